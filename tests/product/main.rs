@@ -1,6 +1,7 @@
 //! Tests of the product from outside, in one binary so that it is linked once.
 
 mod automata;
+mod browser;
 mod cases;
 mod classic;
 mod classic_reading;
