@@ -5,6 +5,7 @@
 //! [check](Specification::check) its claims and further queries, [explore](Specification::explore)
 //! its states, [simulate](Specification::simulate) a run or [step](Specification::step) through
 //! one, [replay](Specification::replay) a log, or [convert](Specification::convert) it.
+//! A [page](Specification::page) shows the verdicts with pictures.
 //! [`compare`] decides whether two systems are bisimilar. What makes a system safe is found as a
 //! [supervisor](Specification::synthesise_supervisor), as [guards](Specification::synthesise_guards),
 //! as a [region](Specification::synthesise_region) of parameters, or as a
@@ -56,11 +57,16 @@ mod spec;
 mod syntax;
 mod synth;
 
+/// Runs the book's example with the tests of the documentation.
+#[cfg(doctest)]
+#[doc = include_str!("../book/src/library.md")]
+struct Book;
+
 pub use facade::{
     CheckOptions, Choice, Claim, CompareOptions, Control, ControlPlace, Controllability, ControllerOptions,
     Deadline, Dialect, Equivalence, Error, Event, Exploration, ExploreOptions, Figures, Format, Guard,
     GuardOptions, Guarding, Limits, Linearisation, LineariseOptions, Losses, Message, Objective, Obligation,
-    Operand, Precision, Progress, Region, RegionOptions, ReplayOptions, Report, SimulateOptions, Simulation,
-    Situation, Specification, Stage, StateSpace, Summary, Supervision, SupervisorOptions, Trace, Variant,
-    Verdict, compare,
+    Operand, Page, Precision, Progress, Region, RegionOptions, ReplayOptions, Report, SimulateOptions,
+    Simulation, Situation, Specification, Stage, StateSpace, Summary, Supervision, SupervisorOptions, Trace,
+    Variant, Verdict, compare,
 };

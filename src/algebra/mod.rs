@@ -16,7 +16,7 @@ mod timed;
 mod warnings;
 
 pub use claims::{ProofStep, Verdict, Witness, decide};
-pub use derivation::DerivationStep;
+pub use derivation::{Counts, DerivationStep};
 pub use linearise::{Linearised, Refusal, Request, linearise};
 pub use lower::{Scope, Theory};
 pub use quote::Speller;

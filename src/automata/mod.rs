@@ -10,6 +10,7 @@ use std::ops::RangeInclusive;
 
 use indexmap::IndexMap;
 
+pub use read::outline::Outline;
 pub use read::read;
 pub use write::{Namespace, Vocabulary, constant, misfit, time_scale, write, write_named};
 

@@ -14,6 +14,13 @@ use super::values::{self, Lose};
     name = "tmcrl",
     version,
     after_help = "\
+Examples:
+  tmcrl linearise specs/bottle.tmcrl
+  tmcrl check specs/crossing_rtdevs.tmcrl -q 'A[] !deadlock'
+  tmcrl report specs/crossing_rtdevs.tmcrl -o crossing.html
+
+`tmcrl COMMAND --help` has the options of a command, and more examples.
+
 Exit codes: 0 done, and every claim holds; 1 a claim fails; 2 bad input or usage;
 3 nothing fails, but something is unknown or a limit was reached."
 )]
@@ -48,8 +55,8 @@ Examples:
 Examples:
   tmcrl explore specs/fischer.tmcrl --set n=6
   tmcrl explore specs/crossing_rtdevs.tmcrl --clock-matrix --project gate
-  tmcrl explore specs/crossing_cdevs.tmcrl --exact --lose all -o graph.dot
-  tmcrl explore protocol.mcrl --reduce branching -o small.aut")]
+  tmcrl explore specs/crossing_cdevs.tmcrl --exact --lose all -o graph.svg
+  tmcrl explore specs/queue_link.mcrl --reduce branching -o small.aut")]
     Explore(Explore),
     /// Make one run, at random or step by step
     #[command(after_help = "\
@@ -66,19 +73,32 @@ Example:
     #[command(after_help = "\
 Examples:
   tmcrl convert specs/crossing_rtdevs.tmcrl -o equations.tmcrl
-  tmcrl convert specs/crossing_cdevs.tmcrl --to tck")]
+  tmcrl convert specs/crossing_cdevs.tmcrl --to tck
+  tmcrl convert specs/krc.net -o net.svg")]
     Convert(Convert),
     /// Decide whether two systems are bisimilar
     #[command(after_help = "\
 Examples:
-  tmcrl compare protocol.mcrl buffer.tmcrl --modulo branching
-  tmcrl compare specs/crossing_cdevs.tmcrl saved.aut --untimed --hide ap,ex")]
+  tmcrl compare specs/queue_link.mcrl small.aut --modulo branching
+  tmcrl compare specs/crossing_cdevs.tmcrl specs/crossing_rtdevs.tmcrl --untimed --hide ap,ex")]
     Compare(super::compare::Compare),
     /// Summarise a system; for a net, also give its incidence matrix and place invariants
     Info(super::info::Info),
     /// Derive what makes a system safe
     #[command(subcommand)]
     Synth(super::synth::Synth),
+    /// Check claims, and write one HTML page with the verdicts, traces, pictures and derivation
+    #[command(
+        mut_arg("output", |output| output.help("Write the page to this .html file, or with - print it")),
+        mut_arg("explain", |explain| explain.hide(true)),
+        after_help = "\
+Examples:
+  tmcrl report specs/bottle.tmcrl -o bottle.html
+  tmcrl report specs/crossing_cdevs.tmcrl --lose each -o losses.html"
+    )]
+    Report(Check),
+    /// Print a script that makes a shell complete commands and options
+    Completions(super::completions::Completions),
 }
 
 #[derive(Args)]
@@ -124,7 +144,7 @@ pub struct Linearise {
 }
 
 #[derive(Args)]
-#[command(mut_arg("output", |output| output.help("Write the result to this file, or to a .csv file the trace")))]
+#[command(mut_arg("output", |output| output.help("Write the result to this file, or to a .csv or .svg file the trace")))]
 pub struct Check {
     #[command(flatten)]
     pub common: Common,
@@ -147,7 +167,7 @@ pub struct Check {
 }
 
 #[derive(Args)]
-#[command(mut_arg("output", |output| output.help("Write the graph to this .aut or .dot file")))]
+#[command(mut_arg("output", |output| output.help("Write the graph to this .aut, .dot or .svg file")))]
 pub struct Explore {
     #[command(flatten)]
     pub common: Common,
@@ -170,7 +190,7 @@ pub struct Explore {
 }
 
 #[derive(Args)]
-#[command(mut_arg("output", |output| output.help("Write the run to this .csv file")))]
+#[command(mut_arg("output", |output| output.help("Write the run to this .csv or .svg file")))]
 pub struct Simulate {
     #[command(flatten)]
     pub common: Common,
@@ -232,7 +252,7 @@ pub struct Limits {
     /// Give up after this time
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     pub time_limit: Option<Duration>,
-    /// Give up when a search stores this much, as 500M or 2G [default: half of what the machine allows]
+    /// Give up when a search stores this much, as 500M or 2G [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub memory_limit: Option<u64>,
     /// Use at most this many threads; a search runs on one

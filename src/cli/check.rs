@@ -9,13 +9,20 @@ use super::input::load;
 use super::output::{self, deliver};
 use super::{Exit, Failure, exit_for};
 
+impl Check {
+    pub fn options(&self) -> Result<CheckOptions, Failure> {
+        let mut options = CheckOptions::default();
+        options.claims.clone_from(&self.claim);
+        options.queries.clone_from(&self.query);
+        options.variant = self.variant.base()?;
+        options.critical = self.variant.loses_each();
+        options.obligations = self.obligations.is_some();
+        Ok(options)
+    }
+}
+
 pub fn run(arguments: Check) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, CheckOptions::default());
-    options.claims = arguments.claim;
-    options.queries = arguments.query;
-    options.variant = arguments.variant.base()?;
-    options.critical = arguments.variant.loses_each();
-    options.obligations = arguments.obligations.is_some();
+    let (common, mut options) = (&arguments.common, arguments.options()?);
     let spec = load(common)?;
     let report = arguments.limits.apply(|limits| {
         options.limits = limits;
@@ -23,10 +30,12 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     })?;
     arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, report.obligations()))?;
     let texts = report.claims().iter().map(|claim| claim.to_text(arguments.explain));
-    let text = Vec::from_iter(summary(report.claims()).into_iter().chain(texts)).join("\n");
-    match common.output_file().filter(|_| common.output_ends_in("csv")) {
+    let tally = (report.claims().len() != 1).then(|| report.tally() + "\n");
+    let text = Vec::from_iter(tally.into_iter().chain(texts)).join("\n");
+    match common.output_file().filter(|_| common.output_ends_in("csv") || common.wants_picture()) {
         Some(path) => {
-            let note = save_trace(path, report.claims())?;
+            let save = if common.wants_picture() { save_timeline } else { save_trace };
+            let note = save(path, report.claims())?;
             output::to_stdout(&if common.json { report.to_json() + "\n" } else { text })?;
             output::to_stderr(&note);
         }
@@ -35,14 +44,14 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     Ok(exit_for(report.claims()))
 }
 
-fn summary(claims: &[Claim]) -> Option<String> {
-    let count = |verdict: Verdict| claims.iter().filter(|claim| claim.verdict() == verdict).count();
-    let [hold, fail, unknown] = [Verdict::Holds, Verdict::Fails, Verdict::Unknown].map(count);
-    match claims.len() {
-        0 => Some("There are no claims to check; `-q` asks a query.\n".to_owned()),
-        1 => None,
-        all => Some(format!("{all} claims: {hold} hold, {fail} fail, {unknown} unknown\n")),
-    }
+/// Draws the first counterexample, or else the first witness, and says which it was.
+fn save_timeline(path: &Path, claims: &[Claim]) -> Result<String, Failure> {
+    let (failing, others): (Vec<_>, Vec<_>) = claims.iter().partition(|own| own.verdict() == Verdict::Fails);
+    let Some((claim, svg)) = failing.iter().chain(&others).find_map(|own| Some((own, own.to_svg()?))) else {
+        return Ok(format!("note: no claim has a trace, so `{}` was not written", path.display()));
+    };
+    output::to_file(path, &svg)?;
+    Ok(format!("note: `{}` has the trace of `{}`", path.display(), claim.name()))
 }
 
 /// Writes the first counterexample, or else the first witness, and says which it was.

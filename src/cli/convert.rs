@@ -9,15 +9,16 @@ use super::{Exit, Failure};
 
 pub fn run(arguments: Convert) -> Result<Exit, Failure> {
     let common = &arguments.common;
-    let format = arguments.to.or_else(|| Format::of(common.output_file()?)).ok_or_else(|| {
-        Failure::Usage(format!(
-            "give `-o` a file that ends in {}, or name the format with `--to`",
-            extensions()
-        ))
-    })?;
-    let text = load(common)?.convert(format)?;
-    deliver(common, "", &text, || {
-        format!("{:#}", serde_json::json!({ "format": format.extension(), "text": text }))
-    })?;
+    let (format, text) = match arguments.to.or_else(|| Format::of(common.output_file()?)) {
+        Some(format) => (format.extension(), load(common)?.convert(format)?),
+        None if common.wants_picture() => ("svg", load(common)?.to_svg()?),
+        None => {
+            let known = extensions();
+            let advice =
+                format!("give `-o` a file that ends in `.svg`, {known}, or name the format with `--to`");
+            return Err(Failure::Usage(advice));
+        }
+    };
+    deliver(common, "", &text, || format!("{:#}", serde_json::json!({ "format": format, "text": text })))?;
     Ok(Exit::Done)
 }

@@ -8,7 +8,8 @@ use super::{Exit, Failure, output};
 
 type Writer = fn(&Exploration) -> Option<String>;
 
-const WRITERS: [(&str, Writer); 2] = [("aut", Exploration::to_aut), ("dot", Exploration::to_dot)];
+const WRITERS: [(&str, Writer); 3] =
+    [("aut", Exploration::to_aut), ("dot", Exploration::to_dot), ("svg", Exploration::to_svg)];
 
 pub fn run(arguments: Explore) -> Result<Exit, Failure> {
     let (common, mut options) = (&arguments.common, ExploreOptions::default());
@@ -16,7 +17,7 @@ pub fn run(arguments: Explore) -> Result<Exit, Failure> {
     let target = match (common.output_file(), writer) {
         (Some(path), Some((_, write))) => Some((path, write)),
         (Some(path), None) => {
-            return Err(Failure::Usage(format!("`{}` must end in `.aut` or `.dot`", path.display())));
+            return Err(Failure::Usage(format!("`{}` must end in `.aut`, `.dot` or `.svg`", path.display())));
         }
         (None, _) => None,
     };
@@ -40,13 +41,7 @@ pub fn run(arguments: Explore) -> Result<Exit, Failure> {
         }
     })?;
     if let Some((path, write)) = target {
-        match write(&found) {
-            Some(graph) => output::to_file(path, &graph)?,
-            None => output::to_stderr(&format!(
-                "note: the graph is incomplete, so `{}` was not written",
-                path.display()
-            )),
-        }
+        output::to_file_if_any(path, write(&found).as_deref(), "the graph is incomplete")?;
     }
     output::to_stdout(&if common.json { found.to_json() + "\n" } else { found.to_text(target.is_none()) })?;
     Ok(if found.stopped().is_none() { Exit::Done } else { Exit::Unknown })

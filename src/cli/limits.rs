@@ -10,17 +10,14 @@ use super::arguments::Limits;
 
 /// As a shell reports death by SIGINT.
 const INTERRUPTED: i32 = 130;
-/// Taken for the memory of a machine that does not say.
-const ASSUMED_MEMORY: u64 = 8 << 30;
 
 impl Limits {
     /// Runs `work` with these limits, and leaves no progress on the terminal.
     pub fn apply<T>(&self, work: impl FnOnce(tmcrl::Limits) -> T) -> T {
-        let mut limits = tmcrl::Limits::default();
+        let mut limits = tmcrl::Limits::of_machine();
         limits.states = self.max_states;
         limits.time = self.time_limit;
-        limits.memory =
-            Some(self.memory_limit.unwrap_or_else(|| machine_memory().unwrap_or(ASSUMED_MEMORY) / 2));
+        limits.memory = self.memory_limit.or(limits.memory);
         limits.interrupt = Some(catch_interrupt());
         let is_shown = std::io::stderr().is_terminal();
         limits.progress = is_shown.then(|| Progress::new(|figures| redraw(&progress_line(figures))));
@@ -52,20 +49,4 @@ fn progress_line(Figures { states, waiting, bytes, .. }: Figures) -> String {
 /// Spaces wipe the last line, which works on terminals without escape codes too.
 fn redraw(line: &str) {
     _ = write!(std::io::stderr(), "\r{line:72}\r");
-}
-
-/// The least of the machine's memory and the caps on the container and the process, on Linux.
-fn machine_memory() -> Option<u64> {
-    let number = |path: &str, label: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse::<u64>().ok()
-    };
-    let caps = [
-        number("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes << 10),
-        number("/sys/fs/cgroup/memory.max", ""),
-        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-        // Stacks and the spare capacity of tables take address space too.
-        number("/proc/self/limits", "Max address space").map(|bytes| bytes / 2),
-    ];
-    caps.into_iter().flatten().min()
 }

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod check;
+mod colour;
 mod compare;
+mod completions;
 mod convert;
 mod explore;
 mod info;
@@ -11,6 +13,7 @@ mod limits;
 mod linearise;
 mod output;
 mod replay;
+mod report;
 mod simulate;
 mod synth;
 mod values;
@@ -52,16 +55,18 @@ pub fn run() -> ExitCode {
         Ok(Command::Convert(options)) => convert::run(options),
         Ok(Command::Compare(options)) => compare::run(options),
         Ok(Command::Info(options)) => info::run(options),
+        Ok(Command::Report(options)) => report::run(options),
+        Ok(Command::Completions(options)) => completions::run(&options),
         Ok(Command::Synth(command)) => synth::run(command),
         Err(error) if wants_json && error.use_stderr() => {
             Err(Failure::Usage(error.to_string().trim_start_matches("error: ").trim_end().to_owned()))
         }
         Err(error) => error.exit(),
     };
-    ExitCode::from(outcome.unwrap_or_else(|failure| report(&failure, wants_json)) as u8)
+    ExitCode::from(outcome.unwrap_or_else(|failure| explain(&failure, wants_json)) as u8)
 }
 
-fn report(failure: &Failure, as_json: bool) -> Exit {
+fn explain(failure: &Failure, as_json: bool) -> Exit {
     let (text, json, exit) = match failure {
         Failure::Usage(message) => {
             let object =

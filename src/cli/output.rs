@@ -5,8 +5,8 @@ use std::path::Path;
 
 use tmcrl::{Message, Obligation};
 
-use super::Failure;
 use super::arguments::Common;
+use super::{Failure, colour};
 
 fn unwritable(path: &Path, cause: &io::Error) -> Failure {
     Failure::Usage(format!("cannot write `{}`: {cause}", path.display()))
@@ -21,6 +21,10 @@ impl Common {
     /// In any case.
     pub fn output_ends_in(&self, extension: &str) -> bool {
         self.output_file().and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    }
+
+    pub fn wants_picture(&self) -> bool {
+        self.output_ends_in("svg")
     }
 }
 
@@ -42,8 +46,7 @@ pub fn deliver(
 
 /// A reader that has stopped listening is no error.
 pub fn to_stdout(text: &str) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match colour::write(io::stdout().lock(), text) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(unwritable(Path::new("standard output"), &cause))
         }
@@ -53,7 +56,7 @@ pub fn to_stdout(text: &str) -> Result<(), Failure> {
 
 /// There is nowhere left to report a failure of this.
 pub fn to_stderr(text: &dyn std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    _ = colour::write(io::stderr().lock(), &format!("{text}\n"));
 }
 
 pub fn warn(warnings: &[Message]) {
@@ -62,6 +65,15 @@ pub fn warn(warnings: &[Message]) {
 
 pub fn to_file(path: &Path, text: &str) -> Result<(), Failure> {
     replace(path, text).map_err(|cause| unwritable(path, &cause))
+}
+
+/// Where there is nothing to write, a note gives the cause.
+pub fn to_file_if_any(path: &Path, text: Option<&str>, cause: &str) -> Result<(), Failure> {
+    match text {
+        Some(text) => to_file(path, text)?,
+        None => to_stderr(&format!("note: {cause}, so `{}` was not written", path.display())),
+    }
+    Ok(())
 }
 
 /// Renames a finished file into place. A link keeps pointing at its target, a file keeps its

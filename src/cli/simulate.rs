@@ -15,8 +15,10 @@ const HELP: &str =
 
 pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
     let (common, mut options) = (&arguments.common, SimulateOptions::default());
-    if let Some(path) = common.output_file().filter(|_| !common.output_ends_in("csv")) {
-        return Err(Failure::Usage(format!("`{}` must end in `.csv`", path.display())));
+    if let Some(path) =
+        common.output_file().filter(|_| !common.output_ends_in("csv") && !common.wants_picture())
+    {
+        return Err(Failure::Usage(format!("`{}` must end in `.csv` or `.svg`", path.display())));
     }
     if arguments.interactive && common.file == Path::new("-") {
         return Err(Failure::Usage(
@@ -38,6 +40,7 @@ pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
     let (summary, trace) = (simulation.summary() + "\n", simulation.trace());
     match (&common.output, common.output_file()) {
         (None, _) => deliver(common, &summary, &trace.to_string(), || simulation.to_json())?,
+        _ if common.wants_picture() => deliver(common, &summary, &trace.to_svg(), || simulation.to_json())?,
         (_, Some(_)) => deliver(common, &summary, trace.to_csv(), || simulation.to_json())?,
         (Some(_), None) => deliver(common, "", trace.to_csv(), || simulation.to_json())?,
     }

@@ -7,7 +7,9 @@ use serde_json::{Map, Value, json};
 use super::claim::Evidence;
 use super::limits::Supervisor;
 use super::system::Subject;
-use super::{Claim, Error, Limits, Obligation, Specification, Variant, obligations, on_deep_stack, query};
+use super::{
+    Claim, Error, Limits, Obligation, Specification, Variant, Verdict, obligations, on_deep_stack, query,
+};
 use crate::source::{Diagnostic, Sources};
 use crate::spec::{ClaimKind, Expr, Query};
 use crate::{algebra, reach};
@@ -131,6 +133,17 @@ impl Report {
     /// Empty unless they were asked for.
     pub fn obligations(&self) -> &[Obligation] {
         &self.obligations
+    }
+
+    /// One line that counts the verdicts.
+    pub fn tally(&self) -> String {
+        let count = |verdict: Verdict| self.claims.iter().filter(|claim| claim.verdict() == verdict).count();
+        let [hold, fail, unknown] = [Verdict::Holds, Verdict::Fails, Verdict::Unknown].map(count);
+        match self.claims.as_slice() {
+            [] => "There are no claims to check; `-q` asks a query.".to_owned(),
+            [only] => only.to_text(false).lines().next().unwrap_or_default().to_owned(),
+            all => format!("{} claims: {hold} hold, {fail} fail, {unknown} unknown", all.len()),
+        }
     }
 
     /// The object that `tmcrl check --json` prints.

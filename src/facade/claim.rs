@@ -8,6 +8,7 @@ use super::query::Answered;
 use crate::algebra;
 use crate::report::compare::Compared;
 use crate::report::measure::Measure;
+use crate::report::picture::Timeline;
 use crate::report::query::{self as found, Finding};
 use crate::report::search::Search;
 use crate::report::{json, text};
@@ -123,6 +124,16 @@ impl Claim {
             Evidence::Proof(verdict) => text::claim(&self.name, verdict, explain),
             Evidence::Search(answered) => answered.finding.text(&self.name),
             Evidence::Comparison(compared) => compared.text(&self.name),
+        }
+    }
+
+    /// A timeline of the trace that goes with the verdict, also of one against an `equal` claim.
+    pub fn to_svg(&self) -> Option<String> {
+        match &self.evidence {
+            Evidence::Proof(algebra::Verdict::Fails(witness)) if !witness.trace.is_empty() => {
+                Some(Timeline::of_actions(&witness.trace, &witness.reason).to_svg())
+            }
+            _ => self.trace().map(Trace::to_svg),
         }
     }
 

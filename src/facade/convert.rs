@@ -20,6 +20,13 @@ const MOST_BYTES: u64 = 512 << 20;
 impl Specification {
     /// The text of a system with the same behaviour. In `.tmcrl`, process equations take the place
     /// of a DEVS model. A `.tck` file has no claims, and that of a net has a location for each marking.
+    ///
+    /// ```
+    /// # use tmcrl::{Format, Specification};
+    /// let net = Specification::parse("pump.net", "tr fill [1,2] empty -> full\npl empty (1)", &[])?;
+    /// assert!(net.convert(Format::Pnml)?.contains("<transition"));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
     pub fn convert(&self, format: Format) -> Result<String, Error> {
         let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy();
         let text = on_deep_stack(|| match format {

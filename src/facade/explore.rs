@@ -56,6 +56,14 @@ pub struct ExploreOptions {
 
 impl Specification {
     /// Finds the states that the system can reach.
+    ///
+    /// ```
+    /// # use tmcrl::{ExploreOptions, Specification};
+    /// let net = Specification::parse("pump.net", "tr fill [1,2] empty -> full\npl empty (1)", &[])?;
+    /// let found = net.explore(&ExploreOptions::default())?;
+    /// assert_eq!((found.figures().states, found.stopped()), (2, None));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
     pub fn explore(&self, options: &ExploreOptions) -> Result<Exploration, Error> {
         let (subject, own) = (self.subject.clone(), options.clone());
         let outcome = Supervisor::start(&options.limits).run(move |limits| explore(&subject, &own, limits));
@@ -123,9 +131,13 @@ fn search(
     let mut result = Exploration::without_graph(search, found.stop.as_ref().map(|stop| reason(stop, spell)));
     result.is_listed = is_listed;
     // The start of an endless graph is worth seeing, unless there is no time or memory left for it.
-    let is_wanted = match found.stop {
+    let limit = match &found.stop {
+        Some(reach::Stop::Growth(_, Some(limit))) => Some(&**limit),
+        stop => stop.as_ref(),
+    };
+    let is_wanted = match limit {
         None => true,
-        Some(reach::Stop::States(_)) => is_listed && !is_projected,
+        Some(reach::Stop::States(_)) => !is_projected && (is_listed || options.graph && !options.numbered),
         Some(_) => false,
     };
     let Some(graph) = found.graph.filter(|_| is_wanted) else { return Ok(result) };

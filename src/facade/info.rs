@@ -3,8 +3,10 @@
 use std::fmt;
 
 use super::system::Formalism;
-use super::{Specification, on_deep_stack};
+use super::{Error, Specification, on_deep_stack};
 use crate::report::info::Info;
+use crate::report::picture;
+use crate::source::Diagnostic;
 
 /// The parts of a system, and for a net its incidence matrix and place invariants. It displays as
 /// `tmcrl info` prints it.
@@ -21,6 +23,19 @@ impl Specification {
             Formalism::Automata(file) => Info::of_automata(&file.automata()),
             Formalism::Net(net) => Info::of_net(net),
         }))
+    }
+
+    /// A picture of a net, a DEVS model or timed automata. Process equations have none.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        on_deep_stack(|| match &self.subject.formalism {
+            Formalism::Devs => Ok(picture::devs(&self.subject.spec)),
+            Formalism::Automata(file) => Ok(picture::automata(&file.outline())),
+            Formalism::Net(net) => Ok(picture::net(net)),
+            Formalism::Processes | Formalism::OwnTime(_) => {
+                let error = Diagnostic::error(None, "process equations have no picture");
+                Err(Error::plain(error.help("`explore -o FILE.svg` draws their states")))
+            }
+        })
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::deep_threads;
+use super::memory::Memory;
 use crate::reach::{self, Stop};
 use crate::report::search::reason;
 use crate::source::{Diagnostic, Severity};
@@ -28,6 +29,7 @@ pub struct Limits {
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Told of a long search a few times a second.
     pub progress: Option<Progress>,
+    pub(super) watches_machine: bool,
 }
 
 /// A function that follows a search.
@@ -48,6 +50,14 @@ pub struct Figures {
     pub waiting: u64,
     /// What the search stores.
     pub bytes: u64,
+}
+
+impl Limits {
+    /// The limits of the command. A search may store half of the memory that is free, and a call
+    /// ends as at a limit when the process is about to run out, whatever has taken the memory.
+    pub fn of_machine() -> Self {
+        Self { memory: Some(Memory::now().share_of_a_search()), watches_machine: true, ..Self::default() }
+    }
 }
 
 impl Progress {
@@ -126,12 +136,17 @@ impl Supervisor {
         admit(&self.for_search(), reach::Figures::default()).err()
     }
 
+    fn exhaustion(&self) -> Option<Stop> {
+        let is_exhausted = self.limits.watches_machine && Memory::now().is_running_out();
+        is_exhausted.then(|| Stop::Undecided("the machine is running out of memory".to_owned()))
+    }
+
     /// Runs `work` on a deep stack, and waits for it as long as the limits allow.
     pub fn run<T: Send + 'static>(
         &self,
         work: impl Fn(&reach::Limits) -> T + Send + Sync + 'static,
     ) -> Result<T, Abandoned> {
-        if let Some(stop) = self.due() {
+        if let Some(stop) = self.due().or_else(|| self.exhaustion()) {
             return Err(Abandoned { stop, figures: None });
         }
         let latest = Arc::new(Mutex::new(None));
@@ -152,9 +167,9 @@ impl Supervisor {
                     return Ok(ended.expect("work that does not panic sends its result"));
                 }
             }
-            if let Some(stop) = self.due()
-                && due_since.get_or_insert_with(Instant::now).elapsed() >= GRACE
-            {
+            let overdue =
+                self.due().filter(|_| due_since.get_or_insert_with(Instant::now).elapsed() >= GRACE);
+            if let Some(stop) = overdue.or_else(|| self.exhaustion()) {
                 return Err(Abandoned { stop, figures: latest.lock().map_or(None, |figures| *figures) });
             }
         }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::claim::Evidence;
 use super::system::{Formalism, Subject};
 use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
-use crate::algebra::{Linearised, Refusal, Request, linearise};
+use crate::algebra::{DerivationStep, Linearised, Refusal, Request, linearise};
 use crate::report::{json, latex, mcrl2, text};
 use crate::source::Diagnostic;
 use crate::spec::{ClaimKind, ProcessId, Spec, print};
@@ -63,6 +63,14 @@ pub struct Linearisation {
 impl Specification {
     /// Rewrites `init`, or the chosen process, to one linear equation. A DEVS model is first
     /// [converted](Self::convert) to process equations.
+    ///
+    /// ```
+    /// # use tmcrl::{LineariseOptions, Specification};
+    /// let spec = Specification::parse("late.tmcrl", "act a, b init a@2 . b@1", &[])?;
+    /// let linear = spec.linearise(&LineariseOptions::default())?;
+    /// assert!(linear.actions() == 1 && !linear.text().contains("b@"));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
     pub fn linearise(&self, options: &LineariseOptions) -> Result<Linearisation, Error> {
         on_deep_stack(|| {
             let subject = match &self.subject.formalism {
@@ -150,7 +158,11 @@ impl Linearisation {
 
     /// The derivation as comment lines, if it was kept.
     pub fn derivation(&self) -> Option<String> {
-        self.result.derivation.as_deref().map(text::derivation)
+        self.result.derivation.as_deref().map(|steps| text::derivation(steps, self.result.counts))
+    }
+
+    pub(super) fn steps(&self) -> &[DerivationStep] {
+        self.result.derivation.as_deref().unwrap_or_default()
     }
 
     /// What could not be ruled out or decided.

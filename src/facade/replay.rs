@@ -5,14 +5,16 @@ use std::io::Read;
 use indexmap::IndexSet;
 
 use super::claim::Evidence;
+use super::input::read_bytes;
 use super::limits::Supervisor;
-use super::specification::read_text;
 use super::{Claim, Error, Limits, Report, Specification, Variant};
 use crate::algebra::Theory;
 use crate::report::query::{Finding, Verdict};
 use crate::report::text::counted;
 use crate::simulate::{Replayed, log, replay};
 use crate::source::FileId;
+use crate::source::decode;
+use crate::source::limits::FILE_BYTES;
 use crate::spec;
 use crate::syntax::Expr;
 
@@ -29,8 +31,16 @@ pub struct ReplayOptions {
 impl Specification {
     /// Decides whether the system has a run with the times and actions of a CSV log, which may
     /// leave out `tau`. The report has one claim, called `name` as the log is in messages.
+    ///
+    /// ```
+    /// # use tmcrl::{ReplayOptions, Specification, Verdict};
+    /// let net = Specification::parse("pump.net", "tr fill [1,2] empty -> full\npl empty (1)", &[])?;
+    /// let report = net.replay("log", "time,action\n3,fill".as_bytes(), &ReplayOptions::default())?;
+    /// assert_eq!(report.claims()[0].verdict(), Verdict::Fails);
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
     pub fn replay(&self, name: &str, log: impl Read, options: &ReplayOptions) -> Result<Report, Error> {
-        let (text, mut sources) = (read_text(name, log)?, self.sources.clone());
+        let (text, mut sources) = (decode(&read_bytes(name, log, FILE_BYTES)?), self.sources.clone());
         let file = sources.add(name, text.clone());
         let (subject, variant) = (self.subject.clone(), options.variant.clone());
         let outcome = Supervisor::start(&options.limits).run(move |limits| {

@@ -36,6 +36,14 @@ pub struct Simulation {
 
 impl Specification {
     /// Makes one run at random. The same options give the same run.
+    ///
+    /// ```
+    /// # use tmcrl::{SimulateOptions, Specification};
+    /// let spec = Specification::parse("two.tmcrl", "act a, b init a@1 . b@2.5", &[])?;
+    /// let run = spec.simulate(&SimulateOptions::default())?;
+    /// assert_eq!(run.trace().to_csv(), "time,action\n1,a\n5/2,b\n");
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation, Error> {
         let limits = Supervisor::start(&options.limits).for_search();
         self.run(options, |_, simulator, horizon| simulator.run(horizon, &limits))

@@ -5,9 +5,11 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::input::{self, read_bytes};
 use super::system::{Formalism, Subject};
 use super::{Error, Message, on_deep_stack};
 use crate::algebra::Theory;
+use crate::source::pasted::Notation;
 use crate::source::{Diagnostic, FileId, Sources, decode, limits};
 use crate::spec::{self, Dialect, Setting, Spec, print};
 use crate::{automata, devs, net, syntax};
@@ -53,12 +55,14 @@ impl Format {
 
 /// A system and its claims, read and checked. It displays as text that reads back. A net shows the
 /// values that were set unless one is a fraction, which its formats cannot hold.
+#[derive(Clone)]
 pub struct Specification {
     pub(super) name: String,
     pub(super) sources: Sources,
     file: FileId,
     format: Format,
-    has_settings: bool,
+    /// Names and values, as they were given.
+    pub(super) settings: Vec<(String, String)>,
     pub(super) subject: Subject,
     warnings: Vec<Message>,
 }
@@ -71,8 +75,7 @@ impl Specification {
     /// of a parameter and a value for it, as `("r", "5/2")`.
     pub fn load(path: impl AsRef<Path>, settings: &[(&str, &str)]) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        let file = std::fs::File::open(path).map_err(|cause| unreadable(&name, &cause))?;
-        Self::read(&name, file, settings)
+        Self::read(&name, input::open(path.as_ref())?, settings)
     }
 
     /// As [`load`](Self::load), from any reader. `name` stands for the path.
@@ -88,10 +91,8 @@ impl Specification {
         settings: &[(&str, &str)],
     ) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let text = match format {
-            Format::Pnml => net::pnml::decode(&read_bytes(name, reader)?),
-            _ => read_text(name, reader)?,
-        };
+        let decode = if format == Format::Pnml { net::pnml::decode } else { decode };
+        let text = decode(&read_bytes(name, reader, limits::FILE_BYTES)?);
         let file = sources.add(name, text);
         let source = |&(name, value): &(&str, &str)| {
             (name.to_owned(), sources.add(&format!("the value set for {name}"), value.to_owned()))
@@ -101,13 +102,19 @@ impl Specification {
             Format::Tmcrl => read_equations(Dialect::Tmcrl, &sources, file, &settings),
             Format::Mcrl => read_equations(Dialect::Classic, &sources, file, &settings),
             Format::Tck => read_tck(&sources, file, &settings),
-            Format::Net => with_net(net::text::read(sources.text(file), file)?, &sources, &settings),
-            Format::Pnml => with_net(net::pnml::read(sources.text(file), file)?, &sources, &settings),
+            Format::Net => {
+                with_net(read_with(net::text::read, Notation::Net, &sources, file)?, &sources, &settings)
+            }
+            Format::Pnml => {
+                with_net(read_with(net::pnml::read, Notation::Xml, &sources, file)?, &sources, &settings)
+            }
         });
         let (subject, warnings) = loaded.map_err(|errors| Error::new(&errors, &sources))?;
         let warnings = warnings.iter().take(limits::DIAGNOSTICS).map(|own| Message::new(own, &sources));
-        let (name, has_settings) = (name.to_owned(), !settings.is_empty());
-        Ok(Self { name, warnings: warnings.collect(), sources, file, format, has_settings, subject })
+        let (name, warnings) = (name.to_owned(), warnings.collect());
+        let settings =
+            settings.into_iter().map(|(name, value)| (name, sources.text(value).to_owned())).collect();
+        Ok(Self { name, warnings, sources, file, format, settings, subject })
     }
 
     /// As [`read`](Self::read), from text.
@@ -118,6 +125,10 @@ impl Specification {
     /// What is allowed in the input, but is likely a slip.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
+    }
+
+    pub(super) fn source(&self) -> &str {
+        self.sources.text(self.file)
     }
 
     pub(super) fn error(&self, errors: &[Diagnostic]) -> Error {
@@ -168,12 +179,23 @@ fn read_equations(
     Ok((Subject { spec, formalism }, warnings))
 }
 
+fn read_with<T>(
+    reader: fn(&str, FileId) -> Result<T, Vec<Diagnostic>>,
+    notation: Notation,
+    sources: &Sources,
+    file: FileId,
+) -> Result<T, Vec<Diagnostic>> {
+    let text = sources.text(file);
+    reader(text, file)
+        .map_err(|errors| errors.into_iter().map(|own| own.blaming_pasted(text, notation)).collect())
+}
+
 fn read_tck(sources: &Sources, file: FileId, settings: &[(String, FileId)]) -> Loaded {
     if let Some((name, _)) = settings.first() {
         let error = Diagnostic::error(None, format!("there is no parameter `{name}` to set"));
         return Err(vec![error.help("timed automata have no parameters")]);
     }
-    let mut automata = automata::read(sources.text(file), file)?;
+    let mut automata = read_with(automata::read, Notation::Tck, sources, file)?;
     let warnings = std::mem::take(&mut automata.warnings);
     let spec = Arc::new(Spec::observing(automata.observables(), automata.events()));
     let checked = automata::Checked { text: sources.text(file).to_owned(), file };
@@ -190,40 +212,17 @@ fn with_net(
     Ok((Subject::of_net(net), warnings))
 }
 
-pub(super) fn read_text(name: &str, reader: impl Read) -> Result<String, Error> {
-    Ok(decode(&read_bytes(name, reader)?))
-}
-
-fn read_bytes(name: &str, reader: impl Read) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    reader
-        .take(limits::FILE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|cause| unreadable(name, &cause))?;
-    if bytes.len() > limits::FILE_BYTES {
-        return Err(Error::plain(Diagnostic::error(
-            None,
-            format!("`{name}` is larger than {} MiB, which is the limit", limits::FILE_BYTES >> 20),
-        )));
-    }
-    Ok(bytes)
-}
-
-fn unreadable(name: &str, cause: &std::io::Error) -> Error {
-    Error::plain(Diagnostic::error(None, format!("cannot read `{name}`: {cause}")))
-}
-
 impl fmt::Display for Specification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let printed = |spec: &Spec| on_deep_stack(|| print::sections_in(spec.dialect, &spec.syntax));
         match &self.subject.formalism {
             Formalism::Processes | Formalism::Devs => f.write_str(&printed(&self.subject.spec)),
             Formalism::OwnTime(spec) => f.write_str(&printed(spec)),
-            Formalism::Net(net) if self.has_settings => {
+            Formalism::Net(net) if !self.settings.is_empty() => {
                 let write = if self.format == Format::Pnml { net::pnml::write } else { net::text::write };
-                f.write_str(write(net).as_deref().unwrap_or(self.sources.text(self.file)))
+                f.write_str(write(net).as_deref().unwrap_or(self.source()))
             }
-            Formalism::Automata(_) | Formalism::Net(_) => f.write_str(self.sources.text(self.file)),
+            Formalism::Automata(_) | Formalism::Net(_) => f.write_str(self.source()),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use super::Event;
 use super::system::System;
 use crate::model;
+use crate::report::picture::Timeline;
 use crate::report::trace::{Run, parameters};
 use crate::simulate::log;
 
@@ -14,12 +15,21 @@ pub struct Trace {
     pub(super) run: Run,
     parameters: Vec<(String, String)>,
     csv: String,
+    timeline: Timeline,
 }
 
 impl Trace {
     pub(super) fn new(system: &System, trace: &model::Trace) -> Self {
+        let run = Run::new(&system.model, trace, &mut system.spell());
         Self {
-            run: Run::new(&system.model, trace, &mut system.spell()),
+            timeline: Timeline::new(
+                &system.model,
+                &system.theory.spec,
+                trace,
+                run.ending(),
+                &mut system.spell(),
+            ),
+            run,
             parameters: parameters(&system.theory.prover, trace, &mut system.spell()),
             csv: log::write(trace, &mut system.spell()),
         }
@@ -43,6 +53,11 @@ impl Trace {
     /// A log that [`replay`](crate::Specification::replay) reads.
     pub fn to_csv(&self) -> &str {
         &self.csv
+    }
+
+    /// A timeline with one lane for each component. Of a long trace it shows the end.
+    pub fn to_svg(&self) -> String {
+        self.timeline.to_svg()
     }
 }
 

@@ -11,6 +11,8 @@ use crate::spec::TableIndex;
 
 /// What CADP calls the silent action.
 const INTERNAL: &str = "i";
+/// Word processors curl them.
+const QUOTES: [char; 3] = ['"', '“', '”'];
 const HEADER: &str = "`des (initial state, number of transitions, number of states)`";
 
 /// The initial state is 0, which CADP requires. The format cannot say that a state has terminated.
@@ -53,7 +55,7 @@ pub fn read(text: &str) -> Result<(Lts, Vec<Diagnostic>), Diagnostic> {
     }
     // Nothing is allocated for states that are only declared.
     let count = if count > 2 * found.len() + 1 { compact(&mut root, &mut found) } else { count };
-    let warnings = Vec::from_iter(reader.two_silent_names());
+    let warnings = Vec::from_iter(reader.two_silent_names().into_iter().chain(reader.greek_tau()));
     Ok((Lts::new(reader.labels, count, &[root], found), warnings))
 }
 
@@ -110,8 +112,8 @@ impl<'a> Reader<'a> {
 
     fn label(&mut self, field: &'a str) -> Result<LabelId, Diagnostic> {
         let unclosed = || self.error(field, "this label has no closing quote".to_owned());
-        let label = match field.strip_prefix('"') {
-            Some(rest) => rest.strip_suffix('"').ok_or_else(unclosed)?.trim(),
+        let label = match field.strip_prefix(QUOTES) {
+            Some(rest) => rest.strip_suffix(QUOTES).ok_or_else(unclosed)?.trim(),
             None => field,
         };
         if label.is_empty() {
@@ -119,6 +121,14 @@ impl<'a> Reader<'a> {
         }
         let intern = || if label == INTERNAL { LabelId::TAU } else { self.labels.intern(label) };
         Ok(*self.spellings.entry(label).or_insert_with(intern))
+    }
+
+    fn greek_tau(&self) -> Option<Diagnostic> {
+        let (first, _) = self.spellings.get_key_value("τ")?;
+        Some(
+            Diagnostic::warning(self.span(first), "`τ` is read as a visible action")
+                .help("a silent step is `tau`"),
+        )
     }
 
     /// A tool that writes `tau` means an ordinary action by `i`.

@@ -114,11 +114,12 @@ impl Measure {
 const LOGARITHM_BITS: u32 = 128;
 
 /// `None` if the term is no constant.
-fn approximation(term: &Term) -> Option<f64> {
+pub fn approximation(term: &Term) -> Option<f64> {
     nearly(term)?.to_string().parse::<BigRational>().ok()?.to_f64()
 }
 
-fn nearly(term: &Term) -> Option<Rational> {
+/// Exact but for logarithms. `None` if the term is no constant.
+pub fn nearly(term: &Term) -> Option<Rational> {
     match term.node() {
         Node::Linear(sum) => {
             sum.terms().iter().try_fold(sum.offset().as_rational()?.clone(), |total, (term, factor)| {

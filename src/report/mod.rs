@@ -1,12 +1,15 @@
-//! Results as text, JSON, graphs, LaTeX and mCRL2.
+//! Results as text, JSON, graphs, pictures, pages, LaTeX and mCRL2.
 
 pub mod compare;
 pub mod graph;
 pub mod info;
 pub mod json;
 pub mod latex;
+mod markup;
 pub mod mcrl2;
 pub mod measure;
+pub mod page;
+pub mod picture;
 pub mod query;
 pub mod search;
 pub mod synth;

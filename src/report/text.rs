@@ -1,6 +1,6 @@
 //! Results for a person to read.
 
-use crate::algebra::{DerivationStep, Linearised, ProofStep, Verdict, Witness};
+use crate::algebra::{Counts, DerivationStep, Linearised, ProofStep, Verdict, Witness};
 
 /// A longer invariant is shown in the derivation only.
 const MOST_INVARIANT_LINES: usize = 16;
@@ -89,25 +89,30 @@ pub fn preamble(result: &Linearised) -> String {
 }
 
 /// As comments, so that the output still reads back.
-pub fn derivation(steps: &[DerivationStep]) -> String {
-    let mut text = String::from("Derivation\n");
+pub fn derivation(steps: &[DerivationStep], result: Counts) -> String {
+    let mut text = format!("Derivation of a linear form with {result}\n");
     for (at, step) in steps.iter().enumerate() {
         if at == 0 || steps[at - 1].subject != step.subject {
             text += &format!("\nIn {}:\n", step.subject);
         }
         text += &format!("\n{}. {}\n", at + 1, step.rule);
-        if step.before != step.after {
-            text += &indented(&step.before, "     ");
-            text += &format!("   = {}", indented(&step.after, "     ").trim_start());
-        }
-        text.extend(step.details.lines().map(|line| indented(&wrapped(line), "     ")));
-        match step.counts {
-            [Some(before), Some(after)] if before != after => text += &format!("   [{before} -> {after}]\n"),
-            [_, Some(after)] => text += &format!("   [{after}]\n"),
-            _ => {}
-        }
+        text += &indented(&derivation_step(step), "   ");
     }
     indented(&text, "% ") + "\n"
+}
+
+pub fn derivation_step(step: &DerivationStep) -> String {
+    let mut text = String::new();
+    if step.before != step.after {
+        text += &indented(&step.before, "  ");
+        text += &format!("= {}", indented(&step.after, "  ").trim_start());
+    }
+    text.extend(step.details.lines().map(|line| indented(&wrapped(line), "  ")));
+    match step.counts {
+        [Some(before), Some(after)] if before != after => text + &format!("[{before} -> {after}]\n"),
+        [_, Some(after)] => text + &format!("[{after}]\n"),
+        _ => text,
+    }
 }
 
 pub fn verdict_word(verdict: &Verdict) -> &'static str {
@@ -130,8 +135,12 @@ pub fn claim(name: &str, verdict: &Verdict, with_equations: bool) -> String {
     format!("{name}: {}\n{}", verdict_word(verdict), indented(&evidence, "  "))
 }
 
+pub fn proof_lines(step: &ProofStep) -> String {
+    step.lines.iter().map(|line| wrapped(line) + "\n").collect()
+}
+
 fn proof_step(number: usize, step: &ProofStep, with_equations: bool) -> String {
-    let lines: String = step.lines.iter().map(|line| wrapped(line) + "\n").collect();
+    let lines = proof_lines(step);
     let equations = if with_equations { step.equations.as_str() } else { "" };
     format!("{number}. {}: {}\n{}", step.rule, step.summary, indented(&(lines + equations), "     "))
 }

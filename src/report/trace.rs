@@ -9,7 +9,7 @@ use crate::logic::{Prover, Term};
 use crate::model::{self, Model};
 
 /// How a name without a value is spelt.
-const NO_VALUE: &str = "_";
+pub const NO_VALUE: &str = "_";
 
 /// An action at a time.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,7 +121,7 @@ impl Run {
     }
 
     /// A sentence on what follows the last event.
-    fn ending(&self) -> Option<String> {
+    pub fn ending(&self) -> Option<String> {
         Some(match &self.ending {
             Ending::Open => return None,
             Ending::Waits(time) => format!("then time passes until {time}"),

@@ -17,6 +17,9 @@ const MOST_STEPS: usize = 1_000_000;
 /// different discrete states, take at most the `STALLED_SHARE`-th part of the time so far.
 const STALLED_STEPS: usize = 1_000;
 const STALLED_SHARE: i64 = 1_000_000_000;
+/// Roughly what the history and the trace hold of one step, and of each value in its state.
+const STEP_BYTES: usize = 1_000;
+const VALUE_BYTES: usize = 150;
 
 /// A run stops at whichever comes first.
 #[derive(Clone, Debug, Default)]
@@ -65,6 +68,8 @@ impl Simulator<'_> {
     fn run_until(&mut self, horizon: &Horizon, limits: &Limits) -> Result<Finish, Stop> {
         let wanted = horizon.steps.or(horizon.until.is_none().then_some(USUAL_STEPS));
         let most = limits.states.unwrap_or(MOST_STEPS as u64);
+        let model = self.moves.model;
+        let step_bytes = (STEP_BYTES + VALUE_BYTES * (model.shown.len() + model.reals.len())) as u64;
         for count in 0.. {
             may_go_on(limits)?;
             let Some(offer) = self.some_offer()? else { return self.conclude() };
@@ -72,6 +77,8 @@ impl Simulator<'_> {
                 break;
             } else if count as u64 == most {
                 return Err(Stop::States(most));
+            } else if let Some(bytes) = limits.bytes.filter(|bytes| count as u64 * step_bytes > *bytes) {
+                return Err(Stop::Memory(bytes));
             } else if wanted.is_none() && count % STALLED_STEPS == 0 && self.has_stalled() {
                 return Ok(Finish::Zeno);
             }

@@ -24,12 +24,13 @@ pub struct Diagnostic {
 
 /// Longer lines are not quoted, so that a generated file does not flood the terminal.
 const LONGEST_QUOTED_LINE: usize = 400;
+const LONGEST_MESSAGE: usize = 4_000;
 
 impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
-            message: message.into(),
+            message: abridged(message.into()),
             span: span.into(),
             related: Vec::new(),
             help: None,
@@ -50,7 +51,7 @@ impl Diagnostic {
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+        self.help = Some(abridged(help.into()));
         self
     }
 
@@ -89,6 +90,16 @@ impl Diagnostic {
         // Quoted input must not carry terminal escapes.
         text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
     }
+}
+
+/// Without the middle of a message that quotes a huge name or term.
+fn abridged(mut message: String) -> String {
+    if message.len() > LONGEST_MESSAGE {
+        let boundary = |from: usize| (from..).find(|&at| message.is_char_boundary(at)).unwrap_or(from);
+        let middle = boundary(LONGEST_MESSAGE / 2)..boundary(message.len() - LONGEST_MESSAGE / 2);
+        message.replace_range(middle, " ... ");
+    }
+    message
 }
 
 fn is_quotable(text: &str, span: Span) -> bool {

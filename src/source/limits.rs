@@ -1,6 +1,8 @@
 //! Limits on input. The book's chapter on limits lists them for users.
 
 pub const FILE_BYTES: usize = 64 << 20;
+/// Far more than a specification may have, since no person writes an `.aut` file.
+pub const STATE_SPACE_BYTES: usize = 2 << 30;
 /// Brackets inside brackets.
 pub const BRACKET_NESTING: usize = 1_000;
 /// Operators inside operators, which long chains of arithmetic reach without any bracket.
@@ -22,6 +24,8 @@ pub const PART_NESTING: usize = 100;
 pub const LINKS: usize = 100_000;
 /// Symbols in one data term once its abbreviations are written out.
 pub const TERM_SIZE: u32 = 100_000;
+/// Different prefixes in one file.
+pub const XML_NAMESPACES: usize = 100;
 /// Diagnostics reported in one run.
 pub const DIAGNOSTICS: usize = 50;
 /// Enough stack for every recursion over input within the limits above.

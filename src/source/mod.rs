@@ -3,8 +3,9 @@
 mod braces;
 mod diagnostic;
 pub mod limits;
+pub mod pasted;
 mod text;
 
 pub use braces::{braced, braced_length, unbraced};
 pub use diagnostic::{Diagnostic, Severity, closest};
-pub use text::{FileId, Sources, Span, Spanned, decode};
+pub use text::{FileId, Sources, Span, Spanned, decode, foreign_format};

@@ -53,6 +53,19 @@ impl Sources {
     }
 }
 
+/// What kind of document this is, if it starts as one that is not plain text.
+pub fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
+    const SIGNATURES: [(&[u8], &str); 6] = [
+        (b"PK\x03\x04", "a zip archive or an office document"),
+        (b"\xd0\xcf\x11\xe0", "an office document"),
+        (b"{\\rtf", "a rich-text document"),
+        (b"%PDF-1.", "a PDF document"),
+        (b"\x1f\x8b", "compressed with gzip"),
+        (b"\xff\xfe\0\0", "encoded as UTF-32"),
+    ];
+    SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|(_, kind)| *kind)
+}
+
 /// Reads UTF-8, UTF-16 or Windows-1252, with any line ending. The language is ASCII outside
 /// comments, so taking another code page for Windows-1252 cannot change what a file means.
 pub fn decode(bytes: &[u8]) -> String {

@@ -3,6 +3,8 @@
 use logos::Logos;
 
 use super::Dialect;
+use super::tree::too_deep;
+use crate::source::pasted::{self, Notation};
 use crate::source::{Diagnostic, FileId, Span, braced_length, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
@@ -213,6 +215,7 @@ pub(super) fn collect<'text>(
     errors: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Lexeme<'text>>, Diagnostic> {
     let (mut lexemes, mut depth) = (Vec::<Lexeme<'text>>::new(), 0usize);
+    let mut pending = Pending::default();
     for (token, range) in tokens {
         let span = Span { file, start: range.start, end: range.end };
         let mut token = token.unwrap_or(Token::Stray);
@@ -236,7 +239,7 @@ pub(super) fn collect<'text>(
             Token::Stray | Token::Name(_) if token == Token::Stray || !text[range.clone()].is_ascii() => {
                 let is_new_run =
                     !matches!(lexemes.last(), Some((_, Token::Stray, end)) if *end == span.start);
-                errors.extend(is_new_run.then(|| stray(text, span)));
+                errors.extend(is_new_run.then(|| stray(dialect, text, span)));
                 if errors.len() > limits::DIAGNOSTICS {
                     break;
                 }
@@ -252,6 +255,7 @@ pub(super) fn collect<'text>(
                 format!("brackets nest more than {} deep, which is the limit", limits::BRACKET_NESTING),
             ));
         }
+        pending.pass(token, span)?;
         lexemes.push((range.start, token, range.end));
     }
     if dialect == Dialect::Tmcrl {
@@ -260,34 +264,40 @@ pub(super) fn collect<'text>(
     Ok(lexemes)
 }
 
-fn stray(text: &str, span: Span) -> Diagnostic {
+/// Operators that group to the right. The parser holds a whole chain of them before it can measure its
+/// depth, so one that is far beyond the limit is refused here.
+#[derive(Default)]
+struct Pending {
+    prefixes: u32,
+    links: u32,
+}
+
+impl Pending {
+    fn pass(&mut self, token: Token<'_>, span: Span) -> Result<(), Diagnostic> {
+        self.prefixes = if matches!(token, Token::Not | Token::Minus) { self.prefixes + 1 } else { 0 };
+        self.links = match token {
+            Token::Implies | Token::Else => self.links + 1,
+            Token::Is | Token::Comma | Token::Colon | Token::Semicolon | Token::Plus | Token::Close => 0,
+            _ if token.starts_section() => 0,
+            _ => self.links,
+        };
+        if self.prefixes.max(self.links) > 10 * limits::OPERATOR_NESTING {
+            Err(too_deep(span))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn stray(dialect: Dialect, text: &str, span: Span) -> Diagnostic {
     let found = text[span.start..span.end].char_indices().find(|(_, c)| !c.is_ascii());
     let (at, character) = found.or(text[span.start..].char_indices().next()).unwrap_or((0, '?'));
     let span = Span { start: span.start + at, end: span.start + at + character.len_utf8(), ..span };
     let error = Diagnostic::error(span, format!("unexpected character `{}`", character.escape_debug()));
-    let spelling = match character {
-        'δ' => "delta",
-        'τ' => "tau",
-        'µ' | 'μ' => "mu",
-        'Σ' | '∑' => "sum",
-        '∂' => "encap",
-        '≤' => "<=",
-        '≥' => ">=",
-        '≠' => "!=",
-        '∧' | '&' => "&&",
-        '∨' | '∥' | '‖' => "||",
-        '¬' | '~' => "!",
-        '◁' | '⊲' => "<|",
-        '▷' | '⊳' => "|>",
-        '≪' => "<<",
-        '·' | '⋅' => ".",
-        '×' => "*",
-        '→' => "->",
-        '⇒' => "=>",
-        '−' | '–' | '—' => "-",
-        '′' | '’' => "'",
-        _ if character.is_alphabetic() => return error.help("names are ASCII letters, digits, `_` and `'`"),
-        _ => return error,
-    };
-    error.help(format!("write `{spelling}`"))
+    let notation = if dialect == Dialect::Classic { Notation::Classic } else { Notation::Tmcrl };
+    match pasted::advice(character, notation) {
+        Some(advice) => error.help(advice),
+        None if character.is_alphabetic() => error.help("names are ASCII letters, digits, `_` and `'`"),
+        None => error,
+    }
 }

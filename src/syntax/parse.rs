@@ -168,11 +168,17 @@ fn explain(error: ParseError<usize, Token<'_>, Diagnostic>, context: &Context<'_
         Token::Name(word) if word.len() > 2 => Some((span(start, end), closest(word, KEYWORDS)?)),
         _ => None,
     });
+    let is_digit = |own: Option<char>| own.is_some_and(|own| own.is_ascii_digit());
     match (token, misspelt) {
         _ if word.starts_with(char::is_alphabetic) && expected.contains(&"name") => {
             error.help(format!("`{word}` is a reserved word"))
         }
         (Token::Is, _) if expected.contains(&"==") => error.help("equality of data is `==`"),
+        (Token::Comma, _)
+            if is_digit(text[..start].chars().next_back()) && is_digit(text[end..].chars().next()) =>
+        {
+            error.help("a fraction has a decimal point, as `2.5`")
+        }
         (_, Some((at, keyword))) => error.related(at, format!("did you mean `{keyword}`?")),
         _ => error,
     }

@@ -198,12 +198,13 @@ pub enum Merge {
 
 fn deeper(depths: impl IntoIterator<Item = u32>, span: Span) -> Result<u32, Diagnostic> {
     let depth = depths.into_iter().max().unwrap_or(0) + 1;
-    if depth > limits::OPERATOR_NESTING {
-        let message =
-            format!("operators nest more than {} deep, which is the limit", limits::OPERATOR_NESTING);
-        return Err(Diagnostic::error(Span { start: span.end - 1, ..span }, message));
-    }
-    Ok(depth)
+    if depth > limits::OPERATOR_NESTING { Err(too_deep(span)) } else { Ok(depth) }
+}
+
+/// It points at the end of `span`.
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    let message = format!("operators nest more than {} deep, which is the limit", limits::OPERATOR_NESTING);
+    Diagnostic::error(Span { start: span.end - 1, ..span }, message)
 }
 
 impl Expr {

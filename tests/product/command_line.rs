@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::run::{ROOT, command, piped, read, tmcrl, tmcrl_in};
+use crate::run::{ROOT, command, line, line_in, piped, read, tmcrl, tmcrl_in};
 
 const CLOCK: &str = "param period: Time = 2
 act tick
@@ -46,6 +46,59 @@ fn bad_usage_exits_2_and_prints_no_result() {
 fn help_and_version_go_to_standard_output() {
     assert!(tmcrl(&["--help"]).expect_code(0).stdout.contains("linearise"));
     assert_eq!(tmcrl(&["--version"]).stdout, format!("tmcrl {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+/// The words of each command that has no commands below it.
+fn commands(words: &[&str]) -> Vec<Vec<String>> {
+    let help = tmcrl(&[words, &["--help"]].concat()).expect_code(0).stdout;
+    let Some((_, listed)) = help.split_once("Commands:\n") else {
+        return vec![words.iter().map(|word| word.to_string()).collect()];
+    };
+    let names =
+        listed.lines().map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help");
+    names.flat_map(|name| commands(&[words, &[name]].concat())).collect()
+}
+
+#[test]
+fn every_command_has_examples_that_run() {
+    let folder = tempfile::tempdir().unwrap();
+    for words in commands(&[]) {
+        let help = line(&format!("{} --help", words.join(" "))).stdout;
+        let examples = Vec::from_iter(help.lines().filter_map(|own| own.strip_prefix("  tmcrl ")));
+        assert!(!examples.is_empty(), "{words:?}");
+        for example in examples {
+            let outcome = line_in(&folder, example.split(" > ").next().unwrap());
+            assert!(outcome.code < 2, "{example}\n{outcome}");
+        }
+    }
+}
+
+#[test]
+fn each_shell_gets_completions() {
+    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
+        let script = tmcrl(&["completions", shell]).expect_code(0).stdout;
+        assert!(script.contains("supervisor") && script.contains("memory-limit"), "{shell}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs script, of util-linux"]
+fn colour_is_for_terminals_and_never_with_no_color() {
+    let has_colour = |line: &str, no_color: &str| {
+        let mut terminal = std::process::Command::new("script");
+        terminal.current_dir(ROOT).args(["-qc", &format!("\"$TMCRL\" {line}"), "/dev/null"]);
+        terminal
+            .env_clear()
+            .env("TMCRL", env!("CARGO_BIN_EXE_tmcrl"))
+            .env("TERM", "xterm")
+            .env("NO_COLOR", no_color);
+        crate::run::Outcome::of(&mut terminal, &[]).stdout.contains('\u{1b}')
+    };
+    for line in ["check specs/fischer.tmcrl", "check missing.tmcrl", "--help"] {
+        assert!(has_colour(line, "") && !has_colour(line, "1"), "{line}");
+        assert!(!has_colour(&format!("{line} 2>&1 | /bin/cat"), ""), "{line}");
+    }
 }
 
 #[test]
@@ -142,4 +195,14 @@ fn a_closed_pipe_changes_no_exit_code() {
     let mut check = command(ROOT, &["check", "specs/non_laws.tmcrl"]);
     let output = check.stdout(writer).stderr(Stdio::piped()).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(1), Vec::new()));
+
+    for (line, code) in
+        [("--help", 0), ("completions zsh", 0), ("info specs/krc.net", 0), ("info missing.net", 2)]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut run = command(ROOT, &crate::run::words(line));
+        let status = run.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
+        assert_eq!(status.code(), Some(code), "{line}");
+    }
 }

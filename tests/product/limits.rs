@@ -39,6 +39,39 @@ fn operators() {
 }
 
 #[test]
+fn a_chain_to_the_right_is_refused_before_it_is_parsed() {
+    for link in ["!", "true => "] {
+        let spec = format!("assume {}?", link.repeat(50_000));
+        assert!(piped(&["info", "-"], spec).expect_code(2).stderr.contains("operators nest"), "{link}");
+    }
+}
+
+#[test]
+fn a_huge_range_of_copies() {
+    for copies in ["par(i: 1..1000000000000, a)", "par(i: 1..900, par(j: 1..900, par(k: 1..900, a)))"] {
+        let outcome = piped(&["linearise", "-"], format!("act a init {copies}")).expect_code(2);
+        assert!(outcome.stderr.contains("more than 1000 components"), "{outcome}");
+    }
+}
+
+#[test]
+fn xml_namespaces() {
+    let read = |count: usize| {
+        let prefixes = String::from_iter((0..count).map(|n| format!(" xmlns:a{n}='u'")));
+        let net = format!("<pnml{prefixes}><net id='n' type='ptnet'><place id='p'/></net></pnml>");
+        piped(&["info", "-", "--format", "pnml"], net)
+    };
+    read(100).expect_code(0);
+    assert!(read(101).expect_code(2).stderr.contains("more than 100 XML namespaces"));
+}
+
+#[test]
+fn a_huge_name_is_not_quoted_whole() {
+    let outcome = piped(&["info", "-"], format!("init {}", "b".repeat(100_000))).expect_code(2);
+    assert!(outcome.stderr.len() < 5_000 && outcome.stderr.contains("is not declared"));
+}
+
+#[test]
 fn numerals() {
     let numeral = |digits: usize| format!("act a init a@{}", "9".repeat(digits));
     assert_eq!(actions(&numeral(1_000)), 1);

@@ -86,12 +86,16 @@ pub fn line(line: &str) -> Outcome {
     line_in(ROOT, line)
 }
 
-/// Splits a command line at spaces, except between single quotes.
+/// Splits a command line at spaces, except in a word that is in quotes.
 pub fn words(line: &str) -> Vec<&str> {
-    let parts = line.split('\'').zip([false, true].into_iter().cycle());
-    parts
-        .flat_map(|(part, is_quoted)| if is_quoted { vec![part] } else { part.split_whitespace().collect() })
-        .collect()
+    let (mut rest, mut words) = (line.trim_start(), Vec::new());
+    while let Some(first) = rest.chars().next() {
+        let (text, end) = if matches!(first, '\'' | '"') { (&rest[1..], first) } else { (rest, ' ') };
+        let (word, after) = text.split_once(end).unwrap_or((text, ""));
+        words.push(word);
+        rest = after.trim_start();
+    }
+    words
 }
 
 /// A relative path starts at the project's root.

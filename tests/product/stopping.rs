@@ -75,6 +75,30 @@ fn values_that_are_no_limits_are_refused() {
     }
 }
 
+#[test]
+fn a_random_run_keeps_to_the_memory_limit() {
+    let folder = folder();
+    let run = line_in(&folder, "simulate counter.tmcrl --until 1e9 --memory-limit 64K --json");
+    assert_stopped(&run.expect_code(3).json(), "memory limit");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_limit_work_stops_before_memory_runs_out() {
+    let folder = folder();
+    let places = String::from_iter((0..200).map(|n| format!(" q{n}*1000")));
+    std::fs::write(folder.path().join("grows.net"), format!("tr t p -> p{places}\npl p (1)")).unwrap();
+    // The search counts what it stores, but not the text of the graph, which is far larger.
+    for (arguments, cause) in
+        [("--max-states 100000000", "memory"), ("--max-states 60000 -o graph.dot", "running out")]
+    {
+        let script = format!(r#"ulimit -v 900000; exec "$0" explore grows.net --json {arguments}"#);
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(&folder).args(["-c", &script, env!("CARGO_BIN_EXE_tmcrl")]);
+        assert_stopped(&crate::run::Outcome::of(&mut shell, &[]).expect_code(3).json(), cause);
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_gives_unknown_with_the_figures_so_far() {

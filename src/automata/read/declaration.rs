@@ -1,5 +1,6 @@
 //! Cuts a file into declarations: fields between colons, and then attributes in braces.
 
+use crate::source::pasted::is_invisible;
 use crate::source::{Diagnostic, FileId, Span};
 
 /// A part of the file, without the blanks around it.
@@ -51,12 +52,13 @@ impl<'a> Field<'a> {
     }
 }
 
-/// Replaces comments by blanks, so that every other byte keeps its place.
+/// Replaces comments and invisible characters by blanks, so that every other byte keeps its place.
 pub fn without_comments(text: &str) -> String {
     let mut result = String::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
         let (code, comment) = line.split_at(line.find('#').unwrap_or(line.len()));
-        result.push_str(code);
+        // Each of those characters has three bytes.
+        result.push_str(&code.replace(is_invisible, "   "));
         result.extend(comment.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
     }
     result

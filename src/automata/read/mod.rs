@@ -5,6 +5,7 @@ mod attributes;
 mod declaration;
 mod expression;
 mod operand;
+pub mod outline;
 mod statement;
 mod token;
 

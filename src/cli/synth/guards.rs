@@ -7,6 +7,13 @@ use crate::cli::input::load;
 use crate::cli::{Exit, Failure, output, values};
 
 #[derive(clap::Args)]
+#[command(
+    mut_arg("output", |output| output.help("Write the controlled automaton to this .tck file, or with - print it")),
+    after_help = "\
+Examples:
+  tmcrl synth guards specs/krc.net --forbid 'P2 && P4' --controllable T5
+  tmcrl synth guards specs/krc.net --forbid 'P2 && (P4 || P7)' --controllable T5 -o safe.tck"
+)]
 pub struct Guards {
     #[command(flatten)]
     common: Common,
@@ -42,12 +49,10 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     })?;
     let mut text = found.to_text();
     match (common.output.is_some().then(|| found.to_tck()).transpose()?.flatten(), common.output_file()) {
-        (Some(automaton), Some(path)) => output::to_file(path, automaton)?,
+        (automaton, Some(path)) => {
+            output::to_file_if_any(path, automaton, "there is no controlled automaton")?
+        }
         (Some(automaton), None) => text = automaton.to_owned(),
-        (None, Some(path)) => output::to_stderr(&format!(
-            "note: there is no controlled automaton, so `{}` was not written",
-            path.display()
-        )),
         (None, None) => {}
     }
     output::to_stdout(&if common.json { found.to_json() + "\n" } else { text })?;

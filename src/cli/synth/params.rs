@@ -6,14 +6,15 @@ use tmcrl::{RegionOptions, Specification};
 
 use crate::cli::arguments::{Common, Limits, Variant};
 use crate::cli::input::load;
-use crate::cli::output::deliver;
+use crate::cli::output::{self, deliver};
 use crate::cli::{Exit, Failure, values};
 
 #[derive(clap::Args)]
+#[command(mut_arg("output", |output| output.help("Write the result to this file, or to an .svg file a plot")))]
 #[command(after_help = "\
 Examples:
   tmcrl synth params specs/crossing_rtdevs.tmcrl --free lower_max --claim safe
-  tmcrl synth params specs/fischer.tmcrl --free k,wait --set n=2
+  tmcrl synth params specs/fischer.tmcrl --free k,wait --set n=2 -o region.svg
   tmcrl synth params specs/krc.net --free T5.min -q 'A[] !(P2 && (P4 || P7))'")]
 pub struct Params {
     #[command(flatten)]
@@ -45,7 +46,18 @@ pub fn run(mut arguments: Params) -> Result<Exit, Failure> {
         options.limits = limits;
         spec.synthesise_region(&options)
     })?;
-    deliver(&arguments.common, "", &region.to_string(), || region.to_json())?;
+    let (common, text) = (&arguments.common, region.to_string());
+    match common.output_file().filter(|_| common.wants_picture()) {
+        None => deliver(common, "", &text, || region.to_json())?,
+        Some(path) => {
+            output::to_file_if_any(
+                path,
+                region.to_svg().as_deref(),
+                "there is no region of one or two parameters",
+            )?;
+            output::to_stdout(&if common.json { region.to_json() + "\n" } else { text })?;
+        }
+    }
     Ok(match (region.is_exact(), region.is_empty()) {
         (false, _) => Exit::Unknown,
         (true, true) => Exit::Fails,

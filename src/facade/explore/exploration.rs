@@ -39,6 +39,9 @@ pub(super) enum Kept {
 }
 
 pub(super) const COVERING: &str = "an arc may lead to a state that covers its true target, so a path need not be a run; `--exact` avoids that";
+const COVERING_CAPTION: &str =
+    "An arc may lead to a state that covers its true target, so a path need not be a run.";
+const INCOMPLETE: &str = "The search was stopped early, so the system has more states than these.";
 const TERMINATION: &str = "termination is kept apart from deadlock, which an `.aut` file does not show";
 
 pub fn size(lts: &Lts) -> Search {
@@ -164,6 +167,19 @@ impl Exploration {
     pub fn to_dot(&self) -> Option<String> {
         let caption = self.remarks.iter().any(|remark| remark == COVERING).then_some(COVERING);
         self.whole().map(|graph| graph.drawn().dot(caption))
+    }
+
+    /// A picture of the graph, if that was kept. Of a large one it shows the states nearest to the
+    /// start, and of one that a limit on states cut short those that were found.
+    pub fn to_svg(&self) -> Option<String> {
+        let incomplete = self.stopped.as_ref().map(|_| INCOMPLETE.to_owned());
+        let covering =
+            self.remarks.iter().any(|remark| remark == COVERING).then(|| COVERING_CAPTION.to_owned());
+        Some(self.graph.as_ref()?.drawn().svg(&Vec::from_iter(incomplete.into_iter().chain(covering))))
+    }
+
+    pub(in crate::facade) fn size_text(&self) -> String {
+        self.result().text()
     }
 
     fn whole(&self) -> Option<&Kept> {

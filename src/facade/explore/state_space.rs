@@ -9,12 +9,12 @@ use indexmap::IndexSet;
 use super::exploration::{Kept, size};
 use super::{Exploration, ExploreOptions, Precision};
 use crate::facade::limits::{Supervisor, admit};
-use crate::facade::{Error, Losses, Message};
+use crate::facade::{Error, Losses, Message, input};
 use crate::lts::{Lts, action_parts, aut, has_name};
 use crate::report::graph::Drawing;
 use crate::report::search::reason;
 use crate::report::text::listed;
-use crate::source::{Diagnostic, Sources, decode};
+use crate::source::{Diagnostic, Sources, decode, limits};
 
 /// States and labelled transitions, as an `.aut` file has them.
 #[derive(Clone, Debug)]
@@ -24,9 +24,6 @@ pub struct StateSpace {
     warnings: Vec<Message>,
 }
 
-/// Far more than a specification may have, since no person writes these files.
-const FILE_BYTES: u64 = 2 << 30;
-
 fn refusal(message: String) -> Error {
     Error::plain(Diagnostic::error(None, message))
 }
@@ -34,25 +31,12 @@ fn refusal(message: String) -> Error {
 impl StateSpace {
     /// Reads a file in the Aldebaran format, in which `i` and `tau` are silent.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let file =
-            std::fs::File::open(path).map_err(|cause| refusal(format!("cannot read `{name}`: {cause}")))?;
-        Self::read(&name, file)
+        Self::read(&path.as_ref().display().to_string(), input::open(path.as_ref())?)
     }
 
     /// As [`load`](Self::load), from any reader. `name` stands for the path.
     pub fn read(name: &str, reader: impl Read) -> Result<Self, Error> {
-        let mut bytes = Vec::new();
-        match reader.take(FILE_BYTES + 1).read_to_end(&mut bytes) {
-            Err(cause) => return Err(refusal(format!("cannot read `{name}`: {cause}"))),
-            Ok(size) if size as u64 > FILE_BYTES => {
-                return Err(refusal(format!(
-                    "`{name}` is larger than {} GiB, which is the limit",
-                    FILE_BYTES >> 30
-                )));
-            }
-            Ok(_) => {}
-        }
+        let bytes = input::read_bytes(name, reader, limits::STATE_SPACE_BYTES)?;
         let (text, mut sources) = (decode(&bytes), Sources::default());
         drop(bytes);
         let outcome = aut::read(&text);

@@ -2,15 +2,22 @@
 
 use encoding_rs::{Encoding, UTF_8};
 use roxmltree::{Document, Error, Node, ParsingOptions};
+use rustc_hash::FxHashSet;
 
-use crate::source::{self, Diagnostic, FileId, Span};
+use crate::source::{self, Diagnostic, FileId, Span, limits};
 
 /// Heeds the declared encoding, unless the bytes are valid UTF-8 or plainly UTF-16: editors save a
 /// file in another encoding and leave its declaration as it was.
 pub fn decode(bytes: &[u8]) -> String {
-    match declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err()) {
+    let text = match declared_encoding(bytes).filter(|_| std::str::from_utf8(bytes).is_err()) {
         Some(encoding) => source::decode(encoding.decode_without_bom_handling(bytes).0.as_bytes()),
         None => source::decode(bytes),
+    };
+    // XML allows nothing before its declaration, so blank lines go after it, and lines keep their numbers.
+    let (blanks, rest) = text.split_at(text.len() - text.trim_start().len());
+    match rest.split_once("?>").filter(|_| !blanks.is_empty() && rest.starts_with("<?xml")) {
+        Some((declaration, body)) => format!("{declaration}?>{blanks}{body}"),
+        None => text,
     }
 }
 
@@ -27,6 +34,16 @@ pub fn parse(text: &str, file: FileId) -> Result<Document<'_>, Diagnostic> {
     {
         let span = Span { file, start, end: start + "<!ENTITY".len() };
         return Err(Diagnostic::error(span, "declarations of XML entities are not supported"));
+    }
+    // An element that declares a namespace gets a copy of all those in scope.
+    let mut prefixes = FxHashSet::default();
+    for (start, mark) in text.match_indices("xmlns:") {
+        prefixes.insert(text[start + mark.len()..].split(['=', ':']).next());
+        if prefixes.len() > limits::XML_NAMESPACES {
+            let message =
+                format!("there are more than {} XML namespaces, which is the limit", limits::XML_NAMESPACES);
+            return Err(Diagnostic::error(Span { file, start, end: start + "xmlns".len() }, message));
+        }
     }
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     Document::parse_with_options(text, options).map_err(|error| {

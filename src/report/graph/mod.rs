@@ -1,11 +1,13 @@
 //! The graph of a search with its labels spelt out, whole or as a view shows it.
 
 mod firing;
+mod picture;
 mod projection;
 mod view;
 mod write;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 pub use view::View;
 
@@ -27,6 +29,8 @@ const MOST_TIMES: usize = 10_000;
 pub struct Drawing {
     /// The rows and columns of the matrices, if there are any.
     clocks: Vec<String>,
+    /// The values that count tokens.
+    places: FxHashSet<String>,
     states: IndexSet<State>,
     steps: IndexSet<Step>,
     graph: Labelled,
@@ -57,6 +61,7 @@ impl Drawing {
         let clocks =
             Vec::from_iter(view.clocks.iter().filter(|_| has_matrices).map(|(_, clock)| clock.clone()));
         drawing.clocks = clocks.iter().map(|clock| clock.name().to_owned()).collect();
+        drawing.places = model.counters.iter().map(|&slot| model.slots[slot].var.name().to_owned()).collect();
         let mut intern = |node| drawing.states.insert_full(State::new(model, node, view, spell)).0;
         drawing.graph = Labelled {
             nodes: graph.nodes.iter().map(&mut intern).collect(),
@@ -96,7 +101,7 @@ impl Drawing {
         }
         let nodes = lts.states().map(|state| usize::from(lts.has_terminated(state))).collect();
         let graph = Labelled { nodes, initial: vec![Lts::INITIAL.index()], arcs };
-        Self { clocks: Vec::new(), states: states.into(), steps, graph }
+        Self { states: states.into(), steps, graph, ..Self::default() }
     }
 
     /// Hides the silent steps, for a projection to remove.

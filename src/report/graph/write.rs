@@ -17,7 +17,7 @@ impl State {
 }
 
 impl Step {
-    fn name(&self) -> String {
+    pub(super) fn name(&self) -> String {
         with_losses(&self.action, &self.lost)
     }
 }
@@ -47,14 +47,19 @@ impl Drawing {
         if state.matrix.len() < 2 {
             return constraint;
         }
+        table(&self.matrix(state), &[]) + &constraint
+    }
+
+    /// With the clocks as headings.
+    pub(super) fn matrix(&self, state: &State) -> Vec<Vec<String>> {
         let mut rows = vec![Vec::from_iter([String::new()].into_iter().chain(self.clocks.iter().cloned()))];
         for (clock, ranges) in self.clocks.iter().zip(&state.matrix) {
             rows.push([clock.clone()].into_iter().chain(ranges.iter().map(Range::to_string)).collect());
         }
-        table(&rows, &[]) + &constraint
+        rows
     }
 
-    fn times(&self, step: &Step) -> Vec<String> {
+    pub(super) fn times(&self, step: &Step) -> Vec<String> {
         self.clocks.iter().zip(&step.times).map(|(clock, range)| format!("{clock} {range}")).collect()
     }
 

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::logic::Term;
 use crate::reach::Shortcuts;
 use crate::report::Spell;
+use crate::report::picture::Plot;
 use crate::report::search::{Search, reason};
 use crate::report::text::{counted, indented};
 use crate::synth::params::{Confirmation, Region, Stated};
@@ -22,6 +23,7 @@ pub struct Finding {
     pub remarks: Vec<String>,
     /// One for each claim that was searched.
     pub efforts: Vec<Effort>,
+    pub plot: Option<Plot>,
 }
 
 #[derive(Clone, Debug)]
@@ -56,10 +58,15 @@ impl Finding {
             confirmation: region.confirmation,
         };
         self.efforts = regions.iter().map(effort).collect();
+        self.plot = Plot::new(stated, spell);
     }
 
     pub fn region(&self) -> &str {
         self.holds.as_deref().unwrap_or("false")
+    }
+
+    pub fn svg(&self) -> Option<String> {
+        Some(self.plot.as_ref()?.to_svg(&self.headline()))
     }
 
     fn headline(&self) -> String {

@@ -87,13 +87,17 @@ impl Entry {
         }
     }
 
+    fn is_tau(&self) -> bool {
+        matches!(self.text.as_str(), "tau" | "τ")
+    }
+
     pub fn arguments(&mut self) -> impl Iterator<Item = &mut Argument> {
         self.parts.iter_mut().flat_map(|part| &mut part.arguments)
     }
 
     /// Whether this can stand for a step with an edge that is labelled `name`.
     pub fn mentions(&self, name: &str) -> bool {
-        self.text == name || self.parts.iter().any(|part| part.name == name)
+        self.text == name || name == "tau" && self.is_tau() || self.parts.iter().any(|part| part.name == name)
     }
 
     /// The condition under which this stands for `action`. It names all of its parts, in any
@@ -102,7 +106,7 @@ impl Entry {
         let mut any =
             |own: &Part, parts: &[ActionPart]| Term::any(parts.iter().map(|part| own.matches(part, spell)));
         match (&self.parts[..], &action.0[..]) {
-            (_, []) => Term::truth(self.text == "tau"),
+            (_, []) => Term::truth(self.is_tau()),
             (_, [only]) if only.name == self.text && only.arguments.is_empty() => Term::truth(true),
             ([only], parts) if only.owner.is_none() => any(only, parts),
             (logged, parts) if logged.len() == parts.len() => {

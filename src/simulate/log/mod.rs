@@ -1,13 +1,16 @@
 //! Logs: traces as CSV, with the columns `time`, `action` and perhaps `lost`.
 
 mod entry;
+mod numerals;
 
 use csv::{ReaderBuilder, StringRecord};
 
 pub use entry::{Entry, number};
 
+use self::numerals::DecimalMark;
 use crate::logic::Term;
 use crate::model::Trace;
+use crate::source::pasted::{Notation, is_invisible};
 use crate::source::{Diagnostic, FileId, Span};
 
 /// The header is sought this far, past titles and comments.
@@ -39,6 +42,7 @@ pub fn write(trace: &Trace, spell: &mut dyn FnMut(&Term) -> String) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
+#[derive(PartialEq)]
 struct Columns {
     delimiter: u8,
     count: usize,
@@ -59,11 +63,25 @@ pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
             let is_comment = |Record(cells, ..): &Record| {
                 cells[0].starts_with("# ") || cells[0].starts_with('#') && cells.len() == 1
             };
-            return records.filter(|record| !is_comment(record)).map(|record| columns.row(&record)).collect();
+            // Logs that were joined have a header each.
+            let is_header =
+                |own: &Record| Columns::of(own, delimiter).is_some_and(|own| own.as_ref() == Ok(&columns));
+            let records = records.filter(|record| !is_comment(record) && !is_header(record));
+            let rows =
+                Vec::from_iter(records.map(|Record(cells, line, span)| (columns.cells(&cells), line, span)));
+            let mark = DecimalMark::of(
+                rows.iter().filter_map(|(cells, ..)| Some(content(cells.get(columns.time)?))),
+            );
+            let row = |(cells, line, span): (Vec<String>, u64, Span)| {
+                let error = |message| Diagnostic::error(span, message).blaming_pasted(text, Notation::Plain);
+                columns.row(&cells, line, mark).map_err(error)
+            };
+            return rows.into_iter().map(row).collect();
         }
     }
     let first = records(text, file, b',').next().map_or(Span { file, start: 0, end: 0 }, |record| record.2);
-    Err(Diagnostic::error(first, "a log needs a header with the columns `time` and `action`"))
+    let error = Diagnostic::error(first, "a log needs a header with the columns `time` and `action`");
+    Err(error.help("commas, semicolons or tabs part the columns, and any title above must close its quotes"))
 }
 
 /// The rows that are not blank.
@@ -85,16 +103,27 @@ fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Reco
 
 /// Without the quotes that a blank before them hides from CSV, and the mark that keeps text text.
 fn content(cell: &str) -> &str {
-    let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
+    let cell = cell.trim_matches(is_invisible);
+    let unquoted = |[open, close]: [char; 2]| cell.strip_prefix(open)?.strip_suffix(close);
+    let cell = unquoted(['"', '"']).or_else(|| unquoted(['“', '”'])).unwrap_or(cell);
     cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell)
+}
+
+/// Without a unit in brackets after it.
+fn heading(cell: &str) -> &str {
+    let cell = content(cell);
+    cell.split_once(['(', '[']).filter(|_| cell.ends_with([')', ']'])).map_or(cell, |(name, _)| name).trim()
 }
 
 impl Columns {
     /// `None` if this is no header.
     fn of(Record(cells, _, span): &Record, delimiter: u8) -> Option<Result<Self, Diagnostic>> {
         let named = |name| {
-            let is_it = move |at: &usize| content(&cells[*at]).eq_ignore_ascii_case(name);
-            (0..cells.len()).filter(is_it)
+            let is_it = move |at: &usize| heading(&cells[*at]).eq_ignore_ascii_case(name);
+            // `time` is the column even beside `time (ms)`.
+            let is_bare = move |at: &usize| content(&cells[*at]).eq_ignore_ascii_case(name);
+            let has_bare = (0..cells.len()).any(|at| is_bare(&at));
+            (0..cells.len()).filter(move |at| if has_bare { is_bare(at) } else { is_it(at) })
         };
         let (time, action, lost) = (named("time").next()?, named("action").next()?, named("lost").next());
         Some(match ["time", "action", "lost"].into_iter().find(|name| named(name).count() > 1) {
@@ -103,24 +132,24 @@ impl Columns {
         })
     }
 
-    fn row(&self, Record(record, line, span): &Record) -> Result<Row, Diagnostic> {
-        let error = |message: String| Diagnostic::error(*span, message);
-        let cells = self.cells(record);
-        if cells.iter().skip(self.count).any(|cell| !cell.is_empty()) {
-            return Err(error(format!("this row has more cells than the {} of the header", self.count)));
-        }
+    fn row(&self, cells: &[String], line: u64, mark: Option<DecimalMark>) -> Result<Row, String> {
         let cell = |at: usize| cells.get(at).map_or("", |cell| content(cell));
-        let time = self.time(cell(self.time)).map_err(error)?;
+        if cells.iter().skip(self.count).any(|cell| !cell.is_empty()) {
+            let is_cut = self.delimiter == b',' && number(cell(self.time + 1)).is_some();
+            let cause = if is_cut { "; a time with a decimal comma needs quotes here" } else { "" };
+            return Err(format!("this row has more cells than the {} of the header{cause}", self.count));
+        }
+        let time = self.time(cell(self.time), mark)?;
         if cell(self.action).is_empty() {
-            return Err(error("this row has no action".to_owned()));
+            return Err("this row has no action".to_owned());
         }
         let is_lost = match self.lost.map_or("", cell).to_lowercase().as_str() {
             "" => None,
             "true" | "yes" | "1" | "lost" => Some(true),
             "false" | "no" | "0" => Some(false),
-            other => return Err(error(format!("`lost` is `true` or `false`, not `{other:.40}`"))),
+            other => return Err(format!("`lost` is `true` or `false`, not `{other:.40}`")),
         };
-        Ok(Row { line: *line, time, action: Entry::parse(cell(self.action)), is_lost })
+        Ok(Row { line, time, action: Entry::parse(cell(self.action)), is_lost })
     }
 
     /// Joins again what the commas of an action such as `put(1, 2)` have cut, if it has no quotes.
@@ -141,26 +170,11 @@ impl Columns {
         cells
     }
 
-    fn time(&self, cell: &str) -> Result<Term, String> {
-        let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-        let text = match cell.split_once(',') {
-            Some((whole, decimals)) if is_digits(whole) && is_digits(decimals) => {
-                // Semicolons are the mark of a place that writes a decimal comma.
-                if self.delimiter != b';'
-                    && decimals.len() == 3
-                    && whole.len() <= 3
-                    && !whole.starts_with('0')
-                {
-                    return Err(format!(
-                        "write the time `{cell}` as `{whole}.{decimals}` or as `{whole}{decimals}`"
-                    ));
-                }
-                format!("{whole}.{decimals}")
-            }
-            _ if cell.is_empty() => return Err("this row has no time".to_owned()),
-            _ => cell.to_owned(),
-        };
-        number(&text).ok_or_else(|| {
+    fn time(&self, cell: &str, mark: Option<DecimalMark>) -> Result<Term, String> {
+        if cell.is_empty() {
+            return Err("this row has no time".to_owned());
+        }
+        number(&numerals::plain(cell, mark, self.delimiter)?).ok_or_else(|| {
             format!("expected a time such as `12`, `2.5`, `5/2` or `ln(3/2)`, found `{cell:.40}`")
         })
     }

@@ -21,10 +21,36 @@ fn a_log_reads_alike_however_it_was_saved() {
         "time,action\n2.5,\"put(1, 2)\"",
         "time,action\n5/2,put(1, 2)\n\n,\n",
         "Action ; TIME\nput(1, 2) ; 2,5\n",
+        "Time (s);Action\n0,25E+01;put(1, 2)\nTime (s);Action\n",
+        "time [ms],time,action\n2500,2.5,put(1, 2)\n",
         "time\taction\tremark\n25e-1\tput(1, 2)\tlate (again\n",
         "\"time\", \"action\",\n+2.50, put(1,2),\n# the end\n",
     ] {
         assert_eq!(rows(text), Ok(vec!["2 5/2 put(1, 2) None".to_owned()]), "{text}");
+    }
+}
+
+#[test]
+fn the_other_times_say_what_a_mark_means() {
+    let first = |times: &str| {
+        let log = String::from_iter(times.split('|').map(|time| format!("{time}\ta\n")));
+        rows(&format!("time\taction\n{log}")).map(|rows| rows[0].split(' ').nth(1).unwrap().to_owned())
+    };
+    for (times, value) in [
+        ("1.500", "3/2"),
+        ("1,500|2,5", "3/2"),
+        ("0,500", "1/2"),
+        ("1.500,5", "3001/2"),
+        ("1,500.5", "3001/2"),
+        ("1\u{a0}500,5", "3001/2"),
+        ("1.500.000", "1500000"),
+    ] {
+        assert_eq!(first(times).as_deref(), Ok(value), "{times}");
+    }
+    for times in
+        ["1,500", "1.500|2,5", "1,500|2.5", "1,50,0", "1.500.000,5.5", "1,500.000,5", "1.000,000.000"]
+    {
+        assert!(first(times).is_err(), "{times}: {:?}", first(times));
     }
 }
 
@@ -42,7 +68,7 @@ fn what_is_unclear_is_refused() {
         ("time,action,Time\n", "two columns are called `time`"),
         ("time,action\n1", "no action"),
         ("time,action\n,a", "no time"),
-        ("time,action\n1,5,a", "more cells"),
+        ("time,action\n1,5,a", "a time with a decimal comma needs quotes"),
         ("time,action\n\"1,500\",a", "as `1.500` or as `1500`"),
         ("time,action,lost\n1,a,maybe", "not `maybe`"),
         ("time,action\n#N/A,a", "found `#N/A`"),

@@ -3,13 +3,21 @@
 use super::data::{application, expr};
 use super::process::bindings;
 use super::section::{action, parameter};
-use super::{Doc, text};
+use super::{Doc, WIDTH, render, text};
 use crate::syntax::devs::{Advance, Direction, Link, Member, Model, Part, State, Transition, Trigger};
 
 pub(super) fn model(model: &Model) -> Doc {
-    let head = application(&model.name.value, bindings(&model.formals));
     let members = model.members.iter().flat_map(|own| member(&own.value));
-    text(model.kind.keyword()).append(" ").append(head).append(block(members))
+    head(model).append(block(members))
+}
+
+fn head(model: &Model) -> Doc {
+    text(model.kind.keyword()).append(" ").append(application(&model.name.value, bindings(&model.formals)))
+}
+
+/// What stands before the braces.
+pub fn heading(model: &Model) -> String {
+    render(&head(model), WIDTH)
 }
 
 fn block(lines: impl Iterator<Item = Doc>) -> Doc {
@@ -29,10 +37,7 @@ fn member(member: &Member) -> Vec<Doc> {
 }
 
 fn state(state: &State) -> Doc {
-    let advance = state.advance.as_ref().map(|advance| match &advance.value {
-        Advance::Exact(time) => format!(" @ {}", expr(time)),
-        Advance::Between(low, high) => format!(" @ [{}, {}]", expr(low), expr(high)),
-    });
+    let advance = state.advance.as_ref().map(|own| format!(" {}", advance(&own.value)));
     text(&state.name.value).append(advance).append(match state.transitions.as_slice() {
         [] => text(" {}"),
         [only] => text(format!(" {{ {} }}", transition(only))),
@@ -40,7 +45,21 @@ fn state(state: &State) -> Doc {
     })
 }
 
+pub fn advance(advance: &Advance) -> String {
+    match advance {
+        Advance::Exact(time) => format!("@ {}", expr(time)),
+        Advance::Between(low, high) => format!("@ [{}, {}]", expr(low), expr(high)),
+    }
+}
+
 fn transition(transition: &Transition) -> String {
+    [cause(transition), vec![format!("-> {}", transition.target.value)], effect(transition)]
+        .concat()
+        .join(" ")
+}
+
+/// What stands before the arrow.
+pub fn cause(transition: &Transition) -> Vec<String> {
     let mut words = vec![match &transition.trigger.value {
         Trigger::Tau => "tau".to_owned(),
         Trigger::Message(direction, port, value) => {
@@ -49,17 +68,29 @@ fn transition(transition: &Transition) -> String {
         }
     }];
     words.extend(transition.when.as_ref().map(|when| format!("when {}", expr(when))));
-    words.push(format!("-> {}", transition.target.value));
-    words.extend(transition.keeps.then(|| "keep".to_owned()));
+    words
+}
+
+/// What follows the target.
+pub fn effect(transition: &Transition) -> Vec<String> {
+    let mut words = Vec::from_iter(transition.keeps.then(|| "keep".to_owned()));
     let assignments =
         transition.assignments.iter().map(|(local, value)| format!("{} := {}", local.value, expr(value)));
     words.extend(assignments.reduce(|all, next| format!("{all}, {next}")).map(|all| format!("do {all}")));
-    words.join(" ")
+    words
 }
 
 fn part(part: &Part) -> Doc {
-    let model = application(&part.model.value, part.arguments.iter().map(expr).collect());
-    text(&part.name.value).append(": ").append(model)
+    text(&part.name.value).append(": ").append(applied_model(part))
+}
+
+fn applied_model(part: &Part) -> Doc {
+    application(&part.model.value, part.arguments.iter().map(expr).collect())
+}
+
+/// The model of a part, with its arguments.
+pub fn instance(part: &Part) -> String {
+    render(&applied_model(part), WIDTH)
 }
 
 fn link(link: &Link) -> Doc {

@@ -1,13 +1,13 @@
 //! Syntax trees as text that reads back to the same tree.
 
 mod data;
-mod devs;
+pub mod devs;
 mod process;
 mod section;
 
 pub use data::{Notation, PLAIN, Precedence, expr};
 pub use process::{process, process_lines};
-pub use section::{sections, sections_in};
+pub use section::{named_claim, sections, sections_in};
 
 use pretty::RcDoc;
 

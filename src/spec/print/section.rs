@@ -8,6 +8,14 @@ use crate::syntax::{
     Section, Signature,
 };
 
+/// The claim of that name, as a section of its own.
+pub fn named_claim(sections: &[Section], name: &str) -> Option<String> {
+    let mut claims =
+        sections.iter().flat_map(|own| if let Section::Claims(all) = own { &all[..] } else { &[] });
+    let claim = claims.find(|claim| claim.name.value == name)?;
+    Some(self::sections(&[Section::Claims(vec![claim.clone()])]))
+}
+
 pub fn sections(sections: &[Section]) -> String {
     sections_in(Dialect::Tmcrl, sections)
 }

@@ -1,6 +1,7 @@
 //! A desired path of states, as in `TRAV,UP -> APPR,UP`.
 
 use crate::model::{Component, LocationId, Model, Value};
+use crate::source::pasted::Notation;
 use crate::source::{Diagnostic, FileId, Span};
 
 /// A location for each component of the plant.
@@ -43,7 +44,7 @@ impl Path {
         for piece in whole.split("->") {
             match piece.state(model) {
                 Ok(state) => written.push((state, piece.span)),
-                Err(error) => errors.push(error),
+                Err(error) => errors.push(error.blaming_pasted(text, Notation::Plain)),
             }
         }
         if !errors.is_empty() {

@@ -12,6 +12,8 @@ use crate::number::{Endpoint, Rate, Scalar, Signs};
 
 /// Each is a list of convex pieces.
 pub struct Stated {
+    /// The twins of the parameters that the pieces are about, each a variable or the rate.
+    pub parameters: Vec<Term>,
     pub admissible: Vec<Term>,
     pub holds: Vec<Term>,
     pub fails: Vec<Term>,
@@ -46,6 +48,7 @@ impl Stated {
             pieces.iter().map(|piece| piece.map_literals(&mut closed_if_whole)).collect()
         };
         Self {
+            parameters: twins.parameters,
             admissible: pieces(&admissible),
             holds: pieces(&holds),
             fails: pieces(&fails),
@@ -116,6 +119,7 @@ fn in_order(prover: &Prover, mut pieces: Vec<Term>) -> Vec<Term> {
 }
 
 struct Twins {
+    parameters: Vec<Term>,
     vars: Substitution,
     rate: Option<Rc<Rate>>,
     /// What the sorts and the range say of the twins.
@@ -125,7 +129,7 @@ struct Twins {
 impl Twins {
     fn new<'a>(prover: &Prover, parameters: impl Iterator<Item = &'a Term>) -> Self {
         let rate = prover.rate().map(|own| Rc::new(Rate { name: own.name.clone(), low: None, high: None }));
-        let (mut vars, mut bounds) = (Substitution::default(), Vec::new());
+        let (mut twins, mut vars, mut bounds) = (Vec::new(), Substitution::default(), Vec::new());
         for parameter in parameters {
             if let Some(var) = parameter.as_var() {
                 let sort = match var.sort() {
@@ -135,7 +139,8 @@ impl Twins {
                 };
                 let twin = Var::new(var.name(), sort).term();
                 bounds.push(var.sort().admits(&twin));
-                vars.insert(var.clone(), twin);
+                vars.insert(var.clone(), twin.clone());
+                twins.push(twin);
             } else if let Some((range, twin)) = parameter.rate().zip(rate.as_ref()) {
                 let twin = Term::number(Scalar::of_rate(twin));
                 let bound = |end: &Endpoint, strict: Signs, closed: Signs| {
@@ -146,9 +151,10 @@ impl Twins {
                 };
                 bounds.extend(range.low.iter().map(|end| bound(end, Signs::GREATER, Signs::AT_LEAST)));
                 bounds.extend(range.high.iter().map(|end| bound(end, Signs::LESS, Signs::AT_MOST)));
+                twins.push(twin);
             }
         }
-        Self { vars, rate, bounds: Term::all(bounds) }
+        Self { parameters: twins, vars, rate, bounds: Term::all(bounds) }
     }
 
     /// Says the same of the twins, within their bounds.

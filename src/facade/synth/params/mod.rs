@@ -51,6 +51,14 @@ const KINDS: &str = "regions are found for `A[]` and `E<>` queries";
 
 impl Specification {
     /// Finds the values of parameters for which safety and reachability claims hold.
+    ///
+    /// ```
+    /// # use tmcrl::{RegionOptions, Specification};
+    /// let text = "param d: Time act a, b init a@d . b@3 query done: E<> after(b)";
+    /// let region = Specification::parse("wait.tmcrl", text, &[])?.synthesise_region(&RegionOptions::default())?;
+    /// assert_eq!((region.condition(), region.is_exact()), ("0 <= d <= 3", true));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
     pub fn synthesise_region(&self, options: &RegionOptions) -> Result<Region, Error> {
         let supervisor = Supervisor::start(&options.limits);
         let mut sources = self.sources.clone();
@@ -177,6 +185,11 @@ impl Region {
     /// Why the region is not exact.
     pub fn reason(&self) -> Option<&str> {
         Some(&self.0.doubt.as_ref()?.reason)
+    }
+
+    /// A plot, if the region is about one or two parameters and the search was not given up.
+    pub fn to_svg(&self) -> Option<String> {
+        self.0.svg()
     }
 
     /// The object that `tmcrl synth params --json` prints.

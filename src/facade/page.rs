@@ -1,0 +1,218 @@
+//! A report as one page.
+
+use std::time::{Duration, Instant};
+
+use super::claim::Evidence;
+use super::limits::Supervisor;
+use super::system::Formalism;
+use super::{
+    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision, RegionOptions,
+    Report, Specification, Verdict, on_deep_stack,
+};
+use crate::algebra;
+use crate::report::page::{self, Html, Section};
+use crate::report::text::assignments;
+use crate::spec::print;
+
+/// Enough to fill a picture, and to count a system that is a little too large for one.
+const MOST_STATES: u64 = 500;
+/// For each part of the page that no verdict rests on, unless the user has set a time.
+const ILLUSTRATION_TIME: Duration = Duration::from_secs(10);
+
+/// The verdicts of one run, with a page of HTML that shows them.
+#[derive(Clone, Debug)]
+pub struct Page {
+    report: Report,
+    html: String,
+}
+
+impl Page {
+    /// As [`check`](Specification::check) gives it.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// A whole document, which needs no other file and runs no script.
+    pub fn html(&self) -> &str {
+        &self.html
+    }
+}
+
+struct Author<'a> {
+    spec: &'a Specification,
+    options: &'a CheckOptions,
+    started: Instant,
+}
+
+impl Specification {
+    /// [Checks](Self::check) claims, and writes a page with the verdicts, their evidence, pictures,
+    /// the derivation and the source. A part that cannot be made says why.
+    ///
+    /// ```
+    /// # use tmcrl::{CheckOptions, Specification};
+    /// let net = Specification::parse("pump.net", "tr fill [1,2] empty -> full\npl empty (1)", &[])?;
+    /// let mut options = CheckOptions::default();
+    /// options.queries.push("E<> full".into());
+    /// let page = net.page(&options)?;
+    /// assert_eq!(page.report().claims().len(), 1);
+    /// assert!(page.html().contains("<svg"));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
+    pub fn page(&self, options: &CheckOptions) -> Result<Page, Error> {
+        let author = Author { spec: self, options, started: Instant::now() };
+        let report = self.check(options)?;
+        let sections = [
+            ("Verdicts", author.verdicts(&report)),
+            ("Model", self.to_svg().ok().map(Html::figure)),
+            ("States", author.states()),
+            ("Derivation", author.derivation()),
+            ("Specification", Some(author.source())),
+        ];
+        let sections =
+            sections.into_iter().filter_map(|(heading, body)| Some(Section { heading, body: body? }));
+        let html = page::document(&self.name, author.lead(&report), sections.collect());
+        Ok(Page { report, html })
+    }
+}
+
+impl Author<'_> {
+    fn limits(&self) -> Limits {
+        let left = self.options.limits.time.map(|all| all.saturating_sub(self.started.elapsed()));
+        Limits { time: Some(left.unwrap_or(ILLUSTRATION_TIME)), ..self.options.limits.clone() }
+    }
+
+    /// The tally, and what sets the system that was checked apart from the source.
+    fn lead(&self, report: &Report) -> Html {
+        let (settings, variant) = (&self.spec.settings, &self.options.variant);
+        let losses = match &variant.losses {
+            Losses::None => None,
+            Losses::Ports(ports) => Some(format!("Messages on {} may be lost.", ports.join(", "))),
+            Losses::All => Some("Any message may be lost.".to_owned()),
+        };
+        let remarks = [
+            (!settings.is_empty()).then(|| format!("With {}.", assignments(settings))),
+            variant.untimed.then(|| "Queries are answered without time.".to_owned()),
+            losses,
+            self.options.critical.then(|| "Each port in turn may lose messages.".to_owned()),
+        ];
+        let remarks = remarks.iter().flatten().map(|own| Html::text(own).within("p"));
+        Html::text(&report.tally()).within("p class=\"lead\"").then(remarks.collect())
+    }
+
+    fn verdicts(&self, report: &Report) -> Option<Html> {
+        let until = Instant::now().checked_add(self.limits().time?);
+        let claims = report.claims();
+        (!claims.is_empty())
+            .then(|| claims.iter().map(|claim| self.claim(claim, claims.len() == 1, until)).collect())
+    }
+
+    fn claim(&self, claim: &Claim, is_alone: bool, until: Option<Instant>) -> Html {
+        let text = claim.to_text(false);
+        let after_name = text.get(claim.name().len() + 2..).unwrap_or_default();
+        let (answer, evidence) = after_name.split_once('\n').unwrap_or((after_name, ""));
+        let (word, badge) = match claim.verdict() {
+            Verdict::Holds => ("holds", "span class=\"badge holds\""),
+            Verdict::Fails => ("fails", "span class=\"badge fails\""),
+            Verdict::Unknown => ("unknown", "span class=\"badge unknown\""),
+        };
+        let summary = [
+            Html::text(word).within(badge),
+            Html::text(" ").then(Html::code(claim.name())),
+            Html::text(&format!(" {}", answer.strip_prefix(word).unwrap_or(answer).trim_start_matches(','))),
+        ];
+        let evidence = match &claim.evidence {
+            Evidence::Proof(algebra::Verdict::Holds(steps)) => page::proof(steps),
+            _ => Html::block(&String::from_iter(evidence.split_inclusive('\n').map(unindented))),
+        };
+        let pictures = [claim.to_svg(), self.region(claim, until)].into_iter().flatten().map(Html::figure);
+        let body = self.statement(claim).into_iter().chain(pictures).chain([evidence]).collect();
+        let fold = if is_alone || claim.verdict() != Verdict::Holds { Html::unfolded } else { Html::folded };
+        fold(summary.into_iter().collect(), body)
+    }
+
+    fn is_written(&self, claim: &Claim) -> bool {
+        !self.options.queries.iter().any(|query| query == claim.name())
+    }
+
+    /// As the specification has it.
+    fn statement(&self, claim: &Claim) -> Option<Html> {
+        let written = on_deep_stack(|| print::named_claim(&self.spec.subject.spec.syntax, claim.name()))
+            .filter(|_| self.is_written(claim))?;
+        Some(Html::block(&written))
+    }
+
+    /// Where a query holds that fails for some values of its parameters.
+    fn region(&self, claim: &Claim, until: Option<Instant>) -> Option<String> {
+        let free = claim.trace()?.parameters().len();
+        if claim.verdict() != Verdict::Fails || !matches!(free, 1 | 2) || self.options.critical {
+            return None;
+        }
+        let time = until.map(|end| end.saturating_duration_since(Instant::now()));
+        let mut options = RegionOptions {
+            variant: self.options.variant.clone(),
+            limits: Limits { time, ..self.limits() },
+            ..RegionOptions::default()
+        };
+        if self.is_written(claim) { &mut options.claims } else { &mut options.queries }
+            .push(claim.name().to_owned());
+        self.spec.synthesise_region(&options).ok()?.to_svg()
+    }
+
+    /// A DEVS model gets clock matrices if there are finitely many.
+    fn states(&self) -> Option<Html> {
+        let (subject, variant) = (&self.spec.subject, &self.options.variant);
+        if matches!(subject.formalism, Formalism::Processes) && subject.spec.init.is_none() {
+            return None;
+        }
+        let explore = |precision| {
+            let limits = Limits { states: Some(MOST_STATES), ..self.limits() };
+            let options = ExploreOptions {
+                variant: variant.clone(),
+                precision,
+                graph: true,
+                limits,
+                ..Default::default()
+            };
+            self.spec.explore(&options)
+        };
+        let has_matrices = matches!(subject.formalism, Formalism::Devs) && !variant.untimed;
+        let exact = has_matrices.then(|| explore(Precision::ClockMatrix).ok()).flatten();
+        let found =
+            exact.filter(|found| found.stopped().is_none()).map_or_else(|| explore(Precision::Abstract), Ok);
+        Some(match found {
+            Ok(found) => match (found.to_svg(), found.stopped()) {
+                (Some(svg), None) => Html::text(&found.size_text()).within("p").then(Html::figure(svg)),
+                (Some(svg), Some(_)) => Html::figure(svg),
+                (None, reason) => Html::remark(&format!("Not drawn: {}.", reason.unwrap_or_default())),
+            },
+            Err(error) => Html::block(&error.to_string()),
+        })
+    }
+
+    fn derivation(&self) -> Option<Html> {
+        let subject = &self.spec.subject;
+        if !matches!(subject.formalism, Formalism::Processes | Formalism::OwnTime(_))
+            || subject.spec.init.is_none()
+        {
+            return None;
+        }
+        let (spec, options) = (self.spec.clone(), LineariseOptions { explain: true, ..Default::default() });
+        Some(match Supervisor::start(&self.limits()).run(move |_| spec.linearise(&options)) {
+            Ok(Ok(linear)) => {
+                let result = Html::unfolded(Html::text("The linear form"), Html::block(linear.text()));
+                result.then(page::derivation(linear.steps()))
+            }
+            Ok(Err(error)) => Html::block(&error.to_string()),
+            Err(_) => Html::remark("Left out for lack of time or memory; `linearise --explain` gives it."),
+        })
+    }
+
+    fn source(&self) -> Html {
+        let warnings = self.spec.warnings().iter().map(|warning| Html::block(&warning.to_string()));
+        warnings.chain([Html::listing(self.spec.source())]).collect()
+    }
+}
+
+fn unindented(line: &str) -> &str {
+    line.strip_prefix("  ").unwrap_or(line)
+}

@@ -1,0 +1,18 @@
+//! Users' text inside SVG and HTML.
+
+/// Safe as content and as the value of an attribute. XML cannot hold most control characters at all.
+pub fn escaped(text: &str) -> String {
+    let mut result = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => result.push_str("&amp;"),
+            '<' => result.push_str("&lt;"),
+            '>' => result.push_str("&gt;"),
+            '"' => result.push_str("&quot;"),
+            '\n' | '\t' => result.push(character),
+            '\u{fffe}' | '\u{ffff}' => result.push('\u{fffd}'),
+            _ => result.push(if character.is_control() { '\u{fffd}' } else { character }),
+        }
+    }
+    result
+}

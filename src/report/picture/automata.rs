@@ -1,0 +1,24 @@
+//! Timed automata, one diagram for each process.
+
+use rustc_hash::FxHashMap;
+
+use super::diagram::{Arc, Listing, Node, Shape, Stroke, sheet};
+use crate::automata::Outline;
+
+pub fn automata(processes: &[Outline]) -> String {
+    let panels = processes.iter().map(|process| (format!("process {}", process.name), diagram(process)));
+    sheet("The timed automata", "processes", panels, &["An initial location is blue.".to_owned()])
+}
+
+fn diagram(process: &Outline) -> Listing {
+    let (mut listing, mut ids) = (Listing::default(), FxHashMap::default());
+    for location in &process.locations {
+        let node = Node::new(Shape::Rounded, std::slice::from_ref(&location.name), &location.notes);
+        ids.insert(&location.name, listing.add_node(node.initial_if(location.is_initial)));
+    }
+    for edge in &process.edges {
+        let (source, target) = (ids[&edge.source], ids[&edge.target]);
+        listing.add_arc(Arc { source, target, label: edge.label.clone(), stroke: Stroke::Solid });
+    }
+    listing
+}

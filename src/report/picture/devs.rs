@@ -1,0 +1,88 @@
+//! DEVS models: the couplings, and a state diagram for each atomic model.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::diagram::{Arc, Listing, Node, Shape, Stroke, sheet};
+use crate::spec::Spec;
+use crate::spec::devs::{Coupled, Direction, Endpoint, Model};
+use crate::spec::print::devs as print;
+use crate::syntax::Section;
+use crate::syntax::devs::{self as written, Member, Trigger};
+
+const LEGEND: &str = "A dashed arc is an internal transition, and a solid one an external transition or a \
+                      link. The first state is blue.";
+
+/// The models that `init` uses, the outermost first.
+pub fn devs(spec: &Spec) -> String {
+    let written = FxHashMap::from_iter(spec.syntax.iter().filter_map(|section| match section {
+        Section::Model(model) => Some((model.name.value.as_str(), model)),
+        _ => None,
+    }));
+    let instances = spec.devs_init.iter().flat_map(|system| system.instances.values());
+    let mut models = Vec::from_iter(IndexSet::<_>::from_iter(instances.map(|own| own.declared.model)));
+    models.sort_by_key(|&id| spec.models[id].atomic().is_some());
+    let panel = |id| {
+        let model: &Model = &spec.models[id];
+        let written = written[model.name.as_str()];
+        let listing = match model.coupled() {
+            Some(coupled) => couplings(spec, model, coupled, written),
+            None => states(written),
+        };
+        (print::heading(written), listing)
+    };
+    sheet("The DEVS models", "models", models.into_iter().map(panel), &[LEGEND.to_owned()])
+}
+
+fn members(model: &written::Model) -> impl Iterator<Item = &Member> {
+    model.members.iter().map(|member| &member.value)
+}
+
+fn states(model: &written::Model) -> Listing {
+    let states =
+        || members(model).filter_map(|own| if let Member::State(state) = own { Some(state) } else { None });
+    let (mut listing, mut ids) = (Listing::default(), FxHashMap::default());
+    for state in states() {
+        let advance = state.advance.as_ref().map(|advance| print::advance(&advance.value));
+        let node = Node::new(Shape::Rounded, std::slice::from_ref(&state.name.value), advance.as_slice());
+        ids.insert(&state.name.value, listing.add_node(node.initial_if(ids.is_empty())));
+    }
+    for state in states() {
+        for transition in &state.transitions {
+            let is_external = matches!(transition.trigger.value, Trigger::Message(Direction::Input, ..));
+            listing.add_arc(Arc {
+                source: ids[&state.name.value],
+                target: ids[&transition.target.value],
+                label: [print::cause(transition), print::effect(transition)].concat().join("\n"),
+                stroke: if is_external { Stroke::Solid } else { Stroke::Dashed },
+            });
+        }
+    }
+    listing
+}
+
+/// The links are those of the checked model, in which `link by name` is written out.
+fn couplings(spec: &Spec, model: &Model, coupled: &Coupled, written: &written::Model) -> Listing {
+    let parts =
+        members(written).flat_map(|own| if let Member::Parts(parts) = own { &parts[..] } else { &[] });
+    let parts = IndexMap::<_, _>::from_iter(parts.map(|part| (&part.name.value, part)));
+    let mut listing = Listing::default();
+    let own_ports = model.ports.map(|port| {
+        let (name, direction) = (std::slice::from_ref(&port.name), port.direction.keyword().to_owned());
+        listing.add_node(Node::new(Shape::Bare, name, &[direction]))
+    });
+    let boxes = coupled.parts.map(|part| {
+        let name = std::slice::from_ref(&part.name);
+        listing.add_node(Node::new(Shape::Square, name, &[print::instance(parts[&part.name])]))
+    });
+    let node = |end: &Endpoint| end.part.map_or_else(|| own_ports[end.port], |part| boxes[part]);
+    let port =
+        |end: &Endpoint| Some(spec.models[coupled.parts[end.part?].model].ports[end.port].name.as_str());
+    for [from, to] in &coupled.links {
+        let mut ports = Vec::from_iter([from, to].into_iter().filter_map(port));
+        ports.dedup();
+        let label = ports.join(" -> ");
+        listing.add_arc(Arc { source: node(from), target: node(to), label, stroke: Stroke::Solid });
+    }
+    listing
+}

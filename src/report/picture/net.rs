@@ -1,0 +1,110 @@
+//! A Petri net.
+
+use super::diagram::{self, Arc, Node, NodeId, Shape, Source, Stroke};
+use crate::model::Value;
+use crate::net::{Net, PlaceId, TransitionId};
+use crate::spec::{Table, TableIndex};
+
+/// Its nodes are the places and then the transitions.
+struct Bipartite<'a> {
+    net: &'a Net,
+    readers: Table<PlaceId, Vec<(TransitionId, Value, Stroke)>>,
+}
+
+enum Element {
+    Place(PlaceId),
+    Transition(TransitionId),
+}
+
+pub fn net(net: &Net) -> String {
+    let mut readers = net.places.map(|_| Vec::new());
+    for (id, own) in net.transitions.iter() {
+        let kinds =
+            [(&own.inputs, Stroke::Solid), (&own.tests, Stroke::Test), (&own.inhibitors, Stroke::Inhibitor)];
+        for (arcs, stroke) in kinds {
+            arcs.iter().for_each(|(&place, &weight)| readers[place].push((id, weight, stroke)));
+        }
+    }
+    let has = |stroke| readers.values().flatten().any(|(_, _, own)| *own == stroke);
+    let legend = [
+        (Stroke::Test, "An arc that ends in a disc needs tokens and leaves them."),
+        (Stroke::Inhibitor, "An arc that ends in a ring inhibits."),
+    ];
+    let legend = Vec::from_iter(legend.iter().filter(|(own, _)| has(*own)).map(|(_, text)| text.to_string()));
+    diagram::svg(&Bipartite { net, readers }, "The net", &legend)
+}
+
+impl Bipartite<'_> {
+    fn element(&self, id: NodeId) -> Element {
+        match id.index().checked_sub(self.net.places.len()) {
+            None => Element::Place(PlaceId::new(id.index())),
+            Some(at) => Element::Transition(TransitionId::new(at)),
+        }
+    }
+
+    fn of_transition(&self, id: TransitionId) -> NodeId {
+        NodeId::new(self.net.places.len() + id.index())
+    }
+}
+
+fn of_place(id: PlaceId) -> NodeId {
+    NodeId::new(id.index())
+}
+
+impl Source for Bipartite<'_> {
+    const NOUNS: [&'static str; 2] = ["places and transitions", "arcs"];
+    const MOST_NODES: usize = 80;
+
+    fn size(&self) -> [usize; 2] {
+        let outputs = self.net.transitions.values().map(|own| own.outputs.len());
+        let arcs = self.readers.values().map(Vec::len).chain(outputs).sum();
+        [self.net.places.len() + self.net.transitions.len(), arcs]
+    }
+
+    fn roots(&self) -> Vec<NodeId> {
+        self.net.places.iter().filter(|(_, place)| place.tokens > 0).map(|(id, _)| of_place(id)).collect()
+    }
+
+    fn node(&self, id: NodeId) -> Node {
+        match self.element(id) {
+            Element::Place(id) => {
+                let place = &self.net.places[id];
+                let shape = Shape::Place(place.tokens.unsigned_abs());
+                Node::new(shape, std::slice::from_ref(&place.name), place.label.as_slice())
+            }
+            Element::Transition(id) => {
+                let own = &self.net.transitions[id];
+                let higher =
+                    Vec::from_iter(own.yields_to.iter().map(|&id| self.net.transitions[id].name.as_str()));
+                let notes = [
+                    own.label.clone(),
+                    own.interval.is_timed().then(|| own.interval.to_string()),
+                    (!higher.is_empty()).then(|| format!("yields to {}", higher.join(", "))),
+                ];
+                let notes = Vec::from_iter(notes.into_iter().flatten());
+                Node::new(Shape::Square, std::slice::from_ref(&own.name), &notes)
+            }
+        }
+    }
+
+    fn arcs_from(&self, source: NodeId) -> impl Iterator<Item = Arc> {
+        let ends: Vec<(NodeId, Value, Stroke)> = match self.element(source) {
+            Element::Place(id) => {
+                let readers = self.readers[id].iter();
+                readers
+                    .map(|&(reader, weight, stroke)| (self.of_transition(reader), weight, stroke))
+                    .collect()
+            }
+            Element::Transition(id) => {
+                let outputs = self.net.transitions[id].outputs.iter();
+                outputs.map(|(&place, &weight)| (of_place(place), weight, Stroke::Solid)).collect()
+            }
+        };
+        ends.into_iter().map(move |(target, weight, stroke)| Arc {
+            source,
+            target,
+            label: if weight == 1 { String::new() } else { weight.to_string() },
+            stroke,
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! The stretch of a parameter's values that a picture shows.
+
+use std::collections::BTreeSet;
+
+use crate::logic::{Sort, Term};
+use crate::number::Rational;
+use crate::report::Spell;
+use crate::report::measure::approximation;
+use crate::report::picture::canvas::shortened;
+
+/// More whole numbers than this are drawn as if they were dense.
+const MOST_STEPS: i64 = 40;
+const LABEL_COLUMNS: usize = 12;
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub name: String,
+    pub ends: [Rational; 2],
+    /// Values with their labels, those that matter most first.
+    pub ticks: Vec<(Rational, String)>,
+    is_discrete: bool,
+}
+
+/// The values of a finite sort count from 0.
+pub fn value_of(sort: &Sort, place: &Rational) -> Term {
+    let position = place.to_i64().and_then(|own| usize::try_from(own).ok());
+    let constant = position.filter(|_| !sort.is_numeric()).and_then(|at| sort.values().into_iter().nth(at));
+    constant.unwrap_or_else(|| Term::number(place.clone()))
+}
+
+pub fn approximately(value: &Rational) -> f64 {
+    approximation(&Term::number(value.clone())).unwrap_or(0.0)
+}
+
+/// Exact if that is short.
+fn label(value: &Rational) -> String {
+    let exact = value.to_string();
+    match approximately(value) {
+        _ if exact.len() <= LABEL_COLUMNS => exact,
+        near if (1e-2..1e7).contains(&near.abs()) => format!("~{near:.3}"),
+        near => format!("~{near:.2e}"),
+    }
+}
+
+impl Axis {
+    /// It reaches beyond all `landmarks`. `None` if the values cannot be put on a line.
+    pub fn new<'a>(
+        parameter: &Term,
+        landmarks: impl Iterator<Item = &'a Rational>,
+        spell: Spell<'_>,
+    ) -> Option<Self> {
+        let (name, sort) = (shortened(&spell(parameter), 40), parameter.sort());
+        if !sort.is_numeric() {
+            let values = Some(sort.values()).filter(|all| (1..=MOST_STEPS as usize).contains(&all.len()))?;
+            let tick = |(at, value)| (Rational::from(at), shortened(&spell(value), LABEL_COLUMNS));
+            let ends = [Rational::from(-1), Rational::from(values.len() as i64)];
+            return Some(Self {
+                name,
+                ends,
+                ticks: (0..).zip(&values).map(tick).collect(),
+                is_discrete: true,
+            });
+        }
+        let marks = BTreeSet::from_iter(landmarks.cloned());
+        let [low, high] = [marks.first(), marks.last()].map(|own| own.cloned().unwrap_or(Rational::ZERO));
+        let spans = [&high - &low, high.abs(), Rational::from(20)];
+        let span = spans.into_iter().find(|span| !span.is_zero())?;
+        let (low, high) = (&low - &(&span / &Rational::from(8)), &high + &(&span / &Rational::from(2)));
+        let step = round_step(&(&high - &low));
+        let is_discrete = sort.is_integer() && &high - &low <= Rational::from(MOST_STEPS);
+        let (ends, step) = match is_discrete {
+            true => ([&low.floor() - &half(), &(&high.ceil() + &Rational::ONE) + &half()], step.ceil()),
+            false => ([low, high], step),
+        };
+        let first = &(&ends[0] / &step).ceil() * &step;
+        let round =
+            std::iter::successors(Some(first), |own| Some(own + &step)).take_while(|own| *own <= ends[1]);
+        let marks = marks.into_iter().filter(|own| !is_discrete || own.is_integer());
+        let ticks = marks.chain(round).map(|own| (own.clone(), label(&own))).collect();
+        Some(Self { name, ends, ticks, is_discrete })
+    }
+
+    /// Each single value, or else all at once.
+    pub fn stretches(&self) -> Vec<[Rational; 2]> {
+        let [low, high] = &self.ends;
+        if !self.is_discrete {
+            return vec![self.ends.clone()];
+        }
+        let first = &low.floor() + &Rational::ONE;
+        let values = std::iter::successors(Some(first), |own| Some(own + &Rational::ONE));
+        values.take_while(|own| own < high).map(|own| [own.clone(), own]).collect()
+    }
+
+    /// From 0 at its start to 1 at its end.
+    pub fn share(&self, value: &Rational) -> f64 {
+        let [low, high] = &self.ends;
+        approximately(&(&(value - low) / &(high - low)))
+    }
+}
+
+fn half() -> Rational {
+    Rational::from(2).inverse()
+}
+
+/// One, two or five times a power of ten, which cuts `span` into a few parts.
+fn round_step(span: &Rational) -> Rational {
+    let (ten, wanted) = (Rational::from(10), span / &Rational::from(8));
+    let mut power = Rational::ONE;
+    while power > wanted {
+        power = &power / &ten;
+    }
+    while &power * &ten <= wanted {
+        power = &power * &ten;
+    }
+    let mut steps = [1, 2, 5].into_iter().map(|factor| &power * &Rational::from(factor));
+    steps.find(|step| *step >= wanted).unwrap_or_else(|| &power * &ten)
+}

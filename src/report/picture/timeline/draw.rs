@@ -1,0 +1,175 @@
+//! Draws a timeline in rows, as music is written in staves.
+
+use std::ops::Range;
+
+use indexmap::IndexSet;
+
+use super::{Moment, Part, Timeline};
+use crate::report::picture::canvas::{
+    Anchor, Canvas, LINE_HEIGHT, Point, Style, point, text_size, text_width,
+};
+
+const ROW_WIDTH: f64 = 940.0;
+/// What the whole duration may take where no text needs more: the first with which one row will do.
+const SCALE_WIDTHS: [f64; 4] = [620.0, 460.0, 320.0, 200.0];
+const TEXT_INSET: f64 = 11.0;
+const LABEL_GAP: f64 = 14.0;
+const LANE_GAP: f64 = 6.0;
+const HEAD_HEIGHT: f64 = 24.0;
+const MARK_RADIUS: f64 = 4.5;
+
+/// The places of some consecutive moments, and last that of the row's end.
+struct Row {
+    moments: Range<usize>,
+    places: Vec<f64>,
+}
+
+impl Row {
+    fn fits(&self) -> bool {
+        self.places.last().is_some_and(|&end| end <= ROW_WIDTH)
+    }
+}
+
+impl Moment {
+    fn half_width(&self) -> f64 {
+        text_width(&self.action).max(text_width(&self.time)) / 2.0
+    }
+}
+
+impl Timeline {
+    pub fn to_svg(&self) -> String {
+        let (mut canvas, mut first) = (Canvas::default(), 0);
+        let is_single = |width: &f64| self.row(0..self.moments.len(), *width).fits();
+        let width = SCALE_WIDTHS.into_iter().find(is_single).unwrap_or(SCALE_WIDTHS[0]);
+        while first < self.moments.len() {
+            let longer = (first + 2..=self.moments.len()).map(|end| self.row(first..end, width));
+            let fitting = longer.take_while(Row::fits);
+            let row = fitting.last().unwrap_or_else(|| self.row(first..first + 1, width));
+            let top = if first == 0 { 0.0 } else { canvas.size().y + 1.5 * LINE_HEIGHT };
+            canvas.insert(point(0.0, top), &self.draw(&row));
+            first = row.moments.end;
+        }
+        canvas.caption(Style::Plain, self.ending.as_slice());
+        canvas.caption(Style::Alert, &self.omissions);
+        canvas.caption(Style::Faint, &[self.legend()]);
+        canvas.to_svg("The trace as a timeline")
+    }
+
+    fn legend(&self) -> String {
+        let has = |part| self.moments.iter().flat_map(|moment| &moment.cells).any(|cell| cell.part == part);
+        let marks =
+            [(Part::Acts, "● acts"), (Part::Changes, "○ changes"), (Part::Misses, "× misses the message")];
+        let marks = marks.into_iter().filter(|(part, _)| has(*part)).map(|(_, text)| format!("{text}; "));
+        format!("{}time is stretched where text needs room", String::from_iter(marks))
+    }
+
+    /// The stretches of `moments` over which a lane stays the same, as positions within them.
+    fn bars(&self, lane: usize, moments: &Range<usize>) -> impl Iterator<Item = (Range<usize>, &[String])> {
+        let same = move |a: &Moment, b: &Moment| a.cells[lane].state == b.cells[lane].state;
+        self.moments[moments.clone()].chunk_by(same).scan(0, move |start, run| {
+            let from = std::mem::replace(start, *start + run.len());
+            Some((from..*start, run[0].cells[lane].state.as_slice()))
+        })
+    }
+
+    fn row(&self, moments: Range<usize>, width: f64) -> Row {
+        let (first, last) = (&self.moments[0], &self.moments[self.moments.len() - 1]);
+        let scale = Some(width / (last.instant - first.instant)).filter(|own| own.is_finite());
+        let bars = Vec::from_iter((0..self.lanes.len()).flat_map(|lane| self.bars(lane, &moments)));
+        let mut places = vec![self.moments[moments.start].half_width().max(MARK_RADIUS)];
+        for (at, moment) in self.moments[moments.clone()].iter().enumerate() {
+            let next = self.moments.get(moments.start + at + 1);
+            let passing =
+                next.zip(scale).map_or(0.0, |(next, scale)| (next.instant - moment.instant) * scale);
+            let labels = moment.half_width() + next.map_or(LABEL_GAP, Moment::half_width) + LABEL_GAP;
+            let ending = bars.iter().filter(|(span, _)| span.end == at + 1);
+            let texts =
+                ending.map(|(span, state)| places[span.start] + text_size(state).x + 2.0 * TEXT_INSET);
+            places.push(texts.fold(places[at] + labels.max(passing), f64::max));
+        }
+        Row { moments, places }
+    }
+
+    fn lane_height(&self, lane: usize) -> f64 {
+        let lines = self.moments.iter().map(|moment| moment.cells[lane].state.len()).max();
+        lines.unwrap_or(0).max(1) as f64 * LINE_HEIGHT + 10.0
+    }
+
+    fn draw(&self, row: &Row) -> Canvas {
+        let left = text_size(&self.lanes).x.max(text_width("time")) + LABEL_GAP;
+        let places = Vec::from_iter(row.places.iter().map(|place| left + place));
+        let (mut canvas, right) = (Canvas::default(), places[places.len() - 1]);
+        let mut middles = Vec::new();
+        let mut bottom = HEAD_HEIGHT;
+        for lane in 0..self.lanes.len() {
+            middles.push(bottom + self.lane_height(lane) / 2.0);
+            bottom += self.lane_height(lane) + LANE_GAP;
+        }
+        if let Some(first) = self.loops_from.filter(|first| *first < row.moments.end) {
+            let first = first.max(row.moments.start);
+            let from = places[first - row.moments.start] - self.moments[first].half_width() - LANE_GAP;
+            canvas.rectangle(point(from, 0.0), point(right + LANE_GAP - from, bottom), 4.0, Style::Shade);
+        }
+        let events = || self.moments[row.moments.clone()].iter().zip(&places);
+        events().for_each(|(moment, &x)| draw_action(&mut canvas, moment, x, bottom + LANE_GAP));
+        for (lane, &middle) in middles.iter().enumerate() {
+            canvas.text(point(left - LABEL_GAP, middle), Anchor::End, Style::Strong, &self.lanes[lane]);
+            canvas.line(point(places[0], middle), point(right, middle), Style::Rule);
+            self.draw_bars(&mut canvas, lane, middle, &row.moments, &places);
+        }
+        let axis = bottom + LANE_GAP;
+        canvas.line(point(places[0], axis), point(right, axis), Style::Line);
+        canvas.arrowhead(point(right + 6.0, axis), point(1.0, 0.0));
+        canvas.text(point(left - LABEL_GAP, axis + LINE_HEIGHT), Anchor::End, Style::Faint, "time");
+        for (moment, &x) in events() {
+            canvas.line(point(x, axis - 4.0), point(x, axis + 4.0), Style::Line);
+            canvas.text(point(x, axis + LINE_HEIGHT), Anchor::Middle, Style::Plain, &moment.time);
+            draw_marks(&mut canvas, moment, x, &middles);
+        }
+        canvas
+    }
+
+    fn draw_bars(
+        &self,
+        canvas: &mut Canvas,
+        lane: usize,
+        middle: f64,
+        moments: &Range<usize>,
+        places: &[f64],
+    ) {
+        let states =
+            IndexSet::<_>::from_iter(self.moments.iter().map(|own| own.cells[lane].state.as_slice()));
+        let height = self.lane_height(lane);
+        for (span, state) in self.bars(lane, moments).filter(|(_, state)| !state.is_empty()) {
+            let (from, to) = (places[span.start], places[span.end]);
+            let colour = Style::Bar(states.get_index_of(state).unwrap_or(0));
+            canvas.rectangle(point(from, middle - height / 2.0), point(to - from, height), 3.0, colour);
+            canvas.lines(point(from + TEXT_INSET, middle), Anchor::Start, Style::Plain, state);
+        }
+    }
+}
+
+/// Its line runs behind the bars, down to the axis.
+fn draw_action(canvas: &mut Canvas, moment: &Moment, x: f64, axis: f64) {
+    if !moment.action.is_empty() {
+        canvas.text(point(x, LINE_HEIGHT / 2.0), Anchor::Middle, Style::Strong, &moment.action);
+        canvas.line(point(x, LINE_HEIGHT + 1.0), point(x, axis), Style::Thread);
+    }
+}
+
+fn draw_marks(canvas: &mut Canvas, moment: &Moment, x: f64, middles: &[f64]) {
+    for (cell, at) in moment.cells.iter().zip(middles.iter().map(|&y| point(x, y))) {
+        match cell.part {
+            Part::None => {}
+            Part::Acts => canvas.circle(at, MARK_RADIUS, Style::Ink),
+            Part::Changes => canvas.circle(at, MARK_RADIUS - 0.5, Style::Hollow),
+            Part::Misses => draw_cross(canvas, at),
+        }
+    }
+}
+
+fn draw_cross(canvas: &mut Canvas, centre: Point) {
+    for arm in [point(5.0, 5.0), point(5.0, -5.0)] {
+        canvas.line(centre - arm, centre + arm, Style::Lost);
+    }
+}
