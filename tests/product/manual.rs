@@ -3,7 +3,9 @@
 //! - A `tmcrl` block must be a valid specification. `tmcrl,file=NAME` also saves it for the page's
 //!   transcripts, and `text,file=NAME` saves any other text.
 //! - In a `console` block, each `$ tmcrl` line is run and must print what follows it, where a line
-//!   `...` stands for any number of lines, and `[exit N]` is an exit code other than 0.
+//!   `...` stands for any number of lines, and `[exit N]` is an exit code other than 0. `$ cat` shows a file.
+//! - In an `sh` block, each line that runs `tmcrl` must succeed.
+//! - A picture must be the file of that name that the page's commands wrote.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use tmcrl::Specification;
 
-use crate::run::{ROOT, files, read, tmcrl_in, words};
+use crate::run::{Outcome, ROOT, files, read, tmcrl_in, words};
 
 fn pages() -> Vec<PathBuf> {
     [files("book/src", "md"), vec![Path::new(ROOT).join("README.md")]].concat()
@@ -39,16 +41,39 @@ fn lines(text: &str) -> Vec<&str> {
 fn transcript_faults(folder: &Path, transcript: &str) -> Vec<String> {
     let fault = |run: &str| {
         let (command, shown) = run.split_once('\n').unwrap_or((run, ""));
-        let Some(arguments) = command.strip_prefix("tmcrl ") else {
-            return Some(format!("cannot run `{command}`"));
+        let outcome = match command.split_once(' ') {
+            Some(("tmcrl", arguments)) => tmcrl_in(folder, &words(arguments)),
+            Some(("cat", file)) => {
+                Outcome { code: 0, stdout: read(folder.join(file)), stderr: String::new() }
+            }
+            _ => return Some(format!("cannot run `{command}`")),
         };
-        let outcome = tmcrl_in(folder, &words(arguments));
         let shows_failure = lines(shown).last().is_some_and(|line| line.starts_with("[exit "));
         let agrees =
             shows_failure == (outcome.code != 0) && matches(&lines(shown), &lines(&outcome.to_string()));
         (!agrees).then(|| format!("`{command}` prints\n{outcome}"))
     };
     format!("\n{transcript}").split("\n$ ").skip(1).filter_map(fault).collect()
+}
+
+fn script_faults(folder: &Path, script: &str) -> Vec<String> {
+    let runs = script
+        .lines()
+        .filter_map(|own| own.strip_prefix("tmcrl ").or(own.strip_prefix("cargo run --release -- ")));
+    let outcomes = runs.map(|arguments| tmcrl_in(folder, &words(arguments)));
+    outcomes.filter(|outcome| outcome.code != 0).map(|outcome| outcome.to_string()).collect()
+}
+
+fn picture_faults(folder: &Path, page: &str) -> Vec<String> {
+    let names = page.split("](pictures/").skip(1).filter_map(|rest| rest.split(')').next());
+    let fault = |name: &str| {
+        let (drawn, path) = (read(folder.join(name)), Path::new(ROOT).join("book/src/pictures").join(name));
+        if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
+            fs::write(&path, &drawn).unwrap();
+        }
+        (read(path) != drawn).then(|| format!("the picture {name} is stale; `INSTA_UPDATE=always` renews it"))
+    };
+    names.filter_map(fault).collect()
 }
 
 /// The page runs in a folder of its own, with a copy of `specs/`.
@@ -70,11 +95,12 @@ fn page_faults(page: &str) -> Vec<String> {
                 faults.extend(Specification::parse("block", body, &[]).err().map(|own| own.to_string()))
             }
             "console" => faults.extend(transcript_faults(folder.path(), body)),
+            "sh" => faults.extend(script_faults(folder.path(), body)),
             "" => faults.push(format!("this block needs a tag:\n{body}")),
             _ => {}
         }
     }
-    faults
+    [faults, picture_faults(folder.path(), page)].concat()
 }
 
 #[test]
@@ -92,17 +118,36 @@ fn a_stale_page_is_noticed() {
     assert_eq!(count("console\n$ tmcrl --help\n..."), 0);
     assert_eq!(count("console\n$ tmcrl --help\n...\nno such line\n..."), 1);
     assert_eq!(count("console\n$ tmcrl check missing.tmcrl\n..."), 1);
+    assert_eq!(count("sh\ntmcrl check missing.tmcrl"), 1);
+    assert_eq!(count("console\n$ cat specs/krc.net\nno such line"), 1);
     assert_eq!(count("tmcrl\ninit undeclared"), 1);
 }
 
+/// What links to the headings of a page end in.
+fn anchors(page: &str) -> Vec<String> {
+    let headings = page.lines().filter(|line| line.starts_with('#')).map(|line| line.trim_start_matches('#'));
+    let anchor = |heading: &str| {
+        heading
+            .trim()
+            .to_lowercase()
+            .replace(' ', "-")
+            .replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    headings.map(anchor).collect()
+}
+
 #[test]
-fn every_link_leads_to_a_file() {
+fn every_link_leads_to_a_file_and_a_heading() {
     for page in pages() {
         let text = read(&page);
         let prose: String = text.split("\n```").step_by(2).collect();
-        let targets = prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        let targets = prose.split("](").skip(1).filter_map(|rest| rest.split(')').next());
         for target in targets.filter(|target| !target.contains("://")) {
-            assert!(page.parent().unwrap().join(target).exists(), "{}: {target}", page.display());
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let is_found =
+                file.exists() && (anchor.is_empty() || anchors(&read(file)).iter().any(|own| own == anchor));
+            assert!(is_found, "{}: {target}", page.display());
         }
     }
 }
