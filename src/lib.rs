@@ -9,7 +9,7 @@
 //! [`compare`] decides whether two systems are bisimilar. What makes a system safe is found as a
 //! [supervisor](Specification::synthesise_supervisor), as [guards](Specification::synthesise_guards),
 //! as a [region](Specification::synthesise_region) of parameters, or as a
-//! [controller](Specification::synthesise_controller).
+//! [controller](Specification::synthesise_controller). A controller can then drive trains on a [`Track`].
 //!
 //! ```
 //! use tmcrl::{CheckOptions, LineariseOptions, Specification, Verdict};
@@ -56,6 +56,7 @@ mod source;
 mod spec;
 mod syntax;
 mod synth;
+mod track;
 
 /// Runs the book's example with the tests of the documentation.
 #[cfg(doctest)]
@@ -70,3 +71,4 @@ pub use facade::{
     Simulation, Situation, Specification, Stage, StateSpace, Summary, Supervision, SupervisorOptions, Trace,
     Variant, Verdict, compare,
 };
+pub use facade::{ServeNotice, ServeOptions, Track, TrackOptions, TrackRun};

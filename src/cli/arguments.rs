@@ -87,6 +87,9 @@ Examples:
     /// Derive what makes a system safe
     #[command(subcommand)]
     Synth(super::synth::Synth),
+    /// Simulate trains on a layout of track
+    #[command(subcommand)]
+    Track(super::track::Track),
     /// Check claims, and write one HTML page with the verdicts, traces, pictures and derivation
     #[command(
         mut_arg("output", |output| output.help("Write the page to this .html file, or with - print it")),

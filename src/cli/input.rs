@@ -34,6 +34,9 @@ pub fn extensions() -> String {
 pub fn load(common: &Common) -> Result<Specification, Failure> {
     let (name, reader) = open(&common.file, common)?;
     let format = common.format.or_else(|| Format::of(&common.file));
+    if format.is_none() && common.file.extension().is_some_and(|own| own.eq_ignore_ascii_case("toml")) {
+        return Err(Failure::Usage(format!("`{name}` is a layout; give it to `track run` or `track serve`")));
+    }
     // A pipe has no extension to go by.
     if format.is_none() && common.file.is_file() {
         let known = extensions();

@@ -16,6 +16,7 @@ mod replay;
 mod report;
 mod simulate;
 mod synth;
+mod track;
 mod values;
 
 use std::process::ExitCode;
@@ -58,6 +59,7 @@ pub fn run() -> ExitCode {
         Ok(Command::Report(options)) => report::run(options),
         Ok(Command::Completions(options)) => completions::run(&options),
         Ok(Command::Synth(command)) => synth::run(command),
+        Ok(Command::Track(command)) => track::run(command),
         Err(error) if wants_json && error.use_stderr() => {
             Err(Failure::Usage(error.to_string().trim_start_matches("error: ").trim_end().to_owned()))
         }

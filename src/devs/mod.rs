@@ -11,6 +11,8 @@ mod tests;
 mod validate;
 
 pub use admissible::admissible;
+pub use behaviour::{Behaviour, Event, Move, arguments};
 pub use equations::equations;
 pub use lower::lower;
+pub use network::{Network, Router, Stop};
 pub use validate::validate;

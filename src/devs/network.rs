@@ -71,16 +71,16 @@ impl<'a> Network<'a> {
 }
 
 /// A port of an instance.
-type Stop = (InstanceId, PortId);
+pub type Stop = (InstanceId, PortId);
 
-struct Router<'a> {
+pub struct Router<'a> {
     spec: &'a Spec,
     system: &'a System,
     links: FxHashMap<(ModelId, Endpoint), Vec<Endpoint>>,
 }
 
 impl<'a> Router<'a> {
-    fn new(spec: &'a Spec, system: &'a System) -> Self {
+    pub fn new(spec: &'a Spec, system: &'a System) -> Self {
         let mut links: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (id, model) in spec.models.iter() {
             for &[from, to] in model.coupled().iter().flat_map(|coupled| &coupled.links) {
@@ -91,7 +91,7 @@ impl<'a> Router<'a> {
     }
 
     /// An output is linked in the model around its instance, and an input inside it.
-    fn next(&self, (instance, port): Stop) -> Vec<Stop> {
+    pub fn next(&self, (instance, port): Stop) -> Vec<Stop> {
         let own = &self.system.instances[instance];
         let (owner, part) = match (self.spec.models[own.declared.model].ports[port].direction, own.parent) {
             (Direction::Input, _) => (instance, None),
@@ -104,20 +104,26 @@ impl<'a> Router<'a> {
         targets.map(|to| (to.part.map_or(owner, |part| coupled.parts[part]), to.port)).collect()
     }
 
-    fn is_heard(&self, (instance, port): Stop) -> bool {
+    pub fn is_heard(&self, (instance, port): Stop) -> bool {
         let atomic = self.spec.models[self.system.instances[instance].declared.model].atomic();
         let mut inputs = atomic.into_iter().flat_map(Atomic::transitions).filter_map(|(_, own)| own.input());
         inputs.any(|(own, _)| own == port)
     }
 
-    fn deliveries(&self, sender: InstanceId, port: PortId) -> BTreeMap<InstanceId, Delivery> {
+    /// Every stop that a message from `start` passes, with those just before it.
+    pub fn routes(&self, start: Stop) -> IndexMap<Stop, Vec<Stop>> {
         // Each stop is visited once, since links that part and meet again make very many routes.
-        let mut before: IndexMap<Stop, Vec<Stop>> = IndexMap::from([((sender, port), Vec::new())]);
+        let mut before: IndexMap<Stop, Vec<Stop>> = IndexMap::from([(start, Vec::new())]);
         let mut at = 0;
         while let Some((&stop, _)) = before.get_index(at) {
             self.next(stop).into_iter().for_each(|next| before.entry(next).or_default().push(stop));
             at += 1;
         }
+        before
+    }
+
+    fn deliveries(&self, sender: InstanceId, port: PortId) -> BTreeMap<InstanceId, Delivery> {
+        let before = self.routes((sender, port));
         let mut deliveries: BTreeMap<InstanceId, Delivery> = BTreeMap::new();
         for &(receiver, port) in before.keys().filter(|&&stop| self.is_heard(stop)) {
             let (delivery, mut pending) = (deliveries.entry(receiver).or_default(), vec![(receiver, port)]);

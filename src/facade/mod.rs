@@ -20,6 +20,7 @@ mod step;
 mod synth;
 mod system;
 mod trace;
+mod track;
 mod unevaluated;
 
 use std::thread::Builder;
@@ -43,6 +44,7 @@ pub use synth::{
 };
 pub use system::{Losses, Variant};
 pub use trace::Trace;
+pub use track::{ServeNotice, ServeOptions, Track, TrackOptions, TrackRun};
 
 pub use crate::report::trace::Event;
 

@@ -96,6 +96,14 @@ impl Rational {
         }
     }
 
+    /// A float near it, for drawing only.
+    pub fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Form::Small(n, d) => *n as f64 / *d as f64,
+            Form::Big(value) => value.to_f64().unwrap_or(f64::NAN),
+        }
+    }
+
     /// The size of the larger of numerator and denominator.
     pub fn bits(&self) -> u64 {
         match &self.0 {

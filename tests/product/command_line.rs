@@ -67,6 +67,8 @@ fn every_command_has_examples_that_run() {
         let examples = Vec::from_iter(help.lines().filter_map(|own| own.strip_prefix("  tmcrl ")));
         assert!(!examples.is_empty(), "{words:?}");
         for example in examples {
+            // A server would run for ever, on a port that may be taken.
+            let example = example.replace("track serve", "track serve --port 0 --until 0");
             let outcome = line_in(&folder, example.split(" > ").next().unwrap());
             assert!(outcome.code < 2, "{example}\n{outcome}");
         }

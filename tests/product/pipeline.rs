@@ -3,18 +3,19 @@
 
 use tmcrl::{
     CheckOptions, CompareOptions, Equivalence, ExploreOptions, Format, Limits, LineariseOptions, Operand,
-    ReplayOptions, SimulateOptions, Specification, StateSpace, Verdict,
+    ReplayOptions, SimulateOptions, Specification, StateSpace, Track, TrackOptions, Verdict,
 };
 
 const CROSSING: &str = include_str!("../../specs/crossing_rtdevs.tmcrl");
 const NET: &str = include_str!("../../specs/krc.net");
 
-/// `kind` is the extension of a format, or `aut`, `csv` or `query`.
+/// `kind` is the extension of a format, or `aut`, `csv`, `toml` or `query`.
 pub fn exercise(kind: &str, bytes: &[u8]) {
     match Format::of(format!("input.{kind}")) {
         Some(format) => system(format, bytes),
         None if kind == "aut" => state_space(bytes),
         None if kind == "csv" => log(bytes),
+        None if kind == "toml" => track(bytes),
         None if kind == "query" => query(&String::from_utf8_lossy(bytes)),
         None => panic!("no reader takes `.{kind}`"),
     }
@@ -88,6 +89,14 @@ fn replay(spec: &Specification, log: &[u8]) -> Option<Verdict> {
 
 fn log(bytes: &[u8]) {
     replay(&Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap(), bytes);
+}
+
+fn track(bytes: &[u8]) {
+    let mut options = TrackOptions::default();
+    options.limits.states = Some(500);
+    if let Ok(track) = Track::read("input", bytes) {
+        _ = track.run(None, &options).unwrap().to_json();
+    }
 }
 
 fn query(text: &str) {

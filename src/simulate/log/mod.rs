@@ -29,12 +29,17 @@ pub struct Row {
 
 pub fn write(trace: &Trace, spell: &mut dyn FnMut(&Term) -> String) -> String {
     let columns = if trace.events.iter().any(|event| !event.lost.is_empty()) { 3 } else { 2 };
-    let mut writer = csv::Writer::from_writer(Vec::new());
     let rows = trace
         .events
         .iter()
         .map(|event| [spell(&event.time), event.action.text(spell), (!event.lost.is_empty()).to_string()]);
-    for row in [["time", "action", "lost"].map(str::to_owned)].into_iter().chain(rows) {
+    table([["time", "action", "lost"].map(str::to_owned)].into_iter().chain(rows), columns)
+}
+
+/// The first `columns` cells of each row, as CSV in which text stays text.
+pub fn table<const N: usize>(rows: impl Iterator<Item = [String; N]>, columns: usize) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
         let cells = row.map(|cell| if cell.starts_with(FORMULA_STARTS) { format!("'{cell}") } else { cell });
         writer.write_record(&cells[..columns]).expect("rows of one length can be written to memory");
     }

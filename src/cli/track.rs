@@ -1,0 +1,148 @@
+//! `tmcrl track run` and `tmcrl track serve`.
+
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use tmcrl::{ServeOptions, Specification, TrackOptions, TrackRun};
+
+use super::arguments::{Common, Limits};
+use super::input::{load, open};
+use super::output::{self, deliver};
+use super::{Exit, Failure, values};
+
+const TOKEN_VARIABLE: &str = "TMCRL_TOKEN";
+
+#[derive(Subcommand)]
+pub enum Track {
+    /// Run as fast as possible, and print the trace
+    #[command(after_help = "\
+Examples:
+  tmcrl track run specs/oval.toml --until 60
+  tmcrl track run specs/level_crossing.toml --controller specs/level_crossing.tmcrl --until 300 -o log.csv")]
+    Run(Run),
+    /// Run in real time, with a page to watch and a port for controlling programs
+    #[command(after_help = "\
+Examples:
+  tmcrl track serve specs/yard.toml
+  tmcrl track serve specs/oval.toml --controller specs/oval_blocks.tmcrl --speed 2
+  tmcrl track serve specs/oval.toml --control-port 0 --paused")]
+    Serve(Serve),
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The layout in TOML, or - for standard input
+    layout: PathBuf,
+    /// A DEVS model whose ports have the names of sensors and actuators
+    #[arg(long, value_name = "SPEC")]
+    controller: Option<PathBuf>,
+    /// Give or override the value of a parameter of the controller
+    #[arg(long, value_name = "NAME=VALUE", value_parser = values::setting, requires = "controller")]
+    set: Vec<(String, String)>,
+    /// Stop after the events at this time, in seconds [default: 3600 for run, never for serve]
+    #[arg(long, value_name = "TIME")]
+    until: Option<String>,
+    /// Decides the faults, and what the controller leaves open
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Write the trace to this .csv file, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// The port of the page; 0 for any free one
+    #[arg(long, value_name = "N", default_value_t = 8080)]
+    port: u16,
+    /// Serve the line protocol on this port; 0 for any free one
+    #[arg(long, value_name = "N")]
+    control_port: Option<u16>,
+    /// Simulated seconds in a real one, as 10 or 1/2
+    #[arg(long, value_name = "FACTOR", default_value = "1")]
+    speed: String,
+    /// Wait at time 0 until the page or a program resumes
+    #[arg(long)]
+    paused: bool,
+    /// The IP address of both ports; any but loopback needs a token
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
+    bind: IpAddr,
+    /// What both ports ask for [default: the value of TMCRL_TOKEN]
+    #[arg(long)]
+    token: Option<String>,
+    #[command(flatten)]
+    run: Run,
+}
+
+pub fn run(command: Track) -> Result<Exit, Failure> {
+    match command {
+        Track::Run(arguments) => {
+            let (track, controller) = arguments.load()?;
+            let run = arguments
+                .limits
+                .apply(|limits| track.run(controller.as_ref(), &arguments.options(limits)))?;
+            arguments.deliver(&run)
+        }
+        Track::Serve(arguments) => serve(arguments),
+    }
+}
+
+fn serve(
+    Serve { port, control_port, speed, paused, bind, token, run: arguments }: Serve,
+) -> Result<Exit, Failure> {
+    let ((track, controller), mut options) = (arguments.load()?, ServeOptions::default());
+    (options.address, options.port, options.control_port) = (bind, port, control_port);
+    options.token = token.or_else(|| std::env::var(TOKEN_VARIABLE).ok().filter(|token| !token.is_empty()));
+    (options.speed, options.paused) = (speed, paused);
+    options.record = arguments.json || arguments.output.is_some();
+    let run = arguments.limits.apply(|limits| {
+        options.run = arguments.options(limits);
+        track.serve(controller.as_ref(), &options, |notice| output::to_stderr(&notice))
+    })?;
+    arguments.deliver(&run)
+}
+
+impl Run {
+    fn common(&self, file: &Path) -> Common {
+        let (set, output) = (self.set.clone(), self.output.clone());
+        Common { file: file.to_owned(), format: None, set, json: self.json, output }
+    }
+
+    fn load(&self) -> Result<(tmcrl::Track, Option<Specification>), Failure> {
+        let common = self.common(&self.layout);
+        if let Some(path) = common.output_file().filter(|_| !common.output_ends_in("csv")) {
+            return Err(Failure::Usage(format!("`{}` must end in `.csv`", path.display())));
+        }
+        let (name, reader) = open(&self.layout, &common)?;
+        let track = tmcrl::Track::read(&name, reader)?;
+        Ok((track, self.controller.as_deref().map(|path| load(&self.common(path))).transpose()?))
+    }
+
+    fn options(&self, limits: tmcrl::Limits) -> TrackOptions {
+        let mut options = TrackOptions::default();
+        (options.until, options.seed, options.limits) = (self.until.clone(), self.seed, limits);
+        options
+    }
+
+    fn deliver(&self, run: &TrackRun) -> Result<Exit, Failure> {
+        let common = self.common(&self.layout);
+        let (summary, trace) = match (&self.output, common.output_file()) {
+            (None, _) if self.json => (String::new(), String::new()),
+            (None, _) => (run.summary() + "\n", run.to_string()),
+            (_, Some(_)) => (run.summary() + "\n", run.to_csv()),
+            (Some(_), None) => (String::new(), run.to_csv()),
+        };
+        deliver(&common, &summary, &trace, || run.to_json())?;
+        Ok(match (run.is_critical(), run.is_complete()) {
+            (true, _) => Exit::Fails,
+            (false, true) => Exit::Done,
+            (false, false) => Exit::Unknown,
+        })
+    }
+}

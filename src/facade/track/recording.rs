@@ -1,0 +1,135 @@
+//! The trace of a run on a track.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::number::Rational;
+use crate::report::text::{indented, table};
+use crate::report::trace::Event;
+use crate::simulate::log;
+use crate::source::Diagnostic;
+use crate::track::{Ending, Entry, Layout, Session};
+
+const MOST_ENTRIES: u64 = 5_000_000;
+/// What an entry of the trace may take, with the text that is made of it.
+const ENTRY_BYTES: u64 = 400;
+
+pub struct Recorder {
+    entries: Vec<Entry>,
+    most: u64,
+}
+
+/// A run on a track, and how it ended. It displays as a table.
+#[derive(Clone, Debug)]
+pub struct TrackRun {
+    layout: Arc<Layout>,
+    entries: Vec<Entry>,
+    end: Rational,
+    ending: Option<Ending>,
+    is_at_rest: bool,
+    steps: u64,
+}
+
+impl Recorder {
+    pub fn new(memory: Option<u64>) -> Self {
+        Self {
+            entries: Vec::new(),
+            most: memory.map_or(MOST_ENTRIES, |bytes| MOST_ENTRIES.min(bytes / ENTRY_BYTES)),
+        }
+    }
+
+    pub fn record(&mut self, entry: &Entry) {
+        self.entries.extend(Some(entry).filter(|entry| entry.is_traced()).cloned());
+    }
+
+    pub fn has_room(&self) -> Result<(), Diagnostic> {
+        let is_full = self.entries.len() as u64 > self.most;
+        let reason = || Diagnostic::limit(format!("the trace reached its limit of {} events", self.most));
+        if is_full { Err(reason()) } else { Ok(()) }
+    }
+
+    pub fn finish(self, layout: &Arc<Layout>, session: &Session<'_>) -> TrackRun {
+        TrackRun {
+            layout: layout.clone(),
+            entries: self.entries,
+            end: session.now().clone(),
+            ending: session.ending().cloned(),
+            is_at_rest: session.next_time().is_none(),
+            steps: session.steps(),
+        }
+    }
+}
+
+impl TrackRun {
+    fn rows(&self) -> impl Iterator<Item = [String; 2]> {
+        self.entries.iter().map(|entry| [entry.time.to_string(), entry.action(&self.layout)])
+    }
+
+    /// The sensor changes, commands, faults and critical state, in order of time.
+    pub fn events(&self) -> impl Iterator<Item = Event> {
+        self.rows().map(|[time, action]| Event { time, action, lost: Vec::new(), changes: Vec::new() })
+    }
+
+    /// Whether it ended in a collision or a derailment.
+    pub fn is_critical(&self) -> bool {
+        matches!(self.ending, Some(Ending::Critical(_)))
+    }
+
+    /// Whether no limit cut it short.
+    pub fn is_complete(&self) -> bool {
+        !matches!(self.ending, Some(Ending::Stopped(_)))
+    }
+
+    /// The work that it took. A step is a train reaching something, an engine changing its level, a
+    /// command or a transition of the controller.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn reason(&self) -> String {
+        match &self.ending {
+            Some(ending) => ending.cause(&self.layout),
+            None if self.is_at_rest => "no critical state, and everything is at rest".to_owned(),
+            None => "no critical state".to_owned(),
+        }
+    }
+
+    /// One line on how far it went and why it ended.
+    pub fn summary(&self) -> String {
+        format!("{} time {}: {}", if self.ending.is_some() { "at" } else { "until" }, self.end, self.reason())
+    }
+
+    /// A log that [`replay`](crate::Specification::replay) reads.
+    pub fn to_csv(&self) -> String {
+        log::table(std::iter::once(["time", "action"].map(str::to_owned)).chain(self.rows()), 2)
+    }
+
+    /// The object that `tmcrl track run --json` prints.
+    pub fn to_json(&self) -> String {
+        // A tree of values for millions of events would take many times the memory of their text.
+        let mut json = format!(
+            "{{\n  \"critical\": {},\n  \"complete\": {},\n  \"time\": \"{}\",\n  \"reason\": {},\n  \"trace\": [",
+            self.is_critical(),
+            self.is_complete(),
+            self.end,
+            Value::from(self.reason()),
+        );
+        for (at, [time, action]) in self.rows().enumerate() {
+            let comma = if at == 0 { "" } else { "," };
+            json += &format!("{comma}\n    {{ \"time\": \"{time}\", \"action\": {} }}", Value::from(action));
+        }
+        json + "\n  ]\n}"
+    }
+}
+
+impl fmt::Display for TrackRun {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.entries.is_empty() {
+            return Ok(());
+        }
+        let rows = Vec::from_iter(std::iter::once(["time", "action"].map(str::to_owned)).chain(self.rows()));
+        write!(f, "trace:\n{}", indented(&table(&rows, &[0]), "  "))
+    }
+}

@@ -1,0 +1,129 @@
+//! One atomic DEVS model as it runs.
+
+use crate::devs::{Behaviour, Event, Move};
+use crate::logic::{Substitution, Term};
+use crate::number::Rational;
+use crate::source::{Diagnostic, Span, limits};
+use crate::spec::devs::{Atomic, PortId, StateId};
+use crate::spec::{Table, TableIndex};
+
+pub struct Machine<'a> {
+    name: String,
+    span: Span,
+    atomic: &'a Atomic,
+    behaviour: Behaviour,
+    /// The positions of the moves from each state.
+    moves: Table<StateId, Vec<MoveId>>,
+    state: StateId,
+    locals: Substitution,
+    /// The time from which the elapsed time counts.
+    since: Rational,
+}
+
+#[derive(Clone, Copy)]
+pub struct MoveId(usize);
+
+/// A transition that can be taken, with the values that it is taken on.
+pub struct Enabled(MoveId, Substitution);
+
+/// A port, with the value that is sent on it.
+pub type Output = (PortId, Option<Term>);
+
+/// The absolute times at which an internal transition may come.
+pub struct Window {
+    pub low: Rational,
+    pub high: Option<Rational>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(name: String, span: Span, atomic: &'a Atomic, behaviour: Behaviour) -> Self {
+        let mut moves = atomic.states.map(|_| Vec::new());
+        behaviour.moves.iter().enumerate().for_each(|(at, own)| moves[own.source].push(MoveId(at)));
+        let locals = behaviour.initial.iter().cloned().collect();
+        Self { name, span, atomic, behaviour, moves, state: StateId::new(0), locals, since: Rational::ZERO }
+    }
+
+    /// As ``in the state `Idle`, `control` `` and then `complaint`.
+    pub fn error(&self, complaint: &str) -> Diagnostic {
+        let state = &self.atomic.states[self.state];
+        let span = state.advance.as_ref().map_or(self.span, |advance| advance.span);
+        Diagnostic::error(span, format!("in the state `{}`, `{}` {complaint}", state.name, self.name))
+    }
+
+    /// `None` in a passive state.
+    pub fn window(&self) -> Result<Option<Window>, Diagnostic> {
+        let Some(interval) = &self.behaviour.advances[self.state] else { return Ok(None) };
+        let time = |term: &Term| match self.locals.apply(term).as_rational() {
+            Some(delay) => Ok(&self.since + delay),
+            None => Err(self.error("has a time advance that is not a rational number")),
+        };
+        Ok(Some(Window { low: time(&interval.low)?, high: interval.high.as_ref().map(time).transpose()? }))
+    }
+
+    /// The internal transitions that the data allows.
+    pub fn internal(&self) -> Result<Vec<Enabled>, Diagnostic> {
+        let interval = self.behaviour.advances[self.state].as_ref();
+        if !interval.is_some_and(|own| self.locals.apply(&own.is_inhabited()).is_true()) {
+            return Ok(Vec::new());
+        }
+        self.enabled(|own| (!matches!(own.event, Event::Receives(..))).then(|| self.locals.clone()))
+    }
+
+    /// The transitions that take a message, which comes on the ports that pass `is_on`.
+    pub fn external(
+        &self,
+        is_on: impl Fn(PortId) -> bool,
+        value: Option<&Term>,
+    ) -> Result<Vec<Enabled>, Diagnostic> {
+        self.enabled(|own| match &own.event {
+            Event::Receives(port, received) if is_on(*port) => {
+                let mut values = self.locals.clone();
+                values.extend(received.clone().zip(value.cloned()));
+                Some(values)
+            }
+            _ => None,
+        })
+    }
+
+    fn enabled(&self, values: impl Fn(&Move) -> Option<Substitution>) -> Result<Vec<Enabled>, Diagnostic> {
+        let mut enabled = Vec::new();
+        for &id in &self.moves[self.state] {
+            let own = &self.behaviour.moves[id.0];
+            let Some(values) = values(own) else { continue };
+            match values.apply(&own.guard()) {
+                guard if guard.is_true() => enabled.push(Enabled(id, values)),
+                guard if guard.is_false() => {}
+                _ => return Err(self.error("has a condition that is neither true nor false")),
+            }
+        }
+        Ok(enabled)
+    }
+
+    pub fn take(
+        &mut self,
+        Enabled(id, values): &Enabled,
+        now: &Rational,
+    ) -> Result<Option<Output>, Diagnostic> {
+        let own = &self.behaviour.moves[id.0];
+        for (local, value) in &own.assignments {
+            let value = values.apply(value);
+            if value.size() > limits::TERM_SIZE
+                || value.as_rational().is_some_and(|own| own.bits() > limits::NUMBER_BITS)
+            {
+                return Err(Diagnostic::limit(format!(
+                    "`{}` has outgrown the limit on values",
+                    local.name()
+                )));
+            }
+            self.locals.insert(local.clone(), value);
+        }
+        self.state = own.target;
+        if !own.keeps {
+            self.since = now.clone();
+        }
+        Ok(match &own.event {
+            Event::Sends(port, value) => Some((*port, value.as_ref().map(|value| values.apply(value)))),
+            Event::Tau | Event::Receives(..) => None,
+        })
+    }
+}

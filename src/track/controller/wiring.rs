@@ -1,0 +1,143 @@
+//! Matching the ports of a DEVS model to the sensors and actuators of a layout.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use crate::algebra::Theory;
+use crate::devs::{Router, Stop};
+use crate::logic::{Constants, Node, Term};
+use crate::source::Diagnostic;
+use crate::spec::devs::{self, Direction, InstanceId, System};
+use crate::track::layout::{Device, Layout, Message, PortId, Value};
+
+/// The receivers of a message, each with the ports on which it comes.
+pub type Audience = BTreeMap<InstanceId, BTreeSet<devs::PortId>>;
+
+#[derive(Default)]
+pub struct Wiring {
+    /// The instances that stand for the track, which the simulation replaces.
+    pub replaced: BTreeSet<InstanceId>,
+    /// Who hears each sensor, and as what terms.
+    pub sensors: FxHashMap<PortId, Vec<Feed>>,
+    /// The outputs that are actuators.
+    pub actuators: FxHashMap<Stop, PortId>,
+}
+
+pub struct Feed {
+    pub audience: Audience,
+    pub terms: Vec<(Value, Term)>,
+}
+
+/// A value as the layout would spell it.
+fn word(term: &Term) -> Option<String> {
+    match term.node() {
+        Node::Constant(sort, index) => match &sort.constants {
+            Constants::Named(names) => names.get(*index as usize).cloned(),
+            Constants::Numbered { .. } => None,
+        },
+        _ => term.as_rational().map(ToString::to_string),
+    }
+}
+
+pub fn command(layout: &Layout, port: PortId, value: Option<&Term>) -> Result<Message, Diagnostic> {
+    let word = value.and_then(word).unwrap_or_else(|| "a term without a value".to_owned());
+    Ok(Message { port, value: layout.ports[port].value(&word)? })
+}
+
+impl Wiring {
+    /// The ports that count are those of `init`. If it has none it is a closed system, and they are
+    /// those of its parts, without the parts that send as a sensor.
+    pub fn new(
+        theory: &Theory,
+        system: &System,
+        router: &Router<'_>,
+        layout: &Layout,
+    ) -> Result<Self, Diagnostic> {
+        let ports =
+            |instance: InstanceId| &theory.spec.models[system.instances[instance].declared.model].ports;
+        let is_sensor = |port: &devs::Port| {
+            port.direction == Direction::Output
+                && layout.ports.get(&port.name).is_some_and(|own| layout.ports[own].is_sensor())
+        };
+        let (root, whole) = system.instances.iter().next().expect("`init` is an instance");
+        let (replaced, open): (Vec<_>, Vec<_>) = match ports(root).len() {
+            0 => whole.parts.values().partition(|&&part| ports(part).values().any(is_sensor)),
+            _ => (Vec::new(), vec![root]),
+        };
+        let mut wiring = Self { replaced: replaced.into_iter().collect(), ..Self::default() };
+        for (id, instance) in system.instances.iter() {
+            if instance.parent.is_some_and(|(parent, _)| wiring.replaced.contains(&parent)) {
+                wiring.replaced.insert(id);
+            }
+        }
+        let stops = open.iter().flat_map(|&instance| ports(instance).iter().map(move |own| (instance, own)));
+        let stops = Vec::from_iter(stops.map(|(instance, (id, port))| ((instance, id), port)));
+        let mut linked = BTreeSet::new();
+        for &(output, _) in stops.iter().filter(|(_, port)| port.direction == Direction::Output) {
+            for input in router.next(output).into_iter().filter(|(to, _)| !wiring.replaced.contains(to)) {
+                linked.extend([output, input]);
+            }
+        }
+        for (stop, port) in stops {
+            let found = match port.direction {
+                Direction::Input => layout.ports.sensor(&port.name),
+                Direction::Output => layout.ports.actuator(&port.name),
+            };
+            match found {
+                Ok(own) => wiring.join(theory, router, layout, own, (stop, port))?,
+                Err(_) if linked.contains(&stop) => {}
+                Err(mut error) => {
+                    error.span = Some(port.span);
+                    return Err(error);
+                }
+            }
+        }
+        if wiring.sensors.is_empty() && wiring.actuators.is_empty() {
+            let error = Diagnostic::error(whole.declared.span, "this model has no port for the layout");
+            return Err(error.help("name its inputs after sensors, and its outputs after actuators"));
+        }
+        Ok(wiring)
+    }
+
+    fn join(
+        &mut self,
+        theory: &Theory,
+        router: &Router<'_>,
+        layout: &Layout,
+        id: PortId,
+        (stop, port): (Stop, &devs::Port),
+    ) -> Result<(), Diagnostic> {
+        let (own, sort) = (&layout.ports[id], port.sort.map(|sort| theory.sort(sort)));
+        let constants = sort.iter().flat_map(|sort| sort.values());
+        let terms = Vec::from_iter(constants.filter_map(|term| Some((own.value(&word(&term)?).ok()?, term))));
+        let (fits, wanted) = match own.device {
+            Device::Throttle(_) => (sort.is_some_and(|sort| sort.is_numeric()), "`Nat`".to_owned()),
+            Device::Sensor(..) => (terms.len() == own.values().len(), format!("a sort `{}`", own.choices())),
+            _ => (!terms.is_empty(), format!("a sort `{}`", own.choices())),
+        };
+        if !fits {
+            return Err(Diagnostic::error(
+                port.span,
+                format!("the port `{}` must carry {wanted}", port.name),
+            ));
+        }
+        if own.is_sensor() {
+            let feed = Feed { audience: self.audience(router, stop), terms };
+            self.sensors.entry(id).or_default().push(feed);
+        } else {
+            self.actuators.insert(stop, id);
+        }
+        Ok(())
+    }
+
+    pub fn audience(&self, router: &Router<'_>, from: Stop) -> Audience {
+        let mut audience = Audience::new();
+        for (instance, port) in router.routes(from).into_keys() {
+            if router.is_heard((instance, port)) && !self.replaced.contains(&instance) {
+                audience.entry(instance).or_default().insert(port);
+            }
+        }
+        audience
+    }
+}

@@ -1,0 +1,85 @@
+//! Deciding which readings and commands go wrong.
+
+use super::chance::{Chance, Probability};
+use super::layout::{FaultRates, Layout, PortId, Value};
+use crate::number::Rational;
+use crate::spec::Table;
+
+/// How long a spurious reading lasts.
+const PULSES_PER_SECOND: i64 = 10;
+
+pub struct Faults<'a> {
+    layout: &'a Layout,
+    /// `None` for a port that cannot fail.
+    dice: Table<PortId, Option<Box<Dice>>>,
+}
+
+struct Dice {
+    /// For each passage or command.
+    usage: Chance,
+    /// For spurious readings, whose times then do not depend on the trains.
+    noise: Chance,
+    /// The first second in which no spurious reading has been planned.
+    quiet_from: Rational,
+}
+
+pub enum Delivery {
+    Prompt,
+    Lost,
+    Late(Rational),
+}
+
+/// A spurious reading.
+pub struct Pulse {
+    pub start: Rational,
+    pub end: Rational,
+    pub value: Value,
+}
+
+impl<'a> Faults<'a> {
+    pub fn new(layout: &'a Layout, seed: u64) -> Self {
+        let FaultRates { missed, spurious, stuck, lost, late, ref only, .. } = layout.faults;
+        let mut dice: Table<PortId, Option<Box<Dice>>> = layout.ports.all().map(|_| None);
+        if [missed, spurious, stuck, lost, late].iter().any(|rate| !rate.is_zero()) {
+            for port in only.clone().unwrap_or_else(|| layout.ports.all().ids().collect()) {
+                let stream =
+                    |purpose: &str| Chance::new(seed, &format!("{purpose} {}", layout.ports[port].name));
+                let (usage, noise) = (stream("usage"), stream("noise"));
+                dice[port] = Some(Box::new(Dice { usage, noise, quiet_from: Rational::ZERO }));
+            }
+        }
+        Self { layout, dice }
+    }
+
+    fn strikes(&mut self, port: PortId, rate: Probability) -> bool {
+        self.dice[port].as_mut().is_some_and(|dice| dice.usage.happens(rate))
+    }
+
+    pub fn misses(&mut self, sensor: PortId) -> bool {
+        self.strikes(sensor, self.layout.faults.missed)
+    }
+
+    pub fn sticks(&mut self, switch: PortId) -> bool {
+        self.strikes(switch, self.layout.faults.stuck)
+    }
+
+    pub fn delivery(&mut self, actuator: PortId) -> Delivery {
+        let FaultRates { lost, late, ref delay, .. } = self.layout.faults;
+        if self.strikes(actuator, lost) {
+            return Delivery::Lost;
+        }
+        delay.clone().filter(|_| self.strikes(actuator, late)).map_or(Delivery::Prompt, Delivery::Late)
+    }
+
+    /// The next one on a port, if it ever has any.
+    pub fn next_pulse(&mut self, port: PortId) -> Option<Pulse> {
+        let (rate, sensor) = (self.layout.faults.spurious, &self.layout.ports[port]);
+        let dice = self.dice[port].as_mut().filter(|_| sensor.is_sensor() && !rate.is_zero())?;
+        let second = &dice.quiet_from + &dice.noise.failures(rate).into();
+        dice.quiet_from = &second + &Rational::ONE;
+        let start = dice.noise.between(&second, &dice.quiet_from);
+        let values = Vec::from_iter(sensor.values().into_iter().filter(|value| *value != Value::Off));
+        let end = &start + &Rational::from(PULSES_PER_SECOND).inverse();
+        Some(Pulse { start, end, value: values[dice.noise.below(values.len())] })
+    }
+}

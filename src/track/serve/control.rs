@@ -1,0 +1,165 @@
+//! The port for controlling programs.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::io::AsyncWriteExt;
+use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::oneshot;
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+use super::Office;
+use super::hub::Mail;
+use super::lines::{LONGEST_LINE, Line, Lines};
+use super::protocol::{Request, first_word};
+use super::subscriptions::{ClientId, Outgoing, outbox};
+
+const MOST_CLIENTS: usize = 256;
+/// For a client to give its token, or to take what is written to it.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// For last words to get through.
+const LINGER: Duration = Duration::from_millis(250);
+/// Messages in one write.
+const BATCH: usize = 1024;
+
+pub async fn serve(listener: TcpListener, office: Arc<Office>, mut stopped: oneshot::Receiver<()>) {
+    let mut clients = JoinSet::new();
+    for id in (0..).map(ClientId) {
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            _ = &mut stopped => break,
+        };
+        while clients.try_join_next().is_some() {}
+        match accepted {
+            Ok((stream, _)) if clients.len() < MOST_CLIENTS => {
+                _ = clients.spawn(attend(stream, id, office.clone()))
+            }
+            Ok((mut stream, _)) => {
+                let refusal = format!("error there are {MOST_CLIENTS} clients already; closing\n");
+                _ = timeout(LINGER, stream.write_all(refusal.as_bytes())).await;
+            }
+            // Most likely no file descriptor is free, until some client leaves.
+            Err(_) => sleep(LINGER).await,
+        }
+    }
+    _ = timeout(LINGER, async { while clients.join_next().await.is_some() {} }).await;
+}
+
+async fn attend(stream: TcpStream, id: ClientId, office: Arc<Office>) {
+    _ = stream.set_nodelay(true);
+    let (input, output) = stream.into_split();
+    let mut connection = Connection { id, office, lines: Lines::new(input), output, is_first_line: true };
+    // Whatever goes wrong with a connection only ends it.
+    _ = connection.converse().await;
+    connection.office.post(Mail::Leave(id));
+    // Closing with input unread would reset the connection, and lose the last reply.
+    _ = connection.output.shutdown().await;
+    _ = timeout(LINGER, async { while let Ok(Some(_)) = connection.lines.next().await {} }).await;
+}
+
+struct Connection {
+    id: ClientId,
+    office: Arc<Office>,
+    lines: Lines<OwnedReadHalf>,
+    output: OwnedWriteHalf,
+    is_first_line: bool,
+}
+
+/// What to do about a line.
+enum Response {
+    Forward(Request),
+    Reply(String),
+    /// With these last words.
+    Close(&'static str),
+}
+
+/// A web page can make the browser send HTTP to any port, with lines of its own choice in the body.
+fn is_http(line: &[u8]) -> bool {
+    let starts_with =
+        |start: &str| line.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start.as_bytes()));
+    ["GET /", "POST /", "HEAD /", "OPTIONS /", "Host:"].into_iter().any(starts_with)
+}
+
+fn as_text(line: &[u8]) -> Option<&str> {
+    let text = std::str::from_utf8(line).ok()?.trim_start_matches('\u{feff}').trim_end_matches('\r');
+    Some(text).filter(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
+}
+
+impl Connection {
+    async fn say(&mut self, text: &str) -> io::Result<()> {
+        timeout(PATIENCE, self.output.write_all(text.as_bytes())).await?
+    }
+
+    async fn is_admitted(&mut self) -> io::Result<bool> {
+        if self.office.token.is_none() {
+            return Ok(true);
+        }
+        let Ok(Some(Line::Whole(line))) = timeout(PATIENCE, self.lines.next()).await? else {
+            return Ok(false);
+        };
+        let is_right =
+            matches!(as_text(&line).map(first_word), Some(("token", token)) if self.office.admits(token));
+        self.is_first_line = false;
+        if is_right {
+            self.say("ok\n").await?;
+        }
+        Ok(is_right)
+    }
+
+    /// The next line is read only when the last has its reply, so a client cannot flood the hub.
+    async fn converse(&mut self) -> io::Result<()> {
+        if !self.is_admitted().await? {
+            return self.say("error the first line must be `token` and the right token; closing\n").await;
+        }
+        let (sender, mut outbox) = outbox();
+        self.office.post(Mail::Join(self.id, sender));
+        let (mut awaits_reply, mut batch) = (false, Vec::new());
+        loop {
+            tokio::select! {
+                count = outbox.recv_many(&mut batch, BATCH) => {
+                    if count == 0 {
+                        return Ok(());
+                    }
+                    awaits_reply &= !batch.iter().any(|lines| matches!(lines, Outgoing::Reply(_)));
+                    let texts = batch.drain(..).map(|(Outgoing::Reply(text) | Outgoing::Notice(text))| text);
+                    self.say(&String::from_iter(texts)).await?;
+                }
+                line = self.lines.next(), if !awaits_reply => match line?.map(|line| self.respond(&line)) {
+                    Some(Response::Forward(request)) => {
+                        awaits_reply = true;
+                        self.office.post(Mail::Ask(self.id, request));
+                    }
+                    Some(Response::Reply(reply)) => self.say(&reply).await?,
+                    Some(Response::Close(farewell)) => return self.say(farewell).await,
+                    None => return Ok(()),
+                }
+            }
+        }
+    }
+
+    fn respond(&mut self, line: &Line) -> Response {
+        let error = |cause: &str| Response::Reply(format!("error {cause}\n"));
+        let (Line::Whole(bytes) | Line::TooLong(bytes)) = line else {
+            return error("the last line has no line break, so it may be cut short, and is ignored");
+        };
+        // The other protocols that a page can make a browser speak, TLS and STUN, start with such a byte.
+        let is_binary =
+            bytes.first().is_some_and(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
+        if std::mem::take(&mut self.is_first_line) && is_binary || is_http(bytes) {
+            return Response::Close("error this port speaks the track protocol only; closing\n");
+        }
+        if matches!(line, Line::TooLong(_)) {
+            return error(&format!("a line has at most {LONGEST_LINE} bytes"));
+        }
+        let Some(text) = as_text(bytes) else { return error("a line must be UTF-8 text") };
+        match first_word(text) {
+            ("quit", "") => Response::Close("ok\n"),
+            ("token", token) if self.office.admits(token) => Response::Reply("ok\n".to_owned()),
+            _ => Request::parse(text, &self.office.layout)
+                .map_or_else(|own| error(&own.sentence()), Response::Forward),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Random layouts, against the reference and against themselves in another order.
+
+use std::collections::BTreeSet;
+
+use super::generate::{SECONDS, Sketch};
+use super::reference::{FINE, Reference};
+use super::{entries, layout};
+use crate::number::Rational;
+use crate::source::FileId;
+use crate::track::chance::Chance;
+use crate::track::event::Event;
+use crate::track::{Entry, Layout, Session, read};
+
+fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
+}
+
+/// Each with all the trains that fit. The reader must refuse just the others.
+fn sketches(count: u64) -> impl Iterator<Item = (Sketch, Chance)> {
+    (0..count * setting("TMCRL_EFFORT", 1)).map(|case| {
+        let mut chance = Chance::new(setting("TMCRL_SEED", 0), &case.to_string());
+        let mut sketch = Sketch::track(&mut chance);
+        for _ in 0..2 + chance.below(5) {
+            sketch.add_train(&mut chance);
+            let (text, fits) = (sketch.lines().join("\n"), Reference::new(&sketch).is_some());
+            assert_eq!(read(&text, FileId::default()).is_ok(), fits, "{text}");
+            sketch.trains.truncate(sketch.trains.len() - usize::from(!fits));
+        }
+        sketch.add_orders(&mut chance);
+        (sketch, chance)
+    })
+}
+
+fn run(layout: &Layout) -> Vec<Entry> {
+    entries(&mut Session::start(layout, None, 7), SECONDS as i64)
+}
+
+#[test]
+fn the_fine_stepped_reference_has_the_same_trace() {
+    let (mut kinds, mut cases, mut cut_short) = (BTreeSet::new(), 0, 0);
+    for (sketch, _) in sketches(1000) {
+        let text = sketch.lines().join("\n");
+        let (layout, mut expected) = (layout(&text), Reference::new(&sketch).unwrap().run());
+        let mut entries = run(&layout);
+        let tick = |entry: &Entry| &entry.time * &Rational::from(FINE as i64);
+        if let Some(between) = entries.iter().map(tick).find(|tick| !tick.is_integer()) {
+            entries.retain(|entry| tick(entry) < between);
+            expected.retain(|(tick, _)| Rational::from(*tick as i64) < between);
+            cut_short += 1;
+        }
+        let traced = entries.iter().filter(|entry| entry.is_traced());
+        let found = traced.map(|entry| (tick(entry).to_i64().unwrap() as usize, entry.action(&layout)));
+        assert_eq!(Vec::from_iter(found), expected, "{text}");
+        let notable =
+            entries.iter().filter(|entry| matches!(entry.event, Event::Critical(_) | Event::Shunting(_)));
+        kinds.extend(notable.map(|entry| format!("{:?}", entry.event).replace(char::is_numeric, "")));
+        cases += 1;
+    }
+    assert!(cut_short * 10 < cases, "{cut_short} of {cases}");
+    for kind in
+        "Sideways HeadOn FromBehind OffTheEnd Trailing ThrownUnder Tangle Coupled Uncoupled Halted".split(' ')
+    {
+        assert!(kinds.iter().any(|own| own.contains(kind)), "no case has {kind}");
+    }
+}
+
+#[test]
+fn the_order_of_the_file_changes_nothing_even_with_faults() {
+    for (sketch, mut chance) in sketches(150) {
+        let mut lines = sketch.lines();
+        lines.push(
+            "faults = { missed = 0.2, spurious = 0.1, stuck = 0.3, lost = 0.1, late = 0.2, delay = 0.7 }"
+                .to_owned(),
+        );
+        let texts = [lines.join("\n"), {
+            Vec::from_iter((0..lines.len()).map(|_| lines.swap_remove(chance.below(lines.len())))).join("\n")
+        }];
+        let [first, second] = texts.each_ref().map(|text| {
+            let layout = layout(text);
+            Vec::from_iter(run(&layout).iter().map(|entry| (entry.time.clone(), entry.action(&layout))))
+        });
+        assert_eq!(first, second, "{}", texts[1]);
+    }
+}
