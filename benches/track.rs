@@ -1,19 +1,23 @@
 //! The speed of the track simulator at two sizes, and how late its notifications are in real time.
+//! `cargo bench --bench track -- speed`, or `-- delays`, runs only one of the two.
 
 #[path = "../tests/product/track_server.rs"]
 mod track_server;
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use tmcrl::{Track, TrackOptions};
 use track_server::Server;
+use wait4::Wait4;
 
 const RUNS: usize = 5;
+const TRAINS: usize = 100;
 const PIECES_PER_TRAIN: usize = 10;
 const SIMULATED_SECONDS: u32 = 600;
-const WATCHED_SECONDS: f64 = 10.0;
+const WATCHED_SECONDS: f64 = 8.0;
 const CLIENTS: usize = 4;
 
 /// A ring of pieces of unequal lengths, with a sensor on each. Every tenth piece is a siding at a
@@ -56,15 +60,38 @@ fn layout(trains: usize) -> String {
     text + &format!("cars.c.length = 150\ncommands = [{}]\n", commands.join(",\n"))
 }
 
-/// The steps of a run, and the seconds that it takes.
-fn timed(track: &Track) -> (u64, f64) {
-    let mut options = TrackOptions::default();
-    options.until = Some(SIMULATED_SECONDS.to_string());
-    let start = Instant::now();
-    let run = track.run(None, &options).unwrap();
-    let seconds = start.elapsed().as_secs_f64();
-    assert!(run.is_complete() && !run.is_critical(), "{}", run.summary());
-    (run.steps(), seconds)
+/// The events of a run of the binary, and the processor time from reading the layout to saving the trace.
+fn timed(layout: &Path, until: u32) -> io::Result<(usize, f64)> {
+    let log = layout.with_extension("csv");
+    let mut run = Command::new(env!("CARGO_BIN_EXE_tmcrl"));
+    run.args(["track", "run", "--until", &until.to_string(), "-o"]).args([&log, layout]);
+    let ended = run.stdout(Stdio::null()).spawn()?.wait4()?;
+    assert!(ended.status.success());
+    let events = std::fs::read_to_string(log)?.lines().count() - 1;
+    Ok((events, (ended.rusage.utime + ended.rusage.stime).as_secs_f64()))
+}
+
+fn median_run(mut runs: Vec<(usize, f64)>) -> (usize, f64) {
+    runs.sort_by(|a, b| a.1.total_cmp(&b.1));
+    runs[runs.len() / 2]
+}
+
+fn report_speed(out: &mut impl Write) -> io::Result<()> {
+    let (folder, mut first_cost) = (tempfile::tempdir()?, None);
+    writeln!(out, "| Trains | Pieces | Events | CPU time | Times real time | For each event | Relative |")?;
+    for trains in [TRAINS, 10 * TRAINS] {
+        let path = folder.path().join("ring.toml");
+        std::fs::write(&path, layout(trains))?;
+        let measure =
+            |until| (0..RUNS).map(|_| timed(&path, until)).collect::<Result<_, _>>().map(median_run);
+        let ((events, seconds), (at_start, reading)) = (measure(SIMULATED_SECONDS)?, measure(0)?);
+        let (pieces, factor) = (trains * PIECES_PER_TRAIN, f64::from(SIMULATED_SECONDS) / seconds);
+        let cost = (seconds - reading) * 1e6 / (events - at_start) as f64;
+        let relative = cost / *first_cost.get_or_insert(cost);
+        let sizes = format!("{trains} | {pieces} | {events}");
+        writeln!(out, "| {sizes} | {seconds:.2} s | {factor:.0} | {cost:.2} µs | {relative:.2} |")?;
+    }
+    Ok(())
 }
 
 /// For each notification of each client, in order: from the moment that the event is due to the
@@ -108,30 +135,21 @@ fn delays(trains: usize) -> Vec<Duration> {
     delays
 }
 
-fn main() -> io::Result<()> {
-    let (mut out, sizes) = (io::stdout(), [100, 1000]);
-    let tracks = sizes.map(|trains| Track::read("ring", layout(trains).as_bytes()).unwrap());
-    let rounds = [(); RUNS].map(|()| tracks.each_ref().map(timed));
-    writeln!(out, "trains  pieces     steps  seconds  times real time  ns per step  relative")?;
-    let mut first_cost = None;
-    for (size, trains) in sizes.into_iter().enumerate() {
-        let mut runs = rounds.map(|round| round[size]);
-        runs.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let ((steps, seconds), pieces) = (runs[RUNS / 2], trains * PIECES_PER_TRAIN);
-        let (factor, cost) = (f64::from(SIMULATED_SECONDS) / seconds, seconds * 1e9 / steps as f64);
-        let relative = cost / *first_cost.get_or_insert(cost);
-        writeln!(
-            out,
-            "{trains:6}  {pieces:6}  {steps:8}  {seconds:7.3}  {factor:15.0}  {cost:11.0}  {relative:8.2}"
-        )?;
-    }
-    let delays = delays(sizes[0]);
+fn report_delays(out: &mut impl Write) -> io::Result<()> {
+    let delays = delays(TRAINS);
     let percentile = |share: usize| delays[(delays.len() - 1) * share / 100].as_secs_f64() * 1e3;
     let [median, high, worst] = [50, 99, 100].map(percentile);
-    writeln!(
-        out,
-        "{} notifications to {CLIENTS} clients: late by {median:.2} ms at the median, {high:.2} ms at the 99th \
-         percentile and {worst:.2} ms at most",
-        delays.len()
-    )
+    writeln!(out, "| Notifications | Median | 99th percentile | Worst |")?;
+    writeln!(out, "| {} | {median:.2} ms | {high:.2} ms | {worst:.2} ms |", delays.len())
+}
+
+fn main() -> io::Result<()> {
+    let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    if "track speed".contains(&word) {
+        report_speed(&mut io::stdout())?;
+    }
+    if "track delays".contains(&word) {
+        report_delays(&mut io::stdout())?;
+    }
+    Ok(())
 }

@@ -10,6 +10,7 @@ pub enum Notation {
     Net,
     Tck,
     Xml,
+    Toml,
     /// Logs and paths, which have no comments.
     Plain,
 }
@@ -91,10 +92,11 @@ impl Diagnostic {
     pub fn blaming_pasted(self, text: &str, notation: Notation) -> Self {
         const FURTHEST: usize = 400;
         let Some(span) = self.span else { return self };
-        let has_comments = matches!(notation, Notation::Net | Notation::Tck);
+        let has_comments = matches!(notation, Notation::Net | Notation::Tck | Notation::Toml);
+        let has_plain_spaces = matches!(notation, Notation::Xml | Notation::Toml);
         let rest = text.get(span.start..).unwrap_or_default().char_indices().take(FURTHEST);
         let mut line = rest.take_while(|&(_, own)| own != '\n' && !(has_comments && own == '#'));
-        let is_suspect = |own: char| !own.is_ascii() && (notation == Notation::Xml || !own.is_whitespace());
+        let is_suspect = |own: char| !own.is_ascii() && (has_plain_spaces || !own.is_whitespace());
         let found =
             line.find_map(|(at, own)| Some((at, own, advice(own, notation).filter(|_| is_suspect(own))?)));
         let Some((at, character, advice)) = found else { return self };

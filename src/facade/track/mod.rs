@@ -50,7 +50,8 @@ pub struct TrackOptions {
     pub until: Option<String>,
     /// Decides the faults, and what the controller leaves open.
     pub seed: u64,
-    /// [Steps](TrackRun::steps) count as states, and the trace as memory.
+    /// Each arrival of a train, command and step of the controller counts as a state, and the trace
+    /// as memory.
     pub limits: Limits,
 }
 

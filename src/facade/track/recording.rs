@@ -12,13 +12,16 @@ use crate::simulate::log;
 use crate::source::Diagnostic;
 use crate::track::{Ending, Entry, Layout, Session};
 
-const MOST_ENTRIES: u64 = 5_000_000;
-/// What an entry of the trace may take, with the text that is made of it.
-const ENTRY_BYTES: u64 = 400;
+const MOST_BYTES: u64 = 2 << 30;
+/// What an entry of the trace takes with the text that is made of it, apart from its time.
+const ENTRY_BYTES: u64 = 300;
+const BYTES_PER_BIT_OF_TIME: u64 = 4;
 
 pub struct Recorder {
     entries: Vec<Entry>,
-    most: u64,
+    /// In bits. A table makes every time as wide as that.
+    longest_time: u64,
+    most_bytes: u64,
 }
 
 /// A run on a track, and how it ended. It displays as a table.
@@ -29,25 +32,28 @@ pub struct TrackRun {
     end: Rational,
     ending: Option<Ending>,
     is_at_rest: bool,
-    steps: u64,
 }
 
 impl Recorder {
     pub fn new(memory: Option<u64>) -> Self {
         Self {
             entries: Vec::new(),
-            most: memory.map_or(MOST_ENTRIES, |bytes| MOST_ENTRIES.min(bytes / ENTRY_BYTES)),
+            longest_time: 0,
+            most_bytes: memory.unwrap_or(MOST_BYTES).min(MOST_BYTES),
         }
     }
 
     pub fn record(&mut self, entry: &Entry) {
-        self.entries.extend(Some(entry).filter(|entry| entry.is_traced()).cloned());
+        if entry.is_traced() {
+            self.longest_time = self.longest_time.max(entry.time.bits());
+            self.entries.push(entry.clone());
+        }
     }
 
     pub fn has_room(&self) -> Result<(), Diagnostic> {
-        let is_full = self.entries.len() as u64 > self.most;
-        let reason = || Diagnostic::limit(format!("the trace reached its limit of {} events", self.most));
-        if is_full { Err(reason()) } else { Ok(()) }
+        let bytes = self.entries.len() as u64 * (ENTRY_BYTES + BYTES_PER_BIT_OF_TIME * self.longest_time);
+        let reason = || format!("the trace reached its memory limit of {} bytes", self.most_bytes);
+        if bytes > self.most_bytes { Err(Diagnostic::limit(reason())) } else { Ok(()) }
     }
 
     pub fn finish(self, layout: &Arc<Layout>, session: &Session<'_>) -> TrackRun {
@@ -57,7 +63,6 @@ impl Recorder {
             end: session.now().clone(),
             ending: session.ending().cloned(),
             is_at_rest: session.next_time().is_none(),
-            steps: session.steps(),
         }
     }
 }
@@ -80,12 +85,6 @@ impl TrackRun {
     /// Whether no limit cut it short.
     pub fn is_complete(&self) -> bool {
         !matches!(self.ending, Some(Ending::Stopped(_)))
-    }
-
-    /// The work that it took. A step is a train reaching something, an engine changing its level, a
-    /// command or a transition of the controller.
-    pub fn steps(&self) -> u64 {
-        self.steps
     }
 
     fn reason(&self) -> String {

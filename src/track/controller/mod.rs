@@ -141,16 +141,15 @@ impl<'a> Controller<'a> {
         let machine = &self.machines[&id];
         let (mut due, mut stuck) = (None, None);
         if let Some(Window { low, high }) = machine.window()? {
-            // A state that `keep` enters too late is due at once.
-            let (low, high) = (low.max(now.clone()), high.map(|high| high.max(now.clone())));
             if machine.internal()?.is_empty() {
                 stuck = high;
             } else {
                 due = Some(self.chance.between(&low, &high.unwrap_or_else(|| &low + &REACH.into())));
             }
         }
-        self.due.set(id, due);
-        self.stuck.set(id, stuck);
+        // What `keep` has made overdue is due at once.
+        self.due.set(id, due.map(|time| time.max(now.clone())));
+        self.stuck.set(id, stuck.map(|time| time.max(now.clone())));
         Ok(())
     }
 }

@@ -85,6 +85,11 @@ impl Wiring {
                 Direction::Output => layout.ports.actuator(&port.name),
             };
             match found {
+                Ok(_) if port.direction == Direction::Input && linked.contains(&stop) => {
+                    let message = format!("`{}` is a sensor, and another part sends to it too", port.name);
+                    let help = "a part that stands for the track needs an output with a sensor's name";
+                    return Err(Diagnostic::error(port.span, message).help(help));
+                }
                 Ok(own) => wiring.join(theory, router, layout, own, (stop, port))?,
                 Err(_) if linked.contains(&stop) => {}
                 Err(mut error) => {

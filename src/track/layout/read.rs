@@ -39,7 +39,7 @@ pub fn read(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
         let place = error.span().filter(|place| text.get(place.clone()).is_some());
         let span = place.map(|place| Span { file, start: place.start, end: place.end });
         Diagnostic::error(span, format!("this is not valid TOML: {}", error.message()))
-            .blaming_pasted(text, Notation::Tck)
+            .blaming_pasted(text, Notation::Toml)
     })?;
     let document = DeValue::Table(table.into_inner());
     let mut reader = Reader {

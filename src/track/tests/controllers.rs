@@ -56,6 +56,15 @@ fn the_seed_picks_times_within_the_interval_and_among_transitions() {
     assert_eq!(run(model, 5), run(model, 5));
 }
 
+#[test]
+fn drawing_again_after_keep_does_not_make_times_ever_longer() {
+    let model = "atomic Tick { output t state A @ 1/1000 { t! -> A } }
+        atomic Wait { input t output slow: Nat state A @ [0, 1/100] { slow!5 -> A  t? -> A keep } }
+        coupled C { part tick: Tick, wait: Wait link by name }";
+    let trace = run(model, 0).unwrap();
+    assert!(trace.split("; ").count() > 1000 && trace.split("; ").all(|event| event.len() < 30));
+}
+
 const PARTS: &str =
     "atomic Eye { input s1: Reading output seen state A { s1?on -> B } state B @ 0 { seen! -> A } }
     atomic Hand { input seen output slow: Nat state A { seen? -> B } state B @ 2 { slow!3 -> A } }
@@ -73,6 +82,9 @@ fn the_track_replaces_the_parts_of_a_closed_system_that_stand_for_it() {
     let model = "coupled Plant { output s1: Reading part fake: Fake link by name }
         coupled C { part plant: Plant, eye: Eye, hand: Hand link by name }";
     assert_eq!(run(&format!("{PARTS} {model}"), 0).unwrap(), "2 s1(on); 3 s1(off); 4 slow(3)");
+    let model = "atomic Mock { output m: Reading state A }
+        coupled C { part mock: Mock, eye: Eye, hand: Hand link mock.m -> eye.s1, eye.seen -> hand.seen }";
+    assert!(run(&format!("{PARTS} {model}"), 0).unwrap_err().contains("another part sends to it"));
 }
 
 #[test]

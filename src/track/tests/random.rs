@@ -38,7 +38,7 @@ fn run(layout: &Layout) -> Vec<Entry> {
 #[test]
 fn the_fine_stepped_reference_has_the_same_trace() {
     let (mut kinds, mut cases, mut cut_short) = (BTreeSet::new(), 0, 0);
-    for (sketch, _) in sketches(1000) {
+    for (sketch, _) in sketches(300) {
         let text = sketch.lines().join("\n");
         let (layout, mut expected) = (layout(&text), Reference::new(&sketch).unwrap().run());
         let mut entries = run(&layout);

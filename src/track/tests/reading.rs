@@ -13,6 +13,7 @@ const FAULTS: &[[&str; 4]] = &[
     ["e = [1400, 0]", "e = [nan, 0]", "e =", "`e` must be a number"],
     ["to = \"e\"", "to = \"f\"", "siding", "there is no node `f`"],
     [", length = 400", "", "siding", "`siding` needs `length`"],
+    ["length = 400", "length =\u{a0}400", "siding", "write a plain space"],
     ["length = 400", "length = 0", "siding", "`length` must be more than 0"],
     ["length = 400", "length = 1e999", "siding", "up to 256 bits"],
     ["length = 400", "length = \"1/0\"", "siding", "must be a number"],

@@ -21,6 +21,8 @@ const LIVERIES = ["#ff9d57", "#6cb2ff", "#f27fc4", "#d3e05c", "#b79bff", "#4fd8d
 /** A small layout is this many units across. */
 const SPAN = 900;
 const MARGIN = 70;
+/** With fewer pixels than this for a unit, the map shows only the lines and the trains. */
+const DETAIL_SCALE = 0.25;
 /** The angle between two corners of the line that stands for an arc. */
 const ARC_STEP = Math.PI / 45;
 
@@ -68,7 +70,9 @@ function slice(stretches, near, far) {
     const [start, end] = [Math.max(near - passed, 0), Math.min(far - passed, extent(stretch))];
     const sign = Math.sign(stretch.to - stretch.from);
     passed += extent(stretch);
-    return start < end ? [{ piece: stretch.piece, from: stretch.from + sign * start, to: stretch.from + sign * end }] : [];
+    return start < end
+      ? [{ piece: stretch.piece, from: stretch.from + sign * start, to: stretch.from + sign * end }]
+      : [];
   });
 }
 
@@ -184,7 +188,9 @@ class TrackMap {
     this.figures = layout.vehicles.map(({ engine }, id) => {
       const group = shape(svg, "g", { class: engine === null ? "vehicle car" : "vehicle" });
       group.style.setProperty("--livery", colours[id]);
-      const [outline, body, roof, nose] = ["outline", "body", "roof", "nose"].map((name) => shape(group, "path", { class: name }));
+      const [outline, body, roof, nose] = ["outline", "body", "roof", "nose"].map((name) =>
+        shape(group, "path", { class: name }),
+      );
       return { group, hull: [outline, body], roof, nose, label: shape(group, "text", {}) };
     });
     panAndZoom(svg, this.geometry.bounds());
@@ -193,7 +199,11 @@ class TrackMap {
   /** @param {SVGElement} group */
   drawTrack(group) {
     /** @type {(left: number) => string} */
-    const beside = (left) => this.geometry.everything().map((own) => this.geometry.path([own], left)).join("");
+    const beside = (left) =>
+      this.geometry
+        .everything()
+        .map((own) => this.geometry.path([own], left))
+        .join("");
     shape(group, "path", { class: "ballast", d: beside(0) });
     shape(group, "path", { class: "sleepers", d: beside(0) });
     shape(group, "path", { class: "rails", d: beside(5) + beside(-5) });
@@ -209,7 +219,8 @@ class TrackMap {
    */
   drawDevice(group, { name, kind, stretches }) {
     const [first] = stretches;
-    const pose = kind === "switch" ? this.geometry.poses(first)[0] : this.geometry.pose(first.piece, (first.from + first.to) / 2);
+    const pose =
+      kind === "switch" ? this.geometry.poses(first)[0] : this.geometry.pose(first.piece, (first.from + first.to) / 2);
     /** @type {(name: string, d: string) => SVGElement} */
     const stroke = (name, d) => shape(group, "path", { class: name, d });
     /** @type {(at: Pose, r: number) => SVGElement} */
@@ -219,12 +230,17 @@ class TrackMap {
       if (extent(first)) stroke("zone", this.geometry.path(stretches, 13));
       stroke("post", around(pose, [0, kind === "optical" ? -16 : 10], [0, 22]));
       if (kind !== "direction") lamp(moved(pose, 0, 24), 4.5);
-      else shape(group, "polygon", { class: "lamp", points: around(pose, [-5, 19], [7, 24], [-5, 29]).replace(/[ML]/g, " ") });
+      else
+        shape(group, "polygon", {
+          class: "lamp",
+          points: around(pose, [-5, 19], [7, 24], [-5, 29]).replace(/[ML]/g, " "),
+        });
       reach = 33;
     } else if (kind === "switch") {
       reach = this.drawSwitch(group, pose, stretches);
     } else if (kind === "gate") {
-      for (const name of ["road", "road-line"]) shape(this.roads, "path", { class: name, d: around(pose, [0, -62], [0, 62]) });
+      for (const name of ["road", "road-line"])
+        shape(this.roads, "path", { class: name, d: around(pose, [0, -62], [0, 62]) });
       for (const side of [-1, 1]) {
         for (const name of ["arm", "stripes"]) {
           stroke(`${name} closed`, around(pose, [24 * side, 24 * side], [-18 * side, 24 * side]));
@@ -248,7 +264,9 @@ class TrackMap {
    * @returns {number} Where the name goes.
    */
   drawSwitch(group, pose, [stem, straight, turning]) {
-    const [start, ...branches] = [stem, straight, turning].map((lane) => this.geometry.start(lane, lane === stem ? 18 : 90));
+    const [start, ...branches] = [stem, straight, turning].map((lane) =>
+      this.geometry.start(lane, lane === stem ? 18 : 90),
+    );
     const [straightSide, turningSide] = branches.map(([own]) => {
       const tip = this.geometry.pose(own.piece, own.to);
       return (pose.x - tip.x) * Math.sin(pose.angle) + (pose.y - tip.y) * Math.cos(pose.angle);
@@ -280,7 +298,10 @@ class TrackMap {
         figure.hull[1].setAttribute("d", this.geometry.path(part(0.025, 0.975)));
         figure.roof.setAttribute("d", this.geometry.path(engine === null ? part(0.12, 0.9) : part(0.35, 0.88)));
         if (engine !== null) {
-          figure.nose.setAttribute("d", around(turned ? poseAt(0.16) : turnedRound(poseAt(0.16)), [-3, -5], [2, 0], [-3, 5]));
+          figure.nose.setAttribute(
+            "d",
+            around(turned ? poseAt(0.16) : turnedRound(poseAt(0.16)), [-3, -5], [2, 0], [-3, 5]),
+          );
         }
         label(figure.label, vehicle === namesake ? name : "", poseAt(0.5), -14);
         figure.group.classList.toggle("wrecked", wrecked);
@@ -304,10 +325,14 @@ function label(text, name, pose, left) {
 
 /** @type {(svg: SVGSVGElement, bounds: { x: number, y: number, width: number, height: number }) => void} */
 function panAndZoom(svg, bounds) {
-  const whole = [bounds.x - MARGIN, bounds.y - MARGIN, bounds.width + 2 * MARGIN, bounds.height + 2 * MARGIN];
+  const margin = (MARGIN * Math.max(bounds.width, bounds.height)) / SPAN;
+  const whole = [bounds.x - margin, bounds.y - margin, bounds.width + 2 * margin, bounds.height + 2 * margin];
   let box = whole;
   /** @type {(next: number[]) => void} */
-  const show = (next) => svg.setAttribute("viewBox", (box = next).join(" "));
+  const show = (next) => {
+    svg.setAttribute("viewBox", (box = next).join(" "));
+    svg.classList.toggle("overview", (svg.getScreenCTM()?.a ?? 1) < DETAIL_SCALE);
+  };
   /** @type {(x: number, y: number) => DOMPoint} */
   const inMap = (x, y) => new DOMPoint(x, y).matrixTransform(svg.getScreenCTM()?.inverse());
   show(whole);

@@ -6,7 +6,14 @@ const LOG_LENGTH = 200;
 const BETWEEN_FRAMES = 25;
 const BETWEEN_RETRIES = 1000;
 /** @type {Record<string, string>} */
-const OPPOSITES = { on: "off", off: "on", straight: "turning", turning: "straight", forward: "reverse", reverse: "forward" };
+const OPPOSITES = {
+  on: "off",
+  off: "on",
+  straight: "turning",
+  turning: "straight",
+  forward: "reverse",
+  reverse: "forward",
+};
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -18,7 +25,8 @@ const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
  * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
  * @returns {HTMLElementTagNameMap[Tag]}
  */
-const element = (parent, tag, properties = {}) => parent.appendChild(Object.assign(document.createElement(tag), properties));
+const element = (parent, tag, properties = {}) =>
+  parent.appendChild(Object.assign(document.createElement(tag), properties));
 
 /** @type {(node: Node, text: string) => void} */
 function setText(node, text) {
@@ -42,19 +50,24 @@ class Panel {
     this.layout = layout;
     /** @type {string[]} What each port showed last. */
     this.values = [];
+    this.isStale = false;
     this.isPaused = false;
     /** Why the last command was refused. */
     this.refusal = "";
     /** Commands are sent one after the other, so that they arrive in order. */
     this.sent = Promise.resolve();
-    this.map = new TrackMap(/** @type {SVGSVGElement} */ (document.querySelector("svg")), layout, (id) => this.toggle(id));
+    this.map = new TrackMap(/** @type {SVGSVGElement} */ (document.querySelector("svg")), layout, (id) =>
+      this.toggle(id),
+    );
     this.pause = /** @type {HTMLButtonElement} */ (byId("pause"));
     this.pause.addEventListener("click", () => this.send(this.isPaused ? "resume" : "pause"));
     this.speed = /** @type {HTMLSelectElement} */ (byId("speed"));
     this.speed.addEventListener("change", () => this.send(`speed ${this.speed.value}`));
     this.shownSpeed = "";
     const colours = liveries(layout);
-    this.cabs = layout.vehicles.flatMap(({ name, engine }, id) => (engine === null ? [] : [this.addCab(name, colours[id])]));
+    this.cabs = layout.vehicles.flatMap(({ name, engine }, id) =>
+      engine === null ? [] : [this.addCab(name, colours[id])],
+    );
     /** How to show a new value of each port. */
     this.displays = layout.ports.map((port, id) => this.addControl(port, id));
     setText(byId("name"), layout.name);
@@ -64,10 +77,12 @@ class Panel {
   /** @param {string} line */
   send(line) {
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(line) };
-    this.sent = this.sent.then(() => call("command", {}, options)).then(
-      () => void (this.refusal = ""),
-      (/** @type {Error} */ error) => void (this.refusal = error.message),
-    );
+    this.sent = this.sent
+      .then(() => call("command", {}, options))
+      .then(
+        () => void (this.refusal = ""),
+        (/** @type {Error} */ error) => void (this.refusal = error.message),
+      );
   }
 
   /** @param {number} id */
@@ -86,8 +101,15 @@ class Panel {
     element(heading, "strong", { textContent: name });
     const throttle = element(cab, "input", { type: "range", max: String(TOP_LEVEL), ariaLabel: `Level of ${name}` });
     throttle.addEventListener("input", () => this.send(`set ${name} ${throttle.value}`));
+    // A command that is lost must not leave the throttle where it was pulled to.
+    throttle.addEventListener("change", () => this.sent.then(() => (this.isStale = true)));
     byId("trains").hidden = false;
-    return { name, throttle, gauge: element(heading, "output", { ariaLive: "off" }), buttons: element(cab, "div", { className: "row" }) };
+    return {
+      name,
+      throttle,
+      gauge: element(heading, "output", { ariaLive: "off" }),
+      buttons: element(cab, "div", { className: "row" }),
+    };
   }
 
   /**
@@ -118,17 +140,21 @@ class Panel {
     showAlarm(state.ending ? `The run has ended: ${state.ending}.` : this.refusal);
     setText(byId("time"), `${state.time.toFixed(2)} s`);
     setText(this.pause, this.isPaused ? "Resume" : "Pause");
-    for (const control of [this.pause, this.speed, byId("controls")]) control.toggleAttribute("disabled", state.state === "ended");
+    for (const control of [this.pause, this.speed, byId("controls")])
+      control.toggleAttribute("disabled", state.state === "ended");
     if (this.shownSpeed !== state.speed) {
       this.shownSpeed = state.speed;
-      this.speed.replaceChildren(...[...new Set([...SPEEDS, state.speed])].map((factor) => new Option(`${factor}×`, factor)));
+      this.speed.replaceChildren(
+        ...[...new Set([...SPEEDS, state.speed])].map((factor) => new Option(`${factor}×`, factor)),
+      );
       this.speed.value = state.speed;
     }
-    state.values.forEach((value, id) => value !== this.values[id] && this.displays[id](value));
-    this.values = state.values;
+    state.values.forEach((value, id) => (this.isStale || value !== this.values[id]) && this.displays[id](value));
+    [this.values, this.isStale] = [state.values, false];
     for (const { members, speed } of state.trains) {
       for (const { engine } of members.map(({ vehicle }) => this.layout.vehicles[vehicle])) {
-        if (engine !== null) setText(this.cabs[engine].gauge, `level ${state.levels[engine]} · ${Number(speed.toPrecision(4))} mm/s`);
+        if (engine !== null)
+          setText(this.cabs[engine].gauge, `level ${state.levels[engine]} · ${Number(speed.toPrecision(4))} mm/s`);
       }
     }
     this.map.drawTrains(state.trains);
@@ -171,9 +197,11 @@ async function reconnect() {
 
 async function follow() {
   const panel = new Panel(await (await call("layout")).json());
-  for (let seen = 0; ; ) {
+  for (let seen = 0; ;) {
     /** @type {State | null} */
-    const state = await call("state", { seen: String(seen) }).then((response) => response.json()).catch(() => null);
+    const state = await call("state", { seen: String(seen) })
+      .then((response) => response.json())
+      .catch(() => null);
     if (!state) return reconnect();
     seen = state.seen;
     panel.show(state);
