@@ -11,6 +11,7 @@ use super::linear::LinearProcess;
 use super::quote::{Quoter, Tree};
 use super::rules::Rule;
 use super::summand::Summand;
+use crate::source::counted;
 use crate::spec::print;
 use crate::syntax::{Expr, Section};
 
@@ -52,14 +53,11 @@ impl Counts {
 
 impl std::fmt::Display for Counts {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let plural = |count: usize| if count == 1 { "" } else { "s" };
         write!(
             f,
-            "{} action{}, {} time deadlock{}",
-            self.actions,
-            plural(self.actions),
-            self.deadlocks,
-            plural(self.deadlocks)
+            "{}, {}",
+            counted(self.actions as u64, "action"),
+            counted(self.deadlocks as u64, "time deadlock")
         )
     }
 }

@@ -1,177 +1,31 @@
-//! The e-graph: its nodes, and the tables that its leaves point into.
+//! The e-graph: the tables that its leaves point into, and the normal forms of its classes.
 //!
 //! Data and conditions are in normal form outside the graph, `+` and `||` are n-ary, and a summand
 //! is a leaf up to the names of its bound variables, so no rule needs associativity,
 //! commutativity or substitution under a binder.
 
+mod node;
+
 use std::collections::BTreeSet;
-use std::mem::Discriminant;
 use std::rc::Rc;
 
-use egg::{Analysis, DidMerge, EGraph, Id, Language};
+use egg::{Analysis, DidMerge, EGraph, Id};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::node::{Flow, Law, Node, Parallel, RateBound};
 use super::invariant::Invariant;
 use super::linear::{Header, LinearProcess};
 use super::lower::Theory;
 use super::records::Records;
 use super::rules::{self, Rule};
-use super::summand::{Call, Check, Head, Standing, Summand};
+use super::summand::{Call, Check, Standing, Summand};
 use crate::logic::{Function, Sort, Term, Var};
-use crate::number::{Scalar, Signs};
 use crate::source::{Diagnostic, limits};
-use crate::spec::{ActionId, Relabelling, Table, table_indices};
-use crate::syntax::Merge;
+use crate::spec::{Table, table_indices};
 
 table_indices!(EquationId, SummandId, HeaderId, InvariantId);
 
 pub type Graph = EGraph<Node, Tables>;
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Node {
-    // Terms that the axioms bring into head normal form, a choice of summands.
-    Atom(Head),
-    Summand(SummandId),
-    Call(Call),
-    /// With no operand, `delta@0`.
-    Choice(Vec<Id>),
-    /// The operand, followed by the calls.
-    Then(Vec<Call>, Id),
-    At(Term, Id),
-    Sum(Vec<Var>, Id),
-    Flow(Rc<Flow>, Id),
-    /// `p <| c |> delta@0`.
-    Guard(Term, Id),
-    Conditional(Term, [Id; 2]),
-    Before([Id; 2]),
-
-    // Terms that the theorems bring into linear form.
-    Whole(Call),
-    Merge(Parallel, Vec<Id>),
-    Relabel(Relabelling, Id),
-    /// The operand, with a check of a condition on the parameters that receive its variables.
-    Watch(Term, Check, Id),
-    /// `p <| c |> delta@0`.
-    Assuming(Term, Id),
-    /// The solution of a linear equation with this header and body.
-    Linear(HeaderId, Id),
-}
-
-/// A merge under the encapsulation of `blocked`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Parallel {
-    pub kind: Merge,
-    pub blocked: Vec<ActionId>,
-    pub is_pairwise: bool,
-}
-
-/// A sum over the differentiable functions that meet `law`.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Flow {
-    pub name: String,
-    pub law: Law,
-    /// The times at which its value is used, and the variables for those values.
-    pub samples: Vec<(Term, Var)>,
-}
-
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Law {
-    Bounded(Vec<RateBound>),
-    /// `f' == growth * (f - level)`, where the growth is not zero.
-    Exponential {
-        growth: Scalar,
-        level: Term,
-    },
-}
-
-/// The sign of `f' - limit` is always one of `signs`.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RateBound {
-    pub limit: Term,
-    pub signs: Signs,
-}
-
-impl Node {
-    /// The data terms of a node that lowering makes.
-    pub fn data(&self) -> Vec<&Term> {
-        match self {
-            Self::Atom(Head::Action(label)) => label.arguments.iter().collect(),
-            Self::Call(call) | Self::Whole(call) => call.arguments.iter().collect(),
-            Self::Then(calls, _) => calls.iter().flat_map(|call| &call.arguments).collect(),
-            Self::At(term, _)
-            | Self::Guard(term, _)
-            | Self::Conditional(term, _)
-            | Self::Watch(term, ..)
-            | Self::Assuming(term, _) => vec![term],
-            Self::Flow(flow, _) => {
-                let law = match &flow.law {
-                    Law::Bounded(bounds) => bounds.iter().map(|bound| &bound.limit).collect(),
-                    Law::Exponential { level, .. } => vec![level],
-                };
-                flow.samples.iter().map(|(time, _)| time).chain(law).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    pub fn may_stop_time(&self) -> bool {
-        match self {
-            Self::At(..) | Self::Before(_) | Self::Flow(..) | Self::Atom(Head::Check(Check::Negative(_))) => {
-                true
-            }
-            Self::Choice(parts) => parts.is_empty(),
-            Self::Then(calls, _) => calls.iter().any(|call| call.risk.is_some()),
-            _ => false,
-        }
-    }
-
-    pub fn binds(&self, var: &Var) -> bool {
-        match self {
-            Self::Sum(vars, _) => vars.contains(var),
-            Self::Flow(flow, _) => flow.samples.iter().any(|(_, own)| own == var),
-            _ => false,
-        }
-    }
-}
-
-macro_rules! children {
-    ($node:expr, $one:path, $none:expr) => {
-        match $node {
-            Node::Atom(_) | Node::Summand(_) | Node::Call(_) | Node::Whole(_) => $none,
-            Node::Choice(ids) | Node::Merge(_, ids) => ids,
-            Node::Conditional(_, ids) | Node::Before(ids) => ids,
-            Node::Then(_, id)
-            | Node::At(_, id)
-            | Node::Sum(_, id)
-            | Node::Flow(_, id)
-            | Node::Guard(_, id) => $one(id),
-            Node::Relabel(_, id) | Node::Watch(_, _, id) | Node::Assuming(_, id) | Node::Linear(_, id) => {
-                $one(id)
-            }
-        }
-    };
-}
-
-impl Language for Node {
-    type Discriminant = Discriminant<Self>;
-
-    fn discriminant(&self) -> Self::Discriminant {
-        std::mem::discriminant(self)
-    }
-
-    fn matches(&self, other: &Self) -> bool {
-        let bare = |node: &Self| node.clone().map_children(|_| Id::from(0));
-        self.discriminant() == other.discriminant() && bare(self) == bare(other)
-    }
-
-    fn children(&self) -> &[Id] {
-        children!(self, std::slice::from_ref, &[])
-    }
-
-    fn children_mut(&mut self) -> &mut [Id] {
-        children!(self, std::slice::from_mut, &mut [])
-    }
-}
 
 pub struct Equation {
     pub name: String,

@@ -19,5 +19,5 @@ pub use claims::{ProofStep, Verdict, Witness, decide};
 pub use derivation::{Counts, DerivationStep};
 pub use linearise::{Linearised, Refusal, Request, linearise};
 pub use lower::{Scope, Theory};
-pub use quote::Speller;
+pub use quote::{Speller, numeral};
 pub use timed::{timed_model, untimed_model};

@@ -36,7 +36,7 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
         Some(path) => {
             let save = if common.wants_picture() { save_timeline } else { save_trace };
             let note = save(path, report.claims())?;
-            output::to_stdout(&if common.json { report.to_json() + "\n" } else { text })?;
+            output::answer(common, &text, || report.to_json())?;
             output::to_stderr(&note);
         }
         None => deliver(common, "", &text, || report.to_json())?,

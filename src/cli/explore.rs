@@ -3,7 +3,7 @@
 use tmcrl::{Exploration, ExploreOptions, Format, Precision};
 
 use super::arguments::Explore;
-use super::compare::{Input, Loaded};
+use super::operand::{Input, Loaded};
 use super::{Exit, Failure, output};
 
 type Writer = fn(&Exploration) -> Option<String>;

@@ -11,6 +11,7 @@ mod info;
 mod input;
 mod limits;
 mod linearise;
+mod operand;
 mod output;
 mod replay;
 mod report;

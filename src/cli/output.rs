@@ -35,13 +35,15 @@ pub fn deliver(
     result: &str,
     json: impl FnOnce() -> String,
 ) -> Result<(), Failure> {
-    let file = common.output_file();
-    file.map_or(Ok(()), |path| to_file(path, result))?;
-    to_stdout(&match file {
-        _ if common.json => json() + "\n",
-        Some(_) => remarks.to_owned(),
-        None => format!("{remarks}{result}"),
-    })
+    match common.output_file() {
+        Some(path) => to_file(path, result).and_then(|()| answer(common, remarks, json)),
+        None => answer(common, &format!("{remarks}{result}"), json),
+    }
+}
+
+/// Prints the JSON if that was asked for, and else the text.
+pub fn answer(common: &Common, text: &str, json: impl FnOnce() -> String) -> Result<(), Failure> {
+    if common.json { to_stdout(&(json() + "\n")) } else { to_stdout(text) }
 }
 
 /// A reader that has stopped listening is no error.

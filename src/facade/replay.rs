@@ -10,11 +10,10 @@ use super::limits::Supervisor;
 use super::{Claim, Error, Limits, Report, Specification, Variant};
 use crate::algebra::Theory;
 use crate::report::query::{Finding, Verdict};
-use crate::report::text::counted;
 use crate::simulate::{Replayed, log, replay};
-use crate::source::FileId;
 use crate::source::decode;
 use crate::source::limits::FILE_BYTES;
+use crate::source::{FileId, counted};
 use crate::spec;
 use crate::syntax::Expr;
 

@@ -6,9 +6,8 @@ use super::limits::Supervisor;
 use super::system::System;
 use super::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
 use crate::logic::Term;
-use crate::report::text::counted;
 use crate::simulate::{Finish, Horizon, Refusal, Simulator, log};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, counted};
 
 /// How far to run. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]

@@ -28,6 +28,6 @@ pub use prover::{Fact, Obligation, Prover};
 pub use simplify::{shorter_tests, simplify, simplify_with};
 pub use solver::{Obstacle, Outcome};
 pub use substitute::Substitution;
-pub use term::{Node, Operator, Term};
+pub use term::{Node, Operator, Spell, Term};
 pub use values::ValueSet;
 pub use variable::{Constants, Enumeration, Sort, Var};

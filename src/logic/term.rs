@@ -14,6 +14,9 @@ use crate::number::{Prime, Rate, Rational, Scalar, Signs};
 #[derive(Clone)]
 pub struct Term(Rc<Shared>);
 
+/// Writes a term in the language's syntax.
+pub type Spell<'a> = &'a mut dyn FnMut(&Term) -> String;
+
 struct Shared {
     node: Node,
     hash: u64,

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::{LabelId, Labels, Lts, MOST, StateId, Transition};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, is_digits};
 use crate::spec::TableIndex;
 
 /// What CADP calls the silent action.
@@ -96,7 +96,7 @@ impl<'a> Reader<'a> {
 
     /// One that is too large for a word is the largest that fits.
     fn number(&self, field: &str, what: &str) -> Result<usize, Diagnostic> {
-        if !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit()) {
+        if is_digits(field) {
             return Ok(field.parse().unwrap_or(usize::MAX));
         }
         let error = self.error(field, format!("expected {what}"));

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use super::query::{Finding, Verdict};
-use super::text::{counted, indented, table};
+use super::text::{indented, table};
 use crate::lts::{Answer, Comparison, Difference, Equivalence, Round, Side};
 use crate::reach::Figures;
+use crate::source::counted;
 
 /// The text shows this many rounds from each end of a longer trace.
 const SHOWN_AT_EACH_END: usize = 50;
@@ -30,7 +31,7 @@ pub fn counts(figures: &Figures) -> String {
     format!("{} and {}", counted(figures.states, "state"), counted(figures.transitions, "transition"))
 }
 
-pub fn side_name(side: Side) -> &'static str {
+fn side_name(side: Side) -> &'static str {
     match side {
         Side::Left => "left",
         Side::Right => "right",

@@ -5,7 +5,6 @@ pub mod graph;
 pub mod info;
 pub mod json;
 pub mod latex;
-mod markup;
 pub mod mcrl2;
 pub mod measure;
 pub mod page;
@@ -16,7 +15,4 @@ pub mod synth;
 pub mod text;
 pub mod trace;
 
-use crate::logic::Term;
-
-/// Writes a term in the language's syntax.
-pub type Spell<'a> = &'a mut dyn FnMut(&Term) -> String;
+use crate::logic::Spell;

@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::Spell;
-use super::text::counted;
 use crate::reach::{Figures, Method, Stop};
+use crate::source::counted;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Search {

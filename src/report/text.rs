@@ -1,6 +1,7 @@
 //! Results for a person to read.
 
 use crate::algebra::{Counts, DerivationStep, Linearised, ProofStep, Verdict, Witness};
+use crate::source::counted;
 
 /// A longer invariant is shown in the derivation only.
 const MOST_INVARIANT_LINES: usize = 16;
@@ -28,10 +29,6 @@ fn wrapped(text: &str) -> String {
 
 pub fn assignments(values: &[(String, String)]) -> String {
     values.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Help for a name that is near none of the known ones.

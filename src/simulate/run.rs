@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::window::end;
 use super::{Offer, Simulator, may_go_on, steps};
-use crate::logic::Term;
+use crate::logic::{Spell, Term};
 use crate::model::Ending;
 use crate::number::Scalar;
 use crate::reach::{Limits, Stop};
@@ -44,7 +44,7 @@ pub enum Finish {
 }
 
 impl Finish {
-    pub fn describe(&self, spell: &mut dyn FnMut(&Term) -> String) -> String {
+    pub fn describe(&self, spell: Spell<'_>) -> String {
         match self {
             Self::Horizon => "the run could go on".to_owned(),
             Self::Terminated => "the system has terminated".to_owned(),

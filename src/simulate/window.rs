@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use crate::logic::{Linear, Node, Obstacle, Operator, Substitution, Term, Var};
+use crate::logic::{Linear, Node, Obstacle, Operator, Spell, Substitution, Term, Var};
 use crate::number::Scalar;
 
 /// The ends are constants, perhaps with logarithms.
@@ -52,7 +52,7 @@ impl Window {
         }
     }
 
-    fn text(&self, spell: &mut dyn FnMut(&Term) -> String) -> String {
+    fn text(&self, spell: Spell<'_>) -> String {
         let low = match &self.low {
             Included(low) if self.low == self.high => return format!("at {}", spell(low)),
             Included(low) => format!("[{}", spell(low)),
@@ -113,7 +113,7 @@ impl Windows {
     }
 
     /// As `at 3`, or `in [1, 2) or in (5, inf)`.
-    pub fn text(&self, spell: &mut dyn FnMut(&Term) -> String) -> String {
+    pub fn text(&self, spell: Spell<'_>) -> String {
         const MOST_LISTED: usize = 5;
         let listed = self.0.iter().take(MOST_LISTED).map(|window| window.text(spell));
         Vec::from_iter(listed.chain((self.0.len() > MOST_LISTED).then(|| "later".to_owned()))).join(" or ")

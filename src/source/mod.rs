@@ -5,7 +5,9 @@ mod diagnostic;
 pub mod limits;
 pub mod pasted;
 mod text;
+mod words;
 
 pub use braces::{braced, braced_length, unbraced};
 pub use diagnostic::{Diagnostic, Severity, closest};
 pub use text::{FileId, Sources, Span, Spanned, decode, foreign_format};
+pub use words::{counted, escaped, is_digits};

@@ -6,6 +6,7 @@ mod migrate;
 pub mod print;
 mod query;
 mod recursion;
+mod table;
 mod tree;
 
 pub use crate::syntax::Dialect;
@@ -13,4 +14,6 @@ pub use check::{Setting, check, check_as, check_queries, check_values};
 pub use migrate::migrate;
 pub use query::{Atom, Observable, ObservableId, Query};
 pub use recursion::Recursion;
+pub(crate) use table::table_indices;
+pub use table::{Table, TableIndex};
 pub use tree::*;

@@ -1,102 +1,15 @@
 //! The typed tree.
 
 use std::collections::BTreeMap;
-use std::marker::PhantomData;
-use std::ops::{Index, IndexMut};
 
-use super::{Atom, Dialect, Observable, ObservableId, Query, devs};
+use indexmap::IndexSet;
+
+use super::{Atom, Dialect, Observable, ObservableId, Query, Table, devs, table_indices};
 use crate::number::Rational;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Binary, Merge, Relation};
 
-pub trait TableIndex: Copy {
-    fn new(index: usize) -> Self;
-    fn index(self) -> usize;
-}
-
-/// Declares types of indices into a `Table`.
-macro_rules! table_indices {
-    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(usize);
-
-        impl $crate::spec::TableIndex for $name {
-            fn new(index: usize) -> Self {
-                Self(index)
-            }
-
-            fn index(self) -> usize {
-                self.0
-            }
-        }
-    )*};
-}
-pub(crate) use table_indices;
-
 table_indices!(SortId, FunctionId, DefinitionId, ParameterId, LocalId, ActionId, ProcessId);
-
-/// A vector that only its own type of index reaches.
-#[derive(Clone, Debug)]
-pub struct Table<I, T>(Vec<T>, PhantomData<I>);
-
-impl<I: TableIndex, T> Table<I, T> {
-    pub fn push(&mut self, item: T) -> I {
-        self.0.push(item);
-        I::new(self.0.len() - 1)
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + use<I, T> {
-        (0..self.0.len()).map(I::new)
-    }
-
-    pub fn values(&self) -> std::slice::Iter<'_, T> {
-        self.0.iter()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (I, &T)> {
-        self.ids().zip(&self.0)
-    }
-
-    pub fn map<U>(&self, map: impl FnMut(&T) -> U) -> Table<I, U> {
-        self.values().map(map).collect()
-    }
-}
-
-impl<I, T> Default for Table<I, T> {
-    fn default() -> Self {
-        Self(Vec::new(), PhantomData)
-    }
-}
-
-impl<I, T> FromIterator<T> for Table<I, T> {
-    fn from_iter<Items: IntoIterator<Item = T>>(items: Items) -> Self {
-        Self(items.into_iter().collect(), PhantomData)
-    }
-}
-
-impl<I, T> Extend<T> for Table<I, T> {
-    fn extend<Items: IntoIterator<Item = T>>(&mut self, items: Items) {
-        self.0.extend(items);
-    }
-}
-
-impl<I: TableIndex, T> Index<I> for Table<I, T> {
-    type Output = T;
-    fn index(&self, id: I) -> &T {
-        &self.0[id.index()]
-    }
-}
-
-impl<I: TableIndex, T> IndexMut<I> for Table<I, T> {
-    fn index_mut(&mut self, id: I) -> &mut T {
-        &mut self.0[id.index()]
-    }
-}
 
 #[derive(Debug, Default)]
 pub struct Spec {
@@ -334,6 +247,23 @@ pub enum Relabelling {
     Encap(Vec<ActionId>),
     Hide(Vec<ActionId>),
     Rename(Vec<(ActionId, ActionId)>),
+}
+
+impl Spec {
+    /// The processes that `init` calls, directly or not, the nearest first.
+    pub fn reachable_from(&self, init: &Process) -> Vec<ProcessId> {
+        let (mut found, mut body) = (IndexSet::new(), init);
+        for next in 0.. {
+            body.visit(&mut |process| {
+                if let ProcessKind::Call(id, _) = process.kind {
+                    found.insert(id);
+                }
+            });
+            let Some(&id) = found.get_index(next) else { break };
+            body = &self.processes[id].body;
+        }
+        found.into_iter().collect()
+    }
 }
 
 impl Process {

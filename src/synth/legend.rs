@@ -1,7 +1,7 @@
 //! What a reader is told about the discrete states of a model, once they are mere locations.
 
 use crate::automata;
-use crate::logic::{Node, Sort, Term};
+use crate::logic::{Node, Sort, Spell, Term};
 use crate::model::{Int, Lifetime, Model, Role, SlotId, Value};
 use crate::spec::{self, Atom, Observable, ObservableId, Table, TableIndex};
 
@@ -95,12 +95,7 @@ impl Legend {
     }
 
     /// The parts of a state: as `P2` and `P6*2` for a net, and else as `train = APPR`.
-    pub fn state(
-        &self,
-        model: &Model,
-        slots: &[Value],
-        spell: &mut dyn FnMut(&Term) -> String,
-    ) -> Vec<String> {
+    pub fn state(&self, model: &Model, slots: &[Value], spell: Spell<'_>) -> Vec<String> {
         let part = |(name, value): (String, Term)| match spell(&value) {
             value if !self.counts_tokens => format!("{name} = {value}"),
             value if value == "1" || value == "true" => name,

@@ -59,7 +59,7 @@ impl<'a> Refinement<'a> {
     }
 
     /// The condition that `updates` lead from the state `values` to a loss ranked under `below`.
-    pub fn lost_after(&self, values: &Substitution, updates: &Substitution, below: usize) -> Term {
+    fn lost_after(&self, values: &Substitution, updates: &Substitution, below: usize) -> Term {
         let mut after = values.clone();
         after.extend(updates.iter().map(|(var, value)| (var.clone(), values.apply(value))));
         let lost_in = |(cell, losses): (&Cell, &Vec<Loss>)| {

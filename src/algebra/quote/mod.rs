@@ -14,6 +14,7 @@ pub use classic::compared_times;
 pub use process::Tree;
 pub use speller::Speller;
 
+pub use self::arithmetic::numeral;
 use self::vocabulary::Vocabulary;
 use super::graph::Tables;
 use super::lower::Theory;

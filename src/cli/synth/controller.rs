@@ -45,7 +45,7 @@ pub fn run(arguments: Controller) -> Result<Exit, Failure> {
             deliver(common, &control.to_string(), text, || control.to_json())?
         }
         Some(text) => deliver(common, &format!("{control}\n"), text, || control.to_json())?,
-        None => output::to_stdout(&if common.json { control.to_json() + "\n" } else { control.to_string() })?,
+        None => output::answer(common, &control.to_string(), || control.to_json())?,
     }
     Ok(match control.controllability() {
         Controllability::Strong | Controllability::Weak => Exit::Done,

@@ -55,6 +55,6 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
         (Some(automaton), None) => text = automaton.to_owned(),
         (None, None) => {}
     }
-    output::to_stdout(&if common.json { found.to_json() + "\n" } else { text })?;
+    output::answer(common, &text, || found.to_json())?;
     Ok(found.controllable().map_or(Exit::Unknown, |is_won| if is_won { Exit::Done } else { Exit::Fails }))
 }

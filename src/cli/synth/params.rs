@@ -55,7 +55,7 @@ pub fn run(mut arguments: Params) -> Result<Exit, Failure> {
                 region.to_svg().as_deref(),
                 "there is no region of one or two parameters",
             )?;
-            output::to_stdout(&if common.json { region.to_json() + "\n" } else { text })?;
+            output::answer(common, &text, || region.to_json())?;
         }
     }
     Ok(match (region.is_exact(), region.is_empty()) {

@@ -46,12 +46,11 @@ pub fn run(arguments: Supervisor) -> Result<Exit, Failure> {
     let mut text = found.to_string();
     match (common.output.is_some().then(|| found.to_net(format)).transpose()?.flatten(), common.output_file())
     {
-        (Some(net), Some(path)) => output::to_file(path, &net)?,
+        (net, Some(path)) => output::to_file_if_any(path, net.as_deref(), "there is no supervised net")?,
         (Some(net), None) => text = String::from_iter(text.lines().map(|line| format!("# {line}\n"))) + &net,
-        (None, Some(path)) => output::to_stderr(&format!("note: `{}` was not written", path.display())),
         (None, None) => {}
     }
-    output::to_stdout(&if common.json { found.to_json() + "\n" } else { text })?;
+    output::answer(common, &text, || found.to_json())?;
     Ok(match found.verdict() {
         Verdict::Holds => Exit::Done,
         Verdict::Fails => Exit::Fails,

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::algebra::numeral;
 use crate::number::Rational;
 use crate::source::Diagnostic;
 use crate::spec::{self, Atom, LocalId, ObservableId, Spec, Table};
@@ -103,15 +104,6 @@ pub fn is_nonnegative(expr: &spec::Expr) -> bool {
         (Binary(self::Binary::Mod), [_, b]) => matches!(b.kind, Number(_)),
         (Max, parts) => parts.iter().any(is_nonnegative),
         _ => false,
-    }
-}
-
-/// A numeral of the input, which is never negative.
-fn numeral(value: &Rational) -> Expr {
-    let digits = |whole: &Rational| Expr::from(ExprKind::Number(whole.to_string()));
-    match value.is_integer() {
-        true => digits(value),
-        false => digits(&value.numerator()).binary(Binary::Over, digits(&value.denominator())),
     }
 }
 

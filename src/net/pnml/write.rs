@@ -135,5 +135,5 @@ fn is_writable(character: char) -> bool {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace(|c| !is_writable(c), " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    crate::source::escaped(&text.replace(|c| !is_writable(c), " "))
 }

@@ -11,7 +11,7 @@ use crate::model::Value;
 use crate::net::build::{ArcKind, Builder, stopwatch, too_many_tokens};
 use crate::net::{Interval, Limit, Place, PlaceId, Read, Transition, TransitionId};
 use crate::number::Rational;
-use crate::source::{Diagnostic, FileId, Span, limits, unbraced};
+use crate::source::{Diagnostic, FileId, Span, is_digits, limits, unbraced};
 
 /// A file is taken to have one declaration to a line, so that a node may be called `net` or `pr`,
 /// unless it only makes sense otherwise.
@@ -284,8 +284,4 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
 
 fn is_name(token: &Token<'_>) -> bool {
     matches!(token.kind, Kind::Word | Kind::Braced)
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -7,7 +7,8 @@ use serde_json::{Map, Value, json};
 use crate::net::invariants::{BUDGET, Invariants};
 use crate::net::{Net, PlaceId, Transition, TransitionId, Vector};
 use crate::number::Rational;
-use crate::report::text::{counted, indented, table};
+use crate::report::text::{indented, table};
+use crate::source::counted;
 use crate::spec::{Table, TableIndex};
 
 /// A wider matrix is listed without its zeros.

@@ -1,6 +1,6 @@
 //! Pieces of HTML. Text gets into one only through an escape.
 
-use crate::report::markup::escaped;
+use crate::source::escaped;
 
 /// Of one block of text, so that a browser can still open the page.
 const MOST_BYTES: usize = 500_000;

@@ -6,9 +6,9 @@ use std::fmt::Write;
 
 pub use html::Html;
 
-use super::markup::escaped;
 use super::text::{derivation_step, proof_lines};
 use crate::algebra::{DerivationStep, ProofStep};
+use crate::source::escaped;
 
 const MOST_STEPS: usize = 1_000;
 

@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::report::markup::escaped;
+use crate::source::escaped;
 
 pub const LINE_HEIGHT: f64 = 16.0;
 /// A blank at which text is not wrapped.

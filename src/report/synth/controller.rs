@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::report::text::{counted, indented};
+use crate::report::text::indented;
+use crate::source::counted;
 use crate::synth::controller::{Defeat, Design, Parameters, Strength};
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use crate::model::{Difference, Fraction, Model, RealId, Step};
 use crate::reach::{Cause, Constraint, Defeat};
 use crate::report::Spell;
-use crate::report::text::{counted, indented};
+use crate::report::text::indented;
+use crate::source::counted;
 use crate::synth::automaton::action;
 use crate::synth::guards::Controlled;
 

@@ -7,7 +7,8 @@ use crate::reach::Shortcuts;
 use crate::report::Spell;
 use crate::report::picture::Plot;
 use crate::report::search::{Search, reason};
-use crate::report::text::{counted, indented};
+use crate::report::text::indented;
+use crate::source::counted;
 use crate::synth::params::{Confirmation, Region, Stated};
 
 /// A condition is `None` if no value meets it.

@@ -7,8 +7,9 @@ use serde_json::{Map, Value, json};
 use crate::net::{Net, TransitionId};
 use crate::report::Spell;
 use crate::report::search::reason;
-use crate::report::text::{counted, indented};
+use crate::report::text::indented;
 use crate::report::trace::Run;
+use crate::source::counted;
 use crate::synth::supervisor::{self, Outcome, Supervisor};
 
 /// A place that was added to a net.

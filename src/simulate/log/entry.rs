@@ -1,10 +1,10 @@
 //! The numbers and the actions in a log, and the steps that they can stand for.
 
-use crate::logic::{Sort, Term};
+use crate::logic::{Sort, Spell, Term};
 use crate::model::{Action, ActionPart};
 use crate::number::Rational;
 use crate::simulate::window::is_number;
-use crate::source::FileId;
+use crate::source::{FileId, is_digits};
 use crate::syntax::{Binary, Expr, ExprKind, parse_value};
 
 const LONGEST_NUMBER: usize = 10_000;
@@ -33,8 +33,6 @@ pub struct Argument {
     number: Option<Term>,
 }
 
-type Spell<'a> = &'a mut dyn FnMut(&Term) -> String;
-
 /// Reads `12`, `2.5`, `1e-3`, `5/2` or `3 + ln(3/2)`, exactly.
 pub fn number(text: &str) -> Option<Term> {
     let text = text.trim().trim_start_matches('+');
@@ -43,7 +41,7 @@ pub fn number(text: &str) -> Option<Term> {
     }
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let digits = mantissa.strip_prefix('-').unwrap_or(mantissa).replacen('.', "", 1);
-    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+    if !is_digits(&digits) {
         return value(&parse_value(text, FileId::default()).ok()?).filter(is_number);
     }
     let exponent = exponent.parse::<i32>().ok().filter(|own| own.unsigned_abs() <= LARGEST_EXPONENT)?;

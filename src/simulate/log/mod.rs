@@ -8,7 +8,7 @@ use csv::{ReaderBuilder, StringRecord};
 pub use entry::{Entry, number};
 
 use self::numerals::DecimalMark;
-use crate::logic::Term;
+use crate::logic::{Spell, Term};
 use crate::model::Trace;
 use crate::source::pasted::{Notation, is_invisible};
 use crate::source::{Diagnostic, FileId, Span};
@@ -27,7 +27,7 @@ pub struct Row {
     pub is_lost: Option<bool>,
 }
 
-pub fn write(trace: &Trace, spell: &mut dyn FnMut(&Term) -> String) -> String {
+pub fn write(trace: &Trace, spell: Spell<'_>) -> String {
     let columns = if trace.events.iter().any(|event| !event.lost.is_empty()) { 3 } else { 2 };
     let rows = trace
         .events

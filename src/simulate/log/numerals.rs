@@ -1,5 +1,7 @@
 //! Times as spreadsheets write them, with a decimal comma or with groups of thousands.
 
+use crate::source::is_digits;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum DecimalMark {
     Point,
@@ -7,10 +9,6 @@ pub enum DecimalMark {
 }
 
 const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\'', '.', ','];
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
 
 impl DecimalMark {
     fn character(self) -> char {

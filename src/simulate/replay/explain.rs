@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::Replay;
 use super::states::States;
-use crate::logic::Term;
+use crate::logic::{Spell, Term};
 use crate::model::{Need, Timing};
 use crate::reach::Stop;
 use crate::simulate::log::Row;
@@ -20,13 +20,7 @@ type Alternatives = IndexMap<String, Vec<Term>>;
 
 impl Replay<'_> {
     /// `states` are those after the row before, which was at `now`.
-    pub(super) fn explain(
-        &mut self,
-        states: States,
-        row: &Row,
-        now: &Term,
-        spell: &mut dyn FnMut(&Term) -> String,
-    ) -> String {
+    pub(super) fn explain(&mut self, states: States, row: &Row, now: &Term, spell: Spell<'_>) -> String {
         if row.time.below(now).is_true() {
             return format!("the time is already {}", spell(now));
         }
@@ -69,7 +63,7 @@ impl Replay<'_> {
         &mut self,
         mut states: States,
         found: &mut Alternatives,
-        spell: &mut dyn FnMut(&Term) -> String,
+        spell: Spell<'_>,
     ) -> Result<(), Stop> {
         for at in 0..MOST_STATES {
             let Some(state) = states.all.get_index(at).cloned() else { return Ok(()) };

@@ -7,7 +7,7 @@ mod states;
 use self::states::{Space, State, States};
 use super::log::Row;
 use super::{may_go_on, require_values, steps, take_given};
-use crate::logic::{Prover, Sort, Term, Var};
+use crate::logic::{Prover, Sort, Spell, Term, Var};
 use crate::model::{Model, Moves, Point, Step, Taken, Timing};
 use crate::reach::{Limits, Stop};
 use crate::source::Diagnostic;
@@ -55,7 +55,7 @@ pub fn replay(
     prover: &Prover,
     rows: &[Row],
     limits: &Limits,
-    spell: &mut dyn FnMut(&Term) -> String,
+    spell: Spell<'_>,
 ) -> Result<Replayed, Diagnostic> {
     require_values(model)?;
     let (moves, space) = (Moves::new(model), Space::new(model, prover));
@@ -105,7 +105,7 @@ impl Replay<'_> {
         mut states: States,
         rows: &[Row],
         gaps: Gaps,
-        spell: &mut dyn FnMut(&Term) -> String,
+        spell: Spell<'_>,
     ) -> Option<Impasse> {
         let mut now = &Term::zero();
         for (at, row) in rows.iter().enumerate() {
@@ -129,7 +129,7 @@ impl Replay<'_> {
         states: &mut States,
         row: &Row,
         gaps: Gaps,
-        spell: &mut dyn FnMut(&Term) -> String,
+        spell: Spell<'_>,
     ) -> Result<States, Stop> {
         let (mut next, mut at) = (States::default(), 0);
         let in_time = self.time.term().at_most(&row.time);

@@ -2,7 +2,7 @@
 
 use super::{Checker, DataName};
 use crate::number::Rational;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, counted};
 use crate::spec::{Expr, ExprKind, LocalId, Sort};
 use crate::syntax::{self, Binary, Name, Relation, Section};
 
@@ -223,8 +223,8 @@ impl Checker {
 
     fn unusable(&self, name: &Name, built_in_arity: Option<usize>) -> Diagnostic {
         if let Some(arity) = built_in_arity {
-            let plural = if arity == 1 { "" } else { "s" };
-            return Diagnostic::error(name.span, format!("`{}` takes {arity} argument{plural}", name.value));
+            let arguments = counted(arity as u64, "argument");
+            return Diagnostic::error(name.span, format!("`{}` takes {arguments}", name.value));
         }
         if self.local(&name.value).is_some() {
             return Diagnostic::error(

@@ -7,6 +7,7 @@ mod data;
 mod declare;
 mod devs;
 mod names;
+mod places;
 mod process;
 mod query;
 mod rules;

@@ -1,18 +1,14 @@
 //! Queries, and the atoms by which they observe the system.
 
-use indexmap::IndexSet;
-
 use super::names::Overload;
 use super::{Checker, DataName};
 use crate::number::Rational;
 use crate::source::{Diagnostic, Span, unbraced};
-use crate::spec::{self, Atom, Expr, ExprKind, Local, ObservableId, Process, ProcessId, ProcessKind, Sort};
+use crate::spec::{self, Atom, Expr, ExprKind, Local, ObservableId, ProcessId, Sort};
 use crate::syntax::{self, Binary, Name, Query, Runs, Segment};
 
 /// Candidates listed for an ambiguous name.
 const MOST_LISTED: usize = 8;
-/// A place with one of these names needs braces.
-const BUILT_IN_ATOMS: [&str; 4] = ["deadlock", "timelock", "true", "false"];
 
 fn observation(atom: Atom, arguments: Vec<Expr>, sort: Sort, span: Span) -> Expr {
     Expr { kind: ExprKind::Observation(atom), arguments, sort, span }
@@ -33,7 +29,7 @@ fn constant(expr: &Expr) -> Option<Rational> {
 impl Checker {
     pub(super) fn query(&mut self, query: &Query, span: Span) -> Option<spec::Query<Expr>> {
         self.observable = Some(match &self.spec.init {
-            Some(init) => self.reachable_from(init),
+            Some(init) => self.spec.reachable_from(init),
             None if self.spec.observables.len() > 0 || self.is_net() => Vec::new(),
             // The model has an error, which is reported.
             None if self.spec.devs_init.is_some() => return None,
@@ -58,63 +54,6 @@ impl Checker {
         });
         self.observable = None;
         Some(query)
-    }
-
-    /// Of the systems that are known only by their names, only a net has natural numbers: the
-    /// tokens in its places.
-    fn is_net(&self) -> bool {
-        let has_tokens = self.spec.observables.values().next().map(|own| own.sort == Sort::Nat);
-        self.spec.init.is_none()
-            && self.spec.devs_init.is_none()
-            && has_tokens.unwrap_or(!self.spec.events.is_empty())
-    }
-
-    /// Makes each place that stands for a condition the test that it is marked.
-    fn test_places(&self, expr: &mut syntax::Expr, is_condition: bool) {
-        use syntax::ExprKind::*;
-        let is_place = match &expr.kind {
-            _ if !self.is_net() => return,
-            Named(name, arguments) => arguments.is_empty() && !BUILT_IN_ATOMS.contains(&name.value.as_str()),
-            other => matches!(other, Path(_)),
-        };
-        if is_place && is_condition {
-            let mut one = expr.clone();
-            one.kind = Number("1".to_owned());
-            expr.kind = Compare(expr.clone().into(), vec![(syntax::Relation::AtLeast, one)]);
-            return;
-        }
-        match &mut expr.kind {
-            Not(a) => self.test_places(a, true),
-            Negative(a) => self.test_places(a, false),
-            And(parts) | Or(parts) => parts.iter_mut().for_each(|part| self.test_places(part, true)),
-            Binary(operator, a, b) => {
-                [a, b].into_iter().for_each(|own| self.test_places(own, *operator == syntax::Binary::Implies))
-            }
-            Compare(first, rest) => {
-                self.test_places(first, false);
-                rest.iter_mut().for_each(|(_, own)| self.test_places(own, false));
-            }
-            Named(name, arguments) => {
-                for (at, argument) in arguments.iter_mut().enumerate() {
-                    self.test_places(argument, name.value == "if" && (at == 0 || is_condition));
-                }
-            }
-            Number(_) | Path(_) => {}
-        }
-    }
-
-    fn reachable_from(&self, init: &Process) -> Vec<ProcessId> {
-        let (mut found, mut body) = (IndexSet::new(), init);
-        for next in 0.. {
-            body.visit(&mut |process| {
-                if let ProcessKind::Call(id, _) = process.kind {
-                    found.insert(id);
-                }
-            });
-            let Some(&id) = found.get_index(next) else { break };
-            body = &self.spec.processes[id].body;
-        }
-        found.into_iter().collect()
     }
 
     /// The bare names that a query may use, if one is being checked.

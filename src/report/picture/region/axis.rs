@@ -25,10 +25,10 @@ pub struct Axis {
 pub fn value_of(sort: &Sort, place: &Rational) -> Term {
     let position = place.to_i64().and_then(|own| usize::try_from(own).ok());
     let constant = position.filter(|_| !sort.is_numeric()).and_then(|at| sort.values().into_iter().nth(at));
-    constant.unwrap_or_else(|| Term::number(place.clone()))
+    constant.unwrap_or_else(|| Term::number(if sort.is_integer() { place.floor() } else { place.clone() }))
 }
 
-pub fn approximately(value: &Rational) -> f64 {
+fn approximately(value: &Rational) -> f64 {
     approximation(&Term::number(value.clone())).unwrap_or(0.0)
 }
 

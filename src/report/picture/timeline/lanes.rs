@@ -1,6 +1,6 @@
 //! Which component each part of a state belongs to, and which components an event is about.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Part;
@@ -9,7 +9,7 @@ use crate::model::{ActionPart, ComponentId, Event, Model, Pace, Role};
 use crate::report::Spell;
 use crate::report::picture::canvas::{at_most, shortened};
 use crate::report::trace::NO_VALUE;
-use crate::spec::{Process, ProcessKind, Spec};
+use crate::spec::Spec;
 
 /// The only lane of a system that shows no state.
 pub const WHOLE: &str = "system";
@@ -59,21 +59,12 @@ fn is_clock_of(model: &Model, var: &Var) -> bool {
 
 /// For each name of a parameter, the sequential process nearest to `init` that has it.
 fn parameter_owners(spec: &Spec) -> FxHashMap<&str, &str> {
-    let (mut called, mut owners) = (IndexSet::new(), FxHashMap::default());
-    let add_calls = |body: &Process, called: &mut IndexSet<_>| {
-        body.visit(&mut |part| {
-            if let ProcessKind::Call(id, _) = part.kind {
-                called.insert(id);
-            }
-        });
-    };
-    spec.init.iter().for_each(|init| add_calls(init, &mut called));
-    for at in 0.. {
-        let Some(process) = called.get_index(at).map(|&id| &spec.processes[id]) else { break };
-        for &formal in process.formals.iter().filter(|_| !process.body.is_static()) {
+    let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init)).map(|id| &spec.processes[id]);
+    let mut owners = FxHashMap::default();
+    for process in reached.filter(|process| !process.body.is_static()) {
+        for &formal in &process.formals {
             owners.entry(spec.locals[formal].name.as_str()).or_insert(process.name.as_str());
         }
-        add_calls(&process.body, &mut called);
     }
     owners
 }

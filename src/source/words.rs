@@ -1,6 +1,16 @@
-//! Users' text inside SVG and HTML.
+//! Small matters of text that readers and writers share.
 
-/// Safe as content and as the value of an attribute. XML cannot hold most control characters at all.
+/// One or more.
+pub fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// For XML and HTML, as content and as the value of an attribute.
+/// XML cannot hold most control characters at all.
 pub fn escaped(text: &str) -> String {
     let mut result = String::with_capacity(text.len());
     for character in text.chars() {
