@@ -43,6 +43,7 @@ fn every_reader_takes_every_form_under_any_name() {
         ("simulate", "NET", read("specs/krc.net").replace("P1", "Pé")),
         ("simulate", "PNML", pnml),
         ("explore --project é", "AUT", "des (0, 2, 2)\n(0, \"é\", 1)\n(1, \"b\", 0)\n".to_owned()),
+        ("track run --until 10", "TOML", commented("#", "specs/oval.toml")),
         ("replay CD", "CSV", format!("Café log\n\n{}", read("specs/crossing_log.csv"))),
     ] {
         let run = |bytes: &[u8]| {

@@ -16,6 +16,7 @@ use super::limits::{Supervisor, admit};
 use super::{Error, Limits, Specification, on_deep_stack};
 use crate::number::Rational;
 use crate::reach::{self, Stop};
+use crate::source::pasted::is_invisible;
 use crate::source::{Diagnostic, Severity, Sources, decode};
 use crate::track::{self, Controller, Ending, Layout, Session};
 
@@ -71,7 +72,9 @@ impl Track {
     /// Reads a layout in TOML. `name` stands for its path in messages.
     pub fn read(name: &str, reader: impl Read) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let file = sources.add(name, decode(&read_bytes(name, reader, LAYOUT_BYTES)?));
+        // TOML knows no blanks but the space and the tab.
+        let text = decode(&read_bytes(name, reader, LAYOUT_BYTES)?);
+        let file = sources.add(name, text.replace(|own| own == '\u{a0}' || is_invisible(own), " "));
         let layout = on_deep_stack(|| track::read(sources.text(file), file));
         Ok(Self {
             name: name.to_owned(),

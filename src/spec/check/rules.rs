@@ -31,7 +31,9 @@ impl Checker {
             let name = &self.spec.locals[local].name;
             return self.leave_out(span, &format!("its left side does not have the variable `{name}`"));
         }
-        if let Sort::Data(sort) = left.sort {
+        if let Sort::Data(sort) = left.sort
+            && self.spec.functions[head].is_constructor
+        {
             // A constructor that is rewritten need not differ from the others.
             self.spec.sorts[sort].constants.take_if(|constants| constants.contains(&head));
         }
