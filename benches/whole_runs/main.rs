@@ -1,5 +1,5 @@
 //! Times whole runs of the binary, with their peak memory. `cargo bench -- WORD` runs only the
-//! cases whose names contain WORD, and `cargo bench -- FILE` explores and reduces that file.
+//! cases whose names contain WORD, and `cargo bench -- FILE` reduces that file.
 
 mod graphs;
 #[path = "../../tests/product/shipped.rs"]
@@ -55,12 +55,6 @@ fn cases() -> Vec<Case> {
         let spec = path.trim_start_matches("specs/").trim_end_matches(".tmcrl");
         cases.push(Case::new(format!("query {spec} {name}"), &["check", &path, "--claim", &name]));
     }
-    let mut smaller = None;
-    for workers in [5, 6, 7] {
-        let (name, setting) = (format!("explore fischer n={workers}"), format!("n={workers}"));
-        let case = Case::new(&name, &["explore", "specs/fischer.tmcrl", "--set", &setting]);
-        cases.push(Case { grows_from: smaller.replace(name), ..case });
-    }
     cases.extend(
         SYNTHESES
             .map(|(name, arguments)| Case::new(format!("synth {name}"), &[&["synth"], arguments].concat())),
@@ -102,15 +96,9 @@ const SYNTHESES: [(&str, &[&str]); 9] = [
     ),
 ];
 
-fn cases_of_file(path: &str) -> [Case; 2] {
+fn case_of_file(path: &str) -> Case {
     let name = Path::new(path).file_name().unwrap_or_default().display();
-    [
-        Case::new(format!("explore {name}"), &["explore", path, "--threads", "1"]),
-        Case::new(
-            format!("reduce {name} branching"),
-            &["explore", path, "--threads", "1", "--reduce", "branching"],
-        ),
-    ]
+    Case::new(format!("reduce {name} branching"), &["explore", path, "--reduce", "branching"])
 }
 
 #[derive(Clone, Copy)]
@@ -167,7 +155,7 @@ fn main() -> io::Result<()> {
     let words = std::env::args().skip(1).filter(|word| !word.starts_with('-'));
     let (files, words): (Vec<String>, Vec<String>) = words.partition(|word| Path::new(word).is_file());
     let cases =
-        if files.is_empty() { cases() } else { files.iter().flat_map(|path| cases_of_file(path)).collect() };
+        if files.is_empty() { cases() } else { files.iter().map(|path| case_of_file(path)).collect() };
     let (mut out, mut measured) = (io::stdout(), Vec::<(String, Cost)>::new());
     writeln!(
         out,

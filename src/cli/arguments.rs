@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use tmcrl::{Equivalence, Format};
 
+use super::hosts::Hosts;
 use super::values::{self, Lose};
 
 /// Linearises, checks, simulates and controls timed µCRL, DEVS models, time Petri nets and timed automata.
@@ -167,6 +168,8 @@ pub struct Check {
     pub obligations: Option<PathBuf>,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub hosts: Hosts,
 }
 
 #[derive(Args)]
@@ -190,6 +193,8 @@ pub struct Explore {
     pub reduce: Option<Bisimilarity>,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub hosts: Hosts,
 }
 
 #[derive(Args)]
@@ -258,7 +263,7 @@ pub struct Limits {
     /// Give up when a search stores this much, as 500M or 2G [default: half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub memory_limit: Option<u64>,
-    /// Use at most this many threads; a search runs on one
+    /// Use at most this many threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub threads: Option<u32>,
 }

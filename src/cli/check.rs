@@ -17,6 +17,7 @@ impl Check {
         options.variant = self.variant.base()?;
         options.critical = self.variant.loses_each();
         options.obligations = self.obligations.is_some();
+        options.hosts = self.hosts.load()?;
         Ok(options)
     }
 }
@@ -28,6 +29,9 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
         options.limits = limits;
         spec.check(&options)
     })?;
+    if arguments.hosts.is_silent() {
+        return Ok(Exit::Done);
+    }
     arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, report.obligations()))?;
     let texts = report.claims().iter().map(|claim| claim.to_text(arguments.explain));
     let tally = (report.claims().len() != 1).then(|| report.tally() + "\n");

@@ -31,6 +31,7 @@ pub fn run(arguments: Explore) -> Result<Exit, Failure> {
         (false, true) => Precision::Exact,
         (false, false) => Precision::Abstract,
     };
+    options.hosts = arguments.hosts.load()?;
     let format = common.format.or_else(|| Format::of(&common.file));
     let loaded = Input::open(&common.file, format, common)?.load(&common.set)?;
     let found = arguments.limits.apply(|limits| {
@@ -40,6 +41,9 @@ pub fn run(arguments: Explore) -> Result<Exit, Failure> {
             Loaded::StateSpace(space) => space.explore(&options),
         }
     })?;
+    if arguments.hosts.is_silent() {
+        return Ok(Exit::Done);
+    }
     if let Some((path, write)) = target {
         output::to_file_if_any(path, write(&found).as_deref(), "the graph is incomplete")?;
     }

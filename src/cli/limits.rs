@@ -1,6 +1,7 @@
 //! Limits, Ctrl-C and the line of progress.
 
 use std::io::{IsTerminal, Write};
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -17,6 +18,8 @@ impl Limits {
         let mut limits = tmcrl::Limits::of_machine();
         limits.states = self.max_states;
         limits.time = self.time_limit;
+        limits.threads =
+            self.threads.and_then(|threads| NonZeroUsize::new(threads as usize)).or(limits.threads);
         limits.memory = self.memory_limit.or(limits.memory);
         limits.interrupt = Some(catch_interrupt());
         let is_shown = std::io::stderr().is_terminal();

@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod convert;
 mod explore;
+mod hosts;
 mod info;
 mod input;
 mod limits;

@@ -17,6 +17,9 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
         options.limits = limits;
         spec.page(&options)
     })?;
+    if arguments.hosts.is_silent() {
+        return Ok(Exit::Done);
+    }
     let report = page.report();
     arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, report.obligations()))?;
     let remarks = format!("{}\nthe page is in `{}`\n", report.tally(), path.display());

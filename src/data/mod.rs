@@ -16,6 +16,7 @@ mod program;
 mod ranges;
 mod report;
 mod samples;
+mod spelling;
 mod symbols;
 mod terms;
 #[cfg(test)]
@@ -31,6 +32,7 @@ pub use convert::is_computable;
 pub use finite::finite_sorts;
 pub use load::{Signature, signs_of};
 pub use program::Program;
+pub use spelling::Spelling;
 pub use symbols::Connective;
 pub use terms::TermId;
 

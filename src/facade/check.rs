@@ -8,7 +8,8 @@ use super::claim::Evidence;
 use super::limits::Supervisor;
 use super::system::Subject;
 use super::{
-    Claim, Error, Limits, Obligation, Specification, Variant, Verdict, obligations, on_deep_stack, query,
+    Claim, Error, Hosts, Limits, Obligation, Specification, Variant, Verdict, obligations, on_deep_stack,
+    query,
 };
 use crate::source::{Diagnostic, Sources};
 use crate::spec::{ClaimKind, Expr, Query};
@@ -30,6 +31,8 @@ pub struct CheckOptions {
     pub limits: Limits,
     /// Whether to keep the arithmetic facts that the verdicts rest on.
     pub obligations: bool,
+    /// The processes to share the searches for `A[]` and `E<>` with.
+    pub hosts: Option<Hosts>,
 }
 
 /// The verdicts of one run.
@@ -49,9 +52,17 @@ enum Task {
 impl Specification {
     /// Decides claims, in the order in which they are named or written, and then the further queries.
     pub fn check(&self, options: &CheckOptions) -> Result<Report, Error> {
-        let supervisor = Supervisor::start(&options.limits);
+        let CheckOptions { claims, queries, variant, critical, hosts, limits, .. } = options;
+        let task = (claims, queries, variant, critical);
+        self.together((hosts.as_ref(), limits), task, Report::default, |own| self.check_under(own, options))
+    }
+
+    fn check_under(&self, supervisor: &Supervisor, options: &CheckOptions) -> Result<Report, Error> {
         let mut sources = self.sources.clone();
-        let tasks = self.tasks(options, &mut sources)?;
+        let mut tasks = self.tasks(options, &mut sources)?;
+        if options.hosts.as_ref().is_some_and(|hosts| !hosts.is_first()) {
+            tasks.retain(|(_, task)| task.is_shared());
+        }
         let (mut report, mut errors) =
             (Report { names_critical: options.critical, ..Report::default() }, Vec::new());
         let options = Arc::new(options.clone());
@@ -102,6 +113,10 @@ impl Specification {
 }
 
 impl Task {
+    fn is_shared(&self) -> bool {
+        matches!(self, Self::Answer(query) if matches!(**query, Query::Invariantly(_) | Query::Possibly(_)))
+    }
+
     fn run(
         &self,
         subject: &Subject,

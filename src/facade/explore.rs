@@ -9,9 +9,10 @@ pub(super) use self::exploration::size;
 use self::exploration::{COVERING, Kept};
 pub(super) use self::labelled::{Unfinished, concrete, within};
 pub use self::state_space::StateSpace;
+use super::hosts;
 use super::limits::{Supervisor, outgrown};
 use super::system::{Subject, System};
-use super::{Error, Limits, Specification, Variant};
+use super::{Error, Hosts, Limits, Specification, Variant};
 pub use crate::lts::Equivalence;
 use crate::model::{Pace, Timing};
 use crate::reach;
@@ -20,7 +21,7 @@ use crate::report::search::{Search, reason};
 use crate::source::Diagnostic;
 
 /// How finely states that differ only in their clocks are told apart.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Precision {
     /// As coarsely as keeps the discrete states. An arc may lead to a state that covers its true
@@ -52,6 +53,8 @@ pub struct ExploreOptions {
     pub projection: Vec<String>,
     /// An exploration that they cut short is not complete.
     pub limits: Limits,
+    /// The processes to share the search with.
+    pub hosts: Option<Hosts>,
 }
 
 impl Specification {
@@ -65,8 +68,23 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn explore(&self, options: &ExploreOptions) -> Result<Exploration, Error> {
+        let ExploreOptions { variant, precision, graph, reduction, projection, hosts, limits, .. } = options;
+        let keeps_graph = *graph || reduction.is_some() || !projection.is_empty();
+        let nothing = || {
+            let search = Search { figures: Default::default(), method: None };
+            Exploration::without_graph(search, Some("process 0 has the result".to_owned()))
+        };
+        self.together((hosts.as_ref(), limits), (variant, precision, keeps_graph), nothing, |supervisor| {
+            match hosts.as_ref().is_some_and(|hosts| keeps_graph && !hosts.is_first()) {
+                true => Ok(nothing()),
+                false => self.explore_under(supervisor, options),
+            }
+        })
+    }
+
+    fn explore_under(&self, supervisor: &Supervisor, options: &ExploreOptions) -> Result<Exploration, Error> {
         let (subject, own) = (self.subject.clone(), options.clone());
-        let outcome = Supervisor::start(&options.limits).run(move |limits| explore(&subject, &own, limits));
+        let outcome = supervisor.run(move |limits| explore(&subject, &own, limits));
         let (figures, reason) = match outcome {
             Ok(Ok(found)) => return Ok(found),
             Ok(Err(errors)) => (None, outgrown(errors).map_err(|errors| self.error(&errors))?),
@@ -103,7 +121,7 @@ fn explore(
             .try_for_each(reach::Stop::or_input_error)
             .map(|()| Exploration::without_graph(search, Some(reason)))
     })?;
-    found.remarks.extend(system.remarks.iter().cloned());
+    found.remarks.extend(system.remarks.iter().cloned().chain(hosts::remark(limits, &found.search.figures)));
     Ok(found)
 }
 

@@ -1,7 +1,8 @@
 //! Limits on a call, and holding to them the work that does not look at them itself.
 
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::num::NonZeroUsize;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -23,12 +24,14 @@ pub struct Limits {
     pub states: Option<u64>,
     /// For the whole call.
     pub time: Option<Duration>,
-    /// The bytes that one search may store.
+    /// The bytes that one search may store, in each process.
     pub memory: Option<u64>,
     /// Setting this flag ends the call as a limit does.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Told of a long search a few times a second.
     pub progress: Option<Progress>,
+    /// The most that a search may use; by default, one for each core. No result depends on it.
+    pub threads: Option<NonZeroUsize>,
     pub(super) watches_machine: bool,
 }
 
@@ -56,7 +59,9 @@ impl Limits {
     /// The limits of the command. A search may store half of the memory that is free, and a call
     /// ends as at a limit when the process is about to run out, whatever has taken the memory.
     pub fn of_machine() -> Self {
-        Self { memory: Some(Memory::now().share_of_a_search()), watches_machine: true, ..Self::default() }
+        let (now, default) = (Memory::now(), Self::default());
+        let threads = now.most_threads().map(|most| most.min(cores()));
+        Self { memory: Some(now.share_of_a_search()), threads, watches_machine: true, ..default }
     }
 }
 
@@ -75,9 +80,13 @@ impl fmt::Debug for Progress {
 
 impl Figures {
     pub(super) fn new(own: &reach::Figures) -> Self {
-        let reach::Figures { states, transitions, discrete_states, waiting, bytes } = *own;
+        let reach::Figures { states, transitions, discrete_states, waiting, bytes, .. } = *own;
         Self { states, transitions, discrete_states, waiting, bytes }
     }
+}
+
+fn cores() -> NonZeroUsize {
+    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }
 
 /// A system that outgrows a limit is no bad input: this is the reason why there is no answer.
@@ -90,11 +99,8 @@ pub(super) fn outgrown(errors: Vec<Diagnostic>) -> Result<String, Vec<Diagnostic
 
 /// Whether work of this size may go on.
 pub(super) fn admit(limits: &reach::Limits, figures: reach::Figures) -> Result<(), Stop> {
+    limits.check_time()?;
     match *limits {
-        reach::Limits { interrupt: Some(ref flag), .. } if flag.load(Ordering::Relaxed) => {
-            Err(Stop::Interrupt)
-        }
-        reach::Limits { deadline: Some(deadline), .. } if Instant::now() >= deadline => Err(Stop::Time),
         reach::Limits { states: Some(most), .. } if figures.states > most => Err(Stop::States(most)),
         reach::Limits { bytes: Some(most), .. } if figures.bytes > most => Err(Stop::Memory(most)),
         _ => Ok(()),
@@ -109,6 +115,8 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 pub(super) struct Supervisor {
     limits: Limits,
     deadline: Option<Instant>,
+    threads: usize,
+    cluster: Option<Arc<reach::Cluster>>,
 }
 
 /// Work that was not waited for, with the last figures that it reported.
@@ -129,7 +137,13 @@ impl Supervisor {
         Self {
             limits: limits.clone(),
             deadline: limits.time.and_then(|time| Instant::now().checked_add(time)),
+            threads: limits.threads.unwrap_or_else(cores).get(),
+            cluster: None,
         }
+    }
+
+    pub fn on(self, cluster: Arc<reach::Cluster>) -> Self {
+        Self { cluster: Some(cluster), ..self }
     }
 
     fn due(&self) -> Option<Stop> {
@@ -141,13 +155,19 @@ impl Supervisor {
         is_exhausted.then(|| Stop::Undecided("the machine is running out of memory".to_owned()))
     }
 
+    /// Other processes could no longer tell which search this one is making, so the run ends.
+    fn abandon(&self, stop: Stop, figures: Option<reach::Figures>) -> Abandoned {
+        self.cluster.iter().for_each(|cluster| _ = cluster.quit());
+        Abandoned { stop, figures }
+    }
+
     /// Runs `work` on a deep stack, and waits for it as long as the limits allow.
     pub fn run<T: Send + 'static>(
         &self,
         work: impl Fn(&reach::Limits) -> T + Send + Sync + 'static,
     ) -> Result<T, Abandoned> {
         if let Some(stop) = self.due().or_else(|| self.exhaustion()) {
-            return Err(Abandoned { stop, figures: None });
+            return Err(self.abandon(stop, None));
         }
         let latest = Arc::new(Mutex::new(None));
         let (limits, work) = (self.followed(latest.clone()), Arc::new(work));
@@ -170,14 +190,15 @@ impl Supervisor {
             let overdue =
                 self.due().filter(|_| due_since.get_or_insert_with(Instant::now).elapsed() >= GRACE);
             if let Some(stop) = overdue.or_else(|| self.exhaustion()) {
-                return Err(Abandoned { stop, figures: latest.lock().map_or(None, |figures| *figures) });
+                return Err(self.abandon(stop, latest.lock().map_or(None, |figures| *figures)));
             }
         }
     }
 
     pub fn for_search(&self) -> reach::Limits {
         let Limits { states, memory, interrupt, .. } = self.limits.clone();
-        reach::Limits { states, deadline: self.deadline, bytes: memory, interrupt, progress: None }
+        let (deadline, threads, cluster) = (self.deadline, self.threads, self.cluster.clone());
+        reach::Limits { states, deadline, bytes: memory, interrupt, progress: None, threads, cluster }
     }
 
     fn followed(&self, latest: Arc<Mutex<Option<reach::Figures>>>) -> reach::Limits {
@@ -194,6 +215,8 @@ impl Supervisor {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::Ordering;
+
     use super::*;
 
     #[test]

@@ -1,5 +1,6 @@
 //! How much memory this process may have, and whether that is running out. Only Linux tells.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 /// Taken for a machine that does not say.
@@ -8,6 +9,8 @@ const ASSUMED_BYTES: u64 = 8 << 30;
 const HARMLESS_BYTES: u64 = 128 << 20;
 /// One part in this many is left to the system, and for the time between two looks.
 const SPARED_SHARE: u64 = 8;
+/// A thread reserves about a tenth of this, for its stack and its heap.
+const ADDRESSES_PER_THREAD: u64 = 1 << 30;
 
 /// In bytes. What is not known or not capped is `None`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,6 +64,12 @@ impl Memory {
     pub fn share_of_a_search(&self) -> u64 {
         let caps = self.physical().into_iter().chain(self.address_space.map(|bytes| bytes / 2));
         caps.min().unwrap_or(ASSUMED_BYTES) / 2
+    }
+
+    /// If addresses are scarce.
+    pub fn most_threads(&self) -> Option<NonZeroUsize> {
+        self.address_space
+            .map(|bytes| NonZeroUsize::MIN.saturating_add((bytes / ADDRESSES_PER_THREAD) as usize))
     }
 
     /// A table that doubles asks at once for much of what is resident.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::system::{Subject, System, messages};
-use super::{CheckOptions, Trace};
+use super::{CheckOptions, Trace, hosts};
 use crate::algebra::Theory;
 use crate::model::{Model, Question};
 use crate::reach::{self, Limits};
@@ -80,7 +80,7 @@ fn search(
         stop.or_input_error()?;
     }
     let mut finding = Finding::new(model, prover, &answer, &mut system.spell());
-    finding.remarks.extend(system.remarks.clone());
+    finding.remarks.extend(system.remarks.iter().cloned().chain(hosts::remark(limits, &answer.figures)));
     let seeks_a_run = matches!(question.query, Query::Possibly(_) | Query::PossiblyAlways(_));
     Ok(match answer.trace {
         // Where the run that was sought is missing, the trace only says for which values.

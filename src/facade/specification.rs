@@ -60,7 +60,7 @@ pub struct Specification {
     pub(super) name: String,
     pub(super) sources: Sources,
     file: FileId,
-    format: Format,
+    pub(super) format: Format,
     /// Names and values, as they were given.
     pub(super) settings: Vec<(String, String)>,
     pub(super) subject: Subject,

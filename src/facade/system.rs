@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 use crate::spec::Spec;
 
 /// Departures from the system as it is written. Start from the default, which has none.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Variant {
     /// Whether to drop all that the system says about time.
@@ -24,7 +24,7 @@ pub struct Variant {
 }
 
 /// The ports of a DEVS model on which messages may be lost.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Losses {
     /// Every message arrives.

@@ -3,7 +3,9 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
+use fragile::Fragile;
 use rustc_hash::FxHashMap;
 
 use super::{Fault, Int, Model, Operation, Pick, Role, Slot, SlotId, Value, plain_value};
@@ -11,9 +13,11 @@ use crate::data::{Data, Program, TermId, is_computable};
 use crate::logic::{Term, Var};
 use crate::spec::TableIndex;
 
+/// It can be evaluated only on the thread that made it. The rest of a model's rules is plain data,
+/// which `Fragile` lets threads share.
 #[derive(Clone)]
 pub struct Computation {
-    kernel: Rc<Kernel>,
+    kernel: Arc<Fragile<Kernel>>,
     result: Outcome,
 }
 
@@ -52,11 +56,12 @@ impl Computation {
     pub fn reads(&self) -> impl Iterator<Item = SlotId> {
         let position =
             if let Outcome::Solution { position, .. } = self.result { Some(position) } else { None };
-        self.kernel.inputs.iter().map(|(id, _)| *id).chain(position)
+        self.kernel.get().inputs.iter().map(|(id, _)| *id).chain(position)
     }
 
     pub(super) fn value(&self, slots: &[Value]) -> Result<i64, Fault> {
-        let (kernel, mut key) = (&self.kernel, self.kernel.key.borrow_mut());
+        let kernel = self.kernel.get();
+        let mut key = kernel.key.borrow_mut();
         key.clear();
         key.extend(kernel.inputs.iter().map(|(id, _)| slots[id.index()]));
         let at = match self.result {
@@ -108,6 +113,11 @@ pub(super) fn term_id(value: Value) -> TermId {
 }
 
 impl Model {
+    /// Whether anything compiled for it may have a computation.
+    pub fn uses_rewriter(&self) -> bool {
+        self.has_computations.get()
+    }
+
     /// Whether only the rewriter can evaluate `term`.
     pub(super) fn needs_rewriter(&self, term: &Term) -> bool {
         let holds_terms =
@@ -115,21 +125,22 @@ impl Model {
         self.data.is_some() && (term.has_data() || term.variables().iter().any(holds_terms))
     }
 
-    fn kernel(&self, term: &Term, summed: &[Var], outputs: &[SlotId]) -> Option<Rc<Kernel>> {
+    fn kernel(&self, term: &Term, summed: &[Var], outputs: &[SlotId]) -> Option<Arc<Fragile<Kernel>>> {
         let data = self.data.clone().filter(|_| is_computable(term))?;
         let read = Vec::from_iter(term.variables().into_iter().filter(|var| !summed.contains(var)));
         let input = |var: &Var| match self.role(var)? {
             Role::Slot(id) => Some((id, self.slots[id].clone())),
             _ => None,
         };
-        Some(Rc::new(Kernel {
+        self.has_computations.set(true);
+        Some(Arc::new(Fragile::new(Kernel {
             inputs: read.iter().map(input).collect::<Option<_>>()?,
             outputs: outputs.iter().map(|&id| self.slots[id].clone()).collect(),
             program: Program::new(&data, term, [&read, summed].concat()),
             data,
             results: RefCell::default(),
             key: RefCell::default(),
-        }))
+        })))
     }
 
     /// `None` unless all variables of `term` are slots.
@@ -160,7 +171,7 @@ impl Model {
 
 impl PartialEq for Computation {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.kernel, &other.kernel) && self.result == other.result
+        Arc::ptr_eq(&self.kernel, &other.kernel) && self.result == other.result
     }
 }
 

@@ -176,6 +176,32 @@ impl Int {
         }
     }
 
+    pub fn as_slot(&self) -> Option<SlotId> {
+        if let Self::Read(Place { first, index: None, .. }) = self { Some(*first) } else { None }
+    }
+
+    pub fn as_constant(&self) -> Option<i64> {
+        if let Self::Constant(value) = self { Some(*value) } else { None }
+    }
+
+    /// Visits each slot that its value may depend on, perhaps more than once.
+    pub fn visit_reads(&self, visit: &mut dyn FnMut(SlotId)) {
+        let parts: &[Self] = match self {
+            Self::Constant(_) => &[],
+            Self::Is(slot, _) => return visit(*slot),
+            Self::Read(place) => {
+                place.all().for_each(&mut *visit);
+                place.index.as_deref().map_or(&[], std::slice::from_ref)
+            }
+            Self::Computed(own) => return own.reads().for_each(visit),
+            Self::Not(inner) => std::slice::from_ref(inner),
+            Self::Binary(_, both) => both.as_slice(),
+            Self::All(parts) | Self::Any(parts) => parts,
+            Self::If(parts) => parts.as_slice(),
+        };
+        parts.iter().for_each(|part| part.visit_reads(visit));
+    }
+
     pub fn conjuncts(&self) -> &[Self] {
         match self {
             Self::All(parts) => parts,

@@ -15,6 +15,7 @@ mod trace;
 mod translate;
 mod variants;
 
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
@@ -23,7 +24,7 @@ use rustc_hash::FxHashMap;
 pub use computation::Computation;
 pub use condition::{Amount, Bound, Cases, Condition, Difference, Fraction};
 pub use integer::{Fault, Int, Operation, Place, Value};
-pub use moves::{Moves, Step};
+pub use moves::{Moves, Step, Stepper};
 pub use point::{Point, Taken};
 pub use question::{Observed, Question};
 pub use statement::{Reads, Statement, Update};
@@ -65,6 +66,7 @@ pub struct Model {
     /// Slots that count tokens. A search gives up when they keep growing, and names them.
     pub counters: Vec<SlotId>,
     roles: FxHashMap<Var, Role>,
+    has_computations: Cell<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

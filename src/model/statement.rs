@@ -1,6 +1,8 @@
 //! The effects of edges.
 
-use super::{Amount, Fault, FormulaId, Fraction, Int, Model, Place, RealId, SlotId, Value};
+use super::{
+    Amount, Fault, FormulaId, Fraction, Int, Model, Operation, Place, RealId, SlotId, Stepper, Value,
+};
 use crate::spec::TableIndex;
 
 pub(super) const MOST_ROUNDS: u32 = 10_000_000;
@@ -48,10 +50,55 @@ impl Statement {
     }
 }
 
+/// A statement, in a flat form if it is of the commonest kinds.
+pub(super) enum Order<'a> {
+    /// `slot := from + offset`, or the offset alone. Any value within `usual` is allowed, and the
+    /// statement says what becomes of others.
+    Shift {
+        slot: SlotId,
+        from: Option<SlotId>,
+        offset: i64,
+        usual: [i64; 2],
+        statement: &'a Statement,
+    },
+    Reset(RealId, Update),
+    Other(&'a Statement),
+}
+
+impl<'a> Order<'a> {
+    pub fn new(model: &Model, statement: &'a Statement) -> Self {
+        let small = |int: &Int| Value::try_from(int.as_constant()?).ok().map(i64::from);
+        let shift = |value: &Int| match value {
+            Int::Binary(Operation::Plus, both) => Some((Some(both[0].as_slot()?), small(&both[1])?)),
+            Int::Binary(Operation::Minus, both) => Some((Some(both[0].as_slot()?), -small(&both[1])?)),
+            Int::Constant(_) => Some((None, small(value)?)),
+            _ => Some((Some(value.as_slot()?), 0)),
+        };
+        match statement {
+            Statement::Assign(Place { first: slot, index: None, .. }, value) => {
+                let range = model.slots[*slot].range.clone().unwrap_or(Value::MIN..=Value::MAX);
+                let usual = [*range.start(), *range.end()].map(i64::from);
+                let flat = |(from, offset)| Self::Shift { slot: *slot, from, offset, usual, statement };
+                shift(value).map_or(Self::Other(statement), flat)
+            }
+            Statement::Reset {
+                clock: Place { first, index: None, .. },
+                from: None,
+                offset: Amount { numerator: Int::Constant(numerator @ 0..), denominator },
+            } => {
+                let offset = Fraction { numerator: *numerator, denominator: *denominator };
+                Self::Reset(*first, Update::Shift { from: None, offset })
+            }
+            _ => Self::Other(statement),
+        }
+    }
+}
+
 pub(super) struct Execution<'a> {
-    pub model: &'a Model,
+    pub stepper: &'a Stepper<'a>,
     pub source: &'a [Value],
     pub target: &'a mut [Value],
+    pub written: &'a mut Vec<SlotId>,
     pub updates: &'a mut Vec<(RealId, Update)>,
     pub rounds: u32,
 }
@@ -67,8 +114,36 @@ impl Execution<'_> {
         Ok(true)
     }
 
+    /// As `run`.
+    #[inline]
+    pub fn obey(&mut self, orders: &[Order<'_>]) -> Result<bool, Fault> {
+        for order in orders {
+            let statement = match *order {
+                Order::Shift { slot, from, offset, usual: [least, most], statement } => {
+                    let value = from.map_or(0, |from| self.seen()[from.index()].into()) + offset;
+                    if least <= value && value <= most {
+                        self.target[slot.index()] = value as Value;
+                        self.written.push(slot);
+                        continue;
+                    }
+                    statement
+                }
+                Order::Reset(clock, update) => {
+                    self.update(clock, update);
+                    continue;
+                }
+                Order::Other(statement) => statement,
+            };
+            if !self.execute(statement)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
     fn seen(&self) -> &[Value] {
-        match self.model.reads {
+        match self.stepper.reads {
             Reads::Source => self.source,
             Reads::Latest => self.target,
         }
@@ -78,19 +153,22 @@ impl Execution<'_> {
         match statement {
             Statement::Assign(place, value) => {
                 let (slot, value) = (place.resolve(self.seen())?, Value::try_from(value.value(self.seen())?));
-                if let Some(range) = &self.model.slots[slot].range
+                if let Some(range) = &self.stepper.ranges[slot]
                     && !value.is_ok_and(|value| range.contains(&value))
                 {
                     return Ok(false);
                 }
                 self.target[slot.index()] = value.map_err(|_| Fault::Overflow)?;
+                if self.written.len() < self.target.len() {
+                    self.written.push(slot);
+                }
             }
             Statement::Reset { clock, from, offset } => {
                 let slots = self.seen();
                 let from = from.as_ref().map(|from| from.resolve(slots)).transpose()?;
                 let (clock, update) = (clock.resolve(slots)?, self.shift(from, offset.value(slots)?)?);
                 if matches!(update, Update::Shift { from: None, offset } if offset.numerator < 0)
-                    && self.model.reals[clock].var.sort().is_nonnegative()
+                    && self.stepper.is_nonnegative[clock]
                 {
                     return Err(Fault::NegativeClock);
                 }
@@ -117,7 +195,7 @@ impl Execution<'_> {
 
     fn shift(&self, from: Option<RealId>, offset: Fraction) -> Result<Update, Fault> {
         let earlier = self.updates.iter().find(|(real, _)| Some(*real) == from);
-        Ok(match earlier.filter(|_| self.model.reads == Reads::Latest) {
+        Ok(match earlier.filter(|_| self.stepper.reads == Reads::Latest) {
             Some((_, Update::Shift { from, offset: own })) => {
                 Update::Shift { from: *from, offset: own.checked_plus(offset).ok_or(Fault::Overflow)? }
             }
@@ -125,6 +203,7 @@ impl Execution<'_> {
         })
     }
 
+    #[inline]
     fn update(&mut self, real: RealId, update: Update) {
         match self.updates.iter_mut().find(|(own, _)| *own == real) {
             Some((_, old)) => *old = update,

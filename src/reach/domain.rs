@@ -4,32 +4,49 @@ use super::horizons::Horizon;
 use super::store::{Plain, Shelves};
 use super::{Interval, Stop};
 use crate::logic::Term;
-use crate::model::{Bound, Cases, RealId, Step, Value};
+use crate::model::{Bound, Cases, Model, RealId, Step, Value};
 
-/// A set is a slice of `width` cells, so that a search can keep all its sets in one vector.
+/// The operations that take a set along a step.
+///
+/// A set is a slice of a fixed number of cells, so that a search can keep all its sets in one vector.
 /// Sets are never empty: an operation that returns false has left its operand unusable.
-pub trait Domain: Sized {
+pub trait Forward: Sized {
     type Cell: Clone;
 
+    fn origin(&self) -> Set<Self>;
+    fn restrict(&self, set: &mut [Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop>;
+    /// Applies the updates of a finished step, and forgets what it chose. `spare` is scratch.
+    fn update(&self, set: &mut [Self::Cell], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop>;
+    /// Overwrites `set`, keeping its memory.
+    fn copy(&self, set: &mut Set<Self>, from: &[Self::Cell]) {
+        set.clear();
+        set.extend_from_slice(from);
+    }
+
+    /// Whether there is only one set, which no operation changes.
+    fn is_trivial(&self) -> bool {
+        false
+    }
+}
+
+/// The further operations that deadlines, queries, traces and games need.
+pub trait Domain: Forward {
     fn width(&self) -> usize;
     /// Including what the cells point to.
     fn bytes(&self, set: &[Self::Cell]) -> usize;
 
-    fn origin(&self) -> Set<Self>;
     /// The set of all valuations, if operations on that cost less than on others.
     fn cheaper_superset(&self) -> Option<Set<Self>>;
 
-    fn restrict(&self, set: &mut [Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop>;
     /// Keeps the valuations whose successors by a finished step satisfy `bounds`.
     fn restrict_after(&self, set: &mut [Self::Cell], bounds: &[Bound], step: &Step) -> Result<bool, Stop>;
     fn intersect(&self, set: &mut [Self::Cell], other: &[Self::Cell]) -> Result<bool, Stop>;
+    fn includes(&self, set: &[Self::Cell], other: &[Self::Cell]) -> bool;
+
     fn minus(&self, set: &[Self::Cell], other: &[Self::Cell], into: &mut Union<Self>) -> Result<(), Stop>;
     /// False may also mean that it is not known.
     fn satisfies(&self, set: &[Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop>;
-    fn includes(&self, set: &[Self::Cell], other: &[Self::Cell]) -> bool;
 
-    /// Applies the updates of a finished step, and forgets what it chose. `spare` is scratch.
-    fn update(&self, set: &mut [Self::Cell], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop>;
     fn forget_choices(&self, set: &mut [Self::Cell]) -> Result<(), Stop>;
     fn reset(&self, set: &mut [Self::Cell], clock: RealId) -> Result<(), Stop>;
     fn future(&self, set: &mut [Self::Cell]) -> Result<(), Stop>;
@@ -40,21 +57,21 @@ pub trait Domain: Sized {
     fn strict_future(&self, set: &mut [Self::Cell]) -> Result<bool, Stop>;
 
     /// Adds the valuations that `horizons` cannot tell from those of the set. That may take
-    /// several sets, which are appended to `into` one after the other.
-    fn widen(&self, set: &[Self::Cell], horizons: &[Horizon], into: &mut Set<Self>) -> Result<(), Stop>;
+    /// several sets, which are visited in turn. What is left in `set` is of no use.
+    fn widen(
+        &self,
+        set: &mut [Self::Cell],
+        horizons: &[Horizon],
+        visit: Pieces<'_, Self>,
+    ) -> Result<(), Stop>;
 
-    fn term(&self, set: &[Self::Cell]) -> Term;
+    fn term(&self, model: &Model, set: &[Self::Cell]) -> Term;
     /// The values of `plus - minus`.
     fn range(&self, set: &[Self::Cell], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop>;
 
     /// Where a search keeps its sets.
-    fn shelves(&self) -> Box<dyn Shelves<Self::Cell> + '_> {
+    fn shelves(&self) -> Box<dyn Shelves<Cell = Self::Cell> + '_> {
         Box::new(Plain::new(self))
-    }
-
-    /// Whether there is only one set, which no operation changes.
-    fn is_trivial(&self) -> bool {
-        false
     }
 
     /// Lets time pass within `bounds`, from a set that satisfies them.
@@ -106,11 +123,6 @@ pub trait Domain: Sized {
 
 pub const MOST_PIECES: usize = 100_000;
 
-pub type Set<D> = Vec<<D as Domain>::Cell>;
+pub type Set<D> = Vec<<D as Forward>::Cell>;
 pub type Union<D> = Vec<Set<D>>;
-
-/// Overwrites `set`, keeping its memory.
-pub fn copy<T: Clone>(set: &mut Vec<T>, from: &[T]) {
-    set.clear();
-    set.extend_from_slice(from);
-}
+pub type Pieces<'a, D> = &'a mut dyn FnMut(&[<D as Forward>::Cell]) -> Result<(), Stop>;

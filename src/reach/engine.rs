@@ -6,7 +6,7 @@ use super::observer::Observer;
 use super::polyhedra::Polyhedra;
 use super::predicate::Predicate;
 use super::relevance::Irrelevant;
-use super::space::Space;
+use super::space::{Dynamics, Space};
 use super::watch::Watch;
 use super::zones::{self, Zones};
 use super::{Method, Precision, Stop};
@@ -17,6 +17,15 @@ use crate::model::{Condition, Model, Moves};
 pub trait Task {
     type Output;
     fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop>;
+
+    /// For work that has a faster way with zones.
+    fn run_with_zones(
+        &self,
+        space: &Space<'_, Zones<'_>>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
+        self.run(space, watch)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +59,7 @@ impl Engine<'_> {
 
     pub fn run<T: Task>(&self, task: &T, watch: &mut Watch<'_>) -> Result<T::Output, Stop> {
         if watch.first_method == Method::Zones && self.suits_zones() {
-            match self.with_zones(watch, |space, watch| task.run(space, watch)) {
+            match self.with_zones(watch, |space, watch| task.run_with_zones(space, watch)) {
                 Err(Stop::Overflow) => {}
                 result => return result,
             }
@@ -73,8 +82,8 @@ impl Engine<'_> {
                 &Horizons::new(model, &watched, observer, precision, Reliance::Checked { ceiling });
             let (moves, irrelevant, domain) =
                 (&Moves::new(model), &self.irrelevant(), Zones::new(model, horizons));
-            let space = Space { model, moves, prover, domain, horizons, observer, precision, irrelevant };
-            let result = work(&space, watch);
+            let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
+            let result = work(&Space { model, moves, prover, dynamics }, watch);
             if matches!(result, Err(Stop::Outgrown(_) | Stop::Overflow)) {
                 watch.figures = figures;
             }
@@ -88,9 +97,8 @@ impl Engine<'_> {
         let horizons = &Horizons::new(model, &self.watched(), observer, precision, Reliance::Unchecked);
         let (moves, irrelevant, domain) =
             (&Moves::new(model), &self.irrelevant(), Polyhedra::new(model, prover, horizons));
-        prover.guessing(|| {
-            work(&Space { model, moves, prover, domain, horizons, observer, precision, irrelevant })
-        })
+        let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
+        prover.guessing(|| work(&Space { model, moves, prover, dynamics }))
     }
 }
 

@@ -1,15 +1,14 @@
 //! The whole state space, counted or kept as a graph.
 
-mod steps;
-
-use self::steps::Steps;
-pub use self::steps::{GraphStep, GraphStepId};
 use super::domain::Domain;
 use super::engine::{Engine, Task};
-use super::search::{Purpose, Search, Status};
+use super::search::{Arc, Purpose, Search, Status};
 use super::space::{Space, State};
-use super::store::{NodeId, Store, Unpacked};
+use super::steps::{Keys, Steps};
+use super::store::{NodeId, Stored, Unpacked};
+use super::sweep::{self, Aim};
 use super::watch::Watch;
+use super::zones::Zones;
 use super::{Exploration, Figures, Graph, GraphArc, GraphNode, Limits, Precision, Stop};
 use crate::logic::Prover;
 use crate::model::{Model, Pace, RealId, Timing};
@@ -82,12 +81,30 @@ impl Task for Keep {
         watch.figures.transitions = watch.figures.transitions.saturating_sub(repeats);
         Ok((outcome.err(), (*self != Self::Figures).then(|| record.graph(space, &search.store)).transpose()?))
     }
+
+    fn run_with_zones(
+        &self,
+        space: &Space<'_, Zones<'_>>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
+        if *self != Self::Figures {
+            return self.run(space, watch);
+        }
+        match sweep::run(space, Aim::All, watch) {
+            Ok(Some(_)) => Ok((None, None)),
+            Ok(None) => self.run(space, watch),
+            Err(stop @ (Stop::Outgrown(_) | Stop::Overflow)) => Err(stop),
+            Err(stop) => Ok((Some(stop), None)),
+        }
+    }
 }
 
 /// What is taken from a search, node by node.
 struct Record<'a> {
     keep: Keep,
     steps: Steps<'a>,
+    /// Those of the current node's successors.
+    keys: Keys,
     initial: Vec<NodeId>,
     /// Between the numbers of nodes in the store.
     arcs: Vec<GraphArc>,
@@ -97,15 +114,22 @@ struct Record<'a> {
 
 impl<'a> Record<'a> {
     fn new(model: &'a Model, keep: Keep) -> Self {
-        Self { keep, steps: Steps::new(model), initial: Vec::new(), arcs: Vec::new(), repeats: Vec::new() }
+        Self {
+            keep,
+            steps: Steps::new(model),
+            keys: Keys::default(),
+            initial: Vec::new(),
+            arcs: Vec::new(),
+            repeats: Vec::new(),
+        }
     }
 
     fn follow<D: Domain>(&mut self, search: &mut Search<'_, D>, watch: &mut Watch<'_>) -> Result<(), Stop> {
         // The first round finds the initial nodes, and each later one expands a node.
         for round in 0.. {
-            self.steps.start_node();
+            self.keys.clear();
             let status = search.run(watch, round, &mut |arrival, _| {
-                self.steps.note(arrival.way.step);
+                self.keys.note(arrival.way.step, &self.steps.arguments);
                 Ok(false)
             });
             self.take_arcs(search);
@@ -121,7 +145,8 @@ impl<'a> Record<'a> {
     }
 
     fn take_arcs<D: Domain>(&mut self, search: &mut Search<'_, D>) {
-        let (arcs, steps) = (&mut search.arcs, &mut self.steps);
+        let (arcs, steps, key) =
+            (&mut search.arcs, &mut self.steps, |arc: &Arc| self.keys.get(arc.ordinal as usize));
         let Some(source) = arcs.first().and_then(|arc| arc.source) else {
             return self.initial.extend(arcs.drain(..).map(|arc| arc.target));
         };
@@ -129,21 +154,20 @@ impl<'a> Record<'a> {
             self.arcs.extend(arcs.iter().map(|arc| GraphArc {
                 source: source.index() as u32,
                 target: arc.target.index() as u32,
-                step: steps.step(arc.ordinal),
+                step: steps.step(key(arc)),
             }));
         }
         if search.space.model.timing == Timing::Untimed {
             arcs.sort_unstable_by_key(|arc| arc.target);
             let parallel = arcs.chunk_by(|a, b| a.target == b.target).filter(|arcs| arcs.len() > 1);
-            let repeats: usize =
-                parallel.map(|arcs| arcs.len() - steps.distinct(arcs.iter().map(|arc| arc.ordinal))).sum();
+            let repeats: usize = parallel.map(|arcs| arcs.len() - steps.distinct(arcs.iter().map(key))).sum();
             self.repeats.extend((repeats > 0).then_some((source, repeats as u32)));
         }
         arcs.clear();
     }
 
     /// Leaves out the nodes that others cover.
-    fn graph<D: Domain>(mut self, space: &Space<'_, D>, store: &Store<'_, D>) -> Result<Graph, Stop> {
+    fn graph<D: Domain>(mut self, space: &Space<'_, D>, store: &Stored<'_, D>) -> Result<Graph, Stop> {
         let (mut graph, mut positions, mut count) = (Graph::default(), Vec::with_capacity(store.len()), 0);
         let mut copy = Unpacked::default();
         for id in (0..store.len()).map(NodeId::new) {
@@ -171,5 +195,9 @@ fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNo
     let clocks: Vec<RealId> = reals.filter(|(_, real)| real.pace == Pace::Clock).map(|(id, _)| id).collect();
     let row = |&i: &RealId| clocks.iter().map(|&j| space.domain.range(state.set, j, Some(i))).collect();
     let matrix = clocks.iter().map(row).collect::<Result<_, Stop>>()?;
-    Ok(GraphNode { slots: state.slots.to_vec(), constraint: space.domain.term(state.set), matrix })
+    Ok(GraphNode {
+        slots: state.slots.to_vec(),
+        constraint: space.domain.term(space.model, state.set),
+        matrix,
+    })
 }

@@ -1,9 +1,10 @@
 //! What ends a search early, and the figures that it reports on the way.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use super::cluster::{Cluster, Failure};
 use crate::logic::{Obstacle, Term};
 use crate::model::Fault;
 use crate::source::{Diagnostic, Severity};
@@ -20,6 +21,24 @@ pub struct Limits {
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Called a few times a second.
     pub progress: Option<Progress>,
+    /// The most that a search may use; 0 counts as 1.
+    pub threads: usize,
+    /// The other processes, which must make the same searches in the same order.
+    pub cluster: Option<Arc<Cluster>>,
+}
+
+impl Limits {
+    /// Whether there is still time, no interrupt, and no process missing.
+    pub fn check_time(&self) -> Result<(), Stop> {
+        match self {
+            Self { interrupt: Some(flag), .. } if flag.load(Ordering::Relaxed) => Err(Stop::Interrupt),
+            Self { deadline: Some(deadline), .. } if Instant::now() >= *deadline => Err(Stop::Time),
+            Self { cluster: Some(cluster), .. } => {
+                cluster.failure().map_or(Ok(()), |own| Err(own.clone().into()))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +49,8 @@ pub struct Figures {
     pub discrete_states: u64,
     pub waiting: u64,
     pub bytes: u64,
+    /// Those that shared the search; 0 if it was not made on a cluster.
+    pub processes: u64,
 }
 
 /// What an entry of a zone holds beside its sign, its strictness and room for one sum.
@@ -51,6 +72,7 @@ pub enum Stop {
     Outgrown(i64),
     /// These counters keep growing, and the search met this limit, or else its own for that case.
     Growth(Vec<String>, Option<Box<Stop>>),
+    Cluster(Box<Failure>),
     /// With the reason, as a sentence.
     Undecided(String),
 }
@@ -61,6 +83,12 @@ impl From<Fault> for Stop {
     }
 }
 
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Cluster(failure.into())
+    }
+}
+
 impl From<Obstacle> for Stop {
     fn from(obstacle: Obstacle) -> Self {
         Self::Arithmetic(obstacle)
@@ -68,12 +96,13 @@ impl From<Obstacle> for Stop {
 }
 
 impl Stop {
-    /// An error if it is a fault of the specification at some place, which no larger limit mends.
+    /// An error if it is a fault of the specification at some place, or of the cluster, which no larger limit mends.
     pub fn or_input_error(&self) -> Result<(), Vec<Diagnostic>> {
         match self {
             Self::Fault(Fault::Data(own)) if own.severity == Severity::Error => {
                 Err(vec![Diagnostic::clone(own)])
             }
+            Self::Cluster(failure) => Err(vec![failure.diagnostic()]),
             _ => Ok(()),
         }
     }
@@ -100,6 +129,7 @@ impl Stop {
                 let end = limit.as_ref().map_or("the search gave up".to_owned(), |own| own.describe(spell));
                 format!("the tokens in {} keep growing, and {end}", listed(counters))
             }
+            Self::Cluster(failure) => failure.diagnostic().sentence(),
             Self::Undecided(reason) => reason.clone(),
         }
     }

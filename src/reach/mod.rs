@@ -1,10 +1,13 @@
 //! The one search over the timed model, with zones or polyhedra, and the queries built on it.
 
+mod agenda;
+mod cluster;
 mod dbm;
 mod domain;
 mod engine;
 mod explore;
 mod game;
+mod growth;
 mod horizons;
 mod limits;
 mod observer;
@@ -16,16 +19,19 @@ mod relevance;
 mod search;
 mod space;
 mod stages;
+mod steps;
 mod store;
+mod sweep;
 #[cfg(test)]
 pub mod tests;
 mod watch;
 mod witness;
 mod zones;
 
+pub use cluster::{Cluster, Failure, Hosts};
 pub use domain::{Domain, Set};
 pub use engine::{Engine, Task};
-pub use explore::{GraphStep, GraphStepId, explore, explore_arcs};
+pub use explore::{explore, explore_arcs};
 pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game, receivers};
 pub use limits::{Figures, Limits, Progress, Stop};
 pub use outcome::{
@@ -35,4 +41,5 @@ pub use predicate::Predicate;
 pub use queries::{Shortcuts, Split, answer, answer_within, split, tidy};
 pub use relevance::Irrelevant;
 pub use space::{Arrival, Scratch, Space, State};
+pub use steps::{GraphStep, GraphStepId};
 pub use watch::Watch;

@@ -10,7 +10,7 @@ use std::slice::from_ref;
 
 use rustc_hash::FxHashMap;
 
-use super::domain::{Domain, Set, Union};
+use super::domain::{Domain, Forward, Pieces, Set, Union};
 use super::horizons::{Horizon, Horizons};
 use super::{End, Interval, Stop};
 use crate::logic::polyhedron::minimise;
@@ -160,39 +160,34 @@ impl<'a> Polyhedra<'a> {
     }
 }
 
-impl Domain for Polyhedra<'_> {
+impl Forward for Polyhedra<'_> {
     type Cell = Term;
-
-    fn width(&self) -> usize {
-        1
-    }
-
-    fn bytes(&self, set: &[Term]) -> usize {
-        set[0].size() as usize * BYTES_PER_SYMBOL
-    }
 
     fn origin(&self) -> Set<Self> {
         let origin = Point::origin(self.model);
         vec![Term::all(self.model.reals.iter().map(|(id, real)| real.var.term().equals(&origin.reals[id])))]
     }
 
-    fn cheaper_superset(&self) -> Option<Set<Self>> {
-        Some(vec![Term::truth(true)])
-    }
-
     fn restrict(&self, set: &mut [Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop> {
         Ok(self.narrow(set, &self.conjunction(bounds, slots)))
     }
 
-    fn restrict_after(&self, set: &mut [Term], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {
-        let values = self.new_values(step).into_iter();
-        let values: Substitution =
-            values.map(|(real, value)| (self.model.reals[real].var.clone(), value)).collect();
-        Ok(self.narrow(set, &values.apply(&self.conjunction(bounds, &step.target))))
+    fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
+        let (values, reals) = (self.new_values(step), &self.model.reals);
+        let renaming: Substitution =
+            values.iter().map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term())).collect();
+        let equations =
+            values.iter().map(|(real, value)| reals[*real].var.term().equals(&renaming.apply(value)));
+        let former = values.iter().map(|(real, _)| self.former[*real].clone());
+        let bound: Vec<Var> = former.chain(self.model.choices.iter().cloned()).collect();
+        set[0] = self.prover.exists(&bound, &renaming.apply(&set[0]).and(&Term::all(equations)))?;
+        Ok(())
     }
+}
 
-    fn intersect(&self, set: &mut [Term], other: &[Term]) -> Result<bool, Stop> {
-        Ok(self.narrow(set, &other[0]))
+impl Domain for Polyhedra<'_> {
+    fn width(&self) -> usize {
+        1
     }
 
     fn minus(&self, set: &[Term], other: &[Term], into: &mut Union<Self>) -> Result<(), Stop> {
@@ -207,29 +202,6 @@ impl Domain for Polyhedra<'_> {
         Ok(self.prover.entails(&set[0], &self.conjunction(bounds, slots)))
     }
 
-    fn includes(&self, set: &[Term], other: &[Term]) -> bool {
-        set == other
-            || !self.misses_sample(&set[0], &other[0])
-                && self.prover.entails(&other[0].and(&self.focus()), &set[0])
-    }
-
-    fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
-        let (values, reals) = (self.new_values(step), &self.model.reals);
-        let renaming: Substitution =
-            values.iter().map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term())).collect();
-        let equations =
-            values.iter().map(|(real, value)| reals[*real].var.term().equals(&renaming.apply(value)));
-        let former = values.iter().map(|(real, _)| self.former[*real].clone());
-        let bound: Vec<Var> = former.chain(self.model.choices.iter().cloned()).collect();
-        set[0] = self.prover.exists(&bound, &renaming.apply(&set[0]).and(&Term::all(equations)))?;
-        Ok(())
-    }
-
-    fn forget_choices(&self, set: &mut [Term]) -> Result<(), Stop> {
-        set[0] = self.prover.exists(&self.model.choices, &set[0])?;
-        Ok(())
-    }
-
     fn reset(&self, set: &mut [Term], clock: RealId) -> Result<(), Stop> {
         let var = &self.model.reals[clock].var;
         set[0] = self.without(var, &set[0])?.and(&var.term().equals(&Term::zero()));
@@ -239,6 +211,61 @@ impl Domain for Polyhedra<'_> {
     fn future(&self, set: &mut [Term]) -> Result<(), Stop> {
         let later = self.without(&self.delay, &self.shifted(&set[0], &self.delay.term().negated()))?;
         set[0] = minimise(self.prover, &later);
+        Ok(())
+    }
+
+    fn widen(&self, set: &mut [Term], horizons: &[Horizon], visit: Pieces<'_, Self>) -> Result<(), Stop> {
+        let is_stuck =
+            |term: &Term| term.as_call().is_some() && term.sort().is_numeric() && !term.has_variables();
+        if let Some(stuck) = self.model.data.as_ref().and_then(|_| set[0].find(&is_stuck)) {
+            return Err(Obstacle::Term(stuck.clone()).into());
+        }
+        let is_unread = |id: &RealId| horizons[id.index()] == Horizon::UNREAD;
+        let (unread, read): (Vec<RealId>, Vec<RealId>) = self.model.reals.ids().partition(is_unread);
+        let unread: Vec<Var> = unread.iter().map(|&id| self.model.reals[id].var.clone()).collect();
+        let mut pieces = vec![self.prover.exists(&unread, &set[0])?];
+        for real in read {
+            for piece in std::mem::take(&mut pieces) {
+                self.widen_clock(piece, real, horizons[real.index()], &mut pieces)?;
+            }
+        }
+        let mut widened = Vec::new();
+        for piece in pieces {
+            let cubes = self.prover.cubes(&piece, MOST_CUBES).ok_or(Obstacle::Budget)?;
+            widened.extend(
+                cubes.iter().filter(|cube| self.is_in_focus(cube)).map(|cube| minimise(self.prover, cube)),
+            );
+        }
+        widened.chunks(1).try_for_each(visit)
+    }
+
+    fn bytes(&self, set: &[Term]) -> usize {
+        set[0].size() as usize * BYTES_PER_SYMBOL
+    }
+
+    fn cheaper_superset(&self) -> Option<Set<Self>> {
+        Some(vec![Term::truth(true)])
+    }
+
+    fn restrict_after(&self, set: &mut [Term], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {
+        let values = self.new_values(step).into_iter();
+        let values: Substitution =
+            values.map(|(real, value)| (self.model.reals[real].var.clone(), value)).collect();
+        Ok(self.narrow(set, &values.apply(&self.conjunction(bounds, &step.target))))
+    }
+
+    fn intersect(&self, set: &mut [Term], other: &[Term]) -> Result<bool, Stop> {
+        Ok(self.narrow(set, &other[0]))
+    }
+
+    fn includes(&self, set: &[Term], other: &[Term]) -> bool {
+        set == other
+            || !self.misses_sample(&set[0], &other[0])
+                && self.prover.entails(&other[0].and(&self.focus()), &set[0])
+    }
+
+    fn forget_choices(&self, set: &mut [Term]) -> Result<(), Stop> {
+        set[0] = self.prover.exists(&self.model.choices, &set[0])?;
         Ok(())
     }
 
@@ -261,31 +288,7 @@ impl Domain for Polyhedra<'_> {
         Ok(true)
     }
 
-    fn widen(&self, set: &[Term], horizons: &[Horizon], into: &mut Set<Self>) -> Result<(), Stop> {
-        let is_stuck =
-            |term: &Term| term.as_call().is_some() && term.sort().is_numeric() && !term.has_variables();
-        if let Some(stuck) = self.model.data.as_ref().and_then(|_| set[0].find(&is_stuck)) {
-            return Err(Obstacle::Term(stuck.clone()).into());
-        }
-        let is_unread = |id: &RealId| horizons[id.index()] == Horizon::UNREAD;
-        let (unread, read): (Vec<RealId>, Vec<RealId>) = self.model.reals.ids().partition(is_unread);
-        let unread: Vec<Var> = unread.iter().map(|&id| self.model.reals[id].var.clone()).collect();
-        let mut pieces = vec![self.prover.exists(&unread, &set[0])?];
-        for real in read {
-            for piece in std::mem::take(&mut pieces) {
-                self.widen_clock(piece, real, horizons[real.index()], &mut pieces)?;
-            }
-        }
-        for piece in pieces {
-            let cubes = self.prover.cubes(&piece, MOST_CUBES).ok_or(Obstacle::Budget)?;
-            into.extend(
-                cubes.iter().filter(|cube| self.is_in_focus(cube)).map(|cube| minimise(self.prover, cube)),
-            );
-        }
-        Ok(())
-    }
-
-    fn term(&self, set: &[Term]) -> Term {
+    fn term(&self, _: &Model, set: &[Term]) -> Term {
         set[0].clone()
     }
 

@@ -3,8 +3,10 @@
 //! While time passes, a state that is `Acting` may become `Waiting` and then `Locked`, and never
 //! the other way. A predicate has one condition for each of these stages.
 
+use std::ops::Deref;
+
 use crate::logic::{Sort, Substitution, Term, Var};
-use crate::model::{Condition, Lifetime, Model, Pace, Question};
+use crate::model::{Condition, Fault, Lifetime, Model, Pace, Question, Value};
 use crate::spec::Atom;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +23,23 @@ pub const STAGES: [Stage; 3] = [Stage::Acting, Stage::Waiting, Stage::Locked];
 #[derive(Clone)]
 pub struct Predicate {
     terms: [Term; 3],
+    criterion: Criterion,
+}
+
+/// A predicate without its terms, which threads can share.
+#[derive(Clone)]
+pub struct Criterion {
     conditions: [Condition; 3],
+    sees_deadlock: bool,
+    sees_timelock: bool,
+}
+
+impl Deref for Predicate {
+    type Target = Criterion;
+
+    fn deref(&self) -> &Criterion {
+        &self.criterion
+    }
 }
 
 impl Predicate {
@@ -41,7 +59,10 @@ impl Predicate {
     }
 
     fn of_terms(model: &mut Model, terms: [Term; 3]) -> Self {
-        Self { conditions: terms.each_ref().map(|term| model.condition(term)), terms }
+        let (conditions, sees_timelock) =
+            (terms.each_ref().map(|term| model.condition(term)), terms[1] != terms[2]);
+        let sees_deadlock = sees_timelock || terms[0] != terms[1];
+        Self { terms, criterion: Criterion { conditions, sees_deadlock, sees_timelock } }
     }
 
     pub fn negation(&self, model: &mut Model) -> Self {
@@ -50,28 +71,6 @@ impl Predicate {
 
     pub fn term(&self, stage: Stage) -> &Term {
         &self.terms[stage as usize]
-    }
-
-    pub fn condition(&self, stage: Stage) -> &Condition {
-        &self.conditions[stage as usize]
-    }
-
-    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        self.conditions.iter()
-    }
-
-    pub fn sees_deadlock(&self) -> bool {
-        self.terms[0] != self.terms[1] || self.sees_timelock()
-    }
-
-    pub fn sees_timelock(&self) -> bool {
-        self.terms[1] != self.terms[2]
-    }
-
-    /// Whether the slots alone decide it.
-    pub fn is_discrete(&self) -> bool {
-        let acting = self.condition(Stage::Acting);
-        !self.sees_deadlock() && (matches!(acting, Condition::Test(_)) || *acting == Condition::default())
     }
 
     /// Whether letting time pass can change it within a stage.
@@ -88,5 +87,38 @@ impl Predicate {
         let passing = model.slots.values().filter(|slot| slot.lifetime == Lifetime::Entry);
         let cleared: Substitution = passing.map(|slot| (slot.var.clone(), slot.term_of(0))).collect();
         cleared.apply(self.term(Stage::Acting))
+    }
+}
+
+impl Criterion {
+    pub fn condition(&self, stage: Stage) -> &Condition {
+        &self.conditions[stage as usize]
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.conditions.iter()
+    }
+
+    pub fn sees_deadlock(&self) -> bool {
+        self.sees_deadlock
+    }
+
+    pub fn sees_timelock(&self) -> bool {
+        self.sees_timelock
+    }
+
+    /// Its truth value in a state, if it `is_discrete`.
+    #[inline]
+    pub fn decided_by(&self, slots: &[Value]) -> Result<Option<bool>, Fault> {
+        match self.condition(Stage::Acting) {
+            Condition::Test(test) if !self.sees_deadlock => test.holds(slots).map(Some),
+            _ => Ok(self.is_discrete().then_some(true)),
+        }
+    }
+
+    /// Whether the slots alone decide it.
+    pub fn is_discrete(&self) -> bool {
+        let acting = self.condition(Stage::Acting);
+        !self.sees_deadlock() && (matches!(acting, Condition::Test(_)) || *acting == Condition::default())
     }
 }

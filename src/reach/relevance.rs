@@ -35,6 +35,7 @@ impl Irrelevant {
         )
     }
 
+    #[inline]
     pub fn forget(&self, slots: &mut [Value]) {
         self.0.iter().for_each(|(slot, initial)| slots[slot.index()] = *initial);
     }
@@ -56,20 +57,7 @@ impl Marks<'_> {
     }
 
     fn int(&mut self, int: &Int) {
-        let parts: &[Int] = match int {
-            Int::Constant(_) => &[],
-            Int::Is(slot, _) => return self.mark(*slot),
-            Int::Read(place) => {
-                place.all().for_each(|slot| self.mark(slot));
-                return self.index(place);
-            }
-            Int::Computed(own) => return own.reads().for_each(|slot| self.mark(slot)),
-            Int::Not(inner) => std::slice::from_ref(inner),
-            Int::Binary(_, both) => both.as_slice(),
-            Int::All(parts) | Int::Any(parts) => parts,
-            Int::If(parts) => parts.as_slice(),
-        };
-        parts.iter().for_each(|part| self.int(part));
+        int.visit_reads(&mut |slot| self.mark(slot));
     }
 
     fn formula(&mut self, id: FormulaId) {

@@ -2,19 +2,27 @@
 //!
 //! A state is slots with a set of valuations: those on entry and all that waiting leads to.
 
-use super::domain::{Domain, Set, copy};
+use std::ops::Deref;
+
+use super::domain::{Domain, Forward};
 use super::horizons::{Horizon, Horizons};
 use super::observer::{Observer, Phase, Reaction};
 use super::relevance::Irrelevant;
 use super::{Precision, Stop};
 use crate::logic::Prover;
-use crate::model::{Bound, Cases, Model, Moves, Overdue, Step, Value};
+use crate::model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
 use crate::spec::TableIndex;
 
 pub struct Space<'a, D> {
     pub model: &'a Model,
     pub moves: &'a Moves<'a>,
     pub prover: &'a Prover,
+    pub dynamics: Dynamics<'a, D>,
+}
+
+/// The part of a space that has no terms, and that threads can share if its domain has none.
+pub struct Dynamics<'a, D> {
+    pub stepper: &'a Stepper<'a>,
     pub domain: D,
     pub horizons: &'a Horizons,
     pub observer: Option<&'a Observer>,
@@ -22,7 +30,15 @@ pub struct Space<'a, D> {
     pub irrelevant: &'a Irrelevant,
 }
 
-pub struct State<'a, D: Domain> {
+impl<'a, D> Deref for Space<'a, D> {
+    type Target = Dynamics<'a, D>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.dynamics
+    }
+}
+
+pub struct State<'a, D: Forward> {
     pub slots: &'a [Value],
     pub set: &'a [D::Cell],
     /// Overdue in a model where nothing can follow that.
@@ -30,7 +46,7 @@ pub struct State<'a, D: Domain> {
 }
 
 /// A successor, with the way it came about.
-pub struct Arrival<'a, D: Domain> {
+pub struct Arrival<'a, D: Forward> {
     pub state: State<'a, D>,
     pub way: Way<'a>,
     /// The valuations on entry, not widened.
@@ -51,50 +67,76 @@ pub struct Way<'a> {
 }
 
 /// The memory that successors are built in, so that none allocates.
-pub struct Scratch<D: Domain> {
-    step: Step,
-    moved: Set<D>,
-    seen: Set<D>,
-    reaction: Cases,
-    settling: Settling<D>,
+pub struct Scratch<D: Forward> {
+    moving: Moving<D::Cell>,
+    waiting: Waiting<D::Cell>,
 }
 
-struct Settling<D: Domain> {
+pub struct Moving<C> {
+    step: Step,
+    moved: Vec<C>,
+    spare: Vec<C>,
+}
+
+pub struct Waiting<C> {
+    reaction: Cases,
+    seen: Vec<C>,
+    settling: Settling<C>,
+}
+
+struct Settling<C> {
     deadline: Cases,
     horizons: Vec<Horizon>,
-    entry: Set<D>,
-    waited: Set<D>,
-    widened: Set<D>,
+    entry: Vec<C>,
+    waited: Vec<C>,
 }
 
-impl<D: Domain> Default for Scratch<D> {
+impl<D: Forward> Default for Scratch<D> {
     fn default() -> Self {
-        let (deadline, horizons) = Default::default();
-        let settling =
-            Settling { deadline, horizons, entry: Vec::new(), waited: Vec::new(), widened: Vec::new() };
-        Self {
-            step: Step::default(),
-            moved: Vec::new(),
-            seen: Vec::new(),
-            reaction: Cases::default(),
-            settling,
-        }
+        Self { moving: Moving::default(), waiting: Waiting::default() }
     }
+}
+
+impl<C> Default for Moving<C> {
+    fn default() -> Self {
+        Self { step: Step::default(), moved: Vec::new(), spare: Vec::new() }
+    }
+}
+
+impl<C> Default for Waiting<C> {
+    fn default() -> Self {
+        let (reaction, seen, deadline, horizons, entry, waited) = Default::default();
+        Self { reaction, seen, settling: Settling { deadline, horizons, entry, waited } }
+    }
+}
+
+/// A finished step under one case of its guard, with the valuations that it leads to.
+pub struct Move<'a, C> {
+    pub step: &'a mut Step,
+    pub step_number: usize,
+    pub case: usize,
+    pub set: &'a mut [C],
 }
 
 pub type Visit<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>) -> Result<(), Stop>;
 
-impl<D: Domain> Space<'_, D> {
+impl<'a, D: Forward> Dynamics<'a, D> {
+    pub fn over<E>(&self, domain: E) -> Dynamics<'a, E> {
+        let Self { stepper, horizons, observer, precision, irrelevant, .. } = *self;
+        Dynamics { stepper, domain, horizons, observer, precision, irrelevant }
+    }
+
     pub fn phase(&self, slots: &[Value]) -> Phase {
         self.observer.map_or(Phase::Idle, |observer| observer.phase(slots))
     }
 
-    /// Visits the successors of `source`, or the initial states, always in the same order.
-    pub fn successors(
+    /// Visits the moves from `source`, or into the initial states, always in the same order.
+    #[inline]
+    pub fn each_move(
         &self,
         source: Option<&State<'_, D>>,
-        scratch: &mut Scratch<D>,
-        visit: Visit<'_, D>,
+        Moving { step, moved, spare }: &mut Moving<D::Cell>,
+        mut visit: impl FnMut(Move<'_, D::Cell>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let origin;
         let set = match source {
@@ -105,39 +147,62 @@ impl<D: Domain> Space<'_, D> {
                 &origin
             }
         };
-        let (Scratch { step, moved, seen, reaction: cases, settling }, mut steps) = (scratch, 0..);
-        self.moves.each(source.map(|source| source.slots), step, &mut |step| {
-            let (step_number, mut is_finished) = (steps.next().unwrap_or(0), false);
+        let mut steps = 0;
+        self.stepper.each(source.map(|source| source.slots), step, &mut |step: &mut Step| {
+            let mut is_finished = false;
+            steps += 1;
             for case in 0..step.guard.count() {
-                copy(moved, set);
+                self.domain.copy(moved, set);
                 if !self.domain.restrict(moved, step.guard.case(case), &step.source)? {
                     continue;
                 }
-                if !std::mem::replace(&mut is_finished, true) && !self.moves.finish(step)? {
+                if !std::mem::replace(&mut is_finished, true) && !self.stepper.finish(step)? {
                     return Ok(());
                 }
                 self.irrelevant.forget(&mut step.target);
-                self.domain.update(moved, step, seen)?;
-                let Some(observer) = self.observer else {
-                    self.settle(Way { step, step_number, case, reaction: None }, moved, settling, visit)?;
-                    continue;
-                };
-                for reaction in observer.reactions(&step.source) {
-                    step.target[observer.slot.index()] = reaction.phase as Value;
-                    cases.reset();
-                    cases.require(&reaction.when, true, &step.target)?;
-                    for bounds in cases.iter() {
-                        copy(seen, moved);
-                        if self.domain.restrict(seen, bounds, &step.target)? {
-                            reaction.resets.map_or(Ok(()), |clock| self.domain.reset(seen, clock))?;
-                            let way = Way { step, step_number, case, reaction: Some((reaction, bounds)) };
-                            self.settle(way, seen, settling, visit)?;
-                        }
-                    }
-                }
+                self.domain.update(moved, step, spare)?;
+                visit(Move { step, step_number: steps - 1, case, set: moved })?;
             }
             Ok(())
         })
+    }
+}
+
+impl<D: Domain> Dynamics<'_, D> {
+    /// Visits the successors of `source`, or the initial states, always in the same order.
+    pub fn successors(
+        &self,
+        source: Option<&State<'_, D>>,
+        Scratch { moving, waiting }: &mut Scratch<D>,
+        visit: Visit<'_, D>,
+    ) -> Result<(), Stop> {
+        self.each_move(source, moving, |own| self.arrivals(own, waiting, visit))
+    }
+
+    /// Visits the successors that one move leads to.
+    pub fn arrivals(
+        &self,
+        Move { step, step_number, case, set }: Move<'_, D::Cell>,
+        Waiting { reaction: cases, seen, settling }: &mut Waiting<D::Cell>,
+        visit: Visit<'_, D>,
+    ) -> Result<(), Stop> {
+        let Some(observer) = self.observer else {
+            return self.settle(Way { step, step_number, case, reaction: None }, set, settling, visit);
+        };
+        for reaction in observer.reactions(&step.source) {
+            step.target[observer.slot.index()] = reaction.phase as Value;
+            cases.reset();
+            cases.require(&reaction.when, true, &step.target)?;
+            for bounds in cases.iter() {
+                self.domain.copy(seen, set);
+                if self.domain.restrict(seen, bounds, &step.target)? {
+                    reaction.resets.map_or(Ok(()), |clock| self.domain.reset(seen, clock))?;
+                    let way = Way { step, step_number, case, reaction: Some((reaction, bounds)) };
+                    self.settle(way, seen, settling, visit)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Holds the valuations that a step leads to against the deadline, and lets time pass.
@@ -145,12 +210,11 @@ impl<D: Domain> Space<'_, D> {
         &self,
         way: Way<'_>,
         moved: &[D::Cell],
-        own: &mut Settling<D>,
+        own: &mut Settling<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<(), Stop> {
-        let (Settling { deadline, horizons, entry, waited, widened }, slots) =
-            (own, way.step.target.as_slice());
-        let lets_time_pass = self.moves.deadlines.fill(slots, deadline)?;
+        let (Settling { deadline, horizons, entry, waited }, slots) = (own, way.step.target.as_slice());
+        let lets_time_pass = self.stepper.deadlines.fill(slots, deadline)?;
         let is_last = self.phase(slots) == Phase::Last;
         let is_patient = !is_last && lets_time_pass;
         if self.domain.is_trivial() && deadline.count() == 1 && deadline.case(0).is_empty() {
@@ -158,33 +222,27 @@ impl<D: Domain> Space<'_, D> {
             return visit(&Arrival { state, way, entry: moved, stay: is_patient.then_some(stay) });
         }
         self.horizons.fill(slots, horizons);
-        let mut arrive = |entry: &[D::Cell], set: &[D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
-            widened.clear();
-            if is_last {
-                widened.extend_from_slice(set);
-            } else {
-                self.domain.widen(set, horizons, widened)?;
-            }
-            let mut pieces = widened.chunks(self.domain.width());
-            pieces.try_for_each(|set| {
-                visit(&Arrival { state: State { slots, set, is_stuck }, way, entry, stay })
-            })
+        let mut arrive = |entry: &[D::Cell], set: &mut [D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
+            let mut piece =
+                |set: &[D::Cell]| visit(&Arrival { state: State { slots, set, is_stuck }, way, entry, stay });
+            if is_last { piece(set) } else { self.domain.widen(set, horizons, &mut piece) }
         };
-        let is_refusing = self.model.overdue == Overdue::Refused;
+        let is_refusing = self.stepper.overdue == Overdue::Refused;
         let (mut is_entered, mut is_in_time) = (false, is_refusing);
         for (entered, case) in deadline.iter().enumerate() {
-            copy(entry, moved);
+            self.domain.copy(entry, moved);
             if !self.domain.restrict(entry, case, slots)? {
                 continue;
             }
             is_entered = true;
             is_in_time = is_in_time || self.domain.satisfies(moved, case, slots)?;
             if !is_patient {
-                arrive(entry, entry, None, false)?;
+                self.domain.copy(waited, entry);
+                arrive(entry, waited, None, false)?;
                 continue;
             }
             for (at, stay) in deadline.iter().enumerate() {
-                copy(waited, entry);
+                self.domain.copy(waited, entry);
                 let is_inhabited = if at == entered {
                     self.domain.wait(waited, stay, slots)?
                 } else {
@@ -196,14 +254,14 @@ impl<D: Domain> Space<'_, D> {
                 }
             }
         }
-        let is_stuck = self.model.overdue == Overdue::Stuck;
+        let is_stuck = self.stepper.overdue == Overdue::Stuck;
         // Stuck valuations add no reachable slots to those of valuations that are in time.
         if is_in_time || is_stuck && is_entered && !is_last && self.precision == Precision::Simulation {
             return Ok(());
         }
         let in_time = self.domain.select(moved, deadline, slots)?;
         for overdue in self.domain.subtract(vec![moved.to_vec()], &in_time)? {
-            arrive(&overdue, &overdue, None, is_stuck)?;
+            arrive(&overdue, &mut overdue.clone(), None, is_stuck)?;
         }
         Ok(())
     }

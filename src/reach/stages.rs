@@ -5,15 +5,15 @@ use std::slice::from_ref;
 
 use super::Stop;
 use super::domain::{Domain, Set, Union};
-use super::predicate::{Predicate, STAGES, Stage};
-use super::space::Space;
+use super::predicate::{Criterion, STAGES, Stage};
+use super::space::Dynamics;
 use crate::model::{Cases, Condition, Overdue, Step, Timing, Value};
 
-impl<D: Domain> Space<'_, D> {
+impl<D: Domain> Dynamics<'_, D> {
     /// The valuations of `set` that satisfy `predicate`.
     pub fn satisfying(
         &self,
-        predicate: &Predicate,
+        predicate: &Criterion,
         slots: &[Value],
         set: &[D::Cell],
     ) -> Result<Union<D>, Stop> {
@@ -45,12 +45,12 @@ impl<D: Domain> Space<'_, D> {
     /// diverge, and never meets `avoided`.
     pub fn final_from(
         &self,
-        avoided: &Predicate,
+        avoided: &Criterion,
         slots: &[Value],
         start: &[D::Cell],
     ) -> Result<Union<D>, Stop> {
         let (ahead, start) = (self.ahead(slots, start)?, vec![start.to_vec()]);
-        let before = |goal: Option<&Predicate>| {
+        let before = |goal: Option<&Criterion>| {
             let mut found = Vec::new();
             for set in &ahead {
                 let own = goal
@@ -61,7 +61,7 @@ impl<D: Domain> Space<'_, D> {
         };
         let (before_deadlock, before_avoided) = (|| before(None), || before(Some(avoided)));
         let mut ending = start.clone();
-        if !self.model.has_terminated(slots) {
+        if !self.stepper.has_terminated(slots) {
             ending = self.domain.meet(&start, &before_deadlock()?)?;
             ending.extend(self.endless(slots, start)?);
         }
@@ -73,7 +73,7 @@ impl<D: Domain> Space<'_, D> {
 
     /// Where waiting from `start` first meets `goal`, which must then go on holding. If there is no
     /// first instant, it is the last one before.
-    pub fn onset(&self, goal: &Predicate, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
+    pub fn onset(&self, goal: &Criterion, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
         let (domain, ahead, mut reached) = (&self.domain, self.ahead(slots, start)?, Vec::new());
         for set in &ahead {
             reached.extend(self.satisfying(goal, slots, set)?);
@@ -88,7 +88,7 @@ impl<D: Domain> Space<'_, D> {
     /// All that waiting leads to from `start`.
     pub fn ahead(&self, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
         let mut future = start.to_vec();
-        if !self.model.lets_time_pass(slots) {
+        if !self.stepper.lets_time_pass(slots) {
             return Ok(vec![future]);
         }
         self.domain.future(&mut future)?;
@@ -99,13 +99,13 @@ impl<D: Domain> Space<'_, D> {
 
     pub fn in_time(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
         let mut deadline = Cases::default();
-        self.model.deadline(slots, &mut deadline)?;
+        self.stepper.deadlines.fill(slots, &mut deadline)?;
         self.domain.select(set, &deadline, slots)
     }
 
     /// The valuations from which waiting, for no time or as the deadline allows, leads into `union`.
     fn before(&self, slots: &[Value], mut union: Union<D>) -> Result<Union<D>, Stop> {
-        if self.model.lets_time_pass(slots) {
+        if self.stepper.lets_time_pass(slots) {
             for set in union.clone() {
                 union.extend(self.domain.pasts(self.in_time(slots, &set)?)?);
             }
@@ -114,23 +114,23 @@ impl<D: Domain> Space<'_, D> {
     }
 
     fn deadlocked(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
-        if self.model.has_terminated(slots) {
+        if self.stepper.has_terminated(slots) {
             return Ok(Vec::new());
         }
-        let (domain, is_patient) = (&self.domain, self.model.lets_time_pass(slots));
+        let (domain, is_patient) = (&self.domain, self.stepper.lets_time_pass(slots));
         let (mut dead, mut ahead, mut deadline) = (vec![set.to_vec()], set.to_vec(), Cases::default());
         if is_patient {
             domain.future(&mut ahead)?;
         }
-        self.model.deadline(slots, &mut deadline)?;
-        self.moves.each(Some(slots), &mut Step::default(), &mut |step| {
+        self.stepper.deadlines.fill(slots, &mut deadline)?;
+        self.stepper.each(Some(slots), &mut Step::default(), &mut |step| {
             if dead.is_empty() {
                 return Ok(());
             }
             for enabled in self.enabling(step, &ahead)? {
                 let in_time = domain.select(&enabled, &deadline, slots)?;
                 let mut acting = if is_patient { domain.pasts(in_time)? } else { in_time };
-                acting.extend((self.model.overdue == Overdue::Hurried).then_some(enabled));
+                acting.extend((self.stepper.overdue == Overdue::Hurried).then_some(enabled));
                 dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
             }
             Ok::<(), Stop>(())
@@ -141,15 +141,15 @@ impl<D: Domain> Space<'_, D> {
     /// Valuations at which a step's guard holds and its target accepts it, with all those of `set`.
     fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Stop> {
         let mut parts = self.domain.select(set, &step.guard, &step.source)?;
-        if parts.is_empty() || !self.moves.finish(step)? {
+        if parts.is_empty() || !self.stepper.finish(step)? {
             return Ok(Vec::new());
         }
         if let Some(wider) = self.domain.cheaper_superset() {
             parts = self.domain.select(&wider, &step.guard, &step.source)?;
         }
-        if self.model.overdue == Overdue::Refused {
+        if self.stepper.overdue == Overdue::Refused {
             let mut deadline = Cases::default();
-            self.model.deadline(&step.target, &mut deadline)?;
+            self.stepper.deadlines.fill(&step.target, &mut deadline)?;
             for (part, case) in std::mem::take(&mut parts)
                 .iter()
                 .flat_map(|part| deadline.iter().map(move |case| (part, case)))
@@ -167,7 +167,7 @@ impl<D: Domain> Space<'_, D> {
     /// The valuations of `union` from which any time can pass.
     fn endless(&self, slots: &[Value], union: Union<D>) -> Result<Union<D>, Stop> {
         let mut endless = Vec::new();
-        for set in union.into_iter().filter(|_| self.model.lets_time_pass(slots)) {
+        for set in union.into_iter().filter(|_| self.stepper.lets_time_pass(slots)) {
             let mut future = set.clone();
             self.domain.future(&mut future)?;
             let overdue = self.domain.subtract(vec![future.clone()], &self.in_time(slots, &future)?)?;
@@ -179,11 +179,11 @@ impl<D: Domain> Space<'_, D> {
     /// The valuations of `dead` at which time can pass, either for ever or up to a last instant.
     /// Under a deadline such as `x < 5` there is no last instant, so all of it counts as a timelock.
     fn unlocked(&self, slots: &[Value], dead: &[Set<D>]) -> Result<Union<D>, Stop> {
-        if self.model.timing == Timing::Untimed {
+        if self.stepper.timing == Timing::Untimed {
             return Ok(dead.to_vec());
         }
         let mut unlocked = self.endless(slots, dead.to_vec())?;
-        for set in dead.iter().filter(|_| self.model.lets_time_pass(slots)) {
+        for set in dead.iter().filter(|_| self.stepper.lets_time_pass(slots)) {
             let mut future = set.clone();
             self.domain.future(&mut future)?;
             let in_time = self.in_time(slots, &future)?;

@@ -1,17 +1,22 @@
 //! The states that a search has found, in flat vectors: each valuation of the slots once, with the
 //! list of its sets that no other covers.
 
+mod layout;
 mod shelves;
 mod valuations;
 
+use serde::{Deserialize, Serialize};
+
+pub use self::layout::Layout;
 pub use self::shelves::{Plain, Shelf, Shelves, Signature};
-use self::valuations::{Discrete, Valuations};
-use super::domain::{Domain, Set};
+pub use self::valuations::Discrete;
+use self::valuations::Valuations;
+use super::domain::{Domain, Forward, Set};
 use super::space::State;
 use super::{Figures, Stop};
 use crate::model::Value;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeId(u32);
 
 impl NodeId {
@@ -31,24 +36,54 @@ impl NodeId {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Content {
-    Set { shelf: Shelf, is_stuck: bool },
-    CoveredBy(NodeId),
+/// One of the stores among which the valuations of a search are divided.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ShardId(pub u16);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Address {
+    pub shard: ShardId,
+    pub node: NodeId,
 }
 
+/// How a node was reached.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    /// `None` for an initial node.
+    pub parent: Option<Address>,
+    /// Its position among the parent's successors.
+    pub ordinal: u32,
+}
+
+/// Enums with data would make this a third larger.
 struct Node {
     discrete: Discrete,
-    content: Content,
+    /// The number of its shelf, or once it is covered that of the node that covers it.
+    content: u32,
     parent: NodeId,
-    /// Its position among the parent's successors.
+    parent_shard: ShardId,
     ordinal: u32,
     transitions: u32,
+    /// As in `Covering`.
+    rank: u8,
+    flags: u8,
+}
+
+const STUCK: u8 = 1;
+const EXPANDED: u8 = 2;
+const COVERED: u8 = 4;
+
+impl Node {
+    #[inline]
+    fn has(&self, flag: u8) -> bool {
+        self.flags & flag != 0
+    }
 }
 
 /// The nodes of one valuation that are not covered.
 #[derive(Clone, Copy)]
 enum Peers {
+    None,
     One(NodeId),
     /// The number of their list.
     Many(u32),
@@ -60,49 +95,77 @@ pub enum Likeness {
     Equality,
 }
 
+/// Which of the nodes that a new one includes it takes the place of.
+#[derive(Clone, Copy)]
+pub enum Cover {
+    None,
+    All,
+    /// Those that are expanded, and those from this number on, which are as deep as the new one.
+    Passed {
+        deeper: usize,
+    },
+}
+
+/// What a new node took the place of.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Covering {
+    pub covered: u32,
+    /// Those of them that had been expanded.
+    pub wasted: u32,
+    /// The most expanded nodes in a line of which each covered the one before.
+    pub rank: u8,
+}
+
+/// A state as a store takes it.
+pub struct Offer<'a, C> {
+    pub discrete: Discrete,
+    pub set: &'a [C],
+    pub is_stuck: bool,
+}
+
 /// What is known about a state that was not found. It is valid until the next insertion.
 pub struct Vacancy {
-    discrete: Option<Discrete>,
     signature: Option<Signature>,
 }
 
 /// A state, copied out of a store.
-pub struct Unpacked<D: Domain> {
+pub struct Unpacked<D: Forward> {
     pub slots: Vec<Value>,
     pub set: Set<D>,
     pub is_stuck: bool,
 }
 
-impl<D: Domain> Default for Unpacked<D> {
+impl<D: Forward> Default for Unpacked<D> {
     fn default() -> Self {
         Self { slots: Vec::new(), set: Vec::new(), is_stuck: false }
     }
 }
 
-impl<D: Domain> Unpacked<D> {
+impl<D: Forward> Unpacked<D> {
     pub fn state(&self) -> State<'_, D> {
         State { slots: &self.slots, set: &self.set, is_stuck: self.is_stuck }
     }
 }
 
-pub struct Store<'a, D: Domain> {
+pub struct Store<S: ?Sized> {
     valuations: Valuations,
-    shelves: Box<dyn Shelves<D::Cell> + 'a>,
+    pub shelves: Box<S>,
     nodes: Vec<Node>,
     /// For each valuation.
     peers: Vec<Peers>,
     /// The oldest node comes first.
     lists: Vec<Vec<(Signature, NodeId)>>,
     list_bytes: usize,
-    live: u64,
-    transitions: u64,
+    figures: Figures,
 }
 
-impl<'a, D: Domain> Store<'a, D> {
-    pub fn new(domain: &'a D, slot_count: usize) -> Self {
-        let (valuations, shelves) = (Valuations::new(slot_count), domain.shelves());
-        let (nodes, peers, lists) = Default::default();
-        Self { valuations, shelves, nodes, peers, lists, list_bytes: 0, live: 0, transitions: 0 }
+/// The store of a domain that chooses its shelves.
+pub type Stored<'a, D> = Store<dyn Shelves<Cell = <D as Forward>::Cell> + 'a>;
+
+impl<S: Shelves + ?Sized> Store<S> {
+    pub fn new(shelves: Box<S>, slot_count: usize) -> Self {
+        let (nodes, peers, lists, figures) = Default::default();
+        Self { valuations: Valuations::new(slot_count), shelves, nodes, peers, lists, list_bytes: 0, figures }
     }
 
     /// Covered nodes included.
@@ -117,34 +180,36 @@ impl<'a, D: Domain> Store<'a, D> {
             + size_of_val(self.peers.as_slice())
             + size_of_val(self.lists.as_slice())
             + self.list_bytes;
-        let (states, transitions, discrete_states) = (self.live, self.transitions, self.peers.len() as u64);
-        Figures { states, transitions, discrete_states, waiting: 0, bytes: bytes as u64 }
+        Figures { bytes: bytes as u64, ..self.figures }
     }
 
     pub fn is_covered(&self, id: NodeId) -> bool {
-        matches!(self.nodes[id.index()].content, Content::CoveredBy(_))
+        self.nodes[id.index()].has(COVERED)
+    }
+
+    /// Where its set is, and whether it is stuck; `None` if it is covered.
+    #[inline]
+    pub fn content(&self, id: NodeId) -> Option<(Shelf, bool)> {
+        let node = &self.nodes[id.index()];
+        (!node.has(COVERED)).then_some((Shelf(node.content), node.has(STUCK)))
     }
 
     /// `None` if it is covered.
-    pub fn unpack<'u>(&self, id: NodeId, into: &'u mut Unpacked<D>) -> Option<State<'u, D>> {
-        let Content::Set { shelf, is_stuck } = self.nodes[id.index()].content else { return None };
+    pub fn unpack<'u, D>(&self, id: NodeId, into: &'u mut Unpacked<D>) -> Option<State<'u, D>>
+    where
+        D: Domain<Cell = S::Cell>,
+    {
+        let (shelf, is_stuck) = self.content(id)?;
         self.read_slots(id, &mut into.slots);
         self.shelves.read(shelf, &mut into.set);
         into.is_stuck = is_stuck;
         Some(into.state())
     }
 
-    /// As `unpack`, into memory of its own.
-    pub fn copy(&self, id: NodeId) -> Option<Unpacked<D>> {
-        let mut copy = Unpacked::default();
-        self.unpack(id, &mut copy)?;
-        Some(copy)
-    }
-
     /// The node itself, or the one that covers it.
     pub fn representative(&self, mut id: NodeId) -> NodeId {
-        while let Content::CoveredBy(other) = self.nodes[id.index()].content {
-            id = other;
+        while self.is_covered(id) {
+            id = NodeId(self.nodes[id.index()].content);
         }
         id
     }
@@ -154,7 +219,18 @@ impl<'a, D: Domain> Store<'a, D> {
         self.valuations.read(self.nodes[id.index()].discrete, into);
     }
 
-    /// The node, its parent, and so on to an initial one.
+    /// The slots of a node, packed.
+    #[inline]
+    pub fn row(&self, id: NodeId) -> &[u64] {
+        self.valuations.row(self.nodes[id.index()].discrete)
+    }
+
+    pub fn origin(&self, id: NodeId) -> Origin {
+        let Node { parent, parent_shard: shard, ordinal, .. } = self.nodes[id.index()];
+        Origin { parent: parent.some().map(|node| Address { shard, node }), ordinal }
+    }
+
+    /// In a search with one store: the node, its parent, and so on to an initial one.
     pub fn ancestors(&self, id: Option<NodeId>) -> impl Iterator<Item = NodeId> {
         std::iter::successors(id, |id| self.nodes[id.index()].parent.some())
     }
@@ -166,35 +242,73 @@ impl<'a, D: Domain> Store<'a, D> {
         route
     }
 
-    pub fn count_transitions(&mut self, id: NodeId, transitions: u32) {
-        if !self.is_covered(id) {
-            self.nodes[id.index()].transitions = transitions;
-            self.transitions += u64::from(transitions);
+    /// Notes that a node is expanded, with so many transitions.
+    #[inline]
+    pub fn count_transitions(&mut self, id: NodeId, count: impl FnOnce(u32) -> u32) {
+        let node = &mut self.nodes[id.index()];
+        if !node.has(COVERED) {
+            self.figures.transitions -= u64::from(node.transitions);
+            (node.transitions, node.flags) = (count(node.transitions), node.flags | EXPANDED);
+            self.figures.transitions += u64::from(node.transitions);
         }
     }
 
-    /// Where the set of a node is, if it can be compared with that of `state`.
-    fn shelf_beside(&self, id: NodeId, state: &State<'_, D>) -> Option<Shelf> {
-        match self.nodes[id.index()].content {
-            Content::Set { shelf, is_stuck } if is_stuck == state.is_stuck => Some(shelf),
-            _ => None,
-        }
+    /// The number of a valuation, which is added if it is new.
+    pub fn discrete(&mut self, slots: &[Value]) -> Discrete {
+        let discrete = self.valuations.number(slots);
+        self.with_peers(discrete)
     }
 
-    /// The newest node that is like `state`.
-    pub fn find(&mut self, state: &State<'_, D>, likeness: Likeness) -> Result<NodeId, Vacancy> {
-        let discrete = self.valuations.find(state.slots);
+    /// As `discrete`, of a row in the layout that was last given to `repack`.
+    #[inline]
+    pub fn discrete_of_row(&mut self, row: &[u64]) -> Discrete {
+        let discrete = self.valuations.number_of_row(row);
+        self.with_peers(discrete)
+    }
+
+    #[inline]
+    fn with_peers(&mut self, discrete: Discrete) -> Discrete {
+        if discrete.index() == self.peers.len() {
+            self.peers.push(Peers::None);
+        }
+        discrete
+    }
+
+    /// Makes the next calls of `discrete_of_row` with these rows faster.
+    pub fn prefetch(&self, rows: &[u64]) {
+        self.valuations.prefetch(rows);
+    }
+
+    pub fn repack(&mut self, layout: &Layout) {
+        self.valuations.repack(layout.clone());
+    }
+
+    /// Whether a valuation has no node yet.
+    #[inline]
+    pub fn is_new(&self, discrete: Discrete) -> bool {
+        matches!(self.peers[discrete.index()], Peers::None)
+    }
+
+    /// Where the set of a node is, if it can be compared with that of `offer`.
+    #[inline]
+    fn shelf_beside(&self, id: NodeId, offer: &Offer<'_, S::Cell>) -> Option<Shelf> {
+        self.content(id).filter(|(_, is_stuck)| *is_stuck == offer.is_stuck).map(|(shelf, _)| shelf)
+    }
+
+    /// The newest node that is like `offer`.
+    #[inline]
+    pub fn find(&self, offer: &Offer<'_, S::Cell>, likeness: Likeness) -> Result<NodeId, Vacancy> {
         let is_like = |id: &NodeId| {
-            self.shelf_beside(*id, state).is_some_and(|shelf| {
-                self.shelves.includes(shelf, state.set)
-                    && (likeness == Likeness::Inclusion || self.shelves.is_within(shelf, state.set))
+            self.shelf_beside(*id, offer).is_some_and(|shelf| {
+                self.shelves.includes(shelf, offer.set)
+                    && (likeness == Likeness::Inclusion || self.shelves.is_within(shelf, offer.set))
             })
         };
-        let (found, signature) = match discrete.map(|discrete| self.peers[discrete.index()]) {
-            None => (None, None),
-            Some(Peers::One(id)) => (Some(id).filter(is_like), None),
-            Some(Peers::Many(list)) => {
-                let signature = self.shelves.signature(state.set);
+        let (found, signature) = match self.peers[offer.discrete.index()] {
+            Peers::None => (None, None),
+            Peers::One(id) => (Some(id).filter(is_like), None),
+            Peers::Many(list) => {
+                let signature = self.shelves.signature(offer.set);
                 let likely = self.lists[list as usize].iter().rev().filter(|(own, _)| {
                     own.may_include(&signature)
                         && (likeness == Likeness::Inclusion || signature.may_include(own))
@@ -202,63 +316,92 @@ impl<'a, D: Domain> Store<'a, D> {
                 (likely.map(|own| own.1).find(is_like), Some(signature))
             }
         };
-        found.ok_or(Vacancy { discrete, signature })
+        found.ok_or(Vacancy { signature })
     }
 
-    /// The new node takes the place of those that it includes and that `may_cover` allows, which
-    /// are added to `covered`.
     pub fn insert(
         &mut self,
-        (state, vacancy): (&State<'_, D>, Vacancy),
-        (parent, ordinal): (Option<NodeId>, u32),
-        may_cover: impl Fn(NodeId) -> bool,
-        covered: &mut Vec<NodeId>,
-    ) -> Result<NodeId, Stop> {
-        let Some(shelf) = self.shelves.put(state.set) else { return Err(Stop::Memory(self.figures().bytes)) };
-        let (id, content) = (NodeId::new(self.nodes.len()), Content::Set { shelf, is_stuck: state.is_stuck });
-        let discrete = vacancy.discrete.unwrap_or_else(|| self.valuations.add(state.slots));
-        let parent = parent.unwrap_or(NodeId::NONE);
-        self.nodes.push(Node { discrete, content, parent, ordinal, transitions: 0 });
-        self.live += 1;
-        let mut covers = |store: &mut Self, old: NodeId| {
-            let is_covered = may_cover(old) && store.cover(old, id, state);
-            covered.extend(is_covered.then_some(old));
-            is_covered
+        (offer, vacancy): (&Offer<'_, S::Cell>, Vacancy),
+        Origin { parent, ordinal }: Origin,
+        cover: Cover,
+    ) -> Result<(NodeId, Covering), Stop> {
+        let Some(Shelf(content)) = self.shelves.put(offer.set) else {
+            return Err(Stop::Memory(self.figures().bytes));
         };
-        match self.peers.get(discrete.index()).copied() {
-            None => self.peers.push(Peers::One(id)),
-            Some(Peers::One(old)) if covers(self, old) => self.peers[discrete.index()] = Peers::One(id),
-            Some(Peers::One(old)) => {
-                let list = Vec::from([old, id].map(|own| (self.signature(own), own)));
+        let (id, discrete, mut covering) =
+            (NodeId::new(self.nodes.len()), offer.discrete, Covering::default());
+        let mut covers = |store: &mut Self, old: NodeId| store.cover(old, (id, offer), cover, &mut covering);
+        let signature =
+            |store: &Self| vacancy.signature.unwrap_or_else(|| store.shelves.signature(offer.set));
+        let peers = self.peers[discrete.index()];
+        match peers {
+            Peers::None => {
+                self.peers[discrete.index()] = Peers::One(id);
+                self.figures.discrete_states += 1;
+            }
+            Peers::One(old) if covers(self, old) => self.peers[discrete.index()] = Peers::One(id),
+            Peers::One(old) => {
+                let mut set = Vec::new();
+                self.shelves.read(Shelf(self.nodes[old.index()].content), &mut set);
+                let list = vec![(self.shelves.signature(&set), old), (signature(self), id)];
                 self.list_bytes += size_of_val(list.as_slice());
                 self.peers[discrete.index()] = Peers::Many(self.lists.len() as u32);
                 self.lists.push(list);
             }
-            Some(Peers::Many(number)) => {
-                let signature = vacancy.signature.unwrap_or_else(|| self.signature(id));
-                let mut list = std::mem::take(&mut self.lists[number as usize]);
+            Peers::Many(number) => {
+                let (signature, mut list) =
+                    (signature(self), std::mem::take(&mut self.lists[number as usize]));
                 self.list_bytes -= size_of_val(list.as_slice());
-                list.retain(|(own, old)| !(signature.may_include(own) && covers(self, *old)));
+                if !matches!(cover, Cover::None) {
+                    list.retain(|(own, old)| !(signature.may_include(own) && covers(self, *old)));
+                }
                 list.push((signature, id));
                 self.list_bytes += size_of_val(list.as_slice());
                 self.lists[number as usize] = list;
             }
         }
-        Ok(id)
+        let (parent, parent_shard) = parent.map_or((NodeId::NONE, ShardId(0)), |own| (own.node, own.shard));
+        let (rank, flags) = (covering.rank, if offer.is_stuck { STUCK } else { 0 });
+        self.nodes.push(Node {
+            discrete,
+            content,
+            parent,
+            parent_shard,
+            ordinal,
+            transitions: 0,
+            rank,
+            flags,
+        });
+        self.figures.states += 1;
+        Ok((id, covering))
     }
 
-    fn signature(&self, id: NodeId) -> Signature {
-        self.copy(id).map_or_else(Signature::default, |state| self.shelves.signature(&state.set))
-    }
-
-    /// Puts `new`, which stands for `state`, in the place of `old` if it includes that.
-    fn cover(&mut self, old: NodeId, new: NodeId, state: &State<'_, D>) -> bool {
-        let within = self.shelf_beside(old, state).filter(|&shelf| self.shelves.is_within(shelf, state.set));
-        let Some(shelf) = within else { return false };
+    /// Puts the node `new`, which stands for `offer`, in the place of `old` if it includes that.
+    fn cover(
+        &mut self,
+        old: NodeId,
+        (new, offer): (NodeId, &Offer<'_, S::Cell>),
+        cover: Cover,
+        covering: &mut Covering,
+    ) -> bool {
+        let is_expanded = self.nodes[old.index()].has(EXPANDED);
+        let is_allowed = match cover {
+            Cover::None => false,
+            Cover::All => true,
+            Cover::Passed { deeper } => is_expanded || old.index() >= deeper,
+        };
+        let shelf = self.shelf_beside(old, offer).filter(|_| is_allowed);
+        let Some(shelf) = shelf.filter(|&shelf| self.shelves.is_within(shelf, offer.set)) else {
+            return false;
+        };
         self.shelves.release(shelf);
-        self.nodes[old.index()].content = Content::CoveredBy(new);
-        self.transitions -= u64::from(self.nodes[old.index()].transitions);
-        self.live -= 1;
+        let node = &mut self.nodes[old.index()];
+        (node.content, node.flags) = (new.0, node.flags | COVERED);
+        covering.covered += 1;
+        covering.wasted += u32::from(is_expanded);
+        covering.rank = covering.rank.max(node.rank.saturating_add(is_expanded.into()));
+        self.figures.transitions -= u64::from(node.transitions);
+        self.figures.states -= 1;
         true
     }
 }

@@ -1,6 +1,5 @@
 //! Holds the searches for one answer to their limits, and keeps their figures.
 
-use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::{Figures, Limits, Method, Stop};
@@ -41,6 +40,10 @@ impl<'a> Watch<'a> {
         self.last_work.is_some()
     }
 
+    pub fn limits(&self) -> &'a Limits {
+        self.limits
+    }
+
     pub fn limited_to(&self, states: u64) -> Limits {
         Limits { states: Some(states), ..self.limits.clone() }
     }
@@ -65,9 +68,8 @@ impl<'a> Watch<'a> {
             self.reported = now;
             progress(&figures);
         }
+        self.limits.check_time()?;
         match self.limits {
-            Limits { interrupt: Some(flag), .. } if flag.load(Ordering::Relaxed) => Err(Stop::Interrupt),
-            Limits { deadline: Some(deadline), .. } if now >= *deadline => Err(Stop::Time),
             Limits { bytes: Some(most), .. } if figures.bytes > *most => Err(Stop::Memory(*most)),
             _ if self.last_work.is_some_and(|last| self.prover.work() > last) => Err(Stop::Undecided(
                 "the search still finds new states, and may never end; give symbolic parameters \

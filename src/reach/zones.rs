@@ -1,10 +1,12 @@
 //! The domain of zones, for models in which every constraint is a difference of clocks.
 
 mod shelves;
+mod slim;
 
 use self::shelves::{Packed, Timeless};
+pub use self::slim::{Block, Outlook, Settled, Settling, Shape, Slim, Stacks, Timetable, Width};
 use super::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
-use super::domain::{Domain, MOST_PIECES, Set, Union, copy};
+use super::domain::{Domain, Forward, MOST_PIECES, Pieces, Set, Union};
 use super::horizons::{BOUNDLESS, Horizon, Horizons};
 use super::store::Shelves;
 use super::{End, Interval, Stop};
@@ -14,8 +16,8 @@ use crate::model::{
 };
 use crate::spec::TableIndex;
 
+#[derive(Clone, Copy)]
 pub struct Zones<'a> {
-    model: &'a Model,
     horizons: &'a Horizons,
     size: usize,
 }
@@ -46,8 +48,8 @@ fn beyond_zones() -> Stop {
 }
 
 impl<'a> Zones<'a> {
-    pub fn new(model: &'a Model, horizons: &'a Horizons) -> Self {
-        Self { model, horizons, size: model.reals.len() + 1 }
+    pub fn new(model: &Model, horizons: &'a Horizons) -> Self {
+        Self { horizons, size: model.reals.len() + 1 }
     }
 
     fn matrix<'s>(&self, set: &'s mut [Entry]) -> Dbm<'s> {
@@ -126,7 +128,12 @@ impl<'a> Zones<'a> {
 
     /// Extrapolation alone may cross a diagonal guard, so the zone is first cut along each, and
     /// every piece is held to its side (Bengtsson and Yi 2004).
-    fn widen_by_sides(&self, set: &[Entry], horizons: &[Horizon], into: &mut Set<Self>) -> Result<(), Stop> {
+    fn widen_by_sides(
+        &self,
+        set: &[Entry],
+        horizons: &[Horizon],
+        visit: Pieces<'_, Self>,
+    ) -> Result<(), Stop> {
         let mut pieces = vec![(set.to_vec(), Vec::new())];
         for diagonal in &self.horizons.diagonals {
             if [diagonal.plus, diagonal.minus].iter().any(|clock| horizons[clock.index()] == Horizon::UNREAD)
@@ -155,38 +162,17 @@ impl<'a> Zones<'a> {
             for (plus, minus, entry) in sides {
                 matrix.constrain(plus, minus, entry)?;
             }
-            into.extend(piece);
+            visit(&piece)?;
         }
         Ok(())
     }
 }
 
-impl Domain for Zones<'_> {
+impl Forward for Zones<'_> {
     type Cell = Entry;
-
-    fn width(&self) -> usize {
-        self.size * self.size
-    }
-
-    fn bytes(&self, set: &[Entry]) -> usize {
-        size_of_val(set)
-    }
 
     fn origin(&self) -> Set<Self> {
         vec![ZERO; self.width()]
-    }
-
-    fn cheaper_superset(&self) -> Option<Set<Self>> {
-        None
-    }
-
-    fn shelves(&self) -> Box<dyn Shelves<Entry> + '_> {
-        let ceiling = Some(self.horizons.ceiling).filter(|ceiling| *ceiling != BOUNDLESS);
-        if self.is_trivial() { Box::new(Timeless) } else { Box::new(Packed::new(self.size, ceiling)) }
-    }
-
-    fn is_trivial(&self) -> bool {
-        self.size == 1
     }
 
     #[inline]
@@ -195,22 +181,34 @@ impl Domain for Zones<'_> {
             || self.matrix(set).constrain_all(bounds.iter().map(|bound| self.face(bound)))?)
     }
 
-    fn wait(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
-        self.matrix(set).future_within(bounds.iter().map(|bound| self.face(bound)))?;
-        Ok(true)
-    }
-
-    fn restrict_after(&self, set: &mut [Entry], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {
-        self.matrix(set).constrain_all(bounds.iter().map(|bound| self.face_before(self.face(bound)?, step)))
-    }
-
-    fn intersect(&self, set: &mut [Entry], other: &[Entry]) -> Result<bool, Stop> {
-        for (i, j) in self.pairs() {
-            if !self.matrix(set).constrain(i, j, other[i * self.size + j])? {
-                return Ok(false);
+    fn update(&self, set: &mut [Entry], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop> {
+        let is_reset = |(_, update): &(RealId, Update)| matches!(update, Update::Shift { from: None, .. });
+        let clocks = step.updates.iter().map(|(clock, _)| position(Some(*clock)));
+        if step.updates.len() == 1 || step.updates.iter().all(is_reset) {
+            for clock in clocks.clone() {
+                let (from, offset) = self.source(step, clock)?;
+                self.matrix(set).assign(clock, from, offset)?;
             }
+        } else {
+            clocks.clone().try_for_each(|clock| self.source(step, clock).map(drop))?;
+            self.copy(spare, set);
+            self.matrix(set).assign_all(spare, |at| self.source(step, at).unwrap_or((at, 0)))?;
         }
-        Ok(true)
+        if clocks.into_iter().any(|clock| set[clock] > ZERO) {
+            Err(Fault::NegativeClock.into())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn is_trivial(&self) -> bool {
+        self.size == 1
+    }
+}
+
+impl Domain for Zones<'_> {
+    fn width(&self) -> usize {
+        self.size * self.size
     }
 
     fn minus(&self, set: &[Entry], other: &[Entry], into: &mut Union<Self>) -> Result<(), Stop> {
@@ -244,41 +242,60 @@ impl Domain for Zones<'_> {
         Ok(true)
     }
 
-    #[inline]
-    fn includes(&self, set: &[Entry], other: &[Entry]) -> bool {
-        set.iter().zip(other).all(|(own, other)| own >= other)
-    }
-
-    fn update(&self, set: &mut [Entry], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop> {
-        let is_reset = |(_, update): &(RealId, Update)| matches!(update, Update::Shift { from: None, .. });
-        let clocks = step.updates.iter().map(|(clock, _)| position(Some(*clock)));
-        if step.updates.len() == 1 || step.updates.iter().all(is_reset) {
-            for clock in clocks.clone() {
-                let (from, offset) = self.source(step, clock)?;
-                self.matrix(set).assign(clock, from, offset)?;
-            }
-        } else {
-            clocks.clone().try_for_each(|clock| self.source(step, clock).map(drop))?;
-            copy(spare, set);
-            self.matrix(set).assign_all(spare, |at| self.source(step, at).unwrap_or((at, 0)))?;
-        }
-        if clocks.into_iter().any(|clock| set[clock] > ZERO) {
-            Err(Fault::NegativeClock.into())
-        } else {
-            Ok(())
-        }
-    }
-
-    fn forget_choices(&self, _: &mut [Entry]) -> Result<(), Stop> {
-        Ok(())
-    }
-
     fn reset(&self, set: &mut [Entry], clock: RealId) -> Result<(), Stop> {
         self.matrix(set).assign(position(Some(clock)), 0, 0)
     }
 
     fn future(&self, set: &mut [Entry]) -> Result<(), Stop> {
         self.matrix(set).future();
+        Ok(())
+    }
+
+    fn wait(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
+        self.matrix(set).future_within(bounds.iter().map(|bound| self.face(bound)))?;
+        Ok(true)
+    }
+
+    fn widen(&self, set: &mut [Entry], horizons: &[Horizon], visit: Pieces<'_, Self>) -> Result<(), Stop> {
+        if !self.horizons.diagonals.is_empty() {
+            return self.widen_by_sides(set, horizons, visit);
+        }
+        self.matrix(set).extrapolate(horizons)?;
+        visit(set)
+    }
+
+    fn bytes(&self, set: &[Entry]) -> usize {
+        size_of_val(set)
+    }
+
+    fn cheaper_superset(&self) -> Option<Set<Self>> {
+        None
+    }
+
+    fn shelves(&self) -> Box<dyn Shelves<Cell = Entry> + '_> {
+        let ceiling = Some(self.horizons.ceiling).filter(|ceiling| *ceiling != BOUNDLESS);
+        if self.is_trivial() { Box::new(Timeless) } else { Box::new(Packed::new(self.size, ceiling)) }
+    }
+
+    fn restrict_after(&self, set: &mut [Entry], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {
+        self.matrix(set).constrain_all(bounds.iter().map(|bound| self.face_before(self.face(bound)?, step)))
+    }
+
+    fn intersect(&self, set: &mut [Entry], other: &[Entry]) -> Result<bool, Stop> {
+        for (i, j) in self.pairs() {
+            if !self.matrix(set).constrain(i, j, other[i * self.size + j])? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn includes(&self, set: &[Entry], other: &[Entry]) -> bool {
+        set.iter().zip(other).all(|(own, other)| own >= other)
+    }
+
+    fn forget_choices(&self, _: &mut [Entry]) -> Result<(), Stop> {
         Ok(())
     }
 
@@ -309,19 +326,8 @@ impl Domain for Zones<'_> {
         Ok(true)
     }
 
-    fn widen(&self, set: &[Entry], horizons: &[Horizon], into: &mut Set<Self>) -> Result<(), Stop> {
-        if !self.horizons.diagonals.is_empty() {
-            return self.widen_by_sides(set, horizons, into);
-        }
-        let start = into.len();
-        into.extend_from_slice(set);
-        self.matrix(&mut into[start..]).extrapolate(horizons)
-    }
-
-    fn term(&self, set: &[Entry]) -> Term {
-        Term::all(
-            self.faces(set).map(|face| self.model.bound_term(&Bound::Difference(self.difference(face)))),
-        )
+    fn term(&self, model: &Model, set: &[Entry]) -> Term {
+        Term::all(self.faces(set).map(|face| model.bound_term(&Bound::Difference(self.difference(face)))))
     }
 
     fn range(&self, set: &[Entry], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop> {

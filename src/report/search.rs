@@ -40,16 +40,20 @@ fn advice(stop: &Stop) -> &'static str {
 
 impl Search {
     pub fn text(&self) -> String {
-        let Figures { states, transitions, discrete_states, .. } = self.figures;
+        let Figures { states, transitions, discrete_states, processes, .. } = self.figures;
         let method = self.method.map(|method| format!(", with {}", method_word(method))).unwrap_or_default();
         let (states, transitions) = (counted(states, "state"), counted(transitions, "transition"));
-        format!("{states} ({discrete_states} discrete) and {transitions}{method}")
+        let processes = if processes > 1 { format!(", in {processes} processes") } else { String::new() };
+        format!("{states} ({discrete_states} discrete) and {transitions}{method}{processes}")
     }
 
     pub fn add_to(&self, result: &mut Value) {
         result["states"] = self.figures.states.into();
         result["transitions"] = self.figures.transitions.into();
         result["discrete_states"] = self.figures.discrete_states.into();
+        if self.figures.processes > 0 {
+            result["processes"] = self.figures.processes.into();
+        }
         if let Some(method) = self.method {
             result["method"] = method_word(method).into();
         }

@@ -58,6 +58,12 @@ impl StateSpace {
         if options.variant.losses != Losses::None || options.precision == Precision::ClockMatrix {
             return Err(refusal(format!("`{}` has neither clocks nor messages to lose", self.name)));
         }
+        if options.hosts.is_some() {
+            return Err(refusal(format!(
+                "`{}` is explored already, so hosts have nothing to share",
+                self.name
+            )));
+        }
         let (limits, search) = (Supervisor::start(&options.limits).for_search(), size(&self.lts));
         let viewed =
             (!options.projection.is_empty()).then(|| self.viewed(&options.projection)).transpose()?;

@@ -7,7 +7,7 @@ use super::stay::Stay;
 use crate::model::{Cases, Difference, Step, Value};
 use crate::reach::Stop;
 use crate::reach::dbm::Face;
-use crate::reach::domain::Domain;
+use crate::reach::domain::Forward;
 use crate::reach::watch::Watch;
 use crate::spec::Table;
 

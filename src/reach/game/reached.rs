@@ -81,9 +81,13 @@ impl Arena<'_> {
             true => entry.to_vec(),
             false => sets.meet(&sets.swept_around(entry, lost, Direction::Future)?, &node.universe)?,
         };
-        let mut cells = Vec::new();
-        waited.iter().try_for_each(|zone| sets.zones.widen(zone, &horizons, &mut cells))?;
-        let widened = Union::from_iter(cells.chunks(sets.zones.width()).map(<[_]>::to_vec));
+        let mut widened = Union::new();
+        for mut zone in waited {
+            sets.zones.widen(&mut zone, &horizons, &mut |piece| {
+                widened.push(piece.to_vec());
+                Ok(())
+            })?;
+        }
         sets.minus(&sets.meet(&widened, &node.universe)?, lost)
     }
 }

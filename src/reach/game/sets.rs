@@ -5,7 +5,7 @@ use std::slice::from_ref;
 use crate::model::{Cases, Step};
 use crate::reach::Stop;
 use crate::reach::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
-use crate::reach::domain::Domain;
+use crate::reach::domain::{Domain, Forward};
 use crate::reach::zones::Zones;
 
 pub type Zone = Vec<Entry>;

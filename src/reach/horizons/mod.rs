@@ -55,6 +55,16 @@ struct Keyed {
     horizons: Vec<Horizon>,
 }
 
+/// What decides the horizon of one real.
+struct Needs {
+    /// What is read in every state.
+    base: Horizon,
+    /// What each component needs of it. Each of a component's tables is an upper bound on that.
+    local: Vec<Vec<Keyed>>,
+    /// If it is only read behind gates, what is read behind each.
+    gates: Option<Vec<(SlotId, Horizon)>>,
+}
+
 pub struct Horizons {
     /// Every constant is whole once it is multiplied by this.
     pub scale: i64,
@@ -63,11 +73,7 @@ pub struct Horizons {
     /// A zone must not be widened across any of these.
     pub diagonals: Vec<Diagonal>,
     precision: Precision,
-    /// What is read in every state.
-    base: Table<RealId, Horizon>,
-    /// What one component needs of a real. Each table is an upper bound on that.
-    local: Vec<(RealId, Vec<Keyed>)>,
-    gates: gates::Gates,
+    needs: Table<RealId, Needs>,
     /// The observer's clock, which no precision alters.
     own: Option<(RealId, Keyed)>,
 }
@@ -143,16 +149,14 @@ impl Horizons {
             let (clock, horizons) = observer.horizons(scale)?;
             Some((clock, Keyed { slot: observer.slot, least: 0, horizons }))
         });
-        Self {
-            scale,
-            ceiling: reader.ceiling,
-            diagonals,
-            precision,
-            base,
-            local: flow::analyse(&reader),
-            gates: gates::find(&reader),
-            own,
+        let mut needs = base.map(|&base| Needs { base, local: Vec::new(), gates: None });
+        for (real, tables) in flow::analyse(&reader) {
+            needs[real].local.push(without_redundant(tables));
         }
+        for (real, gates) in gates::find(&reader) {
+            needs[real].gates = Some(gates);
+        }
+        Self { scale, ceiling: reader.ceiling, diagonals, precision, needs, own }
     }
 
     /// `None` if it is not whole or does not fit.
@@ -170,26 +174,47 @@ impl Horizons {
     /// Replaces `into` by the horizon of each real.
     pub fn fill(&self, slots: &[Value], into: &mut Vec<Horizon>) {
         into.clear();
-        into.extend(self.base.values());
-        for (real, tables) in &self.local {
-            let own = tables.iter().fold(Horizon::EXACT, |least, table| least.min(table.at(slots)));
-            into[real.index()] = into[real.index()].max(own);
+        into.extend(self.needs.ids().map(|real| self.of(real, slots)));
+    }
+
+    #[inline]
+    pub fn of(&self, real: RealId, slots: &[Value]) -> Horizon {
+        if let Some((_, table)) = self.own.as_ref().filter(|(clock, _)| *clock == real) {
+            return table.at(slots);
         }
-        for (real, gates) in &self.gates {
+        let Needs { base, local, gates } = &self.needs[real];
+        let mut horizon = *base;
+        for tables in local {
+            horizon =
+                horizon.max(tables.iter().fold(Horizon::EXACT, |least, table| least.min(table.at(slots))));
+        }
+        if let Some(gates) = gates {
             let up = gates.iter().filter(|(gate, _)| slots[gate.index()] != 0);
-            into[real.index()] =
-                into[real.index()].min(up.fold(self.base[*real], |most, own| most.max(own.1)));
+            horizon = horizon.min(up.fold(*base, |most, own| most.max(own.1)));
         }
-        for horizon in into.iter_mut() {
-            *horizon = match self.precision {
-                Precision::Simulation if horizon.upper != BOUNDLESS => *horizon,
-                Precision::Simulation | Precision::Bisimulation => horizon.symmetric(),
-                Precision::Exact if *horizon == Horizon::UNREAD => *horizon,
-                Precision::Exact | Precision::Full => Horizon::EXACT,
-            };
-        }
-        if let Some((clock, table)) = &self.own {
-            into[clock.index()] = table.at(slots);
+        match self.precision {
+            Precision::Simulation if horizon.upper != BOUNDLESS => horizon,
+            Precision::Simulation | Precision::Bisimulation => horizon.symmetric(),
+            Precision::Exact if horizon == Horizon::UNREAD => horizon,
+            Precision::Exact | Precision::Full => Horizon::EXACT,
         }
     }
+
+    /// The slots that the horizon of a real depends on, in a search without an observer.
+    pub fn keys(&self, real: RealId) -> impl Iterator<Item = SlotId> {
+        let Needs { local, gates, .. } = &self.needs[real];
+        local.iter().flatten().map(|table| table.slot).chain(gates.iter().flatten().map(|(gate, _)| *gate))
+    }
+}
+
+/// Leaves out the tables whose least horizon is no less than the greatest of another.
+fn without_redundant(tables: Vec<Keyed>) -> Vec<Keyed> {
+    let mut kept = Vec::<Keyed>::new();
+    for table in tables {
+        let least = table.horizons.iter().copied().fold(Horizon::EXACT, Horizon::min);
+        if !kept.iter().any(|other| other.horizons.iter().all(|own| own.min(least) == *own)) {
+            kept.push(table);
+        }
+    }
+    kept
 }

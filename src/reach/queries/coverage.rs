@@ -28,7 +28,7 @@ impl Coverage {
         };
         let reals: Vec<Var> = space.model.reals.values().map(|real| real.var.clone()).collect();
         for set in found {
-            *covered = covered.or(&space.prover.exists(&reals, &space.domain.term(set))?);
+            *covered = covered.or(&space.prover.exists(&reals, &space.domain.term(space.model, set))?);
         }
         Ok(space.prover.refutes(&covered.not()))
     }

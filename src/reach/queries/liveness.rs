@@ -136,7 +136,7 @@ impl Task for Staying<'_> {
             let has_ticks = space.observer.is_some_and(|observer| observer.clock.is_some());
             let is_accepted = |node| {
                 !has_ticks
-                    || search.store.copy(node).is_some_and(|state| space.phase(&state.slots) == Phase::Ticked)
+                    || search.copy(node).is_some_and(|state| space.phase(&state.slots) == Phase::Ticked)
             };
             let is_urgent =
                 matches!(status, Err(Stop::Interrupt | Stop::Memory(_) | Stop::Outgrown(_) | Stop::Overflow));
@@ -194,7 +194,7 @@ fn run_round<D: Domain>(
 ) -> Result<Option<(Trace, Repetition)>, Stop> {
     let stem = space.legs(&search.store.route(cycle[0].source))?;
     let leg = |arc: &Arc| {
-        let source = arc.source.and_then(|source| search.store.copy(source));
+        let source = arc.source.and_then(|source| search.copy(source));
         Ok(space.leg(source.as_ref().map(|own| own.state()).as_ref(), arc.ordinal)?.0)
     };
     lasso(space, &stem, &cycle.iter().map(leg).collect::<Result<Vec<_>, Stop>>()?)

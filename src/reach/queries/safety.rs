@@ -9,7 +9,9 @@ use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
 use crate::reach::predicate::Predicate;
 use crate::reach::search::{Purpose, Search, Status};
 use crate::reach::space::Space;
+use crate::reach::sweep::{self, Aim, Swept};
 use crate::reach::watch::Watch;
+use crate::reach::zones::Zones;
 use crate::reach::{Method, Stop};
 
 /// Widening is tried when the exact polyhedra have not settled after this many states.
@@ -115,5 +117,25 @@ impl Task for Reaching<'_> {
         coverage
             .finding(space, route.map(|route| space.trace_to(&route, self.goal)).transpose()?)
             .map(Outcome::Settled)
+    }
+
+    fn run_with_zones(
+        &self,
+        space: &Space<'_, Zones<'_>>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
+        let route = match sweep::run(space, Aim::Any(self.goal), watch)? {
+            None => return self.run(space, watch),
+            Some(Swept { route: None, .. }) => return Ok(Outcome::Settled(Finding::Absent)),
+            Some(Swept { route: Some(route), has_covered: false }) => route,
+            Some(Swept { route: Some(route), .. }) => match sweep::run(space, Aim::Nearest(self.goal), watch)
+            {
+                Ok(Some(Swept { route: Some(shortest), .. })) => shortest,
+                Ok(None) => return self.run(space, watch),
+                Err(stop @ Stop::Cluster(_)) => return Err(stop),
+                _ => route,
+            },
+        };
+        Ok(Outcome::Settled(Finding::Present(space.trace_to(&route, self.goal)?)))
     }
 }

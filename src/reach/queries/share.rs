@@ -63,7 +63,7 @@ impl Inquiry<'_, '_> {
             let [states, transitions, discrete_states, waiting] =
                 [points.len(), arcs.len(), discrete.len(), points.len() - source].map(|count| count as u64);
             let bytes = states * ((slots.len() + reals.len() + 2) * BYTES_PER_VALUE) as u64;
-            let figures = Figures { states, transitions, discrete_states, waiting, bytes };
+            let figures = Figures { states, transitions, discrete_states, waiting, bytes, processes: 0 };
             self.watch.record(figures);
             self.prover.charge(WORK_PER_POINT);
             self.watch.admit(source).and_then(|()| self.watch.check(figures))?;

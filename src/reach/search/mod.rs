@@ -1,28 +1,26 @@
-//! The one search: breadth first, with subsumption where it is sound.
+//! The search that takes one node at a time, in any domain, and shows its caller every arrival.
+//! It is breadth first, with subsumption where that is sound.
 
-mod agenda;
-mod growth;
 #[cfg(test)]
 mod tests;
 
 use std::ops::BitOr;
 
-use self::agenda::Agenda;
+use super::agenda::{self, Agenda};
 use super::domain::Domain;
+use super::growth::{self, Lineage, Peak};
 use super::observer::Phase;
 use super::space::{Arrival, Scratch, Space, State};
-use super::store::{Likeness, NodeId, Store, Unpacked};
+use super::store::{
+    Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored, Unpacked,
+};
 use super::watch::Watch;
 use super::{Figures, Method, Precision, Stop};
-use crate::model::{Bound, Difference, Fault, RealId, Value};
+use crate::model::{Bound, Difference, RealId, Value};
 use crate::spec::TableIndex;
 
 /// The limits are looked at after this many successors of zones.
 const BETWEEN_CHECKS: u32 = 256;
-/// Without a limit of the user's, a search gives up if counters still grow when it has this many
-/// states or bytes, or twice as many, and so on.
-const GROWING_STATES: usize = 1_000_000;
-const GROWING_BYTES: usize = 128 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -83,16 +81,14 @@ pub type Inspect<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>, bool) -> Result<boo
 pub struct Search<'a, D: Domain> {
     pub space: &'a Space<'a, D>,
     purpose: Purpose,
-    pub store: Store<'a, D>,
+    pub store: Stored<'a, D>,
     pub arcs: Vec<Arc>,
     scratch: Scratch<D>,
     source: Option<Unpacked<D>>,
     /// Once the search has begun.
-    agenda: Option<Agenda>,
+    agenda: Option<Agenda<NodeId>>,
     /// With waste, before a search of zones stops being breadth first.
     patience: i64,
-    /// By the newest node.
-    covered: Vec<NodeId>,
     /// The first node that is deeper than the one being expanded.
     deeper: usize,
     unchecked: u32,
@@ -106,11 +102,9 @@ pub struct Search<'a, D: Domain> {
 
 impl<'a, D: Domain> Search<'a, D> {
     pub fn new(space: &'a Space<'a, D>, purpose: Purpose) -> Self {
-        let store = Store::new(&space.domain, space.model.slots.len());
-        let (arcs, scratch, covered, transitions) = Default::default();
-        let bytes =
-            space.model.slots.len() * size_of::<Value>() + space.domain.width() * size_of::<D::Cell>();
-        let next_look = GROWING_STATES.min(GROWING_BYTES / bytes);
+        let store = Store::new(space.domain.shelves(), space.model.slots.len());
+        let (arcs, scratch, transitions) = Default::default();
+        let next_look = growth::first_look(space.model, space.domain.width() * size_of::<D::Cell>());
         Self {
             space,
             purpose,
@@ -120,7 +114,6 @@ impl<'a, D: Domain> Search<'a, D> {
             source: None,
             agenda: None,
             patience: if purpose == Purpose::States { agenda::PATIENCE } else { i64::MAX },
-            covered,
             deeper: 0,
             unchecked: 0,
             recorded: Figures::default(),
@@ -145,17 +138,32 @@ impl<'a, D: Domain> Search<'a, D> {
             watch.figures = now;
         }
         watch.record(now);
-        status.map_err(|stop| match stop {
-            Stop::States(_) | Stop::Time | Stop::Memory(_) | Stop::Fault(Fault::Overflow) => {
-                self.growth(Some(&stop)).unwrap_or(stop)
-            }
-            _ => stop,
-        })
+        match status {
+            Err(stop) if growth::may_explain(&stop) => Err(self.growth(Some(&stop))?.unwrap_or(stop)),
+            other => other,
+        }
     }
 
-    fn growth(&self, limit: Option<&Stop>) -> Option<Stop> {
-        let counters = growth::growing(self.space.model, &self.store);
-        (!counters.is_empty()).then(|| Stop::Growth(counters, limit.cloned().map(Box::new)))
+    fn growth(&self, limit: Option<&Stop>) -> Result<Option<Stop>, Stop> {
+        let (model, store, mut slots) = (self.space.model, &self.store, Vec::new());
+        let mut peaks = vec![None::<Peak<NodeId>>; model.counters.len()];
+        for node in (0..store.len()).map(NodeId::new).take_while(|_| !model.counters.is_empty()) {
+            store.read_slots(node, &mut slots);
+            for (peak, height) in peaks.iter_mut().zip(model.counters.iter().map(|own| slots[own.index()])) {
+                if height > peak.map_or(0, |peak| peak.height) {
+                    *peak = Some(Peak { height, node, stored: node.index() });
+                }
+            }
+        }
+        let ancestors = |node| Ok(Ancestors { store, nodes: store.ancestors(Some(node)).collect() });
+        growth::diagnose(model, (&peaks, store.len()), limit, ancestors)
+    }
+
+    /// A stored state in memory of its own; `None` if it is covered.
+    pub fn copy(&self, id: NodeId) -> Option<Unpacked<D>> {
+        let mut copy = Unpacked::default();
+        self.store.unpack(id, &mut copy)?;
+        Some(copy)
     }
 
     /// Runs to the end or to the first arrival that is sought.
@@ -173,7 +181,7 @@ impl<'a, D: Domain> Search<'a, D> {
         loop {
             if self.store.len() >= self.next_look && watch.is_unlimited() {
                 self.next_look = 2 * self.store.len();
-                self.growth(None).map_or(Ok(()), Err)?;
+                self.growth(None)?.map_or(Ok(()), Err)?;
             }
             let found = match &mut self.agenda {
                 None => {
@@ -185,7 +193,8 @@ impl<'a, D: Domain> Search<'a, D> {
                 Some(agenda) if agenda.taken() == self.store.len() => return Ok(Status::Exhausted),
                 Some(agenda) if agenda.taken() >= pause => return Ok(Status::Paused),
                 Some(agenda) => {
-                    let next = agenda.take();
+                    let mut next = NodeId::new(0);
+                    agenda.take(1, |node| next = node);
                     if next.index() >= self.deeper {
                         self.deeper = self.store.len();
                     }
@@ -205,25 +214,14 @@ impl<'a, D: Domain> Search<'a, D> {
         watch: &mut Watch<'_>,
         inspect: Inspect<'_, D>,
     ) -> Result<Option<Route>, Stop> {
-        let Self {
-            space,
-            purpose,
-            store,
-            arcs,
-            scratch,
-            agenda,
-            covered,
-            deeper,
-            unchecked,
-            transitions,
-            ..
-        } = self;
+        let Self { space, purpose, store, arcs, scratch, agenda, deeper, unchecked, transitions, .. } = self;
         let (parent, mut ordinals, mut found) = (source.map(|(id, _)| id), 0.., None);
         let is_followed =
             |state: &State<'_, D>| *purpose == Purpose::Cycles && !space.phase(state.slots).is_idle();
         let keeps_arcs = *purpose == Purpose::Graph || source.is_some_and(|(_, state)| is_followed(state));
         let is_exact = matches!(space.precision, Precision::Exact | Precision::Full);
         transitions.clear();
+        parent.iter().for_each(|&parent| store.count_transitions(parent, |_| 0));
         let outcome = space.successors(source.map(|(_, state)| state), scratch, &mut |arrival| {
             let (state, ordinal) = (&arrival.state, ordinals.next().unwrap_or(0));
             if found.is_some() {
@@ -238,18 +236,25 @@ impl<'a, D: Domain> Search<'a, D> {
             if space.phase(state.slots) != Phase::Last {
                 let likeness =
                     if is_exact || is_followed(state) { Likeness::Equality } else { Likeness::Inclusion };
-                let is_passed = |old: NodeId| Some(old) <= parent || old.index() >= *deeper;
-                let may_cover = |old| {
-                    likeness == Likeness::Inclusion && (*purpose != Purpose::Shortest || is_passed(old))
+                let cover = match (likeness, *purpose) {
+                    (Likeness::Equality, _) => Cover::None,
+                    (_, Purpose::Shortest) => Cover::Passed { deeper: *deeper },
+                    _ => Cover::All,
                 };
-                let target = match store.find(state, likeness) {
+                let offer = &Offer {
+                    discrete: store.discrete(state.slots),
+                    set: state.set,
+                    is_stuck: state.is_stuck,
+                };
+                let target = match store.find(offer, likeness) {
                     Ok(known) => known,
                     Err(vacancy) => {
                         watch.admit(store.len())?;
                         is_new = true;
-                        covered.clear();
-                        let new = store.insert((state, vacancy), (parent, ordinal), may_cover, covered)?;
-                        agenda.iter_mut().for_each(|agenda| agenda.note(new, covered));
+                        let parent = parent.map(|node| Address { shard: ShardId::default(), node });
+                        let (new, covering) =
+                            store.insert((offer, vacancy), Origin { parent, ordinal }, cover)?;
+                        agenda.iter_mut().for_each(|agenda| agenda.add(new, covering));
                         new
                     }
                 };
@@ -271,17 +276,32 @@ impl<'a, D: Domain> Search<'a, D> {
             Ok(())
         });
         if let Some(parent) = parent {
-            store.count_transitions(parent, u32::try_from(transitions.len()).unwrap_or(u32::MAX));
+            store.count_transitions(parent, |_| u32::try_from(transitions.len()).unwrap_or(u32::MAX));
         }
         if found.is_some() { Ok(found) } else { outcome.map(|()| None) }
     }
 }
 
+struct Ancestors<'a, S: ?Sized> {
+    store: &'a Store<S>,
+    nodes: Vec<NodeId>,
+}
+
+impl<S: Shelves + ?Sized> Lineage for Ancestors<'_, S> {
+    fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn read_slots(&self, at: usize, into: &mut Vec<Value>) {
+        self.store.read_slots(self.nodes[at], into);
+    }
+}
+
 fn figures<D: Domain>(
     space: &Space<'_, D>,
-    store: &Store<'_, D>,
+    store: &Stored<'_, D>,
     arcs: &[Arc],
-    agenda: Option<&Agenda>,
+    agenda: Option<&Agenda<NodeId>>,
 ) -> Figures {
     let figures = store.figures();
     let waiting = store.len().saturating_sub(agenda.map_or(0, Agenda::taken)) as u64;

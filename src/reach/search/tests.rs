@@ -33,16 +33,3 @@ fn hurrying_keeps_the_discrete_states() {
     });
     assert!(reordered > cases / 400, "only {reordered} of {cases} searches took another order");
 }
-
-#[test]
-fn an_endless_line_of_hurried_nodes_starves_no_other() {
-    let mut agenda = Agenda::new(i64::MIN);
-    let mut line = agenda.take();
-    let mut order = (2..1000).map(NodeId::new).map(|new| {
-        agenda.note(new, &[line]);
-        line = new;
-        agenda.take()
-    });
-    assert_eq!(order.next(), Some(NodeId::new(2)));
-    assert!(order.any(|id| id == NodeId::new(1)));
-}

@@ -18,17 +18,19 @@ impl Signature {
     }
 }
 
-pub trait Shelves<Cell> {
+pub trait Shelves {
+    type Cell;
+
     /// `None` if there are no more numbers for shelves.
-    fn put(&mut self, set: &[Cell]) -> Option<Shelf>;
+    fn put(&mut self, set: &[Self::Cell]) -> Option<Shelf>;
     fn release(&mut self, shelf: Shelf);
     /// Replaces `into`.
-    fn read(&self, shelf: Shelf, into: &mut Vec<Cell>);
-    fn includes(&self, shelf: Shelf, set: &[Cell]) -> bool;
-    fn is_within(&self, shelf: Shelf, set: &[Cell]) -> bool;
+    fn read(&self, shelf: Shelf, into: &mut Vec<Self::Cell>);
+    fn includes(&self, shelf: Shelf, set: &[Self::Cell]) -> bool;
+    fn is_within(&self, shelf: Shelf, set: &[Self::Cell]) -> bool;
     fn bytes(&self) -> usize;
 
-    fn signature(&self, _: &[Cell]) -> Signature {
+    fn signature(&self, _: &[Self::Cell]) -> Signature {
         Signature::default()
     }
 }
@@ -51,7 +53,9 @@ impl<'a, D: Domain> Plain<'a, D> {
     }
 }
 
-impl<D: Domain> Shelves<D::Cell> for Plain<'_, D> {
+impl<D: Domain> Shelves for Plain<'_, D> {
+    type Cell = D::Cell;
+
     fn put(&mut self, set: &[D::Cell]) -> Option<Shelf> {
         self.bytes += self.domain.bytes(set);
         if let Some(shelf) = self.free.pop() {

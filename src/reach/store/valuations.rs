@@ -1,20 +1,10 @@
-//! The valuations of the slots that a search has met, each once, in as few bits as their values need.
+//! The valuations of the slots that a search has met, each once, as packed rows.
 
-use std::hash::Hasher;
+use super::Layout;
+use crate::model::{SlotId, Value};
+use crate::spec::TableIndex;
 
-use hashbrown::HashTable;
-use rustc_hash::FxHasher;
-
-use crate::model::Value;
-
-/// Once each valuation has been packed anew this often, and so many in all, every slot gets a bit
-/// to spare. Otherwise a model with many slots could pay for each of them with a pass over the store.
-const MOST_REPACKINGS: usize = 16;
-const FREE_REPACKINGS: usize = 1 << 16;
-/// So many recent valuations are remembered, in a table that fits the processor's cache.
-const RECENT: usize = 1 << 15;
-
-/// The number of a valuation.
+/// The number of a valuation. They count from zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Discrete(u32);
 
@@ -24,195 +14,121 @@ impl Discrete {
     }
 }
 
-/// The bits of one slot, which hold its distance from `least`, modulo 2³².
-#[derive(Clone, Copy, Default)]
-struct Field {
-    least: Value,
-    mask: u32,
-    shift: u32,
-}
-
-impl Field {
-    fn offset(self, value: Value) -> u32 {
-        value.wrapping_sub(self.least).cast_unsigned()
-    }
-
-    /// Doubles the range towards `value` until that is in it.
-    fn admit(&mut self, value: Value) {
-        while self.offset(value) > self.mask {
-            if value < self.least {
-                self.least = self.least.wrapping_sub_unsigned(self.mask + 1);
-            }
-            self.mask = 2 * self.mask + 1;
-        }
-    }
-}
-
-#[derive(Clone)]
-struct Layout {
-    fields: Vec<Field>,
-    /// For each word of a row, the slot after its last.
-    ends: Vec<usize>,
-}
-
-impl Layout {
-    fn new(mut fields: Vec<Field>) -> Self {
-        let (mut ends, mut used) = (Vec::new(), 0);
-        for (at, field) in fields.iter_mut().enumerate() {
-            if used + field.mask.count_ones() > u64::BITS {
-                ends.push(at);
-                used = 0;
-            }
-            field.shift = used % u64::BITS;
-            used += field.mask.count_ones();
-        }
-        ends.push(fields.len());
-        Self { fields, ends }
-    }
-
-    /// Appends a row, which is of no use unless all values fit.
-    #[inline]
-    fn pack(&self, slots: &[Value], rows: &mut Vec<u64>) -> bool {
-        let (mut start, mut excess) = (0, 0);
-        for &end in &self.ends {
-            let mut word = 0;
-            for (field, &value) in self.fields[start..end].iter().zip(&slots[start..end]) {
-                excess |= field.offset(value) & !field.mask;
-                word |= u64::from(field.offset(value)) << field.shift;
-            }
-            rows.push(word);
-            start = end;
-        }
-        excess == 0
-    }
-
-    fn unpack(&self, row: &[u64], slots: &mut Vec<Value>) {
-        slots.clear();
-        for (&end, word) in self.ends.iter().zip(row) {
-            let value = |own: &Field| own.least.wrapping_add_unsigned((word >> own.shift) as u32 & own.mask);
-            slots.extend(self.fields[slots.len()..end].iter().map(value));
-        }
-    }
-
-    #[inline]
-    fn row<'a>(&self, rows: &'a [u64], discrete: Discrete) -> &'a [u64] {
-        &rows[discrete.index() * self.ends.len()..][..self.ends.len()]
-    }
-}
-
 #[inline]
 fn hash(row: &[u64]) -> u64 {
-    let mut hasher = FxHasher::default();
     // A product alone would carry nothing from the high bits of a word to the low ones.
-    row.iter().for_each(|word| hasher.write_u64(word ^ word >> 32));
-    hasher.finish()
+    let fold = |hash: u64, word: &u64| {
+        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        (product >> 64) as u64 ^ product as u64
+    };
+    fold(row.iter().fold(0x243f_6a88_85a3_08d3, fold), &0)
 }
 
+const FIRST_CAPACITY: usize = 16;
+
+/// The table is open-addressed, with linear probing. Unlike with a library's, a lookup waits for
+/// one place in memory, and that place is known beforehand: see `prefetch`.
 pub struct Valuations {
     layout: Layout,
     rows: Vec<u64>,
-    table: HashTable<Discrete>,
-    /// By their hashes, with more of the hash beside each. Most steps lead where another has just
-    /// led, and this spares those a wait for memory. It is empty while `table` is small.
-    recent: Vec<(u32, Discrete)>,
-    /// The row that is looked for.
+    count: usize,
+    /// Zero for a free place. Else the low bits, as many as a position in the table has, hold the
+    /// number of a valuation plus one, and the others hold more of its hash.
+    table: Vec<u32>,
+    /// Scratch for a row.
     key: Vec<u64>,
-    repacked: usize,
 }
 
 impl Valuations {
     pub fn new(slot_count: usize) -> Self {
-        let (rows, table, recent, key) = Default::default();
-        Self {
-            layout: Layout::new(vec![Field::default(); slot_count]),
-            rows,
-            table,
-            recent,
-            key,
-            repacked: 0,
-        }
+        let (rows, table, key) = (Vec::new(), vec![0; FIRST_CAPACITY], Vec::new());
+        Self { layout: Layout::new(slot_count), rows, count: 0, table, key }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self.rows.as_slice()) + size_of_val(self.recent.as_slice()) + self.table.allocation_size()
-    }
-
-    pub fn read(&self, discrete: Discrete, slots: &mut Vec<Value>) {
-        self.layout.unpack(self.layout.row(&self.rows, discrete), slots);
+        size_of_val(self.rows.as_slice()) + size_of_val(self.table.as_slice())
     }
 
     #[inline]
-    pub fn find(&mut self, slots: &[Value]) -> Option<Discrete> {
-        self.key.clear();
-        if !self.layout.pack(slots, &mut self.key) {
-            return None;
-        }
-        let is_same = |own: &Discrete| self.layout.row(&self.rows, *own).iter().eq(&self.key);
-        let hash = hash(&self.key);
-        if let Some((tag, recent)) = self.recent.get(hash as usize % RECENT)
-            && *tag == (hash >> 32) as u32
-            && is_same(recent)
-        {
-            return Some(*recent);
-        }
-        let found = *self.table.find(hash, is_same)?;
-        self.remember(hash, found);
-        Some(found)
+    pub fn row(&self, discrete: Discrete) -> &[u64] {
+        &self.rows[discrete.index() * self.layout.words()..][..self.layout.words()]
     }
 
-    fn remember(&mut self, hash: u64, discrete: Discrete) {
-        if let Some(recent) = self.recent.get_mut(hash as usize % RECENT) {
-            *recent = ((hash >> 32) as u32, discrete);
-        }
+    pub fn read(&self, discrete: Discrete, slots: &mut Vec<Value>) {
+        self.layout.unpack(self.row(discrete), slots);
     }
 
-    /// Of a valuation that is new. They are numbered from zero.
-    pub fn add(&mut self, slots: &[Value]) -> Discrete {
-        let (count, length) = (self.table.len(), self.rows.len());
-        if !self.layout.pack(slots, &mut self.rows) {
-            self.rows.truncate(length);
-            self.widen(slots);
-            self.layout.pack(slots, &mut self.rows);
-            self.index(count);
+    /// Adds the valuation if it is new.
+    pub fn number(&mut self, slots: &[Value]) -> Discrete {
+        let mut key = std::mem::take(&mut self.key);
+        key.clear();
+        while !self.layout.pack(slots, &mut key) {
+            let values = slots.iter().enumerate().map(|(at, &value)| (SlotId::new(at), value));
+            self.repack(self.layout.widened(values, self.count));
+            key.clear();
         }
-        if count == self.table.capacity() {
-            self.index(count);
-        }
-        if count == RECENT {
-            self.recent = vec![(0, Discrete(0)); RECENT];
-        }
-        let discrete = self.enter(count);
-        self.remember(hash(&self.rows[self.rows.len() - self.layout.ends.len()..]), discrete);
+        let discrete = self.number_of_row(&key);
+        self.key = key;
         discrete
     }
 
-    fn enter(&mut self, number: usize) -> Discrete {
-        let (discrete, hash) = (Discrete(number as u32), |own: &_| hash(self.layout.row(&self.rows, *own)));
-        *self.table.insert_unique(hash(&discrete), discrete, hash).get()
+    /// The first place to look, the bits for a number, and the others.
+    #[inline]
+    fn home(&self, row: &[u64]) -> (usize, u32, u32) {
+        let (hash, mask) = (hash(row), self.table.len() - 1);
+        let low = u32::try_from(mask).unwrap_or(u32::MAX);
+        (hash as usize & mask, low, (hash >> 32) as u32 & !low)
     }
 
-    /// Makes a table of the first rows, with room for more. Unlike a table that grows by itself,
-    /// this reads the rows in their order and does not need the old table beside the new.
-    fn index(&mut self, count: usize) {
-        self.table = HashTable::new();
-        self.table = HashTable::with_capacity(count + 1);
-        (0..count).for_each(|number| _ = self.enter(number));
+    /// Brings into the cache where these rows are to be looked up. The loads do not depend on each
+    /// other, so the processor waits for many at once.
+    pub fn prefetch(&self, rows: &[u64]) {
+        let places = rows.chunks_exact(self.layout.words()).map(|row| self.table[self.home(row).0]);
+        std::hint::black_box(places.fold(0, |all, own| all ^ own));
     }
 
-    /// Packs all rows anew, in a layout that also fits `slots`.
-    fn widen(&mut self, slots: &[Value]) {
-        let mut fields = self.layout.fields.clone();
-        fields.iter_mut().zip(slots).for_each(|(field, &value)| field.admit(value));
-        self.repacked += self.table.len();
-        if self.repacked > MOST_REPACKINGS * self.table.len() + FREE_REPACKINGS {
-            self.repacked = 0;
-            fields.iter_mut().for_each(|field| field.mask = field.mask << 1 | 1);
+    /// As `number`, of a row in the present layout.
+    #[inline]
+    pub fn number_of_row(&mut self, row: &[u64]) -> Discrete {
+        let (mut at, low, tag) = self.home(row);
+        while self.table[at] != 0 {
+            let known = Discrete((self.table[at] & low).wrapping_sub(1));
+            if self.table[at] & !low == tag && self.row(known).iter().zip(row).all(|(own, word)| own == word)
+            {
+                return known;
+            }
+            at = (at + 1) & (self.table.len() - 1);
         }
-        let (old, mut values) = (std::mem::replace(&mut self.layout, Layout::new(fields)), Vec::new());
-        for row in std::mem::take(&mut self.rows).chunks(old.ends.len()) {
+        row.iter().for_each(|&word| self.rows.push(word));
+        self.count += 1;
+        self.table[at] = tag | self.count as u32;
+        if 3 * self.count > 2 * self.table.len() {
+            self.index(2 * self.table.len());
+        }
+        Discrete(self.count as u32 - 1)
+    }
+
+    /// Makes the table anew from the rows, so that the old one need not be kept beside it.
+    fn index(&mut self, capacity: usize) {
+        self.table.clear();
+        self.table.resize(capacity, 0);
+        for (number, row) in (1..).zip(self.rows.chunks_exact(self.layout.words())) {
+            let (mut at, _, tag) = self.home(row);
+            while self.table[at] != 0 {
+                at = (at + 1) & (capacity - 1);
+            }
+            self.table[at] = tag | number;
+        }
+    }
+
+    /// `layout` must fit all that the present one does.
+    pub fn repack(&mut self, layout: Layout) {
+        let (old, mut values) = (std::mem::replace(&mut self.layout, layout), Vec::new());
+        for row in std::mem::take(&mut self.rows).chunks(old.words()) {
             old.unpack(row, &mut values);
             self.layout.pack(&values, &mut self.rows);
         }
+        self.index(self.table.len());
     }
 }
 
@@ -225,39 +141,26 @@ mod tests {
     fn packed_valuations_behave_like_a_list() {
         for_random_cases(100, |dice| {
             let count = dice.below(12);
-            let (mut packed, mut plain) = (Valuations::new(count), Vec::<Vec<Value>>::new());
-            let mut slots = vec![0; count];
-            for _ in 0..100 {
-                if count > 0 {
-                    let any = dice.between(-70_000, 70_000) as Value;
-                    let values = [0, 0, 1, 1, 2, -1, any % 9, any, Value::MIN, Value::MAX];
-                    slots[dice.below(count)] = dice.pick(&values);
-                }
-                let known = plain.iter().position(|own| *own == slots);
-                assert_eq!(packed.find(&slots).map(Discrete::index), known);
-                if known.is_none() {
-                    assert_eq!(packed.add(&slots).index(), plain.len());
+            let (mut packed, mut plain) = (Valuations::new(count), vec![vec![0; count]]);
+            let (mut slots, mut last) = (vec![0; count], packed.number(&plain[0]));
+            for _ in (0..100).filter(|_| count > 0) {
+                let any = dice.between(-70_000, 70_000) as Value;
+                let values = [0, 0, 1, 1, 2, -1, any % 9, any, Value::MIN, Value::MAX];
+                let (slot, value) = (dice.below(count), dice.pick(&values));
+                let (mut row, old) = (packed.row(last).to_vec(), std::mem::replace(&mut slots[slot], value));
+                let replaced = packed.layout.replace(&mut row, SlotId::new(slot), value);
+                if !plain.contains(&slots) {
                     plain.push(slots.clone());
                 }
+                last = packed.number(&slots);
+                assert_eq!(plain[last.index()], slots);
+                assert!(replaced.is_none() || replaced == Some(old) && row == packed.row(last));
             }
             for (number, own) in (0..).zip(&plain) {
                 packed.read(Discrete(number), &mut slots);
-                assert_eq!((&slots, packed.find(own)), (own, Some(Discrete(number))));
+                assert_eq!((&slots, packed.number(own)), (own, Discrete(number)));
             }
         });
-    }
-
-    #[test]
-    fn recent_valuations_are_found_after_the_layout_changes() {
-        let mut packed = Valuations::new(2);
-        let valuation = |number: u32| [number as Value % 7, -(number as Value / 7)];
-        for number in 0..2 * RECENT as u32 {
-            assert_eq!(packed.find(&valuation(number)), None);
-            packed.add(&valuation(number));
-            for known in [number, number.saturating_sub(3), number / 2] {
-                assert_eq!(packed.find(&valuation(known)), Some(Discrete(known)));
-            }
-        }
     }
 
     #[test]
@@ -265,13 +168,14 @@ mod tests {
         let (mut packed, mut slots) = (Valuations::new(60), vec![0; 60]);
         for value in 0..5000 {
             slots[0] = value;
-            packed.add(&slots);
+            packed.number(&slots);
         }
         for at in 1..40 {
             slots[at] = 1;
-            packed.add(&slots);
+            packed.number(&slots);
         }
-        assert_eq!(packed.layout.fields[59].mask, 1);
-        assert_eq!(packed.find(&slots), Some(Discrete(5038)));
+        assert_eq!(packed.number(&slots), Discrete(5038));
+        slots[59] = 1;
+        assert!(packed.layout.pack(&slots, &mut Vec::new()));
     }
 }

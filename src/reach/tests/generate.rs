@@ -16,6 +16,8 @@ pub enum Features {
     Classic,
     /// Also diagonal guards, copies of clocks and fractions.
     Extended,
+    /// As `Classic`, with more components and clocks.
+    Crowded,
 }
 
 pub struct RandomModel {
@@ -27,15 +29,24 @@ pub struct RandomModel {
 
 impl RandomModel {
     pub fn new(dice: &mut Dice, features: Features) -> Self {
+        Self::spaced(dice, features, 0)
+    }
+
+    /// With so many clocks that nothing reads before each of the others.
+    pub fn spaced(dice: &mut Dice, features: Features, idle: usize) -> Self {
+        let more = if features == Features::Crowded { 2 } else { 0 };
         let mut model = Model::default();
         model.overdue = dice.pick(&[Overdue::Refused, Overdue::Refused, Overdue::Stuck, Overdue::Hurried]);
-        let count = dice.between(1, if features == Features::Classic { 2 } else { 3 });
+        let count = more + dice.between(1, if features == Features::Extended { 3 } else { 2 });
         let clocks: Vec<Var> = (0..count).map(|at| Var::new(format!("x{at}"), Sort::Time)).collect();
-        clocks.iter().for_each(|clock| _ = model.add_real(clock.clone(), Pace::Clock));
+        for clock in &clocks {
+            (0..idle).for_each(|_| _ = model.add_real(clock.fresh(), Pace::Clock));
+            model.add_real(clock.clone(), Pace::Clock);
+        }
         let counter = Var::new("n", Sort::Int);
         model.add_slot(Slot { range: Some(0..=2), ..Slot::new(counter.clone(), 0) });
         let mut random = Self { model, clocks, counter, features };
-        let parts: Vec<Part> = (0..dice.between(1, 2)).map(|at| random.component(dice, at)).collect();
+        let parts: Vec<Part> = (0..more + dice.between(1, 2)).map(|at| random.component(dice, at)).collect();
         random.model.syncs.push(Sync { parts });
         random
     }

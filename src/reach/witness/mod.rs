@@ -8,7 +8,7 @@ mod walk;
 pub use lasso::{Repetition, lasso};
 
 use super::Stop;
-use super::domain::{Domain, Set, Union};
+use super::domain::{Domain, Forward, Set, Union};
 use super::observer::Phase;
 use super::predicate::Predicate;
 use super::space::{Arrival, Scratch, Space, State};
@@ -49,7 +49,7 @@ fn no_trace() -> Stop {
 }
 
 /// Picks the part of a state in which a trace is to end.
-type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Stop>;
+type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Forward>::Cell]) -> Result<Union<D>, Stop>;
 
 /// Where the last leg of a route is to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -127,9 +127,10 @@ impl<D: Domain> Space<'_, D> {
         last.stay.take_if(|_| finish == Finish::OnEntry);
         let slots = last.step.target.clone();
         let goals = match choose {
-            Some(choose) => {
-                choose(&slots, &self.reached_by(&legs)?)?.iter().map(|set| self.domain.term(set)).collect()
-            }
+            Some(choose) => choose(&slots, &self.reached_by(&legs)?)?
+                .iter()
+                .map(|set| self.domain.term(self.model, set))
+                .collect(),
             None => vec![Term::truth(true)],
         };
         let plan = Plan::new(Ground::of(self), &legs)?;

@@ -10,7 +10,9 @@ const USUAL_CEILING: i64 = 1000;
 /// Without clocks there is only one zone.
 pub struct Timeless;
 
-impl Shelves<Entry> for Timeless {
+impl Shelves for Timeless {
+    type Cell = Entry;
+
     fn put(&mut self, _: &[Entry]) -> Option<Shelf> {
         Some(Shelf(0))
     }
@@ -186,7 +188,9 @@ impl Packed {
 /// Half of a signature has sums of rows, and half has sums of columns.
 const LANES: usize = 8;
 
-impl Shelves<Entry> for Packed {
+impl Shelves for Packed {
+    type Cell = Entry;
+
     fn put(&mut self, set: &[Entry]) -> Option<Shelf> {
         let fits = |entry: Entry| i16::of(entry).entry() == entry;
         if let Width::Narrow(Rows { size, words, free, .. }) = &mut self.width

@@ -221,7 +221,7 @@ fn states_from<'p>(
     search: &PolyhedraSearch<'_, 'p>,
     first: usize,
 ) -> impl DoubleEndedIterator<Item = Unpacked<Polyhedra<'p>>> {
-    (first..search.store.len()).filter_map(|at| search.store.copy(NodeId::new(at)))
+    (first..search.store.len()).filter_map(|at| search.copy(NodeId::new(at)))
 }
 
 /// For the few valuations of the slots that recur most, their recent states in the focus, the newest

@@ -24,19 +24,66 @@ pub struct GraphStep {
     pub lost: Vec<ComponentId>,
 }
 
-pub struct Steps<'a> {
-    model: &'a Model,
-    reads: Table<EdgeId, Vec<SlotId>>,
-    steps: IndexSet<GraphStep, FxBuildHasher>,
-    /// A key is the number of edges, each edge with the values it reads, and who misses the step.
-    known: FxHashMap<Box<[Value]>, GraphStepId>,
-    /// Those of the current node's successors, one after the other, and where each ends.
-    keys: Vec<Value>,
+/// For each edge, the slots that the arguments of its action read.
+pub struct Arguments(Table<EdgeId, Vec<SlotId>>);
+
+/// The keys of steps, one after the other. A key is the number of edges, each edge with the values
+/// it reads, and who misses the step.
+#[derive(Default)]
+pub struct Keys {
+    values: Vec<Value>,
     ends: Vec<usize>,
 }
 
-impl<'a> Steps<'a> {
-    pub fn new(model: &'a Model) -> Self {
+pub struct Steps<'a> {
+    model: &'a Model,
+    pub arguments: Arguments,
+    steps: IndexSet<GraphStep, FxBuildHasher>,
+    known: FxHashMap<Box<[Value]>, GraphStepId>,
+}
+
+impl Keys {
+    pub fn clear(&mut self) {
+        self.values.clear();
+        self.ends.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn get(&self, at: usize) -> &[Value] {
+        &self.values[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]]
+    }
+
+    pub fn push(&mut self, key: &[Value]) {
+        self.values.extend_from_slice(key);
+        self.ends.push(self.values.len());
+    }
+
+    #[inline]
+    pub fn note(&mut self, step: &Step, arguments: &Arguments) {
+        self.values.push(step.edges.len() as Value);
+        for &edge in &step.edges {
+            self.values.push(edge.index() as Value);
+            arguments.0[edge].iter().for_each(|slot| self.values.push(step.source[slot.index()]));
+        }
+        step.lost.iter().for_each(|component| self.values.push(component.index() as Value));
+        self.ends.push(self.values.len());
+    }
+}
+
+/// Whether two steps from one state may have the same action.
+pub fn may_look_alike(model: &Model) -> bool {
+    let mut names = BTreeSet::new();
+    model.syncs.len() > 0
+        || !model.edges.values().all(|edge| {
+            edge.rule.picks.is_empty() && edge.label.as_ref().is_some_and(|own| names.insert(&own.action))
+        })
+}
+
+impl Arguments {
+    pub fn new(model: &Model) -> Self {
         let reads = |edge: &Edge| {
             let mut vars = BTreeSet::new();
             let arguments = edge.label.iter().flat_map(|label| &label.arguments);
@@ -45,30 +92,17 @@ impl<'a> Steps<'a> {
                 .filter_map(|var| if let Role::Slot(id) = model.role(var)? { Some(id) } else { None })
                 .collect()
         };
-        let (steps, known, keys, ends) = Default::default();
-        Self { model, reads: model.edges.map(reads), steps, known, keys, ends }
+        Self(model.edges.map(reads))
+    }
+}
+
+impl<'a> Steps<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let (steps, known) = Default::default();
+        Self { model, arguments: Arguments::new(model), steps, known }
     }
 
-    pub fn start_node(&mut self) {
-        self.keys.clear();
-        self.ends.clear();
-    }
-
-    /// For each successor in turn.
-    pub fn note(&mut self, step: &Step) {
-        self.keys.push(step.edges.len() as Value);
-        for &edge in &step.edges {
-            self.keys.push(edge.index() as Value);
-            self.keys.extend(self.reads[edge].iter().map(|slot| step.source[slot.index()]));
-        }
-        self.keys.extend(step.lost.iter().map(|component| component.index() as Value));
-        self.ends.push(self.keys.len());
-    }
-
-    /// The one to the successor with this position.
-    pub fn step(&mut self, ordinal: u32) -> GraphStepId {
-        let start = ordinal.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        let key = &self.keys[start..self.ends[ordinal as usize]];
+    pub fn step(&mut self, key: &[Value]) -> GraphStepId {
         if let Some(&id) = self.known.get(key) {
             return id;
         }
@@ -82,7 +116,8 @@ impl<'a> Steps<'a> {
         let mut rest = key[1..].iter().copied();
         for _ in 0..key[0] {
             let edge = EdgeId::new(rest.next().expect("a key has as many edges as it says") as usize);
-            for (slot, value) in self.reads[edge].iter().map(|&slot| &model.slots[slot]).zip(&mut rest) {
+            for (slot, value) in self.arguments.0[edge].iter().map(|&slot| &model.slots[slot]).zip(&mut rest)
+            {
                 values.insert(slot.var.clone(), slot.term_of(value));
             }
             step.edges.push(edge);
@@ -94,9 +129,9 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// How many of the steps to these successors look different, whoever takes them.
-    pub fn distinct(&mut self, ordinals: impl Iterator<Item = u32>) -> usize {
-        let ids = Vec::from_iter(ordinals.map(|ordinal| self.step(ordinal)));
+    /// How many of these steps look different, whoever takes them.
+    pub fn distinct<'k>(&mut self, keys: impl Iterator<Item = &'k [Value]>) -> usize {
+        let ids = Vec::from_iter(keys.map(|key| self.step(key)));
         let mut looks =
             Vec::from_iter(ids.iter().map(|id| &self.steps[id.index()]).map(|own| (&own.action, &own.lost)));
         looks.sort_unstable();

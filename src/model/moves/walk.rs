@@ -1,0 +1,139 @@
+//! Building each step from one state: edges, their picks, and the partners of a synchronisation.
+
+use super::{MOST_PICKS, Step, Stepper};
+use crate::model::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
+use crate::spec::TableIndex;
+
+pub(super) struct Walk<'a, 'm, F> {
+    pub stepper: &'a Stepper<'m>,
+    pub step: &'a mut Step,
+    pub visit: &'a mut F,
+    pub is_committed: bool,
+}
+
+/// What follows once an edge has its picks.
+#[derive(Clone, Copy)]
+pub(super) enum Next<'a> {
+    Offer,
+    /// Choosing for the parts from this one on.
+    Join(SyncId, usize),
+    Start(&'a Rule),
+}
+
+impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
+    pub fn starts(&mut self) -> Result<(), E> {
+        let (given, plain) = (self.stepper.starts, Rule::default());
+        for (at, rule) in given.iter().chain(given.is_empty().then_some(&plain)).enumerate() {
+            self.step.start = at;
+            if rule.test.holds(&self.step.source)? {
+                self.pick(&rule.picks, Next::Start(rule))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn with_edge(&mut self, edge: EdgeId, next: Next<'_>) -> Result<(), E> {
+        let plan = &self.stepper.plans[edge];
+        if plan.is_enabled(&self.step.source)? {
+            self.step.edges.push(edge);
+            if plan.picks.is_empty() { self.go_on(next) } else { self.pick(plan.picks, next) }?;
+            self.step.edges.pop();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self, next: Next<'_>) -> Result<(), E> {
+        match next {
+            Next::Join(sync, at) if at < self.stepper.parts[sync].len() => self.join(sync, at),
+            Next::Offer | Next::Join(..) => self.offer(None),
+            Next::Start(rule) => self.offer(Some(rule)),
+        }
+    }
+
+    fn pick(&mut self, picks: &[Pick], next: Next<'_>) -> Result<(), E> {
+        let Some((pick, rest)) = picks.split_first() else { return self.go_on(next) };
+        let (low, high) = (pick.low.value(&self.step.source)?, pick.high.value(&self.step.source)?);
+        if high.saturating_sub(low) >= MOST_PICKS {
+            return Err(Fault::TooManyPicks.into());
+        }
+        for value in low..=high {
+            self.step.source[pick.slot.index()] = Value::try_from(value).map_err(|_| Fault::Overflow)?;
+            self.pick(rest, next)?;
+        }
+        self.step.source[pick.slot.index()] = 0;
+        Ok(())
+    }
+
+    /// Chooses for each part from `at` on.
+    pub fn join(&mut self, sync: SyncId, at: usize) -> Result<(), E> {
+        let (stepper, next) = (self.stepper, Next::Join(sync, at + 1));
+        let Some(part) = stepper.parts[sync].get(at) else { return Ok(()) };
+        let edges = part.leaving(&self.step.source);
+        for &(_, edge) in edges {
+            self.with_edge(edge, next)?;
+        }
+        if part.need == Need::Strong {
+            return Ok(());
+        }
+        let (mut may_take_part, mut must_take_part) = (false, false);
+        for plan in edges.iter().map(|&(_, edge)| &stepper.plans[edge]) {
+            if plan.is_enabled(&self.step.source)? {
+                may_take_part = true;
+                must_take_part |= plan.guard.is_none();
+            }
+        }
+        if !must_take_part {
+            self.step.absent.push((sync, at, false));
+            self.go_on(next)?;
+            self.step.absent.pop();
+        }
+        if may_take_part && part.need == Need::Lossy {
+            self.step.absent.push((sync, at, true));
+            self.step.lost.push(part.component);
+            self.go_on(next)?;
+            self.step.lost.pop();
+            self.step.absent.pop();
+        }
+        Ok(())
+    }
+
+    fn offer(&mut self, start: Option<&Rule>) -> Result<(), E> {
+        let (stepper, step) = (self.stepper, &mut *self.step);
+        let plans = step.edges.iter().map(|&edge| &stepper.plans[edge]);
+        if start.is_none() && !plans.clone().any(|plan| !self.is_committed || plan.leaves_committed) {
+            return Ok(());
+        }
+        step.guard.reset();
+        if let Some(start) = start {
+            step.guard.require(&start.guard, true, &step.source)?;
+        }
+        for guard in plans.filter_map(|plan| plan.guard) {
+            step.guard.require(guard, true, &step.source)?;
+        }
+        if !step.absent.is_empty() {
+            stepper.account_for_absent(step)?;
+        }
+        if step.guard.is_false() { Ok(()) } else { (self.visit)(step) }
+    }
+}
+
+impl Stepper<'_> {
+    /// Adds to the guard that each weak part that stays out could take part, or could not.
+    fn account_for_absent(&self, step: &mut Step) -> Result<(), Fault> {
+        for &(sync, part, could) in &step.absent {
+            let rules =
+                self.parts[sync][part].leaving(&step.source).iter().map(|own| &self.edges[own.1].rule);
+            // `join` has evaluated these tests, so none of them faults.
+            let mut guards =
+                rules.filter(|rule| rule.test.holds(&step.source) == Ok(true)).map(|rule| &rule.guard);
+            if could {
+                step.guard.require_any(guards, true, &step.source)?;
+            } else {
+                guards.try_for_each(|guard| step.guard.require(guard, false, &step.source))?;
+            }
+        }
+        Ok(())
+    }
+}

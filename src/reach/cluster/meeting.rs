@@ -1,0 +1,155 @@
+//! Connecting every process to every other, and making sure that they have the same work.
+
+use std::hash::BuildHasher;
+use std::io::{ErrorKind, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use bytemuck::{cast, cast_slice};
+use rustc_hash::FxBuildHasher;
+
+use super::{Failure, Hosts, Trouble};
+
+const BETWEEN_TRIES: Duration = Duration::from_millis(10);
+const ONE_TRY: Duration = Duration::from_secs(1);
+const MAGIC: u64 = u64::from_ne_bytes(*b"tmcrl\0\0\0");
+
+/// The two connections to another process: for the dataflow, and for signs of life.
+pub type Lines = [TcpStream; 2];
+
+/// What each end of a connection says first.
+#[derive(Clone, Copy)]
+struct Greeting {
+    version: u64,
+    size: u64,
+    index: u64,
+    /// Which of the `Lines` this is.
+    line: u64,
+    work: u64,
+}
+
+const GREETING_BYTES: usize = 6 * size_of::<u64>();
+
+/// A connection whose other end has yet to say who it is.
+struct Caller {
+    stream: TcpStream,
+    heard: Vec<u8>,
+}
+
+impl Caller {
+    fn new(stream: TcpStream) -> Option<Self> {
+        stream.set_nodelay(true).and_then(|()| stream.set_nonblocking(true)).ok()?;
+        Some(Self { stream, heard: Vec::new() })
+    }
+
+    fn greet(&mut self, Greeting { version, size, index, line, work }: Greeting) -> Option<()> {
+        self.stream.write_all(cast_slice(&[MAGIC, version, size, index, line, work])).ok()
+    }
+
+    /// `None` if it is not one of ours or has hung up, and else its greeting if that is complete.
+    fn listen(&mut self) -> Option<Option<Greeting>> {
+        let missing = (GREETING_BYTES - self.heard.len()) as u64;
+        match (&self.stream).take(missing).read_to_end(&mut self.heard) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Some(None),
+            _ => {
+                let [magic, version, size, index, line, work] =
+                    cast(<[u8; GREETING_BYTES]>::try_from(&*self.heard).ok()?);
+                (magic == MAGIC && line < 2).then_some(Some(Greeting { version, size, index, line, work }))
+            }
+        }
+    }
+}
+
+struct Meeting<'a> {
+    hosts: &'a Hosts,
+    own: Greeting,
+    lines: Vec<[Option<TcpStream>; 2]>,
+    /// The first process that does not belong. The meeting goes on, so that all come to know.
+    misfit: Option<Failure>,
+}
+
+/// Each process calls those before it, and is called by those after it. The result has `None` in
+/// the place of this one. Whoever else calls is ignored.
+pub fn meet(
+    hosts: &Hosts,
+    work: u64,
+    wait: Duration,
+    interrupt: Option<&AtomicBool>,
+) -> Result<Vec<Option<Lines>>, Failure> {
+    let (start, index, size) = (Instant::now(), hosts.index, hosts.all.len());
+    let listener =
+        TcpListener::bind(hosts.all[index].address).and_then(|own| own.set_nonblocking(true).map(|()| own));
+    let listener =
+        listener.map_err(|cause| hosts.failure(index, Trouble::CannotListen(cause.to_string())))?;
+    let version =
+        FxBuildHasher.hash_one((env!("CARGO_PKG_VERSION"), usize::BITS, cfg!(target_endian = "big")));
+    let own = Greeting { version, size: size as u64, index: index as u64, line: 0, work };
+    let mut meeting = Meeting { hosts, own, lines: (0..size).map(|_| [None, None]).collect(), misfit: None };
+    let (mut incoming, mut outgoing) = (Vec::new(), Vec::from_iter((0..2 * index).map(|_| None)));
+    while let Some(missing) = meeting.missing() {
+        if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(hosts.failure(missing, Trouble::Unawaited));
+        } else if start.elapsed() > wait {
+            let absent = || hosts.failure(missing, Trouble::Absent(wait.as_millis() as u64));
+            return Err(meeting.misfit.unwrap_or_else(absent));
+        }
+        incoming.extend(
+            std::iter::from_fn(|| listener.accept().ok()).filter_map(|(stream, _)| Caller::new(stream)),
+        );
+        incoming = incoming.into_iter().filter_map(|caller| meeting.answer(caller)).collect();
+        // An unreachable host takes a whole try, so those after it wait until it has answered.
+        for (at, caller) in outgoing.iter_mut().enumerate().filter(|(at, _)| at / 2 <= missing) {
+            *caller = meeting.call(at / 2, at % 2, caller.take());
+        }
+        if let Some(misfit) = meeting.misfit.take_if(|own| own.trouble != Trouble::OtherWork) {
+            return Err(misfit);
+        }
+        std::thread::sleep(BETWEEN_TRIES);
+    }
+    let lines = meeting.lines.into_iter().map(|[flow, pulse]| Some([flow?, pulse?]));
+    meeting.misfit.map_or_else(|| Ok(lines.collect()), Err)
+}
+
+impl Meeting<'_> {
+    fn missing(&self) -> Option<usize> {
+        (0..self.lines.len()).find(|&at| at != self.hosts.index && self.lines[at].iter().any(Option::is_none))
+    }
+
+    /// Returns the caller while it is still to be heard.
+    fn answer(&mut self, mut caller: Caller) -> Option<Caller> {
+        let Some(greeting) = caller.listen()? else { return Some(caller) };
+        caller.greet(Greeting { line: greeting.line, ..self.own })?;
+        if (self.own.index + 1..self.own.size).contains(&greeting.index) {
+            self.admit(greeting.index as usize, greeting, caller.stream);
+        }
+        None
+    }
+
+    /// Begins or continues a call, and returns it while it is not answered.
+    fn call(&mut self, process: usize, line: usize, caller: Option<Caller>) -> Option<Caller> {
+        let Some(mut caller) = caller else {
+            self.lines[process][line].is_none().then_some(())?;
+            let mut caller =
+                Caller::new(TcpStream::connect_timeout(&self.hosts.all[process].address, ONE_TRY).ok()?)?;
+            // A call to a free port of this machine can reach itself.
+            (caller.stream.local_addr().ok()? != caller.stream.peer_addr().ok()?).then_some(())?;
+            return caller.greet(Greeting { line: line as u64, ..self.own }).map(|()| caller);
+        };
+        let Some(greeting) = caller.listen()? else { return Some(caller) };
+        self.admit(process, greeting, caller.stream);
+        None
+    }
+
+    fn admit(&mut self, process: usize, greeting: Greeting, stream: TcpStream) {
+        let trouble = match greeting {
+            Greeting { version, .. } if version != self.own.version => Some(Trouble::OtherVersion),
+            Greeting { size, index, .. } if size != self.own.size || index != process as u64 => {
+                Some(Trouble::OtherHosts)
+            }
+            Greeting { work, .. } => (work != self.own.work).then_some(Trouble::OtherWork),
+        };
+        self.misfit = self.misfit.take().or(trouble.map(|trouble| self.hosts.failure(process, trouble)));
+        self.lines[process][greeting.line as usize] = stream.set_nonblocking(false).ok().map(|()| stream);
+    }
+}

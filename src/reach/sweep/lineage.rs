@@ -1,0 +1,90 @@
+//! The way back from a node to the start, across shards and processes.
+
+use serde::{Deserialize, Serialize};
+
+use super::Sweep;
+use super::post::Turn;
+use crate::model::Value;
+use crate::reach::Stop;
+use crate::reach::growth::Lineage;
+use crate::reach::search::Route;
+use crate::reach::space::Space;
+use crate::reach::store::{Address, Layout, Unpacked};
+use crate::reach::zones::Zones;
+
+/// Nodes of which each is the parent of the one before.
+#[derive(Default, Serialize, Deserialize)]
+struct Stretch {
+    ordinals: Vec<u32>,
+    rows: Vec<u64>,
+    /// The parent of the last.
+    next: Option<Address>,
+}
+
+pub struct Rows {
+    layout: Layout,
+    rows: Vec<u64>,
+}
+
+impl Lineage for Rows {
+    fn len(&self) -> usize {
+        self.rows.len() / self.layout.words()
+    }
+
+    fn read_slots(&self, at: usize, into: &mut Vec<Value>) {
+        self.layout.unpack(&self.rows[at * self.layout.words()..], into);
+    }
+}
+
+impl Sweep<'_> {
+    /// Whoever has a node follows its parents as far as it has those too, and tells the others.
+    fn trail(&self, from: Option<Address>) -> Result<Stretch, Stop> {
+        let (team, mut trail) = (self.setting.team, Stretch { next: from, ..Stretch::default() });
+        while trail.next.is_some() {
+            let mut own = Stretch { next: trail.next, ..Stretch::default() };
+            while let Some((shard, node)) =
+                own.next.and_then(|next| Some((team.local(next.shard)?, next.node)))
+            {
+                let store = &self.shards[shard].store;
+                own.ordinals.push(store.origin(node).ordinal);
+                own.rows.extend_from_slice(store.row(node));
+                own.next = store.origin(node).parent;
+            }
+            for stretch in team.gather(own)?.into_iter().filter(|own| !own.ordinals.is_empty()) {
+                trail.ordinals.extend(stretch.ordinals);
+                trail.rows.extend(stretch.rows);
+                trail.next = stretch.next;
+            }
+        }
+        Ok(trail)
+    }
+
+    pub(super) fn rows_from(&self, node: Address) -> Result<Rows, Stop> {
+        Ok(Rows { layout: self.setting.codec.layout.clone(), rows: self.trail(Some(node))?.rows })
+    }
+
+    /// To a successor in this round.
+    pub(super) fn route(&self, turn: Turn) -> Result<Route, Stop> {
+        let trail = self.trail(self.ledger.batch().sources[turn.position as usize])?;
+        Ok(trail.ordinals.into_iter().rev().chain([turn.ordinal]).collect())
+    }
+
+    /// The fault that some thread met at this turn.
+    pub(super) fn fault(&self, space: &Space<'_, Zones<'_>>, turn: Turn) -> Stop {
+        let again = || {
+            let mut state = None::<Unpacked<Zones<'_>>>;
+            for ordinal in self.route(turn)? {
+                let (leg, set, is_stuck) =
+                    space.leg(state.as_ref().map(Unpacked::state).as_ref(), ordinal)?;
+                state = Some(Unpacked { slots: leg.step.target, set, is_stuck });
+            }
+            for (goal, state) in self.setting.goal.iter().zip(&state) {
+                space.satisfying(goal, &state.slots, &state.set)?;
+            }
+            Ok(())
+        };
+        again()
+            .err()
+            .unwrap_or_else(|| Stop::Undecided("a step failed, but not when it was repeated".to_owned()))
+    }
+}
