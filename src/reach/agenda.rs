@@ -11,8 +11,8 @@ use super::store::Covering;
 
 /// Nodes are hurried while those that were expanded in vain outnumber the others by more than this.
 pub const PATIENCE: i64 = 128;
-/// After so many turns of hurried nodes the oldest has one, as ever larger zones need have no end.
-const MOST_IN_A_ROW: u32 = 64;
+/// For so many hurried nodes one of the oldest has its turn, as ever larger zones need have no end.
+const MOST_IN_A_ROW: usize = 64;
 
 /// Nodes are numbered from zero as they are added.
 pub struct Agenda<T> {
@@ -25,7 +25,7 @@ pub struct Agenda<T> {
     oldest: usize,
     taken: usize,
     hurried: BinaryHeap<(u8, Reverse<usize>)>,
-    in_a_row: u32,
+    in_a_row: usize,
 }
 
 impl<T> Agenda<T> {
@@ -70,11 +70,11 @@ impl<T> Agenda<T> {
             }
         }
         if first_rank.is_some() {
-            self.in_a_row += 1;
+            self.in_a_row += self.taken - before;
             return;
         }
-        self.in_a_row = 0;
-        let most = if self.hurried.is_empty() { most } else { 1 };
+        let due = std::mem::take(&mut self.in_a_row) / MOST_IN_A_ROW;
+        let most = if self.hurried.is_empty() { most } else { due.clamp(1, most.max(1)) };
         while self.taken - before < most
             && let Some(waiting) = self.queue.pop_front()
         {

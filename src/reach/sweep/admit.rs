@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::Setting;
 use super::codec::Restored;
 use super::post::{Cause, Halt, Head, Parcel, Turn};
-use crate::reach::Stop;
 use crate::reach::domain::Forward;
 use crate::reach::store::{Address, Cover, Covering, NodeId, Offer, Origin, ShardId, Store};
 use crate::reach::zones::{Block, Stacks};
+use crate::reach::{Figures, Stop};
 
 const FETCHED_AHEAD: usize = 128;
 
@@ -35,6 +35,8 @@ pub struct Shard<'a> {
     /// The position of a source, each time that one of its steps leads to a node again.
     pub twins: Vec<u32>,
     pub halt: Option<Halt>,
+    /// Those of the store, after the last round in which it had work.
+    pub figures: Figures,
     /// The nodes that the last step has led to.
     siblings: Vec<NodeId>,
 }
@@ -51,7 +53,7 @@ struct Cursor<'p> {
 impl<'a> Shard<'a> {
     pub fn new(id: ShardId, store: Store<Stacks<'a>>, cover: Cover) -> Self {
         let (news, twins, siblings) = Default::default();
-        Self { id, store, cover, news, twins, halt: None, siblings }
+        Self { id, store, cover, news, twins, halt: None, figures: Figures::default(), siblings }
     }
 
     /// Takes what comes before `end`. The parcels of one process follow each other, and those of
@@ -64,6 +66,11 @@ impl<'a> Shard<'a> {
         restored: &mut Restored,
     ) {
         self.halt = None;
+        if foreign.is_empty()
+            && own.clone().all(|parcel| parcel.heads.is_empty() && parcel.expanded.is_empty())
+        {
+            return;
+        }
         for &(node, turn) in own.clone().flat_map(|parcel| &parcel.expanded) {
             if turn.position <= end.position {
                 self.store.count_transitions(node, |_| turn.ordinal);
@@ -73,9 +80,20 @@ impl<'a> Shard<'a> {
         let cursors =
             parcels.map(|own| Cursor { heads: &own.heads, rows: &own.rows, zones: &own.zones, fetched: 0 });
         if foreign.is_empty() {
-            return cursors.for_each(|mut cursor| self.take(setting, (sources, end), &mut cursor, restored));
+            cursors.for_each(|mut cursor| self.take(setting, (sources, end), &mut cursor, restored));
+        } else {
+            self.merge(setting, (sources, end), cursors.collect(), restored);
         }
-        let mut cursors = Vec::from_iter(cursors);
+        self.figures = self.store.figures();
+    }
+
+    fn merge(
+        &mut self,
+        setting: &Setting<'a>,
+        (sources, end): (&[Option<Address>], Turn),
+        mut cursors: Vec<Cursor<'_>>,
+        restored: &mut Restored,
+    ) {
         let mut order = BinaryHeap::from_iter(
             cursors.iter().enumerate().map(|(at, own)| Reverse((own.heads[0].turn, at))),
         );

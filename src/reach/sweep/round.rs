@@ -161,11 +161,13 @@ impl Sweep<'_> {
         let news = Vec::with_capacity(self.shards.iter().map(|shard| shard.news.len()).sum());
         let mut own = Admission { halt, news, twins: Vec::new(), transitions: 0, bytes };
         for shard in &mut self.shards {
-            own.halt = Halt::earliest([own.halt, shard.halt].into_iter());
-            own.news.append(&mut shard.news);
-            own.twins.append(&mut shard.twins);
-            own.transitions += shard.store.figures().transitions;
-            own.bytes += shard.store.figures().bytes;
+            own.transitions += shard.figures.transitions;
+            own.bytes += shard.figures.bytes;
+            if shard.halt.is_some() || !shard.news.is_empty() || !shard.twins.is_empty() {
+                own.halt = Halt::earliest([own.halt, shard.halt].into_iter());
+                own.news.append(&mut shard.news);
+                own.twins.append(&mut shard.twins);
+            }
         }
         if let Some(steps) = &mut self.steps {
             for Chunk { parallels, parallel_keys, .. } in chunks {

@@ -14,7 +14,7 @@ use std::marker::PhantomData;
 use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::{Level, dispatch, i16x16, i32x8};
 
-use self::matrix::{Lanes, Matrix, Ones, Word, has_bit, set_bit};
+use self::matrix::{Lanes, Matrix, Ones, Word, set_bit};
 pub use self::packing::Shape;
 pub use self::stacks::Stacks;
 pub use self::timetable::{Outlook, Timetable};
@@ -151,18 +151,6 @@ impl<'a> Slim<'a> {
         Self { zones, width, level: Level::new(), frame }
     }
 
-    #[inline]
-    fn at(&self, set: &[Block], i: usize, j: usize) -> Entry {
-        let row = &set[self.frame.head + i * self.frame.stride..];
-        match (has_bit(set.as_flattened(), i), self.width) {
-            (false, _) if i == j => ZERO,
-            (false, _) => INFINITE,
-            (true, Width::Narrow) if cast_slice::<_, i16>(row)[j] == i16::MAX => INFINITE,
-            (true, Width::Narrow) => cast_slice::<_, i16>(row)[j].into(),
-            (true, Width::Wide) => cast_slice(row)[j],
-        }
-    }
-
     /// Of a matrix.
     pub fn blocks(&self) -> usize {
         2 * self.frame.head + self.frame.size * self.frame.stride
@@ -170,20 +158,34 @@ impl<'a> Slim<'a> {
 
     /// The same zone, for `Zones`.
     pub fn whole(&self, set: &[Block]) -> Vec<Entry> {
-        let size = self.frame.size;
-        (0..size).flat_map(|i| (0..size).map(move |j| self.at(set, i, j))).collect()
+        fn fill<W: Word>(entries: &mut [Entry], words: &[W]) {
+            for (entry, &word) in entries.iter_mut().zip(words) {
+                *entry = if word.into() == W::INFINITE { INFINITE } else { word.into() as Entry };
+            }
+        }
+        let Frame { size, stride, head, .. } = self.frame;
+        let mut whole = vec![INFINITE; size * size];
+        whole.iter_mut().step_by(size + 1).for_each(|entry| *entry = ZERO);
+        for i in Ones::of(set[..head].as_flattened()) {
+            let (entries, row) = (&mut whole[i * size..][..size], &set[head + i * stride..][..stride]);
+            match self.width {
+                Width::Narrow => fill::<i16>(entries, cast_slice(row)),
+                Width::Wide => fill::<i32>(entries, cast_slice(row)),
+            }
+        }
+        whole
     }
 
     pub fn slimmed(&self, whole: &[Entry]) -> Result<Set<Self>, Stop> {
         fn fill<W: Word>(words: &mut [W], entries: &[Entry]) -> Result<(), Stop> {
-            for (j, word) in words.iter_mut().enumerate() {
-                *word = match *entries.get(j).unwrap_or(&entries[0]) {
-                    INFINITE => W::of(W::INFINITE),
-                    entry if (-W::LARGEST..W::LARGEST).contains(&entry.into()) => W::of(entry.into()),
-                    _ => return Err(Stop::Overflow),
-                };
+            let (own, padding) = words.split_at_mut(entries.len());
+            let mut fits = true;
+            for (word, &entry) in own.iter_mut().zip(entries) {
+                fits &= (entry == INFINITE) | (-W::LARGEST..W::LARGEST).contains(&entry.into());
+                *word = W::of(i64::from(entry).min(W::INFINITE));
             }
-            Ok(())
+            padding.fill(own[0]);
+            if fits { Ok(()) } else { Err(Stop::Overflow) }
         }
         let (Frame { size, stride, head, .. }, mut set) = (self.frame, vec![Block::default(); self.blocks()]);
         for (i, entries) in whole.chunks(size).enumerate() {

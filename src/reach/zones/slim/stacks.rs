@@ -1,4 +1,9 @@
-//! Shelves for packed zones.
+//! Shelves for packed zones. Many states have the same zone, which is kept once.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::{Block, Slim};
 use crate::reach::domain::Forward;
@@ -8,13 +13,19 @@ use crate::reach::store::{Shelf, Shelves, Signature};
 pub struct Stacks<'a> {
     zones: Slim<'a>,
     blocks: Vec<Block>,
+    /// Each shelf in use, with the number of nodes that it serves.
+    shared: HashTable<(Shelf, u32)>,
     /// By their length.
     free: Vec<Vec<Shelf>>,
 }
 
+fn hash(set: &[Block]) -> u64 {
+    FxBuildHasher.hash_one(set.as_flattened())
+}
+
 impl<'a> Stacks<'a> {
     pub fn new(zones: Slim<'a>) -> Self {
-        Self { zones, blocks: Vec::new(), free: Vec::new() }
+        Self { zones, blocks: Vec::new(), shared: HashTable::new(), free: Vec::new() }
     }
 
     #[inline]
@@ -34,19 +45,34 @@ impl Shelves for Stacks<'_> {
 
     #[inline]
     fn put(&mut self, set: &[Block]) -> Option<Shelf> {
-        if let Some(shelf) = self.free.get_mut(set.len()).and_then(Vec::pop) {
-            self.blocks[shelf.0 as usize..][..set.len()].copy_from_slice(set);
-            return Some(shelf);
+        if self.zones.is_trivial() {
+            return Some(Shelf(0));
         }
-        let shelf = Shelf(u32::try_from(self.blocks.len()).ok()?);
-        self.blocks.extend_from_slice(set);
+        let (Self { zones, blocks, shared, free }, key) = (self, hash(set));
+        if let Some((shelf, users)) = shared.find_mut(key, |own| blocks[own.0.0 as usize..].starts_with(set))
+        {
+            *users += 1;
+            return Some(*shelf);
+        }
+        let shelf = match free.get_mut(set.len()).and_then(Vec::pop) {
+            Some(shelf) => shelf,
+            None => Shelf(u32::try_from(blocks.len()).ok()?),
+        };
+        blocks.resize(blocks.len().max(shelf.0 as usize + set.len()), Block::default());
+        blocks[shelf.0 as usize..][..set.len()].copy_from_slice(set);
+        shared.insert_unique(key, (shelf, 1), |own| hash(zones.first_packed(&blocks[own.0.0 as usize..])));
         Some(shelf)
     }
 
     fn release(&mut self, shelf: Shelf) {
-        let length = self.get(shelf).len();
-        self.free.resize_with(self.free.len().max(length + 1), Vec::new);
-        self.free[length].push(shelf);
+        let (key, length) = (hash(self.get(shelf)), self.get(shelf).len());
+        let Ok(mut entry) = self.shared.find_entry(key, |own| own.0 == shelf) else { return };
+        entry.get_mut().1 -= 1;
+        if entry.get().1 == 0 {
+            entry.remove();
+            self.free.resize_with(self.free.len().max(length + 1), Vec::new);
+            self.free[length].push(shelf);
+        }
     }
 
     fn read(&self, shelf: Shelf, into: &mut Vec<Block>) {
@@ -64,7 +90,7 @@ impl Shelves for Stacks<'_> {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(self.blocks.as_slice())
+        size_of_val(self.blocks.as_slice()) + self.shared.allocation_size()
     }
 
     #[inline]

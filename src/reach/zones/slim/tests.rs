@@ -78,7 +78,7 @@ fn compare_packed(
 ) {
     let (mut outlook, mut stacks) = (Outlook::default(), Stacks::new(slim));
     Timetable::new(slim, space.stepper, a.slots.len()).revise(&mut outlook, a.slots, None).unwrap();
-    let [own, other] = [a, b].map(|state| {
+    let [own, mut other] = [a, b].map(|state| {
         let mut packed = Vec::new();
         slim.pack(&slim.slimmed(state.set).unwrap(), &outlook, &mut Shape::default(), &mut packed);
         packed
@@ -87,6 +87,12 @@ fn compare_packed(
     assert_eq!(stacks.includes(shelf, &other), includes);
     assert_eq!(stacks.is_within(shelf, &other), space.domain.includes(b.set, a.set));
     assert!(!includes || stacks.signature(&own).may_include(&stacks.signature(&other)));
+    let twin = stacks.put(&other).unwrap();
+    assert_eq!(twin == shelf, a.set == b.set);
+    stacks.release(twin);
+    *other.as_flattened_mut().last_mut().unwrap() ^= 1;
+    stacks.put(&other).unwrap();
+    assert_eq!(stacks.get(shelf), own, "a shelf stays while a node has it");
     counts.inclusions += u64::from(includes && a.set != b.set);
 }
 
@@ -176,7 +182,7 @@ fn what_does_not_fit_sixteen_bits_is_reported() {
             minus: 0,
             entry: 10_001,
         }));
-        let outcome = slim.restrict(&mut set, &[bound], &[]).map(|_| slim.at(&set, 1, 0));
+        let outcome = slim.restrict(&mut set, &[bound], &[]).map(|_| slim.whole(&set)[3]);
         assert_eq!(outcome, if width == Width::Narrow { Err(Stop::Overflow) } else { Ok(20_001) });
     }
 }
