@@ -55,7 +55,7 @@ impl Row {
         let [one, all, apart] =
             [0, 1, 2].map(|at| rounds.iter().map(|own| own[at].0).fold(rounds[0][at].0, faster));
         let peer = peer.filter(|_| model.extension().is_some_and(|own| own == "tck"));
-        let peer = peer.map(|peer| runs::by_peer(peer, model, one)).transpose()?;
+        let peer = peer.map(|peer| runs::by_peer(peer, model, one)).transpose()?.flatten();
         Ok(Self { name, size, one, all, apart, peer })
     }
 

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use wait4::Wait4;
 
-/// The peer's first try at each order may take so many times as long as tmcrl, and a second more.
-const FIRST_PATIENCE: u32 = 60;
+/// The peer may take so many times as long as tmcrl, and two seconds more.
+const PATIENCE: u32 = 100;
 
 #[derive(Clone, Copy)]
 pub struct Cost {
@@ -76,23 +76,14 @@ pub fn in_two_processes(model: &Path) -> io::Result<(Cost, Size)> {
     sized(result?)
 }
 
-/// TChecker's `tck-reach`, in the better of its two orders. The worse may take hours, so both are
-/// given ever more time until one ends.
-pub fn by_peer(peer: &Path, model: &Path, ours: Cost) -> io::Result<Cost> {
-    let mut patience = Duration::from_secs_f64(ours.seconds) * FIRST_PATIENCE + Duration::from_secs(1);
-    loop {
-        let mut best = None::<Cost>;
-        for order in ["bfs", "dfs"] {
-            let patience = best.map_or(patience, |best| Duration::from_secs_f64(best.seconds));
-            best = try_peer(peer, model, order, patience)?
-                .filter(|own| best.is_none_or(|best| own.seconds < best.seconds))
-                .or(best);
-        }
-        if let Some(best) = best {
-            return Ok(best);
-        }
-        patience *= 4;
-    }
+/// TChecker's `tck-reach`, in the better of its two orders. Either may take hours, so the result is
+/// `None` if neither ends in good time.
+pub fn by_peer(peer: &Path, model: &Path, ours: Cost) -> io::Result<Option<Cost>> {
+    let patience = Duration::from_secs_f64(ours.seconds) * PATIENCE + Duration::from_secs(2);
+    let breadth = try_peer(peer, model, "bfs", patience)?;
+    let patience = breadth.map_or(patience, |own| Duration::from_secs_f64(own.seconds));
+    let depth = try_peer(peer, model, "dfs", patience)?;
+    Ok(breadth.into_iter().chain(depth).min_by(|a, b| a.seconds.total_cmp(&b.seconds)))
 }
 
 fn try_peer(peer: &Path, model: &Path, order: &str, patience: Duration) -> io::Result<Option<Cost>> {
