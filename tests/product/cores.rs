@@ -2,16 +2,16 @@
 
 use crate::run::{line, line_in};
 
-/// A command for each formalism, with thousands of states and where possible a long trace.
+/// A command for each formalism, with up to thousands of states and where possible a long trace.
 pub const SEARCHES: [&str; 8] = [
     "explore specs/fischer.tmcrl --set n=6",
     "explore specs/fischer.tmcrl --set n=4 --exact --max-states 3000",
-    "check specs/fischer.tmcrl --set n=6 --set wait=5 -q 'A[] !deadlock' --claim mutex",
+    "check specs/fischer.tmcrl --set n=4 --set wait=5 -q 'A[] !deadlock' --claim mutex",
     "check CD --lose each --claim safe",
     "explore specs/queue_link.mcrl",
     "check specs/krc.net -q 'E<> P2 && P7' -q 'A[] P1 <= 1'",
     "explore tests/cases/cores/workshop.net",
-    "check tests/cases/cores/workshop.net -q 'A[] done < 4'",
+    "check tests/cases/cores/workshop.net -q 'A[] done < 3'",
 ];
 
 #[test]

@@ -56,7 +56,15 @@ fn z3_confirms_every_obligation() {
     Command::new("z3").arg("--version").output().expect("z3 is installed");
     let scripts = scripts();
     assert!(scripts.len() > 100, "only {} obligations", scripts.len());
-    let answers = scripts.iter().map(|(script, origin)| (origin, answer(script)));
-    let unconfirmed: Vec<_> = answers.filter(|(_, answer)| answer != "unsat\n").collect();
+    let (scripts, cores) = (Vec::from_iter(&scripts), std::thread::available_parallelism().unwrap().get());
+    let unconfirmed_from = |first: usize| {
+        let answers =
+            scripts.iter().skip(first).step_by(cores).map(|(script, origin)| (origin, answer(script)));
+        Vec::from_iter(answers.filter(|(_, answer)| answer != "unsat\n"))
+    };
+    let unconfirmed = std::thread::scope(|scope| {
+        let workers = Vec::from_iter((0..cores).map(|first| scope.spawn(move || unconfirmed_from(first))));
+        Vec::from_iter(workers.into_iter().flat_map(|own| own.join().unwrap()))
+    });
     assert!(unconfirmed.is_empty(), "{unconfirmed:#?}");
 }

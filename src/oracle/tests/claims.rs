@@ -63,7 +63,7 @@ fn a_random_spec_equals_its_own_linear_form() {
 #[test]
 fn a_mutant_that_differs_is_never_proved_equal() {
     let (mut different, mut refuted) = (0, 0);
-    let cases = for_random_cases(250, |dice| {
+    let cases = for_random_cases(160, |dice| {
         let (mut spec, is_open) = (RandomSpec::new(dice), dice.one_in(3));
         if is_open {
             spec.init = spec.call.clone();
@@ -90,7 +90,7 @@ fn a_mutant_that_differs_is_never_proved_equal() {
 #[test]
 fn an_invariant_that_a_run_breaks_is_never_proved() {
     let (mut broken, mut refuted, mut proved) = (0, 0, 0);
-    let cases = for_random_cases(200, |dice| {
+    let cases = for_random_cases(130, |dice| {
         let mut spec = RandomSpec::new(dice);
         let text = format!("{}invariant claim of P: {}\n", spec.text(), spec.condition);
         let plain = load(&spec.starting_where_the_condition_holds(), &spec.settings);

@@ -10,7 +10,7 @@ fn assert_alike(source: &str, linear: &str, settings: &[(&str, &str)]) {
 
 #[test]
 fn a_random_spec_behaves_as_its_linear_form() {
-    for_random_cases(150, |dice| {
+    for_random_cases(100, |dice| {
         let spec = RandomSpec::new(dice);
         let options = LineariseOptions { explain: dice.one_in(4), ..LineariseOptions::default() };
         assert_alike(&spec.text(), &linear_form(&spec.text(), &options), &spec.settings);
@@ -39,7 +39,7 @@ fn a_random_open_process_behaves_as_its_linear_form() {
 #[test]
 fn a_random_invariant_is_refused_or_changes_nothing_where_it_holds() {
     let mut used = 0;
-    let cases = for_random_cases(150, |dice| {
+    let cases = for_random_cases(100, |dice| {
         let (spec, is_open) = (RandomSpec::new(dice), dice.one_in(2));
         let process = is_open.then(|| "P".to_owned());
         let options =

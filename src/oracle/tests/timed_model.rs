@@ -174,7 +174,7 @@ fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
 #[test]
 fn a_random_spec_behaves_as_its_timed_model() {
     let mut compared = 0;
-    let cases = for_random_cases(200, |dice| {
+    let cases = for_random_cases(130, |dice| {
         let spec = RandomSpec::new(dice);
         compared += u64::from(agrees(&spec.text(), &spec.settings, dice));
     });

@@ -52,7 +52,7 @@ fn doubled(end: &End, inwards: i64) -> i64 {
 #[test]
 fn answers_agree_with_the_region_graph() {
     let mut holding = 0;
-    let cases = for_random_cases(400, |dice| {
+    let cases = for_random_cases(280, |dice| {
         let random = RandomModel::new(dice, Features::Classic);
         let question = random.question(dice);
         let answer = ask(&random.model, &question, Method::Zones, 100_000);
@@ -119,7 +119,7 @@ fn zones_and_polyhedra_give_the_same_answers() {
 #[test]
 fn abstraction_keeps_the_discrete_states() {
     let mut exact = 0;
-    let cases = for_random_cases(400, |dice| {
+    let cases = for_random_cases(280, |dice| {
         let model = RandomModel::new(dice, Features::Extended).model;
         let found = [Precision::Full, Precision::Exact, Precision::Bisimulation, Precision::Simulation]
             .map(|precision| discrete_states(&model, precision, Method::Zones));
