@@ -1,4 +1,5 @@
-//! The one search over the timed model, with zones or polyhedra, and the queries built on it.
+//! Searching the timed model, with zones or polyhedra, and the queries built on that. `search` takes
+//! one state at a time, and `sweep` takes batches, on threads and across a `cluster`.
 
 mod agenda;
 mod cluster;
