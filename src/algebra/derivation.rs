@@ -6,14 +6,13 @@ use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
 
 use super::graph::{Body, Forms, Graph, HeaderId, Node, Tables};
-use super::invariant::Invariant;
 use super::linear::LinearProcess;
 use super::quote::{Quoter, Tree};
 use super::rules::Rule;
 use super::summand::Summand;
 use crate::source::counted;
 use crate::spec::print;
-use crate::syntax::{Expr, Section};
+use crate::syntax::Section;
 
 /// One use of a rule, from left to right.
 pub struct Rewriting {
@@ -191,7 +190,7 @@ fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Derivation
                 .header
                 .invariant
                 .iter()
-                .flat_map(|invariant| invariant_lines(&mut Quoter::new(tables), new, invariant));
+                .flat_map(|invariant| Quoter::new(tables).invariant(new, invariant));
             details = cases.collect::<Vec<_>>().join("\n");
         }
         (Some(new), Rule::Unfold | Rule::Assumption)
@@ -229,42 +228,4 @@ fn pair_count(tables: &Tables, merge: &Tree) -> Option<usize> {
     };
     let together: usize = left.iter().map(|a| right.iter().filter(|b| communicates(a, b)).count()).sum();
     (!parallel.is_pairwise).then_some(together + 2 * left.len() * right.len())
-}
-
-/// One line for each control state; `now` is the time of the last action.
-pub fn invariant_lines(
-    quoter: &mut Quoter<'_>,
-    process: &LinearProcess,
-    invariant: &Invariant,
-) -> Vec<String> {
-    process.header.vars().iter().for_each(|var| _ = quoter.name(var));
-    let mut lines = Vec::new();
-    for factor in &invariant.factors {
-        let formula = |cell: &super::invariant::Cell| {
-            let tests = cell.values.iter().filter(|(var, _)| **var != invariant.now || process.is_timed());
-            crate::logic::Term::all(
-                tests.map(|(var, value)| var.term().equals(value)).chain([cell.facts.clone()]),
-            )
-        };
-        let cases: Vec<Expr> = factor
-            .cells
-            .iter()
-            .map(formula)
-            .filter(|case| !case.is_true())
-            .map(|case| quoter.term(&case))
-            .collect();
-        let lead = |at: usize| {
-            if at > 0 {
-                "|| "
-            } else if lines.is_empty() {
-                "   "
-            } else {
-                "and\n   "
-            }
-        };
-        let own: Vec<String> =
-            cases.iter().enumerate().map(|(at, case)| format!("{}{}", lead(at), print::expr(case))).collect();
-        lines.extend(own.iter().flat_map(|line| line.lines()).map(str::to_owned));
-    }
-    lines
 }

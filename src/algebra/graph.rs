@@ -1,24 +1,26 @@
-//! The e-graph: the tables that its leaves point into, and the normal forms of its classes.
+//! The e-graph, and the tables that its leaves point into.
 //!
 //! Data and conditions are in normal form outside the graph, `+` and `||` are n-ary, and a summand
 //! is a leaf up to the names of its bound variables, so no rule needs associativity,
 //! commutativity or substitution under a binder.
 
+mod forms;
 mod node;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use egg::{Analysis, DidMerge, EGraph, Id};
+use egg::{EGraph, Id};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::forms::{Form, Forms};
 pub use self::node::{Flow, Law, Node, Parallel, RateBound};
 use super::invariant::Invariant;
-use super::linear::{Header, LinearProcess};
+use super::linear::Header;
 use super::lower::Theory;
 use super::records::Records;
 use super::rules::{self, Rule};
-use super::summand::{Call, Check, Standing, Summand};
+use super::summand::{Call, Check, Summand};
 use crate::logic::{Function, Sort, Term, Var};
 use crate::source::{Diagnostic, limits};
 use crate::spec::{Table, table_indices};
@@ -192,98 +194,5 @@ impl Tables {
 
     pub fn summands(&self, ids: &[SummandId]) -> Vec<Summand> {
         ids.iter().map(|&id| self.leaves[id].summand.clone()).collect()
-    }
-}
-
-#[derive(Debug)]
-pub struct Class {
-    /// The node that rewriting goes on from; the earlier ones have had their turn.
-    pub latest: Id,
-    pub form: Option<Form>,
-}
-
-/// A head normal form or, with a header, a linear form.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Form {
-    pub header: Option<HeaderId>,
-    pub summands: Rc<[SummandId]>,
-}
-
-impl Analysis<Node> for Tables {
-    type Data = Class;
-
-    fn make(graph: &mut Graph, node: &Node, id: Id) -> Class {
-        let form = || match node {
-            Node::Summand(leaf) => graph.analysis.leaves[*leaf]
-                .redex
-                .is_none()
-                .then(|| Form { header: None, summands: [*leaf].into() }),
-            Node::Choice(parts) if parts.len() != 1 => {
-                let mut seen = FxHashSet::default();
-                let leaf = |part: &Id| match *graph[*part].data.form.as_ref()?.summands {
-                    [leaf]
-                        if seen.insert(leaf)
-                            || graph.analysis.leaves[leaf].summand.standing == Standing::Verbatim =>
-                    {
-                        Some(leaf)
-                    }
-                    _ => None,
-                };
-                Some(Form { header: None, summands: parts.iter().map(leaf).collect::<Option<_>>()? })
-            }
-            Node::Linear(header, body) => {
-                Some(Form { header: Some(*header), ..graph[*body].data.form.clone()? })
-            }
-            _ => None,
-        };
-        Class { latest: id, form: form() }
-    }
-
-    /// Of two linear forms, the newer has had more theorems applied.
-    fn merge(&mut self, kept: &mut Class, other: Class) -> DidMerge {
-        let age = |class: &Class| class.form.as_ref().map(|form| form.header);
-        if age(&other) > age(kept) {
-            kept.form = other.form;
-            return DidMerge(true, false);
-        }
-        DidMerge(false, kept.form != other.form)
-    }
-}
-
-/// Building and reading the normal forms in a graph.
-pub trait Forms {
-    fn add_summands(&mut self, summands: &[Summand]) -> Id;
-    fn add_linear(&mut self, process: LinearProcess) -> Id;
-    fn add_form(&mut self, form: &Form) -> Id;
-    fn head_form(&self, id: Id) -> Option<Vec<Summand>>;
-    fn linear_form(&self, id: Id) -> Option<LinearProcess>;
-}
-
-impl Forms for Graph {
-    fn add_summands(&mut self, summands: &[Summand]) -> Id {
-        let summands = summands.iter().map(|summand| self.analysis.intern(summand)).collect();
-        self.add_form(&Form { header: None, summands })
-    }
-
-    fn add_linear(&mut self, process: LinearProcess) -> Id {
-        let node =
-            Node::Linear(self.analysis.headers.push(process.header), self.add_summands(&process.summands));
-        self.add_uncanonical(node)
-    }
-
-    fn add_form(&mut self, form: &Form) -> Id {
-        let leaves: Vec<Id> =
-            form.summands.iter().map(|&leaf| self.add_uncanonical(Node::Summand(leaf))).collect();
-        let body = if let [only] = leaves[..] { only } else { self.add_uncanonical(Node::Choice(leaves)) };
-        form.header.map_or(body, |header| self.add_uncanonical(Node::Linear(header, body)))
-    }
-
-    fn head_form(&self, id: Id) -> Option<Vec<Summand>> {
-        Some(self.analysis.summands(&self[id].data.form.as_ref()?.summands))
-    }
-
-    fn linear_form(&self, id: Id) -> Option<LinearProcess> {
-        let header = self.analysis.headers[self[id].data.form.as_ref()?.header?].clone();
-        Some(LinearProcess { header, summands: self.head_form(id)? })
     }
 }

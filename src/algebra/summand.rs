@@ -185,6 +185,10 @@ impl Summand {
         [&self.condition].into_iter().chain(&self.time).chain(self.payload())
     }
 
+    pub fn mentions(&self, var: &Var) -> bool {
+        self.terms().any(|term| term.mentions(var))
+    }
+
     /// The variables that show in the first step, bound ones included.
     pub fn collect_visible(&self, into: &mut BTreeSet<Var>) {
         let arguments = self.label().into_iter().flat_map(|label| &label.arguments);

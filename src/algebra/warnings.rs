@@ -1,4 +1,7 @@
-//! Says where arithmetic was beyond the decision procedures, or data beyond its rules.
+//! Says what a linear form leaves open: signs of arguments, arithmetic beyond the decision
+//! procedures, and data beyond its rules.
+
+use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
@@ -6,11 +9,24 @@ use super::graph::Tables;
 use super::invariant::Invariant;
 use super::linear::LinearProcess;
 use super::quote::Quoter;
+use super::summand::{Check, Head, Summand};
 use crate::data::{Program, is_computable};
 use crate::logic::Term;
-use crate::source::{Diagnostic, Severity};
+use crate::source::{Diagnostic, Severity, Span};
 
 const MOST_WARNINGS: usize = 5;
+
+pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
+    let site = |summand: &Summand| {
+        if let Head::Check(Check::Negative(span)) = summand.head { Some(span) } else { summand.refused_call }
+    };
+    let sites: BTreeSet<Span> = process.summands.iter().filter_map(site).collect();
+    let warning = |span| {
+        Diagnostic::warning(span, "an argument here may be negative where a `Nat` or `Time` is declared")
+            .help("the process is then `delta@0`; add a condition that rules this out, or declare `Int` or `Real`")
+    };
+    sites.into_iter().map(warning).collect()
+}
 
 /// One warning for each term that decides whether or when a summand acts, and is not interpreted.
 pub fn undecided(tables: &Tables, invariant: &Invariant, process: &LinearProcess) -> Vec<Diagnostic> {

@@ -17,7 +17,7 @@ pub use evidence::{ProofStep, Witness};
 use super::graph::{Graph, Tables};
 use super::invariant::{Budget, Partition, analyse};
 use super::linear::LinearProcess;
-use super::linearise::{Request, System};
+use super::linearise::{Lineariser, Request};
 use super::lower::{Lowering, Theory};
 use super::rules::{Rule, saturate};
 use super::summand::Check;
@@ -26,7 +26,7 @@ use crate::source::{Diagnostic, Severity};
 use crate::spec::{Claim, ClaimKind, Expr, LocalId, Process};
 use closure::{Closure, Extent};
 use game::Game;
-use refine::{Refinement, Result as Refined};
+use refine::{Refined, Refinement};
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -49,13 +49,8 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnos
             Equality { theory, formals, when: when.as_ref() }.decide(equations)
         }
         ClaimKind::Invariant { process, .. } => {
-            let request = Request {
-                process: Some(*process),
-                invariants: vec![claim],
-                is_pairwise: false,
-                explain: false,
-            };
-            System::new(theory, &request).and_then(|mut system| {
+            let request = Request { process: Some(*process), invariants: vec![claim], ..Request::default() };
+            Lineariser::new(theory, &request).and_then(|mut system| {
                 system.advance(None)?;
                 let process = system.advance(Some(Rule::ConstantParameters))?;
                 Ok(holds_throughout(&system, &process, claim))
@@ -69,7 +64,7 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnos
 }
 
 /// Whether no run of `process` reaches a violation of the invariant that its system watches.
-pub fn holds_throughout(system: &System, process: &LinearProcess, claim: &Claim) -> Verdict {
+pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Claim) -> Verdict {
     let (tables, check) = (&system.graph.analysis, Check::Violation(claim.span));
     match tables.unwatched.iter().find(|(own, _)| *own == check) {
         Some((_, reason)) => Verdict::Unknown(reason.clone()),

@@ -18,7 +18,7 @@ pub struct Loss {
     pub region: Term,
 }
 
-pub enum Result {
+pub enum Refined {
     Won,
     /// The losses include a start of the game, or could not be told apart from one.
     Lost,
@@ -103,7 +103,7 @@ impl<'a> Refinement<'a> {
         start.condition.and(&self.lost_after(&Substitution::default(), &start.updates, usize::MAX))
     }
 
-    pub fn run(&mut self) -> Result {
+    pub fn run(&mut self) -> Refined {
         let (deadline, mut rank) = (self.prover().work() + MOST_WORK, 0);
         for _ in 0..MOST_SWEEPS {
             let before = rank;
@@ -113,9 +113,9 @@ impl<'a> Refinement<'a> {
                         self.prover().until(deadline, || self.new_loss(cell, &self.game.attacks[attack]));
                     if self.prover().work() > deadline || loss.as_ref().is_some_and(Term::is_runaway) {
                         return if self.prover().refutes(&self.lost_at_start()) {
-                            Result::Exhausted
+                            Refined::Exhausted
                         } else {
-                            Result::Lost
+                            Refined::Lost
                         };
                     }
                     if let Some(region) = loss {
@@ -125,12 +125,12 @@ impl<'a> Refinement<'a> {
                 }
             }
             if !self.prover().refutes(&self.lost_at_start()) {
-                return Result::Lost;
+                return Refined::Lost;
             } else if rank == before {
-                return Result::Won;
+                return Refined::Won;
             }
         }
-        Result::Exhausted
+        Refined::Exhausted
     }
 
     fn new_loss(&self, cell: usize, attack: &Attack) -> Option<Term> {

@@ -3,6 +3,7 @@
 mod data;
 mod flow;
 mod process;
+mod rate;
 mod theory;
 
 pub use data::Scope;

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod classic;
 mod condition;
+mod invariant;
 mod process;
 mod specification;
 mod speller;

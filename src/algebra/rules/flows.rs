@@ -10,8 +10,7 @@ use crate::number::{Scalar, Signs};
 type Sample = (Term, Var);
 
 pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
-    let samples: Vec<&Sample> =
-        flow.samples.iter().filter(|(_, value)| summand.terms().any(|term| term.mentions(value))).collect();
+    let samples: Vec<&Sample> = flow.samples.iter().filter(|(_, value)| summand.mentions(value)).collect();
     summand.vars.extend(samples.iter().map(|(_, value)| value.clone()));
     match &flow.law {
         Law::Bounded(bounds) => vec![summand.guarded(&bounded(bounds, &samples))],

@@ -7,6 +7,7 @@ mod calls;
 mod control_states;
 mod distribute;
 mod flows;
+mod operands;
 mod pairs;
 mod parallel;
 mod relabel;

@@ -1,6 +1,7 @@
 //! Theorem B.2 as the paper writes it: one summand for each pair of summands.
 
-use super::parallel::{Move, Operand, communicate};
+use super::operands::Operand;
+use super::parallel::{Move, communicate};
 use super::{relabel, sums};
 use crate::algebra::linear::Idling;
 use crate::algebra::lower::Theory;
@@ -36,12 +37,7 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
         while let Some(simpler) = sums::eliminate_by_equation(summand) {
             *summand = simpler;
         }
-        let used: Vec<Var> = summand
-            .vars
-            .iter()
-            .filter(|var| summand.terms().any(|term| term.mentions(var)))
-            .cloned()
-            .collect();
+        let used: Vec<Var> = summand.vars.iter().filter(|var| summand.mentions(var)).cloned().collect();
         (summand.vars, summand.standing) = (used, Standing::Verbatim);
     }
     moves

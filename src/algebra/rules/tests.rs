@@ -9,7 +9,7 @@ use egg::{Id, Language};
 use super::Rule;
 use crate::algebra::derivation::rewritings;
 use crate::algebra::graph::{Body, Forms, Graph, Node, Tables};
-use crate::algebra::linearise::{Request, System};
+use crate::algebra::linearise::{Lineariser, Request};
 use crate::algebra::lower::Theory;
 use crate::algebra::quote::{Quoter, Tree};
 use crate::algebra::summand::{Call, Standing};
@@ -36,7 +36,7 @@ struct Use {
 }
 
 /// With an open process, its invariant is watched and assumed; being unproved, it is never used.
-fn rewritten(text: &str, is_open: bool) -> System {
+fn rewritten(text: &str, is_open: bool) -> Lineariser {
     let theory = Rc::new(Theory::new(&Arc::new(load(text, &[]))).expect("the assumptions can be met"));
     let request = Request {
         process: is_open.then(|| ProcessId::new(0)),
@@ -44,7 +44,7 @@ fn rewritten(text: &str, is_open: bool) -> System {
         is_pairwise: false,
         explain: true,
     };
-    let mut system = System::new(&theory, &request).expect("the recursion is regular");
+    let mut system = Lineariser::new(&theory, &request).expect("the recursion is regular");
     let mut process = system.advance(None).expect("the axioms apply");
     for theorem in THEOREMS.into_iter().filter(|_| !is_open) {
         if theorem != Rule::Invariant || process.summands.iter().any(|own| own.standing == Standing::Plain) {
@@ -55,7 +55,7 @@ fn rewritten(text: &str, is_open: bool) -> System {
 }
 
 /// A step in the body of a linear process may rest on its invariant, so such steps are taken together.
-fn uses(System { graph, root, .. }: &mut System) -> Vec<Use> {
+fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
     let bodies = graph.analysis.equations.values().filter_map(|equation| match equation.body {
         Body::Sequential(body) | Body::Static(body) => Some(body),
         Body::Alias(_) => None,

@@ -118,7 +118,7 @@ impl Emitter<'_> {
         let mut solving = Vec::new();
         if !picks.narrowed.is_empty() {
             let position = self.shared(&Var::new("solution", Sort::Nat), Holding::Value);
-            let is_used = |var: &Var| rest.terms().any(|term| term.mentions(var));
+            let is_used = |var: &Var| rest.mentions(var);
             let (used, unused): (Vec<Var>, Vec<Var>) = picks.narrowed.iter().cloned().partition(is_used);
             let outputs = used.iter().map(|var| self.slot(renaming.get(var)?)).collect::<Option<Vec<_>>>()?;
             let earlier = picks.first.iter().map(|own| (own.var.clone(), renaming.apply(&own.var.term())));

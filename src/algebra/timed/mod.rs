@@ -28,7 +28,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::graph::Sharing;
-use super::linearise::{Request, System as Rewriting};
+use super::linearise::{Lineariser, Request};
 use super::lower::{Theory, Times};
 use super::records::Records;
 use crate::logic::Var;
@@ -62,18 +62,17 @@ fn linear_system(
     sharing: Sharing,
     times: Times,
 ) -> Result<System, Vec<Diagnostic>> {
-    let request = Request { process: None, invariants: Vec::new(), is_pairwise: false, explain: false };
-    let mut rewriting = Rewriting::with_times(theory, &request, times)?;
-    rewriting.graph.analysis.sharing = sharing;
+    let mut lineariser = Lineariser::with_times(theory, &Request::default(), times)?;
+    lineariser.graph.analysis.sharing = sharing;
     let written = if times == Times::Kept { timing(&theory.spec) } else { Timing::Untimed };
     // A negative argument stops time even where nothing else is timed, which only `timelock` sees.
     let sees_timelock = times == Times::Kept && observed.iter().any(|own| own.atom == Atom::Timelock);
-    rewriting.graph.analysis.may_stop_time &= written == Timing::Timed || sees_timelock;
+    lineariser.graph.analysis.may_stop_time &= written == Timing::Timed || sees_timelock;
     let subjects = atoms::subjects(theory, observed);
-    Records::install(&mut rewriting.graph.analysis, subjects.clone());
+    Records::install(&mut lineariser.graph.analysis, subjects.clone());
     // The theorems that reduce a linear form would remove parameters that are only observed.
-    let mut process = rewriting.advance(None)?;
-    process.header.name = rewriting.name;
+    let mut process = lineariser.advance(None)?;
+    process.header.name = lineariser.name;
     let readings = atoms::readings(theory, &subjects, &process.header, observed)?;
     let may_refuse = process.summands.iter().any(|own| own.is_check() || own.refused_call.is_some());
     let timing = if sees_timelock && may_refuse { Timing::Timed } else { written };

@@ -49,7 +49,7 @@ fn timed_stamps(theory: &Rc<Theory>, observed: &[Observed]) -> BTreeSet<(Compone
 fn read_as_any_value(system: &mut System, stamps: &[Var]) {
     for summand in &mut system.process.summands {
         for stamp in stamps {
-            if summand.terms().any(|term| term.mentions(stamp)) {
+            if summand.mentions(stamp) {
                 let any = stamp.fresh();
                 *summand = summand.substituted(&Substitution::single(stamp, any.term()));
                 summand.vars.push(any);

@@ -1,0 +1,112 @@
+//! A system in the e-graph, and the steps by which its linear form advances.
+
+use std::rc::Rc;
+
+use egg::Id;
+
+use super::Request;
+use crate::algebra::graph::{Forms, Graph, Node, Tables};
+use crate::algebra::linear::LinearProcess;
+use crate::algebra::lower::{Lowering, Theory, Times};
+use crate::algebra::rules::{Rule, saturate};
+use crate::algebra::summand::Check;
+use crate::logic::{Term, Var};
+use crate::source::{Diagnostic, Span};
+use crate::spec::{self, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec};
+
+pub struct Lineariser {
+    pub graph: Graph,
+    pub root: Id,
+    pub name: String,
+    /// The variables that stand for the parameters of the process, if it is not `init`.
+    pub open: Option<Vec<Var>>,
+}
+
+impl Lineariser {
+    /// Applies no rule yet. The invariants are watched, and those of an open process also assumed of its start.
+    pub fn new(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Self, Vec<Diagnostic>> {
+        Self::with_times(theory, request, Times::Kept)
+    }
+
+    pub fn with_times(
+        theory: &Rc<Theory>,
+        request: &Request<'_>,
+        times: Times,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let (spec, mut graph) = (&theory.spec, Tables::new_graph(theory));
+        let process = match request.process {
+            Some(id) => &open_call(spec, id),
+            None => spec.init.as_ref().ok_or_else(|| vec![no_init(spec)])?,
+        };
+        // Loading checks a classic specification's recursion only as far as `init` goes.
+        if request.process.is_some() {
+            let errors = Recursion::of(spec).errors(spec, Some(process));
+            errors.is_empty().then_some(()).ok_or(errors)?;
+        }
+        let name = match process.kind {
+            ProcessKind::Call(id, _) => spec.processes[id].name.clone(),
+            _ => graph.analysis.unused_process_name("System"),
+        };
+        let mut lowering = Lowering::new(theory, &mut graph);
+        lowering.times = times;
+        let mut assumed = Vec::new();
+        let open = request.process.map(|id| {
+            spec.processes[id].formals.iter().map(|&local| theory.bind(local, &mut lowering.scope)).collect()
+        });
+        for claim in &request.invariants {
+            let ClaimKind::Invariant { process, condition } = &claim.kind else { continue };
+            lowering.watched.push((*process, condition, Check::Violation(claim.span)));
+            if request.process == Some(*process) {
+                assumed.push(theory.term(condition, &mut lowering.scope).map_err(|error| vec![error])?);
+            }
+        }
+        lowering.pairwise = outermost_merge(spec, process).filter(|_| request.is_pairwise);
+        let mut root = lowering.system(&name, process)?;
+        if !assumed.is_empty() {
+            root = graph.add_uncanonical(Node::Assuming(Term::all(assumed), root));
+        }
+        Ok(Self { graph, root, name, open })
+    }
+
+    /// Runs the axioms, after `theorem` if there is one, and returns the newest linear form.
+    pub fn advance(&mut self, theorem: Option<Rule>) -> Result<LinearProcess, Vec<Diagnostic>> {
+        saturate(&mut self.graph, theorem.map(|rule| (rule, self.root))).map_err(|limit| vec![limit])?;
+        linear_form(&self.graph, self.root)
+    }
+}
+
+pub fn linear_form(graph: &Graph, root: Id) -> Result<LinearProcess, Vec<Diagnostic>> {
+    graph.linear_form(root).ok_or_else(no_linear_form)
+}
+
+pub(super) fn no_linear_form() -> Vec<Diagnostic> {
+    vec![Diagnostic::error(None, "the rules found no linear form for this process")]
+}
+
+fn no_init(spec: &Spec) -> Diagnostic {
+    let error = Diagnostic::error(None, "there is no `init` to linearise");
+    match spec.processes.values().last() {
+        Some(last) => error.help(format!("add one, or name a process: `--process {}`", last.name)),
+        None => error,
+    }
+}
+
+fn open_call(spec: &Spec, id: ProcessId) -> Process {
+    let span = Span::default();
+    let argument = |&local: &spec::LocalId| Expr {
+        kind: ExprKind::Local(local),
+        arguments: Vec::new(),
+        sort: spec.locals[local].sort,
+        span,
+    };
+    Process { kind: ProcessKind::Call(id, spec.processes[id].formals.iter().map(argument).collect()), span }
+}
+
+fn outermost_merge(spec: &Spec, process: &Process) -> Option<Span> {
+    match &process.kind {
+        ProcessKind::Merge(..) | ProcessKind::Par(..) => Some(process.span),
+        ProcessKind::Relabel(_, inner) => outermost_merge(spec, inner),
+        ProcessKind::Call(id, _) => outermost_merge(spec, &spec.processes[*id].body),
+        _ => None,
+    }
+}
