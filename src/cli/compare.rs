@@ -49,7 +49,7 @@ pub fn run(arguments: Compare) -> Result<Exit, Failure> {
     {
         return Err(Failure::Usage(format!("neither side has a parameter `{name}` to set")));
     }
-    let (left, right) = (left.load(&settings[0])?, right.load(&settings[1])?);
+    let (left, right) = (left.load(&settings[0], common)?, right.load(&settings[1], common)?);
     let report = arguments.limits.apply(|limits| {
         options.limits = limits;
         tmcrl::compare(left.operand(), right.operand(), &options)

@@ -33,7 +33,7 @@ pub fn run(arguments: Explore) -> Result<Exit, Failure> {
     };
     options.hosts = arguments.hosts.load()?;
     let format = common.format.or_else(|| Format::of(&common.file));
-    let loaded = Input::open(&common.file, format, common)?.load(&common.set)?;
+    let loaded = Input::open(&common.file, format, common)?.load(&common.set, common)?;
     let found = arguments.limits.apply(|limits| {
         options.limits = limits;
         match &loaded {

@@ -6,6 +6,7 @@ use std::path::Path;
 use tmcrl::{Format, Losses, Specification};
 
 use super::arguments::{Common, Variant};
+use super::memory::watched;
 use super::values::Lose;
 use super::{Failure, output};
 
@@ -45,7 +46,8 @@ pub fn load(common: &Common) -> Result<Specification, Failure> {
         )));
     }
     let settings = Vec::from_iter(common.set.iter().map(|(name, value)| (name.as_str(), value.as_str())));
-    let spec = Specification::read_as(format.unwrap_or_default(), &name, reader, &settings)?;
+    let spec =
+        watched(common, || Specification::read_as(format.unwrap_or_default(), &name, reader, &settings))?;
     output::warn(spec.warnings());
     Ok(spec)
 }

@@ -4,6 +4,7 @@ use tmcrl::{Dialect, LineariseOptions, Stage};
 
 use super::arguments::{self, Emit, Linearise};
 use super::input::load;
+use super::memory::watched;
 use super::output::{self, deliver};
 use super::{Exit, Failure};
 
@@ -22,7 +23,8 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
         Emit::Mcrl2 => Dialect::Mcrl2,
         Emit::Latex => Dialect::Latex,
     };
-    let result = load(common)?.linearise(&options)?;
+    let spec = load(common)?;
+    let result = watched(common, || spec.linearise(&options))?;
     output::warn(result.warnings());
     arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, result.obligations()))?;
     deliver(common, &result.derivation().unwrap_or_default(), result.text(), || result.to_json())?;

@@ -12,6 +12,7 @@ mod info;
 mod input;
 mod limits;
 mod linearise;
+mod memory;
 mod operand;
 mod output;
 mod replay;
@@ -39,6 +40,7 @@ enum Exit {
 enum Failure {
     Usage(String),
     Library(Error),
+    OutOfMemory,
 }
 
 impl From<Error> for Failure {
@@ -71,12 +73,13 @@ pub fn run() -> ExitCode {
 }
 
 fn explain(failure: &Failure, as_json: bool) -> Exit {
+    let plain = |message: &str, exit: Exit| {
+        let object = serde_json::json!({ "errors": [{ "message": message, "line": null, "column": null }] });
+        (format!("error: {message}"), format!("{object:#}"), exit)
+    };
     let (text, json, exit) = match failure {
-        Failure::Usage(message) => {
-            let object =
-                serde_json::json!({ "errors": [{ "message": message, "line": null, "column": null }] });
-            (format!("error: {message}"), format!("{object:#}"), Exit::BadInput)
-        }
+        Failure::Usage(message) => plain(message, Exit::BadInput),
+        Failure::OutOfMemory => plain("the machine is running out of memory", Exit::Unknown),
         Failure::Library(error) => {
             let exit = match error {
                 Error::Limit(_) => Exit::Unknown,

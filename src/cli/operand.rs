@@ -6,6 +6,7 @@ use std::path::Path;
 use tmcrl::{Format, Operand, Specification, StateSpace};
 
 use super::arguments::Common;
+use super::memory::watched;
 use super::{Failure, input, output};
 
 /// Enough of a pipe to tell an `.aut` file by, and more than any specification may have.
@@ -61,14 +62,14 @@ impl Input {
             .collect()
     }
 
-    pub fn load(self, settings: &[(String, String)]) -> Result<Loaded, Failure> {
+    pub fn load(self, settings: &[(String, String)], common: &Common) -> Result<Loaded, Failure> {
         let (name, reader) = (&self.name, Cursor::new(self.head).chain(self.rest));
         let settings = Vec::from_iter(settings.iter().map(|(name, value)| (name.as_str(), value.as_str())));
         let loaded = match (self.format, settings.first()) {
-            (Some(format), _) => {
-                Loaded::Specification(Specification::read_as(format, name, reader, &settings)?.into())
-            }
-            (None, None) => Loaded::StateSpace(StateSpace::read(name, reader)?),
+            (Some(format), _) => Loaded::Specification(
+                watched(common, || Specification::read_as(format, name, reader, &settings))?.into(),
+            ),
+            (None, None) => Loaded::StateSpace(watched(common, || StateSpace::read(name, reader))?),
             (None, Some((own, _))) => {
                 return Err(Failure::Usage(format!("there is no parameter `{own}` to set")));
             }

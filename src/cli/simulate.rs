@@ -7,6 +7,7 @@ use tmcrl::{Choice, SimulateOptions, Situation};
 
 use super::arguments::Simulate;
 use super::input::load;
+use super::memory::watched;
 use super::output::{self, deliver};
 use super::{Exit, Failure};
 
@@ -30,11 +31,11 @@ pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
     let spec = load(common)?;
     let simulation = if arguments.interactive {
         output::to_stderr(&HELP);
-        spec.step(&options, ask)?
+        watched(common, || spec.step(&options, ask))?
     } else {
         arguments.limits.apply(|limits| {
             options.limits = limits;
-            spec.simulate(&options)
+            watched(common, || spec.simulate(&options))
         })?
     };
     let (summary, trace) = (simulation.summary() + "\n", simulation.trace());

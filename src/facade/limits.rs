@@ -63,6 +63,12 @@ impl Limits {
         let threads = now.most_threads().map(|most| most.min(cores()));
         Self { memory: Some(now.share_of_a_search()), threads, watches_machine: true, ..default }
     }
+
+    /// Whether the process is about to run out of memory. A program can ask this while it waits for a
+    /// call that takes no limits, such as reading or linearising. Outside Linux it is never true.
+    pub fn is_machine_full() -> bool {
+        Memory::now().is_running_out()
+    }
 }
 
 impl Progress {
@@ -151,7 +157,7 @@ impl Supervisor {
     }
 
     fn exhaustion(&self) -> Option<Stop> {
-        let is_exhausted = self.limits.watches_machine && Memory::now().is_running_out();
+        let is_exhausted = self.limits.watches_machine && Limits::is_machine_full();
         is_exhausted.then(|| Stop::Undecided("the machine is running out of memory".to_owned()))
     }
 

@@ -101,6 +101,27 @@ fn without_a_limit_work_stops_before_memory_runs_out() {
 
 #[cfg(target_os = "linux")]
 #[test]
+fn reading_and_linearising_stop_before_memory_runs_out() {
+    let folder = folder();
+    let doubling =
+        String::from_iter((1..=17).map(|n| format!("P{n}(x: Nat) = P{0}(x) . P{0}(x + 1)\n", n - 1)));
+    let equations = String::from_iter((0..400_000).map(|n| format!("proc P{n} = a . a . a . a . P0\n")));
+    for (command, text) in [
+        ("linearise", format!("act a: Nat proc P0(x: Nat) = a(x) {doubling} init P17(0)")),
+        ("info", format!("act a {equations}")),
+    ] {
+        std::fs::write(folder.path().join("large.tmcrl"), text).unwrap();
+        let script = format!(r#"ulimit -v 900000; exec "$0" {command} large.tmcrl --json -o result.txt"#);
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(&folder).args(["-c", &script, env!("CARGO_BIN_EXE_tmcrl")]);
+        let answer = crate::run::Outcome::of(&mut shell, &[]).expect_code(3).json();
+        assert_eq!(answer["errors"][0]["message"], "the machine is running out of memory", "{command}");
+        assert!(!folder.path().join("result.txt").exists());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
 fn ctrl_c_gives_unknown_with_the_figures_so_far() {
     use std::process::{Command, Stdio};
 
