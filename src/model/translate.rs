@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::computation::Outcome;
+use super::halving::{disjunction, membership};
 use super::{Amount, Condition, Int, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId, Statement};
 use crate::data::is_computable;
 use crate::logic::{Linear, Node, Operator, Sort, Term, Var};
@@ -85,7 +86,7 @@ impl Model {
                 return Condition::All(parts.iter().map(|part| self.condition(part)).collect());
             }
             Node::Or(parts) => {
-                return Condition::Any(parts.iter().map(|part| self.condition(part)).collect());
+                return disjunction(parts.iter().map(|part| self.condition(part)).collect());
             }
             Node::Compare(sum, signs) => self.difference(sum, *signs),
             _ => None,
@@ -212,10 +213,8 @@ impl Compiler<'_> {
             Node::Var(var) if *var.sort() == Sort::Bool => Int::Is((self.slot)(var)?, 1),
             Node::Var(var) => Int::slot((self.slot)(var)?),
             Node::Member(inner, values) => {
-                let inner = self.integer(inner)?;
-                let mut runs: Vec<Int> =
-                    values.runs().map(|run| within(&inner, run.start, run.end - 1)).collect();
-                if runs.len() == 1 { runs.pop()? } else { Int::Any(runs) }
+                let runs = values.runs().map(|run| i64::from(run.start)..=i64::from(run.end) - 1);
+                membership(&self.integer(inner)?, &Vec::from_iter(runs))
             }
             Node::Not(inner) => match self.integer(inner)? {
                 Int::Is(slot, value @ (0 | 1)) if inner.as_var().is_some() => Int::Is(slot, 1 - value),
@@ -272,17 +271,6 @@ impl Compiler<'_> {
             Operator::Quotient | Operator::Ln | Operator::LnOf(_) | Operator::Function(_) => None,
         }
     }
-}
-
-fn within(value: &Int, low: u32, high: u32) -> Int {
-    let (value, bound) = (|| value.clone(), |bound: u32| Int::Constant(bound.into()));
-    if low == high {
-        return value().binary(Operation::Equal, bound(low));
-    }
-    Int::All(vec![
-        bound(low).binary(Operation::AtMost, value()),
-        value().binary(Operation::AtMost, bound(high)),
-    ])
 }
 
 fn constant(value: &Scalar) -> Option<Amount> {
