@@ -22,6 +22,13 @@ struct Case {
 const SEQUENCE: &[&str] = &["act a: Nat proc P =", " a($) .", " P init P"];
 const EQUATIONS: &[&str] =
     &["act a\n", "proc P$(t: Time) = a@(t + 1) . P^(t + 1)\n", "proc P$(t: Time) = delta init P0(0)"];
+const TIMED_SEQUENCE: &[&str] = &["act a proc P(t: Time) =", " a@(t + ^) .", " P(t + $) init P(0)"];
+const TWO_PROCESSES: &[&str] =
+    &["act a, b proc Tick(t: Time) = b@(t + 7) . Tick(t + 7) init Tick(0) ||", " a@$ .", " delta"];
+const CONDITIONALS: &[&str] =
+    &["act a: Nat proc P(n: Nat) =", " a($) . P(n + 1) <| n <= $ |>", " delta init P(0)"];
+const COMMUNICATIONS: &[&str] =
+    &["", "act s$, r$, c$ comm s$ | r$ = c$\n", "init", " s$ .", " delta ||", " r$ .", " delta"];
 const CLASSIC: &[&str] = &[
     "sort Bool D func T, F: -> Bool\n",
     "func d$: -> D rew s(d$) = d^\n",
@@ -52,7 +59,7 @@ const fn case(
     Case { name, command, extension, size, parts }
 }
 
-const CASES: [Case; 12] = [
+const CASES: [Case; 16] = [
     case("equations", "info", "tmcrl", 5_000, EQUATIONS),
     case("rewrite rules", "info", "mcrl", 5_000, CLASSIC),
     case("DEVS states", "info", "tmcrl", 5_000, DEVS),
@@ -65,6 +72,10 @@ const CASES: [Case; 12] = [
     case("actions in sequence", "linearise", "tmcrl", 1_000, SEQUENCE),
     case("actions in sequence", "linearise --explain", "tmcrl", 1_000, SEQUENCE),
     case("actions in sequence", "explore", "tmcrl", 1_000, SEQUENCE),
+    case("timed actions in sequence", "explore", "tmcrl", 1_000, TIMED_SEQUENCE),
+    case("timed actions beside a clock", "explore", "tmcrl", 1_000, TWO_PROCESSES),
+    case("conditionals in a chain", "linearise", "tmcrl", 300, CONDITIONALS),
+    case("communications", "linearise", "tmcrl", 1_000, COMMUNICATIONS),
 ];
 
 impl Case {

@@ -1,9 +1,10 @@
 //! The e-graph, and the tables that its leaves point into.
 //!
-//! Data and conditions are in normal form outside the graph, `+` and `||` are n-ary, and a summand
+//! Data and conditions are in normal form outside the graph, `+`, `||` and `<| |>` are n-ary, and a summand
 //! is a leaf up to the names of its bound variables, so no rule needs associativity,
 //! commutativity or substitution under a binder.
 
+mod decision;
 mod forms;
 mod node;
 
@@ -13,6 +14,7 @@ use std::rc::Rc;
 use egg::{EGraph, Id};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::decision::Decision;
 pub use self::forms::{Form, Forms};
 pub use self::node::{Flow, Law, Node, Parallel, RateBound};
 use super::invariant::Invariant;
@@ -97,8 +99,8 @@ pub struct Tables {
     pub leaves: Table<SummandId, Leaf>,
     pub headers: Table<HeaderId, Header>,
     pub invariants: Table<InvariantId, Rc<Invariant>>,
-    /// The classes that have no normal form yet.
-    pub open: Vec<Id>,
+    /// The classes that an axiom applies to in this round, each with that axiom.
+    pub ready: Vec<(Id, Rule)>,
     /// The class to which the next theorem about a whole system is to be applied, once.
     pub target: Option<Id>,
     /// Invariants that could not be watched, with the reason.
@@ -130,7 +132,7 @@ impl Tables {
             leaves: Table::default(),
             headers: Table::default(),
             invariants: Table::default(),
-            open: Vec::new(),
+            ready: Vec::new(),
             target: None,
             unwatched: Vec::new(),
             records: Records::default(),

@@ -193,9 +193,12 @@ impl Entries {
                 return self.of_term(graph, *first);
             }
             Node::Guard(condition, part) => branch(*part, &|| condition.clone()),
-            Node::Conditional(condition, [then, otherwise]) => {
-                branch(*then, &|| condition.clone());
-                branch(*otherwise, &|| condition.not());
+            Node::Conditional(decision, parts) => {
+                decision
+                    .guards()
+                    .iter()
+                    .zip(parts)
+                    .for_each(|(guard, &part)| branch(part, &|| guard.clone()));
             }
             Node::Choice(parts) => {
                 for (at, &part) in parts.iter().enumerate() {
@@ -217,9 +220,9 @@ fn may_act(graph: &Graph, id: Id) -> Term {
         Node::Choice(parts) => Term::any(parts.iter().map(|&part| may_act(graph, part))),
         Node::Then(_, first) | Node::At(_, first) | Node::Before([first, _]) => may_act(graph, *first),
         Node::Guard(condition, part) => condition.and(&may_act(graph, *part)),
-        Node::Conditional(condition, [then, otherwise]) => {
-            Term::if_else(condition, &may_act(graph, *then), &may_act(graph, *otherwise))
-        }
+        Node::Conditional(decision, parts) => Term::any(
+            decision.guards().iter().zip(parts).map(|(guard, &part)| guard.and(&may_act(graph, part))),
+        ),
         binder @ (Node::Sum(_, body) | Node::Flow(_, body)) => {
             may_act(graph, *body).map_literals(&mut |own| {
                 if own.variables().iter().any(|var| binder.binds(var)) {

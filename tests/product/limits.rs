@@ -26,6 +26,27 @@ fn a_sequence_of_10000_actions() {
 }
 
 #[test]
+fn a_sequence_of_3000_timed_actions_is_searched() {
+    let steps = String::from_iter((1..=3_000).map(|n| format!("a({n})@(t + {n}) . ")));
+    let spec = format!("act a: Nat proc P(t: Time) = {steps} P(t + 3000) init P(0)");
+    let outcome = piped(&["check", "-", "-q", "bounds(after(a(7)), after(a(2900)))"], spec).expect_code(0);
+    assert!(outcome.stdout.contains("2893"), "{outcome}");
+}
+
+#[test]
+fn conditionals_inside_each_other() {
+    let to_the_right = String::from_iter((0..3_000).map(|n| format!("a({n}) <| n <= {n} |> ")));
+    let to_the_left = String::from_iter((0..900).rev().map(|n| format!(" <| n > {n} |> a({n}))")));
+    let bodies = [(to_the_right + "delta", 3_000), (format!("{}delta{to_the_left}", "(".repeat(900)), 900)];
+    for (body, count) in bodies {
+        let spec = |init: &str| format!("act a: Nat proc P(n: Nat) = {body} init {init}");
+        assert_eq!(actions(&spec("sum(n: Nat, P(n))")), count);
+        let linear = piped(&["linearise", "-"], spec("P(678)")).expect_code(0).stdout;
+        assert!(linear.contains("= a(678)\n"), "{linear}");
+    }
+}
+
+#[test]
 fn brackets() {
     assert_eq!(actions(&bracketed(1_000)), 1);
     refused("brackets", &bracketed(1_001), 2);

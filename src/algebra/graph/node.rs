@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use egg::{Id, Language};
 
-use super::{HeaderId, SummandId};
+use super::{Decision, HeaderId, SummandId};
 use crate::algebra::summand::{Call, Check, Head};
 use crate::logic::{Term, Var};
 use crate::number::{Scalar, Signs};
@@ -27,7 +27,7 @@ pub enum Node {
     Flow(Rc<Flow>, Id),
     /// `p <| c |> delta@0`.
     Guard(Term, Id),
-    Conditional(Term, [Id; 2]),
+    Conditional(Rc<Decision>, Vec<Id>),
     Before([Id; 2]),
 
     // Terms that the theorems bring into linear form.
@@ -83,11 +83,10 @@ impl Node {
             Self::Atom(Head::Action(label)) => label.arguments.iter().collect(),
             Self::Call(call) | Self::Whole(call) => call.arguments.iter().collect(),
             Self::Then(calls, _) => calls.iter().flat_map(|call| &call.arguments).collect(),
-            Self::At(term, _)
-            | Self::Guard(term, _)
-            | Self::Conditional(term, _)
-            | Self::Watch(term, ..)
-            | Self::Assuming(term, _) => vec![term],
+            Self::At(term, _) | Self::Guard(term, _) | Self::Watch(term, ..) | Self::Assuming(term, _) => {
+                vec![term]
+            }
+            Self::Conditional(decision, _) => decision.tests(),
             Self::Flow(flow, _) => {
                 let law = match &flow.law {
                     Law::Bounded(bounds) => bounds.iter().map(|bound| &bound.limit).collect(),
@@ -123,8 +122,8 @@ macro_rules! children {
     ($node:expr, $one:path, $none:expr) => {
         match $node {
             Node::Atom(_) | Node::Summand(_) | Node::Call(_) | Node::Whole(_) => $none,
-            Node::Choice(ids) | Node::Merge(_, ids) => ids,
-            Node::Conditional(_, ids) | Node::Before(ids) => ids,
+            Node::Choice(ids) | Node::Merge(_, ids) | Node::Conditional(_, ids) => ids,
+            Node::Before(ids) => ids,
             Node::Then(_, id)
             | Node::At(_, id)
             | Node::Sum(_, id)

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::flow::{self, conjuncts, is_law_of};
 use super::{Scope, Theory};
-use crate::algebra::graph::{Body, Equation, EquationId, Graph, Node};
+use crate::algebra::graph::{Body, Decision, Equation, EquationId, Graph, Node};
 use crate::algebra::summand::{Call, Check, Head, Label};
 use crate::logic::{Term, Var};
 use crate::source::{Diagnostic, Span};
@@ -53,10 +53,10 @@ impl<'a> Lowering<'a> {
     pub fn new(theory: &'a Theory, graph: &'a mut Graph) -> Self {
         let recursion = Recursion::of(&theory.spec);
         let table = &theory.spec.communications;
-        let partners = |action| table.iter().filter(move |((left, _), _)| *left == action);
         let is_associative = table.iter().all(|(&(a, b), &ab)| {
-            partners(ab)
-                .all(|(&(_, c), abc)| table.get(&(b, c)).and_then(|&bc| table.get(&(a, bc))) == Some(abc))
+            theory
+                .partners(ab)
+                .all(|(c, abc)| table.get(&(b, c)).and_then(|&bc| table.get(&(a, bc))) == Some(&abc))
         });
         Self {
             theory,
@@ -277,16 +277,13 @@ impl<'a> Lowering<'a> {
             ProcessKind::Choice(parts) => {
                 Node::Choice(parts.iter().map(|part| self.head(part)).collect::<Lowered<_>>()?)
             }
-            ProcessKind::Conditional(condition, both) => match self.term(condition)? {
-                decided if decided.is_value() => return self.head(&both[usize::from(decided.is_false())]),
-                condition => {
-                    let [then, otherwise] = [self.head(&both[0])?, self.head(&both[1])?];
-                    match self.graph.id_to_node(otherwise) {
-                        Node::Choice(nothing) if nothing.is_empty() => Node::Guard(condition, then),
-                        _ => Node::Conditional(condition, [then, otherwise]),
-                    }
+            ProcessKind::Conditional(..) => {
+                let mut branches = Vec::new();
+                match self.decision(process, &mut branches)? {
+                    Decision::Branch => return Ok(branches[0]),
+                    decision => Node::Conditional(decision.into(), branches),
                 }
-            },
+            }
             ProcessKind::Sum(..) => return self.sum(process),
             ProcessKind::Merge(..) | ProcessKind::Par(..) | ProcessKind::Relabel(..) => {
                 let id = self.whole(process)?;
@@ -294,6 +291,33 @@ impl<'a> Lowering<'a> {
             }
         };
         Ok(self.add(node))
+    }
+
+    /// The conditionals at the top of `process`; what they choose between is added to `branches`.
+    fn decision(&mut self, process: &Process, branches: &mut Vec<Id>) -> Lowered<Decision> {
+        let ProcessKind::Conditional(condition, both) = &process.kind else {
+            branches.push(self.head(process)?);
+            return Ok(Decision::Branch);
+        };
+        let condition = self.term(condition)?;
+        if condition.is_value() {
+            return self.decision(&both[usize::from(condition.is_false())], branches);
+        }
+        let first = branches.len();
+        let outcomes = [self.decision(&both[0], branches)?, self.decision(&both[1], branches)?];
+        match branches[first..] {
+            [then, otherwise] if self.is_nothing(otherwise) => {
+                branches.truncate(first);
+                branches.push(self.add(Node::Guard(condition, then)));
+                Ok(Decision::Branch)
+            }
+            _ => Ok(Decision::Test(condition, outcomes.into())),
+        }
+    }
+
+    /// Whether it is `delta@0` as written.
+    fn is_nothing(&self, id: Id) -> bool {
+        matches!(self.graph.id_to_node(id), Node::Choice(parts) if parts.is_empty())
     }
 
     fn sequence(&mut self, parts: &[Process]) -> Lowered {
@@ -370,10 +394,7 @@ impl<'a> Lowering<'a> {
             let flow = flow::close(flow, law, &mut self.scope);
             id = self.add(Node::Flow(flow.into(), id));
         }
-        Ok(match self.graph.id_to_node(otherwise) {
-            Node::Choice(nothing) if nothing.is_empty() => id,
-            _ => self.add(Node::Choice(vec![id, otherwise])),
-        })
+        Ok(if self.is_nothing(otherwise) { id } else { self.add(Node::Choice(vec![id, otherwise])) })
     }
 }
 

@@ -14,7 +14,7 @@ use crate::data::{Data, Signature, finite_sorts};
 use crate::logic::{Constants, Enumeration, Node, Prover, Sort, Term, Var};
 use crate::number::{Endpoint, Rate, Scalar, Signs};
 use crate::source::Diagnostic;
-use crate::spec::{self, Expr, ExprKind, LocalId, ParameterId, SortId, Spec, Table};
+use crate::spec::{self, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec, Table, TableIndex};
 
 pub struct Theory {
     pub spec: Arc<Spec>,
@@ -142,6 +142,12 @@ impl Theory {
     /// The rewriter, if a model of this specification needs one.
     pub fn rewriter(&self) -> Option<Rc<Data>> {
         self.data.is_needed().then(|| self.data.clone())
+    }
+
+    /// The actions that `action` communicates with, each with the result.
+    pub fn partners(&self, action: ActionId) -> impl Iterator<Item = (ActionId, ActionId)> {
+        let later = self.spec.communications.range((action, ActionId::new(0))..);
+        later.map_while(move |(&(left, right), &result)| (left == action).then_some((right, result)))
     }
 
     /// A new variable for `local`, which the scope then stands for.

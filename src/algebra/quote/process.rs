@@ -1,9 +1,10 @@
 //! Summands, linear equations, and terms of the e-graph.
 
 use std::collections::BTreeSet;
+use std::slice::Iter;
 
 use super::Quoter;
-use crate::algebra::graph::{Flow, Law, Node};
+use crate::algebra::graph::{Decision, Flow, Law, Node};
 use crate::algebra::linear::{Header, LinearProcess};
 use crate::algebra::summand::{Call, Head, Label, Next, Summand};
 use crate::logic::{Term, Var};
@@ -162,9 +163,7 @@ impl Quoter<'_> {
             Node::Guard(condition, _) | Node::Assuming(condition, _) => {
                 conditional(operand(self, 0), self.term(condition), self.nothing())
             }
-            Node::Conditional(condition, _) => {
-                conditional(operand(self, 0), self.term(condition), operand(self, 1))
-            }
+            Node::Conditional(decision, _) => self.decision(decision, &mut operands.iter(), header),
             Node::Before(_) => ProcessKind::Before(operand(self, 0).into(), operand(self, 1).into()).into(),
             Node::Watch(..) => operand(self, 0),
             Node::Linear(own, _) => self.start(&self.tables.headers[*own]),
@@ -197,6 +196,22 @@ impl Quoter<'_> {
                     }
                 })
             }
+        }
+    }
+
+    fn decision(
+        &mut self,
+        decision: &Decision,
+        branches: &mut Iter<'_, Tree>,
+        header: Option<&Header>,
+    ) -> Process {
+        match decision {
+            Decision::Branch => self.subtree(branches.next().expect("each branch has an operand"), header),
+            Decision::Test(condition, both) => conditional(
+                self.decision(&both[0], branches, header),
+                self.term(condition),
+                self.decision(&both[1], branches, header),
+            ),
         }
     }
 

@@ -27,10 +27,6 @@ pub fn is_static(graph: &Graph, call: &Call) -> bool {
     matches!(graph.analysis.equations[destination(graph, call.clone()).equation].body, Body::Static(_))
 }
 
-pub fn can_unfold(graph: &Graph, call: &Call) -> bool {
-    is_ready(graph, call.equation)
-}
-
 /// Whether the first steps of the equation are known.
 pub fn is_ready(graph: &Graph, equation: EquationId) -> bool {
     match &graph.analysis.equations[equation].body {

@@ -23,10 +23,10 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
                 forms.into_iter().flat_map(|form| form.summands.iter().copied()).collect();
             return Some(graph.add_form(&Form { header: None, summands: distinct.into_iter().collect() }));
         }
-        Node::Conditional(condition, [then, otherwise]) => {
-            let branches = [Node::Guard(condition.clone(), *then), Node::Guard(condition.not(), *otherwise)];
-            let branches = branches.map(|branch| graph.add_uncanonical(branch));
-            return Some(graph.add_uncanonical(Node::Choice(branches.into())));
+        Node::Conditional(decision, branches) => {
+            let guarded = |(guard, &branch): (Term, &Id)| graph.add_uncanonical(Node::Guard(guard, branch));
+            let choice = Node::Choice(decision.guards().into_iter().zip(branches).map(guarded).collect());
+            return Some(graph.add_uncanonical(choice));
         }
         Node::Then(calls, operand) => each(operand, &|summand| vec![followed_by(summand, calls)])?,
         Node::At(time, operand) => each(operand, &|summand| at(summand, time))?,

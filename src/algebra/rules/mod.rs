@@ -109,12 +109,14 @@ impl Rule {
         )
     }
 
-    /// The rule for a node whose operands are in normal form.
-    fn of(graph: &Graph, node: &Node) -> Option<Self> {
+    /// The rule for a class that has no normal form, once its operands have.
+    fn of(graph: &Graph, class: Id) -> Option<Self> {
+        let data = Some(&graph[class].data).filter(|data| data.form.is_none())?;
+        let node = graph.id_to_node(data.latest);
         let rule = match node {
             Node::Atom(_) => Self::Atom,
             Node::Summand(leaf) => graph.analysis.leaves[*leaf].redex.as_ref()?.0,
-            Node::Call(call) => calls::can_unfold(graph, call).then_some(Self::Unfold)?,
+            Node::Call(call) => calls::is_ready(graph, call.equation).then_some(Self::Unfold)?,
             Node::Choice(_) => Self::Choice,
             Node::Then(..) => Self::Sequence,
             Node::At(..) => Self::At,
@@ -124,7 +126,7 @@ impl Rule {
             Node::Conditional(..) => Self::Conditional,
             Node::Before(_) => Self::Before,
             Node::Whole(call) if calls::is_static(graph, call) => {
-                calls::can_unfold(graph, call).then_some(Self::Unfold)?
+                calls::is_ready(graph, call.equation).then_some(Self::Unfold)?
             }
             Node::Whole(_) => Self::ControlStates,
             Node::Merge(parallel, _) if parallel.blocked.is_empty() => Self::Expansion,
@@ -183,18 +185,17 @@ impl Searcher<Node, Tables> for Rule {
         class: Id,
         _: usize,
     ) -> Option<SearchMatches<'_, Node>> {
-        let data = &graph[class].data;
         let is_match = match self.is_about_systems() {
             true => graph.analysis.target.is_some_and(|target| graph.find(target) == graph.find(class)),
-            false => data.form.is_none() && Self::of(graph, graph.id_to_node(data.latest)) == Some(*self),
+            false => Self::of(graph, class) == Some(*self),
         };
         is_match.then(|| SearchMatches { eclass: class, substs: vec![Subst::default()], ast: None })
     }
 
     fn search_with_limit(&self, graph: &Graph, limit: usize) -> Vec<SearchMatches<'_, Node>> {
-        let classes =
-            if self.is_about_systems() { graph.analysis.target.as_slice() } else { &graph.analysis.open };
-        classes.iter().filter_map(|&class| self.search_eclass_with_limit(graph, class, limit)).collect()
+        let ready = graph.analysis.ready.iter().filter(|(_, rule)| rule == self).map(|(class, _)| *class);
+        let classes = ready.chain(graph.analysis.target.filter(|_| self.is_about_systems()));
+        classes.filter_map(|class| self.search_eclass_with_limit(graph, class, limit)).collect()
     }
 
     fn vars(&self) -> Vec<egg::Var> {
@@ -251,8 +252,8 @@ pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Di
         .with_time_limit(Duration::MAX)
         .with_hook(|runner| {
             let graph = &mut runner.egraph;
-            graph.analysis.open =
-                graph.classes().filter(|class| class.data.form.is_none()).map(|class| class.id).collect();
+            graph.analysis.ready =
+                graph.classes().filter_map(|class| Some((class.id, Rule::of(graph, class.id)?))).collect();
             if graph.nodes().len() > MOST_NODES { Err("too many nodes".to_owned()) } else { Ok(()) }
         })
         .run(&rewrites);

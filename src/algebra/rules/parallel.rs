@@ -66,8 +66,8 @@ fn compact_moves(
         for summand in operand.process.actions() {
             own.push(Move { summand: summand.clone(), movers: vec![at] });
             let action = summand.label().and_then(|label| label.action);
-            let partners = theory.spec.communications.keys().filter(|(left, _)| Some(*left) == action);
-            for partner in partners.filter_map(|(_, right)| by_action.get(&Some(*right))).flatten() {
+            let partners = action.into_iter().flat_map(|action| theory.partners(action));
+            for partner in partners.filter_map(|(right, _)| by_action.get(&Some(right))).flatten() {
                 let together =
                     communicate(theory, summand, &partner.summand).filter(|both| !both.condition.is_false());
                 own.extend(

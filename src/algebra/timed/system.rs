@@ -11,6 +11,9 @@ use crate::model::Timing;
 use crate::number::Signs;
 use crate::source::Diagnostic;
 
+/// Of a component's deadline, in the premise of a step.
+const MOST_CASES: usize = 128;
+
 pub struct System {
     /// Only actions, none with a time. Each can happen where its condition and the deadline hold.
     pub process: LinearProcess,
@@ -103,13 +106,12 @@ impl System {
         self.substitute(&changes.iter().map(|own| (own.old.clone(), own.backward.clone())).collect());
     }
 
-    /// The condition of a step, with the deadline unless that is a disjunction. Such a deadline has
-    /// a case for each summand, so it is long and adds little.
+    /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has a
+    /// case for each summand of its component, so it is left out if it is all, or long.
     pub fn premise(&self, summand: &Summand) -> Term {
-        match self.deadline.node() {
-            Node::Or(_) => summand.condition.clone(),
-            _ => summand.condition.and(&self.deadline),
-        }
+        let most = if let Node::Or(_) = self.deadline.node() { 1 } else { MOST_CASES };
+        let known = self.deadline.conjuncts().iter().filter(|part| part.disjuncts().len() <= most);
+        Term::all(known.chain([&summand.condition]).cloned())
     }
 
     /// An ordinary linear process that has all the steps of this one.
