@@ -2,14 +2,15 @@
 //! An error is a proper answer; a panic is not, and neither is output that does not read back.
 
 use tmcrl::{
-    CheckOptions, CompareOptions, Equivalence, ExploreOptions, Format, Limits, LineariseOptions, Operand,
-    ReplayOptions, SimulateOptions, Specification, StateSpace, Track, TrackOptions, Verdict,
+    CheckOptions, CompareOptions, ControllerOptions, Dialect, Equivalence, ExploreOptions, Format,
+    GuardOptions, Limits, LineariseOptions, Objective, Operand, ReplayOptions, SimulateOptions,
+    Specification, StateSpace, SupervisorOptions, Track, TrackOptions, Verdict,
 };
 
 const CROSSING: &str = include_str!("../../specs/crossing_rtdevs.tmcrl");
 const NET: &str = include_str!("../../specs/krc.net");
 
-/// `kind` is the extension of a format, or `aut`, `csv`, `toml` or `query`.
+/// `kind` is the extension of a format, or `aut`, `csv`, `toml`, `query` or `wish`.
 pub fn exercise(kind: &str, bytes: &[u8]) {
     match Format::of(format!("input.{kind}")) {
         Some(format) => system(format, bytes),
@@ -17,6 +18,7 @@ pub fn exercise(kind: &str, bytes: &[u8]) {
         None if kind == "csv" => log(bytes),
         None if kind == "toml" => track(bytes),
         None if kind == "query" => query(&String::from_utf8_lossy(bytes)),
+        None if kind == "wish" => wish(&String::from_utf8_lossy(bytes)),
         None => panic!("no reader takes `.{kind}`"),
     }
 }
@@ -49,9 +51,8 @@ fn system(format: Format, bytes: &[u8]) {
     assert_reads(format, &spec.to_string());
     _ = spec.summary().to_string();
     assert_well_formed(spec.to_svg().ok());
-    if let Ok(linear) = spec.linearise(&LineariseOptions::default()) {
-        assert_reads(format, linear.text());
-    }
+    // One way for each input, since linearising takes most of the time.
+    linearise(&spec, format, bytes.len() % 6);
     for &other in Format::ALL {
         spec.convert(other).iter().for_each(|text| assert_reads(other, text));
     }
@@ -59,6 +60,21 @@ fn system(format: Format, bytes: &[u8]) {
     if spec.explore(&exploring()).inspect(|found| assert_well_formed(found.to_svg())).is_ok() {
         check(&spec, Some("A[] !deadlock"));
         simulate(&spec);
+    }
+}
+
+fn linearise(spec: &Specification, format: Format, way: usize) {
+    let mut options = LineariseOptions::default();
+    match way {
+        0 => options.dialect = Dialect::Mcrl2,
+        1 => options.dialect = Dialect::Latex,
+        2 => options.explain = true,
+        _ => {}
+    }
+    let Ok(linear) = spec.linearise(&options) else { return };
+    _ = linear.to_json();
+    if options.dialect == Dialect::Tmcrl {
+        assert_reads(format, linear.text());
     }
 }
 
@@ -103,6 +119,31 @@ fn query(text: &str) {
     for (name, system, parameter) in [("crossing.tmcrl", CROSSING, "lower_max"), ("krc.net", NET, "T5.min")] {
         check(&Specification::parse(name, system, &[]).unwrap(), Some(text));
         _ = Specification::parse(name, system, &[(parameter, text)]);
+    }
+}
+
+/// What synthesis is asked for: a constraint, forbidden states, or a path.
+fn wish(text: &str) {
+    let net = Specification::parse("krc.net", NET, &[]).unwrap();
+    let mut options = SupervisorOptions::default();
+    (options.constraints, options.uncontrollable) = (vec![text.to_owned()], vec!["T2".to_owned()]);
+    options.limits = limits();
+    let supervised = net.synthesise_supervisor(&options).and_then(|own| own.to_net(Format::Net));
+    supervised.iter().flatten().for_each(|text| assert_reads(Format::Net, text));
+
+    let mut options = GuardOptions::default();
+    (options.forbid, options.controllable) = (text.to_owned(), vec!["T5".to_owned()]);
+    options.limits.states = Some(200);
+    if let Ok(Ok(Some(text))) = net.synthesise_guards(&options).as_ref().map(|own| own.to_tck()) {
+        assert_reads(Format::Tck, text);
+    }
+
+    let (crossing, mut options) =
+        (Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap(), ControllerOptions::default());
+    options.limits.states = Some(200);
+    for objective in [Objective::Path(text.to_owned()), Objective::Forbid(text.to_owned())] {
+        let control = crossing.synthesise_controller("Plant", &objective, &options);
+        control.iter().filter_map(|own| own.closed_loop()).for_each(|text| assert_reads(Format::Tmcrl, text));
     }
 }
 
