@@ -144,6 +144,21 @@ impl<'a> Stepper<'a> {
         Ok(steps)
     }
 
+    /// The step at this position among `steps`, of which there may be millions.
+    pub fn nth_step(&self, source: Option<&[Value]>, mut position: usize) -> Result<Option<Step>, Fault> {
+        let mut step = Step::default();
+        let mut count_down = |_: &mut Step| {
+            position = position.checked_sub(1).ok_or(None)?;
+            Ok(())
+        };
+        // A walk that is broken off leaves `step` as it was offered.
+        match self.each::<Option<Fault>>(source, &mut step, &mut count_down) {
+            Ok(()) => Ok(None),
+            Err(None) => Ok(Some(step)),
+            Err(Some(fault)) => Err(fault),
+        }
+    }
+
     /// As `steps`, in the same order, but each is built in `step`.
     pub fn each<E: From<Fault>>(
         &self,

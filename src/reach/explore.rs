@@ -3,9 +3,9 @@
 use super::domain::Domain;
 use super::engine::{Engine, Task};
 use super::search::{Arc, Purpose, Search, Status};
-use super::space::{Space, State};
+use super::space::{OwnedState, Space, State};
 use super::steps::{Keys, Steps};
-use super::store::{NodeId, Stored, Unpacked};
+use super::store::{NodeId, Stored};
 use super::sweep::{self, Aim};
 use super::watch::Watch;
 use super::zones::Zones;
@@ -169,7 +169,7 @@ impl<'a> Record<'a> {
     /// Leaves out the nodes that others cover.
     fn graph<D: Domain>(mut self, space: &Space<'_, D>, store: &Stored<'_, D>) -> Result<Graph, Stop> {
         let (mut graph, mut positions, mut count) = (Graph::default(), Vec::with_capacity(store.len()), 0);
-        let mut copy = Unpacked::default();
+        let mut copy = OwnedState::default();
         for id in (0..store.len()).map(NodeId::new) {
             positions.push(count as u32);
             let Some(state) = store.unpack(id, &mut copy) else { continue };

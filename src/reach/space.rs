@@ -4,7 +4,7 @@
 
 use std::ops::Deref;
 
-use super::domain::{Domain, Forward};
+use super::domain::{Domain, Forward, Set};
 use super::horizons::{Horizon, Horizons};
 use super::observer::{Observer, Phase, Reaction};
 use super::relevance::Irrelevant;
@@ -43,6 +43,31 @@ pub struct State<'a, D: Forward> {
     pub set: &'a [D::Cell],
     /// Overdue in a model where nothing can follow that.
     pub is_stuck: bool,
+}
+
+/// A state in memory of its own.
+pub struct OwnedState<D: Forward> {
+    pub slots: Vec<Value>,
+    pub set: Set<D>,
+    pub is_stuck: bool,
+}
+
+impl<D: Forward> State<'_, D> {
+    pub fn owned(&self) -> OwnedState<D> {
+        OwnedState { slots: self.slots.to_vec(), set: self.set.to_vec(), is_stuck: self.is_stuck }
+    }
+}
+
+impl<D: Forward> OwnedState<D> {
+    pub fn state(&self) -> State<'_, D> {
+        State { slots: &self.slots, set: &self.set, is_stuck: self.is_stuck }
+    }
+}
+
+impl<D: Forward> Default for OwnedState<D> {
+    fn default() -> Self {
+        Self { slots: Vec::new(), set: Vec::new(), is_stuck: false }
+    }
 }
 
 /// A successor, with the way it came about.
@@ -119,6 +144,9 @@ pub struct Move<'a, C> {
 }
 
 pub type Visit<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>) -> Result<(), Stop>;
+
+/// What a visitor returns to be shown no more successors. Its caller knows why, and drops it.
+pub const NO_FURTHER: Stop = Stop::Undecided(String::new());
 
 impl<'a, D: Forward> Dynamics<'a, D> {
     pub fn over<E>(&self, domain: E) -> Dynamics<'a, E> {

@@ -11,8 +11,8 @@ pub use self::layout::Layout;
 pub use self::shelves::{Plain, Shelf, Shelves, Signature};
 pub use self::valuations::Discrete;
 use self::valuations::Valuations;
-use super::domain::{Domain, Forward, Set};
-use super::space::State;
+use super::domain::{Domain, Forward};
+use super::space::{OwnedState, State};
 use super::{Figures, Stop};
 use crate::model::Value;
 
@@ -128,25 +128,6 @@ pub struct Vacancy {
     signature: Option<Signature>,
 }
 
-/// A state, copied out of a store.
-pub struct Unpacked<D: Forward> {
-    pub slots: Vec<Value>,
-    pub set: Set<D>,
-    pub is_stuck: bool,
-}
-
-impl<D: Forward> Default for Unpacked<D> {
-    fn default() -> Self {
-        Self { slots: Vec::new(), set: Vec::new(), is_stuck: false }
-    }
-}
-
-impl<D: Forward> Unpacked<D> {
-    pub fn state(&self) -> State<'_, D> {
-        State { slots: &self.slots, set: &self.set, is_stuck: self.is_stuck }
-    }
-}
-
 pub struct Store<S: ?Sized> {
     valuations: Valuations,
     pub shelves: Box<S>,
@@ -195,7 +176,7 @@ impl<S: Shelves + ?Sized> Store<S> {
     }
 
     /// `None` if it is covered.
-    pub fn unpack<'u, D>(&self, id: NodeId, into: &'u mut Unpacked<D>) -> Option<State<'u, D>>
+    pub fn unpack<'u, D>(&self, id: NodeId, into: &'u mut OwnedState<D>) -> Option<State<'u, D>>
     where
         D: Domain<Cell = S::Cell>,
     {

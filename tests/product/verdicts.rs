@@ -51,6 +51,16 @@ fn a_counter_that_nothing_reads_is_shown_but_not_searched() {
 }
 
 #[test]
+fn a_trace_does_not_list_the_millions_of_steps_that_it_leaves_out() {
+    let text = "
+        act a: Nat # Nat
+        proc P = sum(i: Nat, sum(j: Nat, a(i, j) . P <| i < 60000 && j < 60000 |> delta))
+        init P";
+    let claim = ask("a.tmcrl", text, "E<> after(a(1, 1))");
+    assert_eq!([&claim["verdict"], &claim["trace"][0]["action"]], ["holds", "a(1, 1)"]);
+}
+
+#[test]
 fn zeno_cycles_are_no_runs_and_the_verdict_says_so() {
     let text = "
         act a, b

@@ -9,7 +9,7 @@ use super::sets::{Direction, Formula, Sets, Union, Zone, hull};
 use crate::model::{Cases, Int, Overdue, Step, Timing, Value};
 use crate::reach::domain::Forward;
 use crate::reach::search::{Purpose, Search};
-use crate::reach::space::Space;
+use crate::reach::space::{OwnedState, Space};
 use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
 use crate::reach::{Figures, Stop, store};
@@ -89,7 +89,7 @@ impl<'a> Arena<'a> {
     fn search(&mut self, watch: &mut Watch<'_>) -> Result<Found, Stop> {
         let (mut search, mut found) = (Search::new(self.space, Purpose::States), Found::default());
         search.find(watch, &mut |_, _| Ok(false))?;
-        let (store, mut copy) = (&search.store, store::Unpacked::<Zones<'_>>::default());
+        let (store, mut copy) = (&search.store, OwnedState::<Zones<'_>>::default());
         for id in (0..store.len()).map(store::NodeId::new) {
             let Some(state) = store.unpack(id, &mut copy) else { continue };
             for (is_overdue, parts) in self.by_deadline(state.slots, &[state.set.to_vec()])? {

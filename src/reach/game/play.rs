@@ -5,10 +5,12 @@ use std::slice::from_ref;
 use super::arena::{Arc, ArcId, NodeId};
 use super::sets::{Direction, Union, Zone};
 use super::solve::{Game, Losses};
-use crate::model::{Action, Ending, Trace, Value};
+use crate::model::{Action, Ending, Trace};
 use crate::reach::Stop;
 use crate::reach::predicate::Predicate;
-use crate::reach::space::{Scratch, State};
+use crate::reach::search::Route;
+use crate::reach::space::{OwnedState, Scratch};
+use crate::reach::zones::Zones;
 
 /// Why no controller exists.
 #[derive(Clone, Debug)]
@@ -38,12 +40,12 @@ pub enum Cause {
 
 /// A way through the symbolic states of the search, as a trace needs it.
 #[derive(Default)]
-struct Walk {
-    route: Vec<u32>,
-    last: Option<(Vec<Value>, Zone, bool)>,
+struct Walk<'a> {
+    route: Route,
+    last: Option<OwnedState<Zones<'a>>>,
 }
 
-impl Game<'_> {
+impl<'a> Game<'a> {
     /// `None` if no initial state is lost. `anywhere` is the predicate that is always true.
     pub fn defeat(
         &self,
@@ -144,17 +146,15 @@ impl Game<'_> {
     }
 
     /// Takes `arc` to a symbolic state that has some of `wanted`, and returns one zone of those.
-    fn follow(&self, walk: &mut Walk, arc: &Arc, wanted: &[Zone]) -> Result<Union, Stop> {
-        let source =
-            walk.last.as_ref().map(|(slots, set, is_stuck)| State { slots, set, is_stuck: *is_stuck });
+    fn follow(&self, walk: &mut Walk<'a>, arc: &Arc, wanted: &[Zone]) -> Result<Union, Stop> {
+        let source = walk.last.as_ref().map(OwnedState::state);
         let (mut ordinals, mut found) = (0.., None);
         self.arena.space.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
             let (ordinal, state) = (ordinals.next().unwrap_or(0), &arrival.state);
             if found.is_none() && arrival.way.step_number == arc.number {
                 let mut part = self.arena.sets.meet(wanted, &[state.set.to_vec()])?;
                 part.truncate(1);
-                found = (!part.is_empty())
-                    .then(|| (ordinal, (state.slots.to_vec(), state.set.to_vec(), state.is_stuck), part));
+                found = (!part.is_empty()).then(|| (ordinal, state.owned(), part));
             }
             Ok(())
         })?;

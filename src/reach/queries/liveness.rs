@@ -192,10 +192,10 @@ fn run_round<D: Domain>(
     search: &Search<'_, D>,
     cycle: &[Arc],
 ) -> Result<Option<(Trace, Repetition)>, Stop> {
-    let stem = space.legs(&search.store.route(cycle[0].source))?;
+    let (stem, _) = space.retrace(&search.store.route(cycle[0].source))?;
     let leg = |arc: &Arc| {
         let source = arc.source.and_then(|source| search.copy(source));
-        Ok(space.leg(source.as_ref().map(|own| own.state()).as_ref(), arc.ordinal)?.0)
+        Ok(space.leg(source.as_ref(), arc.ordinal)?.0)
     };
     lasso(space, &stem, &cycle.iter().map(leg).collect::<Result<Vec<_>, Stop>>()?)
 }

@@ -11,7 +11,7 @@ use crate::model::{Cases, Value};
 use crate::reach::Stop;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::{Predicate, Stage};
-use crate::reach::space::{Scratch, Space, State};
+use crate::reach::space::{OwnedState, Scratch, Space, State};
 use crate::reach::watch::Watch;
 
 /// A valuation of the slots has this many exact sets, which are then joined into one. That one is
@@ -86,15 +86,11 @@ fn close(
             source.as_ref().map(|((slots, is_stuck), set)| State { slots, set, is_stuck: *is_stuck });
         let mut arrivals = Vec::new();
         space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
-            arrivals.push((
-                arrival.state.slots.to_vec(),
-                arrival.state.is_stuck,
-                arrival.state.set[0].clone(),
-            ));
+            arrivals.push(arrival.state.owned());
             Ok(())
         })?;
-        for (slots, is_stuck, set) in arrivals {
-            let entry = cells.entry((slots.clone(), is_stuck));
+        for OwnedState { slots, set, is_stuck } in arrivals {
+            let (entry, set) = (cells.entry((slots.clone(), is_stuck)), set[0].clone());
             let (at, cell) = (entry.index(), entry.or_default());
             let in_focus = set.and(&space.domain.focus());
             if cell.sets.iter().any(|own| prover.entails(&in_focus, own)) {

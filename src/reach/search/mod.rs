@@ -10,10 +10,8 @@ use super::agenda::{self, Agenda};
 use super::domain::Domain;
 use super::growth::{self, Lineage, Peak};
 use super::observer::Phase;
-use super::space::{Arrival, Scratch, Space, State};
-use super::store::{
-    Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored, Unpacked,
-};
+use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, State};
+use super::store::{Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored};
 use super::watch::Watch;
 use super::{Figures, Method, Precision, Stop};
 use crate::model::{Bound, Difference, RealId, Value};
@@ -84,7 +82,7 @@ pub struct Search<'a, D: Domain> {
     pub store: Stored<'a, D>,
     pub arcs: Vec<Arc>,
     scratch: Scratch<D>,
-    source: Option<Unpacked<D>>,
+    source: Option<OwnedState<D>>,
     /// Once the search has begun.
     agenda: Option<Agenda<NodeId>>,
     /// With waste, before a search of zones stops being breadth first.
@@ -160,8 +158,8 @@ impl<'a, D: Domain> Search<'a, D> {
     }
 
     /// A stored state in memory of its own; `None` if it is covered.
-    pub fn copy(&self, id: NodeId) -> Option<Unpacked<D>> {
-        let mut copy = Unpacked::default();
+    pub fn copy(&self, id: NodeId) -> Option<OwnedState<D>> {
+        let mut copy = OwnedState::default();
         self.store.unpack(id, &mut copy)?;
         Some(copy)
     }
@@ -176,7 +174,7 @@ impl<'a, D: Domain> Search<'a, D> {
         watch: &mut Watch<'_>,
         pause: usize,
         inspect: Inspect<'_, D>,
-        source: &mut Unpacked<D>,
+        source: &mut OwnedState<D>,
     ) -> Result<Status, Stop> {
         loop {
             if self.store.len() >= self.next_look && watch.is_unlimited() {
@@ -224,9 +222,6 @@ impl<'a, D: Domain> Search<'a, D> {
         parent.iter().for_each(|&parent| store.count_transitions(parent, |_| 0));
         let outcome = space.successors(source.map(|(_, state)| state), scratch, &mut |arrival| {
             let (state, ordinal) = (&arrival.state, ordinals.next().unwrap_or(0));
-            if found.is_some() {
-                return Ok(());
-            }
             if *unchecked == 0 || watch.method == Method::Polyhedra {
                 *unchecked = BETWEEN_CHECKS;
                 watch.check(figures(space, store, arcs, agenda.as_ref()))?;
@@ -272,6 +267,7 @@ impl<'a, D: Domain> Search<'a, D> {
             }
             if inspect(arrival, is_new)? {
                 found = Some([store.route(parent), vec![ordinal]].concat());
+                return Err(NO_FURTHER);
             }
             Ok(())
         });

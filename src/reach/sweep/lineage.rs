@@ -9,7 +9,7 @@ use crate::reach::Stop;
 use crate::reach::growth::Lineage;
 use crate::reach::search::Route;
 use crate::reach::space::Space;
-use crate::reach::store::{Address, Layout, Unpacked};
+use crate::reach::store::{Address, Layout};
 use crate::reach::zones::Zones;
 
 /// Nodes of which each is the parent of the one before.
@@ -72,12 +72,7 @@ impl Sweep<'_> {
     /// The fault that some thread met at this turn.
     pub(super) fn fault(&self, space: &Space<'_, Zones<'_>>, turn: Turn) -> Stop {
         let again = || {
-            let mut state = None::<Unpacked<Zones<'_>>>;
-            for ordinal in self.route(turn)? {
-                let (leg, set, is_stuck) =
-                    space.leg(state.as_ref().map(Unpacked::state).as_ref(), ordinal)?;
-                state = Some(Unpacked { slots: leg.step.target, set, is_stuck });
-            }
+            let (_, state) = space.retrace(&self.route(turn)?)?;
             for (goal, state) in self.setting.goal.iter().zip(&state) {
                 space.satisfying(goal, &state.slots, &state.set)?;
             }

@@ -8,7 +8,7 @@ use crate::model::{SlotId, Step};
 use crate::reach::Stop;
 use crate::reach::dbm::Entry;
 use crate::reach::domain::Forward;
-use crate::reach::space::{Move, Waiting};
+use crate::reach::space::{Move, NO_FURTHER, Waiting};
 use crate::reach::steps::Keys;
 use crate::reach::zones::{Block, Outlook, Settled, Shape};
 
@@ -144,8 +144,7 @@ impl Posting<'_, '_> {
             + step.target.len() / 2;
         self.room = self.room.and_then(|room| room.checked_sub(bytes));
         if self.room.is_none() {
-            // This only ends the enumeration: the caller looks at `room`.
-            return Err(Stop::Memory(bytes as u64));
+            return Err(NO_FURTHER);
         }
         row.iter().for_each(|&word| parcel.rows.push(word));
         let mut is_sibling = std::mem::replace(&mut self.last_step, number) == number;

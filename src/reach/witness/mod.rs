@@ -9,38 +9,49 @@ pub use lasso::{Repetition, lasso};
 
 use super::Stop;
 use super::domain::{Domain, Forward, Set, Union};
-use super::observer::Phase;
+use super::observer::{Phase, Reaction};
 use super::predicate::Predicate;
-use super::space::{Arrival, Scratch, Space, State};
+use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, Way};
 use crate::logic::Term;
 use crate::model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
 use outlook::Outlook;
 use walk::{Ground, Plan};
+
+/// The pieces of a goal among which the one that is reached first is sought.
+const MOST_GOALS: usize = 8;
 
 /// A step with the wait after it.
 #[derive(Clone)]
 pub struct Leg {
     /// With one case left of its guard.
     pub step: Step,
-    /// The step among those from its source, and that case, by which a walk finds them again.
-    choice: (usize, usize),
-    /// What the observer saw, the phase it went to, and the clock it reset.
-    reaction: Option<(Vec<Bound>, Phase, Option<RealId>)>,
+    /// As in `Way`. By these a walk finds the step again, with the true values of all slots.
+    step_number: usize,
+    case: usize,
+    observation: Option<Observation>,
     /// `None` if no time passes.
     stay: Option<Vec<Bound>>,
 }
 
+/// How the observer reacted to a step.
+#[derive(Clone)]
+struct Observation {
+    seen: Vec<Bound>,
+    phase: Phase,
+    resets: Option<RealId>,
+}
+
 impl Leg {
     fn of<D: Domain>(arrival: &Arrival<'_, D>) -> Self {
-        let mut step = arrival.way.step.clone();
-        step.guard.keep(arrival.way.case);
-        let reaction = arrival.way.reaction.map(|(own, seen)| (seen.to_vec(), own.phase, own.resets));
-        Self {
-            step,
-            choice: (arrival.way.step_number, arrival.way.case),
-            reaction,
-            stay: arrival.stay.map(<[Bound]>::to_vec),
-        }
+        let Way { step, step_number, case, reaction } = arrival.way;
+        let mut step = step.clone();
+        step.guard.keep(case);
+        let observation = reaction.map(|(&Reaction { phase, resets, .. }, seen)| Observation {
+            seen: seen.to_vec(),
+            phase,
+            resets,
+        });
+        Self { step, step_number, case, observation, stay: arrival.stay.map(<[Bound]>::to_vec) }
     }
 }
 
@@ -53,39 +64,35 @@ type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Forward>::Cell]) -> Result<Uni
 
 /// Where the last leg of a route is to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Finish {
+enum Finish {
     OnEntry,
     AfterWaiting,
 }
 
 impl<D: Domain> Space<'_, D> {
-    /// The leg to one successor of `source`, with that successor's set and whether it is stuck.
-    pub fn leg(&self, source: Option<&State<'_, D>>, ordinal: u32) -> Result<(Leg, Set<D>, bool), Stop> {
-        let (mut ordinals, mut found) = (0.., None);
-        let outcome = self.successors(source, &mut Scratch::default(), &mut |arrival| {
-            if ordinals.next() == Some(ordinal) {
-                found = Some((Leg::of(arrival), arrival.state.set.to_vec(), arrival.state.is_stuck));
+    /// One successor of `source`, with the leg to it.
+    pub fn leg(&self, source: Option<&OwnedState<D>>, ordinal: u32) -> Result<(Leg, OwnedState<D>), Stop> {
+        let (source, mut ordinals, mut found) = (source.map(OwnedState::state), 0.., None);
+        let outcome = self.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
+            if ordinals.next() != Some(ordinal) {
+                return Ok(());
             }
-            Ok(())
+            found = Some((Leg::of(arrival), arrival.state.owned()));
+            Err(NO_FURTHER)
         });
         found.ok_or_else(|| outcome.err().unwrap_or_else(no_trace))
     }
 
-    /// Finds the route's states again, so that a search need not keep those that were covered.
-    pub fn legs(&self, route: &[u32]) -> Result<Vec<Leg>, Stop> {
-        let (mut legs, mut last) = (Vec::<Leg>::new(), None::<(Set<D>, bool)>);
+    /// The legs of a route, and the state that it ends in. The states are found again, so that a
+    /// search need not keep those that were covered.
+    pub fn retrace(&self, route: &[u32]) -> Result<(Vec<Leg>, Option<OwnedState<D>>), Stop> {
+        let (mut legs, mut last) = (Vec::new(), None);
         for &ordinal in route {
-            let source = legs.last().zip(last.as_ref());
-            let source = source.map(|(leg, (set, is_stuck))| State {
-                slots: &leg.step.target,
-                set,
-                is_stuck: *is_stuck,
-            });
-            let (leg, set, is_stuck) = self.leg(source.as_ref(), ordinal)?;
+            let (leg, state) = self.leg(last.as_ref(), ordinal)?;
             legs.push(leg);
-            last = Some((set, is_stuck));
+            last = Some(state);
         }
-        Ok(legs)
+        Ok((legs, last))
     }
 
     /// The valuations that following `legs` really leads to.
@@ -94,10 +101,10 @@ impl<D: Domain> Space<'_, D> {
         let require = |set: &mut Set<D>, bounds: &[Bound], slots: &[Value]| {
             if domain.restrict(set, bounds, slots)? { Ok(()) } else { Err(no_trace()) }
         };
-        for Leg { step, reaction, stay, .. } in legs {
+        for Leg { step, observation, stay, .. } in legs {
             step.guard.iter().try_for_each(|case| require(&mut set, case, &step.source))?;
             domain.update(&mut set, step, &mut spare)?;
-            if let Some((seen, _, resets)) = reaction {
+            if let Some(Observation { seen, resets, .. }) = observation {
                 require(&mut set, seen, &step.target)?;
                 resets.map_or(Ok(()), |clock| domain.reset(&mut set, clock))?;
             }
@@ -122,7 +129,7 @@ impl<D: Domain> Space<'_, D> {
         finish: Finish,
         choose: Option<Choose<'_, D>>,
     ) -> Result<(Trace, Outlook<'_>), Stop> {
-        let mut legs = self.legs(route)?;
+        let (mut legs, _) = self.retrace(route)?;
         let last = legs.last_mut().ok_or_else(no_trace)?;
         last.stay.take_if(|_| finish == Finish::OnEntry);
         let slots = last.step.target.clone();
@@ -191,6 +198,3 @@ impl<D: Domain> Space<'_, D> {
         Ok(parts.collect::<Result<Vec<_>, _>>()?.concat())
     }
 }
-
-/// The pieces of a goal among which the one that is reached first is sought.
-const MOST_GOALS: usize = 8;

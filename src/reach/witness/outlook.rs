@@ -1,10 +1,11 @@
 //! What can happen from one point, worked out from the model's own semantics and without any
 //! domain. It confirms what the search claims about the end of a trace.
 
+use std::collections::BTreeSet;
 use std::slice::from_ref;
 
 use crate::logic::{Outcome, Prover, Sort, Substitution, Term, Var};
-use crate::model::{Ending, Moves, Point, Timing};
+use crate::model::{Ending, Moves, Point, Step, Timing};
 use crate::reach::Stop;
 use crate::reach::predicate::{Predicate, Stage};
 
@@ -56,12 +57,13 @@ impl<'a> Outlook<'a> {
     fn is_dead(&self) -> Result<Term, Stop> {
         let (model, (waits, later)) = (self.moves.model, self.waits()?);
         let choices: Vec<Term> = model.choices.iter().map(Var::term).collect();
-        let mut acts = Vec::new();
-        for step in self.moves.steps(Some(&later.slots))? {
-            if let Some(taken) = later.take(self.moves, &step, &choices)? {
-                acts.push(self.prover.exists(&model.choices, &self.parameters.apply(&taken.condition))?);
+        let mut acts = BTreeSet::new();
+        self.moves.each(Some(&later.slots), &mut Step::default(), &mut |step| {
+            if let Some(taken) = later.take(self.moves, step, &choices)? {
+                acts.insert(self.prover.exists(&model.choices, &self.parameters.apply(&taken.condition))?);
             }
-        }
+            Ok::<(), Stop>(())
+        })?;
         let is_running = Term::truth(!model.has_terminated(&later.slots));
         Ok(is_running.and(&self.ahead(&Term::any(acts).and(&waits), false)?.not()))
     }

@@ -1,7 +1,7 @@
 //! Follows legs on single points: first with unknown times, which gives the conditions on them,
 //! and then with the times found, which is the replay.
 
-use super::{Leg, no_trace, schedule};
+use super::{Leg, Observation, no_trace, schedule};
 use crate::logic::{Obstacle, Prover, Sort, Substitution, Term, Var, solve_for};
 use crate::model::{Bound, Moves, Point, SlotId, Step, Taken, Trace, Value};
 use crate::reach::Stop;
@@ -71,9 +71,9 @@ impl Walk {
     /// The leg's step as the model offers it from the end of the walk.
     fn take(&self, ground: Ground<'_>, leg: &Leg, choices: &[Term]) -> Result<(Step, Taken), Stop> {
         let source = Some(self.end().slots.as_slice()).filter(|_| !leg.step.edges.is_empty());
-        let step = ground.moves.steps(source)?.into_iter().nth(leg.choice.0);
-        let mut step = step.filter(|own| leg.choice.1 < own.guard.count()).ok_or_else(no_trace)?;
-        step.guard.keep(leg.choice.1);
+        let step = ground.moves.nth_step(source, leg.step_number)?;
+        let mut step = step.filter(|own| leg.case < own.guard.count()).ok_or_else(no_trace)?;
+        step.guard.keep(leg.case);
         let taken = self.end().take(ground.moves, &step, choices)?.ok_or_else(no_trace)?;
         Ok((step, taken))
     }
@@ -94,7 +94,8 @@ impl Walk {
         let holds = |bounds: &[Bound], point: &Point| {
             point.values(model).apply(&Term::all(bounds.iter().map(|bound| model.bound_term(bound))))
         };
-        if let (Some((seen, phase, resets)), Some(slot)) = (&leg.reaction, ground.phase_slot) {
+        if let (Some(Observation { seen, phase, resets }), Some(slot)) = (&leg.observation, ground.phase_slot)
+        {
             self.conditions.push(holds(seen, &taken.target));
             taken.target.slots[slot.index()] = *phase as Value;
             resets.iter().for_each(|&clock| taken.target.reals[clock] = Term::zero());

@@ -18,7 +18,7 @@ use crate::reach::domain::Domain;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
 use crate::reach::queries::tidy::merged;
-use crate::reach::space::{Scratch, Space, State};
+use crate::reach::space::{Arrival, OwnedState, Scratch, Space};
 
 /// So many of the newest states with the same slots are tried as starts.
 const STARTS: usize = 3;
@@ -80,28 +80,31 @@ impl<'a, 'p> Outlook<'a, 'p> {
         let start = Term::all(reals.iter().zip(&point).map(|(real, own)| real.term().equals(&own.term())));
         let mut pending = VecDeque::new();
         for start in space.in_time(slots, &[start.and(trend)])? {
-            pending.extend(space.ahead(slots, &start)?.into_iter().map(|set| (slots.to_vec(), set, false)));
+            let state = |set| OwnedState { slots: slots.to_vec(), set, is_stuck: false };
+            pending.extend(space.ahead(slots, &start)?.into_iter().map(state));
         }
         let (mut seen, mut near, mut cycles) =
-            (Vec::<(Vec<Value>, Vec<Term>)>::new(), Vec::new(), Vec::new());
-        while let Some((own, set, is_stuck)) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
-            if seen.iter().any(|old| old.0 == own && space.domain.includes(&old.1, &set)) {
+            (Vec::<OwnedState<Polyhedra<'p>>>::new(), Vec::new(), Vec::new());
+        while let Some(own) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
+            if seen.iter().any(|old| old.slots == own.slots && space.domain.includes(&old.set, &own.set)) {
                 continue;
             }
-            for met in space.satisfying(goal, &own, &set)? {
+            for met in space.satisfying(goal, &own.slots, &own.set)? {
                 near.push(space.domain.parameter_values(&met[0])?);
             }
-            let state = State { slots: &own, set: &set, is_stuck };
-            space.successors(Some(&state), &mut Scratch::default(), &mut |arrival| {
-                let State { slots: next, set, is_stuck } = arrival.state;
-                if next == slots && !is_stuck {
-                    cycles.push(set[0].clone());
-                } else {
-                    pending.push_back((next.to_vec(), set.to_vec(), is_stuck));
-                }
-                Ok(())
-            })?;
-            seen.push((own, set));
+            space.successors(
+                Some(&own.state()),
+                &mut Scratch::default(),
+                &mut |Arrival { state, .. }| {
+                    if state.slots == slots && !state.is_stuck {
+                        cycles.push(state.set[0].clone());
+                    } else {
+                        pending.push_back(state.owned());
+                    }
+                    Ok(())
+                },
+            )?;
+            seen.push(own);
         }
         for conditions in [&mut near, &mut cycles] {
             *conditions = merged(space.prover, conditions.iter().cloned());

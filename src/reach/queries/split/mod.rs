@@ -21,8 +21,8 @@ use crate::reach::engine::{Engine, is_parametric, precision_for};
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
 use crate::reach::search::{Purpose, Search, Status};
-use crate::reach::space::Space;
-use crate::reach::store::{NodeId, Unpacked};
+use crate::reach::space::{OwnedState, Space};
+use crate::reach::store::NodeId;
 use crate::reach::watch::Watch;
 use crate::reach::{Figures, Limits, Method, Stop, Verdict};
 use crate::spec::Query;
@@ -220,15 +220,15 @@ fn note_reached(reached: &mut Vec<Term>, space: &Space<'_, Polyhedra<'_>>, value
 fn states_from<'p>(
     search: &PolyhedraSearch<'_, 'p>,
     first: usize,
-) -> impl DoubleEndedIterator<Item = Unpacked<Polyhedra<'p>>> {
+) -> impl DoubleEndedIterator<Item = OwnedState<Polyhedra<'p>>> {
     (first..search.store.len()).filter_map(|at| search.copy(NodeId::new(at)))
 }
 
 /// For the few valuations of the slots that recur most, their recent states in the focus, the newest
 /// first. Each has several.
-fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<Unpacked<Polyhedra<'p>>>> {
+fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<'p>>>> {
     let (prover, focus) = (search.space.prover, search.space.domain.focus());
-    let mut trends: IndexMap<Vec<Value>, Vec<Unpacked<_>>> = IndexMap::new();
+    let mut trends: IndexMap<Vec<Value>, Vec<OwnedState<_>>> = IndexMap::new();
     for state in states_from(search, search.store.len().saturating_sub(RECENT)).rev() {
         let alike = trends.entry(state.slots.clone()).or_default();
         if alike.len() < TREND_LENGTH && !state.is_stuck && !prover.refutes(&state.set[0].and(&focus)) {
