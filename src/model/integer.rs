@@ -121,6 +121,10 @@ impl<I: TableIndex> Place<I> {
 }
 
 impl Operation {
+    pub fn divides(self) -> bool {
+        matches!(self, Self::Quotient | Self::Remainder | Self::Div | Self::Mod)
+    }
+
     #[inline]
     pub fn apply(self, a: i64, b: i64) -> Result<i64, Fault> {
         let result = match self {
@@ -184,22 +188,27 @@ impl Int {
         if let Self::Constant(value) = self { Some(*value) } else { None }
     }
 
-    /// Visits each slot that its value may depend on, perhaps more than once.
-    pub fn visit_reads(&self, visit: &mut dyn FnMut(SlotId)) {
-        let parts: &[Self] = match self {
-            Self::Constant(_) => &[],
-            Self::Is(slot, _) => return visit(*slot),
-            Self::Read(place) => {
-                place.all().for_each(&mut *visit);
-                place.index.as_deref().map_or(&[], std::slice::from_ref)
-            }
-            Self::Computed(own) => return own.reads().for_each(visit),
+    /// Its operands, among which the index of an element counts.
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Constant(_) | Self::Is(..) | Self::Computed(_) => &[],
+            Self::Read(place) => place.index.as_deref().map_or(&[], std::slice::from_ref),
             Self::Not(inner) => std::slice::from_ref(inner),
             Self::Binary(_, both) => both.as_slice(),
             Self::All(parts) | Self::Any(parts) => parts,
             Self::If(parts) => parts.as_slice(),
-        };
-        parts.iter().for_each(|part| part.visit_reads(visit));
+        }
+    }
+
+    /// Visits each slot that its value may depend on, perhaps more than once.
+    pub fn visit_reads(&self, visit: &mut dyn FnMut(SlotId)) {
+        match self {
+            Self::Is(slot, _) => visit(*slot),
+            Self::Read(place) => place.all().for_each(&mut *visit),
+            Self::Computed(own) => own.reads().for_each(&mut *visit),
+            _ => {}
+        }
+        self.parts().iter().for_each(|part| part.visit_reads(visit));
     }
 
     pub fn conjuncts(&self) -> &[Self] {

@@ -296,6 +296,14 @@ impl Model {
         self.roles.get(var).copied()
     }
 
+    pub fn slot_of(&self, var: &Var) -> Option<SlotId> {
+        if let Role::Slot(id) = self.role(var)? { Some(id) } else { None }
+    }
+
+    pub fn initial_slots(&self) -> Vec<Value> {
+        self.slots.values().map(|slot| slot.initial).collect()
+    }
+
     /// The condition that a component is in a location.
     pub fn is_at(&self, component: ComponentId, location: LocationId) -> Term {
         let slot = &self.slots[self.components[component].slot];

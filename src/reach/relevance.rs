@@ -1,7 +1,7 @@
 //! The slots that cannot influence an answer, such as a counter that is only ever shown. A search
 //! holds them at their initial values, and a replay finds their true ones.
 
-use crate::model::{Condition, FormulaId, Int, Model, Place, Role, SlotId, Statement, Value};
+use crate::model::{Condition, FormulaId, Int, Model, Place, SlotId, Statement, Value};
 use crate::spec::{Table, TableIndex};
 
 #[derive(Default)]
@@ -10,8 +10,9 @@ pub struct Irrelevant(Vec<(SlotId, Value)>);
 impl Irrelevant {
     /// `watched` are the conditions of the query.
     pub fn of(model: &Model, watched: &[&Condition], kept: Option<SlotId>) -> Self {
-        let mut marks =
-            Marks { model, is_read: model.slots.map(|slot| slot.range.is_some()), has_grown: false };
+        // A step that would leave a declared range cannot happen, so such a slot always matters.
+        let is_read = model.slots.map(|slot| slot.range.is_some());
+        let mut marks = Marks { model, initial: model.initial_slots(), is_read, has_grown: false };
         model.components.values().map(|own| own.slot).chain(kept).for_each(|slot| marks.mark(slot));
         model.conditions().chain(watched.iter().copied()).for_each(|own| marks.condition(own));
         for rule in model.rules() {
@@ -35,6 +36,10 @@ impl Irrelevant {
         )
     }
 
+    pub fn slots(&self) -> impl Iterator<Item = SlotId> {
+        self.0.iter().map(|(slot, _)| *slot)
+    }
+
     #[inline]
     pub fn forget(&self, slots: &mut [Value]) {
         self.0.iter().for_each(|(slot, initial)| slots[slot.index()] = *initial);
@@ -43,6 +48,7 @@ impl Irrelevant {
 
 struct Marks<'a> {
     model: &'a Model,
+    initial: Vec<Value>,
     is_read: Table<SlotId, bool>,
     has_grown: bool,
 }
@@ -60,9 +66,33 @@ impl Marks<'_> {
         int.visit_reads(&mut |slot| self.mark(slot));
     }
 
+    /// The search still computes a value that nothing reads, and must not divide by a zero that is
+    /// only there because a slot was held at its initial value.
+    fn zero_divisors(&mut self, int: &Int) {
+        match int {
+            // A test that stays as it is at the start keeps the search out of the other branch.
+            Int::If(parts) if !self.reads_marked(&parts[0]) => {
+                self.zero_divisors(&parts[0]);
+                self.zero_divisors(&parts[if parts[0].holds(&self.initial) == Ok(true) { 1 } else { 2 }]);
+                return;
+            }
+            Int::Binary(operation, both) if operation.divides() && both[1].value(&self.initial) == Ok(0) => {
+                self.int(&both[1]);
+            }
+            _ => {}
+        }
+        int.parts().iter().for_each(|part| self.zero_divisors(part));
+    }
+
+    fn reads_marked(&self, int: &Int) -> bool {
+        let mut is_any = false;
+        int.visit_reads(&mut |slot| is_any |= self.is_read[slot]);
+        is_any
+    }
+
     fn formula(&mut self, id: FormulaId) {
         for var in self.model.formulas[id].variables() {
-            if let Some(Role::Slot(slot)) = self.model.role(&var) {
+            if let Some(slot) = self.model.slot_of(&var) {
                 self.mark(slot);
             }
         }
@@ -87,6 +117,8 @@ impl Marks<'_> {
                 // The rewriter could get stuck on values that were forgotten.
                 if matches!(value, Int::Computed(_)) || place.all().any(|slot| self.is_read[slot]) {
                     self.int(value);
+                } else {
+                    self.zero_divisors(value);
                 }
             }
             Statement::Reset { clock, from, offset } => {

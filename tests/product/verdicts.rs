@@ -51,6 +51,24 @@ fn a_counter_that_nothing_reads_is_shown_but_not_searched() {
 }
 
 #[test]
+fn a_divisor_that_nothing_else_reads_is_not_held_at_zero() {
+    let model = |mean: &str, last: &str| {
+        format!(
+            "atomic A {{ local count: Int = 0  local mean: Int = 0
+               state S @ 1 {{ tau -> T do count := count + 1 }}
+               state T @ 1 {{ tau -> {last} do mean := {mean} }}
+               state U {{}} }}
+             init A"
+        )
+    };
+    assert_eq!(ask("a.tmcrl", &model("10 div count", "U"), "A<> U")["verdict"], "holds");
+    // These are safe at zero, so the endless count need not be kept.
+    for mean in ["10 div (count + 1)", "if(count > 0, 10 div count, 0)"] {
+        assert_eq!(ask("a.tmcrl", &model(mean, "S"), "A[] !U")["states"], 2, "{mean}");
+    }
+}
+
+#[test]
 fn a_trace_does_not_list_the_millions_of_steps_that_it_leaves_out() {
     let text = "
         act a: Nat # Nat

@@ -27,7 +27,7 @@ use super::zones::position;
 use super::{Limits, Precision, Stop};
 use crate::logic::{Prover, Sort, Term, Var};
 use crate::model::{Model, Pace, Question, RealId, SlotId, Step};
-use crate::spec::{Query, Table, TableIndex};
+use crate::spec::{Query, Table};
 use arena::{ArcId, Arena};
 use flat::Flattening;
 use frontier::Frontier;
@@ -117,9 +117,7 @@ impl Contest {
 
     /// The slots that discrete states hold at their initial values.
     pub fn forgotten(&self, prover: &Prover) -> Vec<SlotId> {
-        let mut probe = Vec::from_iter(self.model.slots.values().map(|slot| !slot.initial));
-        self.with_engine(&self.model, prover, |engine| engine.irrelevant().forget(&mut probe));
-        self.model.slots.ids().filter(|&id| probe[id.index()] == self.model.slots[id].initial).collect()
+        self.with_engine(&self.model, prover, |engine| engine.irrelevant().slots().collect())
     }
 
     fn require_zones(&self, prover: &Prover) -> Result<(), Stop> {
