@@ -231,8 +231,7 @@ fn check_losses(systems: &[Option<System>; 2], losses: &Losses) -> Result<(), Er
             "neither system has messages to lose".to_owned()
         }
         Losses::Ports(names) => {
-            let is_unknown =
-                |name: &&String| !models().any(|model| model.ports(false).contains(name.as_str()));
+            let is_unknown = |name: &&String| !models().any(|model| model.ports().contains(name.as_str()));
             let Some(name) = names.iter().find(is_unknown) else { return Ok(()) };
             format!("neither system receives a message on a port `{name}`")
         }

@@ -133,7 +133,7 @@ pub(super) fn own_time(spec: &Spec) -> Diagnostic {
 
 /// One name for each message that can be lost. There must be some.
 pub(super) fn messages(model: &Model) -> Result<Vec<String>, Vec<Diagnostic>> {
-    let ports = Vec::from_iter(model.ports(true).into_iter().map(str::to_owned));
+    let ports = Vec::from_iter(model.usual_ports().into_iter().map(str::to_owned));
     if ports.is_empty() {
         let error = Diagnostic::error(None, "this system has no messages to lose");
         return Err(vec![error.help("only messages between the linked ports of a DEVS model can be lost")]);
@@ -146,7 +146,7 @@ fn lose(model: &mut Model, losses: &Losses) -> Result<(), Vec<Diagnostic>> {
         Losses::None => {}
         Losses::All => messages(model).map(|_| model.lose(&|_| true))?,
         Losses::Ports(names) => {
-            let (usual, known) = (messages(model)?, model.ports(false));
+            let (usual, known) = (messages(model)?, model.ports());
             let unknown = |name: &String| {
                 Diagnostic::error(None, format!("no message is received on a port `{name}`"))
                     .help(listed("ports", &usual))

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use fragile::Fragile;
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Int, Model, Operation, Pick, Role, Slot, SlotId, Value, plain_value};
+use super::{Fault, Int, Model, Operation, Pick, Slot, SlotId, Value, plain_value};
 use crate::data::{Data, Program, TermId, is_computable};
 use crate::logic::{Term, Var};
 use crate::spec::TableIndex;
@@ -118,20 +118,21 @@ impl Model {
         self.has_computations.get()
     }
 
+    /// The slot of `var`, if that holds terms.
+    pub(super) fn term_slot_of(&self, var: &Var) -> Option<SlotId> {
+        self.slot_of(var).filter(|&id| self.slots[id].terms.is_some())
+    }
+
     /// Whether only the rewriter can evaluate `term`.
     pub(super) fn needs_rewriter(&self, term: &Term) -> bool {
-        let holds_terms =
-            |var: &Var| matches!(self.role(var), Some(Role::Slot(id)) if self.slots[id].terms.is_some());
+        let holds_terms = |var: &Var| self.term_slot_of(var).is_some();
         self.data.is_some() && (term.has_data() || term.variables().iter().any(holds_terms))
     }
 
     fn kernel(&self, term: &Term, summed: &[Var], outputs: &[SlotId]) -> Option<Arc<Fragile<Kernel>>> {
         let data = self.data.clone().filter(|_| is_computable(term))?;
         let read = Vec::from_iter(term.variables().into_iter().filter(|var| !summed.contains(var)));
-        let input = |var: &Var| match self.role(var)? {
-            Role::Slot(id) => Some((id, self.slots[id].clone())),
-            _ => None,
-        };
+        let input = |var: &Var| self.slot_of(var).map(|id| (id, self.slots[id].clone()));
         self.has_computations.set(true);
         Some(Arc::new(Fragile::new(Kernel {
             inputs: read.iter().map(input).collect::<Option<_>>()?,

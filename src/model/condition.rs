@@ -100,6 +100,10 @@ impl Amount {
         Self { numerator, denominator: 1 }
     }
 
+    pub(super) fn into_whole(self) -> Option<Int> {
+        (self.denominator == 1).then_some(self.numerator)
+    }
+
     #[inline]
     pub fn value(&self, slots: &[Value]) -> Result<Fraction, Fault> {
         let numerator = self.numerator.value(slots)?;
@@ -116,15 +120,16 @@ impl Fraction {
         &Rational::from(self.numerator) / &Rational::from(self.denominator)
     }
 
-    pub fn checked_plus(self, other: Self) -> Option<Self> {
-        let denominator = self.denominator.checked_mul(other.denominator / self.common(other))?;
+    pub(super) fn checked_plus(self, other: Self) -> Option<Self> {
+        let denominator = common_denominator(self.denominator, other.denominator)?;
         let widen = |own: Self| own.numerator.checked_mul(denominator / own.denominator);
         Some(Self { numerator: widen(self)?.checked_add(widen(other)?)?, denominator })
     }
+}
 
-    fn common(self, other: Self) -> i64 {
-        num_integer::gcd(self.denominator, other.denominator)
-    }
+/// The least, if it fits.
+pub(super) fn common_denominator(a: i64, b: i64) -> Option<i64> {
+    a.checked_mul(b / num_integer::gcd(a, b))
 }
 
 impl Bound {

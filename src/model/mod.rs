@@ -50,7 +50,7 @@ pub struct Model {
     pub edges: Table<EdgeId, Edge>,
     pub syncs: Table<SyncId, Sync>,
     /// Each leads to initial states, from the slots' initial values with every real at zero.
-    /// None stands for one that does nothing.
+    /// An empty list stands for one start that does nothing.
     pub starts: Vec<Rule>,
     pub reads: Reads,
     pub overdue: Overdue,
@@ -169,6 +169,7 @@ pub struct Edge {
     pub rule: Rule,
 }
 
+/// When a step can happen, and what it does.
 #[derive(Clone, Default)]
 pub struct Rule {
     /// The part of the guard that needs neither reals nor picks.
@@ -179,7 +180,8 @@ pub struct Rule {
     pub effect: Vec<Statement>,
 }
 
-/// A step for each value from `low` to `high`, which `slot` holds during the step.
+/// A step for each value from `low` to `high`, which `slot` holds during the step. Its lifetime
+/// must be `Lifetime::Step`.
 #[derive(Clone)]
 pub struct Pick {
     pub slot: SlotId,
@@ -201,6 +203,7 @@ pub struct Sync {
     pub parts: Vec<Part>,
 }
 
+/// One component's share in a synchronisation.
 #[derive(Clone)]
 pub struct Part {
     pub component: ComponentId,
@@ -259,6 +262,14 @@ impl Component {
     }
 }
 
+fn has_terminated(components: &Table<ComponentId, Component>, slots: &[Value]) -> bool {
+    components.len() > 0 && components.values().all(|own| own.location(slots).is_final)
+}
+
+fn lets_time_pass(components: &Table<ComponentId, Component>, timing: Timing, slots: &[Value]) -> bool {
+    timing == Timing::Timed && components.values().all(|own| own.location(slots).urgency == Urgency::Patient)
+}
+
 impl Model {
     pub fn add_slot(&mut self, mut slot: Slot) -> SlotId {
         if slot.var.sort().is_opaque() {
@@ -310,16 +321,24 @@ impl Model {
         slot.var.term().equals(&slot.term_of(location.value()))
     }
 
-    pub fn has_terminated(&self, slots: &[Value]) -> bool {
-        self.components.len() > 0 && self.components.values().all(|own| own.location(slots).is_final)
+    pub fn clocks(&self) -> impl Iterator<Item = (RealId, &Real)> {
+        self.reals.iter().filter(|(_, real)| real.pace == Pace::Clock)
     }
 
-    pub fn urgency(&self, slots: &[Value]) -> Urgency {
-        self.components.values().map(|own| own.location(slots).urgency).max().unwrap_or(Urgency::Patient)
+    /// `None` for anything but a clock.
+    pub fn clock_of(&self, var: &Var) -> Option<RealId> {
+        match self.role(var)? {
+            Role::Real(id) if self.reals[id].pace == Pace::Clock => Some(id),
+            _ => None,
+        }
+    }
+
+    pub fn has_terminated(&self, slots: &[Value]) -> bool {
+        has_terminated(&self.components, slots)
     }
 
     pub fn lets_time_pass(&self, slots: &[Value]) -> bool {
-        self.timing == Timing::Timed && self.urgency(slots) == Urgency::Patient
+        lets_time_pass(&self.components, self.timing, slots)
     }
 
     /// Replaces `into` by the deadline of a state.

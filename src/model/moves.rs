@@ -5,7 +5,6 @@ mod exits;
 mod plan;
 mod walk;
 
-use std::collections::BTreeSet;
 use std::ops::{Deref, RangeInclusive};
 
 use self::deadlines::Deadlines;
@@ -14,8 +13,8 @@ use self::plan::Plan;
 use self::walk::{Next, Walk};
 use super::statement::Execution;
 use super::{
-    Cases, Component, ComponentId, Edge, EdgeId, Fault, Lifetime, Location, Model, Overdue, Reads, RealId,
-    Rule, SlotId, SyncId, Timing, Update, Urgency, Value,
+    Cases, Component, ComponentId, Edge, EdgeId, Fault, Lifetime, Model, Overdue, Reads, RealId, Rule,
+    SlotId, SyncId, Timing, Update, Urgency, Value,
 };
 use crate::spec::{Table, TableIndex};
 
@@ -38,8 +37,16 @@ pub struct Step {
     pub updates: Vec<(RealId, Update)>,
     /// See `changed`.
     written: Vec<SlotId>,
-    /// The weak parts that stay out, each with whether it could have taken part.
-    absent: Vec<(SyncId, usize, bool)>,
+    absent: Vec<Absence>,
+}
+
+/// A weak part that stays out of a step.
+#[derive(Clone, Copy, Debug)]
+struct Absence {
+    sync: SyncId,
+    part: usize,
+    /// Whether it could have taken part.
+    is_lost: bool,
 }
 
 impl Step {
@@ -50,6 +57,7 @@ impl Step {
     }
 }
 
+/// A stepper with its model, for the thread that owns that.
 pub struct Moves<'a> {
     pub model: &'a Model,
     stepper: Stepper<'a>,
@@ -86,8 +94,6 @@ pub struct Stepper<'a> {
     parts: Table<SyncId, Vec<Partner>>,
     step_slots: Vec<SlotId>,
     entry_slots: Vec<SlotId>,
-    /// The slots that a step may change without an assignment.
-    unassigned: Vec<SlotId>,
     has_committed: bool,
 }
 
@@ -97,22 +103,17 @@ impl<'a> Stepper<'a> {
         let living =
             |lifetime| model.slots.ids().filter(|&id| model.slots[id].lifetime == lifetime).collect();
         let mut locations = model.components.values().flat_map(|component| component.locations.values());
-        let picked = model.rules().flat_map(|rule| &rule.picks).map(|pick| pick.slot);
-        let picked = picked.filter(|&slot| model.slots[slot].lifetime == Lifetime::Lasting);
-        let mut unassigned: Vec<SlotId> = living(Lifetime::Entry);
-        unassigned.extend(BTreeSet::from_iter(picked));
         Self {
             components: &model.components,
             edges: &model.edges,
             plans: model.edges.values().map(|edge| Plan::new(model, edge)).collect(),
             starts: &model.starts,
-            initial: model.slots.values().map(|slot| slot.initial).collect(),
+            initial: model.initial_slots(),
             ranges: model.slots.map(|slot| slot.range.clone()),
             is_nonnegative: model.reals.map(|real| real.var.sort().is_nonnegative()),
             reads: model.reads,
             overdue: model.overdue,
             timing: model.timing,
-            unassigned,
             deadlines: Deadlines::new(model),
             index: Index::new(model, &parts),
             parts,
@@ -122,16 +123,12 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn locations(&self, slots: &[Value]) -> impl Iterator<Item = &'a Location> {
-        self.components.values().map(|own| own.location(slots))
-    }
-
     pub fn has_terminated(&self, slots: &[Value]) -> bool {
-        self.components.len() > 0 && self.locations(slots).all(|own| own.is_final)
+        super::has_terminated(self.components, slots)
     }
 
     pub fn lets_time_pass(&self, slots: &[Value]) -> bool {
-        self.timing == Timing::Timed && self.locations(slots).all(|own| own.urgency == Urgency::Patient)
+        super::lets_time_pass(self.components, self.timing, slots)
     }
 
     /// The steps from `source`, or with `None` those into the initial states; none is finished.
@@ -175,8 +172,8 @@ impl<'a> Stepper<'a> {
             return Walk { stepper: self, step, visit, is_committed: false }.starts();
         };
         step.source.extend_from_slice(source);
-        let is_committed =
-            self.has_committed && self.locations(source).any(|own| own.urgency == Urgency::Committed);
+        let is_committed = self.has_committed
+            && self.components.values().any(|own| own.location(source).urgency == Urgency::Committed);
         let mut walk = Walk { stepper: self, step, visit, is_committed };
         for (component, exits) in self.components.values().zip(self.index.exits.values()) {
             let exits = &exits[component.location_id(source)];
@@ -202,10 +199,12 @@ impl<'a> Stepper<'a> {
         let Step { edges, source, target, updates, written, .. } = step;
         updates.clear();
         written.clear();
-        self.unassigned.iter().for_each(|&slot| written.push(slot));
         target.resize(source.len(), 0);
         target.copy_from_slice(source);
-        self.entry_slots.iter().for_each(|slot| target[slot.index()] = 0);
+        for &slot in &self.entry_slots {
+            target[slot.index()] = 0;
+            written.push(slot);
+        }
         for (slot, location) in edges.iter().filter_map(|&edge| self.plans[edge].relocation) {
             target[slot.index()] = location;
             written.push(slot);

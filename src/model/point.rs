@@ -45,8 +45,12 @@ impl Model {
         }
     }
 
+    pub fn conjunction_term(&self, bounds: &[Bound]) -> Term {
+        Term::all(bounds.iter().map(|bound| self.bound_term(bound)))
+    }
+
     pub fn cases_term(&self, cases: &Cases) -> Term {
-        Term::any(cases.iter().map(|case| Term::all(case.iter().map(|bound| self.bound_term(bound)))))
+        Term::any(cases.iter().map(|case| self.conjunction_term(case)))
     }
 
     pub fn update_term(&self, update: &Update) -> Term {
@@ -61,7 +65,7 @@ impl Point {
     /// From where the steps into the initial states are taken.
     pub fn origin(model: &Model) -> Self {
         Self {
-            slots: model.slots.values().map(|slot| slot.initial).collect(),
+            slots: model.initial_slots(),
             now: Term::zero(),
             // A real of a sort without a known value is defined by the start before it is read.
             reals: model.reals.map(|real| real.var.sort().default_value().unwrap_or_else(|| real.var.term())),

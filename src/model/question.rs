@@ -62,13 +62,14 @@ impl Model {
     fn watch(&mut self, action: &str, arguments: &[Term]) -> Term {
         let var = Var::new(format!("after({action})"), Sort::Bool);
         let slot = self.add_slot(Slot { lifetime: Lifetime::Entry, ..Slot::new(var.clone(), 0) });
-        let mut receivers = self.edges.map(|_| false);
+        // A step without labels is `tau` by its first edge.
+        let mut follows = self.edges.map(|_| false);
         for part in self.syncs.values().flat_map(|sync| sync.parts.iter().skip(1)) {
-            part.edges.iter().for_each(|&edge| receivers[edge] = true);
+            part.edges.iter().for_each(|&edge| follows[edge] = true);
         }
         for id in self.edges.ids() {
             let matches = match &self.edges[id].label {
-                None => Term::truth(action == "tau" && !receivers[id]),
+                None => Term::truth(action == "tau" && !follows[id]),
                 Some(label) if label.action != action => continue,
                 Some(_) if arguments.is_empty() => Term::truth(true),
                 Some(label) => {

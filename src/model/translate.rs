@@ -4,7 +4,10 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::computation::Outcome;
-use super::{Amount, Condition, Int, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId, Statement};
+use super::condition::common_denominator;
+use super::{
+    Amount, Condition, Int, Lifetime, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId, Statement,
+};
 use crate::data::is_computable;
 use crate::logic::{Linear, Node, Operator, Sort, Term, Var};
 use crate::number::{Rational, Scalar, Signs};
@@ -53,15 +56,15 @@ impl Model {
             self.needs_rewriter(term)
                 .then(|| self.computation(term, result).filter(|_| !term.sort().is_opaque()))
         };
-        let slot = |var: &Var| if let Role::Slot(id) = self.role(var)? { Some(id) } else { None };
-        Compiler { slot: &slot, rewritten: &rewritten }.part(term)
+        Compiler { slot: &|var| self.slot_of(var), rewritten: &rewritten }.part(term)
     }
 
     /// For a whole number, a truth value or a constant of an enumeration that only slots decide.
     pub fn integer(&self, term: &Term) -> Option<Int> {
-        self.amount(term).filter(|amount| amount.denominator == 1).map(|amount| amount.numerator)
+        self.amount(term)?.into_whole()
     }
 
+    /// What is neither a test of slots nor a difference of clocks is added to the formulas.
     pub fn condition(&mut self, term: &Term) -> Condition {
         if term.is_true() {
             return Condition::default();
@@ -95,7 +98,8 @@ impl Model {
 
     /// A rule without effect, whose guard is `condition`. Slots that live for a step count as picks.
     pub fn rule(&mut self, condition: &Term) -> Rule {
-        let is_picked = |var: &Var| matches!(self.role(var), Some(Role::Slot(id)) if self.slots[id].lifetime == super::Lifetime::Step);
+        let is_picked =
+            |var: &Var| self.slot_of(var).is_some_and(|id| self.slots[id].lifetime == Lifetime::Step);
         let (mut tests, mut rest) = (Vec::new(), Vec::new());
         for part in condition.conjuncts() {
             let is_later = self.needs_rewriter(part) || part.variables().iter().any(is_picked);
@@ -112,10 +116,7 @@ impl Model {
     pub fn assignment(&mut self, var: &Var, value: &Term) -> Option<Statement> {
         match self.role(var)? {
             Role::Slot(id) if self.slots[id].terms.is_some() => {
-                let copy = match value.as_var().and_then(|other| self.role(other)) {
-                    Some(Role::Slot(other)) if self.slots[other].terms.is_some() => Some(Int::slot(other)),
-                    _ => None,
-                };
+                let copy = value.as_var().and_then(|other| self.term_slot_of(other)).map(Int::slot);
                 Some(Statement::Assign(
                     Place::single(id),
                     copy.or_else(|| self.computation(value, Outcome::Term))?,
@@ -134,9 +135,7 @@ impl Model {
     fn split_clocks(&self, sum: &Linear) -> Option<(Vec<(RealId, Rational)>, Linear)> {
         let (mut clocks, mut rest) = (Vec::new(), sum.clone());
         for (term, factor) in sum.terms() {
-            if let Some(Role::Real(id)) = term.as_var().and_then(|var| self.role(var))
-                && self.reals[id].pace == Pace::Clock
-            {
+            if let Some(id) = term.as_var().and_then(|var| self.clock_of(var)) {
                 clocks.push((id, factor.as_rational()?.clone()));
                 rest = rest.split_off(term)?.1;
             }
@@ -198,7 +197,7 @@ impl Compiler<'_> {
     }
 
     fn integer(&self, term: &Term) -> Option<Int> {
-        self.amount(term).filter(|amount| amount.denominator == 1).map(|amount| amount.numerator)
+        self.amount(term)?.into_whole()
     }
 
     fn integers(&self, terms: &[Term]) -> Option<Vec<Int>> {
@@ -304,8 +303,7 @@ fn combine(operation: Operation, a: Amount, b: Amount) -> Option<Amount> {
 }
 
 fn over_one_denominator(a: Amount, b: Amount) -> Option<([Int; 2], i64)> {
-    let denominator =
-        a.denominator.checked_mul(b.denominator / num_integer::gcd(a.denominator, b.denominator))?;
+    let denominator = common_denominator(a.denominator, b.denominator)?;
     let widen =
         |own: Amount| own.numerator.binary(Operation::Times, Int::Constant(denominator / own.denominator));
     Some(([widen(a), widen(b)], denominator))

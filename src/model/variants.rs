@@ -1,18 +1,36 @@
-//! A model without its time, and a model that loses messages.
+//! Who receives the messages of a model, and the same model with losses or without its time.
 
 use indexmap::IndexSet;
 
-use super::{Condition, Model, Need, Pace, Rule, Statement, Timing, Urgency};
+use super::{Condition, EdgeId, Model, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency};
 use crate::logic::Substitution;
+use crate::spec::Table;
 
 impl Model {
-    /// The names by which losses can be asked for; with `only_usual`, one for each message that
-    /// has a receiver.
-    pub fn ports(&self, only_usual: bool) -> IndexSet<&str> {
-        let parts = self.syncs.values().flat_map(|sync| &sync.parts);
-        let parts = parts.filter(|part| !only_usual || part.need != Need::Strong);
-        let most = if only_usual { 1 } else { usize::MAX };
-        parts.flat_map(|part| part.ports.iter().take(most)).map(String::as_str).collect()
+    /// All names by which losses can be asked for.
+    pub fn ports(&self) -> IndexSet<&str> {
+        self.parts().flat_map(|part| &part.ports).map(String::as_str).collect()
+    }
+
+    /// The usual name of each message that has a receiver.
+    pub fn usual_ports(&self) -> IndexSet<&str> {
+        self.weak_parts().filter_map(|part| part.ports.first()).map(String::as_str).collect()
+    }
+
+    /// The edges that only join the steps of others.
+    pub fn receivers(&self) -> Table<EdgeId, bool> {
+        let mut receives = self.edges.map(|_| false);
+        self.weak_parts().flat_map(|part| &part.edges).for_each(|&edge| receives[edge] = true);
+        receives
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.syncs.values().flat_map(|sync| &sync.parts)
+    }
+
+    /// Lossy ones included.
+    fn weak_parts(&self) -> impl Iterator<Item = &Part> {
+        self.parts().filter(|part| part.need != Need::Strong)
     }
 
     /// Lets receivers miss the messages on the ports that `is_lossy` chooses.
@@ -29,23 +47,20 @@ impl Model {
     /// Drops deadlines and bounds on clocks. Where a formula reads a clock, it gets any value.
     pub fn forget_time(&mut self) {
         let mut unknown = Substitution::default();
-        for real in self.reals.clone().values().filter(|real| real.pace == Pace::Clock) {
-            if self.formulas.values().any(|formula| formula.mentions(&real.var)) {
-                let choice = real.var.fresh();
-                unknown.insert(real.var.clone(), choice.term());
+        let clocks = Vec::from_iter(self.clocks().map(|(_, real)| real.var.clone()));
+        for clock in &clocks {
+            if self.formulas.values().any(|formula| formula.mentions(clock)) {
+                let choice = clock.fresh();
+                unknown.insert(clock.clone(), choice.term());
                 self.add_choice(choice);
             }
         }
         self.formulas = self.formulas.map(|formula| unknown.apply(formula));
-        let clocks = || self.reals.values().filter(|real| real.pace == Pace::Clock);
-        self.shown.retain(|(_, term)| !clocks().any(|clock| term.mentions(&clock.var)));
+        self.shown.retain(|(_, term)| !clocks.iter().any(|clock| term.mentions(clock)));
         let is_clock = self.reals.map(|real| real.pace == Pace::Clock);
         // Whether a weak part joins a step may have depended on the time, so it can do either.
-        for part in self.syncs.values().flat_map(|sync| &sync.parts).filter(|part| part.need != Need::Strong)
-        {
-            part.edges
-                .iter()
-                .for_each(|&edge| replace_differences(&mut self.edges[edge].rule.guard, &Condition::Either));
+        for (edge, _) in self.receivers().iter().filter(|(_, receives)| **receives) {
+            replace_differences(&mut self.edges[edge].rule.guard, &Condition::Either);
         }
         let drop_differences =
             |condition: &mut Condition| replace_differences(condition, &Condition::default());
@@ -63,7 +78,7 @@ impl Model {
                 let location = &mut self.components[component].locations[location];
                 // What an invariant says of the slots is no matter of time.
                 match self.overdue {
-                    super::Overdue::Refused => drop_differences(&mut location.deadline),
+                    Overdue::Refused => drop_differences(&mut location.deadline),
                     _ => location.deadline = Condition::default(),
                 }
                 if location.urgency == Urgency::Urgent {

@@ -31,6 +31,7 @@ pub trait Forward: Sized {
 
 /// The further operations that deadlines, queries, traces and games need.
 pub trait Domain: Forward {
+    /// The cells of a set.
     fn width(&self) -> usize;
     /// Including what the cells point to.
     fn bytes(&self, set: &[Self::Cell]) -> usize;
@@ -43,6 +44,7 @@ pub trait Domain: Forward {
     fn intersect(&self, set: &mut [Self::Cell], other: &[Self::Cell]) -> Result<bool, Stop>;
     fn includes(&self, set: &[Self::Cell], other: &[Self::Cell]) -> bool;
 
+    /// Adds to `into` the parts of `set` outside `other`.
     fn minus(&self, set: &[Self::Cell], other: &[Self::Cell], into: &mut Union<Self>) -> Result<(), Stop>;
     /// False may also mean that it is not known.
     fn satisfies(&self, set: &[Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop>;

@@ -28,6 +28,7 @@ pub trait Task {
     }
 }
 
+/// A model, with all that a search of it must be able to tell apart.
 #[derive(Clone, Copy)]
 pub struct Engine<'a> {
     pub model: &'a Model,
@@ -57,6 +58,7 @@ impl Engine<'_> {
             && zones::suffice(self.model, watched.iter().copied())
     }
 
+    /// With zones if they serve, and else with polyhedra.
     pub fn run<T: Task>(&self, task: &T, watch: &mut Watch<'_>) -> Result<T::Output, Stop> {
         if watch.first_method == Method::Zones && self.suits_zones() {
             match self.with_zones(watch, |space, watch| task.run_with_zones(space, watch)) {
@@ -84,7 +86,7 @@ impl Engine<'_> {
                 (&Moves::new(model), &self.irrelevant(), Zones::new(model, horizons));
             let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
             let result = work(&Space { model, moves, prover, dynamics }, watch);
-            if matches!(result, Err(Stop::Outgrown(_) | Stop::Overflow)) {
+            if result.as_ref().is_err_and(calls_for_restart) {
                 watch.figures = figures;
             }
             let Err(Stop::Outgrown(constant)) = result else { return result };
@@ -100,6 +102,11 @@ impl Engine<'_> {
         let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
         prover.guessing(|| work(&Space { model, moves, prover, dynamics }))
     }
+}
+
+/// Whether an engine answers it with another search, so that a task must pass it on as it is.
+pub fn calls_for_restart(stop: &Stop) -> bool {
+    matches!(stop, Stop::Outgrown(_) | Stop::Overflow)
 }
 
 /// Whether what can happen may depend on symbolic parameters.

@@ -1,21 +1,22 @@
 //! The whole state space, counted or kept as a graph.
 
 use super::domain::Domain;
-use super::engine::{Engine, Task};
+use super::engine::{Engine, Task, calls_for_restart};
 use super::search::{Arc, Purpose, Search, Status};
 use super::space::{OwnedState, Space, State};
-use super::steps::{Keys, Steps};
+use super::steps::{Arguments, Keys, Steps};
 use super::store::{NodeId, Stored};
 use super::sweep::{self, Aim};
 use super::watch::Watch;
 use super::zones::Zones;
 use super::{Exploration, Figures, Graph, GraphArc, GraphNode, Limits, Precision, Stop};
 use crate::logic::Prover;
-use crate::model::{Model, Pace, RealId, Timing};
+use crate::model::{Model, RealId, Timing};
 
 /// The memory of the graph is held to the limit after this many nodes.
 const BETWEEN_CHECKS: usize = 1024;
 
+/// Counts the states, and gives their graph too if it `keeps_graph`.
 pub fn explore(
     model: &Model,
     prover: &Prover,
@@ -26,7 +27,7 @@ pub fn explore(
     explore_within(model, prover, precision, keeps_graph, &mut Watch::new(limits, prover))
 }
 
-pub fn explore_within(
+pub(super) fn explore_within(
     model: &Model,
     prover: &Prover,
     precision: Precision,
@@ -66,20 +67,22 @@ impl Task for Keep {
     type Output = (Option<Stop>, Option<Graph>);
 
     fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
-        let mut record = Record::new(space.model, *self);
+        let arguments = Arguments::new(space.model);
+        let mut record = Record::new(Steps::new(space.model, &arguments), *self);
         let has_arcs = *self != Self::Figures || space.model.timing == Timing::Untimed;
         let mut search = Search::new(space, if has_arcs { Purpose::Graph } else { Purpose::States });
         let outcome = match has_arcs {
             true => record.follow(&mut search, watch),
             false => search.find(watch, &mut |_, _| Ok(false)).map(drop),
         };
-        if let Err(stop @ (Stop::Outgrown(_) | Stop::Overflow)) = outcome {
-            return Err(stop);
-        }
+        let stop = match outcome {
+            Err(stop) if calls_for_restart(&stop) => return Err(stop),
+            other => other.err(),
+        };
         let repeats = record.repeats.iter().filter(|(node, _)| !search.store.is_covered(*node));
         let repeats: u64 = repeats.map(|(_, count)| u64::from(*count)).sum();
         watch.figures.transitions = watch.figures.transitions.saturating_sub(repeats);
-        Ok((outcome.err(), (*self != Self::Figures).then(|| record.graph(space, &search.store)).transpose()?))
+        Ok((stop, (*self != Self::Figures).then(|| record.graph(space, &search.store)).transpose()?))
     }
 
     fn run_with_zones(
@@ -93,7 +96,7 @@ impl Task for Keep {
         match sweep::run(space, Aim::All, watch) {
             Ok(Some(_)) => Ok((None, None)),
             Ok(None) => self.run(space, watch),
-            Err(stop @ (Stop::Outgrown(_) | Stop::Overflow)) => Err(stop),
+            Err(stop) if calls_for_restart(&stop) => Err(stop),
             Err(stop) => Ok((Some(stop), None)),
         }
     }
@@ -113,10 +116,10 @@ struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    fn new(model: &'a Model, keep: Keep) -> Self {
+    fn new(steps: Steps<'a>, keep: Keep) -> Self {
         Self {
             keep,
-            steps: Steps::new(model),
+            steps,
             keys: Keys::default(),
             initial: Vec::new(),
             arcs: Vec::new(),
@@ -129,7 +132,7 @@ impl<'a> Record<'a> {
         for round in 0.. {
             self.keys.clear();
             let status = search.run(watch, round, &mut |arrival, _| {
-                self.keys.note(arrival.way.step, &self.steps.arguments);
+                self.keys.note(arrival.way.step, self.steps.arguments);
                 Ok(false)
             });
             self.take_arcs(search);
@@ -191,8 +194,8 @@ impl<'a> Record<'a> {
 }
 
 fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNode, Stop> {
-    let reals = space.model.reals.iter().filter(|_| space.precision == Precision::Full);
-    let clocks: Vec<RealId> = reals.filter(|(_, real)| real.pace == Pace::Clock).map(|(id, _)| id).collect();
+    let clocks = space.model.clocks().filter(|_| space.precision == Precision::Full);
+    let clocks: Vec<RealId> = clocks.map(|(id, _)| id).collect();
     let row = |&i: &RealId| clocks.iter().map(|&j| space.domain.range(state.set, j, Some(i))).collect();
     let matrix = clocks.iter().map(row).collect::<Result<_, Stop>>()?;
     Ok(GraphNode {

@@ -33,7 +33,7 @@ pub use cluster::{Cluster, Failure, Hosts};
 pub use domain::{Domain, Set};
 pub use engine::{Engine, Task};
 pub use explore::{explore, explore_arcs};
-pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game, receivers};
+pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game};
 pub use limits::{Figures, Limits, Progress, Stop};
 pub use outcome::{
     Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision, Verdict,

@@ -21,6 +21,8 @@ pub enum Phase {
 
 const PHASES: [Phase; 5] = [Phase::Idle, Phase::Inside, Phase::Following, Phase::Ticked, Phase::Last];
 
+/// Where the observer starts to follow: in the initial states, in every state of a predicate, or
+/// only in those that enter it.
 #[derive(Clone, Copy)]
 pub enum Trigger<'a> {
     Start,
@@ -37,6 +39,7 @@ pub enum Reading {
     ExactTime,
 }
 
+/// A step of the observer, which it takes along with one of the model if `when` holds after that.
 pub struct Reaction {
     pub when: Condition,
     pub phase: Phase,

@@ -80,6 +80,13 @@ pub enum Precision {
     Full,
 }
 
+impl Precision {
+    /// Whether a state stands only for itself, and not for those that it includes.
+    pub fn is_exact(self) -> bool {
+        matches!(self, Self::Exact | Self::Full)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Exploration {
     pub figures: Figures,

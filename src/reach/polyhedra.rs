@@ -15,7 +15,7 @@ use super::horizons::{Horizon, Horizons};
 use super::{End, Interval, Stop};
 use crate::logic::polyhedron::minimise;
 use crate::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, simplify};
-use crate::model::{Bound, Model, Pace, Point, RealId, Step, Value};
+use crate::model::{Bound, Model, Point, RealId, Step, Value};
 use crate::number::{Rational, Scalar, Signs};
 use crate::spec::{Table, TableIndex};
 
@@ -92,7 +92,7 @@ impl<'a> Polyhedra<'a> {
     }
 
     fn conjunction(&self, bounds: &[Bound], slots: &[Value]) -> Term {
-        let conjunction = Term::all(bounds.iter().map(|bound| self.model.bound_term(bound)));
+        let conjunction = self.model.conjunction_term(bounds);
         if bounds.is_empty() { conjunction } else { self.model.slot_values(slots).apply(&conjunction) }
     }
 
@@ -114,7 +114,7 @@ impl<'a> Polyhedra<'a> {
     /// The valuations from which adding `shift` to every clock leads into the set.
     fn shifted(&self, set: &Term, shift: &Term) -> Term {
         let (mut moved, mut admitted) = (Substitution::default(), Vec::new());
-        for real in self.model.reals.values().filter(|real| real.pace == Pace::Clock) {
+        for (_, real) in self.model.clocks() {
             let value = real.var.term().plus(shift);
             admitted.push(real.var.sort().admits(&value));
             moved.insert(real.var.clone(), value);

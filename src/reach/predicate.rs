@@ -6,7 +6,7 @@
 use std::ops::Deref;
 
 use crate::logic::{Sort, Substitution, Term, Var};
-use crate::model::{Condition, Fault, Lifetime, Model, Pace, Question, Value};
+use crate::model::{Condition, Fault, Lifetime, Model, Question, Value};
 use crate::spec::Atom;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,9 +76,8 @@ impl Predicate {
     /// Whether letting time pass can change it within a stage.
     pub fn reads_time(&self, model: &Model) -> bool {
         let delay = Var::new("delay", Sort::Time).term();
-        let clocks = model.reals.values().filter(|real| real.pace == Pace::Clock);
         let later: Substitution =
-            clocks.map(|real| (real.var.clone(), real.var.term().plus(&delay))).collect();
+            model.clocks().map(|(_, real)| (real.var.clone(), real.var.term().plus(&delay))).collect();
         self.terms.iter().any(|term| later.apply(term) != *term)
     }
 

@@ -13,6 +13,7 @@ use crate::logic::Prover;
 use crate::model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
 use crate::spec::TableIndex;
 
+/// A model in one domain: all that a search needs.
 pub struct Space<'a, D> {
     pub model: &'a Model,
     pub moves: &'a Moves<'a>,
@@ -97,19 +98,22 @@ pub struct Scratch<D: Forward> {
     waiting: Waiting<D::Cell>,
 }
 
+/// For `each_move`.
 pub struct Moving<C> {
     step: Step,
     moved: Vec<C>,
     spare: Vec<C>,
 }
 
+/// For `arrivals`.
 pub struct Waiting<C> {
     reaction: Cases,
     seen: Vec<C>,
-    settling: Settling<C>,
+    stays: Stays<C>,
 }
 
-struct Settling<C> {
+/// For `settle`.
+struct Stays<C> {
     deadline: Cases,
     horizons: Vec<Horizon>,
     entry: Vec<C>,
@@ -131,7 +135,7 @@ impl<C> Default for Moving<C> {
 impl<C> Default for Waiting<C> {
     fn default() -> Self {
         let (reaction, seen, deadline, horizons, entry, waited) = Default::default();
-        Self { reaction, seen, settling: Settling { deadline, horizons, entry, waited } }
+        Self { reaction, seen, stays: Stays { deadline, horizons, entry, waited } }
     }
 }
 
@@ -149,6 +153,7 @@ pub type Visit<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>) -> Result<(), Stop>;
 pub const NO_FURTHER: Stop = Stop::Undecided(String::new());
 
 impl<'a, D: Forward> Dynamics<'a, D> {
+    /// The same in another domain.
     pub fn over<E>(&self, domain: E) -> Dynamics<'a, E> {
         let Self { stepper, horizons, observer, precision, irrelevant, .. } = *self;
         Dynamics { stepper, domain, horizons, observer, precision, irrelevant }
@@ -211,11 +216,11 @@ impl<D: Domain> Dynamics<'_, D> {
     pub fn arrivals(
         &self,
         Move { step, step_number, case, set }: Move<'_, D::Cell>,
-        Waiting { reaction: cases, seen, settling }: &mut Waiting<D::Cell>,
+        Waiting { reaction: cases, seen, stays }: &mut Waiting<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<(), Stop> {
         let Some(observer) = self.observer else {
-            return self.settle(Way { step, step_number, case, reaction: None }, set, settling, visit);
+            return self.settle(Way { step, step_number, case, reaction: None }, set, stays, visit);
         };
         for reaction in observer.reactions(&step.source) {
             step.target[observer.slot.index()] = reaction.phase as Value;
@@ -226,7 +231,7 @@ impl<D: Domain> Dynamics<'_, D> {
                 if self.domain.restrict(seen, bounds, &step.target)? {
                     reaction.resets.map_or(Ok(()), |clock| self.domain.reset(seen, clock))?;
                     let way = Way { step, step_number, case, reaction: Some((reaction, bounds)) };
-                    self.settle(way, seen, settling, visit)?;
+                    self.settle(way, seen, stays, visit)?;
                 }
             }
         }
@@ -238,10 +243,10 @@ impl<D: Domain> Dynamics<'_, D> {
         &self,
         way: Way<'_>,
         moved: &[D::Cell],
-        own: &mut Settling<D::Cell>,
+        own: &mut Stays<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<(), Stop> {
-        let (Settling { deadline, horizons, entry, waited }, slots) = (own, way.step.target.as_slice());
+        let (Stays { deadline, horizons, entry, waited }, slots) = (own, way.step.target.as_slice());
         let lets_time_pass = self.stepper.deadlines.fill(slots, deadline)?;
         let is_last = self.phase(slots) == Phase::Last;
         let is_patient = !is_last && lets_time_pass;

@@ -97,6 +97,7 @@ impl<D: Domain> Dynamics<'_, D> {
         Ok([self.domain.subtract(vec![start.to_vec()], &in_time)?, in_time].concat())
     }
 
+    /// The parts of `set` that meet the deadline.
     pub fn in_time(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
         let mut deadline = Cases::default();
         self.stepper.deadlines.fill(slots, &mut deadline)?;
@@ -113,6 +114,7 @@ impl<D: Domain> Dynamics<'_, D> {
         Ok(union)
     }
 
+    /// The valuations of `set` from which no step is possible, now or after waiting.
     fn deadlocked(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
         if self.stepper.has_terminated(slots) {
             return Ok(Vec::new());

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::logic::Substitution;
-use crate::model::{Action, ComponentId, Edge, EdgeId, Model, Role, SlotId, Step, Value};
+use crate::model::{Action, ComponentId, Edge, EdgeId, Model, SlotId, Step, Value};
 use crate::spec::{Table, TableIndex, table_indices};
 
 table_indices!(GraphStepId);
@@ -37,7 +37,7 @@ pub struct Keys {
 
 pub struct Steps<'a> {
     model: &'a Model,
-    pub arguments: Arguments,
+    pub arguments: &'a Arguments,
     steps: IndexSet<GraphStep, FxBuildHasher>,
     known: FxHashMap<Box<[Value]>, GraphStepId>,
 }
@@ -88,18 +88,16 @@ impl Arguments {
             let mut vars = BTreeSet::new();
             let arguments = edge.label.iter().flat_map(|label| &label.arguments);
             arguments.for_each(|&id| model.formulas[id].collect_variables(&mut vars));
-            vars.iter()
-                .filter_map(|var| if let Role::Slot(id) = model.role(var)? { Some(id) } else { None })
-                .collect()
+            vars.iter().filter_map(|var| model.slot_of(var)).collect()
         };
         Self(model.edges.map(reads))
     }
 }
 
 impl<'a> Steps<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, arguments: &'a Arguments) -> Self {
         let (steps, known) = Default::default();
-        Self { model, arguments: Arguments::new(model), steps, known }
+        Self { model, arguments, steps, known }
     }
 
     pub fn step(&mut self, key: &[Value]) -> GraphStepId {

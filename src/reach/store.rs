@@ -89,6 +89,7 @@ enum Peers {
     Many(u32),
 }
 
+/// When a stored node stands for a state that is offered.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Likeness {
     Inclusion,

@@ -16,6 +16,9 @@ use crate::model::{
 };
 use crate::spec::TableIndex;
 
+/// Stands in for the model's largest constant where that is not known.
+const USUAL_CEILING: i64 = 1000;
+
 #[derive(Clone, Copy)]
 pub struct Zones<'a> {
     horizons: &'a Horizons,
@@ -35,6 +38,7 @@ pub fn suffice<'a>(model: &'a Model, conditions: impl Iterator<Item = &'a Condit
     suffice
 }
 
+/// The row and the column of a clock in a matrix; `None` stands for zero.
 pub fn position(clock: Option<RealId>) -> usize {
     clock.map_or(0, |clock| clock.index() + 1)
 }
@@ -61,6 +65,12 @@ impl<'a> Zones<'a> {
         let Some(scaled) = self.horizons.scaled(fraction) else { return Err(Stop::Overflow) };
         dbm::entry(scaled, false)?;
         Ok(scaled)
+    }
+
+    /// The entry up to which the signatures of stored zones tell bounds apart.
+    fn signature_cap(&self) -> i64 {
+        let ceiling = if self.horizons.ceiling == BOUNDLESS { USUAL_CEILING } else { self.horizons.ceiling };
+        ceiling.max(0).saturating_add(1).saturating_mul(2)
     }
 
     /// The clocks and zero.
@@ -101,6 +111,7 @@ impl<'a> Zones<'a> {
             let is_strict = dbm::is_strict(upper) || dbm::is_strict(lower);
             i > 0
                 && j > 0
+                && upper != INFINITE
                 && dbm::entry(dbm::constant(upper) + dbm::constant(lower), is_strict) == Ok(at(i, j))
         };
         let stated = self.pairs().filter(move |&(i, j)| at(i, j) != INFINITE && !follows_from_bounds(i, j));
@@ -141,11 +152,11 @@ impl<'a> Zones<'a> {
                 continue;
             }
             let (plus, minus) = (position(Some(diagonal.plus)), position(Some(diagonal.minus)));
-            let entry = dbm::entry(diagonal.bound, diagonal.is_strict)?;
+            let face = Face { plus, minus, entry: dbm::entry(diagonal.bound, diagonal.is_strict)? };
             for (piece, sides) in std::mem::take(&mut pieces) {
-                for side in [(plus, minus, entry), (minus, plus, dbm::negation(entry))] {
+                for side in [face, face.negation()] {
                     let mut part = piece.clone();
-                    if self.matrix(&mut part).constrain(side.0, side.1, side.2)? {
+                    if self.matrix(&mut part).constrain(side.plus, side.minus, side.entry)? {
                         pieces.push((part, [sides.as_slice(), &[side]].concat()));
                     }
                 }
@@ -159,7 +170,7 @@ impl<'a> Zones<'a> {
         for (mut piece, sides) in pieces {
             let mut matrix = self.matrix(&mut piece);
             matrix.extrapolate(horizons)?;
-            for (plus, minus, entry) in sides {
+            for Face { plus, minus, entry } in sides {
                 matrix.constrain(plus, minus, entry)?;
             }
             visit(&piece)?;
@@ -273,8 +284,11 @@ impl Domain for Zones<'_> {
     }
 
     fn shelves(&self) -> Box<dyn Shelves<Cell = Entry> + '_> {
-        let ceiling = Some(self.horizons.ceiling).filter(|ceiling| *ceiling != BOUNDLESS);
-        if self.is_trivial() { Box::new(Timeless) } else { Box::new(Packed::new(self.size, ceiling)) }
+        if self.is_trivial() {
+            Box::new(Timeless)
+        } else {
+            Box::new(Packed::new(self.size, self.signature_cap()))
+        }
     }
 
     fn restrict_after(&self, set: &mut [Entry], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {

@@ -73,7 +73,7 @@ mod tests {
     fn compiled_deadlines_are_those_of_the_model() {
         for_random_cases(200, |dice| {
             let model = RandomModel::new(dice, Features::Extended).model;
-            let mut slots = Vec::from_iter(model.slots.values().map(|slot| slot.initial));
+            let mut slots = model.initial_slots();
             for component in model.components.values() {
                 slots[component.slot.index()] = dice.below(component.locations.len()) as Value;
             }

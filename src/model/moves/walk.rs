@@ -1,6 +1,6 @@
 //! Building each step from one state: edges, their picks, and the partners of a synchronisation.
 
-use super::{MOST_PICKS, Step, Stepper};
+use super::{Absence, MOST_PICKS, Step, Stepper};
 use crate::model::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
 use crate::spec::TableIndex;
 
@@ -85,12 +85,12 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
             }
         }
         if !must_take_part {
-            self.step.absent.push((sync, at, false));
+            self.step.absent.push(Absence { sync, part: at, is_lost: false });
             self.go_on(next)?;
             self.step.absent.pop();
         }
         if may_take_part && part.need == Need::Lossy {
-            self.step.absent.push((sync, at, true));
+            self.step.absent.push(Absence { sync, part: at, is_lost: true });
             self.step.lost.push(part.component);
             self.go_on(next)?;
             self.step.lost.pop();
@@ -122,13 +122,13 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
 impl Stepper<'_> {
     /// Adds to the guard that each weak part that stays out could take part, or could not.
     fn account_for_absent(&self, step: &mut Step) -> Result<(), Fault> {
-        for &(sync, part, could) in &step.absent {
+        for &Absence { sync, part, is_lost } in &step.absent {
             let rules =
                 self.parts[sync][part].leaving(&step.source).iter().map(|own| &self.edges[own.1].rule);
             // `join` has evaluated these tests, so none of them faults.
             let mut guards =
                 rules.filter(|rule| rule.test.holds(&step.source) == Ok(true)).map(|rule| &rule.guard);
-            if could {
+            if is_lost {
                 step.guard.require_any(guards, true, &step.source)?;
             } else {
                 guards.try_for_each(|guard| step.guard.require(guard, false, &step.source))?;

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::arena::{Arc, Arena, Node, NodeId};
 use super::sets::{Direction, Formula, Union, Zone};
-use crate::model::{Cases, ComponentId, EdgeId, Model, Need, Overdue, Urgency};
+use crate::model::{Cases, ComponentId, EdgeId, Overdue, Urgency};
 use crate::reach::Stop;
 use crate::reach::dbm::{self, Face};
 use crate::reach::watch::Watch;
@@ -36,17 +36,9 @@ struct Fit {
     is_uncontrollable: bool,
 }
 
-/// The edges that only join the steps of others.
-pub fn receivers(model: &Model) -> Table<EdgeId, bool> {
-    let mut receives = model.edges.map(|_| false);
-    let parts = model.syncs.values().flat_map(|sync| &sync.parts).filter(|part| part.need != Need::Strong);
-    parts.flat_map(|part| &part.edges).for_each(|&edge| receives[edge] = true);
-    receives
-}
-
 impl Arena<'_> {
     pub fn endings(&self, watch: &mut Watch<'_>) -> Result<Table<NodeId, Endings>, Stop> {
-        let receivers = receivers(self.space.model);
+        let receivers = self.space.model.receivers();
         self.nodes
             .ids()
             .map(|id| self.check(watch, 0).and_then(|()| self.endings_of(id, &receivers)))

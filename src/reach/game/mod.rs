@@ -16,7 +16,6 @@ mod solve;
 mod stay;
 mod zeno;
 
-pub use endings::receivers;
 pub use flat::{Constraint, Flat};
 pub use play::{Cause, Defeat};
 

@@ -234,7 +234,7 @@ impl<'a> Sets<'a> {
     }
 
     /// The valuations that are in `union` once the clock at `position` is set to zero.
-    pub fn whatever(&self, union: &[Zone], position: usize) -> Result<Union, Stop> {
+    pub fn before_reset(&self, union: &[Zone], position: usize) -> Result<Union, Stop> {
         let mut parts = self.within(union, &[Face { plus: position, minus: 0, entry: ZERO }])?;
         parts.iter_mut().for_each(|zone| Dbm::new(zone, self.size).free(position));
         Ok(parts)

@@ -138,7 +138,8 @@ impl<'a> Game<'a> {
         Ok(self.lost_start(&lost)?.is_some())
     }
 
-    /// The states that cannot keep out of `avoided` and also meet `standard`.
+    /// The states that cannot keep out of `avoided` and also meet `standard`. If it `heeds_bans`,
+    /// the controller must also avoid the deadlocks and timelocks that are forbidden.
     fn lose(
         &self,
         avoided: Valuations,

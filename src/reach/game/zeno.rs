@@ -98,7 +98,7 @@ impl Game<'_> {
             let (mut stalled, mut is_stable) = (Vec::new(), true);
             for &node in &nodes {
                 is_stable = is_stable && sets.covers(&failing.states[node], &unproved[node])?;
-                let zones = sets.not_within(sets.whatever(&failing.states[node], clock)?, &lost[node])?;
+                let zones = sets.not_within(sets.before_reset(&failing.states[node], clock)?, &lost[node])?;
                 let is_real = !sets.covers(&lost[node], &sets.meet(&zones, &arena.nodes[node].reachable)?)?;
                 stalled.extend(is_real.then_some((node, zones)));
             }

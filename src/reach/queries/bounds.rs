@@ -29,10 +29,11 @@ impl Inquiry<'_, '_> {
             );
         }
         // The clock can be kept exact only if it is bounded, which it is if `to` always follows.
-        let endless = match self.run(model, Trigger::Entered(from), [before, to], Demand::Counterexample)? {
-            Finding::Present(trace) => Some(trace),
-            Finding::Absent | Finding::AbsentFor(_) => None,
-        };
+        let endless =
+            match self.find_run(model, Trigger::Entered(from), [before, to], Demand::Counterexample)? {
+                Finding::Present(trace) => Some(trace),
+                Finding::Absent | Finding::AbsentFor(_) => None,
+            };
         let reading = if endless.is_some() { Reading::LeastTime } else { Reading::ExactTime };
         let (mut model, predicates, prover) = (model.clone(), &[from, to], self.prover);
         let observer = Observer::new(&mut model, Trigger::Entered(from), before, Some(reading));

@@ -9,7 +9,7 @@ use super::cycles::Cycles;
 use super::{Demand, Finding, IGNORES_ZENO, Inquiry, undecided};
 use crate::model::{Model, Timing, Trace};
 use crate::reach::domain::Domain;
-use crate::reach::engine::{Engine, Task, is_parametric};
+use crate::reach::engine::{Engine, Task, calls_for_restart, is_parametric};
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
 use crate::reach::predicate::Predicate;
 use crate::reach::search::{Arc, Purpose, Search, Status};
@@ -35,14 +35,14 @@ impl Inquiry<'_, '_> {
             watch: &mut Watch::new(&limits, self.prover),
             remarks: Vec::new(),
         };
-        let finding = aside.run(&model, Trigger::Start, [&always, &never], Demand::Counterexample);
+        let finding = aside.find_run(&model, Trigger::Start, [&always, &never], Demand::Counterexample);
         if matches!(finding, Ok(Finding::Absent)) {
             self.remark("the model has no run at all: every path ends in a Zeno cycle");
         }
     }
 
-    /// `avoided` is the negation of `within`.
-    pub(super) fn run(
+    /// Looks for a run that stays `within` from the trigger on. `avoided` is the negation of that.
+    pub(super) fn find_run(
         &mut self,
         model: &Model,
         trigger: Trigger<'_>,
@@ -138,9 +138,16 @@ impl Task for Staying<'_> {
                 !has_ticks
                     || search.copy(node).is_some_and(|state| space.phase(&state.slots) == Phase::Ticked)
             };
-            let is_urgent =
-                matches!(status, Err(Stop::Interrupt | Stop::Memory(_) | Stop::Outgrown(_) | Stop::Overflow));
-            let graph = Cycles::new(if is_urgent { &[] } else { &search.arcs });
+            // After most limits it is still worth looking for a cycle in what has been found.
+            let status = match status {
+                Err(stop)
+                    if calls_for_restart(&stop) || matches!(stop, Stop::Interrupt | Stop::Memory(_)) =>
+                {
+                    return Err(stop);
+                }
+                other => other,
+            };
+            let graph = Cycles::new(&search.arcs);
             let found = graph.candidates(is_accepted, MOST_TRIED_CYCLES);
             let mut aperiodic = None;
             for cycle in found.iter().filter(|_| !coverage.needs_all_values()) {

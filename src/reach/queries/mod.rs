@@ -17,8 +17,8 @@ use super::observer::Trigger;
 use super::predicate::Predicate;
 use super::watch::Watch;
 use super::{Answer, Limits, Measure, Stop, Verdict};
-use crate::logic::{Prover, Substitution, Term, Var};
-use crate::model::{Model, Pace, Question, Role, Timing, Trace};
+use crate::logic::{Prover, Substitution, Term};
+use crate::model::{Model, Question, Timing, Trace};
 use crate::spec::Query;
 
 const IGNORES_ZENO: &str =
@@ -100,24 +100,24 @@ impl Inquiry<'_, '_> {
         let model = &model;
         let (finding, demand, reason) = match &query {
             Query::Invariantly((not_p, _)) => (
-                self.state(model, not_p, Counterexample)?,
+                self.find_state(model, not_p, Counterexample)?,
                 Counterexample,
                 "a state that breaks it can be reached",
             ),
             Query::Possibly((_, p)) => {
-                (self.state(model, p, Example)?, Example, "no reachable state satisfies it")
+                (self.find_state(model, p, Example)?, Example, "no reachable state satisfies it")
             }
             Query::Inevitably((not_p, p)) => {
-                let run = self.run(model, Trigger::Start, [not_p, p], Counterexample)?;
+                let run = self.find_run(model, Trigger::Start, [not_p, p], Counterexample)?;
                 (run, Counterexample, "there is a run on which it never holds")
             }
             Query::PossiblyAlways((not_p, p)) => (
-                self.run(model, Trigger::Start, [p, not_p], Example)?,
+                self.find_run(model, Trigger::Start, [p, not_p], Example)?,
                 Example,
                 "on every run it stops holding",
             ),
             Query::LeadsTo((_, p), (not_q, q)) => {
-                let run = self.run(model, Trigger::Holds(p), [not_q, q], Counterexample)?;
+                let run = self.find_run(model, Trigger::Holds(p), [not_q, q], Counterexample)?;
                 (
                     run,
                     Counterexample,
@@ -140,10 +140,10 @@ impl Inquiry<'_, '_> {
 
 fn pose(model: &mut Model, question: &Question) -> Result<Question, Stop> {
     let question = model.pose(question);
-    let is_clock =
-        |var: &Var| matches!(model.role(var), Some(Role::Real(id)) if model.reals[id].pace == Pace::Clock);
     let mut reads_clock = false;
-    question.query.map(|term| reads_clock |= term.variables().iter().any(is_clock));
+    question
+        .query
+        .map(|term| reads_clock |= term.variables().iter().any(|var| model.clock_of(var).is_some()));
     if reads_clock && model.timing == Timing::Untimed {
         return undecided("the query reads a clock, which has no value without time");
     }

@@ -16,10 +16,16 @@ use crate::reach::{Method, Stop};
 
 /// Widening is tried when the exact polyhedra have not settled after this many states.
 const PATIENCE: usize = 100;
+/// The same for a model whose parameters have been given values.
 const LONG_PATIENCE: usize = 500;
 
 impl Inquiry<'_, '_> {
-    pub(super) fn state(&mut self, model: &Model, goal: &Predicate, demand: Demand) -> Result<Finding, Stop> {
+    pub(super) fn find_state(
+        &mut self,
+        model: &Model,
+        goal: &Predicate,
+        demand: Demand,
+    ) -> Result<Finding, Stop> {
         let mut outcome = self.attempt(model, goal, demand, PATIENCE)?;
         if let Outcome::Open(Some(values)) = &outcome {
             // One value for which the goal is out of reach refutes that it is reached for all.

@@ -13,7 +13,7 @@ use super::observer::Phase;
 use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, State};
 use super::store::{Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored};
 use super::watch::Watch;
-use super::{Figures, Method, Precision, Stop};
+use super::{Figures, Method, Stop};
 use crate::model::{Bound, Difference, RealId, Value};
 use crate::spec::TableIndex;
 
@@ -217,7 +217,7 @@ impl<'a, D: Domain> Search<'a, D> {
         let is_followed =
             |state: &State<'_, D>| *purpose == Purpose::Cycles && !space.phase(state.slots).is_idle();
         let keeps_arcs = *purpose == Purpose::Graph || source.is_some_and(|(_, state)| is_followed(state));
-        let is_exact = matches!(space.precision, Precision::Exact | Precision::Full);
+        let is_exact = space.precision.is_exact();
         transitions.clear();
         parent.iter().for_each(|&parent| store.count_transitions(parent, |_| 0));
         let outcome = space.successors(source.map(|(_, state)| state), scratch, &mut |arrival| {

@@ -6,7 +6,7 @@ use super::*;
 use crate::logic::{Prover, Term};
 use crate::oracle::for_random_cases;
 use crate::reach::tests::generate::{Features, RandomModel, describe};
-use crate::reach::{Engine, Limits};
+use crate::reach::{Engine, Limits, Precision};
 
 #[test]
 fn hurrying_keeps_the_discrete_states() {

@@ -31,7 +31,9 @@ pub struct Row {
 /// Values that the codec has to make room for.
 #[derive(Default)]
 pub struct Misfits {
+    /// The least and the greatest of each slot.
     pub values: FxHashMap<SlotId, [Value; 2]>,
+    /// Those that the lexicon has yet to learn, by the rewriter's numbers.
     pub terms: FxHashSet<Value>,
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::Setting;
 use super::admit::Shard;
 use super::codec::{Misfits, Restored};
@@ -25,6 +27,16 @@ pub struct Batch<'a> {
     pub heights: &'a [Value],
 }
 
+/// A counter that is higher in a source than in any of an earlier round.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Record {
+    /// Of the source in the batch.
+    pub position: u32,
+    /// Among the model's counters.
+    pub counter: usize,
+    pub height: Value,
+}
+
 /// What one thread makes at a time. Its alignment keeps neighbours off each other's cache lines.
 #[derive(Default)]
 #[repr(align(128))]
@@ -33,8 +45,7 @@ pub struct Chunk {
     /// The first; nothing after it is expanded.
     pub halt: Option<Halt>,
     pub misfits: Misfits,
-    /// The counters that are higher than ever: the position of the source, the counter and its height.
-    pub heights: Vec<(u32, usize, Value)>,
+    pub records: Vec<Record>,
     /// Steps from one source to one target: the position of the source, and their keys.
     pub parallels: Vec<(u32, Range<usize>)>,
     pub parallel_keys: Keys,
@@ -125,7 +136,7 @@ impl Chunk {
     fn note_heights(&mut self, setting: &Setting<'_>, heights: &[Value], position: u32, slots: &[Value]) {
         for (at, (counter, &height)) in setting.counters.iter().zip(heights).enumerate() {
             if slots[counter.index()] > height {
-                self.heights.push((position, at, slots[counter.index()]));
+                self.records.push(Record { position, counter: at, height: slots[counter.index()] });
             }
         }
     }

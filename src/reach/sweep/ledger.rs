@@ -3,7 +3,7 @@
 //! It hears of new nodes in the order of their turns, so nothing in it depends on who found them.
 
 use super::admit::News;
-use super::expand::Batch;
+use super::expand::{Batch, Record};
 use super::post::{Halt, Turn};
 use crate::model::Value;
 use crate::reach::Figures;
@@ -28,6 +28,7 @@ pub struct Ledger {
     length: usize,
     allowance: usize,
     processes: usize,
+    /// `RAMP`, except in tests.
     pub ramp: usize,
     /// If no batch may cross from one depth to the next: the number of the first deeper node.
     deeper: Option<usize>,
@@ -38,7 +39,7 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// The first batch is the start of the model.
+    /// The first batch is the start of the model. A search `by_depth` is strictly breadth first.
     pub fn new(by_depth: bool, counters: usize, processes: usize) -> Self {
         Self {
             agenda: Agenda::new(if by_depth { i64::MAX } else { PATIENCE }),
@@ -103,10 +104,10 @@ impl Ledger {
         self.allowance <= MOST_ALLOWANCE
     }
 
-    /// `heights` are as in a chunk.
-    pub fn note_heights(&mut self, mut heights: Vec<(u32, usize, Value)>, end: Turn) {
-        heights.sort_unstable();
-        for (position, counter, height) in heights.into_iter().filter(|own| own.0 <= end.position) {
+    pub fn note_records(&mut self, mut records: Vec<Record>, end: Turn) {
+        records.retain(|own| own.position <= end.position);
+        records.sort_unstable();
+        for Record { position, counter, height } in records {
             if let Some(node) = self.sources[position as usize].filter(|_| height > self.heights[counter]) {
                 self.heights[counter] = height;
                 let stored = self.agenda.taken() - self.sources.len() + position as usize;

@@ -37,7 +37,7 @@ use super::steps::{self, Arguments, Steps};
 use super::store::{Cover, Likeness, Store};
 use super::watch::Watch;
 use super::zones::{Block, Settling, Slim, Stacks, Timetable, Width, Zones};
-use super::{Limits, Precision, Stop, growth};
+use super::{Limits, Stop, growth};
 use crate::model::{SlotId, Timing};
 
 /// Each thread has this many shards and this many stretches of a batch, so that none waits long
@@ -146,7 +146,7 @@ impl<'a> Sweep<'a> {
             Aim::Nearest(goal) => (Some(goal), true),
         };
         let (likeness, cover) = match space.precision {
-            Precision::Exact | Precision::Full => (Likeness::Equality, Cover::None),
+            precision if precision.is_exact() => (Likeness::Equality, Cover::None),
             _ if by_depth => (Likeness::Inclusion, Cover::Passed { deeper: 0 }),
             _ => (Likeness::Inclusion, Cover::All),
         };
@@ -172,7 +172,7 @@ impl<'a> Sweep<'a> {
             crew,
             workspace: Workspace::default(),
             restored: Restored::default(),
-            steps: arguments.map(|_| Steps::new(model)),
+            steps: arguments.map(|arguments| Steps::new(model, arguments)),
             pace: Duration::ZERO,
             worthwhile: round::WORTHWHILE,
             transitions: 0,

@@ -15,6 +15,7 @@ use crate::reach::zones::{Block, Outlook, Settled, Shape};
 /// The clock and the interrupt are looked at after this many moves.
 const BETWEEN_CHECKS: u32 = 1024;
 
+/// The memory that a `Posting` works in.
 #[derive(Default)]
 pub struct Packing {
     row: Vec<u64>,
@@ -62,6 +63,7 @@ impl Targets {
     }
 }
 
+/// The successors of one source on their way out.
 pub struct Posting<'p, 'a> {
     pub setting: &'p Setting<'a>,
     pub chunk: &'p mut Chunk,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Sweep;
 use super::admit::News;
-use super::expand::Chunk;
+use super::expand::{Chunk, Record};
 use super::lexicon::Lexicon;
 use super::post::{Cause, Halt, Parcel, Turn};
 use crate::data::Spelling;
@@ -27,7 +27,7 @@ struct Expansion {
     /// Slots with values that the layout does not fit.
     misfits: Vec<(usize, Value)>,
     terms: Vec<Spelling>,
-    heights: Vec<(u32, usize, Value)>,
+    records: Vec<Record>,
 }
 
 /// What it says of its second half.
@@ -63,8 +63,8 @@ impl Sweep<'_> {
                     return Ok(Some(Halt { turn: Turn { position: 0, ordinal: 0 }, cause }));
                 }
                 _ => {
-                    let heights = all.iter_mut().flat_map(|own| own.heights.drain(..)).collect();
-                    self.ledger.note_heights(heights, halt.map_or(LAST_TURN, |own| own.turn));
+                    let records = all.iter_mut().flat_map(|own| own.records.drain(..)).collect();
+                    self.ledger.note_records(records, halt.map_or(LAST_TURN, |own| own.turn));
                     break halt;
                 }
             }
@@ -95,12 +95,12 @@ impl Sweep<'_> {
             },
         );
         let (mut expansion, mut terms) = (Expansion::default(), Vec::new());
-        for Chunk { halt, misfits, heights, .. } in &mut self.chunks[..chunks] {
+        for Chunk { halt, misfits, records, .. } in &mut self.chunks[..chunks] {
             expansion.halt = expansion.halt.or(*halt);
             expansion
                 .misfits
                 .extend(misfits.values.drain().flat_map(|(slot, ends)| ends.map(|end| (slot.index(), end))));
-            expansion.heights.append(heights);
+            expansion.records.append(records);
             terms.extend(misfits.terms.drain());
         }
         Expansion { terms: Lexicon::spell(model, terms), ..expansion }
@@ -178,12 +178,9 @@ impl Sweep<'_> {
             }
         }
         // The limit on memory is for each process.
-        match watch
-            .check(Figures { bytes: own.bytes, ..self.figures() })
-            .map_err(|stop| (Cause::from(stop.clone()), stop))
-        {
-            Err((cause @ Cause::Limit(_), _)) => _ = own.halt.get_or_insert(Halt { turn: LAST_TURN, cause }),
-            outcome => outcome.map_err(|(_, stop)| stop)?,
+        if let Err(stop) = watch.check(Figures { bytes: own.bytes, ..self.figures() }) {
+            let cause @ Cause::Limit(_) = stop.clone().into() else { return Err(stop) };
+            own.halt.get_or_insert(Halt { turn: LAST_TURN, cause });
         }
         Ok(own)
     }

@@ -11,7 +11,7 @@ use crate::oracle::{Dice, for_random_cases};
 use crate::reach::engine::precision_for;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::tests::generate::{Features, RandomModel, describe};
-use crate::reach::{Cluster, Engine, Figures, Hosts, Predicate};
+use crate::reach::{Cluster, Engine, Figures, Hosts, Precision, Predicate};
 use crate::source::Sources;
 
 const MOST_STATES: u64 = 400;

@@ -91,9 +91,8 @@ impl Walk {
         let (step, mut taken) = self.take(ground, leg, &decision.choices)?;
         taken.target = taken.target.substituted(parameters);
         taken.action.0.iter_mut().for_each(|part| part.arguments = parameters.apply_all(&part.arguments));
-        let holds = |bounds: &[Bound], point: &Point| {
-            point.values(model).apply(&Term::all(bounds.iter().map(|bound| model.bound_term(bound))))
-        };
+        let holds =
+            |bounds: &[Bound], point: &Point| point.values(model).apply(&model.conjunction_term(bounds));
         if let (Some(Observation { seen, phase, resets }), Some(slot)) = (&leg.observation, ground.phase_slot)
         {
             self.conditions.push(holds(seen, &taken.target));

@@ -1,11 +1,11 @@
 //! Stored zones: in 16 bits while the entries allow it, and without the rows that bound nothing,
 //! which are those of all clocks that are not read again.
+//!
+//! These serve `Search`, which works on whole matrices and reads a zone back without knowing its
+//! state. A sweep has `Stacks`, whose zones are smaller but can be read only with their horizons.
 
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::store::{Shelf, Shelves, Signature};
-
-/// Signatures tell constants apart up to this one if the model's largest is not known.
-const USUAL_CEILING: i64 = 1000;
 
 /// Without clocks there is only one zone.
 pub struct Timeless;
@@ -150,23 +150,23 @@ impl<W: Word> Rows<W> {
     }
 }
 
-enum Width {
+enum AnyRows {
     Narrow(Rows<i16>),
     Wide(Rows<Entry>),
 }
 
 /// Does the same with rows of either width.
 macro_rules! either {
-    ($width:expr, $rows:ident => $work:expr) => {
-        match $width {
-            Width::Narrow($rows) => $work,
-            Width::Wide($rows) => $work,
+    ($any:expr, $rows:ident => $work:expr) => {
+        match $any {
+            AnyRows::Narrow($rows) => $work,
+            AnyRows::Wide($rows) => $work,
         }
     };
 }
 
 pub struct Packed {
-    width: Width,
+    rows: AnyRows,
     size: usize,
     /// A signature takes every entry beyond this as equal to it, and scales sums down by `shift`.
     cap: Entry,
@@ -174,14 +174,12 @@ pub struct Packed {
 }
 
 impl Packed {
-    /// `ceiling` is the largest constant that is expected.
-    pub fn new(size: usize, ceiling: Option<i64>) -> Self {
+    pub fn new(size: usize, cap: i64) -> Self {
         let rows = Rows { size, words: Vec::new(), free: vec![Vec::new(); size + 1], kept: Vec::new() };
         let terms = (size * size.div_ceil(LANES)) as i64;
-        let cap = ceiling.unwrap_or(USUAL_CEILING).saturating_add(1).saturating_mul(2);
         let cap = cap.min(i64::from(Entry::MAX) / terms).max(1);
         let shift = ((cap * terms).ilog2() + 1).saturating_sub(i16::BITS - 1);
-        Self { width: Width::Narrow(rows), size, cap: cap as Entry, shift }
+        Self { rows: AnyRows::Narrow(rows), size, cap: cap as Entry, shift }
     }
 }
 
@@ -193,34 +191,34 @@ impl Shelves for Packed {
 
     fn put(&mut self, set: &[Entry]) -> Option<Shelf> {
         let fits = |entry: Entry| i16::of(entry).entry() == entry;
-        if let Width::Narrow(Rows { size, words, free, .. }) = &mut self.width
+        if let AnyRows::Narrow(Rows { size, words, free, .. }) = &mut self.rows
             && !set.iter().fold(fits(*size as Entry), |all, &entry| all & fits(entry))
         {
             let words = words.iter().map(|word| word.entry()).collect();
-            self.width =
-                Width::Wide(Rows { size: *size, words, free: std::mem::take(free), kept: Vec::new() });
+            self.rows =
+                AnyRows::Wide(Rows { size: *size, words, free: std::mem::take(free), kept: Vec::new() });
         }
-        either!(&mut self.width, rows => rows.put(set))
+        either!(&mut self.rows, rows => rows.put(set))
     }
 
     fn release(&mut self, shelf: Shelf) {
-        either!(&mut self.width, rows => rows.release(shelf));
+        either!(&mut self.rows, rows => rows.release(shelf));
     }
 
     fn read(&self, shelf: Shelf, into: &mut Vec<Entry>) {
-        either!(&self.width, rows => rows.read(shelf, into));
+        either!(&self.rows, rows => rows.read(shelf, into));
     }
 
     fn includes(&self, shelf: Shelf, set: &[Entry]) -> bool {
-        either!(&self.width, rows => rows.includes(shelf, set))
+        either!(&self.rows, rows => rows.includes(shelf, set))
     }
 
     fn is_within(&self, shelf: Shelf, set: &[Entry]) -> bool {
-        either!(&self.width, rows => rows.is_within(shelf, set))
+        either!(&self.rows, rows => rows.is_within(shelf, set))
     }
 
     fn bytes(&self) -> usize {
-        either!(&self.width, rows => size_of_val(rows.words.as_slice()))
+        either!(&self.rows, rows => size_of_val(rows.words.as_slice()))
     }
 
     fn signature(&self, set: &[Entry]) -> Signature {
@@ -251,8 +249,8 @@ mod tests {
     fn packed_zones_behave_like_whole_matrices() {
         let mut inclusions = 0;
         let cases = for_random_cases(150, |dice| {
-            let (size, ceiling) = (dice.pick(&[2, 3, 4, 9, 17]), dice.pick(&[None, Some(3), Some(1 << 29)]));
-            let (mut shelves, mut stored, mut read) = (Packed::new(size, ceiling), Vec::new(), Vec::new());
+            let (size, cap) = (dice.pick(&[2, 3, 4, 9, 17]), dice.pick(&[2002, 8, 1 << 30]));
+            let (mut shelves, mut stored, mut read) = (Packed::new(size, cap), Vec::new(), Vec::new());
             for _ in 0..12 {
                 let unit = dice.pick(&[1, 1, 1, 1, 1, 1, 5461, 16383, 100_000]);
                 let zone = random_zone(dice, size, unit);

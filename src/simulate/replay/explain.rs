@@ -51,7 +51,7 @@ impl Replay<'_> {
         }
         let mut parts = model.syncs.values().flat_map(|sync| &sync.parts);
         if row.is_lost == Some(true) && parts.all(|part| part.need != Need::Lossy) {
-            reason.push_str(match model.ports(true).is_empty() {
+            reason.push_str(match model.usual_ports().is_empty() {
                 true => "; this system has no messages to lose",
                 false => "; no message is lost without `--lose`",
             });

@@ -6,7 +6,6 @@ use indexmap::IndexSet;
 
 use crate::logic::Term;
 use crate::model::{Condition, Edge, EdgeId, Model, RealId, Step};
-use crate::reach::receivers;
 use crate::source::{Diagnostic, braced, closest, unbraced};
 use crate::spec::Table;
 
@@ -57,7 +56,7 @@ impl<'a> Controllable<'a> {
         given: &[String],
         spell: &'a dyn Fn(&Term) -> String,
     ) -> Result<Self, Diagnostic> {
-        let receivers = receivers(model);
+        let receivers = model.receivers();
         let known: Table<EdgeId, _> =
             model.edges.iter().map(|(id, edge)| names(model, edge, receivers[id])).collect();
         let actions = model.edges.values().filter_map(|edge| Some(edge.label.as_ref()?.action.as_str()));

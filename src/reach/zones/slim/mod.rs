@@ -22,15 +22,12 @@ use super::{Zones, position};
 use crate::model::{Bound, Overdue, Step, Update, Value};
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::domain::{Forward, Set};
-use crate::reach::horizons::BOUNDLESS;
 use crate::reach::store::Signature;
 use crate::reach::{Precision, Stop};
 
 /// One vector of entries.
 pub type Block = [u64; 4];
 
-/// Signatures tell constants apart up to this one if the model's largest is not known.
-const USUAL_CEILING: i64 = 1000;
 /// A matrix of at most so many blocks is copied whole, absent rows included.
 const FEW_BLOCKS: usize = 48;
 
@@ -247,8 +244,7 @@ impl<'a> Slim<'a> {
     }
 
     fn signature(&self, packed: &[Block]) -> Signature {
-        let ceiling = Some(self.zones.horizons.ceiling).filter(|ceiling| *ceiling != BOUNDLESS);
-        let cap = ceiling.unwrap_or(USUAL_CEILING).max(0).saturating_add(1).saturating_mul(2);
+        let cap = self.zones.signature_cap();
         if packed.is_empty() {
             Signature::default()
         } else {

@@ -1,4 +1,7 @@
 //! Shelves for packed zones. Many states have the same zone, which is kept once.
+//!
+//! Zones arrive here packed, as they were sent between shards, and are compared in that form. The
+//! shelves of `Zones` take whole matrices instead.
 
 use std::hash::BuildHasher;
 
