@@ -69,13 +69,12 @@ fn a_divisor_that_nothing_else_reads_is_not_held_at_zero() {
 }
 
 #[test]
-fn a_trace_does_not_list_the_millions_of_steps_that_it_leaves_out() {
-    let text = "
-        act a: Nat # Nat
-        proc P = sum(i: Nat, sum(j: Nat, a(i, j) . P <| i < 60000 && j < 60000 |> delta))
-        init P";
-    let claim = ask("a.tmcrl", text, "E<> after(a(1, 1))");
-    assert_eq!([&claim["verdict"], &claim["trace"][0]["action"]], ["holds", "a(1, 1)"]);
+fn a_trace_looks_at_no_step_after_the_one_it_takes() {
+    // There may be millions of those, or one that cannot be computed.
+    let text = "system:s\nevent:e\nint:1:0:1:0:n\nprocess:P\nlocation:P:a{initial:}\nlocation:P:b{}\n\
+                edge:P:a:b:e\nedge:P:a:a:e{provided: 1 / n > 0}\n";
+    assert_eq!(ask("a.tck", text, "E<> P.b")["verdict"], "holds");
+    assert_eq!(ask("a.tck", text, "A[] n == 0")["verdict"], "unknown");
 }
 
 #[test]
