@@ -51,6 +51,33 @@ fn a_counter_that_nothing_reads_is_shown_but_not_searched() {
 }
 
 #[test]
+fn a_divisor_that_nothing_else_reads_is_not_held_at_zero() {
+    let model = |mean: &str, last: &str| {
+        format!(
+            "atomic A {{ local count: Int = 0  local mean: Int = 0
+               state S @ 1 {{ tau -> T do count := count + 1 }}
+               state T @ 1 {{ tau -> {last} do mean := {mean} }}
+               state U {{}} }}
+             init A"
+        )
+    };
+    assert_eq!(ask("a.tmcrl", &model("10 div count", "U"), "A<> U")["verdict"], "holds");
+    // These are safe at zero, so the endless count need not be kept.
+    for mean in ["10 div (count + 1)", "if(count > 0, 10 div count, 0)"] {
+        assert_eq!(ask("a.tmcrl", &model(mean, "S"), "A[] !U")["states"], 2, "{mean}");
+    }
+}
+
+#[test]
+fn a_trace_looks_at_no_step_after_the_one_it_takes() {
+    // There may be millions of those, or one that cannot be computed.
+    let text = "system:s\nevent:e\nint:1:0:1:0:n\nprocess:P\nlocation:P:a{initial:}\nlocation:P:b{}\n\
+                edge:P:a:b:e\nedge:P:a:a:e{provided: 1 / n > 0}\n";
+    assert_eq!(ask("a.tck", text, "E<> P.b")["verdict"], "holds");
+    assert_eq!(ask("a.tck", text, "A[] n == 0")["verdict"], "unknown");
+}
+
+#[test]
 fn zeno_cycles_are_no_runs_and_the_verdict_says_so() {
     let text = "
         act a, b

@@ -8,13 +8,14 @@ use crate::model::{SlotId, Step};
 use crate::reach::Stop;
 use crate::reach::dbm::Entry;
 use crate::reach::domain::Forward;
-use crate::reach::space::{Move, Waiting};
+use crate::reach::space::{Move, NO_FURTHER, Waiting};
 use crate::reach::steps::Keys;
 use crate::reach::zones::{Block, Outlook, Settled, Shape};
 
 /// The clock and the interrupt are looked at after this many moves.
 const BETWEEN_CHECKS: u32 = 1024;
 
+/// The memory that a `Posting` works in.
 #[derive(Default)]
 pub struct Packing {
     row: Vec<u64>,
@@ -62,6 +63,7 @@ impl Targets {
     }
 }
 
+/// The successors of one source on their way out.
 pub struct Posting<'p, 'a> {
     pub setting: &'p Setting<'a>,
     pub chunk: &'p mut Chunk,
@@ -144,8 +146,7 @@ impl Posting<'_, '_> {
             + step.target.len() / 2;
         self.room = self.room.and_then(|room| room.checked_sub(bytes));
         if self.room.is_none() {
-            // This only ends the enumeration: the caller looks at `room`.
-            return Err(Stop::Memory(bytes as u64));
+            return Err(NO_FURTHER);
         }
         row.iter().for_each(|&word| parcel.rows.push(word));
         let mut is_sibling = std::mem::replace(&mut self.last_step, number) == number;
