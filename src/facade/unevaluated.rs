@@ -1,7 +1,7 @@
 //! Finds the users' functions that decide which states a model has.
 
 use crate::logic::{Term, Var};
-use crate::model::{Condition, FormulaId, Model, Role, Statement};
+use crate::model::{Condition, FormulaId, Model, Statement};
 
 /// A user's function of something that no slot holds, in a guard, a deadline or an update. A search
 /// can only take it for an unknown, so the states that it counts are not those of the system.
@@ -15,7 +15,7 @@ pub(super) fn deciding_term(model: &Model) -> Option<&Term> {
             }
         });
     }
-    let is_slot = |var: &Var| matches!(model.role(var), Some(Role::Slot(_)));
+    let is_slot = |var: &Var| model.slot_of(var).is_some();
     let is_users = |term: &Term| term.as_call().is_some() && !term.variables().iter().all(is_slot);
     formulas.into_iter().find_map(|id| model.formulas[id].find(&is_users))
 }

@@ -23,7 +23,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub use computation::Computation;
-pub use condition::{Amount, Bound, Cases, Condition, Difference, Fraction};
+pub use condition::{Amount, Bound, Cases, Condition, Difference, Fraction, common_denominator};
 pub use integer::{Fault, Int, Operation, Place, Value};
 pub use moves::{Moves, Step, Stepper};
 pub use point::{Point, Taken};

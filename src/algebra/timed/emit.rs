@@ -12,7 +12,7 @@ use crate::algebra::summand::Summand;
 use crate::data::Data;
 use crate::logic::{Sort, Substitution, Term, Var};
 use crate::model::{
-    Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Role, Rule, Slot, SlotId, Statement, Value,
+    Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Rule, Slot, SlotId, Statement, Value,
 };
 use crate::spec::{Table, TableIndex};
 
@@ -110,7 +110,7 @@ impl Emitter<'_> {
     }
 
     fn slot(&self, var: &Term) -> Option<SlotId> {
-        if let Role::Slot(slot) = self.model.role(var.as_var()?)? { Some(slot) } else { None }
+        self.model.slot_of(var.as_var()?)
     }
 
     /// `renaming` gives the model's variable for each of the summand's.

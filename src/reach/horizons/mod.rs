@@ -10,7 +10,7 @@ pub use diagonals::Diagonal;
 
 use super::Precision;
 use super::observer::Observer;
-use crate::model::{Condition, Fraction, Model, RealId, SlotId, Statement, Value};
+use crate::model::{Condition, Fraction, Model, RealId, SlotId, Statement, Value, common_denominator};
 use crate::number::Rational;
 use crate::spec::{Table, TableIndex};
 use reads::Reader;
@@ -91,8 +91,7 @@ pub enum Reliance {
 pub fn scale<'a>(model: &'a Model, watched: impl Iterator<Item = &'a Condition>) -> Option<i64> {
     let mut scale = Some(1);
     let mut include = |denominator: i64| {
-        scale = scale
-            .and_then(|scale: i64| scale.checked_mul(denominator / num_integer::gcd(scale, denominator)));
+        scale = scale.and_then(|scale: i64| common_denominator(scale, denominator));
     };
     for condition in model.conditions().chain(watched) {
         condition.visit(&mut |part| {
@@ -138,8 +137,7 @@ impl Horizons {
         reliance: Reliance,
     ) -> Self {
         let scale = scale(model, watched.iter().copied()).unwrap_or(1);
-        let is_abstract = matches!(precision, Precision::Simulation | Precision::Bisimulation);
-        let reliance = if is_abstract { reliance } else { Reliance::Unchecked };
+        let reliance = if precision.is_exact() { Reliance::Unchecked } else { reliance };
         let (reader, diagonals) = Reader::new(model, watched, scale, reliance);
         let mut base = model.reals.map(|_| Horizon::UNREAD);
         for condition in watched {

@@ -1,7 +1,7 @@
 //! What the clocks can read when an arc is taken: the vector time of Song and Kim (2005).
 
 use crate::logic::{Prover, Sort, Substitution, Term, Var};
-use crate::model::{Action, Moves, Point};
+use crate::model::{Action, Fault, Moves, Point, Step};
 use crate::reach::{End, Graph, GraphArc, Interval};
 use crate::simulate::Windows;
 
@@ -26,15 +26,20 @@ fn enabled(moves: &Moves<'_>, graph: &Graph, arc: &GraphArc) -> Option<Term> {
     let (model, slots, own) = (moves.model, &graph.nodes[arc.source as usize].slots, &graph.steps[arc.step]);
     let point =
         Point { slots: slots.clone(), now: Term::zero(), reals: model.reals.map(|real| real.var.term()) };
-    let is_alike = |step: &crate::model::Step| {
+    let is_alike = |step: &Step| {
         step.lost == own.lost
             && step.edges.iter().map(|&edge| model.edges[edge].component).eq(own.movers.iter().copied())
             && Action::of(model, step, &model.slot_values(&step.source)) == own.action
     };
-    let steps = moves.steps(Some(slots)).ok()?.into_iter().filter(is_alike);
-    let taken = steps.filter_map(|step| point.take(moves, &step, &[]).ok().flatten());
-    let arriving = taken.filter(|taken| taken.target.slots == graph.nodes[arc.target as usize].slots);
-    Some(Term::any(arriving.map(|taken| taken.condition)))
+    let mut conditions = Vec::new();
+    let mut note = |step: &mut Step| {
+        let taken = is_alike(step).then(|| point.take(moves, step, &[]).ok().flatten()).flatten();
+        let arriving = taken.filter(|taken| taken.target.slots == graph.nodes[arc.target as usize].slots);
+        conditions.extend(arriving.map(|taken| taken.condition));
+        Ok::<(), Fault>(())
+    };
+    moves.each(Some(slots), &mut Step::default(), &mut note).ok()?;
+    Some(Term::any(conditions))
 }
 
 fn range(prover: &Prover, condition: &Term, clock: &Var) -> Option<Interval> {

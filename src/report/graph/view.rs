@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use crate::logic::Var;
-use crate::model::{ComponentId, Model, Pace};
+use crate::model::{ComponentId, Model};
 use crate::reach::GraphStep;
 use crate::report::text::listed;
 use crate::source::Diagnostic;
@@ -62,8 +62,7 @@ impl View {
         };
         let is_location = |name: &str| model.components.values().any(|component| component.name == name);
         let shown = model.shown.iter().enumerate().filter(|(_, (name, _))| is_in_view(name));
-        let clocks = model.reals.values().filter(|real| real.pace == Pace::Clock);
-        let clocks = clocks.map(|clock| clock.var.clone()).enumerate();
+        let clocks = model.clocks().map(|(_, clock)| clock.var.clone()).enumerate();
         Ok(Self {
             is_whole: names.is_empty(),
             shown: shown.map(|(at, (name, _))| (at, is_location(name))).collect(),

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Part;
 use crate::logic::{Term, Var};
-use crate::model::{ActionPart, ComponentId, Event, Model, Pace, Role};
+use crate::model::{ActionPart, ComponentId, Event, Model};
 use crate::report::Spell;
 use crate::report::picture::canvas::{at_most, shortened};
 use crate::report::trace::NO_VALUE;
@@ -32,7 +32,7 @@ pub fn lanes(model: &Model, spec: &Spec) -> Vec<Lane> {
     let (owners, mut lanes) = (parameter_owners(spec), IndexMap::<&str, Lane>::new());
     for (at, (name, term)) in model.shown.iter().enumerate() {
         // What depends on a clock holds for an instant only, and a bar would say more.
-        if term.find(&|part| part.as_var().is_some_and(|var| is_clock_of(model, var))).is_some() {
+        if term.find(&|part| part.as_var().and_then(|var| model.clock_of(var)).is_some()).is_some() {
             continue;
         }
         let is_whole = components.contains_key(name.as_str()) || places.contains(name.as_str());
@@ -51,10 +51,6 @@ pub fn lanes(model: &Model, spec: &Spec) -> Vec<Lane> {
         return vec![Lane { name: WHOLE.to_owned(), ..Lane::default() }];
     }
     lanes.into_values().collect()
-}
-
-fn is_clock_of(model: &Model, var: &Var) -> bool {
-    matches!(model.role(var), Some(Role::Real(id)) if model.reals[id].pace == Pace::Clock)
 }
 
 /// For each name of a parameter, the sequential process nearest to `init` that has it.
