@@ -9,6 +9,8 @@ use crate::model::{ComponentId, Condition, EdgeId, LocationId, Urgency};
 use crate::source::{Diagnostic, limits};
 
 const OF_LOCATIONS: [&str; 5] = ["initial", "labels", "invariant", "committed", "urgent"];
+/// Those of locations that take no value.
+const FLAGS: [&str; 3] = ["initial", "committed", "urgent"];
 const OF_EDGES: [&str; 2] = ["provided", "do"];
 
 type Attributes<'a> = [(Field<'a>, Field<'a>)];
@@ -22,17 +24,26 @@ impl<'a> Reader<'a> {
             Subject::Edge(id) => self.edge_attributes(id, attributes).map(|()| &OF_EDGES)?,
             Subject::Other => &[],
         };
-        for (key, _) in attributes.iter().filter(|(key, _)| !known.contains(&key.text)) {
-            let (message, warnings) =
-                (format!("the attribute `{}` is ignored here", key.text), &mut self.automata.warnings);
-            if warnings.len() < limits::DIAGNOSTICS
-                && warnings.iter().all(|earlier| earlier.message != message)
-            {
-                warnings
-                    .push(Diagnostic::warning(key.span, message).suggest(key.text, known.iter().copied()));
+        for &(key, value) in attributes {
+            if !known.contains(&key.text) {
+                self.warn(key, format!("the attribute `{}` is ignored here", key.text), |warning| {
+                    warning.suggest(key.text, known.iter().copied())
+                });
+            } else if FLAGS.contains(&key.text) && !value.text.is_empty() {
+                self.warn(value, format!("the value of `{}` is ignored", key.text), |warning| {
+                    warning.help("an empty value needs its colons too, as in `{initial: : urgent:}`")
+                });
             }
         }
         Ok(())
+    }
+
+    /// Gives each message once.
+    fn warn(&mut self, field: Field<'_>, message: String, explain: impl FnOnce(Diagnostic) -> Diagnostic) {
+        let warnings = &mut self.automata.warnings;
+        if warnings.len() < limits::DIAGNOSTICS && warnings.iter().all(|earlier| earlier.message != message) {
+            warnings.push(explain(Diagnostic::warning(field.span, message)));
+        }
     }
 
     fn location_attributes(

@@ -153,6 +153,16 @@ fn initial_locations_combine_within_their_invariants() {
 }
 
 #[test]
+fn an_attribute_that_becomes_the_value_of_a_flag_gets_a_warning() {
+    let warnings = |attributes: &str| {
+        let text = format!("system:s\nprocess:P\nlocation:P:p{{{attributes}}}");
+        Vec::from_iter(read(&text, FileId::default()).unwrap().warnings.into_iter().map(|own| own.message))
+    };
+    assert_eq!(warnings("initial: urgent: labels: a"), ["the value of `initial` is ignored"]);
+    assert_eq!(warnings("initial: : urgent: : labels: a"), [""; 0]);
+}
+
+#[test]
 fn an_attribute_may_use_a_later_variable() {
     assert_eq!(states(&(one_edge("do: n = k[1]") + "int:2:0:5:4:k")), ["p 0 4 4", "q 4 4 4"]);
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::annotations::{arc_kind, count, interval};
 use super::document::{Element, parse};
 use super::{TOOL, names};
+use crate::model::Value;
 use crate::net::build::{ArcKind, Builder};
 use crate::net::{Place, PlaceId, Read, Transition, TransitionId};
 use crate::source::{Diagnostic, FileId, limits};
@@ -15,6 +16,7 @@ const COLOURED_TYPES: [&str; 4] = ["symmetric", "highlevel", "hlpn", "colo"];
 const COLOURED_TAGS: [&str; 4] = ["hlinitialMarking", "hlinscription", "declaration", "condition"];
 /// What any element may hold without effect on the behaviour.
 const HARMLESS_TAGS: [&str; 4] = ["name", "label", "graphics", "toolspecific"];
+const OBJECT_TAGS: [&str; 5] = ["place", "transition", "referencePlace", "referenceTransition", "arc"];
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -45,9 +47,11 @@ pub fn read(text: &str, file: FileId) -> Read {
     let tagged = |tag: &str| Vec::from_iter(objects.iter().copied().filter(|own| own.tag() == tag));
     let mut reader = Reader::default();
     reader.builder.net.name = stated(net, "name");
+    reader.warn_of_others(objects.iter().copied(), &OBJECT_TAGS);
     reader.nodes_of(&tagged("place"), Reader::place);
     reader.nodes_of(&tagged("transition"), Reader::transition);
     let references = [tagged("referencePlace"), tagged("referenceTransition")].concat();
+    reader.warn_of_others(references.iter().flat_map(|own| own.children()), &[]);
     reader.each(&references, |reader, own| reader.declare(own, Node::Reference(own)));
     // Arcs would only repeat the errors in their ends.
     if reader.errors.is_empty() {
@@ -134,20 +138,20 @@ impl<'a> Reader<'a> {
     }
 
     fn place(&mut self, element: Element<'a>, name: String, label: Option<String>) -> Parsed {
-        let tokens = count(element, "initialMarking")?.unwrap_or(0);
+        let tokens = self.count(element, "initialMarking")?.unwrap_or(0);
         if let Some(capacity) =
             element.child("capacity").filter(|own| own.said().is_some_and(|own| own != "0"))
         {
             let error = capacity.error("capacities of places are not supported");
             return Err(error.help("`synth supervisor` adds a place that has the same effect"));
         }
-        self.warn_of_others(element, &["initialMarking", "capacity"]);
+        self.warn_of_others(element.children(), &["initialMarking", "capacity"]);
         let id = self.builder.net.places.push(Place { name, alias: None, label, tokens });
         self.declare(element, Node::Place(id))
     }
 
     fn transition(&mut self, element: Element<'a>, name: String, label: Option<String>) -> Parsed {
-        self.warn_of_others(element, &["delay"]);
+        self.warn_of_others(element.children(), &["delay"]);
         let id = self.builder.net.transitions.push(Transition { name, label, ..Transition::default() });
         for delay in element.children().filter(|own| own.tag() == "delay") {
             self.builder.interval(id, &interval(delay)?, delay.span())?;
@@ -180,13 +184,20 @@ impl<'a> Reader<'a> {
     }
 
     fn arc(&mut self, arc: Element<'a>) -> Parsed {
-        self.warn_of_others(arc, &["inscription", "type", "arctype", "arcpath"]);
+        self.warn_of_others(arc.children(), &["inscription", "type", "arctype", "arcpath"]);
         let (plain, ends) = match (self.node(arc, "source")?, self.node(arc, "target")?) {
             (Node::Place(place), Node::Transition(transition)) => (ArcKind::Input, (place, transition)),
             (Node::Transition(transition), Node::Place(place)) => (ArcKind::Output, (place, transition)),
             _ => return Err(arc.error("an arc joins a place and a transition")),
         };
-        self.builder.arc(arc_kind(arc, plain)?, ends, count(arc, "inscription")?.unwrap_or(1), arc.span())
+        let (kind, weight) = (arc_kind(arc, plain)?, self.count(arc, "inscription")?.unwrap_or(1));
+        self.builder.arc(kind, ends, weight, arc.span())
+    }
+
+    /// Some tools wrap the number in an element of their own, which must not pass for no number.
+    fn count(&mut self, owner: Element<'a>, tag: &str) -> Parsed<Option<Value>> {
+        self.warn_of_others(owner.child(tag).into_iter().flat_map(Element::children), &["text", "value"]);
+        count(owner, tag)
     }
 
     fn priority(&mut self, element: Element<'a>) -> Parsed {
@@ -201,8 +212,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn warn_of_others(&mut self, element: Element<'a>, known: &[&str]) {
-        for other in element.children() {
+    fn warn_of_others(&mut self, elements: impl Iterator<Item = Element<'a>>, known: &[&str]) {
+        for other in elements {
             let tag = other.tag();
             if !known.contains(&tag) && !HARMLESS_TAGS.contains(&tag) && self.ignored.insert(tag) {
                 self.builder

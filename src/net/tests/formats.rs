@@ -1,7 +1,7 @@
 //! Reading and writing.
 
 use super::{Features, parse, random_net, shown};
-use crate::net::{Net, Place, Transition, pnml, text};
+use crate::net::{Net, Place, Read, Transition, pnml, text};
 use crate::oracle::for_random_cases;
 use crate::source::FileId;
 
@@ -56,6 +56,37 @@ fn declarations_are_merged() {
 fn a_keyword_within_a_line_is_a_name_unless_that_makes_no_sense() {
     assert_eq!(shown(&parse("tr t pr\n  -> net")), "pl {pr}\npl {net}\ntr t [0,w[ {pr} -> {net}\n");
     assert_eq!(shown(&parse("tr t a -> pl a (1)")), "pl a (1)\ntr t [0,w[ a ->\n");
+}
+
+fn warnings(read: Read) -> Vec<String> {
+    read.unwrap().1.into_iter().map(|warning| warning.message).collect()
+}
+
+#[test]
+fn a_line_that_makes_sense_both_ways_gets_a_warning() {
+    let of = |source| warnings(text::read(source, FileId::default()));
+    assert_eq!(
+        of("pl p (1) tr t p -> q"),
+        ["`tr` is read as a name here, but it could also start a declaration"]
+    );
+    for plain in ["pl p (1) {tr} t p -> q", "tr t pr -> net", "tr t a -> pl a (1)"] {
+        assert_eq!(of(plain), [""; 0], "{plain}");
+    }
+}
+
+#[test]
+fn no_unknown_element_is_dropped_in_silence() {
+    let source = in_pnml(
+        r#"<place id="p"><initialMarking><token><value>1</value></token><graphics/></initialMarking></place>
+           <transition id="t"/><inhibitorArc source="p" target="t"/>
+           <referencePlace id="r" ref="p"><initialMarking><text>1</text></initialMarking></referencePlace>
+           <arc source="t" target="r"><inscription><weight>2</weight></inscription></arc>"#,
+    );
+    assert_eq!(
+        warnings(pnml::read(&source, FileId::default())),
+        ["inhibitorArc", "token", "initialMarking", "weight"]
+            .map(|tag| format!("`{tag}` elements are ignored"))
+    );
 }
 
 #[test]

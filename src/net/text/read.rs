@@ -14,14 +14,27 @@ use crate::number::Rational;
 use crate::source::{Diagnostic, FileId, Span, is_digits, limits, unbraced};
 
 /// A file is taken to have one declaration to a line, so that a node may be called `net` or `pr`,
-/// unless it only makes sense otherwise.
+/// unless it only makes sense otherwise. If it makes sense both ways, there is a warning.
 pub fn read(text: &str, file: FileId) -> Read {
     let attempt = |keywords| {
         let tokens = tokenise(text, file, keywords).peekable();
         let (builder, places, transitions, labels, only_ranked, last) = Default::default();
         Reader { tokens, builder, places, transitions, labels, only_ranked, last }.file()
     };
-    attempt(Keywords::FirstOnLine).or_else(|errors| attempt(Keywords::Anywhere).map_err(|_| errors))
+    let (net, mut warnings) = match attempt(Keywords::FirstOnLine) {
+        Ok(read) => read,
+        Err(errors) => return attempt(Keywords::Anywhere).map_err(|_| errors),
+    };
+    let mut tokens = tokenise(text, file, Keywords::FirstOnLine);
+    if let Some(word) = tokens.find(|token| token.kind == Kind::Word && KEYWORDS.contains(&token.text))
+        && attempt(Keywords::Anywhere).is_ok()
+    {
+        let message =
+            format!("`{}` is read as a name here, but it could also start a declaration", word.text);
+        let help = format!("start each declaration on a new line, and write the name as `{{{}}}`", word.text);
+        warnings.push(Diagnostic::warning(word.span, message).help(help));
+    }
+    Ok((net, warnings))
 }
 
 struct Reader<'a, Tokens: Iterator<Item = Token<'a>>> {
