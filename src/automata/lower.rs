@@ -3,7 +3,7 @@
 use super::Automata;
 use crate::logic::{Sort, Term, Var};
 use crate::model::{
-    ComponentId, Condition, Int, Lifetime, LocationId, Model, Pace, Pick, Place, Reads, RealId, Rule, Slot,
+    ComponentId, Int, Lifetime, LocationId, Model, Operation, Pace, Pick, Place, Reads, RealId, Rule, Slot,
     SlotId, Statement, Timing, Urgency,
 };
 use crate::spec::{self, Atom, Observable, ObservableId, Table};
@@ -75,23 +75,31 @@ impl Automata {
     }
 
     fn add_processes(&self, model: &mut Model) {
-        let (mut start, mut tests) = (Rule::default(), Vec::new());
+        let mut start = Rule::default();
         for process in self.processes.values() {
             let id = model.add_component(&process.name, process.locations.clone());
             let (slot, initial) = (model.components[id].slot, &process.initial);
             model.slots[slot].initial = initial[0].value();
-            if let [first, .., last] = initial[..] {
+            if initial.len() > 1 {
                 let picked = add_step_slot(model, format!("{}.start", process.name));
-                let [low, high] = [first, last].map(|location| Int::Constant(location.value().into()));
-                start.picks.push(Pick { slot: picked, low, high });
-                tests.push(Int::Any(initial.iter().map(|own| Int::Is(picked, own.value())).collect()));
-                start.effect.push(Statement::Assign(Place::single(slot), Int::slot(picked)));
+                let high = Int::Constant(initial.len() as i64 - 1);
+                start.picks.push(Pick { slot: picked, low: Int::Constant(0), high });
+                start.effect.push(Statement::Assign(Place::single(slot), looked_up(initial, picked, 0)));
             }
         }
-        if !tests.is_empty() {
-            model.starts.push(Rule { guard: Condition::Test(Int::All(tests)), ..start });
-        }
+        model.starts.extend((!start.picks.is_empty()).then_some(start));
     }
+}
+
+/// The one of `locations`, which are numbered from `first`, whose number is in `picked`.
+fn looked_up(locations: &[LocationId], picked: SlotId, first: i64) -> Int {
+    if let [only] = locations {
+        return Int::Constant(only.value().into());
+    }
+    let (lower, upper) = locations.split_at(locations.len() / 2);
+    let middle = first + lower.len() as i64;
+    let is_lower = Int::slot(picked).binary(Operation::Less, Int::Constant(middle));
+    Int::If(Box::new([is_lower, looked_up(lower, picked, first), looked_up(upper, picked, middle)]))
 }
 
 fn add_step_slot(model: &mut Model, name: String) -> SlotId {

@@ -153,6 +153,14 @@ fn initial_locations_combine_within_their_invariants() {
 }
 
 #[test]
+fn the_locations_between_initial_ones_cost_nothing() {
+    let between = String::from_iter((0..100).map(|at| format!("location:P:l{at}\n")));
+    let process = format!("process:P\nlocation:P:p{{initial:}}\n{between}location:P:q{{initial:}}\n");
+    let network = String::from_iter((0..6).map(|at| process.replace('P', &format!("P{at}"))));
+    assert_eq!(states(&network).len(), 64);
+}
+
+#[test]
 fn an_attribute_that_becomes_the_value_of_a_flag_gets_a_warning() {
     let warnings = |attributes: &str| {
         let text = format!("system:s\nprocess:P\nlocation:P:p{{{attributes}}}");
