@@ -174,6 +174,13 @@ fn what_does_not_fit_is_refused_with_the_reason() {
             "act a  proc P(t: Time, v: Real) = sum(u: Time, a@u . P(u, v / 2 + u - t) <| t <= u <= t + v |> delta@0)  init P(0, 1)",
             "`v`",
         ),
+        (
+            "sort S = a | b  map f: S -> Bool  rew f(a) = true  f(b) = false  act go: S
+             proc P(s: S, t: Time) =
+               sum(u: Time, go(s)@u . P(if(s == a, b, a), u) <| f(s) && u <= t + 2 |> delta@0)
+             init P(a, 0)",
+            "it needs rewrite rules",
+        ),
     ] {
         let message = written(&System::of_spec(text, &[])).unwrap_err().message;
         assert!(message.contains(reason), "{message}");

@@ -162,7 +162,7 @@ impl Draft {
             _ => {}
         });
         if let Some(test) = open {
-            let mut cases = self.cases(deadline, test).into_iter();
+            let mut cases = self.cases(deadline, test)?.into_iter();
             return cases
                 .try_for_each(|(case, rest)| self.split(&rest, &[assumed, &[case]].concat(), forms, count));
         }
@@ -184,7 +184,7 @@ impl Draft {
     }
 
     /// Tests of which just one holds, each with what it leaves of `deadline`.
-    fn cases(&self, deadline: &Condition, test: &Int) -> Vec<(Int, Condition)> {
+    fn cases(&self, deadline: &Condition, test: &Int) -> Result<Vec<(Int, Condition)>, Unfit> {
         let given = |slot: SlotId, value: Value| {
             (
                 Int::Is(slot, value),
@@ -196,13 +196,16 @@ impl Draft {
             Variable::Clock(_) => None,
         });
         if let Some(slot) = finite {
-            return range(&self.model.slots[slot]).map(|value| given(slot, value)).collect();
+            let cases = Vec::from_iter(range(&self.model.slots[slot]).map(|value| given(slot, value)));
+            // No value goes into what the rewriter computes, so splitting would never end.
+            let is_stuck = cases.iter().any(|(_, rest)| rest.reads().contains(&Variable::Slot(slot)));
+            return if is_stuck { Err(Unfit::needs_rewriter()) } else { Ok(cases) };
         }
         let holding = match test {
             Int::Is(slot, value) => given(*slot, *value),
             _ => (test.clone(), assuming(deadline, test, true)),
         };
-        vec![holding, (test.clone().negation(), assuming(deadline, test, false))]
+        Ok(vec![holding, (test.clone().negation(), assuming(deadline, test, false))])
     }
 
     /// Gives each process whose location is read an integer that holds it.

@@ -171,7 +171,7 @@ impl Printer {
             }
             Int::Constant(value) if *value < 0 && context > Context::Sum => format!("({value})"),
             Int::Constant(value) => value.to_string(),
-            Int::Computed(_) => return Err(Unfit("it needs rewrite rules".to_owned())),
+            Int::Computed(_) => return Err(Unfit::needs_rewriter()),
             Int::Read(place) => self.place(&self.integers, place)?,
             Int::If(parts) => {
                 format!(

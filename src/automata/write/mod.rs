@@ -91,6 +91,12 @@ fn places(model: &Model, condition: &Term) -> Option<Places> {
     Some(places)
 }
 
+impl Unfit {
+    fn needs_rewriter() -> Self {
+        Self("it needs rewrite rules".to_owned())
+    }
+}
+
 impl From<Fault> for Unfit {
     fn from(fault: Fault) -> Self {
         Self(fault.to_string())
