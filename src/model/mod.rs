@@ -6,6 +6,7 @@
 
 mod computation;
 mod condition;
+mod connect;
 mod integer;
 mod moves;
 mod point;

@@ -220,7 +220,7 @@ impl Lowering<'_> {
                 None => tests.push(self.is_enabled(higher).negation()),
             }
         }
-        Rule { test: all(tests), guard: Condition::All(guards), ..Rule::default() }
+        Rule { test: Int::all(tests), guard: Condition::All(guards), ..Rule::default() }
     }
 
     fn effect(&self, id: TransitionId) -> Vec<Statement> {
@@ -237,7 +237,7 @@ impl Lowering<'_> {
             // A clock goes on only if its transition stays enabled while the inputs are away.
             let goes_on = match other == id {
                 true => Int::Constant(0),
-                false => all(vec![self.is_enabled(other), enabling(own, &taken, &held)]),
+                false => Int::all([self.is_enabled(other), enabling(own, &taken, &held)]),
             };
             let restart = branch(goes_on, Vec::new(), timer.start());
             effect.extend(branch(enabling(own, &changes, &held), restart, vec![timer.enable(false)]));
@@ -271,15 +271,7 @@ fn enabling(transition: &Transition, shift: &Arcs, held: &Arcs) -> Int {
         }
     };
     let inhibitors = transition.inhibitors.iter().map(|arc| has(arc).negation());
-    all(transition.needs().iter().map(has).chain(inhibitors).collect())
-}
-
-fn all(mut tests: Vec<Int>) -> Int {
-    tests.retain(|test| *test != Int::TRUE);
-    if tests.contains(&Int::Constant(0)) {
-        return Int::Constant(0);
-    }
-    if tests.len() > 1 { Int::All(tests) } else { tests.pop().unwrap_or_default() }
+    Int::all(transition.needs().iter().map(has).chain(inhibitors))
 }
 
 fn branch(test: Int, then: Vec<Statement>, otherwise: Vec<Statement>) -> Vec<Statement> {

@@ -5,7 +5,7 @@ use super::expression::{Parser, Variables};
 use super::operand::Conjunction;
 use super::statement::Frame;
 use super::{Parsed, Reader, Subject};
-use crate::model::{ComponentId, Condition, EdgeId, LocationId, Urgency};
+use crate::model::{ComponentId, Condition, EdgeId, Int, LocationId, Urgency};
 use crate::source::{Diagnostic, limits};
 
 const OF_LOCATIONS: [&str; 5] = ["initial", "labels", "invariant", "committed", "urgent"];
@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
                 _ => {}
             }
         }
-        (rule.test, rule.guard) = (guard.test(), Condition::All(guard.bounds));
+        (rule.test, rule.guard) = (Int::all(guard.tests), Condition::All(guard.bounds));
         self.automata.locals = self.automata.locals.max(frame.used);
         Ok(())
     }

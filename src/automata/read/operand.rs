@@ -54,11 +54,6 @@ impl Sum {
 }
 
 impl Conjunction {
-    pub fn test(&mut self) -> Int {
-        let mut tests = std::mem::take(&mut self.tests);
-        if tests.len() > 1 { Int::All(tests) } else { tests.pop().unwrap_or_default() }
-    }
-
     pub fn extend(&mut self, other: Self) {
         self.tests.extend(other.tests);
         self.bounds.extend(other.bounds);
@@ -109,10 +104,10 @@ impl Expression {
     }
 
     pub fn into_test(self, span: Span) -> Parsed<Int> {
-        let mut conjunction = self.into_conjunction(span)?;
+        let conjunction = self.into_conjunction(span)?;
         if !conjunction.bounds.is_empty() {
             return Err(Diagnostic::error(span, "a clock cannot be tested under `!`, `if` or `while`"));
         }
-        Ok(conjunction.test())
+        Ok(Int::all(conjunction.tests))
     }
 }

@@ -39,76 +39,12 @@ pub fn writes(statements: &[Statement]) -> Variables {
 
 pub fn read_anywhere(model: &Model) -> Variables {
     let mut variables = Variables::new();
-    let locations = model.components.values().flat_map(|component| component.locations.values());
-    locations.for_each(|location| location.deadline.collect_reads(&mut variables));
+    model.conditions().for_each(|condition| condition.collect_reads(&mut variables));
     for rule in model.rules() {
         rule.test.collect_reads(&mut variables);
-        rule.guard.collect_reads(&mut variables);
         rule.effect.collect_reads(&mut variables);
     }
     variables
-}
-
-/// The conjunction, or unless it `is_all` the disjunction, without its constant parts.
-pub fn connect(is_all: bool, parts: impl IntoIterator<Item = Int>) -> Int {
-    let mut open = Vec::new();
-    for part in parts {
-        match part {
-            Int::Constant(value) if (value != 0) == is_all => {}
-            Int::Constant(_) => return Int::Constant((!is_all).into()),
-            other => open.push(other),
-        }
-    }
-    match (open.len(), is_all) {
-        (0, _) => Int::Constant(is_all.into()),
-        (_, true) => Int::All(open),
-        (_, false) => Int::Any(open),
-    }
-}
-
-/// As `connect`.
-pub fn connect_conditions(is_all: bool, parts: impl IntoIterator<Item = Condition>) -> Condition {
-    let mut open = Vec::new();
-    for part in parts {
-        match part {
-            Condition::Test(Int::Constant(value)) if (value != 0) == is_all => {}
-            Condition::Test(Int::Constant(_)) => return part,
-            Condition::All(inner) if is_all => open.extend(inner),
-            other => open.push(other),
-        }
-    }
-    match (open.len(), is_all) {
-        (0, _) => Condition::Test(Int::Constant(is_all.into())),
-        (1, _) => open.remove(0),
-        (_, true) => Condition::All(open),
-        (_, false) => Condition::Any(open),
-    }
-}
-
-pub fn negation(condition: &Condition) -> Condition {
-    match condition {
-        Condition::Test(test) => Condition::Test(test.clone().negation()),
-        Condition::Difference { plus, minus, is_strict, bound } => Condition::Difference {
-            plus: minus.clone(),
-            minus: plus.clone(),
-            is_strict: !is_strict,
-            bound: Amount { numerator: negative(&bound.numerator), ..*bound },
-        },
-        Condition::All(parts) => connect_conditions(false, parts.iter().map(negation)),
-        Condition::Any(parts) => connect_conditions(true, parts.iter().map(negation)),
-        Condition::Formula(_) | Condition::Either => {
-            unreachable!("formulas are refused first, and a model is written with its time")
-        }
-    }
-}
-
-pub fn negative(int: &Int) -> Int {
-    match int {
-        Int::Binary(Operation::Minus, both) => both[1].clone().binary(Operation::Minus, both[0].clone()),
-        Int::Binary(Operation::Times, both) if both[0] == Int::Constant(-1) => both[1].clone(),
-        Int::Binary(Operation::Times, both) => negative(&both[0]).binary(Operation::Times, both[1].clone()),
-        _ => Int::Constant(0).binary(Operation::Minus, int.clone()),
-    }
 }
 
 impl<I: Copy> Code for Place<I> {
@@ -148,19 +84,7 @@ impl Code for Amount {
 
 impl Code for Int {
     fn collect_reads(&self, into: &mut Variables) {
-        match self {
-            Self::Constant(_) => {}
-            Self::Read(place) => {
-                place.collect_reads(into);
-                into.extend(place.all().map(Variable::Slot));
-            }
-            Self::Is(slot, _) => _ = into.insert(Variable::Slot(*slot)),
-            Self::Computed(own) => into.extend(own.reads().map(Variable::Slot)),
-            Self::Not(inner) => inner.collect_reads(into),
-            Self::Binary(_, both) => both.iter().for_each(|part| part.collect_reads(into)),
-            Self::All(parts) | Self::Any(parts) => parts.collect_reads(into),
-            Self::If(parts) => parts.iter().for_each(|part| part.collect_reads(into)),
-        }
+        self.visit_reads(&mut |slot| _ = into.insert(Variable::Slot(slot)));
     }
 
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
@@ -175,8 +99,8 @@ impl Code for Int {
             Self::Binary(operation, both) => {
                 both[0].replaced(meaning).binary(*operation, both[1].replaced(meaning))
             }
-            Self::All(parts) => connect(true, parts.replaced(meaning)),
-            Self::Any(parts) => connect(false, parts.replaced(meaning)),
+            Self::All(parts) => Int::all(parts.replaced(meaning)),
+            Self::Any(parts) => Int::any(parts.replaced(meaning)),
             Self::If(parts) => match parts.each_ref().map(|part| part.replaced(meaning)) {
                 [Self::Constant(0), _, chosen] | [Self::Constant(_), chosen, _] => chosen,
                 parts => Self::If(parts.into()),
@@ -206,8 +130,8 @@ impl Code for Condition {
                 Self::Difference { plus, minus, is_strict: *is_strict, bound: bound.replaced(meaning) }
             }
             Self::Formula(_) | Self::Either => self.clone(),
-            Self::All(parts) => connect_conditions(true, parts.replaced(meaning)),
-            Self::Any(parts) => connect_conditions(false, parts.replaced(meaning)),
+            Self::All(parts) => Condition::all(parts.replaced(meaning)),
+            Self::Any(parts) => Condition::any(parts.replaced(meaning)),
         }
     }
 }

@@ -5,7 +5,8 @@
 //! every step that matters to it and may move anywhere, but the invariants of its locations
 //! exclude each other, so that just one move is possible.
 
-use super::access::{Code, Variable, connect, connect_conditions, negation, read_anywhere, writes};
+use super::access::{Code, Variable, writes};
+use super::conditions::{assuming, conjuncts, negation};
 use super::names::range;
 use super::{Draft, Unfit, strong};
 use crate::model::{
@@ -19,14 +20,6 @@ const MOST_CASES: usize = 1_000;
 
 /// Bounds on clocks, or `None` for false, with the tests under which a deadline comes to them.
 type Forms = Vec<(Option<Vec<Condition>>, Vec<Int>)>;
-
-fn conjuncts(condition: Condition) -> Vec<Condition> {
-    match condition {
-        Condition::Test(Int::Constant(1..)) => Vec::new(),
-        Condition::All(parts) => parts,
-        other => vec![other],
-    }
-}
 
 impl Draft {
     pub(super) fn watch_deadlines(&mut self) -> Result<(), Unfit> {
@@ -49,9 +42,7 @@ impl Draft {
                 let elsewhere = Condition::Test(is_here.negation());
                 let name = format!("{}_deadline", component.name);
                 watched.extend(
-                    others
-                        .into_iter()
-                        .map(|part| (name.clone(), connect_conditions(false, [elsewhere.clone(), part]))),
+                    others.into_iter().map(|part| (name.clone(), Condition::any([elsewhere.clone(), part]))),
                 );
             }
         }
@@ -131,9 +122,9 @@ impl Draft {
             Overdue::Stuck => Some(Urgency::Committed),
         };
         for (bounds, cases) in forms {
-            let test = Condition::Test(connect(false, cases));
+            let test = Condition::Test(Int::any(cases));
             let mut add = |name: &str, bounds: Vec<Condition>, urgency| {
-                let deadline = connect_conditions(true, [test.clone()].into_iter().chain(bounds));
+                let deadline = Condition::all([test.clone()].into_iter().chain(bounds));
                 locations.push(Location { deadline, urgency, ..Location::new(name) });
             };
             let Some(bounds) = bounds else {
@@ -175,7 +166,7 @@ impl Draft {
                 "time may pass until the later of two bounds, and an invariant cannot say that".to_owned(),
             ));
         }
-        let case = connect(true, assumed.iter().cloned());
+        let case = Int::all(assumed.iter().cloned());
         match forms.iter_mut().find(|(own, _)| *own == bounds) {
             Some((_, cases)) => cases.push(case),
             None => forms.push((bounds, vec![case])),
@@ -206,37 +197,6 @@ impl Draft {
             _ => (test.clone(), assuming(deadline, test, true)),
         };
         Ok(vec![holding, (test.clone().negation(), assuming(deadline, test, false))])
-    }
-
-    /// Gives each process whose location is read an integer that holds it.
-    pub(super) fn record_locations(&mut self) -> Result<(), Unfit> {
-        let read = read_anywhere(&self.model);
-        for id in self.model.edges.ids() {
-            let edge = &mut self.model.edges[id];
-            let component = &self.model.components[edge.component];
-            if edge.source != edge.target && read.contains(&Variable::Slot(component.slot)) {
-                if self.initial[edge.component].len() > 1 {
-                    return Err(Unfit(format!(
-                        "`{}` has several initial locations, and its location is read",
-                        component.name
-                    )));
-                }
-                let target = Int::Constant(edge.target.value().into());
-                edge.rule.effect.push(Statement::Assign(Place::single(component.slot), target));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn assuming(condition: &Condition, test: &Int, holds: bool) -> Condition {
-    match condition {
-        Condition::Test(own) if own == test => Condition::Test(Int::Constant(holds.into())),
-        Condition::All(parts) | Condition::Any(parts) => {
-            let parts = parts.iter().map(|part| assuming(part, test, holds));
-            connect_conditions(matches!(condition, Condition::All(_)), parts)
-        }
-        _ => condition.clone(),
     }
 }
 

@@ -1,9 +1,9 @@
 //! Guards and statements in the format's syntax, which has no disjunction, minimum or fraction.
 
 use super::Unfit;
-use super::access::{connect, negative};
+use super::conditions::negative;
 use super::names::Array;
-use crate::model::{Amount, Condition, Fault, Int, Operation, Place, Statement, Value};
+use crate::model::{Amount, Condition, Fault, Int, Model, Operation, Place, Statement, Value};
 use crate::spec::TableIndex;
 
 /// The edges that the disjunctions of one guard may become.
@@ -154,7 +154,7 @@ impl Printer {
                 Ok(parts.iter().map(|own| self.conjuncts(own)).collect::<Result<Vec<_>, _>>()?.concat())
             }
             (Int::Any(parts), false) => {
-                self.conjuncts(&connect(true, parts.iter().map(|own| own.clone().negation())))
+                self.conjuncts(&Int::all(parts.iter().map(|own| own.clone().negation())))
             }
             _ => Ok(vec![format!("{} {} 0", self.term(inner)?, if holds { "!=" } else { "==" })]),
         }
@@ -221,6 +221,33 @@ impl Printer {
         let text = format!("{} {symbol} {}", self.term_in(a, own)?, self.term_in(b, right)?);
         Ok(if context > own { format!("({text})") } else { text })
     }
+}
+
+/// The least common denominator of all times.
+pub fn time_scale(model: &Model) -> Result<i64, Fault> {
+    let mut denominators = Vec::new();
+    for condition in model.conditions() {
+        condition.visit(&mut |literal| {
+            if let Condition::Difference { bound, .. } = literal {
+                denominators.push(bound.denominator);
+            }
+        });
+    }
+    for statement in model.rules().flat_map(|rule| &rule.effect) {
+        statement.visit(&mut |own| {
+            if let Statement::Reset { offset, .. } = own {
+                denominators.push(offset.denominator);
+            }
+        });
+    }
+    let widen = |scale: i64, own: i64| scale.checked_mul(own / num_integer::gcd(scale, own));
+    denominators.into_iter().try_fold(1, widen).ok_or(Fault::Overflow)
+}
+
+pub fn attributes(pairs: Vec<(&str, String)>) -> String {
+    let texts =
+        Vec::from_iter(pairs.iter().map(|(key, value)| format!("{key}: {value}").trim_end().to_owned()));
+    if texts.is_empty() { String::new() } else { format!("{{{}}}", texts.join(" : ")) }
 }
 
 /// The symbol of a comparison, or of its negation unless it `holds`.

@@ -2,19 +2,22 @@
 //! and keeps the behaviour; what no pass can replace is refused with the reason.
 
 mod access;
+mod conditions;
 mod deadlines;
 mod expression;
 mod fit;
+mod locations;
 mod names;
 mod picks;
 mod simultaneous;
 mod start;
+mod steps;
 mod text;
 mod weak;
 
+pub use expression::time_scale;
 use indexmap::IndexMap;
 pub use names::{Namespace, constant};
-pub use text::time_scale;
 
 use crate::logic::{Node, Term};
 use crate::model::{

@@ -2,21 +2,14 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::access::{Variable, connect_conditions, read_anywhere, writes};
-use super::expression::Printer;
+use super::access::{Variable, read_anywhere, writes};
+use super::expression::{Printer, attributes, time_scale};
 use super::names::{self, Array, Namespace, arrays, plain};
-use super::{Draft, Places, Unfit, Vocabulary, strong};
+use super::steps::{self, Group, Line, Party};
+use super::{Draft, Places, Unfit, Vocabulary};
 use crate::logic::Sort;
-use crate::model::{
-    ComponentId, Condition, EdgeId, Fault, Lifetime, LocationId, Model, Need, Pace, Part, RealId, SlotId,
-    Statement, Sync, Timing, Urgency,
-};
+use crate::model::{ComponentId, Lifetime, LocationId, Need, Pace, RealId, SlotId, Timing, Urgency};
 use crate::spec::{Table, TableIndex};
-
-/// An edge without its event: its ends, and its attributes.
-type Line = (LocationId, LocationId, String);
-/// The name that an event would like, and the edges that have it.
-type Group = (ComponentId, String, Vec<Line>);
 
 struct Writer<'a> {
     draft: &'a Draft,
@@ -62,39 +55,11 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<String, 
         .join("\n"))
 }
 
-/// The least common denominator of all times.
-pub fn time_scale(model: &Model) -> Result<i64, Fault> {
-    let mut denominators = Vec::new();
-    let locations = model.components.values().flat_map(|component| component.locations.values());
-    for condition in locations.map(|own| &own.deadline).chain(model.rules().map(|rule| &rule.guard)) {
-        condition.visit(&mut |literal| {
-            if let Condition::Difference { bound, .. } = literal {
-                denominators.push(bound.denominator);
-            }
-        });
-    }
-    for statement in model.rules().flat_map(|rule| &rule.effect) {
-        statement.visit(&mut |own| {
-            if let Statement::Reset { offset, .. } = own {
-                denominators.push(offset.denominator);
-            }
-        });
-    }
-    let widen = |scale: i64, own: i64| scale.checked_mul(own / num_integer::gcd(scale, own));
-    denominators.into_iter().try_fold(1, widen).ok_or(Fault::Overflow)
-}
-
 /// A note for the reader, unless the name is as it was but for its dots.
 fn renaming(kind: &str, wanted: &str, name: &str) -> Option<String> {
     let shown = || wanted.replace(char::is_control, " ");
     (name != wanted && name != wanted.replace('.', "_"))
         .then(|| format!("The {kind} `{}` is called {name} here.", shown()))
-}
-
-fn attributes(pairs: Vec<(&str, String)>) -> String {
-    let texts =
-        Vec::from_iter(pairs.iter().map(|(key, value)| format!("{key}: {value}").trim_end().to_owned()));
-    if texts.is_empty() { String::new() } else { format!("{{{}}}", texts.join(" : ")) }
 }
 
 impl Writer<'_> {
@@ -148,68 +113,27 @@ impl Writer<'_> {
         lines
     }
 
-    fn lines(&self, edges: &[EdgeId]) -> Result<Vec<Line>, Unfit> {
-        let mut lines = Vec::new();
-        for edge in edges.iter().map(|&id| &self.draft.model.edges[id]) {
-            let guard =
-                connect_conditions(true, [Condition::Test(edge.rule.test.clone()), edge.rule.guard.clone()]);
-            for case in self.printer.cases(&guard)? {
-                let mut pairs = Vec::from_iter((!case.is_empty()).then(|| ("provided", case.join(" && "))));
-                if !edge.rule.effect.is_empty() {
-                    pairs.push(("do", self.printer.statements(&edge.rule.effect)?));
-                }
-                lines.push((edge.source, edge.target, attributes(pairs)));
-            }
-        }
-        Ok(lines)
-    }
-
-    /// The steps, of which those that differ only in the edges of a strong first part are one.
-    fn steps(&self) -> Result<IndexSet<Vec<(Group, Need)>>, Unfit> {
-        let (model, mut merged) = (&self.draft.model, IndexMap::<_, Vec<Line>>::new());
-        let alone = |id: EdgeId| Sync { parts: vec![strong(model.edges[id].component, vec![id])] };
-        let lone = Vec::from_iter(self.draft.lone_edges().into_iter().map(alone));
-        for (at, sync) in lone.iter().chain(model.syncs.values()).enumerate() {
-            let name = |part: &Part| names::event(model, &model.edges[*part.edges.first()?]);
-            let shared_name = sync.parts.first().and_then(name).unwrap_or_else(|| "tau".to_owned());
-            let mut parts = Vec::new();
-            for part in &sync.parts {
-                let name = name(part).unwrap_or_else(|| shared_name.clone());
-                parts.push(((part.component, name, self.lines(&part.edges)?), part.need));
-            }
-            parts.retain(|(group, need)| *need == Need::Strong || !group.2.is_empty());
-            if !parts.is_empty() && parts.iter().all(|(group, _)| !group.2.is_empty()) {
-                let lines = std::mem::take(&mut parts[0].0.2);
-                merged.entry(((parts[0].1 != Need::Strong).then_some(at), parts)).or_default().extend(lines);
-            }
-        }
-        let whole = |((_, mut parts), lines): ((_, Vec<(Group, Need)>), _)| {
-            parts[0].0.2 = lines;
-            parts
-        };
-        Ok(merged.into_iter().map(whole).collect())
-    }
-
     /// Names the events, and returns the declarations of the synchronisations.
     fn syncs(&mut self) -> Result<Vec<String>, Unfit> {
-        let (steps, mut lines) = (self.steps()?, Vec::new());
+        let (steps, mut lines) = (steps::of(self.draft, &self.printer)?, Vec::new());
         let joint = steps.iter().filter(|parts| parts.len() > 1).flatten();
-        let joint = IndexSet::<_>::from_iter(joint.map(|(group, _)| group));
+        let joint = IndexSet::<_>::from_iter(joint.map(|party| &party.group));
         for parts in &steps {
             let mut line = "sync".to_owned();
-            for (group, need) in parts {
-                let (process, names) = (&self.processes[group.0], &mut self.event_names[group.0]);
-                let event = self.events.entry(group.clone()).or_insert_with(|| names.fresh(&group.1));
+            for Party { group, need } in parts {
+                let (process, names) = (&self.processes[group.process], &mut self.event_names[group.process]);
+                let event = self.events.entry(group.clone()).or_insert_with(|| names.fresh(&group.action));
                 line += &format!(":{process}@{event}{}", if *need == Need::Strong { "" } else { "?" });
             }
-            lines.extend(joint.contains(&parts[0].0).then_some(line));
+            lines.extend(joint.contains(&parts[0].group).then_some(line));
         }
         Ok(lines)
     }
 
     /// The declarations of the events that `syncs` has named, and of the `further` ones.
     fn events(&mut self, further: &[String]) -> Vec<String> {
-        let mut events = Vec::from_iter(self.events.iter().map(|(group, name)| (&group.1, name.clone())));
+        let mut events =
+            Vec::from_iter(self.events.iter().map(|(group, name)| (&group.action, name.clone())));
         let used = IndexSet::<_>::from_iter(events.iter().map(|own| own.0));
         let mut names = Namespace::keeping(self.events.values().chain(further).map(String::as_str));
         events.extend(further.iter().filter(|own| !used.contains(own)).map(|own| (own, names.fresh(own))));
@@ -254,11 +178,11 @@ impl Writer<'_> {
             pairs.extend(labels.get(&(id, at)).map(|labels| ("labels", labels.join(","))));
             lines.push(format!("location:{process}:{}{}", names[at], attributes(pairs)));
         }
-        for ((_, _, edges), event) in self.events.iter().filter(|(group, _)| group.0 == id) {
-            let edge = |(source, target, rest): &Line| {
-                format!("edge:{process}:{}:{}:{event}{rest}", names[*source], names[*target])
+        for (group, event) in self.events.iter().filter(|(group, _)| group.process == id) {
+            let edge = |Line { source, target, attributes }: &Line| {
+                format!("edge:{process}:{}:{}:{event}{attributes}", names[*source], names[*target])
             };
-            lines.extend(edges.iter().map(edge));
+            lines.extend(group.lines.iter().map(edge));
         }
         Ok(lines)
     }

@@ -1,12 +1,8 @@
 //! Weak parts with guards, which TChecker refuses, and parts that may miss a step.
 
-use super::access::{connect_conditions, negation};
+use super::conditions::{negation, whole_guard};
 use super::{Draft, Unfit, require_strong_part};
 use crate::model::{Condition, Edge, Int, Need, Part, Rule, Urgency};
-
-fn guard(rule: &Rule) -> Condition {
-    connect_conditions(true, [Condition::Test(rule.test.clone()), rule.guard.clone()])
-}
 
 impl Draft {
     /// Such a part becomes strong, with a loop at each location for the cases in which it stays out.
@@ -15,7 +11,7 @@ impl Draft {
             let mut parts = self.model.syncs[id].parts.clone();
             for part in parts.iter_mut().filter(|part| part.need != Need::Strong) {
                 let is_guarded =
-                    |&edge: &_| guard(&self.model.edges[edge].rule) != Condition::Test(Int::TRUE);
+                    |&edge: &_| whole_guard(&self.model.edges[edge].rule) != Condition::Test(Int::TRUE);
                 if part.need == Need::Lossy || part.edges.iter().any(is_guarded) {
                     require_strong_part(&self.model.syncs[id].parts)?;
                     self.strengthen(part)?;
@@ -33,7 +29,7 @@ impl Draft {
         for (id, location) in component.locations.iter() {
             let edges = part.edges.iter().map(|&edge| &self.model.edges[edge]);
             let obliging = edges.filter(|edge| edge.source == id && part.need == Need::Weak);
-            let guard = connect_conditions(true, obliging.map(|edge| negation(&guard(&edge.rule))));
+            let guard = Condition::all(obliging.map(|edge| negation(&whole_guard(&edge.rule))));
             if guard == Condition::Test(Int::Constant(0)) {
                 continue;
             } else if location.urgency == Urgency::Committed {
