@@ -5,13 +5,17 @@
 //! every step that matters to it and may move anywhere, but the invariants of its locations
 //! exclude each other, so that just one move is possible.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
 use super::access::{Code, Variable, writes};
 use super::conditions::{assuming, conjuncts, negation};
 use super::names::range;
 use super::{Draft, Unfit, strong};
 use crate::model::{
-    Amount, Bound, Cases, ComponentId, Condition, Edge, Int, Location, LocationId, Overdue, Place, Point,
-    Rule, SlotId, Statement, Urgency, Value,
+    Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId, Model, Overdue,
+    Place, Point, RealId, Rule, SlotId, Statement, Urgency, Value,
 };
 use crate::spec::TableIndex;
 
@@ -21,15 +25,37 @@ const MOST_CASES: usize = 1_000;
 /// Bounds on clocks, or `None` for false, with the tests under which a deadline comes to them.
 type Forms = Vec<(Option<Vec<Condition>>, Vec<Int>)>;
 
+/// The edges after which a bound on a clock may no longer hold.
+#[derive(Default)]
+struct EdgeIndex {
+    entering: FxHashMap<(ComponentId, LocationId), Vec<EdgeId>>,
+    setting: FxHashMap<RealId, BTreeMap<ComponentId, Vec<EdgeId>>>,
+}
+
+impl EdgeIndex {
+    fn new(model: &Model) -> Self {
+        let mut index = Self::default();
+        for (id, edge) in model.edges.iter() {
+            index.entering.entry((edge.component, edge.target)).or_default().push(id);
+            for variable in writes(&edge.rule.effect) {
+                if let Variable::Clock(clock) = variable {
+                    index.setting.entry(clock).or_default().entry(edge.component).or_default().push(id);
+                }
+            }
+        }
+        index
+    }
+}
+
 impl Draft {
     pub(super) fn watch_deadlines(&mut self) -> Result<(), Unfit> {
         let starts_in_time = Point::origin(&self.model).meets_deadline(&self.model)?.is_true();
-        let mut watched = Vec::new();
+        let (mut watched, index) = (Vec::new(), EdgeIndex::new(&self.model));
         for (owner, component) in self.model.components.clone().iter() {
             for (id, location) in component.locations.iter() {
                 let is_invariant = |part: &Condition| match self.model.overdue {
                     Overdue::Refused => !matches!(part, Condition::Any(_)),
-                    _ => starts_in_time && self.stays_in_time(owner, id, part),
+                    _ => starts_in_time && self.stays_in_time(&index, (owner, id), part),
                 };
                 let parts = conjuncts(location.deadline.replaced(&|_| None));
                 let (invariant, others): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_invariant);
@@ -53,7 +79,12 @@ impl Draft {
     }
 
     /// Whether `bound` is a constant bound on a clock that every step into a location respects.
-    fn stays_in_time(&self, owner: ComponentId, location: LocationId, bound: &Condition) -> bool {
+    fn stays_in_time(
+        &self,
+        index: &EdgeIndex,
+        (owner, location): (ComponentId, LocationId),
+        bound: &Condition,
+    ) -> bool {
         let constant = |amount: &Amount| match amount.numerator {
             Int::Constant(_) => amount.value(&[]).ok().map(|value| value.rational()),
             _ => None,
@@ -74,13 +105,15 @@ impl Draft {
             }
             _ => false,
         };
-        self.model.edges.values().all(|edge| {
+        let entering = index.entering.get(&(owner, location)).into_iter().flatten();
+        let setters = index.setting.get(&clock.first).into_iter().flatten();
+        let of_others = setters.filter(|(component, _)| **component != owner).flat_map(|(_, edges)| edges);
+        entering.chain(of_others).map(|&id| &self.model.edges[id]).all(|edge| {
             let sets_it =
                 |own: &&Statement| writes(std::slice::from_ref(own)).contains(&Variable::Clock(clock.first));
             let mut resets = edge.rule.effect.iter().filter(sets_it).peekable();
-            let is_own = edge.component == owner;
-            is_own && edge.target != location
-                || (!is_own || edge.source == location || resets.peek().is_some()) && resets.all(is_in_time)
+            let was_there = edge.component != owner || edge.source == location;
+            (was_there || resets.peek().is_some()) && resets.all(is_in_time)
         })
     }
 

@@ -49,13 +49,9 @@ impl Printer {
             Condition::Any(parts) => {
                 parts.iter().map(|part| self.cases(part)).collect::<Result<Vec<_>, _>>()?.concat()
             }
-            Condition::All(parts) => parts.iter().try_fold(vec![Vec::new()], |so_far, part| {
-                let more = self.cases(part)?;
-                require_few(so_far.len() * more.len())?;
-                Ok::<_, Unfit>(
-                    so_far.iter().flat_map(|a| more.iter().map(move |b| [&a[..], b].concat())).collect(),
-                )
-            })?,
+            Condition::All(parts) => {
+                parts.iter().try_fold(vec![Vec::new()], |so_far, part| product(so_far, &self.cases(part)?))?
+            }
             Condition::Formula(_) | Condition::Either => {
                 unreachable!("formulas are refused first, and a model is written with its time")
             }
@@ -260,6 +256,17 @@ fn relation(operation: Operation, holds: bool) -> Option<&'static str> {
         _ => return None,
     };
     Some(symbols[usize::from(holds)])
+}
+
+/// The cases of a conjunction of two.
+fn product(mut first: Vec<Vec<String>>, second: &[Vec<String>]) -> Result<Vec<Vec<String>>, Unfit> {
+    // In place, or a long conjunction would be copied for each of its parts.
+    if let [only] = second {
+        first.iter_mut().for_each(|case| case.extend_from_slice(only));
+        return Ok(first);
+    }
+    require_few(first.len() * second.len())?;
+    Ok(first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat())).collect())
 }
 
 fn require_few(cases: usize) -> Result<(), Unfit> {
