@@ -13,18 +13,20 @@ use crate::model::{
     Slot, SlotId, Statement, Timing,
 };
 use crate::source::{Diagnostic, limits};
-use crate::spec::{self, Atom, Observable, ObservableId, Spec, Table, TableIndex};
+use crate::spec::{Atom, ObservableId, Table, TableIndex};
 
 /// So few clocks cost little, and are easier to read if each belongs to one transition.
 const MOST_OWN_CLOCKS: usize = 6;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    /// Transitions share clocks where they can.
-    Search,
+#[derive(Clone, Copy)]
+pub(super) enum Clocks<'a> {
+    /// Transitions share one where they can.
+    Shared,
     /// Each has its own.
-    Reading,
-    Control,
+    Own,
+    /// As `Own`, and each guard repeats the upper bound. Transitions that the function chooses
+    /// have a clock even without an interval.
+    Watched(&'a dyn Fn(&Transition) -> bool),
 }
 
 struct Timer {
@@ -43,30 +45,13 @@ impl PlaceId {
 }
 
 impl Net {
-    /// The places, in their order.
-    pub fn observables(&self) -> Table<ObservableId, Observable> {
-        self.places.values().map(|place| observable(&place.name)).collect()
-    }
-
-    /// The names that queries may use: the places, then their aliases, and the transitions.
-    pub fn spec(&self) -> Spec {
-        let actions = self.transitions.values().map(|own| own.action().into_owned());
-        Spec::observing(self.names().map(|(name, _)| observable(name)).collect(), actions)
-    }
-
-    fn names(&self) -> impl Iterator<Item = (&str, PlaceId)> {
-        let aliases = self.places.iter().filter_map(|(id, place)| Some((place.alias.as_deref()?, id)));
-        self.places.iter().map(|(id, place)| (place.name.as_str(), id)).chain(aliases)
-    }
-
-    /// The place that a name in `spec` stands for.
-    pub fn observed(&self, id: ObservableId) -> Option<PlaceId> {
-        self.names().nth(id.index()).map(|(_, place)| place)
+    fn timed_count(&self) -> usize {
+        self.transitions.values().filter(|own| own.interval.is_timed()).count()
     }
 
     /// Whether its clocks are few enough for it to be lowered.
     pub fn check_size(&self) -> Result<(), Diagnostic> {
-        if self.transitions.values().filter(|own| own.interval.is_timed()).count() <= limits::CLOCKS {
+        if self.timed_count() <= limits::CLOCKS {
             return Ok(());
         }
         let message =
@@ -77,9 +62,10 @@ impl Net {
     /// Each bound in `free` is the given variable. It stays open or closed as it is in the net, but
     /// one that is infinite there is closed.
     pub fn lower(&self, free: &[(TransitionId, End, Var)]) -> Model {
-        let is_small =
-            self.transitions.values().filter(|own| own.interval.is_timed()).count() <= MOST_OWN_CLOCKS;
-        self.lower_for(if is_small { Purpose::Reading } else { Purpose::Search }, free)
+        self.lower_with(
+            if self.timed_count() <= MOST_OWN_CLOCKS { Clocks::Own } else { Clocks::Shared },
+            free,
+        )
     }
 
     /// For the paper's automaton: no two transitions share a clock, and each guard is a whole interval.
@@ -90,19 +76,10 @@ impl Net {
     /// For a controller, which must know whose deadline has come: each transition has its own clock,
     /// and its guard repeats its upper bound. One without an interval has a clock if it `is_watched`.
     pub fn lower_watching(&self, is_watched: &dyn Fn(&Transition) -> bool) -> Model {
-        self.lower_with(Purpose::Control, &[], is_watched)
+        self.lower_with(Clocks::Watched(is_watched), &[])
     }
 
-    pub(super) fn lower_for(&self, purpose: Purpose, free: &[(TransitionId, End, Var)]) -> Model {
-        self.lower_with(purpose, free, &|_| purpose == Purpose::Control)
-    }
-
-    fn lower_with(
-        &self,
-        purpose: Purpose,
-        free: &[(TransitionId, End, Var)],
-        is_watched: &dyn Fn(&Transition) -> bool,
-    ) -> Model {
+    pub(super) fn lower_with(&self, clocks: Clocks<'_>, free: &[(TransitionId, End, Var)]) -> Model {
         let mut model = Model::default();
         for place in self.places.values() {
             let var = Var::new(place.spelt(), Sort::Nat);
@@ -115,14 +92,14 @@ impl Net {
             model.observables.insert((Atom::Named(ObservableId::new(at)), Vec::new()), tokens);
         }
         let is_clocked = |id: &TransitionId| {
-            is_watched(&self.transitions[*id])
+            matches!(clocks, Clocks::Watched(is_watched) if is_watched(&self.transitions[*id]))
                 || self.transitions[*id].interval.is_timed()
                 || free.iter().any(|own| own.0 == *id)
         };
         let clocked = Vec::from_iter(self.transitions.ids().filter(is_clocked));
-        let groups = match purpose {
-            Purpose::Search => sharing::groups(self, &clocked),
-            Purpose::Reading | Purpose::Control => clocked.into_iter().map(|id| vec![id]).collect(),
+        let groups = match clocks {
+            Clocks::Shared => sharing::groups(self, &clocked),
+            Clocks::Own | Clocks::Watched(_) => clocked.into_iter().map(|id| vec![id]).collect(),
         };
         let mut timers = self.transitions.map(|_| None);
         for group in groups {
@@ -131,8 +108,8 @@ impl Net {
             group.into_iter().for_each(|id| timers[id] = Some(self.timer(id, clock, free, &mut model)));
         }
         let mut lowering =
-            Lowering { net: self, purpose, model, timers, watchers: self.places.map(|_| Vec::new()) };
-        lowering.find_watchers();
+            Lowering { net: self, clocks, model, timers, dependants: self.places.map(|_| Vec::new()) };
+        lowering.find_dependants();
         lowering.finish()
     }
 
@@ -162,23 +139,22 @@ impl Net {
     }
 }
 
-fn observable(name: &str) -> Observable {
-    Observable { path: vec![name.to_owned()], sort: spec::Sort::Nat }
-}
-
 struct Lowering<'a> {
     net: &'a Net,
-    purpose: Purpose,
+    clocks: Clocks<'a>,
     model: Model,
     timers: Table<TransitionId, Option<Timer>>,
     /// The transitions with a clock whose enabling depends on each place.
-    watchers: Table<PlaceId, Vec<TransitionId>>,
+    dependants: Table<PlaceId, Vec<TransitionId>>,
 }
 
 impl Lowering<'_> {
-    fn find_watchers(&mut self) {
+    fn find_dependants(&mut self) {
         for (id, own) in self.net.transitions.iter().filter(|(id, _)| self.timers[*id].is_some()) {
-            own.needs().keys().chain(own.inhibitors.keys()).for_each(|&place| self.watchers[place].push(id));
+            own.needs()
+                .keys()
+                .chain(own.inhibitors.keys())
+                .for_each(|&place| self.dependants[place].push(id));
         }
     }
 
@@ -212,7 +188,7 @@ impl Lowering<'_> {
         guards.extend(waiting(id).map(|timer| self.model.condition(&timer.is_due)));
         let deadline = self.timers[id]
             .as_ref()
-            .filter(|own| self.purpose == Purpose::Control && !own.is_in_time.is_true());
+            .filter(|own| matches!(self.clocks, Clocks::Watched(_)) && !own.is_in_time.is_true());
         guards.extend(deadline.map(|timer| self.model.condition(&timer.is_in_time)));
         for &higher in &self.net.transitions[id].yields_to {
             match waiting(higher) {
@@ -231,8 +207,8 @@ impl Lowering<'_> {
             let tokens = Int::slot(place.slot()).binary(Operation::Plus, Int::Constant(change.into()));
             Statement::Assign(Place::single(place.slot()), tokens)
         }));
-        let watchers = changes.keys().chain(taken.keys()).flat_map(|&place| &self.watchers[place]);
-        for other in BTreeSet::from_iter(watchers.copied().chain([id])) {
+        let dependants = changes.keys().chain(taken.keys()).flat_map(|&place| &self.dependants[place]);
+        for other in BTreeSet::from_iter(dependants.copied().chain([id])) {
             let (Some(timer), own) = (&self.timers[other], &self.net.transitions[other]) else { continue };
             // A clock goes on only if its transition stays enabled while the inputs are away.
             let goes_on = match other == id {

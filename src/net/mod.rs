@@ -4,6 +4,7 @@ mod build;
 mod interval;
 pub mod invariants;
 mod lower;
+mod observables;
 pub mod pnml;
 mod settings;
 mod sharing;

@@ -7,7 +7,7 @@ use super::{Features, Time, firings, parse, random_net, shown};
 use crate::logic::{Prover, Term};
 use crate::model::{Model, Timing};
 use crate::net::Net;
-use crate::net::lower::Purpose;
+use crate::net::lower::Clocks;
 use crate::oracle::for_random_cases;
 use crate::reach::{self, Limits, Precision};
 
@@ -38,7 +38,8 @@ fn agrees_with(time: Time, features: Features) {
     let cases = for_random_cases(400, |dice| {
         let net = random_net(dice, features);
         let Some(expected) = firings(&net, time) else { return };
-        let models = [Purpose::Search, Purpose::Reading, Purpose::Control].map(|own| net.lower_for(own, &[]));
+        let models =
+            [Clocks::Shared, Clocks::Own, Clocks::Watched(&|_| true)].map(|own| net.lower_with(own, &[]));
         let precision = dice.pick(&[Precision::Simulation, Precision::Bisimulation]);
         models
             .iter()
