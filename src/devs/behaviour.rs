@@ -1,15 +1,15 @@
 //! An atomic model with given arguments, in the terms of the logic.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::{Scope, Theory};
 use crate::logic::{Term, Var};
 use crate::source::{Diagnostic, Span};
 use crate::spec::devs::{
-    Advance, Atomic, InstanceId, Model, Pattern, PortId, StateId, System, Transition, Trigger,
+    Advance, Atomic, Instance, InstanceId, Model, Pattern, PortId, StateId, System, Transition, Trigger,
 };
-use crate::spec::{LocalId, Table};
+use crate::spec::{Expr, LocalId, Sort, Table};
 
 pub type Values = FxHashMap<LocalId, Term>;
 
@@ -72,6 +72,28 @@ pub fn arguments(theory: &Theory, system: &System) -> Result<Table<InstanceId, V
     Ok(all)
 }
 
+/// A variable for each formal, to stand for any arguments.
+pub fn any_arguments(theory: &Theory, model: &Model) -> Values {
+    let mut scope = Scope::default();
+    model.formals.iter().for_each(|&formal| _ = theory.bind(formal, &mut scope));
+    scope.values
+}
+
+/// That the argument for each formal suits its sort.
+pub fn argument_demands(theory: &Theory, instance: &Instance, values: &Values) -> Vec<Demand> {
+    let formals = theory.spec.models[instance.declared.model].formals.iter();
+    let demand = |(formal, given): (&LocalId, &Expr)| {
+        Demand::new(theory, theory.spec.locals[*formal].sort, &values[formal], given.span)
+    };
+    formals.zip(&instance.declared.arguments).map(demand).collect()
+}
+
+impl Demand {
+    fn new(theory: &Theory, sort: Sort, value: &Term, span: Span) -> Self {
+        Self { condition: theory.sort(sort).admits(value), span }
+    }
+}
+
 impl Interval {
     /// That it contains a time that is not negative.
     pub fn is_inhabited(&self) -> Term {
@@ -80,6 +102,12 @@ impl Interval {
 }
 
 impl Behaviour {
+    /// Of a model on its own, whose variables have their declared names. `None` if it is coupled.
+    pub fn alone(theory: &Theory, model: &Model, arguments: &Values) -> Result<Option<Self>, Diagnostic> {
+        let variable = |local| theory.bind(local, &mut Scope::default());
+        model.atomic().map(|atomic| Self::new(theory, model, atomic, arguments, variable)).transpose()
+    }
+
     /// `variable` makes the variable for a local that is assigned.
     pub fn new(
         theory: &Theory,
@@ -89,15 +117,14 @@ impl Behaviour {
         mut variable: impl FnMut(LocalId) -> Var,
     ) -> Result<Self, Diagnostic> {
         let (mut locals, mut initial, mut starting) = (IndexMap::new(), Vec::new(), Vec::new());
+        let assignments = atomic.transitions().flat_map(|(_, own)| &own.assignments);
+        let assigned = FxHashSet::from_iter(assignments.map(|(local, _)| local));
         let mut at_start = scope(arguments);
         for (local, expr) in &atomic.locals {
             let value = theory.term(expr, &mut at_start)?;
-            starting.push(Demand {
-                condition: theory.sort(theory.spec.locals[*local].sort).admits(&value),
-                span: expr.span,
-            });
+            starting.push(Demand::new(theory, theory.spec.locals[*local].sort, &value, expr.span));
             at_start.values.insert(*local, value.clone());
-            if atomic.transitions().flat_map(|(_, own)| &own.assignments).any(|(own, _)| own == local) {
+            if assigned.contains(local) {
                 let var = variable(*local);
                 locals.insert(*local, var.term());
                 initial.push((var, value));
@@ -136,9 +163,7 @@ impl Move {
         values: &Values,
     ) -> Result<Self, Diagnostic> {
         let (mut scope, mut condition, mut demands) = (scope(values), Term::truth(true), Vec::new());
-        let mut demand = |sort, value: &Term, span| {
-            demands.push(Demand { condition: theory.sort(sort).admits(value), span })
-        };
+        let mut demand = |sort, value: &Term, span| demands.push(Demand::new(theory, sort, value, span));
         if let Some((_, Pattern::Bind(local, _))) = transition.input() {
             theory.bind(*local, &mut scope);
         }

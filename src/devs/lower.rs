@@ -5,9 +5,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::behaviour::{Behaviour, Event, Move, arguments};
-use super::network::{Delivery, Network, suffixes};
+use super::network::{Delivery, Network, Stop, suffixes};
 use crate::algebra::Theory;
 use crate::logic::{Sort, Substitution, Term, Var};
 use crate::model::{
@@ -44,10 +45,16 @@ fn build(theory: &Theory) -> Result<Model, Diagnostic> {
         );
         let clock = Var::new(&node.name, Sort::Time);
         model.add_real(clock.clone(), Pace::Clock);
-        machines.insert(id, Machine { component, clock, behaviour });
+        machines.insert(id, Machine::new(component, clock, behaviour));
     }
-    let mut lowering =
-        Lowering { network: &network, machines: &machines, model, narrowing: Substitution::default() };
+    let actions = theory.spec.events.iter().map(|event| event.name.as_str()).collect();
+    let mut lowering = Lowering {
+        network: &network,
+        machines: &machines,
+        actions,
+        model,
+        narrowing: Substitution::default(),
+    };
     let steps = lowering.steps()?;
     lowering.declare_locals(&steps)?;
     lowering.add_deadlines();
@@ -60,6 +67,26 @@ struct Machine {
     component: ComponentId,
     clock: Var,
     behaviour: Behaviour,
+    /// The positions of the moves that receive on each port.
+    listening: FxHashMap<PortId, Vec<usize>>,
+}
+
+impl Machine {
+    fn new(component: ComponentId, clock: Var, behaviour: Behaviour) -> Self {
+        let mut listening = FxHashMap::<_, Vec<_>>::default();
+        for (at, own) in behaviour.moves.iter().enumerate() {
+            if let Event::Receives(port, _) = own.event {
+                listening.entry(port).or_default().push(at);
+            }
+        }
+        Self { component, clock, behaviour, listening }
+    }
+
+    /// In the order of declaration.
+    fn moves_on(&self, ports: &BTreeSet<PortId>) -> impl Iterator<Item = &Move> + use<'_> {
+        let positions = ports.iter().filter_map(|port| self.listening.get(port)).flatten();
+        BTreeSet::from_iter(positions.copied()).into_iter().map(|at| &self.behaviour.moves[at])
+    }
 }
 
 /// An internal transition, and the external ones that its message may set off.
@@ -79,6 +106,7 @@ struct Reception<'a> {
 struct Lowering<'a> {
     network: &'a Network<'a>,
     machines: &'a BTreeMap<InstanceId, Machine>,
+    actions: FxHashSet<&'a str>,
     model: Model,
     /// Integer variables in place of the real locals that only ever hold whole numbers.
     narrowing: Substitution,
@@ -114,12 +142,11 @@ impl<'a> Lowering<'a> {
     fn receptions(&self, sender: InstanceId, port: PortId, value: Option<&Term>) -> Vec<Reception<'a>> {
         let reception = |(&receiver, delivery): (&InstanceId, &'a Delivery)| {
             let matching = |own: &'a Move| {
-                let Event::Receives(port, received) = &own.event else { return None };
+                let Event::Receives(_, received) = &own.event else { return None };
                 let values: Substitution = received.clone().zip(value.cloned()).into_iter().collect();
-                (delivery.ports.contains(port) && !values.apply(&own.guard()).is_false())
-                    .then_some((own, values))
+                (!values.apply(&own.guard()).is_false()).then_some((own, values))
             };
-            let moves = self.machines[&receiver].behaviour.moves.iter().filter_map(matching).collect();
+            let moves = self.machines[&receiver].moves_on(&delivery.ports).filter_map(matching).collect();
             Reception { receiver, delivery, moves }
         };
         self.network.nodes[&sender].outputs[&port].iter().map(reception).collect()
@@ -224,19 +251,16 @@ impl<'a> Lowering<'a> {
 
     /// The action first, and then every suffix of the path of each port on the route. A bare name
     /// that is also an action means only that action.
-    fn port_names(&self, sent: (InstanceId, PortId), route: &BTreeSet<(InstanceId, PortId)>) -> Vec<String> {
+    fn port_names(&self, sent: Stop, route: &BTreeSet<Stop>) -> Vec<String> {
         let Network { spec, system, .. } = self.network;
-        let name = |(instance, port): (InstanceId, PortId)| {
-            &spec.models[system.instances[instance].declared.model].ports[port].name
-        };
+        let name =
+            |(instance, port): Stop| &spec.models[system.instances[instance].declared.model].ports[port].name;
         let mut names = IndexSet::from([name(sent).clone()]);
         for &stop in route {
             names.extend(
                 suffixes(&system.instances[stop.0].path).map(|path| format!("{path}.{}", name(stop))),
             );
-            names.extend(
-                spec.events.iter().all(|event| event.name != *name(stop)).then(|| name(stop).clone()),
-            );
+            names.extend((!self.actions.contains(name(stop).as_str())).then(|| name(stop).clone()));
         }
         names.into_iter().collect()
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::source::Diagnostic;
 use crate::spec::Spec;
@@ -34,7 +34,7 @@ pub struct Delivery {
     /// The receiver's own ports.
     pub ports: BTreeSet<PortId>,
     /// Every port on the way, the first and last included.
-    pub route: BTreeSet<(InstanceId, PortId)>,
+    pub route: BTreeSet<Stop>,
 }
 
 /// `a.b.c`, `b.c` and `c`.
@@ -77,17 +77,22 @@ pub struct Router<'a> {
     spec: &'a Spec,
     system: &'a System,
     links: FxHashMap<(ModelId, Endpoint), Vec<Endpoint>>,
+    /// The ports on which an atomic model has a transition that receives.
+    heard: FxHashSet<(ModelId, PortId)>,
 }
 
 impl<'a> Router<'a> {
     pub fn new(spec: &'a Spec, system: &'a System) -> Self {
         let mut links: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut heard = FxHashSet::default();
         for (id, model) in spec.models.iter() {
+            let transitions = model.atomic().into_iter().flat_map(Atomic::transitions);
+            heard.extend(transitions.filter_map(|(_, own)| Some((id, own.input()?.0))));
             for &[from, to] in model.coupled().iter().flat_map(|coupled| &coupled.links) {
                 links.entry((id, from)).or_default().push(to);
             }
         }
-        Self { spec, system, links }
+        Self { spec, system, links, heard }
     }
 
     /// An output is linked in the model around its instance, and an input inside it.
@@ -105,9 +110,7 @@ impl<'a> Router<'a> {
     }
 
     pub fn is_heard(&self, (instance, port): Stop) -> bool {
-        let atomic = self.spec.models[self.system.instances[instance].declared.model].atomic();
-        let mut inputs = atomic.into_iter().flat_map(Atomic::transitions).filter_map(|(_, own)| own.input());
-        inputs.any(|(own, _)| own == port)
+        self.heard.contains(&(self.system.instances[instance].declared.model, port))
     }
 
     /// Every stop that a message from `start` passes, with those just before it.

@@ -1,11 +1,11 @@
 //! The faults of models that show only once their data is evaluated.
 
-use super::behaviour::{Behaviour, Interval, Values, arguments};
-use crate::algebra::{Scope, Theory};
+use super::behaviour::{Behaviour, Demand, Interval, Values, any_arguments, argument_demands, arguments};
+use crate::algebra::Theory;
 use crate::logic::{Term, Var};
-use crate::source::{Diagnostic, Severity, Span, closest};
-use crate::spec::devs::{Atomic, Instance, Model, Pattern, Transition};
-use crate::spec::{Expr, ExprKind, LocalId, Sort, Spec};
+use crate::source::{Diagnostic, Severity, closest};
+use crate::spec::devs::{Atomic, Model, Pattern, Transition};
+use crate::spec::{ExprKind, Sort, Spec};
 
 /// The warnings, if there is no error. Each atomic model is checked for any arguments, and again
 /// for those of each instance, which is also where it is warned of what may happen.
@@ -13,15 +13,14 @@ pub fn validate(theory: &Theory) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
     let spec = &theory.spec;
     let mut found = Vec::new();
     for model in spec.models.values() {
-        let mut scope = Scope::default();
-        model.formals.iter().for_each(|&formal| _ = theory.bind(formal, &mut scope));
-        found.extend(faults(theory, model, &scope.values).into_iter().filter(is_error));
+        found.extend(faults(theory, model, &any_arguments(theory, model)).into_iter().filter(is_error));
         found.extend(model.atomic().into_iter().flat_map(|atomic| misspelt_values(spec, atomic)));
     }
     if let Some(system) = &spec.devs_init {
         let arguments = arguments(theory, system).map_err(|error| vec![error])?;
         for (id, instance) in system.instances.iter() {
-            let negative = negative_arguments(theory, instance, &arguments[id]);
+            let demands = argument_demands(theory, instance, &arguments[id]);
+            let negative = Vec::from_iter(demands.iter().filter_map(|own| negative_constant(theory, own)));
             if !negative.is_empty() {
                 found.extend(negative);
                 break;
@@ -49,8 +48,9 @@ fn is_certain(theory: &Theory, condition: &Term) -> bool {
     condition.is_true() || theory.prover.refutes(&condition.not())
 }
 
-/// An error unless `condition`, which only parameters decide, holds for all their values.
-fn negative_constant(theory: &Theory, condition: &Term, span: Span) -> Option<Diagnostic> {
+/// An error unless a demand, which only parameters decide, holds for all their values.
+fn negative_constant(theory: &Theory, demand: &Demand) -> Option<Diagnostic> {
+    let (condition, span) = (&demand.condition, demand.span);
     if is_certain(theory, condition) {
         None
     } else if theory.prover.refutes(condition) {
@@ -61,29 +61,15 @@ fn negative_constant(theory: &Theory, condition: &Term, span: Span) -> Option<Di
     }
 }
 
-fn negative_arguments(theory: &Theory, instance: &Instance, values: &Values) -> Vec<Diagnostic> {
-    let formals = theory.spec.models[instance.declared.model].formals.iter();
-    let check = |(formal, given): (&LocalId, &Expr)| {
-        negative_constant(
-            theory,
-            &theory.sort(theory.spec.locals[*formal].sort).admits(&values[formal]),
-            given.span,
-        )
-    };
-    formals.zip(&instance.declared.arguments).filter_map(check).collect()
-}
-
 fn faults(theory: &Theory, model: &Model, arguments: &Values) -> Vec<Diagnostic> {
-    let Some(atomic) = model.atomic() else { return Vec::new() };
-    let variable = |local| theory.bind(local, &mut Scope::default());
-    let behaviour = match Behaviour::new(theory, model, atomic, arguments, variable) {
-        Ok(behaviour) => behaviour,
+    let behaviour = match Behaviour::alone(theory, model, arguments) {
+        Ok(Some(behaviour)) => behaviour,
+        Ok(None) => return Vec::new(),
         Err(error) => return vec![error],
     };
     let is_given = |var: &Var| theory.is_global(var);
     let starting = behaviour.starting.iter().filter(|own| own.condition.variables().iter().all(is_given));
-    let mut found: Vec<_> =
-        starting.filter_map(|own| negative_constant(theory, &own.condition, own.span)).collect();
+    let mut found: Vec<_> = starting.filter_map(|own| negative_constant(theory, own)).collect();
     found.extend(behaviour.advances.values().flatten().filter_map(|interval| bad_interval(theory, interval)));
     for own in &behaviour.moves {
         let doubtful = own

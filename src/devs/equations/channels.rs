@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::names::{Names, Namespace};
-use crate::devs::network::Network;
+use crate::devs::network::{Network, Stop};
 use crate::spec::devs::{InstanceId, PortId};
 use crate::spec::{Sort, Spec};
 use crate::syntax::{ActionDeclaration, Communication, Process, ProcessKind, Section, name};
@@ -16,7 +16,7 @@ type Carried = Option<String>;
 
 #[derive(Default)]
 pub struct Channels {
-    pub sending: FxHashMap<(InstanceId, PortId), String>,
+    pub sending: FxHashMap<Stop, String>,
     /// A message that arrives on several ports at once has an action of its own.
     pub receiving: FxHashMap<InstanceId, IndexMap<(BTreeSet<PortId>, Carried), String>>,
     /// The ports themselves.

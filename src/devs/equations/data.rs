@@ -25,7 +25,8 @@ impl<'a> Quoter<'a> {
         Self { spec, values: FxHashMap::default(), observables: Table::default() }
     }
 
-    pub fn call(&mut self, local: LocalId, name: &str) {
+    /// Makes `local` stand for the variable `name`.
+    pub fn bind(&mut self, local: LocalId, name: &str) {
         self.values.insert(local, (word(name), 1));
     }
 

@@ -60,7 +60,7 @@ impl<'a> Writer<'a> {
     pub fn new(network: &'a Network<'a>, names: &'a Names, channels: &'a Channels, id: InstanceId) -> Self {
         let (node, mut quoter) = (&network.nodes[&id], Quoter::new(network.spec));
         let locals = node.atomic.locals.iter().map(|(local, _)| local);
-        node.model.formals.iter().chain(locals).for_each(|local| quoter.call(*local, &names.locals[local]));
+        node.model.formals.iter().chain(locals).for_each(|local| quoter.bind(*local, &names.locals[local]));
         let is_late = |(source, own): &(StateId, &Transition)| {
             let is_assigned = |part: &spec::Expr| {
                 own.assignments.iter().any(|(local, _)| part.kind == spec::ExprKind::Local(*local))
@@ -187,7 +187,7 @@ impl<'a> Writer<'a> {
     fn effect(&self, transition: &Transition, received: Option<&str>) -> Result<Effect<'a>, Diagnostic> {
         let mut after = self.quoter.clone();
         if let Some((_, Pattern::Bind(local, _))) = transition.input() {
-            after.call(*local, received.unwrap_or(&self.names.locals[local]));
+            after.bind(*local, received.unwrap_or(&self.names.locals[local]));
         }
         let demand = |values: &Quoter<'_>, sort: Sort, value: &spec::Expr| {
             (sort.is_nonnegative() && !is_nonnegative(value)).then(|| at_most(zero(), values.expr(value)))
