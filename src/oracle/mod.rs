@@ -1,6 +1,9 @@
 //! A slow, obvious interpreter of the semantics of timed µCRL, and the random specifications on
 //! which the lineariser and the prover are compared with it. It runs on the typed tree, and shares
 //! neither numbers nor logic with what it tests.
+//!
+//! Beside it are tools for the tests of every folder: `dice`, random `automata`, and `system`,
+//! which drives the product's own search and simulator.
 
 mod automata;
 mod bisimulation;

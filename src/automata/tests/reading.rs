@@ -1,4 +1,4 @@
-//! What each construct means, on networks small enough to work out by hand.
+//! What each construct means, on networks of a few states.
 
 use crate::automata::read;
 use crate::model::Timing;

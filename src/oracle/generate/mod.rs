@@ -7,6 +7,11 @@ use super::Dice;
 use data::{Kind, Writer};
 use process::Position;
 
+/// Positions in `EQUATIONS`.
+const P: usize = 0;
+const Q: usize = 1;
+const U: usize = 2;
+
 /// `P` and `Q` call each other in tail position. `U` calls only itself, so it may stand anywhere.
 const EQUATIONS: [(&str, &[(&str, Kind)]); 3] = [
     ("P", &[("x", Kind::Time), ("n", Kind::Nat)]),
@@ -76,7 +81,7 @@ impl RandomSpec {
             equations
                 .push((format!("{name}({})", formals.join(", ")), writer.body(size, Position::body_of(at))));
         }
-        writer.scope = [globals.as_slice(), EQUATIONS[0].1].concat();
+        writer.scope = [globals.as_slice(), EQUATIONS[P].1].concat();
         let condition = writer.condition(2);
         writer.scope = globals;
         Self { declarations, equations, init: writer.system(size), settings, call, condition }

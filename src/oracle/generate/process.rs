@@ -1,7 +1,7 @@
 //! Random process terms whose recursion is guarded and regular.
 
-use super::EQUATIONS;
 use super::data::{Kind, Writer};
+use super::{EQUATIONS, P, Q, U};
 
 #[derive(Clone, Copy)]
 pub struct Position {
@@ -28,12 +28,12 @@ impl Position {
 
     fn callees(self) -> &'static [usize] {
         match (self.owner, self.is_tail, self.is_guarded) {
-            (None, ..) => &[0, 1, 2],
-            (Some(2), true, true) => &[2],
-            (Some(2), ..) => &[],
-            (Some(_), true, true) => &[0, 0, 1],
-            (Some(0), true, false) => &[1, 2],
-            _ => &[2],
+            (None, ..) => &[P, Q, U],
+            (Some(U), true, true) => &[U],
+            (Some(U), ..) => &[],
+            (Some(_), true, true) => &[P, P, Q],
+            (Some(P), true, false) => &[Q, U],
+            _ => &[U],
         }
     }
 }
@@ -46,7 +46,7 @@ impl Writer<'_> {
 
     pub fn system(&mut self, size: usize) -> String {
         match self.dice.below(5) {
-            0 => self.call(0),
+            0 => self.call(P),
             1 | 2 => self.process(size, Position::INIT),
             3 => self.merge(2, Position::INIT),
             _ => format!("encap({{put, get, {}}}, {})", self.plain_action(), self.merge(3, Position::INIT)),

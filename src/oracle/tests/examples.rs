@@ -1,4 +1,4 @@
-//! What is beyond the interpreter, or rare among random specifications, with answers worked out by hand.
+//! What is beyond the interpreter, or rare among random specifications, with the answers in the tests.
 
 use super::{linear_form, parse};
 use crate::oracle::{SAMPLED, difference, load};
