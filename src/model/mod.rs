@@ -6,6 +6,7 @@
 
 mod computation;
 mod condition;
+mod connect;
 mod halving;
 mod integer;
 mod moves;

@@ -1,4 +1,4 @@
-//! What each construct means, on networks small enough to work out by hand.
+//! What each construct means, on networks of a few states.
 
 use crate::automata::read;
 use crate::model::Timing;
@@ -150,6 +150,24 @@ fn initial_locations_combine_within_their_invariants() {
         states(&(process.to_owned() + &process.replace('P', "Q"))),
         ["q q 0", "q s 0", "s q 0", "s s 0"]
     );
+}
+
+#[test]
+fn the_locations_between_initial_ones_cost_nothing() {
+    let between = String::from_iter((0..100).map(|at| format!("location:P:l{at}\n")));
+    let process = format!("process:P\nlocation:P:p{{initial:}}\n{between}location:P:q{{initial:}}\n");
+    let network = String::from_iter((0..6).map(|at| process.replace('P', &format!("P{at}"))));
+    assert_eq!(states(&network).len(), 64);
+}
+
+#[test]
+fn an_attribute_that_becomes_the_value_of_a_flag_gets_a_warning() {
+    let warnings = |attributes: &str| {
+        let text = format!("system:s\nprocess:P\nlocation:P:p{{{attributes}}}");
+        Vec::from_iter(read(&text, FileId::default()).unwrap().warnings.into_iter().map(|own| own.message))
+    };
+    assert_eq!(warnings("initial: urgent: labels: a"), ["the value of `initial` is ignored"]);
+    assert_eq!(warnings("initial: : urgent: : labels: a"), [""; 0]);
 }
 
 #[test]

@@ -5,12 +5,17 @@
 //! every step that matters to it and may move anywhere, but the invariants of its locations
 //! exclude each other, so that just one move is possible.
 
-use super::access::{Code, Variable, connect, connect_conditions, negation, read_anywhere, writes};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::access::{Code, Variable, writes};
+use super::conditions::{assuming, conjuncts, negation};
 use super::names::range;
 use super::{Draft, Unfit, strong};
 use crate::model::{
-    Amount, Bound, Cases, ComponentId, Condition, Edge, Int, Location, LocationId, Overdue, Place, Point,
-    Rule, SlotId, Statement, Urgency, Value,
+    Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId, Model, Overdue,
+    Place, Point, RealId, Rule, SlotId, Statement, Urgency, Value,
 };
 use crate::spec::TableIndex;
 
@@ -20,23 +25,37 @@ const MOST_CASES: usize = 1_000;
 /// Bounds on clocks, or `None` for false, with the tests under which a deadline comes to them.
 type Forms = Vec<(Option<Vec<Condition>>, Vec<Int>)>;
 
-fn conjuncts(condition: Condition) -> Vec<Condition> {
-    match condition {
-        Condition::Test(Int::Constant(1..)) => Vec::new(),
-        Condition::All(parts) => parts,
-        other => vec![other],
+/// The edges after which a bound on a clock may no longer hold.
+#[derive(Default)]
+struct EdgeIndex {
+    entering: FxHashMap<(ComponentId, LocationId), Vec<EdgeId>>,
+    setting: FxHashMap<RealId, BTreeMap<ComponentId, Vec<EdgeId>>>,
+}
+
+impl EdgeIndex {
+    fn new(model: &Model) -> Self {
+        let mut index = Self::default();
+        for (id, edge) in model.edges.iter() {
+            index.entering.entry((edge.component, edge.target)).or_default().push(id);
+            for variable in writes(&edge.rule.effect) {
+                if let Variable::Clock(clock) = variable {
+                    index.setting.entry(clock).or_default().entry(edge.component).or_default().push(id);
+                }
+            }
+        }
+        index
     }
 }
 
 impl Draft {
     pub(super) fn watch_deadlines(&mut self) -> Result<(), Unfit> {
         let starts_in_time = Point::origin(&self.model).meets_deadline(&self.model)?.is_true();
-        let mut watched = Vec::new();
+        let (mut watched, index) = (Vec::new(), EdgeIndex::new(&self.model));
         for (owner, component) in self.model.components.clone().iter() {
             for (id, location) in component.locations.iter() {
                 let is_invariant = |part: &Condition| match self.model.overdue {
                     Overdue::Refused => !matches!(part, Condition::Any(_)),
-                    _ => starts_in_time && self.stays_in_time(owner, id, part),
+                    _ => starts_in_time && self.stays_in_time(&index, (owner, id), part),
                 };
                 let parts = conjuncts(location.deadline.replaced(&|_| None));
                 let (invariant, others): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_invariant);
@@ -49,9 +68,7 @@ impl Draft {
                 let elsewhere = Condition::Test(is_here.negation());
                 let name = format!("{}_deadline", component.name);
                 watched.extend(
-                    others
-                        .into_iter()
-                        .map(|part| (name.clone(), connect_conditions(false, [elsewhere.clone(), part]))),
+                    others.into_iter().map(|part| (name.clone(), Condition::any([elsewhere.clone(), part]))),
                 );
             }
         }
@@ -62,7 +79,12 @@ impl Draft {
     }
 
     /// Whether `bound` is a constant bound on a clock that every step into a location respects.
-    fn stays_in_time(&self, owner: ComponentId, location: LocationId, bound: &Condition) -> bool {
+    fn stays_in_time(
+        &self,
+        index: &EdgeIndex,
+        (owner, location): (ComponentId, LocationId),
+        bound: &Condition,
+    ) -> bool {
         let constant = |amount: &Amount| match amount.numerator {
             Int::Constant(_) => amount.value(&[]).ok().map(|value| value.rational()),
             _ => None,
@@ -83,13 +105,15 @@ impl Draft {
             }
             _ => false,
         };
-        self.model.edges.values().all(|edge| {
+        let entering = index.entering.get(&(owner, location)).into_iter().flatten();
+        let setters = index.setting.get(&clock.first).into_iter().flatten();
+        let of_others = setters.filter(|(component, _)| **component != owner).flat_map(|(_, edges)| edges);
+        entering.chain(of_others).map(|&id| &self.model.edges[id]).all(|edge| {
             let sets_it =
                 |own: &&Statement| writes(std::slice::from_ref(own)).contains(&Variable::Clock(clock.first));
             let mut resets = edge.rule.effect.iter().filter(sets_it).peekable();
-            let is_own = edge.component == owner;
-            is_own && edge.target != location
-                || (!is_own || edge.source == location || resets.peek().is_some()) && resets.all(is_in_time)
+            let was_there = edge.component != owner || edge.source == location;
+            (was_there || resets.peek().is_some()) && resets.all(is_in_time)
         })
     }
 
@@ -131,9 +155,9 @@ impl Draft {
             Overdue::Stuck => Some(Urgency::Committed),
         };
         for (bounds, cases) in forms {
-            let test = Condition::Test(connect(false, cases));
+            let test = Condition::Test(Int::any(cases));
             let mut add = |name: &str, bounds: Vec<Condition>, urgency| {
-                let deadline = connect_conditions(true, [test.clone()].into_iter().chain(bounds));
+                let deadline = Condition::all([test.clone()].into_iter().chain(bounds));
                 locations.push(Location { deadline, urgency, ..Location::new(name) });
             };
             let Some(bounds) = bounds else {
@@ -162,7 +186,7 @@ impl Draft {
             _ => {}
         });
         if let Some(test) = open {
-            let mut cases = self.cases(deadline, test).into_iter();
+            let mut cases = self.cases(deadline, test)?.into_iter();
             return cases
                 .try_for_each(|(case, rest)| self.split(&rest, &[assumed, &[case]].concat(), forms, count));
         }
@@ -175,7 +199,7 @@ impl Draft {
                 "time may pass until the later of two bounds, and an invariant cannot say that".to_owned(),
             ));
         }
-        let case = connect(true, assumed.iter().cloned());
+        let case = Int::all(assumed.iter().cloned());
         match forms.iter_mut().find(|(own, _)| *own == bounds) {
             Some((_, cases)) => cases.push(case),
             None => forms.push((bounds, vec![case])),
@@ -184,7 +208,7 @@ impl Draft {
     }
 
     /// Tests of which just one holds, each with what it leaves of `deadline`.
-    fn cases(&self, deadline: &Condition, test: &Int) -> Vec<(Int, Condition)> {
+    fn cases(&self, deadline: &Condition, test: &Int) -> Result<Vec<(Int, Condition)>, Unfit> {
         let given = |slot: SlotId, value: Value| {
             (
                 Int::Is(slot, value),
@@ -196,44 +220,16 @@ impl Draft {
             Variable::Clock(_) => None,
         });
         if let Some(slot) = finite {
-            return range(&self.model.slots[slot]).map(|value| given(slot, value)).collect();
+            let cases = Vec::from_iter(range(&self.model.slots[slot]).map(|value| given(slot, value)));
+            // No value goes into what the rewriter computes, so splitting would never end.
+            let is_stuck = cases.iter().any(|(_, rest)| rest.reads().contains(&Variable::Slot(slot)));
+            return if is_stuck { Err(Unfit::needs_rewriter()) } else { Ok(cases) };
         }
         let holding = match test {
             Int::Is(slot, value) => given(*slot, *value),
             _ => (test.clone(), assuming(deadline, test, true)),
         };
-        vec![holding, (test.clone().negation(), assuming(deadline, test, false))]
-    }
-
-    /// Gives each process whose location is read an integer that holds it.
-    pub(super) fn record_locations(&mut self) -> Result<(), Unfit> {
-        let read = read_anywhere(&self.model);
-        for id in self.model.edges.ids() {
-            let edge = &mut self.model.edges[id];
-            let component = &self.model.components[edge.component];
-            if edge.source != edge.target && read.contains(&Variable::Slot(component.slot)) {
-                if self.initial[edge.component].len() > 1 {
-                    return Err(Unfit(format!(
-                        "`{}` has several initial locations, and its location is read",
-                        component.name
-                    )));
-                }
-                let target = Int::Constant(edge.target.value().into());
-                edge.rule.effect.push(Statement::Assign(Place::single(component.slot), target));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn assuming(condition: &Condition, test: &Int, holds: bool) -> Condition {
-    match condition {
-        Condition::Test(own) if own == test => Condition::Test(Int::Constant(holds.into())),
-        Condition::All(parts) | Condition::Any(parts) => {
-            let parts = parts.iter().map(|part| assuming(part, test, holds));
-            connect_conditions(matches!(condition, Condition::All(_)), parts)
-        }
-        _ => condition.clone(),
+        Ok(vec![holding, (test.clone().negation(), assuming(deadline, test, false))])
     }
 }
 

@@ -1,9 +1,9 @@
 //! Guards and statements in the format's syntax, which has no disjunction, minimum or fraction.
 
 use super::Unfit;
-use super::access::{connect, negative};
+use super::conditions::negative;
 use super::names::Array;
-use crate::model::{Amount, Condition, Fault, Int, Operation, Place, Statement, Value};
+use crate::model::{Amount, Condition, Fault, Int, Model, Operation, Place, Statement, Value};
 use crate::spec::TableIndex;
 
 /// The edges that the disjunctions of one guard may become.
@@ -49,13 +49,9 @@ impl Printer {
             Condition::Any(parts) => {
                 parts.iter().map(|part| self.cases(part)).collect::<Result<Vec<_>, _>>()?.concat()
             }
-            Condition::All(parts) => parts.iter().try_fold(vec![Vec::new()], |so_far, part| {
-                let more = self.cases(part)?;
-                require_few(so_far.len() * more.len())?;
-                Ok::<_, Unfit>(
-                    so_far.iter().flat_map(|a| more.iter().map(move |b| [&a[..], b].concat())).collect(),
-                )
-            })?,
+            Condition::All(parts) => {
+                parts.iter().try_fold(vec![Vec::new()], |so_far, part| product(so_far, &self.cases(part)?))?
+            }
             Condition::Formula(_) | Condition::Either => {
                 unreachable!("formulas are refused first, and a model is written with its time")
             }
@@ -154,7 +150,7 @@ impl Printer {
                 Ok(parts.iter().map(|own| self.conjuncts(own)).collect::<Result<Vec<_>, _>>()?.concat())
             }
             (Int::Any(parts), false) => {
-                self.conjuncts(&connect(true, parts.iter().map(|own| own.clone().negation())))
+                self.conjuncts(&Int::all(parts.iter().map(|own| own.clone().negation())))
             }
             _ => Ok(vec![format!("{} {} 0", self.term(inner)?, if holds { "!=" } else { "==" })]),
         }
@@ -171,7 +167,7 @@ impl Printer {
             }
             Int::Constant(value) if *value < 0 && context > Context::Sum => format!("({value})"),
             Int::Constant(value) => value.to_string(),
-            Int::Computed(_) => return Err(Unfit("it needs rewrite rules".to_owned())),
+            Int::Computed(_) => return Err(Unfit::needs_rewriter()),
             Int::Read(place) => self.place(&self.integers, place)?,
             Int::If(parts) => {
                 format!(
@@ -223,6 +219,33 @@ impl Printer {
     }
 }
 
+/// The least common denominator of all times.
+pub fn time_scale(model: &Model) -> Result<i64, Fault> {
+    let mut denominators = Vec::new();
+    for condition in model.conditions() {
+        condition.visit(&mut |literal| {
+            if let Condition::Difference { bound, .. } = literal {
+                denominators.push(bound.denominator);
+            }
+        });
+    }
+    for statement in model.rules().flat_map(|rule| &rule.effect) {
+        statement.visit(&mut |own| {
+            if let Statement::Reset { offset, .. } = own {
+                denominators.push(offset.denominator);
+            }
+        });
+    }
+    let widen = |scale: i64, own: i64| scale.checked_mul(own / num_integer::gcd(scale, own));
+    denominators.into_iter().try_fold(1, widen).ok_or(Fault::Overflow)
+}
+
+pub fn attributes(pairs: Vec<(&str, String)>) -> String {
+    let texts =
+        Vec::from_iter(pairs.iter().map(|(key, value)| format!("{key}: {value}").trim_end().to_owned()));
+    if texts.is_empty() { String::new() } else { format!("{{{}}}", texts.join(" : ")) }
+}
+
 /// The symbol of a comparison, or of its negation unless it `holds`.
 fn relation(operation: Operation, holds: bool) -> Option<&'static str> {
     let symbols = match operation {
@@ -233,6 +256,17 @@ fn relation(operation: Operation, holds: bool) -> Option<&'static str> {
         _ => return None,
     };
     Some(symbols[usize::from(holds)])
+}
+
+/// The cases of a conjunction of two.
+fn product(mut first: Vec<Vec<String>>, second: &[Vec<String>]) -> Result<Vec<Vec<String>>, Unfit> {
+    // In place, or a long conjunction would be copied for each of its parts.
+    if let [only] = second {
+        first.iter_mut().for_each(|case| case.extend_from_slice(only));
+        return Ok(first);
+    }
+    require_few(first.len() * second.len())?;
+    Ok(first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat())).collect())
 }
 
 fn require_few(cases: usize) -> Result<(), Unfit> {

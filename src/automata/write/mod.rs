@@ -2,19 +2,22 @@
 //! and keeps the behaviour; what no pass can replace is refused with the reason.
 
 mod access;
+mod conditions;
 mod deadlines;
 mod expression;
 mod fit;
+mod locations;
 mod names;
 mod picks;
 mod simultaneous;
 mod start;
+mod steps;
 mod text;
 mod weak;
 
+pub use expression::time_scale;
 use indexmap::IndexMap;
 pub use names::{Namespace, constant};
-pub use text::time_scale;
 
 use crate::logic::{Node, Term};
 use crate::model::{
@@ -89,6 +92,12 @@ fn places(model: &Model, condition: &Term) -> Option<Places> {
         places.extend(values.iter().map(|value| (owner, LocationId::new(value as usize))));
     }
     Some(places)
+}
+
+impl Unfit {
+    fn needs_rewriter() -> Self {
+        Self("it needs rewrite rules".to_owned())
+    }
 }
 
 impl From<Fault> for Unfit {
