@@ -128,7 +128,7 @@ impl Fraction {
 }
 
 /// The least, if it fits.
-pub fn common_denominator(a: i64, b: i64) -> Option<i64> {
+pub(super) fn common_denominator(a: i64, b: i64) -> Option<i64> {
     a.checked_mul(b / num_integer::gcd(a, b))
 }
 

@@ -24,7 +24,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 pub use computation::Computation;
-pub use condition::{Amount, Bound, Cases, Condition, Difference, Fraction, common_denominator};
+pub use condition::{Amount, Bound, Cases, Condition, Difference, Fraction};
 pub use integer::{Fault, Int, Operation, Place, Value};
 pub use moves::{Moves, Step, Stepper};
 pub use point::{Point, Taken};
@@ -357,6 +357,26 @@ impl Model {
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
         let locations = self.components.values().flat_map(|component| component.locations.values());
         self.rules().map(|rule| &rule.guard).chain(locations.map(|location| &location.deadline))
+    }
+
+    /// The least common denominator of the times in the model and in `watched`, if it fits.
+    pub fn time_scale(&self, watched: &[&Condition]) -> Option<i64> {
+        let mut denominators = Vec::new();
+        for condition in self.conditions().chain(watched.iter().copied()) {
+            condition.visit(&mut |part| {
+                if let Condition::Difference { bound, .. } = part {
+                    denominators.push(bound.denominator);
+                }
+            });
+        }
+        for statement in self.rules().flat_map(|rule| &rule.effect) {
+            statement.visit(&mut |part| {
+                if let Statement::Reset { offset, .. } = part {
+                    denominators.push(offset.denominator);
+                }
+            });
+        }
+        denominators.into_iter().try_fold(1, condition::common_denominator)
     }
 
     /// The symbolic parameters that the formulas depend on, but for the rate.

@@ -109,7 +109,7 @@ impl Model {
                 None => rest.push(part.clone()),
             }
         }
-        let test = if tests.len() > 1 { Int::All(tests) } else { tests.pop().unwrap_or_default() };
+        let test = Int::all(tests);
         Rule { test, guard: self.condition(&Term::all(rest)), ..Rule::default() }
     }
 

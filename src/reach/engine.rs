@@ -1,7 +1,7 @@
 //! Chooses the domain for a search, and starts again where zones turn out not to serve.
 
 use super::domain::Domain;
-use super::horizons::{self, Horizons, Reliance};
+use super::horizons::{Horizons, Reliance};
 use super::observer::Observer;
 use super::polyhedra::Polyhedra;
 use super::predicate::Predicate;
@@ -54,8 +54,7 @@ impl Engine<'_> {
 
     pub fn suits_zones(&self) -> bool {
         let watched = self.watched();
-        horizons::scale(self.model, watched.iter().copied()).is_some()
-            && zones::suffice(self.model, watched.iter().copied())
+        self.model.time_scale(watched).is_some() && zones::suffice(self.model, watched.iter().copied())
     }
 
     /// With zones if they serve, and else with polyhedra.

@@ -1,7 +1,7 @@
 //! A small automaton that reads each state as it is entered. From a trigger on, it follows the
 //! runs that stay within a predicate, which is what liveness and `bounds` ask about.
 
-use super::horizons::{self, Horizon};
+use super::horizons::Horizon;
 use super::predicate::{Predicate, Stage};
 use crate::logic::{Sort, Term, Var};
 use crate::model::{Condition, Fraction, Model, Pace, RealId, Slot, SlotId, Value};
@@ -63,8 +63,7 @@ impl Observer {
         within: &Predicate,
         reading: Option<Reading>,
     ) -> Self {
-        let tick =
-            Fraction { numerator: 1, denominator: horizons::scale(model, [].into_iter()).unwrap_or(1) };
+        let tick = Fraction { numerator: 1, denominator: model.time_scale(&[]).unwrap_or(1) };
         let slot = model.add_slot(Slot::new(Var::new("phase", Sort::Nat), 0));
         let clock =
             reading.map(|reading| (model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock), reading));

@@ -119,7 +119,7 @@ impl Draft {
 
     fn watch(&mut self, name: &str, deadline: &Condition) -> Result<(), Unfit> {
         let locations = self.watcher_locations(deadline)?;
-        let slots = self.initial_slots();
+        let slots = self.model.initial_slots();
         let initial = locations.iter().position(|location| holds_at_zero(&location.deadline, &slots));
         let initial = initial.ok_or_else(|| Unfit("it has no initial state".to_owned()))?;
         let process = self.add_process(name, locations.clone(), LocationId::new(initial));

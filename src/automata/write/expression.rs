@@ -219,27 +219,6 @@ impl Printer {
     }
 }
 
-/// The least common denominator of all times.
-pub fn time_scale(model: &Model) -> Result<i64, Fault> {
-    let mut denominators = Vec::new();
-    for condition in model.conditions() {
-        condition.visit(&mut |literal| {
-            if let Condition::Difference { bound, .. } = literal {
-                denominators.push(bound.denominator);
-            }
-        });
-    }
-    for statement in model.rules().flat_map(|rule| &rule.effect) {
-        statement.visit(&mut |own| {
-            if let Statement::Reset { offset, .. } = own {
-                denominators.push(offset.denominator);
-            }
-        });
-    }
-    let widen = |scale: i64, own: i64| scale.checked_mul(own / num_integer::gcd(scale, own));
-    denominators.into_iter().try_fold(1, widen).ok_or(Fault::Overflow)
-}
-
 pub fn attributes(pairs: Vec<(&str, String)>) -> String {
     let texts =
         Vec::from_iter(pairs.iter().map(|(key, value)| format!("{key}: {value}").trim_end().to_owned()));

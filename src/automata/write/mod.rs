@@ -15,7 +15,6 @@ mod steps;
 mod text;
 mod weak;
 
-pub use expression::time_scale;
 use indexmap::IndexMap;
 pub use names::{Namespace, constant};
 
@@ -87,7 +86,7 @@ fn places(model: &Model, condition: &Term) -> Option<Places> {
     let mut places = Vec::new();
     for case in condition.disjuncts() {
         let Node::Member(term, values) = case.node() else { return None };
-        let Role::Slot(slot) = model.role(term.as_var()?)? else { return None };
+        let slot = model.slot_of(term.as_var()?)?;
         let owner = model.components.ids().find(|&id| model.components[id].slot == slot)?;
         places.extend(values.iter().map(|value| (owner, LocationId::new(value as usize))));
     }
@@ -141,10 +140,6 @@ impl Draft {
             return Err(Unfit(format!("it would take more than {MOST_EDGES} edges")));
         }
         Ok(self.model.edges.push(edge))
-    }
-
-    fn initial_slots(&self) -> Vec<Value> {
-        self.model.slots.values().map(|slot| slot.initial).collect()
     }
 
     /// The edges that move alone.

@@ -3,12 +3,12 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::access::{Variable, read_anywhere, writes};
-use super::expression::{Printer, attributes, time_scale};
+use super::expression::{Printer, attributes};
 use super::names::{self, Array, Namespace, arrays, plain};
 use super::steps::{self, Group, Line, Party};
 use super::{Draft, Places, Unfit, Vocabulary};
 use crate::logic::Sort;
-use crate::model::{ComponentId, Lifetime, LocationId, Need, Pace, RealId, SlotId, Timing, Urgency};
+use crate::model::{ComponentId, Fault, Lifetime, LocationId, Need, Pace, RealId, SlotId, Timing, Urgency};
 use crate::spec::{Table, TableIndex};
 
 struct Writer<'a> {
@@ -31,7 +31,11 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<String, 
     let event_names = Namespace::keeping(actions.iter().chain(events).map(String::as_str));
     let mut writer = Writer {
         draft,
-        printer: Printer { integers: Vec::new(), clocks: Vec::new(), scale: time_scale(model)? },
+        printer: Printer {
+            integers: Vec::new(),
+            clocks: Vec::new(),
+            scale: model.time_scale(&[]).ok_or(Fault::Overflow)?,
+        },
         variables: Namespace::keeping(variables.chain(labels.iter().map(|label| label.0.as_str()))),
         processes: model.components.map(|component| process_names.fresh(&component.name)),
         events: IndexMap::new(),

@@ -10,7 +10,7 @@ pub use diagonals::Diagonal;
 
 use super::Precision;
 use super::observer::Observer;
-use crate::model::{Condition, Fraction, Model, RealId, SlotId, Statement, Value, common_denominator};
+use crate::model::{Condition, Fraction, Model, RealId, SlotId, Value};
 use crate::number::Rational;
 use crate::spec::{Table, TableIndex};
 use reads::Reader;
@@ -87,29 +87,6 @@ pub enum Reliance {
     Unchecked,
 }
 
-/// The least common multiple of all denominators, if it fits.
-pub fn scale<'a>(model: &'a Model, watched: impl Iterator<Item = &'a Condition>) -> Option<i64> {
-    let mut scale = Some(1);
-    let mut include = |denominator: i64| {
-        scale = scale.and_then(|scale: i64| common_denominator(scale, denominator));
-    };
-    for condition in model.conditions().chain(watched) {
-        condition.visit(&mut |part| {
-            if let Condition::Difference { bound, .. } = part {
-                include(bound.denominator);
-            }
-        });
-    }
-    for statement in model.rules().flat_map(|rule| &rule.effect) {
-        statement.visit(&mut |part| {
-            if let Statement::Reset { offset, .. } = part {
-                include(offset.denominator);
-            }
-        });
-    }
-    scale
-}
-
 #[inline]
 fn scaled(fraction: Fraction, scale: i64) -> Option<i64> {
     match fraction.denominator {
@@ -136,7 +113,7 @@ impl Horizons {
         precision: Precision,
         reliance: Reliance,
     ) -> Self {
-        let scale = scale(model, watched.iter().copied()).unwrap_or(1);
+        let scale = model.time_scale(watched).unwrap_or(1);
         let reliance = if precision.is_exact() { Reliance::Unchecked } else { reliance };
         let (reader, diagonals) = Reader::new(model, watched, scale, reliance);
         let mut base = model.reals.map(|_| Horizon::UNREAD);

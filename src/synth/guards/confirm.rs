@@ -30,7 +30,7 @@ impl Controlled {
         let Ok(text) = &self.text else { return Ok((self.automaton.model.clone(), 1)) };
         let file = Sources::default().add("the controlled automaton", String::new());
         let automata = automata::read(text, file).map_err(|errors| unconfirmed(&errors[0].sentence()))?;
-        Ok((automata.lower(), automata::time_scale(&self.automaton.model)?))
+        Ok((automata.lower(), self.automaton.model.time_scale(&[]).ok_or(crate::model::Fault::Overflow)?))
     }
 
     /// The query, about a `model` with the automaton's locations and clocks in their order.

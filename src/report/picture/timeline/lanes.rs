@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Part;
-use crate::logic::{Term, Var};
+use crate::logic::Term;
 use crate::model::{ActionPart, ComponentId, Event, Model};
 use crate::report::Spell;
 use crate::report::picture::canvas::{at_most, shortened};
