@@ -5,7 +5,7 @@ use super::symbols::{Connective, Meaning, Rule, Symbol, Template};
 use super::terms::{Head, SymbolId, TermId};
 use crate::logic::{Sort, Term};
 use crate::source::limits;
-use crate::spec::TableIndex;
+use crate::spec::{Dialect, TableIndex};
 
 macro_rules! built_ins {
     ($($(#[$doc:meta])* $operation:ident: $name:literal,)*) => {
@@ -107,8 +107,9 @@ impl BuiltIn {
 }
 
 impl Machine {
-    pub fn with_built_ins() -> Self {
+    pub fn with_built_ins(dialect: Dialect) -> Self {
         let mut machine = Self::default();
+        machine.dialect = dialect;
         for &operation in BuiltIn::ALL {
             let mut symbol = Symbol::new(Meaning::BuiltIn(operation));
             symbol.define(operation.rules(), &machine.terms);

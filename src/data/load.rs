@@ -55,7 +55,7 @@ impl Data {
     pub fn new(spec: &Arc<Spec>, signature: &Signature<'_>) -> Rc<Self> {
         Rc::new_cyclic(|own| {
             let (machine, (functions, definitions, parameters)) =
-                (Machine::with_built_ins(), Default::default());
+                (Machine::with_built_ins(spec.dialect), Default::default());
             let mut loader = Loader { spec, signature, own, machine, functions, definitions, parameters };
             loader.declare_functions();
             if !spec.rules.is_empty() {

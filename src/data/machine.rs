@@ -4,9 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use super::symbols::Symbol;
-use super::terms::{SymbolId, TermId, Terms};
+use super::terms::{Flaws, SymbolId, TermId, Terms};
 use crate::logic::{Sort, Term};
-use crate::spec::Table;
+use crate::spec::{Dialect, Table};
 
 /// Rules applied for one normal form. What was rewritten before is remembered, and costs none.
 pub const MOST_STEPS: usize = 1_000_000;
@@ -14,11 +14,13 @@ pub const MOST_TERMS: usize = 100_000_000;
 
 #[derive(Default)]
 pub struct Machine {
+    pub dialect: Dialect,
     pub terms: Terms,
     pub symbols: Table<SymbolId, Symbol>,
     pub constructors: FxHashMap<Sort, Vec<SymbolId>>,
     /// The `eq` of each sort, where that says what is equal, as in classic µCRL.
     pub equalities: FxHashMap<Sort, SymbolId>,
+    /// Whether two rules of a symbol, by their positions, give the same term wherever both match.
     pub agreements: FxHashMap<(SymbolId, usize, usize), bool>,
     pub imported: FxHashMap<Term, TermId>,
     pub exported: FxHashMap<TermId, Term>,
@@ -35,10 +37,14 @@ pub enum Failure {
     HugeNumber(TermId),
     /// It is declared `Nat` or `Time`.
     Negative(TermId),
+    /// It is a constructor with a negative argument where one of those is declared.
+    NegativeArgument(TermId),
+    /// There are `MOST_TERMS` already.
     Full,
 }
 
 enum Progress {
+    /// The normal form of this argument comes first.
     Needs(TermId),
     Becomes(TermId),
     /// The same application, of the normal forms that are known.
@@ -55,6 +61,16 @@ impl Machine {
             return Err(failure);
         }
         self.normal_within(term, MOST_STEPS).inspect_err(|&failure| _ = self.failures.insert(term, failure))
+    }
+
+    /// The normal form of a term that is to be stored or shown. A sum does not range over
+    /// constructors with arguments outside their sorts, so no state or action may have one.
+    pub fn storable(&mut self, term: TermId) -> Result<TermId, Failure> {
+        let normal = self.normal(term)?;
+        let is_flawed = |own: &TermId| self.terms.flaws(*own).negative_argument;
+        let inwards = |own: &TermId| self.terms.arguments(*own).iter().copied().find(is_flawed);
+        let innermost = std::iter::successors(Some(normal).filter(is_flawed), inwards).last();
+        innermost.map_or(Ok(normal), |own| Err(Failure::NegativeArgument(own)))
     }
 
     pub fn normal_within(&mut self, term: TermId, steps: usize) -> Result<TermId, Failure> {
@@ -100,6 +116,7 @@ impl Machine {
                     }
                     Progress::Tidied(result) => result,
                     Progress::Normal => {
+                        self.terms.set_flaws(current, self.flaws_of_head(current));
                         normal = Some(current);
                         continue;
                     }
@@ -109,8 +126,22 @@ impl Machine {
         }
     }
 
+    fn flaws_of_head(&self, normal: TermId) -> Flaws {
+        let Some(symbol) = self.terms.symbol(normal).map(|id| &self.symbols[id]) else {
+            return Flaws::default();
+        };
+        let domain = symbol.function().filter(|_| symbol.is_constructor()).map(|own| &own.arguments);
+        let mut arguments = domain.into_iter().flatten().zip(self.terms.arguments(normal));
+        Flaws {
+            // The old toolset matches on a term whatever is stuck inside it.
+            stuck_value: !symbol.makes_data() && self.dialect != Dialect::Classic,
+            negative_argument: arguments
+                .any(|(sort, &own)| sort.is_nonnegative() && self.terms.is_negative(own)),
+        }
+    }
+
     fn check_sign(&self, applications: &[TermId], normal: TermId) -> Result<(), Failure> {
-        if self.terms.as_number(normal).is_none_or(|number| number.sign().is_ge()) {
+        if !self.terms.is_negative(normal) {
             return Ok(());
         }
         let forbids = |term: &&TermId| {

@@ -48,13 +48,15 @@ impl Machine {
     /// stuck number, truth value or element of an enumeration for some value that is not known, so
     /// no rule may take it for a value of its own.
     pub fn is_settled(&self, term: TermId) -> bool {
-        let is_closed = !self.terms.is_open(term);
-        let keeps_head = |symbol: &Symbol| {
-            symbol.function().is_some_and(|own| own.result.is_opaque())
-                && (is_closed || symbol.rules.is_empty())
-        };
+        let keeps_head =
+            |symbol: &Symbol| symbol.makes_data() && (self.is_known(term) || symbol.rules.is_empty());
         self.terms.normal(term) == Some(term)
-            && self.terms.symbol(term).map_or(is_closed, |symbol| keeps_head(&self.symbols[symbol]))
+            && self.terms.symbol(term).map_or(self.is_known(term), |symbol| keeps_head(&self.symbols[symbol]))
+    }
+
+    /// Whether nothing in a normal form is open, or stands for a value that is not known.
+    fn is_known(&self, normal: TermId) -> bool {
+        !self.terms.is_open(normal) && !self.terms.flaws(normal).stuck_value
     }
 
     fn fit_all(
@@ -65,13 +67,11 @@ impl Machine {
         terms: &[TermId],
         bound: &mut [Option<TermId>],
     ) -> Fit {
-        let (domain, mut worst) = (self.symbols[symbol].function().map(|own| &own.arguments), Fit::Now);
+        let mut worst = Fit::Now;
         for (at, (pattern, &term)) in patterns.iter().zip(terms).enumerate() {
             worst = worst.min(match pattern {
                 Template::Variable(variable) => match bound[*variable].replace(term) {
-                    None => {
-                        domain.map_or(Fit::Now, |own| self.fit_sort(&rule.sorts[*variable], &own[at], term))
-                    }
+                    None => self.fit_sort(&rule.sorts[*variable], &self.symbols[symbol], at, term),
                     Some(other) if other == term => Fit::Now,
                     Some(other) if self.differ(other, term) => Fit::Never,
                     Some(_) => Fit::Later,
@@ -90,13 +90,20 @@ impl Machine {
         worst
     }
 
-    /// A variable of sort `Nat` does not match -1, even where an `Int` may stand.
-    fn fit_sort(&self, own: &Sort, declared: &Sort, term: TermId) -> Fit {
-        match self.terms.as_atom(term).filter(|_| own.is_numeric()) {
+    /// How `term`, as the argument of `symbol` at that position, fits a variable of sort `own`. One
+    /// of sort `Nat` does not match -1, which the check of sorts lets stand even for a `Nat`.
+    fn fit_sort(&self, own: &Sort, symbol: &Symbol, at: usize, term: TermId) -> Fit {
+        let Some(function) = symbol.function().filter(|_| own.is_numeric()) else { return Fit::Now };
+        let declared = &function.arguments[at];
+        // A lazy function must not evaluate an argument for a sign that chooses no other rule.
+        let is_spared =
+            || self.terms.normal(term).is_none() && declared.is_nonnegative() && !symbol.matches_negatives;
+        match self.terms.as_atom(term) {
             Some(number) if is_of_sort(number, own) => Fit::Now,
             Some(number) if number.is_value() => Fit::Never,
             Some(_) => Fit::Later,
-            None if own == declared || *own == Sort::Real => Fit::Now,
+            None if own.is_integer() && !declared.is_integer() => Fit::Later,
+            None if !own.is_nonnegative() || is_spared() || self.is_nonnegative(term) => Fit::Now,
             None => Fit::Later,
         }
     }
@@ -109,7 +116,7 @@ impl Machine {
             if a == b || !self.is_settled(a) || !self.is_settled(b) {
                 continue;
             }
-            if self.terms.head(a) != self.terms.head(b) || !self.terms.is_open(a) && !self.terms.is_open(b) {
+            if self.terms.head(a) != self.terms.head(b) || self.is_known(a) && self.is_known(b) {
                 return true;
             }
             pending

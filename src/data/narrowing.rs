@@ -66,7 +66,7 @@ impl Machine {
             let open =
                 self.terms.unknowns_in(if condition == TermId::TRUE { &values } else { &case.terms[..1] });
             if open.is_empty() && condition == TermId::TRUE {
-                let normal = values.iter().map(|&value| self.normal(value)).collect::<Result<_, _>>();
+                let normal = values.iter().map(|&value| self.storable(value)).collect::<Result<_, _>>();
                 found.insert(normal.map_err(|failure| obstacle(Cause::Rewriting(failure)))?);
                 continue;
             } else if open.is_empty() {

@@ -36,7 +36,7 @@ impl Program {
         let machine = &mut *data.machine.borrow_mut();
         let instance = machine.instance(&self.template, inputs);
         let residue = machine.residue(instance);
-        match machine.normal(residue) {
+        match machine.storable(residue) {
             Err(failure) => Err(self.report(data, machine, inputs).failure(&self.source, failure)),
             Ok(normal) if machine.terms.is_open(normal) => {
                 Err(self.report(data, machine, inputs).valueless(normal))

@@ -3,6 +3,7 @@
 use super::built_in::BuiltIn;
 use super::machine::Machine;
 use super::terms::TermId;
+use crate::logic::{Sort, Term};
 use crate::number::Rational;
 
 /// Subterms looked at for one comparison.
@@ -30,6 +31,14 @@ impl Range {
         self.combined(other, |a, b| &a + &b)
     }
 
+    fn is_nonnegative(&self) -> bool {
+        self.low.as_ref().is_some_and(|low| low.sign().is_ge())
+    }
+
+    fn nonnegative_if(is_nonnegative: bool) -> Self {
+        Self { low: is_nonnegative.then_some(Rational::ZERO), high: None }
+    }
+
     fn minus(self, other: Self) -> Self {
         self.plus(other.scaled(&(-1).into()))
     }
@@ -51,6 +60,11 @@ impl Machine {
         }
     }
 
+    /// Whether bounds show that no instance of a number is negative.
+    pub fn is_nonnegative(&self, term: TermId) -> bool {
+        self.range(term, &mut MOST_PARTS.clone()).is_nonnegative()
+    }
+
     fn range(&self, term: TermId, room: &mut usize) -> Range {
         if let Some(number) = self.terms.as_number(term) {
             return Range { low: Some(number.clone()), high: Some(number.clone()) };
@@ -65,8 +79,14 @@ impl Machine {
             (Some(BuiltIn::Times), &[a, b]) => match (self.terms.as_number(a), self.terms.as_number(b)) {
                 (Some(factor), _) => part(b).scaled(factor),
                 (_, Some(factor)) => part(a).scaled(factor),
-                _ => Range::default(),
+                _ => Range::nonnegative_if(part(a).is_nonnegative() && part(b).is_nonnegative()),
             },
+            (Some(operation @ (BuiltIn::Over | BuiltIn::Div | BuiltIn::Mod)), &[a, b]) => {
+                let is_divisor_positive = part(b).low.is_some_and(|low| low.sign().is_gt());
+                Range::nonnegative_if(
+                    is_divisor_positive && (operation == BuiltIn::Mod || part(a).is_nonnegative()),
+                )
+            }
             (Some(BuiltIn::Min), &[a, b]) => part(a).combined(part(b), Ord::min),
             (Some(BuiltIn::Max), &[a, b]) => {
                 let (a, b) = (part(a), part(b));
@@ -80,9 +100,11 @@ impl Machine {
                 let result =
                     self.terms.symbol(term).and_then(|symbol| self.symbols[symbol].declared_result());
                 let sort = result.or(self.terms.as_unknown(term).map(|(_, sort)| sort));
-                let is_nonnegative =
-                    operation == Some(BuiltIn::Abs) || sort.is_some_and(|own| own.is_nonnegative());
-                Range { low: is_nonnegative.then_some(Rational::ZERO), high: None }
+                Range::nonnegative_if(
+                    operation == Some(BuiltIn::Abs)
+                        || sort.is_some_and(Sort::is_nonnegative)
+                        || self.terms.as_atom(term).is_some_and(Term::is_nonnegative),
+                )
             }
         }
     }

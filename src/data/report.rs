@@ -98,6 +98,11 @@ impl Reporter<'_> {
                 "declare the result as `Int` or `Real`".to_owned(),
                 at,
             ),
+            Failure::NegativeArgument(at) => (
+                format!("`{}` has a negative argument where a `Nat` or `Time` is declared", self.text(at)),
+                "add a condition that rules this out, or declare `Int` or `Real`".to_owned(),
+                at,
+            ),
             Failure::Full => {
                 return Diagnostic::limit(format!(
                     "rewriting needs more than {MOST_TERMS} terms, which is the limit"

@@ -44,6 +44,8 @@ pub struct Symbol {
     pub index: Index,
     /// The argument that is evaluated first, because it may make others needless.
     pub selector: Option<usize>,
+    /// Whether some rule takes a negative number for an argument that is declared `Nat` or `Time`.
+    pub matches_negatives: bool,
     /// What its rules amount to, whatever its name.
     pub connective: Option<Connective>,
     /// Where it is first applied in a process.
@@ -100,17 +102,29 @@ impl Rule {
         let only = inspected.next().filter(|_| inspected.next().is_none())?;
         self.patterns.iter().filter_map(variable).any(|own| !self.right.mentions(own)).then_some(only)
     }
+
+    fn matches_negatives(&self, domain: &[Sort], terms: &Terms) -> bool {
+        let mut unsigned = self.patterns.iter().zip(domain).filter(|(_, sort)| sort.is_nonnegative());
+        unsigned.any(|(pattern, _)| match pattern {
+            Template::Variable(at) => !self.sorts[*at].is_nonnegative(),
+            Template::Atom(atom) => terms.is_negative(*atom),
+            Template::Apply(..) => false,
+        })
+    }
 }
 
 impl Symbol {
     pub fn new(meaning: Meaning) -> Self {
-        let (rules, index, selector, connective, site) = Default::default();
-        Self { meaning, rules, index, selector, connective, site }
+        let (rules, index, selector, matches_negatives, connective, site) = Default::default();
+        Self { meaning, rules, index, selector, matches_negatives, connective, site }
     }
 
     pub fn define(&mut self, rules: Vec<Rule>, terms: &Terms) {
         self.index = Index::of(&rules, terms);
         self.selector = rules.iter().filter_map(Rule::selector).min();
+        self.matches_negatives = self
+            .function()
+            .is_some_and(|own| rules.iter().any(|rule| rule.matches_negatives(&own.arguments, terms)));
         self.rules = rules;
     }
 
@@ -128,6 +142,11 @@ impl Symbol {
     /// The sort that a map's results are held to.
     pub fn declared_result(&self) -> Option<&Sort> {
         if let Meaning::Map(function) = &self.meaning { Some(&function.result) } else { None }
+    }
+
+    /// Whether its results are terms of a constructor sort, as opposed to atoms.
+    pub fn makes_data(&self) -> bool {
+        self.function().is_some_and(|own| own.result.is_opaque())
     }
 
     pub fn is_constructor(&self) -> bool {

@@ -62,6 +62,16 @@ struct Node {
     size: u32,
     normal: TermId,
     is_open: bool,
+    flaws: Flaws,
+}
+
+/// What keeps a normal form from being a plain value, anywhere in it.
+#[derive(Clone, Copy, Default)]
+pub struct Flaws {
+    /// A stuck number, truth value or element of an enumeration, whose value is not known.
+    pub stuck_value: bool,
+    /// A constructor with a negative argument where `Nat` or `Time` is declared.
+    pub negative_argument: bool,
 }
 
 pub struct Terms {
@@ -134,6 +144,7 @@ impl Terms {
             size: arguments.iter().fold(1u32, |size, &own| size.saturating_add(nodes[own].size)),
             normal: TermId::UNSEEN,
             is_open: is_open || arguments.iter().any(|&own| nodes[own].is_open),
+            flaws: Flaws::default(),
         };
         all.extend_from_slice(arguments);
         nodes.push(node)
@@ -161,12 +172,30 @@ impl Terms {
         self.nodes[term].is_open
     }
 
+    /// Of a normal form.
+    pub fn flaws(&self, term: TermId) -> Flaws {
+        self.nodes[term].flaws
+    }
+
+    /// Gives a normal form the flaws of its head, and those of its arguments.
+    pub fn set_flaws(&mut self, term: TermId, mut flaws: Flaws) {
+        for &argument in self.arguments(term) {
+            flaws.stuck_value |= self.flaws(argument).stuck_value;
+            flaws.negative_argument |= self.flaws(argument).negative_argument;
+        }
+        self.nodes[term].flaws = flaws;
+    }
+
     pub fn as_atom(&self, term: TermId) -> Option<&Term> {
         if let Head::Atom(atom) = self.head(term) { Some(&self.atoms[atom.index()]) } else { None }
     }
 
     pub fn as_number(&self, term: TermId) -> Option<&Rational> {
         self.as_atom(term)?.as_rational()
+    }
+
+    pub fn is_negative(&self, term: TermId) -> bool {
+        self.as_number(term).is_some_and(|number| number.sign().is_lt())
     }
 
     pub fn as_unknown(&self, term: TermId) -> Option<&(u32, Sort)> {

@@ -101,6 +101,52 @@ fn a_rule_for_naturals_waits_for_an_argument_that_may_be_negative() {
     assert_eq!(labels(text), ["a(2)", "a(f(-1))"]);
 }
 
+/// The verdict on `claim`, about the rules below.
+fn verdict_on_rules(claim: &str) -> serde_json::Value {
+    let text = format!(
+        "sort S func c: Nat -> S  nil: -> S
+         map k: -> Nat  whole: Nat -> Bool  valid, is_nil: S -> Bool  before, built, after: Nat -> Bool
+             first: Bool # Nat # Nat -> Int  spared: Int -> Int  make: Nat -> S  same: S # S -> Bool
+         var n, m: Nat  i: Int  s, t: S
+         rew whole(n) = true  whole(i) = false  valid(c(n)) = true  valid(s) = false
+             before(n) = whole(n - 1)  built(n) = valid(c(n - 1))  after(n) = whole(n * n div 2 + 1)
+             first(true, n, m) = n  first(true, n, i) = i  spared(i) = first(true, 1, i - 8)
+             make(1) = nil  is_nil(nil) = true  is_nil(s) = false  same(s, s) = true  same(s, t) = false
+         act a: Bool
+         equal claim(x: Nat): {claim}"
+    );
+    piped(&["check", "-", "--json"], text).json()["claims"][0]["verdict"].clone()
+}
+
+#[test]
+fn a_rule_for_naturals_waits_for_the_sign_of_a_term_that_a_rule_makes() {
+    assert_eq!(verdict_on_rules("a(before(x)) = a(true)"), "fails");
+    assert_eq!(verdict_on_rules("a(built(x)) = a(true)"), "fails");
+    assert_eq!(verdict_on_rules("a(after(x)) = a(true)"), "holds");
+    assert_eq!(verdict_on_rules("a(spared(3) == -5) = a(true)"), "holds");
+}
+
+#[test]
+fn a_later_rule_does_not_catch_a_term_with_an_unknown_number_inside() {
+    assert_eq!(verdict_on_rules("a(is_nil(make(k))) = a(false) when k == 1"), "unknown");
+    assert_eq!(verdict_on_rules("a(same(c(k), c(1))) = a(false) when k == 1"), "unknown");
+    assert_eq!(verdict_on_rules("a(same(c(k), nil)) = a(false)"), "holds");
+}
+
+#[test]
+fn a_constructor_with_a_negative_natural_may_be_compared_but_not_stored_or_shown() {
+    let compared = "proc P(n: Nat, q: List) = a(n) . P(1 - n, cons(n, nil)) <| q != cons(n - 2, nil) |> delta
+                    init P(0, nil)";
+    assert_eq!(with_lists(compared), ["a(0)", "a(0)", "a(1)"]);
+    for behaviour in [
+        "proc P(n: Nat, q: List) = put(q) . P(0, cons(n, cons(n - 1, nil))) init P(1, nil)",
+        "init sum(l: List, put(l) <| l == cons(-1, nil) |> delta)",
+    ] {
+        let outcome = piped(&["explore", "-"], format!("{LISTS} {behaviour}")).expect_code(2);
+        assert!(outcome.stderr.contains("`cons(-1, nil)` has a negative argument"), "{outcome}");
+    }
+}
+
 #[test]
 fn a_stuck_constant_is_not_taken_for_a_further_one() {
     let text = "sort D = d1 | d2 map f: D -> D known: D -> Bool var x: D
