@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
+use indexmap::IndexSet;
+
 use super::solver::LOGARITHM_BITS;
 use super::{Constants, Fact, Linear, Node, Obligation, Operator, Prover, Sort, Term, Var};
 use crate::number::{Polynomial, Rate, Rational, Scalar, Signs};
@@ -47,7 +49,7 @@ enum Symbol {
 struct Writer {
     names: BTreeMap<Symbol, String>,
     taken: BTreeSet<String>,
-    declarations: Vec<String>,
+    declarations: IndexSet<String>,
 }
 
 impl Writer {
@@ -65,7 +67,9 @@ impl Writer {
             }
             name = format!("{base}.{copy}");
         }
-        if !name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '.')) {
+        let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '.'));
+        if !is_plain {
             name = format!("|{name}|");
         }
         self.names.insert(symbol, name.clone());
@@ -85,12 +89,12 @@ impl Writer {
         };
         let (name, is_new) = self.name(Symbol::Sort(sort.clone()), wanted);
         if is_new && constants.is_empty() {
-            self.declarations.push(format!("(declare-sort {name} 0)"));
+            self.declarations.insert(format!("(declare-sort {name} 0)"));
         } else if is_new {
             let constants =
                 (0..).zip(constants).map(|(at, own)| self.name(Symbol::Constant(sort.clone(), at), own).0);
             let constants: Vec<String> = constants.map(|constant| format!("({constant})")).collect();
-            self.declarations.push(format!("(declare-datatypes (({name} 0)) (({})))", constants.join(" ")));
+            self.declarations.insert(format!("(declare-datatypes (({name} 0)) (({})))", constants.join(" ")));
         }
         name
     }
@@ -106,14 +110,12 @@ impl Writer {
         }
     }
 
-    /// What the sort of a variable says beyond its SMT-LIB sort.
-    fn range(&mut self, var: &Var, name: &str) -> Option<String> {
-        match var.sort() {
+    /// What `sort` says of the term written `name`, beyond its SMT-LIB sort.
+    fn range(&mut self, sort: &Sort, name: &str) -> Option<String> {
+        match sort {
             Sort::Nat => Some(format!("(>= {name} 0)")),
             Sort::Time => Some(format!("(>= {name} 0.0)")),
-            sort @ Sort::Finite(enumeration)
-                if matches!(enumeration.constants, Constants::Numbered { .. }) =>
-            {
+            Sort::Finite(enumeration) if matches!(enumeration.constants, Constants::Numbered { .. }) => {
                 Some(format!(
                     "(<= {} {name} {})",
                     self.constant(sort, 0),
@@ -127,8 +129,8 @@ impl Writer {
     fn variable(&mut self, var: &Var) -> String {
         let (name, is_new) = self.name(Symbol::Var(var.clone()), var.name());
         if is_new {
-            let (sort, range) = (self.sort(var.sort()), self.range(var, &name));
-            self.declarations.push(format!("(declare-const {name} {sort})"));
+            let (sort, range) = (self.sort(var.sort()), self.range(var.sort(), &name));
+            self.declarations.insert(format!("(declare-const {name} {sort})"));
             self.declarations.extend(range.map(|range| format!("(assert {range})")));
         }
         name
@@ -137,7 +139,7 @@ impl Writer {
     fn rate(&mut self, rate: &Rate) -> String {
         let (name, is_new) = self.name(Symbol::Rate, &rate.name);
         if is_new {
-            self.declarations.push(format!("(declare-const {name} Real)"));
+            self.declarations.insert(format!("(declare-const {name} Real)"));
             for (end, relation) in [(&rate.low, ">"), (&rate.high, "<")] {
                 self.declarations.extend(end.as_ref().map(|end| {
                     format!(
@@ -161,7 +163,7 @@ impl Writer {
         for var in vars {
             let name = self.variable(var);
             binders.push(format!("({name} {})", self.sort(var.sort())));
-            parts.extend(self.range(var, &name));
+            parts.extend(self.range(var.sort(), &name));
         }
         parts.push(inside);
         format!(
@@ -231,9 +233,10 @@ impl Writer {
         let parts: Vec<String> =
             arguments.iter().enumerate().map(|(at, part)| self.coerced(part, is_whole(at))).collect();
         let head = match operator {
-            Operator::Min => return format!("(ite (<= {0} {1}) {0} {1})", parts[0], parts[1]),
-            Operator::Max => return format!("(ite (>= {0} {1}) {0} {1})", parts[0], parts[1]),
-            Operator::Abs => return format!("(ite (>= {0} (- {0})) {0} (- {0}))", parts[0]),
+            // An operand that is written twice would double the text at each level.
+            Operator::Min => return format!("(let ((a {}) (b {})) (ite (<= a b) a b))", parts[0], parts[1]),
+            Operator::Max => return format!("(let ((a {}) (b {})) (ite (>= a b) a b))", parts[0], parts[1]),
+            Operator::Abs => return format!("(let ((a {})) (ite (>= a (- a)) a (- a)))", parts[0]),
             Operator::If => "ite".to_owned(),
             Operator::Product => "*".to_owned(),
             Operator::Quotient => "/".to_owned(),
@@ -251,12 +254,17 @@ impl Writer {
                     let bounds =
                         format!("(assert (<= {} {name} {}))", number(&low, false), number(&high, false));
                     self.declarations
-                        .push(format!("{bounds} ; trusted, as are closed-form solutions of flows"));
+                        .insert(format!("{bounds} ; trusted, as are closed-form solutions of flows"));
                 }
                 name
             }
         };
-        if parts.is_empty() { head } else { format!("({head} {})", parts.join(" ")) }
+        let text = if parts.is_empty() { head } else { format!("({head} {})", parts.join(" ")) };
+        if let Operator::Function(function) = operator {
+            let range = self.range(&function.result, &text);
+            self.declarations.extend(range.map(|range| format!("(assert {range})")));
+        }
+        text
     }
 
     fn function(
@@ -270,7 +278,7 @@ impl Writer {
         if is_new {
             let arguments: Vec<String> = arguments.iter().map(|sort| self.sort(sort)).collect();
             let result = self.sort(result);
-            self.declarations.push(format!("(declare-fun {name} ({}) {result})", arguments.join(" ")));
+            self.declarations.insert(format!("(declare-fun {name} ({}) {result})", arguments.join(" ")));
         }
         (name, is_new)
     }

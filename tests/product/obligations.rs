@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::process::Command;
 
-use crate::run::{Outcome, files, read, tmcrl};
+use crate::run::{Outcome, files, piped, read, tmcrl};
 use crate::shipped;
 
 #[test]
@@ -19,6 +19,16 @@ fn a_second_run_replaces_its_own_files_only() {
     assert!(write("specs/bottle.tmcrl").len() > few.len());
     assert_eq!(write("specs/motion.tmcrl"), few);
     assert_eq!(read(&foreign), "(check-sat)");
+}
+
+#[test]
+fn a_script_says_that_a_natural_function_is_not_negative() {
+    let text = "map f: Int -> Nat param z, w: Int act a
+                proc P = a . P <| w > 0 && f(z) + w < 0 |> delta init P";
+    let folder = tempfile::tempdir().unwrap();
+    piped(&["linearise", "-", "--obligations", folder.path().to_str().unwrap()], text).expect_code(0);
+    let script = String::from_iter(files(&folder, "smt2").iter().map(read));
+    assert!(script.contains("(assert (>= (f z) 0))"), "{script}");
 }
 
 /// Each distinct script that the specifications in `specs/` give rise to, with where it came from.
