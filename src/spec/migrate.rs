@@ -28,8 +28,21 @@ pub fn migrate(spec: &Spec) -> Result<String, Diagnostic> {
     let mut migration =
         Migration { words: words.collect(), built_in: built_in.collect(), renamed: IndexMap::new() };
     let used: FxHashSet<Span> = spec.rules.iter().map(|rule| rule.left.span).collect();
-    let mut sections = spec.syntax.clone();
-    sections.retain_mut(|section| migration.section(section, &used));
+    // From this position on, `var` sections wait for their rules.
+    let (mut sections, mut waiting) = (Vec::new(), 0);
+    for mut section in spec.syntax.iter().cloned() {
+        let are_rules = matches!(section, Section::Rules(_));
+        if migration.section(&mut section, &used) {
+            sections.push(section);
+        } else if are_rules {
+            // Its variables would pass to the next rules, and hide constants there.
+            let since = sections.split_off(waiting).into_iter();
+            sections.extend(since.filter(|own| !matches!(own, Section::Variables(_))));
+        }
+        if are_rules {
+            waiting = sections.len();
+        }
+    }
     let notes = migration.renamed.iter().map(|(old, new)| format!("% `{old}` is now `{new}`.\n"));
     let gap = if migration.renamed.is_empty() { "" } else { "\n" };
     Ok(notes.collect::<String>() + gap + &print::sections(&sections))

@@ -158,6 +158,15 @@ fn conversion_keeps_the_behaviour() {
 }
 
 #[test]
+fn conversion_drops_the_variables_of_rules_that_it_drops() {
+    let text = format!(
+        "{BOOL} sort D func x, y: -> D map f: D -> D var x: D rew x = y rew f(x) = y f(y) = x act a: D init a(f(y))"
+    );
+    let modern = load(&text).convert(Format::Tmcrl).unwrap();
+    assert!(piped(&["linearise", "-"], &modern).expect_code(0).stdout.contains("a(x)"), "{modern}");
+}
+
+#[test]
 fn queries_use_the_declared_names() {
     for (query, code) in [
         ("E<> after(deliver(pong))", 0),
