@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashSet;
+
 use super::load::head;
 use crate::spec::{Dialect, Expr, ExprKind, FunctionId, Rule, Sort, SortId, Spec, Table};
 
 /// The constants of each such sort. A sort is none if its rules treat a map as a further
 /// constructor, or if the old toolset would tell its stuck terms from its constants.
 pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
-    let mut open = Vec::new();
+    let mut open = FxHashSet::default();
     for pattern in spec.rules.iter().flat_map(|rule| &rule.left.arguments) {
         pattern.visit(&mut |part| {
             let is_map = head(part).is_some_and(|id| !spec.functions[id].is_constructor);
@@ -18,7 +20,7 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
     if spec.dialect == Dialect::Classic {
         let mut rules = BTreeMap::<_, Vec<&Rule>>::new();
         spec.rules.iter().for_each(|rule| rules.entry(head(&rule.left)).or_default().push(rule));
-        let caught = Vec::from_iter(rules.values().flat_map(|own| caught_by_default(own)));
+        let caught = FxHashSet::from_iter(rules.values().flat_map(|own| caught_by_default(own)));
         let maps = spec.functions.iter().filter(|(_, own)| !own.is_constructor);
         let may_show =
             maps.filter(|(id, own)| !rules.contains_key(&Some(*id)) || caught.contains(&own.result));
@@ -31,7 +33,7 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
 
 /// The sorts at which a rule of one function has a variable for what an earlier one looks at.
 fn caught_by_default(rules: &[&Rule]) -> Vec<Sort> {
-    let (mut inspected, mut caught) = (Vec::new(), Vec::new());
+    let (mut inspected, mut caught) = (FxHashSet::default(), Vec::new());
     for rule in rules {
         let mut parts = Vec::<&Expr>::new();
         rule.left.arguments.iter().for_each(|pattern| pattern.visit(&mut |part| parts.push(part)));
@@ -40,7 +42,6 @@ fn caught_by_default(rules: &[&Rule]) -> Vec<Sort> {
             parts.iter().partition(|part| matches!(part.kind, ExprKind::Local(_)) && is_alone(part));
         caught.extend(any.iter().map(|part| part.sort).filter(|sort| inspected.contains(sort)));
         inspected.extend(others.iter().map(|part| part.sort));
-        inspected.dedup();
     }
     caught
 }

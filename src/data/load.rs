@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Data;
 use super::built_in::BuiltIn;
 use super::convert::symbol_of;
@@ -104,7 +106,8 @@ impl Loader<'_> {
                 && matches!(own.domain[..], [a @ spec::Sort::Data(_), b] if a == b)
         };
         let rewritten = spec.rules.iter().filter_map(|rule| head(&rule.left)).map(|id| &spec.functions[id]);
-        let mut unfree = Vec::from_iter(rewritten.filter(|own| own.is_constructor).map(|own| own.result));
+        let mut unfree =
+            FxHashSet::from_iter(rewritten.filter(|own| own.is_constructor).map(|own| own.result));
         unfree.extend(spec.functions.values().filter(|own| is_equality(own)).map(|own| own.domain[0]));
         for (id, declared) in spec.functions.iter() {
             if let Some(constant) = self.constant(id) {

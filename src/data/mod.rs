@@ -205,7 +205,7 @@ impl Evaluator for Data {
 
     fn few_values(&self, sort: &Sort) -> Option<Vec<Term>> {
         let mut machine = self.machine.try_borrow_mut().ok()?;
-        machine.count_of(sort, &mut Vec::new()).filter(|count| *count <= FEW_VALUES)?;
+        machine.count_of(sort).filter(|count| *count <= FEW_VALUES)?;
         let unknown = machine.terms.unknown(0, sort);
         let values = machine.solutions(TermId::TRUE, &[unknown], 1).ok()?;
         Some(values.into_iter().map(|own| machine.export(own[0])).collect())

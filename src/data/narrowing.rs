@@ -109,7 +109,7 @@ impl Machine {
         }
         for &unknown in open {
             let sort = self.sort_of_unknown(unknown);
-            if condition == TermId::TRUE && self.count_of(&sort, &mut Vec::new()).is_none() {
+            if condition == TermId::TRUE && self.count_of(&sort).is_none() {
                 return Err(Cause::Infinite(unknown));
             }
             let choices = match &sort {
@@ -199,21 +199,29 @@ impl Machine {
     }
 
     /// How many terms the constructors of a sort make, unless that is infinite.
-    pub fn count_of(&self, sort: &Sort, around: &mut Vec<Sort>) -> Option<usize> {
-        if !sort.is_opaque() || around.contains(sort) {
-            return sort.is_finite().then(|| sort.values().len());
+    pub fn count_of(&self, sort: &Sort) -> Option<usize> {
+        self.count_with(sort, &mut FxHashMap::default())
+    }
+
+    fn count_with(&self, sort: &Sort, counts: &mut FxHashMap<Sort, Option<usize>>) -> Option<usize> {
+        match (sort, counts.get(sort)) {
+            (Sort::Bool, _) => return Some(2),
+            (Sort::Finite(enumeration), _) => return Some(enumeration.size as usize),
+            (_, Some(&known)) => return known,
+            _ if sort.is_numeric() => return None,
+            _ => {}
         }
-        around.push(sort.clone());
-        let (mut counts, mut total) = (FxHashMap::default(), 0usize);
+        // A sort that is met again while it is being counted is recursive.
+        counts.insert(sort.clone(), None);
+        let mut total = 0usize;
         for &constructor in self.constructors.get(sort).into_iter().flatten() {
             let mut product = 1usize;
             for own in &self.symbols[constructor].function()?.arguments {
-                product = product
-                    .saturating_mul((*counts.entry(own).or_insert_with(|| self.count_of(own, around)))?);
+                product = product.saturating_mul(self.count_with(own, counts)?);
             }
             total = total.saturating_add(product);
         }
-        around.pop();
+        counts.insert(sort.clone(), Some(total));
         Some(total)
     }
 }

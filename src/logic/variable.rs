@@ -19,11 +19,27 @@ pub enum Sort {
     Opaque(Rc<str>),
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Enumeration {
     pub name: String,
     pub size: u32,
     pub constants: Constants,
+}
+
+/// Two constants of one sort are compared without going through the names of them all.
+impl Ord for Enumeration {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if std::ptr::eq(self, other) {
+            return Ordering::Equal;
+        }
+        (&self.name, self.size, &self.constants).cmp(&(&other.name, other.size, &other.constants))
+    }
+}
+
+impl PartialOrd for Enumeration {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// Without the constants: each of them, as a term, would otherwise hash the names of them all.

@@ -1,5 +1,6 @@
 //! Which recursion the equations have, and which of it can be linearised.
 
+use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -27,30 +28,33 @@ struct Position {
 pub struct Recursion {
     /// False only for processes that certainly never terminate.
     terminates: Table<ProcessId, bool>,
+    is_recursive: Table<ProcessId, bool>,
     sites: Vec<Site>,
 }
 
 impl Recursion {
     pub fn of(spec: &Spec) -> Self {
-        let mut recursion = Self { terminates: spec.processes.map(|_| false), sites: Vec::new() };
+        let none = spec.processes.map(|_| false);
+        let mut recursion = Self { terminates: none.clone(), is_recursive: none, sites: Vec::new() };
         let mut callers = spec.processes.map(|_| Vec::new());
         for (caller, equation) in spec.processes.iter() {
-            equation.body.visit(&mut |process| {
-                if let ProcessKind::Call(callee, _) = process.kind {
-                    callers[callee].push(caller);
-                }
-            });
+            equation.body.callees().into_iter().for_each(|callee| callers[callee].push(caller));
         }
-        let mut pending: Vec<ProcessId> = spec.processes.ids().collect();
-        while let Some(id) = pending.pop() {
-            if !recursion.terminates[id] && recursion.may_terminate(&spec.processes[id].body) {
-                recursion.terminates[id] = true;
-                pending.append(&mut callers[id]);
+        // In rounds, so that a long body is not read again for each process that it calls.
+        let mut due: IndexSet<ProcessId> = spec.processes.ids().collect();
+        while !due.is_empty() {
+            for id in std::mem::take(&mut due) {
+                if !recursion.terminates[id] && recursion.may_terminate(&spec.processes[id].body) {
+                    recursion.terminates[id] = true;
+                    due.extend(&callers[id]);
+                }
             }
         }
         for (caller, equation) in spec.processes.iter() {
             recursion.collect(caller, &equation.body, Position::default());
         }
+        let cyclic = Vec::from_iter(recursion.cyclic_sites(|_| true).iter().map(|(site, _)| site.caller));
+        cyclic.into_iter().for_each(|caller| recursion.is_recursive[caller] = true);
         recursion
     }
 
@@ -97,7 +101,7 @@ impl Recursion {
         }
     }
 
-    /// The sites on cycles of calls that all pass `follow`.
+    /// The sites on cycles of calls that all pass `follow`, each with a number for its component.
     fn cyclic_sites(&self, follow: impl Fn(&Position) -> bool) -> Vec<(&Site, usize)> {
         let sites: Vec<&Site> = self.sites.iter().filter(|site| follow(&site.position)).collect();
         let component = components(
@@ -111,13 +115,8 @@ impl Recursion {
 
     /// The processes that `root` can come to call.
     fn called_from(&self, root: &Process) -> Table<ProcessId, bool> {
-        let (mut callees, mut pending) = (self.terminates.map(|_| Vec::new()), Vec::new());
+        let (mut callees, mut pending) = (self.terminates.map(|_| Vec::new()), root.callees());
         self.sites.iter().for_each(|site| callees[site.caller].push(site.callee));
-        root.visit(&mut |process| {
-            if let ProcessKind::Call(id, _) = process.kind {
-                pending.push(id);
-            }
-        });
         let mut called = self.terminates.map(|_| false);
         while let Some(id) = pending.pop() {
             called[id] = true;
@@ -158,7 +157,7 @@ impl Recursion {
     }
 
     pub fn is_recursive(&self, process: ProcessId) -> bool {
-        self.cyclic_sites(|_| true).iter().any(|(site, _)| site.caller == process)
+        self.is_recursive[process]
     }
 
     /// The processes that can be called again while they have work pending, which needs a stack.

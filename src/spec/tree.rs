@@ -46,7 +46,7 @@ pub struct Spec {
     pub events: Vec<Action>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Bool,
     Nat,
@@ -249,23 +249,6 @@ pub enum Relabelling {
     Rename(Vec<(ActionId, ActionId)>),
 }
 
-impl Spec {
-    /// The processes that `init` calls, directly or not, the nearest first.
-    pub fn reachable_from(&self, init: &Process) -> Vec<ProcessId> {
-        let (mut found, mut body) = (IndexSet::new(), init);
-        for next in 0.. {
-            body.visit(&mut |process| {
-                if let ProcessKind::Call(id, _) = process.kind {
-                    found.insert(id);
-                }
-            });
-            let Some(&id) = found.get_index(next) else { break };
-            body = &self.processes[id].body;
-        }
-        found.into_iter().collect()
-    }
-}
-
 impl Process {
     pub fn parts(&self) -> &[Self] {
         use ProcessKind::*;
@@ -298,6 +281,17 @@ impl Process {
         self.parts().iter().for_each(|part| part.visit(visitor));
     }
 
+    /// The process of each call in it, from left to right.
+    pub(super) fn callees(&self) -> Vec<ProcessId> {
+        let mut callees = Vec::new();
+        self.visit(&mut |process| {
+            if let ProcessKind::Call(id, _) = process.kind {
+                callees.push(id);
+            }
+        });
+        callees
+    }
+
     pub fn visit_data<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
         self.visit(&mut |process| process.data().iter().for_each(|expr| expr.visit(visitor)));
     }
@@ -311,6 +305,16 @@ impl Spec {
     ) -> Self {
         let events = events.into_iter().map(|name| Action { name, domain: Vec::new() }).collect();
         Self { observables, events, ..Self::default() }
+    }
+
+    /// The processes that `init` calls, directly or not, the nearest first.
+    pub fn reachable_from(&self, init: &Process) -> Vec<ProcessId> {
+        let mut found: IndexSet<ProcessId> = init.callees().into_iter().collect();
+        for next in 0.. {
+            let Some(&id) = found.get_index(next) else { break };
+            found.extend(self.processes[id].body.callees());
+        }
+        found.into_iter().collect()
     }
 
     pub fn sort_name(&self, sort: Sort) -> &str {

@@ -26,6 +26,12 @@ fn a_sequence_of_10000_actions() {
 }
 
 #[test]
+fn ten_thousand_declarations_of_actions() {
+    let declared = String::from_iter((0..10_000).map(|n| format!("a{n}: Nat ")));
+    assert_eq!(actions(&format!("act {declared} init a0(1)")), 1);
+}
+
+#[test]
 fn brackets() {
     assert_eq!(actions(&bracketed(1_000)), 1);
     refused("brackets", &bracketed(1_001), 2);

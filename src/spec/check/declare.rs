@@ -30,15 +30,16 @@ impl Checker {
             }
         }
         constructors.extend(self.spec.sorts.values().flat_map(|sort| sort.constants.iter().flatten()));
-        constructors.iter().for_each(|&id| self.spec.functions[id].is_constructor = true);
-        for id in self.spec.sorts.ids() {
-            let own: Vec<FunctionId> = constructors
-                .iter()
-                .copied()
-                .filter(|&f| self.spec.functions[f].result == Sort::Data(id))
-                .collect();
+        let mut by_sort = self.spec.sorts.map(|_| Vec::new());
+        for id in constructors {
+            self.spec.functions[id].is_constructor = true;
+            if let Sort::Data(sort) = self.spec.functions[id].result {
+                by_sort[sort].push(id);
+            }
+        }
+        for (id, own) in by_sort.iter() {
             if !own.is_empty() && own.iter().all(|&f| self.spec.functions[f].domain.is_empty()) {
-                self.spec.sorts[id].constants = Some(own);
+                self.spec.sorts[id].constants = Some(own.clone());
             }
         }
         self.refuse_empty_sorts();
