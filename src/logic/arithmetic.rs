@@ -88,9 +88,7 @@ impl Term {
     /// A whole number as `divisor * multiples + rest`, if `divisor` divides some of its coefficients.
     fn split_multiples(&self, divisor: &Self) -> Option<(Self, Self)> {
         let inverse = Scalar::from(divisor.as_rational().filter(|own| !own.is_zero())?.inverse());
-        let whole = |factor: &Scalar| {
-            Some(factor * &inverse).filter(|own| own.as_rational().is_some_and(Rational::is_integer))
-        };
+        let whole = |factor: &Scalar| Some(factor * &inverse).filter(Scalar::is_integer);
         let multiples = Linear::of(self).map_scalars(|factor| whole(factor).unwrap_or(Scalar::ZERO));
         let multiples = Some(multiples.with_offset(Scalar::ZERO).into_term()).filter(|own| !own.is_zero())?;
         let rest = self.minus(&multiples.times(divisor));

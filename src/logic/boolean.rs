@@ -75,10 +75,15 @@ impl Term {
         }
     }
 
-    /// Whether this condition only tests terms of finite sorts.
+    /// Whether this condition compares no numbers.
     pub fn is_control(&self) -> bool {
         self.literals().iter().all(|literal| !matches!(literal.node(), Node::Compare(..)))
     }
+}
+
+/// The conjunction of all but the one at that position.
+pub(super) fn without(conjuncts: &[Term], at: usize) -> Term {
+    Term::all(conjuncts[..at].iter().chain(&conjuncts[at + 1..]).cloned())
 }
 
 /// Builds the connective whose unit is `unit`.

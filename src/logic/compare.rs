@@ -88,6 +88,7 @@ impl Term {
     }
 }
 
+/// The number of linear forms that splitting on its `if`, `min`, `max` and `abs` gives.
 fn cases(term: &Term) -> u32 {
     match term.node() {
         Node::Linear(sum) => cases_of_sum(sum),

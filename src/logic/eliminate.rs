@@ -1,81 +1,22 @@
 //! Elimination of existential quantifiers.
 
-use std::cmp::Ordering;
-
+use super::boolean::without;
+use super::integer_bounds::{constant_range, integer_shadow, period};
 use super::real_bounds::{fourier_motzkin, virtual_substitution};
-use super::{Fact, Linear, Node, Obstacle, Operator, Outcome, Prover, Sort, Substitution, Term, Var};
-use crate::number::{Rational, Signs};
+use super::{Fact, Node, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, solve_for};
+use crate::number::Signs;
 
 /// Disjunctions are multiplied out up to this many cases for a real, where there is another way.
 const FEW_CASES: usize = 16;
 const MOST_CASES: usize = 256;
-/// An integer with constant bounds is tried value by value up to this many.
-const MOST_VALUES: i64 = 64;
-/// One under `div` or `mod` is tried remainder by remainder up to this many.
+/// An integer under `div` or `mod` is tried remainder by remainder up to this many.
 const MOST_REMAINDERS: i64 = 12;
+/// Pairs of literals, when a real is eliminated from a condition with the rate.
 const MOST_MEETINGS: u64 = 2_500;
 const WORK_PER_MEETING: u64 = 20;
 const LARGEST_RESULT: u32 = 50_000;
 /// Conjunctions longer than this lose their redundant members between eliminations.
 const CROWDED: usize = 24;
-
-/// The value that an equation among the conjuncts of `condition` gives to `var`, and what that
-/// value must satisfy to be of the variable's sort.
-pub fn solve_for(var: &Var, condition: &Term) -> Option<(Term, Term)> {
-    let own = var.term();
-    let solutions = condition.conjuncts().iter().filter(|part| part.mentions(var)).filter_map(|part| {
-        let (value, proviso) = match (part.node(), var.sort()) {
-            (Node::Var(_), _) => (Term::truth(true), None),
-            (Node::Not(inner), _) if *inner == own => (Term::truth(false), None),
-            (Node::Or(cases), Sort::Bool) if cases.len() == 2 => (equivalent(var, part)?, None),
-            (Node::Member(term, values), Sort::Finite(sort)) if *term == own && values.count() == 1 => {
-                (Term::constant(sort, values.iter().next()?), None)
-            }
-            (Node::Equal(a, b), _) if *a == own || *b == own => (if *a == own { b } else { a }.clone(), None),
-            (Node::Compare(sum, Signs::AT_MOST), sort)
-                if sort.is_nonnegative() && *sum == Linear::of(&own) =>
-            {
-                (Term::zero(), None)
-            }
-            (Node::Compare(sum, Signs::EQUAL), sort) => {
-                let (factor, rest) = sum.split_off(&own)?;
-                let value = rest.scaled(&-&factor.checked_inverse()?).into_term();
-                if !sort.is_integer() || value.is_integer() {
-                    (value, None)
-                } else if sum.is_integer() {
-                    let (dividend, divisor) = signed_quotient(&rest, factor.as_rational()?);
-                    (dividend.div_euclid(&divisor), Some(dividend.modulo(&divisor).equals(&Term::zero())))
-                } else {
-                    return None;
-                }
-            }
-            _ => return None,
-        };
-        (!value.mentions(var)).then_some((value, proviso))
-    });
-    // The negation of an equation between truth values is two conjuncts.
-    let unequal = || {
-        let own = || Term::all(condition.conjuncts().iter().filter(|part| part.mentions(var)).cloned());
-        Some((equivalent(var, &(*var.sort() == Sort::Bool).then(own)?)?, None))
-    };
-    let (value, proviso) =
-        solutions.min_by_key(|(value, proviso)| (proviso.is_some(), value.size())).or_else(unequal)?;
-    let proviso = Term::all(proviso.into_iter().chain([var.sort().admits(&value)]));
-    Some((value, proviso))
-}
-
-/// The `e` for which `condition` says `var == e` of a Boolean variable.
-fn equivalent(var: &Var, condition: &Term) -> Option<Term> {
-    let [if_true, if_false] =
-        [true, false].map(|value| Substitution::single(var, Term::truth(value)).apply(condition));
-    (if_true.not() == if_false).then_some(if_true)
-}
-
-/// `-rest / factor` as a dividend and a positive divisor.
-fn signed_quotient(rest: &Linear, factor: &Rational) -> (Term, Term) {
-    let rest = rest.clone().into_term();
-    (if factor.sign().is_gt() { rest.negated() } else { rest }, Term::number(factor.abs()))
-}
 
 impl Prover {
     /// A condition without `vars` that holds exactly where some values of them satisfy `body`.
@@ -239,40 +180,6 @@ impl Prover {
         let cases = linear.iter().map(|case| self.eliminate(var, case, &[]));
         body.hides(var).then(|| any_of(cases).ok()).flatten()
     }
-
-    /// Conjunctions of literals that together hold exactly where `condition` does, without those
-    /// proved empty; `None` if there are more than `most`.
-    pub fn cubes(&self, condition: &Term, most: usize) -> Option<Vec<Term>> {
-        let (mut cubes, mut pending) = (Vec::new(), vec![condition.clone()]);
-        while let Some(current) = pending.pop() {
-            if self.refutes(&current) {
-                continue;
-            }
-            if self.is_overdue() {
-                return None;
-            }
-            let parts = current.conjuncts();
-            let Some(at) = parts.iter().position(|part| !part.is_literal()) else {
-                if !cubes.iter().any(|cube| self.entails(&current, cube)) {
-                    cubes.push(current);
-                }
-                if cubes.len() > most {
-                    return None;
-                }
-                continue;
-            };
-            let rest = without(parts, at);
-            // What the cubes so far cover needs no further splitting.
-            if cubes.is_empty() || !self.entails(&current, &Term::any(cubes.iter().cloned())) {
-                if self.entails(&rest, &parts[at]) {
-                    pending.push(rest);
-                } else {
-                    pending.extend(parts[at].disjuncts().iter().rev().map(|case| rest.and(case)));
-                }
-            }
-        }
-        Some(cubes)
-    }
 }
 
 /// The disjunction of the cases, which one that is true decides whatever the obstacles in others.
@@ -285,20 +192,6 @@ fn any_of(cases: impl Iterator<Item = Result<Term, Obstacle>>) -> Result<Term, O
         results.push(case);
     }
     results.into_iter().collect::<Result<Vec<_>, _>>().map(Term::any)
-}
-
-/// A number of remainders to split an integer on, after which some `div` or `mod` no longer hides it.
-fn period(var: &Var, body: &Term) -> Option<i64> {
-    let divisor = |term: &Term| {
-        let Node::Apply(Operator::Div | Operator::Mod, parts) = term.node() else { return None };
-        let is_innermost = parts[0].mentions(var) && !parts[0].hides(var);
-        parts[1].as_rational()?.abs().to_i64().filter(|divisor| is_innermost && *divisor > 1)
-    };
-    divisor(body.find(&|term| divisor(term).is_some())?).filter(|_| var.sort().is_integer())
-}
-
-pub(super) fn without(conjuncts: &[Term], at: usize) -> Term {
-    Term::all(conjuncts[..at].iter().chain(&conjuncts[at + 1..]).cloned())
 }
 
 fn count_cases(condition: &Term, var: &Var) -> usize {
@@ -328,51 +221,4 @@ fn distribute(body: &Term, var: &Var) -> Option<Vec<Term>> {
         };
         Some(cases.iter().map(|case| without(parts, at).and(case)).collect())
     })
-}
-
-/// The least and the greatest whole values that each inequality on `var` allows, or `None` for
-/// one that is not over the integers.
-fn integer_bounds(var: &Var, body: &Term) -> [Vec<Option<Term>>; 2] {
-    let mut lower = Vec::from_iter(var.sort().is_nonnegative().then(|| Some(Term::zero())));
-    let mut upper = Vec::new();
-    for part in body.conjuncts() {
-        let bound = || {
-            let Node::Compare(sum, signs) = part.node() else { return None };
-            let (factor, rest) = sum.split_off(&var.term()).filter(|_| !part.hides(var))?;
-            let signs = signs.times(factor.as_rational()?.sign());
-            let (dividend, divisor) = signed_quotient(&rest, factor.as_rational()?);
-            let one = Term::number(1);
-            let limit = match signs {
-                Signs::AT_MOST => dividend.div_euclid(&divisor),
-                Signs::LESS => dividend.minus(&one).div_euclid(&divisor),
-                Signs::AT_LEAST => dividend.minus(&one).div_euclid(&divisor).plus(&one),
-                Signs::GREATER => dividend.div_euclid(&divisor).plus(&one),
-                _ => return None,
-            };
-            Some((signs.has(Ordering::Greater), sum.is_integer().then_some(limit)))
-        };
-        match bound() {
-            Some((true, limit)) => lower.push(limit),
-            Some((false, limit)) => upper.push(limit),
-            None => [&mut lower, &mut upper].into_iter().for_each(|side| side.push(None)),
-        }
-    }
-    [lower, upper]
-}
-
-fn integer_shadow(var: &Var, body: &Term) -> Option<Term> {
-    let [lower, upper] = integer_bounds(var, body);
-    let pairs = lower
-        .iter()
-        .flat_map(|low| upper.iter().map(move |high| Some(low.as_ref()?.at_most(high.as_ref()?))));
-    pairs.collect::<Option<Vec<_>>>().map(Term::all)
-}
-
-fn constant_range(var: &Var, body: &Term) -> Option<Vec<Term>> {
-    let [lower, upper] = integer_bounds(var, body).map(|side| {
-        side.iter().filter_map(|limit| limit.as_ref()?.as_rational()?.to_i64()).collect::<Vec<_>>()
-    });
-    let (low, high) = (lower.into_iter().max()?, upper.into_iter().min()?);
-    (var.sort().is_integer() && high.checked_sub(low)? < MOST_VALUES)
-        .then(|| (low..=high).map(Term::number).collect())
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::{Node, Term};
-use crate::number::{Polynomial, Rate, Rational, Scalar};
+use crate::number::{Polynomial, Rate, Scalar};
 
 /// The terms are variables and applications, in order, each with a coefficient that is not zero.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,11 +81,11 @@ impl Linear {
 
     /// Whether the sum is whole apart from its constant.
     pub fn has_integer_terms(&self) -> bool {
-        self.terms.iter().all(|(term, factor)| is_whole(factor) && term.is_integer())
+        self.terms.iter().all(|(term, factor)| factor.is_integer() && term.is_integer())
     }
 
     pub fn is_integer(&self) -> bool {
-        is_whole(&self.constant) && self.has_integer_terms()
+        self.constant.is_integer() && self.has_integer_terms()
     }
 
     pub fn scaled(&self, factor: &Scalar) -> Self {
@@ -104,10 +104,6 @@ impl Linear {
             constant: &self.constant + &(&other.constant * factor),
         }
     }
-}
-
-fn is_whole(scalar: &Scalar) -> bool {
-    scalar.as_rational().is_some_and(Rational::is_integer)
 }
 
 /// `left + factor * right` for vectors that are sorted by key and hold no zero.

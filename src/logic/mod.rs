@@ -4,10 +4,13 @@
 mod arithmetic;
 mod boolean;
 mod compare;
+mod cubes;
 mod eliminate;
+mod equations;
+mod examples;
 mod function;
+mod integer_bounds;
 mod linear;
-mod model;
 pub mod polyhedron;
 mod prover;
 mod real_bounds;
@@ -21,7 +24,7 @@ mod tests;
 mod values;
 mod variable;
 
-pub use eliminate::solve_for;
+pub use equations::solve_for;
 pub use function::{Evaluator, Function, Origin, Site};
 pub use linear::Linear;
 pub use prover::{Fact, Obligation, Prover};

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexSet;
 
-use super::eliminate::without;
+use super::boolean::without;
 use super::{Linear, Node, Prover, Term, Var};
 use crate::number::{Scalar, Signs};
 

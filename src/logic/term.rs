@@ -20,6 +20,7 @@ pub type Spell<'a> = &'a mut dyn FnMut(&Term) -> String;
 struct Shared {
     node: Node,
     hash: u64,
+    /// A filter: the bits of all variables in it, and `RATE_MASK` if it has the rate.
     mask: u64,
     size: u32,
 }
@@ -33,6 +34,7 @@ pub enum Node {
     Bool(bool),
     Var(Var),
     Constant(Rc<Enumeration>, u32),
+    /// The term, of an enumeration, has one of the values.
     Member(Term, ValueSet),
     /// Of a Boolean variable, an application or an `Equal`.
     Not(Term),
@@ -57,6 +59,7 @@ pub enum Operator {
     Div,
     Mod,
     Ln,
+    /// A constant: the logarithm of that prime.
     LnOf(Prime),
     Function(Rc<Function>),
 }
@@ -91,10 +94,6 @@ impl Term {
     pub fn truth(value: bool) -> Self {
         thread_local!(static BOTH: [Term; 2] = [false, true].map(|value| Term::new(Node::Bool(value))));
         BOTH.with(|both| both[usize::from(value)].clone())
-    }
-
-    pub fn variable(var: &Var) -> Self {
-        Self::new(Node::Var(var.clone()))
     }
 
     pub fn constant(sort: &Rc<Enumeration>, index: u32) -> Self {

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::atomic::{self, AtomicU64};
 
-use super::{Site, Term};
+use super::{Node, Site, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sort {
@@ -153,7 +153,7 @@ impl Var {
     }
 
     pub fn term(&self) -> Term {
-        Term::variable(self)
+        Term::new(Node::Var(self.clone()))
     }
 
     /// This variable's bit in the filters that let traversals skip terms without it.

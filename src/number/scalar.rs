@@ -178,6 +178,10 @@ impl Scalar {
         self.as_rational().is_some_and(Rational::is_one)
     }
 
+    pub fn is_integer(&self) -> bool {
+        self.as_rational().is_some_and(Rational::is_integer)
+    }
+
     /// The value at a rate where the denominator is not zero.
     pub fn at(&self, rate: &Rational) -> Rational {
         match self {

@@ -95,7 +95,7 @@ impl Encoder {
             _ => self.sum(row),
         };
         let limit = -sum.offset();
-        let whole = self.columns[column.0].integer && limit.as_rational().is_some_and(Rational::is_integer);
+        let whole = self.columns[column.0].integer && limit.is_integer();
         let bound = |side: Side, strict: bool| {
             let inwards = if strict { side.inwards() } else { Scalar::ZERO };
             let value = if whole {
@@ -118,8 +118,8 @@ impl Encoder {
         if let Some(&column) = self.sums.get(&row) {
             return column;
         }
-        let whole = |factor: &Scalar| factor.as_rational().is_some_and(Rational::is_integer);
-        let integer = row.iter().all(|(column, factor)| self.columns[column.0].integer && whole(factor));
+        let integer =
+            row.iter().all(|(column, factor)| self.columns[column.0].integer && factor.is_integer());
         let column = Column(self.columns.len());
         self.columns.push(ColumnInfo { integer, definition: Some(row.clone()) });
         self.sums.insert(row, column);

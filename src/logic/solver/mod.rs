@@ -39,7 +39,7 @@ pub enum Obstacle {
 /// Critical values of the rate visited in one sweep.
 const MOST_POSITIONS: usize = 200;
 
-/// Adds to `steps` those that its searches took.
+/// Adds the steps that its searches take to `steps`.
 pub(super) fn solve(condition: &Term, steps: &mut u64) -> Outcome {
     match condition.node() {
         Node::Bool(true) => Outcome::Sat(Substitution::default()),

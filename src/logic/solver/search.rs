@@ -24,6 +24,7 @@ enum Failure {
     GaveUp,
 }
 
+/// A disjunction that has been asserted.
 struct Pending<'a> {
     cases: &'a [Formula],
     reasons: Reasons,
@@ -38,6 +39,7 @@ pub struct Search<'a> {
     integer_depth: u32,
 }
 
+/// The bit of a level, and a mask that clears it.
 /// Levels past the width of `Reasons` share its last bit, which is then never cleared.
 fn level_bits(level: u32) -> (Reasons, Reasons) {
     let bit = 1 << level.min(Reasons::BITS - 1);
@@ -125,9 +127,7 @@ impl<'a> Search<'a> {
     }
 
     fn make_whole(&mut self, level: u32) -> Result<(), Failure> {
-        let is_whole = |value: &Perturbed| {
-            value.slope.is_zero() && value.exact.as_rational().is_some_and(Rational::is_integer)
-        };
+        let is_whole = |value: &Perturbed| value.slope.is_zero() && value.exact.is_integer();
         let columns = (0..self.problem.columns.len()).map(Column);
         let fractional: Vec<Column> = columns
             .filter(|&c| self.problem.columns[c.0].integer && !is_whole(&self.simplex.value(c)))

@@ -1,0 +1,40 @@
+//! A condition as a disjunction of conjunctions.
+
+use super::boolean::without;
+use super::{Prover, Term};
+
+impl Prover {
+    /// Conjunctions of literals that together hold exactly where `condition` does, without those
+    /// proved empty; `None` if there are more than `most`.
+    pub fn cubes(&self, condition: &Term, most: usize) -> Option<Vec<Term>> {
+        let (mut cubes, mut pending) = (Vec::new(), vec![condition.clone()]);
+        while let Some(current) = pending.pop() {
+            if self.refutes(&current) {
+                continue;
+            }
+            if self.is_overdue() {
+                return None;
+            }
+            let parts = current.conjuncts();
+            let Some(at) = parts.iter().position(|part| !part.is_literal()) else {
+                if !cubes.iter().any(|cube| self.entails(&current, cube)) {
+                    cubes.push(current);
+                }
+                if cubes.len() > most {
+                    return None;
+                }
+                continue;
+            };
+            let rest = without(parts, at);
+            // What the cubes so far cover needs no further splitting.
+            if cubes.is_empty() || !self.entails(&current, &Term::any(cubes.iter().cloned())) {
+                if self.entails(&rest, &parts[at]) {
+                    pending.push(rest);
+                } else {
+                    pending.extend(parts[at].disjuncts().iter().rev().map(|case| rest.and(case)));
+                }
+            }
+        }
+        Some(cubes)
+    }
+}
