@@ -51,7 +51,10 @@ impl Net {
     /// The names that queries may use: the places, then their aliases, and the transitions.
     pub fn spec(&self) -> Spec {
         let actions = self.transitions.values().map(|own| own.action().into_owned());
-        Spec::observing(self.names().map(|(name, _)| observable(name)).collect(), actions)
+        Spec {
+            is_net: true,
+            ..Spec::observing(self.names().map(|(name, _)| observable(name)).collect(), actions)
+        }
     }
 
     fn names(&self) -> impl Iterator<Item = (&str, PlaceId)> {

@@ -1,6 +1,7 @@
 //! Specifications with their names resolved and their sorts checked, and the printing of syntax.
 
 mod check;
+mod cycles;
 pub mod devs;
 mod migrate;
 pub mod print;

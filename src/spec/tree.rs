@@ -44,6 +44,8 @@ pub struct Spec {
     pub observables: Table<ObservableId, Observable>,
     /// What `after` can name in one: its output ports, or its events.
     pub events: Vec<Action>,
+    /// The observables are the places of a net, which also stand for the condition that they are marked.
+    pub is_net: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

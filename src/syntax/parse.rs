@@ -37,7 +37,36 @@ pub enum Dialect {
 
 impl Dialect {
     pub fn parse(self, text: &str, file: FileId) -> Result<Vec<Section>, Vec<Diagnostic>> {
-        sections(self, text, file)
+        let (mut errors, mut sections) = (Vec::new(), Vec::new());
+        let lexemes = self.tokenise(text, file, &mut errors).map_err(|limit| vec![limit])?;
+        let mut chunks = lexemes.chunk_by(|_, next| !next.1.starts_section()).peekable();
+        while let Some(chunk) = chunks.next() {
+            if chunk.iter().all(|lexeme| lexeme.1 != Token::Stray) {
+                let following = chunks.peek().map(|next| next[0]);
+                let tokens = chunk.iter().copied().map(Ok);
+                let parsed = match self {
+                    Self::Tmcrl => SectionParser::new().parse(file, tokens),
+                    Self::Classic => classic_grammar::SectionParser::new().parse(file, tokens),
+                };
+                match parsed {
+                    Ok(section) => sections.push(section),
+                    Err(error) => {
+                        let advice = classic::advice(&error, chunk, text).filter(|_| self == Self::Classic);
+                        let error = explain(error, &Context { text, file, chunk, following });
+                        let error = advice.into_iter().fold(error, Diagnostic::help);
+                        // A keyword used as a name is one error, though it cuts a section in two.
+                        if following
+                            .is_some_and(|(start, ..)| error.span.is_some_and(|span| span.start == start))
+                        {
+                            chunks.next();
+                        }
+                        errors.push(error);
+                    }
+                }
+            }
+        }
+        errors.sort_by_key(|error| error.span);
+        if errors.is_empty() { Ok(sections) } else { Err(errors) }
     }
 
     /// A data term on its own.
@@ -61,42 +90,26 @@ impl Dialect {
         }
     }
 
-    /// A query has the same operators in both, and the names of its dialect.
+    /// A query on its own, with the same operators in both dialects. No section can start in it, so
+    /// the words that start them are names.
     pub fn parse_query(self, text: &str, file: FileId) -> Result<Query, Diagnostic> {
-        query(self, text, file)
-    }
-}
-
-fn sections(dialect: Dialect, text: &str, file: FileId) -> Result<Vec<Section>, Vec<Diagnostic>> {
-    let (mut errors, mut sections) = (Vec::new(), Vec::new());
-    let lexemes = dialect.tokenise(text, file, &mut errors).map_err(|limit| vec![limit])?;
-    let mut chunks = lexemes.chunk_by(|_, next| !next.1.starts_section()).peekable();
-    while let Some(chunk) = chunks.next() {
-        if chunk.iter().all(|lexeme| lexeme.1 != Token::Stray) {
-            let following = chunks.peek().map(|next| next[0]);
-            let tokens = chunk.iter().copied().map(Ok);
-            let parsed = match dialect {
-                Dialect::Tmcrl => SectionParser::new().parse(file, tokens),
-                Dialect::Classic => classic_grammar::SectionParser::new().parse(file, tokens),
-            };
-            match parsed {
-                Ok(section) => sections.push(section),
-                Err(error) => {
-                    let advice = classic::advice(&error, chunk, text).filter(|_| dialect == Dialect::Classic);
-                    let error = explain(error, &Context { text, file, chunk, following });
-                    let error = advice.into_iter().fold(error, Diagnostic::help);
-                    // A keyword used as a name is one error, though it cuts a section in two.
-                    if following.is_some_and(|(start, ..)| error.span.is_some_and(|span| span.start == start))
-                    {
-                        chunks.next();
-                    }
-                    errors.push(error);
-                }
+        let mut errors = Vec::new();
+        let mut chunk = match self {
+            Self::Tmcrl => tokenise_query(text, file, &mut errors)?,
+            Self::Classic => classic::tokenise(text, file, &mut errors)?,
+        };
+        errors.into_iter().next().map_or(Ok(()), Err)?;
+        if chunk.is_empty() {
+            return Err(Diagnostic::error(Span { file, start: 0, end: 0 }, "the query is empty"));
+        }
+        for (start, token, end) in &mut chunk {
+            if token.starts_section() || *token == Token::When {
+                *token = Token::Name(&text[*start..*end]);
             }
         }
+        let parsed = QueryParser::new().parse(file, chunk.iter().copied().map(Ok));
+        parsed.map_err(|error| explain(error, &Context { text, file, chunk: &chunk, following: None }))
     }
-    errors.sort_by_key(|error| error.span);
-    if errors.is_empty() { Ok(sections) } else { Err(errors) }
 }
 
 pub fn parse(text: &str, file: FileId) -> Result<Vec<Section>, Vec<Diagnostic>> {
@@ -112,26 +125,7 @@ pub fn parse_value(text: &str, file: FileId) -> Result<Expr, Diagnostic> {
     Dialect::Tmcrl.parse_value(text, file)
 }
 
-/// A query on its own. No section can start in it, so the words that start them are names.
-fn query(dialect: Dialect, text: &str, file: FileId) -> Result<Query, Diagnostic> {
-    let mut errors = Vec::new();
-    let mut chunk = match dialect {
-        Dialect::Tmcrl => tokenise_query(text, file, &mut errors)?,
-        Dialect::Classic => classic::tokenise(text, file, &mut errors)?,
-    };
-    errors.into_iter().next().map_or(Ok(()), Err)?;
-    if chunk.is_empty() {
-        return Err(Diagnostic::error(Span { file, start: 0, end: 0 }, "the query is empty"));
-    }
-    for (start, token, end) in &mut chunk {
-        if token.starts_section() || *token == Token::When {
-            *token = Token::Name(&text[*start..*end]);
-        }
-    }
-    let parsed = QueryParser::new().parse(file, chunk.iter().copied().map(Ok));
-    parsed.map_err(|error| explain(error, &Context { text, file, chunk: &chunk, following: None }))
-}
-
+/// Where an error was found: in `chunk`, after which comes the first token of the next section.
 struct Context<'a> {
     text: &'a str,
     file: FileId,

@@ -177,10 +177,7 @@ impl Checker {
             }
             _ => {
                 let built_in = self.built_in_names().iter().find(|(own, ..)| *own == name.value);
-                let is_declared = overloads.iter().any(|overload| {
-                    overload.domain.len() == arguments.len()
-                        && overload.domain.iter().zip(&arguments).all(|(sort, own)| sort.accepts(own.sort))
-                });
+                let is_declared = overloads.iter().any(|overload| overload.takes(&arguments));
                 match built_in {
                     Some((_, kind, arity)) if !is_declared && *arity == arguments.len() => {
                         return Some(self.operation(kind.clone(), arguments, span));
@@ -218,7 +215,7 @@ impl Checker {
 
     /// A classic specification has none, but a query about one may still say `true`.
     fn built_in_names(&self) -> &'static [(&'static str, ExprKind, usize)] {
-        if self.is_classic() && self.observable.is_none() { &[] } else { &BUILT_IN }
+        if self.is_classic() && self.queried.is_none() { &[] } else { &BUILT_IN }
     }
 
     fn unusable(&self, name: &Name, built_in_arity: Option<usize>) -> Diagnostic {

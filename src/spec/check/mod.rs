@@ -7,12 +7,13 @@ mod data;
 mod declare;
 mod devs;
 mod names;
+mod observables;
 mod places;
 mod process;
 mod query;
 mod rules;
 
-use super::recursion::circular_definitions;
+use super::cycles::circular_definitions;
 use super::{
     ActionId, DefinitionId, Dialect, Expr, FunctionId, LocalId, ParameterId, ProcessId, Query, Recursion,
     Sort, Spec,
@@ -55,7 +56,7 @@ struct Checker {
     /// The variables in scope, innermost last.
     scope: Vec<LocalId>,
     /// While a query is checked, the processes that it can observe.
-    observable: Option<Vec<ProcessId>>,
+    queried: Option<Vec<ProcessId>>,
 }
 
 /// Checks `.tmcrl`.
@@ -89,19 +90,17 @@ pub fn check_queries(
     spec: &Spec,
     queries: &[Spanned<syntax::Query>],
 ) -> Result<Vec<Query<Expr>>, Vec<Diagnostic>> {
-    // The same declarations get the same indices, so the terms are valid in `spec`.
-    let mut checker = Checker::default();
-    checker.check_system(spec.dialect, &spec.syntax);
+    let mut checker = Checker::beside(spec);
     checker.spec.observables = spec.observables.clone();
     checker.spec.events = spec.events.clone();
+    checker.spec.is_net = spec.is_net;
     let checked = queries.iter().filter_map(|query| checker.query(&query.value, query.span)).collect();
     if checker.errors.is_empty() { Ok(checked) } else { Err(checker.errors) }
 }
 
 /// Closed terms given beside a specification, each `None` if it is not one.
 pub fn check_values(spec: &Spec, values: &[syntax::Expr]) -> Vec<Option<Expr>> {
-    let mut checker = Checker::default();
-    checker.check_system(spec.dialect, &spec.syntax);
+    let mut checker = Checker::beside(spec);
     let check = |value| {
         checker.errors.clear();
         Some(checker.expr(value)).filter(|_| checker.errors.is_empty())
@@ -117,6 +116,13 @@ impl Spec {
 }
 
 impl Checker {
+    /// The same declarations get the same indices, so the terms that it makes are valid in `spec`.
+    fn beside(spec: &Spec) -> Self {
+        let mut checker = Self::default();
+        checker.check_system(spec.dialect, &spec.syntax);
+        checker
+    }
+
     fn check_system(&mut self, dialect: Dialect, sections: &[Section]) {
         self.spec.dialect = dialect;
         let timing = syntax::first_timing(sections).filter(|_| self.is_classic());

@@ -14,6 +14,13 @@ pub struct Overload<T> {
     pub span: Span,
 }
 
+impl<T> Overload<T> {
+    pub fn takes(&self, arguments: &[Expr]) -> bool {
+        self.domain.len() == arguments.len()
+            && self.domain.iter().zip(arguments).all(|(sort, given)| sort.accepts(given.sort))
+    }
+}
+
 pub struct Namespace<T>(IndexMap<String, Vec<Overload<T>>>);
 
 impl<T> Default for Namespace<T> {
@@ -126,11 +133,7 @@ impl Checker {
         overloads: &[Overload<T>],
         arguments: &[Expr],
     ) -> Option<T> {
-        let fits = |overload: &&Overload<T>| {
-            overload.domain.len() == arguments.len()
-                && overload.domain.iter().zip(arguments).all(|(sort, given)| sort.accepts(given.sort))
-        };
-        match (overloads.iter().find(fits), overloads) {
+        match (overloads.iter().find(|overload| overload.takes(arguments)), overloads) {
             (Some(overload), _) => return Some(overload.meaning.clone()),
             (None, [only]) if only.domain.len() == arguments.len() => {
                 arguments.iter().zip(&only.domain).for_each(|(given, &sort)| self.require(given, sort));

@@ -1,27 +1,17 @@
 //! In a query about a net, a place may stand for the condition that it is marked.
 
 use super::Checker;
-use crate::spec::Sort;
 use crate::syntax;
 
 /// A place with one of these names needs braces.
 const BUILT_IN_ATOMS: [&str; 4] = ["deadlock", "timelock", "true", "false"];
 
 impl Checker {
-    /// Of the systems that are known only by their names, only a net has natural numbers: the
-    /// tokens in its places.
-    pub(super) fn is_net(&self) -> bool {
-        let has_tokens = self.spec.observables.values().next().map(|own| own.sort == Sort::Nat);
-        self.spec.init.is_none()
-            && self.spec.devs_init.is_none()
-            && has_tokens.unwrap_or(!self.spec.events.is_empty())
-    }
-
     /// Makes each place that stands for a condition the test that it is marked.
     pub(super) fn test_places(&self, expr: &mut syntax::Expr, is_condition: bool) {
         use syntax::ExprKind::*;
         let is_place = match &expr.kind {
-            _ if !self.is_net() => return,
+            _ if !self.spec.is_net => return,
             Named(name, arguments) => arguments.is_empty() && !BUILT_IN_ATOMS.contains(&name.value.as_str()),
             other => matches!(other, Path(_)),
         };

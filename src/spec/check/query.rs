@@ -2,35 +2,19 @@
 
 use super::names::Overload;
 use super::{Checker, DataName};
-use crate::number::Rational;
 use crate::source::{Diagnostic, Span, unbraced};
-use crate::spec::{self, Atom, Expr, ExprKind, Local, ObservableId, ProcessId, Sort};
-use crate::syntax::{self, Binary, Name, Query, Runs, Segment};
+use crate::spec::{self, Atom, Expr, ExprKind, Local, ProcessId, Sort};
+use crate::syntax::{self, Name, Query, Runs, Segment};
 
-/// Candidates listed for an ambiguous name.
-const MOST_LISTED: usize = 8;
-
-fn observation(atom: Atom, arguments: Vec<Expr>, sort: Sort, span: Span) -> Expr {
+pub(super) fn observation(atom: Atom, arguments: Vec<Expr>, sort: Sort, span: Span) -> Expr {
     Expr { kind: ExprKind::Observation(atom), arguments, sort, span }
-}
-
-fn constant(expr: &Expr) -> Option<Rational> {
-    let operand = |at: usize| constant(&expr.arguments[at]);
-    match &expr.kind {
-        ExprKind::Number(value) => Some(value.clone()),
-        ExprKind::Negative => Some(-&operand(0)?),
-        ExprKind::Binary(Binary::Plus) => Some(&operand(0)? + &operand(1)?),
-        ExprKind::Binary(Binary::Minus) => Some(&operand(0)? - &operand(1)?),
-        ExprKind::Binary(Binary::Times) => Some(&operand(0)? * &operand(1)?),
-        _ => None,
-    }
 }
 
 impl Checker {
     pub(super) fn query(&mut self, query: &Query, span: Span) -> Option<spec::Query<Expr>> {
-        self.observable = Some(match &self.spec.init {
+        self.queried = Some(match &self.spec.init {
             Some(init) => self.spec.reachable_from(init),
-            None if self.spec.observables.len() > 0 || self.is_net() => Vec::new(),
+            None if self.spec.observables.len() > 0 || self.spec.is_net => Vec::new(),
             // The model has an error, which is reported.
             None if self.spec.devs_init.is_some() => return None,
             None => {
@@ -52,13 +36,13 @@ impl Checker {
             self.test_places(&mut condition, true);
             self.expect(&condition, Sort::Bool)
         });
-        self.observable = None;
+        self.queried = None;
         Some(query)
     }
 
     /// The bare names that a query may use, if one is being checked.
     pub(super) fn observable_names(&self) -> impl Iterator<Item = &str> {
-        self.observable.iter().flat_map(|processes| {
+        self.queried.iter().flat_map(|processes| {
             let named = self.spec.observables.values().filter_map(|own| own.path.last());
             let all = self.formals(processes).map(|own| &own.name).chain(named);
             all.map(String::as_str).chain(["deadlock", "timelock"])
@@ -79,7 +63,7 @@ impl Checker {
         declared: &[Overload<DataName>],
         span: Span,
     ) -> Option<Expr> {
-        let processes = self.observable.clone()?;
+        let processes = self.queried.clone()?;
         if !declared.is_empty() {
             let constant = declared.iter().find(|own| own.domain.is_empty() && arguments.is_empty())?;
             self.errors.push(self.confusion(name, constant, &processes)?);
@@ -89,8 +73,8 @@ impl Checker {
             ("deadlock", []) => Some(observation(Atom::Deadlock, Vec::new(), Sort::Bool, span)),
             ("timelock", []) => Some(observation(Atom::Timelock, Vec::new(), Sort::Bool, span)),
             ("after", [action]) => self.after(action, span),
-            ("true" | "false", []) if self.is_net() => return None,
-            (text, []) if self.is_net() || text.starts_with('{') => {
+            ("true" | "false", []) if self.spec.is_net => return None,
+            (text, []) if self.spec.is_net || text.starts_with('{') => {
                 self.named_part(&unbraced(text).unwrap_or_else(|| text.to_owned()), span)
             }
             (text, []) if !self.matching(text).is_empty() || self.within_part(text).is_some() => {
@@ -178,7 +162,7 @@ impl Checker {
     }
 
     pub(super) fn path(&mut self, segments: &[Segment], span: Span) -> Option<Expr> {
-        let Some(processes) = self.observable.clone() else {
+        let Some(processes) = self.queried.clone() else {
             self.error(span, "only a query can name a part of the system's state".to_owned());
             return None;
         };
@@ -212,89 +196,6 @@ impl Checker {
             sort,
             span,
         ))
-    }
-
-    /// A path as observables have it, with its indices worked out.
-    fn spell(&mut self, segments: &[Segment]) -> Option<String> {
-        let spell = |Segment { name, index }: &Segment| {
-            let Some(index) = index else { return Some(name.value.clone()) };
-            let index = self.expect(index, Sort::Int);
-            let value = constant(&index);
-            if value.is_none() && index.sort != Sort::Unknown {
-                self.error(index.span, "an index in a query must be a constant number".to_owned());
-            }
-            Some(format!("{}[{}]", name.value, value?))
-        };
-        Some(segments.iter().map(spell).collect::<Option<Vec<_>>>()?.join("."))
-    }
-
-    /// Those whose path is `text`, or else those whose path ends with it.
-    fn matching(&self, text: &str) -> Vec<ObservableId> {
-        let suffix = format!(".{text}");
-        let having = |test: &dyn Fn(String) -> bool| -> Vec<ObservableId> {
-            self.spec
-                .observables
-                .iter()
-                .filter(|(_, own)| test(own.path.join(".")))
-                .map(|(id, _)| id)
-                .collect()
-        };
-        let exact = having(&|path| path == text);
-        let found =
-            if exact.is_empty() && !self.is_net() { having(&|path| path.ends_with(&suffix)) } else { exact };
-        // The name of the outermost DEVS model may come first.
-        match self.spec.devs_init.as_ref().and_then(|system| system.instances.values().next()) {
-            Some(top) if found.is_empty() => having(&|path| format!("{}.{path}", top.declared.name) == text),
-            _ => found,
-        }
-    }
-
-    /// The path of something in the part or process that `text` names.
-    fn within_part(&self, text: &str) -> Option<String> {
-        let suffix = format!(".{text}");
-        self.spec.observables.values().find_map(|own| {
-            let (last, owner) = own.path.split_last()?;
-            format!(".{}", owner.join(".")).ends_with(&suffix).then(|| format!("{text}.{last}"))
-        })
-    }
-
-    fn named_part(&mut self, text: &str, span: Span) -> Option<Expr> {
-        let observables = &self.spec.observables;
-        let error = match self.matching(text).as_slice() {
-            [only] => {
-                return Some(observation(Atom::Named(*only), Vec::new(), observables[*only].sort, span));
-            }
-            [] => {
-                let length = text.split('.').count();
-                let suffixes = observables
-                    .values()
-                    .map(|own| own.path[own.path.len().saturating_sub(length)..].join("."));
-                let suffixes: Vec<String> = suffixes.collect();
-                let error = match self.is_net() {
-                    true => Diagnostic::error(span, format!("the net has no place `{text}`")),
-                    false => Diagnostic::error(span, format!("the model has no state or variable `{text}`")),
-                };
-                match self.within_part(text) {
-                    Some(example) => error.help(format!("name one within it, such as `{example}`")),
-                    None if self.is_net() && self.spec.events.iter().any(|own| own.name == text) => {
-                        error.help("it is a transition; `after(..)` says that one has just fired")
-                    }
-                    None => error.suggest(text, suffixes.iter().map(String::as_str)),
-                }
-            }
-            several => {
-                let listed = several
-                    .iter()
-                    .take(MOST_LISTED)
-                    .map(|&id| format!("`{}`", observables[id].path.join(".")));
-                let rest =
-                    (several.len() > MOST_LISTED).then(|| format!("{} more", several.len() - MOST_LISTED));
-                Diagnostic::error(span, format!("`{text}` is ambiguous"))
-                    .help(format!("it may be {}", Vec::from_iter(listed.chain(rest)).join(" or ")))
-            }
-        };
-        self.errors.push(error);
-        None
     }
 
     fn parameter_sort(&mut self, processes: &[ProcessId], name: &Name) -> Option<Sort> {

@@ -2,8 +2,8 @@
 
 use crate::source::{Diagnostic, limits};
 use crate::spec::check::Checker;
+use crate::spec::cycles::components;
 use crate::spec::devs::{Body, Coupled, Direction, Feature, Instance, InstanceId, Part, PartId, System};
-use crate::spec::recursion::components;
 use crate::spec::{Action, Observable, Sort, Spec, Table, TableIndex};
 use crate::syntax::{Expr, Name};
 
