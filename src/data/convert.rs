@@ -123,16 +123,3 @@ impl Machine {
         Template::comparison(signs, [left, right].map(|side| self.sum(&side, vars)))
     }
 }
-
-impl Template {
-    pub fn comparison(signs: Signs, [left, right]: [Self; 2]) -> Self {
-        match signs {
-            Signs::LESS => Self::built_in(BuiltIn::Less, [left, right]),
-            Signs::AT_MOST => Self::built_in(BuiltIn::AtMost, [left, right]),
-            Signs::GREATER => Self::built_in(BuiltIn::Less, [right, left]),
-            Signs::AT_LEAST => Self::built_in(BuiltIn::AtMost, [right, left]),
-            Signs::EQUAL => Self::built_in(BuiltIn::Equal, [left, right]),
-            _ => Self::built_in(BuiltIn::Not, [Self::built_in(BuiltIn::Equal, [left, right])]),
-        }
-    }
-}

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Data;
 use super::built_in::BuiltIn;
 use super::convert::symbol_of;
 use super::machine::Machine;
 use super::symbols::{Meaning, Rule, Template};
 use super::terms::{SymbolId, TermId};
+use super::{Data, Denotation};
 use crate::logic::{Function, Origin, Sort, Term};
 use crate::number::Signs;
 use crate::source::limits;
@@ -48,7 +48,7 @@ struct Loader<'a> {
     signature: &'a Signature<'a>,
     own: &'a Weak<Data>,
     machine: Machine,
-    functions: Table<FunctionId, Result<Rc<Function>, Term>>,
+    functions: Table<FunctionId, Denotation>,
     definitions: Table<DefinitionId, SymbolId>,
     parameters: Table<ParameterId, SymbolId>,
 }
@@ -111,7 +111,7 @@ impl Loader<'_> {
         unfree.extend(spec.functions.values().filter(|own| is_equality(own)).map(|own| own.domain[0]));
         for (id, declared) in spec.functions.iter() {
             if let Some(constant) = self.constant(id) {
-                self.functions.push(Err(constant));
+                self.functions.push(Denotation::Constant(constant));
                 continue;
             }
             let is_free = declared.is_constructor && !unfree.contains(&declared.result);
@@ -122,7 +122,7 @@ impl Loader<'_> {
             if is_equality(declared) {
                 self.machine.equalities.insert(function.arguments[0].clone(), symbol_of(&function));
             }
-            self.functions.push(Ok(function.clone()));
+            self.functions.push(Denotation::Function(function.clone()));
             self.machine
                 .declare(if declared.is_constructor { Meaning::Constructor } else { Meaning::Map }(function));
         }
@@ -193,9 +193,10 @@ impl Loader<'_> {
                 return self.signature.symbolic.get(id).map_or_else(valued, atom);
             }
             ExprKind::Function(id) => {
-                return self.functions[*id]
-                    .as_ref()
-                    .map_or_else(atom, |own| Template::Apply(symbol_of(own), parts));
+                return match &self.functions[*id] {
+                    Denotation::Function(function) => Template::Apply(symbol_of(function), parts),
+                    Denotation::Constant(constant) => atom(constant),
+                };
             }
             ExprKind::Definition(id) => return Template::Apply(self.definitions[*id], parts),
             ExprKind::Flow(_) | ExprKind::Derivative(_) | ExprKind::Observation(_) => {

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::symbols::Symbol;
+use super::symbols::{Meaning, Symbol};
 use super::terms::{Flaws, SymbolId, TermId, Terms};
 use crate::logic::{Sort, Term};
-use crate::spec::{Dialect, Table};
+use crate::spec::{Dialect, Table, TableIndex};
 
 /// Rules applied for one normal form. What was rewritten before is remembered, and costs none.
 pub const MOST_STEPS: usize = 1_000_000;
@@ -53,6 +53,21 @@ enum Progress {
 }
 
 impl Machine {
+    pub fn declare(&mut self, meaning: Meaning) {
+        let id = SymbolId::new(self.symbols.len());
+        if let Meaning::Constructor(function) = &meaning {
+            self.constructors.entry(function.result.clone()).or_default().push(id);
+        }
+        self.symbols.push(Symbol::new(meaning));
+    }
+
+    /// An open normal form may have arguments that wait for a selector, unevaluated.
+    pub fn is_evaluated(&self, term: TermId) -> bool {
+        self.terms.normal(term) == Some(term)
+            && (!self.terms.is_open(term)
+                || self.terms.arguments(term).iter().all(|&own| self.is_evaluated(own)))
+    }
+
     pub fn normal(&mut self, term: TermId) -> Result<TermId, Failure> {
         if let Some(known) = self.terms.normal(term) {
             return Ok(known);

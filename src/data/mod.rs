@@ -38,21 +38,29 @@ pub use terms::TermId;
 
 use crate::logic::{Evaluator, Function, Origin, Site, Sort, Term};
 use crate::source::{Span, limits};
-use crate::spec::{FunctionId, Spec, Table, TableIndex};
+use crate::spec::{FunctionId, Spec, Table};
 use built_in::BuiltIn;
 use convert::symbol_of;
 use machine::Machine;
+use samples::MOST_SAMPLES;
 use symbols::{Meaning, Rule, Symbol, Template};
 
 /// Rules applied to an open term, which is rewritten only in the hope of a shorter one.
 const MOST_OPEN_STEPS: usize = 1_000;
+/// The logic tries each value of a constructor sort that has at most this many.
 const FEW_VALUES: usize = 64;
+
+/// What a function of the specification is in the logic.
+enum Denotation {
+    Function(Rc<Function>),
+    /// Of a finite sort. It has no symbol.
+    Constant(Term),
+}
 
 pub struct Data {
     spec: Arc<Spec>,
     machine: RefCell<Machine>,
-    /// A constant of a finite sort is a term, and has no symbol.
-    functions: Table<FunctionId, Result<Rc<Function>, Term>>,
+    functions: Table<FunctionId, Denotation>,
     sites: RefCell<IndexSet<Span>>,
     /// A term of the logic stays as it is written if its normal form has more symbols than this.
     longest: Cell<u32>,
@@ -67,12 +75,12 @@ impl Data {
     /// A function of the specification, applied where `span` is.
     pub fn apply(&self, id: FunctionId, arguments: Vec<Term>, span: Span) -> Term {
         match &self.functions[id] {
-            Ok(function) => {
+            Denotation::Function(function) => {
                 let site = self.site(span);
                 self.machine.borrow_mut().symbols[symbol_of(function)].site.get_or_insert(site);
                 Term::call(&placed(function, Some(site)), arguments)
             }
-            Err(constant) => constant.clone(),
+            Denotation::Constant(constant) => constant.clone(),
         }
     }
 
@@ -84,7 +92,7 @@ impl Data {
     /// Whether the specification has anything for a rewriter to do.
     pub fn is_needed(&self) -> bool {
         let is_opaque = self.spec.sorts.values().any(|sort| sort.constants.is_none());
-        is_opaque || !self.machine.borrow().functions(false).is_empty()
+        is_opaque || self.machine.borrow().symbols.values().any(Symbol::is_declared)
     }
 
     /// The connective that a user's function is, by its rules.
@@ -146,30 +154,6 @@ fn placed(function: &Function, site: Option<Site>) -> Rc<Function> {
     Rc::new(Function { origin: Origin { site, ..function.origin.clone() }, ..function.clone() })
 }
 
-impl Machine {
-    fn declare(&mut self, meaning: Meaning) {
-        let id = terms::SymbolId::new(self.symbols.len());
-        if let Meaning::Constructor(function) = &meaning {
-            self.constructors.entry(function.result.clone()).or_default().push(id);
-        }
-        self.symbols.push(Symbol::new(meaning));
-    }
-
-    fn functions(&self, only_constructors: bool) -> Vec<Rc<Function>> {
-        let is_wanted = |own: &&Symbol| {
-            own.is_constructor() || !only_constructors && matches!(own.meaning, Meaning::Map(_))
-        };
-        self.symbols.values().filter(is_wanted).filter_map(Symbol::function).cloned().collect()
-    }
-
-    /// An open normal form may have arguments that wait for a selector, unevaluated.
-    fn is_evaluated(&self, term: TermId) -> bool {
-        self.terms.normal(term) == Some(term)
-            && (!self.terms.is_open(term)
-                || self.terms.arguments(term).iter().all(|&own| self.is_evaluated(own)))
-    }
-}
-
 // While a result is exported the machine is busy, and the logic's constructors get no answer.
 impl Evaluator for Data {
     fn simplify(&self, application: &Term) -> Option<Term> {
@@ -212,6 +196,6 @@ impl Evaluator for Data {
     }
 
     fn samples(&self, sort: &Sort) -> Vec<Term> {
-        self.small_terms(sort, true)
+        self.small_terms(sort, Symbol::is_constructor, MOST_SAMPLES)
     }
 }

@@ -4,25 +4,33 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Data;
+use super::symbols::Symbol;
 use crate::logic::{Sort, Term};
 
 /// Terms kept of each sort, and new ones that a function makes in one round.
-const MOST_SAMPLES: usize = 16;
+pub const MOST_SAMPLES: usize = 16;
 const MOST_PER_ROUND: usize = 2;
 
 impl Data {
     /// A shallowest term of the sort, made of constructors if it can be.
     pub fn some_value(&self, sort: &Sort) -> Option<Term> {
-        [true, false]
-            .into_iter()
-            .find_map(|only_constructors| self.small_terms(sort, only_constructors).into_iter().next())
+        let mut constructed = self.small_terms(sort, Symbol::is_constructor, MOST_SAMPLES).into_iter();
+        constructed.next().or_else(|| self.small_terms(sort, Symbol::is_declared, 1).pop())
     }
 
-    /// Each round applies the functions to what the rounds before have made, the newest first.
-    pub(super) fn small_terms(&self, sort: &Sort, only_constructors: bool) -> Vec<Term> {
-        let (functions, mut known) =
-            (self.machine.borrow().functions(only_constructors), FxHashMap::default());
-        let wanted = if only_constructors { MOST_SAMPLES } else { 1 };
+    /// Up to `wanted` terms. Each round applies the functions that pass `is_used` to what the rounds
+    /// before have made, the newest first.
+    pub(super) fn small_terms(&self, sort: &Sort, is_used: fn(&Symbol) -> bool, wanted: usize) -> Vec<Term> {
+        let functions = Vec::from_iter(
+            self.machine
+                .borrow()
+                .symbols
+                .values()
+                .filter(|own| is_used(own))
+                .filter_map(Symbol::function)
+                .cloned(),
+        );
+        let mut known = FxHashMap::default();
         let count =
             |known: &FxHashMap<Sort, IndexSet<Term>>| known.values().map(IndexSet::len).sum::<usize>();
         while known.get(sort).is_none_or(|own: &IndexSet<Term>| own.len() < wanted) {

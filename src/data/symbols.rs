@@ -6,6 +6,7 @@ use super::built_in::BuiltIn;
 use super::index::Index;
 use super::terms::{SymbolId, TermId, Terms};
 use crate::logic::{Function, Site, Sort};
+use crate::number::Signs;
 
 #[derive(Clone, Debug)]
 pub enum Template {
@@ -14,6 +15,7 @@ pub enum Template {
     Apply(SymbolId, Vec<Template>),
 }
 
+/// A rule of one symbol.
 pub struct Rule {
     /// For the arguments of the symbol.
     pub patterns: Vec<Template>,
@@ -64,6 +66,17 @@ impl Template {
         }
         let later = operands.split_off(operands.len() / 2);
         Self::built_in(operation, [Self::chain(operation, operands), Self::chain(operation, later)])
+    }
+
+    pub fn comparison(signs: Signs, [left, right]: [Self; 2]) -> Self {
+        match signs {
+            Signs::LESS => Self::built_in(BuiltIn::Less, [left, right]),
+            Signs::AT_MOST => Self::built_in(BuiltIn::AtMost, [left, right]),
+            Signs::GREATER => Self::built_in(BuiltIn::Less, [right, left]),
+            Signs::AT_LEAST => Self::built_in(BuiltIn::AtMost, [right, left]),
+            Signs::EQUAL => Self::built_in(BuiltIn::Equal, [left, right]),
+            _ => Self::built_in(BuiltIn::Not, [Self::built_in(BuiltIn::Equal, [left, right])]),
+        }
     }
 
     pub fn mentions(&self, variable: usize) -> bool {
@@ -147,6 +160,11 @@ impl Symbol {
     /// Whether its results are terms of a constructor sort, as opposed to atoms.
     pub fn makes_data(&self) -> bool {
         self.function().is_some_and(|own| own.result.is_opaque())
+    }
+
+    /// Whether it is a constructor or a map.
+    pub fn is_declared(&self) -> bool {
+        matches!(self.meaning, Meaning::Constructor(_) | Meaning::Map(_))
     }
 
     pub fn is_constructor(&self) -> bool {

@@ -232,7 +232,7 @@ impl Terms {
         parts
     }
 
-    /// By their numbers.
+    /// In the order of their numbers.
     pub fn unknowns_in(&self, roots: &[TermId]) -> Vec<TermId> {
         let mut found = Vec::from_iter(self.open_parts(roots));
         found.retain(|&own| self.as_unknown(own).is_some());
