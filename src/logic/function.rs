@@ -41,6 +41,13 @@ pub trait Evaluator {
     fn samples(&self, sort: &Sort) -> Vec<Term>;
 }
 
+impl Function {
+    /// Whether their form shows that none of `arguments` is negative where its sort forbids that.
+    pub fn admits(&self, arguments: &[Term]) -> bool {
+        self.arguments.iter().zip(arguments).all(|(sort, argument)| sort.admits(argument).is_true())
+    }
+}
+
 impl Term {
     /// The application as it stands, with no rule tried.
     pub fn unevaluated(function: &Rc<Function>, arguments: Vec<Self>) -> Self {

@@ -140,6 +140,7 @@ fn a_constructor_with_a_negative_natural_may_be_compared_but_not_stored_or_shown
     assert_eq!(with_lists(compared), ["a(0)", "a(0)", "a(1)"]);
     for behaviour in [
         "proc P(n: Nat, q: List) = put(q) . P(0, cons(n, cons(n - 1, nil))) init P(1, nil)",
+        "proc P(q: List) = put(q) . P(nil) init P(cons(-1, nil))",
         "init sum(l: List, put(l) <| l == cons(-1, nil) |> delta)",
     ] {
         let outcome = piped(&["explore", "-"], format!("{LISTS} {behaviour}")).expect_code(2);

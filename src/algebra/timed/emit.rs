@@ -214,7 +214,7 @@ impl Emitter<'_> {
     }
 }
 
-/// Whether a rule may yet apply to it.
+/// Whether a rule may yet apply to it, or the rewriter may refuse it.
 fn is_unfinished(term: &Term) -> bool {
-    term.find(&|part| part.as_call().is_some_and(|(function, _)| !function.is_free)).is_some()
+    term.find(&|part| part.as_call().is_some_and(|(own, given)| !own.is_free || !own.admits(given))).is_some()
 }
