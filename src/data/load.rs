@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
-use super::Data;
+use rustc_hash::FxHashSet;
+
 use super::built_in::BuiltIn;
 use super::convert::symbol_of;
 use super::machine::Machine;
 use super::symbols::{Meaning, Rule, Template};
 use super::terms::{SymbolId, TermId};
+use super::{Data, Denotation};
 use crate::logic::{Function, Origin, Sort, Term};
 use crate::number::Signs;
 use crate::source::limits;
@@ -46,7 +48,7 @@ struct Loader<'a> {
     signature: &'a Signature<'a>,
     own: &'a Weak<Data>,
     machine: Machine,
-    functions: Table<FunctionId, Result<Rc<Function>, Term>>,
+    functions: Table<FunctionId, Denotation>,
     definitions: Table<DefinitionId, SymbolId>,
     parameters: Table<ParameterId, SymbolId>,
 }
@@ -55,7 +57,7 @@ impl Data {
     pub fn new(spec: &Arc<Spec>, signature: &Signature<'_>) -> Rc<Self> {
         Rc::new_cyclic(|own| {
             let (machine, (functions, definitions, parameters)) =
-                (Machine::with_built_ins(), Default::default());
+                (Machine::with_built_ins(spec.dialect), Default::default());
             let mut loader = Loader { spec, signature, own, machine, functions, definitions, parameters };
             loader.declare_functions();
             if !spec.rules.is_empty() {
@@ -104,11 +106,12 @@ impl Loader<'_> {
                 && matches!(own.domain[..], [a @ spec::Sort::Data(_), b] if a == b)
         };
         let rewritten = spec.rules.iter().filter_map(|rule| head(&rule.left)).map(|id| &spec.functions[id]);
-        let mut unfree = Vec::from_iter(rewritten.filter(|own| own.is_constructor).map(|own| own.result));
+        let mut unfree =
+            FxHashSet::from_iter(rewritten.filter(|own| own.is_constructor).map(|own| own.result));
         unfree.extend(spec.functions.values().filter(|own| is_equality(own)).map(|own| own.domain[0]));
         for (id, declared) in spec.functions.iter() {
             if let Some(constant) = self.constant(id) {
-                self.functions.push(Err(constant));
+                self.functions.push(Denotation::Constant(constant));
                 continue;
             }
             let is_free = declared.is_constructor && !unfree.contains(&declared.result);
@@ -119,7 +122,7 @@ impl Loader<'_> {
             if is_equality(declared) {
                 self.machine.equalities.insert(function.arguments[0].clone(), symbol_of(&function));
             }
-            self.functions.push(Ok(function.clone()));
+            self.functions.push(Denotation::Function(function.clone()));
             self.machine
                 .declare(if declared.is_constructor { Meaning::Constructor } else { Meaning::Map }(function));
         }
@@ -190,9 +193,10 @@ impl Loader<'_> {
                 return self.signature.symbolic.get(id).map_or_else(valued, atom);
             }
             ExprKind::Function(id) => {
-                return self.functions[*id]
-                    .as_ref()
-                    .map_or_else(atom, |own| Template::Apply(symbol_of(own), parts));
+                return match &self.functions[*id] {
+                    Denotation::Function(function) => Template::Apply(symbol_of(function), parts),
+                    Denotation::Constant(constant) => atom(constant),
+                };
             }
             ExprKind::Definition(id) => return Template::Apply(self.definitions[*id], parts),
             ExprKind::Flow(_) | ExprKind::Derivative(_) | ExprKind::Observation(_) => {

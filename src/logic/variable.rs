@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::atomic::{self, AtomicU64};
 
-use super::{Site, Term};
+use super::{Node, Site, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sort {
@@ -19,11 +19,27 @@ pub enum Sort {
     Opaque(Rc<str>),
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Enumeration {
     pub name: String,
     pub size: u32,
     pub constants: Constants,
+}
+
+/// Two constants of one sort are compared without going through the names of them all.
+impl Ord for Enumeration {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if std::ptr::eq(self, other) {
+            return Ordering::Equal;
+        }
+        (&self.name, self.size, &self.constants).cmp(&(&other.name, other.size, &other.constants))
+    }
+}
+
+impl PartialOrd for Enumeration {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// Without the constants: each of them, as a term, would otherwise hash the names of them all.
@@ -137,7 +153,7 @@ impl Var {
     }
 
     pub fn term(&self) -> Term {
-        Term::variable(self)
+        Term::new(Node::Var(self.clone()))
     }
 
     /// This variable's bit in the filters that let traversals skip terms without it.

@@ -1,9 +1,9 @@
 //! Which recursion the equations have, and which of it can be linearised.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use indexmap::IndexSet;
 
-use super::{Expr, ExprKind, Process, ProcessId, ProcessKind, Spec, Table, TableIndex};
+use super::cycles::components;
+use super::{Process, ProcessId, ProcessKind, Spec, Table, TableIndex};
 use crate::source::{Diagnostic, Span};
 
 /// A call, and what surrounds it in the caller's body.
@@ -27,30 +27,33 @@ struct Position {
 pub struct Recursion {
     /// False only for processes that certainly never terminate.
     terminates: Table<ProcessId, bool>,
+    is_recursive: Table<ProcessId, bool>,
     sites: Vec<Site>,
 }
 
 impl Recursion {
     pub fn of(spec: &Spec) -> Self {
-        let mut recursion = Self { terminates: spec.processes.map(|_| false), sites: Vec::new() };
+        let none = spec.processes.map(|_| false);
+        let mut recursion = Self { terminates: none.clone(), is_recursive: none, sites: Vec::new() };
         let mut callers = spec.processes.map(|_| Vec::new());
         for (caller, equation) in spec.processes.iter() {
-            equation.body.visit(&mut |process| {
-                if let ProcessKind::Call(callee, _) = process.kind {
-                    callers[callee].push(caller);
-                }
-            });
+            equation.body.callees().into_iter().for_each(|callee| callers[callee].push(caller));
         }
-        let mut pending: Vec<ProcessId> = spec.processes.ids().collect();
-        while let Some(id) = pending.pop() {
-            if !recursion.terminates[id] && recursion.may_terminate(&spec.processes[id].body) {
-                recursion.terminates[id] = true;
-                pending.append(&mut callers[id]);
+        // In rounds, so that a long body is not read again for each process that it calls.
+        let mut due: IndexSet<ProcessId> = spec.processes.ids().collect();
+        while !due.is_empty() {
+            for id in std::mem::take(&mut due) {
+                if !recursion.terminates[id] && recursion.may_terminate(&spec.processes[id].body) {
+                    recursion.terminates[id] = true;
+                    due.extend(&callers[id]);
+                }
             }
         }
         for (caller, equation) in spec.processes.iter() {
             recursion.collect(caller, &equation.body, Position::default());
         }
+        let cyclic = Vec::from_iter(recursion.cyclic_sites(|_| true).iter().map(|(site, _)| site.caller));
+        cyclic.into_iter().for_each(|caller| recursion.is_recursive[caller] = true);
         recursion
     }
 
@@ -97,7 +100,7 @@ impl Recursion {
         }
     }
 
-    /// The sites on cycles of calls that all pass `follow`.
+    /// The sites on cycles of calls that all pass `follow`, each with a number for its component.
     fn cyclic_sites(&self, follow: impl Fn(&Position) -> bool) -> Vec<(&Site, usize)> {
         let sites: Vec<&Site> = self.sites.iter().filter(|site| follow(&site.position)).collect();
         let component = components(
@@ -111,13 +114,8 @@ impl Recursion {
 
     /// The processes that `root` can come to call.
     fn called_from(&self, root: &Process) -> Table<ProcessId, bool> {
-        let (mut callees, mut pending) = (self.terminates.map(|_| Vec::new()), Vec::new());
+        let (mut callees, mut pending) = (self.terminates.map(|_| Vec::new()), root.callees());
         self.sites.iter().for_each(|site| callees[site.caller].push(site.callee));
-        root.visit(&mut |process| {
-            if let ProcessKind::Call(id, _) = process.kind {
-                pending.push(id);
-            }
-        });
         let mut called = self.terminates.map(|_| false);
         while let Some(id) = pending.pop() {
             called[id] = true;
@@ -158,7 +156,7 @@ impl Recursion {
     }
 
     pub fn is_recursive(&self, process: ProcessId) -> bool {
-        self.cyclic_sites(|_| true).iter().any(|(site, _)| site.caller == process)
+        self.is_recursive[process]
     }
 
     /// The processes that can be called again while they have work pending, which needs a stack.
@@ -169,40 +167,4 @@ impl Recursion {
         }
         irregular
     }
-}
-
-/// The number of each node's strongly connected component.
-pub(super) fn components(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
-    let mut graph = DiGraph::<(), ()>::new();
-    (0..nodes).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to))));
-    let mut component = vec![0; nodes];
-    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members.into_iter().for_each(|member| component[member.index()] = number);
-    }
-    component
-}
-
-/// Abbreviations and values of parameters that are defined through themselves.
-pub(super) fn circular_definitions(spec: &Spec) -> Vec<Diagnostic> {
-    let definitions = spec.definitions.values().map(|own| (&own.name, own.span, Some(&own.body)));
-    let parameters = spec.parameters.values().map(|own| (&own.name, own.span, own.value.as_ref()));
-    let all: Vec<(&String, Span, Option<&Expr>)> = definitions.chain(parameters).collect();
-    let mut edges = Vec::new();
-    for (from, body) in all.iter().enumerate().filter_map(|(from, (.., body))| Some((from, (*body)?))) {
-        body.visit(&mut |expr| match expr.kind {
-            ExprKind::Definition(id) => edges.push((from, id.index())),
-            ExprKind::Parameter(id) => edges.push((from, spec.definitions.len() + id.index())),
-            _ => {}
-        });
-    }
-    let component = components(all.len(), edges.iter().copied());
-    edges.retain(|&(from, to)| component[from] == component[to]);
-    edges.sort_by_key(|&(from, _)| (component[from], from));
-    edges.dedup_by_key(|(from, _)| component[*from]);
-    let error = |(from, _): (usize, usize)| {
-        Diagnostic::error(all[from].1, format!("`{}` is defined in terms of itself", all[from].0))
-            .help("an abbreviation is written out where it is used, so it cannot be recursive")
-    };
-    edges.into_iter().map(error).collect()
 }
