@@ -101,21 +101,31 @@ impl Entry {
     /// The condition under which this stands for `action`. It names all of its parts, in any
     /// order, or one of them without an owner.
     pub fn matches(&self, action: &Action, spell: Spell<'_>) -> Term {
-        let mut any =
-            |own: &Part, parts: &[ActionPart]| Term::any(parts.iter().map(|part| own.matches(part, spell)));
         match (&self.parts[..], &action.0[..]) {
             (_, []) => Term::truth(self.is_tau()),
             (_, [only]) if only.name == self.text && only.arguments.is_empty() => Term::truth(true),
-            ([only], parts) if only.owner.is_none() => any(only, parts),
-            (logged, parts) if logged.len() == parts.len() => {
-                let mut all = Vec::from_iter(logged.iter().map(|own| any(own, parts)));
-                let is_named = |part| logged.iter().any(|own| own.names(part));
-                all.push(Term::truth(parts.iter().all(is_named)));
-                Term::all(all)
+            ([only], parts) if only.owner.is_none() => {
+                Term::any(parts.iter().map(|part| only.matches(part, spell)))
             }
+            (logged, parts) if logged.len() == parts.len() => match paired(logged, parts) {
+                Some(pairs) => Term::all(pairs.into_iter().map(|(own, part)| own.matches(part, spell))),
+                None => Term::truth(false),
+            },
             _ => Term::truth(false),
         }
     }
+}
+
+/// Gives each logged part one of its own, and those with an owner first. Parts that move together
+/// have no arguments, so it does not matter which of several the others get.
+fn paired<'a>(logged: &'a [Part], parts: &'a [ActionPart]) -> Option<Vec<(&'a Part, &'a ActionPart)>> {
+    let (mut logged, mut left) = (Vec::from_iter(logged), Vec::from_iter(parts));
+    logged.sort_by_key(|own| own.owner.is_none());
+    let pair = |own: &'a Part| {
+        let at = left.iter().position(|part| own.names(part))?;
+        Some((own, left.swap_remove(at)))
+    };
+    logged.into_iter().map(pair).collect()
 }
 
 impl Part {

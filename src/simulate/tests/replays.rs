@@ -92,6 +92,21 @@ fn a_synchronisation_is_named_whole_or_by_one_event() {
 }
 
 #[test]
+fn each_logged_event_of_a_synchronisation_stands_for_one_of_its_own() {
+    let process = |name: &str, event: &str| {
+        format!("process:{name}\nlocation:{name}:l{{initial:}}\nedge:{name}:l:l:{event}\n")
+    };
+    let processes = process("P", "a") + &process("Q", "b") + &process("R", "b");
+    let system = System::of_automata(&format!("system:s\nevent:a\nevent:b\n{processes}sync:P@a:Q@b:R@b"));
+    for step in ["a|b|b", "b|Q@b|a", "b|R@b|P@a"] {
+        assert_eq!(replay(&system, &format!("1;{step}")), Replayed::Holds);
+    }
+    for step in ["a|a|b", "P@a|a|b", "P@a|P@a|b"] {
+        assert!(failure(&system, &format!("1;{step}")).starts_with("row 1"));
+    }
+}
+
+#[test]
 fn endless_hidden_steps_reach_the_bound_unless_they_are_logged() {
     let system = spec("act a: Int  proc P(n: Int) = tau . P(n + 1) + a(n) . P(n)  init P(0)");
     assert_eq!(replay(&system, "0;tau 1;tau 1;a(2)"), Replayed::Holds);
