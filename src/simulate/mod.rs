@@ -9,9 +9,6 @@ mod simulator;
 mod tests;
 mod window;
 
-use std::sync::atomic::Ordering;
-use std::time::Instant;
-
 pub use replay::{Replayed, replay};
 pub use run::{Finish, Horizon};
 pub use simulator::{Offer, Refusal, Simulator};
@@ -19,7 +16,7 @@ pub use window::Windows;
 
 use crate::logic::{Prover, Term};
 use crate::model::{Model, Moves, Point, Step, Taken, Value};
-use crate::reach::{Limits, Stop};
+use crate::reach::Stop;
 use crate::source::Diagnostic;
 
 /// The steps that one state may have.
@@ -35,6 +32,10 @@ fn require_values(model: &Model) -> Result<(), Diagnostic> {
     let options = Vec::from_iter(open.iter().map(|name| format!("--set {name}=VALUE"))).join(" ");
     let error = Diagnostic::error(None, format!("a run needs a value for `{}`", open.join("`, `")));
     Err(error.help(format!("add `{options}`")))
+}
+
+fn no_initial_state() -> Diagnostic {
+    Diagnostic::error(None, "the model has no initial state")
 }
 
 /// As `Moves::steps`, within a limit.
@@ -66,11 +67,4 @@ fn take_given(
             if prover.refutes(&guard.and(given)) { Ok(None) } else { Err(fault.into()) }
         }
     }
-}
-
-fn may_go_on(limits: &Limits) -> Result<(), Stop> {
-    if limits.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-        return Err(Stop::Interrupt);
-    }
-    if limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Stop::Time) } else { Ok(()) }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::window::end;
-use super::{Offer, Simulator, may_go_on, steps};
+use super::{Offer, Simulator, steps};
 use crate::logic::{Spell, Term};
 use crate::model::Ending;
 use crate::number::Scalar;
@@ -71,7 +71,7 @@ impl Simulator<'_> {
         let model = self.moves.model;
         let step_bytes = (STEP_BYTES + VALUE_BYTES * (model.shown.len() + model.reals.len())) as u64;
         for count in 0.. {
-            may_go_on(limits)?;
+            limits.check_time()?;
             let Some(offer) = self.some_offer()? else { return self.conclude() };
             if Some(count) == wanted {
                 break;

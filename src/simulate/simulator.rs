@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::chance::Chance;
 use super::window::Windows;
-use super::{require_values, steps, take_given};
+use super::{no_initial_state, require_values, steps, take_given};
 use crate::logic::{Obstacle, Prover, Sort, Substitution, Term, Var};
 use crate::model::{Action, Ending, Event, Model, Moves, Point, Step, Taken, Timing, Trace};
 use crate::reach::Stop;
@@ -58,8 +58,7 @@ impl<'a> Simulator<'a> {
             ending: Ending::Open,
         };
         let start = simulator.initial_point().map_err(Refusal::Stop)?;
-        simulator.start =
-            start.ok_or_else(|| Refusal::Input(Diagnostic::error(None, "the model has no initial state")))?;
+        simulator.start = start.ok_or_else(|| Refusal::Input(no_initial_state()))?;
         Ok(simulator)
     }
 

@@ -8,8 +8,8 @@ use crate::logic::{Spell, Term};
 use crate::model::{Need, Timing};
 use crate::reach::Stop;
 use crate::simulate::log::Row;
+use crate::simulate::steps;
 use crate::simulate::window::Windows;
-use crate::simulate::{may_go_on, steps};
 
 /// The states looked at, so that the answer comes also where hidden steps never end.
 const MOST_STATES: usize = 200;
@@ -68,7 +68,7 @@ impl Replay<'_> {
         for at in 0..MOST_STATES {
             let Some(state) = states.all.get_index(at).cloned() else { return Ok(()) };
             for step in steps(&self.moves, Some(&state.point().slots))? {
-                may_go_on(self.limits)?;
+                self.limits.check_time()?;
                 let Some(taken) = self.take(&state, &step, &self.time.term())? else { continue };
                 if self.is_hidden(&step) {
                     self.add(&mut states, &taken)?;

@@ -6,7 +6,7 @@ mod states;
 
 use self::states::{Space, State, States};
 use super::log::Row;
-use super::{may_go_on, require_values, steps, take_given};
+use super::{no_initial_state, require_values, steps, take_given};
 use crate::logic::{Prover, Sort, Spell, Term, Var};
 use crate::model::{Model, Moves, Point, Step, Taken, Timing};
 use crate::reach::{Limits, Stop};
@@ -62,7 +62,7 @@ pub fn replay(
     let mut replay = Replay { moves, space, limits, time: Var::new("time", Sort::Time), doubt: None };
     let start = match (replay.initial_states(), replay.doubt.clone()) {
         (Ok(states), _) if !states.all.is_empty() => states,
-        (Ok(_), None) => return Err(Diagnostic::error(None, "the model has no initial state")),
+        (Ok(_), None) => return Err(no_initial_state()),
         (Err(stop), _) | (_, Some(stop)) => return Ok(Replayed::Unknown(stop.describe(spell))),
     };
     // A log that leaves nothing out needs no search among hidden steps, which might never end.
@@ -135,7 +135,7 @@ impl Replay<'_> {
         let in_time = self.time.term().at_most(&row.time);
         while let Some(state) = states.all.get_index(at).cloned() {
             for step in steps(&self.moves, Some(&state.point().slots))? {
-                may_go_on(self.limits)?;
+                self.limits.check_time()?;
                 if gaps == Gaps::Hidden
                     && self.is_hidden(&step)
                     && let Some(mut taken) = self.take(&state, &step, &self.time.term())?
