@@ -31,6 +31,17 @@ Examples:
 }
 
 #[derive(Args)]
+#[command(
+    mut_arg("max_states", |states| states.help(
+        "Stop after this many arrivals of trains, commands and other steps [default: 100000000 for run, none for serve]"
+    )),
+    mut_arg("time_limit", |time| time.help("Stop after this much real time")),
+    mut_arg("memory_limit", |memory| memory.help(
+        "Stop when the trace takes this much, as 500M; 2G at most [default: half of what is free]"
+    )),
+    // A run is not shared among threads, but scripts may give every command the same limits.
+    mut_arg("threads", |threads| threads.hide(true))
+)]
 pub struct Run {
     /// The layout in TOML, or - for standard input
     layout: PathBuf,

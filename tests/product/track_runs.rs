@@ -14,6 +14,18 @@ fn events(result: &Value) -> Vec<String> {
 }
 
 #[test]
+fn the_help_has_the_limits_of_a_run_and_threads_change_nothing() {
+    for command in ["run", "serve"] {
+        let help = line(&format!("track {command} --help")).expect_code(0).stdout;
+        assert!(
+            help.contains("--max-states") && !help.contains("search") && !help.contains("--threads"),
+            "{help}"
+        );
+    }
+    assert_eq!(line("track run specs/oval.toml --threads 2"), line("track run specs/oval.toml"));
+}
+
+#[test]
 fn the_oval_ends_in_a_collision_after_sixteen_seconds() {
     let result = line("track run specs/oval.toml --json").expect_code(1).json();
     assert_eq!(
