@@ -6,7 +6,7 @@ use crate::number::Rational;
 use crate::spec::Table;
 
 /// How long a spurious reading lasts.
-const PULSES_PER_SECOND: i64 = 10;
+const PULSE_MILLISECONDS: i64 = 100;
 
 pub struct Faults<'a> {
     layout: &'a Layout,
@@ -79,7 +79,7 @@ impl<'a> Faults<'a> {
         dice.quiet_from = &second + &Rational::ONE;
         let start = dice.noise.between(&second, &dice.quiet_from);
         let values = Vec::from_iter(sensor.values().into_iter().filter(|value| *value != Value::Off));
-        let end = &start + &Rational::from(PULSES_PER_SECOND).inverse();
+        let end = &start + &(&Rational::from(PULSE_MILLISECONDS) / &Rational::from(1000));
         Some(Pulse { start, end, value: values[dice.noise.below(values.len())] })
     }
 }

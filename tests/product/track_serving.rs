@@ -110,6 +110,15 @@ fn real_time_gives_the_trace_of_a_run_at_full_speed() {
 }
 
 #[test]
+fn a_limit_that_is_reached_at_once_leaves_the_first_instant_in_the_trace() {
+    let [served, run] = ["serve --port 0", "run"].map(|command| {
+        line(&format!("track {command} specs/yard.toml --max-states 0 --json")).expect_code(3).json()
+    });
+    assert_eq!(served["trace"][0]["time"], "0");
+    assert_eq!(served, run);
+}
+
+#[test]
 fn an_ended_run_is_still_shown_but_takes_no_command() {
     let mut server = oval("--speed 1e6");
     converse(&mut server.connect(), "> resume\nok 0\nend 16 collision(fast, slow)");

@@ -9,7 +9,7 @@ use super::recording::Recorder;
 use super::{Track, TrackOptions, TrackRun, may_go_on};
 use crate::facade::limits::Supervisor;
 use crate::facade::{Error, Specification};
-use crate::reach;
+use crate::reach::{self, Stop};
 use crate::source::Diagnostic;
 use crate::track::serve::{Access, Hub, Observer, Pace, Ports, Report, speed_factor};
 use crate::track::{Entry, Session};
@@ -90,8 +90,7 @@ impl Observer for Watch<'_> {
     }
 
     fn may_go_on(&self, session: &Session<'_>) -> Result<bool, Diagnostic> {
-        if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(std::sync::atomic::Ordering::Relaxed))
-        {
+        if self.limits.check_time() == Err(Stop::Interrupt) {
             return Ok(false);
         }
         self.recorder.as_ref().map_or(Ok(()), |recorder| recorder.has_room())?;

@@ -13,8 +13,8 @@ use tokio::time::{sleep, timeout};
 
 use super::Office;
 use super::hub::Mail;
-use super::lines::{LONGEST_LINE, Line, Lines};
-use super::protocol::{Request, first_word};
+use super::lines::{Line, Lines};
+use super::screen::{Response, Screen};
 use super::subscriptions::{ClientId, Outgoing, outbox};
 
 const MOST_CLIENTS: usize = 256;
@@ -51,7 +51,8 @@ pub async fn serve(listener: TcpListener, office: Arc<Office>, mut stopped: ones
 async fn attend(stream: TcpStream, id: ClientId, office: Arc<Office>) {
     _ = stream.set_nodelay(true);
     let (input, output) = stream.into_split();
-    let mut connection = Connection { id, office, lines: Lines::new(input), output, is_first_line: true };
+    let screen = Screen::new(office.clone());
+    let mut connection = Connection { id, office, lines: Lines::new(input), screen, output };
     // Whatever goes wrong with a connection only ends it.
     _ = connection.converse().await;
     connection.office.post(Mail::Leave(id));
@@ -64,28 +65,8 @@ struct Connection {
     id: ClientId,
     office: Arc<Office>,
     lines: Lines<OwnedReadHalf>,
+    screen: Screen,
     output: OwnedWriteHalf,
-    is_first_line: bool,
-}
-
-/// What to do about a line.
-enum Response {
-    Forward(Request),
-    Reply(String),
-    /// With these last words.
-    Close(&'static str),
-}
-
-/// A web page can make the browser send HTTP to any port, with lines of its own choice in the body.
-fn is_http(line: &[u8]) -> bool {
-    let starts_with =
-        |start: &str| line.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start.as_bytes()));
-    ["GET /", "POST /", "HEAD /", "OPTIONS /", "Host:"].into_iter().any(starts_with)
-}
-
-fn as_text(line: &[u8]) -> Option<&str> {
-    let text = std::str::from_utf8(line).ok()?.trim_start_matches('\u{feff}').trim_end_matches('\r');
-    Some(text).filter(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
 }
 
 impl Connection {
@@ -100,9 +81,7 @@ impl Connection {
         let Ok(Some(Line::Whole(line))) = timeout(PATIENCE, self.lines.next()).await? else {
             return Ok(false);
         };
-        let is_right =
-            matches!(as_text(&line).map(first_word), Some(("token", token)) if self.office.admits(token));
-        self.is_first_line = false;
+        let is_right = self.screen.admits(&line);
         if is_right {
             self.say("ok\n").await?;
         }
@@ -127,7 +106,7 @@ impl Connection {
                     let texts = batch.drain(..).map(|(Outgoing::Reply(text) | Outgoing::Notice(text))| text);
                     self.say(&String::from_iter(texts)).await?;
                 }
-                line = self.lines.next(), if !awaits_reply => match line?.map(|line| self.respond(&line)) {
+                line = self.lines.next(), if !awaits_reply => match line?.map(|line| self.screen.respond(&line)) {
                     Some(Response::Forward(request)) => {
                         awaits_reply = true;
                         self.office.post(Mail::Ask(self.id, request));
@@ -137,29 +116,6 @@ impl Connection {
                     None => return Ok(()),
                 }
             }
-        }
-    }
-
-    fn respond(&mut self, line: &Line) -> Response {
-        let error = |cause: &str| Response::Reply(format!("error {cause}\n"));
-        let (Line::Whole(bytes) | Line::TooLong(bytes)) = line else {
-            return error("the last line has no line break, so it may be cut short, and is ignored");
-        };
-        // The other protocols that a page can make a browser speak, TLS and STUN, start with such a byte.
-        let is_binary =
-            bytes.first().is_some_and(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
-        if std::mem::take(&mut self.is_first_line) && is_binary || is_http(bytes) {
-            return Response::Close("error this port speaks the track protocol only; closing\n");
-        }
-        if matches!(line, Line::TooLong(_)) {
-            return error(&format!("a line has at most {LONGEST_LINE} bytes"));
-        }
-        let Some(text) = as_text(bytes) else { return error("a line must be UTF-8 text") };
-        match first_word(text) {
-            ("quit", "") => Response::Close("ok\n"),
-            ("token", token) if self.office.admits(token) => Response::Reply("ok\n".to_owned()),
-            _ => Request::parse(text, &self.office.layout)
-                .map_or_else(|own| error(&own.sentence()), Response::Forward),
         }
     }
 }

@@ -8,6 +8,7 @@ mod control;
 mod hub;
 mod lines;
 mod protocol;
+mod screen;
 mod subscriptions;
 mod view;
 mod web;

@@ -1,5 +1,8 @@
 //! The thread of the simulation: it keeps up with the clock, and answers mail in between.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
@@ -93,6 +96,8 @@ impl<'a, 'run> Hub<'a, 'run> {
     }
 
     pub fn run(mut self, ports: &Ports) {
+        // The instant 0 has been run, and belongs to the trace even if a limit is already reached.
+        self.publish();
         let mut mail = None;
         while self.may_go_on() {
             self.catch_up();
