@@ -33,6 +33,32 @@ fn the_crossing_has_the_delays_that_the_paper_leaves_open() {
 }
 
 #[test]
+fn a_value_that_makes_a_query_divide_by_zero_is_in_no_region() {
+    let region = |arguments: &str| exact(on_text("param d: Time, n: Int  act a  init a@d", arguments));
+    assert_eq!(region("--free d -q 'A[] 6 / d > 2'"), "0 < d < 3");
+    assert_eq!(region("--free d -q 'A[] 6 / d < 2'"), "d > 3");
+    assert_eq!(region("--free n -q 'A[] 6 / (n - 1) < 2'"), "n <= 0 || n >= 5");
+}
+
+#[test]
+fn a_value_that_reaches_a_divisor_through_a_variable_is_undecided() {
+    let text = "param d: Real  act a: Real  proc P(x: Real) = a(x) . P(x)  init P(d)";
+    for (query, region) in [("6 / x > 2", "0 < d < 3"), ("6 / x < 2", "d < 0 || d > 3")] {
+        let found = on_text(text, &format!("-q 'A[] {query}'")).expect_code(3).json();
+        assert_eq!((&found["region"], &found["undecided"]), (&region.into(), &"d == 0".into()));
+    }
+    assert_eq!(exact(on_text(text, "-q 'A[] x == 0 || 6 / x > 2'")), "0 <= d < 3");
+}
+
+#[test]
+fn a_guard_that_comes_to_divide_by_zero_proves_no_value() {
+    let text =
+        "param d: Real  act a, c  proc P(x: Real) = a . P(0) + c . P(x) <| 6 / x > 2 |> delta  init P(d)";
+    let found = on_text(text, "-q 'A[] !after(c)'").expect_code(3).json();
+    assert_eq!((&found["region"], &found["fails"]), (&"false".into(), &"0 < d < 3".into()));
+}
+
+#[test]
 fn a_gate_that_rises_whole_cycles_later_is_safe_in_five_more_windows() {
     assert_eq!(
         region("RT --free raise_min,raise_max"),

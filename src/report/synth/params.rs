@@ -50,6 +50,7 @@ impl Finding {
         let unmet = self.holds.clone().filter(|_| !stated.is_inhabited);
         let reason = match regions.iter().find_map(|region| region.stop.as_ref()) {
             Some(stop) => reason(stop, spell),
+            None if stated.divides_by_zero => "a quotient by zero has no known value".to_owned(),
             None => "the condition is beyond linear arithmetic, and may have no solution".to_owned(),
         };
         self.doubt = undecided.or(unmet).map(|values| Doubt { values, reason });

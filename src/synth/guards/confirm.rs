@@ -4,11 +4,12 @@ use indexmap::IndexMap;
 
 use super::Controlled;
 use crate::automata;
-use crate::logic::{Prover, Sort, Substitution, Term, Var};
-use crate::model::{ComponentId, LocationId, Model, Observed, Question};
+use crate::logic::{Prover, Substitution, Term};
+use crate::model::{ComponentId, LocationId, Model, Question};
 use crate::reach::{Stop, Verdict, Watch, answer_within};
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 use crate::spec::{Atom, Query, TableIndex};
+use crate::synth::asking;
 
 fn unconfirmed(reason: &str) -> Stop {
     Stop::Undecided(format!("guards were found, but they failed the final check: {reason}"))
@@ -41,14 +42,9 @@ impl Controlled {
         };
         let mut observed = posed.observed.clone();
         let timelock = posed.var_of(&Atom::Timelock).cloned().unwrap_or_else(|| {
-            let var = Var::new("timelock", Sort::Bool);
-            observed.push(Observed {
-                var: var.clone(),
-                atom: Atom::Timelock,
-                arguments: Vec::new(),
-                span: Span::default(),
-            });
-            var
+            let own = asking::timelock();
+            observed.push(own.clone());
+            own.var
         });
         let clocks = plant.reals.values().zip(model.reals.values());
         let scaled: Substitution =

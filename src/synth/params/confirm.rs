@@ -2,19 +2,17 @@
 
 use indexmap::IndexSet;
 
-use super::{assuming, at_point, tidy};
-use crate::logic::{Node, Prover, Substitution, Term, Var};
+use super::point::{answer_at, unknowns, with_signs};
+use super::{SPARE_STATES, SPARE_WORK, assuming};
+use crate::logic::{Prover, Substitution, Term};
 use crate::model::{Model, Question};
 use crate::number::Signs;
-use crate::reach::{self, Limits, Method, Split, Stop, Verdict};
+use crate::reach::{self, Answer, Limits, Method, Split, Stop, Verdict, tidy};
+use crate::synth::asking::capped;
 
 /// On each side.
 const MOST_PIECES: usize = 4;
 const MOST_BOUNDARIES: usize = 8;
-/// A check may do this much work beyond what finding the region took.
-pub const SPARE_WORK: u64 = 100_000;
-/// A search at one point may store this many states beyond those that finding the region took.
-pub const SPARE_STATES: u64 = 100_000;
 
 /// The checks that came to an end. All of them agree with the region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,18 +34,7 @@ pub fn confirm(
     limits: &Limits,
 ) -> Result<Confirmation, Stop> {
     let work = prover.work() + SPARE_WORK;
-    let states = limits.states.unwrap_or(u64::MAX).min(split.figures.states + SPARE_STATES);
-    let limits = &Limits { states: Some(states), ..limits.clone() };
-    let ask = |model: &Model, question: &Question, prover: Prover, work: u64, expected: bool| {
-        let answer = prover.until(work, || reach::answer(model, question, &prover, limits));
-        match answer.verdict {
-            Verdict::Unknown(_) => Ok(None),
-            verdict if (verdict == Verdict::Holds) == expected => Ok(Some(answer.method)),
-            _ => Err(Stop::Undecided(
-                "the region that was found did not pass its check, which is a fault of tmcrl".to_owned(),
-            )),
-        }
-    };
+    let limits = &capped(limits, split.figures.states + SPARE_STATES);
     let mut confirmation = Confirmation::default();
     let (inside, outside) = (tidy(prover, &split.holds), tidy(prover, &split.fails));
     let points = points(model, question, prover, [&inside, &outside]);
@@ -56,20 +43,30 @@ pub fn confirm(
         if !is_inside && !values.apply(&split.fails).is_true() {
             continue;
         }
-        let (model, question) = at_point(model, question, values);
-        let own = Prover::new(values.apply(prover.assumptions()), None);
-        if let Some(method) =
-            ask(&model, &question, own, SPARE_WORK.max(work / points.len() as u64), is_inside)?
+        let share = SPARE_WORK.max(work / points.len() as u64);
+        if let Some(method) = agreement(answer_at(values, model, question, prover, share, limits), is_inside)?
         {
             *(if is_inside { &mut confirmation.inside } else { &mut confirmation.outside }) += 1;
             confirmation.with_polyhedra += u64::from(method == Method::Polyhedra);
         }
     }
     if !inside.is_empty() {
-        confirmation.is_assumed =
-            ask(model, question, assuming(prover, &Term::any(inside)), work, true)?.is_some();
+        let prover = assuming(prover, &Term::any(inside));
+        let answer = prover.until(work, || reach::answer(model, question, &prover, limits));
+        confirmation.is_assumed = agreement(answer, true)?.is_some();
     }
     Ok(confirmation)
+}
+
+/// The method of a check that came to the expected verdict; `None` if it came to no verdict.
+fn agreement(answer: Answer, should_hold: bool) -> Result<Option<Method>, Stop> {
+    match answer.verdict {
+        Verdict::Unknown(_) => Ok(None),
+        verdict if (verdict == Verdict::Holds) == should_hold => Ok(Some(answer.method)),
+        _ => Err(Stop::Undecided(
+            "the region that was found did not pass its check, which is a fault of tmcrl".to_owned(),
+        )),
+    }
 }
 
 /// A point within each piece, and one on each boundary of a piece.
@@ -96,20 +93,4 @@ fn points(model: &Model, question: &Question, prover: &Prover, sides: [&[Term]; 
         }
     }
     points
-}
-
-/// The variables that a point gives values.
-pub fn unknowns(model: &Model, question: &Question, prover: &Prover) -> Vec<Var> {
-    let mut vars = std::collections::BTreeSet::from_iter(model.parameters());
-    question.query.map(|term| term.collect_variables(&mut vars));
-    vars.retain(|var| question.observed.iter().all(|own| own.var != *var));
-    prover.assumptions().collect_variables(&mut vars);
-    vars.into_iter().collect()
-}
-
-pub fn with_signs(literal: &Term, change: impl Fn(Signs) -> Signs) -> Term {
-    match literal.node() {
-        Node::Compare(sum, signs) => Term::compare(sum.clone(), change(*signs)),
-        _ => literal.clone(),
-    }
 }

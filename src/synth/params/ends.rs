@@ -1,12 +1,13 @@
 //! The ends of the undecided values of a single parameter. A search that closes in on one, such as
 //! a delay of zero, never gets there, though the claim is often plain at that very value.
 
-use super::confirm::{SPARE_STATES, SPARE_WORK, unknowns, with_signs};
-use super::{at_point, tidy};
+use super::point::{answer_at, unknowns, with_signs};
+use super::{SPARE_STATES, SPARE_WORK};
 use crate::logic::{Prover, Term};
 use crate::model::{Model, Question};
 use crate::number::Signs;
-use crate::reach::{self, Limits, Split, Verdict};
+use crate::reach::{Limits, Split, Verdict, tidy};
+use crate::synth::asking::capped;
 
 const MOST_ENDS: usize = 2;
 
@@ -22,15 +23,12 @@ pub fn decide(model: &Model, question: &Question, prover: &Prover, split: &mut S
     let faces = bounds.literals().into_iter().map(|face| with_signs(face, |_| Signs::EQUAL));
     // That a time is not negative is in no term.
     let faces = [var.term().equals(&Term::zero())].into_iter().chain(faces);
-    let states = limits.states.unwrap_or(u64::MAX).min(SPARE_STATES);
-    let (limits, mut tried) = (Limits { states: Some(states), ..limits.clone() }, Vec::new());
+    let (limits, mut tried) = (capped(limits, SPARE_STATES), Vec::new());
     for face in faces {
         let untried = undecided(split).and(&Term::any(tried.iter().cloned()).not());
         let Some(point) = prover.example(&untried.and(&face), &vars) else { continue };
         let end = var.term().equals(&point.apply(&var.term()));
-        let (model, question) = at_point(model, question, &point);
-        let own = Prover::new(point.apply(prover.assumptions()), None);
-        match own.until(SPARE_WORK, || reach::answer(&model, &question, &own, &limits)).verdict {
+        match answer_at(&point, model, question, prover, SPARE_WORK, &limits).verdict {
             Verdict::Holds => split.holds = split.holds.or(&end),
             Verdict::Fails(_) => split.fails = split.fails.or(&end),
             Verdict::Unknown(_) => {}

@@ -8,17 +8,18 @@ mod stated;
 use std::time::Instant;
 
 pub use confirm::Confirmation;
-pub use point::at_point;
 pub use stated::Stated;
 
-pub use crate::reach::tidy;
-
-use crate::logic::{Node, Operator, Prover, Term};
+use crate::logic::{Node, Operator, Prover, Term, Var};
 use crate::model::{Model, Question};
 use crate::reach::{self, Figures, Limits, Method, Shortcuts, Stop};
 
 /// The search, and then its check, each leave one part in this many of the time that is left.
 const SPARED_SHARE: u32 = 4;
+/// A check may do this much work beyond what finding the region took.
+const SPARE_WORK: u64 = 100_000;
+/// A search at one point may store this many states beyond those that finding the region took.
+const SPARE_STATES: u64 = 100_000;
 
 /// Both conditions are proved, under the prover's assumptions.
 pub struct Region {
@@ -49,19 +50,27 @@ pub fn region(model: &Model, question: &Question, prover: &Prover, within: &Term
     Region { holds, fails, stop, shortcuts, confirmation, figures, method }
 }
 
-/// That nothing is divided by a zero that the parameters alone decide.
-pub fn divisible(model: &Model) -> Term {
+/// That nothing in the model or the question is divided by a zero that the parameters alone decide.
+pub fn divisible(model: &Model, question: &Question) -> Term {
+    let is_parameter =
+        |var: &Var| model.role(var).is_none() && question.observed.iter().all(|own| own.var != *var);
     let mut demands = Vec::new();
-    for formula in model.formulas.values() {
+    let mut demand = |formula: &Term| {
         formula.visit(&mut |term| {
             if let Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) = term.node()
-                && parts[1].variables().iter().all(|var| model.role(var).is_none())
+                && parts[1].variables().iter().all(is_parameter)
                 && !parts[1].is_value()
             {
                 demands.push(parts[1].equals(&Term::zero()).not());
             }
         });
-    }
+    };
+    model
+        .formulas
+        .values()
+        .chain(question.observed.iter().flat_map(|own| &own.arguments))
+        .for_each(&mut demand);
+    question.query.map(demand);
     Term::all(demands)
 }
 

@@ -1,10 +1,45 @@
-//! A model at one value of its parameters.
+//! Single values of the parameters, and the answer of `check` at one of them.
 
-use crate::logic::{Substitution, Term};
+use std::collections::BTreeSet;
+
+use crate::logic::{Node, Prover, Substitution, Term, Var};
 use crate::model::{Condition, Model, Observed, Question, Rule, Statement};
+use crate::number::Signs;
+use crate::reach::{self, Answer, Limits};
+
+/// The variables that a point gives values.
+pub fn unknowns(model: &Model, question: &Question, prover: &Prover) -> Vec<Var> {
+    let mut vars = BTreeSet::from_iter(model.parameters());
+    question.query.map(|term| term.collect_variables(&mut vars));
+    vars.retain(|var| question.observed.iter().all(|own| own.var != *var));
+    prover.assumptions().collect_variables(&mut vars);
+    vars.into_iter().collect()
+}
+
+/// Turns a bound into its boundary, its interior or its closure, where points are then sought.
+pub fn with_signs(literal: &Term, change: impl Fn(Signs) -> Signs) -> Term {
+    match literal.node() {
+        Node::Compare(sum, signs) => Term::compare(sum.clone(), change(*signs)),
+        _ => literal.clone(),
+    }
+}
+
+/// The search is given up when the prover has done this much `work`.
+pub fn answer_at(
+    values: &Substitution,
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    work: u64,
+    limits: &Limits,
+) -> Answer {
+    let (model, question) = at_point(model, question, values);
+    let prover = Prover::new(values.apply(prover.assumptions()), None);
+    prover.until(work, || reach::answer(&model, &question, &prover, limits))
+}
 
 /// Guards and updates are compiled anew, so that zones serve where the values allow it.
-pub fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model, Question) {
+fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model, Question) {
     let mut fixed = model.clone();
     fixed.formulas = model.formulas.map(|formula| values.apply(formula));
     let meanings = [&mut fixed.observables, &mut fixed.presences];

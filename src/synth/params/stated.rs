@@ -6,9 +6,9 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::tidy;
 use crate::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var};
 use crate::number::{Endpoint, Rate, Scalar, Signs};
+use crate::reach::tidy;
 
 /// Each is a list of convex pieces.
 pub struct Stated {
@@ -20,6 +20,8 @@ pub struct Stated {
     pub undecided: Vec<Term>,
     /// Whether the other parameters could not be eliminated, so that the conditions mention them.
     pub has_others: bool,
+    /// Whether some values are undecided because they make a divisor zero.
+    pub divides_by_zero: bool,
     /// Whether some values are known to satisfy `holds`.
     pub is_inhabited: bool,
 }
@@ -34,15 +36,24 @@ impl Stated {
         [admissible, holds, fails]: [&Term; 3],
     ) -> Self {
         let admissible = admissible.and(prover.assumptions());
+        // A choice is admissible, in doubt or refuted if it is so for some values of the others.
         let whole = [admissible.clone(), admissible.and(&holds.not()), admissible.and(fails)];
         let plain = Prover::new(Term::truth(true), prover.rate().cloned());
         let shadows: Option<Vec<Term>> = whole.iter().map(|own| eliminate(&plain, others, own)).collect();
         let has_others = shadows.is_none();
         let twins = Twins::new(prover, chosen.iter().chain(others.iter().filter(|_| has_others)));
         let conditions = shadows.unwrap_or(whole.into());
-        let [admissible, doubtful, fails] =
-            [0, 1, 2].map(|at| twins.restate(&conditions[at]).and(&twins.bounds));
-        let (prover, holds) = (Prover::new(Term::truth(true), twins.rate), admissible.and(&doubtful.not()));
+        let [admissible, mut doubtful, fails] =
+            [0, 1, 2].map(|at| twins.restate(&conditions[at], Bound::Unmet).and(&twins.bounds));
+        // A quotient by zero may have any value, so a bound on it proves nothing either way.
+        let possibly = twins.restate(&conditions[1], Bound::Met).and(&twins.bounds);
+        let prover = Prover::new(Term::truth(true), twins.rate);
+        let divides_by_zero =
+            possibly != doubtful && !prover.refutes(&admissible.and(&possibly).and(&doubtful.not()));
+        if divides_by_zero {
+            doubtful = admissible.and(&possibly);
+        }
+        let holds = admissible.and(&doubtful.not());
         let pieces = |condition: &Term| {
             let pieces = in_order(&prover, tidy(&prover, condition));
             pieces.iter().map(|piece| piece.map_literals(&mut closed_if_whole)).collect()
@@ -54,6 +65,7 @@ impl Stated {
             fails: pieces(&fails),
             undecided: pieces(&doubtful.and(&fails.not())),
             has_others,
+            divides_by_zero,
             is_inhabited: prover.example(&holds, &[]).is_some(),
         }
     }
@@ -80,8 +92,15 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
     tidy(prover, &shadow).iter().map(without_rate).collect::<Option<Vec<_>>>().map(Term::any)
 }
 
+/// What to make of a bound on a quotient where its divisor is zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bound {
+    Met,
+    Unmet,
+}
+
 /// Turns a bound on `100 / speed` into bounds on `speed`.
-fn without_quotient(literal: &Term) -> Term {
+fn without_quotient(literal: &Term, at_zero: Bound) -> Term {
     if let Node::Compare(sum, signs) = literal.node()
         && let [(quotient, factor)] = sum.terms()
         && let Node::Apply(Operator::Quotient, parts) = quotient.node()
@@ -91,7 +110,8 @@ fn without_quotient(literal: &Term) -> Term {
             let zero = Term::zero();
             parts[1].compared(Signs::only(sign), &zero).and(&cleared.compared(signs.times(sign), &zero))
         };
-        return case(Ordering::Less).or(&case(Ordering::Greater));
+        let is_zero = (at_zero == Bound::Met).then(|| parts[1].equals(&Term::zero()));
+        return case(Ordering::Less).or(&case(Ordering::Greater)).or(&Term::any(is_zero));
     }
     literal.clone()
 }
@@ -158,8 +178,10 @@ impl Twins {
     }
 
     /// Says the same of the twins, within their bounds.
-    fn restate(&self, condition: &Term) -> Term {
-        self.vars.apply(&self.with_twin_rate(condition)).map_literals(&mut without_quotient)
+    fn restate(&self, condition: &Term, at_zero: Bound) -> Term {
+        self.vars
+            .apply(&self.with_twin_rate(condition))
+            .map_literals(&mut |literal| without_quotient(literal, at_zero))
     }
 
     fn with_twin_rate(&self, term: &Term) -> Term {

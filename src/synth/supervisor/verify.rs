@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use super::{Constraint, ControlPlace};
 use crate::logic::{Prover, Term};
-use crate::model::{EdgeId, Int, Model, Question};
+use crate::model::{EdgeId, Int, Model};
 use crate::net::{Arcs, Net, PlaceId, TransitionId, Vector};
 use crate::number::Rational;
 use crate::reach::{self, Answer, Limits};
 use crate::spec::{Query, TableIndex};
+use crate::synth::asking::plainly;
 
 /// Unless the user sets another limit. A place invariant needs no search, so none is long.
 const MOST_STATES: u64 = 100_000;
@@ -22,12 +23,7 @@ impl Core<'_> {
     /// Whether `condition` holds in every state.
     fn always(&self, model: &Model, condition: Term) -> Answer {
         let limits = Limits { states: self.limits.states.or(Some(MOST_STATES)), ..self.limits.clone() };
-        reach::answer(
-            model,
-            &Question { query: Query::Invariantly(condition), observed: Vec::new() },
-            self.prover,
-            &limits,
-        )
+        reach::answer(model, &plainly(Query::Invariantly(condition)), self.prover, &limits)
     }
 
     /// Whether the constraint holds as long as only uncontrollable transitions fire. The others

@@ -1,0 +1,29 @@
+//! The questions that synthesis puts to the core on its own account.
+
+use crate::logic::{Sort, Term, Var};
+use crate::model::{Observed, Question};
+use crate::reach::Limits;
+use crate::source::Span;
+use crate::spec::{Atom, Query};
+
+/// A question without atoms: its terms are over the model's own variables.
+pub fn plainly(query: Query<Term>) -> Question {
+    Question { query, observed: Vec::new() }
+}
+
+pub fn deadlock() -> Observed {
+    observed("deadlock", Atom::Deadlock)
+}
+
+pub fn timelock() -> Observed {
+    observed("timelock", Atom::Timelock)
+}
+
+fn observed(name: &str, atom: Atom) -> Observed {
+    Observed { var: Var::new(name, Sort::Bool), atom, arguments: Vec::new(), span: Span::default() }
+}
+
+/// The user's limits, with no more states than `most` even if those allow it.
+pub fn capped(limits: &Limits, most: u64) -> Limits {
+    Limits { states: Some(limits.states.map_or(most, |given| given.min(most))), ..limits.clone() }
+}
