@@ -5,17 +5,19 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
+use super::condition;
 use crate::facade::limits::{Supervisor, outgrown};
 use crate::facade::system::{Formalism, Subject};
-use crate::facade::{Error, Limits, Specification, Trace, Variant, on_deep_stack, query};
-use crate::model::{EdgeId, Step, Timing};
+use crate::facade::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
+use crate::model::{EdgeId, Model, RealId, Step, Timing};
+use crate::net::Net;
 use crate::reach::{self, Watch};
 use crate::report::search::{Search, reason};
 use crate::report::synth::guards::{self as report, Restrictions};
 pub use crate::report::synth::guards::{Deadline, Guard};
 use crate::report::text::indented;
 use crate::source::{Diagnostic, FileId, Sources, unbraced};
-use crate::spec::{Expr, Query, TableIndex};
+use crate::spec::{Expr, Query, Spec, TableIndex};
 use crate::syntax;
 use crate::synth::automaton::Failure;
 use crate::synth::guards::{Outcome, Problem, synthesise};
@@ -53,8 +55,8 @@ impl Specification {
     /// states, whatever the other actions do and without stopping time.
     pub fn synthesise_guards(&self, options: &GuardOptions) -> Result<Guarding, Error> {
         let (supervisor, mut sources) = (Supervisor::start(&options.limits), self.sources.clone());
-        let file = sources.add(FORBIDDEN, options.forbid.clone());
-        let query = on_deep_stack(|| self.forbidden(&options.forbid, file));
+        let file = sources.add("the forbidden states", options.forbid.clone());
+        let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
         let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let (subject, controllable) = (self.subject.clone(), options.controllable.clone());
@@ -72,34 +74,31 @@ impl Specification {
         };
         Ok(Guarding { forbidden: options.forbid.trim().to_owned(), finding, search })
     }
-
-    /// `E<>` of a condition, which is read as the left side of a query so that it keeps its positions.
-    fn forbidden(&self, text: &str, file: FileId) -> Result<Query<Expr>, Vec<Diagnostic>> {
-        let mut sources: Sources = self.sources.clone();
-        sources.add(FORBIDDEN, format!("{text}\n--> true"));
-        let is_beyond =
-            |error: &Diagnostic| error.span.is_some_and(|span| span.file == file && span.start >= text.len());
-        match query::read(&self.subject.spec, &sources, &[file]).map(|mut queries| queries.pop()) {
-            Ok(Some(Query::LeadsTo(forbidden, _))) => Ok(Query::Possibly(forbidden)),
-            Err(mut errors) if !errors.iter().any(is_beyond) => {
-                let spans =
-                    errors.iter_mut().flat_map(|error| &mut error.span).filter(|span| span.file == file);
-                spans.for_each(|span| span.end = span.end.min(text.len()));
-                Err(errors)
-            }
-            _ => {
-                let general = || Diagnostic::error(None, format!("`{text}` is no condition on states"));
-                let error = syntax::parse_value(text, file)
-                    .err()
-                    .filter(|_| !text.trim().is_empty())
-                    .unwrap_or_else(general);
-                Err(vec![error.help("give a condition on states, without `A[]` or `E<>`")])
-            }
-        }
-    }
 }
 
-const FORBIDDEN: &str = "the forbidden states";
+/// That a forbidden state can be reached.
+fn read_forbidden(spec: &Spec, sources: &Sources, file: FileId) -> Result<Query<Expr>, Vec<Diagnostic>> {
+    let text = sources.text(file);
+    let unfit = |_| {
+        let general = || Diagnostic::error(None, format!("`{text}` is no condition on states"));
+        let error = syntax::parse_value(text, file).err().filter(|_| !text.trim().is_empty());
+        error.unwrap_or_else(general).help("give a condition on states, without `A[]` or `E<>`")
+    };
+    condition::read(spec, sources, file, unfit).map(Query::Possibly)
+}
+
+/// For each transition, its clock in the `model` of the net, if it has one.
+fn transition_clocks(net: &Net, model: &Model) -> Vec<Option<RealId>> {
+    let reals = FxHashMap::from_iter(model.reals.iter().map(|(id, real)| (real.var.name(), id)));
+    net.transitions.values().map(|own| reals.get(format!("x_{}", own.name).as_str()).copied()).collect()
+}
+
+/// The edges of each two transitions of which the second gives way to the first.
+fn edge_priorities(net: &Net) -> Vec<[EdgeId; 2]> {
+    let transitions = net.transitions.iter();
+    let pairs = transitions.flat_map(|(lower, own)| own.yields_to.iter().map(move |&higher| [higher, lower]));
+    pairs.map(|pair| pair.map(|id| EdgeId::new(id.index()))).collect()
+}
 
 fn guard(
     subject: &Subject,
@@ -122,15 +121,7 @@ fn guard(
             );
             system.model = net.lower_watching(&|transition| names.contains(&transition.name));
         }
-        let reals = FxHashMap::from_iter(system.model.reals.iter().map(|(id, real)| (real.var.name(), id)));
-        clocks.extend(
-            net.transitions.values().map(|own| reals.get(format!("x_{}", own.name).as_str()).copied()),
-        );
-        for (lower, own) in net.transitions.iter() {
-            priorities.extend(
-                own.yields_to.iter().map(|&higher| [higher, lower].map(|id| EdgeId::new(id.index()))),
-            );
-        }
+        (clocks, priorities) = (transition_clocks(net, &system.model), edge_priorities(net));
     }
     // A net has one edge for each transition.
     let waiting_clock = &|step: &Step| *clocks.get(step.edges.first()?.index())?;

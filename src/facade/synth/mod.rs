@@ -1,5 +1,6 @@
 //! Synthesis.
 
+mod condition;
 mod controller;
 mod guards;
 mod params;

@@ -5,6 +5,7 @@ use std::fmt;
 
 pub use crate::report::synth::supervisor::ControlPlace;
 
+use super::condition;
 use crate::algebra::Speller;
 use crate::facade::convert::write_net;
 use crate::facade::limits::{self, outgrown};
@@ -14,8 +15,7 @@ use crate::logic::Term;
 use crate::net::{Net, TransitionId};
 use crate::reach;
 use crate::report::synth::supervisor::Finding;
-use crate::source::{Diagnostic, FileId, Sources, Span, Spanned};
-use crate::spec::{self, Query};
+use crate::source::{Diagnostic, FileId, Sources};
 use crate::synth::supervisor::{Constraint, Outcome, synthesise};
 
 const DEED: &str = "be given control places";
@@ -64,25 +64,14 @@ impl Specification {
     }
 }
 
-/// A constraint is read as the left side of a query, which keeps the places of its errors.
 fn read(
     subject: &Subject,
     net: &Net,
     sources: &Sources,
     file: FileId,
 ) -> Result<Vec<Constraint>, Vec<Diagnostic>> {
-    let text = sources.text(file);
-    let span = Span { file, start: 0, end: text.len() };
-    let unfit = || Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
-    let value = subject.spec.dialect.parse_query(&format!("{text}\n--> true"), file).map_err(|error| {
-        let is_about_text =
-            error.span.is_some_and(|own| own.end <= span.end) && !error.message.contains("-->");
-        vec![if is_about_text { error } else { unfit() }]
-    })?;
-    match &spec::check_queries(&subject.spec, &[Spanned { value, span }])?[..] {
-        [Query::LeadsTo(condition, _)] => Constraint::of(condition, net).map_err(|error| vec![error]),
-        _ => Err(vec![unfit()]),
-    }
+    let unfit = |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
+    Constraint::of(&condition::read(&subject.spec, sources, file, unfit)?, net).map_err(|error| vec![error])
 }
 
 fn supervise(
