@@ -39,9 +39,10 @@ fn solve(request: &str, controllability: &str) -> Solved {
 #[track_caller]
 fn refuse(request: &str, code: i32) -> Value {
     let folder = TempDir::new().unwrap();
-    let result = synth(folder.path(), PLANTS, request).expect_code(code).json();
+    let outcome = synth(folder.path(), PLANTS, request).expect_code(code);
+    let result = outcome.json();
     assert_eq!(result["controllability"], if code == 1 { "none" } else { "unknown" });
-    assert!(!folder.path().join("loop.tmcrl").exists());
+    assert!(outcome.stderr.contains("was not written") && !folder.path().join("loop.tmcrl").exists());
     result
 }
 
@@ -169,6 +170,16 @@ fn parts_that_exclude_each_other_take_turns() {
 fn locals_are_followed_and_numbers_are_sent() {
     solve("Lock --path 'Shut -> Open'", "strong").check("-q 'A<> Open && n == 2'", 0);
     solve("Tank --forbid 'n > 3'", "weak").check("-q 'n == 3 --> n < 3'", 0);
+}
+
+#[test]
+fn a_forbidden_value_of_a_command_does_not_stand_for_all_others() {
+    let solved = solve("Dial --forbid 'Slipped || after(set(notch))'", "weak");
+    assert_eq!(solved.result["delays"][0]["command"], "set(2)");
+    for values in ["after(set(1)) || after(set(2)) || after(set(1 + 2))", "after(set(any_notch))"] {
+        refuse(&format!("Dial --forbid 'Slipped || {values}'"), 3);
+    }
+    refuse("Dial --forbid 'Slipped || after(set(1)) || Held'", 1);
 }
 
 #[test]

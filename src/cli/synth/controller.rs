@@ -4,8 +4,7 @@ use tmcrl::{Controllability, ControllerOptions, Objective};
 
 use crate::cli::arguments::{Common, Limits};
 use crate::cli::input::load;
-use crate::cli::output::{self, deliver};
-use crate::cli::{Exit, Failure};
+use crate::cli::{Exit, Failure, output};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("objective").required(true))]
@@ -40,13 +39,13 @@ pub fn run(arguments: Controller) -> Result<Exit, Failure> {
         options.limits = limits;
         spec.synthesise_controller(&arguments.plant, &objective, &options)
     })?;
-    match control.closed_loop() {
-        Some(text) if common.output_file().is_some() => {
-            deliver(common, &control.to_string(), text, || control.to_json())?
-        }
-        Some(text) => deliver(common, &format!("{control}\n"), text, || control.to_json())?,
-        None => output::answer(common, &control.to_string(), || control.to_json())?,
+    let mut text = control.to_string();
+    match (control.closed_loop(), common.output_file()) {
+        (closed_loop, Some(path)) => output::to_file_if_any(path, closed_loop, "there is no closed loop")?,
+        (Some(closed_loop), None) => text = format!("{text}\n{closed_loop}"),
+        (None, None) => {}
     }
+    output::answer(common, &text, || control.to_json())?;
     Ok(match control.controllability() {
         Controllability::Strong | Controllability::Weak => Exit::Done,
         Controllability::None => Exit::Fails,

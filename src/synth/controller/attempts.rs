@@ -22,17 +22,20 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
     if problem.composite.start == Target::Bad {
         return Ok(Outcome::Impossible(at_the_start(problem.composite)));
     }
-    let mut attempts =
-        Attempts { problem, best: None, setback: None, limit: None, allowance: BRIEF, has_run_out: false };
-    let doubt = match attempts.exhaust() {
-        Ok(Ok(defeat)) => return Ok(Outcome::Impossible(defeat)),
-        Ok(Err(doubt)) => doubt,
-        Err(stop) => {
-            attempts.limit = Some(stop);
-            String::new()
-        }
+    let mut attempts = Attempts {
+        problem,
+        best: None,
+        refutation: None,
+        setback: None,
+        limit: None,
+        allowance: BRIEF,
+        has_run_out: false,
     };
+    if let Err(stop) = attempts.exhaust() {
+        attempts.limit = Some(stop);
+    }
     match attempts {
+        Attempts { refutation: Some(Refutation::Proved(defeat)), .. } => Ok(Outcome::Impossible(defeat)),
         // A limit takes nothing back of what was proved.
         Attempts { best: Some(mut design), limit, .. } => {
             let remark = "A limit cut short the search for a stronger or more useful controller.";
@@ -40,27 +43,32 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
             Ok(Outcome::Found(design))
         }
         Attempts { limit: Some(stop), .. } => Err(stop),
-        Attempts { setback, .. } => {
-            let setback = setback.map(|own| format!("; {own}")).unwrap_or_default();
+        Attempts { refutation, setback, .. } => {
+            let doubt = if let Some(Refutation::Open(doubt)) = refutation { Some(doubt) } else { None };
+            let causes = Vec::from_iter(doubt.into_iter().chain(setback)).join("; ");
             Err(Stop::Undecided(format!(
-                "no controller was found, and it is not proved that there is none: {doubt}{setback}"
+                "no controller was found, and it is not proved that there is none: {causes}"
             )))
         }
     }
 }
 
-/// The proof that there is no controller, or else why there is no such proof.
-type Refutation = Result<Defeat, String>;
+/// What came of trying to prove that there is no controller.
+enum Refutation {
+    Proved(Defeat),
+    /// With the reason.
+    Open(String),
+}
 
 fn refute(problem: &Problem<'_>) -> Result<Refutation, Stop> {
     let Problem { plant, composite, .. } = problem;
-    Ok(Err(if composite.is_symbolic() {
+    Ok(Refutation::Open(if composite.is_symbolic() {
         "that takes a value for every parameter, and no local that holds a fraction".to_owned()
     } else if let Some(port) = &plant.sampled {
         format!("only some values were tried on `{port}`")
     } else {
         match defeat(problem) {
-            Ok(Some(defeat)) => return Ok(Ok(defeat)),
+            Ok(Some(defeat)) => return Ok(Refutation::Proved(defeat)),
             Ok(None) if composite.is_cut_short() => {
                 format!("only {MOST_VERTICES} states of the plant were looked at")
             }
@@ -79,9 +87,24 @@ fn describe(problem: &Problem<'_>, stop: Stop) -> Result<String, Stop> {
     }
 }
 
+/// How one search ended.
+enum Searched {
+    Found(Machine),
+    Nothing,
+    CutShort,
+}
+
+impl Searched {
+    fn machine(self) -> Option<Machine> {
+        if let Self::Found(machine) = self { Some(machine) } else { None }
+    }
+}
+
 struct Attempts<'a> {
     problem: &'a Problem<'a>,
     best: Option<Design>,
+    /// It is only tried if the brief searches give no controller.
+    refutation: Option<Refutation>,
     /// The last thing that went wrong, other than that a search found nothing.
     setback: Option<String>,
     /// The limit of the user's that an attempt has reached.
@@ -92,11 +115,13 @@ struct Attempts<'a> {
 }
 
 impl Attempts<'_> {
-    fn exhaust(&mut self) -> Result<Refutation, Stop> {
+    fn exhaust(&mut self) -> Result<(), Stop> {
         self.try_both()?;
         // Showing that there is no controller costs far less than searching for one in vain.
-        let refutation = if self.best.is_some() { Err(String::new()) } else { refute(self.problem)? };
-        if refutation.is_err() && !self.problem.composite.is_symbolic() {
+        if self.best.is_none() {
+            self.refutation = Some(refute(self.problem)?);
+        }
+        if !matches!(self.refutation, Some(Refutation::Proved(_))) && !self.problem.composite.is_symbolic() {
             self.allowance = THOROUGH;
             if self.has_run_out {
                 self.try_both()?;
@@ -105,7 +130,7 @@ impl Attempts<'_> {
                 self.try_with(Delays::Grid)?;
             }
         }
-        Ok(refutation)
+        Ok(())
     }
 
     /// With time and without.
@@ -127,13 +152,11 @@ impl Attempts<'_> {
     fn try_with(&mut self, delays: Delays) -> Result<(), Stop> {
         for manner in self.manners(delays) {
             match self.search(&manner)? {
-                Some(None) if manner.heeding == Heeding::Everything => break,
-                Some(Some(machine)) => {
+                Searched::Nothing if manner.heeding == Heeding::Everything => break,
+                Searched::Found(machine) => {
                     let is_large = machine.states.len() > READABLE && manner.heeding != Heeding::Nothing;
                     let blind = Manner { heeding: Heeding::Nothing, ..manner.clone() };
-                    if let Some(smaller) =
-                        is_large.then(|| self.search(&blind)).transpose()?.flatten().flatten()
-                    {
+                    if is_large && let Searched::Found(smaller) = self.search(&blind)? {
                         self.consider(&smaller)?;
                     }
                     let livelier = self.livelier(&machine, manner)?;
@@ -141,7 +164,7 @@ impl Attempts<'_> {
                         break;
                     }
                 }
-                _ => {}
+                Searched::Nothing | Searched::CutShort => {}
             }
         }
         Ok(())
@@ -154,7 +177,7 @@ impl Attempts<'_> {
         if neglected.is_empty() || !manner.takes_initiative || wish.path().is_some() {
             return Ok(None);
         }
-        Ok(self.search(&Manner { neglected, ..manner })?.flatten())
+        Ok(self.search(&Manner { neglected, ..manner })?.machine())
     }
 
     /// Whether its closed loop is proved. It is kept if it is the best so far.
@@ -172,8 +195,10 @@ impl Attempts<'_> {
     fn manners(&self, delays: Delays) -> Vec<Manner> {
         let Problem { composite, wish, .. } = self.problem;
         let can_overlook = delays != Delays::Grid && !composite.empty_signals().is_empty();
-        let heedings =
-            &[Heeding::Changes, Heeding::Everything, Heeding::Nothing][usize::from(!can_overlook)..];
+        let heedings: &[Heeding] = match can_overlook {
+            true => &[Heeding::Changes, Heeding::Everything, Heeding::Nothing],
+            false => &[Heeding::Everything, Heeding::Nothing],
+        };
         let initiatives: &[bool] = match (wish.path(), delays) {
             (Some(_), _) => &[true],
             (None, Delays::Grid) => &[false],
@@ -187,16 +212,19 @@ impl Attempts<'_> {
             .collect()
     }
 
-    /// `None` if the search did not come to its end.
-    fn search(&mut self, manner: &Manner) -> Result<Option<Option<Machine>>, Stop> {
+    fn search(&mut self, manner: &Manner) -> Result<Searched, Stop> {
         let Problem { composite, aims, prover, limits, .. } = self.problem;
         let allowance = if composite.is_symbolic() { POLYHEDRA } else { self.allowance };
         let found =
             Search { composite, aims, manner, allowance }.run(prover, &mut Watch::new(limits, prover));
         self.has_run_out |= found.as_ref().is_err_and(|stop| *stop == exhausted());
-        self.absorb(found.map(|own| own.map(|machine| machine.folded(composite))).map_err(Setback::from))
+        let ended = |own: Option<Machine>| {
+            own.map_or(Searched::Nothing, |own| Searched::Found(own.folded(composite)))
+        };
+        Ok(self.absorb(found.map(ended).map_err(Setback::from))?.unwrap_or(Searched::CutShort))
     }
 
+    /// Notes a setback and gives `None`, unless it is a limit that ends all attempts.
     fn absorb<T>(&mut self, result: Result<T, Setback>) -> Result<Option<T>, Stop> {
         self.setback = Some(match result {
             Ok(value) => return Ok(Some(value)),

@@ -27,8 +27,10 @@ pub struct Sending {
 
 /// What the controller knows after an event.
 pub struct Sequel<D: Domain> {
-    /// If it restarts its clock, and if it keeps it running.
-    pub beliefs: [Belief<D>; 2],
+    /// If it restarts its clock.
+    pub restarted: Belief<D>,
+    /// If it keeps it running.
+    pub running: Belief<D>,
     pub arcs: BTreeSet<ArcId>,
 }
 
@@ -212,11 +214,15 @@ impl<D: Domain> Tracker<'_, D> {
                 (Target::Finished, Event::Hidden) => {}
                 (Target::Vertex(target), Event::Hidden) => pending.push((target, arrival.state.set.to_vec())),
                 (target, _) => {
-                    let empty = || Sequel { beliefs: Default::default(), arcs: BTreeSet::new() };
+                    let empty = || Sequel {
+                        restarted: Belief::default(),
+                        running: Belief::default(),
+                        arcs: BTreeSet::new(),
+                    };
                     let sequel = outlook.sequels.entry(event).or_insert_with(empty);
                     sequel.arcs.insert(arc);
                     if let Target::Vertex(target) = target {
-                        let belief = &mut sequel.beliefs[usize::from(keeps_clock)];
+                        let belief = if keeps_clock { &mut sequel.running } else { &mut sequel.restarted };
                         belief.add(&space.domain, target, arrival.state.set);
                         belief.elapsed = belief.elapsed.take().zip(last).map(|(own, other)| own.max(other));
                     }

@@ -13,11 +13,12 @@ use indexmap::IndexSet;
 use super::Problem;
 use super::automaton::Automaton;
 use super::composite::{ArcId, Event, Target, VertexId};
-use crate::logic::{Sort, Substitution, Term, Var};
-use crate::model::{Observed, Question, Real, Step};
+use crate::logic::{Substitution, Term, Var};
+use crate::model::{Question, Real, Step};
 use crate::number::Rational;
 use crate::reach::{self, Stop};
-use crate::spec::{Atom, Query, Table, TableIndex};
+use crate::spec::{Query, Table, TableIndex};
+use crate::synth::asking::timelock;
 
 /// Of a board with two copies. What lies beyond is harmless.
 const MOST_PAIRS: usize = 3_000;
@@ -43,6 +44,7 @@ pub struct Board<'a> {
     problem: &'a Problem<'a>,
     /// From the reals of the plant to those of each copy.
     renamings: Vec<Substitution>,
+    /// The reals of all copies but the first.
     further: Vec<Real>,
     /// Their numbers serve as vertices.
     squares: IndexSet<Square>,
@@ -157,19 +159,11 @@ impl<'a> Board<'a> {
         let mut is_excused = composite.arcs.map(|arc| arc.is_threat());
         threats.iter().for_each(|&arc| is_excused[arc] = false);
         let (automaton, is_controllable) = self.automaton(&is_excused);
-        let var = Var::new("timelock", Sort::Bool);
-        let query = Query::Possibly(automaton.is_lost().or(&var.term()));
-        let observed =
-            vec![Observed { var, atom: Atom::Timelock, arguments: Vec::new(), span: Default::default() }];
+        let timelock = timelock();
+        let query = Query::Possibly(automaton.is_lost().or(&timelock.var.term()));
+        let question = Question { query, observed: vec![timelock] };
         let is_controllable = |step: &Step| is_controllable[step.edges[0].index()];
-        Ok(reach::decide_game(
-            &automaton.model,
-            &Question { query, observed },
-            &is_controllable,
-            prover,
-            limits,
-        )?
-        .is_some())
+        Ok(reach::decide_game(&automaton.model, &question, &is_controllable, prover, limits)?.is_some())
     }
 
     /// With whether each edge is controllable. The controller's clock counts from the last step

@@ -3,14 +3,16 @@
 use super::delays::Window;
 use super::machine::Machine;
 use super::monitor::Monitor;
+use super::path::controller;
 use super::plant::Loop;
-use super::text::{Need, Stated};
+use super::queries::{Need, Stated};
 use super::{Problem, Setback};
 use crate::logic::Term;
 use crate::model::{Condition, LocationId, Model, Question};
 use crate::reach::{self, Limits, Stop, Verdict};
 use crate::source::{Diagnostic, Sources};
 use crate::spec::{ClaimKind, Query, TableIndex};
+use crate::synth::asking::plainly;
 
 /// Polyhedra need not converge, and a design takes many checks.
 const MOST_POLYHEDRA: u64 = 100;
@@ -54,7 +56,7 @@ impl<'a> Closed<'a> {
     /// Of a controller that was written with `@ [0, inf]`: the model with a window for each sending.
     pub fn timed(&self, machine: &Machine, windows: &[Window]) -> Model {
         let (mut model, sendings) = (self.read.model.clone(), machine.sendings());
-        let Some(controller) = model.components.ids().next_back() else { return model };
+        let controller = controller(&model);
         let elapsed = model.reals[self.problem.composite.clock()].var.term();
         let window = |location: LocationId| {
             let sending = machine.states.values().nth(location.index())?.sending.as_ref()?;
@@ -149,7 +151,7 @@ impl<'a> Closed<'a> {
     /// Liveness says nothing if every cycle is a Zeno cycle. Unless the controller `may_be_instant`
     /// that is not its doing, and need not be settled.
     pub fn require_a_run(&self, may_be_instant: bool) -> Result<(), Setback> {
-        let question = Question { query: Query::PossiblyAlways(Term::truth(true)), observed: Vec::new() };
+        let question = plainly(Query::PossiblyAlways(Term::truth(true)));
         match self.require(&self.read.model, &question, "time can go on") {
             Err(Setback::Stopped(stop)) if !may_be_instant && !super::is_limit(&stop) => Ok(()),
             outcome => outcome,

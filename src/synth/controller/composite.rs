@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::path::{Locations, spelt};
+use super::path::{Locations, controller, spelt};
 use super::plant::{CommandId, Message};
 use crate::algebra::Speller;
 use crate::logic::{Term, Var};
@@ -73,6 +73,11 @@ pub struct Composite<'a> {
     /// The values of the reals that do not start at zero.
     pub initial: Vec<(Var, Term)>,
     pub speller: Speller,
+}
+
+/// The first reals of a DEVS system are the clocks of its components, in their order.
+pub fn clock_of(part: ComponentId) -> RealId {
+    RealId::new(part.index())
 }
 
 impl Arc {
@@ -154,9 +159,9 @@ impl Composite<'_> {
         spelt(self.model, &self.vertices[vertex].locations)
     }
 
-    /// The controller's, which comes after the clocks of the plant.
+    /// The controller's.
     pub fn clock(&self) -> RealId {
-        RealId::new(self.model.components.len() - 1)
+        clock_of(controller(self.model))
     }
 
     /// Every constant is a multiple of this.

@@ -2,7 +2,7 @@
 
 use super::board::Board;
 use super::composite::{Arc, Composite, Target, VertexId};
-use super::path::{locations, spelt};
+use super::path::{initial_locations, spelt};
 use super::{Defeat, Problem};
 use crate::reach::Stop;
 
@@ -61,8 +61,7 @@ fn by_shadowed_step(problem: &Problem<'_>) -> Option<Defeat> {
 }
 
 pub fn at_the_start(composite: &Composite<'_>) -> Defeat {
-    let slots = Vec::from_iter(composite.model.slots.values().map(|slot| slot.initial));
-    let state = spelt(composite.model, &locations(composite.model, &slots));
+    let state = spelt(composite.model, &initial_locations(composite.model));
     Defeat { reason: format!("the initial state `{state}` is forbidden"), event: None, state: Some(state) }
 }
 

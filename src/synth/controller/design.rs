@@ -8,11 +8,13 @@ use super::closed::Closed;
 use super::delays::{Stretcher, Window};
 use super::machine::Machine;
 use super::path::spelt;
-use super::text::{Writer, chosen};
+use super::queries::chosen;
+use super::text::{Writer, abridged};
 use super::{Problem, Setback, Wish};
 
 /// A controller with more states is of no use to a reader, and slow to check.
 const MOST_STATES: usize = 2_000;
+/// A summary names at most this many of the events that only the delays rule out.
 const MOST_RACES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -169,15 +171,12 @@ fn guarantees(
     let races = IndexSet::<String>::from_iter(
         threats.map(|(_, arc)| format!("`{}` in {}", arc.action, composite.place(arc.source))),
     );
-    let rest = (races.len() > MOST_RACES).then(|| format!("{} more", races.len() - MOST_RACES));
-    sentences.push(
-        match (strength, Vec::from_iter(races.into_iter().take(MOST_RACES).chain(rest)).join(" and ")) {
-            (Strength::Strong, _) => "The control is strong: it is safe whatever the delays are.".to_owned(),
-            (Strength::Weak, races) if races.is_empty() => {
-                "The control is weak: its safety rests on the delays.".to_owned()
-            }
-            (Strength::Weak, races) => format!("The control is weak: only the delays rule out {races}."),
-        },
-    );
+    sentences.push(match (strength, abridged(races.into_iter(), MOST_RACES).join(" and ")) {
+        (Strength::Strong, _) => "The control is strong: it is safe whatever the delays are.".to_owned(),
+        (Strength::Weak, races) if races.is_empty() => {
+            "The control is weak: its safety rests on the delays.".to_owned()
+        }
+        (Strength::Weak, races) => format!("The control is weak: only the delays rule out {races}."),
+    });
     sentences
 }

@@ -12,6 +12,7 @@ mod automaton;
 mod belief;
 mod board;
 mod closed;
+mod commands;
 mod composite;
 mod cycles;
 mod defeat;
@@ -22,6 +23,7 @@ mod monitor;
 mod needs;
 mod path;
 mod plant;
+mod queries;
 mod strategy;
 #[cfg(test)]
 mod tests;

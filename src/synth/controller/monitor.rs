@@ -3,8 +3,9 @@
 
 use super::path::Path;
 use crate::logic::{Sort, Term, Var};
-use crate::model::{Int, Model, Observed, Place, Question, Slot, Statement};
-use crate::spec::{Atom, Query};
+use crate::model::{Int, Model, Place, Question, Slot, Statement};
+use crate::spec::Query;
+use crate::synth::asking::{deadlock, plainly, timelock};
 
 pub struct Monitor<'a> {
     path: &'a Path,
@@ -12,10 +13,6 @@ pub struct Monitor<'a> {
     before: Term,
     /// That the plant is in the state at each position.
     states: Vec<Term>,
-}
-
-fn question(query: Query<Term>) -> Question {
-    Question { query, observed: Vec::new() }
 }
 
 impl<'a> Monitor<'a> {
@@ -67,24 +64,20 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn stays(&self) -> Question {
-        question(self.keeps_to_path(|_| Term::truth(true)))
+        plainly(self.keeps_to_path(|_| Term::truth(true)))
     }
 
     /// As `stays`, and neither time stops nor the plant while a step is still to come.
     pub fn stays_alive(&self) -> Question {
-        let observed = [Atom::Deadlock, Atom::Timelock].map(|atom| Observed {
-            var: Var::new("stuck", Sort::Bool),
-            atom,
-            arguments: Vec::new(),
-            span: Default::default(),
-        });
-        let query =
-            self.keeps_to_path(|at| observed[usize::from(self.path.after(at).is_none())].var.term().not());
-        Question { query, observed: observed.into() }
+        let (deadlock, timelock) = (deadlock(), timelock());
+        let is_stuck =
+            |at| if self.path.after(at).is_some() { deadlock.var.term() } else { timelock.var.term() };
+        let query = self.keeps_to_path(|at| is_stuck(at).not());
+        Question { query, observed: vec![deadlock, timelock] }
     }
 
     pub fn can_leave(&self, position: usize) -> Question {
-        question(Query::Possibly(self.has_left(position)))
+        plainly(Query::Possibly(self.has_left(position)))
     }
 
     /// That each of `positions` is always left. Those that are not adjacent share a question.
@@ -93,6 +86,6 @@ impl<'a> Monitor<'a> {
         let within =
             |own| Term::any(positions.iter().filter(|&&at| class(at) == own).map(|&at| self.is_at(at)));
         let classes = (0..3).map(within).filter(|own| !own.is_false());
-        classes.map(|own| question(Query::LeadsTo(own.clone(), own.not()))).collect()
+        classes.map(|own| plainly(Query::LeadsTo(own.clone(), own.not()))).collect()
     }
 }

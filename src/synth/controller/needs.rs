@@ -19,10 +19,14 @@ impl Words {
         )
     }
 
+    pub fn has(&self, word: &str) -> bool {
+        self.0.contains(word)
+    }
+
     /// Takes `wanted` with each of `endings`, after adding a number if one of those is in use.
     pub fn fresh_stem(&mut self, wanted: &str, endings: &[&str]) -> String {
         let (mut stem, mut number) = (wanted.to_owned(), 1);
-        while endings.iter().any(|ending| self.0.contains(&format!("{stem}{ending}"))) {
+        while endings.iter().any(|ending| self.has(&format!("{stem}{ending}"))) {
             number += 1;
             stem = format!("{wanted}_{number}");
         }
@@ -51,9 +55,7 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
     let declaration = |piece: &Section| {
         let words = Words::of(&print::sections(from_ref(piece)));
         let keys = match piece {
-            Section::Assumptions(_) => {
-                parameters.iter().filter(|own| words.0.contains(*own)).cloned().collect()
-            }
+            Section::Assumptions(_) => parameters.iter().filter(|own| words.has(own)).cloned().collect(),
             _ if is_classic(&piece) => classic.clone(),
             _ => declared(piece),
         };
@@ -63,7 +65,7 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
     let (mut used, mut has_grown) = (Words::of(roots), true);
     while std::mem::take(&mut has_grown) {
         for own in declarations.iter_mut().rev().filter(|own| !own.is_kept) {
-            if own.keys.iter().any(|key| used.0.contains(key)) {
+            if own.keys.iter().any(|key| used.has(key)) {
                 (own.is_kept, has_grown) = (true, true);
                 used.0.extend(own.words.0.drain());
             }

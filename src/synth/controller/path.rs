@@ -1,8 +1,9 @@
 //! A desired path of states, as in `TRAV,UP -> APPR,UP`.
 
-use crate::model::{Component, LocationId, Model, Value};
+use crate::model::{Component, ComponentId, LocationId, Model, Value};
 use crate::source::pasted::Notation;
 use crate::source::{Diagnostic, FileId, Span};
+use crate::spec::TableIndex;
 
 /// A location for each component of the plant.
 pub type Locations = Vec<LocationId>;
@@ -22,13 +23,22 @@ pub struct Written {
     pub span: Span,
 }
 
-/// All components but the controller, which is declared last.
+/// It is declared last.
+pub fn controller(model: &Model) -> ComponentId {
+    ComponentId::new(model.components.len() - 1)
+}
+
+/// All components but the controller.
 pub fn parts(model: &Model) -> impl Iterator<Item = &Component> + Clone {
-    model.components.values().take(model.components.len() - 1)
+    model.components.values().take(controller(model).index())
 }
 
 pub fn locations(model: &Model, slots: &[Value]) -> Locations {
     parts(model).map(|part| part.location_id(slots)).collect()
+}
+
+pub fn initial_locations(model: &Model) -> Locations {
+    locations(model, &Vec::from_iter(model.slots.values().map(|slot| slot.initial)))
 }
 
 /// As a path spells them.
@@ -50,7 +60,7 @@ impl Path {
         if !errors.is_empty() {
             return Err(errors);
         }
-        let initial = locations(model, &Vec::from_iter(model.slots.values().map(|slot| slot.initial)));
+        let initial = initial_locations(model);
         let mut steps = Vec::from_iter(written.windows(2).map(|pair| (&pair[1].0, pair[0].1.to(pair[1].1))));
         let is_closed = written[0].0 == written[steps.len()].0;
         // A cycle may be written from any of its states.

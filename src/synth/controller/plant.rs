@@ -1,23 +1,19 @@
 //! The plant as a controller meets it: its ports, its commands, and the text of a loop around it.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::commands::values;
 use super::needs::{Words, needed};
 use crate::algebra::Theory;
 use crate::devs;
 use crate::model::Model;
-use crate::number::Rational;
 use crate::source::{Diagnostic, FileId, Sources};
-use crate::spec::devs::{Atomic, Direction, Pattern, System, Transition};
-use crate::spec::{self, Sort, Spec, Table, print, table_indices};
+use crate::spec::devs::Direction;
+use crate::spec::{self, Spec, Table, print, table_indices};
 use crate::syntax::{self, Expr, ExprKind, Process, ProcessKind, Section};
 
 table_indices!(CommandId);
-
-/// Of a sort with infinitely many values, at most this many are tried on a port.
-const MOST_VALUES: usize = 24;
 
 /// A port of the plant, with a value if it carries one and that is known.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -109,7 +105,7 @@ impl Plant {
             ["control", "Controller", "ClosedLoop"].map(|own| words.fresh(own));
         let (mut commands, mut sampled) = (Table::default(), None);
         for port in model.ports.values().filter(|port| port.direction == Direction::Input) {
-            let (values, are_all) = values(&alone, system, port.sort, &predicate);
+            let (values, are_all) = values(&alone, system, port, &predicate);
             commands.extend(values.into_iter().map(|value| Message { port: port.name.clone(), value }));
             sampled = sampled.or((!are_all).then(|| port.name.clone()));
         }
@@ -185,58 +181,4 @@ fn part_name(spec: &Spec, model: &str, predicate: &str) -> String {
     let paths = predicate.split(|c: char| !c.is_alphanumeric() && !"_'.".contains(c));
     let owners = Vec::from_iter(paths.filter_map(|path| Some(path.split_once('.')?.0)));
     names.chain(["plant"]).find(|name| owners.contains(name)).unwrap_or(model).to_owned()
-}
-
-/// The values to send on a port of this sort, and whether any other acts as one of them does.
-fn values(spec: &Spec, system: &System, sort: Option<Sort>, predicate: &str) -> (Vec<Option<String>>, bool) {
-    let (values, are_all): (Vec<String>, bool) = match sort {
-        None => return (vec![None], true),
-        Some(Sort::Bool) => (vec!["false".to_owned(), "true".to_owned()], true),
-        Some(Sort::Data(id)) => {
-            let constants =
-                spec.functions.values().filter(|own| own.domain.is_empty() && Some(own.result) == sort);
-            (constants.map(|own| own.name.clone()).collect(), spec.sorts[id].constants.is_some())
-        }
-        Some(sort) => numbers(spec, system, sort, predicate),
-    };
-    (values.into_iter().map(Some).collect(), are_all)
-}
-
-/// The numbers that the plant or the predicate compares with, and their neighbours.
-fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<String>, bool) {
-    let models = system.instances.values().map(|own| &spec.models[own.declared.model]);
-    let transitions = models.flat_map(|model| {
-        model.atomic().into_iter().flat_map(Atomic::transitions).map(move |(_, own)| (model, own))
-    });
-    let mut exprs = Vec::from_iter(system.instances.values().flat_map(|own| &own.declared.arguments));
-    let mut are_all = true;
-    for (model, transition @ Transition { when, .. }) in transitions {
-        exprs.extend(when);
-        match transition.input().filter(|(port, _)| model.ports[*port].sort == Some(sort)) {
-            Some((_, Pattern::Value(value))) => {
-                are_all &= matches!(value.kind, spec::ExprKind::Number(_));
-                exprs.push(value);
-            }
-            Some((_, Pattern::Bind(..))) => are_all = false,
-            _ => {}
-        }
-    }
-    let written =
-        predicate.split(|c: char| !c.is_alphanumeric() && c != '.').filter_map(Rational::from_decimal);
-    let mut found = BTreeSet::from_iter(written.chain([Rational::ZERO]));
-    while let Some(expr) = exprs.pop() {
-        expr.visit(&mut |part| match &part.kind {
-            spec::ExprKind::Number(number) => found.extend([number.clone(), -number]),
-            spec::ExprKind::Parameter(id) => exprs.extend(&spec.parameters[*id].value),
-            _ => {}
-        });
-    }
-    let near = found.iter().flat_map(|own| [own - &Rational::ONE, own.clone(), own + &Rational::ONE]);
-    let fits = |own: &Rational| {
-        (own.is_integer() || matches!(sort, Sort::Time | Sort::Real))
-            && (own.sign().is_ge() || !sort.is_nonnegative())
-    };
-    let mut all = Vec::from_iter(BTreeSet::from_iter(near.filter(fits)));
-    all.sort_by_key(|own| (own.sign().is_lt(), own.abs()));
-    (all.iter().take(MOST_VALUES).map(Rational::to_string).collect(), are_all && all.len() <= MOST_VALUES)
 }

@@ -19,10 +19,11 @@ use super::cycles::Cycles;
 use super::machine::{Machine, State, StateId, Transition};
 use super::plant::CommandId;
 use crate::logic::{Prover, Term};
-use crate::model::{EdgeId, Question};
+use crate::model::EdgeId;
 use crate::number::Rational;
 use crate::reach::{Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch};
 use crate::spec::{Query, Table, TableIndex, table_indices};
+use crate::synth::asking::plainly;
 
 table_indices!(NodeId);
 
@@ -62,7 +63,7 @@ impl Search<'_> {
             }
         }
         // Zones keep a clock only as exactly as something reads it.
-        let question = Question { query: Query::Possibly(Term::truth(true)), observed: Vec::new() };
+        let question = plainly(Query::Possibly(Term::truth(true)));
         let predicates = [Delays::step(composite), composite.longest_delay()].map(|delay| {
             let is_due = automaton.elapsed().at_most(&Term::number(delay));
             Predicate::new(&mut automaton.model, &question, &is_due)
@@ -212,7 +213,8 @@ impl<D: Domain> Solver<'_, D> {
         if link.target.is_some_and(|target| !self.nodes[target].is_lost) {
             return true;
         }
-        let (belief, turn) = (link.sequel.beliefs[usize::from(link.keeps_clock)].clone(), link.turn);
+        let belief = if link.keeps_clock { &link.sequel.running } else { &link.sequel.restarted };
+        let (belief, turn) = (belief.clone(), link.turn);
         let Some(target) = self.locate(&belief, turn) else { return false };
         self.nodes[node].plan.iter_mut().for_each(|plan| plan.links[at].target = Some(target));
         self.nodes[target].users.push(node);
@@ -225,7 +227,7 @@ impl<D: Domain> Solver<'_, D> {
         let plan = &mut self.nodes[node].plan;
         match plan.as_mut().map(|plan| &mut plan.links[at]) {
             Some(link @ Link { event: Event::Seen(_), keeps_clock: false, .. })
-                if link.sequel.beliefs[1].elapsed.is_some() =>
+                if link.sequel.running.elapsed.is_some() =>
             {
                 (link.keeps_clock, link.target) = (true, None);
             }
@@ -318,7 +320,7 @@ impl<D: Domain> Solver<'_, D> {
                 let taken = if is_command {
                     plan.sending.as_ref().map(|own| &own.delay)
                 } else {
-                    link.sequel.beliefs[1].elapsed.as_ref()
+                    link.sequel.running.elapsed.as_ref()
                 };
                 if self.tracker.is_timed() && taken.is_some_and(Rational::is_zero) {
                     instant.add((node, at), target, 0, is_command);

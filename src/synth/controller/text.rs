@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
+use super::Problem;
 use super::belief::Sending;
 use super::composite::Event;
 use super::delays::Delay;
 use super::machine::{Machine, State, StateId, places};
-use super::needs::Words;
-use super::path::{Path, parts, spelt};
-use super::{Problem, Wish};
+use super::path::{parts, spelt};
+use super::queries::{Need, Stated, candidates};
 use crate::model::LocationId;
 use crate::number::Rational;
 use crate::spec::{Table, TableIndex};
@@ -19,24 +19,6 @@ const WIDTH: usize = 100;
 const LONGEST_NAME: usize = 40;
 /// A comment lists at most this many states of the plant.
 const MOST_LISTED: usize = 4;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Need {
-    Required,
-    /// Stated if it holds, and then kept while the delays are stretched.
-    Wanted,
-    /// Stated if it holds.
-    Optional,
-    /// Stated if it holds and the one before does not.
-    Fallback,
-}
-
-#[derive(Clone)]
-pub struct Stated {
-    pub name: String,
-    pub query: String,
-    pub need: Need,
-}
 
 pub struct Writer<'a> {
     problem: &'a Problem<'a>,
@@ -56,6 +38,12 @@ fn wrapped(text: &str, separator: &str, lead: &str) -> String {
         }
     }
     lines.iter().map(|line| format!("{lead}{}\n", line.trim_end())).collect()
+}
+
+/// The first `most` items, and then the number of the others, as `3 more`.
+pub fn abridged(items: impl ExactSizeIterator<Item = String>, most: usize) -> Vec<String> {
+    let rest = (items.len() > most).then(|| format!("{} more", items.len() - most));
+    items.take(most).chain(rest).collect()
 }
 
 /// With a decimal point, where a few digits are exact.
@@ -157,95 +145,16 @@ impl<'a> Writer<'a> {
     fn comment(&self, state: &State) -> String {
         let composite = self.problem.composite;
         let (all, locals) = (places(composite, &state.meanwhile), composite.known_locals(&state.meanwhile));
-        let listed = all.iter().take(MOST_LISTED).map(|own| spelt(composite.model, own));
-        let rest = (all.len() > MOST_LISTED).then(|| format!("{} more", all.len() - MOST_LISTED));
+        let listed = abridged(all.iter().map(|own| spelt(composite.model, own)), MOST_LISTED).join(" or ");
         let values = if locals.is_empty() { String::new() } else { format!(", with {}", locals.join(", ")) };
-        let sentence =
-            format!("The plant is in {}{values}.", Vec::from_iter(listed.chain(rest)).join(" or "));
+        let sentence = format!("The plant is in {listed}{values}.");
         if all.len() > 1 || !locals.is_empty() { wrapped(&sentence, " ", "  % ") } else { String::new() }
     }
 
-    /// The queries that may be stated. Under a prohibition the first is that it is kept.
+    /// The queries that may be stated of this closed loop.
     pub fn candidates(&self) -> Vec<Stated> {
-        let mut all = match self.problem.wish {
-            Wish::Follow(path) => self.about_path(path),
-            Wish::Forbid { text, .. } => self.about_prohibition(text),
-        };
-        let mut names = Words::default();
-        for own in all.iter_mut().filter(|own| own.need != Need::Fallback) {
-            own.name = names.fresh(&own.name);
-        }
-        all
+        candidates(self.problem, self.machine, &self.states)
     }
-
-    fn about_prohibition(&self, forbidden: &str) -> Vec<Stated> {
-        let mut all = vec![
-            stated("safe", format!("A[] !({forbidden})"), Need::Required),
-            stated("no_timelock", "A[] !timelock".to_owned(), Need::Required),
-            stated("no_deadlock", "A[] !deadlock".to_owned(), Need::Wanted),
-        ];
-        for id in self.machine.commanded(self.problem.composite) {
-            let part = &self.problem.composite.model.components[id];
-            let (name, home) = (part.name.replace('.', "_"), &part.locations[LocationId::new(0)].name);
-            let home = format!("{}.{home}", part.name);
-            if part.locations.len() > 1 {
-                all.push(stated(&format!("{name}_moves"), format!("E<> !{home}"), Need::Optional));
-                all.push(stated(&format!("{name}_returns"), format!("!{home} --> {home}"), Need::Wanted));
-            }
-        }
-        all
-    }
-
-    fn about_path(&self, path: &Path) -> Vec<Stated> {
-        let model = self.problem.composite.model;
-        let condition = |state: &Vec<LocationId>| {
-            let atoms = parts(model)
-                .zip(state)
-                .map(|(part, &own)| format!("{}.{}", part.name, part.locations[own].name));
-            Vec::from_iter(atoms).join(" && ")
-        };
-        let states = Vec::from_iter(path.states.iter().map(condition));
-        let bracketed =
-            |state: &String| if parts(model).count() > 1 { format!("({state})") } else { state.clone() };
-        let distinct = Vec::from_iter(IndexSet::<String>::from_iter(states.iter().map(bracketed)));
-        let on_path = distinct.join(" || ");
-        let idle = self.machine.states.iter().filter(|(_, state)| state.transitions.is_empty());
-        let idle = String::from_iter(
-            idle.map(|(id, _)| format!(" || {}.{}", self.problem.plant.names.control, self.states[id])),
-        );
-        let mut all = Vec::new();
-        // A query that could not fail is left out: that the plant is in some state, or reaches its first.
-        if distinct.len() < parts(model).map(|part| part.locations.len()).fold(1, usize::saturating_mul) {
-            all.push(stated("on_path", format!("A[] {on_path}"), Need::Optional));
-            all.push(stated("on_path", format!("A[] {on_path}{idle}"), Need::Fallback));
-        }
-        all.push(stated("no_timelock", "A[] !timelock".to_owned(), Need::Optional));
-        for (at, state) in states.iter().enumerate() {
-            let (name, sure, goal) = match path.after(at).map(|next| &states[next]) {
-                Some(next) => (format!("step{}", at + 1), format!("{state} --> {next}"), next),
-                None if *state == states[0] => continue,
-                None => ("arrives".to_owned(), format!("A<> {state}"), state),
-            };
-            all.push(stated(&name, sure, Need::Optional));
-            all.extend((*goal != states[0]).then(|| stated(&name, format!("E<> {goal}"), Need::Fallback)));
-        }
-        all
-    }
-}
-
-fn stated(name: &str, query: String, need: Need) -> Stated {
-    Stated { name: name.to_owned(), query, need }
-}
-
-/// Those of `candidates` to state, given which hold. All are then required.
-pub fn chosen(candidates: &[Stated], holding: &[bool]) -> Vec<Stated> {
-    let is_chosen = |&(at, own): &(usize, &Stated)| match own.need {
-        Need::Required => true,
-        Need::Wanted | Need::Optional => holding[at],
-        Need::Fallback => holding[at] && !holding[at - 1],
-    };
-    let required = |(_, own): (usize, &Stated)| Stated { need: Need::Required, ..own.clone() };
-    candidates.iter().enumerate().filter(is_chosen).map(required).collect()
 }
 
 fn queries(all: &[Stated]) -> String {

@@ -4,13 +4,13 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Wish;
-use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId};
-use super::path::locations;
+use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
+use super::path::{controller, locations};
 use super::plant::{CommandId, Loop, Message, Plant};
 use crate::algebra::Speller;
 use crate::logic::{Substitution, Term, Var};
 use crate::model::{
-    Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, RealId, Role, Step, Value,
+    Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value,
 };
 use crate::reach::{Figures, Irrelevant, Stop, Watch};
 use crate::spec::TableIndex;
@@ -99,7 +99,7 @@ impl Builder<'_, '_> {
             let action = Action::of(model, &step, &values);
             let spelt = action.text(&mut |term| self.composite.speller.text(term));
             let movers = step.edges.iter().map(|&edge| model.edges[edge].component);
-            let movers = Vec::from_iter(movers.filter(|own| own.index() + 1 < model.components.len()));
+            let movers = Vec::from_iter(movers.filter(|&own| own != controller(model)));
             let events = self.events(&step, &action);
             for (guard, is_forbidden) in [(guard.and(&forbidden), true), (guard.and(&forbidden.not()), false)]
             {
@@ -207,14 +207,23 @@ struct Output {
 }
 
 fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<EdgeId, Contact> {
-    let is_controller = |part: ComponentId| part.index() + 1 == model.components.len();
-    let sending =
-        model.edges.iter().filter(|(_, edge)| is_controller(edge.component) && edge.label.is_some());
-    let mut contacts =
-        FxHashMap::from_iter(sending.map(|(id, _)| id).zip(plant.commands.ids().map(Contact::Sends)));
+    let is_controller = |part: ComponentId| part == controller(model);
+    // The controller has an edge for each command, in their order. An `after` may have split one
+    // into several, which share its label.
+    let (mut labels, mut contacts) = (IndexSet::new(), FxHashMap::default());
+    for (id, edge) in model.edges.iter().filter(|(_, edge)| is_controller(edge.component)) {
+        let Some(label) = &edge.label else { continue };
+        let command = CommandId::new(labels.insert_full((&label.action, &label.arguments)).0);
+        contacts.insert(id, Contact::Sends(command));
+    }
+    debug_assert_eq!(labels.len(), plant.commands.len());
+    // Forgetting gives a slot its initial value, so those that still differ from it are kept.
     let mut probe = Vec::from_iter(model.slots.values().map(|slot| !slot.initial));
     irrelevant.forget(&mut probe);
-    let is_kept = |var: &Var| matches!(model.role(var), Some(Role::Slot(id)) if probe[id.index()] != model.slots[id].initial);
+    let is_kept = |var: &Var| match model.role(var) {
+        Some(Role::Slot(id)) => probe[id.index()] != model.slots[id].initial,
+        _ => false,
+    };
     for port in plant.outputs() {
         let heard = format!("{}.{}", plant.names.control, port.name);
         let receptions = Vec::from_iter(model.syncs.values().filter_map(|sync| {
@@ -241,7 +250,7 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
 fn mark_idle_arcs(composite: &mut Composite<'_>) {
     let (model, arcs) = (composite.model, &mut composite.arcs);
     let (mut only_ticks, mut ever_keeps) = (model.components.map(|_| true), model.components.map(|_| false));
-    let clock = |part: ComponentId| &model.reals[RealId::new(part.index())].var;
+    let clock = |part: ComponentId| &model.reals[clock_of(part)].var;
     for arc in arcs.values() {
         for &part in &arc.movers {
             only_ticks[part] &= arc.is_loop() && !arc.is_command() && arc.movers.len() == 1;
