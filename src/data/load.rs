@@ -60,6 +60,7 @@ impl Data {
                 (Machine::with_built_ins(spec.dialect), Default::default());
             let mut loader = Loader { spec, signature, own, machine, functions, definitions, parameters };
             loader.declare_functions();
+            loader.find_summed_sorts();
             if !spec.rules.is_empty() {
                 loader.define_abbreviations();
                 loader.define_functions();
@@ -96,6 +97,28 @@ impl Loader<'_> {
         };
         let index = self.spec.sorts[sort].constants.as_ref()?.binary_search(&id).ok()?;
         Some(Term::constant(&enumeration, u32::try_from(index).ok()?))
+    }
+
+    fn find_summed_sorts(&mut self) {
+        let (spec, machine, mut pending) = (self.spec, &mut self.machine, Vec::new());
+        let claimed = spec.claims.iter().flat_map(|claim| match &claim.kind {
+            spec::ClaimKind::Equal { equations, .. } => equations.as_flattened(),
+            _ => &[],
+        });
+        for process in spec.processes.values().map(|own| &own.body).chain(&spec.init).chain(claimed) {
+            process.visit(&mut |part| {
+                if let spec::ProcessKind::Sum(locals, _) = &part.kind {
+                    pending.extend(locals.iter().map(|&own| (self.signature.sort)(spec.locals[own].sort)));
+                }
+            });
+        }
+        while let Some(sort) = pending.pop() {
+            let constructors = machine.constructors.get(&sort).into_iter().flatten();
+            if machine.summed.insert(sort) {
+                let functions = constructors.filter_map(|&own| machine.symbols[own].function());
+                pending.extend(functions.flat_map(|own| own.arguments.iter().cloned()));
+            }
+        }
     }
 
     fn declare_functions(&mut self) {

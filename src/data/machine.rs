@@ -1,7 +1,7 @@
 //! Rewriting to normal form: innermost, but for the arguments that a selector may make needless.
 //! It keeps its own stack, so the depth of a term is no limit.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::symbols::{Meaning, Symbol};
 use super::terms::{Flaws, SymbolId, TermId, Terms};
@@ -18,6 +18,8 @@ pub struct Machine {
     pub terms: Terms,
     pub symbols: Table<SymbolId, Symbol>,
     pub constructors: FxHashMap<Sort, Vec<SymbolId>>,
+    /// The sorts that a sum ranges over, with those inside their terms.
+    pub summed: FxHashSet<Sort>,
     /// The `eq` of each sort, where that says what is equal, as in classic µCRL.
     pub equalities: FxHashMap<Sort, SymbolId>,
     /// Whether two rules of a symbol, by their positions, give the same term wherever both match.
@@ -79,7 +81,7 @@ impl Machine {
     }
 
     /// The normal form of a term that is to be stored or shown. A sum does not range over
-    /// constructors with arguments outside their sorts, so no state or action may have one.
+    /// constructors with arguments outside their sorts, so beside one no state or action may have them.
     pub fn storable(&mut self, term: TermId) -> Result<TermId, Failure> {
         let normal = self.normal(term)?;
         let is_flawed = |own: &TermId| self.terms.flaws(*own).negative_argument;
@@ -145,7 +147,9 @@ impl Machine {
         let Some(symbol) = self.terms.symbol(normal).map(|id| &self.symbols[id]) else {
             return Flaws::default();
         };
-        let domain = symbol.function().filter(|_| symbol.is_constructor()).map(|own| &own.arguments);
+        let domain =
+            symbol.function().filter(|own| symbol.is_constructor() && self.summed.contains(&own.result));
+        let domain = domain.map(|own| &own.arguments);
         let mut arguments = domain.into_iter().flatten().zip(self.terms.arguments(normal));
         Flaws {
             // The old toolset matches on a term whatever is stuck inside it.

@@ -10,7 +10,7 @@ use self::exploration::{COVERING, Kept};
 pub(super) use self::labelled::{Unfinished, concrete, within};
 pub use self::state_space::StateSpace;
 use super::hosts;
-use super::limits::{Supervisor, outgrown};
+use super::limits::{Supervisor, Unanswered};
 use super::system::{Subject, System};
 use super::{Error, Hosts, Limits, Specification, Variant};
 pub use crate::lts::Equivalence;
@@ -84,11 +84,10 @@ impl Specification {
 
     fn explore_under(&self, supervisor: &Supervisor, options: &ExploreOptions) -> Result<Exploration, Error> {
         let (subject, own) = (self.subject.clone(), options.clone());
-        let outcome = supervisor.run(move |limits| explore(&subject, &own, limits));
-        let (figures, reason) = match outcome {
-            Ok(Ok(found)) => return Ok(found),
-            Ok(Err(errors)) => (None, outgrown(errors).map_err(|errors| self.error(&errors))?),
-            Err(abandoned) => (abandoned.figures, abandoned.reason()),
+        let outcome = supervisor.attempt(move |limits| explore(&subject, &own, limits));
+        let Unanswered { reason, figures } = match outcome.map_err(|errors| self.error(&errors))? {
+            Ok(found) => return Ok(found),
+            Err(unanswered) => unanswered,
         };
         Ok(Exploration::without_graph(
             Search { figures: figures.unwrap_or_default(), method: None },

@@ -131,6 +131,12 @@ pub(super) struct Abandoned {
     pub figures: Option<reach::Figures>,
 }
 
+/// Work that a limit of any kind has left without an answer.
+pub(super) struct Unanswered {
+    pub reason: String,
+    pub figures: Option<reach::Figures>,
+}
+
 impl Abandoned {
     pub fn reason(&self) -> String {
         // Neither the clock nor an interrupt has a term to spell.
@@ -199,6 +205,18 @@ impl Supervisor {
                 return Err(self.abandon(stop, latest.lock().map_or(None, |figures| *figures)));
             }
         }
+    }
+
+    /// As `run`, for work whose errors may be limits that its system outgrows. Only others stay errors.
+    pub fn attempt<T: Send + 'static>(
+        &self,
+        work: impl Fn(&reach::Limits) -> Result<T, Vec<Diagnostic>> + Send + Sync + 'static,
+    ) -> Result<Result<T, Unanswered>, Vec<Diagnostic>> {
+        Ok(match self.run(work) {
+            Ok(Ok(found)) => Ok(found),
+            Ok(Err(errors)) => Err(Unanswered { reason: outgrown(errors)?, figures: None }),
+            Err(abandoned) => Err(Unanswered { reason: abandoned.reason(), figures: abandoned.figures }),
+        })
     }
 
     pub fn for_search(&self) -> reach::Limits {

@@ -9,8 +9,7 @@ use crate::devs;
 use crate::logic::Term;
 use crate::model::{Model, Observed};
 use crate::net::Net;
-use crate::report::text::listed;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, listed};
 use crate::spec::Spec;
 
 /// Departures from the system as it is written. Start from the default, which has none.

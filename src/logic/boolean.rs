@@ -141,16 +141,20 @@ fn test_the_same(a: &Term, b: &Term) -> bool {
 
 /// Conjoins tests of one term or sum, or returns `None` if they contradict each other.
 fn conjoin_tests(tests: impl Iterator<Item = Term>) -> Option<Vec<Term>> {
-    let mut kept: Vec<Term> = Vec::new();
-    for mut test in tests {
+    // Two holes, as `n != 1` and `n != 2`, never merge, and a chain of conditionals makes thousands.
+    let is_hole = |test: &Term| matches!(test.node(), Node::Compare(_, Signs::UNEQUAL));
+    let (holes, bounds): (Vec<Term>, Vec<Term>) = tests.partition(is_hole);
+    let (mut kept, mut kept_holes) = (Vec::<Term>::new(), Vec::new());
+    for mut test in bounds.into_iter().chain(holes) {
         while let Some((at, both)) =
             kept.iter().enumerate().find_map(|(at, old)| Some((at, conjoin_two(old, &test)?)))
         {
             kept.remove(at);
             test = Some(both).filter(|both| !both.is_false())?;
         }
-        kept.push(test);
+        if is_hole(&test) { &mut kept_holes } else { &mut kept }.push(test);
     }
+    kept.append(&mut kept_holes);
     kept.sort();
     Some(kept)
 }

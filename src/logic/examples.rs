@@ -102,8 +102,7 @@ impl Prover {
 fn boundaries(var: &Var, condition: &Term) -> Vec<Term> {
     let root = |literal: &Term| {
         let Node::Compare(sum, _) = literal.node() else { return None };
-        let (factor, rest) = sum.split_off(&var.term())?;
-        Some(rest.scaled(&-&factor.checked_inverse()?).into_term())
+        Some(sum.solved_for(&var.term())?.1.into_term())
             .filter(|root| !root.has_variables() && root.rate().is_none())
     };
     let roots: Vec<Term> =

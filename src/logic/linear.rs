@@ -79,6 +79,13 @@ impl Linear {
         Some((rest.terms.remove(position).1, rest))
     }
 
+    /// The coefficient of `term`, and the value of `term` at which the sum is zero.
+    pub fn solved_for(&self, term: &Term) -> Option<(Scalar, Self)> {
+        let (factor, rest) = self.split_off(term)?;
+        let value = rest.scaled(&-&factor.checked_inverse()?);
+        Some((factor, value))
+    }
+
     /// Whether the sum is whole apart from its constant.
     pub fn has_integer_terms(&self) -> bool {
         self.terms.iter().all(|(term, factor)| factor.is_integer() && term.is_integer())

@@ -1,12 +1,9 @@
 //! The classes of equivalent states of a graph.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
-
 use super::graph::{Graph, Transition};
 use super::refine::refine;
-use super::{Equivalence, LabelId, MayGoOn, StateId, Stopped, filled};
-use crate::spec::{Table, TableIndex};
+use super::{Equivalence, LabelId, MayGoOn, StateId, Stopped};
+use crate::spec::{Table, TableIndex, components};
 
 /// A class is known as the state of the quotient that it becomes.
 pub struct Classes {
@@ -55,14 +52,8 @@ impl Classes {
 
 /// The strongly connected component of each state under `tau`, and how many there are.
 fn silent_cycles(graph: &Graph) -> (Table<StateId, StateId>, usize) {
-    let mut silent = DiGraph::<(), ()>::with_capacity(graph.states().len(), 0);
-    graph.states().for_each(|_| _ = silent.add_node(()));
     let steps = graph.transitions().filter(|own| own.label == LabelId::TAU);
-    silent.extend_with_edges(steps.map(|own| (own.source.0, own.target.0)));
-    let components = kosaraju_scc(&silent);
-    let mut cycles: Table<StateId, StateId> = filled(StateId::default(), graph.states().len());
-    for (number, members) in components.iter().enumerate() {
-        members.iter().for_each(|member| cycles[StateId::new(member.index())] = StateId::new(number));
-    }
-    (cycles, components.len())
+    let numbers = components(graph.states().len(), steps.map(|own| (own.source.index(), own.target.index())));
+    let count = numbers.iter().max().map_or(0, |last| last + 1);
+    (numbers.into_iter().map(StateId::new).collect(), count)
 }

@@ -54,7 +54,7 @@ impl Engine<'_> {
 
     pub fn suits_zones(&self) -> bool {
         let watched = self.watched();
-        self.model.time_scale(watched).is_some() && zones::suffice(self.model, watched.iter().copied())
+        self.model.time_scale(&watched).is_some() && zones::suffice(self.model, watched.iter().copied())
     }
 
     /// With zones if they serve, and else with polyhedra.

@@ -31,14 +31,6 @@ pub fn assignments(values: &[(String, String)]) -> String {
     values.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
-/// Help for a name that is near none of the known ones.
-pub fn listed(kind: &str, names: &[impl AsRef<str>]) -> String {
-    const MOST_LISTED: usize = 12;
-    let shown = Vec::from_iter(names.iter().take(MOST_LISTED).map(|name| format!("`{}`", name.as_ref())));
-    let rest = if names.len() > MOST_LISTED { " and more" } else { "" };
-    format!("the {kind} are {}{rest}", shown.join(", "))
-}
-
 /// Aligns the columns, those in `numeric` to the right, and leaves out the empty ones.
 pub fn table<Row: AsRef<[String]>>(rows: &[Row], numeric: &[usize]) -> String {
     let mut widths = vec![0; rows.first().map_or(0, |row| row.as_ref().len())];

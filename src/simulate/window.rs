@@ -123,8 +123,7 @@ impl Windows {
 /// Where a linear comparison of `var` with a constant changes.
 fn root(var: &Var, literal: &Term) -> Option<Term> {
     let Node::Compare(sum, _) = literal.node() else { return None };
-    let (factor, rest) = sum.split_off(&var.term())?;
-    Some(rest.scaled(&-&factor.checked_inverse()?).into_term()).filter(is_number)
+    Some(sum.solved_for(&var.term())?.1.into_term()).filter(is_number)
 }
 
 /// Whether `term` is a rational plus multiples of logarithms of primes, which can be ordered.

@@ -10,4 +10,4 @@ mod words;
 pub use braces::{braced, braced_length, unbraced};
 pub use diagnostic::{Diagnostic, Severity, closest};
 pub use text::{FileId, Sources, Span, Spanned, decode, foreign_format};
-pub use words::{counted, escaped, is_digits};
+pub use words::{counted, escaped, is_digits, listed};

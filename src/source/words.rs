@@ -9,6 +9,14 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Help for a name that is near none of the known ones.
+pub fn listed(kind: &str, names: &[impl AsRef<str>]) -> String {
+    const MOST_LISTED: usize = 12;
+    let shown = Vec::from_iter(names.iter().take(MOST_LISTED).map(|name| format!("`{}`", name.as_ref())));
+    let rest = if names.len() > MOST_LISTED { " and more" } else { "" };
+    format!("the {kind} are {}{rest}", shown.join(", "))
+}
+
 /// For XML and HTML, as content and as the value of an attribute.
 /// XML cannot hold most control characters at all.
 pub fn escaped(text: &str) -> String {

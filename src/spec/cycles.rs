@@ -1,22 +1,7 @@
 //! Cycles among declarations.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
-use super::{Expr, ExprKind, Spec, TableIndex};
+use super::{Expr, ExprKind, Spec, TableIndex, components};
 use crate::source::{Diagnostic, Span};
-
-/// The number of each node's strongly connected component.
-pub(super) fn components(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
-    let mut graph = DiGraph::<(), ()>::new();
-    (0..nodes).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to))));
-    let mut component = vec![0; nodes];
-    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members.into_iter().for_each(|member| component[member.index()] = number);
-    }
-    component
-}
 
 /// Abbreviations and values of parameters that are defined through themselves.
 pub(super) fn circular_definitions(spec: &Spec) -> Vec<Diagnostic> {

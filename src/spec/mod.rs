@@ -1,6 +1,7 @@
 //! Specifications with their names resolved and their sorts checked, and the printing of syntax.
 
 mod check;
+mod components;
 mod cycles;
 pub mod devs;
 mod migrate;
@@ -12,6 +13,7 @@ mod tree;
 
 pub use crate::syntax::Dialect;
 pub use check::{Setting, check, check_as, check_queries, check_values};
+pub use components::components;
 pub use migrate::migrate;
 pub use query::{Atom, Observable, ObservableId, Query};
 pub use recursion::Recursion;

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::cycles::components;
+use super::components;
 use super::{Process, ProcessId, ProcessKind, Spec, Table, TableIndex};
 use crate::source::{Diagnostic, Span};
 

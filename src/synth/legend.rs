@@ -2,7 +2,7 @@
 
 use crate::automata;
 use crate::logic::{Node, Sort, Spell, Term};
-use crate::model::{Int, Lifetime, Model, Role, SlotId, Value};
+use crate::model::{Int, Lifetime, Model, SlotId, Value};
 use crate::spec::{self, Atom, Observable, ObservableId, Table, TableIndex};
 
 /// A name that queries could use, and that the slots decide.
@@ -22,8 +22,7 @@ pub struct Legend {
 }
 
 fn reads(model: &Model, term: &Term) -> Vec<SlotId> {
-    let slot = |var| if let Role::Slot(id) = model.role(&var)? { Some(id) } else { None };
-    term.variables().into_iter().filter_map(slot).collect()
+    term.variables().iter().filter_map(|var| model.slot_of(var)).collect()
 }
 
 impl Legend {

@@ -134,16 +134,18 @@ fn a_later_rule_does_not_catch_a_term_with_an_unknown_number_inside() {
 }
 
 #[test]
-fn a_constructor_with_a_negative_natural_may_be_compared_but_not_stored_or_shown() {
+fn beside_a_sum_a_constructor_with_a_negative_natural_may_be_compared_but_not_stored_or_shown() {
     let compared = "proc P(n: Nat, q: List) = a(n) . P(1 - n, cons(n, nil)) <| q != cons(n - 2, nil) |> delta
                     init P(0, nil)";
-    assert_eq!(with_lists(compared), ["a(0)", "a(0)", "a(1)"]);
+    let sum = "proc Any = sum(l: List, put(l))";
+    assert_eq!(with_lists(&format!("{sum} {compared}")), ["a(0)", "a(0)", "a(1)"]);
+    assert_eq!(with_lists("init put(cons(-1, nil))"), ["put(cons(-1, nil))"]);
     for behaviour in [
         "proc P(n: Nat, q: List) = put(q) . P(0, cons(n, cons(n - 1, nil))) init P(1, nil)",
         "proc P(q: List) = put(q) . P(nil) init P(cons(-1, nil))",
         "init sum(l: List, put(l) <| l == cons(-1, nil) |> delta)",
     ] {
-        let outcome = piped(&["explore", "-"], format!("{LISTS} {behaviour}")).expect_code(2);
+        let outcome = piped(&["explore", "-"], format!("{LISTS} {sum} {behaviour}")).expect_code(2);
         assert!(outcome.stderr.contains("`cons(-1, nil)` has a negative argument"), "{outcome}");
     }
 }

@@ -36,8 +36,13 @@ fn a_sequence_of_3000_timed_actions_is_searched() {
 #[test]
 fn conditionals_inside_each_other() {
     let to_the_right = String::from_iter((0..3_000).map(|n| format!("a({n}) <| n <= {n} |> ")));
+    let holes = String::from_iter((0..1_000).map(|n| format!("a({n}) <| n == {n} |> ")));
     let to_the_left = String::from_iter((0..900).rev().map(|n| format!(" <| n > {n} |> a({n}))")));
-    let bodies = [(to_the_right + "delta", 3_000), (format!("{}delta{to_the_left}", "(".repeat(900)), 900)];
+    let bodies = [
+        (to_the_right + "delta", 3_000),
+        (holes + "delta", 1_000),
+        (format!("{}delta{to_the_left}", "(".repeat(900)), 900),
+    ];
     for (body, count) in bodies {
         let spec = |init: &str| format!("act a: Nat proc P(n: Nat) = {body} init {init}");
         assert_eq!(actions(&spec("sum(n: Nat, P(n))")), count);

@@ -107,9 +107,9 @@ fn recognise(law: &Term, value: &Var, slope: &Var) -> Option<Law> {
     let mut bounds = Vec::new();
     for literal in law.conjuncts() {
         let Node::Compare(sum, signs) = literal.node() else { return None };
-        let (factor, rest) =
-            sum.split_off(&slope.term()).filter(|_| !literal.hides(slope) && !literal.hides(value))?;
-        let (signs, limit) = (signs.times(factor.sign()?), rest.scaled(&-&factor.checked_inverse()?));
+        let (factor, limit) =
+            sum.solved_for(&slope.term()).filter(|_| !literal.hides(slope) && !literal.hides(value))?;
+        let signs = signs.times(factor.sign()?);
         if let Some((growth, drive)) = limit.split_off(&value.term()) {
             let level = drive.scaled(&-&growth.checked_inverse()?).into_term();
             return (signs == Signs::EQUAL && law.conjuncts().len() == 1)

@@ -161,9 +161,8 @@ impl Quoter<'_> {
     /// A subject alone on the left if there is one, and otherwise no negative term on either side.
     fn sides(&self, sum: &Linear, signs: Signs) -> Sides {
         for subject in self.subjects.iter().map(|var| var.term()) {
-            if let Some((factor, rest)) = sum.split_off(&subject)
-                && let (Some(sign), Some(inverse)) = (factor.sign(), factor.checked_inverse())
-                && let right = rest.scaled(&-&inverse).into_term()
+            if let Some((factor, value)) = sum.solved_for(&subject)
+                && let (Some(sign), right) = (factor.sign(), value.into_term())
                 && (right.is_integer() || !sum.is_integer())
             {
                 return Sides { left: subject, signs: signs.times(sign), right };

@@ -93,8 +93,8 @@ impl Curve<'_> {
             // A value that is only compared needs no variable, since the logarithm is monotone.
             let translate = |literal: &Term| {
                 let Node::Compare(sum, signs) = literal.node() else { return None };
-                let (factor, rest) = sum.split_off(&value.term())?;
-                let other = rest.scaled(&-&factor.checked_inverse()?).into_term();
+                let (factor, other) = sum.solved_for(&value.term())?;
+                let other = other.into_term();
                 let is_plain = !samples.iter().any(|(_, own)| other.mentions(own));
                 is_plain.then_some(self.compare(&offset, time, &other, signs.times(factor.sign()?)))
             };

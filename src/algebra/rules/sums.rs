@@ -70,8 +70,8 @@ fn latest_deadlock(summand: &Summand) -> Option<Summand> {
             continue;
         }
         let Node::Compare(sum, signs) = part.node() else { return None };
-        let (factor, rest) = sum.split_off(&var.term())?;
-        let limit = rest.scaled(&-&factor.checked_inverse()?).into_term();
+        let (factor, limit) = sum.solved_for(&var.term())?;
+        let limit = limit.into_term();
         match signs.times(factor.sign()?) {
             Signs::AT_MOST => latest = Some(latest.map_or(limit.clone(), |other| other.lesser(&limit))),
             Signs::AT_LEAST | Signs::GREATER => lower.push(part.clone()),

@@ -112,8 +112,7 @@ fn limit(var: &Var, condition: &Term, side: Ordering, is_known: &dyn Fn(&Var) ->
             limits?.into_iter().reduce(|a, b| extreme(a, b, side))
         }
         Node::Compare(sum, signs) => {
-            let (factor, rest) = sum.split_off(&var.term())?;
-            let value = rest.scaled(&-&factor.checked_inverse()?);
+            let (factor, value) = sum.solved_for(&var.term())?;
             let divisor = Term::number(denominator(&value)?);
             let dividend = value.into_term().times(&divisor);
             let is_limit = !signs.times(factor.sign()?).has(side) && dividend.is_integer();

@@ -91,9 +91,9 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
 fn solve(literal: &Term, stamps: &Stamps, now: &Term) -> Option<Substitution> {
     let Node::Compare(sum, Signs::EQUAL) = literal.node() else { return None };
     sum.coefficient(now)?;
-    sum.terms().iter().find_map(|(term, factor)| {
+    sum.terms().iter().find_map(|(term, _)| {
         let stamp = term.as_var().filter(|var| stamps.vars.contains(var) && !literal.hides(var))?;
-        let value = sum.split_off(term)?.1.scaled(&-&factor.checked_inverse()?);
+        let value = sum.solved_for(term)?.1;
         Some(Substitution::single(stamp, value.into_term()))
     })
 }

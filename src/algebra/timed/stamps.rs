@@ -115,8 +115,8 @@ impl Weights {
 
     fn make_zero(&mut self, weight: &Term) {
         let sum = Linear::of(weight);
-        let solve = |(term, factor): &(Term, Scalar)| {
-            let value = sum.split_off(term)?.1.scaled(&-&factor.checked_inverse()?);
+        let solve = |(term, _): &(Term, Scalar)| {
+            let value = sum.solved_for(term)?.1;
             Some(Substitution::single(term.as_var()?, value.into_term()))
         };
         if let Some(solution) = sum.terms().iter().find_map(solve) {

@@ -3,7 +3,7 @@
 use super::Unfit;
 use super::conditions::negative;
 use super::names::Array;
-use crate::model::{Amount, Condition, Fault, Int, Model, Operation, Place, Statement, Value};
+use crate::model::{Amount, Condition, Fault, Int, Operation, Place, Statement, Value};
 use crate::spec::TableIndex;
 
 /// The edges that the disjunctions of one guard may become.

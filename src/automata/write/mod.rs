@@ -20,7 +20,7 @@ pub use names::{Namespace, constant};
 
 use crate::logic::{Node, Term};
 use crate::model::{
-    ComponentId, Edge, EdgeId, Fault, Label, Location, LocationId, Model, Need, Part, Role, Rule, Sync, Value,
+    ComponentId, Edge, EdgeId, Fault, Label, Location, LocationId, Model, Need, Part, Rule, Sync,
 };
 use crate::source::Diagnostic;
 use crate::spec::{Atom, Observable, ObservableId, Table, TableIndex};

@@ -13,8 +13,7 @@ use crate::facade::{Error, Losses, Message, input};
 use crate::lts::{Lts, action_parts, aut, has_name};
 use crate::report::graph::Drawing;
 use crate::report::search::reason;
-use crate::report::text::listed;
-use crate::source::{Diagnostic, Sources, decode, limits};
+use crate::source::{Diagnostic, Sources, decode, limits, listed};
 
 /// States and labelled transitions, as an `.aut` file has them.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::condition;
-use crate::facade::limits::{Supervisor, outgrown};
+use crate::facade::limits::Supervisor;
 use crate::facade::system::{Formalism, Subject};
 use crate::facade::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
 use crate::model::{EdgeId, Model, RealId, Step, Timing};
@@ -60,18 +60,11 @@ impl Specification {
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
         let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let (subject, controllable) = (self.subject.clone(), options.controllable.clone());
-        let (finding, search) = match supervisor
-            .run(move |limits| guard(&subject, &name, &query, &controllable, limits))
-        {
-            Ok(Ok(found)) => found,
-            Ok(Err(errors)) => {
-                (Finding::Unknown(outgrown(errors).map_err(|errors| Error::new(&errors, &sources))?), None)
-            }
-            Err(abandoned) => (
-                Finding::Unknown(abandoned.reason()),
-                abandoned.figures.map(|figures| Search { figures, method: None }),
-            ),
-        };
+        let outcome = supervisor.attempt(move |limits| guard(&subject, &name, &query, &controllable, limits));
+        let (finding, search) =
+            outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|own| {
+                (Finding::Unknown(own.reason), own.figures.map(|figures| Search { figures, method: None }))
+            });
         Ok(Guarding { forbidden: options.forbid.trim().to_owned(), finding, search })
     }
 }

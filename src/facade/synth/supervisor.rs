@@ -8,7 +8,7 @@ pub use crate::report::synth::supervisor::ControlPlace;
 use super::condition;
 use crate::algebra::Speller;
 use crate::facade::convert::write_net;
-use crate::facade::limits::{self, outgrown};
+use crate::facade::limits::Supervisor;
 use crate::facade::system::Subject;
 use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
 use crate::logic::Term;
@@ -55,12 +55,9 @@ impl Specification {
         let uncontrollable = uncontrollable.collect::<Result<BTreeSet<_>, _>>().map_err(Error::plain)?;
         let subject = self.subject.clone();
         let work = move |limits: &reach::Limits| supervise(&subject, &constraints, &uncontrollable, limits);
-        let reason = match limits::Supervisor::start(&options.limits).run(work) {
-            Ok(Ok(found)) => return Ok(found),
-            Ok(Err(errors)) => outgrown(errors).map_err(|errors| self.error(&errors))?,
-            Err(abandoned) => abandoned.reason(),
-        };
-        Ok(Supervision { finding: Finding::Unknown(reason), net: None })
+        let outcome =
+            Supervisor::start(&options.limits).attempt(work).map_err(|errors| self.error(&errors))?;
+        Ok(outcome.unwrap_or_else(|own| Supervision { finding: Finding::Unknown(own.reason), net: None }))
     }
 }
 

@@ -5,9 +5,6 @@
 //! Stoelinga 2003). An arc that cannot recur endlessly in bounded time also finishes a round, and
 //! in most models every arc is one.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::arena::{Arc, ArcId, Arena, NodeId, Valuations};
 use super::sets::Union;
 use super::solve::{Game, Losses};
@@ -16,7 +13,7 @@ use crate::reach::Stop;
 use crate::reach::dbm::{self, Face};
 use crate::reach::watch::Watch;
 use crate::reach::zones::position;
-use crate::spec::{Table, TableIndex};
+use crate::spec::{Table, TableIndex, components};
 
 pub struct Round<'a> {
     pub is_over: Face,
@@ -154,18 +151,9 @@ impl Arena<'_> {
 
     /// The number of each node's strongly connected component, over the arcs that are kept.
     fn groups(&self, is_kept: impl Fn(ArcId, &Arc) -> bool) -> Table<NodeId, usize> {
-        let mut graph = DiGraph::<(), ()>::new();
-        self.nodes.ids().for_each(|_| _ = graph.add_node(()));
-        for (_, arc) in self.arcs.iter().filter(|(id, arc)| is_kept(*id, arc)) {
-            if let Some(source) = arc.source {
-                graph.add_edge(NodeIndex::new(source.index()), NodeIndex::new(arc.target.index()), ());
-            }
-        }
-        let mut groups = self.nodes.map(|_| 0);
-        for (number, group) in kosaraju_scc(&graph).iter().enumerate() {
-            group.iter().for_each(|node| groups[NodeId::new(node.index())] = number);
-        }
-        groups
+        let kept = self.arcs.iter().filter(|(id, arc)| is_kept(*id, arc));
+        let edges = kept.filter_map(|(_, arc)| Some((arc.source?.index(), arc.target.index())));
+        components(self.nodes.len(), edges).into_iter().collect()
     }
 }
 

@@ -5,8 +5,7 @@ use indexmap::IndexSet;
 use crate::logic::Var;
 use crate::model::{ComponentId, Model};
 use crate::reach::GraphStep;
-use crate::report::text::listed;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, listed};
 use crate::spec::{Spec, Table};
 
 pub struct View {

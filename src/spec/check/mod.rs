@@ -13,7 +13,10 @@ mod process;
 mod query;
 mod rules;
 
+use rustc_hash::FxHashMap;
+
 use super::cycles::circular_definitions;
+use super::devs::{ModelId, PortId};
 use super::{
     ActionId, DefinitionId, Dialect, Expr, FunctionId, LocalId, ParameterId, ProcessId, Query, Recursion,
     Sort, Spec,
@@ -53,6 +56,8 @@ struct Checker {
     sorts: Namespace<Sort>,
     data: Namespace<DataName>,
     processes: Namespace<ProcessName>,
+    /// Of each DEVS model in which a port has been looked up.
+    ports_by_name: FxHashMap<ModelId, FxHashMap<String, Vec<PortId>>>,
     /// The variables in scope, innermost last.
     scope: Vec<LocalId>,
     /// While a query is checked, the processes that it can observe.

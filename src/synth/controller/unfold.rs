@@ -217,13 +217,8 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
         contacts.insert(id, Contact::Sends(command));
     }
     debug_assert_eq!(labels.len(), plant.commands.len());
-    // Forgetting gives a slot its initial value, so those that still differ from it are kept.
-    let mut probe = Vec::from_iter(model.slots.values().map(|slot| !slot.initial));
-    irrelevant.forget(&mut probe);
-    let is_kept = |var: &Var| match model.role(var) {
-        Some(Role::Slot(id)) => probe[id.index()] != model.slots[id].initial,
-        _ => false,
-    };
+    let forgotten = Vec::from_iter(irrelevant.slots());
+    let is_kept = |var: &Var| model.slot_of(var).is_some_and(|slot| !forgotten.contains(&slot));
     for port in plant.outputs() {
         let heard = format!("{}.{}", plant.names.control, port.name);
         let receptions = Vec::from_iter(model.syncs.values().filter_map(|sync| {

@@ -6,11 +6,8 @@ use indexmap::IndexSet;
 
 use crate::logic::Term;
 use crate::model::{Condition, Edge, EdgeId, Model, RealId, Step};
-use crate::source::{Diagnostic, braced, closest, unbraced};
+use crate::source::{Diagnostic, braced, closest, listed, unbraced};
 use crate::spec::Table;
-
-/// Names listed when one is unknown.
-const MOST_LISTED: usize = 12;
 
 /// A name that was given.
 struct Choice {
@@ -125,11 +122,7 @@ fn unknown(name: &str, actions: &IndexSet<&str>) -> Diagnostic {
     if actions.is_empty() || closest(name, actions.iter().map(String::as_str)).is_some() {
         return error.suggest(name, actions.iter().map(String::as_str));
     }
-    let listed = Vec::from_iter(actions.iter().take(MOST_LISTED).map(|own| format!("`{own}`"))).join(", ");
-    error.help(format!(
-        "the actions are {listed}{}",
-        if actions.len() > MOST_LISTED { " and more" } else { "" }
-    ))
+    error.help(listed("actions", &actions))
 }
 
 /// The clocks that the first edge of a step and the deadline of its source read.

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::Controlled;
 use crate::automata;
 use crate::logic::{Prover, Substitution, Term};
-use crate::model::{ComponentId, LocationId, Model, Question};
+use crate::model::{ComponentId, Fault, LocationId, Model, Question};
 use crate::reach::{Stop, Verdict, Watch, answer_within};
 use crate::source::Sources;
 use crate::spec::{Atom, Query, TableIndex};
@@ -31,7 +31,7 @@ impl Controlled {
         let Ok(text) = &self.text else { return Ok((self.automaton.model.clone(), 1)) };
         let file = Sources::default().add("the controlled automaton", String::new());
         let automata = automata::read(text, file).map_err(|errors| unconfirmed(&errors[0].sentence()))?;
-        Ok((automata.lower(), self.automaton.model.time_scale(&[]).ok_or(crate::model::Fault::Overflow)?))
+        Ok((automata.lower(), self.automaton.model.time_scale(&[]).ok_or(Fault::Overflow)?))
     }
 
     /// The query, about a `model` with the automaton's locations and clocks in their order.

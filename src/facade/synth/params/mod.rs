@@ -10,7 +10,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::algebra::{Speller, Theory};
-use crate::facade::limits::{Supervisor, outgrown};
+use crate::facade::limits::Supervisor;
 use crate::facade::system::Subject;
 use crate::facade::{Error, Limits, Specification, Variant, on_deep_stack, query};
 use crate::logic::Term;
@@ -68,13 +68,12 @@ impl Specification {
         let (claims, queries): (Vec<String>, Vec<Query<Expr>>) = goals.into_iter().unzip();
         let blank = Finding { parameters: opening.names.clone(), claims, ..Finding::default() };
         let (variant, start) = (options.variant.clone(), blank.clone());
-        let outcome = supervisor.run(move |limits| find(&opening, &queries, &variant, limits, start.clone()));
-        let reason = match outcome {
-            Ok(Ok(finding)) => return Ok(Region(finding)),
-            Ok(Err(errors)) => outgrown(errors).map_err(|errors| Error::new(&errors, &sources))?,
-            Err(abandoned) => abandoned.reason(),
-        };
-        Ok(Region(Finding { doubt: Some(Doubt { values: "true".to_owned(), reason }), ..blank }))
+        let outcome =
+            supervisor.attempt(move |limits| find(&opening, &queries, &variant, limits, start.clone()));
+        Ok(Region(outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|own| Finding {
+            doubt: Some(Doubt { values: "true".to_owned(), reason: own.reason }),
+            ..blank
+        })))
     }
 
     fn goals(

@@ -2,7 +2,7 @@
 
 use crate::source::{Diagnostic, limits};
 use crate::spec::check::Checker;
-use crate::spec::cycles::components;
+use crate::spec::components;
 use crate::spec::devs::{Body, Coupled, Direction, Feature, Instance, InstanceId, Part, PartId, System};
 use crate::spec::{Action, Observable, Sort, Spec, Table, TableIndex};
 use crate::syntax::{Expr, Name};

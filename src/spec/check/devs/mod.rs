@@ -4,6 +4,8 @@ mod atomic;
 mod coupled;
 mod instances;
 
+use rustc_hash::FxHashMap;
+
 use super::names::{Namespace, Overload};
 use super::{Checker, ProcessName};
 use crate::source::Diagnostic;
@@ -97,14 +99,18 @@ impl Checker {
 
     /// `advice` is for a port of that name which points the other way.
     fn port(&mut self, model: ModelId, direction: Direction, name: &Name, advice: &str) -> Option<PortId> {
-        let model = &self.spec.models[model];
-        let mut named = model.ports.iter().filter(|(_, port)| port.name == name.value).peekable();
-        let exists = named.peek().is_some();
-        if let Some((id, _)) = named.find(|(_, port)| port.direction == direction) {
+        let (ports, model) = (self.ports_by_name.entry(model), &self.spec.models[model]);
+        let ports = ports.or_insert_with(|| {
+            let mut named = FxHashMap::<String, Vec<PortId>>::default();
+            model.ports.iter().for_each(|(id, port)| named.entry(port.name.clone()).or_default().push(id));
+            named
+        });
+        let named = ports.get(&name.value);
+        if let Some(&id) = named.into_iter().flatten().find(|&&id| model.ports[id].direction == direction) {
             return Some(id);
         }
         let (wanted, other) = (direction.keyword(), direction.opposite().keyword());
-        self.errors.push(if exists {
+        self.errors.push(if named.is_some() {
             let message = format!("`{}` is an {other} of `{}`, not an {wanted}", name.value, model.name);
             Diagnostic::error(name.span, message).help(advice)
         } else {
