@@ -139,7 +139,7 @@ fn beside_a_sum_a_constructor_with_a_negative_natural_may_be_compared_but_not_st
                     init P(0, nil)";
     let sum = "proc Any = sum(l: List, put(l))";
     assert_eq!(with_lists(&format!("{sum} {compared}")), ["a(0)", "a(0)", "a(1)"]);
-    assert_eq!(with_lists("init put(cons(-1, nil))"), ["put(cons(-1, nil))"]);
+    assert_eq!(with_lists("init put(cons(-1, nil))"), ["put(cons(-1,nil))"]);
     for behaviour in [
         "proc P(n: Nat, q: List) = put(q) . P(0, cons(n, cons(n - 1, nil))) init P(1, nil)",
         "proc P(q: List) = put(q) . P(nil) init P(cons(-1, nil))",
