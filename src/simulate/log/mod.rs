@@ -3,7 +3,7 @@
 mod entry;
 mod numerals;
 
-use csv::{ReaderBuilder, StringRecord};
+use csv::{Reader, ReaderBuilder, StringRecord};
 
 pub use entry::{Entry, number};
 
@@ -56,8 +56,14 @@ struct Columns {
     lost: Option<usize>,
 }
 
-/// A row with its line and its place.
-struct Record(StringRecord, u64, Span);
+struct Record<'a> {
+    cells: StringRecord,
+    line: u64,
+    /// Of its first line.
+    span: Span,
+    /// As it is written. It has more lines if a quoted cell has.
+    text: &'a str,
+}
 
 pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
     for delimiter in [b',', b';', b'\t'] {
@@ -65,15 +71,20 @@ pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
         let header = records.by_ref().take(MOST_TITLE_ROWS).find_map(|own| Columns::of(&own, delimiter));
         if let Some(columns) = header.transpose()? {
             // A row that starts with a spreadsheet's `#N/A` is no comment.
-            let is_comment = |Record(cells, ..): &Record| {
+            let is_comment = |Record { cells, .. }: &Record<'_>| {
                 cells[0].starts_with("# ") || cells[0].starts_with('#') && cells.len() == 1
             };
             // Logs that were joined have a header each.
-            let is_header =
-                |own: &Record| Columns::of(own, delimiter).is_some_and(|own| own.as_ref() == Ok(&columns));
-            let records = records.filter(|record| !is_comment(record) && !is_header(record));
-            let rows =
-                Vec::from_iter(records.map(|Record(cells, line, span)| (columns.cells(&cells), line, span)));
+            let is_header = |own: &Record<'_>| {
+                Columns::of(own, delimiter).is_some_and(|own| own.as_ref() == Ok(&columns))
+            };
+            let mut rows = Vec::new();
+            for record in records {
+                columns.refuse_hidden_rows(&record)?;
+                if !is_comment(&record) && !is_header(&record) {
+                    rows.push((columns.cells(&record.cells), record.line, record.span));
+                }
+            }
             let mark = DecimalMark::of(
                 rows.iter().filter_map(|(cells, ..)| Some(content(cells.get(columns.time)?))),
             );
@@ -84,26 +95,31 @@ pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
             return rows.into_iter().map(row).collect();
         }
     }
-    let first = records(text, file, b',').next().map_or(Span { file, start: 0, end: 0 }, |record| record.2);
+    let first =
+        records(text, file, b',').next().map_or(Span { file, start: 0, end: 0 }, |record| record.span);
     let error = Diagnostic::error(first, "a log needs a header with the columns `time` and `action`");
     Err(error.help("commas, semicolons or tabs part the columns, and any title above must close its quotes"))
 }
 
 /// The rows that are not blank.
-fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Record> {
+fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Record<'_>> {
     let mut builder = ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
     let (mut counted, mut line) = (0, 1);
-    // Text in memory, with rows of any length, has no errors.
-    let records = builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok);
-    records.filter(|record| record.iter().any(|cell| !cell.is_empty())).map(move |record| {
-        let rest = record.position().and_then(|at| text.get(usize::try_from(at.byte()).ok()?..));
-        let rest = rest.unwrap_or_default().trim_start();
-        let (start, length) = (text.len() - rest.len(), rest.lines().next().map_or(0, str::len));
+    let mut reader = builder.from_reader(text.as_bytes());
+    let offset = |reader: &Reader<&[u8]>| usize::try_from(reader.position().byte()).unwrap_or(usize::MAX);
+    let all = std::iter::from_fn(move || {
+        let (mut cells, from) = (StringRecord::new(), offset(&reader));
+        // Text in memory, with rows of any length, has no errors.
+        reader.read_record(&mut cells).ok().filter(|is_read| *is_read)?;
+        let start = text.len() - text.get(from..).unwrap_or_default().trim_start().len();
+        let own = text.get(start..offset(&reader)).unwrap_or_default();
         line += text.get(counted..start).map_or(0, |passed| passed.matches('\n').count() as u64);
         counted = start;
-        Record(record, line, Span { file, start, end: start + length })
-    })
+        let span = Span { file, start, end: start + own.lines().next().map_or(0, str::len) };
+        Some(Record { cells, line, span, text: own.trim_end() })
+    });
+    all.filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
 }
 
 /// Without the quotes that a blank before them hides from CSV, and the mark that keeps text text.
@@ -122,7 +138,7 @@ fn heading(cell: &str) -> &str {
 
 impl Columns {
     /// `None` if this is no header.
-    fn of(Record(cells, _, span): &Record, delimiter: u8) -> Option<Result<Self, Diagnostic>> {
+    fn of(Record { cells, span, .. }: &Record<'_>, delimiter: u8) -> Option<Result<Self, Diagnostic>> {
         let named = |name| {
             let is_it = move |at: &usize| heading(&cells[*at]).eq_ignore_ascii_case(name);
             // `time` is the column even beside `time (ms)`.
@@ -135,6 +151,23 @@ impl Columns {
             Some(name) => Err(Diagnostic::error(*span, format!("two columns are called `{name}`"))),
             None => Ok(Self { delimiter, count: cells.len(), time, action, lost }),
         })
+    }
+
+    /// A stray quote takes the rows after it into one cell, and the rest of the log would hold without them.
+    fn refuse_hidden_rows(&self, record: &Record<'_>) -> Result<(), Diagnostic> {
+        let is_row = |line: &str| {
+            let cells = Vec::from_iter(line.split(char::from(self.delimiter)).map(str::trim));
+            cells.len() == self.count && number(&cells[self.time].replace(',', ".")).is_some()
+        };
+        let mut later = record.text.lines().skip(1).peekable();
+        let message = if later.peek().is_some() && record.text.matches('"').count() % 2 == 1 {
+            "a quote in this row is never closed"
+        } else if later.any(is_row) {
+            "a quoted cell of this row goes on over a line that looks like a row"
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::error(record.span, message).help("close the quote on this line, or remove it"))
     }
 
     fn row(&self, cells: &[String], line: u64, mark: Option<DecimalMark>) -> Result<Row, String> {

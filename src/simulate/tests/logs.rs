@@ -22,6 +22,7 @@ fn a_log_reads_alike_however_it_was_saved() {
         "time,action\n5/2,put(1, 2)\n\n,\n",
         "Action ; TIME\nput(1, 2) ; 2,5\n",
         "Time (s);Action\n0,25E+01;put(1, 2)\nTime (s);Action\n",
+        "time,action,note\n2.5,put(1, 2),\"late,\n12,5 km \"\"out\"\"\"\n",
         "time [ms],time,action\n2500,2.5,put(1, 2)\n",
         "time\taction\tremark\n25e-1\tput(1, 2)\tlate (again\n",
         "\"time\", \"action\",\n+2.50, put(1,2),\n# the end\n",
@@ -72,6 +73,10 @@ fn what_is_unclear_is_refused() {
         ("time,action\n\"1,500\",a", "as `1.500` or as `1500`"),
         ("time,action,lost\n1,a,maybe", "not `maybe`"),
         ("time,action\n#N/A,a", "found `#N/A`"),
+        ("time,action,note\n1,a,\"late\n2,b", "never closed"),
+        ("time,action,note\n1,a,\"late\n2,b,\"ok\"\n3,c,", "never closed"),
+        ("time,action\n# so,\"far\n2,b", "never closed"),
+        ("note;time;action\n\";1;a\n\";2,5;b", "looks like a row"),
         ("time,action\n12:30,a", "found `12:30`"),
     ] {
         assert!(rows(text).unwrap_err().contains(cause), "{text}: {:?}", rows(text));
