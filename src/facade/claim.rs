@@ -130,9 +130,9 @@ impl Claim {
     /// A timeline of the trace that goes with the verdict, also of one against an `equal` claim.
     pub fn to_svg(&self) -> Option<String> {
         match &self.evidence {
-            Evidence::Proof(algebra::Verdict::Fails(witness)) if !witness.trace.is_empty() => {
-                Some(Timeline::of_actions(&witness.trace, &witness.reason).to_svg())
-            }
+            Evidence::Proof(algebra::Verdict::Fails(witness)) if !witness.trace.is_empty() => Some(
+                Timeline::of_actions(&witness.trace, &witness.reason).with_values(&witness.values).to_svg(),
+            ),
             _ => self.trace().map(Trace::to_svg),
         }
     }

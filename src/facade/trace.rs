@@ -21,6 +21,7 @@ pub struct Trace {
 impl Trace {
     pub(super) fn new(system: &System, trace: &model::Trace) -> Self {
         let run = Run::new(&system.model, trace, &mut system.spell());
+        let parameters = parameters(&system.theory.prover, trace, &mut system.spell());
         Self {
             timeline: Timeline::new(
                 &system.model,
@@ -28,9 +29,10 @@ impl Trace {
                 trace,
                 run.ending(),
                 &mut system.spell(),
-            ),
+            )
+            .with_values(&parameters),
             run,
-            parameters: parameters(&system.theory.prover, trace, &mut system.spell()),
+            parameters,
             csv: log::write(trace, &mut system.spell()),
         }
     }

@@ -118,6 +118,35 @@ fn a_region_shows_which_borders_belong_to_it() {
 }
 
 #[test]
+fn a_region_shows_its_holes_and_says_what_is_out_of_view() {
+    let one = [("one.tmcrl", "param x: Time act a init a")];
+    let svg = picture("synth params one.tmcrl -q 'A[] x != 2'", &one);
+    assert_eq!([count(&svg, "circle", "hollow"), count(&svg, "circle", "fails")], [1, 1]);
+    assert!(!svg.contains("from samples"));
+    let two = [("two.tmcrl", "param x: Time, y: Time act a init a")];
+    let svg = picture("synth params two.tmcrl -q 'A[] x + y != 2'", &two);
+    assert!(count(&svg, "polyline", "dashed") > 0 && count(&svg, "polygon", "holds") == 2);
+    let svg = picture("synth params one.tmcrl -q 'A[] x * x < 400'", &one);
+    assert_shows(&svg, &["The verdict is \"fails\" for some values that are not shown."]);
+}
+
+#[test]
+fn a_timeline_gives_the_values_that_it_needs() {
+    let spec =
+        "param d: Time assume d == 3 act a, b init a@d . b equal e: a@d . b = a@d query q: A[] !after(b)";
+    assert_shows(&picture("check d.tmcrl --claim q", &[("d.tmcrl", spec)]), &["with d = 3"]);
+    let spec = spec.replace("= a@d", "= a@d . a");
+    assert_shows(&picture("check d.tmcrl --claim e", &[("d.tmcrl", &spec)]), &["with d = 3"]);
+}
+
+#[test]
+fn the_variable_of_a_sum_is_in_the_lane_of_its_process() {
+    let spec = "act a, b: Bool proc P = sum(v: Bool, a(v) . b(v) . P) init P";
+    let shown = texts(&picture("simulate p.tmcrl --steps 2", &[("p.tmcrl", spec)]));
+    assert!(shown.contains(&"P".to_owned()) && !shown.contains(&"v".to_owned()), "{shown:?}");
+}
+
+#[test]
 fn whole_numbers_and_truth_values_are_points() {
     let spec =
         "param n: Nat, late: Bool assume n <= 5 act a, b init a@(if(late, 4, 2)) . b@n query q: E<> after(b)";

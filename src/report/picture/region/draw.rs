@@ -69,6 +69,11 @@ impl Plot {
         }
         let legend = "Dashes and rings are not in the region. Blank is not admissible.";
         let sampled = self.is_sampled.then_some("Borders that are not straight are drawn from samples.");
+        let unseen = self
+            .out_of_view
+            .iter()
+            .map(|own| format!("The verdict is \"{}\" for some values that are not shown.", own.look().1));
+        canvas.caption(Style::Alert, &Vec::from_iter(unseen));
         canvas.caption(Style::Faint, &Vec::from_iter([legend].into_iter().chain(sampled).map(str::to_owned)));
     }
 }

@@ -4,15 +4,18 @@ mod axis;
 mod draw;
 mod plane;
 
+use std::cmp::Reverse;
+
 use self::axis::Axis;
 use self::plane::{Corner, Half, Patch};
-use crate::logic::{Substitution, Term};
-use crate::number::Rational;
+use crate::logic::{Node, Substitution, Term};
+use crate::number::{Rational, Signs};
 use crate::report::Spell;
 use crate::synth::params::Stated;
 
 /// Along each axis, where a border is not straight.
 const SAMPLES: i64 = 60;
+const MOST_PARTS: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Outcome {
@@ -27,6 +30,8 @@ pub struct Plot {
     axes: Vec<Axis>,
     patches: Vec<(Outcome, Patch)>,
     is_sampled: bool,
+    /// Those that some values have, but none in the plot.
+    out_of_view: Vec<Outcome>,
 }
 
 /// The parameters, each a variable or the rate.
@@ -59,8 +64,9 @@ impl Plot {
             (Outcome::Fails, &stated.fails),
             (Outcome::Holds, &stated.holds),
         ];
-        let pieces =
-            || outcomes.iter().flat_map(|(outcome, pieces)| pieces.iter().map(|own| (*outcome, own)));
+        let convex =
+            outcomes.map(|(outcome, all)| (outcome, Vec::from_iter(all.iter().flat_map(without_holes))));
+        let pieces = || convex.iter().flat_map(|(outcome, all)| all.iter().map(|own| (*outcome, own)));
         let borders = |(_, piece): (Outcome, &Term)| {
             Vec::from_iter(piece.conjuncts().iter().filter_map(|own| Half::of(own, &space)))
         };
@@ -69,11 +75,16 @@ impl Plot {
             Axis::new(parameter, landmarks.iter().map(|corner: &Corner| &corner[at]), spell)
         };
         let axes = space.0.iter().enumerate().map(axis).collect::<Option<_>>()?;
-        let mut plot = Self { axes, patches: Vec::new(), is_sampled: false };
+        let mut plot = Self { axes, patches: Vec::new(), is_sampled: false, out_of_view: Vec::new() };
         for (outcome, piece) in pieces() {
             let patches = plot.patches_of(piece, &space);
             plot.patches.extend(patches.into_iter().map(|patch| (outcome, patch)));
         }
+        // A line or a point would vanish under the areas beside it.
+        plot.patches.sort_by_key(|(_, patch)| Reverse(patch.corners.len().min(3)));
+        let is_shown = |outcome: &Outcome| plot.patches.iter().any(|own| own.0 == *outcome);
+        plot.out_of_view = pieces().map(|own| own.0).filter(|own| !is_shown(own)).collect();
+        plot.out_of_view.dedup();
         let regions = Vec::from_iter(
             plot.patches.iter().filter(|own| own.0 == Outcome::Holds).map(|own| own.1.clone()),
         );
@@ -105,6 +116,26 @@ impl Plot {
         }
         patches
     }
+}
+
+/// The parts of `piece` on either side of each `!=` in it, unless those are many.
+fn without_holes(piece: &Term) -> Vec<Term> {
+    let mut parts = vec![Term::truth(true)];
+    for literal in piece.conjuncts() {
+        let sides = match literal.node() {
+            Node::Compare(sum, Signs::UNEQUAL) => {
+                let sum = sum.clone().into_term();
+                vec![sum.below(&Term::zero()), Term::zero().below(&sum)]
+            }
+            _ => vec![literal.clone()],
+        };
+        let cut = parts.iter().flat_map(|part| sides.iter().map(|side| part.and(side)));
+        parts = cut.filter(|part| !part.is_false()).collect();
+        if parts.len() > MOST_PARTS {
+            return vec![piece.clone()];
+        }
+    }
+    parts
 }
 
 /// Strips of the cells at whose centres the condition holds.

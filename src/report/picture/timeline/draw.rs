@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::{Moment, Part, Timeline};
 use crate::report::picture::canvas::{
-    Anchor, Canvas, LINE_HEIGHT, Point, Style, point, text_size, text_width,
+    Anchor, Canvas, LINE_HEIGHT, Point, Style, point, text_size, text_width, wrapped,
 };
 
 const ROW_WIDTH: f64 = 940.0;
@@ -16,6 +16,7 @@ const TEXT_INSET: f64 = 11.0;
 const LABEL_GAP: f64 = 14.0;
 const LANE_GAP: f64 = 6.0;
 const HEAD_HEIGHT: f64 = 24.0;
+const VALUE_COLUMNS: usize = 100;
 const MARK_RADIUS: f64 = 4.5;
 
 /// The places of some consecutive moments, and last that of the row's end.
@@ -50,6 +51,10 @@ impl Timeline {
             first = row.moments.end;
         }
         canvas.caption(Style::Plain, self.ending.as_slice());
+        if !self.values.is_empty() {
+            canvas
+                .caption(Style::Plain, &wrapped(&format!("with {}", self.values.join(", ")), VALUE_COLUMNS));
+        }
         canvas.caption(Style::Alert, &self.omissions);
         canvas.caption(Style::Faint, &[self.legend()]);
         canvas.to_svg("The trace as a timeline")

@@ -9,7 +9,7 @@ use crate::model::{ActionPart, ComponentId, Event, Model};
 use crate::report::Spell;
 use crate::report::picture::canvas::{at_most, shortened};
 use crate::report::trace::NO_VALUE;
-use crate::spec::Spec;
+use crate::spec::{LocalId, ProcessKind, Spec};
 
 /// The only lane of a system that shows no state.
 pub const WHOLE: &str = "system";
@@ -53,16 +53,21 @@ pub fn lanes(model: &Model, spec: &Spec) -> Vec<Lane> {
     lanes.into_values().collect()
 }
 
-/// For each name of a parameter, the sequential process nearest to `init` that has it.
+/// For each name of a parameter, or else of a sum's variable, the sequential process nearest to `init` that has it.
 fn parameter_owners(spec: &Spec) -> FxHashMap<&str, &str> {
     let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init)).map(|id| &spec.processes[id]);
-    let mut owners = FxHashMap::default();
+    let (mut formals, mut summed) = (Vec::new(), Vec::new());
     for process in reached.filter(|process| !process.body.is_static()) {
-        for &formal in &process.formals {
-            owners.entry(spec.locals[formal].name.as_str()).or_insert(process.name.as_str());
-        }
+        let owned = |local: &LocalId| (spec.locals[*local].name.as_str(), process.name.as_str());
+        formals.extend(process.formals.iter().map(owned));
+        process.body.visit(&mut |part| {
+            if let ProcessKind::Sum(locals, _) = &part.kind {
+                summed.extend(locals.iter().map(owned));
+            }
+        });
     }
-    owners
+    // Of equal keys, the last stays.
+    formals.into_iter().chain(summed).rev().collect()
 }
 
 impl Lane {

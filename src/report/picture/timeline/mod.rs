@@ -26,6 +26,8 @@ pub struct Timeline {
     loops_from: Option<usize>,
     omissions: Vec<String>,
     ending: Option<String>,
+    /// Of the symbolic parameters, on which the times depend.
+    values: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +102,7 @@ impl Timeline {
             loops_from,
             omissions: event_omission(trace.events.len()).into_iter().chain(lane_omission).collect(),
             ending: loops_from.map(|_| "then the shaded steps repeat for ever".to_owned()).or(ending),
+            values: Vec::new(),
         }
     }
 
@@ -120,7 +123,12 @@ impl Timeline {
             omissions: Vec::from_iter(event_omission(events.len())),
             loops_from: None,
             ending: Some(ending.to_owned()),
+            values: Vec::new(),
         }
+    }
+
+    pub fn with_values(self, values: &[(String, String)]) -> Self {
+        Self { values: values.iter().map(|(name, value)| format!("{name} = {value}")).collect(), ..self }
     }
 }
 
