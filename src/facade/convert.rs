@@ -54,7 +54,7 @@ impl Specification {
                     }
                     _ => name.as_ref(),
                 };
-                let system = self.subject.system(&Variant::default())?;
+                let system = self.subject.lowered(&self.subject.theory(false)?, &[], &Variant::default())?;
                 automata::write(&system.model, name, &self.subject.spec.observables)
                     .map_err(|error| vec![error])
             }

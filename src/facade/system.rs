@@ -80,7 +80,20 @@ impl Subject {
         self.observed(&self.theory(false)?, &[], variant)
     }
 
+    /// The system, made ready for searches.
     pub fn observed(
+        &self,
+        theory: &Rc<Theory>,
+        observed: &[Observed],
+        variant: &Variant,
+    ) -> Result<System, Vec<Diagnostic>> {
+        let mut system = self.lowered(theory, observed, variant)?;
+        system.model.halve_long_disjunctions();
+        Ok(system)
+    }
+
+    /// The system with its conditions as they are written, for output.
+    pub fn lowered(
         &self,
         theory: &Rc<Theory>,
         observed: &[Observed],

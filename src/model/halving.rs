@@ -3,30 +3,79 @@
 //! The deadline of a sequential process has a case for each control state, and a search would
 //! otherwise read them all in every state.
 
-use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::{Condition, Int, Operation, SlotId};
+use super::{Condition, Int, Model, Operation, SlotId, Value};
 
 /// Up to this many cases are read one after the other.
 const FEW_CASES: usize = 16;
 
-type Values = RangeInclusive<i64>;
-
-const ANY_VALUE: Values = i64::MIN..=i64::MAX;
-
-/// Equivalent to `Condition::Any(cases)`.
-pub fn disjunction(cases: Vec<Condition>) -> Condition {
-    match (cases.len() > FEW_CASES).then(|| most_tested(&cases)).flatten() {
-        Some(slot) => halved(slot, cases.into_iter().map(|case| (values(slot, &case), case)).collect()),
-        None => Condition::Any(cases),
+impl Model {
+    /// The model means the same afterwards, but is harder to write out.
+    pub fn halve_long_disjunctions(&mut self) {
+        for component in self.components.ids() {
+            let locations = &mut self.components[component].locations;
+            locations.ids().for_each(|id| halve(&mut locations[id].deadline));
+        }
+        self.edges.ids().for_each(|id| halve(&mut self.edges[id].rule.guard));
     }
 }
 
+fn halve(condition: &mut Condition) {
+    if let Condition::All(parts) | Condition::Any(parts) = condition {
+        parts.iter_mut().for_each(halve);
+    }
+    let Condition::Any(cases) = condition else { return };
+    // A case may keep a later one from dividing by zero, so only neighbours change places, and
+    // only those that exclude each other.
+    let mut pending = std::mem::take(cases).into_iter().map(|case| (key(&case), case)).peekable();
+    while let Some((first, case)) = pending.next() {
+        let Some((slot, value)) = first else {
+            cases.push(case);
+            continue;
+        };
+        let mut run = vec![(value, case)];
+        while let Some((Some((_, value)), case)) =
+            pending.next_if(|own| own.0.is_some_and(|key| key.0 == slot))
+        {
+            run.push((value, case));
+        }
+        cases.extend(halves(slot, run));
+    }
+}
+
+/// The first slot of which a conjunction needs one value.
+fn key(case: &Condition) -> Option<(SlotId, Value)> {
+    let Condition::All(parts) = case else { return None };
+    parts.iter().find_map(|part| match part {
+        Condition::Test(test) => test.conjuncts().iter().find_map(|own| match own {
+            Int::Is(slot, value) => Some((*slot, *value)),
+            _ => None,
+        }),
+        _ => key(part),
+    })
+}
+
+/// Cases whose disjunction is that of `cases`, each of which needs its value of `slot`.
+fn halves(slot: SlotId, cases: Vec<(Value, Condition)>) -> Vec<Condition> {
+    let mut values = Vec::from_iter(cases.iter().map(|own| own.0));
+    values.sort_unstable();
+    values.dedup();
+    if values.len() <= FEW_CASES {
+        return cases.into_iter().map(|(_, case)| case).collect();
+    }
+    let pivot = values[values.len() / 2];
+    let (low, high) = cases.into_iter().partition(|own| own.0 <= pivot);
+    let is_low = at_most(Int::slot(slot), Int::Constant(pivot.into()));
+    let half =
+        |(test, cases)| Condition::All(vec![Condition::Test(test), Condition::Any(halves(slot, cases))]);
+    [(is_low.clone(), low), (is_low.negation(), high)].map(half).into()
+}
+
 /// Whether `value` is in one of the `runs`, which are disjoint and in increasing order.
-pub fn membership(value: &Int, runs: &[Values]) -> Int {
+pub fn membership(value: &Int, runs: &[RangeInclusive<i64>]) -> Int {
     let bound = Int::Constant;
-    let within = |run: &Values| match (*run.start(), *run.end()) {
+    let within = |run: &RangeInclusive<i64>| match (*run.start(), *run.end()) {
         (low, high) if low == high => value.clone().binary(Operation::Equal, bound(low)),
         (low, high) => {
             Int::All(vec![at_most(bound(low), value.clone()), at_most(value.clone(), bound(high))])
@@ -47,74 +96,26 @@ fn at_most(a: Int, b: Int) -> Int {
     a.binary(Operation::AtMost, b)
 }
 
-fn halved(slot: SlotId, cases: Vec<(Values, Condition)>) -> Condition {
-    let whole = |cases: Vec<(Values, Condition)>| Vec::from_iter(cases.into_iter().map(|(_, case)| case));
-    let mut ends = Vec::from_iter(cases.iter().map(|own| *own.0.end()).filter(|end| *end < i64::MAX));
-    ends.sort_unstable();
-    let pivot = match ends.get(ends.len() / 2) {
-        Some(&pivot) if ends.len() > FEW_CASES && cases.iter().any(|own| *own.0.start() > pivot) => pivot,
-        _ => return Condition::Any(whole(cases)),
-    };
-    let (high, rest): (Vec<_>, Vec<_>) = cases.into_iter().partition(|own| *own.0.start() > pivot);
-    let (low, across): (Vec<_>, Vec<_>) = rest.into_iter().partition(|own| *own.0.end() <= pivot);
-    let is_low = at_most(Int::slot(slot), Int::Constant(pivot));
-    let half = |(test, cases)| Condition::All(vec![Condition::Test(test), halved(slot, cases)]);
-    Condition::Any(
-        whole(across)
-            .into_iter()
-            .chain([(is_low.clone(), low), (is_low.negation(), high)].map(half))
-            .collect(),
-    )
-}
-
-fn most_tested(cases: &[Condition]) -> Option<SlotId> {
-    let mut counts = BTreeMap::<SlotId, usize>::new();
-    for case in cases {
-        case.visit(&mut |part| {
-            if let Condition::Test(test) = part {
-                test.visit_reads(&mut |slot| *counts.entry(slot).or_default() += 1);
-            }
-        });
-    }
-    counts.into_iter().max_by_key(|(_, count)| *count).map(|(slot, _)| slot)
-}
-
-/// A range outside which `condition` is false.
-fn values(slot: SlotId, condition: &Condition) -> Values {
-    match condition {
-        Condition::Test(test) => passing(slot, test),
-        Condition::All(parts) => narrowest(parts.iter().map(|part| values(slot, part))),
-        _ => ANY_VALUE,
-    }
-}
-
-fn passing(slot: SlotId, test: &Int) -> Values {
-    match test {
-        Int::Is(own, value) if *own == slot => i64::from(*value)..=i64::from(*value),
-        Int::All(parts) => narrowest(parts.iter().map(|part| passing(slot, part))),
-        _ => ANY_VALUE,
-    }
-}
-
-/// Of ranges that all hold. Unlike their intersection, it is never empty.
-fn narrowest(ranges: impl Iterator<Item = Values>) -> Values {
-    ranges.min_by_key(|range| range.end().abs_diff(*range.start())).unwrap_or(ANY_VALUE)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Bound, Cases, FormulaId, Value};
+    use crate::model::{Bound, Cases, FormulaId};
     use crate::oracle::{Dice, for_random_cases};
     use crate::spec::TableIndex;
 
     const VALUES: Value = 60;
 
+    fn disjunction(cases: Vec<Condition>) -> Condition {
+        let mut whole = Condition::Any(cases);
+        halve(&mut whole);
+        whole
+    }
+
     /// Each case has a formula of its own, which tells it from the others once the slots are known.
     fn random_case(dice: &mut Dice, number: usize) -> Condition {
-        let slot = SlotId::new(usize::from(dice.one_in(8)));
+        let slot = SlotId::new(usize::from(dice.one_in(60)));
         let test = Int::Is(slot, dice.below(VALUES as usize) as Value);
-        let test = if dice.one_in(10) { test.negation() } else { Int::All(vec![Int::TRUE, test]) };
+        let test = if dice.one_in(60) { test.negation() } else { Int::All(vec![Int::TRUE, test]) };
         Condition::All(vec![Condition::Test(test), Condition::Formula(FormulaId::new(number))])
     }
 
@@ -142,7 +143,7 @@ mod tests {
 
     #[test]
     fn no_list_of_cases_stays_long() {
-        let is = |value| Condition::Test(Int::Is(SlotId::new(0), value));
+        let is = |value| Condition::All(vec![Condition::Test(Int::Is(SlotId::new(0), value))]);
         let mut longest = 0;
         disjunction((0..10_000).map(is).collect()).visit(&mut |part| {
             if let Condition::Any(cases) = part {
@@ -150,6 +151,14 @@ mod tests {
             }
         });
         assert!((2..=FEW_CASES).contains(&longest), "{longest}");
+    }
+
+    #[test]
+    fn a_case_still_protects_those_after_it() {
+        let (slot, test) = (SlotId::new(0), |own| Condition::All(vec![Condition::Test(own)]));
+        let quotient = Int::Constant(100).binary(Operation::Div, Int::slot(slot));
+        let cases = (0..40).map(|value| Int::Is(slot, value)).chain([quotient]).map(test);
+        assert_eq!(Cases::of(&disjunction(cases.collect()), true, &[0]).map(|own| own.count()), Ok(1));
     }
 
     #[test]

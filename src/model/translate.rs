@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::computation::Outcome;
 use super::condition::common_denominator;
-use super::halving::{disjunction, membership};
+use super::halving::membership;
 use super::{
     Amount, Condition, Int, Lifetime, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId, Statement,
 };
@@ -89,7 +89,7 @@ impl Model {
                 return Condition::All(parts.iter().map(|part| self.condition(part)).collect());
             }
             Node::Or(parts) => {
-                return disjunction(parts.iter().map(|part| self.condition(part)).collect());
+                return Condition::Any(parts.iter().map(|part| self.condition(part)).collect());
             }
             Node::Compare(sum, signs) => self.difference(sum, *signs),
             _ => None,

@@ -34,6 +34,20 @@ fn a_sequence_of_3000_timed_actions_is_searched() {
 }
 
 #[test]
+fn a_deadline_with_many_cases_is_written_as_an_automaton() {
+    let step = |n: u32| {
+        format!("sum(t: Time, a@t . P({}, t) <| n == {n} && t <= u + {} |> delta@0)", (n + 1) % 70, 2 + n % 5)
+    };
+    let spec = format!(
+        "act a proc P(n: Nat, u: Time) = {} init P(0, 0)",
+        Vec::from_iter((0..70).map(step)).join(" + ")
+    );
+    let automaton = piped(&["convert", "-", "--to", "tck"], spec).expect_code(0).stdout;
+    let found = piped(&["explore", "-", "--format", "tck", "--json"], automaton).expect_code(0).json();
+    assert_eq!(found["discrete_states"], 70);
+}
+
+#[test]
 fn conditionals_inside_each_other() {
     let to_the_right = String::from_iter((0..3_000).map(|n| format!("a({n}) <| n <= {n} |> ")));
     let holes = String::from_iter((0..1_000).map(|n| format!("a({n}) <| n == {n} |> ")));

@@ -102,7 +102,7 @@ fn guard(
 ) -> Result<(Finding, Option<Search>), Vec<Diagnostic>> {
     let theory = subject.theory(false)?;
     let question = &theory.question(query).map_err(|error| vec![error])?;
-    let mut system = subject.observed(&theory, &question.observed, &Variant::default())?;
+    let mut system = subject.lowered(&theory, &question.observed, &Variant::default())?;
     let mut observables = subject.spec.observables.clone();
     let (mut clocks, mut priorities) = (Vec::new(), Vec::new());
     if let Formalism::Net(net) = &subject.formalism {
