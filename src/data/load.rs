@@ -101,11 +101,8 @@ impl Loader<'_> {
 
     fn find_summed_sorts(&mut self) {
         let (spec, machine, mut pending) = (self.spec, &mut self.machine, Vec::new());
-        let claimed = spec.claims.iter().flat_map(|claim| match &claim.kind {
-            spec::ClaimKind::Equal { equations, .. } => equations.as_flattened(),
-            _ => &[],
-        });
-        for process in spec.processes.values().map(|own| &own.body).chain(&spec.init).chain(claimed) {
+        let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init));
+        for process in reached.map(|id| &spec.processes[id].body).chain(&spec.init) {
             process.visit(&mut |part| {
                 if let spec::ProcessKind::Sum(locals, _) = &part.kind {
                     pending.extend(locals.iter().map(|&own| (self.signature.sort)(spec.locals[own].sort)));

@@ -18,7 +18,7 @@ pub struct Machine {
     pub terms: Terms,
     pub symbols: Table<SymbolId, Symbol>,
     pub constructors: FxHashMap<Sort, Vec<SymbolId>>,
-    /// The sorts that a sum ranges over, with those inside their terms.
+    /// The sorts that a sum of the system ranges over, with those inside their terms.
     pub summed: FxHashSet<Sort>,
     /// The `eq` of each sort, where that says what is equal, as in classic µCRL.
     pub equalities: FxHashMap<Sort, SymbolId>,

@@ -134,18 +134,36 @@ fn a_later_rule_does_not_catch_a_term_with_an_unknown_number_inside() {
 }
 
 #[test]
+fn no_equality_rests_on_a_sum_that_takes_a_constructor_outside_its_sort() {
+    let verdict = |claim: &str| {
+        let text = format!(
+            "sort S func c: Nat -> S  act b: S  go
+             proc Any = sum(s: S, b(s))
+                  Swing(n: Int) = b(c(n)) . Swing(1 - n) + Any
+             equal claim(x: Nat): {claim}"
+        );
+        piped(&["check", "-", "--json"], text).json()["claims"][0]["verdict"].clone()
+    };
+    assert_eq!(verdict("Any = Any + b(c(x - 1))"), "unknown");
+    assert_eq!(verdict("sum(s: S, go <| s == c(-1) |> delta) = go"), "unknown");
+    assert_eq!(verdict("Any = Any + b(c(x - 1)) when x > 0"), "holds");
+    assert_eq!(verdict("Any = Any + b(if(x > 0, c(x - 1), c(0)))"), "holds");
+    assert_eq!(verdict("Swing(0) + Any = Swing(0)"), "holds");
+}
+
+#[test]
 fn beside_a_sum_a_constructor_with_a_negative_natural_may_be_compared_but_not_stored_or_shown() {
+    let any = "proc Any = sum(l: List, put(l) <| l == cons(7, nil) |> delta)";
     let compared = "proc P(n: Nat, q: List) = a(n) . P(1 - n, cons(n, nil)) <| q != cons(n - 2, nil) |> delta
-                    init P(0, nil)";
-    let sum = "proc Any = sum(l: List, put(l))";
-    assert_eq!(with_lists(&format!("{sum} {compared}")), ["a(0)", "a(0)", "a(1)"]);
-    assert_eq!(with_lists("init put(cons(-1, nil))"), ["put(cons(-1,nil))"]);
+                    init Any . P(0, nil)";
+    assert_eq!(with_lists(&format!("{any} {compared}")), ["a(0)", "a(0)", "a(1)", "put(cons(7,nil))"]);
+    assert_eq!(with_lists(&format!("{any} init put(cons(-1, nil))")), ["put(cons(-1,nil))"]);
     for behaviour in [
-        "proc P(n: Nat, q: List) = put(q) . P(0, cons(n, cons(n - 1, nil))) init P(1, nil)",
-        "proc P(q: List) = put(q) . P(nil) init P(cons(-1, nil))",
+        "proc P(n: Nat, q: List) = put(q) . P(0, cons(n, cons(n - 1, nil))) init Any . P(1, nil)",
+        "proc P(q: List) = put(q) . P(nil) init P(cons(-1, nil)) || Any",
         "init sum(l: List, put(l) <| l == cons(-1, nil) |> delta)",
     ] {
-        let outcome = piped(&["explore", "-"], format!("{LISTS} {sum} {behaviour}")).expect_code(2);
+        let outcome = piped(&["explore", "-"], format!("{LISTS} {any} {behaviour}")).expect_code(2);
         assert!(outcome.stderr.contains("`cons(-1, nil)` has a negative argument"), "{outcome}");
     }
 }

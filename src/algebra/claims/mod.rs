@@ -5,6 +5,7 @@ mod closure;
 mod evidence;
 mod game;
 mod play;
+mod ranges;
 mod refine;
 mod sides;
 
@@ -139,14 +140,20 @@ impl Equality<'_> {
             .map_err(|error| vec![error])?;
         let roots = lower(&mut lowering)?;
         saturate(&mut graph, None).map_err(|limit| vec![limit])?;
-        if graph.find(roots[0]) == graph.find(roots[1]) {
-            return Ok(Verdict::Holds(vec![ProofStep::new(
-                "reflexivity",
-                "both sides are the same term once their data are in normal form",
-                Vec::new(),
-            )]));
+        let reflexivity = (graph.find(roots[0]) == graph.find(roots[1])).then(|| {
+            let summary = "both sides are the same term once their data are in normal form";
+            Verdict::Holds(vec![ProofStep::new("reflexivity", summary, Vec::new())])
+        });
+        let has_sums = ranges::has_sums(&graph.analysis);
+        if let (Some(proof), false) = (&reflexivity, has_sums) {
+            return Ok(proof.clone());
         }
         let (sides, pairs) = sides::prepare(&mut graph, roots, &when)?;
+        if has_sums && !ranges::are_respected(&graph.analysis, &sides, &open) {
+            return Ok(Verdict::Unknown(ranges::DOUBT.to_owned()));
+        } else if let Some(proof) = reflexivity {
+            return Ok(proof);
+        }
         let [left, right] = sides.each_ref().map(|side| side.actions().count());
         if left * right > MOST_PAIRS {
             return Ok(Verdict::Unknown(format!(
