@@ -120,6 +120,15 @@ fn a_path_through_every_state_has_no_query_that_the_plant_is_on_it() {
 }
 
 #[test]
+fn a_map_is_no_value_to_send() {
+    let plant = "sort Mode = slow | fast  map usual: -> Mode  rew usual = slow
+                 atomic M { input set: Mode  input stop
+                            state A @ 5 { stop? -> Safe  set?fast -> Bad  tau -> Bad }
+                            state Safe @ 1 { tau -> Safe }  state Bad {} }";
+    crate::run::piped(&["synth", "controller", "-", "--plant", "M", "--forbid", "Bad"], plant).expect_code(0);
+}
+
+#[test]
 fn a_part_that_gets_no_command_is_named() {
     let solved = solve("Junction --forbid '!north.Red && !east.Red'", "strong");
     assert!(solved.text().contains("No command ever moves `east`."));

@@ -38,6 +38,8 @@ fn a_value_that_makes_a_query_divide_by_zero_is_in_no_region() {
     assert_eq!(region("--free d -q 'A[] 6 / d > 2'"), "0 < d < 3");
     assert_eq!(region("--free d -q 'A[] 6 / d < 2'"), "d > 3");
     assert_eq!(region("--free n -q 'A[] 6 / (n - 1) < 2'"), "n <= 0 || n >= 5");
+    assert_eq!(region("--free d -q 'A[] d == 0 || 6 / d > 2'"), "0 <= d < 3");
+    assert_eq!(region("--free n -q 'A[] n == 0 || 10 / n > 100'"), "n == 0");
 }
 
 #[test]

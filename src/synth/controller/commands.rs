@@ -17,8 +17,10 @@ pub fn values(spec: &Spec, system: &System, port: &Port, predicate: &str) -> (Ve
         None => return (vec![None], true),
         Some(Sort::Bool) => (vec!["false".to_owned(), "true".to_owned()], true),
         Some(Sort::Data(id)) => {
-            let constants =
-                spec.functions.values().filter(|own| own.domain.is_empty() && Some(own.result) == sort);
+            let constants = spec
+                .functions
+                .values()
+                .filter(|own| own.is_constructor && own.domain.is_empty() && Some(own.result) == sort);
             (constants.map(|own| own.name.clone()).collect(), spec.sorts[id].constants.is_some())
         }
         Some(sort) => {

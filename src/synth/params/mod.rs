@@ -50,28 +50,36 @@ pub fn region(model: &Model, question: &Question, prover: &Prover, within: &Term
     Region { holds, fails, stop, shortcuts, confirmation, figures, method }
 }
 
-/// That nothing in the model or the question is divided by a zero that the parameters alone decide.
-pub fn divisible(model: &Model, question: &Question) -> Term {
+/// That nothing in the model, and nothing that the question depends on, is divided by a zero that
+/// the parameters alone decide.
+pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
     let is_parameter =
         |var: &Var| model.role(var).is_none() && question.observed.iter().all(|own| own.var != *var);
-    let mut demands = Vec::new();
-    let mut demand = |formula: &Term| {
+    let zeros = |formula: &Term| {
+        let mut found = Vec::new();
         formula.visit(&mut |term| {
             if let Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) = term.node()
                 && parts[1].variables().iter().all(is_parameter)
                 && !parts[1].is_value()
             {
-                demands.push(parts[1].equals(&Term::zero()).not());
+                found.push(parts[1].equals(&Term::zero()));
             }
         });
+        found
     };
-    model
-        .formulas
-        .values()
-        .chain(question.observed.iter().flat_map(|own| &own.arguments))
-        .for_each(&mut demand);
-    question.query.map(demand);
-    Term::all(demands)
+    let formulas = model.formulas.values().chain(question.observed.iter().flat_map(|own| &own.arguments));
+    let mut excluded = Vec::from_iter(formulas.flat_map(zeros));
+    question.query.map(|condition| {
+        let matters = |zero: &Term| {
+            let [best, worst] = [true, false].map(|value| {
+                let divides = |literal: &Term| zeros(literal).contains(zero);
+                condition.map_literals(&mut |own| if divides(own) { Term::truth(value) } else { own.clone() })
+            });
+            !prover.refutes(&Term::all([zero.clone(), best, worst.not()]))
+        };
+        excluded.extend(zeros(condition).into_iter().filter(matters));
+    });
+    Term::any(excluded).not()
 }
 
 fn sparing(limits: &Limits) -> Limits {

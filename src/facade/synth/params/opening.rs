@@ -79,7 +79,9 @@ impl Opening {
             let question = theory.question(query).map_err(|error| vec![error])?;
             goals.push((self.subject.observed(&theory, &question.observed, variant)?.model, question));
         }
-        let admissible = Term::all(goals.iter().map(|(model, question)| params::divisible(model, question)));
+        let admissible = Term::all(
+            goals.iter().map(|(model, question)| params::divisible(model, question, &theory.prover)),
+        );
         let is_divided = !theory.prover.refutes(&admissible.not());
         let remarks =
             Vec::from_iter(is_divided.then(|| "values that make a divisor zero are left out".to_owned()));
