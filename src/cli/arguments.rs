@@ -86,10 +86,22 @@ Examples:
     /// Summarise a system; for a net, also give its incidence matrix and place invariants
     Info(super::info::Info),
     /// Derive what makes a system safe
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "\
+Examples:
+  tmcrl synth supervisor specs/krc.net --constraint 'P2 + P4 <= 1'
+  tmcrl synth params specs/crossing_rtdevs.tmcrl --free lower_max"
+    )]
     Synth(super::synth::Synth),
     /// Simulate trains on a layout of track
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "\
+Examples:
+  tmcrl track run specs/oval.toml --until 60
+  tmcrl track serve specs/yard.toml"
+    )]
     Track(super::track::Track),
     /// Check claims, and write one HTML page with the verdicts, traces, pictures and derivation
     #[command(

@@ -45,11 +45,47 @@ pub fn load(common: &Common) -> Result<Specification, Failure> {
             "`{name}` does not end in {known}; name its format with `--format`"
         )));
     }
-    let settings = Vec::from_iter(common.set.iter().map(|(name, value)| (name.as_str(), value.as_str())));
-    let spec =
-        watched(common, || Specification::read_as(format.unwrap_or_default(), &name, reader, &settings))?;
+    read(format, &name, reader, &common.set, common)
+}
+
+/// Without a format it is `.tmcrl`.
+pub fn read(
+    format: Option<Format>,
+    name: &str,
+    mut reader: impl Read,
+    settings: &[(String, String)],
+    common: &Common,
+) -> Result<Specification, Failure> {
+    let settings = Vec::from_iter(settings.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+    let head = if format.is_none() { head(name, &mut reader)? } else { Vec::new() };
+    let spec = watched(common, || {
+        let whole = head.as_slice().chain(reader);
+        Specification::read_as(format.unwrap_or_default(), name, whole, &settings).map_err(|error| {
+            let reads_as =
+                |other: &&Format| Specification::read_as(**other, name, head.as_slice(), &[]).is_ok();
+            match format.is_none().then(|| Format::ALL.iter().find(reads_as)).flatten() {
+                Some(other) if *other != Format::default() => {
+                    let own = other.extension();
+                    Failure::Usage(format!(
+                        "`{name}` is not `.tmcrl`, but it reads as `.{own}`; add `--format {own}`"
+                    ))
+                }
+                _ => error.into(),
+            }
+        })
+    })?;
     output::warn(spec.warnings());
     Ok(spec)
+}
+
+/// Enough of a pipe to tell its format by, and more than any specification may have.
+pub fn head(name: &str, reader: &mut impl Read) -> Result<Vec<u8>, Failure> {
+    const HEAD_BYTES: u64 = 128 << 20;
+    let mut head = Vec::new();
+    match reader.take(HEAD_BYTES).read_to_end(&mut head) {
+        Ok(_) => Ok(head),
+        Err(cause) => Err(Failure::Usage(format!("cannot read `{name}`: {cause}"))),
+    }
 }
 
 impl Variant {

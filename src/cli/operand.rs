@@ -9,16 +9,19 @@ use super::arguments::Common;
 use super::memory::watched;
 use super::{Failure, input, output};
 
-/// Enough of a pipe to tell an `.aut` file by, and more than any specification may have.
-const HEAD_BYTES: u64 = 128 << 20;
-
 /// A file that may hold a state space in place of a specification.
 pub struct Input {
     name: String,
-    /// `None` for a state space.
-    format: Option<Format>,
+    content: Content,
     head: Vec<u8>,
     rest: Box<dyn Read>,
+}
+
+#[derive(Clone, Copy)]
+enum Content {
+    StateSpace,
+    /// With its format, unless it is a pipe, which has no extension to go by.
+    Specification(Option<Format>),
 }
 
 pub enum Loaded {
@@ -28,33 +31,31 @@ pub enum Loaded {
 
 impl Input {
     pub fn open(file: &Path, format: Option<Format>, common: &Common) -> Result<Self, Failure> {
-        let ((name, mut rest), mut head) = (input::open(file, common)?, Vec::new());
+        let (name, mut rest) = input::open(file, common)?;
         if file.extension().is_some_and(|own| own.eq_ignore_ascii_case("aut")) {
-            return Ok(Self { name, format: None, head, rest });
+            return Ok(Self { name, content: Content::StateSpace, head: Vec::new(), rest });
         }
-        if let Err(cause) = rest.by_ref().take(HEAD_BYTES).read_to_end(&mut head) {
-            return Err(Failure::Usage(format!("cannot read `{name}`: {cause}")));
-        }
+        let head = input::head(&name, &mut rest)?;
         // In any encoding, the letters of `des (` are the first printable ones.
         let is_aut = head.iter().filter(|byte| byte.is_ascii_graphic()).take(4).eq(b"des(");
-        let format = match format {
-            None if is_aut => None,
+        let content = match format {
+            None if is_aut => Content::StateSpace,
             None if file.is_file() => {
                 let known = input::extensions();
                 let message =
                     format!("`{name}` does not end in `.aut` or {known}; name its format with `--format`");
                 return Err(Failure::Usage(message));
             }
-            // A pipe has no extension to go by.
-            format => Some(format.unwrap_or_default()),
+            format => Content::Specification(format),
         };
-        Ok(Self { name, format, head, rest })
+        Ok(Self { name, content, head, rest })
     }
 
     /// Those for its own parameters; all, if it cannot be read without them.
     pub fn own_settings(&self, settings: &[(String, String)]) -> Vec<(String, String)> {
-        let Some(format) = self.format.filter(|_| !settings.is_empty()) else { return Vec::new() };
-        let bare = Specification::read_as(format, &self.name, self.head.as_slice(), &[]).ok();
+        let (Content::Specification(format), [_, ..]) = (self.content, settings) else { return Vec::new() };
+        let bare =
+            Specification::read_as(format.unwrap_or_default(), &self.name, self.head.as_slice(), &[]).ok();
         settings
             .iter()
             .filter(|(name, _)| bare.as_ref().is_none_or(|spec| spec.has_parameter(name)))
@@ -64,21 +65,19 @@ impl Input {
 
     pub fn load(self, settings: &[(String, String)], common: &Common) -> Result<Loaded, Failure> {
         let (name, reader) = (&self.name, Cursor::new(self.head).chain(self.rest));
-        let settings = Vec::from_iter(settings.iter().map(|(name, value)| (name.as_str(), value.as_str())));
-        let loaded = match (self.format, settings.first()) {
-            (Some(format), _) => Loaded::Specification(
-                watched(common, || Specification::read_as(format, name, reader, &settings))?.into(),
-            ),
-            (None, None) => Loaded::StateSpace(watched(common, || StateSpace::read(name, reader))?),
-            (None, Some((own, _))) => {
-                return Err(Failure::Usage(format!("there is no parameter `{own}` to set")));
+        match (self.content, settings.first()) {
+            (Content::Specification(format), _) => {
+                Ok(Loaded::Specification(input::read(format, name, reader, settings, common)?.into()))
             }
-        };
-        output::warn(match &loaded {
-            Loaded::Specification(spec) => spec.warnings(),
-            Loaded::StateSpace(space) => space.warnings(),
-        });
-        Ok(loaded)
+            (Content::StateSpace, None) => {
+                let space = watched(common, || StateSpace::read(name, reader))?;
+                output::warn(space.warnings());
+                Ok(Loaded::StateSpace(space))
+            }
+            (Content::StateSpace, Some((own, _))) => {
+                Err(Failure::Usage(format!("there is no parameter `{own}` to set")))
+            }
+        }
     }
 }
 

@@ -26,6 +26,13 @@ impl Common {
     pub fn wants_picture(&self) -> bool {
         self.output_ends_in("svg")
     }
+
+    /// Whether the output is named as a kind of picture or page that `result` is not.
+    fn promises_other_than(&self, result: &str) -> bool {
+        let (is_page, is_picture) = (result.starts_with("<!"), result.starts_with("<svg"));
+        let kinds = [("html htm", is_page), ("svg", is_picture), ("dot png jpg jpeg gif pdf", false)];
+        kinds.iter().any(|(names, is_it)| !is_it && names.split(' ').any(|own| self.output_ends_in(own)))
+    }
 }
 
 /// The file gets the result; standard output gets the JSON, or else what the file did not.
@@ -36,7 +43,16 @@ pub fn deliver(
     json: impl FnOnce() -> String,
 ) -> Result<(), Failure> {
     match common.output_file() {
-        Some(path) => to_file(path, result).and_then(|()| answer(common, remarks, json)),
+        Some(path) => {
+            to_file(path, result)?;
+            if common.promises_other_than(result) {
+                let path = path.display();
+                to_stderr(&format!(
+                    "warning: this command cannot write that kind of file, so `{path}` has its usual result"
+                ));
+            }
+            answer(common, remarks, json)
+        }
         None => answer(common, &format!("{remarks}{result}"), json),
     }
 }

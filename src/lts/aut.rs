@@ -6,6 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::{LabelId, Labels, Lts, MOST, StateId, Transition};
+use crate::source::pasted::is_invisible;
 use crate::source::{Diagnostic, Span, is_digits};
 use crate::spec::TableIndex;
 
@@ -30,9 +31,9 @@ pub fn write(lts: &Lts) -> String {
 /// What the initial state leads to, and the warnings. Places are in the first file of the sources.
 pub fn read(text: &str) -> Result<(Lts, Vec<Diagnostic>), Diagnostic> {
     let mut reader = Reader { text, labels: Labels::default(), spellings: FxHashMap::default() };
-    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    let mut lines = text.lines().map(trimmed).filter(|line| !line.is_empty());
     let first = lines.next().unwrap_or(&text[..0]);
-    let header = first.strip_prefix("des").and_then(|rest| fields(rest.trim_start()));
+    let header = first.strip_prefix("des").and_then(|rest| fields(trimmed(rest)));
     let [initial, transitions, states] =
         header.ok_or_else(|| reader.error(first, format!("expected {HEADER}")))?;
     let (declared, count) = (reader.size(transitions, "transitions")?, reader.size(states, "states")?);
@@ -63,7 +64,11 @@ pub fn read(text: &str) -> Result<(Lts, Vec<Diagnostic>), Diagnostic> {
 fn fields(text: &str) -> Option<[&str; 3]> {
     let (first, rest) = text.strip_prefix('(')?.strip_suffix(')')?.split_once(',')?;
     let (second, third) = rest.rsplit_once(',')?;
-    Some([first, second, third].map(str::trim))
+    Some([first, second, third].map(trimmed))
+}
+
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|own: char| own.is_whitespace() || is_invisible(own))
 }
 
 /// Numbers the states that occur without gaps, and returns how many there are.

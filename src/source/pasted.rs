@@ -106,7 +106,7 @@ impl Diagnostic {
             // Nets and logs may have such a letter in a name, so the error may have another cause.
             true if start < span.end && self.help.is_none() => self.help(format!("for `{shown}`, {advice}")),
             true => self,
-            false if start <= span.end.max(span.start + 1) => {
+            false if text.get(span.end..start).is_none_or(|between| between.trim().is_empty()) || at <= 1 => {
                 Self::error(place, format!("unexpected character `{shown}`")).help(advice)
             }
             false => self.related(place, format!("for `{shown}`, {advice}")),

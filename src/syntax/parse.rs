@@ -163,11 +163,21 @@ fn explain(error: ParseError<usize, Token<'_>, Diagnostic>, context: &Context<'_
         _ => None,
     });
     let is_digit = |own: Option<char>| own.is_some_and(|own| own.is_ascii_digit());
+    let earlier = chunk.iter().take_while(|lexeme| lexeme.0 < start).map(|&(from, _, to)| &text[from..to]);
+    let earlier = Vec::from_iter(earlier);
     match (token, misspelt) {
         _ if word.starts_with(char::is_alphabetic) && expected.contains(&"name") => {
             error.help(format!("`{word}` is a reserved word"))
         }
         (Token::Is, _) if expected.contains(&"==") => error.help("equality of data is `==`"),
+        (Token::Comma, _) if matches!(earlier[..], [.., "state", _, "@", "(", _]) => {
+            error.help("an interval has square brackets, as `[1, 2]`")
+        }
+        _ if matches!((&earlier[..], word), ([.., "@", _], "-" | "*" | "/"))
+            || matches!(earlier[..], [.., "@", _, "+"]) && is_digit(word.chars().next()) =>
+        {
+            error.help("a time with an operator needs brackets, as `a@(t + 1)`")
+        }
         (Token::Comma, _)
             if is_digit(text[..start].chars().next_back()) && is_digit(text[end..].chars().next()) =>
         {

@@ -48,15 +48,14 @@ fn help_and_version_go_to_standard_output() {
     assert_eq!(tmcrl(&["--version"]).stdout, format!("tmcrl {}\n", env!("CARGO_PKG_VERSION")));
 }
 
-/// The words of each command that has no commands below it.
+/// The words of a command, and of each command below it.
 fn commands(words: &[&str]) -> Vec<Vec<String>> {
     let help = tmcrl(&[words, &["--help"]].concat()).expect_code(0).stdout;
-    let Some((_, listed)) = help.split_once("Commands:\n") else {
-        return vec![words.iter().map(|word| word.to_string()).collect()];
-    };
+    let listed = help.split_once("Commands:\n").map_or("", |(_, listed)| listed);
     let names =
         listed.lines().map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help");
-    names.flat_map(|name| commands(&[words, &[name]].concat())).collect()
+    let own = words.iter().map(|word| word.to_string()).collect();
+    names.flat_map(|name| commands(&[words, &[name]].concat())).chain([own]).collect()
 }
 
 #[test]
@@ -116,6 +115,29 @@ fn another_extension_needs_the_format() {
     fs::write(folder.path().join("clock.txt"), CLOCK).unwrap();
     tmcrl_in(&folder, &["linearise", "clock.txt"]).expect_code(2);
     tmcrl_in(&folder, &["linearise", "clock.txt", "--format", "tmcrl"]).expect_code(0);
+}
+
+#[test]
+fn a_pipe_in_another_format_is_named_as_that() {
+    for command in ["info", "explore"] {
+        let outcome = piped(&[command, "-"], "pl p (1)\ntr t p -> q").expect_code(2);
+        assert!(outcome.stderr.contains("add `--format net`"), "{outcome}");
+    }
+}
+
+#[test]
+fn an_output_that_is_not_what_its_name_says_gets_a_warning() {
+    let folder = folder();
+    for (arguments, is_warned) in [
+        ("info specs/krc.net -o a.png", true),
+        ("info specs/krc.net -o a.svg", false),
+        ("linearise clock.tmcrl -o a.SVG", true),
+        ("report clock.tmcrl -q 'E<> true' -o a.pdf", true),
+        ("report clock.tmcrl -q 'E<> true' -o a.html", false),
+    ] {
+        let outcome = line_in(&folder, arguments).expect_code(0);
+        assert_eq!(outcome.stderr.contains("cannot write that kind of file"), is_warned, "{arguments}");
+    }
 }
 
 #[test]

@@ -96,6 +96,10 @@ fn a_pasted_symbol_gets_its_ascii_spelling() {
 fn what_cannot_be_seen_or_is_plain_enough_is_read() {
     piped(&["info", "-", "--format", "tck"], "\u{200b}system:s\u{feff}\nprocess:P\nlocation:P:l{initial:}")
         .expect_code(0);
+    piped(&["explore", "-"], "des\u{200b} (0,1,2)\n(0,\"a\",1\u{200b})").expect_code(0);
+    let automaton = "system:s\nclock:1:x\nprocess:P\nlocation:P:l{initial: : invariant: x ≤ 5}";
+    let refusal = piped(&["info", "-", "--format", "tck"], automaton).expect_code(2).stderr;
+    assert!(refusal.starts_with("error: unexpected character `≤`"), "{refusal}");
     let log = "time,action\n300,“ap”\n303,dn\u{200b}\n308,τ\n";
     piped(&["replay", "specs/crossing_cdevs.tmcrl", "-"], log).expect_code(0);
     let graph = piped(&["explore", "-", "--project", "a"], "des (0,2,2)\n(0,“a”,1)\n(1,τ,0)").expect_code(0);

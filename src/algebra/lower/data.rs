@@ -21,6 +21,8 @@ pub struct Scope {
     depth: u32,
 }
 
+/// Of operators and abbreviations inside each other.
+const MOST_DEPTH: u32 = 4 * limits::OPERATOR_NESTING;
 /// The degree in the rate up to which coefficients are handled.
 const HIGHEST_DEGREE: usize = 32;
 
@@ -42,16 +44,12 @@ impl Theory {
 
     pub fn term(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, Diagnostic> {
         scope.depth += 1;
-        let term = if scope.depth > 4 * limits::OPERATOR_NESTING {
-            Ok(None)
-        } else {
-            self.evaluate(expr, scope).map(Some)
-        };
+        let term = if scope.depth > MOST_DEPTH { Ok(None) } else { self.evaluate(expr, scope).map(Some) };
         scope.depth -= 1;
         term?.filter(|term| !is_too_large(term)).ok_or_else(|| {
             let (size, bits) = (limits::TERM_SIZE, limits::NUMBER_BITS);
             Diagnostic::error(expr.span, "this term is too large once it is written out")
-                .help(format!("the limits are {size} symbols, numbers of {bits} bits, and powers up to {HIGHEST_DEGREE} of a parameter"))
+                .help(format!("the limits are {size} symbols, a depth of {MOST_DEPTH}, numbers of {bits} bits, and powers up to {HIGHEST_DEGREE} of a parameter"))
         })
     }
 

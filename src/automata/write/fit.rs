@@ -62,7 +62,9 @@ fn beyond_clocks(model: &Model, id: FormulaId, defines: Option<&str>) -> String 
             format!("`{name}` is neither an integer nor a clock that is set to a rational or to a clock")
         }
         (None, None) => {
-            format!("a condition on `{names}` is no rational bound on a clock, or on the difference of two")
+            format!(
+                "a condition on `{names}` is no rational bound on a clock, or on the difference of two, that fits 64 bits"
+            )
         }
     }
 }

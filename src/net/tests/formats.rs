@@ -75,6 +75,16 @@ fn a_line_that_makes_sense_both_ways_gets_a_warning() {
 }
 
 #[test]
+fn a_misspelt_keyword_gets_a_warning() {
+    let of = |source: &str| warnings(text::read(source, FileId::default()));
+    for (word, rest) in [("TR", "t a -> b"), ("trans", "t a -> b"), ("rt", "t p -> q")] {
+        let message = format!("`{word}` is no keyword, so this line goes on with the declaration before it");
+        assert_eq!(of(&format!("pl p (1)\n{word} {rest}")), [message]);
+    }
+    assert_eq!(of("pl p (1)\n  t1 t2 ->\n  t3"), [""; 0]);
+}
+
+#[test]
 fn no_unknown_element_is_dropped_in_silence() {
     let source = in_pnml(
         r#"<place id="p"><initialMarking><token><value>1</value></token><graphics/></initialMarking></place>

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::Peekable;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::KEYWORDS;
 use super::token::{Keywords, Kind, Token, tokenise};
 use crate::model::Value;
 use crate::net::build::{ArcKind, Builder, stopwatch, too_many_tokens};
-use crate::net::{Interval, Limit, Place, PlaceId, Read, Transition, TransitionId};
+use crate::net::{Interval, Limit, Net, Place, PlaceId, Read, Transition, TransitionId};
 use crate::number::Rational;
 use crate::source::{Diagnostic, FileId, Span, is_digits, limits, unbraced};
 
@@ -34,7 +34,29 @@ pub fn read(text: &str, file: FileId) -> Read {
         let help = format!("start each declaration on a new line, and write the name as `{{{}}}`", word.text);
         warnings.push(Diagnostic::warning(word.span, message).help(help));
     }
+    warnings.extend(misspelt_keyword(text, file, &net));
     Ok((net, warnings))
+}
+
+/// A line that starts with no keyword goes on with the arcs of the one before. If it was meant as a
+/// declaration, its places become transitions or the other way round.
+fn misspelt_keyword(text: &str, file: FileId, net: &Net) -> Option<Diagnostic> {
+    const SPELT_OUT: [&str; 4] = ["trans", "transition", "place", "priority"];
+    let is_first = |token: &Token<'_>| {
+        text[..token.span.start].trim_end_matches([' ', '\t']).ends_with('\n') && token.kind == Kind::Word
+    };
+    let starts = Vec::from_iter(tokenise(text, file, Keywords::FirstOnLine).filter(is_first));
+    let is_alike = |token: &&Token<'_>| {
+        KEYWORDS.iter().chain(&SPELT_OUT).any(|own| own.eq_ignore_ascii_case(token.text))
+    };
+    let has_namesakes = |_: &&Token<'_>| {
+        let places = FxHashSet::from_iter(net.places.values().map(|own| &own.name));
+        net.transitions.values().any(|own| places.contains(&own.name))
+    };
+    let word = starts.iter().find(is_alike).or_else(|| starts.first().filter(has_namesakes))?;
+    let message =
+        format!("`{}` is no keyword, so this line goes on with the declaration before it", word.text);
+    Some(Diagnostic::warning(word.span, message).help("a transition starts with `tr`, and a place with `pl`"))
 }
 
 struct Reader<'a, Tokens: Iterator<Item = Token<'a>>> {
@@ -189,7 +211,10 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
             self.require("[").map_err(|error| error.help("infinity is an open bound, as in `[0,w[`"))?;
             return Ok(Interval { min, max: None });
         }
-        let value = self.time()?;
+        let value = self.time().map_err(|error| match error.help {
+            None => error.help("infinity is `w`, as in `[0,w[`"),
+            Some(_) => error,
+        })?;
         let bracket = self.take(|token| matches!(token.text, "[" | "]"));
         let bracket = bracket.ok_or_else(|| self.expected("`]` or `[`"))?;
         Ok(Interval { min, max: Some(Limit { value, is_open: bracket.text == "[" }) })
