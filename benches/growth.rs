@@ -73,7 +73,7 @@ const CASES: [Case; 16] = [
     case("actions in sequence", "linearise --explain", "tmcrl", 1_000, SEQUENCE),
     case("actions in sequence", "explore", "tmcrl", 1_000, SEQUENCE),
     case("timed actions in sequence", "explore", "tmcrl", 1_000, TIMED_SEQUENCE),
-    case("timed actions beside a clock", "explore", "tmcrl", 1_000, TWO_PROCESSES),
+    case("timed actions beside a clock", "explore", "tmcrl", 300, TWO_PROCESSES),
     case("conditionals in a chain", "linearise", "tmcrl", 300, CONDITIONALS),
     case("communications", "linearise", "tmcrl", 1_000, COMMUNICATIONS),
 ];

@@ -125,7 +125,7 @@ fn a_region_shows_its_holes_and_says_what_is_out_of_view() {
     assert!(!svg.contains("from samples"));
     let two = [("two.tmcrl", "param x: Time, y: Time act a init a")];
     let svg = picture("synth params two.tmcrl -q 'A[] x + y != 2'", &two);
-    assert!(count(&svg, "polyline", "dashed") > 0 && count(&svg, "polygon", "holds") == 2);
+    assert_eq!([count(&svg, "polyline", "dashed"), count(&svg, "polygon", "holds")], [1, 2]);
     let svg = picture("synth params one.tmcrl -q 'A[] x * x < 400'", &one);
     assert_shows(&svg, &["The verdict is \"fails\" for some values that are not shown."]);
 }

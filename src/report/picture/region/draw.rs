@@ -113,6 +113,10 @@ impl Frame<'_> {
                 (Border::Included, 2) => canvas.circle(from, BAND, Style::Ink),
                 (Border::Excluded, 2) => canvas.circle(from, BAND, Style::Hollow),
                 (Border::Included, _) => canvas.line(from, to, Style::Line),
+                // Two patches may share the border, and dashes from both ends would fill each other's gaps.
+                (Border::Excluded, _) if (to.x, to.y) < (from.x, from.y) => {
+                    canvas.line(to, from, Style::Dashed)
+                }
                 (Border::Excluded, _) => canvas.line(from, to, Style::Dashed),
             }
         }
