@@ -27,27 +27,27 @@ fn equation(text: &str) -> String {
 
 #[test]
 fn flows_have_their_closed_forms() {
-    assert_verdicts(include_str!("examples/flows.tmcrl"));
+    assert_verdicts(include_str!("specs/flows.tmcrl"));
 }
 
 #[test]
 fn unbounded_integers_are_decided() {
-    assert_verdicts(include_str!("examples/integers.tmcrl"));
+    assert_verdicts(include_str!("specs/integers.tmcrl"));
 }
 
 #[test]
 fn a_rate_may_change_its_sign() {
-    assert_verdicts(include_str!("examples/rates.tmcrl"));
+    assert_verdicts(include_str!("specs/rates.tmcrl"));
 }
 
 #[test]
 fn classic_sorts_are_compared_without_their_rules() {
-    assert_verdicts(include_str!("examples/classic.tmcrl"));
+    assert_verdicts(include_str!("specs/classic.tmcrl"));
 }
 
 #[test]
 fn invariants_and_equations_reach_through_merges_and_choices() {
-    assert_verdicts(include_str!("examples/control.tmcrl"));
+    assert_verdicts(include_str!("specs/control.tmcrl"));
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn no_summand_reads_the_time_of_the_last_action() {
 
 #[test]
 fn a_loop_that_multiplies_by_the_rate_is_linearised() {
-    let source = include_str!("examples/growing_degree.tmcrl");
+    let source = include_str!("specs/growing_degree.tmcrl");
     let linear = linear_form(source, &LineariseOptions::default());
     let [source, linear] = [source, &linear].map(|text| load(text, &[("r", "2")]));
     assert_eq!(difference(&source, &linear, SAMPLED), None);
