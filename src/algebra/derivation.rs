@@ -10,9 +10,9 @@ use super::linear::LinearProcess;
 use super::quote::{Quoter, Tree};
 use super::rules::Rule;
 use super::summand::Summand;
-use crate::source::counted;
-use crate::spec::print;
-use crate::syntax::Section;
+use tmcrl_base::source::counted;
+use tmcrl_syntax::Section;
+use tmcrl_syntax::print;
 
 /// One use of a rule, from left to right.
 pub struct Rewriting {

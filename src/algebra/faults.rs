@@ -7,8 +7,8 @@ use super::invariant::Invariant;
 use super::linear::LinearProcess;
 use super::lower::Theory;
 use super::summand::Summand;
-use crate::data::DataFault;
-use crate::logic::Term;
+use tmcrl_process::data::DataFault;
+use tmcrl_term::logic::Term;
 
 /// The positions of the summands that are `suspect`, and are not proved to be out of reach.
 pub fn within_reach(

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::invariant::Invariant;
 use super::records::Record;
 use super::summand::{Next, Summand};
-use crate::logic::{Prover, Sort, Substitution, Term, Var, simplify};
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify};
 
 #[derive(Clone)]
 pub struct LinearProcess {

@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::graph::{Body, Equation, EquationId, Graph, Node, Tables};
 use super::linear::Header;
 use super::summand::{Call, Head, Updates};
-use crate::logic::{Sort, Substitution, Term, Var};
-use crate::spec::{Table, table_indices};
+use tmcrl_base::{Table, table_indices};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 table_indices!(SubjectId);
 

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::graph::{EquationId, InvariantId};
-use crate::data::DataFault;
-use crate::logic::{Sort, Substitution, Term, Var};
-use crate::source::Span;
-use crate::spec::ActionId;
+use tmcrl_base::source::Span;
+use tmcrl_process::ActionId;
+use tmcrl_process::data::DataFault;
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand {

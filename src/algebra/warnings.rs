@@ -14,9 +14,9 @@ use super::linearise::{Lineariser, Request};
 use super::lower::Theory;
 use super::quote::Quoter;
 use super::summand::Summand;
-use crate::data::{DataFault, Program, is_computable};
-use crate::logic::Term;
-use crate::source::{Diagnostic, Severity, Span};
+use tmcrl_base::source::{Diagnostic, Severity, Span};
+use tmcrl_process::data::{DataFault, Program, is_computable};
+use tmcrl_term::logic::Term;
 
 const MOST_WARNINGS: usize = 5;
 

@@ -9,9 +9,9 @@ use fragile::Fragile;
 use rustc_hash::FxHashMap;
 
 use super::{Fault, Int, Model, Operation, Pick, Slot, SlotId, Value, plain_value};
-use crate::data::{Data, Program, TermId, is_computable};
-use crate::logic::{Term, Var};
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_process::data::{Data, Program, TermId, is_computable};
+use tmcrl_term::logic::{Term, Var};
 
 /// It can be evaluated only on the thread that made it. The rest of a model's rules is plain data,
 /// which `Fragile` lets threads share.

@@ -1,7 +1,7 @@
 //! Compiled conditions, and what is left of them once the slots are known.
 
 use super::{Fault, FormulaId, Int, Place, RealId, Value};
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
 
 pub(super) const MOST_CASES: usize = 4096;
 

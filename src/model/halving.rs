@@ -99,9 +99,9 @@ fn at_most(a: Int, b: Int) -> Int {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Bound, Cases, FormulaId};
-    use crate::oracle::{Dice, for_random_cases};
-    use crate::spec::TableIndex;
+    use crate::{Bound, Cases, FormulaId};
+    use tmcrl_base::TableIndex;
+    use tmcrl_dice::{Dice, for_random_cases};
 
     const VALUES: Value = 60;
 

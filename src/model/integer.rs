@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Computation, SlotId};
-use crate::source::Diagnostic;
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::Diagnostic;
 
 /// What a slot holds.
 pub type Value = i32;

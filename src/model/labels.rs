@@ -3,8 +3,8 @@
 //! `sense(level >= 8)` is `sense(true)` where `level >= 8`, and `sense(false)` elsewhere.
 
 use super::{Condition, EdgeId, Model};
-use crate::logic::{Linear, Node, Operator, Outcome, Prover, Sort, Term};
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{Linear, Node, Operator, Outcome, Prover, Sort, Term};
 
 /// An action with more cases than this is left whole.
 const MOST_CASES: usize = 256;

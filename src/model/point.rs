@@ -4,8 +4,8 @@
 use super::{
     Action, Bound, Cases, Event, Fault, Model, Moves, Overdue, Pace, RealId, Step, Timing, Update, Value,
 };
-use crate::logic::{Substitution, Term};
-use crate::spec::Table;
+use tmcrl_base::Table;
+use tmcrl_term::logic::{Substitution, Term};
 
 #[derive(Clone, Debug)]
 pub struct Point {

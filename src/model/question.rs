@@ -1,10 +1,10 @@
 //! Queries, with their atoms tied to the variables of a model.
 
 use super::{Condition, EdgeId, Int, Lifetime, Model, Place, Slot, SlotId, Statement};
-use crate::data::Hazards;
-use crate::logic::{Sort, Substitution, Term, Var};
-use crate::source::Span;
-use crate::spec::{Atom, Query};
+use tmcrl_base::source::Span;
+use tmcrl_process::data::Hazards;
+use tmcrl_process::{Atom, Query};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 /// A query in which variables stand for the atoms.
 #[derive(Clone, Debug)]

@@ -3,8 +3,8 @@
 use super::{
     Amount, Fault, FormulaId, Fraction, Int, Model, Operation, Place, RealId, SlotId, Stepper, Value,
 };
-use crate::data::DataFault;
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_process::data::DataFault;
 
 pub(super) const MOST_ROUNDS: u32 = 10_000_000;
 

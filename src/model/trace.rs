@@ -1,7 +1,7 @@
 //! Timed traces.
 
 use super::{Model, Step};
-use crate::logic::{Substitution, Term};
+use tmcrl_term::logic::{Substitution, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct Trace {

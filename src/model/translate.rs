@@ -9,10 +9,10 @@ use super::halving::membership;
 use super::{
     Amount, Condition, Int, Lifetime, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId, Statement,
 };
-use crate::data::is_computable;
-use crate::logic::{Linear, Node, Operator, Sort, Term, Var};
-use crate::number::{Rational, Scalar, Signs};
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::{Rational, Scalar, Signs};
+use tmcrl_process::data::is_computable;
+use tmcrl_term::logic::{Linear, Node, Operator, Sort, Term, Var};
 
 /// Whether `term` can be computed in integers, given which variables are slots.
 pub fn is_compilable(term: &Term, is_slot: &dyn Fn(&Var) -> bool) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Condition, Model, Pace, Role, Statement};
-use crate::logic::Var;
+use tmcrl_term::logic::Var;
 
 impl Model {
     /// A variable that a guard reads, and of which one symbolic state may hold several values.

@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 
 use super::{Condition, EdgeId, Model, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency};
-use crate::logic::Substitution;
-use crate::spec::Table;
+use tmcrl_base::Table;
+use tmcrl_term::logic::Substitution;
 
 impl Model {
     /// All names by which losses can be asked for.

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::query::{Finding, Verdict};
 use super::text::{indented, table};
-use crate::lts::{Answer, Comparison, Difference, Equivalence, Round, Side};
-use crate::reach::Figures;
-use crate::source::counted;
+use tmcrl_base::source::counted;
+use tmcrl_engine::lts::{Answer, Comparison, Difference, Equivalence, Round, Side};
+use tmcrl_engine::reach::Figures;
 
 /// The text shows this many rounds from each end of a longer trace.
 const SHOWN_AT_EACH_END: usize = 50;

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::text::verdict_word;
-use crate::algebra::{DerivationStep, Linearised, Verdict};
+use tmcrl_algebra::{DerivationStep, Linearised, Verdict};
 
 pub fn object(values: &[(String, String)]) -> Value {
     values.iter().map(|(name, value)| (name.clone(), value.as_str().into())).collect::<Map<_, _>>().into()

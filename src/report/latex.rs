@@ -1,7 +1,7 @@
 //! Linear forms in the paper's notation, for a document that loads `amsmath` and `amssymb`.
 
-use crate::spec::print::{Notation, Precedence};
-use crate::syntax::{Binding, Equation, Expr, Process, ProcessKind, Section};
+use tmcrl_syntax::print::{Notation, Precedence};
+use tmcrl_syntax::{Binding, Equation, Expr, Process, ProcessKind, Section};
 
 const LATEX: Notation = Notation { symbol, name, fraction: Some(|a, b| format!("\\frac{{{a}}}{{{b}}}")) };
 
@@ -74,7 +74,7 @@ fn process(own: &Process) -> String {
                 process(q)
             )
         }
-        _ => format!("\\texttt{{\\detokenize{{{}}}}}", crate::spec::print::process(own)),
+        _ => format!("\\texttt{{\\detokenize{{{}}}}}", tmcrl_syntax::print::process(own)),
     }
 }
 

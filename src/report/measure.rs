@@ -7,9 +7,9 @@ use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
 use super::Spell;
-use crate::logic::{Node, Operator, Term};
-use crate::number::Rational;
-use crate::reach;
+use tmcrl_base::number::Rational;
+use tmcrl_engine::reach;
+use tmcrl_term::logic::{Node, Operator, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Range {
@@ -141,7 +141,7 @@ pub fn nearly(term: &Term) -> Option<Rational> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logic::{Sort, Var};
+    use tmcrl_term::logic::{Sort, Var};
 
     fn ln(value: i64) -> Term {
         Term::apply(&Operator::Ln, vec![Term::number(value)])

@@ -8,9 +8,9 @@ use super::measure::Measure;
 use super::search::{Search, reason};
 use super::text::{assignments, indented, table};
 use super::trace::{Run, parameters};
-use crate::logic::Prover;
-use crate::model::Model;
-use crate::reach::{self, Answer};
+use tmcrl_engine::reach::{self, Answer};
+use tmcrl_model::Model;
+use tmcrl_term::logic::Prover;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {

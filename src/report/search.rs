@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::Spell;
-use crate::reach::{Figures, Method, Stop};
-use crate::source::counted;
+use tmcrl_base::source::counted;
+use tmcrl_engine::reach::{Figures, Method, Stop};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Search {

@@ -1,7 +1,7 @@
 //! Results for a person to read.
 
-use crate::algebra::{Counts, DerivationStep, Linearised, ProofStep, Verdict, Witness};
-use crate::source::counted;
+use tmcrl_algebra::{Counts, DerivationStep, Linearised, ProofStep, Verdict, Witness};
+use tmcrl_base::source::counted;
 
 /// A longer invariant is shown in the derivation only.
 const MOST_INVARIANT_LINES: usize = 16;

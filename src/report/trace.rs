@@ -5,15 +5,14 @@ use serde_json::{Value, json};
 
 use super::Spell;
 use super::text::{assignments, indented, table};
-use crate::logic::{Prover, Term};
-use crate::model::{self, Model};
+use tmcrl_model::{self as model, Model};
+use tmcrl_term::logic::{Prover, Term};
 
 /// How a name without a value is spelt.
 pub const NO_VALUE: &str = "_";
 
 /// An action at a time.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Event {
     /// Exact, as `15/2`.
     pub time: String,
@@ -43,7 +42,7 @@ enum Ending {
 }
 
 impl Event {
-    pub(crate) fn new(model: &Model, before: &[Term], event: &model::Event, spell: Spell<'_>) -> Self {
+    pub fn new(model: &Model, before: &[Term], event: &model::Event, spell: Spell<'_>) -> Self {
         let states = model.shown.iter().zip(before.iter().zip(&event.state));
         let changed = states.filter(|(_, (old, new))| old != new);
         Self {

@@ -1,10 +1,10 @@
 //! The questions that synthesis puts to the core on its own account.
 
-use crate::logic::{Sort, Term, Var};
-use crate::model::{Observed, Question};
-use crate::reach::Limits;
-use crate::source::Span;
-use crate::spec::{Atom, Query};
+use tmcrl_base::source::Span;
+use tmcrl_engine::reach::Limits;
+use tmcrl_model::{Observed, Question};
+use tmcrl_process::{Atom, Query};
+use tmcrl_term::logic::{Sort, Term, Var};
 
 /// A question without atoms: its terms are over the model's own variables.
 pub fn plainly(query: Query<Term>) -> Question {

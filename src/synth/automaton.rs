@@ -4,15 +4,16 @@
 use indexmap::IndexSet;
 
 use super::legend::Legend;
-use crate::automata::{self, Namespace, Vocabulary, Written};
-use crate::logic::{Prover, Var};
-use crate::model::{
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_engine::reach::{Contest, Flat, Limits, Stop, Watch};
+use tmcrl_front::automata::{self, Namespace, Vocabulary, Written};
+use tmcrl_model::{
     Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label, Location,
     LocationId, Model, Pace, Place, Rule, Slot, SlotId, Statement, Step, Update, Urgency, Value,
 };
-use crate::reach::{Contest, Flat, Limits, Stop, Watch};
-use crate::source::{Diagnostic, limits};
-use crate::spec::{Observable, ObservableId, Table, TableIndex};
+use tmcrl_process::{Observable, ObservableId};
+use tmcrl_term::logic::{Prover, Var};
 
 #[derive(Debug)]
 pub enum Failure {

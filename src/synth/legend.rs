@@ -1,9 +1,10 @@
 //! What a reader is told about the discrete states of a model, once they are mere locations.
 
-use crate::automata;
-use crate::logic::{Node, Sort, Spell, Term};
-use crate::model::{Int, Lifetime, Model, SlotId, Value};
-use crate::spec::{self, Atom, Observable, ObservableId, Table, TableIndex};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_front::automata;
+use tmcrl_model::{Int, Lifetime, Model, SlotId, Value};
+use tmcrl_process::{self as spec, Atom, Observable, ObservableId};
+use tmcrl_term::logic::{Node, Sort, Spell, Term};
 
 /// A name that queries could use, and that the slots decide.
 pub struct Entry {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::number::Rational;
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
 
 pub struct Agenda<Key> {
     times: Table<Key, Option<Rational>>,

@@ -3,7 +3,7 @@
 use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{Rng, SeedableRng};
 
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
 
 /// In units of one in `CERTAIN`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, Message, NodeId, PieceId, PortId};
 use super::world::TrainId;
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {

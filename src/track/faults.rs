@@ -2,8 +2,8 @@
 
 use super::chance::{Chance, Probability};
 use super::layout::{FaultRates, Layout, PortId, Value};
-use crate::number::Rational;
-use crate::spec::Table;
+use tmcrl_base::Table;
+use tmcrl_base::number::Rational;
 
 /// How long a spurious reading lasts.
 const PULSE_MILLISECONDS: i64 = 100;

@@ -7,9 +7,9 @@ use super::event::{Critical, Entry, Event, Fault, Origin};
 use super::faults::{Delivery, Faults, Pulse};
 use super::layout::{Device, Layout, Message, PortId, Value};
 use super::world::World;
-use crate::number::Rational;
-use crate::source::Diagnostic;
-use crate::spec::Table;
+use tmcrl_base::Table;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 /// At one instant.
 const MOST_CONTROLLER_STEPS: u64 = 100_000;

@@ -6,9 +6,9 @@ use std::fs;
 use serde_json::json;
 use tmcrl::{CheckOptions, ExploreOptions, Precision, Specification, Verdict};
 
-use crate::conversion::dice::for_random_cases;
 use crate::conversion::generate;
 use crate::run::{line, line_in, piped, read};
+use tmcrl_dice::for_random_cases;
 
 const TWO_STARTS: &str = "system:s
 event:a

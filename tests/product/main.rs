@@ -16,7 +16,6 @@ mod encodings;
 mod fuzzed;
 mod graphs;
 mod hosts;
-mod layers;
 mod library;
 mod limits;
 mod linear_forms;

@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
-use crate::algebra::invariant::{Cell, Key, Partition, Step};
-use crate::algebra::lower::Theory;
-use crate::logic::{Term, Var};
+use crate::invariant::{Cell, Key, Partition, Step};
+use crate::lower::Theory;
+use tmcrl_term::logic::{Term, Var};
 
 #[derive(Clone, Copy)]
 pub struct Extent {
@@ -101,7 +101,7 @@ impl Search<'_> {
                 if seen.len() >= self.extent.per_control_state || self.regions.len() >= self.extent.regions {
                     return None;
                 }
-                let image = crate::logic::polyhedron::minimise(prover, &image);
+                let image = tmcrl_term::logic::polyhedron::minimise(prover, &image);
                 seen.push(image.clone());
                 self.regions
                     .push(Region { cell: Cell::new(&self.control, branch.target.clone(), image), parent });

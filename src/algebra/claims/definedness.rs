@@ -4,13 +4,13 @@
 use super::enumeration::meets_no_fault;
 use super::game::Game;
 use super::{Verdict, solve};
-use crate::algebra::faults;
-use crate::algebra::graph::Tables;
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::{Check, Head, Next, Summand};
-use crate::data::{DataFault, FaultKind};
-use crate::logic::{Sort, Term, Var};
-use crate::source::{Diagnostic, Severity};
+use crate::faults;
+use crate::graph::Tables;
+use crate::linear::LinearProcess;
+use crate::summand::{Check, Head, Next, Summand};
+use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_process::data::{DataFault, FaultKind};
+use tmcrl_term::logic::{Sort, Term, Var};
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {

@@ -3,11 +3,11 @@
 
 use indexmap::IndexSet;
 
-use crate::algebra::invariant::Step;
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::Next;
-use crate::logic::{Prover, Sort, Substitution, Term, Var};
+use crate::invariant::Step;
+use crate::linear::LinearProcess;
+use crate::lower::Theory;
+use crate::summand::Next;
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
 const MOST_STATES: usize = 2_000;
 /// Of one condition.

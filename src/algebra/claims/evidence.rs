@@ -5,14 +5,14 @@ use indexmap::IndexSet;
 use super::game::{Attack, Game, Move};
 use super::play::Play;
 use super::refine::Refinement;
-use crate::algebra::derivation::Counts;
-use crate::algebra::graph::Tables;
-use crate::algebra::invariant::Cell;
-use crate::algebra::quote::Quoter;
-use crate::algebra::summand::{Head, Label, Summand};
-use crate::logic::{Obstacle, Substitution, Term, Var, simplify};
-use crate::spec::print;
-use crate::syntax::Section;
+use crate::derivation::Counts;
+use crate::graph::Tables;
+use crate::invariant::Cell;
+use crate::quote::Quoter;
+use crate::summand::{Head, Label, Summand};
+use tmcrl_syntax::Section;
+use tmcrl_syntax::print;
+use tmcrl_term::logic::{Obstacle, Substitution, Term, Var, simplify};
 
 #[derive(Clone, Debug)]
 pub struct ProofStep {

@@ -2,11 +2,11 @@
 //! for ever. For an equality the moves are those of either side; for an invariant every step is
 //! its own answer, and a violation has none.
 
-use crate::algebra::invariant::{Step, System};
-use crate::algebra::linear::{Idling, LinearProcess};
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Check, Head, Next, Summand};
-use crate::logic::{Sort, Substitution, Term, Var};
+use crate::invariant::{Step, System};
+use crate::linear::{Idling, LinearProcess};
+use crate::lower::Theory;
+use crate::summand::{Check, Head, Next, Summand};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 pub struct Game {
     /// One process, or the two sides of an equation.

@@ -26,13 +26,13 @@ use super::linearise::{Lineariser, Request, linear_form};
 use super::lower::{Faults, Focus, Lowering, Theory};
 use super::rules::{Rule, saturate};
 use super::summand::Check;
-use crate::logic::{Sort, Term, Var};
-use crate::source::{Diagnostic, Severity};
-use crate::spec::{Claim, ClaimKind, Expr, LocalId, Process, Spec};
 use closure::{Closure, Extent};
 use definedness::Doubt;
 use game::Game;
 use refine::{Refined, Refinement};
+use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process, Spec};
+use tmcrl_term::logic::{Sort, Term, Var};
 
 #[derive(Clone, Debug)]
 pub enum Verdict {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use super::game::{Answer, Attack};
 use super::refine::Refinement;
-use crate::logic::{Sort, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
 
 /// The answers followed for one move, and the moves made in all.
 const MOST_ANSWERS: usize = 16;

@@ -3,11 +3,11 @@
 
 use super::game::Game;
 use super::{Verdict, solve};
-use crate::algebra::graph::Tables;
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::{Check, Head, Next, Summand};
-use crate::logic::{Node, Operator, Term, Var};
-use crate::source::Span;
+use crate::graph::Tables;
+use crate::linear::LinearProcess;
+use crate::summand::{Check, Head, Next, Summand};
+use tmcrl_base::source::Span;
+use tmcrl_term::logic::{Node, Operator, Term, Var};
 
 pub const DOUBT: &str = "a constructor may get a negative argument where `Nat` or `Time` is declared, and a sum \
                          does not range over such terms; add a condition that rules this out, or declare `Int` or `Real`";

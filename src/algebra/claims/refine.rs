@@ -4,9 +4,9 @@
 use std::cell::RefCell;
 
 use super::game::{Answer, Attack, Game};
-use crate::algebra::invariant::{Cell, Partition};
-use crate::algebra::lower::Theory;
-use crate::logic::{Obstacle, Prover, Substitution, Term, simplify};
+use crate::invariant::{Cell, Partition};
+use crate::lower::Theory;
+use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 const MOST_SWEEPS: usize = 64;
 const MOST_WORK: u64 = 3_000_000;

@@ -3,13 +3,13 @@
 
 use egg::Id;
 
-use crate::algebra::graph::Graph;
-use crate::algebra::linear::{Header, LinearProcess, Parameter};
-use crate::algebra::linearise::linear_form;
-use crate::algebra::rules::{Rule, saturate};
-use crate::logic::{Node, Prover, Substitution, Term, Var, solve_for};
-use crate::number::{Algebraic, Signs};
-use crate::source::Diagnostic;
+use crate::graph::Graph;
+use crate::linear::{Header, LinearProcess, Parameter};
+use crate::linearise::linear_form;
+use crate::rules::{Rule, saturate};
+use tmcrl_base::number::{Algebraic, Signs};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 /// A parameter of the left side, and the same parameter of the same component on the right.
 pub type Counterparts = [Var; 2];

@@ -1,9 +1,9 @@
 //! Claims that are about no values at all.
 
-use crate::algebra::lower::{Scope, Theory};
-use crate::logic::{Substitution, Term};
-use crate::source::Diagnostic;
-use crate::spec::{Claim, ClaimKind};
+use crate::lower::{Scope, Theory};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::{Claim, ClaimKind};
+use tmcrl_term::logic::{Substitution, Term};
 
 /// Of the variables of finite sorts.
 const MOST_CASES: usize = 256;

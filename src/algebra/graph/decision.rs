@@ -1,7 +1,7 @@
 //! Conditionals inside each other, as one operator. Taken one at a time, each would rewrite all the
 //! summands inside it again.
 
-use crate::logic::Term;
+use tmcrl_term::logic::Term;
 
 /// Its branches, from left to right, are the operands of the node.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -6,8 +6,8 @@ use egg::{Analysis, DidMerge, Id};
 use rustc_hash::FxHashSet;
 
 use super::{Graph, HeaderId, Node, SummandId, Tables};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::{Standing, Summand};
+use crate::linear::LinearProcess;
+use crate::summand::{Standing, Summand};
 
 #[derive(Debug)]
 pub struct Class {

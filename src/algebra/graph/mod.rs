@@ -23,9 +23,9 @@ use super::lower::Theory;
 use super::records::Records;
 use super::rules::{self, Rule};
 use super::summand::{Call, Check, Summand};
-use crate::logic::{Function, Sort, Term, Var};
-use crate::source::{Diagnostic, limits};
-use crate::spec::{Table, table_indices};
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_base::{Table, table_indices};
+use tmcrl_term::logic::{Function, Sort, Term, Var};
 
 table_indices!(EquationId, SummandId, HeaderId, InvariantId);
 

@@ -6,12 +6,12 @@ use std::rc::Rc;
 use egg::{Id, Language};
 
 use super::{Decision, HeaderId, SummandId};
-use crate::algebra::summand::{Call, Check, Head};
-use crate::data::DataFault;
-use crate::logic::{Term, Var};
-use crate::number::{Scalar, Signs};
-use crate::spec::{ActionId, Relabelling};
-use crate::syntax::Merge;
+use crate::summand::{Call, Check, Head};
+use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_process::data::DataFault;
+use tmcrl_process::{ActionId, Relabelling};
+use tmcrl_syntax::Merge;
+use tmcrl_term::logic::{Term, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Node {

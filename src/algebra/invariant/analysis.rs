@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Cell, Key, Partition, Step, System};
-use crate::logic::{Prover, Substitution, Term, Var, polyhedron};
+use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
 
 /// In control states, and in the prover's measure of work.
 #[derive(Clone, Copy)]

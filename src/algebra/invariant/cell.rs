@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::{Step, System};
-use crate::logic::{Node, Prover, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 /// The values of the control parameters; `None` for a number that the cell's facts describe.
 pub type Key = Vec<Option<Term>>;

@@ -12,7 +12,7 @@ pub use system::{Step, System};
 
 use super::linear::LinearProcess;
 use super::lower::Theory;
-use crate::logic::{Prover, Sort, Term, Var};
+use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 /// The whole system gets one attempt, and failing that each component gets its own.
 const WHOLE: Budget = Budget { cells: 256, work: 600_000 };

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use crate::algebra::linear::{Header, LinearProcess};
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Next, Summand};
-use crate::logic::{Node, Operator, Sort, Substitution, Term, Var};
+use crate::linear::{Header, LinearProcess};
+use crate::lower::Theory;
+use crate::summand::{Next, Summand};
+use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var};
 
 const FEW_VALUES: usize = 8;
 

@@ -2,9 +2,9 @@
 
 use egg::{CostFunction, Extractor, Id, Language, RecExpr};
 
-use crate::algebra::graph::{Graph, Leaf, Node, SummandId, Tables};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::Standing;
+use crate::graph::{Graph, Leaf, Node, SummandId, Tables};
+use crate::linear::LinearProcess;
+use crate::summand::Standing;
 
 /// What is left to rewrite, then summands, then parameters, then symbols.
 struct Simplest<'a>(&'a Tables);

@@ -5,14 +5,16 @@ use std::rc::Rc;
 use egg::Id;
 
 use super::Request;
-use crate::algebra::graph::{Forms, Graph, Node, Tables};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::lower::{Faults, Lowering, Theory, Times};
-use crate::algebra::rules::{Rule, saturate};
-use crate::algebra::summand::Check;
-use crate::logic::{Term, Var};
-use crate::source::{Diagnostic, Span};
-use crate::spec::{self, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec};
+use crate::graph::{Forms, Graph, Node, Tables};
+use crate::linear::LinearProcess;
+use crate::lower::{Faults, Lowering, Theory, Times};
+use crate::rules::{Rule, saturate};
+use crate::summand::Check;
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_process::{
+    self as spec, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
+};
+use tmcrl_term::logic::{Term, Var};
 
 pub struct Lineariser {
     pub graph: Graph,

@@ -19,12 +19,12 @@ use super::rules::Rule;
 use super::summand::Standing;
 use super::timed::timing_of_init;
 use super::warnings;
-use crate::model::Timing;
-use crate::source::Diagnostic;
-use crate::spec::{Claim, Dialect, ProcessId};
-use crate::syntax::Section;
 use extract::extract;
 use lineariser::no_linear_form;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::Timing;
+use tmcrl_process::{Claim, Dialect, ProcessId};
+use tmcrl_syntax::Section;
 
 #[derive(Default)]
 pub struct Request<'a> {

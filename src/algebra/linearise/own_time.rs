@@ -7,14 +7,14 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::algebra::graph::Tables;
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::lower::{Scope, Theory};
-use crate::algebra::quote::{Quoter, compared_times};
-use crate::logic::{Node, Term};
-use crate::source::Diagnostic;
-use crate::spec::{self, Spec};
-use crate::syntax::{Expr, first_timing};
+use crate::graph::Tables;
+use crate::linear::LinearProcess;
+use crate::lower::{Scope, Theory};
+use crate::quote::{Quoter, compared_times};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::{self as spec, Spec};
+use tmcrl_syntax::{Expr, first_timing};
+use tmcrl_term::logic::{Node, Term};
 
 pub fn warning(spec: &Spec) -> Diagnostic {
     let message = "this specification's own `Time` is not interpreted, so nothing that depends on a variable time is pruned";

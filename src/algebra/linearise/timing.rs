@@ -1,9 +1,9 @@
 //! A query reads a specification as timed if `init` can reach an `@`. Equal processes may differ in
 //! that, so a linear form is written to be read as its source is.
 
-use crate::algebra::graph::Tables;
-use crate::source::Diagnostic;
-use crate::syntax::{Binding, Equation, Expr, ExprKind, Process, ProcessKind, Section, first_timing, name};
+use crate::graph::Tables;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_syntax::{Binding, Equation, Expr, ExprKind, Process, ProcessKind, Section, first_timing, name};
 
 fn delta() -> Process {
     Process::named("delta", Vec::new())

@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 use super::Theory;
 use super::flow::OpenFlow;
 use super::hazards::KnownHazards;
-use crate::data::{Hazards, signs_of};
-use crate::logic::{Node, Term, Var};
-use crate::model::{Observed, Question};
-use crate::number::{Rational, Scalar};
-use crate::source::{Diagnostic, limits};
-use crate::spec::{Expr, ExprKind, LocalId, Query};
-use crate::syntax::{Binary, Relation};
+use tmcrl_base::number::{Rational, Scalar};
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_model::{Observed, Question};
+use tmcrl_process::data::{Hazards, signs_of};
+use tmcrl_process::{Expr, ExprKind, LocalId, Query};
+use tmcrl_syntax::{Binary, Relation};
+use tmcrl_term::logic::{Node, Term, Var};
 
 /// What the variables in scope stand for.
 #[derive(Default)]
@@ -186,6 +186,6 @@ impl Theory {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Abbreviation {
-    Definition(crate::spec::DefinitionId),
-    Parameter(crate::spec::ParameterId),
+    Definition(tmcrl_process::DefinitionId),
+    Parameter(tmcrl_process::ParameterId),
 }

@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 
 use super::{Scope, Theory};
-use crate::algebra::graph::{Flow, Law, RateBound};
-use crate::logic::{Node, Sort, Term, Var};
-use crate::number::Signs;
-use crate::source::{Diagnostic, Span};
-use crate::spec::{Expr, ExprKind, LocalId};
+use crate::graph::{Flow, Law, RateBound};
+use tmcrl_base::number::Signs;
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_process::{Expr, ExprKind, LocalId};
+use tmcrl_term::logic::{Node, Sort, Term, Var};
 
 /// A flow whose sum is being lowered.
 pub struct OpenFlow {

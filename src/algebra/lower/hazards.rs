@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::data::{Abbreviation, MOST_DEPTH};
 use super::{Scope, Theory};
-use crate::data::{DataFault, FaultKind, Hazards};
-use crate::logic::{Linear, Node, Operator, Term};
-use crate::spec::{Dialect, Expr, ExprKind, FunctionId, LocalId};
-use crate::syntax::Binary;
+use tmcrl_process::data::{DataFault, FaultKind, Hazards};
+use tmcrl_process::{Dialect, Expr, ExprKind, FunctionId, LocalId};
+use tmcrl_syntax::Binary;
+use tmcrl_term::logic::{Linear, Node, Operator, Term};
 
 /// What a scope knows of hazards.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! When a lazy function rewrites one of its arguments, as a condition on its selector.
 
 use super::{Scope, Theory};
-use crate::logic::Term;
-use crate::spec::{Expr, ExprKind, FunctionId, Rule};
+use tmcrl_process::{Expr, ExprKind, FunctionId, Rule};
+use tmcrl_term::logic::Term;
 
 impl Theory {
     /// The condition under which `id(arguments)` comes to the argument at `position`. It is true

@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use indexmap::{IndexMap, IndexSet};
 
 use super::data::Abbreviation;
-use crate::spec::{
+use tmcrl_process::{
     Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, ProcessKind, Query, Sort, Spec,
 };
-use crate::syntax::Binary;
+use tmcrl_syntax::Binary;
 
 /// The part of a specification that some work is about. The rest has no say in its rate.
 #[derive(Default)]

@@ -11,11 +11,12 @@ use super::Scope;
 use super::data::Abbreviation;
 use super::profiles::FaultProfiles;
 use super::rate::Focus;
-use crate::data::{Data, Signature, finite_sorts};
-use crate::logic::{Constants, Enumeration, Node, Prover, Sort, Term, Var};
-use crate::number::{Endpoint, Rate, Scalar, Signs};
-use crate::source::Diagnostic;
-use crate::spec::{self, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec, Table, TableIndex};
+use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_process::data::{Data, Signature, finite_sorts};
+use tmcrl_process::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
+use tmcrl_term::logic::{Constants, Enumeration, Node, Prover, Sort, Term, Var};
 
 pub struct Theory {
     pub spec: Arc<Spec>,
@@ -142,7 +143,7 @@ impl Theory {
         });
         let mut bounds: Vec<_> = bounds.chain(parameter.sort.is_nonnegative().then_some(0.into())).collect();
         bounds.sort();
-        let endpoint = |value: &crate::number::Rational, beyond: Signs| {
+        let endpoint = |value: &tmcrl_base::number::Rational, beyond: Signs| {
             let is_excluded =
                 |signs: Signs| self.prover.refutes(&own.compared(signs, &Term::number(value.clone())));
             is_excluded(beyond)

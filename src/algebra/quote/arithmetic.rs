@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use super::Quoter;
-use crate::logic::{Linear, Node, Operator, Term};
-use crate::number::{Polynomial, Rate, Rational, Scalar};
-use crate::syntax::{Binary, Expr, ExprKind};
+use tmcrl_base::number::{Polynomial, Rate, Rational, Scalar};
+use tmcrl_syntax::{Binary, Expr, ExprKind};
+use tmcrl_term::logic::{Linear, Node, Operator, Term};
 
 /// A term of a sum: `factor * body`, or the factor alone.
 struct Piece {

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 
 use super::Quoter;
 use super::vocabulary::{Notion, Vocabulary};
-use crate::algebra::linear::LinearProcess;
-use crate::logic::{Constants, Enumeration, Linear, Node, Operator, Sort, Term, ValueSet, Var};
-use crate::number::{Scalar, Signs};
-use crate::source::Diagnostic;
-use crate::syntax::{Expr, Section};
+use crate::linear::LinearProcess;
+use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_syntax::{Expr, Section};
+use tmcrl_term::logic::{Constants, Enumeration, Linear, Node, Operator, Sort, Term, ValueSet, Var};
 
 /// The two times of which `sum` is the difference, if it is no other arithmetic.
 pub fn compared_times(sum: &Linear) -> Option<[Term; 2]> {

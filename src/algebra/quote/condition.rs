@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 
 use super::Quoter;
-use crate::logic::{Constants, Linear, Node, Sort, Term, ValueSet};
-use crate::number::{Scalar, Signs};
-use crate::syntax::{Expr, ExprKind, Relation};
+use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_syntax::{Expr, ExprKind, Relation};
+use tmcrl_term::logic::{Constants, Linear, Node, Sort, Term, ValueSet};
 
 /// `left` relates to `right` as `signs` to zero.
 struct Sides {

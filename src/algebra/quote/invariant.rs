@@ -1,10 +1,10 @@
 //! An invariant as lines of text.
 
 use super::Quoter;
-use crate::algebra::invariant::{Cell, Invariant};
-use crate::algebra::linear::LinearProcess;
-use crate::logic::Term;
-use crate::spec::print;
+use crate::invariant::{Cell, Invariant};
+use crate::linear::LinearProcess;
+use tmcrl_syntax::print;
+use tmcrl_term::logic::Term;
 
 impl Quoter<'_> {
     /// One line for each control state; `now` is the time of the last action.

@@ -19,9 +19,10 @@ pub use self::arithmetic::numeral;
 use self::vocabulary::Vocabulary;
 use super::graph::Tables;
 use super::lower::Theory;
-use crate::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var};
-use crate::spec::{Dialect, print};
-use crate::syntax::{Binary, Binding, Expr, ExprKind, name};
+use tmcrl_process::Dialect;
+use tmcrl_syntax::print;
+use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, name};
+use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var};
 
 /// Gives each variable a name that captures nothing.
 pub struct Quoter<'a> {

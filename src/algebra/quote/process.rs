@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::slice::Iter;
 
 use super::Quoter;
-use crate::algebra::graph::{Decision, Flow, Law, Node};
-use crate::algebra::linear::{Header, LinearProcess};
-use crate::algebra::summand::{Call, Head, Label, Next, Summand};
-use crate::logic::{Term, Var};
-use crate::spec::{ActionId, Dialect, Relabelling};
-use crate::syntax::{Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name};
+use crate::graph::{Decision, Flow, Law, Node};
+use crate::linear::{Header, LinearProcess};
+use crate::summand::{Call, Head, Label, Next, Summand};
+use tmcrl_process::{ActionId, Dialect, Relabelling};
+use tmcrl_syntax::{Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name};
+use tmcrl_term::logic::{Term, Var};
 
 /// A term of the e-graph, with a term for each operand of its node.
 #[derive(Clone, PartialEq)]

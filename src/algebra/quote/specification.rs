@@ -6,16 +6,16 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use super::Quoter;
-use crate::algebra::graph::DataType;
-use crate::algebra::linear::LinearProcess;
-use crate::logic::{Function, Term, Var};
-use crate::number::Endpoint;
-use crate::source::Diagnostic;
-use crate::spec::{Action, Dialect, Sort};
-use crate::syntax::{
+use crate::graph::DataType;
+use crate::linear::LinearProcess;
+use tmcrl_base::number::Endpoint;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::{Action, Dialect, Sort};
+use tmcrl_syntax::{
     ActionDeclaration, Binding, Equation, Expr, ExprKind, Parameter, Relation, Rule, Section, Signature,
     SortDeclaration, name,
 };
+use tmcrl_term::logic::{Function, Term, Var};
 
 impl Quoter<'_> {
     /// With `open` formals, the result defines a process with those; otherwise it has an `init`.
@@ -148,7 +148,7 @@ impl Quoter<'_> {
             return written.filter(|section| !is_behaviour(section)).cloned().collect();
         }
         let parameter = |id| {
-            let crate::spec::Parameter { name: own, sort, .. } = &theory.spec.parameters[id];
+            let tmcrl_process::Parameter { name: own, sort, .. } = &theory.spec.parameters[id];
             Parameter {
                 binding: Binding { name: name(own), sort: name(self.sort(&theory.sort(*sort))) },
                 value: None,
@@ -201,7 +201,7 @@ impl Quoter<'_> {
     /// The parameters that were replaced by their values.
     pub fn settings(&mut self) -> Vec<(String, Term)> {
         let theory = &self.tables.theory;
-        let value = |own: &crate::spec::Parameter| {
+        let value = |own: &tmcrl_process::Parameter| {
             Some((own.name.clone(), theory.term(own.value.as_ref()?, &mut Default::default()).ok()?))
         };
         theory.spec.parameters.values().filter_map(value).collect()

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::Quoter;
-use crate::algebra::graph::Tables;
-use crate::algebra::lower::Theory;
-use crate::logic::Term;
+use crate::graph::Tables;
+use crate::lower::Theory;
+use tmcrl_term::logic::Term;
 
 /// Spells terms in the syntax of the language.
 pub struct Speller(Tables);

@@ -2,10 +2,10 @@
 //! outlast a time deadlock, and none is needed to idle until the last action.
 
 use super::simplify::{core, specialise};
-use crate::algebra::invariant::{Cell, Invariant};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::{Next, Summand};
-use crate::logic::{Prover, Term};
+use crate::invariant::{Cell, Invariant};
+use crate::linear::LinearProcess;
+use crate::summand::{Next, Summand};
+use tmcrl_term::logic::{Prover, Term};
 
 /// The summands that may absorb a time deadlock are taken up to this total size.
 const MOST_ABSORBERS: u32 = 4_000;

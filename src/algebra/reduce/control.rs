@@ -1,7 +1,7 @@
 //! Describing a set of control states by a few tests.
 
-use crate::algebra::invariant::{Cell, Partition};
-use crate::logic::{Term, Var, shorter_tests};
+use crate::invariant::{Cell, Partition};
+use tmcrl_term::logic::{Term, Var, shorter_tests};
 
 /// The conjuncts that every cell's values decide, and the others.
 pub fn split(partition: &Partition, condition: &Term) -> (Vec<Term>, Vec<Term>) {

@@ -1,10 +1,10 @@
 //! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no state.
 
 use super::simplify::core;
-use crate::algebra::invariant::{Cell, Invariant, Step};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::{Next, Standing, Summand};
-use crate::logic::{Prover, Term};
+use crate::invariant::{Cell, Invariant, Step};
+use crate::linear::LinearProcess;
+use crate::summand::{Next, Standing, Summand};
+use tmcrl_term::logic::{Prover, Term};
 
 pub fn fold(prover: &Prover, invariant: &Invariant, mut process: LinearProcess) -> Option<LinearProcess> {
     let (now, is_timed) = (&invariant.now, process.is_timed());

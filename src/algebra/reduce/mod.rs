@@ -17,7 +17,7 @@ use super::invariant::Invariant;
 use super::linear::LinearProcess;
 use super::rules::Rule;
 use super::summand::{Check, Head, Standing};
-use crate::logic::Term;
+use tmcrl_term::logic::Term;
 
 /// The right-hand side of a theorem about a whole system, if it changes anything.
 pub fn apply(rule: Rule, process: LinearProcess, tables: &mut Tables) -> Option<LinearProcess> {

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::control;
-use crate::algebra::invariant::{Cell, Invariant};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Standing, Summand};
-use crate::logic::{Node, Prover, Substitution, Term, Var, solve_for};
+use crate::invariant::{Cell, Invariant};
+use crate::linear::LinearProcess;
+use crate::lower::Theory;
+use crate::summand::{Standing, Summand};
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 /// Each parameter is tried against each summand, so very large processes are left as they are.
 const MOST_ATTEMPTS: usize = 20_000;
@@ -136,7 +136,7 @@ impl Removal<'_> {
 
     fn replacement(&self, cells: &[&Cell]) -> Option<Term> {
         let is_equation = |part: &&Term| {
-            matches!(part.node(), Node::Equal(..) | Node::Compare(_, crate::number::Signs::EQUAL))
+            matches!(part.node(), Node::Equal(..) | Node::Compare(_, tmcrl_base::number::Signs::EQUAL))
         };
         let mut candidates = Vec::new();
         for cell in cells {

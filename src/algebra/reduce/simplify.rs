@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::control;
-use crate::algebra::invariant::{Cell, Invariant};
-use crate::algebra::summand::Summand;
-use crate::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
+use crate::invariant::{Cell, Invariant};
+use crate::summand::Summand;
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
 
 /// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
 const LONG_CONDITION: usize = 24;

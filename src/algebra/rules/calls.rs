@@ -3,11 +3,11 @@
 use egg::Id;
 
 use super::distribute::followed_by;
-use crate::algebra::graph::{Body, Equation, EquationId, Forms, Graph, Tables};
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::records::{Records, notes_of};
-use crate::algebra::summand::{Call, Check, Head, Next, Summand};
-use crate::logic::{Substitution, Term, Var};
+use crate::graph::{Body, Equation, EquationId, Forms, Graph, Tables};
+use crate::linear::LinearProcess;
+use crate::records::{Records, notes_of};
+use crate::summand::{Call, Check, Head, Next, Summand};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 pub fn binding(graph: &Graph, call: &Call) -> Substitution {
     Substitution::zip(&graph.analysis.equations[call.equation].formals, &call.arguments)

@@ -14,11 +14,11 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::calls::{binding, resolve, solution};
 use super::stack::{Resumption, Stack};
-use crate::algebra::graph::{Body, EquationId, Forms, Graph, Sharing, SummandId};
-use crate::algebra::linear::{Component, Header, LinearProcess, Parameter};
-use crate::algebra::records::Entries;
-use crate::algebra::summand::{Call, Next, Summand, Updates};
-use crate::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
+use crate::graph::{Body, EquationId, Forms, Graph, Sharing, SummandId};
+use crate::linear::{Component, Header, LinearProcess, Parameter};
+use crate::records::Entries;
+use crate::summand::{Call, Next, Summand, Updates};
+use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
 
 const MOST_STATES: usize = 200_000;
 

@@ -5,11 +5,11 @@ use egg::Id;
 use indexmap::IndexSet;
 
 use super::flows;
-use crate::algebra::graph::{Evaluation, Form, Forms, Graph, Node};
-use crate::algebra::linear::Idling;
-use crate::algebra::summand::{Call, Check, Head, Next, Summand};
-use crate::data::DataFault;
-use crate::logic::Term;
+use crate::graph::{Evaluation, Form, Forms, Graph, Node};
+use crate::linear::Idling;
+use crate::summand::{Call, Check, Head, Next, Summand};
+use tmcrl_process::data::DataFault;
+use tmcrl_term::logic::Term;
 
 pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
     let each = |operand: &Id, rule: &dyn Fn(Summand) -> Vec<Summand>| {

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use crate::algebra::graph::{Flow, Law, RateBound};
-use crate::algebra::summand::Summand;
-use crate::logic::{Node, Sort, Substitution, Term, Var};
-use crate::number::{Scalar, Signs};
+use crate::graph::{Flow, Law, RateBound};
+use crate::summand::Summand;
+use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
 
 type Sample = (Term, Var);
 

@@ -26,7 +26,7 @@ use egg::{
 use super::graph::{Forms, Graph, Node, Tables};
 use super::reduce;
 use super::summand::{Standing, Summand};
-use crate::source::Diagnostic;
+use tmcrl_base::source::Diagnostic;
 
 macro_rules! rules {
     ($($rule:ident: $name:literal,)*) => {

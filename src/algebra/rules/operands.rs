@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::graph::Tables;
-use crate::algebra::linear::{Idling, LinearProcess, Parameter};
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Head, Next, Summand};
-use crate::logic::{Sort, Substitution, Term, Var};
+use crate::graph::Tables;
+use crate::linear::{Idling, LinearProcess, Parameter};
+use crate::lower::Theory;
+use crate::summand::{Head, Next, Summand};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 /// It never terminates, but goes to a state in which it idles for ever, and its
 /// conditions say that it can idle until its last action.

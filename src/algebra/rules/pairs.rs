@@ -3,11 +3,11 @@
 use super::operands::Operand;
 use super::parallel::{Move, communicate};
 use super::{relabel, sums};
-use crate::algebra::linear::Idling;
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Head, Standing, Summand};
-use crate::logic::{Sort, Term, Var};
-use crate::spec::ActionId;
+use crate::linear::Idling;
+use crate::lower::Theory;
+use crate::summand::{Head, Standing, Summand};
+use tmcrl_process::ActionId;
+use tmcrl_term::logic::{Sort, Term, Var};
 
 /// The communications, then the free actions of each side, then the time deadlocks of each.
 pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> Vec<Move> {

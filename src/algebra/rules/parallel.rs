@@ -8,14 +8,14 @@ use std::collections::BTreeMap;
 
 use super::operands::{Operand, prepare};
 use super::{pairs, relabel, too_large};
-use crate::algebra::graph::{Parallel, Tables};
-use crate::algebra::linear::{Header, Idling, LinearProcess};
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Head, Label, Next, Summand};
-use crate::logic::{Sort, Term};
-use crate::source::Diagnostic;
-use crate::spec::ActionId;
-use crate::syntax::Merge;
+use crate::graph::{Parallel, Tables};
+use crate::linear::{Header, Idling, LinearProcess};
+use crate::lower::Theory;
+use crate::summand::{Head, Label, Next, Summand};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::ActionId;
+use tmcrl_syntax::Merge;
+use tmcrl_term::logic::{Sort, Term};
 
 const MOST_SUMMANDS: usize = 100_000;
 

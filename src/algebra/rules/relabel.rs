@@ -1,8 +1,8 @@
 //! `encap`, `hide` and `rename` of a linear process.
 
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::summand::{Head, Label, Summand};
-use crate::spec::{ActionId, Relabelling};
+use crate::linear::LinearProcess;
+use crate::summand::{Head, Label, Summand};
+use tmcrl_process::{ActionId, Relabelling};
 
 pub fn apply(relabelling: &Relabelling, mut process: LinearProcess) -> LinearProcess {
     let relabel = |mut summand: Summand| {

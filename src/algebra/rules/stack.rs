@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use crate::algebra::graph::{DataType, EquationId, Tables};
-use crate::algebra::summand::Call;
-use crate::logic::{Function, Sort, Term, Var};
+use crate::graph::{DataType, EquationId, Tables};
+use crate::summand::Call;
+use tmcrl_term::logic::{Function, Sort, Term, Var};
 
 pub struct Stack {
     pub var: Var,

@@ -1,9 +1,9 @@
 //! The rules that remove a summand's variables, or the summand.
 
 use super::Rule;
-use crate::algebra::summand::Summand;
-use crate::logic::{Node, Prover, Sort, Substitution, Term, Var, solve_for};
-use crate::number::Signs;
+use crate::summand::Summand;
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, solve_for};
 
 pub fn redex(prover: &Prover, summand: &Summand) -> Option<(Rule, Option<Summand>)> {
     let ends_at_start = summand.is_deadlock()

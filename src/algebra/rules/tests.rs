@@ -7,17 +7,20 @@ use std::sync::Arc;
 use egg::{Id, Language};
 
 use super::Rule;
-use crate::algebra::derivation::rewritings;
-use crate::algebra::graph::{Body, Forms, Graph, Node, Tables};
-use crate::algebra::linearise::{Lineariser, Request};
-use crate::algebra::lower::Theory;
-use crate::algebra::quote::{Quoter, Tree};
-use crate::algebra::summand::{Call, Standing};
-use crate::logic::{Substitution, Term, Var};
-use crate::number::Rational;
-use crate::oracle::{Dice, RandomSpec, difference, for_random_cases, load};
-use crate::spec::{ProcessId, TableIndex, print};
-use crate::syntax::{Equation, Section, name};
+use crate::derivation::rewritings;
+use crate::graph::{Body, Forms, Graph, Node, Tables};
+use crate::linearise::{Lineariser, Request};
+use crate::lower::Theory;
+use crate::quote::{Quoter, Tree};
+use crate::summand::{Call, Standing};
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_oracle::{RandomSpec, difference, load};
+use tmcrl_process::ProcessId;
+use tmcrl_syntax::print;
+use tmcrl_syntax::{Equation, Section, name};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 const THEOREMS: [Rule; 7] = [
     Rule::ConstantParameters,
@@ -111,7 +114,7 @@ fn equation(tables: &Tables, own: &str, formals: &[Var], body: &Tree) -> String 
 /// The equations that the terms in the graph call, as they were before any rule was applied.
 fn called_equations(graph: &Graph) -> String {
     let call = |call: &Call| Tree { node: Node::Call(call.clone()), operands: Vec::new() };
-    let text = |own: &crate::algebra::graph::Equation| {
+    let text = |own: &crate::graph::Equation| {
         let body = match &own.body {
             Body::Sequential(body) | Body::Static(body) => tree_of(graph, *body),
             Body::Alias(calls) => {

@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::readings::Reading;
-use crate::algebra::linear::Header;
-use crate::algebra::lower::Theory;
-use crate::algebra::records::{Record, Subject, SubjectId};
-use crate::logic::{Sort, Substitution, Term};
-use crate::model::Observed;
-use crate::source::Diagnostic;
-use crate::spec::{Atom, ProcessId, Table};
+use crate::linear::Header;
+use crate::lower::Theory;
+use crate::records::{Record, Subject, SubjectId};
+use tmcrl_base::Table;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::Observed;
+use tmcrl_process::{Atom, ProcessId};
+use tmcrl_term::logic::{Sort, Substitution, Term};
 
 /// For each name in `observed`, the bare name and the name in each process that has it. The ones
 /// not asked for let wrappers be seen through, and ambiguities be explained.

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::{Change, System};
-use crate::algebra::lower::Theory;
-use crate::logic::{Sort, Term, Var};
-use crate::number::Rational;
+use crate::lower::Theory;
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{Sort, Term, Var};
 
 /// A lead that is not a constant in the specification is a power of two up to this one.
 const HIGHEST_POWER: u32 = 20;

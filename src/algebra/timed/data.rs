@@ -5,10 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::lower::Theory;
-use crate::data::Connective;
-use crate::logic::{Node, Substitution, Term, Var};
+use crate::linear::LinearProcess;
+use crate::lower::Theory;
+use tmcrl_process::data::Connective;
+use tmcrl_term::logic::{Node, Substitution, Term, Var};
 
 /// A function of one parameter is tabulated for at most this many values.
 const MOST_VALUES: u32 = 4_096;

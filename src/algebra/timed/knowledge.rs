@@ -3,10 +3,10 @@
 use std::cell::OnceCell;
 
 use super::system::System;
-use crate::algebra::invariant::Invariant;
-use crate::algebra::linear::LinearProcess;
-use crate::algebra::lower::Theory;
-use crate::logic::{Term, Var};
+use crate::invariant::Invariant;
+use crate::linear::LinearProcess;
+use crate::lower::Theory;
+use tmcrl_term::logic::{Term, Var};
 
 pub struct Knowledge<'a> {
     theory: &'a Theory,

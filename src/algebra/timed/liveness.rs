@@ -10,11 +10,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::stamps::Stamps;
 use super::system::System;
-use crate::algebra::linear::Parameter;
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Next, Summand};
-use crate::logic::{Substitution, Term, Var, solve_for};
-use crate::spec::Dialect;
+use crate::linear::Parameter;
+use crate::lower::Theory;
+use crate::summand::{Next, Summand};
+use tmcrl_process::Dialect;
+use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
 
 pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let (parameters, observed) = (system.process.header.parameters.clone(), system.observed());

@@ -18,8 +18,6 @@ mod slots;
 mod stamps;
 mod sums;
 mod system;
-#[cfg(test)]
-mod tests;
 mod untimed;
 
 use std::collections::BTreeSet;
@@ -33,11 +31,11 @@ use super::linearise::{Lineariser, Request};
 use super::lower::{Faults, Theory, Times};
 use super::records::Records;
 use super::summand::Summand;
-use crate::logic::Var;
-use crate::model::{Model, Observed, Timing};
-use crate::source::Diagnostic;
-use crate::spec::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec};
 use system::System;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::{Model, Observed, Timing};
+use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec};
+use tmcrl_term::logic::Var;
 pub use untimed::untimed_model;
 
 /// The model of `init`, in which the process parameters among `observed` can be read.

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::system::System;
-use crate::algebra::linear::LinearProcess;
-use crate::logic::{Substitution, Term, Var};
+use crate::linear::LinearProcess;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 pub fn remove_redundant(system: &mut System) {
     let meanings = meanings(&system.process);

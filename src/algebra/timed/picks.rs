@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::data::is_narrowed;
-use crate::algebra::summand::Summand;
-use crate::data::is_computable;
-use crate::logic::{Linear, Node, Prover, Sort, Term, Var};
-use crate::model::{Value, is_compilable};
-use crate::number::Rational;
+use crate::summand::Summand;
+use tmcrl_base::number::Rational;
+use tmcrl_model::{Value, is_compilable};
+use tmcrl_process::data::is_computable;
+use tmcrl_term::logic::{Linear, Node, Prover, Sort, Term, Var};
 
 /// A variable with more values than this between constant bounds is kept symbolic.
 const MOST_VALUES: i64 = 1 << 16;

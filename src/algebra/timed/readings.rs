@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::algebra::linear::{Component, Header, Parameter};
-use crate::logic::{Sort, Term};
-use crate::spec::Atom;
+use crate::linear::{Component, Header, Parameter};
+use tmcrl_process::Atom;
+use tmcrl_term::logic::{Sort, Term};
 
 /// A value to be read from the states of a system.
 pub struct Reading {

@@ -8,10 +8,10 @@
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::System;
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Head, Next, Summand};
-use crate::logic::{Node, Substitution, Term, Var};
-use crate::number::Signs;
+use crate::lower::Theory;
+use crate::summand::{Head, Next, Summand};
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Node, Substitution, Term, Var};
 
 /// A part of a longer conjunction is judged by the literals beside it alone.
 const FEW_PARTS: usize = 12;

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::picks::{Picks, denominator};
 use super::system::{Change, System};
-use crate::logic::{Linear, Prover, Sort, Substitution, Term, Var};
-use crate::model::{Value, is_compilable, plain_value};
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
+use tmcrl_model::{Value, is_compilable, plain_value};
+use tmcrl_term::logic::{Linear, Prover, Sort, Substitution, Term, Var};
 
 /// A finer fraction would leave a slot too small a range.
 const LARGEST_SCALE: i64 = 10_000;

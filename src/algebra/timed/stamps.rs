@@ -8,8 +8,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::system::{Change, System};
-use crate::logic::{Linear, Node, Sort, Substitution, Term, Var};
-use crate::number::Scalar;
+use tmcrl_base::number::Scalar;
+use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
 
 /// The parameters of weight 1.
 pub struct Stamps {

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 
 use super::picks::Picks;
 use super::system::System;
-use crate::algebra::summand::{Head, Summand};
-use crate::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
-use crate::model::{LabelCase, label_cases};
+use crate::summand::{Head, Summand};
+use tmcrl_model::{LabelCase, label_cases};
+use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
 
 /// A summand that would fall into more cases is left whole, and to polyhedra.
 const MOST_CASES: usize = 256;

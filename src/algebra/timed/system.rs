@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::readings::{Reading, descriptions};
-use crate::algebra::linear::{Idling, LinearProcess};
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::{Head, Label, Next, Summand};
-use crate::logic::{Node, Prover, Sort, Substitution, Term, Var};
-use crate::model::Timing;
-use crate::number::Signs;
-use crate::source::Diagnostic;
+use crate::linear::{Idling, LinearProcess};
+use crate::lower::Theory;
+use crate::summand::{Head, Label, Next, Summand};
+use tmcrl_base::number::Signs;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::Timing;
+use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
 
 /// Of a component's deadline, in the premise of a step.
 const MOST_CASES: usize = 128;

@@ -8,12 +8,12 @@ use std::rc::Rc;
 
 use super::system::System;
 use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};
-use crate::algebra::graph::Sharing;
-use crate::algebra::linear::{Component, Parameter};
-use crate::algebra::lower::{Theory, Times};
-use crate::logic::{Substitution, Var};
-use crate::model::{Model, Observed};
-use crate::source::Diagnostic;
+use crate::graph::Sharing;
+use crate::linear::{Component, Parameter};
+use crate::lower::{Theory, Times};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::{Model, Observed};
+use tmcrl_term::logic::{Substitution, Var};
 
 /// Its sequences of actions include those of the timed model.
 pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Vec<Diagnostic>> {

@@ -1,9 +1,7 @@
 //! What the locations of a state say about time, with all that no slot changes worked out once.
 
-use crate::model::{
-    Amount, Bound, Cases, Condition, Fault, Int, Location, Model, SlotId, Timing, Urgency, Value,
-};
-use crate::spec::TableIndex;
+use crate::{Amount, Bound, Cases, Condition, Fault, Int, Location, Model, SlotId, Timing, Urgency, Value};
+use tmcrl_base::TableIndex;
 
 enum Deadline<'a> {
     Fixed(Vec<Bound>),
@@ -60,27 +58,5 @@ impl<'a> Deadlines<'a> {
             }
         }
         Ok(lets_time_pass)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::oracle::for_random_cases;
-    use crate::reach::tests::generate::{Features, RandomModel};
-
-    #[test]
-    fn compiled_deadlines_are_those_of_the_model() {
-        for_random_cases(200, |dice| {
-            let model = RandomModel::new(dice, Features::Extended).model;
-            let mut slots = model.initial_slots();
-            for component in model.components.values() {
-                slots[component.slot.index()] = dice.below(component.locations.len()) as Value;
-            }
-            let (mut compiled, mut plain) = (Cases::default(), Cases::default());
-            let expected = model.deadline(&slots, &mut plain).map(|()| model.lets_time_pass(&slots));
-            assert_eq!(Deadlines::new(&model).fill(&slots, &mut compiled), expected);
-            assert!(compiled.iter().eq(plain.iter()));
-        });
     }
 }

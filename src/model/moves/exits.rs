@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::model::{ComponentId, EdgeId, Int, LocationId, Model, Need, Part, SlotId, SyncId, Value};
-use crate::spec::{Table, TableIndex};
+use crate::{ComponentId, EdgeId, Int, LocationId, Model, Need, Part, SlotId, SyncId, Value};
+use tmcrl_base::{Table, TableIndex};
 
 /// The locations of a component that have some edge, one bit for each number modulo 64.
 #[derive(Clone, Copy)]

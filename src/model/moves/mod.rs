@@ -7,7 +7,6 @@ mod walk;
 
 use std::ops::{Deref, RangeInclusive};
 
-use self::deadlines::Deadlines;
 use self::exits::{Index, Partner};
 use self::plan::Plan;
 use self::walk::{Next, Walk};
@@ -16,7 +15,8 @@ use super::{
     Cases, Component, ComponentId, Edge, EdgeId, Fault, Lifetime, Model, Overdue, Reads, RealId, Rule,
     SlotId, SyncId, Timing, Update, Urgency, Value,
 };
-use crate::spec::{Table, TableIndex};
+pub use deadlines::Deadlines;
+use tmcrl_base::{Table, TableIndex};
 
 pub(super) const MOST_PICKS: i64 = 10_000_000;
 

@@ -1,8 +1,8 @@
 //! Edges with their commonest tests and statements in a flat form, which takes no walk over a tree.
 
-use crate::model::statement::Order;
-use crate::model::{Condition, Edge, Fault, Int, Model, Operation, Pick, SlotId, Urgency, Value};
-use crate::spec::TableIndex;
+use crate::statement::Order;
+use crate::{Condition, Edge, Fault, Int, Model, Operation, Pick, SlotId, Urgency, Value};
+use tmcrl_base::TableIndex;
 
 /// The values of a slot from `least` to `least + span`, modulo 2³².
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! Building each step from one state: edges, their picks, and the partners of a synchronisation.
 
 use super::{Absence, MOST_PICKS, Step, Stepper};
-use crate::model::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
-use crate::spec::TableIndex;
+use crate::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
+use tmcrl_base::TableIndex;
 
 pub(super) struct Walk<'a, 'm, F> {
     pub stepper: &'a Stepper<'m>,

@@ -1,9 +1,9 @@
 //! Arguments of actions that depend on reals, where an arc leaves them only one value.
 
 use super::firing;
-use crate::logic::{Prover, Term};
-use crate::model::Moves;
-use crate::reach::{Graph, GraphArc, GraphStep};
+use tmcrl_engine::reach::{Graph, GraphArc, GraphStep};
+use tmcrl_model::Moves;
+use tmcrl_term::logic::{Prover, Term};
 
 /// The step of `arc`, with a value for each argument that has the same one whenever the arc is taken.
 pub fn evaluated(moves: &Moves<'_>, prover: &Prover, graph: &Graph, arc: &GraphArc) -> GraphStep {

@@ -1,9 +1,9 @@
 //! What the clocks can read when an arc is taken: the vector time of Song and Kim (2005).
 
-use crate::logic::{Prover, Sort, Substitution, Term, Var};
-use crate::model::{Action, Fault, Moves, Point, Step};
-use crate::reach::{End, Graph, GraphArc, Interval};
-use crate::simulate::Windows;
+use tmcrl_engine::reach::{End, Graph, GraphArc, Interval};
+use tmcrl_engine::simulate::Windows;
+use tmcrl_model::{Action, Fault, Moves, Point, Step};
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
 /// One interval for each of `clocks`. `None` if the arithmetic is beyond the prover.
 pub fn times(

@@ -16,11 +16,11 @@ use self::projection::{Labelled, Watch, project};
 use super::Spell;
 use super::measure::Range;
 use super::trace::with_losses;
-use crate::logic::Prover;
-use crate::lts::{LabelId, Labels, Lts, StateId, TAU, Transition, VISIBLE_TAU};
-use crate::model::{Model, Moves};
-use crate::reach::{self, Graph, GraphNode, GraphStep, Interval, Stop};
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_engine::lts::{LabelId, Labels, Lts, StateId, TAU, Transition, VISIBLE_TAU};
+use tmcrl_engine::reach::{self, Graph, GraphNode, GraphStep, Interval, Stop};
+use tmcrl_model::{Model, Moves};
+use tmcrl_term::logic::Prover;
 
 /// Each time on an arc takes a quantifier elimination, so a larger graph goes without them.
 const MOST_TIMES: usize = 10_000;

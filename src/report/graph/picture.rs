@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Drawing, State};
-use crate::report::picture::diagram::{self, Arc, Layering, Node, NodeId, Shape, Source, Stroke};
-use crate::report::picture::text::unbroken;
-use crate::report::picture::valuation::{Arrangement, Valuation, passages};
-use crate::report::picture::{Highlights, Note, NoteKind, Picture};
-use crate::report::trace::NO_VALUE;
-use crate::spec::TableIndex;
+use crate::picture::diagram::{self, Arc, Layering, Node, NodeId, Shape, Source, Stroke};
+use crate::picture::text::unbroken;
+use crate::picture::valuation::{Arrangement, Valuation, passages};
+use crate::picture::{Highlights, Note, NoteKind, Picture};
+use crate::trace::NO_VALUE;
+use tmcrl_base::TableIndex;
 
 /// A larger matrix leaves no room for the graph.
 const MOST_CLOCKS: usize = 8;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use crate::reach::{Figures, Stop};
+use tmcrl_engine::reach::{Figures, Stop};
 
 /// Is told how large the work has grown, and may stop it.
 pub type Watch<'a> = &'a dyn Fn(Figures) -> Result<(), Stop>;
@@ -99,7 +99,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::oracle::{Dice, for_random_cases};
+    use tmcrl_dice::{Dice, for_random_cases};
 
     const DEPTH: usize = 5;
 

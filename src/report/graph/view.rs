@@ -2,11 +2,12 @@
 
 use indexmap::IndexSet;
 
-use crate::logic::Var;
-use crate::model::{ComponentId, Model};
-use crate::reach::GraphStep;
-use crate::source::{Diagnostic, listed};
-use crate::spec::{Spec, Table};
+use tmcrl_base::Table;
+use tmcrl_base::source::{Diagnostic, listed};
+use tmcrl_engine::reach::GraphStep;
+use tmcrl_model::{ComponentId, Model};
+use tmcrl_process::Spec;
+use tmcrl_term::logic::Var;
 
 pub struct View {
     pub(super) is_whole: bool,

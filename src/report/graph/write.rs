@@ -5,10 +5,10 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::{Drawing, State, Step};
-use crate::report::json::object;
-use crate::report::measure::Range;
-use crate::report::text::{assignments, indented, table};
-use crate::report::trace::with_losses;
+use crate::json::object;
+use crate::measure::Range;
+use crate::text::{assignments, indented, table};
+use crate::trace::with_losses;
 
 impl State {
     fn name(&self) -> String {

@@ -6,10 +6,10 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::text::{indented, table};
-use crate::automata::Automata;
-use crate::net::Net;
-use crate::spec::Spec;
 use net::Structure;
+use tmcrl_front::automata::Automata;
+use tmcrl_front::net::Net;
+use tmcrl_process::Spec;
 
 /// Longer lists of names are cut short in the text.
 const MOST_NAMES: usize = 12;

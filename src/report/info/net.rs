@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value, json};
 
-use crate::net::invariants::{BUDGET, Invariants};
-use crate::net::{Net, PlaceId, Transition, TransitionId, Vector};
-use crate::number::Rational;
-use crate::report::text::{indented, table};
-use crate::source::counted;
-use crate::spec::{Table, TableIndex};
+use crate::text::{indented, table};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::counted;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_front::net::invariants::{BUDGET, Invariants};
+use tmcrl_front::net::{Net, PlaceId, Transition, TransitionId, Vector};
 
 /// A wider matrix is listed without its zeros.
 const MOST_COLUMNS: usize = 30;

@@ -7,10 +7,10 @@ use std::iter::repeat;
 
 use self::names::{Kind, Names};
 use self::overloads::Overloads;
-use crate::algebra::Linearised;
-use crate::source::Diagnostic;
-use crate::spec::print::{self, PLAIN, Precedence};
-use crate::syntax::{Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section};
+use tmcrl_algebra::Linearised;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_syntax::print::{self, PLAIN, Precedence};
+use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section};
 
 type Translated<T = String> = Result<T, Diagnostic>;
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::names::Kind;
-use crate::syntax::{Binary, Binding, Expr, ExprKind, Section};
+use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, Section};
 
 /// Stands for all sorts of numbers, which never tell two overloads apart.
 const NUMBER: &str = "Real";

@@ -1,7 +1,7 @@
 //! Pieces of HTML. Text gets into one only through an escape.
 
-use crate::report::picture::{NoteKind, Opening, Picture};
-use crate::source::escaped;
+use crate::picture::{NoteKind, Opening, Picture};
+use tmcrl_base::source::escaped;
 
 /// Of one block of text, so that a browser can still open the page.
 const MOST_BYTES: usize = 500_000;

@@ -7,8 +7,8 @@ use std::fmt::Write;
 pub use html::Html;
 
 use super::text::{derivation_step, proof_lines};
-use crate::algebra::{DerivationStep, ProofStep};
-use crate::source::escaped;
+use tmcrl_algebra::{DerivationStep, ProofStep};
+use tmcrl_base::source::escaped;
 
 const MOST_STEPS: usize = 1_000;
 /// A browser runs no other script, so renew this whenever the file changes:

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Arc, Listing, Node, Shape, Stroke, sheet};
 use super::{NoteKind, Picture};
-use crate::automata::Outline;
+use tmcrl_front::automata::Outline;
 
 const LEGEND: &str =
     "An initial location is blue. Synchronisations and the ranges of variables are not drawn.";

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::{Add, Mul, Sub};
 
 use super::text::{CHARACTER_WIDTH, LINE_HEIGHT, Passage, text_width, wrapped};
-use crate::source::escaped;
+use tmcrl_base::source::escaped;
 
 /// From the middle of a line of text down to its baseline.
 const BASELINE: f64 = 4.0;

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Arc, Listing, Node, Shape, Stroke, sheet};
 use super::{NoteKind, Picture};
-use crate::spec::Spec;
-use crate::spec::devs::{Coupled, Direction, Endpoint, Model};
-use crate::spec::print::devs as print;
-use crate::syntax::Section;
-use crate::syntax::devs::{self as written, Member, Trigger};
+use tmcrl_process::Spec;
+use tmcrl_process::devs::{Coupled, Direction, Endpoint, Model};
+use tmcrl_syntax::Section;
+use tmcrl_syntax::devs::{self as written, Member, Trigger};
+use tmcrl_syntax::print::devs as print;
 
 const LEGEND: &str = "A dashed arc is an internal transition, and a solid one an external transition or a \
                       link. The first state is blue. The initial values of variables are not drawn.";

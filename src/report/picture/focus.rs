@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::valuation::Valuation;
-use crate::logic::{Node, Operator, Term, Var};
-use crate::model::{Model, Question, RealId};
-use crate::report::trace::NO_VALUE;
-use crate::spec::Query;
+use crate::trace::NO_VALUE;
+use tmcrl_model::{Model, Question, RealId};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Node, Operator, Term, Var};
 
 /// For the graph of states, from all queries that have a trace.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,7 @@ use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
 use super::canvas::{Point, point};
 use super::diagram::NodeId;
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex};
 
 const LABEL_GAP: f64 = 6.0;
 

@@ -2,9 +2,9 @@
 
 use super::diagram::{self, Arc, Node, NodeId, Shape, Source, Stroke};
 use super::{NoteKind, Picture};
-use crate::model::Value;
-use crate::net::{Net, PlaceId, TransitionId};
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_front::net::{Net, PlaceId, TransitionId};
+use tmcrl_model::Value;
 
 /// Its nodes are the places and then the transitions.
 struct Bipartite<'a> {

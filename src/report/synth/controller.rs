@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::report::text::indented;
-use crate::source::counted;
-use crate::synth::controller::{Defeat, Design, Parameters, Strength};
+use crate::text::indented;
+use tmcrl_base::source::counted;
+use tmcrl_synth::controller::{Defeat, Design, Parameters, Strength};
 
 #[derive(Clone, Debug)]
 pub enum Finding {

@@ -3,13 +3,13 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
-use crate::model::{Difference, Fraction, Model, RealId, Step};
-use crate::reach::{Cause, Constraint, Defeat};
-use crate::report::Spell;
-use crate::report::text::indented;
-use crate::source::counted;
-use crate::synth::automaton::action;
-use crate::synth::guards::Controlled;
+use crate::Spell;
+use crate::text::indented;
+use tmcrl_base::source::counted;
+use tmcrl_engine::reach::{Cause, Constraint, Defeat};
+use tmcrl_model::{Difference, Fraction, Model, RealId, Step};
+use tmcrl_synth::automaton::action;
+use tmcrl_synth::guards::Controlled;
 
 /// The states that a remark lists.
 const MOST_LISTED: usize = 5;

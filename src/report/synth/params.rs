@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
-use crate::logic::Term;
-use crate::reach::Shortcuts;
-use crate::report::Spell;
-use crate::report::picture::{Note, NoteKind, Picture, Plot};
-use crate::report::search::{Search, reason};
-use crate::report::text::indented;
-use crate::source::counted;
-use crate::synth::params::{Confirmation, Region, Stated};
+use crate::Spell;
+use crate::picture::{Note, NoteKind, Picture, Plot};
+use crate::search::{Search, reason};
+use crate::text::indented;
+use tmcrl_base::source::counted;
+use tmcrl_engine::reach::Shortcuts;
+use tmcrl_synth::params::{Confirmation, Region, Stated};
+use tmcrl_term::logic::Term;
 
 /// A condition is `None` if no value meets it.
 #[derive(Clone, Debug, Default)]

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value, json};
 
-use crate::net::{Net, TransitionId};
-use crate::report::Spell;
-use crate::report::search::reason;
-use crate::report::text::indented;
-use crate::report::trace::Run;
-use crate::source::counted;
-use crate::synth::supervisor::{self, Outcome, Supervisor};
+use crate::Spell;
+use crate::search::reason;
+use crate::text::indented;
+use crate::trace::Run;
+use tmcrl_base::source::counted;
+use tmcrl_front::net::{Net, TransitionId};
+use tmcrl_synth::supervisor::{self, Outcome, Supervisor};
 
 /// A place that was added to a net.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use super::belief::Sending;
 use super::composite::{Composite, Event, VertexId};
 use super::plant::CommandId;
 use super::strategy::Search;
-use crate::model::ComponentId;
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
+use tmcrl_model::ComponentId;
 
 /// A grid of delays has at most this many points.
 const GRID_POINTS: i64 = 400;

@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 
 use super::Wish;
 use super::composite::{Arc, Composite, Target, VertexId};
-use crate::model::ComponentId;
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::ComponentId;
 
 /// The least number of commands after which the plant can reach some goal.
 type Costs = Table<VertexId, usize>;

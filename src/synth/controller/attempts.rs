@@ -8,7 +8,7 @@ use super::machine::Machine;
 use super::strategy::Search;
 use super::unfold::MOST_VERTICES;
 use super::{Defeat, Design, Outcome, Problem, Setback, is_final};
-use crate::reach::{Stop, Watch};
+use tmcrl_engine::reach::{Stop, Watch};
 
 /// The zones that one search may expand, at first and at last. They are counted so that the outcome
 /// does not depend on the machine.

@@ -1,9 +1,9 @@
 //! A graph of vertices as one timed automaton, for the core to search.
 
 use super::composite::{Composite, Target, VertexId};
-use crate::logic::{Term, Var};
-use crate::model::{ComponentId, Edge, EdgeId, Location, LocationId, Model, Overdue, Real, Rule};
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::{ComponentId, Edge, EdgeId, Location, LocationId, Model, Overdue, Real, Rule};
+use tmcrl_term::logic::{Term, Var};
 
 /// It has a location for each vertex, and two more in which nothing happens.
 pub struct Automaton {

@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::composite::{ArcId, Composite, Event, Target, VertexId};
 use super::plant::CommandId;
-use crate::model::{Bound, Difference, EdgeId, Fraction, Timing, Value};
-use crate::number::Rational;
-use crate::reach::{Arrival, Domain, End, Scratch, Set, Space, State, Stop};
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_engine::reach::{Arrival, Domain, End, Scratch, Set, Space, State, Stop};
+use tmcrl_model::{Bound, Difference, EdgeId, Fraction, Timing, Value};
 
 pub struct Belief<D: Domain> {
     members: BTreeMap<VertexId, Vec<Set<D>>>,

@@ -13,12 +13,13 @@ use indexmap::IndexSet;
 use super::Problem;
 use super::automaton::Automaton;
 use super::composite::{ArcId, Event, Target, VertexId};
-use crate::logic::{Substitution, Term, Var};
-use crate::model::{Question, Real, Step};
-use crate::number::Rational;
-use crate::reach::{self, Stop};
-use crate::spec::{Query, Table, TableIndex};
-use crate::synth::asking::timelock;
+use crate::asking::timelock;
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_engine::reach::{self, Stop};
+use tmcrl_model::{Question, Real, Step};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 /// Of a board with two copies. What lies beyond is harmless.
 const MOST_PAIRS: usize = 3_000;

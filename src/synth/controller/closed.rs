@@ -7,12 +7,13 @@ use super::path::controller;
 use super::plant::Loop;
 use super::queries::{Need, Stated};
 use super::{Problem, Setback};
-use crate::logic::Term;
-use crate::model::{Condition, LocationId, Model, Question};
-use crate::reach::{self, Limits, Stop, Verdict};
-use crate::source::{Diagnostic, Sources};
-use crate::spec::{ClaimKind, Query, TableIndex};
-use crate::synth::asking::plainly;
+use crate::asking::plainly;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_engine::reach::{self, Limits, Stop, Verdict};
+use tmcrl_model::{Condition, LocationId, Model, Question};
+use tmcrl_process::{ClaimKind, Query};
+use tmcrl_term::logic::Term;
 
 /// Polyhedra need not converge, and a design takes many checks.
 const MOST_POLYHEDRA: u64 = 100;

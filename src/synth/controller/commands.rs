@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::needs::Words;
-use crate::number::Rational;
-use crate::spec::devs::{Atomic, Pattern, Port, System, Transition};
-use crate::spec::{self, Sort, Spec};
+use tmcrl_base::number::Rational;
+use tmcrl_process::devs::{Atomic, Pattern, Port, System, Transition};
+use tmcrl_process::{self as spec, Sort, Spec};
 
 /// Of a sort with infinitely many values, at most this many are tried on a port.
 const MOST_VALUES: usize = 24;

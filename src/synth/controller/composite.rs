@@ -7,11 +7,11 @@ use indexmap::IndexSet;
 
 use super::path::{Locations, controller, spelt};
 use super::plant::{CommandId, Message};
-use crate::algebra::Speller;
-use crate::logic::{Term, Var};
-use crate::model::{ComponentId, Condition, Lifetime, Model, Pace, RealId, Value};
-use crate::number::Rational;
-use crate::spec::{Table, TableIndex, table_indices};
+use tmcrl_algebra::Speller;
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_model::{ComponentId, Condition, Lifetime, Model, Pace, RealId, Value};
+use tmcrl_term::logic::{Term, Var};
 
 table_indices!(VertexId, ArcId, SignalId);
 

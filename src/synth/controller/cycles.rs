@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::strategy::{LinkId, NodeId};
-use crate::spec::components;
+use tmcrl_base::components;
 
 /// Links in layers, of which some may not lie on a cycle within their layer.
 #[derive(Default)]

@@ -4,7 +4,7 @@ use super::board::Board;
 use super::composite::{Arc, Composite, Target, VertexId};
 use super::path::{initial_locations, spelt};
 use super::{Defeat, Problem};
-use crate::reach::Stop;
+use tmcrl_engine::reach::Stop;
 
 /// `None` if the controller can avoid losing on every board, and no step of a path is ruled out.
 pub(super) fn defeat(problem: &Problem<'_>) -> Result<Option<Defeat>, Stop> {

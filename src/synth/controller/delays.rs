@@ -7,10 +7,10 @@
 use super::closed::Closed;
 use super::composite::Composite;
 use super::machine::Machine;
-use crate::logic::Term;
-use crate::model::Question;
-use crate::number::Rational;
-use crate::reach::Stop;
+use tmcrl_base::number::Rational;
+use tmcrl_engine::reach::Stop;
+use tmcrl_model::Question;
+use tmcrl_term::logic::Term;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Limit {

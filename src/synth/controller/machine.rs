@@ -7,8 +7,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::belief::Sending;
 use super::composite::{Arc, Composite, Event, VertexId};
 use super::path::Locations;
-use crate::model::ComponentId;
-use crate::spec::{Table, TableIndex, table_indices};
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_model::ComponentId;
 
 table_indices!(StateId);
 

@@ -41,11 +41,12 @@ use composite::{Composite, Target};
 use path::{Path, spelt};
 use plant::{Loop, Plant};
 
-use crate::logic::{Prover, Term};
-use crate::reach::{Limits, Stop, Watch};
-use crate::source::{Diagnostic, FileId, Sources, Spanned};
-use crate::spec::{self, Atom, Query, Spec, print};
-use crate::syntax::{self, Expr, Runs};
+use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
+use tmcrl_engine::reach::{Limits, Stop, Watch};
+use tmcrl_process::{self as spec, Atom, Query, Spec};
+use tmcrl_syntax::print;
+use tmcrl_syntax::{self as syntax, Expr, Runs};
+use tmcrl_term::logic::{Prover, Term};
 
 /// A text that says what the controller is to achieve.
 #[derive(Clone, Copy)]

@@ -2,10 +2,10 @@
 //! that follows the position, which no query in a file can do.
 
 use super::path::Path;
-use crate::logic::{Sort, Term, Var};
-use crate::model::{Int, Model, Place, Question, Slot, Statement};
-use crate::spec::Query;
-use crate::synth::asking::{deadlock, plainly, timelock};
+use crate::asking::{deadlock, plainly, timelock};
+use tmcrl_model::{Int, Model, Place, Question, Slot, Statement};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Sort, Term, Var};
 
 pub struct Monitor<'a> {
     path: &'a Path,

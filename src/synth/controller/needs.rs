@@ -4,8 +4,8 @@ use std::slice::from_ref;
 
 use rustc_hash::FxHashSet;
 
-use crate::spec::print;
-use crate::syntax::{Name, Section};
+use tmcrl_syntax::print;
+use tmcrl_syntax::{Name, Section};
 
 /// Every name that a text uses, in any namespace.
 #[derive(Clone, Default)]

@@ -1,9 +1,9 @@
 //! A desired path of states, as in `TRAV,UP -> APPR,UP`.
 
-use crate::model::{Component, ComponentId, LocationId, Model, Value};
-use crate::source::pasted::Notation;
-use crate::source::{Diagnostic, FileId, Span};
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::pasted::Notation;
+use tmcrl_base::source::{Diagnostic, FileId, Span};
+use tmcrl_model::{Component, ComponentId, LocationId, Model, Value};
 
 /// A location for each component of the plant.
 pub type Locations = Vec<LocationId>;

@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use super::commands::values;
 use super::needs::{Words, needed};
-use crate::algebra::Theory;
-use crate::devs;
-use crate::model::Model;
-use crate::source::{Diagnostic, FileId, Sources};
-use crate::spec::devs::Direction;
-use crate::spec::{self, Spec, Table, print, table_indices};
-use crate::syntax::{self, Expr, ExprKind, Process, ProcessKind, Section};
+use tmcrl_algebra::Theory;
+use tmcrl_base::source::{Diagnostic, FileId, Sources};
+use tmcrl_base::{Table, table_indices};
+use tmcrl_front::devs;
+use tmcrl_model::Model;
+use tmcrl_process::devs::Direction;
+use tmcrl_process::{self as spec, Spec};
+use tmcrl_syntax::print;
+use tmcrl_syntax::{self as syntax, Expr, ExprKind, Process, ProcessKind, Section};
 
 table_indices!(CommandId);
 

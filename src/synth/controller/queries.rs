@@ -6,8 +6,8 @@ use super::machine::{Machine, StateId};
 use super::needs::Words;
 use super::path::{Path, parts};
 use super::{Problem, Wish};
-use crate::model::LocationId;
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::LocationId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Need {

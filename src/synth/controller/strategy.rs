@@ -18,12 +18,13 @@ use super::composite::{Composite, Event, Target, VertexId};
 use super::cycles::Cycles;
 use super::machine::{Machine, State, StateId, Transition};
 use super::plant::CommandId;
-use crate::logic::{Prover, Term};
-use crate::model::EdgeId;
-use crate::number::Rational;
-use crate::reach::{Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch};
-use crate::spec::{Query, Table, TableIndex, table_indices};
-use crate::synth::asking::plainly;
+use crate::asking::plainly;
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_engine::reach::{Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch};
+use tmcrl_model::EdgeId;
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Term};
 
 table_indices!(NodeId);
 
@@ -73,15 +74,20 @@ impl Search<'_> {
         }
         let (model, predicates) = (&automaton.model, &predicates.each_ref());
         let engine = Engine { model, prover, predicates, observer: None, precision: Precision::Bisimulation };
-        prover.guessing(|| engine.run(&(self, &edges), watch))
+        prover.guessing(|| engine.run(&StrategyTask { search: self, edges: &edges }, watch))
     }
 }
 
-impl Task for (&Search<'_>, &Table<EdgeId, Origin>) {
+struct StrategyTask<'a> {
+    search: &'a Search<'a>,
+    edges: &'a Table<EdgeId, Origin>,
+}
+
+impl Task for StrategyTask<'_> {
     type Output = Option<Machine>;
 
     fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
-        let (search, edges) = *self;
+        let Self { search, edges } = *self;
         let allowance = search.allowance;
         let tracker =
             Tracker { space, composite: search.composite, edges, scratch: Default::default(), allowance };

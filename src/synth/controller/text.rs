@@ -11,9 +11,9 @@ use super::delays::Delay;
 use super::machine::{Machine, State, StateId, places};
 use super::path::{parts, spelt};
 use super::queries::{Need, Stated, candidates};
-use crate::model::LocationId;
-use crate::number::Rational;
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::LocationId;
 
 const WIDTH: usize = 100;
 const LONGEST_NAME: usize = 40;

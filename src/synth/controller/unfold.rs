@@ -7,13 +7,13 @@ use super::Wish;
 use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
 use super::path::{controller, locations};
 use super::plant::{CommandId, Loop, Message, Plant};
-use crate::algebra::Speller;
-use crate::logic::{Substitution, Term, Var};
-use crate::model::{
+use tmcrl_algebra::Speller;
+use tmcrl_base::TableIndex;
+use tmcrl_engine::reach::{Figures, Irrelevant, Stop, Watch};
+use tmcrl_model::{
     Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value,
 };
-use crate::reach::{Figures, Irrelevant, Stop, Watch};
-use crate::spec::TableIndex;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 /// What lies beyond these is left unexplored: a controller avoids it, and a proof that there is
 /// none takes it for harmless.

@@ -4,10 +4,10 @@ use std::cell::Cell;
 
 use indexmap::IndexSet;
 
-use crate::logic::Term;
-use crate::model::{Condition, Edge, EdgeId, Model, RealId, Step};
-use crate::source::{Diagnostic, braced, closest, listed, unbraced};
-use crate::spec::Table;
+use tmcrl_base::Table;
+use tmcrl_base::source::{Diagnostic, braced, closest, listed, unbraced};
+use tmcrl_model::{Condition, Edge, EdgeId, Model, RealId, Step};
+use tmcrl_term::logic::Term;
 
 /// A name that was given.
 struct Choice {

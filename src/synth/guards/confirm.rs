@@ -3,13 +3,14 @@
 use indexmap::IndexMap;
 
 use super::Controlled;
-use crate::automata;
-use crate::logic::{Prover, Substitution, Term};
-use crate::model::{ComponentId, Fault, LocationId, Model, Question};
-use crate::reach::{Stop, Verdict, Watch, answer_within};
-use crate::source::Sources;
-use crate::spec::{Atom, Query, TableIndex};
-use crate::synth::asking;
+use crate::asking;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::Sources;
+use tmcrl_engine::reach::{Stop, Verdict, Watch, answer_within};
+use tmcrl_front::automata;
+use tmcrl_model::{ComponentId, Fault, LocationId, Model, Question};
+use tmcrl_process::{Atom, Query};
+use tmcrl_term::logic::{Prover, Substitution, Term};
 
 fn unconfirmed(reason: &str) -> Stop {
     Stop::Undecided(format!("guards were found, but they failed the final check: {reason}"))

@@ -8,13 +8,14 @@ mod tests;
 
 use super::automaton::{Automaton, Failure, require_zones};
 use super::legend::Legend;
-use crate::logic::{Prover, Term};
-use crate::model::{EdgeId, Model, Question, RealId, Step};
-use crate::reach::{Cause, Contest, Defeat, Powers, Stop, Strategy, Watch};
-use crate::source::Diagnostic;
-use crate::spec::{Observable, ObservableId, Table};
 use actions::Controllable;
 pub use actions::names_an_edge;
+use tmcrl_base::Table;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_engine::reach::{Cause, Contest, Defeat, Powers, Stop, Strategy, Watch};
+use tmcrl_model::{EdgeId, Model, Question, RealId, Step};
+use tmcrl_process::{Observable, ObservableId};
+use tmcrl_term::logic::{Prover, Term};
 
 pub struct Problem<'a> {
     pub plant: &'a Model,

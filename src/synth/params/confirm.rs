@@ -4,11 +4,11 @@ use indexmap::IndexSet;
 
 use super::point::{answer_at, unknowns, with_signs};
 use super::{SPARE_STATES, SPARE_WORK, assuming};
-use crate::logic::{Prover, Substitution, Term};
-use crate::model::{Model, Question};
-use crate::number::Signs;
-use crate::reach::{self, Answer, Limits, Method, Split, Stop, Verdict, tidy};
-use crate::synth::asking::capped;
+use crate::asking::capped;
+use tmcrl_base::number::Signs;
+use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, Stop, Verdict, tidy};
+use tmcrl_model::{Model, Question};
+use tmcrl_term::logic::{Prover, Substitution, Term};
 
 /// On each side.
 const MOST_PIECES: usize = 4;

@@ -3,11 +3,11 @@
 
 use super::point::{answer_at, unknowns, with_signs};
 use super::{SPARE_STATES, SPARE_WORK};
-use crate::logic::{Prover, Term};
-use crate::model::{Model, Question};
-use crate::number::Signs;
-use crate::reach::{Limits, Split, Verdict, tidy};
-use crate::synth::asking::capped;
+use crate::asking::capped;
+use tmcrl_base::number::Signs;
+use tmcrl_engine::reach::{Limits, Split, Verdict, tidy};
+use tmcrl_model::{Model, Question};
+use tmcrl_term::logic::{Prover, Term};
 
 const MOST_ENDS: usize = 2;
 

@@ -10,9 +10,9 @@ use std::time::Instant;
 pub use confirm::Confirmation;
 pub use stated::Stated;
 
-use crate::logic::{Node, Operator, Prover, Term, Var};
-use crate::model::{Model, Question};
-use crate::reach::{self, Figures, Limits, Method, Shortcuts, Stop};
+use tmcrl_engine::reach::{self, Figures, Limits, Method, Shortcuts, Stop};
+use tmcrl_model::{Model, Question};
+use tmcrl_term::logic::{Node, Operator, Prover, Term, Var};
 
 /// The search, and then its check, each leave one part in this many of the time that is left.
 const SPARED_SHARE: u32 = 4;

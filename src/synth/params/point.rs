@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::logic::{Node, Prover, Substitution, Term, Var};
-use crate::model::{Condition, Model, Observed, Question, Rule, Statement};
-use crate::number::Signs;
-use crate::reach::{self, Answer, Limits};
+use tmcrl_base::number::Signs;
+use tmcrl_engine::reach::{self, Answer, Limits};
+use tmcrl_model::{Condition, Model, Observed, Question, Rule, Statement};
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
 
 /// The variables that a point gives values.
 pub fn unknowns(model: &Model, question: &Question, prover: &Prover) -> Vec<Var> {

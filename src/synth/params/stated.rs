@@ -6,9 +6,9 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use crate::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var};
-use crate::number::{Endpoint, Rate, Scalar, Signs};
-use crate::reach::tidy;
+use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
+use tmcrl_engine::reach::tidy;
+use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var};
 
 /// Each is a list of convex pieces.
 pub struct Stated {

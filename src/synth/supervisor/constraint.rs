@@ -1,10 +1,11 @@
 //! Linear constraints on markings, from the conditions that state them.
 
-use crate::net::{Net, Transition, Vector, weighed};
-use crate::number::Rational;
-use crate::source::{Diagnostic, limits};
-use crate::spec::{Atom, Expr, ExprKind, TableIndex};
-use crate::syntax::{Binary, Relation};
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_front::net::{Net, Transition, Vector, weighed};
+use tmcrl_process::{Atom, Expr, ExprKind};
+use tmcrl_syntax::{Binary, Relation};
 
 /// A weighted sum of tokens is at most `bound`. All numbers are whole.
 #[derive(Clone, Debug, PartialEq, Eq)]

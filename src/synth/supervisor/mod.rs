@@ -14,12 +14,12 @@ pub use constraint::Constraint;
 use transform::{Transformed, transform};
 use verify::{Core, is_proved};
 
-use crate::logic::Prover;
-use crate::model::{Model, Trace, Value};
-use crate::net::{Net, Place, PlaceId, TransitionId};
-use crate::number::Rational;
-use crate::reach::{Limits, Stop, Verdict};
-use crate::source::Diagnostic;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_engine::reach::{Limits, Stop, Verdict};
+use tmcrl_front::net::{Net, Place, PlaceId, TransitionId};
+use tmcrl_model::{Model, Trace, Value};
+use tmcrl_term::logic::Prover;
 
 pub enum Outcome {
     Found(Supervisor),

@@ -1,7 +1,7 @@
 //! Linear programs whose costs are not negative, by the dual simplex method with Bland's rule.
 
-use crate::net::Vector;
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
+use tmcrl_front::net::Vector;
 
 /// Compared in this order.
 pub type Cost = [Rational; 2];

@@ -1,13 +1,13 @@
 use std::collections::BTreeSet;
 
 use super::{Constraint, Outcome, synthesise};
-use crate::logic::{Prover, Term};
-use crate::net::tests::{Features, Marking, Time, firings, random_net, shown};
-use crate::net::{Net, TransitionId, Vector};
-use crate::number::Rational;
-use crate::oracle::{Dice, for_random_cases};
-use crate::reach::Limits;
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_engine::reach::Limits;
+use tmcrl_front::net::{Net, TransitionId, Vector};
+use tmcrl_oracle::nets::{Features, Marking, Time, firings, random_net, shown};
+use tmcrl_term::logic::{Prover, Term};
 
 struct Problem {
     net: Net,

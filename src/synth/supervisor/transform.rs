@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 
 use super::Constraint;
 use super::program::{Inequality, minimise};
-use crate::net::{Net, TransitionId, Vector};
-use crate::number::Rational;
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_front::net::{Net, TransitionId, Vector};
 
 pub enum Transformed {
     /// `stricter` was multiplied by `scale` to make its weights whole.

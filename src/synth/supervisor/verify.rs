@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::{Constraint, ControlPlace};
-use crate::logic::{Prover, Term};
-use crate::model::{EdgeId, Int, Model};
-use crate::net::{Arcs, Net, PlaceId, TransitionId, Vector};
-use crate::number::Rational;
-use crate::reach::{self, Answer, Limits};
-use crate::spec::{Query, TableIndex};
-use crate::synth::asking::plainly;
+use crate::asking::plainly;
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_engine::reach::{self, Answer, Limits};
+use tmcrl_front::net::{Arcs, Net, PlaceId, TransitionId, Vector};
+use tmcrl_model::{EdgeId, Int, Model};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Term};
 
 /// Unless the user sets another limit. A place invariant needs no search, so none is long.
 const MOST_STATES: u64 = 100_000;

@@ -1,12 +1,12 @@
 //! One atomic DEVS model as it runs.
 
-use crate::data::Hazards;
-use crate::devs::{Behaviour, Event, Move};
-use crate::logic::{Substitution, Term};
-use crate::number::Rational;
-use crate::source::{Diagnostic, Span, limits};
-use crate::spec::devs::{Atomic, PortId, StateId};
-use crate::spec::{Table, TableIndex};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, Span, limits};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_front::devs::{Behaviour, Event, Move};
+use tmcrl_process::data::Hazards;
+use tmcrl_process::devs::{Atomic, PortId, StateId};
+use tmcrl_term::logic::{Substitution, Term};
 
 pub struct Machine<'a> {
     name: String,

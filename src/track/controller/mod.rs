@@ -12,12 +12,12 @@ use self::wiring::{Audience, Feed, Wiring};
 use super::agenda::Agenda;
 use super::chance::Chance;
 use super::layout::{Layout, Message, PortId};
-use crate::algebra::Theory;
-use crate::devs::{Behaviour, Network, Router, Stop, argument_hazards, arguments};
-use crate::logic::{Substitution, Term, Var};
-use crate::number::Rational;
-use crate::source::{Diagnostic, Span};
-use crate::spec::devs::InstanceId;
+use tmcrl_algebra::Theory;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_front::devs::{Behaviour, Network, Router, Stop, argument_hazards, arguments};
+use tmcrl_process::devs::InstanceId;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 /// How far from its start a time is sought in an interval that has no end.
 const REACH: i64 = 10;

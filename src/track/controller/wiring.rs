@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::Theory;
-use crate::devs::{Router, Stop};
-use crate::logic::{Constants, Node, Term};
-use crate::source::Diagnostic;
-use crate::spec::devs::{self, Direction, InstanceId, System};
-use crate::track::layout::{Device, Layout, Message, PortId, Value};
+use crate::layout::{Device, Layout, Message, PortId, Value};
+use tmcrl_algebra::Theory;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_front::devs::{Router, Stop};
+use tmcrl_process::devs::{self, Direction, InstanceId, System};
+use tmcrl_term::logic::{Constants, Node, Term};
 
 /// The receivers of a message, each with the ports on which it comes.
 pub type Audience = BTreeMap<InstanceId, BTreeSet<devs::PortId>>;

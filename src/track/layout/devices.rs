@@ -4,8 +4,8 @@ use super::fields::{Field, Record};
 use super::ports::Port;
 use super::read::Reader;
 use super::{Device, Heading, Lane, Mark, PortId, SensorKind, SignalKind, Stretch, Value};
-use crate::number::Rational;
-use crate::source::Diagnostic;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 impl Reader<'_> {
     pub(super) fn devices(&mut self) -> Result<(), Diagnostic> {

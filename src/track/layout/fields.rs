@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use toml::Spanned;
 use toml::de::DeValue;
 
-use crate::number::Rational;
-use crate::simulate::log;
-use crate::source::{Diagnostic, FileId, Span};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, FileId, Span};
+use tmcrl_engine::simulate::log;
 
 const LONGEST_NAME: usize = 100;
 const LONGEST_NUMERAL: usize = 100;

@@ -4,7 +4,7 @@ use super::fields::{Field, Record};
 use super::ports::Port;
 use super::read::Reader;
 use super::{Device, Heading, Junction, Lane, Node, NodeId, PerHeading, Piece, Value};
-use crate::source::Diagnostic;
+use tmcrl_base::source::Diagnostic;
 
 const FULL_TURN: i64 = 360;
 

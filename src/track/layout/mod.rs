@@ -14,9 +14,9 @@ pub use ports::{Device, LEVELS, Message, Port, PortId, Ports, SensorKind, Signal
 pub use read::read;
 
 use super::chance::Probability;
-use crate::number::Rational;
-use crate::source::Span;
-use crate::spec::{Table, table_indices};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Span;
+use tmcrl_base::{Table, table_indices};
 
 table_indices!(NodeId, PieceId, EngineId, VehicleId);
 

@@ -6,8 +6,8 @@ use std::ops::Index;
 use rustc_hash::FxHashMap;
 
 use super::{EngineId, NodeId, Stretch};
-use crate::source::{Diagnostic, Span};
-use crate::spec::{Table, table_indices};
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_base::{Table, table_indices};
 
 table_indices!(PortId);
 

@@ -4,11 +4,11 @@ use toml::de::{DeTable, DeValue};
 
 use super::fields::{Field, Names, Record};
 use super::{FaultRates, Layout, Message, NodeId, PieceId};
-use crate::number::Rational;
-use crate::source::pasted::Notation;
-use crate::source::{Diagnostic, FileId, Span};
-use crate::track::chance::Probability;
-use crate::track::world::World;
+use crate::chance::Probability;
+use crate::world::World;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::pasted::Notation;
+use tmcrl_base::source::{Diagnostic, FileId, Span};
 
 const SECTIONS: &[&str] = &[
     "nodes",

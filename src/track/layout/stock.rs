@@ -4,9 +4,9 @@ use super::fields::{Field, Names, Record, name};
 use super::ports::Port;
 use super::read::Reader;
 use super::{Device, Engine, EngineId, Heading, LEVELS, Start, Value, Vehicle};
-use crate::number::Rational;
-use crate::source::Diagnostic;
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 const MOST_VEHICLES: usize = 100_000;
 /// The one engine function that acts on the train.

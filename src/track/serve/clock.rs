@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
 
 const MICROSECONDS: i64 = 1_000_000;
 

@@ -28,7 +28,7 @@ pub use protocol::speed_factor;
 
 use self::hub::Mail;
 use super::Layout;
-use crate::source::Diagnostic;
+use tmcrl_base::source::Diagnostic;
 
 const SHORTEST_TOKEN: usize = 8;
 const LONGEST_TOKEN: usize = 256;

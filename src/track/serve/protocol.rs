@@ -2,9 +2,9 @@
 //!
 //! A name may have spaces in it, so the words after it are counted from the end of the line.
 
-use crate::number::Rational;
-use crate::source::Diagnostic;
-use crate::track::layout::{Layout, Message, PortId, number};
+use crate::layout::{Layout, Message, PortId, number};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 /// How each request is written.
 const FORMS: [&str; 10] = [

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use tokio::sync::mpsc;
 
 use super::protocol::{Interest, Mode, SubscriptionId};
-use crate::number::Rational;
-use crate::track::layout::{Layout, Message, PortId, Value};
+use crate::layout::{Layout, Message, PortId, Value};
+use tmcrl_base::number::Rational;
 
 /// A client that leaves this many messages unread, beyond what the network holds, is dropped.
 const BACKLOG: usize = 50_000;
@@ -124,7 +124,7 @@ impl<'a> Subscriptions<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::track::tests::oval;
+    use crate::tests::oval;
 
     #[test]
     fn a_client_that_does_not_read_is_dropped_and_the_others_lose_nothing() {

@@ -6,13 +6,13 @@ use std::time::Duration;
 use serde_json::{Value as Json, json};
 
 use super::clock::Clock;
-use crate::number::Rational;
-use crate::spec::{Table, TableIndex};
-use crate::track::event::{Entry, Event};
-use crate::track::layout::{Device, EngineId, Heading, Junction, Lane, Layout, Node, Piece, Port, PortId};
-use crate::track::layout::{SensorKind, SignalKind, Stretch, Value};
-use crate::track::session::{Ending, Session};
-use crate::track::world::{Body, TrainId};
+use crate::event::{Entry, Event};
+use crate::layout::{Device, EngineId, Heading, Junction, Lane, Layout, Node, Piece, Port, PortId};
+use crate::layout::{SensorKind, SignalKind, Stretch, Value};
+use crate::session::{Ending, Session};
+use crate::world::{Body, TrainId};
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
 
 #[derive(Clone, Copy)]
 pub enum State {

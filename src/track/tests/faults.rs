@@ -1,7 +1,7 @@
 //! What each fault does, and how often it comes.
 
 use super::{LINE, STOCK, entries, layout, story};
-use crate::track::Session;
+use crate::Session;
 
 const PASSING: &str = "trains.a = { engine = 'plain', piece = 'line', offset = 100, level = 10 }
     sensors = { s = { piece = 'line', offset = 300 }, t = { piece = 'line', offset = 600 } }

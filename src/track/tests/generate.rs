@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::track::chance::Chance;
+use crate::chance::Chance;
 
 pub const SECONDS: usize = 24;
 /// For the levels 0 to 2 of each type of engine. The second takes a second for each level.

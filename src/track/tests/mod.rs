@@ -1,4 +1,3 @@
-mod controllers;
 mod faults;
 mod generate;
 mod motion;
@@ -8,7 +7,7 @@ mod reference;
 mod shunting;
 
 use super::{Entry, Layout, Session, read};
-use crate::source::FileId;
+use tmcrl_base::source::FileId;
 
 /// Engines of 100 mm that run at 10 mm/s for each level, and cars of 50 mm.
 const STOCK: &str = r#"

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::generate::{SECONDS, Sketch};
 use super::reference::{FINE, Reference};
 use super::{entries, layout};
-use crate::number::Rational;
-use crate::source::FileId;
-use crate::track::chance::Chance;
-use crate::track::event::{Event, Shunting};
-use crate::track::{Entry, Layout, Session, read};
+use crate::chance::Chance;
+use crate::event::{Event, Shunting};
+use crate::{Entry, Layout, Session, read};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::FileId;
 
 fn setting(name: &str, usual: u64) -> u64 {
     std::env::var(name).map_or(usual, |text| text.parse().unwrap())

@@ -1,8 +1,8 @@
 //! Layout files that are wrong, and numbers as they are written.
 
 use super::{OVAL, layout};
-use crate::source::Sources;
-use crate::track::read;
+use crate::read;
+use tmcrl_base::source::Sources;
 
 /// What to replace in the oval, by what, the start of the line that is blamed, and the cause.
 const FAULTS: &[[&str; 4]] = &[

@@ -1,7 +1,7 @@
 //! Buffer stops, coupling and uncoupling.
 
 use super::{LINE, entries, layout, story};
-use crate::track::Session;
+use crate::Session;
 
 fn yard(rest: &str) -> String {
     format!("{LINE}buffers = {{ west.node = 'w', east.node = 'e' }}\ncoupling.speed = 20\n{rest}")

@@ -1,7 +1,7 @@
 //! A train at one instant, in a form that is easy to turn round, join and cut.
 
-use crate::number::Rational;
-use crate::track::layout::{Layout, Stretch, VehicleId};
+use crate::layout::{Layout, Stretch, VehicleId};
+use tmcrl_base::number::Rational;
 
 /// Both lists start at the front.
 #[derive(Clone, Debug)]

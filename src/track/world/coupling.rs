@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::occupancy::Obstacle;
 use super::{TrainId, World};
-use crate::number::Rational;
-use crate::track::event::{Critical, Impact, Shunting};
-use crate::track::layout::{Device, Stretch, Value};
+use crate::event::{Critical, Impact, Shunting};
+use crate::layout::{Device, Stretch, Value};
+use tmcrl_base::number::Rational;
 
 /// A front that presses on another train. Trains that merely touch, as after uncoupling, make none.
 pub struct Contact {

@@ -3,9 +3,9 @@
 
 use super::body::Member;
 use super::{TrainId, World};
-use crate::number::Rational;
-use crate::track::event::Shunting;
-use crate::track::layout::{EngineId, NodeId, Value};
+use crate::event::Shunting;
+use crate::layout::{EngineId, NodeId, Value};
+use tmcrl_base::number::Rational;
 
 /// An engine in a train.
 #[derive(Clone, Copy)]

@@ -31,9 +31,9 @@ use super::agenda::Agenda;
 use super::event::{Critical, Mishap, Shunting};
 use super::layout::{Device, EngineId, Heading, Layout, Message, PerHeading, PieceId, PortId};
 use super::layout::{SensorKind, Value};
-use crate::number::Rational;
-use crate::source::Diagnostic;
-use crate::spec::Table;
+use tmcrl_base::Table;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 pub struct World<'a> {
     layout: &'a Layout,

@@ -3,9 +3,9 @@
 use super::coupling::Contact;
 use super::train::Leg;
 use super::{TrainId, World};
-use crate::number::Rational;
-use crate::track::event::{Critical, Impact, Mishap};
-use crate::track::layout::{Barrier, Mark, Stretch};
+use crate::event::{Critical, Impact, Mishap};
+use crate::layout::{Barrier, Mark, Stretch};
+use tmcrl_base::number::Rational;
 
 impl World<'_> {
     pub(super) fn reschedule(&mut self) {

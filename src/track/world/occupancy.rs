@@ -2,8 +2,8 @@
 
 use super::train::Leg;
 use super::{TrainId, World};
-use crate::number::Rational;
-use crate::track::layout::{Heading, Lane, NodeId};
+use crate::layout::{Heading, Lane, NodeId};
+use tmcrl_base::number::Rational;
 
 /// A train can be on one piece twice, if the track loops.
 #[derive(Clone, Debug)]

@@ -4,10 +4,10 @@ use super::body::{self, Body, Member};
 use super::occupancy::Occupant;
 use super::train::Train;
 use super::{TrainId, World};
-use crate::number::Rational;
-use crate::source::Diagnostic;
-use crate::spec::TableIndex;
-use crate::track::layout::{Barrier, Heading, Lane, Start, Stretch};
+use crate::layout::{Barrier, Heading, Lane, Start, Stretch};
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 impl World<'_> {
     /// The train stands until it is settled.

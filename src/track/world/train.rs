@@ -4,9 +4,9 @@
 use std::collections::VecDeque;
 
 use super::body::{Body, Member};
-use crate::number::Rational;
-use crate::spec::TableIndex;
-use crate::track::layout::{Barrier, Lane, Layout, Mark, Stretch, VehicleId};
+use crate::layout::{Barrier, Lane, Layout, Mark, Stretch, VehicleId};
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
 
 /// That of the vehicle whose name it has, so the order is alphabetical.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,8 +3,8 @@
 
 use tmcrl::{CheckOptions, Format, LineariseOptions, Specification, Verdict};
 
-use super::dice::{Dice, for_random_cases};
 use super::generate::{self, System};
+use tmcrl_dice::{Dice, for_random_cases};
 
 const QUERIES: usize = 10;
 const ATOMS: [&str; 9] = [

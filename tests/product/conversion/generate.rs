@@ -1,6 +1,6 @@
 //! Small random systems of each formalism. All declare the actions `a`, `b`, `c` and `dead`.
 
-use super::dice::Dice;
+use tmcrl_dice::Dice;
 
 const ACTIONS: [&str; 3] = ["a", "b", "c"];
 

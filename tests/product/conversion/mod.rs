@@ -1,8 +1,6 @@
 //! A converted system gives the answers of the original.
 
 mod agreement;
-#[path = "../../../src/oracle/dice.rs"]
-pub mod dice;
 pub mod generate;
 mod warnings;
 

@@ -3,8 +3,8 @@
 use tmcrl::{Format, GuardOptions, LineariseOptions, Specification};
 
 use super::{assert_hold, restrictions, synthesise};
-use crate::conversion::dice::for_random_cases;
 use crate::conversion::generate;
+use tmcrl_dice::for_random_cases;
 
 const OPTIONS: &str = "--forbid 'after(c)' --controllable c";
 

@@ -6,11 +6,11 @@
 use egg::Id;
 
 use super::{Lowered, Lowering};
-use crate::algebra::graph::{Evaluation, Node};
-use crate::algebra::summand::{Check, Head, Label};
-use crate::data::Hazards;
-use crate::logic::{Term, Var};
-use crate::spec::{Expr, Process};
+use crate::graph::{Evaluation, Node};
+use crate::summand::{Check, Head, Label};
+use tmcrl_process::data::Hazards;
+use tmcrl_process::{Expr, Process};
+use tmcrl_term::logic::{Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Faults {

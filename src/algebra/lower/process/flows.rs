@@ -1,10 +1,10 @@
 //! The body of a sum over `Func`.
 
 use super::{Faults, Lowered, Lowering};
-use crate::algebra::graph::Node;
-use crate::algebra::lower::flow::{self, conjuncts, is_law_of};
-use crate::logic::Term;
-use crate::spec::{Expr, LocalId, Process, ProcessKind};
+use crate::graph::Node;
+use crate::lower::flow::{self, conjuncts, is_law_of};
+use tmcrl_process::{Expr, LocalId, Process, ProcessKind};
+use tmcrl_term::logic::Term;
 
 impl Lowering<'_> {
     /// Some flow breaks any law, so the other branch is always possible.

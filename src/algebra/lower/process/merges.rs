@@ -3,11 +3,11 @@
 use egg::Id;
 
 use super::{Lowered, Lowering};
-use crate::algebra::graph::{Node, Parallel};
-use crate::logic::Term;
-use crate::source::{Diagnostic, limits};
-use crate::spec::{ActionId, Expr, Process, ProcessKind, Relabelling};
-use crate::syntax::Merge;
+use crate::graph::{Node, Parallel};
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_process::{ActionId, Expr, Process, ProcessKind, Relabelling};
+use tmcrl_syntax::Merge;
+use tmcrl_term::logic::Term;
 
 impl Lowering<'_> {
     /// A term of which the rules are to find a linear form.

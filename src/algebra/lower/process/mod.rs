@@ -12,12 +12,13 @@ use rustc_hash::FxHashMap;
 
 pub use self::faults::Faults;
 use super::{Scope, Theory};
-use crate::algebra::graph::{Body, Decision, Equation, EquationId, Evaluation, Graph, Node};
-use crate::algebra::summand::{Call, Check, Head, Label};
-use crate::data::Hazards;
-use crate::logic::{Term, Var};
-use crate::source::{Diagnostic, Span};
-use crate::spec::{ActionId, Expr, LocalId, Process, ProcessId, ProcessKind, Recursion, Sort, Table};
+use crate::graph::{Body, Decision, Equation, EquationId, Evaluation, Graph, Node};
+use crate::summand::{Call, Check, Head, Label};
+use tmcrl_base::Table;
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_process::data::Hazards;
+use tmcrl_process::{ActionId, Expr, LocalId, Process, ProcessId, ProcessKind, Recursion, Sort};
+use tmcrl_term::logic::{Term, Var};
 
 type Lowered<T = Id> = Result<T, Diagnostic>;
 

@@ -2,7 +2,7 @@
 //! agree, so their order and the rewriter's strategy do not matter.
 
 use super::{Notion, Vocabulary, first_unused, signature};
-use crate::syntax::{Binding, Expr, Rule, Section, Signature, SortDeclaration, name};
+use tmcrl_syntax::{Binding, Expr, Rule, Section, Signature, SortDeclaration, name};
 
 /// More constants than this are compared by their codes, which takes one rule for each.
 const MOST_COMPARED_IN_PAIRS: usize = 4;

@@ -1,9 +1,9 @@
 //! Whether a user's function does what its name suggests.
 
 use super::Notion;
-use crate::algebra::lower::{Scope, Theory};
-use crate::source::Span;
-use crate::spec::{Expr, ExprKind, FunctionId, Sort};
+use crate::lower::{Scope, Theory};
+use tmcrl_base::source::Span;
+use tmcrl_process::{Expr, ExprKind, FunctionId, Sort};
 
 /// An equality on more constants than this is not tried pair by pair.
 const MOST_TRIED: usize = 200;

@@ -7,11 +7,11 @@ mod fit;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use crate::algebra::graph::{DataType, Tables};
-use crate::algebra::lower::Theory;
-use crate::logic::{Constants, Sort, Term, Var};
-use crate::source::Diagnostic;
-use crate::syntax::{Expr, Section, Signature, classic, name};
+use crate::graph::{DataType, Tables};
+use crate::lower::Theory;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_syntax::{Expr, Section, Signature, classic, name};
+use tmcrl_term::logic::{Constants, Sort, Term, Var};
 
 /// Longer conjunctions and disjunctions are halved, so that they do not nest too deep to read back.
 const LONGEST_CHAIN: usize = 8;
@@ -190,7 +190,7 @@ impl<'a> Vocabulary<'a> {
         if !self.functions.contains_key(notion) {
             let (usual, domain, _) = notion.shape(&self.codes);
             let spec = &self.theory.spec;
-            let takes_them = |sorts: &[crate::spec::Sort]| {
+            let takes_them = |sorts: &[tmcrl_process::Sort]| {
                 sorts.iter().map(|&sort| spec.sort_name(sort)).eq(domain.iter().copied())
             };
             let users = spec.functions.iter().find(|(_, own)| own.name == usual && takes_them(&own.domain));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::Composition;
-use crate::spec::{ActionId, Process, ProcessId, ProcessKind, Relabelling, Spec};
+use tmcrl_model::Composition;
+use tmcrl_process::{ActionId, Process, ProcessId, ProcessKind, Relabelling, Spec};
 
 /// `None` stands for `tau`.
 type Actions = BTreeSet<Option<ActionId>>;

@@ -10,15 +10,15 @@ use super::picks::{Picks, Range};
 use super::slots::value_of;
 use super::sums;
 use super::system::System;
-use crate::algebra::lower::Theory;
-use crate::algebra::summand::Summand;
-use crate::data::Data;
-use crate::logic::{Sort, Substitution, Term, Var};
-use crate::model::{
+use crate::lower::Theory;
+use crate::summand::Summand;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::{
     DeadlineOwners, Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Rule, Slot, SlotId,
     Statement, Value,
 };
-use crate::spec::{Table, TableIndex};
+use tmcrl_process::data::Data;
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 pub fn model(theory: &Theory, system: &System, clocks: &BTreeSet<Var>, slots: &BTreeSet<Var>) -> Model {
     let (model, pools, used) = Default::default();

@@ -1,10 +1,10 @@
 //! Lays a diagram out, and draws its arcs.
 
 use super::{Diagram, NodeId, Stroke};
-use crate::report::picture::canvas::{Anchor, Canvas, Point, Style, point};
-use crate::report::picture::layout::{Layering, Link, arrange};
-use crate::report::picture::text::Passage;
-use crate::spec::Table;
+use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
+use crate::picture::layout::{Layering, Link, arrange};
+use crate::picture::text::Passage;
+use tmcrl_base::Table;
 
 /// How far a loop reaches out from its node.
 const LOOP_REACH: f64 = 28.0;

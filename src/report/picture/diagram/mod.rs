@@ -13,7 +13,7 @@ use super::canvas::Canvas;
 pub use super::layout::Layering;
 use super::text::{Passage, wrapped};
 use super::{Note, NoteKind, Picture};
-use crate::spec::{Table, TableIndex, table_indices};
+use tmcrl_base::{Table, TableIndex, table_indices};
 
 table_indices!(NodeId);
 

@@ -1,9 +1,9 @@
 //! The look of one node.
 
 use super::LABEL_COLUMNS;
-use crate::report::picture::canvas::{Anchor, Canvas, Point, Style, point};
-use crate::report::picture::text::{LINE_HEIGHT, Passage, short_names, text_width};
-use crate::source::counted;
+use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
+use crate::picture::text::{LINE_HEIGHT, Passage, short_names, text_width};
+use tmcrl_base::source::counted;
 
 const PADDING: Point = point(10.0, 6.0);
 const COLUMN_GAP: f64 = 12.0;

@@ -1,10 +1,10 @@
 //! Several small diagrams in one picture.
 
 use super::{Arc, LABEL_COLUMNS, Node, NodeId, Source, drawn};
-use crate::report::picture::canvas::{Anchor, Canvas, Point, Style, point};
-use crate::report::picture::text::Passage;
-use crate::report::picture::{NoteKind, Picture};
-use crate::spec::Table;
+use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
+use crate::picture::text::Passage;
+use crate::picture::{NoteKind, Picture};
+use tmcrl_base::Table;
 
 const MOST_PANELS: usize = 12;
 const SHEET_WIDTH: f64 = 1100.0;

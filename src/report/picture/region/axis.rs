@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::logic::{Sort, Term};
-use crate::number::Rational;
-use crate::report::Spell;
-use crate::report::measure::approximation;
+use crate::Spell;
+use crate::measure::approximation;
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{Sort, Term};
 
 /// More whole numbers than this are drawn as if they were dense.
 const MOST_STEPS: i64 = 40;

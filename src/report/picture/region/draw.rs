@@ -6,9 +6,9 @@ use super::axis::{Axis, Scale};
 use super::outline::Border;
 use super::plane::{Corner, Patch};
 use super::{Outcome, Plot};
-use crate::report::picture::canvas::{Anchor, Canvas, Point, Style, point};
-use crate::report::picture::text::{LINE_HEIGHT, text_width};
-use crate::report::picture::{Note, NoteKind, Picture};
+use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
+use crate::picture::text::{LINE_HEIGHT, text_width};
+use crate::picture::{Note, NoteKind, Picture};
 
 const LEGEND: &str =
     "Solid lines and discs are in the region, and dashes and rings are not. Blank is not admissible.";

@@ -10,10 +10,10 @@ use std::cmp::Reverse;
 use self::axis::Axis;
 use self::outline::{Border, Outline};
 use self::plane::{Corner, Half, Patch, Window};
-use crate::logic::{Node, Operator, Substitution, Term};
-use crate::number::{Rational, Signs};
-use crate::report::Spell;
-use crate::synth::params::Stated;
+use crate::Spell;
+use tmcrl_base::number::{Rational, Signs};
+use tmcrl_synth::params::Stated;
+use tmcrl_term::logic::{Node, Operator, Substitution, Term};
 
 /// Along each axis, where a border is not straight.
 const SAMPLES: i64 = 60;

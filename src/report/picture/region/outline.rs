@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 
 use super::plane::{Corner, Half, Patch, Window, between};
 use super::{SAMPLES, Slice, Space};
-use crate::number::Rational;
+use tmcrl_base::number::Rational;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Border {

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use indexmap::IndexSet;
 
 use super::Space;
-use crate::logic::{Node, Term};
-use crate::number::{Rational, Scalar, Signs};
-use crate::report::measure::nearly;
+use crate::measure::nearly;
+use tmcrl_base::number::{Rational, Scalar, Signs};
+use tmcrl_term::logic::{Node, Term};
 
 pub type Corner = [Rational; 2];
 /// The ends of a stretch of each axis, which may be equal.

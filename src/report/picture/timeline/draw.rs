@@ -5,9 +5,9 @@ use std::ops::Range;
 use indexmap::IndexSet;
 
 use super::{LastState, Moment, Part, Timeline};
-use crate::report::picture::canvas::{Anchor, Canvas, Point, Style, point};
-use crate::report::picture::text::{LINE_HEIGHT, Passage, text_width};
-use crate::report::picture::{Note, NoteKind, Picture};
+use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
+use crate::picture::text::{LINE_HEIGHT, Passage, text_width};
+use crate::picture::{Note, NoteKind, Picture};
 
 const ROW_WIDTH: f64 = 940.0;
 /// What the whole duration may take where no text needs more: the first with which one row will do.

@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Focus, Part};
-use crate::logic::Term;
-use crate::model::{ActionPart, ComponentId, Event, Model};
-use crate::report::Spell;
-use crate::report::picture::text::Passage;
-use crate::report::picture::valuation::{Arrangement, passages};
-use crate::report::trace::NO_VALUE;
-use crate::spec::{LocalId, ProcessKind, Spec};
+use crate::Spell;
+use crate::picture::text::Passage;
+use crate::picture::valuation::{Arrangement, passages};
+use crate::trace::NO_VALUE;
+use tmcrl_model::{ActionPart, ComponentId, Event, Model};
+use tmcrl_process::{LocalId, ProcessKind, Spec};
+use tmcrl_term::logic::Term;
 
 #[derive(Default)]
 pub struct Lane {

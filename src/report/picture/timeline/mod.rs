@@ -8,14 +8,14 @@ use std::cmp::Reverse;
 use self::lanes::{Lane, Lanes};
 use super::text::{Passage, short_names};
 use super::{Focus, LastState, Note, NoteKind};
-use crate::logic::{Substitution, Term, Var};
-use crate::model::{self, Ending, Model};
-use crate::report::Spell;
-use crate::report::measure::approximation;
-use crate::report::text::assignments;
-use crate::simulate::log;
-use crate::source::counted;
-use crate::spec::Spec;
+use crate::Spell;
+use crate::measure::approximation;
+use crate::text::assignments;
+use tmcrl_base::source::counted;
+use tmcrl_engine::simulate::log;
+use tmcrl_model::{self as model, Ending, Model};
+use tmcrl_process::Spec;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 /// The end of a longer trace is shown, since that is where a claim breaks.
 const MOST_EVENTS: usize = 60;

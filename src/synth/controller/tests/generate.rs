@@ -1,6 +1,6 @@
 //! Random plants with one or two parts, and things to ask of them.
 
-use crate::oracle::Dice;
+use tmcrl_dice::Dice;
 
 const PORTS: &str = "input a, b input c: Bool output x, y";
 

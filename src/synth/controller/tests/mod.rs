@@ -4,13 +4,14 @@
 mod generate;
 
 use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
-use crate::facade::{CheckOptions, Specification, Verdict};
-use crate::number::Rational;
-use crate::oracle::{Dice, for_random_cases};
-use crate::reach::Limits;
-use crate::source::{FileId, Sources};
-use crate::{spec, syntax};
 use generate::RandomPlant;
+use tmcrl::{CheckOptions, Specification, Verdict};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{FileId, Sources};
+use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_engine::reach::Limits;
+use tmcrl_process as spec;
+use tmcrl_syntax as syntax;
 
 /// How often each answer was given.
 #[derive(Debug, Default)]
@@ -60,8 +61,8 @@ impl Tally {
 
 #[track_caller]
 fn assert_holds(design: &Design, settings: &[(&str, &str)], queries: &[&str], untimed: bool) {
-    let mut options =
-        CheckOptions { queries: queries.iter().map(|&own| own.to_owned()).collect(), ..Default::default() };
+    let mut options = CheckOptions::default();
+    options.queries = queries.iter().map(|&query| query.to_owned()).collect();
     options.variant.untimed = untimed;
     let report = Specification::parse("loop.tmcrl", &design.text, settings).unwrap().check(&options).unwrap();
     assert!(!report.claims().is_empty());

@@ -5,16 +5,17 @@ mod regions;
 use std::collections::BTreeSet;
 
 use super::{Controlled, Outcome, Problem, synthesise};
-use crate::automata;
-use crate::logic::{Prover, Sort, Term, Var};
-use crate::model::{ComponentId, LocationId, Model, Moves, Observed, Question, RealId, SlotId, Step};
-use crate::oracle::{Dice, for_random_cases};
-use crate::reach::tests::generate::{Features, RandomModel, describe};
-use crate::reach::{Limits, Stop, Watch, decide_game};
-use crate::source::{Sources, Span};
-use crate::spec::{Atom, Query, Table, TableIndex};
-use crate::synth::automaton::Failure;
+use crate::automaton::Failure;
 use regions::{Graph, Point, Rules};
+use tmcrl_base::source::{Sources, Span};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_engine::reach::{Limits, Stop, Watch, decide_game};
+use tmcrl_front::automata;
+use tmcrl_model::{ComponentId, LocationId, Model, Moves, Observed, Question, RealId, SlotId, Step};
+use tmcrl_process::{Atom, Query};
+use tmcrl_random_models::{Features, RandomModel, describe};
+use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 const CONTROLLABLE: &str = "a";
 

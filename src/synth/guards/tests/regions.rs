@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use crate::model::{Bound, Cases, Condition, Model, Moves, Overdue, RealId, Step, Update, Value};
-use crate::reach::tests::generate::LARGEST_CONSTANT;
-use crate::spec::TableIndex;
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Bound, Cases, Condition, Model, Moves, Overdue, RealId, Step, Update, Value};
+use tmcrl_random_models::LARGEST_CONSTANT;
 
 /// The parts of one time unit.
 const UNIT: i64 = 16;

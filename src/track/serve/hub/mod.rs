@@ -14,11 +14,11 @@ use super::protocol::{Operation, Request};
 use super::subscriptions::{ClientId, Outgoing, Subscriptions};
 use super::view::{Status, View};
 use super::viewers::{PageId, Viewers};
-use crate::number::Rational;
-use crate::source::Diagnostic;
-use crate::track::event::{Entry, Event, Origin};
-use crate::track::layout::{Layout, PortId};
-use crate::track::session::{Ending, Session};
+use crate::event::{Entry, Event, Origin};
+use crate::layout::{Layout, PortId};
+use crate::session::{Ending, Session};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 
 /// The longest stretch of simulating without a look at the mail.
 const SLICE: Duration = Duration::from_millis(1);

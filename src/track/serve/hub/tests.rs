@@ -10,16 +10,16 @@ use tokio::io::{AsyncRead, ReadBuf};
 use tokio::sync::{mpsc, oneshot};
 
 use super::{Hub, Mail, Observer, Pace, Report};
-use crate::number::Rational;
-use crate::oracle::{Dice, for_random_cases};
-use crate::source::{Diagnostic, FileId};
-use crate::track::serve::Office;
-use crate::track::serve::lines::{LONGEST_LINE, Line, Lines};
-use crate::track::serve::protocol::Request;
-use crate::track::serve::screen::{Response, Screen};
-use crate::track::serve::subscriptions::{ClientId, Outgoing, outbox};
-use crate::track::serve::viewers::PageId;
-use crate::track::{Entry, Layout, Session, read};
+use crate::serve::Office;
+use crate::serve::lines::{LONGEST_LINE, Line, Lines};
+use crate::serve::protocol::Request;
+use crate::serve::screen::{Response, Screen};
+use crate::serve::subscriptions::{ClientId, Outgoing, outbox};
+use crate::serve::viewers::PageId;
+use crate::{Entry, Layout, Session, read};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, FileId};
+use tmcrl_dice::{Dice, for_random_cases};
 
 const CLIENT: ClientId = ClientId(0);
 const SPEEDS: [&str; 6] = ["1", "7/3", "25", "1e-70", "1e70", "(2 + ln(1)) * 3"];

@@ -1,0 +1,14 @@
+//! What every member stands on: typed indices, source text and diagnostics, exact numbers, and the
+//! budget of a run.
+
+mod budget;
+mod components;
+pub mod number;
+pub mod source;
+mod table;
+mod verdict;
+
+pub use budget::{Budget, Exhaustion};
+pub use components::components;
+pub use table::{Table, TableIndex};
+pub use verdict::Verdict;

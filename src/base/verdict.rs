@@ -1,0 +1,11 @@
+//! The three answers that an analysis can give.
+
+/// Whether a claim is true. Each analysis says what its evidence is.
+///
+/// A limit, an over-approximation or undecided arithmetic always gives `Unknown`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict<Proof, Refutation, Reason> {
+    Holds(Proof),
+    Fails(Refutation),
+    Unknown(Reason),
+}

@@ -1,0 +1,5 @@
+//! The analyses of a timed model, which know no input language.
+
+pub mod lts;
+pub mod reach;
+pub mod simulate;

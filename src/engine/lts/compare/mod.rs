@@ -1,0 +1,104 @@
+//! Whether two systems are equivalent, and if not, a play of the bisimulation game that shows it.
+
+mod alphabet;
+mod game;
+mod replay;
+
+use self::alphabet::Alphabet;
+use self::game::Game;
+use super::classes::Classes;
+use super::graph::{Graph, Transition};
+use super::{Equivalence, Lts, MayGoOn, StateId, Stopped};
+use tmcrl_base::TableIndex;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    pub is_equivalent: bool,
+    /// `None` also if the search for it was given up.
+    pub difference: Option<Difference>,
+    /// Whether a label with `T` or `F` was taken for one with `true` or `false`.
+    pub has_respelt: bool,
+}
+
+/// After each round the two sides are in states that are not equivalent. After the last, one of
+/// them can do something that the other cannot.
+#[derive(Clone, Debug)]
+pub struct Difference {
+    pub rounds: Vec<Round>,
+    pub able: Side,
+    /// `None` for terminating.
+    pub action: Option<String>,
+    /// Whether the other side is unable however it follows the rounds.
+    pub is_certain: bool,
+}
+
+/// One side chooses a step, which the other cannot match.
+#[derive(Clone, Debug)]
+pub struct Round {
+    pub chooser: Side,
+    /// `None` for terminating.
+    pub action: Option<String>,
+    /// The inequivalent states that this action can take the chooser to, and the other side.
+    pub choices: usize,
+    pub answers: usize,
+    pub answer: Answer,
+}
+
+/// What the other side does in a round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// It takes the action too, modulo branching bisimilarity perhaps after silent steps.
+    Follows,
+    /// The action is silent, and it takes no step.
+    Stays,
+    /// It takes the silent steps that its answer needs. These make a difference already, so
+    /// neither side takes the action.
+    Prepares,
+}
+
+impl Side {
+    const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
+    pub fn other(self) -> Self {
+        Self::BOTH[1 - self as usize]
+    }
+}
+
+/// `may_abbreviate` says of each side whether `T` and `F` may be its truth values.
+pub fn compare(
+    sides: [&Lts; 2],
+    may_abbreviate: [bool; 2],
+    equivalence: Equivalence,
+    may_go_on: MayGoOn<'_>,
+) -> Result<Comparison, Stopped> {
+    let alphabet = Alphabet::new(sides.map(Lts::labels), may_abbreviate);
+    let offsets = [0, sides[0].states().len()];
+    let shifted = |side: Side| {
+        let (alphabet, offset) = (&alphabet, offsets[side as usize]);
+        sides[side as usize].graph.transitions().map(move |own| Transition {
+            source: StateId::new(own.source.index() + offset),
+            label: alphabet.common(side, own.label),
+            target: StateId::new(own.target.index() + offset),
+        })
+    };
+    let both =
+        Graph::new(offsets[1] + sides[1].states().len(), shifted(Side::Left).chain(shifted(Side::Right)));
+    let classes = Classes::of(&both, equivalence, may_go_on)?;
+    let initial = offsets.map(StateId::new);
+    let start = initial.map(|state| classes.class(state));
+    let explain = || {
+        let quotient = classes.quotient(&both);
+        let game = Game { quotient: &quotient, classes: &classes, may_go_on };
+        let play = game.play(start)?;
+        replay::confirms(&both, &classes, initial, &play).then(|| game.describe(&play, &alphabet))
+    };
+    let is_equivalent = start[0] == start[1];
+    let difference = if is_equivalent { None } else { explain() };
+    Ok(Comparison { is_equivalent, difference, has_respelt: alphabet.has_respelt })
+}

@@ -1,0 +1,145 @@
+//! Finite labelled transition systems: the Aldebaran format, and reduction and comparison modulo
+//! strong and branching bisimilarity.
+
+pub mod aut;
+mod classes;
+mod compare;
+mod escape;
+mod graph;
+mod labels;
+mod refine;
+#[cfg(test)]
+mod tests;
+
+pub use compare::{Answer, Comparison, Difference, Round, Side, compare};
+pub use graph::Transition;
+pub use labels::{
+    Labels, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name, merge_warning,
+    namesakes,
+};
+
+use self::classes::Classes;
+use self::graph::Graph;
+use tmcrl_base::{Table, TableIndex};
+
+/// Declares indices into a `Table` that take half a word. `MOST` keeps them in range.
+macro_rules! small_indices {
+    ($($name:ident),*) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+
+        impl tmcrl_base::TableIndex for $name {
+            fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+use small_indices;
+
+small_indices!(StateId, LabelId);
+
+/// The most states, and the most transitions, of one system. Two together still fit the indices.
+pub const MOST: usize = 1_000_000_000;
+
+/// When two states count as the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Equivalence {
+    /// Strong bisimilarity: each step is answered by one with the same label, `tau` included.
+    #[default]
+    Strong,
+    /// Branching bisimilarity, unrooted and blind to divergence: a `tau` that takes away no
+    /// choice is not seen.
+    Branching,
+}
+
+/// Is asked now and then whether the work may go on.
+pub type MayGoOn<'a> = &'a dyn Fn() -> bool;
+
+/// The work was told not to go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stopped;
+
+/// Every state can be reached from the initial one, and no transition is there twice.
+#[derive(Clone, Debug)]
+pub struct Lts {
+    labels: Labels,
+    graph: Graph,
+}
+
+impl Lts {
+    pub const INITIAL: StateId = StateId(0);
+
+    /// Numbers the states breadth first. Unless there is exactly one initial state, a new one has
+    /// a `tau` to each. A state that has terminated has a loop labelled `LabelId::END`.
+    pub fn new(labels: Labels, states: usize, initial: &[StateId], mut transitions: Vec<Transition>) -> Self {
+        let root = if let [only] = initial { *only } else { StateId::new(states) };
+        if initial.len() != 1 {
+            let entry = |&target| Transition { source: root, label: LabelId::TAU, target };
+            transitions.extend(initial.iter().map(entry));
+        }
+        let all = Graph::grouped(states + 1, transitions.iter().copied());
+        drop(transitions);
+        Self { labels, graph: all.reachable(root) }
+    }
+
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
+        self.graph.states()
+    }
+
+    /// By source, and without the marks of termination.
+    pub fn transitions(&self) -> impl Iterator<Item = Transition> {
+        self.graph.transitions().filter(|own| own.label != LabelId::END)
+    }
+
+    pub fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    pub fn has_terminated(&self, state: StateId) -> bool {
+        !self.graph.labelled(state, LabelId::END).is_empty()
+    }
+
+    pub fn can_terminate(&self) -> bool {
+        self.states().any(|state| self.has_terminated(state))
+    }
+
+    /// About what it takes to reduce it.
+    pub fn working_bytes(&self) -> u64 {
+        (96 * self.states().len() + 64 * self.graph.arc_count()) as u64
+    }
+
+    /// With each visible label replaced by the one that `rename` gives, which may be `tau`.
+    pub fn relabelled(&self, rename: impl Fn(&str) -> String) -> Self {
+        let mut labels = Labels::default();
+        let new = self.labels.renumber(|text| labels.intern(&rename(text)));
+        let transitions = self.graph.transitions().map(|own| Transition { label: new[own.label], ..own });
+        Self { labels, graph: Graph::new(self.states().len(), transitions) }
+    }
+
+    /// With a terminated state as a deadlock or, given an `action`, as that action and then one.
+    pub fn without_termination(&self, action: Option<&str>) -> Self {
+        let (mut labels, sink) = (self.labels.clone(), StateId::new(self.states().len()));
+        let label = action.map(|action| labels.intern(action));
+        let transitions = self.graph.transitions().filter_map(|own| match own.label {
+            LabelId::END => Some(Transition { label: label?, target: sink, ..own }),
+            _ => Some(own),
+        });
+        Self::new(labels, sink.index() + 1, &[Self::INITIAL], transitions.collect())
+    }
+
+    /// The smallest equivalent system.
+    pub fn reduced(&self, equivalence: Equivalence, may_go_on: MayGoOn<'_>) -> Result<Self, Stopped> {
+        let classes = Classes::of(&self.graph, equivalence, may_go_on)?;
+        let graph = classes.quotient(&self.graph).reachable(classes.class(Self::INITIAL));
+        Ok(Self { labels: self.labels.clone(), graph })
+    }
+}
+
+fn filled<I, T: Clone>(value: T, count: usize) -> Table<I, T> {
+    std::iter::repeat_n(value, count).collect()
+}

@@ -1,0 +1,125 @@
+//! Chooses the domain for a search, and starts again where zones turn out not to serve.
+
+use super::domain::Domain;
+use super::horizons::{Horizons, Reliance};
+use super::observer::Observer;
+use super::polyhedra::Polyhedra;
+use super::predicate::Predicate;
+use super::relevance::Irrelevant;
+use super::space::{Dynamics, Space};
+use super::watch::Watch;
+use super::zones::{self, Zones};
+use super::{Method, Precision, Stop};
+use tmcrl_model::{Condition, Model, Moves};
+use tmcrl_term::logic::Prover;
+
+/// Work that can be done in either domain, and done again.
+pub trait Task {
+    type Output;
+    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop>;
+
+    /// For work that has a faster way with zones.
+    fn run_with_zones(
+        &self,
+        space: &Space<'_, Zones<'_>>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
+        self.run(space, watch)
+    }
+}
+
+/// A model, with all that a search of it must be able to tell apart.
+#[derive(Clone, Copy)]
+pub struct Engine<'a> {
+    pub model: &'a Model,
+    pub prover: &'a Prover,
+    pub predicates: &'a [&'a Predicate],
+    pub observer: Option<&'a Observer>,
+    pub precision: Precision,
+}
+
+impl Engine<'_> {
+    fn watched(&self) -> Vec<&Condition> {
+        let observed = self.observer.into_iter().flat_map(Observer::conditions);
+        self.predicates.iter().flat_map(|predicate| predicate.conditions()).chain(observed).collect()
+    }
+
+    pub(super) fn irrelevant(&self) -> Irrelevant {
+        match self.predicates {
+            // Without a question, every slot is of interest.
+            [] => Irrelevant::default(),
+            _ => Irrelevant::of(self.model, &self.watched(), self.observer.map(|own| own.slot)),
+        }
+    }
+
+    pub fn suits_zones(&self) -> bool {
+        let watched = self.watched();
+        self.model.time_scale(&watched).is_some() && zones::suffice(self.model, watched.iter().copied())
+    }
+
+    /// With zones if they serve, and else with polyhedra.
+    pub fn run<T: Task>(&self, task: &T, watch: &mut Watch<'_>) -> Result<T::Output, Stop> {
+        if watch.first_method == Method::Zones && self.suits_zones() {
+            match self.with_zones(watch, |space, watch| task.run_with_zones(space, watch)) {
+                Err(Stop::Overflow) => {}
+                result => return result,
+            }
+        }
+        watch.method = Method::Polyhedra;
+        self.with_polyhedra(|space| task.run(space, watch))
+    }
+
+    /// Does `work` again, with a higher ceiling, as long as it meets a constant above that.
+    pub fn with_zones<T>(
+        &self,
+        watch: &mut Watch<'_>,
+        work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let (Self { model, prover, observer, precision, .. }, watched) = (*self, self.watched());
+        let (mut ceiling, figures) = (0, watch.figures);
+        watch.method = Method::Zones;
+        loop {
+            let horizons =
+                &Horizons::new(model, &watched, observer, precision, Reliance::Checked { ceiling });
+            let (moves, irrelevant, domain) =
+                (&Moves::new(model), &self.irrelevant(), Zones::new(model, horizons));
+            let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
+            let result = work(&Space { model, moves, prover, dynamics }, watch);
+            if result.as_ref().is_err_and(calls_for_restart) {
+                watch.figures = figures;
+            }
+            let Err(Stop::Outgrown(constant)) = result else { return result };
+            ceiling = constant.max(horizons.ceiling.saturating_mul(2));
+        }
+    }
+
+    pub fn with_polyhedra<T>(&self, work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> T) -> T {
+        let Self { model, prover, observer, precision, .. } = *self;
+        let horizons = &Horizons::new(model, &self.watched(), observer, precision, Reliance::Unchecked);
+        let (moves, irrelevant, domain) =
+            (&Moves::new(model), &self.irrelevant(), Polyhedra::new(model, prover, horizons));
+        let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
+        prover.guessing(|| work(&Space { model, moves, prover, dynamics }))
+    }
+}
+
+/// Whether an engine answers it with another search, so that a task must pass it on as it is.
+pub fn calls_for_restart(stop: &Stop) -> bool {
+    matches!(stop, Stop::Outgrown(_) | Stop::Overflow)
+}
+
+/// Whether what can happen may depend on symbolic parameters.
+pub fn is_parametric(model: &Model, predicates: &[&Predicate]) -> bool {
+    let has_rate = model.formulas.values().any(|formula| formula.rate().is_some());
+    (has_rate || !model.parameters().is_empty())
+        && !zones::suffice(model, predicates.iter().flat_map(|predicate| predicate.conditions()))
+}
+
+/// The coarsest precision that keeps which of `predicates` can be reached, and when.
+pub fn precision_for(model: &Model, predicates: &[&Predicate]) -> Precision {
+    if predicates.iter().all(|predicate| predicate.is_discrete()) && !is_parametric(model, predicates) {
+        Precision::Simulation
+    } else {
+        Precision::Bisimulation
+    }
+}

@@ -1,0 +1,246 @@
+//! The timed safety game, on zones (Maler, Pnueli and Sifakis 1995).
+//!
+//! The controller restricts when controllable steps may happen, and forces them by deadlines. The
+//! plant takes the other steps when it likes, and wins ties. A forward search finds the discrete
+//! states, and a backward fixed point the valuations from which the controller loses.
+
+mod arena;
+mod endings;
+mod flat;
+mod frontier;
+mod operands;
+mod ownership;
+mod play;
+mod reached;
+mod separate;
+mod sets;
+mod solve;
+mod stay;
+mod zeno;
+
+pub use flat::{Constraint, Flat};
+pub use play::{Cause, Defeat};
+
+use super::engine::Engine;
+use super::predicate::{Predicate, STAGES};
+use super::queries::require_defined;
+use super::watch::Watch;
+use super::zones::position;
+use super::{Limits, Precision, Stop};
+use arena::{ArcId, Arena};
+use flat::Flattening;
+use frontier::Frontier;
+use sets::Direction;
+use solve::{Game, Presumption, Solution};
+use tmcrl_base::Table;
+use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Sort, Term, Var};
+
+/// A model, and the states that it is to be kept out of.
+pub struct Contest {
+    /// With what the question needs, and with a last clock that is the game's own.
+    model: Model,
+    /// `E<>` of what is forbidden, over the model's variables.
+    pub question: Question,
+    forbidden: Predicate,
+    anywhere: Predicate,
+    /// Further conditions that discrete states must decide.
+    observed: Vec<Predicate>,
+}
+
+/// What the controller may do.
+pub struct Powers<'a> {
+    pub is_controllable: &'a dyn Fn(&Step) -> bool,
+    /// The clocks that the guard of a controllable step had best be stated in.
+    pub clocks_of: &'a dyn Fn(&Step) -> Vec<RealId>,
+}
+
+/// The most permissive controller.
+pub struct Strategy {
+    pub automaton: Flat,
+    /// Whether what it allows may include endless controllable actions in bounded time.
+    pub may_stall: bool,
+    /// Whether the plant can leave it nothing else.
+    pub must_stall: bool,
+    /// Why it may allow less than it could, as a part of a sentence.
+    pub doubt: Option<String>,
+}
+
+/// `question` is `E<>` of the forbidden states, or `A[]` of the others. `None` unless the controller is
+/// certain to lose.
+pub fn decide_game(
+    model: &Model,
+    question: &Question,
+    is_controllable: &dyn Fn(&Step) -> bool,
+    prover: &Prover,
+    limits: &Limits,
+) -> Result<Option<Defeat>, Stop> {
+    let contest = Contest::new(model, Some(question), &[]);
+    Ok(contest.solve(is_controllable, prover, &mut Watch::new(limits, prover), |_, _, _| Ok(()))?.err())
+}
+
+impl Contest {
+    /// Without a question nothing is forbidden. Discrete states are told apart only by the slots
+    /// that bear on it, on the model's steps or on the `observed` conditions.
+    pub fn new(model: &Model, question: Option<&Question>, observed: &[Term]) -> Self {
+        let mut model = model.clone();
+        let nothing = Question::new(Query::Possibly(Term::truth(false)), Vec::new());
+        let mut question = model.pose(question.unwrap_or(&nothing));
+        let forbidden = match &question.query {
+            Query::Possibly(forbidden) => forbidden.clone(),
+            Query::Invariantly(safe) => safe.not(),
+            _ => unreachable!("a safety game is about the states that can be reached"),
+        };
+        question.query = Query::Possibly(forbidden.clone());
+        model.add_real(Var::new("round", Sort::Time), Pace::Clock);
+        let forbidden = Predicate::new(&mut model, &question, &forbidden);
+        let observed = observed.iter().map(|term| Predicate::new(&mut model, &question, term)).collect();
+        Self { anywhere: Predicate::constant(&mut model, true), model, question, forbidden, observed }
+    }
+
+    /// The model as the game has it; its clocks but the last are those of the plant.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    fn with_engine<T>(&self, model: &Model, prover: &Prover, work: impl FnOnce(Engine<'_>) -> T) -> T {
+        let predicates = Vec::from_iter([&self.forbidden].into_iter().chain(&self.observed));
+        let precision = Precision::Bisimulation;
+        work(Engine { model, prover, predicates: &predicates, observer: None, precision })
+    }
+
+    pub fn suits_zones(&self, prover: &Prover) -> bool {
+        self.with_engine(&self.model, prover, |engine| engine.suits_zones())
+    }
+
+    /// Whether a state that is forbidden is so as a deadlock too, and then as a timelock.
+    pub fn is_monotone(&self, prover: &Prover) -> bool {
+        let mut stages =
+            STAGES.windows(2).map(|own| [own[0], own[1]].map(|stage| self.forbidden.term(stage)));
+        stages.all(|[earlier, later]| earlier == later || prover.refutes(&earlier.and(&later.not())))
+    }
+
+    /// The slots that discrete states hold at their initial values.
+    pub fn forgotten(&self, prover: &Prover) -> Vec<SlotId> {
+        self.with_engine(&self.model, prover, |engine| engine.irrelevant().slots().collect())
+    }
+
+    fn require_zones(&self, prover: &Prover) -> Result<(), Stop> {
+        match self.suits_zones(prover) {
+            true => Ok(()),
+            false => {
+                Err(Stop::Undecided("a game needs constraints that are differences of clocks".to_owned()))
+            }
+        }
+    }
+
+    fn in_arena<T>(
+        &self,
+        frontier: Option<&Frontier>,
+        is_controllable: &dyn Fn(&Step) -> bool,
+        prover: &Prover,
+        watch: &mut Watch<'_>,
+        work: impl Fn(&Arena<'_>, &mut Watch<'_>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let (model, test) = frontier.map_or((&self.model, None), |own| (&own.model, Some(&own.test)));
+        self.with_engine(model, prover, |engine| {
+            engine.with_zones(watch, |space, watch| {
+                work(&Arena::new(space, test, is_controllable, watch)?, watch)
+            })
+        })
+    }
+
+    /// What `exploit` makes of a game that the controller wins if the plant has the deadlines in dispute.
+    fn solve<T>(
+        &self,
+        is_controllable: &dyn Fn(&Step) -> bool,
+        prover: &Prover,
+        watch: &mut Watch<'_>,
+        exploit: impl Fn(Game<'_>, Solution, &mut Watch<'_>) -> Result<T, Stop>,
+    ) -> Result<Result<T, Defeat>, Stop> {
+        self.require_zones(prover)?;
+        require_defined(&self.model, &self.question, prover, watch)?;
+        let mut frontier = self.frontier(prover, watch);
+        loop {
+            let outcome =
+                self.in_arena(frontier.as_ref(), is_controllable, prover, watch, |arena, watch| {
+                    let game = Game::new(arena, &self.forbidden, watch)?;
+                    let solution = game.solve(watch)?;
+                    Ok(match game.defeat(&solution.lost, [&self.forbidden, &self.anywhere])? {
+                        None => Some(Ok(exploit(game, solution, watch)?)),
+                        Some(defeat) => game.is_lost_whatever_lies_beyond(watch)?.then_some(Err(defeat)),
+                    })
+                })?;
+            match outcome {
+                Some(outcome) => return Ok(outcome),
+                None => frontier = None,
+            }
+        }
+    }
+
+    /// The plant as it is.
+    pub fn flatten(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Flat, Stop> {
+        self.require_zones(prover)?;
+        self.in_arena(None, &|_| false, prover, watch, |arena, watch| {
+            let (lost, reached) = (arena.nothing(), arena.nodes.map(|node| node.reachable.clone()));
+            Ok(Flattening::new(arena, [&lost, &reached], &arena.arcs.map(|_| Vec::new()), watch)?.flat)
+        })
+    }
+
+    pub fn play(
+        &self,
+        powers: &Powers<'_>,
+        prover: &Prover,
+        watch: &mut Watch<'_>,
+    ) -> Result<Result<Strategy, Defeat>, Stop> {
+        self.solve(powers.is_controllable, prover, watch, |mut game, solution, watch| {
+            let (solution, doubt) = without_hurrying(&mut game, solution, watch)?;
+            let favoured = game.arena.arcs.map(|arc| {
+                let clocks = arc.is_controllable.then(|| (powers.clocks_of)(&arc.step));
+                clocks.into_iter().flatten().map(|clock| position(Some(clock))).collect()
+            });
+            Ok(Strategy { doubt, ..strategy(&game, &solution, &favoured, watch)? })
+        })
+    }
+}
+
+/// Solves the game again with the deadlines in dispute as the controller's, and says if that matters.
+fn without_hurrying(
+    game: &mut Game<'_>,
+    lenient: Solution,
+    watch: &mut Watch<'_>,
+) -> Result<(Solution, Option<String>), Stop> {
+    if !game.has_disputes() {
+        return Ok((lenient, None));
+    }
+    game.presumption = Presumption::Controller;
+    let strict = game.solve(watch)?;
+    let doubt = game.deciding_dispute(&lenient, &strict)?.map(|dispute| game.arena.describe(dispute));
+    if game.lost_start(&strict.lost)?.is_none() {
+        return Ok((strict, doubt));
+    }
+    let doubt = doubt.unwrap_or_else(|| "the model does not say whose some deadline is".to_owned());
+    Err(Stop::Undecided(format!("{doubt}, and a controller exists only if it is the plant's")))
+}
+
+fn strategy(
+    game: &Game<'_>,
+    solution: &Solution,
+    favoured: &Table<ArcId, Vec<usize>>,
+    watch: &mut Watch<'_>,
+) -> Result<Strategy, Stop> {
+    let (arena, sets, lost) = (game.arena, game.arena.sets, &solution.lost.states);
+    let kept = arena.nodes.ids().map(|node| arena.favoured_in(node, favoured)).collect();
+    let reached = arena.reached(lost, &kept, watch)?;
+    let (mut flattening, mut must_stall) =
+        (Flattening::new(arena, [lost, &reached], favoured, watch)?, false);
+    for (id, node) in arena.nodes.iter() {
+        let cut_short = if node.is_urgent { Vec::new() } else { sets.swept(&lost[id], Direction::Past) };
+        let may_lock = sets.meets(&sets.minus(&game.endings[id].locked, &cut_short)?, &reached[id])?;
+        flattening.locations_of(id).iter_mut().for_each(|location| location.may_lock = may_lock);
+        must_stall = must_stall || sets.meets(&solution.stalling[id], &reached[id])?;
+    }
+    let may_stall = arena.stalls(flattening.is_used).values().any(|stalls| *stalls);
+    Ok(Strategy { automaton: flattening.flat, may_stall, must_stall, doubt: None })
+}

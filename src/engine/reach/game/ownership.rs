@@ -1,0 +1,298 @@
+//! Whose deadline it is, where time runs out and both sides can act.
+//!
+//! If it is the plant's, an uncontrollable action happens. If it is the controller's, to withhold
+//! the controllable actions would hurry the plant. A model does not always say which.
+
+use std::collections::BTreeSet;
+
+use super::arena::{Arc, ArcId, Arena, Node, NodeId};
+use super::sets::Union;
+use crate::reach::Stop;
+use crate::reach::dbm::{self, Face};
+use crate::reach::zones::position;
+use tmcrl_base::Table;
+use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, Urgency};
+
+/// Paths of time that end at a deadline which may be that of either action.
+pub struct Dispute {
+    pub paths: Union,
+    pub controllable: ArcId,
+    pub uncontrollable: ArcId,
+}
+
+/// The paths of a node whose deadline is the plant's, and those where it may be.
+#[derive(Default)]
+pub struct PlantsShare {
+    pub certain: Union,
+    pub disputes: Vec<Dispute>,
+}
+
+/// One bound on the passing of time.
+struct Deadline {
+    component: ComponentId,
+    /// `None` where no time passes at all.
+    bound: Option<Face>,
+}
+
+/// How well an action fits a deadline; the fields are in order of weight.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    is_of_component: bool,
+    waits_for_it: bool,
+    lifts_it: bool,
+    reads_its_clock: bool,
+}
+
+/// An action that is possible at the end of some paths.
+pub struct Candidate<'a> {
+    pub id: ArcId,
+    pub arc: &'a Arc,
+    pub paths: Union,
+}
+
+/// The question for one deadline of one node of a network.
+struct Attribution<'a> {
+    arena: &'a Arena<'a>,
+    node: &'a Node,
+    deadline: &'a Deadline,
+    receivers: &'a Table<EdgeId, bool>,
+}
+
+impl Arena<'_> {
+    /// At the end of the `contested` paths both sides can act.
+    pub(super) fn plants_share(
+        &self,
+        id: NodeId,
+        contested: &Union,
+        receivers: &Table<EdgeId, bool>,
+    ) -> Result<PlantsShare, Stop> {
+        let sets = self.sets;
+        let node = &self.nodes[id];
+        if contested.is_empty() {
+            return Ok(PlantsShare::default());
+        }
+        let mut candidates = Vec::new();
+        for (id, arc) in self.exits(id) {
+            candidates.push(Candidate {
+                id,
+                arc,
+                paths: self.at_end(node, &self.enabled(&node.universe, arc)?)?,
+            });
+        }
+        let mut share = match &self.space.model.deadline_owners {
+            DeadlineOwners::Components => {
+                self.share_by_components(node, contested, &candidates, receivers)?
+            }
+            DeadlineOwners::Operands(composition) => {
+                self.share_by_operands(composition, node, contested, &candidates)?
+            }
+            DeadlineOwners::Unknown => {
+                PlantsShare { certain: Union::new(), disputes: self.disputes(contested, &candidates)? }
+            }
+        };
+        for dispute in &mut share.disputes {
+            dispute.paths = sets.minus(&dispute.paths, &share.certain)?;
+        }
+        share.disputes.retain(|dispute| !dispute.paths.is_empty());
+        Ok(share)
+    }
+
+    /// For `paths` whose deadline may be that of any action which is possible at their end.
+    pub(super) fn disputes(&self, paths: &Union, candidates: &[Candidate<'_>]) -> Result<Vec<Dispute>, Stop> {
+        let (controllable, uncontrollable): (Vec<_>, Vec<_>) =
+            candidates.iter().partition(|candidate| candidate.arc.is_controllable);
+        let mut disputes = Vec::new();
+        for rival in controllable {
+            let rivals_paths = self.sets.meet(paths, &rival.paths)?;
+            for action in &uncontrollable {
+                let paths = self.sets.meet(&rivals_paths, &action.paths)?;
+                disputes.push(Dispute { paths, controllable: rival.id, uncontrollable: action.id });
+            }
+        }
+        Ok(disputes)
+    }
+
+    fn share_by_components(
+        &self,
+        node: &Node,
+        contested: &Union,
+        candidates: &[Candidate<'_>],
+        receivers: &Table<EdgeId, bool>,
+    ) -> Result<PlantsShare, Stop> {
+        let mut share = PlantsShare::default();
+        for deadline in &self.deadlines(node)? {
+            let paths = match deadline.bound {
+                Some(bound) => self.sets.meet(contested, &self.ending_at(node, bound)?)?,
+                None => contested.clone(),
+            };
+            if !paths.is_empty() {
+                Attribution { arena: self, node, deadline, receivers }.add(&paths, candidates, &mut share)?;
+            }
+        }
+        Ok(share)
+    }
+
+    /// As a part of a sentence.
+    pub(super) fn describe(&self, dispute: &Dispute) -> String {
+        let [controllable, uncontrollable] = [dispute.controllable, dispute.uncontrollable].map(|arc| {
+            let mut action = self.action(arc);
+            action.0.iter_mut().for_each(|part| part.arguments.clear());
+            action.text(&mut |_| String::new())
+        });
+        format!(
+            "the model does not say whether a deadline is that of the controllable `{controllable}` or of the \
+             uncontrollable `{uncontrollable}`"
+        )
+    }
+
+    fn action(&self, arc: ArcId) -> Action {
+        let model = self.space.model;
+        let step = &self.arcs[arc].step;
+        Action::of(model, step, &model.slot_values(&step.source))
+    }
+
+    fn deadlines(&self, node: &Node) -> Result<Vec<Deadline>, Stop> {
+        let model = self.space.model;
+        let mut deadlines = Vec::new();
+        for (id, component) in model.components.iter() {
+            let location = component.location(&node.slots);
+            let cases = self.sets.formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
+            if location.urgency != Urgency::Patient || cases.is_empty() {
+                deadlines.push(Deadline { component: id, bound: None });
+            }
+            let upper = cases.concat().into_iter().filter(|face| face.is_upper());
+            deadlines.extend(upper.map(|face| Deadline { component: id, bound: Some(face) }));
+        }
+        Ok(deadlines)
+    }
+}
+
+fn resets(arc: &Arc, clock: usize) -> bool {
+    arc.step.updates.iter().any(|(updated, _)| position(Some(*updated)) == clock)
+}
+
+impl Attribution<'_> {
+    /// The `paths` end at the deadline. It goes to the action that fits best, and in a tie to the plant.
+    fn add(&self, paths: &Union, candidates: &[Candidate<'_>], share: &mut PlantsShare) -> Result<(), Stop> {
+        let sets = self.arena.sets;
+        let fits = candidates.iter().map(|candidate| (candidate, self.fit(candidate.arc)));
+        let (rivals, uncontrollable): (Vec<_>, Vec<_>) =
+            fits.partition(|(candidate, _)| candidate.arc.is_controllable);
+        for (candidate, fit) in uncontrollable {
+            let mut claimed = sets.meet(paths, &candidate.paths)?;
+            for (rival, _) in rivals.iter().filter(|(_, rivals_fit)| *rivals_fit > fit) {
+                claimed = sets.minus(&claimed, &rival.paths)?;
+            }
+            for &(rival, rivals_fit) in &rivals {
+                let shared = sets.meet(&claimed, &rival.paths)?;
+                if !shared.is_empty() && self.may_hurry(candidate, (rival, rivals_fit))? {
+                    claimed = sets.minus(&claimed, &shared)?;
+                    share.disputes.push(Dispute {
+                        paths: shared,
+                        controllable: rival.id,
+                        uncontrollable: candidate.id,
+                    });
+                }
+            }
+            share.certain.extend(claimed);
+        }
+        Ok(())
+    }
+
+    fn fit(&self, arc: &Arc) -> Fit {
+        let bound = self.deadline.bound;
+        let guarded = |test: fn(&Face, Face) -> bool| {
+            bound.is_some_and(|bound| arc.guard.iter().flatten().any(|face| test(face, bound)))
+        };
+        // Where a state may be overdue, as in DEVS, a step meets a deadline even if it keeps the clock.
+        let lifts = |bound: Face| {
+            self.arena.space.model.overdue == Overdue::Hurried
+                || resets(arc, bound.plus)
+                || !self.arena.nodes[arc.target].deadline.iter().flatten().any(|face| *face == bound)
+        };
+        Fit {
+            is_of_component: self.owners_edge(arc).is_some(),
+            waits_for_it: guarded(|face, bound| {
+                (face.plus, face.minus) == (0, bound.plus)
+                    && -dbm::constant(face.entry) >= dbm::constant(bound.entry)
+            }),
+            lifts_it: bound.is_some_and(lifts),
+            reads_its_clock: guarded(|face, bound| face.plus == bound.plus || face.minus == bound.plus),
+        }
+    }
+
+    /// The edge with which the component of the deadline takes part, unless it merely receives.
+    fn owners_edge(&self, arc: &Arc) -> Option<EdgeId> {
+        let is_owners = |edge: &EdgeId| {
+            self.arena.space.model.edges[*edge].component == self.deadline.component && !self.receivers[*edge]
+        };
+        arc.step.edges.iter().copied().find(is_owners)
+    }
+
+    /// Whether the deadline may be the controllable `rival`'s, although the `candidate` fits as well.
+    fn may_hurry(
+        &self,
+        candidate: &Candidate<'_>,
+        (rival, rivals_fit): (&Candidate<'_>, Fit),
+    ) -> Result<bool, Stop> {
+        let model = self.arena.space.model;
+        let Some(edge) = self.owners_edge(candidate.arc) else {
+            return Ok(true);
+        };
+        // A DEVS state has one deadline for all its internal transitions.
+        if !rivals_fit.is_of_component || model.overdue == Overdue::Hurried {
+            return Ok(false);
+        }
+        let guard = Cases::of(&model.edges[edge].rule.guard, true, &candidate.arc.step.source)?;
+        let guard = self.arena.sets.formula(&guard)?.concat();
+        if self.is_joint(candidate.id) {
+            // The component may only be ready for it, while another one decides when it happens.
+            return Ok(!self.is_timed_by_owner(&guard));
+        }
+        let Some(bound) = self.deadline.bound.filter(|_| rivals_fit.lifts_it) else { return Ok(false) };
+        Ok(self.has_other_deadline(&guard, bound) || self.outlasts(candidate, rival, bound)?)
+    }
+
+    /// Whether several components may have to agree on it.
+    fn is_joint(&self, arc: ArcId) -> bool {
+        self.arena.arcs[arc].step.edges.iter().filter(|&&edge| !self.receivers[edge]).count() > 1
+    }
+
+    /// Whether it is the component of the deadline that makes an action with this `guard` wait.
+    fn is_timed_by_owner(&self, guard: &[Face]) -> bool {
+        let Some(bound) = self.deadline.bound else { return false };
+        guard.iter().any(|face| (face.plus, face.minus) == (0, bound.plus))
+    }
+
+    /// Whether `guard` has a later bound on the clock of `bound`, or one of the state's on another clock.
+    fn has_other_deadline(&self, guard: &[Face], bound: Face) -> bool {
+        let is_other = |face: &Face| match face.plus == bound.plus {
+            true => face.entry > bound.entry,
+            false => self.node.deadline.iter().flatten().any(|of_state| of_state == face),
+        };
+        guard.iter().filter(|face| face.is_upper()).any(is_other)
+    }
+
+    /// Whether the `candidate` is still possible after the `rival`, with its clocks running on.
+    fn outlasts(&self, candidate: &Candidate<'_>, rival: &Candidate<'_>, bound: Face) -> Result<bool, Stop> {
+        let arena = self.arena;
+        let last = arena.sets.within(&self.node.universe, &[bound.strict().negation()])?;
+        // A strict bound leaves no last instant.
+        let after = arena.after(if last.is_empty() { &self.node.universe } else { &last }, rival.arc)?;
+        let action = arena.action(candidate.id);
+        for (id, later) in arena.exits(rival.arc.target) {
+            let read = later.guard.iter().flatten().flat_map(|face| [face.plus, face.minus]);
+            let mut clocks = BTreeSet::from_iter(read.filter(|&clock| clock != 0));
+            if clocks.is_empty() {
+                clocks.insert(bound.plus);
+            }
+            if clocks.iter().any(|&clock| !resets(rival.arc, clock))
+                && arena.action(id) == action
+                && !arena.enabled(&after, later)?.is_empty()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

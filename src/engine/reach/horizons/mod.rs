@@ -1,0 +1,195 @@
+//! How much of each real can still matter in a state: the local LU bounds of Behrmann, Bouyer,
+//! Fleury and Larsen (2003), found by following each component's control backwards.
+
+mod diagonals;
+mod flow;
+mod gates;
+mod reads;
+
+pub use diagonals::Diagonal;
+
+use super::Precision;
+use super::observer::Observer;
+use reads::Reader;
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::{Condition, Fraction, Model, RealId, SlotId, Value};
+
+/// The largest constants, scaled, that a clock may yet be compared with from below and from above.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Horizon {
+    pub lower: i64,
+    pub upper: i64,
+}
+
+const NEVER: i64 = -1;
+pub const BOUNDLESS: i64 = i64::MAX;
+
+impl Horizon {
+    pub const UNREAD: Self = Self::both(NEVER);
+    pub const EXACT: Self = Self::both(BOUNDLESS);
+    /// Only the least value matters.
+    pub const LEAST: Self = Self { lower: NEVER, upper: BOUNDLESS };
+
+    pub const fn both(constant: i64) -> Self {
+        Self { lower: constant, upper: constant }
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
+    }
+
+    fn min(self, other: Self) -> Self {
+        Self { lower: self.lower.min(other.lower), upper: self.upper.min(other.upper) }
+    }
+
+    fn symmetric(self) -> Self {
+        Self::both(self.lower.max(self.upper))
+    }
+}
+
+/// Horizons by the value of one slot.
+struct Keyed {
+    slot: SlotId,
+    least: Value,
+    horizons: Vec<Horizon>,
+}
+
+/// What decides the horizon of one real.
+struct Needs {
+    /// What is read in every state.
+    base: Horizon,
+    /// What each component needs of it. Each of a component's tables is an upper bound on that.
+    local: Vec<Vec<Keyed>>,
+    /// If it is only read behind gates, what is read behind each.
+    gates: Option<Vec<(SlotId, Horizon)>>,
+}
+
+pub struct Horizons {
+    /// Every constant is whole once it is multiplied by this.
+    pub scale: i64,
+    /// The horizon assumed for a constant that slots decide. A search must not pass it.
+    pub ceiling: i64,
+    /// A zone must not be widened across any of these.
+    pub diagonals: Vec<Diagonal>,
+    precision: Precision,
+    needs: Table<RealId, Needs>,
+    /// The observer's clock, which no precision alters.
+    own: Option<(RealId, Keyed)>,
+}
+
+/// What a domain can do about constants that are not known beforehand, and about diagonals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reliance {
+    /// It reports a constant above this ceiling, and cuts sets along diagonals.
+    Checked { ceiling: i64 },
+    /// Neither, so the clocks concerned are kept exact.
+    Unchecked,
+}
+
+#[inline]
+fn scaled(fraction: Fraction, scale: i64) -> Option<i64> {
+    match fraction.denominator {
+        1 => fraction.numerator.checked_mul(scale),
+        other if scale % other == 0 => fraction.numerator.checked_mul(scale / other),
+        _ => None,
+    }
+}
+
+impl Keyed {
+    #[inline]
+    fn at(&self, slots: &[Value]) -> Horizon {
+        let offset = usize::try_from(i64::from(slots[self.slot.index()]) - i64::from(self.least)).ok();
+        offset.and_then(|offset| self.horizons.get(offset)).copied().unwrap_or(Horizon::EXACT)
+    }
+}
+
+impl Horizons {
+    /// `watched` are the conditions that are evaluated in every state.
+    pub fn new(
+        model: &Model,
+        watched: &[&Condition],
+        observer: Option<&Observer>,
+        precision: Precision,
+        reliance: Reliance,
+    ) -> Self {
+        let scale = model.time_scale(watched).unwrap_or(1);
+        let reliance = if precision.is_exact() { Reliance::Unchecked } else { reliance };
+        let (reader, diagonals) = Reader::new(model, watched, scale, reliance);
+        let mut base = model.reals.map(|_| Horizon::UNREAD);
+        for condition in watched {
+            reader.condition(condition, None, &mut |real, own| base[real] = base[real].max(own.symmetric()));
+        }
+        let own = observer.and_then(|observer| {
+            let (clock, horizons) = observer.horizons(scale)?;
+            Some((clock, Keyed { slot: observer.slot, least: 0, horizons }))
+        });
+        let mut needs = base.map(|&base| Needs { base, local: Vec::new(), gates: None });
+        for (real, tables) in flow::analyse(&reader) {
+            needs[real].local.push(without_redundant(tables));
+        }
+        for (real, gates) in gates::find(&reader) {
+            needs[real].gates = Some(gates);
+        }
+        Self { scale, ceiling: reader.ceiling, diagonals, precision, needs, own }
+    }
+
+    /// `None` if it is not whole or does not fit.
+    #[inline]
+    pub fn scaled(&self, fraction: Fraction) -> Option<i64> {
+        scaled(fraction, self.scale)
+    }
+
+    /// The value above which all values of a clock that is read are alike.
+    pub fn limit(&self, horizon: Horizon) -> Option<Rational> {
+        let numerator = Some(horizon.symmetric().upper).filter(|limit| *limit != BOUNDLESS)?;
+        Some(Fraction { numerator, denominator: self.scale }.rational())
+    }
+
+    /// Replaces `into` by the horizon of each real.
+    pub fn fill(&self, slots: &[Value], into: &mut Vec<Horizon>) {
+        into.clear();
+        into.extend(self.needs.ids().map(|real| self.of(real, slots)));
+    }
+
+    #[inline]
+    pub fn of(&self, real: RealId, slots: &[Value]) -> Horizon {
+        if let Some((_, table)) = self.own.as_ref().filter(|(clock, _)| *clock == real) {
+            return table.at(slots);
+        }
+        let Needs { base, local, gates } = &self.needs[real];
+        let mut horizon = *base;
+        for tables in local {
+            horizon =
+                horizon.max(tables.iter().fold(Horizon::EXACT, |least, table| least.min(table.at(slots))));
+        }
+        if let Some(gates) = gates {
+            let up = gates.iter().filter(|(gate, _)| slots[gate.index()] != 0);
+            horizon = horizon.min(up.fold(*base, |most, own| most.max(own.1)));
+        }
+        match self.precision {
+            Precision::Simulation if horizon.upper != BOUNDLESS => horizon,
+            Precision::Simulation | Precision::Bisimulation => horizon.symmetric(),
+            Precision::Exact if horizon == Horizon::UNREAD => horizon,
+            Precision::Exact | Precision::Full => Horizon::EXACT,
+        }
+    }
+
+    /// The slots that the horizon of a real depends on, in a search without an observer.
+    pub fn keys(&self, real: RealId) -> impl Iterator<Item = SlotId> {
+        let Needs { local, gates, .. } = &self.needs[real];
+        local.iter().flatten().map(|table| table.slot).chain(gates.iter().flatten().map(|(gate, _)| *gate))
+    }
+}
+
+/// Leaves out the tables whose least horizon is no less than the greatest of another.
+fn without_redundant(tables: Vec<Keyed>) -> Vec<Keyed> {
+    let mut kept = Vec::<Keyed>::new();
+    for table in tables {
+        let least = table.horizons.iter().copied().fold(Horizon::EXACT, Horizon::min);
+        if !kept.iter().any(|other| other.horizons.iter().all(|own| own.min(least) == *own)) {
+            kept.push(table);
+        }
+    }
+    kept
+}

@@ -1,0 +1,47 @@
+//! Searching the timed model, with zones or polyhedra, and the queries built on that. `search` takes
+//! one state at a time, and `sweep` takes batches, on threads and across a `cluster`.
+
+mod agenda;
+mod cluster;
+mod dbm;
+mod dead_ends;
+mod domain;
+mod engine;
+mod explore;
+mod game;
+mod growth;
+mod horizons;
+mod limits;
+mod observer;
+mod outcome;
+mod polyhedra;
+mod predicate;
+mod queries;
+mod relevance;
+mod search;
+mod space;
+mod stages;
+mod steps;
+mod store;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod watch;
+mod witness;
+mod zones;
+
+pub use cluster::{Cluster, Failure, Hosts};
+pub use domain::{Domain, Set};
+pub use engine::{Engine, Task};
+pub use explore::{explore, explore_arcs};
+pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game};
+pub use limits::{Figures, Limits, Progress, Stop};
+pub use outcome::{
+    Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision, Verdict,
+};
+pub use predicate::Predicate;
+pub use queries::{Shortcuts, Split, answer, answer_within, split, tidy};
+pub use relevance::Irrelevant;
+pub use space::{Arrival, Scratch, Space, State};
+pub use steps::{GraphStep, GraphStepId};
+pub use watch::Watch;

@@ -1,0 +1,123 @@
+//! The conditions of a query.
+//!
+//! While time passes, a state that is `Acting` may become `Waiting` and then `Locked`, and never
+//! the other way. A predicate has one condition for each of these stages.
+
+use std::ops::Deref;
+
+use tmcrl_model::{Condition, Fault, Lifetime, Model, Question, Value};
+use tmcrl_process::Atom;
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// Terminated, or an action is possible now or later.
+    Acting,
+    /// A deadlock that is no timelock.
+    Waiting,
+    Locked,
+}
+
+pub const STAGES: [Stage; 3] = [Stage::Acting, Stage::Waiting, Stage::Locked];
+
+#[derive(Clone)]
+pub struct Predicate {
+    terms: [Term; 3],
+    criterion: Criterion,
+}
+
+/// A predicate without its terms, which threads can share.
+#[derive(Clone)]
+pub struct Criterion {
+    conditions: [Condition; 3],
+    sees_deadlock: bool,
+    sees_timelock: bool,
+}
+
+impl Deref for Predicate {
+    type Target = Criterion;
+
+    fn deref(&self) -> &Criterion {
+        &self.criterion
+    }
+}
+
+impl Predicate {
+    /// `question` has been posed to `model`, and `term` is one of its conditions.
+    pub fn new(model: &mut Model, question: &Question, term: &Term) -> Self {
+        let at = |stage: Stage| {
+            let atoms = [(Atom::Deadlock, stage != Stage::Acting), (Atom::Timelock, stage == Stage::Locked)];
+            let value =
+                |(atom, value): &(Atom, bool)| Some((question.var_of(atom)?.clone(), Term::truth(*value)));
+            atoms.iter().filter_map(value).collect::<Substitution>().apply(term)
+        };
+        Self::of_terms(model, STAGES.map(at))
+    }
+
+    pub fn constant(model: &mut Model, value: bool) -> Self {
+        Self::of_terms(model, STAGES.map(|_| Term::truth(value)))
+    }
+
+    fn of_terms(model: &mut Model, terms: [Term; 3]) -> Self {
+        let (conditions, sees_timelock) =
+            (terms.each_ref().map(|term| model.condition(term)), terms[1] != terms[2]);
+        let sees_deadlock = sees_timelock || terms[0] != terms[1];
+        Self { terms, criterion: Criterion { conditions, sees_deadlock, sees_timelock } }
+    }
+
+    pub fn negation(&self, model: &mut Model) -> Self {
+        Self::of_terms(model, self.terms.each_ref().map(Term::not))
+    }
+
+    pub fn term(&self, stage: Stage) -> &Term {
+        &self.terms[stage as usize]
+    }
+
+    /// Whether letting time pass can change it within a stage.
+    pub fn reads_time(&self, model: &Model) -> bool {
+        let delay = Var::new("delay", Sort::Time).term();
+        let later: Substitution =
+            model.clocks().map(|(_, real)| (real.var.clone(), real.var.term().plus(&delay))).collect();
+        self.terms.iter().any(|term| later.apply(term) != *term)
+    }
+
+    /// What it says of an acting state once the action that entered the state is forgotten.
+    pub fn lasting(&self, model: &Model) -> Term {
+        let passing = model.slots.values().filter(|slot| slot.lifetime == Lifetime::Entry);
+        let cleared: Substitution = passing.map(|slot| (slot.var.clone(), slot.term_of(0))).collect();
+        cleared.apply(self.term(Stage::Acting))
+    }
+}
+
+impl Criterion {
+    pub fn condition(&self, stage: Stage) -> &Condition {
+        &self.conditions[stage as usize]
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.conditions.iter()
+    }
+
+    pub fn sees_deadlock(&self) -> bool {
+        self.sees_deadlock
+    }
+
+    pub fn sees_timelock(&self) -> bool {
+        self.sees_timelock
+    }
+
+    /// Its truth value in a state, if it `is_discrete`.
+    #[inline]
+    pub fn decided_by(&self, slots: &[Value]) -> Result<Option<bool>, Fault> {
+        match self.condition(Stage::Acting) {
+            Condition::Test(test) if !self.sees_deadlock => test.holds(slots).map(Some),
+            _ => Ok(self.is_discrete().then_some(true)),
+        }
+    }
+
+    /// Whether the slots alone decide it.
+    pub fn is_discrete(&self) -> bool {
+        let acting = self.condition(Stage::Acting);
+        !self.sees_deadlock() && (matches!(acting, Condition::Test(_)) || *acting == Condition::default())
+    }
+}

@@ -1,0 +1,64 @@
+//! Queries whose own terms may have no value, as `10 div n > 1` where `n` is zero.
+
+use super::{Conclusion, Demand, Finding, Inquiry, pose};
+use crate::reach::predicate::Predicate;
+use crate::reach::watch::Watch;
+use crate::reach::{Stop, Verdict};
+use tmcrl_model::{Model, Question};
+use tmcrl_process::Query;
+use tmcrl_term::logic::Prover;
+
+/// Stops with the fault if the question cannot be evaluated in some reachable state.
+pub fn require_defined(
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    watch: &mut Watch<'_>,
+) -> Result<(), Stop> {
+    prover.guessing(|| Inquiry { prover, watch, remarks: Vec::new() }.require_defined(model, question))
+}
+
+impl Inquiry<'_, '_> {
+    /// A state in which the condition has a value settles an `A[]` or `E<>` whatever other states there
+    /// are. Any other answer is about all states.
+    pub(super) fn conclude_where_defined(
+        &mut self,
+        model: &Model,
+        question: &Question,
+    ) -> Result<Conclusion, Stop> {
+        if question.hazards.is_empty() {
+            return self.conclude(model.clone(), question);
+        }
+        let is_undefined = question.hazards.any();
+        let query = match &question.query {
+            Query::Invariantly(p) => Query::Invariantly(p.or(&is_undefined)),
+            Query::Possibly(p) => Query::Possibly(p.and(&is_undefined.not())),
+            _ => {
+                self.require_defined(model, question)?;
+                return self.conclude(model.clone(), question);
+            }
+        };
+        let conclusion = self.conclude(model.clone(), &Question::new(query, question.observed.clone()))?;
+        let is_sought = matches!(question.query, Query::Possibly(_));
+        let has_witness = (conclusion.verdict == Verdict::Holds) == is_sought;
+        if !has_witness {
+            self.require_defined(model, question)?;
+        }
+        Ok(conclusion)
+    }
+
+    fn require_defined(&mut self, model: &Model, question: &Question) -> Result<(), Stop> {
+        if question.hazards.is_empty() {
+            return Ok(());
+        }
+        let mut model = model.clone();
+        let posed = pose(&mut model, question)?;
+        for (fault, condition) in posed.hazards.iter() {
+            let goal = Predicate::new(&mut model, &posed, condition);
+            if let Finding::Present(_) = self.find_state(&model, &goal, Demand::Counterexample)? {
+                return Err(Stop::Fault(fault.reached_by("the query").into()));
+            }
+        }
+        Ok(())
+    }
+}

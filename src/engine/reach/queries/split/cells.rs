@@ -1,0 +1,82 @@
+//! Widening, on one convex cell of the undecided values at a time. A join forgets how a set depends
+//! on the parameters, so it helps to assume the cell, and to cut it where the behaviour changes.
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+
+use super::{PolyhedraSearch, Sorting, trends};
+use crate::reach::Stop;
+use crate::reach::engine::Engine;
+use crate::reach::polyhedra::Polyhedra;
+use crate::reach::predicate::Predicate;
+use crate::reach::queries::widening;
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Linear, Node, Prover, Term};
+
+const MOST_CUTS: usize = 2;
+/// An equation is this much more likely to be such a cut than a bound is.
+const EQUATION_WEIGHT: usize = 4;
+/// In one round.
+const MOST_CELLS: usize = 12;
+
+/// Sums of parameters at whose zero a cycle comes back to where it started, as far as the newest
+/// states show. On one side it drifts towards the goal, perhaps, and on the other away.
+pub fn cuts(search: &PolyhedraSearch<'_, '_>) -> Vec<Linear> {
+    let (prover, domain) = (search.space.prover, &search.space.domain);
+    let mut counts: IndexMap<Linear, usize> = IndexMap::new();
+    for alike in trends(search) {
+        let overlaps = alike[1..].iter().map(|old| alike[0].set[0].and(&old.set[0]));
+        for overlap in overlaps.filter(|overlap| !prover.refutes(overlap)) {
+            let Ok(values) = domain.parameter_values(&overlap) else { continue };
+            for literal in values.literals() {
+                if let Node::Compare(sum, signs) = literal.node() {
+                    *counts.entry(sum.clone()).or_default() +=
+                        if *signs == Signs::EQUAL { EQUATION_WEIGHT } else { 1 };
+                }
+            }
+        }
+    }
+    let mut cuts = Vec::from_iter(counts);
+    cuts.sort_by_key(|(_, count)| Reverse(*count));
+    let cuts = cuts.into_iter().map(|(sum, _)| sum);
+    cuts.filter(|sum| sides(prover, &domain.focus(), sum).len() > 1).take(MOST_CUTS).collect()
+}
+
+fn sides(prover: &Prover, cell: &Term, cut: &Linear) -> Vec<Term> {
+    let sides = [Signs::EQUAL, Signs::LESS, Signs::GREATER].map(|signs| Term::compare(cut.clone(), signs));
+    sides.iter().map(|side| cell.and(side)).filter(|side| !prover.refutes(side)).collect()
+}
+
+impl Sorting<'_> {
+    /// Dismisses the values for which widening shows that the goal is out of reach.
+    pub(super) fn widen(
+        &mut self,
+        engine: Engine<'_>,
+        goal: &Predicate,
+        domain: &Polyhedra<'_>,
+        cuts: &[Linear],
+        work: u64,
+    ) -> Result<(), Stop> {
+        let prover = self.prover;
+        let (deadline, cubes) = (prover.work() + work, |values: &Term| prover.cubes(values, MOST_CELLS));
+        let mut cells = VecDeque::from(cubes(&domain.focus()).unwrap_or_default());
+        for _ in 0..MOST_CELLS {
+            let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else { break };
+            let own = Prover::new(prover.assumptions().and(&cell), prover.rate().cloned());
+            let spared = Engine { prover: &own, ..engine }
+                .with_polyhedra(|space| widening::spared(space, goal, &mut self.watch, work / 2));
+            prover.charge(own.work());
+            let spared = spared?;
+            if domain.dismiss(&cell.and(&spared)) {
+                self.shortcuts.widening = true;
+                cells.extend(cubes(&cell.and(&spared.not())).unwrap_or_default());
+            } else {
+                let mut pieces = cuts.iter().map(|cut| sides(prover, &cell, cut));
+                cells.extend(pieces.find(|pieces| pieces.len() > 1).unwrap_or_default());
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,282 @@
+//! The values of the symbolic parameters for which an `A[]` or `E<>` holds, and those for which it
+//! fails.
+//!
+//! The search keeps the parameters as dimensions of its polyhedra (Alur, Henzinger and Vardi 1993).
+//! A value is decided once a state with it meets the goal, once no waiting state has it, by
+//! widening, or by following a cycle that drifts. Decided values leave the domain's focus, so no
+//! state is explored for their sake.
+
+mod cells;
+mod drift;
+mod faults;
+mod progress;
+
+use std::cmp::Reverse;
+
+use indexmap::IndexMap;
+
+use super::{answer_within, pose, undecided};
+use crate::reach::engine::{Engine, is_parametric, precision_for};
+use crate::reach::polyhedra::Polyhedra;
+use crate::reach::search::{Purpose, Search, Status};
+use crate::reach::space::{OwnedState, Space};
+use crate::reach::store::NodeId;
+use crate::reach::watch::Watch;
+use crate::reach::{Figures, Limits, Method, Stop, Verdict};
+use faults::Targets;
+use progress::Progress;
+use tmcrl_model::{Model, Question, Value};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Term};
+
+/// The search takes stock after this many states, and again whenever their number has doubled.
+const FIRST_ROUND: usize = 16;
+/// Each shortcut of a round may do as much work as the exact search has done, or else this much.
+const LEAST_WORK: u64 = 100_000;
+/// The shortcuts look at this many of the newest states, and among them at so many series of so many.
+const RECENT: usize = 400;
+const TRENDS: usize = 3;
+const TREND_LENGTH: usize = 8;
+
+/// Both conditions are proved, under the prover's assumptions.
+pub struct Split {
+    pub holds: Term,
+    pub fails: Term,
+    /// Why some values are in neither.
+    pub stop: Option<Stop>,
+    pub shortcuts: Shortcuts,
+    pub figures: Figures,
+    pub method: Method,
+}
+
+/// What has decided values, beside the exact search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shortcuts {
+    pub widening: bool,
+    pub acceleration: bool,
+}
+
+pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limits) -> Split {
+    let mut sorting = Sorting {
+        prover,
+        watch: Watch::new(limits, prover),
+        is_patient: limits.states.is_some() || limits.deadline.is_some(),
+        reached: Vec::new(),
+        open: Term::truth(true),
+        faulty: Term::truth(false),
+        first_fault: None,
+        shortcuts: Shortcuts::default(),
+    };
+    let outcome = prover.guessing(|| sorting.decide(model, question));
+    let Sorting { watch, reached, open, faulty, first_fault, shortcuts, .. } = sorting;
+    let open = open.or(&faulty);
+    let reached = Term::any(reached);
+    let avoided = reached.or(&open).not();
+    let is_sought = matches!(question.query, Query::Possibly(_));
+    let (holds, fails) = if is_sought { (reached, avoided) } else { (avoided, reached) };
+    let stop = outcome.err().or(first_fault).filter(|_| !open.is_false());
+    Split { holds, fails, stop, shortcuts, figures: watch.figures, method: watch.method }
+}
+
+/// The goal is what an `E<>` seeks, or what breaks an `A[]`. A value that is not `reached`, `open` or
+/// `faulty` avoids it.
+struct Sorting<'a> {
+    prover: &'a Prover,
+    watch: Watch<'a>,
+    is_patient: bool,
+    reached: Vec<Term>,
+    open: Term,
+    /// The values for which the search met a fault before it met the goal.
+    faulty: Term,
+    first_fault: Option<Stop>,
+    shortcuts: Shortcuts,
+}
+
+type PolyhedraSearch<'a, 'p> = Search<'a, Polyhedra<'p>>;
+
+impl Sorting<'_> {
+    fn decide(&mut self, original: &Model, question: &Question) -> Result<(), Stop> {
+        let (prover, mut model) = (self.prover, original.clone());
+        let posed = pose(&mut model, question)?;
+        let (goal, is_sought) = match &posed.query {
+            Query::Invariantly(p) => (p.not(), false),
+            Query::Possibly(p) => (p.clone(), true),
+            _ => return undecided("only `A[]` and `E<>` have regions"),
+        };
+        let targets = Targets::new(&mut model, &posed, &goal);
+        let model = &model;
+        let predicates = &targets.predicates();
+        if !is_parametric(model, predicates) {
+            let is_reached = match answer_within(original, question, prover, &mut self.watch).verdict {
+                Verdict::Unknown(stop) => return Err(stop),
+                verdict => (verdict == Verdict::Holds) == is_sought,
+            };
+            (self.reached, self.open) = (vec![Term::truth(is_reached)], Term::truth(false));
+            return Ok(());
+        }
+        self.watch.method = Method::Polyhedra;
+        let precision = precision_for(model, predicates);
+        let engine = Engine { model, prover, predicates, observer: None, precision };
+        engine.with_polyhedra(|space| {
+            let outcome = self.search(engine, &targets, &mut Search::new(space, Purpose::States));
+            self.open = space.domain.focus();
+            outcome
+        })
+    }
+
+    fn search(
+        &mut self,
+        engine: Engine<'_>,
+        targets: &Targets,
+        search: &mut PolyhedraSearch<'_, '_>,
+    ) -> Result<(), Stop> {
+        let (domain, start) = (&search.space.domain, self.prover.work());
+        let (mut expanded, mut round_end, mut shortcut_work) = (0, FIRST_ROUND, 0);
+        let (mut progress, mut last_focus, mut last_discrete) = (Progress::default(), domain.focus(), 0);
+        let parameters = engine.model.parameters().len();
+        while !domain.focus().is_false() {
+            let work = (self.prover.work() - start - shortcut_work).max(LEAST_WORK);
+            // One state at a time, so that it is known which ones wait when a limit is reached.
+            match self.advance(targets, search, expanded) {
+                Ok(Status::Paused) if expanded < round_end => {}
+                Ok(Status::Paused) => {
+                    dismiss_finished(search, expanded);
+                    let (before, shortcuts) = (self.prover.work(), self.shortcuts);
+                    let discrete = search.store.figures().discrete_states;
+                    // While many states are new in their slots, nothing suggests an endless cycle.
+                    if 4 * (discrete - last_discrete) <= discrete {
+                        self.cut_short(engine, targets, search, work)?;
+                    }
+                    shortcut_work += self.prover.work() - before;
+                    progress = match shortcuts == self.shortcuts
+                        && !self.prover.entails(&last_focus, &domain.focus())
+                    {
+                        true => progress.after_round(discrete == last_discrete),
+                        false => Progress::default(),
+                    };
+                    (last_focus, last_discrete, round_end) = (domain.focus(), discrete, 2 * round_end);
+                }
+                Ok(Status::Exhausted | Status::Found(_)) => _ = domain.dismiss(&Term::truth(true)),
+                Err(stop) => {
+                    let Some(first_waiting) = expanded.checked_sub(1) else { return Err(stop) };
+                    dismiss_finished(search, first_waiting);
+                    if matches!(stop, Stop::States(_)) {
+                        self.cut_short(engine, targets, search, work)?;
+                    }
+                    return Err(stop);
+                }
+            }
+            let spent = self.prover.work() - start;
+            if !self.is_patient
+                && let Some(cause) = progress.cause_to_give_up(spent, self.reached.len(), parameters)
+            {
+                dismiss_finished(search, expanded);
+                return undecided(&format!("{cause}; search further with `--time-limit` or `--max-states`"));
+            }
+            expanded += 1;
+        }
+        Ok(())
+    }
+
+    /// Tries to decide the values for which the search might go on for ever.
+    fn cut_short(
+        &mut self,
+        engine: Engine<'_>,
+        targets: &Targets,
+        search: &PolyhedraSearch<'_, '_>,
+        work: u64,
+    ) -> Result<(), Stop> {
+        let (prover, domain) = (self.prover, &search.space.domain);
+        self.widen(engine, &targets.any, domain, &cells::cuts(search), work)?;
+        // A cycle that is followed without being searched could pass a fault.
+        if !targets.faults.is_empty() {
+            return Ok(());
+        }
+        for values in prover.until(prover.work() + work, || drift::reaching(search, &targets.goal)) {
+            self.shortcuts.acceleration |= note_reached(&mut self.reached, search.space, values);
+        }
+        Ok(())
+    }
+
+    /// Goes on until `pause` states are expanded, or no value is left in the focus.
+    fn advance(
+        &mut self,
+        targets: &Targets,
+        search: &mut PolyhedraSearch<'_, '_>,
+        pause: usize,
+    ) -> Result<Status, Stop> {
+        let Self { watch, reached, faulty, first_fault, .. } = self;
+        let space = search.space;
+        search.run(watch, pause, &mut |arrival, is_new| {
+            if !is_new {
+                return Ok(false);
+            }
+            let state = &arrival.state;
+            for (fault, states) in &targets.faults {
+                for met in space.satisfying(states, state.slots, state.set)? {
+                    let values = space.domain.parameter_values(&met[0])?.and(&space.domain.focus());
+                    if space.domain.dismiss(&values) {
+                        *faulty = faulty.or(&values);
+                        first_fault
+                            .get_or_insert_with(|| Stop::at_fault(fault.clone(), &met[0], space.prover));
+                    }
+                }
+            }
+            for met in space.satisfying(&targets.goal, state.slots, state.set)? {
+                note_reached(reached, space, space.domain.parameter_values(&met[0])?.and(&faulty.not()));
+            }
+            Ok(space.domain.focus().is_false())
+        })
+    }
+}
+
+/// Says whether any of the values were undecided.
+fn note_reached(reached: &mut Vec<Term>, space: &Space<'_, Polyhedra<'_>>, values: Term) -> bool {
+    let is_new = space.domain.dismiss(&values);
+    if is_new {
+        reached.retain(|old| !space.prover.entails(old, &values));
+        reached.push(values);
+    }
+    is_new
+}
+
+/// The states from the one with this number on, unless they are covered.
+fn states_from<'p>(
+    search: &PolyhedraSearch<'_, 'p>,
+    first: usize,
+) -> impl DoubleEndedIterator<Item = OwnedState<Polyhedra<'p>>> {
+    (first..search.store.len()).filter_map(|at| search.copy(NodeId::new(at)))
+}
+
+/// For the few valuations of the slots that recur most, their recent states in the focus, the newest
+/// first. Each has several.
+fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<'p>>>> {
+    let (prover, focus) = (search.space.prover, search.space.domain.focus());
+    let mut trends: IndexMap<Vec<Value>, Vec<OwnedState<_>>> = IndexMap::new();
+    for state in states_from(search, search.store.len().saturating_sub(RECENT)).rev() {
+        let alike = trends.entry(state.slots.clone()).or_default();
+        if alike.len() < TREND_LENGTH && !state.is_stuck && !prover.refutes(&state.set[0].and(&focus)) {
+            alike.push(state);
+        }
+    }
+    let mut trends = Vec::from_iter(trends.into_values().filter(|alike| alike.len() > 1));
+    trends.sort_by_key(|alike| Reverse(alike.len()));
+    trends.truncate(TRENDS);
+    trends
+}
+
+/// For a value that no waiting state has, the search is complete.
+fn dismiss_finished(search: &PolyhedraSearch<'_, '_>, first_waiting: usize) {
+    let (prover, domain) = (search.space.prover, &search.space.domain);
+    let mut finished = domain.focus();
+    for state in states_from(search, first_waiting) {
+        if !prover.refutes(&finished.and(&state.set[0])) {
+            let Ok(values) = domain.parameter_values(&state.set[0]) else { return };
+            finished = finished.and(&values.not());
+            if prover.refutes(&finished) {
+                return;
+            }
+        }
+    }
+    domain.dismiss(&finished);
+}

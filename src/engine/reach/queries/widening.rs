@@ -1,0 +1,142 @@
+//! Proves a goal unreachable where the exact polyhedra never settle, by widening them (Cousot and
+//! Halbwachs 1978) until they are closed under steps. Meeting the goal this way proves nothing.
+
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+
+use crate::reach::Stop;
+use crate::reach::polyhedra::Polyhedra;
+use crate::reach::predicate::{Predicate, Stage};
+use crate::reach::space::{OwnedState, Scratch, Space, State};
+use crate::reach::watch::Watch;
+use tmcrl_model::{Cases, Value};
+use tmcrl_term::logic::polyhedron::{faces, join, widen};
+use tmcrl_term::logic::{Term, Var};
+
+/// A valuation of the slots has this many exact sets, which are then joined into one. That one is
+/// joined this many times with what comes next before it is widened.
+const EXACT_SETS: usize = 3;
+const JOINS: u32 = 2;
+const WORK: u64 = 3_000_000;
+
+#[derive(Default)]
+struct Cell {
+    sets: Vec<Term>,
+    merges: u32,
+}
+
+pub fn excludes(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    watch: &mut Watch<'_>,
+) -> Result<bool, Stop> {
+    attempt(space, goal, watch, WORK, &|_| Ok(true))
+}
+
+/// Values of the parameters for which the goal is unreachable, found with this much work. Those for
+/// which a set meets the goal are given up, and the others carry on.
+pub fn spared(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    watch: &mut Watch<'_>,
+    work: u64,
+) -> Result<Term, Stop> {
+    let domain = &space.domain;
+    let give_up = |met: &Term| {
+        domain.dismiss(&domain.parameter_values(met)?);
+        Ok(domain.focus().is_false())
+    };
+    Ok(if attempt(space, goal, watch, work, &give_up)? { domain.focus() } else { Term::truth(false) })
+}
+
+/// Is told of valuations that meet the goal, and says whether that ends the attempt.
+type IsFatal<'a> = &'a dyn Fn(&Term) -> Result<bool, Stop>;
+
+fn attempt(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    watch: &mut Watch<'_>,
+    work: u64,
+    is_fatal: IsFatal<'_>,
+) -> Result<bool, Stop> {
+    match space.prover.until(space.prover.work() + work, || close(space, goal, watch, is_fatal)) {
+        Err(stop @ (Stop::Interrupt | Stop::Time)) => Err(stop),
+        outcome => Ok(outcome == Ok(true)),
+    }
+}
+
+fn close(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    watch: &mut Watch<'_>,
+    is_fatal: IsFatal<'_>,
+) -> Result<bool, Stop> {
+    let (prover, mut scratch) = (space.prover, Scratch::default());
+    let mut cells: IndexMap<(Vec<Value>, bool), Cell> = IndexMap::new();
+    let mut pending = VecDeque::from([None::<(usize, Term)>]);
+    while let Some(source) = pending.pop_front() {
+        watch.check(watch.figures)?;
+        watch.admit(cells.len())?;
+        if source.as_ref().is_some_and(|(at, set)| !cells[*at].sets.contains(set)) {
+            continue;
+        }
+        let source = source.and_then(|(at, set)| Some((cells.get_index(at)?.0.clone(), [set])));
+        let source =
+            source.as_ref().map(|((slots, is_stuck), set)| State { slots, set, is_stuck: *is_stuck });
+        let mut arrivals = Vec::new();
+        space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
+            arrivals.push(arrival.state.owned());
+            Ok(())
+        })?;
+        for OwnedState { slots, set, is_stuck } in arrivals {
+            let (entry, set) = (cells.entry((slots.clone(), is_stuck)), set[0].clone());
+            let (at, cell) = (entry.index(), entry.or_default());
+            let in_focus = set.and(&space.domain.focus());
+            if cell.sets.iter().any(|own| prover.entails(&in_focus, own)) {
+                continue;
+            }
+            let set = if cell.merges == 0 && cell.sets.len() < EXACT_SETS {
+                set
+            } else {
+                merge(space, goal, &slots, cell, set)?
+            };
+            if prover.is_overdue() {
+                return Ok(false);
+            }
+            for met in space.satisfying(goal, &slots, std::slice::from_ref(&set))? {
+                if is_fatal(&met[0])? {
+                    return Ok(false);
+                }
+            }
+            cell.sets.push(set.clone());
+            pending.push_back(Some((at, set)));
+        }
+    }
+    Ok(true)
+}
+
+/// Empties the cell, and gives one set around its own and `new`.
+fn merge(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    slots: &[Value],
+    cell: &mut Cell,
+    new: Term,
+) -> Result<Term, Stop> {
+    let (model, prover) = (space.model, space.prover);
+    let mut deadline = Cases::default();
+    model.deadline(slots, &mut deadline)?;
+    let bounds = [goal.term(Stage::Acting).not(), model.cases_term(&deadline)]
+        .map(|own| model.slot_values(slots).apply(&own));
+    let hints: Vec<Term> = bounds.iter().flat_map(Term::literals).flat_map(faces).collect();
+    let dimensions: Vec<Var> = model.reals.values().map(|real| real.var.clone()).collect();
+    cell.merges += 1;
+    Ok(cell.sets.drain(..).fold(new, |new, old| {
+        if cell.merges > JOINS {
+            widen(prover, &old, &new, &hints)
+        } else {
+            join(prover, &old, &new, &dimensions, &hints)
+        }
+    }))
+}

@@ -1,0 +1,35 @@
+//! Hurrying nodes, against a search that is breadth first.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::reach::{Engine, Limits, Precision};
+use tmcrl_dice::for_random_cases;
+use tmcrl_random_models::{Features, RandomModel, describe};
+use tmcrl_term::logic::{Prover, Term};
+
+#[test]
+fn hurrying_keeps_the_discrete_states() {
+    let mut reordered = 0;
+    let cases = for_random_cases(800, |dice| {
+        let model = &RandomModel::new(dice, Features::Classic).model;
+        let (prover, limits) = (&Prover::new(Term::truth(true), None), Limits::default());
+        let engine =
+            Engine { model, prover, predicates: &[], observer: None, precision: Precision::Simulation };
+        let [hurried, plain] = [i64::MIN, i64::MAX].map(|patience| {
+            let arrivals = engine.with_zones(&mut Watch::new(&limits, prover), |space, watch| {
+                let (mut search, mut arrivals) = (Search::new(space, Purpose::States), Vec::new());
+                search.patience = patience;
+                search.find(watch, &mut |arrival, _| {
+                    arrivals.push(arrival.state.slots.to_vec());
+                    Ok(false)
+                })?;
+                Ok(arrivals)
+            });
+            arrivals.unwrap()
+        });
+        reordered += u64::from(hurried != plain);
+        assert_eq!(BTreeSet::from_iter(hurried), BTreeSet::from_iter(plain), "{}", describe(model));
+    });
+    assert!(reordered > cases / 400, "only {reordered} of {cases} searches took another order");
+}

@@ -1,0 +1,221 @@
+//! Which valuations of a state are deadlocked, timelocked or free to wait for ever, and hence which
+//! satisfy a predicate. It takes `Precision::Bisimulation` for this to be right of a widened set.
+
+use std::slice::from_ref;
+
+use super::Stop;
+use super::domain::{Domain, Set, Union};
+use super::predicate::{Criterion, STAGES, Stage};
+use super::space::Dynamics;
+use tmcrl_model::{Cases, Condition, Overdue, Step, Timing, Value};
+
+impl<D: Domain> Dynamics<'_, D> {
+    /// The valuations of `set` that satisfy `predicate`.
+    pub fn satisfying(
+        &self,
+        predicate: &Criterion,
+        slots: &[Value],
+        set: &[D::Cell],
+    ) -> Result<Union<D>, Stop> {
+        let select = |stage: Stage, set: &[D::Cell]| -> Result<Union<D>, Stop> {
+            match predicate.condition(stage) {
+                Condition::Test(test) if !test.holds(slots)? => Ok(Vec::new()),
+                condition => self.domain.select(set, &Cases::of(condition, true, slots)?, slots),
+            }
+        };
+        if !predicate.sees_deadlock() {
+            return select(Stage::Acting, set);
+        }
+        let [acting, waiting, locked] = STAGES.map(|stage| select(stage, set));
+        let (acting, waiting, locked) = (acting?, waiting?, locked?);
+        if acting.is_empty() && waiting.is_empty() && locked.is_empty() {
+            return Ok(acting);
+        }
+        let dead = self.deadlocked(slots, set)?;
+        let mut parts = self.domain.subtract(acting, &dead)?;
+        let unlocked = if predicate.sees_timelock() { self.unlocked(slots, &dead)? } else { dead.clone() };
+        parts.extend(self.domain.meet(&waiting, &unlocked)?);
+        if predicate.sees_timelock() {
+            parts.extend(self.domain.meet(&locked, &self.domain.subtract(dead, &unlocked)?)?);
+        }
+        Ok(parts)
+    }
+
+    /// The valuations of `start` from which a run without a further step is maximal or lets time
+    /// diverge, and never meets `avoided`.
+    pub fn final_from(
+        &self,
+        avoided: &Criterion,
+        slots: &[Value],
+        start: &[D::Cell],
+    ) -> Result<Union<D>, Stop> {
+        let (ahead, start) = (self.ahead(slots, start)?, vec![start.to_vec()]);
+        let before = |goal: Option<&Criterion>| {
+            let mut found = Vec::new();
+            for set in &ahead {
+                let own = goal
+                    .map_or_else(|| self.deadlocked(slots, set), |goal| self.satisfying(goal, slots, set));
+                found.extend(self.before(slots, own?)?);
+            }
+            Ok::<_, Stop>(found)
+        };
+        let (before_deadlock, before_avoided) = (|| before(None), || before(Some(avoided)));
+        let mut ending = start.clone();
+        if !self.stepper.has_terminated(slots) {
+            ending = self.domain.meet(&start, &before_deadlock()?)?;
+            ending.extend(self.endless(slots, start)?);
+        }
+        if ending.is_empty() {
+            return Ok(ending);
+        }
+        self.domain.subtract(ending, &before_avoided()?)
+    }
+
+    /// Where waiting from `start` first meets `goal`, which must then go on holding. If there is no
+    /// first instant, it is the last one before.
+    pub fn onset(&self, goal: &Criterion, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
+        let (domain, ahead, mut reached) = (&self.domain, self.ahead(slots, start)?, Vec::new());
+        for set in &ahead {
+            reached.extend(self.satisfying(goal, slots, set)?);
+        }
+        let way = domain.subtract(domain.meet(&ahead, &self.before(slots, reached.clone())?)?, &reached)?;
+        let last = domain.subtract(way.clone(), &moved(way, |set| domain.strict_past(set))?)?;
+        let at_once = domain.meet(&[start.to_vec()], &reached)?;
+        let first = domain.subtract(reached.clone(), &moved(reached, |set| domain.strict_future(set))?)?;
+        Ok([at_once, first, last].concat())
+    }
+
+    /// All that waiting leads to from `start`.
+    pub fn ahead(&self, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
+        let mut future = start.to_vec();
+        if !self.stepper.lets_time_pass(slots) {
+            return Ok(vec![future]);
+        }
+        self.domain.future(&mut future)?;
+        let in_time = self.in_time(slots, &future)?;
+        // An overdue valuation has no future but itself.
+        Ok([self.domain.subtract(vec![start.to_vec()], &in_time)?, in_time].concat())
+    }
+
+    /// The parts of `set` that meet the deadline.
+    pub fn in_time(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
+        let mut deadline = Cases::default();
+        self.stepper.deadlines.fill(slots, &mut deadline)?;
+        self.domain.select(set, &deadline, slots)
+    }
+
+    /// The valuations from which waiting, for no time or as the deadline allows, leads into `union`.
+    fn before(&self, slots: &[Value], mut union: Union<D>) -> Result<Union<D>, Stop> {
+        if self.stepper.lets_time_pass(slots) {
+            for set in union.clone() {
+                union.extend(self.domain.pasts(self.in_time(slots, &set)?)?);
+            }
+        }
+        Ok(union)
+    }
+
+    /// Whether a step is possible from some valuation of `set`, now or after waiting.
+    pub fn can_act(&self, slots: &[Value], set: &[D::Cell]) -> Result<bool, Stop> {
+        let alive = self.domain.subtract(vec![set.to_vec()], &self.deadlocked(slots, set)?)?;
+        Ok(!alive.is_empty() && !self.stepper.has_terminated(slots))
+    }
+
+    /// The valuations of `set` from which no step is possible, now or after waiting.
+    fn deadlocked(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
+        if self.stepper.has_terminated(slots) {
+            return Ok(Vec::new());
+        }
+        let (domain, is_patient) = (&self.domain, self.stepper.lets_time_pass(slots));
+        let (mut dead, mut ahead, mut deadline) = (vec![set.to_vec()], set.to_vec(), Cases::default());
+        if is_patient {
+            domain.future(&mut ahead)?;
+        }
+        self.stepper.deadlines.fill(slots, &mut deadline)?;
+        self.stepper.each(Some(slots), &mut Step::default(), &mut |step| {
+            if dead.is_empty() {
+                return Ok(());
+            }
+            for enabled in self.enabling(step, &ahead)? {
+                let in_time = domain.select(&enabled, &deadline, slots)?;
+                let mut acting = if is_patient { domain.pasts(in_time)? } else { in_time };
+                acting.extend((self.stepper.overdue == Overdue::Hurried).then_some(enabled));
+                dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
+            }
+            Ok::<(), Stop>(())
+        })?;
+        Ok(dead)
+    }
+
+    /// Valuations at which a step's guard holds and its target accepts it, with all those of `set`.
+    fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Stop> {
+        let mut parts = self.domain.select(set, &step.guard, &step.source)?;
+        if parts.is_empty()
+            || !self.stepper.finish(step).map_err(|fault| self.domain.stop_at(fault, &parts[0]))?
+        {
+            return Ok(Vec::new());
+        }
+        if let Some(wider) = self.domain.cheaper_superset() {
+            parts = self.domain.select(&wider, &step.guard, &step.source)?;
+        }
+        if self.stepper.overdue == Overdue::Refused {
+            let mut deadline = Cases::default();
+            self.stepper.deadlines.fill(&step.target, &mut deadline)?;
+            for (part, case) in std::mem::take(&mut parts)
+                .iter()
+                .flat_map(|part| deadline.iter().map(move |case| (part, case)))
+            {
+                let mut part = part.clone();
+                if self.domain.restrict_after(&mut part, case, step)? {
+                    parts.push(part);
+                }
+            }
+        }
+        parts.iter_mut().try_for_each(|part| self.domain.forget_choices(part))?;
+        Ok(parts)
+    }
+
+    /// The valuations of `union` from which any time can pass.
+    fn endless(&self, slots: &[Value], union: Union<D>) -> Result<Union<D>, Stop> {
+        let mut endless = Vec::new();
+        for set in union.into_iter().filter(|_| self.stepper.lets_time_pass(slots)) {
+            let mut future = set.clone();
+            self.domain.future(&mut future)?;
+            let overdue = self.domain.subtract(vec![future.clone()], &self.in_time(slots, &future)?)?;
+            endless.extend(self.domain.subtract(vec![set], &self.domain.pasts(overdue)?)?);
+        }
+        Ok(endless)
+    }
+
+    /// The valuations of `dead` at which time can pass, either for ever or up to a last instant.
+    /// Under a deadline such as `x < 5` there is no last instant, so all of it counts as a timelock.
+    fn unlocked(&self, slots: &[Value], dead: &[Set<D>]) -> Result<Union<D>, Stop> {
+        if self.stepper.timing == Timing::Untimed {
+            return Ok(dead.to_vec());
+        }
+        let mut unlocked = self.endless(slots, dead.to_vec())?;
+        for set in dead.iter().filter(|_| self.stepper.lets_time_pass(slots)) {
+            let mut future = set.clone();
+            self.domain.future(&mut future)?;
+            let in_time = self.in_time(slots, &future)?;
+            let early = moved(in_time.clone(), |part| self.domain.strict_past(part))?;
+            let last = self.domain.subtract(in_time, &early)?;
+            let before_last = self.domain.meet(from_ref(set), &self.domain.pasts(last)?)?;
+            unlocked.extend(self.domain.meet(&before_last, &early)?);
+        }
+        Ok(unlocked)
+    }
+}
+
+/// Applies `operation` to each set, and keeps those that it does not empty.
+fn moved<C>(
+    union: Vec<Vec<C>>,
+    operation: impl Fn(&mut [C]) -> Result<bool, Stop>,
+) -> Result<Vec<Vec<C>>, Stop> {
+    let mut kept = Vec::new();
+    for mut set in union {
+        if operation(&mut set)? {
+            kept.push(set);
+        }
+    }
+    Ok(kept)
+}

@@ -1,0 +1,124 @@
+//! Slots packed into rows of words, each in as few bits as its values have needed.
+
+use tmcrl_base::TableIndex;
+use tmcrl_model::{SlotId, Value};
+
+/// Once each row has been packed anew this often, and so many in all, every slot gets a bit to
+/// spare. Otherwise a model with many slots could pay for each of them with a pass over the store.
+const MOST_REPACKINGS: usize = 16;
+const FREE_REPACKINGS: usize = 1 << 16;
+
+/// The bits of one slot, which hold its distance from `least`, modulo 2³².
+#[derive(Clone, Copy, Default)]
+struct Field {
+    least: Value,
+    mask: u32,
+    shift: u32,
+    word: u32,
+}
+
+impl Field {
+    #[inline]
+    fn offset(self, value: Value) -> u32 {
+        value.wrapping_sub(self.least).cast_unsigned()
+    }
+
+    #[inline]
+    fn value(self, word: u64) -> Value {
+        self.least.wrapping_add_unsigned((word >> self.shift) as u32 & self.mask)
+    }
+
+    /// Doubles the range towards `value` until that is in it.
+    fn admit(&mut self, value: Value) {
+        while self.offset(value) > self.mask {
+            if value < self.least {
+                self.least = self.least.wrapping_sub_unsigned(self.mask + 1);
+            }
+            self.mask = 2 * self.mask + 1;
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Layout {
+    fields: Vec<Field>,
+    /// For each word of a row, the slot after its last.
+    ends: Vec<usize>,
+    /// The rows that were packed anew on the way to this layout.
+    repacked: usize,
+}
+
+impl Layout {
+    /// It fits nothing but zeros.
+    pub fn new(slot_count: usize) -> Self {
+        Self::arranged(vec![Field::default(); slot_count], 0)
+    }
+
+    fn arranged(mut fields: Vec<Field>, repacked: usize) -> Self {
+        let (mut ends, mut used) = (Vec::new(), 0);
+        for (at, field) in fields.iter_mut().enumerate() {
+            if used + field.mask.count_ones() > u64::BITS {
+                ends.push(at);
+                used = 0;
+            }
+            (field.word, field.shift) = (ends.len() as u32, used % u64::BITS);
+            used += field.mask.count_ones();
+        }
+        ends.push(fields.len());
+        Self { fields, ends, repacked }
+    }
+
+    /// One that also fits `values`, for a store of so many `rows`.
+    pub fn widened(&self, values: impl Iterator<Item = (SlotId, Value)>, rows: usize) -> Self {
+        let (mut fields, mut repacked) = (self.fields.clone(), self.repacked + rows);
+        values.for_each(|(slot, value)| fields[slot.index()].admit(value));
+        if repacked > MOST_REPACKINGS * rows + FREE_REPACKINGS {
+            repacked = 0;
+            fields.iter_mut().for_each(|field| field.mask = field.mask << 1 | 1);
+        }
+        Self::arranged(fields, repacked)
+    }
+
+    /// The length of a row.
+    #[inline]
+    pub fn words(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Appends a row, which is of no use unless all values fit.
+    #[inline]
+    pub fn pack(&self, slots: &[Value], rows: &mut Vec<u64>) -> bool {
+        let (mut start, mut excess) = (0, 0);
+        for &end in &self.ends {
+            let mut word = 0;
+            for (field, &value) in self.fields[start..end].iter().zip(&slots[start..end]) {
+                excess |= field.offset(value) & !field.mask;
+                word |= u64::from(field.offset(value)) << field.shift;
+            }
+            rows.push(word);
+            start = end;
+        }
+        excess == 0
+    }
+
+    #[inline]
+    pub fn unpack(&self, row: &[u64], slots: &mut Vec<Value>) {
+        slots.clear();
+        for (&end, &word) in self.ends.iter().zip(row) {
+            slots.extend(self.fields[slots.len()..end].iter().map(|own| own.value(word)));
+        }
+    }
+
+    /// Changes one slot of a row and returns its old value, unless the new one does not fit.
+    #[inline]
+    pub fn replace(&self, row: &mut [u64], slot: SlotId, value: Value) -> Option<Value> {
+        let field = self.fields[slot.index()];
+        if field.offset(value) > field.mask {
+            return None;
+        }
+        let word = &mut row[field.word as usize];
+        let old = field.value(*word);
+        *word ^= u64::from(field.offset(old) ^ field.offset(value)) << field.shift;
+        Some(old)
+    }
+}

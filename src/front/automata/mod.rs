@@ -1,0 +1,77 @@
+//! Networks of timed automata in TChecker's `.tck` format.
+
+mod lower;
+mod read;
+mod write;
+
+use std::ops::RangeInclusive;
+
+use indexmap::IndexMap;
+
+pub use read::outline::Outline;
+pub use read::read;
+pub use write::{
+    Namespace, Vocabulary, Written, actions, constant, large_time, misfit, range, termination, times,
+    unbounded_integers, write, write_named,
+};
+
+use tmcrl_base::Table;
+use tmcrl_base::source::{Diagnostic, FileId};
+use tmcrl_model::{
+    ComponentId, DeadlineOwners, Edge, EdgeId, Location, LocationId, RealId, SlotId, Sync, SyncId, Value,
+};
+
+/// The attribute of a system whose invariants do not show which actions have its deadlines.
+const FLATTENED: &str = "flattened";
+
+/// The text of a file that has been read without errors. Unlike compiled code, it can pass between
+/// threads.
+pub struct Checked {
+    pub text: String,
+    pub file: FileId,
+}
+
+impl Checked {
+    pub fn automata(&self) -> Automata {
+        read(&self.text, self.file).expect("the same text reads the same way")
+    }
+}
+
+/// A checked file, with its guards and statements compiled.
+#[derive(Clone, Default)]
+pub struct Automata {
+    pub name: String,
+    pub warnings: Vec<Diagnostic>,
+    deadline_owners: DeadlineOwners,
+    events: Vec<String>,
+    /// One for each element of an array.
+    integers: Table<SlotId, Integer>,
+    /// How many slots after the integers hold the local variables of statements.
+    locals: usize,
+    clocks: Table<RealId, String>,
+    processes: Table<ComponentId, Process>,
+    edges: Table<EdgeId, Edge>,
+    syncs: Table<SyncId, Sync>,
+    labels: IndexMap<String, Vec<(ComponentId, LocationId)>>,
+}
+
+#[derive(Clone)]
+struct Integer {
+    name: String,
+    range: RangeInclusive<Value>,
+    initial: Value,
+}
+
+#[derive(Clone)]
+struct Process {
+    name: String,
+    locations: Table<LocationId, Location>,
+    initial: Vec<LocationId>,
+}
+
+impl Automata {
+    /// The names that `after` may be given.
+    pub fn events(&self) -> Vec<String> {
+        self.events.clone()
+    }
+}

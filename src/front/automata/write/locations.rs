@@ -1,0 +1,27 @@
+//! Conditions on the location of a process, which the format lacks.
+
+use super::access::{Variable, read_anywhere};
+use super::{Draft, Unfit};
+use tmcrl_model::{Int, Place, Statement};
+
+impl Draft {
+    /// Gives each process whose location is read an integer that holds it.
+    pub(super) fn record_locations(&mut self) -> Result<(), Unfit> {
+        let read = read_anywhere(&self.model);
+        for id in self.model.edges.ids() {
+            let edge = &mut self.model.edges[id];
+            let component = &self.model.components[edge.component];
+            if edge.source != edge.target && read.contains(&Variable::Slot(component.slot)) {
+                if self.initial[edge.component].len() > 1 {
+                    return Err(Unfit(format!(
+                        "`{}` has several initial locations, and its location is read",
+                        component.name
+                    )));
+                }
+                let target = Int::Constant(edge.target.value().into());
+                edge.rule.effect.push(Statement::Assign(Place::single(component.slot), target));
+            }
+        }
+        Ok(())
+    }
+}

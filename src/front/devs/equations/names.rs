@@ -1,0 +1,133 @@
+//! The names in the equations: the user's own wherever they do not clash.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::devs::network::Network;
+use tmcrl_base::Table;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::devs::{Direction, InstanceId, ModelId, Pattern, StateId};
+use tmcrl_process::{LocalId, Sort};
+use tmcrl_syntax::{SortDeclaration, name};
+
+const BUILT_IN_DATA: [&str; 10] =
+    ["true", "false", "if", "min", "max", "abs", "ln", "deadlock", "timelock", "after"];
+
+#[derive(Clone)]
+pub struct Namespace(FxHashSet<String>);
+
+pub struct Names {
+    pub processes: FxHashMap<InstanceId, String>,
+    pub states: IndexMap<ModelId, StateSort>,
+    /// Formals, locals and received values.
+    pub locals: FxHashMap<LocalId, String>,
+    /// The parameter for the current state.
+    pub state: String,
+    /// The parameter for the time from which the elapsed time counts.
+    pub restart: String,
+    /// The parameter for the time of the last transition, where `keep` makes that matter.
+    pub last: String,
+    /// The variables of sums, for the time and the value of an action.
+    pub now: String,
+    pub value: String,
+    pub behaviour: Namespace,
+}
+
+pub struct StateSort {
+    pub name: String,
+    pub constants: Table<StateId, String>,
+}
+
+impl Namespace {
+    fn of<'a>(names: impl IntoIterator<Item = &'a String>, built_in: &[&str]) -> Self {
+        Self(names.into_iter().cloned().chain(built_in.iter().map(|&own| own.to_owned())).collect())
+    }
+
+    /// Takes `wanted`, or else that with a number.
+    pub fn fresh(&mut self, wanted: &str) -> String {
+        let (mut name, mut number) = (wanted.to_owned(), 1);
+        while !self.0.insert(name.clone()) {
+            number += 1;
+            name = format!("{wanted}{number}");
+        }
+        name
+    }
+}
+
+impl Names {
+    pub fn new(network: &Network<'_>) -> Result<Self, Diagnostic> {
+        let spec = network.spec;
+        let mut behaviour = behaviour_names(network)?;
+        let processes = network
+            .nodes
+            .iter()
+            .map(|(&id, node)| (id, behaviour.fresh(&node.name.replace('.', "_"))))
+            .collect();
+        let functions = spec
+            .functions
+            .values()
+            .map(|own| &own.name)
+            .chain(spec.definitions.values().map(|own| &own.name));
+        let global =
+            Namespace::of(functions.chain(spec.parameters.values().map(|own| &own.name)), &BUILT_IN_DATA);
+        let models: IndexMap<ModelId, _> = network
+            .nodes
+            .iter()
+            .map(|(&id, node)| (network.system.instances[id].declared.model, node))
+            .collect();
+        let (mut locals, mut data) = (FxHashMap::default(), global.clone());
+        for node in models.values() {
+            let mut own = global.clone();
+            for &local in node.model.formals.iter().chain(node.atomic.locals.iter().map(|(local, _)| local)) {
+                locals.insert(local, own.fresh(&spec.locals[local].name));
+            }
+            for (_, transition) in node.atomic.transitions() {
+                if let Some((_, &Pattern::Bind(local, _))) = transition.input() {
+                    let bound = own.fresh(&spec.locals[local].name);
+                    own.0.remove(&bound);
+                    locals.insert(local, bound);
+                }
+            }
+        }
+        data.0.extend(locals.values().cloned());
+        let mut sorts =
+            Namespace::of(spec.sorts.values().map(|own| &own.name), &Sort::BUILT_IN.map(|(own, _)| own));
+        let mut states = IndexMap::new();
+        for (&id, node) in &models {
+            let constants = node.atomic.states.map(|state| match data.0.contains(&state.name) {
+                true => data.fresh(&format!("{}_{}", node.model.name, state.name)),
+                false => data.fresh(&state.name),
+            });
+            states
+                .insert(id, StateSort { name: sorts.fresh(&format!("{}State", node.model.name)), constants });
+        }
+        let [state, restart, last, now, value] =
+            ["s", "t", "last", "u", "v"].map(|wanted| data.fresh(wanted));
+        Ok(Self { processes, states, locals, state, restart, last, now, value, behaviour })
+    }
+
+    pub fn state_sorts(&self) -> Vec<SortDeclaration> {
+        let declaration = |sort: &StateSort| SortDeclaration {
+            name: name(&sort.name),
+            constants: Some(sort.constants.values().map(name).collect()),
+        };
+        self.states.values().map(declaration).collect()
+    }
+}
+
+/// The declared actions and processes, and the output ports, which must keep their names.
+fn behaviour_names(network: &Network<'_>) -> Result<Namespace, Diagnostic> {
+    let spec = network.spec;
+    let declared =
+        spec.actions.values().map(|own| &own.name).chain(spec.processes.values().map(|own| &own.name));
+    let mut names = Namespace::of(declared, &["delta", "tau"]);
+    let mut ports = network.nodes.values().flat_map(|node| node.model.ports.values());
+    if let Some(port) = ports.find(|port| port.direction == Direction::Output && names.0.contains(&port.name))
+    {
+        let message =
+            format!("`{}` is also an action or a process, so this port cannot become an action", port.name);
+        return Err(Diagnostic::error(port.span, message).help("rename one of them"));
+    }
+    names.0.extend(spec.events.iter().map(|event| event.name.clone()));
+    Ok(names)
+}

@@ -1,0 +1,5 @@
+//! One folder for each input language, which reads it, checks it, lowers it and writes it.
+
+pub mod automata;
+pub mod devs;
+pub mod net;

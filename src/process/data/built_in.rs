@@ -1,0 +1,195 @@
+//! The operations that the language has built in. Those that select are rules like any others.
+
+use super::faults::FaultKind;
+use super::machine::{Failure, Machine};
+use super::symbols::{Connective, Meaning, Rule, Symbol, Template};
+use super::terms::{Head, SymbolId, TermId};
+use crate::Dialect;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::limits;
+use tmcrl_term::logic::{Sort, Term};
+
+macro_rules! built_ins {
+    ($($(#[$doc:meta])* $operation:ident: $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum BuiltIn { $($(#[$doc])* $operation,)* }
+
+        impl BuiltIn {
+            const ALL: &[Self] = &[$(Self::$operation,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$operation => $name,)* }
+            }
+        }
+    };
+}
+
+built_ins! {
+    Not: "!",
+    And: "&&",
+    Or: "||",
+    If: "if",
+    Equal: "==",
+    /// What the user's `eq` has come to or, if it has no rule, what the constructors say.
+    Completed: "",
+    Less: "<",
+    AtMost: "<=",
+    Plus: "+",
+    Minus: "-",
+    Times: "*",
+    Over: "/",
+    Div: "div",
+    Mod: "mod",
+    Min: "min",
+    Max: "max",
+    Abs: "abs",
+    Ln: "ln",
+}
+
+impl BuiltIn {
+    /// They are the first symbols.
+    pub fn symbol(self) -> SymbolId {
+        SymbolId::new(self as usize)
+    }
+
+    pub fn connective(self) -> Option<Connective> {
+        match self {
+            Self::Not => Some(Connective::Not),
+            Self::And => Some(Connective::And),
+            Self::Or => Some(Connective::Or),
+            _ => None,
+        }
+    }
+
+    fn rules(self) -> Vec<Rule> {
+        let (x, y) = (|| Template::Variable(0), || Template::Variable(1));
+        let truth = |value: bool| Template::Atom(TermId::truth(value));
+        let rule = |patterns, right| Rule { patterns, right, sorts: vec![Sort::Bool; 2] };
+        let connective = |decisive: bool| {
+            vec![
+                rule(vec![truth(decisive), x()], truth(decisive)),
+                rule(vec![truth(!decisive), x()], x()),
+                rule(vec![x(), truth(decisive)], truth(decisive)),
+                rule(vec![x(), truth(!decisive)], x()),
+            ]
+        };
+        match self {
+            Self::Not => [false, true].map(|value| rule(vec![truth(value)], truth(!value))).into(),
+            Self::And => connective(false),
+            Self::Or => connective(true),
+            Self::If => vec![rule(vec![truth(true), x(), y()], x()), rule(vec![truth(false), x(), y()], y())],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The same operation in the logic.
+    pub fn term(self, operands: &[Term]) -> Term {
+        let (a, b) = (&operands[0], &operands[operands.len().min(2) - 1]);
+        match self {
+            Self::Not => a.not(),
+            Self::And => a.and(b),
+            Self::Or => a.or(b),
+            Self::If => Term::if_else(a, b, &operands[2]),
+            Self::Equal => a.equals(b),
+            Self::Completed => a.clone(),
+            Self::Less => a.below(b),
+            Self::AtMost => a.at_most(b),
+            Self::Plus => a.plus(b),
+            Self::Minus => a.minus(b),
+            Self::Times => a.times(b),
+            Self::Over => a.over(b),
+            Self::Div => a.div_euclid(b),
+            Self::Mod => a.modulo(b),
+            Self::Min => a.lesser(b),
+            Self::Max => a.greater(b),
+            Self::Abs => a.abs(),
+            Self::Ln => a.ln(),
+        }
+    }
+}
+
+impl Machine {
+    pub fn with_built_ins(dialect: Dialect) -> Self {
+        let mut machine = Self::default();
+        machine.dialect = dialect;
+        for &operation in BuiltIn::ALL {
+            let mut symbol = Symbol::new(Meaning::BuiltIn(operation));
+            symbol.define(operation.rules(), &machine.terms);
+            symbol.connective = operation.connective();
+            machine.symbols.push(symbol);
+        }
+        machine
+    }
+
+    /// The result of an operation on normal forms, unless it is stuck.
+    pub fn compute(&mut self, operation: BuiltIn, term: TermId) -> Result<Option<TermId>, Failure> {
+        match (operation, self.terms.arguments(term)) {
+            (BuiltIn::Equal, &[a, b]) => Ok(self.equality(a, b)),
+            (BuiltIn::Completed, &[result]) => Ok(Some(match *self.terms.arguments(result) {
+                [a, b] if self.is_users_equality(result) => self.by_constructors(a, b).unwrap_or(result),
+                _ => result,
+            })),
+            (_, operands) => {
+                let number = |&own: &TermId| self.terms.as_atom(own).filter(|own| own.is_value()).cloned();
+                let Some(operands) = operands.iter().map(number).collect::<Option<Vec<_>>>() else {
+                    return Ok(None);
+                };
+                let result = operation.term(&operands);
+                if result.is_undefined() {
+                    let kind =
+                        if operation == BuiltIn::Ln { FaultKind::Logarithm } else { FaultKind::ZeroDivisor };
+                    return Err(Failure::Fault(kind, term));
+                }
+                if result.as_rational().is_some_and(|number| number.bits() > limits::NUMBER_BITS) {
+                    return Err(Failure::HugeNumber(term));
+                }
+                Ok(result.is_value().then(|| self.terms.atom(&result)))
+            }
+        }
+    }
+
+    pub fn operation(&self, term: TermId) -> Option<BuiltIn> {
+        self.symbols[self.terms.symbol(term)?].built_in()
+    }
+
+    pub fn is_users_equality(&self, term: TermId) -> bool {
+        self.terms.symbol(term).is_some_and(|symbol| self.equalities.values().any(|own| *own == symbol))
+    }
+
+    fn equality(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+        if a == b {
+            return Some(TermId::TRUE);
+        }
+        let sort = |term: TermId| Some(&self.symbols[self.terms.symbol(term)?].function()?.result);
+        let is_unknown = [a, b].iter().any(|&own| self.terms.as_unknown(own).is_some());
+        match sort(a).or(sort(b)).and_then(|sort| self.equalities.get(sort)).filter(|_| !is_unknown) {
+            Some(&equality) => {
+                let asked = self.terms.apply(equality, &[a, b]);
+                Some(self.terms.apply(BuiltIn::Completed.symbol(), &[asked]))
+            }
+            None => self.by_constructors(a, b),
+        }
+    }
+
+    /// A term that is stuck may stand for any value, so it is not known to differ from one.
+    fn by_constructors(&mut self, a: TermId, b: TermId) -> Option<TermId> {
+        let is_built = |term: TermId| match self.terms.head(term) {
+            Head::Symbol(symbol) if !self.symbols[symbol].is_constructor() => false,
+            _ => self.is_settled(term),
+        };
+        if a == b {
+            return Some(TermId::TRUE);
+        } else if !is_built(a) || !is_built(b) {
+            return None;
+        } else if self.terms.head(a) != self.terms.head(b) {
+            return Some(TermId::FALSE);
+        }
+        let pairs = self.terms.arguments(a).iter().zip(self.terms.arguments(b));
+        let equations = pairs.map(|(a, b)| Template::built_in(BuiltIn::Equal, [*a, *b].map(Template::Atom)));
+        Some(self.instance(&Template::chain(BuiltIn::And, equations.collect()), &[]))
+    }
+
+    pub fn instance(&mut self, template: &Template, values: &[TermId]) -> TermId {
+        template.instance(values, &mut self.terms, &mut self.scratch)
+    }
+}

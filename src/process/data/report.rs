@@ -1,0 +1,217 @@
+//! Says which term could not be evaluated, why, and where it was written.
+
+use super::Data;
+use super::built_in::BuiltIn;
+use super::machine::{Failure, MOST_STEPS, MOST_TERMS, Machine};
+use super::narrowing::{Cause, DEEPEST_CASE, MOST_CASES, Obstacle};
+use super::program::Program;
+use super::symbols::Meaning;
+use super::terms::{Head, TermId};
+use crate::Dialect;
+use tmcrl_base::source::{Diagnostic, Span, limits};
+use tmcrl_term::logic::{Constants, Node, Site, Sort, Term};
+
+/// Symbols shown of one term, and levels of it.
+const MOST_SHOWN: usize = 60;
+const DEEPEST_SHOWN: usize = 8;
+
+pub struct Reporter<'a> {
+    pub data: &'a Data,
+    pub machine: &'a mut Machine,
+    pub program: &'a Program,
+    /// Of the program's variables.
+    pub values: &'a [TermId],
+}
+
+impl Reporter<'_> {
+    pub fn undecided(&mut self) -> Diagnostic {
+        let source = &self.program.source;
+        for literal in source.literals() {
+            let literal = if let Node::Not(inner) = literal.node() { inner } else { literal };
+            let instance = self.instance(literal);
+            match self.machine.normal(instance) {
+                Err(failure) => return self.failure(literal, failure),
+                Ok(normal) if normal.as_truth().is_none() => {
+                    return self.stuck(literal, normal, "the condition", "is neither true nor false");
+                }
+                Ok(_) => {}
+            }
+        }
+        let instance = self.instance(source);
+        self.stuck(source, instance, "the condition", "is neither true nor false")
+    }
+
+    pub fn valueless(&mut self, normal: TermId) -> Diagnostic {
+        self.stuck(&self.program.source, normal, "the term", "is no value")
+    }
+
+    fn stuck(&mut self, term: &Term, normal: TermId, subject: &str, complaint: &str) -> Diagnostic {
+        let instance = self.instance(term);
+        let message = match (self.text(instance), self.text(normal)) {
+            (given, result) if given == result => format!("{subject} `{given}` {complaint}"),
+            (given, result) => format!("{subject} `{given}` rewrites to `{result}`, which {complaint}"),
+        };
+        let culprit = self.culprit(normal);
+        let help =
+            match self.machine.terms.symbol(culprit).map(|symbol| self.machine.symbols[symbol].built_in()) {
+                Some(None) => format!("no rule applies to `{}`", self.text(culprit)),
+                Some(Some(_)) => format!("`{}` is not defined", self.text(culprit)),
+                None => "it depends on a parameter without a value; give it one with `--set`".to_owned(),
+            };
+        Diagnostic::error(self.place(term, culprit), message).help(help)
+    }
+
+    /// An innermost subterm that is neither a value nor made by a constructor.
+    fn culprit(&self, mut term: TermId) -> TermId {
+        let (terms, symbols) = (&self.machine.terms, &self.machine.symbols);
+        let is_suspect = |own: &TermId| {
+            terms.is_open(*own) || terms.symbol(*own).is_some_and(|symbol| !symbols[symbol].is_constructor())
+        };
+        while let Some(inner) = terms.arguments(term).iter().copied().find(is_suspect) {
+            term = inner;
+        }
+        term
+    }
+
+    pub fn failure(&mut self, term: &Term, failure: Failure) -> Diagnostic {
+        let instance = self.instance(term);
+        let endless = format!("rewriting `{}` does not end", self.text(instance));
+        let (message, help, at) = match failure {
+            Failure::Circular(at) => {
+                (endless, format!("the rules lead from `{}` back to itself", self.text(at)), at)
+            }
+            Failure::Endless(at) => (
+                format!("{endless} within {MOST_STEPS} steps, which is the limit"),
+                format!("it had come to `{}`", self.text(at)),
+                at,
+            ),
+            Failure::HugeNumber(at) => (
+                format!(
+                    "{endless} before a number has more than {} bits, which is the limit",
+                    limits::NUMBER_BITS
+                ),
+                "a rule may be making a number grow for ever".to_owned(),
+                at,
+            ),
+            Failure::Fault(kind, at) => {
+                return kind.diagnostic(self.place(term, at), &format!("`{}`", self.text(at)));
+            }
+            Failure::NegativeArgument(at) => (
+                format!("`{}` has a negative argument where a `Nat` or `Time` is declared", self.text(at)),
+                "add a condition that rules this out, or declare `Int` or `Real`".to_owned(),
+                at,
+            ),
+            Failure::Full => {
+                return Diagnostic::limit(format!(
+                    "rewriting needs more than {MOST_TERMS} terms, which is the limit"
+                ));
+            }
+        };
+        Diagnostic::error(self.place(term, at), message).help(help)
+    }
+
+    pub fn too_large(&self, normal: TermId) -> Diagnostic {
+        let (text, most) = (self.text(normal), limits::TERM_SIZE);
+        Diagnostic::limit(format!("the value `{text}` has more than {most} symbols, which is the limit"))
+    }
+
+    pub fn unsolved(&mut self, inputs: usize, Obstacle { cause, case }: &Obstacle) -> Diagnostic {
+        let unknown = match *cause {
+            Cause::Undecided => return self.undecided(),
+            Cause::Rewriting(failure) => return self.failure(&self.program.source, failure),
+            Cause::NoConstructors(own) | Cause::Infinite(own) | Cause::TooMany(own) => own,
+        };
+        let terms = &self.machine.terms;
+        let at =
+            case[1..].iter().position(|&value| terms.unknowns_in(&[value]).contains(&unknown)).unwrap_or(0);
+        let (var, sort) = (&self.program.vars[inputs + at], terms.as_unknown(unknown).map(|(_, sort)| sort));
+        let (value, condition) = (self.text(case[1 + at]), self.text(case[0]));
+        let (reason, help) = match (cause, sort) {
+            (Cause::NoConstructors(_), Some(Sort::Opaque(sort))) => (
+                format!("the sort `{sort}` has no constructors"),
+                format!("declare the values of `{sort}` with `func`, not `map`"),
+            ),
+            (Cause::TooMany(_), _) => (
+                format!(
+                    "its condition is not settled within {MOST_CASES} cases of depth {DEEPEST_CASE}, which is the limit"
+                ),
+                format!(
+                    "for `{value}` it is still `{condition}`; the rules must make it false for all large values"
+                ),
+            ),
+            _ if case[0] == TermId::TRUE => (
+                format!("`{value}` stands for infinitely many values"),
+                "bound it by a condition, or let a communication give it its value".to_owned(),
+            ),
+            _ => (
+                format!("`{condition}` does not bound the number `{}`", self.text(unknown)),
+                "compare it with a lower and an upper bound".to_owned(),
+            ),
+        };
+        let message = format!("the sum over `{}` cannot be enumerated: {reason}", var.name());
+        Diagnostic::error(self.span(var.site()), message).help(help)
+    }
+
+    fn instance(&mut self, term: &Term) -> TermId {
+        let template = self.machine.template(term, &self.program.vars);
+        self.machine.instance(&template, self.values)
+    }
+
+    /// A value that got stuck earlier is placed where its function is first applied.
+    fn place(&self, term: &Term, culprit: TermId) -> Option<Span> {
+        let site = |part: &Term| part.as_call()?.0.origin.site;
+        let written = term.find(&|part| site(part).is_some()).and_then(site);
+        self.span(written.or_else(|| self.machine.symbols[self.machine.terms.symbol(culprit)?].site))
+    }
+
+    fn span(&self, site: Option<Site>) -> Option<Span> {
+        self.data.sites.borrow().get_index(site?.0).copied()
+    }
+
+    fn text(&self, term: TermId) -> String {
+        self.shown(term, 0, &mut MOST_SHOWN.clone())
+    }
+
+    fn shown(&self, term: TermId, depth: usize, room: &mut usize) -> String {
+        let (terms, symbols) = (&self.machine.terms, &self.machine.symbols);
+        let Head::Symbol(symbol) = terms.head(term) else { return self.leaf(term) };
+        if !terms.arguments(term).is_empty() && (depth == DEEPEST_SHOWN || *room == 0) {
+            return "...".to_owned();
+        }
+        *room = room.saturating_sub(1);
+        let parts = Vec::from_iter(terms.arguments(term).iter().map(|&own| self.shown(own, depth + 1, room)));
+        let name = match &symbols[symbol].meaning {
+            Meaning::BuiltIn(BuiltIn::Completed) => return parts.concat(),
+            Meaning::BuiltIn(BuiltIn::Not) => return format!("!{}", parts.concat()),
+            Meaning::BuiltIn(
+                own @ (BuiltIn::If | BuiltIn::Min | BuiltIn::Max | BuiltIn::Abs | BuiltIn::Ln),
+            ) => own.name(),
+            Meaning::BuiltIn(own) => {
+                let text = parts.join(&format!(" {} ", own.name()));
+                return if depth == 0 { text } else { format!("({text})") };
+            }
+            Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => &own.name,
+            Meaning::FaultTest { test, .. } => &test.name,
+        };
+        if parts.is_empty() { name.to_owned() } else { format!("{name}({})", parts.join(", ")) }
+    }
+
+    fn leaf(&self, term: TermId) -> String {
+        let Some(atom) = self.machine.terms.as_atom(term) else {
+            let named = self.program.vars.iter().zip(self.values).rfind(|(_, value)| **value == term);
+            return named.map_or("_", |(var, _)| var.name()).to_owned();
+        };
+        match (atom.node(), atom.as_rational()) {
+            (Node::Bool(value), _) if self.data.spec.dialect == Dialect::Classic => {
+                ["F", "T"][usize::from(*value)].to_owned()
+            }
+            (Node::Constant(sort, index), _) => match &sort.constants {
+                Constants::Named(names) => names[*index as usize].clone(),
+                Constants::Numbered { first } => (first + index).to_string(),
+            },
+            (Node::Var(var), _) => var.name().to_owned(),
+            (_, Some(number)) => number.to_string(),
+            _ => atom.rate().map_or_else(|| format!("{atom:?}"), |rate| rate.name.clone()),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Function symbols with their rules, and the terms with variables that rules are made of.
+
+use std::rc::Rc;
+
+use super::built_in::BuiltIn;
+use super::faults::FaultKind;
+use super::index::Index;
+use super::terms::{SymbolId, TermId, Terms};
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Function, Site, Sort};
+
+#[derive(Clone, Debug)]
+pub enum Template {
+    Variable(usize),
+    Atom(TermId),
+    Apply(SymbolId, Vec<Template>),
+}
+
+/// A rule of one symbol.
+pub struct Rule {
+    /// For the arguments of the symbol.
+    pub patterns: Vec<Template>,
+    pub right: Template,
+    /// Of each variable.
+    pub sorts: Vec<Sort>,
+}
+
+pub enum Meaning {
+    Constructor(Rc<Function>),
+    Map(Rc<Function>),
+    /// A `def`, or a parameter with a value.
+    Abbreviation(Rc<Function>),
+    /// False once the application of `tested` to the same arguments has a normal form.
+    FaultTest {
+        test: Rc<Function>,
+        tested: SymbolId,
+        kind: FaultKind,
+    },
+    BuiltIn(BuiltIn),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    Not,
+    And,
+    Or,
+}
+
+pub struct Symbol {
+    pub meaning: Meaning,
+    /// In the order of the file.
+    pub rules: Vec<Rule>,
+    pub index: Index,
+    /// The argument that is evaluated first, because it may make others needless.
+    pub selector: Option<usize>,
+    /// Whether some rule takes a negative number for an argument that is declared `Nat` or `Time`.
+    pub matches_negatives: bool,
+    /// What its rules amount to, whatever its name.
+    pub connective: Option<Connective>,
+    /// Where it is first applied in a process.
+    pub site: Option<Site>,
+}
+
+impl Template {
+    pub fn built_in<const N: usize>(operation: BuiltIn, operands: [Self; N]) -> Self {
+        Self::Apply(operation.symbol(), operands.into())
+    }
+
+    /// A balanced tree, which keeps the operands in order and the depth small.
+    pub fn chain(operation: BuiltIn, mut operands: Vec<Self>) -> Self {
+        if operands.len() == 1 {
+            return operands.remove(0);
+        }
+        let later = operands.split_off(operands.len() / 2);
+        Self::built_in(operation, [Self::chain(operation, operands), Self::chain(operation, later)])
+    }
+
+    pub fn comparison(signs: Signs, [left, right]: [Self; 2]) -> Self {
+        match signs {
+            Signs::LESS => Self::built_in(BuiltIn::Less, [left, right]),
+            Signs::AT_MOST => Self::built_in(BuiltIn::AtMost, [left, right]),
+            Signs::GREATER => Self::built_in(BuiltIn::Less, [right, left]),
+            Signs::AT_LEAST => Self::built_in(BuiltIn::AtMost, [right, left]),
+            Signs::EQUAL => Self::built_in(BuiltIn::Equal, [left, right]),
+            _ => Self::built_in(BuiltIn::Not, [Self::built_in(BuiltIn::Equal, [left, right])]),
+        }
+    }
+
+    pub fn mentions(&self, variable: usize) -> bool {
+        match self {
+            Self::Variable(own) => *own == variable,
+            Self::Atom(_) => false,
+            Self::Apply(_, parts) => parts.iter().any(|part| part.mentions(variable)),
+        }
+    }
+
+    /// Evaluates nothing. `stack` is scratch, and is left as it was.
+    pub fn instance(&self, values: &[TermId], terms: &mut Terms, stack: &mut Vec<TermId>) -> TermId {
+        match self {
+            Self::Variable(at) => values[*at],
+            Self::Atom(atom) => *atom,
+            Self::Apply(symbol, parts) => {
+                let base = stack.len();
+                for part in parts {
+                    let argument = part.instance(values, terms, stack);
+                    stack.push(argument);
+                }
+                let term = terms.apply(*symbol, &stack[base..]);
+                stack.truncate(base);
+                term
+            }
+        }
+    }
+}
+
+impl Rule {
+    /// The one argument that it looks at, if it then does without another, as `if(T, x, y) = x`.
+    fn selector(&self) -> Option<usize> {
+        let variable =
+            |pattern: &Template| if let Template::Variable(at) = pattern { Some(*at) } else { None };
+        let mut inspected = (0..self.patterns.len()).filter(|&at| variable(&self.patterns[at]).is_none());
+        let only = inspected.next().filter(|_| inspected.next().is_none())?;
+        self.patterns.iter().filter_map(variable).any(|own| !self.right.mentions(own)).then_some(only)
+    }
+
+    fn matches_negatives(&self, domain: &[Sort], terms: &Terms) -> bool {
+        let mut unsigned = self.patterns.iter().zip(domain).filter(|(_, sort)| sort.is_nonnegative());
+        unsigned.any(|(pattern, _)| match pattern {
+            Template::Variable(at) => !self.sorts[*at].is_nonnegative(),
+            Template::Atom(atom) => terms.is_negative(*atom),
+            Template::Apply(..) => false,
+        })
+    }
+}
+
+impl Symbol {
+    pub fn new(meaning: Meaning) -> Self {
+        let (rules, index, selector, matches_negatives, connective, site) = Default::default();
+        Self { meaning, rules, index, selector, matches_negatives, connective, site }
+    }
+
+    pub fn define(&mut self, rules: Vec<Rule>, terms: &Terms) {
+        self.index = Index::of(&rules, terms);
+        self.selector = rules.iter().filter_map(Rule::selector).min();
+        self.matches_negatives = self
+            .function()
+            .is_some_and(|own| rules.iter().any(|rule| rule.matches_negatives(&own.arguments, terms)));
+        self.rules = rules;
+    }
+
+    pub fn function(&self) -> Option<&Rc<Function>> {
+        match &self.meaning {
+            Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => Some(own),
+            Meaning::FaultTest { test, .. } => Some(test),
+            Meaning::BuiltIn(_) => None,
+        }
+    }
+
+    pub fn built_in(&self) -> Option<BuiltIn> {
+        if let Meaning::BuiltIn(operation) = self.meaning { Some(operation) } else { None }
+    }
+
+    /// The sort that a map's results are held to.
+    pub fn declared_result(&self) -> Option<&Sort> {
+        if let Meaning::Map(function) = &self.meaning { Some(&function.result) } else { None }
+    }
+
+    /// Whether its results are terms of a constructor sort, as opposed to atoms.
+    pub fn makes_data(&self) -> bool {
+        self.function().is_some_and(|own| own.result.is_opaque())
+    }
+
+    /// Whether it is a constructor or a map.
+    pub fn is_declared(&self) -> bool {
+        matches!(self.meaning, Meaning::Constructor(_) | Meaning::Map(_))
+    }
+
+    pub fn is_constructor(&self) -> bool {
+        matches!(self.meaning, Meaning::Constructor(_))
+    }
+}

@@ -1,0 +1,21 @@
+//! Specifications with their names resolved and their sorts checked, and the printing of syntax.
+
+mod alphabet;
+mod blind_spots;
+mod check;
+mod cycles;
+pub mod data;
+pub mod devs;
+mod levels;
+mod migrate;
+mod query;
+mod recursion;
+mod tree;
+
+pub use blind_spots::blind_spots;
+pub use check::{Setting, check, check_as, check_queries, check_values};
+pub use migrate::migrate;
+pub use query::{Atom, Observable, ObservableId, Query};
+pub use recursion::Recursion;
+pub use tmcrl_syntax::Dialect;
+pub use tree::*;

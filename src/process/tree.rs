@@ -1,0 +1,333 @@
+//! The typed tree.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
+
+use crate::{Atom, Dialect, Observable, ObservableId, Query, devs};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_base::{Table, table_indices};
+use tmcrl_syntax::{self as syntax, Binary, Merge, Relation};
+
+table_indices!(SortId, FunctionId, DefinitionId, ParameterId, LocalId, ActionId, ProcessId);
+
+#[derive(Debug, Default)]
+pub struct Spec {
+    pub dialect: Dialect,
+    /// A classic specification that uses `@` or `<<`. Its `Time` is `Sort::Time` and its `time0` is
+    /// the number 0, but all that is known of that time is its order.
+    pub has_own_time: bool,
+    /// What is allowed, but has no effect.
+    pub warnings: Vec<Diagnostic>,
+    /// What was read, with the values of parameters as they were set.
+    pub syntax: Vec<syntax::Section>,
+    pub sorts: Table<SortId, DataSort>,
+    pub functions: Table<FunctionId, Function>,
+    /// In the order of the file.
+    pub rules: Vec<Rule>,
+    pub definitions: Table<DefinitionId, Definition>,
+    pub parameters: Table<ParameterId, Parameter>,
+    pub assumptions: Vec<Expr>,
+    /// Every variable that anything binds.
+    pub locals: Table<LocalId, Local>,
+    /// One entry for each overload.
+    pub actions: Table<ActionId, Action>,
+    /// In both orders.
+    pub communications: BTreeMap<(ActionId, ActionId), ActionId>,
+    pub processes: Table<ProcessId, Equation>,
+    pub models: Table<devs::ModelId, devs::Model>,
+    /// At most one of this and `devs_init` is given.
+    pub init: Option<Process>,
+    pub devs_init: Option<devs::System>,
+    pub claims: Vec<Claim>,
+    /// What queries can name in a DEVS model or an automaton.
+    pub observables: Table<ObservableId, Observable>,
+    /// What `after` can name in one: its output ports, or its events.
+    pub events: Vec<Action>,
+    /// The observables are the places of a net, which also stand for the condition that they are marked.
+    pub is_net: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Bool,
+    Nat,
+    Int,
+    Time,
+    Real,
+    Func,
+    Data(SortId),
+    /// Of something already reported as an error; it fits everywhere, so errors do not cascade.
+    Unknown,
+}
+
+impl Sort {
+    pub const BUILT_IN: [(&str, Self); 6] = [
+        ("Bool", Self::Bool),
+        ("Nat", Self::Nat),
+        ("Int", Self::Int),
+        ("Time", Self::Time),
+        ("Real", Self::Real),
+        ("Func", Self::Func),
+    ];
+
+    pub fn is_numeric(self) -> bool {
+        Self::Real.accepts(self)
+    }
+
+    pub fn is_nonnegative(self) -> bool {
+        matches!(self, Self::Nat | Self::Time)
+    }
+
+    pub fn accepts(self, given: Self) -> bool {
+        match (self, given) {
+            (Self::Unknown, _) | (_, Self::Unknown) => true,
+            (Self::Nat | Self::Int | Self::Time | Self::Real, Self::Nat | Self::Int) => true,
+            (Self::Time | Self::Real, Self::Time | Self::Real) => true,
+            _ => self == given,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct DataSort {
+    pub name: String,
+    /// All values, if they are distinct constants: in an enumeration, or in a sort whose
+    /// constructors take no arguments and are never rewritten.
+    pub constants: Option<Vec<FunctionId>>,
+}
+
+/// A constant of an enumeration, a constructor or a map.
+#[derive(Debug)]
+pub struct Function {
+    pub name: String,
+    pub domain: Vec<Sort>,
+    pub result: Sort,
+    /// Declared by `func`, or in an enumeration.
+    pub is_constructor: bool,
+}
+
+/// An equation that is used from left to right. Its variables are locals.
+#[derive(Debug)]
+pub struct Rule {
+    /// An application of a function to variables, numbers, truth values and such applications. It
+    /// has every variable of the right side.
+    pub left: Expr,
+    pub right: Expr,
+}
+
+#[derive(Debug)]
+pub struct Definition {
+    pub name: String,
+    pub span: Span,
+    pub formals: Vec<LocalId>,
+    pub sort: Sort,
+    pub body: Expr,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: String,
+    pub span: Span,
+    pub sort: Sort,
+    pub value: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Local {
+    pub name: String,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Action {
+    pub name: String,
+    pub domain: Vec<Sort>,
+}
+
+#[derive(Debug)]
+pub struct Equation {
+    pub name: String,
+    pub formals: Vec<LocalId>,
+    pub body: Process,
+}
+
+#[derive(Debug)]
+pub struct Claim {
+    pub name: String,
+    pub span: Span,
+    pub kind: ClaimKind,
+}
+
+#[derive(Debug)]
+pub enum ClaimKind {
+    /// The condition is over the formals of the process.
+    Invariant {
+        process: ProcessId,
+        condition: Expr,
+    },
+    Equal {
+        formals: Vec<LocalId>,
+        equations: Vec<[Process; 2]>,
+        when: Option<Expr>,
+    },
+    Query(Query<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub arguments: Vec<Expr>,
+    pub sort: Sort,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ExprKind {
+    Number(Rational),
+    Bool(bool),
+    Local(LocalId),
+    Parameter(ParameterId),
+    Function(FunctionId),
+    Definition(DefinitionId),
+    /// A flow at the time that is its argument or, with none, at all times.
+    Flow(LocalId),
+    /// A flow's derivative at all times.
+    Derivative(LocalId),
+    /// An atom of a query.
+    Observation(Atom),
+    Not,
+    Negative,
+    Binary(Binary),
+    /// One relation between each argument and the next.
+    Compare(Vec<Relation>),
+    And,
+    Or,
+    If,
+    Min,
+    Max,
+    Abs,
+    Ln,
+}
+
+impl Expr {
+    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
+        visitor(self);
+        self.arguments.iter().for_each(|argument| argument.visit(visitor));
+    }
+
+    pub fn find(&self, test: &impl Fn(&Self) -> bool) -> Option<&Self> {
+        if test(self) { Some(self) } else { self.arguments.iter().find_map(|argument| argument.find(test)) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub kind: ProcessKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ProcessKind {
+    Delta,
+    Tau,
+    Action(ActionId, Vec<Expr>),
+    Call(ProcessId, Vec<Expr>),
+    At(Box<Process>, Expr),
+    Sequence(Vec<Process>),
+    Before(Box<[Process; 2]>),
+    Merge(Merge, Box<[Process; 2]>),
+    Conditional(Expr, Box<[Process; 2]>),
+    Choice(Vec<Process>),
+    Sum(Vec<LocalId>, Box<Process>),
+    Par(LocalId, Box<[Expr; 2]>, Box<Process>),
+    Relabel(Relabelling, Box<Process>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Relabelling {
+    Encap(Vec<ActionId>),
+    Hide(Vec<ActionId>),
+    Rename(Vec<(ActionId, ActionId)>),
+}
+
+impl Process {
+    pub fn parts(&self) -> &[Self] {
+        use ProcessKind::*;
+        match &self.kind {
+            Delta | Tau | Action(..) | Call(..) => &[],
+            At(p, _) | Sum(_, p) | Par(_, _, p) | Relabel(_, p) => std::slice::from_ref(p),
+            Before(both) | Merge(_, both) | Conditional(_, both) => both.as_slice(),
+            Sequence(parts) | Choice(parts) => parts,
+        }
+    }
+
+    /// The data terms of the outermost operator.
+    pub fn data(&self) -> &[Expr] {
+        use ProcessKind::*;
+        match &self.kind {
+            Action(_, arguments) | Call(_, arguments) => arguments,
+            At(_, expr) | Conditional(expr, _) => std::slice::from_ref(expr),
+            Par(_, range, _) => range.as_slice(),
+            _ => &[],
+        }
+    }
+
+    /// Whether the outermost operator stays around its operands for as long as they run.
+    pub fn is_static(&self) -> bool {
+        matches!(self.kind, ProcessKind::Merge(..) | ProcessKind::Par(..) | ProcessKind::Relabel(..))
+    }
+
+    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
+        visitor(self);
+        self.parts().iter().for_each(|part| part.visit(visitor));
+    }
+
+    /// The process of each call in it, from left to right.
+    pub(super) fn callees(&self) -> Vec<ProcessId> {
+        let mut callees = Vec::new();
+        self.visit(&mut |process| {
+            if let ProcessKind::Call(id, _) = process.kind {
+                callees.push(id);
+            }
+        });
+        callees
+    }
+
+    pub fn visit_data<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
+        self.visit(&mut |process| process.data().iter().for_each(|expr| expr.visit(visitor)));
+    }
+}
+
+impl Spec {
+    /// All that queries need to know of a model in another formalism.
+    pub fn observing(
+        observables: Table<ObservableId, Observable>,
+        events: impl IntoIterator<Item = String>,
+    ) -> Self {
+        let events = events.into_iter().map(|name| Action { name, domain: Vec::new() }).collect();
+        Self { observables, events, ..Self::default() }
+    }
+
+    /// The processes that `init` calls, directly or not, the nearest first.
+    pub fn reachable_from(&self, init: &Process) -> Vec<ProcessId> {
+        let mut found: IndexSet<ProcessId> = init.callees().into_iter().collect();
+        for next in 0.. {
+            let Some(&id) = found.get_index(next) else { break };
+            found.extend(self.processes[id].body.callees());
+        }
+        found.into_iter().collect()
+    }
+
+    pub fn sort_name(&self, sort: Sort) -> &str {
+        match sort {
+            Sort::Data(id) => &self.sorts[id].name,
+            _ => Sort::BUILT_IN.iter().find(|(_, own)| *own == sort).map_or("?", |(name, _)| name),
+        }
+    }
+
+    pub fn domain(&self, formals: &[LocalId]) -> Vec<Sort> {
+        formals.iter().map(|&local| self.locals[local].sort).collect()
+    }
+}

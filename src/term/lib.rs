@@ -1,0 +1,3 @@
+//! Terms in normal form, and the decision procedures over them.
+
+pub mod logic;

@@ -1,0 +1,163 @@
+//! The solver under a specification's assumptions, with a memory of answers, a count of work
+//! done, and a record of the facts that results rest on.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::solver::{Obstacle, Outcome, solve};
+use super::{Term, Var};
+use tmcrl_base::number::Rate;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Fact {
+    Impossible(Term),
+    /// `result` holds wherever some values of `vars` satisfy `body`, and if `exact`, only there.
+    Projection {
+        vars: Vec<Var>,
+        body: Term,
+        result: Term,
+        exact: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub topic: &'static str,
+    pub fact: Fact,
+}
+
+pub struct Prover {
+    assumptions: Term,
+    rate: Option<Rc<Rate>>,
+    refuted: RefCell<FxHashMap<Term, bool>>,
+    work: Cell<u64>,
+    /// Past this much work, nothing new is decided.
+    deadline: Cell<u64>,
+    /// What the facts now being proved are for; `None` while nothing rests on them.
+    topic: Cell<Option<&'static str>>,
+    ledger: Option<RefCell<IndexMap<Fact, &'static str>>>,
+}
+
+/// The memory of answers is emptied at this size.
+const REMEMBERED_ANSWERS: usize = 50_000;
+/// A question is charged its size once more for this many steps of the search.
+const STEPS_PER_CHARGE: u64 = 16;
+
+impl Prover {
+    pub fn new(assumptions: Term, rate: Option<Rc<Rate>>) -> Self {
+        Self {
+            assumptions,
+            rate,
+            refuted: RefCell::default(),
+            work: Cell::new(0),
+            deadline: Cell::new(u64::MAX),
+            topic: Cell::new(Some("side condition")),
+            ledger: None,
+        }
+    }
+
+    pub fn keep_obligations(&mut self) {
+        self.ledger = Some(RefCell::default());
+    }
+
+    pub fn assumptions(&self) -> &Term {
+        &self.assumptions
+    }
+
+    pub fn rate(&self) -> Option<&Rc<Rate>> {
+        self.rate.as_ref()
+    }
+
+    /// The total size of all questions asked, hard ones counted several times, which measures
+    /// budgets without a clock.
+    pub fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    pub fn charge(&self, work: u64) {
+        self.work.set(self.work.get() + work);
+    }
+
+    pub fn solve(&self, condition: &Term) -> Outcome {
+        if self.is_overdue() {
+            return Outcome::Unknown(Obstacle::Budget);
+        }
+        let mut steps = 0;
+        let outcome = solve(&condition.and(&self.assumptions), &mut steps);
+        self.charge(u64::from(condition.size()) * (1 + steps / STEPS_PER_CHARGE));
+        outcome
+    }
+
+    /// Runs `search`, in which questions are left undecided once the work done passes `deadline`.
+    pub fn until<T>(&self, deadline: u64, search: impl FnOnce() -> T) -> T {
+        let outer = self.deadline.replace(deadline.min(self.deadline.get()));
+        let result = search();
+        self.deadline.set(outer);
+        result
+    }
+
+    pub fn is_overdue(&self) -> bool {
+        self.work() > self.deadline.get()
+    }
+
+    /// Whether `condition` is proved to have no solution.
+    pub fn refutes(&self, condition: &Term) -> bool {
+        if condition.is_true() || condition.is_false() {
+            return condition.is_false();
+        }
+        let remembered = self.refuted.borrow().get(condition).copied();
+        let refuted = remembered.unwrap_or_else(|| {
+            let refuted = matches!(self.solve(condition), Outcome::Unsat);
+            let mut answers = self.refuted.borrow_mut();
+            if answers.len() >= REMEMBERED_ANSWERS {
+                answers.clear();
+            }
+            if refuted || !self.is_overdue() {
+                answers.insert(condition.clone(), refuted);
+            }
+            refuted
+        });
+        self.charge(1);
+        if refuted {
+            self.record(|| Fact::Impossible(condition.clone()));
+        }
+        refuted
+    }
+
+    pub fn entails(&self, premise: &Term, conclusion: &Term) -> bool {
+        let given = premise.conjuncts();
+        let open = conclusion.conjuncts().iter().filter(|part| given.binary_search(part).is_err());
+        self.refutes(&premise.and(&Term::all(open.cloned()).not()))
+    }
+
+    pub(super) fn record(&self, fact: impl FnOnce() -> Fact) {
+        if let (Some(ledger), Some(topic)) = (&self.ledger, self.topic.get()) {
+            ledger.borrow_mut().entry(fact()).or_insert(topic);
+        }
+    }
+
+    /// Runs `work`, and files the facts that it proves under `topic`.
+    pub fn proving<T>(&self, topic: &'static str, work: impl FnOnce() -> T) -> T {
+        self.with_topic(self.topic.get().map(|_| topic), work)
+    }
+
+    /// Runs a search whose result is checked afterwards, so that nothing rests on its facts.
+    pub fn guessing<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.with_topic(None, work)
+    }
+
+    fn with_topic<T>(&self, topic: Option<&'static str>, work: impl FnOnce() -> T) -> T {
+        let outer = self.topic.replace(topic);
+        let result = work();
+        self.topic.set(outer);
+        result
+    }
+
+    pub fn obligations(&self) -> Vec<Obligation> {
+        let facts = self.ledger.as_ref().map(|ledger| ledger.borrow().clone()).unwrap_or_default();
+        facts.into_iter().map(|(fact, topic)| Obligation { topic, fact }).collect()
+    }
+}

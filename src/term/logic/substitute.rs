@@ -1,0 +1,118 @@
+//! Simultaneous substitution, which is also evaluation.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::term::RATE_MASK;
+use super::{Linear, Node, Operator, Term, Var};
+use tmcrl_base::number::{Rational, Scalar};
+
+/// Normal forms rely on `Nat` and `Time` variables not being negative, so whoever substitutes
+/// for one must know or require the same of its replacement.
+#[derive(Clone, Debug, Default)]
+pub struct Substitution {
+    values: IndexMap<Var, Term, FxBuildHasher>,
+    rate: Option<Rational>,
+    mask: u64,
+}
+
+impl Substitution {
+    pub fn single(var: &Var, value: Term) -> Self {
+        [(var.clone(), value)].into_iter().collect()
+    }
+
+    pub fn zip(vars: &[Var], values: &[Term]) -> Self {
+        vars.iter().cloned().zip(values.iter().cloned()).collect()
+    }
+
+    pub fn renaming(old: &[Var], new: &[Var]) -> Self {
+        old.iter().cloned().zip(new.iter().map(Var::term)).collect()
+    }
+
+    pub fn insert(&mut self, var: Var, value: Term) {
+        self.mask |= var.mask();
+        self.values.insert(var, value);
+    }
+
+    pub fn with_rate(mut self, value: Rational) -> Self {
+        self.mask |= RATE_MASK;
+        self.rate = Some(value);
+        self
+    }
+
+    pub fn rate(&self) -> Option<&Rational> {
+        self.rate.as_ref()
+    }
+
+    pub fn get(&self, var: &Var) -> Option<&Term> {
+        self.values.get(var)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Var, &Term)> {
+        self.values.iter()
+    }
+
+    pub fn apply_all(&self, terms: &[Term]) -> Vec<Term> {
+        terms.iter().map(|term| self.apply(term)).collect()
+    }
+
+    pub fn apply(&self, term: &Term) -> Term {
+        if term.mask() & self.mask == 0 {
+            return term.clone();
+        }
+        match term.node() {
+            Node::Bool(_) | Node::Constant(..) => term.clone(),
+            Node::Var(var) => self.get(var).unwrap_or(term).clone(),
+            Node::Member(inner, values) => match self.apply(inner) {
+                same if same == *inner => term.clone(),
+                other => other.member(values.clone()),
+            },
+            Node::Not(inner) => self.apply(inner).not(),
+            Node::Equal(a, b) => self.apply(a).equals(&self.apply(b)),
+            Node::Compare(sum, signs) => {
+                self.apply_sum(sum).map_or_else(|| term.clone(), |sum| Term::compare(sum, *signs))
+            }
+            Node::Linear(sum) => self.apply_sum(sum).map_or_else(|| term.clone(), Linear::into_term),
+            // Rewriting the branch that is not taken need not end.
+            Node::Apply(Operator::If, parts) => match self.apply(&parts[0]) {
+                decided if decided.is_value() => self.apply(&parts[if decided.is_true() { 1 } else { 2 }]),
+                condition => Term::if_else(&condition, &self.apply(&parts[1]), &self.apply(&parts[2])),
+            },
+            Node::Apply(operator, arguments) => match self.apply_all(arguments) {
+                same if same == *arguments => term.clone(),
+                other => Term::apply(operator, other),
+            },
+            Node::And(parts) => Term::all(parts.iter().map(|part| self.apply(part))),
+            Node::Or(parts) => Term::any(parts.iter().map(|part| self.apply(part))),
+        }
+    }
+
+    /// `None` if nothing changes.
+    fn apply_sum(&self, sum: &Linear) -> Option<Linear> {
+        let fixed = self.rate.as_ref().filter(|_| sum.rate().is_some());
+        let mut result = fixed.map(|rate| sum.map_scalars(|scalar| scalar.at(rate).into()));
+        for (term, factor) in sum.terms() {
+            let new = self.apply(term);
+            if new != *term {
+                let factor = fixed.map_or_else(|| factor.clone(), |rate| factor.at(rate).into());
+                let change = Linear::of(&new).plus_scaled(&Linear::of(term), &Scalar::from(-1));
+                result = Some(result.as_ref().unwrap_or(sum).plus_scaled(&change, &factor));
+            }
+        }
+        result
+    }
+}
+
+impl FromIterator<(Var, Term)> for Substitution {
+    fn from_iter<I: IntoIterator<Item = (Var, Term)>>(pairs: I) -> Self {
+        let mut substitution = Self::default();
+        substitution.extend(pairs);
+        substitution
+    }
+}
+
+impl Extend<(Var, Term)> for Substitution {
+    fn extend<I: IntoIterator<Item = (Var, Term)>>(&mut self, pairs: I) {
+        pairs.into_iter().for_each(|(var, value)| self.insert(var, value));
+    }
+}

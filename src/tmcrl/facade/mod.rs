@@ -1,0 +1,92 @@
+//! The public library. Whatever is here must keep working, so it is kept small.
+
+mod check;
+mod claim;
+mod compare;
+mod convert;
+mod error;
+mod explore;
+mod hosts;
+mod info;
+mod input;
+mod limits;
+mod linearise;
+mod memory;
+mod page;
+mod query;
+mod replay;
+mod simulate;
+mod specification;
+mod step;
+mod synth;
+mod system;
+mod trace;
+mod track;
+mod unevaluated;
+
+use std::thread::Builder;
+
+pub use check::{CheckOptions, Report};
+pub use claim::{Claim, Verdict};
+pub use compare::{CompareOptions, Operand, compare};
+pub use convert::Conversion;
+pub use error::{Error, Message};
+pub use explore::{Equivalence, Exploration, ExploreOptions, Precision, StateSpace};
+pub use hosts::Hosts;
+pub use info::Summary;
+pub use limits::{Figures, Limits, Progress};
+pub use linearise::{Dialect, Linearisation, LineariseOptions, Stage};
+pub use page::Page;
+pub use replay::ReplayOptions;
+pub use simulate::{SimulateOptions, Simulation};
+pub use specification::{Format, Specification};
+pub use step::{Choice, Situation};
+pub use synth::{
+    Control, ControlPlace, Controllability, ControllerOptions, Deadline, Guard, GuardOptions, Guarding,
+    Objective, Region, RegionOptions, Supervision, SupervisorOptions,
+};
+pub use system::{Losses, Variant};
+pub use trace::Trace;
+pub use track::{ServeNotice, ServeOptions, Track, TrackOptions, TrackRun};
+
+pub use tmcrl_engine::lts::aut::SilentLabel;
+pub use tmcrl_report::trace::Event;
+
+use tmcrl_term::logic::{Prover, smtlib};
+
+/// An arithmetic fact that a result rests on, for another solver to confirm.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Obligation {
+    /// What the fact is needed for, in a few words.
+    pub topic: String,
+    /// An SMT-LIB script that must be `unsat`.
+    pub script: String,
+}
+
+fn obligations(prover: &Prover) -> Vec<Obligation> {
+    let write = |own: &tmcrl_term::logic::Obligation| Obligation {
+        topic: own.topic.to_owned(),
+        script: smtlib::script(own, prover),
+    };
+    prover.obligations().iter().map(write).collect()
+}
+
+/// The bytes of stacks to try in turn. The first is deep enough for any input within the limits. Where
+/// the address space is too small for that, a smaller one still serves all but the deepest terms.
+fn deep_stacks() -> impl Iterator<Item = usize> {
+    (0..6).map(|shift| tmcrl_base::source::limits::STACK_BYTES >> shift)
+}
+
+fn deep_threads() -> impl Iterator<Item = Builder> {
+    deep_stacks().map(|bytes| Builder::new().stack_size(bytes))
+}
+
+fn on_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| {
+        match deep_threads().find_map(|thread| thread.spawn_scoped(scope, &work).ok()) {
+            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => work(),
+        }
+    })
+}

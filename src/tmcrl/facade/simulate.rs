@@ -1,0 +1,113 @@
+//! Single runs.
+
+use serde_json::json;
+
+use super::limits::Supervisor;
+use super::system::System;
+use super::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
+use tmcrl_base::source::{Diagnostic, counted};
+use tmcrl_engine::simulate::{Finish, Horizon, Refusal, Simulator, log};
+use tmcrl_term::logic::Term;
+
+/// How far to run. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SimulateOptions {
+    /// The system to run.
+    pub variant: Variant,
+    /// The last time at which something may happen, as `15/2`.
+    pub until: Option<String>,
+    /// The most events. A random run with neither this nor `until` has 100.
+    pub steps: Option<usize>,
+    /// Decides all that is left to chance.
+    pub seed: u64,
+    /// For a random run. Its events count as states.
+    pub limits: Limits,
+}
+
+/// A run, and how it ended.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    trace: Trace,
+    ending: String,
+    is_complete: bool,
+}
+
+impl Specification {
+    /// Makes one run at random. The same options give the same run.
+    ///
+    /// ```
+    /// # use tmcrl::{SimulateOptions, Specification};
+    /// let spec = Specification::parse("two.tmcrl", "act a, b init a@1 . b@2.5", &[])?;
+    /// let run = spec.simulate(&SimulateOptions::default())?;
+    /// assert_eq!(run.trace().to_csv(), "time,action\n1,a\n5/2,b\n");
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
+    pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation, Error> {
+        let limits = Supervisor::start(&options.limits).for_search();
+        self.run(options, |_, simulator, horizon| simulator.run(horizon, &limits))
+    }
+
+    pub(super) fn run(
+        &self,
+        options: &SimulateOptions,
+        drive: impl Fn(&System, &mut Simulator<'_>, &Horizon) -> Finish + Sync,
+    ) -> Result<Simulation, Error> {
+        let outcome = on_deep_stack(|| {
+            let until = options.until.as_deref().map(time).transpose();
+            let until = until.map_err(|message| vec![Diagnostic::error(None, message)])?;
+            let system = self.subject.system(&options.variant)?;
+            let spell = &mut system.spell();
+            let mut simulator = match Simulator::new(&system.model, &system.theory.prover, options.seed) {
+                Ok(simulator) => simulator,
+                Err(Refusal::Input(error)) => return Err(vec![error]),
+                Err(Refusal::Stop(stop)) => {
+                    stop.or_input_error()?;
+                    return Err(vec![Diagnostic::limit(stop.describe(spell))]);
+                }
+            };
+            let finish = drive(&system, &mut simulator, &Horizon { until, steps: options.steps });
+            if let Finish::Stopped(stop) = &finish {
+                stop.or_input_error()?;
+            }
+            Ok(Simulation {
+                trace: Trace::new(&system, &simulator.trace()),
+                ending: finish.describe(spell),
+                is_complete: !matches!(finish, Finish::Zeno | Finish::Stopped(_)),
+            })
+        });
+        outcome.map_err(|errors| self.error(&errors))
+    }
+}
+
+pub(super) fn time(text: &str) -> Result<Term, String> {
+    log::number(text)
+        .filter(|time| Term::zero().at_most(time).is_true())
+        .ok_or_else(|| format!("expected a time such as `12`, `2.5` or `5/2`, found `{text:.40}`"))
+}
+
+impl Simulation {
+    /// What happened.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// Whether it went as far as was asked, or as far as the system goes.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// One line on how far it went and why it ended.
+    pub fn summary(&self) -> String {
+        let events = self.trace.events();
+        let last = events.last().map(|event| format!(", the last at time {}", event.time));
+        format!("{}{}; {}", counted(events.len() as u64, "event"), last.unwrap_or_default(), self.ending)
+    }
+
+    /// The object that `tmcrl simulate --json` prints.
+    pub fn to_json(&self) -> String {
+        let mut object = json!({ "complete": self.is_complete, "reason": self.ending });
+        self.trace.run.add_to(&mut object);
+        format!("{object:#}")
+    }
+}

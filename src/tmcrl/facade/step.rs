@@ -1,0 +1,117 @@
+//! Runs that the caller makes step by step.
+
+use std::fmt;
+use std::sync::Mutex;
+
+use super::simulate::time;
+use super::system::System;
+use super::{Error, Event, SimulateOptions, Simulation, Specification};
+use tmcrl_engine::reach::Stop;
+use tmcrl_engine::simulate::{Finish, Horizon, Offer, Simulator};
+use tmcrl_model as model;
+use tmcrl_report::trace::{menu, state};
+
+/// Where a run that is made step by step has come to. It displays as a menu, numbered from 1.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Situation {
+    /// The time of the last event, or 0.
+    pub time: String,
+    /// Names and their values.
+    pub state: Vec<(String, String)>,
+    /// What can happen next, the earliest first. The `time` of each reads `at 3` or `in [1, 2)`.
+    pub offers: Vec<Event>,
+    /// The event that the last choice led to, or why it was refused.
+    pub outcome: Option<Result<Event, String>>,
+}
+
+/// What to do in a [`Situation`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Choice {
+    /// Take the offer at this position, at the given time or else at one that the seed decides.
+    Take(usize, Option<String>),
+    /// Take back the last event.
+    Undo,
+    /// End the run.
+    Stop,
+}
+
+impl Specification {
+    /// Makes one run, asking `choose` before each step, and again where none is possible.
+    pub fn step(
+        &self,
+        options: &SimulateOptions,
+        choose: impl FnMut(&Situation) -> Choice + Send,
+    ) -> Result<Simulation, Error> {
+        let choose = Mutex::new(choose);
+        self.run(options, |system, simulator, horizon| {
+            let choose = &mut *choose.lock().expect("only this call takes the lock");
+            Stepper { system, simulator, horizon }.run(choose).unwrap_or_else(Finish::Stopped)
+        })
+    }
+}
+
+impl fmt::Display for Situation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(menu(&self.time, &self.state, &self.offers).trim_end())
+    }
+}
+
+struct Stepper<'a, 'm> {
+    system: &'a System,
+    simulator: &'a mut Simulator<'m>,
+    horizon: &'a Horizon,
+}
+
+impl Stepper<'_, '_> {
+    fn run(&mut self, choose: &mut dyn FnMut(&Situation) -> Choice) -> Result<Finish, Stop> {
+        let (mut outcome, mut events) = (None, 0);
+        while self.horizon.steps != Some(events) {
+            let offers = self.simulator.offers()?;
+            let situation = self.situation(&offers, outcome);
+            outcome = match choose(&situation) {
+                Choice::Stop if offers.is_empty() => return self.simulator.conclude(),
+                Choice::Stop => break,
+                Choice::Undo if self.simulator.undo() => {
+                    events -= 1;
+                    None
+                }
+                Choice::Undo => Some(Err("there is no step to take back".to_owned())),
+                Choice::Take(at, time) => Some(self.take(offers.get(at), time.as_deref())?),
+            };
+            events += usize::from(matches!(outcome, Some(Ok(_))));
+            if self.horizon.until.as_ref().is_some_and(|until| until.below(self.simulator.now()).is_true()) {
+                self.simulator.undo();
+                break;
+            }
+        }
+        Ok(Finish::Horizon)
+    }
+
+    fn situation(&self, offers: &[Offer], outcome: Option<Result<Event, String>>) -> Situation {
+        let (model, spell) = (&self.system.model, &mut self.system.spell());
+        let (now, values) = (self.simulator.now(), self.simulator.state());
+        let offered = |Offer { action, lost, windows, state, .. }: &Offer| {
+            let (action, lost, state) = (action.clone(), lost.clone(), state.clone());
+            let event =
+                Event::new(model, &values, &model::Event { time: now.clone(), action, lost, state }, spell);
+            Event { time: windows.text(spell), ..event }
+        };
+        let offers = offers.iter().map(offered).collect();
+        Situation { time: spell(now), state: state(model, &values, spell), offers, outcome }
+    }
+
+    fn take(&mut self, offer: Option<&Offer>, at: Option<&str>) -> Result<Result<Event, String>, Stop> {
+        let (offer, at) = match (offer, at.map(time).transpose()) {
+            (Some(offer), Ok(at)) => (offer, at),
+            (None, _) => return Ok(Err("there is no such step".to_owned())),
+            (_, Err(message)) => return Ok(Err(message)),
+        };
+        let (before, spell) = (self.simulator.state(), &mut self.system.spell());
+        Ok(match self.simulator.take(offer, at.as_ref())? {
+            Some(event) => Ok(Event::new(&self.system.model, &before, event, spell)),
+            None => Err(format!("that step can happen only {}", offer.windows.text(spell))),
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! Controllers for DEVS plants.
+
+use std::fmt;
+
+use crate::facade::limits::{Supervisor, outgrown};
+use crate::facade::{Error, Limits, Specification};
+use tmcrl_algebra::Speller;
+use tmcrl_report::search::reason;
+use tmcrl_report::synth::controller::Finding;
+use tmcrl_synth::controller::{Asked, Outcome, Strength, synthesise};
+
+/// What a controller is to achieve.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The plant goes through these states, as in `A,B -> A,C`, with its parts in order of
+    /// declaration. A path that ends in a state that it has had before is a cycle.
+    Path(String),
+    /// The plant never satisfies this condition, which is written as in a query.
+    Forbid(String),
+}
+
+/// How to seek a controller. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ControllerOptions {
+    /// If they cut the work short, controllability is unknown.
+    pub limits: Limits,
+}
+
+/// Whether a plant can be held to an objective.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Controllability {
+    /// By a controller that is safe whatever the delays are.
+    Strong,
+    /// By a controller that relies on delays.
+    Weak,
+    /// By no controller, which is proved.
+    None,
+    /// No controller was found, for a reason that the result gives.
+    Unknown,
+}
+
+/// A controller, or why there is none. It displays as the summary of `tmcrl synth controller`.
+#[derive(Clone, Debug)]
+pub struct Control(Finding);
+
+impl Specification {
+    /// Seeks a controller for the DEVS model `plant`, which may have arguments, as in `Tank(3)`.
+    /// The controller sends on the plant's inputs and sees its outputs.
+    pub fn synthesise_controller(
+        &self,
+        plant: &str,
+        objective: &Objective,
+        options: &ControllerOptions,
+    ) -> Result<Control, Error> {
+        let (subject, mut sources) = (self.subject.clone(), self.sources.clone());
+        let plant = sources.add("the plant", plant.to_owned());
+        let asked = match objective {
+            Objective::Path(path) => Asked::Path(sources.add("the path", path.clone())),
+            Objective::Forbid(predicate) => Asked::Forbid(sources.add("the predicate", predicate.clone())),
+        };
+        let outcome = Supervisor::start(&options.limits).run(move |limits| {
+            let mut sources = sources.clone();
+            let finding = synthesise(&subject.spec, &mut sources, plant, asked, limits).and_then(|outcome| {
+                Ok(match outcome {
+                    Outcome::Found(design) => Finding::Found(design),
+                    Outcome::Impossible(defeat) => Finding::Impossible(defeat),
+                    Outcome::Unknown(stop) => {
+                        let speller = Speller::new(&subject.theory(false)?);
+                        Finding::Unknown(reason(&stop, &mut |term| speller.text(term)))
+                    }
+                })
+            });
+            let finding = finding.or_else(|errors| outgrown(errors).map(Finding::Unknown));
+            finding.map_err(|errors| Error::new(&errors, &sources))
+        });
+        outcome.unwrap_or_else(|abandoned| Ok(Finding::Unknown(abandoned.reason()))).map(Control)
+    }
+}
+
+impl Control {
+    /// The answer.
+    pub fn controllability(&self) -> Controllability {
+        match &self.0 {
+            Finding::Found(design) if design.strength == Strength::Strong => Controllability::Strong,
+            Finding::Found(_) => Controllability::Weak,
+            Finding::Impossible(_) => Controllability::None,
+            Finding::Unknown(_) => Controllability::Unknown,
+        }
+    }
+
+    /// The plant, the controller and what was proved of them, as the text of a `.tmcrl` file.
+    pub fn closed_loop(&self) -> Option<&str> {
+        if let Finding::Found(design) = &self.0 { Some(&design.text) } else { None }
+    }
+
+    /// Why there is no closed loop.
+    pub fn reason(&self) -> Option<&str> {
+        match &self.0 {
+            Finding::Found(_) => None,
+            Finding::Impossible(defeat) => Some(&defeat.reason),
+            Finding::Unknown(reason) => Some(reason),
+        }
+    }
+
+    /// The object that `tmcrl synth controller --json` prints.
+    pub fn to_json(&self) -> String {
+        format!("{:#}", self.0.json())
+    }
+}
+
+impl fmt::Display for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.text())
+    }
+}

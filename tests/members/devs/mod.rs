@@ -1,0 +1,64 @@
+//! Models whose behaviour is known, and random ones against their process equations.
+
+mod examples;
+mod generate;
+mod random;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use tmcrl_algebra::{Speller, Theory, timed_model};
+use tmcrl_engine::reach::{self, End, Limits, Measure, Verdict};
+use tmcrl_oracle::load;
+use tmcrl_process::ClaimKind;
+use tmcrl_syntax::print;
+
+fn equations(text: &str) -> String {
+    print::sections(
+        &tmcrl_front::devs::equations(&load(text, &[]))
+            .unwrap_or_else(|errors| panic!("{errors:?} in\n{text}")),
+    )
+}
+
+/// The name of each query with its answer: `holds`, `fails`, `unknown: reason`, or the measure.
+fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
+    let fail = |errors| -> ! { panic!("{errors:?} in\n{text}") };
+    let theory = Rc::new(Theory::new(&Arc::new(load(text, &[]))).unwrap_or_else(|errors| fail(errors)));
+    let speller = Speller::new(&theory);
+    let answer = |claim: &tmcrl_process::Claim| {
+        let ClaimKind::Query(query) = &claim.kind else { return None };
+        let question = theory.question(query).unwrap_or_else(|error| fail(vec![error]));
+        let model = if theory.spec.init.is_some() {
+            timed_model(&theory, &question.observed)
+        } else {
+            tmcrl_front::devs::lower(&theory)
+        };
+        let mut model = model.unwrap_or_else(|errors| fail(errors));
+        model.lose(&|port| lossy.contains(&port));
+        let answer = reach::answer(
+            &model,
+            &question,
+            &theory.prover,
+            &Limits { states: Some(3_000), ..Limits::default() },
+        );
+        let end = |end: &Option<End>, [closed, open]: [&'static str; 2]| match end {
+            Some(end) => (speller.text(&end.value), if end.is_included { closed } else { open }),
+            None => ("inf".to_owned(), open),
+        };
+        let text = match (answer.verdict, answer.measure) {
+            (Verdict::Unknown(stop), _) => {
+                format!("unknown: {}", stop.describe(&mut |term| speller.text(term)))
+            }
+            (Verdict::Fails(_), _) => "fails".to_owned(),
+            (Verdict::Holds, None) => "holds".to_owned(),
+            (Verdict::Holds, Some(Measure::Share(share))) => speller.text(&share),
+            (Verdict::Holds, Some(Measure::Bounds(interval))) => {
+                let ((low, opening), (high, closing)) =
+                    (end(&interval.low, ["[", "("]), end(&interval.high, ["]", ")"]));
+                format!("{opening}{low}, {high}{closing}")
+            }
+        };
+        Some((claim.name.clone(), text))
+    };
+    theory.spec.claims.iter().filter_map(answer).collect()
+}

@@ -1,0 +1,12 @@
+//! Tests that cross members, below the public library.
+
+mod automata;
+mod data_types;
+mod deadlines;
+mod devs;
+mod nets;
+mod semantics;
+mod simulation;
+mod system;
+mod timed_models;
+mod track_controllers;

@@ -1,0 +1,3 @@
+mod formats;
+mod invariants;
+mod semantics;

@@ -1,0 +1,65 @@
+//! Queries on small specifications. `oracle` compares the behaviour of models with the semantics.
+
+mod atoms;
+mod shapes;
+mod shipped;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use tmcrl_algebra::{Speller, Theory, timed_model};
+use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision, Verdict};
+use tmcrl_model::Model;
+use tmcrl_oracle::load;
+use tmcrl_process::ClaimKind;
+
+const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
+
+fn limits() -> Limits {
+    Limits { states: Some(2_000), ..Limits::default() }
+}
+
+fn theory(text: &str) -> Rc<Theory> {
+    Rc::new(Theory::new(&Arc::new(load(&format!("{ACTIONS}{text}"), &[]))).unwrap())
+}
+
+/// The verdict, the measure, or the error.
+fn outcome(text: &str, query: &str) -> String {
+    let theory = theory(&format!("{text}\nquery asked: {query}"));
+    let Some(ClaimKind::Query(query)) = theory.spec.claims.last().map(|claim| &claim.kind) else {
+        unreachable!()
+    };
+    let (question, speller) = (theory.question(query).unwrap(), Speller::new(&theory));
+    let model = match timed_model(&theory, &question.observed) {
+        Ok(model) => model,
+        Err(errors) => {
+            return format!("{}; {}", errors[0].message, errors[0].help.clone().unwrap_or_default());
+        }
+    };
+    let answer = reach::answer(&model, &question, &theory.prover, &limits());
+    let end = |end: Option<End>| end.map_or("inf".to_owned(), |end| speller.text(&end.value));
+    match (answer.measure, answer.verdict) {
+        (Some(Measure::Bounds(both)), _) => format!("{} to {}", end(both.low), end(both.high)),
+        (Some(Measure::Share(share)), _) => speller.text(&share),
+        (None, Verdict::Holds) => "holds".to_owned(),
+        (None, Verdict::Fails(_)) => "fails".to_owned(),
+        (None, Verdict::Unknown(stop)) => stop.describe(&mut |term| speller.text(term)),
+    }
+}
+
+#[track_caller]
+fn assert_outcomes(text: &str, expected: &[(&str, &str)]) {
+    let found: Vec<String> = expected.iter().map(|(query, _)| outcome(text, query)).collect();
+    let found = Vec::from_iter(expected.iter().zip(&found).map(|((query, _), own)| (*query, own.as_str())));
+    assert_eq!(found, expected, "in\n{text}");
+}
+
+/// The model, how it is searched, and the number of its discrete states, which must be finite.
+#[track_caller]
+fn explored(text: &str) -> (Model, Method, u64) {
+    let theory = theory(text);
+    let model = timed_model(&theory, &[]).unwrap();
+    let exploration = reach::explore(&model, &theory.prover, Precision::Simulation, false, &limits());
+    assert_eq!(exploration.stop, None, "in\n{text}");
+    (model, exploration.method, exploration.figures.discrete_states)
+}
