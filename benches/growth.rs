@@ -93,8 +93,8 @@ impl Case {
     /// The CPU seconds and the peak megabytes of the fastest run.
     fn measure(&self, size: usize) -> io::Result<[f64; 2]> {
         let folder = tempfile::tempdir()?;
-        let (path, mut best) =
-            (folder.path().join("input").with_extension(self.extension), [f64::INFINITY; 2]);
+        let path = folder.path().join("input").with_extension(self.extension);
+        let mut best = [f64::INFINITY; 2];
         self.write(&path, size)?;
         for _ in 0..RUNS {
             let mut command = Command::new(env!("CARGO_BIN_EXE_tmcrl"));
@@ -122,8 +122,8 @@ fn main() -> io::Result<()> {
         "| Command | Larger input | CPU (s) | Peak (MB) | CPU ratio | Peak ratio |\n|---|---|--:|--:|--:|--:|"
     )?;
     for case in &CASES {
-        let ([small_time, small_peak], [time, peak]) =
-            (case.measure(case.size)?, case.measure(10 * case.size)?);
+        let [small_time, small_peak] = case.measure(case.size)?;
+        let [time, peak] = case.measure(10 * case.size)?;
         let command = case.command.split(" specs/").next().unwrap_or_default();
         let input = format!("{} {} in `.{}`", 10 * case.size, case.name, case.extension);
         let ratios = format!("{:.1} | {:.1}", time / small_time, peak / small_peak);

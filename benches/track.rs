@@ -23,13 +23,15 @@ const CLIENTS: usize = 4;
 /// A ring of pieces of unequal lengths, with a sensor on each. Every tenth piece is a siding at a
 /// switch. Each train has two cars, and speeds up and slows down again at times of its own.
 fn layout(trains: usize) -> String {
-    let (mut text, count) = (String::new(), trains * (PIECES_PER_TRAIN - 1));
+    let mut text = String::new();
+    let count = trains * (PIECES_PER_TRAIN - 1);
     let place = |at: usize, radius: f64| {
         let (sine, cosine) = (std::f64::consts::TAU * at as f64 / count as f64).sin_cos();
         [cosine, sine].map(|share| (share * (count as f64 * 56.0 + radius)).round())
     };
     for at in 0..count {
-        let (next, length) = ((at + 1) % count, 300 + at * 37 % 101);
+        let next = (at + 1) % count;
+        let length = 300 + at * 37 % 101;
         _ = writeln!(text, "nodes.n{at} = {:?}", place(at, 0.0));
         _ = writeln!(text, "pieces.p{at} = {{ from = 'n{at}', to = 'n{next}', length = {length} }}");
         _ = writeln!(text, "sensors.s{at} = {{ piece = 'p{at}', offset = {} }}", at * 53 % 293);
@@ -37,7 +39,8 @@ fn layout(trains: usize) -> String {
     let mut commands = Vec::new();
     for train in 0..trains {
         let at = train * (PIECES_PER_TRAIN - 1);
-        let (next, level) = (at + 1, 10);
+        let next = at + 1;
+        let level = 10;
         _ = writeln!(text, "nodes.e{train} = {:?}", place(at + 2, 150.0));
         _ = writeln!(text, "pieces.siding{train} = {{ from = 'n{next}', to = 'e{train}', length = 380 }}");
         _ = writeln!(
@@ -77,15 +80,18 @@ fn median_run(mut runs: Vec<(usize, f64)>) -> (usize, f64) {
 }
 
 fn report_speed(out: &mut impl Write) -> io::Result<()> {
-    let (folder, mut first_cost) = (tempfile::tempdir()?, None);
+    let folder = tempfile::tempdir()?;
+    let mut first_cost = None;
     writeln!(out, "| Trains | Pieces | Events | CPU time | Times real time | For each event | Relative |")?;
     for trains in [TRAINS, 10 * TRAINS] {
         let path = folder.path().join("ring.toml");
         std::fs::write(&path, layout(trains))?;
         let measure =
             |until| (0..RUNS).map(|_| timed(&path, until)).collect::<Result<_, _>>().map(median_run);
-        let ((events, seconds), (at_start, reading)) = (measure(SIMULATED_SECONDS)?, measure(0)?);
-        let (pieces, factor) = (trains * PIECES_PER_TRAIN, f64::from(SIMULATED_SECONDS) / seconds);
+        let (events, seconds) = measure(SIMULATED_SECONDS)?;
+        let (at_start, reading) = measure(0)?;
+        let pieces = trains * PIECES_PER_TRAIN;
+        let factor = f64::from(SIMULATED_SECONDS) / seconds;
         let cost = (seconds - reading) * 1e6 / (events - at_start) as f64;
         let relative = cost / *first_cost.get_or_insert(cost);
         let sizes = format!("{trains} | {pieces} | {events}");

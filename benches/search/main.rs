@@ -44,7 +44,8 @@ impl Row {
             ])
         };
         let rounds = (0..RUNS).map(round).collect::<io::Result<Vec<_>>>()?;
-        let (name, size) = (model.file_stem().unwrap_or_default().display().to_string(), rounds[0][0].1);
+        let name = model.file_stem().unwrap_or_default().display().to_string();
+        let size = rounds[0][0].1;
         if rounds
             .iter()
             .any(|[one, all, apart]| one.1 != size || all.1 != size || apart.1.discrete != size.discrete)
@@ -95,8 +96,10 @@ impl Row {
 }
 
 fn main() -> io::Result<()> {
-    let (mut arguments, mut peer, mut files, mut words) =
-        (std::env::args().skip(1), None, Vec::new(), Vec::new());
+    let mut arguments = std::env::args().skip(1);
+    let mut peer = None;
+    let mut files = Vec::new();
+    let mut words = Vec::new();
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--peer" => {
@@ -107,8 +110,9 @@ fn main() -> io::Result<()> {
             _ => words.push(argument),
         }
     }
-    let (folder, threads, mut out) =
-        (tempfile::tempdir()?, std::thread::available_parallelism()?.get(), io::stdout());
+    let folder = tempfile::tempdir()?;
+    let threads = std::thread::available_parallelism()?.get();
+    let mut out = io::stdout();
     let generate = |family: Family, size: usize| {
         let (extension, text) = family.model(size);
         let path = folder.path().join(format!("{}-{size}.{extension}", family.name()));

@@ -75,7 +75,8 @@ fn fischer(size: usize) -> String {
 
 fn philosophers(size: usize) -> String {
     let seat = |i: usize| {
-        let (left, right) = (format!("held[{i}]"), format!("held[{}]", (i + 1) % size));
+        let left = format!("held[{i}]");
+        let right = format!("held[{}]", (i + 1) % size);
         format!(
             "process:P{i}
             clock:1:x{i}
@@ -149,7 +150,8 @@ fn kanban(cards: usize) -> String {
 
 fn workshop(machines: usize) -> String {
     let machine = |i: usize| {
-        let (next, least) = ((i + 1) % machines, 2 + i % 3);
+        let next = (i + 1) % machines;
+        let least = 2 + i % 3;
         format!(
             "pl free{i} (1)
             tr start{i} [0,2] queue{i} free{i} -> busy{i}

@@ -65,12 +65,15 @@ pub fn on_threads(model: &Path, threads: usize) -> io::Result<(Cost, Size)> {
 /// Each has one thread. The memory is that of process 0.
 pub fn in_two_processes(model: &Path) -> io::Result<(Cost, Size)> {
     let hosts = tempfile::NamedTempFile::new()?;
-    let (first, second) = (TcpListener::bind("127.0.0.1:0")?, TcpListener::bind("127.0.0.1:0")?);
+    let first = TcpListener::bind("127.0.0.1:0")?;
+    let second = TcpListener::bind("127.0.0.1:0")?;
     std::fs::write(&hosts, format!("{}\n{}\n", first.local_addr()?, second.local_addr()?))?;
     drop((first, second));
-    let (began, list) = (Instant::now(), hosts.path().to_string_lossy());
+    let began = Instant::now();
+    let list = hosts.path().to_string_lossy();
     let process = |index: &str| start(model, 1, &["--hosts", &list, "--host-index", index]);
-    let (first, second) = (process("0")?, process("1")?);
+    let first = process("0")?;
+    let second = process("1")?;
     let result = finish(first, began);
     finish(second, began)?;
     sized(result?)
@@ -94,7 +97,8 @@ fn try_peer(peer: &Path, model: &Path, order: &str, patience: Duration) -> io::R
         .stdout(Stdio::piped())
         .spawn()?;
     // Its output ends when it does.
-    let (mut stdout, (ended, end)) = (child.stdout.take().expect("it was piped"), std::sync::mpsc::channel());
+    let mut stdout = child.stdout.take().expect("it was piped");
+    let (ended, end) = std::sync::mpsc::channel();
     std::thread::spawn(move || ended.send(io::copy(&mut stdout, &mut io::sink())));
     if end.recv_timeout(patience).is_err() {
         child.kill()?;

@@ -36,13 +36,15 @@ impl Case {
 }
 
 fn cases() -> Vec<Case> {
-    let (mut cases, specs) = (Vec::new(), shipped::all());
+    let mut cases = Vec::new();
+    let specs = shipped::all();
     for spec in specs.iter().filter(|spec| spec.has_init) {
         cases.push(Case::new(format!("linearise {}", spec.name), &["linearise", &spec.path]));
     }
     let mut smaller = None;
     for workers in [25, 50, 100] {
-        let (name, setting) = (format!("linearise fischer n={workers}"), format!("n={workers}"));
+        let name = format!("linearise fischer n={workers}");
+        let setting = format!("n={workers}");
         let case = Case::new(&name, &["linearise", "specs/fischer.tmcrl", "--set", &setting]);
         cases.push(Case { grows_from: smaller.replace(name), ..case });
     }
@@ -156,7 +158,8 @@ fn main() -> io::Result<()> {
     let (files, words): (Vec<String>, Vec<String>) = words.partition(|word| Path::new(word).is_file());
     let cases =
         if files.is_empty() { cases() } else { files.iter().map(|path| case_of_file(path)).collect() };
-    let (mut out, mut measured) = (io::stdout(), Vec::<(String, Cost)>::new());
+    let mut out = io::stdout();
+    let mut measured = Vec::<(String, Cost)>::new();
     writeln!(
         out,
         "| Case | CPU (s) | Wall (s) | Peak (MB) | Output (kB) | Growth |\n|---|--:|--:|--:|--:|---|"
@@ -165,12 +168,14 @@ fn main() -> io::Result<()> {
         let cost = median_cost(&case)?;
         let smaller = measured.iter().find(|(name, _)| Some(name) == case.grows_from.as_ref());
         let growth = smaller.map_or_else(String::new, |(_, smaller)| {
-            let (time, output) =
-                (cost.cpu_seconds / smaller.cpu_seconds, cost.output_bytes / smaller.output_bytes);
+            let time = cost.cpu_seconds / smaller.cpu_seconds;
+            let output = cost.output_bytes / smaller.output_bytes;
             format!("CPU x{time:.1}, output x{output:.1}")
         });
-        let (name, Cost { cpu_seconds, wall_seconds, .. }) = (case.name, cost);
-        let (peak, output) = (cost.peak_bytes / 1e6, cost.output_bytes / 1e3);
+        let name = case.name;
+        let Cost { cpu_seconds, wall_seconds, .. } = cost;
+        let peak = cost.peak_bytes / 1e6;
+        let output = cost.output_bytes / 1e3;
         writeln!(
             out,
             "| {name} | {cpu_seconds:.3} | {wall_seconds:.3} | {peak:.0} | {output:.1} | {growth} |"

@@ -195,7 +195,8 @@ pub fn tokenise_query<'text>(
     file: FileId,
     errors: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Lexeme<'text>>, Diagnostic> {
-    let (mut lexer, mut is_closed) = (Token::lexer(text), true);
+    let mut lexer = Token::lexer(text);
+    let mut is_closed = true;
     let tokens = std::iter::from_fn(|| {
         let mut token = lexer.next()?;
         if token == Ok(Token::OpenBrace) && is_closed {
@@ -218,7 +219,8 @@ pub(super) fn collect<'text>(
     file: FileId,
     errors: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Lexeme<'text>>, Diagnostic> {
-    let (mut lexemes, mut depth) = (Vec::<Lexeme<'text>>::new(), 0usize);
+    let mut lexemes = Vec::<Lexeme<'text>>::new();
+    let mut depth = 0usize;
     let mut pending = Pending::default();
     for (token, range) in tokens {
         let span = Span { file, start: range.start, end: range.end };

@@ -37,7 +37,8 @@ pub enum Dialect {
 
 impl Dialect {
     pub fn parse(self, text: &str, file: FileId) -> Result<Vec<Section>, Vec<Diagnostic>> {
-        let (mut errors, mut sections) = (Vec::new(), Vec::new());
+        let mut errors = Vec::new();
+        let mut sections = Vec::new();
         let lexemes = self.tokenise(text, file, &mut errors).map_err(|limit| vec![limit])?;
         let mut chunks = lexemes.chunk_by(|_, next| !next.1.starts_section()).peekable();
         while let Some(chunk) = chunks.next() {

@@ -100,8 +100,8 @@ impl Walk {
                 let [before, after] = ends;
                 self.found.push(Rewriting { rule, before, after, within, whole: None });
             }
-            let (count, header) =
-                (self.found.len(), if let Node::Linear(header, _) = term.node { Some(header) } else { None });
+            let count = self.found.len();
+            let header = if let Node::Linear(header, _) = term.node { Some(header) } else { None };
             term.child_proofs.iter().for_each(|operand| self.chain(operand, header.or(within)));
             if let (Some(last), Some(_)) = (self.found[count..].last_mut(), header) {
                 last.whole = Some([end_of(term, Chain::first), end_of(term, Chain::last)]);
@@ -161,7 +161,8 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Deriva
         else {
             continue;
         };
-        let (end, subject) = (graph.add_form(&form), graph.analysis.equations[id].name.clone());
+        let end = graph.add_form(&form);
+        let subject = graph.analysis.equations[id].name.clone();
         add(graph, &subject, body, end);
     }
     add(graph, name, root, result);
@@ -181,7 +182,8 @@ fn reads_alike(before: &str, after: &str) -> bool {
 
 fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> DerivationStep {
     let Rewriting { rule, before, after, within, whole } = rewriting;
-    let (mut quoter, header) = (Quoter::new(tables), within.map(|header| &tables.headers[header]));
+    let mut quoter = Quoter::new(tables);
+    let header = within.map(|header| &tables.headers[header]);
     let [old, new] = [before, after].map(|tree| tree.linear(tables));
     let mut details = String::new();
     match (&new, rule) {

@@ -174,7 +174,9 @@ pub struct Idling {
 
 impl Idling {
     pub fn of<'a>(prover: &Prover, summands: impl IntoIterator<Item = &'a Summand>) -> Self {
-        let (until, mut vars, mut cases) = (Var::new("u", Sort::Time), Vec::new(), Vec::new());
+        let until = Var::new("u", Sort::Time);
+        let mut vars = Vec::new();
+        let mut cases = Vec::new();
         prover.proving("how long a process can idle", || {
             for summand in summands.into_iter().filter(|summand| !summand.is_covered && !summand.is_check()) {
                 let reaches = summand.reaches(&until.term());

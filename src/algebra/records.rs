@@ -85,7 +85,8 @@ impl Records {
     pub fn add_to(&self, header: &mut Header, equation: EquationId) {
         for note in self.notes.get(&equation).into_iter().flatten() {
             let [Record::Value(id)] = *self.held_in(&self.holders[&note.equation]) else { continue };
-            let (subject, argument) = (&self.subjects[id], &note.arguments[0]);
+            let subject = &self.subjects[id];
+            let argument = &note.arguments[0];
             let is_bare = |record: &Record| {
                 matches!(record, Record::Value(other) if self.subjects[*other].process.is_none()
                     && self.subjects[*other].is_alike(&subject.name, &subject.sort))

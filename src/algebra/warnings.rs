@@ -75,7 +75,8 @@ pub fn undecided(tables: &Tables, invariant: &Invariant, process: &LinearProcess
 /// One warning for each condition without variables that the rules do not decide, and for each
 /// other term without variables whose rewriting does not end.
 pub fn unevaluated(tables: &Tables, process: &LinearProcess) -> Vec<Diagnostic> {
-    let (data, initial) = (&tables.theory.data, process.header.initial());
+    let data = &tables.theory.data;
+    let initial = process.header.initial();
     let conditions = process.summands.iter().flat_map(|summand| summand.condition.literals());
     let others = process.summands.iter().flat_map(|summand| summand.time.iter().chain(summand.payload()));
     let program = |term: &Term| {

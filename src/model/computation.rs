@@ -84,7 +84,8 @@ impl Computation {
 
 impl Kernel {
     fn compute(&self, values: &[Value], result: Outcome) -> Result<Vec<i64>, Fault> {
-        let (data, program) = (&*self.data, &self.program);
+        let data = &*self.data;
+        let program = &self.program;
         let input = |((_, slot), &value): (&(SlotId, Slot), &Value)| match slot.terms {
             Some(_) => term_id(value),
             None => data.number_of(&slot.term_of(value)),

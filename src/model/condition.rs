@@ -204,7 +204,9 @@ impl Cases {
             Condition::Difference { plus, minus, is_strict, bound } => {
                 let clock =
                     |place: &Option<Place<RealId>>| place.as_ref().map(|own| own.resolve(slots)).transpose();
-                let (plus, minus, bound) = (clock(plus)?, clock(minus)?, bound.value(slots)?);
+                let plus = clock(plus)?;
+                let minus = clock(minus)?;
+                let bound = bound.value(slots)?;
                 let literal = Bound::Difference(Difference { plus, minus, is_strict: *is_strict, bound });
                 self.push(if holds { literal } else { literal.negation() });
             }
@@ -235,7 +237,8 @@ impl Cases {
         holds: bool,
         slots: &[Value],
     ) -> Result<(), Fault> {
-        let (mut first, mut open) = (None, 0);
+        let mut first = None;
+        let mut open = 0;
         for part in parts.clone() {
             match part.decided(slots)? {
                 Some(value) if value == holds => return Ok(()),

@@ -133,7 +133,8 @@ mod tests {
     fn a_halved_disjunction_leaves_the_same_cases() {
         for_random_cases(30, |dice| {
             let cases = Vec::from_iter((0..dice.below(200)).map(|number| random_case(dice, number)));
-            let (halved, plain) = (disjunction(cases.clone()), Condition::Any(cases));
+            let halved = disjunction(cases.clone());
+            let plain = Condition::Any(cases);
             for value in -1..=VALUES {
                 let slots = [value, dice.below(VALUES as usize) as Value];
                 assert_eq!(open_cases(&halved, &slots), open_cases(&plain, &slots));
@@ -155,7 +156,8 @@ mod tests {
 
     #[test]
     fn a_case_still_protects_those_after_it() {
-        let (slot, test) = (SlotId::new(0), |own| Condition::All(vec![Condition::Test(own)]));
+        let slot = SlotId::new(0);
+        let test = |own| Condition::All(vec![Condition::Test(own)]);
         let quotient = Int::Constant(100).binary(Operation::Div, Int::slot(slot));
         let cases = (0..40).map(|value| Int::Is(slot, value)).chain([quotient]).map(test);
         assert_eq!(Cases::of(&disjunction(cases.collect()), true, &[0]).map(|own| own.count()), Ok(1));

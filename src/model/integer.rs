@@ -252,7 +252,8 @@ impl Int {
     #[inline(always)]
     fn flat_value(&self, slots: &[Value]) -> Option<i64> {
         let Self::Binary(operation, both) = self else { return self.leaf_value(slots) };
-        let (a, b) = (both[0].leaf_value(slots)?, both[1].leaf_value(slots)?);
+        let a = both[0].leaf_value(slots)?;
+        let b = both[1].leaf_value(slots)?;
         match operation {
             Operation::AtMost => Some((a <= b).into()),
             Operation::Plus => a.checked_add(b),

@@ -125,7 +125,8 @@ impl Point {
     /// Takes a step of `moves` at once, with `choices` in place of the model's own. `None` if
     /// it plainly cannot happen.
     pub fn take(&self, moves: &Moves<'_>, step: &Step, choices: &[Term]) -> Result<Option<Taken>, Fault> {
-        let (model, mut step) = (moves.model, step.clone());
+        let model = moves.model;
+        let mut step = step.clone();
         let mut values = self.values_with(model, &step.source);
         values.extend(model.choices.iter().cloned().zip(choices.iter().cloned()));
         let mut condition = values.apply(&model.cases_term(&step.guard));

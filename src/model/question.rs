@@ -40,7 +40,8 @@ impl Model {
     /// Extends the model by what `question` needs to see, and restates that over the model's
     /// variables. Only `deadlock` and `timelock` stay atoms.
     pub fn pose(&mut self, question: &Question) -> Question {
-        let (mut meanings, mut observed) = (Substitution::default(), Vec::new());
+        let mut meanings = Substitution::default();
+        let mut observed = Vec::new();
         let mut presences = Vec::new();
         for own in &question.observed {
             let presence = self.presences.get(&(own.atom.clone(), own.arguments.clone()));
@@ -109,7 +110,8 @@ impl Model {
             None => {
                 let twin = self.edges.push(self.edges[edge].clone());
                 for (id, side) in [(edge, condition.clone()), (twin, condition.not())] {
-                    let (side, guard) = (self.condition(&side), &mut self.edges[id].rule.guard);
+                    let side = self.condition(&side);
+                    let guard = &mut self.edges[id].rule.guard;
                     *guard = Condition::All(vec![std::mem::take(guard), side]);
                 }
                 self.edges[edge].rule.effect.push(set);

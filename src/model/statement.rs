@@ -159,7 +159,8 @@ impl Execution<'_> {
     fn execute(&mut self, statement: &Statement) -> Result<bool, Fault> {
         match statement {
             Statement::Assign(place, value) => {
-                let (slot, value) = (place.resolve(self.seen())?, Value::try_from(value.value(self.seen())?));
+                let slot = place.resolve(self.seen())?;
+                let value = Value::try_from(value.value(self.seen())?);
                 if let Some(range) = &self.stepper.ranges[slot]
                     && !value.is_ok_and(|value| range.contains(&value))
                 {
@@ -173,7 +174,8 @@ impl Execution<'_> {
             Statement::Reset { clock, from, offset } => {
                 let slots = self.seen();
                 let from = from.as_ref().map(|from| from.resolve(slots)).transpose()?;
-                let (clock, update) = (clock.resolve(slots)?, self.shift(from, offset.value(slots)?)?);
+                let clock = clock.resolve(slots)?;
+                let update = self.shift(from, offset.value(slots)?)?;
                 if matches!(update, Update::Shift { from: None, offset } if offset.numerator < 0)
                     && self.stepper.is_nonnegative[clock]
                 {

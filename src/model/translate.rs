@@ -107,7 +107,8 @@ impl Model {
     pub fn rule(&mut self, condition: &Term) -> Rule {
         let is_picked =
             |var: &Var| self.slot_of(var).is_some_and(|id| self.slots[id].lifetime == Lifetime::Step);
-        let (mut tests, mut rest) = (Vec::new(), Vec::new());
+        let mut tests = Vec::new();
+        let mut rest = Vec::new();
         for part in &divisions_last(condition.conjuncts()) {
             // A division waits for all that may switch it off.
             let is_later = self.needs_rewriter(part)
@@ -143,7 +144,8 @@ impl Model {
 
     /// The clocks of a sum with their coefficients, and the rest.
     fn split_clocks(&self, sum: &Linear) -> Option<(Vec<(RealId, Rational)>, Linear)> {
-        let (mut clocks, mut rest) = (Vec::new(), sum.clone());
+        let mut clocks = Vec::new();
+        let mut rest = sum.clone();
         for (term, factor) in sum.terms() {
             if let Some(id) = term.as_var().and_then(|var| self.clock_of(var)) {
                 clocks.push((id, factor.as_rational()?.clone()));
@@ -170,7 +172,8 @@ impl Model {
             [(a, factor), (b, other)] if *factor == -other => (Some(*a), Some(*b), factor),
             _ => return None,
         };
-        let (signs, rest) = (signs.times(factor.sign()), rest.scaled(&factor.inverse().into()).into_term());
+        let signs = signs.times(factor.sign());
+        let rest = rest.scaled(&factor.inverse().into()).into_term();
         let side = |plus: Option<RealId>, minus: Option<RealId>, bound: &Term| {
             Some(Condition::Difference {
                 plus: plus.map(Place::single),
@@ -179,7 +182,8 @@ impl Model {
                 bound: self.amount(bound)?,
             })
         };
-        let (below, above) = (side(plus, minus, &rest.negated())?, side(minus, plus, &rest)?);
+        let below = side(plus, minus, &rest.negated())?;
+        let above = side(minus, plus, &rest)?;
         Some(match (signs.has(Ordering::Less), signs.has(Ordering::Greater)) {
             (true, false) => below,
             (false, true) => above,
@@ -238,8 +242,8 @@ impl Compiler<'_> {
     }
 
     fn comparison(&self, sum: &Linear, signs: Signs) -> Option<Int> {
-        let (left, right) =
-            (self.sum(&sum.with_offset(Scalar::ZERO), Self::amount)?, constant(&-sum.offset())?);
+        let left = self.sum(&sum.with_offset(Scalar::ZERO), Self::amount)?;
+        let right = constant(&-sum.offset())?;
         let ([left, right], _) = over_one_denominator(left, right)?;
         Some(match signs {
             Signs::LESS => left.binary(Operation::Less, right),

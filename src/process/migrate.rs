@@ -30,7 +30,8 @@ pub fn migrate(spec: &Spec) -> Result<String, Diagnostic> {
         Migration { words: words.collect(), built_in: built_in.collect(), renamed: IndexMap::new() };
     let used: FxHashSet<Span> = spec.rules.iter().map(|rule| rule.left.span).collect();
     // From this position on, `var` sections wait for their rules.
-    let (mut sections, mut waiting) = (Vec::new(), 0);
+    let mut sections = Vec::new();
+    let mut waiting = 0;
     for mut section in spec.syntax.iter().cloned() {
         let are_rules = matches!(section, Section::Rules(_));
         if migration.section(&mut section, &used) {

@@ -115,7 +115,8 @@ impl Recursion {
 
     /// The processes that `root` can come to call.
     fn called_from(&self, root: &Process) -> Table<ProcessId, bool> {
-        let (mut callees, mut pending) = (self.terminates.map(|_| Vec::new()), root.callees());
+        let mut callees = self.terminates.map(|_| Vec::new());
+        let mut pending = root.callees();
         self.sites.iter().for_each(|site| callees[site.caller].push(site.callee));
         let mut called = self.terminates.map(|_| false);
         while let Some(id) = pending.pop() {

@@ -56,7 +56,8 @@ fn action(round: &Round) -> &str {
 
 /// Who decides what in a round, unless nothing is left to decide.
 fn choice(round: &Round) -> Option<String> {
-    let (chooser, other) = (side_name(round.chooser), side_name(round.chooser.other()));
+    let chooser = side_name(round.chooser);
+    let other = side_name(round.chooser.other());
     let picks = if round.choices > 1 {
         format!("{chooser} chooses among {}; ", round.choices)
     } else {
@@ -114,7 +115,8 @@ impl Compared {
         let rows = match rounds.len().saturating_sub(2 * SHOWN_AT_EACH_END) {
             0 | 1 => Vec::from_iter(rounds.iter().map(row)),
             skipped => {
-                let (first, last) = (&rounds[..SHOWN_AT_EACH_END], &rounds[SHOWN_AT_EACH_END + skipped..]);
+                let first = &rounds[..SHOWN_AT_EACH_END];
+                let last = &rounds[SHOWN_AT_EACH_END + skipped..];
                 let gap = ["...".to_owned(), format!("{skipped} more steps, which `--json` lists")];
                 first.iter().map(row).chain([gap]).chain(last.iter().map(row)).collect()
             }

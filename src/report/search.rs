@@ -42,7 +42,8 @@ impl Search {
     pub fn text(&self) -> String {
         let Figures { states, transitions, discrete_states, processes, .. } = self.figures;
         let method = self.method.map(|method| format!(", with {}", method_word(method))).unwrap_or_default();
-        let (states, transitions) = (counted(states, "state"), counted(transitions, "transition"));
+        let states = counted(states, "state");
+        let transitions = counted(transitions, "transition");
         let processes = if processes > 1 { format!(", in {processes} processes") } else { String::new() };
         format!("{states} ({discrete_states} discrete) and {transitions}{method}{processes}")
     }

@@ -140,7 +140,8 @@ impl Run {
             rows.push([String::new(), "0".to_owned(), "(start)".to_owned(), assignments(&self.start)]);
         }
         rows.extend(self.events.iter().enumerate().map(|(at, event)| {
-            let (mark, action) = (mark(at).unwrap_or_default(), with_losses(&event.action, &event.lost));
+            let mark = mark(at).unwrap_or_default();
+            let action = with_losses(&event.action, &event.lost);
             [mark.to_owned(), event.time.clone(), action, assignments(&event.changes)]
         }));
         let ending = self.ending().unwrap_or_default();

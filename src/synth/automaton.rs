@@ -101,7 +101,8 @@ impl Automaton {
     }
 
     fn add_edges(&mut self, plant: &Model, flat: &Flat, variables: &[(SlotId, Vec<Value>)]) {
-        let (model, component) = (&mut self.model, ComponentId::new(0));
+        let model = &mut self.model;
+        let component = ComponentId::new(0);
         let assign = |slot, value: Value| Statement::Assign(Place::single(slot), Int::Constant(value.into()));
         for edge in &flat.edges {
             let changed =
@@ -115,8 +116,8 @@ impl Automaton {
                 continue;
             };
             let guard = Condition::Any(edge.guard.iter().map(|case| conjunction(case)).collect());
-            let (label, rule) =
-                (label(model, &action(plant, &edge.step)), Rule { guard, effect, ..Rule::default() });
+            let label = label(model, &action(plant, &edge.step));
+            let rule = Rule { guard, effect, ..Rule::default() };
             model.edges.push(Edge { component, source, target, label, rule });
         }
         // No starts would mean one that does nothing.

@@ -84,8 +84,8 @@ impl Legend {
             let is_fixed = matches!(term.sort(), Sort::Finite(sort) if sort.size == 1);
             !is_fixed && !reads(model, term).iter().any(|slot| self.forgotten.contains(slot))
         };
-        let (values, shown) =
-            (model.slot_values(slots), model.shown.iter().filter(|(_, term)| is_kept(term)));
+        let values = model.slot_values(slots);
+        let shown = model.shown.iter().filter(|(_, term)| is_kept(term));
         let mut state = Vec::from_iter(shown.map(|(name, term)| (name.clone(), values.apply(term))));
         state.retain(|(_, value)| value.variables().is_empty() && !(self.counts_tokens && value.is_zero()));
         let entered =
@@ -107,7 +107,8 @@ impl Legend {
     /// As `P2_P6x2`, or `APPR_count2`.
     pub fn location_name(&self, model: &Model, slots: &[Value], is_overdue: bool) -> String {
         let part = |(name, value): (String, Term)| {
-            let (text, last) = (automata::constant(&value)?, name.rsplit('.').next()?);
+            let text = automata::constant(&value)?;
+            let last = name.rsplit('.').next()?;
             match value.node() {
                 Node::Bool(holds) => holds.then(|| last.to_owned()),
                 _ if self.counts_tokens => Some(if text == "1" { name } else { format!("{name}x{text}") }),

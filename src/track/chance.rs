@@ -52,7 +52,8 @@ impl Chance {
     /// Its binary digits are independent: where 2^k trials all fail with probability q, digit k is
     /// one with probability q / (1 + q).
     pub fn failures(&mut self, success: Probability) -> i64 {
-        let (mut all_fail, mut count) = (u128::from(CERTAIN - success.0), 0);
+        let mut all_fail = u128::from(CERTAIN - success.0);
+        let mut count = 0;
         for digit in 0..PRECISION {
             let is_one = (all_fail << PRECISION) / (u128::from(CERTAIN) + all_fail);
             count |= i64::from(self.happens(Probability(is_one as u64))) << digit;

@@ -91,7 +91,8 @@ impl Entry {
 
     /// As a trace has it; shunting is in words.
     pub fn action(&self, layout: &Layout) -> String {
-        let (ports, name) = (&layout.ports, |train: TrainId| train.name(layout));
+        let ports = &layout.ports;
+        let name = |train: TrainId| train.name(layout);
         match self.event {
             Event::Reading(message) | Event::Command(message, _) => ports.spell(message),
             Event::Fault(Fault::Missed(port)) => format!("missed({})", ports[port].name),

@@ -44,7 +44,8 @@ impl<'a> Faults<'a> {
             for port in only.clone().unwrap_or_else(|| layout.ports.all().ids().collect()) {
                 let stream =
                     |purpose: &str| Chance::new(seed, &format!("{purpose} {}", layout.ports[port].name));
-                let (usage, noise) = (stream("usage"), stream("noise"));
+                let usage = stream("usage");
+                let noise = stream("noise");
                 dice[port] = Some(Box::new(Dice { usage, noise, quiet_from: Rational::ZERO }));
             }
         }
@@ -73,7 +74,8 @@ impl<'a> Faults<'a> {
 
     /// The next one on a port, if it ever has any.
     pub fn next_pulse(&mut self, port: PortId) -> Option<Pulse> {
-        let (rate, sensor) = (self.layout.faults.spurious, &self.layout.ports[port]);
+        let rate = self.layout.faults.spurious;
+        let sensor = &self.layout.ports[port];
         let dice = self.dice[port].as_mut().filter(|_| sensor.is_sensor() && !rate.is_zero())?;
         let second = &dice.quiet_from + &dice.noise.failures(rate).into();
         dice.quiet_from = &second + &Rational::ONE;

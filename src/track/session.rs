@@ -203,7 +203,9 @@ impl<'a> Session<'a> {
     /// The controller takes the steps that are due before each reading, so it misses none for being
     /// in the middle of its answer to another of the same instant.
     fn react(&mut self) -> Result<(), Diagnostic> {
-        let (now, mut controller_steps, mut is_settled) = (self.now().clone(), 0, false);
+        let now = self.now().clone();
+        let mut controller_steps = 0;
+        let mut is_settled = false;
         self.collect();
         while self.world.critical().is_none() {
             let was_settled = std::mem::take(&mut is_settled);
@@ -325,7 +327,8 @@ impl<'a> Session<'a> {
 
     /// Makes this the sensor's reading, if that turns it on or off as it now should be.
     fn show(&mut self, change: Message) -> Result<(), Diagnostic> {
-        let (now, sensor) = (self.world.now().clone(), &mut self.sensors[change.port]);
+        let now = self.world.now().clone();
+        let sensor = &mut self.sensors[change.port];
         if (sensor.sees_train || sensor.has_pulse) == (sensor.reading != Value::Off) {
             return Ok(());
         }

@@ -73,7 +73,8 @@ fn random_rules(dice: &mut Dice) -> Vec<(Tree, Tree)> {
         let symbols = [&CONSTRUCTORS, &MAPS[..at]].concat();
         for _ in 0..dice.between(1, 6) {
             let mut pattern = |_| {
-                let (depth, with_maps) = (dice.below(3), dice.one_in(6));
+                let depth = dice.below(3);
+                let with_maps = dice.one_in(6);
                 Tree::random(dice, depth, if with_maps { &symbols } else { &CONSTRUCTORS }, &VARIABLES)
             };
             let left = Tree(name, (0..arity).map(&mut pattern).collect());
@@ -91,7 +92,8 @@ fn load(dialect: Dialect, data: &str, formals: &str, body: &str) -> (Rc<Theory>,
     let file = sources.add("test", format!("{data}\nproc P({formals}) = {body}"));
     let sections = dialect.parse(sources.text(file), file).unwrap();
     let spec = Arc::new(spec::check_as(dialect, sections, Vec::new()).unwrap());
-    let (theory, mut scope) = (Rc::new(Theory::new(&spec).unwrap()), Scope::default());
+    let theory = Rc::new(Theory::new(&spec).unwrap());
+    let mut scope = Scope::default();
     let equation = spec.processes.values().next().unwrap();
     let vars = equation.formals.iter().map(|&local| theory.bind(local, &mut scope)).collect();
     let terms = theory.terms(equation.body.data(), &mut scope).unwrap();
@@ -102,7 +104,8 @@ fn load(dialect: Dialect, data: &str, formals: &str, body: &str) -> (Rc<Theory>,
 fn normal_forms_are_those_of_innermost_rewriting_in_file_order() {
     let mut shortened = 0;
     for_random_cases(300, |dice| {
-        let (rules, symbols) = (random_rules(dice), [CONSTRUCTORS, MAPS, MAPS].concat());
+        let rules = random_rules(dice);
+        let symbols = [CONSTRUCTORS, MAPS, MAPS].concat();
         let open = Tree::random(dice, 3, &symbols, &["u", "v", "z", "o"]);
         let values = [(); 2].map(|()| Tree::random(dice, 2, &symbols, &[]));
         let data = format!(
@@ -114,8 +117,8 @@ fn normal_forms_are_those_of_innermost_rewriting_in_file_order() {
             load(Dialect::Tmcrl, &data, "u: D, v: D", &format!("a({open}, {}, {})", values[0], values[1]));
         let normal = values.each_ref().map(|value| value.normal(&BTreeMap::new(), &rules));
         let wanted = open.normal(&["u", "v"].into_iter().zip(normal).collect(), &rules).to_string();
-        let (speller, context) =
-            (Speller::new(&theory), format!("{data}\n{open} at {} and {}", values[0], values[1]));
+        let speller = Speller::new(&theory);
+        let context = format!("{data}\n{open} at {} and {}", values[0], values[1]);
         shortened += usize::from(speller.text(&terms[0]) != open.to_string());
         let plain = |term: &Term| String::from_iter(speller.text(term).split_whitespace());
         assert_eq!(

@@ -11,7 +11,8 @@ fn compiled_deadlines_are_those_of_the_model() {
         for component in model.components.values() {
             slots[component.slot.index()] = dice.below(component.locations.len()) as Value;
         }
-        let (mut compiled, mut plain) = (Cases::default(), Cases::default());
+        let mut compiled = Cases::default();
+        let mut plain = Cases::default();
         let expected = model.deadline(&slots, &mut plain).map(|()| model.lets_time_pass(&slots));
         assert_eq!(Deadlines::new(&model).fill(&slots, &mut compiled), expected);
         assert!(compiled.iter().eq(plain.iter()));

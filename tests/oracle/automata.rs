@@ -26,7 +26,8 @@ pub fn random_automata(dice: &mut Dice, features: Features) -> String {
     lines.extend(["clock:1:x", "clock:1:y"].map(str::to_owned));
     lines.extend(features.is_imperative.then(|| "int:2:0:2:0:row\nclock:2:z".to_owned()));
     lines.extend(EVENTS.map(|event| format!("event:{event}")));
-    let (mut generator, first) = (Generator { dice, features }, processes - 1);
+    let mut generator = Generator { dice, features };
+    let first = processes - 1;
     (0..processes).for_each(|process| generator.process(process, &mut lines));
     let weak = Vec::from_iter((0..first).map(|process| format!(":P{process}@b?")));
     lines.extend(["sync:P0@a:P1@a".to_owned(), format!("sync:P{first}@c{}", weak.concat())]);
@@ -55,7 +56,8 @@ impl Generator<'_> {
             lines.push(format!("location:P{process}:l{at}{{{}}}", attributes.join(" : ")));
         }
         for at in 0..self.dice.between(3, 6) {
-            let (event, mut attributes) = (self.dice.pick(&EVENTS), Vec::new());
+            let event = self.dice.pick(&EVENTS);
+            let mut attributes = Vec::new();
             let guards = if event == "b" && !self.features.has_weak_guards { 0 } else { self.dice.below(3) };
             attributes.extend((0..guards).map(|_| format!("provided: {}", self.guard())));
             attributes.extend((0..self.dice.below(3)).map(|at| format!("do: {}", self.statement(at))));
@@ -75,12 +77,14 @@ impl Generator<'_> {
     }
 
     fn test(&mut self) -> String {
-        let (left, relation) = (self.integer(), self.dice.pick(&["==", "!=", "<", ">="]));
+        let left = self.integer();
+        let relation = self.dice.pick(&["==", "!=", "<", ">="]);
         format!("{}{left} {relation} {}", self.dice.pick(&["", "", "!"]), self.dice.pick(&["1", "2", "n"]))
     }
 
     fn guard(&mut self) -> String {
-        let (relation, bound) = (self.dice.pick(&["<", "<=", "==", ">=", ">"]), self.dice.between(0, 3));
+        let relation = self.dice.pick(&["<", "<=", "==", ">=", ">"]);
+        let bound = self.dice.between(0, 3);
         match self.dice.below(6) {
             0 | 1 => self.test(),
             2 if self.features.has_diagonals => format!("x - y {relation} {}", bound - 1),
@@ -90,7 +94,8 @@ impl Generator<'_> {
     }
 
     fn statement(&mut self, at: usize) -> String {
-        let (target, other) = (self.integer(), self.integer());
+        let target = self.integer();
+        let other = self.integer();
         match self.dice.below(10) {
             0 | 1 => format!("{target} = ({other} + 1) % 3"),
             2 => format!("{target} = (if {} then {other} else 2 - {other})", self.test()),

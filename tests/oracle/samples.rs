@@ -143,7 +143,8 @@ impl<'a> Thresholds<'a> {
     }
 
     fn process(&mut self, process: &Process, scope: &Scope) {
-        let (spec, data) = (self.spec, self.all_forms(process.data(), scope));
+        let spec = self.spec;
+        let data = self.all_forms(process.data(), scope);
         match &process.kind {
             ProcessKind::Action(..) => data.into_iter().flatten().for_each(|form| self.note(form)),
             ProcessKind::Call(id, _) => {
@@ -167,7 +168,8 @@ impl<'a> Thresholds<'a> {
     }
 
     fn forms(&mut self, expr: &Expr, scope: &Scope) -> Forms {
-        let (spec, operands) = (self.spec, self.all_forms(&expr.arguments, scope));
+        let spec = self.spec;
+        let operands = self.all_forms(&expr.arguments, scope);
         let negated = || Forms::from_iter(operands[0].iter().map(|form| form.times(-Number::one())));
         match &expr.kind {
             ExprKind::Number(_) | ExprKind::Parameter(_) => forms_of(Environment::new(spec).value(expr)),

@@ -78,7 +78,9 @@ impl<'a> State<'a> {
                     (Some(p), Some(q)) => Some(from(Rc::new(Self::Merge(Merge::Full, spec, p, q)))),
                     (p, q) => p.or(q).map(from),
                 };
-                let (left, right, mut steps) = (p.steps(time), q.steps(time), Vec::new());
+                let left = p.steps(time);
+                let right = q.steps(time);
+                let mut steps = Vec::new();
                 if *kind != Merge::Communication && q.can_idle(time) {
                     steps.extend(left.iter().cloned().map(|(a, p)| (a, beside(p, Some(q.clone())))));
                 }

@@ -7,7 +7,8 @@ use std::path::Path;
 use crate::run::{Outcome, read, snapshot, tmcrl_in, words};
 
 pub fn run_case(path: &Path, is_expected: fn(&Outcome) -> bool) {
-    let (text, folder) = (read(path), path.parent().unwrap());
+    let text = read(path);
+    let folder = path.parent().unwrap();
     let [name, stem, group] =
         [path.file_name(), path.file_stem(), folder.file_name()].map(|part| part.unwrap().to_str().unwrap());
     let mut commands: Vec<&str> = text.lines().map_while(|line| line.strip_prefix("% tmcrl ")).collect();

@@ -240,7 +240,8 @@ fn random_body(random: &mut Pcg32) -> String {
     let mut below = |bound: usize| random.next_u32() as usize % bound;
     let mut sequence = |_| {
         let parts = ["a(n)", "b", "c", "P#", "Q#", "P#", "(b + Q#)", "(c || b)"];
-        let (first, length) = (parts[below(3)], below(4));
+        let first = parts[below(3)];
+        let length = below(4);
         Vec::from_iter([first].into_iter().chain((0..length).map(|_| parts[below(parts.len())]))).join(" . ")
     };
     Vec::from_iter((0..2).map(&mut sequence)).join(" + ")
@@ -248,10 +249,13 @@ fn random_body(random: &mut Pcg32) -> String {
 
 #[test]
 fn recursion_with_a_stack_behaves_as_its_unrolling_without_one() {
-    let (mut random, folder, mut stacks) = (Pcg32::seed_from_u64(1), tempfile::tempdir().unwrap(), 0);
+    let mut random = Pcg32::seed_from_u64(1);
+    let folder = tempfile::tempdir().unwrap();
+    let mut stacks = 0;
     for case in 0..12 {
         let bodies = [("P", random_body(&mut random)), ("Q", random_body(&mut random))];
-        let (mut counted, mut unrolled) = (String::new(), String::new());
+        let mut counted = String::new();
+        let mut unrolled = String::new();
         for (name, body) in &bodies {
             counted += &format!("proc {name}(n: Nat) = ({}) <| n < 2 |> c\n", body.replace('#', "(n + 1)"));
             for level in 0..2 {

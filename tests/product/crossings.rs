@@ -77,7 +77,8 @@ fn each_message_is_critical_to_one_claim() {
 #[test]
 fn the_gate_is_closed_for_49_and_open_148_parts_of_175() {
     let report = json("check CD -q 'bounds(gate.Closed, gate.Open)' -q 'share(gate.Open)'", 0);
-    let (bounds, share) = (&report["claims"][0], &report["claims"][1]);
+    let bounds = &report["claims"][0];
+    let share = &report["claims"][1];
     assert_eq!([&bounds["min"], &bounds["max"], &share["value"]], ["49", "49", "148/175"]);
     assert!((share["approx"].as_f64().unwrap() - 148.0 / 175.0).abs() < 1e-15, "{share}");
 }

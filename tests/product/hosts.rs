@@ -108,7 +108,8 @@ fn several_processes_print_what_one_does() {
         "explore tests/cases/cores/growing.net --max-states 300",
     ];
     for (search, size) in SEARCHES.into_iter().chain(more).zip([2, 3].into_iter().cycle()) {
-        let (mut together, note) = (Cluster::new(size).run(search), format!(", in {size} processes"));
+        let mut together = Cluster::new(size).run(search);
+        let note = format!(", in {size} processes");
         assert!(together.stdout.contains(&note), "{search}\n{together}");
         together.stdout = together.stdout.replace(&note, "");
         assert_eq!(together, line(search), "{search}");
@@ -123,7 +124,8 @@ fn what_cannot_be_shared_is_done_by_process_0_which_says_so() {
         "explore RT --clock-matrix",
     ] {
         let search = search.replace("RT", "specs/crossing_rtdevs.tmcrl");
-        let (together, alone) = (Cluster::new(2).run(&search), line(&search));
+        let together = Cluster::new(2).run(&search);
+        let alone = line(&search);
         let (notes, rest): (Vec<_>, Vec<_>) =
             together.stdout.lines().partition(|own| own.contains("process 0 searched alone"));
         assert_eq!((notes.len(), rest, together.code), (1, alone.stdout.lines().collect(), alone.code));
@@ -184,9 +186,11 @@ fn a_peer_that_falls_silent_ends_the_run() {
 
 #[test]
 fn strangers_are_ignored_and_only_the_listed_address_is_served() {
-    let (cluster, search) = (Cluster::new(2), "explore specs/fischer.tmcrl --json");
+    let cluster = Cluster::new(2);
+    let search = "explore specs/fischer.tmcrl --json";
     let first = cluster.start(0, search);
-    let (_mute, mut talker) = (cluster.call(0), cluster.call(0));
+    let _mute = cluster.call(0);
+    let mut talker = cluster.call(0);
     talker.write_all("GET / HTTP/1.1\r\n".repeat(9).as_bytes()).unwrap();
     // On Linux all of 127/8 is this machine, and a port that was bound for every address is taken there too.
     #[cfg(target_os = "linux")]
@@ -205,7 +209,8 @@ fn a_taken_port_is_an_error() {
 #[test]
 fn a_list_of_hosts_is_read_as_people_save_it_or_refused_at_its_line() {
     let cluster = Cluster::new(2);
-    let ([a, b], path) = ([0, 1].map(|at| cluster.addresses[at]), cluster.folder.path().join("hosts"));
+    let [a, b] = [0, 1].map(|at| cluster.addresses[at]);
+    let path = cluster.folder.path().join("hosts");
     std::fs::write(&path, format!("\u{feff}# two here\r\n\r\n  {a}\t# first\r\n{b}")).unwrap();
     cluster.run("explore specs/krc.net").expect_code(0);
     for (text, index, cause, row) in [

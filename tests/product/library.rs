@@ -26,10 +26,12 @@ fn results_can_cross_threads() {
 
 #[test]
 fn a_claim_gives_its_critical_ports_and_a_trace_that_replays() {
-    let (spec, mut options) = (crossing(), CheckOptions::default());
+    let spec = crossing();
+    let mut options = CheckOptions::default();
     (options.claims, options.critical) = (vec!["cars_pass".into()], true);
     let report = spec.check(&options).unwrap();
-    let (claim, mut lossy) = (&report.claims()[0], ReplayOptions::default());
+    let claim = &report.claims()[0];
+    let mut lossy = ReplayOptions::default();
     assert_eq!((claim.verdict(), claim.critical()), (Verdict::Fails, Some(vec!["in", "ex", "up"])));
     let trace = claim.trace().unwrap();
     assert!(trace.loops_from().is_some_and(|first| first < trace.events().len()), "{trace}");
@@ -57,7 +59,8 @@ fn stepping_shows_what_each_offer_changes() {
 #[test]
 fn a_search_can_be_followed_and_interrupted() {
     let endless = "atomic C { local n: Int = 0 state S @ 1 { tau -> S do n := n + 1 } } init C";
-    let (flag, mut options) = (Arc::new(AtomicBool::new(false)), ExploreOptions::default());
+    let flag = Arc::new(AtomicBool::new(false));
+    let mut options = ExploreOptions::default();
     options.limits.memory = Some(1 << 30);
     options.limits.interrupt = Some(flag.clone());
     options.limits.progress =

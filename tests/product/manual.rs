@@ -67,7 +67,8 @@ fn script_faults(folder: &Path, script: &str) -> Vec<String> {
 fn picture_faults(folder: &Path, page: &str) -> Vec<String> {
     let names = page.split("](pictures/").skip(1).filter_map(|rest| rest.split(')').next());
     let fault = |name: &str| {
-        let (drawn, path) = (read(folder.join(name)), Path::new(ROOT).join("book/src/pictures").join(name));
+        let drawn = read(folder.join(name));
+        let path = Path::new(ROOT).join("book/src/pictures").join(name);
         if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
             fs::write(&path, &drawn).unwrap();
         }
@@ -78,7 +79,8 @@ fn picture_faults(folder: &Path, page: &str) -> Vec<String> {
 
 /// The page runs in a folder of its own, with a copy of `specs/`.
 fn page_faults(page: &str) -> Vec<String> {
-    let (folder, mut faults) = (tempfile::tempdir().unwrap(), Vec::new());
+    let folder = tempfile::tempdir().unwrap();
+    let mut faults = Vec::new();
     fs::create_dir(folder.path().join("specs")).unwrap();
     for entry in Path::new(ROOT).join("specs").read_dir().unwrap().map(Result::unwrap) {
         if entry.path().is_file() {
@@ -154,7 +156,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 #[test]
 fn the_summary_and_the_readme_list_every_page() {
-    let (summary, readme) = (read("book/src/SUMMARY.md"), read("README.md"));
+    let summary = read("book/src/SUMMARY.md");
+    let readme = read("README.md");
     for page in files("book/src", "md").iter().filter(|page| !page.ends_with("SUMMARY.md")) {
         let link = format!("{})", page.file_name().unwrap().display());
         assert!(summary.contains(&link) && readme.contains(&link), "{}", page.display());
@@ -163,7 +166,8 @@ fn the_summary_and_the_readme_list_every_page() {
 
 #[test]
 fn the_table_of_rules_is_complete() {
-    let (page, source) = (read("book/src/rules.md"), read("src/algebra/rules/mod.rs"));
+    let page = read("book/src/rules.md");
+    let source = read("src/algebra/rules/mod.rs");
     let listed: BTreeSet<&str> =
         page.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
     let declarations = source.split("\nrules! {").nth(1).unwrap().split('}').next().unwrap();

@@ -66,7 +66,8 @@ fn z3_confirms_every_obligation() {
     Command::new("z3").arg("--version").output().expect("z3 is installed");
     let scripts = scripts();
     assert!(scripts.len() > 100, "only {} obligations", scripts.len());
-    let (scripts, cores) = (Vec::from_iter(&scripts), std::thread::available_parallelism().unwrap().get());
+    let scripts = Vec::from_iter(&scripts);
+    let cores = std::thread::available_parallelism().unwrap().get();
     let unconfirmed_from = |first: usize| {
         let answers =
             scripts.iter().skip(first).step_by(cores).map(|(script, origin)| (origin, answer(script)));

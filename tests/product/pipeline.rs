@@ -138,8 +138,8 @@ fn wish(text: &str) {
         assert_reads(Format::Tck, text);
     }
 
-    let (crossing, mut options) =
-        (Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap(), ControllerOptions::default());
+    let crossing = Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap();
+    let mut options = ControllerOptions::default();
     options.limits.states = Some(200);
     for objective in [Objective::Path(text.to_owned()), Objective::Forbid(text.to_owned())] {
         let control = crossing.synthesise_controller("Plant", &objective, &options);
@@ -151,7 +151,8 @@ fn wish(text: &str) {
 fn state_space(bytes: &[u8]) {
     let Ok(space) = StateSpace::read("input", bytes) else { return };
     for equivalence in [Equivalence::Strong, Equivalence::Branching] {
-        let (mut reducing, mut comparing) = (ExploreOptions::default(), CompareOptions::default());
+        let mut reducing = ExploreOptions::default();
+        let mut comparing = CompareOptions::default();
         (reducing.reduction, comparing.equivalence) = (Some(equivalence), equivalence);
         let quotient = space.explore(&reducing).unwrap();
         assert_well_formed(quotient.to_svg());

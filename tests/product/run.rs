@@ -95,7 +95,8 @@ pub fn line(line: &str) -> Outcome {
 
 /// Splits a command line at spaces, except in a word that is in quotes.
 pub fn words(line: &str) -> Vec<&str> {
-    let (mut rest, mut words) = (line.trim_start(), Vec::new());
+    let mut rest = line.trim_start();
+    let mut words = Vec::new();
     while let Some(first) = rest.chars().next() {
         let (text, end) = if matches!(first, '\'' | '"') { (&rest[1..], first) } else { (rest, ' ') };
         let (word, after) = text.split_once(end).unwrap_or((text, ""));
@@ -113,7 +114,8 @@ pub fn read(path: impl AsRef<Path>) -> String {
 
 /// The files with that extension, at any depth and in order. There must be some.
 pub fn files(folder: impl AsRef<Path>, extension: &str) -> Vec<PathBuf> {
-    let (mut pending, mut found) = (vec![Path::new(ROOT).join(&folder)], Vec::new());
+    let mut pending = vec![Path::new(ROOT).join(&folder)];
+    let mut found = Vec::new();
     while let Some(path) = pending.pop() {
         if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));

@@ -22,7 +22,8 @@ pub fn all() -> Vec<Shipped> {
 pub fn queries() -> Vec<(String, String)> {
     let mut queries = Vec::new();
     for path in paths().iter().filter(|path| path.extension().is_some_and(|own| own == "tmcrl")) {
-        let (text, file) = (std::fs::read_to_string(path).unwrap(), path.file_name().unwrap().display());
+        let text = std::fs::read_to_string(path).unwrap();
+        let file = path.file_name().unwrap().display();
         let names = text.lines().filter_map(|line| line.strip_prefix("query ")?.split(':').next());
         queries.extend(names.map(|name| (format!("specs/{file}"), name.to_owned())));
     }

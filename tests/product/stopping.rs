@@ -56,8 +56,8 @@ fn an_incomplete_graph_is_not_written() {
 
 #[test]
 fn a_system_too_large_to_linearise_is_unknown_and_not_bad_input() {
-    let (folder, choice) =
-        (folder(), |name: &str| Vec::from_iter((0..320).map(|n| format!("{name} . d({n})"))));
+    let folder = folder();
+    let choice = |name: &str| Vec::from_iter((0..320).map(|n| format!("{name} . d({n})")));
     let [left, right] = ["a", "b"].map(|name| choice(name).join(" + "));
     let spec = format!("act a, b, c d: Nat comm a | b = c init ({left}) || ({right})");
     std::fs::write(folder.path().join("wide.tmcrl"), spec).unwrap();
@@ -133,7 +133,8 @@ fn ctrl_c_gives_unknown_with_the_figures_so_far() {
     let folder = folder();
     let arguments = ["check", "counter.tmcrl", "--memory-limit", "1G", "--json"];
     let mut child = crate::run::command(&folder, &arguments).stdout(Stdio::piped()).spawn().unwrap();
-    let (status, id) = (format!("/proc/{}/status", child.id()), child.id().to_string());
+    let status = format!("/proc/{}/status", child.id());
+    let id = child.id().to_string();
     let resident = || {
         let text = std::fs::read_to_string(&status).ok()?;
         text.lines()

@@ -55,7 +55,8 @@ fn block_signalling_keeps_the_trains_apart_and_moving() {
 
 #[test]
 fn the_level_crossing_is_proved_and_then_driven_and_its_log_replays() {
-    let (folder, model) = (tempfile::tempdir().unwrap(), "specs/level_crossing.tmcrl");
+    let folder = tempfile::tempdir().unwrap();
+    let model = "specs/level_crossing.tmcrl";
     line(&format!("check {model}")).expect_code(0);
     line(&format!("check {model} --claim safe --set reaction=3")).expect_code(1);
     let replay = |edit: (&str, &str), seed: u32| {

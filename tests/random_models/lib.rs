@@ -63,7 +63,8 @@ impl RandomModel {
     }
 
     fn clock_test(&self, dice: &mut Dice) -> Term {
-        let (clock, other) = (dice.pick(&self.clocks).term(), dice.pick(&self.clocks).term());
+        let clock = dice.pick(&self.clocks).term();
+        let other = dice.pick(&self.clocks).term();
         let signs = dice.pick(&[
             Signs::LESS,
             Signs::AT_MOST,
@@ -152,7 +153,8 @@ impl RandomModel {
             };
             let label =
                 Some(Label { owner: None, action: dice.pick(&["a", "b"]).to_owned(), arguments: Vec::new() });
-            let (source, target) = (LocationId::new(source as usize), LocationId::new(target as usize));
+            let source = LocationId::new(source as usize);
+            let target = LocationId::new(target as usize);
             let rule = self.rule(dice);
             let edge = self.model.edges.push(Edge { component, source, target, label, rule });
             part.edges.extend(dice.one_in(4).then_some(edge));
@@ -213,7 +215,8 @@ pub fn describe(model: &Model) -> String {
         }
     }
     for (id, Edge { component, source, target, label, rule }) in model.edges.iter() {
-        let (action, Rule { test, guard, effect, .. }) = (&label.as_ref().unwrap().action, rule);
+        let action = &label.as_ref().unwrap().action;
+        let Rule { test, guard, effect, .. } = rule;
         lines.push(format!(
             "{id:?} {component:?} {source:?} -{action}-> {target:?} {test:?} {guard:?} {effect:?}"
         ));

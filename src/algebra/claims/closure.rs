@@ -47,7 +47,8 @@ pub fn explore(theory: &Theory, game: &Game, extent: Extent) -> Closure {
 }
 
 fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
-    let (prover, system) = (&theory.prover, &game.system);
+    let prover = &theory.prover;
+    let system = &game.system;
     let mut search =
         Search { theory, control: system.control(), regions: Vec::new(), seen: IndexMap::new(), extent };
     // What holds from time 0 holds from any later time, which is where successors meet it again.

@@ -71,7 +71,8 @@ fn state(refinement: &Refinement<'_>, cell: &Cell, facts: &Term) -> Term {
 }
 
 pub fn proof(tables: &Tables, refinement: &Refinement<'_>) -> Vec<ProofStep> {
-    let (game, prover) = (refinement.game, &tables.theory.prover);
+    let game = refinement.game;
+    let prover = &tables.theory.prover;
     let mut names = quoter(tables, game);
     let is_equation = game.sides.len() == 2;
     let mut forms = ProofStep::new(
@@ -133,14 +134,17 @@ fn relation(
     refinement: &Refinement<'_>,
     names: &mut Quoter<'_>,
 ) -> (Vec<String>, Vec<String>) {
-    let (game, prover, states) = (refinement.game, &tables.theory.prover, &refinement.states);
+    let game = refinement.game;
+    let prover = &tables.theory.prover;
+    let states = &refinement.states;
     let remaining = states
         .cells
         .iter()
         .enumerate()
         .map(|(at, cell)| Cell { facts: refinement.remaining(at), ..cell.clone() });
     let parts: Vec<Cell> = remaining.filter(|cell| !prover.refutes(&cell.facts)).collect();
-    let (mut relation, mut moves) = (Vec::new(), Vec::new());
+    let mut relation = Vec::new();
+    let mut moves = Vec::new();
     for (number, cell) in (1..).zip(&parts) {
         let facts = simplify(&cell.facts, &|case| prover.refutes(case));
         relation.push(format!("R{number}: {}", names.text(&state(refinement, cell, &facts))));
@@ -186,18 +190,21 @@ fn action(names: &mut Quoter<'_>, attack: &Attack, values: &Substitution) -> Opt
 }
 
 pub fn witness(tables: &Tables, game: &Game, play: &Play) -> Witness {
-    let (spec, mut names) = (&tables.theory.spec, quoter(tables, game));
+    let spec = &tables.theory.spec;
+    let mut names = quoter(tables, game);
     let globals =
         tables.theory.symbolic.iter().map(|(&id, term)| (spec.parameters[id].name.clone(), term.clone()));
     let given = globals.chain(game.open.iter().map(|var| (var.name().to_owned(), var.term())));
     let given =
         given.map(|(name, term)| (name, play.start.apply(&term))).filter(|(_, value)| !value.has_variables());
     let values = given.map(|(name, value)| (name, names.text(&value))).collect();
-    let (mut trace, mut reason, mut summand) = (Vec::new(), String::new(), None);
+    let mut trace = Vec::new();
+    let mut reason = String::new();
+    let mut summand = None;
     for (at, (attack, state)) in play.moves.iter().enumerate() {
         let attack = &game.attacks[*attack];
-        let (time, action) =
-            (names.text(&state.apply(&attack.time)), action(&mut names, attack, state).unwrap_or_default());
+        let time = names.text(&state.apply(&attack.time));
+        let action = action(&mut names, attack, state).unwrap_or_default();
         if at + 1 < play.moves.len() {
             trace.push((time, action));
             summand = attack
@@ -255,7 +262,8 @@ fn has_branching(game: &Game, play: &Play) -> bool {
 }
 
 pub fn open_obligation(tables: &Tables, refinement: &Refinement<'_>) -> String {
-    let (game, mut names) = (refinement.game, quoter(tables, refinement.game));
+    let game = refinement.game;
+    let mut names = quoter(tables, refinement.game);
     let losses = refinement
         .states
         .cells
@@ -265,7 +273,8 @@ pub fn open_obligation(tables: &Tables, refinement: &Refinement<'_>) -> String {
     let Some((cell, loss)) = losses.min_by_key(|(_, loss)| loss.rank) else {
         return "the search for a relation ran out of its budget; try smaller values for the parameters, or split the claim".to_owned();
     };
-    let (attack, place) = (&game.attacks[loss.attack], state(refinement, cell, &loss.region));
+    let attack = &game.attacks[loss.attack];
+    let place = state(refinement, cell, &loss.region);
     let goal = match (&attack.kind, SIDES[attack.side], SIDES[1 - attack.side]) {
         (Move::Violate, ..) => "the condition holds".to_owned(),
         (Move::Idle, own, other) => format!("the {other} side idles as long as the {own}"),

@@ -46,7 +46,8 @@ pub struct Answer {
 impl Game {
     /// The defender may give only those answers after which `kept` holds.
     pub fn bisimulation(theory: &Theory, sides: [LinearProcess; 2], open: Vec<Var>, kept: &Term) -> Self {
-        let (now, is_timed) = (Var::new("now", Sort::Time), sides.iter().any(LinearProcess::is_timed));
+        let now = Var::new("now", Sort::Time);
+        let is_timed = sides.iter().any(LinearProcess::is_timed);
         let idlings = sides.each_ref().map(|side| Idling::of(&theory.prover, &side.summands));
         let mut attacks = Vec::new();
         for (side, other) in [(0, 1), (1, 0)] {
@@ -70,10 +71,8 @@ impl Game {
                 condition: case.clone(),
                 updates: None,
             });
-            let (vars, condition) = (
-                [vars.as_slice(), std::slice::from_ref(until)].concat(),
-                condition.and(&now.term().below(&until.term())),
-            );
+            let vars = [vars.as_slice(), std::slice::from_ref(until)].concat();
+            let condition = condition.and(&now.term().below(&until.term()));
             attacks.push(Attack {
                 side,
                 kind: Move::Idle,
@@ -87,7 +86,8 @@ impl Game {
     }
 
     pub fn safety(theory: &Theory, process: LinearProcess, check: Check, open: Vec<Var>) -> Self {
-        let (now, is_timed) = (Var::new("now", Sort::Time), process.is_timed());
+        let now = Var::new("now", Sort::Time);
+        let is_timed = process.is_timed();
         let violation = |summand: &Summand| Attack {
             side: 0,
             kind: Move::Violate,
@@ -121,7 +121,8 @@ impl Game {
         attacks: Vec<Attack>,
         now: Var,
     ) -> Self {
-        let (mut steps, mut origins) = (Vec::new(), Vec::new());
+        let mut steps = Vec::new();
+        let mut origins = Vec::new();
         for (origin, attack) in attacks.iter().enumerate().filter(|(_, attack)| attack.side == 0) {
             for (answer, updates) in
                 attack.answers.iter().filter_map(|answer| Some((answer, answer.updates.clone()?)))

@@ -114,7 +114,8 @@ fn doubts_of_invariant(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Vec
 
 /// Whether no run of `process` reaches a violation of the invariant that its system watches.
 pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Claim) -> Verdict {
-    let (tables, check) = (&system.graph.analysis, Check::Violation(claim.span));
+    let tables = &system.graph.analysis;
+    let check = Check::Violation(claim.span);
     match tables.unwatched.iter().find(|(own, _)| *own == check) {
         Some((_, reason)) => Verdict::Unknown(reason.clone()),
         None => {
@@ -134,7 +135,8 @@ struct Equality<'a> {
 
 impl Equality<'_> {
     fn decide(&self, equations: &[[Process; 2]]) -> Result<Verdict, Vec<Diagnostic>> {
-        let (mut proof, mut open) = (Vec::new(), None);
+        let mut proof = Vec::new();
+        let mut open = None;
         for (number, [left, right]) in (1..).zip(equations) {
             let verdict = self
                 .compare(|lowering| Ok([lowering.system("Left", left)?, lowering.system("Right", right)?]))?;
@@ -157,10 +159,8 @@ impl Equality<'_> {
         let Some(reason) = open else { return Ok(Verdict::Holds(proof)) };
         // One `tau` into each equation makes them a single one, in which each can rest on the others.
         let together = || {
-            let (selector, sides) = (
-                Var::new("equation", Sort::Nat),
-                [0, 1].map(|side| Vec::from_iter(equations.iter().map(|both| &both[side]))),
-            );
+            let selector = Var::new("equation", Sort::Nat);
+            let sides = [0, 1].map(|side| Vec::from_iter(equations.iter().map(|both| &both[side])));
             self.compare(|lowering| {
                 Ok([
                     lowering.alternatives(&sides[0], &selector)?,

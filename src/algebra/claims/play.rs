@@ -41,11 +41,14 @@ pub fn by_rank(refinement: &Refinement<'_>) -> Option<Play> {
 
 /// Takes the steps of `path` in the game's system, and then makes `last`.
 pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Option<Play> {
-    let (game, prover) = (refinement.game, &refinement.theory.prover);
-    let (mut state, mut conditions, mut choices) =
-        (game.system.start.updates.clone(), vec![game.system.start.condition.clone()], Vec::new());
+    let game = refinement.game;
+    let prover = &refinement.theory.prover;
+    let mut state = game.system.start.updates.clone();
+    let mut conditions = vec![game.system.start.condition.clone()];
+    let mut choices = Vec::new();
     for &at in path {
-        let (step, mut values) = (&game.system.steps[at], state);
+        let step = &game.system.steps[at];
+        let mut values = state;
         let fresh: Vec<Var> = step.vars.iter().map(Var::fresh).collect();
         values.extend(step.vars.iter().cloned().zip(fresh.iter().map(Var::term)));
         conditions.push(values.apply(&step.condition));
@@ -89,7 +92,8 @@ fn near((var, value): (&Var, &Term)) -> Vec<Term> {
     if !var.sort().is_numeric() {
         return Vec::new();
     }
-    let (distance, at) = (var.term().minus(value), |offset: i64| Term::number(offset));
+    let distance = var.term().minus(value);
+    let at = |offset: i64| Term::number(offset);
     let fractions = [0, -1].map(|low| at(low).below(&distance).and(&distance.below(&at(low + 1))));
     fractions.into_iter().chain([1, 2, -1, 3].map(|offset| distance.equals(&at(offset)))).collect()
 }
@@ -118,7 +122,8 @@ impl<'a> Referee<'a> {
 
     /// Values for the attack's variables with which it wins against losses ranked under `below`.
     fn aim(&self, state: &Substitution, attack: usize, below: usize) -> Option<Substitution> {
-        let (attack, prover) = (&self.refinement.game.attacks[attack], &self.refinement.theory.prover);
+        let attack = &self.refinement.game.attacks[attack];
+        let prover = &self.refinement.theory.prover;
         let threat =
             Some(self.refinement.threat(state, attack, below)).filter(|threat| !threat.is_false())?;
         let example = |region: &Term| {
@@ -166,11 +171,13 @@ impl<'a> Referee<'a> {
     /// The moves of one line from `state`, last first.
     fn win(&self, state: &Substitution, limit: usize) -> Option<Vec<(usize, Substitution)>> {
         let (index, choices, limit) = self.choose(state, limit)?;
-        let (attack, mut values) = (&self.refinement.game.attacks[index], state.clone());
+        let attack = &self.refinement.game.attacks[index];
+        let mut values = state.clone();
         values.extend(only(&choices, &attack.vars));
         values.apply(&attack.condition).is_true().then_some(())?;
         self.moves.set(self.moves.get() + 1);
-        let (mut successors, mut is_exhaustive) = (Vec::new(), true);
+        let mut successors = Vec::new();
+        let mut is_exhaustive = true;
         for answer in &attack.answers {
             is_exhaustive &= self.answers(state, &values, answer, &mut successors)?;
         }
@@ -200,7 +207,8 @@ impl<'a> Referee<'a> {
         answer: &Answer,
         into: &mut Vec<Substitution>,
     ) -> Option<bool> {
-        let (prover, parameters) = (&self.refinement.theory.prover, &self.refinement.game.system.parameters);
+        let prover = &self.refinement.theory.prover;
+        let parameters = &self.refinement.game.system.parameters;
         // Examples have only small values of an opaque sort, so an equation that fixes one is used first.
         let mut values = values.clone();
         for var in answer.vars.iter().filter(|var| matches!(var.sort(), Sort::Opaque(_))) {

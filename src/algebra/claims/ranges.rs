@@ -31,7 +31,8 @@ pub fn are_respected(tables: &Tables, sides: &[LinearProcess], open: &[Var]) -> 
 }
 
 fn stays_within_sorts(tables: &Tables, process: &LinearProcess, open: &[Var]) -> bool {
-    let (prover, check) = (&tables.theory.prover, Check::Violation(Span::default()));
+    let prover = &tables.theory.prover;
+    let check = Check::Violation(Span::default());
     let violation = |summand: &Summand| {
         let marked =
             Summand { head: Head::Check(check), time: None, next: Next::TERMINATE, ..summand.clone() };

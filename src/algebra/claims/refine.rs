@@ -42,8 +42,8 @@ impl<'a> Refinement<'a> {
         let is_mixed = |at: usize| {
             states.cells.windows(2).any(|pair| pair[0].key[at].is_some() != pair[1].key[at].is_some())
         };
-        let (overlaps, losses) =
-            ((0..states.control.len()).any(is_mixed), states.cells.iter().map(|_| Vec::new()).collect());
+        let overlaps = (0..states.control.len()).any(is_mixed);
+        let losses = states.cells.iter().map(|_| Vec::new()).collect();
         Self { theory, game, states, losses, imprecision: RefCell::default(), overlaps }
     }
 
@@ -104,7 +104,8 @@ impl<'a> Refinement<'a> {
     }
 
     pub fn run(&mut self) -> Refined {
-        let (deadline, mut rank) = (self.prover().work() + MOST_WORK, 0);
+        let deadline = self.prover().work() + MOST_WORK;
+        let mut rank = 0;
         for _ in 0..MOST_SWEEPS {
             let before = rank;
             for cell in (0..self.states.cells.len()).rev() {

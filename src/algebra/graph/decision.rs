@@ -13,7 +13,8 @@ pub enum Decision {
 
 impl Decision {
     pub fn tests(&self) -> Vec<&Term> {
-        let (mut tests, mut pending) = (Vec::new(), vec![self]);
+        let mut tests = Vec::new();
+        let mut pending = vec![self];
         while let Some(decision) = pending.pop() {
             if let Self::Test(condition, both) = decision {
                 tests.push(condition);
@@ -25,7 +26,8 @@ impl Decision {
 
     /// For each branch, the condition under which it is taken.
     pub fn guards(&self) -> Vec<Term> {
-        let (mut guards, mut pending) = (Vec::new(), vec![(self, Term::truth(true))]);
+        let mut guards = Vec::new();
+        let mut pending = vec![(self, Term::truth(true))];
         while let Some((decision, known)) = pending.pop() {
             match decision {
                 Self::Branch => guards.push(known),

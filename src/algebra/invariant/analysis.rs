@@ -89,7 +89,8 @@ impl Analysis<'_> {
         self.pending = heads.map(|(at, _)| at).collect();
         for at in 0..self.states.len() {
             if self.pending.remove(&at) {
-                let (old, new) = (self.states[at].cell.facts.clone(), self.join_incoming(at));
+                let old = self.states[at].cell.facts.clone();
+                let new = self.join_incoming(at);
                 if !self.prover.entails(&old, &new) {
                     self.states[at].cell.facts =
                         if new.is_false() { new } else { polyhedron::minimise(self.prover, &old.and(&new)) };
@@ -184,7 +185,8 @@ impl Analysis<'_> {
 
     /// The bounds that the steps from a cell test, as they stand at the time of the last action.
     fn hints(&mut self, at: usize) -> Vec<Term> {
-        let (state, system) = (&mut self.states[at], self.system);
+        let state = &mut self.states[at];
+        let system = self.system;
         let collect = || {
             let mut hints = IndexSet::new();
             for step in &system.steps {

@@ -117,7 +117,9 @@ impl Branch {
         let Step { vars, condition, updates } = &self.step;
         let is_fixed =
             |var: &Var| control.iter().zip(&self.target).any(|(own, value)| own == var && value.is_some());
-        let (mut gone, mut assignments, mut back) = (vars.clone(), Vec::new(), Substitution::default());
+        let mut gone = vars.clone();
+        let mut assignments = Vec::new();
+        let mut back = Substitution::default();
         for (var, value) in updates.iter() {
             gone.push(var.clone());
             if !is_fixed(var) {

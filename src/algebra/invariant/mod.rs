@@ -43,7 +43,8 @@ pub struct Invariant {
 impl Invariant {
     /// If the process has an invariant already, that is cut down to the control states it still enters.
     pub fn find(theory: &Theory, process: &LinearProcess, known: Term) -> Self {
-        let (prover, earlier) = (&theory.prover, process.header.invariant.as_deref());
+        let prover = &theory.prover;
+        let earlier = process.header.invariant.as_deref();
         let now = earlier.map_or_else(|| Var::new("now", Sort::Time), |earlier| earlier.now.clone());
         let system = System::of(theory, process, &now).assuming(&known);
         let mut invariant = Self {
@@ -73,7 +74,8 @@ impl Invariant {
         for component in components.filter(|component| component.len() < process.header.parameters.len()) {
             let vars: Vec<Var> = component.iter().map(|parameter| parameter.var.clone()).collect();
             let Some(factor) = analyse(prover, &system.restricted(&vars), COMPONENT) else { continue };
-            let (formula, cells) = (factor.formula(), Vec::from_iter(&factor.cells));
+            let formula = factor.formula();
+            let cells = Vec::from_iter(&factor.cells);
             invariant
                 .constants
                 .extend(vars.iter().filter_map(|var| Some((var.clone(), Cell::common_value(&cells, var)?))));

@@ -59,8 +59,8 @@ impl Step {
 
 impl System {
     pub fn of(theory: &Theory, process: &LinearProcess, now: &Var) -> Self {
-        let (continuing, is_timed) =
-            (process.actions().filter(|summand| matches!(summand.next, Next::Again(_))), process.is_timed());
+        let continuing = process.actions().filter(|summand| matches!(summand.next, Next::Again(_)));
+        let is_timed = process.is_timed();
         Self {
             parameters: [process.header.vars(), vec![now.clone()]].concat(),
             start: Step::start(theory, &[&process.header], now),
@@ -122,7 +122,8 @@ impl System {
         let updates = self.steps.iter().chain([&self.start]).filter_map(|step| step.updates.get(var));
         let (constants, others): (IndexSet<Term>, IndexSet<Term>) =
             updates.flat_map(alternatives).cloned().partition(Term::is_value);
-        let (mut values, mut next) = (constants, 0);
+        let mut values = constants;
+        let mut next = 0;
         while let Some(value) = values.get_index(next) {
             let old = Substitution::single(var, value.clone());
             let is_small = |new: &Term| new.is_value() && !new.is_runaway();
@@ -168,8 +169,8 @@ impl System {
         let mut steps: Vec<Step> = self.steps.iter().filter(is_relevant).map(restrict).collect();
         if self.steps.iter().any(|step| step.updates.get(self.now()).is_some()) {
             let later = self.now().fresh();
-            let (condition, updates) =
-                (self.now().term().at_most(&later.term()), Substitution::single(self.now(), later.term()));
+            let condition = self.now().term().at_most(&later.term());
+            let updates = Substitution::single(self.now(), later.term());
             steps.push(Step { vars: vec![later], condition, updates });
         }
         Self { start: restrict(&self.start), steps, parameters }

@@ -49,7 +49,8 @@ impl Lineariser {
         times: Times,
         faults: Faults,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (spec, mut graph) = (&theory.spec, Tables::new_graph(theory));
+        let spec = &theory.spec;
+        let mut graph = Tables::new_graph(theory);
         let process = match request.process {
             Some(id) => &open_call(spec, id),
             None => spec.init.as_ref().ok_or_else(|| vec![no_init(spec)])?,

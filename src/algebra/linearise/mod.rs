@@ -76,7 +76,9 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearise
             }
         }
     }
-    let (mut found, mut warnings, mut shares_instants) = (Vec::new(), Vec::new(), process.is_timed());
+    let mut found = Vec::new();
+    let mut warnings = Vec::new();
+    let mut shares_instants = process.is_timed();
     let mut refusals = warnings::negative_arguments(&process);
     if theory.spec.has_own_time {
         // The invariant analysis reads time as the real numbers.

@@ -61,7 +61,8 @@ impl Theory {
         let term = if scope.depth > MOST_DEPTH { Ok(None) } else { self.evaluate(expr, scope).map(Some) };
         scope.depth -= 1;
         term?.filter(|term| !is_too_large(term)).ok_or_else(|| {
-            let (size, bits) = (limits::TERM_SIZE, limits::NUMBER_BITS);
+            let size = limits::TERM_SIZE;
+let bits = limits::NUMBER_BITS;
             Diagnostic::error(expr.span, "this term is too large once it is written out")
                 .help(format!("the limits are {size} symbols, a depth of {MOST_DEPTH}, numbers of {bits} bits, and powers up to {HIGHEST_DEGREE} of a parameter"))
         })
@@ -83,8 +84,8 @@ impl Theory {
                 self.data.apply(*id, self.terms(&expr.arguments, scope)?, span)
             }
             ExprKind::Definition(id) => {
-                let (definition, arguments) =
-                    (&self.spec.definitions[*id], self.terms(&expr.arguments, scope)?);
+                let definition = &self.spec.definitions[*id];
+                let arguments = self.terms(&expr.arguments, scope)?;
                 self.expand(
                     Abbreviation::Definition(*id),
                     arguments,
@@ -114,7 +115,8 @@ impl Theory {
             ExprKind::Not => operand(0)?.not(),
             ExprKind::Negative => operand(0)?.negated(),
             ExprKind::And | ExprKind::Or => {
-                let (decisive, mut parts) = (Term::truth(expr.kind == ExprKind::Or), Vec::new());
+                let decisive = Term::truth(expr.kind == ExprKind::Or);
+                let mut parts = Vec::new();
                 while parts.len() < expr.arguments.len() && parts.last() != Some(&decisive) {
                     parts.push(operand(parts.len())?);
                 }

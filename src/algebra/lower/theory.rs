@@ -72,7 +72,8 @@ impl Theory {
             }
             None => Sort::Opaque(sort.name.as_str().into()),
         };
-        let (sorts, mut symbolic) = (spec.sorts.iter().map(sort).collect(), BTreeMap::new());
+        let sorts = spec.sorts.iter().map(sort).collect();
+        let mut symbolic = BTreeMap::new();
         for (id, parameter) in spec.parameters.iter().filter(|(_, parameter)| parameter.value.is_none()) {
             let value = match &rate {
                 Some((chosen, rate)) if *chosen == id => Term::number(Scalar::of_rate(rate)),
@@ -95,7 +96,8 @@ impl Theory {
     }
 
     fn assumptions(&self) -> Result<Term, Vec<Diagnostic>> {
-        let (mut known, mut errors) = (Term::truth(true), Vec::new());
+        let mut known = Term::truth(true);
+        let mut errors = Vec::new();
         let mut add = |condition: Result<Term, Diagnostic>, broken: Diagnostic| match condition {
             Ok(condition) if self.prover.refutes(&known.and(&condition)) => errors.push(broken),
             Ok(condition) => known = known.and(&condition),
@@ -133,7 +135,8 @@ impl Theory {
 
     /// An interval around the values that the assumptions allow a symbolic parameter.
     fn range_of(&self, id: ParameterId) -> Rate {
-        let (own, parameter) = (&self.symbolic[&id], &self.spec.parameters[id]);
+        let own = &self.symbolic[&id];
+        let parameter = &self.spec.parameters[id];
         let assumed = self.prover.assumptions();
         let others: Vec<Var> = assumed.variables().into_iter().filter(|var| var.term() != *own).collect();
         let shadow = self.prover.project(&others, assumed);

@@ -136,8 +136,8 @@ impl Quoter<'_> {
             }
             false => (scalar * &unfactor).as_rational().is_some(),
         };
-        let (group, mut pieces) =
-            (with(&belongs).scaled(&unfactor), self.pieces(&with(&|scalar| !belongs(scalar))));
+        let group = with(&belongs).scaled(&unfactor);
+        let mut pieces = self.pieces(&with(&|scalar| !belongs(scalar)));
         let direction = self.direction(&group);
         let mut inner = self.pieces(&group.scaled(&direction.clone().into()));
         inner.retain(|piece| !piece.factor.is_zero());

@@ -25,7 +25,8 @@ impl<'a> Quoter<'a> {
         process: &LinearProcess,
         open: Option<&[Var]>,
     ) -> Result<Vec<Section>, Diagnostic> {
-        let (mut vocabulary, mut process) = (Vocabulary::new(self.tables), process.clone());
+        let mut vocabulary = Vocabulary::new(self.tables);
+        let mut process = process.clone();
         if open.is_none() {
             process.header.name = vocabulary.process(&process.header.name, process.header.parameters.len());
         }
@@ -75,8 +76,10 @@ impl<'a> Quoter<'a> {
 
     fn classic_membership(&mut self, term: &Term, values: &ValueSet) -> Expr {
         let Sort::Finite(sort) = term.sort() else { return self.term(term) };
-        let (own, others) = (self.term(term), values.complement(sort.size));
-        let (equal, is_negated) = (Notion::Equal(self.sort(&term.sort())), others.count() < values.count());
+        let own = self.term(term);
+        let others = values.complement(sort.size);
+        let equal = Notion::Equal(self.sort(&term.sort()));
+        let is_negated = others.count() < values.count();
         let mut test = |value: u32| {
             let value = self.classic_constant(&sort, value);
             self.declared().apply(&equal, vec![own.clone(), value])

@@ -73,7 +73,8 @@ impl Quoter<'_> {
     /// Normal forms spell `p == q` as `p && q || !p && !q`, or as `(p || !q) && (!p || q)`. Returns
     /// the equations that pairs of `parts` stand for, and the other parts.
     fn boolean_equations(&mut self, parts: &[Term], is_and: bool) -> (Vec<Expr>, Vec<Term>) {
-        let (mut equations, mut others) = (Vec::new(), Vec::<Term>::new());
+        let mut equations = Vec::new();
+        let mut others = Vec::<Term>::new();
         let unsigned = |term: &Term| match term.node() {
             Node::Not(inner) => (inner.clone(), true),
             _ => (term.clone(), false),
@@ -185,7 +186,8 @@ impl Quoter<'_> {
                 |scalar| if typical(scalar).sign().is_gt() { scalar.clone() } else { Scalar::ZERO },
             )
         };
-        let (left, right) = (part(sum), part(&sum.scaled(&Scalar::from(-1))));
+        let left = part(sum);
+        let right = part(&sum.scaled(&Scalar::from(-1)));
         let left = sum.plus_scaled(&right, &Scalar::ONE).with_offset(left.offset().clone());
         let right = left.plus_scaled(sum, &Scalar::from(-1));
         match (left.as_constant(), right.as_constant()) {
@@ -201,7 +203,8 @@ impl Quoter<'_> {
 
     fn membership(&mut self, term: &Term, values: &ValueSet) -> Expr {
         let Sort::Finite(sort) = term.sort() else { return self.term(term) };
-        let (own, others) = (self.term(term), values.complement(sort.size));
+        let own = self.term(term);
+        let others = values.complement(sort.size);
         let mut test =
             |relation: Relation, value: u32| related(own.clone(), relation, self.constant(&sort, value));
         if others.count() < values.count()

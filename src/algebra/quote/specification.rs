@@ -91,7 +91,8 @@ impl Quoter<'_> {
                 result: name(self.sort(&function.result)),
             }))
         };
-        let (constructors, maps) = (signatures(&own.constructors), signatures(&own.maps));
+        let constructors = signatures(&own.constructors);
+        let maps = signatures(&own.maps);
         let vars: BTreeSet<Var> = own.rules.iter().flat_map(|(left, _)| left.variables()).collect();
         let (variables, rules) = self.binding(&Vec::from_iter(vars), |quoter| {
             own.rules
@@ -172,7 +173,8 @@ impl Quoter<'_> {
 
     /// The rate's interval is part of its coefficients, so the assumptions no longer show it.
     fn assumptions(&mut self) -> Option<Section> {
-        let (spec, prover) = (&self.tables.theory.spec, &self.tables.theory.prover);
+        let spec = &self.tables.theory.spec;
+        let prover = &self.tables.theory.prover;
         let mut parts = Vec::new();
         if let Some(rate) = prover.rate() {
             let is_time = spec.parameters.values().any(|own| own.name == rate.name && own.sort == Sort::Time);
@@ -184,8 +186,8 @@ impl Quoter<'_> {
             };
             let low =
                 rate.low.as_ref().filter(|low| !(is_time && low.included && low.value.is_zero())).map(link);
-            let (own, high) =
-                (Expr::named(&rate.name, Vec::new()), Vec::from_iter(rate.high.as_ref().map(link)));
+            let own = Expr::named(&rate.name, Vec::new());
+            let high = Vec::from_iter(rate.high.as_ref().map(link));
             match low {
                 Some((relation, low)) => {
                     parts.push(ExprKind::Compare(low.into(), [vec![(relation, own)], high].concat()).into())

@@ -68,7 +68,8 @@ pub fn without_time(mut process: LinearProcess) -> LinearProcess {
 
 /// A condition under which one of `summands` can idle until `until`.
 fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) -> Term {
-    let (mut cases, mut size) = (Vec::new(), 0);
+    let mut cases = Vec::new();
+    let mut size = 0;
     for summand in summands {
         let reaches = cell.values.apply(&summand.reaches(until));
         size += if summand.vars.is_empty() && reaches.is_control() { 0 } else { reaches.size() };

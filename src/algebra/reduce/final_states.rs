@@ -7,7 +7,8 @@ use crate::summand::{Next, Standing, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 pub fn fold(prover: &Prover, invariant: &Invariant, mut process: LinearProcess) -> Option<LinearProcess> {
-    let (now, is_timed) = (&invariant.now, process.is_timed());
+    let now = &invariant.now;
+    let is_timed = process.is_timed();
     let has_changed = prover.proving("a state is final", || {
         let can_act = |cell: &&Cell| {
             process.actions().any(|summand| !invariant.refutes(prover, cell, &core(summand, invariant)))

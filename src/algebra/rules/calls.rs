@@ -39,7 +39,8 @@ pub fn is_ready(graph: &Graph, equation: EquationId) -> bool {
 pub fn resolve(graph: &mut Graph, mut calls: Vec<Call>) -> Option<(Vec<Call>, Id)> {
     loop {
         let first = calls.first()?;
-        let (equation, binding) = (first.equation, binding(graph, first));
+        let equation = first.equation;
+        let binding = binding(graph, first);
         let replacement = match graph.analysis.equations[equation].body.clone() {
             Body::Sequential(body) => return Some((calls, body)),
             Body::Alias(own) => own,
@@ -81,7 +82,8 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
 /// `X(e) = p[e/x]` where `X(x) = p`.
 pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
     let (calls, body) = resolve(graph, vec![call.clone()])?;
-    let (binding, notes) = (binding(graph, &calls[0]), notes_of(&graph.analysis, call));
+    let binding = binding(graph, &calls[0]);
+    let notes = notes_of(&graph.analysis, call);
     let instance = |summand: &Summand| {
         let mut summand = followed_by(summand.substituted(&binding), &calls[1..]);
         if let (Head::Action(_), Next::Calls(own)) = (&summand.head, &mut summand.next) {
@@ -95,7 +97,8 @@ pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
 
 /// The same for an equation whose body is a linear form, where only initial values depend on `x`.
 pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
-    let (equation, binding) = (&graph.analysis.equations[call.equation], binding(graph, call));
+    let equation = &graph.analysis.equations[call.equation];
+    let binding = binding(graph, call);
     let mut process = match &equation.body {
         Body::Static(body) => graph.linear_form(*body)?,
         Body::Alias(calls) if calls.len() == 1 => instantiate(graph, &calls[0])?,
@@ -118,7 +121,8 @@ pub fn watch(
     check: Check,
     tables: &mut Tables,
 ) -> LinearProcess {
-    let (assigned, mut reading) = (process.assigned(), Substitution::default());
+    let assigned = process.assigned();
+    let mut reading = Substitution::default();
     let theory = tables.theory.clone();
     for var in violated.variables().into_iter().filter(|var| !theory.is_global(var)) {
         let receivers =

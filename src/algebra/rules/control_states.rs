@@ -86,7 +86,8 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
 }
 
 fn await_head_forms(graph: &mut Graph, start: EquationId) -> Option<IndexSet<EquationId>> {
-    let (mut reached, mut next) = (IndexSet::from([start]), 0);
+    let mut reached = IndexSet::from([start]);
+    let mut next = 0;
     while let Some(&equation) = reached.get_index(next) {
         match graph.analysis.equations[equation].body.clone() {
             Body::Alias(calls) => reached.extend(calls.iter().map(|call| call.equation)),
@@ -195,7 +196,8 @@ impl Machine {
             return Some(());
         };
         let theory = graph.analysis.theory.clone();
-        let (admitted, enabled) = (graph.analysis.admits(first), summand.reaches(&Term::zero()));
+        let admitted = graph.analysis.admits(first);
+        let enabled = summand.reaches(&Term::zero());
         if !theory.prover.proving("arguments are not negative", || theory.prover.entails(&enabled, &admitted))
         {
             let refused = Summand { refused_call: first.risk, ..summand.clone().guarded(&admitted.not()) };

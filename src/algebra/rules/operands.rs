@@ -124,7 +124,8 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Operand>) -> Vec<Operand> {
     let mut copies: BTreeMap<(String, String), usize> = BTreeMap::new();
     let mut name = |Parameter { stem, component, .. }: &Parameter| {
         let key = (stem.clone(), component.name.clone());
-        let (namesakes, alike) = (by_stem[stem], by_process[&key]);
+        let namesakes = by_stem[stem];
+        let alike = by_process[&key];
         let copy = copies.entry(key).or_default();
         *copy += 1;
         match (namesakes, alike) {

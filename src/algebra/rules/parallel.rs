@@ -31,7 +31,8 @@ pub fn expand(
     merge: &Parallel,
     operands: Vec<LinearProcess>,
 ) -> Result<LinearProcess, Diagnostic> {
-    let (theory, operands) = (&tables.theory, prepare(tables, operands));
+    let theory = &tables.theory;
+    let operands = prepare(tables, operands);
     let parameters = operands.iter().flat_map(|operand| operand.process.header.parameters.iter().cloned());
     let mut header = Header { is_well_timed: true, ..Header::new("System".to_owned(), parameters.collect()) };
     let mut moves = match operands.as_slice() {
@@ -99,7 +100,8 @@ fn compact_moves(
 
 /// Both actions at once, on equal data, if they communicate. The summands share no variable.
 pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<Summand> {
-    let (a, b) = (left.label()?, right.label()?);
+    let a = left.label()?;
+    let b = right.label()?;
     let action = *theory.spec.communications.get(&(a.action?, b.action?))?;
     let same_time = left.time.iter().zip(&right.time).map(|(a, b)| a.equals(b));
     let conditions =

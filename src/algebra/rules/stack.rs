@@ -100,7 +100,8 @@ impl Stack {
             shapes[1..].iter().map(|shape| rule(&self.pop, shape, self.var.term())).collect(),
         ));
         maps.iter().for_each(|(map, rules)| tables.theory.data.define(map, rules));
-        let (frames, (maps, rules)): (_, (Vec<_>, Vec<_>)) = (self.frames.values(), maps.into_iter().unzip());
+        let frames = self.frames.values();
+        let (maps, rules): (Vec<_>, Vec<_>) = maps.into_iter().unzip();
         tables.stacks.push(DataType {
             sort: self.var.sort().clone(),
             constructors: [self.empty]
@@ -119,7 +120,9 @@ impl Stack {
 
 impl Frame {
     fn new(tables: &Tables, equation: EquationId, stack: &Var) -> Self {
-        let (data, equation, sort) = (&tables.theory.data, &tables.equations[equation], stack.sort());
+        let data = &tables.theory.data;
+        let equation = &tables.equations[equation];
+        let sort = stack.sort();
         let vars = Vec::from_iter(equation.formals.iter().map(Var::fresh).chain([stack.clone()]));
         let domain = vars.iter().map(|var| var.sort().clone()).collect();
         let push = data.declare(&format!("push_{}", equation.name), domain, sort.clone(), true);

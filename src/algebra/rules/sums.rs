@@ -63,7 +63,9 @@ fn forget_time(summand: &Summand) -> Option<Summand> {
 /// `sum(t, delta@t <| t <= e |> delta@0) = delta@e`.
 fn latest_deadlock(summand: &Summand) -> Option<Summand> {
     let var = bare_time(summand).filter(|var| summand.is_deadlock() && !summand.condition.hides(var))?;
-    let (mut latest, mut lower, mut others) = (None::<Term>, Vec::new(), Vec::new());
+    let mut latest = None::<Term>;
+    let mut lower = Vec::new();
+    let mut others = Vec::new();
     for part in summand.condition.conjuncts() {
         if !part.mentions(var) {
             others.push(part.clone());

@@ -66,7 +66,8 @@ fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
     let mut uses = Vec::new();
     for start in bodies.chain([*root]).collect::<Vec<_>>() {
         let Some(form) = graph[start].data.form.clone() else { continue };
-        let (end, mut rules) = (graph.add_form(&form), BTreeSet::new());
+        let end = graph.add_form(&form);
+        let mut rules = BTreeSet::new();
         for step in rewritings(graph, start, end) {
             rules.insert(step.rule);
             let sides = step.whole.or(step.within.is_none().then_some([step.before, step.after]));
@@ -167,7 +168,8 @@ fn every_rule_agrees_with_the_semantics() {
         let uses = uses(&mut system);
         let headers = &mut system.graph.analysis.headers;
         headers.ids().for_each(|id| headers[id].name = format!("Linear{}", id.index()));
-        let (tables, common) = (&system.graph.analysis, spec.declarations + &called_equations(&system.graph));
+        let tables = &system.graph.analysis;
+        let common = spec.declarations + &called_equations(&system.graph);
         for Use { rules, sides } in uses {
             // The axioms are used far more often than the theorems, and a share of their uses will do.
             let count = rules.iter().map(|rule| exercised.get(rule).copied().unwrap_or(0)).min().unwrap_or(0);

@@ -15,7 +15,8 @@ use tmcrl_term::logic::{Sort, Substitution, Term};
 /// For each name in `observed`, the bare name and the name in each process that has it. The ones
 /// not asked for let wrappers be seen through, and ambiguities be explained.
 pub fn subjects(theory: &Theory, observed: &[Observed]) -> Table<SubjectId, Subject> {
-    let (spec, mut subjects) = (&theory.spec, Table::<SubjectId, Subject>::default());
+    let spec = &theory.spec;
+    let mut subjects = Table::<SubjectId, Subject>::default();
     for own in observed {
         let Atom::Parameter { name, .. } = &own.atom else { continue };
         if subjects.values().any(|known| known.is_alike(name, own.var.sort())) {
@@ -60,7 +61,8 @@ pub fn readings(
         values: Substitution::default(),
         presences: Substitution::default(),
     };
-    let (mut readings, mut errors) = (Vec::<Reading>::new(), Vec::new());
+    let mut readings = Vec::<Reading>::new();
+    let mut errors = Vec::new();
     for own in observed {
         let Atom::Parameter { process, name } = &own.atom else { continue };
         match reader.read(own, *process, name) {
@@ -128,11 +130,13 @@ impl Reader<'_> {
         number: &Term,
         copies: &[(Term, Term)],
     ) -> Result<(Term, Term), Diagnostic> {
-        let (read, number) = (number.variables(), self.values.apply(number));
+        let read = number.variables();
+        let number = self.values.apply(number);
         if read.iter().any(|var| self.values.get(var).is_none() && !self.theory.is_global(var)) {
             return Err(Diagnostic::error(own.span, "the number of a copy can depend on parameters only"));
         }
-        let (mut value, mut presences) = (copies[0].0.clone(), Vec::new());
+        let mut value = copies[0].0.clone();
+        let mut presences = Vec::new();
         for (position, (copy, is_present)) in (1..).zip(copies) {
             let is_selected = number.equals(&Term::number(position));
             value = Term::if_else(&is_selected, copy, &value);

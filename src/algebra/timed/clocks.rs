@@ -15,7 +15,8 @@ const HIGHEST_POWER: u32 = 20;
 
 /// Returns the clocks, with `now` among them if anything still reads it.
 pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTreeSet<Var> {
-    let (leads, now) = (leads(theory, system, stamps), system.now.term());
+    let leads = leads(theory, system, stamps);
+    let now = system.now.term();
     for reading in system.readings.iter_mut().filter(|reading| reading.atom.is_none()) {
         if reading.value.as_var().is_some_and(|var| stamps.vars.contains(var)) {
             (reading.name, reading.value) = (format!("now - {}", reading.name), now.minus(&reading.value));
@@ -49,7 +50,8 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
 
 /// The stamps for which a lead is proved: no step sets one further ahead, given all the leads.
 fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rational> {
-    let (knowledge, now) = (Knowledge::of(theory, system), system.now.term());
+    let knowledge = Knowledge::of(theory, system);
+    let now = system.now.term();
     let parameters = system.process.header.parameters.iter().filter(|own| stamps.vars.contains(&own.var));
     let mut leads: BTreeMap<Var, Rational> = parameters
         .filter_map(|own| Some((own.var.clone(), own.initial.as_rational()?.clone().max(Rational::ZERO))))

@@ -17,7 +17,8 @@ use tmcrl_process::Dialect;
 use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
 
 pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
-    let (parameters, observed) = (system.process.header.parameters.clone(), system.observed());
+    let parameters = system.process.header.parameters.clone();
+    let observed = system.observed();
     for control in parameters.iter().filter(|own| own.records.is_empty()) {
         let may_forget = |own: &&Parameter| {
             own.component == control.component
@@ -63,7 +64,8 @@ struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     fn of(system: &System, control: &'a Parameter) -> Option<Self> {
-        let (summands, var) = (&system.process.summands, &control.var);
+        let summands = &system.process.summands;
+        let var = &control.var;
         let target =
             |summand: &Summand| summand.next.updates().find(|own| own.0 == var).map(|own| own.1.clone());
         let values: BTreeSet<Term> =
@@ -104,7 +106,8 @@ impl<'a> Flow<'a> {
             fixed.into_iter().for_each(|term| term.collect_variables(&mut always));
             always.retain(|var| candidates.contains(var));
             for value in values {
-                let (own, mut vars) = (live.entry(value.clone()).or_default(), always.clone());
+                let own = live.entry(value.clone()).or_default();
+                let mut vars = always.clone();
                 varying.iter().for_each(|term| self.at(value, term).collect_variables(&mut vars));
                 own.extend(vars.intersection(candidates).cloned());
             }

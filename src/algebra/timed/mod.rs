@@ -111,8 +111,10 @@ pub(super) fn timing_of_init(spec: &Spec) -> Timing {
         };
         parts.iter().any(|part| has_time(part, recursion, called))
     }
-    let (recursion, mut called) = (Recursion::of(spec), IndexSet::new());
-    let (mut pending, mut next) = (spec.init.as_ref(), 0);
+    let recursion = Recursion::of(spec);
+    let mut called = IndexSet::new();
+    let mut pending = spec.init.as_ref();
+    let mut next = 0;
     while let Some(process) = pending {
         if has_time(process, &recursion, &mut called) {
             return Timing::Timed;

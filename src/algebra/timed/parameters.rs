@@ -43,9 +43,11 @@ fn meanings(process: &LinearProcess) -> Substitution {
                 }
             }
         }
-        let (mut firsts, mut refined) = (FxHashMap::default(), Substitution::default());
+        let mut firsts = FxHashMap::default();
+        let mut refined = Substitution::default();
         for own in parameters {
-            let (old, changes) = (meanings.apply(&own.var.term()), changes.remove(&own.var));
+            let old = meanings.apply(&own.var.term());
+            let changes = changes.remove(&own.var);
             let new = match changes {
                 None if old == own.initial => old,
                 _ => firsts.entry((old, own.var.sort(), changes)).or_insert_with(|| own.var.term()).clone(),

@@ -32,7 +32,8 @@ pub struct Picks {
 
 impl Picks {
     pub fn of(prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) -> Self {
-        let (mut picks, condition) = (Self::default(), &summand.condition);
+        let mut picks = Self::default();
+        let condition = &summand.condition;
         while let Some(range) = picks.next_range(prover, summand, slots) {
             picks.first.push(range);
         }
@@ -94,7 +95,8 @@ fn range(prover: &Prover, var: &Var, condition: &Term, is_known: &dyn Fn(&Var) -
         true => Term::if_else(&known, &bound, &Term::number(otherwise)),
         false => bound,
     };
-    let (low, high) = (guarded(low, Value::MAX.into()), guarded(high, Value::MIN.into()));
+    let low = guarded(low, Value::MAX.into());
+    let high = guarded(high, Value::MIN.into());
     (is_usable && !is_wide).then(|| Range { var: var.clone(), low, high })
 }
 

@@ -31,7 +31,8 @@ pub fn descriptions(header: &Header) -> Vec<Reading> {
     }
     let mut taken = BTreeSet::new();
     let describe = |own: &Parameter| {
-        let (stem, process) = (stem(own)?, &own.component.name);
+        let stem = stem(own)?;
+        let process = &own.component.name;
         let copies = Vec::from_iter(owners[stem].iter().filter(|other| other.name == *process));
         let mut name = match (owners[stem].len(), copies.len()) {
             (1, _) => stem.to_owned(),

@@ -30,7 +30,8 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let added: Vec<Var> = added.map(|own| own.var.clone()).collect();
     let is_costly =
         |literal: &Term| stamps.is_absolute(literal) || added.iter().any(|var| literal.mentions(var));
-    let (plainly, always) = (|case: &Term| theory.prover.refutes(case), Term::truth(true));
+    let plainly = |case: &Term| theory.prover.refutes(case);
+    let always = Term::truth(true);
     for refutes in [&plainly as &dyn Fn(&Term) -> bool, &|case| knowledge.refutes(case)] {
         let conditions = system.process.summands.iter_mut().map(|summand| &mut summand.condition);
         for condition in conditions.chain([&mut system.deadline]) {
@@ -63,7 +64,8 @@ fn use_fixed_time(summand: &mut Summand, stamps: &Stamps, now: &Term) {
 }
 
 fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
-    let (mut solved, mut others) = (Substitution::default(), summand.condition.conjuncts().to_vec());
+    let mut solved = Substitution::default();
+    let mut others = summand.condition.conjuncts().to_vec();
     // An equation may tie its stamps to `now` only once another has been solved.
     while let Some((at, new)) =
         others.iter().enumerate().find_map(|(at, part)| Some((at, solve(&solved.apply(part), stamps, now)?)))

@@ -87,7 +87,8 @@ impl Weights {
         let differences = assignments
             .filter(|(var, _)| var.sort().is_numeric())
             .map(|(var, value)| var.term().minus(value));
-        let (now, differences) = (system.now.term(), Vec::from_iter(differences.map(|own| Linear::of(&own))));
+        let now = system.now.term();
+        let differences = Vec::from_iter(differences.map(|own| Linear::of(&own)));
         let mut sums = Vec::from_iter(differences.iter().map(|sum| (sum, true)));
         sums.extend(comparisons(system).map(|sum| (sum, sum.coefficient(&now).is_some())));
         // A stamp too may be set to a constant, or compared with the origin as in `0 <= t + d`.
@@ -128,7 +129,8 @@ impl Weights {
     /// fixed times, and integers that are not used as times alone.
     fn misfits(&self, system: &System) -> Vec<Var> {
         let summands = &system.process.summands;
-        let (mut moving, mut absolute) = (BTreeSet::new(), system.observed());
+        let mut moving = BTreeSet::new();
+        let mut absolute = system.observed();
         for (var, value) in summands.iter().flat_map(|summand| summand.next.updates()) {
             if var.sort().is_numeric() && self.of(&Linear::of(&var.term().minus(value))).is_zero() {
                 moving.insert(var);

@@ -20,7 +20,8 @@ pub fn simplify(prover: &Prover, system: &mut System) {
 }
 
 fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {
-    let (mut done, mut pending) = (Vec::new(), vec![summand]);
+    let mut done = Vec::new();
+    let mut pending = vec![summand];
     while let Some(summand) = pending.pop().map(solve_equations) {
         if prover.refutes(&summand.condition) {
             continue;
@@ -125,7 +126,8 @@ fn branches(term: &Term) -> Option<(Term, [Term; 2])> {
             Some((Term::zero().at_most(&parts[0]), [parts[0].clone(), parts[0].negated()]))
         }
         Node::Linear(sum) => sum.terms().iter().find_map(|(part, factor)| {
-            let ((condition, values), rest) = (branches(part)?, sum.split_off(part)?.1);
+            let (condition, values) = branches(part)?;
+            let rest = sum.split_off(part)?.1;
             Some((condition, values.map(|value| rest.plus_scaled(&Linear::of(&value), factor).into_term())))
         }),
         _ if term.sort() == Sort::Bool && !term.is_value() => {

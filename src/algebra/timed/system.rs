@@ -33,7 +33,8 @@ impl System {
         mut readings: Vec<Reading>,
         timing: Timing,
     ) -> Result<Self, Diagnostic> {
-        let (prover, now) = (&theory.prover, Var::new("now", Sort::Time));
+        let prover = &theory.prover;
+        let now = Var::new("now", Sort::Time);
         // Without time, every sequence of actions can happen at time 0.
         let (present, mut deadline) = match timing {
             Timing::Timed => (now.term(), deadline(prover, &process.summands, &now)?),
@@ -69,7 +70,8 @@ impl System {
         let known = self.deadline.conjuncts();
         for summand in &mut self.process.summands {
             // A test without time may be what keeps the rewriter from a term that is stuck.
-            let (parts, has_data) = (summand.condition.conjuncts().iter(), summand.condition.has_data());
+            let parts = summand.condition.conjuncts().iter();
+            let has_data = summand.condition.has_data();
             let is_kept =
                 |part: &&Term| known.binary_search(part).is_err() || has_data && !part.mentions(&self.now);
             summand.condition = Term::all(parts.filter(is_kept).cloned());

@@ -21,7 +21,8 @@ pub struct Root {
 impl Root {
     fn halve(&mut self) {
         let middle = self.low.midpoint(&self.high);
-        let (here, top) = (self.polynomial.at(&middle).sign(), self.polynomial.at(&self.high).sign());
+        let here = self.polynomial.at(&middle).sign();
+        let top = self.polynomial.at(&self.high).sign();
         if here == top || here.is_eq() {
             self.high = middle;
         } else {

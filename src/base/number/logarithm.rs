@@ -49,7 +49,8 @@ impl Prime {
         let scale = (0..bits).fold(Rational::ONE, |power, _| &power + &power);
         let doublings = self.0.ilog2();
         let rest = &self.value() / &Rational::from(1 << doublings);
-        let (two, rest) = (series(&2.into(), &scale), series(&rest, &scale));
+        let two = series(&2.into(), &scale);
+        let rest = series(&rest, &scale);
         let doublings = Rational::from(i64::from(doublings));
         let total = |two: &Rational, rest: &Rational| &(&(two * &doublings) + rest) * &scale;
         (&total(&two.0, &rest.0).floor() / &scale, &total(&two.1, &rest.1).ceil() / &scale)
@@ -59,8 +60,11 @@ impl Prime {
 /// Encloses ln x for x from 1 to 2 by the series 2 (z + z^3/3 + ...) with z = (x - 1)/(x + 1).
 fn series(x: &Rational, scale: &Rational) -> (Rational, Rational) {
     let z = &(x - &Rational::ONE) / &(x + &Rational::ONE);
-    let (square, tolerance) = (&z * &z, (scale * &128.into()).inverse());
-    let (mut sum, mut power, mut odd) = (Rational::ZERO, &z + &z, 1);
+    let square = &z * &z;
+    let tolerance = (scale * &128.into()).inverse();
+    let mut sum = Rational::ZERO;
+    let mut power = &z + &z;
+    let mut odd = 1;
     while power > tolerance {
         sum = &sum + &(&power / &odd.into());
         power = &power * &square;
@@ -78,10 +82,12 @@ pub fn sign_with_logarithms(constant: &Rational, logarithms: &[(Prime, Rational)
     }
     let mut bits = 8;
     loop {
-        let (mut low, mut high) = (constant.clone(), constant.clone());
+        let mut low = constant.clone();
+        let mut high = constant.clone();
         for (prime, factor) in logarithms {
             let (below, above) = prime.logarithm_bounds(bits);
-            let (a, b) = (&below * factor, &above * factor);
+            let a = &below * factor;
+            let b = &above * factor;
             low = &low + (&a).min(&b);
             high = &high + (&a).max(&b);
         }

@@ -73,7 +73,8 @@ impl Polynomial {
 
     /// Monic, or zero when both are zero.
     pub fn gcd(&self, other: &Self) -> Self {
-        let (mut a, mut b) = (self.clone(), other.clone());
+        let mut a = self.clone();
+        let mut b = other.clone();
         while !b.is_zero() {
             if b.degree() == 0 {
                 return Self::constant(Rational::ONE);
@@ -114,7 +115,8 @@ impl Polynomial {
         // The substitution takes the positive numbers to the interval.
         let numerator = Self::new(vec![low.clone(), high.cloned().unwrap_or(Rational::ONE)]);
         let denominator = Self::new(vec![Rational::ONE, i64::from(high.is_some()).into()]);
-        let (mut image, mut power) = (Self::new(Vec::new()), Self::constant(Rational::ONE));
+        let mut image = Self::new(Vec::new());
+        let mut power = Self::constant(Rational::ONE);
         for coefficient in self.0.iter().rev() {
             image = &(&image * &numerator) + &power.scaled(coefficient);
             power = &power * &denominator;

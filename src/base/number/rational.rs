@@ -41,7 +41,8 @@ impl Rational {
             return Self(Form::Small(n / divisor, d / divisor));
         }
         let divisor = numerator.gcd(&denominator);
-        let (numerator, denominator) = (numerator / divisor, denominator / divisor);
+        let numerator = numerator / divisor;
+        let denominator = denominator / divisor;
         Self::from_big(BigRational::new_raw(numerator.into(), denominator.into()))
     }
 
@@ -152,7 +153,8 @@ impl Rational {
         if let (Some((a, b)), Some((c, d))) = (self.wide(), other.wide()) {
             return Self::from_wide(a.gcd(&c), b.lcm(&d));
         }
-        let (a, b) = (self.to_big(), other.to_big());
+        let a = self.to_big();
+        let b = other.to_big();
         Self::from_big(BigRational::new(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())))
     }
 

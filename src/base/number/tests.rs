@@ -26,7 +26,8 @@ fn near_overflow(dice: &mut Dice) -> (Rational, BigRational) {
         let base = dice.pick(&[0, 0, 1 << 31, 3_037_000_500, 1 << 62, 1 << 63, 1 << 64, i128::MAX / 2]);
         BigInt::from(dice.pick(&[1, -1]) * (base + i128::from(dice.between(-2, 2))))
     };
-    let (numerator, denominator) = (whole(), Some(whole()).filter(|own| !own.is_zero()).unwrap_or(1.into()));
+    let numerator = whole();
+    let denominator = Some(whole()).filter(|own| !own.is_zero()).unwrap_or(1.into());
     let own = &decimal(&numerator.to_string()) / &decimal(&denominator.to_string());
     (own, BigRational::new(numerator, denominator))
 }
@@ -40,7 +41,8 @@ fn assert_same(own: Rational, expected: BigRational) {
 #[test]
 fn rationals_agree_with_big_ones_near_overflow() {
     for_random_cases(3_000, |dice| {
-        let ((a, big_a), (b, big_b)) = (near_overflow(dice), near_overflow(dice));
+        let (a, big_a) = near_overflow(dice);
+        let (b, big_b) = near_overflow(dice);
         assert_same(&a + &b, &big_a + &big_b);
         assert_same(&a - &b, &big_a - &big_b);
         assert_same(&a * &b, &big_a * &big_b);
@@ -52,7 +54,8 @@ fn rationals_agree_with_big_ones_near_overflow() {
         assert_eq!(a.is_integer(), big_a.is_integer());
         if !b.is_zero() {
             assert_same(&a / &b, &big_a / &big_b);
-            let (quotient, divisor) = (a.div_euclid(&b), a.gcd(&b));
+            let quotient = a.div_euclid(&b);
+            let divisor = a.gcd(&b);
             let rest = &a - &(&quotient * &b);
             assert!(quotient.is_integer() && rest.sign().is_ge() && rest < b.abs(), "{a} div {b}");
             let [left, right] = [&a, &b].map(|own| own / &divisor);
@@ -78,9 +81,11 @@ fn no_smaller_denominator_fits_between_than_the_simplest() {
 
 /// A polynomial with known real roots, each written as its square with its sign, in order.
 fn with_known_roots(dice: &mut Dice) -> (Polynomial, Vec<Rational>) {
-    let (mut product, mut squares) = (Polynomial::constant(dice.pick(&[-2, 1, 3]).into()), Vec::new());
+    let mut product = Polynomial::constant(dice.pick(&[-2, 1, 3]).into());
+    let mut squares = Vec::new();
     for _ in 0..dice.between(1, 4) {
-        let (value, is_linear) = (small(dice), dice.one_in(2));
+        let value = small(dice);
+        let is_linear = dice.one_in(2);
         if is_linear {
             squares.push(&value * &value.abs());
         } else if value.sign().is_ge() {
@@ -97,8 +102,8 @@ fn with_known_roots(dice: &mut Dice) -> (Polynomial, Vec<Rational>) {
 #[test]
 fn roots_are_isolated_in_order() {
     for_random_cases(300, |dice| {
-        let ((first, first_squares), (second, second_squares)) =
-            (with_known_roots(dice), with_known_roots(dice));
+        let (first, first_squares) = with_known_roots(dice);
+        let (second, second_squares) = with_known_roots(dice);
         let roots = Algebraic::roots(&first);
         assert_eq!(roots.len(), first_squares.len(), "{first:?}");
         for (root, square) in roots.iter().zip(&first_squares) {
@@ -145,7 +150,9 @@ fn scalars_calculate_as_their_values_do() {
             if dice.one_in(4) { small(dice).into() } else { &above * &below.inverse() }
         };
         // No root has this denominator.
-        let (a, b, point) = (scalar(), scalar(), ratio(5, 7));
+        let a = scalar();
+        let b = scalar();
+        let point = ratio(5, 7);
         assert_eq!((&a + &b).at(&point), &a.at(&point) + &b.at(&point));
         assert_eq!((&a * &b).at(&point), &a.at(&point) * &b.at(&point));
         assert_eq!(&(&a + &b) - &b, a);

@@ -110,8 +110,8 @@ fn is_quotable(text: &str, span: Span) -> bool {
 
 /// The candidate that `name` is most likely a slip for.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let (lower, tolerated) =
-        (name.to_lowercase(), name.len().min(12).div_ceil(3).min(name.len() - name.len().min(1)));
+    let lower = name.to_lowercase();
+    let tolerated = name.len().min(12).div_ceil(3).min(name.len() - name.len().min(1));
     candidates
         .into_iter()
         .filter(|candidate| {

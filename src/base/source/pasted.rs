@@ -100,7 +100,8 @@ impl Diagnostic {
         let found =
             line.find_map(|(at, own)| Some((at, own, advice(own, notation).filter(|_| is_suspect(own))?)));
         let Some((at, character, advice)) = found else { return self };
-        let (start, shown) = (span.start + at, character.escape_debug());
+        let start = span.start + at;
+        let shown = character.escape_debug();
         let place = Span { start, end: start + character.len_utf8(), ..span };
         match character.is_alphabetic() {
             // Nets and logs may have such a letter in a name, so the error may have another cause.

@@ -42,7 +42,8 @@ impl Graph {
     /// The arcs of each state stay as they were given.
     pub fn grouped(states: usize, transitions: impl Iterator<Item = Transition> + Clone) -> Self {
         let starts = group_starts(states, transitions.clone().map(|own| own.source.index()));
-        let (mut next, mut arcs) = (starts.clone(), vec![Arc::default(); starts[states] as usize]);
+        let mut next = starts.clone();
+        let mut arcs = vec![Arc::default(); starts[states] as usize];
         transitions.for_each(|Transition { source, label, target }| {
             arcs[next[source.index()] as usize] = Arc { label, target };
             next[source.index()] += 1;
@@ -53,7 +54,8 @@ impl Graph {
     fn tidied(mut self) -> Self {
         let mut kept = 0;
         for state in self.states() {
-            let (positions, first) = (self.positions(state), kept);
+            let positions = self.positions(state);
+            let first = kept;
             self.arcs[positions.clone()].sort_unstable();
             for at in positions {
                 if kept == first || self.arcs[kept - 1] != self.arcs[at] {
@@ -72,7 +74,9 @@ impl Graph {
     /// What `root` leads to, numbered breadth first.
     pub fn reachable(&self, root: StateId) -> Self {
         let mut numbers: Table<StateId, Option<StateId>> = filled(None, self.states().len());
-        let (mut found, mut starts, mut arcs) = (vec![root], vec![0], Vec::with_capacity(self.arcs.len()));
+        let mut found = vec![root];
+        let mut starts = vec![0];
+        let mut arcs = Vec::with_capacity(self.arcs.len());
         numbers[root] = Some(StateId::new(0));
         while let Some(&state) = found.get(starts.len() - 1) {
             for arc in self.arcs(state) {

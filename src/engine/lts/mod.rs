@@ -123,7 +123,8 @@ impl Lts {
 
     /// With a terminated state as a deadlock or, given an `action`, as that action and then one.
     pub fn without_termination(&self, action: Option<&str>) -> Self {
-        let (mut labels, sink) = (self.labels.clone(), StateId::new(self.states().len()));
+        let mut labels = self.labels.clone();
+        let sink = StateId::new(self.states().len());
         let label = action.map(|action| labels.intern(action));
         let transitions = self.graph.transitions().filter_map(|own| match own.label {
             LabelId::END => Some(Transition { label: label?, target: sink, ..own }),

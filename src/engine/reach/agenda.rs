@@ -57,7 +57,8 @@ impl<T> Agenda<T> {
 
     /// Hands over up to `most` nodes that have the same claim to be next, and one unless none waits.
     pub fn take(&mut self, most: usize, mut receive: impl FnMut(T)) {
-        let (before, mut first_rank) = (self.taken, None);
+        let before = self.taken;
+        let mut first_rank = None;
         while self.in_a_row < MOST_IN_A_ROW
             && self.taken - before < most
             && let Some(&(rank, Reverse(number))) = self.hurried.peek()

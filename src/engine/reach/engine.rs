@@ -75,14 +75,17 @@ impl Engine<'_> {
         watch: &mut Watch<'_>,
         work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let (Self { model, prover, observer, precision, .. }, watched) = (*self, self.watched());
-        let (mut ceiling, figures) = (0, watch.figures);
+        let Self { model, prover, observer, precision, .. } = *self;
+        let watched = self.watched();
+        let mut ceiling = 0;
+        let figures = watch.figures;
         watch.method = Method::Zones;
         loop {
             let horizons =
                 &Horizons::new(model, &watched, observer, precision, Reliance::Checked { ceiling });
-            let (moves, irrelevant, domain) =
-                (&Moves::new(model), &self.irrelevant(), Zones::new(model, horizons));
+            let moves = &Moves::new(model);
+            let irrelevant = &self.irrelevant();
+            let domain = Zones::new(model, horizons);
             let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
             let result = work(&Space { model, moves, prover, dynamics }, watch);
             if result.as_ref().is_err_and(calls_for_restart) {
@@ -96,8 +99,9 @@ impl Engine<'_> {
     pub fn with_polyhedra<T>(&self, work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> T) -> T {
         let Self { model, prover, observer, precision, .. } = *self;
         let horizons = &Horizons::new(model, &self.watched(), observer, precision, Reliance::Unchecked);
-        let (moves, irrelevant, domain) =
-            (&Moves::new(model), &self.irrelevant(), Polyhedra::new(model, prover, horizons));
+        let moves = &Moves::new(model);
+        let irrelevant = &self.irrelevant();
+        let domain = Polyhedra::new(model, prover, horizons);
         let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
         prover.guessing(|| work(&Space { model, moves, prover, dynamics }))
     }

@@ -162,8 +162,9 @@ impl<'a> Record<'a> {
     }
 
     fn take_arcs<D: Domain>(&mut self, search: &mut Search<'_, D>) {
-        let (arcs, steps, key) =
-            (&mut search.arcs, &mut self.steps, |arc: &Arc| self.keys.get(arc.ordinal as usize));
+        let arcs = &mut search.arcs;
+        let steps = &mut self.steps;
+        let key = |arc: &Arc| self.keys.get(arc.ordinal as usize);
         let Some(source) = arcs.first().and_then(|arc| arc.source) else {
             return self.initial.extend(arcs.drain(..).map(|arc| arc.target));
         };
@@ -199,7 +200,9 @@ impl<'a> Record<'a> {
         store: &Stored<'_, D>,
         left_out: &FxHashSet<NodeId>,
     ) -> Result<Graph, Stop> {
-        let (mut graph, mut positions, mut count) = (Graph::default(), Vec::with_capacity(store.len()), 0);
+        let mut graph = Graph::default();
+        let mut positions = Vec::with_capacity(store.len());
+        let mut count = 0;
         let mut copy = OwnedState::default();
         for id in (0..store.len()).map(NodeId::new) {
             positions.push(count as u32);

@@ -55,7 +55,8 @@ pub fn diagnose<N: Copy, L: Lineage>(
     let peaks = model.counters.iter().zip(peaks).filter_map(|(&counter, peak)| Some((counter, (*peak)?)));
     let open = Vec::from_iter(peaks.filter(|(_, peak)| peak.stored > stored / EARLY));
     // One that is known to grow can feed another, so it is left out of further comparisons.
-    let (mut compared, mut grown) = (model.counters.clone(), BTreeSet::new());
+    let mut compared = model.counters.clone();
+    let mut grown = BTreeSet::new();
     loop {
         let before = grown.len();
         for &(counter, peak) in &open {
@@ -79,7 +80,8 @@ fn is_pumped(route: &impl Lineage, counter: SlotId, compared: &[SlotId]) -> bool
     };
     // The last steps to a peak may be ones that cannot be repeated, so earlier states are tried too.
     let mut starts = (0..usize::BITS).map(|power| (1 << power) - 1).take_while(|at| *at < route.len());
-    let (mut later, mut earlier) = (Vec::new(), Vec::new());
+    let mut later = Vec::new();
+    let mut earlier = Vec::new();
     starts.any(|start| {
         route.read_slots(start, &mut later);
         (start + 1..route.len()).any(|at| {

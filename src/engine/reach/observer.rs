@@ -69,7 +69,8 @@ impl Observer {
             reading.map(|reading| (model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock), reading));
         let mut observer = Self { slot, clock, tick, reactions: Default::default() };
 
-        let (always, stays) = (Term::truth(true), within.term(Stage::Acting));
+        let always = Term::truth(true);
+        let stays = within.term(Stage::Acting);
         let has_last =
             within.sees_deadlock() || matches!(reading, Some(Reading::LeastTime | Reading::ExactTime));
         let leaves = stays.not().and(&Term::truth(has_last));

@@ -49,7 +49,8 @@ impl Interval {
     /// The least interval around both, whose ends must be comparable.
     pub fn hull(&self, other: &Self) -> Self {
         let outer = |a: &Option<End>, b: &Option<End>, side: Signs| {
-            let (a, b) = (a.as_ref()?, b.as_ref()?);
+            let a = a.as_ref()?;
+            let b = b.as_ref()?;
             let is_outer =
                 if a.value == b.value { a.is_included } else { a.value.compared(side, &b.value).is_true() };
             Some(if is_outer { a } else { b }.clone())

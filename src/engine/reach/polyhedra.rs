@@ -45,7 +45,8 @@ impl<'a> Polyhedra<'a> {
         let dimensions =
             model.reals.values().map(|real| real.var.clone()).chain(model.parameters()).collect();
         let delay = Var::new("delay", Sort::Time);
-        let (samples, focus) = (RefCell::default(), RefCell::new(Term::truth(true)));
+        let samples = RefCell::default();
+        let focus = RefCell::new(Term::truth(true));
         Self { model, prover, horizons, delay, former, dimensions, samples, focus }
     }
 
@@ -113,7 +114,8 @@ impl<'a> Polyhedra<'a> {
 
     /// The valuations from which adding `shift` to every clock leads into the set.
     fn shifted(&self, set: &Term, shift: &Term) -> Term {
-        let (mut moved, mut admitted) = (Substitution::default(), Vec::new());
+        let mut moved = Substitution::default();
+        let mut admitted = Vec::new();
         for (_, real) in self.model.clocks() {
             let value = real.var.term().plus(shift);
             admitted.push(real.var.sort().admits(&value));
@@ -145,7 +147,8 @@ impl<'a> Polyhedra<'a> {
             return Ok(());
         };
         let beyond = Term::number(limit).below(&var.term());
-        let (near, far) = (set.and(&beyond.not()), set.and(&beyond));
+        let near = set.and(&beyond.not());
+        let far = set.and(&beyond);
         if self.prover.refutes(&far) {
             into.push(set);
             return Ok(());
@@ -177,7 +180,8 @@ impl Forward for Polyhedra<'_> {
     }
 
     fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
-        let (values, reals) = (self.new_values(step), &self.model.reals);
+        let values = self.new_values(step);
+        let reals = &self.model.reals;
         let renaming: Substitution =
             values.iter().map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term())).collect();
         let equations =
@@ -330,8 +334,8 @@ fn interval(var: &Var, cube: &Term) -> Result<Interval, Stop> {
         let unreadable = || Stop::from(Obstacle::Term(literal.clone()));
         let Node::Compare(sum, signs) = literal.node() else { return Err(unreadable()) };
         let (factor, rest) = sum.split_off(&var.term()).ok_or_else(unreadable)?;
-        let (signs, value) =
-            (signs.times(factor.sign().ok_or_else(unreadable)?), rest.scaled(&-&factor.inverse()));
+        let signs = signs.times(factor.sign().ok_or_else(unreadable)?);
+        let value = rest.scaled(&-&factor.inverse());
         let value = value.into_term();
         // Ends are compared with each other, so they must be known numbers.
         if value.has_variables() || value.find(&Term::is_uninterpreted).is_some() {

@@ -59,8 +59,8 @@ impl Predicate {
     }
 
     fn of_terms(model: &mut Model, terms: [Term; 3]) -> Self {
-        let (conditions, sees_timelock) =
-            (terms.each_ref().map(|term| model.condition(term)), terms[1] != terms[2]);
+        let conditions = terms.each_ref().map(|term| model.condition(term));
+        let sees_timelock = terms[1] != terms[2];
         let sees_deadlock = sees_timelock || terms[0] != terms[1];
         Self { terms, criterion: Criterion { conditions, sees_deadlock, sees_timelock } }
     }

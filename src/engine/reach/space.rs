@@ -248,12 +248,14 @@ impl<D: Domain> Dynamics<'_, D> {
         own: &mut Stays<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<(), Stop> {
-        let (Stays { deadline, horizons, entry, waited }, slots) = (own, way.step.target.as_slice());
+        let Stays { deadline, horizons, entry, waited } = own;
+        let slots = way.step.target.as_slice();
         let lets_time_pass = self.stepper.deadlines.fill(slots, deadline)?;
         let is_last = self.phase(slots) == Phase::Last;
         let is_patient = !is_last && lets_time_pass;
         if self.domain.is_trivial() && deadline.count() == 1 && deadline.case(0).is_empty() {
-            let (state, stay) = (State { slots, set: moved, is_stuck: false }, deadline.case(0));
+            let state = State { slots, set: moved, is_stuck: false };
+            let stay = deadline.case(0);
             return visit(&Arrival { state, way, entry: moved, stay: is_patient.then_some(stay) });
         }
         self.horizons.fill(slots, horizons);
@@ -263,7 +265,8 @@ impl<D: Domain> Dynamics<'_, D> {
             if is_last { piece(set) } else { self.domain.widen(set, horizons, &mut piece) }
         };
         let is_refusing = self.stepper.overdue == Overdue::Refused;
-        let (mut is_entered, mut is_in_time) = (false, is_refusing);
+        let mut is_entered = false;
+        let mut is_in_time = is_refusing;
         // Each state of an exact graph is a node, and must not look stuck where waiting goes on.
         let keeps_stays_whole = is_patient && deadline.count() > 1 && self.precision.is_exact();
         if keeps_stays_whole {

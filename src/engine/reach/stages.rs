@@ -27,7 +27,9 @@ impl<D: Domain> Dynamics<'_, D> {
             return select(Stage::Acting, set);
         }
         let [acting, waiting, locked] = STAGES.map(|stage| select(stage, set));
-        let (acting, waiting, locked) = (acting?, waiting?, locked?);
+        let acting = acting?;
+        let waiting = waiting?;
+        let locked = locked?;
         if acting.is_empty() && waiting.is_empty() && locked.is_empty() {
             return Ok(acting);
         }
@@ -49,7 +51,8 @@ impl<D: Domain> Dynamics<'_, D> {
         slots: &[Value],
         start: &[D::Cell],
     ) -> Result<Union<D>, Stop> {
-        let (ahead, start) = (self.ahead(slots, start)?, vec![start.to_vec()]);
+        let ahead = self.ahead(slots, start)?;
+        let start = vec![start.to_vec()];
         let before = |goal: Option<&Criterion>| {
             let mut found = Vec::new();
             for set in &ahead {
@@ -59,7 +62,8 @@ impl<D: Domain> Dynamics<'_, D> {
             }
             Ok::<_, Stop>(found)
         };
-        let (before_deadlock, before_avoided) = (|| before(None), || before(Some(avoided)));
+        let before_deadlock = || before(None);
+        let before_avoided = || before(Some(avoided));
         let mut ending = start.clone();
         if !self.stepper.has_terminated(slots) {
             ending = self.domain.meet(&start, &before_deadlock()?)?;
@@ -74,7 +78,9 @@ impl<D: Domain> Dynamics<'_, D> {
     /// Where waiting from `start` first meets `goal`, which must then go on holding. If there is no
     /// first instant, it is the last one before.
     pub fn onset(&self, goal: &Criterion, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
-        let (domain, ahead, mut reached) = (&self.domain, self.ahead(slots, start)?, Vec::new());
+        let domain = &self.domain;
+        let ahead = self.ahead(slots, start)?;
+        let mut reached = Vec::new();
         for set in &ahead {
             reached.extend(self.satisfying(goal, slots, set)?);
         }
@@ -125,8 +131,11 @@ impl<D: Domain> Dynamics<'_, D> {
         if self.stepper.has_terminated(slots) {
             return Ok(Vec::new());
         }
-        let (domain, is_patient) = (&self.domain, self.stepper.lets_time_pass(slots));
-        let (mut dead, mut ahead, mut deadline) = (vec![set.to_vec()], set.to_vec(), Cases::default());
+        let domain = &self.domain;
+        let is_patient = self.stepper.lets_time_pass(slots);
+        let mut dead = vec![set.to_vec()];
+        let mut ahead = set.to_vec();
+        let mut deadline = Cases::default();
         if is_patient {
             domain.future(&mut ahead)?;
         }

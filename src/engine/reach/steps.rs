@@ -110,7 +110,9 @@ impl<'a> Steps<'a> {
     }
 
     fn decode(&self, key: &[Value]) -> GraphStep {
-        let (model, mut step, mut values) = (self.model, Step::default(), Substitution::default());
+        let model = self.model;
+        let mut step = Step::default();
+        let mut values = Substitution::default();
         let mut rest = key[1..].iter().copied();
         for _ in 0..key[0] {
             let edge = EdgeId::new(rest.next().expect("a key has as many edges as it says") as usize);

@@ -65,7 +65,8 @@ impl Chance {
         let inwards = |count: Rational, by: i64| {
             if window.contains(&value(&count)) { count } else { &count + &by.into() }
         };
-        let (first, last) = (inwards((&low / unit).ceil(), 1), inwards((&high / unit).floor(), -1));
+        let first = inwards((&low / unit).ceil(), 1);
+        let last = inwards((&high / unit).floor(), -1);
         let count = &(&last - &first) + &Rational::ONE;
         if count < fewest.into() {
             return None;
@@ -81,7 +82,8 @@ impl Chance {
         condition: &Term,
         vars: &[Var],
     ) -> Result<Option<Substitution>, Obstacle> {
-        let (mut values, mut rest) = (Substitution::default(), condition.clone());
+        let mut values = Substitution::default();
+        let mut rest = condition.clone();
         for (at, var) in vars.iter().enumerate() {
             let allowed = prover.exists(&vars[at + 1..], &rest).ok();
             let value = match allowed.and_then(|allowed| self.value(var, &allowed)) {

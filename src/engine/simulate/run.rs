@@ -97,7 +97,8 @@ impl Simulator<'_> {
     }
 
     fn some_offer(&mut self) -> Result<Option<Offer>, Stop> {
-        let (waiting, mut left) = (self.waiting()?, steps(&self.moves, Some(&self.point().slots))?);
+        let waiting = self.waiting()?;
+        let mut left = steps(&self.moves, Some(&self.point().slots))?;
         // Chance could pass over a fault for the step beside it, from which it was simplified away.
         for step in left.iter().filter(|step| self.moves.fails(step)) {
             self.offer(&waiting, step.clone())?;

@@ -102,7 +102,8 @@ impl<'a> Simulator<'a> {
 
     /// The steps that can come next, the earliest first.
     pub fn offers(&self) -> Result<Vec<Offer>, Stop> {
-        let (waiting, mut offers) = (self.waiting()?, Vec::new());
+        let waiting = self.waiting()?;
+        let mut offers = Vec::new();
         for step in steps(&self.moves, Some(&self.point().slots))? {
             offers.extend(self.offer(&waiting, step)?);
         }

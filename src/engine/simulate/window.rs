@@ -77,14 +77,16 @@ impl Windows {
         roots.sort_by(order);
         roots.dedup();
         // The condition has one truth value on each root, and on each stretch between two.
-        let (mut pieces, mut low) = (Vec::new(), Unbounded);
+        let mut pieces = Vec::new();
+        let mut low = Unbounded;
         for root in roots {
             pieces.push(Window { low, high: Excluded(root.clone()) });
             pieces.push(Window { low: Included(root.clone()), high: Included(root.clone()) });
             low = Excluded(root);
         }
         pieces.push(Window { low, high: Unbounded });
-        let (mut windows, mut follows) = (Vec::<Window>::new(), false);
+        let mut windows = Vec::<Window>::new();
+        let mut follows = false;
         for piece in pieces {
             let value = piece.sample();
             let holds = var.sort().admits(&value).is_true()

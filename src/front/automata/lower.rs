@@ -80,7 +80,8 @@ impl Automata {
         let mut start = Rule::default();
         for process in self.processes.values() {
             let id = model.add_component(&process.name, process.locations.clone());
-            let (slot, initial) = (model.components[id].slot, &process.initial);
+            let slot = model.components[id].slot;
+            let initial = &process.initial;
             model.slots[slot].initial = initial[0].value();
             if initial.len() > 1 {
                 let picked = add_step_slot(model, format!("{}.start", process.name));

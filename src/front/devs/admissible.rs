@@ -9,7 +9,8 @@ use tmcrl_term::logic::Term;
 /// Holds of the values that `validate` would accept: no time advance is negative or empty
 /// whatever the locals are, and nothing starts negative that is declared `Nat` or `Time`.
 pub fn admissible(theory: &Theory) -> Result<Term, Diagnostic> {
-    let (spec, mut demands) = (&theory.spec, Vec::new());
+    let spec = &theory.spec;
+    let mut demands = Vec::new();
     for model in spec.models.values() {
         demands.extend(demands_of(theory, model, &any_arguments(theory, model))?);
     }

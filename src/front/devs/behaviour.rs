@@ -132,7 +132,9 @@ impl Behaviour {
         arguments: &Values,
         mut variable: impl FnMut(LocalId) -> Var,
     ) -> Result<Self, Diagnostic> {
-        let (mut locals, mut initial, mut starting) = (IndexMap::new(), Vec::new(), Vec::new());
+        let mut locals = IndexMap::new();
+        let mut initial = Vec::new();
+        let mut starting = Vec::new();
         let assignments = atomic.transitions().flat_map(|(_, own)| &own.assignments);
         let assigned = FxHashSet::from_iter(assignments.map(|(local, _)| local));
         let mut at_start = scope(arguments);

@@ -129,7 +129,8 @@ impl<'a> Router<'a> {
         let before = self.routes((sender, port));
         let mut deliveries: BTreeMap<InstanceId, Delivery> = BTreeMap::new();
         for &(receiver, port) in before.keys().filter(|&&stop| self.is_heard(stop)) {
-            let (delivery, mut pending) = (deliveries.entry(receiver).or_default(), vec![(receiver, port)]);
+            let delivery = deliveries.entry(receiver).or_default();
+            let mut pending = vec![(receiver, port)];
             delivery.ports.insert(port);
             while let Some(stop) = pending.pop() {
                 if delivery.route.insert(stop) {

@@ -50,7 +50,8 @@ fn is_certain(theory: &Theory, condition: &Term) -> bool {
 
 /// An error unless a demand, which only parameters decide, holds for all their values.
 fn negative_constant(theory: &Theory, demand: &Demand) -> Option<Diagnostic> {
-    let (condition, span) = (&demand.condition, demand.span);
+    let condition = &demand.condition;
+    let span = demand.span;
     if is_certain(theory, condition) {
         None
     } else if theory.prover.refutes(condition) {
@@ -89,7 +90,8 @@ fn bad_interval(theory: &Theory, interval: &Interval) -> Option<Diagnostic> {
     if theory.prover.refutes(&Term::zero().at_most(low)) {
         return Some(Diagnostic::error(*span, "a time advance cannot be negative"));
     }
-    let (high, is_inhabited) = (high.as_ref()?, interval.is_inhabited());
+    let high = high.as_ref()?;
+    let is_inhabited = interval.is_inhabited();
     if theory.prover.refutes(&is_inhabited) {
         let cause = match (low.as_rational(), high.as_rational()) {
             (Some(low), Some(high)) => format!("{low} is greater than {high}"),

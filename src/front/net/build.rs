@@ -120,7 +120,8 @@ impl Builder {
 
     fn all_above(&self, lower: TransitionId) -> Result<BTreeSet<TransitionId>, Diagnostic> {
         // Each transition that was found, with the one directly below it.
-        let (mut found, mut pending) = (BTreeMap::new(), vec![lower]);
+        let mut found = BTreeMap::new();
+        let mut pending = vec![lower];
         while let Some(own) = pending.pop() {
             for (&higher, &span) in self.priorities.get(&own).into_iter().flatten() {
                 if higher == lower {

@@ -123,7 +123,8 @@ impl Net {
     ) -> Timer {
         let Transition { name, interval, inhibitors, .. } = &self.transitions[id];
         let given = |end: End| free.iter().find(|own| (own.0, own.1) == (id, end)).map(|own| own.2.term());
-        let (min, max) = (given(End::Min), given(End::Max));
+        let min = given(End::Min);
+        let max = given(End::Max);
         let elapsed = model.real_term(Some(clock));
         let precedes = |a: &Term, b: &Term, is_open: bool| if is_open { a.below(b) } else { a.at_most(b) };
         let min = min.unwrap_or_else(|| Term::number(interval.min.value.clone()));
@@ -184,7 +185,8 @@ impl Lowering<'_> {
 
     /// It is enabled and due, and no transition of higher priority is.
     fn precondition(&mut self, id: TransitionId) -> Rule {
-        let (mut tests, mut guards) = (self.is_enabled(id).conjuncts().to_vec(), Vec::new());
+        let mut tests = self.is_enabled(id).conjuncts().to_vec();
+        let mut guards = Vec::new();
         let waiting = |id: TransitionId| self.timers[id].as_ref().filter(|timer| !timer.is_due.is_true());
         guards.extend(waiting(id).map(|timer| self.model.condition(&timer.is_due)));
         let deadline = self.timers[id]
@@ -202,7 +204,8 @@ impl Lowering<'_> {
 
     fn effect(&self, id: TransitionId) -> Vec<Statement> {
         let fired = &self.net.transitions[id];
-        let (changes, held) = (fired.changes(), fired.needs());
+        let changes = fired.changes();
+        let held = fired.needs();
         let taken = Arcs::from_iter(fired.inputs.iter().map(|(&place, &weight)| (place, -weight)));
         let mut effect = Vec::from_iter(changes.iter().map(|(place, &change)| {
             let tokens = Int::slot(place.slot()).binary(Operation::Plus, Int::Constant(change.into()));
@@ -233,7 +236,8 @@ impl Timer {
     }
 
     fn start(&self) -> Vec<Statement> {
-        let (clock, offset) = (Place::single(self.clock), Amount::whole(Int::Constant(0)));
+        let clock = Place::single(self.clock);
+        let offset = Amount::whole(Int::Constant(0));
         vec![self.enable(true), Statement::Reset { clock, from: None, offset }]
     }
 }

@@ -66,7 +66,8 @@ pub struct Index {
 impl Index {
     pub fn new(model: &Model, parts: &Table<SyncId, Vec<Partner>>) -> Self {
         let mut exits = model.components.map(|component| component.locations.map(|_| Exits::default()));
-        let (mut is_alone, mut loose_syncs) = (model.edges.map(|_| true), Vec::new());
+        let mut is_alone = model.edges.map(|_| true);
+        let mut loose_syncs = Vec::new();
         for (id, parts) in parts.iter() {
             parts.iter().flat_map(|part| &part.edges).for_each(|&(_, edge)| is_alone[edge] = false);
             let mut strong = parts.iter().filter(|part| part.need == Need::Strong);

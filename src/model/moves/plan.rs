@@ -69,8 +69,9 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(model: &Model, edge: &'a Edge) -> Self {
-        let (component, rule, conjuncts) =
-            (&model.components[edge.component], &edge.rule, edge.rule.test.conjuncts());
+        let component = &model.components[edge.component];
+        let rule = &edge.rule;
+        let conjuncts = edge.rule.test.conjuncts();
         let filters = Vec::from_iter(conjuncts.iter().map_while(Filter::of));
         Self {
             tests: &conjuncts[filters.len()..],
@@ -104,7 +105,8 @@ mod tests {
     #[test]
     fn filters_are_the_tests_that_they_stand_for() {
         let values = [Value::MIN, Value::MIN + 1, -1, 0, 1, 2, Value::MAX - 1, Value::MAX];
-        let (slot, mut compiled) = (Int::slot(SlotId::new(0)), 0);
+        let slot = Int::slot(SlotId::new(0));
+        let mut compiled = 0;
         for operation in [Operation::Equal, Operation::Unequal, Operation::Less, Operation::AtMost] {
             for bound in values.map(|bound| Int::Constant(bound.into())) {
                 let tests =

@@ -22,7 +22,8 @@ pub(super) enum Next<'a> {
 
 impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     pub fn starts(&mut self) -> Result<(), E> {
-        let (given, plain) = (self.stepper.starts, Rule::default());
+        let given = self.stepper.starts;
+        let plain = Rule::default();
         for (at, rule) in given.iter().chain(given.is_empty().then_some(&plain)).enumerate() {
             self.step.start = at;
             if rule.test.holds(&self.step.source)? {
@@ -54,7 +55,8 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
 
     fn pick(&mut self, picks: &[Pick], next: Next<'_>) -> Result<(), E> {
         let Some((pick, rest)) = picks.split_first() else { return self.go_on(next) };
-        let (low, high) = (pick.low.value(&self.step.source)?, pick.high.value(&self.step.source)?);
+        let low = pick.low.value(&self.step.source)?;
+        let high = pick.high.value(&self.step.source)?;
         if high.saturating_sub(low) >= MOST_PICKS {
             return Err(Fault::TooManyPicks.into());
         }
@@ -68,7 +70,8 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
 
     /// Chooses for each part from `at` on.
     pub fn join(&mut self, sync: SyncId, at: usize) -> Result<(), E> {
-        let (stepper, next) = (self.stepper, Next::Join(sync, at + 1));
+        let stepper = self.stepper;
+        let next = Next::Join(sync, at + 1);
         let Some(part) = stepper.parts[sync].get(at) else { return Ok(()) };
         let edges = part.leaving(&self.step.source);
         for &(_, edge) in edges {
@@ -77,7 +80,8 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         if part.need == Need::Strong {
             return Ok(());
         }
-        let (mut may_take_part, mut must_take_part) = (false, false);
+        let mut may_take_part = false;
+        let mut must_take_part = false;
         for plan in edges.iter().map(|&(_, edge)| &stepper.plans[edge]) {
             if plan.is_enabled(&self.step.source)? {
                 may_take_part = true;
@@ -100,7 +104,8 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     }
 
     fn offer(&mut self, start: Option<&Rule>) -> Result<(), E> {
-        let (stepper, step) = (self.stepper, &mut *self.step);
+        let stepper = self.stepper;
+        let step = &mut *self.step;
         let plans = step.edges.iter().map(|&edge| &stepper.plans[edge]);
         if start.is_none() && !plans.clone().any(|plan| !self.is_committed || plan.leaves_committed) {
             return Ok(());

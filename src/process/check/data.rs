@@ -29,14 +29,15 @@ fn widest(arguments: &[Expr]) -> Sort {
 
 impl Checker {
     pub(super) fn check_data(&mut self, sections: &[Section]) {
-        let (mut definitions, mut parameters) = (self.spec.definitions.ids(), self.spec.parameters.ids());
+        let mut definitions = self.spec.definitions.ids();
+        let mut parameters = self.spec.parameters.ids();
         let mut variables = Vec::new();
         for section in sections {
             match section {
                 Section::Definitions(own) => {
                     for (definition, id) in own.iter().zip(&mut definitions) {
-                        let (formals, sort) =
-                            (self.spec.definitions[id].formals.clone(), self.spec.definitions[id].sort);
+                        let formals = self.spec.definitions[id].formals.clone();
+                        let sort = self.spec.definitions[id].sort;
                         self.spec.definitions[id].body =
                             self.within(&formals, |checker| checker.expect(&definition.body, sort));
                     }

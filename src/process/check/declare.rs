@@ -84,9 +84,10 @@ impl Checker {
         match section {
             Section::Definitions(definitions) => {
                 for definition in definitions {
-                    let (name, span) = (definition.name.value.clone(), definition.name.span);
-                    let (formals, sort) =
-                        (self.bind(&definition.formals, Self::sort), self.sort(&definition.sort));
+                    let name = definition.name.value.clone();
+                    let span = definition.name.span;
+                    let formals = self.bind(&definition.formals, Self::sort);
+                    let sort = self.sort(&definition.sort);
                     let domain = self.spec.domain(&formals);
                     let id = self.spec.definitions.push(Definition {
                         name,
@@ -100,7 +101,8 @@ impl Checker {
             }
             Section::Parameters(parameters) => {
                 for binding in parameters.iter().map(|parameter| &parameter.binding) {
-                    let (name, sort) = (&binding.name, self.sort(&binding.sort));
+                    let name = &binding.name;
+                    let sort = self.sort(&binding.sort);
                     let id = self.spec.parameters.push(Parameter {
                         name: name.value.clone(),
                         span: name.span,
@@ -125,10 +127,8 @@ impl Checker {
             Section::Equations(equations) => {
                 for equation in equations {
                     let formals = self.bind(&equation.formals, Self::sort);
-                    let (domain, body) = (
-                        self.spec.domain(&formals),
-                        Process { kind: ProcessKind::Delta, span: equation.name.span },
-                    );
+                    let domain = self.spec.domain(&formals);
+                    let body = Process { kind: ProcessKind::Delta, span: equation.name.span };
                     let id = self.spec.processes.push(Equation {
                         name: equation.name.value.clone(),
                         formals,
@@ -150,7 +150,8 @@ impl Checker {
             sort => sort != Sort::Unknown,
         };
         if let Some(&extra) = declared.iter().find(|id| is_closed(id)) {
-            let (sort, extra) = (&signature.result.value, &self.spec.functions[extra].name);
+            let sort = &signature.result.value;
+            let extra = &self.spec.functions[extra].name;
             let message = match self.is_classic() {
                 true => {
                     format!("`{sort}` has only the constructors `T` and `F`; declare `{extra}` with `map`")
@@ -164,7 +165,8 @@ impl Checker {
     }
 
     fn declare_signature(&mut self, signature: &Signature) -> Vec<FunctionId> {
-        let (domain, result) = (self.sorts_of(&signature.domain), self.sort(&signature.result));
+        let domain = self.sorts_of(&signature.domain);
+        let result = self.sort(&signature.result);
         let mut declared = Vec::new();
         for name in &signature.names {
             match self.classic_constant(&name.value, result).filter(|_| domain.is_empty()) {

@@ -121,7 +121,8 @@ impl Checker {
 
     pub(super) fn require(&mut self, expr: &Expr, wanted: Sort) {
         if !wanted.accepts(expr.sort) {
-            let (wanted, found) = (self.spec.sort_name(wanted), self.spec.sort_name(expr.sort));
+            let wanted = self.spec.sort_name(wanted);
+            let found = self.spec.sort_name(expr.sort);
             self.error(expr.span, format!("expected `{wanted}`, found `{found}`"));
         }
     }
@@ -145,7 +146,8 @@ impl Checker {
         let takes: Vec<String> = overloads.iter().map(|overload| self.describe(&overload.domain)).collect();
         let message =
             format!("`{}` takes {}, but is given {}", name.value, takes.join(" or "), self.describe(&given));
-        let (error, declared) = (Diagnostic::error(name.span, message), overloads.first()?.span);
+        let error = Diagnostic::error(name.span, message);
+        let declared = overloads.first()?.span;
         self.errors.push(if declared == name.span {
             error
         } else {

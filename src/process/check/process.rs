@@ -8,7 +8,8 @@ use tmcrl_syntax::{self as syntax, Communication, Name, Section};
 
 impl Checker {
     pub(super) fn check_processes(&mut self, sections: &[Section]) {
-        let (mut ids, mut init) = (self.spec.processes.ids(), None);
+        let mut ids = self.spec.processes.ids();
+        let mut init = None;
         for section in sections {
             match section {
                 Section::Communications(own) => {
@@ -61,7 +62,8 @@ impl Checker {
     }
 
     fn take_the_same_data(&self, a: ActionId, b: ActionId) -> bool {
-        let (a, b) = (&self.spec.actions[a].domain, &self.spec.actions[b].domain);
+        let a = &self.spec.actions[a].domain;
+        let b = &self.spec.actions[b].domain;
         a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.accepts(*b) && b.accepts(*a))
     }
 
@@ -93,7 +95,9 @@ impl Checker {
     }
 
     fn communication(&mut self, Communication { left, right, result }: &Communication) {
-        let (lefts, rights, results) = (self.actions(left), self.actions(right), self.actions(result));
+        let lefts = self.actions(left);
+        let rights = self.actions(right);
+        let results = self.actions(result);
         let pairs = lefts.iter().flat_map(|&a| rights.iter().map(move |&b| (a, b)));
         let pairs: Vec<(ActionId, ActionId)> =
             pairs.filter(|&(a, b)| self.take_the_same_data(a, b)).collect();
@@ -214,7 +218,8 @@ impl Checker {
     fn renaming(&mut self, pairs: &[(Name, Name)]) -> Vec<(ActionId, ActionId)> {
         let mut renaming: Vec<(ActionId, ActionId)> = Vec::new();
         for (from, to) in pairs {
-            let (sources, targets) = (self.actions(from), self.actions(to));
+            let sources = self.actions(from);
+            let targets = self.actions(to);
             if renaming.iter().any(|(earlier, _)| sources.contains(earlier)) {
                 self.error(from.span, format!("`{}` is renamed twice", from.value));
             }
@@ -228,7 +233,8 @@ impl Checker {
     }
 
     fn action_or_call(&mut self, name: &Name, arguments: &[syntax::Expr]) -> Option<ProcessKind> {
-        let (arguments, overloads) = (self.exprs(arguments), self.processes.overloads(&name.value));
+        let arguments = self.exprs(arguments);
+        let overloads = self.processes.overloads(&name.value);
         match (name.value.as_str(), arguments.is_empty()) {
             ("delta", true) => return Some(ProcessKind::Delta),
             ("tau", true) => return Some(ProcessKind::Tau),

@@ -62,7 +62,8 @@ impl BuiltIn {
     }
 
     fn rules(self) -> Vec<Rule> {
-        let (x, y) = (|| Template::Variable(0), || Template::Variable(1));
+        let x = || Template::Variable(0);
+        let y = || Template::Variable(1);
         let truth = |value: bool| Template::Atom(TermId::truth(value));
         let rule = |patterns, right| Rule { patterns, right, sorts: vec![Sort::Bool; 2] };
         let connective = |decisive: bool| {
@@ -84,7 +85,8 @@ impl BuiltIn {
 
     /// The same operation in the logic.
     pub fn term(self, operands: &[Term]) -> Term {
-        let (a, b) = (&operands[0], &operands[operands.len().min(2) - 1]);
+        let a = &operands[0];
+        let b = &operands[operands.len().min(2) - 1];
         match self {
             Self::Not => a.not(),
             Self::And => a.and(b),

@@ -25,7 +25,8 @@ impl Machine {
                 }
             }
             (Some(operation @ (BuiltIn::And | BuiltIn::Or)), &[a, b]) => {
-                let (decisive, a) = (TermId::truth(operation == BuiltIn::Or), self.residue(a));
+                let decisive = TermId::truth(operation == BuiltIn::Or);
+                let a = self.residue(a);
                 let b = if a == decisive { a } else { self.residue(b) };
                 match (a.as_truth(), b.as_truth()) {
                     _ if b == decisive => b,
@@ -65,7 +66,8 @@ impl Machine {
 
     /// Parts of a condition, each with the value that it must have for the whole to be true.
     pub fn requirements(&mut self, condition: TermId) -> Vec<(TermId, bool)> {
-        let (mut found, mut pending) = (Vec::new(), vec![(condition, true)]);
+        let mut found = Vec::new();
+        let mut pending = vec![(condition, true)];
         for _ in 0..MOST_CONNECTIVES {
             let Some((part, wanted)) = pending.pop() else { break };
             let Ok(part) = self.normal(part) else { continue };

@@ -34,7 +34,8 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
 
 /// The sorts at which a rule of one function has a variable for what an earlier one looks at.
 fn caught_by_default(rules: &[&Rule]) -> Vec<Sort> {
-    let (mut inspected, mut caught) = (FxHashSet::default(), Vec::new());
+    let mut inspected = FxHashSet::default();
+    let mut caught = Vec::new();
     for rule in rules {
         let mut parts = Vec::<&Expr>::new();
         rule.left.arguments.iter().for_each(|pattern| pattern.visit(&mut |part| parts.push(part)));

@@ -37,7 +37,8 @@ impl Index {
         let arity = if rules.len() > 1 { heads[0].len() } else { 0 };
         let inspected = (from..arity).find(|&at| rules.iter().any(|&rule| heads[rule][at].is_some()));
         let Some(argument) = inspected else { return Self { rules, switch: None } };
-        let (mut cases, mut general) = (FxHashMap::<Head, Vec<usize>>::default(), Vec::new());
+        let mut cases = FxHashMap::<Head, Vec<usize>>::default();
+        let mut general = Vec::new();
         for &rule in &rules {
             heads[rule][argument].map_or(&mut general, |head| cases.entry(head).or_default()).push(rule);
         }

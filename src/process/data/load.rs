@@ -74,8 +74,8 @@ struct Loader<'a> {
 impl Data {
     pub fn new(spec: &Arc<Spec>, signature: &Signature<'_>) -> Rc<Self> {
         Rc::new_cyclic(|own| {
-            let (machine, (functions, definitions, parameters)) =
-                (Machine::with_built_ins(spec.dialect), Default::default());
+            let machine = Machine::with_built_ins(spec.dialect);
+            let (functions, definitions, parameters) = Default::default();
             let mut loader = Loader { spec, signature, own, machine, functions, definitions, parameters };
             loader.declare_functions();
             loader.find_summed_sorts();
@@ -83,7 +83,8 @@ impl Data {
                 loader.define_abbreviations();
                 loader.define_functions();
             }
-            let (machine, functions) = (RefCell::new(loader.machine), loader.functions);
+            let machine = RefCell::new(loader.machine);
+            let functions = loader.functions;
             Self {
                 spec: spec.clone(),
                 machine,
@@ -119,7 +120,9 @@ impl Loader<'_> {
     }
 
     fn find_summed_sorts(&mut self) {
-        let (spec, machine, mut pending) = (self.spec, &mut self.machine, Vec::new());
+        let spec = self.spec;
+        let machine = &mut self.machine;
+        let mut pending = Vec::new();
         let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init));
         for process in reached.map(|id| &spec.processes[id].body).chain(&spec.init) {
             process.visit(&mut |part| {
@@ -194,8 +197,8 @@ impl Loader<'_> {
         let mut rules = BTreeMap::<SymbolId, Vec<Rule>>::new();
         for rule in &self.spec.rules {
             let mut locals = Vec::new();
-            let (left, right) =
-                (self.template(&rule.left, &mut locals), self.template(&rule.right, &mut locals));
+            let left = self.template(&rule.left, &mut locals);
+            let right = self.template(&rule.right, &mut locals);
             let Template::Apply(symbol, patterns) = left else { continue };
             let sorts = self.spec.domain(&locals).into_iter().map(self.signature.sort).collect();
             rules.entry(symbol).or_default().push(Rule { patterns, right, sorts });

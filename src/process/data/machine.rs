@@ -110,7 +110,9 @@ impl Machine {
     /// `begun` has a run of terms for each normal form that is being sought, each term the result
     /// of the one before.
     fn run(&mut self, term: TermId, mut steps: usize, begun: &mut Vec<TermId>) -> Result<TermId, Failure> {
-        let (mut starts, mut arguments, mut next) = (vec![0], Vec::new(), term);
+        let mut starts = vec![0];
+        let mut arguments = Vec::new();
+        let mut next = term;
         loop {
             let mut normal = self.terms.normal(next);
             if normal.is_none() {

@@ -21,8 +21,10 @@ const MOST_COMPARISONS: usize = 10_000;
 impl Machine {
     /// The right side of the rule that applies, if one does.
     pub fn rewritten(&mut self, symbol: SymbolId, arguments: &[TermId]) -> Option<TermId> {
-        let (own, mut bound) = (&self.symbols[symbol], Vec::new());
-        let (mut undecided, mut matches) = (Vec::new(), Vec::new());
+        let own = &self.symbols[symbol];
+        let mut bound = Vec::new();
+        let mut undecided = Vec::new();
+        let mut matches = Vec::new();
         let head_of = |at: usize| self.is_settled(arguments[at]).then(|| self.terms.head(arguments[at]));
         for &at in own.index.candidates(head_of) {
             let rule = &own.rules[at];
@@ -132,7 +134,8 @@ impl Machine {
         }
         let mut numbers = 0..;
         let [(left, right), (other_left, other_right)] = [first, second].map(|at| {
-            let (rule, terms) = (&self.symbols[symbol].rules[at], &mut self.terms);
+            let rule = &self.symbols[symbol].rules[at];
+            let terms = &mut self.terms;
             let unknowns =
                 rule.sorts.iter().zip(&mut numbers).map(|(sort, number)| terms.unknown(number, sort));
             let unknowns = Vec::from_iter(unknowns);

@@ -106,7 +106,8 @@ impl Data {
 
     /// `wanted`, with primes if a sort, a function, an action or a process has that name.
     pub fn unused_name(&self, wanted: &str) -> String {
-        let (spec, machine) = (&self.spec, self.machine.borrow());
+        let spec = &self.spec;
+        let machine = self.machine.borrow();
         let functions = machine.symbols.values().filter_map(Symbol::function);
         let is_taken = (spec.sorts.values().map(|own| &own.name))
             .chain(spec.functions.values().map(|own| &own.name))
@@ -121,7 +122,8 @@ impl Data {
 
     /// A function of our own, under an unused name like `name`.
     pub fn declare(&self, name: &str, arguments: Vec<Sort>, result: Sort, is_free: bool) -> Rc<Function> {
-        let (name, machine) = (self.unused_name(name), &mut *self.machine.borrow_mut());
+        let name = self.unused_name(name);
+        let machine = &mut *self.machine.borrow_mut();
         let origin = Origin { evaluator: self.own.clone(), symbol: machine.symbols.len(), site: None };
         let function = Rc::new(Function { name, arguments, result, is_free, origin });
         machine.declare(if is_free { Meaning::Constructor } else { Meaning::Map }(function.clone()));
@@ -161,7 +163,8 @@ fn placed(function: &Function, site: Option<Site>) -> Rc<Function> {
 // While a result is exported the machine is busy, and the logic's constructors get no answer.
 impl Evaluator for Data {
     fn simplify(&self, application: &Term) -> Option<Term> {
-        let ((function, _), mut machine) = (application.as_call()?, self.machine.try_borrow_mut().ok()?);
+        let (function, _) = application.as_call()?;
+        let mut machine = self.machine.try_borrow_mut().ok()?;
         if let Meaning::FaultTest { kind, .. } = machine.symbols[symbol_of(function)].meaning {
             let test = machine.import(application);
             return match machine.normal(test) {

@@ -55,10 +55,13 @@ impl Machine {
     ) -> Result<IndexSet<Vec<TermId>>, Obstacle> {
         let start =
             Case { terms: [&[condition], variables].concat(), unknowns: variables.len() as u32, depth: 0 };
-        let (mut found, mut queue, mut cases) = (IndexSet::new(), VecDeque::from([start]), 0);
+        let mut found = IndexSet::new();
+        let mut queue = VecDeque::from([start]);
+        let mut cases = 0;
         while let Some(mut case) = queue.pop_front() {
             case.terms[0] = self.residue(case.terms[0]);
-            let (condition, values) = (case.terms[0], case.terms[1..=used].to_vec());
+            let condition = case.terms[0];
+            let values = case.terms[1..=used].to_vec();
             let obstacle = |cause| Obstacle { cause, case: case.terms.clone() };
             if condition == TermId::FALSE || found.contains(&values) {
                 continue;
@@ -187,7 +190,8 @@ impl Machine {
     /// A power of two from which on a natural number makes `condition` false, as 2 in `n + m < 2`.
     fn refuted_from(&mut self, unknown: TermId, condition: TermId) -> Option<i64> {
         let mut is_refuted = |least: &i64| {
-            let (least, mut instance) = (self.terms.atom(&Term::number(*least)), [condition]);
+            let least = self.terms.atom(&Term::number(*least));
+            let mut instance = [condition];
             let larger = self.terms.apply(BuiltIn::Plus.symbol(), &[unknown, least]);
             self.terms.substitute(&mut instance, unknown, larger);
             let residue = self.residue(instance[0]);

@@ -50,7 +50,8 @@ impl Program {
 
     /// A number or a constant of an enumeration.
     pub fn value(&self, data: &Data, inputs: &[TermId]) -> Result<Term, Diagnostic> {
-        let (normal, machine) = (self.normal_form(data, inputs)?, &mut *data.machine.borrow_mut());
+        let normal = self.normal_form(data, inputs)?;
+        let machine = &mut *data.machine.borrow_mut();
         machine
             .terms
             .as_atom(normal)

@@ -48,10 +48,12 @@ impl Machine {
     /// The truth value that a comparison of numbers has in every instance, if bounds show it.
     pub fn by_ranges(&self, comparison: TermId) -> Option<bool> {
         let &[a, b] = self.terms.arguments(comparison) else { return None };
-        let (operation, room) = (self.operation(comparison)?, &mut MOST_PARTS.clone());
+        let operation = self.operation(comparison)?;
+        let room = &mut MOST_PARTS.clone();
         let Range { low, high } = self.range(a, room).minus(self.range(b, room));
         let [low, high] = [low, high].map(|end| end.map(|end| end.sign()));
-        let (is_above, is_below) = (low.is_some_and(|own| own.is_gt()), high.is_some_and(|own| own.is_lt()));
+        let is_above = low.is_some_and(|own| own.is_gt());
+        let is_below = high.is_some_and(|own| own.is_lt());
         match operation {
             BuiltIn::Less if is_below || low.is_some_and(|own| own.is_ge()) => Some(is_below),
             BuiltIn::AtMost if is_above || high.is_some_and(|own| own.is_le()) => Some(!is_above),
@@ -89,11 +91,13 @@ impl Machine {
             }
             (Some(BuiltIn::Min), &[a, b]) => part(a).combined(part(b), Ord::min),
             (Some(BuiltIn::Max), &[a, b]) => {
-                let (a, b) = (part(a), part(b));
+                let a = part(a);
+                let b = part(b);
                 Range { low: a.low.clone().max(b.low.clone()), ..a.combined(b, Ord::max) }
             }
             (Some(BuiltIn::If), &[_, a, b]) => {
-                let (a, b) = (part(a), part(b));
+                let a = part(a);
+                let b = part(b);
                 Range { low: a.low.clone().min(b.low.clone()), ..a.combined(b, Ord::max) }
             }
             (operation, _) => {

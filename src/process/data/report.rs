@@ -63,7 +63,8 @@ impl Reporter<'_> {
 
     /// An innermost subterm that is neither a value nor made by a constructor.
     fn culprit(&self, mut term: TermId) -> TermId {
-        let (terms, symbols) = (&self.machine.terms, &self.machine.symbols);
+        let terms = &self.machine.terms;
+        let symbols = &self.machine.symbols;
         let is_suspect = |own: &TermId| {
             terms.is_open(*own) || terms.symbol(*own).is_some_and(|symbol| !symbols[symbol].is_constructor())
         };
@@ -111,7 +112,8 @@ impl Reporter<'_> {
     }
 
     pub fn too_large(&self, normal: TermId) -> Diagnostic {
-        let (text, most) = (self.text(normal), limits::TERM_SIZE);
+        let text = self.text(normal);
+        let most = limits::TERM_SIZE;
         Diagnostic::limit(format!("the value `{text}` has more than {most} symbols, which is the limit"))
     }
 
@@ -124,8 +126,10 @@ impl Reporter<'_> {
         let terms = &self.machine.terms;
         let at =
             case[1..].iter().position(|&value| terms.unknowns_in(&[value]).contains(&unknown)).unwrap_or(0);
-        let (var, sort) = (&self.program.vars[inputs + at], terms.as_unknown(unknown).map(|(_, sort)| sort));
-        let (value, condition) = (self.text(case[1 + at]), self.text(case[0]));
+        let var = &self.program.vars[inputs + at];
+        let sort = terms.as_unknown(unknown).map(|(_, sort)| sort);
+        let value = self.text(case[1 + at]);
+        let condition = self.text(case[0]);
         let (reason, help) = match (cause, sort) {
             (Cause::NoConstructors(_), Some(Sort::Opaque(sort))) => (
                 format!("the sort `{sort}` has no constructors"),
@@ -173,7 +177,8 @@ impl Reporter<'_> {
     }
 
     fn shown(&self, term: TermId, depth: usize, room: &mut usize) -> String {
-        let (terms, symbols) = (&self.machine.terms, &self.machine.symbols);
+        let terms = &self.machine.terms;
+        let symbols = &self.machine.symbols;
         let Head::Symbol(symbol) = terms.head(term) else { return self.leaf(term) };
         if !terms.arguments(term).is_empty() && (depth == DEEPEST_SHOWN || *room == 0) {
             return "...".to_owned();

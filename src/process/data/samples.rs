@@ -41,10 +41,8 @@ impl Data {
                 _ => vec![Term::zero(), Term::number(1)],
             };
             for function in functions.iter().filter(|own| own.result.is_opaque()) {
-                let (choices, made) = (
-                    Vec::from_iter(function.arguments.iter().map(values)),
-                    known.entry(function.result.clone()).or_default(),
-                );
+                let choices = Vec::from_iter(function.arguments.iter().map(values));
+                let made = known.entry(function.result.clone()).or_default();
                 let terms = (0..MOST_SAMPLES).map_while(|at| combination(&choices, at));
                 let most = wanted.min(made.len() + MOST_PER_ROUND);
                 for arguments in terms {

@@ -46,8 +46,10 @@ fn number(text: &str) -> Option<Rational> {
 
 impl Data {
     pub fn spell(&self, root: TermId) -> Spelling {
-        let (terms, mut parts) = (&self.machine.borrow().terms, Vec::new());
-        let (mut positions, mut pending) = (FxHashMap::default(), vec![root]);
+        let terms = &self.machine.borrow().terms;
+        let mut parts = Vec::new();
+        let mut positions = FxHashMap::default();
+        let mut pending = vec![root];
         while let Some(&term) = pending.last() {
             let arguments = terms.arguments(term);
             if let Some(&due) = arguments.iter().find(|own| !positions.contains_key(*own)) {

@@ -221,7 +221,8 @@ impl Terms {
 
     /// The open subterms of `roots`, each once and after its arguments.
     fn open_parts(&self, roots: &[TermId]) -> IndexSet<TermId, FxBuildHasher> {
-        let (mut parts, mut pending) = (IndexSet::default(), Vec::from_iter(roots.iter().rev().copied()));
+        let mut parts = IndexSet::default();
+        let mut pending = Vec::from_iter(roots.iter().rev().copied());
         while let Some(&term) = pending.last() {
             let is_due = |own: &TermId| self.is_open(*own) && !parts.contains(own);
             match self.arguments(term).iter().copied().find(is_due) {

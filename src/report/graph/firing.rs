@@ -25,7 +25,9 @@ pub fn condition(moves: &Moves<'_>, prover: &Prover, graph: &Graph, arc: &GraphA
 
 /// The condition on the reals under which some step does what the arc does.
 fn enabled(moves: &Moves<'_>, graph: &Graph, arc: &GraphArc) -> Option<Term> {
-    let (model, slots, own) = (moves.model, &graph.nodes[arc.source as usize].slots, &graph.steps[arc.step]);
+    let model = moves.model;
+    let slots = &graph.nodes[arc.source as usize].slots;
+    let own = &graph.steps[arc.step];
     let point =
         Point { slots: slots.clone(), now: Term::zero(), reals: model.reals.map(|real| real.var.term()) };
     let is_alike = |step: &Step| {

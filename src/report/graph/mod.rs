@@ -64,7 +64,8 @@ struct Step {
 
 impl Drawing {
     pub fn new(model: &Model, prover: &Prover, graph: &Graph, view: &View, spell: Spell<'_>) -> Self {
-        let (mut drawing, moves) = (Self::default(), Moves::new(model));
+        let mut drawing = Self::default();
+        let moves = Moves::new(model);
         let has_matrices = graph.nodes.first().is_some_and(|node| !node.matrix.is_empty());
         let clocks =
             Vec::from_iter(view.clocks.iter().filter(|_| has_matrices).map(|(_, clock)| clock.clone()));
@@ -112,7 +113,8 @@ impl Drawing {
     pub fn of_lts(lts: &Lts) -> Self {
         let state = |values| State { locations: Vec::new(), values, constraint: None, matrix: Vec::new() };
         let states = [state(Vec::new()), state(vec![("terminated".to_owned(), "true".to_owned())])];
-        let (mut steps, mut arcs) = (IndexSet::new(), vec![Vec::new(); lts.states().len()]);
+        let mut steps = IndexSet::new();
+        let mut arcs = vec![Vec::new(); lts.states().len()];
         for Transition { source, label, target } in lts.transitions() {
             let action = lts.labels().text(label).to_owned();
             let step = Step { action, is_silent: label == LabelId::TAU, lost: Vec::new(), times: Vec::new() };
@@ -189,7 +191,8 @@ fn ranges(row: &[Interval], view: &View, spell: Spell<'_>) -> Vec<Range> {
 impl State {
     fn new(model: &Model, node: &GraphNode, view: &View, spell: Spell<'_>) -> Self {
         let slots = model.slot_values(&node.slots);
-        let (mut locations, mut values) = (Vec::new(), Vec::new());
+        let mut locations = Vec::new();
+        let mut values = Vec::new();
         for &(at, is_location) in &view.shown {
             let (name, term) = &model.shown[at];
             // What depends on reals has no one value in a symbolic state.

@@ -25,8 +25,10 @@ pub fn project(graph: &Labelled, watch: Watch<'_>) -> Result<Labelled, Stop> {
 
 /// The subset construction.
 fn determinise(graph: &Labelled, watch: Watch<'_>) -> Result<Labelled, Stop> {
-    let (mut sets, mut result) = (IndexSet::<(usize, Vec<usize>)>::new(), Labelled::default());
-    let (mut figures, mut is_member) = (Figures::default(), vec![false; graph.nodes.len()]);
+    let mut sets = IndexSet::<(usize, Vec<usize>)>::new();
+    let mut result = Labelled::default();
+    let mut figures = Figures::default();
+    let mut is_member = vec![false; graph.nodes.len()];
     let mut entered = Vec::from_iter(graph.initial.iter().map(|&node| (None, node)));
     // The first round finds the initial nodes, and each later one expands a set.
     for expanded in 0.. {
@@ -73,7 +75,8 @@ fn closure(graph: &Labelled, mut pending: Vec<usize>, is_member: &mut [bool]) ->
 
 /// Moore's refinement. It relies on the order in which `determinise` lists each node's arcs.
 fn minimise(graph: &Labelled, watch: Watch<'_>) -> Result<Labelled, Stop> {
-    let (mut blocks, mut count) = (graph.nodes.clone(), None);
+    let mut blocks = graph.nodes.clone();
+    let mut count = None;
     loop {
         watch(Figures { states: graph.nodes.len() as u64, ..Figures::default() })?;
         let mut signatures = IndexSet::new();

@@ -37,7 +37,9 @@ impl View {
             model.edges.values().filter_map(|edge| Some(edge.label.as_ref()?.action.as_str())).collect();
         let full = model.components.map(|component| full_path(spec, &component.name));
         let paths = paths(&full);
-        let (mut components, mut chosen, mut errors) = (IndexSet::new(), Vec::new(), Vec::new());
+        let mut components = IndexSet::new();
+        let mut chosen = Vec::new();
+        let mut errors = Vec::new();
         for name in names {
             match group(&paths, name) {
                 Ok(Some(path)) => {

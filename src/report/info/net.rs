@@ -76,7 +76,8 @@ impl Structure {
     }
 
     fn matrix(&self) -> String {
-        let (places, transitions) = (&self.net.places, &self.net.transitions);
+        let places = &self.net.places;
+        let transitions = &self.net.transitions;
         let is_dense = transitions.len() <= MOST_COLUMNS;
         let cells = |row: &[(TransitionId, i32)]| -> Vec<String> {
             if is_dense {
@@ -116,7 +117,8 @@ impl Structure {
     }
 
     pub fn add_to(&self, object: &mut Value) {
-        let (places, transitions) = (&self.net.places, &self.net.transitions);
+        let places = &self.net.places;
+        let transitions = &self.net.transitions;
         let row = |id: PlaceId| {
             Map::from_iter(
                 self.rows[id].iter().map(|(at, change)| (transitions[*at].name.clone(), (*change).into())),

@@ -22,7 +22,8 @@ pub struct Section {
 }
 
 pub fn document(title: &str, lead: Html, sections: Vec<Section>) -> String {
-    let (mut links, mut body) = (String::new(), String::new());
+    let mut links = String::new();
+    let mut body = String::new();
     for Section { heading, body: own } in sections {
         let id = heading.to_lowercase();
         _ = write!(links, "<a href=\"#{id}\">{heading}</a> ");

@@ -15,13 +15,15 @@ pub fn automata(processes: &[Outline]) -> Picture {
 }
 
 fn diagram(process: &Outline) -> Listing {
-    let (mut listing, mut ids) = (Listing::default(), FxHashMap::default());
+    let mut listing = Listing::default();
+    let mut ids = FxHashMap::default();
     for location in &process.locations {
         let node = Node::new(Shape::Rounded, &location.name, &location.notes);
         ids.insert(&location.name, listing.add_node(node.initial_if(location.is_initial)));
     }
     for edge in &process.edges {
-        let (source, target) = (ids[&edge.source], ids[&edge.target]);
+        let source = ids[&edge.source];
+        let target = ids[&edge.target];
         listing.add_arc(Arc { source, target, label: edge.label.clone(), stroke: Stroke::Solid });
     }
     listing

@@ -147,7 +147,10 @@ impl Canvas {
         };
         let end = at + point(text_width(text) * share_after, LINE_HEIGHT / 2.0);
         [end, end - point(text_width(text), 0.0)].into_iter().for_each(|own| self.include(own));
-        let (x, y, class, text) = (at.x, at.y + BASELINE, style.class(), escaped(text));
+        let x = at.x;
+        let y = at.y + BASELINE;
+        let class = style.class();
+        let text = escaped(text);
         _ = writeln!(
             self.body,
             "<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{word}\">{text}</text>"
@@ -179,7 +182,8 @@ impl Canvas {
 
     pub fn rectangle(&mut self, corner: Point, size: Point, radius: f64, style: Style) {
         [corner, corner + size].into_iter().for_each(|own| self.include(own));
-        let (Point { x, y }, Point { x: width, y: height }) = (corner, size);
+        let Point { x, y } = corner;
+        let Point { x: width, y: height } = size;
         let place = format!("x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\"");
         self.element("rect", style, format_args!("{place} rx=\"{radius}\""));
     }
@@ -220,7 +224,8 @@ impl Canvas {
     }
 
     pub fn arrowhead(&mut self, tip: Point, direction: Point, style: Style) {
-        let (base, across) = (tip - direction * 9.0, point(-direction.y, direction.x) * 3.6);
+        let base = tip - direction * 9.0;
+        let across = point(-direction.y, direction.x) * 3.6;
         self.polygon(&[tip, base + across, base - across], style);
     }
 
@@ -249,7 +254,9 @@ impl Canvas {
         let mut whole = Self::default();
         whole.rectangle(Point::default(), size, 0.0, Style::Paper);
         whole.insert(point(MARGIN, MARGIN), self);
-        let (Point { x: width, y: height }, title, body) = (size, escaped(title), whole.body);
+        let Point { x: width, y: height } = size;
+        let title = escaped(title);
+        let body = whole.body;
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"tmcrl\" role=\"img\" width=\"{width}\" \
              height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n<title>{title}</title>\n<style>\n{}</style>\n\

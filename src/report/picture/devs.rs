@@ -43,7 +43,8 @@ fn members(model: &written::Model) -> impl Iterator<Item = &Member> {
 fn states(model: &written::Model) -> Listing {
     let states =
         || members(model).filter_map(|own| if let Member::State(state) = own { Some(state) } else { None });
-    let (mut listing, mut ids) = (Listing::default(), FxHashMap::default());
+    let mut listing = Listing::default();
+    let mut ids = FxHashMap::default();
     for state in states() {
         let advance = state.advance.as_ref().map(|advance| print::advance(&advance.value));
         let node = Node::new(Shape::Rounded, &state.name.value, advance.as_slice());

@@ -57,7 +57,8 @@ fn opposite(fraction: Fraction) -> Fraction {
 
 fn conjunction(model: &Model, bounds: &[Difference]) -> String {
     let name = |clock: RealId| model.reals[clock].var.name();
-    let (mut parts, mut rest) = (Vec::new(), bounds);
+    let mut parts = Vec::new();
+    let mut rest = bounds;
     while let [own, others @ ..] = rest {
         let is_equation = |next: &&Difference| {
             !own.is_strict
@@ -117,8 +118,9 @@ impl Restrictions {
         waiting_clock: &dyn Fn(&Step) -> Option<RealId>,
         spell: Spell<'_>,
     ) -> Self {
-        let (model, flat, mut all) =
-            (controlled.contest.model(), &controlled.strategy.automaton, Self::default());
+        let model = controlled.contest.model();
+        let flat = &controlled.strategy.automaton;
+        let mut all = Self::default();
         let name = |at: usize| controlled.automaton.location_name(at).to_owned();
         let mut exits = IndexMap::<_, IndexSet<_>>::new();
         let is_restricted = IndexSet::<_>::from_iter(flat.guards.iter().map(|guard| guard.location));
@@ -129,7 +131,8 @@ impl Restrictions {
             }
         }
         for own in &flat.guards {
-            let (done, constraint) = (action(model, &own.step), disjunction(model, &own.allowed));
+            let done = action(model, &own.step);
+            let constraint = disjunction(model, &own.allowed);
             let guard = Guard {
                 location: name(own.location),
                 action: done.text(spell),
@@ -169,7 +172,8 @@ impl Restrictions {
     }
 
     fn add_line(&mut self, controlled: &Controlled, at: usize, line: String, spell: Spell<'_>) {
-        let (locations, state) = (&controlled.strategy.automaton.locations, state(controlled, at, spell));
+        let locations = &controlled.strategy.automaton.locations;
+        let state = state(controlled, at, spell);
         let is_alike = |own: &usize| {
             (&locations[*own].slots, locations[*own].is_overdue)
                 == (&locations[at].slots, locations[at].is_overdue)
@@ -225,14 +229,16 @@ fn state(controlled: &Controlled, at: usize, spell: Spell<'_>) -> String {
 
 /// What tells a step from others with the same action.
 fn changes(controlled: &Controlled, ends: [usize; 2], spell: Spell<'_>) -> String {
-    let (model, locations) = (controlled.contest.model(), &controlled.strategy.automaton.locations);
+    let model = controlled.contest.model();
+    let locations = &controlled.strategy.automaton.locations;
     let [before, mut after] = ends.map(|at| controlled.legend.state(model, &locations[at].slots, spell));
     after.retain(|part| !before.contains(part));
     if after.is_empty() { " (to the same state)".to_owned() } else { format!(" (to {})", after.join(", ")) }
 }
 
 fn remarks(controlled: &Controlled, spell: Spell<'_>) -> Vec<String> {
-    let (strategy, mut remarks) = (&controlled.strategy, Vec::new());
+    let strategy = &controlled.strategy;
+    let mut remarks = Vec::new();
     let locking = strategy.automaton.locations.iter().enumerate().filter(|(_, own)| own.may_lock);
     let states = IndexSet::<_>::from_iter(locking.map(|(at, _)| state(controlled, at, spell)));
     if !states.is_empty() {

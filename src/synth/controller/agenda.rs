@@ -55,7 +55,8 @@ impl Delays {
         mut moments: BTreeSet<Rational>,
         elapsed: Option<&Rational>,
     ) -> Vec<Rational> {
-        let (step, longest) = (Self::step(composite), composite.longest_delay());
+        let step = Self::step(composite);
+        let longest = composite.longest_delay();
         let Some(elapsed) = elapsed else { return Vec::new() };
         if self == Self::Unknown {
             return vec![step];

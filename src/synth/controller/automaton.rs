@@ -52,7 +52,8 @@ impl Automaton {
         updates: &[(Var, Term)],
         target: Target,
     ) -> EdgeId {
-        let (source, mut rule) = (LocationId::new(source.index()), self.model.rule(guard));
+        let source = LocationId::new(source.index());
+        let mut rule = self.model.rule(guard);
         rule.effect.extend(updates.iter().filter_map(|(var, value)| self.model.assignment(var, value)));
         let target = match target {
             Target::Vertex(vertex) => LocationId::new(vertex.index()),

@@ -129,7 +129,8 @@ impl<D: Domain> Tracker<'_, D> {
     }
 
     pub fn initial(&mut self) -> Result<Belief<D>, Stop> {
-        let (mut belief, domain) = (Belief::default(), &self.space.domain);
+        let mut belief = Belief::default();
+        let domain = &self.space.domain;
         self.space.successors(None, &mut self.scratch, &mut |arrival| {
             if let Target::Vertex(start) = self.composite.start {
                 belief.add(domain, start, arrival.state.set);
@@ -147,7 +148,8 @@ impl<D: Domain> Tracker<'_, D> {
         let (until, from) = bounds.as_ref().map_or((&[][..], &[][..]), |both| both.split_at(1));
         let members =
             belief.members.iter().flat_map(|(&own, sets)| sets.iter().map(move |set| (own, set.clone())));
-        let (mut pending, space) = (Vec::from_iter(members), self.space);
+        let mut pending = Vec::from_iter(members);
+        let space = self.space;
         while let Some((vertex, mut set)) = pending.pop() {
             let slots = &[vertex.index() as Value];
             if !space.domain.restrict(&mut set, until, slots)?
@@ -175,7 +177,8 @@ impl<D: Domain> Tracker<'_, D> {
     /// That the controller's clock shows at most `delay`, and at least.
     fn bounds(&self, delay: &Rational) -> Result<[Bound; 2], Stop> {
         let whole = |part: Rational| part.to_i64().ok_or(Stop::Overflow);
-        let (numerator, denominator) = (whole(delay.numerator())?, whole(delay.denominator())?);
+        let numerator = whole(delay.numerator())?;
+        let denominator = whole(delay.denominator())?;
         let clock = Some(self.composite.clock());
         let bound = |plus, minus, numerator| {
             Bound::Difference(Difference {
@@ -198,7 +201,8 @@ impl<D: Domain> Tracker<'_, D> {
         pending: &mut Vec<(VertexId, Set<D>)>,
     ) -> Result<bool, Stop> {
         let Self { space, composite, edges, scratch, .. } = self;
-        let (source, mut moves) = (State { slots: &[vertex.index() as Value], set, is_stuck: false }, false);
+        let source = State { slots: &[vertex.index() as Value], set, is_stuck: false };
+        let mut moves = false;
         space.successors(Some(&source), scratch, &mut |arrival: &Arrival<'_, D>| {
             let Origin { arc, event, keeps_clock } = edges[arrival.way.step.edges[0]];
             if !chosen(event) {
@@ -206,7 +210,8 @@ impl<D: Domain> Tracker<'_, D> {
             }
             moves = true;
             let times = space.domain.range(arrival.entry, composite.clock(), None)?;
-            let (first, last) = (time(times.low), time(times.high));
+            let first = time(times.low);
+            let last = time(times.high);
             outlook.moments.extend(first.into_iter().chain(last.clone()));
             match (composite.arcs[arc].target, event) {
                 (Target::Bad | Target::Unexplored, Event::Command(_)) => outlook.is_harmful = true,

@@ -182,7 +182,8 @@ impl<'a> Board<'a> {
         let deadlines = Vec::from_iter(self.squares.iter().map(deadline));
         let mut automaton = Automaton::new(composite, &self.further, deadlines.iter());
         for Move { source, target, arcs, .. } in &self.moves {
-            let (mut guard, mut updates) = (Term::truth(true), Vec::new());
+            let mut guard = Term::truth(true);
+            let mut updates = Vec::new();
             for (arc, renaming) in arcs.iter().zip(&self.renamings) {
                 let Some(arc) = arc.map(|own| &composite.arcs[own]) else { continue };
                 guard = guard.and(&renaming.apply(&arc.guard));

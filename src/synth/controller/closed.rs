@@ -56,7 +56,8 @@ impl<'a> Closed<'a> {
 
     /// Of a controller that was written with `@ [0, inf]`: the model with a window for each sending.
     pub fn timed(&self, machine: &Machine, windows: &[Window]) -> Model {
-        let (mut model, sendings) = (self.read.model.clone(), machine.sendings());
+        let mut model = self.read.model.clone();
+        let sendings = machine.sendings();
         let controller = controller(&model);
         let elapsed = model.reals[self.problem.composite.clock()].var.term();
         let window = |location: LocationId| {
@@ -72,8 +73,8 @@ impl<'a> Closed<'a> {
             if let Some(window) =
                 window(edge.source).filter(|_| edge.component == controller && edge.label.is_some())
             {
-                let (is_due, guard) =
-                    (model.condition(&window.has_begun(&elapsed)), &mut model.edges[id].rule.guard);
+                let is_due = model.condition(&window.has_begun(&elapsed));
+                let guard = &mut model.edges[id].rule.guard;
                 *guard = Condition::All(vec![std::mem::take(guard), is_due]);
             }
         }

@@ -20,7 +20,8 @@ pub(super) fn defeat(problem: &Problem<'_>) -> Result<Option<Defeat>, Stop> {
             continue;
         }
         // The culprit is the first threat that, with those before it, is too much.
-        let (mut least, mut most) = (0, threats.len());
+        let mut least = 0;
+        let mut most = threats.len();
         while least < most {
             let middle = (least + most) / 2;
             if board.is_lost(&threats[..middle])? { most = middle } else { least = middle + 1 }
@@ -67,7 +68,8 @@ pub fn at_the_start(composite: &Composite<'_>) -> Defeat {
 
 fn by_event(problem: &Problem<'_>, arc: &Arc, upshot: &str) -> Defeat {
     let composite = problem.composite;
-    let (state, sender) = (composite.place(arc.source), &composite.model.components[arc.movers[0]].name);
+    let state = composite.place(arc.source);
+    let sender = &composite.model.components[arc.movers[0]].name;
     let fault = if problem.wish.path().is_some() { "off the path" } else { "which is forbidden" };
     let reason = format!(
         "in `{state}` the uncontrollable `{}` of `{sender}` leads to `{}`, {fault}, and {upshot}",
@@ -103,7 +105,8 @@ fn by_standstill(problem: &Problem<'_>) -> Defeat {
     let Some((vertex, fault)) = found else { return Defeat { reason, event: None, state: None } };
     let entering =
         composite.arcs.values().find(|arc| !arc.is_command() && arc.target == Target::Vertex(vertex));
-    let (state, event) = (composite.place(vertex), entering.map(|arc| arc.action.clone()));
+    let state = composite.place(vertex);
+    let event = entering.map(|arc| arc.action.clone());
     let cause =
         event.as_ref().map(|event| format!(", after the uncontrollable `{event}`,")).unwrap_or_default();
     Defeat {

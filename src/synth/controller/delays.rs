@@ -89,7 +89,8 @@ impl Stretcher<'_> {
     }
 
     fn range(&self, at: usize) -> Result<Window, Stop> {
-        let (composite, [low, high]) = (self.composite, &self.chosen[at]);
+        let composite = self.composite;
+        let [low, high] = &self.chosen[at];
         // The limits are sums and differences of the constants, unless a delay repeats in a race.
         let step = self.chosen.iter().flatten().fold(composite.unit(), |step, own| step.gcd(own));
         let longest = &(&composite.longest_delay().max(high.clone()) / &step).ceil() * &step;
@@ -124,7 +125,8 @@ fn furthest(
     if good == end || works(&Limit::closed(end.clone()))? {
         return Ok(Limit::closed(end.clone()));
     }
-    let (mut good, mut bad) = (good.clone(), end.clone());
+    let mut good = good.clone();
+    let mut bad = end.clone();
     while (&bad - &good).abs() > step.abs() {
         let middle = &(&good.midpoint(&bad) / step).floor() * step;
         if works(&Limit::closed(middle.clone()))? { good = middle } else { bad = middle }
@@ -149,7 +151,8 @@ fn inside(range: &Window, unit: &Rational) -> [Rational; 2] {
 
 /// The greatest of 1, 2 and 5 times a power of ten that is at most the positive `number`.
 fn round_below(number: &Rational) -> Rational {
-    let (ten, mut power) = (Rational::from(10), Rational::ONE);
+    let ten = Rational::from(10);
+    let mut power = Rational::ONE;
     while power > *number {
         power = &power / &ten;
     }

@@ -111,7 +111,8 @@ impl Design {
                     admissible: writer.admissible(at, delay),
                 }
             });
-        let (delays, proved) = (parameters.collect(), stated.into_iter().map(|own| own.name).collect());
+        let delays = parameters.collect();
+        let proved = stated.into_iter().map(|own| own.name).collect();
         Ok(Self { strength, guarantees, states, delays, proved, text, may_rest })
     }
 

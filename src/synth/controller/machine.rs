@@ -109,16 +109,21 @@ impl Folding {
 
     /// Joins two states and all that follow them on the same events, or else changes nothing.
     fn try_to_join(&mut self, a: StateId, b: StateId) -> bool {
-        let (mut pending, mut joined, mut is_possible) = (vec![(a, b)], Vec::new(), true);
+        let mut pending = vec![(a, b)];
+        let mut joined = Vec::new();
+        let mut is_possible = true;
         while let Some((a, b)) = pending.pop().filter(|_| is_possible) {
-            let (a, b) = (self.leader(a), self.leader(b));
-            let (kept, gone) = (a.min(b), a.max(b));
+            let a = self.leader(a);
+            let b = self.leader(b);
+            let kept = a.min(b);
+            let gone = a.max(b);
             if kept == gone {
                 continue;
             }
             joined.push((kept, self.states[kept].clone(), gone));
             self.leaders[gone] = kept;
-            let (other, state) = (self.states[gone].clone(), &mut self.states[kept]);
+            let other = self.states[gone].clone();
+            let state = &mut self.states[kept];
             is_possible = state.sending == other.sending;
             state.entered.extend(other.entered);
             state.meanwhile.extend(other.meanwhile);

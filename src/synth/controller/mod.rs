@@ -152,7 +152,8 @@ fn with_problem<T>(
 
 impl Wish {
     fn forbid(open: &mut Loop, forbidden: Expr) -> Result<Self, Vec<Diagnostic>> {
-        let (text, span) = (print::expr(&forbidden), forbidden.span);
+        let text = print::expr(&forbidden);
+        let span = forbidden.span;
         let query = Spanned { value: syntax::Query::Eventually(Runs::Some, forbidden), span };
         let mut terms = Vec::new();
         for query in spec::check_queries(&open.theory.spec, &[query])? {
@@ -185,8 +186,8 @@ impl Wish {
 impl Problem<'_> {
     /// The first step of the path that the plant has no transition for.
     fn missing_step(&self) -> Option<Diagnostic> {
-        let (composite, path) =
-            (self.composite, self.wish.path().filter(|_| !self.composite.is_cut_short())?);
+        let composite = self.composite;
+        let path = self.wish.path().filter(|_| !self.composite.is_cut_short())?;
         let mut taken = BTreeSet::new();
         for arc in composite.arcs.values().filter(|arc| arc.target != Target::Bad && !arc.movers.is_empty()) {
             taken.insert((composite.vertices[arc.source].position, &arc.leads_to));

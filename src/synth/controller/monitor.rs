@@ -69,7 +69,8 @@ impl<'a> Monitor<'a> {
 
     /// As `stays`, and neither time stops nor the plant while a step is still to come.
     pub fn stays_alive(&self) -> Question {
-        let (deadlock, timelock) = (deadlock(), timelock());
+        let deadlock = deadlock();
+        let timelock = timelock();
         let is_stuck =
             |at| if self.path.after(at).is_some() { deadlock.var.term() } else { timelock.var.term() };
         let query = self.keeps_to_path(|at| is_stuck(at).not());

@@ -25,7 +25,8 @@ impl Words {
 
     /// Takes `wanted` with each of `endings`, after adding a number if one of those is in use.
     pub fn fresh_stem(&mut self, wanted: &str, endings: &[&str]) -> String {
-        let (mut stem, mut number) = (wanted.to_owned(), 1);
+        let mut stem = wanted.to_owned();
+        let mut number = 1;
         while endings.iter().any(|ending| self.has(&format!("{stem}{ending}"))) {
             number += 1;
             stem = format!("{wanted}_{number}");
@@ -62,7 +63,8 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
         Declaration { keys, words, is_kept: false }
     };
     let mut declarations = Vec::from_iter(pieces.iter().flatten().map(declaration));
-    let (mut used, mut has_grown) = (Words::of(roots), true);
+    let mut used = Words::of(roots);
+    let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for own in declarations.iter_mut().rev().filter(|own| !own.is_kept) {
             if own.keys.iter().any(|key| used.has(key)) {

@@ -50,7 +50,8 @@ pub fn spelt(model: &Model, locations: &[LocationId]) -> String {
 impl Path {
     pub fn read(model: &Model, text: &str, file: FileId) -> Result<Self, Vec<Diagnostic>> {
         let whole = Piece { text, span: Span { file, start: 0, end: text.len() } };
-        let (mut written, mut errors) = (Vec::new(), Vec::new());
+        let mut written = Vec::new();
+        let mut errors = Vec::new();
         for piece in whole.split("->") {
             match piece.state(model) {
                 Ok(state) => written.push((state, piece.span)),

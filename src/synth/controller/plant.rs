@@ -95,7 +95,8 @@ impl Plant {
             return Err(vec![Diagnostic::error(call.span, "this is not a DEVS model")]);
         };
         let model = &alone.models[top.declared.model];
-        let (call, predicate) = (print::expr(&call), forbidden.map(print::expr).unwrap_or_default());
+        let call = print::expr(&call);
+        let predicate = forbidden.map(print::expr).unwrap_or_default();
         let declarations = print::sections(&needed(&spec.syntax, &format!("{call} {predicate}")));
         let mut words = Words::of(&format!("{declarations} {call} {predicate}"));
         let plant = match model.atomic() {
@@ -105,7 +106,8 @@ impl Plant {
         words.fresh(&plant);
         let [control, controller, closed_loop] =
             ["control", "Controller", "ClosedLoop"].map(|own| words.fresh(own));
-        let (mut commands, mut sampled) = (Table::default(), None);
+        let mut commands = Table::default();
+        let mut sampled = None;
         for port in model.ports.values().filter(|port| port.direction == Direction::Input) {
             let (values, are_all) = values(&alone, system, port, &predicate);
             commands.extend(values.into_iter().map(|value| Message { port: port.name.clone(), value }));
@@ -116,8 +118,8 @@ impl Plant {
             direction: own.direction,
             sort: own.sort.map(|sort| alone.sort_name(sort).to_owned()),
         };
-        let (names, ports) =
-            (Names { plant, control, controller, closed_loop }, model.ports.values().map(port).collect());
+        let names = Names { plant, control, controller, closed_loop };
+        let ports = model.ports.values().map(port).collect();
         Ok(Self { call, names, words, commands, sampled, ports, declarations })
     }
 
@@ -128,7 +130,8 @@ impl Plant {
     /// The plant coupled to a controller with these states, whose delays `parameters` declares.
     pub fn closed_by(&self, parameters: &str, states: &str) -> String {
         let Names { plant, control, controller, closed_loop } = &self.names;
-        let (mut ports, mut links) = (String::new(), String::new());
+        let mut ports = String::new();
+        let mut links = String::new();
         for Port { name, direction, sort } in &self.ports {
             let sort = sort.as_ref().map(|sort| format!(": {sort}")).unwrap_or_default();
             ports += &format!("  {} {name}{sort}\n", direction.opposite().keyword());

@@ -53,7 +53,8 @@ fn about_prohibition(problem: &Problem<'_>, machine: &Machine, forbidden: &str) 
     ];
     for id in machine.commanded(problem.composite) {
         let part = &problem.composite.model.components[id];
-        let (name, home) = (part.name.replace('.', "_"), &part.locations[LocationId::new(0)].name);
+        let name = part.name.replace('.', "_");
+        let home = &part.locations[LocationId::new(0)].name;
         let home = format!("{}.{home}", part.name);
         if part.locations.len() > 1 {
             all.push(stated(&format!("{name}_moves"), format!("E<> !{home}"), Need::Optional));

@@ -40,7 +40,8 @@ impl Search<'_> {
     pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Option<Machine>, Stop> {
         let Self { composite, manner, .. } = *self;
         let deadlines = composite.vertices.values().map(|vertex| &vertex.deadline);
-        let (mut automaton, mut edges) = (Automaton::new(composite, &[], deadlines), Table::default());
+        let mut automaton = Automaton::new(composite, &[], deadlines);
+        let mut edges = Table::default();
         let overlooked = match manner.heeding {
             Heeding::Nothing => {
                 composite.arcs.values().filter(|arc| !arc.is_command()).map(|arc| arc.event).collect()
@@ -72,7 +73,8 @@ impl Search<'_> {
         if manner.delays == Delays::Unknown {
             automaton.model.forget_time();
         }
-        let (model, predicates) = (&automaton.model, &predicates.each_ref());
+        let model = &automaton.model;
+        let predicates = &predicates.each_ref();
         let engine = Engine { model, prover, predicates, observer: None, precision: Precision::Bisimulation };
         prover.guessing(|| engine.run(&StrategyTask { search: self, edges: &edges }, watch))
     }
@@ -220,7 +222,8 @@ impl<D: Domain> Solver<'_, D> {
             return true;
         }
         let belief = if link.keeps_clock { &link.sequel.running } else { &link.sequel.restarted };
-        let (belief, turn) = (belief.clone(), link.turn);
+        let belief = belief.clone();
+        let turn = link.turn;
         let Some(target) = self.locate(&belief, turn) else { return false };
         self.nodes[node].plan.iter_mut().for_each(|plan| plan.links[at].target = Some(target));
         self.nodes[target].users.push(node);
@@ -242,7 +245,8 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     fn try_next_decision(&mut self, id: NodeId) -> Result<(), Stop> {
-        let (search, node) = (self.search, &mut self.nodes[id]);
+        let search = self.search;
+        let node = &mut self.nodes[id];
         let agenda = match &mut node.agenda {
             Some(agenda) => agenda,
             None => {
@@ -286,14 +290,15 @@ impl<D: Domain> Solver<'_, D> {
             };
             Link { event, sequel, turn, keeps_clock: false, target: None }
         };
-        let (meanwhile, links) =
-            (outlook.meanwhile.vertices().collect(), outlook.sequels.into_iter().map(link).collect());
+        let meanwhile = outlook.meanwhile.vertices().collect();
+        let links = outlook.sequels.into_iter().map(link).collect();
         node.plan = is_acceptable.then_some(Plan { sending: decision.sending, meanwhile, links });
         Ok(())
     }
 
     fn reached(&self, root: NodeId) -> IndexSet<NodeId> {
-        let (mut reached, mut at) = (IndexSet::from([root]), 0);
+        let mut reached = IndexSet::from([root]);
+        let mut at = 0;
         while let Some(&node) = reached.get_index(at) {
             reached.extend(self.links(node).iter().filter_map(|link| link.target));
             at += 1;
@@ -305,7 +310,8 @@ impl<D: Domain> Solver<'_, D> {
     /// commands follow each other without time passing.
     fn idle_cycle(&self, reached: &IndexSet<NodeId>) -> Option<LinkId> {
         let Search { composite, aims, .. } = self.search;
-        let (mut stalling, mut instant) = (Cycles::default(), Cycles::default());
+        let mut stalling = Cycles::default();
+        let mut instant = Cycles::default();
         for (node, plan) in reached.iter().filter_map(|&id| Some((id, self.nodes[id].plan.as_ref()?))) {
             for (at, link, target) in
                 plan.links.iter().enumerate().filter_map(|(at, own)| Some((at, own, own.target?)))

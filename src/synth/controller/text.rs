@@ -48,7 +48,8 @@ pub fn abridged(items: impl ExactSizeIterator<Item = String>, most: usize) -> Ve
 
 /// With a decimal point, where a few digits are exact.
 fn numeral(number: &Rational) -> String {
-    let (whole, thousandths) = (number.floor(), &(number - &number.floor()) * &Rational::from(1000));
+    let whole = number.floor();
+    let thousandths = &(number - &number.floor()) * &Rational::from(1000);
     match thousandths.to_i64().filter(|&digits| thousandths.is_integer() && digits > 0) {
         Some(digits) => format!("{whole}.{digits:03}").trim_end_matches('0').to_owned(),
         None => number.to_string(),
@@ -85,7 +86,8 @@ impl<'a> Writer<'a> {
 
     /// The condition on them under which the controller works.
     pub fn admissible(&self, sending: usize, delay: &Delay) -> String {
-        let ([min, max], range) = (self.parameters(sending), &delay.admissible);
+        let [min, max] = self.parameters(sending);
+        let range = &delay.admissible;
         let high = range.high.as_ref().map(|high| format!(" {} {}", high.relation(), high.value));
         format!("{} {} {min} <= {max}{}", range.low.value, range.low.relation(), high.unwrap_or_default())
     }
@@ -99,7 +101,8 @@ impl<'a> Writer<'a> {
         let header = String::from_iter(summary.iter().map(|sentence| wrapped(sentence, " ", "% ")));
         let mut parameters = String::new();
         for (at, (delay, sending)) in delays.iter().zip(self.machine.sendings()).enumerate() {
-            let ([min, max], [low, high]) = (self.parameters(at), delay.chosen.each_ref().map(numeral));
+            let [min, max] = self.parameters(at);
+            let [low, high] = delay.chosen.each_ref().map(numeral);
             let command = self.problem.plant.commands[sending.command].trigger('!');
             parameters += &format!(
                 "% The delay before {command}. Admissible: {}.\n\
@@ -115,7 +118,8 @@ impl<'a> Writer<'a> {
     }
 
     fn controller(&self, advance: &dyn Fn(usize) -> String) -> String {
-        let (Problem { plant, composite, .. }, sendings) = (self.problem, self.machine.sendings());
+        let Problem { plant, composite, .. } = self.problem;
+        let sendings = self.machine.sendings();
         let state = |(id, state): (StateId, &State)| {
             let transitions = state.transitions.iter().filter_map(|(event, own)| {
                 let trigger = match *event {
@@ -144,7 +148,8 @@ impl<'a> Writer<'a> {
     /// What its name cannot tell of the plant.
     fn comment(&self, state: &State) -> String {
         let composite = self.problem.composite;
-        let (all, locals) = (places(composite, &state.meanwhile), composite.known_locals(&state.meanwhile));
+        let all = places(composite, &state.meanwhile);
+        let locals = composite.known_locals(&state.meanwhile);
         let listed = abridged(all.iter().map(|own| spelt(composite.model, own)), MOST_LISTED).join(" or ");
         let values = if locals.is_empty() { String::new() } else { format!(", with {}", locals.join(", ")) };
         let sentence = format!("The plant is in {listed}{values}.");

@@ -35,9 +35,11 @@ impl<'a> Composite<'a> {
         wish: &Wish,
         watch: &mut Watch<'_>,
     ) -> Result<Self, Stop> {
-        let (model, moves) = (&open.model, Moves::new(&open.model));
+        let model = &open.model;
+        let moves = Moves::new(&open.model);
         let (vertices, arcs, signals, constants, initial) = Default::default();
-        let (start, speller) = (Target::Unexplored, Speller::new(&open.theory));
+        let start = Target::Unexplored;
+        let speller = Speller::new(&open.theory);
         let composite = Self {
             model,
             start,
@@ -60,7 +62,8 @@ impl<'a> Composite<'a> {
         }
         while let Some((slots, position)) = builder.known.get_index(builder.composite.vertices.len()).cloned()
         {
-            let (states, transitions) = (builder.known.len(), builder.composite.arcs.len());
+            let states = builder.known.len();
+            let transitions = builder.composite.arcs.len();
             let bytes = (states * size_of::<Vertex>() + transitions * size_of::<Arc>() * 2) as u64;
             watch.admit(states - 1)?;
             watch.check(Figures { states: states as u64, bytes, ..Figures::default() })?;
@@ -87,15 +90,18 @@ fn irrelevant(model: &Model, wish: &Wish) -> Irrelevant {
 impl Builder<'_, '_> {
     fn expand(&mut self, moves: &Moves<'_>, slots: Vec<Value>, position: usize) -> Result<(), Stop> {
         let model = self.composite.model;
-        let (source, values) = (VertexId::new(self.composite.vertices.len()), model.slot_values(&slots));
-        let (mut deadline, mut arcs) = (Cases::default(), Vec::new());
+        let source = VertexId::new(self.composite.vertices.len());
+        let values = model.slot_values(&slots);
+        let mut deadline = Cases::default();
+        let mut arcs = Vec::new();
         model.deadline(&slots, &mut deadline)?;
         for mut step in moves.steps(Some(&slots))? {
             if !moves.finish(&mut step)? {
                 continue;
             }
             self.note_constants(&step.guard);
-            let (guard, forbidden) = (values.apply(&model.cases_term(&step.guard)), self.forbidden(&step));
+            let guard = values.apply(&model.cases_term(&step.guard));
+            let forbidden = self.forbidden(&step);
             let action = Action::of(model, &step, &values);
             let spelt = action.text(&mut |term| self.composite.speller.text(term));
             let movers = step.edges.iter().map(|&edge| model.edges[edge].component);
@@ -124,7 +130,8 @@ impl Builder<'_, '_> {
             }
         }
         self.note_constants(&deadline);
-        let (deadline, locations) = (values.apply(&model.cases_term(&deadline)), locations(model, &slots));
+        let deadline = values.apply(&model.cases_term(&deadline));
+        let locations = locations(model, &slots);
         self.composite.vertices.push(Vertex { slots, locations, position, deadline, arcs });
         Ok(())
     }
@@ -210,7 +217,8 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
     let is_controller = |part: ComponentId| part == controller(model);
     // The controller has an edge for each command, in their order. An `after` may have split one
     // into several, which share its label.
-    let (mut labels, mut contacts) = (IndexSet::new(), FxHashMap::default());
+    let mut labels = IndexSet::new();
+    let mut contacts = FxHashMap::default();
     for (id, edge) in model.edges.iter().filter(|(_, edge)| is_controller(edge.component)) {
         let Some(label) = &edge.label else { continue };
         let command = CommandId::new(labels.insert_full((&label.action, &label.arguments)).0);
@@ -243,8 +251,10 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
 /// Idle are the arcs of a part that only ever ticks, and the commands that at most restart a clock
 /// which is restarted again before it is read.
 fn mark_idle_arcs(composite: &mut Composite<'_>) {
-    let (model, arcs) = (composite.model, &mut composite.arcs);
-    let (mut only_ticks, mut ever_keeps) = (model.components.map(|_| true), model.components.map(|_| false));
+    let model = composite.model;
+    let arcs = &mut composite.arcs;
+    let mut only_ticks = model.components.map(|_| true);
+    let mut ever_keeps = model.components.map(|_| false);
     let clock = |part: ComponentId| &model.reals[clock_of(part)].var;
     for arc in arcs.values() {
         for &part in &arc.movers {

@@ -91,7 +91,8 @@ impl<'a> Controllable<'a> {
 
     pub fn has(&self, step: &Step) -> bool {
         let has_values = |edge: EdgeId, wanted: &String| {
-            let (model, values) = (self.model, self.model.slot_values(&step.source));
+            let model = self.model;
+            let values = self.model.slot_values(&step.source);
             let arguments = model.edges[edge].label.iter().flat_map(|label| &label.arguments);
             let texts = arguments.map(|&id| (self.spell)(&values.apply(&model.formulas[id])));
             without_spaces(&Vec::from_iter(texts).join(",")) == *wanted

@@ -37,7 +37,8 @@ impl Controlled {
 
     /// The query, about a `model` with the automaton's locations and clocks in their order.
     pub(super) fn safety(&self, model: &Model, scale: i64) -> Question {
-        let (plant, posed) = (self.contest.model(), &self.contest.question);
+        let plant = self.contest.model();
+        let posed = &self.contest.question;
         let Query::Possibly(forbidden) = &posed.query else {
             unreachable!("a contest asks what can be reached")
         };

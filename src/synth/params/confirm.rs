@@ -36,7 +36,8 @@ pub fn confirm(
     let work = prover.work() + SPARE_WORK;
     let limits = &capped(limits, split.figures.states + SPARE_STATES);
     let mut confirmation = Confirmation::default();
-    let (inside, outside) = (tidy(prover, &split.holds), tidy(prover, &split.fails));
+    let inside = tidy(prover, &split.holds);
+    let outside = tidy(prover, &split.fails);
     let points = points(model, question, prover, [&inside, &outside]);
     for values in &points {
         let is_inside = values.apply(&split.holds).is_true();
@@ -73,7 +74,8 @@ fn agreement(answer: Answer, should_hold: bool) -> Result<Option<Method>, Stop> 
 /// A point within each piece, and one on each boundary of a piece.
 fn points(model: &Model, question: &Question, prover: &Prover, sides: [&[Term]; 2]) -> Vec<Substitution> {
     let vars = unknowns(model, question, prover);
-    let (mut interiors, mut boundaries) = (Vec::new(), IndexSet::new());
+    let mut interiors = Vec::new();
+    let mut boundaries = IndexSet::new();
     for piece in sides.iter().flat_map(|pieces| pieces.iter().take(MOST_PIECES)) {
         let around = piece.and(prover.assumptions());
         let strict = around.map_literals(&mut |face| with_signs(face, |signs| signs.and(Signs::UNEQUAL)));

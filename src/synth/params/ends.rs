@@ -23,7 +23,8 @@ pub fn decide(model: &Model, question: &Question, prover: &Prover, split: &mut S
     let faces = bounds.literals().into_iter().map(|face| with_signs(face, |_| Signs::EQUAL));
     // That a time is not negative is in no term.
     let faces = [var.term().equals(&Term::zero())].into_iter().chain(faces);
-    let (limits, mut tried) = (capped(limits, SPARE_STATES), Vec::new());
+    let limits = capped(limits, SPARE_STATES);
+    let mut tried = Vec::new();
     for face in faces {
         let untried = undecided(split).and(&Term::any(tried.iter().cloned()).not());
         let Some(point) = prover.example(&untried.and(&face), &vars) else { continue };

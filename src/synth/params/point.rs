@@ -81,7 +81,8 @@ fn condition(model: &mut Model, old: &Condition) -> Condition {
 fn effect(model: &mut Model, old: &[Statement]) -> Vec<Statement> {
     let statement = |own: &Statement| match own {
         Statement::Define(real, id) => {
-            let (var, value) = (model.reals[*real].var.clone(), model.formulas[*id].clone());
+            let var = model.reals[*real].var.clone();
+            let value = model.formulas[*id].clone();
             model.assignment(&var, &value).unwrap_or_else(|| own.clone())
         }
         _ => own.clone(),

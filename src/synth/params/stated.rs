@@ -149,7 +149,9 @@ struct Twins {
 impl Twins {
     fn new<'a>(prover: &Prover, parameters: impl Iterator<Item = &'a Term>) -> Self {
         let rate = prover.rate().map(|own| Rc::new(Rate { name: own.name.clone(), low: None, high: None }));
-        let (mut twins, mut vars, mut bounds) = (Vec::new(), Substitution::default(), Vec::new());
+        let mut twins = Vec::new();
+        let mut vars = Substitution::default();
+        let mut bounds = Vec::new();
         for parameter in parameters {
             if let Some(var) = parameter.as_var() {
                 let sort = match var.sort() {

@@ -69,7 +69,9 @@ pub fn synthesise(
     if let Some(broken) = constraints.iter().find(|own| own.slack(plant).sign().is_lt()) {
         return Ok(Outcome::BrokenAtStart(broken.clone()));
     }
-    let (mut net, mut places, mut inadmissible) = (plant.clone(), Vec::new(), Vec::new());
+    let mut net = plant.clone();
+    let mut places = Vec::new();
+    let mut inadmissible = Vec::new();
     for wanted in constraints {
         let (enforced, scale) = match transform(plant, wanted, uncontrollable) {
             Transformed::Admissible { stricter, scale } => (stricter, scale),
@@ -116,8 +118,8 @@ fn refute(
             let (model, answer) = core.left_alone(net, constraint, uncontrollable);
             match (answer.verdict, answer.trace) {
                 (Verdict::Fails(_), Some(trace)) => {
-                    let (constraint, ignores_time) =
-                        (constraint.clone(), plant.is_timed() && !net.is_timed());
+                    let constraint = constraint.clone();
+                    let ignores_time = plant.is_timed() && !net.is_timed();
                     return Outcome::Defeated { constraint, model: model.into(), trace, ignores_time };
                 }
                 (Verdict::Unknown(own), _) => stop = stop.or(Some(own)),

@@ -26,8 +26,8 @@ impl Problem {
     }
 
     fn solve(&self) -> Outcome {
-        let (constraints, limits) =
-            ([self.constraint.clone()], Limits { states: Some(500), ..Limits::default() });
+        let constraints = [self.constraint.clone()];
+        let limits = Limits { states: Some(500), ..Limits::default() };
         synthesise(
             &self.net,
             &constraints,
@@ -95,7 +95,8 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
 
 #[test]
 fn no_transformation_is_cheaper_and_none_is_missed() {
-    let (mut transformed, mut defeated) = (0, 0);
+    let mut transformed = 0;
+    let mut defeated = 0;
     let cases = for_random_cases(300, |dice| {
         let problem = Problem::random(dice);
         let cost = |added: &Vector| (problem.net.initial_sum(added), added.dot(|_| Rational::ONE));

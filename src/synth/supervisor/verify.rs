@@ -83,7 +83,8 @@ fn satisfied(model: &Model, constraint: &Constraint) -> Term {
 /// Whether the arcs of the supervised net alone prove what the place is for: it completes the
 /// enforced sum to a place invariant with the value of the bound, and that implies what was wanted.
 pub fn is_proved(net: &Net, place: &ControlPlace) -> bool {
-    let (wanted, enforced) = (&place.wanted, &place.enforced);
+    let wanted = &place.wanted;
+    let enforced = &place.enforced;
     let weights = enforced.weights.plus(&Rational::ONE, &Vector::unit(place.id.index()));
     let invariant = Constraint { weights, bound: enforced.bound.clone() };
     let is_invariant =

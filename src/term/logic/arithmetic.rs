@@ -28,7 +28,8 @@ impl Term {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let (left, right) = (Linear::of(self), Linear::of(other));
+        let left = Linear::of(self);
+        let right = Linear::of(other);
         if left.terms().len() * right.terms().len() > LARGEST_EXPANSION {
             return monomial(self, other);
         }

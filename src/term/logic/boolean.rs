@@ -144,7 +144,8 @@ fn conjoin_tests(tests: impl Iterator<Item = Term>) -> Option<Vec<Term>> {
     // Two holes, as `n != 1` and `n != 2`, never merge, and a chain of conditionals makes thousands.
     let is_hole = |test: &Term| matches!(test.node(), Node::Compare(_, Signs::UNEQUAL));
     let (holes, bounds): (Vec<Term>, Vec<Term>) = tests.partition(is_hole);
-    let (mut kept, mut kept_holes) = (Vec::<Term>::new(), Vec::new());
+    let mut kept = Vec::<Term>::new();
+    let mut kept_holes = Vec::new();
     for mut test in bounds.into_iter().chain(holes) {
         while let Some((at, both)) =
             kept.iter().enumerate().find_map(|(at, old)| Some((at, conjoin_two(old, &test)?)))

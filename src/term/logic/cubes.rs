@@ -7,7 +7,8 @@ impl Prover {
     /// Conjunctions of literals that together hold exactly where `condition` does, without those
     /// proved empty; `None` if there are more than `most`.
     pub fn cubes(&self, condition: &Term, most: usize) -> Option<Vec<Term>> {
-        let (mut cubes, mut pending) = (Vec::new(), vec![condition.clone()]);
+        let mut cubes = Vec::new();
+        let mut pending = vec![condition.clone()];
         while let Some(current) = pending.pop() {
             if self.refutes(&current) {
                 continue;

@@ -108,7 +108,8 @@ impl Prover {
         if bound.is_empty() {
             return Ok(body.clone());
         }
-        let (bound, free) = (Term::all(bound), Term::all(free));
+        let bound = Term::all(bound);
+        let free = Term::all(free);
         let result = self.eliminate_bound(var, &bound).or_else(|obstacle| {
             let is_own = |found: &Var| found == var || others.contains(found) && !free.mentions(found);
             if bound.rate().is_some() || !bound.variables().iter().all(is_own) {
@@ -164,7 +165,8 @@ impl Prover {
 
     /// Writes an integer as `d * q + r` for each remainder `r`, until no division hides it.
     fn eliminate_by_remainder(&self, var: &Var, body: &Term) -> Option<Term> {
-        let (mut hidden, mut linear) = (vec![body.clone()], Vec::new());
+        let mut hidden = vec![body.clone()];
+        let mut linear = Vec::new();
         while let Some(case) = hidden.pop() {
             if !case.hides(var) {
                 linear.push(case);

@@ -48,21 +48,23 @@ impl Prover {
             .into_iter()
             .filter(|value| !var.sort().is_integer() || value.is_integer());
         let values = TRIAL_VALUES.map(Term::number).into_iter().chain(boundaries.take(TRIAL_VALUES.len()));
-        let (mut values, depth) =
-            (values.filter(|value| var.sort().admits(value).is_true()), depth.checked_sub(1)?);
+        let mut values = values.filter(|value| var.sort().admits(value).is_true());
+        let depth = depth.checked_sub(1)?;
         values.find_map(|value| self.search_with(condition, &var, &value, depth))
     }
 
     /// Gives a value to a variable that only rewrite rules know anything of.
     fn try_data(&self, condition: &Term, depth: u32) -> Option<Substitution> {
-        let (evaluator, mut vars) = (condition.evaluator()?, condition.variables());
+        let evaluator = condition.evaluator()?;
+        let mut vars = condition.variables();
         vars.retain(|var| var.sort().is_opaque() || var.sort().is_finite() && condition.hides(var));
         let fixed =
             |var| Some((var, solve_for(var, condition).filter(|(value, _)| !value.has_variables())?.0));
         if let Some((var, value)) = vars.iter().find_map(fixed) {
             return self.search_with(condition, var, &value, depth);
         }
-        let (var, depth) = (vars.first()?, depth.checked_sub(1)?);
+        let var = vars.first()?;
+        let depth = depth.checked_sub(1)?;
         let values = if var.sort().is_opaque() { evaluator.samples(var.sort()) } else { var.sort().values() };
         values.iter().take(DATA_TRIALS).find_map(|value| self.search_with(condition, var, value, depth))
     }

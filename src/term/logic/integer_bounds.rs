@@ -68,7 +68,8 @@ pub fn constant_range(var: &Var, body: &Term) -> Option<Vec<Term>> {
     let [lower, upper] = integer_bounds(var, body).map(|side| {
         side.iter().filter_map(|limit| limit.as_ref()?.as_rational()?.to_i64()).collect::<Vec<_>>()
     });
-    let (low, high) = (lower.into_iter().max()?, upper.into_iter().min()?);
+    let low = lower.into_iter().max()?;
+    let high = upper.into_iter().min()?;
     (var.sort().is_integer() && high.checked_sub(low)? < MOST_VALUES)
         .then(|| (low..=high).map(Term::number).collect())
 }

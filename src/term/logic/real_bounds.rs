@@ -40,7 +40,8 @@ fn has_sign(scalar: &Scalar, signs: Signs) -> Term {
 pub fn fourier_motzkin(var: &Var, body: &Term) -> Option<Term> {
     let own: Vec<Constraint> =
         body.conjuncts().iter().map(|part| Constraint::of(part, var)).collect::<Option<_>>()?;
-    let (mut lower, mut upper) = (Vec::new(), Vec::new());
+    let mut lower = Vec::new();
+    let mut upper = Vec::new();
     for constraint in own.into_iter().chain(Constraint::from_sort(var)) {
         let sign = constraint.factor.sign().filter(|sign| sign.is_ne())?;
         match constraint.signs.times(sign) {

@@ -134,7 +134,8 @@ impl Writer {
     fn variable(&mut self, var: &Var) -> String {
         let (name, is_new) = self.name(Symbol::Var(var.clone()), var.name());
         if is_new {
-            let (sort, range) = (self.sort(var.sort()), self.range(var.sort(), &name));
+            let sort = self.sort(var.sort());
+            let range = self.range(var.sort(), &name);
             self.declarations.insert(format!("(declare-const {name} {sort})"));
             self.declarations.extend(range.map(|range| format!("(assert {range})")));
         }
@@ -159,12 +160,14 @@ impl Writer {
     }
 
     fn projection(&mut self, vars: &[Var], body: &Term, result: &Term, exact: bool) -> String {
-        let (inside, result) = (self.term(body), self.term(result));
+        let inside = self.term(body);
+        let result = self.term(result);
         let too_narrow = format!("(and {inside} (not {result}))");
         if !exact {
             return too_narrow;
         }
-        let (mut binders, mut parts) = (Vec::new(), Vec::new());
+        let mut binders = Vec::new();
+        let mut parts = Vec::new();
         for var in vars {
             let name = self.variable(var);
             binders.push(format!("({name} {})", self.sort(var.sort())));
@@ -188,7 +191,8 @@ impl Writer {
             Node::Var(var) => self.variable(var),
             Node::Constant(_, index) => self.constant(&term.sort(), *index),
             Node::Member(inner, values) => {
-                let (own, sort) = (self.term(inner), inner.sort());
+                let own = self.term(inner);
+                let sort = inner.sort();
                 nary(
                     "or",
                     values.iter().map(|value| format!("(= {own} {})", self.constant(&sort, value))).collect(),

@@ -23,7 +23,8 @@ impl Check {
 }
 
 pub fn run(arguments: Check) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, arguments.options()?);
+    let common = &arguments.common;
+    let mut options = arguments.options()?;
     let spec = load(common)?;
     let report = arguments.limits.apply(|limits| {
         options.limits = limits;

@@ -36,7 +36,8 @@ pub struct Compare {
 }
 
 pub fn run(arguments: Compare) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, CompareOptions::default());
+    let common = &arguments.common;
+    let mut options = CompareOptions::default();
     options.equivalence = arguments.modulo.into();
     options.variant = arguments.variant.single()?;
     options.hidden = arguments.hide;
@@ -45,7 +46,8 @@ pub fn run(arguments: Compare) -> Result<Exit, Failure> {
         return Err(Failure::Usage("only one side can be standard input".to_owned()));
     }
     let [left, right] = files.map(|file| Input::open(file, Format::of(file).or(common.format), common));
-    let (left, right) = (left?, right?);
+    let left = left?;
+    let right = right?;
     let settings = [&left, &right].map(|side| side.own_settings(&common.set));
     if let Some((name, _)) =
         common.set.iter().find(|own| !settings.iter().flatten().any(|taken| taken == *own))

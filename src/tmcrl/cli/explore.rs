@@ -15,7 +15,8 @@ const WRITERS: [(&str, Writer); 3] = [
 ];
 
 pub fn run(arguments: Explore) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, ExploreOptions::default());
+    let common = &arguments.common;
+    let mut options = ExploreOptions::default();
     let writer = WRITERS.iter().find(|(extension, _)| common.output_ends_in(extension));
     let target = match (common.output_file(), writer) {
         (Some(path), Some((_, write))) => Some((path, write)),

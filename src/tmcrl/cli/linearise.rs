@@ -9,7 +9,8 @@ use super::output::{self, deliver};
 use super::{Exit, Failure};
 
 pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, LineariseOptions::default());
+    let common = &arguments.common;
+    let mut options = LineariseOptions::default();
     options.process = arguments.process;
     options.invariants = arguments.invariant;
     options.explain = arguments.explain;

@@ -69,7 +69,8 @@ impl Input {
         silent: SilentLabel,
         common: &Common,
     ) -> Result<Loaded, Failure> {
-        let (name, reader) = (&self.name, Cursor::new(self.head).chain(self.rest));
+        let name = &self.name;
+        let reader = Cursor::new(self.head).chain(self.rest);
         match (self.content, settings.first()) {
             (Content::Specification(format), _) => {
                 Ok(Loaded::Specification(input::read(format, name, reader, settings, common)?.into()))

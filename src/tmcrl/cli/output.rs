@@ -30,7 +30,8 @@ impl Common {
 
     /// Whether the output is named as a kind of picture or page that `result` is not.
     fn promises_other_than(&self, result: &str) -> bool {
-        let (is_page, is_picture) = (result.starts_with("<!"), result.starts_with("<svg"));
+        let is_page = result.starts_with("<!");
+        let is_picture = result.starts_with("<svg");
         let kinds = [("html htm", is_page), ("svg", is_picture), ("dot png jpg jpeg gif pdf", false)];
         kinds.iter().any(|(names, is_it)| !is_it && names.split(' ').any(|own| self.output_ends_in(own)))
     }

@@ -10,7 +10,8 @@ use super::output::deliver;
 use super::{Exit, Failure, exit_for};
 
 pub fn run(arguments: Replay) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, ReplayOptions::default());
+    let common = &arguments.common;
+    let mut options = ReplayOptions::default();
     if common.file == Path::new("-") && arguments.log == Path::new("-") {
         return Err(Failure::Usage("the specification and the log cannot both be standard input".to_owned()));
     }

@@ -5,7 +5,8 @@ use super::input::load;
 use super::{Exit, Failure, exit_for, output};
 
 pub fn run(arguments: Check) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, arguments.options()?);
+    let common = &arguments.common;
+    let mut options = arguments.options()?;
     let Some(path) = &common.output else {
         return Err(Failure::Usage("name the page with `-o FILE.html`, or `-o -` to print it".to_owned()));
     };

@@ -15,7 +15,8 @@ const HELP: &str =
     "Type the number of a step and perhaps a time, as `2 15/2`; Enter for the first step; `undo`; or `quit`.";
 
 pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, SimulateOptions::default());
+    let common = &arguments.common;
+    let mut options = SimulateOptions::default();
     if let Some(path) =
         common.output_file().filter(|_| !common.output_ends_in("csv") && !common.wants_picture())
     {
@@ -38,7 +39,8 @@ pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
             watched(common, || spec.simulate(&options))
         })?
     };
-    let (summary, trace) = (simulation.summary() + "\n", simulation.trace());
+    let summary = simulation.summary() + "\n";
+    let trace = simulation.trace();
     match (&common.output, common.output_file()) {
         (None, _) => deliver(common, &summary, &trace.to_string(), || simulation.to_json())?,
         _ if common.wants_picture() => deliver(common, &summary, &trace.to_svg(), || simulation.to_json())?,

@@ -113,7 +113,8 @@ pub fn run(command: Track) -> Result<Exit, Failure> {
 fn serve(
     Serve { port, control_port, speed, paused, bind, token, run: arguments }: Serve,
 ) -> Result<Exit, Failure> {
-    let ((track, controller), mut options) = (arguments.load()?, ServeOptions::default());
+    let (track, controller) = arguments.load()?;
+    let mut options = ServeOptions::default();
     (options.address, options.port, options.control_port) = (bind, port, control_port);
     options.token = token.or_else(|| std::env::var(TOKEN_VARIABLE).ok().filter(|token| !token.is_empty()));
     (options.speed, options.paused) = (speed, paused);
@@ -137,7 +138,8 @@ fn serve(
 
 impl Run {
     fn common(&self, file: &Path) -> Common {
-        let (set, output) = (self.set.clone(), self.output.clone());
+        let set = self.set.clone();
+        let output = self.output.clone();
         Common { file: file.to_owned(), format: None, set, json: self.json, output }
     }
 

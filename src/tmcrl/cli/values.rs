@@ -34,7 +34,9 @@ pub type Names = Vec<String>;
 
 /// Separated by commas, but for those in the braces of a name or the brackets of `send(ack, 2)`.
 pub fn names(text: &str) -> Result<Names, &'static str> {
-    let (mut is_braced, mut is_escaped, mut depth) = (false, false, 0_usize);
+    let mut is_braced = false;
+    let mut is_escaped = false;
+    let mut depth = 0_usize;
     let names = text.split(|character| {
         match character {
             '{' | '}' if !is_escaped => is_braced = character == '{',

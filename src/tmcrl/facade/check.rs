@@ -75,12 +75,13 @@ impl Specification {
         if options.hosts.as_ref().is_some_and(|hosts| !hosts.is_first()) {
             tasks.retain(|(_, task)| task.is_shared());
         }
-        let (mut report, mut errors) =
-            (Report { names_critical: options.critical, ..Report::default() }, Vec::new());
+        let mut report = Report { names_critical: options.critical, ..Report::default() };
+        let mut errors = Vec::new();
         let mut warned = Vec::new();
         let options = Arc::new(options.clone());
         for (name, task) in tasks {
-            let (subject, options) = (self.subject.clone(), options.clone());
+            let subject = self.subject.clone();
+            let options = options.clone();
             let outcome = supervisor.run(move |limits| task.run(&subject, &options, limits));
             let given_up = |abandoned: Abandoned| Outcome {
                 evidence: abandoned.into(),

@@ -68,7 +68,8 @@ impl Specification {
         work: impl FnOnce(&Supervisor) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let Some(hosts) = hosts else { return work(&Supervisor::start(limits)) };
-        let (text, interrupt) = (self.to_string(), limits.interrupt.as_deref());
+        let text = self.to_string();
+        let interrupt = limits.interrupt.as_deref();
         let model = (
             self.format.extension(),
             Vec::from_iter(text.trim_end().lines()),

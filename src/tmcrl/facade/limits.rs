@@ -59,7 +59,8 @@ impl Limits {
     /// The limits of the command. A search may store half of the memory that is free, and a call
     /// ends as at a limit when the process is about to run out, whatever has taken the memory.
     pub fn of_machine() -> Self {
-        let (now, default) = (Memory::now(), Self::default());
+        let now = Memory::now();
+        let default = Self::default();
         let threads = now.most_threads().map(|most| most.min(cores()));
         Self { memory: Some(now.share_of_a_search()), threads, watches_machine: true, ..default }
     }
@@ -182,10 +183,13 @@ impl Supervisor {
             return Err(self.abandon(stop, None));
         }
         let latest = Arc::new(Mutex::new(None));
-        let (limits, work) = (self.followed(latest.clone()), Arc::new(work));
+        let limits = self.followed(latest.clone());
+        let work = Arc::new(work);
         let (sender, results) = mpsc::channel();
         let spawn = |thread: std::thread::Builder| {
-            let (work, limits, sender) = (work.clone(), limits.clone(), sender.clone());
+            let work = work.clone();
+            let limits = limits.clone();
+            let sender = sender.clone();
             thread.spawn(move || _ = sender.send(work(&limits))).ok()
         };
         let Some(thread) = deep_threads().find_map(spawn) else { return Ok(work(&limits)) };
@@ -221,7 +225,9 @@ impl Supervisor {
 
     pub fn for_search(&self) -> reach::Limits {
         let Limits { states, memory, interrupt, .. } = self.limits.clone();
-        let (deadline, threads, cluster) = (self.deadline, self.threads, self.cluster.clone());
+        let deadline = self.deadline;
+        let threads = self.threads;
+        let cluster = self.cluster.clone();
         reach::Limits { states, deadline, bytes: memory, interrupt, progress: None, threads, cluster }
     }
 

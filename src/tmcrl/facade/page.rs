@@ -87,7 +87,8 @@ impl Author<'_> {
 
     /// The tally, what sets the system that was checked apart from the source, and the warnings.
     fn lead(&self, report: &Report) -> Html {
-        let (settings, variant) = (&self.spec.settings, &self.options.variant);
+        let settings = &self.spec.settings;
+        let variant = &self.options.variant;
         let losses = match &variant.losses {
             Losses::None => None,
             Losses::Ports(ports) => Some(format!("Messages on {} may be lost.", ports.join(", "))),
@@ -175,7 +176,8 @@ impl Author<'_> {
 
     /// A DEVS model gets clock matrices if there are finitely many.
     fn states(&self, highlights: &Highlights) -> Option<Html> {
-        let (subject, variant) = (&self.spec.subject, &self.options.variant);
+        let subject = &self.spec.subject;
+        let variant = &self.options.variant;
         if matches!(subject.formalism, Formalism::Processes) && subject.spec.init.is_none() {
             return None;
         }
@@ -220,7 +222,8 @@ impl Author<'_> {
         {
             return None;
         }
-        let (spec, options) = (self.spec.clone(), LineariseOptions { explain: true, ..Default::default() });
+        let spec = self.spec.clone();
+        let options = LineariseOptions { explain: true, ..Default::default() };
         Some(match Supervisor::start(&self.limits()).run(move |_| spec.linearise(&options)) {
             Ok(Ok(linear)) => {
                 let result = Html::unfolded(Html::text("The linear form"), Html::block(linear.text()));

@@ -31,7 +31,8 @@ pub(super) fn read(
     sources: &Sources,
     files: &[FileId],
 ) -> Result<Vec<Query<Expr>>, Vec<Diagnostic>> {
-    let (mut parsed, mut errors) = (Vec::new(), Vec::new());
+    let mut parsed = Vec::new();
+    let mut errors = Vec::new();
     for &file in files {
         let text = sources.text(file);
         match spec.dialect.parse_query(text, file) {

@@ -39,9 +39,11 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn replay(&self, name: &str, log: impl Read, options: &ReplayOptions) -> Result<Report, Error> {
-        let (text, mut sources) = (decode(&read_bytes(name, log, FILE_BYTES)?), self.sources.clone());
+        let text = decode(&read_bytes(name, log, FILE_BYTES)?);
+        let mut sources = self.sources.clone();
         let file = sources.add(name, text.clone());
-        let (subject, variant) = (self.subject.clone(), options.variant.clone());
+        let subject = self.subject.clone();
+        let variant = options.variant.clone();
         let outcome = Supervisor::start(&options.limits).run(move |limits| {
             let mut rows = log::read(&text, file).map_err(|error| vec![error])?;
             let system = subject.system(&variant)?;

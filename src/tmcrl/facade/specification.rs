@@ -116,7 +116,8 @@ impl Specification {
         });
         let (subject, warnings) = loaded.map_err(|errors| Error::new(&errors, &sources))?;
         let warnings = warnings.iter().take(limits::DIAGNOSTICS).map(|own| Message::new(own, &sources));
-        let (name, warnings) = (name.to_owned(), warnings.collect());
+        let name = name.to_owned();
+        let warnings = warnings.collect();
         let settings =
             settings.into_iter().map(|(name, value)| (name, sources.text(value).to_owned())).collect();
         Ok(Self { name, warnings, sources, file, format, settings, subject })

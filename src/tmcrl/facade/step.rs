@@ -66,7 +66,8 @@ struct Stepper<'a, 'm> {
 
 impl Stepper<'_, '_> {
     fn run(&mut self, choose: &mut dyn FnMut(&Situation) -> Choice) -> Result<Finish, Stop> {
-        let (mut outcome, mut events) = (None, 0);
+        let mut outcome = None;
+        let mut events = 0;
         while self.horizon.steps != Some(events) {
             let offers = self.simulator.offers()?;
             let situation = self.situation(&offers, outcome);
@@ -90,10 +91,14 @@ impl Stepper<'_, '_> {
     }
 
     fn situation(&self, offers: &[Offer], outcome: Option<Result<Event, String>>) -> Situation {
-        let (model, spell) = (&self.system.model, &mut self.system.spell());
-        let (now, values) = (self.simulator.now(), self.simulator.state());
+        let model = &self.system.model;
+        let spell = &mut self.system.spell();
+        let now = self.simulator.now();
+        let values = self.simulator.state();
         let offered = |Offer { action, lost, windows, state, .. }: &Offer| {
-            let (action, lost, state) = (action.clone(), lost.clone(), state.clone());
+            let action = action.clone();
+            let lost = lost.clone();
+            let state = state.clone();
             let event =
                 Event::new(model, &values, &model::Event { time: now.clone(), action, lost, state }, spell);
             Event { time: windows.text(spell), ..event }
@@ -108,7 +113,8 @@ impl Stepper<'_, '_> {
             (None, _) => return Ok(Err("there is no such step".to_owned())),
             (_, Err(message)) => return Ok(Err(message)),
         };
-        let (before, spell) = (self.simulator.state(), &mut self.system.spell());
+        let before = self.simulator.state();
+        let spell = &mut self.system.spell();
         Ok(match self.simulator.take(offer, at.as_ref())? {
             Some(event) => Ok(Event::new(&self.system.model, &before, event, spell)),
             None => Err(format!("that step can happen only {}", offer.windows.text(spell))),

@@ -154,7 +154,8 @@ fn lose(model: &mut Model, losses: &Losses) -> Result<(), Vec<Diagnostic>> {
         Losses::None => {}
         Losses::All => messages(model).map(|_| model.lose(&|_| true))?,
         Losses::Ports(names) => {
-            let (usual, known) = (messages(model)?, model.ports());
+            let usual = messages(model)?;
+            let known = model.ports();
             let unknown = |name: &String| {
                 Diagnostic::error(None, format!("no message is received on a port `{name}`"))
                     .help(listed("ports", &usual))

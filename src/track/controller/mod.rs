@@ -49,10 +49,13 @@ impl<'a> Controller<'a> {
             let error = Diagnostic::error(open.span, format!("a run needs a value for `{}`", open.name));
             return Err(error.help(format!("add `--set {}=VALUE`", open.name)));
         }
-        let (system, router) = (network.system, Router::new(spec, network.system));
-        let (wiring, arguments) = (Wiring::new(theory, system, &router, layout)?, arguments(theory, system)?);
+        let system = network.system;
+        let router = Router::new(spec, network.system);
+        let wiring = Wiring::new(theory, system, &router, layout)?;
+        let arguments = arguments(theory, system)?;
         require_defined(&argument_hazards(theory, system, &arguments), &Substitution::default())?;
-        let (mut machines, mut outputs) = (BTreeMap::new(), BTreeMap::new());
+        let mut machines = BTreeMap::new();
+        let mut outputs = BTreeMap::new();
         for (&id, node) in network.nodes.iter().filter(|(id, _)| !wiring.replaced.contains(id)) {
             let variable = |local| Var::new(&spec.locals[local].name, theory.sort(spec.locals[local].sort));
             let behaviour = Behaviour::new(theory, node.model, node.atomic, &arguments[id], variable)?;
@@ -141,7 +144,8 @@ impl<'a> Controller<'a> {
 
     fn schedule(&mut self, id: InstanceId, now: &Rational) -> Result<(), Diagnostic> {
         let machine = &self.machines[&id];
-        let (mut due, mut stuck) = (None, None);
+        let mut due = None;
+        let mut stuck = None;
         if let Some(Window { low, high }) = machine.window()? {
             if machine.internal()?.is_empty() {
                 stuck = high;

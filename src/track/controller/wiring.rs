@@ -113,7 +113,8 @@ impl Wiring {
         id: PortId,
         (stop, port): (Stop, &devs::Port),
     ) -> Result<(), Diagnostic> {
-        let (own, sort) = (&layout.ports[id], port.sort.map(|sort| theory.sort(sort)));
+        let own = &layout.ports[id];
+        let sort = port.sort.map(|sort| theory.sort(sort));
         let constants = sort.iter().flat_map(|sort| sort.values());
         let terms = Vec::from_iter(constants.filter_map(|term| Some((own.value(&word(&term)?).ok()?, term))));
         let (fits, wanted) = match own.device {

@@ -68,7 +68,8 @@ impl Reader<'_> {
     /// What `piece`, `offset` and perhaps `length` say, on the forward lane.
     pub(super) fn stretch(&self, record: &Record<'_>) -> Result<Stretch, Diagnostic> {
         let lane = Lane { piece: *self.pieces.find(record.require("piece")?)?, heading: Heading::Forward };
-        let (offset, piece) = (record.require("offset")?, &self.layout.pieces[lane.piece]);
+        let offset = record.require("offset")?;
+        let piece = &self.layout.pieces[lane.piece];
         let near = offset.not_negative()?;
         let far = &near + &record.optional("length", Field::not_negative)?.unwrap_or(Rational::ZERO);
         if far > piece.length {

@@ -85,7 +85,8 @@ impl Reader<'_> {
         let id = self.free_node(&record)?;
         let node = &mut self.layout.nodes[id];
         if node.lanes.len() != 1 {
-            let (name, count) = (&node.name, node.lanes.len());
+            let name = &node.name;
+            let count = node.lanes.len();
             let message =
                 format!("a buffer stop needs a node where one piece ends, and `{name}` has {count}");
             return Err(record.require("node")?.error(message));
@@ -107,7 +108,8 @@ impl Reader<'_> {
     /// named twice, first for its start.
     fn order_lanes(&mut self, id: NodeId, pieces: &[Field<'_>], whole: Field<'_>) -> Result<(), Diagnostic> {
         let node = &self.layout.nodes[id];
-        let (mut left, mut ordered) = (node.lanes.clone(), Vec::<Lane>::new());
+        let mut left = node.lanes.clone();
+        let mut ordered = Vec::<Lane>::new();
         for field in pieces {
             let piece = *self.pieces.find(*field)?;
             let Some(at) = left.iter().position(|lane| lane.piece == piece) else {

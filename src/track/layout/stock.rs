@@ -70,7 +70,8 @@ impl Reader<'_> {
 
     fn train(&mut self, field: Field<'_>, types: &Types<'_>) -> Result<(), Diagnostic> {
         let record = field.record(&["engine", "cars", "piece", "offset", "direction", "level"])?;
-        let (train, mut parts) = (field.name()?, Vec::new());
+        let train = field.name()?;
+        let mut parts = Vec::new();
         if let Some(engine) = record.get("engine") {
             let kind = types.engines.find(engine)?;
             parts.push((kind.length.clone(), Some(self.engine(field, &record, kind)?)));
@@ -124,7 +125,8 @@ impl Reader<'_> {
             let port = add(format!("{}_{function}", train.key), Device::Function(id), Value::Off)?;
             uncoupler = uncoupler.or((function == UNCOUPLE).then_some(port));
         }
-        let (speeds, interval) = (kind.speeds.clone(), kind.interval.clone());
+        let speeds = kind.speeds.clone();
+        let interval = kind.interval.clone();
         Ok(self.layout.engines.push(Engine { speeds, interval, throttle, gear, uncoupler }))
     }
 }

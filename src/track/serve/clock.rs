@@ -45,10 +45,11 @@ mod tests {
 
     #[test]
     fn a_year_at_a_third_of_the_speed_ends_on_the_microsecond() {
-        let (start, year) = (Instant::now(), 365 * 24 * 3600);
+        let start = Instant::now();
+        let year = 365 * 24 * 3600;
         let clock = Clock::new(start, 5.into(), Rational::from(3).inverse(), false);
-        let (time, moment) =
-            (Rational::from(5 + year), start + Duration::from_secs(3 * year.cast_unsigned()));
+        let time = Rational::from(5 + year);
+        let moment = start + Duration::from_secs(3 * year.cast_unsigned());
         assert_eq!(clock.moment_of(&time), Some(moment));
         assert_eq!(clock.time_at(moment), time);
         assert!(clock.time_at(moment - Duration::from_micros(1)) < time);

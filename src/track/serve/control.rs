@@ -95,7 +95,8 @@ impl Connection {
         }
         let (sender, mut outbox) = outbox();
         self.office.post(Mail::Join(self.id, sender));
-        let (mut awaits_reply, mut batch) = (false, Vec::new());
+        let mut awaits_reply = false;
+        let mut batch = Vec::new();
         loop {
             tokio::select! {
                 count = outbox.recv_many(&mut batch, BATCH) => {

@@ -137,7 +137,8 @@ impl Listener {
         let start = || -> io::Result<Self> {
             let runtime: Runtime = Builder::new_current_thread().enable_all().build()?;
             let listener = runtime.block_on(TcpListener::bind(address))?;
-            let (address, (running, stopped)) = (listener.local_addr()?, oneshot::channel());
+            let address = listener.local_addr()?;
+            let (running, stopped) = oneshot::channel();
             let task = serve(listener, office.clone(), stopped);
             let thread = std::thread::Builder::new().spawn(move || runtime.block_on(task))?;
             Ok(Self { address, thread: Some((running, thread)) })

@@ -129,7 +129,8 @@ mod tests {
     #[test]
     fn a_client_that_does_not_read_is_dropped_and_the_others_lose_nothing() {
         let layout = oval();
-        let (sensor, mut all) = (layout.ports.sensor("s1").unwrap(), Subscriptions::new(&layout));
+        let sensor = layout.ports.sensor("s1").unwrap();
+        let mut all = Subscriptions::new(&layout);
         let [mut slow, mut quick] = [0, 1].map(|id| {
             let (sender, receiver) = outbox();
             all.join(ClientId(id), sender);

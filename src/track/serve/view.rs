@@ -76,7 +76,8 @@ pub fn layout(name: &str, layout: &Layout) -> Json {
     };
     let place = |node| layout.nodes[node].place;
     let piece = |Piece { starts, length, bend, .. }: &Piece| {
-        let (from, to) = (place(starts[Heading::Forward]), place(starts[Heading::Backward]));
+        let from = place(starts[Heading::Forward]);
+        let to = place(starts[Heading::Backward]);
         json!({ "from": from, "to": to, "length": length.to_f64(), "bend": bend })
     };
     let buffer = |node: &Node| matches!(node.junction, Junction::Buffer(_)).then(|| whole(&node.lanes[0]));
@@ -110,7 +111,8 @@ pub fn layout(name: &str, layout: &Layout) -> Json {
 
 impl View {
     pub fn new(session: &Session<'_>, status: Status, entries: Vec<Entry>, entry_count: u64) -> Self {
-        let (layout, world) = (session.layout(), session.world());
+        let layout = session.layout();
+        let world = session.world();
         let setting = |(id, port): (PortId, &Port)| {
             if port.is_sensor() { session.value(id) } else { world.setting(id) }
         };

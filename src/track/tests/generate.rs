@@ -97,8 +97,8 @@ impl Sketch {
         let nodes = Vec::from_iter(degrees.iter().map(&mut node));
         let lengths = Vec::from_iter((0..pieces).map(|_| [1, 2, 3, 5, 8, 13][chance.below(6)]));
         let spot = |_| {
-            let (kind, piece) =
-                ([Kind::Position, Kind::Direction, Kind::Decoupler][chance.below(3)], chance.below(pieces));
+            let kind = [Kind::Position, Kind::Direction, Kind::Decoupler][chance.below(3)];
+            let piece = chance.below(pieces);
             let offset = chance.below(lengths[piece] + 1);
             let length =
                 if kind == Kind::Direction { 0 } else { chance.below(3).min(lengths[piece] - offset) };
@@ -132,7 +132,8 @@ impl Sketch {
     /// Makes one attempt for each of the `seconds`.
     pub fn add_orders_at(&mut self, seconds: impl IntoIterator<Item = usize>, chance: &mut Chance) {
         for second in seconds {
-            let (at, is) = (chance.below(8), chance.below(2) == 0);
+            let at = chance.below(8);
+            let is = chance.below(2) == 0;
             let is_engine = self.trains.get(at / 2).is_some_and(|train| train.engine.is_some());
             let order = match chance.below(7) {
                 0..=2 if is_engine => Order::Level(at / 2, chance.below(3)),
@@ -184,14 +185,16 @@ impl Sketch {
             _ = writeln!(text, "{section}.s{at} = {{ piece = 'p{piece}', offset = {offset}, {rest} }}");
         }
         for (at, speeds) in SPEEDS.iter().enumerate() {
-            let (speeds, interval) = (speeds.repeat(5), usize::from(at == ACCELERATING));
+            let speeds = speeds.repeat(5);
+            let interval = usize::from(at == ACCELERATING);
             let rest = format!("acceleration_interval = {interval}, functions = ['uncouple']");
             _ = writeln!(text, "engines.e{at} = {{ length = {ENGINE_LENGTH}, speeds = {speeds:?}, {rest} }}");
         }
         for (at, Consist { engine, cars, piece, offset, is_forward, level }) in self.trains.iter().enumerate()
         {
             let engine = engine.map_or(String::new(), |kind| format!("engine = 'e{kind}', "));
-            let (cars, direction) = (vec!["car"; *cars], if *is_forward { "forward" } else { "backward" });
+            let cars = vec!["car"; *cars];
+            let direction = if *is_forward { "forward" } else { "backward" };
             let place = format!("piece = 'p{piece}', offset = {offset}, direction = '{direction}'");
             _ = writeln!(text, "trains.t{at} = {{ {engine}cars = {cars:?}, {place}, level = {level} }}");
         }

@@ -22,7 +22,8 @@ fn sketches(count: u64) -> impl Iterator<Item = (Sketch, Chance)> {
         let mut sketch = Sketch::track(&mut chance);
         for _ in 0..2 + chance.below(5) {
             sketch.add_train(&mut chance);
-            let (text, fits) = (sketch.lines().join("\n"), Reference::new(&sketch).is_some());
+            let text = sketch.lines().join("\n");
+            let fits = Reference::new(&sketch).is_some();
             assert_eq!(read(&text, FileId::default()).is_ok(), fits, "{text}");
             sketch.trains.truncate(sketch.trains.len() - usize::from(!fits));
         }
@@ -37,10 +38,13 @@ fn run(layout: &Layout) -> Vec<Entry> {
 
 #[test]
 fn the_fine_stepped_reference_has_the_same_trace() {
-    let (mut kinds, mut cases, mut cut_short) = (BTreeSet::new(), 0, 0);
+    let mut kinds = BTreeSet::new();
+    let mut cases = 0;
+    let mut cut_short = 0;
     for (sketch, _) in sketches(300) {
         let text = sketch.lines().join("\n");
-        let (layout, mut expected) = (layout(&text), Reference::new(&sketch).unwrap().run());
+        let layout = layout(&text);
+        let mut expected = Reference::new(&sketch).unwrap().run();
         let mut entries = run(&layout);
         let tick = |entry: &Entry| &entry.time * &Rational::from(FINE as i64);
         if let Some(between) = entries.iter().map(tick).find(|tick| !tick.is_integer()) {

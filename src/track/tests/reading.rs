@@ -68,7 +68,8 @@ const FAULTS: &[[&str; 4]] = &[
 #[test]
 fn an_error_names_its_line_and_its_cause() {
     for [old, new, start, cause] in FAULTS {
-        let (text, mut sources) = (OVAL.replacen(old, new, 1), Sources::default());
+        let text = OVAL.replacen(old, new, 1);
+        let mut sources = Sources::default();
         let error = read(&text, sources.add("oval", text.clone())).expect_err(new);
         let line = text.lines().nth(sources.position(error.span.unwrap()).unwrap().0 - 1).unwrap();
         assert!(line.starts_with(start) && error.sentence().contains(cause), "{}", error.render(&sources));

@@ -276,8 +276,8 @@ impl<'a> Reference<'a> {
 
     fn velocity(&self, train: &Train) -> i32 {
         let own = |engine: Vehicle| {
-            let (level, kind) =
-                (self.cabs[engine.name.0].level, self.sketch.trains[engine.name.0].engine.unwrap());
+            let level = self.cabs[engine.name.0].level;
+            let kind = self.sketch.trains[engine.name.0].engine.unwrap();
             SPEEDS[kind][level.unsigned_abs() as usize] as i32 * level.signum() * engine.facing
         };
         train.engines().into_iter().map(own).sum()
@@ -330,11 +330,13 @@ impl<'a> Reference<'a> {
 
     /// Sees what each front has come to, and returns whether that changes any speed.
     fn look(&mut self) -> bool {
-        let (mut couplings, mut has_changed) = (Vec::new(), false);
+        let mut couplings = Vec::new();
+        let mut has_changed = false;
         self.trains.sort_by_key(Train::name);
         let points = Vec::from_iter(self.trains.iter().map(|train| self.points(train)));
         for (a, train) in self.trains.clone().iter().enumerate() {
-            let (front, ahead) = (self.point(train.cells[0]), self.next(train.cells[0]));
+            let front = self.point(train.cells[0]);
+            let ahead = self.next(train.cells[0]);
             for (b, other) in self.trains.iter().enumerate() {
                 for (_, outward, is_front) in
                     points[b].iter().filter(|own| own.0 == front && !(a == b && own.2))
@@ -377,7 +379,8 @@ impl<'a> Reference<'a> {
     }
 
     fn couple(&mut self, couplings: &[(usize, usize, bool)]) {
-        let (mut left, mut joined) = (Vec::from_iter(self.trains.drain(..).map(Some)), Vec::new());
+        let mut left = Vec::from_iter(self.trains.drain(..).map(Some));
+        let mut joined = Vec::new();
         for &(a, b, is_head_on) in couplings {
             if left[a].is_none() || left[b].is_none() {
                 continue;
@@ -402,7 +405,8 @@ impl<'a> Reference<'a> {
     /// Each coupling is taken to be as many cells further back as `setback` gives for its train's velocity.
     fn part(&mut self, setback: impl Fn(i32) -> usize) {
         for mut train in std::mem::take(&mut self.trains) {
-            let (velocity, whole) = (self.velocity(&train), train.vehicles.clone());
+            let velocity = self.velocity(&train);
+            let whole = train.vehicles.clone();
             let driver = whole.iter().position(|own| own.is_engine && self.cabs[own.name.0].level != 0);
             for cut in (1..whole.len()).rev() {
                 let cell: usize = whole[..cut].iter().map(|piece| piece.cells()).sum();
@@ -420,7 +424,8 @@ impl<'a> Reference<'a> {
                 if is_released
                     && driver.is_none_or(|driver| if velocity > 0 { driver < cut } else { driver >= cut })
                 {
-                    let (cells, vehicles) = (train.cells.split_off(cell), train.vehicles.split_off(cut));
+                    let cells = train.cells.split_off(cell);
+                    let vehicles = train.vehicles.split_off(cut);
                     self.trains.push(Train { cells, vehicles, speed: 0 });
                 }
             }

@@ -46,7 +46,8 @@ impl Body {
 
     /// Keeps the first `count` vehicles, and returns the others.
     pub fn split_off(&mut self, count: usize, layout: &Layout) -> Self {
-        let (members, mut stretches) = (self.members.split_off(count), Vec::new());
+        let members = self.members.split_off(count);
+        let mut stretches = Vec::new();
         let mut missing = length(&members, layout);
         while missing.sign().is_gt() {
             let last = self.stretches.pop().expect("the stretches are as long as the vehicles");

@@ -47,7 +47,8 @@ impl World<'_> {
 
     /// An engine goes on with the cars that it has met, but two engines that meet both stop.
     fn couple(&mut self, Contact { train, obstacle }: &Contact) {
-        let (behind, ahead) = (self.lift(*train), self.lift(obstacle.train));
+        let behind = self.lift(*train);
+        let ahead = self.lift(obstacle.train);
         let mut body = if obstacle.is_head_on { ahead.reversed(self.layout) } else { ahead };
         let is_powered =
             body.members.iter().any(|member| self.layout.vehicles[member.vehicle].engine.is_some());

@@ -181,7 +181,8 @@ impl<'a> World<'a> {
 
     /// The sensors that have changed since the last call, in order of name.
     pub fn take_changes(&mut self) -> Vec<Message> {
-        let (ports, mut changes) = (&self.layout.ports, Vec::new());
+        let ports = &self.layout.ports;
+        let mut changes = Vec::new();
         for port in self.stirred.drain(..) {
             let Device::Sensor(kind, _) = ports[port].device else { continue };
             let value = match (kind, self.cover[port][Heading::Forward], self.cover[port][Heading::Backward])

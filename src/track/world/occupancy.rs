@@ -75,7 +75,8 @@ impl World<'_> {
         let train = &self.trains[id];
         let leg = train.leading_leg();
         let other = self.neighbour(id, leg, leg.lane.heading)?;
-        let (is_head_on, speed) = (other.leg.lane != leg.lane, &self.trains[other.train].speed);
+        let is_head_on = other.leg.lane != leg.lane;
+        let speed = &self.trains[other.train].speed;
         Some(Obstacle {
             train: other.train,
             is_head_on,
@@ -99,7 +100,8 @@ impl World<'_> {
     pub(super) fn occupy(&mut self, occupant: Occupant) {
         let middle =
             |own: &Occupant| &self.distance(Heading::Forward, own) - &self.distance(Heading::Backward, own);
-        let (piece, place) = (occupant.leg.lane.piece, middle(&occupant));
+        let piece = occupant.leg.lane.piece;
+        let place = middle(&occupant);
         let rank = self.occupants[piece].partition_point(|other| middle(other) < place);
         self.occupants[piece].insert(rank, occupant);
     }
@@ -112,7 +114,8 @@ impl World<'_> {
     /// After a change in how a train moves, which also concerns those that may run into it.
     pub(super) fn unschedule_around(&mut self, id: TrainId) {
         let train = &self.trains[id];
-        let (rear, front) = (&train.legs[0], train.leading_leg());
+        let rear = &train.legs[0];
+        let front = train.leading_leg();
         let neighbours = [
             self.neighbour(id, rear, rear.lane.heading.reversed()),
             self.neighbour(id, front, front.lane.heading),

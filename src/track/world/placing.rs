@@ -41,7 +41,8 @@ impl World<'_> {
         for start in &self.layout.starts {
             let id = self.lay(self.starting_body(start)?);
             let Some((other, place)) = self.overlap(id) else { continue };
-            let (name, error) = (id.name(self.layout), |message| Diagnostic::error(start.span, message));
+            let name = id.name(self.layout);
+            let error = |message| Diagnostic::error(start.span, message);
             let mut starts = self.layout.starts.iter();
             return Err(match starts.find(|own| other != id && own.vehicles[0].index() == other.index()) {
                 Some(own) => error(format!("`{name}` and `{}` overlap {place}", other.name(self.layout)))
@@ -57,7 +58,9 @@ impl World<'_> {
         let layout = self.layout;
         let members =
             Vec::from_iter(start.vehicles.iter().map(|&vehicle| Member { vehicle, is_turned: false }));
-        let (mut lane, mut far, mut stretches) = (start.lane, start.front.clone(), Vec::new());
+        let mut lane = start.lane;
+        let mut far = start.front.clone();
+        let mut stretches = Vec::new();
         let mut missing = body::length(&members, layout);
         loop {
             let stretch = Stretch { lane, near: (&far - &missing).max(Rational::ZERO), far };

@@ -79,7 +79,8 @@ impl Default for Train {
 impl Train {
     /// At rest, with its rear at 0 on the odometer, and as yet over no mark.
     pub fn standing(body: Body) -> Self {
-        let (mut legs, mut length) = (VecDeque::new(), Rational::ZERO);
+        let mut legs = VecDeque::new();
+        let mut length = Rational::ZERO;
         for stretch in body.stretches.iter().rev() {
             legs.push_back(Leg { lane: stretch.lane, entry: &length - &stretch.near });
             length = &length + &stretch.length();
@@ -127,7 +128,8 @@ impl Train {
     }
 
     pub fn body(&self, layout: &Layout, now: &Rational) -> Body {
-        let (front, rear) = (self.front(now), self.rear(now));
+        let front = self.front(now);
+        let rear = self.rear(now);
         let stretches = self.legs.iter().rev().map(|Leg { lane, entry }| Stretch {
             lane: *lane,
             near: (&rear - entry).max(Rational::ZERO),

@@ -234,9 +234,11 @@ fn sizes_beyond_the_limits_are_refused() {
 #[test]
 fn a_damaged_file_is_read_or_refused_at_a_place() {
     let text = include_str!("../../../specs/lift.tck");
-    let (mut accepted, mut refused) = (0, 0);
+    let mut accepted = 0;
+    let mut refused = 0;
     for_random_cases(1_000, |dice| {
-        let (mut damaged, at) = (text.to_owned(), dice.below(text.len() - 3));
+        let mut damaged = text.to_owned();
+        let at = dice.below(text.len() - 3);
         damaged.replace_range(
             at..at + dice.below(3),
             dice.pick(&["", ":", "{", "}", "\n", "é", "(", "-", "@", "#", "0"]),

@@ -74,7 +74,9 @@ fn agrees(original: &System, text: &str, scale: i64) -> bool {
         return false;
     };
     assert_eq!(ours, theirs, "{text}");
-    let (original, copy, scale) = (with_bare_labels(original), with_bare_labels(&copy), Scalar::from(scale));
+    let original = with_bare_labels(original);
+    let copy = with_bare_labels(&copy);
+    let scale = Scalar::from(scale);
     assert_runs_replay(&original, &copy, &scale, text);
     assert_runs_replay(&copy, &original, &scale.inverse(), text);
     true

@@ -17,7 +17,8 @@ pub fn random_model(dice: &mut Dice) -> String {
     }
     text += &format!("coupled Top {{\n{}}}\ninit Top\n", structure(dice, &parts, false));
     for at in 0..4 {
-        let (p, q) = (condition(dice, &sizes), condition(dice, &sizes));
+        let p = condition(dice, &sizes);
+        let q = condition(dice, &sizes);
         let query = match dice.below(6) {
             0 | 1 => format!("E<> {p} && {q}"),
             2 => format!("E<> {p} && {}", dice.pick(&["deadlock", "timelock"])),
@@ -89,7 +90,8 @@ fn structure(dice: &mut Dice, parts: &[(String, String)], has_ports: bool) -> St
     let owners =
         Vec::from_iter(parts.iter().map(|(name, _)| format!("{name}.")).chain(has_ports.then(String::new)));
     for _ in 0..dice.between(2, 6) {
-        let (from, to) = (dice.pick(&owners), dice.pick(&owners));
+        let from = dice.pick(&owners);
+        let to = dice.pick(&owners);
         let (source, target) =
             dice.pick(&[("a", "a"), ("a", "b"), ("b", "a"), ("b", "b"), ("n", "n"), ("n", "n")]);
         if from != to {

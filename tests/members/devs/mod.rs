@@ -53,8 +53,8 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
             (Verdict::Holds, None) => "holds".to_owned(),
             (Verdict::Holds, Some(Measure::Share(share))) => speller.text(&share),
             (Verdict::Holds, Some(Measure::Bounds(interval))) => {
-                let ((low, opening), (high, closing)) =
-                    (end(&interval.low, ["[", "("]), end(&interval.high, ["]", ")"]));
+                let (low, opening) = end(&interval.low, ["[", "("]);
+                let (high, closing) = end(&interval.high, ["]", ")"]);
                 format!("{opening}{low}, {high}{closing}")
             }
         };

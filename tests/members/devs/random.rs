@@ -8,7 +8,10 @@ use tmcrl_syntax::print;
 
 #[test]
 fn a_model_and_its_equations_answer_alike() {
-    let (mut asked, mut decided, mut holding, mut measured) = (0, 0, 0, 0);
+    let mut asked = 0;
+    let mut decided = 0;
+    let mut holding = 0;
+    let mut measured = 0;
     for_random_cases(40, |dice| {
         let model = random_model(dice);
         let converted = equations(&model);

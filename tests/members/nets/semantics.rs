@@ -34,7 +34,8 @@ fn found(net: &Net, model: &Model, precision: Precision) -> BTreeSet<Firing> {
 }
 
 fn agrees_with(time: Time, features: Features) {
-    let (mut restricted, mut shared) = (0, 0);
+    let mut restricted = 0;
+    let mut shared = 0;
     let cases = for_random_cases(400, |dice| {
         let net = random_net(dice, features);
         let Some(expected) = firings(&net, time) else { return };

@@ -65,9 +65,11 @@ fn a_random_spec_equals_its_own_linear_form() {
 
 #[test]
 fn a_mutant_that_differs_is_never_proved_equal() {
-    let (mut different, mut refuted) = (0, 0);
+    let mut different = 0;
+    let mut refuted = 0;
     let cases = for_random_cases(160, |dice| {
-        let (mut spec, is_open) = (RandomSpec::new(dice), dice.one_in(3));
+        let mut spec = RandomSpec::new(dice);
+        let is_open = dice.one_in(3);
         if is_open {
             spec.init = spec.call.clone();
         }
@@ -92,7 +94,9 @@ fn a_mutant_that_differs_is_never_proved_equal() {
 /// An action `broken` is added to `P` where the condition is false, so a violation is a difference.
 #[test]
 fn an_invariant_that_a_run_breaks_is_never_proved() {
-    let (mut broken, mut refuted, mut proved) = (0, 0, 0);
+    let mut broken = 0;
+    let mut refuted = 0;
+    let mut proved = 0;
     let cases = for_random_cases(130, |dice| {
         let mut spec = RandomSpec::new(dice);
         let text = format!("{}invariant claim of P: {}\n", spec.text(), spec.condition);

@@ -6,7 +6,8 @@ const THOROUGH: Breadths<'_> = &[usize::MAX, 4, 2, 1];
 
 /// The difference in each equation of the claims that have no variables.
 fn differences(text: &str, breadths: Breadths<'_>) -> Vec<(String, Option<String>)> {
-    let (spec, mut sides) = (load(text, &[]), [load(text, &[]), load(text, &[])]);
+    let spec = load(text, &[]);
+    let mut sides = [load(text, &[]), load(text, &[])];
     let mut found = Vec::new();
     for claim in &spec.claims {
         let ClaimKind::Equal { formals, equations, when: None } = &claim.kind else { continue };

@@ -46,7 +46,8 @@ fn a_random_open_process_behaves_as_its_linear_form() {
 fn a_random_invariant_is_refused_or_changes_nothing_where_it_holds() {
     let mut used = 0;
     let cases = for_random_cases(100, |dice| {
-        let (spec, is_open) = (RandomSpec::new(dice), dice.one_in(2));
+        let spec = RandomSpec::new(dice);
+        let is_open = dice.one_in(2);
         let process = is_open.then(|| "P".to_owned());
         let mut options = LineariseOptions::default();
         options.process = process;

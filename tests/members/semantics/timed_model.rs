@@ -46,7 +46,8 @@ impl Runner<'_> {
 
     /// The steps from `point`, or into the initial states.
     fn steps(&self, point: Option<&Point>) -> Vec<(String, Option<Point>)> {
-        let (model, mut found) = (self.moves.model, Vec::new());
+        let model = self.moves.model;
+        let mut found = Vec::new();
         let source = point.cloned().unwrap_or_else(|| Point::origin(model));
         for step in self.moves.steps(point.map(|own| own.slots.as_slice())).unwrap() {
             let Some(taken) = source.take(&self.moves, &step, &[]).unwrap() else { continue };
@@ -96,7 +97,8 @@ fn after<S: Clone>(offers: &[Vec<Offer<S>>], at: usize, action: &str) -> Vec<S> 
 fn walk(spec: &Spec, runner: &Runner<'_>, dice: &mut Dice) -> Result<(), String> {
     let mut states = vec![Rc::new(State::Term(spec.init.as_ref().unwrap(), Environment::new(spec)))];
     let mut points: Vec<Point> = runner.steps(None).into_iter().filter_map(|(_, point)| point).collect();
-    let (mut now, mut trace) = (Number::from(0), String::new());
+    let mut now = Number::from(0);
+    let mut trace = String::new();
     for _ in 0..LONGEST_WALK {
         let thresholds = states.iter().flat_map(|state| Thresholds::of_state(spec, state));
         let mut times = with_gaps(thresholds.chain([now, now + 2]).collect());
@@ -150,7 +152,8 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
 
 /// False if the model is one that this test cannot run.
 fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
-    let (spec, valued) = (load(text, if dice.one_in(2) { settings } else { &[] }), load(text, settings));
+    let spec = load(text, if dice.one_in(2) { settings } else { &[] });
+    let valued = load(text, settings);
     let theory = Rc::new(Theory::new(&Arc::new(spec)).unwrap());
     let model = if dice.one_in(2) { observed_model(&theory) } else { timed_model(&theory, &[]).ok() };
     let Some(model) = model.filter(|model| model.choices.is_empty()) else { return false };
@@ -188,7 +191,8 @@ fn random_network(dice: &mut Dice) -> String {
     for name in ["P", "Q"] {
         let mut summands = Vec::new();
         for source in ["s0", "s0", "s1", "s1", "s2"] {
-            let (action, target) = (dice.pick(&["a", "b", "d", "e"]), dice.pick(&["s0", "s1", "s2"]));
+            let action = dice.pick(&["a", "b", "d", "e"]);
+            let target = dice.pick(&["s0", "s1", "s2"]);
             let x = dice.pick(&[
                 "u",
                 "u",
@@ -231,7 +235,8 @@ fn random_network(dice: &mut Dice) -> String {
             &format!("proc {name}(s: S, x: Time, y: Time, n: Nat, h: Real) = {}\n", summands.join("\n  + "));
     }
     text += "proc Tick(k: Nat) = e@(2 * k) . Tick(k + 1)\n";
-    let (p, q) = ("P(s0, 0, 0, 0, 0)", "Q(s0, 1, 0, 1, 1/2)");
+    let p = "P(s0, 0, 0, 0, 0)";
+    let q = "Q(s0, 1, 0, 1, 1/2)";
     let systems = ["_P", "_P || _Q", "encap({a, b}, _P || _Q)", "_P || Tick(0)", "d@1 . (_P || _Q)"];
     text + "init " + &dice.pick(&systems).replace("_P", p).replace("_Q", q)
 }

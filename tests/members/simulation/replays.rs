@@ -42,7 +42,8 @@ fn a_failure_names_the_row_and_what_was_possible() {
 
 #[test]
 fn a_lost_message_needs_a_lossy_port() {
-    let (mut system, missed) = (spec(EXACT_CROSSING), "300;ap 320;in");
+    let mut system = spec(EXACT_CROSSING);
+    let missed = "300;ap 320;in";
     assert!(failure(&system, missed).starts_with("row 2"));
     assert!(failure(&system, "300;ap;true").ends_with("without `--lose`"));
     system.model.lose(&|port| port == "ap");
@@ -134,7 +135,8 @@ fn the_states_do_not_pile_up_along_a_long_log() {
 #[test]
 fn runs_of_the_examples_replay_until_one_event_is_moved() {
     let bottle = System::of_spec(include_str!("../../../specs/bottle.tmcrl"), &[("r", "30/13"), ("m", "20")]);
-    let (gate, lift) = (spec(include_str!("../../../specs/gate.tmcrl")), System::of_automata(LIFT));
+    let gate = spec(include_str!("../../../specs/gate.tmcrl"));
+    let lift = System::of_automata(LIFT);
     for (system, is_punctual) in [
         (spec(EXACT_CROSSING), true),
         (spec(INTERVAL_CROSSING), true),
@@ -176,13 +178,15 @@ fn random_runs_replay_without_their_hidden_steps() {
 /// The oracle is the search, on the network joined with an automaton that performs the log.
 #[test]
 fn a_log_replays_just_if_the_search_can_follow_it() {
-    let (mut held, mut failed) = (0, 0);
+    let mut held = 0;
+    let mut failed = 0;
     for_random_cases(60, |dice| {
         let features =
             Features { is_imperative: false, has_diagonals: dice.one_in(4), has_weak_guards: true };
         // These edges make it likelier that a log can happen.
         let text = random_automata(dice, features) + "edge:P0:l0:l1:a\nedge:P0:l1:l0:a\nedge:P1:l0:l0:a\n";
-        let (mut system, mut time) = (System::of_automata(&text), 0);
+        let mut system = System::of_automata(&text);
+        let mut time = 0;
         let rows = Vec::from_iter((0..dice.between(1, 3)).map(|_| {
             time += dice.between(0, 2);
             time

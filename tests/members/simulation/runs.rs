@@ -16,7 +16,8 @@ fn spec(text: &str) -> System {
 
 /// The events as `action@time`, and the finish.
 fn run(system: &System, seed: u64, until: Option<i64>, steps: Option<usize>) -> (String, Finish) {
-    let ((trace, finish), mut spell) = (system.run(seed, until, steps), system.spell());
+    let (trace, finish) = system.run(seed, until, steps);
+    let mut spell = system.spell();
     let events =
         trace.events.iter().map(|event| format!("{}@{}", event.action.text(&mut spell), spell(&event.time)));
     (Vec::from_iter(events).join(" "), finish)
@@ -103,8 +104,8 @@ fn a_parameter_needs_a_value() {
 #[test]
 fn steps_are_taken_and_taken_back_by_hand() {
     let system = System::of_automata(LIFT);
-    let (mut simulator, mut spell) =
-        (Simulator::new(&system.model, &system.theory.prover, 0).unwrap(), system.spell());
+    let mut simulator = Simulator::new(&system.model, &system.theory.prover, 0).unwrap();
+    let mut spell = system.spell();
     let mut listed = |simulator: &Simulator<'_>| {
         let offers = simulator.offers().unwrap();
         Vec::from_iter(
@@ -113,7 +114,8 @@ fn steps_are_taken_and_taken_back_by_hand() {
                 .map(|own| format!("{} {}", own.action.text(&mut spell), own.windows.text(&mut spell))),
         )
     };
-    let (first, offer) = (listed(&simulator), simulator.offers().unwrap().remove(1));
+    let first = listed(&simulator);
+    let offer = simulator.offers().unwrap().remove(1);
     assert_eq!(first, ["Users@call|Cabin@call in [4, inf)"; 3]);
     assert!(simulator.take(&offer, Some(&Term::number(3))).unwrap().is_none());
     assert!(simulator.take(&offer, Some(&Term::number(6))).unwrap().is_some());

@@ -29,7 +29,8 @@ fn outcome(text: &str, query: &str) -> String {
     let Some(ClaimKind::Query(query)) = theory.spec.claims.last().map(|claim| &claim.kind) else {
         unreachable!()
     };
-    let (question, speller) = (theory.question(query).unwrap(), Speller::new(&theory));
+    let question = theory.question(query).unwrap();
+    let speller = Speller::new(&theory);
     let model = match timed_model(&theory, &question.observed) {
         Ok(model) => model,
         Err(errors) => {

@@ -56,8 +56,10 @@ pub struct RandomSpec {
 impl RandomSpec {
     pub fn new(dice: &mut Dice) -> Self {
         let mut declarations = format!("{DECLARATIONS}     {}\n", dice.pick(&COMMUNICATIONS));
-        let (mut settings, mut globals) = (Vec::new(), Vec::new());
-        let (is_timed, size) = (!dice.one_in(5), 2 + dice.below(5));
+        let mut settings = Vec::new();
+        let mut globals = Vec::new();
+        let is_timed = !dice.one_in(5);
+        let size = 2 + dice.below(5);
         let has_rate = is_timed && dice.one_in(4);
         if has_rate {
             let (assumption, values) = dice.pick(&RATES);

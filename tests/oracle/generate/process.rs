@@ -112,7 +112,8 @@ impl Writer<'_> {
             }
             7..10 => format!("{} + {}", self.process(first, position), self.process(second, position)),
             10..13 => {
-                let (then, condition) = (self.process(first.max(2), position), self.condition(2));
+                let then = self.process(first.max(2), position);
+                let condition = self.condition(2);
                 format!("{then} <| {condition} |> {}", self.process(second, position))
             }
             13 | 14 => self.discrete_sum(size, position),
@@ -190,7 +191,8 @@ impl Writer<'_> {
     }
 
     fn merge(&mut self, size: usize, position: Position) -> String {
-        let (first, position) = (1 + self.dice.below(size - 1), position.enclosed());
+        let first = 1 + self.dice.below(size - 1);
+        let position = position.enclosed();
         if self.dice.one_in(8) {
             let copy = self.binding(("copy", Kind::Nat), |writer| writer.process(first.min(2), position));
             return format!("par(copy: 1..{}, {copy})", self.dice.pick(&[1, 2, 2, 3]));

@@ -40,8 +40,9 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
     let search = Search { transitions: net.transitions.values().collect(), ticks };
     let marking = Vec::from_iter(net.places.values().map(|place| place.tokens));
     let clocks = search.transitions.iter().map(|own| is_enabled(own, &marking).then_some(0)).collect();
-    let (mut seen, mut pending, mut firings) =
-        (BTreeSet::new(), vec![State { marking, clocks }], BTreeSet::new());
+    let mut seen = BTreeSet::new();
+    let mut pending = vec![State { marking, clocks }];
+    let mut firings = BTreeSet::new();
     while let Some(state) = pending.pop().map(|state| search.normal(state)) {
         if !seen.insert(state.clone()) {
             continue;

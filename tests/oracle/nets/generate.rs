@@ -17,7 +17,8 @@ pub enum Features {
 
 /// Most transitions give as many tokens as they take, so most nets are bounded.
 pub fn random_net(dice: &mut Dice, features: Features) -> Net {
-    let (places, transitions) = (2 + dice.below(4), 2 + dice.below(4));
+    let places = 2 + dice.below(4);
+    let transitions = 2 + dice.below(4);
     let mut lines =
         Vec::from_iter((0..places).map(|at| format!("pl p{at} ({})", dice.pick(&[0, 0, 1, 1, 2]))));
     for at in 0..transitions {
@@ -45,8 +46,10 @@ pub fn random_net(dice: &mut Dice, features: Features) -> Net {
 }
 
 fn interval(dice: &mut Dice, features: Features) -> String {
-    let (min, length) = (dice.pick(&[0, 0, 1, 1, 2, 3]), dice.between(0, 2));
+    let min = dice.pick(&[0, 0, 1, 1, 2, 3]);
+    let length = dice.between(0, 2);
     let mut is_open = || features == Features::All && length > 0 && dice.one_in(3);
-    let (left, right) = (if is_open() { ']' } else { '[' }, if is_open() { '[' } else { ']' });
+    let left = if is_open() { ']' } else { '[' };
+    let right = if is_open() { '[' } else { ']' };
     if dice.one_in(6) { format!("{left}{min},w[") } else { format!("{left}{min},{}{right}", min + length) }
 }

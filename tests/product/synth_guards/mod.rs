@@ -128,7 +128,8 @@ fn a_timelock_of_the_plant_is_no_escape_and_no_fault() {
 
 #[test]
 fn a_forbidden_deadlock_includes_those_that_guards_would_make() {
-    let (locations, edges) = (["a{initial:}", "b"], ["a:a:c{provided: x <= 4 : do: x = 0}", "a:b:c"]);
+    let locations = ["a{initial:}", "b"];
+    let edges = ["a:a:c{provided: x <= 4 : do: x = 0}", "a:b:c"];
     let (outcome, folder) = automaton(&locations, &edges, "deadlock");
     assert_eq!(restrictions(outcome), ["a: false", "a: x <= 4"]);
     assert_hold(&folder, &["A[] !deadlock"]);

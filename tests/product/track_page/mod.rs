@@ -72,7 +72,8 @@ fn watch_pause_drive_and_throw_switches(browser: &Browser) {
 #[test]
 #[ignore = "needs Chromium"]
 fn every_kind_of_device_is_drawn_and_another_origin_can_drive_neither_port() {
-    let (server, browser) = (Server::start(&read("specs/yard.toml"), ""), Browser::start());
+    let server = Server::start(&read("specs/yard.toml"), "");
+    let browser = Browser::start();
     browser.open(&server.page);
     browser.wait_until("document.querySelectorAll('#map [data-value]').length === 9");
     assert_eq!(browser.evaluate("document.querySelector('#map').innerHTML.includes('NaN')"), false);

@@ -36,7 +36,8 @@ fn http(server: &Server, request: &str, headers: &[&str], body: &str) -> String 
     let host = server.page.split('/').nth(2).unwrap();
     let mut head = Vec::from_iter(headers.iter().map(|header| header.replace("HOST", host)));
     head.extend((!headers.iter().any(|header| header.starts_with("Host:"))).then(|| format!("Host: {host}")));
-    let (mut stream, mut response) = (TcpStream::connect(host).unwrap(), String::new());
+    let mut stream = TcpStream::connect(host).unwrap();
+    let mut response = String::new();
     let head = format!(
         "{request} HTTP/1.1\r\n{}\r\nConnection: close\r\nContent-Length: {}",
         head.join("\r\n"),
@@ -242,7 +243,8 @@ fn what_a_browser_can_send_to_the_control_port_closes_it() {
 
 #[test]
 fn the_page_serves_its_own_origin_only() {
-    let (server, json) = (oval(""), "Content-Type: application/json");
+    let server = oval("");
+    let json = "Content-Type: application/json";
     for (headers, status) in [
         (&[json, "Origin: http://other.test"][..], 403),
         (&[json, "Origin: null"], 403),

@@ -97,10 +97,8 @@ impl<'a> Lowering<'a> {
     /// Adds `tau . p` for the one of `processes` whose position is the value of `selector`.
     pub fn alternatives(&mut self, processes: &[&Process], selector: &Var) -> Result<Id, Vec<Diagnostic>> {
         let mut alternative = |(at, process): (i64, &&Process)| {
-            let (body, step) = (
-                self.head(process)?,
-                self.add(Node::Atom(Head::Action(Label { action: None, arguments: Vec::new() }))),
-            );
+            let body = self.head(process)?;
+            let step = self.add(Node::Atom(Head::Action(Label { action: None, arguments: Vec::new() })));
             let sequence = Node::Then(vec![self.lift_sequential(body)], step);
             let guarded = Node::Guard(selector.term().equals(&Term::number(at)), self.add(sequence));
             Ok(self.add(guarded))
@@ -217,8 +215,8 @@ impl<'a> Lowering<'a> {
             return only.clone();
         }
         let formals: Vec<Var> = self.free[&id].iter().cloned().collect();
-        let (name, arguments) =
-            (self.graph.analysis.new_process_name(&self.owner), formals.iter().map(Var::term).collect());
+        let name = self.graph.analysis.new_process_name(&self.owner);
+        let arguments = formals.iter().map(Var::term).collect();
         Call {
             equation: self.graph.analysis.equations.push(Equation::new(name, formals, body)),
             arguments,
@@ -392,7 +390,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn sum(&mut self, process: &Process) -> Lowered {
-        let (mut locals, mut body) = (Vec::<LocalId>::new(), process);
+        let mut locals = Vec::<LocalId>::new();
+        let mut body = process;
         while let ProcessKind::Sum(own, inner) = &body.kind {
             locals.extend(own);
             body = inner;
@@ -400,7 +399,8 @@ impl<'a> Lowering<'a> {
         let (flows, data): (Vec<LocalId>, Vec<LocalId>) =
             locals.iter().partition(|&&local| self.theory.spec.locals[local].sort == Sort::Func);
         let bind = |&local: &LocalId| {
-            let (own, site) = (&self.theory.spec.locals[local], self.theory.data.site(process.span));
+            let own = &self.theory.spec.locals[local];
+            let site = self.theory.data.site(process.span);
             let var = Var::placed(&own.name, self.theory.sort(own.sort), Some(site));
             self.scope.values.insert(local, var.term());
             var

@@ -23,7 +23,8 @@ struct Definition {
 
 impl Vocabulary<'_> {
     fn constructors(&self, sort: &str) -> Vec<Constructor> {
-        let (spec, codes) = (&self.theory.spec, &self.codes);
+        let spec = &self.theory.spec;
+        let codes = &self.codes;
         let plain = |own: String| (own, Vec::new());
         if sort == "Bool" {
             ["T", "F"].map(|own| plain(own.to_owned())).to_vec()
@@ -71,7 +72,8 @@ impl Vocabulary<'_> {
     }
 
     pub(super) fn define(&mut self, notion: &Notion) -> Vec<Section> {
-        let (mut own, [yes, no]) = (Definition::default(), ["T", "F"].map(constant));
+        let mut own = Definition::default();
+        let [yes, no] = ["T", "F"].map(constant);
         match notion {
             Notion::Not => own.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
             Notion::And | Notion::Or => {
@@ -100,7 +102,8 @@ impl Vocabulary<'_> {
             }
             Notion::Equal(sort) => self.equality(&mut own, sort),
         }
-        let (function, (_, domain, result)) = (&self.functions[notion].0, notion.shape(&self.codes));
+        let function = &self.functions[notion].0;
+        let (_, domain, result) = notion.shape(&self.codes);
         let rules =
             own.rules.into_iter().map(|(left, right)| Rule { left: Expr::named(function, left), right });
         let variables = (!own.variables.is_empty()).then_some(Section::Variables(own.variables));
@@ -117,7 +120,8 @@ impl Vocabulary<'_> {
     }
 
     fn equality(&mut self, own: &mut Definition, sort: &str) {
-        let (constructors, x) = (self.constructors(sort), self.variable(own, "x", sort));
+        let constructors = self.constructors(sort);
+        let x = self.variable(own, "x", sort);
         own.rules.push((vec![x.clone(), x.clone()], constant("T")));
         if sort == "Time" && self.theory.spec.has_own_time {
             let y = self.variable(own, "y", sort);

@@ -86,7 +86,8 @@ impl Notion {
 
 impl<'a> Vocabulary<'a> {
     pub fn new(tables: &'a Tables) -> Self {
-        let (theory, spec) = (&*tables.theory, &tables.theory.spec);
+        let theory = &*tables.theory;
+        let spec = &tables.theory.spec;
         let functions = spec.functions.values().map(|own| (&own.name, own.domain.len()));
         let actions = spec.actions.values().map(|own| (&own.name, own.domain.len()));
         let processes = spec.processes.values().map(|own| (&own.name, own.formals.len()));
@@ -146,7 +147,8 @@ impl<'a> Vocabulary<'a> {
 
     /// A constant without rules, for a value that is never read.
     pub fn placeholder(&mut self, var: &Var) -> String {
-        let (own, sort) = (self.fresh(var.name()), self.sort(var.sort()));
+        let own = self.fresh(var.name());
+        let sort = self.sort(var.sort());
         self.placeholders.push(signature(&own, &[""; 0], &sort));
         self.constants.insert(own.clone());
         own

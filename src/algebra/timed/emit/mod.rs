@@ -65,7 +65,8 @@ enum Holding {
 
 impl Emitter<'_> {
     fn add_variables(&mut self, clocks: &BTreeSet<Var>) {
-        let (mut start, holders) = (Vec::new(), term_holders(&self.system.process));
+        let mut start = Vec::new();
+        let holders = term_holders(&self.system.process);
         for own in &self.system.process.header.parameters {
             let is_set = if self.slots.contains(&own.var) {
                 let terms = self.model.data.clone().filter(|_| holders.contains(&own.var));
@@ -97,9 +98,11 @@ impl Emitter<'_> {
     /// The next variable of the model that the current edge has not used.
     fn shared(&mut self, var: &Var, holding: Holding) -> Var {
         let key = (var.sort().clone(), holding);
-        let (count, pool) = (self.used.entry(key.clone()).or_default(), self.pools.entry(key).or_default());
+        let count = self.used.entry(key.clone()).or_default();
+        let pool = self.pools.entry(key).or_default();
         if *count == pool.len() {
-            let (new, terms) = (var.fresh(), self.model.data.clone().filter(|_| holding == Holding::Term));
+            let new = var.fresh();
+            let terms = self.model.data.clone().filter(|_| holding == Holding::Term);
             match holding {
                 Holding::Choice => self.model.add_choice(new.clone()),
                 _ => {
@@ -170,7 +173,8 @@ impl Emitter<'_> {
         rule.effect.extend(summand.fault().map(Statement::failing));
         if summand.next.terminates() {
             // Terminated states differ only in what queries can see.
-            let (observed, parameters) = (self.system.observed(), &self.system.process.header.parameters);
+            let observed = self.system.observed();
+            let parameters = &self.system.process.header.parameters;
             for own in
                 parameters.iter().filter(|own| self.slots.contains(&own.var) && !observed.contains(&own.var))
             {

@@ -23,18 +23,21 @@ pub fn read(text: &str, silent: SilentLabel) -> Result<(Lts, Vec<Diagnostic>), D
     let header = first.strip_prefix("des").and_then(|rest| fields(trimmed(rest)));
     let [initial, transitions, states] =
         header.ok_or_else(|| reader.error(first, format!("expected {HEADER}")))?;
-    let (declared, count) = (reader.size(transitions, "transitions")?, reader.size(states, "states")?);
+    let declared = reader.size(transitions, "transitions")?;
+    let count = reader.size(states, "states")?;
     let state = |reader: &Reader<'_>, field: &str| match reader.number(field, "a state's number")? {
         number if number < count => Ok(StateId::new(number)),
         _ => Err(reader
             .error(field, format!("there is no state {field}, since states are numbered from 0"))
             .related(reader.span(states), format!("there are {count} states"))),
     };
-    let (mut root, mut found) = (state(&reader, initial)?, Vec::new());
+    let mut root = state(&reader, initial)?;
+    let mut found = Vec::new();
     for line in lines {
         let malformed = || reader.error(line, "expected a transition, as `(0, \"a\", 1)`".to_owned());
         let [source, label, target] = fields(line).ok_or_else(malformed)?;
-        let (source, target) = (state(&reader, source)?, state(&reader, target)?);
+        let source = state(&reader, source)?;
+        let target = state(&reader, target)?;
         found.push(Transition { source, label: reader.label(label)?, target });
     }
     if found.len() != declared {

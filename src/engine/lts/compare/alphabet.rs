@@ -31,9 +31,11 @@ impl Alphabet {
     /// A label is respelt only to become one that the other side has and its own side lacks, so no
     /// two labels of one side become one.
     pub fn new(sides: [&Labels; 2], may_abbreviate: [bool; 2]) -> Self {
-        let (mut labels, mut taken) = (Labels::default(), FxHashSet::default());
+        let mut labels = Labels::default();
+        let mut taken = FxHashSet::default();
         let numbers = Side::BOTH.map(|side| {
-            let (own, other) = (sides[side as usize], sides[side.other() as usize]);
+            let own = sides[side as usize];
+            let other = sides[side.other() as usize];
             own.renumber(|text| {
                 let long = (may_abbreviate[side as usize] && !other.contains(text)).then(|| respelt(text));
                 let long = long.filter(|long| {

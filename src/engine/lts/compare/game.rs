@@ -98,7 +98,8 @@ impl Game<'_> {
     /// Takes pairs in the order of `rank`, and those of one rank as they were found.
     fn search(&self, start: Pair, most_work: usize, rank: impl Fn(Pair) -> usize) -> Option<Play> {
         let mut found = IndexMap::<Pair, Option<Move>, FxBuildHasher>::from_iter([(start, None)]);
-        let (mut pending, mut work) = (BinaryHeap::from([Reverse((0, 0))]), 0);
+        let mut pending = BinaryHeap::from([Reverse((0, 0))]);
+        let mut work = 0;
         while let Some(Reverse((_, at))) = pending.pop().filter(|_| work < most_work && (self.may_go_on)()) {
             let pair = *found.get_index(at)?.0;
             let offers = pair.map(|state| self.offers(state));
@@ -128,7 +129,9 @@ impl Game<'_> {
     }
 
     fn moves(&self, from: Pair, chooser: Side, offers: &[Offer], work: &mut usize, most: usize) -> Vec<Move> {
-        let (own, other, mut moves) = (from[chooser as usize], from[chooser.other() as usize], Vec::new());
+        let own = from[chooser as usize];
+        let other = from[chooser.other() as usize];
+        let mut moves = Vec::new();
         // A side that can silently become the chooser matches all its steps.
         if offers.iter().any(|offer| self.is_unseen(offer.arc.label) && offer.arc.target == own) {
             return moves;

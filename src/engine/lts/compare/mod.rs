@@ -80,7 +80,8 @@ pub fn compare(
     let alphabet = Alphabet::new(sides.map(Lts::labels), may_abbreviate);
     let offsets = [0, sides[0].states().len()];
     let shifted = |side: Side| {
-        let (alphabet, offset) = (&alphabet, offsets[side as usize]);
+        let alphabet = &alphabet;
+        let offset = offsets[side as usize];
         sides[side as usize].graph.transitions().map(move |own| Transition {
             source: StateId::new(own.source.index() + offset),
             label: alphabet.common(side, own.label),

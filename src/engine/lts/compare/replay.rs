@@ -15,7 +15,8 @@ pub fn confirms(graph: &Graph, classes: &Classes, initial: Pair, play: &Play) ->
         arcs.map(|arc| arc.target).find(|&target| classes.class(target) == class)
     };
     let end = play.moves.iter().try_fold(initial, |mut states, own| {
-        let (chooser, other) = (own.chooser as usize, own.chooser.other() as usize);
+        let chooser = own.chooser as usize;
+        let other = own.chooser.other() as usize;
         let taken = step(states[chooser], own.from[chooser], own.label, own.to[chooser]);
         (states[chooser], states[other]) = match own.answer {
             Answer::Follows => (taken?, step(states[other], own.via, own.label, own.to[other])?),

@@ -78,7 +78,8 @@ impl<'a> Bundles<'a> {
             free_fans: Vec::new(),
             latest_fans: filled((INERT, NO_FAN), states),
         };
-        let (mut next_link, mut next_position) = (own.incoming.clone(), starts.clone());
+        let mut next_link = own.incoming.clone();
+        let mut next_position = starts.clone();
         let take = |next: &mut u32| std::mem::replace(next, *next + 1);
         graph.transitions().for_each(|transition| {
             let link = LinkId(take(&mut next_link[transition.target.index()]));
@@ -183,8 +184,8 @@ impl<'a> Bundles<'a> {
     pub fn split_next(&mut self) -> Option<BundleId> {
         while let Some(id) = self.touched.pop() {
             let bundle = &mut self.bundles[id];
-            let (Bundle { start, marked, end, .. }, held) =
-                (*bundle, std::mem::take(&mut bundle.held_marked));
+            let Bundle { start, marked, end, .. } = *bundle;
+            let held = std::mem::take(&mut bundle.held_marked);
             if marked == end {
                 bundle.marked = start;
                 continue;

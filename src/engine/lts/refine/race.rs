@@ -29,7 +29,8 @@ pub struct Race {
 impl Race {
     pub fn new(states: usize) -> Self {
         let (reaching, avoiding, candidates, counted) = Default::default();
-        let (is_reaching, avoiding_steps) = (filled(false, states), filled(0, states));
+        let is_reaching = filled(false, states);
+        let avoiding_steps = filled(0, states);
         Self { reaching, is_reaching, avoiding, candidates, avoiding_steps, counted }
     }
 
@@ -46,7 +47,10 @@ impl Race {
             Goal::Bundle(bundle) => bundles.source_of(bundle, number),
         });
         // A state's weight is counted before the work is done, so a heavy one cannot hold up the other search.
-        let (mut unmarked, mut expanded, mut reaching_work, mut avoiding_work) = (unmarked.iter(), 0, 0, 0);
+        let mut unmarked = unmarked.iter();
+        let mut expanded = 0;
+        let mut reaching_work = 0;
+        let mut avoiding_work = 0;
         loop {
             if reaching_work <= avoiding_work {
                 let next = reaching.get(expanded).copied();

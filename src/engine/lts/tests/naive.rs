@@ -53,7 +53,9 @@ fn labels() -> Labels {
 
 /// Half of them have no cycle of `tau`, since cycles make most states equivalent.
 fn random_transitions(dice: &mut Dice, states: usize) -> Vec<Transition> {
-    let (visible, silent_odds, is_ordered) = (1 + dice.below(3), 1 + dice.below(3), dice.one_in(2));
+    let visible = 1 + dice.below(3);
+    let silent_odds = 1 + dice.below(3);
+    let is_ordered = dice.one_in(2);
     let transition = |dice: &mut Dice| {
         let mut ends = [dice.below(states), dice.below(states)].map(StateId::new);
         let label =
@@ -109,7 +111,8 @@ fn assert_true(sides: [&Lts; 2], equivalence: Equivalence, difference: &Differen
         };
         BTreeSet::from_iter(states.into_iter().map(is_able))
     });
-    let (able, unable) = (&abilities[difference.able as usize], &abilities[difference.able.other() as usize]);
+    let able = &abilities[difference.able as usize];
+    let unable = &abilities[difference.able.other() as usize];
     assert!(able.contains(&true) && unable.contains(&false), "{sides:?} {difference:?}");
     assert!(!difference.is_certain || !unable.contains(&true), "{sides:?} {difference:?}");
 }

@@ -38,16 +38,20 @@ pub type Request = (Vec<Vec<u8>>, Sender<Vec<Letter>>);
 /// Serves requests until the run ends. Once there can be no more, it lets the others' epochs
 /// close without a letter from here, so that none waits for one in vain.
 pub fn serve(links: Vec<Option<Link>>, pulse: &Pulse, requests: Receiver<Request>) -> io::Result<()> {
-    let (index, hooks) = (pulse.hosts.index, Hooks::default());
+    let index = pulse.hosts.index;
+    let hooks = Hooks::default();
     let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
     let (mut builders, _network) = initialize_networking_from_sockets(local, links, index, 1, hooks)?;
     // A worker without a clock never parks.
-    let (allocator, clock) = (Allocator::Tcp(builders.remove(0).build()), Some(Instant::now()));
+    let allocator = Allocator::Tcp(builders.remove(0).build());
+    let clock = Some(Instant::now());
     let mut worker = Worker::new(WorkerConfig::default(), allocator, clock);
-    let (mut input, probe, inbox) =
-        (InputHandle::new(), ProbeHandle::new(), Rc::new(RefCell::new(Vec::new())));
+    let mut input = InputHandle::new();
+    let probe = ProbeHandle::new();
+    let inbox = Rc::new(RefCell::new(Vec::new()));
     worker.dataflow::<u64, _, _>(|scope| {
-        let (letters, inbox) = (input.to_stream(scope).container::<Vec<Letter>>(), inbox.clone());
+        let letters = input.to_stream(scope).container::<Vec<Letter>>();
+        let inbox = inbox.clone();
         letters.exchange(|own| own.to as u64).map(move |own| inbox.borrow_mut().push(own)).probe_with(&probe);
     });
     for (epoch, (contents, reply)) in (0..).zip(requests) {

@@ -34,7 +34,8 @@ impl Link {
 
     /// `None` at the end, however that came about.
     fn receive(&mut self) -> Option<()> {
-        let (message, head) = (self.message.get_mut(), END.required_bytes());
+        let message = self.message.get_mut();
+        let head = END.required_bytes();
         message.resize(head, 0);
         self.stream.read_exact(message).ok()?;
         // Timely reads a header only with its message. The length is the last number but one.

@@ -77,7 +77,9 @@ pub fn meet(
     wait: Duration,
     interrupt: Option<&AtomicBool>,
 ) -> Result<Vec<Option<Lines>>, Failure> {
-    let (start, index, size) = (Instant::now(), hosts.index, hosts.all.len());
+    let start = Instant::now();
+    let index = hosts.index;
+    let size = hosts.all.len();
     let listener =
         TcpListener::bind(hosts.all[index].address).and_then(|own| own.set_nonblocking(true).map(|()| own));
     let listener =
@@ -86,7 +88,8 @@ pub fn meet(
         FxBuildHasher.hash_one((env!("CARGO_PKG_VERSION"), usize::BITS, cfg!(target_endian = "big")));
     let own = Greeting { version, size: size as u64, index: index as u64, line: 0, work };
     let mut meeting = Meeting { hosts, own, lines: (0..size).map(|_| [None, None]).collect(), misfit: None };
-    let (mut incoming, mut outgoing) = (Vec::new(), Vec::from_iter((0..2 * index).map(|_| None)));
+    let mut incoming = Vec::new();
+    let mut outgoing = Vec::from_iter((0..2 * index).map(|_| None));
     while let Some(missing) = meeting.missing() {
         if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(hosts.failure(missing, Trouble::Unawaited));

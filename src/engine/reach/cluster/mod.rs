@@ -57,7 +57,8 @@ impl Cluster {
             let pulse = pulse.clone();
             Builder::new().spawn(move || work(&pulse))
         };
-        let (mut links, mut listeners) = (Vec::new(), Vec::new());
+        let mut links = Vec::new();
+        let mut listeners = Vec::new();
         for (process, lines) in lines.into_iter().enumerate() {
             let (flow, line) = lines.map(|[flow, line]| (flow, line)).unzip();
             links.push(flow.map(|flow| Link::new(flow, process, pulse.clone())));

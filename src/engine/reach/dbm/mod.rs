@@ -94,7 +94,8 @@ pub fn is_convex_union(a: &[Entry], b: &[Entry], size: usize) -> bool {
                 .map(|at| (at / size, at % size, negation(own[at]))),
         )
     };
-    let (of_a, of_b) = (tighter(a, b), tighter(b, a));
+    let of_a = tighter(a, b);
+    let of_b = tighter(b, a);
     of_a.iter().all(|&(i, j, one)| {
         of_b.iter().all(|&(k, l, other)| is_negative([one, hull(i, l), other, hull(k, j)]))
     })
@@ -129,9 +130,11 @@ impl<'a> Dbm<'a> {
     /// Tightens row `i` with the paths that reach another clock, `via`, within `bound`.
     #[inline]
     fn relax(&mut self, i: usize, bound: i64, via: usize) -> Result<(), Stop> {
-        let (size, bound) = (self.size, narrow(bound)?);
+        let size = self.size;
+        let bound = narrow(bound)?;
         let (before, after) = self.entries.split_at_mut(i.max(via) * size);
-        let (earlier, later) = (&mut before[i.min(via) * size..][..size], &mut after[..size]);
+        let earlier = &mut before[i.min(via) * size..][..size];
+        let later = &mut after[..size];
         let (row, onward) = if i < via { (earlier, later) } else { (later, earlier) };
         // Finite entries are so small that no sum wraps, and the loop has no branch, so it is vectorised.
         let mut fits = true;
@@ -158,7 +161,8 @@ impl<'a> Dbm<'a> {
             return Ok(false);
         }
         for i in 0..self.size {
-            let (first, old) = (self.at(i, plus), self.at(i, minus));
+            let first = self.at(i, plus);
+            let old = self.at(i, minus);
             if first != INFINITE && (old == INFINITE || sum(first.into(), bound) < old.into()) {
                 self.relax(i, sum(first.into(), bound), minus)?;
             }
@@ -200,7 +204,8 @@ impl<'a> Dbm<'a> {
     #[inline]
     fn bound_above(&mut self, clock: usize, bound: Entry) -> Result<(), Stop> {
         for i in 1..self.size {
-            let (first, old) = (self.at(i, clock), self.at(i, 0));
+            let first = self.at(i, clock);
+            let old = self.at(i, 0);
             if first != INFINITE && (old == INFINITE || sum(first.into(), bound) < old.into()) {
                 self.set(i, 0, narrow(sum(first.into(), bound))?);
             }
@@ -288,7 +293,8 @@ impl<'a> Dbm<'a> {
                 self.set(i, i, ZERO);
                 continue;
             }
-            let (most, mut is_cut) = (2 * lower.min(LARGEST / 2) as Entry + 1, false);
+            let most = 2 * lower.min(LARGEST / 2) as Entry + 1;
+            let mut is_cut = false;
             for own in self.row(i) {
                 is_cut |= (*own > most) & (*own != INFINITE);
                 *own = if *own > most { INFINITE } else { *own };
@@ -319,7 +325,9 @@ impl<'a> Dbm<'a> {
 
     fn check(&self) {
         let is_tight = |i, via, j| {
-            let (a, b, own) = (self.at(i, via), self.at(via, j), self.at(i, j));
+            let a = self.at(i, via);
+            let b = self.at(via, j);
+            let own = self.at(i, j);
             a == INFINITE || b == INFINITE || own != INFINITE && i64::from(own) <= sum(a.into(), b)
         };
         // Only paths through clock 0 and the last are tried, which keeps an operation quadratic.

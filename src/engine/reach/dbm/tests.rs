@@ -6,7 +6,8 @@ use tmcrl_dice::{Dice, for_random_cases};
 /// False if the matrix is empty.
 fn close(zone: &mut [Entry], size: usize) -> bool {
     for (via, i, j) in (0..size.pow(3)).map(|at| (at / size / size, at / size % size, at % size)) {
-        let (first, second) = (zone[i * size + via], zone[via * size + j]);
+        let first = zone[i * size + via];
+        let second = zone[via * size + j];
         if first != INFINITE && second != INFINITE {
             zone[i * size + j] = sum(first.into(), second).min(zone[i * size + j].into()) as Entry;
         }
@@ -21,8 +22,11 @@ fn close(zone: &mut [Entry], size: usize) -> bool {
 pub fn random_zone(dice: &mut Dice, size: usize, unit: i64) -> Vec<Entry> {
     let mut zone = vec![ZERO; size * size];
     for _ in 0..dice.below(6 * size) {
-        let (mut next, clock, other) = (zone.clone(), 1 + dice.below(size - 1), dice.below(size));
-        let (mut matrix, bound) = (Dbm::new(&mut next, size), dice.between(-3, 3) * unit);
+        let mut next = zone.clone();
+        let clock = 1 + dice.below(size - 1);
+        let other = dice.below(size);
+        let mut matrix = Dbm::new(&mut next, size);
+        let bound = dice.between(-3, 3) * unit;
         let mut is_inhabited = true;
         match dice.below(7) {
             0 | 1 => matrix.future(),

@@ -87,9 +87,11 @@ impl<'a> Arena<'a> {
     }
 
     fn search(&mut self, watch: &mut Watch<'_>) -> Result<Found, Stop> {
-        let (mut search, mut found) = (Search::new(self.space, Purpose::States), Found::default());
+        let mut search = Search::new(self.space, Purpose::States);
+        let mut found = Found::default();
         search.find(watch, &mut |_, _| Ok(false))?;
-        let (store, mut copy) = (&search.store, OwnedState::<Zones<'_>>::default());
+        let store = &search.store;
+        let mut copy = OwnedState::<Zones<'_>>::default();
         for id in (0..store.len()).map(store::NodeId::new) {
             let Some(state) = store.unpack(id, &mut copy) else { continue };
             for (is_overdue, parts) in self.by_deadline(state.slots, &[state.set.to_vec()])? {
@@ -123,7 +125,8 @@ impl<'a> Arena<'a> {
         is_frontier: bool,
         reachable: Union,
     ) -> Result<Node, Stop> {
-        let (model, deadline) = (self.space.model, self.deadline(slots)?);
+        let model = self.space.model;
+        let deadline = self.deadline(slots)?;
         let is_urgent = is_overdue || model.timing == Timing::Timed && !model.lets_time_pass(slots);
         let mut around = vec![reachable.iter().fold(reachable[0].clone(), |all, zone| hull(&all, zone))];
         if !is_urgent {
@@ -131,21 +134,26 @@ impl<'a> Arena<'a> {
         }
         let in_time = self.sets.satisfying(&around, &deadline)?;
         let universe = if is_overdue { self.sets.minus(&around, &in_time)? } else { in_time };
-        let (slots, exits, entries) = (slots.to_vec(), Vec::new(), Vec::new());
+        let slots = slots.to_vec();
+        let exits = Vec::new();
+        let entries = Vec::new();
         Ok(Node { slots, is_overdue, is_urgent, is_frontier, deadline, reachable, universe, exits, entries })
     }
 
     /// Those that some reachable valuation can take.
     fn arcs_from(&self, source: Option<NodeId>, found: &Found) -> Result<Vec<Arc>, Stop> {
-        let (space, node, origin) =
-            (self.space, source.map(|id| &self.nodes[id]), self.space.domain.origin());
-        let (mut arcs, mut numbers) = (Vec::new(), 0..);
+        let space = self.space;
+        let node = source.map(|id| &self.nodes[id]);
+        let origin = self.space.domain.origin();
+        let mut arcs = Vec::new();
+        let mut numbers = 0..;
         if node.is_some_and(|node| node.is_overdue) && space.model.overdue == Overdue::Stuck {
             return Ok(arcs);
         }
         let reachable = node.map_or(from_ref(&origin), |node| &node.reachable);
         space.moves.each(node.map(|node| node.slots.as_slice()), &mut Step::default(), &mut |step| {
-            let (number, guard) = (numbers.next().unwrap_or(0), self.sets.formula(&step.guard)?);
+            let number = numbers.next().unwrap_or(0);
+            let guard = self.sets.formula(&step.guard)?;
             let enabled = self.sets.satisfying(reachable, &guard)?;
             if enabled.is_empty() || !space.moves.finish(step)? {
                 return Ok(());
@@ -154,7 +162,8 @@ impl<'a> Arena<'a> {
             for (is_overdue, _) in self.by_deadline(&step.target, &self.sets.updated(enabled, step)?)? {
                 let target = found.get_index_of(&(step.target.clone(), is_overdue));
                 let target = NodeId::new(target.expect("the search has followed every step"));
-                let (step, guard) = (step.clone(), guard.clone());
+                let step = step.clone();
+                let guard = guard.clone();
                 arcs.push(Arc { source, target, step, number, guard, is_controllable: false });
             }
             Ok::<(), Stop>(())
@@ -164,7 +173,8 @@ impl<'a> Arena<'a> {
 
     fn add(&mut self, arc: Arc) {
         self.figures.bytes += (2 * (size_of::<Arc>() + size_of_val(arc.step.source.as_slice()))) as u64;
-        let (source, target) = (arc.source, arc.target);
+        let source = arc.source;
+        let target = arc.target;
         let id = self.arcs.push(arc);
         match source {
             Some(source) => {

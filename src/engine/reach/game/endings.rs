@@ -36,16 +36,19 @@ impl Arena<'_> {
     }
 
     fn endings_of(&self, id: NodeId, receivers: &Table<EdgeId, bool>) -> Result<Endings, Stop> {
-        let (sets, node) = (self.sets, &self.nodes[id]);
+        let sets = self.sets;
+        let node = &self.nodes[id];
         if node.is_frontier || self.space.model.has_terminated(&node.slots) {
             return Ok(Endings::default());
         }
-        let (mut own, mut others) = (Vec::new(), Vec::new());
+        let mut own = Vec::new();
+        let mut others = Vec::new();
         for (_, arc) in self.exits(id) {
             if arc.is_controllable { &mut own } else { &mut others }
                 .extend(self.enabled(&node.universe, arc)?);
         }
-        let (own, others) = (self.at_end(node, &own)?, self.at_end(node, &others)?);
+        let own = self.at_end(node, &own)?;
+        let others = self.at_end(node, &others)?;
         let is_open = |case: &&Vec<Face>| !node.is_urgent && !case.iter().any(|face| face.is_upper());
         let open = Formula::from_iter(node.deadline.iter().filter(is_open).cloned());
         let endless = self.paths_into(node, &sets.satisfying(&[sets.everything()], &open)?)?;
@@ -76,7 +79,8 @@ impl Arena<'_> {
 
     /// The paths that end where the upper `bound` runs out.
     pub(super) fn ending_at(&self, node: &Node, bound: Face) -> Result<Union, Stop> {
-        let (sets, reached) = (self.sets, bound.strict().negation());
+        let sets = self.sets;
+        let reached = bound.strict().negation();
         if node.is_overdue {
             return sets.within(&node.universe, &[reached]);
         } else if node.is_urgent || bound != bound.strict() {

@@ -109,9 +109,11 @@ impl<'a> Flattening<'a> {
     }
 
     fn add_locations(&mut self, id: NodeId, favoured: &[usize]) -> Result<(), Stop> {
-        let (sets, node, reached) = (self.arena.sets, &self.arena.nodes[id], &self.reached[id]);
-        let (stays, first) =
-            (self.arena.stays(id, reached, &self.lost[id], favoured)?, self.flat.locations.len());
+        let sets = self.arena.sets;
+        let node = &self.arena.nodes[id];
+        let reached = &self.reached[id];
+        let stays = self.arena.stays(id, reached, &self.lost[id], favoured)?;
+        let first = self.flat.locations.len();
         for stay in &stays {
             let mut deadline = None;
             if !stay.bounds.is_empty() && !self.lost[id].is_empty() {
@@ -120,7 +122,8 @@ impl<'a> Flattening<'a> {
                 let condition = condition.transpose()?.map(|formula| self.constraint(&formula));
                 deadline = Some(Deadline { bounds: self.bounds(&stay.bounds), condition });
             }
-            let (slots, invariant) = (node.slots.clone(), self.bounds(&self.invariant(id, stay)));
+            let slots = node.slots.clone();
+            let invariant = self.bounds(&self.invariant(id, stay));
             let location = FlatLocation {
                 slots,
                 is_overdue: node.is_overdue,
@@ -136,7 +139,9 @@ impl<'a> Flattening<'a> {
     }
 
     fn add_edges(&mut self, id: ArcId, favoured: &[usize]) -> Result<(), Stop> {
-        let (arena, sets, arc) = (self.arena, self.arena.sets, &self.arena.arcs[id]);
+        let arena = self.arena;
+        let sets = self.arena.sets;
+        let arc = &self.arena.arcs[id];
         let origin = [sets.zones.origin()];
         let mut taken =
             sets.satisfying(arc.source.map_or(&origin[..], |source| &self.reached[source]), &arc.guard)?;
@@ -149,7 +154,8 @@ impl<'a> Flattening<'a> {
             let allowed = sets.separate(&arena.enabled(&taken, arc)?, &denied, favoured)?;
             self.is_used[id] = !allowed.is_empty();
             guard = sets.both(&guard, &allowed)?;
-            let (location, target) = (self.stays[source].0, self.stays[arc.target].0);
+            let location = self.stays[source].0;
+            let target = self.stays[arc.target].0;
             self.flat.guards.push(Guard {
                 location,
                 target,
@@ -178,7 +184,8 @@ impl<'a> Flattening<'a> {
     /// The deadline of the one component of several that moves first. The guard repeats it, so
     /// that the automaton still shows whose it is.
     fn own_deadline(&self, arc: &Arc) -> Result<Vec<Face>, Stop> {
-        let (model, source) = (self.arena.space.model, arc.source.map(|id| &self.arena.nodes[id]));
+        let model = self.arena.space.model;
+        let source = arc.source.map(|id| &self.arena.nodes[id]);
         let (Some(node), Some(&edge)) = (source, arc.step.edges.first()) else { return Ok(Vec::new()) };
         let location = model.components[model.edges[edge].component].location(&node.slots);
         let mut deadline = self.arena.sets.formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
@@ -188,7 +195,8 @@ impl<'a> Flattening<'a> {
 
     /// The locations that `arc` leads to from `taken`, each with when it does.
     fn ways_in(&self, arc: &Arc, taken: &Union, favoured: &[usize]) -> Result<Vec<(usize, Formula)>, Stop> {
-        let (sets, (first, stays)) = (self.arena.sets, &self.stays[arc.target]);
+        let sets = self.arena.sets;
+        let (first, stays) = &self.stays[arc.target];
         if taken.is_empty() || stays.len() == 1 && self.arena.nodes[arc.target].invariant().is_some() {
             return Ok(vec![(*first, vec![Vec::new()])]);
         }

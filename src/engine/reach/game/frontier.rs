@@ -30,7 +30,8 @@ impl Contest {
         if discrete.is_empty() || self.is_small(prover, watch) {
             return None;
         }
-        let (test, mut model) = (self.model.integer(&Term::any(discrete))?, self.model.clone());
+        let test = self.model.integer(&Term::any(discrete))?;
+        let mut model = self.model.clone();
         for id in model.edges.ids() {
             let own = &mut model.edges[id].rule.test;
             *own = Int::All([&[test.clone().negation()], own.conjuncts()].concat());

@@ -183,7 +183,8 @@ impl Contest {
     pub fn flatten(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Flat, Stop> {
         self.require_zones(prover)?;
         self.in_arena(None, &|_| false, prover, watch, |arena, watch| {
-            let (lost, reached) = (arena.nothing(), arena.nodes.map(|node| node.reachable.clone()));
+            let lost = arena.nothing();
+            let reached = arena.nodes.map(|node| node.reachable.clone());
             Ok(Flattening::new(arena, [&lost, &reached], &arena.arcs.map(|_| Vec::new()), watch)?.flat)
         })
     }
@@ -230,11 +231,13 @@ fn strategy(
     favoured: &Table<ArcId, Vec<usize>>,
     watch: &mut Watch<'_>,
 ) -> Result<Strategy, Stop> {
-    let (arena, sets, lost) = (game.arena, game.arena.sets, &solution.lost.states);
+    let arena = game.arena;
+    let sets = game.arena.sets;
+    let lost = &solution.lost.states;
     let kept = arena.nodes.ids().map(|node| arena.favoured_in(node, favoured)).collect();
     let reached = arena.reached(lost, &kept, watch)?;
-    let (mut flattening, mut must_stall) =
-        (Flattening::new(arena, [lost, &reached], favoured, watch)?, false);
+    let mut flattening = Flattening::new(arena, [lost, &reached], favoured, watch)?;
+    let mut must_stall = false;
     for (id, node) in arena.nodes.iter() {
         let cut_short = if node.is_urgent { Vec::new() } else { sets.swept(&lost[id], Direction::Past) };
         let may_lock = sets.meets(&sets.minus(&game.endings[id].locked, &cut_short)?, &reached[id])?;

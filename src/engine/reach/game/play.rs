@@ -52,9 +52,11 @@ impl<'a> Game<'a> {
         lost: &Losses,
         [forbidden, anywhere]: [&Predicate; 2],
     ) -> Result<Option<Defeat>, Stop> {
-        let (arena, sets) = (self.arena, self.arena.sets);
+        let arena = self.arena;
+        let sets = self.arena.sets;
         let Some((mut arc, mut entry)) = self.lost_start(lost)? else { return Ok(None) };
-        let (mut walk, mut action) = (Walk::default(), None);
+        let mut walk = Walk::default();
+        let mut action = None;
         let cause = loop {
             let node = arc.target;
             let name =
@@ -96,7 +98,8 @@ impl<'a> Game<'a> {
 
     pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Arc, Union)>, Stop> {
         for &start in &self.arena.starts {
-            let (arc, entry) = (&self.arena.arcs[start], self.arena.initial(start)?);
+            let arc = &self.arena.arcs[start];
+            let entry = self.arena.initial(start)?;
             if self.arena.sets.meets(&entry, &lost.states[arc.target])? {
                 return Ok(Some((arc, entry)));
             }
@@ -105,7 +108,8 @@ impl<'a> Game<'a> {
     }
 
     fn ahead(&self, node: NodeId, union: &[Zone]) -> Result<Union, Stop> {
-        let (sets, node) = (self.arena.sets, &self.arena.nodes[node]);
+        let sets = self.arena.sets;
+        let node = &self.arena.nodes[node];
         if node.is_urgent {
             Ok(union.to_vec())
         } else {
@@ -148,9 +152,11 @@ impl<'a> Game<'a> {
     /// Takes `arc` to a symbolic state that has some of `wanted`, and returns one zone of those.
     fn follow(&self, walk: &mut Walk<'a>, arc: &Arc, wanted: &[Zone]) -> Result<Union, Stop> {
         let source = walk.last.as_ref().map(OwnedState::state);
-        let (mut ordinals, mut found) = (0.., None);
+        let mut ordinals = 0..;
+        let mut found = None;
         self.arena.space.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
-            let (ordinal, state) = (ordinals.next().unwrap_or(0), &arrival.state);
+            let ordinal = ordinals.next().unwrap_or(0);
+            let state = &arrival.state;
             if found.is_none() && arrival.way.step_number == arc.number {
                 let mut part = self.arena.sets.meet(wanted, &[state.set.to_vec()])?;
                 part.truncate(1);

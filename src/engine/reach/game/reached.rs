@@ -43,7 +43,9 @@ impl Arena<'_> {
         budget: u64,
         watch: &mut Watch<'_>,
     ) -> Result<Valuations, Stop> {
-        let (zones, mut reached, mut count) = (self.sets.zones, self.nothing(), 0);
+        let zones = self.sets.zones;
+        let mut reached = self.nothing();
+        let mut count = 0;
         let mut waiting = VecDeque::new();
         for &start in &self.starts {
             waiting.push_back((self.arcs[start].target, self.initial(start)?));
@@ -71,7 +73,9 @@ impl Arena<'_> {
 
     /// What waiting leads to from `entry`, widened.
     fn settled(&self, id: NodeId, entry: &[Zone], lost: &[Zone], kept: &[usize]) -> Result<Union, Stop> {
-        let (sets, node, mut horizons) = (self.sets, &self.nodes[id], Vec::new());
+        let sets = self.sets;
+        let node = &self.nodes[id];
+        let mut horizons = Vec::new();
         self.space.horizons.fill(&node.slots, &mut horizons);
         for position in kept {
             let own = &mut horizons[position - 1];

@@ -14,7 +14,8 @@ pub fn appeal(face: &Face, favoured: &[usize]) -> (bool, bool) {
 impl Sets<'_> {
     /// `allowed` and `denied` have nothing in common. Elsewhere the formula may be anything.
     pub fn separate(&self, allowed: &[Zone], denied: &[Zone], favoured: &[usize]) -> Result<Formula, Stop> {
-        let (allowed, mut formula) = (self.compact(allowed.to_vec()), Formula::new());
+        let allowed = self.compact(allowed.to_vec());
+        let mut formula = Formula::new();
         for (at, zone) in allowed.iter().enumerate() {
             if self.holds_on(&formula, from_ref(zone))? {
                 continue;
@@ -70,7 +71,8 @@ impl Sets<'_> {
 
     /// The conjunction of two formulas, without the cases that nothing satisfies.
     pub fn both(&self, a: &[Vec<Face>], b: &[Vec<Face>]) -> Result<Formula, Stop> {
-        let (everything, mut formula) = (self.everything(), Formula::new());
+        let everything = self.everything();
+        let mut formula = Formula::new();
         for case in a.iter().flat_map(|a| b.iter().map(move |b| tidy([&a[..], b].concat()))) {
             if !formula.contains(&case) && self.cut(&everything, &case)?.is_some() {
                 formula.push(case);

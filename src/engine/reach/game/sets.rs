@@ -203,7 +203,8 @@ impl<'a> Sets<'a> {
         obstacles: &[Zone],
         direction: Direction,
     ) -> Result<Union, Stop> {
-        let (shadows, mut all) = (self.swept(obstacles, direction), Vec::new());
+        let shadows = self.swept(obstacles, direction);
+        let mut all = Vec::new();
         for zone in origin.chunks(1) {
             let mut open = self.swept(zone, direction);
             for (obstacle, shadow) in obstacles.chunks(1).zip(shadows.chunks(1)) {

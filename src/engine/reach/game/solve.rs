@@ -116,7 +116,8 @@ impl<'a> Game<'a> {
 
     pub fn solve(&self, watch: &mut Watch<'_>) -> Result<Solution, Stop> {
         let arena = self.arena;
-        let (mut lost, mut stalling) = (Losses::of(self.bans.map(|ban| ban.states.clone())), arena.nothing());
+        let mut lost = Losses::of(self.bans.map(|ban| ban.states.clone()));
+        let mut stalling = arena.nothing();
         for standard in [Standard::Divergent, Standard::MayLock, Standard::MayStall] {
             let mut excused = self.lose(arena.nothing(), standard, false, watch)?.states;
             let mut is_met_everywhere = true;
@@ -191,7 +192,8 @@ impl<'a> Game<'a> {
                 .cloned()
                 .collect()
         };
-        let (dead_ends, mut lost) = (self.endings.iter().map(dead_end).collect(), Losses::of(avoided));
+        let dead_ends = self.endings.iter().map(dead_end).collect();
+        let mut lost = Losses::of(avoided);
         self.spread(&mut lost, &dead_ends, None, watch)?;
         if standard != Standard::MayStall {
             self.lose_by_stalling(&mut lost, &dead_ends, watch)?;
@@ -238,7 +240,9 @@ impl<'a> Game<'a> {
         dead_end: &[Zone],
         round: Option<&Round<'_>>,
     ) -> Result<Union, Stop> {
-        let (arena, sets, node) = (self.arena, self.arena.sets, &self.arena.nodes[id]);
+        let arena = self.arena;
+        let sets = self.arena.sets;
+        let node = &self.arena.nodes[id];
         let fatal = |arc: ArcId| {
             let judge =
                 round.and_then(|round| round.judge(self.stalls[arc], arena.arcs[arc].is_controllable));
@@ -272,7 +276,8 @@ impl<'a> Game<'a> {
 /// Whether a state is a deadlock depends on what the controller allows, so the stages are told
 /// apart by how waiting ends, and not by valuations.
 fn ban(arena: &Arena<'_>, id: NodeId, forbidden: &Predicate) -> Result<Ban, Stop> {
-    let (sets, node) = (arena.sets, &arena.nodes[id]);
+    let sets = arena.sets;
+    let node = &arena.nodes[id];
     let at = |stage: Stage| {
         let cases = Cases::of(forbidden.condition(stage), true, &node.slots)?;
         sets.satisfying(&node.universe, &sets.formula(&cases)?)

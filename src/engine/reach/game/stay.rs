@@ -37,7 +37,8 @@ impl Arena<'_> {
         lost: &[Zone],
         favoured: &[usize],
     ) -> Result<Vec<Stay>, Stop> {
-        let (sets, node) = (self.sets, &self.nodes[id]);
+        let sets = self.sets;
+        let node = &self.nodes[id];
         let whole = |bounds| Ok(vec![Stay { bounds, valuations: reached.to_vec() }]);
         if node.is_urgent || lost.is_empty() && node.invariant().is_some() {
             return whole(Vec::new());

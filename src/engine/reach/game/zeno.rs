@@ -45,11 +45,12 @@ impl Game<'_> {
         dead_ends: &Valuations,
         watch: &mut Watch<'_>,
     ) -> Result<(), Stop> {
-        let (arena, mut length) = (self.arena, 1);
+        let arena = self.arena;
+        let mut length = 1;
         let everywhere = arena.nodes.ids().map(|node| self.can_stall(node)).collect();
         loop {
-            let (stalled, mut affected) =
-                (self.stalled(&lost.states, &everywhere, 1, dead_ends, watch)?, arena.nodes.map(|_| false));
+            let stalled = self.stalled(&lost.states, &everywhere, 1, dead_ends, watch)?;
+            let mut affected = arena.nodes.map(|_| false);
             if stalled.is_empty() {
                 return Ok(());
             }
@@ -75,7 +76,8 @@ impl Game<'_> {
         dead_ends: &Valuations,
         watch: &mut Watch<'_>,
     ) -> Result<Vec<(NodeId, Union)>, Stop> {
-        let (arena, sets) = (self.arena, self.arena.sets);
+        let arena = self.arena;
+        let sets = self.arena.sets;
         let nodes = Vec::from_iter(arena.nodes.ids().filter(|&node| is_in_play[node]));
         if nodes.is_empty() {
             return Ok(Vec::new());
@@ -87,12 +89,11 @@ impl Game<'_> {
             unproved[node].extend(sets.within(&arena.nodes[node].universe, &[is_running])?);
         }
         loop {
-            let (round, mut failing) = (
-                Round { is_over: is_running.negation(), is_in_play, lost, unproved: &unproved },
-                Losses::of(lost.clone()),
-            );
+            let round = Round { is_over: is_running.negation(), is_in_play, lost, unproved: &unproved };
+            let mut failing = Losses::of(lost.clone());
             self.spread(&mut failing, dead_ends, Some(&round), watch)?;
-            let (mut stalled, mut is_stable) = (Vec::new(), true);
+            let mut stalled = Vec::new();
+            let mut is_stable = true;
             for &node in &nodes {
                 is_stable = is_stable && sets.covers(&failing.states[node], &unproved[node])?;
                 let zones = sets.not_within(sets.before_reset(&failing.states[node], clock)?, &lost[node])?;

@@ -37,7 +37,8 @@ pub fn close(
     differences: &[(&Side, &Side, bool, Option<i64>)],
     scale: i64,
 ) -> Option<(Vec<Diagonal>, i64)> {
-    let (mut found, mut largest) = (IndexSet::new(), 0);
+    let mut found = IndexSet::new();
+    let mut largest = 0;
     for &(plus, minus, is_strict, bound) in differences {
         let (Some(plus), Some(minus)) = (plus, minus) else { continue };
         for (plus, minus) in plus.all().flat_map(|plus| minus.all().map(move |minus| (plus, minus))) {

@@ -27,7 +27,9 @@ pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<Keyed>)> {
     }
     let mut edges: Table<ComponentId, Vec<EdgeId>> = model.components.map(|_| Vec::new());
     model.edges.iter().for_each(|(id, edge)| edges[edge.component].push(id));
-    let (keys, mut work, mut local) = (keys(model), 0, Vec::new());
+    let keys = keys(model);
+    let mut work = 0;
+    let mut local = Vec::new();
     for (id, component) in model.components.iter() {
         let flow = Flow { reader, component: id, edges: &edges[id], is_negated: &is_negated };
         let last = Value::try_from(component.locations.len()).unwrap_or(Value::MAX) - 1;
@@ -133,7 +135,8 @@ impl Flow<'_> {
     }
 
     fn sources(&self, edge: EdgeId, slot: SlotId, values: &RangeInclusive<Value>) -> RangeInclusive<Value> {
-        let (model, edge) = (self.reader.model, &self.reader.model.edges[edge]);
+        let model = self.reader.model;
+        let edge = &self.reader.model.edges[edge];
         let tested = edge.rule.test.conjuncts().iter().find_map(|test| match test {
             Int::Is(own, value) if *own == slot => Some(*value),
             _ => None,
@@ -152,7 +155,8 @@ impl Flow<'_> {
 
     /// The value of `slot` after an edge, if its value before decides that.
     fn target(&self, edge: EdgeId, slot: SlotId, value: Value) -> Option<Value> {
-        let (model, edge) = (self.reader.model, &self.reader.model.edges[edge]);
+        let model = self.reader.model;
+        let edge = &self.reader.model.edges[edge];
         let own: Vec<_> = assignments(&edge.rule).into_iter().filter(|(own, _)| *own == slot).collect();
         let is_certain = |statement: &Statement| matches!(statement, Statement::Assign(place, _) if place.first == slot && place.index.is_none());
         match own.as_slice() {
@@ -171,7 +175,9 @@ impl Flow<'_> {
         values: RangeInclusive<Value>,
         is_wanted: &dyn Fn(RealId) -> bool,
     ) -> Vec<(RealId, Keyed)> {
-        let (model, least, count) = (self.reader.model, *values.start(), values.clone().count());
+        let model = self.reader.model;
+        let least = *values.start();
+        let count = values.clone().count();
         let component = &model.components[self.component];
         let position = |value: Value| value.abs_diff(least) as usize;
         let mut tables: BTreeMap<RealId, Vec<Horizon>> = BTreeMap::new();

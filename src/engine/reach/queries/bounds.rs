@@ -35,7 +35,9 @@ impl Inquiry<'_, '_> {
                 Finding::Absent | Finding::AbsentFor(_) => None,
             };
         let reading = if endless.is_some() { Reading::LeastTime } else { Reading::ExactTime };
-        let (mut model, predicates, prover) = (model.clone(), &[from, to], self.prover);
+        let mut model = model.clone();
+        let predicates = &[from, to];
+        let prover = self.prover;
         let observer = Observer::new(&mut model, Trigger::Entered(from), before, Some(reading));
         let (model, precision) = (&model, precision_for(&model, predicates));
         let task = Measuring { clock: observer.clock.map(|(clock, _)| clock), to };
@@ -73,7 +75,8 @@ impl Task for Measuring<'_> {
     fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
         let (Some(clock), mut times) = (self.clock, None::<Interval>) else { return Ok(None) };
         Search::new(space, Purpose::States).find(watch, &mut |arrival, _| {
-            let (slots, entry) = (arrival.state.slots, arrival.entry);
+            let slots = arrival.state.slots;
+            let entry = arrival.entry;
             let met = match space.phase(slots) {
                 Phase::Last => vec![entry.to_vec()],
                 Phase::Following if self.to.sees_deadlock() => space.onset(self.to, slots, entry)?,

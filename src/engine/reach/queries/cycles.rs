@@ -32,7 +32,8 @@ impl Cycles {
         let mut has_any = false;
         loop {
             let graph: DiGraph<(), Arc> = DiGraph::from_edges(edges.iter().copied());
-            let (components, mut component_of) = (kosaraju_scc(&graph), vec![0; graph.node_count()]);
+            let components = kosaraju_scc(&graph);
+            let mut component_of = vec![0; graph.node_count()];
             for (number, nodes) in components.iter().enumerate() {
                 nodes.iter().for_each(|node| component_of[node.index()] = number);
             }
@@ -52,8 +53,8 @@ impl Cycles {
     /// For the first `most` strongly connected components, a short cycle through the first of its
     /// nodes that is accepted.
     pub fn candidates(&self, is_accepted: impl Fn(NodeId) -> bool, most: usize) -> Vec<Vec<Arc>> {
-        let (cyclic, mut seen) =
-            (|node: &NodeIndex| self.graph.edges(*node).next().is_some(), FxHashSet::default());
+        let cyclic = |node: &NodeIndex| self.graph.edges(*node).next().is_some();
+        let mut seen = FxHashSet::default();
         let accepted =
             self.graph.node_indices().filter(cyclic).filter(|node| is_accepted(NodeId::new(node.index())));
         let anchors = accepted.filter(|node| seen.insert(self.component_of[node.index()]));

@@ -63,7 +63,8 @@ impl Inquiry<'_, '_> {
         for reading in [None, Some(Reading::Ticks)] {
             let mut model = model.clone();
             let observer = Some(&Observer::new(&mut model, trigger, within, reading));
-            let (model, prover) = (&model, self.prover);
+            let model = &model;
+            let prover = self.prover;
             let engine = Engine { model, prover, predicates, observer, precision: Precision::Bisimulation };
             match engine.run(&task, self.watch)? {
                 Outcome::Settled(finding) => return Ok(finding),
@@ -116,8 +117,8 @@ impl Task for Staying<'_> {
     type Output = Outcome;
 
     fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Outcome, Stop> {
-        let (mut search, mut coverage) =
-            (Search::new(space, Purpose::Cycles), Coverage::new(self.demand, self.is_parametric));
+        let mut search = Search::new(space, Purpose::Cycles);
+        let mut coverage = Coverage::new(self.demand, self.is_parametric);
         let mut pause = FIRST_PAUSE;
         loop {
             let mut trigger = None;

@@ -51,7 +51,8 @@ impl Inquiry<'_, '_> {
         demand: Demand,
         patience: usize,
     ) -> Result<Outcome, Stop> {
-        let (predicates, prover) = (&[goal], self.prover);
+        let predicates = &[goal];
+        let prover = self.prover;
         let engine =
             Engine { model, prover, predicates, observer: None, precision: precision_for(model, predicates) };
         let task = Reaching { goal, demand, is_parametric: is_parametric(model, predicates), patience };
@@ -111,8 +112,8 @@ impl Task for Reaching<'_> {
             (Status::Exhausted, _) => None,
             (Status::Found(route), false) if !coverage.needs_all_values() => Some(route),
             (Status::Found(route), _) => {
-                let (search, mut any) =
-                    (Search::new(space, Purpose::Shortest), Coverage::new(self.demand, false));
+                let search = Search::new(space, Purpose::Shortest);
+                let mut any = Coverage::new(self.demand, false);
                 match self.search(search, watch, usize::MAX, &mut any) {
                     Ok((Status::Found(shortest), _)) => Some(shortest),
                     // A limit that only this second search reaches does not take the verdict back.

@@ -56,7 +56,9 @@ impl Inquiry<'_, '_> {
 
     fn points(&mut self, run: &Run<'_>, predicate: &Predicate) -> Result<DiGraph<(), Duration>, Stop> {
         let mut points: IndexSet<Key> = run.steps(None)?.into_iter().map(|(_, key)| key).collect();
-        let (model, mut discrete, mut arcs) = (run.moves.model, IndexSet::new(), Vec::new());
+        let model = run.moves.model;
+        let mut discrete = IndexSet::new();
+        let mut arcs = Vec::new();
         for source in 0.. {
             let Some((slots, reals)) = points.get_index(source).cloned() else { break };
             discrete.insert(slots.clone());
@@ -77,7 +79,8 @@ impl Inquiry<'_, '_> {
                 total,
             };
             let steps = run.steps(Some(&point))?;
-            let (delay, may_wait) = (run.delay.term(), point.wait(model, &run.delay.term())?.0);
+            let delay = run.delay.term();
+            let may_wait = point.wait(model, &run.delay.term())?.0;
             let is_too_late = Term::all(steps.iter().map(|(own, _)| own.below(&delay)));
             if self.prover.refutes(&may_wait.not()) {
                 arcs.push((source, source, lasting(Term::number(1))));
@@ -97,7 +100,8 @@ impl Inquiry<'_, '_> {
     /// Within a strongly connected component, every cycle is a sum of those that the arcs outside
     /// a spanning tree close.
     fn common_share(&mut self, graph: &DiGraph<(), Duration>) -> Result<Term, Stop> {
-        let (mut cycles, mut has_zeno) = (Vec::new(), false);
+        let mut cycles = Vec::new();
+        let mut has_zeno = false;
         for nodes in kosaraju_scc(graph) {
             let mut reached: FxHashMap<NodeIndex, Option<Duration>> =
                 nodes.iter().map(|&node| (node, None)).collect();
@@ -180,8 +184,8 @@ impl Run<'_> {
                 continue;
             }
             let values = self.prover.example(&condition, &free).ok_or(Obstacle::Budget)?;
-            let (delay, (slots, reals)) =
-                (values.apply(&self.delay.term()), self.key(&taken.target, &Substitution::default()));
+            let delay = values.apply(&self.delay.term());
+            let (slots, reals) = self.key(&taken.target, &Substitution::default());
             let is_same =
                 Term::all_equal(&reals, &values.apply_all(&reals)).and(&self.delay.term().equals(&delay));
             if !self.prover.entails(&condition, &is_same) {
@@ -195,10 +199,12 @@ impl Run<'_> {
     }
 
     fn key(&self, point: &Point, values: &Substitution) -> Key {
-        let (origin, mut horizons) = (Point::origin(self.moves.model), Vec::new());
+        let origin = Point::origin(self.moves.model);
+        let mut horizons = Vec::new();
         self.horizons.fill(&point.slots, &mut horizons);
         let reduce = |((id, value), horizon): ((_, &Term), Horizon)| {
-            let (value, limit) = (values.apply(value), self.horizons.limit(horizon).map(Term::number));
+            let value = values.apply(value);
+            let limit = self.horizons.limit(horizon).map(Term::number);
             match limit {
                 _ if horizon == Horizon::UNREAD => origin.reals[id].clone(),
                 Some(limit) if limit.below(&value).is_true() => limit.plus(&Term::number(1)),

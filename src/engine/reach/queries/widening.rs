@@ -72,7 +72,8 @@ fn close(
     watch: &mut Watch<'_>,
     is_fatal: IsFatal<'_>,
 ) -> Result<bool, Stop> {
-    let (prover, mut scratch) = (space.prover, Scratch::default());
+    let prover = space.prover;
+    let mut scratch = Scratch::default();
     let mut cells: IndexMap<(Vec<Value>, bool), Cell> = IndexMap::new();
     let mut pending = VecDeque::from([None::<(usize, Term)>]);
     while let Some(source) = pending.pop_front() {
@@ -90,8 +91,10 @@ fn close(
             Ok(())
         })?;
         for OwnedState { slots, set, is_stuck } in arrivals {
-            let (entry, set) = (cells.entry((slots.clone(), is_stuck)), set[0].clone());
-            let (at, cell) = (entry.index(), entry.or_default());
+            let entry = cells.entry((slots.clone(), is_stuck));
+            let set = set[0].clone();
+            let at = entry.index();
+            let cell = entry.or_default();
             let in_focus = set.and(&space.domain.focus());
             if cell.sets.iter().any(|own| prover.entails(&in_focus, own)) {
                 continue;
@@ -124,7 +127,8 @@ fn merge(
     cell: &mut Cell,
     new: Term,
 ) -> Result<Term, Stop> {
-    let (model, prover) = (space.model, space.prover);
+    let model = space.model;
+    let prover = space.prover;
     let mut deadline = Cases::default();
     model.deadline(slots, &mut deadline)?;
     let bounds = [goal.term(Stage::Acting).not(), model.cases_term(&deadline)]

@@ -143,7 +143,9 @@ impl<'a, D: Domain> Search<'a, D> {
     }
 
     fn growth(&self, limit: Option<&Stop>) -> Result<Option<Stop>, Stop> {
-        let (model, store, mut slots) = (self.space.model, &self.store, Vec::new());
+        let model = self.space.model;
+        let store = &self.store;
+        let mut slots = Vec::new();
         let mut peaks = vec![None::<Peak<NodeId>>; model.counters.len()];
         for node in (0..store.len()).map(NodeId::new).take_while(|_| !model.counters.is_empty()) {
             store.read_slots(node, &mut slots);
@@ -213,7 +215,9 @@ impl<'a, D: Domain> Search<'a, D> {
         inspect: Inspect<'_, D>,
     ) -> Result<Option<Route>, Stop> {
         let Self { space, purpose, store, arcs, scratch, agenda, deeper, unchecked, transitions, .. } = self;
-        let (parent, mut ordinals, mut found) = (source.map(|(id, _)| id), 0.., None);
+        let parent = source.map(|(id, _)| id);
+        let mut ordinals = 0..;
+        let mut found = None;
         let is_followed =
             |state: &State<'_, D>| *purpose == Purpose::Cycles && !space.phase(state.slots).is_idle();
         let keeps_arcs = *purpose == Purpose::Graph || source.is_some_and(|(_, state)| is_followed(state));
@@ -221,7 +225,8 @@ impl<'a, D: Domain> Search<'a, D> {
         transitions.clear();
         parent.iter().for_each(|&parent| store.count_transitions(parent, |_| 0));
         let outcome = space.successors(source.map(|(_, state)| state), scratch, &mut |arrival| {
-            let (state, ordinal) = (&arrival.state, ordinals.next().unwrap_or(0));
+            let state = &arrival.state;
+            let ordinal = ordinals.next().unwrap_or(0);
             if *unchecked == 0 || watch.method == Method::Polyhedra {
                 *unchecked = BETWEEN_CHECKS;
                 watch.check(figures(space, store, arcs, agenda.as_ref()))?;

@@ -13,12 +13,14 @@ fn hurrying_keeps_the_discrete_states() {
     let mut reordered = 0;
     let cases = for_random_cases(800, |dice| {
         let model = &RandomModel::new(dice, Features::Classic).model;
-        let (prover, limits) = (&Prover::new(Term::truth(true), None), Limits::default());
+        let prover = &Prover::new(Term::truth(true), None);
+        let limits = Limits::default();
         let engine =
             Engine { model, prover, predicates: &[], observer: None, precision: Precision::Simulation };
         let [hurried, plain] = [i64::MIN, i64::MAX].map(|patience| {
             let arrivals = engine.with_zones(&mut Watch::new(&limits, prover), |space, watch| {
-                let (mut search, mut arrivals) = (Search::new(space, Purpose::States), Vec::new());
+                let mut search = Search::new(space, Purpose::States);
+                let mut arrivals = Vec::new();
                 search.patience = patience;
                 search.find(watch, &mut |arrival, _| {
                     arrivals.push(arrival.state.slots.to_vec());

@@ -55,7 +55,8 @@ impl Layout {
     }
 
     fn arranged(mut fields: Vec<Field>, repacked: usize) -> Self {
-        let (mut ends, mut used) = (Vec::new(), 0);
+        let mut ends = Vec::new();
+        let mut used = 0;
         for (at, field) in fields.iter_mut().enumerate() {
             if used + field.mask.count_ones() > u64::BITS {
                 ends.push(at);
@@ -70,7 +71,8 @@ impl Layout {
 
     /// One that also fits `values`, for a store of so many `rows`.
     pub fn widened(&self, values: impl Iterator<Item = (SlotId, Value)>, rows: usize) -> Self {
-        let (mut fields, mut repacked) = (self.fields.clone(), self.repacked + rows);
+        let mut fields = self.fields.clone();
+        let mut repacked = self.repacked + rows;
         values.for_each(|(slot, value)| fields[slot.index()].admit(value));
         if repacked > MOST_REPACKINGS * rows + FREE_REPACKINGS {
             repacked = 0;
@@ -88,7 +90,8 @@ impl Layout {
     /// Appends a row, which is of no use unless all values fit.
     #[inline]
     pub fn pack(&self, slots: &[Value], rows: &mut Vec<u64>) -> bool {
-        let (mut start, mut excess) = (0, 0);
+        let mut start = 0;
+        let mut excess = 0;
         for &end in &self.ends {
             let mut word = 0;
             for (field, &value) in self.fields[start..end].iter().zip(&slots[start..end]) {

@@ -310,8 +310,9 @@ impl<S: Shelves + ?Sized> Store<S> {
         let Some(Shelf(content)) = self.shelves.put(offer.set) else {
             return Err(Stop::Memory(self.figures().bytes));
         };
-        let (id, discrete, mut covering) =
-            (NodeId::new(self.nodes.len()), offer.discrete, Covering::default());
+        let id = NodeId::new(self.nodes.len());
+        let discrete = offer.discrete;
+        let mut covering = Covering::default();
         let mut covers = |store: &mut Self, old: NodeId| store.cover(old, (id, offer), cover, &mut covering);
         let signature =
             |store: &Self| vacancy.signature.unwrap_or_else(|| store.shelves.signature(offer.set));
@@ -331,8 +332,8 @@ impl<S: Shelves + ?Sized> Store<S> {
                 self.lists.push(list);
             }
             Peers::Many(number) => {
-                let (signature, mut list) =
-                    (signature(self), std::mem::take(&mut self.lists[number as usize]));
+                let signature = signature(self);
+                let mut list = std::mem::take(&mut self.lists[number as usize]);
                 self.list_bytes -= size_of_val(list.as_slice());
                 if !matches!(cover, Cover::None) {
                     list.retain(|(own, old)| !(signature.may_include(own) && covers(self, *old)));
@@ -343,7 +344,8 @@ impl<S: Shelves + ?Sized> Store<S> {
             }
         }
         let (parent, parent_shard) = parent.map_or((NodeId::NONE, ShardId(0)), |own| (own.node, own.shard));
-        let (rank, flags) = (covering.rank, if offer.is_stuck { STUCK } else { 0 });
+        let rank = covering.rank;
+        let flags = if offer.is_stuck { STUCK } else { 0 };
         self.nodes.push(Node {
             discrete,
             content,

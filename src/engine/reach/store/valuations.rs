@@ -41,7 +41,9 @@ pub struct Valuations {
 
 impl Valuations {
     pub fn new(slot_count: usize) -> Self {
-        let (rows, table, key) = (Vec::new(), vec![0; FIRST_CAPACITY], Vec::new());
+        let rows = Vec::new();
+        let table = vec![0; FIRST_CAPACITY];
+        let key = Vec::new();
         Self { layout: Layout::new(slot_count), rows, count: 0, table, key }
     }
 
@@ -75,7 +77,8 @@ impl Valuations {
     /// The first place to look, the bits for a number, and the others.
     #[inline]
     fn home(&self, row: &[u64]) -> (usize, u32, u32) {
-        let (hash, mask) = (hash(row), self.table.len() - 1);
+        let hash = hash(row);
+        let mask = self.table.len() - 1;
         let low = u32::try_from(mask).unwrap_or(u32::MAX);
         (hash as usize & mask, low, (hash >> 32) as u32 & !low)
     }
@@ -123,7 +126,8 @@ impl Valuations {
 
     /// `layout` must fit all that the present one does.
     pub fn repack(&mut self, layout: Layout) {
-        let (old, mut values) = (std::mem::replace(&mut self.layout, layout), Vec::new());
+        let old = std::mem::replace(&mut self.layout, layout);
+        let mut values = Vec::new();
         for row in std::mem::take(&mut self.rows).chunks(old.words()) {
             old.unpack(row, &mut values);
             self.layout.pack(&values, &mut self.rows);
@@ -141,13 +145,17 @@ mod tests {
     fn packed_valuations_behave_like_a_list() {
         for_random_cases(100, |dice| {
             let count = dice.below(12);
-            let (mut packed, mut plain) = (Valuations::new(count), vec![vec![0; count]]);
-            let (mut slots, mut last) = (vec![0; count], packed.number(&plain[0]));
+            let mut packed = Valuations::new(count);
+            let mut plain = vec![vec![0; count]];
+            let mut slots = vec![0; count];
+            let mut last = packed.number(&plain[0]);
             for _ in (0..100).filter(|_| count > 0) {
                 let any = dice.between(-70_000, 70_000) as Value;
                 let values = [0, 0, 1, 1, 2, -1, any % 9, any, Value::MIN, Value::MAX];
-                let (slot, value) = (dice.below(count), dice.pick(&values));
-                let (mut row, old) = (packed.row(last).to_vec(), std::mem::replace(&mut slots[slot], value));
+                let slot = dice.below(count);
+                let value = dice.pick(&values);
+                let mut row = packed.row(last).to_vec();
+                let old = std::mem::replace(&mut slots[slot], value);
                 let replaced = packed.layout.replace(&mut row, SlotId::new(slot), value);
                 if !plain.contains(&slots) {
                     plain.push(slots.clone());
@@ -165,7 +173,8 @@ mod tests {
 
     #[test]
     fn slots_that_are_first_set_late_do_not_each_cost_a_pass() {
-        let (mut packed, mut slots) = (Valuations::new(60), vec![0; 60]);
+        let mut packed = Valuations::new(60);
+        let mut slots = vec![0; 60];
         for value in 0..5000 {
             slots[0] = value;
             packed.number(&slots);

@@ -112,13 +112,15 @@ impl<'a> Shard<'a> {
         cursor: &mut Cursor<'_>,
         restored: &mut Restored,
     ) {
-        let (zones, words) = (&setting.dynamics.domain, setting.codec.layout.words());
+        let zones = &setting.dynamics.domain;
+        let words = setting.codec.layout.words();
         while let Some((&head, heads)) = cursor.heads.split_first().filter(|(head, _)| head.turn < end) {
             if cursor.fetched == 0 {
                 cursor.fetched = cursor.heads.len().min(FETCHED_AHEAD);
                 self.store.prefetch(&cursor.rows[..cursor.fetched * words]);
             }
-            let ((row, rows), set) = (cursor.rows.split_at(words), zones.first_packed(cursor.zones));
+            let (row, rows) = cursor.rows.split_at(words);
+            let set = zones.first_packed(cursor.zones);
             *cursor = Cursor { heads, rows, zones: &cursor.zones[set.len()..], fetched: cursor.fetched - 1 };
             let known = self.store.len();
             let offer = Offer { discrete: self.store.discrete_of_row(row), set, is_stuck: head.is_stuck };

@@ -144,7 +144,8 @@ impl Restored {
             return Ok(());
         }
         // Neighbours in a batch differ in few slots.
-        let (last, slots) = (self.outlined.take(), &self.slots);
+        let last = self.outlined.take();
+        let slots = &self.slots;
         self.changed.clear();
         if let Some(last) = &last {
             let pairs = last.iter().zip(slots).enumerate();

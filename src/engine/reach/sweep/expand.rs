@@ -111,7 +111,9 @@ impl Chunk {
             }
         };
         let state = is_stuck.map(|is_stuck| State { slots: &source.slots, set: &source.set, is_stuck });
-        let (is_start, turn_before, room) = (address.is_none(), *turn, Some(batch.allowance));
+        let is_start = address.is_none();
+        let turn_before = *turn;
+        let room = Some(batch.allowance);
         let mut posting = Posting {
             setting,
             chunk: self,

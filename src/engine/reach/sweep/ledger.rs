@@ -83,7 +83,8 @@ impl Ledger {
     /// Moves on to the next batch, which is empty at the end. Says whether it begins a new depth.
     pub fn advance(&mut self) -> bool {
         self.sources.drain(..self.length);
-        let (taken, mut is_deeper) = (self.agenda.taken(), false);
+        let taken = self.agenda.taken();
+        let mut is_deeper = false;
         if self.sources.is_empty() {
             let mut most = self.most_sources().min(taken / self.ramp).max(1);
             if let Some(deeper) = &mut self.deeper {

@@ -44,7 +44,8 @@ impl Lineage for Rows {
 impl Sweep<'_> {
     /// Whoever has a node follows its parents as far as it has those too, and tells the others.
     fn trail(&self, from: Option<Address>, most_rows: usize) -> Result<Stretch, Stop> {
-        let (team, mut trail) = (self.setting.team, Stretch { next: from, ..Stretch::default() });
+        let team = self.setting.team;
+        let mut trail = Stretch { next: from, ..Stretch::default() };
         while trail.next.is_some() {
             let mut own = Stretch { next: trail.next, ..Stretch::default() };
             while let Some((shard, node)) =

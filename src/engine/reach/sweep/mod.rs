@@ -134,7 +134,8 @@ impl<'a> Sweep<'a> {
         width: Width,
         limits: &'a Limits,
     ) -> Result<Self, Stop> {
-        let (model, zones) = (space.model, Slim::new(space.domain, width));
+        let model = space.model;
+        let zones = Slim::new(space.domain, width);
         // The rewriter stays on the thread that made it.
         let crew = Crew::new(if model.uses_rewriter() { 1 } else { limits.threads.min(MOST_SHARES) });
         let shares = (SHARES_PER_THREAD * crew.threads).min(MOST_SHARES);

@@ -86,7 +86,8 @@ impl Posting<'_, '_> {
 
     #[inline]
     pub fn settle(&mut self, own: Move<'_, Block>) -> Result<(), Stop> {
-        let (setting, changed) = (self.setting, self.changed(own.step));
+        let setting = self.setting;
+        let changed = self.changed(own.step);
         let Packing { outlook, unchecked, .. } = self.packing;
         if *unchecked == 0 {
             *unchecked = BETWEEN_CHECKS;
@@ -107,8 +108,10 @@ impl Posting<'_, '_> {
 
     #[inline(never)]
     fn settle_whole(&mut self, own: Move<'_, Block>) -> Result<(), Stop> {
-        let (setting, mut waiting) = (self.setting, std::mem::take(&mut self.packing.waiting));
-        let (zones, Move { step, step_number, case, set }) = (&setting.dynamics.domain, own);
+        let setting = self.setting;
+        let mut waiting = std::mem::take(&mut self.packing.waiting);
+        let zones = &setting.dynamics.domain;
+        let Move { step, step_number, case, set } = own;
         let whole = Move { step, step_number, case, set: &mut zones.whole(set) };
         let outcome = setting.whole.arrivals(whole, &mut waiting, &mut |arrival| {
             self.post(
@@ -123,9 +126,11 @@ impl Posting<'_, '_> {
 
     #[inline(always)]
     fn post(&mut self, (step, number): (&Step, usize), set: &[Block], is_stuck: bool) -> Result<(), Stop> {
-        let (Setting { codec, dynamics, arguments, .. }, source) = (self.setting, &self.source.row);
+        let Setting { codec, dynamics, arguments, .. } = self.setting;
+        let source = &self.source.row;
         let target = (step.target.as_slice(), self.changed(step).unwrap_or(&codec.all_slots));
-        let (Packing { row, outlook, shape, targets, .. }, mut only) = (&mut *self.packing, [0]);
+        let Packing { row, outlook, shape, targets, .. } = &mut *self.packing;
+        let mut only = [0];
         // A row of one word stays in a register. After a misfit the round is done again.
         let (sum, row) = if let [word] = source.words[..] {
             only[0] = word;
@@ -153,7 +158,8 @@ impl Posting<'_, '_> {
         if let Some(arguments) = arguments {
             row.iter().for_each(|&word| targets.rows.push(word));
             targets.keys.note(step, arguments);
-            let (word, bit) = (&mut targets.seen[(sum >> 28) as usize % 16], 1 << ((sum >> 22) % 64));
+            let word = &mut targets.seen[(sum >> 28) as usize % 16];
+            let bit = 1 << ((sum >> 22) % 64);
             targets.may_repeat |= *word & bit != 0;
             *word |= bit;
             is_sibling = false;

@@ -44,7 +44,8 @@ struct Admission {
 impl Sweep<'_> {
     /// Returns why the sweep ends here, if it does.
     pub(super) fn round(&mut self, model: &Model, watch: &mut Watch<'_>) -> Result<Option<Halt>, Stop> {
-        let (start, count) = (Instant::now(), self.ledger.batch().sources.len());
+        let start = Instant::now();
+        let count = self.ledger.batch().sources.len();
         let is_shared = self.pace * count as u32 >= self.worthwhile;
         let chunks = if is_shared && self.crew.threads > 1 { self.chunks.len().min(count) } else { 1 };
         let halt = loop {
@@ -76,8 +77,8 @@ impl Sweep<'_> {
         for &position in all.iter().flat_map(|own| &own.twins) {
             self.recount(position, |count| count.saturating_sub(1));
         }
-        let (halt, mut news) =
-            (Halt::earliest(all.iter().map(|own| own.halt)), std::mem::take(&mut all[0].news));
+        let halt = Halt::earliest(all.iter().map(|own| own.halt));
+        let mut news = std::mem::take(&mut all[0].news);
         all[1..].iter_mut().for_each(|own| news.append(&mut own.news));
         let halt = self.ledger.enter(&mut news, halt, watch);
         self.pace = start.elapsed() * if is_shared { self.crew.threads as u32 } else { 1 } / count as u32;
@@ -85,7 +86,9 @@ impl Sweep<'_> {
     }
 
     fn expand(&mut self, model: &Model, chunks: usize) -> Expansion {
-        let (setting, shards, batch) = (&self.setting, &self.shards, self.ledger.batch());
+        let setting = &self.setting;
+        let shards = &self.shards;
+        let batch = self.ledger.batch();
         let stretch = |at: usize| at * batch.sources.len() / chunks..(at + 1) * batch.sources.len() / chunks;
         self.crew.share(
             chunks > 1,
@@ -94,7 +97,8 @@ impl Sweep<'_> {
                 chunk.expand(setting, shards, (batch, stretch(at)), workspace);
             },
         );
-        let (mut expansion, mut terms) = (Expansion::default(), Vec::new());
+        let mut expansion = Expansion::default();
+        let mut terms = Vec::new();
         for Chunk { halt, misfits, records, .. } in &mut self.chunks[..chunks] {
             expansion.halt = expansion.halt.or(*halt);
             expansion
@@ -125,7 +129,8 @@ impl Sweep<'_> {
 
     /// Sends the parcels for other processes, and returns theirs by the shards of this one.
     fn deliver(&self, chunks: usize) -> Result<Vec<Vec<Parcel>>, Stop> {
-        let (team, mut foreign) = (self.setting.team, Vec::<Vec<Parcel>>::new());
+        let team = self.setting.team;
+        let mut foreign = Vec::<Vec<Parcel>>::new();
         let letter = |to: usize| {
             let parcels = self.chunks[..chunks]
                 .iter()
@@ -149,8 +154,11 @@ impl Sweep<'_> {
         halt: Option<Halt>,
         watch: &mut Watch<'_>,
     ) -> Result<Admission, Stop> {
-        let (foreign, setting, chunks) = (self.deliver(chunks)?, &self.setting, &self.chunks[..chunks]);
-        let (sources, end) = (self.ledger.batch().sources, halt.map_or(LAST_TURN, |own| own.turn));
+        let foreign = self.deliver(chunks)?;
+        let setting = &self.setting;
+        let chunks = &self.chunks[..chunks];
+        let sources = self.ledger.batch().sources;
+        let end = halt.map_or(LAST_TURN, |own| own.turn);
         self.crew.share(is_shared, (&mut self.shards, &mut self.restored), |at, shard, restored| {
             let own = chunks.iter().map(|chunk| &chunk.parcels[usize::from(setting.team.shard(at).0)]);
             shard.admit(setting, (sources, end), (own, foreign.get(at).map_or(&[], Vec::as_slice)), restored);

@@ -29,7 +29,9 @@ impl Case {
     fn new(dice: &mut Dice) -> Self {
         let features = dice.pick(&[Features::Crowded, Features::Crowded, Features::Extended]);
         let random = RandomModel::new(dice, features);
-        let (question, mut model, mut goal) = (random.question(dice), random.model.clone(), None);
+        let question = random.question(dice);
+        let mut model = random.model.clone();
+        let mut goal = None;
         if dice.one_in(2) {
             let posed = model.pose(&question);
             posed.query.map(|term| goal = Some(Predicate::new(&mut model, &posed, term)));
@@ -44,9 +46,10 @@ impl Case {
         limits: Limits,
         work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<Option<Route>, Stop>,
     ) -> Found {
-        let (prover, limits) =
-            (&Prover::new(Term::truth(true), None), Limits { states: Some(MOST_STATES), ..limits });
-        let (predicates, mut watch) = (&Vec::from_iter(&self.goal), Watch::new(&limits, prover));
+        let prover = &Prover::new(Term::truth(true), None);
+        let limits = Limits { states: Some(MOST_STATES), ..limits };
+        let predicates = &Vec::from_iter(&self.goal);
+        let mut watch = Watch::new(&limits, prover);
         let engine =
             Engine { model: &self.model, prover, predicates, observer: None, precision: self.precision };
         let route =
@@ -86,7 +89,8 @@ fn threads(threads: usize) -> Limits {
 fn with_batches_of_one_a_sweep_is_the_search() {
     for_random_cases(150, |dice| {
         let case = Case::new(dice);
-        let (mut searched, mut swept) = (case.searched(), case.swept(usize::MAX, threads(1)));
+        let mut searched = case.searched();
+        let mut swept = case.swept(usize::MAX, threads(1));
         // Where they stop within a node, they count its transitions differently.
         if searched.0 != Ok(None) {
             (searched.1[1], swept.1[1]) = (0, 0);
@@ -100,7 +104,8 @@ fn large_batches_keep_the_answer_and_threads_change_nothing() {
     let mut large = 0;
     let cases = for_random_cases(150, |dice| {
         let case = Case::new(dice);
-        let (searched, alone) = (case.searched(), case.swept(1, threads(1)));
+        let searched = case.searched();
+        let alone = case.swept(1, threads(1));
         assert_eq!(case.swept(1, threads(2 + dice.below(3))), alone, "{}", describe(&case.model));
         large += u64::from(alone.1[0] > 30);
         match (&searched.0, &alone.0) {

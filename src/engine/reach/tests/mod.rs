@@ -18,8 +18,8 @@ use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Term};
 
 fn with_watch<T>(method: Method, states: u64, work: impl FnOnce(&Prover, &mut Watch<'_>) -> T) -> T {
-    let (prover, limits) =
-        (Prover::new(Term::truth(true), None), Limits { states: Some(states), ..Limits::default() });
+    let prover = Prover::new(Term::truth(true), None);
+    let limits = Limits { states: Some(states), ..Limits::default() };
     let mut watch = Watch::new(&limits, &prover);
     watch.first_method = method;
     work(&prover, &mut watch)

@@ -88,9 +88,11 @@ fn steps(moves: &Moves<'_>, source: Option<&Region>) -> Vec<Region> {
 impl<'a> Regions<'a> {
     /// `question` has been posed to `model`.
     pub fn new(model: &'a Model, question: &'a Question) -> Self {
-        let (moves, mut regions) = (Moves::new(model), IndexSet::new());
+        let moves = Moves::new(model);
+        let mut regions = IndexSet::new();
         let initial = steps(&moves, None).into_iter().map(|own| regions.insert_full(own).0).collect();
-        let (mut all_steps, mut delays) = (Vec::new(), Vec::new());
+        let mut all_steps = Vec::new();
+        let mut delays = Vec::new();
         while let Some(region) = regions.get_index(delays.len()).cloned() {
             all_steps.push(
                 steps(&moves, Some(&region)).into_iter().map(|own| regions.insert_full(own).0).collect(),
@@ -121,7 +123,8 @@ impl<'a> Regions<'a> {
 
     fn can_stay(&self, starts: &[usize], within: &Term) -> bool {
         let mut seen: IndexSet<usize> = starts.iter().copied().filter(|&at| self.holds(within, at)).collect();
-        let (mut graph, mut next) = (DiGraph::<(), ()>::new(), 0);
+        let mut graph = DiGraph::<(), ()>::new();
+        let mut next = 0;
         while let Some(&at) = seen.get_index(next) {
             if self.steps[at].is_empty() && self.delays[at].is_none() {
                 return true;
@@ -156,7 +159,8 @@ impl<'a> Regions<'a> {
         let entered = outside.flat_map(|at| &self.steps[at]).chain(&self.initial);
         let entries: Vec<usize> = entered.copied().filter(|&at| self.holds(p, at)).collect();
         let mut seen: IndexSet<Region> = entries.iter().map(|&at| self.regions[at].with_own(0)).collect();
-        let (mut times, mut next) = (Vec::new(), 0);
+        let mut times = Vec::new();
+        let mut next = 0;
         while let Some(region) = seen.get_index(next).cloned() {
             next += 1;
             if region.point().values(self.moves.model).apply(q).is_true() {
@@ -171,7 +175,8 @@ impl<'a> Regions<'a> {
 
     /// The fewest steps to a state that satisfies `goal`.
     pub fn distance(&self, goal: &Term) -> Option<usize> {
-        let (mut seen, mut level): (IndexSet<usize>, _) = (IndexSet::new(), self.initial.clone());
+        let mut seen: IndexSet<usize> = IndexSet::new();
+        let mut level = self.initial.clone();
         for distance in 0.. {
             let first = seen.len();
             for start in level {

@@ -29,7 +29,8 @@ pub fn lasso<D: Domain>(
     stem: &[Leg],
     cycle: &[Leg],
 ) -> Result<Option<(Trace, Repetition)>, Stop> {
-    let (ground, mut unproved) = (Ground::of(space), None);
+    let ground = Ground::of(space);
+    let mut unproved = None;
     let updates = cycle.iter().flat_map(|leg| &leg.step.updates);
     let updated: BTreeSet<RealId> = updates.map(|(real, _)| *real).collect();
     for early in 0..=MOST_EARLY_ROUNDS {
@@ -40,7 +41,8 @@ pub fn lasso<D: Domain>(
             Err(Stop::Undecided(_)) => break,
             plan => plan?,
         };
-        let (first, last) = (&plan.walk.points[start], plan.walk.end());
+        let first = &plan.walk.points[start];
+        let last = plan.walk.end();
         let advances = Term::truth(space.model.timing == Timing::Untimed).or(&first.now.below(&last.now));
         let returns = updated.iter().map(|&real| first.reals[real].equals(&last.reals[real]));
         let mut wishes = VecDeque::from([advances.clone()]);
@@ -69,8 +71,10 @@ pub fn lasso<D: Domain>(
 /// Whether the last round of `walk` is also possible, with the same effect, after any number of
 /// such rounds. Each real changes by a fixed amount in a round, mostly by none.
 fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Result<bool, Stop> {
-    let (first, last) = (&walk.points[start], walk.end());
-    let (rounds, lead) = (Var::new("rounds", Sort::Nat).term(), Var::new("lead", Sort::Time).term());
+    let first = &walk.points[start];
+    let last = walk.end();
+    let rounds = Var::new("rounds", Sort::Nat).term();
+    let lead = Var::new("lead", Sort::Time).term();
     let period = last.now.minus(&first.now);
     let mut gains = Vec::new();
     for (before, after) in first.reals.values().zip(last.reals.values()) {

@@ -72,7 +72,9 @@ enum Finish {
 impl<D: Domain> Space<'_, D> {
     /// One successor of `source`, with the leg to it.
     pub fn leg(&self, source: Option<&OwnedState<D>>, ordinal: u32) -> Result<(Leg, OwnedState<D>), Stop> {
-        let (source, mut ordinals, mut found) = (source.map(OwnedState::state), 0.., None);
+        let source = source.map(OwnedState::state);
+        let mut ordinals = 0..;
+        let mut found = None;
         let outcome = self.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
             if ordinals.next() != Some(ordinal) {
                 return Ok(());
@@ -86,7 +88,8 @@ impl<D: Domain> Space<'_, D> {
     /// The legs of a route, and the state that it ends in. The states are found again, so that a
     /// search need not keep those that were covered.
     pub fn retrace(&self, route: &[u32]) -> Result<(Vec<Leg>, Option<OwnedState<D>>), Stop> {
-        let (mut legs, mut last) = (Vec::new(), None);
+        let mut legs = Vec::new();
+        let mut last = None;
         for &ordinal in route {
             let (leg, state) = self.leg(last.as_ref(), ordinal)?;
             legs.push(leg);
@@ -97,7 +100,9 @@ impl<D: Domain> Space<'_, D> {
 
     /// The valuations that following `legs` really leads to.
     fn reached_by(&self, legs: &[Leg]) -> Result<Set<D>, Stop> {
-        let (domain, mut set, mut spare) = (&self.domain, self.domain.origin(), Vec::new());
+        let domain = &self.domain;
+        let mut set = self.domain.origin();
+        let mut spare = Vec::new();
         let require = |set: &mut Set<D>, bounds: &[Bound], slots: &[Value]| {
             if domain.restrict(set, bounds, slots)? { Ok(()) } else { Err(no_trace()) }
         };

@@ -29,7 +29,8 @@ impl<'a> Outlook<'a> {
 
     /// How a run that takes no further step ends, if it is a run and does not meet `avoided`.
     pub fn ending(&self, avoided: &Predicate) -> Result<Option<Ending>, Stop> {
-        let (model, waits) = (self.moves.model, self.waits()?.0);
+        let model = self.moves.model;
+        let waits = self.waits()?.0;
         Ok(if !self.prover.refutes(&waits.and(&self.holds(avoided)?)) {
             None
         } else if model.has_terminated(&self.point.slots) {
@@ -48,14 +49,16 @@ impl<'a> Outlook<'a> {
 
     /// That `condition` holds of some delay that is at least, or else more than, the given one.
     fn ahead(&self, condition: &Term, is_strict: bool) -> Result<Term, Stop> {
-        let (own, other) = (self.delay.term(), self.delay.fresh());
+        let own = self.delay.term();
+        let other = self.delay.fresh();
         let is_later = if is_strict { own.below(&other.term()) } else { own.at_most(&other.term()) };
         let there = Substitution::single(&self.delay, other.term()).apply(condition);
         Ok(self.prover.exists(from_ref(&other), &there.and(&is_later))?)
     }
 
     fn is_dead(&self) -> Result<Term, Stop> {
-        let (model, (waits, later)) = (self.moves.model, self.waits()?);
+        let model = self.moves.model;
+        let (waits, later) = self.waits()?;
         let choices: Vec<Term> = model.choices.iter().map(Var::term).collect();
         let mut acts = BTreeSet::new();
         self.moves.each(Some(&later.slots), &mut Step::default(), &mut |step| {

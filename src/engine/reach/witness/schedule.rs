@@ -29,7 +29,8 @@ pub fn earliest(condition: &Term, times: &[Var]) -> Option<Substitution> {
             [(a, one), (b, other)] if one.is_one() && (-other).is_one() => (position(a)?, position(b)?),
             _ => return None,
         };
-        let (offset, strictness) = (sum.offset().as_rational()?, i64::from(!signs.has(Ordering::Equal)));
+        let offset = sum.offset().as_rational()?;
+        let strictness = i64::from(!signs.has(Ordering::Equal));
         if signs.has(Ordering::Less) && signs.has(Ordering::Greater) {
             return None;
         }

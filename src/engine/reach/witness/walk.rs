@@ -87,7 +87,8 @@ impl Walk {
     }
 
     pub fn follow(&mut self, ground: Ground<'_>, leg: &Leg, decision: Decision) -> Result<(), Stop> {
-        let (model, parameters) = (ground.moves.model, &self.trace.parameters);
+        let model = ground.moves.model;
+        let parameters = &self.trace.parameters;
         let (step, mut taken) = self.take(ground, leg, &decision.choices)?;
         taken.target = taken.target.substituted(parameters);
         taken.action.0.iter_mut().for_each(|part| part.arguments = parameters.apply_all(&part.arguments));
@@ -175,9 +176,10 @@ impl<'a> Plan<'a> {
 
     /// A replayed walk that also meets `wish`, as early as possible where times are only compared.
     pub fn solve(&self, wish: &Term) -> Result<Option<Walk>, Stop> {
-        let (model, prover) = (self.ground.moves.model, self.ground.prover);
-        let (condition, parameters) =
-            (Term::all(self.walk.conditions.iter().chain([wish]).cloned()), model.parameters());
+        let model = self.ground.moves.model;
+        let prover = self.ground.prover;
+        let condition = Term::all(self.walk.conditions.iter().chain([wish]).cloned());
+        let parameters = model.parameters();
         let free = [parameters.as_slice(), &self.choices].concat();
         let values = match schedule::earliest(&condition, &self.times) {
             Some(times) => prover.example(&Term::truth(true), &free).map(|mut values| {

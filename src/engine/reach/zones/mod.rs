@@ -95,7 +95,8 @@ impl<'a> Zones<'a> {
 
     /// What must hold before a finished step for `face` to hold after it.
     pub fn face_before(&self, face: Face, step: &Step) -> Result<Face, Stop> {
-        let ((plus, up), (minus, down)) = (self.source(step, face.plus)?, self.source(step, face.minus)?);
+        let (plus, up) = self.source(step, face.plus)?;
+        let (minus, down) = self.source(step, face.minus)?;
         Ok(Face {
             plus,
             minus,
@@ -107,7 +108,8 @@ impl<'a> Zones<'a> {
     pub fn faces(&self, set: &[Entry]) -> impl Iterator<Item = Face> {
         let at = move |i: usize, j: usize| set[i * self.size + j];
         let follows_from_bounds = move |i: usize, j: usize| {
-            let (upper, lower) = (at(i, 0), at(0, j));
+            let upper = at(i, 0);
+            let lower = at(0, j);
             let is_strict = dbm::is_strict(upper) || dbm::is_strict(lower);
             i > 0
                 && j > 0
@@ -151,7 +153,8 @@ impl<'a> Zones<'a> {
             {
                 continue;
             }
-            let (plus, minus) = (position(Some(diagonal.plus)), position(Some(diagonal.minus)));
+            let plus = position(Some(diagonal.plus));
+            let minus = position(Some(diagonal.minus));
             let face = Face { plus, minus, entry: dbm::entry(diagonal.bound, diagonal.is_strict)? };
             for (piece, sides) in std::mem::take(&mut pieces) {
                 for side in [face, face.negation()] {
@@ -226,7 +229,8 @@ impl Domain for Zones<'_> {
         if self.includes(other, set) {
             return Ok(());
         }
-        let (mut rest, mut pieces) = (set.to_vec(), Vec::new());
+        let mut rest = set.to_vec();
+        let mut pieces = Vec::new();
         for (i, j) in self.pairs() {
             let entry = other[i * self.size + j];
             if entry < rest[i * self.size + j] {
@@ -350,7 +354,8 @@ impl Domain for Zones<'_> {
             let own = self.difference(Face { plus: i, minus: j, entry });
             Some(End { value: Term::number(own.bound.rational()), is_included: !own.is_strict })
         };
-        let (plus, minus) = (position(Some(plus)), position(minus));
+        let plus = position(Some(plus));
+        let minus = position(minus);
         let low = end(minus, plus).map(|end| End { value: end.value.negated(), ..end });
         Ok(Interval { low, high: end(plus, minus) })
     }

@@ -88,7 +88,8 @@ impl<W: Word> Rows<W> {
     /// Each with its number.
     #[inline]
     fn rows(&self, shelf: Shelf) -> impl Iterator<Item = (usize, &[W])> {
-        let (mut rest, mut is_first) = (self.run(shelf), true);
+        let mut rest = self.run(shelf);
+        let mut is_first = true;
         std::iter::from_fn(move || {
             let row = rest.split_off(..self.size + 1)?;
             Some((if std::mem::take(&mut is_first) { 0 } else { row[0].entry() as usize }, &row[1..]))
@@ -100,7 +101,8 @@ impl<W: Word> Rows<W> {
     }
 
     fn put(&mut self, set: &[Entry]) -> Option<Shelf> {
-        let (size, stride) = (self.size, self.size + 1);
+        let size = self.size;
+        let stride = self.size + 1;
         self.kept.clear();
         self.kept.extend((0..size).filter(|&i| i == 0 || !is_open(&set[i * size..][..size])));
         let shelf = match self.free[self.kept.len()].pop() {
@@ -222,9 +224,11 @@ impl Shelves for Packed {
     }
 
     fn signature(&self, set: &[Entry]) -> Signature {
-        let (mut sums, capped) = ([0; 2 * LANES], |entry: Entry| entry.min(self.cap).max(-self.cap));
+        let mut sums = [0; 2 * LANES];
+        let capped = |entry: Entry| entry.min(self.cap).max(-self.cap);
         for (i, row) in set.chunks(self.size).enumerate() {
-            let (mut columns, mut parts) = ([0; LANES], row.chunks_exact(LANES));
+            let mut columns = [0; LANES];
+            let mut parts = row.chunks_exact(LANES);
             for part in &mut parts {
                 columns.iter_mut().zip(part).for_each(|(sum, &entry)| *sum += capped(entry));
             }
@@ -249,8 +253,11 @@ mod tests {
     fn packed_zones_behave_like_whole_matrices() {
         let mut inclusions = 0;
         let cases = for_random_cases(150, |dice| {
-            let (size, cap) = (dice.pick(&[2, 3, 4, 9, 17]), dice.pick(&[2002, 8, 1 << 30]));
-            let (mut shelves, mut stored, mut read) = (Packed::new(size, cap), Vec::new(), Vec::new());
+            let size = dice.pick(&[2, 3, 4, 9, 17]);
+            let cap = dice.pick(&[2002, 8, 1 << 30]);
+            let mut shelves = Packed::new(size, cap);
+            let mut stored = Vec::new();
+            let mut read = Vec::new();
             for _ in 0..12 {
                 let unit = dice.pick(&[1, 1, 1, 1, 1, 1, 5461, 16383, 100_000]);
                 let zone = random_zone(dice, size, unit);

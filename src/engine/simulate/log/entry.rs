@@ -135,7 +135,8 @@ impl Entry {
 /// Gives each logged part one of its own, and those with an owner first. Parts that move together
 /// have no arguments, so it does not matter which of several the others get.
 fn paired<'a>(logged: &'a [Part], parts: &'a [ActionPart]) -> Option<Vec<(&'a Part, &'a ActionPart)>> {
-    let (mut logged, mut left) = (Vec::from_iter(logged), Vec::from_iter(parts));
+    let mut logged = Vec::from_iter(logged);
+    let mut left = Vec::from_iter(parts);
     logged.sort_by_key(|own| own.owner.is_none());
     let pair = |own: &'a Part| {
         let at = left.iter().position(|part| own.names(part))?;

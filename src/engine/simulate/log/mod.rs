@@ -118,11 +118,13 @@ pub fn resolve_names(rows: &mut [Row], model: &Model) {
 fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Record<'_>> {
     let mut builder = ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-    let (mut counted, mut line) = (0, 1);
+    let mut counted = 0;
+    let mut line = 1;
     let mut reader = builder.from_reader(text.as_bytes());
     let offset = |reader: &Reader<&[u8]>| usize::try_from(reader.position().byte()).unwrap_or(usize::MAX);
     let all = std::iter::from_fn(move || {
-        let (mut cells, from) = (StringRecord::new(), offset(&reader));
+        let mut cells = StringRecord::new();
+        let from = offset(&reader);
         // Text in memory, with rows of any length, has no errors.
         reader.read_record(&mut cells).ok().filter(|is_read| *is_read)?;
         let start = text.len() - text.get(from..).unwrap_or_default().trim_start().len();
@@ -163,7 +165,9 @@ impl Columns {
             let has_bare = (0..cells.len()).any(|at| is_bare(&at));
             (0..cells.len()).filter(move |at| if has_bare { is_bare(at) } else { is_it(at) })
         };
-        let (time, action, lost) = (named("time").next()?, named("action").next()?, named("lost").next());
+        let time = named("time").next()?;
+        let action = named("action").next()?;
+        let lost = named("lost").next();
         let given_by = named("given_by").next();
         Some(match ["time", "action", "lost"].into_iter().find(|name| named(name).count() > 1) {
             Some(name) => Err(Diagnostic::error(*span, format!("two columns are called `{name}`"))),
@@ -212,7 +216,8 @@ impl Columns {
 
     /// Joins again what the commas of an action such as `put(1, 2)` have cut, if it has no quotes.
     fn cells(&self, record: &StringRecord) -> Vec<String> {
-        let (mut cells, mut open) = (Vec::<String>::new(), 0);
+        let mut cells = Vec::<String>::new();
+        let mut open = 0;
         for cell in record {
             match cells.split_last_mut() {
                 Some((action, before)) if before.len() == self.action && open > 0 => {

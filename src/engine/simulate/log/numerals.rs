@@ -50,7 +50,8 @@ pub fn plain(cell: &str, mark: Option<DecimalMark>, delimiter: u8) -> Result<Str
             (true, None) if delimiter == b';' => Ok(comma),
             _ => {
                 let other = if mark == Some(DecimalMark::Comma) { "," } else { "." };
-                let (fraction, whole) = (cell.replace(['.', ','], other), cell.replace(['.', ','], ""));
+                let fraction = cell.replace(['.', ','], other);
+                let whole = cell.replace(['.', ','], "");
                 let longer = if other == "," { "0" } else { "" };
                 Err(format!("write the time `{cell}` as `{fraction}{longer}` or as `{whole}`"))
             }

@@ -48,7 +48,8 @@ fn magnitude(model: &Model, int: &Int) -> Option<Rational> {
         Int::Computed(_) => None,
         Int::If(parts) => Some(magnitude(model, &parts[1])?.max(magnitude(model, &parts[2])?)),
         Int::Binary(operation, both) => {
-            let (a, b) = (magnitude(model, &both[0])?, magnitude(model, &both[1])?);
+            let a = magnitude(model, &both[0])?;
+            let b = magnitude(model, &both[1])?;
             Some(if *operation == Operation::Times { &a * &b } else { (&a + &b).max(Rational::ONE) })
         }
     }

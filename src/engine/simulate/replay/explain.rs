@@ -24,7 +24,8 @@ impl Replay<'_> {
         if row.time.below(now).is_true() {
             return format!("the time is already {}", spell(now));
         }
-        let (model, mut found) = (self.moves.model, Alternatives::new());
+        let model = self.moves.model;
+        let mut found = Alternatives::new();
         let mut is_complete = self.alternatives(states, &mut found, spell).is_ok() && self.doubt.is_none();
         let mut listed = Vec::new();
         for (action, times) in found {

@@ -58,7 +58,8 @@ pub fn replay(
     spell: Spell<'_>,
 ) -> Result<Replayed, Diagnostic> {
     require_values(model)?;
-    let (moves, space) = (Moves::new(model), Space::new(model, prover));
+    let moves = Moves::new(model);
+    let space = Space::new(model, prover);
     let mut replay = Replay { moves, space, limits, time: Var::new("time", Sort::Time), doubt: None };
     let start = match (replay.initial_states(), replay.doubt.clone()) {
         (Ok(states), _) if !states.all.is_empty() => states,
@@ -108,7 +109,8 @@ fn describe(stop: &Stop, spell: Spell<'_>) -> Result<String, Diagnostic> {
 
 impl Replay<'_> {
     fn initial_states(&mut self) -> Result<States, Stop> {
-        let (origin, mut states) = (Point::origin(self.moves.model), States::default());
+        let origin = Point::origin(self.moves.model);
+        let mut states = States::default();
         for step in steps(&self.moves, None)? {
             if let Some(taken) = origin.take(&self.moves, &step, &[])? {
                 self.add(&mut states, &taken)?;
@@ -148,7 +150,8 @@ impl Replay<'_> {
         gaps: Gaps,
         spell: Spell<'_>,
     ) -> Result<States, Stop> {
-        let (mut next, mut at) = (States::default(), 0);
+        let mut next = States::default();
+        let mut at = 0;
         let in_time = self.time.term().at_most(&row.time);
         while let Some(state) = states.all.get_index(at).cloned() {
             for step in steps(&self.moves, Some(&state.point().slots))? {
@@ -188,7 +191,8 @@ impl Replay<'_> {
 
     /// Waits until `time`, and takes the step. A model without time stays at zero.
     fn take(&self, state: &State, step: &Step, time: &Term) -> Result<Option<Taken>, Stop> {
-        let (model, point) = (self.moves.model, state.point());
+        let model = self.moves.model;
+        let point = state.point();
         let delay = if model.timing == Timing::Timed { time.minus(&point.now) } else { Term::zero() };
         let (waits, later) = point.wait(model, &delay)?;
         if waits.is_false() {

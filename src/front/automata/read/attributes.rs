@@ -60,7 +60,8 @@ impl<'a> Reader<'a> {
         attributes: &Attributes<'a>,
     ) -> Parsed<()> {
         let process = &mut self.automata.processes[owner];
-        let (location, mut invariant) = (&mut process.locations[id], Conjunction::default());
+        let location = &mut process.locations[id];
+        let mut invariant = Conjunction::default();
         for &(key, value) in attributes {
             match key.text {
                 "initial" if process.initial.last() != Some(&id) => process.initial.push(id),
@@ -87,7 +88,8 @@ impl<'a> Reader<'a> {
     }
 
     fn edge_attributes(&mut self, id: EdgeId, attributes: &Attributes<'a>) -> Parsed<()> {
-        let (rule, mut guard) = (&mut self.automata.edges[id].rule, Conjunction::default());
+        let rule = &mut self.automata.edges[id].rule;
+        let mut guard = Conjunction::default();
         let mut frame = Frame::new(self.automata.integers.len());
         let mut locals = Variables::new();
         for &(key, value) in attributes {

@@ -21,7 +21,8 @@ pub struct Declaration<'a> {
 impl<'a> Field<'a> {
     fn part(self, start: usize, end: usize) -> Self {
         let rest = self.text[start..end].trim_start();
-        let (start, text) = (self.span.start + end - rest.len(), rest.trim_end());
+        let start = self.span.start + end - rest.len();
+        let text = rest.trim_end();
         Self { text, span: Span { start, end: start + text.len(), ..self.span } }
     }
 
@@ -65,7 +66,8 @@ pub fn without_comments(text: &str) -> String {
 }
 
 pub fn declarations(text: &str, file: FileId) -> impl Iterator<Item = Result<Declaration<'_>, Diagnostic>> {
-    let (whole, mut at) = (Field { text, span: Span { file, start: 0, end: text.len() } }, 0);
+    let whole = Field { text, span: Span { file, start: 0, end: text.len() } };
+    let mut at = 0;
     std::iter::from_fn(move || {
         at = text.len() - text[at..].trim_start().len();
         (at < text.len()).then(|| declaration(whole, &mut at))

@@ -114,17 +114,20 @@ impl<'a, 'v> Parser<'a, 'v> {
 
     /// `!` binds more loosely than a comparison.
     fn atom(&mut self) -> Parsed<Expression> {
-        let (start, mut all) = (self.tokens.next.span, Conjunction::default());
+        let start = self.tokens.next.span;
+        let mut all = Conjunction::default();
         if self.tokens.accept("!") {
             all.tests.push(self.nested(|own| own.parse(Self::atom, Expression::into_test))?.negation());
             return Ok(Expression::Conjunction(all));
         }
-        let (before, first) = (self.operators, self.additive()?);
+        let before = self.operators;
+        let first = self.additive()?;
         if !COMPARISONS.contains(&self.tokens.next.text) {
             return Ok(first);
         }
         let left = first.into_sum(self.tokens.since(start))?;
-        let (relation, middle) = (self.tokens.advance().text, self.sum()?);
+        let relation = self.tokens.advance().text;
+        let middle = self.sum()?;
         if !COMPARISONS.contains(&self.tokens.next.text) {
             all.compare(left, relation, middle, self.tokens.since(start))?;
             return Ok(Expression::Conjunction(all));
@@ -177,7 +180,8 @@ impl<'a, 'v> Parser<'a, 'v> {
     }
 
     fn operand(&mut self) -> Parsed<Expression> {
-        let (word, zero) = (self.tokens.next, Sum::of(Int::Constant(0)));
+        let word = self.tokens.next;
+        let zero = Sum::of(Int::Constant(0));
         Ok(Expression::Sum(match (self.tokens.kind, word.text) {
             (Kind::Number, _) => Sum::of(Int::Constant(number(self.tokens.advance())?.into())),
             (Kind::Name, _) => match self.place()? {
@@ -224,7 +228,8 @@ pub fn number(field: Field<'_>) -> Parsed<Value> {
 }
 
 fn element<I: TableIndex>(array: Place<I>, index: Option<Int>, name: Field<'_>) -> Parsed<Place<I>> {
-    let (text, length) = (name.text, array.length);
+    let text = name.text;
+    let length = array.length;
     match index {
         None if length == 1 => Ok(array),
         None => Err(name.error(format!("`{text}` is an array of {length}, and needs an index"))),

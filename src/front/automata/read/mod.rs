@@ -64,7 +64,9 @@ struct Constraint<'a> {
 
 pub fn read(text: &str, file: FileId) -> Result<Automata, Vec<Diagnostic>> {
     let text = without_comments(text);
-    let (mut reader, mut errors, mut declared) = (Reader::default(), Vec::new(), Vec::new());
+    let mut reader = Reader::default();
+    let mut errors = Vec::new();
+    let mut declared = Vec::new();
     for declaration in declarations(&text, file) {
         match declaration.and_then(|own| Ok((reader.declare(&own)?, own.attributes))) {
             Ok(subject) => declared.push(subject),
@@ -119,7 +121,8 @@ fn array<I: TableIndex>(
 
 impl<'a> Reader<'a> {
     fn declare(&mut self, declaration: &Declaration<'a>) -> Parsed<Subject> {
-        let (keyword, automata) = (declaration.keyword, &mut self.automata);
+        let keyword = declaration.keyword;
+        let automata = &mut self.automata;
         match (keyword.text, &declaration.fields[..], self.system) {
             ("system", &[name], None) => {
                 (automata.name, self.system) = (name.name()?.to_owned(), Some(declaration.span));
@@ -179,7 +182,8 @@ impl<'a> Reader<'a> {
     ) -> Parsed<()> {
         let integers = &mut self.automata.integers;
         let (place, names) = array(sized, integers.len(), (limits::INTEGERS, "integers"))?;
-        let (range, initial) = (number(low)?..=number(high)?, number(start)?);
+        let range = number(low)?..=number(high)?;
+        let initial = number(start)?;
         let limits = format!("from {} to {}", range.start(), range.end());
         if range.is_empty() {
             return Err(Diagnostic::error(low.span.to(high.span), format!("the range {limits} is empty")));
@@ -194,8 +198,11 @@ impl<'a> Reader<'a> {
     fn edge(&mut self, process: Field<'a>, ends: [Field<'a>; 2], event: Field<'a>) -> Parsed<EdgeId> {
         let component = find(&self.processes, "process", process)?;
         let [source, target] = ends.map(|end| find(&self.locations[component], "location", end));
-        let (source, target, ()) = (source?, target?, find(&self.events, "event", event)?);
-        let (owner, action) = (Some(process.text.to_owned()), event.text.to_owned());
+        let source = source?;
+        let target = target?;
+        let () = find(&self.events, "event", event)?;
+        let owner = Some(process.text.to_owned());
+        let action = event.text.to_owned();
         let label = Some(Label { owner, action, arguments: Vec::new() });
         let id = self.automata.edges.push(Edge { component, source, target, label, rule: Rule::default() });
         self.edges.entry((component, event.text)).or_default().push(id);
@@ -209,8 +216,8 @@ impl<'a> Reader<'a> {
             let [name, event] = weak.unwrap_or(*field).split('@')[..] else {
                 return Err(field.expected("`process@event`"));
             };
-            let (process, ()) =
-                (find(&self.processes, "process", name)?, find(&self.events, "event", event)?);
+            let process = find(&self.processes, "process", name)?;
+            let () = find(&self.events, "event", event)?;
             if constraints.iter().any(|earlier| earlier.process == process) {
                 return Err(name.error(format!("`{}` takes part in this synchronisation twice", name.text)));
             }

@@ -77,7 +77,8 @@ impl Conjunction {
             self.compare(left, ">=", right, span)?;
         } else {
             let Sum { plus: minus, minus: plus, offset } = right.combined(Operation::Minus, left, span)?;
-            let (is_strict, bound) = (operation == Operation::Less, Amount::whole(offset));
+            let is_strict = operation == Operation::Less;
+            let bound = Amount::whole(offset);
             self.bounds.push(Condition::Difference { plus, minus, is_strict, bound });
         }
         Ok(())

@@ -26,7 +26,8 @@ pub struct Edge {
 
 impl Checked {
     pub fn outline(&self) -> Vec<Outline> {
-        let (text, mut processes) = (without_comments(&self.text), IndexMap::<&str, Outline>::new());
+        let text = without_comments(&self.text);
+        let mut processes = IndexMap::<&str, Outline>::new();
         for Declaration { keyword, fields, attributes, .. } in declarations(&text, self.file).flatten() {
             let attributes = attributes.iter().map(|(key, value)| (key.text, value.text));
             match (keyword.text, Vec::from_iter(fields.iter().map(|field| field.text)).as_slice()) {
@@ -42,7 +43,8 @@ impl Checked {
                 ("edge", &[process, source, target, event]) => {
                     let words =
                         Vec::from_iter([event.to_owned()].into_iter().chain(attributes.filter_map(note)));
-                    let (source, target) = (source.to_owned(), target.to_owned());
+                    let source = source.to_owned();
+                    let target = target.to_owned();
                     processes[process].edges.push(Edge { source, target, label: words.join("\n") });
                 }
                 _ => {}

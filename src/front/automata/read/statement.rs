@@ -139,9 +139,11 @@ impl Parser<'_, '_> {
         if let Some((_, earlier)) = open.or(self.globals.get(name.text)) {
             return Err(redeclared("variable", name, *earlier));
         }
-        let (mut length, mut value) = (1, Int::Constant(0));
+        let mut length = 1;
+        let mut value = Int::Constant(0);
         if self.tokens.accept("[") {
-            let (start, size) = (self.tokens.next.span, self.integer()?);
+            let start = self.tokens.next.span;
+            let size = self.integer()?;
             let Int::Constant(size @ 1..) = size else {
                 let message = "the size of an array must be a positive constant";
                 return Err(Diagnostic::error(self.tokens.since(start), message));
@@ -169,7 +171,8 @@ fn initialise(place: Place<SlotId>, value: Int) -> Vec<Statement> {
 
 /// Sets every element to zero, counting down in the first.
 fn clear(array: Place<SlotId>) -> Vec<Statement> {
-    let (counter, last) = (Int::slot(array.first), i64::try_from(array.length - 1).unwrap_or(i64::MAX));
+    let counter = Int::slot(array.first);
+    let last = i64::try_from(array.length - 1).unwrap_or(i64::MAX);
     let count = |value| Statement::Assign(Place::single(array.first), value);
     let body = vec![
         Statement::Assign(Place { index: Some(counter.clone().into()), ..array }, Int::Constant(0)),

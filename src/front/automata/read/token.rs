@@ -29,7 +29,8 @@ pub struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(value: Field<'a>) -> Self {
-        let (lexer, origin) = (Kind::lexer(value.text), value.span);
+        let lexer = Kind::lexer(value.text);
+        let origin = value.span;
         let mut tokens = Self { lexer, origin, kind: Kind::End, next: value, previous: origin };
         tokens.advance();
         tokens
@@ -38,7 +39,8 @@ impl<'a> Tokens<'a> {
     /// Returns the word that was next.
     pub fn advance(&mut self) -> Field<'a> {
         self.kind = self.lexer.next().map_or(Kind::End, |kind| kind.unwrap_or(Kind::Stray));
-        let (range, start) = (self.lexer.span(), self.origin.start);
+        let range = self.lexer.span();
+        let start = self.origin.start;
         let span = Span { start: start + range.start, end: start + range.end, ..self.origin };
         self.previous = self.next.span;
         std::mem::replace(&mut self.next, Field { text: self.lexer.slice(), span })

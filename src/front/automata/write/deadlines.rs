@@ -64,7 +64,8 @@ pub(super) fn has_step_that_keeps_its_deadline(model: &Model) -> bool {
 impl Draft {
     pub(super) fn watch_deadlines(&mut self) -> Result<(), Unfit> {
         let starts_in_time = Point::origin(&self.model).meets_deadline(&self.model)?.is_true();
-        let (mut watched, index) = (Vec::new(), EdgeIndex::new(&self.model));
+        let mut watched = Vec::new();
+        let index = EdgeIndex::new(&self.model);
         for (owner, component) in self.model.components.clone().iter() {
             for (id, location) in component.locations.iter() {
                 let is_invariant = |part: &Condition| match self.model.overdue {
@@ -137,7 +138,8 @@ impl Draft {
         let initial = locations.iter().position(|location| holds_at_zero(&location.deadline, &slots));
         let initial = initial.ok_or_else(|| Unfit("it has no initial state".to_owned()))?;
         let process = self.add_process(name, locations.clone(), LocationId::new(initial));
-        let (reads, slots) = (deadline.reads(), self.model.components.map(|component| component.slot));
+        let reads = deadline.reads();
+        let slots = self.model.components.map(|component| component.slot);
         let matters = |edge: &Edge| {
             edge.source != edge.target && reads.contains(&Variable::Slot(slots[edge.component]))
                 || !reads.is_disjoint(&writes(&edge.rule.effect))
@@ -160,7 +162,8 @@ impl Draft {
     }
 
     fn watcher_locations(&self, deadline: &Condition) -> Result<Vec<Location>, Unfit> {
-        let (mut forms, mut locations) = (Forms::new(), Vec::new());
+        let mut forms = Forms::new();
+        let mut locations = Vec::new();
         self.split(deadline, &[], &mut forms, &mut 0)?;
         let overdue = match self.model.overdue {
             Overdue::Refused => None,

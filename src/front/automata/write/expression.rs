@@ -35,7 +35,8 @@ impl Printer {
             Condition::Test(Int::Constant(0)) => Vec::new(),
             Condition::Test(test) => vec![self.conjuncts(test)?],
             Condition::Difference { plus, minus, is_strict, bound } => {
-                let (equal, bound) = (if *is_strict { "" } else { "=" }, self.scaled(bound));
+                let equal = if *is_strict { "" } else { "=" };
+                let bound = self.scaled(bound);
                 let [plus, minus] =
                     [plus, minus].map(|own| own.as_ref().map(|own| self.place(&self.clocks, own)));
                 vec![vec![match (plus.transpose()?, minus.transpose()?) {
@@ -210,7 +211,8 @@ impl Printer {
             Operation::Quotient => ("/", Context::Product, Context::Operand),
             Operation::Remainder => ("%", Context::Product, Context::Operand),
             _ => {
-                let (a, b) = (self.term_in(a, Context::Operand)?, self.term_in(b, Context::Operand)?);
+                let a = self.term_in(a, Context::Operand)?;
+                let b = self.term_in(b, Context::Operand)?;
                 // `/` and `%` round towards zero, so a negative remainder needs a correction.
                 let (size, sign) = match b.parse::<u32>() {
                     Ok(_) => (b.clone(), "1".to_owned()),

@@ -201,7 +201,8 @@ impl Draft {
                 groups.entry((edge.component, names::event(&self.model, edge))).or_default().push(id);
             }
         }
-        let (edges, syncs) = (&self.model.edges, &mut self.model.syncs);
+        let edges = &self.model.edges;
+        let syncs = &mut self.model.syncs;
         let is_followed = |part: &Part| part.edges.iter().any(|&edge| follows(&edges[edge]));
         let parts = groups.into_iter().map(|((component, _), edges)| strong(component, edges));
         syncs.extend(parts.filter(is_followed).map(|part| Sync { parts: vec![part] }));

@@ -38,7 +38,8 @@ impl Namespace {
     }
 
     fn grant(&mut self, wanted: &str, plain: String) -> String {
-        let (mut name, count) = (plain.clone(), self.counts.entry(plain.clone()).or_insert(1));
+        let mut name = plain.clone();
+        let count = self.counts.entry(plain.clone()).or_insert(1);
         while name != wanted && self.kept.contains(&name) || !self.taken.insert(name.clone()) {
             *count += 1;
             name = format!("{plain}_{count}");

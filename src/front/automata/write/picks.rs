@@ -37,7 +37,8 @@ impl Draft {
             *tried += 1;
             let known = Value::try_from(value).ok().filter(|_| *tried <= MOST_EDGES);
             let known = known.ok_or_else(|| Unfit(format!("`{name}` is chosen from too many values")))?;
-            let (mut own, meaning) = (edge.clone(), |id| (id == pick.slot).then_some(Int::Constant(value)));
+            let mut own = edge.clone();
+            let meaning = |id| (id == pick.slot).then_some(Int::Constant(value));
             let rule = &mut own.rule;
             (rule.guard, rule.effect) = (rule.guard.replaced(&meaning), rule.effect.replaced(&meaning));
             for Pick { low, high, .. } in &mut rule.picks {

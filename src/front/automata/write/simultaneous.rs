@@ -27,7 +27,8 @@ impl Draft {
             effect.extend(closing_of(writes(effect)));
         }
         // Which parts join a synchronisation varies, so a further process closes it.
-        let (mut closer, only) = (None, LocationId::new(0));
+        let mut closer = None;
+        let only = LocationId::new(0);
         for id in self.model.syncs.ids() {
             let edges = self.model.syncs[id].parts.iter().flat_map(|part| &part.edges);
             let effect =
@@ -45,8 +46,11 @@ impl Draft {
 
     /// Returns, for each variable that has one, the statement that updates its copy.
     fn add_copies(&mut self) -> Result<BTreeMap<Variable, Statement>, Unfit> {
-        let (mut slots, mut clocks, mut updates) = (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
-        let (overwritten, model) = (self.read_after_writing(), &mut self.model);
+        let mut slots = BTreeMap::new();
+        let mut clocks = BTreeMap::new();
+        let mut updates = BTreeMap::new();
+        let overwritten = self.read_after_writing();
+        let model = &mut self.model;
         let copy_of = |var: &Var| Var::new(format!("{}_old", var.name()), var.sort().clone());
         for &variable in &overwritten {
             let update = match variable {

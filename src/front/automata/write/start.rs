@@ -56,8 +56,10 @@ impl Draft {
     }
 
     fn initial_points(&self) -> Result<Vec<Point>, Unfit> {
-        let (moves, origin) = (Moves::new(&self.model), Point::origin(&self.model));
-        let (mut seen, mut points) = (IndexSet::new(), Vec::new());
+        let moves = Moves::new(&self.model);
+        let origin = Point::origin(&self.model);
+        let mut seen = IndexSet::new();
+        let mut points = Vec::new();
         moves.each(None, &mut Step::default(), &mut |step| {
             if let Some(taken) = origin.take(&moves, step, &[])? {
                 let key = (taken.target.slots.clone(), Vec::from_iter(taken.target.reals.values().cloned()));
@@ -73,7 +75,8 @@ impl Draft {
 
     /// The statements that lead from the slots' initial values to `point`, locations aside.
     fn setting(&self, point: &Point) -> Result<Vec<Statement>, Unfit> {
-        let (model, mut effect) = (&self.model, Vec::new());
+        let model = &self.model;
+        let mut effect = Vec::new();
         for id in model.slots.ids().filter(|&id| model.slots[id].initial != point.slots[id.index()]) {
             if model.components.values().all(|component| component.slot != id) {
                 effect.push(Statement::Assign(

@@ -35,7 +35,8 @@ pub struct Party {
 
 /// Steps that differ only in the edges of a strong first part are one.
 pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Party>>, Unfit> {
-    let (model, mut merged) = (&draft.model, IndexMap::<_, Vec<Line>>::new());
+    let model = &draft.model;
+    let mut merged = IndexMap::<_, Vec<Line>>::new();
     let alone = |id: EdgeId| Sync { parts: vec![strong(model.edges[id].component, vec![id])] };
     let lone = Vec::from_iter(draft.lone_edges().into_iter().map(alone));
     for (at, sync) in lone.iter().chain(model.syncs.values()).enumerate() {

@@ -109,7 +109,8 @@ fn name_labels(labels: &[(String, Places)], names: &mut Namespace) -> (Labelling
 
 impl Writer<'_> {
     fn variables(&mut self) -> Result<Vec<String>, Unfit> {
-        let (model, mut lines) = (&self.draft.model, Vec::new());
+        let model = &self.draft.model;
+        let mut lines = Vec::new();
         let mut used = read_anywhere(model);
         model.rules().for_each(|rule| used.extend(writes(&rule.effect)));
         let slot = |at| &model.slots[SlotId::new(at)];
@@ -118,7 +119,8 @@ impl Writer<'_> {
         self.printer.integers =
             arrays(&Vec::from_iter(model.slots.values().map(|integer| integer.var.name())), are_alike);
         for Array { name, first, length } in &mut self.printer.integers {
-            let (integer, id) = (slot(*first), SlotId::new(*first));
+            let integer = slot(*first);
+            let id = SlotId::new(*first);
             let is_location = model.components.values().any(|component| component.slot == id);
             let is_used =
                 (*first..*first + *length).any(|at| used.contains(&Variable::Slot(SlotId::new(at))));
@@ -148,7 +150,8 @@ impl Writer<'_> {
         self.printer.clocks =
             arrays(&Vec::from_iter(model.reals.values().map(|real| real.var.name())), |_, _| true);
         if model.timing == Timing::Timed {
-            let (integers, clocks) = (lines.len(), self.printer.clocks.iter_mut());
+            let integers = lines.len();
+            let clocks = self.printer.clocks.iter_mut();
             for Array { name, length, .. } in
                 clocks.filter(|array| model.reals[RealId::new(array.first)].pace == Pace::Clock)
             {
@@ -167,13 +170,15 @@ impl Writer<'_> {
 
     /// Names the events, and returns the declarations of the synchronisations.
     fn syncs(&mut self) -> Result<Vec<String>, Unfit> {
-        let (steps, mut lines) = (steps::of(self.draft, &self.printer)?, Vec::new());
+        let steps = steps::of(self.draft, &self.printer)?;
+        let mut lines = Vec::new();
         let joint = steps.iter().filter(|parts| parts.len() > 1).flatten();
         let joint = IndexSet::<_>::from_iter(joint.map(|party| &party.group));
         for parts in &steps {
             let mut line = "sync".to_owned();
             for Party { group, need } in parts {
-                let (process, names) = (&self.processes[group.process], &mut self.event_names[group.process]);
+                let process = &self.processes[group.process];
+                let names = &mut self.event_names[group.process];
                 let event = self.events.entry(group.clone()).or_insert_with(|| names.fresh(&group.event));
                 line += &format!(":{process}@{event}{}", if *need == Need::Strong { "" } else { "?" });
             }
@@ -221,7 +226,8 @@ impl Writer<'_> {
     }
 
     fn process(&self, id: ComponentId, labels: &Labelling) -> Result<Vec<String>, Unfit> {
-        let (component, process) = (&self.draft.model.components[id], &self.processes[id]);
+        let component = &self.draft.model.components[id];
+        let process = &self.processes[id];
         let mut taken = Namespace::keeping(component.locations.values().map(|own| own.name.as_str()));
         let names = component.locations.map(|location| taken.fresh(&location.name));
         let mut lines = vec![format!("process:{process}")];

@@ -39,7 +39,8 @@ fn carried(spec: &Spec, port: &str, sort: Option<Sort>) -> Carried {
 
 impl Channels {
     pub fn new(network: &Network<'_>, names: &mut Names) -> Self {
-        let (spec, Names { processes, behaviour, .. }) = (network.spec, names);
+        let spec = network.spec;
+        let Names { processes, behaviour, .. } = names;
         let visible = spec
             .events
             .iter()

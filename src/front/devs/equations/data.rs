@@ -32,7 +32,8 @@ impl<'a> Quoter<'a> {
     }
 
     pub fn assign(&mut self, local: LocalId, value: &spec::Expr) -> Result<(), Diagnostic> {
-        let (mut size, mut growth) = (0u32, 0u32);
+        let mut size = 0u32;
+        let mut growth = 0u32;
         value.visit(&mut |part| {
             size += 1;
             if let spec::ExprKind::Local(own) = part.kind {

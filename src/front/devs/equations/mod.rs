@@ -40,7 +40,8 @@ fn translate(spec: &Spec) -> Result<Vec<Section>, Diagnostic> {
     let mut sections: Vec<Section> = spec.syntax.iter().filter(|own| !is_replaced(own)).cloned().collect();
     sections.push(Section::Sorts(names.state_sorts()));
     sections.extend(channels.declarations());
-    let (arguments, mut calls) = (arguments(&network)?, Vec::new());
+    let arguments = arguments(&network)?;
+    let mut calls = Vec::new();
     for &id in network.nodes.keys() {
         let writer = process::Writer::new(&network, &names, &channels, id);
         sections.push(Section::Equations(vec![writer.equation()?]));

@@ -45,7 +45,8 @@ impl Namespace {
 
     /// Takes `wanted`, or else that with a number.
     pub fn fresh(&mut self, wanted: &str) -> String {
-        let (mut name, mut number) = (wanted.to_owned(), 1);
+        let mut name = wanted.to_owned();
+        let mut number = 1;
         while !self.0.insert(name.clone()) {
             number += 1;
             name = format!("{wanted}{number}");
@@ -75,7 +76,8 @@ impl Names {
             .iter()
             .map(|(&id, node)| (network.system.instances[id].declared.model, node))
             .collect();
-        let (mut locals, mut data) = (FxHashMap::default(), global.clone());
+        let mut locals = FxHashMap::default();
+        let mut data = global.clone();
         for node in models.values() {
             let mut own = global.clone();
             for &local in node.model.formals.iter().chain(node.atomic.locals.iter().map(|(local, _)| local)) {

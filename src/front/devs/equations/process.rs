@@ -59,7 +59,8 @@ fn then(action: Process, time: Option<Expr>, next: Process) -> Process {
 
 impl<'a> Writer<'a> {
     pub fn new(network: &'a Network<'a>, names: &'a Names, channels: &'a Channels, id: InstanceId) -> Self {
-        let (node, mut quoter) = (&network.nodes[&id], Quoter::new(network.spec));
+        let node = &network.nodes[&id];
+        let mut quoter = Quoter::new(network.spec);
         let locals = node.atomic.locals.iter().map(|(local, _)| local);
         node.model.formals.iter().chain(locals).for_each(|local| quoter.bind(*local, &names.locals[local]));
         let is_late = |(source, own): &(StateId, &Transition)| {
@@ -268,7 +269,8 @@ impl<'a> Writer<'a> {
 
     /// Takes the messages on `ports` for which no transition is enabled, and changes nothing.
     fn ignoring(&self, ports: &BTreeSet<PortId>, action: &str) -> Result<Option<Process>, Diagnostic> {
-        let (mut cases, mut has_deadline) = (Vec::new(), false);
+        let mut cases = Vec::new();
+        let mut has_deadline = false;
         'states: for (id, state) in self.node.atomic.states.iter() {
             let mut conditions = vec![self.is_in(id)];
             for transition in &state.transitions {
@@ -314,7 +316,8 @@ impl<'a> Writer<'a> {
             let delta = until.into_iter().fold(Process::named("delta", Vec::new()), Process::at);
             Summand { conditions: vec![condition], ..Summand::default() }.finish(delta)
         };
-        let (mut summands, mut endless) = (Vec::new(), Vec::new());
+        let mut summands = Vec::new();
+        let mut endless = Vec::new();
         for (id, state) in self.node.atomic.states.iter() {
             let mut is_sure = false;
             for transition in state.transitions.iter().filter(|own| own.input().is_none()) {

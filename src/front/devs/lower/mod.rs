@@ -137,7 +137,8 @@ fn location(state: StateId) -> LocationId {
 
 impl<'a> Lowering<'a> {
     fn steps(&self) -> Result<Vec<Step<'a>>, Diagnostic> {
-        let (mut steps, mut edges) = (Vec::new(), 0);
+        let mut steps = Vec::new();
+        let mut edges = 0;
         for (&sender, machine) in self.machines {
             for own in machine.behaviour.moves.iter().filter(|own| !own.guard().is_false()) {
                 let receivers = match &own.event {
@@ -260,7 +261,8 @@ impl<'a> Lowering<'a> {
         if !own.keeps {
             rule.effect.push(self.assignment(&machine.clock, &Term::zero())?);
         }
-        let (source, target) = (location(own.source), location(own.target));
+        let source = location(own.source);
+        let target = location(own.target);
         Ok(self.model.edges.push(Edge { component: machine.component, source, target, label: None, rule }))
     }
 

@@ -37,7 +37,8 @@ impl Echelon {
 }
 
 pub fn find(rows: &[Vector], columns: usize, budget: &mut Budget) -> Option<Vec<Vector>> {
-    let (mut echelon, mut basis) = (Echelon::default(), Vec::new());
+    let mut echelon = Echelon::default();
+    let mut basis = Vec::new();
     for row in rows {
         if let Some(found) = echelon.add(row, columns, budget)? {
             // This makes its first weight positive.
@@ -49,7 +50,8 @@ pub fn find(rows: &[Vector], columns: usize, budget: &mut Budget) -> Option<Vec<
 
 /// The vectors of `basis` that it takes, beside `given`, to generate them all.
 pub fn complete(given: &[Vector], basis: &[Vector], budget: &mut Budget) -> Option<Vec<Vector>> {
-    let (mut echelon, mut needed) = (Echelon::default(), Vec::new());
+    let mut echelon = Echelon::default();
+    let mut needed = Vec::new();
     for (at, vector) in given.iter().chain(basis).enumerate() {
         let is_new = echelon.0.len() < basis.len() && echelon.add(vector, usize::MAX, budget)?.is_none();
         needed.extend((is_new && at >= given.len()).then(|| vector.clone()));

@@ -42,7 +42,8 @@ impl Budget {
 impl Net {
     /// Each of the two methods may spend `budget`.
     pub fn invariants(&self, budget: u64) -> Invariants {
-        let (rows, columns) = (self.rows(), self.transitions.len());
+        let rows = self.rows();
+        let columns = self.transitions.len();
         let Some(basis) = basis::find(&rows, columns, &mut Budget(budget)) else {
             return Invariants::Unknown;
         };

@@ -33,8 +33,8 @@ pub fn find(rows: Vec<Vector>, columns: usize, budget: &mut Budget) -> Option<Ve
         budget.spend(4 * rows.iter().map(|row| row.vector.entries().len() as u64).sum::<u64>())?;
         let values = Vec::from_iter(rows.iter().map(|row| row.vector.at(column)));
         let with_sign = |sign| Vec::from_iter((0..rows.len()).filter(|&at| values[at].sign() == sign));
-        let (positive, negative) =
-            (with_sign(std::cmp::Ordering::Greater), with_sign(std::cmp::Ordering::Less));
+        let positive = with_sign(std::cmp::Ordering::Greater);
+        let negative = with_sign(std::cmp::Ordering::Less);
         let mut sums = Vec::new();
         for (a, b) in positive.iter().flat_map(|&a| negative.iter().map(move |&b| (a, b))) {
             if is_minimal(&rows, a, b, budget)? {
@@ -63,7 +63,8 @@ fn cheapest(rows: &[Row], columns: usize) -> Option<usize> {
 
 /// Whether no third row has all its places among those of two.
 fn is_minimal(rows: &[Row], a: usize, b: usize, budget: &mut Budget) -> Option<bool> {
-    let (signature, mut work) = (rows[a].signature | rows[b].signature, 0);
+    let signature = rows[a].signature | rows[b].signature;
+    let mut work = 0;
     let is_minimal = !rows.iter().enumerate().any(|(at, row)| {
         work += 1;
         row.signature & !signature == 0

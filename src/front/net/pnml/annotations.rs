@@ -102,7 +102,8 @@ pub fn interval(delay: Element<'_>) -> Result<Interval, Diagnostic> {
 pub fn arc_kind(arc: Element<'_>, plain: ArcKind) -> Result<ArcKind, Diagnostic> {
     let element = arc.child("type").or_else(|| arc.child("arctype"));
     let said = element.and_then(|own| own.attribute("value").map(str::to_owned).or_else(|| own.said()));
-    let (holder, said) = (element.unwrap_or(arc), said.as_deref().or(arc.attribute("type")));
+    let holder = element.unwrap_or(arc);
+    let said = said.as_deref().or(arc.attribute("type"));
     match said.unwrap_or(if arc.tag() == "inhibitorArc" { "inhibitor" } else { "normal" }) {
         // Without time, TAPAAL's arcs that test or keep the age of a token are ordinary ones.
         "normal" | "timed" | "transport" => Ok(plain),

@@ -81,7 +81,8 @@ fn only_net(root: Element<'_>) -> Parsed<Element<'_>> {
 
 /// What the net and its pages hold, in the order of the file.
 fn objects(net: Element<'_>) -> Vec<Element<'_>> {
-    let (mut objects, mut pending) = (Vec::new(), Vec::from_iter(net.children().rev()));
+    let mut objects = Vec::new();
+    let mut pending = Vec::from_iter(net.children().rev());
     while let Some(own) = pending.pop() {
         if own.tag() == "page" { pending.extend(own.children().rev()) } else { objects.push(own) }
     }
@@ -170,7 +171,8 @@ impl<'a> Reader<'a> {
 
     /// Makes a reference, and those on its way, the node that it stands for.
     fn follow(&mut self, reference: Element<'a>) -> Parsed {
-        let (mut way, mut node) = (Vec::new(), Node::Reference(reference));
+        let mut way = Vec::new();
+        let mut node = Node::Reference(reference);
         while let Node::Reference(own) = node {
             way.push(own.required("id")?);
             if way.len() > self.nodes.len() {

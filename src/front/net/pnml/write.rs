@@ -81,7 +81,8 @@ fn delay(Interval { min, max }: &Interval) -> String {
 }
 
 fn arcs(net: &Net) -> Vec<String> {
-    let (mut lines, mut count) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut count = 0;
     for (id, own) in net.transitions.iter() {
         let kinds = [
             (&own.inputs, None, false),
@@ -91,7 +92,8 @@ fn arcs(net: &Net) -> Vec<String> {
         ];
         for (arcs, kind, is_output) in kinds {
             for (&place, weight) in arcs {
-                let (place, transition) = (place_id(net, place), transition_id(id));
+                let place = place_id(net, place);
+                let transition = transition_id(id);
                 let (source, target) = if is_output { (transition, place) } else { (place, transition) };
                 let weight = (*weight != 1).then(|| annotation("inscription", &weight.to_string()));
                 let parts = kind.map(|kind| format!(r#"<type value="{kind}"/>"#)).into_iter().chain(weight);

@@ -128,7 +128,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
             self.builder.net.places[id].label = Some(self.text("a label")?);
         }
         if self.skip("(") {
-            let (more, place) = (self.count("a number of tokens")?, &mut self.builder.net.places[id]);
+            let more = self.count("a number of tokens")?;
+            let place = &mut self.builder.net.places[id];
             place.tokens = place.tokens.checked_add(more).ok_or_else(|| too_many_tokens(self.last))?;
             self.require(")")?;
         }
@@ -155,7 +156,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     }
 
     fn label_line(&mut self) -> Parsed {
-        let (node, label) = (self.name("a place or a transition")?, self.text("a label")?);
+        let node = self.name("a place or a transition")?;
+        let label = self.text("a label")?;
         match (self.transitions.get(&node), self.places.get(&node)) {
             (Some(&id), _) => self.builder.net.transitions[id].label = Some(label),
             (None, Some(&id)) => self.builder.net.places[id].label = Some(label),
@@ -178,7 +180,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
                 self.require("->")?;
             }
             while self.is_at_name() {
-                let (ends, start) = (ends(self)?, self.last);
+                let ends = ends(self)?;
+                let start = self.last;
                 let (kind, weight) = self.weight(side)?;
                 self.builder.arc(kind, ends, weight, start.to(self.last))?;
             }
@@ -252,7 +255,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     }
 
     fn ranked_transition(&mut self) -> Parsed<TransitionId> {
-        let (known, id) = (self.transitions.len(), self.mentioned_transition()?);
+        let known = self.transitions.len();
+        let id = self.mentioned_transition()?;
         self.only_ranked.extend((self.transitions.len() > known).then_some((id, self.last)));
         Ok(id)
     }

@@ -46,7 +46,8 @@ pub fn tokenise(text: &str, file: FileId, keywords: Keywords) -> impl Iterator<I
     Kind::lexer(text).spanned().map(move |(kind, range)| {
         let is_first = last_end == 0 || text[last_end..range.start].contains('\n');
         last_end = range.end;
-        let (span, text) = (Span { file, start: range.start, end: range.end }, &text[range]);
+        let span = Span { file, start: range.start, end: range.end };
+        let text = &text[range];
         let is_keyword = (is_first || keywords == Keywords::Anywhere) && KEYWORDS.contains(&text);
         Token { kind: if is_keyword { Kind::Keyword } else { kind.unwrap_or(Kind::Stray) }, text, span }
     })

@@ -24,7 +24,8 @@ impl Checker {
         let mut names = Namespace::default();
         model.formals.iter().for_each(|formal| _ = names.declare(&formal.name, Vec::new(), ()));
         let mut context = Context { model: id, locals: Vec::new(), states: Namespace::default() };
-        let (mut locals, mut states) = (Vec::new(), Vec::new());
+        let mut locals = Vec::new();
+        let mut states = Vec::new();
         for member in &model.members {
             match &member.value {
                 Member::Locals(declared) => {
@@ -54,7 +55,8 @@ impl Checker {
     }
 
     fn local_with_value(&mut self, data::Parameter { binding, value }: &data::Parameter) -> (LocalId, Expr) {
-        let (name, sort) = (&binding.name, self.sort(&binding.sort));
+        let name = &binding.name;
+        let sort = self.sort(&binding.sort);
         let value = match value {
             Some(value) => self.expect(value, sort),
             None => {

@@ -35,7 +35,8 @@ fn source_direction(part: Option<PartId>) -> Direction {
 impl Checker {
     pub(super) fn coupled(&mut self, id: ModelId, model: &syntax::Model) -> Coupled {
         let mut context = Context { model: id, parts: Table::default(), names: Namespace::default() };
-        let (mut parts, mut written) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut written = Vec::new();
         for member in &model.members {
             match &member.value {
                 Member::Parts(own) => parts.extend(own),
@@ -53,7 +54,8 @@ impl Checker {
             let id = self.part(&part.name, &part.model, &part.arguments).map(|own| context.parts.push(own));
             self.errors.extend(context.names.declare(&part.name, Vec::new(), id));
         }
-        let (mut links, mut by_name) = (IndexSet::new(), None);
+        let mut links = IndexSet::new();
+        let mut by_name = None;
         for link in written {
             match link {
                 Link::Between(from, to) => links.extend(self.link(from, to, &context)),
@@ -72,7 +74,8 @@ impl Checker {
     ) -> Option<[Endpoint; 2]> {
         let source = self.endpoint(from, source_direction, context);
         let target = self.endpoint(to, |part| source_direction(part).opposite(), context);
-        let (link, span) = ([source?, target?], from.span().to(to.span()));
+        let link = [source?, target?];
+        let span = from.span().to(to.span());
         let error = match link.map(|end| end.part) {
             [None, None] => {
                 Some(Diagnostic::error(span, "a link cannot lead straight from an input to an output"))

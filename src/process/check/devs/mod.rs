@@ -16,7 +16,8 @@ use tmcrl_syntax::{Expr, Name, Section};
 
 impl Checker {
     pub(super) fn declare_model(&mut self, model: &syntax::Model) {
-        let (formals, ports) = (self.bind(&model.formals, Self::sort), self.ports(model));
+        let formals = self.bind(&model.formals, Self::sort);
+        let ports = self.ports(model);
         let domain = self.spec.domain(&formals);
         let body = Body::Atomic(Atomic::default());
         let id = self.spec.models.push(Model { name: model.name.value.clone(), formals, ports, body });
@@ -24,8 +25,9 @@ impl Checker {
     }
 
     fn ports(&mut self, model: &syntax::Model) -> Table<PortId, Port> {
-        let (mut ports, mut inputs, mut outputs) =
-            (Table::default(), Namespace::default(), Namespace::default());
+        let mut ports = Table::default();
+        let mut inputs = Namespace::default();
+        let mut outputs = Namespace::default();
         for member in &model.members {
             let Member::Ports(direction, declarations) = &member.value else { continue };
             let seen = if *direction == Direction::Input { &mut inputs } else { &mut outputs };
@@ -88,7 +90,8 @@ impl Checker {
     }
 
     fn part(&mut self, name: &Name, model: &Name, arguments: &[Expr]) -> Option<Part> {
-        let (arguments, overloads) = (self.exprs(arguments), self.models_called(model));
+        let arguments = self.exprs(arguments);
+        let overloads = self.models_called(model);
         if overloads.is_empty() {
             let known = self.spec.models.values().map(|own| own.name.as_str());
             self.errors.push(self.undeclared("the DEVS model", model, known));
@@ -99,7 +102,8 @@ impl Checker {
 
     /// `advice` is for a port of that name which points the other way.
     fn port(&mut self, model: ModelId, direction: Direction, name: &Name, advice: &str) -> Option<PortId> {
-        let (ports, model) = (self.ports_by_name.entry(model), &self.spec.models[model]);
+        let ports = self.ports_by_name.entry(model);
+        let model = &self.spec.models[model];
         let ports = ports.or_insert_with(|| {
             let mut named = FxHashMap::<String, Vec<PortId>>::default();
             model.ports.iter().for_each(|(id, port)| named.entry(port.name.clone()).or_default().push(id));
@@ -109,7 +113,8 @@ impl Checker {
         if let Some(&id) = named.into_iter().flatten().find(|&&id| model.ports[id].direction == direction) {
             return Some(id);
         }
-        let (wanted, other) = (direction.keyword(), direction.opposite().keyword());
+        let wanted = direction.keyword();
+        let other = direction.opposite().keyword();
         self.errors.push(if named.is_some() {
             let message = format!("`{}` is an {other} of `{}`, not an {wanted}", name.value, model.name);
             Diagnostic::error(name.span, message).help(advice)

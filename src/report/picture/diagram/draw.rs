@@ -25,7 +25,8 @@ fn loops_size(loops: &Loops<'_>) -> Point {
 impl Diagram {
     pub(super) fn draw(&self, layering: Layering) -> Canvas {
         let mut loops: Table<NodeId, Loops<'_>> = self.nodes.map(|_| Vec::new());
-        let (mut links, mut looks) = (Vec::new(), Vec::new());
+        let mut links = Vec::new();
+        let mut looks = Vec::new();
         for (&(source, target, stroke), label) in &self.lines {
             if source == target {
                 loops[source].push((stroke, label));
@@ -35,7 +36,8 @@ impl Diagram {
             }
         }
         let room = |id: NodeId| {
-            let (own, beside) = (self.nodes[id].room(), loops_size(&loops[id]));
+            let own = self.nodes[id].room();
+            let beside = loops_size(&loops[id]);
             point(own.x + 2.0 * beside.x, own.y.max(beside.y))
         };
         let rooms: Table<NodeId, Point> = self.nodes.ids().map(room).collect();
@@ -76,7 +78,8 @@ impl Diagram {
 
 fn draw_arc(canvas: &mut Canvas, mut points: Vec<Point>, stroke: Stroke) {
     let [.., before, last] = points.as_mut_slice() else { return };
-    let (tip, direction) = (*last, (*last - *before).direction());
+    let tip = *last;
+    let direction = (*last - *before).direction();
     *last = tip - direction * END_RADIUS;
     let end = *last;
     canvas.curve(&points, if stroke == Stroke::Dashed { Style::Dashed } else { Style::Line });
@@ -88,13 +91,15 @@ fn draw_arc(canvas: &mut Canvas, mut points: Vec<Point>, stroke: Stroke) {
 }
 
 fn draw_loops(canvas: &mut Canvas, centre: Point, size: Point, loops: &Loops<'_>) {
-    let (side, mut top) = (centre.x + size.x / 2.0, centre.y - loops_size(loops).y / 2.0);
+    let side = centre.x + size.x / 2.0;
+    let mut top = centre.y - loops_size(loops).y / 2.0;
     let share = size.y.min(LOOP_HEIGHT * loops.len() as f64) / loops.len() as f64;
     for (at, (stroke, label)) in loops.iter().enumerate() {
         let height = label.size().y.max(LOOP_HEIGHT);
         let foot = point(side, centre.y + (at as f64 - (loops.len() as f64 - 1.0) / 2.0) * share);
         let far = point(side + LOOP_REACH - 6.0, top + height / 2.0);
-        let (narrow, wide) = (point(0.0, share / 5.0), point(0.0, LOOP_HEIGHT / 2.0));
+        let narrow = point(0.0, share / 5.0);
+        let wide = point(0.0, LOOP_HEIGHT / 2.0);
         draw_arc(canvas, vec![foot - narrow, far - wide, far + wide, foot + narrow], *stroke);
         canvas.passage(point(side + LOOP_REACH, far.y), Anchor::Start, Style::Plain, label);
         top += height;

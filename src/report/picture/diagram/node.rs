@@ -106,7 +106,8 @@ impl Node {
 
     /// With what stands beside it, and as much on the other side, which keeps chains straight.
     pub(super) fn room(&self) -> Point {
-        let (size, content) = (self.size(), self.content_size());
+        let size = self.size();
+        let content = self.content_size();
         let stubs = if self.missing == MissingArcs::default() { 0.0 } else { STUB_ROOM };
         match self.shape {
             Shape::Place(_) => point(size.x + 2.0 * stubs.max(content.x + NAME_GAP), size.y.max(content.y)),
@@ -126,9 +127,10 @@ impl Node {
     }
 
     pub(super) fn draw(&self, canvas: &mut Canvas, centre: Point) {
-        let (size, content) = (self.size(), self.content_size());
-        let (corner, style) =
-            (centre - size * 0.5, if self.is_initial { Style::Initial } else { Style::Shape });
+        let size = self.size();
+        let content = self.content_size();
+        let corner = centre - size * 0.5;
+        let style = if self.is_initial { Style::Initial } else { Style::Shape };
         let mut top = centre - point(0.0, content.y / 2.0);
         match self.shape {
             Shape::Rounded => canvas.with_tooltip(self.title.tooltip.as_deref(), |canvas| {
@@ -189,7 +191,8 @@ impl Node {
         if self.table.is_empty() {
             return;
         }
-        let (rule, half) = (top + point(0.0, PADDING.y / 2.0), point(self.content_size().x / 2.0, 0.0));
+        let rule = top + point(0.0, PADDING.y / 2.0);
+        let half = point(self.content_size().x / 2.0, 0.0);
         canvas.line(rule - half, rule + half, Style::Rule);
         let mut left = top.x - self.table_size().x / 2.0;
         for (column, width) in self.column_widths().into_iter().enumerate() {

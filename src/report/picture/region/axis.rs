@@ -81,7 +81,8 @@ impl Axis {
         let [low, high] = [marks.first(), marks.last()].map(|own| own.cloned().unwrap_or(Rational::ZERO));
         let spans = [&high - &low, high.abs(), Rational::from(20)];
         let span = spans.into_iter().find(|span| !span.is_zero())?;
-        let (low, high) = (&low - &(&span / &Rational::from(8)), &high + &(&span / &Rational::from(2)));
+        let low = &low - &(&span / &Rational::from(8));
+        let high = &high + &(&span / &Rational::from(2));
         let step = round_step(&(&high - &low));
         let scale = match sort.is_integer() {
             false => Scale::Dense,
@@ -124,7 +125,8 @@ fn half() -> Rational {
 
 /// One, two or five times a power of ten, which cuts `span` into a few parts.
 fn round_step(span: &Rational) -> Rational {
-    let (ten, wanted) = (Rational::from(10), span / &Rational::from(8));
+    let ten = Rational::from(10);
+    let wanted = span / &Rational::from(8);
     let mut power = Rational::ONE;
     while power > wanted {
         power = &power / &ten;

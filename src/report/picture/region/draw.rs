@@ -108,8 +108,8 @@ impl Frame<'_> {
     }
 
     fn fill(&self, canvas: &mut Canvas, outcome: Outcome, patch: &Patch) {
-        let (corners, (style, _)) =
-            (Vec::from_iter(patch.corners.iter().map(|own| self.place(own))), outcome.look());
+        let corners = Vec::from_iter(patch.corners.iter().map(|own| self.place(own)));
+        let (style, _) = outcome.look();
         let band = if self.plot.axes.len() == 1 { 3.0 * BAND } else { BAND };
         match corners[..] {
             [only] => canvas.circle(only, band.min(WIDTH / 90.0) + 1.0, style),
@@ -150,7 +150,8 @@ impl Frame<'_> {
         canvas.rectangle(self.corner, self.size, 0.0, Style::Rule);
         let origin = self.corner + point(0.0, self.size.y);
         for (at, axis) in self.plot.axes.iter().enumerate() {
-            let (is_upright, mut taken) = (at == 1, Vec::<(f64, f64)>::new());
+            let is_upright = at == 1;
+            let mut taken = Vec::<(f64, f64)>::new();
             let (length, outwards) = match is_upright {
                 true => (point(0.0, -self.size.y), point(-1.0, 0.0)),
                 false => (point(self.size.x, 0.0), point(0.0, 1.0)),

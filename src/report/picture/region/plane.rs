@@ -89,7 +89,8 @@ impl Half {
     fn clip(&self, corners: &[Corner]) -> Vec<Corner> {
         let mut kept = IndexSet::new();
         for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-            let (here, there) = (self.value(from), self.value(to));
+            let here = self.value(from);
+            let there = self.value(to);
             if here.is_zero() || self.signs.has(here.sign()) {
                 kept.insert(from.clone());
             }
@@ -101,9 +102,11 @@ impl Half {
     }
 
     pub fn crossing(&self, other: &Self) -> Option<Corner> {
-        let ([a, b], [c, d]) = (&self.slopes, &other.slopes);
+        let [a, b] = &self.slopes;
+        let [c, d] = &other.slopes;
         let determinant = Some(&(a * d) - &(b * c)).filter(|own| !own.is_zero())?;
-        let (x, y) = (&(b * &other.offset) - &(d * &self.offset), &(c * &self.offset) - &(a * &other.offset));
+        let x = &(b * &other.offset) - &(d * &self.offset);
+        let y = &(c * &self.offset) - &(a * &other.offset);
         Some([&x / &determinant, &y / &determinant])
     }
 }

@@ -40,7 +40,8 @@ impl Moment {
 
 impl Timeline {
     pub fn picture(&self) -> Picture {
-        let (mut canvas, mut first) = (Canvas::default(), 0);
+        let mut canvas = Canvas::default();
+        let mut first = 0;
         let is_single = |width: &f64| self.row(0..self.moments.len(), *width).fits();
         let width = SCALE_WIDTHS.into_iter().find(is_single).unwrap_or(SCALE_WIDTHS[0]);
         while first < self.moments.len() {
@@ -85,7 +86,8 @@ impl Timeline {
     }
 
     fn row(&self, moments: Range<usize>, width: f64) -> Row {
-        let (first, last) = (&self.moments[0], &self.moments[self.moments.len() - 1]);
+        let first = &self.moments[0];
+        let last = &self.moments[self.moments.len() - 1];
         let scale = Some(width / (last.instant - first.instant)).filter(|own| own.is_finite());
         let bars = Vec::from_iter((0..self.lanes.len()).flat_map(|lane| self.bars(lane, &moments)));
         let mut places = vec![self.moments[moments.start].half_width().max(MARK_RADIUS)];
@@ -113,7 +115,8 @@ impl Timeline {
         let actions = self.moments[row.moments.clone()].iter().map(|moment| moment.action.size().y);
         let head = actions.fold(LINE_HEIGHT, f64::max);
         let places = Vec::from_iter(row.places.iter().map(|place| left + place));
-        let (mut canvas, right) = (Canvas::default(), places[places.len() - 1]);
+        let mut canvas = Canvas::default();
+        let right = places[places.len() - 1];
         let mut middles = Vec::new();
         let mut bottom = head + HEAD_GAP;
         for lane in 0..self.lanes.len() {
@@ -167,7 +170,8 @@ impl Timeline {
         let height = self.lane_height(lane);
         for (span, state) in self.bars(lane, moments).into_iter().filter(|(_, state)| !state.lines.is_empty())
         {
-            let (from, to) = (places[span.start], places[span.end]);
+            let from = places[span.start];
+            let to = places[span.end];
             let colour = Style::Bar(states.get_index_of(state).unwrap_or(0));
             canvas.with_tooltip(state.tooltip.as_deref(), |canvas| {
                 if !self.lanes[lane].is_momentary {

@@ -73,7 +73,8 @@ impl Lanes {
 /// For each name of a parameter, or else of a sum's variable, the sequential process nearest to `init` that has it.
 fn parameter_owners(spec: &Spec) -> FxHashMap<&str, &str> {
     let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init)).map(|id| &spec.processes[id]);
-    let (mut formals, mut summed) = (Vec::new(), Vec::new());
+    let mut formals = Vec::new();
+    let mut summed = Vec::new();
     for process in reached.filter(|process| !process.body.is_static()) {
         let owned = |local: &LocalId| (spec.locals[*local].name.as_str(), process.name.as_str());
         formals.extend(process.formals.iter().map(owned));

@@ -13,7 +13,8 @@ pub struct RandomPlant {
 
 impl RandomPlant {
     pub fn new(dice: &mut Dice) -> Self {
-        let (mut text, mut targets) = (String::new(), Vec::new());
+        let mut text = String::new();
+        let mut targets = Vec::new();
         for part in 0..1 + dice.below(2) {
             let size = 2 + dice.below(3 - part);
             text += &format!("atomic M{part} {{\n  {PORTS}, h\n  local k: Bool = false\n");
@@ -39,7 +40,8 @@ impl RandomPlant {
     pub fn path(&self, dice: &mut Dice) -> Vec<Vec<usize>> {
         let mut path = vec![vec![0; self.targets.len()]];
         for _ in 0..dice.between(2, 5) {
-            let (mut state, part) = (path[path.len() - 1].clone(), dice.below(self.targets.len()));
+            let mut state = path[path.len() - 1].clone();
+            let part = dice.below(self.targets.len());
             state[part] = dice.pick(&self.targets[part][state[part]]);
             path.extend((path.last() != Some(&state)).then_some(state));
         }

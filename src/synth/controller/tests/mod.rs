@@ -90,7 +90,8 @@ fn assert_sound(dice: &mut Dice, design: &Design, safety: &str) {
             let (above, below) = word.split_once('/').unwrap_or((word, "1"));
             &Rational::from_decimal(above).unwrap() / &Rational::from_decimal(below).unwrap()
         };
-        let (low, high) = (number(&words[0]), words.get(6).map_or(Rational::from(1000), number));
+        let low = number(&words[0]);
+        let high = words.get(6).map_or(Rational::from(1000), number);
         let share = &Rational::from(dice.pick(&[1, 50, 99])) / &Rational::from(100);
         let time = (&low + &(&share * &(&high - &low))).to_string();
         assert_holds(

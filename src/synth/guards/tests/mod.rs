@@ -36,7 +36,8 @@ impl Case {
         let location = 1 + dice.below(model.components[component].locations.len() - 1);
         let place = model.is_at(component, LocationId::new(location));
         let clock = model.real_term(Some(RealId::new(dice.below(model.reals.len()))));
-        let (counter, limit) = (model.slots[SlotId::new(0)].var.term(), Term::number(dice.between(1, 3)));
+        let counter = model.slots[SlotId::new(0)].var.term();
+        let limit = Term::number(dice.between(1, 3));
         let forbidden = match dice.below(8) {
             0 => place,
             1 => place.and(&counter.equals(&Term::number(dice.between(0, 2)))),
@@ -75,8 +76,8 @@ impl Case {
             waiting_clock: &|_| None,
             spell: &|value| format!("{value:?}"),
         };
-        let (prover, limits) =
-            (Prover::new(Term::truth(true), None), Limits { states: Some(2_000), ..Limits::default() });
+        let prover = Prover::new(Term::truth(true), None);
+        let limits = Limits { states: Some(2_000), ..Limits::default() };
         synthesise(&problem, &prover, &mut Watch::new(&limits, &prover))
     }
 
@@ -100,12 +101,13 @@ fn is_dispute(failure: &Failure) -> bool {
 
 #[test]
 fn the_winner_is_that_of_the_region_game() {
-    let (mut won, mut lost) = (0, 0);
+    let mut won = 0;
+    let mut lost = 0;
     let cases = for_random_cases(200, |dice| {
         let case = Case::new(dice, Features::Classic);
         let Some((graph, winning)) = case.naive() else { return };
-        let (prover, is_controllable) =
-            (Prover::new(Term::truth(true), None), |step: &Step| case.is_controllable(step));
+        let prover = Prover::new(Term::truth(true), None);
+        let is_controllable = |step: &Step| case.is_controllable(step);
         let defeat =
             decide_game(&case.model, &case.question(), &is_controllable, &prover, &Limits::default())
                 .unwrap();
@@ -119,7 +121,8 @@ fn the_winner_is_that_of_the_region_game() {
 /// Walks through the written automaton. At each point it must allow every move of the plant but
 /// the controllable ones and the delays that lead to a lost region, and no other.
 fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[bool], context: &str) {
-    let ((model, scale), flat) = (controlled.read_back().unwrap(), &controlled.strategy.automaton);
+    let (model, scale) = controlled.read_back().unwrap();
+    let flat = &controlled.strategy.automaton;
     assert_eq!(scale, 1);
     let moves = Moves::new(&model);
     let location = |point: &Point| model.components[ComponentId::new(0)].location_id(&point.slots).index();
@@ -133,14 +136,16 @@ fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[boo
     };
     let targets =
         |source: Option<&Point>| Vec::from_iter(Point::steps(source, &moves).into_iter().map(|own| own.1));
-    let (mut waiting, mut seen) = (targets(None), BTreeSet::new());
+    let mut waiting = targets(None);
+    let mut seen = BTreeSet::new();
     assert_eq!(Vec::from_iter(waiting.iter().map(region)), graph.initial, "{context}");
     while let Some(point) = waiting.pop() {
         if !seen.insert(point.region()) {
             continue;
         }
-        let (plant, later, after) =
-            (&graph.regions[region(&point)], point.later(&model), targets(Some(&point)));
+        let plant = &graph.regions[region(&point)];
+        let later = point.later(&model);
+        let after = targets(Some(&point));
         let safe = plant.controllable.iter().filter(|&&next| winning[next]);
         let allowed = BTreeSet::from_iter(safe.chain(&plant.uncontrollable).copied());
         assert!(winning[region(&point)], "{point:?} is lost\n{context}");
@@ -156,7 +161,9 @@ fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[boo
 
 #[test]
 fn no_guard_or_deadline_can_be_loosened_safely() {
-    let (mut guarded, mut hurried, mut split) = (0, 0, 0);
+    let mut guarded = 0;
+    let mut hurried = 0;
+    let mut split = 0;
     let cases = for_random_cases(400, |dice| {
         let case = Case::new(dice, Features::Classic);
         let controlled = match case.synthesise() {
@@ -205,8 +212,9 @@ fn the_final_check_notices_a_deadline_that_is_too_late_or_too_early() {
         forbids_deadlock: false,
     };
     let Ok(Outcome::Controlled(mut controlled)) = case.synthesise() else { panic!("`a` escapes in time") };
-    let (text, prover, limits) =
-        (controlled.text.clone().unwrap(), Prover::new(Term::truth(true), None), Limits::default());
+    let text = controlled.text.clone().unwrap();
+    let prover = Prover::new(Term::truth(true), None);
+    let limits = Limits::default();
     for (deadline, is_right) in [("x < 3", true), ("x <= 3", false), ("x < 1", false)] {
         controlled.text = Ok(text.replace("x < 3", deadline));
         assert_eq!(

@@ -129,7 +129,8 @@ fn fixed_point(mut states: States, next: impl Fn(&States) -> States) -> States {
 
 impl Graph {
     pub fn new(model: &Model, forbidden: &Condition, is_controllable: impl Fn(&Step) -> bool) -> Self {
-        let (moves, mut graph) = (Moves::new(model), Self { regions: IndexMap::new(), initial: Vec::new() });
+        let moves = Moves::new(model);
+        let mut graph = Self { regions: IndexMap::new(), initial: Vec::new() };
         let mut points = Vec::new();
         let number = |point: Point, points: &mut Vec<Point>, regions: &mut IndexMap<Point, Region>| {
             let entry = regions.entry(point.region());
@@ -143,7 +144,8 @@ impl Graph {
         }
         for at in 0.. {
             let Some(point) = points.get(at).cloned() else { break };
-            let (later, is_past) = (point.later(model), |own: &i64| *own > LARGEST_CONSTANT * UNIT);
+            let later = point.later(model);
+            let is_past = |own: &i64| *own > LARGEST_CONSTANT * UNIT;
             let mut region = Region {
                 ticks_next: later.as_ref().is_some_and(|own| own.clocks.last() == Some(&0)),
                 is_forbidden: point.satisfies(&Cases::of(forbidden, true, &point.slots).unwrap()),

@@ -130,7 +130,8 @@ impl Encoder {
         if let Some(&column) = self.unknowns.get(term) {
             return column;
         }
-        let (column, sort) = (Column(self.columns.len()), term.sort());
+        let column = Column(self.columns.len());
+        let sort = term.sort();
         self.columns.push(ColumnInfo { integer: sort.is_integer() || sort.is_finite(), definition: None });
         self.unknowns.insert(term.clone(), column);
         match &sort {

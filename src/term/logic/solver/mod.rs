@@ -113,7 +113,8 @@ fn solve_with_rate(condition: &Term, rate: &Rate, steps: &mut u64) -> Outcome {
     let problem = Problem::encode(condition);
     let [low, high] =
         [&rate.low, &rate.high].map(|end| end.as_ref().map(|end| Algebraic::Rational(end.value.clone())));
-    let (mut position, mut undecided) = (low.map_or(Position::FarLeft, Position::Above), None);
+    let mut position = low.map_or(Position::FarLeft, Position::Above);
+    let mut undecided = None;
     for _ in 0..MOST_POSITIONS {
         let oracle = SignOracle::new(position.clone());
         let is_over = position.point().is_some_and(|point| !rate.continues_above(point));

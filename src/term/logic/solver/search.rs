@@ -111,7 +111,8 @@ impl<'a> Search<'a> {
         let (bit, others) = level_bits(level);
         let mut failure = Failure::Conflict(reasons);
         for case in 0..cases {
-            let (mark, pending) = (self.simplex.mark(), self.pending.len());
+            let mark = self.simplex.mark();
+            let pending = self.pending.len();
             let Err(own) = enter(self, case, bit).and_then(|()| self.solve(level + 1)) else { return Ok(()) };
             self.simplex.backtrack(mark);
             self.pending.truncate(pending);
@@ -157,14 +158,16 @@ impl<'a> Search<'a> {
 
     fn floor(&self, column: Column) -> Option<Rational> {
         let value = self.simplex.value(column);
-        let (exact, slope) = (value.exact.as_rational()?, value.slope.as_rational()?);
+        let exact = value.exact.as_rational()?;
+        let slope = value.slope.as_rational()?;
         Some(if exact.is_integer() && slope.sign().is_lt() { exact - &Rational::ONE } else { exact.floor() })
     }
 
     /// An integer column with few values but several, and the least of them.
     fn narrow_range(&self, column: Column) -> Option<(Column, Rational)> {
         let limit = |side| self.simplex.limit(column, side)?.0.exact.as_rational();
-        let (low, high) = (limit(Side::Lower)?, limit(Side::Upper)?);
+        let low = limit(Side::Lower)?;
+        let high = limit(Side::Upper)?;
         let is_narrow = (high - low).to_i64().is_some_and(|width| (1..NARROW_RANGE).contains(&width));
         (self.problem.columns[column.0].integer && low.is_integer() && is_narrow)
             .then(|| (column, low.clone()))
@@ -172,7 +175,9 @@ impl<'a> Search<'a> {
 
     /// The GCD test: a row over integers whose fixed part the other coefficients cannot make whole.
     fn divisibility_conflict(&self, basic: Column) -> Option<Reasons> {
-        let (mut constant, mut step, mut reasons) = (Rational::ZERO, Rational::ONE, 0);
+        let mut constant = Rational::ZERO;
+        let mut step = Rational::ONE;
+        let mut reasons = 0;
         for (column, factor) in self.simplex.row(basic)? {
             let factor = factor.as_rational()?;
             match self.simplex.fixed(*column) {
@@ -193,7 +198,8 @@ impl<'a> Search<'a> {
             let at = |value: &Perturbed| (&value.exact + &(&value.slope * &epsilon)).as_rational().cloned();
             let values: Vec<Rational> = perturbed.iter().map(at).collect::<Option<_>>()?;
             let holds = |bound: &Bound| {
-                let (value, limit) = (Some(&values[bound.column.0]), at(&bound.value));
+                let value = Some(&values[bound.column.0]);
+                let limit = at(&bound.value);
                 if bound.side == Side::Lower { value >= limit.as_ref() } else { value <= limit.as_ref() }
             };
             if evaluate(&self.problem.formula, &holds) {

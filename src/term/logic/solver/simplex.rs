@@ -256,7 +256,8 @@ impl<'a> Simplex<'a> {
 
     /// The value of a column that its bounds fix to a rational, and why.
     pub fn fixed(&self, column: Column) -> Option<(&Rational, Reasons)> {
-        let (low, high) = (self.limit(column, Side::Lower)?, self.limit(column, Side::Upper)?);
+        let low = self.limit(column, Side::Lower)?;
+        let high = self.limit(column, Side::Upper)?;
         (low.0 == high.0 && low.0.slope.is_zero()).then_some((low.0.exact.as_rational()?, low.1 | high.1))
     }
 }

@@ -30,7 +30,8 @@ fn normal_forms_keep_the_meaning() {
 
 #[test]
 fn a_model_satisfies_and_a_refuted_condition_has_none() {
-    let (mut satisfied, mut refuted) = (0, 0);
+    let mut satisfied = 0;
+    let mut refuted = 0;
     let cases = for_random_cases(500, |dice| {
         let world = World::new(dice);
         let formula = Formula::All(vec![world.formula(dice, 2), world.formula(dice, 1)]);
@@ -59,7 +60,8 @@ fn a_model_satisfies_and_a_refuted_condition_has_none() {
 #[test]
 fn a_condition_built_around_a_point_is_never_refuted() {
     for_random_cases(300, |dice| {
-        let (world, point) = (World::new(dice), World::point(dice));
+        let world = World::new(dice);
+        let point = World::point(dice);
         let part = |_| {
             let formula = world.formula(dice, 1);
             if formula.holds(&point) { formula } else { Formula::Not(formula.into()) }
@@ -74,11 +76,13 @@ fn elimination_holds_exactly_where_there_is_a_witness() {
     let mut eliminated = 0;
     let cases = for_random_cases(300, |dice| {
         let world = World::new(dice);
-        let (formula, mut open) = (world.formula(dice, 2), vec![dice.below(4), dice.below(RATE)]);
+        let formula = world.formula(dice, 2);
+        let mut open = vec![dice.below(4), dice.below(RATE)];
         open.dedup();
-        let (body, vars) =
-            (world.condition(&formula), Vec::from_iter(open.iter().map(|&at| world.vars[at].clone())));
-        let (exact, loose) = (world.prover.exists(&vars, &body).ok(), world.prover.project(&vars, &body));
+        let body = world.condition(&formula);
+        let vars = Vec::from_iter(open.iter().map(|&at| world.vars[at].clone()));
+        let exact = world.prover.exists(&vars, &body).ok();
+        let loose = world.prover.project(&vars, &body);
         assert!(!exact.iter().chain([&loose]).any(|result| vars.iter().any(|var| result.mentions(var))));
         for point in points(dice, 15) {
             let has_witness = match world.prover.solve(&world.values(&point, &open).apply(&body)) {
@@ -104,8 +108,10 @@ fn elimination_holds_exactly_where_there_is_a_witness() {
 fn simplification_and_cubes_keep_the_meaning() {
     for_random_cases(150, |dice| {
         let world = World::new(dice);
-        let (formula, context) = (world.formula(dice, 2), world.formula(dice, 0));
-        let (condition, known) = (world.condition(&formula), world.condition(&context));
+        let formula = world.formula(dice, 2);
+        let context = world.formula(dice, 0);
+        let condition = world.condition(&formula);
+        let known = world.condition(&context);
         let simpler = simplify(&condition, &|case| world.prover.refutes(&case.and(&known)));
         let cubes = world.prover.cubes(&condition, 8).map(Term::any);
         for point in points(dice, 30) {
@@ -127,7 +133,9 @@ fn a_remainder_of_remainders_has_the_value_of_its_definition() {
     let x = Var::new("x", Sort::Int);
     for_random_cases(300, |dice| {
         let [inner, outer] = [(); 2].map(|()| dice.pick(&[-6, -3, 2, 3, 4, 6, 12]));
-        let (factor, offset, value) = (dice.between(-4, 4), dice.between(-5, 5), dice.between(-30, 30));
+        let factor = dice.between(-4, 4);
+        let offset = dice.between(-5, 5);
+        let value = dice.between(-30, 30);
         let sum = x.term().modulo(&Term::number(inner)).scaled(&factor.into()).plus(&Term::number(offset));
         assert_eq!(
             Substitution::single(&x, Term::number(value)).apply(&sum.modulo(&Term::number(outer))),
@@ -145,8 +153,8 @@ fn a_join_and_a_widening_contain_both_sides() {
             Term::all(condition.conjuncts().iter().filter(|part| part.is_literal()).cloned())
         });
         let joined = polyhedron::join(&world.prover, &a, &b, &world.vars[..4], &[]);
-        let (widened, least) =
-            (polyhedron::widen(&world.prover, &a, &b, &[]), polyhedron::minimise(&world.prover, &a));
+        let widened = polyhedron::widen(&world.prover, &a, &b, &[]);
+        let least = polyhedron::minimise(&world.prover, &a);
         for point in points(dice, 40) {
             let holds = |condition: &Term| truth(&world, condition, &point);
             assert_eq!(holds(&least), holds(&a), "{a:?} at {point:?}");

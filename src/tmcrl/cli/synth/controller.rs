@@ -29,7 +29,8 @@ pub struct Controller {
 }
 
 pub fn run(arguments: Controller) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, ControllerOptions::default());
+    let common = &arguments.common;
+    let mut options = ControllerOptions::default();
     let objective = match arguments.path {
         Some(path) => Objective::Path(path),
         None => Objective::Forbid(arguments.forbid.unwrap_or_default()),

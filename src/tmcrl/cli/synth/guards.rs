@@ -28,7 +28,8 @@ pub struct Guards {
 }
 
 pub fn run(arguments: Guards) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, GuardOptions::default());
+    let common = &arguments.common;
+    let mut options = GuardOptions::default();
     if let Some(path) =
         common.output_file().filter(|path| Format::of(path).is_some_and(|own| own != Format::Tck))
     {

@@ -47,7 +47,8 @@ pub fn run(mut arguments: Params) -> Result<Exit, Failure> {
         spec.synthesise_region(&options)
     })?;
     output::warn(region.warnings());
-    let (common, text) = (&arguments.common, region.to_string());
+    let common = &arguments.common;
+    let text = region.to_string();
     match common.output_file().filter(|_| common.wants_picture()) {
         None => deliver(common, "", &text, || region.to_json())?,
         Some(path) => {

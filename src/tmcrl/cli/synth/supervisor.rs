@@ -28,7 +28,8 @@ pub struct Supervisor {
 }
 
 pub fn run(arguments: Supervisor) -> Result<Exit, Failure> {
-    let (common, mut options) = (&arguments.common, SupervisorOptions::default());
+    let common = &arguments.common;
+    let mut options = SupervisorOptions::default();
     let format = match common.output_file().map(|path| (path, Format::of(path))) {
         None => Format::Net,
         Some((_, Some(format @ (Format::Net | Format::Pnml)))) => format,

@@ -33,7 +33,9 @@ fn key(kind: Kind, name: &Name) -> Key {
 impl Declarations {
     /// Without claims and DEVS models. `None` if there is no `init`.
     pub fn new(sections: Vec<Section>) -> Option<Self> {
-        let (mut all, mut init, mut variables) = (Vec::new(), None, Vec::new());
+        let mut all = Vec::new();
+        let mut init = None;
+        let mut variables = Vec::new();
         let mut add = |sections: Vec<Section>, defines: Vec<Key>| all.push(Declaration { sections, defines });
         let single =
             |own: &Signature, name: &Name| vec![Signature { names: vec![name.clone()], ..own.clone() }];
@@ -115,7 +117,8 @@ impl Declarations {
     pub fn meanings(&mut self) -> BTreeMap<Key, Meaning> {
         let mut meanings = BTreeMap::<Key, Meaning>::new();
         for Declaration { sections, defines } in &mut self.all {
-            let (text, mut mentions) = (print::sections(sections), BTreeSet::new());
+            let text = print::sections(sections);
+            let mut mentions = BTreeSet::new();
             let mut note = |kind, name: &mut Name| _ = mentions.insert(key(kind, name));
             sections.iter_mut().for_each(|section| Visitor(&mut note).section(section));
             for own in defines {
@@ -139,7 +142,8 @@ impl Declarations {
 
     /// The actions that the outermost operators of `init` keep from being seen.
     pub fn unseen(&self) -> BTreeSet<&str> {
-        let (mut operators, mut unseen) = (vec![&self.init.kind], BTreeSet::new());
+        let mut operators = vec![&self.init.kind];
+        let mut unseen = BTreeSet::new();
         while let Some(ProcessKind::Encap(_, p) | ProcessKind::Hide(_, p) | ProcessKind::Rename(_, p)) =
             operators.last()
         {

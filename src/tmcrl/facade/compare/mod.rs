@@ -212,7 +212,8 @@ fn decide(
         && systems.iter().flatten().any(has_numbers)
         && limits.states.is_none_or(|most| most > STATES_BEFORE_PROOF);
     let mut cap = is_capped.then(|| reach::Limits { states: Some(STATES_BEFORE_PROOF), ..limits.clone() });
-    let (mut found, mut is_tried) = (Vec::new(), false);
+    let mut found = Vec::new();
+    let mut is_tried = false;
     while let Some(side) = sides.get(found.len()) {
         match side.lts(systems[found.len()].as_ref(), cap.as_ref().unwrap_or(limits)) {
             Ok(lts) => found.push(lts),

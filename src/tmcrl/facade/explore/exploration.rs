@@ -46,7 +46,8 @@ const COVERING_CAPTION: &str =
 const TERMINATION: &str = "termination is kept apart from deadlock, which an `.aut` file does not show";
 
 pub fn size(lts: &Lts) -> Search {
-    let (states, transitions) = (lts.states().len() as u64, lts.transitions().count() as u64);
+    let states = lts.states().len() as u64;
+    let transitions = lts.transitions().count() as u64;
     let figures = reach::Figures { states, transitions, discrete_states: states, ..Default::default() };
     Search { figures, method: None }
 }

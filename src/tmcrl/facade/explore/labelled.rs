@@ -47,7 +47,8 @@ pub fn within<T>(
 }
 
 fn assemble(graph: &Graph, states: u64, mut label: impl FnMut(&mut Labels, &GraphArc) -> LabelId) -> Lts {
-    let (mut labels, state) = (Labels::default(), |position: u32| StateId::new(position as usize));
+    let mut labels = Labels::default();
+    let state = |position: u32| StateId::new(position as usize);
     let transition = |arc: &GraphArc| Transition {
         source: state(arc.source),
         label: label(&mut labels, arc),
@@ -82,7 +83,8 @@ pub fn symbolic(system: &System, view: &View, graph: &Graph, figures: Figures) -
 
 /// The states of a model without time, one by one. The steps that `view` hides are `tau`.
 pub fn concrete(system: &System, view: &View, limits: &reach::Limits) -> Result<(Lts, Search), Unfinished> {
-    let (model, prover) = (&system.model, &system.theory.prover);
+    let model = &system.model;
+    let prover = &system.theory.prover;
     check_evaluated(system)?;
     let rate = model.formulas.values().find_map(Term::rate).map(|rate| rate.name.clone());
     if let Some(name) = rate.or_else(|| Some(model.parameters().first()?.name().to_owned())) {
@@ -106,10 +108,12 @@ pub fn concrete(system: &System, view: &View, limits: &reach::Limits) -> Result<
     };
     let points = graph.nodes.iter().map(|node| point(system, &node.constraint, &data));
     let points = points.collect::<Result<Vec<_>, String>>().map_err(unfinished)?;
-    let (mut known, mut open) = (graph.steps.map(|_| None), None);
+    let mut known = graph.steps.map(|_| None);
+    let mut open = None;
     let lts = assemble(graph, found.figures.states, |labels, arc| {
         known[arc.step].unwrap_or_else(|| {
-            let (mut step, point) = (graph.steps[arc.step].clone(), points.get(arc.source as usize));
+            let mut step = graph.steps[arc.step].clone();
+            let point = points.get(arc.source as usize);
             for part in &mut step.action.0 {
                 point.iter().for_each(|point| part.arguments = point.apply_all(&part.arguments));
             }

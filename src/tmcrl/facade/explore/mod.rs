@@ -90,7 +90,8 @@ impl Specification {
     }
 
     fn explore_under(&self, supervisor: &Supervisor, options: &ExploreOptions) -> Result<Exploration, Error> {
-        let (subject, own) = (self.subject.clone(), options.clone());
+        let subject = self.subject.clone();
+        let own = options.clone();
         let outcome = supervisor.attempt(move |limits| explore(&subject, &own, limits));
         let Unanswered { reason, figures } = match outcome.map_err(|errors| self.error(&errors))? {
             Ok(found) => return Ok(found),
@@ -140,7 +141,9 @@ fn search(
     options: &ExploreOptions,
     limits: &reach::Limits,
 ) -> Result<Exploration, Vec<Diagnostic>> {
-    let (model, prover, spell) = (&system.model, &system.theory.prover, &mut system.spell());
+    let model = &system.model;
+    let prover = &system.theory.prover;
+    let spell = &mut system.spell();
     let is_projected = !options.projection.is_empty();
     let is_listed = options.is_listed();
     let is_numbered = options.graph && options.numbered && !is_listed && !model.has_open_labels();

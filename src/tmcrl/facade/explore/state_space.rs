@@ -42,7 +42,8 @@ impl StateSpace {
     /// As [`read`](Self::read), for a file whose label for silent steps is known.
     pub fn read_with(silent: SilentLabel, name: &str, reader: impl Read) -> Result<Self, Error> {
         let bytes = input::read_bytes(name, reader, limits::STATE_SPACE_BYTES)?;
-        let (text, mut sources) = (decode(&bytes), Sources::default());
+        let text = decode(&bytes);
+        let mut sources = Sources::default();
         drop(bytes);
         let outcome = aut::read(&text, silent);
         if !matches!(&outcome, Ok((_, warnings)) if warnings.is_empty()) {
@@ -69,7 +70,8 @@ impl StateSpace {
                 self.name
             )));
         }
-        let (limits, search) = (Supervisor::start(&options.limits).for_search(), size(&self.lts));
+        let limits = Supervisor::start(&options.limits).for_search();
+        let search = size(&self.lts);
         let viewed =
             (!options.projection.is_empty()).then(|| self.viewed(&options.projection)).transpose()?;
         let stopped = admit(&limits, search.figures).err().map(|stop| reason(&stop, &mut |_| String::new()));

@@ -55,7 +55,8 @@ impl Specification {
         objective: &Objective,
         options: &ControllerOptions,
     ) -> Result<Control, Error> {
-        let (subject, mut sources) = (self.subject.clone(), self.sources.clone());
+        let subject = self.subject.clone();
+        let mut sources = self.sources.clone();
         let plant = sources.add("the plant", plant.to_owned());
         let asked = match objective {
             Objective::Path(path) => Asked::Path(sources.add("the path", path.clone())),

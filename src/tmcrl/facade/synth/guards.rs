@@ -66,13 +66,15 @@ impl Specification {
     /// Restricts and forces the controllable actions no more than it takes to avoid the forbidden
     /// states, whatever the other actions do and without stopping time.
     pub fn synthesise_guards(&self, options: &GuardOptions) -> Result<Guarding, Error> {
-        let (supervisor, mut sources) = (Supervisor::start(&options.limits), self.sources.clone());
+        let supervisor = Supervisor::start(&options.limits);
+        let mut sources = self.sources.clone();
         let file = sources.add("the forbidden states", options.forbid.clone());
         let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
         let mut blind_spots = query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
         let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let (subject, controllable) = (self.subject.clone(), options.controllable.clone());
+        let subject = self.subject.clone();
+        let controllable = options.controllable.clone();
         let outcome = supervisor.attempt(move |limits| guard(&subject, &name, &query, &controllable, limits));
         let Answer { finding, search, dead_actions } =
             outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|stopped| Answer {
@@ -129,7 +131,8 @@ fn guard(
     let question = &theory.question(query).map_err(|error| vec![error])?;
     let mut system = subject.lowered(&theory, &question.observed, &Variant::default())?;
     let mut observables = subject.spec.observables.clone();
-    let (mut clocks, mut priorities) = (Vec::new(), Vec::new());
+    let mut clocks = Vec::new();
+    let mut priorities = Vec::new();
     if let Formalism::Net(net) = &subject.formalism {
         observables = net.observables();
         // Without any interval there is nothing to wait for, and so no use for clocks.
@@ -143,7 +146,8 @@ fn guard(
     }
     // A net has one edge for each transition.
     let waiting_clock = &|step: &Step| *clocks.get(step.edges.first()?.index())?;
-    let (plant, observables) = (&system.model, &observables);
+    let plant = &system.model;
+    let observables = &observables;
     let (dead_actions, controllable): (Vec<_>, Vec<_>) =
         controllable.iter().cloned().partition(|name| is_dead_action(&subject.spec, plant, name));
     let problem = Problem {
@@ -157,7 +161,8 @@ fn guard(
         waiting_clock,
         spell: &|value| system.spell()(value),
     };
-    let (mut watch, spell) = (Watch::new(limits, &theory.prover), &mut system.spell());
+    let mut watch = Watch::new(limits, &theory.prover);
+    let spell = &mut system.spell();
     let finding = match synthesise(&problem, &theory.prover, &mut watch) {
         Ok(Outcome::Controlled(controlled)) => Finding::Controlled {
             restrictions: Restrictions::new(&controlled, waiting_clock, spell),

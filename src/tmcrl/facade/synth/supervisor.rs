@@ -77,7 +77,8 @@ fn supervise(
     uncontrollable: &BTreeSet<TransitionId>,
     limits: &reach::Limits,
 ) -> Result<Supervision, Vec<Diagnostic>> {
-    let (plant, theory) = (subject.net(DEED)?, subject.theory(false)?);
+    let plant = subject.net(DEED)?;
+    let theory = subject.theory(false)?;
     let outcome = synthesise(plant, constraints, uncontrollable, &theory.prover, limits)
         .map_err(|error| vec![error])?;
     let speller = Speller::new(&theory);

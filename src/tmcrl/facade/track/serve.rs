@@ -115,7 +115,8 @@ impl Track {
         options: &ServeOptions,
         notify: impl FnMut(ServeNotice) + Send,
     ) -> Result<TrackRun, Error> {
-        let (speed, until) = (speed_factor(&options.speed).map_err(Error::plain)?, options.run.until()?);
+        let speed = speed_factor(&options.speed).map_err(Error::plain)?;
+        let until = options.run.until()?;
         let ServeOptions { address, port, control_port, paused, record, .. } = *options;
         let access = Access { address, page_port: port, control_port, token: options.token.clone() };
         let limits = Supervisor::start(&options.run.limits).for_search();

@@ -242,7 +242,8 @@ impl<'a, 'run> Hub<'a, 'run> {
             self.is_departure_reported = true;
         }
         if let Some(ending) = self.session.ending().filter(|_| self.last_line.is_none()) {
-            let (now, cause) = (self.session.now(), ending.cause(self.layout));
+            let now = self.session.now();
+            let cause = ending.cause(self.layout);
             self.observer.report(Report::Ended(format!("at time {now}, {cause}")));
             self.announce_end();
         }

@@ -105,7 +105,8 @@ impl AsyncRead for Peer<'_> {
 
 /// Each read that has to wait is dropped, as when a notice comes first.
 fn lines(dice: &mut Dice, bytes: &[u8]) -> Vec<Line> {
-    let (mut reader, mut found) = (Lines::new(Peer(bytes, dice)), Vec::new());
+    let mut reader = Lines::new(Peer(bytes, dice));
+    let mut found = Vec::new();
     loop {
         match pin!(reader.next()).poll(&mut Context::from_waker(Waker::noop())).map(Result::unwrap) {
             Poll::Ready(Some(line)) => found.push(line),
@@ -172,7 +173,8 @@ fn replies(inbox: &mut mpsc::Receiver<Outgoing>, seen: &mut BTreeSet<String>) ->
 
 #[test]
 fn every_line_gets_one_reply_however_it_is_damaged() {
-    let (layout, mut seen) = (Arc::new(layout()), BTreeSet::new());
+    let layout = Arc::new(layout());
+    let mut seen = BTreeSet::new();
     let post = std::sync::mpsc::channel().0;
     let office = Arc::new(Office {
         name: String::new(),
@@ -182,11 +184,12 @@ fn every_line_gets_one_reply_however_it_is_damaged() {
         hub: post,
     });
     for_random_cases(60, |dice| {
-        let (mut session, mut bystander) =
-            (Session::start(&layout, None, dice.below(1000) as u64), Bystander);
+        let mut session = Session::start(&layout, None, dice.below(1000) as u64);
+        let mut bystander = Bystander;
         let pace = Pace { speed: Rational::ONE, is_paused: false, until: None };
         let mut hub = Hub::new(&mut session, pace, &mut bystander);
-        let (mut screen, (sender, mut inbox)) = (Screen::new(office.clone()), outbox());
+        let mut screen = Screen::new(office.clone());
+        let (sender, mut inbox) = outbox();
         hub.open(Mail::Join(CLIENT, sender));
         let bytes = conversation(dice, &layout);
         for line in lines(dice, &bytes) {

@@ -24,7 +24,8 @@ const MOST_CELLS: usize = 12;
 /// Sums of parameters at whose zero a cycle comes back to where it started, as far as the newest
 /// states show. On one side it drifts towards the goal, perhaps, and on the other away.
 pub fn cuts(search: &PolyhedraSearch<'_, '_>) -> Vec<Linear> {
-    let (prover, domain) = (search.space.prover, &search.space.domain);
+    let prover = search.space.prover;
+    let domain = &search.space.domain;
     let mut counts: IndexMap<Linear, usize> = IndexMap::new();
     for alike in trends(search) {
         let overlaps = alike[1..].iter().map(|old| alike[0].set[0].and(&old.set[0]));
@@ -60,7 +61,8 @@ impl Sorting<'_> {
         work: u64,
     ) -> Result<(), Stop> {
         let prover = self.prover;
-        let (deadline, cubes) = (prover.work() + work, |values: &Term| prover.cubes(values, MOST_CELLS));
+        let deadline = prover.work() + work;
+        let cubes = |values: &Term| prover.cubes(values, MOST_CELLS);
         let mut cells = VecDeque::from(cubes(&domain.focus()).unwrap_or_default());
         for _ in 0..MOST_CELLS {
             let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else { break };

@@ -31,12 +31,15 @@ const ROUNDS: [i64; 3] = [2, 12, 72];
 /// Conditions on the parameters under each of which the goal is reached. It does what it can until
 /// the prover is overdue.
 pub fn reaching(search: &PolyhedraSearch<'_, '_>, goal: &Predicate) -> Vec<Term> {
-    let (space, mut open, mut found) = (search.space, search.space.domain.focus(), Vec::new());
+    let space = search.space;
+    let mut open = search.space.domain.focus();
+    let mut found = Vec::new();
     for alike in trends(search) {
         if space.prover.is_overdue() || space.prover.refutes(&open) {
             break;
         }
-        let (slots, alike) = (&alike[0].slots, Vec::from_iter(alike.iter().map(|state| &state.set[0])));
+        let slots = &alike[0].slots;
+        let alike = Vec::from_iter(alike.iter().map(|state| &state.set[0]));
         // What the oldest of these has in common with all later ones may well hold further on.
         let oldest = alike[alike.len() - 1];
         let later = Term::any(alike.iter().map(|&set| set.clone())).and(&open);
@@ -83,8 +86,9 @@ impl<'a, 'p> Outlook<'a, 'p> {
             let state = |set| OwnedState { slots: slots.to_vec(), set, is_stuck: false };
             pending.extend(space.ahead(slots, &start)?.into_iter().map(state));
         }
-        let (mut seen, mut near, mut cycles) =
-            (Vec::<OwnedState<Polyhedra<'p>>>::new(), Vec::new(), Vec::new());
+        let mut seen = Vec::<OwnedState<Polyhedra<'p>>>::new();
+        let mut near = Vec::new();
+        let mut cycles = Vec::new();
         while let Some(own) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
             if seen.iter().any(|old| old.slots == own.slots && space.domain.includes(&old.set, &own.set)) {
                 continue;
@@ -119,9 +123,11 @@ impl<'a, 'p> Outlook<'a, 'p> {
 
     /// Says which reals a cycle moves: those that it cannot restore for all values of the parameters.
     fn drifting(&self, cycle: &Term) -> Option<Vec<bool>> {
-        let (prover, mut possible) = (self.space.prover, cycle.clone());
+        let prover = self.space.prover;
+        let mut possible = cycle.clone();
         let values = |set: &Term| prover.exists(&[&self.reals[..], &self.point].concat(), set).ok();
-        let (all_values, mut drifts) = (values(cycle).filter(|_| !prover.refutes(cycle))?, Vec::new());
+        let all_values = values(cycle).filter(|_| !prover.refutes(cycle))?;
+        let mut drifts = Vec::new();
         for (real, own) in self.reals.iter().zip(&self.point) {
             let restored = possible.and(&real.term().equals(&own.term()));
             let is_restored = !prover.refutes(&restored) && prover.entails(&all_values, &values(&restored)?);
@@ -188,7 +194,8 @@ impl Line<'_, '_> {
     /// `condition` of the point moved on by `amount`, and of the reals moved on by `further` more.
     fn at(&self, condition: &Term, amount: &Term, further: &Term) -> Term {
         let Outlook { reals, point, .. } = self.outlook;
-        let (mut values, mut admitted) = (Substitution::default(), Vec::new());
+        let mut values = Substitution::default();
+        let mut admitted = Vec::new();
         for ((real, own), &drifts) in reals.iter().zip(point).zip(self.drifts) {
             let factor = if drifts { self.sign } else { 0 };
             let here = own.term().plus(&times(amount, factor));
@@ -201,7 +208,8 @@ impl Line<'_, '_> {
 
     /// Each says that a cycle which can add the least amount at the start goes on until it is `near`.
     fn endings(&self, cycle: &Term, near: &Term) -> Vec<Term> {
-        let (zero, [least, greatest, total]) = (Term::zero(), self.outlook.amounts.each_ref().map(Var::term));
+        let zero = Term::zero();
+        let [least, greatest, total] = self.outlook.amounts.each_ref().map(Var::term);
         let ends = |near: &Term, amount: &Term| self.at(near, amount, &zero);
         // The goal is near for the length of one round, so equal rounds cannot step over it.
         let beyond = total.plus(&least);

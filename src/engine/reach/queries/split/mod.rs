@@ -96,7 +96,8 @@ type PolyhedraSearch<'a, 'p> = Search<'a, Polyhedra<'p>>;
 
 impl Sorting<'_> {
     fn decide(&mut self, original: &Model, question: &Question) -> Result<(), Stop> {
-        let (prover, mut model) = (self.prover, original.clone());
+        let prover = self.prover;
+        let mut model = original.clone();
         let posed = pose(&mut model, question)?;
         let (goal, is_sought) = match &posed.query {
             Query::Invariantly(p) => (p.not(), false),
@@ -130,9 +131,14 @@ impl Sorting<'_> {
         targets: &Targets,
         search: &mut PolyhedraSearch<'_, '_>,
     ) -> Result<(), Stop> {
-        let (domain, start) = (&search.space.domain, self.prover.work());
-        let (mut expanded, mut round_end, mut shortcut_work) = (0, FIRST_ROUND, 0);
-        let (mut progress, mut last_focus, mut last_discrete) = (Progress::default(), domain.focus(), 0);
+        let domain = &search.space.domain;
+        let start = self.prover.work();
+        let mut expanded = 0;
+        let mut round_end = FIRST_ROUND;
+        let mut shortcut_work = 0;
+        let mut progress = Progress::default();
+        let mut last_focus = domain.focus();
+        let mut last_discrete = 0;
         let parameters = engine.model.parameters().len();
         while !domain.focus().is_false() {
             let work = (self.prover.work() - start - shortcut_work).max(LEAST_WORK);
@@ -141,7 +147,8 @@ impl Sorting<'_> {
                 Ok(Status::Paused) if expanded < round_end => {}
                 Ok(Status::Paused) => {
                     dismiss_finished(search, expanded);
-                    let (before, shortcuts) = (self.prover.work(), self.shortcuts);
+                    let before = self.prover.work();
+                    let shortcuts = self.shortcuts;
                     let discrete = search.store.figures().discrete_states;
                     // While many states are new in their slots, nothing suggests an endless cycle.
                     if 4 * (discrete - last_discrete) <= discrete {
@@ -186,7 +193,8 @@ impl Sorting<'_> {
         search: &PolyhedraSearch<'_, '_>,
         work: u64,
     ) -> Result<(), Stop> {
-        let (prover, domain) = (self.prover, &search.space.domain);
+        let prover = self.prover;
+        let domain = &search.space.domain;
         self.widen(engine, &targets.any, domain, &cells::cuts(search), work)?;
         // A cycle that is followed without being searched could pass a fault.
         if !targets.faults.is_empty() {
@@ -251,7 +259,8 @@ fn states_from<'p>(
 /// For the few valuations of the slots that recur most, their recent states in the focus, the newest
 /// first. Each has several.
 fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<'p>>>> {
-    let (prover, focus) = (search.space.prover, search.space.domain.focus());
+    let prover = search.space.prover;
+    let focus = search.space.domain.focus();
     let mut trends: IndexMap<Vec<Value>, Vec<OwnedState<_>>> = IndexMap::new();
     for state in states_from(search, search.store.len().saturating_sub(RECENT)).rev() {
         let alike = trends.entry(state.slots.clone()).or_default();
@@ -267,7 +276,8 @@ fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<
 
 /// For a value that no waiting state has, the search is complete.
 fn dismiss_finished(search: &PolyhedraSearch<'_, '_>, first_waiting: usize) {
-    let (prover, domain) = (search.space.prover, &search.space.domain);
+    let prover = search.space.prover;
+    let domain = &search.space.domain;
     let mut finished = domain.focus();
     for state in states_from(search, first_waiting) {
         if !prover.refutes(&finished.and(&state.set[0])) {

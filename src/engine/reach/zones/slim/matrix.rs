@@ -255,7 +255,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
     /// False if nothing is left.
     #[inline(always)]
     pub fn constrain(&mut self, face: Face) -> bool {
-        let (Face { plus, minus, .. }, bound) = (face, self.rows.fitted(face.entry.into()));
+        let Face { plus, minus, .. } = face;
+        let bound = self.rows.fitted(face.entry.into());
         if self.at(plus, minus) <= bound {
             return true;
         }
@@ -265,7 +266,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
         self.make_present(plus);
         self.make_present(minus);
         for i in Ones::of(self.present) {
-            let (first, old) = (self.rows.at(i, plus), self.rows.at(i, minus));
+            let first = self.rows.at(i, plus);
+            let old = self.rows.at(i, minus);
             let through = first + bound - ((first | bound) & 1);
             if first != Self::INFINITE && through < old {
                 let through = self.rows.fitted(through);
@@ -299,10 +301,13 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
     /// Unless it is `Done`, the matrix is as it was.
     #[inline(always)]
     pub fn settle(&mut self, outlook: &[Block], settling: Settling, is_patient: bool) -> Settled {
-        let (lanes, stride) = (self.rows.lanes, self.rows.stride);
-        let (limits, lower, upper) =
-            (&outlook[..stride], &outlook[stride..][..stride], &outlook[2 * stride..][..stride]);
-        let (mut has_limits, mut is_late) = (false, false);
+        let lanes = self.rows.lanes;
+        let stride = self.rows.stride;
+        let limits = &outlook[..stride];
+        let lower = &outlook[stride..][..stride];
+        let upper = &outlook[2 * stride..][..stride];
+        let mut has_limits = false;
+        let mut is_late = false;
         for (block, limits) in limits.iter().enumerate() {
             let limits = lanes.load(limits);
             if limits.simd_lt(lanes.all(ZERO)).any_true() {
@@ -318,7 +323,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
             _ => {}
         }
         for word in 0..self.present.len() {
-            let (mut kept, mut limited) = (0, 0);
+            let mut kept = 0;
+            let mut limited = 0;
             for (at, block) in (word * 64 / V::LEN..stride).take(64 / V::LEN).enumerate() {
                 kept |= self.least(block).simd_le(lanes.load(&lower[block])).to_bitmask() << (at * V::LEN);
                 limited |= lanes.load(&limits[block]).simd_lt(lanes.infinite()).to_bitmask() << (at * V::LEN);
@@ -339,7 +345,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
             for (block, upper) in upper.iter().enumerate() {
                 let own = self.rows.load(i, block).min(lanes.sum(lanes.all(bound), self.rows.load(0, block)));
                 let own = lanes.numbers(block).simd_eq(lanes.all(0)).select(lanes.all(first), own);
-                let ((is_past, floor), is_large) = (self.past(block, upper), own.simd_gt(lanes.all(most)));
+                let (is_past, floor) = self.past(block, upper);
+                let is_large = own.simd_gt(lanes.all(most));
                 cut |= !is_past & is_large & own.simd_lt(lanes.infinite());
                 let own =
                     is_past.select(lanes.sum(kept_first, floor), is_large.select(lanes.infinite(), own));
@@ -368,7 +375,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
     /// Which clocks of a block are past their upper horizons, and the lower bounds that they then get.
     #[inline(always)]
     fn past(&self, block: usize, upper: &Block) -> (V::Mask, V) {
-        let (lanes, upper) = (self.rows.lanes, self.rows.lanes.load(upper));
+        let lanes = self.rows.lanes;
+        let upper = self.rows.lanes.load(upper);
         (self.least(block).simd_gt(upper), (lanes.all(0) - upper - upper).min(lanes.all(ZERO)))
     }
 

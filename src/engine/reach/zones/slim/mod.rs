@@ -137,7 +137,8 @@ macro_rules! with_matrix {
 impl<'a> Slim<'a> {
     pub fn new(zones: Zones<'a>, width: Width) -> Self {
         let entry_bytes = if width == Width::Narrow { size_of::<i16>() } else { size_of::<i32>() };
-        let (size, block) = (zones.size, size_of::<Block>());
+        let size = zones.size;
+        let block = size_of::<Block>();
         let frame = Frame {
             size,
             stride: (size * entry_bytes).div_ceil(block),
@@ -164,7 +165,8 @@ impl<'a> Slim<'a> {
         let mut whole = vec![INFINITE; size * size];
         whole.iter_mut().step_by(size + 1).for_each(|entry| *entry = ZERO);
         for i in Ones::of(set[..head].as_flattened()) {
-            let (entries, row) = (&mut whole[i * size..][..size], &set[head + i * stride..][..stride]);
+            let entries = &mut whole[i * size..][..size];
+            let row = &set[head + i * stride..][..stride];
             match self.width {
                 Width::Narrow => fill::<i16>(entries, cast_slice(row)),
                 Width::Wide => fill::<i32>(entries, cast_slice(row)),
@@ -184,7 +186,8 @@ impl<'a> Slim<'a> {
             padding.fill(own[0]);
             if fits { Ok(()) } else { Err(Stop::Overflow) }
         }
-        let (Frame { size, stride, head, .. }, mut set) = (self.frame, vec![Block::default(); self.blocks()]);
+        let Frame { size, stride, head, .. } = self.frame;
+        let mut set = vec![Block::default(); self.blocks()];
         for (i, entries) in whole.chunks(size).enumerate() {
             set_bit(set.as_flattened_mut(), i, true);
             let row = &mut set[head + i * stride..][..stride];
@@ -276,7 +279,8 @@ impl<'a> Slim<'a> {
         for (clock, value) in
             step.updates.iter().filter_map(|(clock, update)| Some((*clock, constant(update)?)))
         {
-            let (clock, value) = (position(Some(clock)), self.zones.scaled(value)?);
+            let clock = position(Some(clock));
+            let value = self.zones.scaled(value)?;
             with_matrix!(self, set, matrix => matrix.assign(clock, value))?;
         }
         Ok(())

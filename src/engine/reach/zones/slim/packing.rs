@@ -45,7 +45,8 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
         shape.rows.clear();
         shape.columns.clear();
         for word in 0..frame.words {
-            let (lower, upper) = (self.nonnegative(lower, word), self.nonnegative(upper, word));
+            let lower = self.nonnegative(lower, word);
+            let upper = self.nonnegative(upper, word);
             // Widening along diagonals leaves more of a clock that is read at all.
             for bit in Ones::of(&[if frame.has_diagonals { lower | upper } else { lower }]) {
                 shape.rows.push(64 * word + bit);
@@ -63,7 +64,8 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
 
     #[inline(always)]
     pub fn pack(self, frame: Frame, set: &[Block], shape: &Shape, into: &mut Vec<Block>) {
-        let (length, start) = (shape.row_length(frame), into.len());
+        let length = shape.row_length(frame);
+        let start = into.len();
         let end = Self::START + shape.rows.len() * length;
         // Rows are copied by whole blocks, which may reach beyond the end.
         into.resize(start + end.div_ceil(V::LEN) + 1, Block::default());

@@ -51,7 +51,8 @@ impl Shelves for Stacks<'_> {
         if self.zones.is_trivial() {
             return Some(Shelf(0));
         }
-        let (Self { zones, blocks, shared, free }, key) = (self, hash(set));
+        let Self { zones, blocks, shared, free } = self;
+        let key = hash(set);
         if let Some((shelf, users)) = shared.find_mut(key, |own| blocks[own.0.0 as usize..].starts_with(set))
         {
             *users += 1;
@@ -68,7 +69,8 @@ impl Shelves for Stacks<'_> {
     }
 
     fn release(&mut self, shelf: Shelf) {
-        let (key, length) = (hash(self.get(shelf)), self.get(shelf).len());
+        let key = hash(self.get(shelf));
+        let length = self.get(shelf).len();
         let Ok(mut entry) = self.shared.find_entry(key, |own| own.0 == shelf) else { return };
         entry.get_mut().1 -= 1;
         if entry.get().1 == 0 {

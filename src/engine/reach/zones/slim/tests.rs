@@ -36,8 +36,11 @@ fn slim_successors(
     source: &State<'_, Zones<'_>>,
     counts: &mut Counts,
 ) -> Successors {
-    let (timetable, mut found) = (Timetable::new(slim, space.stepper, source.slots.len()), Vec::new());
-    let (mut before, mut shape, mut packed) = (Outlook::default(), Shape::default(), Vec::new());
+    let timetable = Timetable::new(slim, space.stepper, source.slots.len());
+    let mut found = Vec::new();
+    let mut before = Outlook::default();
+    let mut shape = Shape::default();
+    let mut packed = Vec::new();
     let mut set = slim.origin();
     timetable.revise(&mut before, source.slots, None).unwrap();
     slim.pack(&slim.slimmed(source.set).unwrap(), &before, &mut shape, &mut packed);
@@ -76,14 +79,16 @@ fn compare_packed(
     [a, b]: [&State<'_, Zones<'_>>; 2],
     counts: &mut Counts,
 ) {
-    let (mut outlook, mut stacks) = (Outlook::default(), Stacks::new(slim));
+    let mut outlook = Outlook::default();
+    let mut stacks = Stacks::new(slim);
     Timetable::new(slim, space.stepper, a.slots.len()).revise(&mut outlook, a.slots, None).unwrap();
     let [own, mut other] = [a, b].map(|state| {
         let mut packed = Vec::new();
         slim.pack(&slim.slimmed(state.set).unwrap(), &outlook, &mut Shape::default(), &mut packed);
         packed
     });
-    let (shelf, includes) = (stacks.put(&own).unwrap(), space.domain.includes(a.set, b.set));
+    let shelf = stacks.put(&own).unwrap();
+    let includes = space.domain.includes(a.set, b.set);
     assert_eq!(stacks.includes(shelf, &other), includes);
     assert_eq!(stacks.is_within(shelf, &other), space.domain.includes(b.set, a.set));
     assert!(!includes || stacks.signature(&own).may_include(&stacks.signature(&other)));
@@ -97,8 +102,8 @@ fn compare_packed(
 }
 
 fn compare(model: &Model, dice: &mut Dice, counts: &mut Counts) {
-    let (prover, limits) =
-        (&Prover::new(Term::truth(true), None), Limits { states: Some(12), ..Limits::default() });
+    let prover = &Prover::new(Term::truth(true), None);
+    let limits = Limits { states: Some(12), ..Limits::default() };
     let precision =
         dice.pick(&[Precision::Simulation, Precision::Simulation, Precision::Bisimulation, Precision::Exact]);
     let engine = Engine { model, prover, predicates: &[], observer: None, precision };
@@ -118,8 +123,8 @@ fn compare(model: &Model, dice: &mut Dice, counts: &mut Counts) {
             for (level, width) in
                 levels().into_iter().flat_map(|level| [(level, Width::Narrow), (level, Width::Wide)])
             {
-                let (slim, counts) =
-                    (Slim { level, ..Slim::new(space.domain, width) }, &mut **counts.borrow_mut());
+                let slim = Slim { level, ..Slim::new(space.domain, width) };
+                let counts = &mut **counts.borrow_mut();
                 let found = slim_successors(space, slim, &source, counts);
                 assert_eq!(
                     found,
@@ -142,8 +147,8 @@ fn compare(model: &Model, dice: &mut Dice, counts: &mut Counts) {
 fn vectors_give_the_matrices_of_the_scalar_code() {
     let mut counts = Counts::default();
     let cases = for_random_cases(200, |dice| {
-        let (features, spacing) =
-            (dice.pick(&[Features::Classic, Features::Crowded, Features::Extended]), dice.below(40));
+        let features = dice.pick(&[Features::Classic, Features::Crowded, Features::Extended]);
+        let spacing = dice.below(40);
         // Idle clocks put the others in different blocks, and now and then beyond the first word of bits.
         let model =
             RandomModel::spaced(dice, features, [24, 5, 3].get(spacing / 2).copied().unwrap_or(0)).model;

@@ -76,7 +76,8 @@ impl Outlook {
 impl<'a> Timetable<'a> {
     pub fn new(zones: Slim<'a>, stepper: &Stepper<'a>, slot_count: usize) -> Self {
         let holders = (0..zones.frame.size).map(|_| Vec::new()).collect();
-        let (dependents, is_timed) = (vec![Vec::new(); slot_count], stepper.timing == Timing::Timed);
+        let dependents = vec![Vec::new(); slot_count];
+        let is_timed = stepper.timing == Timing::Timed;
         let mut table = Self { zones, holders, dependents, is_empty: zones.frame.size == 1, is_timed };
         for component in stepper.components.values() {
             for (id, Location { deadline, urgency, .. }) in component.locations.iter() {
@@ -110,7 +111,8 @@ impl<'a> Timetable<'a> {
                 return self.add(0, place, &[unless, &[test]].concat(), Limit::Fixed(IRREGULAR));
             }
             Condition::Any(parts) => {
-                let (mut tests, mut others) = (unless.to_vec(), Vec::new());
+                let mut tests = unless.to_vec();
+                let mut others = Vec::new();
                 for part in parts {
                     if let Condition::Test(test) = part { tests.push(test) } else { others.push(part) }
                 }
@@ -125,8 +127,8 @@ impl<'a> Timetable<'a> {
                 is_strict,
                 bound,
             } => {
-                let (clock, limit) =
-                    (position(Some(*first)), Limit::Varying { bound, is_strict: *is_strict });
+                let clock = position(Some(*first));
+                let limit = Limit::Varying { bound, is_strict: *is_strict };
                 let is_fixed = bound.numerator.as_constant().is_some();
                 (clock, if is_fixed { Limit::Fixed(self.entry(limit, &[])) } else { limit })
             }
@@ -142,8 +144,8 @@ impl<'a> Timetable<'a> {
         if let Limit::Varying { bound, .. } = limit {
             bound.numerator.visit_reads(&mut depend);
         }
-        let (holders, clause) =
-            (&mut self.holders[clock], Clause { location, unless: unless.to_vec(), limit });
+        let holders = &mut self.holders[clock];
+        let clause = Clause { location, unless: unless.to_vec(), limit };
         match holders.last_mut().filter(|last| last.slot == slot) {
             Some(holder) => holder.clauses.push(clause),
             None => holders.push(Holder { slot, clauses: vec![clause] }),
@@ -204,7 +206,8 @@ impl<'a> Timetable<'a> {
         slots: &[Value],
         changed: Option<&[SlotId]>,
     ) -> Result<(), Stop> {
-        let (Outlook { blocks, pace, stale }, frame) = (outlook, self.zones.frame);
+        let Outlook { blocks, pace, stale } = outlook;
+        let frame = self.zones.frame;
         stale.resize(frame.words, 0);
         match changed {
             Some(changed) => {
@@ -222,7 +225,8 @@ impl<'a> Timetable<'a> {
                 }
             }
         }
-        let (words, mut fits) = (cast_slice_mut::<_, W>(blocks), true);
+        let words = cast_slice_mut::<_, W>(blocks);
+        let mut fits = true;
         let pitch = words.len() / 3;
         for clock in Ones::of(stale) {
             let limit = self.limit(clock, slots);

@@ -87,7 +87,8 @@ impl Specification {
         let (claims, queries): (Vec<String>, Vec<Query<Expr>>) = goals.into_iter().unzip();
         let warnings = query::blind_spots(&self.subject.spec, &queries, &sources);
         let blank = Finding { parameters: opening.names.clone(), claims, ..Finding::default() };
-        let (variant, start) = (options.variant.clone(), blank.clone());
+        let variant = options.variant.clone();
+        let start = blank.clone();
         let outcome = supervisor
             .attempt(move |limits| find(&opening, &queries, &variant, systems, limits, start.clone()));
         let finding = outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|abandoned| {
@@ -154,8 +155,10 @@ fn find(
     if systems == Systems::WithEachLoss {
         problem.add_each_loss()?;
     }
-    let (prover, mut regions) = (&problem.theory.prover, Vec::new());
-    let (mut holds, mut fails) = (Term::truth(true), Term::truth(false));
+    let prover = &problem.theory.prover;
+    let mut regions = Vec::new();
+    let mut holds = Term::truth(true);
+    let mut fails = Term::truth(false);
     for (model, question) in &problem.goals {
         let within = problem.admissible.and(&fails.not());
         if prover.refutes(&within) {

@@ -106,7 +106,8 @@ impl Opening {
             let is_wanted = |id: &&_| self.names.contains(&theory.spec.parameters[**id].name) == is_chosen;
             Vec::from_iter(theory.symbolic.keys().filter(is_wanted).map(|id| theory.symbolic[id].clone()))
         };
-        let (chosen, others) = (symbolic(true), symbolic(false));
+        let chosen = symbolic(true);
+        let others = symbolic(false);
         Ok(Problem { theory, goals, chosen, others, admissible, remarks })
     }
 }

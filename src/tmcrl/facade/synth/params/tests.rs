@@ -114,15 +114,16 @@ fn devs(dice: &mut Dice) -> Case {
                 "A" => &["PP", "[1, PP]", "[PP, QQ]", "[PP, PP + 1]", "[PP, inf]", "QQ", "2", "2 * PP - 1"],
                 _ => &["1", "2", "3", "[1, 2]", "[3, 4]", "NN + 1", "k + 1"],
             };
-            let (trigger, effect) =
-                (dice.pick(&["tau", &format!("{said}!")]).to_owned(), dice.pick(&["", "", "do k := 1 - k"]));
+            let trigger = dice.pick(&["tau", &format!("{said}!")]).to_owned();
+            let effect = dice.pick(&["", "", "do k := 1 - k"]);
             text += &format!(
                 "  state S{state} @ {} {{ {trigger} -> S{} {effect}\n",
                 dice.pick(advances),
                 (state + 1) % 3
             );
             if dice.one_in(2) {
-                let (when, keep) = (dice.pick(&["", "", "when k < NN"]), dice.pick(&["", "", "keep"]));
+                let when = dice.pick(&["", "", "when k < NN"]);
+                let keep = dice.pick(&["", "", "keep"]);
                 text += &format!("    {heard}? {when} -> S{} {keep}\n", dice.below(3));
             }
             text += "  }\n";
@@ -138,7 +139,8 @@ fn devs(dice: &mut Dice) -> Case {
 /// A level that rises and falls by turns, beside a timer.
 fn equations(dice: &mut Dice) -> Case {
     let rise = dice.pick(&["PP", "PP + 1", "2", "NN + PP"]);
-    let (fall, top) = (dice.pick(&["1", "2", "5/2", "QQ"]), dice.pick(&["7", "20", "QQ + 9", "10 * PP"]));
+    let fall = dice.pick(&["1", "2", "5/2", "QQ"]);
+    let top = dice.pick(&["7", "20", "QQ + 9", "10 * PP"]);
     let window = dice.pick(&[format!("h > {top}"), format!("h == {top}"), format!("{top} <= h < {top} + 1")]);
     let wait = dice.pick(&["u == t + 1", "t + 1 <= u <= t + 2", "t + 1 <= u < t + PP", "u > t + PP"]);
     let alarm = dice.pick(&["", "", " || ring@5 . delta", " || ring@(PP + 2) . delta"]);
@@ -158,8 +160,8 @@ fn equations(dice: &mut Dice) -> Case {
 /// Two tokens, each on a ring or a chain, and a transition that moves both.
 fn net(dice: &mut Dice) -> Case {
     let mut text = "pl a0 (1)\npl b0 (1)\n".to_owned();
-    let (a_end, b_end) =
-        (dice.pick(&["a2 -> a0", "a2 -> a3", "a2 -> a3"]), dice.pick(&["b1 -> b0", "b1 -> b2"]));
+    let a_end = dice.pick(&["a2 -> a0", "a2 -> a3", "a2 -> a3"]);
+    let b_end = dice.pick(&["b1 -> b0", "b1 -> b2"]);
     let rings = ["a0 -> a1", "b0 -> b1", "a1 -> a2", b_end, a_end].map(str::to_owned);
     let shared = format!("a{} b1 -> a{} b{}", dice.between(1, 2), dice.between(1, 2), dice.below(2));
     for (at, arcs) in rings.iter().chain([&shared]).enumerate() {
