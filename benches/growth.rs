@@ -20,21 +20,45 @@ struct Case {
 }
 
 const SEQUENCE: &[&str] = &["act a: Nat proc P =", " a($) .", " P init P"];
-const EQUATIONS: &[&str] =
-    &["act a\n", "proc P$(t: Time) = a@(t + 1) . P^(t + 1)\n", "proc P$(t: Time) = delta init P0(0)"];
-const TIMED_SEQUENCE: &[&str] = &["act a proc P(t: Time) =", " a@(t + ^) .", " P(t + $) init P(0)"];
-const TWO_PROCESSES: &[&str] =
-    &["act a, b proc Tick(t: Time) = b@(t + 7) . Tick(t + 7) init Tick(0) ||", " a@$ .", " delta"];
-const CONDITIONALS: &[&str] =
-    &["act a: Nat proc P(n: Nat) =", " a($) . P(n + 1) <| n <= $ |>", " delta init P(0)"];
-const COMMUNICATIONS: &[&str] =
-    &["", "act s$, r$, c$ comm s$ | r$ = c$\n", "init", " s$ .", " delta ||", " r$ .", " delta"];
+const EQUATIONS: &[&str] = &[
+    "act a\n",
+    "proc P$(t: Time) = a@(t + 1) . P^(t + 1)\n",
+    "proc P$(t: Time) = delta init P0(0)",
+];
+const TIMED_SEQUENCE: &[&str] = &[
+    "act a proc P(t: Time) =",
+    " a@(t + ^) .",
+    " P(t + $) init P(0)",
+];
+const TWO_PROCESSES: &[&str] = &[
+    "act a, b proc Tick(t: Time) = b@(t + 7) . Tick(t + 7) init Tick(0) ||",
+    " a@$ .",
+    " delta",
+];
+const CONDITIONALS: &[&str] = &[
+    "act a: Nat proc P(n: Nat) =",
+    " a($) . P(n + 1) <| n <= $ |>",
+    " delta init P(0)",
+];
+const COMMUNICATIONS: &[&str] = &[
+    "",
+    "act s$, r$, c$ comm s$ | r$ = c$\n",
+    "init",
+    " s$ .",
+    " delta ||",
+    " r$ .",
+    " delta",
+];
 const CLASSIC: &[&str] = &[
     "sort Bool D func T, F: -> Bool\n",
     "func d$: -> D rew s(d$) = d^\n",
     "func d$: -> D map s: D -> D act a: D proc P(d: D) = a(d) . P(s(d)) init P(d0)",
 ];
-const DEVS: &[&str] = &["atomic A { output o\n", "state S$ @ 1 { o! -> S^ }\n", "state S$ {} } init A"];
+const DEVS: &[&str] = &[
+    "atomic A { output o\n",
+    "state S$ @ 1 { o! -> S^ }\n",
+    "state S$ {} } init A",
+];
 const AUTOMATON: &[&str] = &[
     "system:s\nevent:e\nclock:1:x\nprocess:P\nlocation:P:l0{initial:}\n",
     "location:P:l^{invariant: x <= 2}\nedge:P:l$:l^:e{provided: x >= 1 : do: x = 0}\n",
@@ -56,7 +80,13 @@ const fn case(
     size: usize,
     parts: &'static [&'static str],
 ) -> Case {
-    Case { name, command, extension, size, parts }
+    Case {
+        name,
+        command,
+        extension,
+        size,
+        parts,
+    }
 }
 
 const CASES: [Case; 16] = [
@@ -67,15 +97,51 @@ const CASES: [Case; 16] = [
     case("transitions", "convert --to net", "net", 10_000, NET),
     case("transitions", "convert --to net", "pnml", 10_000, PNML),
     case("transitions", "explore", "aut", 100_000, GRAPH),
-    case("rows", "replay specs/crossing_cdevs.tmcrl", "csv", 50_000, LOG),
+    case(
+        "rows",
+        "replay specs/crossing_cdevs.tmcrl",
+        "csv",
+        50_000,
+        LOG,
+    ),
     case("equations", "linearise", "tmcrl", 1_000, EQUATIONS),
     case("actions in sequence", "linearise", "tmcrl", 1_000, SEQUENCE),
-    case("actions in sequence", "linearise --explain", "tmcrl", 1_000, SEQUENCE),
+    case(
+        "actions in sequence",
+        "linearise --explain",
+        "tmcrl",
+        1_000,
+        SEQUENCE,
+    ),
     case("actions in sequence", "explore", "tmcrl", 1_000, SEQUENCE),
-    case("timed actions in sequence", "explore", "tmcrl", 1_000, TIMED_SEQUENCE),
-    case("timed actions beside a clock", "explore", "tmcrl", 300, TWO_PROCESSES),
-    case("conditionals in a chain", "linearise", "tmcrl", 300, CONDITIONALS),
-    case("communications", "linearise", "tmcrl", 1_000, COMMUNICATIONS),
+    case(
+        "timed actions in sequence",
+        "explore",
+        "tmcrl",
+        1_000,
+        TIMED_SEQUENCE,
+    ),
+    case(
+        "timed actions beside a clock",
+        "explore",
+        "tmcrl",
+        300,
+        TWO_PROCESSES,
+    ),
+    case(
+        "conditionals in a chain",
+        "linearise",
+        "tmcrl",
+        300,
+        CONDITIONALS,
+    ),
+    case(
+        "communications",
+        "linearise",
+        "tmcrl",
+        1_000,
+        COMMUNICATIONS,
+    ),
 ];
 
 impl Case {
@@ -83,7 +149,9 @@ impl Case {
         let mut file = BufWriter::new(File::create(path)?);
         for (part, is_repeated) in self.parts.iter().zip([false, true].into_iter().cycle()) {
             for number in if is_repeated { 0..size } else { size..size + 1 } {
-                let text = part.replace('$', &number.to_string()).replace('^', &(number + 1).to_string());
+                let text = part
+                    .replace('$', &number.to_string())
+                    .replace('^', &(number + 1).to_string());
                 file.write_all(text.as_bytes())?;
             }
         }
@@ -98,13 +166,21 @@ impl Case {
         self.write(&path, size)?;
         for _ in 0..RUNS {
             let mut command = Command::new(env!("CARGO_BIN_EXE_tmcrl"));
-            command.current_dir(env!("CARGO_MANIFEST_DIR")).args(self.command.split(' ')).arg(&path);
+            command
+                .current_dir(env!("CARGO_MANIFEST_DIR"))
+                .args(self.command.split(' '))
+                .arg(&path);
             let ended = command.stdout(Stdio::null()).spawn()?.wait4()?;
             if !matches!(ended.status.code(), Some(0 | 1)) {
-                return Err(io::Error::other(format!("{} on {}: {}", self.command, self.name, ended.status)));
+                return Err(io::Error::other(format!(
+                    "{} on {}: {}",
+                    self.command, self.name, ended.status
+                )));
             }
-            let cost =
-                [(ended.rusage.utime + ended.rusage.stime).as_secs_f64(), ended.rusage.maxrss as f64 / 1e6];
+            let cost = [
+                (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
+                ended.rusage.maxrss as f64 / 1e6,
+            ];
             best = if cost[0] < best[0] { cost } else { best };
         }
         Ok(best)
@@ -127,7 +203,10 @@ fn main() -> io::Result<()> {
         let command = case.command.split(" specs/").next().unwrap_or_default();
         let input = format!("{} {} in `.{}`", 10 * case.size, case.name, case.extension);
         let ratios = format!("{:.1} | {:.1}", time / small_time, peak / small_peak);
-        writeln!(out, "| `{command}` | {input} | {time:.2} | {peak:.0} | {ratios} |")?;
+        writeln!(
+            out,
+            "| `{command}` | {input} | {time:.2} | {peak:.0} | {ratios} |"
+        )?;
     }
     Ok(())
 }

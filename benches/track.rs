@@ -10,8 +10,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use track_server::Server;
 use wait4::Wait4;
+
+use track_server::Server;
 
 const RUNS: usize = 5;
 const TRAINS: usize = 100;
@@ -33,8 +34,15 @@ fn layout(trains: usize) -> String {
         let next = (at + 1) % count;
         let length = 300 + at * 37 % 101;
         _ = writeln!(text, "nodes.n{at} = {:?}", place(at, 0.0));
-        _ = writeln!(text, "pieces.p{at} = {{ from = 'n{at}', to = 'n{next}', length = {length} }}");
-        _ = writeln!(text, "sensors.s{at} = {{ piece = 'p{at}', offset = {} }}", at * 53 % 293);
+        _ = writeln!(
+            text,
+            "pieces.p{at} = {{ from = 'n{at}', to = 'n{next}', length = {length} }}"
+        );
+        _ = writeln!(
+            text,
+            "sensors.s{at} = {{ piece = 'p{at}', offset = {} }}",
+            at * 53 % 293
+        );
     }
     let mut commands = Vec::new();
     for train in 0..trains {
@@ -42,7 +50,10 @@ fn layout(trains: usize) -> String {
         let next = at + 1;
         let level = 10;
         _ = writeln!(text, "nodes.e{train} = {:?}", place(at + 2, 150.0));
-        _ = writeln!(text, "pieces.siding{train} = {{ from = 'n{next}', to = 'e{train}', length = 380 }}");
+        _ = writeln!(
+            text,
+            "pieces.siding{train} = {{ from = 'n{next}', to = 'e{train}', length = 380 }}"
+        );
         _ = writeln!(
             text,
             "switches.w{train} = {{ node = 'n{next}', stem = 'p{at}', straight = 'p{next}', turning = 'siding{train}' }}"
@@ -53,25 +64,39 @@ fn layout(trains: usize) -> String {
         );
         for minute in 0..SIMULATED_SECONDS as usize / 60 {
             for (second, level) in [(0, level + 3), (5, level - 3), (15, level)] {
-                let time = format!("{}.{:03}", 60 * minute + train * 7 % 40 + second, train * 389 % 1000);
+                let time = format!(
+                    "{}.{:03}",
+                    60 * minute + train * 7 % 40 + second,
+                    train * 389 % 1000
+                );
                 commands.push(format!("{{ time = {time}, action = 't{train}({level})' }}"));
             }
         }
     }
     let speeds = Vec::from_iter((0..15).map(|level| level * 21));
-    _ = writeln!(text, "engines.e = {{ length = 200, speeds = {speeds:?}, acceleration_interval = 0.5 }}");
-    text + &format!("cars.c.length = 150\ncommands = [{}]\n", commands.join(",\n"))
+    _ = writeln!(
+        text,
+        "engines.e = {{ length = 200, speeds = {speeds:?}, acceleration_interval = 0.5 }}"
+    );
+    text + &format!(
+        "cars.c.length = 150\ncommands = [{}]\n",
+        commands.join(",\n")
+    )
 }
 
 /// The events of a run of the binary, and the processor time from reading the layout to saving the trace.
 fn timed(layout: &Path, until: u32) -> io::Result<(usize, f64)> {
     let log = layout.with_extension("csv");
     let mut run = Command::new(env!("CARGO_BIN_EXE_tmcrl"));
-    run.args(["track", "run", "--until", &until.to_string(), "-o"]).args([&log, layout]);
+    run.args(["track", "run", "--until", &until.to_string(), "-o"])
+        .args([&log, layout]);
     let ended = run.stdout(Stdio::null()).spawn()?.wait4()?;
     assert!(ended.status.success());
     let events = std::fs::read_to_string(log)?.lines().count() - 1;
-    Ok((events, (ended.rusage.utime + ended.rusage.stime).as_secs_f64()))
+    Ok((
+        events,
+        (ended.rusage.utime + ended.rusage.stime).as_secs_f64(),
+    ))
 }
 
 fn median_run(mut runs: Vec<(usize, f64)>) -> (usize, f64) {
@@ -82,12 +107,19 @@ fn median_run(mut runs: Vec<(usize, f64)>) -> (usize, f64) {
 fn report_speed(out: &mut impl Write) -> io::Result<()> {
     let folder = tempfile::tempdir()?;
     let mut first_cost = None;
-    writeln!(out, "| Trains | Pieces | Events | CPU time | Times real time | For each event | Relative |")?;
+    writeln!(
+        out,
+        "| Trains | Pieces | Events | CPU time | Times real time | For each event | Relative |"
+    )?;
     for trains in [TRAINS, 10 * TRAINS] {
         let path = folder.path().join("ring.toml");
         std::fs::write(&path, layout(trains))?;
-        let measure =
-            |until| (0..RUNS).map(|_| timed(&path, until)).collect::<Result<_, _>>().map(median_run);
+        let measure = |until| {
+            (0..RUNS)
+                .map(|_| timed(&path, until))
+                .collect::<Result<_, _>>()
+                .map(median_run)
+        };
         let (events, seconds) = measure(SIMULATED_SECONDS)?;
         let (at_start, reading) = measure(0)?;
         let pieces = trains * PIECES_PER_TRAIN;
@@ -95,7 +127,10 @@ fn report_speed(out: &mut impl Write) -> io::Result<()> {
         let cost = (seconds - reading) * 1e6 / (events - at_start) as f64;
         let relative = cost / *first_cost.get_or_insert(cost);
         let sizes = format!("{trains} | {pieces} | {events}");
-        writeln!(out, "| {sizes} | {seconds:.2} s | {factor:.0} | {cost:.2} µs | {relative:.2} |")?;
+        writeln!(
+            out,
+            "| {sizes} | {seconds:.2} s | {factor:.0} | {cost:.2} µs | {relative:.2} |"
+        )?;
     }
     Ok(())
 }
@@ -109,7 +144,11 @@ fn delays(trains: usize) -> Vec<Duration> {
         for (sensor, mode) in
             (0..trains * (PIECES_PER_TRAIN - 1)).flat_map(|at| [(at, "positive"), (at, "negative")])
         {
-            assert!(client.ask(&format!("subscribe s{sensor} {mode} repeat")).starts_with("ok"));
+            assert!(
+                client
+                    .ask(&format!("subscribe s{sensor} {mode} repeat"))
+                    .starts_with("ok")
+            );
         }
         client
     });
@@ -126,12 +165,19 @@ fn delays(trains: usize) -> Vec<Duration> {
     let delay = |(line, moment): (String, Instant)| {
         let time = line.split(' ').nth(2).unwrap();
         let (numerator, denominator) = time.split_once('/').unwrap_or((time, "1"));
-        let due =
-            Duration::from_secs_f64(numerator.parse::<f64>().unwrap() / denominator.parse::<f64>().unwrap());
-        moment.checked_duration_since(start + due).expect("no notification comes early")
+        let due = Duration::from_secs_f64(
+            numerator.parse::<f64>().unwrap() / denominator.parse::<f64>().unwrap(),
+        );
+        moment
+            .checked_duration_since(start + due)
+            .expect("no notification comes early")
     };
-    let mut delays =
-        Vec::from_iter(watchers.into_iter().flat_map(|watcher| watcher.join().unwrap()).map(delay));
+    let mut delays = Vec::from_iter(
+        watchers
+            .into_iter()
+            .flat_map(|watcher| watcher.join().unwrap())
+            .map(delay),
+    );
     server
         .messages
         .by_ref()
@@ -146,11 +192,18 @@ fn report_delays(out: &mut impl Write) -> io::Result<()> {
     let percentile = |share: usize| delays[(delays.len() - 1) * share / 100].as_secs_f64() * 1e3;
     let [median, high, worst] = [50, 99, 100].map(percentile);
     writeln!(out, "| Notifications | Median | 99th percentile | Worst |")?;
-    writeln!(out, "| {} | {median:.2} ms | {high:.2} ms | {worst:.2} ms |", delays.len())
+    writeln!(
+        out,
+        "| {} | {median:.2} ms | {high:.2} ms | {worst:.2} ms |",
+        delays.len()
+    )
 }
 
 fn main() -> io::Result<()> {
-    let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let word = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+        .unwrap_or_default();
     if "track speed".contains(&word) {
         report_speed(&mut io::stdout())?;
     }

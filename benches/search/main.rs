@@ -46,23 +46,46 @@ impl Row {
         let rounds = (0..RUNS).map(round).collect::<io::Result<Vec<_>>>()?;
         let name = model.file_stem().unwrap_or_default().display().to_string();
         let size = rounds[0][0].1;
-        if rounds
-            .iter()
-            .any(|[one, all, apart]| one.1 != size || all.1 != size || apart.1.discrete != size.discrete)
-        {
+        if rounds.iter().any(|[one, all, apart]| {
+            one.1 != size || all.1 != size || apart.1.discrete != size.discrete
+        }) {
             return Err(io::Error::other(format!("{name}: the runs disagree")));
         }
         let faster = |a: Cost, b: Cost| if b.seconds < a.seconds { b } else { a };
-        let [one, all, apart] =
-            [0, 1, 2].map(|at| rounds.iter().map(|own| own[at].0).fold(rounds[0][at].0, faster));
+        let [one, all, apart] = [0, 1, 2].map(|at| {
+            rounds
+                .iter()
+                .map(|own| own[at].0)
+                .fold(rounds[0][at].0, faster)
+        });
         let peer = peer.filter(|_| model.extension().is_some_and(|own| own == "tck"));
-        let peer = peer.map(|peer| runs::by_peer(peer, model, one)).transpose()?.flatten();
-        Ok(Self { name, size, one, all, apart, peer })
+        let peer = peer
+            .map(|peer| runs::by_peer(peer, model, one))
+            .transpose()?
+            .flatten();
+        Ok(Self {
+            name,
+            size,
+            one,
+            all,
+            apart,
+            peer,
+        })
     }
 
     fn line(&self) -> String {
-        let Self { name, size: Size { states, discrete, .. }, one, all, apart, peer } = self;
-        let gain = |cost: &Cost| format!("{:.2} ({:.2}x)", cost.seconds, one.seconds / cost.seconds);
+        let Self {
+            name,
+            size: Size {
+                states, discrete, ..
+            },
+            one,
+            all,
+            apart,
+            peer,
+        } = self;
+        let gain =
+            |cost: &Cost| format!("{:.2} ({:.2}x)", cost.seconds, one.seconds / cost.seconds);
         let peer = peer.map_or("| | |".to_owned(), |Cost { seconds, megabytes }| {
             format!(
                 "{seconds:.2} | {megabytes:.0} | {:.0}x | {:.2}",
@@ -81,7 +104,8 @@ impl Row {
 
     /// `empty` is the cost of a run with next to no states.
     fn growth(&self, larger: &Self, empty: Cost) -> String {
-        let both = |figure: &dyn Fn(&Self) -> f64| format!("{:.0} to {:.0}", figure(self), figure(larger));
+        let both =
+            |figure: &dyn Fn(&Self) -> f64| format!("{:.0} to {:.0}", figure(self), figure(larger));
         let nanoseconds = |row: &Self| 1e9 * (row.one.seconds - empty.seconds);
         format!(
             "| {} to {} | {:.1}x | {} | {} | {} |",
@@ -103,7 +127,11 @@ fn main() -> io::Result<()> {
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--peer" => {
-                peer = Some(PathBuf::from(arguments.next().ok_or(io::Error::other("`--peer` takes a path"))?))
+                peer = Some(PathBuf::from(
+                    arguments
+                        .next()
+                        .ok_or(io::Error::other("`--peer` takes a path"))?,
+                ))
             }
             "--bench" => {}
             path if Path::new(path).is_file() => files.push(PathBuf::from(path)),
@@ -115,18 +143,25 @@ fn main() -> io::Result<()> {
     let mut out = io::stdout();
     let generate = |family: Family, size: usize| {
         let (extension, text) = family.model(size);
-        let path = folder.path().join(format!("{}-{size}.{extension}", family.name()));
+        let path = folder
+            .path()
+            .join(format!("{}-{size}.{extension}", family.name()));
         std::fs::write(&path, text).map(|()| path)
     };
     let is_wanted = |family: Family| {
-        words.iter().any(|word| family.name().contains(word)) || words.is_empty() && files.is_empty()
+        words.iter().any(|word| family.name().contains(word))
+            || words.is_empty() && files.is_empty()
     };
     let families = SIZES.into_iter().filter(|(family, _)| is_wanted(*family));
     let generated = families
         .flat_map(|(family, sizes)| sizes.map(|size| generate(family, size)))
         .collect::<io::Result<Vec<_>>>()?;
     if generated.is_empty() && files.is_empty() {
-        return writeln!(out, "no file or generated model is named {}", words.join(" or "));
+        return writeln!(
+            out,
+            "no file or generated model is named {}",
+            words.join(" or ")
+        );
     }
     writeln!(
         out,
@@ -139,8 +174,10 @@ fn main() -> io::Result<()> {
         writeln!(out, "{}", row.line())?;
         rows.push(row);
     }
-    let speeds =
-        Vec::from_iter(rows.iter().filter_map(|row| Some((row.peer?.seconds / row.one.seconds).ln())));
+    let speeds = Vec::from_iter(
+        rows.iter()
+            .filter_map(|row| Some((row.peer?.seconds / row.one.seconds).ln())),
+    );
     if !speeds.is_empty() {
         let mean = (speeds.iter().sum::<f64>() / speeds.len() as f64).exp();
         writeln!(

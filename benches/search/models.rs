@@ -36,8 +36,14 @@ impl Family {
             Self::Fischer => ("tck", fischer(size)),
             Self::FischerEquations => {
                 let text = include_str!("../../specs/fischer.tmcrl");
-                assert!(text.contains("n: Nat = 4"), "the specification has its usual size");
-                ("tmcrl", text.replace("n: Nat = 4", &format!("n: Nat = {size}")))
+                assert!(
+                    text.contains("n: Nat = 4"),
+                    "the specification has its usual size"
+                );
+                (
+                    "tmcrl",
+                    text.replace("n: Nat = 4", &format!("n: Nat = {size}")),
+                )
             }
             Self::Philosophers => ("tck", philosophers(size)),
             Self::Bus => ("tck", bus(size)),
@@ -49,7 +55,8 @@ impl Family {
 
 fn joined(parts: impl Iterator<Item = String>) -> String {
     parts.fold(String::new(), |mut text, part| {
-        part.lines().for_each(|line| _ = writeln!(text, "{}", line.trim_start()));
+        part.lines()
+            .for_each(|line| _ = writeln!(text, "{}", line.trim_start()));
         text
     })
 }
@@ -89,7 +96,8 @@ fn philosophers(size: usize) -> String {
             edge:P{i}:eating:thinking:step{{provided:x{i}>=7 : do:{left}=0;{right}=0}}"
         )
     };
-    format!("system:philosophers\nevent:step\nint:{size}:0:1:0:held\n") + &joined((0..size).map(seat))
+    format!("system:philosophers\nevent:step\nint:{size}:0:1:0:held\n")
+        + &joined((0..size).map(seat))
 }
 
 fn bus(size: usize) -> String {
@@ -128,8 +136,15 @@ fn bus(size: usize) -> String {
             sync:Bus@sense:S{i}@sense"
         )
     };
-    let jam = (0..size).fold("sync:Bus@jam".to_owned(), |line, i| format!("{line}:S{i}@jam"));
-    joined([medium.to_owned()].into_iter().chain((0..size).map(station)).chain([jam]))
+    let jam = (0..size).fold("sync:Bus@jam".to_owned(), |line, i| {
+        format!("{line}:S{i}@jam")
+    });
+    joined(
+        [medium.to_owned()]
+            .into_iter()
+            .chain((0..size).map(station))
+            .chain([jam]),
+    )
 }
 
 fn kanban(cards: usize) -> String {
@@ -160,5 +175,9 @@ fn workshop(machines: usize) -> String {
             tr mend{i} [1,3] down{i} -> free{i}"
         )
     };
-    joined((0..machines).map(machine).chain(["pl queue0 (3)".to_owned()]))
+    joined(
+        (0..machines)
+            .map(machine)
+            .chain(["pl queue0 (3)".to_owned()]),
+    )
 }

@@ -26,16 +26,27 @@ pub struct Size {
 
 fn start(model: &Path, threads: usize, more: &[&str]) -> io::Result<Child> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tmcrl"));
-    command.arg("explore").arg(model).args(["--json", "--threads", &threads.to_string()]).args(more);
+    command
+        .arg("explore")
+        .arg(model)
+        .args(["--json", "--threads", &threads.to_string()])
+        .args(more);
     command.stdout(Stdio::piped()).spawn()
 }
 
 /// With what it printed.
 fn finish(mut child: Child, began: Instant) -> io::Result<(Cost, String)> {
     let mut output = String::new();
-    child.stdout.take().map(|mut stdout| stdout.read_to_string(&mut output)).transpose()?;
+    child
+        .stdout
+        .take()
+        .map(|mut stdout| stdout.read_to_string(&mut output))
+        .transpose()?;
     let ended = child.wait4()?;
-    let cost = Cost { seconds: began.elapsed().as_secs_f64(), megabytes: ended.rusage.maxrss as f64 / 1e6 };
+    let cost = Cost {
+        seconds: began.elapsed().as_secs_f64(),
+        megabytes: ended.rusage.maxrss as f64 / 1e6,
+    };
     if ended.status.success() {
         Ok((cost, output))
     } else {
@@ -45,8 +56,11 @@ fn finish(mut child: Child, began: Instant) -> io::Result<(Cost, String)> {
 
 fn sized((cost, output): (Cost, String)) -> io::Result<(Cost, Size)> {
     let result: serde_json::Value = serde_json::from_str(&output)?;
-    let count =
-        |name: &str| result[name].as_u64().ok_or_else(|| io::Error::other(format!("no {name} in {output}")));
+    let count = |name: &str| {
+        result[name]
+            .as_u64()
+            .ok_or_else(|| io::Error::other(format!("no {name} in {output}")))
+    };
     Ok((
         cost,
         Size {
@@ -67,7 +81,10 @@ pub fn in_two_processes(model: &Path) -> io::Result<(Cost, Size)> {
     let hosts = tempfile::NamedTempFile::new()?;
     let first = TcpListener::bind("127.0.0.1:0")?;
     let second = TcpListener::bind("127.0.0.1:0")?;
-    std::fs::write(&hosts, format!("{}\n{}\n", first.local_addr()?, second.local_addr()?))?;
+    std::fs::write(
+        &hosts,
+        format!("{}\n{}\n", first.local_addr()?, second.local_addr()?),
+    )?;
     drop((first, second));
     let began = Instant::now();
     let list = hosts.path().to_string_lossy();
@@ -86,10 +103,18 @@ pub fn by_peer(peer: &Path, model: &Path, ours: Cost) -> io::Result<Option<Cost>
     let breadth = try_peer(peer, model, "bfs", patience)?;
     let patience = breadth.map_or(patience, |own| Duration::from_secs_f64(own.seconds));
     let depth = try_peer(peer, model, "dfs", patience)?;
-    Ok(breadth.into_iter().chain(depth).min_by(|a, b| a.seconds.total_cmp(&b.seconds)))
+    Ok(breadth
+        .into_iter()
+        .chain(depth)
+        .min_by(|a, b| a.seconds.total_cmp(&b.seconds)))
 }
 
-fn try_peer(peer: &Path, model: &Path, order: &str, patience: Duration) -> io::Result<Option<Cost>> {
+fn try_peer(
+    peer: &Path,
+    model: &Path,
+    order: &str,
+    patience: Duration,
+) -> io::Result<Option<Cost>> {
     let began = Instant::now();
     let mut child = Command::new(peer)
         .args(["-a", "aLU-covreach", "-s", order])

@@ -38,26 +38,40 @@ impl Family {
                 let step = move |state: usize, cycle: usize| {
                     let weight = length.pow(cycle as u32);
                     let digit = state / weight % length;
-                    let label = if digit.is_multiple_of(3) { ["a", "b", "c", "d"][cycle] } else { "tau" };
-                    (state, label, state - digit * weight + (digit + 1) % length * weight)
+                    let label = if digit.is_multiple_of(3) {
+                        ["a", "b", "c", "d"][cycle]
+                    } else {
+                        "tau"
+                    };
+                    (
+                        state,
+                        label,
+                        state - digit * weight + (digit + 1) % length * weight,
+                    )
                 };
                 Box::new((0..4 * length.pow(4)).map(move |at| step(at / 4, at % 4)))
             }
             Self::Ladder => {
                 let rungs = count / 3;
                 let rung = move |at| {
-                    [(at, "tau", at + 1), (at, "b", rungs + 1 + at), (rungs + 1 + at, "a", rungs + 2 + at)]
+                    [
+                        (at, "tau", at + 1),
+                        (at, "b", rungs + 1 + at),
+                        (rungs + 1 + at, "a", rungs + 2 + at),
+                    ]
                 };
                 Box::new((0..rungs).flat_map(rung))
             }
             Self::Random => {
                 let mut random = Pcg64::seed_from_u64(0);
                 let mut below = move |bound: usize| random.next_u64() as usize % bound;
-                Box::new(
-                    (0..count).map(move |at| {
-                        (at / 5, ["tau", "a", "b", "c", "d", "e"][below(6)], below(count / 5))
-                    }),
-                )
+                Box::new((0..count).map(move |at| {
+                    (
+                        at / 5,
+                        ["tau", "a", "b", "c", "d", "e"][below(6)],
+                        below(count / 5),
+                    )
+                }))
             }
         }
     }
@@ -71,7 +85,9 @@ impl Family {
         let mut out = BufWriter::new(NamedTempFile::with_suffix(".aut")?);
         writeln!(out, "des (0,{total},{})", last + 1)?;
         self.transitions(count)
-            .try_for_each(|(source, label, target)| writeln!(out, "({source},\"{label}\",{target})"))?;
+            .try_for_each(|(source, label, target)| {
+                writeln!(out, "({source},\"{label}\",{target})")
+            })?;
         Ok(out.into_inner()?)
     }
 }

@@ -10,8 +10,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use graphs::Family;
 use wait4::Wait4;
+
+use graphs::Family;
 
 const RUNS: usize = 5;
 
@@ -39,28 +40,42 @@ fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     let specs = shipped::all();
     for spec in specs.iter().filter(|spec| spec.has_init) {
-        cases.push(Case::new(format!("linearise {}", spec.name), &["linearise", &spec.path]));
+        cases.push(Case::new(
+            format!("linearise {}", spec.name),
+            &["linearise", &spec.path],
+        ));
     }
     let mut smaller = None;
     for workers in [25, 50, 100] {
         let name = format!("linearise fischer n={workers}");
         let setting = format!("n={workers}");
-        let case = Case::new(&name, &["linearise", "specs/fischer.tmcrl", "--set", &setting]);
-        cases.push(Case { grows_from: smaller.replace(name), ..case });
+        let case = Case::new(
+            &name,
+            &["linearise", "specs/fischer.tmcrl", "--set", &setting],
+        );
+        cases.push(Case {
+            grows_from: smaller.replace(name),
+            ..case
+        });
     }
     for spec in &specs {
         for claim in spec.claims.chunks(1) {
-            cases.push(Case::new(format!("check {} {}", spec.name, claim[0]), &spec.check(claim)));
+            cases.push(Case::new(
+                format!("check {} {}", spec.name, claim[0]),
+                &spec.check(claim),
+            ));
         }
     }
     for (path, name) in shipped::queries() {
         let spec = path.trim_start_matches("specs/").trim_end_matches(".tmcrl");
-        cases.push(Case::new(format!("query {spec} {name}"), &["check", &path, "--claim", &name]));
+        cases.push(Case::new(
+            format!("query {spec} {name}"),
+            &["check", &path, "--claim", &name],
+        ));
     }
-    cases.extend(
-        SYNTHESES
-            .map(|(name, arguments)| Case::new(format!("synth {name}"), &[&["synth"], arguments].concat())),
-    );
+    cases.extend(SYNTHESES.map(|(name, arguments)| {
+        Case::new(format!("synth {name}"), &[&["synth"], arguments].concat())
+    }));
     for family in Family::ALL {
         for equivalence in ["strong", "branching"] {
             let mut smaller = None;
@@ -84,23 +99,83 @@ const PATH: &str = "TRAV,UP -> APPR,UP -> APPR,DOWN -> INGA,DOWN -> TRAV,DOWN ->
 
 /// The problems of the papers.
 const SYNTHESES: [(&str, &[&str]); 9] = [
-    ("supervisor krc", &["supervisor", NET, "--constraint", "P2 + P4 <= 1", "--uncontrollable", "T2,T4,T6"]),
-    ("guards krc", &["guards", NET, "--forbid", "P2 && P4", "--controllable", "T5"]),
-    ("params krc", &["params", NET, "--free", "T5.min", "-q", "A[] !(P2 && (P4 || P7))"]),
-    ("params crossing lower_max", &["params", CROSSING, "--free", "lower_max"]),
-    ("params crossing raise_max", &["params", CROSSING, "--free", "raise_max"]),
-    ("params crossing all four", &["params", CROSSING, "--free", "lower_min,lower_max,raise_min,raise_max"]),
-    ("params bottle", &["params", "specs/bottle.tmcrl", "-q", "A[] !after(overflow)"]),
-    ("controller crossing path", &["controller", CROSSING, "--plant", "Plant", "--path", PATH]),
+    (
+        "supervisor krc",
+        &[
+            "supervisor",
+            NET,
+            "--constraint",
+            "P2 + P4 <= 1",
+            "--uncontrollable",
+            "T2,T4,T6",
+        ],
+    ),
+    (
+        "guards krc",
+        &[
+            "guards",
+            NET,
+            "--forbid",
+            "P2 && P4",
+            "--controllable",
+            "T5",
+        ],
+    ),
+    (
+        "params krc",
+        &[
+            "params",
+            NET,
+            "--free",
+            "T5.min",
+            "-q",
+            "A[] !(P2 && (P4 || P7))",
+        ],
+    ),
+    (
+        "params crossing lower_max",
+        &["params", CROSSING, "--free", "lower_max"],
+    ),
+    (
+        "params crossing raise_max",
+        &["params", CROSSING, "--free", "raise_max"],
+    ),
+    (
+        "params crossing all four",
+        &[
+            "params",
+            CROSSING,
+            "--free",
+            "lower_min,lower_max,raise_min,raise_max",
+        ],
+    ),
+    (
+        "params bottle",
+        &["params", "specs/bottle.tmcrl", "-q", "A[] !after(overflow)"],
+    ),
+    (
+        "controller crossing path",
+        &["controller", CROSSING, "--plant", "Plant", "--path", PATH],
+    ),
     (
         "controller crossing forbid",
-        &["controller", CROSSING, "--plant", "Plant", "--forbid", "train.INGA && gate.UP"],
+        &[
+            "controller",
+            CROSSING,
+            "--plant",
+            "Plant",
+            "--forbid",
+            "train.INGA && gate.UP",
+        ],
     ),
 ];
 
 fn case_of_file(path: &str) -> Case {
     let name = Path::new(path).file_name().unwrap_or_default().display();
-    Case::new(format!("reduce {name} branching"), &["explore", path, "--reduce", "branching"])
+    Case::new(
+        format!("reduce {name} branching"),
+        &["explore", path, "--reduce", "branching"],
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -119,7 +194,10 @@ fn run(case: &Case, graph: Option<&Path>) -> io::Result<Cost> {
         .args(graph)
         .stdout(Stdio::piped())
         .spawn()?;
-    let output_bytes = io::copy(&mut child.stdout.take().expect("it was piped"), &mut io::sink())?;
+    let output_bytes = io::copy(
+        &mut child.stdout.take().expect("it was piped"),
+        &mut io::sink(),
+    )?;
     let ended = child.wait4()?;
     // A refutation is an answer too, but the time taken to give up says nothing.
     if !matches!(ended.status.code(), Some(0 | 1)) {
@@ -134,7 +212,10 @@ fn run(case: &Case, graph: Option<&Path>) -> io::Result<Cost> {
 }
 
 fn median_cost(case: &Case) -> io::Result<Cost> {
-    let file = case.graph.map(|(family, transitions)| family.write(transitions)).transpose()?;
+    let file = case
+        .graph
+        .map(|(family, transitions)| family.write(transitions))
+        .transpose()?;
     // A large graph takes long enough for one run to say it all.
     let count = if case.graph.is_some() { 1 } else { RUNS };
     let runs = (0..count)
@@ -154,26 +235,41 @@ fn median_cost(case: &Case) -> io::Result<Cost> {
 }
 
 fn main() -> io::Result<()> {
-    let words = std::env::args().skip(1).filter(|word| !word.starts_with('-'));
-    let (files, words): (Vec<String>, Vec<String>) = words.partition(|word| Path::new(word).is_file());
-    let cases =
-        if files.is_empty() { cases() } else { files.iter().map(|path| case_of_file(path)).collect() };
+    let words = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'));
+    let (files, words): (Vec<String>, Vec<String>) =
+        words.partition(|word| Path::new(word).is_file());
+    let cases = if files.is_empty() {
+        cases()
+    } else {
+        files.iter().map(|path| case_of_file(path)).collect()
+    };
     let mut out = io::stdout();
     let mut measured = Vec::<(String, Cost)>::new();
     writeln!(
         out,
         "| Case | CPU (s) | Wall (s) | Peak (MB) | Output (kB) | Growth |\n|---|--:|--:|--:|--:|---|"
     )?;
-    for case in cases.into_iter().filter(|case| words.iter().all(|word| case.name.contains(word))) {
+    for case in cases
+        .into_iter()
+        .filter(|case| words.iter().all(|word| case.name.contains(word)))
+    {
         let cost = median_cost(&case)?;
-        let smaller = measured.iter().find(|(name, _)| Some(name) == case.grows_from.as_ref());
+        let smaller = measured
+            .iter()
+            .find(|(name, _)| Some(name) == case.grows_from.as_ref());
         let growth = smaller.map_or_else(String::new, |(_, smaller)| {
             let time = cost.cpu_seconds / smaller.cpu_seconds;
             let output = cost.output_bytes / smaller.output_bytes;
             format!("CPU x{time:.1}, output x{output:.1}")
         });
         let name = case.name;
-        let Cost { cpu_seconds, wall_seconds, .. } = cost;
+        let Cost {
+            cpu_seconds,
+            wall_seconds,
+            ..
+        } = cost;
         let peak = cost.peak_bytes / 1e6;
         let output = cost.output_bytes / 1e3;
         writeln!(

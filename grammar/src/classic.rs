@@ -2,16 +2,16 @@
 
 use lalrpop_util::ParseError;
 use logos::Logos;
+use tmcrl_base::source::{Diagnostic, FileId};
 
 use super::Dialect;
 use super::lexer::{Lexeme, Token, collect};
 use super::parse::KEYWORDS;
-use tmcrl_base::source::{Diagnostic, FileId};
 
 /// The words that a classic specification cannot declare.
 pub const RESERVED: [&str; 15] = [
-    "sort", "func", "map", "var", "rew", "act", "comm", "proc", "init", "sum", "encap", "hide", "rename",
-    "delta", "tau",
+    "sort", "func", "map", "var", "rew", "act", "comm", "proc", "init", "sum", "encap", "hide",
+    "rename", "delta", "tau",
 ];
 
 #[derive(Clone, Copy, Logos)]
@@ -35,7 +35,12 @@ pub(super) fn tokenise<'text>(
     let mut previous = Token::Stray;
     let tokens = Piece::lexer(text).spanned().map(move |(piece, range)| {
         let own = &text[range.clone()];
-        let shared = || Token::lexer(own).next().and_then(Result::ok).unwrap_or(Token::Stray);
+        let shared = || {
+            Token::lexer(own)
+                .next()
+                .and_then(Result::ok)
+                .unwrap_or(Token::Stray)
+        };
         previous = match (piece, own) {
             (Err(()), _) => Token::Stray,
             (Ok(Piece::Symbol), _) => shared(),
@@ -62,24 +67,37 @@ pub(super) fn advice(
     text: &str,
 ) -> Option<&'static str> {
     use Token::*;
-    let ParseError::UnrecognizedToken { token: (start, found, _), expected } = error else { return None };
+    let ParseError::UnrecognizedToken {
+        token: (start, found, _),
+        expected,
+    } = error
+    else {
+        return None;
+    };
     let expects = |token: &str| expected.iter().any(|own| own.trim_matches('"') == token);
     let (before, rest) = text.split_at(*start);
     // Such a word is read as a name, so the error may come further along its line.
-    let line = text[before.rfind('\n').map_or(0, |at| at + 1)..].split_whitespace().next();
+    let line = text[before.rfind('\n').map_or(0, |at| at + 1)..]
+        .split_whitespace()
+        .next();
     let is_ours = |word: &str| KEYWORDS.contains(&word) && !RESERVED.contains(&word);
     match found {
         _ if line.is_some_and(is_ours) => Some(
             "only a `.tmcrl` file has `def`, `param`, `assume`, claims and DEVS models; a query can be given with `-q`",
         ),
         Semicolon => Some("classic µCRL has no `;`: nothing separates declarations"),
-        Over if rest.starts_with("//") || rest.starts_with("/*") => Some("a comment starts with `%`"),
-        Minus if !before.ends_with([' ', '\t', '\n', '(', ',']) => Some("a name cannot end in `-`"),
-        Is if section[0].1 == Sort => Some("in classic µCRL an enumeration is `sort D func d1, d2: -> D`"),
-        Equals | Differs | Less | AtMost | Greater | AtLeast | And | Implies | Not | Minus | Times | Over => {
-            Some(NO_OPERATORS)
+        Over if rest.starts_with("//") || rest.starts_with("/*") => {
+            Some("a comment starts with `%`")
         }
-        Plus | Bars | Is if section[0].1 == Rew || expects("|>") || expects(",") && expects(")") => {
+        Minus if !before.ends_with([' ', '\t', '\n', '(', ',']) => Some("a name cannot end in `-`"),
+        Is if section[0].1 == Sort => {
+            Some("in classic µCRL an enumeration is `sort D func d1, d2: -> D`")
+        }
+        Equals | Differs | Less | AtMost | Greater | AtLeast | And | Implies | Not | Minus
+        | Times | Over => Some(NO_OPERATORS),
+        Plus | Bars | Is
+            if section[0].1 == Rew || expects("|>") || expects(",") && expects(")") =>
+        {
             Some(NO_OPERATORS)
         }
         _ => None,

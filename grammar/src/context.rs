@@ -8,7 +8,9 @@ pub fn find_keywords(lexemes: &mut [Lexeme<'_>]) {
     let mut braces: Option<usize> = None;
     for at in 0..lexemes.len() {
         let in_model = || in_model(braces?, lexemes[at - 1].1, &lexemes[at..]);
-        let token = anywhere(&lexemes[at..]).or_else(in_model).unwrap_or(lexemes[at].1);
+        let token = anywhere(&lexemes[at..])
+            .or_else(in_model)
+            .unwrap_or(lexemes[at].1);
         braces = match token {
             Atomic | Coupled => Some(0),
             _ if token.starts_section() => None,
@@ -48,8 +50,14 @@ fn opens_body(lexemes: &[Lexeme<'_>]) -> bool {
 }
 
 /// A word of DEVS is a keyword where no name could continue what stands before it.
-fn in_model<'text>(braces: usize, before: Token<'_>, lexemes: &[Lexeme<'text>]) -> Option<Token<'text>> {
-    let (Name(word), next) = (lexemes[0].1, lexemes.get(1)?.1) else { return None };
+fn in_model<'text>(
+    braces: usize,
+    before: Token<'_>,
+    lexemes: &[Lexeme<'text>],
+) -> Option<Token<'text>> {
+    let (Name(word), next) = (lexemes[0].1, lexemes.get(1)?.1) else {
+        return None;
+    };
     if next == Becomes {
         return Some(Assigned(word));
     }

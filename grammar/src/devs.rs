@@ -1,7 +1,8 @@
 //! The syntax of DEVS models.
 
-use super::{ActionDeclaration, Binding, Expr, Name, Parameter};
 use tmcrl_base::source::{Diagnostic, Span, Spanned};
+
+use super::{ActionDeclaration, Binding, Expr, Name, Parameter};
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -112,8 +113,10 @@ impl Trigger {
         if word.value == "tau" {
             return Ok(Self::Tau);
         }
-        let help =
-            format!("a transition starts with `{0}?` to receive, `{0}!` to send, or `tau`", word.value);
+        let help = format!(
+            "a transition starts with `{0}?` to receive, `{0}!` to send, or `tau`",
+            word.value
+        );
         Err(Diagnostic::error(word.span, "expected `?` or `!` after this").help(help))
     }
 }
@@ -122,17 +125,28 @@ impl Link {
     pub(super) fn by_name(by: &Name, name: &Name) -> Result<Self, Diagnostic> {
         match (by.value.as_str(), name.value.as_str()) {
             ("by", "name") => Ok(Self::ByName(by.span.to(name.span))),
-            _ => Err(Diagnostic::error(by.span.to(name.span), "expected `from -> to` or `by name`")),
+            _ => Err(Diagnostic::error(
+                by.span.to(name.span),
+                "expected `from -> to` or `by name`",
+            )),
         }
     }
 }
 
 impl Endpoint {
     pub fn span(&self) -> Span {
-        self.part.as_ref().unwrap_or(&self.port).span.to(self.port.span)
+        self.part
+            .as_ref()
+            .unwrap_or(&self.port)
+            .span
+            .to(self.port.span)
     }
 
     pub fn text(&self) -> String {
-        self.part.iter().map(|part| format!("{}.", part.value)).collect::<String>() + &self.port.value
+        self.part
+            .iter()
+            .map(|part| format!("{}.", part.value))
+            .collect::<String>()
+            + &self.port.value
     }
 }

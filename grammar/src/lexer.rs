@@ -1,11 +1,11 @@
 //! Tokens.
 
 use logos::Logos;
+use tmcrl_base::source::pasted::{self, Notation};
+use tmcrl_base::source::{Diagnostic, FileId, Span, braced_length, limits};
 
 use super::Dialect;
 use super::tree::too_deep;
-use tmcrl_base::source::pasted::{self, Notation};
-use tmcrl_base::source::{Diagnostic, FileId, Span, braced_length, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"[\s\u{feff}\u{200b}]+")]
@@ -186,7 +186,13 @@ pub fn tokenise<'text>(
     file: FileId,
     errors: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Lexeme<'text>>, Diagnostic> {
-    collect(Dialect::Tmcrl, Token::lexer(text).spanned(), text, file, errors)
+    collect(
+        Dialect::Tmcrl,
+        Token::lexer(text).spanned(),
+        text,
+        file,
+        errors,
+    )
 }
 
 /// As `tokenise`, but text in braces is one name, which keeps its braces. Nets have such names.
@@ -223,18 +229,26 @@ pub(super) fn collect<'text>(
     let mut depth = 0usize;
     let mut pending = Pending::default();
     for (token, range) in tokens {
-        let span = Span { file, start: range.start, end: range.end };
+        let span = Span {
+            file,
+            start: range.start,
+            end: range.end,
+        };
         let mut token = token.unwrap_or(Token::Stray);
         // In a path, as `Gate.init`, a keyword is a name.
         if dialect == Dialect::Tmcrl
             && matches!(lexemes[..], [.., (_, _, before), (dot, Token::Dot, after)] if before == dot && after == range.start)
-            && text[range.clone()].bytes().all(|byte| byte.is_ascii_lowercase())
+            && text[range.clone()]
+                .bytes()
+                .all(|byte| byte.is_ascii_lowercase())
         {
             token = Token::Name(&text[range.clone()]);
         }
         match token {
             Token::Open | Token::OpenBrace | Token::OpenSquare => depth += 1,
-            Token::Close | Token::CloseBrace | Token::CloseSquare => depth = depth.saturating_sub(1),
+            Token::Close | Token::CloseBrace | Token::CloseSquare => {
+                depth = depth.saturating_sub(1)
+            }
             Token::Number(digits) if digits.len() > limits::NUMERAL_DIGITS => {
                 return Err(Diagnostic::error(
                     span,
@@ -242,7 +256,9 @@ pub(super) fn collect<'text>(
                 ));
             }
             Token::Name(name) if name.starts_with('{') => {}
-            Token::Stray | Token::Name(_) if token == Token::Stray || !text[range.clone()].is_ascii() => {
+            Token::Stray | Token::Name(_)
+                if token == Token::Stray || !text[range.clone()].is_ascii() =>
+            {
                 let is_new_run =
                     !matches!(lexemes.last(), Some((_, Token::Stray, end)) if *end == span.start);
                 errors.extend(is_new_run.then(|| stray(dialect, text, span)));
@@ -258,7 +274,10 @@ pub(super) fn collect<'text>(
         if depth > limits::BRACKET_NESTING {
             return Err(Diagnostic::error(
                 span,
-                format!("brackets nest more than {} deep, which is the limit", limits::BRACKET_NESTING),
+                format!(
+                    "brackets nest more than {} deep, which is the limit",
+                    limits::BRACKET_NESTING
+                ),
             ));
         }
         pending.pass(token, span)?;
@@ -280,10 +299,19 @@ struct Pending {
 
 impl Pending {
     fn pass(&mut self, token: Token<'_>, span: Span) -> Result<(), Diagnostic> {
-        self.prefixes = if matches!(token, Token::Not | Token::Minus) { self.prefixes + 1 } else { 0 };
+        self.prefixes = if matches!(token, Token::Not | Token::Minus) {
+            self.prefixes + 1
+        } else {
+            0
+        };
         self.links = match token {
             Token::Implies | Token::Else => self.links + 1,
-            Token::Is | Token::Comma | Token::Colon | Token::Semicolon | Token::Plus | Token::Close => 0,
+            Token::Is
+            | Token::Comma
+            | Token::Colon
+            | Token::Semicolon
+            | Token::Plus
+            | Token::Close => 0,
             _ if token.starts_section() => 0,
             _ => self.links,
         };
@@ -296,14 +324,31 @@ impl Pending {
 }
 
 fn stray(dialect: Dialect, text: &str, span: Span) -> Diagnostic {
-    let found = text[span.start..span.end].char_indices().find(|(_, c)| !c.is_ascii());
-    let (at, character) = found.or(text[span.start..].char_indices().next()).unwrap_or((0, '?'));
-    let span = Span { start: span.start + at, end: span.start + at + character.len_utf8(), ..span };
-    let error = Diagnostic::error(span, format!("unexpected character `{}`", character.escape_debug()));
-    let notation = if dialect == Dialect::Classic { Notation::Classic } else { Notation::Tmcrl };
+    let found = text[span.start..span.end]
+        .char_indices()
+        .find(|(_, c)| !c.is_ascii());
+    let (at, character) = found
+        .or(text[span.start..].char_indices().next())
+        .unwrap_or((0, '?'));
+    let span = Span {
+        start: span.start + at,
+        end: span.start + at + character.len_utf8(),
+        ..span
+    };
+    let error = Diagnostic::error(
+        span,
+        format!("unexpected character `{}`", character.escape_debug()),
+    );
+    let notation = if dialect == Dialect::Classic {
+        Notation::Classic
+    } else {
+        Notation::Tmcrl
+    };
     match pasted::advice(character, notation) {
         Some(advice) => error.help(advice),
-        None if character.is_alphabetic() => error.help("names are ASCII letters, digits, `_` and `'`"),
+        None if character.is_alphabetic() => {
+            error.help("names are ASCII letters, digits, `_` and `'`")
+        }
         None => error,
     }
 }

@@ -1,11 +1,11 @@
 //! Runs the grammar on each section separately, so that one error hides no other section's.
 
 use lalrpop_util::ParseError;
+use tmcrl_base::source::{Diagnostic, FileId, Span, closest};
 
 use super::grammar::PhraseParser;
 use super::lexer::{Lexeme, Token, tokenise, tokenise_query};
 use super::{Expr, Query, Section, classic, classic_grammar};
-use tmcrl_base::source::{Diagnostic, FileId, Span, closest};
 
 pub(super) const KEYWORDS: [&str; 17] = [
     "sort",
@@ -39,27 +39,39 @@ impl Dialect {
     pub fn parse(self, text: &str, file: FileId) -> Result<Vec<Section>, Vec<Diagnostic>> {
         let mut errors = Vec::new();
         let mut sections = Vec::new();
-        let lexemes = self.tokenise(text, file, &mut errors).map_err(|limit| vec![limit])?;
-        let mut chunks = lexemes.chunk_by(|_, next| !next.1.starts_section()).peekable();
+        let lexemes = self
+            .tokenise(text, file, &mut errors)
+            .map_err(|limit| vec![limit])?;
+        let mut chunks = lexemes
+            .chunk_by(|_, next| !next.1.starts_section())
+            .peekable();
         while let Some(chunk) = chunks.next() {
             if chunk.iter().all(|lexeme| lexeme.1 != Token::Stray) {
                 let following = chunks.peek().map(|next| next[0]);
                 let parsed = match self {
                     Self::Tmcrl => section(chunk, file),
-                    Self::Classic => {
-                        classic_grammar::SectionParser::new().parse(file, chunk.iter().copied().map(Ok))
-                    }
+                    Self::Classic => classic_grammar::SectionParser::new()
+                        .parse(file, chunk.iter().copied().map(Ok)),
                 };
                 match parsed {
                     Ok(section) => sections.push(section),
                     Err(error) => {
-                        let advice = classic::advice(&error, chunk, text).filter(|_| self == Self::Classic);
-                        let error = explain(error, &Context { text, file, chunk, following });
+                        let advice =
+                            classic::advice(&error, chunk, text).filter(|_| self == Self::Classic);
+                        let error = explain(
+                            error,
+                            &Context {
+                                text,
+                                file,
+                                chunk,
+                                following,
+                            },
+                        );
                         let error = advice.into_iter().fold(error, Diagnostic::help);
                         // A keyword used as a name is one error, though it cuts a section in two.
-                        if following
-                            .is_some_and(|(start, ..)| error.span.is_some_and(|span| span.start == start))
-                        {
+                        if following.is_some_and(|(start, ..)| {
+                            error.span.is_some_and(|span| span.start == start)
+                        }) {
                             chunks.next();
                         }
                         errors.push(error);
@@ -68,7 +80,11 @@ impl Dialect {
             }
         }
         errors.sort_by_key(|error| error.span);
-        if errors.is_empty() { Ok(sections) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(sections)
+        } else {
+            Err(errors)
+        }
     }
 
     /// A data term on its own.
@@ -77,7 +93,17 @@ impl Dialect {
         let chunk = &self.tokenise(text, file, &mut errors)?;
         errors.into_iter().next().map_or(Ok(()), Err)?;
         let parsed = value(chunk, file);
-        parsed.map_err(|error| explain(error, &Context { text, file, chunk, following: None }))
+        parsed.map_err(|error| {
+            explain(
+                error,
+                &Context {
+                    text,
+                    file,
+                    chunk,
+                    following: None,
+                },
+            )
+        })
     }
 
     fn tokenise<'text>(
@@ -102,7 +128,14 @@ impl Dialect {
         };
         errors.into_iter().next().map_or(Ok(()), Err)?;
         if chunk.is_empty() {
-            return Err(Diagnostic::error(Span { file, start: 0, end: 0 }, "the query is empty"));
+            return Err(Diagnostic::error(
+                Span {
+                    file,
+                    start: 0,
+                    end: 0,
+                },
+                "the query is empty",
+            ));
         }
         for (start, token, end) in &mut chunk {
             if token.starts_section() || *token == Token::When {
@@ -110,7 +143,17 @@ impl Dialect {
             }
         }
         let parsed = query(&chunk, file);
-        parsed.map_err(|error| explain(error, &Context { text, file, chunk: &chunk, following: None }))
+        parsed.map_err(|error| {
+            explain(
+                error,
+                &Context {
+                    text,
+                    file,
+                    chunk: &chunk,
+                    following: None,
+                },
+            )
+        })
     }
 }
 
@@ -120,7 +163,10 @@ pub fn parse(text: &str, file: FileId) -> Result<Vec<Section>, Vec<Diagnostic>> 
 
 /// Whether `.tmcrl` reads `word` as one name.
 pub fn is_name(word: &str) -> bool {
-    matches!(tokenise(word, FileId::default(), &mut Vec::new()).as_deref(), Ok([(_, Token::Name(_), _)]))
+    matches!(
+        tokenise(word, FileId::default(), &mut Vec::new()).as_deref(),
+        Ok([(_, Token::Name(_), _)])
+    )
 }
 
 pub fn parse_value(text: &str, file: FileId) -> Result<Expr, Diagnostic> {
@@ -175,7 +221,12 @@ struct Context<'a> {
 }
 
 fn explain(error: SyntaxError<'_>, context: &Context<'_>) -> Diagnostic {
-    let Context { text, file, chunk, following } = *context;
+    let Context {
+        text,
+        file,
+        chunk,
+        following,
+    } = *context;
     let span = |start: usize, end: usize| Span { file, start, end };
     let (found, expected) = match error {
         ParseError::User { error } => return error,
@@ -185,26 +236,40 @@ fn explain(error: SyntaxError<'_>, context: &Context<'_>) -> Diagnostic {
         ParseError::ExtraToken { token } => (Some(token), Vec::new()),
         ParseError::UnrecognizedToken { token, expected } => (Some(token), expected),
         // A keyword further along the line was meant as a name; one on a new line was not.
-        ParseError::UnrecognizedEof { location, expected } => {
-            (following.filter(|(start, ..)| !text[location..*start].contains('\n')), expected)
-        }
+        ParseError::UnrecognizedEof { location, expected } => (
+            following.filter(|(start, ..)| !text[location..*start].contains('\n')),
+            expected,
+        ),
     };
-    let expected: Vec<&str> = expected.iter().map(|token| token.trim_matches('"')).collect();
+    let expected: Vec<&str> = expected
+        .iter()
+        .map(|token| token.trim_matches('"'))
+        .collect();
     let wanted = describe(&expected);
     let Some((start, token, end)) = found else {
         let (start, _, end) = chunk.last().copied().unwrap_or((0, Token::Stray, 0));
         return Diagnostic::error(span(start, end), format!("expected {wanted} after this"));
     };
     let word = &text[start..end];
-    let error = Diagnostic::error(span(start, end), format!("expected {wanted}, found `{word}`"));
+    let error = Diagnostic::error(
+        span(start, end),
+        format!("expected {wanted}, found `{word}`"),
+    );
     let before = chunk.iter().take_while(|lexeme| lexeme.0 <= start);
     let line_starts = before.filter(|lexeme| lexeme.0 == 0 || text[..lexeme.0].ends_with('\n'));
-    let misspelt = line_starts.last().and_then(|&(start, token, end)| match token {
-        Token::Name(word) if word.len() > 2 => Some((span(start, end), closest(word, KEYWORDS)?)),
-        _ => None,
-    });
+    let misspelt = line_starts
+        .last()
+        .and_then(|&(start, token, end)| match token {
+            Token::Name(word) if word.len() > 2 => {
+                Some((span(start, end), closest(word, KEYWORDS)?))
+            }
+            _ => None,
+        });
     let is_digit = |own: Option<char>| own.is_some_and(|own| own.is_ascii_digit());
-    let earlier = chunk.iter().take_while(|lexeme| lexeme.0 < start).map(|&(from, _, to)| &text[from..to]);
+    let earlier = chunk
+        .iter()
+        .take_while(|lexeme| lexeme.0 < start)
+        .map(|&(from, _, to)| &text[from..to]);
     let earlier = Vec::from_iter(earlier);
     match (token, misspelt) {
         _ if word.starts_with(char::is_alphabetic) && expected.contains(&"name") => {
@@ -220,7 +285,8 @@ fn explain(error: SyntaxError<'_>, context: &Context<'_>) -> Diagnostic {
             error.help("a time with an operator needs brackets, as `a@(t + 1)`")
         }
         (Token::Comma, _)
-            if is_digit(text[..start].chars().next_back()) && is_digit(text[end..].chars().next()) =>
+            if is_digit(text[..start].chars().next_back())
+                && is_digit(text[end..].chars().next()) =>
         {
             error.help("a fraction has a decimal point, as `2.5`")
         }
@@ -243,8 +309,8 @@ fn describe(expected: &[&str]) -> String {
         &["@", ".", "<<", "||", "||_", "|", "<|", "+", "("]
     } else if has("+") {
         &[
-            "+", "-", "*", "/", "div", "mod", "==", "!=", "<", "<=", ">", ">=", "&&", "||", "=>", "(", "[",
-            ".", "!", "number",
+            "+", "-", "*", "/", "div", "mod", "==", "!=", "<", "<=", ">", ">=", "&&", "||", "=>",
+            "(", "[", ".", "!", "number",
         ]
     } else {
         &[]

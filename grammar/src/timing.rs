@@ -1,7 +1,8 @@
 //! The operators that speak of time, `@` and `<<`.
 
-use super::{Process, ProcessKind, Section};
 use tmcrl_base::source::Span;
+
+use super::{Process, ProcessKind, Section};
 
 /// The first use of either in an equation or in `init`.
 pub fn first_timing(sections: &[Section]) -> Option<Span> {
@@ -12,7 +13,9 @@ pub fn first_timing(sections: &[Section]) -> Option<Span> {
         }
     }
     sections.iter().find_map(|section| match section {
-        Section::Equations(equations) => equations.iter().find_map(|equation| within(&equation.body)),
+        Section::Equations(equations) => {
+            equations.iter().find_map(|equation| within(&equation.body))
+        }
         Section::Init(process) => within(process),
         _ => None,
     })
@@ -29,7 +32,9 @@ pub fn without_timing(sections: &[Section]) -> Vec<Section> {
     let mut sections = sections.to_vec();
     for section in &mut sections {
         match section {
-            Section::Equations(equations) => equations.iter_mut().for_each(|own| strip(&mut own.body)),
+            Section::Equations(equations) => {
+                equations.iter_mut().for_each(|own| strip(&mut own.body))
+            }
             Section::Init(process) => strip(process),
             _ => {}
         }

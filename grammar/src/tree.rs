@@ -6,7 +6,10 @@ pub type Name = Spanned<String>;
 
 /// A name that stands nowhere in the input.
 pub fn name(text: impl Into<String>) -> Name {
-    Spanned { value: text.into(), span: Span::default() }
+    Spanned {
+        value: text.into(),
+        span: Span::default(),
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -96,8 +99,15 @@ pub struct Claim {
 
 #[derive(Clone, Debug)]
 pub enum ClaimKind {
-    Invariant { process: Name, condition: Expr },
-    Equal { formals: Vec<Binding>, equations: Vec<(Process, Process)>, when: Option<Expr> },
+    Invariant {
+        process: Name,
+        condition: Expr,
+    },
+    Equal {
+        formals: Vec<Binding>,
+        equations: Vec<(Process, Process)>,
+        when: Option<Expr>,
+    },
     Query(Query),
 }
 
@@ -198,26 +208,53 @@ pub enum Merge {
 
 fn deeper(depths: impl IntoIterator<Item = u32>, span: Span) -> Result<u32, Diagnostic> {
     let depth = depths.into_iter().max().unwrap_or(0) + 1;
-    if depth > limits::OPERATOR_NESTING { Err(too_deep(span)) } else { Ok(depth) }
+    if depth > limits::OPERATOR_NESTING {
+        Err(too_deep(span))
+    } else {
+        Ok(depth)
+    }
 }
 
 /// It points at the end of `span`.
 pub(super) fn too_deep(span: Span) -> Diagnostic {
-    let message = format!("operators nest more than {} deep, which is the limit", limits::OPERATOR_NESTING);
-    Diagnostic::error(Span { start: span.end - 1, ..span }, message)
+    let message = format!(
+        "operators nest more than {} deep, which is the limit",
+        limits::OPERATOR_NESTING
+    );
+    Diagnostic::error(
+        Span {
+            start: span.end - 1,
+            ..span
+        },
+        message,
+    )
 }
 
 impl Expr {
-    pub(super) fn nested(Spanned { value: kind, span }: Spanned<ExprKind>) -> Result<Self, Diagnostic> {
+    pub(super) fn nested(
+        Spanned { value: kind, span }: Spanned<ExprKind>,
+    ) -> Result<Self, Diagnostic> {
         let parts: Vec<&Self> = match &kind {
             ExprKind::Number(_) => Vec::new(),
-            ExprKind::Named(_, parts) | ExprKind::And(parts) | ExprKind::Or(parts) => parts.iter().collect(),
-            ExprKind::Path(segments) => segments.iter().flat_map(|segment| &segment.index).collect(),
+            ExprKind::Named(_, parts) | ExprKind::And(parts) | ExprKind::Or(parts) => {
+                parts.iter().collect()
+            }
+            ExprKind::Path(segments) => {
+                segments.iter().flat_map(|segment| &segment.index).collect()
+            }
             ExprKind::Not(a) | ExprKind::Negative(a) => vec![a],
             ExprKind::Binary(_, a, b) => vec![a, b],
-            ExprKind::Compare(first, rest) => rest.iter().map(|(_, part)| part).chain([&**first]).collect(),
+            ExprKind::Compare(first, rest) => rest
+                .iter()
+                .map(|(_, part)| part)
+                .chain([&**first])
+                .collect(),
         };
-        Ok(Self { depth: deeper(parts.iter().map(|part| part.depth), span)?, kind, span })
+        Ok(Self {
+            depth: deeper(parts.iter().map(|part| part.depth), span)?,
+            kind,
+            span,
+        })
     }
 
     pub fn named(text: impl Into<String>, arguments: Vec<Self>) -> Self {
@@ -231,14 +268,27 @@ impl Expr {
 
 impl From<ExprKind> for Expr {
     fn from(kind: ExprKind) -> Self {
-        Self { kind, span: Span::default(), depth: 0 }
+        Self {
+            kind,
+            span: Span::default(),
+            depth: 0,
+        }
     }
 }
 
 impl Process {
-    pub(super) fn nested(Spanned { value: kind, span }: Spanned<ProcessKind>) -> Result<Self, Diagnostic> {
-        let process = Self { kind, span, depth: 0 };
-        Ok(Self { depth: deeper(process.operands().iter().map(|part| part.depth), span)?, ..process })
+    pub(super) fn nested(
+        Spanned { value: kind, span }: Spanned<ProcessKind>,
+    ) -> Result<Self, Diagnostic> {
+        let process = Self {
+            kind,
+            span,
+            depth: 0,
+        };
+        Ok(Self {
+            depth: deeper(process.operands().iter().map(|part| part.depth), span)?,
+            ..process
+        })
     }
 
     pub fn operands(&self) -> Vec<&Self> {
@@ -247,7 +297,9 @@ impl Process {
             Named(..) => Vec::new(),
             Sequence(parts) | Choice(parts) => parts.iter().collect(),
             Before(p, q) | Merge(_, p, q) | Conditional(p, _, q) => vec![p, q],
-            At(p, _) | Sum(_, p) | Par(_, _, p) | Encap(_, p) | Hide(_, p) | Rename(_, p) => vec![p],
+            At(p, _) | Sum(_, p) | Par(_, _, p) | Encap(_, p) | Hide(_, p) | Rename(_, p) => {
+                vec![p]
+            }
         }
     }
 
@@ -257,7 +309,9 @@ impl Process {
             Named(..) => Vec::new(),
             Sequence(parts) | Choice(parts) => parts.iter_mut().collect(),
             Before(p, q) | Merge(_, p, q) | Conditional(p, _, q) => vec![p, q],
-            At(p, _) | Sum(_, p) | Par(_, _, p) | Encap(_, p) | Hide(_, p) | Rename(_, p) => vec![p],
+            At(p, _) | Sum(_, p) | Par(_, _, p) | Encap(_, p) | Hide(_, p) | Rename(_, p) => {
+                vec![p]
+            }
         }
     }
 
@@ -272,7 +326,11 @@ impl Process {
 
 impl From<ProcessKind> for Process {
     fn from(kind: ProcessKind) -> Self {
-        Self { kind, span: Span::default(), depth: 0 }
+        Self {
+            kind,
+            span: Span::default(),
+            depth: 0,
+        }
     }
 }
 
@@ -298,11 +356,19 @@ pub(super) fn expect_word(found: &Name, words: &[&str]) -> Result<(), Diagnostic
     }
     Err(Diagnostic::error(
         found.span,
-        format!("expected `{}`, found `{}`", words.join("` or `"), found.value),
+        format!(
+            "expected `{}`, found `{}`",
+            words.join("` or `"),
+            found.value
+        ),
     ))
 }
 
 pub(super) fn quantifier(found: &Name) -> Result<Runs, Diagnostic> {
     expect_word(found, &["A", "E"])?;
-    Ok(if found.value == "A" { Runs::All } else { Runs::Some })
+    Ok(if found.value == "A" {
+        Runs::All
+    } else {
+        Runs::Some
+    })
 }

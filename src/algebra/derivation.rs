@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
+use tmcrl_base::source::counted;
+use tmcrl_syntax::Section;
+use tmcrl_syntax::print;
 
 use super::graph::{Body, Forms, Graph, HeaderId, Node, Tables};
 use super::linear::LinearProcess;
 use super::quote::{Quoter, Tree};
 use super::rules::Rule;
 use super::summand::Summand;
-use tmcrl_base::source::counted;
-use tmcrl_syntax::Section;
-use tmcrl_syntax::print;
 
 /// One use of a rule, from left to right.
 pub struct Rewriting {
@@ -46,7 +46,10 @@ pub struct DerivationStep {
 
 impl Counts {
     pub fn of(process: &LinearProcess) -> Self {
-        Self { actions: process.actions().count(), deadlocks: process.deadlocks().count() }
+        Self {
+            actions: process.actions().count(),
+            deadlocks: process.deadlocks().count(),
+        }
     }
 }
 
@@ -64,7 +67,10 @@ impl std::fmt::Display for Counts {
 /// The rewritings that take `start` to the normal form of its class.
 pub fn rewritings(graph: &mut Graph, start: Id, end: Id) -> Vec<Rewriting> {
     let explanation = graph.explain_id_equivalence(start, end);
-    let mut walk = Walk { found: Vec::new(), seen: FxHashSet::default() };
+    let mut walk = Walk {
+        found: Vec::new(),
+        seen: FxHashSet::default(),
+    };
     walk.chain(&explanation.explanation_trees, None);
     walk.found
 }
@@ -80,7 +86,11 @@ type Chain = [Rc<TreeTerm<Node>>];
 fn end_of(term: &TreeTerm<Node>, pick: fn(&Chain) -> Option<&Rc<TreeTerm<Node>>>) -> Tree {
     Tree {
         node: term.node.clone(),
-        operands: term.child_proofs.iter().filter_map(|chain| Some(end_of(pick(chain)?, pick))).collect(),
+        operands: term
+            .child_proofs
+            .iter()
+            .filter_map(|chain| Some(end_of(pick(chain)?, pick)))
+            .collect(),
     }
 }
 
@@ -88,21 +98,38 @@ impl Walk {
     fn chain(&mut self, chain: &Chain, within: Option<HeaderId>) {
         for (at, term) in chain.iter().enumerate() {
             let name = term.forward_rule.or(term.backward_rule);
-            let rule = Rule::ALL.iter().find(|rule| Some(rule.name()) == name.map(|name| name.as_str()));
+            let rule = Rule::ALL
+                .iter()
+                .find(|rule| Some(rule.name()) == name.map(|name| name.as_str()));
             if !self.seen.insert(Rc::as_ptr(term)) {
                 continue;
             }
             if let (Some(&rule), 1..) = (rule, at) {
-                let mut ends = [end_of(&chain[at - 1], Chain::last), end_of(term, Chain::first)];
+                let mut ends = [
+                    end_of(&chain[at - 1], Chain::last),
+                    end_of(term, Chain::first),
+                ];
                 if term.backward_rule.is_some() {
                     ends.reverse();
                 }
                 let [before, after] = ends;
-                self.found.push(Rewriting { rule, before, after, within, whole: None });
+                self.found.push(Rewriting {
+                    rule,
+                    before,
+                    after,
+                    within,
+                    whole: None,
+                });
             }
             let count = self.found.len();
-            let header = if let Node::Linear(header, _) = term.node { Some(header) } else { None };
-            term.child_proofs.iter().for_each(|operand| self.chain(operand, header.or(within)));
+            let header = if let Node::Linear(header, _) = term.node {
+                Some(header)
+            } else {
+                None
+            };
+            term.child_proofs
+                .iter()
+                .for_each(|operand| self.chain(operand, header.or(within)));
             if let (Some(last), Some(_)) = (self.found[count..].last_mut(), header) {
                 last.whole = Some([end_of(term, Chain::first), end_of(term, Chain::last)]);
             }
@@ -114,13 +141,22 @@ impl Tree {
     fn summands(&self, tables: &Tables) -> Vec<Summand> {
         match self.node {
             Node::Summand(leaf) => vec![tables.leaves[leaf].summand.clone()],
-            _ => self.operands.iter().flat_map(|operand| operand.summands(tables)).collect(),
+            _ => self
+                .operands
+                .iter()
+                .flat_map(|operand| operand.summands(tables))
+                .collect(),
         }
     }
 
     pub fn linear(&self, tables: &Tables) -> Option<LinearProcess> {
-        let Node::Linear(header, _) = self.node else { return None };
-        Some(LinearProcess { header: tables.headers[header].clone(), summands: self.summands(tables) })
+        let Node::Linear(header, _) = self.node else {
+            return None;
+        };
+        Some(LinearProcess {
+            header: tables.headers[header].clone(),
+            summands: self.summands(tables),
+        })
     }
 }
 
@@ -130,9 +166,11 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Deriva
     for (id, equation) in graph.analysis.equations.iter() {
         match equation.body {
             Body::Sequential(body) => parts.push((None, id, body)),
-            Body::Static(body) => {
-                parts.push((graph[body].data.form.as_ref().and_then(|form| form.header), id, body))
-            }
+            Body::Static(body) => parts.push((
+                graph[body].data.form.as_ref().and_then(|form| form.header),
+                id,
+                body,
+            )),
             Body::Alias(_) => {}
         }
     }
@@ -143,21 +181,35 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Deriva
         for rewriting in rewritings(graph, start, end) {
             let step = describe(&graph.analysis, subject, &rewriting);
             let is_visible = !step.details.is_empty() || !reads_alike(&step.before, &step.after);
-            if is_visible && shown.insert((step.before.clone(), step.after.clone(), step.details.clone())) {
-                steps.push(step);
-            } else if let (Some(last), [Some(_), Some(_)]) =
-                (steps.last_mut().filter(|_| rewriting.within.is_some()), step.counts)
+            if is_visible
+                && shown.insert((
+                    step.before.clone(),
+                    step.after.clone(),
+                    step.details.clone(),
+                ))
             {
+                steps.push(step);
+            } else if let (Some(last), [Some(_), Some(_)]) = (
+                steps.last_mut().filter(|_| rewriting.within.is_some()),
+                step.counts,
+            ) {
                 *last = DerivationStep {
-                    counts: if step.counts[0] == step.counts[1] { last.counts } else { step.counts },
+                    counts: if step.counts[0] == step.counts[1] {
+                        last.counts
+                    } else {
+                        step.counts
+                    },
                     ..last.clone()
                 };
             }
         }
     };
     for (_, id, body) in parts {
-        let Some(form) =
-            graph[body].data.form.clone().filter(|_| graph.find(body) != graph.find(root) || body == root)
+        let Some(form) = graph[body]
+            .data
+            .form
+            .clone()
+            .filter(|_| graph.find(body) != graph.find(root) || body == root)
         else {
             continue;
         };
@@ -172,8 +224,11 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Deriva
 /// Regrouping, and dropping a `delta@0` from a choice, are not worth a line.
 fn reads_alike(before: &str, after: &str) -> bool {
     let bare = |text: &str| {
-        let mut characters: Vec<char> =
-            text.replace("delta@0", "").chars().filter(|c| !"()+ \n".contains(*c)).collect();
+        let mut characters: Vec<char> = text
+            .replace("delta@0", "")
+            .chars()
+            .filter(|c| !"()+ \n".contains(*c))
+            .collect();
         characters.dedup();
         characters
     };
@@ -181,7 +236,13 @@ fn reads_alike(before: &str, after: &str) -> bool {
 }
 
 fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> DerivationStep {
-    let Rewriting { rule, before, after, within, whole } = rewriting;
+    let Rewriting {
+        rule,
+        before,
+        after,
+        within,
+        whole,
+    } = rewriting;
     let mut quoter = Quoter::new(tables);
     let header = within.map(|header| &tables.headers[header]);
     let [old, new] = [before, after].map(|tree| tree.linear(tables));
@@ -198,16 +259,21 @@ fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Derivation
         (Some(new), Rule::Unfold | Rule::Assumption)
             if old.is_none() || new.header.precondition.is_true() => {}
         (Some(new), _) => {
-            details = print::sections(&[Section::Equations(vec![Quoter::new(tables).equation(new)])])
-                .trim_end()
-                .to_owned()
+            details =
+                print::sections(&[Section::Equations(vec![Quoter::new(tables).equation(new)])])
+                    .trim_end()
+                    .to_owned()
         }
         (None, _) => {}
     }
     if let Some(pairs) = pair_count(tables, before) {
-        details = format!("% Pair by pair, as in the theorem, this would be {pairs} summands.\n{details}");
+        details = format!(
+            "% Pair by pair, as in the theorem, this would be {pairs} summands.\n{details}"
+        );
     }
-    let ends = whole.as_ref().map_or([old, new], |ends| ends.each_ref().map(|tree| tree.linear(tables)));
+    let ends = whole.as_ref().map_or([old, new], |ends| {
+        ends.each_ref().map(|tree| tree.linear(tables))
+    });
     DerivationStep {
         rule: rule.name(),
         subject: subject.to_owned(),
@@ -222,12 +288,21 @@ fn pair_count(tables: &Tables, merge: &Tree) -> Option<usize> {
     let (Node::Merge(parallel, _), [left, right]) = (&merge.node, merge.operands.as_slice()) else {
         return None;
     };
-    let [left, right] = [left, right]
-        .map(|side| side.summands(tables).into_iter().filter(|own| !own.is_check()).collect::<Vec<_>>());
+    let [left, right] = [left, right].map(|side| {
+        side.summands(tables)
+            .into_iter()
+            .filter(|own| !own.is_check())
+            .collect::<Vec<_>>()
+    });
     let action = |summand: &Summand| summand.label()?.action;
     let communicates = |a: &Summand, b: &Summand| {
-        action(a).zip(action(b)).is_some_and(|pair| tables.theory.spec.communications.contains_key(&pair))
+        action(a)
+            .zip(action(b))
+            .is_some_and(|pair| tables.theory.spec.communications.contains_key(&pair))
     };
-    let together: usize = left.iter().map(|a| right.iter().filter(|b| communicates(a, b)).count()).sum();
+    let together: usize = left
+        .iter()
+        .map(|a| right.iter().filter(|b| communicates(a, b)).count())
+        .sum();
     (!parallel.is_pairwise).then_some(together + 2 * left.len() * right.len())
 }

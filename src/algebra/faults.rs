@@ -3,12 +3,13 @@
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
+use tmcrl_process::data::DataFault;
+use tmcrl_term::logic::Term;
+
 use super::invariant::Invariant;
 use super::linear::LinearProcess;
 use super::lower::Theory;
 use super::summand::Summand;
-use tmcrl_process::data::DataFault;
-use tmcrl_term::logic::Term;
 
 /// The positions of the summands that are `suspect`, and are not proved to be out of reach.
 pub fn within_reach(
@@ -20,21 +21,36 @@ pub fn within_reach(
     let invariant = LazyCell::new(|| Invariant::find(theory, process, Term::truth(true)));
     let may_happen = |summand: &Summand| {
         !prover.refutes(&summand.condition)
-            && !invariant.allowing(prover, &summand.reaches(&invariant.now.term())).is_empty()
+            && !invariant
+                .allowing(prover, &summand.reaches(&invariant.now.term()))
+                .is_empty()
     };
-    let suspects = process.summands.iter().enumerate().filter(|(_, summand)| suspect(summand));
+    let suspects = process
+        .summands
+        .iter()
+        .enumerate()
+        .filter(|(_, summand)| suspect(summand));
     prover.proving("a term has a value", || {
-        suspects.filter(|(_, summand)| may_happen(summand)).map(|(position, _)| position).collect()
+        suspects
+            .filter(|(_, summand)| may_happen(summand))
+            .map(|(position, _)| position)
+            .collect()
     })
 }
 
 /// Drops the marks that are out of reach, so that they cost a search nothing.
 pub fn drop_unreachable(theory: &Theory, process: &mut LinearProcess) {
     let kept = within_reach(theory, process, |summand| summand.fault().is_some());
-    let summands = std::mem::take(&mut process.summands).into_iter().enumerate();
-    let is_kept =
-        |(position, summand): &(usize, Summand)| summand.fault().is_none() || kept.contains(position);
-    process.summands = summands.filter(is_kept).map(|(_, summand)| summand).collect();
+    let summands = std::mem::take(&mut process.summands)
+        .into_iter()
+        .enumerate();
+    let is_kept = |(position, summand): &(usize, Summand)| {
+        summand.fault().is_none() || kept.contains(position)
+    };
+    process.summands = summands
+        .filter(is_kept)
+        .map(|(_, summand)| summand)
+        .collect();
 }
 
 pub fn marked(process: &LinearProcess) -> BTreeSet<DataFault> {

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify};
+
 use super::invariant::Invariant;
 use super::records::Record;
 use super::summand::{Next, Summand};
-use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify};
 
 #[derive(Clone)]
 pub struct LinearProcess {
@@ -64,17 +65,29 @@ impl Header {
     }
 
     pub fn vars(&self) -> Vec<Var> {
-        self.parameters.iter().map(|parameter| parameter.var.clone()).collect()
+        self.parameters
+            .iter()
+            .map(|parameter| parameter.var.clone())
+            .collect()
     }
 
     pub fn initial(&self) -> Vec<Term> {
-        self.parameters.iter().map(|parameter| parameter.initial.clone()).collect()
+        self.parameters
+            .iter()
+            .map(|parameter| parameter.initial.clone())
+            .collect()
     }
 
     /// Adds a parameter of our own, beside the last one.
     pub fn generate(&mut self, stem: &str, initial: Term, sort: Sort) -> Var {
-        let own = Component { position: 0, name: self.name.clone() };
-        let component = self.parameters.last().map_or(own, |last| last.component.clone());
+        let own = Component {
+            position: 0,
+            name: self.name.clone(),
+        };
+        let component = self
+            .parameters
+            .last()
+            .map_or(own, |last| last.component.clone());
         let var = Var::new(stem, sort);
         self.parameters.push(Parameter {
             var: var.clone(),
@@ -109,7 +122,11 @@ impl LinearProcess {
     }
 
     pub fn assigned(&self) -> BTreeSet<Var> {
-        self.summands.iter().flat_map(|summand| summand.next.updates()).map(|(var, _)| var.clone()).collect()
+        self.summands
+            .iter()
+            .flat_map(|summand| summand.next.updates())
+            .map(|(var, _)| var.clone())
+            .collect()
     }
 
     /// The parameters that can influence a step, now or later, with other variables among them.
@@ -119,9 +136,14 @@ impl LinearProcess {
 
     /// Those that can influence a step or one of the variables in `read`.
     pub fn influencing(&self, mut read: BTreeSet<Var>) -> BTreeSet<Var> {
-        self.summands.iter().for_each(|summand| summand.collect_visible(&mut read));
-        let mut updates: Vec<(&Var, &Term)> =
-            self.summands.iter().flat_map(|summand| summand.next.updates()).collect();
+        self.summands
+            .iter()
+            .for_each(|summand| summand.collect_visible(&mut read));
+        let mut updates: Vec<(&Var, &Term)> = self
+            .summands
+            .iter()
+            .flat_map(|summand| summand.next.updates())
+            .collect();
         loop {
             let before = updates.len();
             updates.retain(|(var, value)| {
@@ -139,7 +161,9 @@ impl LinearProcess {
 
     /// Drops the parameters that fail `keep`, with the assignments to them.
     pub fn retain_parameters(&mut self, keep: impl Fn(&Var) -> bool) {
-        self.header.parameters.retain(|parameter| keep(&parameter.var));
+        self.header
+            .parameters
+            .retain(|parameter| keep(&parameter.var));
         self.header.finished.take_if(|(var, _)| !keep(var));
         for summand in &mut self.summands {
             if let Next::Again(updates) = &mut summand.next {
@@ -152,12 +176,21 @@ impl LinearProcess {
     pub fn renamed(&self, vars: &[Var]) -> Self {
         let renaming = Substitution::renaming(&self.header.vars(), vars);
         let mut header = self.header.clone();
-        header.parameters.iter_mut().zip(vars).for_each(|(parameter, var)| parameter.var = var.clone());
-        header.finished =
-            header.finished.and_then(|(var, value)| Some((renaming.get(&var)?.as_var()?.clone(), value)));
+        header
+            .parameters
+            .iter_mut()
+            .zip(vars)
+            .for_each(|(parameter, var)| parameter.var = var.clone());
+        header.finished = header
+            .finished
+            .and_then(|(var, value)| Some((renaming.get(&var)?.as_var()?.clone(), value)));
         Self {
             header,
-            summands: self.summands.iter().map(|summand| summand.renamed(&renaming).fresh()).collect(),
+            summands: self
+                .summands
+                .iter()
+                .map(|summand| summand.renamed(&renaming).fresh())
+                .collect(),
         }
     }
 }
@@ -178,15 +211,28 @@ impl Idling {
         let mut vars = Vec::new();
         let mut cases = Vec::new();
         prover.proving("how long a process can idle", || {
-            for summand in summands.into_iter().filter(|summand| !summand.is_covered && !summand.is_check()) {
+            for summand in summands
+                .into_iter()
+                .filter(|summand| !summand.is_covered && !summand.is_check())
+            {
                 let reaches = summand.reaches(&until.term());
                 cases.push(prover.exists(&summand.vars, &reaches).unwrap_or_else(|_| {
-                    vars.extend(summand.vars.iter().filter(|var| reaches.mentions(var)).cloned());
+                    vars.extend(
+                        summand
+                            .vars
+                            .iter()
+                            .filter(|var| reaches.mentions(var))
+                            .cloned(),
+                    );
                     reaches
                 }));
             }
         });
-        Self { vars, until, condition: Term::any(cases) }
+        Self {
+            vars,
+            until,
+            condition: Term::any(cases),
+        }
     }
 
     pub fn or(&self, prover: &Prover, also: &Term) -> Self {
@@ -199,7 +245,12 @@ impl Idling {
             }
         });
         Self {
-            vars: self.vars.iter().filter(|var| condition.mentions(var)).cloned().collect(),
+            vars: self
+                .vars
+                .iter()
+                .filter(|var| condition.mentions(var))
+                .cloned()
+                .collect(),
             until: self.until.clone(),
             condition,
         }
@@ -219,7 +270,10 @@ impl Idling {
     /// Lets the summands act, or idle, only as long as all of `idlings` can idle.
     pub fn restrict<'a>(summand: &mut Summand, idlings: impl IntoIterator<Item = &'a Self>) {
         let mut conditions = vec![summand.condition.clone()];
-        for idling in idlings.into_iter().filter(|idling| !idling.condition.is_true()) {
+        for idling in idlings
+            .into_iter()
+            .filter(|idling| !idling.condition.is_true())
+        {
             let vars: Vec<Var> = idling.vars.iter().map(Var::fresh).collect();
             let mut substitution = Substitution::renaming(&idling.vars, &vars);
             if idling.condition.mentions(&idling.until) {

@@ -7,12 +7,12 @@
 
 use egg::Id;
 use rustc_hash::FxHashMap;
+use tmcrl_base::{Table, table_indices};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::graph::{Body, Equation, EquationId, Graph, Node, Tables};
 use super::linear::Header;
 use super::summand::{Call, Head, Updates};
-use tmcrl_base::{Table, table_indices};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 table_indices!(SubjectId);
 
@@ -58,15 +58,24 @@ impl Records {
                 None => spec.processes.values().any(|own| own.name == *name),
             };
             let formal = |(equation, own): (EquationId, &Equation)| {
-                let formal = own.formals.iter().find(|formal| subject.is_alike(formal.name(), formal.sort()));
+                let formal = own
+                    .formals
+                    .iter()
+                    .find(|formal| subject.is_alike(formal.name(), formal.sort()));
                 Some((equation, formal.filter(|_| is_meant(&own.name))?.term()))
             };
-            let formals: Vec<(EquationId, Term)> = tables.equations.iter().filter_map(formal).collect();
+            let formals: Vec<(EquationId, Term)> =
+                tables.equations.iter().filter_map(formal).collect();
             let value = add_holder(tables, subject.sort.clone(), vec![Record::Value(id)]);
             let presence = add_holder(tables, Sort::Bool, vec![Record::Presence(id)]);
             for (equation, formal) in formals {
                 let notes = [note(value, formal), note(presence, Term::truth(true))];
-                tables.records.notes.entry(equation).or_default().extend(notes);
+                tables
+                    .records
+                    .notes
+                    .entry(equation)
+                    .or_default()
+                    .extend(notes);
             }
         }
         tables.records.subjects = subjects;
@@ -84,7 +93,9 @@ impl Records {
     /// single parameter of the same name stands for that parameter; any other is constant.
     pub fn add_to(&self, header: &mut Header, equation: EquationId) {
         for note in self.notes.get(&equation).into_iter().flatten() {
-            let [Record::Value(id)] = *self.held_in(&self.holders[&note.equation]) else { continue };
+            let [Record::Value(id)] = *self.held_in(&self.holders[&note.equation]) else {
+                continue;
+            };
             let subject = &self.subjects[id];
             let argument = &note.arguments[0];
             let is_bare = |record: &Record| {
@@ -97,7 +108,11 @@ impl Records {
             match (receivers.as_mut_slice(), &subject.process) {
                 ([_, ..], None) => continue,
                 ([only], Some(_)) => only.records.push(Record::Value(id)),
-                _ => header.record(argument.clone(), subject.sort.clone(), vec![Record::Value(id)]),
+                _ => header.record(
+                    argument.clone(),
+                    subject.sort.clone(),
+                    vec![Record::Value(id)],
+                ),
             }
             header.record(Term::truth(true), Sort::Bool, vec![Record::Presence(id)]);
         }
@@ -105,23 +120,40 @@ impl Records {
 
     /// Makes `equation`, whose formals are the parameters of `header`, pass their records on.
     pub fn pass_on(tables: &mut Tables, equation: EquationId, header: &Header) {
-        for own in header.parameters.iter().filter(|own| !own.records.is_empty()) {
+        for own in header
+            .parameters
+            .iter()
+            .filter(|own| !own.records.is_empty())
+        {
             let holder = add_holder(tables, own.var.sort().clone(), own.records.clone());
-            tables.records.notes.entry(equation).or_default().push(note(holder, own.var.term()));
+            tables
+                .records
+                .notes
+                .entry(equation)
+                .or_default()
+                .push(note(holder, own.var.term()));
         }
     }
 }
 
 fn add_holder(tables: &mut Tables, sort: Sort, records: Vec<Record>) -> EquationId {
     let var = Var::new("record", sort);
-    let id = tables.equations.push(Equation::new(String::new(), vec![var.clone()], Body::Alias(Vec::new())));
+    let id = tables.equations.push(Equation::new(
+        String::new(),
+        vec![var.clone()],
+        Body::Alias(Vec::new()),
+    ));
     tables.records.holders.insert(id, var.clone());
     tables.records.contents.insert(var, records);
     id
 }
 
 fn note(holder: EquationId, value: Term) -> Call {
-    Call { equation: holder, arguments: vec![value], risk: None }
+    Call {
+        equation: holder,
+        arguments: vec![value],
+        risk: None,
+    }
 }
 
 /// The notes of `call` and of the calls that it stands for, and the last of those with its body.
@@ -132,7 +164,12 @@ fn follow(tables: &Tables, mut call: Call) -> (Vec<Call>, Option<(Call, Id)>) {
         let binding = Substitution::zip(&equation.formals, &call.arguments);
         // The linear form of a static body has the records of its formals.
         if !matches!(equation.body, Body::Static(_)) {
-            let own = tables.records.notes.get(&call.equation).into_iter().flatten();
+            let own = tables
+                .records
+                .notes
+                .get(&call.equation)
+                .into_iter()
+                .flatten();
             notes.extend(own.map(|note| note.substituted(&binding)));
         }
         let next = match &equation.body {
@@ -140,13 +177,19 @@ fn follow(tables: &Tables, mut call: Call) -> (Vec<Call>, Option<(Call, Id)>) {
             Body::Alias(calls) => calls.first(),
             Body::Static(_) => equation.solution.as_ref(),
         };
-        let Some(next) = next else { return (notes, None) };
+        let Some(next) = next else {
+            return (notes, None);
+        };
         call = next.substituted(&binding);
     }
 }
 
 pub fn notes_of(tables: &Tables, call: &Call) -> Vec<Call> {
-    if tables.records.notes.is_empty() { Vec::new() } else { follow(tables, call.clone()).0 }
+    if tables.records.notes.is_empty() {
+        Vec::new()
+    } else {
+        follow(tables, call.clone()).0
+    }
 }
 
 /// The assignments to records on entering a call: its own notes, and those of the calls at the
@@ -165,15 +208,22 @@ impl Entries {
             return Updates::new();
         }
         let (own, last) = call.map_or((Vec::new(), None), |call| follow(tables, call.clone()));
-        let assignment =
-            |note: &Call| (tables.records.holders[&note.equation].clone(), note.arguments[0].clone());
+        let assignment = |note: &Call| {
+            (
+                tables.records.holders[&note.equation].clone(),
+                note.arguments[0].clone(),
+            )
+        };
         let mut updates: Updates = notes.iter().chain(&own).map(assignment).collect();
-        let Some((last, body)) = last else { return updates };
+        let Some((last, body)) = last else {
+            return updates;
+        };
         if !self.of_bodies.contains_key(&last.equation) {
             let of_body = self.of_term(graph, body);
             self.of_bodies.insert(last.equation, of_body);
         }
-        let mut known = Substitution::zip(&tables.equations[last.equation].formals, &last.arguments);
+        let mut known =
+            Substitution::zip(&tables.equations[last.equation].formals, &last.arguments);
         known.extend(updates.clone());
         let inner = self.of_bodies[&last.equation].iter();
         updates.extend(inner.map(|(record, value)| (record.clone(), known.apply(value))));
@@ -220,10 +270,16 @@ fn may_act(graph: &Graph, id: Id) -> Term {
         Node::Atom(head) => Term::truth(matches!(head, Head::Action(_))),
         Node::Faulty(..) => Term::truth(false),
         Node::Choice(parts) => Term::any(parts.iter().map(|&part| may_act(graph, part))),
-        Node::Then(_, first) | Node::At(_, first) | Node::Before([first, _]) => may_act(graph, *first),
+        Node::Then(_, first) | Node::At(_, first) | Node::Before([first, _]) => {
+            may_act(graph, *first)
+        }
         Node::Guard(condition, part) => condition.and(&may_act(graph, *part)),
         Node::Conditional(decision, parts) => Term::any(
-            decision.guards().iter().zip(parts).map(|(guard, &part)| guard.and(&may_act(graph, part))),
+            decision
+                .guards()
+                .iter()
+                .zip(parts)
+                .map(|(guard, &part)| guard.and(&may_act(graph, part))),
         ),
         binder @ (Node::Sum(_, body) | Node::Flow(_, body)) => {
             may_act(graph, *body).map_literals(&mut |own| {

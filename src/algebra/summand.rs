@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::graph::{EquationId, InvariantId};
 use tmcrl_base::source::Span;
 use tmcrl_process::ActionId;
 use tmcrl_process::data::DataFault;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
+use super::graph::{EquationId, InvariantId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand {
@@ -92,15 +93,28 @@ impl Next {
 
     /// Leaves out the parameters that keep their value.
     pub fn again(updates: impl IntoIterator<Item = (Var, Term)>) -> Self {
-        Self::Again(updates.into_iter().filter(|(var, value)| value.as_var() != Some(var)).collect())
+        Self::Again(
+            updates
+                .into_iter()
+                .filter(|(var, value)| value.as_var() != Some(var))
+                .collect(),
+        )
     }
 
     pub fn updates(&self) -> impl Iterator<Item = (&Var, &Term)> {
-        if let Self::Again(updates) = self { Some(updates) } else { None }.into_iter().flatten()
+        if let Self::Again(updates) = self {
+            Some(updates)
+        } else {
+            None
+        }
+        .into_iter()
+        .flatten()
     }
 
     pub fn substitution(&self) -> Substitution {
-        self.updates().map(|(var, value)| (var.clone(), value.clone())).collect()
+        self.updates()
+            .map(|(var, value)| (var.clone(), value.clone()))
+            .collect()
     }
 
     pub fn assign(&mut self, var: &Var, value: Term) {
@@ -110,13 +124,20 @@ impl Next {
     }
 
     pub fn unassign(&mut self, var: &Var) -> Option<Term> {
-        if let Self::Again(updates) = self { updates.remove(var) } else { None }
+        if let Self::Again(updates) = self {
+            updates.remove(var)
+        } else {
+            None
+        }
     }
 }
 
 impl Call {
     pub fn substituted(&self, substitution: &Substitution) -> Self {
-        Self { arguments: substitution.apply_all(&self.arguments), ..*self }
+        Self {
+            arguments: substitution.apply_all(&self.arguments),
+            ..*self
+        }
     }
 }
 
@@ -135,7 +156,11 @@ impl Summand {
     }
 
     pub fn label(&self) -> Option<&Label> {
-        if let Head::Action(label) = &self.head { Some(label) } else { None }
+        if let Head::Action(label) = &self.head {
+            Some(label)
+        } else {
+            None
+        }
     }
 
     pub fn is_action(&self) -> bool {
@@ -152,7 +177,11 @@ impl Summand {
 
     /// The place of the negative argument that it stands for.
     pub fn refusal(&self) -> Option<Span> {
-        if let Head::Check(Check::Negative(span)) = self.head { Some(span) } else { self.refused_call }
+        if let Head::Check(Check::Negative(span)) = self.head {
+            Some(span)
+        } else {
+            self.refused_call
+        }
     }
 
     /// The fault that it marks.
@@ -165,7 +194,12 @@ impl Summand {
 
     /// The time deadlock that idles as this summand does.
     pub fn blocked(&self) -> Self {
-        Self { head: Head::Deadlock, next: Next::TERMINATE, refused_call: None, ..self.clone() }
+        Self {
+            head: Head::Deadlock,
+            next: Next::TERMINATE,
+            refused_call: None,
+            ..self.clone()
+        }
     }
 
     pub fn guarded(mut self, condition: &Term) -> Self {
@@ -192,7 +226,11 @@ impl Summand {
 
     /// The arguments of the action and of what comes next.
     pub fn payload(&self) -> impl Iterator<Item = &Term> {
-        let calls = if let Next::Calls(calls) = &self.next { calls.as_slice() } else { &[] };
+        let calls = if let Next::Calls(calls) = &self.next {
+            calls.as_slice()
+        } else {
+            &[]
+        };
         let arguments = self.label().into_iter().flat_map(|label| &label.arguments);
         arguments
             .chain(calls.iter().flat_map(|call| &call.arguments))
@@ -200,7 +238,10 @@ impl Summand {
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
-        [&self.condition].into_iter().chain(&self.time).chain(self.payload())
+        [&self.condition]
+            .into_iter()
+            .chain(&self.time)
+            .chain(self.payload())
     }
 
     pub fn mentions(&self, var: &Var) -> bool {
@@ -228,7 +269,13 @@ impl Summand {
 
     /// Renames parameters, where they are assigned too.
     pub fn renamed(&self, renaming: &Substitution) -> Self {
-        self.rebuilt(renaming, |var| renaming.get(var).and_then(Term::as_var).unwrap_or(var).clone())
+        self.rebuilt(renaming, |var| {
+            renaming
+                .get(var)
+                .and_then(Term::as_var)
+                .unwrap_or(var)
+                .clone()
+        })
     }
 
     fn rebuilt(&self, substitution: &Substitution, target: impl Fn(&Var) -> Var) -> Self {
@@ -244,12 +291,17 @@ impl Summand {
             },
             time: self.time.as_ref().map(|time| substitution.apply(time)),
             next: match &self.next {
-                Next::Calls(calls) => {
-                    Next::Calls(calls.iter().map(|call| call.substituted(substitution)).collect())
-                }
-                Next::Again(updates) => {
-                    Next::again(updates.iter().map(|(var, value)| (target(var), substitution.apply(value))))
-                }
+                Next::Calls(calls) => Next::Calls(
+                    calls
+                        .iter()
+                        .map(|call| call.substituted(substitution))
+                        .collect(),
+                ),
+                Next::Again(updates) => Next::again(
+                    updates
+                        .iter()
+                        .map(|(var, value)| (target(var), substitution.apply(value))),
+                ),
                 other => other.clone(),
             },
             ..*self

@@ -5,6 +5,9 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
+use tmcrl_base::source::{Diagnostic, Severity, Span};
+use tmcrl_process::data::{DataFault, Program, is_computable};
+use tmcrl_term::logic::Term;
 
 use super::faults;
 use super::graph::Tables;
@@ -14,14 +17,15 @@ use super::linearise::{Lineariser, Request};
 use super::lower::Theory;
 use super::quote::Quoter;
 use super::summand::Summand;
-use tmcrl_base::source::{Diagnostic, Severity, Span};
-use tmcrl_process::data::{DataFault, Program, is_computable};
-use tmcrl_term::logic::Term;
 
 const MOST_WARNINGS: usize = 5;
 
 pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
-    let sites: BTreeSet<Span> = process.summands.iter().filter_map(Summand::refusal).collect();
+    let sites: BTreeSet<Span> = process
+        .summands
+        .iter()
+        .filter_map(Summand::refusal)
+        .collect();
     let warning = |span| {
         Diagnostic::warning(span, "an argument here may be negative where a `Nat` or `Time` is declared")
             .help("the process is then `delta@0`; add a condition that rules this out, or declare `Int` or `Real`")
@@ -30,38 +34,66 @@ pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
 }
 
 /// One warning for each fault in the data that the system may reach.
-pub fn faults(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
-    let request = Request { is_pairwise: false, invariants: request.invariants.clone(), ..*request };
-    let Some((_, mut process)) = Lineariser::marking_faults(theory, &request)? else { return Ok(Vec::new()) };
+pub fn faults(
+    theory: &Rc<Theory>,
+    request: &Request<'_>,
+) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+    let request = Request {
+        is_pairwise: false,
+        invariants: request.invariants.clone(),
+        ..*request
+    };
+    let Some((_, mut process)) = Lineariser::marking_faults(theory, &request)? else {
+        return Ok(Vec::new());
+    };
     faults::drop_unreachable(theory, &mut process);
     let warning = |fault: DataFault| {
         Diagnostic::warning(fault.span, format!("there may be a run in which this {}", fault.kind.deed()))
             .help("a search of the source stops there, but the linear form may be simplified so that it goes on, or to a constant that is refused")
     };
-    Ok(faults::marked(&process).into_iter().take(MOST_WARNINGS).map(warning).collect())
+    Ok(faults::marked(&process)
+        .into_iter()
+        .take(MOST_WARNINGS)
+        .map(warning)
+        .collect())
 }
 
 /// One warning for each term that decides whether or when a summand acts, and is not interpreted.
-pub fn undecided(tables: &Tables, invariant: &Invariant, process: &LinearProcess) -> Vec<Diagnostic> {
+pub fn undecided(
+    tables: &Tables,
+    invariant: &Invariant,
+    process: &LinearProcess,
+) -> Vec<Diagnostic> {
     let mut quoter = Quoter::new(tables);
-    process.header.vars().iter().for_each(|var| _ = quoter.name(var));
+    process
+        .header
+        .vars()
+        .iter()
+        .for_each(|var| _ = quoter.name(var));
     let mut messages = IndexSet::new();
     // `faults` speaks of a term without a value.
-    let is_nonlinear = |term: &Term| !term.is_undefined() && term.find(&Term::is_uninterpreted).is_some();
-    for summand in process
-        .summands
-        .iter()
-        .filter(|summand| summand.terms().any(|term| term.find(&Term::is_uninterpreted).is_some()))
-    {
-        let cells =
-            tables.theory.prover.guessing(|| invariant.allowing(&tables.theory.prover, &summand.condition));
+    let is_nonlinear =
+        |term: &Term| !term.is_undefined() && term.find(&Term::is_uninterpreted).is_some();
+    for summand in process.summands.iter().filter(|summand| {
+        summand
+            .terms()
+            .any(|term| term.find(&Term::is_uninterpreted).is_some())
+    }) {
+        let cells = tables
+            .theory
+            .prover
+            .guessing(|| invariant.allowing(&tables.theory.prover, &summand.condition));
         let stays = |term: &Term| {
             term.is_uninterpreted()
                 && term.as_call().is_none()
-                && cells.iter().any(|cell| is_nonlinear(&cell.values.apply(term)))
+                && cells
+                    .iter()
+                    .any(|cell| is_nonlinear(&cell.values.apply(term)))
         };
-        if let Some(term) =
-            [&summand.condition].into_iter().chain(&summand.time).find_map(|term| term.find(&stays))
+        if let Some(term) = [&summand.condition]
+            .into_iter()
+            .chain(&summand.time)
+            .find_map(|term| term.find(&stays))
         {
             messages.insert(format!(
                 "`{}` is beyond linear arithmetic, so the summands that depend on it are left in, though some may be dead",
@@ -69,7 +101,11 @@ pub fn undecided(tables: &Tables, invariant: &Invariant, process: &LinearProcess
             ));
         }
     }
-    messages.into_iter().take(MOST_WARNINGS).map(|message| Diagnostic::warning(None, message)).collect()
+    messages
+        .into_iter()
+        .take(MOST_WARNINGS)
+        .map(|message| Diagnostic::warning(None, message))
+        .collect()
 }
 
 /// One warning for each condition without variables that the rules do not decide, and for each
@@ -77,15 +113,25 @@ pub fn undecided(tables: &Tables, invariant: &Invariant, process: &LinearProcess
 pub fn unevaluated(tables: &Tables, process: &LinearProcess) -> Vec<Diagnostic> {
     let data = &tables.theory.data;
     let initial = process.header.initial();
-    let conditions = process.summands.iter().flat_map(|summand| summand.condition.literals());
-    let others = process.summands.iter().flat_map(|summand| summand.time.iter().chain(summand.payload()));
+    let conditions = process
+        .summands
+        .iter()
+        .flat_map(|summand| summand.condition.literals());
+    let others = process
+        .summands
+        .iter()
+        .flat_map(|summand| summand.time.iter().chain(summand.payload()));
     let program = |term: &Term| {
         let is_closed = !term.has_variables() && term.has_data() && is_computable(term);
         is_closed.then(|| Program::new(data, term, Vec::new()))
     };
-    let stuck = conditions.filter_map(program).filter_map(|own| own.holds(data, &[]).err());
-    let endless =
-        others.chain(&initial).filter_map(program).filter_map(|own| own.normal_form(data, &[]).err());
+    let stuck = conditions
+        .filter_map(program)
+        .filter_map(|own| own.holds(data, &[]).err());
+    let endless = others
+        .chain(&initial)
+        .filter_map(program)
+        .filter_map(|own| own.normal_form(data, &[]).err());
     let mut warnings = Vec::new();
     for mut warning in stuck.chain(endless) {
         warning.severity = Severity::Warning;

@@ -46,7 +46,10 @@ impl Budget {
         let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
         if self.interrupt.as_ref().is_some_and(is_set) {
             self.cancel(Exhaustion::Interrupt);
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
             self.cancel(Exhaustion::Time);
         }
         self.cancellation.get().map_or(Ok(()), |&cause| Err(cause))
@@ -80,7 +83,10 @@ mod tests {
     #[test]
     fn an_interrupt_that_was_seen_cannot_be_taken_back() {
         let flag = Arc::new(AtomicBool::new(true));
-        let budget = Budget { interrupt: Some(flag.clone()), ..Budget::default() };
+        let budget = Budget {
+            interrupt: Some(flag.clone()),
+            ..Budget::default()
+        };
         assert_eq!(budget.poll(), Err(Exhaustion::Interrupt));
         flag.store(false, Ordering::Relaxed);
         assert_eq!(budget.poll(), Err(Exhaustion::Interrupt));
@@ -88,7 +94,11 @@ mod tests {
 
     #[test]
     fn a_search_that_is_too_large_leaves_the_budget_for_the_next() {
-        let budget = Budget { states: Some(10), bytes: Some(100), ..Budget::default() };
+        let budget = Budget {
+            states: Some(10),
+            bytes: Some(100),
+            ..Budget::default()
+        };
         assert_eq!(budget.admit(11, 0), Err(Exhaustion::States(10)));
         assert_eq!(budget.admit(0, 101), Err(Exhaustion::Bytes(100)));
         assert_eq!(budget.admit(10, 100), Ok(()));

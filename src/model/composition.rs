@@ -25,6 +25,9 @@ pub struct Composition {
 impl Composition {
     /// Whether no operand can take part in both actions.
     pub fn separates(&self, first: &str, second: &str) -> bool {
-        !self.alphabets.iter().any(|alphabet| alphabet.contains(first) && alphabet.contains(second))
+        !self
+            .alphabets
+            .iter()
+            .any(|alphabet| alphabet.contains(first) && alphabet.contains(second))
     }
 }

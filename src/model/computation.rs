@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use fragile::Fragile;
 use rustc_hash::FxHashMap;
-
-use super::{Fault, Int, Model, Operation, Pick, Slot, SlotId, Value, plain_value};
 use tmcrl_base::TableIndex;
 use tmcrl_process::data::{Data, Program, TermId, is_computable};
 use tmcrl_term::logic::{Term, Var};
+
+use super::{Fault, Int, Model, Operation, Pick, Slot, SlotId, Value, plain_value};
 
 /// It can be evaluated only on the thread that made it. The rest of a model's rules is plain data,
 /// which `Fragile` lets threads share.
@@ -54,9 +54,17 @@ const MOST_RESULTS: usize = 1 << 14;
 
 impl Computation {
     pub fn reads(&self) -> impl Iterator<Item = SlotId> {
-        let position =
-            if let Outcome::Solution { position, .. } = self.result { Some(position) } else { None };
-        self.kernel.get().inputs.iter().map(|(id, _)| *id).chain(position)
+        let position = if let Outcome::Solution { position, .. } = self.result {
+            Some(position)
+        } else {
+            None
+        };
+        self.kernel
+            .get()
+            .inputs
+            .iter()
+            .map(|(id, _)| *id)
+            .chain(position)
     }
 
     pub(super) fn value(&self, slots: &[Value]) -> Result<i64, Fault> {
@@ -66,7 +74,8 @@ impl Computation {
         key.extend(kernel.inputs.iter().map(|(id, _)| slots[id.index()]));
         let at = match self.result {
             Outcome::Solution { position, variable } => {
-                1 + slots[position.index()].unsigned_abs() as usize * kernel.outputs.len() + variable
+                1 + slots[position.index()].unsigned_abs() as usize * kernel.outputs.len()
+                    + variable
             }
             _ => 0,
         };
@@ -78,7 +87,9 @@ impl Computation {
             results.clear();
         }
         let computed = kernel.compute(&key, self.result)?;
-        Ok(results.entry(key.as_slice().into()).or_insert(computed.into())[at])
+        Ok(results
+            .entry(key.as_slice().into())
+            .or_insert(computed.into())[at])
     }
 }
 
@@ -102,8 +113,14 @@ impl Kernel {
                     Some(_) => Ok(id.index() as i64),
                     None => plain(data.term(*id)),
                 };
-                let values = solutions.iter().flat_map(|own| self.outputs.iter().zip(own)).map(value);
-                [Ok(solutions.len() as i64)].into_iter().chain(values).collect::<Result<_, _>>()?
+                let values = solutions
+                    .iter()
+                    .flat_map(|own| self.outputs.iter().zip(own))
+                    .map(value);
+                [Ok(solutions.len() as i64)]
+                    .into_iter()
+                    .chain(values)
+                    .collect::<Result<_, _>>()?
             }
         })
     }
@@ -121,7 +138,8 @@ impl Model {
 
     /// The slot of `var`, if that holds terms.
     pub(super) fn term_slot_of(&self, var: &Var) -> Option<SlotId> {
-        self.slot_of(var).filter(|&id| self.slots[id].terms.is_some())
+        self.slot_of(var)
+            .filter(|&id| self.slots[id].terms.is_some())
     }
 
     /// Whether only the rewriter can evaluate `term`.
@@ -130,9 +148,18 @@ impl Model {
         self.data.is_some() && (term.has_data() || term.variables().iter().any(holds_terms))
     }
 
-    fn kernel(&self, term: &Term, summed: &[Var], outputs: &[SlotId]) -> Option<Arc<Fragile<Kernel>>> {
+    fn kernel(
+        &self,
+        term: &Term,
+        summed: &[Var],
+        outputs: &[SlotId],
+    ) -> Option<Arc<Fragile<Kernel>>> {
         let data = self.data.clone().filter(|_| is_computable(term))?;
-        let read = Vec::from_iter(term.variables().into_iter().filter(|var| !summed.contains(var)));
+        let read = Vec::from_iter(
+            term.variables()
+                .into_iter()
+                .filter(|var| !summed.contains(var)),
+        );
         let input = |var: &Var| self.slot_of(var).map(|id| (id, self.slots[id].clone()));
         self.has_computations.set(true);
         Some(Arc::new(Fragile::new(Kernel {
@@ -147,7 +174,10 @@ impl Model {
 
     /// `None` unless all variables of `term` are slots.
     pub(super) fn computation(&self, term: &Term, result: Outcome) -> Option<Int> {
-        Some(Int::Computed(Computation { kernel: self.kernel(term, &[], &[])?, result }))
+        Some(Int::Computed(Computation {
+            kernel: self.kernel(term, &[], &[])?,
+            result,
+        }))
     }
 
     /// A step for each solution of `condition` in `summed`, whose position is in `position`. The
@@ -160,14 +190,32 @@ impl Model {
         position: SlotId,
     ) -> Option<Vec<Pick>> {
         let kernel = self.kernel(condition, summed, outputs)?;
-        let part = |result| Int::Computed(Computation { kernel: kernel.clone(), result });
+        let part = |result| {
+            Int::Computed(Computation {
+                kernel: kernel.clone(),
+                result,
+            })
+        };
         let last = part(Outcome::Count).binary(Operation::Minus, Int::Constant(1));
         let output = |(variable, &slot): (usize, &SlotId)| {
             let value = part(Outcome::Solution { position, variable });
-            Pick { slot, low: value.clone(), high: value }
+            Pick {
+                slot,
+                low: value.clone(),
+                high: value,
+            }
         };
-        let choice = Pick { slot: position, low: Int::Constant(0), high: last };
-        Some([choice].into_iter().chain(outputs.iter().enumerate().map(output)).collect())
+        let choice = Pick {
+            slot: position,
+            low: Int::Constant(0),
+            high: last,
+        };
+        Some(
+            [choice]
+                .into_iter()
+                .chain(outputs.iter().enumerate().map(output))
+                .collect(),
+        )
     }
 }
 

@@ -1,7 +1,8 @@
 //! Compiled conditions, and what is left of them once the slots are known.
 
-use super::{Fault, FormulaId, Int, Place, RealId, Value};
 use tmcrl_base::number::Rational;
+
+use super::{Fault, FormulaId, Int, Place, RealId, Value};
 
 pub(super) const MOST_CASES: usize = 4096;
 
@@ -97,7 +98,10 @@ impl Condition {
 
 impl Amount {
     pub fn whole(numerator: Int) -> Self {
-        Self { numerator, denominator: 1 }
+        Self {
+            numerator,
+            denominator: 1,
+        }
     }
 
     pub(super) fn into_whole(self) -> Option<Int> {
@@ -111,7 +115,10 @@ impl Amount {
         if numerator == i64::MIN {
             return Err(Fault::LargeTerm);
         }
-        Ok(Fraction { numerator, denominator: self.denominator })
+        Ok(Fraction {
+            numerator,
+            denominator: self.denominator,
+        })
     }
 }
 
@@ -123,7 +130,10 @@ impl Fraction {
     pub(super) fn checked_plus(self, other: Self) -> Option<Self> {
         let denominator = common_denominator(self.denominator, other.denominator)?;
         let widen = |own: Self| own.numerator.checked_mul(denominator / own.denominator);
-        Some(Self { numerator: widen(self)?.checked_add(widen(other)?)?, denominator })
+        Some(Self {
+            numerator: widen(self)?.checked_add(widen(other)?)?,
+            denominator,
+        })
     }
 }
 
@@ -135,11 +145,19 @@ pub(super) fn common_denominator(a: i64, b: i64) -> Option<i64> {
 impl Bound {
     pub fn negation(self) -> Self {
         match self {
-            Self::Difference(Difference { plus, minus, is_strict, bound }) => Self::Difference(Difference {
+            Self::Difference(Difference {
+                plus,
+                minus,
+                is_strict,
+                bound,
+            }) => Self::Difference(Difference {
                 plus: minus,
                 minus: plus,
                 is_strict: !is_strict,
-                bound: Fraction { numerator: -bound.numerator, ..bound },
+                bound: Fraction {
+                    numerator: -bound.numerator,
+                    ..bound
+                },
             }),
             Self::Formula { id, holds } => Self::Formula { id, holds: !holds },
         }
@@ -189,32 +207,59 @@ impl Cases {
     /// Conjoins `condition`, or its negation unless it `holds`. Only a disjunction that the
     /// slots leave open allocates.
     #[inline]
-    pub fn require(&mut self, condition: &Condition, holds: bool, slots: &[Value]) -> Result<(), Fault> {
+    pub fn require(
+        &mut self,
+        condition: &Condition,
+        holds: bool,
+        slots: &[Value],
+    ) -> Result<(), Fault> {
         let is_true = holds && matches!(condition, Condition::All(parts) if parts.is_empty());
-        if is_true || self.is_false() { Ok(()) } else { self.conjoin(condition, holds, slots) }
+        if is_true || self.is_false() {
+            Ok(())
+        } else {
+            self.conjoin(condition, holds, slots)
+        }
     }
 
-    fn conjoin(&mut self, condition: &Condition, holds: bool, slots: &[Value]) -> Result<(), Fault> {
+    fn conjoin(
+        &mut self,
+        condition: &Condition,
+        holds: bool,
+        slots: &[Value],
+    ) -> Result<(), Fault> {
         match condition {
             Condition::Test(test) => {
                 if test.holds(slots)? != holds {
                     self.count = 0;
                 }
             }
-            Condition::Difference { plus, minus, is_strict, bound } => {
-                let clock =
-                    |place: &Option<Place<RealId>>| place.as_ref().map(|own| own.resolve(slots)).transpose();
+            Condition::Difference {
+                plus,
+                minus,
+                is_strict,
+                bound,
+            } => {
+                let clock = |place: &Option<Place<RealId>>| {
+                    place.as_ref().map(|own| own.resolve(slots)).transpose()
+                };
                 let plus = clock(plus)?;
                 let minus = clock(minus)?;
                 let bound = bound.value(slots)?;
-                let literal = Bound::Difference(Difference { plus, minus, is_strict: *is_strict, bound });
+                let literal = Bound::Difference(Difference {
+                    plus,
+                    minus,
+                    is_strict: *is_strict,
+                    bound,
+                });
                 self.push(if holds { literal } else { literal.negation() });
             }
             Condition::Either => {}
             Condition::Formula(id) => self.push(Bound::Formula { id: *id, holds }),
             Condition::All(parts) | Condition::Any(parts) => {
                 if matches!(condition, Condition::All(_)) == holds {
-                    return parts.iter().try_for_each(|part| self.require(part, holds, slots));
+                    return parts
+                        .iter()
+                        .try_for_each(|part| self.require(part, holds, slots));
                 }
                 match parts.as_slice() {
                     // A bound that applies only in some states.
@@ -262,12 +307,17 @@ impl Cases {
                 return Err(Fault::TooManyCases);
             }
         }
-        *self = Self { count: all.len(), conjunctions: all };
+        *self = Self {
+            count: all.len(),
+            conjunctions: all,
+        };
         Ok(())
     }
 
     #[inline]
     pub(super) fn push(&mut self, bound: Bound) {
-        self.conjunctions[..self.count].iter_mut().for_each(|conjunction| conjunction.push(bound));
+        self.conjunctions[..self.count]
+            .iter_mut()
+            .for_each(|conjunction| conjunction.push(bound));
     }
 }

@@ -13,7 +13,11 @@ impl Int {
         Self::connect(parts, false, Self::Any)
     }
 
-    fn connect(parts: impl IntoIterator<Item = Self>, unit: bool, join: fn(Vec<Self>) -> Self) -> Self {
+    fn connect(
+        parts: impl IntoIterator<Item = Self>,
+        unit: bool,
+        join: fn(Vec<Self>) -> Self,
+    ) -> Self {
         let mut open = Vec::new();
         for part in parts {
             match part {
@@ -22,14 +26,24 @@ impl Int {
                 other => open.push(other),
             }
         }
-        if open.len() > 1 { join(open) } else { open.pop().unwrap_or(Self::Constant(unit.into())) }
+        if open.len() > 1 {
+            join(open)
+        } else {
+            open.pop().unwrap_or(Self::Constant(unit.into()))
+        }
     }
 }
 
 impl Condition {
     /// Conjunctions among the parts are merged into it.
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        let conjuncts = |part| if let Self::All(inner) = part { inner } else { vec![part] };
+        let conjuncts = |part| {
+            if let Self::All(inner) = part {
+                inner
+            } else {
+                vec![part]
+            }
+        };
         Self::connect(parts.into_iter().flat_map(conjuncts), true, Self::All)
     }
 
@@ -37,7 +51,11 @@ impl Condition {
         Self::connect(parts, false, Self::Any)
     }
 
-    fn connect(parts: impl IntoIterator<Item = Self>, unit: bool, join: fn(Vec<Self>) -> Self) -> Self {
+    fn connect(
+        parts: impl IntoIterator<Item = Self>,
+        unit: bool,
+        join: fn(Vec<Self>) -> Self,
+    ) -> Self {
         let mut open = Vec::new();
         for part in parts {
             match part {
@@ -46,6 +64,10 @@ impl Condition {
                 other => open.push(other),
             }
         }
-        if open.len() > 1 { join(open) } else { open.pop().unwrap_or(Self::Test(Int::Constant(unit.into()))) }
+        if open.len() > 1 {
+            join(open)
+        } else {
+            open.pop().unwrap_or(Self::Test(Int::Constant(unit.into())))
+        }
     }
 }

@@ -15,9 +15,13 @@ impl Model {
     pub fn halve_long_disjunctions(&mut self) {
         for component in self.components.ids() {
             let locations = &mut self.components[component].locations;
-            locations.ids().for_each(|id| halve(&mut locations[id].deadline));
+            locations
+                .ids()
+                .for_each(|id| halve(&mut locations[id].deadline));
         }
-        self.edges.ids().for_each(|id| halve(&mut self.edges[id].rule.guard));
+        self.edges
+            .ids()
+            .for_each(|id| halve(&mut self.edges[id].rule.guard));
     }
 }
 
@@ -25,10 +29,15 @@ fn halve(condition: &mut Condition) {
     if let Condition::All(parts) | Condition::Any(parts) = condition {
         parts.iter_mut().for_each(halve);
     }
-    let Condition::Any(cases) = condition else { return };
+    let Condition::Any(cases) = condition else {
+        return;
+    };
     // A case may keep a later one from dividing by zero, so only neighbours change places, and
     // only those that exclude each other.
-    let mut pending = std::mem::take(cases).into_iter().map(|case| (key(&case), case)).peekable();
+    let mut pending = std::mem::take(cases)
+        .into_iter()
+        .map(|case| (key(&case), case))
+        .peekable();
     while let Some((first, case)) = pending.next() {
         let Some((slot, value)) = first else {
             cases.push(case);
@@ -46,7 +55,9 @@ fn halve(condition: &mut Condition) {
 
 /// The first slot of which a conjunction needs one value.
 fn key(case: &Condition) -> Option<(SlotId, Value)> {
-    let Condition::All(parts) = case else { return None };
+    let Condition::All(parts) = case else {
+        return None;
+    };
     parts.iter().find_map(|part| match part {
         Condition::Test(test) => test.conjuncts().iter().find_map(|own| match own {
             Int::Is(slot, value) => Some((*slot, *value)),
@@ -67,9 +78,15 @@ fn halves(slot: SlotId, cases: Vec<(Value, Condition)>) -> Vec<Condition> {
     let pivot = values[values.len() / 2];
     let (low, high) = cases.into_iter().partition(|own| own.0 <= pivot);
     let is_low = at_most(Int::slot(slot), Int::Constant(pivot.into()));
-    let half =
-        |(test, cases)| Condition::All(vec![Condition::Test(test), Condition::Any(halves(slot, cases))]);
-    [(is_low.clone(), low), (is_low.negation(), high)].map(half).into()
+    let half = |(test, cases)| {
+        Condition::All(vec![
+            Condition::Test(test),
+            Condition::Any(halves(slot, cases)),
+        ])
+    };
+    [(is_low.clone(), low), (is_low.negation(), high)]
+        .map(half)
+        .into()
 }
 
 /// Whether `value` is in one of the `runs`, which are disjoint and in increasing order.
@@ -77,9 +94,10 @@ pub fn membership(value: &Int, runs: &[RangeInclusive<i64>]) -> Int {
     let bound = Int::Constant;
     let within = |run: &RangeInclusive<i64>| match (*run.start(), *run.end()) {
         (low, high) if low == high => value.clone().binary(Operation::Equal, bound(low)),
-        (low, high) => {
-            Int::All(vec![at_most(bound(low), value.clone()), at_most(value.clone(), bound(high))])
-        }
+        (low, high) => Int::All(vec![
+            at_most(bound(low), value.clone()),
+            at_most(value.clone(), bound(high)),
+        ]),
     };
     match runs {
         [only] => within(only),
@@ -87,7 +105,11 @@ pub fn membership(value: &Int, runs: &[RangeInclusive<i64>]) -> Int {
         _ => {
             let (low, high) = runs.split_at(runs.len() / 2);
             let is_high = at_most(bound(*high[0].start()), value.clone());
-            Int::If(Box::new([is_high, membership(value, high), membership(value, low)]))
+            Int::If(Box::new([
+                is_high,
+                membership(value, high),
+                membership(value, low),
+            ]))
         }
     }
 }
@@ -115,8 +137,15 @@ mod tests {
     fn random_case(dice: &mut Dice, number: usize) -> Condition {
         let slot = SlotId::new(usize::from(dice.one_in(60)));
         let test = Int::Is(slot, dice.below(VALUES as usize) as Value);
-        let test = if dice.one_in(60) { test.negation() } else { Int::All(vec![Int::TRUE, test]) };
-        Condition::All(vec![Condition::Test(test), Condition::Formula(FormulaId::new(number))])
+        let test = if dice.one_in(60) {
+            test.negation()
+        } else {
+            Int::All(vec![Int::TRUE, test])
+        };
+        Condition::All(vec![
+            Condition::Test(test),
+            Condition::Formula(FormulaId::new(number)),
+        ])
     }
 
     fn open_cases(condition: &Condition, slots: &[Value]) -> Vec<usize> {
@@ -124,7 +153,12 @@ mod tests {
             [Bound::Formula { id, .. }] => id.index(),
             _ => panic!("a case is one formula, and not {case:?}"),
         };
-        let mut numbers = Vec::from_iter(Cases::of(condition, true, slots).unwrap().iter().map(number));
+        let mut numbers = Vec::from_iter(
+            Cases::of(condition, true, slots)
+                .unwrap()
+                .iter()
+                .map(number),
+        );
         numbers.sort();
         numbers
     }
@@ -132,7 +166,8 @@ mod tests {
     #[test]
     fn a_halved_disjunction_leaves_the_same_cases() {
         for_random_cases(30, |dice| {
-            let cases = Vec::from_iter((0..dice.below(200)).map(|number| random_case(dice, number)));
+            let cases =
+                Vec::from_iter((0..dice.below(200)).map(|number| random_case(dice, number)));
             let halved = disjunction(cases.clone());
             let plain = Condition::Any(cases);
             for value in -1..=VALUES {
@@ -159,18 +194,28 @@ mod tests {
         let slot = SlotId::new(0);
         let test = |own| Condition::All(vec![Condition::Test(own)]);
         let quotient = Int::Constant(100).binary(Operation::Div, Int::slot(slot));
-        let cases = (0..40).map(|value| Int::Is(slot, value)).chain([quotient]).map(test);
-        assert_eq!(Cases::of(&disjunction(cases.collect()), true, &[0]).map(|own| own.count()), Ok(1));
+        let cases = (0..40)
+            .map(|value| Int::Is(slot, value))
+            .chain([quotient])
+            .map(test);
+        assert_eq!(
+            Cases::of(&disjunction(cases.collect()), true, &[0]).map(|own| own.count()),
+            Ok(1)
+        );
     }
 
     #[test]
     fn membership_is_that_of_the_runs() {
         for_random_cases(30, |dice| {
-            let runs =
-                Vec::from_iter((0..dice.between(1, 70)).map(|at| 4 * at..=4 * at + dice.between(0, 2)));
+            let runs = Vec::from_iter(
+                (0..dice.between(1, 70)).map(|at| 4 * at..=4 * at + dice.between(0, 2)),
+            );
             let test = membership(&Int::slot(SlotId::new(0)), &runs);
             for value in -1..300 {
-                assert_eq!(test.holds(&[value]), Ok(runs.iter().any(|run| run.contains(&value.into()))));
+                assert_eq!(
+                    test.holds(&[value]),
+                    Ok(runs.iter().any(|run| run.contains(&value.into())))
+                );
             }
         });
     }

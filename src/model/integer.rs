@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Computation, SlotId};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
+
+use super::{Computation, SlotId};
 
 /// What a slot holds.
 pub type Value = i32;
@@ -82,20 +83,42 @@ impl From<Diagnostic> for Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Overflow => write!(f, "an integer overflows; a variable holds at most {}", Value::MAX),
+            Self::Overflow => write!(
+                f,
+                "an integer overflows; a variable holds at most {}",
+                Value::MAX
+            ),
             Self::LargeTerm => {
-                write!(f, "the value of a term is too large; terms are computed up to {}", i64::MAX)
+                write!(
+                    f,
+                    "the value of a term is too large; terms are computed up to {}",
+                    i64::MAX
+                )
             }
             Self::Data(diagnostic) => f.write_str(&diagnostic.sentence()),
             Self::DivisionByZero => write!(f, "a step divides by zero"),
-            Self::Index { index, length } => write!(f, "a step uses index {index} of an array of {length}"),
+            Self::Index { index, length } => {
+                write!(f, "a step uses index {index} of an array of {length}")
+            }
             Self::NegativeClock => write!(f, "a step gives a clock a negative value"),
-            Self::Endless => write!(f, "a loop runs more than {} times", super::statement::MOST_ROUNDS),
+            Self::Endless => write!(
+                f,
+                "a loop runs more than {} times",
+                super::statement::MOST_ROUNDS
+            ),
             Self::TooManyCases => {
-                write!(f, "a condition on clocks has more than {} cases", super::condition::MOST_CASES)
+                write!(
+                    f,
+                    "a condition on clocks has more than {} cases",
+                    super::condition::MOST_CASES
+                )
             }
             Self::TooManyPicks => {
-                write!(f, "a step chooses among more than {} values", super::moves::MOST_PICKS)
+                write!(
+                    f,
+                    "a step chooses among more than {} values",
+                    super::moves::MOST_PICKS
+                )
             }
         }
     }
@@ -109,15 +132,29 @@ impl Default for Int {
 
 impl<I: TableIndex> Place<I> {
     pub fn single(id: I) -> Self {
-        Self { first: id, length: 1, index: None }
+        Self {
+            first: id,
+            length: 1,
+            index: None,
+        }
     }
 
     #[inline]
     pub fn resolve(&self, slots: &[Value]) -> Result<I, Fault> {
-        let Some(index) = &self.index else { return Ok(self.first) };
+        let Some(index) = &self.index else {
+            return Ok(self.first);
+        };
         let index = index.value(slots)?;
-        let offset = usize::try_from(index).ok().filter(|offset| *offset < self.length);
-        Ok(I::new(self.first.index() + offset.ok_or(Fault::Index { index, length: self.length })?))
+        let offset = usize::try_from(index)
+            .ok()
+            .filter(|offset| *offset < self.length);
+        Ok(I::new(
+            self.first.index()
+                + offset.ok_or(Fault::Index {
+                    index,
+                    length: self.length,
+                })?,
+        ))
     }
 
     /// Every variable that it may stand for.
@@ -128,7 +165,10 @@ impl<I: TableIndex> Place<I> {
 
 impl Operation {
     pub fn divides(self) -> bool {
-        matches!(self, Self::Quotient | Self::Remainder | Self::Div | Self::Mod)
+        matches!(
+            self,
+            Self::Quotient | Self::Remainder | Self::Div | Self::Mod
+        )
     }
 
     #[inline]
@@ -151,7 +191,11 @@ impl Operation {
             Self::Less => Some((a < b).into()),
             Self::AtMost => Some((a <= b).into()),
         };
-        if let Some(result) = result { Ok(result) } else { Err(Fault::LargeTerm) }
+        if let Some(result) = result {
+            Ok(result)
+        } else {
+            Err(Fault::LargeTerm)
+        }
     }
 }
 
@@ -165,15 +209,23 @@ impl Int {
     /// Folds constants, and recognises tests of one slot.
     pub fn binary(self, operation: Operation, other: Self) -> Self {
         let folded = match (&self, operation, &other) {
-            (Self::Constant(a), _, Self::Constant(b)) => operation.apply(*a, *b).ok().map(Self::Constant),
+            (Self::Constant(a), _, Self::Constant(b)) => {
+                operation.apply(*a, *b).ok().map(Self::Constant)
+            }
             (_, Operation::Plus | Operation::Minus, Self::Constant(0))
             | (_, Operation::Times, Self::Constant(1)) => return self,
             (Self::Constant(0), Operation::Plus, _) | (Self::Constant(1), Operation::Times, _) => {
                 return other;
             }
-            (Self::Read(Place { first, index: None, .. }), Operation::Equal, Self::Constant(value)) => {
-                Value::try_from(*value).ok().map(|value| Self::Is(*first, value))
-            }
+            (
+                Self::Read(Place {
+                    first, index: None, ..
+                }),
+                Operation::Equal,
+                Self::Constant(value),
+            ) => Value::try_from(*value)
+                .ok()
+                .map(|value| Self::Is(*first, value)),
             _ => None,
         };
         folded.unwrap_or_else(|| Self::Binary(operation, Box::new([self, other])))
@@ -187,11 +239,22 @@ impl Int {
     }
 
     pub fn as_slot(&self) -> Option<SlotId> {
-        if let Self::Read(Place { first, index: None, .. }) = self { Some(*first) } else { None }
+        if let Self::Read(Place {
+            first, index: None, ..
+        }) = self
+        {
+            Some(*first)
+        } else {
+            None
+        }
     }
 
     pub fn as_constant(&self) -> Option<i64> {
-        if let Self::Constant(value) = self { Some(*value) } else { None }
+        if let Self::Constant(value) = self {
+            Some(*value)
+        } else {
+            None
+        }
     }
 
     /// Its operands, among which the index of an element counts.
@@ -243,7 +306,9 @@ impl Int {
         match self {
             Self::Constant(value) => Some(*value),
             Self::Is(slot, value) => Some((slots[slot.index()] == *value).into()),
-            Self::Read(Place { first, index: None, .. }) => Some(slots[first.index()].into()),
+            Self::Read(Place {
+                first, index: None, ..
+            }) => Some(slots[first.index()].into()),
             _ => None,
         }
     }
@@ -251,7 +316,9 @@ impl Int {
     /// The commonest tests and effects, which take no call. `None` leaves it to `compound_value`.
     #[inline(always)]
     fn flat_value(&self, slots: &[Value]) -> Option<i64> {
-        let Self::Binary(operation, both) = self else { return self.leaf_value(slots) };
+        let Self::Binary(operation, both) = self else {
+            return self.leaf_value(slots);
+        };
         let a = both[0].leaf_value(slots)?;
         let b = both[1].leaf_value(slots)?;
         match operation {
@@ -266,7 +333,9 @@ impl Int {
             Self::Constant(_) | Self::Is(..) => self.value(slots),
             Self::Read(place) => Ok(slots[place.resolve(slots)?.index()].into()),
             Self::Not(inner) => Ok((!inner.holds(slots)?).into()),
-            Self::Binary(operation, both) => operation.apply(both[0].value(slots)?, both[1].value(slots)?),
+            Self::Binary(operation, both) => {
+                operation.apply(both[0].value(slots)?, both[1].value(slots)?)
+            }
             Self::All(parts) | Self::Any(parts) => {
                 let decisive = matches!(self, Self::Any(_));
                 for part in parts {

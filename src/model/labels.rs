@@ -2,9 +2,10 @@
 //!
 //! `sense(level >= 8)` is `sense(true)` where `level >= 8`, and `sense(false)` elsewhere.
 
-use super::{Condition, EdgeId, Model};
 use tmcrl_base::number::Rational;
 use tmcrl_term::logic::{Linear, Node, Operator, Outcome, Prover, Sort, Term};
+
+use super::{Condition, EdgeId, Model};
 
 /// An action with more cases than this is left whole.
 const MOST_CASES: usize = 256;
@@ -23,17 +24,27 @@ pub fn label_cases(
     is_open: &dyn Fn(&Term) -> bool,
 ) -> Option<Vec<LabelCase>> {
     split_first(arguments, is_open)?;
-    let mut pending = vec![LabelCase { condition: Term::truth(true), arguments: arguments.to_vec() }];
+    let mut pending = vec![LabelCase {
+        condition: Term::truth(true),
+        arguments: arguments.to_vec(),
+    }];
     let mut cases = Vec::new();
     while let Some(case) = pending.pop() {
         let Some(parts) = split_first(&case.arguments, is_open) else {
             cases.push(case);
             continue;
         };
-        for LabelCase { condition, arguments } in parts.into_iter().rev() {
+        for LabelCase {
+            condition,
+            arguments,
+        } in parts.into_iter().rev()
+        {
             let condition = case.condition.and(&condition);
             match prover.solve(&condition) {
-                Outcome::Sat(_) => pending.push(LabelCase { condition, arguments }),
+                Outcome::Sat(_) => pending.push(LabelCase {
+                    condition,
+                    arguments,
+                }),
                 Outcome::Unsat => {}
                 Outcome::Unknown(_) => return None,
             }
@@ -47,11 +58,15 @@ pub fn label_cases(
 
 fn split_first(arguments: &[Term], is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<LabelCase>> {
     let mut positions = arguments.iter().enumerate();
-    let (at, values) = positions.find_map(|(at, argument)| Some((at, split(argument, is_open)?)))?;
+    let (at, values) =
+        positions.find_map(|(at, argument)| Some((at, split(argument, is_open)?)))?;
     let case = |(condition, value): (Term, Term)| {
         let mut arguments = arguments.to_vec();
         arguments[at] = value;
-        LabelCase { condition, arguments }
+        LabelCase {
+            condition,
+            arguments,
+        }
     };
     Some(values.into_iter().map(case).collect())
 }
@@ -61,28 +76,45 @@ fn split(term: &Term, is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<(Term, Term
     // A search cannot apply a user's function to a real, so that must stay out of the guard.
     if is_open(term) && !term.has_data() {
         if let Some(values) = few_values(term) {
-            return Some(values.into_iter().map(|value| (term.equals(&value), value)).collect());
+            return Some(
+                values
+                    .into_iter()
+                    .map(|value| (term.equals(&value), value))
+                    .collect(),
+            );
         }
         if let Node::Apply(operator @ (Operator::Min | Operator::Max), operands) = term.node()
             && term.is_integer()
         {
             let first = operands[0].clone();
             let second = operands[1].clone();
-            let is_first =
-                if *operator == Operator::Min { first.at_most(&second) } else { second.at_most(&first) };
+            let is_first = if *operator == Operator::Min {
+                first.at_most(&second)
+            } else {
+                second.at_most(&first)
+            };
             return Some(vec![(is_first.clone(), first), (is_first.not(), second)]);
         }
     }
     match term.node() {
         Node::Apply(operator, operands) => {
             let cases = split_first(operands, is_open)?.into_iter();
-            Some(cases.map(|case| (case.condition, Term::apply(operator, case.arguments))).collect())
+            Some(
+                cases
+                    .map(|case| (case.condition, Term::apply(operator, case.arguments)))
+                    .collect(),
+            )
         }
         Node::Linear(sum) => sum.terms().iter().find_map(|(part, factor)| {
             let values = split(part, is_open)?;
             let rest = sum.split_off(part)?.1;
             let whole = |value: &Term| rest.plus_scaled(&Linear::of(value), factor).into_term();
-            Some(values.into_iter().map(|(condition, value)| (condition, whole(&value))).collect())
+            Some(
+                values
+                    .into_iter()
+                    .map(|(condition, value)| (condition, whole(&value)))
+                    .collect(),
+            )
         }),
         _ => None,
     }
@@ -95,7 +127,9 @@ fn few_values(term: &Term) -> Option<Vec<Term>> {
         (_, sort @ (Sort::Bool | Sort::Finite(_))) => Some(sort.values()),
         (Node::Apply(Operator::Mod, operands), _) => {
             let modulus = operands[1].as_rational().map(Rational::abs)?.to_i64()?;
-            (1..=MOST_CASES as i64).contains(&modulus).then(|| (0..modulus).map(Term::number).collect())
+            (1..=MOST_CASES as i64)
+                .contains(&modulus)
+                .then(|| (0..modulus).map(Term::number).collect())
         }
         _ => None,
     }
@@ -105,27 +139,38 @@ impl Model {
     /// Whether the slots leave the value of `term` open. A symbolic parameter does that too, since
     /// states have constraints on those as on reals.
     pub fn is_open(&self, term: &Term) -> bool {
-        term.variables().iter().any(|var| self.slot_of(var).is_none())
+        term.variables()
+            .iter()
+            .any(|var| self.slot_of(var).is_none())
     }
 
     /// Whether an edge may have other values in its action from one valuation of the reals to the next.
     pub fn has_open_labels(&self) -> bool {
-        self.edges.ids().any(|edge| self.arguments(edge).iter().any(|argument| self.is_open(argument)))
+        self.edges.ids().any(|edge| {
+            self.arguments(edge)
+                .iter()
+                .any(|argument| self.is_open(argument))
+        })
     }
 
     /// Gives an edge a copy for each of the `label_cases` of its action.
     pub fn split_labels(&mut self, prover: &Prover) {
         for id in self.edges.ids() {
-            let Some(cases) = label_cases(prover, &self.arguments(id), &|term| self.is_open(term)) else {
+            let Some(cases) = label_cases(prover, &self.arguments(id), &|term| self.is_open(term))
+            else {
                 continue;
             };
             let whole = self.edges[id].clone();
             for (at, case) in cases.into_iter().enumerate() {
                 let mut edge = whole.clone();
-                edge.rule.guard = Condition::All(vec![edge.rule.guard, self.condition(&case.condition)]);
+                edge.rule.guard =
+                    Condition::All(vec![edge.rule.guard, self.condition(&case.condition)]);
                 if let Some(label) = &mut edge.label {
-                    label.arguments =
-                        case.arguments.into_iter().map(|value| self.formulas.push(value)).collect();
+                    label.arguments = case
+                        .arguments
+                        .into_iter()
+                        .map(|value| self.formulas.push(value))
+                        .collect();
                 }
                 if at == 0 {
                     self.edges[id] = edge;
@@ -141,12 +186,17 @@ impl Model {
     pub(super) fn synchronise_alike(&mut self, edge: EdgeId, twin: EdgeId) {
         for sync in self.syncs.ids() {
             let parts = self.syncs[sync].parts.iter_mut();
-            parts.filter(|part| part.edges.contains(&edge)).for_each(|part| part.edges.push(twin));
+            parts
+                .filter(|part| part.edges.contains(&edge))
+                .for_each(|part| part.edges.push(twin));
         }
     }
 
     fn arguments(&self, edge: EdgeId) -> Vec<Term> {
-        let formulas = self.edges[edge].label.iter().flat_map(|label| &label.arguments);
+        let formulas = self.edges[edge]
+            .label
+            .iter()
+            .flat_map(|label| &label.arguments);
         formulas.map(|&id| self.formulas[id].clone()).collect()
     }
 }

@@ -43,7 +43,15 @@ use tmcrl_process::Atom;
 use tmcrl_process::data::Data;
 use tmcrl_term::logic::{Constants, Enumeration, Sort, Term, Var};
 
-table_indices!(SlotId, RealId, FormulaId, ComponentId, LocationId, EdgeId, SyncId);
+table_indices!(
+    SlotId,
+    RealId,
+    FormulaId,
+    ComponentId,
+    LocationId,
+    EdgeId,
+    SyncId
+);
 
 #[derive(Clone, Default)]
 pub struct Model {
@@ -235,13 +243,21 @@ pub enum Need {
 impl Rule {
     /// Whether it only marks a fault.
     pub fn fails(&self) -> bool {
-        self.effect.iter().any(|statement| matches!(statement, Statement::Fail(_)))
+        self.effect
+            .iter()
+            .any(|statement| matches!(statement, Statement::Fail(_)))
     }
 }
 
 impl Slot {
     pub fn new(var: Var, initial: Value) -> Self {
-        Self { var, initial, range: None, lifetime: Lifetime::Lasting, terms: None }
+        Self {
+            var,
+            initial,
+            range: None,
+            lifetime: Lifetime::Lasting,
+            terms: None,
+        }
     }
 
     pub fn term_of(&self, value: Value) -> Term {
@@ -258,7 +274,12 @@ impl Slot {
 
 impl Location {
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), deadline: Condition::default(), urgency: Urgency::Patient, is_final: false }
+        Self {
+            name: name.into(),
+            deadline: Condition::default(),
+            urgency: Urgency::Patient,
+            is_final: false,
+        }
     }
 }
 
@@ -282,8 +303,15 @@ fn has_terminated(components: &Table<ComponentId, Component>, slots: &[Value]) -
     components.len() > 0 && components.values().all(|own| own.location(slots).is_final)
 }
 
-fn lets_time_pass(components: &Table<ComponentId, Component>, timing: Timing, slots: &[Value]) -> bool {
-    timing == Timing::Timed && components.values().all(|own| own.location(slots).urgency == Urgency::Patient)
+fn lets_time_pass(
+    components: &Table<ComponentId, Component>,
+    timing: Timing,
+    slots: &[Value],
+) -> bool {
+    timing == Timing::Timed
+        && components
+            .values()
+            .all(|own| own.location(slots).urgency == Urgency::Patient)
 }
 
 impl Model {
@@ -298,7 +326,10 @@ impl Model {
     }
 
     pub fn add_real(&mut self, var: Var, pace: Pace) -> RealId {
-        let id = self.reals.push(Real { var: var.clone(), pace });
+        let id = self.reals.push(Real {
+            var: var.clone(),
+            pace,
+        });
         self.roles.insert(var, Role::Real(id));
         id
     }
@@ -310,12 +341,27 @@ impl Model {
     }
 
     /// It starts in the first location, unless its slot's initial value is changed.
-    pub fn add_component(&mut self, name: &str, locations: Table<LocationId, Location>) -> ComponentId {
-        let names: Vec<String> = locations.values().map(|location| location.name.clone()).collect();
+    pub fn add_component(
+        &mut self,
+        name: &str,
+        locations: Table<LocationId, Location>,
+    ) -> ComponentId {
+        let names: Vec<String> = locations
+            .values()
+            .map(|location| location.name.clone())
+            .collect();
         let size = u32::try_from(names.len()).unwrap_or(u32::MAX);
-        let sort = Enumeration { name: name.to_owned(), size, constants: Constants::Named(names) };
+        let sort = Enumeration {
+            name: name.to_owned(),
+            size,
+            constants: Constants::Named(names),
+        };
         let slot = self.add_slot(Slot::new(Var::new(name, Sort::Finite(Rc::new(sort))), 0));
-        self.components.push(Component { name: name.to_owned(), slot, locations })
+        self.components.push(Component {
+            name: name.to_owned(),
+            slot,
+            locations,
+        })
     }
 
     /// `None` for a symbolic parameter.
@@ -324,7 +370,11 @@ impl Model {
     }
 
     pub fn slot_of(&self, var: &Var) -> Option<SlotId> {
-        if let Role::Slot(id) = self.role(var)? { Some(id) } else { None }
+        if let Role::Slot(id) = self.role(var)? {
+            Some(id)
+        } else {
+            None
+        }
     }
 
     pub fn initial_slots(&self) -> Vec<Value> {
@@ -338,7 +388,9 @@ impl Model {
     }
 
     pub fn clocks(&self) -> impl Iterator<Item = (RealId, &Real)> {
-        self.reals.iter().filter(|(_, real)| real.pace == Pace::Clock)
+        self.reals
+            .iter()
+            .filter(|(_, real)| real.pace == Pace::Clock)
     }
 
     /// `None` for anything but a clock.
@@ -360,17 +412,26 @@ impl Model {
     /// Replaces `into` by the deadline of a state.
     pub fn deadline(&self, slots: &[Value], into: &mut Cases) -> Result<(), Fault> {
         into.reset();
-        self.components.values().try_for_each(|own| into.require(&own.location(slots).deadline, true, slots))
+        self.components
+            .values()
+            .try_for_each(|own| into.require(&own.location(slots).deadline, true, slots))
     }
 
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
-        self.starts.iter().chain(self.edges.values().map(|edge| &edge.rule))
+        self.starts
+            .iter()
+            .chain(self.edges.values().map(|edge| &edge.rule))
     }
 
     /// The guards and the deadlines.
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        let locations = self.components.values().flat_map(|component| component.locations.values());
-        self.rules().map(|rule| &rule.guard).chain(locations.map(|location| &location.deadline))
+        let locations = self
+            .components
+            .values()
+            .flat_map(|component| component.locations.values());
+        self.rules()
+            .map(|rule| &rule.guard)
+            .chain(locations.map(|location| &location.deadline))
     }
 
     /// The least common denominator of the times in the model and in `watched`, if it fits.
@@ -390,13 +451,19 @@ impl Model {
                 }
             });
         }
-        denominators.into_iter().try_fold(1, condition::common_denominator)
+        denominators
+            .into_iter()
+            .try_fold(1, condition::common_denominator)
     }
 
     /// The symbolic parameters that the formulas depend on, but for the rate.
     pub fn parameters(&self) -> Vec<Var> {
         let mut vars = std::collections::BTreeSet::new();
-        self.formulas.values().for_each(|formula| formula.collect_variables(&mut vars));
-        vars.into_iter().filter(|var| self.role(var).is_none()).collect()
+        self.formulas
+            .values()
+            .for_each(|formula| formula.collect_variables(&mut vars));
+        vars.into_iter()
+            .filter(|var| self.role(var).is_none())
+            .collect()
     }
 }

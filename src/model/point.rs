@@ -1,11 +1,13 @@
 //! Single states with exact values, which may be terms: the reference semantics of the model,
 //! by which traces are made concrete and replayed, and runs are simulated.
 
-use super::{
-    Action, Bound, Cases, Event, Fault, Model, Moves, Overdue, Pace, RealId, Step, Timing, Update, Value,
-};
 use tmcrl_base::Table;
 use tmcrl_term::logic::{Substitution, Term};
+
+use super::{
+    Action, Bound, Cases, Event, Fault, Model, Moves, Overdue, Pace, RealId, Step, Timing, Update,
+    Value,
+};
 
 #[derive(Clone, Debug)]
 pub struct Point {
@@ -25,7 +27,11 @@ pub struct Taken {
 
 impl Model {
     pub fn slot_values(&self, slots: &[Value]) -> Substitution {
-        self.slots.values().zip(slots).map(|(slot, &value)| (slot.var.clone(), slot.term_of(value))).collect()
+        self.slots
+            .values()
+            .zip(slots)
+            .map(|(slot, &value)| (slot.var.clone(), slot.term_of(value)))
+            .collect()
     }
 
     pub fn real_term(&self, real: Option<RealId>) -> Term {
@@ -38,7 +44,11 @@ impl Model {
             Bound::Difference(own) => {
                 let difference = self.real_term(own.plus).minus(&self.real_term(own.minus));
                 let limit = Term::number(own.bound.rational());
-                if own.is_strict { difference.below(&limit) } else { difference.at_most(&limit) }
+                if own.is_strict {
+                    difference.below(&limit)
+                } else {
+                    difference.at_most(&limit)
+                }
             }
             Bound::Formula { id, holds: true } => self.formulas[id].clone(),
             Bound::Formula { id, holds: false } => self.formulas[id].not(),
@@ -55,7 +65,9 @@ impl Model {
 
     pub fn update_term(&self, update: &Update) -> Term {
         match *update {
-            Update::Shift { from, offset } => self.real_term(from).plus(&Term::number(offset.rational())),
+            Update::Shift { from, offset } => {
+                self.real_term(from).plus(&Term::number(offset.rational()))
+            }
             Update::Define(id) => self.formulas[id].clone(),
         }
     }
@@ -68,7 +80,12 @@ impl Point {
             slots: model.initial_slots(),
             now: Term::zero(),
             // A real of a sort without a known value is defined by the start before it is read.
-            reals: model.reals.map(|real| real.var.sort().default_value().unwrap_or_else(|| real.var.term())),
+            reals: model.reals.map(|real| {
+                real.var
+                    .sort()
+                    .default_value()
+                    .unwrap_or_else(|| real.var.term())
+            }),
         }
     }
 
@@ -78,18 +95,31 @@ impl Point {
 
     fn values_with(&self, model: &Model, slots: &[Value]) -> Substitution {
         let mut values = model.slot_values(slots);
-        values.extend(model.reals.iter().map(|(id, real)| (real.var.clone(), self.reals[id].clone())));
+        values.extend(
+            model
+                .reals
+                .iter()
+                .map(|(id, real)| (real.var.clone(), self.reals[id].clone())),
+        );
         values
     }
 
     pub fn substituted(&self, substitution: &Substitution) -> Self {
         let reals = self.reals.map(|value| substitution.apply(value));
-        Self { slots: self.slots.clone(), now: substitution.apply(&self.now), reals }
+        Self {
+            slots: self.slots.clone(),
+            now: substitution.apply(&self.now),
+            reals,
+        }
     }
 
     pub fn shown(&self, model: &Model) -> Vec<Term> {
         let values = self.values(model);
-        model.shown.iter().map(|(_, term)| values.apply(term)).collect()
+        model
+            .shown
+            .iter()
+            .map(|(_, term)| values.apply(term))
+            .collect()
     }
 
     pub fn meets_deadline(&self, model: &Model) -> Result<Term, Fault> {
@@ -106,7 +136,11 @@ impl Point {
             Pace::Still => value.clone(),
         };
         let reals = self.reals.iter().map(advance).collect();
-        let later = Self { slots: self.slots.clone(), now: self.now.plus(delay), reals };
+        let later = Self {
+            slots: self.slots.clone(),
+            now: self.now.plus(delay),
+            reals,
+        };
         let is_allowed = match model.timing {
             Timing::Untimed => Term::truth(true),
             Timing::Timed if model.lets_time_pass(&self.slots) => later.meets_deadline(model)?,
@@ -114,9 +148,9 @@ impl Point {
         };
         // A step into a state that is overdue is refused, or else only its own instant is allowed.
         let is_allowed = match model.overdue {
-            Overdue::Refused => {
-                is_allowed.or(&delay.at_most(&Term::zero()).and(&later.meets_deadline(model)?))
-            }
+            Overdue::Refused => is_allowed.or(&delay
+                .at_most(&Term::zero())
+                .and(&later.meets_deadline(model)?)),
             Overdue::Stuck | Overdue::Hurried => is_allowed.or(&delay.at_most(&Term::zero())),
         };
         Ok((Term::zero().at_most(delay).and(&is_allowed), later))
@@ -124,7 +158,12 @@ impl Point {
 
     /// Takes a step of `moves` at once, with `choices` in place of the model's own. `None` if
     /// it plainly cannot happen.
-    pub fn take(&self, moves: &Moves<'_>, step: &Step, choices: &[Term]) -> Result<Option<Taken>, Fault> {
+    pub fn take(
+        &self,
+        moves: &Moves<'_>,
+        step: &Step,
+        choices: &[Term],
+    ) -> Result<Option<Taken>, Fault> {
         let model = moves.model;
         let mut step = step.clone();
         let mut values = self.values_with(model, &step.source);
@@ -136,8 +175,11 @@ impl Point {
         if condition.is_false() || !moves.finish(&mut step)? {
             return Ok(None);
         }
-        let mut target =
-            Self { slots: step.target.clone(), now: self.now.clone(), reals: self.reals.clone() };
+        let mut target = Self {
+            slots: step.target.clone(),
+            now: self.now.clone(),
+            reals: self.reals.clone(),
+        };
         for (real, update) in &step.updates {
             target.reals[*real] = values.apply(&model.update_term(update));
         }
@@ -145,7 +187,11 @@ impl Point {
             condition = condition.and(&target.meets_deadline(model)?);
         }
         let action = Action::of(model, &step, &values);
-        Ok((!condition.is_false()).then_some(Taken { condition, action, target }))
+        Ok((!condition.is_false()).then_some(Taken {
+            condition,
+            action,
+            target,
+        }))
     }
 }
 
@@ -154,7 +200,11 @@ impl Taken {
         Event {
             time: self.target.now.clone(),
             action: self.action.clone(),
-            lost: step.lost.iter().map(|&component| model.components[component].name.clone()).collect(),
+            lost: step
+                .lost
+                .iter()
+                .map(|&component| model.components[component].name.clone())
+                .collect(),
             state: self.target.shown(model),
         }
     }

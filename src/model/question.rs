@@ -1,10 +1,11 @@
 //! Queries, with their atoms tied to the variables of a model.
 
-use super::{Condition, EdgeId, Int, Lifetime, Model, Place, Slot, SlotId, Statement};
 use tmcrl_base::source::Span;
 use tmcrl_process::data::Hazards;
 use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
+use super::{Condition, EdgeId, Int, Lifetime, Model, Place, Slot, SlotId, Statement};
 
 /// A query in which variables stand for the atoms.
 #[derive(Clone, Debug)]
@@ -27,12 +28,19 @@ pub struct Observed {
 impl Question {
     /// For a query whose terms always have values.
     pub fn new(query: Query<Term>, observed: Vec<Observed>) -> Self {
-        Self { query, observed, hazards: Hazards::default() }
+        Self {
+            query,
+            observed,
+            hazards: Hazards::default(),
+        }
     }
 
     /// The variable for an atom without arguments, if the query has it.
     pub fn var_of(&self, atom: &Atom) -> Option<&Var> {
-        self.observed.iter().find(|own| own.atom == *atom).map(|own| &own.var)
+        self.observed
+            .iter()
+            .find(|own| own.atom == *atom)
+            .map(|own| &own.var)
     }
 }
 
@@ -44,11 +52,18 @@ impl Model {
         let mut observed = Vec::new();
         let mut presences = Vec::new();
         for own in &question.observed {
-            let presence = self.presences.get(&(own.atom.clone(), own.arguments.clone()));
+            let presence = self
+                .presences
+                .get(&(own.atom.clone(), own.arguments.clone()));
             presences.extend(presence.map(|presence| (&own.var, presence.clone())));
             let meaning = match &own.atom {
-                Atom::After(action) => Some(self.watch(action, &meanings.apply_all(&own.arguments))),
-                atom => self.observables.get(&(atom.clone(), own.arguments.clone())).cloned(),
+                Atom::After(action) => {
+                    Some(self.watch(action, &meanings.apply_all(&own.arguments)))
+                }
+                atom => self
+                    .observables
+                    .get(&(atom.clone(), own.arguments.clone()))
+                    .cloned(),
             };
             match meaning {
                 Some(meaning) => meanings.insert(own.var.clone(), meaning),
@@ -57,26 +72,46 @@ impl Model {
         }
         // A test of an observable without a value is neither true nor false. `A[] p` and `E[] p`
         // are about the states in which `p` is false, and the others about those where it is true.
-        let if_absent = matches!(question.query, Query::Invariantly(_) | Query::PossiblyAlways(_));
+        let if_absent = matches!(
+            question.query,
+            Query::Invariantly(_) | Query::PossiblyAlways(_)
+        );
         let restate = |condition: &Term, if_absent: bool| {
             meanings.apply(&condition.map_literals(&mut |test: &Term| {
                 let needed = presences.iter().filter(|(var, _)| test.mentions(var));
                 let is_present = Term::all(needed.map(|(_, presence)| presence.clone()));
-                if if_absent { is_present.implies(test) } else { is_present.and(test) }
+                if if_absent {
+                    is_present.implies(test)
+                } else {
+                    is_present.and(test)
+                }
             }))
         };
-        let query = question.query.map(|condition| restate(condition, if_absent));
+        let query = question
+            .query
+            .map(|condition| restate(condition, if_absent));
         let hazards = question.hazards.map(|condition| restate(condition, false));
-        Question { query, observed, hazards }
+        Question {
+            query,
+            observed,
+            hazards,
+        }
     }
 
     /// The condition that the state was entered by `action`, with `arguments` if any are given.
     fn watch(&mut self, action: &str, arguments: &[Term]) -> Term {
         let var = Var::new(format!("after({action})"), Sort::Bool);
-        let slot = self.add_slot(Slot { lifetime: Lifetime::Entry, ..Slot::new(var.clone(), 0) });
+        let slot = self.add_slot(Slot {
+            lifetime: Lifetime::Entry,
+            ..Slot::new(var.clone(), 0)
+        });
         // A step without labels is `tau` by its first edge.
         let mut follows = self.edges.map(|_| false);
-        for part in self.syncs.values().flat_map(|sync| sync.parts.iter().skip(1)) {
+        for part in self
+            .syncs
+            .values()
+            .flat_map(|sync| sync.parts.iter().skip(1))
+        {
             part.edges.iter().for_each(|&edge| follows[edge] = true);
         }
         for id in self.edges.ids() {
@@ -85,8 +120,11 @@ impl Model {
                 Some(label) if label.action != action => continue,
                 Some(_) if arguments.is_empty() => Term::truth(true),
                 Some(label) => {
-                    let own: Vec<Term> =
-                        label.arguments.iter().map(|&id| self.formulas[id].clone()).collect();
+                    let own: Vec<Term> = label
+                        .arguments
+                        .iter()
+                        .map(|&id| self.formulas[id].clone())
+                        .collect();
                     let fits = |(a, b): (&Term, &Term)| {
                         a.sort() == b.sort() || a.sort().is_numeric() && b.sort().is_numeric()
                     };
@@ -106,7 +144,12 @@ impl Model {
         let set = Statement::Assign(Place::single(slot), Int::TRUE);
         match self.integer(condition) {
             Some(Int::Constant(0)) => {}
-            Some(test) => self.edges[edge].rule.effect.push(Statement::If(test, vec![set], Vec::new())),
+            Some(test) => {
+                self.edges[edge]
+                    .rule
+                    .effect
+                    .push(Statement::If(test, vec![set], Vec::new()))
+            }
             None => {
                 let twin = self.edges.push(self.edges[edge].clone());
                 for (id, side) in [(edge, condition.clone()), (twin, condition.not())] {

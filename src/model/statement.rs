@@ -1,10 +1,12 @@
 //! The effects of edges.
 
-use super::{
-    Amount, Fault, FormulaId, Fraction, Int, Model, Operation, Place, RealId, SlotId, Stepper, Value,
-};
 use tmcrl_base::TableIndex;
 use tmcrl_process::data::DataFault;
+
+use super::{
+    Amount, Fault, FormulaId, Fraction, Int, Model, Operation, Place, RealId, SlotId, Stepper,
+    Value,
+};
 
 pub(super) const MOST_ROUNDS: u32 = 10_000_000;
 
@@ -38,7 +40,10 @@ pub enum Reads {
 /// The new value of a real, in terms of the values before the step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Update {
-    Shift { from: Option<RealId>, offset: Fraction },
+    Shift {
+        from: Option<RealId>,
+        offset: Fraction,
+    },
     Define(FormulaId),
 }
 
@@ -50,7 +55,10 @@ impl Statement {
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
         visitor(self);
         match self {
-            Self::If(_, then, otherwise) => then.iter().chain(otherwise).for_each(|own| own.visit(visitor)),
+            Self::If(_, then, otherwise) => then
+                .iter()
+                .chain(otherwise)
+                .for_each(|own| own.visit(visitor)),
             Self::While(_, body) => body.iter().for_each(|own| own.visit(visitor)),
             _ => {}
         }
@@ -76,24 +84,53 @@ impl<'a> Order<'a> {
     pub fn new(model: &Model, statement: &'a Statement) -> Self {
         let small = |int: &Int| Value::try_from(int.as_constant()?).ok().map(i64::from);
         let shift = |value: &Int| match value {
-            Int::Binary(Operation::Plus, both) => Some((Some(both[0].as_slot()?), small(&both[1])?)),
-            Int::Binary(Operation::Minus, both) => Some((Some(both[0].as_slot()?), -small(&both[1])?)),
+            Int::Binary(Operation::Plus, both) => {
+                Some((Some(both[0].as_slot()?), small(&both[1])?))
+            }
+            Int::Binary(Operation::Minus, both) => {
+                Some((Some(both[0].as_slot()?), -small(&both[1])?))
+            }
             Int::Constant(_) => Some((None, small(value)?)),
             _ => Some((Some(value.as_slot()?), 0)),
         };
         match statement {
-            Statement::Assign(Place { first: slot, index: None, .. }, value) => {
-                let range = model.slots[*slot].range.clone().unwrap_or(Value::MIN..=Value::MAX);
+            Statement::Assign(
+                Place {
+                    first: slot,
+                    index: None,
+                    ..
+                },
+                value,
+            ) => {
+                let range = model.slots[*slot]
+                    .range
+                    .clone()
+                    .unwrap_or(Value::MIN..=Value::MAX);
                 let usual = [*range.start(), *range.end()].map(i64::from);
-                let flat = |(from, offset)| Self::Shift { slot: *slot, from, offset, usual, statement };
+                let flat = |(from, offset)| Self::Shift {
+                    slot: *slot,
+                    from,
+                    offset,
+                    usual,
+                    statement,
+                };
                 shift(value).map_or(Self::Other(statement), flat)
             }
             Statement::Reset {
-                clock: Place { first, index: None, .. },
+                clock: Place {
+                    first, index: None, ..
+                },
                 from: None,
-                offset: Amount { numerator: Int::Constant(numerator @ 0..), denominator },
+                offset:
+                    Amount {
+                        numerator: Int::Constant(numerator @ 0..),
+                        denominator,
+                    },
             } => {
-                let offset = Fraction { numerator: *numerator, denominator: *denominator };
+                let offset = Fraction {
+                    numerator: *numerator,
+                    denominator: *denominator,
+                };
                 Self::Reset(*first, Update::Shift { from: None, offset })
             }
             _ => Self::Other(statement),
@@ -126,7 +163,13 @@ impl Execution<'_> {
     pub fn obey(&mut self, orders: &[Order<'_>]) -> Result<bool, Fault> {
         for order in orders {
             let statement = match *order {
-                Order::Shift { slot, from, offset, usual: [least, most], statement } => {
+                Order::Shift {
+                    slot,
+                    from,
+                    offset,
+                    usual: [least, most],
+                    statement,
+                } => {
                     let value = from.map_or(0, |from| self.seen()[from.index()].into()) + offset;
                     if least <= value && value <= most {
                         self.target[slot.index()] = value as Value;
@@ -171,7 +214,11 @@ impl Execution<'_> {
                     self.written.push(slot);
                 }
             }
-            Statement::Reset { clock, from, offset } => {
+            Statement::Reset {
+                clock,
+                from,
+                offset,
+            } => {
                 let slots = self.seen();
                 let from = from.as_ref().map(|from| from.resolve(slots)).transpose()?;
                 let clock = clock.resolve(slots)?;
@@ -186,7 +233,11 @@ impl Execution<'_> {
             Statement::Define(real, formula) => self.update(*real, Update::Define(*formula)),
             Statement::Fail(fault) => return Err(fault.clone()),
             Statement::If(test, then, otherwise) => {
-                return self.run(if test.holds(self.seen())? { then } else { otherwise });
+                return self.run(if test.holds(self.seen())? {
+                    then
+                } else {
+                    otherwise
+                });
             }
             Statement::While(test, body) => {
                 while test.holds(self.seen())? {
@@ -205,12 +256,15 @@ impl Execution<'_> {
 
     fn shift(&self, from: Option<RealId>, offset: Fraction) -> Result<Update, Fault> {
         let earlier = self.updates.iter().find(|(real, _)| Some(*real) == from);
-        Ok(match earlier.filter(|_| self.stepper.reads == Reads::Latest) {
-            Some((_, Update::Shift { from, offset: own })) => {
-                Update::Shift { from: *from, offset: own.checked_plus(offset).ok_or(Fault::LargeTerm)? }
-            }
-            _ => Update::Shift { from, offset },
-        })
+        Ok(
+            match earlier.filter(|_| self.stepper.reads == Reads::Latest) {
+                Some((_, Update::Shift { from, offset: own })) => Update::Shift {
+                    from: *from,
+                    offset: own.checked_plus(offset).ok_or(Fault::LargeTerm)?,
+                },
+                _ => Update::Shift { from, offset },
+            },
+        )
     }
 
     #[inline]

@@ -1,7 +1,8 @@
 //! Timed traces.
 
-use super::{Model, Step};
 use tmcrl_term::logic::{Substitution, Term};
+
+use super::{Model, Step};
 
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
@@ -54,11 +55,18 @@ pub struct ActionPart {
 
 impl Action {
     pub fn of(model: &Model, step: &Step, values: &Substitution) -> Self {
-        let labels = step.edges.iter().filter_map(|&edge| model.edges[edge].label.as_ref());
+        let labels = step
+            .edges
+            .iter()
+            .filter_map(|&edge| model.edges[edge].label.as_ref());
         let part = |label: &super::Label| ActionPart {
             owner: label.owner.clone(),
             name: label.action.clone(),
-            arguments: label.arguments.iter().map(|&id| values.apply(&model.formulas[id])).collect(),
+            arguments: label
+                .arguments
+                .iter()
+                .map(|&id| values.apply(&model.formulas[id]))
+                .collect(),
         };
         Self(labels.map(part).collect())
     }
@@ -73,8 +81,18 @@ impl Action {
             return "tau".to_owned();
         }
         let mut text = |part: &ActionPart| {
-            let owner = part.owner.as_ref().map(|owner| format!("{owner}@")).unwrap_or_default();
-            match part.arguments.iter().map(&mut *spell).collect::<Vec<_>>().as_slice() {
+            let owner = part
+                .owner
+                .as_ref()
+                .map(|owner| format!("{owner}@"))
+                .unwrap_or_default();
+            match part
+                .arguments
+                .iter()
+                .map(&mut *spell)
+                .collect::<Vec<_>>()
+                .as_slice()
+            {
                 [] => format!("{owner}{}", part.name),
                 arguments => format!("{owner}{}({})", part.name, arguments.join(", ")),
             }

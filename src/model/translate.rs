@@ -3,16 +3,18 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use super::computation::Outcome;
-use super::condition::common_denominator;
-use super::halving::membership;
-use super::{
-    Amount, Condition, Int, Lifetime, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId, Statement,
-};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::{Rational, Scalar, Signs};
 use tmcrl_process::data::is_computable;
 use tmcrl_term::logic::{Linear, Node, Operator, Sort, Term, Var};
+
+use super::computation::Outcome;
+use super::condition::common_denominator;
+use super::halving::membership;
+use super::{
+    Amount, Condition, Int, Lifetime, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId,
+    Statement,
+};
 
 /// Whether `term` can be computed in integers, given which variables are slots.
 pub fn is_compilable(term: &Term, is_slot: &dyn Fn(&Var) -> bool) -> bool {
@@ -20,7 +22,12 @@ pub fn is_compilable(term: &Term, is_slot: &dyn Fn(&Var) -> bool) -> bool {
         let is_known = || is_computable(term) && term.variables().iter().all(is_slot);
         term.has_data().then(|| is_known().then_some(Int::TRUE))
     };
-    Compiler { slot: &|var| is_slot(var).then(|| SlotId::new(0)), rewritten: &rewritten }.part(term).is_some()
+    Compiler {
+        slot: &|var| is_slot(var).then(|| SlotId::new(0)),
+        rewritten: &rewritten,
+    }
+    .part(term)
+    .is_some()
 }
 
 /// A truth value, a constant of an enumeration or a whole number, as a slot without terms holds it.
@@ -28,7 +35,10 @@ pub fn plain_value(term: &Term) -> Option<i64> {
     match term.node() {
         Node::Bool(value) => Some((*value).into()),
         Node::Constant(_, value) => Some((*value).into()),
-        _ => term.as_rational().filter(|value| value.is_integer())?.to_i64(),
+        _ => term
+            .as_rational()
+            .filter(|value| value.is_integer())?
+            .to_i64(),
     }
 }
 
@@ -53,11 +63,21 @@ pub fn discrete_variables(vars: &[Var], assignments: &[(Var, Term)]) -> BTreeSet
 impl Model {
     fn amount(&self, term: &Term) -> Option<Amount> {
         let rewritten = |term: &Term| {
-            let result = if term.sort() == Sort::Bool { Outcome::Truth } else { Outcome::Value };
-            self.needs_rewriter(term)
-                .then(|| self.computation(term, result).filter(|_| !term.sort().is_opaque()))
+            let result = if term.sort() == Sort::Bool {
+                Outcome::Truth
+            } else {
+                Outcome::Value
+            };
+            self.needs_rewriter(term).then(|| {
+                self.computation(term, result)
+                    .filter(|_| !term.sort().is_opaque())
+            })
         };
-        Compiler { slot: &|var| self.slot_of(var), rewritten: &rewritten }.part(term)
+        Compiler {
+            slot: &|var| self.slot_of(var),
+            rewritten: &rewritten,
+        }
+        .part(term)
     }
 
     /// For a whole number, a truth value or a constant of an enumeration that only slots decide.
@@ -77,7 +97,11 @@ impl Model {
         let has_data = self.needs_rewriter(term);
         for part in term.conjuncts() {
             let is_rewritten = self.needs_rewriter(part) || has_data && divisions(part) > 0;
-            let stage = if is_rewritten { 1 + usize::from(self.integer(part).is_none()) } else { 0 };
+            let stage = if is_rewritten {
+                1 + usize::from(self.integer(part).is_none())
+            } else {
+                0
+            };
             stages[stage].push(part.clone());
         }
         if stages.iter().filter(|parts| !parts.is_empty()).count() > 1 {
@@ -89,12 +113,18 @@ impl Model {
         match term.node() {
             Node::And(parts) => {
                 return Condition::All(
-                    divisions_last(parts).iter().map(|part| self.condition(part)).collect(),
+                    divisions_last(parts)
+                        .iter()
+                        .map(|part| self.condition(part))
+                        .collect(),
                 );
             }
             Node::Or(parts) => {
                 return Condition::Any(
-                    divisions_last(parts).iter().map(|part| self.condition(part)).collect(),
+                    divisions_last(parts)
+                        .iter()
+                        .map(|part| self.condition(part))
+                        .collect(),
                 );
             }
             Node::Compare(sum, signs) => self.difference(sum, *signs),
@@ -105,8 +135,10 @@ impl Model {
 
     /// A rule without effect, whose guard is `condition`. Slots that live for a step count as picks.
     pub fn rule(&mut self, condition: &Term) -> Rule {
-        let is_picked =
-            |var: &Var| self.slot_of(var).is_some_and(|id| self.slots[id].lifetime == Lifetime::Step);
+        let is_picked = |var: &Var| {
+            self.slot_of(var)
+                .is_some_and(|id| self.slots[id].lifetime == Lifetime::Step)
+        };
         let mut tests = Vec::new();
         let mut rest = Vec::new();
         for part in &divisions_last(condition.conjuncts()) {
@@ -120,14 +152,21 @@ impl Model {
             }
         }
         let test = Int::all(tests);
-        Rule { test, guard: self.condition(&Term::all(rest)), ..Rule::default() }
+        Rule {
+            test,
+            guard: self.condition(&Term::all(rest)),
+            ..Rule::default()
+        }
     }
 
     /// `None` if `var` is no variable of the model, or a slot that `value` does not suit.
     pub fn assignment(&mut self, var: &Var, value: &Term) -> Option<Statement> {
         match self.role(var)? {
             Role::Slot(id) if self.slots[id].terms.is_some() => {
-                let copy = value.as_var().and_then(|other| self.term_slot_of(other)).map(Int::slot);
+                let copy = value
+                    .as_var()
+                    .and_then(|other| self.term_slot_of(other))
+                    .map(Int::slot);
                 Some(Statement::Assign(
                     Place::single(id),
                     copy.or_else(|| self.computation(value, Outcome::Term))?,
@@ -135,8 +174,14 @@ impl Model {
             }
             Role::Slot(id) => Some(Statement::Assign(Place::single(id), self.integer(value)?)),
             Role::Real(id) => {
-                let reset = (self.reals[id].pace == Pace::Clock).then(|| self.reset(id, value)).flatten();
-                Some(reset.unwrap_or_else(|| Statement::Define(id, self.formulas.push(value.clone()))))
+                let reset = (self.reals[id].pace == Pace::Clock)
+                    .then(|| self.reset(id, value))
+                    .flatten();
+                Some(
+                    reset.unwrap_or_else(|| {
+                        Statement::Define(id, self.formulas.push(value.clone()))
+                    }),
+                )
             }
             Role::Choice => None,
         }
@@ -162,7 +207,11 @@ impl Model {
             [(from, factor)] if factor.is_one() => Some(Place::single(*from)),
             _ => return None,
         };
-        Some(Statement::Reset { clock: Place::single(clock), from, offset: self.amount(&rest.into_term())? })
+        Some(Statement::Reset {
+            clock: Place::single(clock),
+            from,
+            offset: self.amount(&rest.into_term())?,
+        })
     }
 
     fn difference(&self, sum: &Linear, signs: Signs) -> Option<Condition> {
@@ -184,12 +233,14 @@ impl Model {
         };
         let below = side(plus, minus, &rest.negated())?;
         let above = side(minus, plus, &rest)?;
-        Some(match (signs.has(Ordering::Less), signs.has(Ordering::Greater)) {
-            (true, false) => below,
-            (false, true) => above,
-            (false, false) => Condition::All(vec![below, above]),
-            (true, true) => Condition::Any(vec![below, above]),
-        })
+        Some(
+            match (signs.has(Ordering::Less), signs.has(Ordering::Greater)) {
+                (true, false) => below,
+                (false, true) => above,
+                (false, false) => Condition::All(vec![below, above]),
+                (true, true) => Condition::Any(vec![below, above]),
+            },
+        )
     }
 }
 
@@ -225,11 +276,15 @@ impl Compiler<'_> {
             Node::Var(var) if *var.sort() == Sort::Bool => Int::Is((self.slot)(var)?, 1),
             Node::Var(var) => Int::slot((self.slot)(var)?),
             Node::Member(inner, values) => {
-                let runs = values.runs().map(|run| i64::from(run.start)..=i64::from(run.end) - 1);
+                let runs = values
+                    .runs()
+                    .map(|run| i64::from(run.start)..=i64::from(run.end) - 1);
                 membership(&self.integer(inner)?, &Vec::from_iter(runs))
             }
             Node::Not(inner) => match self.integer(inner)? {
-                Int::Is(slot, value @ (0 | 1)) if inner.as_var().is_some() => Int::Is(slot, 1 - value),
+                Int::Is(slot, value @ (0 | 1)) if inner.as_var().is_some() => {
+                    Int::Is(slot, 1 - value)
+                }
                 other => other.negation(),
             },
             Node::Equal(a, b) => self.integer(a)?.binary(Operation::Equal, self.integer(b)?),
@@ -256,25 +311,42 @@ impl Compiler<'_> {
     }
 
     fn sum(&self, sum: &Linear, compile: fn(&Self, &Term) -> Option<Amount>) -> Option<Amount> {
-        sum.terms().iter().try_fold(constant(sum.offset())?, |total, (term, factor)| {
-            combine(Operation::Plus, product(constant(factor)?, compile(self, term)?)?, total)
-        })
+        sum.terms()
+            .iter()
+            .try_fold(constant(sum.offset())?, |total, (term, factor)| {
+                combine(
+                    Operation::Plus,
+                    product(constant(factor)?, compile(self, term)?)?,
+                    total,
+                )
+            })
     }
 
     fn application(&self, operator: &Operator, arguments: &[Term]) -> Option<Amount> {
         let operand = |at: usize| self.amount(&arguments[at]);
         let whole = |operation| {
-            Some(Amount::whole(self.integer(&arguments[0])?.binary(operation, self.integer(&arguments[1])?)))
+            Some(Amount::whole(
+                self.integer(&arguments[0])?
+                    .binary(operation, self.integer(&arguments[1])?),
+            ))
         };
         match operator {
             Operator::If => {
-                let ([then, otherwise], denominator) = over_one_denominator(operand(1)?, operand(2)?)?;
+                let ([then, otherwise], denominator) =
+                    over_one_denominator(operand(1)?, operand(2)?)?;
                 let numerator = Int::If(Box::new([self.integer(&arguments[0])?, then, otherwise]));
-                Some(Amount { numerator, denominator })
+                Some(Amount {
+                    numerator,
+                    denominator,
+                })
             }
             Operator::Min => combine(Operation::Min, operand(0)?, operand(1)?),
             Operator::Max => combine(Operation::Max, operand(0)?, operand(1)?),
-            Operator::Abs => combine(Operation::Max, operand(0)?, self.amount(&arguments[0].negated())?),
+            Operator::Abs => combine(
+                Operation::Max,
+                operand(0)?,
+                self.amount(&arguments[0].negated())?,
+            ),
             Operator::Product => {
                 (1..arguments.len()).try_fold(operand(0)?, |total, at| product(total, operand(at)?))
             }
@@ -312,17 +384,27 @@ fn constant(value: &Scalar) -> Option<Amount> {
 
 fn product(a: Amount, b: Amount) -> Option<Amount> {
     let denominator = a.denominator.checked_mul(b.denominator)?;
-    Some(Amount { numerator: a.numerator.binary(Operation::Times, b.numerator), denominator })
+    Some(Amount {
+        numerator: a.numerator.binary(Operation::Times, b.numerator),
+        denominator,
+    })
 }
 
 fn combine(operation: Operation, a: Amount, b: Amount) -> Option<Amount> {
     let ([a, b], denominator) = over_one_denominator(a, b)?;
-    Some(Amount { numerator: a.binary(operation, b), denominator })
+    Some(Amount {
+        numerator: a.binary(operation, b),
+        denominator,
+    })
 }
 
 fn over_one_denominator(a: Amount, b: Amount) -> Option<([Int; 2], i64)> {
     let denominator = common_denominator(a.denominator, b.denominator)?;
-    let widen =
-        |own: Amount| own.numerator.binary(Operation::Times, Int::Constant(denominator / own.denominator));
+    let widen = |own: Amount| {
+        own.numerator.binary(
+            Operation::Times,
+            Int::Constant(denominator / own.denominator),
+        )
+    };
     Some(([widen(a), widen(b)], denominator))
 }

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Condition, Model, Pace, Role, Statement};
 use tmcrl_term::logic::Var;
+
+use super::{Condition, Model, Pace, Role, Statement};
 
 impl Model {
     /// A variable that a guard reads, and of which one symbolic state may hold several values.
@@ -18,12 +19,16 @@ impl Model {
                 }
             });
         }
-        read.into_iter().find(|var| self.role(var).is_none() || varying.contains(var))
+        read.into_iter()
+            .find(|var| self.role(var).is_none() || varying.contains(var))
     }
 
     /// The reals other than clocks whose values can come from a choice, a clock or a symbolic parameter.
     fn varying_data(&self) -> BTreeSet<Var> {
-        let rules = self.starts.iter().chain(self.edges.values().map(|edge| &edge.rule));
+        let rules = self
+            .starts
+            .iter()
+            .chain(self.edges.values().map(|edge| &edge.rule));
         let mut statements = Vec::from_iter(rules.flat_map(|rule| &rule.effect));
         let mut definitions = Vec::new();
         while let Some(statement) = statements.pop() {
@@ -31,7 +36,9 @@ impl Model {
                 Statement::Define(real, value) if self.reals[*real].pace == Pace::Still => {
                     definitions.push((&self.reals[*real].var, self.formulas[*value].variables()));
                 }
-                Statement::If(_, then, otherwise) => statements.extend(then.iter().chain(otherwise)),
+                Statement::If(_, then, otherwise) => {
+                    statements.extend(then.iter().chain(otherwise))
+                }
                 Statement::While(_, body) => statements.extend(body),
                 _ => {}
             }
@@ -40,11 +47,17 @@ impl Model {
         loop {
             let varies = |var: &Var| match self.role(var) {
                 Some(Role::Slot(_)) => false,
-                Some(Role::Real(real)) => self.reals[real].pace == Pace::Clock || varying.contains(var),
+                Some(Role::Real(real)) => {
+                    self.reals[real].pace == Pace::Clock || varying.contains(var)
+                }
                 Some(Role::Choice) | None => true,
             };
-            let is_new = |(var, sources): &&(&Var, BTreeSet<Var>)| !varies(var) && sources.iter().any(varies);
-            let Some((var, _)) = definitions.iter().find(is_new) else { return varying };
+            let is_new = |(var, sources): &&(&Var, BTreeSet<Var>)| {
+                !varies(var) && sources.iter().any(varies)
+            };
+            let Some((var, _)) = definitions.iter().find(is_new) else {
+                return varying;
+            };
             varying.insert((*var).clone());
         }
     }

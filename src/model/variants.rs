@@ -1,26 +1,36 @@
 //! Who receives the messages of a model, and the same model with losses or without its time.
 
 use indexmap::IndexSet;
-
-use super::{Condition, EdgeId, Model, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency};
 use tmcrl_base::Table;
 use tmcrl_term::logic::Substitution;
+
+use super::{
+    Condition, EdgeId, Model, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency,
+};
 
 impl Model {
     /// All names by which losses can be asked for.
     pub fn ports(&self) -> IndexSet<&str> {
-        self.parts().flat_map(|part| &part.ports).map(String::as_str).collect()
+        self.parts()
+            .flat_map(|part| &part.ports)
+            .map(String::as_str)
+            .collect()
     }
 
     /// The usual name of each message that has a receiver.
     pub fn usual_ports(&self) -> IndexSet<&str> {
-        self.weak_parts().filter_map(|part| part.ports.first()).map(String::as_str).collect()
+        self.weak_parts()
+            .filter_map(|part| part.ports.first())
+            .map(String::as_str)
+            .collect()
     }
 
     /// The edges that only join the steps of others.
     pub fn receivers(&self) -> Table<EdgeId, bool> {
         let mut receives = self.edges.map(|_| false);
-        self.weak_parts().flat_map(|part| &part.edges).for_each(|&edge| receives[edge] = true);
+        self.weak_parts()
+            .flat_map(|part| &part.edges)
+            .for_each(|&edge| receives[edge] = true);
         receives
     }
 
@@ -49,14 +59,19 @@ impl Model {
         let mut unknown = Substitution::default();
         let clocks = Vec::from_iter(self.clocks().map(|(_, real)| real.var.clone()));
         for clock in &clocks {
-            if self.formulas.values().any(|formula| formula.mentions(clock)) {
+            if self
+                .formulas
+                .values()
+                .any(|formula| formula.mentions(clock))
+            {
                 let choice = clock.fresh();
                 unknown.insert(clock.clone(), choice.term());
                 self.add_choice(choice);
             }
         }
         self.formulas = self.formulas.map(|formula| unknown.apply(formula));
-        self.shown.retain(|(_, term)| !clocks.iter().any(|clock| term.mentions(clock)));
+        self.shown
+            .retain(|(_, term)| !clocks.iter().any(|clock| term.mentions(clock)));
         let is_clock = self.reals.map(|real| real.pace == Pace::Clock);
         // Whether a weak part joins a step may have depended on the time, so it can do either.
         for (edge, _) in self.receivers().iter().filter(|(_, receives)| **receives) {
@@ -72,7 +87,9 @@ impl Model {
             });
         };
         self.starts.iter_mut().for_each(forget);
-        self.edges.ids().for_each(|edge| forget(&mut self.edges[edge].rule));
+        self.edges
+            .ids()
+            .for_each(|edge| forget(&mut self.edges[edge].rule));
         for component in self.components.ids() {
             for location in self.components[component].locations.ids() {
                 let location = &mut self.components[component].locations[location];
@@ -93,9 +110,9 @@ impl Model {
 fn replace_differences(condition: &mut Condition, by: &Condition) {
     match condition {
         Condition::Difference { .. } => *condition = by.clone(),
-        Condition::All(parts) | Condition::Any(parts) => {
-            parts.iter_mut().for_each(|part| replace_differences(part, by))
-        }
+        Condition::All(parts) | Condition::Any(parts) => parts
+            .iter_mut()
+            .for_each(|part| replace_differences(part, by)),
         Condition::Test(_) | Condition::Formula(_) | Condition::Either => {}
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::source::Span;
 
 use crate::{ActionId, Process, ProcessKind, Relabelling, Spec};
-use tmcrl_base::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Concealment {
@@ -23,8 +23,15 @@ pub struct Alphabet {
 
 impl Alphabet {
     pub fn of(spec: &Spec, system: &Process) -> Self {
-        let mut analysis = Analysis { spec, concealed: BTreeMap::new(), of_operators: FxHashMap::default() };
-        Self { visible: analysis.actions(system), concealed: analysis.concealed }
+        let mut analysis = Analysis {
+            spec,
+            concealed: BTreeMap::new(),
+            of_operators: FxHashMap::default(),
+        };
+        Self {
+            visible: analysis.actions(system),
+            concealed: analysis.concealed,
+        }
     }
 }
 
@@ -37,7 +44,11 @@ impl Spec {
             .concealed
             .into_keys()
             .any(|(action, concealment)| is_meant(action) && concealment != Concealment::Blocked);
-        is_relabelled || self.communications.keys().any(|&(left, right)| is_meant(left) || is_meant(right))
+        is_relabelled
+            || self
+                .communications
+                .keys()
+                .any(|&(left, right)| is_meant(left) || is_meant(right))
     }
 }
 
@@ -75,7 +86,9 @@ impl Analysis<'_> {
         self.of_operators.insert(key, BTreeSet::new());
         let operands = Vec::from_iter(operator.parts().iter().map(|part| self.actions(part)));
         let actions = match &operator.kind {
-            ProcessKind::Relabel(relabelling, _) => self.relabelled(relabelling, &operands[0], operator.span),
+            ProcessKind::Relabel(relabelling, _) => {
+                self.relabelled(relabelling, &operands[0], operator.span)
+            }
             ProcessKind::Merge(..) => self.merged(&operands[0], &operands[1]),
             _ => self.copied(&operands[0]),
         };
@@ -84,15 +97,27 @@ impl Analysis<'_> {
     }
 
     fn merged(&self, left: &BTreeSet<ActionId>, right: &BTreeSet<ActionId>) -> BTreeSet<ActionId> {
-        let possible =
-            self.spec.communications.iter().filter(|((a, b), _)| left.contains(a) && right.contains(b));
-        possible.map(|(_, result)| result).chain(left).chain(right).copied().collect()
+        let possible = self
+            .spec
+            .communications
+            .iter()
+            .filter(|((a, b), _)| left.contains(a) && right.contains(b));
+        possible
+            .map(|(_, result)| result)
+            .chain(left)
+            .chain(right)
+            .copied()
+            .collect()
     }
 
     /// Of any number of copies in parallel.
     fn copied(&self, copy: &BTreeSet<ActionId>) -> BTreeSet<ActionId> {
         let merged = self.merged(copy, copy);
-        if merged == *copy { merged } else { self.copied(&merged) }
+        if merged == *copy {
+            merged
+        } else {
+            self.copied(&merged)
+        }
     }
 
     fn relabelled(
@@ -104,10 +129,16 @@ impl Analysis<'_> {
         let mut outer = BTreeSet::new();
         for &action in inner {
             let concealment = match relabelling {
-                Relabelling::Encap(blocked) => blocked.contains(&action).then_some(Concealment::Blocked),
-                Relabelling::Hide(hidden) => hidden.contains(&action).then_some(Concealment::Hidden),
+                Relabelling::Encap(blocked) => {
+                    blocked.contains(&action).then_some(Concealment::Blocked)
+                }
+                Relabelling::Hide(hidden) => {
+                    hidden.contains(&action).then_some(Concealment::Hidden)
+                }
                 Relabelling::Rename(pairs) => {
-                    let renaming = pairs.iter().find(|(from, to)| *from == action && *to != action);
+                    let renaming = pairs
+                        .iter()
+                        .find(|(from, to)| *from == action && *to != action);
                     renaming.map(|(_, to)| Concealment::Renamed(*to))
                 }
             };
@@ -116,7 +147,8 @@ impl Analysis<'_> {
                 Some(Concealment::Renamed(to)) => _ = outer.insert(to),
                 Some(Concealment::Hidden | Concealment::Blocked) => {}
             }
-            self.concealed.extend(concealment.map(|concealment| ((action, concealment), span)));
+            self.concealed
+                .extend(concealment.map(|concealment| ((action, concealment), span)));
         }
         outer
     }

@@ -1,8 +1,9 @@
 //! The typed tree of DEVS models, and the instances that `init` makes of them.
 
-use crate::{Expr, LocalId, ObservableId, Sort};
 use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
+
+use crate::{Expr, LocalId, ObservableId, Sort};
 pub use tmcrl_syntax::devs::Direction;
 
 table_indices!(ModelId, PortId, StateId, PartId, InstanceId);
@@ -133,11 +134,19 @@ pub enum Feature {
 
 impl Model {
     pub fn atomic(&self) -> Option<&Atomic> {
-        if let Body::Atomic(atomic) = &self.body { Some(atomic) } else { None }
+        if let Body::Atomic(atomic) = &self.body {
+            Some(atomic)
+        } else {
+            None
+        }
     }
 
     pub fn coupled(&self) -> Option<&Coupled> {
-        if let Body::Coupled(coupled) = &self.body { Some(coupled) } else { None }
+        if let Body::Coupled(coupled) = &self.body {
+            Some(coupled)
+        } else {
+            None
+        }
     }
 }
 
@@ -145,7 +154,11 @@ impl Atomic {
     /// All its data terms.
     pub fn exprs(&self) -> Vec<&Expr> {
         let mut exprs = Vec::from_iter(self.locals.iter().map(|(_, initial)| initial));
-        for advance in self.states.values().filter_map(|state| state.advance.as_ref()) {
+        for advance in self
+            .states
+            .values()
+            .filter_map(|state| state.advance.as_ref())
+        {
             exprs.push(&advance.low);
             if let Latest::At(high) = &advance.high {
                 exprs.push(high);
@@ -164,7 +177,9 @@ impl Atomic {
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = (StateId, &Transition)> {
-        self.states.iter().flat_map(|(id, state)| state.transitions.iter().map(move |own| (id, own)))
+        self.states
+            .iter()
+            .flat_map(|(id, state)| state.transitions.iter().map(move |own| (id, own)))
     }
 }
 
@@ -180,6 +195,10 @@ impl Advance {
 
 impl Transition {
     pub fn input(&self) -> Option<(PortId, &Pattern)> {
-        if let Trigger::Input(port, pattern) = &self.trigger { Some((*port, pattern)) } else { None }
+        if let Trigger::Input(port, pattern) = &self.trigger {
+            Some((*port, pattern))
+        } else {
+            None
+        }
     }
 }

@@ -1,23 +1,32 @@
 //! The variables that hold a value of a flow.
 
 use rustc_hash::FxHashMap;
-
-use crate::{Expr, ExprKind, LocalId, Process, ProcessKind, Spec};
 use tmcrl_base::source::Span;
 use tmcrl_syntax::Relation;
 
+use crate::{Expr, ExprKind, LocalId, Process, ProcessKind, Spec};
+
 /// Each with a place at which it is tied to the flow.
 pub fn levels(spec: &Spec, init: &Process) -> FxHashMap<LocalId, Span> {
-    let equations = spec.reachable_from(init).into_iter().map(|id| &spec.processes[id]);
+    let equations = spec
+        .reachable_from(init)
+        .into_iter()
+        .map(|id| &spec.processes[id]);
     let bodies = equations.map(|equation| (&equation.body, equation.formals.as_slice()));
     let mut levels = FxHashMap::default();
     let mut handed_on = FxHashMap::<LocalId, Vec<LocalId>>::default();
     for (body, formals) in bodies.chain([(init, [].as_slice())]) {
         body.visit_data(&mut |expr| {
-            levels.extend(tied(expr, formals).into_iter().map(|local| (local, expr.span)))
+            levels.extend(
+                tied(expr, formals)
+                    .into_iter()
+                    .map(|local| (local, expr.span)),
+            )
         });
         body.visit(&mut |part| {
-            let ProcessKind::Call(callee, arguments) = &part.kind else { return };
+            let ProcessKind::Call(callee, arguments) = &part.kind else {
+                return;
+            };
             for (&formal, argument) in spec.processes[*callee].formals.iter().zip(arguments) {
                 if argument.find(&is_flow).is_some() {
                     levels.entry(formal).or_insert(argument.span);
@@ -50,14 +59,24 @@ fn tied(expr: &Expr, formals: &[LocalId]) -> Vec<LocalId> {
         ExprKind::Definition(_) => true,
         _ => return Vec::new(),
     };
-    let is_summed = |part: &Expr| matches!(part.kind, ExprKind::Local(local) if !formals.contains(&local));
-    let has_start = expr.find(&|part| is_flow(part) && part.find(&is_summed).is_none()).is_some();
+    let is_summed =
+        |part: &Expr| matches!(part.kind, ExprKind::Local(local) if !formals.contains(&local));
+    let has_start = expr
+        .find(&|part| is_flow(part) && part.find(&is_summed).is_none())
+        .is_some();
     let has_value = may_equate && expr.find(&is_flow).is_some();
     let mut locals = outside_flows(expr);
-    locals.retain(|local| if formals.contains(local) { has_start } else { has_value });
+    locals.retain(|local| {
+        if formals.contains(local) {
+            has_start
+        } else {
+            has_value
+        }
+    });
     // A time at which the flow is sampled is no level, though it may stand beside it.
-    let samples_at =
-        |part: &Expr, local: LocalId| is_flow(part) && outside_flows(&part.arguments[0]).contains(&local);
+    let samples_at = |part: &Expr, local: LocalId| {
+        is_flow(part) && outside_flows(&part.arguments[0]).contains(&local)
+    };
     locals.retain(|&local| expr.find(&|part| samples_at(part, local)).is_none());
     locals
 }

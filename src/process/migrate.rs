@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-
-use crate::{Sort, Spec};
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_syntax::print;
 use tmcrl_syntax::{self as syntax, Binding, Expr, ExprKind, Name, Process, ProcessKind, Section};
+
+use crate::{Sort, Spec};
 
 struct Migration {
     words: FxHashSet<String>,
@@ -18,16 +18,32 @@ struct Migration {
 /// With the names that had to change in a comment above it.
 pub fn migrate(spec: &Spec) -> Result<String, Diagnostic> {
     if spec.locals.values().any(|local| is_truth(&local.name)) {
-        return Err(Diagnostic::error(None, "a variable is called `T` or `F`; rename it first"));
+        return Err(Diagnostic::error(
+            None,
+            "a variable is called `T` or `F`; rename it first",
+        ));
     }
     let is_on_truths = |domain: &[Sort]| matches!(domain, [Sort::Bool, Sort::Bool, _]);
-    let overloads_if = spec.functions.values().any(|own| own.name == "if" && is_on_truths(&own.domain));
-    let built_in = Sort::BUILT_IN.iter().filter(|(_, sort)| *sort != Sort::Bool).map(|(own, _)| *own);
-    let built_in = built_in.chain(["true", "false", "atomic", "coupled"]).chain(overloads_if.then_some("if"));
+    let overloads_if = spec
+        .functions
+        .values()
+        .any(|own| own.name == "if" && is_on_truths(&own.domain));
+    let built_in = Sort::BUILT_IN
+        .iter()
+        .filter(|(_, sort)| *sort != Sort::Bool)
+        .map(|(own, _)| *own);
+    let built_in = built_in
+        .chain(["true", "false", "atomic", "coupled"])
+        .chain(overloads_if.then_some("if"));
     let text = print::sections(&spec.syntax);
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"_'".contains(c)).map(str::to_owned);
-    let mut migration =
-        Migration { words: words.collect(), built_in: built_in.collect(), renamed: IndexMap::new() };
+    let words = text
+        .split(|c: char| !c.is_ascii_alphanumeric() && !"_'".contains(c))
+        .map(str::to_owned);
+    let mut migration = Migration {
+        words: words.collect(),
+        built_in: built_in.collect(),
+        renamed: IndexMap::new(),
+    };
     let used: FxHashSet<Span> = spec.rules.iter().map(|rule| rule.left.span).collect();
     // From this position on, `var` sections wait for their rules.
     let mut sections = Vec::new();
@@ -45,8 +61,15 @@ pub fn migrate(spec: &Spec) -> Result<String, Diagnostic> {
             waiting = sections.len();
         }
     }
-    let notes = migration.renamed.iter().map(|(old, new)| format!("% `{old}` is now `{new}`.\n"));
-    let gap = if migration.renamed.is_empty() { "" } else { "\n" };
+    let notes = migration
+        .renamed
+        .iter()
+        .map(|(old, new)| format!("% `{old}` is now `{new}`.\n"));
+    let gap = if migration.renamed.is_empty() {
+        ""
+    } else {
+        "\n"
+    };
     Ok(notes.collect::<String>() + gap + &print::sections(&sections))
 }
 
@@ -77,7 +100,11 @@ impl Migration {
     }
 
     fn bindings(&mut self, bindings: &mut [Binding]) {
-        self.names(bindings.iter_mut().flat_map(|own| [&mut own.name, &mut own.sort]));
+        self.names(
+            bindings
+                .iter_mut()
+                .flat_map(|own| [&mut own.name, &mut own.sort]),
+        );
     }
 
     /// Returns whether anything is left of it.
@@ -90,8 +117,14 @@ impl Migration {
             }
             Section::Constructors(signatures) | Section::Maps(signatures) => {
                 signatures.retain_mut(|own| {
-                    own.names.retain(|name| !own.domain.is_empty() || !is_truth(&name.value));
-                    self.names(own.names.iter_mut().chain(&mut own.domain).chain([&mut own.result]));
+                    own.names
+                        .retain(|name| !own.domain.is_empty() || !is_truth(&name.value));
+                    self.names(
+                        own.names
+                            .iter_mut()
+                            .chain(&mut own.domain)
+                            .chain([&mut own.result]),
+                    );
                     !own.names.is_empty()
                 });
                 return !signatures.is_empty();
@@ -106,10 +139,17 @@ impl Migration {
                 return !rules.is_empty();
             }
             Section::Actions(actions) => {
-                self.names(actions.iter_mut().flat_map(|own| own.names.iter_mut().chain(&mut own.domain)));
+                self.names(
+                    actions
+                        .iter_mut()
+                        .flat_map(|own| own.names.iter_mut().chain(&mut own.domain)),
+                );
             }
             Section::Communications(all) => {
-                self.names(all.iter_mut().flat_map(|own| [&mut own.left, &mut own.right, &mut own.result]));
+                self.names(
+                    all.iter_mut()
+                        .flat_map(|own| [&mut own.left, &mut own.right, &mut own.result]),
+                );
             }
             Section::Equations(equations) => equations.iter_mut().for_each(|own| {
                 self.name(&mut own.name);
@@ -123,7 +163,9 @@ impl Migration {
     }
 
     fn expr(&mut self, expr: &mut Expr) {
-        let ExprKind::Named(name, arguments) = &mut expr.kind else { return };
+        let ExprKind::Named(name, arguments) = &mut expr.kind else {
+            return;
+        };
         match arguments.is_empty() && is_truth(&name.value) {
             true => name.value = (name.value == "T").to_string(),
             false => self.name(name),
@@ -140,9 +182,14 @@ impl Migration {
             ProcessKind::Conditional(_, condition, _) => self.expr(condition),
             ProcessKind::Sum(bindings, _) => self.bindings(bindings),
             ProcessKind::Encap(names, _) | ProcessKind::Hide(names, _) => self.names(names),
-            ProcessKind::Rename(pairs, _) => self.names(pairs.iter_mut().flat_map(|(from, to)| [from, to])),
+            ProcessKind::Rename(pairs, _) => {
+                self.names(pairs.iter_mut().flat_map(|(from, to)| [from, to]))
+            }
             _ => {}
         }
-        process.operands_mut().into_iter().for_each(|part| self.process(part));
+        process
+            .operands_mut()
+            .into_iter()
+            .for_each(|part| self.process(part));
     }
 }

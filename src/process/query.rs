@@ -1,7 +1,8 @@
 //! Queries, and the atoms by which they observe a system.
 
-use crate::{ProcessId, Sort};
 use tmcrl_base::table_indices;
+
+use crate::{ProcessId, Sort};
 
 table_indices!(ObservableId);
 

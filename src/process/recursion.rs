@@ -1,11 +1,11 @@
 //! Which recursion the equations have, and which of it can be linearised.
 
 use indexmap::IndexSet;
-
-use crate::{Process, ProcessId, ProcessKind, Spec};
 use tmcrl_base::components;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_base::{Table, TableIndex};
+
+use crate::{Process, ProcessId, ProcessKind, Spec};
 
 /// A call, and what surrounds it in the caller's body.
 #[derive(Clone, Copy)]
@@ -35,10 +35,18 @@ pub struct Recursion {
 impl Recursion {
     pub fn of(spec: &Spec) -> Self {
         let none = spec.processes.map(|_| false);
-        let mut recursion = Self { terminates: none.clone(), is_recursive: none, sites: Vec::new() };
+        let mut recursion = Self {
+            terminates: none.clone(),
+            is_recursive: none,
+            sites: Vec::new(),
+        };
         let mut callers = spec.processes.map(|_| Vec::new());
         for (caller, equation) in spec.processes.iter() {
-            equation.body.callees().into_iter().for_each(|callee| callers[callee].push(caller));
+            equation
+                .body
+                .callees()
+                .into_iter()
+                .for_each(|callee| callers[callee].push(caller));
         }
         // In rounds, so that a long body is not read again for each process that it calls.
         let mut due: IndexSet<ProcessId> = spec.processes.ids().collect();
@@ -53,8 +61,15 @@ impl Recursion {
         for (caller, equation) in spec.processes.iter() {
             recursion.collect(caller, &equation.body, Position::default());
         }
-        let cyclic = Vec::from_iter(recursion.cyclic_sites(|_| true).iter().map(|(site, _)| site.caller));
-        cyclic.into_iter().for_each(|caller| recursion.is_recursive[caller] = true);
+        let cyclic = Vec::from_iter(
+            recursion
+                .cyclic_sites(|_| true)
+                .iter()
+                .map(|(site, _)| site.caller),
+        );
+        cyclic
+            .into_iter()
+            .for_each(|caller| recursion.is_recursive[caller] = true);
         recursion
     }
 
@@ -77,9 +92,12 @@ impl Recursion {
 
     fn collect(&mut self, caller: ProcessId, process: &Process, position: Position) {
         match &process.kind {
-            &ProcessKind::Call(callee, _) => {
-                self.sites.push(Site { caller, callee, span: process.span, position })
-            }
+            &ProcessKind::Call(callee, _) => self.sites.push(Site {
+                caller,
+                callee,
+                span: process.span,
+                position,
+            }),
             ProcessKind::Sequence(parts) => {
                 let parts = self.reachable_parts(parts);
                 for (at, part) in parts.iter().enumerate() {
@@ -87,37 +105,61 @@ impl Recursion {
                     self.collect(
                         caller,
                         part,
-                        Position { is_guarded: position.is_guarded || at > 0, is_followed, ..position },
+                        Position {
+                            is_guarded: position.is_guarded || at > 0,
+                            is_followed,
+                            ..position
+                        },
                     );
                 }
             }
             _ => {
-                let enclosure = process.is_static().then_some(process.span).or(position.enclosure);
-                process
-                    .parts()
-                    .iter()
-                    .for_each(|part| self.collect(caller, part, Position { enclosure, ..position }));
+                let enclosure = process
+                    .is_static()
+                    .then_some(process.span)
+                    .or(position.enclosure);
+                process.parts().iter().for_each(|part| {
+                    self.collect(
+                        caller,
+                        part,
+                        Position {
+                            enclosure,
+                            ..position
+                        },
+                    )
+                });
             }
         }
     }
 
     /// The sites on cycles of calls that all pass `follow`, each with a number for its component.
     fn cyclic_sites(&self, follow: impl Fn(&Position) -> bool) -> Vec<(&Site, usize)> {
-        let sites: Vec<&Site> = self.sites.iter().filter(|site| follow(&site.position)).collect();
+        let sites: Vec<&Site> = self
+            .sites
+            .iter()
+            .filter(|site| follow(&site.position))
+            .collect();
         let component = components(
             self.terminates.len(),
-            sites.iter().map(|site| (site.caller.index(), site.callee.index())),
+            sites
+                .iter()
+                .map(|site| (site.caller.index(), site.callee.index())),
         );
-        let cyclic =
-            sites.into_iter().filter(|site| component[site.caller.index()] == component[site.callee.index()]);
-        cyclic.map(|site| (site, component[site.caller.index()])).collect()
+        let cyclic = sites
+            .into_iter()
+            .filter(|site| component[site.caller.index()] == component[site.callee.index()]);
+        cyclic
+            .map(|site| (site, component[site.caller.index()]))
+            .collect()
     }
 
     /// The processes that `root` can come to call.
     fn called_from(&self, root: &Process) -> Table<ProcessId, bool> {
         let mut callees = self.terminates.map(|_| Vec::new());
         let mut pending = root.callees();
-        self.sites.iter().for_each(|site| callees[site.caller].push(site.callee));
+        self.sites
+            .iter()
+            .for_each(|site| callees[site.caller].push(site.callee));
         let mut called = self.terminates.map(|_| false);
         while let Some(id) = pending.pop() {
             called[id] = true;
@@ -137,13 +179,17 @@ impl Recursion {
         unguarded.sort_by_key(|(_, component)| *component);
         for cycle in unguarded.chunk_by(|a, b| a.1 == b.1) {
             let first = cycle[0].0;
-            let message =
-                format!("unguarded recursion: `{}` can call itself before any action", name(first.caller));
-            let error =
-                Diagnostic::error(first.span, message).help("put an action before one of these calls");
+            let message = format!(
+                "unguarded recursion: `{}` can call itself before any action",
+                name(first.caller)
+            );
+            let error = Diagnostic::error(first.span, message)
+                .help("put an action before one of these calls");
             errors.push(cycle[1..].iter().take(4).fold(error, |error, (site, _)| {
-                error
-                    .related(site.span, format!("`{}` calls `{}` here", name(site.caller), name(site.callee)))
+                error.related(
+                    site.span,
+                    format!("`{}` calls `{}` here", name(site.caller), name(site.callee)),
+                )
             }));
         }
         let mut enclosed = self.cyclic_sites(|_| true);

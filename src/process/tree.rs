@@ -3,14 +3,22 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
-
-use crate::{Atom, Dialect, Observable, ObservableId, Query, devs};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_base::{Table, table_indices};
 use tmcrl_syntax::{self as syntax, Binary, Merge, Relation};
 
-table_indices!(SortId, FunctionId, DefinitionId, ParameterId, LocalId, ActionId, ProcessId);
+use crate::{Atom, Dialect, Observable, ObservableId, Query, devs};
+
+table_indices!(
+    SortId,
+    FunctionId,
+    DefinitionId,
+    ParameterId,
+    LocalId,
+    ActionId,
+    ProcessId
+);
 
 #[derive(Debug, Default)]
 pub struct Spec {
@@ -214,11 +222,19 @@ pub enum ExprKind {
 impl Expr {
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
         visitor(self);
-        self.arguments.iter().for_each(|argument| argument.visit(visitor));
+        self.arguments
+            .iter()
+            .for_each(|argument| argument.visit(visitor));
     }
 
     pub fn find(&self, test: &impl Fn(&Self) -> bool) -> Option<&Self> {
-        if test(self) { Some(self) } else { self.arguments.iter().find_map(|argument| argument.find(test)) }
+        if test(self) {
+            Some(self)
+        } else {
+            self.arguments
+                .iter()
+                .find_map(|argument| argument.find(test))
+        }
     }
 }
 
@@ -276,7 +292,10 @@ impl Process {
 
     /// Whether the outermost operator stays around its operands for as long as they run.
     pub fn is_static(&self) -> bool {
-        matches!(self.kind, ProcessKind::Merge(..) | ProcessKind::Par(..) | ProcessKind::Relabel(..))
+        matches!(
+            self.kind,
+            ProcessKind::Merge(..) | ProcessKind::Par(..) | ProcessKind::Relabel(..)
+        )
     }
 
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
@@ -306,15 +325,27 @@ impl Spec {
         observables: Table<ObservableId, Observable>,
         events: impl IntoIterator<Item = String>,
     ) -> Self {
-        let events = events.into_iter().map(|name| Action { name, domain: Vec::new() }).collect();
-        Self { observables, events, ..Self::default() }
+        let events = events
+            .into_iter()
+            .map(|name| Action {
+                name,
+                domain: Vec::new(),
+            })
+            .collect();
+        Self {
+            observables,
+            events,
+            ..Self::default()
+        }
     }
 
     /// The processes that `init` calls, directly or not, the nearest first.
     pub fn reachable_from(&self, init: &Process) -> Vec<ProcessId> {
         let mut found: IndexSet<ProcessId> = init.callees().into_iter().collect();
         for next in 0.. {
-            let Some(&id) = found.get_index(next) else { break };
+            let Some(&id) = found.get_index(next) else {
+                break;
+            };
             found.extend(self.processes[id].body.callees());
         }
         found.into_iter().collect()
@@ -323,11 +354,17 @@ impl Spec {
     pub fn sort_name(&self, sort: Sort) -> &str {
         match sort {
             Sort::Data(id) => &self.sorts[id].name,
-            _ => Sort::BUILT_IN.iter().find(|(_, own)| *own == sort).map_or("?", |(name, _)| name),
+            _ => Sort::BUILT_IN
+                .iter()
+                .find(|(_, own)| *own == sort)
+                .map_or("?", |(name, _)| name),
         }
     }
 
     pub fn domain(&self, formals: &[LocalId]) -> Vec<Sort> {
-        formals.iter().map(|&local| self.locals[local].sort).collect()
+        formals
+            .iter()
+            .map(|&local| self.locals[local].sort)
+            .collect()
     }
 }

@@ -1,12 +1,12 @@
 //! The outcome of comparing two state spaces.
 
 use serde_json::{Value, json};
-
-use super::query::{Finding, Verdict};
-use super::text::{indented, table};
 use tmcrl_base::source::counted;
 use tmcrl_engine::lts::{Answer, Comparison, Difference, Equivalence, Round, Side};
 use tmcrl_engine::reach::Figures;
+
+use super::query::{Finding, Verdict};
+use super::text::{indented, table};
 
 /// The text shows this many rounds from each end of a longer trace.
 const SHOWN_AT_EACH_END: usize = 50;
@@ -28,7 +28,11 @@ pub fn word(equivalence: Equivalence) -> &'static str {
 }
 
 pub fn counts(figures: &Figures) -> String {
-    format!("{} and {}", counted(figures.states, "state"), counted(figures.transitions, "transition"))
+    format!(
+        "{} and {}",
+        counted(figures.states, "state"),
+        counted(figures.transitions, "transition")
+    )
 }
 
 fn side_name(side: Side) -> &'static str {
@@ -38,20 +42,38 @@ fn side_name(side: Side) -> &'static str {
     }
 }
 
-fn reason(Difference { rounds, able, action, is_certain }: &Difference, equivalence: Equivalence) -> String {
+fn reason(
+    Difference {
+        rounds,
+        able,
+        action,
+        is_certain,
+    }: &Difference,
+    equivalence: Equivalence,
+) -> String {
     let (able, unable) = (side_name(*able), side_name(able.other()));
-    let deed = action.as_ref().map_or("terminate".to_owned(), |action| format!("do `{action}`"));
+    let deed = action
+        .as_ref()
+        .map_or("terminate".to_owned(), |action| format!("do `{action}`"));
     let when = match (rounds.is_empty(), is_certain) {
         (true, _) => "at the start,",
         (false, true) => "after the trace,",
         (false, false) => "the trace can lead to states in which",
     };
-    let silently = if equivalence == Equivalence::Branching { ", even after silent steps" } else { "" };
+    let silently = if equivalence == Equivalence::Branching {
+        ", even after silent steps"
+    } else {
+        ""
+    };
     format!("{when} the {able} side can {deed} and the {unable} side cannot{silently}")
 }
 
 fn action(round: &Round) -> &str {
-    if round.answer == Answer::Prepares { "tau" } else { round.action.as_deref().unwrap_or(TERMINATE) }
+    if round.answer == Answer::Prepares {
+        "tau"
+    } else {
+        round.action.as_deref().unwrap_or(TERMINATE)
+    }
 }
 
 /// Who decides what in a round, unless nothing is left to decide.
@@ -70,7 +92,9 @@ fn choice(round: &Round) -> Option<String> {
                 round.action.as_deref().unwrap_or(TERMINATE)
             )
         }
-        (Answer::Stays, _) => format!("{chooser} alone; {other} can reach no equivalent state, and stays"),
+        (Answer::Stays, _) => {
+            format!("{chooser} alone; {other} can reach no equivalent state, and stays")
+        }
         (Answer::Follows, 1) if round.choices == 1 => return None,
         (Answer::Follows, 1) => format!("{picks}{other} has one answer"),
         (Answer::Follows, answers) => {
@@ -103,22 +127,41 @@ impl Compared {
             _ if found.is_equivalent => Verdict::Holds,
             Some(difference) => Verdict::Fails(reason(difference, equivalence)),
             None => Verdict::Fails(
-                "the initial states are not bisimilar; the search for a trace was given up".to_owned(),
+                "the initial states are not bisimilar; the search for a trace was given up"
+                    .to_owned(),
             ),
         };
-        Self { finding: Finding { remarks, ..verdict.into() }, difference: found.difference, sizes }
+        Self {
+            finding: Finding {
+                remarks,
+                ..verdict.into()
+            },
+            difference: found.difference,
+            sizes,
+        }
     }
 
     pub fn text(&self, name: &str) -> String {
-        let rounds = self.difference.as_ref().map_or(&[][..], |difference| &difference.rounds);
+        let rounds = self
+            .difference
+            .as_ref()
+            .map_or(&[][..], |difference| &difference.rounds);
         let row = |round: &Round| [action(round).to_owned(), choice(round).unwrap_or_default()];
         let rows = match rounds.len().saturating_sub(2 * SHOWN_AT_EACH_END) {
             0 | 1 => Vec::from_iter(rounds.iter().map(row)),
             skipped => {
                 let first = &rounds[..SHOWN_AT_EACH_END];
                 let last = &rounds[SHOWN_AT_EACH_END + skipped..];
-                let gap = ["...".to_owned(), format!("{skipped} more steps, which `--json` lists")];
-                first.iter().map(row).chain([gap]).chain(last.iter().map(row)).collect()
+                let gap = [
+                    "...".to_owned(),
+                    format!("{skipped} more steps, which `--json` lists"),
+                ];
+                first
+                    .iter()
+                    .map(row)
+                    .chain([gap])
+                    .chain(last.iter().map(row))
+                    .collect()
             }
         };
         let trace = if rows.is_empty() {
@@ -126,18 +169,29 @@ impl Compared {
         } else {
             format!("trace:\n{}", indented(&table(&rows, &[]), "  "))
         };
-        let sizes = format!("compared {} with {}", counts(&self.sizes[0]), counts(&self.sizes[1]));
+        let sizes = format!(
+            "compared {} with {}",
+            counts(&self.sizes[0]),
+            counts(&self.sizes[1])
+        );
         self.finding.text(name) + &indented(&(trace + &sizes), "  ")
     }
 
     pub fn json(&self, name: &str) -> Value {
         let mut result = self.finding.json(name);
-        if let Some(Difference { rounds, able, action, .. }) = &self.difference {
+        if let Some(Difference {
+            rounds,
+            able,
+            action,
+            ..
+        }) = &self.difference
+        {
             result["trace"] = rounds.iter().map(event).collect();
             result["difference"] = json!({ "side": side_name(*able), "action": action });
         }
         for (side, size) in [Side::Left, Side::Right].into_iter().zip(&self.sizes) {
-            result[side_name(side)] = json!({ "states": size.states, "transitions": size.transitions });
+            result[side_name(side)] =
+                json!({ "states": size.states, "transitions": size.transitions });
         }
         result
     }

@@ -1,12 +1,16 @@
 //! Results for a program to read. Exact numbers are strings, and counts are numbers.
 
 use serde_json::{Map, Value, json};
-
-use super::text::verdict_word;
 use tmcrl_algebra::{DerivationStep, Linearised, Verdict};
 
+use super::text::verdict_word;
+
 pub fn object(values: &[(String, String)]) -> Value {
-    values.iter().map(|(name, value)| (name.clone(), value.as_str().into())).collect::<Map<_, _>>().into()
+    values
+        .iter()
+        .map(|(name, value)| (name.clone(), value.as_str().into()))
+        .collect::<Map<_, _>>()
+        .into()
 }
 
 pub fn linearised(result: &Linearised, spec: &str) -> Value {
@@ -24,8 +28,7 @@ pub fn linearised(result: &Linearised, spec: &str) -> Value {
 }
 
 fn derivation_step(step: &DerivationStep) -> Value {
-    let mut object =
-        json!({ "rule": step.rule, "process": step.subject, "before": step.before, "after": step.after });
+    let mut object = json!({ "rule": step.rule, "process": step.subject, "before": step.before, "after": step.after });
     if !step.details.is_empty() {
         object["details"] = step.details.as_str().into();
     }

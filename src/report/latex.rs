@@ -3,7 +3,11 @@
 use tmcrl_syntax::print::{Notation, Precedence};
 use tmcrl_syntax::{Binding, Equation, Expr, Process, ProcessKind, Section};
 
-const LATEX: Notation = Notation { symbol, name, fraction: Some(|a, b| format!("\\frac{{{a}}}{{{b}}}")) };
+const LATEX: Notation = Notation {
+    symbol,
+    name,
+    fraction: Some(|a, b| format!("\\frac{{{a}}}{{{b}}}")),
+};
 
 fn symbol(own: &'static str) -> &'static str {
     match own {
@@ -44,15 +48,26 @@ fn expr(expr: &Expr) -> String {
 fn bindings(bindings: &[Binding]) -> String {
     bindings
         .iter()
-        .map(|binding| format!("{}{{:}}{}", name(&binding.name.value), name(&binding.sort.value)))
+        .map(|binding| {
+            format!(
+                "{}{{:}}{}",
+                name(&binding.name.value),
+                name(&binding.sort.value)
+            )
+        })
         .collect::<Vec<_>>()
         .join(", ")
 }
 
 /// For the operators that a linear form has, which need no brackets.
 fn process(own: &Process) -> String {
-    let join =
-        |parts: &[Process], separator: &str| parts.iter().map(process).collect::<Vec<_>>().join(separator);
+    let join = |parts: &[Process], separator: &str| {
+        parts
+            .iter()
+            .map(process)
+            .collect::<Vec<_>>()
+            .join(separator)
+    };
     match &own.kind {
         ProcessKind::Named(own, _) if matches!(own.value.as_str(), "delta" | "tau") => {
             format!("\\{}", own.value)
@@ -65,7 +80,9 @@ fn process(own: &Process) -> String {
         ),
         ProcessKind::Sequence(parts) => join(parts, " \\cdot "),
         ProcessKind::Choice(parts) => join(parts, " \\\\\n  {} + {} & "),
-        ProcessKind::Sum(own, p) => format!("\\textstyle\\sum_{{{}}} {}", bindings(own), process(p)),
+        ProcessKind::Sum(own, p) => {
+            format!("\\textstyle\\sum_{{{}}} {}", bindings(own), process(p))
+        }
         ProcessKind::Conditional(p, condition, q) => {
             format!(
                 "{} \\\\\n  & \\qquad \\triangleleft\\; {} \\;\\triangleright\\; {}",
@@ -74,23 +91,44 @@ fn process(own: &Process) -> String {
                 process(q)
             )
         }
-        _ => format!("\\texttt{{\\detokenize{{{}}}}}", tmcrl_syntax::print::process(own)),
+        _ => format!(
+            "\\texttt{{\\detokenize{{{}}}}}",
+            tmcrl_syntax::print::process(own)
+        ),
     }
 }
 
-fn equation(Equation { name: own, formals, body }: &Equation) -> String {
-    let formals = if formals.is_empty() { String::new() } else { format!("({})", bindings(formals)) };
-    format!("\\mathbf{{proc}}\\quad & {}{formals} = \\\\\n  & {}", name(&own.value), process(body))
+fn equation(
+    Equation {
+        name: own,
+        formals,
+        body,
+    }: &Equation,
+) -> String {
+    let formals = if formals.is_empty() {
+        String::new()
+    } else {
+        format!("({})", bindings(formals))
+    };
+    format!(
+        "\\mathbf{{proc}}\\quad & {}{formals} = \\\\\n  & {}",
+        name(&own.value),
+        process(body)
+    )
 }
 
 pub fn specification(sections: &[Section]) -> String {
     let rows = sections.iter().flat_map(|section| match section {
-        Section::Assumptions(conditions) => {
-            conditions.iter().map(|own| format!("\\mathbf{{assume}}\\quad & {}", expr(own))).collect()
-        }
+        Section::Assumptions(conditions) => conditions
+            .iter()
+            .map(|own| format!("\\mathbf{{assume}}\\quad & {}", expr(own)))
+            .collect(),
         Section::Equations(equations) => equations.iter().map(equation).collect(),
         Section::Init(start) => vec![format!("\\mathbf{{init}}\\quad & {}", process(start))],
         _ => Vec::new(),
     });
-    format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", rows.collect::<Vec<_>>().join(" \\\\\n"))
+    format!(
+        "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
+        rows.collect::<Vec<_>>().join(" \\\\\n")
+    )
 }

@@ -5,11 +5,11 @@ use std::fmt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
-
-use super::Spell;
 use tmcrl_base::number::Rational;
 use tmcrl_engine::reach;
 use tmcrl_term::logic::{Node, Operator, Term};
+
+use super::Spell;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Range {
@@ -26,7 +26,10 @@ struct End {
 #[derive(Clone, Debug)]
 pub enum Measure {
     Bounds(Range),
-    Share { value: String, approximation: Option<f64> },
+    Share {
+        value: String,
+        approximation: Option<f64>,
+    },
 }
 
 const INFINITY: &str = "inf";
@@ -34,10 +37,19 @@ const INFINITY: &str = "inf";
 impl Range {
     pub fn new(interval: &reach::Interval, spell: Spell<'_>) -> Self {
         let mut end = |end: &Option<reach::End>, sign: &str| match end {
-            Some(end) => End { value: spell(&end.value), is_included: end.is_included },
-            None => End { value: format!("{sign}{INFINITY}"), is_included: false },
+            Some(end) => End {
+                value: spell(&end.value),
+                is_included: end.is_included,
+            },
+            None => End {
+                value: format!("{sign}{INFINITY}"),
+                is_included: false,
+            },
         };
-        Self { low: end(&interval.low, "-"), high: end(&interval.high, "") }
+        Self {
+            low: end(&interval.low, "-"),
+            high: end(&interval.high, ""),
+        }
     }
 
     pub fn ends(&self) -> (&str, &str) {
@@ -50,8 +62,16 @@ impl Range {
 
     fn words(&self) -> String {
         let (low, high) = self.ends();
-        let from = if self.low.is_included { "at least" } else { "more than" };
-        let to = if self.high.is_included { "at most" } else { "less than" };
+        let from = if self.low.is_included {
+            "at least"
+        } else {
+            "more than"
+        };
+        let to = if self.high.is_included {
+            "at most"
+        } else {
+            "less than"
+        };
         match (low, high) {
             (INFINITY, _) => "never".to_owned(),
             _ if low == high => format!("exactly {low}"),
@@ -80,16 +100,20 @@ impl Measure {
                 }
                 Self::Bounds(range)
             }
-            reach::Measure::Share(share) => {
-                Self::Share { value: spell(share), approximation: approximation(share) }
-            }
+            reach::Measure::Share(share) => Self::Share {
+                value: spell(share),
+                approximation: approximation(share),
+            },
         }
     }
 
     pub fn text(&self) -> String {
         match self {
             Self::Bounds(range) => range.words(),
-            Self::Share { value, approximation: Some(near) } if value.parse::<u8>().is_err() => {
+            Self::Share {
+                value,
+                approximation: Some(near),
+            } if value.parse::<u8>().is_err() => {
                 format!("{value}, about {near:.6}")
             }
             Self::Share { value, .. } => value.clone(),
@@ -99,12 +123,17 @@ impl Measure {
     pub fn add_to(&self, result: &mut Value) {
         match self {
             Self::Bounds(Range { low, high }) => {
-                (result["min"], result["max"]) = (low.value.as_str().into(), high.value.as_str().into());
+                (result["min"], result["max"]) =
+                    (low.value.as_str().into(), high.value.as_str().into());
                 result["min_included"] = low.is_included.into();
                 result["max_included"] = high.is_included.into();
             }
-            Self::Share { value, approximation } => {
-                (result["value"], result["approx"]) = (value.as_str().into(), (*approximation).into());
+            Self::Share {
+                value,
+                approximation,
+            } => {
+                (result["value"], result["approx"]) =
+                    (value.as_str().into(), (*approximation).into());
             }
         }
     }
@@ -115,20 +144,25 @@ const LOGARITHM_BITS: u32 = 128;
 
 /// `None` if the term is no constant.
 pub fn approximation(term: &Term) -> Option<f64> {
-    nearly(term)?.to_string().parse::<BigRational>().ok()?.to_f64()
+    nearly(term)?
+        .to_string()
+        .parse::<BigRational>()
+        .ok()?
+        .to_f64()
 }
 
 /// Exact but for logarithms. `None` if the term is no constant.
 pub fn nearly(term: &Term) -> Option<Rational> {
     match term.node() {
-        Node::Linear(sum) => {
-            sum.terms().iter().try_fold(sum.offset().as_rational()?.clone(), |total, (term, factor)| {
-                Some(&total + &(factor.as_rational()? * &nearly(term)?))
-            })
-        }
+        Node::Linear(sum) => sum.terms().iter().try_fold(
+            sum.offset().as_rational()?.clone(),
+            |total, (term, factor)| Some(&total + &(factor.as_rational()? * &nearly(term)?)),
+        ),
         Node::Apply(Operator::LnOf(prime), _) => Some(prime.logarithm_bounds(LOGARITHM_BITS).0),
         Node::Apply(Operator::Product, factors) => {
-            factors.iter().try_fold(Rational::ONE, |total, factor| Some(&total * &nearly(factor)?))
+            factors.iter().try_fold(Rational::ONE, |total, factor| {
+                Some(&total * &nearly(factor)?)
+            })
         }
         Node::Apply(Operator::Quotient, parts) => {
             let divisor = nearly(&parts[1]).filter(|divisor| !divisor.is_zero())?;
@@ -161,6 +195,9 @@ mod tests {
 
     #[test]
     fn a_parameter_has_no_approximation() {
-        assert_eq!(approximation(&Var::new("p", Sort::Real).term().plus(&ln(2))), None);
+        assert_eq!(
+            approximation(&Var::new("p", Sort::Real).term().plus(&ln(2))),
+            None
+        );
     }
 }

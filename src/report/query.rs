@@ -1,6 +1,9 @@
 //! The answer to a query, spelt out, also under the loss of each message in turn.
 
 use serde_json::{Map, Value, json};
+use tmcrl_engine::reach::{self, Answer};
+use tmcrl_model::Model;
+use tmcrl_term::logic::Prover;
 
 use super::Spell;
 use super::json::object;
@@ -8,9 +11,6 @@ use super::measure::Measure;
 use super::search::{Search, reason};
 use super::text::{assignments, indented, table};
 use super::trace::{Run, parameters};
-use tmcrl_engine::reach::{self, Answer};
-use tmcrl_model::Model;
-use tmcrl_term::logic::Prover;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -71,11 +71,24 @@ impl Finding {
                 reach::Verdict::Fails(reason) => Verdict::Fails(reason.clone()),
                 reach::Verdict::Unknown(stop) => Verdict::Unknown(reason(stop, spell)),
             },
-            measure: answer.measure.as_ref().map(|measure| Measure::new(measure, spell)),
-            values: answer.trace.as_ref().map(|trace| parameters(prover, trace, spell)).unwrap_or_default(),
-            run: answer.trace.as_ref().map(|trace| Run::new(model, trace, spell)),
+            measure: answer
+                .measure
+                .as_ref()
+                .map(|measure| Measure::new(measure, spell)),
+            values: answer
+                .trace
+                .as_ref()
+                .map(|trace| parameters(prover, trace, spell))
+                .unwrap_or_default(),
+            run: answer
+                .trace
+                .as_ref()
+                .map(|trace| Run::new(model, trace, spell)),
             remarks: answer.remarks.clone(),
-            search: Some(Search { figures: answer.figures, method: Some(answer.method) }),
+            search: Some(Search {
+                figures: answer.figures,
+                method: Some(answer.method),
+            }),
             by_port: None,
         }
     }
@@ -89,8 +102,11 @@ impl Finding {
     }
 
     fn failing_ports(&self) -> Vec<&str> {
-        let failing =
-            self.by_port.iter().flatten().filter(|(_, own)| matches!(own.verdict, Verdict::Fails(_)));
+        let failing = self
+            .by_port
+            .iter()
+            .flatten()
+            .filter(|(_, own)| matches!(own.verdict, Verdict::Fails(_)));
         failing.map(|(port, _)| port.as_str()).collect()
     }
 
@@ -105,22 +121,41 @@ impl Finding {
 
     /// The answer on a line of its own, and the evidence below it.
     pub fn text(&self, name: &str) -> String {
-        let sentences = self.verdict.reason().into_iter().chain(self.remarks.iter().map(String::as_str));
+        let sentences = self
+            .verdict
+            .reason()
+            .into_iter()
+            .chain(self.remarks.iter().map(String::as_str));
         let mut evidence: String = sentences.map(|sentence| format!("{sentence}\n")).collect();
         if let Some(ports) = self.by_port.as_ref().filter(|ports| !ports.is_empty()) {
-            let rows = Vec::from_iter(ports.iter().map(|(port, own)| [port.clone(), own.headline()]));
-            evidence += &format!("with losses on one port:\n{}", indented(&table(&rows, &[]), "  "));
+            let rows = Vec::from_iter(
+                ports
+                    .iter()
+                    .map(|(port, own)| [port.clone(), own.headline()]),
+            );
+            evidence += &format!(
+                "with losses on one port:\n{}",
+                indented(&table(&rows, &[]), "  ")
+            );
         }
         if !self.values.is_empty() {
             evidence += &format!("values: {}\n", assignments(&self.values));
         }
         evidence.extend(self.run.iter().map(Run::text));
-        evidence.extend(self.search.iter().map(|search| format!("searched {}\n", search.text())));
+        evidence.extend(
+            self.search
+                .iter()
+                .map(|search| format!("searched {}\n", search.text())),
+        );
         let cause = match self.failing_ports().as_slice() {
             [] => String::new(),
             ports => format!(" with losses on {}", ports.join(" or ")),
         };
-        format!("{name}: {}{cause}\n{}", self.headline(), indented(&evidence, "  "))
+        format!(
+            "{name}: {}{cause}\n{}",
+            self.headline(),
+            indented(&evidence, "  ")
+        )
     }
 
     pub fn json(&self, name: &str) -> Value {
@@ -134,7 +169,9 @@ impl Finding {
         if let Some(reason) = self.verdict.reason() {
             result["reason"] = reason.into();
         }
-        self.measure.iter().for_each(|measure| measure.add_to(result));
+        self.measure
+            .iter()
+            .for_each(|measure| measure.add_to(result));
         if !self.values.is_empty() {
             result["values"] = object(&self.values);
         }

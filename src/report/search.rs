@@ -1,10 +1,10 @@
 //! The size of a search, and why it stopped.
 
 use serde_json::Value;
-
-use super::Spell;
 use tmcrl_base::source::counted;
 use tmcrl_engine::reach::{Figures, Method, Stop};
+
+use super::Spell;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Search {
@@ -40,11 +40,24 @@ fn advice(stop: &Stop) -> &'static str {
 
 impl Search {
     pub fn text(&self) -> String {
-        let Figures { states, transitions, discrete_states, processes, .. } = self.figures;
-        let method = self.method.map(|method| format!(", with {}", method_word(method))).unwrap_or_default();
+        let Figures {
+            states,
+            transitions,
+            discrete_states,
+            processes,
+            ..
+        } = self.figures;
+        let method = self
+            .method
+            .map(|method| format!(", with {}", method_word(method)))
+            .unwrap_or_default();
         let states = counted(states, "state");
         let transitions = counted(transitions, "transition");
-        let processes = if processes > 1 { format!(", in {processes} processes") } else { String::new() };
+        let processes = if processes > 1 {
+            format!(", in {processes} processes")
+        } else {
+            String::new()
+        };
         format!("{states} ({discrete_states} discrete) and {transitions}{method}{processes}")
     }
 

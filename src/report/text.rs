@@ -8,7 +8,9 @@ const MOST_INVARIANT_LINES: usize = 16;
 const WIDTH: usize = 104;
 
 pub fn indented(text: &str, indent: &str) -> String {
-    text.lines().map(|line| format!("{indent}{line}").trim_end().to_owned() + "\n").collect()
+    text.lines()
+        .map(|line| format!("{indent}{line}").trim_end().to_owned() + "\n")
+        .collect()
 }
 
 /// Breaks a long term before an operator that joins its parts.
@@ -16,9 +18,14 @@ fn wrapped(text: &str) -> String {
     let mut lines = vec![String::new()];
     let mut rest = text;
     while !rest.is_empty() {
-        let breaks = [" && ", " || ", " <| "].iter().filter_map(|operator| rest.get(1..)?.find(operator));
+        let breaks = [" && ", " || ", " <| "]
+            .iter()
+            .filter_map(|operator| rest.get(1..)?.find(operator));
         let (piece, after) = rest.split_at(breaks.min().map_or(rest.len(), |at| at + 1));
-        match lines.last_mut().filter(|line| line.is_empty() || line.len() + piece.len() <= WIDTH) {
+        match lines
+            .last_mut()
+            .filter(|line| line.is_empty() || line.len() + piece.len() <= WIDTH)
+        {
             Some(line) => line.push_str(piece),
             None => lines.push(format!("     {piece}")),
         }
@@ -28,7 +35,11 @@ fn wrapped(text: &str) -> String {
 }
 
 pub fn assignments(values: &[(String, String)]) -> String {
-    values.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+    values
+        .iter()
+        .map(|(name, value)| format!("{name} = {value}"))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// Aligns the columns, those in `numeric` to the right, and leaves out the empty ones.
@@ -41,10 +52,19 @@ pub fn table<Row: AsRef<[String]>>(rows: &[Row], numeric: &[usize]) -> String {
             .for_each(|(width, cell)| *width = cell.chars().count().max(*width));
     }
     let line = |row: &Row| {
-        let cells = row.as_ref().iter().zip(&widths).enumerate().filter(|(_, (_, width))| **width > 0);
+        let cells = row
+            .as_ref()
+            .iter()
+            .zip(&widths)
+            .enumerate()
+            .filter(|(_, (_, width))| **width > 0);
         let padded = cells.map(|(at, (cell, width))| {
             let gap = " ".repeat(width - cell.chars().count());
-            if numeric.contains(&at) { gap + cell } else { cell.clone() + &gap }
+            if numeric.contains(&at) {
+                gap + cell
+            } else {
+                cell.clone() + &gap
+            }
         });
         padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
     };
@@ -61,10 +81,10 @@ pub fn preamble(result: &Linearised) -> String {
     match result.invariant.len() {
         0 => {}
         1..=MOST_INVARIANT_LINES => {
-            let has_now = result
-                .invariant
-                .iter()
-                .any(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "now"));
+            let has_now = result.invariant.iter().any(|line| {
+                line.split(|c: char| !c.is_alphanumeric() && c != '_')
+                    .any(|word| word == "now")
+            });
             text += if has_now {
                 "Invariant before parameters were removed (now is the time of the last action):\n"
             } else {
@@ -72,10 +92,13 @@ pub fn preamble(result: &Linearised) -> String {
             };
             text.extend(result.invariant.iter().map(|line| wrapped(line) + "\n"));
         }
-        lines => text += &format!("An invariant of {lines} lines was found, which --explain shows.\n"),
+        lines => {
+            text += &format!("An invariant of {lines} lines was found, which --explain shows.\n")
+        }
     }
     if result.has_namesakes {
-        text += "A parameter may have other values than in the source where no action depends on it.\n";
+        text +=
+            "A parameter may have other values than in the source where no action depends on it.\n";
     }
     indented(&text, "% ") + "\n"
 }
@@ -99,9 +122,15 @@ pub fn derivation_step(step: &DerivationStep) -> String {
         text += &indented(&step.before, "  ");
         text += &format!("= {}", indented(&step.after, "  ").trim_start());
     }
-    text.extend(step.details.lines().map(|line| indented(&wrapped(line), "  ")));
+    text.extend(
+        step.details
+            .lines()
+            .map(|line| indented(&wrapped(line), "  ")),
+    );
     match step.counts {
-        [Some(before), Some(after)] if before != after => text + &format!("[{before} -> {after}]\n"),
+        [Some(before), Some(after)] if before != after => {
+            text + &format!("[{before} -> {after}]\n")
+        }
         [_, Some(after)] => text + &format!("[{after}]\n"),
         _ => text,
     }
@@ -118,13 +147,18 @@ pub fn verdict_word(verdict: &Verdict) -> &'static str {
 /// The verdict on a line of its own, and the evidence below it.
 pub fn claim(name: &str, verdict: &Verdict, with_equations: bool) -> String {
     let evidence = match verdict {
-        Verdict::Holds(steps) => {
-            (1..).zip(steps).map(|(number, step)| proof_step(number, step, with_equations)).collect()
-        }
+        Verdict::Holds(steps) => (1..)
+            .zip(steps)
+            .map(|(number, step)| proof_step(number, step, with_equations))
+            .collect(),
         Verdict::Fails(found) => witness(found),
         Verdict::Unknown(reason) => reason.clone(),
     };
-    format!("{name}: {}\n{}", verdict_word(verdict), indented(&evidence, "  "))
+    format!(
+        "{name}: {}\n{}",
+        verdict_word(verdict),
+        indented(&evidence, "  ")
+    )
 }
 
 pub fn proof_lines(step: &ProofStep) -> String {
@@ -133,11 +167,27 @@ pub fn proof_lines(step: &ProofStep) -> String {
 
 fn proof_step(number: usize, step: &ProofStep, with_equations: bool) -> String {
     let lines = proof_lines(step);
-    let equations = if with_equations { step.equations.as_str() } else { "" };
-    format!("{number}. {}: {}\n{}", step.rule, step.summary, indented(&(lines + equations), "     "))
+    let equations = if with_equations {
+        step.equations.as_str()
+    } else {
+        ""
+    };
+    format!(
+        "{number}. {}: {}\n{}",
+        step.rule,
+        step.summary,
+        indented(&(lines + equations), "     ")
+    )
 }
 
-fn witness(Witness { values, trace, reason, summand }: &Witness) -> String {
+fn witness(
+    Witness {
+        values,
+        trace,
+        reason,
+        summand,
+    }: &Witness,
+) -> String {
     let mut text = format!("{reason}\n");
     if !values.is_empty() {
         text += &format!("values: {}\n", assignments(values));
@@ -145,8 +195,16 @@ fn witness(Witness { values, trace, reason, summand }: &Witness) -> String {
     if !trace.is_empty() {
         let width = trace.iter().map(|(time, _)| time.len()).max().unwrap_or(0);
         text += "trace:\n";
-        text.extend(trace.iter().map(|(time, action)| format!("  {time:>width$}  {action}\n")));
+        text.extend(
+            trace
+                .iter()
+                .map(|(time, action)| format!("  {time:>width$}  {action}\n")),
+        );
     }
-    text.extend(summand.iter().map(|summand| format!("last summand: {}\n", wrapped(summand))));
+    text.extend(
+        summand
+            .iter()
+            .map(|summand| format!("last summand: {}\n", wrapped(summand))),
+    );
     text
 }

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
+use tmcrl_model::{self as model, Model};
+use tmcrl_term::logic::{Prover, Term};
 
 use super::Spell;
 use super::text::{assignments, indented, table};
-use tmcrl_model::{self as model, Model};
-use tmcrl_term::logic::{Prover, Term};
 
 /// How a name without a value is spelt.
 pub const NO_VALUE: &str = "_";
@@ -46,7 +46,9 @@ impl Event {
         let states = model.shown.iter().zip(before.iter().zip(&event.state));
         let changed = states.filter(|(_, (old, new))| old != new);
         Self {
-            changes: changed.map(|((name, _), (_, new))| (name.clone(), spell(new))).collect(),
+            changes: changed
+                .map(|((name, _), (_, new))| (name.clone(), spell(new)))
+                .collect(),
             time: spell(&event.time),
             action: event.action.text(spell),
             lost: event.lost.clone(),
@@ -64,19 +66,38 @@ impl Event {
 
 /// An action, and who missed it.
 pub fn with_losses(action: &str, lost: &[String]) -> String {
-    if lost.is_empty() { action.to_owned() } else { format!("{action} (missed by {})", lost.join(", ")) }
+    if lost.is_empty() {
+        action.to_owned()
+    } else {
+        format!("{action} (missed by {})", lost.join(", "))
+    }
 }
 
 /// The model's shown terms, given their values.
 pub fn state(model: &Model, values: &[Term], spell: Spell<'_>) -> Vec<(String, String)> {
-    model.shown.iter().zip(values).map(|((name, _), value)| (name.clone(), spell(value))).collect()
+    model
+        .shown
+        .iter()
+        .zip(values)
+        .map(|((name, _), value)| (name.clone(), spell(value)))
+        .collect()
 }
 
 /// The values of the symbolic parameters for which a trace was found.
-pub fn parameters(prover: &Prover, trace: &model::Trace, spell: Spell<'_>) -> Vec<(String, String)> {
+pub fn parameters(
+    prover: &Prover,
+    trace: &model::Trace,
+    spell: Spell<'_>,
+) -> Vec<(String, String)> {
     let rate = prover.rate().zip(trace.parameters.rate());
-    let mut parameters = Vec::from_iter(rate.map(|(rate, value)| (rate.name.clone(), value.to_string())));
-    parameters.extend(trace.parameters.iter().map(|(var, value)| (var.name().to_owned(), spell(value))));
+    let mut parameters =
+        Vec::from_iter(rate.map(|(rate, value)| (rate.name.clone(), value.to_string())));
+    parameters.extend(
+        trace
+            .parameters
+            .iter()
+            .map(|(var, value)| (var.name().to_owned(), spell(value))),
+    );
     parameters.sort();
     parameters
 }
@@ -85,22 +106,45 @@ pub fn parameters(prover: &Prover, trace: &model::Trace, spell: Spell<'_>) -> Ve
 pub fn menu(time: &str, state: &[(String, String)], offers: &[Event]) -> String {
     let row = |(number, offer): (usize, &Event)| {
         let action = with_losses(&offer.action, &offer.lost);
-        [number.to_string(), action, offer.time.clone(), assignments(&offer.changes)]
+        [
+            number.to_string(),
+            action,
+            offer.time.clone(),
+            assignments(&offer.changes),
+        ]
     };
     let rows = Vec::from_iter((1..).zip(offers).map(row));
-    let steps = if rows.is_empty() { "no step is possible".to_owned() } else { table(&rows, &[0]) };
-    format!("{}\n{}", format!("at time {time}: {}", assignments(state)).trim_end(), indented(&steps, "  "))
+    let steps = if rows.is_empty() {
+        "no step is possible".to_owned()
+    } else {
+        table(&rows, &[0])
+    };
+    format!(
+        "{}\n{}",
+        format!("at time {time}: {}", assignments(state)).trim_end(),
+        indented(&steps, "  ")
+    )
 }
 
 impl Run {
     pub fn new(model: &Model, trace: &model::Trace, spell: Spell<'_>) -> Self {
-        let before = std::iter::once(&trace.start).chain(trace.events.iter().map(|event| &event.state));
-        let events = before.zip(&trace.events).map(|(before, event)| Event::new(model, before, event, spell));
+        let before =
+            std::iter::once(&trace.start).chain(trace.events.iter().map(|event| &event.state));
+        let events = before
+            .zip(&trace.events)
+            .map(|(before, event)| Event::new(model, before, event, spell));
         let events = events.collect();
         let mut start = state(model, &trace.start, spell);
         // A marking lists only its marked places.
-        let places = FxHashSet::from_iter(model.counters.iter().map(|&slot| model.slots[slot].var.name()));
-        start.retain(|(name, value)| value != NO_VALUE && !(value == "0" && places.contains(name.as_str())));
+        let places = FxHashSet::from_iter(
+            model
+                .counters
+                .iter()
+                .map(|&slot| model.slots[slot].var.name()),
+        );
+        start.retain(|(name, value)| {
+            value != NO_VALUE && !(value == "0" && places.contains(name.as_str()))
+        });
         Self {
             events,
             start,
@@ -116,7 +160,11 @@ impl Run {
     }
 
     pub fn loops_from(&self) -> Option<usize> {
-        if let Ending::Loops(first) = self.ending { Some(first) } else { None }
+        if let Ending::Loops(first) = self.ending {
+            Some(first)
+        } else {
+            None
+        }
     }
 
     /// A sentence on what follows the last event.
@@ -132,20 +180,38 @@ impl Run {
     }
 
     pub fn text(&self) -> String {
-        let mark = |at: usize| self.loops_from().is_some_and(|first| at >= first).then_some("|");
-        let has_state = !self.start.is_empty() || self.events.iter().any(|event| !event.changes.is_empty());
+        let mark = |at: usize| {
+            self.loops_from()
+                .is_some_and(|first| at >= first)
+                .then_some("|")
+        };
+        let has_state =
+            !self.start.is_empty() || self.events.iter().any(|event| !event.changes.is_empty());
         let heading = if has_state { "state" } else { "" };
         let mut rows = vec![["", "time", "action", heading].map(str::to_owned)];
         if !self.start.is_empty() || self.events.is_empty() {
-            rows.push([String::new(), "0".to_owned(), "(start)".to_owned(), assignments(&self.start)]);
+            rows.push([
+                String::new(),
+                "0".to_owned(),
+                "(start)".to_owned(),
+                assignments(&self.start),
+            ]);
         }
         rows.extend(self.events.iter().enumerate().map(|(at, event)| {
             let mark = mark(at).unwrap_or_default();
             let action = with_losses(&event.action, &event.lost);
-            [mark.to_owned(), event.time.clone(), action, assignments(&event.changes)]
+            [
+                mark.to_owned(),
+                event.time.clone(),
+                action,
+                assignments(&event.changes),
+            ]
         }));
         let ending = self.ending().unwrap_or_default();
-        format!("trace:\n{}", indented(&(table(&rows, &[1]) + &ending), "  "))
+        format!(
+            "trace:\n{}",
+            indented(&(table(&rows, &[1]) + &ending), "  ")
+        )
     }
 
     pub fn add_to(&self, result: &mut Value) {

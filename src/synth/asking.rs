@@ -20,10 +20,18 @@ pub fn timelock() -> Observed {
 }
 
 fn observed(name: &str, atom: Atom) -> Observed {
-    Observed { var: Var::new(name, Sort::Bool), atom, arguments: Vec::new(), span: Span::default() }
+    Observed {
+        var: Var::new(name, Sort::Bool),
+        atom,
+        arguments: Vec::new(),
+        span: Span::default(),
+    }
 }
 
 /// The user's limits, with no more states than `most` even if those allow it.
 pub fn capped(limits: &Limits, most: u64) -> Limits {
-    Limits { states: Some(limits.states.map_or(most, |given| given.min(most))), ..limits.clone() }
+    Limits {
+        states: Some(limits.states.map_or(most, |given| given.min(most))),
+        ..limits.clone()
+    }
 }

@@ -2,18 +2,19 @@
 //! this is the marking automaton of Alla, Awad, Anwar and El-Hajri (2015).
 
 use indexmap::IndexSet;
-
-use super::legend::Legend;
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_engine::reach::{Contest, Flat, Limits, Stop, Watch};
 use tmcrl_front::automata::{self, Namespace, Vocabulary, Written};
 use tmcrl_model::{
-    Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label, Location,
-    LocationId, Model, Pace, Place, Rule, Slot, SlotId, Statement, Step, Update, Urgency, Value,
+    Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label,
+    Location, LocationId, Model, Pace, Place, Rule, Slot, SlotId, Statement, Step, Update, Urgency,
+    Value,
 };
 use tmcrl_process::{Observable, ObservableId};
 use tmcrl_term::logic::{Prover, Var};
+
+use super::legend::Legend;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -47,26 +48,37 @@ pub fn write(
     require_zones(&contest, prover)?;
     legend.forget(&contest.forgotten(prover));
     let flat = contest.flatten(prover, &mut Watch::new(limits, prover))?;
-    Automaton::new(contest.model(), &flat, &legend, actions)?.written(name).map_err(Failure::Unfit)
+    Automaton::new(contest.model(), &flat, &legend, actions)?
+        .written(name)
+        .map_err(Failure::Unfit)
 }
 
 pub fn require_zones(contest: &Contest, prover: &Prover) -> Result<(), Failure> {
     if contest.model().reals.len() > limits::CLOCKS + 1 {
-        let message =
-            format!("the automaton would have more than {} clocks, which is the limit", limits::CLOCKS);
+        let message = format!(
+            "the automaton would have more than {} clocks, which is the limit",
+            limits::CLOCKS
+        );
         return Err(Failure::Unfit(Diagnostic::error(None, message)));
     } else if contest.suits_zones(prover) {
         return Ok(());
     }
-    let general =
-        "a condition or a variable is beyond clocks that are never negative, and rational bounds on them";
+    let general = "a condition or a variable is beyond clocks that are never negative, and rational bounds on them";
     let reason = automata::misfit(contest.model()).unwrap_or_else(|| general.to_owned());
-    Err(Failure::Unfit(Diagnostic::error(None, format!("this is no timed automaton: {reason}"))))
+    Err(Failure::Unfit(Diagnostic::error(
+        None,
+        format!("this is no timed automaton: {reason}"),
+    )))
 }
 
 impl Automaton {
     /// `plant` is the model of the contest that `flat` came from, and `actions` are those that it declares.
-    pub fn new(plant: &Model, flat: &Flat, legend: &Legend, actions: &[String]) -> Result<Self, Fault> {
+    pub fn new(
+        plant: &Model,
+        flat: &Flat,
+        legend: &Legend,
+        actions: &[String],
+    ) -> Result<Self, Fault> {
         let mut model = Model::default();
         model.timing = plant.timing;
         for real in plant.reals.values().take(plant.reals.len() - 1) {
@@ -81,21 +93,44 @@ impl Automaton {
             }
             // A name that no location has could not be asked about.
             if places.is_empty() {
-                locations.extend((locations.len() == flat.locations.len()).then(|| Location::new("never")));
+                locations.extend(
+                    (locations.len() == flat.locations.len()).then(|| Location::new("never")),
+                );
                 places.push(LocationId::new(flat.locations.len()));
             }
-            labels
-                .push((label.name.clone(), places.into_iter().map(|id| (ComponentId::new(0), id)).collect()));
+            labels.push((
+                label.name.clone(),
+                places
+                    .into_iter()
+                    .map(|id| (ComponentId::new(0), id))
+                    .collect(),
+            ));
         }
         model.add_component(&legend.process_name(), locations);
         let variables = add_variables(&mut model, flat, legend)?;
         // The parts of a synchronisation become one event, under which `after` does not know them.
+        let joint = flat
+            .edges
+            .iter()
+            .filter(|edge| edge.step.edges.len() > 1)
+            .map(|edge| action(plant, &edge.step));
         let joint =
-            flat.edges.iter().filter(|edge| edge.step.edges.len() > 1).map(|edge| action(plant, &edge.step));
-        let joint = joint.filter(|action| action.0.iter().any(|part| part.name != action.0[0].name));
-        let merged = IndexSet::<_>::from_iter(joint.flat_map(|action| action.0).map(|part| part.name));
-        let actions = actions.iter().filter(|action| !merged.contains(*action)).cloned().collect();
-        let mut automaton = Self { model, vocabulary: Vocabulary { labels, prefers_labels: true, actions } };
+            joint.filter(|action| action.0.iter().any(|part| part.name != action.0[0].name));
+        let merged =
+            IndexSet::<_>::from_iter(joint.flat_map(|action| action.0).map(|part| part.name));
+        let actions = actions
+            .iter()
+            .filter(|action| !merged.contains(*action))
+            .cloned()
+            .collect();
+        let mut automaton = Self {
+            model,
+            vocabulary: Vocabulary {
+                labels,
+                prefers_labels: true,
+                actions,
+            },
+        };
         automaton.add_edges(plant, flat, &variables);
         Ok(automaton)
     }
@@ -103,32 +138,55 @@ impl Automaton {
     fn add_edges(&mut self, plant: &Model, flat: &Flat, variables: &[(SlotId, Vec<Value>)]) {
         let model = &mut self.model;
         let component = ComponentId::new(0);
-        let assign = |slot, value: Value| Statement::Assign(Place::single(slot), Int::Constant(value.into()));
+        let assign = |slot, value: Value| {
+            Statement::Assign(Place::single(slot), Int::Constant(value.into()))
+        };
         for edge in &flat.edges {
-            let changed =
-                variables.iter().filter(|(_, own)| edge.source.is_none_or(|at| own[at] != own[edge.target]));
+            let changed = variables
+                .iter()
+                .filter(|(_, own)| edge.source.is_none_or(|at| own[at] != own[edge.target]));
             let mut effect = resets(&edge.step);
             effect.extend(changed.map(|(slot, values)| assign(*slot, values[edge.target])));
             let target = LocationId::new(edge.target);
             let Some(source) = edge.source.map(LocationId::new) else {
                 effect.push(assign(model.components[component].slot, target.value()));
-                model.starts.push(Rule { effect, ..Rule::default() });
+                model.starts.push(Rule {
+                    effect,
+                    ..Rule::default()
+                });
                 continue;
             };
             let guard = Condition::Any(edge.guard.iter().map(|case| conjunction(case)).collect());
             let label = label(model, &action(plant, &edge.step));
-            let rule = Rule { guard, effect, ..Rule::default() };
-            model.edges.push(Edge { component, source, target, label, rule });
+            let rule = Rule {
+                guard,
+                effect,
+                ..Rule::default()
+            };
+            model.edges.push(Edge {
+                component,
+                source,
+                target,
+                label,
+                rule,
+            });
         }
         // No starts would mean one that does nothing.
         if model.starts.is_empty() {
-            model.starts.push(Rule { test: Int::Constant(0), ..Rule::default() });
+            model.starts.push(Rule {
+                test: Int::Constant(0),
+                ..Rule::default()
+            });
         }
     }
 
     pub fn written(&self, name: &str) -> Result<Written, Diagnostic> {
         let mut written = automata::write_named(&self.model, name, &self.vocabulary)?;
-        if self.model.components[ComponentId::new(0)].locations.values().any(|location| location.is_final) {
+        if self.model.components[ComponentId::new(0)]
+            .locations
+            .values()
+            .any(|location| location.is_final)
+        {
             written.warnings.push(automata::termination("may"));
         }
         Ok(written)
@@ -140,19 +198,39 @@ impl Automaton {
 }
 
 pub fn action(plant: &Model, step: &Step) -> Action {
-    let has_values =
-        |&edge: &_| plant.edges[edge].label.as_ref().is_some_and(|own| !own.arguments.is_empty());
-    let values = step.edges.iter().any(has_values).then(|| plant.slot_values(&step.source));
+    let has_values = |&edge: &_| {
+        plant.edges[edge]
+            .label
+            .as_ref()
+            .is_some_and(|own| !own.arguments.is_empty())
+    };
+    let values = step
+        .edges
+        .iter()
+        .any(has_values)
+        .then(|| plant.slot_values(&step.source));
     Action::of(plant, step, &values.unwrap_or_default())
 }
 
 /// One event for all the parts of an action.
 fn label(model: &mut Model, action: &Action) -> Option<Label> {
-    let parts = IndexSet::<_>::from_iter(action.0.iter().map(|part| (part.name.as_str(), &part.arguments)));
-    let arguments =
-        parts.iter().flat_map(|part| part.1).map(|value| model.formulas.push(value.clone())).collect();
+    let parts = IndexSet::<_>::from_iter(
+        action
+            .0
+            .iter()
+            .map(|part| (part.name.as_str(), &part.arguments)),
+    );
+    let arguments = parts
+        .iter()
+        .flat_map(|part| part.1)
+        .map(|value| model.formulas.push(value.clone()))
+        .collect();
     let name = Vec::from_iter(parts.iter().map(|part| part.0)).join("_");
-    (!action.is_tau()).then_some(Label { owner: None, action: name, arguments })
+    (!action.is_tau()).then_some(Label {
+        owner: None,
+        action: name,
+        arguments,
+    })
 }
 
 fn locations(plant: &Model, flat: &Flat, legend: &Legend) -> Table<LocationId, Location> {
@@ -160,7 +238,11 @@ fn locations(plant: &Model, flat: &Flat, legend: &Legend) -> Table<LocationId, L
     let locations = flat.locations.iter().map(|own| Location {
         name: names.fresh(&legend.location_name(plant, &own.slots, own.is_overdue)),
         deadline: conjunction(&own.invariant),
-        urgency: if own.is_urgent { Urgency::Urgent } else { Urgency::Patient },
+        urgency: if own.is_urgent {
+            Urgency::Urgent
+        } else {
+            Urgency::Patient
+        },
         is_final: plant.has_terminated(&own.slots),
     });
     locations.collect()
@@ -174,21 +256,42 @@ fn add_variables(
 ) -> Result<Vec<(SlotId, Vec<Value>)>, Fault> {
     let mut variables = Vec::new();
     for variable in &legend.variables {
-        let value =
-            |slots: &[Value]| Value::try_from(variable.value.value(slots)?).map_err(|_| Fault::Overflow);
-        let values = flat.locations.iter().map(|own| value(&own.slots)).collect::<Result<Vec<_>, _>>()?;
-        let (Some(&least), Some(&most)) = (values.iter().min(), values.iter().max()) else { continue };
+        let value = |slots: &[Value]| {
+            Value::try_from(variable.value.value(slots)?).map_err(|_| Fault::Overflow)
+        };
+        let values = flat
+            .locations
+            .iter()
+            .map(|own| value(&own.slots))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (Some(&least), Some(&most)) = (values.iter().min(), values.iter().max()) else {
+            continue;
+        };
         if !legend.counts_tokens || most > 1 {
             let slot = Slot::new(Var::new(&variable.name, variable.term.sort()), least);
-            variables.push((model.add_slot(Slot { range: Some(least..=most), ..slot }), values));
+            variables.push((
+                model.add_slot(Slot {
+                    range: Some(least..=most),
+                    ..slot
+                }),
+                values,
+            ));
         }
     }
     Ok(variables)
 }
 
-fn amount(Fraction { numerator, denominator }: Fraction) -> Amount {
+fn amount(
+    Fraction {
+        numerator,
+        denominator,
+    }: Fraction,
+) -> Amount {
     let common = num_integer::gcd(numerator, denominator);
-    Amount { numerator: Int::Constant(numerator / common), denominator: denominator / common }
+    Amount {
+        numerator: Int::Constant(numerator / common),
+        denominator: denominator / common,
+    }
 }
 
 fn conjunction(bounds: &[Difference]) -> Condition {

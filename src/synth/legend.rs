@@ -23,34 +23,59 @@ pub struct Legend {
 }
 
 fn reads(model: &Model, term: &Term) -> Vec<SlotId> {
-    term.variables().iter().filter_map(|var| model.slot_of(var)).collect()
+    term.variables()
+        .iter()
+        .filter_map(|var| model.slot_of(var))
+        .collect()
 }
 
 impl Legend {
     pub fn new(model: &Model, observables: &Table<ObservableId, Observable>) -> Self {
         let counts_tokens =
             observables.len() > 0 && observables.values().all(|own| own.sort == spec::Sort::Nat);
-        let named = observables.iter().map(|(id, own)| (own.path.join("."), Atom::Named(id)));
-        let mut parameters = Vec::from_iter(model.observables.keys().filter_map(|(atom, _)| match atom {
-            Atom::Parameter { name, process } => Some((name.clone(), *process, atom.clone())),
-            _ => None,
-        }));
+        let named = observables
+            .iter()
+            .map(|(id, own)| (own.path.join("."), Atom::Named(id)));
+        let mut parameters =
+            Vec::from_iter(model.observables.keys().filter_map(|(atom, _)| match atom {
+                Atom::Parameter { name, process } => Some((name.clone(), *process, atom.clone())),
+                _ => None,
+            }));
         parameters.sort_by_key(|own| (own.0.clone(), own.1));
         parameters.dedup();
-        let mut legend =
-            Self { labels: Vec::new(), variables: Vec::new(), counts_tokens, forgotten: Vec::new() };
-        let entry = |name: String, term: Term| {
-            Some(Entry { name, value: model.integer(&term)?, reads: reads(model, &term), term })
+        let mut legend = Self {
+            labels: Vec::new(),
+            variables: Vec::new(),
+            counts_tokens,
+            forgotten: Vec::new(),
         };
-        for (name, atom) in named.chain(parameters.into_iter().map(|(name, _, atom)| (name, atom))) {
+        let entry = |name: String, term: Term| {
+            Some(Entry {
+                name,
+                value: model.integer(&term)?,
+                reads: reads(model, &term),
+                term,
+            })
+        };
+        for (name, atom) in named.chain(parameters.into_iter().map(|(name, _, atom)| (name, atom)))
+        {
             let key = (atom, Vec::new());
-            let Some(term) = model.observables.get(&key) else { continue };
+            let Some(term) = model.observables.get(&key) else {
+                continue;
+            };
             let presence = model.presences.get(&key);
             if term.sort() == Sort::Bool {
-                legend.labels.extend(entry(name, presence.map_or_else(|| term.clone(), |own| own.and(term))));
+                legend.labels.extend(entry(
+                    name,
+                    presence.map_or_else(|| term.clone(), |own| own.and(term)),
+                ));
             } else if counts_tokens {
-                legend.variables.extend(entry(format!("{name}_tokens"), term.clone()));
-                legend.labels.extend(entry(name, Term::number(1).at_most(term)));
+                legend
+                    .variables
+                    .extend(entry(format!("{name}_tokens"), term.clone()));
+                legend
+                    .labels
+                    .extend(entry(name, Term::number(1).at_most(term)));
             } else if presence.is_none() && !term.sort().is_opaque() {
                 legend.variables.extend(entry(name, term.clone()));
             }
@@ -65,14 +90,19 @@ impl Legend {
 
     /// Leaves out whatever depends on slots that locations do not keep.
     pub fn forget(&mut self, slots: &[SlotId]) {
-        self.variables.retain(|own| !own.reads.iter().any(|slot| slots.contains(slot)));
+        self.variables
+            .retain(|own| !own.reads.iter().any(|slot| slots.contains(slot)));
         self.forgotten = slots.to_vec();
     }
 
     /// One that no label starts with, since `process.location` is a name too.
     pub fn process_name(&self) -> String {
         let mut name = "System".to_owned();
-        while self.labels.iter().any(|label| label.name.split('.').next() == Some(&name)) {
+        while self
+            .labels
+            .iter()
+            .any(|label| label.name.split('.').next() == Some(&name))
+        {
             name.push('_');
         }
         name
@@ -82,14 +112,22 @@ impl Legend {
     fn values(&self, model: &Model, slots: &[Value]) -> Vec<(String, Term)> {
         let is_kept = |term: &Term| {
             let is_fixed = matches!(term.sort(), Sort::Finite(sort) if sort.size == 1);
-            !is_fixed && !reads(model, term).iter().any(|slot| self.forgotten.contains(slot))
+            !is_fixed
+                && !reads(model, term)
+                    .iter()
+                    .any(|slot| self.forgotten.contains(slot))
         };
         let values = model.slot_values(slots);
         let shown = model.shown.iter().filter(|(_, term)| is_kept(term));
-        let mut state = Vec::from_iter(shown.map(|(name, term)| (name.clone(), values.apply(term))));
-        state.retain(|(_, value)| value.variables().is_empty() && !(self.counts_tokens && value.is_zero()));
-        let entered =
-            model.slots.iter().filter(|(id, own)| own.lifetime == Lifetime::Entry && slots[id.index()] != 0);
+        let mut state =
+            Vec::from_iter(shown.map(|(name, term)| (name.clone(), values.apply(term))));
+        state.retain(|(_, value)| {
+            value.variables().is_empty() && !(self.counts_tokens && value.is_zero())
+        });
+        let entered = model
+            .slots
+            .iter()
+            .filter(|(id, own)| own.lifetime == Lifetime::Entry && slots[id.index()] != 0);
         state.extend(entered.map(|(_, own)| (own.var.name().to_owned(), Term::truth(true))));
         state
     }
@@ -111,8 +149,14 @@ impl Legend {
             let last = name.rsplit('.').next()?;
             match value.node() {
                 Node::Bool(holds) => holds.then(|| last.to_owned()),
-                _ if self.counts_tokens => Some(if text == "1" { name } else { format!("{name}x{text}") }),
-                _ if text.starts_with(char::is_alphabetic) && value.as_rational().is_none() => Some(text),
+                _ if self.counts_tokens => Some(if text == "1" {
+                    name
+                } else {
+                    format!("{name}x{text}")
+                }),
+                _ if text.starts_with(char::is_alphabetic) && value.as_rational().is_none() => {
+                    Some(text)
+                }
                 _ if last.ends_with(char::is_alphabetic) => Some(format!("{last}{text}")),
                 _ => Some(format!("{last}is{text}")),
             }

@@ -12,7 +12,10 @@ pub struct Agenda<Key> {
 
 impl<Key: TableIndex + Ord> Agenda<Key> {
     pub fn new(keys: usize) -> Self {
-        Self { times: std::iter::repeat_n(None, keys).collect(), queue: BTreeSet::new() }
+        Self {
+            times: std::iter::repeat_n(None, keys).collect(),
+            queue: BTreeSet::new(),
+        }
     }
 
     pub fn time(&self, key: Key) -> Option<&Rational> {

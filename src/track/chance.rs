@@ -2,7 +2,6 @@
 
 use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{Rng, SeedableRng};
-
 use tmcrl_base::number::Rational;
 
 /// In units of one in `CERTAIN`.
@@ -17,7 +16,10 @@ const PARTS: u32 = 1_000;
 impl Probability {
     /// `None` outside 0 to 1.
     pub fn new(value: &Rational) -> Option<Self> {
-        let units = (value * &Rational::from(CERTAIN.cast_signed())).ceil().to_i64()?.cast_unsigned();
+        let units = (value * &Rational::from(CERTAIN.cast_signed()))
+            .ceil()
+            .to_i64()?
+            .cast_unsigned();
         (value.sign().is_ge() && units <= CERTAIN).then_some(Self(units))
     }
 
@@ -31,7 +33,8 @@ pub struct Chance(Pcg64);
 impl Chance {
     /// Each name has a stream of its own, so what befalls one thing does not depend on the others.
     pub fn new(seed: u64, name: &str) -> Self {
-        let absorb = |state: u64, byte: u8| Pcg64::seed_from_u64(state).next_u64() ^ u64::from(byte);
+        let absorb =
+            |state: u64, byte: u8| Pcg64::seed_from_u64(state).next_u64() ^ u64::from(byte);
         Self(Pcg64::seed_from_u64(name.bytes().fold(seed, absorb)))
     }
 
@@ -44,7 +47,8 @@ impl Chance {
     }
 
     pub fn between(&mut self, low: &Rational, high: &Rational) -> Rational {
-        let share = &Rational::from(self.below(PARTS as usize + 1) as i64) / &i64::from(PARTS).into();
+        let share =
+            &Rational::from(self.below(PARTS as usize + 1) as i64) / &i64::from(PARTS).into();
         low + &(&(high - low) * &share)
     }
 

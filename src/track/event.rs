@@ -1,8 +1,9 @@
 //! What happens in a run, and how it is spelt.
 
+use tmcrl_base::number::Rational;
+
 use super::layout::{Layout, Message, NodeId, PieceId, PortId};
 use super::world::TrainId;
-use tmcrl_base::number::Rational;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
@@ -101,7 +102,9 @@ impl Entry {
             Event::Fault(Fault::Lost(command)) => format!("lost({})", ports.spell(command)),
             Event::Fault(Fault::Late(command)) => format!("late({})", ports.spell(command)),
             Event::Critical(critical) => critical.action(layout),
-            Event::Shunting(Shunting::Coupled([a, b])) => format!("{} couples to {}", name(a), name(b)),
+            Event::Shunting(Shunting::Coupled([a, b])) => {
+                format!("{} couples to {}", name(a), name(b))
+            }
             Event::Shunting(Shunting::Uncoupled(part, whole)) => {
                 format!("{} uncouples from {}", name(part), name(whole))
             }
@@ -142,17 +145,25 @@ impl Critical {
                 format!("`{a}` and `{b}` collide at {}", layout.describe(node))
             }
             Self::Collision(_, Impact::HeadOn(piece)) => {
-                format!("`{a}` and `{b}` collide head on, on `{}`", layout.pieces[piece].name)
+                format!(
+                    "`{a}` and `{b}` collide head on, on `{}`",
+                    layout.pieces[piece].name
+                )
             }
             Self::Collision([first, _], Impact::FromBehind(behind, piece)) => {
                 let (behind, ahead) = if behind == first { (a, b) } else { (b, a) };
-                format!("`{behind}` runs into `{ahead}` from behind, on `{}`", layout.pieces[piece].name)
+                format!(
+                    "`{behind}` runs into `{ahead}` from behind, on `{}`",
+                    layout.pieces[piece].name
+                )
             }
             Self::Derailment(_, mishap, node) => {
                 let place = layout.describe(node);
                 match mishap {
                     Mishap::OffTheEnd => format!("`{a}` runs off the end of the track at {place}"),
-                    Mishap::Trailing => format!("`{a}` trails through {place}, which is set against it"),
+                    Mishap::Trailing => {
+                        format!("`{a}` trails through {place}, which is set against it")
+                    }
                     Mishap::ThrownUnder => format!("{place} is thrown under `{a}`"),
                 }
             }

@@ -1,9 +1,10 @@
 //! Deciding which readings and commands go wrong.
 
-use super::chance::{Chance, Probability};
-use super::layout::{FaultRates, Layout, PortId, Value};
 use tmcrl_base::Table;
 use tmcrl_base::number::Rational;
+
+use super::chance::{Chance, Probability};
+use super::layout::{FaultRates, Layout, PortId, Value};
 
 /// How long a spurious reading lasts.
 const PULSE_MILLISECONDS: i64 = 100;
@@ -38,22 +39,43 @@ pub struct Pulse {
 
 impl<'a> Faults<'a> {
     pub fn new(layout: &'a Layout, seed: u64) -> Self {
-        let FaultRates { missed, spurious, stuck, lost, late, ref only, .. } = layout.faults;
+        let FaultRates {
+            missed,
+            spurious,
+            stuck,
+            lost,
+            late,
+            ref only,
+            ..
+        } = layout.faults;
         let mut dice: Table<PortId, Option<Box<Dice>>> = layout.ports.all().map(|_| None);
-        if [missed, spurious, stuck, lost, late].iter().any(|rate| !rate.is_zero()) {
-            for port in only.clone().unwrap_or_else(|| layout.ports.all().ids().collect()) {
-                let stream =
-                    |purpose: &str| Chance::new(seed, &format!("{purpose} {}", layout.ports[port].name));
+        if [missed, spurious, stuck, lost, late]
+            .iter()
+            .any(|rate| !rate.is_zero())
+        {
+            for port in only
+                .clone()
+                .unwrap_or_else(|| layout.ports.all().ids().collect())
+            {
+                let stream = |purpose: &str| {
+                    Chance::new(seed, &format!("{purpose} {}", layout.ports[port].name))
+                };
                 let usage = stream("usage");
                 let noise = stream("noise");
-                dice[port] = Some(Box::new(Dice { usage, noise, quiet_from: Rational::ZERO }));
+                dice[port] = Some(Box::new(Dice {
+                    usage,
+                    noise,
+                    quiet_from: Rational::ZERO,
+                }));
             }
         }
         Self { layout, dice }
     }
 
     fn strikes(&mut self, port: PortId, rate: Probability) -> bool {
-        self.dice[port].as_mut().is_some_and(|dice| dice.usage.happens(rate))
+        self.dice[port]
+            .as_mut()
+            .is_some_and(|dice| dice.usage.happens(rate))
     }
 
     pub fn misses(&mut self, sensor: PortId) -> bool {
@@ -65,23 +87,42 @@ impl<'a> Faults<'a> {
     }
 
     pub fn delivery(&mut self, actuator: PortId) -> Delivery {
-        let FaultRates { lost, late, ref delay, .. } = self.layout.faults;
+        let FaultRates {
+            lost,
+            late,
+            ref delay,
+            ..
+        } = self.layout.faults;
         if self.strikes(actuator, lost) {
             return Delivery::Lost;
         }
-        delay.clone().filter(|_| self.strikes(actuator, late)).map_or(Delivery::Prompt, Delivery::Late)
+        delay
+            .clone()
+            .filter(|_| self.strikes(actuator, late))
+            .map_or(Delivery::Prompt, Delivery::Late)
     }
 
     /// The next one on a port, if it ever has any.
     pub fn next_pulse(&mut self, port: PortId) -> Option<Pulse> {
         let rate = self.layout.faults.spurious;
         let sensor = &self.layout.ports[port];
-        let dice = self.dice[port].as_mut().filter(|_| sensor.is_sensor() && !rate.is_zero())?;
+        let dice = self.dice[port]
+            .as_mut()
+            .filter(|_| sensor.is_sensor() && !rate.is_zero())?;
         let second = &dice.quiet_from + &dice.noise.failures(rate).into();
         dice.quiet_from = &second + &Rational::ONE;
         let start = dice.noise.between(&second, &dice.quiet_from);
-        let values = Vec::from_iter(sensor.values().into_iter().filter(|value| *value != Value::Off));
+        let values = Vec::from_iter(
+            sensor
+                .values()
+                .into_iter()
+                .filter(|value| *value != Value::Off),
+        );
         let end = &start + &(&Rational::from(PULSE_MILLISECONDS) / &Rational::from(1000));
-        Some(Pulse { start, end, value: values[dice.noise.below(values.len())] })
+        Some(Pulse {
+            start,
+            end,
+            value: values[dice.noise.below(values.len())],
+        })
     }
 }

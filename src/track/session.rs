@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use tmcrl_base::Table;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
+
 use super::controller::Controller;
 use super::event::{Critical, Entry, Event, Fault, Origin};
 use super::faults::{Delivery, Faults, Pulse};
 use super::layout::{Device, Layout, Message, PortId, Value};
 use super::world::World;
-use tmcrl_base::Table;
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::Diagnostic;
 
 /// At one instant.
 const MOST_CONTROLLER_STEPS: u64 = 100_000;
@@ -88,7 +89,11 @@ impl Departure {
 impl<'a> Session<'a> {
     /// Runs the instant 0.
     pub fn start(layout: &'a Layout, controller: Option<Controller<'a>>, seed: u64) -> Self {
-        let idle = Sensing { reading: Value::Off, sees_train: false, has_pulse: false };
+        let idle = Sensing {
+            reading: Value::Off,
+            sees_train: false,
+            has_pulse: false,
+        };
         let mut session = Self {
             layout,
             world: World::new(layout).expect("reading a layout has placed its trains"),
@@ -156,13 +161,20 @@ impl<'a> Session<'a> {
     pub fn next_time(&self) -> Option<&Rational> {
         let controller = self.controller.as_ref().and_then(Controller::next_time);
         let times = [self.world.next_time(), self.plans.keys().next(), controller];
-        times.into_iter().flatten().min().filter(|_| self.ending.is_none())
+        times
+            .into_iter()
+            .flatten()
+            .min()
+            .filter(|_| self.ending.is_none())
     }
 
     /// Runs the next instant at which something happens, or if that is later, waits until `horizon`.
     pub fn step(&mut self, horizon: &Rational) {
         if self.ending.is_none() {
-            let time = self.next_time().map_or(horizon, |next| next.min(horizon)).max(self.now());
+            let time = self
+                .next_time()
+                .map_or(horizon, |next| next.min(horizon))
+                .max(self.now());
             self.world.advance(time.clone());
             self.finish_instant();
         }
@@ -209,7 +221,11 @@ impl<'a> Session<'a> {
         self.collect();
         while self.world.critical().is_none() {
             let was_settled = std::mem::take(&mut is_settled);
-            if let Some(commands) = self.controller.as_mut().and_then(|own| own.act(&now).transpose()) {
+            if let Some(commands) = self
+                .controller
+                .as_mut()
+                .and_then(|own| own.act(&now).transpose())
+            {
                 (self.acts, controller_steps) = (self.acts + 1, controller_steps + 1);
                 if controller_steps > MOST_CONTROLLER_STEPS {
                     let steps = format!("{MOST_CONTROLLER_STEPS} steps");
@@ -217,7 +233,9 @@ impl<'a> Session<'a> {
                         "the controller takes {steps} and lets no time pass"
                     )));
                 }
-                commands?.into_iter().for_each(|command| self.send(command, Origin::Controller));
+                commands?
+                    .into_iter()
+                    .for_each(|command| self.send(command, Origin::Controller));
             } else if let Some(change) = self.changes.pop_front() {
                 self.sense(change)?;
             } else if let Some(plan) = self.due_plan() {
@@ -240,16 +258,24 @@ impl<'a> Session<'a> {
                 "the exact time has more than {TIME_BITS} bits, which is the limit"
             )));
         }
-        self.controller.as_mut().map_or(Ok(()), |controller| controller.let_time_pass(now))
+        self.controller
+            .as_mut()
+            .map_or(Ok(()), |controller| controller.let_time_pass(now))
     }
 
     fn collect(&mut self) {
         self.changes.extend(self.world.take_changes());
-        self.world.take_shunting().into_iter().for_each(|own| self.record(Event::Shunting(own)));
+        self.world
+            .take_shunting()
+            .into_iter()
+            .for_each(|own| self.record(Event::Shunting(own)));
     }
 
     fn record(&mut self, event: Event) {
-        self.entries.push(Entry { time: self.now().clone(), event });
+        self.entries.push(Entry {
+            time: self.now().clone(),
+            event,
+        });
     }
 
     fn plan(&mut self, time: Rational, plan: Plan) {
@@ -263,8 +289,15 @@ impl<'a> Session<'a> {
     }
 
     fn due_plan(&mut self) -> Option<Plan> {
-        let mut first = self.plans.first_entry().filter(|first| first.key() <= self.world.now())?;
-        if first.get().len() == 1 { first.remove().pop_front() } else { first.get_mut().pop_front() }
+        let mut first = self
+            .plans
+            .first_entry()
+            .filter(|first| first.key() <= self.world.now())?;
+        if first.get().len() == 1 {
+            first.remove().pop_front()
+        } else {
+            first.get_mut().pop_front()
+        }
     }
 
     fn carry_out(&mut self, plan: Plan) -> Result<(), Diagnostic> {
@@ -282,18 +315,27 @@ impl<'a> Session<'a> {
             }
             Plan::EndPulse(port) => {
                 self.sensors[port].has_pulse = false;
-                self.show(Message { port, value: Value::Off })?;
+                self.show(Message {
+                    port,
+                    value: Value::Off,
+                })?;
             }
         }
         Ok(())
     }
 
     fn send(&mut self, command: Message, origin: Origin) {
-        let entry = Entry { time: self.now().clone(), event: Event::Command(command, origin) };
+        let entry = Entry {
+            time: self.now().clone(),
+            event: Event::Command(command, origin),
+        };
         if let Some(given_by) = entry.given_by()
             && self.controller.is_some()
         {
-            self.departure.get_or_insert_with(|| Departure { command: entry.clone(), given_by });
+            self.departure.get_or_insert_with(|| Departure {
+                command: entry.clone(),
+                given_by,
+            });
         }
         self.entries.push(entry);
         match self.faults.delivery(command.port) {
@@ -307,8 +349,8 @@ impl<'a> Session<'a> {
     }
 
     fn deliver(&mut self, command @ Message { port, value }: Message) {
-        let is_throw =
-            matches!(self.layout.ports[port].device, Device::Switch(_)) && self.value(port) != value;
+        let is_throw = matches!(self.layout.ports[port].device, Device::Switch(_))
+            && self.value(port) != value;
         if is_throw && self.faults.sticks(port) {
             self.record(Event::Fault(Fault::Stuck(port)));
         } else {
@@ -334,6 +376,8 @@ impl<'a> Session<'a> {
         }
         sensor.reading = change.value;
         self.record(Event::Reading(change));
-        self.controller.as_mut().map_or(Ok(()), |controller| controller.hear(change, &now))
+        self.controller
+            .as_mut()
+            .map_or(Ok(()), |controller| controller.hear(change, &now))
     }
 }

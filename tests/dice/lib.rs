@@ -15,7 +15,10 @@ impl Dice {
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -33,7 +36,9 @@ impl Dice {
 }
 
 fn variable(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|value| value.parse().expect("the variable holds a whole number"))
+    std::env::var(name)
+        .ok()
+        .map(|value| value.parse().expect("the variable holds a whole number"))
 }
 
 /// Runs `property` on the same cases every time, and returns how many there were. For a longer or

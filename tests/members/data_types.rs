@@ -21,7 +21,10 @@ const VARIABLES: [&str; 4] = ["u", "v", "w", "x"];
 
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match Vec::from_iter(self.1.iter().map(Self::to_string)).join(", ").as_str() {
+        match Vec::from_iter(self.1.iter().map(Self::to_string))
+            .join(", ")
+            .as_str()
+        {
             "" => f.write_str(self.0),
             arguments => write!(f, "{}({arguments})", self.0),
         }
@@ -38,8 +41,17 @@ impl Tree {
         if !leaves.is_empty() && (depth == 0 || dice.one_in(3)) {
             return Self(dice.pick(leaves), Vec::new());
         }
-        let (name, arity) = dice.pick(if depth == 0 { &CONSTRUCTORS[..2] } else { symbols });
-        Self(name, (0..arity).map(|_| Self::random(dice, depth - 1, symbols, leaves)).collect())
+        let (name, arity) = dice.pick(if depth == 0 {
+            &CONSTRUCTORS[..2]
+        } else {
+            symbols
+        });
+        Self(
+            name,
+            (0..arity)
+                .map(|_| Self::random(dice, depth - 1, symbols, leaves))
+                .collect(),
+        )
     }
 
     fn has(&self, name: &str) -> bool {
@@ -50,17 +62,26 @@ impl Tree {
         if VARIABLES.contains(&self.0) {
             return bound.entry(self.0).or_insert_with(|| term.clone()) == term;
         }
-        self.0 == term.0 && self.1.iter().zip(&term.1).all(|(pattern, own)| pattern.matches(own, bound))
+        self.0 == term.0
+            && self
+                .1
+                .iter()
+                .zip(&term.1)
+                .all(|(pattern, own)| pattern.matches(own, bound))
     }
 
     fn normal(&self, values: &BTreeMap<&'static str, Self>, rules: &[(Self, Self)]) -> Self {
         if let Some(value) = values.get(self.0) {
             return value.clone();
         }
-        let term = Self(self.0, self.1.iter().map(|own| own.normal(values, rules)).collect());
+        let term = Self(
+            self.0,
+            self.1.iter().map(|own| own.normal(values, rules)).collect(),
+        );
         let applied = rules.iter().find_map(|(left, right)| {
             let mut bound = BTreeMap::new();
-            left.matches(&term, &mut bound).then(|| right.normal(&bound, rules))
+            left.matches(&term, &mut bound)
+                .then(|| right.normal(&bound, rules))
         });
         applied.unwrap_or(term)
     }
@@ -75,7 +96,12 @@ fn random_rules(dice: &mut Dice) -> Vec<(Tree, Tree)> {
             let mut pattern = |_| {
                 let depth = dice.below(3);
                 let with_maps = dice.one_in(6);
-                Tree::random(dice, depth, if with_maps { &symbols } else { &CONSTRUCTORS }, &VARIABLES)
+                Tree::random(
+                    dice,
+                    depth,
+                    if with_maps { &symbols } else { &CONSTRUCTORS },
+                    &VARIABLES,
+                )
             };
             let left = Tree(name, (0..arity).map(&mut pattern).collect());
             let bound = Vec::from_iter(VARIABLES.into_iter().filter(|own| left.has(own)));
@@ -87,7 +113,12 @@ fn random_rules(dice: &mut Dice) -> Vec<(Tree, Tree)> {
 }
 
 /// The theory of `data`, and the arguments of the action in `proc P(formals) = body`.
-fn load(dialect: Dialect, data: &str, formals: &str, body: &str) -> (Rc<Theory>, Vec<Var>, Vec<Term>) {
+fn load(
+    dialect: Dialect,
+    data: &str,
+    formals: &str,
+    body: &str,
+) -> (Rc<Theory>, Vec<Var>, Vec<Term>) {
     let mut sources = Sources::default();
     let file = sources.add("test", format!("{data}\nproc P({formals}) = {body}"));
     let sections = dialect.parse(sources.text(file), file).unwrap();
@@ -95,7 +126,11 @@ fn load(dialect: Dialect, data: &str, formals: &str, body: &str) -> (Rc<Theory>,
     let theory = Rc::new(Theory::new(&spec).unwrap());
     let mut scope = Scope::default();
     let equation = spec.processes.values().next().unwrap();
-    let vars = equation.formals.iter().map(|&local| theory.bind(local, &mut scope)).collect();
+    let vars = equation
+        .formals
+        .iter()
+        .map(|&local| theory.bind(local, &mut scope))
+        .collect();
     let terms = theory.terms(equation.body.data(), &mut scope).unwrap();
     (theory, vars, terms)
 }
@@ -113,10 +148,18 @@ fn normal_forms_are_those_of_innermost_rewriting_in_file_order() {
              act a: D # D # D var u, v, w, x: D rew {}",
             String::from_iter(rules.iter().map(|(left, right)| format!("{left} = {right}\n")))
         );
-        let (theory, vars, terms) =
-            load(Dialect::Tmcrl, &data, "u: D, v: D", &format!("a({open}, {}, {})", values[0], values[1]));
-        let normal = values.each_ref().map(|value| value.normal(&BTreeMap::new(), &rules));
-        let wanted = open.normal(&["u", "v"].into_iter().zip(normal).collect(), &rules).to_string();
+        let (theory, vars, terms) = load(
+            Dialect::Tmcrl,
+            &data,
+            "u: D, v: D",
+            &format!("a({open}, {}, {})", values[0], values[1]),
+        );
+        let normal = values
+            .each_ref()
+            .map(|value| value.normal(&BTreeMap::new(), &rules));
+        let wanted = open
+            .normal(&["u", "v"].into_iter().zip(normal).collect(), &rules)
+            .to_string();
         let speller = Speller::new(&theory);
         let context = format!("{data}\n{open} at {} and {}", values[0], values[1]);
         shortened += usize::from(speller.text(&terms[0]) != open.to_string());
@@ -127,9 +170,14 @@ fn normal_forms_are_those_of_innermost_rewriting_in_file_order() {
             "{context}"
         );
         let inputs = Vec::from_iter(terms[1..].iter().map(|value| theory.data.number_of(value)));
-        let computed =
-            Program::new(&theory.data, &terms[0], vars).normal_form(&theory.data, &inputs).unwrap();
-        assert_eq!(plain(&theory.data.term(computed)), wanted.replace(' ', ""), "{context}");
+        let computed = Program::new(&theory.data, &terms[0], vars)
+            .normal_form(&theory.data, &inputs)
+            .unwrap();
+        assert_eq!(
+            plain(&theory.data.term(computed)),
+            wanted.replace(' ', ""),
+            "{context}"
+        );
     });
     assert!(shortened > 30, "only {shortened} open terms were rewritten");
 }
@@ -154,18 +202,27 @@ type Meaning<T> = Box<dyn Fn([usize; 2]) -> T>;
 
 fn random_number(dice: &mut Dice, depth: usize) -> (String, Meaning<usize>) {
     match dice.below(if depth == 0 { 3 } else { 5 }) {
-        at @ (0 | 1) => (["x", "y"][at].to_owned(), Box::new(move |values| values[at])),
+        at @ (0 | 1) => (
+            ["x", "y"][at].to_owned(),
+            Box::new(move |values| values[at]),
+        ),
         2 => {
             let value = dice.below(4);
             (numeral(value), Box::new(move |_| value))
         }
         3 => {
             let (text, own) = random_number(dice, depth - 1);
-            (format!("half({text})"), Box::new(move |values| own(values) / 2))
+            (
+                format!("half({text})"),
+                Box::new(move |values| own(values) / 2),
+            )
         }
         _ => {
             let [(left, a), (right, b)] = [(); 2].map(|()| random_number(dice, depth - 1));
-            (format!("plus({left}, {right})"), Box::new(move |values| a(values) + b(values)))
+            (
+                format!("plus({left}, {right})"),
+                Box::new(move |values| a(values) + b(values)),
+            )
         }
     }
 }
@@ -183,8 +240,14 @@ fn random_condition(dice: &mut Dice, depth: usize) -> (String, Meaning<bool>) {
     let [(left, a), (right, b)] = [(); 2].map(|()| random_condition(dice, depth - 1));
     match kind {
         2 => (format!("not({left})"), Box::new(move |own| !a(own))),
-        3 => (format!("and({left}, {right})"), Box::new(move |own| a(own) && b(own))),
-        _ => (format!("or({left}, {right})"), Box::new(move |own| a(own) || b(own))),
+        3 => (
+            format!("and({left}, {right})"),
+            Box::new(move |own| a(own) && b(own)),
+        ),
+        _ => (
+            format!("or({left}, {right})"),
+            Box::new(move |own| a(own) || b(own)),
+        ),
     }
 }
 
@@ -194,9 +257,12 @@ fn narrowing_finds_exactly_the_solutions_even_with_the_bound_written_last() {
         let (text, holds) = random_condition(dice, 2);
         let body = format!("a(and({text}, and(lt(x, {0}), lt(y, {0}))))", numeral(5));
         let (theory, vars, terms) = load(Dialect::Classic, NUMBERS, "x: N, y: N", &body);
-        let found = Program::new(&theory.data, &terms[0], vars).solutions(&theory.data, &[], 2).expect(&text);
+        let found = Program::new(&theory.data, &terms[0], vars)
+            .solutions(&theory.data, &[], 2)
+            .expect(&text);
         let value = |id| theory.data.term(id).size() as usize - 1;
-        let wanted = BTreeSet::from_iter((0..25).map(|at| [at / 5, at % 5]).filter(|&own| holds(own)));
+        let wanted =
+            BTreeSet::from_iter((0..25).map(|at| [at / 5, at % 5]).filter(|&own| holds(own)));
         assert_eq!(found.len(), wanted.len(), "{text}");
         assert_eq!(
             BTreeSet::from_iter(found.iter().map(|own| [value(own[0]), value(own[1])])),

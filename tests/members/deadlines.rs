@@ -13,7 +13,9 @@ fn compiled_deadlines_are_those_of_the_model() {
         }
         let mut compiled = Cases::default();
         let mut plain = Cases::default();
-        let expected = model.deadline(&slots, &mut plain).map(|()| model.lets_time_pass(&slots));
+        let expected = model
+            .deadline(&slots, &mut plain)
+            .map(|()| model.lets_time_pass(&slots));
         assert_eq!(Deadlines::new(&model).fill(&slots, &mut compiled), expected);
         assert!(compiled.iter().eq(plain.iter()));
     });

@@ -22,16 +22,25 @@ pub struct System {
 impl System {
     pub fn of_spec(text: &str, settings: &[(&str, &str)]) -> Self {
         let theory = Rc::new(Theory::new(&Arc::new(tmcrl_oracle::load(text, settings))).unwrap());
-        let model =
-            if theory.spec.devs_init.is_some() { devs::lower(&theory) } else { timed_model(&theory, &[]) };
-        Self { model: model.unwrap(), theory }
+        let model = if theory.spec.devs_init.is_some() {
+            devs::lower(&theory)
+        } else {
+            timed_model(&theory, &[])
+        };
+        Self {
+            model: model.unwrap(),
+            theory,
+        }
     }
 
     pub fn of_automata(text: &str) -> Self {
-        let automata =
-            automata::read(text, FileId::default()).unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"));
+        let automata = automata::read(text, FileId::default())
+            .unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"));
         let spec = Spec::observing(automata.observables(), automata.events());
-        Self { theory: Rc::new(Theory::new(&Arc::new(spec)).unwrap()), model: automata.lower() }
+        Self {
+            theory: Rc::new(Theory::new(&Arc::new(spec)).unwrap()),
+            model: automata.lower(),
+        }
     }
 
     pub fn spell(&self) -> impl FnMut(&Term) -> String + use<> {
@@ -41,14 +50,37 @@ impl System {
 
     /// The values of the slots in every reachable state; `None` if there are more than `most`.
     pub fn reachable(&self, most: u64) -> Option<BTreeSet<Vec<i32>>> {
-        let limits = Limits { states: Some(most), ..Limits::default() };
-        let found = explore(&self.model, &self.theory.prover, Precision::Simulation, true, &limits);
-        found.stop.is_none().then(|| found.graph.unwrap().nodes.into_iter().map(|node| node.slots).collect())
+        let limits = Limits {
+            states: Some(most),
+            ..Limits::default()
+        };
+        let found = explore(
+            &self.model,
+            &self.theory.prover,
+            Precision::Simulation,
+            true,
+            &limits,
+        );
+        found.stop.is_none().then(|| {
+            found
+                .graph
+                .unwrap()
+                .nodes
+                .into_iter()
+                .map(|node| node.slots)
+                .collect()
+        })
     }
 
     pub fn run(&self, seed: u64, until: Option<i64>, steps: Option<usize>) -> (Trace, Finish) {
         let mut simulator = Simulator::new(&self.model, &self.theory.prover, seed).unwrap();
-        let finish = simulator.run(&Horizon { until: until.map(Term::number), steps }, &Limits::default());
+        let finish = simulator.run(
+            &Horizon {
+                until: until.map(Term::number),
+                steps,
+            },
+            &Limits::default(),
+        );
         (simulator.trace(), finish)
     }
 
@@ -57,7 +89,15 @@ impl System {
     }
 
     pub fn replay(&self, csv: &str, limits: &Limits) -> Replayed {
-        let rows = log::read(csv, FileId::default()).unwrap_or_else(|error| panic!("{error:?} in\n{csv}"));
-        replay(&self.model, &self.theory.prover, &rows, limits, &mut self.spell()).unwrap()
+        let rows =
+            log::read(csv, FileId::default()).unwrap_or_else(|error| panic!("{error:?} in\n{csv}"));
+        replay(
+            &self.model,
+            &self.theory.prover,
+            &rows,
+            limits,
+            &mut self.spell(),
+        )
+        .unwrap()
     }
 }

@@ -4,11 +4,12 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use tmcrl_dice::Dice;
+use tmcrl_process::Spec;
+
 use super::data::{Environment, Number};
 use super::samples::{Thresholds, with_gaps};
 use super::semantics::State;
-use tmcrl_dice::Dice;
-use tmcrl_process::Spec;
 
 /// For each depth, how many steps are followed from a pair of states. The first steps and the
 /// idling of every pair that is reached are compared, whether they are followed or not.
@@ -26,14 +27,21 @@ const SIDES: [&str; 2] = ["left", "right"];
 /// What one `init` can do that the other cannot.
 pub fn difference(left: &Spec, right: &Spec, breadths: Breadths<'_>) -> Option<String> {
     fn start(spec: &Spec) -> Rc<State<'_>> {
-        Rc::new(State::Term(spec.init.as_ref().expect("there is an `init`"), Environment::new(spec)))
+        Rc::new(State::Term(
+            spec.init.as_ref().expect("there is an `init`"),
+            Environment::new(spec),
+        ))
     }
     let mut size = 1;
     for equation in left.processes.values().chain(right.processes.values()) {
         equation.body.visit_data(&mut |_| size += 1);
     }
-    let mut search =
-        Search { specs: [left, right], dice: Dice::seeded(0), times_left: MOST_SYMBOLS / size, steps: 0 };
+    let mut search = Search {
+        specs: [left, right],
+        dice: Dice::seeded(0),
+        times_left: MOST_SYMBOLS / size,
+        steps: 0,
+    };
     search.tell_apart([start(left), start(right)], 0.into(), breadths)
 }
 
@@ -62,7 +70,10 @@ impl<'a> Search<'a> {
     ) -> Option<String> {
         let mut challenges = Vec::new();
         for time in self.times(&states, now) {
-            self.times_left = self.times_left.checked_sub(1).filter(|_| self.steps <= MOST_STEPS)?;
+            self.times_left = self
+                .times_left
+                .checked_sub(1)
+                .filter(|_| self.steps <= MOST_STEPS)?;
             if let Err(difference) = self.compare_at(&states, time, &mut challenges) {
                 return Some(difference);
             }
@@ -70,14 +81,34 @@ impl<'a> Search<'a> {
         let (&breadth, deeper) = breadths.split_first()?;
         (0..breadth.min(challenges.len())).find_map(|_| {
             // Early steps leave more behaviour to look at, so they are favoured.
-            let at = self.dice.below(challenges.len()).min(self.dice.below(challenges.len()));
-            let Challenge { side, action, time, rest, answers } = challenges.remove(at);
+            let at = self
+                .dice
+                .below(challenges.len())
+                .min(self.dice.below(challenges.len()));
+            let Challenge {
+                side,
+                action,
+                time,
+                rest,
+                answers,
+            } = challenges.remove(at);
             let mut after = |answer: Rc<State<'a>>| {
-                let states = if side == 0 { [rest.clone(), answer] } else { [answer, rest.clone()] };
+                let states = if side == 0 {
+                    [rest.clone(), answer]
+                } else {
+                    [answer, rest.clone()]
+                };
                 self.tell_apart(states, time, deeper)
             };
-            let differences = answers.into_iter().map(&mut after).collect::<Option<Vec<_>>>()?;
-            Some(format!("{} does {action}@{time}; {}", SIDES[side], differences.last()?))
+            let differences = answers
+                .into_iter()
+                .map(&mut after)
+                .collect::<Option<Vec<_>>>()?;
+            Some(format!(
+                "{} does {action}@{time}; {}",
+                SIDES[side],
+                differences.last()?
+            ))
         })
     }
 
@@ -87,7 +118,10 @@ impl<'a> Search<'a> {
         for (spec, state) in self.specs.into_iter().zip(states) {
             points.extend(Thresholds::of_state(spec, state).filter(|time| *time > now));
         }
-        with_gaps(points).into_iter().filter(|time| *time >= now).collect()
+        with_gaps(points)
+            .into_iter()
+            .filter(|time| *time >= now)
+            .collect()
     }
 
     fn compare_at(
@@ -98,7 +132,10 @@ impl<'a> Search<'a> {
     ) -> Result<(), String> {
         let idles = states.each_ref().map(|state| state.can_idle(time));
         if idles[0] != idles[1] {
-            return Err(format!("only {} can idle until {time}", SIDES[usize::from(idles[1])]));
+            return Err(format!(
+                "only {} can idle until {time}",
+                SIDES[usize::from(idles[1])]
+            ));
         }
         let steps = [0, 1].map(|side| {
             let steps = states[side].steps(time).into_iter();
@@ -107,15 +144,25 @@ impl<'a> Search<'a> {
         self.steps += steps[0].len() + steps[1].len();
         for side in [0, 1] {
             for (action, rest) in steps[side].iter().cloned() {
-                let alike =
-                    steps[1 - side].iter().filter(|own| own.0 == action && own.1.is_some() == rest.is_some());
+                let alike = steps[1 - side]
+                    .iter()
+                    .filter(|own| own.0 == action && own.1.is_some() == rest.is_some());
                 let answers: Vec<_> = alike.map(|(_, rest)| rest.clone()).collect();
                 if answers.is_empty() {
                     let ending = if rest.is_some() { "go on" } else { "terminate" };
-                    return Err(format!("only {} can do {action}@{time} and {ending}", SIDES[side]));
+                    return Err(format!(
+                        "only {} can do {action}@{time} and {ending}",
+                        SIDES[side]
+                    ));
                 }
                 let answers = answers.into_iter().flatten().collect();
-                challenges.extend(rest.map(|rest| Challenge { side, action, time, rest, answers }));
+                challenges.extend(rest.map(|rest| Challenge {
+                    side,
+                    action,
+                    time,
+                    rest,
+                    answers,
+                }));
             }
         }
         Ok(())

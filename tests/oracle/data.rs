@@ -4,7 +4,6 @@ use std::fmt;
 
 use num_rational::Ratio;
 use num_traits::{Signed, Zero};
-
 use tmcrl_process::{Expr, ExprKind, LocalId, Sort, Spec};
 use tmcrl_syntax::{Binary, Relation};
 
@@ -26,7 +25,9 @@ impl<'a> Value<'a> {
     }
 
     pub fn number(self) -> Number {
-        let Self::Number(number) = self else { panic!("`{self}` is not a number") };
+        let Self::Number(number) = self else {
+            panic!("`{self}` is not a number")
+        };
         number
     }
 
@@ -39,14 +40,27 @@ impl<'a> Value<'a> {
         let values = match sort {
             Sort::Time | Sort::Real => return None,
             Sort::Bool => vec![Self::Bool(false), Self::Bool(true)],
-            Sort::Nat | Sort::Int => WHOLE_NUMBERS.map(|whole| Self::Number(whole.into())).collect(),
+            Sort::Nat | Sort::Int => WHOLE_NUMBERS
+                .map(|whole| Self::Number(whole.into()))
+                .collect(),
             Sort::Data(id) => {
-                let constants = spec.sorts[id].constants.as_ref().expect("the sort is an enumeration");
-                constants.iter().map(|&id| Self::Constant(&spec.functions[id].name)).collect()
+                let constants = spec.sorts[id]
+                    .constants
+                    .as_ref()
+                    .expect("the sort is an enumeration");
+                constants
+                    .iter()
+                    .map(|&id| Self::Constant(&spec.functions[id].name))
+                    .collect()
             }
             Sort::Func | Sort::Unknown => panic!("the interpreter has no values of sort {sort:?}"),
         };
-        Some(values.into_iter().filter(|value| value.is_of(sort)).collect())
+        Some(
+            values
+                .into_iter()
+                .filter(|value| value.is_of(sort))
+                .collect(),
+        )
     }
 }
 
@@ -68,20 +82,35 @@ pub struct Environment<'a> {
 
 impl<'a> Environment<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Self { spec, values: Vec::new() }
+        Self {
+            spec,
+            values: Vec::new(),
+        }
     }
 
     pub fn with(&self, local: LocalId, value: Value<'a>) -> Self {
-        Self { spec: self.spec, values: [self.values.as_slice(), &[(local, value)]].concat() }
+        Self {
+            spec: self.spec,
+            values: [self.values.as_slice(), &[(local, value)]].concat(),
+        }
     }
 
     /// The environment of a body with these formals.
     pub fn passing(&self, formals: &[LocalId], arguments: &[Expr]) -> Self {
-        Self { spec: self.spec, values: formals.iter().copied().zip(self.values_of(arguments)).collect() }
+        Self {
+            spec: self.spec,
+            values: formals
+                .iter()
+                .copied()
+                .zip(self.values_of(arguments))
+                .collect(),
+        }
     }
 
     pub fn is_well_sorted(&self) -> bool {
-        self.values.iter().all(|(local, value)| value.is_of(self.spec.locals[*local].sort))
+        self.values
+            .iter()
+            .all(|(local, value)| value.is_of(self.spec.locals[*local].sort))
     }
 
     pub fn values_of(&self, exprs: &[Expr]) -> Vec<Value<'a>> {
@@ -91,7 +120,10 @@ impl<'a> Environment<'a> {
     pub fn value(&self, expr: &Expr) -> Value<'a> {
         let operand = |at: usize| self.value(&expr.arguments[at]);
         let number = |at: usize| operand(at).number();
-        let mut truths = expr.arguments.iter().map(|argument| self.value(argument).is_true());
+        let mut truths = expr
+            .arguments
+            .iter()
+            .map(|argument| self.value(argument).is_true());
         match &expr.kind {
             ExprKind::Number(value) => {
                 let [numerator, denominator] = [value.numerator(), value.denominator()]
@@ -100,32 +132,46 @@ impl<'a> Environment<'a> {
             }
             ExprKind::Bool(value) => Value::Bool(*value),
             ExprKind::Local(local) => {
-                self.values.iter().rfind(|(own, _)| own == local).expect("the variable is bound").1
+                self.values
+                    .iter()
+                    .rfind(|(own, _)| own == local)
+                    .expect("the variable is bound")
+                    .1
             }
-            ExprKind::Parameter(id) => {
-                self.value(self.spec.parameters[*id].value.as_ref().expect("the parameter is set"))
-            }
+            ExprKind::Parameter(id) => self.value(
+                self.spec.parameters[*id]
+                    .value
+                    .as_ref()
+                    .expect("the parameter is set"),
+            ),
             ExprKind::Function(id) if expr.arguments.is_empty() => {
                 Value::Constant(&self.spec.functions[*id].name)
             }
             ExprKind::Definition(id) => {
                 let definition = &self.spec.definitions[*id];
-                self.passing(&definition.formals, &expr.arguments).value(&definition.body)
+                self.passing(&definition.formals, &expr.arguments)
+                    .value(&definition.body)
             }
             ExprKind::Not => Value::Bool(!operand(0).is_true()),
             ExprKind::And => Value::Bool(truths.all(|truth| truth)),
             ExprKind::Or => Value::Bool(truths.any(|truth| truth)),
             ExprKind::If => operand(if operand(0).is_true() { 1 } else { 2 }),
             ExprKind::Compare(relations) => Value::Bool(
-                relations.iter().enumerate().all(|(at, &own)| relates(own, operand(at), operand(at + 1))),
+                relations
+                    .iter()
+                    .enumerate()
+                    .all(|(at, &own)| relates(own, operand(at), operand(at + 1))),
             ),
             ExprKind::Negative => Value::Number(-number(0)),
             ExprKind::Min => Value::Number(number(0).min(number(1))),
             ExprKind::Max => Value::Number(number(0).max(number(1))),
             ExprKind::Abs => Value::Number(number(0).abs()),
-            ExprKind::Binary(Binary::Implies) => Value::Bool(!operand(0).is_true() || operand(1).is_true()),
+            ExprKind::Binary(Binary::Implies) => {
+                Value::Bool(!operand(0).is_true() || operand(1).is_true())
+            }
             ExprKind::Binary(operator) => Value::Number(
-                calculate(*operator, number(0), number(1)).expect("the term does not divide by zero"),
+                calculate(*operator, number(0), number(1))
+                    .expect("the term does not divide by zero"),
             ),
             other => panic!("the interpreter cannot evaluate {other:?}"),
         }
@@ -149,8 +195,14 @@ pub fn calculate(operator: Binary, a: Number, b: Number) -> Option<Number> {
         Binary::Minus => Some(a - b),
         Binary::Times => Some(a * b),
         Binary::Over => (!b.is_zero()).then(|| a / b),
-        Binary::Div => a.to_integer().checked_div_euclid(b.to_integer()).map(Number::from),
-        Binary::Mod => a.to_integer().checked_rem_euclid(b.to_integer()).map(Number::from),
+        Binary::Div => a
+            .to_integer()
+            .checked_div_euclid(b.to_integer())
+            .map(Number::from),
+        Binary::Mod => a
+            .to_integer()
+            .checked_rem_euclid(b.to_integer())
+            .map(Number::from),
         Binary::Implies => None,
     }
 }

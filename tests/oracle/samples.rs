@@ -8,11 +8,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::{One, Zero};
+use tmcrl_process::{Expr, ExprKind, LocalId, Process, ProcessKind, Spec};
+use tmcrl_syntax::Binary;
 
 use super::data::{Environment, Number, Value, calculate};
 use super::semantics::State;
-use tmcrl_process::{Expr, ExprKind, LocalId, Process, ProcessKind, Spec};
-use tmcrl_syntax::Binary;
 
 /// A constant plus multiples of numbered unknowns. Unknown 0 is the one to find values for.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,11 +23,17 @@ struct Affine {
 
 impl Affine {
     fn constant(constant: Number) -> Self {
-        Self { factors: BTreeMap::new(), constant }
+        Self {
+            factors: BTreeMap::new(),
+            constant,
+        }
     }
 
     fn unknown(index: usize) -> Self {
-        Self { factors: [(index, Number::one())].into(), constant: Number::zero() }
+        Self {
+            factors: [(index, Number::one())].into(),
+            constant: Number::zero(),
+        }
     }
 
     fn plus(&self, scale: Number, other: &Self) -> Self {
@@ -37,7 +43,10 @@ impl Affine {
             .iter()
             .for_each(|(index, factor)| *factors.entry(*index).or_default() += scale * factor);
         factors.retain(|_, factor| !factor.is_zero());
-        Self { factors, constant: self.constant + scale * other.constant }
+        Self {
+            factors,
+            constant: self.constant + scale * other.constant,
+        }
     }
 
     fn times(&self, scale: Number) -> Self {
@@ -46,7 +55,9 @@ impl Affine {
 
     fn combined(&self, operator: Binary, other: &Self) -> Option<Self> {
         match (operator, self.factors.is_empty(), other.factors.is_empty()) {
-            (_, true, true) => calculate(operator, self.constant, other.constant).map(Self::constant),
+            (_, true, true) => {
+                calculate(operator, self.constant, other.constant).map(Self::constant)
+            }
             (Binary::Plus, ..) => Some(self.plus(Number::one(), other)),
             (Binary::Minus, ..) => Some(self.plus(-Number::one(), other)),
             (Binary::Times, true, _) => Some(other.times(self.constant)),
@@ -54,7 +65,9 @@ impl Affine {
             (Binary::Over, _, true) => {
                 (!other.constant.is_zero()).then(|| self.times(other.constant.recip()))
             }
-            _ => panic!("the interpreter needs terms that are linear in the variables of dense sums"),
+            _ => {
+                panic!("the interpreter needs terms that are linear in the variables of dense sums")
+            }
         }
     }
 }
@@ -90,7 +103,11 @@ impl<'a> Thresholds<'a> {
 
     /// The times at which what a state can do may change.
     pub fn of_state(spec: &'a Spec, state: &State<'_>) -> impl Iterator<Item = Number> + use<> {
-        let mut all = Self { spec, time: [Affine::unknown(0)].into(), by_last_unknown: vec![Forms::new()] };
+        let mut all = Self {
+            spec,
+            time: [Affine::unknown(0)].into(),
+            by_last_unknown: vec![Forms::new()],
+        };
         all.state(state);
         all.roots()
     }
@@ -100,10 +117,15 @@ impl<'a> Thresholds<'a> {
         while self.by_last_unknown.len() > 1 {
             let inner = Vec::from_iter(self.by_last_unknown.pop().unwrap_or_default());
             for (at, a) in inner.iter().enumerate() {
-                inner[..at].iter().for_each(|b| self.note(a.plus(-Number::one(), b)));
+                inner[..at]
+                    .iter()
+                    .for_each(|b| self.note(a.plus(-Number::one(), b)));
             }
         }
-        self.by_last_unknown.into_iter().flatten().map(|form| -form.constant)
+        self.by_last_unknown
+            .into_iter()
+            .flatten()
+            .map(|form| -form.constant)
     }
 
     fn note(&mut self, form: Affine) {
@@ -113,7 +135,11 @@ impl<'a> Thresholds<'a> {
     }
 
     fn compare(&mut self, left: &Forms, right: &Forms) {
-        left.iter().for_each(|a| right.iter().for_each(|b| self.note(a.plus(-Number::one(), b))));
+        left.iter().for_each(|a| {
+            right
+                .iter()
+                .for_each(|b| self.note(a.plus(-Number::one(), b)))
+        });
     }
 
     fn state(&mut self, state: &State<'_>) {
@@ -148,9 +174,14 @@ impl<'a> Thresholds<'a> {
         match &process.kind {
             ProcessKind::Action(..) => data.into_iter().flatten().for_each(|form| self.note(form)),
             ProcessKind::Call(id, _) => {
-                data.iter().flatten().for_each(|form| self.note(form.clone()));
+                data.iter()
+                    .flatten()
+                    .for_each(|form| self.note(form.clone()));
                 let equation = &spec.processes[*id];
-                self.process(&equation.body, &equation.formals.iter().copied().zip(data).collect());
+                self.process(
+                    &equation.body,
+                    &equation.formals.iter().copied().zip(data).collect(),
+                );
             }
             ProcessKind::At(p, _) => {
                 self.compare(&data[0], &self.time.clone());
@@ -159,7 +190,10 @@ impl<'a> Thresholds<'a> {
             ProcessKind::Sequence(parts) => self.process(&parts[0], scope),
             ProcessKind::Sum(locals, body) => self.sum(locals, body, scope),
             ProcessKind::Par(index, _, body) => self.sum(&[*index], body, scope),
-            _ => process.parts().iter().for_each(|part| self.process(part, scope)),
+            _ => process
+                .parts()
+                .iter()
+                .for_each(|part| self.process(part, scope)),
         }
     }
 
@@ -170,16 +204,24 @@ impl<'a> Thresholds<'a> {
     fn forms(&mut self, expr: &Expr, scope: &Scope) -> Forms {
         let spec = self.spec;
         let operands = self.all_forms(&expr.arguments, scope);
-        let negated = || Forms::from_iter(operands[0].iter().map(|form| form.times(-Number::one())));
+        let negated =
+            || Forms::from_iter(operands[0].iter().map(|form| form.times(-Number::one())));
         match &expr.kind {
-            ExprKind::Number(_) | ExprKind::Parameter(_) => forms_of(Environment::new(spec).value(expr)),
+            ExprKind::Number(_) | ExprKind::Parameter(_) => {
+                forms_of(Environment::new(spec).value(expr))
+            }
             ExprKind::Local(local) => scope[local].clone(),
             ExprKind::Definition(id) => {
                 let definition = &spec.definitions[*id];
-                self.forms(&definition.body, &definition.formals.iter().copied().zip(operands).collect())
+                self.forms(
+                    &definition.body,
+                    &definition.formals.iter().copied().zip(operands).collect(),
+                )
             }
             ExprKind::Compare(_) => {
-                operands.windows(2).for_each(|pair| self.compare(&pair[0], &pair[1]));
+                operands
+                    .windows(2)
+                    .for_each(|pair| self.compare(&pair[0], &pair[1]));
                 Forms::new()
             }
             ExprKind::Negative => negated(),
@@ -193,7 +235,11 @@ impl<'a> Thresholds<'a> {
                 &operands[0] | &negated()
             }
             ExprKind::Binary(operator) => {
-                let with = |a| operands[1].iter().filter_map(move |b| Affine::combined(a, *operator, b));
+                let with = |a| {
+                    operands[1]
+                        .iter()
+                        .filter_map(move |b| Affine::combined(a, *operator, b))
+                };
                 operands[0].iter().flat_map(with).collect()
             }
             _ => Forms::new(),
@@ -202,17 +248,32 @@ impl<'a> Thresholds<'a> {
 }
 
 fn forms_of(value: Value<'_>) -> Forms {
-    if let Value::Number(number) = value { [Affine::constant(number)].into() } else { Forms::new() }
+    if let Value::Number(number) = value {
+        [Affine::constant(number)].into()
+    } else {
+        Forms::new()
+    }
 }
 
 fn scope_of(environment: &Environment<'_>) -> Scope {
-    environment.values.iter().map(|(local, value)| (*local, forms_of(*value))).collect()
+    environment
+        .values
+        .iter()
+        .map(|(local, value)| (*local, forms_of(*value)))
+        .collect()
 }
 
 /// The points in order, with one between any two and one beyond either end.
 pub fn with_gaps(mut points: BTreeSet<Number>) -> Vec<Number> {
-    let between: Vec<Number> = points.iter().zip(points.iter().skip(1)).map(|(a, b)| (a + b) / 2).collect();
-    let beyond = [points.first().map(|first| first - 1), points.last().map(|last| last + 1)];
+    let between: Vec<Number> = points
+        .iter()
+        .zip(points.iter().skip(1))
+        .map(|(a, b)| (a + b) / 2)
+        .collect();
+    let beyond = [
+        points.first().map(|first| first - 1),
+        points.last().map(|last| last + 1),
+    ];
     points.extend(between.into_iter().chain(beyond.into_iter().flatten()));
     points.into_iter().collect()
 }

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use num_traits::Signed;
+use tmcrl_process::{ActionId, Expr, ExprKind, LocalId, Process, ProcessKind, Relabelling, Spec};
+use tmcrl_syntax::Merge;
 
 use super::data::{Environment, Number, Value};
 use super::samples::Thresholds;
-use tmcrl_process::{ActionId, Expr, ExprKind, LocalId, Process, ProcessKind, Relabelling, Spec};
-use tmcrl_syntax::Merge;
 
 /// A process whose outermost operator has its data evaluated.
 pub enum State<'a> {
@@ -50,7 +50,9 @@ impl<'a> State<'a> {
                 Self::From(time, p) => until <= *time || p.can_idle(until),
                 Self::Choice(parts) => parts.iter().any(|p| p.can_idle(until)),
                 Self::Sequence(p, _) | Self::Relabel(_, p) => p.can_idle(until),
-                Self::Before(p, q) | Self::Merge(_, _, p, q) => p.can_idle(until) && q.can_idle(until),
+                Self::Before(p, q) | Self::Merge(_, _, p, q) => {
+                    p.can_idle(until) && q.can_idle(until)
+                }
             }
     }
 
@@ -60,7 +62,11 @@ impl<'a> State<'a> {
         match self {
             Self::Action(label) => vec![(label.clone(), None)],
             Self::Term(process, environment) => unfold(process, environment).steps(time),
-            Self::Sum(..) => self.instances(time).iter().flat_map(|p| p.steps(time)).collect(),
+            Self::Sum(..) => self
+                .instances(time)
+                .iter()
+                .flat_map(|p| p.steps(time))
+                .collect(),
             Self::At(p, own) if time == *own => p.steps(time),
             Self::From(earliest, p) if time >= *earliest => p.steps(time),
             Self::Before(p, q) if q.can_idle(time) => p.steps(time),
@@ -71,7 +77,10 @@ impl<'a> State<'a> {
                     Some(rest) => Rc::new(Self::Sequence(rest, q.clone())),
                     None => from(q.clone()),
                 };
-                p.steps(time).into_iter().map(|(label, rest)| (label, Some(then(rest)))).collect()
+                p.steps(time)
+                    .into_iter()
+                    .map(|(label, rest)| (label, Some(then(rest))))
+                    .collect()
             }
             Self::Merge(kind, spec, p, q) => {
                 let beside = |p: Option<Rc<Self>>, q: Option<Rc<Self>>| match (p, q) {
@@ -82,20 +91,33 @@ impl<'a> State<'a> {
                 let right = q.steps(time);
                 let mut steps = Vec::new();
                 if *kind != Merge::Communication && q.can_idle(time) {
-                    steps.extend(left.iter().cloned().map(|(a, p)| (a, beside(p, Some(q.clone())))));
+                    steps.extend(
+                        left.iter()
+                            .cloned()
+                            .map(|(a, p)| (a, beside(p, Some(q.clone())))),
+                    );
                 }
                 if *kind == Merge::Full && p.can_idle(time) {
-                    steps.extend(right.iter().cloned().map(|(b, q)| (b, beside(Some(p.clone()), q))));
+                    steps.extend(
+                        right
+                            .iter()
+                            .cloned()
+                            .map(|(b, q)| (b, beside(Some(p.clone()), q))),
+                    );
                 }
                 for (a, p) in left.iter().filter(|_| *kind != Merge::Left) {
-                    let together = |(b, q): &Step<'a>| Some((a.with(b, spec)?, beside(p.clone(), q.clone())));
+                    let together =
+                        |(b, q): &Step<'a>| Some((a.with(b, spec)?, beside(p.clone(), q.clone())));
                     steps.extend(right.iter().filter_map(together));
                 }
                 steps
             }
             Self::Relabel(relabelling, p) => {
                 let relabel = |(label, rest): Step<'a>| {
-                    Some((label.under(relabelling)?, rest.map(|p| Rc::new(Self::Relabel(relabelling, p)))))
+                    Some((
+                        label.under(relabelling)?,
+                        rest.map(|p| Rc::new(Self::Relabel(relabelling, p))),
+                    ))
                 };
                 p.steps(time).into_iter().filter_map(relabel).collect()
             }
@@ -104,17 +126,26 @@ impl<'a> State<'a> {
 
     /// The branches of a sum that stand for all of them in a question about `time`.
     fn instances(&self, time: Number) -> Vec<Self> {
-        let Self::Sum(locals, body, environment) = self else { unreachable!("only sums have instances") };
-        let Some((&local, inner)) = locals.split_first() else { return vec![unfold(body, environment)] };
+        let Self::Sum(locals, body, environment) = self else {
+            unreachable!("only sums have instances")
+        };
+        let Some((&local, inner)) = locals.split_first() else {
+            return vec![unfold(body, environment)];
+        };
         if let Some(otherwise) = only_branch(locals, body, environment) {
             return vec![unfold(otherwise, environment)];
         }
         let sort = environment.spec.locals[local].sort;
         let values = Value::all(environment.spec, sort).unwrap_or_else(|| {
-            Thresholds::of_sum(locals, body, environment, time).into_iter().map(Value::Number).collect()
+            Thresholds::of_sum(locals, body, environment, time)
+                .into_iter()
+                .map(Value::Number)
+                .collect()
         });
         let values = values.into_iter().filter(|value| value.is_of(sort));
-        values.map(|value| Self::Sum(inner, body, environment.with(local, value))).collect()
+        values
+            .map(|value| Self::Sum(inner, body, environment.with(local, value)))
+            .collect()
     }
 }
 
@@ -125,11 +156,19 @@ fn only_branch<'a>(
     body: &'a Process,
     environment: &Environment<'a>,
 ) -> Option<&'a Process> {
-    let ProcessKind::Conditional(condition, both) = &body.kind else { return None };
-    let is_bound = |expr: &Expr| matches!(expr.kind, ExprKind::Local(local) if locals.contains(&local));
-    let conjuncts =
-        if condition.kind == ExprKind::And { &condition.arguments } else { std::slice::from_ref(condition) };
-    let mut free = conjuncts.iter().filter(|conjunct| conjunct.find(&is_bound).is_none());
+    let ProcessKind::Conditional(condition, both) = &body.kind else {
+        return None;
+    };
+    let is_bound =
+        |expr: &Expr| matches!(expr.kind, ExprKind::Local(local) if locals.contains(&local));
+    let conjuncts = if condition.kind == ExprKind::And {
+        &condition.arguments
+    } else {
+        std::slice::from_ref(condition)
+    };
+    let mut free = conjuncts
+        .iter()
+        .filter(|conjunct| conjunct.find(&is_bound).is_none());
     let mut is_decided = free.any(|conjunct| !environment.value(conjunct).is_true());
     both[1].visit_data(&mut |expr| is_decided &= !is_bound(expr));
     is_decided.then_some(&both[1])
@@ -143,9 +182,18 @@ fn unfold<'a>(process: &'a Process, environment: &Environment<'a>) -> State<'a> 
         ProcessKind::Tau => State::Action(Label::TAU),
         ProcessKind::Action(action, arguments) => {
             let arguments = environment.values_of(arguments);
-            let fits =
-                arguments.iter().zip(&spec.actions[*action].domain).all(|(own, &sort)| own.is_of(sort));
-            if fits { State::Action(Label { action: Some(*action), arguments }) } else { State::NOTHING }
+            let fits = arguments
+                .iter()
+                .zip(&spec.actions[*action].domain)
+                .all(|(own, &sort)| own.is_of(sort));
+            if fits {
+                State::Action(Label {
+                    action: Some(*action),
+                    arguments,
+                })
+            } else {
+                State::NOTHING
+            }
         }
         ProcessKind::Call(id, arguments) => {
             let inner = environment.passing(&spec.processes[*id].formals, arguments);
@@ -159,16 +207,25 @@ fn unfold<'a>(process: &'a Process, environment: &Environment<'a>) -> State<'a> 
         ProcessKind::Sequence(parts) => nest(parts.iter().map(term), State::Sequence),
         ProcessKind::Before(both) => State::Before(term(&both[0]), term(&both[1])),
         ProcessKind::Merge(kind, both) => State::Merge(*kind, spec, term(&both[0]), term(&both[1])),
-        ProcessKind::Conditional(condition, both) => {
-            unfold(&both[usize::from(!environment.value(condition).is_true())], environment)
-        }
+        ProcessKind::Conditional(condition, both) => unfold(
+            &both[usize::from(!environment.value(condition).is_true())],
+            environment,
+        ),
         ProcessKind::Choice(parts) => State::Choice(parts.iter().map(term).collect()),
         ProcessKind::Sum(locals, body) => State::Sum(locals, body, environment.clone()),
         ProcessKind::Par(index, range, body) => {
-            let [low, high] = range.each_ref().map(|end| environment.value(end).number().to_integer());
-            let copy =
-                |at: i128| Rc::new(State::Term(body, environment.with(*index, Value::Number(at.into()))));
-            nest((low..=high).map(copy), |p, q| State::Merge(Merge::Full, spec, p, q))
+            let [low, high] = range
+                .each_ref()
+                .map(|end| environment.value(end).number().to_integer());
+            let copy = |at: i128| {
+                Rc::new(State::Term(
+                    body,
+                    environment.with(*index, Value::Number(at.into())),
+                ))
+            };
+            nest((low..=high).map(copy), |p, q| {
+                State::Merge(Merge::Full, spec, p, q)
+            })
         }
         ProcessKind::Relabel(relabelling, p) => State::Relabel(relabelling, term(p)),
     }
@@ -179,34 +236,60 @@ fn nest<'a>(
     parts: impl DoubleEndedIterator<Item = Rc<State<'a>>>,
     join: impl Fn(Rc<State<'a>>, Rc<State<'a>>) -> State<'a>,
 ) -> State<'a> {
-    State::Choice(Vec::from_iter(parts.rev().reduce(|rest, first| Rc::new(join(first, rest)))))
+    State::Choice(Vec::from_iter(
+        parts.rev().reduce(|rest, first| Rc::new(join(first, rest))),
+    ))
 }
 
 impl Label<'_> {
-    const TAU: Self = Self { action: None, arguments: Vec::new() };
+    const TAU: Self = Self {
+        action: None,
+        arguments: Vec::new(),
+    };
 
     fn with(&self, other: &Self, spec: &Spec) -> Option<Self> {
         let action = spec.communications.get(&(self.action?, other.action?))?;
-        (self.arguments == other.arguments).then(|| Self { action: Some(*action), ..self.clone() })
+        (self.arguments == other.arguments).then(|| Self {
+            action: Some(*action),
+            ..self.clone()
+        })
     }
 
     /// `None` if it is blocked.
     fn under(self, relabelling: &Relabelling) -> Option<Self> {
-        let Some(action) = self.action else { return Some(self) };
+        let Some(action) = self.action else {
+            return Some(self);
+        };
         match relabelling {
             Relabelling::Encap(blocked) => (!blocked.contains(&action)).then_some(self),
-            Relabelling::Hide(hidden) => Some(if hidden.contains(&action) { Self::TAU } else { self }),
+            Relabelling::Hide(hidden) => Some(if hidden.contains(&action) {
+                Self::TAU
+            } else {
+                self
+            }),
             Relabelling::Rename(pairs) => {
-                let renamed = pairs.iter().find(|(from, _)| *from == action).map_or(action, |(_, to)| *to);
-                Some(Self { action: Some(renamed), ..self })
+                let renamed = pairs
+                    .iter()
+                    .find(|(from, _)| *from == action)
+                    .map_or(action, |(_, to)| *to);
+                Some(Self {
+                    action: Some(renamed),
+                    ..self
+                })
             }
         }
     }
 
     /// The same in every specification that declares the action.
     pub fn text(&self, spec: &Spec) -> String {
-        let name = self.action.map_or("tau", |action| &spec.actions[action].name);
+        let name = self
+            .action
+            .map_or("tau", |action| &spec.actions[action].name);
         let arguments: Vec<String> = self.arguments.iter().map(Value::to_string).collect();
-        if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(", ")) }
+        if arguments.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name}({})", arguments.join(", "))
+        }
     }
 }

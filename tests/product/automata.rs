@@ -5,9 +5,14 @@ use crate::run::{Outcome, piped, snapshot, tmcrl_in};
 #[test]
 fn diagnostics() {
     insta::glob!("../cases", "automata/*.tck", |path| {
-        let [name, stem] = [path.file_name(), path.file_stem()].map(|part| part.unwrap().to_str().unwrap());
+        let [name, stem] =
+            [path.file_name(), path.file_stem()].map(|part| part.unwrap().to_str().unwrap());
         let outcome = tmcrl_in(path.parent().unwrap(), &["explore", name]);
-        let start = if outcome.code == 2 { "error: " } else { "warning: " };
+        let start = if outcome.code == 2 {
+            "error: "
+        } else {
+            "warning: "
+        };
         assert!(outcome.stderr.starts_with(start), "{outcome}");
         snapshot("automata", stem, &outcome.stderr);
     });
@@ -47,12 +52,25 @@ fn a_shared_name_is_the_label_in_a_condition_and_else_the_variable() {
 #[test]
 fn a_name_that_queries_reserve_gets_a_warning_and_is_reached_in_braces() {
     for name in ["deadlock", "timelock", "true", "false", "div", "mod"] {
-        let warning =
-            |kind: &str| format!("warning: in a query, `{name}` does not mean the {kind} of that name");
-        let label = ask("", name, &format!("A[] {{{name}}} == P.busy && true && !false")).expect_code(0);
+        let warning = |kind: &str| {
+            format!("warning: in a query, `{name}` does not mean the {kind} of that name")
+        };
+        let label = ask(
+            "",
+            name,
+            &format!("A[] {{{name}}} == P.busy && true && !false"),
+        )
+        .expect_code(0);
         assert!(label.stderr.starts_with(&warning("label")), "{label}");
-        let variable =
-            ask(&format!("int:1:0:3:3:{name}"), "", &format!("A[] {{{name}}} == 3")).expect_code(0);
-        assert!(variable.stderr.starts_with(&warning("variable")), "{variable}");
+        let variable = ask(
+            &format!("int:1:0:3:3:{name}"),
+            "",
+            &format!("A[] {{{name}}} == 3"),
+        )
+        .expect_code(0);
+        assert!(
+            variable.stderr.starts_with(&warning("variable")),
+            "{variable}"
+        );
     }
 }

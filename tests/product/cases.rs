@@ -9,39 +9,59 @@ use crate::run::{Outcome, read, snapshot, tmcrl_in, words};
 pub fn run_case(path: &Path, is_expected: fn(&Outcome) -> bool) {
     let text = read(path);
     let folder = path.parent().unwrap();
-    let [name, stem, group] =
-        [path.file_name(), path.file_stem(), folder.file_name()].map(|part| part.unwrap().to_str().unwrap());
-    let mut commands: Vec<&str> = text.lines().map_while(|line| line.strip_prefix("% tmcrl ")).collect();
+    let [name, stem, group] = [path.file_name(), path.file_stem(), folder.file_name()]
+        .map(|part| part.unwrap().to_str().unwrap());
+    let mut commands: Vec<&str> = text
+        .lines()
+        .map_while(|line| line.strip_prefix("% tmcrl "))
+        .collect();
     if commands.is_empty() {
         commands.push("linearise FILE");
     }
     let transcript = |command: &str| {
         let command = command.replace("FILE", name);
         let outcome = tmcrl_in(folder, &words(&command));
-        assert!(is_expected(&outcome), "`tmcrl {command}` does not belong in {group}:\n{outcome}");
+        assert!(
+            is_expected(&outcome),
+            "`tmcrl {command}` does not belong in {group}:\n{outcome}"
+        );
         format!("$ tmcrl {command}\n{outcome}")
     };
-    snapshot(group, stem, &commands.into_iter().map(transcript).collect::<Vec<_>>().join("\n"));
+    snapshot(
+        group,
+        stem,
+        &commands
+            .into_iter()
+            .map(transcript)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    );
 }
 
 #[test]
 fn errors() {
     insta::glob!("../cases", "errors/*.tmcrl", |path| {
-        run_case(path, |outcome| outcome.code == 2 && outcome.stderr.contains("error: "))
+        run_case(path, |outcome| {
+            outcome.code == 2 && outcome.stderr.contains("error: ")
+        })
     });
 }
 
 #[test]
 fn warnings() {
     insta::glob!("../cases", "warnings/*.tmcrl", |path| {
-        run_case(path, |outcome| outcome.code == 0 && outcome.stderr.contains("warning: "))
+        run_case(path, |outcome| {
+            outcome.code == 0 && outcome.stderr.contains("warning: ")
+        })
     });
 }
 
 #[test]
 fn linear_forms() {
     insta::glob!("../cases", "{linear,emit}/*.tmcrl", |path| {
-        run_case(path, |outcome| outcome.code == 0 && outcome.stderr.is_empty())
+        run_case(path, |outcome| {
+            outcome.code == 0 && outcome.stderr.is_empty()
+        })
     });
 }
 

@@ -13,34 +13,52 @@ const BOOL: &str = "sort Bool func T, F: -> Bool";
 /// Runs `line` in a folder with these files.
 fn run_with(files: &[(&str, &str)], line: &str) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    files
+        .iter()
+        .for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     line_in(folder.path(), line)
 }
 
 fn load(text: &str) -> Specification {
-    Specification::parse("given.mcrl", text, &[]).unwrap_or_else(|error| panic!("{error}in\n{text}"))
+    Specification::parse("given.mcrl", text, &[])
+        .unwrap_or_else(|error| panic!("{error}in\n{text}"))
 }
 
 /// The linear form, which has been shown to be strongly bisimilar to `text`.
 #[track_caller]
 fn faithful_linear_form(text: &str) -> String {
-    let linear = load(text).linearise(&LineariseOptions::default()).unwrap().text().to_owned();
-    let outcome = run_with(&[("a.mcrl", text), ("b.mcrl", &linear)], "compare a.mcrl b.mcrl --modulo strong");
-    assert_eq!((outcome.code, outcome.stderr.as_str()), (0, ""), "{outcome}{linear}");
+    let linear = load(text)
+        .linearise(&LineariseOptions::default())
+        .unwrap()
+        .text()
+        .to_owned();
+    let outcome = run_with(
+        &[("a.mcrl", text), ("b.mcrl", &linear)],
+        "compare a.mcrl b.mcrl --modulo strong",
+    );
+    assert_eq!(
+        (outcome.code, outcome.stderr.as_str()),
+        (0, ""),
+        "{outcome}{linear}"
+    );
     linear
 }
 
 #[test]
 fn cases() {
-    insta::glob!("../cases", "classic/*.mcrl", |path| run_case(path, |outcome| matches!(
-        outcome.code,
-        0 | 2
-    )));
+    insta::glob!("../cases", "classic/*.mcrl", |path| run_case(
+        path,
+        |outcome| matches!(outcome.code, 0 | 2)
+    ));
 }
 
 #[test]
 fn what_is_printed_reads_back_unchanged() {
-    for path in [LINK, "tests/cases/classic/leniency_and_precedence.mcrl", "tests/cases/classic/names.mcrl"] {
+    for path in [
+        LINK,
+        "tests/cases/classic/leniency_and_precedence.mcrl",
+        "tests/cases/classic/names.mcrl",
+    ] {
         let printed = load(&read(path)).to_string();
         assert_eq!(load(&printed).to_string(), printed, "{path}");
     }
@@ -51,7 +69,11 @@ fn comments_may_hold_any_bytes() {
     let text = read(LINK);
     let comment = (1..=u8::MAX).filter(|byte| !b"\r\n".contains(byte));
     let odd = Vec::from_iter(
-        [b'%'].into_iter().chain(comment).chain(*b"\r\n").chain(text.replace('\n', "\r\n").bytes()),
+        [b'%']
+            .into_iter()
+            .chain(comment)
+            .chain(*b"\r\n")
+            .chain(text.replace('\n', "\r\n").bytes()),
     );
     let convert = ["convert", "-", "--format", "mcrl", "--to", "mcrl"];
     assert_eq!(piped(&convert, odd), piped(&convert, text).expect_code(0));
@@ -60,7 +82,10 @@ fn comments_may_hold_any_bytes() {
 #[test]
 fn a_linear_form_uses_the_declared_connectives() {
     let linear = faithful_linear_form(&read(LINK));
-    assert!(linear.contains("and(eq(") && !linear.contains("and'") && !linear.contains('@'), "{linear}");
+    assert!(
+        linear.contains("and(eq(") && !linear.contains("and'") && !linear.contains('@'),
+        "{linear}"
+    );
 }
 
 #[test]
@@ -74,7 +99,12 @@ fn functions_that_only_have_the_name_of_a_connective_are_not_used() {
               Q(d: D) = r(d) . Q(d2) + flip . Q(d1)
          init encap({{s, r}}, P(T, d1) || Q(d1))"
     ));
-    assert!(["and'(", "not'(", "eq'("].iter().all(|name| linear.contains(name)), "{linear}");
+    assert!(
+        ["and'(", "not'(", "eq'("]
+            .iter()
+            .all(|name| linear.contains(name)),
+        "{linear}"
+    );
 }
 
 #[test]
@@ -101,7 +131,10 @@ fn a_missing_equality_is_made_from_the_constructors() {
               Q(t: Tree) = r(t) . Q(leaf) + step . Q(node(leaf, c5, T)) + step . Q(node(leaf, c5, F))
          init encap({{s, r}}, P(leaf) || Q(leaf))"
     ));
-    assert!(linear.contains("eq: Tree # Tree") && linear.contains("code: Colour"), "{linear}");
+    assert!(
+        linear.contains("eq: Tree # Tree") && linear.contains("code: Colour"),
+        "{linear}"
+    );
 }
 
 #[test]
@@ -111,7 +144,10 @@ fn new_names_avoid_the_declared_ones() {
          map System: Bool -> Bool act s a: State
          proc P = s . a(state1) . s . a(state2) . s . a(x) . a(code0) . P init P || delta"
     ));
-    assert!(linear.contains("proc System'(s': State')") && !linear.contains("var x:"), "{linear}");
+    assert!(
+        linear.contains("proc System'(s': State')") && !linear.contains("var x:"),
+        "{linear}"
+    );
 }
 
 #[test]
@@ -133,15 +169,23 @@ fn a_stack_is_declared_in_both_dialects() {
          proc P = sum(b: Bool, open(b) . P . close(b)) + rest init P . delta"
     );
     let modern = load(&classic).convert(Format::Tmcrl).unwrap();
-    for (name, text, [yes, no]) in [("p.mcrl", classic, ["T", "F"]), ("p.tmcrl", modern, ["true", "false"])] {
-        let linear = run_with(&[(name, &text)], &format!("linearise {name}")).expect_code(0).stdout;
+    for (name, text, [yes, no]) in [
+        ("p.mcrl", classic, ["T", "F"]),
+        ("p.tmcrl", modern, ["true", "false"]),
+    ] {
+        let linear = run_with(&[(name, &text)], &format!("linearise {name}"))
+            .expect_code(0)
+            .stdout;
         for (closing, code) in [([no, yes], 0), ([yes, no], 1)] {
             let [first, second] = closing;
             let log = format!(
                 "time,action\n0,open({yes})\n0,open({no})\n0,rest\n0,close({first})\n0,close({second})\n"
             );
-            run_with(&[(name, &linear), ("log.csv", &log)], &format!("replay {name} log.csv"))
-                .expect_code(code);
+            run_with(
+                &[(name, &linear), ("log.csv", &log)],
+                &format!("replay {name} log.csv"),
+            )
+            .expect_code(code);
         }
     }
 }
@@ -151,10 +195,16 @@ fn conversion_keeps_the_behaviour() {
     // Every visible action of this one keeps its name.
     let text = read(LINK);
     let modern = load(&text).convert(Format::Tmcrl).unwrap();
-    run_with(&[("a.mcrl", &text), ("b.tmcrl", &modern)], "compare a.mcrl b.tmcrl --modulo strong")
-        .expect_code(0);
+    run_with(
+        &[("a.mcrl", &text), ("b.tmcrl", &modern)],
+        "compare a.mcrl b.tmcrl --modulo strong",
+    )
+    .expect_code(0);
     let refusal = run_with(&[("b.tmcrl", &modern)], "convert b.tmcrl --to mcrl").expect_code(2);
-    assert!(refusal.stderr.contains("only a classic specification"), "{refusal}");
+    assert!(
+        refusal.stderr.contains("only a classic specification"),
+        "{refusal}"
+    );
 }
 
 #[test]
@@ -163,7 +213,13 @@ fn conversion_drops_the_variables_of_rules_that_it_drops() {
         "{BOOL} sort D func x, y: -> D map f: D -> D var x: D rew x = y rew f(x) = y f(y) = x act a: D init a(f(y))"
     );
     let modern = load(&text).convert(Format::Tmcrl).unwrap();
-    assert!(piped(&["linearise", "-"], &modern).expect_code(0).stdout.contains("a(x)"), "{modern}");
+    assert!(
+        piped(&["linearise", "-"], &modern)
+            .expect_code(0)
+            .stdout
+            .contains("a(x)"),
+        "{modern}"
+    );
 }
 
 #[test]
@@ -191,13 +247,23 @@ fn logs_have_constructor_terms() {
          proc P(n: Nat) = sum(b: Bool, put(n, b) . get(s(n), b) . P(s(n))) init P(s(0))"
     );
     let modern = load(&classic).convert(Format::Tmcrl).unwrap();
-    for (name, text, [zero, two, yes]) in
-        [("p.mcrl", classic, ["0", "2", "T"]), ("p.tmcrl", modern, ["_0", "_2", "true"])]
-    {
-        for (got, code) in [(two, 0), (&format!("s( s({zero}) )"), 0), (zero, 1), ("nonsense", 1), (yes, 1)] {
+    for (name, text, [zero, two, yes]) in [
+        ("p.mcrl", classic, ["0", "2", "T"]),
+        ("p.tmcrl", modern, ["_0", "_2", "true"]),
+    ] {
+        for (got, code) in [
+            (two, 0),
+            (&format!("s( s({zero}) )"), 0),
+            (zero, 1),
+            ("nonsense", 1),
+            (yes, 1),
+        ] {
             let log = format!("time,action\n0,put(s({zero}), {yes})\n0,get({got}, {yes})\n");
-            run_with(&[(name, &text), ("log.csv", &log)], &format!("replay {name} log.csv"))
-                .expect_code(code);
+            run_with(
+                &[(name, &text), ("log.csv", &log)],
+                &format!("replay {name} log.csv"),
+            )
+            .expect_code(code);
         }
     }
 }
@@ -211,9 +277,22 @@ fn own_time_is_plain_data_once_it_is_dropped() {
          proc P = sum(t: Time, ring(t)@t . P <| le(noon, t) |> delta@time0) init P"
     );
     let files = [("p.mcrl", text.as_str())];
-    for line in ["explore p.mcrl", "compare p.mcrl p.mcrl", "check p.mcrl -q 'E<> after(ring)'"] {
-        assert!(run_with(&files, line).expect_code(2).stderr.contains("its own `Time`"), "{line}");
+    for line in [
+        "explore p.mcrl",
+        "compare p.mcrl p.mcrl",
+        "check p.mcrl -q 'E<> after(ring)'",
+    ] {
+        assert!(
+            run_with(&files, line)
+                .expect_code(2)
+                .stderr
+                .contains("its own `Time`"),
+            "{line}"
+        );
     }
-    run_with(&files, "check p.mcrl --untimed -q 'E<> after(ring(noon))' -q 'A[] !after(ring(time0))'")
-        .expect_code(0);
+    run_with(
+        &files,
+        "check p.mcrl --untimed -q 'E<> after(ring(noon))' -q 'A[] !after(ring(time0))'",
+    )
+    .expect_code(0);
 }

@@ -25,8 +25,12 @@ fn threads_change_nothing() {
 
 #[test]
 fn large_constants_give_the_same_states() {
-    let states =
-        |k: u32| line(&format!("explore specs/fischer.tmcrl --set k={k} --set wait={k}")).expect_code(0);
+    let states = |k: u32| {
+        line(&format!(
+            "explore specs/fischer.tmcrl --set k={k} --set wait={k}"
+        ))
+        .expect_code(0)
+    };
     for k in [8_191, 8_192, 100_000_000] {
         assert_eq!(states(k), states(10));
     }
@@ -37,10 +41,15 @@ fn a_state_with_very_many_successors_is_searched() {
     let folder = tempfile::tempdir().unwrap();
     let explore = |most: u32, limit: u32| {
         let step = format!("a(j, k) . P(j + k) <| n == 0 && j < {most} && k < {most} |> delta");
-        let spec =
-            format!("act a: Nat # Nat\nproc P(n: Nat) = sum(j: Nat, sum(k: Nat, {step}))\ninit P(0)\n");
+        let spec = format!(
+            "act a: Nat # Nat\nproc P(n: Nat) = sum(j: Nat, sum(k: Nat, {step}))\ninit P(0)\n"
+        );
         std::fs::write(folder.path().join("wide.tmcrl"), spec).unwrap();
-        let found = line_in(&folder, &format!("explore wide.tmcrl --max-states {limit} --json")).json();
+        let found = line_in(
+            &folder,
+            &format!("explore wide.tmcrl --max-states {limit} --json"),
+        )
+        .json();
         ["states", "transitions"].map(|count| found[count].as_u64().unwrap())
     };
     assert_eq!(explore(100, 1000), [199, 10_000]);

@@ -16,7 +16,11 @@ fn size(command: &str) -> Value {
 fn graph_file(name: &str, command: &str) {
     let folder = tempfile::tempdir().unwrap();
     line_in(&folder, &format!("{command} -o {name}")).expect_code(0);
-    snapshot("graphs", &name.replace('.', "_"), &read(folder.path().join(name)));
+    snapshot(
+        "graphs",
+        &name.replace('.', "_"),
+        &read(folder.path().join(name)),
+    );
 }
 
 #[test]
@@ -24,18 +28,42 @@ fn the_timed_behaviour_graph_has_seven_states_with_the_papers_matrices() {
     let found = json("explore RT --clock-matrix", 0);
     assert_eq!([&found["states"], &found["transitions"]], [7, 7]);
     let nodes = found["nodes"].as_array().unwrap();
-    let at = nodes.iter().position(|node| node["state"]["control"] == "TD").unwrap();
-    assert_eq!(nodes[at]["matrix"][0], json!([["0", "0"], ["35", "50"], ["0", "0"]]));
-    let next = found["arcs"].as_array().unwrap().iter().find(|arc| arc["source"] == at).unwrap();
-    assert_eq!(nodes[next["target"].as_u64().unwrap() as usize]["matrix"][1][0], json!(["9", "12"]));
-    snapshot("graphs", "rt_devs", &line("explore RT --clock-matrix").stdout);
+    let at = nodes
+        .iter()
+        .position(|node| node["state"]["control"] == "TD")
+        .unwrap();
+    assert_eq!(
+        nodes[at]["matrix"][0],
+        json!([["0", "0"], ["35", "50"], ["0", "0"]])
+    );
+    let next = found["arcs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|arc| arc["source"] == at)
+        .unwrap();
+    assert_eq!(
+        nodes[next["target"].as_u64().unwrap() as usize]["matrix"][1][0],
+        json!(["9", "12"])
+    );
+    snapshot(
+        "graphs",
+        "rt_devs",
+        &line("explore RT --clock-matrix").stdout,
+    );
     graph_file("rt_devs.dot", "explore RT --clock-matrix");
 }
 
 #[test]
 fn projected_onto_the_train_it_is_the_train() {
     let found = json("explore RT --clock-matrix --project train", 0);
-    let times = Value::from_iter(found["arcs"].as_array().unwrap().iter().map(|arc| arc["times"][0].clone()));
+    let times = Value::from_iter(
+        found["arcs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|arc| arc["times"][0].clone()),
+    );
     assert_eq!(times, json!([["90", "95"], ["30", "35"], ["20", "25"]]));
 }
 
@@ -55,8 +83,14 @@ fn the_gate_is_first_lowered_between_100_and_110() {
 fn the_crossing_is_safe_only_thanks_to_time() {
     let safe = |options: &str| line(&format!("check RT --claim safe {options}")).code;
     assert_eq!([safe(""), safe("--untimed")], [0, 1]);
-    assert_eq!([safe("--set lower_max=29.9"), safe("--set lower_max=30")], [0, 1]);
-    assert_eq!([safe("--set raise_max=89.9"), safe("--set raise_max=90")], [0, 1]);
+    assert_eq!(
+        [safe("--set lower_max=29.9"), safe("--set lower_max=30")],
+        [0, 1]
+    );
+    assert_eq!(
+        [safe("--set raise_max=89.9"), safe("--set raise_max=90")],
+        [0, 1]
+    );
     graph_file("rt_devs_untimed.dot", "explore RT --untimed");
 }
 
@@ -76,9 +110,18 @@ fn each_message_is_critical_to_one_claim() {
 
 #[test]
 fn the_gate_is_closed_for_49_and_open_148_parts_of_175() {
-    let report = json("check CD -q 'bounds(gate.Closed, gate.Open)' -q 'share(gate.Open)'", 0);
+    let report = json(
+        "check CD -q 'bounds(gate.Closed, gate.Open)' -q 'share(gate.Open)'",
+        0,
+    );
     let bounds = &report["claims"][0];
     let share = &report["claims"][1];
-    assert_eq!([&bounds["min"], &bounds["max"], &share["value"]], ["49", "49", "148/175"]);
-    assert!((share["approx"].as_f64().unwrap() - 148.0 / 175.0).abs() < 1e-15, "{share}");
+    assert_eq!(
+        [&bounds["min"], &bounds["max"], &share["value"]],
+        ["49", "49", "148/175"]
+    );
+    assert!(
+        (share["approx"].as_f64().unwrap() - 148.0 / 175.0).abs() < 1e-15,
+        "{share}"
+    );
 }

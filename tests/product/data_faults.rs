@@ -48,8 +48,10 @@ fn counting(offer: &str) -> String {
 }
 
 fn beside_a_receiver(offer: &str) -> String {
-    counting(offer)
-        .replace("init P(0, 3, 0)", "init encap({send, take, send_nat, take_nat}, P(0, 3, 0) || Any)")
+    counting(offer).replace(
+        "init P(0, 3, 0)",
+        "init encap({send, take, send_nat, take_nat}, P(0, 3, 0) || Any)",
+    )
 }
 
 #[track_caller]
@@ -91,8 +93,16 @@ fn no_simplification_loses_a_division_by_zero() {
     for offer in offers {
         assert_searches_end(&counting(offer), 3, "divides by zero");
     }
-    assert_searches_end(&beside_a_receiver("send(10 div m) . P(n, m, k)"), 3, "divides by zero");
-    assert_searches_end(&counting("(b . P(n, m, k) <| 0 * ln(m) == 0 |> delta)"), 3, "takes the logarithm");
+    assert_searches_end(
+        &beside_a_receiver("send(10 div m) . P(n, m, k)"),
+        3,
+        "divides by zero",
+    );
+    assert_searches_end(
+        &counting("(b . P(n, m, k) <| 0 * ln(m) == 0 |> delta)"),
+        3,
+        "takes the logarithm",
+    );
 }
 
 #[test]
@@ -143,8 +153,9 @@ fn a_fault_that_no_run_reaches_changes_nothing() {
          init encap({{send, take}}, Source || Share(0))"
     );
     assert_searches_end(&served, 0, "");
-    let timed =
-        served.replace("|> delta)", "|> delta@0) + delta").replace("send(5) . Source", "send(5)@1 . delta");
+    let timed = served
+        .replace("|> delta)", "|> delta@0) + delta")
+        .replace("send(5) . Source", "send(5)@1 . delta");
     assert_searches_end(&timed, 0, "");
 }
 
@@ -156,7 +167,11 @@ fn an_argument_counts_as_evaluated_unless_the_selector_alone_drops_it() {
         rew by_shape(one(x), y) = x  by_shape(two(x), y) = y
             by_both(true, 0, y) = y  by_both(true, x, y) = x  by_both(false, x, y) = 0
         act a: Int";
-    let calls = [("by_shape(two(1), E)", 3), ("by_both(true, m, E)", 3), ("by_both(false, m, E)", 0)];
+    let calls = [
+        ("by_shape(two(1), E)", 3),
+        ("by_both(true, m, E)", 3),
+        ("by_both(false, m, E)", 0),
+    ];
     for (call, code) in calls {
         let call = call.replace('E', "0 * (1 div m)");
         let text = format!("{data} proc P(m: Int) = a({call}) . P(1 - m) init P(1)");
@@ -175,9 +190,13 @@ fn a_fault_that_is_only_not_ruled_out_is_not_said_to_happen() {
     let text = "map f: Nat -> Nat  var x: Nat  rew f(0) = 9  f(x) = f(x - 1) - 1
         param k: Nat assume k <= 3
         act a proc P(z: Nat) = a . P(f(k)) init P(0)";
-    assert_ends(text, &["check", "-q", "A[] !deadlock"], 3, "could not rule out that a function rewrites");
-    let product =
-        "act a: Int proc P = sum(j: Int, k: Int, a(9 div (j * k)) . P <| j > 0 && k > 0 |> delta) init P";
+    assert_ends(
+        text,
+        &["check", "-q", "A[] !deadlock"],
+        3,
+        "could not rule out that a function rewrites",
+    );
+    let product = "act a: Int proc P = sum(j: Int, k: Int, a(9 div (j * k)) . P <| j > 0 && k > 0 |> delta) init P";
     assert_ends(product, &["check", "-q", "A[] true"], 0, "holds");
 }
 
@@ -195,7 +214,12 @@ fn a_conversion_keeps_a_fault_or_warns() {
         line_in(folder.path(), "explore f.tck").expect_code(code);
     }
     let overwritten = devs("state S { tick?v -> S do unread := 1 div v, unread := 0 }");
-    assert_ends(&overwritten, &["convert", "--to", "tmcrl"], 0, "which the equations lack");
+    assert_ends(
+        &overwritten,
+        &["convert", "--to", "tmcrl"],
+        0,
+        "which the equations lack",
+    );
     assert_ends(&overwritten, &["linearise"], 0, "which the equations lack");
 }
 
@@ -208,15 +232,36 @@ fn a_counter_that_is_proved_not_to_be_zero_stays_out_of_the_search() {
 #[test]
 fn the_terms_of_a_query_need_values_too() {
     let text = counting("delta");
-    for query in
-        ["A[] left(n) >= 0", "E<> n == 3 && left(n) >= 0", "E<> left(n) < 0", "true --> left(n) >= 0"]
-    {
-        assert_ends(&text, &["check", "-q", query], 2, "rewrites to a negative number");
+    for query in [
+        "A[] left(n) >= 0",
+        "E<> n == 3 && left(n) >= 0",
+        "E<> left(n) < 0",
+        "true --> left(n) >= 0",
+    ] {
+        assert_ends(
+            &text,
+            &["check", "-q", query],
+            2,
+            "rewrites to a negative number",
+        );
     }
-    for query in ["A[] 10 div m == 10 div m", "E<> 0 * (1 / m) == 1", "E[] 1 / m == 1 / m"] {
-        assert_ends(&text, &["check", "-q", query], 3, "the query divides by zero");
+    for query in [
+        "A[] 10 div m == 10 div m",
+        "E<> 0 * (1 / m) == 1",
+        "E[] 1 / m == 1 / m",
+    ] {
+        assert_ends(
+            &text,
+            &["check", "-q", query],
+            3,
+            "the query divides by zero",
+        );
     }
-    for query in ["A[] n < 3 => left(n) >= 0", "A[] m == 0 || 10 div m > 1", "E<> 10 div m == 5"] {
+    for query in [
+        "A[] n < 3 => left(n) >= 0",
+        "A[] m == 0 || 10 div m > 1",
+        "E<> 10 div m == 5",
+    ] {
         assert_ends(&text, &["check", "-q", query], 0, "holds");
     }
     assert_ends(&text, &["check", "-q", "A[] 10 div m < 5"], 1, "fails");
@@ -225,27 +270,85 @@ fn the_terms_of_a_query_need_values_too() {
 #[test]
 fn a_claim_holds_only_where_its_terms_have_values() {
     let claims = [
-        ("invariant c of P: left(n) >= 0", 2, "rewrites to a negative number"),
+        (
+            "invariant c of P: left(n) >= 0",
+            2,
+            "rewrites to a negative number",
+        ),
         ("invariant c of P: n <= 2 => left(n) >= 0", 0, "holds"),
         ("invariant c of P: twice(n) + less(n) >= 0", 0, "holds"),
-        ("invariant c of P: 10 div m == 10 div m", 3, "divides by zero"),
-        ("equal c(v: Nat): a <| left(v) >= 0 |> b = a", 2, "rewrites to a negative number"),
-        ("equal c(v: Nat): a <| left(v) >= 0 |> b = a when v <= 2", 0, "holds"),
-        ("equal c(v: Nat): a = b when left(v) < 0", 2, "rewrites to a negative number"),
-        ("equal c: a <| left(5) < 0 |> delta = a", 2, "rewrites to a negative number"),
-        ("equal c(v: Int): a . put(1 div v) = a . put(1 div v)", 3, "divides by zero, where v = 0"),
-        ("equal c(v: Int): put(0 * (1 div v)) = put(0) when v != 0", 0, "holds"),
+        (
+            "invariant c of P: 10 div m == 10 div m",
+            3,
+            "divides by zero",
+        ),
+        (
+            "equal c(v: Nat): a <| left(v) >= 0 |> b = a",
+            2,
+            "rewrites to a negative number",
+        ),
+        (
+            "equal c(v: Nat): a <| left(v) >= 0 |> b = a when v <= 2",
+            0,
+            "holds",
+        ),
+        (
+            "equal c(v: Nat): a = b when left(v) < 0",
+            2,
+            "rewrites to a negative number",
+        ),
+        (
+            "equal c: a <| left(5) < 0 |> delta = a",
+            2,
+            "rewrites to a negative number",
+        ),
+        (
+            "equal c(v: Int): a . put(1 div v) = a . put(1 div v)",
+            3,
+            "divides by zero, where v = 0",
+        ),
+        (
+            "equal c(v: Int): put(0 * (1 div v)) = put(0) when v != 0",
+            0,
+            "holds",
+        ),
         ("equal c(v: Int): a . put(1 div v) = b", 1, "fails"),
-        ("equal c(v: Nat): put(pick(v == 0, 0, 6 div v)) = put(pick(v == 0, 0, 6 div v))", 0, "holds"),
-        ("equal c(v: Nat): put(pick(v == 0, 0, v - 1)) = put(pick(v == 0, 0, v - 1))", 0, "holds"),
-        ("equal c(v: Nat): put(6 div (twice(v) - 1)) = put(6 div (twice(v) - 1)) when v < 9", 0, "holds"),
-        ("equal c(v: Nat): put(pick(v > 0, 0 * left(v), 0)) = put(pick(v > 0, 0, 0))", 2, "negative number"),
+        (
+            "equal c(v: Nat): put(pick(v == 0, 0, 6 div v)) = put(pick(v == 0, 0, 6 div v))",
+            0,
+            "holds",
+        ),
+        (
+            "equal c(v: Nat): put(pick(v == 0, 0, v - 1)) = put(pick(v == 0, 0, v - 1))",
+            0,
+            "holds",
+        ),
+        (
+            "equal c(v: Nat): put(6 div (twice(v) - 1)) = put(6 div (twice(v) - 1)) when v < 9",
+            0,
+            "holds",
+        ),
+        (
+            "equal c(v: Nat): put(pick(v > 0, 0 * left(v), 0)) = put(pick(v > 0, 0, 0))",
+            2,
+            "negative number",
+        ),
     ];
     for (claim, code, words) in claims {
-        assert_ends(&format!("{}\n{claim}", counting("delta")), &["check"], code, words);
+        assert_ends(
+            &format!("{}\n{claim}", counting("delta")),
+            &["check"],
+            code,
+            words,
+        );
     }
     let timed = "proc T(v: Nat, t: Time) = put(6 div (twice(v) - 1))@t . T((v + 1) mod 3, t + 1)";
-    assert_ends(&format!("{DATA} {timed} equal c: T(0, 0) = T(0, 0)"), &["check"], 0, "holds");
+    assert_ends(
+        &format!("{DATA} {timed} equal c: T(0, 0) = T(0, 0)"),
+        &["check"],
+        0,
+        "holds",
+    );
     let of_any_list = format!("{DATA} equal c(v: List): a <| total(v) >= 0 |> b = a");
     assert_ne!(on_spec(&of_any_list, &["check"]).code, 0);
 }
@@ -264,13 +367,41 @@ fn devs(state: &str) -> String {
 #[test]
 fn devs_models_meet_their_faults() {
     let states = [
-        ("state S { tick?v -> S do unread := 0 * (10 div v) }", 3, "divides by zero"),
-        ("state S { tick?v when 1 / v == 1 / v -> S }", 3, "divides by zero"),
-        ("state S @ 9 + 0 * (1 / k) { tick?v -> S do k := v }", 3, "divides by zero"),
-        ("state S @ 1 { tick?v -> S do k := v  tau -> S do unread := 0 * (1 div k) }", 3, "divides by zero"),
-        ("state S { tick?v when left(3 - v) < 0 -> S }", 2, "rewrites to a negative number"),
-        ("local late: Nat = left(5)  state S {}", 2, "rewrites to a negative number"),
-        ("state S { tick?v when v != 0 -> S do unread := 10 div v }", 0, ""),
+        (
+            "state S { tick?v -> S do unread := 0 * (10 div v) }",
+            3,
+            "divides by zero",
+        ),
+        (
+            "state S { tick?v when 1 / v == 1 / v -> S }",
+            3,
+            "divides by zero",
+        ),
+        (
+            "state S @ 9 + 0 * (1 / k) { tick?v -> S do k := v }",
+            3,
+            "divides by zero",
+        ),
+        (
+            "state S @ 1 { tick?v -> S do k := v  tau -> S do unread := 0 * (1 div k) }",
+            3,
+            "divides by zero",
+        ),
+        (
+            "state S { tick?v when left(3 - v) < 0 -> S }",
+            2,
+            "rewrites to a negative number",
+        ),
+        (
+            "local late: Nat = left(5)  state S {}",
+            2,
+            "rewrites to a negative number",
+        ),
+        (
+            "state S { tick?v when v != 0 -> S do unread := 10 div v }",
+            0,
+            "",
+        ),
     ];
     for (state, code, words) in states {
         assert_searches_end(&devs(state), code, words);
@@ -300,7 +431,11 @@ fn one_kind_of_fault_has_one_exit_code_in_every_command() {
              init P(0, 0, 0)"
         );
         std::fs::write(folder.path().join("f.tmcrl"), text).unwrap();
-        std::fs::write(folder.path().join("log.csv"), "time,action\n1,a\n2,a\n3,a\n4,a\n").unwrap();
+        std::fs::write(
+            folder.path().join("log.csv"),
+            "time,action\n1,a\n2,a\n3,a\n4,a\n",
+        )
+        .unwrap();
         for command in commands {
             let outcome = line_in(folder.path(), command);
             assert_eq!(outcome.code, code, "{command} with {value}\n{outcome}");
@@ -321,7 +456,10 @@ fn a_controller_on_a_track_meets_its_faults() {
         );
         std::fs::write(folder.path().join("c.tmcrl"), controller).unwrap();
         let run = |until: &str| {
-            line_in(folder.path(), &format!("track run specs/oval.toml --controller c.tmcrl --until {until}"))
+            line_in(
+                folder.path(),
+                &format!("track run specs/oval.toml --controller c.tmcrl --until {until}"),
+            )
         };
         assert_eq!([run("2").code, run("4").code], [0, code], "{}", run("4"));
     }
@@ -330,9 +468,17 @@ fn a_controller_on_a_track_meets_its_faults() {
 #[test]
 fn a_log_that_does_not_take_the_faulty_step_replays() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("f.tmcrl"), counting("put(0 * (1 div n)) . P(n, m, k)")).unwrap();
+    std::fs::write(
+        folder.path().join("f.tmcrl"),
+        counting("put(0 * (1 div n)) . P(n, m, k)"),
+    )
+    .unwrap();
     for (action, code) in [("a", 0), ("put(0)", 3)] {
-        std::fs::write(folder.path().join("log.csv"), format!("time,action\n1,{action}\n")).unwrap();
+        std::fs::write(
+            folder.path().join("log.csv"),
+            format!("time,action\n1,{action}\n"),
+        )
+        .unwrap();
         line_in(folder.path(), "replay f.tmcrl log.csv").expect_code(code);
     }
 }
@@ -342,7 +488,9 @@ fn a_region_leaves_undecided_only_the_values_with_a_fault() {
     let text = "param d: Real  act a, b
         proc P(x: Real, unread: Real) = a . P(x, 0 * (1 / (x - 1))) + (b . delta <| x > 5 |> delta)
         init P(d, 0)";
-    let found = on_spec(text, &["synth", "params", "-q", "A[] !after(b)", "--json"]).expect_code(3).json();
+    let found = on_spec(text, &["synth", "params", "-q", "A[] !after(b)", "--json"])
+        .expect_code(3)
+        .json();
     assert_eq!(
         [&found["region"], &found["undecided"], &found["fails"]],
         ["d <= 5 && d != 1", "d == 1", "d > 5"]
@@ -352,18 +500,38 @@ fn a_region_leaves_undecided_only_the_values_with_a_fault() {
 #[test]
 fn a_query_and_a_linear_form_say_where_the_fault_is() {
     let text = "act a\nproc P(m: Int, k: Int) = a . P(m - 1, 10 div m)\ninit P(1, 0)";
-    for arguments in [&["linearise", "--json"][..], &["check", "-q", "A[] !deadlock", "--json"]] {
+    for arguments in [
+        &["linearise", "--json"][..],
+        &["check", "-q", "A[] !deadlock", "--json"],
+    ] {
         let warning = on_spec(text, arguments).json()["warnings"][0].take();
-        assert!(warning["message"].as_str().unwrap().contains("divides by zero"), "{warning}");
-        assert_eq!((&warning["line"], &warning["column"]), (&2.into(), &39.into()));
+        assert!(
+            warning["message"]
+                .as_str()
+                .unwrap()
+                .contains("divides by zero"),
+            "{warning}"
+        );
+        assert_eq!(
+            (&warning["line"], &warning["column"]),
+            (&2.into(), &39.into())
+        );
     }
-    assert_eq!(on_spec(&text.replace("m - 1", "m + 1"), &["linearise"]).stderr, "");
+    assert_eq!(
+        on_spec(&text.replace("m - 1", "m + 1"), &["linearise"]).stderr,
+        ""
+    );
 }
 
 #[test]
 fn an_overflow_names_what_is_too_large() {
     let text = "act a proc P(n: Int) = a . P(n + 1) <| n < 2097153 |> delta init P(2097151)";
-    assert_ends(text, &["check", "-q", "A[] n * n * n > 0"], 3, "the value of a term is too large");
+    assert_ends(
+        text,
+        &["check", "-q", "A[] n * n * n > 0"],
+        3,
+        "the value of a term is too large",
+    );
     let doubling = "act a proc P(n: Int) = a . P(2 * n) <| n > 0 |> delta init P(1)";
     assert_ends(doubling, &["explore"], 3, "a variable holds at most");
 }

@@ -5,7 +5,10 @@ use crate::run::on_spec;
 #[track_caller]
 fn assert_warns(text: &str, query: &str, words: &str) {
     let outcome = on_spec(text, &["check", "-q", query, "--json"]).expect_code(0);
-    let in_json = outcome.json()["warnings"][0]["message"].as_str().unwrap_or_default().to_owned();
+    let in_json = outcome.json()["warnings"][0]["message"]
+        .as_str()
+        .unwrap_or_default()
+        .to_owned();
     assert!(
         outcome.stderr.starts_with("warning") && in_json.contains(words),
         "{query} on\n{text}\n{outcome}"
@@ -14,24 +17,45 @@ fn assert_warns(text: &str, query: &str, words: &str) {
 
 #[track_caller]
 fn assert_is_silent(text: &str, query: &str) {
-    assert_eq!(on_spec(text, &["check", "-q", query]).expect_code(0).stderr, "", "{query} on\n{text}");
+    assert_eq!(
+        on_spec(text, &["check", "-q", query]).expect_code(0).stderr,
+        "",
+        "{query} on\n{text}"
+    );
 }
 
 #[test]
 fn an_action_that_a_query_cannot_see() {
-    let system =
-        |init: &str| format!("act a, b, s, r, c comm s | r = c proc Inner = hide({{a}}, a . b) init {init}");
+    let system = |init: &str| {
+        format!("act a, b, s, r, c comm s | r = c proc Inner = hide({{a}}, a . b) init {init}")
+    };
     let never_a = "A[] !after(a)";
-    assert_warns(&system("Inner"), never_a, "`a` is hidden, so `after(a)` is never true");
+    assert_warns(
+        &system("Inner"),
+        never_a,
+        "`a` is hidden, so `after(a)` is never true",
+    );
     assert_warns(
         &system("b . Inner || (a <| false |> b)"),
         never_a,
         "`a` is hidden, so `after(a)` misses it there",
     );
-    assert_warns(&system("rename({a -> b}, a)"), never_a, "a query sees it as `b`");
+    assert_warns(
+        &system("rename({a -> b}, a)"),
+        never_a,
+        "a query sees it as `b`",
+    );
     assert_warns(&system("b"), never_a, "in no process that `init` reaches");
-    assert_warns(&system("encap({s, r}, s || r)"), "A[] !after(s)", "`s` is blocked");
-    assert_warns(&system("hide({c}, par(i: 1..2, s + r))"), "A[] !after(c)", "`c` is hidden");
+    assert_warns(
+        &system("encap({s, r}, s || r)"),
+        "A[] !after(s)",
+        "`s` is blocked",
+    );
+    assert_warns(
+        &system("hide({c}, par(i: 1..2, s + r))"),
+        "A[] !after(c)",
+        "`c` is hidden",
+    );
 
     assert_is_silent(&system("b + (a <| false |> delta)"), never_a);
     assert_is_silent(&system("hide({b}, a) || encap({a}, a)"), "E<> after(a)");
@@ -45,11 +69,21 @@ fn synthesis_and_reports_warn_too() {
     let text = "param d: Time = 1 act a, b init hide({a}, a@d . b)";
     let commands: [&[&str]; 2] = [
         &["synth", "params", "--free", "d", "-q", "A[] !after(a)"],
-        &["synth", "guards", "--forbid", "after(a)", "--controllable", "b"],
+        &[
+            "synth",
+            "guards",
+            "--forbid",
+            "after(a)",
+            "--controllable",
+            "b",
+        ],
     ];
     for command in commands {
         let outcome = on_spec(text, command);
-        assert!(outcome.stderr.starts_with("warning: `a` is hidden"), "{outcome}");
+        assert!(
+            outcome.stderr.starts_with("warning: `a` is hidden"),
+            "{outcome}"
+        );
     }
     let page = on_spec(text, &["report", "-q", "A[] !after(a)", "-o", "-"]).expect_code(0);
     assert!(page.stdout.contains("<p>Warning: `a` is hidden"), "{page}");
@@ -64,7 +98,11 @@ fn a_level_that_flows_between_actions() {
              Full(level: Real) = delta
         init Fill(0, 1, 100)";
     assert_warns(text, "A[] y <= 12", "`y` is a value of a flow");
-    assert_warns(text, "A[] Full.level <= 100", "`level` is a value of a flow");
+    assert_warns(
+        text,
+        "A[] Full.level <= 100",
+        "`level` is a value of a flow",
+    );
     assert_is_silent(text, "A[] top == 100 && t == 0");
 
     let indirect = "
@@ -76,7 +114,11 @@ fn a_level_that_flows_between_actions() {
              Full(level: Real) = delta
         init Tank(1)";
     for name in ["depth", "y", "level"] {
-        assert_warns(indirect, &format!("A[] {name} <= 12"), "is a value of a flow");
+        assert_warns(
+            indirect,
+            &format!("A[] {name} <= 12"),
+            "is a value of a flow",
+        );
     }
 }
 
@@ -86,11 +128,14 @@ fn a_claim_about_no_values() {
         let text = format!("param p: Nat assume p > 5 act a, b proc P(n: Nat) = a . P(n) {claim}");
         on_spec(&text, &["check"]).expect_code(0).stderr
     };
-    for claim in
-        ["equal c(x: Nat): a = b when x < 0", "equal c: a = b when p < 3", "invariant c of P: 2 * n == 1"]
-    {
+    for claim in [
+        "equal c(x: Nat): a = b when x < 0",
+        "equal c: a = b when p < 3",
+        "invariant c of P: 2 * n == 1",
+    ] {
         assert!(
-            warning(claim).starts_with("warning: no values meet this condition, so `c` says nothing"),
+            warning(claim)
+                .starts_with("warning: no values meet this condition, so `c` says nothing"),
             "{claim}"
         );
     }

@@ -20,23 +20,35 @@ struct Process(Option<Child>);
 
 impl Drop for Process {
     fn drop(&mut self) {
-        self.0.iter_mut().for_each(|child| _ = child.kill().and_then(|()| child.wait()));
+        self.0
+            .iter_mut()
+            .for_each(|child| _ = child.kill().and_then(|()| child.wait()));
     }
 }
 
 impl Process {
     fn outcome(mut self) -> Outcome {
         let output = self.0.take().unwrap().wait_with_output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Outcome { code: output.status.code().unwrap(), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome {
+            code: output.status.code().unwrap(),
+            stdout,
+            stderr,
+        }
     }
 
     #[track_caller]
     fn expect_error(self, parts: &[&str]) {
         let outcome = self.outcome().expect_code(2);
-        assert!(parts.iter().all(|part| outcome.to_string().contains(part)), "{outcome}");
         assert!(
-            ["verdict", "holds", "panicked"].iter().all(|word| !outcome.to_string().contains(word)),
+            parts.iter().all(|part| outcome.to_string().contains(part)),
+            "{outcome}"
+        );
+        assert!(
+            ["verdict", "holds", "panicked"]
+                .iter()
+                .all(|word| !outcome.to_string().contains(word)),
             "{outcome}"
         );
     }
@@ -44,7 +56,8 @@ impl Process {
 
 impl Cluster {
     fn new(size: usize) -> Self {
-        let listeners = Vec::from_iter((0..size).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()));
+        let listeners =
+            Vec::from_iter((0..size).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()));
         let addresses = Vec::from_iter(listeners.iter().map(|own| own.local_addr().unwrap()));
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(
@@ -63,13 +76,19 @@ impl Cluster {
             .arg(self.folder.path().join("hosts"))
             .args(["--host-index", &index.to_string()]);
         Process(Some(
-            command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap(),
+            command
+                .stdin(Stdio::null())
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
         ))
     }
 
     /// What process 0 prints. The others must print nothing, and succeed.
     fn run(&self, line: &str) -> Outcome {
-        let processes = Vec::from_iter((0..self.addresses.len()).map(|index| self.start(index, line)));
+        let processes =
+            Vec::from_iter((0..self.addresses.len()).map(|index| self.start(index, line)));
         let mut outcomes = processes.into_iter().map(Process::outcome);
         let first = outcomes.next().unwrap();
         outcomes.for_each(|other| assert_eq!(other.to_string(), "", "beside\n{first}"));
@@ -78,7 +97,8 @@ impl Cluster {
 
     /// Once a process listens.
     fn call(&self, index: usize) -> TcpStream {
-        let mut tries = (0..2000).map(|_| TcpStream::connect(self.addresses[index]).inspect_err(|_| pause()));
+        let mut tries =
+            (0..2000).map(|_| TcpStream::connect(self.addresses[index]).inspect_err(|_| pause()));
         tries.find_map(Result::ok).expect("the process listens")
     }
 
@@ -88,8 +108,15 @@ impl Cluster {
         let mut processes =
             Vec::from_iter((0..last).map(|index| (self.start(index, line), self.call(index)).0));
         processes.push(self.start(last, line));
-        let is_listening = || self.addresses.iter().any(|address| TcpStream::connect(address).is_ok());
-        assert!((0..2000).inspect(|_| pause()).any(|_| !is_listening()), "the processes meet");
+        let is_listening = || {
+            self.addresses
+                .iter()
+                .any(|address| TcpStream::connect(address).is_ok())
+        };
+        assert!(
+            (0..2000).inspect(|_| pause()).any(|_| !is_listening()),
+            "the processes meet"
+        );
         processes
     }
 }
@@ -107,7 +134,11 @@ fn several_processes_print_what_one_does() {
         "check tests/cases/cores/endless.tmcrl --max-states 100",
         "explore tests/cases/cores/growing.net --max-states 300",
     ];
-    for (search, size) in SEARCHES.into_iter().chain(more).zip([2, 3].into_iter().cycle()) {
+    for (search, size) in SEARCHES
+        .into_iter()
+        .chain(more)
+        .zip([2, 3].into_iter().cycle())
+    {
         let mut together = Cluster::new(size).run(search);
         let note = format!(", in {size} processes");
         assert!(together.stdout.contains(&note), "{search}\n{together}");
@@ -126,25 +157,43 @@ fn what_cannot_be_shared_is_done_by_process_0_which_says_so() {
         let search = search.replace("RT", "specs/crossing_rtdevs.tmcrl");
         let together = Cluster::new(2).run(&search);
         let alone = line(&search);
-        let (notes, rest): (Vec<_>, Vec<_>) =
-            together.stdout.lines().partition(|own| own.contains("process 0 searched alone"));
-        assert_eq!((notes.len(), rest, together.code), (1, alone.stdout.lines().collect(), alone.code));
+        let (notes, rest): (Vec<_>, Vec<_>) = together
+            .stdout
+            .lines()
+            .partition(|own| own.contains("process 0 searched alone"));
+        assert_eq!(
+            (notes.len(), rest, together.code),
+            (1, alone.stdout.lines().collect(), alone.code)
+        );
     }
 }
 
 #[test]
 fn a_time_limit_gives_unknown() {
-    let outcome = Cluster::new(2)
-        .run("check tests/cases/cores/endless.tmcrl -q 'A[] n >= 0' -q 'A[] n > -2' --time-limit 0.3");
-    assert_eq!(outcome.expect_code(3).stdout.matches("reached its time limit").count(), 2);
+    let outcome = Cluster::new(2).run(
+        "check tests/cases/cores/endless.tmcrl -q 'A[] n >= 0' -q 'A[] n > -2' --time-limit 0.3",
+    );
+    assert_eq!(
+        outcome
+            .expect_code(3)
+            .stdout
+            .matches("reached its time limit")
+            .count(),
+        2
+    );
 }
 
 #[test]
 fn a_peer_that_never_starts_is_named() {
     for (index, missing) in [(0, 1), (1, 0)] {
         let cluster = Cluster::new(2);
-        let name = format!("process {missing} at {} did not join within 0.2 s", cluster.addresses[missing]);
-        cluster.start(index, &format!("{ENDLESS} --host-wait 0.2")).expect_error(&[&name]);
+        let name = format!(
+            "process {missing} at {} did not join within 0.2 s",
+            cluster.addresses[missing]
+        );
+        cluster
+            .start(index, &format!("{ENDLESS} --host-wait 0.2"))
+            .expect_error(&[&name]);
     }
 }
 
@@ -158,8 +207,12 @@ fn a_peer_with_other_work_is_refused_by_all() {
         &format!("{usual} --exact"),
     ] {
         let cluster = Cluster::new(3);
-        let processes = [(0, usual), (1, usual), (2, other)].map(|(index, line)| cluster.start(index, line));
-        for (process, named) in processes.into_iter().zip(["process 2", "process 2", "process "]) {
+        let processes =
+            [(0, usual), (1, usual), (2, other)].map(|(index, line)| cluster.start(index, line));
+        for (process, named) in processes
+            .into_iter()
+            .zip(["process 2", "process 2", "process "])
+        {
             process.expect_error(&[named, "has a different model"]);
         }
     }
@@ -170,7 +223,9 @@ fn a_peer_that_dies_ends_the_run_for_all() {
     for dying in [0, 2] {
         let mut processes = Cluster::new(3).start_all(ENDLESS);
         drop(processes.remove(dying));
-        processes.into_iter().for_each(|own| own.expect_error(&[&format!("process {dying} at"), "was lost"]));
+        processes
+            .into_iter()
+            .for_each(|own| own.expect_error(&[&format!("process {dying} at"), "was lost"]));
     }
 }
 
@@ -180,8 +235,16 @@ fn a_peer_that_falls_silent_ends_the_run() {
     let mut processes = Cluster::new(2).start_all(&format!("{ENDLESS} --host-wait 3"));
     let stopped = processes.remove(1);
     let signal = format!("kill -STOP {}", stopped.0.as_ref().unwrap().id());
-    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
-    processes.remove(0).expect_error(&["process 1 at", "has not been heard from for 3 s"]);
+    assert!(
+        Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    processes
+        .remove(0)
+        .expect_error(&["process 1 at", "has not been heard from for 3 s"]);
 }
 
 #[test]
@@ -191,7 +254,9 @@ fn strangers_are_ignored_and_only_the_listed_address_is_served() {
     let first = cluster.start(0, search);
     let _mute = cluster.call(0);
     let mut talker = cluster.call(0);
-    talker.write_all("GET / HTTP/1.1\r\n".repeat(9).as_bytes()).unwrap();
+    talker
+        .write_all("GET / HTTP/1.1\r\n".repeat(9).as_bytes())
+        .unwrap();
     // On Linux all of 127/8 is this machine, and a port that was bound for every address is taken there too.
     #[cfg(target_os = "linux")]
     TcpListener::bind(("127.0.0.2", cluster.addresses[0].port())).unwrap();
@@ -203,7 +268,9 @@ fn strangers_are_ignored_and_only_the_listed_address_is_served() {
 fn a_taken_port_is_an_error() {
     let cluster = Cluster::new(2);
     let _taken = TcpListener::bind(cluster.addresses[0]).unwrap();
-    cluster.start(0, ENDLESS).expect_error(&["process 0 at", "cannot listen there"]);
+    cluster
+        .start(0, ENDLESS)
+        .expect_error(&["process 0 at", "cannot listen there"]);
 }
 
 #[test]
@@ -211,18 +278,36 @@ fn a_list_of_hosts_is_read_as_people_save_it_or_refused_at_its_line() {
     let cluster = Cluster::new(2);
     let [a, b] = [0, 1].map(|at| cluster.addresses[at]);
     let path = cluster.folder.path().join("hosts");
-    std::fs::write(&path, format!("\u{feff}# two here\r\n\r\n  {a}\t# first\r\n{b}")).unwrap();
+    std::fs::write(
+        &path,
+        format!("\u{feff}# two here\r\n\r\n  {a}\t# first\r\n{b}"),
+    )
+    .unwrap();
     cluster.run("explore specs/krc.net").expect_code(0);
     for (text, index, cause, row) in [
-        (format!("{a}\n127.0.0.1\n"), 0, "does not end in a port", Some(2)),
-        (format!("{a}\n\n127.0.0.1:70000\n"), 0, "does not end in a port", Some(3)),
+        (
+            format!("{a}\n127.0.0.1\n"),
+            0,
+            "does not end in a port",
+            Some(2),
+        ),
+        (
+            format!("{a}\n\n127.0.0.1:70000\n"),
+            0,
+            "does not end in a port",
+            Some(3),
+        ),
         (format!("{a}\n{a}\n"), 0, "listed twice", Some(2)),
         ("0.0.0.0:7000\n".to_owned(), 0, "every address", Some(1)),
         ("# none\n".to_owned(), 0, "is empty", None),
         (format!("{a}\n{b}\n"), 2, "there is no host 2", None),
     ] {
         std::fs::write(&path, text).unwrap();
-        let error = &cluster.start(index, ENDLESS).outcome().expect_code(2).json()["errors"][0];
+        let error = &cluster
+            .start(index, ENDLESS)
+            .outcome()
+            .expect_code(2)
+            .json()["errors"][0];
         assert!(
             error["message"].as_str().unwrap().contains(cause) && error["line"].as_u64() == row,
             "{error}"

@@ -3,11 +3,21 @@
 use crate::run::{piped, snapshot};
 
 fn actions(spec: &str) -> u64 {
-    piped(&["linearise", "-", "--json"], spec).expect_code(0).json()["actions"].as_u64().unwrap()
+    piped(&["linearise", "-", "--json"], spec)
+        .expect_code(0)
+        .json()["actions"]
+        .as_u64()
+        .unwrap()
 }
 
 fn refused(name: &str, spec: &str, code: i32) {
-    snapshot("limits", name, &piped(&["linearise", "-"], spec).expect_code(code).to_string());
+    snapshot(
+        "limits",
+        name,
+        &piped(&["linearise", "-"], spec)
+            .expect_code(code)
+            .to_string(),
+    );
 }
 
 fn bracketed(depth: usize) -> String {
@@ -29,21 +39,33 @@ fn a_sequence_of_10000_actions() {
 fn a_sequence_of_3000_timed_actions_is_searched() {
     let steps = String::from_iter((1..=3_000).map(|n| format!("a({n})@(t + {n}) . ")));
     let spec = format!("act a: Nat proc P(t: Time) = {steps} P(t + 3000) init P(0)");
-    let outcome = piped(&["check", "-", "-q", "bounds(after(a(7)), after(a(2900)))"], spec).expect_code(0);
+    let outcome = piped(
+        &["check", "-", "-q", "bounds(after(a(7)), after(a(2900)))"],
+        spec,
+    )
+    .expect_code(0);
     assert!(outcome.stdout.contains("2893"), "{outcome}");
 }
 
 #[test]
 fn a_deadline_with_many_cases_is_written_as_an_automaton() {
     let step = |n: u32| {
-        format!("sum(t: Time, a@t . P({}, t) <| n == {n} && t <= u + {} |> delta@0)", (n + 1) % 70, 2 + n % 5)
+        format!(
+            "sum(t: Time, a@t . P({}, t) <| n == {n} && t <= u + {} |> delta@0)",
+            (n + 1) % 70,
+            2 + n % 5
+        )
     };
     let spec = format!(
         "act a proc P(n: Nat, u: Time) = {} init P(0, 0)",
         Vec::from_iter((0..70).map(step)).join(" + ")
     );
-    let automaton = piped(&["convert", "-", "--to", "tck"], spec).expect_code(0).stdout;
-    let found = piped(&["explore", "-", "--format", "tck", "--json"], automaton).expect_code(0).json();
+    let automaton = piped(&["convert", "-", "--to", "tck"], spec)
+        .expect_code(0)
+        .stdout;
+    let found = piped(&["explore", "-", "--format", "tck", "--json"], automaton)
+        .expect_code(0)
+        .json();
     assert_eq!(found["discrete_states"], 70);
 }
 
@@ -60,7 +82,9 @@ fn conditionals_inside_each_other() {
     for (body, count) in bodies {
         let spec = |init: &str| format!("act a: Nat proc P(n: Nat) = {body} init {init}");
         assert_eq!(actions(&spec("sum(n: Nat, P(n))")), count);
-        let linear = piped(&["linearise", "-"], spec("P(678)")).expect_code(0).stdout;
+        let linear = piped(&["linearise", "-"], spec("P(678)"))
+            .expect_code(0)
+            .stdout;
         assert!(linear.contains("= a(678)\n"), "{linear}");
     }
 }
@@ -88,15 +112,27 @@ fn operators() {
 fn a_chain_to_the_right_is_refused_before_it_is_parsed() {
     for link in ["!", "true => "] {
         let spec = format!("assume {}?", link.repeat(50_000));
-        assert!(piped(&["info", "-"], spec).expect_code(2).stderr.contains("operators nest"), "{link}");
+        assert!(
+            piped(&["info", "-"], spec)
+                .expect_code(2)
+                .stderr
+                .contains("operators nest"),
+            "{link}"
+        );
     }
 }
 
 #[test]
 fn a_huge_range_of_copies() {
-    for copies in ["par(i: 1..1000000000000, a)", "par(i: 1..900, par(j: 1..900, par(k: 1..900, a)))"] {
+    for copies in [
+        "par(i: 1..1000000000000, a)",
+        "par(i: 1..900, par(j: 1..900, par(k: 1..900, a)))",
+    ] {
         let outcome = piped(&["linearise", "-"], format!("act a init {copies}")).expect_code(2);
-        assert!(outcome.stderr.contains("more than 1000 components"), "{outcome}");
+        assert!(
+            outcome.stderr.contains("more than 1000 components"),
+            "{outcome}"
+        );
     }
 }
 
@@ -108,7 +144,12 @@ fn xml_namespaces() {
         piped(&["info", "-", "--format", "pnml"], net)
     };
     read(100).expect_code(0);
-    assert!(read(101).expect_code(2).stderr.contains("more than 100 XML namespaces"));
+    assert!(
+        read(101)
+            .expect_code(2)
+            .stderr
+            .contains("more than 100 XML namespaces")
+    );
 }
 
 #[test]
@@ -131,22 +172,32 @@ fn file_size() {
 
 #[test]
 fn summands_in_a_merge() {
-    let choice = |action: &str| Vec::from_iter((0..320).map(|n| format!("{action} . d({n})"))).join(" + ");
-    let spec = format!("act a, b, c d: Nat comm a | b = c init ({}) || ({})", choice("a"), choice("b"));
+    let choice =
+        |action: &str| Vec::from_iter((0..320).map(|n| format!("{action} . d({n})"))).join(" + ");
+    let spec = format!(
+        "act a, b, c d: Nat comm a | b = c init ({}) || ({})",
+        choice("a"),
+        choice("b")
+    );
     refused("summands", &spec, 3);
 }
 
 #[test]
 fn control_states() {
     let doubling = String::from_iter((1..=18).map(|n| format!("P{n} = P{0} . P{0}\n", n - 1)));
-    refused("control_states", &format!("act a proc P0 = a {doubling} init P18"), 3);
+    refused(
+        "control_states",
+        &format!("act a proc P0 = a {doubling} init P18"),
+        3,
+    );
 }
 
 #[test]
 fn arguments_that_double_in_a_chain_of_calls() {
     let chain = |calls: usize, argument: &str| {
-        let chain =
-            String::from_iter((0..calls).map(|n| format!("P{n}(x: Real) = P{}({argument})\n", n + 1)));
+        let chain = String::from_iter(
+            (0..calls).map(|n| format!("P{n}(x: Real) = P{}({argument})\n", n + 1)),
+        );
         format!("act a: Real proc {chain} P{calls}(x: Real) = a(x) init sum(x: Real, P0(x))")
     };
     for (name, argument) in [("factors", "x * x + 1"), ("symbols", "x / (1 + x)")] {
@@ -157,7 +208,11 @@ fn arguments_that_double_in_a_chain_of_calls() {
 
 #[test]
 fn only_the_first_errors_are_shown() {
-    let outcome = piped(&["linearise", "-"], format!("init tau{}", "\n. a".repeat(60))).expect_code(2);
+    let outcome = piped(
+        &["linearise", "-"],
+        format!("init tau{}", "\n. a".repeat(60)),
+    )
+    .expect_code(2);
     assert_eq!(outcome.stderr.matches("is not declared").count(), 50);
     snapshot("limits", "errors", outcome.stderr.lines().last().unwrap());
 }

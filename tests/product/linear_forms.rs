@@ -17,8 +17,13 @@ fn verdicts(text: &str, options: &[&str]) -> Vec<String> {
     let mut arguments = [&["check", "--json"], options].concat();
     arguments.extend(QUERIES.iter().flat_map(|query| ["-q", query]));
     let claims = on_spec(text, &arguments).json()["claims"].take();
-    let claims = claims.as_array().unwrap_or_else(|| panic!("no verdicts on\n{text}"));
-    claims.iter().map(|claim| format!("{}: {}", claim["name"], claim["verdict"])).collect()
+    let claims = claims
+        .as_array()
+        .unwrap_or_else(|| panic!("no verdicts on\n{text}"));
+    claims
+        .iter()
+        .map(|claim| format!("{}: {}", claim["name"], claim["verdict"]))
+        .collect()
 }
 
 fn specification(behaviour: &str) -> String {
@@ -46,7 +51,11 @@ fn timing_and_declarations_are_kept() {
             if stage == "expanded" && linear.stderr.contains("the source is untimed") {
                 continue;
             }
-            assert_eq!(verdicts(&linear.stdout, &[]), verdicts(&source, &[]), "{source}\n{linear}");
+            assert_eq!(
+                verdicts(&linear.stdout, &[]),
+                verdicts(&source, &[]),
+                "{source}\n{linear}"
+            );
         }
     }
 }
@@ -69,7 +78,9 @@ fn a_parameter_that_keeps_its_name_comes_with_a_caveat() {
             .stdout
             .contains("% A parameter may have other values")
     };
-    assert!(has_caveat("proc P(n: Nat) = a . P(1 - n) <| n < 1 |> b . P(0) init P(0)"));
+    assert!(has_caveat(
+        "proc P(n: Nat) = a . P(1 - n) <| n < 1 |> b . P(0) init P(0)"
+    ));
     assert!(!has_caveat("proc P = a . b . P init P"));
 }
 
@@ -81,8 +92,9 @@ fn a_merge_that_needs_times_says_how_to_ask() {
         linear.stderr.contains("the source is untimed") && linear.stderr.contains("--untimed"),
         "{linear}"
     );
-    let without_timelock =
-        |all: Vec<String>| Vec::from_iter(all.into_iter().filter(|line| !line.contains("timelock")));
+    let without_timelock = |all: Vec<String>| {
+        Vec::from_iter(all.into_iter().filter(|line| !line.contains("timelock")))
+    };
     assert_eq!(
         without_timelock(verdicts(&linear.stdout, &["--untimed"])),
         without_timelock(verdicts(&source, &[]))

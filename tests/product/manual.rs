@@ -16,12 +16,19 @@ use tmcrl::Specification;
 use crate::run::{Outcome, ROOT, files, read, tmcrl_in, words};
 
 fn pages() -> Vec<PathBuf> {
-    [files("book/src", "md"), vec![Path::new(ROOT).join("README.md")]].concat()
+    [
+        files("book/src", "md"),
+        vec![Path::new(ROOT).join("README.md")],
+    ]
+    .concat()
 }
 
 /// The tag and the body of each fenced block.
 fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
-    page.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")))
+    page.split("\n```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap_or((block, "")))
 }
 
 fn matches(shown: &[&str], printed: &[&str]) -> bool {
@@ -43,36 +50,52 @@ fn transcript_faults(folder: &Path, transcript: &str) -> Vec<String> {
         let (command, shown) = run.split_once('\n').unwrap_or((run, ""));
         let outcome = match command.split_once(' ') {
             Some(("tmcrl", arguments)) => tmcrl_in(folder, &words(arguments)),
-            Some(("cat", file)) => {
-                Outcome { code: 0, stdout: read(folder.join(file)), stderr: String::new() }
-            }
+            Some(("cat", file)) => Outcome {
+                code: 0,
+                stdout: read(folder.join(file)),
+                stderr: String::new(),
+            },
             _ => return Some(format!("cannot run `{command}`")),
         };
-        let shows_failure = lines(shown).last().is_some_and(|line| line.starts_with("[exit "));
-        let agrees =
-            shows_failure == (outcome.code != 0) && matches(&lines(shown), &lines(&outcome.to_string()));
+        let shows_failure = lines(shown)
+            .last()
+            .is_some_and(|line| line.starts_with("[exit "));
+        let agrees = shows_failure == (outcome.code != 0)
+            && matches(&lines(shown), &lines(&outcome.to_string()));
         (!agrees).then(|| format!("`{command}` prints\n{outcome}"))
     };
-    format!("\n{transcript}").split("\n$ ").skip(1).filter_map(fault).collect()
+    format!("\n{transcript}")
+        .split("\n$ ")
+        .skip(1)
+        .filter_map(fault)
+        .collect()
 }
 
 fn script_faults(folder: &Path, script: &str) -> Vec<String> {
-    let runs = script
-        .lines()
-        .filter_map(|own| own.strip_prefix("tmcrl ").or(own.strip_prefix("cargo run --release -- ")));
+    let runs = script.lines().filter_map(|own| {
+        own.strip_prefix("tmcrl ")
+            .or(own.strip_prefix("cargo run --release -- "))
+    });
     let outcomes = runs.map(|arguments| tmcrl_in(folder, &words(arguments)));
-    outcomes.filter(|outcome| outcome.code != 0).map(|outcome| outcome.to_string()).collect()
+    outcomes
+        .filter(|outcome| outcome.code != 0)
+        .map(|outcome| outcome.to_string())
+        .collect()
 }
 
 fn picture_faults(folder: &Path, page: &str) -> Vec<String> {
-    let names = page.split("](pictures/").skip(1).filter_map(|rest| rest.split(')').next());
+    let names = page
+        .split("](pictures/")
+        .skip(1)
+        .filter_map(|rest| rest.split(')').next());
     let fault = |name: &str| {
         let drawn = read(folder.join(name));
         let path = Path::new(ROOT).join("book/src/pictures").join(name);
         if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
             fs::write(&path, &drawn).unwrap();
         }
-        (read(path) != drawn).then(|| format!("the picture {name} is stale; `INSTA_UPDATE=always` renews it"))
+        (read(path) != drawn)
+            .then(|| format!("the picture {name} is stale; `INSTA_UPDATE=always` renews it"))
     };
     names.filter_map(fault).collect()
 }
@@ -82,20 +105,33 @@ fn page_faults(page: &str) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let mut faults = Vec::new();
     fs::create_dir(folder.path().join("specs")).unwrap();
-    for entry in Path::new(ROOT).join("specs").read_dir().unwrap().map(Result::unwrap) {
+    for entry in Path::new(ROOT)
+        .join("specs")
+        .read_dir()
+        .unwrap()
+        .map(Result::unwrap)
+    {
         if entry.path().is_file() {
-            fs::copy(entry.path(), folder.path().join("specs").join(entry.file_name())).unwrap();
+            fs::copy(
+                entry.path(),
+                folder.path().join("specs").join(entry.file_name()),
+            )
+            .unwrap();
         }
     }
     for (tag, body) in blocks(page) {
-        let (language, file) = tag.split_once(",file=").map_or((tag, None), |(own, file)| (own, Some(file)));
+        let (language, file) = tag
+            .split_once(",file=")
+            .map_or((tag, None), |(own, file)| (own, Some(file)));
         if let Some(file) = file {
             fs::write(folder.path().join(file), format!("{body}\n")).unwrap();
         }
         match language {
-            "tmcrl" => {
-                faults.extend(Specification::parse("block", body, &[]).err().map(|own| own.to_string()))
-            }
+            "tmcrl" => faults.extend(
+                Specification::parse("block", body, &[])
+                    .err()
+                    .map(|own| own.to_string()),
+            ),
             "console" => faults.extend(transcript_faults(folder.path(), body)),
             "sh" => faults.extend(script_faults(folder.path(), body)),
             "" => faults.push(format!("this block needs a tag:\n{body}")),
@@ -108,7 +144,9 @@ fn page_faults(page: &str) -> Vec<String> {
 #[test]
 fn specifications_parse_and_transcripts_are_true() {
     let faults = pages().into_iter().flat_map(|page| {
-        page_faults(&read(&page)).into_iter().map(move |fault| format!("{}: {fault}", page.display()))
+        page_faults(&read(&page))
+            .into_iter()
+            .map(move |fault| format!("{}: {fault}", page.display()))
     });
     let faults: Vec<String> = faults.collect();
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
@@ -127,7 +165,10 @@ fn a_stale_page_is_noticed() {
 
 /// What links to the headings of a page end in.
 fn anchors(page: &str) -> Vec<String> {
-    let headings = page.lines().filter(|line| line.starts_with('#')).map(|line| line.trim_start_matches('#'));
+    let headings = page
+        .lines()
+        .filter(|line| line.starts_with('#'))
+        .map(|line| line.trim_start_matches('#'));
     let anchor = |heading: &str| {
         heading
             .trim()
@@ -143,12 +184,19 @@ fn every_link_leads_to_a_file_and_a_heading() {
     for page in pages() {
         let text = read(&page);
         let prose: String = text.split("\n```").step_by(2).collect();
-        let targets = prose.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let targets = prose
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split(')').next());
         for target in targets.filter(|target| !target.contains("://")) {
             let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
-            let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let is_found =
-                file.exists() && (anchor.is_empty() || anchors(&read(file)).iter().any(|own| own == anchor));
+            let file = if file.is_empty() {
+                page.clone()
+            } else {
+                page.with_file_name(file)
+            };
+            let is_found = file.exists()
+                && (anchor.is_empty() || anchors(&read(file)).iter().any(|own| own == anchor));
             assert!(is_found, "{}: {target}", page.display());
         }
     }
@@ -158,9 +206,16 @@ fn every_link_leads_to_a_file_and_a_heading() {
 fn the_summary_and_the_readme_list_every_page() {
     let summary = read("book/src/SUMMARY.md");
     let readme = read("README.md");
-    for page in files("book/src", "md").iter().filter(|page| !page.ends_with("SUMMARY.md")) {
+    for page in files("book/src", "md")
+        .iter()
+        .filter(|page| !page.ends_with("SUMMARY.md"))
+    {
         let link = format!("{})", page.file_name().unwrap().display());
-        assert!(summary.contains(&link) && readme.contains(&link), "{}", page.display());
+        assert!(
+            summary.contains(&link) && readme.contains(&link),
+            "{}",
+            page.display()
+        );
     }
 }
 
@@ -168,14 +223,33 @@ fn the_summary_and_the_readme_list_every_page() {
 fn the_table_of_rules_is_complete() {
     let page = read("book/src/rules.md");
     let source = read("src/algebra/rules/mod.rs");
-    let listed: BTreeSet<&str> =
-        page.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
-    let declarations = source.split("\nrules! {").nth(1).unwrap().split('}').next().unwrap();
+    let listed: BTreeSet<&str> = page
+        .lines()
+        .filter_map(|row| row.strip_prefix("| `")?.split('`').next())
+        .collect();
+    let declarations = source
+        .split("\nrules! {")
+        .nth(1)
+        .unwrap()
+        .split('}')
+        .next()
+        .unwrap();
     assert_eq!(listed, declarations.split('"').skip(1).step_by(2).collect());
 
-    let derivations: String = files("tests/snapshots/derivations", "snap").iter().map(read).collect();
-    let steps = derivations.lines().filter_map(|line| line.strip_prefix("% ")?.split_once(". "));
-    let used: BTreeSet<&str> =
-        steps.filter(|(number, _)| number.parse::<u32>().is_ok()).map(|(_, rule)| rule).collect();
-    assert!(!used.is_empty() && used.is_subset(&listed), "{:?}", used.difference(&listed));
+    let derivations: String = files("tests/snapshots/derivations", "snap")
+        .iter()
+        .map(read)
+        .collect();
+    let steps = derivations
+        .lines()
+        .filter_map(|line| line.strip_prefix("% ")?.split_once(". "));
+    let used: BTreeSet<&str> = steps
+        .filter(|(number, _)| number.parse::<u32>().is_ok())
+        .map(|(_, rule)| rule)
+        .collect();
+    assert!(
+        !used.is_empty() && used.is_subset(&listed),
+        "{:?}",
+        used.difference(&listed)
+    );
 }

@@ -10,7 +10,13 @@ use crate::shipped;
 fn a_second_run_replaces_its_own_files_only() {
     let folder = tempfile::tempdir().unwrap();
     let write = |spec: &str| {
-        tmcrl(&["linearise", spec, "--obligations", folder.path().to_str().unwrap()]).expect_code(0);
+        tmcrl(&[
+            "linearise",
+            spec,
+            "--obligations",
+            folder.path().to_str().unwrap(),
+        ])
+        .expect_code(0);
         files(&folder, "smt2")
     };
     let foreign = folder.path().join("0001-mine.smt2");
@@ -26,9 +32,21 @@ fn a_script_says_that_a_natural_function_is_not_negative() {
     let text = "map f: Int -> Nat param z, w: Int act a
                 proc P = a . P <| w > 0 && f(z) + w < 0 |> delta init P";
     let folder = tempfile::tempdir().unwrap();
-    piped(&["linearise", "-", "--obligations", folder.path().to_str().unwrap()], text).expect_code(0);
+    piped(
+        &[
+            "linearise",
+            "-",
+            "--obligations",
+            folder.path().to_str().unwrap(),
+        ],
+        text,
+    )
+    .expect_code(0);
     let script = String::from_iter(files(&folder, "smt2").iter().map(read));
-    assert!(script.contains("(assert (>= (|map:f| |var:z|) 0))"), "{script}");
+    assert!(
+        script.contains("(assert (>= (|map:f| |var:z|) 0))"),
+        "{script}"
+    );
 }
 
 /// Each distinct script that the specifications in `specs/` give rise to, with where it came from.
@@ -39,11 +57,21 @@ fn scripts() -> BTreeMap<String, String> {
         let check = (!spec.claims.is_empty()).then(|| spec.check(&spec.claims));
         for arguments in linearise.into_iter().chain(check) {
             let folder = tempfile::tempdir().unwrap();
-            let outcome =
-                tmcrl(&[&arguments[..], &["--obligations", folder.path().to_str().unwrap()]].concat());
+            let outcome = tmcrl(
+                &[
+                    &arguments[..],
+                    &["--obligations", folder.path().to_str().unwrap()],
+                ]
+                .concat(),
+            );
             assert!(matches!(outcome.code, 0 | 1), "{outcome}");
             for entry in folder.path().read_dir().unwrap().map(Result::unwrap) {
-                let origin = format!("{} {}: {}", arguments[0], spec.path, entry.file_name().display());
+                let origin = format!(
+                    "{} {}: {}",
+                    arguments[0],
+                    spec.path,
+                    entry.file_name().display()
+                );
                 scripts.insert(read(entry.path()), origin);
             }
         }
@@ -53,9 +81,13 @@ fn scripts() -> BTreeMap<String, String> {
 
 /// z3's default search may give up on a quantifier over the reals, which its `qe` tactic decides.
 fn answer(script: &str) -> String {
-    let z3 = |script: &str| Outcome::of(Command::new("z3").args(["-in", "-T:60"]), script.as_bytes()).stdout;
+    let z3 = |script: &str| {
+        Outcome::of(Command::new("z3").args(["-in", "-T:60"]), script.as_bytes()).stdout
+    };
     match z3(script) {
-        open if open == "unknown\n" => z3(&script.replace("(check-sat)", "(check-sat-using (then qe smt))")),
+        open if open == "unknown\n" => {
+            z3(&script.replace("(check-sat)", "(check-sat-using (then qe smt))"))
+        }
         decided => decided,
     }
 }
@@ -63,18 +95,25 @@ fn answer(script: &str) -> String {
 #[test]
 #[ignore = "needs z3"]
 fn z3_confirms_every_obligation() {
-    Command::new("z3").arg("--version").output().expect("z3 is installed");
+    Command::new("z3")
+        .arg("--version")
+        .output()
+        .expect("z3 is installed");
     let scripts = scripts();
     assert!(scripts.len() > 100, "only {} obligations", scripts.len());
     let scripts = Vec::from_iter(&scripts);
     let cores = std::thread::available_parallelism().unwrap().get();
     let unconfirmed_from = |first: usize| {
-        let answers =
-            scripts.iter().skip(first).step_by(cores).map(|(script, origin)| (origin, answer(script)));
+        let answers = scripts
+            .iter()
+            .skip(first)
+            .step_by(cores)
+            .map(|(script, origin)| (origin, answer(script)));
         Vec::from_iter(answers.filter(|(_, answer)| answer != "unsat\n"))
     };
     let unconfirmed = std::thread::scope(|scope| {
-        let workers = Vec::from_iter((0..cores).map(|first| scope.spawn(move || unconfirmed_from(first))));
+        let workers =
+            Vec::from_iter((0..cores).map(|first| scope.spawn(move || unconfirmed_from(first))));
         Vec::from_iter(workers.into_iter().flat_map(|own| own.join().unwrap()))
     });
     assert!(unconfirmed.is_empty(), "{unconfirmed:#?}");
@@ -90,14 +129,27 @@ fn scripts_with_solvers_names() -> Vec<String> {
         init P(RNE, 0, 0)
         invariant in_step of P: char == concat && (m == RNE => char == 0)";
     let folder = tempfile::tempdir().unwrap();
-    piped(&["check", "-", "--obligations", folder.path().to_str().unwrap()], text).expect_code(0);
+    piped(
+        &[
+            "check",
+            "-",
+            "--obligations",
+            folder.path().to_str().unwrap(),
+        ],
+        text,
+    )
+    .expect_code(0);
     files(&folder, "smt2").iter().map(read).collect()
 }
 
 #[test]
 fn no_declared_name_is_a_simple_symbol() {
     let scripts = scripts_with_solvers_names().concat();
-    for declared in ["((|sort:RoundingMode| 0))", "(|const:RNE|)", "|var:char| Int"] {
+    for declared in [
+        "((|sort:RoundingMode| 0))",
+        "(|const:RNE|)",
+        "|var:char| Int",
+    ] {
         assert!(scripts.contains(declared), "{declared} in {scripts}");
     }
 }

@@ -43,21 +43,30 @@ fn assert_reads(format: Format, text: &str) {
 }
 
 fn assert_well_formed(svg: Option<String>) {
-    svg.iter().for_each(|svg| _ = roxmltree::Document::parse(svg).unwrap());
+    svg.iter()
+        .for_each(|svg| _ = roxmltree::Document::parse(svg).unwrap());
 }
 
 fn system(format: Format, bytes: &[u8]) {
-    let Ok(spec) = Specification::read_as(format, "input", bytes, &[]) else { return };
+    let Ok(spec) = Specification::read_as(format, "input", bytes, &[]) else {
+        return;
+    };
     assert_reads(format, &spec.to_string());
     _ = spec.summary().to_string();
     assert_well_formed(spec.to_svg().ok());
     // One way for each input, since linearising takes most of the time.
     linearise(&spec, format, bytes.len() % 6);
     for &other in Format::ALL {
-        spec.convert(other).iter().for_each(|text| assert_reads(other, text));
+        spec.convert(other)
+            .iter()
+            .for_each(|text| assert_reads(other, text));
     }
     check(&spec, None);
-    if spec.explore(&exploring()).inspect(|found| assert_well_formed(found.to_svg())).is_ok() {
+    if spec
+        .explore(&exploring())
+        .inspect(|found| assert_well_formed(found.to_svg()))
+        .is_ok()
+    {
         check(&spec, Some("A[] !deadlock"));
         simulate(&spec);
     }
@@ -71,7 +80,9 @@ fn linearise(spec: &Specification, format: Format, way: usize) {
         2 => options.explain = true,
         _ => {}
     }
-    let Ok(linear) = spec.linearise(&options) else { return };
+    let Ok(linear) = spec.linearise(&options) else {
+        return;
+    };
     _ = linear.to_json();
     if options.dialect == Dialect::Tmcrl {
         assert_reads(format, linear.text());
@@ -81,7 +92,11 @@ fn linearise(spec: &Specification, format: Format, way: usize) {
 fn check(spec: &Specification, query: Option<&str>) {
     let mut options = CheckOptions::default();
     (options.limits, options.queries) = (limits(), Vec::from_iter(query.map(str::to_owned)));
-    for claim in spec.check(&options).iter().flat_map(|report| report.claims()) {
+    for claim in spec
+        .check(&options)
+        .iter()
+        .flat_map(|report| report.claims())
+    {
         _ = claim.to_text(true);
         assert_well_formed(claim.to_svg());
     }
@@ -91,7 +106,9 @@ fn check(spec: &Specification, query: Option<&str>) {
 fn simulate(spec: &Specification) {
     let mut options = SimulateOptions::default();
     options.steps = Some(6);
-    let Ok(run) = spec.simulate(&options) else { return };
+    let Ok(run) = spec.simulate(&options) else {
+        return;
+    };
     if let Some(verdict) = replay(spec, run.trace().to_csv().as_bytes()) {
         assert_ne!(verdict, Verdict::Fails, "{}", run.trace());
     }
@@ -104,7 +121,10 @@ fn replay(spec: &Specification, log: &[u8]) -> Option<Verdict> {
 }
 
 fn log(bytes: &[u8]) {
-    replay(&Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap(), bytes);
+    replay(
+        &Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap(),
+        bytes,
+    );
 }
 
 fn track(bytes: &[u8]) {
@@ -116,8 +136,14 @@ fn track(bytes: &[u8]) {
 }
 
 fn query(text: &str) {
-    for (name, system, parameter) in [("crossing.tmcrl", CROSSING, "lower_max"), ("krc.net", NET, "T5.min")] {
-        check(&Specification::parse(name, system, &[]).unwrap(), Some(text));
+    for (name, system, parameter) in [
+        ("crossing.tmcrl", CROSSING, "lower_max"),
+        ("krc.net", NET, "T5.min"),
+    ] {
+        check(
+            &Specification::parse(name, system, &[]).unwrap(),
+            Some(text),
+        );
         _ = Specification::parse(name, system, &[(parameter, text)]);
     }
 }
@@ -128,28 +154,45 @@ fn wish(text: &str) {
     let mut options = SupervisorOptions::default();
     (options.constraints, options.uncontrollable) = (vec![text.to_owned()], vec!["T2".to_owned()]);
     options.limits = limits();
-    let supervised = net.synthesise_supervisor(&options).and_then(|own| own.to_net(Format::Net));
-    supervised.iter().flatten().for_each(|text| assert_reads(Format::Net, text));
+    let supervised = net
+        .synthesise_supervisor(&options)
+        .and_then(|own| own.to_net(Format::Net));
+    supervised
+        .iter()
+        .flatten()
+        .for_each(|text| assert_reads(Format::Net, text));
 
     let mut options = GuardOptions::default();
     (options.forbid, options.controllable) = (text.to_owned(), vec!["T5".to_owned()]);
     options.limits.states = Some(200);
-    if let Ok(Ok(Some(text))) = net.synthesise_guards(&options).as_ref().map(|own| own.to_tck()) {
+    if let Ok(Ok(Some(text))) = net
+        .synthesise_guards(&options)
+        .as_ref()
+        .map(|own| own.to_tck())
+    {
         assert_reads(Format::Tck, text);
     }
 
     let crossing = Specification::parse("crossing.tmcrl", CROSSING, &[]).unwrap();
     let mut options = ControllerOptions::default();
     options.limits.states = Some(200);
-    for objective in [Objective::Path(text.to_owned()), Objective::Forbid(text.to_owned())] {
+    for objective in [
+        Objective::Path(text.to_owned()),
+        Objective::Forbid(text.to_owned()),
+    ] {
         let control = crossing.synthesise_controller("Plant", &objective, &options);
-        control.iter().filter_map(|own| own.closed_loop()).for_each(|text| assert_reads(Format::Tmcrl, text));
+        control
+            .iter()
+            .filter_map(|own| own.closed_loop())
+            .for_each(|text| assert_reads(Format::Tmcrl, text));
     }
 }
 
 /// A quotient is bisimilar to what it came from.
 fn state_space(bytes: &[u8]) {
-    let Ok(space) = StateSpace::read("input", bytes) else { return };
+    let Ok(space) = StateSpace::read("input", bytes) else {
+        return;
+    };
     for equivalence in [Equivalence::Strong, Equivalence::Branching] {
         let mut reducing = ExploreOptions::default();
         let mut comparing = CompareOptions::default();
@@ -157,7 +200,11 @@ fn state_space(bytes: &[u8]) {
         let quotient = space.explore(&reducing).unwrap();
         assert_well_formed(quotient.to_svg());
         let quotient = StateSpace::read("quotient", quotient.to_aut().unwrap().as_bytes()).unwrap();
-        let report = tmcrl::compare(Operand::StateSpace(&space), Operand::StateSpace(&quotient), &comparing);
+        let report = tmcrl::compare(
+            Operand::StateSpace(&space),
+            Operand::StateSpace(&quotient),
+            &comparing,
+        );
         assert_eq!(report.unwrap().claims()[0].verdict(), Verdict::Holds);
     }
 }

@@ -22,7 +22,8 @@ fn claims_with_different_rates_do_not_disturb_each_other() {
 
 #[test]
 fn the_rate_that_settles_a_claim_need_not_be_the_most_used() {
-    let claim = "equal c(x: Time): a(r * x) . a(r * x) <| s * x >= x |> delta = a(r * x) . a(r * x)";
+    let claim =
+        "equal c(x: Time): a(r * x) . a(r * x) <| s * x >= x |> delta = a(r * x) . a(r * x)";
     on_spec(&format!("{DECLARATIONS}{claim}"), &["check"]).expect_code(0);
 }
 
@@ -30,8 +31,12 @@ fn the_rate_that_settles_a_claim_need_not_be_the_most_used() {
 fn a_linear_form_does_not_depend_on_the_claims() {
     let system = "init sum(x: Time, a(x) <| s * x >= x |> b)";
     let claim = "equal c(x: Time): a(r * x) . a(r * x) = a(r * x)";
-    let [alone, with_claim] = ["", claim]
-        .map(|claim| on_spec(&format!("{DECLARATIONS}{system} {claim}"), &["linearise", "--json"]));
+    let [alone, with_claim] = ["", claim].map(|claim| {
+        on_spec(
+            &format!("{DECLARATIONS}{system} {claim}"),
+            &["linearise", "--json"],
+        )
+    });
     assert_eq!(alone, with_claim);
     assert_eq!(alone.json()["actions"], 1);
 }

@@ -17,8 +17,12 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn of(command: &mut Command, input: &[u8]) -> Self {
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         let output = std::thread::scope(|scope| {
             // A run that refuses its input need not read it all.
@@ -48,13 +52,20 @@ impl Outcome {
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", self.stderr, self.stdout)?;
-        if self.code == 0 { Ok(()) } else { writeln!(f, "[exit {}]", self.code) }
+        if self.code == 0 {
+            Ok(())
+        } else {
+            writeln!(f, "[exit {}]", self.code)
+        }
     }
 }
 
 pub fn command(folder: impl AsRef<Path>, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tmcrl"));
-    command.current_dir(folder).args(arguments).env("NO_COLOR", "1");
+    command
+        .current_dir(folder)
+        .args(arguments)
+        .env("NO_COLOR", "1");
     command
 }
 
@@ -79,7 +90,10 @@ pub fn line_in(folder: impl AsRef<Path>, line: &str) -> Outcome {
         _ => word.to_owned(),
     };
     let arguments = Vec::from_iter(words(line).into_iter().map(place));
-    tmcrl_in(folder, &Vec::from_iter(arguments.iter().map(String::as_str)))
+    tmcrl_in(
+        folder,
+        &Vec::from_iter(arguments.iter().map(String::as_str)),
+    )
 }
 
 /// Runs a command on a specification, which is saved as `spec.tmcrl` and named last.
@@ -98,7 +112,11 @@ pub fn words(line: &str) -> Vec<&str> {
     let mut rest = line.trim_start();
     let mut words = Vec::new();
     while let Some(first) = rest.chars().next() {
-        let (text, end) = if matches!(first, '\'' | '"') { (&rest[1..], first) } else { (rest, ' ') };
+        let (text, end) = if matches!(first, '\'' | '"') {
+            (&rest[1..], first)
+        } else {
+            (rest, ' ')
+        };
         let (word, after) = text.split_once(end).unwrap_or((text, ""));
         words.push(word);
         rest = after.trim_start();
@@ -123,7 +141,11 @@ pub fn files(folder: impl AsRef<Path>, extension: &str) -> Vec<PathBuf> {
             found.push(path);
         }
     }
-    assert!(!found.is_empty(), "no .{extension} files in {}", folder.as_ref().display());
+    assert!(
+        !found.is_empty(),
+        "no .{extension} files in {}",
+        folder.as_ref().display()
+    );
     found.sort();
     found
 }

@@ -21,10 +21,15 @@ pub fn all() -> Vec<Shipped> {
 /// The path and the name of every query, those of the DEVS models included.
 pub fn queries() -> Vec<(String, String)> {
     let mut queries = Vec::new();
-    for path in paths().iter().filter(|path| path.extension().is_some_and(|own| own == "tmcrl")) {
+    for path in paths()
+        .iter()
+        .filter(|path| path.extension().is_some_and(|own| own == "tmcrl"))
+    {
         let text = std::fs::read_to_string(path).unwrap();
         let file = path.file_name().unwrap().display();
-        let names = text.lines().filter_map(|line| line.strip_prefix("query ")?.split(':').next());
+        let names = text
+            .lines()
+            .filter_map(|line| line.strip_prefix("query ")?.split(':').next());
         queries.extend(names.map(|name| (format!("specs/{file}"), name.to_owned())));
     }
     assert!(!queries.is_empty());
@@ -32,7 +37,10 @@ pub fn queries() -> Vec<(String, String)> {
 }
 
 fn paths() -> Vec<PathBuf> {
-    let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join("specs").read_dir().unwrap();
+    let entries = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("specs")
+        .read_dir()
+        .unwrap();
     let mut paths = Vec::from_iter(entries.map(|entry| entry.unwrap().path()));
     paths.sort();
     paths
@@ -41,13 +49,19 @@ fn paths() -> Vec<PathBuf> {
 fn describe(path: &Path) -> Option<Shipped> {
     let name = path.file_name()?.to_str()?.strip_suffix(".tmcrl")?;
     let text = std::fs::read_to_string(path).unwrap();
-    let after = |keyword: &'static str| text.lines().filter_map(move |line| line.strip_prefix(keyword));
+    let after = |keyword: &'static str| {
+        text.lines()
+            .filter_map(move |line| line.strip_prefix(keyword))
+    };
     let claims = after("invariant ").chain(after("equal "));
     after("atomic ").next().is_none().then(|| Shipped {
         name: name.to_owned(),
         path: format!("specs/{name}.tmcrl"),
         has_init: after("init").next().is_some(),
-        claims: claims.filter_map(|rest| rest.split([' ', '(', ':']).next()).map(str::to_owned).collect(),
+        claims: claims
+            .filter_map(|rest| rest.split([' ', '(', ':']).next())
+            .map(str::to_owned)
+            .collect(),
     })
 }
 

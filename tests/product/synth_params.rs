@@ -22,23 +22,39 @@ fn on_text(text: &str, arguments: &str) -> Outcome {
 
 #[track_caller]
 fn refusal(outcome: Outcome) -> String {
-    outcome.expect_code(2).json()["errors"][0]["message"].as_str().unwrap().to_owned()
+    outcome.expect_code(2).json()["errors"][0]["message"]
+        .as_str()
+        .unwrap()
+        .to_owned()
 }
 
 #[test]
 fn the_crossing_has_the_delays_that_the_paper_leaves_open() {
-    assert_eq!(region("RT --free lower_max --claim safe"), "10 <= lower_max < 30");
+    assert_eq!(
+        region("RT --free lower_max --claim safe"),
+        "10 <= lower_max < 30"
+    );
     assert_eq!(region("RT --free raise_max"), "9 <= raise_max < 90");
-    assert_eq!(region("RT --free lower_min,lower_max"), "0 <= lower_min <= lower_max && lower_max < 30");
+    assert_eq!(
+        region("RT --free lower_min,lower_max"),
+        "0 <= lower_min <= lower_max && lower_max < 30"
+    );
 }
 
 #[test]
 fn a_value_that_makes_a_query_divide_by_zero_is_in_no_region() {
-    let region = |arguments: &str| exact(on_text("param d: Time, n: Int  act a  init a@d", arguments));
+    let region =
+        |arguments: &str| exact(on_text("param d: Time, n: Int  act a  init a@d", arguments));
     assert_eq!(region("--free d -q 'A[] 6 / d > 2'"), "0 < d < 3");
     assert_eq!(region("--free d -q 'A[] 6 / d < 2'"), "d > 3");
-    assert_eq!(region("--free n -q 'A[] 6 / (n - 1) < 2'"), "n <= 0 || n >= 5");
-    assert_eq!(region("--free d -q 'A[] d == 0 || 6 / d > 2'"), "0 <= d < 3");
+    assert_eq!(
+        region("--free n -q 'A[] 6 / (n - 1) < 2'"),
+        "n <= 0 || n >= 5"
+    );
+    assert_eq!(
+        region("--free d -q 'A[] d == 0 || 6 / d > 2'"),
+        "0 <= d < 3"
+    );
     assert_eq!(region("--free n -q 'A[] n == 0 || 10 / n > 100'"), "n == 0");
 }
 
@@ -46,18 +62,28 @@ fn a_value_that_makes_a_query_divide_by_zero_is_in_no_region() {
 fn a_value_that_reaches_a_divisor_through_a_variable_is_undecided() {
     let text = "param d: Real  act a: Real  proc P(x: Real) = a(x) . P(x)  init P(d)";
     for (query, region) in [("6 / x > 2", "0 < d < 3"), ("6 / x < 2", "d < 0 || d > 3")] {
-        let found = on_text(text, &format!("-q 'A[] {query}'")).expect_code(3).json();
-        assert_eq!((&found["region"], &found["undecided"]), (&region.into(), &"d == 0".into()));
+        let found = on_text(text, &format!("-q 'A[] {query}'"))
+            .expect_code(3)
+            .json();
+        assert_eq!(
+            (&found["region"], &found["undecided"]),
+            (&region.into(), &"d == 0".into())
+        );
     }
-    assert_eq!(exact(on_text(text, "-q 'A[] x == 0 || 6 / x > 2'")), "0 <= d < 3");
+    assert_eq!(
+        exact(on_text(text, "-q 'A[] x == 0 || 6 / x > 2'")),
+        "0 <= d < 3"
+    );
 }
 
 #[test]
 fn a_guard_that_comes_to_divide_by_zero_proves_no_value() {
-    let text =
-        "param d: Real  act a, c  proc P(x: Real) = a . P(0) + c . P(x) <| 6 / x > 2 |> delta  init P(d)";
+    let text = "param d: Real  act a, c  proc P(x: Real) = a . P(0) + c . P(x) <| 6 / x > 2 |> delta  init P(d)";
     let found = on_text(text, "-q 'A[] !after(c)'").expect_code(3).json();
-    assert_eq!((&found["region"], &found["fails"]), (&"false".into(), &"0 < d < 3".into()));
+    assert_eq!(
+        (&found["region"], &found["fails"]),
+        (&"false".into(), &"0 < d < 3".into())
+    );
 }
 
 #[test]
@@ -72,23 +98,38 @@ fn a_gate_that_rises_whole_cycles_later_is_safe_in_five_more_windows() {
 
 #[test]
 fn the_net_has_the_waits_of_its_paper() {
-    assert_eq!(region("specs/krc.net --free T5.min -q 'A[] !(P2 && (P4 || P7))'"), "T5.min > 4");
-    assert_eq!(region("specs/krc.net --free T5.min -q 'A[] !(P2 && P4)'"), "T5.min > 2");
+    assert_eq!(
+        region("specs/krc.net --free T5.min -q 'A[] !(P2 && (P4 || P7))'"),
+        "T5.min > 4"
+    );
+    assert_eq!(
+        region("specs/krc.net --free T5.min -q 'A[] !(P2 && P4)'"),
+        "T5.min > 2"
+    );
 }
 
 #[test]
 fn process_equations_have_regions() {
-    assert_eq!(region("specs/fischer.tmcrl --free k,wait --set n=2"), "0 <= k <= wait");
+    assert_eq!(
+        region("specs/fischer.tmcrl --free k,wait --set n=2"),
+        "0 <= k <= wait"
+    );
     let bottle = "specs/bottle.tmcrl -q 'A[] !after(overflow)'";
     assert_eq!(region(bottle), "2 <= r <= 30/13 && m > 10");
     assert_eq!(region(&format!("{bottle} --free r")), "2 <= r <= 30/13");
     assert_eq!(region(&format!("{bottle} --free m --set r=2")), "m > 10");
-    assert_eq!(region("specs/bottle.tmcrl --set m=20 -q 'E<> after(empty)'"), "2 <= r < 30/13");
+    assert_eq!(
+        region("specs/bottle.tmcrl --set m=20 -q 'E<> after(empty)'"),
+        "2 <= r < 30/13"
+    );
 }
 
 #[test]
 fn a_value_that_is_set_need_not_suit_one_that_is_freed() {
-    assert_eq!(region("RT --free lower_max --set lower_min=20"), "20 <= lower_max < 30");
+    assert_eq!(
+        region("RT --free lower_max --set lower_min=20"),
+        "20 <= lower_max < 30"
+    );
     let net = "tr a [1,2[ p -> q\ntr b [9,9] p -> r\npl p (1)";
     let found = on_text(net, "--format net --free a.max --set a.min=5 -q 'A[] !r'");
     assert_eq!(exact(found), "5 < a.max <= 9");
@@ -96,15 +137,25 @@ fn a_value_that_is_set_need_not_suit_one_that_is_freed() {
 
 #[test]
 fn an_empty_region_is_exit_1() {
-    let found = line("synth params RT --free lower_max --set lower_min=30 --json").expect_code(1).json();
-    assert_eq!([&found["region"], &found["exact"]], [&Value::from("false"), &Value::from(true)]);
+    let found = line("synth params RT --free lower_max --set lower_min=30 --json")
+        .expect_code(1)
+        .json();
+    assert_eq!(
+        [&found["region"], &found["exact"]],
+        [&Value::from("false"), &Value::from(true)]
+    );
 }
 
 #[test]
 fn several_claims_must_all_hold() {
-    let late = "-q 'E<> train.TRAV && control.TD && after(M(exit))' -q 'E<> train.APPR && gate.DOWN'";
-    assert_eq!(region(&format!("RT --free lower_max --claim safe {late}")), "10 <= lower_max < 30");
-    line("synth params RT --free lower_max --claim safe -q 'E<> train.INGA && gate.UP'").expect_code(1);
+    let late =
+        "-q 'E<> train.TRAV && control.TD && after(M(exit))' -q 'E<> train.APPR && gate.DOWN'";
+    assert_eq!(
+        region(&format!("RT --free lower_max --claim safe {late}")),
+        "10 <= lower_max < 30"
+    );
+    line("synth params RT --free lower_max --claim safe -q 'E<> train.INGA && gate.UP'")
+        .expect_code(1);
 }
 
 const RACE: &str = "
@@ -118,15 +169,29 @@ const RACE: &str = "
 
 #[test]
 fn dependent_parameters_follow_and_arguments_stay_admissible() {
-    assert_eq!(exact(on_text(RACE, "--free early --set slack=0")), "1 <= early < 8");
-    assert_eq!(exact(on_text(RACE, "--free late --set slack=0 --set early=5")), "4 <= late < 10");
-    assert_eq!(exact(on_text(RACE, "--free speed --set slack=1")), "0 < speed < 125");
+    assert_eq!(
+        exact(on_text(RACE, "--free early --set slack=0")),
+        "1 <= early < 8"
+    );
+    assert_eq!(
+        exact(on_text(RACE, "--free late --set slack=0 --set early=5")),
+        "4 <= late < 10"
+    );
+    assert_eq!(
+        exact(on_text(RACE, "--free speed --set slack=1")),
+        "0 < speed < 125"
+    );
 }
 
 #[test]
 fn a_parameter_that_is_neither_free_nor_set_may_have_any_value() {
     let outcome = on_text(RACE, "--free early");
-    assert!(outcome.json()["remarks"][0].as_str().unwrap().contains("all admissible values of `slack`"));
+    assert!(
+        outcome.json()["remarks"][0]
+            .as_str()
+            .unwrap()
+            .contains("all admissible values of `slack`")
+    );
     assert_eq!(exact(outcome), "1 <= early < 7");
     assert_eq!(exact(on_text(RACE, "")), "0 <= slack <= 1");
 }
@@ -139,16 +204,33 @@ const COUNTER: &str = "
 
 #[test]
 fn parameters_of_data_have_regions() {
-    assert_eq!(exact(on_text(COUNTER, "--free n -q 'A[] c <= 5'")), "0 <= n <= 5");
-    assert_eq!(exact(on_text(COUNTER, "--free n -q 'E<> c == 5'")), "n >= 5");
-    assert_eq!(exact(on_text(COUNTER, "--free twice -q 'A[] c <= n'")), "!twice");
+    assert_eq!(
+        exact(on_text(COUNTER, "--free n -q 'A[] c <= 5'")),
+        "0 <= n <= 5"
+    );
+    assert_eq!(
+        exact(on_text(COUNTER, "--free n -q 'E<> c == 5'")),
+        "n >= 5"
+    );
+    assert_eq!(
+        exact(on_text(COUNTER, "--free twice -q 'A[] c <= n'")),
+        "!twice"
+    );
 }
 
 #[test]
 fn a_search_that_is_cut_short_gives_only_what_it_has_proved() {
-    let found = on_text(COUNTER, "--free n -q 'A[] c <= 50' --max-states 20").expect_code(3).json();
+    let found = on_text(COUNTER, "--free n -q 'A[] c <= 50' --max-states 20")
+        .expect_code(3)
+        .json();
     assert_eq!(found["exact"], false);
-    let proved: u32 = found["region"].as_str().unwrap().strip_prefix("0 <= n <= ").unwrap().parse().unwrap();
+    let proved: u32 = found["region"]
+        .as_str()
+        .unwrap()
+        .strip_prefix("0 <= n <= ")
+        .unwrap()
+        .parse()
+        .unwrap();
     assert!((5..20).contains(&proved), "{found}");
     assert_eq!(found["undecided"], format!("n >= {}", proved + 1));
     assert!(found["reason"].as_str().unwrap().contains("--max-states"));
@@ -156,23 +238,45 @@ fn a_search_that_is_cut_short_gives_only_what_it_has_proved() {
 
 #[test]
 fn an_endless_search_gives_up_by_itself() {
-    let found = on_text(COUNTER, "--free n -q 'A[] c <= n'").expect_code(3).json();
-    assert!(found["region"].as_str().unwrap().starts_with("0 <= n <= "), "{found}");
+    let found = on_text(COUNTER, "--free n -q 'A[] c <= n'")
+        .expect_code(3)
+        .json();
+    assert!(
+        found["region"].as_str().unwrap().starts_with("0 <= n <= "),
+        "{found}"
+    );
     let beats = "param p: Time
         act beat, hit
         proc Pulse(t: Time) = beat@(t + 2) . Pulse(t + 2) + hit@t . delta <| t == p |> delta@0
         init Pulse(0)";
     let found = on_text(beats, "-q 'E<> after(hit)'").expect_code(3).json();
-    assert!(found["region"].as_str().unwrap().starts_with("p == 0 || p == 2 || p == 4 || "), "{found}");
+    assert!(
+        found["region"]
+            .as_str()
+            .unwrap()
+            .starts_with("p == 0 || p == 2 || p == 4 || "),
+        "{found}"
+    );
 }
 
 #[test]
 fn the_end_that_a_search_closes_in_on_is_decided() {
     let net = "pl p (1)\npl r (1)\ntr a [0,2] p -> p\ntr bad [1,1] r -> boom";
-    let found = on_text(net, "--format net --free a.max -q 'A[] !boom'").expect_code(3).json();
+    let found = on_text(net, "--format net --free a.max -q 'A[] !boom'")
+        .expect_code(3)
+        .json();
     assert_eq!(found["region"], "a.max == 0");
-    assert!(found["undecided"].as_str().unwrap().starts_with("0 < a.max < "), "{found}");
-    assert!(!found["reason"].as_str().unwrap().contains("assume"), "{found}");
+    assert!(
+        found["undecided"]
+            .as_str()
+            .unwrap()
+            .starts_with("0 < a.max < "),
+        "{found}"
+    );
+    assert!(
+        !found["reason"].as_str().unwrap().contains("assume"),
+        "{found}"
+    );
 }
 
 #[test]
@@ -181,16 +285,37 @@ fn many_parameters_are_given_less_work() {
     let idle = String::from_iter((7..=20).map(|at| format!("tr T{at} [0,1] P1 P2 -> P3\n")));
     let net = read(format!("{ROOT}/specs/krc.net")) + &idle;
     let free = Vec::from_iter((1..=20).map(|at| format!("T{at}.min,T{at}.max"))).join(",");
-    let found =
-        on_text(&net, &format!("--format net -q 'A[] !(P2 && P4)' --free {free}")).expect_code(3).json();
-    assert!(found["reason"].as_str().unwrap().contains("so many symbolic parameters"), "{found}");
-    assert!(found["region"].as_str().unwrap().contains("T3.max < T1.min"), "{found}");
+    let found = on_text(
+        &net,
+        &format!("--format net -q 'A[] !(P2 && P4)' --free {free}"),
+    )
+    .expect_code(3)
+    .json();
+    assert!(
+        found["reason"]
+            .as_str()
+            .unwrap()
+            .contains("so many symbolic parameters"),
+        "{found}"
+    );
+    assert!(
+        found["region"]
+            .as_str()
+            .unwrap()
+            .contains("T3.max < T1.min"),
+        "{found}"
+    );
 }
 
 #[test]
 fn time_that_is_up_at_once_proves_nothing() {
-    let found = line("synth params RT --free lower_max --time-limit 0 --json").expect_code(3).json();
-    assert_eq!([&found["region"], &found["exact"]], [&Value::from("false"), &Value::from(false)]);
+    let found = line("synth params RT --free lower_max --time-limit 0 --json")
+        .expect_code(3)
+        .json();
+    assert_eq!(
+        [&found["region"], &found["exact"]],
+        [&Value::from("false"), &Value::from(false)]
+    );
 }
 
 #[test]
@@ -204,14 +329,35 @@ fn bad_requests_are_refused_with_their_cause() {
         ("RT --free lower_mux", "did you mean `lower_max`"),
         ("RT", "name the parameters"),
         ("RT --free lower_max --set lower_max=3", "both free and set"),
-        ("RT --free lower_max --set raise_min=20", "break this assumption"),
-        ("RT --free lower_max --claim reopens", "no safety or reachability claim"),
-        ("RT --free lower_max -q 'A<> gate.DOWN'", "no safety or reachability claim"),
-        ("specs/bottle.tmcrl", "there is no safety or reachability claim"),
-        ("specs/fischer.tmcrl --free n", "the range of `par` must be known"),
+        (
+            "RT --free lower_max --set raise_min=20",
+            "break this assumption",
+        ),
+        (
+            "RT --free lower_max --claim reopens",
+            "no safety or reachability claim",
+        ),
+        (
+            "RT --free lower_max -q 'A<> gate.DOWN'",
+            "no safety or reachability claim",
+        ),
+        (
+            "specs/bottle.tmcrl",
+            "there is no safety or reachability claim",
+        ),
+        (
+            "specs/fischer.tmcrl --free n",
+            "the range of `par` must be known",
+        ),
         ("specs/krc.net -q 'E<> P3'", "`T1.min`"),
-        ("specs/krc.net -q 'E<> P3' --free T9.min", "no transition `T9`"),
-        ("specs/krc.net -q 'E<> P3' --free T5.min --untimed", "`--untimed`"),
+        (
+            "specs/krc.net -q 'E<> P3' --free T9.min",
+            "no transition `T9`",
+        ),
+        (
+            "specs/krc.net -q 'E<> P3' --free T5.min --untimed",
+            "`--untimed`",
+        ),
         ("specs/lift.tck -q 'E<> deadlock' --free x", "no parameters"),
     ] {
         let message = refusal(line(&format!("synth params {arguments} --json")));

@@ -39,12 +39,24 @@ impl Server {
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
-        process.stdin.take().unwrap().write_all(layout.as_bytes()).unwrap();
+        process
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(layout.as_bytes())
+            .unwrap();
         let messages = BufReader::new(process.stderr.take().unwrap()).lines();
-        let mut server = Self { process, messages, page: String::new(), control: String::new() };
+        let mut server = Self {
+            process,
+            messages,
+            page: String::new(),
+            control: String::new(),
+        };
         [server.page, server.control] = ["page: ", "control: "].map(|start| {
             let line = server.messages.next().unwrap().unwrap();
-            line.strip_prefix(start).unwrap_or_else(|| panic!("{line}")).to_owned()
+            line.strip_prefix(start)
+                .unwrap_or_else(|| panic!("{line}"))
+                .to_owned()
         });
         server
     }

@@ -7,7 +7,11 @@ use crate::run::piped;
 /// With time, and without.
 fn verdicts(spec: &str, query: &str) -> [Value; 2] {
     [&[][..], &["--untimed"]].map(|options| {
-        let arguments = [&["check", "-", "--json", "--max-states", "500", "-q", query], options].concat();
+        let arguments = [
+            &["check", "-", "--json", "--max-states", "500", "-q", query],
+            options,
+        ]
+        .concat();
         piped(&arguments, spec).json()["claims"][0]["verdict"].clone()
     })
 }
@@ -32,9 +36,17 @@ fn fixed_times_no_longer_order_components() {
 
 #[test]
 fn an_action_that_was_too_late_can_happen() {
-    for process in ["a@2 . (late@1 + b@3)", "a@2 . ((late << delta@1) + b)", "(a@2 . late) || delta@1"] {
+    for process in [
+        "a@2 . (late@1 + b@3)",
+        "a@2 . ((late << delta@1) + b)",
+        "(a@2 . late) || delta@1",
+    ] {
         let spec = format!("act a, b, late init {process}");
-        assert_eq!(verdicts(&spec, "A[] !after(late)"), ["holds", "fails"], "{process}");
+        assert_eq!(
+            verdicts(&spec, "A[] !after(late)"),
+            ["holds", "fails"],
+            "{process}"
+        );
     }
 }
 
@@ -45,7 +57,11 @@ fn stamps_that_grow_do_not_make_the_search_endless() {
              Q(s: Time, d: Time) = b@s . Q(s + 1, d + 1) <| s <= d |> delta@0
         init P(0) || Q(0, 2)";
     assert_eq!(verdicts(spec, "A[] !deadlock"), ["holds", "holds"]);
-    let found = piped(&["explore", "-", "--untimed", "--max-states", "500", "--json"], spec).expect_code(0);
+    let found = piped(
+        &["explore", "-", "--untimed", "--max-states", "500", "--json"],
+        spec,
+    )
+    .expect_code(0);
     assert_eq!(found.json()["states"], 1);
 }
 

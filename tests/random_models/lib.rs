@@ -37,17 +37,34 @@ impl RandomModel {
     pub fn spaced(dice: &mut Dice, features: Features, idle: usize) -> Self {
         let more = if features == Features::Crowded { 2 } else { 0 };
         let mut model = Model::default();
-        model.overdue = dice.pick(&[Overdue::Refused, Overdue::Refused, Overdue::Stuck, Overdue::Hurried]);
+        model.overdue = dice.pick(&[
+            Overdue::Refused,
+            Overdue::Refused,
+            Overdue::Stuck,
+            Overdue::Hurried,
+        ]);
         let count = more + dice.between(1, if features == Features::Extended { 3 } else { 2 });
-        let clocks: Vec<Var> = (0..count).map(|at| Var::new(format!("x{at}"), Sort::Time)).collect();
+        let clocks: Vec<Var> = (0..count)
+            .map(|at| Var::new(format!("x{at}"), Sort::Time))
+            .collect();
         for clock in &clocks {
             (0..idle).for_each(|_| _ = model.add_real(clock.fresh(), Pace::Clock));
             model.add_real(clock.clone(), Pace::Clock);
         }
         let counter = Var::new("n", Sort::Int);
-        model.add_slot(Slot { range: Some(0..=2), ..Slot::new(counter.clone(), 0) });
-        let mut random = Self { model, clocks, counter, features };
-        let parts: Vec<Part> = (0..more + dice.between(1, 2)).map(|at| random.component(dice, at)).collect();
+        model.add_slot(Slot {
+            range: Some(0..=2),
+            ..Slot::new(counter.clone(), 0)
+        });
+        let mut random = Self {
+            model,
+            clocks,
+            counter,
+            features,
+        };
+        let parts: Vec<Part> = (0..more + dice.between(1, 2))
+            .map(|at| random.component(dice, at))
+            .collect();
         random.model.syncs.push(Sync { parts });
         random
     }
@@ -74,21 +91,30 @@ impl RandomModel {
             Signs::GREATER,
         ]);
         if self.features == Features::Extended && dice.one_in(4) {
-            return clock.minus(&other).compared(signs, &Term::number(dice.between(0, 2)));
+            return clock
+                .minus(&other)
+                .compared(signs, &Term::number(dice.between(0, 2)));
         }
         clock.compared(signs, &self.constant(dice))
     }
 
     fn counter_test(&self, dice: &mut Dice) -> Term {
-        self.counter
-            .term()
-            .compared(dice.pick(&[Signs::EQUAL, Signs::UNEQUAL]), &Term::number(dice.between(0, 2)))
+        self.counter.term().compared(
+            dice.pick(&[Signs::EQUAL, Signs::UNEQUAL]),
+            &Term::number(dice.between(0, 2)),
+        )
     }
 
     fn location(&mut self, dice: &mut Dice, at: i64) -> Location {
         let limit = |dice: &mut Dice| {
-            let signs = if dice.one_in(5) { Signs::LESS } else { Signs::AT_MOST };
-            dice.pick(&self.clocks).term().compared(signs, &self.constant(dice).greater(&Term::number(1)))
+            let signs = if dice.one_in(5) {
+                Signs::LESS
+            } else {
+                Signs::AT_MOST
+            };
+            dice.pick(&self.clocks)
+                .term()
+                .compared(signs, &self.constant(dice).greater(&Term::number(1)))
         };
         let deadline = match dice.below(8) {
             0 | 1 => Term::truth(true),
@@ -101,7 +127,11 @@ impl RandomModel {
         } else {
             Urgency::Patient
         };
-        Location { deadline: self.model.condition(&deadline), urgency, ..Location::new(format!("l{at}")) }
+        Location {
+            deadline: self.model.condition(&deadline),
+            urgency,
+            ..Location::new(format!("l{at}"))
+        }
     }
 
     fn rule(&mut self, dice: &mut Dice) -> Rule {
@@ -120,43 +150,76 @@ impl RandomModel {
                 5 if self.features == Features::Extended => {
                     values.push((
                         clock.clone(),
-                        dice.pick(&self.clocks).term().plus(&Term::number(dice.below(4) as i64 / 3)),
+                        dice.pick(&self.clocks)
+                            .term()
+                            .plus(&Term::number(dice.below(4) as i64 / 3)),
                     ));
                 }
                 _ => {}
             }
         }
         match dice.below(6) {
-            0 => values.push((self.counter.clone(), self.counter.term().plus(&Term::number(1)))),
+            0 => values.push((
+                self.counter.clone(),
+                self.counter.term().plus(&Term::number(1)),
+            )),
             1 => values.push((self.counter.clone(), Term::number(dice.between(0, 2)))),
             _ => {}
         }
-        let effect = values.iter().map(|(var, value)| self.model.assignment(var, value).unwrap()).collect();
-        Rule { effect, ..self.model.rule(&guard) }
+        let effect = values
+            .iter()
+            .map(|(var, value)| self.model.assignment(var, value).unwrap())
+            .collect();
+        Rule {
+            effect,
+            ..self.model.rule(&guard)
+        }
     }
 
     fn component(&mut self, dice: &mut Dice, number: i64) -> Part {
         let size = dice.between(2, 3);
         let mut locations: Vec<Location> = (0..size).map(|at| self.location(dice, at)).collect();
         let can_end = dice.one_in(4);
-        locations.extend(can_end.then(|| Location { is_final: true, ..Location::new("end") }));
+        locations.extend(can_end.then(|| Location {
+            is_final: true,
+            ..Location::new("end")
+        }));
         let all = locations.len();
-        let component = self.model.add_component(&format!("P{number}"), locations.into_iter().collect());
-        let need =
-            if number == 0 { Need::Strong } else { dice.pick(&[Need::Strong, Need::Weak, Need::Lossy]) };
-        let mut part = Part { component, edges: Vec::new(), need, ports: Vec::new() };
+        let component = self
+            .model
+            .add_component(&format!("P{number}"), locations.into_iter().collect());
+        let need = if number == 0 {
+            Need::Strong
+        } else {
+            dice.pick(&[Need::Strong, Need::Weak, Need::Lossy])
+        };
+        let mut part = Part {
+            component,
+            edges: Vec::new(),
+            need,
+            ports: Vec::new(),
+        };
         for at in 0..size + dice.between(0, 2) {
             let (source, target) = if at < size {
                 (at, (at + 1) % size)
             } else {
                 (dice.between(0, size - 1), dice.below(all) as i64)
             };
-            let label =
-                Some(Label { owner: None, action: dice.pick(&["a", "b"]).to_owned(), arguments: Vec::new() });
+            let label = Some(Label {
+                owner: None,
+                action: dice.pick(&["a", "b"]).to_owned(),
+                arguments: Vec::new(),
+            });
             let source = LocationId::new(source as usize);
             let target = LocationId::new(target as usize);
             let rule = self.rule(dice);
-            let edge = self.model.edges.push(Edge { component, source, target, label, rule });
+            let edge = self.model.edges.push(Edge {
+                component,
+                source,
+                target,
+                label,
+                rule,
+            });
             part.edges.extend(dice.one_in(4).then_some(edge));
         }
         part
@@ -164,8 +227,10 @@ impl RandomModel {
 
     fn place(&self, dice: &mut Dice) -> Term {
         let component = ComponentId::new(dice.below(self.model.components.len()));
-        self.model
-            .is_at(component, LocationId::new(dice.below(self.model.components[component].locations.len())))
+        self.model.is_at(
+            component,
+            LocationId::new(dice.below(self.model.components[component].locations.len())),
+        )
     }
 
     pub fn question(&self, dice: &mut Dice) -> Question {
@@ -211,12 +276,30 @@ pub fn describe(model: &Model) -> String {
     let mut lines = vec![format!("{:?}", model.overdue)];
     for component in model.components.values() {
         for own in component.locations.values() {
-            lines.push(format!("{}.{} {:?} {:?}", component.name, own.name, own.urgency, own.deadline));
+            lines.push(format!(
+                "{}.{} {:?} {:?}",
+                component.name, own.name, own.urgency, own.deadline
+            ));
         }
     }
-    for (id, Edge { component, source, target, label, rule }) in model.edges.iter() {
+    for (
+        id,
+        Edge {
+            component,
+            source,
+            target,
+            label,
+            rule,
+        },
+    ) in model.edges.iter()
+    {
         let action = &label.as_ref().unwrap().action;
-        let Rule { test, guard, effect, .. } = rule;
+        let Rule {
+            test,
+            guard,
+            effect,
+            ..
+        } = rule;
         lines.push(format!(
             "{id:?} {component:?} {source:?} -{action}-> {target:?} {test:?} {guard:?} {effect:?}"
         ));
@@ -224,7 +307,13 @@ pub fn describe(model: &Model) -> String {
     for part in model.syncs.values().flat_map(|sync| &sync.parts) {
         lines.push(format!("{:?} {:?}", part.need, part.edges));
     }
-    let noise =
-        ["Place { first: ", ", length: 1, index: None }", "Amount { numerator: ", ", denominator: 1 }"];
-    noise.iter().fold(lines.join("\n"), |text, noise| text.replace(noise, ""))
+    let noise = [
+        "Place { first: ",
+        ", length: 1, index: None }",
+        "Amount { numerator: ",
+        ", denominator: 1 }",
+    ];
+    noise
+        .iter()
+        .fold(lines.join("\n"), |text, noise| text.replace(noise, ""))
 }

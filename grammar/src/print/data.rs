@@ -24,16 +24,29 @@ pub struct Notation {
     pub fraction: Option<fn(&str, &str) -> String>,
 }
 
-pub const PLAIN: Notation = Notation { symbol: |symbol| symbol, name: str::to_owned, fraction: None };
+pub const PLAIN: Notation = Notation {
+    symbol: |symbol| symbol,
+    name: str::to_owned,
+    fraction: None,
+};
 
 pub fn expr(expr: &Expr) -> String {
     PLAIN.write(expr, Precedence::Implication)
 }
 
 fn is_fraction(expr: &Expr) -> bool {
-    let ExprKind::Binary(Binary::Over, numerator, denominator) = &expr.kind else { return false };
-    let magnitude = if let ExprKind::Negative(inner) = &numerator.kind { inner } else { numerator };
-    matches!((&magnitude.kind, &denominator.kind), (ExprKind::Number(_), ExprKind::Number(_)))
+    let ExprKind::Binary(Binary::Over, numerator, denominator) = &expr.kind else {
+        return false;
+    };
+    let magnitude = if let ExprKind::Negative(inner) = &numerator.kind {
+        inner
+    } else {
+        numerator
+    };
+    matches!(
+        (&magnitude.kind, &denominator.kind),
+        (ExprKind::Number(_), ExprKind::Number(_))
+    )
 }
 
 /// The operator's spelling, its level, and the least levels of its operands.
@@ -66,27 +79,47 @@ impl Notation {
     pub fn write(&self, expr: &Expr, least: Precedence) -> String {
         use Precedence::*;
         let join = |parts: &[Expr], separator: &str, least: Precedence| {
-            parts.iter().map(|part| self.write(part, least)).collect::<Vec<_>>().join(separator)
+            parts
+                .iter()
+                .map(|part| self.write(part, least))
+                .collect::<Vec<_>>()
+                .join(separator)
         };
         let (own, level) = match (&expr.kind, self.fraction) {
             (ExprKind::Number(digits), _) => (digits.clone(), Atom),
-            (ExprKind::Named(name, arguments), _) if arguments.is_empty() => ((self.name)(&name.value), Atom),
-            (ExprKind::Named(name, arguments), _) => {
-                (format!("{}({})", (self.name)(&name.value), join(arguments, ", ", Implication)), Atom)
+            (ExprKind::Named(name, arguments), _) if arguments.is_empty() => {
+                ((self.name)(&name.value), Atom)
             }
+            (ExprKind::Named(name, arguments), _) => (
+                format!(
+                    "{}({})",
+                    (self.name)(&name.value),
+                    join(arguments, ", ", Implication)
+                ),
+                Atom,
+            ),
             (ExprKind::Path(segments), _) => {
                 let segment = |own: &Segment| {
-                    let index =
-                        own.index.as_ref().map(|index| format!("[{}]", self.write(index, Implication)));
+                    let index = own
+                        .index
+                        .as_ref()
+                        .map(|index| format!("[{}]", self.write(index, Implication)));
                     (self.name)(&own.name.value) + &index.unwrap_or_default()
                 };
-                (segments.iter().map(segment).collect::<Vec<_>>().join("."), Unary)
+                (
+                    segments.iter().map(segment).collect::<Vec<_>>().join("."),
+                    Unary,
+                )
             }
-            (ExprKind::Not(a), _) => (format!("{}{}", (self.symbol)("!"), self.write(a, Unary)), Unary),
+            (ExprKind::Not(a), _) => (
+                format!("{}{}", (self.symbol)("!"), self.write(a, Unary)),
+                Unary,
+            ),
             (ExprKind::Negative(a), _) => (format!("-{}", self.write(a, Atom)), Unary),
-            (ExprKind::Binary(Binary::Over, a, b), Some(fraction)) => {
-                (fraction(&self.write(a, Implication), &self.write(b, Implication)), Atom)
-            }
+            (ExprKind::Binary(Binary::Over, a, b), Some(fraction)) => (
+                fraction(&self.write(a, Implication), &self.write(b, Implication)),
+                Atom,
+            ),
             (ExprKind::Binary(operator, a, b), _) => {
                 let (symbol, [level, left, right]) = binary_precedence(*operator);
                 let space = if is_fraction(expr) { "" } else { " " };
@@ -102,16 +135,30 @@ impl Notation {
             }
             (ExprKind::Compare(first, rest), _) => {
                 let link = |(own, operand): &(Relation, Expr)| {
-                    format!(" {} {}", (self.symbol)(relation(*own)), self.write(operand, Addition))
+                    format!(
+                        " {} {}",
+                        (self.symbol)(relation(*own)),
+                        self.write(operand, Addition)
+                    )
                 };
-                (self.write(first, Addition) + &rest.iter().map(link).collect::<String>(), Comparison)
+                (
+                    self.write(first, Addition) + &rest.iter().map(link).collect::<String>(),
+                    Comparison,
+                )
             }
-            (ExprKind::And(parts), _) => {
-                (join(parts, &format!(" {} ", (self.symbol)("&&")), Comparison), And)
+            (ExprKind::And(parts), _) => (
+                join(parts, &format!(" {} ", (self.symbol)("&&")), Comparison),
+                And,
+            ),
+            (ExprKind::Or(parts), _) => {
+                (join(parts, &format!(" {} ", (self.symbol)("||")), And), Or)
             }
-            (ExprKind::Or(parts), _) => (join(parts, &format!(" {} ", (self.symbol)("||")), And), Or),
         };
-        if level < least { format!("({own})") } else { own }
+        if level < least {
+            format!("({own})")
+        } else {
+            own
+        }
     }
 }
 
@@ -124,26 +171,43 @@ pub(super) fn breakable(expr: &Expr, least: Precedence) -> Doc {
     };
     let part = |(at, part): (usize, &Expr)| {
         let own = text(if at == 0 { "" } else { symbol }).append(breakable(part, inner).nest(3));
-        if at == 0 { own } else { Doc::line().append(own).group() }
+        if at == 0 {
+            own
+        } else {
+            Doc::line().append(own).group()
+        }
     };
     let all = Doc::concat(parts.iter().enumerate().map(part));
-    if level < least { text("(").append(all.nest(1)).append(")") } else { all }
+    if level < least {
+        text("(").append(all.nest(1)).append(")")
+    } else {
+        all
+    }
 }
 
 /// `head(a, b)`, or `head` alone.
 pub(super) fn application(head: &str, items: Vec<String>) -> Doc {
     let last = items.len();
-    let items = (1..).zip(items).map(|(at, item)| text(item + if at == last { ")" } else { "," }));
-    text(head).append(if last == 0 { "" } else { "(" }).append(fill(items).nest(4))
+    let items = (1..)
+        .zip(items)
+        .map(|(at, item)| text(item + if at == last { ")" } else { "," }));
+    text(head)
+        .append(if last == 0 { "" } else { "(" })
+        .append(fill(items).nest(4))
 }
 
 /// A classic term, which may break after any comma.
 pub(super) fn nested(expr: &Expr) -> Doc {
     match &expr.kind {
         ExprKind::Named(name, arguments) if !arguments.is_empty() => {
-            let rest =
-                arguments[1..].iter().map(|own| text(",").append(Doc::line().append(nested(own)).group()));
-            text(&name.value).append("(").append(nested(&arguments[0])).append(Doc::concat(rest)).append(")")
+            let rest = arguments[1..]
+                .iter()
+                .map(|own| text(",").append(Doc::line().append(nested(own)).group()));
+            text(&name.value)
+                .append("(")
+                .append(nested(&arguments[0]))
+                .append(Doc::concat(rest))
+                .append(")")
         }
         _ => text(self::expr(expr)),
     }

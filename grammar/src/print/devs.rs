@@ -12,7 +12,9 @@ pub(super) fn model(model: &Model) -> Doc {
 }
 
 fn head(model: &Model) -> Doc {
-    text(model.kind.keyword()).append(" ").append(application(&model.name.value, bindings(&model.formals)))
+    text(model.kind.keyword())
+        .append(" ")
+        .append(application(&model.name.value, bindings(&model.formals)))
 }
 
 /// What stands before the braces.
@@ -22,27 +24,40 @@ pub fn heading(model: &Model) -> String {
 
 fn block(lines: impl Iterator<Item = Doc>) -> Doc {
     let lines = Doc::concat(lines.map(|line| Doc::hardline().append(line)));
-    text(" {").append(lines.nest(2)).append(Doc::hardline()).append("}")
+    text(" {")
+        .append(lines.nest(2))
+        .append(Doc::hardline())
+        .append("}")
 }
 
 fn member(member: &Member) -> Vec<Doc> {
     let (keyword, declarations): (_, Vec<Doc>) = match member {
-        Member::Ports(direction, ports) => (direction.keyword(), ports.iter().map(action).collect()),
+        Member::Ports(direction, ports) => {
+            (direction.keyword(), ports.iter().map(action).collect())
+        }
         Member::Locals(locals) => ("local", locals.iter().map(parameter).map(text).collect()),
         Member::State(own) => ("state", vec![state(own)]),
         Member::Parts(parts) => ("part", parts.iter().map(part).collect()),
         Member::Links(links) => ("link", links.iter().map(link).collect()),
     };
-    declarations.into_iter().map(|own| text(keyword).append(" ").append(own)).collect()
+    declarations
+        .into_iter()
+        .map(|own| text(keyword).append(" ").append(own))
+        .collect()
 }
 
 fn state(state: &State) -> Doc {
-    let advance = state.advance.as_ref().map(|own| format!(" {}", advance(&own.value)));
-    text(&state.name.value).append(advance).append(match state.transitions.as_slice() {
-        [] => text(" {}"),
-        [only] => text(format!(" {{ {} }}", transition(only))),
-        several => block(several.iter().map(transition).map(text)),
-    })
+    let advance = state
+        .advance
+        .as_ref()
+        .map(|own| format!(" {}", advance(&own.value)));
+    text(&state.name.value)
+        .append(advance)
+        .append(match state.transitions.as_slice() {
+            [] => text(" {}"),
+            [only] => text(format!(" {{ {} }}", transition(only))),
+            several => block(several.iter().map(transition).map(text)),
+        })
 }
 
 pub fn advance(advance: &Advance) -> String {
@@ -53,9 +68,13 @@ pub fn advance(advance: &Advance) -> String {
 }
 
 fn transition(transition: &Transition) -> String {
-    [cause(transition), vec![format!("-> {}", transition.target.value)], effect(transition)]
-        .concat()
-        .join(" ")
+    [
+        cause(transition),
+        vec![format!("-> {}", transition.target.value)],
+        effect(transition),
+    ]
+    .concat()
+    .join(" ")
 }
 
 /// What stands before the arrow.
@@ -63,25 +82,46 @@ pub fn cause(transition: &Transition) -> Vec<String> {
     let mut words = vec![match &transition.trigger.value {
         Trigger::Tau => "tau".to_owned(),
         Trigger::Message(direction, port, value) => {
-            let mark = if *direction == Direction::Input { '?' } else { '!' };
-            format!("{}{mark}{}", port.value, value.as_ref().map(expr).unwrap_or_default())
+            let mark = if *direction == Direction::Input {
+                '?'
+            } else {
+                '!'
+            };
+            format!(
+                "{}{mark}{}",
+                port.value,
+                value.as_ref().map(expr).unwrap_or_default()
+            )
         }
     }];
-    words.extend(transition.when.as_ref().map(|when| format!("when {}", expr(when))));
+    words.extend(
+        transition
+            .when
+            .as_ref()
+            .map(|when| format!("when {}", expr(when))),
+    );
     words
 }
 
 /// What follows the target.
 pub fn effect(transition: &Transition) -> Vec<String> {
     let mut words = Vec::from_iter(transition.keeps.then(|| "keep".to_owned()));
-    let assignments =
-        transition.assignments.iter().map(|(local, value)| format!("{} := {}", local.value, expr(value)));
-    words.extend(assignments.reduce(|all, next| format!("{all}, {next}")).map(|all| format!("do {all}")));
+    let assignments = transition
+        .assignments
+        .iter()
+        .map(|(local, value)| format!("{} := {}", local.value, expr(value)));
+    words.extend(
+        assignments
+            .reduce(|all, next| format!("{all}, {next}"))
+            .map(|all| format!("do {all}")),
+    );
     words
 }
 
 fn part(part: &Part) -> Doc {
-    text(&part.name.value).append(": ").append(applied_model(part))
+    text(&part.name.value)
+        .append(": ")
+        .append(applied_model(part))
 }
 
 fn applied_model(part: &Part) -> Doc {

@@ -27,10 +27,14 @@ pub fn process_lines(process: &Process) -> String {
 
 /// With one summand on each line.
 pub(super) fn summands(process: &Process, dialect: Dialect) -> Doc {
-    let parts =
-        if let ProcessKind::Choice(parts) = &process.kind { parts } else { std::slice::from_ref(process) };
+    let parts = if let ProcessKind::Choice(parts) = &process.kind {
+        parts
+    } else {
+        std::slice::from_ref(process)
+    };
     let line = |(at, part): (usize, &Process)| {
-        text(if at == 0 { "  " } else { "+ " }).append(at_level(part, Level::Conditional, dialect).nest(2))
+        text(if at == 0 { "  " } else { "+ " })
+            .append(at_level(part, Level::Conditional, dialect).nest(2))
     };
     Doc::intersperse(parts.iter().enumerate().map(line), Doc::hardline())
 }
@@ -40,11 +44,18 @@ pub(super) fn term(process: &Process, dialect: Dialect) -> Doc {
 }
 
 pub(super) fn bindings(bindings: &[Binding]) -> Vec<String> {
-    bindings.iter().map(|binding| format!("{}: {}", binding.name.value, binding.sort.value)).collect()
+    bindings
+        .iter()
+        .map(|binding| format!("{}: {}", binding.name.value, binding.sort.value))
+        .collect()
 }
 
 pub(super) fn names(names: &[Name], separator: &str) -> String {
-    names.iter().map(|name| name.value.as_str()).collect::<Vec<_>>().join(separator)
+    names
+        .iter()
+        .map(|name| name.value.as_str())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// Classic text gets brackets wherever the old toolset and its manual differ, or refuse a chain.
@@ -55,29 +66,57 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
     let infix = |parts: &[(&Process, Level)], symbol: &'static str| {
         let part = |(at, &(part, least)): (usize, &(&Process, Level))| match at {
             0 => at_level(part, least),
-            _ => Doc::line().append(symbol).append(at_level(part, least)).group(),
+            _ => Doc::line()
+                .append(symbol)
+                .append(at_level(part, least))
+                .group(),
         };
         Doc::concat(parts.iter().enumerate().map(part))
     };
-    let binder = |head: String, body: &Process| text(head).append(term(body, dialect).nest(4)).append(")");
+    let binder =
+        |head: String, body: &Process| text(head).append(term(body, dialect).nest(4)).append(")");
     let (doc, level) = match &process.kind {
-        ProcessKind::Named(name, arguments) => {
-            (application(&name.value, arguments.iter().map(expr).collect()), Level::Timed)
-        }
-        ProcessKind::At(p, time) => {
-            (at_level(p, Level::Timed).append("@").append(PLAIN.write(time, Precedence::Atom)), Level::Timed)
-        }
+        ProcessKind::Named(name, arguments) => (
+            application(&name.value, arguments.iter().map(expr).collect()),
+            Level::Timed,
+        ),
+        ProcessKind::At(p, time) => (
+            at_level(p, Level::Timed)
+                .append("@")
+                .append(PLAIN.write(time, Precedence::Atom)),
+            Level::Timed,
+        ),
         ProcessKind::Sequence(parts) => (
-            infix(&parts.iter().map(|part| (part, Level::Timed)).collect::<Vec<_>>(), ". ").nest(2),
+            infix(
+                &parts
+                    .iter()
+                    .map(|part| (part, Level::Timed))
+                    .collect::<Vec<_>>(),
+                ". ",
+            )
+            .nest(2),
             Level::Sequence,
         ),
         ProcessKind::Choice(parts) => (
-            infix(&parts.iter().map(|part| (part, Level::Conditional)).collect::<Vec<_>>(), "+ "),
+            infix(
+                &parts
+                    .iter()
+                    .map(|part| (part, Level::Conditional))
+                    .collect::<Vec<_>>(),
+                "+ ",
+            ),
             Level::Choice,
         ),
         ProcessKind::Before(p, q) => {
-            let first = if is_classic { Level::Sequence } else { Level::Before };
-            (infix(&[(p, first), (q, Level::Sequence)], "<< "), Level::Before)
+            let first = if is_classic {
+                Level::Sequence
+            } else {
+                Level::Before
+            };
+            (
+                infix(&[(p, first), (q, Level::Sequence)], "<< "),
+                Level::Before,
+            )
         }
         ProcessKind::Merge(merge, p, q) => {
             let symbol = match merge {
@@ -85,39 +124,88 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
                 Merge::Left => "||_ ",
                 Merge::Communication => "| ",
             };
-            let is_chain =
-                matches!(q.kind, ProcessKind::Merge(next, ..) if next == *merge && next != Merge::Left);
-            let rest = if is_chain { Level::Merge } else { chained(Level::Merge) };
-            (infix(&[(p, Level::Before), (q, rest)], symbol), Level::Merge)
+            let is_chain = matches!(q.kind, ProcessKind::Merge(next, ..) if next == *merge && next != Merge::Left);
+            let rest = if is_chain {
+                Level::Merge
+            } else {
+                chained(Level::Merge)
+            };
+            (
+                infix(&[(p, Level::Before), (q, rest)], symbol),
+                Level::Merge,
+            )
         }
         ProcessKind::Conditional(p, condition, q) => {
-            let condition =
-                if is_classic { nested(condition) } else { breakable(condition, Precedence::Implication) };
+            let condition = if is_classic {
+                nested(condition)
+            } else {
+                breakable(condition, Precedence::Implication)
+            };
             let otherwise = at_level(q, chained(Level::Conditional));
-            let rest = Doc::line().append("<| ").append(condition.nest(3)).append(" |> ").append(otherwise);
-            (at_level(p, chained(Level::Merge)).append(rest.group().nest(2)), Level::Conditional)
+            let rest = Doc::line()
+                .append("<| ")
+                .append(condition.nest(3))
+                .append(" |> ")
+                .append(otherwise);
+            (
+                at_level(p, chained(Level::Merge)).append(rest.group().nest(2)),
+                Level::Conditional,
+            )
         }
         ProcessKind::Sum(own, p) if is_classic => {
-            let heads = fill(bindings(own).iter().map(|binding| text(format!("sum({binding},"))));
-            let body = heads.append(Doc::softline()).append(term(p, dialect)).nest(4);
+            let heads = fill(
+                bindings(own)
+                    .iter()
+                    .map(|binding| text(format!("sum({binding},"))),
+            );
+            let body = heads
+                .append(Doc::softline())
+                .append(term(p, dialect))
+                .nest(4);
             (body.append(")".repeat(own.len())), Level::Timed)
         }
         ProcessKind::Encap(own, p) | ProcessKind::Hide(own, p) if is_classic && own.is_empty() => {
             return at_level(p, least);
         }
         ProcessKind::Rename(own, p) if is_classic && own.is_empty() => return at_level(p, least),
-        ProcessKind::Sum(own, p) => (binder(format!("sum({}, ", bindings(own).join(", ")), p), Level::Timed),
-        ProcessKind::Par(index, range, p) => (
-            binder(format!("par({}: {}..{}, ", index.value, expr(&range[0]), expr(&range[1])), p),
+        ProcessKind::Sum(own, p) => (
+            binder(format!("sum({}, ", bindings(own).join(", ")), p),
             Level::Timed,
         ),
-        ProcessKind::Encap(own, p) => (binder(format!("encap({{{}}}, ", names(own, ", ")), p), Level::Timed),
-        ProcessKind::Hide(own, p) => (binder(format!("hide({{{}}}, ", names(own, ", ")), p), Level::Timed),
+        ProcessKind::Par(index, range, p) => (
+            binder(
+                format!(
+                    "par({}: {}..{}, ",
+                    index.value,
+                    expr(&range[0]),
+                    expr(&range[1])
+                ),
+                p,
+            ),
+            Level::Timed,
+        ),
+        ProcessKind::Encap(own, p) => (
+            binder(format!("encap({{{}}}, ", names(own, ", ")), p),
+            Level::Timed,
+        ),
+        ProcessKind::Hide(own, p) => (
+            binder(format!("hide({{{}}}, ", names(own, ", ")), p),
+            Level::Timed,
+        ),
         ProcessKind::Rename(pairs, p) => {
-            let pairs: Vec<String> =
-                pairs.iter().map(|(from, to)| format!("{} -> {}", from.value, to.value)).collect();
-            (binder(format!("rename({{{}}}, ", pairs.join(", ")), p), Level::Timed)
+            let pairs: Vec<String> = pairs
+                .iter()
+                .map(|(from, to)| format!("{} -> {}", from.value, to.value))
+                .collect();
+            (
+                binder(format!("rename({{{}}}, ", pairs.join(", ")), p),
+                Level::Timed,
+            )
         }
     };
-    if level < least { text("(").append(doc.nest(1)).append(")") } else { doc }
+    if level < least {
+        text("(").append(doc.nest(1)).append(")")
+    } else {
+        doc
+    }
 }

@@ -4,14 +4,19 @@ use super::data::{Precedence, application, breakable, expr, nested};
 use super::process::{bindings, names, summands, term};
 use super::{Doc, WIDTH, fill, render, text};
 use crate::{
-    ActionDeclaration, Claim, ClaimKind, Dialect, Equation, Expr, Parameter, ProcessKind, Query, Runs,
-    Section, Signature,
+    ActionDeclaration, Claim, ClaimKind, Dialect, Equation, Expr, Parameter, ProcessKind, Query,
+    Runs, Section, Signature,
 };
 
 /// The claim of that name, as a section of its own.
 pub fn named_claim(sections: &[Section], name: &str) -> Option<String> {
-    let mut claims =
-        sections.iter().flat_map(|own| if let Section::Claims(all) = own { &all[..] } else { &[] });
+    let mut claims = sections.iter().flat_map(|own| {
+        if let Section::Claims(all) = own {
+            &all[..]
+        } else {
+            &[]
+        }
+    });
     let claim = claims.find(|claim| claim.name.value == name)?;
     Some(self::sections(&[Section::Claims(vec![claim.clone()])]))
 }
@@ -21,7 +26,11 @@ pub fn sections(sections: &[Section]) -> String {
 }
 
 pub fn sections_in(dialect: Dialect, sections: &[Section]) -> String {
-    sections.iter().map(|own| render(&section(own, dialect), WIDTH) + "\n").collect::<Vec<_>>().join("\n")
+    sections
+        .iter()
+        .map(|own| render(&section(own, dialect), WIDTH) + "\n")
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn condition(expr: &Expr) -> Doc {
@@ -37,8 +46,13 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
             "sort",
             each(sorts, |sort| {
                 let constants = sort.constants.iter().flatten().enumerate();
-                let constants = constants
-                    .map(|(at, name)| text(format!("{} {}", if at == 0 { '=' } else { '|' }, name.value)));
+                let constants = constants.map(|(at, name)| {
+                    text(format!(
+                        "{} {}",
+                        if at == 0 { '=' } else { '|' },
+                        name.value
+                    ))
+                });
                 fill([text(&sort.name.value)].into_iter().chain(constants)).nest(2)
             }),
         ),
@@ -47,11 +61,16 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
         Section::Variables(own) => ("var", bindings(own).into_iter().map(text).collect()),
         Section::Rules(rules) if dialect == Dialect::Classic => (
             "rew",
-            each(rules, |rule| text(format!("{} = ", expr(&rule.left))).append(nested(&rule.right).nest(4))),
+            each(rules, |rule| {
+                text(format!("{} = ", expr(&rule.left))).append(nested(&rule.right).nest(4))
+            }),
         ),
-        Section::Rules(rules) => {
-            ("rew", each(rules, |rule| text(format!("{} = {}", expr(&rule.left), expr(&rule.right)))))
-        }
+        Section::Rules(rules) => (
+            "rew",
+            each(rules, |rule| {
+                text(format!("{} = {}", expr(&rule.left), expr(&rule.right)))
+            }),
+        ),
         Section::Definitions(definitions) => (
             "def",
             each(definitions, |own| {
@@ -62,22 +81,36 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
             }),
         ),
         Section::Parameters(own) => ("param", vec![list(own.iter().map(parameter).collect())]),
-        Section::Assumptions(own) => {
-            ("assume", vec![Doc::intersperse(own.iter().map(condition), text(";").append(Doc::hardline()))])
-        }
+        Section::Assumptions(own) => (
+            "assume",
+            vec![Doc::intersperse(
+                own.iter().map(condition),
+                text(";").append(Doc::hardline()),
+            )],
+        ),
         // There, only actions with data are separated by commas.
         Section::Actions(actions) if dialect == Dialect::Classic => {
-            let lines =
-                actions.chunk_by(|a, b| a.domain.is_empty() && b.domain.is_empty()).map(|run| match run {
+            let lines = actions
+                .chunk_by(|a, b| a.domain.is_empty() && b.domain.is_empty())
+                .map(|run| match run {
                     [only] if !only.domain.is_empty() => action(only),
-                    _ => fill(run.iter().flat_map(|own| &own.names).map(|name| text(&name.value))),
+                    _ => fill(
+                        run.iter()
+                            .flat_map(|own| &own.names)
+                            .map(|name| text(&name.value)),
+                    ),
                 });
             ("act", lines.collect())
         }
         Section::Actions(actions) => ("act", each(actions, action)),
         Section::Communications(own) => (
             "comm",
-            each(own, |own| text(format!("{} | {} = {}", own.left.value, own.right.value, own.result.value))),
+            each(own, |own| {
+                text(format!(
+                    "{} | {} = {}",
+                    own.left.value, own.right.value, own.result.value
+                ))
+            }),
         ),
         Section::Equations(equations) => ("proc", each(equations, |own| equation(own, dialect))),
         Section::Model(model) => return super::devs::model(model),
@@ -92,11 +125,16 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
         }
     };
     let indent = isize::try_from(keyword.len() + 1).unwrap_or(0);
-    text(keyword).append(" ").append(Doc::intersperse(declarations, Doc::hardline()).nest(indent))
+    text(keyword)
+        .append(" ")
+        .append(Doc::intersperse(declarations, Doc::hardline()).nest(indent))
 }
 
 pub(super) fn parameter(Parameter { binding, value }: &Parameter) -> String {
-    let value = value.as_ref().map(|value| format!(" = {}", expr(value))).unwrap_or_default();
+    let value = value
+        .as_ref()
+        .map(|value| format!(" = {}", expr(value)))
+        .unwrap_or_default();
     format!("{}: {}{value}", binding.name.value, binding.sort.value)
 }
 
@@ -107,34 +145,58 @@ pub(super) fn action(action: &ActionDeclaration) -> Doc {
 
 fn list(items: Vec<String>) -> Doc {
     let last = items.len();
-    fill((1..).zip(items).map(|(at, item)| text(if at == last { item } else { item + "," })))
+    fill(
+        (1..)
+            .zip(items)
+            .map(|(at, item)| text(if at == last { item } else { item + "," })),
+    )
 }
 
 fn signature(signature: &Signature) -> Doc {
-    let domain: String = names(&signature.domain, " # ") + if signature.domain.is_empty() { "" } else { " " };
-    text(format!("{}: {domain}-> {}", names(&signature.names, ", "), signature.result.value))
+    let domain: String =
+        names(&signature.domain, " # ") + if signature.domain.is_empty() { "" } else { " " };
+    text(format!(
+        "{}: {domain}-> {}",
+        names(&signature.names, ", "),
+        signature.result.value
+    ))
 }
 
 fn equation(equation: &Equation, dialect: Dialect) -> Doc {
     let body = match equation.body.kind {
         ProcessKind::Choice(_) => Doc::hardline().append(summands(&equation.body, dialect)),
-        _ => Doc::line().append(term(&equation.body, dialect)).group().nest(2),
+        _ => Doc::line()
+            .append(term(&equation.body, dialect))
+            .group()
+            .nest(2),
     };
-    application(&equation.name.value, bindings(&equation.formals)).append(" =").append(body)
+    application(&equation.name.value, bindings(&equation.formals))
+        .append(" =")
+        .append(body)
 }
 
 fn claim(Claim { name, kind }: &Claim) -> Doc {
     let runs = |runs: &Runs| if matches!(runs, Runs::All) { 'A' } else { 'E' };
     let (head, body) = match kind {
-        ClaimKind::Invariant { process, condition: own } => {
-            (text(format!("{} of {}", name.value, process.value)), condition(own))
-        }
-        ClaimKind::Equal { formals, equations, when } => {
+        ClaimKind::Invariant {
+            process,
+            condition: own,
+        } => (
+            text(format!("{} of {}", name.value, process.value)),
+            condition(own),
+        ),
+        ClaimKind::Equal {
+            formals,
+            equations,
+            when,
+        } => {
             let term = |process| term(process, Dialect::Tmcrl);
             let sides = equations
                 .iter()
                 .map(|(p, q)| term(p).append(Doc::line().append("= ").append(term(q)).group()));
-            let when = when.as_ref().map(|when| Doc::line().append("when ").append(condition(when)).group());
+            let when = when
+                .as_ref()
+                .map(|when| Doc::line().append("when ").append(condition(when)).group());
             (
                 application(&name.value, bindings(formals)),
                 Doc::intersperse(sides, text(",").append(Doc::line())).append(when),

@@ -2,13 +2,13 @@
 //! every successor has been seen before or an attack has no answer.
 
 use indexmap::IndexMap;
+use tmcrl_term::logic::{Term, Var};
 
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
 use crate::invariant::{Cell, Key, Partition, Step};
 use crate::lower::Theory;
-use tmcrl_term::logic::{Term, Var};
 
 #[derive(Clone, Copy)]
 pub struct Extent {
@@ -43,14 +43,21 @@ struct Search<'a> {
 }
 
 pub fn explore(theory: &Theory, game: &Game, extent: Extent) -> Closure {
-    theory.prover.until(theory.prover.work() + extent.work, || follow(theory, game, extent))
+    theory.prover.until(theory.prover.work() + extent.work, || {
+        follow(theory, game, extent)
+    })
 }
 
 fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
     let prover = &theory.prover;
     let system = &game.system;
-    let mut search =
-        Search { theory, control: system.control(), regions: Vec::new(), seen: IndexMap::new(), extent };
+    let mut search = Search {
+        theory,
+        control: system.control(),
+        regions: Vec::new(),
+        seen: IndexMap::new(),
+        extent,
+    };
     // What holds from time 0 holds from any later time, which is where successors meet it again.
     let mut start = system.start.clone();
     if !search.control.contains(system.now()) {
@@ -58,13 +65,27 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         start.updates.insert(system.now().clone(), any_time.term());
         start.vars.push(any_time);
     }
-    let referee = Refinement::new(theory, game, Partition { control: Vec::new(), cells: Vec::new() });
+    let referee = Refinement::new(
+        theory,
+        game,
+        Partition {
+            control: Vec::new(),
+            cells: Vec::new(),
+        },
+    );
     let mut replays = 0;
-    let mut is_complete = search.add_successors(&Cell::before_start(&search.control), &start, None).is_some();
+    let mut is_complete = search
+        .add_successors(&Cell::before_start(&search.control), &start, None)
+        .is_some();
     let mut next = 0;
-    while let Some(Region { cell, .. }) = search.regions.get(next).filter(|_| !prover.is_overdue()) {
+    while let Some(Region { cell, .. }) = search.regions.get(next).filter(|_| !prover.is_overdue())
+    {
         let cell = cell.clone();
-        for attack in game.attacks.iter().take_while(move |_| replays < MOST_REPLAYS) {
+        for attack in game
+            .attacks
+            .iter()
+            .take_while(move |_| replays < MOST_REPLAYS)
+        {
             if !prover.refutes(&referee.threat(&cell.values, attack, 0).and(&cell.facts)) {
                 replays += 1;
                 if let Some(play) = play::along(&referee, &search.path_to(next), attack) {
@@ -73,47 +94,65 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
             }
         }
         is_complete = is_complete
-            && system
-                .steps
-                .iter()
-                .enumerate()
-                .all(|(at, step)| search.add_successors(&cell, step, Some((next, at))).is_some());
+            && system.steps.iter().enumerate().all(|(at, step)| {
+                search
+                    .add_successors(&cell, step, Some((next, at)))
+                    .is_some()
+            });
         next += 1;
     }
     if !is_complete || next < search.regions.len() {
         return Closure::Open;
     }
-    let cells =
-        search.seen.into_iter().map(|(key, regions)| Cell::new(&search.control, key, Term::any(regions)));
-    Closure::Closed(Partition { cells: cells.collect(), control: search.control })
+    let cells = search
+        .seen
+        .into_iter()
+        .map(|(key, regions)| Cell::new(&search.control, key, Term::any(regions)));
+    Closure::Closed(Partition {
+        cells: cells.collect(),
+        control: search.control,
+    })
 }
 
 impl Search<'_> {
     /// `None` once the extent is used up.
-    fn add_successors(&mut self, cell: &Cell, step: &Step, parent: Option<(usize, usize)>) -> Option<()> {
+    fn add_successors(
+        &mut self,
+        cell: &Cell,
+        step: &Step,
+        parent: Option<(usize, usize)>,
+    ) -> Option<()> {
         let prover = &self.theory.prover;
         for branch in cell.branches(prover, &self.control, step)? {
             for image in branch.image(prover, &self.control) {
                 let seen = self.seen.entry(branch.target.clone()).or_default();
-                let compared = seen.iter().take(COMPARED).chain(seen.iter().rev().take(COMPARED));
+                let compared = seen
+                    .iter()
+                    .take(COMPARED)
+                    .chain(seen.iter().rev().take(COMPARED));
                 if prover.entails(&image, &Term::any(compared.cloned())) {
                     continue;
                 }
-                if seen.len() >= self.extent.per_control_state || self.regions.len() >= self.extent.regions {
+                if seen.len() >= self.extent.per_control_state
+                    || self.regions.len() >= self.extent.regions
+                {
                     return None;
                 }
                 let image = tmcrl_term::logic::polyhedron::minimise(prover, &image);
                 seen.push(image.clone());
-                self.regions
-                    .push(Region { cell: Cell::new(&self.control, branch.target.clone(), image), parent });
+                self.regions.push(Region {
+                    cell: Cell::new(&self.control, branch.target.clone(), image),
+                    parent,
+                });
             }
         }
         Some(())
     }
 
     fn path_to(&self, region: usize) -> Vec<usize> {
-        let parents =
-            std::iter::successors(self.regions[region].parent, |(earlier, _)| self.regions[*earlier].parent);
+        let parents = std::iter::successors(self.regions[region].parent, |(earlier, _)| {
+            self.regions[*earlier].parent
+        });
         let mut steps: Vec<usize> = parents.map(|(_, step)| step).collect();
         steps.reverse();
         steps

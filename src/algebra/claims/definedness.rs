@@ -1,6 +1,10 @@
 //! A claim is about terms that have values. So its verdict stands only if no run from where it
 //! starts meets a fault in the data, which is an invariant to prove like any other.
 
+use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_process::data::{DataFault, FaultKind};
+use tmcrl_term::logic::{Sort, Term, Var};
+
 use super::enumeration::meets_no_fault;
 use super::game::Game;
 use super::{Verdict, solve};
@@ -8,9 +12,6 @@ use crate::faults;
 use crate::graph::Tables;
 use crate::linear::LinearProcess;
 use crate::summand::{Check, Head, Next, Summand};
-use tmcrl_base::source::{Diagnostic, Severity};
-use tmcrl_process::data::{DataFault, FaultKind};
-use tmcrl_term::logic::{Sort, Term, Var};
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {
@@ -34,29 +35,44 @@ pub fn doubts(tables: &Tables, process: &LinearProcess, open: &[Var]) -> Vec<Dou
     let mut process = process.clone();
     faults::drop_unreachable(&tables.theory, &mut process);
     let doubt = |fault: DataFault| {
-        let game =
-            Game::safety(&tables.theory, watching(&process, fault), Check::Fault(fault), open.to_vec());
+        let game = Game::safety(
+            &tables.theory,
+            watching(&process, fault),
+            Check::Fault(fault),
+            open.to_vec(),
+        );
         match solve(tables, &game, || None) {
             Verdict::Holds(_) => None,
             Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness.circumstances())),
             Verdict::Unknown(_) => Some(Doubt::Open(fault)),
         }
     };
-    faults::marked(&process).into_iter().filter_map(doubt).collect()
+    faults::marked(&process)
+        .into_iter()
+        .filter_map(doubt)
+        .collect()
 }
 
 /// The process in which the steps that end in `fault` lead to a state that has its check.
 fn watching(process: &LinearProcess, fault: DataFault) -> LinearProcess {
     let mut watched = process.clone();
-    let has_faulted = watched.header.generate("faulted", Term::truth(false), Sort::Bool);
-    for summand in watched.summands.iter_mut().filter(|summand| summand.next == Next::Fault(fault)) {
+    let has_faulted = watched
+        .header
+        .generate("faulted", Term::truth(false), Sort::Bool);
+    for summand in watched
+        .summands
+        .iter_mut()
+        .filter(|summand| summand.next == Next::Fault(fault))
+    {
         summand.next = Next::again([(has_faulted.clone(), Term::truth(true))]);
         // A witness is not to show arguments that have no value.
         if let Head::Action(label) = &mut summand.head {
             label.arguments.clear();
         }
     }
-    watched.summands.push(Summand::of(Head::Check(Check::Fault(fault))).guarded(&has_faulted.term()));
+    watched
+        .summands
+        .push(Summand::of(Head::Check(Check::Fault(fault))).guarded(&has_faulted.term()));
     watched
 }
 
@@ -74,7 +90,10 @@ pub fn qualify(verdict: Verdict, doubts: &[Doubt]) -> Result<Verdict, Vec<Diagno
             if diagnostic.severity == Severity::Error {
                 return Err(vec![diagnostic]);
             }
-            Ok(Verdict::Unknown(format!("{}; rule that out with a condition", diagnostic.message)))
+            Ok(Verdict::Unknown(format!(
+                "{}; rule that out with a condition",
+                diagnostic.message
+            )))
         }
         Some(Doubt::Open(fault)) => Ok(Verdict::Unknown(format!(
             "could not rule out that a term {}; a condition around it may show that it does not",

@@ -2,12 +2,12 @@
 //! arithmetic can evaluate where no formula over all states is decided.
 
 use indexmap::IndexSet;
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
 use crate::invariant::Step;
 use crate::linear::LinearProcess;
 use crate::lower::Theory;
 use crate::summand::Next;
-use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
 const MOST_STATES: usize = 2_000;
 /// Of one condition.
@@ -19,8 +19,17 @@ pub fn meets_no_fault(theory: &Theory, process: &LinearProcess) -> bool {
     // Reals are mostly times, which grow for ever, so they are first taken to have any value.
     let mut discrete = process.clone();
     discrete.retain_parameters(|var| !var.sort().is_dense());
-    let reals = Vec::from_iter(process.header.vars().into_iter().filter(|var| var.sort().is_dense()));
-    let mut updates = discrete.summands.iter().flat_map(|summand| summand.next.updates());
+    let reals = Vec::from_iter(
+        process
+            .header
+            .vars()
+            .into_iter()
+            .filter(|var| var.sort().is_dense()),
+    );
+    let mut updates = discrete
+        .summands
+        .iter()
+        .flat_map(|summand| summand.next.updates());
     let stores_real = updates.any(|(_, value)| reals.iter().any(|real| value.mentions(real)));
     !reals.is_empty() && !stores_real && follow(theory, &discrete).is_some()
         || follow(theory, process).is_some()
@@ -47,10 +56,15 @@ fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
             } else if summand.fault().is_some() {
                 return None;
             }
-            let Next::Again(updates) = &summand.next else { continue };
+            let Next::Again(updates) = &summand.next else {
+                continue;
+            };
             let value = |var: &Var| before.apply(updates.get(var).unwrap_or(&var.term()));
             let after = Vec::from_iter(parameters.iter().map(value));
-            let stored = summand.vars.iter().filter(|var| after.iter().any(|value| value.mentions(var)));
+            let stored = summand
+                .vars
+                .iter()
+                .filter(|var| after.iter().any(|value| value.mentions(var)));
             for values in solutions(prover, &condition, &Vec::from_iter(stored.cloned()))? {
                 states.insert(values.apply_all(&after));
             }
@@ -69,7 +83,10 @@ fn solutions(prover: &Prover, condition: &Term, vars: &[Var]) -> Option<Vec<Subs
     let mut found = Vec::new();
     let mut rest = condition.clone();
     while !prover.refutes(&rest) {
-        let values = prover.example(&rest, vars).filter(|_| found.len() < MOST_SOLUTIONS)?.apply_all(&terms);
+        let values = prover
+            .example(&rest, vars)
+            .filter(|_| found.len() < MOST_SOLUTIONS)?
+            .apply_all(&terms);
         if values.iter().any(Term::has_variables) {
             return None;
         }

@@ -2,11 +2,12 @@
 //! for ever. For an equality the moves are those of either side; for an invariant every step is
 //! its own answer, and a violation has none.
 
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
 use crate::invariant::{Step, System};
 use crate::linear::{Idling, LinearProcess};
 use crate::lower::Theory;
 use crate::summand::{Check, Head, Next, Summand};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 pub struct Game {
     /// One process, or the two sides of an equation.
@@ -45,10 +46,17 @@ pub struct Answer {
 
 impl Game {
     /// The defender may give only those answers after which `kept` holds.
-    pub fn bisimulation(theory: &Theory, sides: [LinearProcess; 2], open: Vec<Var>, kept: &Term) -> Self {
+    pub fn bisimulation(
+        theory: &Theory,
+        sides: [LinearProcess; 2],
+        open: Vec<Var>,
+        kept: &Term,
+    ) -> Self {
         let now = Var::new("now", Sort::Time);
         let is_timed = sides.iter().any(LinearProcess::is_timed);
-        let idlings = sides.each_ref().map(|side| Idling::of(&theory.prover, &side.summands));
+        let idlings = sides
+            .each_ref()
+            .map(|side| Idling::of(&theory.prover, &side.summands));
         let mut attacks = Vec::new();
         for (side, other) in [(0, 1), (1, 0)] {
             for summand in sides[side].actions() {
@@ -64,7 +72,11 @@ impl Game {
             }
         }
         for (side, other) in [(0, 1), (1, 0)] {
-            let Idling { vars, until, condition } = &idlings[side];
+            let Idling {
+                vars,
+                until,
+                condition,
+            } = &idlings[side];
             let cases = idlings[other].at(&until.term());
             let answers = cases.disjuncts().iter().map(|case| Answer {
                 vars: idlings[other].vars.clone(),
@@ -102,7 +114,10 @@ impl Game {
             .filter(|summand| summand.head == Head::Check(check))
             .map(violation)
             .collect();
-        for summand in process.actions().filter(|summand| matches!(summand.next, Next::Again(_))) {
+        for summand in process
+            .actions()
+            .filter(|summand| matches!(summand.next, Next::Again(_)))
+        {
             let mut attack = Attack::acting(0, summand, &now, is_timed);
             attack.answers.push(Answer {
                 vars: Vec::new(),
@@ -123,9 +138,15 @@ impl Game {
     ) -> Self {
         let mut steps = Vec::new();
         let mut origins = Vec::new();
-        for (origin, attack) in attacks.iter().enumerate().filter(|(_, attack)| attack.side == 0) {
-            for (answer, updates) in
-                attack.answers.iter().filter_map(|answer| Some((answer, answer.updates.clone()?)))
+        for (origin, attack) in attacks
+            .iter()
+            .enumerate()
+            .filter(|(_, attack)| attack.side == 0)
+        {
+            for (answer, updates) in attack
+                .answers
+                .iter()
+                .filter_map(|answer| Some((answer, answer.updates.clone()?)))
             {
                 steps.push(Step {
                     vars: [attack.vars.as_slice(), &answer.vars].concat(),
@@ -135,9 +156,27 @@ impl Game {
                 origins.push(origin);
             }
         }
-        let start = Step::start(theory, &sides.iter().map(|side| &side.header).collect::<Vec<_>>(), &now);
-        let parameters = sides.iter().flat_map(|side| side.header.vars()).chain([now]).collect();
-        Self { sides, open, attacks, system: System { parameters, start, steps }, origins }
+        let start = Step::start(
+            theory,
+            &sides.iter().map(|side| &side.header).collect::<Vec<_>>(),
+            &now,
+        );
+        let parameters = sides
+            .iter()
+            .flat_map(|side| side.header.vars())
+            .chain([now])
+            .collect();
+        Self {
+            sides,
+            open,
+            attacks,
+            system: System {
+                parameters,
+                start,
+                steps,
+            },
+            origins,
+        }
     }
 }
 
@@ -153,7 +192,11 @@ impl Answer {
 impl Attack {
     fn acting(side: usize, summand: &Summand, now: &Var, is_timed: bool) -> Self {
         let mut summand = summand.clone();
-        let time = if is_timed { summand.timed() } else { now.term() };
+        let time = if is_timed {
+            summand.timed()
+        } else {
+            now.term()
+        };
         Self {
             side,
             vars: summand.vars.clone(),
@@ -165,30 +208,55 @@ impl Attack {
     }
 
     pub fn summand(&self) -> Option<&Summand> {
-        if let Move::Act(summand) = &self.kind { Some(summand) } else { None }
+        if let Move::Act(summand) = &self.kind {
+            Some(summand)
+        } else {
+            None
+        }
     }
 
     /// What the move itself changes; `None` if it terminates.
     fn updates(&self, now: &Var, is_timed: bool) -> Option<Substitution> {
-        let mut updates = self.summand().filter(|summand| !summand.next.terminates())?.next.substitution();
+        let mut updates = self
+            .summand()
+            .filter(|summand| !summand.next.terminates())?
+            .next
+            .substitution();
         updates.extend(is_timed.then(|| (now.clone(), self.time.clone())));
         Some(updates)
     }
 
     /// The same action on the same data at the same time, with the same termination.
     fn answer_with(&self, partner: &Summand, now: &Var, is_timed: bool) -> Option<Answer> {
-        let own = self.summand().filter(|own| own.next.terminates() == partner.next.terminates())?;
-        let (label, theirs) = own.label().zip(partner.label()).filter(|(a, b)| a.action == b.action)?;
+        let own = self
+            .summand()
+            .filter(|own| own.next.terminates() == partner.next.terminates())?;
+        let (label, theirs) = own
+            .label()
+            .zip(partner.label())
+            .filter(|(a, b)| a.action == b.action)?;
         let same = [
             Term::all_equal(&label.arguments, &theirs.arguments),
-            partner.time.as_ref().map_or(Term::truth(true), |time| time.equals(&self.time)),
+            partner
+                .time
+                .as_ref()
+                .map_or(Term::truth(true), |time| time.equals(&self.time)),
         ];
-        let condition =
-            Some(partner.condition.and(&Term::all(same))).filter(|condition| !condition.is_false())?;
+        let condition = Some(partner.condition.and(&Term::all(same)))
+            .filter(|condition| !condition.is_false())?;
         let mut updates = self.updates(now, is_timed);
         if let Some(updates) = &mut updates {
-            updates.extend(partner.next.updates().map(|(var, value)| (var.clone(), value.clone())));
+            updates.extend(
+                partner
+                    .next
+                    .updates()
+                    .map(|(var, value)| (var.clone(), value.clone())),
+            );
         }
-        Some(Answer { vars: partner.vars.clone(), condition, updates })
+        Some(Answer {
+            vars: partner.vars.clone(),
+            condition,
+            updates,
+        })
     }
 }

@@ -19,6 +19,10 @@ use egg::Id;
 
 pub use evidence::{ProofStep, Witness};
 
+use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process, Spec};
+use tmcrl_term::logic::{Sort, Term, Var};
+
 use super::graph::{Graph, Tables};
 use super::invariant::{Budget, Partition, analyse};
 use super::linear::LinearProcess;
@@ -30,9 +34,6 @@ use closure::{Closure, Extent};
 use definedness::Doubt;
 use game::Game;
 use refine::{Refined, Refinement};
-use tmcrl_base::source::{Diagnostic, Severity};
-use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process, Spec};
-use tmcrl_term::logic::{Sort, Term, Var};
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -42,11 +43,25 @@ pub enum Verdict {
 }
 
 /// Enough to find that the claim's own states are closed under steps, or those and a few more.
-const OWN: Extent = Extent { per_control_state: 1, regions: 400, work: 300_000 };
-const NEAR: Extent = Extent { per_control_state: 4, ..OWN };
-const FAR: Extent = Extent { per_control_state: usize::MAX, regions: 3_000, work: 3_000_000 };
+const OWN: Extent = Extent {
+    per_control_state: 1,
+    regions: 400,
+    work: 300_000,
+};
+const NEAR: Extent = Extent {
+    per_control_state: 4,
+    ..OWN
+};
+const FAR: Extent = Extent {
+    per_control_state: usize::MAX,
+    regions: 3_000,
+    work: 3_000_000,
+};
 const MOST_PAIRS: usize = 1_000_000;
-const POLYHEDRA: Budget = Budget { cells: 2_000, work: 6_000_000 };
+const POLYHEDRA: Budget = Budget {
+    cells: 2_000,
+    work: 6_000_000,
+};
 
 /// The parameters that are tried as the rate of one claim. Each try may take a proof's whole budget.
 const MOST_RATES: usize = 4;
@@ -74,25 +89,43 @@ pub fn prove(
         })
     };
     let is_open = |decided: &Decided| matches!(decided.verdict, Verdict::Unknown(_));
-    let mut rates = Focus::claim(spec, claim).rates(spec).into_iter().take(MOST_RATES);
+    let mut rates = Focus::claim(spec, claim)
+        .rates(spec)
+        .into_iter()
+        .take(MOST_RATES);
     let first = attempt(rates.next())?;
     if !is_open(&first) {
         return Ok(first);
     }
-    Ok(rates.filter_map(|rate| attempt(Some(rate)).ok()).find(|decided| !is_open(decided)).unwrap_or(first))
+    Ok(rates
+        .filter_map(|rate| attempt(Some(rate)).ok())
+        .find(|decided| !is_open(decided))
+        .unwrap_or(first))
 }
 
 pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnostic>> {
     let verdict = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
-        ClaimKind::Equal { formals, equations, when } => {
-            let equality = Equality { theory, formals, when: when.as_ref() };
+        ClaimKind::Equal {
+            formals,
+            equations,
+            when,
+        } => {
+            let equality = Equality {
+                theory,
+                formals,
+                when: when.as_ref(),
+            };
             equality
                 .decide(equations)
                 .and_then(|verdict| definedness::qualify(verdict, &equality.doubts(equations)?))
         }
         ClaimKind::Invariant { process, .. } => {
-            let request = Request { process: Some(*process), invariants: vec![claim], ..Request::default() };
+            let request = Request {
+                process: Some(*process),
+                invariants: vec![claim],
+                ..Request::default()
+            };
             Lineariser::new(theory, &request).and_then(|mut system| {
                 system.advance(None)?;
                 let process = system.advance(Some(Rule::ConstantParameters))?;
@@ -107,9 +140,18 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnos
     })
 }
 
-fn doubts_of_invariant(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Vec<Doubt>, Vec<Diagnostic>> {
-    let Some((system, process)) = Lineariser::marking_faults(theory, request)? else { return Ok(Vec::new()) };
-    Ok(definedness::doubts(&system.graph.analysis, &process, system.open.as_deref().unwrap_or_default()))
+fn doubts_of_invariant(
+    theory: &Rc<Theory>,
+    request: &Request<'_>,
+) -> Result<Vec<Doubt>, Vec<Diagnostic>> {
+    let Some((system, process)) = Lineariser::marking_faults(theory, request)? else {
+        return Ok(Vec::new());
+    };
+    Ok(definedness::doubts(
+        &system.graph.analysis,
+        &process,
+        system.open.as_deref().unwrap_or_default(),
+    ))
 }
 
 /// Whether no run of `process` reaches a violation of the invariant that its system watches.
@@ -122,7 +164,11 @@ pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Cl
             let mut process = process.clone();
             process.header.name = system.name.clone();
             let open = system.open.clone().unwrap_or_default();
-            solve(tables, &Game::safety(&tables.theory, process, check, open), || None)
+            solve(
+                tables,
+                &Game::safety(&tables.theory, process, check, open),
+                || None,
+            )
         }
     }
 }
@@ -138,15 +184,22 @@ impl Equality<'_> {
         let mut proof = Vec::new();
         let mut open = None;
         for (number, [left, right]) in (1..).zip(equations) {
-            let verdict = self
-                .compare(|lowering| Ok([lowering.system("Left", left)?, lowering.system("Right", right)?]))?;
-            let place = if equations.len() > 1 { format!("equation {number}: ") } else { String::new() };
+            let verdict = self.compare(|lowering| {
+                Ok([
+                    lowering.system("Left", left)?,
+                    lowering.system("Right", right)?,
+                ])
+            })?;
+            let place = if equations.len() > 1 {
+                format!("equation {number}: ")
+            } else {
+                String::new()
+            };
             match verdict {
-                Verdict::Holds(steps) => proof.extend(
-                    steps
-                        .into_iter()
-                        .map(|step| ProofStep { summary: format!("{place}{}", step.summary), ..step }),
-                ),
+                Verdict::Holds(steps) => proof.extend(steps.into_iter().map(|step| ProofStep {
+                    summary: format!("{place}{}", step.summary),
+                    ..step
+                })),
                 Verdict::Fails(witness) => {
                     return Ok(Verdict::Fails(Witness {
                         reason: format!("{place}{}", witness.reason),
@@ -156,7 +209,9 @@ impl Equality<'_> {
                 Verdict::Unknown(reason) => _ = open.get_or_insert(format!("{place}{reason}")),
             }
         }
-        let Some(reason) = open else { return Ok(Verdict::Holds(proof)) };
+        let Some(reason) = open else {
+            return Ok(Verdict::Holds(proof));
+        };
         // One `tau` into each equation makes them a single one, in which each can rest on the others.
         let together = || {
             let selector = Var::new("equation", Sort::Nat);
@@ -199,9 +254,14 @@ impl Equality<'_> {
 
     /// The variables of the claim, and its condition.
     fn bind(&self, lowering: &mut Lowering<'_>) -> Result<(Vec<Var>, Term), Vec<Diagnostic>> {
-        let open = self.formals.iter().map(|&local| self.theory.bind(local, &mut lowering.scope)).collect();
-        let when =
-            self.when.map_or(Ok(Term::truth(true)), |when| self.theory.term(when, &mut lowering.scope));
+        let open = self
+            .formals
+            .iter()
+            .map(|&local| self.theory.bind(local, &mut lowering.scope))
+            .collect();
+        let when = self.when.map_or(Ok(Term::truth(true)), |when| {
+            self.theory.term(when, &mut lowering.scope)
+        });
         Ok((open, when.map_err(|error| vec![error])?))
     }
 
@@ -236,8 +296,10 @@ impl Equality<'_> {
         }
         let game = |kept: &Term| Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
         let in_step = sides::in_step(&pairs);
-        let shortcut =
-            || (!in_step.is_true()).then(|| prove_in_step(&graph.analysis, &game(&in_step), &in_step))?;
+        let shortcut = || {
+            (!in_step.is_true())
+                .then(|| prove_in_step(&graph.analysis, &game(&in_step), &in_step))?
+        };
         Ok(solve(&graph.analysis, &game(&Term::truth(true)), shortcut))
     }
 }
@@ -248,7 +310,8 @@ fn prove_in_step(tables: &Tables, game: &Game, in_step: &Term) -> Option<Verdict
     let prover = &tables.theory.prover;
     let prove = |states: Partition| {
         let mut refinement = Refinement::new(&tables.theory, game, states);
-        let is_won = matches!(prover.guessing(|| refinement.run()), Refined::Won) && refinement.certify();
+        let is_won =
+            matches!(prover.guessing(|| refinement.run()), Refined::Won) && refinement.certify();
         is_won.then(|| Verdict::Holds(evidence::proof(tables, &refinement)))
     };
     prove(Partition::single(in_step.clone()))
@@ -275,17 +338,22 @@ fn solve(tables: &Tables, game: &Game, shortcut: impl FnOnce() -> Option<Verdict
         open.get_or_insert_with(|| evidence::open_obligation(tables, &refinement));
         None
     };
-    let explore = |extent: Extent, refine: &mut dyn FnMut(Partition) -> Option<Verdict>| match prover
-        .guessing(|| closure::explore(&tables.theory, game, extent))
-    {
-        Closure::Closed(states) => refine(states),
-        Closure::Lost(play) => Some(Verdict::Fails(evidence::witness(tables, game, &play))),
-        Closure::Open => None,
-    };
+    let explore =
+        |extent: Extent, refine: &mut dyn FnMut(Partition) -> Option<Verdict>| match prover
+            .guessing(|| closure::explore(&tables.theory, game, extent))
+        {
+            Closure::Closed(states) => refine(states),
+            Closure::Lost(play) => Some(Verdict::Fails(evidence::witness(tables, game, &play))),
+            Closure::Open => None,
+        };
     let everything = || Partition::single(Term::truth(true));
     let verdict = explore(OWN, &mut refine)
         .or_else(|| {
-            refine(prover.guessing(|| analyse(prover, &game.system, POLYHEDRA)).unwrap_or_else(everything))
+            refine(
+                prover
+                    .guessing(|| analyse(prover, &game.system, POLYHEDRA))
+                    .unwrap_or_else(everything),
+            )
         })
         .or_else(shortcut)
         .or_else(|| explore(NEAR, &mut refine))

@@ -3,9 +3,10 @@
 
 use std::cell::Cell;
 
+use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
+
 use super::game::{Answer, Attack};
 use super::refine::Refinement;
-use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
 
 /// The answers followed for one move, and the moves made in all.
 const MOST_ANSWERS: usize = 16;
@@ -56,8 +57,10 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
         choices.push(fresh);
     }
     conditions.push(refinement.threat(&state, last, 0));
-    let model = prover
-        .example(&Term::all(conditions), &[starting_variables(refinement), choices.concat()].concat())?;
+    let model = prover.example(
+        &Term::all(conditions),
+        &[starting_variables(refinement), choices.concat()].concat(),
+    )?;
     let script = path.iter().zip(&choices).map(|(&at, fresh)| {
         let values = game.system.steps[at]
             .vars
@@ -71,18 +74,26 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
 
 fn starting_variables(refinement: &Refinement<'_>) -> Vec<Var> {
     let globals = refinement.theory.symbolic.values().filter_map(Term::as_var);
-    globals.chain(&refinement.game.open).chain(&refinement.game.system.start.vars).cloned().collect()
+    globals
+        .chain(&refinement.game.open)
+        .chain(&refinement.game.system.start.vars)
+        .cloned()
+        .collect()
 }
 
 fn only(model: &Substitution, vars: &[Var]) -> impl Iterator<Item = (Var, Term)> {
-    vars.iter().filter_map(|var| Some((var.clone(), model.get(var)?.clone())))
+    vars.iter()
+        .filter_map(|var| Some((var.clone(), model.get(var)?.clone())))
 }
 
 /// `None` if a value grows out of bounds.
 fn after(values: &Substitution, updates: &Substitution) -> Option<Substitution> {
     let mut state = values.clone();
     for (var, value) in updates.iter() {
-        state.insert(var.clone(), Some(values.apply(value)).filter(|value| !value.is_runaway())?);
+        state.insert(
+            var.clone(),
+            Some(values.apply(value)).filter(|value| !value.is_runaway())?,
+        );
     }
     Some(state)
 }
@@ -95,16 +106,30 @@ fn near((var, value): (&Var, &Term)) -> Vec<Term> {
     let distance = var.term().minus(value);
     let at = |offset: i64| Term::number(offset);
     let fractions = [0, -1].map(|low| at(low).below(&distance).and(&distance.below(&at(low + 1))));
-    fractions.into_iter().chain([1, 2, -1, 3].map(|offset| distance.equals(&at(offset)))).collect()
+    fractions
+        .into_iter()
+        .chain([1, 2, -1, 3].map(|offset| distance.equals(&at(offset))))
+        .collect()
 }
 
 impl<'a> Referee<'a> {
     fn new(refinement: &'a Refinement<'a>, strategy: Strategy) -> Self {
-        Self { refinement, strategy, moves: Cell::new(0), has_choices: Cell::new(false) }
+        Self {
+            refinement,
+            strategy,
+            moves: Cell::new(0),
+            has_choices: Cell::new(false),
+        }
     }
 
     fn play(&self, start: &Term) -> Option<Play> {
-        self.play_from(&self.refinement.theory.prover.example(start, &starting_variables(self.refinement))?)
+        self.play_from(
+            &self
+                .refinement
+                .theory
+                .prover
+                .example(start, &starting_variables(self.refinement))?,
+        )
     }
 
     fn play_from(&self, model: &Substitution) -> Option<Play> {
@@ -114,20 +139,31 @@ impl<'a> Referee<'a> {
         }
         let first = &self.refinement.game.system.start;
         start.apply(&first.condition).is_true().then_some(())?;
-        let limit = if let Strategy::Scripted(script) = &self.strategy { script.len() } else { usize::MAX };
+        let limit = if let Strategy::Scripted(script) = &self.strategy {
+            script.len()
+        } else {
+            usize::MAX
+        };
         let mut moves = self.win(&after(&start, &first.updates)?, limit)?;
         moves.reverse();
-        Some(Play { start, moves, has_choices: self.has_choices.get() })
+        Some(Play {
+            start,
+            moves,
+            has_choices: self.has_choices.get(),
+        })
     }
 
     /// Values for the attack's variables with which it wins against losses ranked under `below`.
     fn aim(&self, state: &Substitution, attack: usize, below: usize) -> Option<Substitution> {
         let attack = &self.refinement.game.attacks[attack];
         let prover = &self.refinement.theory.prover;
-        let threat =
-            Some(self.refinement.threat(state, attack, below)).filter(|threat| !threat.is_false())?;
+        let threat = Some(self.refinement.threat(state, attack, below))
+            .filter(|threat| !threat.is_false())?;
         let example = |region: &Term| {
-            Some(only(&prover.example(region, &attack.vars)?, &attack.vars).collect::<Substitution>())
+            Some(
+                only(&prover.example(region, &attack.vars)?, &attack.vars)
+                    .collect::<Substitution>(),
+            )
         };
         let first = example(&threat)?;
         if self.refinement.imprecision.borrow().is_none() {
@@ -139,20 +175,29 @@ impl<'a> Referee<'a> {
             values.extend(only(choices, &attack.vars));
             !self.refinement.threat(&values, attack, below).is_false()
         };
-        let others = attack.vars.iter().filter_map(|var| Some((var, first.get(var)?))).flat_map(near);
+        let others = attack
+            .vars
+            .iter()
+            .filter_map(|var| Some((var, first.get(var)?)))
+            .flat_map(near);
         let others = others.filter_map(|region| example(&threat.and(&region)));
         [first.clone()].into_iter().chain(others).find(wins)
     }
 
     /// An attack, its variables, and the limit for the next move, which is lower than `limit`.
     fn choose(&self, state: &Substitution, limit: usize) -> Option<(usize, Substitution, usize)> {
-        let Refinement { states, losses, game, .. } = self.refinement;
-        let unanswerable =
-            (0..game.attacks.len()).find_map(|attack| Some((attack, self.aim(state, attack, 0)?, 0)));
+        let Refinement {
+            states,
+            losses,
+            game,
+            ..
+        } = self.refinement;
+        let unanswerable = (0..game.attacks.len())
+            .find_map(|attack| Some((attack, self.aim(state, attack, 0)?, 0)));
         unanswerable.or_else(|| match &self.strategy {
-            Strategy::Scripted(script) => {
-                script.get(script.len() - limit).map(|(attack, values)| (*attack, values.clone(), limit - 1))
-            }
+            Strategy::Scripted(script) => script
+                .get(script.len() - limit)
+                .map(|(attack, values)| (*attack, values.clone(), limit - 1)),
             Strategy::Ranked => {
                 let here = states
                     .cells
@@ -163,7 +208,11 @@ impl<'a> Referee<'a> {
                     .flat_map(|(_, losses)| losses)
                     .filter(|loss| loss.rank < limit && !state.apply(&loss.region).is_false());
                 let loss = holding.min_by_key(|loss| loss.rank)?;
-                Some((loss.attack, self.aim(state, loss.attack, loss.rank)?, loss.rank))
+                Some((
+                    loss.attack,
+                    self.aim(state, loss.attack, loss.rank)?,
+                    loss.rank,
+                ))
             }
         })
     }
@@ -181,20 +230,27 @@ impl<'a> Referee<'a> {
         for answer in &attack.answers {
             is_exhaustive &= self.answers(state, &values, answer, &mut successors)?;
         }
-        self.has_choices.set(self.has_choices.get() || successors.len() > 1);
+        self.has_choices
+            .set(self.has_choices.get() || successors.len() > 1);
         if self.moves.get() > MOST_MOVES && successors.len() > 1 {
             is_exhaustive = false;
         }
         if !is_exhaustive {
             // Exact losses already prove that all answers lose, however many there are.
-            let is_proved =
-                matches!(self.strategy, Strategy::Ranked) && self.refinement.imprecision.borrow().is_none();
+            let is_proved = matches!(self.strategy, Strategy::Ranked)
+                && self.refinement.imprecision.borrow().is_none();
             successors.truncate(1);
             (is_proved && !successors.is_empty()).then_some(())?;
         }
-        let lines =
-            successors.iter().map(|successor| self.win(successor, limit)).collect::<Option<Vec<_>>>()?;
-        let mut line = lines.into_iter().rev().max_by_key(Vec::len).unwrap_or_default();
+        let lines = successors
+            .iter()
+            .map(|successor| self.win(successor, limit))
+            .collect::<Option<Vec<_>>>()?;
+        let mut line = lines
+            .into_iter()
+            .rev()
+            .max_by_key(Vec::len)
+            .unwrap_or_default();
         line.push((index, values));
         Some(line)
     }
@@ -211,7 +267,11 @@ impl<'a> Referee<'a> {
         let parameters = &self.refinement.game.system.parameters;
         // Examples have only small values of an opaque sort, so an equation that fixes one is used first.
         let mut values = values.clone();
-        for var in answer.vars.iter().filter(|var| matches!(var.sort(), Sort::Opaque(_))) {
+        for var in answer
+            .vars
+            .iter()
+            .filter(|var| matches!(var.sort(), Sort::Opaque(_)))
+        {
             let fixed = solve_for(var, &values.apply(&answer.condition))
                 .filter(|(value, _)| !answer.vars.iter().any(|other| value.mentions(other)));
             values.extend(fixed.map(|(value, _)| (var.clone(), value)));
@@ -222,14 +282,23 @@ impl<'a> Referee<'a> {
                 return Some(true);
             }
             let symbolic = after(&values, answer.updates.as_ref()?)?;
-            let Some(model) = prover.example(&possible, &answer.vars) else { break };
+            let Some(model) = prover.example(&possible, &answer.vars) else {
+                break;
+            };
             let chosen: Substitution = only(&model, &answer.vars).collect();
-            let open: Vec<Term> = parameters.iter().map(|var| symbolic.apply(&var.term())).collect();
+            let open: Vec<Term> = parameters
+                .iter()
+                .map(|var| symbolic.apply(&var.term()))
+                .collect();
             let concrete = chosen.apply_all(&open);
             possible = possible.and(&Term::all_equal(&open, &concrete).not());
             let mut successor = state.clone();
             successor.extend(parameters.iter().cloned().zip(concrete));
-            if !into.iter().any(|known| parameters.iter().all(|var| known.get(var) == successor.get(var))) {
+            if !into.iter().any(|known| {
+                parameters
+                    .iter()
+                    .all(|var| known.get(var) == successor.get(var))
+            }) {
                 into.push(successor);
             }
         }

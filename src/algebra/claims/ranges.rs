@@ -1,13 +1,14 @@
 //! A sum does not range over a constructor with a negative `Nat` or `Time`, but an equation for its
 //! variable is solved without a look at that. So a proof with such sums needs there to be no such term.
 
+use tmcrl_base::source::Span;
+use tmcrl_term::logic::{Node, Operator, Term, Var};
+
 use super::game::Game;
 use super::{Verdict, solve};
 use crate::graph::Tables;
 use crate::linear::LinearProcess;
 use crate::summand::{Check, Head, Next, Summand};
-use tmcrl_base::source::Span;
-use tmcrl_term::logic::{Node, Operator, Term, Var};
 
 pub const DOUBT: &str = "a constructor may get a negative argument where `Nat` or `Time` is declared, and a sum \
                          does not range over such terms; add a condition that rules this out, or declare `Int` or `Real`";
@@ -24,41 +25,57 @@ fn sums(tables: &Tables) -> impl Iterator<Item = &Summand> {
 
 /// Whether it is proved that no run of the `sides` stores or shows such a term, and no sum is set to one.
 pub fn are_respected(tables: &Tables, sides: &[LinearProcess], open: &[Var]) -> bool {
-    let is_forced =
-        |literal: &Term| matches!(literal.node(), Node::Equal(a, b) if misfit(a).or(&misfit(b)).is_true());
+    let is_forced = |literal: &Term| matches!(literal.node(), Node::Equal(a, b) if misfit(a).or(&misfit(b)).is_true());
     !sums(tables).any(|summand| summand.condition.literals().into_iter().any(is_forced))
-        && sides.iter().all(|side| stays_within_sorts(tables, side, open))
+        && sides
+            .iter()
+            .all(|side| stays_within_sorts(tables, side, open))
 }
 
 fn stays_within_sorts(tables: &Tables, process: &LinearProcess, open: &[Var]) -> bool {
     let prover = &tables.theory.prover;
     let check = Check::Violation(Span::default());
     let violation = |summand: &Summand| {
-        let marked =
-            Summand { head: Head::Check(check), time: None, next: Next::TERMINATE, ..summand.clone() };
+        let marked = Summand {
+            head: Head::Check(check),
+            time: None,
+            next: Next::TERMINATE,
+            ..summand.clone()
+        };
         Some(marked.guarded(&Term::any(summand.payload().map(misfit))))
             .filter(|own| !prover.refutes(&own.condition))
     };
     let violations = Vec::from_iter(process.actions().filter_map(violation));
     let is_safe = || {
-        let watched =
-            LinearProcess { summands: [&process.summands[..], &violations].concat(), ..process.clone() };
+        let watched = LinearProcess {
+            summands: [&process.summands[..], &violations].concat(),
+            ..process.clone()
+        };
         matches!(
-            solve(tables, &Game::safety(&tables.theory, watched, check, open.to_vec()), || None),
+            solve(
+                tables,
+                &Game::safety(&tables.theory, watched, check, open.to_vec()),
+                || None
+            ),
             Verdict::Holds(_)
         )
     };
     let at_start = Term::any(process.header.initial().iter().map(misfit));
-    prover.refutes(&process.header.precondition.and(&at_start)) && (violations.is_empty() || is_safe())
+    prover.refutes(&process.header.precondition.and(&at_start))
+        && (violations.is_empty() || is_safe())
 }
 
 /// The condition under which a constructor in `term` has an argument outside its sort.
 fn misfit(term: &Term) -> Term {
     match term.node() {
-        Node::Apply(Operator::If, parts) => Term::if_else(&parts[0], &misfit(&parts[1]), &misfit(&parts[2])),
+        Node::Apply(Operator::If, parts) => {
+            Term::if_else(&parts[0], &misfit(&parts[1]), &misfit(&parts[2]))
+        }
         Node::Apply(Operator::Function(function), arguments) if function.result.is_opaque() => {
             let sorts = function.arguments.iter().filter(|_| function.is_free);
-            let own = sorts.zip(arguments).map(|(sort, argument)| sort.admits(argument).not());
+            let own = sorts
+                .zip(arguments)
+                .map(|(sort, argument)| sort.admits(argument).not());
             Term::any(own.chain(arguments.iter().map(misfit)))
         }
         _ => Term::truth(false),

@@ -3,10 +3,11 @@
 
 use std::cell::RefCell;
 
+use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
+
 use super::game::{Answer, Attack, Game};
 use crate::invariant::{Cell, Partition};
 use crate::lower::Theory;
-use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 const MOST_SWEEPS: usize = 64;
 const MOST_WORK: u64 = 3_000_000;
@@ -40,11 +41,21 @@ pub struct Refinement<'a> {
 impl<'a> Refinement<'a> {
     pub fn new(theory: &'a Theory, game: &'a Game, states: Partition) -> Self {
         let is_mixed = |at: usize| {
-            states.cells.windows(2).any(|pair| pair[0].key[at].is_some() != pair[1].key[at].is_some())
+            states
+                .cells
+                .windows(2)
+                .any(|pair| pair[0].key[at].is_some() != pair[1].key[at].is_some())
         };
         let overlaps = (0..states.control.len()).any(is_mixed);
         let losses = states.cells.iter().map(|_| Vec::new()).collect();
-        Self { theory, game, states, losses, imprecision: RefCell::default(), overlaps }
+        Self {
+            theory,
+            game,
+            states,
+            losses,
+            imprecision: RefCell::default(),
+            overlaps,
+        }
     }
 
     fn prover(&self) -> &'a Prover {
@@ -61,17 +72,37 @@ impl<'a> Refinement<'a> {
     /// The condition that `updates` lead from the state `values` to a loss ranked under `below`.
     fn lost_after(&self, values: &Substitution, updates: &Substitution, below: usize) -> Term {
         let mut after = values.clone();
-        after.extend(updates.iter().map(|(var, value)| (var.clone(), values.apply(value))));
+        after.extend(
+            updates
+                .iter()
+                .map(|(var, value)| (var.clone(), values.apply(value))),
+        );
         let lost_in = |(cell, losses): (&Cell, &Vec<Loss>)| {
             losses.first().filter(|first| first.rank < below)?;
-            let arrives =
-                Term::all(cell.values.iter().map(|(var, value)| after.apply(&var.term()).equals(value)));
-            let regions =
-                losses.iter().take_while(|loss| loss.rank < below).map(|loss| after.apply(&loss.region));
-            let inside = if self.overlaps { &cell.facts } else { &Term::truth(true) };
-            (!arrives.is_false()).then(|| Term::all([arrives, after.apply(inside), Term::any(regions)]))
+            let arrives = Term::all(
+                cell.values
+                    .iter()
+                    .map(|(var, value)| after.apply(&var.term()).equals(value)),
+            );
+            let regions = losses
+                .iter()
+                .take_while(|loss| loss.rank < below)
+                .map(|loss| after.apply(&loss.region));
+            let inside = if self.overlaps {
+                &cell.facts
+            } else {
+                &Term::truth(true)
+            };
+            (!arrives.is_false())
+                .then(|| Term::all([arrives, after.apply(inside), Term::any(regions)]))
         };
-        Term::any(self.states.cells.iter().zip(&self.losses).filter_map(lost_in))
+        Term::any(
+            self.states
+                .cells
+                .iter()
+                .zip(&self.losses)
+                .filter_map(lost_in),
+        )
     }
 
     /// The condition on the attack's variables and on what `values` leaves open that it can be
@@ -95,12 +126,18 @@ impl<'a> Refinement<'a> {
                 })
                 .not()
         };
-        Term::all([possible].into_iter().chain(attack.answers.iter().map(unanswered)))
+        Term::all(
+            [possible]
+                .into_iter()
+                .chain(attack.answers.iter().map(unanswered)),
+        )
     }
 
     pub fn lost_at_start(&self) -> Term {
         let start = &self.game.system.start;
-        start.condition.and(&self.lost_after(&Substitution::default(), &start.updates, usize::MAX))
+        start
+            .condition
+            .and(&self.lost_after(&Substitution::default(), &start.updates, usize::MAX))
     }
 
     pub fn run(&mut self) -> Refined {
@@ -110,9 +147,12 @@ impl<'a> Refinement<'a> {
             let before = rank;
             for cell in (0..self.states.cells.len()).rev() {
                 for attack in 0..self.game.attacks.len() {
-                    let loss =
-                        self.prover().until(deadline, || self.new_loss(cell, &self.game.attacks[attack]));
-                    if self.prover().work() > deadline || loss.as_ref().is_some_and(Term::is_runaway) {
+                    let loss = self
+                        .prover()
+                        .until(deadline, || self.new_loss(cell, &self.game.attacks[attack]));
+                    if self.prover().work() > deadline
+                        || loss.as_ref().is_some_and(Term::is_runaway)
+                    {
                         return if self.prover().refutes(&self.lost_at_start()) {
                             Refined::Exhausted
                         } else {
@@ -120,7 +160,11 @@ impl<'a> Refinement<'a> {
                         };
                     }
                     if let Some(region) = loss {
-                        self.losses[cell].push(Loss { rank, attack, region });
+                        self.losses[cell].push(Loss {
+                            rank,
+                            attack,
+                            region,
+                        });
                         rank += 1;
                     }
                 }
@@ -144,24 +188,31 @@ impl<'a> Refinement<'a> {
             return None;
         }
         let threat = simplify(&threat, &refutes);
-        let region = prover.exists(&attack.vars, &threat).unwrap_or_else(|obstacle| {
-            self.imprecision.borrow_mut().get_or_insert(obstacle);
-            prover.project(&attack.vars, &threat)
-        });
+        let region = prover
+            .exists(&attack.vars, &threat)
+            .unwrap_or_else(|obstacle| {
+                self.imprecision.borrow_mut().get_or_insert(obstacle);
+                prover.project(&attack.vars, &threat)
+            });
         (!refutes(&region)).then(|| simplify(&region, &refutes))
     }
 
     /// Checks the result afresh, and so puts the facts that it rests on on record.
     pub fn certify(&self) -> bool {
         let prover = self.prover();
-        let is_closed =
-            |cell: usize| self.game.attacks.iter().all(|attack| self.new_loss(cell, attack).is_none());
+        let is_closed = |cell: usize| {
+            self.game
+                .attacks
+                .iter()
+                .all(|attack| self.new_loss(cell, attack).is_none())
+        };
         self.states.is_inductive(prover, &self.game.system)
             && prover.proving("every move is answered within the relation", || {
                 (0..self.states.cells.len()).all(is_closed)
             })
-            && prover
-                .proving("the claim starts within the relation", || prover.refutes(&self.lost_at_start()))
+            && prover.proving("the claim starts within the relation", || {
+                prover.refutes(&self.lost_at_start())
+            })
     }
 }
 
@@ -171,7 +222,12 @@ fn imitate(attack: &Attack, answer: &Answer, saves: &Term) -> Term {
     let copies: Option<Substitution> = answer
         .vars
         .iter()
-        .map(|var| Some((var.clone(), choices.find(|own| own.sort() == var.sort())?.term())))
+        .map(|var| {
+            Some((
+                var.clone(),
+                choices.find(|own| own.sort() == var.sort())?.term(),
+            ))
+        })
         .collect();
     copies.map_or(Term::truth(false), |copies| copies.apply(saves))
 }

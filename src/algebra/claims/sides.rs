@@ -2,14 +2,14 @@
 //! that they have in common.
 
 use egg::Id;
+use tmcrl_base::number::{Algebraic, Signs};
+use tmcrl_base::source::Diagnostic;
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use crate::graph::Graph;
 use crate::linear::{Header, LinearProcess, Parameter};
 use crate::linearise::linear_form;
 use crate::rules::{Rule, saturate};
-use tmcrl_base::number::{Algebraic, Signs};
-use tmcrl_base::source::Diagnostic;
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 /// A parameter of the left side, and the same parameter of the same component on the right.
 pub type Counterparts = [Var; 2];
@@ -20,19 +20,32 @@ pub fn prepare(
     when: &Term,
 ) -> Result<([LinearProcess; 2], Vec<Counterparts>), Vec<Diagnostic>> {
     // Constant parameters tell components apart, so the headers are read before those go.
-    let mut pairs =
-        counterparts([&linear_form(graph, roots[0])?.header, &linear_form(graph, roots[1])?.header]);
+    let mut pairs = counterparts([
+        &linear_form(graph, roots[0])?.header,
+        &linear_form(graph, roots[1])?.header,
+    ]);
     let given = given_values(&graph.analysis.theory.prover, when);
     let mut side = |at: usize| {
-        saturate(graph, Some((Rule::ConstantParameters, roots[at]))).map_err(|limit| vec![limit])?;
+        saturate(graph, Some((Rule::ConstantParameters, roots[at])))
+            .map_err(|limit| vec![limit])?;
         let mut process = linear_form(graph, roots[at])?;
         process.header.precondition = when.clone();
-        process.header.parameters.iter_mut().for_each(|own| own.initial = given.apply(&own.initial));
-        process.summands.iter_mut().for_each(|summand| *summand = summand.substituted(&given));
+        process
+            .header
+            .parameters
+            .iter_mut()
+            .for_each(|own| own.initial = given.apply(&own.initial));
+        process
+            .summands
+            .iter_mut()
+            .for_each(|summand| *summand = summand.substituted(&given));
         let old = process.header.vars();
         let new: Vec<Var> = old.iter().map(Var::fresh).collect();
         pairs.retain_mut(|pair| {
-            old.iter().position(|var| *var == pair[at]).map(|place| pair[at] = new[place].clone()).is_some()
+            old.iter()
+                .position(|var| *var == pair[at])
+                .map(|place| pair[at] = new[place].clone())
+                .is_some()
         });
         Ok::<_, Vec<Diagnostic>>(process.renamed(&new))
     };
@@ -42,20 +55,27 @@ pub fn prepare(
 /// The numbers that `when` fixes, which makes products with them linear.
 fn given_values(prover: &Prover, when: &Term) -> Substitution {
     let value = |var: Var| {
-        let (value, proviso) = solve_for(&var, when).filter(|(value, _)| value.as_rational().is_some())?;
+        let (value, proviso) =
+            solve_for(&var, when).filter(|(value, _)| value.as_rational().is_some())?;
         proviso.is_true().then_some((var, value))
     };
     let values: Substitution = when.variables().into_iter().filter_map(value).collect();
     let rate = when.conjuncts().iter().find_map(|part| {
-        let Node::Compare(sum, Signs::EQUAL) = part.node() else { return None };
+        let Node::Compare(sum, Signs::EQUAL) = part.node() else {
+            return None;
+        };
         let polynomial = sum.as_constant()?.numerator();
-        let [offset, slope] = polynomial.coefficients() else { return None };
+        let [offset, slope] = polynomial.coefficients() else {
+            return None;
+        };
         Some(-&(offset / slope))
     });
     // Outside the rate's range, a coefficient may divide by zero.
-    match rate
-        .filter(|rate| prover.rate().is_some_and(|range| range.admits(&Algebraic::Rational(rate.clone()))))
-    {
+    match rate.filter(|rate| {
+        prover
+            .rate()
+            .is_some_and(|range| range.admits(&Algebraic::Rational(rate.clone())))
+    }) {
         Some(rate) => values.with_rate(rate),
         None => values,
     }
@@ -64,25 +84,39 @@ fn given_values(prover: &Prover, when: &Term) -> Substitution {
 /// Matches components of the same name that start alike. Without a merge there are none.
 fn counterparts(sides: [&Header; 2]) -> Vec<Counterparts> {
     let [left, mut right] = sides.map(|header| {
-        Vec::from_iter(header.parameters.chunk_by(|a, b| a.component.position == b.component.position))
+        Vec::from_iter(
+            header
+                .parameters
+                .chunk_by(|a, b| a.component.position == b.component.position),
+        )
     });
     if left.len() < 2 || right.len() < 2 {
         return Vec::new();
     }
     let is_alike = |(a, b): (&Parameter, &Parameter)| {
-        a.component.name == b.component.name && a.var.sort() == b.var.sort() && a.initial == b.initial
+        a.component.name == b.component.name
+            && a.var.sort() == b.var.sort()
+            && a.initial == b.initial
     };
     let mut pairs = Vec::new();
     for own in left {
         let is_counterpart =
             |other: &&[Parameter]| own.len() == other.len() && own.iter().zip(*other).all(is_alike);
         if let Some(at) = right.iter().position(is_counterpart) {
-            pairs.extend(own.iter().zip(right.remove(at)).map(|(a, b)| [a.var.clone(), b.var.clone()]));
+            pairs.extend(
+                own.iter()
+                    .zip(right.remove(at))
+                    .map(|(a, b)| [a.var.clone(), b.var.clone()]),
+            );
         }
     }
     pairs
 }
 
 pub fn in_step(pairs: &[Counterparts]) -> Term {
-    Term::all(pairs.iter().map(|[left, right]| left.term().equals(&right.term())))
+    Term::all(
+        pairs
+            .iter()
+            .map(|[left, right]| left.term().equals(&right.term())),
+    )
 }

@@ -1,9 +1,10 @@
 //! Claims that are about no values at all.
 
-use crate::lower::{Scope, Theory};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Claim, ClaimKind};
 use tmcrl_term::logic::{Substitution, Term};
+
+use crate::lower::{Scope, Theory};
 
 /// Of the variables of finite sorts.
 const MOST_CASES: usize = 256;
@@ -12,11 +13,17 @@ const MOST_CASES: usize = 256;
 pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
     let (formals, condition) = match &claim.kind {
         ClaimKind::Equal { formals, when, .. } => (formals, when.as_ref()?),
-        ClaimKind::Invariant { process, condition } => (&theory.spec.processes[*process].formals, condition),
+        ClaimKind::Invariant { process, condition } => {
+            (&theory.spec.processes[*process].formals, condition)
+        }
         ClaimKind::Query(_) => return None,
     };
     let mut scope = Scope::default();
-    let variables = Vec::from_iter(formals.iter().map(|&formal| theory.bind(formal, &mut scope)));
+    let variables = Vec::from_iter(
+        formals
+            .iter()
+            .map(|&formal| theory.bind(formal, &mut scope)),
+    );
     let mut cases = vec![theory.term(condition, &mut scope).ok()?];
     // Rewrite rules need values to decide a condition.
     for var in variables.iter().filter(|var| var.sort().is_finite()) {
@@ -26,7 +33,12 @@ pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
             cases = values.into_iter().flat_map(given).collect();
         }
     }
-    let is_empty = theory.prover.guessing(|| cases.iter().all(|case| theory.prover.refutes(case)));
-    let message = format!("no values meet this condition, so `{}` says nothing", claim.name);
+    let is_empty = theory
+        .prover
+        .guessing(|| cases.iter().all(|case| theory.prover.refutes(case)));
+    let message = format!(
+        "no values meet this condition, so `{}` says nothing",
+        claim.name
+    );
     is_empty.then(|| Diagnostic::warning(condition.span, message))
 }

@@ -31,8 +31,10 @@ impl Decision {
         while let Some((decision, known)) = pending.pop() {
             match decision {
                 Self::Branch => guards.push(known),
-                Self::Test(condition, both) => pending
-                    .extend([(&both[1], known.and(&condition.not())), (&both[0], known.and(condition))]),
+                Self::Test(condition, both) => pending.extend([
+                    (&both[1], known.and(&condition.not())),
+                    (&both[0], known.and(condition)),
+                ]),
             }
         }
         guards

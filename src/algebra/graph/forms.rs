@@ -28,29 +28,37 @@ impl Analysis<Node> for Tables {
 
     fn make(graph: &mut Graph, node: &Node, id: Id) -> Class {
         let form = || match node {
-            Node::Summand(leaf) => graph.analysis.leaves[*leaf]
-                .redex
-                .is_none()
-                .then(|| Form { header: None, summands: [*leaf].into() }),
+            Node::Summand(leaf) => graph.analysis.leaves[*leaf].redex.is_none().then(|| Form {
+                header: None,
+                summands: [*leaf].into(),
+            }),
             Node::Choice(parts) if parts.len() != 1 => {
                 let mut seen = FxHashSet::default();
                 let leaf = |part: &Id| match *graph[*part].data.form.as_ref()?.summands {
                     [leaf]
                         if seen.insert(leaf)
-                            || graph.analysis.leaves[leaf].summand.standing == Standing::Verbatim =>
+                            || graph.analysis.leaves[leaf].summand.standing
+                                == Standing::Verbatim =>
                     {
                         Some(leaf)
                     }
                     _ => None,
                 };
-                Some(Form { header: None, summands: parts.iter().map(leaf).collect::<Option<_>>()? })
+                Some(Form {
+                    header: None,
+                    summands: parts.iter().map(leaf).collect::<Option<_>>()?,
+                })
             }
-            Node::Linear(header, body) => {
-                Some(Form { header: Some(*header), ..graph[*body].data.form.clone()? })
-            }
+            Node::Linear(header, body) => Some(Form {
+                header: Some(*header),
+                ..graph[*body].data.form.clone()?
+            }),
             _ => None,
         };
-        Class { latest: id, form: form() }
+        Class {
+            latest: id,
+            form: form(),
+        }
     }
 
     /// Of two linear forms, the newer has had more theorems applied.
@@ -75,29 +83,52 @@ pub trait Forms {
 
 impl Forms for Graph {
     fn add_summands(&mut self, summands: &[Summand]) -> Id {
-        let summands = summands.iter().map(|summand| self.analysis.intern(summand)).collect();
-        self.add_form(&Form { header: None, summands })
+        let summands = summands
+            .iter()
+            .map(|summand| self.analysis.intern(summand))
+            .collect();
+        self.add_form(&Form {
+            header: None,
+            summands,
+        })
     }
 
     fn add_linear(&mut self, process: LinearProcess) -> Id {
-        let node =
-            Node::Linear(self.analysis.headers.push(process.header), self.add_summands(&process.summands));
+        let node = Node::Linear(
+            self.analysis.headers.push(process.header),
+            self.add_summands(&process.summands),
+        );
         self.add_uncanonical(node)
     }
 
     fn add_form(&mut self, form: &Form) -> Id {
-        let leaves: Vec<Id> =
-            form.summands.iter().map(|&leaf| self.add_uncanonical(Node::Summand(leaf))).collect();
-        let body = if let [only] = leaves[..] { only } else { self.add_uncanonical(Node::Choice(leaves)) };
-        form.header.map_or(body, |header| self.add_uncanonical(Node::Linear(header, body)))
+        let leaves: Vec<Id> = form
+            .summands
+            .iter()
+            .map(|&leaf| self.add_uncanonical(Node::Summand(leaf)))
+            .collect();
+        let body = if let [only] = leaves[..] {
+            only
+        } else {
+            self.add_uncanonical(Node::Choice(leaves))
+        };
+        form.header.map_or(body, |header| {
+            self.add_uncanonical(Node::Linear(header, body))
+        })
     }
 
     fn head_form(&self, id: Id) -> Option<Vec<Summand>> {
-        Some(self.analysis.summands(&self[id].data.form.as_ref()?.summands))
+        Some(
+            self.analysis
+                .summands(&self[id].data.form.as_ref()?.summands),
+        )
     }
 
     fn linear_form(&self, id: Id) -> Option<LinearProcess> {
         let header = self.analysis.headers[self[id].data.form.as_ref()?.header?].clone();
-        Some(LinearProcess { header, summands: self.head_form(id)? })
+        Some(LinearProcess {
+            header,
+            summands: self.head_form(id)?,
+        })
     }
 }

@@ -17,15 +17,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::decision::Decision;
 pub use self::forms::{Form, Forms};
 pub use self::node::{Evaluation, Flow, Law, Node, Parallel, RateBound};
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_base::{Table, table_indices};
+use tmcrl_term::logic::{Function, Sort, Term, Var};
+
 use super::invariant::Invariant;
 use super::linear::Header;
 use super::lower::Theory;
 use super::records::Records;
 use super::rules::{self, Rule};
 use super::summand::{Call, Check, Summand};
-use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_base::{Table, table_indices};
-use tmcrl_term::logic::{Function, Sort, Term, Var};
 
 table_indices!(EquationId, SummandId, HeaderId, InvariantId);
 
@@ -62,7 +63,14 @@ pub enum Body {
 
 impl Equation {
     pub fn new(name: String, formals: Vec<Var>, body: Body) -> Self {
-        Self { name, formals, body, generated: BTreeSet::new(), solution: None, may_pile_up: false }
+        Self {
+            name,
+            formals,
+            body,
+            generated: BTreeSet::new(),
+            solution: None,
+            may_pile_up: false,
+        }
     }
 }
 
@@ -82,7 +90,10 @@ fn exceeded_limit(summand: &Summand) -> Option<String> {
         return Some(format!("{} symbols in one term", limits::TERM_SIZE));
     }
     let has_long_product = |term: &Term| term.find(&|part| part.factors() > MOST_FACTORS).is_some();
-    summand.terms().any(has_long_product).then(|| format!("{MOST_FACTORS} factors in one product"))
+    summand
+        .terms()
+        .any(has_long_product)
+        .then(|| format!("{MOST_FACTORS} factors in one product"))
 }
 
 /// Which formals of different equations become one parameter of a linear form.
@@ -148,7 +159,9 @@ impl Tables {
             process_names: names.collect(),
             parts_named: FxHashMap::default(),
         };
-        Graph::new(tables).with_explanations_enabled().without_explanation_length_optimization()
+        Graph::new(tables)
+            .with_explanations_enabled()
+            .without_explanation_length_optimization()
     }
 
     pub fn new_process_name(&mut self, stem: &str) -> String {
@@ -174,14 +187,20 @@ impl Tables {
     /// The condition under which the arguments of `call` are of their sorts.
     pub fn admits(&self, call: &Call) -> Term {
         let formals = &self.equations[call.equation].formals;
-        let checked = formals.iter().zip(&call.arguments).filter(|_| call.risk.is_some());
+        let checked = formals
+            .iter()
+            .zip(&call.arguments)
+            .filter(|_| call.risk.is_some());
         Term::all(checked.map(|(formal, argument)| formal.sort().admits(argument)))
     }
 
     /// A leaf binds variables that occur nowhere else, so no rule can capture one.
     fn intern(&mut self, summand: &Summand) -> SummandId {
         let binder = |(at, var): (usize, &Var)| {
-            self.binders.entry((at, var.sort().clone())).or_insert_with(|| var.fresh()).clone()
+            self.binders
+                .entry((at, var.sort().clone()))
+                .or_insert_with(|| var.fresh())
+                .clone()
         };
         let shape = summand.with_vars(summand.vars.iter().enumerate().map(binder).collect());
         if let Some(&id) = self.by_shape.get(&shape) {
@@ -198,6 +217,8 @@ impl Tables {
     }
 
     pub fn summands(&self, ids: &[SummandId]) -> Vec<Summand> {
-        ids.iter().map(|&id| self.leaves[id].summand.clone()).collect()
+        ids.iter()
+            .map(|&id| self.leaves[id].summand.clone())
+            .collect()
     }
 }

@@ -4,14 +4,14 @@ use std::mem::Discriminant;
 use std::rc::Rc;
 
 use egg::{Id, Language};
-
-use super::{Decision, HeaderId, SummandId};
-use crate::summand::{Call, Check, Head};
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_process::data::DataFault;
 use tmcrl_process::{ActionId, Relabelling};
 use tmcrl_syntax::Merge;
 use tmcrl_term::logic::{Term, Var};
+
+use super::{Decision, HeaderId, SummandId};
+use crate::summand::{Call, Check, Head};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Node {
@@ -94,7 +94,10 @@ impl Node {
             Self::Atom(Head::Action(label)) => label.arguments.iter().collect(),
             Self::Call(call) | Self::Whole(call) => call.arguments.iter().collect(),
             Self::Then(calls, _) => calls.iter().flat_map(|call| &call.arguments).collect(),
-            Self::At(term, _) | Self::Guard(term, _) | Self::Watch(term, ..) | Self::Assuming(term, _) => {
+            Self::At(term, _)
+            | Self::Guard(term, _)
+            | Self::Watch(term, ..)
+            | Self::Assuming(term, _) => {
                 vec![term]
             }
             Self::Conditional(decision, _) => decision.tests(),
@@ -103,7 +106,11 @@ impl Node {
                     Law::Bounded(bounds) => bounds.iter().map(|bound| &bound.limit).collect(),
                     Law::Exponential { level, .. } => vec![level],
                 };
-                flow.samples.iter().map(|(time, _)| time).chain(law).collect()
+                flow.samples
+                    .iter()
+                    .map(|(time, _)| time)
+                    .chain(law)
+                    .collect()
             }
             _ => Vec::new(),
         }
@@ -111,9 +118,10 @@ impl Node {
 
     pub fn may_stop_time(&self) -> bool {
         match self {
-            Self::At(..) | Self::Before(_) | Self::Flow(..) | Self::Atom(Head::Check(Check::Negative(_))) => {
-                true
-            }
+            Self::At(..)
+            | Self::Before(_)
+            | Self::Flow(..)
+            | Self::Atom(Head::Check(Check::Negative(_))) => true,
             Self::Choice(parts) => parts.is_empty(),
             Self::Then(calls, _) => calls.iter().any(|call| call.risk.is_some()),
             _ => false,
@@ -123,7 +131,9 @@ impl Node {
     pub fn marks_fault(&self) -> bool {
         matches!(
             self,
-            Self::Faulty(..) | Self::Atom(Head::Check(Check::Fault(_))) | Self::Watch(_, Check::Fault(_), _)
+            Self::Faulty(..)
+                | Self::Atom(Head::Check(Check::Fault(_)))
+                | Self::Watch(_, Check::Fault(_), _)
         )
     }
 
@@ -148,9 +158,10 @@ macro_rules! children {
             | Node::Flow(_, id)
             | Node::Faulty(_, _, id)
             | Node::Guard(_, id) => $one(id),
-            Node::Relabel(_, id) | Node::Watch(_, _, id) | Node::Assuming(_, id) | Node::Linear(_, id) => {
-                $one(id)
-            }
+            Node::Relabel(_, id)
+            | Node::Watch(_, _, id)
+            | Node::Assuming(_, id)
+            | Node::Linear(_, id) => $one(id),
         }
     };
 }

@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
 
 use super::{Cell, Key, Partition, Step, System};
-use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
 
 /// In control states, and in the prover's measure of work.
 #[derive(Clone, Copy)]
@@ -46,7 +46,12 @@ pub fn analyse(prover: &Prover, system: &System, budget: Budget) -> Option<Parti
         prover,
         system,
         control: system.control(),
-        dimensions: system.parameters.iter().filter(|var| var.sort().is_numeric()).cloned().collect(),
+        dimensions: system
+            .parameters
+            .iter()
+            .filter(|var| var.sort().is_numeric())
+            .cloned()
+            .collect(),
         states: IndexMap::new(),
         pending: BTreeSet::new(),
         most_cells: budget.cells,
@@ -57,16 +62,27 @@ pub fn analyse(prover: &Prover, system: &System, budget: Budget) -> Option<Parti
         Some(())
     };
     prover.until(prover.work() + budget.work, || prover.guessing(search))?;
-    let cells = analysis.states.into_values().map(|state| state.cell).filter(|cell| !cell.facts.is_false());
-    Some(Partition { control: analysis.control, cells: cells.collect() })
-        .filter(|found| found.is_inductive(prover, system))
+    let cells = analysis
+        .states
+        .into_values()
+        .map(|state| state.cell)
+        .filter(|cell| !cell.facts.is_false());
+    Some(Partition {
+        control: analysis.control,
+        cells: cells.collect(),
+    })
+    .filter(|found| found.is_inductive(prover, system))
 }
 
 impl Analysis<'_> {
     fn ascend(&mut self) -> Option<()> {
         self.propagate(None)?;
         while let Some(at) = self.next_pending() {
-            let facts = if self.states[at].is_loop_head { self.grow(at) } else { self.join_incoming(at) };
+            let facts = if self.states[at].is_loop_head {
+                self.grow(at)
+            } else {
+                self.join_incoming(at)
+            };
             if facts != self.states[at].cell.facts {
                 self.states[at].cell.facts = facts;
                 self.propagate(Some(at))?;
@@ -77,23 +93,35 @@ impl Analysis<'_> {
 
     /// The earliest cell, but one from which no step has led only once all others are stable.
     fn next_pending(&mut self) -> Option<usize> {
-        let is_urgent =
-            |&&at: &&usize| self.states[at].cell.facts.is_false() || !self.states[at].targets.is_empty();
-        let at = *self.pending.iter().find(is_urgent).or(self.pending.first())?;
+        let is_urgent = |&&at: &&usize| {
+            self.states[at].cell.facts.is_false() || !self.states[at].targets.is_empty()
+        };
+        let at = *self
+            .pending
+            .iter()
+            .find(is_urgent)
+            .or(self.pending.first())?;
         self.pending.take(&at)
     }
 
     /// What arrives from an invariant is itself one, so stopping at any point is safe.
     fn descend(&mut self) {
-        let heads = self.states.values().enumerate().filter(|(_, state)| state.is_loop_head);
+        let heads = self
+            .states
+            .values()
+            .enumerate()
+            .filter(|(_, state)| state.is_loop_head);
         self.pending = heads.map(|(at, _)| at).collect();
         for at in 0..self.states.len() {
             if self.pending.remove(&at) {
                 let old = self.states[at].cell.facts.clone();
                 let new = self.join_incoming(at);
                 if !self.prover.entails(&old, &new) {
-                    self.states[at].cell.facts =
-                        if new.is_false() { new } else { polyhedron::minimise(self.prover, &old.and(&new)) };
+                    self.states[at].cell.facts = if new.is_false() {
+                        new
+                    } else {
+                        polyhedron::minimise(self.prover, &old.and(&new))
+                    };
                     if self.propagate(Some(at)).is_none() {
                         return;
                     }
@@ -105,15 +133,24 @@ impl Analysis<'_> {
     fn propagate(&mut self, source: Option<usize>) -> Option<()> {
         let (cell, steps): (Cell, &[Step]) = match source {
             Some(at) => (self.states[at].cell.clone(), &self.system.steps),
-            None => (Cell::before_start(&self.control), std::slice::from_ref(&self.system.start)),
+            None => (
+                Cell::before_start(&self.control),
+                std::slice::from_ref(&self.system.start),
+            ),
         };
         let mut images: BTreeMap<usize, Vec<Term>> = BTreeMap::new();
         for step in steps {
             for branch in cell.branches(self.prover, &self.control, step)? {
-                let image: Vec<Term> =
-                    branch.image(self.prover, &self.control).iter().map(polyhedron::tame).collect();
+                let image: Vec<Term> = branch
+                    .image(self.prover, &self.control)
+                    .iter()
+                    .map(polyhedron::tame)
+                    .collect();
                 if !image.is_empty() {
-                    images.entry(self.state(branch.target)).or_default().extend(image);
+                    images
+                        .entry(self.state(branch.target))
+                        .or_default()
+                        .extend(image);
                 }
             }
             if self.states.len() > self.most_cells || self.prover.is_overdue() {
@@ -121,8 +158,9 @@ impl Analysis<'_> {
             }
         }
         let targets = images.keys().copied().collect();
-        for target in
-            source.map(|at| std::mem::replace(&mut self.states[at].targets, targets)).unwrap_or_default()
+        for target in source
+            .map(|at| std::mem::replace(&mut self.states[at].targets, targets))
+            .unwrap_or_default()
         {
             images.entry(target).or_default();
         }
@@ -151,7 +189,12 @@ impl Analysis<'_> {
     }
 
     fn incoming(&self, at: usize) -> Vec<Term> {
-        self.states[at].incoming.values().flatten().cloned().collect()
+        self.states[at]
+            .incoming
+            .values()
+            .flatten()
+            .cloned()
+            .collect()
     }
 
     fn join(&mut self, at: usize, known: &Term, image: &Term) -> Term {
@@ -163,7 +206,11 @@ impl Analysis<'_> {
     }
 
     fn join_incoming(&mut self, at: usize) -> Term {
-        self.incoming(at).iter().fold(Term::truth(false), |known, image| self.join(at, &known, image))
+        self.incoming(at)
+            .iter()
+            .fold(Term::truth(false), |known, image| {
+                self.join(at, &known, image)
+            })
     }
 
     fn grow(&mut self, at: usize) -> Term {
@@ -196,9 +243,14 @@ impl Analysis<'_> {
                     .get(system.now())
                     .and_then(Term::as_var)
                     .filter(|time| step.vars.contains(time));
-                let at_once =
-                    time.map(|time| Substitution::single(time, system.now().term())).unwrap_or_default();
-                for literal in condition.literals().into_iter().map(|literal| at_once.apply(literal)) {
+                let at_once = time
+                    .map(|time| Substitution::single(time, system.now().term()))
+                    .unwrap_or_default();
+                for literal in condition
+                    .literals()
+                    .into_iter()
+                    .map(|literal| at_once.apply(literal))
+                {
                     if !literal.is_value() && !step.vars.iter().any(|var| literal.mentions(var)) {
                         hints.extend([literal.not(), literal].iter().flat_map(polyhedron::faces));
                     }

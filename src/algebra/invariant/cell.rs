@@ -2,9 +2,9 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use super::{Step, System};
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 /// The values of the control parameters; `None` for a number that the cell's facts describe.
 pub type Key = Vec<Option<Term>>;
@@ -37,8 +37,11 @@ const HIGHEST_DEGREE: usize = 3;
 
 impl Cell {
     pub fn new(control: &[Var], key: Key, facts: Term) -> Self {
-        let values =
-            control.iter().zip(&key).filter_map(|(var, value)| Some((var.clone(), value.clone()?))).collect();
+        let values = control
+            .iter()
+            .zip(&key)
+            .filter_map(|(var, value)| Some((var.clone(), value.clone()?)))
+            .collect();
         Self { key, values, facts }
     }
 
@@ -48,7 +51,11 @@ impl Cell {
     }
 
     pub fn tests(&self) -> Term {
-        Term::all(self.values.iter().map(|(var, value)| var.term().equals(value)))
+        Term::all(
+            self.values
+                .iter()
+                .map(|(var, value)| var.term().equals(value)),
+        )
     }
 
     pub fn formula(&self) -> Term {
@@ -56,11 +63,18 @@ impl Cell {
     }
 
     pub fn common_value(cells: &[&Self], var: &Var) -> Option<Term> {
-        let value =
-            |cell: &&Self| cell.values.get(var).cloned().or_else(|| Some(solve_for(var, &cell.facts)?.0));
+        let value = |cell: &&Self| {
+            cell.values
+                .get(var)
+                .cloned()
+                .or_else(|| Some(solve_for(var, &cell.facts)?.0))
+        };
         let first = value(cells.first()?)
             .filter(|value| !value.has_variables() && var.sort().admits(value).is_true())?;
-        cells.iter().all(|cell| value(cell).as_ref() == Some(&first)).then_some(first)
+        cells
+            .iter()
+            .all(|cell| value(cell).as_ref() == Some(&first))
+            .then_some(first)
     }
 
     /// The ways to take `step` from here, or `None` if there are too many.
@@ -89,9 +103,15 @@ impl Cell {
                                 condition.and(&value.equals(choice)),
                             )
                         });
-                        cases.filter(|(_, condition)| !prover.refutes(condition)).collect::<Vec<_>>()
+                        cases
+                            .filter(|(_, condition)| !prover.refutes(condition))
+                            .collect::<Vec<_>>()
                     };
-                    partial = partial.iter().flat_map(split).take(MOST_BRANCHES + 1).collect();
+                    partial = partial
+                        .iter()
+                        .flat_map(split)
+                        .take(MOST_BRANCHES + 1)
+                        .collect();
                 }
                 value => partial
                     .iter_mut()
@@ -105,7 +125,13 @@ impl Cell {
         Some(
             partial
                 .into_iter()
-                .map(|(target, condition)| Branch { target, step: Step { condition, ..step.clone() } })
+                .map(|(target, condition)| Branch {
+                    target,
+                    step: Step {
+                        condition,
+                        ..step.clone()
+                    },
+                })
                 .collect(),
         )
     }
@@ -114,9 +140,17 @@ impl Cell {
 impl Branch {
     /// Polyhedra over the target's data parameters that hold every state this branch leads to.
     pub fn image(&self, prover: &Prover, control: &[Var]) -> Vec<Term> {
-        let Step { vars, condition, updates } = &self.step;
-        let is_fixed =
-            |var: &Var| control.iter().zip(&self.target).any(|(own, value)| own == var && value.is_some());
+        let Step {
+            vars,
+            condition,
+            updates,
+        } = &self.step;
+        let is_fixed = |var: &Var| {
+            control
+                .iter()
+                .zip(&self.target)
+                .any(|(own, value)| own == var && value.is_some())
+        };
         let mut gone = vars.clone();
         let mut assignments = Vec::new();
         let mut back = Substitution::default();
@@ -129,17 +163,37 @@ impl Branch {
             }
         }
         let assignments = Term::all(assignments);
-        let literals = || Term::all(condition.conjuncts().iter().filter(|part| part.is_literal()).cloned());
+        let literals = || {
+            Term::all(
+                condition
+                    .conjuncts()
+                    .iter()
+                    .filter(|part| part.is_literal())
+                    .cloned(),
+            )
+        };
         let cubes = |condition: &Term| prover.cubes(condition, MOST_CUBES);
         let before = cubes(condition).unwrap_or_else(|| vec![literals()]);
-        let after = before.iter().map(|cube| back.apply(&prover.project(&gone, &cube.and(&assignments))));
+        let after = before
+            .iter()
+            .map(|cube| back.apply(&prover.project(&gone, &cube.and(&assignments))));
         let convex = |image: Term| match image.conjuncts().iter().all(Term::is_literal) {
             true => vec![image],
             false => cubes(&image).unwrap_or_else(|| {
-                vec![Term::all(image.conjuncts().iter().filter(|part| part.is_literal()).cloned())]
+                vec![Term::all(
+                    image
+                        .conjuncts()
+                        .iter()
+                        .filter(|part| part.is_literal())
+                        .cloned(),
+                )]
             }),
         };
-        after.flat_map(convex).filter(|image| !image.is_false()).map(|image| of_low_degree(&image)).collect()
+        after
+            .flat_map(convex)
+            .filter(|image| !image.is_false())
+            .map(|image| of_low_degree(&image))
+            .collect()
     }
 }
 
@@ -147,7 +201,9 @@ impl Branch {
 fn of_low_degree(polyhedron: &Term) -> Term {
     let is_low = |literal: &&Term| match literal.node() {
         _ if literal.is_runaway() => false,
-        Node::Compare(sum, _) => sum.scalars().all(|scalar| scalar.degree() <= HIGHEST_DEGREE),
+        Node::Compare(sum, _) => sum
+            .scalars()
+            .all(|scalar| scalar.degree() <= HIGHEST_DEGREE),
         _ => true,
     };
     Term::all(polyhedron.conjuncts().iter().filter(is_low).cloned())
@@ -156,7 +212,10 @@ fn of_low_degree(polyhedron: &Term) -> Term {
 impl Partition {
     /// One cell that is not split on anything.
     pub fn single(facts: Term) -> Self {
-        Self { control: Vec::new(), cells: vec![Cell::new(&[], Key::new(), facts)] }
+        Self {
+            control: Vec::new(),
+            cells: vec![Cell::new(&[], Key::new(), facts)],
+        }
     }
 
     pub fn formula(&self) -> Term {
@@ -166,23 +225,49 @@ impl Partition {
     /// The cells that steps lead to from the start, if they make an invariant of `system`.
     pub fn entered_by(&self, prover: &Prover, system: &System) -> Option<Self> {
         let targets = |cell: &Cell, steps: &[Step]| {
-            let branches = steps.iter().flat_map(|step| cell.branches(prover, &self.control, step)).flatten();
+            let branches = steps
+                .iter()
+                .flat_map(|step| cell.branches(prover, &self.control, step))
+                .flatten();
             let possible = branches.filter(|branch| !prover.refutes(&branch.step.condition));
-            prover.guessing(|| possible.map(|branch| branch.target).collect::<IndexSet<Key>>())
+            prover.guessing(|| {
+                possible
+                    .map(|branch| branch.target)
+                    .collect::<IndexSet<Key>>()
+            })
         };
-        let mut entered = targets(&Cell::before_start(&self.control), std::slice::from_ref(&system.start));
+        let mut entered = targets(
+            &Cell::before_start(&self.control),
+            std::slice::from_ref(&system.start),
+        );
         let mut next = 0;
         while let Some(key) = entered.get_index(next) {
-            entered.extend(targets(self.cells.iter().find(|cell| cell.key == *key)?, &system.steps));
+            entered.extend(targets(
+                self.cells.iter().find(|cell| cell.key == *key)?,
+                &system.steps,
+            ));
             next += 1;
         }
-        let cells = self.cells.iter().filter(|cell| entered.contains(&cell.key)).cloned().collect();
-        Some(Self { control: self.control.clone(), cells }).filter(|found| found.is_inductive(prover, system))
+        let cells = self
+            .cells
+            .iter()
+            .filter(|cell| entered.contains(&cell.key))
+            .cloned()
+            .collect();
+        Some(Self {
+            control: self.control.clone(),
+            cells,
+        })
+        .filter(|found| found.is_inductive(prover, system))
     }
 
     /// Whether the system starts in these states, and no step leaves them.
     pub fn is_inductive(&self, prover: &Prover, system: &System) -> bool {
-        let facts: FxHashMap<&Key, &Term> = self.cells.iter().map(|cell| (&cell.key, &cell.facts)).collect();
+        let facts: FxHashMap<&Key, &Term> = self
+            .cells
+            .iter()
+            .map(|cell| (&cell.key, &cell.facts))
+            .collect();
         let stays = |branch: &Branch| {
             let after = facts
                 .get(&branch.target)
@@ -190,11 +275,15 @@ impl Partition {
             prover.entails(&branch.step.condition, &after)
         };
         let keeps = |cell: &Cell, step: &Step| {
-            cell.branches(prover, &self.control, step).is_some_and(|branches| branches.iter().all(stays))
+            cell.branches(prover, &self.control, step)
+                .is_some_and(|branches| branches.iter().all(stays))
         };
         prover.proving("the invariant is inductive", || {
             keeps(&Cell::before_start(&self.control), &system.start)
-                && self.cells.iter().all(|cell| system.steps.iter().all(|step| keeps(cell, step)))
+                && self
+                    .cells
+                    .iter()
+                    .all(|cell| system.steps.iter().all(|step| keeps(cell, step)))
         })
     }
 }

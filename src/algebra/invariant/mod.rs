@@ -10,13 +10,20 @@ pub use analysis::{Budget, analyse};
 pub use cell::{Cell, Key, Partition};
 pub use system::{Step, System};
 
-use super::linear::LinearProcess;
-use super::lower::Theory;
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
+use super::linear::LinearProcess;
+use super::lower::Theory;
+
 /// The whole system gets one attempt, and failing that each component gets its own.
-const WHOLE: Budget = Budget { cells: 256, work: 600_000 };
-const COMPONENT: Budget = Budget { cells: 64, work: 60_000 };
+const WHOLE: Budget = Budget {
+    cells: 256,
+    work: 600_000,
+};
+const COMPONENT: Budget = Budget {
+    cells: 64,
+    work: 60_000,
+};
 
 /// What holds in all reachable states of a system, as far as one attempt finds it.
 pub fn invariant_of(prover: &Prover, system: &System) -> Term {
@@ -45,7 +52,10 @@ impl Invariant {
     pub fn find(theory: &Theory, process: &LinearProcess, known: Term) -> Self {
         let prover = &theory.prover;
         let earlier = process.header.invariant.as_deref();
-        let now = earlier.map_or_else(|| Var::new("now", Sort::Time), |earlier| earlier.now.clone());
+        let now = earlier.map_or_else(
+            || Var::new("now", Sort::Time),
+            |earlier| earlier.now.clone(),
+        );
         let system = System::of(theory, process, &now).assuming(&known);
         let mut invariant = Self {
             now,
@@ -69,17 +79,29 @@ impl Invariant {
             invariant.factors.push(whole);
             return invariant;
         }
-        let components =
-            process.header.parameters.chunk_by(|a, b| a.component.position == b.component.position);
-        for component in components.filter(|component| component.len() < process.header.parameters.len()) {
-            let vars: Vec<Var> = component.iter().map(|parameter| parameter.var.clone()).collect();
-            let Some(factor) = analyse(prover, &system.restricted(&vars), COMPONENT) else { continue };
+        let components = process
+            .header
+            .parameters
+            .chunk_by(|a, b| a.component.position == b.component.position);
+        for component in
+            components.filter(|component| component.len() < process.header.parameters.len())
+        {
+            let vars: Vec<Var> = component
+                .iter()
+                .map(|parameter| parameter.var.clone())
+                .collect();
+            let Some(factor) = analyse(prover, &system.restricted(&vars), COMPONENT) else {
+                continue;
+            };
             let formula = factor.formula();
             let cells = Vec::from_iter(&factor.cells);
+            invariant.constants.extend(
+                vars.iter()
+                    .filter_map(|var| Some((var.clone(), Cell::common_value(&cells, var)?))),
+            );
             invariant
-                .constants
-                .extend(vars.iter().filter_map(|var| Some((var.clone(), Cell::common_value(&cells, var)?))));
-            invariant.background.extend(vars.into_iter().map(|var| (var, formula.clone())));
+                .background
+                .extend(vars.into_iter().map(|var| (var, formula.clone())));
             invariant.factors.push(factor);
         }
         invariant
@@ -93,22 +115,37 @@ impl Invariant {
         }
         let mut known = vec![cell.facts.clone(), condition];
         if !self.background.is_empty() {
-            known.extend(known[1].variables().iter().filter_map(|var| self.background.get(var)).cloned());
+            known.extend(
+                known[1]
+                    .variables()
+                    .iter()
+                    .filter_map(|var| self.background.get(var))
+                    .cloned(),
+            );
         }
         prover.refutes(&Term::all(known))
     }
 
     pub fn refutes_in(&self, prover: &Prover, cells: &[&Cell], condition: &Term) -> bool {
-        cells.iter().all(|cell| self.refutes(prover, cell, condition))
+        cells
+            .iter()
+            .all(|cell| self.refutes(prover, cell, condition))
     }
 
     /// The cases in which `condition` may hold.
     pub fn allowing(&self, prover: &Prover, condition: &Term) -> Vec<&Cell> {
-        self.cases.cells.iter().filter(|cell| !self.refutes(prover, cell, condition)).collect()
+        self.cases
+            .cells
+            .iter()
+            .filter(|cell| !self.refutes(prover, cell, condition))
+            .collect()
     }
 
     /// The value that `var` has throughout `cells`.
     pub fn value(&self, cells: &[&Cell], var: &Var) -> Option<Term> {
-        self.constants.get(var).cloned().or_else(|| Cell::common_value(cells, var))
+        self.constants
+            .get(var)
+            .cloned()
+            .or_else(|| Cell::common_value(cells, var))
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
+use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var};
 
 use crate::linear::{Header, LinearProcess};
 use crate::lower::Theory;
 use crate::summand::{Next, Summand};
-use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var};
 
 const FEW_VALUES: usize = 8;
 
@@ -35,7 +35,11 @@ impl Step {
         if is_timed {
             updates.insert(now.clone(), summand.timed());
         }
-        Self { condition: summand.reaches(&now.term()), vars: summand.vars, updates }
+        Self {
+            condition: summand.reaches(&now.term()),
+            vars: summand.vars,
+            updates,
+        }
     }
 
     /// The start of all of `headers` at time 0, for all values of their free variables.
@@ -47,24 +51,45 @@ impl Step {
             .collect();
         let condition = Term::all(headers.iter().map(|header| header.precondition.clone()));
         let mut vars = condition.variables();
-        updates.iter().for_each(|(_, value)| value.collect_variables(&mut vars));
-        Self { vars: vars.into_iter().filter(|var| !theory.is_global(var)).collect(), condition, updates }
+        updates
+            .iter()
+            .for_each(|(_, value)| value.collect_variables(&mut vars));
+        Self {
+            vars: vars
+                .into_iter()
+                .filter(|var| !theory.is_global(var))
+                .collect(),
+            condition,
+            updates,
+        }
     }
 
     pub fn substituted(&self, values: &Substitution) -> Self {
-        let updates = self.updates.iter().map(|(var, value)| (var.clone(), values.apply(value))).collect();
-        Self { vars: self.vars.clone(), condition: values.apply(&self.condition), updates }
+        let updates = self
+            .updates
+            .iter()
+            .map(|(var, value)| (var.clone(), values.apply(value)))
+            .collect();
+        Self {
+            vars: self.vars.clone(),
+            condition: values.apply(&self.condition),
+            updates,
+        }
     }
 }
 
 impl System {
     pub fn of(theory: &Theory, process: &LinearProcess, now: &Var) -> Self {
-        let continuing = process.actions().filter(|summand| matches!(summand.next, Next::Again(_)));
+        let continuing = process
+            .actions()
+            .filter(|summand| matches!(summand.next, Next::Again(_)));
         let is_timed = process.is_timed();
         Self {
             parameters: [process.header.vars(), vec![now.clone()]].concat(),
             start: Step::start(theory, &[&process.header], now),
-            steps: continuing.map(|summand| Step::of(summand, now, is_timed)).collect(),
+            steps: continuing
+                .map(|summand| Step::of(summand, now, is_timed))
+                .collect(),
         }
     }
 
@@ -74,17 +99,25 @@ impl System {
 
     /// Takes steps only from states that meet a condition already proved invariant.
     pub fn assuming(mut self, known: &Term) -> Self {
-        self.steps.iter_mut().for_each(|step| step.condition = step.condition.and(known));
+        self.steps
+            .iter_mut()
+            .for_each(|step| step.condition = step.condition.and(known));
         self
     }
 
     /// The parameters of finite sorts, the numbers that are only ever given constants, and those
     /// with few values that would otherwise make the arithmetic non-linear.
     pub fn control(&self) -> Vec<Var> {
-        let mut control: BTreeSet<&Var> =
-            self.parameters.iter().filter(|var| !matches!(var.sort(), Sort::Opaque(_))).collect();
-        let factors: BTreeSet<&Var> =
-            self.nonlinear().into_iter().filter(|var| self.has_few_values(var)).collect();
+        let mut control: BTreeSet<&Var> = self
+            .parameters
+            .iter()
+            .filter(|var| !matches!(var.sort(), Sort::Opaque(_)))
+            .collect();
+        let factors: BTreeSet<&Var> = self
+            .nonlinear()
+            .into_iter()
+            .filter(|var| self.has_few_values(var))
+            .collect();
         loop {
             let before = control.len();
             for (var, value) in self.steps.iter().flat_map(|step| step.updates.iter()) {
@@ -97,7 +130,12 @@ impl System {
                 }
             }
             if control.len() == before {
-                return self.parameters.iter().filter(|var| control.contains(var)).cloned().collect();
+                return self
+                    .parameters
+                    .iter()
+                    .filter(|var| control.contains(var))
+                    .cloned()
+                    .collect();
             }
         }
     }
@@ -106,7 +144,12 @@ impl System {
     fn nonlinear(&self) -> Vec<&Var> {
         let mut found = BTreeSet::new();
         for step in &self.steps {
-            for term in step.updates.iter().map(|(_, value)| value).chain([&step.condition]) {
+            for term in step
+                .updates
+                .iter()
+                .map(|(_, value)| value)
+                .chain([&step.condition])
+            {
                 term.visit(&mut |part| {
                     if part.is_uninterpreted() {
                         part.collect_variables(&mut found);
@@ -114,14 +157,23 @@ impl System {
                 });
             }
         }
-        self.parameters.iter().filter(|var| found.contains(var)).collect()
+        self.parameters
+            .iter()
+            .filter(|var| found.contains(var))
+            .collect()
     }
 
     /// Whether its updates, as `-rate` or `if(open, 2, 0)`, keep `var` within a few constants.
     fn has_few_values(&self, var: &Var) -> bool {
-        let updates = self.steps.iter().chain([&self.start]).filter_map(|step| step.updates.get(var));
-        let (constants, others): (IndexSet<Term>, IndexSet<Term>) =
-            updates.flat_map(alternatives).cloned().partition(Term::is_value);
+        let updates = self
+            .steps
+            .iter()
+            .chain([&self.start])
+            .filter_map(|step| step.updates.get(var));
+        let (constants, others): (IndexSet<Term>, IndexSet<Term>) = updates
+            .flat_map(alternatives)
+            .cloned()
+            .partition(Term::is_value);
         let mut values = constants;
         let mut next = 0;
         while let Some(value) = values.get_index(next) {
@@ -139,41 +191,74 @@ impl System {
     /// A system over `tracked` and the time alone, which has at least the behaviour of this one.
     pub fn restricted(&self, tracked: &[Var]) -> Self {
         let parameters = [tracked, std::slice::from_ref(self.now())].concat();
-        let others: BTreeSet<&Var> = self.parameters.iter().filter(|var| !parameters.contains(var)).collect();
+        let others: BTreeSet<&Var> = self
+            .parameters
+            .iter()
+            .filter(|var| !parameters.contains(var))
+            .collect();
         let restrict = |step: &Step| {
             let is_own = |part: &&Term| {
-                part.find(&|term| term.as_var().is_some_and(|var| others.contains(var))).is_none()
+                part.find(&|term| term.as_var().is_some_and(|var| others.contains(var)))
+                    .is_none()
             };
             let updates: Substitution = parameters
                 .iter()
                 .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone())))
                 .collect();
             let mut vars = BTreeSet::new();
-            updates.iter().for_each(|(_, value)| value.collect_variables(&mut vars));
+            updates
+                .iter()
+                .for_each(|(_, value)| value.collect_variables(&mut vars));
             let vars = vars
                 .into_iter()
                 .filter(|var| others.contains(var))
                 .chain(step.vars.iter().cloned())
                 .collect();
-            let mut conditions: Vec<Term> =
-                step.condition.conjuncts().iter().filter(is_own).cloned().collect();
+            let mut conditions: Vec<Term> = step
+                .condition
+                .conjuncts()
+                .iter()
+                .filter(is_own)
+                .cloned()
+                .collect();
             conditions.extend(
                 updates
                     .get(self.now())
                     .filter(|time| !time.is_zero())
                     .map(|time| self.now().term().at_most(time)),
             );
-            Step { vars, condition: Term::all(conditions), updates }
+            Step {
+                vars,
+                condition: Term::all(conditions),
+                updates,
+            }
         };
         let is_relevant = |step: &&Step| tracked.iter().any(|var| step.updates.get(var).is_some());
-        let mut steps: Vec<Step> = self.steps.iter().filter(is_relevant).map(restrict).collect();
-        if self.steps.iter().any(|step| step.updates.get(self.now()).is_some()) {
+        let mut steps: Vec<Step> = self
+            .steps
+            .iter()
+            .filter(is_relevant)
+            .map(restrict)
+            .collect();
+        if self
+            .steps
+            .iter()
+            .any(|step| step.updates.get(self.now()).is_some())
+        {
             let later = self.now().fresh();
             let condition = self.now().term().at_most(&later.term());
             let updates = Substitution::single(self.now(), later.term());
-            steps.push(Step { vars: vec![later], condition, updates });
+            steps.push(Step {
+                vars: vec![later],
+                condition,
+                updates,
+            });
         }
-        Self { start: restrict(&self.start), steps, parameters }
+        Self {
+            start: restrict(&self.start),
+            steps,
+            parameters,
+        }
     }
 }
 

@@ -16,13 +16,19 @@ impl CostFunction<Node> for Simplest<'_> {
         let own = match node {
             Node::Summand(leaf) => {
                 let Leaf { summand, redex } = &self.0.leaves[*leaf];
-                let is_unfinished = redex.is_some() || matches!(summand.standing, Standing::Under(_));
+                let is_unfinished =
+                    redex.is_some() || matches!(summand.standing, Standing::Under(_));
                 [is_unfinished.into(), 1, 0, summand.size()]
             }
             Node::Choice(_) => [0, 0, 0, 1],
             Node::Linear(header, _) => {
                 let header = &self.0.headers[*header];
-                [0, (!header.is_untimed).into(), header.parameters.len() as u64, 0]
+                [
+                    0,
+                    (!header.is_untimed).into(),
+                    header.parameters.len() as u64,
+                    0,
+                ]
             }
             _ => [1, 0, 0, 1],
         };
@@ -38,11 +44,19 @@ pub fn extract(graph: &mut Graph, root: Id) -> Option<(Id, LinearProcess)> {
     fn leaves(term: &RecExpr<Node>, at: Id) -> Vec<SummandId> {
         match &term[at] {
             Node::Summand(leaf) => vec![*leaf],
-            node => node.children().iter().flat_map(|&operand| leaves(term, operand)).collect(),
+            node => node
+                .children()
+                .iter()
+                .flat_map(|&operand| leaves(term, operand))
+                .collect(),
         }
     }
-    let best = Extractor::new(graph, Simplest(&graph.analysis)).find_best(root).1;
-    let Node::Linear(header, body) = best[best.root()] else { return None };
+    let best = Extractor::new(graph, Simplest(&graph.analysis))
+        .find_best(root)
+        .1;
+    let Node::Linear(header, body) = best[best.root()] else {
+        return None;
+    };
     let process = LinearProcess {
         header: graph.analysis.headers[header].clone(),
         summands: graph.analysis.summands(&leaves(&best, body)),

@@ -3,6 +3,11 @@
 use std::rc::Rc;
 
 use egg::Id;
+use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_process::{
+    self as spec, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
+};
+use tmcrl_term::logic::{Term, Var};
 
 use super::Request;
 use crate::graph::{Forms, Graph, Node, Tables};
@@ -10,11 +15,6 @@ use crate::linear::LinearProcess;
 use crate::lower::{Faults, Lowering, Theory, Times};
 use crate::rules::{Rule, saturate};
 use crate::summand::Check;
-use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_process::{
-    self as spec, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
-};
-use tmcrl_term::logic::{Term, Var};
 
 pub struct Lineariser {
     pub graph: Graph,
@@ -69,13 +69,25 @@ impl Lineariser {
         lowering.faults = faults;
         let mut assumed = Vec::new();
         let open = request.process.map(|id| {
-            spec.processes[id].formals.iter().map(|&local| theory.bind(local, &mut lowering.scope)).collect()
+            spec.processes[id]
+                .formals
+                .iter()
+                .map(|&local| theory.bind(local, &mut lowering.scope))
+                .collect()
         });
         for claim in &request.invariants {
-            let ClaimKind::Invariant { process, condition } = &claim.kind else { continue };
-            lowering.watched.push((*process, condition, Check::Violation(claim.span)));
+            let ClaimKind::Invariant { process, condition } = &claim.kind else {
+                continue;
+            };
+            lowering
+                .watched
+                .push((*process, condition, Check::Violation(claim.span)));
             if request.process == Some(*process) {
-                assumed.push(theory.term(condition, &mut lowering.scope).map_err(|error| vec![error])?);
+                assumed.push(
+                    theory
+                        .term(condition, &mut lowering.scope)
+                        .map_err(|error| vec![error])?,
+                );
             }
         }
         lowering.pairwise = outermost_merge(spec, process).filter(|_| request.is_pairwise);
@@ -83,12 +95,18 @@ impl Lineariser {
         if !assumed.is_empty() {
             root = graph.add_uncanonical(Node::Assuming(Term::all(assumed), root));
         }
-        Ok(Self { graph, root, name, open })
+        Ok(Self {
+            graph,
+            root,
+            name,
+            open,
+        })
     }
 
     /// Runs the axioms, after `theorem` if there is one, and returns the newest linear form.
     pub fn advance(&mut self, theorem: Option<Rule>) -> Result<LinearProcess, Vec<Diagnostic>> {
-        saturate(&mut self.graph, theorem.map(|rule| (rule, self.root))).map_err(|limit| vec![limit])?;
+        saturate(&mut self.graph, theorem.map(|rule| (rule, self.root)))
+            .map_err(|limit| vec![limit])?;
         linear_form(&self.graph, self.root)
     }
 }
@@ -98,13 +116,19 @@ pub fn linear_form(graph: &Graph, root: Id) -> Result<LinearProcess, Vec<Diagnos
 }
 
 pub(super) fn no_linear_form() -> Vec<Diagnostic> {
-    vec![Diagnostic::error(None, "the rules found no linear form for this process")]
+    vec![Diagnostic::error(
+        None,
+        "the rules found no linear form for this process",
+    )]
 }
 
 fn no_init(spec: &Spec) -> Diagnostic {
     let error = Diagnostic::error(None, "there is no `init` to linearise");
     match spec.processes.values().last() {
-        Some(last) => error.help(format!("add one, or name a process: `--process {}`", last.name)),
+        Some(last) => error.help(format!(
+            "add one, or name a process: `--process {}`",
+            last.name
+        )),
         None => error,
     }
 }
@@ -117,7 +141,13 @@ fn open_call(spec: &Spec, id: ProcessId) -> Process {
         sort: spec.locals[local].sort,
         span,
     };
-    Process { kind: ProcessKind::Call(id, spec.processes[id].formals.iter().map(argument).collect()), span }
+    Process {
+        kind: ProcessKind::Call(
+            id,
+            spec.processes[id].formals.iter().map(argument).collect(),
+        ),
+        span,
+    }
 }
 
 fn outermost_merge(spec: &Spec, process: &Process) -> Option<Span> {

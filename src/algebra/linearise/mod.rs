@@ -9,6 +9,11 @@ use std::rc::Rc;
 
 pub use lineariser::{Lineariser, linear_form};
 
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::Timing;
+use tmcrl_process::{Claim, Dialect, ProcessId};
+use tmcrl_syntax::Section;
+
 use super::claims::{self, Verdict};
 use super::derivation::{Counts, DerivationStep, derive};
 use super::invariant::Invariant;
@@ -21,10 +26,6 @@ use super::timed::timing_of_init;
 use super::warnings;
 use extract::extract;
 use lineariser::no_linear_form;
-use tmcrl_base::source::Diagnostic;
-use tmcrl_model::Timing;
-use tmcrl_process::{Claim, Dialect, ProcessId};
-use tmcrl_syntax::Section;
 
 #[derive(Default)]
 pub struct Request<'a> {
@@ -70,7 +71,10 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearise
     let mut system = Lineariser::new(theory, request)?;
     let mut process = system.advance(None)?;
     for claim in &request.invariants {
-        for verdict in [claims::decide(theory, claim)?, claims::holds_throughout(&system, &process, claim)] {
+        for verdict in [
+            claims::decide(theory, claim)?,
+            claims::holds_throughout(&system, &process, claim),
+        ] {
             if !matches!(verdict, Verdict::Holds(_)) {
                 return Err(Refusal::Invariant(claim.name.clone(), verdict.into()));
             }
@@ -107,38 +111,60 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearise
                 found = Quoter::new(&system.graph.analysis).invariant(&process, invariant);
             }
             shares_instants = may_share_an_instant(&theory.prover, invariant, &process);
-            warnings.extend(warnings::undecided(&system.graph.analysis, invariant, &process));
+            warnings.extend(warnings::undecided(
+                &system.graph.analysis,
+                invariant,
+                &process,
+            ));
             warnings.extend(warnings::unevaluated(&system.graph.analysis, &process));
         }
         system.advance(Some(Rule::DeterminedParameters))?;
         system.advance(Some(Rule::UnreadParameters))?;
     }
-    let Lineariser { mut graph, root, name, open } = system;
+    let Lineariser {
+        mut graph,
+        root,
+        name,
+        open,
+    } = system;
     let (result, mut process) = extract(&mut graph, root).ok_or_else(no_linear_form)?;
-    let derivation = request.explain.then(|| derive(&mut graph, root, result, &name));
+    let derivation = request
+        .explain
+        .then(|| derive(&mut graph, root, result, &name));
     process.header.name = name;
     if theory.spec.has_own_time && !request.is_pairwise {
         own_time::decide_closed_conditions(&graph.analysis, &mut process)?;
     }
     let mut quoter = Quoter::new(&graph.analysis);
-    let mut sections = quoter.specification(&process, open.as_deref()).map_err(|error| vec![error])?;
+    let mut sections = quoter
+        .specification(&process, open.as_deref())
+        .map_err(|error| vec![error])?;
     warnings.extend(warnings::faults(theory, request)?);
-    let equation = sections
-        .iter()
-        .rev()
-        .find_map(|section| if let Section::Equations(own) = section { own.first() } else { None });
+    let equation = sections.iter().rev().find_map(|section| {
+        if let Section::Equations(own) = section {
+            own.first()
+        } else {
+            None
+        }
+    });
     let formals = equation.iter().flat_map(|equation| &equation.formals);
     let parameters: Vec<String> = formals.map(|formal| formal.name.value.clone()).collect();
     if request.is_read_back && open.is_none() && theory.spec.dialect == Dialect::Tmcrl {
         match timing_of_init(&theory.spec) {
             Timing::Timed => timing::keep_timed(&mut sections),
             Timing::Untimed => {
-                warnings
-                    .extend(timing::keep_untimed(&mut sections, &graph.analysis, !refusals.is_empty()).err());
+                warnings.extend(
+                    timing::keep_untimed(&mut sections, &graph.analysis, !refusals.is_empty())
+                        .err(),
+                );
             }
         }
     }
-    let written = theory.spec.processes.values().flat_map(|process| &process.formals);
+    let written = theory
+        .spec
+        .processes
+        .values()
+        .flat_map(|process| &process.formals);
     let mut written = written.map(|&formal| &theory.spec.locals[formal].name);
     Ok(Linearised {
         has_namesakes: request.is_read_back
@@ -146,7 +172,11 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearise
             && written.any(|name| parameters.contains(name)),
         parameters,
         counts: Counts::of(&process),
-        settings: quoter.settings().into_iter().map(|(name, value)| (name, quoter.text(&value))).collect(),
+        settings: quoter
+            .settings()
+            .into_iter()
+            .map(|(name, value)| (name, quoter.text(&value)))
+            .collect(),
         terminates: process.actions().any(|summand| summand.next.terminates()),
         may_share_an_instant: shares_instants,
         invariant: found,

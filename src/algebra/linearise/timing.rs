@@ -1,9 +1,12 @@
 //! A query reads a specification as timed if `init` can reach an `@`. Equal processes may differ in
 //! that, so a linear form is written to be read as its source is.
 
-use crate::graph::Tables;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_syntax::{Binding, Equation, Expr, ExprKind, Process, ProcessKind, Section, first_timing, name};
+use tmcrl_syntax::{
+    Binding, Equation, Expr, ExprKind, Process, ProcessKind, Section, first_timing, name,
+};
+
+use crate::graph::Tables;
 
 fn delta() -> Process {
     Process::named("delta", Vec::new())
@@ -45,21 +48,29 @@ pub fn keep_untimed(
     }
     let refuser = tables.unused_process_name("Refused");
     let minus_one = ExprKind::Negative(Box::new(ExprKind::Number("1".to_owned()).into()));
-    let replacement =
-        if may_refuse { Process::named(&refuser, vec![Expr::from(minus_one)]) } else { delta() };
+    let replacement = if may_refuse {
+        Process::named(&refuser, vec![Expr::from(minus_one)])
+    } else {
+        delta()
+    };
     let mut untimed = sections.clone();
     bodies(&mut untimed).for_each(|body| replace_nothing(body, &replacement));
     if first_timing(&untimed).is_some() {
-        let message =
-            "the source is untimed, but its linear form needs `@` to say that a negative argument stops time";
+        let message = "the source is untimed, but its linear form needs `@` to say that a negative argument stops time";
         return Err(Diagnostic::warning(None, message).help(
             "a query then lets it wait for ever where the source must act; ask with `--untimed`, unless the query is about `timelock`",
         ));
     }
     if may_refuse {
-        let formals =
-            vec![Binding { name: name(tables.theory.data.unused_name("natural")), sort: name("Nat") }];
-        let equation = Equation { name: name(refuser), formals, body: delta() };
+        let formals = vec![Binding {
+            name: name(tables.theory.data.unused_name("natural")),
+            sort: name("Nat"),
+        }];
+        let equation = Equation {
+            name: name(refuser),
+            formals,
+            body: delta(),
+        };
         untimed.insert(untimed.len() - 1, Section::Equations(vec![equation]));
     }
     *sections = untimed;
@@ -73,6 +84,9 @@ fn replace_nothing(process: &mut Process, replacement: &Process) {
     if is_nothing {
         *process = replacement.clone();
     } else {
-        process.operands_mut().into_iter().for_each(|operand| replace_nothing(operand, replacement));
+        process
+            .operands_mut()
+            .into_iter()
+            .for_each(|operand| replace_nothing(operand, replacement));
     }
 }

@@ -1,10 +1,6 @@
 //! Data terms: abbreviations are written out, and parameters replaced by their values.
 
 use rustc_hash::FxHashMap;
-
-use super::Theory;
-use super::flow::OpenFlow;
-use super::hazards::KnownHazards;
 use tmcrl_base::number::{Rational, Scalar};
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_model::{Observed, Question};
@@ -12,6 +8,10 @@ use tmcrl_process::data::{Hazards, signs_of};
 use tmcrl_process::{Expr, ExprKind, LocalId, Query};
 use tmcrl_syntax::{Binary, Relation};
 use tmcrl_term::logic::{Node, Term, Var};
+
+use super::Theory;
+use super::flow::OpenFlow;
+use super::hazards::KnownHazards;
 
 /// What the variables in scope stand for.
 #[derive(Default)]
@@ -26,7 +26,10 @@ pub struct Scope {
 
 impl Scope {
     pub(super) fn of_rule() -> Self {
-        Self { is_in_rule: true, ..Self::default() }
+        Self {
+            is_in_rule: true,
+            ..Self::default()
+        }
     }
 }
 
@@ -36,8 +39,10 @@ pub(super) const MOST_DEPTH: u32 = 4 * limits::OPERATOR_NESTING;
 const HIGHEST_DEGREE: usize = 32;
 
 fn is_too_large(term: &Term) -> bool {
-    let is_large = |scalar: &Scalar| scalar.bits() > limits::NUMBER_BITS || scalar.degree() > HIGHEST_DEGREE;
-    term.size() > limits::TERM_SIZE || matches!(term.node(), Node::Linear(sum) if sum.scalars().any(is_large))
+    let is_large =
+        |scalar: &Scalar| scalar.bits() > limits::NUMBER_BITS || scalar.degree() > HIGHEST_DEGREE;
+    term.size() > limits::TERM_SIZE
+        || matches!(term.node(), Node::Linear(sum) if sum.scalars().any(is_large))
 }
 
 impl Theory {
@@ -49,7 +54,11 @@ impl Theory {
             hazards.merge(&self.hazards([condition], &mut scope));
             Ok::<_, Diagnostic>(term)
         })?;
-        Ok(Question { query, observed: scope.observed, hazards })
+        Ok(Question {
+            query,
+            observed: scope.observed,
+            hazards,
+        })
     }
 
     pub fn terms(&self, exprs: &[Expr], scope: &mut Scope) -> Result<Vec<Term>, Diagnostic> {
@@ -58,7 +67,11 @@ impl Theory {
 
     pub fn term(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, Diagnostic> {
         scope.depth += 1;
-        let term = if scope.depth > MOST_DEPTH { Ok(None) } else { self.evaluate(expr, scope).map(Some) };
+        let term = if scope.depth > MOST_DEPTH {
+            Ok(None)
+        } else {
+            self.evaluate(expr, scope).map(Some)
+        };
         scope.depth -= 1;
         term?.filter(|term| !is_too_large(term)).ok_or_else(|| {
             let size = limits::TERM_SIZE;
@@ -76,12 +89,15 @@ let bits = limits::NUMBER_BITS;
             ExprKind::Bool(value) => Term::truth(*value),
             ExprKind::Local(local) => scope.values[local].clone(),
             ExprKind::Parameter(id) => match &self.spec.parameters[*id].value {
-                Some(value) => self.expand(Abbreviation::Parameter(*id), Vec::new(), &[], value, scope)?,
+                Some(value) => {
+                    self.expand(Abbreviation::Parameter(*id), Vec::new(), &[], value, scope)?
+                }
                 None => self.symbolic[id].clone(),
             },
             ExprKind::Function(id) => {
                 let span = Some(expr.span).filter(|_| !scope.is_in_rule);
-                self.data.apply(*id, self.terms(&expr.arguments, scope)?, span)
+                self.data
+                    .apply(*id, self.terms(&expr.arguments, scope)?, span)
             }
             ExprKind::Definition(id) => {
                 let definition = &self.spec.definitions[*id];
@@ -100,7 +116,10 @@ let bits = limits::NUMBER_BITS;
             }
             ExprKind::Observation(atom) => {
                 let arguments = self.terms(&expr.arguments, scope)?;
-                let known = scope.observed.iter().find(|own| own.atom == *atom && own.arguments == arguments);
+                let known = scope
+                    .observed
+                    .iter()
+                    .find(|own| own.atom == *atom && own.arguments == arguments);
                 known.map(|own| own.var.term()).unwrap_or_else(|| {
                     let var = Var::new("atom", self.sort(expr.sort));
                     scope.observed.push(Observed {
@@ -120,7 +139,11 @@ let bits = limits::NUMBER_BITS;
                 while parts.len() < expr.arguments.len() && parts.last() != Some(&decisive) {
                     parts.push(operand(parts.len())?);
                 }
-                if decisive.is_true() { Term::any(parts) } else { Term::all(parts) }
+                if decisive.is_true() {
+                    Term::any(parts)
+                } else {
+                    Term::all(parts)
+                }
             }
             ExprKind::If => match operand(0)? {
                 decided if decided.is_value() => operand(if decided.is_true() { 1 } else { 2 })?,
@@ -128,11 +151,15 @@ let bits = limits::NUMBER_BITS;
             },
             ExprKind::Compare(relations) => {
                 let operands = self.terms(&expr.arguments, scope)?;
-                Term::all(relations.iter().zip(operands.windows(2)).map(|(relation, pair)| match relation {
-                    Relation::Equal => pair[0].equals(&pair[1]),
-                    Relation::Unequal => pair[0].equals(&pair[1]).not(),
-                    _ => pair[0].compared(signs_of(*relation), &pair[1]),
-                }))
+                Term::all(
+                    relations.iter().zip(operands.windows(2)).map(
+                        |(relation, pair)| match relation {
+                            Relation::Equal => pair[0].equals(&pair[1]),
+                            Relation::Unequal => pair[0].equals(&pair[1]).not(),
+                            _ => pair[0].compared(signs_of(*relation), &pair[1]),
+                        },
+                    ),
+                )
             }
             ExprKind::Min => operand(0)?.lesser(&operand(1)?),
             ExprKind::Max => operand(0)?.greater(&operand(1)?),
@@ -148,7 +175,11 @@ let bits = limits::NUMBER_BITS;
             },
             ExprKind::Binary(operator) => {
                 let a = operand(0)?;
-                let b = if *operator == Binary::Implies && a.is_false() { a.clone() } else { operand(1)? };
+                let b = if *operator == Binary::Implies && a.is_false() {
+                    a.clone()
+                } else {
+                    operand(1)?
+                };
                 match operator {
                     Binary::Over | Binary::Div | Binary::Mod
                         if b.as_rational().is_some_and(Rational::is_zero) =>
@@ -179,7 +210,9 @@ let bits = limits::NUMBER_BITS;
         if let Some(known) = self.expansions.borrow().get(&key) {
             return Ok(known.clone());
         }
-        scope.values.extend(formals.iter().copied().zip(key.1.iter().cloned()));
+        scope
+            .values
+            .extend(formals.iter().copied().zip(key.1.iter().cloned()));
         let term = self.term(body, scope)?;
         self.expansions.borrow_mut().insert(key, term.clone());
         Ok(term)

@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
-use super::{Scope, Theory};
-use crate::graph::{Flow, Law, RateBound};
 use tmcrl_base::number::Signs;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::{Expr, ExprKind, LocalId};
 use tmcrl_term::logic::{Node, Sort, Term, Var};
+
+use super::{Scope, Theory};
+use crate::graph::{Flow, Law, RateBound};
 
 /// A flow whose sum is being lowered.
 pub struct OpenFlow {
@@ -26,23 +27,37 @@ pub fn unsupported(span: Span, message: &str) -> Diagnostic {
 }
 
 /// The term for `f(time)`, or for the bare `f` or `f'`.
-pub fn observe(flow: Option<&mut OpenFlow>, expr: &Expr, time: Option<Term>) -> Result<Term, Diagnostic> {
+pub fn observe(
+    flow: Option<&mut OpenFlow>,
+    expr: &Expr,
+    time: Option<Term>,
+) -> Result<Term, Diagnostic> {
     let flow = flow.ok_or_else(|| unsupported(expr.span, "a flow cannot be used here"))?;
     match (&flow.bare, time) {
-        (Some(bare), None) => Ok(bare[usize::from(matches!(expr.kind, ExprKind::Derivative(_)))].term()),
-        (None, None) => {
-            Err(unsupported(expr.span, "a law of a flow must be a conjunct of the sum's condition"))
+        (Some(bare), None) => {
+            Ok(bare[usize::from(matches!(expr.kind, ExprKind::Derivative(_)))].term())
         }
-        (Some(_), Some(_)) => Err(unsupported(expr.span, "a law cannot depend on a value of a flow")),
+        (None, None) => Err(unsupported(
+            expr.span,
+            "a law of a flow must be a conjunct of the sum's condition",
+        )),
+        (Some(_), Some(_)) => Err(unsupported(
+            expr.span,
+            "a law cannot depend on a value of a flow",
+        )),
         (None, Some(time)) if time.variables().last() > Some(&flow.boundary) => Err(unsupported(
             expr.span,
             "the time of a flow's value cannot depend on another value, or on a sum inside this one",
         )),
         (None, Some(time)) => {
-            let at = flow.samples.iter().position(|(own, _)| *own == time).unwrap_or_else(|| {
-                flow.samples.push((time, Var::new(&flow.name, Sort::Real)));
-                flow.samples.len() - 1
-            });
+            let at = flow
+                .samples
+                .iter()
+                .position(|(own, _)| *own == time)
+                .unwrap_or_else(|| {
+                    flow.samples.push((time, Var::new(&flow.name, Sort::Real)));
+                    flow.samples.len() - 1
+                });
             Ok(flow.samples[at].1.term())
         }
     }
@@ -76,10 +91,15 @@ impl Theory {
         let [value, slope] = ["f", "f'"].map(|name| Var::new(name, Sort::Real));
         let outer = std::mem::take(&mut scope.flows);
         self.open(flow, Some([value.clone(), slope.clone()]), scope);
-        let own: Vec<&Expr> =
-            conjuncts.iter().copied().filter(|conjunct| is_law_of(flow, conjunct)).collect();
-        let literals: Result<Vec<Term>, Diagnostic> =
-            own.iter().map(|conjunct| self.term(conjunct, scope)).collect();
+        let own: Vec<&Expr> = conjuncts
+            .iter()
+            .copied()
+            .filter(|conjunct| is_law_of(flow, conjunct))
+            .collect();
+        let literals: Result<Vec<Term>, Diagnostic> = own
+            .iter()
+            .map(|conjunct| self.term(conjunct, scope))
+            .collect();
         scope.flows = outer;
         let span = own.first().map_or(span, |first| first.span);
         let law = Term::all(literals?);
@@ -92,34 +112,53 @@ impl Theory {
 
     pub(super) fn open(&self, flow: LocalId, bare: Option<[Var; 2]>, scope: &mut Scope) {
         let name = self.spec.locals[flow].name.clone();
-        scope
-            .flows
-            .insert(flow, OpenFlow { name, bare, boundary: Var::new("", Sort::Real), samples: Vec::new() });
+        scope.flows.insert(
+            flow,
+            OpenFlow {
+                name,
+                bare,
+                boundary: Var::new("", Sort::Real),
+                samples: Vec::new(),
+            },
+        );
     }
 }
 
 pub fn close(flow: LocalId, law: Law, scope: &mut Scope) -> Flow {
-    let (name, samples) = scope.flows.remove(&flow).map(|open| (open.name, open.samples)).unwrap_or_default();
+    let (name, samples) = scope
+        .flows
+        .remove(&flow)
+        .map(|open| (open.name, open.samples))
+        .unwrap_or_default();
     Flow { name, law, samples }
 }
 
 fn recognise(law: &Term, value: &Var, slope: &Var) -> Option<Law> {
     let mut bounds = Vec::new();
     for literal in law.conjuncts() {
-        let Node::Compare(sum, signs) = literal.node() else { return None };
-        let (factor, limit) =
-            sum.solved_for(&slope.term()).filter(|_| !literal.hides(slope) && !literal.hides(value))?;
+        let Node::Compare(sum, signs) = literal.node() else {
+            return None;
+        };
+        let (factor, limit) = sum
+            .solved_for(&slope.term())
+            .filter(|_| !literal.hides(slope) && !literal.hides(value))?;
         let signs = signs.times(factor.sign()?);
         if let Some((growth, drive)) = limit.split_off(&value.term()) {
             let level = drive.scaled(&-&growth.checked_inverse()?).into_term();
             return (signs == Signs::EQUAL && law.conjuncts().len() == 1)
                 .then_some(Law::Exponential { growth, level });
         }
-        let bound = |side: Ordering| RateBound { limit: limit.clone().into_term(), signs: signs.with(side) };
+        let bound = |side: Ordering| RateBound {
+            limit: limit.clone().into_term(),
+            signs: signs.with(side),
+        };
         match signs {
             Signs::UNEQUAL => return None,
             Signs::EQUAL => bounds.extend([Ordering::Less, Ordering::Greater].map(bound)),
-            _ => bounds.push(RateBound { limit: limit.into_term(), signs }),
+            _ => bounds.push(RateBound {
+                limit: limit.into_term(),
+                signs,
+            }),
         }
     }
     (!bounds.is_empty()).then_some(Law::Bounded(bounds))

@@ -4,13 +4,13 @@
 //! `k != 0 && n div k > 1 div m` has the one hazard `k != 0 && m == 0`.
 
 use rustc_hash::FxHashMap;
-
-use super::data::{Abbreviation, MOST_DEPTH};
-use super::{Scope, Theory};
 use tmcrl_process::data::{DataFault, FaultKind, Hazards};
 use tmcrl_process::{Dialect, Expr, ExprKind, FunctionId, LocalId};
 use tmcrl_syntax::Binary;
 use tmcrl_term::logic::{Linear, Node, Operator, Term};
+
+use super::data::{Abbreviation, MOST_DEPTH};
+use super::{Scope, Theory};
 
 /// What a scope knows of hazards.
 #[derive(Default)]
@@ -28,7 +28,11 @@ struct Operand<'a> {
 
 impl Theory {
     /// The faults that evaluating all of `exprs` may meet, under the specification's assumptions.
-    pub fn hazards<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>, scope: &mut Scope) -> Hazards {
+    pub fn hazards<'a>(
+        &self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        scope: &mut Scope,
+    ) -> Hazards {
         // Classic µCRL has no arithmetic.
         if self.spec.dialect == Dialect::Classic {
             return Hazards::default();
@@ -38,26 +42,45 @@ impl Theory {
 
     /// The same for a conjunction of `conjuncts`.
     pub(super) fn hazards_of_conjunction(&self, conjuncts: &[&Expr], scope: &mut Scope) -> Hazards {
-        let operands = Vec::from_iter(conjuncts.iter().map(|&expr| Operand { expr, decisive: false }));
+        let operands = Vec::from_iter(conjuncts.iter().map(|&expr| Operand {
+            expr,
+            decisive: false,
+        }));
         self.possible(&self.hazards_of_connective(&operands, scope))
     }
 
     pub(super) fn possible(&self, hazards: &Hazards) -> Hazards {
-        let is_refuted =
-            |condition: &Term| self.prover.proving("a term has a value", || self.prover.refutes(condition));
-        hazards.map(|condition| if is_refuted(condition) { Term::truth(false) } else { condition.clone() })
+        let is_refuted = |condition: &Term| {
+            self.prover
+                .proving("a term has a value", || self.prover.refutes(condition))
+        };
+        hazards.map(|condition| {
+            if is_refuted(condition) {
+                Term::truth(false)
+            } else {
+                condition.clone()
+            }
+        })
     }
 
-    fn hazards_of_all<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>, scope: &mut Scope) -> Hazards {
+    fn hazards_of_all<'a>(
+        &self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        scope: &mut Scope,
+    ) -> Hazards {
         let mut hazards = Hazards::default();
-        exprs.into_iter().for_each(|expr| hazards.merge(&self.hazards_of(expr, scope)));
+        exprs
+            .into_iter()
+            .for_each(|expr| hazards.merge(&self.hazards_of(expr, scope)));
         hazards
     }
 
     /// A part that `term` refuses adds nothing: either a condition rules it out, or it is an error.
     fn hazards_of(&self, expr: &Expr, scope: &mut Scope) -> Hazards {
         scope.depth += 1;
-        let hazards = (scope.depth <= MOST_DEPTH).then(|| self.hazards_by_kind(expr, scope)).flatten();
+        let hazards = (scope.depth <= MOST_DEPTH)
+            .then(|| self.hazards_by_kind(expr, scope))
+            .flatten();
         scope.depth -= 1;
         hazards.unwrap_or_default()
     }
@@ -67,7 +90,13 @@ impl Theory {
         let mut with_own = |kind: FaultKind, operand: &Expr, is_bad: fn(&Term) -> Term| {
             let mut hazards = self.hazards_of_all(arguments, scope);
             if let Ok(value) = self.term(operand, scope) {
-                hazards.add(DataFault { span: expr.span, kind }, &is_bad(&value));
+                hazards.add(
+                    DataFault {
+                        span: expr.span,
+                        kind,
+                    },
+                    &is_bad(&value),
+                );
             }
             hazards
         };
@@ -75,9 +104,9 @@ impl Theory {
             ExprKind::Binary(Binary::Over | Binary::Div | Binary::Mod) => {
                 with_own(FaultKind::ZeroDivisor, &arguments[1], is_zero)
             }
-            ExprKind::Ln => {
-                with_own(FaultKind::Logarithm, &arguments[0], |value| value.at_most(&Term::zero()))
-            }
+            ExprKind::Ln => with_own(FaultKind::Logarithm, &arguments[0], |value| {
+                value.at_most(&Term::zero())
+            }),
             ExprKind::Local(local) => scope.hazards.of_formals.get(local)?.clone(),
             ExprKind::Parameter(id) => {
                 let value = self.spec.parameters[*id].value.as_ref()?;
@@ -86,18 +115,31 @@ impl Theory {
             ExprKind::Definition(id) => {
                 let definition = &self.spec.definitions[*id];
                 let name = Abbreviation::Definition(*id);
-                self.hazards_of_expansion(name, arguments, &definition.formals, &definition.body, scope)?
+                self.hazards_of_expansion(
+                    name,
+                    arguments,
+                    &definition.formals,
+                    &definition.body,
+                    scope,
+                )?
             }
             ExprKind::Function(id) => self.hazards_of_application(*id, expr, scope)?,
             ExprKind::If => self.hazards_of_choice(arguments, scope)?,
             ExprKind::And | ExprKind::Or => {
                 let decisive = expr.kind == ExprKind::Or;
-                let operands = Vec::from_iter(arguments.iter().map(|expr| Operand { expr, decisive }));
+                let operands =
+                    Vec::from_iter(arguments.iter().map(|expr| Operand { expr, decisive }));
                 self.hazards_of_connective(&operands, scope)
             }
             ExprKind::Binary(Binary::Implies) => {
-                let premise = Operand { expr: &arguments[0], decisive: false };
-                let conclusion = Operand { expr: &arguments[1], decisive: true };
+                let premise = Operand {
+                    expr: &arguments[0],
+                    decisive: false,
+                };
+                let conclusion = Operand {
+                    expr: &arguments[1],
+                    decisive: true,
+                };
                 self.hazards_of_connective(&[premise, conclusion], scope)
             }
             _ => self.hazards_of_all(arguments, scope),
@@ -110,7 +152,11 @@ impl Theory {
             let of_branch = self.hazards_of(branch, scope);
             if !of_branch.is_empty() {
                 let condition = self.term(&operands[0], scope).ok()?;
-                hazards.merge(&of_branch.only_if(&if is_then { condition } else { condition.not() }));
+                hazards.merge(&of_branch.only_if(&if is_then {
+                    condition
+                } else {
+                    condition.not()
+                }));
             }
         }
         Some(hazards)
@@ -119,7 +165,11 @@ impl Theory {
     /// A linear form writes operands in an order of its own, so any operand that has the decisive
     /// value switches off the faults of the others, as in Kleene's logic.
     fn hazards_of_connective(&self, operands: &[Operand<'_>], scope: &mut Scope) -> Hazards {
-        let of_operands = Vec::from_iter(operands.iter().map(|operand| self.hazards_of(operand.expr, scope)));
+        let of_operands = Vec::from_iter(
+            operands
+                .iter()
+                .map(|operand| self.hazards_of(operand.expr, scope)),
+        );
         if of_operands.iter().all(Hazards::is_empty) {
             return Hazards::default();
         }
@@ -133,8 +183,14 @@ impl Theory {
             leaves_open.push(hazards.any().or(&is_indecisive));
         }
         let mut hazards = Hazards::default();
-        for (position, of_operand) in of_operands.iter().enumerate().filter(|(_, found)| !found.is_empty()) {
-            let others = leaves_open[..position].iter().chain(&leaves_open[position + 1..]);
+        for (position, of_operand) in of_operands
+            .iter()
+            .enumerate()
+            .filter(|(_, found)| !found.is_empty())
+        {
+            let others = leaves_open[..position]
+                .iter()
+                .chain(&leaves_open[position + 1..]);
             hazards.merge(&of_operand.only_if(&Term::all(others.cloned())));
         }
         hazards
@@ -150,7 +206,10 @@ impl Theory {
     ) -> Option<Hazards> {
         let mut given = Vec::new();
         for argument in arguments {
-            given.push((self.term(argument, scope).ok()?, self.hazards_of(argument, scope)));
+            given.push((
+                self.term(argument, scope).ok()?,
+                self.hazards_of(argument, scope),
+            ));
         }
         let key = (name, given);
         if let Some(known) = scope.hazards.of_expansions.get(&key) {
@@ -165,9 +224,17 @@ impl Theory {
         Some(hazards)
     }
 
-    fn hazards_of_application(&self, id: FunctionId, expr: &Expr, scope: &mut Scope) -> Option<Hazards> {
-        let of_arguments =
-            Vec::from_iter(expr.arguments.iter().map(|argument| self.hazards_of(argument, scope)));
+    fn hazards_of_application(
+        &self,
+        id: FunctionId,
+        expr: &Expr,
+        scope: &mut Scope,
+    ) -> Option<Hazards> {
+        let of_arguments = Vec::from_iter(
+            expr.arguments
+                .iter()
+                .map(|argument| self.hazards_of(argument, scope)),
+        );
         let profile = self.fault_profile(id);
         let domain = &self.spec.functions[id].domain;
         // A lazy function takes an argument that it has not rewritten to be of its sort, and so does the profile.
@@ -182,7 +249,10 @@ impl Theory {
             return None;
         }
         let arguments = self.terms(&expr.arguments, scope).ok()?;
-        let fault = |kind: FaultKind| DataFault { span: expr.span, kind };
+        let fault = |kind: FaultKind| DataFault {
+            span: expr.span,
+            kind,
+        };
         let test = |kind: FaultKind| self.data.fault_test(id, arguments.clone(), fault(kind));
 
         let mut hazards = Hazards::default();
@@ -192,13 +262,26 @@ impl Theory {
             if is_trusted(position) && !is_never_negative(&arguments[position]) {
                 let is_negative = arguments[position].below(&Term::zero());
                 let kind = FaultKind::NegativeResult;
-                hazards.add(fault(kind), &Term::all([is_negative, is_needed, test(kind)]));
+                hazards.add(
+                    fault(kind),
+                    &Term::all([is_negative, is_needed, test(kind)]),
+                );
             }
         }
         // The rewriter's report has the values, so it is asked wherever a search can do that.
         let is_tested = !profile.is_exact() || !scope.is_in_rule && self.is_rewritable(&arguments);
-        for (kind, bound) in profile.at(&arguments).filter(|(_, bound)| !bound.is_false()) {
-            hazards.add(fault(kind), &if is_tested { bound.and(&test(kind)) } else { bound });
+        for (kind, bound) in profile
+            .at(&arguments)
+            .filter(|(_, bound)| !bound.is_false())
+        {
+            hazards.add(
+                fault(kind),
+                &if is_tested {
+                    bound.and(&test(kind))
+                } else {
+                    bound
+                },
+            );
         }
         Some(hazards)
     }
@@ -206,7 +289,8 @@ impl Theory {
     /// Whether the terms depend on no time, no variable of a sum and no symbolic parameter.
     fn is_rewritable(&self, terms: &[Term]) -> bool {
         let mut variables = terms.iter().flat_map(Term::variables);
-        self.symbolic.is_empty() && variables.all(|var| !var.sort().is_dense() && var.site().is_none())
+        self.symbolic.is_empty()
+            && variables.all(|var| !var.sort().is_dense() && var.site().is_none())
     }
 }
 
@@ -227,7 +311,9 @@ fn is_zero(divisor: &Term) -> Term {
 fn is_never_negative(term: &Term) -> bool {
     match term.node() {
         Node::Apply(Operator::Mod, _) => true,
-        Node::Apply(Operator::Div | Operator::Quotient, operands) => operands.iter().all(is_never_negative),
+        Node::Apply(Operator::Div | Operator::Quotient, operands) => {
+            operands.iter().all(is_never_negative)
+        }
         _ => term.is_nonnegative(),
     }
 }

@@ -1,15 +1,25 @@
 //! When a lazy function rewrites one of its arguments, as a condition on its selector.
 
-use super::{Scope, Theory};
 use tmcrl_process::{Expr, ExprKind, FunctionId, Rule};
 use tmcrl_term::logic::Term;
+
+use super::{Scope, Theory};
 
 impl Theory {
     /// The condition under which `id(arguments)` comes to the argument at `position`. It is true
     /// where the patterns do not show that: the rewriter cannot be asked, since the argument's fault
     /// may be simplified away by then.
-    pub(super) fn needs_argument(&self, id: FunctionId, arguments: &[Term], position: usize) -> Term {
-        let Some(selector) = self.data.selector(id).filter(|selector| *selector != position) else {
+    pub(super) fn needs_argument(
+        &self,
+        id: FunctionId,
+        arguments: &[Term],
+        position: usize,
+    ) -> Term {
+        let Some(selector) = self
+            .data
+            .selector(id)
+            .filter(|selector| *selector != position)
+        else {
             return Term::truth(true);
         };
         let mut needed = Term::truth(false);
@@ -18,7 +28,8 @@ impl Theory {
         let mut open_rules = Vec::new();
         for rule in self.rules_of(id) {
             let is_sparing = spares(rule, selector, position);
-            let Some(selects) = self.equals_pattern(&arguments[selector], &rule.left.arguments[selector])
+            let Some(selects) =
+                self.equals_pattern(&arguments[selector], &rule.left.arguments[selector])
             else {
                 if looks_further(rule, selector) {
                     return needed.or(&unmatched);
@@ -31,9 +42,15 @@ impl Theory {
             }
             unmatched = unmatched.and(&selects.not());
         }
-        let is_rest_spared =
-            !open_rules.is_empty() && open_rules.iter().all(|rule| spares(rule, selector, position));
-        if is_rest_spared { needed } else { needed.or(&unmatched) }
+        let is_rest_spared = !open_rules.is_empty()
+            && open_rules
+                .iter()
+                .all(|rule| spares(rule, selector, position));
+        if is_rest_spared {
+            needed
+        } else {
+            needed.or(&unmatched)
+        }
     }
 
     /// `None` for a pattern with variables.

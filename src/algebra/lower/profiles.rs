@@ -9,12 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-
-use super::{Scope, Theory};
 use tmcrl_base::{Table, TableIndex, components};
 use tmcrl_process::data::{DataFault, FaultKind, Hazards};
 use tmcrl_process::{Expr, ExprKind, FunctionId, LocalId, Rule, Spec};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
+use super::{Scope, Theory};
 
 /// A longer condition is left to the rewriter, since calls that nest would double it at each level.
 const LONGEST_CONDITION: u32 = 200;
@@ -29,7 +29,13 @@ pub struct FaultProfile {
 
 impl FaultProfile {
     fn with_any_arguments(kinds: impl IntoIterator<Item = FaultKind>) -> Self {
-        Self { bounds: kinds.into_iter().map(|kind| (kind, Term::truth(true))).collect(), ..Self::default() }
+        Self {
+            bounds: kinds
+                .into_iter()
+                .map(|kind| (kind, Term::truth(true)))
+                .collect(),
+            ..Self::default()
+        }
     }
 
     pub fn is_safe(&self) -> bool {
@@ -43,7 +49,9 @@ impl FaultProfile {
 
     pub fn at(&self, arguments: &[Term]) -> impl Iterator<Item = (FaultKind, Term)> {
         let binding = Substitution::zip(&self.formals, arguments);
-        self.bounds.iter().map(move |(kind, bound)| (*kind, binding.apply(bound)))
+        self.bounds
+            .iter()
+            .map(move |(kind, bound)| (*kind, binding.apply(bound)))
     }
 }
 
@@ -80,19 +88,32 @@ impl CallGraph {
                 bodies.push((id.index(), &rule.right));
             }
         }
-        bodies.extend((first_definition..).zip(spec.definitions.values().map(|definition| &definition.body)));
+        bodies.extend(
+            (first_definition..).zip(spec.definitions.values().map(|definition| &definition.body)),
+        );
         let values = (first_parameter..).zip(spec.parameters.values());
-        bodies.extend(values.filter_map(|(caller, parameter)| Some((caller, parameter.value.as_ref()?))));
+        bodies.extend(
+            values.filter_map(|(caller, parameter)| Some((caller, parameter.value.as_ref()?))),
+        );
 
         let mut calls = Vec::new();
         for (caller, body) in bodies {
             body.visit(&mut |part| calls.extend(node(part).map(|callee| (caller, callee))));
         }
-        let component = components(first_parameter + spec.parameters.len(), calls.iter().copied());
-        let inner_calls = calls.iter().filter(|(caller, callee)| component[*caller] == component[*callee]);
+        let component = components(
+            first_parameter + spec.parameters.len(),
+            calls.iter().copied(),
+        );
+        let inner_calls = calls
+            .iter()
+            .filter(|(caller, callee)| component[*caller] == component[*callee]);
         let cyclic = BTreeSet::from_iter(inner_calls.map(|(caller, _)| component[*caller]));
         let mut members = BTreeMap::<usize, Vec<FunctionId>>::new();
-        for id in spec.functions.ids().filter(|id| cyclic.contains(&component[id.index()])) {
+        for id in spec
+            .functions
+            .ids()
+            .filter(|id| cyclic.contains(&component[id.index()]))
+        {
             members.entry(component[id.index()]).or_default().push(id);
         }
         let mut cycles = FxHashMap::default();
@@ -128,25 +149,37 @@ impl Theory {
             return profile;
         };
         // The induction hypothesis: the inner applications meet no fault.
-        known.borrow_mut().extend(cycle.iter().map(|&member| (member, Rc::default())));
+        known
+            .borrow_mut()
+            .extend(cycle.iter().map(|&member| (member, Rc::default())));
         let fallible = Vec::from_iter(cycle.iter().flat_map(|&member| self.fallible_rules(member)));
-        let profile =
-            Rc::new(FaultProfile::with_any_arguments(fallible.iter().flat_map(FallibleRule::kinds)));
-        known.borrow_mut().extend(cycle.iter().map(|&member| (member, profile.clone())));
+        let profile = Rc::new(FaultProfile::with_any_arguments(
+            fallible.iter().flat_map(FallibleRule::kinds),
+        ));
+        known
+            .borrow_mut()
+            .extend(cycle.iter().map(|&member| (member, profile.clone())));
         profile
     }
 
     fn call_graph(&self) -> &CallGraph {
-        self.profiles.calls.get_or_init(|| CallGraph::of(&self.spec))
+        self.profiles
+            .calls
+            .get_or_init(|| CallGraph::of(&self.spec))
     }
 
     pub(super) fn rules_of(&self, id: FunctionId) -> impl Iterator<Item = &Rule> {
-        self.call_graph().rules[id].iter().map(|&position| &self.spec.rules[position])
+        self.call_graph().rules[id]
+            .iter()
+            .map(|&position| &self.spec.rules[position])
     }
 
     fn profile_without_recursion(&self, id: FunctionId) -> FaultProfile {
         let fallible = self.fallible_rules(id);
-        let exact = || self.exact_profile(id, &fallible).filter(|_| !fallible.is_empty());
+        let exact = || {
+            self.exact_profile(id, &fallible)
+                .filter(|_| !fallible.is_empty())
+        };
         exact().unwrap_or_else(|| {
             FaultProfile::with_any_arguments(fallible.iter().flat_map(FallibleRule::kinds))
         })
@@ -156,24 +189,37 @@ impl Theory {
         let mut fallible = Vec::new();
         for (position, rule) in self.rules_of(id).enumerate() {
             let mut scope = Scope::of_rule();
-            locals(&rule.left).into_iter().for_each(|local| _ = self.bind(local, &mut scope));
+            locals(&rule.left)
+                .into_iter()
+                .for_each(|local| _ = self.bind(local, &mut scope));
             let variables = scope.values.clone();
             let mut hazards = self.hazards([&rule.right], &mut scope);
             if self.spec.functions[id].result.is_nonnegative()
                 && let Ok(result) = self.term(&rule.right, &mut scope)
             {
-                let fault = DataFault { span: rule.right.span, kind: FaultKind::NegativeResult };
+                let fault = DataFault {
+                    span: rule.right.span,
+                    kind: FaultKind::NegativeResult,
+                };
                 hazards.add(fault, &result.below(&Term::zero()));
             }
             if hazards.is_empty() {
                 continue;
             }
-            let earlier = self.rules_of(id).take(position).filter(|earlier| is_left_linear(earlier));
-            let is_shadowed =
-                Term::any(earlier.map(|earlier| self.covers(&earlier.left, &rule.left, &mut scope)));
+            let earlier = self
+                .rules_of(id)
+                .take(position)
+                .filter(|earlier| is_left_linear(earlier));
+            let is_shadowed = Term::any(
+                earlier.map(|earlier| self.covers(&earlier.left, &rule.left, &mut scope)),
+            );
             let hazards = self.possible(&hazards.only_if(&is_shadowed.not()));
             if !hazards.is_empty() {
-                fallible.push(FallibleRule { rule, variables, hazards });
+                fallible.push(FallibleRule {
+                    rule,
+                    variables,
+                    hazards,
+                });
             }
         }
         fallible
@@ -189,7 +235,9 @@ impl Theory {
             return Term::all(pairs.map(|(earlier, later)| self.covers(earlier, later, scope)));
         }
         let matched = self.term(later, scope).ok();
-        matched.and_then(|matched| self.flat_match(earlier, &matched)).unwrap_or_else(|| Term::truth(false))
+        matched
+            .and_then(|matched| self.flat_match(earlier, &matched))
+            .unwrap_or_else(|| Term::truth(false))
     }
 
     /// The condition under which `term` matches a pattern, if that is a variable or a value.
@@ -211,31 +259,56 @@ impl Theory {
             Sort::Time => Var::new("argument", Sort::Real),
             _ => Var::new("argument", sort),
         };
-        let formals =
-            Vec::from_iter(self.spec.functions[id].domain.iter().map(|&sort| formal(self.sort(sort))));
+        let formals = Vec::from_iter(
+            self.spec.functions[id]
+                .domain
+                .iter()
+                .map(|&sort| formal(self.sort(sort))),
+        );
         let matches = |rule: &Rule| {
             let pairs = rule.left.arguments.iter().zip(&formals);
-            let conditions = pairs.map(|(pattern, formal)| self.flat_match(pattern, &formal.term()));
-            conditions.collect::<Option<Vec<_>>>().filter(|_| is_left_linear(rule)).map(Term::all)
+            let conditions =
+                pairs.map(|(pattern, formal)| self.flat_match(pattern, &formal.term()));
+            conditions
+                .collect::<Option<Vec<_>>>()
+                .filter(|_| is_left_linear(rule))
+                .map(Term::all)
         };
         if fallible.is_empty() || self.rules_of(id).any(|rule| matches(rule).is_none()) {
             return None;
         }
         let mut bounds = BTreeMap::<FaultKind, Term>::new();
-        for FallibleRule { rule, variables, hazards } in fallible {
+        for FallibleRule {
+            rule,
+            variables,
+            hazards,
+        } in fallible
+        {
             let mut binding = Substitution::default();
             for (pattern, formal) in rule.left.arguments.iter().zip(&formals) {
                 if let ExprKind::Local(local) = &pattern.kind {
                     binding.insert(variables[local].as_var()?.clone(), formal.term());
                 }
             }
-            for (fault, condition) in hazards.substituted(&binding).only_if(&matches(rule)?).iter() {
-                let bound = bounds.entry(fault.kind).or_insert_with(|| Term::truth(false));
+            for (fault, condition) in hazards
+                .substituted(&binding)
+                .only_if(&matches(rule)?)
+                .iter()
+            {
+                let bound = bounds
+                    .entry(fault.kind)
+                    .or_insert_with(|| Term::truth(false));
                 *bound = bound.or(condition);
             }
         }
-        let is_short = bounds.values().all(|bound| bound.size() <= LONGEST_CONDITION);
-        is_short.then_some(FaultProfile { formals, bounds, is_exact: true })
+        let is_short = bounds
+            .values()
+            .all(|bound| bound.size() <= LONGEST_CONDITION);
+        is_short.then_some(FaultProfile {
+            formals,
+            bounds,
+            is_exact: true,
+        })
     }
 }
 

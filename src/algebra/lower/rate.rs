@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 
 use indexmap::{IndexMap, IndexSet};
-
-use super::data::Abbreviation;
 use tmcrl_process::{
-    Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, ProcessKind, Query, Sort, Spec,
+    Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, ProcessKind, Query, Sort,
+    Spec,
 };
 use tmcrl_syntax::Binary;
+
+use super::data::Abbreviation;
 
 /// The part of a specification that some work is about. The rest has no say in its rate.
 #[derive(Default)]
@@ -22,18 +23,36 @@ pub struct Focus<'a> {
 impl<'a> Focus<'a> {
     /// On what `init` starts.
     pub fn system(spec: &'a Spec) -> Self {
-        let mut focus = Self { processes: Vec::from_iter(&spec.init), ..Self::default() };
-        let instances = spec.devs_init.iter().flat_map(|system| system.instances.values());
-        focus.arguments.extend(instances.clone().flat_map(|instance| &instance.declared.arguments));
+        let mut focus = Self {
+            processes: Vec::from_iter(&spec.init),
+            ..Self::default()
+        };
+        let instances = spec
+            .devs_init
+            .iter()
+            .flat_map(|system| system.instances.values());
+        focus.arguments.extend(
+            instances
+                .clone()
+                .flat_map(|instance| &instance.declared.arguments),
+        );
         focus.exprs.extend(&focus.arguments);
         for model in IndexSet::<_>::from_iter(instances.map(|instance| instance.declared.model)) {
-            focus.exprs.extend(spec.models[model].atomic().into_iter().flat_map(|atomic| atomic.exprs()));
+            focus.exprs.extend(
+                spec.models[model]
+                    .atomic()
+                    .into_iter()
+                    .flat_map(|atomic| atomic.exprs()),
+            );
         }
         focus
     }
 
     pub fn process(spec: &'a Spec, id: ProcessId) -> Self {
-        Self { processes: vec![&spec.processes[id].body], ..Self::default() }
+        Self {
+            processes: vec![&spec.processes[id].body],
+            ..Self::default()
+        }
     }
 
     pub fn query(spec: &'a Spec, query: &'a Query<Expr>) -> Self {
@@ -44,10 +63,13 @@ impl<'a> Focus<'a> {
 
     pub fn claim(spec: &'a Spec, claim: &'a Claim) -> Self {
         match &claim.kind {
-            ClaimKind::Invariant { process, condition } => {
-                Self { exprs: vec![condition], ..Self::process(spec, *process) }
-            }
-            ClaimKind::Equal { equations, when, .. } => Self {
+            ClaimKind::Invariant { process, condition } => Self {
+                exprs: vec![condition],
+                ..Self::process(spec, *process)
+            },
+            ClaimKind::Equal {
+                equations, when, ..
+            } => Self {
                 processes: Vec::from_iter(equations.as_flattened()),
                 exprs: Vec::from_iter(when),
                 arguments: Vec::new(),
@@ -59,22 +81,36 @@ impl<'a> Focus<'a> {
     /// The symbolic real parameters that multiply or divide something variable. Those that do so most
     /// often come first, and among equals the one that does so first.
     pub fn rates(self, spec: &'a Spec) -> Vec<ParameterId> {
-        let Self { exprs, arguments, .. } = self.with_all_that_it_uses(spec);
-        let mut uses = RateUses { spec, scores: IndexMap::new(), is_nonlinear: false };
-        exprs.iter().for_each(|expr| expr.visit(&mut |part| uses.note(part)));
+        let Self {
+            exprs, arguments, ..
+        } = self.with_all_that_it_uses(spec);
+        let mut uses = RateUses {
+            spec,
+            scores: IndexMap::new(),
+            is_nonlinear: false,
+        };
+        exprs
+            .iter()
+            .for_each(|expr| expr.visit(&mut |part| uses.note(part)));
         let mut rates = uses.take_ranking();
         // A rate may reach the product as an argument.
         if uses.is_nonlinear {
-            arguments.iter().for_each(|argument| uses.credit(argument, 0));
+            arguments
+                .iter()
+                .for_each(|argument| uses.credit(argument, 0));
             rates.extend(uses.take_ranking());
         }
         rates.into_iter().collect()
     }
 
     fn with_all_that_it_uses(mut self, spec: &'a Spec) -> Self {
-        let called =
-            IndexSet::<_>::from_iter(self.processes.iter().flat_map(|root| spec.reachable_from(root)));
-        self.processes.extend(called.into_iter().map(|id| &spec.processes[id].body));
+        let called = IndexSet::<_>::from_iter(
+            self.processes
+                .iter()
+                .flat_map(|root| spec.reachable_from(root)),
+        );
+        self.processes
+            .extend(called.into_iter().map(|id| &spec.processes[id].body));
         for process in &self.processes {
             process.visit(&mut |part| {
                 self.exprs.extend(part.data());
@@ -85,7 +121,9 @@ impl<'a> Focus<'a> {
         }
         let mut expanded = IndexSet::new();
         for next in 0.. {
-            let Some(&expr) = self.exprs.get(next) else { break };
+            let Some(&expr) = self.exprs.get(next) else {
+                break;
+            };
             expr.visit(&mut |part| match part.kind {
                 ExprKind::Definition(id) => {
                     self.arguments.extend(&part.arguments);
@@ -156,7 +194,9 @@ impl RateUses<'_> {
                 }
                 _ => {}
             },
-            ExprKind::Definition(id) if depth < DEEPEST => self.credit(&spec.definitions[id].body, depth + 1),
+            ExprKind::Definition(id) if depth < DEEPEST => {
+                self.credit(&spec.definitions[id].body, depth + 1)
+            }
             _ => {}
         });
     }

@@ -6,17 +6,17 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-
-use super::Scope;
-use super::data::Abbreviation;
-use super::profiles::FaultProfiles;
-use super::rate::Focus;
 use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_process::data::{Data, Signature, finite_sorts};
 use tmcrl_process::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
 use tmcrl_term::logic::{Constants, Enumeration, Node, Prover, Sort, Term, Var};
+
+use super::Scope;
+use super::data::Abbreviation;
+use super::profiles::FaultProfiles;
+use super::rate::Focus;
 
 pub struct Theory {
     pub spec: Arc<Spec>,
@@ -57,12 +57,17 @@ impl Theory {
         Rc::new(self)
     }
 
-    fn with_range(spec: &Arc<Spec>, rate: Option<(ParameterId, Rc<Rate>)>) -> Result<Self, Vec<Diagnostic>> {
+    fn with_range(
+        spec: &Arc<Spec>,
+        rate: Option<(ParameterId, Rc<Rate>)>,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let finite = finite_sorts(spec);
         let sort = |(id, sort): (SortId, &spec::DataSort)| match finite[id] {
             Some(constants) => {
-                let names: Vec<String> =
-                    constants.iter().map(|&id| spec.functions[id].name.clone()).collect();
+                let names: Vec<String> = constants
+                    .iter()
+                    .map(|&id| spec.functions[id].name.clone())
+                    .collect();
                 let size = u32::try_from(names.len()).unwrap_or(u32::MAX);
                 Sort::Finite(Rc::new(Enumeration {
                     name: sort.name.clone(),
@@ -74,7 +79,11 @@ impl Theory {
         };
         let sorts = spec.sorts.iter().map(sort).collect();
         let mut symbolic = BTreeMap::new();
-        for (id, parameter) in spec.parameters.iter().filter(|(_, parameter)| parameter.value.is_none()) {
+        for (id, parameter) in spec
+            .parameters
+            .iter()
+            .filter(|(_, parameter)| parameter.value.is_none())
+        {
             let value = match &rate {
                 Some((chosen, rate)) if *chosen == id => Term::number(Scalar::of_rate(rate)),
                 _ => Var::new(&parameter.name, sort_among(&sorts, parameter.sort)).term(),
@@ -84,7 +93,13 @@ impl Theory {
         let mut theory = Self {
             spec: spec.clone(),
             prover: Prover::new(Term::truth(true), None),
-            data: Data::new(spec, &Signature { sort: &|sort| sort_among(&sorts, sort), symbolic: &symbolic }),
+            data: Data::new(
+                spec,
+                &Signature {
+                    sort: &|sort| sort_among(&sorts, sort),
+                    symbolic: &symbolic,
+                },
+            ),
             sorts,
             symbolic,
             placeholders: RefCell::default(),
@@ -104,15 +119,21 @@ impl Theory {
             Err(error) => errors.push(error),
         };
         for parameter in self.spec.parameters.values() {
-            let Some(value) = &parameter.value else { continue };
-            let admitted =
-                self.term(value, &mut Scope::default()).map(|value| self.sort(parameter.sort).admits(&value));
+            let Some(value) = &parameter.value else {
+                continue;
+            };
+            let admitted = self
+                .term(value, &mut Scope::default())
+                .map(|value| self.sort(parameter.sort).admits(&value));
             let message = format!(
                 "`{}` is of sort `{}`, and cannot be negative",
                 parameter.name,
                 self.spec.sort_name(parameter.sort)
             );
-            add(admitted, Diagnostic::error(value.span, message).related(parameter.span, "declared here"));
+            add(
+                admitted,
+                Diagnostic::error(value.span, message).related(parameter.span, "declared here"),
+            );
         }
         for assumption in &self.spec.assumptions {
             let parts = if assumption.kind == ExprKind::And {
@@ -126,11 +147,18 @@ impl Theory {
                     Some(_) => "the values of the parameters break this assumption",
                     None => "no values of the parameters meet this assumption and those before it",
                 };
-                add(self.term(part, &mut Scope::default()), Diagnostic::error(part.span, message));
+                add(
+                    self.term(part, &mut Scope::default()),
+                    Diagnostic::error(part.span, message),
+                );
             }
         }
         errors.dedup();
-        if errors.is_empty() { Ok(known) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(known)
+        } else {
+            Err(errors)
+        }
     }
 
     /// An interval around the values that the assumptions allow a symbolic parameter.
@@ -138,24 +166,42 @@ impl Theory {
         let own = &self.symbolic[&id];
         let parameter = &self.spec.parameters[id];
         let assumed = self.prover.assumptions();
-        let others: Vec<Var> = assumed.variables().into_iter().filter(|var| var.term() != *own).collect();
+        let others: Vec<Var> = assumed
+            .variables()
+            .into_iter()
+            .filter(|var| var.term() != *own)
+            .collect();
         let shadow = self.prover.project(&others, assumed);
-        let bounds = shadow.literals().into_iter().filter_map(|literal| match literal.node() {
-            Node::Compare(sum, _) => Some(-sum.split_off(own)?.1.as_constant()?.as_rational()?),
-            _ => None,
-        });
-        let mut bounds: Vec<_> = bounds.chain(parameter.sort.is_nonnegative().then_some(0.into())).collect();
+        let bounds = shadow
+            .literals()
+            .into_iter()
+            .filter_map(|literal| match literal.node() {
+                Node::Compare(sum, _) => Some(-sum.split_off(own)?.1.as_constant()?.as_rational()?),
+                _ => None,
+            });
+        let mut bounds: Vec<_> = bounds
+            .chain(parameter.sort.is_nonnegative().then_some(0.into()))
+            .collect();
         bounds.sort();
         let endpoint = |value: &tmcrl_base::number::Rational, beyond: Signs| {
-            let is_excluded =
-                |signs: Signs| self.prover.refutes(&own.compared(signs, &Term::number(value.clone())));
-            is_excluded(beyond)
-                .then(|| Endpoint { value: value.clone(), included: !is_excluded(Signs::EQUAL) })
+            let is_excluded = |signs: Signs| {
+                self.prover
+                    .refutes(&own.compared(signs, &Term::number(value.clone())))
+            };
+            is_excluded(beyond).then(|| Endpoint {
+                value: value.clone(),
+                included: !is_excluded(Signs::EQUAL),
+            })
         };
         Rate {
             name: parameter.name.clone(),
-            low: bounds.iter().rev().find_map(|value| endpoint(value, Signs::LESS)),
-            high: bounds.iter().find_map(|value| endpoint(value, Signs::GREATER)),
+            low: bounds
+                .iter()
+                .rev()
+                .find_map(|value| endpoint(value, Signs::LESS)),
+            high: bounds
+                .iter()
+                .find_map(|value| endpoint(value, Signs::GREATER)),
         }
     }
 
@@ -171,31 +217,42 @@ impl Theory {
     /// The actions that `action` communicates with, each with the result.
     pub fn partners(&self, action: ActionId) -> impl Iterator<Item = (ActionId, ActionId)> {
         let later = self.spec.communications.range((action, ActionId::new(0))..);
-        later.map_while(move |(&(left, right), &result)| (left == action).then_some((right, result)))
+        later
+            .map_while(move |(&(left, right), &result)| (left == action).then_some((right, result)))
     }
 
     /// A new variable for `local`, which the scope then stands for.
     pub fn bind(&self, local: LocalId, scope: &mut Scope) -> Var {
-        let var = Var::new(&self.spec.locals[local].name, self.sort(self.spec.locals[local].sort));
+        let var = Var::new(
+            &self.spec.locals[local].name,
+            self.sort(self.spec.locals[local].sort),
+        );
         scope.values.insert(local, var.term());
         var
     }
 
     pub fn is_global(&self, var: &Var) -> bool {
-        self.symbolic.values().any(|term| term.as_var() == Some(var))
+        self.symbolic
+            .values()
+            .any(|term| term.as_var() == Some(var))
             || self.placeholders.borrow().contains(var)
     }
 
     /// A value for a parameter that is written before it is read.
     pub fn any_value(&self, sort: &Sort) -> Term {
-        sort.default_value().or_else(|| self.data.some_value(sort)).unwrap_or_else(|| {
-            let mut placeholders = self.placeholders.borrow_mut();
-            let at = placeholders.iter().position(|var| var.sort() == sort).unwrap_or_else(|| {
-                placeholders.push(Var::new("arbitrary", sort.clone()));
-                placeholders.len() - 1
-            });
-            placeholders[at].term()
-        })
+        sort.default_value()
+            .or_else(|| self.data.some_value(sort))
+            .unwrap_or_else(|| {
+                let mut placeholders = self.placeholders.borrow_mut();
+                let at = placeholders
+                    .iter()
+                    .position(|var| var.sort() == sort)
+                    .unwrap_or_else(|| {
+                        placeholders.push(Var::new("arbitrary", sort.clone()));
+                        placeholders.len() - 1
+                    });
+                placeholders[at].term()
+            })
     }
 }
 

@@ -1,11 +1,11 @@
 //! Linear sums, with common factors and denominators taken out: `t + (m - h) / r`.
 
 use indexmap::IndexMap;
-
-use super::Quoter;
 use tmcrl_base::number::{Polynomial, Rate, Rational, Scalar};
 use tmcrl_syntax::{Binary, Expr, ExprKind};
 use tmcrl_term::logic::{Linear, Node, Operator, Term};
+
+use super::Quoter;
 
 /// A term of a sum: `factor * body`, or the factor alone.
 struct Piece {
@@ -63,9 +63,20 @@ fn add_up(mut pieces: Vec<Piece>) -> Expr {
     }
     pieces.sort_by_key(|piece| piece.factor.sign().is_lt());
     let first = pieces.remove(0);
-    let first = if first.factor.sign().is_lt() { negative(first.magnitude()) } else { first.magnitude() };
+    let first = if first.factor.sign().is_lt() {
+        negative(first.magnitude())
+    } else {
+        first.magnitude()
+    };
     pieces.into_iter().fold(first, |sum, piece| {
-        sum.binary(if piece.factor.sign().is_lt() { Binary::Minus } else { Binary::Plus }, piece.magnitude())
+        sum.binary(
+            if piece.factor.sign().is_lt() {
+                Binary::Minus
+            } else {
+                Binary::Plus
+            },
+            piece.magnitude(),
+        )
     })
 }
 
@@ -82,14 +93,19 @@ fn primitive(polynomial: &Polynomial, rate: &Rate) -> (Rational, Polynomial) {
 
 fn monomials(polynomial: &Polynomial, rate: &Rate) -> Vec<Piece> {
     let power = |degree: usize| {
-        (0..degree).map(|_| Expr::named(&rate.name, Vec::new())).reduce(|a, b| a.binary(Binary::Times, b))
+        (0..degree)
+            .map(|_| Expr::named(&rate.name, Vec::new()))
+            .reduce(|a, b| a.binary(Binary::Times, b))
     };
     polynomial
         .coefficients()
         .iter()
         .enumerate()
         .rev()
-        .map(|(degree, factor)| Piece { factor: factor.clone(), body: power(degree) })
+        .map(|(degree, factor)| Piece {
+            factor: factor.clone(),
+            body: power(degree),
+        })
         .collect()
 }
 
@@ -100,18 +116,31 @@ impl Quoter<'_> {
 
     /// The sign that makes the subject positive in `sum`, as in `u - t`.
     fn direction(&self, sum: &Linear) -> Rational {
-        let factor = self.subjects.iter().find_map(|subject| sum.coefficient(&subject.term()));
-        Rational::from(if factor.is_some_and(|factor| factor.numerator().leading().sign().is_lt()) {
-            -1
-        } else {
-            1
-        })
+        let factor = self
+            .subjects
+            .iter()
+            .find_map(|subject| sum.coefficient(&subject.term()));
+        Rational::from(
+            if factor.is_some_and(|factor| factor.numerator().leading().sign().is_lt()) {
+                -1
+            } else {
+                1
+            },
+        )
     }
 
     fn pieces(&mut self, sum: &Linear) -> Vec<Piece> {
-        let Some(rate) = sum.rate() else { return self.rational_pieces(sum) };
+        let Some(rate) = sum.rate() else {
+            return self.rational_pieces(sum);
+        };
         let with = |keep: &dyn Fn(&Scalar) -> bool| {
-            sum.map_scalars(|scalar| if keep(scalar) { scalar.clone() } else { Scalar::ZERO })
+            sum.map_scalars(|scalar| {
+                if keep(scalar) {
+                    scalar.clone()
+                } else {
+                    Scalar::ZERO
+                }
+            })
         };
         let (shape, is_divisor) = match sum.some_denominator() {
             Some(denominator) => (primitive(&denominator, rate).1, true),
@@ -154,10 +183,17 @@ impl Quoter<'_> {
             None if factor.sign().is_lt() || (&factor * &shape.leading()).is_integer() => {
                 pieces.extend(monomials(&shape.scaled(&factor), rate))
             }
-            None => pieces.push(Piece { factor, body: Some(own) }),
+            None => pieces.push(Piece {
+                factor,
+                body: Some(own),
+            }),
             Some(body) => pieces.push(Piece {
                 factor,
-                body: Some(if is_divisor { body.binary(Binary::Over, own) } else { product(own, body) }),
+                body: Some(if is_divisor {
+                    body.binary(Binary::Over, own)
+                } else {
+                    product(own, body)
+                }),
             }),
         }
         pieces.sort_by_key(|piece| piece.body.is_none());
@@ -171,10 +207,10 @@ impl Quoter<'_> {
             let factor = factor.numerator().leading();
             match power_of_prime(term, &factor) {
                 Some(power) => logarithm = &logarithm * &power,
-                None => groups
-                    .entry(factor.abs())
-                    .or_default()
-                    .push(Piece { factor, body: Some(self.term(term)) }),
+                None => groups.entry(factor.abs()).or_default().push(Piece {
+                    factor,
+                    body: Some(self.term(term)),
+                }),
             }
         }
         let mut pieces = Vec::new();
@@ -183,27 +219,43 @@ impl Quoter<'_> {
                 pieces.append(&mut group);
                 continue;
             }
-            let factor =
-                if group.iter().all(|piece| piece.factor.sign().is_lt()) { -&magnitude } else { magnitude };
-            group.iter_mut().for_each(|piece| piece.factor = &piece.factor / &factor);
-            pieces.push(Piece { factor, body: Some(add_up(group)) });
+            let factor = if group.iter().all(|piece| piece.factor.sign().is_lt()) {
+                -&magnitude
+            } else {
+                magnitude
+            };
+            group
+                .iter_mut()
+                .for_each(|piece| piece.factor = &piece.factor / &factor);
+            pieces.push(Piece {
+                factor,
+                body: Some(add_up(group)),
+            });
         }
         if !logarithm.is_one() {
-            let (factor, argument) =
-                if logarithm > Rational::ONE { (1, logarithm) } else { (-1, logarithm.inverse()) };
+            let (factor, argument) = if logarithm > Rational::ONE {
+                (1, logarithm)
+            } else {
+                (-1, logarithm.inverse())
+            };
             pieces.push(Piece {
                 factor: factor.into(),
                 body: Some(Expr::named("ln", vec![numeral(&argument)])),
             });
         }
-        pieces.push(Piece { factor: sum.offset().numerator().leading(), body: None });
+        pieces.push(Piece {
+            factor: sum.offset().numerator().leading(),
+            body: None,
+        });
         pieces
     }
 }
 
 /// For `k * ln(p)` with a small whole k, the number p to the power k.
 fn power_of_prime(term: &Term, factor: &Rational) -> Option<Rational> {
-    let Node::Apply(Operator::LnOf(prime), _) = term.node() else { return None };
+    let Node::Apply(Operator::LnOf(prime), _) = term.node() else {
+        return None;
+    };
     let exponent = factor.to_i64().filter(|exponent| exponent.abs() <= 8)?;
     let power = (0..exponent.abs()).fold(Rational::ONE, |power, _| &power * &prime.value());
     Some(if exponent < 0 { power.inverse() } else { power })

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::Quoter;
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_syntax::{Expr, ExprKind, Relation};
 use tmcrl_term::logic::{Constants, Linear, Node, Sort, Term, ValueSet};
+
+use super::Quoter;
 
 /// `left` relates to `right` as `signs` to zero.
 struct Sides {
@@ -49,7 +50,11 @@ impl Sides {
     }
 
     fn turned(self) -> Self {
-        Self { left: self.right, signs: self.signs.times(Ordering::Less), right: self.left }
+        Self {
+            left: self.right,
+            signs: self.signs.times(Ordering::Less),
+            right: self.left,
+        }
     }
 }
 
@@ -80,10 +85,17 @@ impl Quoter<'_> {
             _ => (term.clone(), false),
         };
         for part in parts {
-            let found = match if is_and { part.disjuncts() } else { part.conjuncts() } {
+            let found = match if is_and {
+                part.disjuncts()
+            } else {
+                part.conjuncts()
+            } {
                 [p, q] if unsigned(p).0.as_var().or(unsigned(q).0.as_var()).is_some() => {
                     let mirror = if is_and { p.and(q) } else { p.or(q) }.not();
-                    others.iter().position(|other| *other == mirror).map(|at| (at, unsigned(p), unsigned(q)))
+                    others
+                        .iter()
+                        .position(|other| *other == mirror)
+                        .map(|at| (at, unsigned(p), unsigned(q)))
                 }
                 _ => None,
             };
@@ -107,13 +119,20 @@ impl Quoter<'_> {
     fn conjunction(&mut self, parts: &[Term]) -> Expr {
         let (equations, parts) = self.boolean_equations(parts, true);
         let sides = |part: &Term| {
-            if let Node::Compare(sum, signs) = part.node() { Some(self.sides(sum, *signs)) } else { None }
+            if let Node::Compare(sum, signs) = part.node() {
+                Some(self.sides(sum, *signs))
+            } else {
+                None
+            }
         };
-        let mut pending: Vec<(&Term, Option<Sides>)> = parts.iter().map(|part| (part, sides(part))).collect();
+        let mut pending: Vec<(&Term, Option<Sides>)> =
+            parts.iter().map(|part| (part, sides(part))).collect();
         pending.sort_by_key(|(part, sides)| {
             (
                 !part.is_literal(),
-                sides.as_ref().map(|sides| sides.signs != Signs::EQUAL || !sides.right.is_value()),
+                sides
+                    .as_ref()
+                    .map(|sides| sides.signs != Signs::EQUAL || !sides.right.is_value()),
             )
         });
         pending.reverse();
@@ -147,12 +166,17 @@ impl Quoter<'_> {
                     ExprKind::Compare(self.term(&low.left).into(), links.collect()).into()
                 }
                 None => {
-                    let sides = if sides.is_bound(Ordering::Greater) && sides.right.has_variables() {
+                    let sides = if sides.is_bound(Ordering::Greater) && sides.right.has_variables()
+                    {
                         sides.turned()
                     } else {
                         sides
                     };
-                    related(self.term(&sides.left), relation(sides.signs), self.term(&sides.right))
+                    related(
+                        self.term(&sides.left),
+                        relation(sides.signs),
+                        self.term(&sides.right),
+                    )
                 }
             });
         }
@@ -166,7 +190,11 @@ impl Quoter<'_> {
                 && let (Some(sign), right) = (factor.sign(), value.into_term())
                 && (right.is_integer() || !sum.is_integer())
             {
-                return Sides { left: subject, signs: signs.times(sign), right };
+                return Sides {
+                    left: subject,
+                    signs: signs.times(sign),
+                    right,
+                };
             }
         }
         if let (Some(constant), Some(rate)) = (sum.as_constant(), sum.rate())
@@ -179,16 +207,25 @@ impl Quoter<'_> {
             };
         }
         let typical = |scalar: &Scalar| {
-            scalar.rate().map_or_else(|| scalar.numerator().leading(), |rate| scalar.at(&rate.sample()))
+            scalar.rate().map_or_else(
+                || scalar.numerator().leading(),
+                |rate| scalar.at(&rate.sample()),
+            )
         };
         let part = |sum: &Linear| {
-            sum.map_scalars(
-                |scalar| if typical(scalar).sign().is_gt() { scalar.clone() } else { Scalar::ZERO },
-            )
+            sum.map_scalars(|scalar| {
+                if typical(scalar).sign().is_gt() {
+                    scalar.clone()
+                } else {
+                    Scalar::ZERO
+                }
+            })
         };
         let left = part(sum);
         let right = part(&sum.scaled(&Scalar::from(-1)));
-        let left = sum.plus_scaled(&right, &Scalar::ONE).with_offset(left.offset().clone());
+        let left = sum
+            .plus_scaled(&right, &Scalar::ONE)
+            .with_offset(left.offset().clone());
         let right = left.plus_scaled(sum, &Scalar::from(-1));
         match (left.as_constant(), right.as_constant()) {
             (None, Some(_)) => Sides {
@@ -196,25 +233,49 @@ impl Quoter<'_> {
                 signs,
                 right: Term::number(-sum.offset()),
             },
-            (Some(_), None) => Sides { left: left.into_term(), signs, right: right.into_term() }.turned(),
-            _ => Sides { left: left.into_term(), signs, right: right.into_term() },
+            (Some(_), None) => Sides {
+                left: left.into_term(),
+                signs,
+                right: right.into_term(),
+            }
+            .turned(),
+            _ => Sides {
+                left: left.into_term(),
+                signs,
+                right: right.into_term(),
+            },
         }
     }
 
     fn membership(&mut self, term: &Term, values: &ValueSet) -> Expr {
-        let Sort::Finite(sort) = term.sort() else { return self.term(term) };
+        let Sort::Finite(sort) = term.sort() else {
+            return self.term(term);
+        };
         let own = self.term(term);
         let others = values.complement(sort.size);
-        let mut test =
-            |relation: Relation, value: u32| related(own.clone(), relation, self.constant(&sort, value));
+        let mut test = |relation: Relation, value: u32| {
+            related(own.clone(), relation, self.constant(&sort, value))
+        };
         if others.count() < values.count()
             && (others.count() <= 3 || matches!(sort.constants, Constants::Named(_)))
         {
-            return connect(others.iter().map(|value| test(Relation::Unequal, value)).collect(), true);
+            return connect(
+                others
+                    .iter()
+                    .map(|value| test(Relation::Unequal, value))
+                    .collect(),
+                true,
+            );
         }
         let mut run = |run: std::ops::Range<u32>| match sort.constants {
             Constants::Numbered { .. } if run.len() > 2 => {
-                vec![connect(vec![test(Relation::AtLeast, run.start), test(Relation::Less, run.end)], true)]
+                vec![connect(
+                    vec![
+                        test(Relation::AtLeast, run.start),
+                        test(Relation::Less, run.end),
+                    ],
+                    true,
+                )]
             }
             _ => run.map(|value| test(Relation::Equal, value)).collect(),
         };

@@ -1,23 +1,41 @@
 //! An invariant as lines of text.
 
+use tmcrl_syntax::print;
+use tmcrl_term::logic::Term;
+
 use super::Quoter;
 use crate::invariant::{Cell, Invariant};
 use crate::linear::LinearProcess;
-use tmcrl_syntax::print;
-use tmcrl_term::logic::Term;
 
 impl Quoter<'_> {
     /// One line for each control state; `now` is the time of the last action.
     pub fn invariant(&mut self, process: &LinearProcess, invariant: &Invariant) -> Vec<String> {
-        process.header.vars().iter().for_each(|var| _ = self.name(var));
+        process
+            .header
+            .vars()
+            .iter()
+            .for_each(|var| _ = self.name(var));
         let is_timed = process.is_timed();
         let formula = |cell: &Cell| {
-            let tests = cell.values.iter().filter(|(var, _)| **var != invariant.now || is_timed);
-            Term::all(tests.map(|(var, value)| var.term().equals(value)).chain([cell.facts.clone()]))
+            let tests = cell
+                .values
+                .iter()
+                .filter(|(var, _)| **var != invariant.now || is_timed);
+            Term::all(
+                tests
+                    .map(|(var, value)| var.term().equals(value))
+                    .chain([cell.facts.clone()]),
+            )
         };
         let mut lines = Vec::new();
         for factor in &invariant.factors {
-            for (at, case) in factor.cells.iter().map(formula).filter(|case| !case.is_true()).enumerate() {
+            for (at, case) in factor
+                .cells
+                .iter()
+                .map(formula)
+                .filter(|case| !case.is_true())
+                .enumerate()
+            {
                 let lead = match at {
                     0 if lines.is_empty() => "   ",
                     0 => "and\n   ",

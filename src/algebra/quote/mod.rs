@@ -16,13 +16,14 @@ pub use process::Tree;
 pub use speller::Speller;
 
 pub use self::arithmetic::numeral;
-use self::vocabulary::Vocabulary;
-use super::graph::Tables;
-use super::lower::Theory;
 use tmcrl_process::Dialect;
 use tmcrl_syntax::print;
 use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, name};
 use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var};
+
+use self::vocabulary::Vocabulary;
+use super::graph::Tables;
+use super::lower::Theory;
 
 /// Gives each variable a name that captures nothing.
 pub struct Quoter<'a> {
@@ -52,15 +53,31 @@ impl<'a> Quoter<'a> {
             .filter(|function| function.domain.is_empty())
             .map(|function| &function.name);
         let parameters = symbolic.keys().map(|&id| &spec.parameters[id].name);
-        let stacks = tables.stacks.iter().flat_map(|own| &own.constructors).map(|own| &own.name);
+        let stacks = tables
+            .stacks
+            .iter()
+            .flat_map(|own| &own.constructors)
+            .map(|own| &own.name);
         let truths = [true, false].map(|value| truth(spec.dialect, value).to_owned());
-        let taken = constants.chain(parameters).chain(stacks).cloned().chain(truths).collect();
+        let taken = constants
+            .chain(parameters)
+            .chain(stacks)
+            .cloned()
+            .chain(truths)
+            .collect();
         let names = symbolic
             .values()
             .filter_map(Term::as_var)
             .map(|var| (var.clone(), var.name().to_owned()))
             .collect();
-        Self { tables, names, taken, subjects: Vec::new(), sorts: FxHashSet::default(), vocabulary: None }
+        Self {
+            tables,
+            names,
+            taken,
+            subjects: Vec::new(),
+            sorts: FxHashSet::default(),
+            vocabulary: None,
+        }
     }
 
     pub fn name(&mut self, var: &Var) -> String {
@@ -74,19 +91,39 @@ impl<'a> Quoter<'a> {
         let primed = (1..4)
             .map(|primes| var.name().to_owned() + &"'".repeat(primes))
             .chain((4..).map(|copy| format!("{}_{copy}", var.name())));
-        let mut candidates =
-            [var.name()].into_iter().chain(alternatives.iter().copied()).map(str::to_owned).chain(primed);
-        let is_declared = |own: &str| self.vocabulary.as_ref().is_some_and(|known| known.is_constant(own));
-        let name = candidates.find(|own| !self.taken.contains(own) && !is_declared(own)).unwrap_or_default();
+        let mut candidates = [var.name()]
+            .into_iter()
+            .chain(alternatives.iter().copied())
+            .map(str::to_owned)
+            .chain(primed);
+        let is_declared = |own: &str| {
+            self.vocabulary
+                .as_ref()
+                .is_some_and(|known| known.is_constant(own))
+        };
+        let name = candidates
+            .find(|own| !self.taken.contains(own) && !is_declared(own))
+            .unwrap_or_default();
         self.taken.insert(name.clone());
         self.names.insert(var.clone(), name.clone());
         name
     }
 
     /// Runs `quote` with `vars` bound, and frees their names afterwards.
-    fn binding<T>(&mut self, vars: &[Var], quote: impl FnOnce(&mut Self) -> T) -> (Vec<Binding>, T) {
+    fn binding<T>(
+        &mut self,
+        vars: &[Var],
+        quote: impl FnOnce(&mut Self) -> T,
+    ) -> (Vec<Binding>, T) {
         for var in vars {
-            self.name_among(var, if *var.sort() == Sort::Time { &["u", "v", "w"] } else { &[] });
+            self.name_among(
+                var,
+                if *var.sort() == Sort::Time {
+                    &["u", "v", "w"]
+                } else {
+                    &[]
+                },
+            );
         }
         let result = (self.bindings(vars), quote(self));
         for name in vars.iter().filter_map(|var| self.names.remove(var)) {
@@ -97,7 +134,10 @@ impl<'a> Quoter<'a> {
 
     pub fn bindings(&mut self, vars: &[Var]) -> Vec<Binding> {
         vars.iter()
-            .map(|var| Binding { name: name(self.name(var)), sort: name(self.sort(var.sort())) })
+            .map(|var| Binding {
+                name: name(self.name(var)),
+                sort: name(self.sort(var.sort())),
+            })
             .collect()
     }
 
@@ -128,9 +168,13 @@ impl<'a> Quoter<'a> {
 
     pub fn term(&mut self, term: &Term) -> Expr {
         match term.node() {
-            Node::Bool(value) => Expr::named(truth(self.tables.theory.spec.dialect, *value), Vec::new()),
+            Node::Bool(value) => {
+                Expr::named(truth(self.tables.theory.spec.dialect, *value), Vec::new())
+            }
             Node::Var(var) => Expr::named(self.name(var), Vec::new()),
-            _ if self.tables.theory.spec.has_own_time && term.is_zero() => Expr::named("time0", Vec::new()),
+            _ if self.tables.theory.spec.has_own_time && term.is_zero() => {
+                Expr::named("time0", Vec::new())
+            }
             _ if self.vocabulary.is_some() => self.classic_term(term),
             Node::Constant(sort, index) => self.constant(sort, *index),
             Node::Linear(sum) => self.sum(sum),

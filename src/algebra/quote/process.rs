@@ -3,13 +3,16 @@
 use std::collections::BTreeSet;
 use std::slice::Iter;
 
+use tmcrl_process::{ActionId, Dialect, Relabelling};
+use tmcrl_syntax::{
+    Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name,
+};
+use tmcrl_term::logic::{Term, Var};
+
 use super::Quoter;
 use crate::graph::{Decision, Flow, Law, Node};
 use crate::linear::{Header, LinearProcess};
 use crate::summand::{Call, Head, Label, Next, Summand};
-use tmcrl_process::{ActionId, Dialect, Relabelling};
-use tmcrl_syntax::{Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name};
-use tmcrl_term::logic::{Term, Var};
 
 /// A term of the e-graph, with a term for each operand of its node.
 #[derive(Clone, PartialEq)]
@@ -27,15 +30,27 @@ fn conditional(then: Process, condition: Expr, otherwise: Process) -> Process {
 }
 
 fn choice(mut parts: Vec<Process>, empty: Process) -> Process {
-    if parts.len() > 1 { ProcessKind::Choice(parts).into() } else { parts.pop().unwrap_or(empty) }
+    if parts.len() > 1 {
+        ProcessKind::Choice(parts).into()
+    } else {
+        parts.pop().unwrap_or(empty)
+    }
 }
 
 fn sequence(first: Process, rest: Vec<Process>) -> Process {
-    if rest.is_empty() { first } else { ProcessKind::Sequence([vec![first], rest].concat()).into() }
+    if rest.is_empty() {
+        first
+    } else {
+        ProcessKind::Sequence([vec![first], rest].concat()).into()
+    }
 }
 
 fn sum((bindings, body): (Vec<Binding>, Process)) -> Process {
-    if bindings.is_empty() { body } else { ProcessKind::Sum(bindings, body.into()).into() }
+    if bindings.is_empty() {
+        body
+    } else {
+        ProcessKind::Sum(bindings, body.into()).into()
+    }
 }
 
 impl Quoter<'_> {
@@ -49,7 +64,9 @@ impl Quoter<'_> {
     }
 
     pub fn label(&mut self, label: &Label) -> Process {
-        let action = label.action.map_or("tau", |action| &self.tables.theory.spec.actions[action].name);
+        let action = label.action.map_or("tau", |action| {
+            &self.tables.theory.spec.actions[action].name
+        });
         Process::named(action, self.terms(&label.arguments))
     }
 
@@ -62,22 +79,34 @@ impl Quoter<'_> {
     }
 
     fn call(&mut self, call: &Call) -> Process {
-        Process::named(&self.tables.equations[call.equation].name, self.terms(&call.arguments))
+        Process::named(
+            &self.tables.equations[call.equation].name,
+            self.terms(&call.arguments),
+        )
     }
 
     /// `header` is that of the enclosing linear process, if there is one.
     pub fn summand(&mut self, summand: &Summand, header: Option<&Header>) -> Process {
         let mut free = BTreeSet::new();
-        summand.terms().for_each(|term| term.collect_variables(&mut free));
+        summand
+            .terms()
+            .for_each(|term| term.collect_variables(&mut free));
         let parameters = header.map(Header::vars).unwrap_or_default();
         parameters
             .iter()
             .chain(&free)
             .filter(|var| !summand.vars.contains(var))
             .for_each(|var| _ = self.name(var));
-        let time = summand.time.as_ref().and_then(Term::as_var).filter(|time| summand.vars.contains(time));
+        let time = summand
+            .time
+            .as_ref()
+            .and_then(Term::as_var)
+            .filter(|time| summand.vars.contains(time));
         let outer = self.subjects.clone();
-        self.subjects.splice(..0, time.into_iter().chain(summand.vars.iter().rev()).cloned());
+        self.subjects.splice(
+            ..0,
+            time.into_iter().chain(summand.vars.iter().rev()).cloned(),
+        );
         let quoted = self.binding(&summand.vars, |quoter| {
             let time = summand.time.as_ref().map(|time| quoter.term(time));
             let at = |process: Process| time.clone().into_iter().fold(process, Process::at);
@@ -88,15 +117,21 @@ impl Quoter<'_> {
                         .iter()
                         .map(|var| updates.get(var).cloned().unwrap_or_else(|| var.term()))
                         .collect();
-                    vec![Process::named(header.map_or("", |header| &header.name), quoter.terms(&arguments))]
+                    vec![Process::named(
+                        header.map_or("", |header| &header.name),
+                        quoter.terms(&arguments),
+                    )]
                 }
                 Next::Locked if time.is_some() => vec![at(delta())],
                 Next::Locked | Next::Fault(_) => vec![quoter.nothing()],
                 Next::Idle => vec![delta()],
             };
             let step = sequence(at(quoter.head(&summand.head)), rest);
-            let otherwise =
-                if header.is_some_and(|header| header.is_untimed) { delta() } else { quoter.nothing() };
+            let otherwise = if header.is_some_and(|header| header.is_untimed) {
+                delta()
+            } else {
+                quoter.nothing()
+            };
             if summand.condition.is_true() {
                 step
             } else {
@@ -114,9 +149,20 @@ impl Quoter<'_> {
                 .filter(|summand| !summand.is_check())
                 .map(|summand| quoter.summand(summand, Some(header)))
                 .collect();
-            choice(shown, if header.is_untimed { delta() } else { quoter.nothing() })
+            choice(
+                shown,
+                if header.is_untimed {
+                    delta()
+                } else {
+                    quoter.nothing()
+                },
+            )
         });
-        Equation { name: name(&header.name), formals, body }
+        Equation {
+            name: name(&header.name),
+            formals,
+            body,
+        }
     }
 
     /// The call that a header stands for.
@@ -130,8 +176,10 @@ impl Quoter<'_> {
     }
 
     fn action_names(&self, actions: &[ActionId]) -> Vec<Name> {
-        let names: indexmap::IndexSet<&String> =
-            actions.iter().map(|&action| &self.tables.theory.spec.actions[action].name).collect();
+        let names: indexmap::IndexSet<&String> = actions
+            .iter()
+            .map(|&action| &self.tables.theory.spec.actions[action].name)
+            .collect();
         names.into_iter().map(name).collect()
     }
 
@@ -143,15 +191,20 @@ impl Quoter<'_> {
 
     fn subtree(&mut self, Tree { node, operands }: &Tree, header: Option<&Header>) -> Process {
         let operand = |quoter: &mut Self, at: usize| quoter.subtree(&operands[at], header);
-        let all = |quoter: &mut Self| (0..operands.len()).map(|at| operand(quoter, at)).collect::<Vec<_>>();
+        let all = |quoter: &mut Self| {
+            (0..operands.len())
+                .map(|at| operand(quoter, at))
+                .collect::<Vec<_>>()
+        };
         match node {
             Node::Atom(head) => self.head(head),
             Node::Summand(leaf) => self.summand(&self.tables.leaves[*leaf].summand, header),
             Node::Call(call) | Node::Whole(call) => self.call(call),
             Node::Choice(_) => choice(all(self), self.nothing()),
-            Node::Then(calls, _) => {
-                sequence(operand(self, 0), calls.iter().map(|call| self.call(call)).collect())
-            }
+            Node::Then(calls, _) => sequence(
+                operand(self, 0),
+                calls.iter().map(|call| self.call(call)).collect(),
+            ),
             Node::At(time, _) => operand(self, 0).at(self.term(time)),
             Node::Sum(vars, _) => {
                 self.subjects.splice(..0, vars.iter().rev().cloned());
@@ -164,15 +217,16 @@ impl Quoter<'_> {
                 conditional(operand(self, 0), self.term(condition), self.nothing())
             }
             Node::Conditional(decision, _) => self.decision(decision, &mut operands.iter(), header),
-            Node::Before(_) => ProcessKind::Before(operand(self, 0).into(), operand(self, 1).into()).into(),
+            Node::Before(_) => {
+                ProcessKind::Before(operand(self, 0).into(), operand(self, 1).into()).into()
+            }
             Node::Watch(..) => operand(self, 0),
             Node::Faulty(..) => self.nothing(),
             Node::Linear(own, _) => self.start(&self.tables.headers[*own]),
             Node::Merge(merge, _) => {
-                let merged = all(self)
-                    .into_iter()
-                    .rev()
-                    .reduce(|right, left| ProcessKind::Merge(merge.kind, left.into(), right.into()).into());
+                let merged = all(self).into_iter().rev().reduce(|right, left| {
+                    ProcessKind::Merge(merge.kind, left.into(), right.into()).into()
+                });
                 let merged = merged.unwrap_or_else(delta);
                 if merge.blocked.is_empty() {
                     merged
@@ -183,13 +237,19 @@ impl Quoter<'_> {
             Node::Relabel(relabelling, _) => {
                 let inner = operand(self, 0).into();
                 Process::from(match relabelling {
-                    Relabelling::Encap(actions) => ProcessKind::Encap(self.action_names(actions), inner),
-                    Relabelling::Hide(actions) => ProcessKind::Hide(self.action_names(actions), inner),
+                    Relabelling::Encap(actions) => {
+                        ProcessKind::Encap(self.action_names(actions), inner)
+                    }
+                    Relabelling::Hide(actions) => {
+                        ProcessKind::Hide(self.action_names(actions), inner)
+                    }
                     Relabelling::Rename(pairs) => {
                         let mut pairs: Vec<_> = pairs
                             .iter()
                             .flat_map(|&(from, to)| {
-                                self.action_names(&[from]).into_iter().zip(self.action_names(&[to]))
+                                self.action_names(&[from])
+                                    .into_iter()
+                                    .zip(self.action_names(&[to]))
                             })
                             .collect();
                         pairs.dedup_by(|a, b| a.0.value == b.0.value);
@@ -207,7 +267,9 @@ impl Quoter<'_> {
         header: Option<&Header>,
     ) -> Process {
         match decision {
-            Decision::Branch => self.subtree(branches.next().expect("each branch has an operand"), header),
+            Decision::Branch => {
+                self.subtree(branches.next().expect("each branch has an operand"), header)
+            }
             Decision::Test(condition, both) => conditional(
                 self.decision(&both[0], branches, header),
                 self.term(condition),
@@ -219,7 +281,10 @@ impl Quoter<'_> {
     fn flow(&mut self, flow: &Flow, body: impl FnOnce(&mut Self) -> Process) -> Process {
         let named = |suffix: &str| Expr::named(format!("{}{suffix}", flow.name), Vec::new());
         let slope = |relation: Relation, limit: Expr| {
-            Expr::from(ExprKind::Compare(named("'").into(), vec![(relation, limit)]))
+            Expr::from(ExprKind::Compare(
+                named("'").into(),
+                vec![(relation, limit)],
+            ))
         };
         for (time, value) in &flow.samples {
             let shown = format!("{}({})", flow.name, self.text(time));
@@ -230,17 +295,30 @@ impl Quoter<'_> {
                 let distance = named("").binary(Binary::Minus, self.term(level));
                 vec![slope(
                     Relation::Equal,
-                    self.term(&Term::number(growth.clone())).binary(Binary::Times, distance),
+                    self.term(&Term::number(growth.clone()))
+                        .binary(Binary::Times, distance),
                 )]
             }
             Law::Bounded(bounds) => bounds
                 .iter()
-                .map(|bound| slope(super::condition::relation(bound.signs), self.term(&bound.limit)))
+                .map(|bound| {
+                    slope(
+                        super::condition::relation(bound.signs),
+                        self.term(&bound.limit),
+                    )
+                })
                 .collect(),
         };
-        let law = if law.len() == 1 { law.remove(0) } else { ExprKind::And(law).into() };
+        let law = if law.len() == 1 {
+            law.remove(0)
+        } else {
+            ExprKind::And(law).into()
+        };
         sum((
-            vec![Binding { name: name(&flow.name), sort: name("Func") }],
+            vec![Binding {
+                name: name(&flow.name),
+                sort: name("Func"),
+            }],
             conditional(body(self), law, self.nothing()),
         ))
     }
@@ -250,16 +328,28 @@ impl Tree {
     /// Free variables are named before bound ones, which then give way to them.
     fn name_free_variables<'a>(&'a self, quoter: &mut Quoter<'_>, binders: &mut Vec<&'a Node>) {
         binders.push(&self.node);
-        let mut vars: BTreeSet<Var> = self.node.data().into_iter().flat_map(Term::variables).collect();
+        let mut vars: BTreeSet<Var> = self
+            .node
+            .data()
+            .into_iter()
+            .flat_map(Term::variables)
+            .collect();
         if let Node::Summand(leaf) = &self.node {
             let summand = &quoter.tables.leaves[*leaf].summand;
-            vars.extend(summand.terms().flat_map(Term::variables).filter(|var| !summand.vars.contains(var)));
+            vars.extend(
+                summand
+                    .terms()
+                    .flat_map(Term::variables)
+                    .filter(|var| !summand.vars.contains(var)),
+            );
         }
         vars.iter()
             .filter(|var| !binders.iter().any(|binder| binder.binds(var)))
             .for_each(|var| _ = quoter.name(var));
         if !matches!(self.node, Node::Linear(..)) {
-            self.operands.iter().for_each(|operand| operand.name_free_variables(quoter, binders));
+            self.operands
+                .iter()
+                .for_each(|operand| operand.name_free_variables(quoter, binders));
         }
         binders.pop();
     }

@@ -1,26 +1,38 @@
 //! Absorption: `a@t . x + delta@u = a@t . x` for u <= t, where several summands together may
 //! outlast a time deadlock, and none is needed to idle until the last action.
 
+use tmcrl_term::logic::{Prover, Term};
+
 use super::simplify::{core, specialise};
 use crate::invariant::{Cell, Invariant};
 use crate::linear::LinearProcess;
 use crate::summand::{Next, Summand};
-use tmcrl_term::logic::{Prover, Term};
 
 /// The summands that may absorb a time deadlock are taken up to this total size.
 const MOST_ABSORBERS: u32 = 4_000;
 
-pub fn absorb(prover: &Prover, invariant: &Invariant, mut process: LinearProcess) -> Option<LinearProcess> {
+pub fn absorb(
+    prover: &Prover,
+    invariant: &Invariant,
+    mut process: LinearProcess,
+) -> Option<LinearProcess> {
     let before = process.summands.clone();
     process.summands.retain(|summand| !summand.is_check());
-    process.summands.iter_mut().for_each(|summand| summand.is_covered = false);
+    process
+        .summands
+        .iter_mut()
+        .for_each(|summand| summand.is_covered = false);
     let until = invariant.clock.term();
     let outlasts = |cell: &Cell, others: &[&Summand], waiting: &Term| {
         let idles = idling_in(prover, cell, others, &until);
         invariant.refutes(
             prover,
             cell,
-            &Term::all([invariant.now.term().below(&until), waiting.clone(), idles.not()]),
+            &Term::all([
+                invariant.now.term().below(&until),
+                waiting.clone(),
+                idles.not(),
+            ]),
         )
     };
     prover.proving("a time deadlock is absorbed", || {
@@ -28,7 +40,11 @@ pub fn absorb(prover: &Prover, invariant: &Invariant, mut process: LinearProcess
         // Time deadlocks first: among many summands, `delta` is the one that settles this.
         let all: Vec<&Summand> = process.deadlocks().chain(process.actions()).collect();
         if process.actions().all(is_untimed)
-            && invariant.cases.cells.iter().all(|cell| outlasts(cell, &all, &Term::truth(true)))
+            && invariant
+                .cases
+                .cells
+                .iter()
+                .all(|cell| outlasts(cell, &all, &Term::truth(true)))
         {
             process.header.is_untimed = true;
             process.summands.retain(Summand::is_action);
@@ -46,7 +62,9 @@ pub fn absorb(prover: &Prover, invariant: &Invariant, mut process: LinearProcess
                 .filter(|cell| !outlasts(cell, &others, &deadlock.reaches(&until)))
                 .collect();
             if !needed.is_empty() {
-                process.summands.insert(at, specialise(prover, invariant, &deadlock, &needed));
+                process
+                    .summands
+                    .insert(at, specialise(prover, invariant, &deadlock, &needed));
             }
         }
     });
@@ -72,7 +90,11 @@ fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) 
     let mut size = 0;
     for summand in summands {
         let reaches = cell.values.apply(&summand.reaches(until));
-        size += if summand.vars.is_empty() && reaches.is_control() { 0 } else { reaches.size() };
+        size += if summand.vars.is_empty() && reaches.is_control() {
+            0
+        } else {
+            reaches.size()
+        };
         if size > MOST_ABSORBERS && !cases.is_empty() || cases.last().is_some_and(Term::is_true) {
             break;
         }
@@ -82,11 +104,19 @@ fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) 
 }
 
 /// Whether an action may happen at the time of the one before it, or at time 0.
-pub fn may_share_an_instant(prover: &Prover, invariant: &Invariant, process: &LinearProcess) -> bool {
+pub fn may_share_an_instant(
+    prover: &Prover,
+    invariant: &Invariant,
+    process: &LinearProcess,
+) -> bool {
     let at_once = |summand: &Summand| {
-        let is_now =
-            summand.time.as_ref().map_or(Term::truth(true), |time| time.equals(&invariant.now.term()));
-        !invariant.allowing(prover, &core(summand, invariant).and(&is_now)).is_empty()
+        let is_now = summand
+            .time
+            .as_ref()
+            .map_or(Term::truth(true), |time| time.equals(&invariant.now.term()));
+        !invariant
+            .allowing(prover, &core(summand, invariant).and(&is_now))
+            .is_empty()
     };
     process.is_timed() && prover.guessing(|| process.actions().any(at_once))
 }

@@ -1,18 +1,27 @@
 //! Describing a set of control states by a few tests.
 
-use crate::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Term, Var, shorter_tests};
+
+use crate::invariant::{Cell, Partition};
 
 /// The conjuncts that every cell's values decide, and the others.
 pub fn split(partition: &Partition, condition: &Term) -> (Vec<Term>, Vec<Term>) {
     let is_decided = |part: &Term| {
-        part.has_variables() && partition.cells.iter().all(|cell| cell.values.apply(part).is_value())
+        part.has_variables()
+            && partition
+                .cells
+                .iter()
+                .all(|cell| cell.values.apply(part).is_value())
     };
     condition.conjuncts().iter().cloned().partition(is_decided)
 }
 
 pub fn passing<'a>(partition: &'a Partition, tests: &[Term]) -> Vec<&'a Cell> {
-    partition.cells.iter().filter(|cell| tests.iter().all(|test| cell.values.apply(test).is_true())).collect()
+    partition
+        .cells
+        .iter()
+        .filter(|cell| tests.iter().all(|test| cell.values.apply(test).is_true()))
+        .collect()
 }
 
 /// For each of `vars`, the strongest test of it that all of `cells` pass.
@@ -22,7 +31,9 @@ pub fn tests_for<'a>(
     vars: impl Iterator<Item = &'a Var>,
 ) -> Vec<Term> {
     let test = |var: &Var| {
-        let values = cells.iter().map(|cell| Some(var.term().equals(cell.values.get(var)?)));
+        let values = cells
+            .iter()
+            .map(|cell| Some(var.term().equals(cell.values.get(var)?)));
         Some(Term::any(values.collect::<Option<Vec<_>>>()?)).filter(Term::is_literal)
     };
     split(partition, &Term::all(vars.filter_map(test))).0
@@ -39,10 +50,21 @@ pub fn minimal(partition: &Partition, mut tests: Vec<Term>) -> Term {
     }
     let mut tests = Term::all(tests).conjuncts().to_vec();
     for at in 0..tests.len() {
-        let keys =
-            |tests: &[Term]| passing(partition, tests).into_iter().map(|cell| &cell.key).collect::<Vec<_>>();
+        let keys = |tests: &[Term]| {
+            passing(partition, tests)
+                .into_iter()
+                .map(|cell| &cell.key)
+                .collect::<Vec<_>>()
+        };
         let agrees = |shorter: &Term| {
-            keys(&[&tests[..at], std::slice::from_ref(shorter), &tests[at + 1..]].concat()) == keys(&tests)
+            keys(
+                &[
+                    &tests[..at],
+                    std::slice::from_ref(shorter),
+                    &tests[at + 1..],
+                ]
+                .concat(),
+            ) == keys(&tests)
         };
         if let Some(shorter) = shorter_tests(&tests[at]).into_iter().find(agrees) {
             tests[at] = shorter;

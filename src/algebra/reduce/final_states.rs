@@ -1,27 +1,43 @@
 //! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no state.
 
+use tmcrl_term::logic::{Prover, Term};
+
 use super::simplify::core;
 use crate::invariant::{Cell, Invariant, Step};
 use crate::linear::LinearProcess;
 use crate::summand::{Next, Standing, Summand};
-use tmcrl_term::logic::{Prover, Term};
 
-pub fn fold(prover: &Prover, invariant: &Invariant, mut process: LinearProcess) -> Option<LinearProcess> {
+pub fn fold(
+    prover: &Prover,
+    invariant: &Invariant,
+    mut process: LinearProcess,
+) -> Option<LinearProcess> {
     let now = &invariant.now;
     let is_timed = process.is_timed();
     let has_changed = prover.proving("a state is final", || {
         let can_act = |cell: &&Cell| {
-            process.actions().any(|summand| !invariant.refutes(prover, cell, &core(summand, invariant)))
+            process
+                .actions()
+                .any(|summand| !invariant.refutes(prover, cell, &core(summand, invariant)))
         };
-        let stuck: Vec<&Cell> =
-            invariant.cases.cells.iter().filter(|cell| !cell.key.is_empty() && !can_act(cell)).collect();
+        let stuck: Vec<&Cell> = invariant
+            .cases
+            .cells
+            .iter()
+            .filter(|cell| !cell.key.is_empty() && !can_act(cell))
+            .collect();
         let waits = |summand: &Summand| {
-            summand
-                .condition
-                .and(&summand.time.as_ref().map_or(Term::truth(true), |time| now.term().below(time)))
+            summand.condition.and(
+                &summand
+                    .time
+                    .as_ref()
+                    .map_or(Term::truth(true), |time| now.term().below(time)),
+            )
         };
         let is_locked = |cell: &&&Cell| {
-            process.deadlocks().all(|summand| invariant.refutes(prover, cell, &waits(summand)))
+            process
+                .deadlocks()
+                .all(|summand| invariant.refutes(prover, cell, &waits(summand)))
         };
         let for_ever = Term::any(
             process
@@ -31,16 +47,29 @@ pub fn fold(prover: &Prover, invariant: &Invariant, mut process: LinearProcess) 
         );
         let is_idle = |cell: &&&Cell| invariant.refutes(prover, cell, &for_ever.not());
         let endings = [
-            (Next::Locked, Term::any(stuck.iter().filter(is_locked).map(|cell| cell.formula()))),
-            (Next::Idle, Term::any(stuck.iter().filter(is_idle).map(|cell| cell.formula()))),
+            (
+                Next::Locked,
+                Term::any(stuck.iter().filter(is_locked).map(|cell| cell.formula())),
+            ),
+            (
+                Next::Idle,
+                Term::any(stuck.iter().filter(is_idle).map(|cell| cell.formula())),
+            ),
         ];
         let mut has_changed = false;
-        for summand in process.summands.iter_mut().filter(|summand| matches!(summand.next, Next::Again(_))) {
+        for summand in process
+            .summands
+            .iter_mut()
+            .filter(|summand| matches!(summand.next, Next::Again(_)))
+        {
             let step = Step::of(summand, now, is_timed);
             let always_enters = |states: &Term| {
                 !states.is_false()
                     && invariant
-                        .allowing(prover, &step.condition.and(&step.updates.apply(states).not()))
+                        .allowing(
+                            prover,
+                            &step.condition.and(&step.updates.apply(states).not()),
+                        )
                         .is_empty()
             };
             if let Some((ending, _)) = endings.iter().find(|(_, states)| always_enters(states)) {
@@ -49,6 +78,9 @@ pub fn fold(prover: &Prover, invariant: &Invariant, mut process: LinearProcess) 
         }
         has_changed
     });
-    process.summands.iter_mut().for_each(|summand| summand.standing = Standing::Plain);
+    process
+        .summands
+        .iter_mut()
+        .for_each(|summand| summand.standing = Standing::Plain);
     has_changed.then_some(process)
 }

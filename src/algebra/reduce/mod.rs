@@ -12,12 +12,13 @@ use std::rc::Rc;
 pub use absorb::may_share_an_instant;
 pub use simplify::simplify_under;
 
+use tmcrl_term::logic::Term;
+
 use super::graph::Tables;
 use super::invariant::Invariant;
 use super::linear::LinearProcess;
 use super::rules::Rule;
 use super::summand::{Check, Head, Standing};
-use tmcrl_term::logic::Term;
 
 /// The right-hand side of a theorem about a whole system, if it changes anything.
 pub fn apply(rule: Rule, process: LinearProcess, tables: &mut Tables) -> Option<LinearProcess> {
@@ -29,7 +30,9 @@ pub fn apply(rule: Rule, process: LinearProcess, tables: &mut Tables) -> Option<
         Rule::FinalStates => final_states::fold(&theory.prover, &*invariant?, process),
         Rule::Absorption if !tables.may_stop_time => Some(absorb::without_time(process)),
         Rule::Absorption => absorb::absorb(&theory.prover, &*invariant?, process),
-        Rule::DeterminedParameters => parameters::replace_determined(&theory.prover, &*invariant?, process),
+        Rule::DeterminedParameters => {
+            parameters::replace_determined(&theory.prover, &*invariant?, process)
+        }
         Rule::UnreadParameters => Some(parameters::remove_unread(process)),
         _ => None,
     }
@@ -38,17 +41,31 @@ pub fn apply(rule: Rule, process: LinearProcess, tables: &mut Tables) -> Option<
 /// Any violation that the process checks for must already have been proved unreachable.
 fn assume_invariant(mut process: LinearProcess, tables: &mut Tables) -> LinearProcess {
     let prover = &tables.theory.prover;
-    let violations =
-        process.summands.iter().filter(|summand| matches!(summand.head, Head::Check(Check::Violation(_))));
+    let violations = process
+        .summands
+        .iter()
+        .filter(|summand| matches!(summand.head, Head::Check(Check::Violation(_))));
     let given = violations
         .filter_map(|summand| prover.exists(&summand.vars, &summand.condition).ok())
         .map(|violated| violated.not());
-    let known =
-        Term::all(given.chain(process.header.invariant.as_ref().map(|earlier| earlier.known.clone())));
+    let known = Term::all(
+        given.chain(
+            process
+                .header
+                .invariant
+                .as_ref()
+                .map(|earlier| earlier.known.clone()),
+        ),
+    );
     let invariant = Rc::new(Invariant::find(&tables.theory, &process, known));
     let id = tables.invariants.push(invariant.clone());
-    process.summands.retain(|summand| !matches!(summand.head, Head::Check(Check::Violation(_))));
-    process.summands.iter_mut().for_each(|summand| summand.standing = Standing::Entering(id));
+    process
+        .summands
+        .retain(|summand| !matches!(summand.head, Head::Check(Check::Violation(_))));
+    process
+        .summands
+        .iter_mut()
+        .for_each(|summand| summand.standing = Standing::Entering(id));
     process.header.invariant = Some(invariant);
     process
 }

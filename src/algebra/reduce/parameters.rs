@@ -2,27 +2,38 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
+
 use super::control;
 use crate::invariant::{Cell, Invariant};
 use crate::linear::LinearProcess;
 use crate::lower::Theory;
 use crate::summand::{Standing, Summand};
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 /// Each parameter is tried against each summand, so very large processes are left as they are.
 const MOST_ATTEMPTS: usize = 20_000;
 
 pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<LinearProcess> {
-    let closed = process
-        .header
-        .parameters
-        .iter()
-        .filter(|own| own.initial.variables().iter().all(|var| theory.is_global(var)));
-    let mut constants: Substitution = closed.map(|own| (own.var.clone(), own.initial.clone())).collect();
+    let closed = process.header.parameters.iter().filter(|own| {
+        own.initial
+            .variables()
+            .iter()
+            .all(|var| theory.is_global(var))
+    });
+    let mut constants: Substitution = closed
+        .map(|own| (own.var.clone(), own.initial.clone()))
+        .collect();
     loop {
-        let updates = process.summands.iter().flat_map(|summand| summand.next.updates());
+        let updates = process
+            .summands
+            .iter()
+            .flat_map(|summand| summand.next.updates());
         let changing: BTreeSet<&Var> = updates
-            .filter(|(var, value)| constants.get(var).is_some_and(|own| constants.apply(value) != *own))
+            .filter(|(var, value)| {
+                constants
+                    .get(var)
+                    .is_some_and(|own| constants.apply(value) != *own)
+            })
             .map(|(var, _)| var)
             .collect();
         if changing.is_empty() {
@@ -36,7 +47,11 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
     }
     constants.iter().next()?;
     process.retain_parameters(|var| constants.get(var).is_none());
-    process.summands = process.summands.iter().map(|summand| summand.substituted(&constants)).collect();
+    process.summands = process
+        .summands
+        .iter()
+        .map(|summand| summand.substituted(&constants))
+        .collect();
     Some(process)
 }
 
@@ -60,8 +75,13 @@ pub fn replace_determined(
     if process.header.parameters.len() * process.summands.len() > MOST_ATTEMPTS {
         return None;
     }
-    let mut order: Vec<(bool, Var)> =
-        process.header.parameters.iter().rev().map(|own| (!own.is_generated, own.var.clone())).collect();
+    let mut order: Vec<(bool, Var)> = process
+        .header
+        .parameters
+        .iter()
+        .rev()
+        .map(|own| (!own.is_generated, own.var.clone()))
+        .collect();
     order.sort_by_key(|(is_users, _)| *is_users);
     let mut has_changed = false;
     for (_, var) in order {
@@ -69,20 +89,30 @@ pub fn replace_determined(
         if !read.remove(&var) {
             continue;
         }
-        let unusable =
-            process.header.vars().into_iter().filter(|other| *other != var && !read.contains(other));
+        let unusable = process
+            .header
+            .vars()
+            .into_iter()
+            .filter(|other| *other != var && !read.contains(other));
         let removal = Removal {
             prover,
             invariant,
             var: &var,
             unusable: unusable.chain([invariant.now.clone()]).collect(),
         };
-        let rewrite =
-            || process.summands.iter().map(|summand| removal.rewrite(summand)).collect::<Option<Vec<_>>>();
+        let rewrite = || {
+            process
+                .summands
+                .iter()
+                .map(|summand| removal.rewrite(summand))
+                .collect::<Option<Vec<_>>>()
+        };
         // The first run may fail half way, and nothing would rest on its facts.
         if prover.guessing(rewrite).is_some() {
-            (process.summands, has_changed) =
-                (prover.proving("a parameter is determined by others", rewrite)?, true);
+            (process.summands, has_changed) = (
+                prover.proving("a parameter is determined by others", rewrite)?,
+                true,
+            );
         }
     }
     has_changed.then_some(process)
@@ -115,15 +145,20 @@ impl Removal<'_> {
         let (mut tests, data) = control::split(cases, &summand.condition);
         let cells = control::passing(cases, &tests);
         if tests.iter().any(|test| test.mentions(self.var)) {
-            let others =
-                cases.control.iter().filter(|other| *other != self.var && !self.unusable.contains(other));
+            let others = cases
+                .control
+                .iter()
+                .filter(|other| *other != self.var && !self.unusable.contains(other));
             tests.retain(|test| !test.mentions(self.var));
             tests.extend(control::tests_for(cases, &cells, others));
             if control::passing(cases, &tests).len() != cells.len() {
                 return None;
             }
         }
-        let mut summand = Summand { condition: Term::all(data), ..summand.clone() };
+        let mut summand = Summand {
+            condition: Term::all(data),
+            ..summand.clone()
+        };
         if self.is_read_by(&summand) {
             summand = match self.replacement(&cells) {
                 Some(value) => summand.substituted(&Substitution::single(self.var, value)),
@@ -136,31 +171,55 @@ impl Removal<'_> {
 
     fn replacement(&self, cells: &[&Cell]) -> Option<Term> {
         let is_equation = |part: &&Term| {
-            matches!(part.node(), Node::Equal(..) | Node::Compare(_, tmcrl_base::number::Signs::EQUAL))
+            matches!(
+                part.node(),
+                Node::Equal(..) | Node::Compare(_, tmcrl_base::number::Signs::EQUAL)
+            )
         };
         let mut candidates = Vec::new();
         for cell in cells {
-            let equations = Term::all(cell.formula().conjuncts().iter().filter(is_equation).cloned());
-            let usable = self.prover.guessing(|| self.prover.project(&self.unusable, &equations));
+            let equations = Term::all(
+                cell.formula()
+                    .conjuncts()
+                    .iter()
+                    .filter(is_equation)
+                    .cloned(),
+            );
+            let usable = self
+                .prover
+                .guessing(|| self.prover.project(&self.unusable, &equations));
             candidates.extend(
-                usable.conjuncts().iter().filter_map(|equation| Some(solve_for(self.var, equation)?.0)),
+                usable
+                    .conjuncts()
+                    .iter()
+                    .filter_map(|equation| Some(solve_for(self.var, equation)?.0)),
             );
         }
         candidates.sort_by_key(Term::size);
-        candidates
-            .into_iter()
-            .find(|value| self.invariant.refutes_in(self.prover, cells, &self.var.term().equals(value).not()))
+        candidates.into_iter().find(|value| {
+            self.invariant
+                .refutes_in(self.prover, cells, &self.var.term().equals(value).not())
+        })
     }
 
     /// Drops the conjuncts about the parameter that hold anyway because time does not go back.
     fn without_past_bounds(&self, mut summand: Summand, cells: &[&Cell]) -> Summand {
-        let (own, others): (Vec<Term>, Vec<Term>) =
-            summand.condition.conjuncts().iter().cloned().partition(|part| part.mentions(self.var));
-        let rest = Summand { condition: Term::all(others), ..summand.clone() };
+        let (own, others): (Vec<Term>, Vec<Term>) = summand
+            .condition
+            .conjuncts()
+            .iter()
+            .cloned()
+            .partition(|part| part.mentions(self.var));
+        let rest = Summand {
+            condition: Term::all(others),
+            ..summand.clone()
+        };
         if self.invariant.refutes_in(
             self.prover,
             cells,
-            &rest.reaches(&self.invariant.now.term()).and(&Term::all(own).not()),
+            &rest
+                .reaches(&self.invariant.now.term())
+                .and(&Term::all(own).not()),
         ) {
             summand = rest;
         }

@@ -2,22 +2,40 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
+
 use super::control;
 use crate::invariant::{Cell, Invariant};
 use crate::summand::Summand;
-use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
 
 /// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
 const LONG_CONDITION: usize = 24;
 
 /// `None` if the summand is dead.
-pub fn simplify_under(prover: &Prover, invariant: &Invariant, summand: &Summand) -> Option<Summand> {
-    let time = summand.time.as_ref().and_then(Term::as_var).filter(|time| *time.sort() == Sort::Time);
-    let shared =
-        summand.vars.iter().map(|var| if Some(var) == time { &invariant.clock } else { var }.clone());
+pub fn simplify_under(
+    prover: &Prover,
+    invariant: &Invariant,
+    summand: &Summand,
+) -> Option<Summand> {
+    let time = summand
+        .time
+        .as_ref()
+        .and_then(Term::as_var)
+        .filter(|time| *time.sort() == Sort::Time);
+    let shared = summand.vars.iter().map(|var| {
+        if Some(var) == time {
+            &invariant.clock
+        } else {
+            var
+        }
+        .clone()
+    });
     let shared = summand.with_vars(shared.collect());
-    let live = prover.proving("a summand is dead", || invariant.allowing(prover, &core(&shared, invariant)));
-    (!live.is_empty()).then(|| specialise(prover, invariant, &shared, &live).with_vars(summand.vars.clone()))
+    let live = prover.proving("a summand is dead", || {
+        invariant.allowing(prover, &core(&shared, invariant))
+    });
+    (!live.is_empty())
+        .then(|| specialise(prover, invariant, &shared, &live).with_vars(summand.vars.clone()))
 }
 
 /// A consequence of the summand's being enabled that is quick to decide.
@@ -43,21 +61,35 @@ pub fn core(summand: &Summand, invariant: &Invariant) -> Term {
 }
 
 /// The summand as it reads in the cases `wanted`. In any other it is unchanged or switched off.
-pub fn specialise(prover: &Prover, invariant: &Invariant, summand: &Summand, wanted: &[&Cell]) -> Summand {
+pub fn specialise(
+    prover: &Prover,
+    invariant: &Invariant,
+    summand: &Summand,
+    wanted: &[&Cell],
+) -> Summand {
     let cases = &invariant.cases;
     let (mut tests, data) = control::split(cases, &summand.condition);
     // The time of the last action can tell cells apart, but it is no parameter for a summand to read.
     let parameters = cases.control.iter().filter(|var| **var != invariant.now);
     tests.extend(control::tests_for(cases, wanted, parameters));
     let cells = control::passing(cases, &tests);
-    let mut summand = Summand { condition: Term::all(data), ..summand.clone() };
+    let mut summand = Summand {
+        condition: Term::all(data),
+        ..summand.clone()
+    };
     let mut read = BTreeSet::new();
-    summand.terms().for_each(|term| term.collect_variables(&mut read));
-    let constants: Substitution =
-        read.into_iter().filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?))).collect();
+    summand
+        .terms()
+        .for_each(|term| term.collect_variables(&mut read));
+    let constants: Substitution = read
+        .into_iter()
+        .filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?)))
+        .collect();
     summand = summand.substituted(&constants);
     let values_of = |var: Var| {
-        cells.iter().filter_map(move |cell| Some((var.clone(), Cell::common_value(&[cell], &var)?)))
+        cells
+            .iter()
+            .filter_map(move |cell| Some((var.clone(), Cell::common_value(&[cell], &var)?)))
     };
     let numbers = summand
         .condition
@@ -71,7 +103,8 @@ pub fn specialise(prover: &Prover, invariant: &Invariant, summand: &Summand, wan
         None => Term::truth(true),
     };
     let refutes = |case: &Term| invariant.refutes_in(prover, &cells, &case.and(&matters));
-    summand.condition =
-        prover.proving("a condition simplifies", || simplify_with(&summand.condition, &likely, &refutes));
+    summand.condition = prover.proving("a condition simplifies", || {
+        simplify_with(&summand.condition, &likely, &refutes)
+    });
     summand.guarded(&control::minimal(cases, tests))
 }

@@ -1,16 +1,19 @@
 //! Calls: unfolding them, and naming the linear form of a merge so that sequences can call it.
 
 use egg::Id;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::distribute::followed_by;
 use crate::graph::{Body, Equation, EquationId, Forms, Graph, Tables};
 use crate::linear::LinearProcess;
 use crate::records::{Records, notes_of};
 use crate::summand::{Call, Check, Head, Next, Summand};
-use tmcrl_term::logic::{Substitution, Term, Var};
 
 pub fn binding(graph: &Graph, call: &Call) -> Substitution {
-    Substitution::zip(&graph.analysis.equations[call.equation].formals, &call.arguments)
+    Substitution::zip(
+        &graph.analysis.equations[call.equation].formals,
+        &call.arguments,
+    )
 }
 
 /// The equation at the end of a chain that only passes arguments on.
@@ -24,14 +27,19 @@ fn destination(graph: &Graph, mut call: Call) -> Call {
 }
 
 pub fn is_static(graph: &Graph, call: &Call) -> bool {
-    matches!(graph.analysis.equations[destination(graph, call.clone()).equation].body, Body::Static(_))
+    matches!(
+        graph.analysis.equations[destination(graph, call.clone()).equation].body,
+        Body::Static(_)
+    )
 }
 
 /// Whether the first steps of the equation are known.
 pub fn is_ready(graph: &Graph, equation: EquationId) -> bool {
     match &graph.analysis.equations[equation].body {
         Body::Sequential(body) | Body::Static(body) => graph[*body].data.form.is_some(),
-        Body::Alias(calls) => calls.first().is_some_and(|first| is_ready(graph, first.equation)),
+        Body::Alias(calls) => calls
+            .first()
+            .is_some_and(|first| is_ready(graph, first.equation)),
     }
 }
 
@@ -46,7 +54,10 @@ pub fn resolve(graph: &mut Graph, mut calls: Vec<Call>) -> Option<(Vec<Call>, Id
             Body::Alias(own) => own,
             Body::Static(body) => vec![solution(graph, equation, body)?],
         };
-        calls.splice(..1, replacement.iter().map(|call| call.substituted(&binding)));
+        calls.splice(
+            ..1,
+            replacement.iter().map(|call| call.substituted(&binding)),
+        );
     }
 }
 
@@ -55,11 +66,17 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
     if let Some(known) = &graph.analysis.equations[equation].solution {
         return Some(known.clone());
     }
-    let LinearProcess { mut header, mut summands } = graph.linear_form(body)?;
+    let LinearProcess {
+        mut header,
+        mut summands,
+    } = graph.linear_form(body)?;
     graph.analysis.records.add_to(&mut header, equation);
     let stem = graph.analysis.equations[equation].name.clone();
-    let mut own =
-        Equation::new(graph.analysis.new_process_name(&stem), header.vars(), Body::Alias(Vec::new()));
+    let mut own = Equation::new(
+        graph.analysis.new_process_name(&stem),
+        header.vars(),
+        Body::Alias(Vec::new()),
+    );
     own.generated = header
         .parameters
         .iter()
@@ -68,13 +85,23 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         .collect();
     let id = graph.analysis.equations.push(own);
     Records::pass_on(&mut graph.analysis, id, &header);
-    let unchanged =
-        Call { equation: id, arguments: header.vars().iter().map(Var::term).collect(), risk: None };
-    for summand in summands.iter_mut().filter(|summand| matches!(summand.next, Next::Again(_))) {
+    let unchanged = Call {
+        equation: id,
+        arguments: header.vars().iter().map(Var::term).collect(),
+        risk: None,
+    };
+    for summand in summands
+        .iter_mut()
+        .filter(|summand| matches!(summand.next, Next::Again(_)))
+    {
         summand.next = Next::Calls(vec![unchanged.substituted(&summand.next.substitution())]);
     }
     graph.analysis.equations[id].body = Body::Sequential(graph.add_summands(&summands));
-    let call = Call { equation: id, arguments: header.initial(), risk: None };
+    let call = Call {
+        equation: id,
+        arguments: header.initial(),
+        risk: None,
+    };
     graph.analysis.equations[equation].solution = Some(call.clone());
     Some(call)
 }
@@ -104,7 +131,10 @@ pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
         Body::Alias(calls) if calls.len() == 1 => instantiate(graph, &calls[0])?,
         _ => return None,
     };
-    graph.analysis.records.add_to(&mut process.header, call.equation);
+    graph
+        .analysis
+        .records
+        .add_to(&mut process.header, call.equation);
     process.header.name = equation.name.clone();
     process
         .header
@@ -124,9 +154,16 @@ pub fn watch(
     let assigned = process.assigned();
     let mut reading = Substitution::default();
     let theory = tables.theory.clone();
-    for var in violated.variables().into_iter().filter(|var| !theory.is_global(var)) {
-        let receivers =
-            process.header.parameters.iter().filter(|parameter| parameter.initial.as_var() == Some(&var));
+    for var in violated
+        .variables()
+        .into_iter()
+        .filter(|var| !theory.is_global(var))
+    {
+        let receivers = process
+            .header
+            .parameters
+            .iter()
+            .filter(|parameter| parameter.initial.as_var() == Some(&var));
         let receivers: Vec<&Var> = receivers.map(|parameter| &parameter.var).collect();
         let agree = receivers.len() == 1 || receivers.iter().all(|own| !assigned.contains(*own));
         // The condition was simplified knowing the variable's sort.
@@ -143,6 +180,8 @@ pub fn watch(
             }
         }
     }
-    process.summands.push(Summand::of(Head::Check(check)).guarded(&reading.apply(violated)));
+    process
+        .summands
+        .push(Summand::of(Head::Check(check)).guarded(&reading.apply(violated)));
     process
 }

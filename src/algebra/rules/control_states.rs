@@ -11,6 +11,7 @@
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
 
 use super::calls::{binding, resolve, solution};
 use super::stack::{Resumption, Stack};
@@ -18,7 +19,6 @@ use crate::graph::{Body, EquationId, Forms, Graph, Sharing, SummandId};
 use crate::linear::{Component, Header, LinearProcess, Parameter};
 use crate::records::Entries;
 use crate::summand::{Call, Next, Summand, Updates};
-use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
 
 const MOST_STATES: usize = 200_000;
 
@@ -52,20 +52,40 @@ struct Pending<'a> {
 
 pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
     let reached = await_head_forms(graph, call.equation)?;
-    let needs_stack = reached.iter().any(|&equation| graph.analysis.equations[equation].may_pile_up);
-    let mut machine =
-        Machine { stack: needs_stack.then(|| Stack::new(&graph.analysis)), ..Machine::default() };
+    let needs_stack = reached
+        .iter()
+        .any(|&equation| graph.analysis.equations[equation].may_pile_up);
+    let mut machine = Machine {
+        stack: needs_stack.then(|| Stack::new(&graph.analysis)),
+        ..Machine::default()
+    };
     let (calls, _) = resolve(graph, vec![call.clone()])?;
     let empty = machine.stack.as_ref().map(Stack::empty);
-    let (_, mut initial) = machine.enter(graph, Pending { calls: &calls, rest: empty.as_ref() });
+    let (_, mut initial) = machine.enter(
+        graph,
+        Pending {
+            calls: &calls,
+            rest: empty.as_ref(),
+        },
+    );
     let noted = machine.note(graph, &[], Some(call));
-    let unset = |record: &Var| (record.clone(), graph.analysis.theory.any_value(record.sort()));
+    let unset = |record: &Var| {
+        (
+            record.clone(),
+            graph.analysis.theory.any_value(record.sort()),
+        )
+    };
     let unset: Substitution = noted.keys().map(unset).collect();
-    initial.extend(noted.into_iter().map(|(record, value)| (record, unset.apply(&value))));
+    initial.extend(
+        noted
+            .into_iter()
+            .map(|(record, value)| (record, unset.apply(&value))),
+    );
     let mut state = 0;
     while let Some((_, stack)) = machine.states.get_index(state) {
         if state >= MOST_STATES {
-            graph.analysis.failure = Some(super::too_large(format!("{MOST_STATES} control states")));
+            graph.analysis.failure =
+                Some(super::too_large(format!("{MOST_STATES} control states")));
             return None;
         }
         if let Some((stack, body)) = resolve(graph, stack.clone()) {
@@ -75,7 +95,10 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
                     graph,
                     state,
                     summand.substituted(&binding),
-                    Pending { calls: &stack[1..], rest: None },
+                    Pending {
+                        calls: &stack[1..],
+                        rest: None,
+                    },
                 )?;
             }
         }
@@ -111,9 +134,14 @@ impl Machine {
         let mut calls = pending.calls.to_vec();
         let spilled = self.stack.as_mut().map(|stack| {
             let rest = pending.rest.cloned().unwrap_or_else(|| stack.var.term());
-            (stack.var.clone(), stack.spill(&graph.analysis, &mut calls, rest))
+            (
+                stack.var.clone(),
+                stack.spill(&graph.analysis, &mut calls, rest),
+            )
         });
-        let entry = self.states.entry(calls.iter().map(|call| call.equation).collect());
+        let entry = self
+            .states
+            .entry(calls.iter().map(|call| call.equation).collect());
         let state = entry.index();
         let stack = entry.or_insert_with(|| {
             let mut taken: Vec<&Var> = Vec::new();
@@ -124,27 +152,49 @@ impl Machine {
                 for formal in &equation.formals {
                     let below = taken
                         .iter()
-                        .filter(|other| other.name() == formal.name() && other.sort() == formal.sort())
+                        .filter(|other| {
+                            other.name() == formal.name() && other.sort() == formal.sort()
+                        })
                         .count();
-                    let is_apart = graph.analysis.sharing == Sharing::ExceptReals && formal.sort().is_dense();
+                    let is_apart =
+                        graph.analysis.sharing == Sharing::ExceptReals && formal.sort().is_dense();
                     let own = is_apart.then(|| formal.clone());
-                    let slot =
-                        self.slots.entry((formal.name().to_owned(), formal.sort().clone(), below, own));
+                    let slot = self.slots.entry((
+                        formal.name().to_owned(),
+                        formal.sort().clone(),
+                        below,
+                        own,
+                    ));
                     arguments.push(
-                        slot.or_insert_with(|| (formal.fresh(), equation.generated.contains(formal)))
-                            .0
-                            .term(),
+                        slot.or_insert_with(|| {
+                            (formal.fresh(), equation.generated.contains(formal))
+                        })
+                        .0
+                        .term(),
                     );
                     taken.push(formal);
                 }
-                stack.insert(0, Call { equation: call.equation, arguments, risk: None });
+                stack.insert(
+                    0,
+                    Call {
+                        equation: call.equation,
+                        arguments,
+                        risk: None,
+                    },
+                );
             }
             stack
         });
-        let slots = stack.iter().flat_map(|frame| &frame.arguments).filter_map(|slot| slot.as_var().cloned());
+        let slots = stack
+            .iter()
+            .flat_map(|frame| &frame.arguments)
+            .filter_map(|slot| slot.as_var().cloned());
         (
             state,
-            slots.zip(calls.iter().flat_map(|call| call.arguments.iter().cloned())).chain(spilled).collect(),
+            slots
+                .zip(calls.iter().flat_map(|call| call.arguments.iter().cloned()))
+                .chain(spilled)
+                .collect(),
         )
     }
 
@@ -158,8 +208,11 @@ impl Machine {
     fn resume(&mut self, graph: &mut Graph) -> Option<bool> {
         let before = self.steps.len();
         for at in 0..self.returns.len() {
-            while let Some(Resumption { condition, call, rest }) =
-                self.stack.as_ref()?.resumption(self.returns[at].2)
+            while let Some(Resumption {
+                condition,
+                call,
+                rest,
+            }) = self.stack.as_ref()?.resumption(self.returns[at].2)
             {
                 self.returns[at].2 += 1;
                 let (state, summand, _) = self.returns[at].clone();
@@ -167,7 +220,10 @@ impl Machine {
                     graph,
                     state,
                     summand.guarded(&condition),
-                    Pending { calls: &[call], rest: Some(&rest) },
+                    Pending {
+                        calls: &[call],
+                        rest: Some(&rest),
+                    },
                 )?;
             }
         }
@@ -187,22 +243,41 @@ impl Machine {
             _ => Default::default(),
         };
         let Some(first) = calls.first() else {
-            if let (Some(stack), Next::Calls(_), true) = (&self.stack, &summand.next, summand.is_action()) {
+            if let (Some(stack), Next::Calls(_), true) =
+                (&self.stack, &summand.next, summand.is_action())
+            {
                 self.returns.push((state, summand.clone(), 0));
                 summand = summand.guarded(&stack.is_empty());
             }
-            let next = if notes.is_empty() { summand.next } else { Next::TERMINATE };
+            let next = if notes.is_empty() {
+                summand.next
+            } else {
+                Next::TERMINATE
+            };
             self.steps.push((state, Summand { next, ..summand }, None));
             return Some(());
         };
         let theory = graph.analysis.theory.clone();
         let admitted = graph.analysis.admits(first);
         let enabled = summand.reaches(&Term::zero());
-        if !theory.prover.proving("arguments are not negative", || theory.prover.entails(&enabled, &admitted))
-        {
-            let refused = Summand { refused_call: first.risk, ..summand.clone().guarded(&admitted.not()) };
+        if !theory.prover.proving("arguments are not negative", || {
+            theory.prover.entails(&enabled, &admitted)
+        }) {
+            let refused = Summand {
+                refused_call: first.risk,
+                ..summand.clone().guarded(&admitted.not())
+            };
             let noted = self.note(graph, &notes, None);
-            self.go(graph, state, refused, Pending { calls: &[], ..below }, noted);
+            self.go(
+                graph,
+                state,
+                refused,
+                Pending {
+                    calls: &[],
+                    ..below
+                },
+                noted,
+            );
             summand = summand.guarded(&admitted);
             if summand.condition.is_false() {
                 return Some(());
@@ -215,46 +290,89 @@ impl Machine {
             let following = &graph.analysis.leaves[*leaf].summand;
             following.is_deadlock() && {
                 let following = following.fresh().substituted(&binding(graph, &calls[0]));
-                let outlasts = following.time.as_ref().map_or(Term::truth(true), |own| time.below(own));
-                theory.prover.refutes(&Term::all([enabled.clone(), following.condition, outlasts]))
+                let outlasts = following
+                    .time
+                    .as_ref()
+                    .map_or(Term::truth(true), |own| time.below(own));
+                theory
+                    .prover
+                    .refutes(&Term::all([enabled.clone(), following.condition, outlasts]))
             }
         };
-        let is_locked = graph[body].data.form.as_ref()?.summands.iter().all(ends_by_then);
+        let is_locked = graph[body]
+            .data
+            .form
+            .as_ref()?
+            .summands
+            .iter()
+            .all(ends_by_then);
         self.go(
             graph,
             state,
             summand,
-            Pending { calls: if is_locked { &[] } else { &calls }, ..below },
+            Pending {
+                calls: if is_locked { &[] } else { &calls },
+                ..below
+            },
             noted,
         );
         Some(())
     }
 
-    fn go(&mut self, graph: &Graph, state: usize, summand: Summand, pending: Pending<'_>, noted: Updates) {
+    fn go(
+        &mut self,
+        graph: &Graph,
+        state: usize,
+        summand: Summand,
+        pending: Pending<'_>,
+        noted: Updates,
+    ) {
         let (target, updates) = self.enter(graph, pending);
         let next = Next::again(updates.into_iter().chain(noted));
-        self.steps.push((state, Summand { next, ..summand }, Some(target)));
+        self.steps
+            .push((state, Summand { next, ..summand }, Some(target)));
     }
 
     fn finish(self, graph: &mut Graph, call: &Call, initial: &[(Var, Term)]) -> LinearProcess {
         let name = graph.analysis.equations[call.equation].name.clone();
         let mut header = Header::new(name.clone(), Vec::new());
-        let terminates =
-            self.steps.iter().any(|(_, summand, _)| summand.is_action() && summand.next.terminates());
+        let terminates = self
+            .steps
+            .iter()
+            .any(|(_, summand, _)| summand.is_action() && summand.next.terminates());
         // States are numbered from 1, and 0 is kept for termination.
-        let index = |state: usize| u32::try_from(state + usize::from(terminates)).unwrap_or(u32::MAX);
-        let constants = Constants::Numbered { first: u32::from(!terminates) };
-        let sort = Rc::new(Enumeration { name: "Nat".to_owned(), size: index(self.states.len()), constants });
+        let index =
+            |state: usize| u32::try_from(state + usize::from(terminates)).unwrap_or(u32::MAX);
+        let constants = Constants::Numbered {
+            first: u32::from(!terminates),
+        };
+        let sort = Rc::new(Enumeration {
+            name: "Nat".to_owned(),
+            size: index(self.states.len()),
+            constants,
+        });
         let value = |state: usize| Term::constant(&sort, index(state));
-        let control = (sort.size > 1).then(|| header.generate("s", value(0), Sort::Finite(sort.clone())));
-        header.finished = control.clone().filter(|_| terminates).map(|var| (var, Term::constant(&sort, 0)));
+        let control =
+            (sort.size > 1).then(|| header.generate("s", value(0), Sort::Finite(sort.clone())));
+        header.finished = control
+            .clone()
+            .filter(|_| terminates)
+            .map(|var| (var, Term::constant(&sort, 0)));
         let stack = self.stack.as_ref().map(|stack| stack.var.clone());
-        self.stack.into_iter().for_each(|stack| stack.finish(&mut graph.analysis));
+        self.stack
+            .into_iter()
+            .for_each(|stack| stack.finish(&mut graph.analysis));
         let records = stack.into_iter().chain(self.records).map(|var| (var, true));
         for (var, is_generated) in self.slots.into_values().chain(records) {
-            let given = initial.iter().find(|(own, _)| *own == var).map(|(_, value)| value.clone());
+            let given = initial
+                .iter()
+                .find(|(own, _)| *own == var)
+                .map(|(_, value)| value.clone());
             let initial = given.unwrap_or_else(|| graph.analysis.theory.any_value(var.sort()));
-            let component = Component { position: 0, name: name.clone() };
+            let component = Component {
+                position: 0,
+                name: name.clone(),
+            };
             header.parameters.push(Parameter {
                 stem: var.name().to_owned(),
                 records: graph.analysis.records.held_in(&var).to_vec(),
@@ -265,14 +383,26 @@ impl Machine {
             });
         }
         let numbered = |(state, mut summand, target): (usize, Summand, Option<usize>)| {
-            let Some(control) = &control else { return summand };
+            let Some(control) = &control else {
+                return summand;
+            };
             if let Some(target) = target.filter(|&target| target != state) {
                 summand.next.assign(control, value(target));
             }
             summand.guarded(&control.term().equals(&value(state)))
         };
-        let process = LinearProcess { summands: self.steps.into_iter().map(numbered).collect(), header };
+        let process = LinearProcess {
+            summands: self.steps.into_iter().map(numbered).collect(),
+            header,
+        };
         // Tests print in the order in which their variables were made.
-        process.renamed(&process.header.vars().iter().map(Var::fresh).collect::<Vec<_>>())
+        process.renamed(
+            &process
+                .header
+                .vars()
+                .iter()
+                .map(Var::fresh)
+                .collect::<Vec<_>>(),
+        )
     }
 }

@@ -3,52 +3,83 @@
 
 use egg::Id;
 use indexmap::IndexSet;
+use tmcrl_process::data::DataFault;
+use tmcrl_term::logic::Term;
 
 use super::flows;
 use crate::graph::{Evaluation, Form, Forms, Graph, Node};
 use crate::linear::Idling;
 use crate::summand::{Call, Check, Head, Next, Summand};
-use tmcrl_process::data::DataFault;
-use tmcrl_term::logic::Term;
 
 pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
     let each = |operand: &Id, rule: &dyn Fn(Summand) -> Vec<Summand>| {
-        Some(graph.head_form(*operand)?.into_iter().flat_map(rule).collect())
+        Some(
+            graph
+                .head_form(*operand)?
+                .into_iter()
+                .flat_map(rule)
+                .collect(),
+        )
     };
     let summands: Vec<Summand> = match node {
         Node::Atom(head) => vec![Summand::of(head.clone())],
         Node::Choice(parts) => {
-            let forms: Vec<&Form> =
-                parts.iter().map(|&part| graph[part].data.form.as_ref()).collect::<Option<_>>()?;
-            let distinct: IndexSet<_> =
-                forms.into_iter().flat_map(|form| form.summands.iter().copied()).collect();
-            return Some(graph.add_form(&Form { header: None, summands: distinct.into_iter().collect() }));
+            let forms: Vec<&Form> = parts
+                .iter()
+                .map(|&part| graph[part].data.form.as_ref())
+                .collect::<Option<_>>()?;
+            let distinct: IndexSet<_> = forms
+                .into_iter()
+                .flat_map(|form| form.summands.iter().copied())
+                .collect();
+            return Some(graph.add_form(&Form {
+                header: None,
+                summands: distinct.into_iter().collect(),
+            }));
         }
         Node::Conditional(decision, branches) => {
-            let guarded = |(guard, &branch): (Term, &Id)| graph.add_uncanonical(Node::Guard(guard, branch));
-            let choice = Node::Choice(decision.guards().into_iter().zip(branches).map(guarded).collect());
+            let guarded =
+                |(guard, &branch): (Term, &Id)| graph.add_uncanonical(Node::Guard(guard, branch));
+            let choice = Node::Choice(
+                decision
+                    .guards()
+                    .into_iter()
+                    .zip(branches)
+                    .map(guarded)
+                    .collect(),
+            );
             return Some(graph.add_uncanonical(choice));
         }
         Node::Then(calls, operand) => each(operand, &|summand| vec![followed_by(summand, calls)])?,
         Node::At(time, operand) => each(operand, &|summand| at(summand, time))?,
         Node::Sum(vars, operand) => each(operand, &|summand| {
-            vec![Summand { vars: [vars.as_slice(), &summand.vars].concat(), ..summand }]
+            vec![Summand {
+                vars: [vars.as_slice(), &summand.vars].concat(),
+                ..summand
+            }]
         })?,
         Node::Flow(flow, operand) => each(operand, &|summand| flows::solve(flow, summand))?,
-        Node::Guard(condition, operand) => each(operand, &|summand| vec![summand.guarded(condition)])?,
+        Node::Guard(condition, operand) => {
+            each(operand, &|summand| vec![summand.guarded(condition)])?
+        }
         Node::Before([operand, deadline]) => {
             let prover = &graph.analysis.theory.prover;
             let limiting = graph.head_form(*deadline)?;
             let idling = Idling::of(prover, &limiting).with_start(prover);
             let mut summands: Vec<Summand> = each(operand, &|summand| before(summand, &idling))?;
             summands.extend(
-                limiting.into_iter().filter(|summand| matches!(summand.head, Head::Check(Check::Fault(_)))),
+                limiting
+                    .into_iter()
+                    .filter(|summand| matches!(summand.head, Head::Check(Check::Fault(_)))),
             );
             summands
         }
         Node::Faulty(fault, evaluation, operand) => {
-            let is_on_arrival = *evaluation == Evaluation::OnArrivalIfTimed && graph.analysis.may_stop_time;
-            each(operand, &|summand| Vec::from_iter(faulty(summand, *fault, is_on_arrival)))?
+            let is_on_arrival =
+                *evaluation == Evaluation::OnArrivalIfTimed && graph.analysis.may_stop_time;
+            each(operand, &|summand| {
+                Vec::from_iter(faulty(summand, *fault, is_on_arrival))
+            })?
         }
         _ => return None,
     };
@@ -65,20 +96,33 @@ pub fn followed_by(mut summand: Summand, calls: &[Call]) -> Summand {
 fn faulty(summand: Summand, fault: DataFault, is_on_arrival: bool) -> Option<Summand> {
     if is_on_arrival && summand.fault().is_none() {
         let check = Summand::of(Head::Check(Check::Fault(fault)));
-        return Some(Summand { vars: summand.vars, condition: summand.condition, ..check });
+        return Some(Summand {
+            vars: summand.vars,
+            condition: summand.condition,
+            ..check
+        });
     }
     // Keeping the marks of the operand would double their number with each conditional.
     let is_step = summand.is_action() && summand.fault().is_none();
-    is_step.then_some(Summand { next: Next::Fault(fault), is_covered: true, ..summand })
+    is_step.then_some(Summand {
+        next: Next::Fault(fault),
+        is_covered: true,
+        ..summand
+    })
 }
 
 /// `a@t@s` acts only if the two times agree, and idles until the earlier.
 fn at(summand: Summand, time: &Term) -> Vec<Summand> {
     let Some(own) = summand.time.clone().filter(|own| own != time) else {
-        return vec![Summand { time: (!summand.is_check()).then(|| time.clone()), ..summand }];
+        return vec![Summand {
+            time: (!summand.is_check()).then(|| time.clone()),
+            ..summand
+        }];
     };
-    let waiting =
-        (!summand.is_covered).then(|| Summand { time: Some(own.lesser(time)), ..summand.blocked() });
+    let waiting = (!summand.is_covered).then(|| Summand {
+        time: Some(own.lesser(time)),
+        ..summand.blocked()
+    });
     let acting = summand.is_action().then(|| Summand {
         time: Some(time.clone()),
         is_covered: true,
@@ -92,12 +136,20 @@ fn before(summand: Summand, idling: &Idling) -> Vec<Summand> {
         return vec![summand];
     }
     let waiting = (!summand.is_covered).then(|| {
-        let mut waiting = Summand { time: None, ..summand.blocked() };
+        let mut waiting = Summand {
+            time: None,
+            ..summand.blocked()
+        };
         waiting.condition = summand.reaches(&waiting.timed());
         waiting
     });
-    let acting = summand.is_action().then_some(Summand { is_covered: true, ..summand });
+    let acting = summand.is_action().then_some(Summand {
+        is_covered: true,
+        ..summand
+    });
     let mut summands: Vec<Summand> = acting.into_iter().chain(waiting).collect();
-    summands.iter_mut().for_each(|summand| Idling::restrict(summand, [idling]));
+    summands
+        .iter_mut()
+        .for_each(|summand| Idling::restrict(summand, [idling]));
     summands
 }

@@ -2,24 +2,42 @@
 
 use std::cmp::Ordering;
 
-use crate::graph::{Flow, Law, RateBound};
-use crate::summand::Summand;
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
+
+use crate::graph::{Flow, Law, RateBound};
+use crate::summand::Summand;
 
 type Sample = (Term, Var);
 
 pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
-    let samples: Vec<&Sample> = flow.samples.iter().filter(|(_, value)| summand.mentions(value)).collect();
-    summand.vars.extend(samples.iter().map(|(_, value)| value.clone()));
+    let samples: Vec<&Sample> = flow
+        .samples
+        .iter()
+        .filter(|(_, value)| summand.mentions(value))
+        .collect();
+    summand
+        .vars
+        .extend(samples.iter().map(|(_, value)| value.clone()));
     match &flow.law {
         Law::Bounded(bounds) => vec![summand.guarded(&bounded(bounds, &samples))],
         Law::Exponential { growth, level } => {
-            let at_rest: Substitution =
-                samples.iter().map(|(_, value)| (value.clone(), level.clone())).collect();
-            let sides = [Ordering::Less, Ordering::Greater]
-                .map(|side| Curve { growth, level, side }.restrict(summand.clone(), &samples));
-            sides.into_iter().chain([summand.substituted(&at_rest)]).collect()
+            let at_rest: Substitution = samples
+                .iter()
+                .map(|(_, value)| (value.clone(), level.clone()))
+                .collect();
+            let sides = [Ordering::Less, Ordering::Greater].map(|side| {
+                Curve {
+                    growth,
+                    level,
+                    side,
+                }
+                .restrict(summand.clone(), &samples)
+            });
+            sides
+                .into_iter()
+                .chain([summand.substituted(&at_rest)])
+                .collect()
         }
     }
 }
@@ -28,15 +46,22 @@ pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
 /// enough, except that a differentiable function cannot go straight from one limit to the other.
 fn bounded(bounds: &[RateBound], samples: &[&Sample]) -> Term {
     let slope = |from: &Sample, to: &Sample, limit: &Term, signs: Signs| {
-        to.1.term().minus(&from.1.term()).compared(signs, &limit.times(&to.0.minus(&from.0)))
+        to.1.term()
+            .minus(&from.1.term())
+            .compared(signs, &limit.times(&to.0.minus(&from.0)))
     };
-    let opposed = bounds.iter().flat_map(|low| bounds.iter().map(move |high| (low, high)));
+    let opposed = bounds
+        .iter()
+        .flat_map(|low| bounds.iter().map(move |high| (low, high)));
     let opposed: Vec<_> = opposed
         .filter(|(low, high)| low.signs.has(Ordering::Greater) && high.signs.has(Ordering::Less))
         .collect();
     let mut parts: Vec<Term> = opposed
         .iter()
-        .map(|(low, high)| high.limit.compared(low.signs.and(high.signs.times(Ordering::Less)), &low.limit))
+        .map(|(low, high)| {
+            high.limit
+                .compared(low.signs.and(high.signs.times(Ordering::Less)), &low.limit)
+        })
         .collect();
     let only_rate = match opposed[..] {
         [(low, high)] if bounds.len() == 2 && low.limit == high.limit => Some(&low.limit),
@@ -44,26 +69,45 @@ fn bounded(bounds: &[RateBound], samples: &[&Sample]) -> Term {
     };
     if let Some(rate) = only_rate {
         return Term::all(
-            samples.windows(2).map(|pair| slope(pair[0], pair[1], rate, Signs::EQUAL)).chain(parts),
+            samples
+                .windows(2)
+                .map(|pair| slope(pair[0], pair[1], rate, Signs::EQUAL))
+                .chain(parts),
         );
     }
     for (at, a) in samples.iter().enumerate() {
         for b in &samples[at + 1..] {
             let forwards = |from: &Sample, to: &Sample| {
-                Term::all(bounds.iter().map(|bound| slope(from, to, &bound.limit, bound.signs)))
-                    .and(&from.0.below(&to.0))
+                Term::all(
+                    bounds
+                        .iter()
+                        .map(|bound| slope(from, to, &bound.limit, bound.signs)),
+                )
+                .and(&from.0.below(&to.0))
             };
             let at_once = a.0.equals(&b.0).and(&a.1.term().equals(&b.1.term()));
             parts.push(Term::any([forwards(a, b), forwards(b, a), at_once]));
         }
     }
-    let triples =
-        samples.iter().flat_map(|a| samples.iter().flat_map(move |b| samples.iter().map(move |c| (a, b, c))));
+    let triples = samples.iter().flat_map(|a| {
+        samples
+            .iter()
+            .flat_map(move |b| samples.iter().map(move |c| (a, b, c)))
+    });
     for (a, b, c) in triples.filter(|(a, b, c)| a != b && b != c && a != c) {
-        for (first, second) in opposed.iter().flat_map(|&(low, high)| [(low, high), (high, low)]) {
-            let straight =
-                [slope(a, b, &first.limit, Signs::EQUAL), slope(b, c, &second.limit, Signs::EQUAL)];
-            let corner = [a.0.below(&b.0), b.0.below(&c.0), first.limit.equals(&second.limit).not()];
+        for (first, second) in opposed
+            .iter()
+            .flat_map(|&(low, high)| [(low, high), (high, low)])
+        {
+            let straight = [
+                slope(a, b, &first.limit, Signs::EQUAL),
+                slope(b, c, &second.limit, Signs::EQUAL),
+            ];
+            let corner = [
+                a.0.below(&b.0),
+                b.0.below(&c.0),
+                first.limit.equals(&second.limit).not(),
+            ];
             parts.push(Term::all(straight.into_iter().chain(corner)).not());
         }
     }
@@ -80,10 +124,18 @@ struct Curve<'a> {
 impl Curve<'_> {
     /// The condition that the sign of `f(time) - value` is one of `signs`.
     fn compare(&self, offset: &Var, time: &Term, value: &Term, signs: Signs) -> Term {
-        let distance = if self.side.is_lt() { self.level.minus(value) } else { value.minus(self.level) };
+        let distance = if self.side.is_lt() {
+            self.level.minus(value)
+        } else {
+            value.minus(self.level)
+        };
         let exponent = offset.term().plus(&time.scaled(self.growth));
         let on_this_side = exponent.compared(signs.times(self.side), &distance.ln());
-        Term::if_else(&Term::zero().below(&distance), &on_this_side, &Term::truth(signs.has(self.side)))
+        Term::if_else(
+            &Term::zero().below(&distance),
+            &on_this_side,
+            &Term::truth(signs.has(self.side)),
+        )
     }
 
     fn restrict(&self, mut summand: Summand, samples: &[&Sample]) -> Summand {
@@ -92,7 +144,9 @@ impl Curve<'_> {
         for (time, value) in samples {
             // A value that is only compared needs no variable, since the logarithm is monotone.
             let translate = |literal: &Term| {
-                let Node::Compare(sum, signs) = literal.node() else { return None };
+                let Node::Compare(sum, signs) = literal.node() else {
+                    return None;
+                };
                 let (factor, other) = sum.solved_for(&value.term())?;
                 let other = other.into_term();
                 let is_plain = !samples.iter().any(|(_, own)| other.mentions(own));

@@ -19,14 +19,14 @@ mod tests;
 use std::time::Duration;
 
 use egg::{
-    Applier, Id, Language, PatternAst, Rewrite, Runner, SearchMatches, Searcher, SimpleScheduler, StopReason,
-    Subst, Symbol,
+    Applier, Id, Language, PatternAst, Rewrite, Runner, SearchMatches, Searcher, SimpleScheduler,
+    StopReason, Subst, Symbol,
 };
+use tmcrl_base::source::Diagnostic;
 
 use super::graph::{Forms, Graph, Node, Tables};
 use super::reduce;
 use super::summand::{Standing, Summand};
-use tmcrl_base::source::Diagnostic;
 
 macro_rules! rules {
     ($($rule:ident: $name:literal,)*) => {
@@ -83,14 +83,18 @@ pub fn redex(tables: &Tables, summand: &Summand) -> Option<(Rule, Option<Summand
     let prover = &tables.theory.prover;
     match summand.standing {
         Standing::Verbatim => None,
-        Standing::Entering(id) => {
-            Some(match reduce::simplify_under(prover, &tables.invariants[id], summand) {
-                Some(simplified) => {
-                    (Rule::Simplification, Some(Summand { standing: Standing::Under(id), ..simplified }))
-                }
+        Standing::Entering(id) => Some(
+            match reduce::simplify_under(prover, &tables.invariants[id], summand) {
+                Some(simplified) => (
+                    Rule::Simplification,
+                    Some(Summand {
+                        standing: Standing::Under(id),
+                        ..simplified
+                    }),
+                ),
                 None => (Rule::DeadSummand, None),
-            })
-        }
+            },
+        ),
         Standing::Plain | Standing::Under(_) => sums::redex(prover, summand),
     }
 }
@@ -135,7 +139,8 @@ impl Rule {
             Node::Watch(..) | Node::Assuming(..) => Self::Assumption,
             Node::Linear(..) => return None,
         };
-        node.all(|operand| graph[operand].data.form.is_some()).then_some(rule)
+        node.all(|operand| graph[operand].data.form.is_some())
+            .then_some(rule)
     }
 
     /// The right-hand side, unless the rule has to wait or has nothing to do.
@@ -153,16 +158,23 @@ impl Rule {
             Node::Whole(call) if self == Self::Unfold => calls::instantiate(graph, call)?,
             Node::Whole(call) => control_states::encode(graph, call)?,
             Node::Merge(merge, operands) => {
-                let operands =
-                    operands.iter().map(|&operand| graph.linear_form(operand)).collect::<Option<_>>()?;
+                let operands = operands
+                    .iter()
+                    .map(|&operand| graph.linear_form(operand))
+                    .collect::<Option<_>>()?;
                 parallel::expand(&graph.analysis, merge, operands)
                     .map_err(|limit| graph.analysis.failure = Some(limit))
                     .ok()?
             }
-            Node::Relabel(relabelling, operand) => relabel::apply(relabelling, graph.linear_form(*operand)?),
-            Node::Watch(violated, check, operand) => {
-                calls::watch(graph.linear_form(*operand)?, violated, *check, &mut graph.analysis)
+            Node::Relabel(relabelling, operand) => {
+                relabel::apply(relabelling, graph.linear_form(*operand)?)
             }
+            Node::Watch(violated, check, operand) => calls::watch(
+                graph.linear_form(*operand)?,
+                violated,
+                *check,
+                &mut graph.analysis,
+            ),
             Node::Assuming(condition, operand) => {
                 let mut process = graph.linear_form(*operand)?;
                 process.header.precondition = condition.clone();
@@ -174,7 +186,8 @@ impl Rule {
     }
 
     fn rewrite(self) -> Rewrite<Node, Tables> {
-        Rewrite::new(self.name(), self, self).expect("the rules have no pattern variables to leave unbound")
+        Rewrite::new(self.name(), self, self)
+            .expect("the rules have no pattern variables to leave unbound")
     }
 }
 
@@ -186,16 +199,30 @@ impl Searcher<Node, Tables> for Rule {
         _: usize,
     ) -> Option<SearchMatches<'_, Node>> {
         let is_match = match self.is_about_systems() {
-            true => graph.analysis.target.is_some_and(|target| graph.find(target) == graph.find(class)),
+            true => graph
+                .analysis
+                .target
+                .is_some_and(|target| graph.find(target) == graph.find(class)),
             false => Self::of(graph, class) == Some(*self),
         };
-        is_match.then(|| SearchMatches { eclass: class, substs: vec![Subst::default()], ast: None })
+        is_match.then(|| SearchMatches {
+            eclass: class,
+            substs: vec![Subst::default()],
+            ast: None,
+        })
     }
 
     fn search_with_limit(&self, graph: &Graph, limit: usize) -> Vec<SearchMatches<'_, Node>> {
-        let ready = graph.analysis.ready.iter().filter(|(_, rule)| rule == self).map(|(class, _)| *class);
+        let ready = graph
+            .analysis
+            .ready
+            .iter()
+            .filter(|(_, rule)| rule == self)
+            .map(|(class, _)| *class);
         let classes = ready.chain(graph.analysis.target.filter(|_| self.is_about_systems()));
-        classes.filter_map(|class| self.search_eclass_with_limit(graph, class, limit)).collect()
+        classes
+            .filter_map(|class| self.search_eclass_with_limit(graph, class, limit))
+            .collect()
     }
 
     fn vars(&self) -> Vec<egg::Var> {
@@ -214,15 +241,20 @@ impl Applier<Node, Tables> for Rule {
     ) -> Vec<Id> {
         let mut rewrite = || {
             // Another match of this iteration may have merged the class with one that is further on.
-            self.search_eclass(graph, class)
-                .filter(|_| graph.analysis.failure.is_none() && graph.nodes().len() <= MOST_NODES)?;
+            self.search_eclass(graph, class).filter(|_| {
+                graph.analysis.failure.is_none() && graph.nodes().len() <= MOST_NODES
+            })?;
             let left = if self.is_about_systems() {
                 graph.analysis.target = None;
                 graph.add_form(&graph[class].data.form.clone()?)
             } else {
                 let node = graph.id_to_node(graph[class].data.latest).clone();
                 let node = node.map_children(|operand| {
-                    graph[operand].data.form.clone().map_or(operand, |form| graph.add_form(&form))
+                    graph[operand]
+                        .data
+                        .form
+                        .clone()
+                        .map_or(operand, |form| graph.add_form(&form))
                 });
                 graph.add_uncanonical(node)
             };
@@ -243,7 +275,8 @@ pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Di
         .filter(|&&rule| !rule.is_about_systems() || theorem.is_some_and(|(own, _)| own == rule));
     let rewrites: Vec<_> = rules.map(|rule| rule.rewrite()).collect();
     graph.analysis.target = theorem.map(|(_, system)| graph.find(system));
-    let mut runner: Runner<Node, Tables> = Runner::new(Tables::new_graph(&graph.analysis.theory).analysis);
+    let mut runner: Runner<Node, Tables> =
+        Runner::new(Tables::new_graph(&graph.analysis.theory).analysis);
     std::mem::swap(&mut runner.egraph, graph);
     let runner = runner
         .with_scheduler(SimpleScheduler)
@@ -252,19 +285,29 @@ pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Di
         .with_time_limit(Duration::MAX)
         .with_hook(|runner| {
             let graph = &mut runner.egraph;
-            graph.analysis.ready =
-                graph.classes().filter_map(|class| Some((class.id, Rule::of(graph, class.id)?))).collect();
-            if graph.nodes().len() > MOST_NODES { Err("too many nodes".to_owned()) } else { Ok(()) }
+            graph.analysis.ready = graph
+                .classes()
+                .filter_map(|class| Some((class.id, Rule::of(graph, class.id)?)))
+                .collect();
+            if graph.nodes().len() > MOST_NODES {
+                Err("too many nodes".to_owned())
+            } else {
+                Ok(())
+            }
         })
         .run(&rewrites);
     *graph = runner.egraph;
     match (graph.analysis.failure.take(), runner.stop_reason) {
         (Some(failure), _) => Err(failure),
         (None, Some(StopReason::Saturated)) => Ok(()),
-        (None, _) => Err(too_large(format!("{MOST_NODES} terms or {MOST_ITERATIONS} rounds of rewriting"))),
+        (None, _) => Err(too_large(format!(
+            "{MOST_NODES} terms or {MOST_ITERATIONS} rounds of rewriting"
+        ))),
     }
 }
 
 pub fn too_large(limit: String) -> Diagnostic {
-    Diagnostic::limit(format!("the linear form needs more than {limit}, which is the limit"))
+    Diagnostic::limit(format!(
+        "the linear form needs more than {limit}, which is the limit"
+    ))
 }

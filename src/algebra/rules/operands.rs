@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
 use crate::graph::Tables;
 use crate::linear::{Idling, LinearProcess, Parameter};
 use crate::lower::Theory;
 use crate::summand::{Head, Next, Summand};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 /// It never terminates, but goes to a state in which it idles for ever, and its
 /// conditions say that it can idle until its last action.
@@ -21,7 +22,9 @@ pub struct Operand {
 
 /// The operands of a merge, over separate variables.
 pub fn prepare(tables: &Tables, processes: Vec<LinearProcess>) -> Vec<Operand> {
-    let operands = processes.into_iter().map(|process| Operand::new(tables, process));
+    let operands = processes
+        .into_iter()
+        .map(|process| Operand::new(tables, process));
     rename_apart(&tables.theory, operands.collect())
 }
 
@@ -32,10 +35,16 @@ impl Operand {
         let finished = terminates.then(|| keep_running(&mut process));
         if !tables.may_stop_time {
             let idling = Idling::of(prover, [&Summand::of(Head::Deadlock)]);
-            return Self { process, finished, last: None, idling };
+            return Self {
+                process,
+                finished,
+                last: None,
+                idling,
+            };
         }
-        let has_finished =
-            finished.as_ref().map_or(Term::truth(false), |(var, value)| var.term().equals(value));
+        let has_finished = finished
+            .as_ref()
+            .map_or(Term::truth(false), |(var, value)| var.term().equals(value));
         let own = Idling::of(prover, &process.summands).or(prover, &has_finished);
         let mut idling = own.with_start(prover);
         let keeps_time = |summand: &Summand| {
@@ -55,8 +64,9 @@ impl Operand {
             .iter()
             .map(|summand| !is_trusted && is_step(summand) && !keeps_time(summand))
             .collect();
-        let last =
-            falls_behind.contains(&true).then(|| process.header.generate("last", Term::zero(), Sort::Time));
+        let last = falls_behind
+            .contains(&true)
+            .then(|| process.header.generate("last", Term::zero(), Sort::Time));
         if let Some(last) = &last {
             for (summand, falls_behind) in process.summands.iter_mut().zip(falls_behind) {
                 // An older time does no harm where the next state can idle long enough.
@@ -65,34 +75,55 @@ impl Operand {
                     summand.next.assign(last, time);
                 }
             }
-            idling = Idling { condition: own.condition.or(&own.until.term().at_most(&last.term())), ..own };
+            idling = Idling {
+                condition: own.condition.or(&own.until.term().at_most(&last.term())),
+                ..own
+            };
         }
-        Self { process, finished, last, idling }
+        Self {
+            process,
+            finished,
+            last,
+            idling,
+        }
     }
 
     fn renamed(self, vars: &[Var]) -> Self {
         let renaming = Substitution::renaming(&self.process.header.vars(), vars);
-        let rename = |var: Var| renaming.get(&var).and_then(Term::as_var).cloned().unwrap_or(var);
+        let rename = |var: Var| {
+            renaming
+                .get(&var)
+                .and_then(Term::as_var)
+                .cloned()
+                .unwrap_or(var)
+        };
         Self {
             process: self.process.renamed(vars),
             finished: self.finished.map(|(var, value)| (rename(var), value)),
             last: self.last.map(rename),
-            idling: Idling { condition: renaming.apply(&self.idling.condition), ..self.idling },
+            idling: Idling {
+                condition: renaming.apply(&self.idling.condition),
+                ..self.idling
+            },
         }
     }
 }
 
 fn keep_running(process: &mut LinearProcess) -> (Var, Term) {
     let (var, value) = process.header.finished.clone().unwrap_or_else(|| {
-        let done = process.header.generate("done", Term::truth(false), Sort::Bool);
+        let done = process
+            .header
+            .generate("done", Term::truth(false), Sort::Bool);
         process
             .summands
             .iter_mut()
             .for_each(|summand| summand.condition = summand.condition.and(&done.term().not()));
         (done, Term::truth(true))
     });
-    for summand in
-        process.summands.iter_mut().filter(|summand| summand.is_action() && summand.next.terminates())
+    for summand in process
+        .summands
+        .iter_mut()
+        .filter(|summand| summand.is_action() && summand.next.terminates())
     {
         summand.next = Next::again([(var.clone(), value.clone())]);
     }
@@ -105,24 +136,39 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Operand>) -> Vec<Operand> {
     let mut position = 0;
     for operand in &mut operands {
         let parameters = &mut operand.process.header.parameters;
-        parameters.iter_mut().for_each(|parameter| parameter.component.position += position);
-        position = parameters.last().map_or(position, |last| last.component.position + 1);
+        parameters
+            .iter_mut()
+            .for_each(|parameter| parameter.component.position += position);
+        position = parameters
+            .last()
+            .map_or(position, |last| last.component.position + 1);
     }
-    let mut all: Vec<&mut Parameter> =
-        operands.iter_mut().flat_map(|operand| &mut operand.process.header.parameters).collect();
-    let handed = tally(all.iter().filter_map(|parameter| parameter.initial.as_var().cloned()));
+    let mut all: Vec<&mut Parameter> = operands
+        .iter_mut()
+        .flat_map(|operand| &mut operand.process.header.parameters)
+        .collect();
+    let handed = tally(
+        all.iter()
+            .filter_map(|parameter| parameter.initial.as_var().cloned()),
+    );
     for parameter in &mut all {
-        if let Some(var) =
-            parameter.initial.as_var().filter(|var| handed[*var] == 1 && !theory.is_global(var))
+        if let Some(var) = parameter
+            .initial
+            .as_var()
+            .filter(|var| handed[*var] == 1 && !theory.is_global(var))
         {
             parameter.stem = var.name().to_owned();
         }
     }
     let by_stem = tally(all.iter().map(|parameter| parameter.stem.clone()));
-    let by_process =
-        tally(all.iter().map(|parameter| (parameter.stem.clone(), parameter.component.name.clone())));
+    let by_process = tally(
+        all.iter()
+            .map(|parameter| (parameter.stem.clone(), parameter.component.name.clone())),
+    );
     let mut copies: BTreeMap<(String, String), usize> = BTreeMap::new();
-    let mut name = |Parameter { stem, component, .. }: &Parameter| {
+    let mut name = |Parameter {
+                        stem, component, ..
+                    }: &Parameter| {
         let key = (stem.clone(), component.name.clone());
         let namesakes = by_stem[stem];
         let alike = by_process[&key];

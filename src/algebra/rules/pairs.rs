@@ -1,34 +1,62 @@
 //! Theorem B.2 as the paper writes it: one summand for each pair of summands.
 
+use tmcrl_process::ActionId;
+use tmcrl_term::logic::{Sort, Term, Var};
+
 use super::operands::Operand;
 use super::parallel::{Move, communicate};
 use super::{relabel, sums};
 use crate::linear::Idling;
 use crate::lower::Theory;
 use crate::summand::{Head, Standing, Summand};
-use tmcrl_process::ActionId;
-use tmcrl_term::logic::{Sort, Term, Var};
 
 /// The communications, then the free actions of each side, then the time deadlocks of each.
 pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> Vec<Move> {
     let [left, right] = operands.map(written_summands);
-    let together = left.iter().flat_map(|a| right.iter().filter_map(|b| communicate(theory, a, b)));
+    let together = left
+        .iter()
+        .flat_map(|a| right.iter().filter_map(|b| communicate(theory, a, b)));
     let together = together.filter_map(|summand| relabel::encapsulate(blocked, summand));
-    let mut moves: Vec<Move> = together.map(|summand| Move { summand, movers: vec![0, 1] }).collect();
+    let mut moves: Vec<Move> = together
+        .map(|summand| Move {
+            summand,
+            movers: vec![0, 1],
+        })
+        .collect();
     for (at, own, others) in [(0, &left, &right), (1, &right, &left)] {
-        let starts_idle =
-            theory.prover.entails(&Term::truth(true), &Idling::of(&theory.prover, others).at(&Term::zero()));
-        for summand in own.iter().filter_map(|summand| relabel::encapsulate(blocked, summand.clone())) {
+        let starts_idle = theory.prover.entails(
+            &Term::truth(true),
+            &Idling::of(&theory.prover, others).at(&Term::zero()),
+        );
+        for summand in own
+            .iter()
+            .filter_map(|summand| relabel::encapsulate(blocked, summand.clone()))
+        {
             for partner in others {
                 let until = Var::new("u", Sort::Time);
-                let earliest =
-                    operands[1 - at].last.as_ref().map(Var::term).or((!starts_idle).then(Term::zero));
-                let already =
-                    earliest.filter(|_| summand.is_action()).map(|earliest| until.term().at_most(&earliest));
-                let condition = Term::any(already.into_iter().chain([partner.reaches(&until.term())]));
+                let earliest = operands[1 - at]
+                    .last
+                    .as_ref()
+                    .map(Var::term)
+                    .or((!starts_idle).then(Term::zero));
+                let already = earliest
+                    .filter(|_| summand.is_action())
+                    .map(|earliest| until.term().at_most(&earliest));
+                let condition =
+                    Term::any(already.into_iter().chain([partner.reaches(&until.term())]));
                 let mut summand = summand.clone();
-                Idling::restrict(&mut summand, [&Idling { vars: partner.vars.clone(), until, condition }]);
-                moves.push(Move { summand, movers: vec![at] });
+                Idling::restrict(
+                    &mut summand,
+                    [&Idling {
+                        vars: partner.vars.clone(),
+                        until,
+                        condition,
+                    }],
+                );
+                moves.push(Move {
+                    summand,
+                    movers: vec![at],
+                });
             }
         }
     }
@@ -37,7 +65,12 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
         while let Some(simpler) = sums::eliminate_by_equation(summand) {
             *summand = simpler;
         }
-        let used: Vec<Var> = summand.vars.iter().filter(|var| summand.mentions(var)).cloned().collect();
+        let used: Vec<Var> = summand
+            .vars
+            .iter()
+            .filter(|var| summand.mentions(var))
+            .cloned()
+            .collect();
         (summand.vars, summand.standing) = (used, Standing::Verbatim);
     }
     moves
@@ -45,9 +78,17 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
 
 /// An operand that has terminated idles as `delta`, and one with no summand as `delta@0`.
 fn written_summands(operand: &Operand) -> Vec<Summand> {
-    let own = operand.process.summands.iter().filter(|summand| !summand.is_check());
-    let mut summands: Vec<Summand> =
-        own.map(|summand| Summand { is_covered: false, ..summand.clone() }).collect();
+    let own = operand
+        .process
+        .summands
+        .iter()
+        .filter(|summand| !summand.is_check());
+    let mut summands: Vec<Summand> = own
+        .map(|summand| Summand {
+            is_covered: false,
+            ..summand.clone()
+        })
+        .collect();
     summands.extend(
         operand
             .finished
@@ -55,7 +96,10 @@ fn written_summands(operand: &Operand) -> Vec<Summand> {
             .map(|(var, value)| Summand::of(Head::Deadlock).guarded(&var.term().equals(value))),
     );
     if summands.is_empty() {
-        summands.push(Summand { time: Some(Term::zero()), ..Summand::of(Head::Deadlock) });
+        summands.push(Summand {
+            time: Some(Term::zero()),
+            ..Summand::of(Head::Deadlock)
+        });
     }
     summands
 }

@@ -6,16 +6,17 @@
 
 use std::collections::BTreeMap;
 
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::ActionId;
+use tmcrl_syntax::Merge;
+use tmcrl_term::logic::{Sort, Term};
+
 use super::operands::{Operand, prepare};
 use super::{pairs, relabel, too_large};
 use crate::graph::{Parallel, Tables};
 use crate::linear::{Header, Idling, LinearProcess};
 use crate::lower::Theory;
 use crate::summand::{Head, Label, Next, Summand};
-use tmcrl_base::source::Diagnostic;
-use tmcrl_process::ActionId;
-use tmcrl_syntax::Merge;
-use tmcrl_term::logic::{Sort, Term};
 
 const MOST_SUMMANDS: usize = 100_000;
 
@@ -33,8 +34,13 @@ pub fn expand(
 ) -> Result<LinearProcess, Diagnostic> {
     let theory = &tables.theory;
     let operands = prepare(tables, operands);
-    let parameters = operands.iter().flat_map(|operand| operand.process.header.parameters.iter().cloned());
-    let mut header = Header { is_well_timed: true, ..Header::new("System".to_owned(), parameters.collect()) };
+    let parameters = operands
+        .iter()
+        .flat_map(|operand| operand.process.header.parameters.iter().cloned());
+    let mut header = Header {
+        is_well_timed: true,
+        ..Header::new("System".to_owned(), parameters.collect())
+    };
     let mut moves = match operands.as_slice() {
         [left, right] if merge.is_pairwise => pairs::moves(theory, &merge.blocked, [left, right]),
         _ => compact_moves(theory, &merge.blocked, &operands)?,
@@ -42,8 +48,10 @@ pub fn expand(
     if merge.kind != Merge::Full {
         restrict_first_step(merge, &mut header, &mut moves);
     }
-    let mut summands: Vec<Summand> =
-        moves.into_iter().flat_map(|own| with_termination(own, &operands)).collect();
+    let mut summands: Vec<Summand> = moves
+        .into_iter()
+        .flat_map(|own| with_termination(own, &operands))
+        .collect();
     summands.extend(
         operands
             .iter()
@@ -65,16 +73,24 @@ fn compact_moves(
     for (at, operand) in operands.iter().enumerate().rev() {
         let mut own = Vec::new();
         for summand in operand.process.actions() {
-            own.push(Move { summand: summand.clone(), movers: vec![at] });
+            own.push(Move {
+                summand: summand.clone(),
+                movers: vec![at],
+            });
             let action = summand.label().and_then(|label| label.action);
-            let partners = action.into_iter().flat_map(|action| theory.partners(action));
-            for partner in partners.filter_map(|(right, _)| by_action.get(&Some(right))).flatten() {
-                let together =
-                    communicate(theory, summand, &partner.summand).filter(|both| !both.condition.is_false());
-                own.extend(
-                    together
-                        .map(|summand| Move { summand, movers: [&[at], partner.movers.as_slice()].concat() }),
-                );
+            let partners = action
+                .into_iter()
+                .flat_map(|action| theory.partners(action));
+            for partner in partners
+                .filter_map(|(right, _)| by_action.get(&Some(right)))
+                .flatten()
+            {
+                let together = communicate(theory, summand, &partner.summand)
+                    .filter(|both| !both.condition.is_false());
+                own.extend(together.map(|summand| Move {
+                    summand,
+                    movers: [&[at], partner.movers.as_slice()].concat(),
+                }));
             }
             if count + own.len() > MOST_SUMMANDS {
                 return Err(too_large(format!("{MOST_SUMMANDS} summands in one merge")));
@@ -82,17 +98,37 @@ fn compact_moves(
         }
         count += own.len();
         own.iter().for_each(|own| {
-            by_action.entry(own.summand.label().and_then(|label| label.action)).or_default().push(own.clone())
+            by_action
+                .entry(own.summand.label().and_then(|label| label.action))
+                .or_default()
+                .push(own.clone())
         });
         order.push(own);
     }
-    let is_allowed = |own: &Move| own.summand.label().is_some_and(|label| !relabel::is_among(label, blocked));
-    let mut moves: Vec<Move> = order.into_iter().rev().flatten().filter(is_allowed).collect();
+    let is_allowed = |own: &Move| {
+        own.summand
+            .label()
+            .is_some_and(|label| !relabel::is_among(label, blocked))
+    };
+    let mut moves: Vec<Move> = order
+        .into_iter()
+        .rev()
+        .flatten()
+        .filter(is_allowed)
+        .collect();
     moves.sort_by(|a, b| a.movers.cmp(&b.movers));
-    moves.iter_mut().for_each(|own| own.summand.is_covered = true);
-    moves.push(Move { summand: Summand::of(Head::Deadlock), movers: Vec::new() });
+    moves
+        .iter_mut()
+        .for_each(|own| own.summand.is_covered = true);
+    moves.push(Move {
+        summand: Summand::of(Head::Deadlock),
+        movers: Vec::new(),
+    });
     for Move { summand, movers } in &mut moves {
-        let waiting = operands.iter().enumerate().filter(|(at, _)| !movers.contains(at));
+        let waiting = operands
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| !movers.contains(at));
         Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling));
     }
     Ok(moves)
@@ -104,13 +140,19 @@ pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<S
     let b = right.label()?;
     let action = *theory.spec.communications.get(&(a.action?, b.action?))?;
     let same_time = left.time.iter().zip(&right.time).map(|(a, b)| a.equals(b));
-    let conditions =
-        [left.condition.clone(), right.condition.clone(), Term::all_equal(&a.arguments, &b.arguments)];
+    let conditions = [
+        left.condition.clone(),
+        right.condition.clone(),
+        Term::all_equal(&a.arguments, &b.arguments),
+    ];
     let vars = [left.vars.as_slice(), &right.vars].concat();
     let updates = left.next.updates().chain(right.next.updates());
     Some(Summand {
         condition: Term::all(conditions.into_iter().chain(same_time)),
-        head: Head::Action(Label { action: Some(action), arguments: a.arguments.clone() }),
+        head: Head::Action(Label {
+            action: Some(action),
+            arguments: a.arguments.clone(),
+        }),
         time: left
             .time
             .iter()
@@ -131,7 +173,11 @@ pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<S
 /// `||_` and `|` are `||` once the first step has been taken.
 fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Move>) {
     let started = header.generate("started", Term::truth(false), Sort::Bool);
-    let first: &[usize] = if merge.kind == Merge::Left { &[0] } else { &[0, 1] };
+    let first: &[usize] = if merge.kind == Merge::Left {
+        &[0]
+    } else {
+        &[0, 1]
+    };
     let mut waiting = Vec::new();
     for Move { summand, movers } in moves.iter_mut().filter(|own| own.summand.is_action()) {
         if movers == first {
@@ -139,7 +185,10 @@ fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Mo
             continue;
         }
         if !summand.is_covered {
-            waiting.push(Move { summand: summand.blocked(), movers: Vec::new() });
+            waiting.push(Move {
+                summand: summand.blocked(),
+                movers: Vec::new(),
+            });
         }
         summand.condition = summand.condition.and(&started.term());
     }
@@ -163,10 +212,18 @@ fn with_termination(Move { summand, movers }: Move, operands: &[Operand]) -> Vec
         .map(has_finished)
         .collect::<Option<Vec<_>>>()
         .filter(|_| summand.is_action());
-    let Some(all_finished) = all_finished.map(Term::all) else { return vec![summand] };
+    let Some(all_finished) = all_finished.map(Term::all) else {
+        return vec![summand];
+    };
     let cases = [
         summand.clone().guarded(&all_finished.not()),
-        Summand { next: Next::TERMINATE, ..summand.guarded(&all_finished) },
+        Summand {
+            next: Next::TERMINATE,
+            ..summand.guarded(&all_finished)
+        },
     ];
-    cases.into_iter().filter(|case| !case.condition.is_false()).collect()
+    cases
+        .into_iter()
+        .filter(|case| !case.condition.is_false())
+        .collect()
 }

@@ -1,18 +1,27 @@
 //! `encap`, `hide` and `rename` of a linear process.
 
+use tmcrl_process::{ActionId, Relabelling};
+
 use crate::linear::LinearProcess;
 use crate::summand::{Head, Label, Summand};
-use tmcrl_process::{ActionId, Relabelling};
 
 pub fn apply(relabelling: &Relabelling, mut process: LinearProcess) -> LinearProcess {
     let relabel = |mut summand: Summand| {
-        let Head::Action(label @ Label { action: Some(_), .. }) = &mut summand.head else {
+        let Head::Action(
+            label @ Label {
+                action: Some(_), ..
+            },
+        ) = &mut summand.head
+        else {
             return Some(summand);
         };
         match relabelling {
             Relabelling::Encap(blocked) => return encapsulate(blocked, summand),
             Relabelling::Hide(hidden) if is_among(label, hidden) => {
-                *label = Label { action: None, arguments: Vec::new() }
+                *label = Label {
+                    action: None,
+                    arguments: Vec::new(),
+                }
             }
             Relabelling::Hide(_) => {}
             Relabelling::Rename(pairs) => {
@@ -30,7 +39,9 @@ pub fn apply(relabelling: &Relabelling, mut process: LinearProcess) -> LinearPro
 }
 
 pub fn is_among(label: &Label, actions: &[ActionId]) -> bool {
-    label.action.is_some_and(|action| actions.binary_search(&action).is_ok())
+    label
+        .action
+        .is_some_and(|action| actions.binary_search(&action).is_ok())
 }
 
 /// A blocked action still lets time pass up to its own, unless something else already does.

@@ -6,10 +6,10 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
+use tmcrl_term::logic::{Function, Sort, Term, Var};
 
 use crate::graph::{DataType, EquationId, Tables};
 use crate::summand::Call;
-use tmcrl_term::logic::{Function, Sort, Term, Var};
 
 pub struct Stack {
     pub var: Var,
@@ -63,43 +63,78 @@ impl Stack {
 
     /// Moves all calls but the first onto `rest`, if more and more could pile up behind it.
     pub fn spill(&mut self, tables: &Tables, calls: &mut Vec<Call>, rest: Term) -> Term {
-        if !calls.iter().skip(1).any(|call| tables.equations[call.equation].may_pile_up) {
+        if !calls
+            .iter()
+            .skip(1)
+            .any(|call| tables.equations[call.equation].may_pile_up)
+        {
             return rest;
         }
-        calls.drain(1..).rev().fold(rest, |rest, Call { equation, arguments, .. }| {
-            let frame =
-                self.frames.entry(equation).or_insert_with(|| Frame::new(tables, equation, &self.var));
-            Term::call(&frame.push, [arguments, vec![rest]].concat())
-        })
+        calls.drain(1..).rev().fold(
+            rest,
+            |rest,
+             Call {
+                 equation,
+                 arguments,
+                 ..
+             }| {
+                let frame = self
+                    .frames
+                    .entry(equation)
+                    .or_insert_with(|| Frame::new(tables, equation, &self.var));
+                Term::call(&frame.push, [arguments, vec![rest]].concat())
+            },
+        )
     }
 
     /// For the kinds of frame in the order in which they were first pushed.
     pub fn resumption(&self, kind: usize) -> Option<Resumption> {
         let (&equation, frame) = self.frames.get_index(kind)?;
         let arguments = frame.fields.iter().map(|field| self.read(field)).collect();
-        let call = Call { equation, arguments, risk: None };
-        Some(Resumption { condition: self.read(&frame.is_top), call, rest: self.read(&self.pop) })
+        let call = Call {
+            equation,
+            arguments,
+            risk: None,
+        };
+        Some(Resumption {
+            condition: self.read(&frame.is_top),
+            call,
+            rest: self.read(&self.pop),
+        })
     }
 
     /// Completes the sort, now that all kinds of frame are known.
     pub fn finish(self, tables: &mut Tables) {
         let shapes = Vec::from_iter(
-            [self.empty()].into_iter().chain(self.frames.values().map(|own| own.pattern.clone())),
+            [self.empty()]
+                .into_iter()
+                .chain(self.frames.values().map(|own| own.pattern.clone())),
         );
-        let rule =
-            |map: &Rc<Function>, shape: &Term, result| (Term::unevaluated(map, vec![shape.clone()]), result);
-        let recognisers = [&self.is_empty].into_iter().chain(self.frames.values().map(|own| &own.is_top));
+        let rule = |map: &Rc<Function>, shape: &Term, result| {
+            (Term::unevaluated(map, vec![shape.clone()]), result)
+        };
+        let recognisers = [&self.is_empty]
+            .into_iter()
+            .chain(self.frames.values().map(|own| &own.is_top));
         let mut maps = Vec::from_iter(recognisers.zip(&shapes).map(|(map, own)| {
             (
                 map.clone(),
-                Vec::from_iter(shapes.iter().map(|shape| rule(map, shape, Term::truth(shape == own)))),
+                Vec::from_iter(
+                    shapes
+                        .iter()
+                        .map(|shape| rule(map, shape, Term::truth(shape == own))),
+                ),
             )
         }));
         maps.push((
             self.pop.clone(),
-            shapes[1..].iter().map(|shape| rule(&self.pop, shape, self.var.term())).collect(),
+            shapes[1..]
+                .iter()
+                .map(|shape| rule(&self.pop, shape, self.var.term()))
+                .collect(),
         ));
-        maps.iter().for_each(|(map, rules)| tables.theory.data.define(map, rules));
+        maps.iter()
+            .for_each(|(map, rules)| tables.theory.data.define(map, rules));
         let frames = self.frames.values();
         let (maps, rules): (Vec<_>, Vec<_>) = maps.into_iter().unzip();
         tables.stacks.push(DataType {
@@ -108,7 +143,10 @@ impl Stack {
                 .into_iter()
                 .chain(frames.clone().map(|own| own.push.clone()))
                 .collect(),
-            maps: maps.into_iter().chain(frames.clone().flat_map(|own| own.fields.clone())).collect(),
+            maps: maps
+                .into_iter()
+                .chain(frames.clone().flat_map(|own| own.fields.clone()))
+                .collect(),
             rules: rules
                 .into_iter()
                 .flatten()
@@ -123,9 +161,20 @@ impl Frame {
         let data = &tables.theory.data;
         let equation = &tables.equations[equation];
         let sort = stack.sort();
-        let vars = Vec::from_iter(equation.formals.iter().map(Var::fresh).chain([stack.clone()]));
+        let vars = Vec::from_iter(
+            equation
+                .formals
+                .iter()
+                .map(Var::fresh)
+                .chain([stack.clone()]),
+        );
         let domain = vars.iter().map(|var| var.sort().clone()).collect();
-        let push = data.declare(&format!("push_{}", equation.name), domain, sort.clone(), true);
+        let push = data.declare(
+            &format!("push_{}", equation.name),
+            domain,
+            sort.clone(),
+            true,
+        );
         let pattern = Term::call(&push, vars.iter().map(Var::term).collect());
         let field = |var: &Var| {
             let name = format!("{}_of_{}", var.name(), equation.name);
@@ -135,7 +184,18 @@ impl Frame {
             (map, rule)
         };
         let (fields, field_rules) = vars[..equation.formals.len()].iter().map(field).unzip();
-        let is_top = data.declare(&format!("is_{}", equation.name), vec![sort.clone()], Sort::Bool, false);
-        Self { is_top, fields, push, pattern, field_rules }
+        let is_top = data.declare(
+            &format!("is_{}", equation.name),
+            vec![sort.clone()],
+            Sort::Bool,
+            false,
+        );
+        Self {
+            is_top,
+            fields,
+            push,
+            pattern,
+            field_rules,
+        }
     }
 }

@@ -5,14 +5,6 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use egg::{Id, Language};
-
-use super::Rule;
-use crate::derivation::rewritings;
-use crate::graph::{Body, Forms, Graph, Node, Tables};
-use crate::linearise::{Lineariser, Request};
-use crate::lower::Theory;
-use crate::quote::{Quoter, Tree};
-use crate::summand::{Call, Standing};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_dice::{Dice, for_random_cases};
@@ -21,6 +13,14 @@ use tmcrl_process::ProcessId;
 use tmcrl_syntax::print;
 use tmcrl_syntax::{Equation, Section, name};
 use tmcrl_term::logic::{Substitution, Term, Var};
+
+use super::Rule;
+use crate::derivation::rewritings;
+use crate::graph::{Body, Forms, Graph, Node, Tables};
+use crate::linearise::{Lineariser, Request};
+use crate::lower::Theory;
+use crate::quote::{Quoter, Tree};
+use crate::summand::{Call, Standing};
 
 const THEOREMS: [Rule; 7] = [
     Rule::ConstantParameters,
@@ -40,7 +40,8 @@ struct Use {
 
 /// With an open process, its invariant is watched and assumed; being unproved, it is never used.
 fn rewritten(text: &str, is_open: bool) -> Lineariser {
-    let theory = Rc::new(Theory::new(&Arc::new(load(text, &[]))).expect("the assumptions can be met"));
+    let theory =
+        Rc::new(Theory::new(&Arc::new(load(text, &[]))).expect("the assumptions can be met"));
     let request = Request {
         process: is_open.then(|| ProcessId::new(0)),
         invariants: theory.spec.claims.iter().filter(|_| is_open).collect(),
@@ -50,7 +51,12 @@ fn rewritten(text: &str, is_open: bool) -> Lineariser {
     let mut system = Lineariser::new(&theory, &request).expect("the recursion is regular");
     let mut process = system.advance(None).expect("the axioms apply");
     for theorem in THEOREMS.into_iter().filter(|_| !is_open) {
-        if theorem != Rule::Invariant || process.summands.iter().any(|own| own.standing == Standing::Plain) {
+        if theorem != Rule::Invariant
+            || process
+                .summands
+                .iter()
+                .any(|own| own.standing == Standing::Plain)
+        {
             process = system.advance(Some(theorem)).expect("the theorem applies");
         }
     }
@@ -59,19 +65,30 @@ fn rewritten(text: &str, is_open: bool) -> Lineariser {
 
 /// A step in the body of a linear process may rest on its invariant, so such steps are taken together.
 fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
-    let bodies = graph.analysis.equations.values().filter_map(|equation| match equation.body {
-        Body::Sequential(body) | Body::Static(body) => Some(body),
-        Body::Alias(_) => None,
-    });
+    let bodies = graph
+        .analysis
+        .equations
+        .values()
+        .filter_map(|equation| match equation.body {
+            Body::Sequential(body) | Body::Static(body) => Some(body),
+            Body::Alias(_) => None,
+        });
     let mut uses = Vec::new();
     for start in bodies.chain([*root]).collect::<Vec<_>>() {
-        let Some(form) = graph[start].data.form.clone() else { continue };
+        let Some(form) = graph[start].data.form.clone() else {
+            continue;
+        };
         let end = graph.add_form(&form);
         let mut rules = BTreeSet::new();
         for step in rewritings(graph, start, end) {
             rules.insert(step.rule);
-            let sides = step.whole.or(step.within.is_none().then_some([step.before, step.after]));
-            uses.extend(sides.map(|sides| Use { rules: std::mem::take(&mut rules), sides }));
+            let sides = step
+                .whole
+                .or(step.within.is_none().then_some([step.before, step.after]));
+            uses.extend(sides.map(|sides| Use {
+                rules: std::mem::take(&mut rules),
+                sides,
+            }));
         }
     }
     uses
@@ -79,11 +96,23 @@ fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
 
 fn tree_of(graph: &Graph, id: Id) -> Tree {
     let node = graph.id_to_node(id).clone();
-    Tree { operands: node.children().iter().map(|&operand| tree_of(graph, operand)).collect(), node }
+    Tree {
+        operands: node
+            .children()
+            .iter()
+            .map(|&operand| tree_of(graph, operand))
+            .collect(),
+        node,
+    }
 }
 
 fn free_variables(tables: &Tables, tree: &Tree) -> BTreeSet<Var> {
-    let of = |terms: Vec<&Term>| terms.into_iter().flat_map(Term::variables).collect::<BTreeSet<Var>>();
+    let of = |terms: Vec<&Term>| {
+        terms
+            .into_iter()
+            .flat_map(Term::variables)
+            .collect::<BTreeSet<Var>>()
+    };
     let mut vars = match &tree.node {
         Node::Summand(leaf) => {
             let summand = &tables.leaves[*leaf].summand;
@@ -91,10 +120,18 @@ fn free_variables(tables: &Tables, tree: &Tree) -> BTreeSet<Var> {
         }
         Node::Linear(header, _) => {
             let header = &tables.headers[*header];
-            of(header.parameters.iter().map(|own| &own.initial).chain([&header.precondition]).collect())
+            of(header
+                .parameters
+                .iter()
+                .map(|own| &own.initial)
+                .chain([&header.precondition])
+                .collect())
         }
         node => {
-            let inner = tree.operands.iter().flat_map(|operand| free_variables(tables, operand));
+            let inner = tree
+                .operands
+                .iter()
+                .flat_map(|operand| free_variables(tables, operand));
             inner.chain(of(node.data())).collect()
         }
     };
@@ -114,13 +151,17 @@ fn equation(tables: &Tables, own: &str, formals: &[Var], body: &Tree) -> String 
 
 /// The equations that the terms in the graph call, as they were before any rule was applied.
 fn called_equations(graph: &Graph) -> String {
-    let call = |call: &Call| Tree { node: Node::Call(call.clone()), operands: Vec::new() };
+    let call = |call: &Call| Tree {
+        node: Node::Call(call.clone()),
+        operands: Vec::new(),
+    };
     let text = |own: &crate::graph::Equation| {
         let body = match &own.body {
             Body::Sequential(body) | Body::Static(body) => tree_of(graph, *body),
-            Body::Alias(calls) => {
-                Tree { node: Node::Then(calls[1..].to_vec(), Id::default()), operands: vec![call(&calls[0])] }
-            }
+            Body::Alias(calls) => Tree {
+                node: Node::Then(calls[1..].to_vec(), Id::default()),
+                operands: vec![call(&calls[0])],
+            },
         };
         equation(&graph.analysis, &own.name, &own.formals, &body)
     };
@@ -130,9 +171,14 @@ fn called_equations(graph: &Graph) -> String {
 fn linear_equations(tables: &Tables, tree: &Tree, into: &mut BTreeSet<String>) {
     match tree.linear(tables) {
         Some(own) => {
-            _ = into.insert(print::sections(&[Section::Equations(vec![Quoter::new(tables).equation(&own)])]))
+            _ = into.insert(print::sections(&[Section::Equations(vec![
+                Quoter::new(tables).equation(&own),
+            ])]))
         }
-        None => tree.operands.iter().for_each(|operand| linear_equations(tables, operand, into)),
+        None => tree
+            .operands
+            .iter()
+            .for_each(|operand| linear_equations(tables, operand, into)),
     }
 }
 
@@ -153,9 +199,17 @@ fn is_admitted(
     values: &Substitution,
     text: &dyn Fn(&Term) -> String,
 ) -> String {
-    let (Node::Call(call) | Node::Whole(call)) = &tree.node else { return "true".to_owned() };
+    let (Node::Call(call) | Node::Whole(call)) = &tree.node else {
+        return "true".to_owned();
+    };
     let formals = tables.equations[call.equation].formals.iter();
-    text(&values.apply(&Term::all(formals.zip(&call.arguments).map(|(own, value)| own.sort().admits(value)))))
+    text(
+        &values.apply(&Term::all(
+            formals
+                .zip(&call.arguments)
+                .map(|(own, value)| own.sort().admits(value)),
+        )),
+    )
 }
 
 #[test]
@@ -167,36 +221,65 @@ fn every_rule_agrees_with_the_semantics() {
         let mut system = rewritten(&source, dice.one_in(6));
         let uses = uses(&mut system);
         let headers = &mut system.graph.analysis.headers;
-        headers.ids().for_each(|id| headers[id].name = format!("Linear{}", id.index()));
+        headers
+            .ids()
+            .for_each(|id| headers[id].name = format!("Linear{}", id.index()));
         let tables = &system.graph.analysis;
         let common = spec.declarations + &called_equations(&system.graph);
         for Use { rules, sides } in uses {
             // The axioms are used far more often than the theorems, and a share of their uses will do.
-            let count = rules.iter().map(|rule| exercised.get(rule).copied().unwrap_or(0)).min().unwrap_or(0);
+            let count = rules
+                .iter()
+                .map(|rule| exercised.get(rule).copied().unwrap_or(0))
+                .min()
+                .unwrap_or(0);
             if count > 50 && !dice.one_in(5) {
                 continue;
             }
-            let vars =
-                Vec::from_iter(&free_variables(tables, &sides[0]) | &free_variables(tables, &sides[1]));
-            let values: Substitution =
-                vars.iter().map(|var| (var.clone(), random_value(var, dice))).collect();
+            let vars = Vec::from_iter(
+                &free_variables(tables, &sides[0]) | &free_variables(tables, &sides[1]),
+            );
+            let values: Substitution = vars
+                .iter()
+                .map(|var| (var.clone(), random_value(var, dice)))
+                .collect();
             let text = |term: &Term| Quoter::new(tables).text(term);
             let arguments = Vec::from_iter(values.iter().map(|(_, value)| text(value))).join(", ");
-            let start = if vars.is_empty() { "Side".to_owned() } else { format!("Side({arguments})") };
-            let init =
-                format!("init {start} <| {} |> delta@0\n", is_admitted(tables, &sides[0], &values, &text));
+            let start = if vars.is_empty() {
+                "Side".to_owned()
+            } else {
+                format!("Side({arguments})")
+            };
+            let init = format!(
+                "init {start} <| {} |> delta@0\n",
+                is_admitted(tables, &sides[0], &values, &text)
+            );
             let [before, after] = sides.each_ref().map(|side| {
                 let mut linear = BTreeSet::new();
                 linear_equations(tables, side, &mut linear);
                 String::from_iter(linear) + &equation(tables, "Side", &vars, side) + &init
             });
-            let [left, right] = [&before, &after].map(|own| load(&format!("{common}{own}"), &spec.settings));
+            let [left, right] =
+                [&before, &after].map(|own| load(&format!("{common}{own}"), &spec.settings));
             if let Some(found) = difference(&left, &right, &[3, 2, 1, 1]) {
-                panic!("{rules:?} with {:?}: {found}\n\n{before}\n{after}\n{common}", spec.settings);
+                panic!(
+                    "{rules:?} with {:?}: {found}\n\n{before}\n{after}\n{common}",
+                    spec.settings
+                );
             }
-            rules.into_iter().for_each(|rule| *exercised.entry(rule).or_default() += 1);
+            rules
+                .into_iter()
+                .for_each(|rule| *exercised.entry(rule).or_default() += 1);
         }
     });
-    let missed = Vec::from_iter(Rule::ALL.iter().filter(|rule| !exercised.contains_key(rule)));
-    assert_eq!(missed, [&Rule::Flow], "flows are beyond the interpreter, and have tests of their own");
+    let missed = Vec::from_iter(
+        Rule::ALL
+            .iter()
+            .filter(|rule| !exercised.contains_key(rule)),
+    );
+    assert_eq!(
+        missed,
+        [&Rule::Flow],
+        "flows are beyond the interpreter, and have tests of their own"
+    );
 }

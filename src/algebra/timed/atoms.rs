@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::readings::Reading;
-use crate::linear::Header;
-use crate::lower::Theory;
-use crate::records::{Record, Subject, SubjectId};
 use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Observed;
 use tmcrl_process::{Atom, ProcessId};
 use tmcrl_term::logic::{Sort, Substitution, Term};
+
+use super::readings::Reading;
+use crate::linear::Header;
+use crate::lower::Theory;
+use crate::records::{Record, Subject, SubjectId};
 
 /// For each name in `observed`, the bare name and the name in each process that has it. The ones
 /// not asked for let wrappers be seen through, and ambiguities be explained.
@@ -18,29 +19,51 @@ pub fn subjects(theory: &Theory, observed: &[Observed]) -> Table<SubjectId, Subj
     let spec = &theory.spec;
     let mut subjects = Table::<SubjectId, Subject>::default();
     for own in observed {
-        let Atom::Parameter { name, .. } = &own.atom else { continue };
-        if subjects.values().any(|known| known.is_alike(name, own.var.sort())) {
+        let Atom::Parameter { name, .. } = &own.atom else {
+            continue;
+        };
+        if subjects
+            .values()
+            .any(|known| known.is_alike(name, own.var.sort()))
+        {
             continue;
         }
-        let wanted = Subject { process: None, name: name.clone(), sort: own.var.sort().clone() };
+        let wanted = Subject {
+            process: None,
+            name: name.clone(),
+            sort: own.var.sort().clone(),
+        };
         let mut alike = Vec::<Subject>::new();
         for process in spec.processes.values() {
             for formal in process.formals.iter().map(|&local| &spec.locals[local]) {
                 let sort = theory.sort(formal.sort);
                 if wanted.is_alike(&formal.name, &sort) {
-                    alike.push(Subject { process: Some(process.name.clone()), name: name.clone(), sort });
+                    alike.push(Subject {
+                        process: Some(process.name.clone()),
+                        name: name.clone(),
+                        sort,
+                    });
                 }
             }
         }
-        let sort = alike.iter().map(|own| own.sort.clone()).reduce(wider).unwrap_or(wanted.sort.clone());
+        let sort = alike
+            .iter()
+            .map(|own| own.sort.clone())
+            .reduce(wider)
+            .unwrap_or(wanted.sort.clone());
         subjects.push(Subject { sort, ..wanted });
-        alike.into_iter().for_each(|subject| _ = subjects.push(subject));
+        alike
+            .into_iter()
+            .for_each(|subject| _ = subjects.push(subject));
     }
     subjects
 }
 
 fn wider(a: Sort, b: Sort) -> Sort {
-    match (a.is_integer() && b.is_integer(), a.is_nonnegative() && b.is_nonnegative()) {
+    match (
+        a.is_integer() && b.is_integer(),
+        a.is_nonnegative() && b.is_nonnegative(),
+    ) {
         _ if a == b => a,
         (true, _) => Sort::Int,
         (false, true) => Sort::Time,
@@ -64,14 +87,20 @@ pub fn readings(
     let mut readings = Vec::<Reading>::new();
     let mut errors = Vec::new();
     for own in observed {
-        let Atom::Parameter { process, name } = &own.atom else { continue };
+        let Atom::Parameter { process, name } = &own.atom else {
+            continue;
+        };
         match reader.read(own, *process, name) {
             Ok(reading) if readings.iter().any(|known| known.atom == reading.atom) => {}
             Ok(reading) => readings.push(reading),
             Err(error) => errors.push(error),
         }
     }
-    if errors.is_empty() { Ok(readings) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(readings)
+    } else {
+        Err(errors)
+    }
 }
 
 struct Reader<'a> {
@@ -88,9 +117,13 @@ impl Reader<'_> {
     fn copies(&self, subject: SubjectId) -> Vec<(Term, Term)> {
         let holding = |record: Record| {
             let parameters = self.header.parameters.iter();
-            parameters.filter(move |own| own.records.contains(&record)).map(|own| own.var.term())
+            parameters
+                .filter(move |own| own.records.contains(&record))
+                .map(|own| own.var.term())
         };
-        holding(Record::Value(subject)).zip(holding(Record::Presence(subject))).collect()
+        holding(Record::Value(subject))
+            .zip(holding(Record::Presence(subject)))
+            .collect()
     }
 
     fn read(
@@ -100,27 +133,41 @@ impl Reader<'_> {
         name: &str,
     ) -> Result<Reading, Diagnostic> {
         let process = process.map(|id| self.theory.spec.processes[id].name.clone());
-        let is_meant =
-            |subject: &Subject| subject.process == process && subject.is_alike(name, own.var.sort());
+        let is_meant = |subject: &Subject| {
+            subject.process == process && subject.is_alike(name, own.var.sort())
+        };
         let subject = self.subjects.iter().find(|(_, subject)| is_meant(subject));
         let copies = subject.map(|(id, _)| self.copies(id)).unwrap_or_default();
-        let path = |copy: &str| process.as_ref().map_or(name.to_owned(), |own| format!("{own}{copy}.{name}"));
+        let path = |copy: &str| {
+            process
+                .as_ref()
+                .map_or(name.to_owned(), |own| format!("{own}{copy}.{name}"))
+        };
         let (shown, (value, presence)) = match (copies.as_slice(), own.arguments.first()) {
             ([], _) => {
-                let message =
-                    format!("`{}` never has a value: `init` reaches no call that gives it one", path(""));
+                let message = format!(
+                    "`{}` never has a value: `init` reaches no call that gives it one",
+                    path("")
+                );
                 return Err(Diagnostic::error(own.span, message));
             }
             ([only], None) => (path(""), only.clone()),
             (_, None) => return Err(self.ambiguous(own, &path(""), process.as_ref(), name)),
             (_, Some(number)) => {
-                let shown = number.as_rational().map_or("[..]".to_owned(), |number| format!("[{number}]"));
+                let shown = number
+                    .as_rational()
+                    .map_or("[..]".to_owned(), |number| format!("[{number}]"));
                 (path(&shown), self.select(own, number, &copies)?)
             }
         };
         self.values.insert(own.var.clone(), value.clone());
         self.presences.insert(own.var.clone(), presence.clone());
-        Ok(Reading { name: shown, atom: Some((own.atom.clone(), own.arguments.clone())), value, presence })
+        Ok(Reading {
+            name: shown,
+            atom: Some((own.atom.clone(), own.arguments.clone())),
+            value,
+            presence,
+        })
     }
 
     /// A number that depends on the state selects nothing while it is out of range.
@@ -132,8 +179,14 @@ impl Reader<'_> {
     ) -> Result<(Term, Term), Diagnostic> {
         let read = number.variables();
         let number = self.values.apply(number);
-        if read.iter().any(|var| self.values.get(var).is_none() && !self.theory.is_global(var)) {
-            return Err(Diagnostic::error(own.span, "the number of a copy can depend on parameters only"));
+        if read
+            .iter()
+            .any(|var| self.values.get(var).is_none() && !self.theory.is_global(var))
+        {
+            return Err(Diagnostic::error(
+                own.span,
+                "the number of a copy can depend on parameters only",
+            ));
         }
         let mut value = copies[0].0.clone();
         let mut presences = Vec::new();
@@ -147,20 +200,38 @@ impl Reader<'_> {
             let help = match copies.len() {
                 1 => "there is only copy 1".to_owned(),
                 count => {
-                    format!("the copies are numbered 1 to {count}, in the order in which they are written")
+                    format!(
+                        "the copies are numbered 1 to {count}, in the order in which they are written"
+                    )
                 }
             };
-            return Err(Diagnostic::error(own.span, "there is no such copy of this process").help(help));
+            return Err(
+                Diagnostic::error(own.span, "there is no such copy of this process").help(help),
+            );
         }
-        let needed = read.iter().filter_map(|var| self.presences.get(var).cloned());
+        let needed = read
+            .iter()
+            .filter_map(|var| self.presences.get(var).cloned());
         Ok((value, Term::all(needed.chain([presence]))))
     }
 
-    fn ambiguous(&self, own: &Observed, path: &str, process: Option<&String>, name: &str) -> Diagnostic {
+    fn ambiguous(
+        &self,
+        own: &Observed,
+        path: &str,
+        process: Option<&String>,
+        name: &str,
+    ) -> Diagnostic {
         let mut candidates = BTreeSet::new();
-        for (id, subject) in self.subjects.iter().filter(|(_, other)| other.is_alike(name, own.var.sort())) {
-            let Some(owner) =
-                subject.process.as_ref().filter(|&owner| process.is_none_or(|own| own == owner))
+        for (id, subject) in self
+            .subjects
+            .iter()
+            .filter(|(_, other)| other.is_alike(name, own.var.sort()))
+        {
+            let Some(owner) = subject
+                .process
+                .as_ref()
+                .filter(|&owner| process.is_none_or(|own| own == owner))
             else {
                 continue;
             };
@@ -170,7 +241,13 @@ impl Reader<'_> {
                 count => Some(format!("`{owner}[1].{name}` to `{owner}[{count}].{name}`")),
             });
         }
-        Diagnostic::error(own.span, format!("`{path}` is ambiguous: several processes have it"))
-            .help(format!("write one of {}", Vec::from_iter(candidates).join(", ")))
+        Diagnostic::error(
+            own.span,
+            format!("`{path}` is ambiguous: several processes have it"),
+        )
+        .help(format!(
+            "write one of {}",
+            Vec::from_iter(candidates).join(", ")
+        ))
     }
 }

@@ -3,12 +3,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{Sort, Term, Var};
+
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::{Change, System};
 use crate::lower::Theory;
-use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Sort, Term, Var};
 
 /// A lead that is not a constant in the specification is a power of two up to this one.
 const HIGHEST_POWER: u32 = 20;
@@ -17,15 +18,33 @@ const HIGHEST_POWER: u32 = 20;
 pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTreeSet<Var> {
     let leads = leads(theory, system, stamps);
     let now = system.now.term();
-    for reading in system.readings.iter_mut().filter(|reading| reading.atom.is_none()) {
-        if reading.value.as_var().is_some_and(|var| stamps.vars.contains(var)) {
-            (reading.name, reading.value) = (format!("now - {}", reading.name), now.minus(&reading.value));
+    for reading in system
+        .readings
+        .iter_mut()
+        .filter(|reading| reading.atom.is_none())
+    {
+        if reading
+            .value
+            .as_var()
+            .is_some_and(|var| stamps.vars.contains(var))
+        {
+            (reading.name, reading.value) =
+                (format!("now - {}", reading.name), now.minus(&reading.value));
         }
     }
     let change = |old: &Var| {
-        let sort = if leads.contains_key(old) { Sort::Time } else { Sort::Real };
+        let sort = if leads.contains_key(old) {
+            Sort::Time
+        } else {
+            Sort::Real
+        };
         let new = Var::new(format!("since_{}", old.name()), sort);
-        let ahead = now.plus(&leads.get(old).cloned().map_or_else(Term::zero, Term::number));
+        let ahead = now.plus(
+            &leads
+                .get(old)
+                .cloned()
+                .map_or_else(Term::zero, Term::number),
+        );
         Change {
             forward: ahead.minus(&old.term()),
             backward: ahead.minus(&new.term()),
@@ -33,17 +52,31 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
             new,
         }
     };
-    let changes: Vec<Change> =
-        system.process.header.vars().iter().filter(|var| stamps.vars.contains(var)).map(change).collect();
+    let changes: Vec<Change> = system
+        .process
+        .header
+        .vars()
+        .iter()
+        .filter(|var| stamps.vars.contains(var))
+        .map(change)
+        .collect();
     system.change(&changes);
     let mut clocks: BTreeSet<Var> = changes.into_iter().map(|change| change.new).collect();
-    let terms = system.process.summands.iter().flat_map(|summand| summand.terms());
-    if terms.chain([&system.deadline]).any(|term| term.mentions(&system.now))
+    let terms = system
+        .process
+        .summands
+        .iter()
+        .flat_map(|summand| summand.terms());
+    if terms
+        .chain([&system.deadline])
+        .any(|term| term.mentions(&system.now))
         || system.observed().contains(&system.now)
     {
         clocks.insert(system.now.clone());
     } else {
-        system.readings.retain(|own| !own.value.mentions(&system.now) && !own.presence.mentions(&system.now));
+        system
+            .readings
+            .retain(|own| !own.value.mentions(&system.now) && !own.presence.mentions(&system.now));
     }
     clocks
 }
@@ -52,9 +85,19 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
 fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rational> {
     let knowledge = Knowledge::of(theory, system);
     let now = system.now.term();
-    let parameters = system.process.header.parameters.iter().filter(|own| stamps.vars.contains(&own.var));
+    let parameters = system
+        .process
+        .header
+        .parameters
+        .iter()
+        .filter(|own| stamps.vars.contains(&own.var));
     let mut leads: BTreeMap<Var, Rational> = parameters
-        .filter_map(|own| Some((own.var.clone(), own.initial.as_rational()?.clone().max(Rational::ZERO))))
+        .filter_map(|own| {
+            Some((
+                own.var.clone(),
+                own.initial.as_rational()?.clone().max(Rational::ZERO),
+            ))
+        })
         .collect();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
@@ -66,15 +109,20 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
                 .map(|own| (own.0, own.1.minus(&now)))
             {
                 let Some(lead) = leads.get(var) else { continue };
-                let needed = ahead.as_rational().map(|ahead| ahead.max(lead).clone()).or_else(|| {
-                    let bounds = leads
-                        .iter()
-                        .map(|(var, lead)| var.term().minus(&now).at_most(&Term::number(lead.clone())));
-                    let known = Term::all(bounds.chain([system.premise(summand)]));
-                    let exceeds = |lead: &Rational| known.and(&Term::number(lead.clone()).below(&ahead));
-                    least_bound(lead, &|lead| theory.prover.refutes(&exceeds(lead)))
-                        .or_else(|| least_bound(lead, &|lead| knowledge.refutes(&exceeds(lead))))
-                });
+                let needed = ahead
+                    .as_rational()
+                    .map(|ahead| ahead.max(lead).clone())
+                    .or_else(|| {
+                        let bounds = leads.iter().map(|(var, lead)| {
+                            var.term().minus(&now).at_most(&Term::number(lead.clone()))
+                        });
+                        let known = Term::all(bounds.chain([system.premise(summand)]));
+                        let exceeds =
+                            |lead: &Rational| known.and(&Term::number(lead.clone()).below(&ahead));
+                        least_bound(lead, &|lead| theory.prover.refutes(&exceeds(lead))).or_else(
+                            || least_bound(lead, &|lead| knowledge.refutes(&exceeds(lead))),
+                        )
+                    });
                 has_changed |= needed.as_ref() != Some(lead);
                 match needed {
                     Some(lead) => leads.insert(var.clone(), lead),
@@ -88,7 +136,9 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
 
 /// `least` if it is a bound, or else the first power of two that is.
 fn least_bound(least: &Rational, is_bound: &dyn Fn(&Rational) -> bool) -> Option<Rational> {
-    let powers = (0..=HIGHEST_POWER).map(|power| Rational::from(1i64 << power)).filter(|power| power > least);
+    let powers = (0..=HIGHEST_POWER)
+        .map(|power| Rational::from(1i64 << power))
+        .filter(|power| power > least);
     let candidates: Vec<Rational> = [least.clone()].into_iter().chain(powers).collect();
     candidates.last().filter(|highest| is_bound(highest))?;
     candidates.into_iter().find(is_bound)

@@ -5,10 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::linear::LinearProcess;
-use crate::lower::Theory;
 use tmcrl_process::data::Connective;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
+
+use crate::linear::LinearProcess;
+use crate::lower::Theory;
 
 /// A function of one parameter is tabulated for at most this many values.
 const MOST_VALUES: u32 = 4_096;
@@ -17,16 +18,34 @@ const MOST_VALUES: u32 = 4_096;
 pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {
     let mut holders = BTreeSet::new();
     for summand in &process.summands {
-        holders.extend(summand.vars.iter().filter(|var| is_narrowed(var, &summand.condition)).cloned());
+        holders.extend(
+            summand
+                .vars
+                .iter()
+                .filter(|var| is_narrowed(var, &summand.condition))
+                .cloned(),
+        );
     }
-    let initial = process.header.parameters.iter().map(|own| (&own.var, &own.initial));
-    let updates = process.summands.iter().flat_map(|summand| summand.next.updates());
-    let mut open = Vec::from_iter(initial.chain(updates).filter(|(var, _)| !var.sort().is_numeric()));
+    let initial = process
+        .header
+        .parameters
+        .iter()
+        .map(|own| (&own.var, &own.initial));
+    let updates = process
+        .summands
+        .iter()
+        .flat_map(|summand| summand.next.updates());
+    let mut open = Vec::from_iter(
+        initial
+            .chain(updates)
+            .filter(|(var, _)| !var.sort().is_numeric()),
+    );
     loop {
         let before = holders.len();
         open.retain(|(var, value)| {
-            let holds_terms =
-                var.sort().is_opaque() || value.has_data() || !value.variables().is_disjoint(&holders);
+            let holds_terms = var.sort().is_opaque()
+                || value.has_data()
+                || !value.variables().is_disjoint(&holders);
             holders.extend(holds_terms.then(|| (*var).clone()));
             !holds_terms
         });
@@ -46,20 +65,28 @@ pub fn is_narrowed(var: &Var, condition: &Term) -> bool {
 pub fn interpret_conditions(theory: &Theory, process: &mut LinearProcess) {
     let holders = term_holders(process);
     let is_plain = |var: &Var| {
-        var.sort().is_finite() && !holders.contains(var) && var.term().enumeration_size() <= MOST_VALUES
+        var.sort().is_finite()
+            && !holders.contains(var)
+            && var.term().enumeration_size() <= MOST_VALUES
     };
     let plain = BTreeSet::from_iter(process.header.vars().into_iter().filter(is_plain));
     for summand in &mut process.summands {
         summand.condition = interpreted(theory, &summand.condition, &plain);
     }
-    process.summands.retain(|summand| !summand.condition.is_false());
+    process
+        .summands
+        .retain(|summand| !summand.condition.is_false());
 }
 
 fn interpreted(theory: &Theory, condition: &Term, plain: &BTreeSet<Var>) -> Term {
     condition.map_literals(&mut |literal| {
         let inner = |part: &Term| interpreted(theory, part, plain);
         let Some((function, operands)) = literal.as_call() else {
-            return if let Node::Not(own) = literal.node() { inner(own).not() } else { literal.clone() };
+            return if let Node::Not(own) = literal.node() {
+                inner(own).not()
+            } else {
+                literal.clone()
+            };
         };
         match theory.data.connective(function) {
             Some(Connective::Not) => inner(&operands[0]).not(),
@@ -72,10 +99,22 @@ fn interpreted(theory: &Theory, condition: &Term, plain: &BTreeSet<Var>) -> Term
 
 fn tabulated(test: &Term, plain: &BTreeSet<Var>) -> Option<Term> {
     let vars = test.variables();
-    let var = vars.first().filter(|var| vars.len() == 1 && plain.contains(var))?;
+    let var = vars
+        .first()
+        .filter(|var| vars.len() == 1 && plain.contains(var))?;
     let row = |value: Term| {
-        let result = Some(Substitution::single(var, value.clone()).apply(test)).filter(Term::is_value)?;
-        Some(if result.is_true() { var.term().equals(&value) } else { result })
+        let result =
+            Some(Substitution::single(var, value.clone()).apply(test)).filter(Term::is_value)?;
+        Some(if result.is_true() {
+            var.term().equals(&value)
+        } else {
+            result
+        })
     };
-    var.sort().values().into_iter().map(row).collect::<Option<Vec<_>>>().map(Term::any)
+    var.sort()
+        .values()
+        .into_iter()
+        .map(row)
+        .collect::<Option<Vec<_>>>()
+        .map(Term::any)
 }

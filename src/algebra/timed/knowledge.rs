@@ -2,11 +2,12 @@
 
 use std::cell::OnceCell;
 
+use tmcrl_term::logic::{Term, Var};
+
 use super::system::System;
 use crate::invariant::Invariant;
 use crate::linear::LinearProcess;
 use crate::lower::Theory;
-use tmcrl_term::logic::{Term, Var};
 
 pub struct Knowledge<'a> {
     theory: &'a Theory,
@@ -17,17 +18,27 @@ pub struct Knowledge<'a> {
 
 impl<'a> Knowledge<'a> {
     pub fn of(theory: &'a Theory, system: &System) -> Self {
-        Self { theory, process: system.as_process(), now: system.now.clone(), invariant: OnceCell::new() }
+        Self {
+            theory,
+            process: system.as_process(),
+            now: system.now.clone(),
+            invariant: OnceCell::new(),
+        }
     }
 
     /// Whether `condition` is proved false in every reachable state, at and after its entry.
     pub fn refutes(&self, condition: &Term) -> bool {
         let prover = &self.theory.prover;
         prover.refutes(condition) || {
-            let invariant =
-                self.invariant.get_or_init(|| Invariant::find(self.theory, &self.process, Term::truth(true)));
+            let invariant = self
+                .invariant
+                .get_or_init(|| Invariant::find(self.theory, &self.process, Term::truth(true)));
             let later = condition.and(&invariant.now.term().at_most(&self.now.term()));
-            invariant.cases.cells.iter().all(|cell| invariant.refutes(prover, cell, &later))
+            invariant
+                .cases
+                .cells
+                .iter()
+                .all(|cell| invariant.refutes(prover, cell, &later))
         }
     }
 }

@@ -8,13 +8,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_process::Dialect;
+use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
+
 use super::stamps::Stamps;
 use super::system::System;
 use crate::linear::Parameter;
 use crate::lower::Theory;
 use crate::summand::{Next, Summand};
-use tmcrl_process::Dialect;
-use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
 
 pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let parameters = system.process.header.parameters.clone();
@@ -28,23 +29,40 @@ pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps)
                     || control.is_generated
                     || theory.spec.dialect == Dialect::Classic)
         };
-        let candidates: BTreeSet<Var> =
-            parameters.iter().filter(may_forget).map(|own| own.var.clone()).collect();
-        let Some(flow) = Flow::of(system, control).filter(|_| !candidates.is_empty()) else { continue };
+        let candidates: BTreeSet<Var> = parameters
+            .iter()
+            .filter(may_forget)
+            .map(|own| own.var.clone())
+            .collect();
+        let Some(flow) = Flow::of(system, control).filter(|_| !candidates.is_empty()) else {
+            continue;
+        };
         let live = flow.live(system, &candidates);
         for (summand, moves) in system.process.summands.iter_mut().zip(&flow.moves) {
             let is_live = |value: &Term, var: &Var| live[value].contains(var);
-            for var in candidates.iter().filter(|var| moves.iter().all(|(_, to)| !is_live(to, var))) {
+            for var in candidates
+                .iter()
+                .filter(|var| moves.iter().all(|(_, to)| !is_live(to, var)))
+            {
                 let was_assigned = summand.next.unassign(var).is_some();
                 if !stamps.vars.contains(var)
                     && (was_assigned || moves.iter().any(|(from, _)| is_live(from, var)))
                 {
-                    let own = parameters.iter().find(|own| own.var == *var).map(|own| own.initial.clone());
-                    summand.next.assign(var, own.unwrap_or_else(|| theory.any_value(var.sort())));
+                    let own = parameters
+                        .iter()
+                        .find(|own| own.var == *var)
+                        .map(|own| own.initial.clone());
+                    summand
+                        .next
+                        .assign(var, own.unwrap_or_else(|| theory.any_value(var.sort())));
                 }
             }
         }
-        for reading in system.readings.iter_mut().filter(|reading| reading.atom.is_none()) {
+        for reading in system
+            .readings
+            .iter_mut()
+            .filter(|reading| reading.atom.is_none())
+        {
             for var in reading.value.variables().intersection(&candidates) {
                 let dead = live.iter().filter(|(_, live)| !live.contains(var));
                 let is_dead = Term::any(dead.map(|(value, _)| control.var.term().equals(value)));
@@ -66,17 +84,31 @@ impl<'a> Flow<'a> {
     fn of(system: &System, control: &'a Parameter) -> Option<Self> {
         let summands = &system.process.summands;
         let var = &control.var;
-        let target =
-            |summand: &Summand| summand.next.updates().find(|own| own.0 == var).map(|own| own.1.clone());
-        let values: BTreeSet<Term> =
-            summands.iter().filter_map(target).chain([control.initial.clone()]).collect();
-        let mut flow = Self { control: var, values, moves: Vec::new() };
+        let target = |summand: &Summand| {
+            summand
+                .next
+                .updates()
+                .find(|own| own.0 == var)
+                .map(|own| own.1.clone())
+        };
+        let values: BTreeSet<Term> = summands
+            .iter()
+            .filter_map(target)
+            .chain([control.initial.clone()])
+            .collect();
+        let mut flow = Self {
+            control: var,
+            values,
+            moves: Vec::new(),
+        };
         if !flow.values.iter().all(Term::is_value) {
             return None;
         }
         let moves = |summand: &Summand| {
             let sources = flow.allowed(&summand.condition).into_iter();
-            sources.map(|from| (from.clone(), target(summand).unwrap_or(from))).collect()
+            sources
+                .map(|from| (from.clone(), target(summand).unwrap_or(from)))
+                .collect()
         };
         flow.moves = summands.iter().map(moves).collect();
         Some(flow)
@@ -89,26 +121,37 @@ impl<'a> Flow<'a> {
     fn allowed(&self, condition: &Term) -> Vec<Term> {
         match solve_for(self.control, condition).filter(|(value, _)| value.is_value()) {
             Some((value, _)) => self.values.get(&value).cloned().into_iter().collect(),
-            None => {
-                self.values.iter().filter(|value| !self.at(value, condition).is_false()).cloned().collect()
-            }
+            None => self
+                .values
+                .iter()
+                .filter(|value| !self.at(value, condition).is_false())
+                .cloned()
+                .collect(),
         }
     }
 
     /// For each value, the candidates that may be read before they are written.
     fn live(&self, system: &System, candidates: &BTreeSet<Var>) -> BTreeMap<Term, BTreeSet<Var>> {
-        let mut live: BTreeMap<Term, BTreeSet<Var>> =
-            self.values.iter().map(|own| (own.clone(), BTreeSet::new())).collect();
-        let mut read = |values: &mut dyn Iterator<Item = &Term>, terms: &mut dyn Iterator<Item = &Term>| {
+        let mut live: BTreeMap<Term, BTreeSet<Var>> = self
+            .values
+            .iter()
+            .map(|own| (own.clone(), BTreeSet::new()))
+            .collect();
+        let mut read = |values: &mut dyn Iterator<Item = &Term>,
+                        terms: &mut dyn Iterator<Item = &Term>| {
             let (varying, fixed): (Vec<&Term>, Vec<&Term>) =
                 terms.partition(|term| term.mentions(self.control));
             let mut always = BTreeSet::new();
-            fixed.into_iter().for_each(|term| term.collect_variables(&mut always));
+            fixed
+                .into_iter()
+                .for_each(|term| term.collect_variables(&mut always));
             always.retain(|var| candidates.contains(var));
             for value in values {
                 let own = live.entry(value.clone()).or_default();
                 let mut vars = always.clone();
-                varying.iter().for_each(|term| self.at(value, term).collect_variables(&mut vars));
+                varying
+                    .iter()
+                    .for_each(|term| self.at(value, term).collect_variables(&mut vars));
                 own.extend(vars.intersection(candidates).cloned());
             }
         };
@@ -117,7 +160,10 @@ impl<'a> Flow<'a> {
         }
         let mut arrivals: BTreeMap<&Term, Vec<(&Term, &Summand)>> = BTreeMap::new();
         for (summand, moves) in system.process.summands.iter().zip(&self.moves) {
-            read(&mut moves.iter().map(|(from, _)| from), &mut summand.terms());
+            read(
+                &mut moves.iter().map(|(from, _)| from),
+                &mut summand.terms(),
+            );
             for (from, to) in moves {
                 if let Next::Again(_) = summand.next {
                     arrivals.entry(to).or_default().push((from, summand));

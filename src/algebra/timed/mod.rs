@@ -24,6 +24,10 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::{Model, Observed, Timing};
+use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec};
+use tmcrl_term::logic::Var;
 
 use super::faults;
 use super::graph::Sharing;
@@ -32,10 +36,6 @@ use super::lower::{Faults, Theory, Times};
 use super::records::Records;
 use super::summand::Summand;
 use system::System;
-use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{Model, Observed, Timing};
-use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec};
-use tmcrl_term::logic::Var;
 pub use untimed::untimed_model;
 
 /// The model of `init`, in which the process parameters among `observed` can be read.
@@ -64,9 +64,14 @@ fn linear_system(
 ) -> Result<System, Vec<Diagnostic>> {
     let mut lineariser = Lineariser::lowered(theory, &Request::default(), times, Faults::Marked)?;
     lineariser.graph.analysis.sharing = sharing;
-    let written = if times == Times::Kept { timing_of_init(&theory.spec) } else { Timing::Untimed };
+    let written = if times == Times::Kept {
+        timing_of_init(&theory.spec)
+    } else {
+        Timing::Untimed
+    };
     // A negative argument stops time even where nothing else is timed, which only `timelock` sees.
-    let sees_timelock = times == Times::Kept && observed.iter().any(|own| own.atom == Atom::Timelock);
+    let sees_timelock =
+        times == Times::Kept && observed.iter().any(|own| own.atom == Atom::Timelock);
     lineariser.graph.analysis.may_stop_time &= written == Timing::Timed || sees_timelock;
     let subjects = atoms::subjects(theory, observed);
     Records::install(&mut lineariser.graph.analysis, subjects.clone());
@@ -76,10 +81,16 @@ fn linear_system(
     let readings = atoms::readings(theory, &subjects, &process.header, observed)?;
     faults::drop_unreachable(theory, &mut process);
     let may_refuse = || {
-        !faults::within_reach(theory, &process, |summand: &Summand| summand.refusal().is_some()).is_empty()
+        !faults::within_reach(theory, &process, |summand: &Summand| {
+            summand.refusal().is_some()
+        })
+        .is_empty()
     };
-    let timing =
-        if sees_timelock && written == Timing::Untimed && may_refuse() { Timing::Timed } else { written };
+    let timing = if sees_timelock && written == Timing::Untimed && may_refuse() {
+        Timing::Timed
+    } else {
+        written
+    };
     System::of(theory, process, readings, timing).map_err(|limit| vec![limit])
 }
 
@@ -99,7 +110,11 @@ fn with_clocks(theory: &Theory, system: &mut System) -> BTreeSet<Var> {
 
 /// A specification is timed if `init` can reach an `@` or a `<<`.
 pub(super) fn timing_of_init(spec: &Spec) -> Timing {
-    fn has_time(process: &Process, recursion: &Recursion, called: &mut IndexSet<ProcessId>) -> bool {
+    fn has_time(
+        process: &Process,
+        recursion: &Recursion,
+        called: &mut IndexSet<ProcessId>,
+    ) -> bool {
         let parts = match &process.kind {
             ProcessKind::At(..) | ProcessKind::Before(_) => return true,
             ProcessKind::Call(id, _) => {

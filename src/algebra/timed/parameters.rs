@@ -4,16 +4,18 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::system::System;
 use crate::linear::LinearProcess;
-use tmcrl_term::logic::{Substitution, Term, Var};
 
 pub fn remove_redundant(system: &mut System) {
     let meanings = meanings(&system.process);
     let is_kept = |var: &Var| meanings.get(var).and_then(Term::as_var) == Some(var);
     system.process.retain_parameters(is_kept);
-    system.readings.retain(|own| own.atom.is_some() || !meanings.apply(&own.value).is_value());
+    system
+        .readings
+        .retain(|own| own.atom.is_some() || !meanings.apply(&own.value).is_value());
     system.substitute(&meanings);
     remove_unread(system);
 }
@@ -23,21 +25,31 @@ pub fn remove_unread(system: &mut System) {
     system.deadline.collect_variables(&mut read);
     let read = system.process.influencing(read);
     system.process.retain_parameters(|var| read.contains(var));
-    system.readings.retain(|own| own.atom.is_some() || own.value.variables().is_subset(&read));
+    system
+        .readings
+        .retain(|own| own.atom.is_some() || own.value.variables().is_subset(&read));
 }
 
 /// For each parameter, its constant value or the first parameter that always equals it. All start
 /// as constants, and are told apart until every step treats those of one meaning alike.
 fn meanings(process: &LinearProcess) -> Substitution {
     let parameters = &process.header.parameters;
-    let mut meanings: Substitution =
-        parameters.iter().map(|own| (own.var.clone(), own.initial.clone())).collect();
+    let mut meanings: Substitution = parameters
+        .iter()
+        .map(|own| (own.var.clone(), own.initial.clone()))
+        .collect();
     loop {
         let mut changes: BTreeMap<&Var, Vec<(usize, Term)>> = BTreeMap::new();
-        let possible =
-            process.summands.iter().filter(|summand| !meanings.apply(&summand.condition).is_false());
+        let possible = process
+            .summands
+            .iter()
+            .filter(|summand| !meanings.apply(&summand.condition).is_false());
         for (at, summand) in possible.enumerate() {
-            for (var, value) in summand.next.updates().map(|(var, value)| (var, meanings.apply(value))) {
+            for (var, value) in summand
+                .next
+                .updates()
+                .map(|(var, value)| (var, meanings.apply(value)))
+            {
                 if meanings.get(var) != Some(&value) {
                     changes.entry(var).or_default().push((at, value));
                 }
@@ -50,7 +62,10 @@ fn meanings(process: &LinearProcess) -> Substitution {
             let changes = changes.remove(&own.var);
             let new = match changes {
                 None if old == own.initial => old,
-                _ => firsts.entry((old, own.var.sort(), changes)).or_insert_with(|| own.var.term()).clone(),
+                _ => firsts
+                    .entry((old, own.var.sort(), changes))
+                    .or_insert_with(|| own.var.term())
+                    .clone(),
             };
             refined.insert(own.var.clone(), new);
         }

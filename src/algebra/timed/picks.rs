@@ -3,12 +3,13 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use super::data::is_narrowed;
-use crate::summand::Summand;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Value, is_compilable};
 use tmcrl_process::data::is_computable;
 use tmcrl_term::logic::{Linear, Node, Prover, Sort, Term, Var};
+
+use super::data::is_narrowed;
+use crate::summand::Summand;
 
 /// A variable with more values than this between constant bounds is kept symbolic.
 const MOST_VALUES: i64 = 1 << 16;
@@ -39,16 +40,28 @@ impl Picks {
         }
         let is_argument = |var: &Var| {
             let has_it = |part: &Term| part.as_call().is_some() && part.mentions(var);
-            let mut terms = summand.next.updates().map(|(_, value)| value).chain([condition]);
+            let mut terms = summand
+                .next
+                .updates()
+                .map(|(_, value)| value)
+                .chain([condition]);
             var.sort().is_integer() && terms.any(|term| term.find(&has_it).is_some())
         };
         let open = summand.vars.iter().filter(|var| !picks.has(var));
-        picks.narrowed =
-            open.filter(|var| is_narrowed(var, condition) || is_argument(var)).cloned().collect();
+        picks.narrowed = open
+            .filter(|var| is_narrowed(var, condition) || is_argument(var))
+            .cloned()
+            .collect();
         if !picks.narrowed.is_empty() {
             let is_known = |var: &Var| slots.contains(var) || picks.has(var);
-            let is_solved = |part: &&Term| is_computable(part) && part.variables().iter().all(is_known);
-            picks.solved = condition.conjuncts().iter().filter(is_solved).cloned().collect();
+            let is_solved =
+                |part: &&Term| is_computable(part) && part.variables().iter().all(is_known);
+            picks.solved = condition
+                .conjuncts()
+                .iter()
+                .filter(is_solved)
+                .cloned()
+                .collect();
             while let Some(range) = picks.next_range(prover, summand, slots) {
                 picks.last.push(range);
             }
@@ -57,23 +70,45 @@ impl Picks {
     }
 
     pub fn has(&self, var: &Var) -> bool {
-        self.narrowed.contains(var) || self.first.iter().chain(&self.last).any(|own| own.var == *var)
+        self.narrowed.contains(var)
+            || self
+                .first
+                .iter()
+                .chain(&self.last)
+                .any(|own| own.var == *var)
     }
 
-    fn next_range(&self, prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) -> Option<Range> {
+    fn next_range(
+        &self,
+        prover: &Prover,
+        summand: &Summand,
+        slots: &BTreeSet<Var>,
+    ) -> Option<Range> {
         let is_known = |var: &Var| slots.contains(var) || self.has(var);
-        let mut open =
-            summand.vars.iter().filter(|var| !is_known(var) && !is_narrowed(var, &summand.condition));
+        let mut open = summand
+            .vars
+            .iter()
+            .filter(|var| !is_known(var) && !is_narrowed(var, &summand.condition));
         open.find_map(|var| range(prover, var, &summand.condition, &is_known))
     }
 }
 
-fn range(prover: &Prover, var: &Var, condition: &Term, is_known: &dyn Fn(&Var) -> bool) -> Option<Range> {
+fn range(
+    prover: &Prover,
+    var: &Var,
+    condition: &Term,
+    is_known: &dyn Fn(&Var) -> bool,
+) -> Option<Range> {
     let limit = |side: Ordering| {
         limit(var, condition, side, is_known).or_else(|| {
             let mut others = condition.variables();
             others.retain(|other| other != var && !is_known(other));
-            limit(var, &prover.project(&Vec::from_iter(others), condition), side, is_known)
+            limit(
+                var,
+                &prover.project(&Vec::from_iter(others), condition),
+                side,
+                is_known,
+            )
         })
     };
     let (low, high) = match var.sort() {
@@ -86,10 +121,16 @@ fn range(prover: &Prover, var: &Var, condition: &Term, is_known: &dyn Fn(&Var) -
         Sort::Int => (limit(Ordering::Less)?, limit(Ordering::Greater)?),
         _ => return None,
     };
-    let is_wide = high.minus(&low).as_rational().is_some_and(|width| *width >= Rational::from(MOST_VALUES));
+    let is_wide = high
+        .minus(&low)
+        .as_rational()
+        .is_some_and(|width| *width >= Rational::from(MOST_VALUES));
     let is_usable = is_compilable(&low, is_known) && is_compilable(&high, is_known);
     // A bound such as `head(q)` may have a value only where the rest of the condition holds.
-    let known = condition.conjuncts().iter().filter(|part| part.has_data() && is_compilable(part, is_known));
+    let known = condition
+        .conjuncts()
+        .iter()
+        .filter(|part| part.has_data() && is_compilable(part, is_known));
     let known = Term::all(known.cloned());
     let guarded = |bound: Term, otherwise: i64| match bound.has_data() {
         true => Term::if_else(&known, &bound, &Term::number(otherwise)),
@@ -97,20 +138,37 @@ fn range(prover: &Prover, var: &Var, condition: &Term, is_known: &dyn Fn(&Var) -
     };
     let low = guarded(low, Value::MAX.into());
     let high = guarded(high, Value::MIN.into());
-    (is_usable && !is_wide).then(|| Range { var: var.clone(), low, high })
+    (is_usable && !is_wide).then(|| Range {
+        var: var.clone(),
+        low,
+        high,
+    })
 }
 
 /// A whole number that `var` is not on this `side` of.
-fn limit(var: &Var, condition: &Term, side: Ordering, is_known: &dyn Fn(&Var) -> bool) -> Option<Term> {
-    let extreme = |a: Term, b: Term, side: Ordering| if side.is_gt() { a.greater(&b) } else { a.lesser(&b) };
+fn limit(
+    var: &Var,
+    condition: &Term,
+    side: Ordering,
+    is_known: &dyn Fn(&Var) -> bool,
+) -> Option<Term> {
+    let extreme = |a: Term, b: Term, side: Ordering| {
+        if side.is_gt() {
+            a.greater(&b)
+        } else {
+            a.lesser(&b)
+        }
+    };
     match condition.node() {
         Node::And(parts) => parts
             .iter()
             .filter_map(|part| limit(var, part, side, is_known))
             .reduce(|a, b| extreme(a, b, side.reverse())),
         Node::Or(parts) => {
-            let limits: Option<Vec<Term>> =
-                parts.iter().map(|part| limit(var, part, side, is_known)).collect();
+            let limits: Option<Vec<Term>> = parts
+                .iter()
+                .map(|part| limit(var, part, side, is_known))
+                .collect();
             limits?.into_iter().reduce(|a, b| extreme(a, b, side))
         }
         Node::Compare(sum, signs) => {

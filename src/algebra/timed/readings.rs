@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::linear::{Component, Header, Parameter};
 use tmcrl_process::Atom;
 use tmcrl_term::logic::{Sort, Term};
+
+use crate::linear::{Component, Header, Parameter};
 
 /// A value to be read from the states of a system.
 pub struct Reading {
@@ -27,7 +28,9 @@ pub fn descriptions(header: &Header) -> Vec<Reading> {
     }
     let mut owners: BTreeMap<&str, BTreeSet<&Component>> = BTreeMap::new();
     for own in &header.parameters {
-        stem(own).into_iter().for_each(|stem| _ = owners.entry(stem).or_default().insert(&own.component));
+        stem(own)
+            .into_iter()
+            .for_each(|stem| _ = owners.entry(stem).or_default().insert(&own.component));
     }
     let mut taken = BTreeSet::new();
     let describe = |own: &Parameter| {
@@ -45,7 +48,12 @@ pub fn descriptions(header: &Header) -> Vec<Reading> {
         while !taken.insert(name.clone()) {
             name.push('\'');
         }
-        Some(Reading { name, atom: None, value: own.var.term(), presence: Term::truth(true) })
+        Some(Reading {
+            name,
+            atom: None,
+            value: own.var.term(),
+            presence: Term::truth(true),
+        })
     };
     header.parameters.iter().filter_map(describe).collect()
 }

@@ -5,13 +5,14 @@
 //!
 //! becomes `a . P(now) <| now == t + 1 && now <= u |> delta@0`, which zones take in their stride.
 
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Node, Substitution, Term, Var};
+
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::System;
 use crate::lower::Theory;
 use crate::summand::{Head, Next, Summand};
-use tmcrl_base::number::Signs;
-use tmcrl_term::logic::{Node, Substitution, Term, Var};
 
 /// A part of a longer conjunction is judged by the literals beside it alone.
 const FEW_PARTS: usize = 12;
@@ -20,26 +21,44 @@ const FEW_CASES: usize = 64;
 
 pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let now = system.now.term();
-    system.process.summands.iter_mut().for_each(|summand| use_equations(summand, stamps, &now));
+    system
+        .process
+        .summands
+        .iter_mut()
+        .for_each(|summand| use_equations(summand, stamps, &now));
     system.shorten_guards();
     let knowledge = Knowledge::of(theory, system);
     // A merge lets each component idle until 0 and until its `last` action, which seldom matters.
     let parameters = system.process.header.parameters.iter();
-    let added =
-        parameters.filter(|own| own.is_generated && own.records.is_empty() && stamps.vars.contains(&own.var));
+    let added = parameters
+        .filter(|own| own.is_generated && own.records.is_empty() && stamps.vars.contains(&own.var));
     let added: Vec<Var> = added.map(|own| own.var.clone()).collect();
-    let is_costly =
-        |literal: &Term| stamps.is_absolute(literal) || added.iter().any(|var| literal.mentions(var));
+    let is_costly = |literal: &Term| {
+        stamps.is_absolute(literal) || added.iter().any(|var| literal.mentions(var))
+    };
     let plainly = |case: &Term| theory.prover.refutes(case);
     let always = Term::truth(true);
-    for refutes in [&plainly as &dyn Fn(&Term) -> bool, &|case| knowledge.refutes(case)] {
-        let conditions = system.process.summands.iter_mut().map(|summand| &mut summand.condition);
+    for refutes in [&plainly as &dyn Fn(&Term) -> bool, &|case| {
+        knowledge.refutes(case)
+    }] {
+        let conditions = system
+            .process
+            .summands
+            .iter_mut()
+            .map(|summand| &mut summand.condition);
         for condition in conditions.chain([&mut system.deadline]) {
             *condition = decide(condition, &always, &is_costly, refutes);
         }
     }
-    system.process.summands.retain(|summand| !summand.condition.is_false());
-    system.process.summands.iter_mut().for_each(|summand| use_fixed_time(summand, stamps, &now));
+    system
+        .process
+        .summands
+        .retain(|summand| !summand.condition.is_false());
+    system
+        .process
+        .summands
+        .iter_mut()
+        .for_each(|summand| use_fixed_time(summand, stamps, &now));
     system.shorten_guards();
 }
 
@@ -48,35 +67,52 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
 fn use_fixed_time(summand: &mut Summand, stamps: &Stamps, now: &Term) {
     let has_stamp = |term: &Term| !term.variables().is_disjoint(&stamps.vars);
     let lateness = |part: &Term| match part.node() {
-        Node::Compare(sum, Signs::EQUAL) if !has_stamp(part) => {
-            Some(sum.scaled(&sum.coefficient(now)?.checked_inverse()?).into_term())
-        }
+        Node::Compare(sum, Signs::EQUAL) if !has_stamp(part) => Some(
+            sum.scaled(&sum.coefficient(now)?.checked_inverse()?)
+                .into_term(),
+        ),
         _ => None,
     };
-    let Some(zero) = summand.condition.conjuncts().iter().find_map(lateness) else { return };
+    let Some(zero) = summand.condition.conjuncts().iter().find_map(lateness) else {
+        return;
+    };
     let needed = zero.minus(now).variables();
-    summand.condition = summand.condition.map_literals(&mut |literal: &Term| match literal.node() {
-        Node::Compare(sum, signs) if has_stamp(literal) && needed.is_subset(&literal.variables()) => {
-            sum.clone().into_term().compared(*signs, &zero.scaled(&stamps.weight(sum)))
-        }
-        _ => literal.clone(),
-    });
+    summand.condition =
+        summand
+            .condition
+            .map_literals(&mut |literal: &Term| match literal.node() {
+                Node::Compare(sum, signs)
+                    if has_stamp(literal) && needed.is_subset(&literal.variables()) =>
+                {
+                    sum.clone()
+                        .into_term()
+                        .compared(*signs, &zero.scaled(&stamps.weight(sum)))
+                }
+                _ => literal.clone(),
+            });
 }
 
 fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
     let mut solved = Substitution::default();
     let mut others = summand.condition.conjuncts().to_vec();
     // An equation may tie its stamps to `now` only once another has been solved.
-    while let Some((at, new)) =
-        others.iter().enumerate().find_map(|(at, part)| Some((at, solve(&solved.apply(part), stamps, now)?)))
+    while let Some((at, new)) = others
+        .iter()
+        .enumerate()
+        .find_map(|(at, part)| Some((at, solve(&solved.apply(part), stamps, now)?)))
     {
         others.remove(at);
-        solved = solved.iter().map(|(var, value)| (var.clone(), new.apply(value))).collect();
+        solved = solved
+            .iter()
+            .map(|(var, value)| (var.clone(), new.apply(value)))
+            .collect();
         solved.extend(new.iter().map(|(var, value)| (var.clone(), value.clone())));
     }
     let count = |term: &Term| term.variables().intersection(&stamps.vars).count();
     let mut shorter = |term: &Term| {
-        Some(solved.apply(term)).filter(|new| count(new) < count(term)).unwrap_or_else(|| term.clone())
+        Some(solved.apply(term))
+            .filter(|new| count(new) < count(term))
+            .unwrap_or_else(|| term.clone())
     };
     // These are solved for a stamp, which the prover takes to be of its sort.
     let equations = solved.iter().map(|(var, value)| var.term().equals(value));
@@ -85,16 +121,22 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
         label.arguments = label.arguments.iter().map(&mut shorter).collect();
     }
     if let Next::Again(updates) = &mut summand.next {
-        updates.values_mut().for_each(|value| *value = shorter(value));
+        updates
+            .values_mut()
+            .for_each(|value| *value = shorter(value));
     }
 }
 
 /// The value of a stamp by an equation that ties it to `now`.
 fn solve(literal: &Term, stamps: &Stamps, now: &Term) -> Option<Substitution> {
-    let Node::Compare(sum, Signs::EQUAL) = literal.node() else { return None };
+    let Node::Compare(sum, Signs::EQUAL) = literal.node() else {
+        return None;
+    };
     sum.coefficient(now)?;
     sum.terms().iter().find_map(|(term, _)| {
-        let stamp = term.as_var().filter(|var| stamps.vars.contains(var) && !literal.hides(var))?;
+        let stamp = term
+            .as_var()
+            .filter(|var| stamps.vars.contains(var) && !literal.hides(var))?;
         let value = sum.solved_for(term)?.1;
         Some(Substitution::single(stamp, value.into_term()))
     })
@@ -120,9 +162,11 @@ fn decide(
         if has_cost(&parts[at]) {
             let others = parts[..at].iter().chain(&parts[at + 1..]);
             let known = match is_and {
-                true => {
-                    Term::all(others.filter(|part| parts.len() <= FEW_PARTS || part.is_literal()).cloned())
-                }
+                true => Term::all(
+                    others
+                        .filter(|part| parts.len() <= FEW_PARTS || part.is_literal())
+                        .cloned(),
+                ),
                 false if parts.len() <= FEW_CASES || parts[at].is_literal() => {
                     Term::any(others.cloned()).not()
                 }
@@ -131,5 +175,9 @@ fn decide(
             parts[at] = decide(&parts[at], &context.and(&known), is_costly, refutes);
         }
     }
-    if is_and { Term::all(parts) } else { Term::any(parts) }
+    if is_and {
+        Term::all(parts)
+    } else {
+        Term::any(parts)
+    }
 }

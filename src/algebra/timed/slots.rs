@@ -3,11 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::picks::{Picks, denominator};
-use super::system::{Change, System};
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Value, is_compilable, plain_value};
 use tmcrl_term::logic::{Linear, Prover, Sort, Substitution, Term, Var};
+
+use super::picks::{Picks, denominator};
+use super::system::{Change, System};
 
 /// A finer fraction would leave a slot too small a range.
 const LARGEST_SCALE: i64 = 10_000;
@@ -24,8 +25,14 @@ pub fn choose(prover: &Prover, system: &mut System, clocks: &BTreeSet<Var>) -> B
         };
         (var, (own, Rational::from(1)))
     };
-    let mut encodings: Encodings =
-        system.process.header.vars().into_iter().filter(|var| !clocks.contains(var)).map(encoding).collect();
+    let mut encodings: Encodings = system
+        .process
+        .header
+        .vars()
+        .into_iter()
+        .filter(|var| !clocks.contains(var))
+        .map(encoding)
+        .collect();
     while refine(prover, system, &mut encodings) {}
     system.change(&changes(&encodings));
     encodings.into_values().map(|(slot, _)| slot).collect()
@@ -43,26 +50,48 @@ fn changes(encodings: &Encodings) -> Vec<Change> {
         old: old.clone(),
         new: new.clone(),
     };
-    encodings.iter().filter(|(old, (new, _))| *old != new).map(change).collect()
+    encodings
+        .iter()
+        .filter(|(old, (new, _))| *old != new)
+        .map(change)
+        .collect()
 }
 
 /// Rescales or gives up each slot that some value does not fit. False if all fit.
 fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> bool {
     let before = encodings.clone();
-    let encoded: Substitution = changes(&before).into_iter().map(|own| (own.old, own.backward)).collect();
+    let encoded: Substitution = changes(&before)
+        .into_iter()
+        .map(|own| (own.old, own.backward))
+        .collect();
     let slots: BTreeSet<Var> = before.values().map(|(slot, _)| slot.clone()).collect();
     let mut check = |var: &Var, value: &Term, is_known: &dyn Fn(&Var) -> bool| {
-        let Some((_, scale)) = encodings.get_mut(var) else { return };
+        let Some((_, scale)) = encodings.get_mut(var) else {
+            return;
+        };
         match finer_scale(value, scale).filter(|_| is_compilable(value, is_known)) {
             Some(finer) => *scale = finer,
             None => _ = encodings.remove(var),
         }
     };
-    system.process.header.parameters.iter().for_each(|own| check(&own.var, &own.initial, &|_| false));
-    for summand in system.process.summands.iter().map(|summand| summand.substituted(&encoded)) {
+    system
+        .process
+        .header
+        .parameters
+        .iter()
+        .for_each(|own| check(&own.var, &own.initial, &|_| false));
+    for summand in system
+        .process
+        .summands
+        .iter()
+        .map(|summand| summand.substituted(&encoded))
+    {
         let picks = Picks::of(prover, &summand, &slots);
         let is_known = |var: &Var| slots.contains(var) || picks.has(var);
-        summand.next.updates().for_each(|(var, value)| check(var, value, &is_known));
+        summand
+            .next
+            .updates()
+            .for_each(|(var, value)| check(var, value, &is_known));
     }
     *encodings != before
 }
@@ -74,7 +103,7 @@ fn finer_scale(value: &Term, scale: &Rational) -> Option<Rational> {
     }
     let finer = scale * &denominator(&Linear::of(value).scaled(&scale.clone().into()))?;
     let scaled = value.scaled(&finer.clone().into());
-    let fits =
-        scaled.is_integer() && (scaled.has_variables() || scaled.has_data() || value_of(&scaled).is_some());
+    let fits = scaled.is_integer()
+        && (scaled.has_variables() || scaled.has_data() || value_of(&scaled).is_some());
     (fits && finer <= Rational::from(LARGEST_SCALE)).then_some(finer)
 }

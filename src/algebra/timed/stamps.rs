@@ -7,9 +7,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::system::{Change, System};
 use tmcrl_base::number::Scalar;
 use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
+
+use super::system::{Change, System};
 
 /// The parameters of weight 1.
 pub struct Stamps {
@@ -25,9 +26,15 @@ impl Stamps {
 
     /// By how much a sum grows when the origin of time is moved back by one.
     pub fn weight(&self, sum: &Linear) -> Scalar {
-        let is_time =
-            |term: &Term| term.as_var().is_some_and(|var| *var == self.now || self.vars.contains(var));
-        let factors = sum.terms().iter().filter(|(term, _)| is_time(term)).map(|(_, factor)| factor);
+        let is_time = |term: &Term| {
+            term.as_var()
+                .is_some_and(|var| *var == self.now || self.vars.contains(var))
+        };
+        let factors = sum
+            .terms()
+            .iter()
+            .filter(|(term, _)| is_time(term))
+            .map(|(_, factor)| factor);
         factors.fold(Scalar::ZERO, |total, factor| &total + factor)
     }
 }
@@ -46,11 +53,15 @@ pub fn find(system: &mut System) -> Stamps {
     };
     for summand in &mut system.process.summands {
         for (at, var) in summand.vars.clone().into_iter().enumerate() {
-            let Some(weight) = weights.of_var(&var) else { continue };
+            let Some(weight) = weights.of_var(&var) else {
+                continue;
+            };
             let rest = Var::new(var.name(), Sort::Real);
             let value = system.now.term().scaled(&weight).plus(&rest.term());
             let is_admitted = var.sort().admits(&value);
-            *summand = summand.substituted(&Substitution::single(&var, value)).guarded(&is_admitted);
+            *summand = summand
+                .substituted(&Substitution::single(&var, value))
+                .guarded(&is_admitted);
             summand.vars[at] = rest;
         }
     }
@@ -65,9 +76,18 @@ pub fn find(system: &mut System) -> Stamps {
             new,
         })
     };
-    let changes: Vec<Change> = system.process.header.vars().into_iter().filter_map(change).collect();
+    let changes: Vec<Change> = system
+        .process
+        .header
+        .vars()
+        .into_iter()
+        .filter_map(change)
+        .collect();
     system.change(&changes);
-    Stamps { vars: changes.into_iter().map(|change| change.new).collect(), now: system.now.clone() }
+    Stamps {
+        vars: changes.into_iter().map(|change| change.new).collect(),
+        now: system.now.clone(),
+    }
 }
 
 /// The weight of each variable that may have one, over the unknowns that are still open.
@@ -77,12 +97,25 @@ impl Weights {
     /// An equation that contradicts the earlier ones is left out.
     fn solve(system: &System, pinned: &BTreeSet<Var>) -> Self {
         let summands = &system.process.summands;
-        let bound = summands.iter().flat_map(|summand| &summand.vars).filter(|var| !var.sort().is_integer());
-        let mut vars: Vec<Var> = system.process.header.vars().into_iter().chain(bound.cloned()).collect();
+        let bound = summands
+            .iter()
+            .flat_map(|summand| &summand.vars)
+            .filter(|var| !var.sort().is_integer());
+        let mut vars: Vec<Var> = system
+            .process
+            .header
+            .vars()
+            .into_iter()
+            .chain(bound.cloned())
+            .collect();
         vars.retain(|var| var.sort().is_numeric() && !pinned.contains(var));
         let unknown = |var: &Var| (var.clone(), Var::new("weight", Sort::Real).term());
-        let mut weights =
-            Self(vars.iter().map(unknown).chain([(system.now.clone(), Term::number(1))]).collect());
+        let mut weights = Self(
+            vars.iter()
+                .map(unknown)
+                .chain([(system.now.clone(), Term::number(1))])
+                .collect(),
+        );
         let assignments = summands.iter().flat_map(|summand| summand.next.updates());
         let differences = assignments
             .filter(|(var, _)| var.sort().is_numeric())
@@ -93,25 +126,34 @@ impl Weights {
         sums.extend(comparisons(system).map(|sum| (sum, sum.coefficient(&now).is_some())));
         // A stamp too may be set to a constant, or compared with the origin as in `0 <= t + d`.
         sums.sort_by_cached_key(|&(sum, is_trusted)| {
-            let is_open = |term: &Term| term.as_var().is_some_and(|var| weights.0.contains_key(var));
+            let is_open =
+                |term: &Term| term.as_var().is_some_and(|var| weights.0.contains_key(var));
             let is_single = sum.terms().iter().filter(|(term, _)| is_open(term)).count() == 1;
             (is_single || !is_trusted, !is_single)
         });
-        sums.into_iter().for_each(|(sum, _)| weights.make_zero(&weights.of(sum)));
+        sums.into_iter()
+            .for_each(|(sum, _)| weights.make_zero(&weights.of(sum)));
         vars.sort_by_key(|var| (!var.sort().is_integer(), *var.sort() == Sort::Time));
-        vars.iter().for_each(|var| weights.make_zero(&weights.0[var].clone()));
+        vars.iter()
+            .for_each(|var| weights.make_zero(&weights.0[var].clone()));
         weights
     }
 
     fn of(&self, sum: &Linear) -> Term {
-        let known =
-            sum.terms().iter().filter_map(|(term, factor)| Some(self.0.get(term.as_var()?)?.scaled(factor)));
+        let known = sum
+            .terms()
+            .iter()
+            .filter_map(|(term, factor)| Some(self.0.get(term.as_var()?)?.scaled(factor)));
         known.fold(Term::zero(), |total, weight| total.plus(&weight))
     }
 
     /// `None` unless it is a rational other than zero.
     fn of_var(&self, var: &Var) -> Option<Scalar> {
-        self.0.get(var)?.as_rational().filter(|weight| !weight.is_zero()).map(|weight| weight.clone().into())
+        self.0
+            .get(var)?
+            .as_rational()
+            .filter(|weight| !weight.is_zero())
+            .map(|weight| weight.clone().into())
     }
 
     fn make_zero(&mut self, weight: &Term) {
@@ -121,7 +163,9 @@ impl Weights {
             Some(Substitution::single(term.as_var()?, value.into_term()))
         };
         if let Some(solution) = sum.terms().iter().find_map(solve) {
-            self.0.values_mut().for_each(|own| *own = solution.apply(own));
+            self.0
+                .values_mut()
+                .for_each(|own| *own = solution.apply(own));
         }
     }
 
@@ -139,7 +183,9 @@ impl Weights {
             }
         }
         for sum in comparisons(system).filter(|sum| !self.of(sum).is_zero()) {
-            sum.terms().iter().for_each(|(term, _)| term.collect_variables(&mut absolute));
+            sum.terms()
+                .iter()
+                .for_each(|(term, _)| term.collect_variables(&mut absolute));
         }
         let is_hidden = |var: &Var| {
             summands
@@ -149,7 +195,8 @@ impl Weights {
                 .any(|term| term.hides(var))
         };
         let is_misfit = |var: &Var| {
-            !moving.contains(var) || var.sort().is_integer() && (absolute.contains(var) || is_hidden(var))
+            !moving.contains(var)
+                || var.sort().is_integer() && (absolute.contains(var) || is_hidden(var))
         };
         system
             .process
@@ -162,9 +209,17 @@ impl Weights {
 }
 
 fn comparisons(system: &System) -> impl Iterator<Item = &Linear> {
-    let conditions =
-        system.process.summands.iter().map(|summand| &summand.condition).chain([&system.deadline]);
-    conditions
-        .flat_map(Term::literals)
-        .filter_map(|literal| if let Node::Compare(sum, _) = literal.node() { Some(sum) } else { None })
+    let conditions = system
+        .process
+        .summands
+        .iter()
+        .map(|summand| &summand.condition)
+        .chain([&system.deadline]);
+    conditions.flat_map(Term::literals).filter_map(|literal| {
+        if let Node::Compare(sum, _) = literal.node() {
+            Some(sum)
+        } else {
+            None
+        }
+    })
 }

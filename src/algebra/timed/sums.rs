@@ -5,18 +5,22 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_model::{LabelCase, label_cases};
+use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
+
 use super::picks::Picks;
 use super::system::System;
 use crate::summand::{Head, Summand};
-use tmcrl_model::{LabelCase, label_cases};
-use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
 
 /// A summand that would fall into more cases is left whole, and to polyhedra.
 const MOST_CASES: usize = 256;
 
 pub fn simplify(prover: &Prover, system: &mut System) {
     let summands = std::mem::take(&mut system.process.summands);
-    system.process.summands = summands.into_iter().flat_map(|summand| cases(prover, summand)).collect();
+    system.process.summands = summands
+        .into_iter()
+        .flat_map(|summand| cases(prover, summand))
+        .collect();
 }
 
 fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {
@@ -42,34 +46,54 @@ pub fn split_label(prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) ->
         let picks = Picks::of(prover, summand, slots);
         Vec::from_iter(summand.vars.iter().filter(|var| !picks.has(var)).cloned())
     };
-    let with = |LabelCase { condition, arguments }| {
+    let with = |LabelCase {
+                    condition,
+                    arguments,
+                }| {
         let mut case = summand.clone().guarded(&condition);
         if let Head::Action(label) = &mut case.head {
             label.arguments = arguments;
         }
-        (!prover.refutes(&case.condition)).then(|| without_hidden_variables(prover, solve_equations(case)))
+        (!prover.refutes(&case.condition))
+            .then(|| without_hidden_variables(prover, solve_equations(case)))
     };
     let split = || {
         let arguments = &summand.label()?.arguments;
         // Most arguments are plain, and to find the picks takes the prover.
-        arguments.iter().find(|argument| summand.vars.iter().any(|var| argument.mentions(var)))?;
+        arguments
+            .iter()
+            .find(|argument| summand.vars.iter().any(|var| argument.mentions(var)))?;
         let chosen = unpicked(summand);
         // A guard on a clock or a real of the state would make every search keep that.
         let is_open = |part: &Term| {
             chosen.iter().any(|var| part.mentions(var))
-                && part.variables().iter().all(|var| summand.vars.contains(var) || slots.contains(var))
+                && part
+                    .variables()
+                    .iter()
+                    .all(|var| summand.vars.contains(var) || slots.contains(var))
         };
-        let cases = Vec::from_iter(label_cases(prover, arguments, &is_open)?.into_iter().filter_map(with));
-        cases.iter().all(|case| unpicked(case).is_empty()).then_some(cases)
+        let cases = Vec::from_iter(
+            label_cases(prover, arguments, &is_open)?
+                .into_iter()
+                .filter_map(with),
+        );
+        cases
+            .iter()
+            .all(|case| unpicked(case).is_empty())
+            .then_some(cases)
     };
     split().unwrap_or_else(|| vec![summand.clone()])
 }
 
 fn solve_equations(mut summand: Summand) -> Summand {
-    while let Some((var, (value, proviso))) =
-        summand.vars.iter().find_map(|var| Some((var.clone(), solve_for(var, &summand.condition)?)))
+    while let Some((var, (value, proviso))) = summand
+        .vars
+        .iter()
+        .find_map(|var| Some((var.clone(), solve_for(var, &summand.condition)?)))
     {
-        summand = summand.substituted(&Substitution::single(&var, value)).guarded(&proviso);
+        summand = summand
+            .substituted(&Substitution::single(&var, value))
+            .guarded(&proviso);
         summand.vars.retain(|own| *own != var);
     }
     summand
@@ -91,17 +115,29 @@ fn without_hidden_variables(prover: &Prover, mut summand: Summand) -> Summand {
 fn split_on_equations(summand: &Summand) -> Option<Vec<Summand>> {
     let parts = summand.condition.conjuncts();
     let fixes = |part: &Term, var: &Var| {
-        !var.sort().is_finite() && part.disjuncts().iter().all(|case| solve_for(var, case).is_some())
+        !var.sort().is_finite()
+            && part
+                .disjuncts()
+                .iter()
+                .all(|case| solve_for(var, case).is_some())
     };
-    let at = parts.iter().position(|part| summand.vars.iter().any(|var| fixes(part, var)))?;
+    let at = parts
+        .iter()
+        .position(|part| summand.vars.iter().any(|var| fixes(part, var)))?;
     let rest = Term::all(parts[..at].iter().chain(&parts[at + 1..]).cloned());
-    let with = |case: &Term| Summand { condition: rest.and(case), ..summand.clone() };
+    let with = |case: &Term| Summand {
+        condition: rest.and(case),
+        ..summand.clone()
+    };
     Some(parts[at].disjuncts().iter().map(with).collect())
 }
 
 fn split_an_assignment(summand: &Summand) -> Option<Vec<Summand>> {
     let has_reals = |term: &Term| term.variables().iter().any(|var| var.sort().is_dense());
-    let mut open = summand.next.updates().filter(|(var, value)| var.sort().is_dense() || has_reals(value));
+    let mut open = summand
+        .next
+        .updates()
+        .filter(|(var, value)| var.sort().is_dense() || has_reals(value));
     let (var, (condition, [then, otherwise])) =
         open.find_map(|(var, value)| Some((var, branches(value)?)))?;
     let with = |condition: Term, value: Term| {
@@ -109,26 +145,37 @@ fn split_an_assignment(summand: &Summand) -> Option<Vec<Summand>> {
         case.next.assign(var, value);
         case
     };
-    Some(vec![with(condition.clone(), then), with(condition.not(), otherwise)])
+    Some(vec![
+        with(condition.clone(), then),
+        with(condition.not(), otherwise),
+    ])
 }
 
 /// A condition, and the simpler values of `term` where it holds and where it does not.
 fn branches(term: &Term) -> Option<(Term, [Term; 2])> {
     match term.node() {
-        Node::Apply(Operator::If, parts) => Some((parts[0].clone(), [parts[1].clone(), parts[2].clone()])),
-        Node::Apply(Operator::Min, parts) => {
-            Some((parts[0].at_most(&parts[1]), [parts[0].clone(), parts[1].clone()]))
+        Node::Apply(Operator::If, parts) => {
+            Some((parts[0].clone(), [parts[1].clone(), parts[2].clone()]))
         }
-        Node::Apply(Operator::Max, parts) => {
-            Some((parts[0].at_most(&parts[1]), [parts[1].clone(), parts[0].clone()]))
-        }
-        Node::Apply(Operator::Abs, parts) => {
-            Some((Term::zero().at_most(&parts[0]), [parts[0].clone(), parts[0].negated()]))
-        }
+        Node::Apply(Operator::Min, parts) => Some((
+            parts[0].at_most(&parts[1]),
+            [parts[0].clone(), parts[1].clone()],
+        )),
+        Node::Apply(Operator::Max, parts) => Some((
+            parts[0].at_most(&parts[1]),
+            [parts[1].clone(), parts[0].clone()],
+        )),
+        Node::Apply(Operator::Abs, parts) => Some((
+            Term::zero().at_most(&parts[0]),
+            [parts[0].clone(), parts[0].negated()],
+        )),
         Node::Linear(sum) => sum.terms().iter().find_map(|(part, factor)| {
             let (condition, values) = branches(part)?;
             let rest = sum.split_off(part)?.1;
-            Some((condition, values.map(|value| rest.plus_scaled(&Linear::of(&value), factor).into_term())))
+            Some((
+                condition,
+                values.map(|value| rest.plus_scaled(&Linear::of(&value), factor).into_term()),
+            ))
         }),
         _ if term.sort() == Sort::Bool && !term.is_value() => {
             Some((term.clone(), [true, false].map(Term::truth)))

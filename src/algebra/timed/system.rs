@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::readings::{Reading, descriptions};
-use crate::linear::{Idling, LinearProcess};
-use crate::lower::Theory;
-use crate::summand::{Head, Label, Next, Summand};
 use tmcrl_base::number::Signs;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
+
+use super::readings::{Reading, descriptions};
+use crate::linear::{Idling, LinearProcess};
+use crate::lower::Theory;
+use crate::summand::{Head, Label, Next, Summand};
 
 /// Of a component's deadline, in the premise of a step.
 const MOST_CASES: usize = 128;
@@ -40,11 +41,17 @@ impl System {
             Timing::Timed => (now.term(), deadline(prover, &process.summands, &now)?),
             Timing::Untimed => (Term::zero(), Term::truth(true)),
         };
-        let (marks, mut steps): (Vec<Summand>, Vec<Summand>) =
-            process.summands.into_iter().partition(|summand| summand.fault().is_some());
+        let (marks, mut steps): (Vec<Summand>, Vec<Summand>) = process
+            .summands
+            .into_iter()
+            .partition(|summand| summand.fault().is_some());
         steps.retain(Summand::is_action);
         process.summands = steps;
-        process.summands = process.summands.into_iter().map(|own| happening_at(own, &present)).collect();
+        process.summands = process
+            .summands
+            .into_iter()
+            .map(|own| happening_at(own, &present))
+            .collect();
         // Every process can idle until 0, so the rules drop a time deadlock that idles no longer.
         let start = Substitution::single(&now, Term::zero());
         let at_start = start.apply(&deadline);
@@ -58,9 +65,20 @@ impl System {
             deadline = Term::all(deadline.conjuncts().iter().map(|part| part.or(&has_fault)));
         }
         // They come first, so that a search meets the fault before a step that has lost it.
-        process.summands.splice(..0, marks.into_iter().filter_map(|mark| failing_step(mark, &present)));
+        process.summands.splice(
+            ..0,
+            marks
+                .into_iter()
+                .filter_map(|mark| failing_step(mark, &present)),
+        );
         readings.extend(descriptions(&process.header));
-        let mut system = Self { process, now, deadline, readings, timing };
+        let mut system = Self {
+            process,
+            now,
+            deadline,
+            readings,
+            timing,
+        };
         system.shorten_guards();
         Ok(system)
     }
@@ -72,31 +90,47 @@ impl System {
             // A test without time may be what keeps the rewriter from a term that is stuck.
             let parts = summand.condition.conjuncts().iter();
             let has_data = summand.condition.has_data();
-            let is_kept =
-                |part: &&Term| known.binary_search(part).is_err() || has_data && !part.mentions(&self.now);
+            let is_kept = |part: &&Term| {
+                known.binary_search(part).is_err() || has_data && !part.mentions(&self.now)
+            };
             summand.condition = Term::all(parts.filter(is_kept).cloned());
         }
     }
 
     /// The variables that queries read.
     pub fn observed(&self) -> BTreeSet<Var> {
-        let asked = self.readings.iter().filter(|reading| reading.atom.is_some());
-        asked.flat_map(|own| [&own.value, &own.presence]).flat_map(Term::variables).collect()
+        let asked = self
+            .readings
+            .iter()
+            .filter(|reading| reading.atom.is_some());
+        asked
+            .flat_map(|own| [&own.value, &own.presence])
+            .flat_map(Term::variables)
+            .collect()
     }
 
     /// Once stamps are clocks, this shows a parameter that is a stamp only some of the time.
     pub fn stores_absolute_time(&self) -> bool {
-        let mut updates = self.process.summands.iter().flat_map(|summand| summand.next.updates());
+        let mut updates = self
+            .process
+            .summands
+            .iter()
+            .flat_map(|summand| summand.next.updates());
         updates.any(|(_, value)| value.mentions(&self.now))
     }
 
     /// Substitutes wherever a variable is read.
     pub fn substitute(&mut self, substitution: &Substitution) {
         let summands = &mut self.process.summands;
-        summands.iter_mut().for_each(|summand| *summand = summand.substituted(substitution));
+        summands
+            .iter_mut()
+            .for_each(|summand| *summand = summand.substituted(substitution));
         summands.retain(|summand| !summand.condition.is_false());
         self.deadline = substitution.apply(&self.deadline);
-        for Reading { value, presence, .. } in &mut self.readings {
+        for Reading {
+            value, presence, ..
+        } in &mut self.readings
+        {
             (*value, *presence) = (substitution.apply(value), substitution.apply(presence));
         }
     }
@@ -104,10 +138,20 @@ impl System {
     /// Changes variables: each parameter among `changes` gives way to a new one.
     pub fn change(&mut self, changes: &[Change]) {
         let start = Substitution::single(&self.now, Term::zero());
-        for Change { old, new, forward, .. } in changes {
+        for Change {
+            old, new, forward, ..
+        } in changes
+        {
             let image = |value: &Term| Substitution::single(old, value.clone()).apply(forward);
-            for parameter in self.process.header.parameters.iter_mut().filter(|own| own.var == *old) {
-                (parameter.var, parameter.initial) = (new.clone(), start.apply(&image(&parameter.initial)));
+            for parameter in self
+                .process
+                .header
+                .parameters
+                .iter_mut()
+                .filter(|own| own.var == *old)
+            {
+                (parameter.var, parameter.initial) =
+                    (new.clone(), start.apply(&image(&parameter.initial)));
             }
             for summand in &mut self.process.summands {
                 if let Some(value) = summand.next.unassign(old) {
@@ -115,14 +159,27 @@ impl System {
                 }
             }
         }
-        self.substitute(&changes.iter().map(|own| (own.old.clone(), own.backward.clone())).collect());
+        self.substitute(
+            &changes
+                .iter()
+                .map(|own| (own.old.clone(), own.backward.clone()))
+                .collect(),
+        );
     }
 
     /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has a
     /// case for each summand of its component, so it is left out if it is all, or long.
     pub fn premise(&self, summand: &Summand) -> Term {
-        let most = if let Node::Or(_) = self.deadline.node() { 1 } else { MOST_CASES };
-        let known = self.deadline.conjuncts().iter().filter(|part| part.disjuncts().len() <= most);
+        let most = if let Node::Or(_) = self.deadline.node() {
+            1
+        } else {
+            MOST_CASES
+        };
+        let known = self
+            .deadline
+            .conjuncts()
+            .iter()
+            .filter(|part| part.disjuncts().len() <= most);
         Term::all(known.chain([&summand.condition]).cloned())
     }
 
@@ -130,8 +187,13 @@ impl System {
     pub fn as_process(&self) -> LinearProcess {
         let timed = |summand: &Summand| {
             let vars = [summand.vars.as_slice(), std::slice::from_ref(&self.now)].concat();
-            Summand { vars, time: Some(self.now.term()), condition: self.premise(summand), ..summand.clone() }
-                .fresh()
+            Summand {
+                vars,
+                time: Some(self.now.term()),
+                condition: self.premise(summand),
+                ..summand.clone()
+            }
+            .fresh()
         };
         LinearProcess {
             header: self.process.header.clone(),
@@ -150,7 +212,11 @@ pub struct Change {
 
 /// The bound variable that is the time of a summand, if it can take any time.
 fn free_time(summand: &Summand) -> Option<&Var> {
-    summand.time.as_ref()?.as_var().filter(|var| summand.vars.contains(var) && !var.sort().is_integer())
+    summand
+        .time
+        .as_ref()?
+        .as_var()
+        .filter(|var| summand.vars.contains(var) && !var.sort().is_integer())
 }
 
 fn happening_at(summand: Summand, present: &Term) -> Summand {
@@ -171,45 +237,73 @@ fn happening_at(summand: Summand, present: &Term) -> Summand {
 fn fault_on_arrival(prover: &Prover, marks: &[Summand]) -> Result<Term, Diagnostic> {
     let checks = marks.iter().filter(|mark| mark.is_check());
     let states = checks.map(|check| prover.exists(&check.vars, &check.condition));
-    states.collect::<Result<Vec<_>, _>>().map(Term::any).map_err(|_| {
-        Diagnostic::limit("whether a time or a condition has a value depends on a sum that is not solved")
+    states
+        .collect::<Result<Vec<_>, _>>()
+        .map(Term::any)
+        .map_err(|_| {
+            Diagnostic::limit(
+                "whether a time or a condition has a value depends on a sum that is not solved",
+            )
             .help("keep divisors linear in the variables of sums, and bound integers")
-    })
+        })
 }
 
 /// The step into the fault that `mark` has. It is never completed, so its action needs no arguments.
 fn failing_step(mark: Summand, present: &Term) -> Option<Summand> {
     let next = Next::Fault(mark.fault()?);
     let action = mark.label().and_then(|label| label.action);
-    let head = Head::Action(Label { action, arguments: Vec::new() });
+    let head = Head::Action(Label {
+        action,
+        arguments: Vec::new(),
+    });
     Some(happening_at(Summand { head, next, ..mark }, present))
 }
 
 fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Diagnostic> {
     // Eliminating the time from the deadlock of a merge would multiply its components out.
     let only_bounds_above = |summand: &&Summand| {
-        let Some(time) = free_time(summand).filter(|_| summand.vars.len() == 1) else { return false };
+        let Some(time) = free_time(summand).filter(|_| summand.vars.len() == 1) else {
+            return false;
+        };
         summand
             .condition
             .literals()
             .iter()
             .all(|literal| !literal.mentions(time) || bounds_above(literal, time))
     };
-    let (plain, others): (Vec<&Summand>, Vec<&Summand>) =
-        summands.iter().filter(|own| !own.is_covered && !own.is_check()).partition(only_bounds_above);
+    let (plain, others): (Vec<&Summand>, Vec<&Summand>) = summands
+        .iter()
+        .filter(|own| !own.is_covered && !own.is_check())
+        .partition(only_bounds_above);
     let idling = Idling::of(prover, others);
-    if let Some(var) = idling.vars.iter().find(|var| idling.condition.mentions(var)) {
-        let message =
-            format!("how long the system can wait depends on a sum over `{}` that is not solved", var.name());
+    if let Some(var) = idling
+        .vars
+        .iter()
+        .find(|var| idling.condition.mentions(var))
+    {
+        let message = format!(
+            "how long the system can wait depends on a sum over `{}` that is not solved",
+            var.name()
+        );
         return Err(Diagnostic::limit(message)
             .help("keep conditions linear in the variables of sums, and bound integers"));
     }
-    let plain = plain.into_iter().map(|summand| happening_at(summand.clone(), &now.term()).condition);
+    let plain = plain
+        .into_iter()
+        .map(|summand| happening_at(summand.clone(), &now.term()).condition);
     Ok(Term::any(plain.chain([idling.at(&now.term())])))
 }
 
 fn bounds_above(literal: &Term, var: &Var) -> bool {
-    let Node::Compare(sum, signs) = literal.node() else { return false };
-    let sign = sum.coefficient(&var.term()).and_then(|factor| factor.sign());
-    !literal.hides(var) && matches!(sign.map(|sign| signs.times(sign)), Some(Signs::LESS | Signs::AT_MOST))
+    let Node::Compare(sum, signs) = literal.node() else {
+        return false;
+    };
+    let sign = sum
+        .coefficient(&var.term())
+        .and_then(|factor| factor.sign());
+    !literal.hides(var)
+        && matches!(
+            sign.map(|sign| signs.times(sign)),
+            Some(Signs::LESS | Signs::AT_MOST)
+        )
 }

@@ -6,21 +6,24 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::{Model, Observed};
+use tmcrl_term::logic::{Substitution, Var};
+
 use super::system::System;
 use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};
 use crate::graph::Sharing;
 use crate::linear::{Component, Parameter};
 use crate::lower::{Theory, Times};
-use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{Model, Observed};
-use tmcrl_term::logic::{Substitution, Var};
 
 /// Its sequences of actions include those of the timed model.
 pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Vec<Diagnostic>> {
     let mut system = linear_system(theory, observed, Sharing::ExceptReals, Times::Dropped)?;
     let stamps = timed_stamps(theory, observed);
     let parameters = system.process.header.parameters.iter();
-    let vars = parameters.filter(|own| stamps.contains(&identity(own))).map(|own| own.var.clone());
+    let vars = parameters
+        .filter(|own| stamps.contains(&identity(own)))
+        .map(|own| own.var.clone());
     let vars = Vec::from_iter(vars);
     read_as_any_value(&mut system, &vars);
     let clocks = with_clocks(theory, &mut system);
@@ -30,7 +33,11 @@ pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model
 
 /// What a parameter is known by in another linear form of the same specification.
 fn identity(parameter: &Parameter) -> (Component, String, bool) {
-    (parameter.component.clone(), parameter.stem.clone(), parameter.var.sort().is_integer())
+    (
+        parameter.component.clone(),
+        parameter.stem.clone(),
+        parameter.var.sort().is_integer(),
+    )
 }
 
 /// A stamp that is missed here stays exact, which can cost the search its end but not its soundness.
@@ -43,7 +50,10 @@ fn timed_stamps(theory: &Rc<Theory>, observed: &[Observed]) -> BTreeSet<(Compone
     let identities = Vec::from_iter(system.process.header.parameters.iter().map(identity));
     let stamps = stamps::find(&mut system);
     let found = identities.into_iter().zip(system.process.header.vars());
-    found.filter(|(_, var)| stamps.vars.contains(var)).map(|(identity, _)| identity).collect()
+    found
+        .filter(|(_, var)| stamps.vars.contains(var))
+        .map(|(identity, _)| identity)
+        .collect()
 }
 
 fn read_as_any_value(system: &mut System, stamps: &[Var]) {

@@ -55,14 +55,24 @@ impl Algebraic {
         }
         let polynomial = polynomial.square_free();
         let leading = polynomial.leading();
-        let ratios = polynomial.coefficients().iter().map(|c| (c / &leading).abs());
+        let ratios = polynomial
+            .coefficients()
+            .iter()
+            .map(|c| (c / &leading).abs());
         let reach = &ratios.max().unwrap_or(Rational::ONE).ceil() + &Rational::ONE;
         let mut roots = Vec::new();
         let mut pending = vec![(-&reach, reach)];
         while let Some((low, high)) = pending.pop() {
             match polynomial.count_roots(&low, &high) {
                 0 => {}
-                1 => roots.push(Root { polynomial: polynomial.clone(), low, high }.classify()),
+                1 => roots.push(
+                    Root {
+                        polynomial: polynomial.clone(),
+                        low,
+                        high,
+                    }
+                    .classify(),
+                ),
                 _ => {
                     let middle = low.midpoint(&high);
                     pending.extend([(middle.clone(), high), (low, middle)]);
@@ -78,7 +88,12 @@ impl Algebraic {
             Self::Rational(value) => return polynomial.at(value).sign(),
             Self::Irrational(root) => root.clone(),
         };
-        if root.polynomial.gcd(polynomial).count_roots(&root.low, &root.high) > 0 {
+        if root
+            .polynomial
+            .gcd(polynomial)
+            .count_roots(&root.low, &root.high)
+            > 0
+        {
             return Ordering::Equal;
         }
         while polynomial.count_roots(&root.low, &root.high) > 0 {

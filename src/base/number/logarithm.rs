@@ -53,7 +53,10 @@ impl Prime {
         let rest = series(&rest, &scale);
         let doublings = Rational::from(i64::from(doublings));
         let total = |two: &Rational, rest: &Rational| &(&(two * &doublings) + rest) * &scale;
-        (&total(&two.0, &rest.0).floor() / &scale, &total(&two.1, &rest.1).ceil() / &scale)
+        (
+            &total(&two.0, &rest.0).floor() / &scale,
+            &total(&two.1, &rest.1).ceil() / &scale,
+        )
     }
 }
 

@@ -39,7 +39,10 @@ impl Polynomial {
     }
 
     pub fn at(&self, point: &Rational) -> Rational {
-        self.0.iter().rev().fold(Rational::ZERO, |sum, c| &(&sum * point) + c)
+        self.0
+            .iter()
+            .rev()
+            .fold(Rational::ZERO, |sum, c| &(&sum * point) + c)
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
@@ -48,12 +51,21 @@ impl Polynomial {
 
     pub fn derivative(&self) -> Self {
         let powers = (0..).map(Rational::from);
-        Self::new(self.0.iter().zip(powers).skip(1).map(|(c, power)| c * &power).collect())
+        Self::new(
+            self.0
+                .iter()
+                .zip(powers)
+                .skip(1)
+                .map(|(c, power)| c * &power)
+                .collect(),
+        )
     }
 
     /// The greatest rational that leaves whole coefficients when divided out.
     pub fn content(&self) -> Rational {
-        self.0.iter().fold(Rational::ZERO, |content, c| content.gcd(c))
+        self.0
+            .iter()
+            .fold(Rational::ZERO, |content, c| content.gcd(c))
     }
 
     /// Quotient and remainder by a divisor that is not zero.
@@ -82,7 +94,11 @@ impl Polynomial {
             let rest = a.div_rem(&b).1;
             (a, b) = (b, rest);
         }
-        if a.is_zero() { a } else { a.scaled(&a.leading().inverse()) }
+        if a.is_zero() {
+            a
+        } else {
+            a.scaled(&a.leading().inverse())
+        }
     }
 
     /// The same roots, each of them once.
@@ -100,11 +116,17 @@ impl Polynomial {
         let mut chain = vec![first];
         while !next.is_zero() {
             let rest = chain[chain.len() - 1].div_rem(&next).1;
-            chain.push(std::mem::replace(&mut next, rest.scaled(&Rational::from(-1))));
+            chain.push(std::mem::replace(
+                &mut next,
+                rest.scaled(&Rational::from(-1)),
+            ));
         }
         let changes = |point: &Rational| {
-            let signs: Vec<Ordering> =
-                chain.iter().map(|p| p.at(point).sign()).filter(|sign| sign.is_ne()).collect();
+            let signs: Vec<Ordering> = chain
+                .iter()
+                .map(|p| p.at(point).sign())
+                .filter(|sign| sign.is_ne())
+                .collect();
             signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
         };
         changes(low) - changes(high)
@@ -121,20 +143,32 @@ impl Polynomial {
             image = &(&image * &numerator) + &power.scaled(coefficient);
             power = &power * &denominator;
         }
-        image.0.len() == self.0.len() && image.0.iter().all(|own| own.sign() == image.leading().sign())
+        image.0.len() == self.0.len()
+            && image
+                .0
+                .iter()
+                .all(|own| own.sign() == image.leading().sign())
     }
 
     /// The sign below all roots.
     pub fn sign_far_left(&self) -> Ordering {
         let sign = self.leading().sign();
-        if self.degree() % 2 == 1 { sign.reverse() } else { sign }
+        if self.degree() % 2 == 1 {
+            sign.reverse()
+        } else {
+            sign
+        }
     }
 }
 
 impl Add for &Polynomial {
     type Output = Polynomial;
     fn add(self, other: Self) -> Polynomial {
-        let (long, short) = if self.0.len() < other.0.len() { (other, self) } else { (self, other) };
+        let (long, short) = if self.0.len() < other.0.len() {
+            (other, self)
+        } else {
+            (self, other)
+        };
         let mut sum = long.0.clone();
         for (slot, c) in sum.iter_mut().zip(&short.0) {
             *slot = &*slot + c;

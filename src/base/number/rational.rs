@@ -125,7 +125,11 @@ impl Rational {
     }
 
     pub fn abs(&self) -> Self {
-        if self.sign().is_lt() { -self } else { self.clone() }
+        if self.sign().is_lt() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     pub fn floor(&self) -> Self {
@@ -155,13 +159,20 @@ impl Rational {
         }
         let a = self.to_big();
         let b = other.to_big();
-        Self::from_big(BigRational::new(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())))
+        Self::from_big(BigRational::new(
+            a.numer().gcd(b.numer()),
+            a.denom().lcm(b.denom()),
+        ))
     }
 
     /// The quotient that leaves a non-negative remainder, as in SMT-LIB.
     pub fn div_euclid(&self, divisor: &Self) -> Self {
         let exact = self / divisor;
-        if divisor.sign().is_gt() { exact.floor() } else { exact.ceil() }
+        if divisor.sign().is_gt() {
+            exact.floor()
+        } else {
+            exact.ceil()
+        }
     }
 
     pub fn midpoint(&self, other: &Self) -> Self {

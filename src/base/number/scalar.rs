@@ -24,22 +24,28 @@ pub struct Endpoint {
 impl Rate {
     pub fn admits(&self, number: &Algebraic) -> bool {
         let within = |end: &Option<Endpoint>, side: Ordering| {
-            end.as_ref().is_none_or(|end| match number.compare_rational(&end.value) {
-                Ordering::Equal => end.included,
-                order => order == side,
-            })
+            end.as_ref()
+                .is_none_or(|end| match number.compare_rational(&end.value) {
+                    Ordering::Equal => end.included,
+                    order => order == side,
+                })
         };
         within(&self.low, Ordering::Greater) && within(&self.high, Ordering::Less)
     }
 
     /// Whether the interval holds numbers just above `number`.
     pub fn continues_above(&self, number: &Algebraic) -> bool {
-        self.high.as_ref().is_none_or(|high| number.compare_rational(&high.value).is_lt())
+        self.high
+            .as_ref()
+            .is_none_or(|high| number.compare_rational(&high.value).is_lt())
     }
 
     /// Some value in the interval, and a simple one.
     pub fn sample(&self) -> Rational {
-        let point = |end: &Option<Endpoint>| end.as_ref().map(|end| Algebraic::Rational(end.value.clone()));
+        let point = |end: &Option<Endpoint>| {
+            end.as_ref()
+                .map(|end| Algebraic::Rational(end.value.clone()))
+        };
         match (&self.low, &self.high) {
             (Some(low), Some(high)) if low.value >= high.value => low.value.clone(),
             (Some(low), None) if low.value.sign().is_lt() => Rational::ONE,
@@ -51,11 +57,17 @@ impl Rate {
     pub fn roots(&self, polynomial: &Polynomial) -> Vec<Algebraic> {
         let high = self.high.as_ref().map(|high| &high.value);
         if polynomial.degree() > 1
-            && self.low.as_ref().is_some_and(|low| polynomial.is_clear_between(&low.value, high))
+            && self
+                .low
+                .as_ref()
+                .is_some_and(|low| polynomial.is_clear_between(&low.value, high))
         {
             return Vec::new();
         }
-        Algebraic::roots(polynomial).into_iter().filter(|root| self.admits(root)).collect()
+        Algebraic::roots(polynomial)
+            .into_iter()
+            .filter(|root| self.admits(root))
+            .collect()
     }
 
     fn signs(&self, polynomial: &Polynomial) -> Signs {
@@ -120,7 +132,11 @@ impl Scalar {
         if numerator.degree() == 0 && denominator.degree() == 0 {
             return Self::Rational(numerator.leading());
         }
-        Self::Quotient(Rc::new(Quotient { numerator, denominator, rate: rate.clone() }))
+        Self::Quotient(Rc::new(Quotient {
+            numerator,
+            denominator,
+            rate: rate.clone(),
+        }))
     }
 
     pub fn as_rational(&self) -> Option<&Rational> {
@@ -164,7 +180,11 @@ impl Scalar {
         match self {
             Self::Rational(value) => value.bits(),
             Self::Quotient(q) => {
-                let coefficients = q.numerator.coefficients().iter().chain(q.denominator.coefficients());
+                let coefficients = q
+                    .numerator
+                    .coefficients()
+                    .iter()
+                    .chain(q.denominator.coefficients());
                 coefficients.map(Rational::bits).max().unwrap_or(0)
             }
         }
@@ -209,7 +229,9 @@ impl Scalar {
     pub fn inverse(&self) -> Self {
         match self {
             Self::Rational(value) => Self::Rational(value.inverse()),
-            Self::Quotient(q) => Self::quotient(q.denominator.clone(), q.numerator.clone(), &q.rate),
+            Self::Quotient(q) => {
+                Self::quotient(q.denominator.clone(), q.numerator.clone(), &q.rate)
+            }
         }
     }
 
@@ -236,7 +258,8 @@ impl Add for &Scalar {
     fn add(self, other: Self) -> Scalar {
         match (self, other) {
             (Scalar::Rational(a), Scalar::Rational(b)) => Scalar::Rational(a + b),
-            (Scalar::Quotient(q), Scalar::Rational(a)) | (Scalar::Rational(a), Scalar::Quotient(q)) => {
+            (Scalar::Quotient(q), Scalar::Rational(a))
+            | (Scalar::Rational(a), Scalar::Quotient(q)) => {
                 let numerator = &q.numerator + &q.denominator.scaled(a);
                 Scalar::Quotient(Rc::new(Quotient {
                     numerator,
@@ -260,7 +283,8 @@ impl Mul for &Scalar {
     fn mul(self, other: Self) -> Scalar {
         match (self, other) {
             (Scalar::Rational(a), Scalar::Rational(b)) => Scalar::Rational(a * b),
-            (Scalar::Quotient(q), Scalar::Rational(a)) | (Scalar::Rational(a), Scalar::Quotient(q)) => {
+            (Scalar::Quotient(q), Scalar::Rational(a))
+            | (Scalar::Rational(a), Scalar::Quotient(q)) => {
                 if a.is_zero() {
                     return Scalar::ZERO;
                 }
@@ -271,9 +295,11 @@ impl Mul for &Scalar {
                     rate: q.rate.clone(),
                 }))
             }
-            (Scalar::Quotient(p), Scalar::Quotient(q)) => {
-                Scalar::quotient(&p.numerator * &q.numerator, &p.denominator * &q.denominator, &p.rate)
-            }
+            (Scalar::Quotient(p), Scalar::Quotient(q)) => Scalar::quotient(
+                &p.numerator * &q.numerator,
+                &p.denominator * &q.denominator,
+                &p.rate,
+            ),
         }
     }
 }

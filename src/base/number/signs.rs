@@ -45,10 +45,16 @@ impl Signs {
 
     /// The signs after multiplying by a number of the given sign, which is not zero.
     pub fn times(self, sign: Ordering) -> Self {
-        if sign.is_lt() { Self(self.0 & 0b010 | self.0 >> 2 | (self.0 & 1) << 2) } else { self }
+        if sign.is_lt() {
+            Self(self.0 & 0b010 | self.0 >> 2 | (self.0 & 1) << 2)
+        } else {
+            self
+        }
     }
 
     pub fn iter(self) -> impl Iterator<Item = Ordering> {
-        [Ordering::Less, Ordering::Equal, Ordering::Greater].into_iter().filter(move |&sign| self.has(sign))
+        [Ordering::Less, Ordering::Equal, Ordering::Greater]
+            .into_iter()
+            .filter(move |&sign| self.has(sign))
     }
 }

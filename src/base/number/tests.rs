@@ -4,9 +4,9 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
+use tmcrl_dice::{Dice, for_random_cases};
 
 use super::*;
-use tmcrl_dice::{Dice, for_random_cases};
 
 fn ratio(numerator: i64, denominator: i64) -> Rational {
     &Rational::from(numerator) / &denominator.into()
@@ -23,11 +23,22 @@ fn small(dice: &mut Dice) -> Rational {
 /// The same number in both representations, often at the edge of a machine word.
 fn near_overflow(dice: &mut Dice) -> (Rational, BigRational) {
     let mut whole = || {
-        let base = dice.pick(&[0, 0, 1 << 31, 3_037_000_500, 1 << 62, 1 << 63, 1 << 64, i128::MAX / 2]);
+        let base = dice.pick(&[
+            0,
+            0,
+            1 << 31,
+            3_037_000_500,
+            1 << 62,
+            1 << 63,
+            1 << 64,
+            i128::MAX / 2,
+        ]);
         BigInt::from(dice.pick(&[1, -1]) * (base + i128::from(dice.between(-2, 2))))
     };
     let numerator = whole();
-    let denominator = Some(whole()).filter(|own| !own.is_zero()).unwrap_or(1.into());
+    let denominator = Some(whole())
+        .filter(|own| !own.is_zero())
+        .unwrap_or(1.into());
     let own = &decimal(&numerator.to_string()) / &decimal(&denominator.to_string());
     (own, BigRational::new(numerator, denominator))
 }
@@ -35,7 +46,10 @@ fn near_overflow(dice: &mut Dice) -> (Rational, BigRational) {
 /// Going through text also shows that each number has only one representation.
 fn assert_same(own: Rational, expected: BigRational) {
     assert_eq!(own.to_string(), expected.to_string());
-    assert_eq!(own, &decimal(&expected.numer().to_string()) / &decimal(&expected.denom().to_string()));
+    assert_eq!(
+        own,
+        &decimal(&expected.numer().to_string()) / &decimal(&expected.denom().to_string())
+    );
 }
 
 #[test]
@@ -57,9 +71,15 @@ fn rationals_agree_with_big_ones_near_overflow() {
             let quotient = a.div_euclid(&b);
             let divisor = a.gcd(&b);
             let rest = &a - &(&quotient * &b);
-            assert!(quotient.is_integer() && rest.sign().is_ge() && rest < b.abs(), "{a} div {b}");
+            assert!(
+                quotient.is_integer() && rest.sign().is_ge() && rest < b.abs(),
+                "{a} div {b}"
+            );
             let [left, right] = [&a, &b].map(|own| own / &divisor);
-            assert!(left.is_integer() && right.is_integer() && left.gcd(&right).is_one(), "gcd({a}, {b})");
+            assert!(
+                left.is_integer() && right.is_integer() && left.gcd(&right).is_one(),
+                "gcd({a}, {b})"
+            );
         }
     });
 }
@@ -75,7 +95,11 @@ fn no_smaller_denominator_fits_between_than_the_simplest() {
             let scale = Rational::from(*denominator);
             &(&low * &scale).floor() + &Rational::ONE < &high * &scale
         };
-        assert_eq!(found.denominator().to_i64(), (1..).find(fits), "between {low} and {high}");
+        assert_eq!(
+            found.denominator().to_i64(),
+            (1..).find(fits),
+            "between {low} and {high}"
+        );
     });
 }
 
@@ -91,7 +115,11 @@ fn with_known_roots(dice: &mut Dice) -> (Polynomial, Vec<Rational>) {
         } else if value.sign().is_ge() {
             squares.extend([-&value, value.clone()]);
         }
-        let higher = if is_linear { vec![Rational::ONE] } else { vec![Rational::ZERO, Rational::ONE] };
+        let higher = if is_linear {
+            vec![Rational::ONE]
+        } else {
+            vec![Rational::ZERO, Rational::ONE]
+        };
         product = &product * &Polynomial::new([vec![-&value], higher].concat());
     }
     squares.sort();
@@ -108,8 +136,14 @@ fn roots_are_isolated_in_order() {
         assert_eq!(roots.len(), first_squares.len(), "{first:?}");
         for (root, square) in roots.iter().zip(&first_squares) {
             let point = small(dice);
-            assert_eq!(root.compare_rational(&point), square.cmp(&(&point * &point.abs())));
-            assert_eq!(root.sign_of(&second).is_eq(), second_squares.contains(square));
+            assert_eq!(
+                root.compare_rational(&point),
+                square.cmp(&(&point * &point.abs()))
+            );
+            assert_eq!(
+                root.sign_of(&second).is_eq(),
+                second_squares.contains(square)
+            );
             for (other, other_square) in Algebraic::roots(&second).iter().zip(&second_squares) {
                 assert_eq!(root.compare(other), square.cmp(other_square));
             }
@@ -126,28 +160,48 @@ fn roots_are_isolated_in_order() {
 fn a_scalar_has_exactly_the_signs_that_it_takes_over_the_rate() {
     for_random_cases(300, |dice| {
         let mut end = |value: i64| {
-            let end = Endpoint { value: (value * dice.between(1, 2) - 1).into(), included: dice.one_in(2) };
+            let end = Endpoint {
+                value: (value * dice.between(1, 2) - 1).into(),
+                included: dice.one_in(2),
+            };
             Some(end).filter(|_| !dice.one_in(4))
         };
-        let rate = Rc::new(Rate { name: "r".to_owned(), low: end(-1), high: end(1) });
+        let rate = Rc::new(Rate {
+            name: "r".to_owned(),
+            low: end(-1),
+            high: end(1),
+        });
         let factor = |dice: &mut Dice| &Scalar::of_rate(&rate) - &small(dice).into();
         let pole = &Scalar::of_rate(&rate) * &Scalar::of_rate(&rate);
         let scalar = (0..dice.between(1, 3))
-            .fold((&pole + &Scalar::ONE).inverse(), |product, _| &product * &factor(dice));
+            .fold((&pole + &Scalar::ONE).inverse(), |product, _| {
+                &product * &factor(dice)
+            });
         let grid = (-84..=84).map(|twelfths| ratio(twelfths, 12));
         let allowed = grid.filter(|point| rate.admits(&Algebraic::Rational(point.clone())));
-        let taken = allowed.fold(Signs::NONE, |signs, point| signs.with(scalar.at(&point).sign()));
+        let taken = allowed.fold(Signs::NONE, |signs, point| {
+            signs.with(scalar.at(&point).sign())
+        });
         assert_eq!(scalar.signs(), taken, "{scalar:?}");
     });
 }
 
 #[test]
 fn scalars_calculate_as_their_values_do() {
-    let rate = Rc::new(Rate { name: "r".to_owned(), low: None, high: None });
+    let rate = Rc::new(Rate {
+        name: "r".to_owned(),
+        low: None,
+        high: None,
+    });
     for_random_cases(300, |dice| {
         let mut scalar = || {
-            let [above, below] = [(); 2].map(|()| Scalar::polynomial(with_known_roots(dice).0, &rate));
-            if dice.one_in(4) { small(dice).into() } else { &above * &below.inverse() }
+            let [above, below] =
+                [(); 2].map(|()| Scalar::polynomial(with_known_roots(dice).0, &rate));
+            if dice.one_in(4) {
+                small(dice).into()
+            } else {
+                &above * &below.inverse()
+            }
         };
         // No root has this denominator.
         let a = scalar();
@@ -167,7 +221,11 @@ fn factors_are_primes_that_multiply_back() {
         for (prime, exponent) in factorise(&value).unwrap() {
             let whole = prime.value().to_i64().unwrap();
             assert!(whole > 1 && (2..whole).all(|divisor| whole % divisor != 0));
-            let base = if exponent < 0 { prime.value().inverse() } else { prime.value() };
+            let base = if exponent < 0 {
+                prime.value().inverse()
+            } else {
+                prime.value()
+            };
             product = (0..exponent.abs()).fold(product, |product, _| &product * &base);
         }
         assert_eq!(product, value);
@@ -176,7 +234,10 @@ fn factors_are_primes_that_multiply_back() {
 
 #[test]
 fn a_number_with_two_large_primes_is_not_factorised() {
-    assert_eq!(factorise(&(&Rational::from(1_000_000_007) * &998_244_353.into())), None);
+    assert_eq!(
+        factorise(&(&Rational::from(1_000_000_007) * &998_244_353.into())),
+        None
+    );
 }
 
 fn prime(value: i64) -> Prime {
@@ -194,8 +255,14 @@ fn bounds_enclose_a_logarithm_tightly() {
     for (value, digits) in known {
         for bits in [1, 8, 32, 60] {
             let (low, high) = prime(value).logarithm_bounds(bits);
-            assert!(low < decimal(digits) && decimal(digits) < high, "ln {value} to {bits} bits");
-            assert!(&high - &low <= ratio(2, 1 << bits), "ln {value} to {bits} bits");
+            assert!(
+                low < decimal(digits) && decimal(digits) < high,
+                "ln {value} to {bits} bits"
+            );
+            assert!(
+                &high - &low <= ratio(2, 1 << bits),
+                "ln {value} to {bits} bits"
+            );
         }
     }
 }
@@ -203,18 +270,24 @@ fn bounds_enclose_a_logarithm_tightly() {
 #[test]
 fn a_sum_of_logarithms_has_the_sign_of_the_product_less_one() {
     for_random_cases(300, |dice| {
-        let exponents = [2, 3, 5].map(|base: i64| (base, dice.between(-20, 20) * dice.between(0, 1)));
-        let power =
-            |&(base, exponent): &(i64, i64)| BigRational::from(BigInt::from(base)).pow(exponent as i32);
+        let exponents =
+            [2, 3, 5].map(|base: i64| (base, dice.between(-20, 20) * dice.between(0, 1)));
+        let power = |&(base, exponent): &(i64, i64)| {
+            BigRational::from(BigInt::from(base)).pow(exponent as i32)
+        };
         let product: BigRational = exponents.iter().map(power).product();
         let logarithms = exponents.map(|(base, exponent)| (prime(base), ratio(exponent, 7)));
-        assert_eq!(sign_with_logarithms(&Rational::ZERO, &logarithms), product.numer().cmp(product.denom()));
+        assert_eq!(
+            sign_with_logarithms(&Rational::ZERO, &logarithms),
+            product.numer().cmp(product.denom())
+        );
     });
 }
 
 #[test]
 fn a_logarithm_is_told_apart_from_a_close_rational() {
-    let sign = |digits: &str| sign_with_logarithms(&-&decimal(digits), &[(prime(2), Rational::ONE)]);
+    let sign =
+        |digits: &str| sign_with_logarithms(&-&decimal(digits), &[(prime(2), Rational::ONE)]);
     assert_eq!(sign("0.693147180559945309417232121458"), Ordering::Greater);
     assert_eq!(sign("0.693147180559945309417232121459"), Ordering::Less);
 }

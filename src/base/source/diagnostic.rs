@@ -38,11 +38,17 @@ impl Diagnostic {
     }
 
     pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(span, message) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(span, message)
+        }
     }
 
     pub fn limit(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Limit, ..Self::error(None, message) }
+        Self {
+            severity: Severity::Limit,
+            ..Self::error(None, message)
+        }
     }
 
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
@@ -65,7 +71,11 @@ impl Diagnostic {
 
     /// The message and the help, on one line.
     pub fn sentence(&self) -> String {
-        self.help.iter().fold(self.message.clone(), |message, help| format!("{message}; {help}"))
+        self.help
+            .iter()
+            .fold(self.message.clone(), |message, help| {
+                format!("{message}; {help}")
+            })
     }
 
     pub fn render(&self, sources: &Sources) -> String {
@@ -73,7 +83,9 @@ impl Diagnostic {
             Severity::Error | Severity::Limit => codespan::Severity::Error,
             Severity::Warning => codespan::Severity::Warning,
         };
-        let primary = self.span.map(|span| codespan::Label::primary(span.file.0, span.start..span.end));
+        let primary = self
+            .span
+            .map(|span| codespan::Label::primary(span.file.0, span.start..span.end));
         let related = self.related.iter().map(|(span, label)| {
             codespan::Label::secondary(span.file.0, span.start..span.end).with_message(label)
         });
@@ -81,12 +93,18 @@ impl Diagnostic {
             .with_message(&self.message)
             .with_labels_iter(primary.into_iter().chain(related))
             .with_notes_iter(self.help.clone());
-        let mut config = term::Config { chars: term::Chars::ascii(), ..term::Config::default() };
-        if self.span.is_some_and(|span| !is_quotable(sources.text(span.file), span)) {
+        let mut config = term::Config {
+            chars: term::Chars::ascii(),
+            ..term::Config::default()
+        };
+        if self
+            .span
+            .is_some_and(|span| !is_quotable(sources.text(span.file), span))
+        {
             config.display_style = term::DisplayStyle::Medium;
         }
-        let text =
-            term::emit_into_string(&config, &sources.0, &diagnostic).unwrap_or_else(|_| self.message.clone());
+        let text = term::emit_into_string(&config, &sources.0, &diagnostic)
+            .unwrap_or_else(|_| self.message.clone());
         // Quoted input must not carry terminal escapes.
         text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
     }
@@ -95,7 +113,11 @@ impl Diagnostic {
 /// Without the middle of a message that quotes a huge name or term.
 fn abridged(mut message: String) -> String {
     if message.len() > LONGEST_MESSAGE {
-        let boundary = |from: usize| (from..).find(|&at| message.is_char_boundary(at)).unwrap_or(from);
+        let boundary = |from: usize| {
+            (from..)
+                .find(|&at| message.is_char_boundary(at))
+                .unwrap_or(from)
+        };
         let middle = boundary(LONGEST_MESSAGE / 2)..boundary(message.len() - LONGEST_MESSAGE / 2);
         message.replace_range(middle, " ... ");
     }
@@ -104,20 +126,35 @@ fn abridged(mut message: String) -> String {
 
 fn is_quotable(text: &str, span: Span) -> bool {
     let start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
-    let end = text[span.end..].find('\n').map_or(text.len(), |at| span.end + at);
-    text[start..end].lines().all(|line| line.len() <= LONGEST_QUOTED_LINE)
+    let end = text[span.end..]
+        .find('\n')
+        .map_or(text.len(), |at| span.end + at);
+    text[start..end]
+        .lines()
+        .all(|line| line.len() <= LONGEST_QUOTED_LINE)
 }
 
 /// The candidate that `name` is most likely a slip for.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = name.to_lowercase();
-    let tolerated = name.len().min(12).div_ceil(3).min(name.len() - name.len().min(1));
+    let tolerated = name
+        .len()
+        .min(12)
+        .div_ceil(3)
+        .min(name.len() - name.len().min(1));
     candidates
         .into_iter()
         .filter(|candidate| {
-            *candidate != name && candidate.len().abs_diff(name.len()) <= tolerated && name.len() <= 100
+            *candidate != name
+                && candidate.len().abs_diff(name.len()) <= tolerated
+                && name.len() <= 100
         })
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&lower, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= tolerated)
         .min()
         .map(|(_, candidate)| candidate)

@@ -81,9 +81,8 @@ pub fn advice(character: char, notation: Notation) -> Option<String> {
     match spelling(character, notation) {
         Some(spelling) => Some(format!("write `{spelling}`")),
         None if character == '\u{ad}' || is_invisible(character) => Some("delete it".to_owned()),
-        None => {
-            (character.is_whitespace() && !character.is_ascii()).then(|| "write a plain space".to_owned())
-        }
+        None => (character.is_whitespace() && !character.is_ascii())
+            .then(|| "write a plain space".to_owned()),
     }
 }
 
@@ -94,20 +93,38 @@ impl Diagnostic {
         let Some(span) = self.span else { return self };
         let has_comments = matches!(notation, Notation::Net | Notation::Tck | Notation::Toml);
         let has_plain_spaces = matches!(notation, Notation::Xml | Notation::Toml);
-        let rest = text.get(span.start..).unwrap_or_default().char_indices().take(FURTHEST);
+        let rest = text
+            .get(span.start..)
+            .unwrap_or_default()
+            .char_indices()
+            .take(FURTHEST);
         let mut line = rest.take_while(|&(_, own)| own != '\n' && !(has_comments && own == '#'));
         let is_suspect = |own: char| !own.is_ascii() && (has_plain_spaces || !own.is_whitespace());
-        let found =
-            line.find_map(|(at, own)| Some((at, own, advice(own, notation).filter(|_| is_suspect(own))?)));
-        let Some((at, character, advice)) = found else { return self };
+        let found = line.find_map(|(at, own)| {
+            Some((at, own, advice(own, notation).filter(|_| is_suspect(own))?))
+        });
+        let Some((at, character, advice)) = found else {
+            return self;
+        };
         let start = span.start + at;
         let shown = character.escape_debug();
-        let place = Span { start, end: start + character.len_utf8(), ..span };
+        let place = Span {
+            start,
+            end: start + character.len_utf8(),
+            ..span
+        };
         match character.is_alphabetic() {
             // Nets and logs may have such a letter in a name, so the error may have another cause.
-            true if start < span.end && self.help.is_none() => self.help(format!("for `{shown}`, {advice}")),
+            true if start < span.end && self.help.is_none() => {
+                self.help(format!("for `{shown}`, {advice}"))
+            }
             true => self,
-            false if text.get(span.end..start).is_none_or(|between| between.trim().is_empty()) || at <= 1 => {
+            false
+                if text
+                    .get(span.end..start)
+                    .is_none_or(|between| between.trim().is_empty())
+                    || at <= 1 =>
+            {
                 Self::error(place, format!("unexpected character `{shown}`")).help(advice)
             }
             false => self.related(place, format!("for `{shown}`, {advice}")),

@@ -17,7 +17,10 @@ pub struct Span {
 impl Span {
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Self) -> Self {
-        Self { end: last.end, ..self }
+        Self {
+            end: last.end,
+            ..self
+        }
     }
 }
 
@@ -63,7 +66,10 @@ pub fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
         (b"\x1f\x8b", "compressed with gzip"),
         (b"\xff\xfe\0\0", "encoded as UTF-32"),
     ];
-    SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|(_, kind)| *kind)
+    SIGNATURES
+        .iter()
+        .find(|(signature, _)| bytes.starts_with(signature))
+        .map(|(_, kind)| *kind)
 }
 
 /// Reads UTF-8, UTF-16 or Windows-1252, with any line ending. The language is ASCII outside
@@ -80,5 +86,7 @@ pub fn decode(bytes: &[u8]) -> String {
         (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     };
     // DOS tools end a file with Ctrl-Z, and preallocated files with zeros.
-    text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n").replace('\r', "\n")
+    text.trim_end_matches(['\u{1a}', '\0'])
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
 }

@@ -12,8 +12,17 @@ pub fn counted(count: u64, noun: &str) -> String {
 /// Help for a name that is near none of the known ones.
 pub fn listed(kind: &str, names: &[impl AsRef<str>]) -> String {
     const MOST_LISTED: usize = 12;
-    let shown = Vec::from_iter(names.iter().take(MOST_LISTED).map(|name| format!("`{}`", name.as_ref())));
-    let rest = if names.len() > MOST_LISTED { " and more" } else { "" };
+    let shown = Vec::from_iter(
+        names
+            .iter()
+            .take(MOST_LISTED)
+            .map(|name| format!("`{}`", name.as_ref())),
+    );
+    let rest = if names.len() > MOST_LISTED {
+        " and more"
+    } else {
+        ""
+    };
     format!("the {kind} are {}{rest}", shown.join(", "))
 }
 
@@ -29,7 +38,11 @@ pub fn escaped(text: &str) -> String {
             '"' => result.push_str("&quot;"),
             '\n' | '\t' => result.push(character),
             '\u{fffe}' | '\u{ffff}' => result.push('\u{fffd}'),
-            _ => result.push(if character.is_control() { '\u{fffd}' } else { character }),
+            _ => result.push(if character.is_control() {
+                '\u{fffd}'
+            } else {
+                character
+            }),
         }
     }
     result

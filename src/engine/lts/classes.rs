@@ -1,9 +1,10 @@
 //! The classes of equivalent states of a graph.
 
+use tmcrl_base::{Table, TableIndex, components};
+
 use super::graph::{Graph, Transition};
 use super::refine::refine;
 use super::{Equivalence, LabelId, MayGoOn, StateId, Stopped};
-use tmcrl_base::{Table, TableIndex, components};
 
 /// A class is known as the state of the quotient that it becomes.
 pub struct Classes {
@@ -18,16 +19,34 @@ fn is_seen(transition: &Transition) -> bool {
 }
 
 impl Classes {
-    pub fn of(graph: &Graph, equivalence: Equivalence, may_go_on: MayGoOn<'_>) -> Result<Self, Stopped> {
+    pub fn of(
+        graph: &Graph,
+        equivalence: Equivalence,
+        may_go_on: MayGoOn<'_>,
+    ) -> Result<Self, Stopped> {
         let has_silent_steps = equivalence == Equivalence::Branching
-            && graph.transitions().any(|transition| transition.label == LabelId::TAU);
+            && graph
+                .transitions()
+                .any(|transition| transition.label == LabelId::TAU);
         if !has_silent_steps {
             let (classes, parents) = refine(graph, Equivalence::Strong, may_go_on)?;
-            return Ok(Self { equivalence, classes, parents });
+            return Ok(Self {
+                equivalence,
+                classes,
+                parents,
+            });
         }
         let (cycles, count) = silent_cycles(graph);
-        let (classes, parents) = refine(&graph.folded(&cycles, count, is_seen), equivalence, may_go_on)?;
-        Ok(Self { equivalence, classes: cycles.map(|&cycle| classes[cycle]), parents })
+        let (classes, parents) = refine(
+            &graph.folded(&cycles, count, is_seen),
+            equivalence,
+            may_go_on,
+        )?;
+        Ok(Self {
+            equivalence,
+            classes: cycles.map(|&cycle| classes[cycle]),
+            parents,
+        })
     }
 
     pub fn class(&self, state: StateId) -> StateId {
@@ -53,7 +72,10 @@ impl Classes {
 /// The strongly connected component of each state under `tau`, and how many there are.
 fn silent_cycles(graph: &Graph) -> (Table<StateId, StateId>, usize) {
     let steps = graph.transitions().filter(|own| own.label == LabelId::TAU);
-    let numbers = components(graph.states().len(), steps.map(|own| (own.source.index(), own.target.index())));
+    let numbers = components(
+        graph.states().len(),
+        steps.map(|own| (own.source.index(), own.target.index())),
+    );
     let count = numbers.iter().max().map_or(0, |last| last + 1);
     (numbers.into_iter().map(StateId::new).collect(), count)
 }

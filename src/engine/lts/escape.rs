@@ -42,6 +42,11 @@ pub fn escaped(label: &str, repertoire: Repertoire) -> String {
             text.push(character);
         }
     }
-    let has_empty_part = text.ends_with('|') || action_parts(&text).any(|part| part.trim().is_empty());
-    if has_empty_part { text.replace('|', "%7C") } else { text }
+    let has_empty_part =
+        text.ends_with('|') || action_parts(&text).any(|part| part.trim().is_empty());
+    if has_empty_part {
+        text.replace('|', "%7C")
+    } else {
+        text
+    }
 }

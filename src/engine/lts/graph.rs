@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{LabelId, StateId, filled};
 use tmcrl_base::{Table, TableIndex};
+
+use super::{LabelId, StateId, filled};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Transition {
@@ -44,10 +45,16 @@ impl Graph {
         let starts = group_starts(states, transitions.clone().map(|own| own.source.index()));
         let mut next = starts.clone();
         let mut arcs = vec![Arc::default(); starts[states] as usize];
-        transitions.for_each(|Transition { source, label, target }| {
-            arcs[next[source.index()] as usize] = Arc { label, target };
-            next[source.index()] += 1;
-        });
+        transitions.for_each(
+            |Transition {
+                 source,
+                 label,
+                 target,
+             }| {
+                arcs[next[source.index()] as usize] = Arc { label, target };
+                next[source.index()] += 1;
+            },
+        );
         Self { starts, arcs }
     }
 
@@ -98,8 +105,11 @@ impl Graph {
         states: usize,
         is_kept: impl Fn(&Transition) -> bool + Clone,
     ) -> Self {
-        let fold =
-            |own: Transition| Transition { source: image[own.source], target: image[own.target], ..own };
+        let fold = |own: Transition| Transition {
+            source: image[own.source],
+            target: image[own.target],
+            ..own
+        };
         Self::new(states, self.transitions().map(fold).filter(is_kept))
     }
 
@@ -122,12 +132,19 @@ impl Graph {
 
     pub fn labelled(&self, state: StateId, label: LabelId) -> &[Arc] {
         let arcs = self.arcs(state);
-        &arcs[arcs.partition_point(|arc| arc.label < label)..arcs.partition_point(|arc| arc.label <= label)]
+        &arcs[arcs.partition_point(|arc| arc.label < label)
+            ..arcs.partition_point(|arc| arc.label <= label)]
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = Transition> + Clone {
         self.states().flat_map(|source| {
-            self.arcs(source).iter().map(move |&Arc { label, target }| Transition { source, label, target })
+            self.arcs(source)
+                .iter()
+                .map(move |&Arc { label, target }| Transition {
+                    source,
+                    label,
+                    target,
+                })
         })
     }
 }

@@ -3,11 +3,11 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use tmcrl_base::source::{Diagnostic, Span, counted};
+use tmcrl_base::{Table, TableIndex};
 
 use super::LabelId;
 use super::escape::{Repertoire, escaped};
-use tmcrl_base::source::{Diagnostic, Span, counted};
-use tmcrl_base::{Table, TableIndex};
 
 /// The text of the silent label.
 pub const TAU: &str = "tau";
@@ -28,7 +28,12 @@ pub struct Labels(IndexMap<String, String, FxBuildHasher>);
 
 impl Default for Labels {
     fn default() -> Self {
-        Self([TAU, " "].map(|text| (text.to_owned(), text.to_owned())).into_iter().collect())
+        Self(
+            [TAU, " "]
+                .map(|text| (text.to_owned(), text.to_owned()))
+                .into_iter()
+                .collect(),
+        )
     }
 }
 
@@ -68,8 +73,13 @@ pub fn merge_warning(first: &str, second: &str, span: Option<Span>) -> Option<Di
         actions
     });
     (first_actions != second_actions).then(|| {
-        Diagnostic::warning(span, format!("`{first}` and `{second}` are merged into one label"))
-            .help("blanks, escapes and an empty `()` tell labels apart for mCRL2 and CADP, but not here")
+        Diagnostic::warning(
+            span,
+            format!("`{first}` and `{second}` are merged into one label"),
+        )
+        .help(
+            "blanks, escapes and an empty `()` tell labels apart for mCRL2 and CADP, but not here",
+        )
     })
 }
 
@@ -78,7 +88,10 @@ pub fn first_merges(mut warnings: impl Iterator<Item = Diagnostic>) -> Vec<Diagn
     let mut first = Vec::from_iter(warnings.by_ref().take(MOST_NAMED_MERGES));
     let rest = warnings.count() as u64;
     if rest > 0 {
-        first.push(Diagnostic::warning(None, format!("and {} of merged labels", counted(rest, "more pair"))));
+        first.push(Diagnostic::warning(
+            None,
+            format!("and {} of merged labels", counted(rest, "more pair")),
+        ));
     }
     first
 }
@@ -87,7 +100,8 @@ pub fn first_merges(mut warnings: impl Iterator<Item = Diagnostic>) -> Vec<Diagn
 pub fn differ_in_blanks(first: &str, second: &str) -> bool {
     let [first, second] = [first, second].map(|label| {
         let label = escaped(label, Repertoire::Ascii);
-        let mut actions = Vec::from_iter(action_parts(&label).map(|action| action.trim_end_matches("()")));
+        let mut actions =
+            Vec::from_iter(action_parts(&label).map(|action| action.trim_end_matches("()")));
         actions.sort_unstable();
         actions.join("|")
     });
@@ -95,7 +109,9 @@ pub fn differ_in_blanks(first: &str, second: &str) -> bool {
 }
 
 /// Of these distinct names of visible actions, each that has the label of an earlier one, after that one.
-pub fn namesakes<'a>(names: impl IntoIterator<Item = &'a str>) -> impl Iterator<Item = [&'a str; 2]> {
+pub fn namesakes<'a>(
+    names: impl IntoIterator<Item = &'a str>,
+) -> impl Iterator<Item = [&'a str; 2]> {
     let mut first_names = FxHashMap::default();
     names.into_iter().filter_map(move |name| {
         let label = normal_form(if name == TAU { VISIBLE_TAU } else { name });
@@ -130,13 +146,23 @@ impl Labels {
     }
 
     pub fn visible(&self) -> impl Iterator<Item = &str> + Clone {
-        self.0.values().skip(LabelId::END.index() + 1).map(String::as_str)
+        self.0
+            .values()
+            .skip(LabelId::END.index() + 1)
+            .map(String::as_str)
     }
 
     /// What `new` makes of each visible label. The other two stay.
     pub(super) fn renumber(&self, mut new: impl FnMut(&str) -> LabelId) -> Table<LabelId, LabelId> {
         let ids = (0..self.0.len()).map(LabelId::new);
-        ids.map(|id| if id <= LabelId::END { id } else { new(self.text(id)) }).collect()
+        ids.map(|id| {
+            if id <= LabelId::END {
+                id
+            } else {
+                new(self.text(id))
+            }
+        })
+        .collect()
     }
 }
 

@@ -14,13 +14,14 @@ mod tests;
 pub use compare::{Answer, Comparison, Difference, Round, Side, compare};
 pub use graph::Transition;
 pub use labels::{
-    Labels, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name, merge_warning,
-    namesakes,
+    Labels, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,
+    merge_warning, namesakes,
 };
+
+use tmcrl_base::{Table, TableIndex};
 
 use self::classes::Classes;
 use self::graph::Graph;
-use tmcrl_base::{Table, TableIndex};
 
 /// Declares indices into a `Table` that take half a word. `MOST` keeps them in range.
 macro_rules! small_indices {
@@ -76,15 +77,31 @@ impl Lts {
 
     /// Numbers the states breadth first. Unless there is exactly one initial state, a new one has
     /// a `tau` to each. A state that has terminated has a loop labelled `LabelId::END`.
-    pub fn new(labels: Labels, states: usize, initial: &[StateId], mut transitions: Vec<Transition>) -> Self {
-        let root = if let [only] = initial { *only } else { StateId::new(states) };
+    pub fn new(
+        labels: Labels,
+        states: usize,
+        initial: &[StateId],
+        mut transitions: Vec<Transition>,
+    ) -> Self {
+        let root = if let [only] = initial {
+            *only
+        } else {
+            StateId::new(states)
+        };
         if initial.len() != 1 {
-            let entry = |&target| Transition { source: root, label: LabelId::TAU, target };
+            let entry = |&target| Transition {
+                source: root,
+                label: LabelId::TAU,
+                target,
+            };
             transitions.extend(initial.iter().map(entry));
         }
         let all = Graph::grouped(states + 1, transitions.iter().copied());
         drop(transitions);
-        Self { labels, graph: all.reachable(root) }
+        Self {
+            labels,
+            graph: all.reachable(root),
+        }
     }
 
     pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
@@ -93,7 +110,9 @@ impl Lts {
 
     /// By source, and without the marks of termination.
     pub fn transitions(&self) -> impl Iterator<Item = Transition> {
-        self.graph.transitions().filter(|own| own.label != LabelId::END)
+        self.graph
+            .transitions()
+            .filter(|own| own.label != LabelId::END)
     }
 
     pub fn labels(&self) -> &Labels {
@@ -117,8 +136,14 @@ impl Lts {
     pub fn relabelled(&self, rename: impl Fn(&str) -> String) -> Self {
         let mut labels = Labels::default();
         let new = self.labels.renumber(|text| labels.intern(&rename(text)));
-        let transitions = self.graph.transitions().map(|own| Transition { label: new[own.label], ..own });
-        Self { labels, graph: Graph::new(self.states().len(), transitions) }
+        let transitions = self.graph.transitions().map(|own| Transition {
+            label: new[own.label],
+            ..own
+        });
+        Self {
+            labels,
+            graph: Graph::new(self.states().len(), transitions),
+        }
     }
 
     /// With a terminated state as a deadlock or, given an `action`, as that action and then one.
@@ -127,17 +152,35 @@ impl Lts {
         let sink = StateId::new(self.states().len());
         let label = action.map(|action| labels.intern(action));
         let transitions = self.graph.transitions().filter_map(|own| match own.label {
-            LabelId::END => Some(Transition { label: label?, target: sink, ..own }),
+            LabelId::END => Some(Transition {
+                label: label?,
+                target: sink,
+                ..own
+            }),
             _ => Some(own),
         });
-        Self::new(labels, sink.index() + 1, &[Self::INITIAL], transitions.collect())
+        Self::new(
+            labels,
+            sink.index() + 1,
+            &[Self::INITIAL],
+            transitions.collect(),
+        )
     }
 
     /// The smallest equivalent system.
-    pub fn reduced(&self, equivalence: Equivalence, may_go_on: MayGoOn<'_>) -> Result<Self, Stopped> {
+    pub fn reduced(
+        &self,
+        equivalence: Equivalence,
+        may_go_on: MayGoOn<'_>,
+    ) -> Result<Self, Stopped> {
         let classes = Classes::of(&self.graph, equivalence, may_go_on)?;
-        let graph = classes.quotient(&self.graph).reachable(classes.class(Self::INITIAL));
-        Ok(Self { labels: self.labels.clone(), graph })
+        let graph = classes
+            .quotient(&self.graph)
+            .reachable(classes.class(Self::INITIAL));
+        Ok(Self {
+            labels: self.labels.clone(),
+            graph,
+        })
     }
 }
 

@@ -31,7 +31,15 @@ pub struct Agenda<T> {
 impl<T> Agenda<T> {
     pub fn new(patience: i64) -> Self {
         let (queue, hurried) = Default::default();
-        Self { patience, wasted: 0, queue, oldest: 0, taken: 0, hurried, in_a_row: 0 }
+        Self {
+            patience,
+            wasted: 0,
+            queue,
+            oldest: 0,
+            taken: 0,
+            hurried,
+            in_a_row: 0,
+        }
     }
 
     pub fn taken(&self) -> usize {
@@ -65,7 +73,10 @@ impl<T> Agenda<T> {
             && first_rank.is_none_or(|first| first == rank)
         {
             self.hurried.pop();
-            if let Some(node) = number.checked_sub(self.oldest).and_then(|at| self.queue[at].take()) {
+            if let Some(node) = number
+                .checked_sub(self.oldest)
+                .and_then(|at| self.queue[at].take())
+            {
                 (first_rank, self.taken) = (Some(rank), self.taken + 1);
                 receive(node);
             }
@@ -75,7 +86,11 @@ impl<T> Agenda<T> {
             return;
         }
         let due = std::mem::take(&mut self.in_a_row) / MOST_IN_A_ROW;
-        let most = if self.hurried.is_empty() { most } else { due.clamp(1, most.max(1)) };
+        let most = if self.hurried.is_empty() {
+            most
+        } else {
+            due.clamp(1, most.max(1))
+        };
         while self.taken - before < most
             && let Some(waiting) = self.queue.pop_front()
         {
@@ -103,7 +118,14 @@ mod tests {
         let mut agenda = Agenda::new(i64::MIN);
         agenda.add(0, Covering::default());
         let mut order = (1..1000).map(|new| {
-            agenda.add(new, Covering { covered: 1, wasted: 1, rank: 1 });
+            agenda.add(
+                new,
+                Covering {
+                    covered: 1,
+                    wasted: 1,
+                    rank: 1,
+                },
+            );
             take(&mut agenda, 1)
         });
         assert_eq!(order.next(), Some(vec![1]));
@@ -114,8 +136,17 @@ mod tests {
     fn a_batch_has_nodes_of_one_rank() {
         let mut agenda = Agenda::new(i64::MIN);
         for (node, rank) in (0..).zip([0, 1, 2, 0, 2, 0, 0]) {
-            agenda.add(node, Covering { rank, ..Covering::default() });
+            agenda.add(
+                node,
+                Covering {
+                    rank,
+                    ..Covering::default()
+                },
+            );
         }
-        assert_eq!([(); 5].map(|()| take(&mut agenda, 3)), [&[2, 4][..], &[1], &[0, 3, 5], &[6], &[]]);
+        assert_eq!(
+            [(); 5].map(|()| take(&mut agenda, 3)),
+            [&[2, 4][..], &[1], &[0, 3, 5], &[6], &[]]
+        );
     }
 }

@@ -20,10 +20,14 @@ pub fn remove_false<D: Domain>(
 ) -> Result<FxHashSet<NodeId>, Stop> {
     let target = |arc: &GraphArc| NodeId::new(arc.target as usize);
     let mut has_exit = vec![false; store.len()];
-    arcs.iter().for_each(|arc| has_exit[arc.source as usize] = true);
+    arcs.iter()
+        .for_each(|arc| has_exit[arc.source as usize] = true);
     let mut false_ends = FxHashSet::default();
     let mut copy = OwnedState::<D>::default();
-    for id in (0..store.len()).filter(|&at| !has_exit[at]).map(NodeId::new) {
+    for id in (0..store.len())
+        .filter(|&at| !has_exit[at])
+        .map(NodeId::new)
+    {
         if let Some(state) = store.unpack(id, &mut copy)
             && !state.is_stuck
             && space.can_act(state.slots, state.set)?
@@ -36,7 +40,9 @@ pub fn remove_false<D: Domain>(
     }
     let going_on = arcs.iter().filter(|arc| has_exit[arc.target as usize]);
     let going_on = FxHashSet::from_iter(going_on.map(|arc| (arc.source, arc.step)));
-    arcs.retain(|arc| !false_ends.contains(&target(arc)) || !going_on.contains(&(arc.source, arc.step)));
+    arcs.retain(|arc| {
+        !false_ends.contains(&target(arc)) || !going_on.contains(&(arc.source, arc.step))
+    });
     if initial.iter().any(|id| has_exit[id.index()]) {
         initial.retain(|id| !false_ends.contains(id));
     }

@@ -1,10 +1,11 @@
 //! Sets of valuations of the reals, as the search needs them, and unions of such sets.
 
+use tmcrl_model::{Bound, Cases, Fault, Model, RealId, Step, Value};
+use tmcrl_term::logic::Term;
+
 use super::horizons::Horizon;
 use super::store::{Plain, Shelves};
 use super::{Interval, Stop};
-use tmcrl_model::{Bound, Cases, Fault, Model, RealId, Step, Value};
-use tmcrl_term::logic::Term;
 
 /// The operations that take a set along a step.
 ///
@@ -14,9 +15,19 @@ pub trait Forward: Sized {
     type Cell: Clone;
 
     fn origin(&self) -> Set<Self>;
-    fn restrict(&self, set: &mut [Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop>;
+    fn restrict(
+        &self,
+        set: &mut [Self::Cell],
+        bounds: &[Bound],
+        slots: &[Value],
+    ) -> Result<bool, Stop>;
     /// Applies the updates of a finished step, and forgets what it chose. `spare` is scratch.
-    fn update(&self, set: &mut [Self::Cell], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop>;
+    fn update(
+        &self,
+        set: &mut [Self::Cell],
+        step: &Step,
+        spare: &mut Set<Self>,
+    ) -> Result<(), Stop>;
     /// Overwrites `set`, keeping its memory.
     fn copy(&self, set: &mut Set<Self>, from: &[Self::Cell]) {
         set.clear();
@@ -45,14 +56,29 @@ pub trait Domain: Forward {
     fn cheaper_superset(&self) -> Option<Set<Self>>;
 
     /// Keeps the valuations whose successors by a finished step satisfy `bounds`.
-    fn restrict_after(&self, set: &mut [Self::Cell], bounds: &[Bound], step: &Step) -> Result<bool, Stop>;
+    fn restrict_after(
+        &self,
+        set: &mut [Self::Cell],
+        bounds: &[Bound],
+        step: &Step,
+    ) -> Result<bool, Stop>;
     fn intersect(&self, set: &mut [Self::Cell], other: &[Self::Cell]) -> Result<bool, Stop>;
     fn includes(&self, set: &[Self::Cell], other: &[Self::Cell]) -> bool;
 
     /// Adds to `into` the parts of `set` outside `other`.
-    fn minus(&self, set: &[Self::Cell], other: &[Self::Cell], into: &mut Union<Self>) -> Result<(), Stop>;
+    fn minus(
+        &self,
+        set: &[Self::Cell],
+        other: &[Self::Cell],
+        into: &mut Union<Self>,
+    ) -> Result<(), Stop>;
     /// False may also mean that it is not known.
-    fn satisfies(&self, set: &[Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop>;
+    fn satisfies(
+        &self,
+        set: &[Self::Cell],
+        bounds: &[Bound],
+        slots: &[Value],
+    ) -> Result<bool, Stop>;
 
     fn forget_choices(&self, set: &mut [Self::Cell]) -> Result<(), Stop>;
     fn reset(&self, set: &mut [Self::Cell], clock: RealId) -> Result<(), Stop>;
@@ -74,7 +100,12 @@ pub trait Domain: Forward {
 
     fn term(&self, model: &Model, set: &[Self::Cell]) -> Term;
     /// The values of `plus - minus`.
-    fn range(&self, set: &[Self::Cell], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop>;
+    fn range(
+        &self,
+        set: &[Self::Cell],
+        plus: RealId,
+        minus: Option<RealId>,
+    ) -> Result<Interval, Stop>;
 
     /// Where a search keeps its sets.
     fn shelves(&self) -> Box<dyn Shelves<Cell = Self::Cell> + '_> {
@@ -82,13 +113,23 @@ pub trait Domain: Forward {
     }
 
     /// Lets time pass within `bounds`, from a set that satisfies them.
-    fn wait(&self, set: &mut [Self::Cell], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop> {
+    fn wait(
+        &self,
+        set: &mut [Self::Cell],
+        bounds: &[Bound],
+        slots: &[Value],
+    ) -> Result<bool, Stop> {
         self.future(set)?;
         self.restrict(set, bounds, slots)
     }
 
     /// The parts of `set` that satisfy `cases`.
-    fn select(&self, set: &[Self::Cell], cases: &Cases, slots: &[Value]) -> Result<Union<Self>, Stop> {
+    fn select(
+        &self,
+        set: &[Self::Cell],
+        cases: &Cases,
+        slots: &[Value],
+    ) -> Result<Union<Self>, Stop> {
         let mut parts = Vec::new();
         for case in cases.iter() {
             let mut part = set.to_vec();
@@ -102,9 +143,13 @@ pub trait Domain: Forward {
     fn subtract(&self, mut union: Union<Self>, others: &[Set<Self>]) -> Result<Union<Self>, Stop> {
         for other in others {
             let mut rest = Vec::new();
-            union.iter().try_for_each(|set| self.minus(set, other, &mut rest))?;
+            union
+                .iter()
+                .try_for_each(|set| self.minus(set, other, &mut rest))?;
             if rest.len() > MOST_PIECES {
-                return Err(Stop::Undecided(format!("a set of states has more than {MOST_PIECES} pieces")));
+                return Err(Stop::Undecided(format!(
+                    "a set of states has more than {MOST_PIECES} pieces"
+                )));
             }
             union = rest;
         }
@@ -113,7 +158,10 @@ pub trait Domain: Forward {
 
     fn meet(&self, union: &[Set<Self>], others: &[Set<Self>]) -> Result<Union<Self>, Stop> {
         let mut parts = Vec::new();
-        for (set, other) in union.iter().flat_map(|set| others.iter().map(move |other| (set, other))) {
+        for (set, other) in union
+            .iter()
+            .flat_map(|set| others.iter().map(move |other| (set, other)))
+        {
             let mut part = set.clone();
             if self.intersect(&mut part, other)? {
                 parts.push(part);

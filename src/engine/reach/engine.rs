@@ -1,5 +1,8 @@
 //! Chooses the domain for a search, and starts again where zones turn out not to serve.
 
+use tmcrl_model::{Condition, Model, Moves};
+use tmcrl_term::logic::Prover;
+
 use super::domain::Domain;
 use super::horizons::{Horizons, Reliance};
 use super::observer::Observer;
@@ -10,13 +13,15 @@ use super::space::{Dynamics, Space};
 use super::watch::Watch;
 use super::zones::{self, Zones};
 use super::{Method, Precision, Stop};
-use tmcrl_model::{Condition, Model, Moves};
-use tmcrl_term::logic::Prover;
 
 /// Work that can be done in either domain, and done again.
 pub trait Task {
     type Output;
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop>;
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop>;
 
     /// For work that has a faster way with zones.
     fn run_with_zones(
@@ -41,20 +46,29 @@ pub struct Engine<'a> {
 impl Engine<'_> {
     fn watched(&self) -> Vec<&Condition> {
         let observed = self.observer.into_iter().flat_map(Observer::conditions);
-        self.predicates.iter().flat_map(|predicate| predicate.conditions()).chain(observed).collect()
+        self.predicates
+            .iter()
+            .flat_map(|predicate| predicate.conditions())
+            .chain(observed)
+            .collect()
     }
 
     pub(super) fn irrelevant(&self) -> Irrelevant {
         match self.predicates {
             // Without a question, every slot is of interest.
             [] => Irrelevant::default(),
-            _ => Irrelevant::of(self.model, &self.watched(), self.observer.map(|own| own.slot)),
+            _ => Irrelevant::of(
+                self.model,
+                &self.watched(),
+                self.observer.map(|own| own.slot),
+            ),
         }
     }
 
     pub fn suits_zones(&self) -> bool {
         let watched = self.watched();
-        self.model.time_scale(&watched).is_some() && zones::suffice(self.model, watched.iter().copied())
+        self.model.time_scale(&watched).is_some()
+            && zones::suffice(self.model, watched.iter().copied())
     }
 
     /// With zones if they serve, and else with polyhedra.
@@ -75,35 +89,89 @@ impl Engine<'_> {
         watch: &mut Watch<'_>,
         work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let Self { model, prover, observer, precision, .. } = *self;
+        let Self {
+            model,
+            prover,
+            observer,
+            precision,
+            ..
+        } = *self;
         let watched = self.watched();
         let mut ceiling = 0;
         let figures = watch.figures;
         watch.method = Method::Zones;
         loop {
-            let horizons =
-                &Horizons::new(model, &watched, observer, precision, Reliance::Checked { ceiling });
+            let horizons = &Horizons::new(
+                model,
+                &watched,
+                observer,
+                precision,
+                Reliance::Checked { ceiling },
+            );
             let moves = &Moves::new(model);
             let irrelevant = &self.irrelevant();
             let domain = Zones::new(model, horizons);
-            let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
-            let result = work(&Space { model, moves, prover, dynamics }, watch);
+            let dynamics = Dynamics {
+                stepper: moves,
+                domain,
+                horizons,
+                observer,
+                precision,
+                irrelevant,
+            };
+            let result = work(
+                &Space {
+                    model,
+                    moves,
+                    prover,
+                    dynamics,
+                },
+                watch,
+            );
             if result.as_ref().is_err_and(calls_for_restart) {
                 watch.figures = figures;
             }
-            let Err(Stop::Outgrown(constant)) = result else { return result };
+            let Err(Stop::Outgrown(constant)) = result else {
+                return result;
+            };
             ceiling = constant.max(horizons.ceiling.saturating_mul(2));
         }
     }
 
     pub fn with_polyhedra<T>(&self, work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> T) -> T {
-        let Self { model, prover, observer, precision, .. } = *self;
-        let horizons = &Horizons::new(model, &self.watched(), observer, precision, Reliance::Unchecked);
+        let Self {
+            model,
+            prover,
+            observer,
+            precision,
+            ..
+        } = *self;
+        let horizons = &Horizons::new(
+            model,
+            &self.watched(),
+            observer,
+            precision,
+            Reliance::Unchecked,
+        );
         let moves = &Moves::new(model);
         let irrelevant = &self.irrelevant();
         let domain = Polyhedra::new(model, prover, horizons);
-        let dynamics = Dynamics { stepper: moves, domain, horizons, observer, precision, irrelevant };
-        prover.guessing(|| work(&Space { model, moves, prover, dynamics }))
+        let dynamics = Dynamics {
+            stepper: moves,
+            domain,
+            horizons,
+            observer,
+            precision,
+            irrelevant,
+        };
+        prover.guessing(|| {
+            work(&Space {
+                model,
+                moves,
+                prover,
+                dynamics,
+            })
+        })
     }
 }
 
@@ -114,14 +182,24 @@ pub fn calls_for_restart(stop: &Stop) -> bool {
 
 /// Whether what can happen may depend on symbolic parameters.
 pub fn is_parametric(model: &Model, predicates: &[&Predicate]) -> bool {
-    let has_rate = model.formulas.values().any(|formula| formula.rate().is_some());
+    let has_rate = model
+        .formulas
+        .values()
+        .any(|formula| formula.rate().is_some());
     (has_rate || !model.parameters().is_empty())
-        && !zones::suffice(model, predicates.iter().flat_map(|predicate| predicate.conditions()))
+        && !zones::suffice(
+            model,
+            predicates
+                .iter()
+                .flat_map(|predicate| predicate.conditions()),
+        )
 }
 
 /// The coarsest precision that keeps which of `predicates` can be reached, and when.
 pub fn precision_for(model: &Model, predicates: &[&Predicate]) -> Precision {
-    if predicates.iter().all(|predicate| predicate.is_discrete()) && !is_parametric(model, predicates) {
+    if predicates.iter().all(|predicate| predicate.is_discrete())
+        && !is_parametric(model, predicates)
+    {
         Precision::Simulation
     } else {
         Precision::Bisimulation

@@ -1,6 +1,8 @@
 //! The whole state space, counted or kept as a graph.
 
 use rustc_hash::FxHashSet;
+use tmcrl_model::{Model, RealId, Timing};
+use tmcrl_term::logic::Prover;
 
 use super::dead_ends;
 use super::domain::Domain;
@@ -13,8 +15,6 @@ use super::sweep::{self, Aim};
 use super::watch::Watch;
 use super::zones::Zones;
 use super::{Exploration, Figures, Graph, GraphArc, GraphNode, Limits, Precision, Stop};
-use tmcrl_model::{Model, RealId, Timing};
-use tmcrl_term::logic::Prover;
 
 /// The memory of the graph is held to the limit after this many nodes.
 const BETWEEN_CHECKS: usize = 1024;
@@ -27,7 +27,13 @@ pub fn explore(
     keeps_graph: bool,
     limits: &Limits,
 ) -> Exploration {
-    explore_within(model, prover, precision, keeps_graph, &mut Watch::new(limits, prover))
+    explore_within(
+        model,
+        prover,
+        precision,
+        keeps_graph,
+        &mut Watch::new(limits, prover),
+    )
 }
 
 pub(super) fn explore_within(
@@ -37,11 +43,21 @@ pub(super) fn explore_within(
     keeps_graph: bool,
     watch: &mut Watch<'_>,
 ) -> Exploration {
-    if keeps_graph { Keep::Graph } else { Keep::Figures }.explore(model, prover, precision, watch)
+    if keeps_graph {
+        Keep::Graph
+    } else {
+        Keep::Figures
+    }
+    .explore(model, prover, precision, watch)
 }
 
 /// Keeps a graph whose nodes are only numbers.
-pub fn explore_arcs(model: &Model, prover: &Prover, precision: Precision, limits: &Limits) -> Exploration {
+pub fn explore_arcs(
+    model: &Model,
+    prover: &Prover,
+    precision: Precision,
+    limits: &Limits,
+) -> Exploration {
     Keep::Arcs.explore(model, prover, precision, &mut Watch::new(limits, prover))
 }
 
@@ -60,20 +76,44 @@ impl Keep {
         precision: Precision,
         watch: &mut Watch<'_>,
     ) -> Exploration {
-        let engine = Engine { model, prover, predicates: &[], observer: None, precision };
-        let (stop, graph) = engine.run(&self, watch).unwrap_or_else(|stop| (Some(stop), None));
-        Exploration { figures: watch.figures, stop, method: watch.method, graph }
+        let engine = Engine {
+            model,
+            prover,
+            predicates: &[],
+            observer: None,
+            precision,
+        };
+        let (stop, graph) = engine
+            .run(&self, watch)
+            .unwrap_or_else(|stop| (Some(stop), None));
+        Exploration {
+            figures: watch.figures,
+            stop,
+            method: watch.method,
+            graph,
+        }
     }
 }
 
 impl Task for Keep {
     type Output = (Option<Stop>, Option<Graph>);
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
         let arguments = Arguments::new(space.model);
         let mut record = Record::new(Steps::new(space.model, &arguments), *self);
         let has_arcs = *self != Self::Figures || space.model.timing == Timing::Untimed;
-        let mut search = Search::new(space, if has_arcs { Purpose::Graph } else { Purpose::States });
+        let mut search = Search::new(
+            space,
+            if has_arcs {
+                Purpose::Graph
+            } else {
+                Purpose::States
+            },
+        );
         let outcome = match has_arcs {
             true => record.follow(&mut search, watch),
             false => search.find(watch, &mut |_, _| Ok(false)).map(drop),
@@ -82,7 +122,10 @@ impl Task for Keep {
             Err(stop) if calls_for_restart(&stop) => return Err(stop),
             other => other.err(),
         };
-        let repeats = record.repeats.iter().filter(|(node, _)| !search.store.is_covered(*node));
+        let repeats = record
+            .repeats
+            .iter()
+            .filter(|(node, _)| !search.store.is_covered(*node));
         let repeats: u64 = repeats.map(|(_, count)| u64::from(*count)).sum();
         watch.figures.transitions = watch.figures.transitions.saturating_sub(repeats);
         if *self == Self::Figures {
@@ -92,7 +135,12 @@ impl Task for Keep {
         let arcs = record.arcs.len();
         let mut left_out = FxHashSet::default();
         if stop.is_none() && space.model.timing == Timing::Timed {
-            left_out = dead_ends::remove_false(space, &search.store, &mut record.initial, &mut record.arcs)?;
+            left_out = dead_ends::remove_false(
+                space,
+                &search.store,
+                &mut record.initial,
+                &mut record.arcs,
+            )?;
         }
         watch.figures.states -= left_out.len() as u64;
         watch.figures.transitions -= (arcs - record.arcs.len()) as u64;
@@ -141,7 +189,11 @@ impl<'a> Record<'a> {
         }
     }
 
-    fn follow<D: Domain>(&mut self, search: &mut Search<'_, D>, watch: &mut Watch<'_>) -> Result<(), Stop> {
+    fn follow<D: Domain>(
+        &mut self,
+        search: &mut Search<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<(), Stop> {
         // The first round finds the initial nodes, and each later one expands a node.
         for round in 0.. {
             self.keys.clear();
@@ -155,7 +207,10 @@ impl<'a> Record<'a> {
             }
             if round % BETWEEN_CHECKS == 0 {
                 let bytes = (size_of_val(self.arcs.as_slice()) + self.steps.bytes()) as u64;
-                watch.check(Figures { bytes: watch.figures.bytes + bytes, ..watch.figures })?;
+                watch.check(Figures {
+                    bytes: watch.figures.bytes + bytes,
+                    ..watch.figures
+                })?;
             }
         }
         Ok(())
@@ -177,18 +232,27 @@ impl<'a> Record<'a> {
         }
         if search.space.model.timing == Timing::Untimed {
             arcs.sort_unstable_by_key(|arc| arc.target);
-            let parallel = arcs.chunk_by(|a, b| a.target == b.target).filter(|arcs| arcs.len() > 1);
-            let repeats: usize = parallel.map(|arcs| arcs.len() - steps.distinct(arcs.iter().map(key))).sum();
-            self.repeats.extend((repeats > 0).then_some((source, repeats as u32)));
+            let parallel = arcs
+                .chunk_by(|a, b| a.target == b.target)
+                .filter(|arcs| arcs.len() > 1);
+            let repeats: usize = parallel
+                .map(|arcs| arcs.len() - steps.distinct(arcs.iter().map(key)))
+                .sum();
+            self.repeats
+                .extend((repeats > 0).then_some((source, repeats as u32)));
         }
         arcs.clear();
     }
 
     /// Leads each way into a node that another one covers to that one, and drops the ways out.
     fn skip_covered<S: Shelves + ?Sized>(&mut self, store: &Store<S>) {
-        self.initial.iter_mut().for_each(|id| *id = store.representative(*id));
+        self.initial
+            .iter_mut()
+            .for_each(|id| *id = store.representative(*id));
         self.arcs.retain_mut(|arc| {
-            arc.target = store.representative(NodeId::new(arc.target as usize)).index() as u32;
+            arc.target = store
+                .representative(NodeId::new(arc.target as usize))
+                .index() as u32;
             !store.is_covered(NodeId::new(arc.source as usize))
         });
     }
@@ -206,27 +270,55 @@ impl<'a> Record<'a> {
         let mut copy = OwnedState::default();
         for id in (0..store.len()).map(NodeId::new) {
             positions.push(count as u32);
-            let Some(state) = store.unpack(id, &mut copy).filter(|_| !left_out.contains(&id)) else {
+            let Some(state) = store
+                .unpack(id, &mut copy)
+                .filter(|_| !left_out.contains(&id))
+            else {
                 continue;
             };
-            graph.terminated.extend(space.model.has_terminated(state.slots).then_some(count));
-            graph.nodes.extend((self.keep == Keep::Graph).then(|| node(space, &state)).transpose()?);
+            graph
+                .terminated
+                .extend(space.model.has_terminated(state.slots).then_some(count));
+            graph.nodes.extend(
+                (self.keep == Keep::Graph)
+                    .then(|| node(space, &state))
+                    .transpose()?,
+            );
             count += 1;
         }
         for arc in &mut self.arcs {
-            (arc.source, arc.target) = (positions[arc.source as usize], positions[arc.target as usize]);
+            (arc.source, arc.target) = (
+                positions[arc.source as usize],
+                positions[arc.target as usize],
+            );
         }
-        graph.initial = self.initial.iter().map(|id| positions[id.index()] as usize).collect();
+        graph.initial = self
+            .initial
+            .iter()
+            .map(|id| positions[id.index()] as usize)
+            .collect();
         graph.initial.sort();
         graph.initial.dedup();
-        Ok(Graph { arcs: self.arcs, steps: self.steps.into_table(), ..graph })
+        Ok(Graph {
+            arcs: self.arcs,
+            steps: self.steps.into_table(),
+            ..graph
+        })
     }
 }
 
 fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNode, Stop> {
-    let clocks = space.model.clocks().filter(|_| space.precision == Precision::Full);
+    let clocks = space
+        .model
+        .clocks()
+        .filter(|_| space.precision == Precision::Full);
     let clocks: Vec<RealId> = clocks.map(|(id, _)| id).collect();
-    let row = |&i: &RealId| clocks.iter().map(|&j| space.domain.range(state.set, j, Some(i))).collect();
+    let row = |&i: &RealId| {
+        clocks
+            .iter()
+            .map(|&j| space.domain.range(state.set, j, Some(i)))
+            .collect()
+    };
     let matrix = clocks.iter().map(row).collect::<Result<_, Stop>>()?;
     Ok(GraphNode {
         slots: state.slots.to_vec(),

@@ -6,9 +6,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Stop;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Fault, Model, SlotId, Value};
+
+use super::Stop;
 
 /// A height that was reached within this fraction of the search is an old one.
 const EARLY: usize = 16;
@@ -26,7 +27,10 @@ pub fn first_look(model: &Model, set_bytes: usize) -> usize {
 pub fn may_explain(stop: &Stop) -> bool {
     matches!(
         stop,
-        Stop::States(_) | Stop::Time | Stop::Memory(_) | Stop::Fault(Fault::Overflow | Fault::LargeTerm)
+        Stop::States(_)
+            | Stop::Time
+            | Stop::Memory(_)
+            | Stop::Fault(Fault::Overflow | Fault::LargeTerm)
     )
 }
 
@@ -52,7 +56,11 @@ pub fn diagnose<N: Copy, L: Lineage>(
     limit: Option<&Stop>,
     mut lineage: impl FnMut(N) -> Result<L, Stop>,
 ) -> Result<Option<Stop>, Stop> {
-    let peaks = model.counters.iter().zip(peaks).filter_map(|(&counter, peak)| Some((counter, (*peak)?)));
+    let peaks = model
+        .counters
+        .iter()
+        .zip(peaks)
+        .filter_map(|(&counter, peak)| Some((counter, (*peak)?)));
     let open = Vec::from_iter(peaks.filter(|(_, peak)| peak.stored > stored / EARLY));
     // One that is known to grow can feed another, so it is left out of further comparisons.
     let mut compared = model.counters.clone();
@@ -69,17 +77,25 @@ pub fn diagnose<N: Copy, L: Lineage>(
         }
         compared.retain(|counter| !grown.contains(counter));
     }
-    let names = Vec::from_iter(grown.into_iter().map(|counter| model.slots[counter].var.name().to_owned()));
+    let names = Vec::from_iter(
+        grown
+            .into_iter()
+            .map(|counter| model.slots[counter].var.name().to_owned()),
+    );
     Ok((!names.is_empty()).then(|| Stop::Growth(names, limit.cloned().map(Box::new))))
 }
 
 fn is_pumped(route: &impl Lineage, counter: SlotId, compared: &[SlotId]) -> bool {
     let covers = |later: &[Value], earlier: &[Value]| {
         later[counter.index()] > earlier[counter.index()]
-            && compared.iter().all(|own| later[own.index()] >= earlier[own.index()])
+            && compared
+                .iter()
+                .all(|own| later[own.index()] >= earlier[own.index()])
     };
     // The last steps to a peak may be ones that cannot be repeated, so earlier states are tried too.
-    let mut starts = (0..usize::BITS).map(|power| (1 << power) - 1).take_while(|at| *at < route.len());
+    let mut starts = (0..usize::BITS)
+        .map(|power| (1 << power) - 1)
+        .take_while(|at| *at < route.len());
     let mut later = Vec::new();
     let mut earlier = Vec::new();
     starts.any(|start| {

@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use super::cluster::{Cluster, Failure};
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_model::Fault;
 use tmcrl_term::logic::{Obstacle, Outcome, Prover, Term};
+
+use super::cluster::{Cluster, Failure};
 
 pub type Progress = Arc<dyn Fn(&Figures) + Send + Sync>;
 
@@ -31,11 +32,20 @@ impl Limits {
     /// Whether there is still time, no interrupt, and no process missing.
     pub fn check_time(&self) -> Result<(), Stop> {
         match self {
-            Self { interrupt: Some(flag), .. } if flag.load(Ordering::Relaxed) => Err(Stop::Interrupt),
-            Self { deadline: Some(deadline), .. } if Instant::now() >= *deadline => Err(Stop::Time),
-            Self { cluster: Some(cluster), .. } => {
-                cluster.failure().map_or(Ok(()), |own| Err(own.clone().into()))
-            }
+            Self {
+                interrupt: Some(flag),
+                ..
+            } if flag.load(Ordering::Relaxed) => Err(Stop::Interrupt),
+            Self {
+                deadline: Some(deadline),
+                ..
+            } if Instant::now() >= *deadline => Err(Stop::Time),
+            Self {
+                cluster: Some(cluster),
+                ..
+            } => cluster
+                .failure()
+                .map_or(Ok(()), |own| Err(own.clone().into())),
             _ => Ok(()),
         }
     }
@@ -141,13 +151,19 @@ impl Stop {
             Self::Arithmetic(Obstacle::Term(term)) => {
                 format!("`{}` is beyond linear arithmetic", spell(term))
             }
-            Self::Arithmetic(Obstacle::Irrational) => "a condition has only irrational solutions".to_owned(),
-            Self::Arithmetic(Obstacle::Budget) => "a condition is too hard for the solver".to_owned(),
+            Self::Arithmetic(Obstacle::Irrational) => {
+                "a condition has only irrational solutions".to_owned()
+            }
+            Self::Arithmetic(Obstacle::Budget) => {
+                "a condition is too hard for the solver".to_owned()
+            }
             Self::Overflow | Self::Outgrown(_) => format!(
                 "a bound on a clock is above {LARGEST_BOUND}, which is the limit once all times are scaled to whole numbers"
             ),
             Self::Growth(counters, limit) => {
-                let end = limit.as_ref().map_or("the search gave up".to_owned(), |own| own.describe(spell));
+                let end = limit
+                    .as_ref()
+                    .map_or("the search gave up".to_owned(), |own| own.describe(spell));
                 format!("the tokens in {} keep growing, and {end}", listed(counters))
             }
             Self::Cluster(failure) => failure.diagnostic().sentence(),
@@ -158,7 +174,10 @@ impl Stop {
 
 fn listed(names: &[String]) -> String {
     const MOST_LISTED: usize = 20;
-    let shown = names.iter().take(MOST_LISTED).map(|name| format!("`{name}`"));
+    let shown = names
+        .iter()
+        .take(MOST_LISTED)
+        .map(|name| format!("`{name}`"));
     let rest = (names.len() > MOST_LISTED).then(|| format!("{} more", names.len() - MOST_LISTED));
     match Vec::from_iter(shown.chain(rest)).split_last() {
         Some((last, first @ [_, ..])) => format!("{} and {last}", first.join(", ")),

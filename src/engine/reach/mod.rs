@@ -37,7 +37,8 @@ pub use explore::{explore, explore_arcs};
 pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game};
 pub use limits::{Figures, Limits, Progress, Stop};
 pub use outcome::{
-    Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision, Verdict,
+    Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision,
+    Verdict,
 };
 pub use predicate::Predicate;
 pub use queries::{Shortcuts, Split, answer, answer_within, split, tidy};

@@ -1,11 +1,12 @@
 //! A small automaton that reads each state as it is entered. From a trigger on, it follows the
 //! runs that stay within a predicate, which is what liveness and `bounds` ask about.
 
-use super::horizons::Horizon;
-use super::predicate::{Predicate, Stage};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Condition, Fraction, Model, Pace, RealId, Slot, SlotId, Value};
 use tmcrl_term::logic::{Sort, Term, Var};
+
+use super::horizons::Horizon;
+use super::predicate::{Predicate, Stage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
@@ -19,7 +20,13 @@ pub enum Phase {
     Last,
 }
 
-const PHASES: [Phase; 5] = [Phase::Idle, Phase::Inside, Phase::Following, Phase::Ticked, Phase::Last];
+const PHASES: [Phase; 5] = [
+    Phase::Idle,
+    Phase::Inside,
+    Phase::Following,
+    Phase::Ticked,
+    Phase::Last,
+];
 
 /// Where the observer starts to follow: in the initial states, in every state of a predicate, or
 /// only in those that enter it.
@@ -63,16 +70,28 @@ impl Observer {
         within: &Predicate,
         reading: Option<Reading>,
     ) -> Self {
-        let tick = Fraction { numerator: 1, denominator: model.time_scale(&[]).unwrap_or(1) };
+        let tick = Fraction {
+            numerator: 1,
+            denominator: model.time_scale(&[]).unwrap_or(1),
+        };
         let slot = model.add_slot(Slot::new(Var::new("phase", Sort::Nat), 0));
-        let clock =
-            reading.map(|reading| (model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock), reading));
-        let mut observer = Self { slot, clock, tick, reactions: Default::default() };
+        let clock = reading.map(|reading| {
+            (
+                model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock),
+                reading,
+            )
+        });
+        let mut observer = Self {
+            slot,
+            clock,
+            tick,
+            reactions: Default::default(),
+        };
 
         let always = Term::truth(true);
         let stays = within.term(Stage::Acting);
-        let has_last =
-            within.sees_deadlock() || matches!(reading, Some(Reading::LeastTime | Reading::ExactTime));
+        let has_last = within.sees_deadlock()
+            || matches!(reading, Some(Reading::LeastTime | Reading::ExactTime));
         let leaves = stays.not().and(&Term::truth(has_last));
         let starts = match trigger {
             Trigger::Start => always.clone(),
@@ -99,7 +118,12 @@ impl Observer {
         };
         for phase in [Phase::Following, Phase::Ticked] {
             observer.react(model, phase, &stays.and(&has_ticked), Phase::Ticked);
-            observer.react(model, phase, &stays.and(&has_ticked.not()), Phase::Following);
+            observer.react(
+                model,
+                phase,
+                &stays.and(&has_ticked.not()),
+                Phase::Following,
+            );
             observer.react(model, phase, &leaves, Phase::Last);
         }
         observer
@@ -110,7 +134,10 @@ impl Observer {
             return;
         }
         let is_trigger = from.is_idle() && !phase.is_idle();
-        let resets = self.clock.map(|(clock, _)| clock).filter(|_| is_trigger || phase == Phase::Ticked);
+        let resets = self
+            .clock
+            .map(|(clock, _)| clock)
+            .filter(|_| is_trigger || phase == Phase::Ticked);
         self.reactions[from as usize].push(Reaction {
             when: model.condition(when),
             phase,
@@ -128,7 +155,10 @@ impl Observer {
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        self.reactions.iter().flatten().map(|reaction| &reaction.when)
+        self.reactions
+            .iter()
+            .flatten()
+            .map(|reaction| &reaction.when)
     }
 
     /// Its clock, with a horizon for each phase.
@@ -139,7 +169,18 @@ impl Observer {
             Reading::LeastTime => Horizon::LEAST,
             Reading::ExactTime => Horizon::EXACT,
         };
-        Some((clock, PHASES.map(|phase| if phase.is_idle() { Horizon::UNREAD } else { running }).to_vec()))
+        Some((
+            clock,
+            PHASES
+                .map(|phase| {
+                    if phase.is_idle() {
+                        Horizon::UNREAD
+                    } else {
+                        running
+                    }
+                })
+                .to_vec(),
+        ))
     }
 }
 

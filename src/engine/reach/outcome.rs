@@ -1,10 +1,11 @@
 //! What the core gives back.
 
-use super::{Figures, GraphStep, GraphStepId, Stop};
 use tmcrl_base::Table;
 use tmcrl_base::number::Signs;
 use tmcrl_model::{Trace, Value};
 use tmcrl_term::logic::Term;
+
+use super::{Figures, GraphStep, GraphStepId, Stop};
 
 #[derive(Clone, Debug)]
 pub struct Answer {
@@ -51,8 +52,11 @@ impl Interval {
         let outer = |a: &Option<End>, b: &Option<End>, side: Signs| {
             let a = a.as_ref()?;
             let b = b.as_ref()?;
-            let is_outer =
-                if a.value == b.value { a.is_included } else { a.value.compared(side, &b.value).is_true() };
+            let is_outer = if a.value == b.value {
+                a.is_included
+            } else {
+                a.value.compared(side, &b.value).is_true()
+            };
             Some(if is_outer { a } else { b }.clone())
         };
         Self {

@@ -9,15 +9,15 @@ use std::cmp::Ordering;
 use std::slice::from_ref;
 
 use rustc_hash::FxHashMap;
-
-use super::domain::{Domain, Forward, Pieces, Set, Union};
-use super::horizons::{Horizon, Horizons};
-use super::{End, Interval, Stop};
 use tmcrl_base::number::{Rational, Scalar, Signs};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Bound, Fault, Model, Point, RealId, Step, Value};
 use tmcrl_term::logic::polyhedron::minimise;
 use tmcrl_term::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, simplify};
+
+use super::domain::{Domain, Forward, Pieces, Set, Union};
+use super::horizons::{Horizon, Horizons};
+use super::{End, Interval, Stop};
 
 const MOST_CUBES: usize = 256;
 const REMEMBERED_SAMPLES: usize = 100_000;
@@ -42,12 +42,25 @@ pub struct Polyhedra<'a> {
 impl<'a> Polyhedra<'a> {
     pub fn new(model: &'a Model, prover: &'a Prover, horizons: &'a Horizons) -> Self {
         let former = model.reals.map(|real| real.var.fresh());
-        let dimensions =
-            model.reals.values().map(|real| real.var.clone()).chain(model.parameters()).collect();
+        let dimensions = model
+            .reals
+            .values()
+            .map(|real| real.var.clone())
+            .chain(model.parameters())
+            .collect();
         let delay = Var::new("delay", Sort::Time);
         let samples = RefCell::default();
         let focus = RefCell::new(Term::truth(true));
-        Self { model, prover, horizons, delay, former, dimensions, samples, focus }
+        Self {
+            model,
+            prover,
+            horizons,
+            delay,
+            former,
+            dimensions,
+            samples,
+            focus,
+        }
     }
 
     pub fn focus(&self) -> Term {
@@ -64,14 +77,21 @@ impl<'a> Polyhedra<'a> {
             rest if self.prover.refutes(&rest) => Term::truth(false),
             rest => simplify(&rest, &|part| self.prover.refutes(part)),
         };
-        self.samples.borrow_mut().retain(|_, own| own.as_ref().is_some_and(|own| own.apply(&new).is_true()));
+        self.samples
+            .borrow_mut()
+            .retain(|_, own| own.as_ref().is_some_and(|own| own.apply(&new).is_true()));
         self.focus.replace(new);
         true
     }
 
     /// The values of the parameters for which `set` is not empty.
     pub fn parameter_values(&self, set: &Term) -> Result<Term, Stop> {
-        Ok(minimise(self.prover, &self.prover.exists(&self.dimensions[..self.model.reals.len()], set)?))
+        Ok(minimise(
+            self.prover,
+            &self
+                .prover
+                .exists(&self.dimensions[..self.model.reals.len()], set)?,
+        ))
     }
 
     fn is_in_focus(&self, set: &Term) -> bool {
@@ -85,16 +105,25 @@ impl<'a> Polyhedra<'a> {
         if samples.len() >= REMEMBERED_SAMPLES {
             samples.clear();
         }
-        let pick = || self.prover.example(&other.and(&self.focus()), &self.dimensions);
+        let pick = || {
+            self.prover
+                .example(&other.and(&self.focus()), &self.dimensions)
+        };
         let sample = samples.entry(other.clone()).or_insert_with(pick);
         // A rate makes a point dearer to try.
         self.prover.charge(if set.rate().is_some() { 4 } else { 1 });
-        sample.as_ref().is_some_and(|sample| set.conjuncts().iter().any(|part| is_false_at(part, sample)))
+        sample
+            .as_ref()
+            .is_some_and(|sample| set.conjuncts().iter().any(|part| is_false_at(part, sample)))
     }
 
     fn conjunction(&self, bounds: &[Bound], slots: &[Value]) -> Term {
         let conjunction = self.model.conjunction_term(bounds);
-        if bounds.is_empty() { conjunction } else { self.model.slot_values(slots).apply(&conjunction) }
+        if bounds.is_empty() {
+            conjunction
+        } else {
+            self.model.slot_values(slots).apply(&conjunction)
+        }
     }
 
     fn narrow(&self, set: &mut [Term], condition: &Term) -> bool {
@@ -157,7 +186,12 @@ impl<'a> Polyhedra<'a> {
         if self.prover.entails(&freed, &set) {
             into.push(set);
         } else {
-            into.extend((!self.prover.refutes(&near)).then_some(near).into_iter().chain([freed]));
+            into.extend(
+                (!self.prover.refutes(&near))
+                    .then_some(near)
+                    .into_iter()
+                    .chain([freed]),
+            );
         }
         Ok(())
     }
@@ -168,7 +202,12 @@ impl Forward for Polyhedra<'_> {
 
     fn origin(&self) -> Set<Self> {
         let origin = Point::origin(self.model);
-        vec![Term::all(self.model.reals.iter().map(|(id, real)| real.var.term().equals(&origin.reals[id])))]
+        vec![Term::all(
+            self.model
+                .reals
+                .iter()
+                .map(|(id, real)| real.var.term().equals(&origin.reals[id])),
+        )]
     }
 
     fn restrict(&self, set: &mut [Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop> {
@@ -182,13 +221,18 @@ impl Forward for Polyhedra<'_> {
     fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
         let values = self.new_values(step);
         let reals = &self.model.reals;
-        let renaming: Substitution =
-            values.iter().map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term())).collect();
-        let equations =
-            values.iter().map(|(real, value)| reals[*real].var.term().equals(&renaming.apply(value)));
+        let renaming: Substitution = values
+            .iter()
+            .map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term()))
+            .collect();
+        let equations = values
+            .iter()
+            .map(|(real, value)| reals[*real].var.term().equals(&renaming.apply(value)));
         let former = values.iter().map(|(real, _)| self.former[*real].clone());
         let bound: Vec<Var> = former.chain(self.model.choices.iter().cloned()).collect();
-        set[0] = self.prover.exists(&bound, &renaming.apply(&set[0]).and(&Term::all(equations)))?;
+        set[0] = self
+            .prover
+            .exists(&bound, &renaming.apply(&set[0]).and(&Term::all(equations)))?;
         Ok(())
     }
 }
@@ -207,30 +251,52 @@ impl Domain for Polyhedra<'_> {
     }
 
     fn satisfies(&self, set: &[Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop> {
-        Ok(self.prover.entails(&set[0], &self.conjunction(bounds, slots)))
+        Ok(self
+            .prover
+            .entails(&set[0], &self.conjunction(bounds, slots)))
     }
 
     fn reset(&self, set: &mut [Term], clock: RealId) -> Result<(), Stop> {
         let var = &self.model.reals[clock].var;
-        set[0] = self.without(var, &set[0])?.and(&var.term().equals(&Term::zero()));
+        set[0] = self
+            .without(var, &set[0])?
+            .and(&var.term().equals(&Term::zero()));
         Ok(())
     }
 
     fn future(&self, set: &mut [Term]) -> Result<(), Stop> {
-        let later = self.without(&self.delay, &self.shifted(&set[0], &self.delay.term().negated()))?;
+        let later = self.without(
+            &self.delay,
+            &self.shifted(&set[0], &self.delay.term().negated()),
+        )?;
         set[0] = minimise(self.prover, &later);
         Ok(())
     }
 
-    fn widen(&self, set: &mut [Term], horizons: &[Horizon], visit: Pieces<'_, Self>) -> Result<(), Stop> {
-        let is_stuck =
-            |term: &Term| term.as_call().is_some() && term.sort().is_numeric() && !term.has_variables();
-        if let Some(stuck) = self.model.data.as_ref().and_then(|_| set[0].find(&is_stuck)) {
+    fn widen(
+        &self,
+        set: &mut [Term],
+        horizons: &[Horizon],
+        visit: Pieces<'_, Self>,
+    ) -> Result<(), Stop> {
+        let is_stuck = |term: &Term| {
+            term.as_call().is_some() && term.sort().is_numeric() && !term.has_variables()
+        };
+        if let Some(stuck) = self
+            .model
+            .data
+            .as_ref()
+            .and_then(|_| set[0].find(&is_stuck))
+        {
             return Err(Obstacle::Term(stuck.clone()).into());
         }
         let is_unread = |id: &RealId| horizons[id.index()] == Horizon::UNREAD;
-        let (unread, read): (Vec<RealId>, Vec<RealId>) = self.model.reals.ids().partition(is_unread);
-        let unread: Vec<Var> = unread.iter().map(|&id| self.model.reals[id].var.clone()).collect();
+        let (unread, read): (Vec<RealId>, Vec<RealId>) =
+            self.model.reals.ids().partition(is_unread);
+        let unread: Vec<Var> = unread
+            .iter()
+            .map(|&id| self.model.reals[id].var.clone())
+            .collect();
         let mut pieces = vec![self.prover.exists(&unread, &set[0])?];
         for real in read {
             for piece in std::mem::take(&mut pieces) {
@@ -239,9 +305,15 @@ impl Domain for Polyhedra<'_> {
         }
         let mut widened = Vec::new();
         for piece in pieces {
-            let cubes = self.prover.cubes(&piece, MOST_CUBES).ok_or(Obstacle::Budget)?;
+            let cubes = self
+                .prover
+                .cubes(&piece, MOST_CUBES)
+                .ok_or(Obstacle::Budget)?;
             widened.extend(
-                cubes.iter().filter(|cube| self.is_in_focus(cube)).map(|cube| minimise(self.prover, cube)),
+                cubes
+                    .iter()
+                    .filter(|cube| self.is_in_focus(cube))
+                    .map(|cube| minimise(self.prover, cube)),
             );
         }
         widened.chunks(1).try_for_each(visit)
@@ -255,10 +327,16 @@ impl Domain for Polyhedra<'_> {
         Some(vec![Term::truth(true)])
     }
 
-    fn restrict_after(&self, set: &mut [Term], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {
+    fn restrict_after(
+        &self,
+        set: &mut [Term],
+        bounds: &[Bound],
+        step: &Step,
+    ) -> Result<bool, Stop> {
         let values = self.new_values(step).into_iter();
-        let values: Substitution =
-            values.map(|(real, value)| (self.model.reals[real].var.clone(), value)).collect();
+        let values: Substitution = values
+            .map(|(real, value)| (self.model.reals[real].var.clone(), value))
+            .collect();
         Ok(self.narrow(set, &values.apply(&self.conjunction(bounds, &step.target))))
     }
 
@@ -284,8 +362,12 @@ impl Domain for Polyhedra<'_> {
 
     fn strict_past(&self, set: &mut [Term]) -> Result<bool, Stop> {
         let delay = self.delay.term();
-        set[0] =
-            self.without(&self.delay, &self.shifted(&set[0], &delay).and(&Term::zero().below(&delay)))?;
+        set[0] = self.without(
+            &self.delay,
+            &self
+                .shifted(&set[0], &delay)
+                .and(&Term::zero().below(&delay)),
+        )?;
         Ok(!self.prover.refutes(&set[0]))
     }
 
@@ -302,27 +384,57 @@ impl Domain for Polyhedra<'_> {
 
     fn range(&self, set: &[Term], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop> {
         let value = Var::new("value", Sort::Real);
-        let difference = self.model.real_term(Some(plus)).minus(&self.model.real_term(minus));
-        let tied = set[0].and(self.prover.assumptions()).and(&value.term().equals(&difference));
-        let others: Vec<Var> = tied.variables().into_iter().filter(|var| *var != value).collect();
+        let difference = self
+            .model
+            .real_term(Some(plus))
+            .minus(&self.model.real_term(minus));
+        let tied = set[0]
+            .and(self.prover.assumptions())
+            .and(&value.term().equals(&difference));
+        let others: Vec<Var> = tied
+            .variables()
+            .into_iter()
+            .filter(|var| *var != value)
+            .collect();
         let shadow = self.prover.exists(&others, &tied)?;
         if let Some(rate) = shadow.rate() {
-            return Err(Stop::Undecided(format!("the times depend on `{}`, which needs a value", rate.name)));
+            return Err(Stop::Undecided(format!(
+                "the times depend on `{}`, which needs a value",
+                rate.name
+            )));
         }
-        let cubes = self.prover.cubes(&shadow, MOST_CUBES).ok_or(Obstacle::Budget)?;
-        let intervals = cubes.iter().map(|cube| interval(&value, cube)).collect::<Result<Vec<_>, _>>()?;
-        intervals.into_iter().reduce(|a, b| a.hull(&b)).ok_or(Obstacle::Budget.into())
+        let cubes = self
+            .prover
+            .cubes(&shadow, MOST_CUBES)
+            .ok_or(Obstacle::Budget)?;
+        let intervals = cubes
+            .iter()
+            .map(|cube| interval(&value, cube))
+            .collect::<Result<Vec<_>, _>>()?;
+        intervals
+            .into_iter()
+            .reduce(|a, b| a.hull(&b))
+            .ok_or(Obstacle::Budget.into())
     }
 }
 
 /// Most literals are rational sums of variables, which are added up without building a term.
 fn is_false_at(literal: &Term, point: &Substitution) -> bool {
     let plainly = || {
-        let Node::Compare(sum, signs) = literal.node() else { return None };
+        let Node::Compare(sum, signs) = literal.node() else {
+            return None;
+        };
         let add = |total: Rational, (term, factor): &(Term, Scalar)| {
             Some(&total + &(factor.as_rational()? * point.get(term.as_var()?)?.as_rational()?))
         };
-        Some(!signs.has(sum.terms().iter().try_fold(sum.offset().as_rational()?.clone(), add)?.sign()))
+        Some(
+            !signs.has(
+                sum.terms()
+                    .iter()
+                    .try_fold(sum.offset().as_rational()?.clone(), add)?
+                    .sign(),
+            ),
+        )
     };
     plainly().unwrap_or_else(|| point.apply(literal).is_false())
 }
@@ -332,7 +444,9 @@ fn interval(var: &Var, cube: &Term) -> Result<Interval, Stop> {
     let mut ends: [Option<End>; 2] = [None, None];
     for literal in cube.conjuncts() {
         let unreadable = || Stop::from(Obstacle::Term(literal.clone()));
-        let Node::Compare(sum, signs) = literal.node() else { return Err(unreadable()) };
+        let Node::Compare(sum, signs) = literal.node() else {
+            return Err(unreadable());
+        };
         let (factor, rest) = sum.split_off(&var.term()).ok_or_else(unreadable)?;
         let signs = signs.times(factor.sign().ok_or_else(unreadable)?);
         let value = rest.scaled(&-&factor.inverse());
@@ -341,14 +455,18 @@ fn interval(var: &Var, cube: &Term) -> Result<Interval, Stop> {
         if value.has_variables() || value.find(&Term::is_uninterpreted).is_some() {
             return Err(unreadable());
         }
-        let is_included = cube
-            .conjuncts()
-            .iter()
-            .all(|part| Substitution::single(var, value.clone()).apply(part).is_true());
+        let is_included = cube.conjuncts().iter().all(|part| {
+            Substitution::single(var, value.clone())
+                .apply(part)
+                .is_true()
+        });
         for (end, outside) in ends.iter_mut().zip([Ordering::Less, Ordering::Greater]) {
             let is_tighter = |old: &End| old.value.compared(Signs::only(outside), &value).is_true();
             if !signs.has(outside) && end.as_ref().is_none_or(is_tighter) {
-                *end = Some(End { value: value.clone(), is_included });
+                *end = Some(End {
+                    value: value.clone(),
+                    is_included,
+                });
             }
         }
     }

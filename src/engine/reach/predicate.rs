@@ -46,10 +46,18 @@ impl Predicate {
     /// `question` has been posed to `model`, and `term` is one of its conditions.
     pub fn new(model: &mut Model, question: &Question, term: &Term) -> Self {
         let at = |stage: Stage| {
-            let atoms = [(Atom::Deadlock, stage != Stage::Acting), (Atom::Timelock, stage == Stage::Locked)];
-            let value =
-                |(atom, value): &(Atom, bool)| Some((question.var_of(atom)?.clone(), Term::truth(*value)));
-            atoms.iter().filter_map(value).collect::<Substitution>().apply(term)
+            let atoms = [
+                (Atom::Deadlock, stage != Stage::Acting),
+                (Atom::Timelock, stage == Stage::Locked),
+            ];
+            let value = |(atom, value): &(Atom, bool)| {
+                Some((question.var_of(atom)?.clone(), Term::truth(*value)))
+            };
+            atoms
+                .iter()
+                .filter_map(value)
+                .collect::<Substitution>()
+                .apply(term)
         };
         Self::of_terms(model, STAGES.map(at))
     }
@@ -62,7 +70,14 @@ impl Predicate {
         let conditions = terms.each_ref().map(|term| model.condition(term));
         let sees_timelock = terms[1] != terms[2];
         let sees_deadlock = sees_timelock || terms[0] != terms[1];
-        Self { terms, criterion: Criterion { conditions, sees_deadlock, sees_timelock } }
+        Self {
+            terms,
+            criterion: Criterion {
+                conditions,
+                sees_deadlock,
+                sees_timelock,
+            },
+        }
     }
 
     pub fn negation(&self, model: &mut Model) -> Self {
@@ -76,15 +91,22 @@ impl Predicate {
     /// Whether letting time pass can change it within a stage.
     pub fn reads_time(&self, model: &Model) -> bool {
         let delay = Var::new("delay", Sort::Time).term();
-        let later: Substitution =
-            model.clocks().map(|(_, real)| (real.var.clone(), real.var.term().plus(&delay))).collect();
+        let later: Substitution = model
+            .clocks()
+            .map(|(_, real)| (real.var.clone(), real.var.term().plus(&delay)))
+            .collect();
         self.terms.iter().any(|term| later.apply(term) != *term)
     }
 
     /// What it says of an acting state once the action that entered the state is forgotten.
     pub fn lasting(&self, model: &Model) -> Term {
-        let passing = model.slots.values().filter(|slot| slot.lifetime == Lifetime::Entry);
-        let cleared: Substitution = passing.map(|slot| (slot.var.clone(), slot.term_of(0))).collect();
+        let passing = model
+            .slots
+            .values()
+            .filter(|slot| slot.lifetime == Lifetime::Entry);
+        let cleared: Substitution = passing
+            .map(|slot| (slot.var.clone(), slot.term_of(0)))
+            .collect();
         cleared.apply(self.term(Stage::Acting))
     }
 }
@@ -118,6 +140,7 @@ impl Criterion {
     /// Whether the slots alone decide it.
     pub fn is_discrete(&self) -> bool {
         let acting = self.condition(Stage::Acting);
-        !self.sees_deadlock() && (matches!(acting, Condition::Test(_)) || *acting == Condition::default())
+        !self.sees_deadlock()
+            && (matches!(acting, Condition::Test(_)) || *acting == Condition::default())
     }
 }

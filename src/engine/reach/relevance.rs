@@ -13,9 +13,22 @@ impl Irrelevant {
     pub fn of(model: &Model, watched: &[&Condition], kept: Option<SlotId>) -> Self {
         // A step that would leave a declared range cannot happen, so such a slot always matters.
         let is_read = model.slots.map(|slot| slot.range.is_some());
-        let mut marks = Marks { model, initial: model.initial_slots(), is_read, has_grown: false };
-        model.components.values().map(|own| own.slot).chain(kept).for_each(|slot| marks.mark(slot));
-        model.conditions().chain(watched.iter().copied()).for_each(|own| marks.condition(own));
+        let mut marks = Marks {
+            model,
+            initial: model.initial_slots(),
+            is_read,
+            has_grown: false,
+        };
+        model
+            .components
+            .values()
+            .map(|own| own.slot)
+            .chain(kept)
+            .for_each(|slot| marks.mark(slot));
+        model
+            .conditions()
+            .chain(watched.iter().copied())
+            .for_each(|own| marks.condition(own));
         for rule in model.rules() {
             let picks = rule.picks.iter().flat_map(|pick| [&pick.low, &pick.high]);
             picks.chain([&rule.test]).for_each(|int| marks.int(int));
@@ -43,7 +56,9 @@ impl Irrelevant {
 
     #[inline]
     pub fn forget(&self, slots: &mut [Value]) {
-        self.0.iter().for_each(|(slot, initial)| slots[slot.index()] = *initial);
+        self.0
+            .iter()
+            .for_each(|(slot, initial)| slots[slot.index()] = *initial);
     }
 }
 
@@ -74,10 +89,18 @@ impl Marks<'_> {
             // A test that stays as it is at the start keeps the search out of the other branch.
             Int::If(parts) if !self.reads_marked(&parts[0]) => {
                 self.zero_divisors(&parts[0]);
-                self.zero_divisors(&parts[if parts[0].holds(&self.initial) == Ok(true) { 1 } else { 2 }]);
+                self.zero_divisors(
+                    &parts[if parts[0].holds(&self.initial) == Ok(true) {
+                        1
+                    } else {
+                        2
+                    }],
+                );
                 return;
             }
-            Int::Binary(operation, both) if operation.divides() && both[1].value(&self.initial) == Ok(0) => {
+            Int::Binary(operation, both)
+                if operation.divides() && both[1].value(&self.initial) == Ok(0) =>
+            {
                 self.int(&both[1]);
             }
             _ => {}
@@ -103,7 +126,9 @@ impl Marks<'_> {
         condition.visit(&mut |part| match part {
             Condition::Test(test) => self.int(test),
             Condition::Formula(id) => self.formula(*id),
-            Condition::Difference { plus, minus, bound, .. } => {
+            Condition::Difference {
+                plus, minus, bound, ..
+            } => {
                 plus.iter().chain(minus).for_each(|place| self.index(place));
                 self.int(&bound.numerator);
             }
@@ -122,8 +147,14 @@ impl Marks<'_> {
                     self.zero_divisors(value);
                 }
             }
-            Statement::Reset { clock, from, offset } => {
-                from.iter().chain([clock]).for_each(|place| self.index(place));
+            Statement::Reset {
+                clock,
+                from,
+                offset,
+            } => {
+                from.iter()
+                    .chain([clock])
+                    .for_each(|place| self.index(place));
                 self.int(&offset.numerator);
             }
             Statement::Define(_, id) => self.formula(*id),

@@ -4,14 +4,15 @@
 
 use std::ops::Deref;
 
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
+use tmcrl_term::logic::Prover;
+
 use super::domain::{Domain, Forward, Set, Union};
 use super::horizons::{Horizon, Horizons};
 use super::observer::{Observer, Phase, Reaction};
 use super::relevance::Irrelevant;
 use super::{Precision, Stop};
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
-use tmcrl_term::logic::Prover;
 
 /// A model in one domain: all that a search needs.
 pub struct Space<'a, D> {
@@ -55,19 +56,31 @@ pub struct OwnedState<D: Forward> {
 
 impl<D: Forward> State<'_, D> {
     pub fn owned(&self) -> OwnedState<D> {
-        OwnedState { slots: self.slots.to_vec(), set: self.set.to_vec(), is_stuck: self.is_stuck }
+        OwnedState {
+            slots: self.slots.to_vec(),
+            set: self.set.to_vec(),
+            is_stuck: self.is_stuck,
+        }
     }
 }
 
 impl<D: Forward> OwnedState<D> {
     pub fn state(&self) -> State<'_, D> {
-        State { slots: &self.slots, set: &self.set, is_stuck: self.is_stuck }
+        State {
+            slots: &self.slots,
+            set: &self.set,
+            is_stuck: self.is_stuck,
+        }
     }
 }
 
 impl<D: Forward> Default for OwnedState<D> {
     fn default() -> Self {
-        Self { slots: Vec::new(), set: Vec::new(), is_stuck: false }
+        Self {
+            slots: Vec::new(),
+            set: Vec::new(),
+            is_stuck: false,
+        }
     }
 }
 
@@ -122,20 +135,36 @@ struct Stays<C> {
 
 impl<D: Forward> Default for Scratch<D> {
     fn default() -> Self {
-        Self { moving: Moving::default(), waiting: Waiting::default() }
+        Self {
+            moving: Moving::default(),
+            waiting: Waiting::default(),
+        }
     }
 }
 
 impl<C> Default for Moving<C> {
     fn default() -> Self {
-        Self { step: Step::default(), moved: Vec::new(), spare: Vec::new() }
+        Self {
+            step: Step::default(),
+            moved: Vec::new(),
+            spare: Vec::new(),
+        }
     }
 }
 
 impl<C> Default for Waiting<C> {
     fn default() -> Self {
         let (reaction, seen, deadline, horizons, entry, waited) = Default::default();
-        Self { reaction, seen, stays: Stays { deadline, horizons, entry, waited } }
+        Self {
+            reaction,
+            seen,
+            stays: Stays {
+                deadline,
+                horizons,
+                entry,
+                waited,
+            },
+        }
     }
 }
 
@@ -155,12 +184,27 @@ pub const NO_FURTHER: Stop = Stop::Undecided(String::new());
 impl<'a, D: Forward> Dynamics<'a, D> {
     /// The same in another domain.
     pub fn over<E>(&self, domain: E) -> Dynamics<'a, E> {
-        let Self { stepper, horizons, observer, precision, irrelevant, .. } = *self;
-        Dynamics { stepper, domain, horizons, observer, precision, irrelevant }
+        let Self {
+            stepper,
+            horizons,
+            observer,
+            precision,
+            irrelevant,
+            ..
+        } = *self;
+        Dynamics {
+            stepper,
+            domain,
+            horizons,
+            observer,
+            precision,
+            irrelevant,
+        }
     }
 
     pub fn phase(&self, slots: &[Value]) -> Phase {
-        self.observer.map_or(Phase::Idle, |observer| observer.phase(slots))
+        self.observer
+            .map_or(Phase::Idle, |observer| observer.phase(slots))
     }
 
     /// Visits the moves from `source`, or into the initial states, always in the same order.
@@ -181,25 +225,40 @@ impl<'a, D: Forward> Dynamics<'a, D> {
             }
         };
         let mut steps = 0;
-        self.stepper.each(source.map(|source| source.slots), step, &mut |step: &mut Step| {
-            let mut is_finished = false;
-            steps += 1;
-            for case in 0..step.guard.count() {
-                self.domain.copy(moved, set);
-                if !self.domain.restrict(moved, step.guard.case(case), &step.source)? {
-                    continue;
+        self.stepper.each(
+            source.map(|source| source.slots),
+            step,
+            &mut |step: &mut Step| {
+                let mut is_finished = false;
+                steps += 1;
+                for case in 0..step.guard.count() {
+                    self.domain.copy(moved, set);
+                    if !self
+                        .domain
+                        .restrict(moved, step.guard.case(case), &step.source)?
+                    {
+                        continue;
+                    }
+                    if !std::mem::replace(&mut is_finished, true)
+                        && !self
+                            .stepper
+                            .finish(step)
+                            .map_err(|fault| self.domain.stop_at(fault, moved))?
+                    {
+                        return Ok(());
+                    }
+                    self.irrelevant.forget(&mut step.target);
+                    self.domain.update(moved, step, spare)?;
+                    visit(Move {
+                        step,
+                        step_number: steps - 1,
+                        case,
+                        set: moved,
+                    })?;
                 }
-                if !std::mem::replace(&mut is_finished, true)
-                    && !self.stepper.finish(step).map_err(|fault| self.domain.stop_at(fault, moved))?
-                {
-                    return Ok(());
-                }
-                self.irrelevant.forget(&mut step.target);
-                self.domain.update(moved, step, spare)?;
-                visit(Move { step, step_number: steps - 1, case, set: moved })?;
-            }
-            Ok(())
-        })
+                Ok(())
+            },
+        )
     }
 }
 
@@ -217,12 +276,31 @@ impl<D: Domain> Dynamics<'_, D> {
     /// Visits the successors that one move leads to.
     pub fn arrivals(
         &self,
-        Move { step, step_number, case, set }: Move<'_, D::Cell>,
-        Waiting { reaction: cases, seen, stays }: &mut Waiting<D::Cell>,
+        Move {
+            step,
+            step_number,
+            case,
+            set,
+        }: Move<'_, D::Cell>,
+        Waiting {
+            reaction: cases,
+            seen,
+            stays,
+        }: &mut Waiting<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<(), Stop> {
         let Some(observer) = self.observer else {
-            return self.settle(Way { step, step_number, case, reaction: None }, set, stays, visit);
+            return self.settle(
+                Way {
+                    step,
+                    step_number,
+                    case,
+                    reaction: None,
+                },
+                set,
+                stays,
+                visit,
+            );
         };
         for reaction in observer.reactions(&step.source) {
             step.target[observer.slot.index()] = reaction.phase as Value;
@@ -231,8 +309,15 @@ impl<D: Domain> Dynamics<'_, D> {
             for bounds in cases.iter() {
                 self.domain.copy(seen, set);
                 if self.domain.restrict(seen, bounds, &step.target)? {
-                    reaction.resets.map_or(Ok(()), |clock| self.domain.reset(seen, clock))?;
-                    let way = Way { step, step_number, case, reaction: Some((reaction, bounds)) };
+                    reaction
+                        .resets
+                        .map_or(Ok(()), |clock| self.domain.reset(seen, clock))?;
+                    let way = Way {
+                        step,
+                        step_number,
+                        case,
+                        reaction: Some((reaction, bounds)),
+                    };
                     self.settle(way, seen, stays, visit)?;
                 }
             }
@@ -248,22 +333,51 @@ impl<D: Domain> Dynamics<'_, D> {
         own: &mut Stays<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<(), Stop> {
-        let Stays { deadline, horizons, entry, waited } = own;
+        let Stays {
+            deadline,
+            horizons,
+            entry,
+            waited,
+        } = own;
         let slots = way.step.target.as_slice();
         let lets_time_pass = self.stepper.deadlines.fill(slots, deadline)?;
         let is_last = self.phase(slots) == Phase::Last;
         let is_patient = !is_last && lets_time_pass;
         if self.domain.is_trivial() && deadline.count() == 1 && deadline.case(0).is_empty() {
-            let state = State { slots, set: moved, is_stuck: false };
+            let state = State {
+                slots,
+                set: moved,
+                is_stuck: false,
+            };
             let stay = deadline.case(0);
-            return visit(&Arrival { state, way, entry: moved, stay: is_patient.then_some(stay) });
+            return visit(&Arrival {
+                state,
+                way,
+                entry: moved,
+                stay: is_patient.then_some(stay),
+            });
         }
         self.horizons.fill(slots, horizons);
-        let mut arrive = |entry: &[D::Cell], set: &mut [D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
-            let mut piece =
-                |set: &[D::Cell]| visit(&Arrival { state: State { slots, set, is_stuck }, way, entry, stay });
-            if is_last { piece(set) } else { self.domain.widen(set, horizons, &mut piece) }
-        };
+        let mut arrive =
+            |entry: &[D::Cell], set: &mut [D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
+                let mut piece = |set: &[D::Cell]| {
+                    visit(&Arrival {
+                        state: State {
+                            slots,
+                            set,
+                            is_stuck,
+                        },
+                        way,
+                        entry,
+                        stay,
+                    })
+                };
+                if is_last {
+                    piece(set)
+                } else {
+                    self.domain.widen(set, horizons, &mut piece)
+                }
+            };
         let is_refusing = self.stepper.overdue == Overdue::Refused;
         let mut is_entered = false;
         let mut is_in_time = is_refusing;
@@ -304,7 +418,9 @@ impl<D: Domain> Dynamics<'_, D> {
         }
         let is_stuck = self.stepper.overdue == Overdue::Stuck;
         // Stuck valuations add no reachable slots to those of valuations that are in time.
-        if is_in_time || is_stuck && is_entered && !is_last && self.precision == Precision::Simulation {
+        if is_in_time
+            || is_stuck && is_entered && !is_last && self.precision == Precision::Simulation
+        {
             return Ok(());
         }
         let in_time = self.domain.select(moved, deadline, slots)?;
@@ -337,7 +453,11 @@ impl<D: Domain> Dynamics<'_, D> {
         for at in (0..stays.len()).rev() {
             let others = stays[..at].iter().chain(&stays[at + 1..]);
             let others: Union<D> = others.map(|(_, other)| other.clone()).collect();
-            if self.domain.subtract(vec![stays[at].1.clone()], &others)?.is_empty() {
+            if self
+                .domain
+                .subtract(vec![stays[at].1.clone()], &others)?
+                .is_empty()
+            {
                 stays.remove(at);
             }
         }

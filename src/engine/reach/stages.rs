@@ -3,11 +3,12 @@
 
 use std::slice::from_ref;
 
+use tmcrl_model::{Cases, Condition, Overdue, Step, Timing, Value};
+
 use super::Stop;
 use super::domain::{Domain, Set, Union};
 use super::predicate::{Criterion, STAGES, Stage};
 use super::space::Dynamics;
-use tmcrl_model::{Cases, Condition, Overdue, Step, Timing, Value};
 
 impl<D: Domain> Dynamics<'_, D> {
     /// The valuations of `set` that satisfy `predicate`.
@@ -20,7 +21,9 @@ impl<D: Domain> Dynamics<'_, D> {
         let select = |stage: Stage, set: &[D::Cell]| -> Result<Union<D>, Stop> {
             match predicate.condition(stage) {
                 Condition::Test(test) if !test.holds(slots)? => Ok(Vec::new()),
-                condition => self.domain.select(set, &Cases::of(condition, true, slots)?, slots),
+                condition => self
+                    .domain
+                    .select(set, &Cases::of(condition, true, slots)?, slots),
             }
         };
         if !predicate.sees_deadlock() {
@@ -35,10 +38,17 @@ impl<D: Domain> Dynamics<'_, D> {
         }
         let dead = self.deadlocked(slots, set)?;
         let mut parts = self.domain.subtract(acting, &dead)?;
-        let unlocked = if predicate.sees_timelock() { self.unlocked(slots, &dead)? } else { dead.clone() };
+        let unlocked = if predicate.sees_timelock() {
+            self.unlocked(slots, &dead)?
+        } else {
+            dead.clone()
+        };
         parts.extend(self.domain.meet(&waiting, &unlocked)?);
         if predicate.sees_timelock() {
-            parts.extend(self.domain.meet(&locked, &self.domain.subtract(dead, &unlocked)?)?);
+            parts.extend(
+                self.domain
+                    .meet(&locked, &self.domain.subtract(dead, &unlocked)?)?,
+            );
         }
         Ok(parts)
     }
@@ -56,8 +66,10 @@ impl<D: Domain> Dynamics<'_, D> {
         let before = |goal: Option<&Criterion>| {
             let mut found = Vec::new();
             for set in &ahead {
-                let own = goal
-                    .map_or_else(|| self.deadlocked(slots, set), |goal| self.satisfying(goal, slots, set));
+                let own = goal.map_or_else(
+                    || self.deadlocked(slots, set),
+                    |goal| self.satisfying(goal, slots, set),
+                );
                 found.extend(self.before(slots, own?)?);
             }
             Ok::<_, Stop>(found)
@@ -77,17 +89,28 @@ impl<D: Domain> Dynamics<'_, D> {
 
     /// Where waiting from `start` first meets `goal`, which must then go on holding. If there is no
     /// first instant, it is the last one before.
-    pub fn onset(&self, goal: &Criterion, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
+    pub fn onset(
+        &self,
+        goal: &Criterion,
+        slots: &[Value],
+        start: &[D::Cell],
+    ) -> Result<Union<D>, Stop> {
         let domain = &self.domain;
         let ahead = self.ahead(slots, start)?;
         let mut reached = Vec::new();
         for set in &ahead {
             reached.extend(self.satisfying(goal, slots, set)?);
         }
-        let way = domain.subtract(domain.meet(&ahead, &self.before(slots, reached.clone())?)?, &reached)?;
+        let way = domain.subtract(
+            domain.meet(&ahead, &self.before(slots, reached.clone())?)?,
+            &reached,
+        )?;
         let last = domain.subtract(way.clone(), &moved(way, |set| domain.strict_past(set))?)?;
         let at_once = domain.meet(&[start.to_vec()], &reached)?;
-        let first = domain.subtract(reached.clone(), &moved(reached, |set| domain.strict_future(set))?)?;
+        let first = domain.subtract(
+            reached.clone(),
+            &moved(reached, |set| domain.strict_future(set))?,
+        )?;
         Ok([at_once, first, last].concat())
     }
 
@@ -100,7 +123,11 @@ impl<D: Domain> Dynamics<'_, D> {
         self.domain.future(&mut future)?;
         let in_time = self.in_time(slots, &future)?;
         // An overdue valuation has no future but itself.
-        Ok([self.domain.subtract(vec![start.to_vec()], &in_time)?, in_time].concat())
+        Ok([
+            self.domain.subtract(vec![start.to_vec()], &in_time)?,
+            in_time,
+        ]
+        .concat())
     }
 
     /// The parts of `set` that meet the deadline.
@@ -122,7 +149,9 @@ impl<D: Domain> Dynamics<'_, D> {
 
     /// Whether a step is possible from some valuation of `set`, now or after waiting.
     pub fn can_act(&self, slots: &[Value], set: &[D::Cell]) -> Result<bool, Stop> {
-        let alive = self.domain.subtract(vec![set.to_vec()], &self.deadlocked(slots, set)?)?;
+        let alive = self
+            .domain
+            .subtract(vec![set.to_vec()], &self.deadlocked(slots, set)?)?;
         Ok(!alive.is_empty() && !self.stepper.has_terminated(slots))
     }
 
@@ -140,18 +169,23 @@ impl<D: Domain> Dynamics<'_, D> {
             domain.future(&mut ahead)?;
         }
         self.stepper.deadlines.fill(slots, &mut deadline)?;
-        self.stepper.each(Some(slots), &mut Step::default(), &mut |step| {
-            if dead.is_empty() {
-                return Ok(());
-            }
-            for enabled in self.enabling(step, &ahead)? {
-                let in_time = domain.select(&enabled, &deadline, slots)?;
-                let mut acting = if is_patient { domain.pasts(in_time)? } else { in_time };
-                acting.extend((self.stepper.overdue == Overdue::Hurried).then_some(enabled));
-                dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
-            }
-            Ok::<(), Stop>(())
-        })?;
+        self.stepper
+            .each(Some(slots), &mut Step::default(), &mut |step| {
+                if dead.is_empty() {
+                    return Ok(());
+                }
+                for enabled in self.enabling(step, &ahead)? {
+                    let in_time = domain.select(&enabled, &deadline, slots)?;
+                    let mut acting = if is_patient {
+                        domain.pasts(in_time)?
+                    } else {
+                        in_time
+                    };
+                    acting.extend((self.stepper.overdue == Overdue::Hurried).then_some(enabled));
+                    dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
+                }
+                Ok::<(), Stop>(())
+            })?;
         Ok(dead)
     }
 
@@ -159,7 +193,10 @@ impl<D: Domain> Dynamics<'_, D> {
     fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Stop> {
         let mut parts = self.domain.select(set, &step.guard, &step.source)?;
         if parts.is_empty()
-            || !self.stepper.finish(step).map_err(|fault| self.domain.stop_at(fault, &parts[0]))?
+            || !self
+                .stepper
+                .finish(step)
+                .map_err(|fault| self.domain.stop_at(fault, &parts[0]))?
         {
             return Ok(Vec::new());
         }
@@ -179,18 +216,28 @@ impl<D: Domain> Dynamics<'_, D> {
                 }
             }
         }
-        parts.iter_mut().try_for_each(|part| self.domain.forget_choices(part))?;
+        parts
+            .iter_mut()
+            .try_for_each(|part| self.domain.forget_choices(part))?;
         Ok(parts)
     }
 
     /// The valuations of `union` from which any time can pass.
     fn endless(&self, slots: &[Value], union: Union<D>) -> Result<Union<D>, Stop> {
         let mut endless = Vec::new();
-        for set in union.into_iter().filter(|_| self.stepper.lets_time_pass(slots)) {
+        for set in union
+            .into_iter()
+            .filter(|_| self.stepper.lets_time_pass(slots))
+        {
             let mut future = set.clone();
             self.domain.future(&mut future)?;
-            let overdue = self.domain.subtract(vec![future.clone()], &self.in_time(slots, &future)?)?;
-            endless.extend(self.domain.subtract(vec![set], &self.domain.pasts(overdue)?)?);
+            let overdue = self
+                .domain
+                .subtract(vec![future.clone()], &self.in_time(slots, &future)?)?;
+            endless.extend(
+                self.domain
+                    .subtract(vec![set], &self.domain.pasts(overdue)?)?,
+            );
         }
         Ok(endless)
     }

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{Action, ComponentId, Edge, EdgeId, Model, SlotId, Step, Value};
 use tmcrl_term::logic::Substitution;
@@ -66,9 +65,13 @@ impl Keys {
         self.values.push(step.edges.len() as Value);
         for &edge in &step.edges {
             self.values.push(edge.index() as Value);
-            arguments.0[edge].iter().for_each(|slot| self.values.push(step.source[slot.index()]));
+            arguments.0[edge]
+                .iter()
+                .for_each(|slot| self.values.push(step.source[slot.index()]));
         }
-        step.lost.iter().for_each(|component| self.values.push(component.index() as Value));
+        step.lost
+            .iter()
+            .for_each(|component| self.values.push(component.index() as Value));
         self.ends.push(self.values.len());
     }
 }
@@ -78,7 +81,11 @@ pub fn may_look_alike(model: &Model) -> bool {
     let mut names = BTreeSet::new();
     model.syncs.len() > 0
         || !model.edges.values().all(|edge| {
-            edge.rule.picks.is_empty() && edge.label.as_ref().is_some_and(|own| names.insert(&own.action))
+            edge.rule.picks.is_empty()
+                && edge
+                    .label
+                    .as_ref()
+                    .is_some_and(|own| names.insert(&own.action))
         })
 }
 
@@ -97,7 +104,12 @@ impl Arguments {
 impl<'a> Steps<'a> {
     pub fn new(model: &'a Model, arguments: &'a Arguments) -> Self {
         let (steps, known) = Default::default();
-        Self { model, arguments, steps, known }
+        Self {
+            model,
+            arguments,
+            steps,
+            known,
+        }
     }
 
     pub fn step(&mut self, key: &[Value]) -> GraphStepId {
@@ -115,8 +127,12 @@ impl<'a> Steps<'a> {
         let mut values = Substitution::default();
         let mut rest = key[1..].iter().copied();
         for _ in 0..key[0] {
-            let edge = EdgeId::new(rest.next().expect("a key has as many edges as it says") as usize);
-            for (slot, value) in self.arguments.0[edge].iter().map(|&slot| &model.slots[slot]).zip(&mut rest)
+            let edge =
+                EdgeId::new(rest.next().expect("a key has as many edges as it says") as usize);
+            for (slot, value) in self.arguments.0[edge]
+                .iter()
+                .map(|&slot| &model.slots[slot])
+                .zip(&mut rest)
             {
                 values.insert(slot.var.clone(), slot.term_of(value));
             }
@@ -124,16 +140,25 @@ impl<'a> Steps<'a> {
         }
         GraphStep {
             action: Action::of(model, &step, &values),
-            movers: step.edges.iter().map(|&edge| model.edges[edge].component).collect(),
-            lost: rest.map(|component| ComponentId::new(component as usize)).collect(),
+            movers: step
+                .edges
+                .iter()
+                .map(|&edge| model.edges[edge].component)
+                .collect(),
+            lost: rest
+                .map(|component| ComponentId::new(component as usize))
+                .collect(),
         }
     }
 
     /// How many of these steps look different, whoever takes them.
     pub fn distinct<'k>(&mut self, keys: impl Iterator<Item = &'k [Value]>) -> usize {
         let ids = Vec::from_iter(keys.map(|key| self.step(key)));
-        let mut looks =
-            Vec::from_iter(ids.iter().map(|id| &self.steps[id.index()]).map(|own| (&own.action, &own.lost)));
+        let mut looks = Vec::from_iter(
+            ids.iter()
+                .map(|id| &self.steps[id.index()])
+                .map(|own| (&own.action, &own.lost)),
+        );
         looks.sort_unstable();
         looks.dedup();
         looks.len()

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Figures, Limits, Method, Stop};
 use tmcrl_term::logic::Prover;
+
+use super::{Figures, Limits, Method, Stop};
 
 const BETWEEN_REPORTS: Duration = Duration::from_millis(200);
 /// Polyhedra need not converge, so without a limit of the user's the prover's work is bounded.
@@ -45,13 +46,24 @@ impl<'a> Watch<'a> {
     }
 
     pub fn limited_to(&self, states: u64) -> Limits {
-        Limits { states: Some(states), ..self.limits.clone() }
+        Limits {
+            states: Some(states),
+            ..self.limits.clone()
+        }
     }
 
     /// Whether a search that has stored this many states may store another.
     pub fn admit(&self, stored: usize) -> Result<(), Stop> {
-        let most = self.limits.states.unwrap_or(u64::MAX).min(u64::from(u32::MAX) - 1);
-        if stored as u64 >= most { Err(Stop::States(most)) } else { Ok(()) }
+        let most = self
+            .limits
+            .states
+            .unwrap_or(u64::MAX)
+            .min(u64::from(u32::MAX) - 1);
+        if stored as u64 >= most {
+            Err(Stop::States(most))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn record(&mut self, figures: Figures) {

@@ -2,10 +2,12 @@
 
 use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{Rng, SeedableRng};
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{
+    Linear, Node, Obstacle, Operator, Outcome, Prover, Sort, Substitution, Term, Var,
+};
 
 use super::window::{Window, Windows, end};
-use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Linear, Node, Obstacle, Operator, Outcome, Prover, Sort, Substitution, Term, Var};
 
 /// How far from its one end a value is sought in a window that has no other.
 const REACH: i64 = 10;
@@ -47,15 +49,25 @@ impl Chance {
 
     /// With as few decimals as leave a choice.
     fn real(&mut self, window: &Window) -> Term {
-        let units = std::iter::successors(Some(Rational::ONE), |unit| Some(unit / &Rational::from(10)));
-        let mut units = units.take(if window.low == window.high { 1 } else { MOST_DECIMALS + 1 });
-        units.find_map(|unit| self.multiple(window, &unit, 2)).unwrap_or_else(|| window.sample())
+        let units =
+            std::iter::successors(Some(Rational::ONE), |unit| Some(unit / &Rational::from(10)));
+        let mut units = units.take(if window.low == window.high {
+            1
+        } else {
+            MOST_DECIMALS + 1
+        });
+        units
+            .find_map(|unit| self.multiple(window, &unit, 2))
+            .unwrap_or_else(|| window.sample())
     }
 
     /// A multiple of `unit` in the window, if that has at least `fewest`.
     fn multiple(&mut self, window: &Window, unit: &Rational, fewest: i64) -> Option<Term> {
         let reach = Rational::from(REACH);
-        let (low, high) = match (end(&window.low).map(approximate), end(&window.high).map(approximate)) {
+        let (low, high) = match (
+            end(&window.low).map(approximate),
+            end(&window.high).map(approximate),
+        ) {
             (Some(low), Some(high)) => (low, high),
             (Some(low), None) => (low.clone(), &low + &reach),
             (None, Some(high)) => (&high - &reach, high),
@@ -63,7 +75,11 @@ impl Chance {
         };
         let value = |count: &Rational| Term::number(count * unit);
         let inwards = |count: Rational, by: i64| {
-            if window.contains(&value(&count)) { count } else { &count + &by.into() }
+            if window.contains(&value(&count)) {
+                count
+            } else {
+                &count + &by.into()
+            }
         };
         let first = inwards((&low / unit).ceil(), 1);
         let last = inwards((&high / unit).floor(), -1);
@@ -89,7 +105,10 @@ impl Chance {
             let value = match allowed.and_then(|allowed| self.value(var, &allowed)) {
                 Some(value) => value,
                 // Where the values cannot be laid out, the solver may still find one.
-                None => match prover.example(&rest, &vars[at..]).and_then(|found| found.get(var).cloned()) {
+                None => match prover
+                    .example(&rest, &vars[at..])
+                    .and_then(|found| found.get(var).cloned())
+                {
                     Some(value) => value,
                     None => return obstacle(prover, &rest).map_or(Ok(None), Err),
                 },
@@ -97,7 +116,11 @@ impl Chance {
             rest = Substitution::single(var, value.clone()).apply(&rest);
             values.insert(var.clone(), value);
         }
-        if rest.is_true() { Ok(Some(values)) } else { obstacle(prover, &rest).map_or(Ok(None), Err) }
+        if rest.is_true() {
+            Ok(Some(values))
+        } else {
+            obstacle(prover, &rest).map_or(Ok(None), Err)
+        }
     }
 
     fn value(&mut self, var: &Var, allowed: &Term) -> Option<Term> {
@@ -105,7 +128,11 @@ impl Chance {
             return self.within(&Windows::of(var, allowed).ok()?, var.sort());
         }
         let mut values = var.sort().values();
-        values.retain(|value| Substitution::single(var, value.clone()).apply(allowed).is_true());
+        values.retain(|value| {
+            Substitution::single(var, value.clone())
+                .apply(allowed)
+                .is_true()
+        });
         self.draw(&mut values)
     }
 }
@@ -122,11 +149,16 @@ fn obstacle(prover: &Prover, condition: &Term) -> Option<Obstacle> {
 /// A rational near a number that may have logarithms. It only proposes values.
 fn approximate(number: &Term) -> Rational {
     let sum = Linear::of(number);
-    let logarithms = sum.terms().iter().filter_map(|(term, factor)| match term.node() {
-        Node::Apply(Operator::LnOf(prime), _) => {
-            Some(&prime.logarithm_bounds(LOGARITHM_BITS).0 * factor.as_rational()?)
-        }
-        _ => None,
-    });
-    logarithms.chain(sum.offset().as_rational().cloned()).fold(Rational::ZERO, |total, part| &total + &part)
+    let logarithms = sum
+        .terms()
+        .iter()
+        .filter_map(|(term, factor)| match term.node() {
+            Node::Apply(Operator::LnOf(prime), _) => {
+                Some(&prime.logarithm_bounds(LOGARITHM_BITS).0 * factor.as_rational()?)
+            }
+            _ => None,
+        });
+    logarithms
+        .chain(sum.offset().as_rational().cloned())
+        .fold(Rational::ZERO, |total, part| &total + &part)
 }

@@ -12,23 +12,36 @@ pub use run::{Finish, Horizon};
 pub use simulator::{Offer, Refusal, Simulator};
 pub use window::Windows;
 
-use crate::reach::Stop;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Moves, Point, Step, Taken, Value};
 use tmcrl_term::logic::{Prover, Term};
+
+use crate::reach::Stop;
 
 /// The steps that one state may have.
 const MOST_STEPS: usize = 100_000;
 
 /// A run is for one value of each parameter.
 fn require_values(model: &Model) -> Result<(), Diagnostic> {
-    let rate = model.formulas.values().find_map(|formula| formula.rate()).map(|rate| rate.name.clone());
-    let open: Vec<String> = model.parameters().iter().map(|var| var.name().to_owned()).chain(rate).collect();
+    let rate = model
+        .formulas
+        .values()
+        .find_map(|formula| formula.rate())
+        .map(|rate| rate.name.clone());
+    let open: Vec<String> = model
+        .parameters()
+        .iter()
+        .map(|var| var.name().to_owned())
+        .chain(rate)
+        .collect();
     if open.is_empty() {
         return Ok(());
     }
     let options = Vec::from_iter(open.iter().map(|name| format!("--set {name}=VALUE"))).join(" ");
-    let error = Diagnostic::error(None, format!("a run needs a value for `{}`", open.join("`, `")));
+    let error = Diagnostic::error(
+        None,
+        format!("a run needs a value for `{}`", open.join("`, `")),
+    );
     Err(error.help(format!("add `{options}`")))
 }
 
@@ -41,7 +54,9 @@ fn steps(moves: &Moves<'_>, source: Option<&[Value]>) -> Result<Vec<Step>, Stop>
     let mut steps = Vec::new();
     moves.each(source, &mut Step::default(), &mut |step| {
         if steps.len() == MOST_STEPS {
-            return Err(Stop::Undecided(format!("a state has more than {MOST_STEPS} steps")));
+            return Err(Stop::Undecided(format!(
+                "a state has more than {MOST_STEPS} steps"
+            )));
         }
         steps.push(step.clone());
         Ok(())
@@ -58,12 +73,23 @@ fn take_given(
     prover: &Prover,
 ) -> Result<Option<Taken>, Stop> {
     match point.take(moves, step, &[]) {
-        Ok(taken) => Ok(taken.map(|taken| Taken { condition: taken.condition.and(given), ..taken })),
+        Ok(taken) => Ok(taken.map(|taken| Taken {
+            condition: taken.condition.and(given),
+            ..taken
+        })),
         Err(fault) => {
-            let values = Point { slots: step.source.clone(), ..point.clone() }.values(moves.model);
+            let values = Point {
+                slots: step.source.clone(),
+                ..point.clone()
+            }
+            .values(moves.model);
             let guard = values.apply(&moves.model.cases_term(&step.guard));
             let happens = guard.and(given);
-            if prover.refutes(&happens) { Ok(None) } else { Err(Stop::at_fault(fault, &happens, prover)) }
+            if prover.refutes(&happens) {
+                Ok(None)
+            } else {
+                Err(Stop::at_fault(fault, &happens, prover))
+            }
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Random runs, and the ways in which they end.
 
 use rustc_hash::FxHashSet;
+use tmcrl_base::number::Scalar;
+use tmcrl_model::Ending;
+use tmcrl_term::logic::{Spell, Term};
 
 use super::window::end;
 use super::{Offer, Simulator, steps};
 use crate::reach::{Limits, Stop};
-use tmcrl_base::number::Scalar;
-use tmcrl_model::Ending;
-use tmcrl_term::logic::{Spell, Term};
 
 /// For a run that is given neither a time nor a number of steps.
 const USUAL_STEPS: usize = 100;
@@ -50,10 +50,17 @@ impl Finish {
             Self::Terminated => "the system has terminated".to_owned(),
             Self::Deadlock => "deadlock: nothing more can happen".to_owned(),
             Self::Timelock(time) => {
-                format!("timelock: nothing more can happen, and time stops at {}", spell(time))
+                format!(
+                    "timelock: nothing more can happen, and time stops at {}",
+                    spell(time)
+                )
             }
-            Self::Zeno => format!("the run looks Zeno: its last {STALLED_STEPS} steps took next to no time"),
-            Self::Stopped(Stop::States(most)) => format!("the run reached its limit of {most} steps"),
+            Self::Zeno => {
+                format!("the run looks Zeno: its last {STALLED_STEPS} steps took next to no time")
+            }
+            Self::Stopped(Stop::States(most)) => {
+                format!("the run reached its limit of {most} steps")
+            }
             Self::Stopped(stop) => stop.describe(spell),
         }
     }
@@ -62,22 +69,31 @@ impl Finish {
 impl Simulator<'_> {
     /// Goes on at random. Each step that can come next is equally likely.
     pub fn run(&mut self, horizon: &Horizon, limits: &Limits) -> Finish {
-        self.run_until(horizon, limits).unwrap_or_else(Finish::Stopped)
+        self.run_until(horizon, limits)
+            .unwrap_or_else(Finish::Stopped)
     }
 
     fn run_until(&mut self, horizon: &Horizon, limits: &Limits) -> Result<Finish, Stop> {
-        let wanted = horizon.steps.or(horizon.until.is_none().then_some(USUAL_STEPS));
+        let wanted = horizon
+            .steps
+            .or(horizon.until.is_none().then_some(USUAL_STEPS));
         let most = limits.states.unwrap_or(MOST_STEPS as u64);
         let model = self.moves.model;
-        let step_bytes = (STEP_BYTES + VALUE_BYTES * (model.shown.len() + model.reals.len())) as u64;
+        let step_bytes =
+            (STEP_BYTES + VALUE_BYTES * (model.shown.len() + model.reals.len())) as u64;
         for count in 0.. {
             limits.check_time()?;
-            let Some(offer) = self.some_offer()? else { return self.conclude() };
+            let Some(offer) = self.some_offer()? else {
+                return self.conclude();
+            };
             if Some(count) == wanted {
                 break;
             } else if count as u64 == most {
                 return Err(Stop::States(most));
-            } else if let Some(bytes) = limits.bytes.filter(|bytes| count as u64 * step_bytes > *bytes) {
+            } else if let Some(bytes) = limits
+                .bytes
+                .filter(|bytes| count as u64 * step_bytes > *bytes)
+            {
                 return Err(Stop::Memory(bytes));
             } else if wanted.is_none() && count % STALLED_STEPS == 0 && self.has_stalled() {
                 return Ok(Finish::Zeno);
@@ -90,7 +106,9 @@ impl Simulator<'_> {
                 break;
             }
             if self.take(&offer, time.as_ref())?.is_none() {
-                return Err(Stop::Undecided("no values were found for the choices of a step".to_owned()));
+                return Err(Stop::Undecided(
+                    "no values were found for the choices of a step".to_owned(),
+                ));
             }
         }
         Ok(Finish::Horizon)
@@ -119,15 +137,24 @@ impl Simulator<'_> {
         }
         self.ending = Ending::Deadlock;
         let idles = self.windows(&self.waiting()?.0)?;
-        let last = idles.0.last().map_or(Some(self.now()), |window| end(&window.high));
+        let last = idles
+            .0
+            .last()
+            .map_or(Some(self.now()), |window| end(&window.high));
         Ok(last.cloned().map_or(Finish::Deadlock, Finish::Timelock))
     }
 
     fn has_stalled(&self) -> bool {
-        let Some(first) = self.history.len().checked_sub(STALLED_STEPS) else { return false };
+        let Some(first) = self.history.len().checked_sub(STALLED_STEPS) else {
+            return false;
+        };
         let recent = &self.history[first..];
         let passed = self.now().minus(&recent[0].1.now);
-        passed.scaled(&Scalar::from(STALLED_SHARE)).at_most(self.now()).is_true()
-            && FxHashSet::from_iter(recent.iter().map(|(_, point)| &point.slots)).len() < recent.len()
+        passed
+            .scaled(&Scalar::from(STALLED_SHARE))
+            .at_most(self.now())
+            .is_true()
+            && FxHashSet::from_iter(recent.iter().map(|(_, point)| &point.slots)).len()
+                < recent.len()
     }
 }

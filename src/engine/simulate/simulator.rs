@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::{Action, Ending, Event, Model, Moves, Point, Step, Taken, Timing, Trace};
+use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var};
+
 use super::chance::Chance;
 use super::window::Windows;
 use super::{no_initial_state, require_values, steps, take_given};
 use crate::reach::Stop;
-use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{Action, Ending, Event, Model, Moves, Point, Step, Taken, Timing, Trace};
-use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var};
 
 pub struct Simulator<'a> {
     pub(super) moves: Moves<'a>,
@@ -94,7 +95,11 @@ impl<'a> Simulator<'a> {
         Trace {
             parameters: Substitution::default(),
             start: self.start.shown(self.moves.model),
-            events: self.history.iter().map(|(event, _)| event.clone()).collect(),
+            events: self
+                .history
+                .iter()
+                .map(|(event, _)| event.clone())
+                .collect(),
             ending: self.ending.clone(),
             goal: None,
         }
@@ -117,13 +122,18 @@ impl<'a> Simulator<'a> {
     /// Takes one of the current offers, at `time` or else at one that the seed decides. `None`,
     /// with nothing changed, if it cannot happen at that time.
     pub fn take(&mut self, offer: &Offer, time: Option<&Term>) -> Result<Option<&Event>, Stop> {
-        let Some(time) = time.cloned().or_else(|| self.some_time(offer)) else { return Ok(None) };
+        let Some(time) = time.cloned().or_else(|| self.some_time(offer)) else {
+            return Ok(None);
+        };
         if !offer.windows.contains(&time) {
             return Ok(None);
         }
         let timed = substituted(&offer.taken, &Substitution::single(&self.time, time));
-        let Some(taken) = self.settle(&timed)? else { return Ok(None) };
-        self.history.push((taken.event(self.moves.model, &offer.step), taken.target));
+        let Some(taken) = self.settle(&timed)? else {
+            return Ok(None);
+        };
+        self.history
+            .push((taken.event(self.moves.model, &offer.step), taken.target));
         self.ending = Ending::Open;
         Ok(self.history.last().map(|(event, _)| event))
     }
@@ -145,35 +155,72 @@ impl<'a> Simulator<'a> {
     /// The condition on the time of the next step under which the model can wait until then, and
     /// the point that it has then reached.
     pub(super) fn waiting(&self) -> Result<(Term, Point), Stop> {
-        Ok(self.point().wait(self.moves.model, &self.time.term().minus(self.now()))?)
+        Ok(self
+            .point()
+            .wait(self.moves.model, &self.time.term().minus(self.now()))?)
     }
 
     pub(super) fn windows(&self, condition: &Term) -> Result<Windows, Obstacle> {
-        let choices = Vec::from_iter(condition.variables().into_iter().filter(|var| *var != self.time));
+        let choices = Vec::from_iter(
+            condition
+                .variables()
+                .into_iter()
+                .filter(|var| *var != self.time),
+        );
         Windows::of(&self.time, &self.prover.exists(&choices, condition)?)
     }
 
-    pub(super) fn offer(&self, (waits, later): &(Term, Point), step: Step) -> Result<Option<Offer>, Stop> {
-        let Some(taken) = take_given(waits, later, &self.moves, &step, self.prover)? else { return Ok(None) };
+    pub(super) fn offer(
+        &self,
+        (waits, later): &(Term, Point),
+        step: Step,
+    ) -> Result<Option<Offer>, Stop> {
+        let Some(taken) = take_given(waits, later, &self.moves, &step, self.prover)? else {
+            return Ok(None);
+        };
         let windows = self.windows(&taken.condition)?;
-        let Event { action, lost, state, .. } = taken.event(self.moves.model, &step);
-        Ok((!windows.is_empty()).then_some(Offer { action, lost, windows, state, step, taken }))
+        let Event {
+            action,
+            lost,
+            state,
+            ..
+        } = taken.event(self.moves.model, &step);
+        Ok((!windows.is_empty()).then_some(Offer {
+            action,
+            lost,
+            windows,
+            state,
+            step,
+            taken,
+        }))
     }
 
     /// Gives a value to everything that the step chooses.
     fn settle(&mut self, taken: &Taken) -> Result<Option<Taken>, Stop> {
         let arguments = taken.action.0.iter().flat_map(|part| &part.arguments);
         let mut open = BTreeSet::new();
-        for term in arguments.chain(taken.target.reals.values()).chain([&taken.condition]) {
+        for term in arguments
+            .chain(taken.target.reals.values())
+            .chain([&taken.condition])
+        {
             term.collect_variables(&mut open);
         }
-        let values = self.chance.solve(self.prover, &taken.condition, &Vec::from_iter(open))?;
+        let values = self
+            .chance
+            .solve(self.prover, &taken.condition, &Vec::from_iter(open))?;
         Ok(values.map(|values| substituted(taken, &values)))
     }
 }
 
 fn substituted(taken: &Taken, values: &Substitution) -> Taken {
     let mut action = taken.action.clone();
-    action.0.iter_mut().for_each(|part| part.arguments = values.apply_all(&part.arguments));
-    Taken { condition: values.apply(&taken.condition), action, target: taken.target.substituted(values) }
+    action
+        .0
+        .iter_mut()
+        .for_each(|part| part.arguments = values.apply_all(&part.arguments));
+    Taken {
+        condition: values.apply(&taken.condition),
+        action,
+        target: taken.target.substituted(values),
+    }
 }

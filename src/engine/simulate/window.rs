@@ -71,7 +71,11 @@ impl Windows {
     /// `condition` has no other variable than `var`, which is taken to be real.
     pub fn of(var: &Var, condition: &Term) -> Result<Self, Obstacle> {
         let mut roots = Vec::from_iter(var.sort().is_nonnegative().then(Term::zero));
-        for literal in condition.literals().into_iter().filter(|literal| !literal.is_value()) {
+        for literal in condition
+            .literals()
+            .into_iter()
+            .filter(|literal| !literal.is_value())
+        {
             roots.push(root(var, literal).ok_or_else(|| Obstacle::Term(literal.clone()))?);
         }
         roots.sort_by(order);
@@ -80,11 +84,20 @@ impl Windows {
         let mut pieces = Vec::new();
         let mut low = Unbounded;
         for root in roots {
-            pieces.push(Window { low, high: Excluded(root.clone()) });
-            pieces.push(Window { low: Included(root.clone()), high: Included(root.clone()) });
+            pieces.push(Window {
+                low,
+                high: Excluded(root.clone()),
+            });
+            pieces.push(Window {
+                low: Included(root.clone()),
+                high: Included(root.clone()),
+            });
             low = Excluded(root);
         }
-        pieces.push(Window { low, high: Unbounded });
+        pieces.push(Window {
+            low,
+            high: Unbounded,
+        });
         let mut windows = Vec::<Window>::new();
         let mut follows = false;
         for piece in pieces {
@@ -117,14 +130,21 @@ impl Windows {
     /// As `at 3`, or `in [1, 2) or in (5, inf)`.
     pub fn text(&self, spell: Spell<'_>) -> String {
         const MOST_LISTED: usize = 5;
-        let listed = self.0.iter().take(MOST_LISTED).map(|window| window.text(spell));
-        Vec::from_iter(listed.chain((self.0.len() > MOST_LISTED).then(|| "later".to_owned()))).join(" or ")
+        let listed = self
+            .0
+            .iter()
+            .take(MOST_LISTED)
+            .map(|window| window.text(spell));
+        Vec::from_iter(listed.chain((self.0.len() > MOST_LISTED).then(|| "later".to_owned())))
+            .join(" or ")
     }
 }
 
 /// Where a linear comparison of `var` with a constant changes.
 fn root(var: &Var, literal: &Term) -> Option<Term> {
-    let Node::Compare(sum, _) = literal.node() else { return None };
+    let Node::Compare(sum, _) = literal.node() else {
+        return None;
+    };
     Some(sum.solved_for(&var.term())?.1.into_term()).filter(is_number)
 }
 

@@ -1,13 +1,14 @@
 //! The model of a network, and what queries can name in it.
 
-use super::Automata;
 use tmcrl_base::Table;
 use tmcrl_model::{
-    ComponentId, Int, Lifetime, LocationId, Model, Operation, Pace, Pick, Place, Reads, RealId, Rule, Slot,
-    SlotId, Statement, Timing, Urgency,
+    ComponentId, Int, Lifetime, LocationId, Model, Operation, Pace, Pick, Place, Reads, RealId,
+    Rule, Slot, SlotId, Statement, Timing, Urgency,
 };
 use tmcrl_process::{self as spec, Atom, Observable, ObservableId};
 use tmcrl_term::logic::{Sort, Term, Var};
+
+use super::Automata;
 
 enum Meaning {
     AnyOf(Vec<(ComponentId, LocationId)>),
@@ -28,15 +29,31 @@ impl Automata {
     }
 
     fn meanings(&self) -> Table<ObservableId, (String, Meaning)> {
-        let labels = self.labels.iter().map(|(name, places)| (name.clone(), Meaning::AnyOf(places.clone())));
-        let integers = self.integers.iter().map(|(id, own)| (own.name.clone(), Meaning::Integer(id)));
-        let clocks = self.clocks.iter().map(|(id, name)| (name.clone(), Meaning::Clock(id)));
+        let labels = self
+            .labels
+            .iter()
+            .map(|(name, places)| (name.clone(), Meaning::AnyOf(places.clone())));
+        let integers = self
+            .integers
+            .iter()
+            .map(|(id, own)| (own.name.clone(), Meaning::Integer(id)));
+        let clocks = self
+            .clocks
+            .iter()
+            .map(|(id, name)| (name.clone(), Meaning::Clock(id)));
         let locations = self.processes.iter().flat_map(|(owner, process)| {
             process.locations.iter().map(move |(id, location)| {
-                (format!("{}.{}", process.name, location.name), Meaning::AnyOf(vec![(owner, id)]))
+                (
+                    format!("{}.{}", process.name, location.name),
+                    Meaning::AnyOf(vec![(owner, id)]),
+                )
             })
         });
-        labels.chain(integers).chain(clocks).chain(locations).collect()
+        labels
+            .chain(integers)
+            .chain(clocks)
+            .chain(locations)
+            .collect()
     }
 
     pub fn lower(&self) -> Model {
@@ -47,7 +64,10 @@ impl Automata {
         // Guards and statements were compiled for this order of slots.
         for integer in self.integers.values() {
             let slot = Slot::new(Var::new(&integer.name, Sort::Int), integer.initial);
-            model.add_slot(Slot { range: Some(integer.range.clone()), ..slot });
+            model.add_slot(Slot {
+                range: Some(integer.range.clone()),
+                ..slot
+            });
         }
         for at in 0..self.locals {
             add_step_slot(&mut model, format!("locals[{at}]"));
@@ -56,24 +76,41 @@ impl Automata {
             model.add_real(Var::new(name, Sort::Time), Pace::Clock);
         }
         self.add_processes(&mut model);
-        let shown = model.components.values().map(|component| component.slot).chain(self.integers.ids());
-        model.shown =
-            shown.map(|id| &model.slots[id].var).map(|var| (var.name().to_owned(), var.term())).collect();
+        let shown = model
+            .components
+            .values()
+            .map(|component| component.slot)
+            .chain(self.integers.ids());
+        model.shown = shown
+            .map(|id| &model.slots[id].var)
+            .map(|var| (var.name().to_owned(), var.term()))
+            .collect();
         for (id, (_, meaning)) in self.meanings().iter() {
             let term = match meaning {
-                Meaning::AnyOf(places) => Term::any(places.iter().map(|&(owner, at)| model.is_at(owner, at))),
+                Meaning::AnyOf(places) => {
+                    Term::any(places.iter().map(|&(owner, at)| model.is_at(owner, at)))
+                }
                 Meaning::Integer(slot) => model.slots[*slot].var.term(),
                 Meaning::Clock(clock) => model.reals[*clock].var.term(),
             };
-            model.observables.insert((Atom::Named(id), Vec::new()), term);
+            model
+                .observables
+                .insert((Atom::Named(id), Vec::new()), term);
         }
         model
     }
 
     fn timing(&self) -> Timing {
-        let mut locations = self.processes.values().flat_map(|process| process.locations.values());
+        let mut locations = self
+            .processes
+            .values()
+            .flat_map(|process| process.locations.values());
         let is_urgent = locations.any(|location| location.urgency == Urgency::Urgent);
-        if self.clocks.len() > 0 || is_urgent { Timing::Timed } else { Timing::Untimed }
+        if self.clocks.len() > 0 || is_urgent {
+            Timing::Timed
+        } else {
+            Timing::Untimed
+        }
     }
 
     fn add_processes(&self, model: &mut Model) {
@@ -86,11 +123,20 @@ impl Automata {
             if initial.len() > 1 {
                 let picked = add_step_slot(model, format!("{}.start", process.name));
                 let high = Int::Constant(initial.len() as i64 - 1);
-                start.picks.push(Pick { slot: picked, low: Int::Constant(0), high });
-                start.effect.push(Statement::Assign(Place::single(slot), looked_up(initial, picked, 0)));
+                start.picks.push(Pick {
+                    slot: picked,
+                    low: Int::Constant(0),
+                    high,
+                });
+                start.effect.push(Statement::Assign(
+                    Place::single(slot),
+                    looked_up(initial, picked, 0),
+                ));
             }
         }
-        model.starts.extend((!start.picks.is_empty()).then_some(start));
+        model
+            .starts
+            .extend((!start.picks.is_empty()).then_some(start));
     }
 }
 
@@ -102,9 +148,16 @@ fn looked_up(locations: &[LocationId], picked: SlotId, first: i64) -> Int {
     let (lower, upper) = locations.split_at(locations.len() / 2);
     let middle = first + lower.len() as i64;
     let is_lower = Int::slot(picked).binary(Operation::Less, Int::Constant(middle));
-    Int::If(Box::new([is_lower, looked_up(lower, picked, first), looked_up(upper, picked, middle)]))
+    Int::If(Box::new([
+        is_lower,
+        looked_up(lower, picked, first),
+        looked_up(upper, picked, middle),
+    ]))
 }
 
 fn add_step_slot(model: &mut Model, name: String) -> SlotId {
-    model.add_slot(Slot { lifetime: Lifetime::Step, ..Slot::new(Var::new(name, Sort::Int), 0) })
+    model.add_slot(Slot {
+        lifetime: Lifetime::Step,
+        ..Slot::new(Var::new(name, Sort::Int), 0)
+    })
 }

@@ -11,14 +11,15 @@ use indexmap::IndexMap;
 pub use read::outline::Outline;
 pub use read::read;
 pub use write::{
-    Namespace, Vocabulary, Written, actions, constant, large_time, misfit, range, termination, times,
-    unbounded_integers, write, write_named,
+    Namespace, Vocabulary, Written, actions, constant, large_time, misfit, range, termination,
+    times, unbounded_integers, write, write_named,
 };
 
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, FileId};
 use tmcrl_model::{
-    ComponentId, DeadlineOwners, Edge, EdgeId, Location, LocationId, RealId, SlotId, Sync, SyncId, Value,
+    ComponentId, DeadlineOwners, Edge, EdgeId, Location, LocationId, RealId, SlotId, Sync, SyncId,
+    Value,
 };
 
 /// The attribute of a system whose invariants do not show which actions have its deadlines.

@@ -1,10 +1,11 @@
 //! The values of the symbolic parameters for which the models are well formed.
 
-use super::behaviour::{Behaviour, Values, any_arguments, argument_demands, arguments};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::devs::Model;
 use tmcrl_term::logic::Term;
+
+use super::behaviour::{Behaviour, Values, any_arguments, argument_demands, arguments};
 
 /// Holds of the values that `validate` would accept: no time advance is negative or empty
 /// whatever the locals are, and nothing starts negative that is declared `Nat` or `Time`.
@@ -15,23 +16,47 @@ pub fn admissible(theory: &Theory) -> Result<Term, Diagnostic> {
         demands.extend(demands_of(theory, model, &any_arguments(theory, model))?);
     }
     if let Some(system) = &spec.devs_init {
-        for (instance, values) in system.instances.values().zip(arguments(theory, system)?.values()) {
-            demands.extend(argument_demands(theory, instance, values).into_iter().map(|own| own.condition));
-            demands.extend(demands_of(theory, &spec.models[instance.declared.model], values)?);
+        for (instance, values) in system
+            .instances
+            .values()
+            .zip(arguments(theory, system)?.values())
+        {
+            demands.extend(
+                argument_demands(theory, instance, values)
+                    .into_iter()
+                    .map(|own| own.condition),
+            );
+            demands.extend(demands_of(
+                theory,
+                &spec.models[instance.declared.model],
+                values,
+            )?);
         }
     }
     let possible = |demand: &Term| {
-        let locals = Vec::from_iter(demand.variables().into_iter().filter(|var| !theory.is_global(var)));
+        let locals = Vec::from_iter(
+            demand
+                .variables()
+                .into_iter()
+                .filter(|var| !theory.is_global(var)),
+        );
         theory.prover.project(&locals, demand)
     };
     Ok(Term::all(demands.iter().map(possible)))
 }
 
 fn demands_of(theory: &Theory, model: &Model, values: &Values) -> Result<Vec<Term>, Diagnostic> {
-    let Some(Behaviour { starting, advances, .. }) = Behaviour::alone(theory, model, values)? else {
+    let Some(Behaviour {
+        starting, advances, ..
+    }) = Behaviour::alone(theory, model, values)?
+    else {
         return Ok(Vec::new());
     };
     let intervals = advances.values().flatten();
     let intervals = intervals.flat_map(|own| [Term::zero().at_most(&own.low), own.is_inhabited()]);
-    Ok(starting.into_iter().map(|own| own.condition).chain(intervals).collect())
+    Ok(starting
+        .into_iter()
+        .map(|own| own.condition)
+        .chain(intervals)
+        .collect())
 }

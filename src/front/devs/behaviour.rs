@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use tmcrl_algebra::{Scope, Theory};
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::data::Hazards;
 use tmcrl_process::devs::{
-    Advance, Atomic, Instance, InstanceId, Model, Pattern, PortId, StateId, System, Transition, Trigger,
+    Advance, Atomic, Instance, InstanceId, Model, Pattern, PortId, StateId, System, Transition,
+    Trigger,
 };
 use tmcrl_process::{Expr, LocalId, Sort};
 use tmcrl_term::logic::{Substitution, Term, Var};
@@ -68,21 +68,41 @@ fn scope(values: &Values) -> Scope {
 }
 
 /// The values of the formals of each instance.
-pub fn arguments(theory: &Theory, system: &System) -> Result<Table<InstanceId, Values>, Diagnostic> {
+pub fn arguments(
+    theory: &Theory,
+    system: &System,
+) -> Result<Table<InstanceId, Values>, Diagnostic> {
     let mut all: Table<InstanceId, Values> = Table::default();
     for instance in system.instances.values() {
-        let mut outer = instance.parent.map(|(parent, _)| scope(&all[parent])).unwrap_or_default();
+        let mut outer = instance
+            .parent
+            .map(|(parent, _)| scope(&all[parent]))
+            .unwrap_or_default();
         let values = theory.terms(&instance.declared.arguments, &mut outer)?;
-        all.push(theory.spec.models[instance.declared.model].formals.iter().copied().zip(values).collect());
+        all.push(
+            theory.spec.models[instance.declared.model]
+                .formals
+                .iter()
+                .copied()
+                .zip(values)
+                .collect(),
+        );
     }
     Ok(all)
 }
 
 /// Those of the arguments of all instances, given their `values`.
-pub fn argument_hazards(theory: &Theory, system: &System, values: &Table<InstanceId, Values>) -> Hazards {
+pub fn argument_hazards(
+    theory: &Theory,
+    system: &System,
+    values: &Table<InstanceId, Values>,
+) -> Hazards {
     let mut hazards = Hazards::default();
     for instance in system.instances.values() {
-        let mut outer = instance.parent.map(|(parent, _)| scope(&values[parent])).unwrap_or_default();
+        let mut outer = instance
+            .parent
+            .map(|(parent, _)| scope(&values[parent]))
+            .unwrap_or_default();
         hazards.merge(&theory.hazards(&instance.declared.arguments, &mut outer));
     }
     hazards
@@ -91,7 +111,10 @@ pub fn argument_hazards(theory: &Theory, system: &System, values: &Table<Instanc
 /// A variable for each formal, to stand for any arguments.
 pub fn any_arguments(theory: &Theory, model: &Model) -> Values {
     let mut scope = Scope::default();
-    model.formals.iter().for_each(|&formal| _ = theory.bind(formal, &mut scope));
+    model
+        .formals
+        .iter()
+        .for_each(|&formal| _ = theory.bind(formal, &mut scope));
     scope.values
 }
 
@@ -99,29 +122,51 @@ pub fn any_arguments(theory: &Theory, model: &Model) -> Values {
 pub fn argument_demands(theory: &Theory, instance: &Instance, values: &Values) -> Vec<Demand> {
     let formals = theory.spec.models[instance.declared.model].formals.iter();
     let demand = |(formal, given): (&LocalId, &Expr)| {
-        Demand::new(theory, theory.spec.locals[*formal].sort, &values[formal], given.span)
+        Demand::new(
+            theory,
+            theory.spec.locals[*formal].sort,
+            &values[formal],
+            given.span,
+        )
     };
-    formals.zip(&instance.declared.arguments).map(demand).collect()
+    formals
+        .zip(&instance.declared.arguments)
+        .map(demand)
+        .collect()
 }
 
 impl Demand {
     fn new(theory: &Theory, sort: Sort, value: &Term, span: Span) -> Self {
-        Self { condition: theory.sort(sort).admits(value), span }
+        Self {
+            condition: theory.sort(sort).admits(value),
+            span,
+        }
     }
 }
 
 impl Interval {
     /// That it contains a time that is not negative.
     pub fn is_inhabited(&self) -> Term {
-        Term::all(self.high.iter().flat_map(|high| [self.low.at_most(high), Term::zero().at_most(high)]))
+        Term::all(
+            self.high
+                .iter()
+                .flat_map(|high| [self.low.at_most(high), Term::zero().at_most(high)]),
+        )
     }
 }
 
 impl Behaviour {
     /// Of a model on its own, whose variables have their declared names. `None` if it is coupled.
-    pub fn alone(theory: &Theory, model: &Model, arguments: &Values) -> Result<Option<Self>, Diagnostic> {
+    pub fn alone(
+        theory: &Theory,
+        model: &Model,
+        arguments: &Values,
+    ) -> Result<Option<Self>, Diagnostic> {
         let variable = |local| theory.bind(local, &mut Scope::default());
-        model.atomic().map(|atomic| Self::new(theory, model, atomic, arguments, variable)).transpose()
+        model
+            .atomic()
+            .map(|atomic| Self::new(theory, model, atomic, arguments, variable))
+            .transpose()
     }
 
     /// `variable` makes the variable for a local that is assigned.
@@ -142,7 +187,12 @@ impl Behaviour {
         for (local, expr) in &atomic.locals {
             let value = theory.term(expr, &mut at_start)?;
             initial_hazards.merge(&theory.hazards([expr], &mut at_start));
-            starting.push(Demand::new(theory, theory.spec.locals[*local].sort, &value, expr.span));
+            starting.push(Demand::new(
+                theory,
+                theory.spec.locals[*local].sort,
+                &value,
+                expr.span,
+            ));
             at_start.values.insert(*local, value.clone());
             if assigned.contains(local) {
                 let var = variable(*local);
@@ -159,13 +209,20 @@ impl Behaviour {
             Ok(Interval {
                 low: term(&advance.low)?,
                 high: advance.latest().map(term).transpose()?,
-                hazards: theory
-                    .hazards([&advance.low].into_iter().chain(advance.latest()), &mut scope(&values)),
+                hazards: theory.hazards(
+                    [&advance.low].into_iter().chain(advance.latest()),
+                    &mut scope(&values),
+                ),
                 span: advance.span,
             })
         };
-        let advances = atomic.states.values().map(|state| state.advance.as_ref().map(interval).transpose());
-        let moves = atomic.transitions().map(|(source, own)| Move::new(theory, model, source, own, &values));
+        let advances = atomic
+            .states
+            .values()
+            .map(|state| state.advance.as_ref().map(interval).transpose());
+        let moves = atomic
+            .transitions()
+            .map(|(source, own)| Move::new(theory, model, source, own, &values));
         Ok(Self {
             advances: advances.collect::<Result<_, Diagnostic>>()?,
             moves: moves.collect::<Result<_, _>>()?,
@@ -220,8 +277,13 @@ impl Move {
             _ if is_dead => Event::Tau,
             Trigger::Tau => Event::Tau,
             Trigger::Output(port, expr) => {
-                let value = expr.as_ref().map(|expr| theory.term(expr, &mut scope)).transpose()?;
-                if let (Some(sort), Some(value), Some(expr)) = (model.ports[*port].sort, &value, expr) {
+                let value = expr
+                    .as_ref()
+                    .map(|expr| theory.term(expr, &mut scope))
+                    .transpose()?;
+                if let (Some(sort), Some(value), Some(expr)) =
+                    (model.ports[*port].sort, &value, expr)
+                {
                     outputs.add(theory, sort, value, expr, &mut scope);
                 }
                 Event::Sends(*port, value)
@@ -246,11 +308,25 @@ impl Move {
         let mut assignments = IndexMap::new();
         for (local, expr) in transition.assignments.iter().filter(|_| !is_dead) {
             let value = theory.term(expr, &mut scope)?;
-            outputs.add(theory, theory.spec.locals[*local].sort, &value, expr, &mut scope);
-            assignments.extend(values[local].as_var().map(|var| (var.clone(), value.clone())));
+            outputs.add(
+                theory,
+                theory.spec.locals[*local].sort,
+                &value,
+                expr,
+                &mut scope,
+            );
+            assignments.extend(
+                values[local]
+                    .as_var()
+                    .map(|var| (var.clone(), value.clone())),
+            );
             scope.values.insert(*local, value);
         }
-        hazards.merge(&outputs.hazards.only_if(&Term::all(outputs.tolerances).and(&condition)));
+        hazards.merge(
+            &outputs
+                .hazards
+                .only_if(&Term::all(outputs.tolerances).and(&condition)),
+        );
         Ok(Self {
             source,
             target: transition.target,
@@ -265,12 +341,21 @@ impl Move {
 
     /// What it means for its variables that the message has `value`.
     pub fn receiving(&self, value: Option<&Term>) -> Substitution {
-        let Event::Receives(_, Some(received)) = &self.event else { return Substitution::default() };
-        value.map(|value| Substitution::single(received, value.clone())).unwrap_or_default()
+        let Event::Receives(_, Some(received)) = &self.event else {
+            return Substitution::default();
+        };
+        value
+            .map(|value| Substitution::single(received, value.clone()))
+            .unwrap_or_default()
     }
 
     /// All that must hold of the data.
     pub fn guard(&self) -> Term {
-        Term::all(self.demands.iter().map(|demand| demand.condition.clone()).chain([self.condition.clone()]))
+        Term::all(
+            self.demands
+                .iter()
+                .map(|demand| demand.condition.clone())
+                .chain([self.condition.clone()]),
+        )
     }
 }

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::Spec;
 use tmcrl_process::devs::{
@@ -44,11 +43,17 @@ pub fn suffixes(path: &[String]) -> impl DoubleEndedIterator<Item = String> {
 
 impl<'a> Network<'a> {
     pub fn new(spec: &'a Spec) -> Result<Self, Diagnostic> {
-        let system =
-            spec.devs_init.as_ref().ok_or_else(|| Diagnostic::error(None, "`init` is not a DEVS model"))?;
+        let system = spec
+            .devs_init
+            .as_ref()
+            .ok_or_else(|| Diagnostic::error(None, "`init` is not a DEVS model"))?;
         let model = |instance: &Instance| &spec.models[instance.declared.model];
-        let atomics =
-            || system.instances.iter().filter_map(|(id, own)| Some((id, own, model(own).atomic()?)));
+        let atomics = || {
+            system
+                .instances
+                .iter()
+                .filter_map(|(id, own)| Some((id, own, model(own).atomic()?)))
+        };
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         atomics()
             .flat_map(|(_, own, _)| suffixes(&own.path))
@@ -61,12 +66,26 @@ impl<'a> Network<'a> {
             let mut outputs = BTreeMap::new();
             for (_, transition) in atomic.transitions() {
                 if let Trigger::Output(port, _) = transition.trigger {
-                    outputs.entry(port).or_insert_with(|| router.deliveries(id, port));
+                    outputs
+                        .entry(port)
+                        .or_insert_with(|| router.deliveries(id, port));
                 }
             }
-            (id, Node { name, model: model(instance), atomic, outputs })
+            (
+                id,
+                Node {
+                    name,
+                    model: model(instance),
+                    atomic,
+                    outputs,
+                },
+            )
         };
-        Ok(Self { spec, system, nodes: atomics().map(node).collect() })
+        Ok(Self {
+            spec,
+            system,
+            nodes: atomics().map(node).collect(),
+        })
     }
 }
 
@@ -92,25 +111,39 @@ impl<'a> Router<'a> {
                 links.entry((id, from)).or_default().push(to);
             }
         }
-        Self { spec, system, links, heard }
+        Self {
+            spec,
+            system,
+            links,
+            heard,
+        }
     }
 
     /// An output is linked in the model around its instance, and an input inside it.
     pub fn next(&self, (instance, port): Stop) -> Vec<Stop> {
         let own = &self.system.instances[instance];
-        let (owner, part) = match (self.spec.models[own.declared.model].ports[port].direction, own.parent) {
+        let (owner, part) = match (
+            self.spec.models[own.declared.model].ports[port].direction,
+            own.parent,
+        ) {
             (Direction::Input, _) => (instance, None),
             (_, Some((parent, part))) => (parent, Some(part)),
             (_, None) => return Vec::new(),
         };
         let coupled = &self.system.instances[owner];
-        let targets =
-            self.links.get(&(coupled.declared.model, Endpoint { part, port })).into_iter().flatten();
-        targets.map(|to| (to.part.map_or(owner, |part| coupled.parts[part]), to.port)).collect()
+        let targets = self
+            .links
+            .get(&(coupled.declared.model, Endpoint { part, port }))
+            .into_iter()
+            .flatten();
+        targets
+            .map(|to| (to.part.map_or(owner, |part| coupled.parts[part]), to.port))
+            .collect()
     }
 
     pub fn is_heard(&self, (instance, port): Stop) -> bool {
-        self.heard.contains(&(self.system.instances[instance].declared.model, port))
+        self.heard
+            .contains(&(self.system.instances[instance].declared.model, port))
     }
 
     /// Every stop that a message from `start` passes, with those just before it.
@@ -119,7 +152,9 @@ impl<'a> Router<'a> {
         let mut before: IndexMap<Stop, Vec<Stop>> = IndexMap::from([(start, Vec::new())]);
         let mut at = 0;
         while let Some((&stop, _)) = before.get_index(at) {
-            self.next(stop).into_iter().for_each(|next| before.entry(next).or_default().push(stop));
+            self.next(stop)
+                .into_iter()
+                .for_each(|next| before.entry(next).or_default().push(stop));
             at += 1;
         }
         before

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Interval, Net, PlaceId, Read, TransitionId};
 use tmcrl_base::source::{Diagnostic, Span, reserved_name_warning};
 use tmcrl_model::Value;
+
+use super::{Interval, Net, PlaceId, Read, TransitionId};
 
 /// Pairs of a higher and a lower transition, with those that follow from others.
 const MOST_PRIORITIES: usize = 100_000;
@@ -27,7 +28,13 @@ pub struct Builder {
 }
 
 pub fn too_many_tokens(span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("a marking or a weight is at most {}, which is the limit", Value::MAX))
+    Diagnostic::error(
+        span,
+        format!(
+            "a marking or a weight is at most {}, which is the limit",
+            Value::MAX
+        ),
+    )
 }
 
 pub fn stopwatch(span: Span) -> Diagnostic {
@@ -37,8 +44,9 @@ pub fn stopwatch(span: Span) -> Diagnostic {
 }
 
 fn too_many_priorities(span: impl Into<Option<Span>>) -> Diagnostic {
-    let message =
-        format!("priorities order more than {MOST_PRIORITIES} pairs of transitions, which is the limit");
+    let message = format!(
+        "priorities order more than {MOST_PRIORITIES} pairs of transitions, which is the limit"
+    );
     Diagnostic::error(span, message)
 }
 
@@ -52,7 +60,10 @@ impl Builder {
         span: Span,
     ) -> Result<(), Diagnostic> {
         if weight == 0 && kind != ArcKind::Inhibitor {
-            self.warnings.push(Diagnostic::warning(span, "an arc of weight 0 has no effect, and is dropped"));
+            self.warnings.push(Diagnostic::warning(
+                span,
+                "an arc of weight 0 has no effect, and is dropped",
+            ));
             return Ok(());
         }
         let own = &mut self.net.transitions[transition];
@@ -66,19 +77,29 @@ impl Builder {
             (None, _) => weight,
             (Some(old), ArcKind::Test) => weight.max(*old),
             (Some(old), ArcKind::Inhibitor) => weight.min(*old),
-            (Some(old), _) => old.checked_add(weight).ok_or_else(|| too_many_tokens(span))?,
+            (Some(old), _) => old
+                .checked_add(weight)
+                .ok_or_else(|| too_many_tokens(span))?,
         };
         arcs.insert(place, merged);
         Ok(())
     }
 
-    pub fn interval(&mut self, id: TransitionId, interval: &Interval, span: Span) -> Result<(), Diagnostic> {
+    pub fn interval(
+        &mut self,
+        id: TransitionId,
+        interval: &Interval,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
         let own = &mut self.net.transitions[id];
         let common = own.interval.intersection(interval);
         if common.is_empty() {
             let cause = match interval.is_empty() {
                 true => "is empty".to_owned(),
-                false => format!("has nothing in common with its earlier interval {}", own.interval),
+                false => format!(
+                    "has nothing in common with its earlier interval {}",
+                    own.interval
+                ),
             };
             return Err(Diagnostic::error(
                 span,
@@ -95,14 +116,26 @@ impl Builder {
         lower: TransitionId,
         span: Span,
     ) -> Result<(), Diagnostic> {
-        let is_new = self.priorities.entry(lower).or_default().insert(higher, span).is_none();
+        let is_new = self
+            .priorities
+            .entry(lower)
+            .or_default()
+            .insert(higher, span)
+            .is_none();
         self.declared_pairs += usize::from(is_new);
-        if self.declared_pairs > MOST_PRIORITIES { Err(too_many_priorities(span)) } else { Ok(()) }
+        if self.declared_pairs > MOST_PRIORITIES {
+            Err(too_many_priorities(span))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn finish(mut self) -> Read {
         if self.net.places.len() + self.net.transitions.len() == 0 {
-            return Err(vec![Diagnostic::error(None, "the net has no place and no transition")]);
+            return Err(vec![Diagnostic::error(
+                None,
+                "the net has no place and no transition",
+            )]);
         }
         let mut pairs = 0;
         for &lower in self.priorities.keys() {
@@ -114,7 +147,8 @@ impl Builder {
             self.net.transitions[lower].yields_to = above;
         }
         let places = self.net.places.values();
-        self.warnings.extend(places.filter_map(|place| reserved_name_warning("place", &place.name, None)));
+        self.warnings
+            .extend(places.filter_map(|place| reserved_name_warning("place", &place.name, None)));
         Ok((self.net, self.warnings))
     }
 
@@ -126,9 +160,15 @@ impl Builder {
             for (&higher, &span) in self.priorities.get(&own).into_iter().flatten() {
                 if higher == lower {
                     let chain = std::iter::successors(Some(own), |id| found.get(id).copied());
-                    let names = [lower].into_iter().chain(chain).map(|id| &*self.net.transitions[id].name);
+                    let names = [lower]
+                        .into_iter()
+                        .chain(chain)
+                        .map(|id| &*self.net.transitions[id].name);
                     let cycle = Vec::from_iter(names).join(" > ");
-                    return Err(Diagnostic::error(span, format!("the priorities have a cycle: {cycle}")));
+                    return Err(Diagnostic::error(
+                        span,
+                        format!("the priorities have a cycle: {cycle}"),
+                    ));
                 }
                 found.entry(higher).or_insert_with(|| {
                     pending.push(higher);

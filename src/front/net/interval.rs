@@ -25,7 +25,13 @@ pub enum End {
 
 impl Default for Interval {
     fn default() -> Self {
-        Self { min: Limit { value: Rational::ZERO, is_open: false }, max: None }
+        Self {
+            min: Limit {
+                value: Rational::ZERO,
+                is_open: false,
+            },
+            max: None,
+        }
     }
 }
 
@@ -41,24 +47,42 @@ impl Interval {
 
     pub fn is_empty(&self) -> bool {
         self.max.as_ref().is_some_and(|max| {
-            max.value < self.min.value || max.value == self.min.value && (max.is_open || self.min.is_open)
+            max.value < self.min.value
+                || max.value == self.min.value && (max.is_open || self.min.is_open)
         })
     }
 
     pub fn is_whole(&self) -> bool {
-        self.max.iter().chain([&self.min]).all(|limit| limit.value.is_integer())
+        self.max
+            .iter()
+            .chain([&self.min])
+            .all(|limit| limit.value.is_integer())
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        let min = std::cmp::max_by_key(&self.min, &other.min, |own| (own.value.clone(), own.is_open));
-        let max = self.max.iter().chain(&other.max).min_by_key(|own| (&own.value, !own.is_open));
-        Self { min: min.clone(), max: max.cloned() }
+        let min = std::cmp::max_by_key(&self.min, &other.min, |own| {
+            (own.value.clone(), own.is_open)
+        });
+        let max = self
+            .max
+            .iter()
+            .chain(&other.max)
+            .min_by_key(|own| (&own.value, !own.is_open));
+        Self {
+            min: min.clone(),
+            max: max.cloned(),
+        }
     }
 }
 
 impl fmt::Display for Interval {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{},", if self.min.is_open { ']' } else { '[' }, self.min.value)?;
+        write!(
+            f,
+            "{}{},",
+            if self.min.is_open { ']' } else { '[' },
+            self.min.value
+        )?;
         match &self.max {
             Some(max) => write!(f, "{}{}", max.value, if max.is_open { '[' } else { ']' }),
             None => f.write_str("w["),

@@ -6,15 +6,16 @@
 
 use std::collections::BTreeSet;
 
-use super::{Arcs, End, Net, PlaceId, Transition, TransitionId, sharing};
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    Amount, Condition, Edge, Int, Label, Location, LocationId, Model, Operation, Pace, Place, RealId, Rule,
-    Slot, SlotId, Statement, Timing,
+    Amount, Condition, Edge, Int, Label, Location, LocationId, Model, Operation, Pace, Place,
+    RealId, Rule, Slot, SlotId, Statement, Timing,
 };
 use tmcrl_process::{Atom, ObservableId};
 use tmcrl_term::logic::{Sort, Term, Var};
+
+use super::{Arcs, End, Net, PlaceId, Transition, TransitionId, sharing};
 
 /// So few clocks cost little, and are easier to read if each belongs to one transition.
 const MOST_OWN_CLOCKS: usize = 6;
@@ -47,7 +48,10 @@ impl PlaceId {
 
 impl Net {
     fn timed_count(&self) -> usize {
-        self.transitions.values().filter(|own| own.interval.is_timed()).count()
+        self.transitions
+            .values()
+            .filter(|own| own.interval.is_timed())
+            .count()
     }
 
     /// Whether its clocks are few enough for it to be lowered.
@@ -55,8 +59,10 @@ impl Net {
         if self.timed_count() <= limits::CLOCKS {
             return Ok(());
         }
-        let message =
-            format!("more than {} transitions have an interval, which is the limit", limits::CLOCKS);
+        let message = format!(
+            "more than {} transitions have an interval, which is the limit",
+            limits::CLOCKS
+        );
         Err(Diagnostic::error(None, message).help("`--untimed` drops the intervals"))
     }
 
@@ -64,7 +70,11 @@ impl Net {
     /// one that is infinite there is closed.
     pub fn lower(&self, free: &[(TransitionId, End, Var)]) -> Model {
         self.lower_with(
-            if self.timed_count() <= MOST_OWN_CLOCKS { Clocks::Own } else { Clocks::Shared },
+            if self.timed_count() <= MOST_OWN_CLOCKS {
+                Clocks::Own
+            } else {
+                Clocks::Shared
+            },
             free,
         )
     }
@@ -90,7 +100,9 @@ impl Net {
         }
         for (at, (_, place)) in self.names().enumerate() {
             let tokens = model.slots[place.slot()].var.term();
-            model.observables.insert((Atom::Named(ObservableId::new(at)), Vec::new()), tokens);
+            model
+                .observables
+                .insert((Atom::Named(ObservableId::new(at)), Vec::new()), tokens);
         }
         let is_clocked = |id: &TransitionId| {
             matches!(clocks, Clocks::Watched(is_watched) if is_watched(&self.transitions[*id]))
@@ -105,11 +117,21 @@ impl Net {
         let mut timers = self.transitions.map(|_| None);
         for group in groups {
             let names = Vec::from_iter(group.iter().map(|&id| self.transitions[id].name.as_str()));
-            let clock = model.add_real(Var::new(format!("x_{}", names.join("_")), Sort::Time), Pace::Clock);
-            group.into_iter().for_each(|id| timers[id] = Some(self.timer(id, clock, free, &mut model)));
+            let clock = model.add_real(
+                Var::new(format!("x_{}", names.join("_")), Sort::Time),
+                Pace::Clock,
+            );
+            group
+                .into_iter()
+                .for_each(|id| timers[id] = Some(self.timer(id, clock, free, &mut model)));
         }
-        let mut lowering =
-            Lowering { net: self, clocks, model, timers, dependants: self.places.map(|_| Vec::new()) };
+        let mut lowering = Lowering {
+            net: self,
+            clocks,
+            model,
+            timers,
+            dependants: self.places.map(|_| Vec::new()),
+        };
         lowering.find_dependants();
         lowering.finish()
     }
@@ -121,23 +143,51 @@ impl Net {
         free: &[(TransitionId, End, Var)],
         model: &mut Model,
     ) -> Timer {
-        let Transition { name, interval, inhibitors, .. } = &self.transitions[id];
-        let given = |end: End| free.iter().find(|own| (own.0, own.1) == (id, end)).map(|own| own.2.term());
+        let Transition {
+            name,
+            interval,
+            inhibitors,
+            ..
+        } = &self.transitions[id];
+        let given = |end: End| {
+            free.iter()
+                .find(|own| (own.0, own.1) == (id, end))
+                .map(|own| own.2.term())
+        };
         let min = given(End::Min);
         let max = given(End::Max);
         let elapsed = model.real_term(Some(clock));
-        let precedes = |a: &Term, b: &Term, is_open: bool| if is_open { a.below(b) } else { a.at_most(b) };
+        let precedes =
+            |a: &Term, b: &Term, is_open: bool| if is_open { a.below(b) } else { a.at_most(b) };
         let min = min.unwrap_or_else(|| Term::number(interval.min.value.clone()));
         let is_due = precedes(&min, &elapsed, interval.min.is_open);
-        let is_in_time = match max.or_else(|| Some(Term::number(interval.max.as_ref()?.value.clone()))) {
-            Some(max) => precedes(&elapsed, &max, interval.max.as_ref().is_some_and(|own| own.is_open)),
-            None => Term::truth(true),
-        };
+        let is_in_time =
+            match max.or_else(|| Some(Term::number(interval.max.as_ref()?.value.clone()))) {
+                Some(max) => precedes(
+                    &elapsed,
+                    &max,
+                    interval.max.as_ref().is_some_and(|own| own.is_open),
+                ),
+                None => Term::truth(true),
+            };
         let tokens = |place: &PlaceId| self.places[*place].tokens;
-        let starts_enabled = self.transitions[id].needs().iter().all(|(place, need)| tokens(place) >= *need)
-            && inhibitors.iter().all(|(place, weight)| tokens(place) < *weight);
-        let slot = Slot::new(Var::new(format!("enabled_{name}"), Sort::Bool), starts_enabled.into());
-        Timer { clock, is_enabled: model.add_slot(slot), is_due, is_in_time }
+        let starts_enabled = self.transitions[id]
+            .needs()
+            .iter()
+            .all(|(place, need)| tokens(place) >= *need)
+            && inhibitors
+                .iter()
+                .all(|(place, weight)| tokens(place) < *weight);
+        let slot = Slot::new(
+            Var::new(format!("enabled_{name}"), Sort::Bool),
+            starts_enabled.into(),
+        );
+        Timer {
+            clock,
+            is_enabled: model.add_slot(slot),
+            is_due,
+            is_in_time,
+        }
     }
 }
 
@@ -152,7 +202,12 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn find_dependants(&mut self) {
-        for (id, own) in self.net.transitions.iter().filter(|(id, _)| self.timers[*id].is_some()) {
+        for (id, own) in self
+            .net
+            .transitions
+            .iter()
+            .filter(|(id, _)| self.timers[*id].is_some())
+        {
             own.needs()
                 .keys()
                 .chain(own.inhibitors.keys())
@@ -161,18 +216,44 @@ impl Lowering<'_> {
     }
 
     fn finish(mut self) -> Model {
-        let timers = self.timers.values().flatten().filter(|timer| !timer.is_in_time.is_true());
-        let deadlines = timers.map(|timer| timer.disabled_or(self.model.condition(&timer.is_in_time)));
-        let location = Location { deadline: Condition::All(deadlines.collect()), ..Location::new("running") };
-        let component = self.model.add_component("net", Table::from_iter([location]));
+        let timers = self
+            .timers
+            .values()
+            .flatten()
+            .filter(|timer| !timer.is_in_time.is_true());
+        let deadlines =
+            timers.map(|timer| timer.disabled_or(self.model.condition(&timer.is_in_time)));
+        let location = Location {
+            deadline: Condition::All(deadlines.collect()),
+            ..Location::new("running")
+        };
+        let component = self
+            .model
+            .add_component("net", Table::from_iter([location]));
         for (id, transition) in self.net.transitions.iter() {
-            let label =
-                Label { owner: None, action: transition.action().into_owned(), arguments: Vec::new() };
-            let rule = Rule { effect: self.effect(id), ..self.precondition(id) };
+            let label = Label {
+                owner: None,
+                action: transition.action().into_owned(),
+                arguments: Vec::new(),
+            };
+            let rule = Rule {
+                effect: self.effect(id),
+                ..self.precondition(id)
+            };
             let here = LocationId::new(0);
-            self.model.edges.push(Edge { component, source: here, target: here, label: Some(label), rule });
+            self.model.edges.push(Edge {
+                component,
+                source: here,
+                target: here,
+                label: Some(label),
+                rule,
+            });
         }
-        self.model.timing = if self.model.reals.len() == 0 { Timing::Untimed } else { Timing::Timed };
+        self.model.timing = if self.model.reals.len() == 0 {
+            Timing::Untimed
+        } else {
+            Timing::Timed
+        };
         self.model
     }
 
@@ -187,7 +268,11 @@ impl Lowering<'_> {
     fn precondition(&mut self, id: TransitionId) -> Rule {
         let mut tests = self.is_enabled(id).conjuncts().to_vec();
         let mut guards = Vec::new();
-        let waiting = |id: TransitionId| self.timers[id].as_ref().filter(|timer| !timer.is_due.is_true());
+        let waiting = |id: TransitionId| {
+            self.timers[id]
+                .as_ref()
+                .filter(|timer| !timer.is_due.is_true())
+        };
         guards.extend(waiting(id).map(|timer| self.model.condition(&timer.is_due)));
         let deadline = self.timers[id]
             .as_ref()
@@ -195,32 +280,53 @@ impl Lowering<'_> {
         guards.extend(deadline.map(|timer| self.model.condition(&timer.is_in_time)));
         for &higher in &self.net.transitions[id].yields_to {
             match waiting(higher) {
-                Some(timer) => guards.push(timer.disabled_or(self.model.condition(&timer.is_due.not()))),
+                Some(timer) => {
+                    guards.push(timer.disabled_or(self.model.condition(&timer.is_due.not())))
+                }
                 None => tests.push(self.is_enabled(higher).negation()),
             }
         }
-        Rule { test: Int::all(tests), guard: Condition::All(guards), ..Rule::default() }
+        Rule {
+            test: Int::all(tests),
+            guard: Condition::All(guards),
+            ..Rule::default()
+        }
     }
 
     fn effect(&self, id: TransitionId) -> Vec<Statement> {
         let fired = &self.net.transitions[id];
         let changes = fired.changes();
         let held = fired.needs();
-        let taken = Arcs::from_iter(fired.inputs.iter().map(|(&place, &weight)| (place, -weight)));
+        let taken = Arcs::from_iter(
+            fired
+                .inputs
+                .iter()
+                .map(|(&place, &weight)| (place, -weight)),
+        );
         let mut effect = Vec::from_iter(changes.iter().map(|(place, &change)| {
-            let tokens = Int::slot(place.slot()).binary(Operation::Plus, Int::Constant(change.into()));
+            let tokens =
+                Int::slot(place.slot()).binary(Operation::Plus, Int::Constant(change.into()));
             Statement::Assign(Place::single(place.slot()), tokens)
         }));
-        let dependants = changes.keys().chain(taken.keys()).flat_map(|&place| &self.dependants[place]);
+        let dependants = changes
+            .keys()
+            .chain(taken.keys())
+            .flat_map(|&place| &self.dependants[place]);
         for other in BTreeSet::from_iter(dependants.copied().chain([id])) {
-            let (Some(timer), own) = (&self.timers[other], &self.net.transitions[other]) else { continue };
+            let (Some(timer), own) = (&self.timers[other], &self.net.transitions[other]) else {
+                continue;
+            };
             // A clock goes on only if its transition stays enabled while the inputs are away.
             let goes_on = match other == id {
                 true => Int::Constant(0),
                 false => Int::all([self.is_enabled(other), enabling(own, &taken, &held)]),
             };
             let restart = branch(goes_on, Vec::new(), timer.start());
-            effect.extend(branch(enabling(own, &changes, &held), restart, vec![timer.enable(false)]));
+            effect.extend(branch(
+                enabling(own, &changes, &held),
+                restart,
+                vec![timer.enable(false)],
+            ));
         }
         effect
     }
@@ -228,17 +334,30 @@ impl Lowering<'_> {
 
 impl Timer {
     fn disabled_or(&self, condition: Condition) -> Condition {
-        Condition::Any(vec![Condition::Test(Int::Is(self.is_enabled, 0)), condition])
+        Condition::Any(vec![
+            Condition::Test(Int::Is(self.is_enabled, 0)),
+            condition,
+        ])
     }
 
     fn enable(&self, is_enabled: bool) -> Statement {
-        Statement::Assign(Place::single(self.is_enabled), Int::Constant(is_enabled.into()))
+        Statement::Assign(
+            Place::single(self.is_enabled),
+            Int::Constant(is_enabled.into()),
+        )
     }
 
     fn start(&self) -> Vec<Statement> {
         let clock = Place::single(self.clock);
         let offset = Amount::whole(Int::Constant(0));
-        vec![self.enable(true), Statement::Reset { clock, from: None, offset }]
+        vec![
+            self.enable(true),
+            Statement::Reset {
+                clock,
+                from: None,
+                offset,
+            },
+        ]
     }
 }
 

@@ -69,7 +69,9 @@ pub type Read = Result<(Net, Vec<Diagnostic>), Vec<Diagnostic>>;
 fn merged(a: &Arcs, b: &Arcs, combine: fn(Value, Value) -> Value) -> Arcs {
     let mut all = a.clone();
     for (&place, &weight) in b {
-        all.entry(place).and_modify(|own| *own = combine(*own, weight)).or_insert(weight);
+        all.entry(place)
+            .and_modify(|own| *own = combine(*own, weight))
+            .or_insert(weight);
     }
     all
 }
@@ -83,7 +85,9 @@ impl Transition {
     /// Its column of the incidence matrix, without the zeros.
     pub fn changes(&self) -> Arcs {
         let mut changes = self.outputs.clone();
-        self.inputs.iter().for_each(|(&place, weight)| *changes.entry(place).or_default() -= weight);
+        self.inputs
+            .iter()
+            .for_each(|(&place, weight)| *changes.entry(place).or_default() -= weight);
         changes.retain(|_, change| *change != 0);
         changes
     }
@@ -101,7 +105,8 @@ impl Transition {
 impl Place {
     /// Its name as a query must write it.
     pub fn spelt(&self) -> Cow<'_, str> {
-        if is_reserved_in_queries(&self.name) || self.name.starts_with(|c: char| c.is_ascii_digit()) {
+        if is_reserved_in_queries(&self.name) || self.name.starts_with(|c: char| c.is_ascii_digit())
+        {
             braced(&self.name).into()
         } else {
             text::spell(&self.name)
@@ -112,11 +117,17 @@ impl Place {
 impl Net {
     /// By its name, which may be in braces.
     pub fn transition(&self, name: &str) -> Result<TransitionId, Diagnostic> {
-        let find = |name: &str| self.transitions.ids().find(|&id| self.transitions[id].name == name);
-        find(name).or_else(|| find(&unbraced(name)?)).ok_or_else(|| {
-            Diagnostic::error(None, format!("the net has no transition `{name}`"))
-                .suggest(name, self.transitions.values().map(|own| own.name.as_str()))
-        })
+        let find = |name: &str| {
+            self.transitions
+                .ids()
+                .find(|&id| self.transitions[id].name == name)
+        };
+        find(name)
+            .or_else(|| find(&unbraced(name)?))
+            .ok_or_else(|| {
+                Diagnostic::error(None, format!("the net has no transition `{name}`"))
+                    .suggest(name, self.transitions.values().map(|own| own.name.as_str()))
+            })
     }
 
     pub fn is_timed(&self) -> bool {
@@ -124,17 +135,29 @@ impl Net {
     }
 
     fn require_whole_bounds(&self, format: &str) -> Result<(), Diagnostic> {
-        self.transitions.values().find(|own| !own.interval.is_whole()).map_or(Ok(()), |own| {
-            let message = format!("{format} cannot hold the interval {} of `{}`", own.interval, own.name);
-            Err(Diagnostic::error(None, message)
-                .help("its bounds are whole numbers; choose a smaller unit of time"))
-        })
+        self.transitions
+            .values()
+            .find(|own| !own.interval.is_whole())
+            .map_or(Ok(()), |own| {
+                let message = format!(
+                    "{format} cannot hold the interval {} of `{}`",
+                    own.interval, own.name
+                );
+                Err(Diagnostic::error(None, message)
+                    .help("its bounds are whole numbers; choose a smaller unit of time"))
+            })
     }
 
     /// With every interval `[0,w[`.
     pub fn untimed(&self) -> Self {
-        let forget = |own: &Transition| Transition { interval: Interval::default(), ..own.clone() };
-        Self { transitions: self.transitions.map(forget), ..self.clone() }
+        let forget = |own: &Transition| Transition {
+            interval: Interval::default(),
+            ..own.clone()
+        };
+        Self {
+            transitions: self.transitions.map(forget),
+            ..self.clone()
+        }
     }
 
     /// Why the untimed net may lack runs of this one. Without time a transition blocks those below

@@ -1,9 +1,10 @@
 //! Which transitions can share a clock. A zone takes space in the square of the number of clocks,
 //! and most transitions of a large net are never enabled together.
 
-use super::{Arcs, Net, TransitionId, Vector, invariants, merged, weighed};
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
+
+use super::{Arcs, Net, TransitionId, Vector, invariants, merged, weighed};
 
 /// Sharing only saves time, so little is spent on it.
 const BUDGET: u64 = invariants::BUDGET / 20;
@@ -29,10 +30,15 @@ pub fn groups(net: &Net, transitions: &[TransitionId]) -> Vec<Vec<TransitionId>>
             }
         }
     }
-    let bounds = Bounds { net, needs: net.transitions.map(|own| own.needs()), by_place };
+    let bounds = Bounds {
+        net,
+        needs: net.transitions.map(|own| own.needs()),
+        by_place,
+    };
     let mut groups: Vec<Vec<TransitionId>> = Vec::new();
     for &id in transitions {
-        let suits = |&other: &TransitionId| bounds.exclude(id, other) || bounds.start_together(id, other);
+        let suits =
+            |&other: &TransitionId| bounds.exclude(id, other) || bounds.start_together(id, other);
         match groups.iter_mut().find(|group| group.iter().all(suits)) {
             Some(group) => group.push(id),
             None => groups.push(vec![id]),
@@ -44,21 +50,26 @@ pub fn groups(net: &Net, transitions: &[TransitionId]) -> Vec<Vec<TransitionId>>
 impl Bounds<'_> {
     /// Whether no reachable marking has that many tokens.
     fn is_too_much(&self, tokens: &Arcs) -> bool {
-        let mut bounds = tokens.keys().flat_map(|place| &self.by_place[place.index()]);
+        let mut bounds = tokens
+            .keys()
+            .flat_map(|place| &self.by_place[place.index()]);
         bounds.any(|(weights, total)| weighed(weights, tokens) > *total)
     }
 
     /// Whether they are never enabled together.
     fn exclude(&self, a: TransitionId, b: TransitionId) -> bool {
         let both = merged(&self.needs[a], &self.needs[b], Ord::max);
-        let mut inhibitors = [a, b].into_iter().flat_map(|id| &self.net.transitions[id].inhibitors);
+        let mut inhibitors = [a, b]
+            .into_iter()
+            .flat_map(|id| &self.net.transitions[id].inhibitors);
         inhibitors.any(|(place, weight)| both.get(place) >= Some(weight)) || self.is_too_much(&both)
     }
 
     /// Whether they are enabled in the same markings, and the firing of either restarts the other.
     fn start_together(&self, a: TransitionId, b: TransitionId) -> bool {
         let [first, second] = [a, b].map(|id| &self.net.transitions[id]);
-        let leaves_too_little = |taken| self.is_too_much(&merged(&self.needs[a], taken, i32::saturating_add));
+        let leaves_too_little =
+            |taken| self.is_too_much(&merged(&self.needs[a], taken, i32::saturating_add));
         self.needs[a] == self.needs[b]
             && first.inhibitors == second.inhibitors
             && leaves_too_little(&first.inputs)

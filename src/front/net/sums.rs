@@ -1,13 +1,17 @@
 //! Weighted sums of tokens, as vectors with an entry for each place.
 
-use super::{Arcs, Net, PlaceId, Vector};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 
+use super::{Arcs, Net, PlaceId, Vector};
+
 /// The value of the sum for as many tokens as `arcs` have weight.
 pub fn weighed(weights: &Vector, arcs: &Arcs) -> Rational {
-    let part = |(place, &tokens): (&PlaceId, _)| &weights.at(place.index()) * &i64::from(tokens).into();
-    arcs.iter().map(part).fold(Rational::ZERO, |sum, part| &sum + &part)
+    let part =
+        |(place, &tokens): (&PlaceId, _)| &weights.at(place.index()) * &i64::from(tokens).into();
+    arcs.iter()
+        .map(part)
+        .fold(Rational::ZERO, |sum, part| &sum + &part)
 }
 
 impl Net {
@@ -30,6 +34,10 @@ impl Net {
             }
             text += &self.places[PlaceId::new(*at)].spelt();
         }
-        if text.is_empty() { "0".to_owned() } else { text }
+        if text.is_empty() {
+            "0".to_owned()
+        } else {
+            text
+        }
     }
 }

@@ -20,7 +20,9 @@ impl Vector {
     }
 
     pub fn at(&self, position: usize) -> Rational {
-        self.0.binary_search_by_key(&position, |own| own.0).map_or(Rational::ZERO, |at| self.0[at].1.clone())
+        self.0
+            .binary_search_by_key(&position, |own| own.0)
+            .map_or(Rational::ZERO, |at| self.0[at].1.clone())
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
@@ -29,32 +31,50 @@ impl Vector {
 
     /// With `factor` times `other` added.
     pub fn plus(&self, factor: &Rational, other: &Self) -> Self {
-        self.0.iter().cloned().chain(other.0.iter().map(|(at, value)| (*at, value * factor))).collect()
+        self.0
+            .iter()
+            .cloned()
+            .chain(other.0.iter().map(|(at, value)| (*at, value * factor)))
+            .collect()
     }
 
     /// The sum of its entries, each times the number that `other` has for its position.
     pub fn dot(&self, other: impl Fn(usize) -> Rational) -> Rational {
-        self.0.iter().fold(Rational::ZERO, |sum, (at, value)| &sum + &(value * &other(*at)))
+        self.0.iter().fold(Rational::ZERO, |sum, (at, value)| {
+            &sum + &(value * &other(*at))
+        })
     }
 
     /// The greatest number of which all entries are whole multiples.
     pub fn divisor(&self) -> Rational {
-        self.0.iter().fold(Rational::ZERO, |divisor, (_, value)| divisor.gcd(value))
+        self.0
+            .iter()
+            .fold(Rational::ZERO, |divisor, (_, value)| divisor.gcd(value))
     }
 
     /// The least positive multiple with whole entries.
     pub fn primitive(&self) -> Self {
-        if self.is_zero() { Self::default() } else { self.scaled(&self.divisor().inverse()) }
+        if self.is_zero() {
+            Self::default()
+        } else {
+            self.scaled(&self.divisor().inverse())
+        }
     }
 
     /// The entries from `start` on, counted from there.
     pub fn tail(&self, start: usize) -> Self {
-        self.0.iter().filter_map(|(at, value)| Some((at.checked_sub(start)?, value.clone()))).collect()
+        self.0
+            .iter()
+            .filter_map(|(at, value)| Some((at.checked_sub(start)?, value.clone())))
+            .collect()
     }
 
     /// About the machine words that it takes, by which work on it is counted.
     pub fn size(&self) -> u64 {
-        self.0.iter().map(|(_, value)| (1 + value.bits() / 64).pow(2)).sum()
+        self.0
+            .iter()
+            .map(|(_, value)| (1 + value.bits() / 64).pow(2))
+            .sum()
     }
 }
 

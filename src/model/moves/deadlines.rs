@@ -1,7 +1,10 @@
 //! What the locations of a state say about time, with all that no slot changes worked out once.
 
-use crate::{Amount, Bound, Cases, Condition, Fault, Int, Location, Model, SlotId, Timing, Urgency, Value};
 use tmcrl_base::TableIndex;
+
+use crate::{
+    Amount, Bound, Cases, Condition, Fault, Int, Location, Model, SlotId, Timing, Urgency, Value,
+};
 
 enum Deadline<'a> {
     Fixed(Vec<Bound>),
@@ -18,24 +21,37 @@ pub struct Deadlines<'a> {
 fn is_fixed(condition: &Condition) -> bool {
     match condition {
         Condition::All(parts) => parts.iter().all(is_fixed),
-        Condition::Difference { plus, minus, bound: Amount { numerator: Int::Constant(_), .. }, .. } => {
-            plus.iter().chain(minus).all(|place| place.index.is_none())
-        }
+        Condition::Difference {
+            plus,
+            minus,
+            bound:
+                Amount {
+                    numerator: Int::Constant(_),
+                    ..
+                },
+            ..
+        } => plus.iter().chain(minus).all(|place| place.index.is_none()),
         _ => false,
     }
 }
 
 impl<'a> Deadlines<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let is_free =
-            |own: &Location| own.urgency == Urgency::Patient && own.deadline == Condition::default();
-        let compile = |Location { deadline, urgency, .. }: &'a Location| match is_fixed(deadline)
+        let is_free = |own: &Location| {
+            own.urgency == Urgency::Patient && own.deadline == Condition::default()
+        };
+        let compile = |Location {
+                           deadline, urgency, ..
+                       }: &'a Location| match is_fixed(deadline)
             .then(|| Cases::of(deadline, true, &[]))
         {
             Some(Ok(cases)) => (Deadline::Fixed(cases.case(0).to_vec()), *urgency),
             _ => (Deadline::Varying(deadline), *urgency),
         };
-        let components = model.components.values().filter(|own| !own.locations.values().all(is_free));
+        let components = model
+            .components
+            .values()
+            .filter(|own| !own.locations.values().all(is_free));
         Self {
             components: components
                 .map(|own| (own.slot, own.locations.values().map(compile).collect()))

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use tmcrl_base::{Table, TableIndex};
 
 use crate::{ComponentId, EdgeId, Int, LocationId, Model, Need, Part, SlotId, SyncId, Value};
-use tmcrl_base::{Table, TableIndex};
 
 /// The locations of a component that have some edge, one bit for each number modulo 64.
 #[derive(Clone, Copy)]
@@ -31,12 +31,25 @@ pub struct Partner {
 
 impl Partner {
     pub fn new(model: &Model, part: &Part) -> Self {
-        let mut edges =
-            Vec::from_iter(part.edges.iter().map(|&edge| (model.edges[edge].source.value(), edge)));
+        let mut edges = Vec::from_iter(
+            part.edges
+                .iter()
+                .map(|&edge| (model.edges[edge].source.value(), edge)),
+        );
         edges.sort();
-        let bits = edges.iter().fold(0, |bits, (source, _)| bits | 1 << (source & 63));
-        let sources = Sources { slot: model.components[part.component].slot, bits };
-        Self { component: part.component, need: part.need, sources, edges }
+        let bits = edges
+            .iter()
+            .fold(0, |bits, (source, _)| bits | 1 << (source & 63));
+        let sources = Sources {
+            slot: model.components[part.component].slot,
+            bits,
+        };
+        Self {
+            component: part.component,
+            need: part.need,
+            sources,
+            edges,
+        }
     }
 
     /// The edges that leave its component's location in `slots`.
@@ -65,11 +78,16 @@ pub struct Index {
 
 impl Index {
     pub fn new(model: &Model, parts: &Table<SyncId, Vec<Partner>>) -> Self {
-        let mut exits = model.components.map(|component| component.locations.map(|_| Exits::default()));
+        let mut exits = model
+            .components
+            .map(|component| component.locations.map(|_| Exits::default()));
         let mut is_alone = model.edges.map(|_| true);
         let mut loose_syncs = Vec::new();
         for (id, parts) in parts.iter() {
-            parts.iter().flat_map(|part| &part.edges).for_each(|&(_, edge)| is_alone[edge] = false);
+            parts
+                .iter()
+                .flat_map(|part| &part.edges)
+                .for_each(|&(_, edge)| is_alone[edge] = false);
             let mut strong = parts.iter().filter(|part| part.need == Need::Strong);
             let Some(leader) = strong.next() else {
                 loose_syncs.push(id);
@@ -77,16 +95,28 @@ impl Index {
             };
             let last = strong.next_back().unwrap_or(leader).sources;
             for group in leader.edges.chunk_by(|a, b| a.0 == b.0) {
-                exits[leader.component][model.edges[group[0].1].source].syncs.push((id, last));
+                exits[leader.component][model.edges[group[0].1].source]
+                    .syncs
+                    .push((id, last));
             }
         }
         for (id, edge) in model.edges.iter().filter(|(id, _)| is_alone[*id]) {
             let own = &mut exits[edge.component][edge.source];
-            match edge.rule.test.conjuncts().iter().find(|test| matches!(test, Int::Is(..))) {
+            match edge
+                .rule
+                .test
+                .conjuncts()
+                .iter()
+                .find(|test| matches!(test, Int::Is(..)))
+            {
                 // The edges that mark faults must be tried before those that they stand beside.
-                Some(Int::Is(slot, value)) if !edge.rule.fails() => {
-                    own.keyed.entry(*slot).or_default().entry(*value).or_default().push(id)
-                }
+                Some(Int::Is(slot, value)) if !edge.rule.fails() => own
+                    .keyed
+                    .entry(*slot)
+                    .or_default()
+                    .entry(*value)
+                    .or_default()
+                    .push(id),
                 _ => own.alone.push(id),
             }
         }

@@ -12,8 +12,8 @@ use self::plan::Plan;
 use self::walk::{Next, Walk};
 use super::statement::Execution;
 use super::{
-    Cases, Component, ComponentId, Edge, EdgeId, Fault, Lifetime, Model, Overdue, Reads, RealId, Rule,
-    SlotId, SyncId, Timing, Update, Urgency, Value,
+    Cases, Component, ComponentId, Edge, EdgeId, Fault, Lifetime, Model, Overdue, Reads, RealId,
+    Rule, SlotId, SyncId, Timing, Update, Urgency, Value,
 };
 pub use deadlines::Deadlines;
 use tmcrl_base::{Table, TableIndex};
@@ -65,14 +65,19 @@ pub struct Moves<'a> {
 
 impl<'a> Moves<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, stepper: Stepper::new(model) }
+        Self {
+            model,
+            stepper: Stepper::new(model),
+        }
     }
 
     /// Whether a step only marks a fault.
     pub fn fails(&self, step: &Step) -> bool {
         match step.edges.as_slice() {
             [] => self.model.starts.get(step.start).is_some_and(Rule::fails),
-            edges => edges.iter().any(|&edge| self.model.edges[edge].rule.fails()),
+            edges => edges
+                .iter()
+                .any(|&edge| self.model.edges[edge].rule.fails()),
         }
     }
 }
@@ -107,14 +112,31 @@ pub struct Stepper<'a> {
 
 impl<'a> Stepper<'a> {
     fn new(model: &'a Model) -> Self {
-        let parts = model.syncs.map(|sync| sync.parts.iter().map(|part| Partner::new(model, part)).collect());
-        let living =
-            |lifetime| model.slots.ids().filter(|&id| model.slots[id].lifetime == lifetime).collect();
-        let mut locations = model.components.values().flat_map(|component| component.locations.values());
+        let parts = model.syncs.map(|sync| {
+            sync.parts
+                .iter()
+                .map(|part| Partner::new(model, part))
+                .collect()
+        });
+        let living = |lifetime| {
+            model
+                .slots
+                .ids()
+                .filter(|&id| model.slots[id].lifetime == lifetime)
+                .collect()
+        };
+        let mut locations = model
+            .components
+            .values()
+            .flat_map(|component| component.locations.values());
         Self {
             components: &model.components,
             edges: &model.edges,
-            plans: model.edges.values().map(|edge| Plan::new(model, edge)).collect(),
+            plans: model
+                .edges
+                .values()
+                .map(|edge| Plan::new(model, edge))
+                .collect(),
             starts: &model.starts,
             initial: model.initial_slots(),
             ranges: model.slots.map(|slot| slot.range.clone()),
@@ -150,7 +172,11 @@ impl<'a> Stepper<'a> {
     }
 
     /// The step at this position among `steps`, of which there may be millions.
-    pub fn nth_step(&self, source: Option<&[Value]>, mut position: usize) -> Result<Option<Step>, Fault> {
+    pub fn nth_step(
+        &self,
+        source: Option<&[Value]>,
+        mut position: usize,
+    ) -> Result<Option<Step>, Fault> {
         let mut step = Step::default();
         let mut count_down = |_: &mut Step| {
             position = position.checked_sub(1).ok_or(None)?;
@@ -177,15 +203,32 @@ impl<'a> Stepper<'a> {
         step.source.clear();
         let Some(source) = source else {
             step.source.extend_from_slice(&self.initial);
-            return Walk { stepper: self, step, visit, is_committed: false }.starts();
+            return Walk {
+                stepper: self,
+                step,
+                visit,
+                is_committed: false,
+            }
+            .starts();
         };
         step.source.extend_from_slice(source);
         let is_committed = self.has_committed
-            && self.components.values().any(|own| own.location(source).urgency == Urgency::Committed);
-        let mut walk = Walk { stepper: self, step, visit, is_committed };
+            && self
+                .components
+                .values()
+                .any(|own| own.location(source).urgency == Urgency::Committed);
+        let mut walk = Walk {
+            stepper: self,
+            step,
+            visit,
+            is_committed,
+        };
         for (component, exits) in self.components.values().zip(self.index.exits.values()) {
             let exits = &exits[component.location_id(source)];
-            let keyed = exits.keyed.iter().filter_map(|(slot, edges)| edges.get(&source[slot.index()]));
+            let keyed = exits
+                .keyed
+                .iter()
+                .filter_map(|(slot, edges)| edges.get(&source[slot.index()]));
             for edges in std::iter::once(&exits.alone).chain(keyed) {
                 for &edge in edges {
                     walk.with_edge(edge, Next::Offer)?;
@@ -197,14 +240,24 @@ impl<'a> Stepper<'a> {
                 }
             }
         }
-        self.index.loose_syncs.iter().try_for_each(|&sync| walk.join(sync, 0))
+        self.index
+            .loose_syncs
+            .iter()
+            .try_for_each(|&sync| walk.join(sync, 0))
     }
 
     /// Runs the effects, which is put off until the guard is known to be satisfiable.
     /// False if the step cannot happen because a slot would leave its range.
     #[inline]
     pub fn finish(&self, step: &mut Step) -> Result<bool, Fault> {
-        let Step { edges, source, target, updates, written, .. } = step;
+        let Step {
+            edges,
+            source,
+            target,
+            updates,
+            written,
+            ..
+        } = step;
         updates.clear();
         written.clear();
         target.resize(source.len(), 0);
@@ -217,7 +270,14 @@ impl<'a> Stepper<'a> {
             target[slot.index()] = location;
             written.push(slot);
         }
-        let mut execution = Execution { stepper: self, source, target, written, updates, rounds: 0 };
+        let mut execution = Execution {
+            stepper: self,
+            source,
+            target,
+            written,
+            updates,
+            rounds: 0,
+        };
         if edges.is_empty()
             && let Some(start) = self.starts.get(step.start)
             && !execution.run(&start.effect)?
@@ -229,7 +289,9 @@ impl<'a> Stepper<'a> {
                 return Ok(false);
             }
         }
-        self.step_slots.iter().for_each(|slot| target[slot.index()] = 0);
+        self.step_slots
+            .iter()
+            .for_each(|slot| target[slot.index()] = 0);
         Ok(true)
     }
 }

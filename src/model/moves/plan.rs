@@ -1,8 +1,9 @@
 //! Edges with their commonest tests and statements in a flat form, which takes no walk over a tree.
 
+use tmcrl_base::TableIndex;
+
 use crate::statement::Order;
 use crate::{Condition, Edge, Fault, Int, Model, Operation, Pick, SlotId, Urgency, Value};
-use tmcrl_base::TableIndex;
 
 /// The values of a slot from `least` to `least + span`, modulo 2³².
 #[derive(Clone, Copy)]
@@ -15,7 +16,11 @@ struct Filter {
 impl Filter {
     fn of(test: &Int) -> Option<Self> {
         let between = |slot, least: Option<Value>, most: Option<Value>| {
-            Some(Self { slot, least: least?, span: most?.wrapping_sub(least?).cast_unsigned() })
+            Some(Self {
+                slot,
+                least: least?,
+                span: most?.wrapping_sub(least?).cast_unsigned(),
+            })
         };
         let constant = |int: &Int| Value::try_from(int.as_constant()?).ok();
         match test {
@@ -45,12 +50,19 @@ impl Filter {
 
     fn negation(self) -> Option<Self> {
         let count = self.span.checked_add(1)?;
-        Some(Self { least: self.least.wrapping_add_unsigned(count), span: !count, ..self })
+        Some(Self {
+            least: self.least.wrapping_add_unsigned(count),
+            span: !count,
+            ..self
+        })
     }
 
     #[inline]
     fn holds(self, slots: &[Value]) -> bool {
-        slots[self.slot.index()].wrapping_sub(self.least).cast_unsigned() <= self.span
+        slots[self.slot.index()]
+            .wrapping_sub(self.least)
+            .cast_unsigned()
+            <= self.span
     }
 }
 
@@ -80,7 +92,11 @@ impl<'a> Plan<'a> {
             guard: Some(&rule.guard).filter(|guard| **guard != Condition::default()),
             leaves_committed: component.locations[edge.source].urgency == Urgency::Committed,
             relocation: (edge.target != edge.source).then(|| (component.slot, edge.target.value())),
-            effect: rule.effect.iter().map(|statement| Order::new(model, statement)).collect(),
+            effect: rule
+                .effect
+                .iter()
+                .map(|statement| Order::new(model, statement))
+                .collect(),
         }
     }
 
@@ -104,23 +120,49 @@ mod tests {
 
     #[test]
     fn filters_are_the_tests_that_they_stand_for() {
-        let values = [Value::MIN, Value::MIN + 1, -1, 0, 1, 2, Value::MAX - 1, Value::MAX];
+        let values = [
+            Value::MIN,
+            Value::MIN + 1,
+            -1,
+            0,
+            1,
+            2,
+            Value::MAX - 1,
+            Value::MAX,
+        ];
         let slot = Int::slot(SlotId::new(0));
         let mut compiled = 0;
-        for operation in [Operation::Equal, Operation::Unequal, Operation::Less, Operation::AtMost] {
+        for operation in [
+            Operation::Equal,
+            Operation::Unequal,
+            Operation::Less,
+            Operation::AtMost,
+        ] {
             for bound in values.map(|bound| Int::Constant(bound.into())) {
-                let tests =
-                    [slot.clone().binary(operation, bound.clone()), bound.binary(operation, slot.clone())];
-                for test in tests.into_iter().flat_map(|test| [test.clone().negation(), test]) {
-                    let Some(filter) = Filter::of(&test) else { continue };
+                let tests = [
+                    slot.clone().binary(operation, bound.clone()),
+                    bound.binary(operation, slot.clone()),
+                ];
+                for test in tests
+                    .into_iter()
+                    .flat_map(|test| [test.clone().negation(), test])
+                {
+                    let Some(filter) = Filter::of(&test) else {
+                        continue;
+                    };
                     compiled += 1;
                     assert!(
-                        values.iter().all(|&value| test.holds(&[value]) == Ok(filter.holds(&[value]))),
+                        values
+                            .iter()
+                            .all(|&value| test.holds(&[value]) == Ok(filter.holds(&[value]))),
                         "{test:?}"
                     );
                 }
             }
         }
-        assert_eq!(compiled, 122, "all but the six that no value passes, or whose negation none passes");
+        assert_eq!(
+            compiled, 122,
+            "all but the six that no value passes, or whose negation none passes"
+        );
     }
 }

@@ -1,8 +1,9 @@
 //! Building each step from one state: edges, their picks, and the partners of a synchronisation.
 
+use tmcrl_base::TableIndex;
+
 use super::{Absence, MOST_PICKS, Step, Stepper};
 use crate::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
-use tmcrl_base::TableIndex;
 
 pub(super) struct Walk<'a, 'm, F> {
     pub stepper: &'a Stepper<'m>,
@@ -24,7 +25,11 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     pub fn starts(&mut self) -> Result<(), E> {
         let given = self.stepper.starts;
         let plain = Rule::default();
-        for (at, rule) in given.iter().chain(given.is_empty().then_some(&plain)).enumerate() {
+        for (at, rule) in given
+            .iter()
+            .chain(given.is_empty().then_some(&plain))
+            .enumerate()
+        {
             self.step.start = at;
             if rule.test.holds(&self.step.source)? {
                 self.pick(&rule.picks, Next::Start(rule))?;
@@ -38,7 +43,11 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         let plan = &self.stepper.plans[edge];
         if plan.is_enabled(&self.step.source)? {
             self.step.edges.push(edge);
-            if plan.picks.is_empty() { self.go_on(next) } else { self.pick(plan.picks, next) }?;
+            if plan.picks.is_empty() {
+                self.go_on(next)
+            } else {
+                self.pick(plan.picks, next)
+            }?;
             self.step.edges.pop();
         }
         Ok(())
@@ -54,14 +63,17 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     }
 
     fn pick(&mut self, picks: &[Pick], next: Next<'_>) -> Result<(), E> {
-        let Some((pick, rest)) = picks.split_first() else { return self.go_on(next) };
+        let Some((pick, rest)) = picks.split_first() else {
+            return self.go_on(next);
+        };
         let low = pick.low.value(&self.step.source)?;
         let high = pick.high.value(&self.step.source)?;
         if high.saturating_sub(low) >= MOST_PICKS {
             return Err(Fault::TooManyPicks.into());
         }
         for value in low..=high {
-            self.step.source[pick.slot.index()] = Value::try_from(value).map_err(|_| Fault::Overflow)?;
+            self.step.source[pick.slot.index()] =
+                Value::try_from(value).map_err(|_| Fault::Overflow)?;
             self.pick(rest, next)?;
         }
         self.step.source[pick.slot.index()] = 0;
@@ -72,7 +84,9 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     pub fn join(&mut self, sync: SyncId, at: usize) -> Result<(), E> {
         let stepper = self.stepper;
         let next = Next::Join(sync, at + 1);
-        let Some(part) = stepper.parts[sync].get(at) else { return Ok(()) };
+        let Some(part) = stepper.parts[sync].get(at) else {
+            return Ok(());
+        };
         let edges = part.leaving(&self.step.source);
         for &(_, edge) in edges {
             self.with_edge(edge, next)?;
@@ -89,12 +103,20 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
             }
         }
         if !must_take_part {
-            self.step.absent.push(Absence { sync, part: at, is_lost: false });
+            self.step.absent.push(Absence {
+                sync,
+                part: at,
+                is_lost: false,
+            });
             self.go_on(next)?;
             self.step.absent.pop();
         }
         if may_take_part && part.need == Need::Lossy {
-            self.step.absent.push(Absence { sync, part: at, is_lost: true });
+            self.step.absent.push(Absence {
+                sync,
+                part: at,
+                is_lost: true,
+            });
             self.step.lost.push(part.component);
             self.go_on(next)?;
             self.step.lost.pop();
@@ -107,7 +129,11 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         let stepper = self.stepper;
         let step = &mut *self.step;
         let plans = step.edges.iter().map(|&edge| &stepper.plans[edge]);
-        if start.is_none() && !plans.clone().any(|plan| !self.is_committed || plan.leaves_committed) {
+        if start.is_none()
+            && !plans
+                .clone()
+                .any(|plan| !self.is_committed || plan.leaves_committed)
+        {
             return Ok(());
         }
         step.guard.reset();
@@ -120,19 +146,31 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         if !step.absent.is_empty() {
             stepper.account_for_absent(step)?;
         }
-        if step.guard.is_false() { Ok(()) } else { (self.visit)(step) }
+        if step.guard.is_false() {
+            Ok(())
+        } else {
+            (self.visit)(step)
+        }
     }
 }
 
 impl Stepper<'_> {
     /// Adds to the guard that each weak part that stays out could take part, or could not.
     fn account_for_absent(&self, step: &mut Step) -> Result<(), Fault> {
-        for &Absence { sync, part, is_lost } in &step.absent {
-            let rules =
-                self.parts[sync][part].leaving(&step.source).iter().map(|own| &self.edges[own.1].rule);
+        for &Absence {
+            sync,
+            part,
+            is_lost,
+        } in &step.absent
+        {
+            let rules = self.parts[sync][part]
+                .leaving(&step.source)
+                .iter()
+                .map(|own| &self.edges[own.1].rule);
             // `join` has evaluated these tests, so none of them faults.
-            let mut guards =
-                rules.filter(|rule| rule.test.holds(&step.source) == Ok(true)).map(|rule| &rule.guard);
+            let mut guards = rules
+                .filter(|rule| rule.test.holds(&step.source) == Ok(true))
+                .map(|rule| &rule.guard);
             if is_lost {
                 step.guard.require_any(guards, true, &step.source)?;
             } else {

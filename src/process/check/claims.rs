@@ -1,19 +1,26 @@
 //! Claims.
 
+use tmcrl_syntax::{self as syntax, Name, Section};
+
 use super::names::Namespace;
 use super::{Checker, ProcessName};
 use crate::{Claim, ClaimKind, ProcessId, Sort};
-use tmcrl_syntax::{self as syntax, Name, Section};
 
 impl Checker {
     pub(super) fn check_claims(&mut self, sections: &[Section]) {
         let mut names = Namespace::default();
         for section in sections {
-            let Section::Claims(claims) = section else { continue };
+            let Section::Claims(claims) = section else {
+                continue;
+            };
             for syntax::Claim { name, kind } in claims {
                 self.errors.extend(names.declare(name, Vec::new(), ()));
                 if let Some(kind) = self.claim(name, kind) {
-                    self.spec.claims.push(Claim { name: name.value.clone(), span: name.span, kind });
+                    self.spec.claims.push(Claim {
+                        name: name.value.clone(),
+                        span: name.span,
+                        kind,
+                    });
                 }
             }
         }
@@ -26,10 +33,15 @@ impl Checker {
                 let formals = self.spec.processes[process].formals.clone();
                 ClaimKind::Invariant {
                     process,
-                    condition: self.within(&formals, |checker| checker.expect(condition, Sort::Bool)),
+                    condition: self
+                        .within(&formals, |checker| checker.expect(condition, Sort::Bool)),
                 }
             }
-            syntax::ClaimKind::Equal { formals, equations, when } => {
+            syntax::ClaimKind::Equal {
+                formals,
+                equations,
+                when,
+            } => {
                 let formals = self.bind(formals, Self::sort);
                 self.within(&formals.clone(), |checker| ClaimKind::Equal {
                     formals,
@@ -47,9 +59,13 @@ impl Checker {
     pub(super) fn one_process(&mut self, name: &Name) -> Option<ProcessId> {
         let overloads = self.processes.overloads(&name.value).into_iter();
         let found: Vec<ProcessId> = overloads
-            .filter_map(
-                |overload| if let ProcessName::Process(id) = overload.meaning { Some(id) } else { None },
-            )
+            .filter_map(|overload| {
+                if let ProcessName::Process(id) = overload.meaning {
+                    Some(id)
+                } else {
+                    None
+                }
+            })
             .collect();
         match found.as_slice() {
             [only] => return Some(*only),
@@ -58,7 +74,10 @@ impl Checker {
                 name,
                 self.spec.processes.values().map(|own| own.name.as_str()),
             )),
-            _ => self.error(name.span, format!("several processes are called `{}`", name.value)),
+            _ => self.error(
+                name.span,
+                format!("several processes are called `{}`", name.value),
+            ),
         }
         None
     }

@@ -1,9 +1,10 @@
 //! What a classic specification must declare itself, and what those declarations then mean.
 
+use tmcrl_base::source::{Diagnostic, Span};
+
 use super::data::BUILT_IN;
 use super::{Checker, DataName};
 use crate::{Dialect, Sort};
-use tmcrl_base::source::{Diagnostic, Span};
 
 impl Checker {
     pub(super) fn is_classic(&self) -> bool {
@@ -30,33 +31,52 @@ impl Checker {
 
     fn declares(&self, name: &str, domain: &[Sort], result: Sort) -> bool {
         let overloads = self.data.overloads(name);
-        overloads.iter().any(|own| own.domain == domain && self.sort_of(own.meaning) == result)
+        overloads
+            .iter()
+            .any(|own| own.domain == domain && self.sort_of(own.meaning) == result)
     }
 
     pub(super) fn require_truth_values(&mut self) {
         let declared = self.sorts.overloads("Bool").first().map(|own| own.span);
-        let missing = ["T", "F"].into_iter().find(|name| !self.declares(name, &[], Sort::Bool));
+        let missing = ["T", "F"]
+            .into_iter()
+            .find(|name| !self.declares(name, &[], Sort::Bool));
         let message = match (declared, missing) {
             (None, _) => "the sort `Bool` is not declared".to_owned(),
             (_, Some(name)) => format!("`Bool` has no constant `{name}`"),
             _ => return,
         };
         let help = "every classic specification declares `sort Bool func T, F: -> Bool`";
-        self.errors.push(Diagnostic::error(declared, message).help(help));
+        self.errors
+            .push(Diagnostic::error(declared, message).help(help));
     }
 
     pub(super) fn require_time(&mut self, timing: Span) {
         let needed = [
             ("sort Time", !self.sorts.overloads("Time").is_empty()),
-            ("func time0: -> Time", self.declares("time0", &[], Sort::Time)),
-            ("map le: Time # Time -> Bool", self.declares("le", &[Sort::Time; 2], Sort::Bool)),
+            (
+                "func time0: -> Time",
+                self.declares("time0", &[], Sort::Time),
+            ),
+            (
+                "map le: Time # Time -> Bool",
+                self.declares("le", &[Sort::Time; 2], Sort::Bool),
+            ),
         ];
-        let missing = Vec::from_iter(needed.iter().filter(|(_, is_there)| !is_there).map(|(own, _)| *own));
+        let missing = Vec::from_iter(
+            needed
+                .iter()
+                .filter(|(_, is_there)| !is_there)
+                .map(|(own, _)| *own),
+        );
         if !missing.is_empty() {
-            let message =
-                "a classic specification that uses `@` or `<<` must declare `Time`, `time0` and `le`";
-            let help = format!("add `{}`, or use a `.tmcrl` file, where time is built in", missing.join(" "));
-            self.errors.push(Diagnostic::error(timing, message).help(help));
+            let message = "a classic specification that uses `@` or `<<` must declare `Time`, `time0` and `le`";
+            let help = format!(
+                "add `{}`, or use a `.tmcrl` file, where time is built in",
+                missing.join(" ")
+            );
+            self.errors
+                .push(Diagnostic::error(timing, message).help(help));
         }
     }
 
@@ -67,9 +87,9 @@ impl Checker {
         match name {
             _ if !self.is_classic() => None,
             "true" | "false" => Some("in classic µCRL the truth values are `T` and `F`"),
-            _ if name.bytes().all(|byte| byte.is_ascii_digit()) => {
-                Some("classic µCRL has no numerals: declare this one as a constant, with `func` or `map`")
-            }
+            _ if name.bytes().all(|byte| byte.is_ascii_digit()) => Some(
+                "classic µCRL has no numerals: declare this one as a constant, with `func` or `map`",
+            ),
             _ if is_built_in => {
                 Some("nothing is built in to classic µCRL: declare it, or use a `.tmcrl` file")
             }

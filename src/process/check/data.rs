@@ -1,10 +1,11 @@
 //! Data terms, and the sections that consist of them.
 
-use super::{Checker, DataName};
-use crate::{Expr, ExprKind, LocalId, Sort};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Span, counted};
 use tmcrl_syntax::{self as syntax, Binary, Name, Relation, Section};
+
+use super::{Checker, DataName};
+use crate::{Expr, ExprKind, LocalId, Sort};
 
 pub(super) static BUILT_IN: [(&str, ExprKind, usize); 7] = [
     ("true", ExprKind::Bool(true), 0),
@@ -18,13 +19,25 @@ pub(super) static BUILT_IN: [(&str, ExprKind, usize); 7] = [
 
 impl Expr {
     pub(super) fn invalid(span: Span) -> Self {
-        Self { kind: ExprKind::Bool(false), arguments: Vec::new(), sort: Sort::Unknown, span }
+        Self {
+            kind: ExprKind::Bool(false),
+            arguments: Vec::new(),
+            sort: Sort::Unknown,
+            span,
+        }
     }
 }
 
 /// The sort of arithmetic on `arguments`.
 fn widest(arguments: &[Expr]) -> Sort {
-    if arguments.iter().all(|argument| Sort::Int.accepts(argument.sort)) { Sort::Int } else { Sort::Real }
+    if arguments
+        .iter()
+        .all(|argument| Sort::Int.accepts(argument.sort))
+    {
+        Sort::Int
+    } else {
+        Sort::Real
+    }
 }
 
 impl Checker {
@@ -45,13 +58,17 @@ impl Checker {
                 Section::Parameters(own) => {
                     for (parameter, id) in own.iter().zip(&mut parameters) {
                         let sort = self.spec.parameters[id].sort;
-                        self.spec.parameters[id].value =
-                            parameter.value.as_ref().map(|value| self.expect(value, sort));
+                        self.spec.parameters[id].value = parameter
+                            .value
+                            .as_ref()
+                            .map(|value| self.expect(value, sort));
                     }
                 }
                 Section::Assumptions(conditions) => {
-                    let conditions: Vec<Expr> =
-                        conditions.iter().map(|condition| self.expect(condition, Sort::Bool)).collect();
+                    let conditions: Vec<Expr> = conditions
+                        .iter()
+                        .map(|condition| self.expect(condition, Sort::Bool))
+                        .collect();
                     self.spec.assumptions.extend(conditions);
                 }
                 Section::Variables(bindings) => variables.extend(self.bind(bindings, Self::sort)),
@@ -83,23 +100,41 @@ impl Checker {
         let span = expr.span;
         let (kind, arguments) = match &expr.kind {
             Syntax::Named(name, arguments) => {
-                return self.named(name, arguments, span).unwrap_or_else(|| Expr::invalid(span));
+                return self
+                    .named(name, arguments, span)
+                    .unwrap_or_else(|| Expr::invalid(span));
             }
             Syntax::Path(segments) => {
-                return self.path(segments, span).unwrap_or_else(|| Expr::invalid(span));
+                return self
+                    .path(segments, span)
+                    .unwrap_or_else(|| Expr::invalid(span));
             }
             Syntax::Number(digits) => {
                 let value = Rational::from_decimal(digits).unwrap_or(Rational::ZERO);
-                let sort = if value.is_integer() { Sort::Nat } else { Sort::Real };
-                return Expr { kind: ExprKind::Number(value), arguments: Vec::new(), sort, span };
+                let sort = if value.is_integer() {
+                    Sort::Nat
+                } else {
+                    Sort::Real
+                };
+                return Expr {
+                    kind: ExprKind::Number(value),
+                    arguments: Vec::new(),
+                    sort,
+                    span,
+                };
             }
             Syntax::Not(a) => (ExprKind::Not, vec![self.expr(a)]),
             Syntax::Negative(a) => (ExprKind::Negative, vec![self.expr(a)]),
-            Syntax::Binary(operator, a, b) => (ExprKind::Binary(*operator), vec![self.expr(a), self.expr(b)]),
+            Syntax::Binary(operator, a, b) => (
+                ExprKind::Binary(*operator),
+                vec![self.expr(a), self.expr(b)],
+            ),
             Syntax::And(parts) => (ExprKind::And, self.exprs(parts)),
             Syntax::Or(parts) => (ExprKind::Or, self.exprs(parts)),
             Syntax::Compare(first, rest) => {
-                let operands = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
+                let operands = [&**first]
+                    .into_iter()
+                    .chain(rest.iter().map(|(_, operand)| operand));
                 (
                     ExprKind::Compare(rest.iter().map(|(relation, _)| *relation).collect()),
                     operands.map(|own| self.expr(own)).collect(),
@@ -114,13 +149,23 @@ impl Checker {
             ExprKind::Not | ExprKind::And | ExprKind::Or | ExprKind::Binary(Binary::Implies) => {
                 arguments.len()
             }
-            ExprKind::If if arguments[1..].iter().any(|branch| branch.sort == Sort::Bool) => arguments.len(),
+            ExprKind::If
+                if arguments[1..]
+                    .iter()
+                    .any(|branch| branch.sort == Sort::Bool) =>
+            {
+                arguments.len()
+            }
             ExprKind::If => 1,
             _ => 0,
         };
-        arguments[..conditions].iter_mut().for_each(|condition| self.prefer_label(condition));
+        arguments[..conditions]
+            .iter_mut()
+            .for_each(|condition| self.prefer_label(condition));
         let mut all = |operands: Sort, result: Sort| {
-            arguments.iter().for_each(|argument| self.require(argument, operands));
+            arguments
+                .iter()
+                .for_each(|argument| self.require(argument, operands));
             result
         };
         let sort = match &kind {
@@ -139,14 +184,21 @@ impl Checker {
                 for (relation, pair) in relations.iter().zip(arguments.windows(2)) {
                     match relation {
                         Relation::Equal | Relation::Unequal => _ = self.common_sort(pair),
-                        _ => pair.iter().for_each(|operand| self.require(operand, Sort::Real)),
+                        _ => pair
+                            .iter()
+                            .for_each(|operand| self.require(operand, Sort::Real)),
                     }
                 }
                 Sort::Bool
             }
             _ => all(Sort::Real, widest(&arguments)),
         };
-        Expr { kind, arguments, sort, span }
+        Expr {
+            kind,
+            arguments,
+            sort,
+            span,
+        }
     }
 
     fn common_sort(&mut self, pair: &[Expr]) -> Sort {
@@ -161,7 +213,11 @@ impl Checker {
     }
 
     pub(super) fn local(&self, name: &str) -> Option<(LocalId, Sort)> {
-        let found = self.scope.iter().rev().find(|&&local| self.spec.locals[local].name == name)?;
+        let found = self
+            .scope
+            .iter()
+            .rev()
+            .find(|&&local| self.spec.locals[local].name == name)?;
         Some((*found, self.spec.locals[*found].sort))
     }
 
@@ -172,10 +228,19 @@ impl Checker {
             return Some(observation);
         }
         let arguments = self.exprs(given);
-        let differentiated = name.value.strip_suffix('\'').and_then(|flow| self.local(flow));
-        let (kind, sort) = match (self.local(&name.value), differentiated, arguments.as_slice()) {
+        let differentiated = name
+            .value
+            .strip_suffix('\'')
+            .and_then(|flow| self.local(flow));
+        let (kind, sort) = match (
+            self.local(&name.value),
+            differentiated,
+            arguments.as_slice(),
+        ) {
             (Some((flow, Sort::Func)), _, [] | [_]) => {
-                arguments.iter().for_each(|time| self.require(time, Sort::Real));
+                arguments
+                    .iter()
+                    .for_each(|time| self.require(time, Sort::Real));
                 (ExprKind::Flow(flow), Sort::Real)
             }
             (Some((local, sort)), _, []) => (ExprKind::Local(local), sort),
@@ -184,19 +249,24 @@ impl Checker {
             (None, Some((_, Sort::Func)), _) => {
                 self.error(
                     span,
-                    "a derivative can only be constrained at all times, without an argument".to_owned(),
+                    "a derivative can only be constrained at all times, without an argument"
+                        .to_owned(),
                 );
                 return None;
             }
             _ => {
-                let built_in = self.built_in_names().iter().find(|(own, ..)| *own == name.value);
+                let built_in = self
+                    .built_in_names()
+                    .iter()
+                    .find(|(own, ..)| *own == name.value);
                 let is_declared = overloads.iter().any(|overload| overload.takes(&arguments));
                 match built_in {
                     Some((_, kind, arity)) if !is_declared && *arity == arguments.len() => {
                         return Some(self.operation(kind.clone(), arguments, span));
                     }
                     _ if overloads.is_empty() => {
-                        self.errors.push(self.unusable(name, built_in.map(|(.., arity)| *arity)));
+                        self.errors
+                            .push(self.unusable(name, built_in.map(|(.., arity)| *arity)));
                         return None;
                     }
                     _ => {
@@ -213,7 +283,12 @@ impl Checker {
                 }
             }
         };
-        Some(Expr { kind, arguments, sort, span })
+        Some(Expr {
+            kind,
+            arguments,
+            sort,
+            span,
+        })
     }
 
     pub(super) fn sort_of(&self, name: DataName) -> Sort {
@@ -228,7 +303,11 @@ impl Checker {
 
     /// A classic specification has none, but a query about one may still say `true`.
     fn built_in_names(&self) -> &'static [(&'static str, ExprKind, usize)] {
-        if self.is_classic() && self.queried.is_none() { &[] } else { &BUILT_IN }
+        if self.is_classic() && self.queried.is_none() {
+            &[]
+        } else {
+            &BUILT_IN
+        }
     }
 
     fn unusable(&self, name: &Name, built_in_arity: Option<usize>) -> Diagnostic {
@@ -239,10 +318,16 @@ impl Checker {
         if self.local(&name.value).is_some() {
             return Diagnostic::error(
                 name.span,
-                format!("`{}` is a variable, and takes no such arguments", name.value),
+                format!(
+                    "`{}` is a variable, and takes no such arguments",
+                    name.value
+                ),
             );
         }
-        let locals = self.scope.iter().map(|&local| self.spec.locals[local].name.as_str());
+        let locals = self
+            .scope
+            .iter()
+            .map(|&local| self.spec.locals[local].name.as_str());
         self.undeclared(
             "the name",
             name,

@@ -14,16 +14,16 @@ mod query;
 mod rules;
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::source::{Diagnostic, Spanned};
+use tmcrl_syntax::{self as syntax, Section};
 
 use crate::cycles::circular_definitions;
 use crate::devs::{ModelId, PortId};
 use crate::{
-    ActionId, DefinitionId, Dialect, Expr, FunctionId, LocalId, ParameterId, ProcessId, Query, Recursion,
-    Sort, Spec,
+    ActionId, DefinitionId, Dialect, Expr, FunctionId, LocalId, ParameterId, ProcessId, Query,
+    Recursion, Sort, Spec,
 };
 use names::Namespace;
-use tmcrl_base::source::{Diagnostic, Spanned};
-use tmcrl_syntax::{self as syntax, Section};
 
 /// A value for a parameter, given beside the specification.
 pub struct Setting {
@@ -80,14 +80,22 @@ pub fn check_as(
     }
     checker.check_system(dialect, &sections);
     checker.check_claims(&sections);
-    let Checker { mut spec, mut errors, .. } = checker;
+    let Checker {
+        mut spec,
+        mut errors,
+        ..
+    } = checker;
     errors.extend(circular_definitions(&spec));
     // Classic files are known to keep equations that nothing calls, and that no tool could use.
     let root = spec.init.as_ref().filter(|_| dialect == Dialect::Classic);
     errors.extend(Recursion::of(&spec).errors(&spec, root));
     errors.sort_by_key(|error| error.span);
     spec.syntax = sections;
-    if errors.is_empty() { Ok(spec) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(spec)
+    } else {
+        Err(errors)
+    }
 }
 
 /// Queries given beside a specification, or beside a model known by `Spec::observing`.
@@ -99,8 +107,15 @@ pub fn check_queries(
     checker.spec.observables = spec.observables.clone();
     checker.spec.events = spec.events.clone();
     checker.spec.is_net = spec.is_net;
-    let checked = queries.iter().filter_map(|query| checker.query(&query.value, query.span)).collect();
-    if checker.errors.is_empty() { Ok(checked) } else { Err(checker.errors) }
+    let checked = queries
+        .iter()
+        .filter_map(|query| checker.query(&query.value, query.span))
+        .collect();
+    if checker.errors.is_empty() {
+        Ok(checked)
+    } else {
+        Err(checker.errors)
+    }
 }
 
 /// Closed terms given beside a specification, each `None` if it is not one.
@@ -116,7 +131,11 @@ pub fn check_values(spec: &Spec, values: &[syntax::Expr]) -> Vec<Option<Expr>> {
 impl Spec {
     /// Without `@` and `<<`, so that a classic specification's `Time` is plain data.
     pub fn without_timing(&self) -> Result<Self, Vec<Diagnostic>> {
-        check_as(self.dialect, syntax::without_timing(&self.syntax), Vec::new())
+        check_as(
+            self.dialect,
+            syntax::without_timing(&self.syntax),
+            Vec::new(),
+        )
     }
 }
 
@@ -135,7 +154,9 @@ impl Checker {
         self.declare(sections);
         if self.is_classic() {
             self.require_truth_values();
-            timing.into_iter().for_each(|timing| self.require_time(timing));
+            timing
+                .into_iter()
+                .for_each(|timing| self.require_time(timing));
         }
         self.check_data(sections);
         self.check_models(sections);
@@ -146,7 +167,9 @@ impl Checker {
 fn apply(setting: Setting, sections: &mut [Section]) -> Result<(), Diagnostic> {
     let mut names = Vec::new();
     for section in sections {
-        let Section::Parameters(parameters) = section else { continue };
+        let Section::Parameters(parameters) = section else {
+            continue;
+        };
         for parameter in parameters {
             if parameter.binding.name.value == setting.name {
                 parameter.value = Some(setting.value);
@@ -155,6 +178,9 @@ fn apply(setting: Setting, sections: &mut [Section]) -> Result<(), Diagnostic> {
             names.push(parameter.binding.name.value.as_str());
         }
     }
-    Err(Diagnostic::error(None, format!("there is no parameter `{}` to set", setting.name))
-        .suggest(&setting.name, names))
+    Err(Diagnostic::error(
+        None,
+        format!("there is no parameter `{}` to set", setting.name),
+    )
+    .suggest(&setting.name, names))
 }

@@ -1,11 +1,11 @@
 //! Namespaces in which a name may be overloaded by the sorts of its arguments.
 
 use indexmap::IndexMap;
+use tmcrl_base::source::{Diagnostic, Span, limits};
+use tmcrl_syntax::{Binding, Name};
 
 use super::Checker;
 use crate::{Expr, Local, LocalId, Sort};
-use tmcrl_base::source::{Diagnostic, Span, limits};
-use tmcrl_syntax::{Binding, Name};
 
 #[derive(Clone)]
 pub struct Overload<T> {
@@ -17,7 +17,11 @@ pub struct Overload<T> {
 impl<T> Overload<T> {
     pub fn takes(&self, arguments: &[Expr]) -> bool {
         self.domain.len() == arguments.len()
-            && self.domain.iter().zip(arguments).all(|(sort, given)| sort.accepts(given.sort))
+            && self
+                .domain
+                .iter()
+                .zip(arguments)
+                .all(|(sort, given)| sort.accepts(given.sort))
     }
 }
 
@@ -37,11 +41,18 @@ fn are_alike(a: &[Sort], b: &[Sort]) -> bool {
 impl<T: Clone> Namespace<T> {
     pub fn declare(&mut self, name: &Name, domain: Vec<Sort>, meaning: T) -> Option<Diagnostic> {
         let overloads = self.0.entry(name.value.clone()).or_default();
-        if let Some(earlier) = overloads.iter().find(|other| are_alike(&other.domain, &domain)) {
+        if let Some(earlier) = overloads
+            .iter()
+            .find(|other| are_alike(&other.domain, &domain))
+        {
             let error = Diagnostic::error(name.span, format!("`{}` is declared twice", name.value));
             return Some(error.related(earlier.span, "also declared here"));
         }
-        overloads.push(Overload { meaning, domain, span: name.span });
+        overloads.push(Overload {
+            meaning,
+            domain,
+            span: name.span,
+        });
         None
     }
 
@@ -65,7 +76,10 @@ impl Checker {
         name: &Name,
         known: impl Iterator<Item = &'a str>,
     ) -> Diagnostic {
-        let error = Diagnostic::error(name.span, format!("{what} `{}` is not declared", name.value));
+        let error = Diagnostic::error(
+            name.span,
+            format!("{what} `{}` is not declared", name.value),
+        );
         match self.advice_on_undeclared(&name.value) {
             Some(advice) => error.help(advice),
             None if self.errors.len() > limits::DIAGNOSTICS => error,
@@ -86,33 +100,57 @@ impl Checker {
 
     pub(super) fn sort_or_func(&mut self, name: &Name) -> Sort {
         let built_in = self.built_in_sorts();
-        let found = built_in.iter().find(|(own, _)| *own == name.value).map(|(_, sort)| *sort);
-        found.or_else(|| Some(self.sorts.overloads(&name.value).first()?.meaning)).unwrap_or_else(|| {
-            let known = self.sorts.names().chain(built_in.iter().map(|(own, _)| *own));
-            self.errors.push(self.undeclared("sort", name, known));
-            Sort::Unknown
-        })
+        let found = built_in
+            .iter()
+            .find(|(own, _)| *own == name.value)
+            .map(|(_, sort)| *sort);
+        found
+            .or_else(|| Some(self.sorts.overloads(&name.value).first()?.meaning))
+            .unwrap_or_else(|| {
+                let known = self
+                    .sorts
+                    .names()
+                    .chain(built_in.iter().map(|(own, _)| *own));
+                self.errors.push(self.undeclared("sort", name, known));
+                Sort::Unknown
+            })
     }
 
     pub(super) fn built_in_sorts(&self) -> &'static [(&'static str, Sort)] {
-        if self.is_classic() { &[] } else { &Sort::BUILT_IN }
+        if self.is_classic() {
+            &[]
+        } else {
+            &Sort::BUILT_IN
+        }
     }
 
     pub(super) fn sorts_of(&mut self, names: &[Name]) -> Vec<Sort> {
         names.iter().map(|name| self.sort(name)).collect()
     }
 
-    pub(super) fn bind(&mut self, bindings: &[Binding], sort: fn(&mut Self, &Name) -> Sort) -> Vec<LocalId> {
+    pub(super) fn bind(
+        &mut self,
+        bindings: &[Binding],
+        sort: fn(&mut Self, &Name) -> Sort,
+    ) -> Vec<LocalId> {
         let mut seen = Namespace::default();
         let mut bind = |binding: &Binding| {
-            self.errors.extend(seen.declare(&binding.name, Vec::new(), ()));
+            self.errors
+                .extend(seen.declare(&binding.name, Vec::new(), ()));
             let sort = sort(self, &binding.sort);
-            self.spec.locals.push(Local { name: binding.name.value.clone(), sort })
+            self.spec.locals.push(Local {
+                name: binding.name.value.clone(),
+                sort,
+            })
         };
         bindings.iter().map(&mut bind).collect()
     }
 
-    pub(super) fn within<T>(&mut self, locals: &[LocalId], check: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn within<T>(
+        &mut self,
+        locals: &[LocalId],
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.scope.extend(locals);
         let result = check(self);
         self.scope.truncate(self.scope.len() - locals.len());
@@ -134,18 +172,31 @@ impl Checker {
         overloads: &[Overload<T>],
         arguments: &[Expr],
     ) -> Option<T> {
-        match (overloads.iter().find(|overload| overload.takes(arguments)), overloads) {
+        match (
+            overloads.iter().find(|overload| overload.takes(arguments)),
+            overloads,
+        ) {
             (Some(overload), _) => return Some(overload.meaning.clone()),
             (None, [only]) if only.domain.len() == arguments.len() => {
-                arguments.iter().zip(&only.domain).for_each(|(given, &sort)| self.require(given, sort));
+                arguments
+                    .iter()
+                    .zip(&only.domain)
+                    .for_each(|(given, &sort)| self.require(given, sort));
                 return Some(only.meaning.clone());
             }
             _ => {}
         }
         let given: Vec<Sort> = arguments.iter().map(|argument| argument.sort).collect();
-        let takes: Vec<String> = overloads.iter().map(|overload| self.describe(&overload.domain)).collect();
-        let message =
-            format!("`{}` takes {}, but is given {}", name.value, takes.join(" or "), self.describe(&given));
+        let takes: Vec<String> = overloads
+            .iter()
+            .map(|overload| self.describe(&overload.domain))
+            .collect();
+        let message = format!(
+            "`{}` takes {}, but is given {}",
+            name.value,
+            takes.join(" or "),
+            self.describe(&given)
+        );
         let error = Diagnostic::error(name.span, message);
         let declared = overloads.first()?.span;
         self.errors.push(if declared == name.span {
@@ -157,7 +208,14 @@ impl Checker {
     }
 
     pub(super) fn describe(&self, domain: &[Sort]) -> String {
-        let names: Vec<&str> = domain.iter().map(|&sort| self.spec.sort_name(sort)).collect();
-        if names.is_empty() { "no arguments".to_owned() } else { format!("`{}`", names.join(" # ")) }
+        let names: Vec<&str> = domain
+            .iter()
+            .map(|&sort| self.spec.sort_name(sort))
+            .collect();
+        if names.is_empty() {
+            "no arguments".to_owned()
+        } else {
+            format!("`{}`", names.join(" # "))
+        }
     }
 }

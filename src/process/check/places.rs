@@ -1,7 +1,8 @@
 //! In a query about a net, a place may stand for the condition that it is marked.
 
-use super::Checker;
 use tmcrl_syntax as syntax;
+
+use super::Checker;
 
 /// A place with one of these names needs braces.
 const BUILT_IN_ATOMS: [&str; 4] = ["deadlock", "timelock", "true", "false"];
@@ -12,7 +13,9 @@ impl Checker {
         use syntax::ExprKind::*;
         let is_place = match &expr.kind {
             _ if !self.spec.is_net => return,
-            Named(name, arguments) => arguments.is_empty() && !BUILT_IN_ATOMS.contains(&name.value.as_str()),
+            Named(name, arguments) => {
+                arguments.is_empty() && !BUILT_IN_ATOMS.contains(&name.value.as_str())
+            }
             other => matches!(other, Path(_)),
         };
         if is_place && is_condition {
@@ -24,13 +27,16 @@ impl Checker {
         match &mut expr.kind {
             Not(a) => self.test_places(a, true),
             Negative(a) => self.test_places(a, false),
-            And(parts) | Or(parts) => parts.iter_mut().for_each(|part| self.test_places(part, true)),
-            Binary(operator, a, b) => {
-                [a, b].into_iter().for_each(|own| self.test_places(own, *operator == syntax::Binary::Implies))
-            }
+            And(parts) | Or(parts) => parts
+                .iter_mut()
+                .for_each(|part| self.test_places(part, true)),
+            Binary(operator, a, b) => [a, b]
+                .into_iter()
+                .for_each(|own| self.test_places(own, *operator == syntax::Binary::Implies)),
             Compare(first, rest) => {
                 self.test_places(first, false);
-                rest.iter_mut().for_each(|(_, own)| self.test_places(own, false));
+                rest.iter_mut()
+                    .for_each(|(_, own)| self.test_places(own, false));
             }
             Named(name, arguments) => {
                 for (at, argument) in arguments.iter_mut().enumerate() {

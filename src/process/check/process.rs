@@ -1,10 +1,11 @@
 //! Process terms, and the sections that consist of them.
 
-use super::{Checker, ProcessName};
-use crate::{ActionId, Local, Process, ProcessKind, Relabelling, Sort};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_syntax::print;
 use tmcrl_syntax::{self as syntax, Communication, Name, Section};
+
+use super::{Checker, ProcessName};
+use crate::{ActionId, Local, Process, ProcessKind, Relabelling, Sort};
 
 impl Checker {
     pub(super) fn check_processes(&mut self, sections: &[Section]) {
@@ -12,9 +13,9 @@ impl Checker {
         let mut init = None;
         for section in sections {
             match section {
-                Section::Communications(own) => {
-                    own.iter().for_each(|communication| self.communication(communication))
-                }
+                Section::Communications(own) => own
+                    .iter()
+                    .for_each(|communication| self.communication(communication)),
                 Section::Equations(equations) => {
                     for (equation, id) in equations.iter().zip(&mut ids) {
                         let formals = self.spec.processes[id].formals.clone();
@@ -47,16 +48,25 @@ impl Checker {
     pub(super) fn actions(&mut self, name: &Name) -> Vec<ActionId> {
         let overloads = self.processes.overloads(&name.value).into_iter();
         let actions: Vec<ActionId> = overloads
-            .filter_map(
-                |overload| if let ProcessName::Action(id) = overload.meaning { Some(id) } else { None },
-            )
+            .filter_map(|overload| {
+                if let ProcessName::Action(id) = overload.meaning {
+                    Some(id)
+                } else {
+                    None
+                }
+            })
             .collect();
         if actions.is_empty() {
-            self.errors.push(self.undeclared(
-                "action",
-                name,
-                self.spec.actions.values().map(|action| action.name.as_str()),
-            ));
+            self.errors.push(
+                self.undeclared(
+                    "action",
+                    name,
+                    self.spec
+                        .actions
+                        .values()
+                        .map(|action| action.name.as_str()),
+                ),
+            );
         }
         actions
     }
@@ -68,13 +78,20 @@ impl Checker {
     }
 
     /// The overload of `name` that can carry whatever data all of `sources` can.
-    fn target(&mut self, name: &Name, overloads: &[ActionId], sources: &[ActionId]) -> Option<ActionId> {
+    fn target(
+        &mut self,
+        name: &Name,
+        overloads: &[ActionId],
+        sources: &[ActionId],
+    ) -> Option<ActionId> {
         let sort = |action: ActionId, at: usize| self.spec.actions[action].domain[at];
         let carries = |&target: &ActionId| {
             let domain = &self.spec.actions[target].domain;
             let is_covered = |at: usize| {
                 !domain[at].is_nonnegative()
-                    || sources.iter().any(|&source| sort(source, at).is_nonnegative())
+                    || sources
+                        .iter()
+                        .any(|&source| sort(source, at).is_nonnegative())
             };
             self.take_the_same_data(target, sources[0]) && (0..domain.len()).all(is_covered)
         };
@@ -94,13 +111,23 @@ impl Checker {
         found
     }
 
-    fn communication(&mut self, Communication { left, right, result }: &Communication) {
+    fn communication(
+        &mut self,
+        Communication {
+            left,
+            right,
+            result,
+        }: &Communication,
+    ) {
         let lefts = self.actions(left);
         let rights = self.actions(right);
         let results = self.actions(result);
-        let pairs = lefts.iter().flat_map(|&a| rights.iter().map(move |&b| (a, b)));
-        let pairs: Vec<(ActionId, ActionId)> =
-            pairs.filter(|&(a, b)| self.take_the_same_data(a, b)).collect();
+        let pairs = lefts
+            .iter()
+            .flat_map(|&a| rights.iter().map(move |&b| (a, b)));
+        let pairs: Vec<(ActionId, ActionId)> = pairs
+            .filter(|&(a, b)| self.take_the_same_data(a, b))
+            .collect();
         if let (true, Some(&a), Some(&b)) = (pairs.is_empty(), lefts.first(), rights.first()) {
             let [a, b] = [a, b].map(|action| self.describe(&self.spec.actions[action].domain));
             let message = format!(
@@ -110,7 +137,9 @@ impl Checker {
             self.error(left.span.to(right.span), message);
         }
         for (a, b) in pairs {
-            let Some(c) = self.target(result, &results, &[a, b]) else { return };
+            let Some(c) = self.target(result, &results, &[a, b]) else {
+                return;
+            };
             let earlier = self.spec.communications.insert((a, b), c);
             self.spec.communications.insert((b, a), c);
             if let Some(earlier) = earlier.filter(|&earlier| earlier != c) {
@@ -126,10 +155,12 @@ impl Checker {
     pub(super) fn process(&mut self, process: &syntax::Process) -> Process {
         use syntax::ProcessKind as Syntax;
         let kind = match &process.kind {
-            Syntax::Named(name, arguments) => {
-                self.action_or_call(name, arguments).unwrap_or(ProcessKind::Tau)
+            Syntax::Named(name, arguments) => self
+                .action_or_call(name, arguments)
+                .unwrap_or(ProcessKind::Tau),
+            Syntax::At(p, time) => {
+                ProcessKind::At(self.process(p).into(), self.expect(time, Sort::Time))
             }
-            Syntax::At(p, time) => ProcessKind::At(self.process(p).into(), self.expect(time, Sort::Time)),
             Syntax::Sequence(parts) => {
                 ProcessKind::Sequence(parts.iter().map(|part| self.process(part)).collect())
             }
@@ -146,24 +177,33 @@ impl Checker {
             }
             Syntax::Par(index, range, p) => {
                 let range = range.each_ref().map(|end| self.expect(end, Sort::Int));
-                let index = self.spec.locals.push(Local { name: index.value.clone(), sort: Sort::Int });
+                let index = self.spec.locals.push(Local {
+                    name: index.value.clone(),
+                    sort: Sort::Int,
+                });
                 ProcessKind::Par(
                     index,
                     range.into(),
                     self.within(&[index], |checker| checker.process(p)).into(),
                 )
             }
-            Syntax::Encap(names, p) => {
-                ProcessKind::Relabel(Relabelling::Encap(self.action_set(names)), self.process(p).into())
-            }
-            Syntax::Hide(names, p) => {
-                ProcessKind::Relabel(Relabelling::Hide(self.action_set(names)), self.process(p).into())
-            }
-            Syntax::Rename(pairs, p) => {
-                ProcessKind::Relabel(Relabelling::Rename(self.renaming(pairs)), self.process(p).into())
-            }
+            Syntax::Encap(names, p) => ProcessKind::Relabel(
+                Relabelling::Encap(self.action_set(names)),
+                self.process(p).into(),
+            ),
+            Syntax::Hide(names, p) => ProcessKind::Relabel(
+                Relabelling::Hide(self.action_set(names)),
+                self.process(p).into(),
+            ),
+            Syntax::Rename(pairs, p) => ProcessKind::Relabel(
+                Relabelling::Rename(self.renaming(pairs)),
+                self.process(p).into(),
+            ),
         };
-        Process { kind, span: process.span }
+        Process {
+            kind,
+            span: process.span,
+        }
     }
 
     /// `+` binds less tightly than `@`, so `a@t + d` offers `d` as a process.
@@ -173,8 +213,11 @@ impl Checker {
         for part in parts {
             let errors_before = self.errors.len();
             checked.push(self.process(part));
-            let Some(time) = std::mem::replace(&mut time_before, final_time(part)) else { continue };
-            let Some((addend, arguments)) = initial_name(part).filter(|(name, _)| self.is_only_data(name))
+            let Some(time) = std::mem::replace(&mut time_before, final_time(part)) else {
+                continue;
+            };
+            let Some((addend, arguments)) =
+                initial_name(part).filter(|(name, _)| self.is_only_data(name))
             else {
                 continue;
             };
@@ -187,9 +230,12 @@ impl Checker {
                 print::expr(time),
                 print::expr(&syntax::Expr::named(&addend.value, arguments.to_vec()))
             );
-            let error = error.help(format!("a time with an operator needs brackets, as `{example}`"));
-            if let Some(undeclared) =
-                self.errors[errors_before..].iter_mut().find(|found| found.span == error.span)
+            let error = error.help(format!(
+                "a time with an operator needs brackets, as `{example}`"
+            ));
+            if let Some(undeclared) = self.errors[errors_before..]
+                .iter_mut()
+                .find(|found| found.span == error.span)
             {
                 *undeclared = error;
             }
@@ -198,8 +244,13 @@ impl Checker {
     }
 
     fn is_only_data(&self, name: &Name) -> bool {
-        let is_variable = self.scope.iter().any(|&local| self.spec.locals[local].name == name.value);
-        let is_built_in = super::data::BUILT_IN.iter().any(|(function, ..)| *function == name.value);
+        let is_variable = self
+            .scope
+            .iter()
+            .any(|&local| self.spec.locals[local].name == name.value);
+        let is_built_in = super::data::BUILT_IN
+            .iter()
+            .any(|(function, ..)| *function == name.value);
         let is_data = is_variable || is_built_in || !self.data.overloads(&name.value).is_empty();
         is_data && self.processes.overloads(&name.value).is_empty()
     }
@@ -220,7 +271,10 @@ impl Checker {
         for (from, to) in pairs {
             let sources = self.actions(from);
             let targets = self.actions(to);
-            if renaming.iter().any(|(earlier, _)| sources.contains(earlier)) {
+            if renaming
+                .iter()
+                .any(|(earlier, _)| sources.contains(earlier))
+            {
                 self.error(from.span, format!("`{}` is renamed twice", from.value));
             }
             renaming.extend(
@@ -238,7 +292,9 @@ impl Checker {
         match (name.value.as_str(), arguments.is_empty()) {
             ("delta", true) => return Some(ProcessKind::Delta),
             ("tau", true) => return Some(ProcessKind::Tau),
-            ("delta" | "tau", false) => self.error(name.span, format!("`{}` takes no arguments", name.value)),
+            ("delta" | "tau", false) => {
+                self.error(name.span, format!("`{}` takes no arguments", name.value))
+            }
             _ if overloads.is_empty() => {
                 self.errors.push(self.undeclared(
                     "action or process",
@@ -252,10 +308,14 @@ impl Checker {
             ProcessName::Action(id) => ProcessKind::Action(id, arguments),
             ProcessName::Process(id) => ProcessKind::Call(id, arguments),
             ProcessName::Model(_) => {
-                let error =
-                    Diagnostic::error(name.span, format!("`{}` is a DEVS model, not a process", name.value));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("`{}` is a DEVS model, not a process", name.value),
+                );
                 self.errors
-                    .push(error.help("a model is a `part` of a coupled one, or stands alone after `init`"));
+                    .push(error.help(
+                        "a model is a `part` of a coupled one, or stands alone after `init`",
+                    ));
                 return None;
             }
         })
@@ -266,7 +326,12 @@ impl Checker {
 fn final_time(process: &syntax::Process) -> Option<&syntax::Expr> {
     match &process.kind {
         syntax::ProcessKind::At(_, time) => Some(time),
-        _ => final_time(process.operands().pop().filter(|last| last.span.end == process.span.end)?),
+        _ => final_time(
+            process
+                .operands()
+                .pop()
+                .filter(|last| last.span.end == process.span.end)?,
+        ),
     }
 }
 
@@ -274,6 +339,11 @@ fn final_time(process: &syntax::Process) -> Option<&syntax::Expr> {
 fn initial_name(process: &syntax::Process) -> Option<(&Name, &[syntax::Expr])> {
     match &process.kind {
         syntax::ProcessKind::Named(name, arguments) => Some((name, arguments)),
-        _ => initial_name(process.operands().first().filter(|first| first.span.start == process.span.start)?),
+        _ => initial_name(
+            process
+                .operands()
+                .first()
+                .filter(|first| first.span.start == process.span.start)?,
+        ),
     }
 }

@@ -1,13 +1,19 @@
 //! Queries, and the atoms by which they observe the system.
 
-use super::names::Overload;
-use super::{Checker, DataName};
-use crate::{self as spec, Atom, Expr, ExprKind, Local, ProcessId, Sort};
 use tmcrl_base::source::{Diagnostic, Span, unbraced};
 use tmcrl_syntax::{self as syntax, Name, Query, Runs, Segment};
 
+use super::names::Overload;
+use super::{Checker, DataName};
+use crate::{self as spec, Atom, Expr, ExprKind, Local, ProcessId, Sort};
+
 pub(super) fn observation(atom: Atom, arguments: Vec<Expr>, sort: Sort, span: Span) -> Expr {
-    Expr { kind: ExprKind::Observation(atom), arguments, sort, span }
+    Expr {
+        kind: ExprKind::Observation(atom),
+        arguments,
+        sort,
+        span,
+    }
 }
 
 impl Checker {
@@ -18,7 +24,10 @@ impl Checker {
             // The model has an error, which is reported.
             None if self.spec.devs_init.is_some() => return None,
             None => {
-                self.error(span, "a query is about `init`, and there is none".to_owned());
+                self.error(
+                    span,
+                    "a query is about `init`, and there is none".to_owned(),
+                );
                 return None;
             }
         });
@@ -43,14 +52,20 @@ impl Checker {
     /// The bare names that a query may use, if one is being checked.
     pub(super) fn observable_names(&self) -> impl Iterator<Item = &str> {
         self.queried.iter().flat_map(|processes| {
-            let named = self.spec.observables.values().filter_map(|own| own.path.last());
+            let named = self
+                .spec
+                .observables
+                .values()
+                .filter_map(|own| own.path.last());
             let all = self.formals(processes).map(|own| &own.name).chain(named);
             all.map(String::as_str).chain(["deadlock", "timelock"])
         })
     }
 
     fn formals<'a>(&'a self, processes: &'a [ProcessId]) -> impl Iterator<Item = &'a Local> {
-        let formals = processes.iter().flat_map(|&process| &self.spec.processes[process].formals);
+        let formals = processes
+            .iter()
+            .flat_map(|&process| &self.spec.processes[process].formals);
         formals.map(|&local| &self.spec.locals[local])
     }
 
@@ -65,8 +80,11 @@ impl Checker {
     ) -> Option<Expr> {
         let processes = self.queried.clone()?;
         if !declared.is_empty() {
-            let constant = declared.iter().find(|own| own.domain.is_empty() && arguments.is_empty())?;
-            self.errors.push(self.confusion(name, constant, &processes)?);
+            let constant = declared
+                .iter()
+                .find(|own| own.domain.is_empty() && arguments.is_empty())?;
+            self.errors
+                .push(self.confusion(name, constant, &processes)?);
             return Some(Expr::invalid(span));
         }
         let found = match (name.value.as_str(), arguments) {
@@ -85,7 +103,10 @@ impl Checker {
             (_, []) => {
                 let sort = self.parameter_sort(&processes, name)?;
                 Some(observation(
-                    Atom::Parameter { process: None, name: name.value.clone() },
+                    Atom::Parameter {
+                        process: None,
+                        name: name.value.clone(),
+                    },
                     Vec::new(),
                     sort,
                     span,
@@ -105,8 +126,13 @@ impl Checker {
     ) -> Option<Diagnostic> {
         let sort = self.sort_of(constant.meaning);
         let is_alike = |other: Sort| sort.accepts(other) || other.accepts(sort);
-        let named = self.matching(&name.value).into_iter().map(|id| &self.spec.observables[id]);
-        let named = named.filter(|own| is_alike(own.sort)).map(|own| own.path.join("."));
+        let named = self
+            .matching(&name.value)
+            .into_iter()
+            .map(|id| &self.spec.observables[id]);
+        let named = named
+            .filter(|own| is_alike(own.sort))
+            .map(|own| own.path.join("."));
         let has_it = |process: &&ProcessId| {
             self.formals(std::slice::from_ref(process))
                 .any(|own| own.name == name.value && is_alike(own.sort))
@@ -118,7 +144,10 @@ impl Checker {
         let path = named.chain(parameters).next()?;
         let error = Diagnostic::error(
             name.span,
-            format!("`{}` is ambiguous: it may be a constant, or `{path}`", name.value),
+            format!(
+                "`{}` is ambiguous: it may be a constant, or `{path}`",
+                name.value
+            ),
         );
         Some(
             error
@@ -130,28 +159,54 @@ impl Checker {
     fn after(&mut self, action: &syntax::Expr, span: Span) -> Option<Expr> {
         let (name, data) = match &action.kind {
             syntax::ExprKind::Named(name, data) => (name.clone(), self.exprs(data)),
-            syntax::ExprKind::Path(segments) if self.spec.init.is_none() => {
-                (Name { value: self.spell(segments)?, span: action.span }, Vec::new())
-            }
+            syntax::ExprKind::Path(segments) if self.spec.init.is_none() => (
+                Name {
+                    value: self.spell(segments)?,
+                    span: action.span,
+                },
+                Vec::new(),
+            ),
             _ => {
                 self.error(action.span, "`after` takes an action".to_owned());
                 return None;
             }
         };
-        let known =
-            if self.spec.init.is_some() { self.spec.actions.values() } else { self.spec.events.iter() };
+        let known = if self.spec.init.is_some() {
+            self.spec.actions.values()
+        } else {
+            self.spec.events.iter()
+        };
         let bare = unbraced(&name.value).filter(|bare| {
-            known.clone().any(|own| own.name == *bare) || known.clone().all(|own| own.name != name.value)
+            known.clone().any(|own| own.name == *bare)
+                || known.clone().all(|own| own.name != name.value)
         });
-        let name = Name { value: bare.unwrap_or(name.value), ..name };
-        let own = known.clone().filter(|own| own.name == name.value).map(|own| own.domain.clone());
+        let name = Name {
+            value: bare.unwrap_or(name.value),
+            ..name
+        };
+        let own = known
+            .clone()
+            .filter(|own| own.name == name.value)
+            .map(|own| own.domain.clone());
         let domains = own.chain((name.value == "tau").then(Vec::new));
-        let overloads: Vec<_> =
-            domains.map(|domain| Overload { meaning: (), domain, span: name.span }).collect();
+        let overloads: Vec<_> = domains
+            .map(|domain| Overload {
+                meaning: (),
+                domain,
+                span: name.span,
+            })
+            .collect();
         if overloads.is_empty() {
             let names = known.map(|own| own.name.as_str()).chain(["tau"]);
-            let error = Diagnostic::error(name.span, format!("the system has no action `{}`", name.value));
-            let mut ports = self.spec.models.values().flat_map(|model| model.ports.values());
+            let error = Diagnostic::error(
+                name.span,
+                format!("the system has no action `{}`", name.value),
+            );
+            let mut ports = self
+                .spec
+                .models
+                .values()
+                .flat_map(|model| model.ports.values());
             self.errors.push(match ports.any(|port| port.name == name.value) {
                 true => error
                     .help("a message goes by the name of the output port of the atomic model that sends it"),
@@ -165,18 +220,31 @@ impl Checker {
 
     pub(super) fn path(&mut self, segments: &[Segment], span: Span) -> Option<Expr> {
         let Some(processes) = self.queried.clone() else {
-            self.error(span, "only a query can name a part of the system's state".to_owned());
+            self.error(
+                span,
+                "only a query can name a part of the system's state".to_owned(),
+            );
             return None;
         };
         if self.spec.init.is_none() {
             let text = self.spell(segments)?;
             return self.named_part(&text, span);
         }
-        let [Segment { name: process, index: copy }, Segment { name: parameter, index: None }] = segments
+        let [
+            Segment {
+                name: process,
+                index: copy,
+            },
+            Segment {
+                name: parameter,
+                index: None,
+            },
+        ] = segments
         else {
             self.error(
                 span,
-                "a parameter is named as `Process.parameter` or `Process[copy].parameter`".to_owned(),
+                "a parameter is named as `Process.parameter` or `Process[copy].parameter`"
+                    .to_owned(),
             );
             return None;
         };
@@ -185,15 +253,23 @@ impl Checker {
         let Some(sort) = self.parameter_sort(&[id], parameter) else {
             let message = format!("`{}` has no parameter `{}`", process.value, parameter.value);
             let error = Diagnostic::error(parameter.span, message);
-            self.errors
-                .push(error.suggest(&parameter.value, self.formals(&[id]).map(|own| own.name.as_str())));
+            self.errors.push(error.suggest(
+                &parameter.value,
+                self.formals(&[id]).map(|own| own.name.as_str()),
+            ));
             return None;
         };
         if !processes.contains(&id) {
-            self.error(process.span, format!("`init` never calls `{}`", process.value));
+            self.error(
+                process.span,
+                format!("`init` never calls `{}`", process.value),
+            );
         }
         Some(observation(
-            Atom::Parameter { process: Some(id), name: parameter.value.clone() },
+            Atom::Parameter {
+                process: Some(id),
+                name: parameter.value.clone(),
+            },
             arguments,
             sort,
             span,
@@ -201,17 +277,27 @@ impl Checker {
     }
 
     fn parameter_sort(&mut self, processes: &[ProcessId], name: &Name) -> Option<Sort> {
-        let sorts: Vec<Sort> =
-            self.formals(processes).filter(|own| own.name == name.value).map(|own| own.sort).collect();
+        let sorts: Vec<Sort> = self
+            .formals(processes)
+            .filter(|own| own.name == name.value)
+            .map(|own| own.sort)
+            .collect();
         // `Nat` accepts an `Int` as an argument, but what is known of a `Nat` is not true of one.
-        let covers =
-            |wide: Sort, own: Sort| wide.accepts(own) && (!wide.is_nonnegative() || own.is_nonnegative());
-        let mut candidates = sorts.iter().copied().chain(sorts.first().map(|_| Sort::Real));
+        let covers = |wide: Sort, own: Sort| {
+            wide.accepts(own) && (!wide.is_nonnegative() || own.is_nonnegative())
+        };
+        let mut candidates = sorts
+            .iter()
+            .copied()
+            .chain(sorts.first().map(|_| Sort::Real));
         let widest = candidates.find(|&wide| sorts.iter().all(|&own| covers(wide, own)));
         if widest.is_none() && !sorts.is_empty() {
             self.error(
                 name.span,
-                format!("several processes have a parameter `{0}`; write `Process.{0}`", name.value),
+                format!(
+                    "several processes have a parameter `{0}`; write `Process.{0}`",
+                    name.value
+                ),
             );
             return Some(Sort::Unknown);
         }

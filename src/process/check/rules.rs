@@ -1,9 +1,10 @@
 //! Rewrite rules, of which only those that can be used from left to right are kept.
 
-use super::Checker;
-use crate::{Expr, ExprKind, Rule, Sort};
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_syntax as syntax;
+
+use super::Checker;
+use crate::{Expr, ExprKind, Rule, Sort};
 
 impl Checker {
     pub(super) fn rule(&mut self, rule: &syntax::Rule) {
@@ -17,31 +18,48 @@ impl Checker {
             ExprKind::Local(_) if self.is_classic() => {
                 return self.leave_out(left.span, "its left side is only a variable");
             }
-            _ if self.is_classic() => return self.leave_out(left.span, "`T` and `F` cannot be rewritten"),
+            _ if self.is_classic() => {
+                return self.leave_out(left.span, "`T` and `F` cannot be rewritten");
+            }
             _ => {
-                let message = "the left side of a rule must start with a name declared by `func` or `map`";
+                let message =
+                    "the left side of a rule must start with a name declared by `func` or `map`";
                 return self.error(left.span, message.to_owned());
             }
         };
         self.pattern(&mut left);
         let is_unbound = |part: &Expr| {
-            matches!(part.kind, ExprKind::Local(_)) && left.find(&|own| own.kind == part.kind).is_none()
+            matches!(part.kind, ExprKind::Local(_))
+                && left.find(&|own| own.kind == part.kind).is_none()
         };
-        if let Some(&Expr { kind: ExprKind::Local(local), span, .. }) = right.find(&is_unbound) {
+        if let Some(&Expr {
+            kind: ExprKind::Local(local),
+            span,
+            ..
+        }) = right.find(&is_unbound)
+        {
             let name = &self.spec.locals[local].name;
-            return self.leave_out(span, &format!("its left side does not have the variable `{name}`"));
+            return self.leave_out(
+                span,
+                &format!("its left side does not have the variable `{name}`"),
+            );
         }
         if let Sort::Data(sort) = left.sort
             && self.spec.functions[head].is_constructor
         {
             // A constructor that is rewritten need not differ from the others.
-            self.spec.sorts[sort].constants.take_if(|constants| constants.contains(&head));
+            self.spec.sorts[sort]
+                .constants
+                .take_if(|constants| constants.contains(&head));
         }
         self.spec.rules.push(Rule { left, right });
     }
 
     fn leave_out(&mut self, span: Span, cause: &str) {
-        self.spec.warnings.push(Diagnostic::warning(span, format!("this rule is not used: {cause}")));
+        self.spec.warnings.push(Diagnostic::warning(
+            span,
+            format!("this rule is not used: {cause}"),
+        ));
     }
 
     /// Makes one number of each negative numeral, and refuses what cannot be matched.

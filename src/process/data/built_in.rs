@@ -1,13 +1,14 @@
 //! The operations that the language has built in. Those that select are rules like any others.
 
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::limits;
+use tmcrl_term::logic::{Sort, Term};
+
 use super::faults::FaultKind;
 use super::machine::{Failure, Machine};
 use super::symbols::{Connective, Meaning, Rule, Symbol, Template};
 use super::terms::{Head, SymbolId, TermId};
 use crate::Dialect;
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::limits;
-use tmcrl_term::logic::{Sort, Term};
 
 macro_rules! built_ins {
     ($($(#[$doc:meta])* $operation:ident: $name:literal,)*) => {
@@ -65,7 +66,11 @@ impl BuiltIn {
         let x = || Template::Variable(0);
         let y = || Template::Variable(1);
         let truth = |value: bool| Template::Atom(TermId::truth(value));
-        let rule = |patterns, right| Rule { patterns, right, sorts: vec![Sort::Bool; 2] };
+        let rule = |patterns, right| Rule {
+            patterns,
+            right,
+            sorts: vec![Sort::Bool; 2],
+        };
         let connective = |decisive: bool| {
             vec![
                 rule(vec![truth(decisive), x()], truth(decisive)),
@@ -75,10 +80,15 @@ impl BuiltIn {
             ]
         };
         match self {
-            Self::Not => [false, true].map(|value| rule(vec![truth(value)], truth(!value))).into(),
+            Self::Not => [false, true]
+                .map(|value| rule(vec![truth(value)], truth(!value)))
+                .into(),
             Self::And => connective(false),
             Self::Or => connective(true),
-            Self::If => vec![rule(vec![truth(true), x(), y()], x()), rule(vec![truth(false), x(), y()], y())],
+            Self::If => vec![
+                rule(vec![truth(true), x(), y()], x()),
+                rule(vec![truth(false), x(), y()], y()),
+            ],
             _ => Vec::new(),
         }
     }
@@ -128,21 +138,34 @@ impl Machine {
         match (operation, self.terms.arguments(term)) {
             (BuiltIn::Equal, &[a, b]) => Ok(self.equality(a, b)),
             (BuiltIn::Completed, &[result]) => Ok(Some(match *self.terms.arguments(result) {
-                [a, b] if self.is_users_equality(result) => self.by_constructors(a, b).unwrap_or(result),
+                [a, b] if self.is_users_equality(result) => {
+                    self.by_constructors(a, b).unwrap_or(result)
+                }
                 _ => result,
             })),
             (_, operands) => {
-                let number = |&own: &TermId| self.terms.as_atom(own).filter(|own| own.is_value()).cloned();
+                let number = |&own: &TermId| {
+                    self.terms
+                        .as_atom(own)
+                        .filter(|own| own.is_value())
+                        .cloned()
+                };
                 let Some(operands) = operands.iter().map(number).collect::<Option<Vec<_>>>() else {
                     return Ok(None);
                 };
                 let result = operation.term(&operands);
                 if result.is_undefined() {
-                    let kind =
-                        if operation == BuiltIn::Ln { FaultKind::Logarithm } else { FaultKind::ZeroDivisor };
+                    let kind = if operation == BuiltIn::Ln {
+                        FaultKind::Logarithm
+                    } else {
+                        FaultKind::ZeroDivisor
+                    };
                     return Err(Failure::Fault(kind, term));
                 }
-                if result.as_rational().is_some_and(|number| number.bits() > limits::NUMBER_BITS) {
+                if result
+                    .as_rational()
+                    .is_some_and(|number| number.bits() > limits::NUMBER_BITS)
+                {
                     return Err(Failure::HugeNumber(term));
                 }
                 Ok(result.is_value().then(|| self.terms.atom(&result)))
@@ -155,7 +178,9 @@ impl Machine {
     }
 
     pub fn is_users_equality(&self, term: TermId) -> bool {
-        self.terms.symbol(term).is_some_and(|symbol| self.equalities.values().any(|own| *own == symbol))
+        self.terms
+            .symbol(term)
+            .is_some_and(|symbol| self.equalities.values().any(|own| *own == symbol))
     }
 
     fn equality(&mut self, a: TermId, b: TermId) -> Option<TermId> {
@@ -163,8 +188,14 @@ impl Machine {
             return Some(TermId::TRUE);
         }
         let sort = |term: TermId| Some(&self.symbols[self.terms.symbol(term)?].function()?.result);
-        let is_unknown = [a, b].iter().any(|&own| self.terms.as_unknown(own).is_some());
-        match sort(a).or(sort(b)).and_then(|sort| self.equalities.get(sort)).filter(|_| !is_unknown) {
+        let is_unknown = [a, b]
+            .iter()
+            .any(|&own| self.terms.as_unknown(own).is_some());
+        match sort(a)
+            .or(sort(b))
+            .and_then(|sort| self.equalities.get(sort))
+            .filter(|_| !is_unknown)
+        {
             Some(&equality) => {
                 let asked = self.terms.apply(equality, &[a, b]);
                 Some(self.terms.apply(BuiltIn::Completed.symbol(), &[asked]))
@@ -187,7 +218,8 @@ impl Machine {
             return Some(TermId::FALSE);
         }
         let pairs = self.terms.arguments(a).iter().zip(self.terms.arguments(b));
-        let equations = pairs.map(|(a, b)| Template::built_in(BuiltIn::Equal, [*a, *b].map(Template::Atom)));
+        let equations =
+            pairs.map(|(a, b)| Template::built_in(BuiltIn::Equal, [*a, *b].map(Template::Atom)));
         Some(self.instance(&Template::chain(BuiltIn::And, equations.collect()), &[]))
     }
 

@@ -3,11 +3,12 @@
 //! A linear form joins nested conditions in an order of its own. So one that is false must switch
 //! off its fellows even if they are stuck or endless, as `head(q) == d` is where `q` is empty.
 
+use tmcrl_term::logic::Sort;
+
 use super::built_in::BuiltIn;
 use super::machine::Machine;
 use super::symbols::Connective;
 use super::terms::{SymbolId, TermId};
-use tmcrl_term::logic::Sort;
 
 /// Rules may unfold an open condition without end, so only this many connectives are looked into.
 const MOST_CONNECTIVES: usize = 256;
@@ -49,7 +50,9 @@ impl Machine {
     }
 
     fn may_be(&mut self, condition: TermId, wanted: bool, room: &mut usize) -> bool {
-        let Ok(condition) = self.normal(condition) else { return true };
+        let Ok(condition) = self.normal(condition) else {
+            return true;
+        };
         let Some(connective) = self.connective(condition).filter(|_| *room > 0) else {
             return condition.as_truth().or_else(|| self.by_ranges(condition)) != Some(!wanted);
         };
@@ -69,8 +72,12 @@ impl Machine {
         let mut found = Vec::new();
         let mut pending = vec![(condition, true)];
         for _ in 0..MOST_CONNECTIVES {
-            let Some((part, wanted)) = pending.pop() else { break };
-            let Ok(part) = self.normal(part) else { continue };
+            let Some((part, wanted)) = pending.pop() else {
+                break;
+            };
+            let Ok(part) = self.normal(part) else {
+                continue;
+            };
             let operands = self.terms.arguments(part).iter().rev();
             match (self.connective(part), wanted) {
                 (Some(Connective::Not), _) => pending.extend(operands.map(|&own| (own, !wanted))),
@@ -87,13 +94,21 @@ impl Machine {
     pub fn table_of(&mut self, symbol: SymbolId) -> Option<Connective> {
         let function = self.symbols[symbol].function()?;
         let arity = function.arguments.len();
-        if arity > 2 || !function.arguments.iter().chain([&function.result]).all(|sort| *sort == Sort::Bool) {
+        if arity > 2
+            || !function
+                .arguments
+                .iter()
+                .chain([&function.result])
+                .all(|sort| *sort == Sort::Bool)
+        {
             return None;
         }
         let mut row = |bits: usize| {
             let arguments = Vec::from_iter((0..arity).map(|at| TermId::truth(bits >> at & 1 == 1)));
             let application = self.terms.apply(symbol, &arguments);
-            self.normal_within(application, MOST_CONNECTIVES).ok()?.as_truth()
+            self.normal_within(application, MOST_CONNECTIVES)
+                .ok()?
+                .as_truth()
         };
         match (0..1 << arity).map(&mut row).collect::<Option<Vec<_>>>()?[..] {
             [true, false] => Some(Connective::Not),

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use tmcrl_base::source::{Diagnostic, Severity, Span};
+use tmcrl_term::logic::{Function, Origin, Sort, Substitution, Term};
+
 use super::convert::symbol_of;
 use super::symbols::Meaning;
 use super::{Data, Denotation, placed};
 use crate::FunctionId;
-use tmcrl_base::source::{Diagnostic, Severity, Span};
-use tmcrl_term::logic::{Function, Origin, Sort, Substitution, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum FaultKind {
@@ -50,7 +51,11 @@ pub struct DataFault {
 impl DataFault {
     /// For a fault that is reached in evaluating `subject`, such as "a step".
     pub fn reached_by(self, subject: &str) -> Diagnostic {
-        let subject = if self.kind == FaultKind::NegativeResult { "a function" } else { subject };
+        let subject = if self.kind == FaultKind::NegativeResult {
+            "a function"
+        } else {
+            subject
+        };
         self.kind.diagnostic(Some(self.span), subject)
     }
 }
@@ -82,12 +87,15 @@ impl Hazards {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other.iter().for_each(|(fault, condition)| self.add(fault, condition));
+        other
+            .iter()
+            .for_each(|(fault, condition)| self.add(fault, condition));
     }
 
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
         let mut changed = Self::default();
-        self.iter().for_each(|(fault, condition)| changed.add(fault, &change(condition)));
+        self.iter()
+            .for_each(|(fault, condition)| changed.add(fault, &change(condition)));
         changed
     }
 
@@ -104,10 +112,14 @@ impl Data {
     /// The condition that rewriting a function's application meets `fault`. The logic finds it true
     /// where it does, whereas a search that evaluates it stops with the rewriter's own report.
     pub fn fault_test(&self, id: FunctionId, arguments: Vec<Term>, fault: DataFault) -> Term {
-        let Denotation::Function(tested) = &self.functions[id] else { return Term::truth(false) };
+        let Denotation::Function(tested) = &self.functions[id] else {
+            return Term::truth(false);
+        };
         let known = self.fault_tests.borrow().get(&(id, fault.kind)).cloned();
         let test = known.unwrap_or_else(|| self.declare_fault_test(tested, fault.kind));
-        self.fault_tests.borrow_mut().insert((id, fault.kind), test.clone());
+        self.fault_tests
+            .borrow_mut()
+            .insert((id, fault.kind), test.clone());
         Term::call(&placed(&test, Some(self.site(fault.span))), arguments)
     }
 
@@ -119,15 +131,25 @@ impl Data {
             arguments: tested.arguments.clone(),
             result: Sort::Bool,
             is_free: false,
-            origin: Origin { evaluator: self.own.clone(), symbol: machine.symbols.len(), site: None },
+            origin: Origin {
+                evaluator: self.own.clone(),
+                symbol: machine.symbols.len(),
+                site: None,
+            },
         });
-        machine.declare(Meaning::FaultTest { test: test.clone(), tested: symbol_of(tested), kind });
+        machine.declare(Meaning::FaultTest {
+            test: test.clone(),
+            tested: symbol_of(tested),
+            kind,
+        });
         test
     }
 
     /// Of a lazy function, the argument that is rewritten first and may make others needless.
     pub fn selector(&self, id: FunctionId) -> Option<usize> {
-        let Denotation::Function(function) = &self.functions[id] else { return None };
+        let Denotation::Function(function) = &self.functions[id] else {
+            return None;
+        };
         self.machine.borrow().symbols[symbol_of(function)].selector
     }
 }

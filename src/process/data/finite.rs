@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
+use tmcrl_base::Table;
 
 use super::load::head;
 use crate::{Dialect, Expr, ExprKind, FunctionId, Rule, Sort, SortId, Spec};
-use tmcrl_base::Table;
 
 /// The constants of each such sort. A sort is none if its rules treat a map as a further
 /// constructor, or if the old toolset would tell its stuck terms from its constants.
@@ -20,16 +20,21 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
     }
     if spec.dialect == Dialect::Classic {
         let mut rules = BTreeMap::<_, Vec<&Rule>>::new();
-        spec.rules.iter().for_each(|rule| rules.entry(head(&rule.left)).or_default().push(rule));
+        spec.rules
+            .iter()
+            .for_each(|rule| rules.entry(head(&rule.left)).or_default().push(rule));
         let caught = FxHashSet::from_iter(rules.values().flat_map(|own| caught_by_default(own)));
         let maps = spec.functions.iter().filter(|(_, own)| !own.is_constructor);
-        let may_show =
-            maps.filter(|(id, own)| !rules.contains_key(&Some(*id)) || caught.contains(&own.result));
+        let may_show = maps
+            .filter(|(id, own)| !rules.contains_key(&Some(*id)) || caught.contains(&own.result));
         open.extend(may_show.map(|(_, own)| own.result));
         open.extend(spec.rules.iter().filter_map(|rule| equated(spec, rule)));
     }
     let is_closed = |id: SortId| !open.contains(&Sort::Data(id));
-    spec.sorts.iter().map(|(id, sort)| sort.constants.as_deref().filter(|_| is_closed(id))).collect()
+    spec.sorts
+        .iter()
+        .map(|(id, sort)| sort.constants.as_deref().filter(|_| is_closed(id)))
+        .collect()
 }
 
 /// The sorts at which a rule of one function has a variable for what an earlier one looks at.
@@ -38,11 +43,20 @@ fn caught_by_default(rules: &[&Rule]) -> Vec<Sort> {
     let mut caught = Vec::new();
     for rule in rules {
         let mut parts = Vec::<&Expr>::new();
-        rule.left.arguments.iter().for_each(|pattern| pattern.visit(&mut |part| parts.push(part)));
-        let is_alone = |part: &&Expr| parts.iter().filter(|other| other.kind == part.kind).count() == 1;
-        let (any, others): (Vec<&Expr>, Vec<&Expr>) =
-            parts.iter().partition(|part| matches!(part.kind, ExprKind::Local(_)) && is_alone(part));
-        caught.extend(any.iter().map(|part| part.sort).filter(|sort| inspected.contains(sort)));
+        rule.left
+            .arguments
+            .iter()
+            .for_each(|pattern| pattern.visit(&mut |part| parts.push(part)));
+        let is_alone =
+            |part: &&Expr| parts.iter().filter(|other| other.kind == part.kind).count() == 1;
+        let (any, others): (Vec<&Expr>, Vec<&Expr>) = parts
+            .iter()
+            .partition(|part| matches!(part.kind, ExprKind::Local(_)) && is_alone(part));
+        caught.extend(
+            any.iter()
+                .map(|part| part.sort)
+                .filter(|sort| inspected.contains(sort)),
+        );
         inspected.extend(others.iter().map(|part| part.sort));
     }
     caught
@@ -51,6 +65,7 @@ fn caught_by_default(rules: &[&Rule]) -> Vec<Sort> {
 /// The sort of two different constants that a rule says are equal.
 fn equated(spec: &Spec, Rule { left, right }: &Rule) -> Option<Sort> {
     let constants = BTreeSet::from_iter(left.arguments.iter().filter_map(head));
-    let is_equality = spec.functions[head(left)?].name == "eq" && right.kind == ExprKind::Bool(true);
+    let is_equality =
+        spec.functions[head(left)?].name == "eq" && right.kind == ExprKind::Bool(true);
     (is_equality && constants.len() == 2).then(|| left.arguments[0].sort)
 }

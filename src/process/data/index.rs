@@ -29,21 +29,46 @@ impl Index {
             Template::Atom(atom) => Some(terms.head(*atom)),
             Template::Apply(symbol, _) => Some(Head::Symbol(*symbol)),
         };
-        let heads = Vec::from_iter(rules.iter().map(|rule| Vec::from_iter(rule.patterns.iter().map(head))));
-        Self::split((0..rules.len()).collect(), &heads, 0, &mut (MOST_COPIES * rules.len()))
+        let heads = Vec::from_iter(
+            rules
+                .iter()
+                .map(|rule| Vec::from_iter(rule.patterns.iter().map(head))),
+        );
+        Self::split(
+            (0..rules.len()).collect(),
+            &heads,
+            0,
+            &mut (MOST_COPIES * rules.len()),
+        )
     }
 
-    fn split(rules: Vec<usize>, heads: &[Vec<Option<Head>>], from: usize, room: &mut usize) -> Self {
+    fn split(
+        rules: Vec<usize>,
+        heads: &[Vec<Option<Head>>],
+        from: usize,
+        room: &mut usize,
+    ) -> Self {
         let arity = if rules.len() > 1 { heads[0].len() } else { 0 };
-        let inspected = (from..arity).find(|&at| rules.iter().any(|&rule| heads[rule][at].is_some()));
-        let Some(argument) = inspected else { return Self { rules, switch: None } };
+        let inspected =
+            (from..arity).find(|&at| rules.iter().any(|&rule| heads[rule][at].is_some()));
+        let Some(argument) = inspected else {
+            return Self {
+                rules,
+                switch: None,
+            };
+        };
         let mut cases = FxHashMap::<Head, Vec<usize>>::default();
         let mut general = Vec::new();
         for &rule in &rules {
-            heads[rule][argument].map_or(&mut general, |head| cases.entry(head).or_default()).push(rule);
+            heads[rule][argument]
+                .map_or(&mut general, |head| cases.entry(head).or_default())
+                .push(rule);
         }
         let Some(left) = room.checked_sub(cases.len() * general.len()) else {
-            return Self { rules, switch: None };
+            return Self {
+                rules,
+                switch: None,
+            };
         };
         *room = left;
         let mut branch = |mut own: Vec<usize>| {
@@ -51,15 +76,27 @@ impl Index {
             own.sort_unstable();
             Self::split(own, heads, argument + 1, room)
         };
-        let cases = cases.into_iter().map(|(head, own)| (head, branch(own))).collect();
-        Self { rules, switch: Some(Box::new(Switch { argument, cases, otherwise: branch(Vec::new()) })) }
+        let cases = cases
+            .into_iter()
+            .map(|(head, own)| (head, branch(own)))
+            .collect();
+        Self {
+            rules,
+            switch: Some(Box::new(Switch {
+                argument,
+                cases,
+                otherwise: branch(Vec::new()),
+            })),
+        }
     }
 
     /// The rules that may match, given the head of each argument whose head is settled.
     pub fn candidates(&self, head_of: impl Fn(usize) -> Option<Head>) -> &[usize] {
         let mut node = self;
-        while let Some((switch, head)) =
-            node.switch.as_ref().and_then(|own| Some((own, head_of(own.argument)?)))
+        while let Some((switch, head)) = node
+            .switch
+            .as_ref()
+            .and_then(|own| Some((own, head_of(own.argument)?)))
         {
             node = switch.cases.get(&head).unwrap_or(&switch.otherwise);
         }

@@ -6,6 +6,11 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use tmcrl_base::Table;
+use tmcrl_base::number::Signs;
+use tmcrl_base::source::limits;
+use tmcrl_syntax::{Binary, Relation};
+use tmcrl_term::logic::{Function, Origin, Sort, Term};
 
 use super::built_in::BuiltIn;
 use super::convert::symbol_of;
@@ -13,12 +18,9 @@ use super::machine::Machine;
 use super::symbols::{Meaning, Rule, Template};
 use super::terms::{SymbolId, TermId};
 use super::{Data, Denotation};
-use crate::{self as spec, DefinitionId, Dialect, Expr, ExprKind, FunctionId, LocalId, ParameterId, Spec};
-use tmcrl_base::Table;
-use tmcrl_base::number::Signs;
-use tmcrl_base::source::limits;
-use tmcrl_syntax::{Binary, Relation};
-use tmcrl_term::logic::{Function, Origin, Sort, Term};
+use crate::{
+    self as spec, DefinitionId, Dialect, Expr, ExprKind, FunctionId, LocalId, ParameterId, Spec,
+};
 
 /// What the names of a specification are in the logic.
 pub struct Signature<'a> {
@@ -39,7 +41,11 @@ pub fn signs_of(relation: Relation) -> Signs {
 }
 
 pub(super) fn head(expr: &Expr) -> Option<FunctionId> {
-    if let ExprKind::Function(id) = expr.kind { Some(id) } else { None }
+    if let ExprKind::Function(id) = expr.kind {
+        Some(id)
+    } else {
+        None
+    }
 }
 
 /// The `parts` for the `operands` of a connective, with those last that may have a fault of their
@@ -52,12 +58,16 @@ fn safest_first(operands: &[Expr], parts: Vec<Template>) -> Vec<Template> {
         _ => part.kind == ExprKind::Ln,
     };
     let is_call = |part: &Expr| {
-        matches!(part.kind, ExprKind::Function(_) | ExprKind::Definition(_)) && !part.arguments.is_empty()
+        matches!(part.kind, ExprKind::Function(_) | ExprKind::Definition(_))
+            && !part.arguments.is_empty()
     };
     let mut ordered = Vec::from_iter(operands.iter().zip(parts));
     // Those keep their order, since one may guard the next from rewriting without end.
-    ordered
-        .sort_by_cached_key(|(operand, _)| operand.find(&|part| is_partial(part) || is_call(part)).is_some());
+    ordered.sort_by_cached_key(|(operand, _)| {
+        operand
+            .find(&|part| is_partial(part) || is_call(part))
+            .is_some()
+    });
     ordered.into_iter().map(|(_, part)| part).collect()
 }
 
@@ -76,7 +86,15 @@ impl Data {
         Rc::new_cyclic(|own| {
             let machine = Machine::with_built_ins(spec.dialect);
             let (functions, definitions, parameters) = Default::default();
-            let mut loader = Loader { spec, signature, own, machine, functions, definitions, parameters };
+            let mut loader = Loader {
+                spec,
+                signature,
+                own,
+                machine,
+                functions,
+                definitions,
+                parameters,
+            };
             loader.declare_functions();
             loader.find_summed_sorts();
             if !spec.rules.is_empty() {
@@ -102,20 +120,32 @@ impl Loader<'_> {
     fn function(&self, name: &str, domain: &[spec::Sort], result: spec::Sort) -> Function {
         Function {
             name: name.to_owned(),
-            arguments: domain.iter().map(|&sort| (self.signature.sort)(sort)).collect(),
+            arguments: domain
+                .iter()
+                .map(|&sort| (self.signature.sort)(sort))
+                .collect(),
             result: (self.signature.sort)(result),
             is_free: false,
-            origin: Origin { evaluator: self.own.clone(), symbol: self.machine.symbols.len(), site: None },
+            origin: Origin {
+                evaluator: self.own.clone(),
+                symbol: self.machine.symbols.len(),
+                site: None,
+            },
         }
     }
 
     fn constant(&self, id: FunctionId) -> Option<Term> {
         let result = self.spec.functions[id].result;
-        let (spec::Sort::Data(sort), Sort::Finite(enumeration)) = (result, (self.signature.sort)(result))
+        let (spec::Sort::Data(sort), Sort::Finite(enumeration)) =
+            (result, (self.signature.sort)(result))
         else {
             return None;
         };
-        let index = self.spec.sorts[sort].constants.as_ref()?.binary_search(&id).ok()?;
+        let index = self.spec.sorts[sort]
+            .constants
+            .as_ref()?
+            .binary_search(&id)
+            .ok()?;
         Some(Term::constant(&enumeration, u32::try_from(index).ok()?))
     }
 
@@ -127,7 +157,11 @@ impl Loader<'_> {
         for process in reached.map(|id| &spec.processes[id].body).chain(&spec.init) {
             process.visit(&mut |part| {
                 if let spec::ProcessKind::Sum(locals, _) = &part.kind {
-                    pending.extend(locals.iter().map(|&own| (self.signature.sort)(spec.locals[own].sort)));
+                    pending.extend(
+                        locals
+                            .iter()
+                            .map(|&own| (self.signature.sort)(spec.locals[own].sort)),
+                    );
                 }
             });
         }
@@ -147,10 +181,22 @@ impl Loader<'_> {
                 && (own.name.as_str(), own.result) == ("eq", spec::Sort::Bool)
                 && matches!(own.domain[..], [a @ spec::Sort::Data(_), b] if a == b)
         };
-        let rewritten = spec.rules.iter().filter_map(|rule| head(&rule.left)).map(|id| &spec.functions[id]);
-        let mut unfree =
-            FxHashSet::from_iter(rewritten.filter(|own| own.is_constructor).map(|own| own.result));
-        unfree.extend(spec.functions.values().filter(|own| is_equality(own)).map(|own| own.domain[0]));
+        let rewritten = spec
+            .rules
+            .iter()
+            .filter_map(|rule| head(&rule.left))
+            .map(|id| &spec.functions[id]);
+        let mut unfree = FxHashSet::from_iter(
+            rewritten
+                .filter(|own| own.is_constructor)
+                .map(|own| own.result),
+        );
+        unfree.extend(
+            spec.functions
+                .values()
+                .filter(|own| is_equality(own))
+                .map(|own| own.domain[0]),
+        );
         for (id, declared) in spec.functions.iter() {
             if let Some(constant) = self.constant(id) {
                 self.functions.push(Denotation::Constant(constant));
@@ -162,33 +208,58 @@ impl Loader<'_> {
                 ..self.function(&declared.name, &declared.domain, declared.result)
             });
             if is_equality(declared) {
-                self.machine.equalities.insert(function.arguments[0].clone(), symbol_of(&function));
+                self.machine
+                    .equalities
+                    .insert(function.arguments[0].clone(), symbol_of(&function));
             }
             self.functions.push(Denotation::Function(function.clone()));
-            self.machine
-                .declare(if declared.is_constructor { Meaning::Constructor } else { Meaning::Map }(function));
+            self.machine.declare(if declared.is_constructor {
+                Meaning::Constructor
+            } else {
+                Meaning::Map
+            }(function));
         }
     }
 
     fn abbreviation(&mut self, name: &str, formals: &[LocalId], sort: spec::Sort) -> SymbolId {
         let function = Rc::new(self.function(name, &self.spec.domain(formals), sort));
-        self.machine.declare(Meaning::Abbreviation(function.clone()));
+        self.machine
+            .declare(Meaning::Abbreviation(function.clone()));
         symbol_of(&function)
     }
 
     fn define_abbreviations(&mut self) {
         let spec = self.spec;
-        self.definitions = spec.definitions.map(|own| self.abbreviation(&own.name, &own.formals, own.sort));
-        self.parameters = spec.parameters.map(|own| self.abbreviation(&own.name, &[], own.sort));
-        let definitions = spec.definitions.values().map(|own| (own.formals.clone(), Some(&own.body)));
-        let parameters = spec.parameters.values().map(|own| (Vec::new(), own.value.as_ref()));
-        let symbols = Vec::from_iter(self.definitions.values().chain(self.parameters.values()).copied());
+        self.definitions = spec
+            .definitions
+            .map(|own| self.abbreviation(&own.name, &own.formals, own.sort));
+        self.parameters = spec
+            .parameters
+            .map(|own| self.abbreviation(&own.name, &[], own.sort));
+        let definitions = spec
+            .definitions
+            .values()
+            .map(|own| (own.formals.clone(), Some(&own.body)));
+        let parameters = spec
+            .parameters
+            .values()
+            .map(|own| (Vec::new(), own.value.as_ref()));
+        let symbols = Vec::from_iter(
+            self.definitions
+                .values()
+                .chain(self.parameters.values())
+                .copied(),
+        );
         for ((mut formals, body), symbol) in definitions.chain(parameters).zip(symbols) {
             let Some(body) = body else { continue };
             // An abbreviation is written out whatever its arguments are.
             let sorts = vec![Sort::Real; formals.len()];
             let patterns = (0..formals.len()).map(Template::Variable).collect();
-            let rule = Rule { patterns, right: self.template(body, &mut formals), sorts };
+            let rule = Rule {
+                patterns,
+                right: self.template(body, &mut formals),
+                sorts,
+            };
             self.machine.symbols[symbol].define(vec![rule], &self.machine.terms);
         }
     }
@@ -199,21 +270,36 @@ impl Loader<'_> {
             let mut locals = Vec::new();
             let left = self.template(&rule.left, &mut locals);
             let right = self.template(&rule.right, &mut locals);
-            let Template::Apply(symbol, patterns) = left else { continue };
-            let sorts = self.spec.domain(&locals).into_iter().map(self.signature.sort).collect();
-            rules.entry(symbol).or_default().push(Rule { patterns, right, sorts });
+            let Template::Apply(symbol, patterns) = left else {
+                continue;
+            };
+            let sorts = self
+                .spec
+                .domain(&locals)
+                .into_iter()
+                .map(self.signature.sort)
+                .collect();
+            rules.entry(symbol).or_default().push(Rule {
+                patterns,
+                right,
+                sorts,
+            });
         }
         // The times of a classic file stand for reals only as far as their order goes.
         rules.retain(|&symbol, _| {
             let function = self.machine.symbols[symbol].function();
-            let has_time =
-                function.is_some_and(|own| own.arguments.iter().chain([&own.result]).any(Sort::is_dense));
+            let has_time = function.is_some_and(|own| {
+                own.arguments
+                    .iter()
+                    .chain([&own.result])
+                    .any(Sort::is_dense)
+            });
             !has_time || self.spec.dialect != Dialect::Classic
         });
         let defined = Vec::from_iter(rules.keys().copied());
-        rules
-            .into_iter()
-            .for_each(|(symbol, own)| self.machine.symbols[symbol].define(own, &self.machine.terms));
+        rules.into_iter().for_each(|(symbol, own)| {
+            self.machine.symbols[symbol].define(own, &self.machine.terms)
+        });
         for symbol in defined {
             self.machine.symbols[symbol].connective = self.machine.table_of(symbol);
         }
@@ -262,8 +348,12 @@ impl Loader<'_> {
                 parts[0] = Template::built_in(BuiltIn::Not, [parts[0].clone()]);
                 BuiltIn::Or
             }
-            ExprKind::And => return Template::chain(BuiltIn::And, safest_first(&expr.arguments, parts)),
-            ExprKind::Or => return Template::chain(BuiltIn::Or, safest_first(&expr.arguments, parts)),
+            ExprKind::And => {
+                return Template::chain(BuiltIn::And, safest_first(&expr.arguments, parts));
+            }
+            ExprKind::Or => {
+                return Template::chain(BuiltIn::Or, safest_first(&expr.arguments, parts));
+            }
             ExprKind::Binary(Binary::Plus) => BuiltIn::Plus,
             ExprKind::Binary(Binary::Minus) => BuiltIn::Minus,
             ExprKind::Binary(Binary::Times) => BuiltIn::Times,

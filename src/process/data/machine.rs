@@ -2,13 +2,13 @@
 //! It keeps its own stack, so the depth of a term is no limit.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_term::logic::{Sort, Term};
 
 use super::faults::FaultKind;
 use super::symbols::{Meaning, Symbol};
 use super::terms::{Flaws, SymbolId, TermId, Terms};
 use crate::Dialect;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_term::logic::{Sort, Term};
 
 /// Rules applied for one normal form. What was rewritten before is remembered, and costs none.
 pub const MOST_STEPS: usize = 1_000_000;
@@ -48,7 +48,11 @@ pub enum Failure {
 
 impl Failure {
     pub fn fault_kind(self) -> Option<FaultKind> {
-        if let Self::Fault(kind, _) = self { Some(kind) } else { None }
+        if let Self::Fault(kind, _) = self {
+            Some(kind)
+        } else {
+            None
+        }
     }
 }
 
@@ -65,7 +69,10 @@ impl Machine {
     pub fn declare(&mut self, meaning: Meaning) {
         let id = SymbolId::new(self.symbols.len());
         if let Meaning::Constructor(function) = &meaning {
-            self.constructors.entry(function.result.clone()).or_default().push(id);
+            self.constructors
+                .entry(function.result.clone())
+                .or_default()
+                .push(id);
         }
         self.symbols.push(Symbol::new(meaning));
     }
@@ -74,7 +81,11 @@ impl Machine {
     pub fn is_evaluated(&self, term: TermId) -> bool {
         self.terms.normal(term) == Some(term)
             && (!self.terms.is_open(term)
-                || self.terms.arguments(term).iter().all(|&own| self.is_evaluated(own)))
+                || self
+                    .terms
+                    .arguments(term)
+                    .iter()
+                    .all(|&own| self.is_evaluated(own)))
     }
 
     pub fn normal(&mut self, term: TermId) -> Result<TermId, Failure> {
@@ -84,7 +95,8 @@ impl Machine {
         if let Some(&failure) = self.failures.get(&term) {
             return Err(failure);
         }
-        self.normal_within(term, MOST_STEPS).inspect_err(|&failure| _ = self.failures.insert(term, failure))
+        self.normal_within(term, MOST_STEPS)
+            .inspect_err(|&failure| _ = self.failures.insert(term, failure))
     }
 
     /// The normal form of a term that is to be stored or shown. A sum does not range over
@@ -109,7 +121,12 @@ impl Machine {
 
     /// `begun` has a run of terms for each normal form that is being sought, each term the result
     /// of the one before.
-    fn run(&mut self, term: TermId, mut steps: usize, begun: &mut Vec<TermId>) -> Result<TermId, Failure> {
+    fn run(
+        &mut self,
+        term: TermId,
+        mut steps: usize,
+        begun: &mut Vec<TermId>,
+    ) -> Result<TermId, Failure> {
         let mut starts = vec![0];
         let mut arguments = Vec::new();
         let mut next = term;
@@ -125,7 +142,9 @@ impl Machine {
                 if let Some(normal) = normal {
                     let start = starts.pop().unwrap_or(0);
                     self.check_sign(&begun[start..], normal)?;
-                    begun.drain(start..).for_each(|own| self.terms.set_normal(own, normal));
+                    begun
+                        .drain(start..)
+                        .for_each(|own| self.terms.set_normal(own, normal));
                     if starts.is_empty() {
                         return Ok(normal);
                     }
@@ -156,10 +175,14 @@ impl Machine {
         let Some(symbol) = self.terms.symbol(normal).map(|id| &self.symbols[id]) else {
             return Flaws::default();
         };
-        let domain =
-            symbol.function().filter(|own| symbol.is_constructor() && self.summed.contains(&own.result));
+        let domain = symbol
+            .function()
+            .filter(|own| symbol.is_constructor() && self.summed.contains(&own.result));
         let domain = domain.map(|own| &own.arguments);
-        let mut arguments = domain.into_iter().flatten().zip(self.terms.arguments(normal));
+        let mut arguments = domain
+            .into_iter()
+            .flatten()
+            .zip(self.terms.arguments(normal));
         Flaws {
             // The old toolset matches on a term whatever is stuck inside it.
             stuck_value: !symbol.makes_data() && self.dialect != Dialect::Classic,
@@ -173,11 +196,16 @@ impl Machine {
             return Ok(());
         }
         let forbids = |term: &&TermId| {
-            let result = self.terms.symbol(**term).and_then(|symbol| self.symbols[symbol].declared_result());
+            let result = self
+                .terms
+                .symbol(**term)
+                .and_then(|symbol| self.symbols[symbol].declared_result());
             result.is_some_and(Sort::is_nonnegative)
         };
         let culprit = applications.iter().rfind(forbids);
-        culprit.map_or(Ok(()), |&term| Err(Failure::Fault(FaultKind::NegativeResult, term)))
+        culprit.map_or(Ok(()), |&term| {
+            Err(Failure::Fault(FaultKind::NegativeResult, term))
+        })
     }
 
     /// Rewriting an open term passes over faults that its instances meet, so that decides nothing.
@@ -195,12 +223,19 @@ impl Machine {
     }
 
     fn progress(&mut self, term: TermId, arguments: &mut Vec<TermId>) -> Result<Progress, Failure> {
-        let Some(symbol) = self.terms.symbol(term) else { return Ok(Progress::Normal) };
+        let Some(symbol) = self.terms.symbol(term) else {
+            return Ok(Progress::Normal);
+        };
         if let Meaning::FaultTest { tested, .. } = self.symbols[symbol].meaning {
             return Ok(self.progress_of_fault_test(term, tested));
         }
         arguments.clear();
-        arguments.extend(self.terms.arguments(term).iter().map(|&own| self.terms.normal(own).unwrap_or(own)));
+        arguments.extend(
+            self.terms
+                .arguments(term)
+                .iter()
+                .map(|&own| self.terms.normal(own).unwrap_or(own)),
+        );
         // An abbreviation is written out, so it needs only the arguments that its body does.
         if matches!(self.symbols[symbol].meaning, Meaning::Abbreviation(_))
             && let Some(body) = self.rewritten(symbol, arguments)
@@ -229,7 +264,9 @@ impl Machine {
         }
         let result = match self.symbols[symbol].built_in() {
             _ if due.is_some() => None,
-            Some(operation) if self.symbols[symbol].rules.is_empty() => self.compute(operation, term)?,
+            Some(operation) if self.symbols[symbol].rules.is_empty() => {
+                self.compute(operation, term)?
+            }
             _ => self.rewritten(symbol, arguments),
         };
         Ok(result.map_or(Progress::Normal, Progress::Becomes))

@@ -3,10 +3,11 @@
 //! Where arguments are open or not yet evaluated, a rule may match later. A rule after it is then
 //! taken only if the two agree wherever both match, so that the result is right for every instance.
 
+use tmcrl_term::logic::{Sort, Term};
+
 use super::machine::Machine;
 use super::symbols::{Rule, Symbol, Template};
 use super::terms::{Head, SymbolId, TermId};
-use tmcrl_term::logic::{Sort, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
@@ -25,7 +26,10 @@ impl Machine {
         let mut bound = Vec::new();
         let mut undecided = Vec::new();
         let mut matches = Vec::new();
-        let head_of = |at: usize| self.is_settled(arguments[at]).then(|| self.terms.head(arguments[at]));
+        let head_of = |at: usize| {
+            self.is_settled(arguments[at])
+                .then(|| self.terms.head(arguments[at]))
+        };
         for &at in own.index.candidates(head_of) {
             let rule = &own.rules[at];
             bound.clear();
@@ -35,7 +39,10 @@ impl Machine {
                 Fit::Later => undecided.push(at),
                 Fit::Now => {
                     matches.extend(bound.iter().map(|value| value.unwrap_or(TermId::FALSE)));
-                    if !undecided.into_iter().all(|earlier| self.agree(symbol, earlier, at)) {
+                    if !undecided
+                        .into_iter()
+                        .all(|earlier| self.agree(symbol, earlier, at))
+                    {
                         return None;
                     }
                     let right = &self.symbols[symbol].rules[at].right;
@@ -50,10 +57,16 @@ impl Machine {
     /// stuck number, truth value or element of an enumeration for some value that is not known, so
     /// no rule may take it for a value of its own.
     pub fn is_settled(&self, term: TermId) -> bool {
-        let keeps_head =
-            |symbol: &Symbol| symbol.makes_data() && (self.is_known(term) || symbol.rules.is_empty());
+        let keeps_head = |symbol: &Symbol| {
+            symbol.makes_data() && (self.is_known(term) || symbol.rules.is_empty())
+        };
         self.terms.normal(term) == Some(term)
-            && self.terms.symbol(term).map_or(self.is_known(term), |symbol| keeps_head(&self.symbols[symbol]))
+            && self
+                .terms
+                .symbol(term)
+                .map_or(self.is_known(term), |symbol| {
+                    keeps_head(&self.symbols[symbol])
+                })
     }
 
     /// Whether nothing in a normal form is open, or stands for a value that is not known.
@@ -95,11 +108,16 @@ impl Machine {
     /// How `term`, as the argument of `symbol` at that position, fits a variable of sort `own`. One
     /// of sort `Nat` does not match -1, which the check of sorts lets stand even for a `Nat`.
     fn fit_sort(&self, own: &Sort, symbol: &Symbol, at: usize, term: TermId) -> Fit {
-        let Some(function) = symbol.function().filter(|_| own.is_numeric()) else { return Fit::Now };
+        let Some(function) = symbol.function().filter(|_| own.is_numeric()) else {
+            return Fit::Now;
+        };
         let declared = &function.arguments[at];
         // A lazy function must not evaluate an argument for a sign that chooses no other rule.
-        let is_spared =
-            || self.terms.normal(term).is_none() && declared.is_nonnegative() && !symbol.matches_negatives;
+        let is_spared = || {
+            self.terms.normal(term).is_none()
+                && declared.is_nonnegative()
+                && !symbol.matches_negatives
+        };
         match self.terms.as_atom(term) {
             Some(number) if is_of_sort(number, own) => Fit::Now,
             Some(number) if number.is_value() => Fit::Never,
@@ -121,8 +139,13 @@ impl Machine {
             if self.terms.head(a) != self.terms.head(b) || self.is_known(a) && self.is_known(b) {
                 return true;
             }
-            pending
-                .extend(self.terms.arguments(a).iter().copied().zip(self.terms.arguments(b).iter().copied()));
+            pending.extend(
+                self.terms
+                    .arguments(a)
+                    .iter()
+                    .copied()
+                    .zip(self.terms.arguments(b).iter().copied()),
+            );
         }
         false
     }
@@ -136,8 +159,11 @@ impl Machine {
         let [(left, right), (other_left, other_right)] = [first, second].map(|at| {
             let rule = &self.symbols[symbol].rules[at];
             let terms = &mut self.terms;
-            let unknowns =
-                rule.sorts.iter().zip(&mut numbers).map(|(sort, number)| terms.unknown(number, sort));
+            let unknowns = rule
+                .sorts
+                .iter()
+                .zip(&mut numbers)
+                .map(|(sort, number)| terms.unknown(number, sort));
             let unknowns = Vec::from_iter(unknowns);
             let left = Template::Apply(symbol, rule.patterns.clone());
             let [left, right] =
@@ -153,7 +179,11 @@ impl Machine {
     fn agree_under_unifier(&mut self, mut pairs: Vec<TermId>) -> bool {
         while let [_, _, .., a, b] = pairs[..] {
             pairs.truncate(pairs.len() - 2);
-            let (a, b) = if self.terms.as_unknown(a).is_some() { (a, b) } else { (b, a) };
+            let (a, b) = if self.terms.as_unknown(a).is_some() {
+                (a, b)
+            } else {
+                (b, a)
+            };
             if a == b {
                 continue;
             }

@@ -37,15 +37,16 @@ pub use spelling::Spelling;
 pub use symbols::Connective;
 pub use terms::TermId;
 
+use tmcrl_base::Table;
+use tmcrl_base::source::{Span, limits};
+use tmcrl_term::logic::{Evaluator, Function, Origin, Site, Sort, Term};
+
 use crate::{FunctionId, Spec};
 use built_in::BuiltIn;
 use convert::symbol_of;
 use machine::Machine;
 use samples::MOST_SAMPLES;
 use symbols::{Meaning, Rule, Symbol, Template};
-use tmcrl_base::Table;
-use tmcrl_base::source::{Span, limits};
-use tmcrl_term::logic::{Evaluator, Function, Origin, Site, Sort, Term};
 
 /// Rules applied to an open term, which is rewritten only in the hope of a shorter one.
 const MOST_OPEN_STEPS: usize = 1_000;
@@ -81,7 +82,9 @@ impl Data {
             (Denotation::Function(function), None) => Term::call(function, arguments),
             (Denotation::Function(function), Some(span)) => {
                 let site = self.site(span);
-                self.machine.borrow_mut().symbols[symbol_of(function)].site.get_or_insert(site);
+                self.machine.borrow_mut().symbols[symbol_of(function)]
+                    .site
+                    .get_or_insert(site);
                 Term::call(&placed(function, Some(site)), arguments)
             }
             (Denotation::Constant(constant), _) => constant.clone(),
@@ -95,8 +98,18 @@ impl Data {
 
     /// Whether the specification has anything for a rewriter to do.
     pub fn is_needed(&self) -> bool {
-        let is_opaque = self.spec.sorts.values().any(|sort| sort.constants.is_none());
-        is_opaque || self.machine.borrow().symbols.values().any(Symbol::is_declared)
+        let is_opaque = self
+            .spec
+            .sorts
+            .values()
+            .any(|sort| sort.constants.is_none());
+        is_opaque
+            || self
+                .machine
+                .borrow()
+                .symbols
+                .values()
+                .any(Symbol::is_declared)
     }
 
     /// The connective that a user's function is, by its rules.
@@ -116,17 +129,43 @@ impl Data {
             .chain(spec.locals.values().map(|own| &own.name))
             .chain(functions.map(|own| &own.name))
             .any(|own| own == wanted)
-            || machine.constructors.contains_key(&Sort::Opaque(wanted.into()));
-        if is_taken { self.unused_name(&format!("{wanted}'")) } else { wanted.to_owned() }
+            || machine
+                .constructors
+                .contains_key(&Sort::Opaque(wanted.into()));
+        if is_taken {
+            self.unused_name(&format!("{wanted}'"))
+        } else {
+            wanted.to_owned()
+        }
     }
 
     /// A function of our own, under an unused name like `name`.
-    pub fn declare(&self, name: &str, arguments: Vec<Sort>, result: Sort, is_free: bool) -> Rc<Function> {
+    pub fn declare(
+        &self,
+        name: &str,
+        arguments: Vec<Sort>,
+        result: Sort,
+        is_free: bool,
+    ) -> Rc<Function> {
         let name = self.unused_name(name);
         let machine = &mut *self.machine.borrow_mut();
-        let origin = Origin { evaluator: self.own.clone(), symbol: machine.symbols.len(), site: None };
-        let function = Rc::new(Function { name, arguments, result, is_free, origin });
-        machine.declare(if is_free { Meaning::Constructor } else { Meaning::Map }(function.clone()));
+        let origin = Origin {
+            evaluator: self.own.clone(),
+            symbol: machine.symbols.len(),
+            site: None,
+        };
+        let function = Rc::new(Function {
+            name,
+            arguments,
+            result,
+            is_free,
+            origin,
+        });
+        machine.declare(if is_free {
+            Meaning::Constructor
+        } else {
+            Meaning::Map
+        }(function.clone()));
         function
     }
 
@@ -135,9 +174,15 @@ impl Data {
         let machine = &mut *self.machine.borrow_mut();
         let rule = |(left, right): &(Term, Term)| {
             let vars = Vec::from_iter(left.variables());
-            let Template::Apply(_, patterns) = machine.template(left, &vars) else { return None };
+            let Template::Apply(_, patterns) = machine.template(left, &vars) else {
+                return None;
+            };
             let sorts = vars.iter().map(|var| var.sort().clone()).collect();
-            Some(Rule { patterns, right: machine.template(right, &vars), sorts })
+            Some(Rule {
+                patterns,
+                right: machine.template(right, &vars),
+                sorts,
+            })
         };
         let rules = rules.iter().filter_map(rule).collect();
         machine.symbols[symbol_of(function)].define(rules, &machine.terms);
@@ -157,7 +202,13 @@ impl Data {
 }
 
 fn placed(function: &Function, site: Option<Site>) -> Rc<Function> {
-    Rc::new(Function { origin: Origin { site, ..function.origin.clone() }, ..function.clone() })
+    Rc::new(Function {
+        origin: Origin {
+            site,
+            ..function.origin.clone()
+        },
+        ..function.clone()
+    })
 }
 
 // While a result is exported the machine is busy, and the logic's constructors get no answer.
@@ -177,11 +228,17 @@ impl Evaluator for Data {
         }
         let given = machine.import(application);
         let is_open = machine.terms.is_open(given);
-        let normal =
-            if is_open { machine.normal_within(given, MOST_OPEN_STEPS) } else { machine.normal(given) };
+        let normal = if is_open {
+            machine.normal_within(given, MOST_OPEN_STEPS)
+        } else {
+            machine.normal(given)
+        };
         let normal = normal.ok().filter(|normal| *normal != given)?;
-        let most =
-            if is_open && machine.terms.is_open(normal) { application.size() } else { self.longest.get() };
+        let most = if is_open && machine.terms.is_open(normal) {
+            application.size()
+        } else {
+            self.longest.get()
+        };
         if machine.terms.size(normal) > most || !machine.is_evaluated(normal) {
             return None;
         }
@@ -203,10 +260,17 @@ impl Evaluator for Data {
 
     fn few_values(&self, sort: &Sort) -> Option<Vec<Term>> {
         let mut machine = self.machine.try_borrow_mut().ok()?;
-        machine.count_of(sort).filter(|count| *count <= FEW_VALUES)?;
+        machine
+            .count_of(sort)
+            .filter(|count| *count <= FEW_VALUES)?;
         let unknown = machine.terms.unknown(0, sort);
         let values = machine.solutions(TermId::TRUE, &[unknown], 1).ok()?;
-        Some(values.into_iter().map(|own| machine.export(own[0])).collect())
+        Some(
+            values
+                .into_iter()
+                .map(|own| machine.export(own[0]))
+                .collect(),
+        )
     }
 
     fn samples(&self, sort: &Sort) -> Vec<Term> {

@@ -7,13 +7,13 @@ use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{Sort, Term};
 
 use super::built_in::BuiltIn;
 use super::machine::{Failure, Machine};
 use super::matching::is_of_sort;
 use super::terms::TermId;
-use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Sort, Term};
 
 /// Cases tried for one sum in one state, and variables given a value on the way to one case.
 pub const MOST_CASES: usize = 200_000;
@@ -53,8 +53,11 @@ impl Machine {
         variables: &[TermId],
         used: usize,
     ) -> Result<IndexSet<Vec<TermId>>, Obstacle> {
-        let start =
-            Case { terms: [&[condition], variables].concat(), unknowns: variables.len() as u32, depth: 0 };
+        let start = Case {
+            terms: [&[condition], variables].concat(),
+            unknowns: variables.len() as u32,
+            depth: 0,
+        };
         let mut found = IndexSet::new();
         let mut queue = VecDeque::from([start]);
         let mut cases = 0;
@@ -62,14 +65,23 @@ impl Machine {
             case.terms[0] = self.residue(case.terms[0]);
             let condition = case.terms[0];
             let values = case.terms[1..=used].to_vec();
-            let obstacle = |cause| Obstacle { cause, case: case.terms.clone() };
+            let obstacle = |cause| Obstacle {
+                cause,
+                case: case.terms.clone(),
+            };
             if condition == TermId::FALSE || found.contains(&values) {
                 continue;
             }
-            let open =
-                self.terms.unknowns_in(if condition == TermId::TRUE { &values } else { &case.terms[..1] });
+            let open = self.terms.unknowns_in(if condition == TermId::TRUE {
+                &values
+            } else {
+                &case.terms[..1]
+            });
             if open.is_empty() && condition == TermId::TRUE {
-                let normal = values.iter().map(|&value| self.storable(value)).collect::<Result<_, _>>();
+                let normal = values
+                    .iter()
+                    .map(|&value| self.storable(value))
+                    .collect::<Result<_, _>>();
                 found.insert(normal.map_err(|failure| obstacle(Cause::Rewriting(failure)))?);
                 continue;
             } else if open.is_empty() {
@@ -78,7 +90,9 @@ impl Machine {
                 continue;
             }
             let mut unknowns = case.unknowns;
-            let (unknown, choices) = self.choices(condition, &open, &mut unknowns).map_err(obstacle)?;
+            let (unknown, choices) = self
+                .choices(condition, &open, &mut unknowns)
+                .map_err(obstacle)?;
             cases += choices.len();
             if cases > MOST_CASES || case.depth >= DEEPEST_CASE {
                 return Err(obstacle(Cause::TooMany(unknown)));
@@ -86,14 +100,20 @@ impl Machine {
             for value in choices {
                 let mut terms = case.terms.clone();
                 self.terms.substitute(&mut terms, unknown, value);
-                queue.push_back(Case { terms, unknowns, depth: case.depth + 1 });
+                queue.push_back(Case {
+                    terms,
+                    unknowns,
+                    depth: case.depth + 1,
+                });
             }
         }
         Ok(found)
     }
 
     fn sort_of_unknown(&self, unknown: TermId) -> Sort {
-        self.terms.as_unknown(unknown).map_or(Sort::Bool, |(_, sort)| sort.clone())
+        self.terms
+            .as_unknown(unknown)
+            .map_or(Sort::Bool, |(_, sort)| sort.clone())
     }
 
     /// An unknown, and terms that between them have all its values that may satisfy `condition`.
@@ -105,8 +125,10 @@ impl Machine {
         next: &mut u32,
     ) -> Result<(TermId, Vec<TermId>), Cause> {
         let required = self.requirements(condition);
-        if let Some(forced) =
-            required.iter().filter(|(_, wanted)| *wanted).find_map(|(own, _)| self.forced(*own))
+        if let Some(forced) = required
+            .iter()
+            .filter(|(_, wanted)| *wanted)
+            .find_map(|(own, _)| self.forced(*own))
         {
             return Ok(forced);
         }
@@ -118,18 +140,29 @@ impl Machine {
             let choices = match &sort {
                 Sort::Opaque(_) => self.constructed(&sort, next),
                 _ if sort.is_integer() => self.within_bounds(unknown, condition, &required)?,
-                _ => sort.is_finite().then(|| sort.values().iter().map(|own| self.terms.atom(own)).collect()),
+                _ => sort.is_finite().then(|| {
+                    sort.values()
+                        .iter()
+                        .map(|own| self.terms.atom(own))
+                        .collect()
+                }),
             };
             if let Some(choices) = choices {
                 return Ok((unknown, choices));
             }
         }
         let is_opaque = self.sort_of_unknown(open[0]).is_opaque();
-        Err(if is_opaque { Cause::NoConstructors(open[0]) } else { Cause::Infinite(open[0]) })
+        Err(if is_opaque {
+            Cause::NoConstructors(open[0])
+        } else {
+            Cause::Infinite(open[0])
+        })
     }
 
     fn forced(&self, equation: TermId) -> Option<(TermId, Vec<TermId>)> {
-        let &[a, b] = self.terms.arguments(equation) else { return None };
+        let &[a, b] = self.terms.arguments(equation) else {
+            return None;
+        };
         let is_built_in = self.operation(equation) == Some(BuiltIn::Equal);
         [(a, b), (b, a)].into_iter().find_map(|(unknown, value)| {
             let (_, sort) = self.terms.as_unknown(unknown)?;
@@ -140,7 +173,11 @@ impl Machine {
             let fits = match self.terms.as_atom(value) {
                 _ if !sort.is_numeric() => true,
                 Some(number) if number.is_value() => is_of_sort(number, sort),
-                _ => self.terms.as_unknown(value).filter(|(_, other)| other == sort).map(|_| true)?,
+                _ => self
+                    .terms
+                    .as_unknown(value)
+                    .filter(|(_, other)| other == sort)
+                    .map(|_| true)?,
             };
             Some((unknown, Vec::from_iter(fits.then_some(value))))
         })
@@ -150,8 +187,11 @@ impl Machine {
         let mut choices = Vec::new();
         for &constructor in self.constructors.get(sort)? {
             let domain = &self.symbols[constructor].function()?.arguments;
-            let arguments =
-                Vec::from_iter((*next..).zip(domain).map(|(at, own)| self.terms.unknown(at, own)));
+            let arguments = Vec::from_iter(
+                (*next..)
+                    .zip(domain)
+                    .map(|(at, own)| self.terms.unknown(at, own)),
+            );
             *next += arguments.len() as u32;
             choices.push(self.terms.apply(constructor, &arguments));
         }
@@ -164,26 +204,44 @@ impl Machine {
         condition: TermId,
         required: &[(TermId, bool)],
     ) -> Result<Option<Vec<TermId>>, Cause> {
-        let mut low = self.sort_of_unknown(unknown).is_nonnegative().then_some(Rational::ZERO);
+        let mut low = self
+            .sort_of_unknown(unknown)
+            .is_nonnegative()
+            .then_some(Rational::ZERO);
         let mut high = None::<Rational>;
         for &(part, wanted) in required {
             let operation = self.operation(part);
-            let (Some(BuiltIn::Less | BuiltIn::AtMost), &[a, b]) = (operation, self.terms.arguments(part))
+            let (Some(BuiltIn::Less | BuiltIn::AtMost), &[a, b]) =
+                (operation, self.terms.arguments(part))
             else {
                 continue;
             };
             // The condition itself rules out a bound that is strict.
             let (lesser, greater) = if wanted { (a, b) } else { (b, a) };
-            let bound = |own: TermId, other: TermId| self.terms.as_number(other).filter(|_| own == unknown);
-            low = low.into_iter().chain(bound(greater, lesser).map(Rational::ceil)).max();
-            high = high.into_iter().chain(bound(lesser, greater).map(Rational::floor)).min();
+            let bound =
+                |own: TermId, other: TermId| self.terms.as_number(other).filter(|_| own == unknown);
+            low = low
+                .into_iter()
+                .chain(bound(greater, lesser).map(Rational::ceil))
+                .max();
+            high = high
+                .into_iter()
+                .chain(bound(lesser, greater).map(Rational::floor))
+                .min();
         }
         if high.is_none() && self.sort_of_unknown(unknown).is_nonnegative() {
-            high = self.refuted_from(unknown, condition).map(|least| (least - 1).into());
+            high = self
+                .refuted_from(unknown, condition)
+                .map(|least| (least - 1).into());
         }
-        let (Some(low), Some(high)) = (low, high) else { return Ok(None) };
-        let count = (&high - &low).to_i64().filter(|count| *count < MOST_CASES as i64);
-        let values = (0..=count.ok_or(Cause::TooMany(unknown))?).map(|at| Term::number(&low + &at.into()));
+        let (Some(low), Some(high)) = (low, high) else {
+            return Ok(None);
+        };
+        let count = (&high - &low)
+            .to_i64()
+            .filter(|count| *count < MOST_CASES as i64);
+        let values =
+            (0..=count.ok_or(Cause::TooMany(unknown))?).map(|at| Term::number(&low + &at.into()));
         Ok(Some(values.map(|value| self.terms.atom(&value)).collect()))
     }
 
@@ -198,8 +256,12 @@ impl Machine {
             self.is_refuted(residue)
         };
         let most = MOST_CASES.ilog2();
-        is_refuted(&(1 << most))
-            .then(|| (0..most).map(|bits| 1 << bits).find(is_refuted).unwrap_or(1 << most))
+        is_refuted(&(1 << most)).then(|| {
+            (0..most)
+                .map(|bits| 1 << bits)
+                .find(is_refuted)
+                .unwrap_or(1 << most)
+        })
     }
 
     /// How many terms the constructors of a sort make, unless that is infinite.
@@ -207,7 +269,11 @@ impl Machine {
         self.count_with(sort, &mut FxHashMap::default())
     }
 
-    fn count_with(&self, sort: &Sort, counts: &mut FxHashMap<Sort, Option<usize>>) -> Option<usize> {
+    fn count_with(
+        &self,
+        sort: &Sort,
+        counts: &mut FxHashMap<Sort, Option<usize>>,
+    ) -> Option<usize> {
         match (sort, counts.get(sort)) {
             (Sort::Bool, _) => return Some(2),
             (Sort::Finite(enumeration), _) => return Some(enumeration.size as usize),

@@ -1,12 +1,13 @@
 //! A term of a process, compiled to be evaluated in many states.
 
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_term::logic::{Term, Var};
+
 use super::Data;
 use super::machine::Machine;
 use super::report::Reporter;
 use super::symbols::Template;
 use super::terms::TermId;
-use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_term::logic::{Term, Var};
 
 pub struct Program {
     pub(super) source: Term,
@@ -18,17 +19,34 @@ pub struct Program {
 impl Program {
     /// `term` must be computable, and have no variables but `vars`.
     pub fn new(data: &Data, term: &Term, vars: Vec<Var>) -> Self {
-        Self { template: data.machine.borrow_mut().template(term, &vars), source: term.clone(), vars }
+        Self {
+            template: data.machine.borrow_mut().template(term, &vars),
+            source: term.clone(),
+            vars,
+        }
     }
 
-    fn report<'a>(&'a self, data: &'a Data, machine: &'a mut Machine, values: &'a [TermId]) -> Reporter<'a> {
-        Reporter { data, machine, program: self, values }
+    fn report<'a>(
+        &'a self,
+        data: &'a Data,
+        machine: &'a mut Machine,
+        values: &'a [TermId],
+    ) -> Reporter<'a> {
+        Reporter {
+            data,
+            machine,
+            program: self,
+            values,
+        }
     }
 
     pub fn holds(&self, data: &Data, inputs: &[TermId]) -> Result<bool, Diagnostic> {
         let machine = &mut *data.machine.borrow_mut();
         let instance = machine.instance(&self.template, inputs);
-        machine.residue(instance).as_truth().ok_or_else(|| self.report(data, machine, inputs).undecided())
+        machine
+            .residue(instance)
+            .as_truth()
+            .ok_or_else(|| self.report(data, machine, inputs).undecided())
     }
 
     /// It may be stuck.
@@ -37,7 +55,9 @@ impl Program {
         let instance = machine.instance(&self.template, inputs);
         let residue = machine.residue(instance);
         match machine.storable(residue) {
-            Err(failure) => Err(self.report(data, machine, inputs).failure(&self.source, failure)),
+            Err(failure) => Err(self
+                .report(data, machine, inputs)
+                .failure(&self.source, failure)),
             Ok(normal) if machine.terms.is_open(normal) => {
                 Err(self.report(data, machine, inputs).valueless(normal))
             }
@@ -67,15 +87,18 @@ impl Program {
         used: usize,
     ) -> Result<Vec<Vec<TermId>>, Diagnostic> {
         let machine = &mut *data.machine.borrow_mut();
-        let unknowns =
-            (0..).zip(&self.vars[inputs.len()..]).map(|(at, var)| machine.terms.unknown(at, var.sort()));
+        let unknowns = (0..)
+            .zip(&self.vars[inputs.len()..])
+            .map(|(at, var)| machine.terms.unknown(at, var.sort()));
         let unknowns = Vec::from_iter(unknowns);
         let condition = machine.instance(&self.template, &[inputs, &unknowns].concat());
         match machine.solutions(condition, &unknowns, used) {
             Ok(found) => Ok(found.into_iter().collect()),
             Err(obstacle) => {
                 let values = [inputs, &obstacle.case[1..]].concat();
-                Err(self.report(data, machine, &values).unsolved(inputs.len(), &obstacle))
+                Err(self
+                    .report(data, machine, &values)
+                    .unsolved(inputs.len(), &obstacle))
             }
         }
     }

@@ -1,10 +1,11 @@
 //! Bounds on open numeric terms, by which `length(l) + 3 <= 2` is false for every `l`.
 
+use tmcrl_base::number::Rational;
+use tmcrl_term::logic::{Sort, Term};
+
 use super::built_in::BuiltIn;
 use super::machine::Machine;
 use super::terms::TermId;
-use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Sort, Term};
 
 /// Subterms looked at for one comparison.
 const MOST_PARTS: usize = 10_000;
@@ -19,12 +20,22 @@ struct Range {
 impl Range {
     fn scaled(self, factor: &Rational) -> Self {
         let [low, high] = [self.low, self.high].map(|end| end.map(|end| &end * factor));
-        if factor.sign().is_lt() { Self { low: high, high: low } } else { Self { low, high } }
+        if factor.sign().is_lt() {
+            Self {
+                low: high,
+                high: low,
+            }
+        } else {
+            Self { low, high }
+        }
     }
 
     fn combined(self, other: Self, combine: fn(Rational, Rational) -> Rational) -> Self {
         let both = |a: Option<Rational>, b| Some(combine(a?, b?));
-        Self { low: both(self.low, other.low), high: both(self.high, other.high) }
+        Self {
+            low: both(self.low, other.low),
+            high: both(self.high, other.high),
+        }
     }
 
     fn plus(self, other: Self) -> Self {
@@ -36,7 +47,10 @@ impl Range {
     }
 
     fn nonnegative_if(is_nonnegative: bool) -> Self {
-        Self { low: is_nonnegative.then_some(Rational::ZERO), high: None }
+        Self {
+            low: is_nonnegative.then_some(Rational::ZERO),
+            high: None,
+        }
     }
 
     fn minus(self, other: Self) -> Self {
@@ -47,7 +61,9 @@ impl Range {
 impl Machine {
     /// The truth value that a comparison of numbers has in every instance, if bounds show it.
     pub fn by_ranges(&self, comparison: TermId) -> Option<bool> {
-        let &[a, b] = self.terms.arguments(comparison) else { return None };
+        let &[a, b] = self.terms.arguments(comparison) else {
+            return None;
+        };
         let operation = self.operation(comparison)?;
         let room = &mut MOST_PARTS.clone();
         let Range { low, high } = self.range(a, room).minus(self.range(b, room));
@@ -69,7 +85,10 @@ impl Machine {
 
     fn range(&self, term: TermId, room: &mut usize) -> Range {
         if let Some(number) = self.terms.as_number(term) {
-            return Range { low: Some(number.clone()), high: Some(number.clone()) };
+            return Range {
+                low: Some(number.clone()),
+                high: Some(number.clone()),
+            };
         } else if *room == 0 {
             return Range::default();
         }
@@ -78,11 +97,15 @@ impl Machine {
         match (self.operation(term), self.terms.arguments(term)) {
             (Some(BuiltIn::Plus), &[a, b]) => part(a).plus(part(b)),
             (Some(BuiltIn::Minus), &[a, b]) => part(a).minus(part(b)),
-            (Some(BuiltIn::Times), &[a, b]) => match (self.terms.as_number(a), self.terms.as_number(b)) {
-                (Some(factor), _) => part(b).scaled(factor),
-                (_, Some(factor)) => part(a).scaled(factor),
-                _ => Range::nonnegative_if(part(a).is_nonnegative() && part(b).is_nonnegative()),
-            },
+            (Some(BuiltIn::Times), &[a, b]) => {
+                match (self.terms.as_number(a), self.terms.as_number(b)) {
+                    (Some(factor), _) => part(b).scaled(factor),
+                    (_, Some(factor)) => part(a).scaled(factor),
+                    _ => {
+                        Range::nonnegative_if(part(a).is_nonnegative() && part(b).is_nonnegative())
+                    }
+                }
+            }
             (Some(operation @ (BuiltIn::Over | BuiltIn::Div | BuiltIn::Mod)), &[a, b]) => {
                 let is_divisor_positive = part(b).low.is_some_and(|low| low.sign().is_gt());
                 Range::nonnegative_if(
@@ -93,16 +116,24 @@ impl Machine {
             (Some(BuiltIn::Max), &[a, b]) => {
                 let a = part(a);
                 let b = part(b);
-                Range { low: a.low.clone().max(b.low.clone()), ..a.combined(b, Ord::max) }
+                Range {
+                    low: a.low.clone().max(b.low.clone()),
+                    ..a.combined(b, Ord::max)
+                }
             }
             (Some(BuiltIn::If), &[_, a, b]) => {
                 let a = part(a);
                 let b = part(b);
-                Range { low: a.low.clone().min(b.low.clone()), ..a.combined(b, Ord::max) }
+                Range {
+                    low: a.low.clone().min(b.low.clone()),
+                    ..a.combined(b, Ord::max)
+                }
             }
             (operation, _) => {
-                let result =
-                    self.terms.symbol(term).and_then(|symbol| self.symbols[symbol].declared_result());
+                let result = self
+                    .terms
+                    .symbol(term)
+                    .and_then(|symbol| self.symbols[symbol].declared_result());
                 let sort = result.or(self.terms.as_unknown(term).map(|(_, sort)| sort));
                 Range::nonnegative_if(
                     operation == Some(BuiltIn::Abs)

@@ -1,5 +1,8 @@
 //! Says which term could not be evaluated, why, and where it was written.
 
+use tmcrl_base::source::{Diagnostic, Span, limits};
+use tmcrl_term::logic::{Constants, Node, Site, Sort, Term};
+
 use super::Data;
 use super::built_in::BuiltIn;
 use super::machine::{Failure, MOST_STEPS, MOST_TERMS, Machine};
@@ -8,8 +11,6 @@ use super::program::Program;
 use super::symbols::Meaning;
 use super::terms::{Head, TermId};
 use crate::Dialect;
-use tmcrl_base::source::{Diagnostic, Span, limits};
-use tmcrl_term::logic::{Constants, Node, Site, Sort, Term};
 
 /// Symbols shown of one term, and levels of it.
 const MOST_SHOWN: usize = 60;
@@ -27,18 +28,32 @@ impl Reporter<'_> {
     pub fn undecided(&mut self) -> Diagnostic {
         let source = &self.program.source;
         for literal in source.literals() {
-            let literal = if let Node::Not(inner) = literal.node() { inner } else { literal };
+            let literal = if let Node::Not(inner) = literal.node() {
+                inner
+            } else {
+                literal
+            };
             let instance = self.instance(literal);
             match self.machine.normal(instance) {
                 Err(failure) => return self.failure(literal, failure),
                 Ok(normal) if normal.as_truth().is_none() => {
-                    return self.stuck(literal, normal, "the condition", "is neither true nor false");
+                    return self.stuck(
+                        literal,
+                        normal,
+                        "the condition",
+                        "is neither true nor false",
+                    );
                 }
                 Ok(_) => {}
             }
         }
         let instance = self.instance(source);
-        self.stuck(source, instance, "the condition", "is neither true nor false")
+        self.stuck(
+            source,
+            instance,
+            "the condition",
+            "is neither true nor false",
+        )
     }
 
     pub fn valueless(&mut self, normal: TermId) -> Diagnostic {
@@ -49,15 +64,23 @@ impl Reporter<'_> {
         let instance = self.instance(term);
         let message = match (self.text(instance), self.text(normal)) {
             (given, result) if given == result => format!("{subject} `{given}` {complaint}"),
-            (given, result) => format!("{subject} `{given}` rewrites to `{result}`, which {complaint}"),
+            (given, result) => {
+                format!("{subject} `{given}` rewrites to `{result}`, which {complaint}")
+            }
         };
         let culprit = self.culprit(normal);
-        let help =
-            match self.machine.terms.symbol(culprit).map(|symbol| self.machine.symbols[symbol].built_in()) {
-                Some(None) => format!("no rule applies to `{}`", self.text(culprit)),
-                Some(Some(_)) => format!("`{}` is not defined", self.text(culprit)),
-                None => "it depends on a parameter without a value; give it one with `--set`".to_owned(),
-            };
+        let help = match self
+            .machine
+            .terms
+            .symbol(culprit)
+            .map(|symbol| self.machine.symbols[symbol].built_in())
+        {
+            Some(None) => format!("no rule applies to `{}`", self.text(culprit)),
+            Some(Some(_)) => format!("`{}` is not defined", self.text(culprit)),
+            None => {
+                "it depends on a parameter without a value; give it one with `--set`".to_owned()
+            }
+        };
         Diagnostic::error(self.place(term, culprit), message).help(help)
     }
 
@@ -66,7 +89,10 @@ impl Reporter<'_> {
         let terms = &self.machine.terms;
         let symbols = &self.machine.symbols;
         let is_suspect = |own: &TermId| {
-            terms.is_open(*own) || terms.symbol(*own).is_some_and(|symbol| !symbols[symbol].is_constructor())
+            terms.is_open(*own)
+                || terms
+                    .symbol(*own)
+                    .is_some_and(|symbol| !symbols[symbol].is_constructor())
         };
         while let Some(inner) = terms.arguments(term).iter().copied().find(is_suspect) {
             term = inner;
@@ -78,9 +104,11 @@ impl Reporter<'_> {
         let instance = self.instance(term);
         let endless = format!("rewriting `{}` does not end", self.text(instance));
         let (message, help, at) = match failure {
-            Failure::Circular(at) => {
-                (endless, format!("the rules lead from `{}` back to itself", self.text(at)), at)
-            }
+            Failure::Circular(at) => (
+                endless,
+                format!("the rules lead from `{}` back to itself", self.text(at)),
+                at,
+            ),
             Failure::Endless(at) => (
                 format!("{endless} within {MOST_STEPS} steps, which is the limit"),
                 format!("it had come to `{}`", self.text(at)),
@@ -98,7 +126,10 @@ impl Reporter<'_> {
                 return kind.diagnostic(self.place(term, at), &format!("`{}`", self.text(at)));
             }
             Failure::NegativeArgument(at) => (
-                format!("`{}` has a negative argument where a `Nat` or `Time` is declared", self.text(at)),
+                format!(
+                    "`{}` has a negative argument where a `Nat` or `Time` is declared",
+                    self.text(at)
+                ),
                 "add a condition that rules this out, or declare `Int` or `Real`".to_owned(),
                 at,
             ),
@@ -114,7 +145,9 @@ impl Reporter<'_> {
     pub fn too_large(&self, normal: TermId) -> Diagnostic {
         let text = self.text(normal);
         let most = limits::TERM_SIZE;
-        Diagnostic::limit(format!("the value `{text}` has more than {most} symbols, which is the limit"))
+        Diagnostic::limit(format!(
+            "the value `{text}` has more than {most} symbols, which is the limit"
+        ))
     }
 
     pub fn unsolved(&mut self, inputs: usize, Obstacle { cause, case }: &Obstacle) -> Diagnostic {
@@ -124,8 +157,10 @@ impl Reporter<'_> {
             Cause::NoConstructors(own) | Cause::Infinite(own) | Cause::TooMany(own) => own,
         };
         let terms = &self.machine.terms;
-        let at =
-            case[1..].iter().position(|&value| terms.unknowns_in(&[value]).contains(&unknown)).unwrap_or(0);
+        let at = case[1..]
+            .iter()
+            .position(|&value| terms.unknowns_in(&[value]).contains(&unknown))
+            .unwrap_or(0);
         let var = &self.program.vars[inputs + at];
         let sort = terms.as_unknown(unknown).map(|(_, sort)| sort);
         let value = self.text(case[1 + at]);
@@ -148,11 +183,17 @@ impl Reporter<'_> {
                 "bound it by a condition, or let a communication give it its value".to_owned(),
             ),
             _ => (
-                format!("`{condition}` does not bound the number `{}`", self.text(unknown)),
+                format!(
+                    "`{condition}` does not bound the number `{}`",
+                    self.text(unknown)
+                ),
                 "compare it with a lower and an upper bound".to_owned(),
             ),
         };
-        let message = format!("the sum over `{}` cannot be enumerated: {reason}", var.name());
+        let message = format!(
+            "the sum over `{}` cannot be enumerated: {reason}",
+            var.name()
+        );
         Diagnostic::error(self.span(var.site()), message).help(help)
     }
 
@@ -165,7 +206,9 @@ impl Reporter<'_> {
     fn place(&self, term: &Term, culprit: TermId) -> Option<Span> {
         let site = |part: &Term| part.as_call()?.0.origin.site;
         let written = term.find(&|part| site(part).is_some()).and_then(site);
-        self.span(written.or_else(|| self.machine.symbols[self.machine.terms.symbol(culprit)?].site))
+        self.span(
+            written.or_else(|| self.machine.symbols[self.machine.terms.symbol(culprit)?].site),
+        )
     }
 
     fn span(&self, site: Option<Site>) -> Option<Span> {
@@ -179,12 +222,19 @@ impl Reporter<'_> {
     fn shown(&self, term: TermId, depth: usize, room: &mut usize) -> String {
         let terms = &self.machine.terms;
         let symbols = &self.machine.symbols;
-        let Head::Symbol(symbol) = terms.head(term) else { return self.leaf(term) };
+        let Head::Symbol(symbol) = terms.head(term) else {
+            return self.leaf(term);
+        };
         if !terms.arguments(term).is_empty() && (depth == DEEPEST_SHOWN || *room == 0) {
             return "...".to_owned();
         }
         *room = room.saturating_sub(1);
-        let parts = Vec::from_iter(terms.arguments(term).iter().map(|&own| self.shown(own, depth + 1, room)));
+        let parts = Vec::from_iter(
+            terms
+                .arguments(term)
+                .iter()
+                .map(|&own| self.shown(own, depth + 1, room)),
+        );
         let name = match &symbols[symbol].meaning {
             Meaning::BuiltIn(BuiltIn::Completed) => return parts.concat(),
             Meaning::BuiltIn(BuiltIn::Not) => return format!("!{}", parts.concat()),
@@ -193,17 +243,30 @@ impl Reporter<'_> {
             ) => own.name(),
             Meaning::BuiltIn(own) => {
                 let text = parts.join(&format!(" {} ", own.name()));
-                return if depth == 0 { text } else { format!("({text})") };
+                return if depth == 0 {
+                    text
+                } else {
+                    format!("({text})")
+                };
             }
             Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => &own.name,
             Meaning::FaultTest { test, .. } => &test.name,
         };
-        if parts.is_empty() { name.to_owned() } else { format!("{name}({})", parts.join(", ")) }
+        if parts.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name}({})", parts.join(", "))
+        }
     }
 
     fn leaf(&self, term: TermId) -> String {
         let Some(atom) = self.machine.terms.as_atom(term) else {
-            let named = self.program.vars.iter().zip(self.values).rfind(|(_, value)| **value == term);
+            let named = self
+                .program
+                .vars
+                .iter()
+                .zip(self.values)
+                .rfind(|(_, value)| **value == term);
             return named.map_or("_", |(var, _)| var.name()).to_owned();
         };
         match (atom.node(), atom.as_rational()) {
@@ -216,7 +279,9 @@ impl Reporter<'_> {
             },
             (Node::Var(var), _) => var.name().to_owned(),
             (_, Some(number)) => number.to_string(),
-            _ => atom.rate().map_or_else(|| format!("{atom:?}"), |rate| rate.name.clone()),
+            _ => atom
+                .rate()
+                .map_or_else(|| format!("{atom:?}"), |rate| rate.name.clone()),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use tmcrl_term::logic::{Sort, Term};
 
 use super::Data;
 use super::symbols::Symbol;
-use tmcrl_term::logic::{Sort, Term};
 
 /// Terms kept of each sort, and new ones that a function makes in one round.
 pub const MOST_SAMPLES: usize = 16;
@@ -14,13 +14,22 @@ const MOST_PER_ROUND: usize = 2;
 impl Data {
     /// A shallowest term of the sort, made of constructors if it can be.
     pub fn some_value(&self, sort: &Sort) -> Option<Term> {
-        let mut constructed = self.small_terms(sort, Symbol::is_constructor, MOST_SAMPLES).into_iter();
-        constructed.next().or_else(|| self.small_terms(sort, Symbol::is_declared, 1).pop())
+        let mut constructed = self
+            .small_terms(sort, Symbol::is_constructor, MOST_SAMPLES)
+            .into_iter();
+        constructed
+            .next()
+            .or_else(|| self.small_terms(sort, Symbol::is_declared, 1).pop())
     }
 
     /// Up to `wanted` terms. Each round applies the functions that pass `is_used` to what the rounds
     /// before have made, the newest first.
-    pub(super) fn small_terms(&self, sort: &Sort, is_used: fn(&Symbol) -> bool, wanted: usize) -> Vec<Term> {
+    pub(super) fn small_terms(
+        &self,
+        sort: &Sort,
+        is_used: fn(&Symbol) -> bool,
+        wanted: usize,
+    ) -> Vec<Term> {
         let functions = Vec::from_iter(
             self.machine
                 .borrow()
@@ -31,12 +40,18 @@ impl Data {
                 .cloned(),
         );
         let mut known = FxHashMap::default();
-        let count =
-            |known: &FxHashMap<Sort, IndexSet<Term>>| known.values().map(IndexSet::len).sum::<usize>();
-        while known.get(sort).is_none_or(|own: &IndexSet<Term>| own.len() < wanted) {
+        let count = |known: &FxHashMap<Sort, IndexSet<Term>>| {
+            known.values().map(IndexSet::len).sum::<usize>()
+        };
+        while known
+            .get(sort)
+            .is_none_or(|own: &IndexSet<Term>| own.len() < wanted)
+        {
             let before = known.clone();
             let values = |own: &Sort| match own {
-                Sort::Opaque(_) => Vec::from_iter(before.get(own).into_iter().flatten().rev().cloned()),
+                Sort::Opaque(_) => {
+                    Vec::from_iter(before.get(own).into_iter().flatten().rev().cloned())
+                }
                 _ if own.is_finite() => own.values(),
                 _ => vec![Term::zero(), Term::number(1)],
             };
@@ -66,5 +81,9 @@ fn combination(choices: &[Vec<Term>], mut number: usize) -> Option<Vec<Term>> {
         number /= own.len();
         Some(chosen)
     };
-    choices.iter().map(&mut digit).collect::<Option<_>>().filter(|_| number == 0)
+    choices
+        .iter()
+        .map(&mut digit)
+        .collect::<Option<_>>()
+        .filter(|_| number == 0)
 }

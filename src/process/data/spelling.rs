@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-
-use super::Data;
-use super::terms::{Head, SymbolId, TermId};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_term::logic::{Node, Sort, Term};
+
+use super::Data;
+use super::terms::{Head, SymbolId, TermId};
 
 /// The distinct subterms, each after its arguments.
 #[derive(Serialize, Deserialize)]
@@ -59,9 +59,10 @@ impl Data {
             pending.pop();
             positions.insert(term, parts.len());
             parts.push(match terms.head(term) {
-                Head::Symbol(symbol) => {
-                    Part::Apply(symbol.index(), arguments.iter().map(|own| positions[own]).collect())
-                }
+                Head::Symbol(symbol) => Part::Apply(
+                    symbol.index(),
+                    arguments.iter().map(|own| positions[own]).collect(),
+                ),
                 _ => terms.as_atom(term).map_or(Part::Other, atom),
             });
         }
@@ -77,7 +78,10 @@ impl Data {
                 Part::Constant(name, size, at) => self.number_of(&self.constant(name, *size, *at)?),
                 Part::Apply(symbol, arguments) => {
                     let arguments = Vec::from_iter(arguments.iter().map(|&at| ids[at]));
-                    self.machine.borrow_mut().terms.apply(SymbolId::new(*symbol), &arguments)
+                    self.machine
+                        .borrow_mut()
+                        .terms
+                        .apply(SymbolId::new(*symbol), &arguments)
                 }
                 Part::Other => return None,
             };
@@ -89,10 +93,15 @@ impl Data {
     /// A constant in a term is of a sort that some function takes.
     fn constant(&self, name: &str, size: u32, at: u32) -> Option<Term> {
         let machine = self.machine.borrow();
-        let functions = machine.symbols.values().filter_map(|symbol| symbol.function());
+        let functions = machine
+            .symbols
+            .values()
+            .filter_map(|symbol| symbol.function());
         let mut sorts = functions.flat_map(|own| own.arguments.iter().chain([&own.result]));
         sorts.find_map(|sort| match sort {
-            Sort::Finite(own) if own.name == name && own.size == size => Some(Term::constant(own, at)),
+            Sort::Finite(own) if own.name == name && own.size == size => {
+                Some(Term::constant(own, at))
+            }
             _ => None,
         })
     }

@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Function, Site, Sort};
+
 use super::built_in::BuiltIn;
 use super::faults::FaultKind;
 use super::index::Index;
 use super::terms::{SymbolId, TermId, Terms};
-use tmcrl_base::number::Signs;
-use tmcrl_term::logic::{Function, Site, Sort};
 
 #[derive(Clone, Debug)]
 pub enum Template {
@@ -72,7 +73,13 @@ impl Template {
             return operands.remove(0);
         }
         let later = operands.split_off(operands.len() / 2);
-        Self::built_in(operation, [Self::chain(operation, operands), Self::chain(operation, later)])
+        Self::built_in(
+            operation,
+            [
+                Self::chain(operation, operands),
+                Self::chain(operation, later),
+            ],
+        )
     }
 
     pub fn comparison(signs: Signs, [left, right]: [Self; 2]) -> Self {
@@ -82,7 +89,10 @@ impl Template {
             Signs::GREATER => Self::built_in(BuiltIn::Less, [right, left]),
             Signs::AT_LEAST => Self::built_in(BuiltIn::AtMost, [right, left]),
             Signs::EQUAL => Self::built_in(BuiltIn::Equal, [left, right]),
-            _ => Self::built_in(BuiltIn::Not, [Self::built_in(BuiltIn::Equal, [left, right])]),
+            _ => Self::built_in(
+                BuiltIn::Not,
+                [Self::built_in(BuiltIn::Equal, [left, right])],
+            ),
         }
     }
 
@@ -95,7 +105,12 @@ impl Template {
     }
 
     /// Evaluates nothing. `stack` is scratch, and is left as it was.
-    pub fn instance(&self, values: &[TermId], terms: &mut Terms, stack: &mut Vec<TermId>) -> TermId {
+    pub fn instance(
+        &self,
+        values: &[TermId],
+        terms: &mut Terms,
+        stack: &mut Vec<TermId>,
+    ) -> TermId {
         match self {
             Self::Variable(at) => values[*at],
             Self::Atom(atom) => *atom,
@@ -116,15 +131,29 @@ impl Template {
 impl Rule {
     /// The one argument that it looks at, if it then does without another, as `if(T, x, y) = x`.
     fn selector(&self) -> Option<usize> {
-        let variable =
-            |pattern: &Template| if let Template::Variable(at) = pattern { Some(*at) } else { None };
-        let mut inspected = (0..self.patterns.len()).filter(|&at| variable(&self.patterns[at]).is_none());
+        let variable = |pattern: &Template| {
+            if let Template::Variable(at) = pattern {
+                Some(*at)
+            } else {
+                None
+            }
+        };
+        let mut inspected =
+            (0..self.patterns.len()).filter(|&at| variable(&self.patterns[at]).is_none());
         let only = inspected.next().filter(|_| inspected.next().is_none())?;
-        self.patterns.iter().filter_map(variable).any(|own| !self.right.mentions(own)).then_some(only)
+        self.patterns
+            .iter()
+            .filter_map(variable)
+            .any(|own| !self.right.mentions(own))
+            .then_some(only)
     }
 
     fn matches_negatives(&self, domain: &[Sort], terms: &Terms) -> bool {
-        let mut unsigned = self.patterns.iter().zip(domain).filter(|(_, sort)| sort.is_nonnegative());
+        let mut unsigned = self
+            .patterns
+            .iter()
+            .zip(domain)
+            .filter(|(_, sort)| sort.is_nonnegative());
         unsigned.any(|(pattern, _)| match pattern {
             Template::Variable(at) => !self.sorts[*at].is_nonnegative(),
             Template::Atom(atom) => terms.is_negative(*atom),
@@ -136,15 +165,25 @@ impl Rule {
 impl Symbol {
     pub fn new(meaning: Meaning) -> Self {
         let (rules, index, selector, matches_negatives, connective, site) = Default::default();
-        Self { meaning, rules, index, selector, matches_negatives, connective, site }
+        Self {
+            meaning,
+            rules,
+            index,
+            selector,
+            matches_negatives,
+            connective,
+            site,
+        }
     }
 
     pub fn define(&mut self, rules: Vec<Rule>, terms: &Terms) {
         self.index = Index::of(&rules, terms);
         self.selector = rules.iter().filter_map(Rule::selector).min();
-        self.matches_negatives = self
-            .function()
-            .is_some_and(|own| rules.iter().any(|rule| rule.matches_negatives(&own.arguments, terms)));
+        self.matches_negatives = self.function().is_some_and(|own| {
+            rules
+                .iter()
+                .any(|rule| rule.matches_negatives(&own.arguments, terms))
+        });
         self.rules = rules;
     }
 
@@ -157,12 +196,20 @@ impl Symbol {
     }
 
     pub fn built_in(&self) -> Option<BuiltIn> {
-        if let Meaning::BuiltIn(operation) = self.meaning { Some(operation) } else { None }
+        if let Meaning::BuiltIn(operation) = self.meaning {
+            Some(operation)
+        } else {
+            None
+        }
     }
 
     /// The sort that a map's results are held to.
     pub fn declared_result(&self) -> Option<&Sort> {
-        if let Meaning::Map(function) = &self.meaning { Some(&function.result) } else { None }
+        if let Meaning::Map(function) = &self.meaning {
+            Some(&function.result)
+        } else {
+            None
+        }
     }
 
     /// Whether its results are terms of a constructor sort, as opposed to atoms.

@@ -5,7 +5,6 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_term::logic::{Sort, Term};
@@ -88,8 +87,16 @@ const BYTES_PER_ATOM: usize = 200;
 impl Default for Terms {
     fn default() -> Self {
         let (nodes, arguments, table, atoms, unknowns) = Default::default();
-        let mut terms = Self { nodes, arguments, table, atoms, unknowns };
-        [false, true].into_iter().for_each(|value| _ = terms.atom(&Term::truth(value)));
+        let mut terms = Self {
+            nodes,
+            arguments,
+            table,
+            atoms,
+            unknowns,
+        };
+        [false, true]
+            .into_iter()
+            .for_each(|value| _ = terms.atom(&Term::truth(value)));
         terms
     }
 }
@@ -127,21 +134,33 @@ impl Terms {
     }
 
     fn intern(&mut self, head: Head, arguments: &[TermId], is_open: bool) -> TermId {
-        let Self { nodes, arguments: all, table, .. } = self;
+        let Self {
+            nodes,
+            arguments: all,
+            table,
+            ..
+        } = self;
         let parts = |id: &TermId| {
             let node = &nodes[*id];
-            (node.head, &all[node.start as usize..][..node.arity as usize])
+            (
+                node.head,
+                &all[node.start as usize..][..node.arity as usize],
+            )
         };
         let hash = FxBuildHasher.hash_one((head, arguments));
         if let Some(&known) = table.find(hash, |id| parts(id) == (head, arguments)) {
             return known;
         }
-        table.insert_unique(hash, TermId::new(nodes.len()), |id| FxBuildHasher.hash_one(parts(id)));
+        table.insert_unique(hash, TermId::new(nodes.len()), |id| {
+            FxBuildHasher.hash_one(parts(id))
+        });
         let node = Node {
             head,
             start: all.len() as u32,
             arity: arguments.len() as u32,
-            size: arguments.iter().fold(1u32, |size, &own| size.saturating_add(nodes[own].size)),
+            size: arguments
+                .iter()
+                .fold(1u32, |size, &own| size.saturating_add(nodes[own].size)),
             normal: TermId::UNSEEN,
             is_open: is_open || arguments.iter().any(|&own| nodes[own].is_open),
             flaws: Flaws::default(),
@@ -155,7 +174,11 @@ impl Terms {
     }
 
     pub fn symbol(&self, term: TermId) -> Option<SymbolId> {
-        if let Head::Symbol(symbol) = self.head(term) { Some(symbol) } else { None }
+        if let Head::Symbol(symbol) = self.head(term) {
+            Some(symbol)
+        } else {
+            None
+        }
     }
 
     pub fn arguments(&self, term: TermId) -> &[TermId] {
@@ -187,7 +210,11 @@ impl Terms {
     }
 
     pub fn as_atom(&self, term: TermId) -> Option<&Term> {
-        if let Head::Atom(atom) = self.head(term) { Some(&self.atoms[atom.index()]) } else { None }
+        if let Head::Atom(atom) = self.head(term) {
+            Some(&self.atoms[atom.index()])
+        } else {
+            None
+        }
     }
 
     pub fn as_number(&self, term: TermId) -> Option<&Rational> {
@@ -195,11 +222,16 @@ impl Terms {
     }
 
     pub fn is_negative(&self, term: TermId) -> bool {
-        self.as_number(term).is_some_and(|number| number.sign().is_lt())
+        self.as_number(term)
+            .is_some_and(|number| number.sign().is_lt())
     }
 
     pub fn as_unknown(&self, term: TermId) -> Option<&(u32, Sort)> {
-        if let Head::Unknown(own) = self.head(term) { Some(&self.unknowns[own.index()]) } else { None }
+        if let Head::Unknown(own) = self.head(term) {
+            Some(&self.unknowns[own.index()])
+        } else {
+            None
+        }
     }
 
     pub fn normal(&self, term: TermId) -> Option<TermId> {
@@ -244,11 +276,18 @@ impl Terms {
     pub fn substitute(&mut self, roots: &mut [TermId], unknown: TermId, value: TermId) {
         let mut images = FxHashMap::from_iter([(unknown, value)]);
         for part in self.open_parts(roots) {
-            let Some(symbol) = self.symbol(part) else { continue };
-            let arguments = self.arguments(part).iter().map(|own| *images.get(own).unwrap_or(own));
+            let Some(symbol) = self.symbol(part) else {
+                continue;
+            };
+            let arguments = self
+                .arguments(part)
+                .iter()
+                .map(|own| *images.get(own).unwrap_or(own));
             let image = self.apply(symbol, &Vec::from_iter(arguments));
             images.insert(part, image);
         }
-        roots.iter_mut().for_each(|root| *root = *images.get(root).unwrap_or(root));
+        roots
+            .iter_mut()
+            .for_each(|root| *root = *images.get(root).unwrap_or(root));
     }
 }

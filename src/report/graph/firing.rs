@@ -14,13 +14,25 @@ pub fn times(
     clocks: &[Var],
 ) -> Option<Vec<Interval>> {
     let condition = condition(moves, prover, graph, arc)?;
-    clocks.iter().map(|clock| range(prover, &condition, clock)).collect()
+    clocks
+        .iter()
+        .map(|clock| range(prover, &condition, clock))
+        .collect()
 }
 
 /// What holds of the reals whenever the arc is taken.
-pub fn condition(moves: &Moves<'_>, prover: &Prover, graph: &Graph, arc: &GraphArc) -> Option<Term> {
+pub fn condition(
+    moves: &Moves<'_>,
+    prover: &Prover,
+    graph: &Graph,
+    arc: &GraphArc,
+) -> Option<Term> {
     let source = graph.nodes[arc.source as usize].constraint.clone();
-    Some(Term::all([source, enabled(moves, graph, arc)?, prover.assumptions().clone()]))
+    Some(Term::all([
+        source,
+        enabled(moves, graph, arc)?,
+        prover.assumptions().clone(),
+    ]))
 }
 
 /// The condition on the reals under which some step does what the arc does.
@@ -28,21 +40,33 @@ fn enabled(moves: &Moves<'_>, graph: &Graph, arc: &GraphArc) -> Option<Term> {
     let model = moves.model;
     let slots = &graph.nodes[arc.source as usize].slots;
     let own = &graph.steps[arc.step];
-    let point =
-        Point { slots: slots.clone(), now: Term::zero(), reals: model.reals.map(|real| real.var.term()) };
+    let point = Point {
+        slots: slots.clone(),
+        now: Term::zero(),
+        reals: model.reals.map(|real| real.var.term()),
+    };
     let is_alike = |step: &Step| {
         step.lost == own.lost
-            && step.edges.iter().map(|&edge| model.edges[edge].component).eq(own.movers.iter().copied())
+            && step
+                .edges
+                .iter()
+                .map(|&edge| model.edges[edge].component)
+                .eq(own.movers.iter().copied())
             && Action::of(model, step, &model.slot_values(&step.source)) == own.action
     };
     let mut conditions = Vec::new();
     let mut note = |step: &mut Step| {
-        let taken = is_alike(step).then(|| point.take(moves, step, &[]).ok().flatten()).flatten();
-        let arriving = taken.filter(|taken| taken.target.slots == graph.nodes[arc.target as usize].slots);
+        let taken = is_alike(step)
+            .then(|| point.take(moves, step, &[]).ok().flatten())
+            .flatten();
+        let arriving =
+            taken.filter(|taken| taken.target.slots == graph.nodes[arc.target as usize].slots);
         conditions.extend(arriving.map(|taken| taken.condition));
         Ok::<(), Fault>(())
     };
-    moves.each(Some(slots), &mut Step::default(), &mut note).ok()?;
+    moves
+        .each(Some(slots), &mut Step::default(), &mut note)
+        .ok()?;
     Some(Term::any(conditions))
 }
 
@@ -53,11 +77,23 @@ fn range(prover: &Prover, condition: &Term, clock: &Var) -> Option<Interval> {
     let mirror = Var::new("mirror", Sort::Real);
     let mirrored = Substitution::single(clock, mirror.term().negated()).apply(&own);
     let least = |windows: Windows| {
-        windows.start().map(|value| End { value: value.clone(), is_included: windows.contains(value) })
+        windows.start().map(|value| End {
+            value: value.clone(),
+            is_included: windows.contains(value),
+        })
     };
-    let high = least(Windows::of(&mirror, &mirrored.and(&mirror.term().at_most(&Term::zero()))).ok()?);
+    let high = least(
+        Windows::of(
+            &mirror,
+            &mirrored.and(&mirror.term().at_most(&Term::zero())),
+        )
+        .ok()?,
+    );
     Some(Interval {
         low: least(Windows::of(clock, &own).ok()?),
-        high: high.map(|end| End { value: end.value.negated(), ..end }),
+        high: high.map(|end| End {
+            value: end.value.negated(),
+            ..end
+        }),
     })
 }

@@ -12,15 +12,16 @@ use rustc_hash::FxHashSet;
 
 pub use view::View;
 
-use self::projection::{Labelled, Watch, project};
-use super::Spell;
-use super::measure::Range;
-use super::trace::with_losses;
 use tmcrl_base::TableIndex;
 use tmcrl_engine::lts::{LabelId, Labels, Lts, StateId, TAU, Transition, VISIBLE_TAU};
 use tmcrl_engine::reach::{self, Graph, GraphNode, GraphStep, Interval, Stop};
 use tmcrl_model::{Model, Moves};
 use tmcrl_term::logic::Prover;
+
+use self::projection::{Labelled, Watch, project};
+use super::Spell;
+use super::measure::Range;
+use super::trace::with_losses;
 
 /// Each time on an arc takes a quantifier elimination, so a larger graph goes without them.
 const MOST_TIMES: usize = 10_000;
@@ -63,25 +64,57 @@ struct Step {
 }
 
 impl Drawing {
-    pub fn new(model: &Model, prover: &Prover, graph: &Graph, view: &View, spell: Spell<'_>) -> Self {
+    pub fn new(
+        model: &Model,
+        prover: &Prover,
+        graph: &Graph,
+        view: &View,
+        spell: Spell<'_>,
+    ) -> Self {
         let mut drawing = Self::default();
         let moves = Moves::new(model);
-        let has_matrices = graph.nodes.first().is_some_and(|node| !node.matrix.is_empty());
-        let clocks =
-            Vec::from_iter(view.clocks.iter().filter(|_| has_matrices).map(|(_, clock)| clock.clone()));
+        let has_matrices = graph
+            .nodes
+            .first()
+            .is_some_and(|node| !node.matrix.is_empty());
+        let clocks = Vec::from_iter(
+            view.clocks
+                .iter()
+                .filter(|_| has_matrices)
+                .map(|(_, clock)| clock.clone()),
+        );
         drawing.clocks = clocks.iter().map(|clock| clock.name().to_owned()).collect();
-        drawing.places = model.counters.iter().map(|&slot| model.slots[slot].var.name().to_owned()).collect();
-        let mut intern = |node| drawing.states.insert_full(State::new(model, node, view, spell)).0;
+        drawing.places = model
+            .counters
+            .iter()
+            .map(|&slot| model.slots[slot].var.name().to_owned())
+            .collect();
+        let mut intern = |node| {
+            drawing
+                .states
+                .insert_full(State::new(model, node, view, spell))
+                .0
+        };
         drawing.graph = Labelled {
             nodes: graph.nodes.iter().map(&mut intern).collect(),
             initial: graph.initial.clone(),
             arcs: vec![Vec::new(); graph.nodes.len()],
         };
-        let plain = graph.steps.map(|step| view.shows(step).then(|| Step::new(model, step, spell)));
-        let shown = graph.arcs.iter().filter(|arc| plain[arc.step].is_some()).count();
+        let plain = graph
+            .steps
+            .map(|step| view.shows(step).then(|| Step::new(model, step, spell)));
+        let shown = graph
+            .arcs
+            .iter()
+            .filter(|arc| plain[arc.step].is_some())
+            .count();
         let has_times = (1..=MOST_TIMES).contains(&(shown * clocks.len()));
         let is_open = |step: &GraphStep| {
-            step.action.0.iter().flat_map(|part| &part.arguments).any(|argument| model.is_open(argument))
+            step.action
+                .0
+                .iter()
+                .flat_map(|part| &part.arguments)
+                .any(|argument| model.is_open(argument))
         };
         let open = graph.steps.map(is_open);
         let evaluates = graph.arcs.iter().filter(|arc| open[arc.step]).count() <= MOST_EVALUATED;
@@ -89,16 +122,24 @@ impl Drawing {
             let labelled = arcs.iter().map(|arc| {
                 let step = plain[arc.step].clone().map(|mut step| {
                     if open[arc.step] {
-                        let closer = evaluates.then(|| arguments::evaluated(&moves, prover, graph, arc));
+                        let closer =
+                            evaluates.then(|| arguments::evaluated(&moves, prover, graph, arc));
                         let closer = closer.as_ref().unwrap_or(&graph.steps[arc.step]);
                         step = Step::new(model, closer, spell);
                         if is_open(closer) {
-                            drawing.open_action.get_or_insert_with(|| step.action.clone());
+                            drawing
+                                .open_action
+                                .get_or_insert_with(|| step.action.clone());
                         }
                     }
-                    let times =
-                        has_times.then(|| firing::times(&moves, prover, graph, arc, &clocks)).flatten();
-                    let times = times.iter().flatten().map(|time| Range::new(time, spell)).collect();
+                    let times = has_times
+                        .then(|| firing::times(&moves, prover, graph, arc, &clocks))
+                        .flatten();
+                    let times = times
+                        .iter()
+                        .flatten()
+                        .map(|time| Range::new(time, spell))
+                        .collect();
                     drawing.steps.insert_full(Step { times, ..step }).0
                 });
                 (step, arc.target as usize)
@@ -111,24 +152,59 @@ impl Drawing {
 
     /// Its states are known only by their numbers, and by whether they have terminated.
     pub fn of_lts(lts: &Lts) -> Self {
-        let state = |values| State { locations: Vec::new(), values, constraint: None, matrix: Vec::new() };
-        let states = [state(Vec::new()), state(vec![("terminated".to_owned(), "true".to_owned())])];
+        let state = |values| State {
+            locations: Vec::new(),
+            values,
+            constraint: None,
+            matrix: Vec::new(),
+        };
+        let states = [
+            state(Vec::new()),
+            state(vec![("terminated".to_owned(), "true".to_owned())]),
+        ];
         let mut steps = IndexSet::new();
         let mut arcs = vec![Vec::new(); lts.states().len()];
-        for Transition { source, label, target } in lts.transitions() {
+        for Transition {
+            source,
+            label,
+            target,
+        } in lts.transitions()
+        {
             let action = lts.labels().text(label).to_owned();
-            let step = Step { action, is_silent: label == LabelId::TAU, lost: Vec::new(), times: Vec::new() };
+            let step = Step {
+                action,
+                is_silent: label == LabelId::TAU,
+                lost: Vec::new(),
+                times: Vec::new(),
+            };
             arcs[source.index()].push((Some(steps.insert_full(step).0), target.index()));
         }
-        let nodes = lts.states().map(|state| usize::from(lts.has_terminated(state))).collect();
-        let graph = Labelled { nodes, initial: vec![Lts::INITIAL.index()], arcs };
-        Self { states: states.into(), steps, graph, ..Self::default() }
+        let nodes = lts
+            .states()
+            .map(|state| usize::from(lts.has_terminated(state)))
+            .collect();
+        let graph = Labelled {
+            nodes,
+            initial: vec![Lts::INITIAL.index()],
+            arcs,
+        };
+        Self {
+            states: states.into(),
+            steps,
+            graph,
+            ..Self::default()
+        }
     }
 
     /// Hides the silent steps, for a projection to remove.
     pub fn without_tau(mut self) -> Self {
         let silent = self.steps.iter().position(|step| step.is_silent);
-        self.graph.arcs.iter_mut().flatten().filter(|arc| arc.0 == silent).for_each(|arc| arc.0 = None);
+        self.graph
+            .arcs
+            .iter_mut()
+            .flatten()
+            .filter(|arc| arc.0 == silent)
+            .for_each(|arc| arc.0 = None);
         self
     }
 
@@ -151,20 +227,31 @@ impl Drawing {
 
     /// Removes the steps that the view hides.
     pub fn projected(self, watch: Watch<'_>) -> Result<Self, Stop> {
-        Ok(Self { graph: project(&self.graph, watch)?, ..self })
+        Ok(Self {
+            graph: project(&self.graph, watch)?,
+            ..self
+        })
     }
 
     fn nodes(&self) -> impl Iterator<Item = (usize, &State)> {
-        self.graph.nodes.iter().map(|&label| &self.states[label]).enumerate()
+        self.graph
+            .nodes
+            .iter()
+            .map(|&label| &self.states[label])
+            .enumerate()
     }
 
     fn arcs_from(&self, node: usize) -> impl Iterator<Item = (&Step, usize)> {
-        self.graph.arcs[node].iter().filter_map(|&(label, target)| Some((&self.steps[label?], target)))
+        self.graph.arcs[node]
+            .iter()
+            .filter_map(|&(label, target)| Some((&self.steps[label?], target)))
     }
 
     fn arcs(&self) -> impl Iterator<Item = (usize, &Step, usize)> {
-        self.nodes()
-            .flat_map(|(source, _)| self.arcs_from(source).map(move |(step, target)| (source, step, target)))
+        self.nodes().flat_map(|(source, _)| {
+            self.arcs_from(source)
+                .map(move |(step, target)| (source, step, target))
+        })
     }
 
     pub fn initial_states(&self) -> usize {
@@ -172,8 +259,10 @@ impl Drawing {
     }
 
     pub fn figures(&self) -> reach::Figures {
-        let discrete: IndexSet<_> =
-            self.nodes().map(|(_, state)| (&state.locations, &state.values)).collect();
+        let discrete: IndexSet<_> = self
+            .nodes()
+            .map(|(_, state)| (&state.locations, &state.values))
+            .collect();
         reach::Figures {
             states: self.graph.nodes.len() as u64,
             transitions: self.arcs().count() as u64,
@@ -185,7 +274,10 @@ impl Drawing {
 
 /// The entries for the clocks in view.
 fn ranges(row: &[Interval], view: &View, spell: Spell<'_>) -> Vec<Range> {
-    view.clocks.iter().filter_map(|&(at, _)| Some(Range::new(row.get(at)?, spell))).collect()
+    view.clocks
+        .iter()
+        .filter_map(|&(at, _)| Some(Range::new(row.get(at)?, spell)))
+        .collect()
 }
 
 impl State {
@@ -197,28 +289,61 @@ impl State {
             let (name, term) = &model.shown[at];
             // What depends on reals has no one value in a symbolic state.
             let value = slots.apply(term);
-            if value.variables().iter().all(|var| model.role(var).is_none()) {
-                if is_location { &mut locations } else { &mut values }.push((name.clone(), spell(&value)));
+            if value
+                .variables()
+                .iter()
+                .all(|var| model.role(var).is_none())
+            {
+                if is_location {
+                    &mut locations
+                } else {
+                    &mut values
+                }
+                .push((name.clone(), spell(&value)));
             }
         }
-        let rows = view.clocks.iter().filter_map(|&(at, _)| node.matrix.get(at));
+        let rows = view
+            .clocks
+            .iter()
+            .filter_map(|&(at, _)| node.matrix.get(at));
         let matrix = Vec::from_iter(rows.map(|row| ranges(row, view, spell)));
         let has_more = matrix.is_empty() || matrix.len() < model.reals.len();
         let is_told = view.is_whole && has_more && !node.constraint.is_true();
-        Self { locations, values, constraint: is_told.then(|| spell(&node.constraint)), matrix }
+        Self {
+            locations,
+            values,
+            constraint: is_told.then(|| spell(&node.constraint)),
+            matrix,
+        }
     }
 }
 
 impl Step {
     fn new(model: &Model, step: &GraphStep, spell: Spell<'_>) -> Self {
-        let lost = step.lost.iter().map(|&id| model.components[id].name.clone()).collect();
-        Self { action: step.action.text(spell), is_silent: step.action.is_tau(), lost, times: Vec::new() }
+        let lost = step
+            .lost
+            .iter()
+            .map(|&id| model.components[id].name.clone())
+            .collect();
+        Self {
+            action: step.action.text(spell),
+            is_silent: step.action.is_tau(),
+            lost,
+            times: Vec::new(),
+        }
     }
 
     /// On one line, and with no blank between arguments, as the tools for µCRL and LOTOS write it.
     fn label(&self) -> String {
-        let action = if self.action == TAU && !self.is_silent { VISIBLE_TAU } else { &self.action };
-        with_losses(&action.replace(", ", ",").replace(char::is_control, " "), &self.lost)
+        let action = if self.action == TAU && !self.is_silent {
+            VISIBLE_TAU
+        } else {
+            &self.action
+        };
+        with_losses(
+            &action.replace(", ", ",").replace(char::is_control, " "),
+            &self.lost,
+        )
     }
 }
 

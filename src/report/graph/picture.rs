@@ -1,6 +1,7 @@
 //! A graph as a picture.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::TableIndex;
 
 use super::{Drawing, State};
 use crate::picture::diagram::{self, Arc, Layering, Node, NodeId, Shape, Source, Stroke};
@@ -8,7 +9,6 @@ use crate::picture::text::unbroken;
 use crate::picture::valuation::{Arrangement, Valuation, passages};
 use crate::picture::{Highlights, Note, NoteKind, Picture};
 use crate::trace::NO_VALUE;
-use tmcrl_base::TableIndex;
 
 /// A larger matrix leaves no room for the graph.
 const MOST_CLOCKS: usize = 8;
@@ -32,7 +32,9 @@ impl Drawing {
         let depiction = Depiction {
             drawing: self,
             read: &highlights.read,
-            violations: violations.map(|(query, values)| (query.as_str(), self.nodes_with(values))).collect(),
+            violations: violations
+                .map(|(query, values)| (query.as_str(), self.nodes_with(values)))
+                .collect(),
             frontier: (!is_complete).then(|| NodeId::new(last_source.unwrap_or(0))),
         };
         let mut notes = vec![NoteKind::Legend.note("An initial state is blue.")];
@@ -51,7 +53,8 @@ impl Drawing {
             && self.steps.iter().any(|step| step.times.is_empty())
         {
             notes.push(
-                NoteKind::Omission.note("Where an arc has no ranges of clocks, they were not computed."),
+                NoteKind::Omission
+                    .note("Where an arc has no ranges of clocks, they were not computed."),
             );
         }
         if self.steps.iter().any(|step| !step.lost.is_empty()) {
@@ -66,9 +69,14 @@ impl Drawing {
         let values = FxHashMap::from_iter(values.iter().map(|(name, value)| (name, value)));
         let agrees = |state: &State| {
             state.assignments().next().is_some()
-                && state.assignments().all(|(name, value)| values.get(name) == Some(&value))
+                && state
+                    .assignments()
+                    .all(|(name, value)| values.get(name) == Some(&value))
         };
-        self.nodes().filter(|(_, state)| agrees(state)).map(|(node, _)| NodeId::new(node)).collect()
+        self.nodes()
+            .filter(|(_, state)| agrees(state))
+            .map(|(node, _)| NodeId::new(node))
+            .collect()
     }
 
     /// Without empty places, and names that have no value. A state that has nothing else gets its number.
@@ -77,7 +85,11 @@ impl Drawing {
             value != NO_VALUE && (value != "0" || !self.places.contains(name))
         };
         let values = Vec::from_iter(self.state(id).assignments().filter(is_told).cloned());
-        if values.is_empty() { vec![(String::new(), id.index().to_string())] } else { values }
+        if values.is_empty() {
+            vec![(String::new(), id.index().to_string())]
+        } else {
+            values
+        }
     }
 
     fn state(&self, id: NodeId) -> &State {
@@ -93,7 +105,12 @@ impl State {
 
 /// So that it is wrapped between its conjuncts.
 fn by_conjuncts(constraint: &str) -> String {
-    Vec::from_iter(constraint.split_inclusive("&& ").map(|conjunct| unbroken(conjunct.trim()))).join(" ")
+    Vec::from_iter(
+        constraint
+            .split_inclusive("&& ")
+            .map(|conjunct| unbroken(conjunct.trim())),
+    )
+    .join(" ")
 }
 
 impl Source for Depiction<'_> {
@@ -105,11 +122,19 @@ impl Source for Depiction<'_> {
     }
 
     fn targets(&self) -> impl Iterator<Item = NodeId> {
-        self.drawing.arcs().map(|(_, _, target)| NodeId::new(target))
+        self.drawing
+            .arcs()
+            .map(|(_, _, target)| NodeId::new(target))
     }
 
     fn roots(&self) -> Vec<NodeId> {
-        self.drawing.graph.initial.iter().copied().map(NodeId::new).collect()
+        self.drawing
+            .graph
+            .initial
+            .iter()
+            .copied()
+            .map(NodeId::new)
+            .collect()
     }
 
     fn nodes(&self, drawn: &[NodeId]) -> Vec<Node> {
@@ -130,24 +155,43 @@ impl Source for Depiction<'_> {
     }
 
     fn arcs_from(&self, source: NodeId) -> impl Iterator<Item = Arc> {
-        self.drawing.arcs_from(source.index()).map(move |(step, target)| {
-            let mut label = vec![step.name()];
-            if self.drawing.clocks.len() <= MOST_CLOCKS {
-                label.extend(self.drawing.times(step));
-            }
-            let stroke = if step.lost.is_empty() { Stroke::Solid } else { Stroke::Dashed };
-            Arc { source, target: NodeId::new(target), label: label.join("\n"), stroke }
-        })
+        self.drawing
+            .arcs_from(source.index())
+            .map(move |(step, target)| {
+                let mut label = vec![step.name()];
+                if self.drawing.clocks.len() <= MOST_CLOCKS {
+                    label.extend(self.drawing.times(step));
+                }
+                let stroke = if step.lost.is_empty() {
+                    Stroke::Solid
+                } else {
+                    Stroke::Dashed
+                };
+                Arc {
+                    source,
+                    target: NodeId::new(target),
+                    label: label.join("\n"),
+                    stroke,
+                }
+            })
     }
 
     fn notes(&self, drawn: &[NodeId]) -> Vec<Note> {
         let note = |(query, nodes): &(&str, FxHashSet<NodeId>)| {
             let subject = format!("the values with which the counterexample to \"{query}\" ends");
             match drawn.iter().any(|id| nodes.contains(id)) {
-                true => NoteKind::Statement.note(format!("A state with {subject} has a red frame.")),
-                false => NoteKind::Omission.note(format!("The states with {subject} are not drawn.")),
+                true => {
+                    NoteKind::Statement.note(format!("A state with {subject} has a red frame."))
+                }
+                false => {
+                    NoteKind::Omission.note(format!("The states with {subject} are not drawn."))
+                }
             }
         };
-        self.violations.iter().filter(|(_, nodes)| !nodes.is_empty()).map(note).collect()
+        self.violations
+            .iter()
+            .filter(|(_, nodes)| !nodes.is_empty())
+            .map(note)
+            .collect()
     }
 }

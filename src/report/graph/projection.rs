@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
-
 use tmcrl_engine::reach::{Figures, Stop};
 
 /// Is told how large the work has grown, and may stop it.
@@ -34,7 +33,10 @@ fn determinise(graph: &Labelled, watch: Watch<'_>) -> Result<Labelled, Stop> {
     for expanded in 0.. {
         let mut targets = BTreeMap::<_, Vec<usize>>::new();
         for (label, node) in entered {
-            targets.entry((label, graph.nodes[node])).or_default().push(node);
+            targets
+                .entry((label, graph.nodes[node]))
+                .or_default()
+                .push(node);
         }
         let mut arcs = Vec::new();
         for ((label, entry), nodes) in targets {
@@ -51,9 +53,14 @@ fn determinise(graph: &Labelled, watch: Watch<'_>) -> Result<Labelled, Stop> {
             0 => result.initial = arcs.into_iter().map(|(_, target)| target).collect(),
             _ => result.arcs.push(arcs),
         }
-        let Some((_, members)) = sets.get_index(expanded) else { break };
+        let Some((_, members)) = sets.get_index(expanded) else {
+            break;
+        };
         let leaving = members.iter().flat_map(|&node| &graph.arcs[node]);
-        entered = leaving.copied().filter(|(label, _)| label.is_some()).collect();
+        entered = leaving
+            .copied()
+            .filter(|(label, _)| label.is_some())
+            .collect();
     }
     result.nodes = sets.into_iter().map(|(label, _)| label).collect();
     Ok(result)
@@ -65,7 +72,12 @@ fn closure(graph: &Labelled, mut pending: Vec<usize>, is_member: &mut [bool]) ->
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut is_member[node], true) {
             members.push(node);
-            pending.extend(graph.arcs[node].iter().filter(|(label, _)| label.is_none()).map(|arc| arc.1));
+            pending.extend(
+                graph.arcs[node]
+                    .iter()
+                    .filter(|(label, _)| label.is_none())
+                    .map(|arc| arc.1),
+            );
         }
     }
     members.iter().for_each(|&node| is_member[node] = false);
@@ -78,16 +90,25 @@ fn minimise(graph: &Labelled, watch: Watch<'_>) -> Result<Labelled, Stop> {
     let mut blocks = graph.nodes.clone();
     let mut count = None;
     loop {
-        watch(Figures { states: graph.nodes.len() as u64, ..Figures::default() })?;
+        watch(Figures {
+            states: graph.nodes.len() as u64,
+            ..Figures::default()
+        })?;
         let mut signatures = IndexSet::new();
         let refine = |(node, arcs): (usize, &Vec<(Option<usize>, usize)>)| {
-            let leads_to = Vec::from_iter(arcs.iter().map(|&(label, target)| (label, blocks[target])));
-            signatures.insert_full((graph.nodes[node], blocks[node], leads_to)).0
+            let leads_to =
+                Vec::from_iter(arcs.iter().map(|&(label, target)| (label, blocks[target])));
+            signatures
+                .insert_full((graph.nodes[node], blocks[node], leads_to))
+                .0
         };
         blocks = graph.arcs.iter().enumerate().map(refine).collect();
         // Blocks are numbered by their first nodes, so a round that splits none keeps the numbers.
         if count.replace(signatures.len()) == Some(signatures.len()) {
-            let (nodes, arcs) = signatures.into_iter().map(|(label, _, arcs)| (label, arcs)).unzip();
+            let (nodes, arcs) = signatures
+                .into_iter()
+                .map(|(label, _, arcs)| (label, arcs))
+                .unzip();
             return Ok(Labelled {
                 nodes,
                 arcs,
@@ -107,12 +128,19 @@ mod tests {
     const DEPTH: usize = 5;
 
     fn sequences(graph: &Labelled) -> BTreeSet<Vec<usize>> {
-        let mut pending = Vec::from_iter(graph.initial.iter().map(|&node| (node, vec![graph.nodes[node]])));
+        let mut pending = Vec::from_iter(
+            graph
+                .initial
+                .iter()
+                .map(|&node| (node, vec![graph.nodes[node]])),
+        );
         let mut seen = BTreeSet::new();
         while let Some((node, sequence)) = pending.pop() {
             if sequence.len() <= 2 * DEPTH && seen.insert((node, sequence.clone())) {
                 pending.extend(graph.arcs[node].iter().map(|&(label, target)| {
-                    let step = label.into_iter().flat_map(|label| [label, graph.nodes[target]]);
+                    let step = label
+                        .into_iter()
+                        .flat_map(|label| [label, graph.nodes[target]]);
                     (target, sequence.iter().copied().chain(step).collect())
                 }));
             }
@@ -126,7 +154,9 @@ mod tests {
         Labelled {
             nodes: (0..size).map(|_| dice.below(2)).collect(),
             initial: (0..=dice.below(2)).map(|_| dice.below(size)).collect(),
-            arcs: (0..size).map(|_| (0..dice.below(4)).map(|_| arc(dice)).collect()).collect(),
+            arcs: (0..size)
+                .map(|_| (0..dice.below(4)).map(|_| arc(dice)).collect())
+                .collect(),
         }
     }
 
@@ -136,7 +166,14 @@ mod tests {
             let graph = random_graph(dice);
             let projected = project(&graph, &|_| Ok(())).unwrap();
             assert_eq!(sequences(&projected), sequences(&graph), "{graph:?}");
-            assert!(projected.arcs.iter().flatten().all(|(label, _)| label.is_some()), "{graph:?}");
+            assert!(
+                projected
+                    .arcs
+                    .iter()
+                    .flatten()
+                    .all(|(label, _)| label.is_some()),
+                "{graph:?}"
+            );
         });
     }
 
@@ -144,7 +181,14 @@ mod tests {
     fn a_cycle_that_repeats_itself_is_rolled_up() {
         let labels = [Some(0), None, Some(1), Some(0), Some(1), None];
         let arcs = Vec::from_iter((0..6).map(|node| vec![(labels[node], (node + 1) % 6)]));
-        let projected = project(&Labelled { nodes: vec![0; 6], initial: vec![0], arcs }, &|_| Ok(()));
+        let projected = project(
+            &Labelled {
+                nodes: vec![0; 6],
+                initial: vec![0],
+                arcs,
+            },
+            &|_| Ok(()),
+        );
         assert_eq!(projected.unwrap().arcs, [[(Some(0), 1)], [(Some(1), 0)]]);
     }
 }

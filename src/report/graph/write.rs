@@ -30,19 +30,28 @@ fn row(ranges: &[Range]) -> Value {
 fn quoted(text: &str) -> String {
     // Graphviz reads entities, and `&& ` starts none.
     let escape = |line: &str| {
-        line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace("&amp;&amp; ", "&& ")
+        line.replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+            .replace("&amp;&amp; ", "&& ")
     };
     match text.lines().map(escape).collect::<Vec<_>>().as_slice() {
         [only] => format!("\"{only}\""),
-        lines => format!("\"{}\"", String::from_iter(lines.iter().map(|line| format!("{line}\\l")))),
+        lines => format!(
+            "\"{}\"",
+            String::from_iter(lines.iter().map(|line| format!("{line}\\l")))
+        ),
     }
 }
 
 impl Drawing {
     /// The matrix and the constraint, as whole lines.
     fn timing(&self, state: &State) -> String {
-        let constraint: String =
-            state.constraint.iter().map(|constraint| format!("{constraint}\n")).collect();
+        let constraint: String = state
+            .constraint
+            .iter()
+            .map(|constraint| format!("{constraint}\n"))
+            .collect();
         // The matrix of a single clock says nothing.
         if state.matrix.len() < 2 {
             return constraint;
@@ -52,15 +61,28 @@ impl Drawing {
 
     /// With the clocks as headings.
     pub(super) fn matrix(&self, state: &State) -> Vec<Vec<String>> {
-        let mut rows = vec![Vec::from_iter([String::new()].into_iter().chain(self.clocks.iter().cloned()))];
+        let mut rows = vec![Vec::from_iter(
+            [String::new()]
+                .into_iter()
+                .chain(self.clocks.iter().cloned()),
+        )];
         for (clock, ranges) in self.clocks.iter().zip(&state.matrix) {
-            rows.push([clock.clone()].into_iter().chain(ranges.iter().map(Range::to_string)).collect());
+            rows.push(
+                [clock.clone()]
+                    .into_iter()
+                    .chain(ranges.iter().map(Range::to_string))
+                    .collect(),
+            );
         }
         rows
     }
 
     pub(super) fn times(&self, step: &Step) -> Vec<String> {
-        self.clocks.iter().zip(&step.times).map(|(clock, range)| format!("{clock} {range}")).collect()
+        self.clocks
+            .iter()
+            .zip(&step.times)
+            .map(|(clock, range)| format!("{clock} {range}"))
+            .collect()
     }
 
     pub fn text(&self) -> String {
@@ -68,11 +90,23 @@ impl Drawing {
             let mut lines = self.timing(state);
             for (step, target) in self.arcs_from(at) {
                 let times = self.times(step);
-                let when = if times.is_empty() { String::new() } else { format!(" at {}", times.join(", ")) };
+                let when = if times.is_empty() {
+                    String::new()
+                } else {
+                    format!(" at {}", times.join(", "))
+                };
                 _ = writeln!(lines, "{}{when} -> {target}", step.name());
             }
-            let role = if self.graph.initial.contains(&at) { " (initial)" } else { "" };
-            format!("\n{}\n{}", format!("{at}{role}: {}", state.name()).trim_end(), indented(&lines, "  "))
+            let role = if self.graph.initial.contains(&at) {
+                " (initial)"
+            } else {
+                ""
+            };
+            format!(
+                "\n{}\n{}",
+                format!("{at}{role}: {}", state.name()).trim_end(),
+                indented(&lines, "  ")
+            )
         };
         self.nodes().map(node).collect()
     }
@@ -106,12 +140,19 @@ impl Drawing {
     }
 
     pub fn dot(&self, caption: Option<&str>) -> String {
-        let mut text =
-            String::from("digraph {\n  node [shape=box, fontname=monospace]\n  edge [fontname=monospace]\n");
+        let mut text = String::from(
+            "digraph {\n  node [shape=box, fontname=monospace]\n  edge [fontname=monospace]\n",
+        );
         text.extend(caption.map(|caption| format!("  label={}\n", quoted(caption))));
         for (at, state) in self.nodes() {
-            let name = Some(state.name()).filter(|name| !name.is_empty()).unwrap_or_else(|| at.to_string());
-            let border = if self.graph.initial.contains(&at) { ", peripheries=2" } else { "" };
+            let name = Some(state.name())
+                .filter(|name| !name.is_empty())
+                .unwrap_or_else(|| at.to_string());
+            let border = if self.graph.initial.contains(&at) {
+                ", peripheries=2"
+            } else {
+                ""
+            };
             _ = writeln!(
                 text,
                 "  {at} [label={}{border}]",
@@ -120,7 +161,11 @@ impl Drawing {
         }
         for (source, step, target) in self.arcs() {
             let label = quoted(&[vec![step.name()], self.times(step)].concat().join("\n"));
-            let style = if step.lost.is_empty() { "" } else { ", style=dashed" };
+            let style = if step.lost.is_empty() {
+                ""
+            } else {
+                ", style=dashed"
+            };
             _ = writeln!(text, "  {source} -> {target} [label={label}{style}]");
         }
         text + "}\n"

@@ -5,17 +5,23 @@ mod overloads;
 
 use std::iter::repeat;
 
-use self::names::{Kind, Names};
-use self::overloads::Overloads;
 use tmcrl_algebra::Linearised;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_syntax::print::{self, PLAIN, Precedence};
-use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section};
+use tmcrl_syntax::{
+    Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section,
+};
+
+use self::names::{Kind, Names};
+use self::overloads::Overloads;
 
 type Translated<T = String> = Result<T, Diagnostic>;
 
 fn refuse(reason: &str) -> Diagnostic {
-    Diagnostic::error(None, format!("this has no faithful form in mCRL2: {reason}"))
+    Diagnostic::error(
+        None,
+        format!("this has no faithful form in mCRL2: {reason}"),
+    )
 }
 
 struct Translator<'a> {
@@ -34,11 +40,16 @@ struct Context<'a> {
 
 pub fn specification(result: &Linearised) -> Translated<(String, Vec<Diagnostic>)> {
     let overloads = Overloads::new(&result.sections);
-    let names =
-        Names::new(&print::sections(&result.sections), overloads.actions().map(str::to_owned).collect());
+    let names = Names::new(
+        &print::sections(&result.sections),
+        overloads.actions().map(str::to_owned).collect(),
+    );
     let translator = Translator { names, overloads };
-    let sections =
-        result.sections.iter().map(|section| translator.section(section)).collect::<Translated<Vec<_>>>()?;
+    let sections = result
+        .sections
+        .iter()
+        .map(|section| translator.section(section))
+        .collect::<Translated<Vec<_>>>()?;
     let has = |test: fn(&Section) -> bool| result.sections.iter().any(test);
     let warnings = [
         (
@@ -63,7 +74,10 @@ pub fn specification(result: &Linearised) -> Translated<(String, Vec<Diagnostic>
         .filter(|(applies, _)| *applies)
         .map(|(_, message)| Diagnostic::warning(None, message));
     let renamings = Some(translator.names.comments()).filter(|comments| !comments.is_empty());
-    Ok((Vec::from_iter(renamings.into_iter().chain(sections)).join("\n"), warnings.collect()))
+    Ok((
+        Vec::from_iter(renamings.into_iter().chain(sections)).join("\n"),
+        warnings.collect(),
+    ))
 }
 
 impl Translator<'_> {
@@ -82,14 +96,24 @@ impl Translator<'_> {
     fn bindings(&self, bindings: &[Binding]) -> String {
         bindings
             .iter()
-            .map(|binding| format!("{}: {}", self.name(Kind::Data, &binding.name), self.sort(&binding.sort)))
+            .map(|binding| {
+                format!(
+                    "{}: {}",
+                    self.name(Kind::Data, &binding.name),
+                    self.sort(&binding.sort)
+                )
+            })
             .collect::<Vec<_>>()
             .join(", ")
     }
 
     fn section(&self, section: &Section) -> Translated {
         let join = |kind: Kind, names: &[Name], separator: &str| {
-            names.iter().map(|name| self.name(kind, name)).collect::<Vec<_>>().join(separator)
+            names
+                .iter()
+                .map(|name| self.name(kind, name))
+                .collect::<Vec<_>>()
+                .join(separator)
         };
         let classic = || {
             refuse(
@@ -107,9 +131,12 @@ impl Translator<'_> {
                 });
                 ("sort", each.collect::<Option<_>>().ok_or_else(classic)?)
             }
-            Section::Parameters(own) => {
-                ("map", own.iter().map(|own| self.bindings(std::slice::from_ref(&own.binding))).collect())
-            }
+            Section::Parameters(own) => (
+                "map",
+                own.iter()
+                    .map(|own| self.bindings(std::slice::from_ref(&own.binding)))
+                    .collect(),
+            ),
             Section::Assumptions(own) => {
                 return Ok(own
                     .iter()
@@ -117,8 +144,13 @@ impl Translator<'_> {
                     .collect());
             }
             Section::Actions(actions) => {
-                let domain =
-                    |sorts: &[Name]| sorts.iter().map(|sort| self.sort(sort)).collect::<Vec<_>>().join(" # ");
+                let domain = |sorts: &[Name]| {
+                    sorts
+                        .iter()
+                        .map(|sort| self.sort(sort))
+                        .collect::<Vec<_>>()
+                        .join(" # ")
+                };
                 (
                     "act",
                     actions
@@ -146,33 +178,62 @@ impl Translator<'_> {
                         self.name(Kind::Process, &equation.name),
                         self.process(
                             &equation.body,
-                            Context { variables: &Vec::from_iter(&equation.formals), callee: Kind::Action }
+                            Context {
+                                variables: &Vec::from_iter(&equation.formals),
+                                callee: Kind::Action
+                            }
                         )?
                     ))
                 });
                 ("proc", each.collect::<Translated<_>>()?)
             }
-            Section::Init(start) => {
-                ("init", vec![self.process(start, Context { variables: &[], callee: Kind::Process })?])
-            }
+            Section::Init(start) => (
+                "init",
+                vec![self.process(
+                    start,
+                    Context {
+                        variables: &[],
+                        callee: Kind::Process,
+                    },
+                )?],
+            ),
             _ => return Err(classic()),
         };
-        Ok(format!("{keyword} {};\n", lines.join(&format!(";\n{}", " ".repeat(keyword.len() + 1)))))
+        Ok(format!(
+            "{keyword} {};\n",
+            lines.join(&format!(";\n{}", " ".repeat(keyword.len() + 1)))
+        ))
     }
 
     /// An action or a process with its arguments.
     fn call(&self, name: &Name, arguments: &[Expr], context: Context<'_>) -> Translated {
-        let fitting = self.overloads.taking(&name.value, arguments, context.variables);
-        let overload = fitting.iter().find(|overload| overload.kind == context.callee).or(fitting.first());
-        let overload =
-            overload.ok_or_else(|| refuse(&format!("no `{}` takes these arguments", name.value)))?;
+        let fitting = self
+            .overloads
+            .taking(&name.value, arguments, context.variables);
+        let overload = fitting
+            .iter()
+            .find(|overload| overload.kind == context.callee)
+            .or(fitting.first());
+        let overload = overload
+            .ok_or_else(|| refuse(&format!("no `{}` takes these arguments", name.value)))?;
         let cast = |(argument, sort): (&Expr, &&str)| {
             let argument = self.expr(argument)?;
             let may_be_int = *sort == "Nat" && !matches!(argument.kind, ExprKind::Number(_));
-            Ok(if may_be_int { Expr::named("Int2Nat", vec![argument]) } else { argument })
+            Ok(if may_be_int {
+                Expr::named("Int2Nat", vec![argument])
+            } else {
+                argument
+            })
         };
-        let arguments = arguments.iter().zip(&overload.domain).map(cast).collect::<Translated<_>>()?;
-        Ok(print::expr(&Expr::named(self.name(overload.kind, name), arguments)))
+        let arguments = arguments
+            .iter()
+            .zip(&overload.domain)
+            .map(cast)
+            .collect::<Translated<_>>()?;
+        Ok(print::expr(&Expr::named(
+            self.name(overload.kind, name),
+            arguments,
+        )))
     }
 
     fn process(&self, process: &Process, context: Context<'_>) -> Translated {
@@ -187,9 +248,14 @@ impl Translator<'_> {
                 PLAIN.write(&self.expr(time)?, Precedence::Atom)
             )),
             ProcessKind::Sequence(parts) => {
-                let contexts =
-                    [context].into_iter().chain(repeat(Context { callee: Kind::Process, ..context }));
-                let parts = parts.iter().zip(contexts).map(|(part, context)| self.process(part, context));
+                let contexts = [context].into_iter().chain(repeat(Context {
+                    callee: Kind::Process,
+                    ..context
+                }));
+                let parts = parts
+                    .iter()
+                    .zip(contexts)
+                    .map(|(part, context)| self.process(part, context));
                 Ok(parts.collect::<Translated<Vec<_>>>()?.join(" . "))
             }
             ProcessKind::Choice(parts) => {
@@ -203,11 +269,20 @@ impl Translator<'_> {
                 self.process(q, context)?
             )),
             ProcessKind::Sum(bindings, p) => {
-                let times = bindings.iter().filter(|binding| binding.sort.value == "Time");
-                let guards: Vec<String> =
-                    times.map(|binding| format!("0 <= {}", self.name(Kind::Data, &binding.name))).collect();
+                let times = bindings
+                    .iter()
+                    .filter(|binding| binding.sort.value == "Time");
+                let guards: Vec<String> = times
+                    .map(|binding| format!("0 <= {}", self.name(Kind::Data, &binding.name)))
+                    .collect();
                 let variables = Vec::from_iter(context.variables.iter().copied().chain(bindings));
-                let mut body = self.process(p, Context { variables: &variables, ..context })?;
+                let mut body = self.process(
+                    p,
+                    Context {
+                        variables: &variables,
+                        ..context
+                    },
+                )?;
                 if !guards.is_empty() {
                     body = format!("({}) -> ({body}) <> delta @ 0", guards.join(" && "));
                 }
@@ -219,7 +294,12 @@ impl Translator<'_> {
 
     /// mCRL2 has no chains of comparisons, and ranks some operators otherwise than we do.
     fn expr(&self, expr: &Expr) -> Translated<Expr> {
-        let all = |parts: &[Expr]| parts.iter().map(|part| self.expr(part)).collect::<Translated<Vec<_>>>();
+        let all = |parts: &[Expr]| {
+            parts
+                .iter()
+                .map(|part| self.expr(part))
+                .collect::<Translated<Vec<_>>>()
+        };
         let bracketed = |own: Expr| match own.kind {
             ExprKind::Binary(..) => Expr::named("", vec![own]),
             _ => own,
@@ -227,31 +307,47 @@ impl Translator<'_> {
         Ok(Expr::from(match &expr.kind {
             ExprKind::Named(name, arguments) => match (name.value.as_str(), arguments.is_empty()) {
                 ("ln", false) => return Err(refuse("mCRL2 has no logarithms")),
-                ("true" | "false", true) | (_, false) => ExprKind::Named(name.clone(), all(arguments)?),
+                ("true" | "false", true) | (_, false) => {
+                    ExprKind::Named(name.clone(), all(arguments)?)
+                }
                 _ => return Ok(Expr::named(self.name(Kind::Data, name), Vec::new())),
             },
             ExprKind::Binary(Binary::Div | Binary::Mod, _, divisor) if !matches!(&divisor.kind, ExprKind::Number(digits) if digits != "0") =>
             {
-                return Err(refuse("mCRL2 takes `div` and `mod` only by a positive number"));
+                return Err(refuse(
+                    "mCRL2 takes `div` and `mod` only by a positive number",
+                ));
             }
             ExprKind::Binary(operator @ (Binary::Plus | Binary::Minus), a, b) => {
                 ExprKind::Binary(*operator, self.expr(a)?.into(), self.expr(b)?.into())
             }
-            ExprKind::Binary(operator, a, b) => {
-                ExprKind::Binary(*operator, bracketed(self.expr(a)?).into(), self.expr(b)?.into())
-            }
+            ExprKind::Binary(operator, a, b) => ExprKind::Binary(
+                *operator,
+                bracketed(self.expr(a)?).into(),
+                self.expr(b)?.into(),
+            ),
             ExprKind::Not(a) => ExprKind::Not(self.expr(a)?.into()),
             ExprKind::Negative(a) => ExprKind::Negative(self.expr(a)?.into()),
             ExprKind::Or(parts) => ExprKind::Or(all(parts)?),
             ExprKind::And(parts) => ExprKind::And(all(parts)?),
             ExprKind::Compare(first, rest) => {
-                let operands = [&**first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
+                let operands = [&**first]
+                    .into_iter()
+                    .chain(rest.iter().map(|(_, operand)| operand));
                 let link = |(left, (relation, right)): (&Expr, &(Relation, Expr))| {
-                    Ok(ExprKind::Compare(self.expr(left)?.into(), vec![(*relation, self.expr(right)?)])
-                        .into())
+                    Ok(ExprKind::Compare(
+                        self.expr(left)?.into(),
+                        vec![(*relation, self.expr(right)?)],
+                    )
+                    .into())
                 };
-                let mut links: Vec<Expr> = operands.zip(rest).map(link).collect::<Translated<_>>()?;
-                if links.len() == 1 { links.remove(0).kind } else { ExprKind::And(links) }
+                let mut links: Vec<Expr> =
+                    operands.zip(rest).map(link).collect::<Translated<_>>()?;
+                if links.len() == 1 {
+                    links.remove(0).kind
+                } else {
+                    ExprKind::And(links)
+                }
             }
             ExprKind::Number(_) | ExprKind::Path(..) => expr.kind.clone(),
         }))

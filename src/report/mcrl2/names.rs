@@ -35,12 +35,19 @@ pub struct Names {
 impl Names {
     pub fn new(text: &str, actions: FxHashSet<String>) -> Self {
         let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '\''));
-        Self { words: words.map(str::to_owned).collect(), actions, renamed: RefCell::default() }
+        Self {
+            words: words.map(str::to_owned).collect(),
+            actions,
+            renamed: RefCell::default(),
+        }
     }
 
     pub fn spell(&self, kind: Kind, name: &str) -> String {
         let starts_with_prime = name.starts_with('\'');
-        let is_reserved = KEYWORDS.split(' ').chain(BUILT_IN.split(' ')).any(|word| word == name);
+        let is_reserved = KEYWORDS
+            .split(' ')
+            .chain(BUILT_IN.split(' '))
+            .any(|word| word == name);
         let is_an_action_too = kind == Kind::Process && self.actions.contains(name);
         if !starts_with_prime && !is_reserved && !is_an_action_too {
             return name.to_owned();
@@ -50,7 +57,11 @@ impl Names {
         if let Some(known) = renamed.get(&key) {
             return known.clone();
         }
-        let mut fresh = if starts_with_prime { format!("_{name}") } else { format!("{name}_") };
+        let mut fresh = if starts_with_prime {
+            format!("_{name}")
+        } else {
+            format!("{name}_")
+        };
         while self.words.contains(&fresh) || renamed.values().any(|taken| *taken == fresh) {
             fresh.push('_');
         }

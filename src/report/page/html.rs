@@ -1,7 +1,8 @@
 //! Pieces of HTML. Text gets into one only through an escape.
 
-use crate::picture::{NoteKind, Opening, Picture};
 use tmcrl_base::source::escaped;
+
+use crate::picture::{NoteKind, Opening, Picture};
 
 /// Of one block of text, so that a browser can still open the page.
 const MOST_BYTES: usize = 500_000;
@@ -14,8 +15,17 @@ fn cut(text: &str) -> (&str, Html) {
     if text.len() <= MOST_BYTES {
         return (text, Html::default());
     }
-    let end = (0..=MOST_BYTES).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0);
-    (&text[..end], Html::remark(&format!("Cut down to the first {end} of {} bytes.", text.len())))
+    let end = (0..=MOST_BYTES)
+        .rev()
+        .find(|&at| text.is_char_boundary(at))
+        .unwrap_or(0);
+    (
+        &text[..end],
+        Html::remark(&format!(
+            "Cut down to the first {end} of {} bytes.",
+            text.len()
+        )),
+    )
 }
 
 impl Html {
@@ -44,14 +54,22 @@ impl Html {
 
     pub fn block(text: &str) -> Self {
         let (text, remark) = cut(text.trim_end());
-        if text.is_empty() { remark } else { Self::text(text).within("pre").then(remark) }
+        if text.is_empty() {
+            remark
+        } else {
+            Self::text(text).within("pre").then(remark)
+        }
     }
 
     /// With its lines numbered.
     pub fn listing(text: &str) -> Self {
         let (text, remark) = cut(text);
-        let lines = text.lines().map(|line| Self::text(line).within("span").then(Self::text("\n")));
-        Self::from_iter(lines).within("pre class=\"listing\"").then(remark)
+        let lines = text
+            .lines()
+            .map(|line| Self::text(line).within("span").then(Self::text("\n")));
+        Self::from_iter(lines)
+            .within("pre class=\"listing\"")
+            .then(remark)
     }
 
     /// Its notes are text of the page, which no zoom makes small. What the reader must know first stands
@@ -80,12 +98,20 @@ impl Html {
     pub fn folded(summary: Self, body: Self) -> Self {
         match body.0.is_empty() {
             true => summary.within("p"),
-            false => summary.within("summary").then(body).within("details").then(Self::text("\n")),
+            false => summary
+                .within("summary")
+                .then(body)
+                .within("details")
+                .then(Self::text("\n")),
         }
     }
 
     pub fn unfolded(summary: Self, body: Self) -> Self {
-        summary.within("summary").then(body).within("details open").then(Self::text("\n"))
+        summary
+            .within("summary")
+            .then(body)
+            .within("details open")
+            .then(Self::text("\n"))
     }
 }
 

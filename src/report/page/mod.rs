@@ -6,9 +6,10 @@ use std::fmt::Write;
 
 pub use html::Html;
 
-use super::text::{derivation_step, proof_lines};
 use tmcrl_algebra::{DerivationStep, ProofStep};
 use tmcrl_base::source::escaped;
+
+use super::text::{derivation_step, proof_lines};
 
 const MOST_STEPS: usize = 1_000;
 /// A browser runs no other script, so renew this whenever the file changes:
@@ -27,7 +28,11 @@ pub fn document(title: &str, lead: Html, sections: Vec<Section>) -> String {
     for Section { heading, body: own } in sections {
         let id = heading.to_lowercase();
         _ = write!(links, "<a href=\"#{id}\">{heading}</a> ");
-        _ = writeln!(body, "<section id=\"{id}\">\n<h2>{heading}</h2>\n{}</section>", own.0);
+        _ = writeln!(
+            body,
+            "<section id=\"{id}\">\n<h2>{heading}</h2>\n{}</section>",
+            own.0
+        );
     }
     format!(
         r#"<!DOCTYPE html>
@@ -78,8 +83,13 @@ pub fn proof(steps: &[ProofStep]) -> Html {
 pub fn derivation(steps: &[DerivationStep]) -> Html {
     let numbered = Vec::from_iter((1..).zip(steps).take(MOST_STEPS));
     let step = |&(number, step): &(usize, &DerivationStep)| {
-        let counts = step.counts[1].map(|counts| counts.to_string()).unwrap_or_default();
-        Html::folded(step_heading(number, step.rule, &counts), Html::block(&derivation_step(step)))
+        let counts = step.counts[1]
+            .map(|counts| counts.to_string())
+            .unwrap_or_default();
+        Html::folded(
+            step_heading(number, step.rule, &counts),
+            Html::block(&derivation_step(step)),
+        )
     };
     let process = |steps: &[(usize, &DerivationStep)]| {
         Html::unfolded(
@@ -93,5 +103,9 @@ pub fn derivation(steps: &[DerivationStep]) -> Html {
             "Cut down to the first {MOST_STEPS} of {all} steps; `linearise --explain` has all."
         ))
     });
-    numbered.chunk_by(|a, b| a.1.subject == b.1.subject).map(process).chain(omission).collect()
+    numbered
+        .chunk_by(|a, b| a.1.subject == b.1.subject)
+        .map(process)
+        .chain(omission)
+        .collect()
 }

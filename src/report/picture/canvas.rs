@@ -3,8 +3,9 @@
 use std::fmt::Write;
 use std::ops::{Add, Mul, Sub};
 
-use super::text::{CHARACTER_WIDTH, LINE_HEIGHT, Passage, text_width, wrapped};
 use tmcrl_base::source::escaped;
+
+use super::text::{CHARACTER_WIDTH, LINE_HEIGHT, Passage, text_width, wrapped};
 
 /// From the middle of a line of text down to its baseline.
 const BASELINE: f64 = 4.0;
@@ -132,7 +133,11 @@ impl Canvas {
     }
 
     fn element(&mut self, name: &str, style: Style, attributes: std::fmt::Arguments<'_>) {
-        _ = writeln!(self.body, "<{name} class=\"{}\" {attributes}/>", style.class());
+        _ = writeln!(
+            self.body,
+            "<{name} class=\"{}\" {attributes}/>",
+            style.class()
+        );
     }
 
     /// `at` is half way up the text.
@@ -146,7 +151,9 @@ impl Canvas {
             Anchor::End => ("end", 0.0),
         };
         let end = at + point(text_width(text) * share_after, LINE_HEIGHT / 2.0);
-        [end, end - point(text_width(text), 0.0)].into_iter().for_each(|own| self.include(own));
+        [end, end - point(text_width(text), 0.0)]
+            .into_iter()
+            .for_each(|own| self.include(own));
         let x = at.x;
         let y = at.y + BASELINE;
         let class = style.class();
@@ -174,24 +181,38 @@ impl Canvas {
 
     /// Gives the tooltip, if there is one, to all that `draw` draws.
     pub fn with_tooltip(&mut self, tooltip: Option<&str>, draw: impl FnOnce(&mut Self)) {
-        let Some(tooltip) = tooltip else { return draw(self) };
+        let Some(tooltip) = tooltip else {
+            return draw(self);
+        };
         _ = writeln!(self.body, "<g><title>{}</title>", escaped(tooltip));
         draw(self);
         self.body += "</g>\n";
     }
 
     pub fn rectangle(&mut self, corner: Point, size: Point, radius: f64, style: Style) {
-        [corner, corner + size].into_iter().for_each(|own| self.include(own));
+        [corner, corner + size]
+            .into_iter()
+            .for_each(|own| self.include(own));
         let Point { x, y } = corner;
-        let Point { x: width, y: height } = size;
-        let place = format!("x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\"");
+        let Point {
+            x: width,
+            y: height,
+        } = size;
+        let place =
+            format!("x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\"");
         self.element("rect", style, format_args!("{place} rx=\"{radius}\""));
     }
 
     pub fn circle(&mut self, centre: Point, radius: f64, style: Style) {
-        [-radius, radius].into_iter().for_each(|reach| self.include(centre + point(reach, radius)));
+        [-radius, radius]
+            .into_iter()
+            .for_each(|reach| self.include(centre + point(reach, radius)));
         let Point { x, y } = centre;
-        self.element("circle", style, format_args!("cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\""));
+        self.element(
+            "circle",
+            style,
+            format_args!("cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\""),
+        );
     }
 
     fn coordinates(&mut self, points: &[Point]) -> String {
@@ -211,10 +232,14 @@ impl Canvas {
 
     /// From the first point to the last, rounding off those between.
     pub fn curve(&mut self, points: &[Point], style: Style) {
-        let [first, between @ .., last] = points else { return };
+        let [first, between @ .., last] = points else {
+            return;
+        };
         let mut path = format!("M{}", self.coordinates(&[*first]));
         for (at, bend) in between.iter().enumerate() {
-            let end = between.get(at + 1).map_or(*last, |next| (*bend + *next) * 0.5);
+            let end = between
+                .get(at + 1)
+                .map_or(*last, |next| (*bend + *next) * 0.5);
             _ = write!(path, " Q{}", self.coordinates(&[*bend, end]));
         }
         if between.is_empty() {
@@ -232,17 +257,26 @@ impl Canvas {
     pub fn insert(&mut self, corner: Point, other: &Self) {
         self.include(corner + other.size);
         let Point { x, y } = corner;
-        _ = writeln!(self.body, "<g transform=\"translate({x:.1} {y:.1})\">\n{}</g>", other.body);
+        _ = writeln!(
+            self.body,
+            "<g transform=\"translate({x:.1} {y:.1})\">\n{}</g>",
+            other.body
+        );
     }
 
     /// The height at which something more can start.
     pub fn below(&self) -> f64 {
-        if self.body.is_empty() { 0.0 } else { self.size.y + LINE_HEIGHT / 2.0 }
+        if self.body.is_empty() {
+            0.0
+        } else {
+            self.size.y + LINE_HEIGHT / 2.0
+        }
     }
 
     /// Puts text below all that is drawn, in lines of about that width.
     pub fn paragraph(&mut self, width: f64, style: Style, text: &str) {
-        let columns = ((width / CHARACTER_WIDTH) as usize).clamp(NARROWEST_PARAGRAPH, WIDEST_PARAGRAPH);
+        let columns =
+            ((width / CHARACTER_WIDTH) as usize).clamp(NARROWEST_PARAGRAPH, WIDEST_PARAGRAPH);
         let lines = wrapped(text, columns);
         let middle = self.below() + lines.len() as f64 * LINE_HEIGHT / 2.0;
         self.lines(point(0.0, middle), Anchor::Start, style, &lines);
@@ -250,11 +284,17 @@ impl Canvas {
 
     /// A whole file, which can also stand in a page. `title` is for those who cannot see it.
     pub fn to_svg(&self, title: &str) -> String {
-        let size = point((self.size.x + 2.0 * MARGIN).ceil(), (self.size.y + 2.0 * MARGIN).ceil());
+        let size = point(
+            (self.size.x + 2.0 * MARGIN).ceil(),
+            (self.size.y + 2.0 * MARGIN).ceil(),
+        );
         let mut whole = Self::default();
         whole.rectangle(Point::default(), size, 0.0, Style::Paper);
         whole.insert(point(MARGIN, MARGIN), self);
-        let Point { x: width, y: height } = size;
+        let Point {
+            x: width,
+            y: height,
+        } = size;
         let title = escaped(title);
         let body = whole.body;
         format!(

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
-
-use super::valuation::Valuation;
-use crate::trace::NO_VALUE;
 use tmcrl_model::{Model, Question, RealId};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Node, Operator, Term, Var};
+
+use super::valuation::Valuation;
+use crate::trace::NO_VALUE;
 
 /// For the graph of states, from all queries that have a trace.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +42,10 @@ impl Highlights {
         self.read.extend(focus.read.iter().cloned());
         let mut values = last_values.clone();
         // A trace calls `n` what its query does, which may be `P.n`.
-        for (name, value) in last_values.iter().filter(|(name, _)| focus.read.contains(name)) {
+        for (name, value) in last_values
+            .iter()
+            .filter(|(name, _)| focus.read.contains(name))
+        {
             if let Some((_, bare)) = name.rsplit_once('.')
                 && values.iter().all(|(other, _)| other != bare)
             {
@@ -61,24 +64,35 @@ impl Focus {
     pub fn of(model: &Model, question: &Question) -> Self {
         let mut variables = BTreeSet::new();
         for observed in &question.observed {
-            if let Some(meaning) = model.observables.get(&(observed.atom.clone(), observed.arguments.clone()))
+            if let Some(meaning) = model
+                .observables
+                .get(&(observed.atom.clone(), observed.arguments.clone()))
             {
                 meaning.collect_variables(&mut variables);
             }
         }
-        let read = model
-            .shown
-            .iter()
-            .filter(|(_, term)| where_present(term).variables().iter().any(|var| variables.contains(var)));
+        let read = model.shown.iter().filter(|(_, term)| {
+            where_present(term)
+                .variables()
+                .iter()
+                .any(|var| variables.contains(var))
+        });
         let is_unshown = |var: &&Var| !model.shown.iter().any(|(_, term)| term.mentions(var));
-        let unshown_clocks =
-            variables.iter().filter(is_unshown).filter_map(|var| model.clock_of(var)).collect();
+        let unshown_clocks = variables
+            .iter()
+            .filter(is_unshown)
+            .filter_map(|var| model.clock_of(var))
+            .collect();
         let last_state = match question.query {
             Query::Invariantly(_) => Some(LastState::Breaks),
             Query::Possibly(_) => Some(LastState::Satisfies),
             _ => None,
         };
-        Self { read: read.map(|(name, _)| name.clone()).collect(), unshown_clocks, last_state }
+        Self {
+            read: read.map(|(name, _)| name.clone()).collect(),
+            unshown_clocks,
+            last_state,
+        }
     }
 }
 

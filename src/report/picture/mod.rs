@@ -59,7 +59,10 @@ pub enum NoteKind {
 
 impl NoteKind {
     pub fn note(self, text: impl Into<String>) -> Note {
-        Note { kind: self, text: text.into() }
+        Note {
+            kind: self,
+            text: text.into(),
+        }
     }
 
     fn style(self) -> Style {
@@ -74,11 +77,19 @@ impl NoteKind {
 
 impl Picture {
     fn new(title: &str, canvas: Canvas) -> Self {
-        Self { title: title.to_owned(), canvas, notes: Vec::new(), opening: Opening::Legible }
+        Self {
+            title: title.to_owned(),
+            canvas,
+            notes: Vec::new(),
+            opening: Opening::Legible,
+        }
     }
 
     fn opening_whole(self) -> Self {
-        Self { opening: Opening::Whole, ..self }
+        Self {
+            opening: Opening::Whole,
+            ..self
+        }
     }
 
     pub fn opening(&self) -> Opening {
@@ -103,13 +114,21 @@ impl Picture {
     /// A whole file, with the heading above the drawing and the other notes below it.
     pub fn to_svg(&self) -> String {
         let width = self.canvas.size().x;
-        let (headings, captions): (Vec<&Note>, Vec<&Note>) =
-            self.notes.iter().partition(|note| note.kind == NoteKind::Heading);
+        let (headings, captions): (Vec<&Note>, Vec<&Note>) = self
+            .notes
+            .iter()
+            .partition(|note| note.kind == NoteKind::Heading);
         let mut whole = Canvas::default();
         for heading in headings {
             whole.paragraph(width, heading.kind.style(), &heading.text);
         }
-        whole.insert(Point { x: 0.0, y: whole.below() }, &self.canvas);
+        whole.insert(
+            Point {
+                x: 0.0,
+                y: whole.below(),
+            },
+            &self.canvas,
+        );
         for caption in captions {
             whole.paragraph(width, caption.kind.style(), &caption.text);
         }

@@ -1,10 +1,11 @@
 //! A Petri net.
 
-use super::diagram::{self, Arc, Node, NodeId, Shape, Source, Stroke};
-use super::{NoteKind, Picture};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_front::net::{Net, PlaceId, TransitionId};
 use tmcrl_model::Value;
+
+use super::diagram::{self, Arc, Node, NodeId, Shape, Source, Stroke};
+use super::{NoteKind, Picture};
 
 /// Its nodes are the places and then the transitions.
 struct Bipartite<'a> {
@@ -20,15 +21,22 @@ enum Element {
 pub fn net(net: &Net) -> Picture {
     let mut readers = net.places.map(|_| Vec::new());
     for (id, own) in net.transitions.iter() {
-        let kinds =
-            [(&own.inputs, Stroke::Solid), (&own.tests, Stroke::Test), (&own.inhibitors, Stroke::Inhibitor)];
+        let kinds = [
+            (&own.inputs, Stroke::Solid),
+            (&own.tests, Stroke::Test),
+            (&own.inhibitors, Stroke::Inhibitor),
+        ];
         for (arcs, stroke) in kinds {
-            arcs.iter().for_each(|(&place, &weight)| readers[place].push((id, weight, stroke)));
+            arcs.iter()
+                .for_each(|(&place, &weight)| readers[place].push((id, weight, stroke)));
         }
     }
     let has = |stroke| readers.values().flatten().any(|(_, _, own)| *own == stroke);
     let legend = [
-        (Stroke::Test, "An arc that ends in a disc needs tokens and leaves them."),
+        (
+            Stroke::Test,
+            "An arc that ends in a disc needs tokens and leaves them.",
+        ),
         (Stroke::Inhibitor, "An arc that ends in a ring inhibits."),
     ];
     let legend = legend.into_iter().filter(|(stroke, _)| has(*stroke));
@@ -54,11 +62,17 @@ impl Bipartite<'_> {
             Element::Transition(id) => {
                 let transition = &self.net.transitions[id];
                 let higher = Vec::from_iter(
-                    transition.yields_to.iter().map(|&id| self.net.transitions[id].name.as_str()),
+                    transition
+                        .yields_to
+                        .iter()
+                        .map(|&id| self.net.transitions[id].name.as_str()),
                 );
                 let notes = [
                     transition.label.clone(),
-                    transition.interval.is_timed().then(|| transition.interval.to_string()),
+                    transition
+                        .interval
+                        .is_timed()
+                        .then(|| transition.interval.to_string()),
                     (!higher.is_empty()).then(|| format!("yields to {}", higher.join(", "))),
                 ];
                 let notes = Vec::from_iter(notes.into_iter().flatten());
@@ -85,19 +99,36 @@ impl Source for Bipartite<'_> {
     }
 
     fn targets(&self) -> impl Iterator<Item = NodeId> {
-        (0..self.node_count()).flat_map(|node| self.arcs_from(NodeId::new(node))).map(|arc| arc.target)
+        (0..self.node_count())
+            .flat_map(|node| self.arcs_from(NodeId::new(node)))
+            .map(|arc| arc.target)
     }
 
     /// Without them, a transition would seem able to fire when it is not.
     fn inputs(&self, id: NodeId) -> Vec<NodeId> {
-        let Element::Transition(id) = self.element(id) else { return Vec::new() };
+        let Element::Transition(id) = self.element(id) else {
+            return Vec::new();
+        };
         let transition = &self.net.transitions[id];
-        let arcs = [&transition.inputs, &transition.tests, &transition.inhibitors];
-        arcs.into_iter().flat_map(|arcs| arcs.keys()).copied().map(of_place).collect()
+        let arcs = [
+            &transition.inputs,
+            &transition.tests,
+            &transition.inhibitors,
+        ];
+        arcs.into_iter()
+            .flat_map(|arcs| arcs.keys())
+            .copied()
+            .map(of_place)
+            .collect()
     }
 
     fn roots(&self) -> Vec<NodeId> {
-        self.net.places.iter().filter(|(_, place)| place.tokens > 0).map(|(id, _)| of_place(id)).collect()
+        self.net
+            .places
+            .iter()
+            .filter(|(_, place)| place.tokens > 0)
+            .map(|(id, _)| of_place(id))
+            .collect()
     }
 
     fn nodes(&self, drawn: &[NodeId]) -> Vec<Node> {
@@ -114,13 +145,19 @@ impl Source for Bipartite<'_> {
             }
             Element::Transition(id) => {
                 let outputs = self.net.transitions[id].outputs.iter();
-                outputs.map(|(&place, &weight)| (of_place(place), weight, Stroke::Solid)).collect()
+                outputs
+                    .map(|(&place, &weight)| (of_place(place), weight, Stroke::Solid))
+                    .collect()
             }
         };
         ends.into_iter().map(move |(target, weight, stroke)| Arc {
             source,
             target,
-            label: if weight == 1 { String::new() } else { weight.to_string() },
+            label: if weight == 1 {
+                String::new()
+            } else {
+                weight.to_string()
+            },
             stroke,
         })
     }

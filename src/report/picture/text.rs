@@ -28,7 +28,13 @@ pub fn text_width(text: &str) -> f64 {
 }
 
 pub fn text_size(lines: &[String]) -> Point {
-    point(lines.iter().map(|line| text_width(line)).fold(0.0, f64::max), lines.len() as f64 * LINE_HEIGHT)
+    point(
+        lines
+            .iter()
+            .map(|line| text_width(line))
+            .fold(0.0, f64::max),
+        lines.len() as f64 * LINE_HEIGHT,
+    )
 }
 
 /// Keeps a piece of a label on one line, if it fits one.
@@ -41,10 +47,17 @@ pub fn wrapped(text: &str, columns: usize) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for word in text.split_ascii_whitespace() {
         let word = word.replace(NO_BREAK, " ").replace(char::is_control, " ");
-        let pieces = if word.width() <= columns { vec![word] } else { tokens(&word) };
+        let pieces = if word.width() <= columns {
+            vec![word]
+        } else {
+            tokens(&word)
+        };
         for (position, piece) in pieces.into_iter().enumerate() {
             let joint = if position == 0 { " " } else { "" };
-            match lines.last_mut().filter(|line| line.width() + joint.len() + piece.width() <= columns) {
+            match lines
+                .last_mut()
+                .filter(|line| line.width() + joint.len() + piece.width() <= columns)
+            {
                 Some(line) => line.extend([joint, &piece]),
                 None => lines.push(piece),
             }
@@ -57,8 +70,11 @@ pub fn wrapped(text: &str, columns: usize) -> Vec<String> {
 fn tokens(word: &str) -> Vec<String> {
     let is_joint = |character: &char| "=,(|& ".contains(*character);
     let characters = Vec::from_iter(word.chars());
-    let runs = characters.chunk_by(|left, right| !is_joint(left) || is_joint(right) || *right == '>');
-    runs.flat_map(|run| run.chunks(LONGEST_TOKEN)).map(String::from_iter).collect()
+    let runs =
+        characters.chunk_by(|left, right| !is_joint(left) || is_joint(right) || *right == '>');
+    runs.flat_map(|run| run.chunks(LONGEST_TOKEN))
+        .map(String::from_iter)
+        .collect()
 }
 
 /// Lines of a picture, with a tooltip if they do not say all.
@@ -71,17 +87,29 @@ pub struct Passage {
 impl Passage {
     /// Each line of `text` starts a new line.
     pub fn new(text: &str, columns: usize) -> Self {
-        Self::of_lines(text.lines().flat_map(|line| wrapped(line, columns)).collect(), text)
+        Self::of_lines(
+            text.lines()
+                .flat_map(|line| wrapped(line, columns))
+                .collect(),
+            text,
+        )
     }
 
     /// `lines` spell `whole`.
     pub fn of_lines(mut lines: Vec<String>, whole: &str) -> Self {
         if lines.len() <= MOST_LINES {
-            return Self { lines, tooltip: None };
+            return Self {
+                lines,
+                tooltip: None,
+            };
         }
         let omitted = lines.drain(MOST_LINES - 1..).count();
         lines.push(format!("… {omitted} more lines"));
-        Self { lines, tooltip: None }.standing_for(whole)
+        Self {
+            lines,
+            tooltip: None,
+        }
+        .standing_for(whole)
     }
 
     /// Says that it has left out `omitted` parts of `whole`, if any.
@@ -97,9 +125,16 @@ impl Passage {
         let whole = whole.replace(NO_BREAK, " ");
         let tooltip = match whole.char_indices().nth(MOST_TOOLTIP_CHARACTERS) {
             None => whole,
-            Some((end, _)) => format!("{}… {} more characters", &whole[..end], whole[end..].chars().count()),
+            Some((end, _)) => format!(
+                "{}… {} more characters",
+                &whole[..end],
+                whole[end..].chars().count()
+            ),
         };
-        Self { tooltip: Some(tooltip), ..self }
+        Self {
+            tooltip: Some(tooltip),
+            ..self
+        }
     }
 
     pub fn size(&self) -> Point {
@@ -133,15 +168,28 @@ fn short_name(name: &str) -> String {
     }
     let is_letter = |character: &char| character.is_alphabetic() || *character == '_';
     let characters = Vec::from_iter(name.chars());
-    let words = Vec::from_iter(characters.chunk_by(|left, right| is_letter(left) && is_letter(right)));
+    let words =
+        Vec::from_iter(characters.chunk_by(|left, right| is_letter(left) && is_letter(right)));
     let last = words.iter().rposition(|word| is_letter(&word[0]));
     let form = |(longest, longest_last): (usize, usize)| {
-        let lengths = (0..words.len()).map(|at| if Some(at) == last { longest_last } else { longest });
-        String::from_iter(words.iter().zip(lengths).map(|(word, length)| elided(word, length)))
+        let lengths = (0..words.len()).map(|at| {
+            if Some(at) == last {
+                longest_last
+            } else {
+                longest
+            }
+        });
+        String::from_iter(
+            words
+                .iter()
+                .zip(lengths)
+                .map(|(word, length)| elided(word, length)),
+        )
     };
     let lengths = || (SHORTEST_WORD..=NAME_COLUMNS).rev();
-    let attempts =
-        lengths().map(|length| (length, usize::MAX)).chain(lengths().map(|length| (SHORTEST_WORD, length)));
+    let attempts = lengths()
+        .map(|length| (length, usize::MAX))
+        .chain(lengths().map(|length| (SHORTEST_WORD, length)));
     let fitting = attempts.map(form).find(|form| form.width() <= NAME_COLUMNS);
     fitting.unwrap_or_else(|| form((SHORTEST_WORD, SHORTEST_WORD)))
 }
@@ -151,5 +199,9 @@ fn elided(word: &[char], length: usize) -> String {
         return String::from_iter(word);
     }
     let ending = &word[word.len() - WORD_ENDING..];
-    word[..length - WORD_ENDING - 1].iter().chain(&['…']).chain(ending).collect()
+    word[..length - WORD_ENDING - 1]
+        .iter()
+        .chain(&['…'])
+        .chain(ending)
+        .collect()
 }

@@ -50,7 +50,11 @@ impl Arrangement {
 }
 
 /// One passage for each state. The variables that a query has `read` come first.
-pub fn passages(states: &[Valuation], read: &FxHashSet<String>, arrangement: Arrangement) -> Vec<Passage> {
+pub fn passages(
+    states: &[Valuation],
+    read: &FxHashSet<String>,
+    arrangement: Arrangement,
+) -> Vec<Passage> {
     let short = short_names(states.iter().flatten().map(|(name, _)| name.as_str()));
     let relevance = relevance(states, short.keys().copied(), read);
     let passage = |state: &Valuation| {
@@ -62,11 +66,17 @@ pub fn passages(states: &[Valuation], read: &FxHashSet<String>, arrangement: Arr
         shown.sort_by_key(|position| (rank(position) != Relevance::Read, *position));
 
         let values = || shown.iter().map(|&position| &state[position]);
-        let text = arrangement.spell(values().map(|(name, value)| (&*short[name.as_str()], value.as_str())));
-        let whole = Arrangement::Listed.spell(state.iter().map(|(name, value)| (&**name, &**value)));
+        let text = arrangement
+            .spell(values().map(|(name, value)| (&*short[name.as_str()], value.as_str())));
+        let whole =
+            Arrangement::Listed.spell(state.iter().map(|(name, value)| (&**name, &**value)));
         let passage = Passage::new(&text, COLUMNS).lacking(state.len() - shown.len(), &whole);
         let is_shortened = values().any(|(name, _)| short[name.as_str()] != *name);
-        if is_shortened || passage.tooltip.is_some() { passage.standing_for(&whole) } else { passage }
+        if is_shortened || passage.tooltip.is_some() {
+            passage.standing_for(&whole)
+        } else {
+            passage
+        }
     };
     states.iter().map(passage).collect()
 }
@@ -79,8 +89,15 @@ fn relevance<'a>(
 ) -> IndexMap<&'a str, Relevance> {
     let mut names = Vec::from_iter(names);
     names.sort_by_key(|name| !read.contains(*name));
-    let tables: Vec<FxHashMap<&str, &str>> =
-        states.iter().map(|state| state.iter().map(|(name, value)| (&**name, &**value)).collect()).collect();
+    let tables: Vec<FxHashMap<&str, &str>> = states
+        .iter()
+        .map(|state| {
+            state
+                .iter()
+                .map(|(name, value)| (&**name, &**value))
+                .collect()
+        })
+        .collect();
 
     let mut classes = vec![0; states.len()];
     let mut class_count = 1;
@@ -94,7 +111,10 @@ fn relevance<'a>(
             Relevance::Read
         } else if refined.len() > class_count {
             Relevance::Distinguishing
-        } else if tables.iter().any(|table| table.get(name) != tables[0].get(name)) {
+        } else if tables
+            .iter()
+            .any(|table| table.get(name) != tables[0].get(name))
+        {
             Relevance::Varying
         } else {
             Relevance::Constant

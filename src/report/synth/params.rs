@@ -1,15 +1,15 @@
 //! The values of parameters for which claims hold, spelt out.
 
 use serde_json::{Value, json};
+use tmcrl_base::source::counted;
+use tmcrl_engine::reach::Shortcuts;
+use tmcrl_synth::params::{Confirmation, Region, Stated};
+use tmcrl_term::logic::Term;
 
 use crate::Spell;
 use crate::picture::{Note, NoteKind, Picture, Plot};
 use crate::search::{Search, reason};
 use crate::text::indented;
-use tmcrl_base::source::counted;
-use tmcrl_engine::reach::Shortcuts;
-use tmcrl_synth::params::{Confirmation, Region, Stated};
-use tmcrl_term::logic::Term;
 
 /// A condition is `None` if no value meets it.
 #[derive(Clone, Debug, Default)]
@@ -51,11 +51,16 @@ impl Finding {
         let reason = match regions.iter().find_map(|region| region.stop.as_ref()) {
             Some(stop) => reason(stop, spell),
             None if stated.divides_by_zero => "a quotient by zero has no known value".to_owned(),
-            None => "the condition is beyond linear arithmetic, and may have no solution".to_owned(),
+            None => {
+                "the condition is beyond linear arithmetic, and may have no solution".to_owned()
+            }
         };
         self.doubt = undecided.or(unmet).map(|values| Doubt { values, reason });
         let effort = |region: &Region| Effort {
-            search: Search { figures: region.figures, method: Some(region.method) },
+            search: Search {
+                figures: region.figures,
+                method: Some(region.method),
+            },
             shortcuts: region.shortcuts,
             confirmation: region.confirmation,
         };
@@ -68,14 +73,27 @@ impl Finding {
     }
 
     pub fn picture(&self) -> Option<Picture> {
-        Some(self.plot.as_ref()?.picture(&self.headline()).with_notes(self.notes()))
+        Some(
+            self.plot
+                .as_ref()?
+                .picture(&self.headline())
+                .with_notes(self.notes()),
+        )
     }
 
     /// What the headline must be read with.
     pub fn notes(&self) -> Vec<Note> {
-        let doubt =
-            self.doubt.iter().map(|doubt| NoteKind::Omission.note(format!("not exact: {}", doubt.reason)));
-        doubt.chain(self.remarks.iter().map(|remark| NoteKind::Statement.note(remark))).collect()
+        let doubt = self
+            .doubt
+            .iter()
+            .map(|doubt| NoteKind::Omission.note(format!("not exact: {}", doubt.reason)));
+        doubt
+            .chain(
+                self.remarks
+                    .iter()
+                    .map(|remark| NoteKind::Statement.note(remark)),
+            )
+            .collect()
     }
 
     pub fn headline(&self) -> String {
@@ -96,7 +114,10 @@ impl Finding {
     pub fn text(&self) -> String {
         let mut lines = Vec::new();
         if let Some(Doubt { values, reason }) = &self.doubt {
-            lines.extend([format!("not exact: {reason}"), format!("undecided when {values}")]);
+            lines.extend([
+                format!("not exact: {reason}"),
+                format!("undecided when {values}"),
+            ]);
         }
         lines.extend(match (&self.doubt, &self.fails) {
             (Some(_), fails) => fails.as_ref().map(|fails| format!("fails when {fails}")),
@@ -109,11 +130,20 @@ impl Finding {
         });
         lines.extend(self.remarks.iter().cloned());
         for (claim, effort) in self.claims.iter().zip(&self.efforts) {
-            let shortcuts: String = effort.shortcuts().map(|name| format!(" and {name}")).collect();
-            let own = [format!("searched {}{shortcuts}", effort.search.text()), effort.checks()];
+            let shortcuts: String = effort
+                .shortcuts()
+                .map(|name| format!(" and {name}"))
+                .collect();
+            let own = [
+                format!("searched {}{shortcuts}", effort.search.text()),
+                effort.checks(),
+            ];
             match self.claims.len() {
                 1 => lines.extend(own),
-                _ => lines.push(format!("{claim}:\n{}", indented(&own.join("\n"), "  ").trim_end())),
+                _ => lines.push(format!(
+                    "{claim}:\n{}",
+                    indented(&own.join("\n"), "  ").trim_end()
+                )),
             }
         }
         format!("{}\n{}", self.headline(), indented(&lines.join("\n"), "  "))
@@ -130,14 +160,18 @@ impl Finding {
             result["admissible"] = admissible.as_str().into();
         }
         if let Some(Doubt { values, reason }) = &self.doubt {
-            (result["undecided"], result["reason"]) = (values.as_str().into(), reason.as_str().into());
+            (result["undecided"], result["reason"]) =
+                (values.as_str().into(), reason.as_str().into());
         }
         if !self.remarks.is_empty() {
             result["remarks"] = self.remarks.clone().into();
         }
         let claim = |(at, name): (usize, &String)| {
             let mut entry = json!({ "name": name });
-            self.efforts.get(at).into_iter().for_each(|effort| effort.add_to(&mut entry));
+            self.efforts
+                .get(at)
+                .into_iter()
+                .for_each(|effort| effort.add_to(&mut entry));
             entry
         };
         result["claims"] = self.claims.iter().enumerate().map(claim).collect();
@@ -148,10 +182,17 @@ impl Finding {
 /// What all pieces have in common is written once.
 fn union(pieces: &[Term], spell: Spell<'_>) -> Option<String> {
     let (first, others) = pieces.split_first()?;
-    let is_shared =
-        |part: &Term| !others.is_empty() && pieces.iter().all(|piece| piece.conjuncts().contains(part));
+    let is_shared = |part: &Term| {
+        !others.is_empty() && pieces.iter().all(|piece| piece.conjuncts().contains(part))
+    };
     let part = |piece: &Term, shared: bool| {
-        Term::all(piece.conjuncts().iter().filter(|own| is_shared(own) == shared).cloned())
+        Term::all(
+            piece
+                .conjuncts()
+                .iter()
+                .filter(|own| is_shared(own) == shared)
+                .cloned(),
+        )
     };
     let cases = Vec::from_iter(pieces.iter().map(|piece| spell(&part(piece, false)))).join(" || ");
     Some(match part(first, true) {
@@ -162,21 +203,35 @@ fn union(pieces: &[Term], spell: Spell<'_>) -> Option<String> {
 
 impl Effort {
     fn shortcuts(&self) -> impl Iterator<Item = &'static str> {
-        let Shortcuts { widening, acceleration } = self.shortcuts;
-        widening.then_some("widening").into_iter().chain(acceleration.then_some("acceleration"))
+        let Shortcuts {
+            widening,
+            acceleration,
+        } = self.shortcuts;
+        widening
+            .then_some("widening")
+            .into_iter()
+            .chain(acceleration.then_some("acceleration"))
     }
 
     fn checks(&self) -> String {
-        let Confirmation { is_assumed, inside, outside, with_polyhedra } = self.confirmation;
-        let mut checks = Vec::from_iter(is_assumed.then(|| "with the region as an assumption".to_owned()));
+        let Confirmation {
+            is_assumed,
+            inside,
+            outside,
+            with_polyhedra,
+        } = self.confirmation;
+        let mut checks =
+            Vec::from_iter(is_assumed.then(|| "with the region as an assumption".to_owned()));
         let method = match with_polyhedra {
             0 => "zones",
             all if all == inside + outside => "polyhedra",
             _ => "zones or polyhedra",
         };
         if inside + outside > 0 {
-            checks
-                .push(format!("with {method} at {} inside and {outside} outside", counted(inside, "point")));
+            checks.push(format!(
+                "with {method} at {} inside and {outside} outside",
+                counted(inside, "point")
+            ));
         }
         if checks.is_empty() {
             "no second check came to an end".to_owned()
@@ -186,9 +241,15 @@ impl Effort {
     }
 
     fn add_to(&self, result: &mut Value) {
-        let Confirmation { is_assumed, inside, outside, .. } = self.confirmation;
+        let Confirmation {
+            is_assumed,
+            inside,
+            outside,
+            ..
+        } = self.confirmation;
         self.search.add_to(result);
         result["shortcuts"] = self.shortcuts().collect();
-        result["checked"] = json!({ "as_assumption": is_assumed, "inside": inside, "outside": outside });
+        result["checked"] =
+            json!({ "as_assumption": is_assumed, "inside": inside, "outside": outside });
     }
 }

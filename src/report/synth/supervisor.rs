@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Map, Value, json};
+use tmcrl_base::source::counted;
+use tmcrl_front::net::{Net, TransitionId};
+use tmcrl_synth::supervisor::{self, Outcome, Supervisor};
 
 use crate::Spell;
 use crate::search::reason;
 use crate::text::indented;
 use crate::trace::Run;
-use tmcrl_base::source::counted;
-use tmcrl_front::net::{Net, TransitionId};
-use tmcrl_synth::supervisor::{self, Outcome, Supervisor};
 
 /// A place that was added to a net.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +53,11 @@ impl Finding {
     ) -> Self {
         match outcome {
             Outcome::Found(found) => Self::Found {
-                places: found.places.iter().map(|place| ControlPlace::new(&found.net, place)).collect(),
+                places: found
+                    .places
+                    .iter()
+                    .map(|place| ControlPlace::new(&found.net, place))
+                    .collect(),
                 markings: found.searched.clone().map_err(|stop| stop.describe(spell)),
                 remarks: remarks(found, uncontrollable),
             },
@@ -61,12 +65,23 @@ impl Finding {
                 reason: format!("the initial marking breaks {}", constraint.spell(plant)),
                 run: None,
             },
-            Outcome::Defeated { constraint, model, trace, ignores_time: false } => Self::Impossible {
-                reason: format!("uncontrollable transitions alone break {}", constraint.spell(plant)),
+            Outcome::Defeated {
+                constraint,
+                model,
+                trace,
+                ignores_time: false,
+            } => Self::Impossible {
+                reason: format!(
+                    "uncontrollable transitions alone break {}",
+                    constraint.spell(plant)
+                ),
                 run: Some(Run::new(model, trace, spell)),
             },
-            Outcome::Defeated { constraint, trace, .. } => {
-                let firings = Vec::from_iter(trace.events.iter().map(|event| event.action.text(spell)));
+            Outcome::Defeated {
+                constraint, trace, ..
+            } => {
+                let firings =
+                    Vec::from_iter(trace.events.iter().map(|event| event.action.text(spell)));
                 Self::NotFound(format!(
                     "control places ignore time, and without it uncontrollable transitions alone break {}, by \
                      firing {}; the intervals may prevent that, which `check` and `synth guards` can tell",
@@ -75,7 +90,11 @@ impl Finding {
                 ))
             }
             Outcome::Faulty(stop) => Self::Unknown(reason(stop, spell)),
-            Outcome::NotFound { constraint, nearest, stop } => {
+            Outcome::NotFound {
+                constraint,
+                nearest,
+                stop,
+            } => {
                 let cause = match nearest {
                     Some(nearest) => format!(
                         "the initial marking breaks every admissible transformation of {}, such as {}",
@@ -91,7 +110,10 @@ impl Finding {
                 Self::Unknown(match stop {
                     None => format!("{cause}; a supervisor of another kind may exist"),
                     Some(stop) => {
-                        format!("{cause}; whether another supervisor exists is open: {}", reason(stop, spell))
+                        format!(
+                            "{cause}; whether another supervisor exists is open: {}",
+                            reason(stop, spell)
+                        )
                     }
                 })
             }
@@ -100,7 +122,11 @@ impl Finding {
 
     pub fn text(&self) -> String {
         match self {
-            Self::Found { places, markings, remarks } => {
+            Self::Found {
+                places,
+                markings,
+                remarks,
+            } => {
                 let check = match markings {
                     Ok(count) => format!(
                         "checked by place invariants, and by a search of {}",
@@ -108,7 +134,12 @@ impl Finding {
                     ),
                     Err(stop) => format!("proved by place invariants alone: {stop}"),
                 };
-                let notes = String::from_iter(remarks.iter().chain([&check]).map(|line| format!("{line}\n")));
+                let notes = String::from_iter(
+                    remarks
+                        .iter()
+                        .chain([&check])
+                        .map(|line| format!("{line}\n")),
+                );
                 let blocks = String::from_iter(places.iter().map(ControlPlace::text));
                 format!(
                     "supervisor found: {}\n{}",
@@ -129,10 +160,19 @@ impl Finding {
 
     pub fn json(&self) -> Value {
         match self {
-            Self::Found { places, markings, remarks } => {
+            Self::Found {
+                places,
+                markings,
+                remarks,
+            } => {
                 let places = Value::from_iter(places.iter().map(ControlPlace::json));
                 let mut object = json!({ "result": "found", "places": places });
-                object["checked"] = if markings.is_ok() { "search" } else { "invariant" }.into();
+                object["checked"] = if markings.is_ok() {
+                    "search"
+                } else {
+                    "invariant"
+                }
+                .into();
                 if !remarks.is_empty() {
                     object["remarks"] = remarks.clone().into();
                 }
@@ -143,7 +183,9 @@ impl Finding {
                 run.iter().for_each(|run| run.add_to(&mut object));
                 object
             }
-            Self::NotFound(reason) => json!({ "result": "not found", "places": [], "reason": reason }),
+            Self::NotFound(reason) => {
+                json!({ "result": "not found", "places": [], "reason": reason })
+            }
             Self::Unknown(reason) => json!({ "result": "unknown", "places": [], "reason": reason }),
         }
     }
@@ -151,7 +193,10 @@ impl Finding {
 
 fn remarks(found: &Supervisor, uncontrollable: &BTreeSet<TransitionId>) -> Vec<String> {
     let is_held = |id: &TransitionId| {
-        found.places.iter().any(|own| found.net.transitions[*id].inputs.contains_key(&own.id))
+        found
+            .places
+            .iter()
+            .any(|own| found.net.transitions[*id].inputs.contains_key(&own.id))
     };
     let held = |test: &dyn Fn(&TransitionId) -> bool| {
         let names = found
@@ -192,9 +237,15 @@ impl ControlPlace {
         if self.enforces != self.constraint {
             text += &format!(", the admissible form of {}", self.constraint);
         }
-        text += &format!("\n  starts with {}\n", counted(self.tokens.unsigned_abs(), "token"));
+        text += &format!(
+            "\n  starts with {}\n",
+            counted(self.tokens.unsigned_abs(), "token")
+        );
         for (verb, sign) in [("taken by", -1), ("given by", 1)] {
-            let arcs = self.incidence.iter().filter(|(_, change)| change.signum() == sign);
+            let arcs = self
+                .incidence
+                .iter()
+                .filter(|(_, change)| change.signum() == sign);
             let arcs = Vec::from_iter(arcs.map(|(name, change)| match change.abs() {
                 1 => name.clone(),
                 weight => format!("{name} ({weight})"),
@@ -205,8 +256,11 @@ impl ControlPlace {
     }
 
     fn json(&self) -> Value {
-        let incidence =
-            Map::from_iter(self.incidence.iter().map(|(name, change)| (name.clone(), (*change).into())));
+        let incidence = Map::from_iter(
+            self.incidence
+                .iter()
+                .map(|(name, change)| (name.clone(), (*change).into())),
+        );
         json!({
             "name": self.name,
             "constraint": self.constraint,

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::number::Rational;
+use tmcrl_model::ComponentId;
+
 use super::aims::Motive;
 use super::belief::Sending;
 use super::composite::{Composite, Event, VertexId};
 use super::plant::CommandId;
 use super::strategy::Search;
-use tmcrl_base::number::Rational;
-use tmcrl_model::ComponentId;
 
 /// A grid of delays has at most this many points.
 const GRID_POINTS: i64 = 400;
@@ -57,17 +58,25 @@ impl Delays {
     ) -> Vec<Rational> {
         let step = Self::step(composite);
         let longest = composite.longest_delay();
-        let Some(elapsed) = elapsed else { return Vec::new() };
+        let Some(elapsed) = elapsed else {
+            return Vec::new();
+        };
         if self == Self::Unknown {
             return vec![step];
         }
         moments.insert(elapsed.clone());
         let shifts = [step.clone(), Rational::ZERO, -&step];
-        let near = shifts.iter().flat_map(|shift| moments.iter().map(move |moment| moment + shift));
+        let near = shifts
+            .iter()
+            .flat_map(|shift| moments.iter().map(move |moment| moment + shift));
         let stride = &step * &(&(&longest / &step) / &Rational::from(GRID_POINTS)).ceil();
-        let grid = (1..=GRID_POINTS).filter(|_| self == Self::Grid).map(|at| &stride * &Rational::from(at));
+        let grid = (1..=GRID_POINTS)
+            .filter(|_| self == Self::Grid)
+            .map(|at| &stride * &Rational::from(at));
         let mut seen = BTreeSet::new();
-        near.chain(grid).filter(|own| elapsed <= own && *own <= longest && seen.insert(own.clone())).collect()
+        near.chain(grid)
+            .filter(|own| elapsed <= own && *own <= longest && seen.insert(own.clone()))
+            .collect()
     }
 }
 
@@ -82,7 +91,11 @@ pub struct Decision {
 #[derive(Clone, Copy)]
 enum Item {
     Wait,
-    Send { command: CommandId, motive: Motive, must_land: bool },
+    Send {
+        command: CommandId,
+        motive: Motive,
+        must_land: bool,
+    },
 }
 
 pub struct Agenda {
@@ -107,19 +120,29 @@ impl Agenda {
                 && let Some(motive) = search.aims.motive(arc, &search.manner.neglected)
             {
                 let best = motives.entry(command).or_insert(Motive::Necessity);
-                *best = if search.manner.takes_initiative { motive.min(*best) } else { *best };
+                *best = if search.manner.takes_initiative {
+                    motive.min(*best)
+                } else {
+                    *best
+                };
             }
         }
         let mut commands = Vec::from_iter(motives);
-        commands
-            .sort_by_key(|&(command, motive)| (motive, motive == Motive::Waking && Some(command) <= turn));
+        commands.sort_by_key(|&(command, motive)| {
+            (motive, motive == Motive::Waking && Some(command) <= turn)
+        });
         let items = |commands: &[(CommandId, Motive)]| {
             let round = |must_land| {
-                commands.iter().map(move |&(command, motive)| Item::Send { command, motive, must_land })
+                commands.iter().map(move |&(command, motive)| Item::Send {
+                    command,
+                    motive,
+                    must_land,
+                })
             };
             Vec::from_iter(round(true).chain(round(false)))
         };
-        let (useful, others) = commands.split_at(commands.partition_point(|own| own.1 < Motive::Necessity));
+        let (useful, others) =
+            commands.split_at(commands.partition_point(|own| own.1 < Motive::Necessity));
         Self {
             items: [items(useful), vec![Item::Wait], items(others)].concat(),
             delays,
@@ -134,8 +157,16 @@ impl Agenda {
 
     /// Whether several commands would wake the plant.
     pub fn has_rivals(&self) -> bool {
-        let is_waking =
-            |item: &&Item| matches!(item, Item::Send { motive: Motive::Waking, must_land: true, .. });
+        let is_waking = |item: &&Item| {
+            matches!(
+                item,
+                Item::Send {
+                    motive: Motive::Waking,
+                    must_land: true,
+                    ..
+                }
+            )
+        };
         self.items.iter().filter(is_waking).count() > 1
     }
 }
@@ -147,14 +178,32 @@ impl Iterator for Agenda {
         loop {
             let (item, at) = self.cursor;
             self.cursor = (item + 1, 0);
-            let Item::Send { command, motive, must_land } = *self.items.get(item)? else {
-                return Some(Decision { sending: None, motive: None, must_land: false });
+            let Item::Send {
+                command,
+                motive,
+                must_land,
+            } = *self.items.get(item)?
+            else {
+                return Some(Decision {
+                    sending: None,
+                    motive: None,
+                    must_land: false,
+                });
             };
-            let Some(delay) = self.delays.get(at) else { continue };
+            let Some(delay) = self.delays.get(at) else {
+                continue;
+            };
             self.cursor = (item, at + 1);
             if self.too_late.as_ref().is_none_or(|late| delay < late) {
-                let sending = Some(Sending { command, delay: delay.clone() });
-                return Some(Decision { sending, motive: Some(motive), must_land });
+                let sending = Some(Sending {
+                    command,
+                    delay: delay.clone(),
+                });
+                return Some(Decision {
+                    sending,
+                    motive: Some(motive),
+                    must_land,
+                });
             }
         }
     }

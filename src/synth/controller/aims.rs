@@ -6,10 +6,11 @@
 
 use std::collections::VecDeque;
 
-use super::Wish;
-use super::composite::{Arc, Composite, Target, VertexId};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::ComponentId;
+
+use super::Wish;
+use super::composite::{Arc, Composite, Target, VertexId};
 
 /// The least number of commands after which the plant can reach some goal.
 type Costs = Table<VertexId, usize>;
@@ -37,34 +38,57 @@ impl<'a> Aims<'a> {
     pub(super) fn new(composite: &'a Composite<'a>, wish: &'a Wish) -> Self {
         let to_goal = match wish.path() {
             Some(_) => costs(composite, |vertex| {
-                let steps = composite.leaving(vertex).filter(|arc| composite.advances(arc));
+                let steps = composite
+                    .leaving(vertex)
+                    .filter(|arc| composite.advances(arc));
                 steps.map(|arc| usize::from(arc.is_command())).min()
             }),
             None => costs(composite, |vertex| {
-                composite.vertices[vertex].locations.iter().all(|own| own.index() == 0).then_some(0)
+                composite.vertices[vertex]
+                    .locations
+                    .iter()
+                    .all(|own| own.index() == 0)
+                    .then_some(0)
             }),
         };
-        let to_activity = costs(composite, |vertex| composite.uncontrollable(vertex).next().map(|_| 0));
-        Self { composite, wish, to_goal, to_activity }
+        let to_activity = costs(composite, |vertex| {
+            composite.uncontrollable(vertex).next().map(|_| 0)
+        });
+        Self {
+            composite,
+            wish,
+            to_goal,
+            to_activity,
+        }
     }
 
     /// Whether the path goes on from here only after a command.
     pub fn awaits_command(&self, vertex: VertexId) -> bool {
-        let next = self.wish.path().and_then(|path| path.after(self.composite.vertices[vertex].position));
+        let next = self
+            .wish
+            .path()
+            .and_then(|path| path.after(self.composite.vertices[vertex].position));
         next.is_some() && self.to_goal[vertex] > 0
     }
 
     pub fn can_be_helped(&self, vertex: VertexId) -> bool {
-        self.composite.leaving(vertex).any(|arc| arc.is_command() && self.is_progress(arc))
+        self.composite
+            .leaving(vertex)
+            .any(|arc| arc.is_command() && self.is_progress(arc))
     }
 
     /// Whether the plant may put off the step from a position for ever, and no command can hurry it.
     pub fn may_linger(&self, position: usize) -> bool {
         let composite = self.composite;
-        composite.vertices.iter().filter(|(_, own)| own.position == position).any(|(id, vertex)| {
-            let mut arcs = composite.uncontrollable(id).filter(|arc| !arc.is_threat());
-            !self.can_be_helped(id) && arcs.any(|arc| vertex.deadline.is_true() || !composite.advances(arc))
-        })
+        composite
+            .vertices
+            .iter()
+            .filter(|(_, own)| own.position == position)
+            .any(|(id, vertex)| {
+                let mut arcs = composite.uncontrollable(id).filter(|arc| !arc.is_threat());
+                !self.can_be_helped(id)
+                    && arcs.any(|arc| vertex.deadline.is_true() || !composite.advances(arc))
+            })
     }
 
     /// `None` if the command is never worth sending here. The `neglected` parts are set going even
@@ -85,7 +109,8 @@ impl<'a> Aims<'a> {
         match self.wish.path() {
             // A plant that may take the step itself, but need not ever, is made to.
             Some(_) if self.composite.advances(arc) => {
-                self.to_goal[arc.source] > 0 || self.composite.vertices[arc.source].deadline.is_true()
+                self.to_goal[arc.source] > 0
+                    || self.composite.vertices[arc.source].deadline.is_true()
             }
             Some(_) => self.awaits_command(arc.source) && lowers(&self.to_goal, arc),
             None => lowers(&self.to_goal, arc) && !self.is_busy(arc.source, &arc.movers),
@@ -93,14 +118,23 @@ impl<'a> Aims<'a> {
     }
 
     fn is_waking(&self, arc: &Arc, neglected: &[ComponentId]) -> bool {
-        let Target::Vertex(target) = arc.target else { return false };
-        let parts = Vec::from_iter(arc.movers.iter().copied().filter(|part| neglected.contains(part)));
+        let Target::Vertex(target) = arc.target else {
+            return false;
+        };
+        let parts = Vec::from_iter(
+            arc.movers
+                .iter()
+                .copied()
+                .filter(|part| neglected.contains(part)),
+        );
         lowers(&self.to_activity, arc)
             || !self.is_busy(arc.source, &arc.movers) && self.is_busy(target, &parts)
     }
 
     fn is_busy(&self, vertex: VertexId, parts: &[ComponentId]) -> bool {
-        self.composite.uncontrollable(vertex).any(|arc| parts.contains(&arc.movers[0]))
+        self.composite
+            .uncontrollable(vertex)
+            .any(|arc| parts.contains(&arc.movers[0]))
     }
 }
 
@@ -111,19 +145,32 @@ fn lowers(costs: &Costs, arc: &Arc) -> bool {
 /// `direct` gives the cost at the goal itself. Steps of the path are not followed.
 fn costs(composite: &Composite<'_>, direct: impl Fn(VertexId) -> Option<usize>) -> Costs {
     let mut entering = composite.vertices.map(|_| Vec::new());
-    for arc in composite.arcs.values().filter(|arc| !composite.advances(arc)) {
+    for arc in composite
+        .arcs
+        .values()
+        .filter(|arc| !composite.advances(arc))
+    {
         if let Target::Vertex(target) = arc.target {
             entering[target].push(arc);
         }
     }
-    let mut costs = Costs::from_iter(composite.vertices.ids().map(|own| direct(own).unwrap_or(UNREACHABLE)));
+    let mut costs = Costs::from_iter(
+        composite
+            .vertices
+            .ids()
+            .map(|own| direct(own).unwrap_or(UNREACHABLE)),
+    );
     let mut pending = VecDeque::from_iter(costs.ids().filter(|&own| costs[own] != UNREACHABLE));
     while let Some(vertex) = pending.pop_front() {
         for arc in &entering[vertex] {
             let cost = costs[vertex] + usize::from(arc.is_command());
             if cost < costs[arc.source] {
                 costs[arc.source] = cost;
-                if arc.is_command() { pending.push_back(arc.source) } else { pending.push_front(arc.source) }
+                if arc.is_command() {
+                    pending.push_back(arc.source)
+                } else {
+                    pending.push_front(arc.source)
+                }
             }
         }
     }

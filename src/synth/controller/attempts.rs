@@ -1,5 +1,7 @@
 //! The order in which controllers are sought, and which of them is kept.
 
+use tmcrl_engine::reach::{Stop, Watch};
+
 use super::agenda::{Delays, Heeding, Manner};
 use super::belief::exhausted;
 use super::composite::Target;
@@ -8,7 +10,6 @@ use super::machine::Machine;
 use super::strategy::Search;
 use super::unfold::MOST_VERTICES;
 use super::{Defeat, Design, Outcome, Problem, Setback, is_final};
-use tmcrl_engine::reach::{Stop, Watch};
 
 /// The zones that one search may expand, at first and at last. They are counted so that the outcome
 /// does not depend on the machine.
@@ -35,17 +36,38 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
         attempts.limit = Some(stop);
     }
     match attempts {
-        Attempts { limit: Some(stop), .. } if stop.is_fault_of_data() => Err(stop),
-        Attempts { refutation: Some(Refutation::Proved(defeat)), .. } => Ok(Outcome::Impossible(defeat)),
+        Attempts {
+            limit: Some(stop), ..
+        } if stop.is_fault_of_data() => Err(stop),
+        Attempts {
+            refutation: Some(Refutation::Proved(defeat)),
+            ..
+        } => Ok(Outcome::Impossible(defeat)),
         // A limit takes nothing back of what was proved.
-        Attempts { best: Some(mut design), limit, .. } => {
+        Attempts {
+            best: Some(mut design),
+            limit,
+            ..
+        } => {
             let remark = "A limit cut short the search for a stronger or more useful controller.";
-            design.guarantees.extend((limit.is_some() && !design.is_ideal()).then(|| remark.to_owned()));
+            design
+                .guarantees
+                .extend((limit.is_some() && !design.is_ideal()).then(|| remark.to_owned()));
             Ok(Outcome::Found(design))
         }
-        Attempts { limit: Some(stop), .. } => Err(stop),
-        Attempts { refutation, setback, .. } => {
-            let doubt = if let Some(Refutation::Open(doubt)) = refutation { Some(doubt) } else { None };
+        Attempts {
+            limit: Some(stop), ..
+        } => Err(stop),
+        Attempts {
+            refutation,
+            setback,
+            ..
+        } => {
+            let doubt = if let Some(Refutation::Open(doubt)) = refutation {
+                Some(doubt)
+            } else {
+                None
+            };
             let causes = Vec::from_iter(doubt.into_iter().chain(setback)).join("; ");
             Err(Stop::Undecided(format!(
                 "no controller was found, and it is not proved that there is none: {causes}"
@@ -62,7 +84,9 @@ enum Refutation {
 }
 
 fn refute(problem: &Problem<'_>) -> Result<Refutation, Stop> {
-    let Problem { plant, composite, .. } = problem;
+    let Problem {
+        plant, composite, ..
+    } = problem;
     Ok(Refutation::Open(if composite.is_symbolic() {
         "that takes a value for every parameter, and no local that holds a fraction".to_owned()
     } else if let Some(port) = &plant.sampled {
@@ -73,7 +97,9 @@ fn refute(problem: &Problem<'_>) -> Result<Refutation, Stop> {
             Ok(None) if composite.is_cut_short() => {
                 format!("only {MOST_VERTICES} states of the plant were looked at")
             }
-            Ok(None) => "one that saw more of the plant, or had more clocks, might exist".to_owned(),
+            Ok(None) => {
+                "one that saw more of the plant, or had more clocks, might exist".to_owned()
+            }
             Err(stop) => describe(problem, stop)?,
         }
     }))
@@ -97,7 +123,11 @@ enum Searched {
 
 impl Searched {
     fn machine(self) -> Option<Machine> {
-        if let Self::Found(machine) = self { Some(machine) } else { None }
+        if let Self::Found(machine) = self {
+            Some(machine)
+        } else {
+            None
+        }
     }
 }
 
@@ -122,7 +152,9 @@ impl Attempts<'_> {
         if self.best.is_none() {
             self.refutation = Some(refute(self.problem)?);
         }
-        if !matches!(self.refutation, Some(Refutation::Proved(_))) && !self.problem.composite.is_symbolic() {
+        if !matches!(self.refutation, Some(Refutation::Proved(_)))
+            && !self.problem.composite.is_symbolic()
+        {
             self.allowance = THOROUGH;
             if self.has_run_out {
                 self.try_both()?;
@@ -155,13 +187,19 @@ impl Attempts<'_> {
             match self.search(&manner)? {
                 Searched::Nothing if manner.heeding == Heeding::Everything => break,
                 Searched::Found(machine) => {
-                    let is_large = machine.states.len() > READABLE && manner.heeding != Heeding::Nothing;
-                    let blind = Manner { heeding: Heeding::Nothing, ..manner.clone() };
+                    let is_large =
+                        machine.states.len() > READABLE && manner.heeding != Heeding::Nothing;
+                    let blind = Manner {
+                        heeding: Heeding::Nothing,
+                        ..manner.clone()
+                    };
                     if is_large && let Searched::Found(smaller) = self.search(&blind)? {
                         self.consider(&smaller)?;
                     }
                     let livelier = self.livelier(&machine, manner)?;
-                    if livelier.map_or(Ok(false), |own| self.consider(&own))? || self.consider(&machine)? {
+                    if livelier.map_or(Ok(false), |own| self.consider(&own))?
+                        || self.consider(&machine)?
+                    {
                         break;
                     }
                 }
@@ -173,20 +211,32 @@ impl Attempts<'_> {
 
     /// One that also commands the parts that `machine` leaves alone.
     fn livelier(&mut self, machine: &Machine, manner: Manner) -> Result<Option<Machine>, Stop> {
-        let Problem { composite, wish, .. } = self.problem;
+        let Problem {
+            composite, wish, ..
+        } = self.problem;
         let neglected = machine.neglected(composite);
         if neglected.is_empty() || !manner.takes_initiative || wish.path().is_some() {
             return Ok(None);
         }
-        Ok(self.search(&Manner { neglected, ..manner })?.machine())
+        Ok(self
+            .search(&Manner {
+                neglected,
+                ..manner
+            })?
+            .machine())
     }
 
     /// Whether its closed loop is proved. It is kept if it is the best so far.
     fn consider(&mut self, machine: &Machine) -> Result<bool, Stop> {
-        let Some(design) = self.absorb(Design::new(self.problem, machine, self.best.as_ref()))? else {
+        let Some(design) = self.absorb(Design::new(self.problem, machine, self.best.as_ref()))?
+        else {
             return Ok(false);
         };
-        if self.best.as_ref().is_none_or(|best| design.is_better_than(best)) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|best| design.is_better_than(best))
+        {
             self.best = Some(design);
         }
         Ok(true)
@@ -194,7 +244,9 @@ impl Attempts<'_> {
 
     /// First those that make the smaller and the more useful controller.
     fn manners(&self, delays: Delays) -> Vec<Manner> {
-        let Problem { composite, wish, .. } = self.problem;
+        let Problem {
+            composite, wish, ..
+        } = self.problem;
         let can_overlook = delays != Delays::Grid && !composite.empty_signals().is_empty();
         let heedings: &[Heeding] = match can_overlook {
             true => &[Heeding::Changes, Heeding::Everything, Heeding::Nothing],
@@ -205,8 +257,12 @@ impl Attempts<'_> {
             (None, Delays::Grid) => &[false],
             (None, _) => &[true, false],
         };
-        let manner =
-            |takes_initiative, heeding| Manner { delays, heeding, takes_initiative, neglected: Vec::new() };
+        let manner = |takes_initiative, heeding| Manner {
+            delays,
+            heeding,
+            takes_initiative,
+            neglected: Vec::new(),
+        };
         initiatives
             .iter()
             .flat_map(|&own| heedings.iter().map(move |&heeding| manner(own, heeding)))
@@ -214,15 +270,34 @@ impl Attempts<'_> {
     }
 
     fn search(&mut self, manner: &Manner) -> Result<Searched, Stop> {
-        let Problem { composite, aims, prover, limits, .. } = self.problem;
-        let allowance = if composite.is_symbolic() { POLYHEDRA } else { self.allowance };
-        let found =
-            Search { composite, aims, manner, allowance }.run(prover, &mut Watch::new(limits, prover));
+        let Problem {
+            composite,
+            aims,
+            prover,
+            limits,
+            ..
+        } = self.problem;
+        let allowance = if composite.is_symbolic() {
+            POLYHEDRA
+        } else {
+            self.allowance
+        };
+        let found = Search {
+            composite,
+            aims,
+            manner,
+            allowance,
+        }
+        .run(prover, &mut Watch::new(limits, prover));
         self.has_run_out |= found.as_ref().is_err_and(|stop| *stop == exhausted());
         let ended = |own: Option<Machine>| {
-            own.map_or(Searched::Nothing, |own| Searched::Found(own.folded(composite)))
+            own.map_or(Searched::Nothing, |own| {
+                Searched::Found(own.folded(composite))
+            })
         };
-        Ok(self.absorb(found.map(ended).map_err(Setback::from))?.unwrap_or(Searched::CutShort))
+        Ok(self
+            .absorb(found.map(ended).map_err(Setback::from))?
+            .unwrap_or(Searched::CutShort))
     }
 
     /// Notes a setback and gives `None`, unless it is a limit that ends all attempts.

@@ -1,9 +1,10 @@
 //! A graph of vertices as one timed automaton, for the core to search.
 
-use super::composite::{Composite, Target, VertexId};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{ComponentId, Edge, EdgeId, Location, LocationId, Model, Overdue, Real, Rule};
 use tmcrl_term::logic::{Term, Var};
+
+use super::composite::{Composite, Target, VertexId};
 
 /// It has a location for each vertex, and two more in which nothing happens.
 pub struct Automaton {
@@ -39,10 +40,23 @@ impl Automaton {
         }
         let [harmless, lost] = ["harmless", "lost"].map(|name| locations.push(Location::new(name)));
         let component = model.add_component("composite", locations);
-        let effect =
-            Vec::from_iter(composite.initial.iter().filter_map(|(var, value)| model.assignment(var, value)));
-        model.starts.extend((!effect.is_empty()).then(|| Rule { effect, ..Rule::default() }));
-        Self { clock: model.reals[composite.clock()].var.clone(), model, component, harmless, lost }
+        let effect = Vec::from_iter(
+            composite
+                .initial
+                .iter()
+                .filter_map(|(var, value)| model.assignment(var, value)),
+        );
+        model.starts.extend((!effect.is_empty()).then(|| Rule {
+            effect,
+            ..Rule::default()
+        }));
+        Self {
+            clock: model.reals[composite.clock()].var.clone(),
+            model,
+            component,
+            harmless,
+            lost,
+        }
     }
 
     pub fn add_edge(
@@ -54,13 +68,23 @@ impl Automaton {
     ) -> EdgeId {
         let source = LocationId::new(source.index());
         let mut rule = self.model.rule(guard);
-        rule.effect.extend(updates.iter().filter_map(|(var, value)| self.model.assignment(var, value)));
+        rule.effect.extend(
+            updates
+                .iter()
+                .filter_map(|(var, value)| self.model.assignment(var, value)),
+        );
         let target = match target {
             Target::Vertex(vertex) => LocationId::new(vertex.index()),
             Target::Bad => self.lost,
             Target::Finished | Target::Unexplored => self.harmless,
         };
-        self.model.edges.push(Edge { component: self.component, source, target, label: None, rule })
+        self.model.edges.push(Edge {
+            component: self.component,
+            source,
+            target,
+            label: None,
+            rule,
+        })
     }
 
     /// Makes an edge restart the controller's clock.

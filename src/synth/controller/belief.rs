@@ -5,12 +5,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::composite::{ArcId, Composite, Event, Target, VertexId};
-use super::plant::CommandId;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_engine::reach::{Arrival, Domain, End, Scratch, Set, Space, State, Stop};
 use tmcrl_model::{Bound, Difference, EdgeId, Fraction, Timing, Value};
+
+use super::composite::{ArcId, Composite, Event, Target, VertexId};
+use super::plant::CommandId;
 
 pub struct Belief<D: Domain> {
     members: BTreeMap<VertexId, Vec<Set<D>>>,
@@ -48,13 +49,19 @@ pub struct Outlook<D: Domain> {
 
 impl<D: Domain> Default for Belief<D> {
     fn default() -> Self {
-        Self { members: BTreeMap::new(), elapsed: Some(Rational::ZERO) }
+        Self {
+            members: BTreeMap::new(),
+            elapsed: Some(Rational::ZERO),
+        }
     }
 }
 
 impl<D: Domain> Clone for Belief<D> {
     fn clone(&self) -> Self {
-        Self { members: self.members.clone(), elapsed: self.elapsed.clone() }
+        Self {
+            members: self.members.clone(),
+            elapsed: self.elapsed.clone(),
+        }
     }
 }
 
@@ -64,11 +71,17 @@ impl<D: Domain> Belief<D> {
     }
 
     pub fn bytes(&self, domain: &D) -> usize {
-        self.members.values().flatten().map(|set| size_of::<Set<D>>() + domain.bytes(set)).sum()
+        self.members
+            .values()
+            .flatten()
+            .map(|set| size_of::<Set<D>>() + domain.bytes(set))
+            .sum()
     }
 
     fn has(&self, domain: &D, vertex: VertexId, set: &[D::Cell]) -> bool {
-        self.members.get(&vertex).is_some_and(|sets| sets.iter().rev().any(|own| domain.includes(own, set)))
+        self.members
+            .get(&vertex)
+            .is_some_and(|sets| sets.iter().rev().any(|own| domain.includes(own, set)))
     }
 
     /// False if it is nothing new.
@@ -131,23 +144,41 @@ impl<D: Domain> Tracker<'_, D> {
     pub fn initial(&mut self) -> Result<Belief<D>, Stop> {
         let mut belief = Belief::default();
         let domain = &self.space.domain;
-        self.space.successors(None, &mut self.scratch, &mut |arrival| {
-            if let Target::Vertex(start) = self.composite.start {
-                belief.add(domain, start, arrival.state.set);
-            }
-            Ok(())
-        })?;
+        self.space
+            .successors(None, &mut self.scratch, &mut |arrival| {
+                if let Target::Vertex(start) = self.composite.start {
+                    belief.add(domain, start, arrival.state.set);
+                }
+                Ok(())
+            })?;
         Ok(belief)
     }
 
     /// With `None` the controller waits for the plant.
-    pub fn outlook(&mut self, belief: &Belief<D>, sending: Option<&Sending>) -> Result<Outlook<D>, Stop> {
+    pub fn outlook(
+        &mut self,
+        belief: &Belief<D>,
+        sending: Option<&Sending>,
+    ) -> Result<Outlook<D>, Stop> {
         let (meanwhile, sequels, moments) = Default::default();
-        let mut outlook = Outlook { meanwhile, sequels, is_too_late: false, is_harmful: false, moments };
-        let bounds = sending.filter(|_| self.is_timed()).map(|own| self.bounds(&own.delay)).transpose()?;
-        let (until, from) = bounds.as_ref().map_or((&[][..], &[][..]), |both| both.split_at(1));
-        let members =
-            belief.members.iter().flat_map(|(&own, sets)| sets.iter().map(move |set| (own, set.clone())));
+        let mut outlook = Outlook {
+            meanwhile,
+            sequels,
+            is_too_late: false,
+            is_harmful: false,
+            moments,
+        };
+        let bounds = sending
+            .filter(|_| self.is_timed())
+            .map(|own| self.bounds(&own.delay))
+            .transpose()?;
+        let (until, from) = bounds
+            .as_ref()
+            .map_or((&[][..], &[][..]), |both| both.split_at(1));
+        let members = belief
+            .members
+            .iter()
+            .flat_map(|(&own, sets)| sets.iter().map(move |set| (own, set.clone())));
         let mut pending = Vec::from_iter(members);
         let space = self.space;
         while let Some((vertex, mut set)) = pending.pop() {
@@ -159,14 +190,16 @@ impl<D: Domain> Tracker<'_, D> {
             }
             self.spend(1 + outlook.meanwhile.members[&vertex].len() / 64)?;
             let is_hidden_or_seen = |event: Event| !matches!(event, Event::Command(_));
-            let mut moves = self.follow(vertex, &set, &is_hidden_or_seen, &mut outlook, &mut pending)?;
+            let mut moves =
+                self.follow(vertex, &set, &is_hidden_or_seen, &mut outlook, &mut pending)?;
             if let Some(sending) = sending
                 && space.domain.restrict(&mut set, from, slots)?
             {
                 let is_sent = |event: Event| event == Event::Command(sending.command);
                 moves |= self.follow(vertex, &set, &is_sent, &mut outlook, &mut pending)?;
             }
-            outlook.is_too_late |= self.is_timed() && !moves && self.composite.may_stop_time(vertex);
+            outlook.is_too_late |=
+                self.is_timed() && !moves && self.composite.may_stop_time(vertex);
             if sending.is_some() && (outlook.is_too_late || outlook.is_harmful) {
                 break;
             }
@@ -185,10 +218,16 @@ impl<D: Domain> Tracker<'_, D> {
                 plus,
                 minus,
                 is_strict: false,
-                bound: Fraction { numerator, denominator },
+                bound: Fraction {
+                    numerator,
+                    denominator,
+                },
             })
         };
-        Ok([bound(clock, None, numerator), bound(None, clock, -numerator)])
+        Ok([
+            bound(clock, None, numerator),
+            bound(None, clock, -numerator),
+        ])
     }
 
     /// Takes the steps whose events are `chosen`, and says whether there was one.
@@ -200,11 +239,25 @@ impl<D: Domain> Tracker<'_, D> {
         outlook: &mut Outlook<D>,
         pending: &mut Vec<(VertexId, Set<D>)>,
     ) -> Result<bool, Stop> {
-        let Self { space, composite, edges, scratch, .. } = self;
-        let source = State { slots: &[vertex.index() as Value], set, is_stuck: false };
+        let Self {
+            space,
+            composite,
+            edges,
+            scratch,
+            ..
+        } = self;
+        let source = State {
+            slots: &[vertex.index() as Value],
+            set,
+            is_stuck: false,
+        };
         let mut moves = false;
         space.successors(Some(&source), scratch, &mut |arrival: &Arrival<'_, D>| {
-            let Origin { arc, event, keeps_clock } = edges[arrival.way.step.edges[0]];
+            let Origin {
+                arc,
+                event,
+                keeps_clock,
+            } = edges[arrival.way.step.edges[0]];
             if !chosen(event) {
                 return Ok(());
             }
@@ -212,12 +265,16 @@ impl<D: Domain> Tracker<'_, D> {
             let times = space.domain.range(arrival.entry, composite.clock(), None)?;
             let first = time(times.low);
             let last = time(times.high);
-            outlook.moments.extend(first.into_iter().chain(last.clone()));
+            outlook
+                .moments
+                .extend(first.into_iter().chain(last.clone()));
             match (composite.arcs[arc].target, event) {
                 (Target::Bad | Target::Unexplored, Event::Command(_)) => outlook.is_harmful = true,
                 (Target::Bad | Target::Unexplored, _) => outlook.is_too_late = true,
                 (Target::Finished, Event::Hidden) => {}
-                (Target::Vertex(target), Event::Hidden) => pending.push((target, arrival.state.set.to_vec())),
+                (Target::Vertex(target), Event::Hidden) => {
+                    pending.push((target, arrival.state.set.to_vec()))
+                }
                 (target, _) => {
                     let empty = || Sequel {
                         restarted: Belief::default(),
@@ -227,9 +284,17 @@ impl<D: Domain> Tracker<'_, D> {
                     let sequel = outlook.sequels.entry(event).or_insert_with(empty);
                     sequel.arcs.insert(arc);
                     if let Target::Vertex(target) = target {
-                        let belief = if keeps_clock { &mut sequel.running } else { &mut sequel.restarted };
+                        let belief = if keeps_clock {
+                            &mut sequel.running
+                        } else {
+                            &mut sequel.restarted
+                        };
                         belief.add(&space.domain, target, arrival.state.set);
-                        belief.elapsed = belief.elapsed.take().zip(last).map(|(own, other)| own.max(other));
+                        belief.elapsed = belief
+                            .elapsed
+                            .take()
+                            .zip(last)
+                            .map(|(own, other)| own.max(other));
                     }
                 }
             }

@@ -9,17 +9,17 @@
 //! changes nothing.
 
 use indexmap::IndexSet;
-
-use super::Problem;
-use super::automaton::Automaton;
-use super::composite::{ArcId, Event, Target, VertexId};
-use crate::asking::timelock;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_model::{Question, Real, Step};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Substitution, Term, Var};
+
+use super::Problem;
+use super::automaton::Automaton;
+use super::composite::{ArcId, Event, Target, VertexId};
+use crate::asking::timelock;
 
 /// Of a board with two copies. What lies beyond is harmless.
 const MOST_PAIRS: usize = 3_000;
@@ -56,20 +56,44 @@ impl<'a> Board<'a> {
     pub(super) fn new(problem: &'a Problem<'a>, copies: usize) -> Self {
         let composite = problem.composite;
         let (renamings, further, squares, moves) = Default::default();
-        let mut board = Self { problem, renamings, further, squares, moves };
+        let mut board = Self {
+            problem,
+            renamings,
+            further,
+            squares,
+            moves,
+        };
         board.renamings.push(Substitution::default());
         for _ in 1..copies {
-            let reals = composite.model.reals.iter().filter(|(id, _)| *id != composite.clock());
-            let twins = Vec::from_iter(
-                reals.map(|(_, real)| (&real.var, Real { var: real.var.fresh(), pace: real.pace })),
+            let reals = composite
+                .model
+                .reals
+                .iter()
+                .filter(|(id, _)| *id != composite.clock());
+            let twins = Vec::from_iter(reals.map(|(_, real)| {
+                (
+                    &real.var,
+                    Real {
+                        var: real.var.fresh(),
+                        pace: real.pace,
+                    },
+                )
+            }));
+            board.renamings.push(
+                twins
+                    .iter()
+                    .map(|(var, twin)| (Var::clone(var), twin.var.term()))
+                    .collect(),
             );
             board
-                .renamings
-                .push(twins.iter().map(|(var, twin)| (Var::clone(var), twin.var.term())).collect());
-            board.further.extend(twins.into_iter().map(|(_, twin)| twin));
+                .further
+                .extend(twins.into_iter().map(|(_, twin)| twin));
         }
         if let Target::Vertex(start) = composite.start {
-            board.squares.insert(Square { vertices: vec![start; copies], pending: None });
+            board.squares.insert(Square {
+                vertices: vec![start; copies],
+                pending: None,
+            });
         }
         let mut at = 0;
         while let Some(square) = board.squares.get_index(at).cloned() {
@@ -87,28 +111,49 @@ impl<'a> Board<'a> {
                 .into_iter()
                 .for_each(|arcs| self.add(source, arcs, false));
         }
-        for event in IndexSet::<Event>::from_iter(composite.leaving(vertices[0]).map(|arc| arc.event)) {
+        for event in
+            IndexSet::<Event>::from_iter(composite.leaving(vertices[0]).map(|arc| arc.event))
+        {
             let joints = self.together(vertices, event);
             match event {
                 Event::Hidden => {}
-                Event::Seen(_) => joints.into_iter().for_each(|arcs| self.add(source, arcs, false)),
+                Event::Seen(_) => joints
+                    .into_iter()
+                    .for_each(|arcs| self.add(source, arcs, false)),
                 Event::Command(_) if joints.iter().all(|arcs| self.is_idle(arcs)) => {}
                 Event::Command(_) if joints.len() == 1 => self.add(source, joints[0].clone(), true),
                 Event::Command(_) => {
-                    let target = self.square(Square { vertices: vertices.clone(), pending: Some(event) });
-                    self.moves.push(Move { source, target, arcs: Vec::new(), is_controllable: true });
+                    let target = self.square(Square {
+                        vertices: vertices.clone(),
+                        pending: Some(event),
+                    });
+                    self.moves.push(Move {
+                        source,
+                        target,
+                        arcs: Vec::new(),
+                        is_controllable: true,
+                    });
                 }
             }
         }
         for (copy, &vertex) in vertices.iter().enumerate() {
             for &id in &composite.vertices[vertex].arcs {
-                let arcs = Joint::from_iter((0..vertices.len()).map(|own| (own == copy).then_some(id)));
+                let arcs =
+                    Joint::from_iter((0..vertices.len()).map(|own| (own == copy).then_some(id)));
                 match composite.arcs[id].event {
                     Event::Hidden => self.add(source, arcs, false),
                     Event::Seen(_) if vertices.len() > 1 => {
-                        let target =
-                            if composite.arcs[id].is_threat() { Target::Bad } else { Target::Finished };
-                        self.moves.push(Move { source, target, arcs, is_controllable: false });
+                        let target = if composite.arcs[id].is_threat() {
+                            Target::Bad
+                        } else {
+                            Target::Finished
+                        };
+                        self.moves.push(Move {
+                            source,
+                            target,
+                            arcs,
+                            is_controllable: false,
+                        });
                     }
                     _ => {}
                 }
@@ -120,15 +165,23 @@ impl<'a> Board<'a> {
     fn together(&self, vertices: &[VertexId], event: Event) -> Vec<Joint> {
         let composite = self.problem.composite;
         vertices.iter().fold(vec![Joint::new()], |joints, &vertex| {
-            let arcs =
-                composite.vertices[vertex].arcs.iter().filter(|&&arc| composite.arcs[arc].event == event);
-            arcs.flat_map(|&arc| joints.iter().map(move |joint| [joint.as_slice(), &[Some(arc)]].concat()))
-                .collect()
+            let arcs = composite.vertices[vertex]
+                .arcs
+                .iter()
+                .filter(|&&arc| composite.arcs[arc].event == event);
+            arcs.flat_map(|&arc| {
+                joints
+                    .iter()
+                    .map(move |joint| [joint.as_slice(), &[Some(arc)]].concat())
+            })
+            .collect()
         })
     }
 
     fn is_idle(&self, arcs: &Joint) -> bool {
-        arcs.iter().flatten().all(|&arc| self.problem.composite.arcs[arc].is_idle)
+        arcs.iter()
+            .flatten()
+            .all(|&arc| self.problem.composite.arcs[arc].is_idle)
     }
 
     fn add(&mut self, source: VertexId, arcs: Joint, is_controllable: bool) {
@@ -136,19 +189,39 @@ impl<'a> Board<'a> {
         let target = |(arc, &vertex): (&Option<ArcId>, &VertexId)| {
             arc.map_or(Target::Vertex(vertex), |own| composite.arcs[own].target)
         };
-        let targets = Vec::from_iter(arcs.iter().zip(&self.squares[source.index()].vertices).map(target));
-        let vertices =
-            targets.iter().map(|own| if let Target::Vertex(vertex) = own { Some(*vertex) } else { None });
+        let targets = Vec::from_iter(
+            arcs.iter()
+                .zip(&self.squares[source.index()].vertices)
+                .map(target),
+        );
+        let vertices = targets.iter().map(|own| {
+            if let Target::Vertex(vertex) = own {
+                Some(*vertex)
+            } else {
+                None
+            }
+        });
         let target = match vertices.collect() {
-            Some(vertices) => self.square(Square { vertices, pending: None }),
+            Some(vertices) => self.square(Square {
+                vertices,
+                pending: None,
+            }),
             None if targets.contains(&Target::Bad) => Target::Bad,
             None => Target::Finished,
         };
-        self.moves.push(Move { source, target, arcs, is_controllable });
+        self.moves.push(Move {
+            source,
+            target,
+            arcs,
+            is_controllable,
+        });
     }
 
     fn square(&mut self, square: Square) -> Target {
-        if square.vertices.len() > 1 && self.squares.len() >= MOST_PAIRS && !self.squares.contains(&square) {
+        if square.vertices.len() > 1
+            && self.squares.len() >= MOST_PAIRS
+            && !self.squares.contains(&square)
+        {
             return Target::Unexplored;
         }
         Target::Vertex(VertexId::new(self.squares.insert_full(square).0))
@@ -156,7 +229,12 @@ impl<'a> Board<'a> {
 
     /// The threats that are not among `threats` count as harmless.
     pub fn is_lost(&self, threats: &[ArcId]) -> Result<bool, Stop> {
-        let Problem { composite, prover, limits, .. } = self.problem;
+        let Problem {
+            composite,
+            prover,
+            limits,
+            ..
+        } = self.problem;
         let mut is_excused = composite.arcs.map(|arc| arc.is_threat());
         threats.iter().for_each(|&arc| is_excused[arc] = false);
         let (automaton, is_controllable) = self.automaton(&is_excused);
@@ -164,7 +242,14 @@ impl<'a> Board<'a> {
         let query = Query::Possibly(automaton.is_lost().or(&timelock.var.term()));
         let question = Question::new(query, vec![timelock]);
         let is_controllable = |step: &Step| is_controllable[step.edges[0].index()];
-        Ok(reach::decide_game(&automaton.model, &question, &is_controllable, prover, limits)?.is_some())
+        Ok(reach::decide_game(
+            &automaton.model,
+            &question,
+            &is_controllable,
+            prover,
+            limits,
+        )?
+        .is_some())
     }
 
     /// With whether each edge is controllable. The controller's clock counts from the last step
@@ -181,17 +266,38 @@ impl<'a> Board<'a> {
         };
         let deadlines = Vec::from_iter(self.squares.iter().map(deadline));
         let mut automaton = Automaton::new(composite, &self.further, deadlines.iter());
-        for Move { source, target, arcs, .. } in &self.moves {
+        for Move {
+            source,
+            target,
+            arcs,
+            ..
+        } in &self.moves
+        {
             let mut guard = Term::truth(true);
             let mut updates = Vec::new();
             for (arc, renaming) in arcs.iter().zip(&self.renamings) {
-                let Some(arc) = arc.map(|own| &composite.arcs[own]) else { continue };
+                let Some(arc) = arc.map(|own| &composite.arcs[own]) else {
+                    continue;
+                };
                 guard = guard.and(&renaming.apply(&arc.guard));
-                let twin = |var: &Var| renaming.get(var).and_then(Term::as_var).unwrap_or(var).clone();
-                updates.extend(arc.updates.iter().map(|(var, value)| (twin(var), renaming.apply(value))));
+                let twin = |var: &Var| {
+                    renaming
+                        .get(var)
+                        .and_then(Term::as_var)
+                        .unwrap_or(var)
+                        .clone()
+                };
+                updates.extend(
+                    arc.updates
+                        .iter()
+                        .map(|(var, value)| (twin(var), renaming.apply(value))),
+                );
             }
-            let target =
-                if arcs.iter().flatten().any(|&arc| is_excused[arc]) { Target::Finished } else { *target };
+            let target = if arcs.iter().flatten().any(|&arc| is_excused[arc]) {
+                Target::Finished
+            } else {
+                *target
+            };
             let edge = automaton.add_edge(*source, &guard, &updates, target);
             if arcs.is_empty() || !self.is_idle(arcs) {
                 automaton.restart(edge);
@@ -200,7 +306,12 @@ impl<'a> Board<'a> {
         let mut is_controllable = Vec::from_iter(self.moves.iter().map(|own| own.is_controllable));
         let patience = composite.constants.last().unwrap_or(&Rational::ZERO) + &composite.unit();
         let is_overdue = Term::number(patience).below(&elapsed);
-        for (at, _) in self.squares.iter().enumerate().filter(|(_, square)| self.is_kept_waiting(square)) {
+        for (at, _) in self
+            .squares
+            .iter()
+            .enumerate()
+            .filter(|(_, square)| self.is_kept_waiting(square))
+        {
             automaton.add_edge(VertexId::new(at), &is_overdue, &[], Target::Bad);
             is_controllable.push(false);
         }
@@ -208,11 +319,18 @@ impl<'a> Board<'a> {
     }
 
     fn is_kept_waiting(&self, Square { vertices, .. }: &Square) -> bool {
-        let Problem { composite, wish, .. } = self.problem;
+        let Problem {
+            composite, wish, ..
+        } = self.problem;
         let goes_on = |&vertex: &VertexId| {
-            wish.path().and_then(|path| path.after(composite.vertices[vertex].position)).is_some()
+            wish.path()
+                .and_then(|path| path.after(composite.vertices[vertex].position))
+                .is_some()
         };
         vertices.iter().any(goes_on)
-            && vertices.iter().flat_map(|&own| composite.uncontrollable(own)).all(|arc| arc.is_idle)
+            && vertices
+                .iter()
+                .flat_map(|&own| composite.uncontrollable(own))
+                .all(|arc| arc.is_idle)
     }
 }

@@ -1,5 +1,12 @@
 //! The closed loop, read back from its text and put to the core.
 
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_engine::reach::{self, Limits, Stop, Verdict};
+use tmcrl_model::{Condition, LocationId, Model, Question};
+use tmcrl_process::{ClaimKind, Query};
+use tmcrl_term::logic::Term;
+
 use super::delays::Window;
 use super::machine::Machine;
 use super::monitor::Monitor;
@@ -8,12 +15,6 @@ use super::plant::Loop;
 use super::queries::{Need, Stated};
 use super::{Problem, Setback};
 use crate::asking::plainly;
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_engine::reach::{self, Limits, Stop, Verdict};
-use tmcrl_model::{Condition, LocationId, Model, Question};
-use tmcrl_process::{ClaimKind, Query};
-use tmcrl_term::logic::Term;
 
 /// Polyhedra need not converge, and a design takes many checks.
 const MOST_POLYHEDRA: u64 = 100;
@@ -38,16 +39,34 @@ impl<'a> Closed<'a> {
     pub fn read(problem: &'a Problem<'a>, text: &str) -> Result<Self, Setback> {
         let unreadable = |errors: Vec<Diagnostic>| {
             let causes = Vec::from_iter(errors.iter().map(|error| error.message.as_str()));
-            Setback::Rejected(format!("the closed loop cannot be read back: {}", causes.join("; ")))
+            Setback::Rejected(format!(
+                "the closed loop cannot be read back: {}",
+                causes.join("; ")
+            ))
         };
         let mut read = Loop::read(text, &mut Sources::default()).map_err(unreadable)?;
-        let queries = read.theory.spec.claims.iter().filter_map(|claim| match &claim.kind {
-            ClaimKind::Query(query) => Some(read.theory.question(query).map_err(|error| vec![error])),
-            _ => None,
-        });
+        let queries = read
+            .theory
+            .spec
+            .claims
+            .iter()
+            .filter_map(|claim| match &claim.kind {
+                ClaimKind::Query(query) => {
+                    Some(read.theory.question(query).map_err(|error| vec![error]))
+                }
+                _ => None,
+            });
         let questions = queries.collect::<Result<_, _>>().map_err(unreadable)?;
-        let monitor = problem.wish.path().map(|path| Monitor::attach(path, &mut read.model));
-        Ok(Self { problem, read, monitor, questions })
+        let monitor = problem
+            .wish
+            .path()
+            .map(|path| Monitor::attach(path, &mut read.model));
+        Ok(Self {
+            problem,
+            read,
+            monitor,
+            questions,
+        })
     }
 
     pub fn model(&self) -> &Model {
@@ -61,11 +80,18 @@ impl<'a> Closed<'a> {
         let controller = controller(&model);
         let elapsed = model.reals[self.problem.composite.clock()].var.term();
         let window = |location: LocationId| {
-            let sending = machine.states.values().nth(location.index())?.sending.as_ref()?;
+            let sending = machine
+                .states
+                .values()
+                .nth(location.index())?
+                .sending
+                .as_ref()?;
             windows.get(sendings.get_index_of(sending)?)
         };
         for location in model.components[controller].locations.ids() {
-            let deadline = model.condition(&Term::all(window(location).map(|own| own.is_not_over(&elapsed))));
+            let deadline = model.condition(&Term::all(
+                window(location).map(|own| own.is_not_over(&elapsed)),
+            ));
             model.components[controller].locations[location].deadline = deadline;
         }
         for id in model.edges.ids() {
@@ -83,9 +109,16 @@ impl<'a> Closed<'a> {
 
     fn verdict(&self, model: &Model, question: &Question) -> Result<Verdict, Stop> {
         let given = self.problem.limits;
-        let cap =
-            self.problem.composite.is_symbolic().then_some(MOST_POLYHEDRA).filter(|_| given.states.is_none());
-        let limits = Limits { states: given.states.or(cap), ..given.clone() };
+        let cap = self
+            .problem
+            .composite
+            .is_symbolic()
+            .then_some(MOST_POLYHEDRA)
+            .filter(|_| given.states.is_none());
+        let limits = Limits {
+            states: given.states.or(cap),
+            ..given.clone()
+        };
         match reach::answer(model, question, &self.read.theory.prover, &limits).verdict {
             Verdict::Unknown(Stop::States(_)) if cap.is_some() => {
                 Ok(Verdict::Unknown(Stop::Undecided(format!(
@@ -109,14 +142,20 @@ impl<'a> Closed<'a> {
     fn require(&self, model: &Model, goal: &Question, what: &str) -> Result<(), Setback> {
         match self.verdict(model, goal)? {
             Verdict::Holds => Ok(()),
-            Verdict::Fails(_) => Err(Setback::Rejected(format!("a candidate failed the check that {what}"))),
+            Verdict::Fails(_) => Err(Setback::Rejected(format!(
+                "a candidate failed the check that {what}"
+            ))),
             Verdict::Unknown(stop) => Err(stop.into()),
         }
     }
 
     /// That the plant does not break the wish, whether or not it gets anywhere.
     pub fn safety(&self) -> Vec<Question> {
-        vec![self.monitor.as_ref().map_or_else(|| self.questions[0].clone(), Monitor::stays)]
+        vec![
+            self.monitor
+                .as_ref()
+                .map_or_else(|| self.questions[0].clone(), Monitor::stays),
+        ]
     }
 
     pub fn is_safe_without_time(&self) -> Result<bool, Stop> {
@@ -130,12 +169,18 @@ impl<'a> Closed<'a> {
 
     /// Which of the text's queries hold.
     pub fn holding(&self, model: &Model) -> Result<Vec<bool>, Stop> {
-        self.questions.chunks(1).map(|own| self.proves(model, own)).collect()
+        self.questions
+            .chunks(1)
+            .map(|own| self.proves(model, own))
+            .collect()
     }
 
     /// Proves what every controller must achieve. `stated` are the queries in the text.
     pub fn prove(&self, model: &Model, stated: &[Stated]) -> Result<Proof, Setback> {
-        let mut proof = Proof { goals: Vec::new(), lingering: Vec::new() };
+        let mut proof = Proof {
+            goals: Vec::new(),
+            lingering: Vec::new(),
+        };
         if let Some(monitor) = &self.monitor {
             self.follow(model, monitor, &mut proof)?;
         }
@@ -160,15 +205,28 @@ impl<'a> Closed<'a> {
         }
     }
 
-    fn follow(&self, model: &Model, monitor: &Monitor<'_>, proof: &mut Proof) -> Result<(), Setback> {
+    fn follow(
+        &self,
+        model: &Model,
+        monitor: &Monitor<'_>,
+        proof: &mut Proof,
+    ) -> Result<(), Setback> {
         proof.goals.push(monitor.stays_alive());
-        self.require(model, &proof.goals[0], "the plant stays on the path and never gets stuck")?;
+        self.require(
+            model,
+            &proof.goals[0],
+            "the plant stays on the path and never gets stuck",
+        )?;
         let mut left = Vec::new();
         for (position, _) in monitor.steps() {
             if self.problem.aims.may_linger(position)
                 && !self.proves(model, &monitor.always_leaves(&[position]))?
             {
-                self.require(model, &monitor.can_leave(position), "every step of the path can happen")?;
+                self.require(
+                    model,
+                    &monitor.can_leave(position),
+                    "every step of the path can happen",
+                )?;
                 proof.lingering.push(position);
             } else {
                 left.push(position);

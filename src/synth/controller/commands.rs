@@ -2,30 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use super::needs::Words;
 use tmcrl_base::number::Rational;
 use tmcrl_process::devs::{Atomic, Pattern, Port, System, Transition};
 use tmcrl_process::{self as spec, Sort, Spec};
+
+use super::needs::Words;
 
 /// Of a sort with infinitely many values, at most this many are tried on a port.
 const MOST_VALUES: usize = 24;
 
 /// The values to send on a port, and whether any other acts as one of them does.
-pub fn values(spec: &Spec, system: &System, port: &Port, predicate: &str) -> (Vec<Option<String>>, bool) {
+pub fn values(
+    spec: &Spec,
+    system: &System,
+    port: &Port,
+    predicate: &str,
+) -> (Vec<Option<String>>, bool) {
     let sort = port.sort;
     let (values, are_all): (Vec<String>, bool) = match sort {
         None => return (vec![None], true),
         Some(Sort::Bool) => (vec!["false".to_owned(), "true".to_owned()], true),
         Some(Sort::Data(id)) => {
-            let constants = spec
-                .functions
-                .values()
-                .filter(|own| own.is_constructor && own.domain.is_empty() && Some(own.result) == sort);
-            (constants.map(|own| own.name.clone()).collect(), spec.sorts[id].constants.is_some())
+            let constants = spec.functions.values().filter(|own| {
+                own.is_constructor && own.domain.is_empty() && Some(own.result) == sort
+            });
+            (
+                constants.map(|own| own.name.clone()).collect(),
+                spec.sorts[id].constants.is_some(),
+            )
         }
         Some(sort) => {
             let (numbers, are_all) = numbers(spec, system, sort, predicate);
-            (numbers, are_all && watches_numerals_only(predicate, &port.name))
+            (
+                numbers,
+                are_all && watches_numerals_only(predicate, &port.name),
+            )
         }
     };
     (values.into_iter().map(Some).collect(), are_all)
@@ -35,24 +46,46 @@ pub fn values(spec: &Spec, system: &System, port: &Port, predicate: &str) -> (Ve
 /// to stand for all those that the plant does not tell apart.
 fn watches_numerals_only(predicate: &str, port: &str) -> bool {
     let predicate = predicate.replace(char::is_whitespace, "");
-    let is_numeral =
-        |rest: &str| rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.').starts_with(')');
+    let is_numeral = |rest: &str| {
+        rest.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.')
+            .starts_with(')')
+    };
     predicate.split(&format!("{port}(")).skip(1).all(is_numeral)
 }
 
 /// The numbers that the plant or the predicate compares with, and their neighbours.
 fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<String>, bool) {
-    let models = system.instances.values().map(|own| &spec.models[own.declared.model]);
+    let models = system
+        .instances
+        .values()
+        .map(|own| &spec.models[own.declared.model]);
     let transitions = models.flat_map(|model| {
-        model.atomic().into_iter().flat_map(Atomic::transitions).map(move |(_, own)| (model, own))
+        model
+            .atomic()
+            .into_iter()
+            .flat_map(Atomic::transitions)
+            .map(move |(_, own)| (model, own))
     });
-    let mut exprs = Vec::from_iter(system.instances.values().flat_map(|own| &own.declared.arguments));
+    let mut exprs = Vec::from_iter(
+        system
+            .instances
+            .values()
+            .flat_map(|own| &own.declared.arguments),
+    );
     let named = Words::of(predicate);
-    exprs.extend(spec.parameters.values().filter(|own| named.has(&own.name)).flat_map(|own| &own.value));
+    exprs.extend(
+        spec.parameters
+            .values()
+            .filter(|own| named.has(&own.name))
+            .flat_map(|own| &own.value),
+    );
     let mut are_all = true;
     for (model, transition @ Transition { when, .. }) in transitions {
         exprs.extend(when);
-        match transition.input().filter(|(port, _)| model.ports[*port].sort == Some(sort)) {
+        match transition
+            .input()
+            .filter(|(port, _)| model.ports[*port].sort == Some(sort))
+        {
             Some((_, Pattern::Value(value))) => {
                 are_all &= matches!(value.kind, spec::ExprKind::Number(_));
                 exprs.push(value);
@@ -61,8 +94,9 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
             _ => {}
         }
     }
-    let written =
-        predicate.split(|c: char| !c.is_alphanumeric() && c != '.').filter_map(Rational::from_decimal);
+    let written = predicate
+        .split(|c: char| !c.is_alphanumeric() && c != '.')
+        .filter_map(Rational::from_decimal);
     let mut found = BTreeSet::from_iter(written.chain([Rational::ZERO]));
     while let Some(expr) = exprs.pop() {
         expr.visit(&mut |part| match &part.kind {
@@ -71,12 +105,20 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
             _ => {}
         });
     }
-    let near = found.iter().flat_map(|own| [own - &Rational::ONE, own.clone(), own + &Rational::ONE]);
+    let near = found
+        .iter()
+        .flat_map(|own| [own - &Rational::ONE, own.clone(), own + &Rational::ONE]);
     let fits = |own: &Rational| {
         (own.is_integer() || matches!(sort, Sort::Time | Sort::Real))
             && (own.sign().is_ge() || !sort.is_nonnegative())
     };
     let mut all = Vec::from_iter(BTreeSet::from_iter(near.filter(fits)));
     all.sort_by_key(|own| (own.sign().is_lt(), own.abs()));
-    (all.iter().take(MOST_VALUES).map(Rational::to_string).collect(), are_all && all.len() <= MOST_VALUES)
+    (
+        all.iter()
+            .take(MOST_VALUES)
+            .map(Rational::to_string)
+            .collect(),
+        are_all && all.len() <= MOST_VALUES,
+    )
 }

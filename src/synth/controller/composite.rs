@@ -4,14 +4,14 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-
-use super::path::{Locations, controller, spelt};
-use super::plant::{CommandId, Message};
 use tmcrl_algebra::Speller;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{ComponentId, Condition, Lifetime, Model, Pace, RealId, Value};
 use tmcrl_term::logic::{Term, Var};
+
+use super::path::{Locations, controller, spelt};
+use super::plant::{CommandId, Message};
 
 table_indices!(VertexId, ArcId, SignalId);
 
@@ -96,7 +96,10 @@ impl Arc {
 
 impl Composite<'_> {
     pub fn leaving(&self, vertex: VertexId) -> impl Iterator<Item = &Arc> + Clone {
-        self.vertices[vertex].arcs.iter().map(|&arc| &self.arcs[arc])
+        self.vertices[vertex]
+            .arcs
+            .iter()
+            .map(|&arc| &self.arcs[arc])
     }
 
     pub fn uncontrollable(&self, vertex: VertexId) -> impl Iterator<Item = &Arc> + Clone {
@@ -106,18 +109,26 @@ impl Composite<'_> {
     /// Whether an arc is a step of the path.
     pub fn advances(&self, arc: &Arc) -> bool {
         match arc.target {
-            Target::Vertex(target) => self.vertices[target].position != self.vertices[arc.source].position,
+            Target::Vertex(target) => {
+                self.vertices[target].position != self.vertices[arc.source].position
+            }
             target => target == Target::Finished,
         }
     }
 
     pub fn is_cut_short(&self) -> bool {
-        self.arcs.values().any(|arc| arc.target == Target::Unexplored)
+        self.arcs
+            .values()
+            .any(|arc| arc.target == Target::Unexplored)
     }
 
     /// Whether it takes polyhedra to search it.
     pub fn is_symbolic(&self) -> bool {
-        let mut is_symbolic = self.model.reals.values().any(|real| real.pace != Pace::Clock);
+        let mut is_symbolic = self
+            .model
+            .reals
+            .values()
+            .any(|real| real.pace != Pace::Clock);
         for condition in self.model.conditions() {
             condition.visit(&mut |part| is_symbolic |= matches!(part, Condition::Formula(_)));
         }
@@ -126,22 +137,35 @@ impl Composite<'_> {
 
     /// The outputs that never come with a change of state.
     pub fn empty_signals(&self) -> BTreeSet<Event> {
-        let mut all = BTreeSet::from_iter((0..self.signals.len()).map(|at| Event::Seen(SignalId::new(at))));
-        self.arcs.values().filter(|arc| !arc.is_loop()).for_each(|arc| _ = all.remove(&arc.event));
+        let mut all =
+            BTreeSet::from_iter((0..self.signals.len()).map(|at| Event::Seen(SignalId::new(at))));
+        self.arcs
+            .values()
+            .filter(|arc| !arc.is_loop())
+            .for_each(|arc| _ = all.remove(&arc.event));
         all
     }
 
     /// As `n = 2`, for the locals that have one value in `vertices` and others elsewhere.
     pub fn known_locals(&self, vertices: &BTreeSet<VertexId>) -> Vec<String> {
         let is_local = |id| self.model.components.values().all(|part| part.slot != id);
-        let locals =
-            self.model.slots.iter().filter(|(id, slot)| is_local(*id) && slot.lifetime == Lifetime::Lasting);
+        let locals = self
+            .model
+            .slots
+            .iter()
+            .filter(|(id, slot)| is_local(*id) && slot.lifetime == Lifetime::Lasting);
         let known = locals.filter_map(|(id, slot)| {
             let value = |vertex: VertexId| self.vertices[vertex].slots[id.index()];
             let first = value(*vertices.first()?);
             (vertices.iter().all(|&own| value(own) == first)
                 && self.vertices.ids().any(|own| value(own) != first))
-            .then(|| format!("{} = {}", slot.var.name(), self.speller.text(&slot.term_of(first))))
+            .then(|| {
+                format!(
+                    "{} = {}",
+                    slot.var.name(),
+                    self.speller.text(&slot.term_of(first))
+                )
+            })
         });
         known.collect()
     }
@@ -166,12 +190,19 @@ impl Composite<'_> {
 
     /// Every constant is a multiple of this.
     pub fn unit(&self) -> Rational {
-        self.constants.iter().cloned().reduce(|all, own| all.gcd(&own)).unwrap_or(Rational::ONE)
+        self.constants
+            .iter()
+            .cloned()
+            .reduce(|all, own| all.gcd(&own))
+            .unwrap_or(Rational::ONE)
     }
 
     /// The longest delay that is tried: enough to sit out several hidden steps.
     pub fn longest_delay(&self) -> Rational {
-        let sum = self.constants.iter().fold(self.unit(), |sum, own| &sum + own);
+        let sum = self
+            .constants
+            .iter()
+            .fold(self.unit(), |sum, own| &sum + own);
         sum.max(&Rational::from(4) * self.constants.last().unwrap_or(&Rational::ONE))
     }
 }

@@ -1,9 +1,9 @@
 //! Cycles of a strategy that it must not have.
 
 use indexmap::IndexSet;
+use tmcrl_base::components;
 
 use super::strategy::{LinkId, NodeId};
-use tmcrl_base::components;
 
 /// Links in layers, of which some may not lie on a cycle within their layer.
 #[derive(Default)]
@@ -23,6 +23,10 @@ impl Cycles {
     /// The suspect on a cycle that was found last.
     pub fn find(&self) -> Option<LinkId> {
         let component = components(self.places.len(), self.arcs.iter().copied());
-        self.suspects.iter().filter(|(_, from, to)| component[*from] == component[*to]).map(|own| own.0).max()
+        self.suspects
+            .iter()
+            .filter(|(_, from, to)| component[*from] == component[*to])
+            .map(|own| own.0)
+            .max()
     }
 }

@@ -4,13 +4,14 @@
 //! they are, and gets an interval well inside that range. Goals include progress along the path,
 //! which a region for one safety claim would not keep.
 
-use super::closed::Closed;
-use super::composite::Composite;
-use super::machine::Machine;
 use tmcrl_base::number::Rational;
 use tmcrl_engine::reach::Stop;
 use tmcrl_model::Question;
 use tmcrl_term::logic::Term;
+
+use super::closed::Closed;
+use super::composite::Composite;
+use super::machine::Machine;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Limit {
@@ -35,11 +36,18 @@ pub struct Delay {
 
 impl Limit {
     fn closed(value: Rational) -> Self {
-        Self { value, is_open: false }
+        Self {
+            value,
+            is_open: false,
+        }
     }
 
     fn orders(&self, smaller: &Term, larger: &Term) -> Term {
-        if self.is_open { smaller.below(larger) } else { smaller.at_most(larger) }
+        if self.is_open {
+            smaller.below(larger)
+        } else {
+            smaller.at_most(larger)
+        }
     }
 
     pub fn relation(&self) -> &'static str {
@@ -49,15 +57,23 @@ impl Limit {
 
 impl Window {
     pub fn closed([low, high]: &[Rational; 2]) -> Self {
-        Self { low: Limit::closed(low.clone()), high: Some(Limit::closed(high.clone())) }
+        Self {
+            low: Limit::closed(low.clone()),
+            high: Some(Limit::closed(high.clone())),
+        }
     }
 
     pub fn has_begun(&self, elapsed: &Term) -> Term {
-        self.low.orders(&Term::number(self.low.value.clone()), elapsed)
+        self.low
+            .orders(&Term::number(self.low.value.clone()), elapsed)
     }
 
     pub fn is_not_over(&self, elapsed: &Term) -> Term {
-        Term::all(self.high.iter().map(|high| high.orders(elapsed, &Term::number(high.value.clone()))))
+        Term::all(
+            self.high
+                .iter()
+                .map(|high| high.orders(elapsed, &Term::number(high.value.clone()))),
+        )
     }
 }
 
@@ -78,40 +94,71 @@ impl Stretcher<'_> {
                 self.chosen[at] = wanted;
             }
         }
-        let delay = |at: usize| Ok(Delay { chosen: self.chosen[at].clone(), admissible: self.range(at)? });
+        let delay = |at: usize| {
+            Ok(Delay {
+                chosen: self.chosen[at].clone(),
+                admissible: self.range(at)?,
+            })
+        };
         (0..self.chosen.len()).map(delay).collect()
     }
 
     fn works(&self, at: usize, window: Window, goals: &[Question]) -> Result<bool, Stop> {
         let mut windows = Vec::from_iter(self.chosen.iter().map(Window::closed));
         windows[at] = window;
-        self.draft.proves(&self.draft.timed(self.machine, &windows), goals)
+        self.draft
+            .proves(&self.draft.timed(self.machine, &windows), goals)
     }
 
     fn range(&self, at: usize) -> Result<Window, Stop> {
         let composite = self.composite;
         let [low, high] = &self.chosen[at];
         // The limits are sums and differences of the constants, unless a delay repeats in a race.
-        let step = self.chosen.iter().flatten().fold(composite.unit(), |step, own| step.gcd(own));
+        let step = self
+            .chosen
+            .iter()
+            .flatten()
+            .fold(composite.unit(), |step, own| step.gcd(own));
         let longest = &(&composite.longest_delay().max(high.clone()) / &step).ceil() * &step;
         // Where the plant stops time, a command that may be sent early hides that a late one is stuck.
-        let may_stop_time = composite.vertices.ids().any(|vertex| composite.may_stop_time(vertex));
+        let may_stop_time = composite
+            .vertices
+            .ids()
+            .any(|vertex| composite.may_stop_time(vertex));
         let up_to = |limit: &Limit| {
             let last = Window::closed(&[limit.value.clone(), limit.value.clone()]);
             Ok(self.works(
                 at,
-                Window { low: Limit::closed(low.clone()), high: Some(limit.clone()) },
+                Window {
+                    low: Limit::closed(low.clone()),
+                    high: Some(limit.clone()),
+                },
                 self.goals,
             )? && (!may_stop_time || !limit.is_open && self.works(at, last, self.goals)?))
         };
         let high = Some(furthest(high, &longest, &step, up_to)?);
-        let from =
-            |limit: &Limit| self.works(at, Window { low: limit.clone(), high: high.clone() }, self.goals);
+        let from = |limit: &Limit| {
+            self.works(
+                at,
+                Window {
+                    low: limit.clone(),
+                    high: high.clone(),
+                },
+                self.goals,
+            )
+        };
         let low = furthest(low, &Rational::ZERO, &-&step, from)?;
-        let endless = Window { low: low.clone(), high: None };
-        let is_endless =
-            high == Some(Limit::closed(longest)) && self.works(at, endless.clone(), &self.draft.safety())?;
-        Ok(if is_endless { endless } else { Window { low, high } })
+        let endless = Window {
+            low: low.clone(),
+            high: None,
+        };
+        let is_endless = high == Some(Limit::closed(longest))
+            && self.works(at, endless.clone(), &self.draft.safety())?;
+        Ok(if is_endless {
+            endless
+        } else {
+            Window { low, high }
+        })
     }
 }
 
@@ -129,16 +176,30 @@ fn furthest(
     let mut bad = end.clone();
     while (&bad - &good).abs() > step.abs() {
         let middle = &(&good.midpoint(&bad) / step).floor() * step;
-        if works(&Limit::closed(middle.clone()))? { good = middle } else { bad = middle }
+        if works(&Limit::closed(middle.clone()))? {
+            good = middle
+        } else {
+            bad = middle
+        }
     }
-    let open = Limit { value: bad, is_open: true };
-    Ok(if works(&open)? { open } else { Limit::closed(good) })
+    let open = Limit {
+        value: bad,
+        is_open: true,
+    };
+    Ok(if works(&open)? {
+        open
+    } else {
+        Limit::closed(good)
+    })
 }
 
 /// An interval with round ends in the first half of `range`, which leaves room to later delays.
 fn inside(range: &Window, unit: &Rational) -> [Rational; 2] {
     let low = &range.low.value;
-    let quarter = range.high.as_ref().map(|high| &(&high.value - low) / &Rational::from(4));
+    let quarter = range
+        .high
+        .as_ref()
+        .map(|high| &(&high.value - low) / &Rational::from(4));
     let step = match quarter {
         Some(quarter) if quarter.is_zero() => return [low.clone(), low.clone()],
         Some(quarter) if low.is_zero() => round_below(&quarter.min(unit.clone())),

@@ -58,7 +58,9 @@ impl Design {
     ) -> Result<Self, Setback> {
         let states = machine.states.len();
         if states > MOST_STATES {
-            return Err(Setback::Rejected(format!("a candidate had more than {MOST_STATES} states")));
+            return Err(Setback::Rejected(format!(
+                "a candidate had more than {MOST_STATES} states"
+            )));
         }
         let writer = Writer::new(problem, machine);
         let candidates = writer.candidates();
@@ -66,8 +68,12 @@ impl Design {
         let timed = |delays: &mut dyn Iterator<Item = &[_; 2]>| {
             draft.timed(machine, &Vec::from_iter(delays.map(Window::closed)))
         };
-        let points =
-            Vec::from_iter(machine.sendings().iter().map(|own| [own.delay.clone(), own.delay.clone()]));
+        let points = Vec::from_iter(
+            machine
+                .sendings()
+                .iter()
+                .map(|own| [own.delay.clone(), own.delay.clone()]),
+        );
         let proof = draft.prove(&timed(&mut points.iter()), &candidates)?;
         let delays = Stretcher {
             composite: problem.composite,
@@ -79,8 +85,13 @@ impl Design {
         .delays()?;
         let model = timed(&mut delays.iter().map(|own| &own.chosen));
         let stated = chosen(&candidates, &draft.holding(&model)?);
-        let strength = if draft.is_safe_without_time()? { Strength::Strong } else { Strength::Weak };
-        let may_rest = problem.wish.path().is_none() && stated.iter().all(|own| own.name != "no_deadlock");
+        let strength = if draft.is_safe_without_time()? {
+            Strength::Strong
+        } else {
+            Strength::Weak
+        };
+        let may_rest =
+            problem.wish.path().is_none() && stated.iter().all(|own| own.name != "no_deadlock");
         let mut guarantees = guarantees(problem, machine, strength, &proof.lingering, may_rest);
         if strength == Strength::Strong && !draft.proves_without_time(model, &proof.goals)? {
             guarantees.push(
@@ -89,36 +100,62 @@ impl Design {
             );
         }
         if rival.is_some_and(|rival| rival.strength > strength) {
-            guarantees.push("A controller that lets the plant do less would need no timing.".to_owned());
+            guarantees
+                .push("A controller that lets the plant do less would need no timing.".to_owned());
         }
-        let title = format!("{} under a controller that tmcrl synthesised.", problem.plant.call);
-        let text = writer.finished(&[&[title], guarantees.as_slice()].concat(), &delays, &stated);
+        let title = format!(
+            "{} under a controller that tmcrl synthesised.",
+            problem.plant.call
+        );
+        let text = writer.finished(
+            &[&[title], guarantees.as_slice()].concat(),
+            &delays,
+            &stated,
+        );
 
         let closed = Closed::read(problem, &text)?;
-        let is_as_drafted =
-            closed.prove(closed.model(), &stated)?.lingering.iter().all(|own| proof.lingering.contains(own))
-                && (strength == Strength::Weak || closed.is_safe_without_time()?);
+        let is_as_drafted = closed
+            .prove(closed.model(), &stated)?
+            .lingering
+            .iter()
+            .all(|own| proof.lingering.contains(own))
+            && (strength == Strength::Weak || closed.is_safe_without_time()?);
         if !is_as_drafted {
-            return Err(Setback::Rejected("the closed loop as written does less than its draft".to_owned()));
+            return Err(Setback::Rejected(
+                "the closed loop as written does less than its draft".to_owned(),
+            ));
         }
         closed.require_a_run(delays.iter().any(|own| own.chosen[0].is_zero()))?;
-        let parameters =
-            machine.sendings().into_iter().zip(&delays).enumerate().map(|(at, (sending, delay))| {
-                Parameters {
-                    command: problem.plant.commands[sending.command].action(),
-                    names: writer.parameters(at),
-                    values: delay.chosen.each_ref().map(ToString::to_string),
-                    admissible: writer.admissible(at, delay),
-                }
-            });
+        let parameters = machine.sendings().into_iter().zip(&delays).enumerate().map(
+            |(at, (sending, delay))| Parameters {
+                command: problem.plant.commands[sending.command].action(),
+                names: writer.parameters(at),
+                values: delay.chosen.each_ref().map(ToString::to_string),
+                admissible: writer.admissible(at, delay),
+            },
+        );
         let delays = parameters.collect();
         let proved = stated.into_iter().map(|own| own.name).collect();
-        Ok(Self { strength, guarantees, states, delays, proved, text, may_rest })
+        Ok(Self {
+            strength,
+            guarantees,
+            states,
+            delays,
+            proved,
+            text,
+            may_rest,
+        })
     }
 
     /// A controller that keeps the plant going is worth more than one that needs no timing.
     fn merit(&self) -> (bool, bool, Strength, usize, Reverse<usize>) {
-        (!self.may_rest, !self.delays.is_empty(), self.strength, self.proved.len(), Reverse(self.states))
+        (
+            !self.may_rest,
+            !self.delays.is_empty(),
+            self.strength,
+            self.proved.len(),
+            Reverse(self.states),
+        )
     }
 
     pub(super) fn is_better_than(&self, other: &Self) -> bool {
@@ -142,9 +179,12 @@ fn guarantees(
     match problem.wish {
         Wish::Follow(path) => {
             let place = |at: usize| spelt(composite.model, &path.states[at]);
-            let route =
-                Vec::from_iter((0..path.states.len()).chain(path.after(path.states.len() - 1)).map(place))
-                    .join(" -> ");
+            let route = Vec::from_iter(
+                (0..path.states.len())
+                    .chain(path.after(path.states.len() - 1))
+                    .map(place),
+            )
+            .join(" -> ");
             sentences.push(match path.back_to {
                 None => format!("The plant follows {route}, and is then left alone."),
                 Some(last) if path.after(last).is_none() => {
@@ -153,18 +193,27 @@ fn guarantees(
                 Some(_) => format!("The plant follows {route}, for ever."),
             });
             if !lingering.is_empty() {
-                let places = Vec::from_iter(lingering.iter().map(|&at| place(at))).join(" and from ");
-                sentences.push(format!("It can go on from {places}, but no command can make it."));
+                let places =
+                    Vec::from_iter(lingering.iter().map(|&at| place(at))).join(" and from ");
+                sentences.push(format!(
+                    "It can go on from {places}, but no command can make it."
+                ));
             }
         }
         Wish::Forbid { text, .. } => {
-            let rest =
-                if may_rest { "but the plant may come to rest for good" } else { "and there is no deadlock" };
+            let rest = if may_rest {
+                "but the plant may come to rest for good"
+            } else {
+                "and there is no deadlock"
+            };
             sentences.push(format!("`{text}` never holds. Time never stops, {rest}."));
             let name = |id| composite.model.components[id].name.as_str();
             let neglected = Vec::from_iter(machine.neglected(composite).into_iter().map(name));
             if !neglected.is_empty() && !machine.sendings().is_empty() {
-                sentences.push(format!("No command ever moves `{}`.", neglected.join("` or `")));
+                sentences.push(format!(
+                    "No command ever moves `{}`.",
+                    neglected.join("` or `")
+                ));
             }
         }
     }
@@ -172,12 +221,21 @@ fn guarantees(
     let races = IndexSet::<String>::from_iter(
         threats.map(|(_, arc)| format!("`{}` in {}", arc.action, composite.place(arc.source))),
     );
-    sentences.push(match (strength, abridged(races.into_iter(), MOST_RACES).join(" and ")) {
-        (Strength::Strong, _) => "The control is strong: it is safe whatever the delays are.".to_owned(),
-        (Strength::Weak, races) if races.is_empty() => {
-            "The control is weak: its safety rests on the delays.".to_owned()
-        }
-        (Strength::Weak, races) => format!("The control is weak: only the delays rule out {races}."),
-    });
+    sentences.push(
+        match (
+            strength,
+            abridged(races.into_iter(), MOST_RACES).join(" and "),
+        ) {
+            (Strength::Strong, _) => {
+                "The control is strong: it is safe whatever the delays are.".to_owned()
+            }
+            (Strength::Weak, races) if races.is_empty() => {
+                "The control is weak: its safety rests on the delays.".to_owned()
+            }
+            (Strength::Weak, races) => {
+                format!("The control is weak: only the delays rule out {races}.")
+            }
+        },
+    );
     sentences
 }

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_model::ComponentId;
 
 use super::belief::Sending;
 use super::composite::{Arc, Composite, Event, VertexId};
 use super::path::Locations;
-use tmcrl_base::{Table, TableIndex, table_indices};
-use tmcrl_model::ComponentId;
 
 table_indices!(StateId);
 
@@ -36,20 +36,36 @@ pub struct Machine {
     pub states: Table<StateId, State>,
 }
 
-pub fn places<'a>(composite: &'a Composite<'_>, vertices: &BTreeSet<VertexId>) -> IndexSet<&'a Locations> {
-    vertices.iter().map(|&vertex| &composite.vertices[vertex].locations).collect()
+pub fn places<'a>(
+    composite: &'a Composite<'_>,
+    vertices: &BTreeSet<VertexId>,
+) -> IndexSet<&'a Locations> {
+    vertices
+        .iter()
+        .map(|&vertex| &composite.vertices[vertex].locations)
+        .collect()
 }
 
 impl Machine {
     /// The different things that it sends. States that send the same share their delay's parameters.
     pub fn sendings(&self) -> IndexSet<&Sending> {
-        self.states.values().filter_map(|state| state.sending.as_ref()).collect()
+        self.states
+            .values()
+            .filter_map(|state| state.sending.as_ref())
+            .collect()
     }
 
     /// The arcs from the vertices that the plant may be in, each with the state of the controller.
-    pub fn arcs<'a>(&'a self, composite: &'a Composite<'_>) -> impl Iterator<Item = (&'a State, &'a Arc)> {
+    pub fn arcs<'a>(
+        &'a self,
+        composite: &'a Composite<'_>,
+    ) -> impl Iterator<Item = (&'a State, &'a Arc)> {
         self.states.values().flat_map(move |state| {
-            state.meanwhile.iter().flat_map(|&own| composite.leaving(own)).map(move |arc| (state, arc))
+            state
+                .meanwhile
+                .iter()
+                .flat_map(|&own| composite.leaving(own))
+                .map(move |arc| (state, arc))
         })
     }
 
@@ -65,32 +81,52 @@ impl Machine {
     pub fn neglected(&self, composite: &Composite<'_>) -> Vec<ComponentId> {
         let commands = composite.arcs.values().filter(|arc| arc.is_command());
         let commandable = BTreeSet::from_iter(commands.flat_map(|arc| arc.movers.clone()));
-        commandable.difference(&self.commanded(composite)).copied().collect()
+        commandable
+            .difference(&self.commanded(composite))
+            .copied()
+            .collect()
     }
 
     /// Joins the states that differ only in what they know of clocks and locals, and act alike.
     pub fn folded(self, composite: &Composite<'_>) -> Self {
-        let mut folding = Folding { leaders: self.states.ids().collect(), states: self.states };
+        let mut folding = Folding {
+            leaders: self.states.ids().collect(),
+            states: self.states,
+        };
         let mut twins: IndexMap<_, Vec<StateId>> = IndexMap::new();
         for id in folding.states.ids() {
             if folding.leader(id) == id {
                 let state = &folding.states[id];
-                let key = (BTreeSet::from_iter(places(composite, &state.entered)), state.sending.clone());
+                let key = (
+                    BTreeSet::from_iter(places(composite, &state.entered)),
+                    state.sending.clone(),
+                );
                 let earlier = twins.entry(key).or_default();
-                if !earlier.iter().take(MOST_TWINS).any(|&twin| folding.try_to_join(twin, id)) {
+                if !earlier
+                    .iter()
+                    .take(MOST_TWINS)
+                    .any(|&twin| folding.try_to_join(twin, id))
+                {
                     earlier.push(id);
                 }
             }
         }
-        let leaders = IndexSet::<StateId>::from_iter(folding.states.ids().map(|id| folding.leader(id)));
+        let leaders =
+            IndexSet::<StateId>::from_iter(folding.states.ids().map(|id| folding.leader(id)));
         let renumbered = |&id: &StateId| {
             let mut state = folding.states[id].clone();
             for own in state.transitions.values_mut() {
-                own.target = StateId::new(leaders.get_index_of(&folding.leader(own.target)).unwrap_or(0));
+                own.target = StateId::new(
+                    leaders
+                        .get_index_of(&folding.leader(own.target))
+                        .unwrap_or(0),
+                );
             }
             state
         };
-        Self { states: leaders.iter().map(renumbered).collect() }
+        Self {
+            states: leaders.iter().map(renumbered).collect(),
+        }
     }
 }
 

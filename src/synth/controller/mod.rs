@@ -36,17 +36,17 @@ use indexmap::IndexSet;
 
 pub use design::{Design, Parameters, Strength};
 
-use aims::Aims;
-use composite::{Composite, Target};
-use path::{Path, spelt};
-use plant::{Loop, Plant};
-
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
 use tmcrl_engine::reach::{Limits, Stop, Watch};
 use tmcrl_process::{self as spec, Atom, Query, Spec};
 use tmcrl_syntax::print;
 use tmcrl_syntax::{self as syntax, Expr, Runs};
 use tmcrl_term::logic::{Prover, Term};
+
+use aims::Aims;
+use composite::{Composite, Target};
+use path::{Path, spelt};
+use plant::{Loop, Plant};
 
 /// A text that says what the controller is to achieve.
 #[derive(Clone, Copy)]
@@ -103,8 +103,10 @@ impl From<Stop> for Setback {
 
 /// Whether the user asked for this end or the plant is at fault, so that nothing else is to be tried.
 fn is_final(stop: &Stop) -> bool {
-    matches!(stop, Stop::States(_) | Stop::Time | Stop::Memory(_) | Stop::Interrupt)
-        || stop.is_fault_of_data()
+    matches!(
+        stop,
+        Stop::States(_) | Stop::Time | Stop::Memory(_) | Stop::Interrupt
+    ) || stop.is_fault_of_data()
 }
 
 /// `plant` names a model of `spec`. Errors may point into texts that are added to `sources`.
@@ -146,40 +148,71 @@ fn with_problem<T>(
         Ok(composite) => composite,
         Err(stop) => return Ok(Err(stop)),
     };
-    let problem = Problem { plant, wish, composite, aims: Aims::new(composite, wish), prover, limits };
-    problem.missing_step().map_or_else(|| Ok(work(&problem)), |error| Err(vec![error]))
+    let problem = Problem {
+        plant,
+        wish,
+        composite,
+        aims: Aims::new(composite, wish),
+        prover,
+        limits,
+    };
+    problem
+        .missing_step()
+        .map_or_else(|| Ok(work(&problem)), |error| Err(vec![error]))
 }
 
 impl Wish {
     fn forbid(open: &mut Loop, forbidden: Expr) -> Result<Self, Vec<Diagnostic>> {
         let text = print::expr(&forbidden);
         let span = forbidden.span;
-        let query = Spanned { value: syntax::Query::Eventually(Runs::Some, forbidden), span };
+        let query = Spanned {
+            value: syntax::Query::Eventually(Runs::Some, forbidden),
+            span,
+        };
         let mut terms = Vec::new();
         for query in spec::check_queries(&open.theory.spec, &[query])? {
-            let posed = open.model.pose(&open.theory.question(&query).map_err(|error| vec![error])?);
-            if let Some(own) =
-                posed.observed.iter().find(|own| matches!(own.atom, Atom::Deadlock | Atom::Timelock))
+            let posed = open
+                .model
+                .pose(&open.theory.question(&query).map_err(|error| vec![error])?);
+            if let Some(own) = posed
+                .observed
+                .iter()
+                .find(|own| matches!(own.atom, Atom::Deadlock | Atom::Timelock))
             {
                 let error = Diagnostic::error(
                     own.span,
                     "this is a property of the closed loop, and not of the plant",
                 );
-                return Err(vec![
-                    error.help("a controller never lets time stop, and keeps the plant going where it can"),
-                ]);
+                return Err(vec![error.help(
+                    "a controller never lets time stop, and keeps the plant going where it can",
+                )]);
             }
-            terms.extend(if let Query::Possibly(term) = posed.query { Some(term) } else { None });
+            terms.extend(if let Query::Possibly(term) = posed.query {
+                Some(term)
+            } else {
+                None
+            });
         }
-        Ok(Self::Forbid { text, term: Term::any(terms) })
+        Ok(Self::Forbid {
+            text,
+            term: Term::any(terms),
+        })
     }
 
     fn path(&self) -> Option<&Path> {
-        if let Self::Follow(path) = self { Some(path) } else { None }
+        if let Self::Follow(path) = self {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     fn forbidden(&self) -> Option<&Term> {
-        if let Self::Forbid { term, .. } = self { Some(term) } else { None }
+        if let Self::Forbid { term, .. } = self {
+            Some(term)
+        } else {
+            None
+        }
     }
 }
 
@@ -187,24 +220,43 @@ impl Problem<'_> {
     /// The first step of the path that the plant has no transition for.
     fn missing_step(&self) -> Option<Diagnostic> {
         let composite = self.composite;
-        let path = self.wish.path().filter(|_| !self.composite.is_cut_short())?;
+        let path = self
+            .wish
+            .path()
+            .filter(|_| !self.composite.is_cut_short())?;
         let mut taken = BTreeSet::new();
-        for arc in composite.arcs.values().filter(|arc| arc.target != Target::Bad && !arc.movers.is_empty()) {
+        for arc in composite
+            .arcs
+            .values()
+            .filter(|arc| arc.target != Target::Bad && !arc.movers.is_empty())
+        {
             taken.insert((composite.vertices[arc.source].position, &arc.leads_to));
         }
-        let step = path.steps.iter().find(|step| !taken.contains(&(step.from, &path.states[step.to])))?;
+        let step = path
+            .steps
+            .iter()
+            .find(|step| !taken.contains(&(step.from, &path.states[step.to])))?;
         let [from, to] = [step.from, step.to].map(|at| spelt(composite.model, &path.states[at]));
-        let here = composite.arcs.values().filter(|arc| composite.vertices[arc.source].position == step.from);
-        let exits =
-            here.filter(|arc| !arc.movers.is_empty()).map(|arc| spelt(composite.model, &arc.leads_to));
+        let here = composite
+            .arcs
+            .values()
+            .filter(|arc| composite.vertices[arc.source].position == step.from);
+        let exits = here
+            .filter(|arc| !arc.movers.is_empty())
+            .map(|arc| spelt(composite.model, &arc.leads_to));
         let advice = match Vec::from_iter(IndexSet::<String>::from_iter(exits)).as_slice() {
             [] => "it has no transition there at all".to_owned(),
             exits => format!("from there it can go to `{}`", exits.join("` or `")),
         };
-        let tried =
-            self.plant.sampled.as_ref().map(|port| format!(", with the values that are tried on `{port}`"));
-        let message =
-            format!("the plant has no transition from `{from}` to `{to}`{}", tried.unwrap_or_default());
+        let tried = self
+            .plant
+            .sampled
+            .as_ref()
+            .map(|port| format!(", with the values that are tried on `{port}`"));
+        let message = format!(
+            "the plant has no transition from `{from}` to `{to}`{}",
+            tried.unwrap_or_default()
+        );
         Some(Diagnostic::error(step.span, message).help(advice))
     }
 }

@@ -1,11 +1,12 @@
 //! A path as questions about the closed loop. A state may occur on it twice, so they take a slot
 //! that follows the position, which no query in a file can do.
 
-use super::path::Path;
-use crate::asking::{deadlock, plainly, timelock};
 use tmcrl_model::{Int, Model, Place, Question, Slot, Statement};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Sort, Term, Var};
+
+use super::path::Path;
+use crate::asking::{deadlock, plainly, timelock};
 
 pub struct Monitor<'a> {
     path: &'a Path,
@@ -20,12 +21,26 @@ impl<'a> Monitor<'a> {
         let var = Var::new("position on the path", Sort::Nat);
         let slot = model.add_slot(Slot::new(var.clone(), 0));
         let is_in = |state: &Vec<_>| {
-            Term::all(model.components.ids().zip(state).map(|(id, &own)| model.is_at(id, own)))
+            Term::all(
+                model
+                    .components
+                    .ids()
+                    .zip(state)
+                    .map(|(id, &own)| model.is_at(id, own)),
+            )
         };
-        let monitor = Self { path, before: var.term(), states: path.states.iter().map(is_in).collect() };
+        let monitor = Self {
+            path,
+            before: var.term(),
+            states: path.states.iter().map(is_in).collect(),
+        };
         let update = |(from, to): (usize, usize)| {
             let set = Statement::Assign(Place::single(slot), Int::Constant(to as i64));
-            Some(Statement::If(model.integer(&monitor.has_left(from))?, vec![set], Vec::new()))
+            Some(Statement::If(
+                model.integer(&monitor.has_left(from))?,
+                vec![set],
+                Vec::new(),
+            ))
         };
         let updates = Vec::from_iter(monitor.steps().filter_map(update));
         let mut is_first = model.edges.map(|_| true);
@@ -47,20 +62,29 @@ impl<'a> Monitor<'a> {
     }
 
     fn has_left(&self, position: usize) -> Term {
-        Term::any(self.path.after(position).map(|next| self.was_at(position).and(&self.states[next])))
+        Term::any(
+            self.path
+                .after(position)
+                .map(|next| self.was_at(position).and(&self.states[next])),
+        )
     }
 
     fn is_at(&self, position: usize) -> Term {
-        let arrivals = self.steps().filter(|&(_, to)| to == position).map(|(from, _)| self.was_at(from));
+        let arrivals = self
+            .steps()
+            .filter(|&(_, to)| to == position)
+            .map(|(from, _)| self.was_at(from));
         Term::any(arrivals.chain([self.was_at(position)])).and(&self.states[position])
     }
 
     /// That the plant is on the path with `also` true of its position, or has come to the end.
     fn keeps_to_path(&self, also: impl Fn(usize) -> Term) -> Query<Term> {
-        Query::Invariantly(Term::any((0..self.states.len()).map(|at| match self.path.ends_at(at) {
-            true => self.is_at(at).or(&self.was_at(at)),
-            false => self.is_at(at).and(&also(at)),
-        })))
+        Query::Invariantly(Term::any((0..self.states.len()).map(
+            |at| match self.path.ends_at(at) {
+                true => self.is_at(at).or(&self.was_at(at)),
+                false => self.is_at(at).and(&also(at)),
+            },
+        )))
     }
 
     pub fn stays(&self) -> Question {
@@ -71,8 +95,13 @@ impl<'a> Monitor<'a> {
     pub fn stays_alive(&self) -> Question {
         let deadlock = deadlock();
         let timelock = timelock();
-        let is_stuck =
-            |at| if self.path.after(at).is_some() { deadlock.var.term() } else { timelock.var.term() };
+        let is_stuck = |at| {
+            if self.path.after(at).is_some() {
+                deadlock.var.term()
+            } else {
+                timelock.var.term()
+            }
+        };
         let query = self.keeps_to_path(|at| is_stuck(at).not());
         Question::new(query, vec![deadlock, timelock])
     }
@@ -83,10 +112,24 @@ impl<'a> Monitor<'a> {
 
     /// That each of `positions` is always left. Those that are not adjacent share a question.
     pub fn always_leaves(&self, positions: &[usize]) -> Vec<Question> {
-        let class = |position: usize| if position + 1 == self.states.len() { 2 } else { position % 2 };
-        let within =
-            |own| Term::any(positions.iter().filter(|&&at| class(at) == own).map(|&at| self.is_at(at)));
+        let class = |position: usize| {
+            if position + 1 == self.states.len() {
+                2
+            } else {
+                position % 2
+            }
+        };
+        let within = |own| {
+            Term::any(
+                positions
+                    .iter()
+                    .filter(|&&at| class(at) == own)
+                    .map(|&at| self.is_at(at)),
+            )
+        };
         let classes = (0..3).map(within).filter(|own| !own.is_false());
-        classes.map(|own| plainly(Query::LeadsTo(own.clone(), own.not()))).collect()
+        classes
+            .map(|own| plainly(Query::LeadsTo(own.clone(), own.not())))
+            .collect()
     }
 }

@@ -3,7 +3,6 @@
 use std::slice::from_ref;
 
 use rustc_hash::FxHashSet;
-
 use tmcrl_syntax::print;
 use tmcrl_syntax::{Name, Section};
 
@@ -15,7 +14,10 @@ impl Words {
     pub fn of(text: &str) -> Self {
         let words = text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'');
         Self(
-            words.filter(|word| word.starts_with(|c: char| !c.is_ascii_digit())).map(str::to_owned).collect(),
+            words
+                .filter(|word| word.starts_with(|c: char| !c.is_ascii_digit()))
+                .map(str::to_owned)
+                .collect(),
         )
     }
 
@@ -27,11 +29,15 @@ impl Words {
     pub fn fresh_stem(&mut self, wanted: &str, endings: &[&str]) -> String {
         let mut stem = wanted.to_owned();
         let mut number = 1;
-        while endings.iter().any(|ending| self.has(&format!("{stem}{ending}"))) {
+        while endings
+            .iter()
+            .any(|ending| self.has(&format!("{stem}{ending}")))
+        {
             number += 1;
             stem = format!("{wanted}_{number}");
         }
-        self.0.extend(endings.iter().map(|ending| format!("{stem}{ending}")));
+        self.0
+            .extend(endings.iter().map(|ending| format!("{stem}{ending}")));
         stem
     }
 
@@ -50,17 +56,37 @@ struct Declaration {
 /// The sections, cut down to what `roots` refers to at any depth.
 pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
     let pieces = Vec::from_iter(sections.iter().map(pieces));
-    let parameters = Vec::from_iter(pieces.iter().flatten().filter(is_parameter).flat_map(declared));
+    let parameters = Vec::from_iter(
+        pieces
+            .iter()
+            .flatten()
+            .filter(is_parameter)
+            .flat_map(declared),
+    );
     // A rule may bear on any function, so the classic data types stay or go together.
-    let classic = Vec::from_iter(pieces.iter().flatten().filter(is_classic).flat_map(declared));
+    let classic = Vec::from_iter(
+        pieces
+            .iter()
+            .flatten()
+            .filter(is_classic)
+            .flat_map(declared),
+    );
     let declaration = |piece: &Section| {
         let words = Words::of(&print::sections(from_ref(piece)));
         let keys = match piece {
-            Section::Assumptions(_) => parameters.iter().filter(|own| words.has(own)).cloned().collect(),
+            Section::Assumptions(_) => parameters
+                .iter()
+                .filter(|own| words.has(own))
+                .cloned()
+                .collect(),
             _ if is_classic(&piece) => classic.clone(),
             _ => declared(piece),
         };
-        Declaration { keys, words, is_kept: false }
+        Declaration {
+            keys,
+            words,
+            is_kept: false,
+        }
     };
     let mut declarations = Vec::from_iter(pieces.iter().flatten().map(declaration));
     let mut used = Words::of(roots);
@@ -74,7 +100,11 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
         }
     }
     let mut kept = declarations.iter().map(|own| own.is_kept);
-    let section = |own: Vec<Section>| own.into_iter().filter(|_| kept.next() == Some(true)).reduce(joined);
+    let section = |own: Vec<Section>| {
+        own.into_iter()
+            .filter(|_| kept.next() == Some(true))
+            .reduce(joined)
+    };
     pieces.into_iter().filter_map(section).collect()
 }
 
@@ -83,13 +113,19 @@ fn is_parameter(section: &&Section) -> bool {
 }
 
 fn is_classic(section: &&Section) -> bool {
-    matches!(section, Section::Constructors(_) | Section::Maps(_) | Section::Variables(_) | Section::Rules(_))
+    matches!(
+        section,
+        Section::Constructors(_) | Section::Maps(_) | Section::Variables(_) | Section::Rules(_)
+    )
 }
 
 /// A section for each declaration that can be left out on its own.
 fn pieces(section: &Section) -> Vec<Section> {
     fn each<T: Clone>(items: &[T], section: fn(Vec<T>) -> Section) -> Vec<Section> {
-        items.iter().map(|item| section(vec![item.clone()])).collect()
+        items
+            .iter()
+            .map(|item| section(vec![item.clone()]))
+            .collect()
     }
     match section {
         Section::Sorts(own) => each(own, Section::Sorts),
@@ -114,12 +150,14 @@ fn joined(mut first: Section, second: Section) -> Section {
 /// The names that a model can refer to. A sort counts for the functions that make its values.
 fn declared(section: &Section) -> Vec<String> {
     let names: Vec<&Name> = match section {
-        Section::Sorts(sorts) => {
-            sorts.iter().flat_map(|sort| sort.constants.iter().flatten().chain([&sort.name])).collect()
-        }
-        Section::Constructors(own) => {
-            own.iter().flat_map(|own| own.names.iter().chain([&own.result])).collect()
-        }
+        Section::Sorts(sorts) => sorts
+            .iter()
+            .flat_map(|sort| sort.constants.iter().flatten().chain([&sort.name]))
+            .collect(),
+        Section::Constructors(own) => own
+            .iter()
+            .flat_map(|own| own.names.iter().chain([&own.result]))
+            .collect(),
         Section::Maps(own) => own.iter().flat_map(|own| &own.names).collect(),
         Section::Definitions(own) => own.iter().map(|own| &own.name).collect(),
         Section::Parameters(own) => own.iter().map(|own| &own.binding.name).collect(),

@@ -38,18 +38,32 @@ pub fn locations(model: &Model, slots: &[Value]) -> Locations {
 }
 
 pub fn initial_locations(model: &Model) -> Locations {
-    locations(model, &Vec::from_iter(model.slots.values().map(|slot| slot.initial)))
+    locations(
+        model,
+        &Vec::from_iter(model.slots.values().map(|slot| slot.initial)),
+    )
 }
 
 /// As a path spells them.
 pub fn spelt(model: &Model, locations: &[LocationId]) -> String {
-    Vec::from_iter(parts(model).zip(locations).map(|(part, &own)| part.locations[own].name.as_str()))
-        .join(",")
+    Vec::from_iter(
+        parts(model)
+            .zip(locations)
+            .map(|(part, &own)| part.locations[own].name.as_str()),
+    )
+    .join(",")
 }
 
 impl Path {
     pub fn read(model: &Model, text: &str, file: FileId) -> Result<Self, Vec<Diagnostic>> {
-        let whole = Piece { text, span: Span { file, start: 0, end: text.len() } };
+        let whole = Piece {
+            text,
+            span: Span {
+                file,
+                start: 0,
+                end: text.len(),
+            },
+        };
         let mut written = Vec::new();
         let mut errors = Vec::new();
         for piece in whole.split("->") {
@@ -62,28 +76,46 @@ impl Path {
             return Err(errors);
         }
         let initial = initial_locations(model);
-        let mut steps = Vec::from_iter(written.windows(2).map(|pair| (&pair[1].0, pair[0].1.to(pair[1].1))));
+        let mut steps = Vec::from_iter(
+            written
+                .windows(2)
+                .map(|pair| (&pair[1].0, pair[0].1.to(pair[1].1))),
+        );
         let is_closed = written[0].0 == written[steps.len()].0;
         // A cycle may be written from any of its states.
         match written.iter().position(|(state, _)| *state == initial) {
             Some(at) if at == 0 || is_closed => steps.rotate_left(at),
             _ => {
-                let message =
-                    format!("the plant starts in `{}`, and so must the path", spelt(model, &initial));
+                let message = format!(
+                    "the plant starts in `{}`, and so must the path",
+                    spelt(model, &initial)
+                );
                 return Err(vec![Diagnostic::error(written[0].1, message)]);
             }
         }
-        let mut path = Self { states: vec![initial], back_to: None, steps: Vec::new() };
+        let mut path = Self {
+            states: vec![initial],
+            back_to: None,
+            steps: Vec::new(),
+        };
         for (at, &(state, span)) in steps.iter().enumerate() {
             let from = path.states.len() - 1;
             if at + 1 == steps.len() {
                 let earlier = path.states.iter().rposition(|own| own == state);
-                path.back_to = if is_closed && *state != path.states[from] { Some(0) } else { earlier };
+                path.back_to = if is_closed && *state != path.states[from] {
+                    Some(0)
+                } else {
+                    earlier
+                };
             }
             if path.back_to.is_none() && *state != path.states[from] {
                 path.states.push(state.clone());
             }
-            path.steps.push(Written { from, to: path.back_to.unwrap_or(path.states.len() - 1), span });
+            path.steps.push(Written {
+                from,
+                to: path.back_to.unwrap_or(path.states.len() - 1),
+                span,
+            });
         }
         // In `A -> B -> A -> A` the cycle is closed before the last step.
         if is_closed && path.states.len() > 1 && path.states.last() == path.states.first() {
@@ -99,7 +131,11 @@ impl Path {
 
     /// `None` where no further step is asked for.
     pub fn after(&self, position: usize) -> Option<usize> {
-        let next = if position + 1 < self.states.len() { Some(position + 1) } else { self.back_to };
+        let next = if position + 1 < self.states.len() {
+            Some(position + 1)
+        } else {
+            self.back_to
+        };
         next.filter(|&next| next != position)
     }
 
@@ -110,7 +146,10 @@ impl Path {
 
     /// The position that a step into `state` leads to, or `None` if it leaves the path.
     pub fn follow(&self, position: usize, state: &[LocationId]) -> Option<usize> {
-        self.after(position).into_iter().chain([position]).find(|&own| self.states[own] == state)
+        self.after(position)
+            .into_iter()
+            .chain([position])
+            .find(|&own| self.states[own] == state)
     }
 }
 
@@ -129,7 +168,14 @@ impl<'a> Piece<'a> {
             let text = rest.trim_end_matches(|c: char| c.is_whitespace() || c == ')');
             let own = start + raw.len() - rest.len();
             start += raw.len() + separator.len();
-            Self { text, span: Span { start: own, end: own + text.len(), ..self.span } }
+            Self {
+                text,
+                span: Span {
+                    start: own,
+                    end: own + text.len(),
+                    ..self.span
+                },
+            }
         })
     }
 
@@ -137,21 +183,34 @@ impl<'a> Piece<'a> {
         let names = Vec::from_iter(self.split(","));
         if self.text.is_empty() || names.len() != parts(model).count() {
             let all = Vec::from_iter(parts(model).map(|part| part.name.as_str())).join("`, `");
-            let error = Diagnostic::error(self.span, format!("expected a state for each of `{all}`"));
-            return Err(error.help("a path reads `A,B -> A,C`, with the parts in order of declaration"));
+            let error =
+                Diagnostic::error(self.span, format!("expected a state for each of `{all}`"));
+            return Err(
+                error.help("a path reads `A,B -> A,C`, with the parts in order of declaration")
+            );
         }
-        parts(model).zip(names).map(|(part, name)| name.location(part)).collect()
+        parts(model)
+            .zip(names)
+            .map(|(part, name)| name.location(part))
+            .collect()
     }
 
     fn location(self, part: &Component) -> Result<LocationId, Diagnostic> {
         let names_part = |owner: &str| format!(".{owner}").ends_with(&format!(".{}", part.name));
-        let name =
-            self.text.rsplit_once('.').filter(|(owner, _)| names_part(owner)).map_or(self.text, |own| own.1);
-        part.locations.iter().find(|(_, own)| own.name == name).map(|(id, _)| id).ok_or_else(|| {
-            let known = Vec::from_iter(part.locations.values().map(|own| own.name.as_str()));
-            Diagnostic::error(self.span, format!("`{}` has no state `{name}`", part.name))
-                .help(format!("its states are `{}`", known.join("`, `")))
-                .suggest(name, known)
-        })
+        let name = self
+            .text
+            .rsplit_once('.')
+            .filter(|(owner, _)| names_part(owner))
+            .map_or(self.text, |own| own.1);
+        part.locations
+            .iter()
+            .find(|(_, own)| own.name == name)
+            .map(|(id, _)| id)
+            .ok_or_else(|| {
+                let known = Vec::from_iter(part.locations.values().map(|own| own.name.as_str()));
+                Diagnostic::error(self.span, format!("`{}` has no state `{name}`", part.name))
+                    .help(format!("its states are `{}`", known.join("`, `")))
+                    .suggest(name, known)
+            })
     }
 }

@@ -3,8 +3,6 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::commands::values;
-use super::needs::{Words, needed};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_base::{Table, table_indices};
@@ -14,6 +12,9 @@ use tmcrl_process::devs::Direction;
 use tmcrl_process::{self as spec, Spec};
 use tmcrl_syntax::print;
 use tmcrl_syntax::{self as syntax, Expr, ExprKind, Process, ProcessKind, Section};
+
+use super::commands::values;
+use super::needs::{Words, needed};
 
 table_indices!(CommandId);
 
@@ -27,12 +28,19 @@ pub struct Message {
 impl Message {
     /// As in a transition, where `mark` is `!` or `?`.
     pub fn trigger(&self, mark: char) -> String {
-        format!("{}{mark}{}", self.port, self.value.as_deref().unwrap_or_default())
+        format!(
+            "{}{mark}{}",
+            self.port,
+            self.value.as_deref().unwrap_or_default()
+        )
     }
 
     /// As in a trace.
     pub fn action(&self) -> String {
-        self.value.as_ref().map_or_else(|| self.port.clone(), |value| format!("{}({value})", self.port))
+        self.value.as_ref().map_or_else(
+            || self.port.clone(),
+            |value| format!("{}({value})", self.port),
+        )
     }
 }
 
@@ -74,7 +82,10 @@ impl Loop {
         let file = sources.add("the closed loop", text.to_owned());
         let spec = Arc::new(spec::check(syntax::parse(text, file)?, Vec::new())?);
         let theory = Rc::new(Theory::new(&spec)?);
-        Ok(Self { model: devs::lower(&theory)?, theory })
+        Ok(Self {
+            model: devs::lower(&theory)?,
+            theory,
+        })
     }
 }
 
@@ -89,10 +100,15 @@ impl Plant {
         let call = syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?;
         let alone = Arc::new(alone(spec, &call)?);
         devs::validate(&Theory::new(&alone)?)?;
-        let Some((system, top)) =
-            alone.devs_init.as_ref().and_then(|own| Some((own, own.instances.values().next()?)))
+        let Some((system, top)) = alone
+            .devs_init
+            .as_ref()
+            .and_then(|own| Some((own, own.instances.values().next()?)))
         else {
-            return Err(vec![Diagnostic::error(call.span, "this is not a DEVS model")]);
+            return Err(vec![Diagnostic::error(
+                call.span,
+                "this is not a DEVS model",
+            )]);
         };
         let model = &alone.models[top.declared.model];
         let call = print::expr(&call);
@@ -108,9 +124,16 @@ impl Plant {
             ["control", "Controller", "ClosedLoop"].map(|own| words.fresh(own));
         let mut commands = Table::default();
         let mut sampled = None;
-        for port in model.ports.values().filter(|port| port.direction == Direction::Input) {
+        for port in model
+            .ports
+            .values()
+            .filter(|port| port.direction == Direction::Input)
+        {
             let (values, are_all) = values(&alone, system, port, &predicate);
-            commands.extend(values.into_iter().map(|value| Message { port: port.name.clone(), value }));
+            commands.extend(values.into_iter().map(|value| Message {
+                port: port.name.clone(),
+                value,
+            }));
             sampled = sampled.or((!are_all).then(|| port.name.clone()));
         }
         let port = |own: &spec::devs::Port| Port {
@@ -118,27 +141,61 @@ impl Plant {
             direction: own.direction,
             sort: own.sort.map(|sort| alone.sort_name(sort).to_owned()),
         };
-        let names = Names { plant, control, controller, closed_loop };
+        let names = Names {
+            plant,
+            control,
+            controller,
+            closed_loop,
+        };
         let ports = model.ports.values().map(port).collect();
-        Ok(Self { call, names, words, commands, sampled, ports, declarations })
+        Ok(Self {
+            call,
+            names,
+            words,
+            commands,
+            sampled,
+            ports,
+            declarations,
+        })
     }
 
     pub fn outputs(&self) -> impl Iterator<Item = &Port> {
-        self.ports.iter().filter(|port| port.direction == Direction::Output)
+        self.ports
+            .iter()
+            .filter(|port| port.direction == Direction::Output)
     }
 
     /// The plant coupled to a controller with these states, whose delays `parameters` declares.
     pub fn closed_by(&self, parameters: &str, states: &str) -> String {
-        let Names { plant, control, controller, closed_loop } = &self.names;
+        let Names {
+            plant,
+            control,
+            controller,
+            closed_loop,
+        } = &self.names;
         let mut ports = String::new();
         let mut links = String::new();
-        for Port { name, direction, sort } in &self.ports {
-            let sort = sort.as_ref().map(|sort| format!(": {sort}")).unwrap_or_default();
+        for Port {
+            name,
+            direction,
+            sort,
+        } in &self.ports
+        {
+            let sort = sort
+                .as_ref()
+                .map(|sort| format!(": {sort}"))
+                .unwrap_or_default();
             ports += &format!("  {} {name}{sort}\n", direction.opposite().keyword());
-            let (from, to) = if *direction == Direction::Input { (control, plant) } else { (plant, control) };
+            let (from, to) = if *direction == Direction::Input {
+                (control, plant)
+            } else {
+                (plant, control)
+            };
             links += &format!("  link {from}.{name} -> {to}.{name}\n");
         }
-        let Self { declarations, call, .. } = self;
+        let Self {
+            declarations, call, ..
+        } = self;
         format!(
             "{declarations}\n{parameters}atomic {controller} {{\n{ports}{states}}}\n\n\
              coupled {closed_loop} {{\n  part {plant}: {call}, {control}: {controller}\n{links}}}\n\n\
@@ -149,11 +206,19 @@ impl Plant {
     /// The plant with a controller that hears everything, and may send any command at any time.
     pub fn left_open(&self) -> String {
         let any = self.words.clone().fresh("Any");
-        let commands = self.commands.values().map(|own| format!("{} -> {any}\n", own.trigger('!')));
-        let hearing = self.outputs().map(|port| format!("{}? -> {any} keep\n", port.name));
+        let commands = self
+            .commands
+            .values()
+            .map(|own| format!("{} -> {any}\n", own.trigger('!')));
+        let hearing = self
+            .outputs()
+            .map(|port| format!("{}? -> {any} keep\n", port.name));
         self.closed_by(
             "",
-            &format!("state {any} @ [0, inf] {{\n{}}}\n", String::from_iter(commands.chain(hearing))),
+            &format!(
+                "state {any} @ [0, inf] {{\n{}}}\n",
+                String::from_iter(commands.chain(hearing))
+            ),
         )
     }
 }
@@ -166,24 +231,45 @@ fn alone(spec: &Spec, call: &Expr) -> Result<Spec, Vec<Diagnostic>> {
         _ => format!("the models are `{}`", models.join("`, `")),
     };
     let ExprKind::Named(name, arguments) = &call.kind else {
-        return Err(vec![Diagnostic::error(call.span, "expected the name of a DEVS model").help(advice)]);
+        return Err(vec![
+            Diagnostic::error(call.span, "expected the name of a DEVS model").help(advice),
+        ]);
     };
     if !models.contains(&name.value.as_str()) {
-        let error = Diagnostic::error(name.span, format!("there is no DEVS model `{}`", name.value));
+        let error = Diagnostic::error(
+            name.span,
+            format!("there is no DEVS model `{}`", name.value),
+        );
         return Err(vec![error.help(advice).suggest(&name.value, models)]);
     }
     let mut init = Process::from(ProcessKind::Named(name.clone(), arguments.clone()));
     init.span = call.span;
-    let kept = spec.syntax.iter().filter(|own| !matches!(own, Section::Init(_) | Section::Claims(_)));
-    spec::check(kept.cloned().chain([Section::Init(init)]).collect(), Vec::new())
+    let kept = spec
+        .syntax
+        .iter()
+        .filter(|own| !matches!(own, Section::Init(_) | Section::Claims(_)));
+    spec::check(
+        kept.cloned().chain([Section::Init(init)]).collect(),
+        Vec::new(),
+    )
 }
 
 /// An atomic plant goes by the name of its model, as it does on its own, unless the predicate
 /// calls it by the name that it has as a part elsewhere.
 fn part_name(spec: &Spec, model: &str, predicate: &str) -> String {
-    let parts = spec.models.values().filter_map(|own| own.coupled()).flat_map(|own| own.parts.values());
-    let names = parts.filter(|part| spec.models[part.model].name == model).map(|part| part.name.as_str());
+    let parts = spec
+        .models
+        .values()
+        .filter_map(|own| own.coupled())
+        .flat_map(|own| own.parts.values());
+    let names = parts
+        .filter(|part| spec.models[part.model].name == model)
+        .map(|part| part.name.as_str());
     let paths = predicate.split(|c: char| !c.is_alphanumeric() && !"_'.".contains(c));
     let owners = Vec::from_iter(paths.filter_map(|path| Some(path.split_once('.')?.0)));
-    names.chain(["plant"]).find(|name| owners.contains(name)).unwrap_or(model).to_owned()
+    names
+        .chain(["plant"])
+        .find(|name| owners.contains(name))
+        .unwrap_or(model)
+        .to_owned()
 }

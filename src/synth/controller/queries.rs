@@ -1,13 +1,13 @@
 //! The queries that a closed loop states of itself.
 
 use indexmap::IndexSet;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::LocationId;
 
 use super::machine::{Machine, StateId};
 use super::needs::Words;
 use super::path::{Path, parts};
 use super::{Problem, Wish};
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::LocationId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Need {
@@ -57,8 +57,16 @@ fn about_prohibition(problem: &Problem<'_>, machine: &Machine, forbidden: &str) 
         let home = &part.locations[LocationId::new(0)].name;
         let home = format!("{}.{home}", part.name);
         if part.locations.len() > 1 {
-            all.push(stated(&format!("{name}_moves"), format!("E<> !{home}"), Need::Optional));
-            all.push(stated(&format!("{name}_returns"), format!("!{home} --> {home}"), Need::Wanted));
+            all.push(stated(
+                &format!("{name}_moves"),
+                format!("E<> !{home}"),
+                Need::Optional,
+            ));
+            all.push(stated(
+                &format!("{name}_returns"),
+                format!("!{home} --> {home}"),
+                Need::Wanted,
+            ));
         }
     }
     all
@@ -72,39 +80,71 @@ fn about_path(
 ) -> Vec<Stated> {
     let model = problem.composite.model;
     let condition = |state: &Vec<LocationId>| {
-        let atoms =
-            parts(model).zip(state).map(|(part, &own)| format!("{}.{}", part.name, part.locations[own].name));
+        let atoms = parts(model)
+            .zip(state)
+            .map(|(part, &own)| format!("{}.{}", part.name, part.locations[own].name));
         Vec::from_iter(atoms).join(" && ")
     };
     let states = Vec::from_iter(path.states.iter().map(condition));
-    let bracketed =
-        |state: &String| if parts(model).count() > 1 { format!("({state})") } else { state.clone() };
+    let bracketed = |state: &String| {
+        if parts(model).count() > 1 {
+            format!("({state})")
+        } else {
+            state.clone()
+        }
+    };
     let distinct = Vec::from_iter(IndexSet::<String>::from_iter(states.iter().map(bracketed)));
     let on_path = distinct.join(" || ");
-    let idle = machine.states.iter().filter(|(_, state)| state.transitions.is_empty());
-    let idle =
-        String::from_iter(idle.map(|(id, _)| format!(" || {}.{}", problem.plant.names.control, names[id])));
+    let idle = machine
+        .states
+        .iter()
+        .filter(|(_, state)| state.transitions.is_empty());
+    let idle = String::from_iter(
+        idle.map(|(id, _)| format!(" || {}.{}", problem.plant.names.control, names[id])),
+    );
     let mut all = Vec::new();
     // A query that could not fail is left out: that the plant is in some state, or reaches its first.
-    if distinct.len() < parts(model).map(|part| part.locations.len()).fold(1, usize::saturating_mul) {
+    if distinct.len()
+        < parts(model)
+            .map(|part| part.locations.len())
+            .fold(1, usize::saturating_mul)
+    {
         all.push(stated("on_path", format!("A[] {on_path}"), Need::Optional));
-        all.push(stated("on_path", format!("A[] {on_path}{idle}"), Need::Fallback));
+        all.push(stated(
+            "on_path",
+            format!("A[] {on_path}{idle}"),
+            Need::Fallback,
+        ));
     }
-    all.push(stated("no_timelock", "A[] !timelock".to_owned(), Need::Optional));
+    all.push(stated(
+        "no_timelock",
+        "A[] !timelock".to_owned(),
+        Need::Optional,
+    ));
     for (at, state) in states.iter().enumerate() {
         let (name, sure, goal) = match path.after(at).map(|next| &states[next]) {
-            Some(next) => (format!("step{}", at + 1), format!("{state} --> {next}"), next),
+            Some(next) => (
+                format!("step{}", at + 1),
+                format!("{state} --> {next}"),
+                next,
+            ),
             None if *state == states[0] => continue,
             None => ("arrives".to_owned(), format!("A<> {state}"), state),
         };
         all.push(stated(&name, sure, Need::Optional));
-        all.extend((*goal != states[0]).then(|| stated(&name, format!("E<> {goal}"), Need::Fallback)));
+        all.extend(
+            (*goal != states[0]).then(|| stated(&name, format!("E<> {goal}"), Need::Fallback)),
+        );
     }
     all
 }
 
 fn stated(name: &str, query: String, need: Need) -> Stated {
-    Stated { name: name.to_owned(), query, need }
+    Stated {
+        name: name.to_owned(),
+        query,
+        need,
+    }
 }
 
 /// Those of `candidates` to state, given which hold. All are then required.
@@ -114,6 +154,14 @@ pub fn chosen(candidates: &[Stated], holding: &[bool]) -> Vec<Stated> {
         Need::Wanted | Need::Optional => holding[at],
         Need::Fallback => holding[at] && !holding[at - 1],
     };
-    let required = |(_, own): (usize, &Stated)| Stated { need: Need::Required, ..own.clone() };
-    candidates.iter().enumerate().filter(is_chosen).map(required).collect()
+    let required = |(_, own): (usize, &Stated)| Stated {
+        need: Need::Required,
+        ..own.clone()
+    };
+    candidates
+        .iter()
+        .enumerate()
+        .filter(is_chosen)
+        .map(required)
+        .collect()
 }

@@ -9,6 +9,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_engine::reach::{
+    Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch,
+};
+use tmcrl_model::EdgeId;
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Term};
 
 use super::agenda::{Agenda, Delays, Heeding, Manner};
 use super::aims::{Aims, Motive};
@@ -19,12 +27,6 @@ use super::cycles::Cycles;
 use super::machine::{Machine, State, StateId, Transition};
 use super::plant::CommandId;
 use crate::asking::plainly;
-use tmcrl_base::number::Rational;
-use tmcrl_base::{Table, TableIndex, table_indices};
-use tmcrl_engine::reach::{Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch};
-use tmcrl_model::EdgeId;
-use tmcrl_process::Query;
-use tmcrl_term::logic::{Prover, Term};
 
 table_indices!(NodeId);
 
@@ -38,19 +40,28 @@ pub struct Search<'a> {
 
 impl Search<'_> {
     pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Option<Machine>, Stop> {
-        let Self { composite, manner, .. } = *self;
+        let Self {
+            composite, manner, ..
+        } = *self;
         let deadlines = composite.vertices.values().map(|vertex| &vertex.deadline);
         let mut automaton = Automaton::new(composite, &[], deadlines);
         let mut edges = Table::default();
         let overlooked = match manner.heeding {
-            Heeding::Nothing => {
-                composite.arcs.values().filter(|arc| !arc.is_command()).map(|arc| arc.event).collect()
-            }
+            Heeding::Nothing => composite
+                .arcs
+                .values()
+                .filter(|arc| !arc.is_command())
+                .map(|arc| arc.event)
+                .collect(),
             Heeding::Changes => composite.empty_signals(),
             Heeding::Everything => BTreeSet::new(),
         };
         for (id, arc) in composite.arcs.iter() {
-            let event = if overlooked.contains(&arc.event) { Event::Hidden } else { arc.event };
+            let event = if overlooked.contains(&arc.event) {
+                Event::Hidden
+            } else {
+                arc.event
+            };
             let clocks: &[bool] = match event {
                 Event::Command(_) => &[false],
                 Event::Seen(_) => &[false, true],
@@ -61,7 +72,11 @@ impl Search<'_> {
                 if !keeps_clock {
                     automaton.restart(edge);
                 }
-                edges.push(Origin { arc: id, event, keeps_clock });
+                edges.push(Origin {
+                    arc: id,
+                    event,
+                    keeps_clock,
+                });
             }
         }
         // Zones keep a clock only as exactly as something reads it.
@@ -75,8 +90,22 @@ impl Search<'_> {
         }
         let model = &automaton.model;
         let predicates = &predicates.each_ref();
-        let engine = Engine { model, prover, predicates, observer: None, precision: Precision::Bisimulation };
-        prover.guessing(|| engine.run(&StrategyTask { search: self, edges: &edges }, watch))
+        let engine = Engine {
+            model,
+            prover,
+            predicates,
+            observer: None,
+            precision: Precision::Bisimulation,
+        };
+        prover.guessing(|| {
+            engine.run(
+                &StrategyTask {
+                    search: self,
+                    edges: &edges,
+                },
+                watch,
+            )
+        })
     }
 }
 
@@ -88,13 +117,30 @@ struct StrategyTask<'a> {
 impl Task for StrategyTask<'_> {
     type Output = Option<Machine>;
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
         let Self { search, edges } = *self;
         let allowance = search.allowance;
-        let tracker =
-            Tracker { space, composite: search.composite, edges, scratch: Default::default(), allowance };
+        let tracker = Tracker {
+            space,
+            composite: search.composite,
+            edges,
+            scratch: Default::default(),
+            allowance,
+        };
         let (nodes, index, pending) = Default::default();
-        Solver { search, tracker, nodes, index, pending, bytes: 0 }.solve(watch)
+        Solver {
+            search,
+            tracker,
+            nodes,
+            index,
+            pending,
+            bytes: 0,
+        }
+        .solve(watch)
     }
 }
 
@@ -139,7 +185,9 @@ pub type LinkId = (NodeId, usize);
 impl<D: Domain> Solver<'_, D> {
     fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Stop> {
         let initial = self.tracker.initial()?;
-        let Some(root) = self.locate(&initial, None) else { return Ok(None) };
+        let Some(root) = self.locate(&initial, None) else {
+            return Ok(None);
+        };
         self.pending.push(root);
         loop {
             while let Some(node) = self.pending.pop() {
@@ -152,32 +200,49 @@ impl<D: Domain> Solver<'_, D> {
             }
             let reached = self.reached(root);
             self.tracker.spend(reached.len())?;
-            let Some(link) = self.idle_cycle(&reached) else { return Ok(Some(self.machine(&reached))) };
+            let Some(link) = self.idle_cycle(&reached) else {
+                return Ok(Some(self.machine(&reached)));
+            };
             self.give_up(link);
             self.pending.push(link.0);
         }
     }
 
     fn links(&self, node: NodeId) -> &[Link<D>] {
-        self.nodes[node].plan.as_ref().map_or(&[], |plan| &plan.links)
+        self.nodes[node]
+            .plan
+            .as_ref()
+            .map_or(&[], |plan| &plan.links)
     }
 
     fn is_used(&self, node: NodeId) -> bool {
-        self.nodes[node]
-            .users
-            .iter()
-            .any(|&user| self.links(user).iter().any(|link| link.target == Some(node)))
+        self.nodes[node].users.iter().any(|&user| {
+            self.links(user)
+                .iter()
+                .any(|link| link.target == Some(node))
+        })
     }
 
     /// A node whose decision will serve for `belief`, or `None` if less than that is already lost.
     fn locate(&mut self, belief: &Belief<D>, turn: Option<CommandId>) -> Option<NodeId> {
         let domain = &self.tracker.space.domain;
-        let alike = self.index.entry((belief.vertices().collect(), turn)).or_default();
+        let alike = self
+            .index
+            .entry((belief.vertices().collect(), turn))
+            .or_default();
         self.tracker.allowance = self.tracker.allowance.saturating_sub(alike.len() / 32);
         for &id in alike.iter() {
             match &self.nodes[id] {
-                Node { is_lost: true, belief: own, .. } if belief.includes(domain, own) => return None,
-                Node { is_lost: false, belief: own, .. } if own.includes(domain, belief) => return Some(id),
+                Node {
+                    is_lost: true,
+                    belief: own,
+                    ..
+                } if belief.includes(domain, own) => return None,
+                Node {
+                    is_lost: false,
+                    belief: own,
+                    ..
+                } if own.includes(domain, belief) => return Some(id),
                 _ => {}
             }
         }
@@ -206,7 +271,9 @@ impl<D: Domain> Solver<'_, D> {
             })?;
             if self.nodes[node].plan.is_none() {
                 self.try_next_decision(node)?;
-            } else if let Some(at) = (0..self.links(node).len()).find(|&at| !self.connect((node, at))) {
+            } else if let Some(at) =
+                (0..self.links(node).len()).find(|&at| !self.connect((node, at)))
+            {
                 self.give_up((node, at));
             } else {
                 break;
@@ -218,16 +285,29 @@ impl<D: Domain> Solver<'_, D> {
     /// False if the link leads to a belief that is lost.
     fn connect(&mut self, (node, at): LinkId) -> bool {
         let link = &self.links(node)[at];
-        if link.target.is_some_and(|target| !self.nodes[target].is_lost) {
+        if link
+            .target
+            .is_some_and(|target| !self.nodes[target].is_lost)
+        {
             return true;
         }
-        let belief = if link.keeps_clock { &link.sequel.running } else { &link.sequel.restarted };
+        let belief = if link.keeps_clock {
+            &link.sequel.running
+        } else {
+            &link.sequel.restarted
+        };
         let belief = belief.clone();
         let turn = link.turn;
-        let Some(target) = self.locate(&belief, turn) else { return false };
-        self.nodes[node].plan.iter_mut().for_each(|plan| plan.links[at].target = Some(target));
+        let Some(target) = self.locate(&belief, turn) else {
+            return false;
+        };
+        self.nodes[node]
+            .plan
+            .iter_mut()
+            .for_each(|plan| plan.links[at].target = Some(target));
         self.nodes[target].users.push(node);
-        self.pending.extend(self.nodes[target].plan.is_none().then_some(target));
+        self.pending
+            .extend(self.nodes[target].plan.is_none().then_some(target));
         true
     }
 
@@ -235,9 +315,13 @@ impl<D: Domain> Solver<'_, D> {
     fn give_up(&mut self, (node, at): LinkId) {
         let plan = &mut self.nodes[node].plan;
         match plan.as_mut().map(|plan| &mut plan.links[at]) {
-            Some(link @ Link { event: Event::Seen(_), keeps_clock: false, .. })
-                if link.sequel.running.elapsed.is_some() =>
-            {
+            Some(
+                link @ Link {
+                    event: Event::Seen(_),
+                    keeps_clock: false,
+                    ..
+                },
+            ) if link.sequel.running.elapsed.is_some() => {
                 (link.keeps_clock, link.target) = (true, None);
             }
             _ => *plan = None,
@@ -250,10 +334,16 @@ impl<D: Domain> Solver<'_, D> {
         let agenda = match &mut node.agenda {
             Some(agenda) => agenda,
             None => {
-                let Outlook { meanwhile, moments, .. } = self.tracker.outlook(&node.belief, None)?;
-                let delays =
-                    search.manner.delays.candidates(search.composite, moments, node.belief.elapsed.as_ref());
-                node.agenda.insert(Agenda::new(search, meanwhile.vertices(), delays, node.turn))
+                let Outlook {
+                    meanwhile, moments, ..
+                } = self.tracker.outlook(&node.belief, None)?;
+                let delays = search.manner.delays.candidates(
+                    search.composite,
+                    moments,
+                    node.belief.elapsed.as_ref(),
+                );
+                node.agenda
+                    .insert(Agenda::new(search, meanwhile.vertices(), delays, node.turn))
             }
         };
         let Some(decision) = agenda.next() else {
@@ -261,10 +351,15 @@ impl<D: Domain> Solver<'_, D> {
             self.pending.extend(&node.users);
             return Ok(());
         };
-        let outlook = self.tracker.outlook(&node.belief, decision.sending.as_ref())?;
+        let outlook = self
+            .tracker
+            .outlook(&node.belief, decision.sending.as_ref())?;
         let is_ignored = |(event, sequel): (&Event, &Sequel<D>)| {
             matches!(event, Event::Command(_))
-                && sequel.arcs.iter().any(|&arc| search.composite.arcs[arc].movers.is_empty())
+                && sequel
+                    .arcs
+                    .iter()
+                    .any(|&arc| search.composite.arcs[arc].movers.is_empty())
         };
         let is_acceptable = match &decision.sending {
             Some(sending) if outlook.is_too_late => {
@@ -272,14 +367,19 @@ impl<D: Domain> Solver<'_, D> {
                 false
             }
             Some(sending) => {
-                let is_sent = outlook.sequels.contains_key(&Event::Command(sending.command));
+                let is_sent = outlook
+                    .sequels
+                    .contains_key(&Event::Command(sending.command));
                 !outlook.is_harmful
                     && is_sent
                     && !(decision.must_land && outlook.sequels.iter().any(is_ignored))
             }
             None => {
                 !outlook.is_too_late
-                    && !outlook.meanwhile.vertices().any(|own| starves(search, own, &outlook))
+                    && !outlook
+                        .meanwhile
+                        .vertices()
+                        .any(|own| starves(search, own, &outlook))
             }
         };
         let takes_turn = decision.motive == Some(Motive::Waking) && agenda.has_rivals();
@@ -288,11 +388,21 @@ impl<D: Domain> Solver<'_, D> {
                 Event::Command(command) if takes_turn => Some(command),
                 _ => node.turn,
             };
-            Link { event, sequel, turn, keeps_clock: false, target: None }
+            Link {
+                event,
+                sequel,
+                turn,
+                keeps_clock: false,
+                target: None,
+            }
         };
         let meanwhile = outlook.meanwhile.vertices().collect();
         let links = outlook.sequels.into_iter().map(link).collect();
-        node.plan = is_acceptable.then_some(Plan { sending: decision.sending, meanwhile, links });
+        node.plan = is_acceptable.then_some(Plan {
+            sending: decision.sending,
+            meanwhile,
+            links,
+        });
         Ok(())
     }
 
@@ -309,12 +419,20 @@ impl<D: Domain> Solver<'_, D> {
     /// A link on a cycle that keeps the plant waiting at one position of the path, or in which
     /// commands follow each other without time passing.
     fn idle_cycle(&self, reached: &IndexSet<NodeId>) -> Option<LinkId> {
-        let Search { composite, aims, .. } = self.search;
+        let Search {
+            composite, aims, ..
+        } = self.search;
         let mut stalling = Cycles::default();
         let mut instant = Cycles::default();
-        for (node, plan) in reached.iter().filter_map(|&id| Some((id, self.nodes[id].plan.as_ref()?))) {
-            for (at, link, target) in
-                plan.links.iter().enumerate().filter_map(|(at, own)| Some((at, own, own.target?)))
+        for (node, plan) in reached
+            .iter()
+            .filter_map(|&id| Some((id, self.nodes[id].plan.as_ref()?)))
+        {
+            for (at, link, target) in plan
+                .links
+                .iter()
+                .enumerate()
+                .filter_map(|(at, own)| Some((at, own, own.target?)))
             {
                 let is_command = matches!(link.event, Event::Command(_));
                 for arc in link.sequel.arcs.iter().map(|&arc| &composite.arcs[arc]) {
@@ -326,7 +444,12 @@ impl<D: Domain> Solver<'_, D> {
                     {
                         // A delay that runs on does come to its end.
                         let is_endless = !link.keeps_clock || plan.sending.is_none();
-                        stalling.add((node, at), target, composite.vertices[arc.source].position, is_endless);
+                        stalling.add(
+                            (node, at),
+                            target,
+                            composite.vertices[arc.source].position,
+                            is_endless,
+                        );
                     }
                 }
                 let taken = if is_command {
@@ -346,17 +469,28 @@ impl<D: Domain> Solver<'_, D> {
         let state = |&node: &NodeId| {
             let transition = |link: &Link<D>| {
                 let target = StateId::new(reached.get_index_of(&link.target?)?);
-                Some((link.event, Transition { target, keeps_clock: link.keeps_clock }))
+                Some((
+                    link.event,
+                    Transition {
+                        target,
+                        keeps_clock: link.keeps_clock,
+                    },
+                ))
             };
             let Node { belief, plan, .. } = &self.nodes[node];
             State {
                 entered: belief.vertices().collect(),
-                meanwhile: plan.iter().flat_map(|plan| plan.meanwhile.clone()).collect(),
+                meanwhile: plan
+                    .iter()
+                    .flat_map(|plan| plan.meanwhile.clone())
+                    .collect(),
                 sending: plan.as_ref().and_then(|plan| plan.sending.clone()),
                 transitions: BTreeMap::from_iter(self.links(node).iter().filter_map(transition)),
             }
         };
-        Machine { states: reached.iter().map(state).collect() }
+        Machine {
+            states: reached.iter().map(state).collect(),
+        }
     }
 }
 

@@ -3,6 +3,9 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::LocationId;
 
 use super::Problem;
 use super::belief::Sending;
@@ -11,9 +14,6 @@ use super::delays::Delay;
 use super::machine::{Machine, State, StateId, places};
 use super::path::{parts, spelt};
 use super::queries::{Need, Stated, candidates};
-use tmcrl_base::number::Rational;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::LocationId;
 
 const WIDTH: usize = 100;
 const LONGEST_NAME: usize = 40;
@@ -33,11 +33,16 @@ fn wrapped(text: &str, separator: &str, lead: &str) -> String {
     let mut lines = vec![String::new()];
     for piece in text.split_inclusive(separator) {
         match lines.last_mut() {
-            Some(line) if line.is_empty() || lead.len() + line.len() + piece.len() <= WIDTH => *line += piece,
+            Some(line) if line.is_empty() || lead.len() + line.len() + piece.len() <= WIDTH => {
+                *line += piece
+            }
             _ => lines.push(piece.to_owned()),
         }
     }
-    lines.iter().map(|line| format!("{lead}{}\n", line.trim_end())).collect()
+    lines
+        .iter()
+        .map(|line| format!("{lead}{}\n", line.trim_end()))
+        .collect()
 }
 
 /// The first `most` items, and then the number of the others, as `3 more`.
@@ -50,8 +55,13 @@ pub fn abridged(items: impl ExactSizeIterator<Item = String>, most: usize) -> Ve
 fn numeral(number: &Rational) -> String {
     let whole = number.floor();
     let thousandths = &(number - &number.floor()) * &Rational::from(1000);
-    match thousandths.to_i64().filter(|&digits| thousandths.is_integer() && digits > 0) {
-        Some(digits) => format!("{whole}.{digits:03}").trim_end_matches('0').to_owned(),
+    match thousandths
+        .to_i64()
+        .filter(|&digits| thousandths.is_integer() && digits > 0)
+    {
+        Some(digits) => format!("{whole}.{digits:03}")
+            .trim_end_matches('0')
+            .to_owned(),
         None => number.to_string(),
     }
 }
@@ -65,9 +75,18 @@ impl<'a> Writer<'a> {
             let wanted = match command.value.as_deref() {
                 Some(value @ ("true" | "false")) => format!("{}_{value}", command.port),
                 Some(value) if value.starts_with(char::is_alphabetic) => {
-                    let is_shared =
-                        problem.plant.commands.values().filter(|own| own.value == command.value).count() > 1;
-                    if is_shared { format!("{}_{value}", command.port) } else { value.to_owned() }
+                    let is_shared = problem
+                        .plant
+                        .commands
+                        .values()
+                        .filter(|own| own.value == command.value)
+                        .count()
+                        > 1;
+                    if is_shared {
+                        format!("{}_{value}", command.port)
+                    } else {
+                        value.to_owned()
+                    }
                 }
                 Some(value) if value.chars().all(|c| c.is_ascii_digit()) => {
                     format!("{}_{value}", command.port)
@@ -76,7 +95,12 @@ impl<'a> Writer<'a> {
             };
             words.fresh_stem(&wanted, &["_min", "_max"])
         };
-        Self { problem, machine, states, stems: machine.sendings().iter().map(stem).collect() }
+        Self {
+            problem,
+            machine,
+            states,
+            stems: machine.sendings().iter().map(stem).collect(),
+        }
     }
 
     /// The names of the two parameters of a sending.
@@ -88,13 +112,24 @@ impl<'a> Writer<'a> {
     pub fn admissible(&self, sending: usize, delay: &Delay) -> String {
         let [min, max] = self.parameters(sending);
         let range = &delay.admissible;
-        let high = range.high.as_ref().map(|high| format!(" {} {}", high.relation(), high.value));
-        format!("{} {} {min} <= {max}{}", range.low.value, range.low.relation(), high.unwrap_or_default())
+        let high = range
+            .high
+            .as_ref()
+            .map(|high| format!(" {} {}", high.relation(), high.value));
+        format!(
+            "{} {} {min} <= {max}{}",
+            range.low.value,
+            range.low.relation(),
+            high.unwrap_or_default()
+        )
     }
 
     /// With every command allowed at any time.
     pub fn draft(&self, stated: &[Stated]) -> String {
-        self.problem.plant.closed_by("", &self.controller(&|_| "[0, inf]".to_owned())) + &queries(stated)
+        self.problem
+            .plant
+            .closed_by("", &self.controller(&|_| "[0, inf]".to_owned()))
+            + &queries(stated)
     }
 
     pub fn finished(&self, summary: &[String], delays: &[Delay], stated: &[Stated]) -> String {
@@ -111,14 +146,23 @@ impl<'a> Writer<'a> {
             );
         }
         if delays.len() > 1 {
-            parameters.insert_str(0, "% Each range is proved with the other delays as they are here.\n\n");
+            parameters.insert_str(
+                0,
+                "% Each range is proved with the other delays as they are here.\n\n",
+            );
         }
         let controller = self.controller(&|at| format!("[{}]", self.parameters(at).join(", ")));
-        format!("{header}\n{}{}", self.problem.plant.closed_by(&parameters, &controller), queries(stated))
+        format!(
+            "{header}\n{}{}",
+            self.problem.plant.closed_by(&parameters, &controller),
+            queries(stated)
+        )
     }
 
     fn controller(&self, advance: &dyn Fn(usize) -> String) -> String {
-        let Problem { plant, composite, .. } = self.problem;
+        let Problem {
+            plant, composite, ..
+        } = self.problem;
         let sendings = self.machine.sendings();
         let state = |(id, state): (StateId, &State)| {
             let transitions = state.transitions.iter().filter_map(|(event, own)| {
@@ -138,9 +182,18 @@ impl<'a> Writer<'a> {
                 [only] => format!("{{ {only} }}"),
                 several => format!("{{\n    {}\n  }}", several.join("\n    ")),
             };
-            let at = state.sending.as_ref().and_then(|own| sendings.get_index_of(own));
-            let advance = at.map(|at| format!(" @ {}", advance(at))).unwrap_or_default();
-            format!("{}  state {}{advance} {body}\n", self.comment(state), self.states[id])
+            let at = state
+                .sending
+                .as_ref()
+                .and_then(|own| sendings.get_index_of(own));
+            let advance = at
+                .map(|at| format!(" @ {}", advance(at)))
+                .unwrap_or_default();
+            format!(
+                "{}  state {}{advance} {body}\n",
+                self.comment(state),
+                self.states[id]
+            )
         };
         self.machine.states.iter().map(state).collect()
     }
@@ -150,10 +203,22 @@ impl<'a> Writer<'a> {
         let composite = self.problem.composite;
         let all = places(composite, &state.meanwhile);
         let locals = composite.known_locals(&state.meanwhile);
-        let listed = abridged(all.iter().map(|own| spelt(composite.model, own)), MOST_LISTED).join(" or ");
-        let values = if locals.is_empty() { String::new() } else { format!(", with {}", locals.join(", ")) };
+        let listed = abridged(
+            all.iter().map(|own| spelt(composite.model, own)),
+            MOST_LISTED,
+        )
+        .join(" or ");
+        let values = if locals.is_empty() {
+            String::new()
+        } else {
+            format!(", with {}", locals.join(", "))
+        };
         let sentence = format!("The plant is in {listed}{values}.");
-        if all.len() > 1 || !locals.is_empty() { wrapped(&sentence, " ", "  % ") } else { String::new() }
+        if all.len() > 1 || !locals.is_empty() {
+            wrapped(&sentence, " ", "  % ")
+        } else {
+            String::new()
+        }
     }
 
     /// The queries that may be stated of this closed loop.
@@ -165,7 +230,10 @@ impl<'a> Writer<'a> {
 fn queries(all: &[Stated]) -> String {
     let line = |Stated { name, query, need }: &Stated| {
         // Only a draft has both a query and its fallback.
-        let head = format!("query {name}{}:", if *need == Need::Fallback { "'" } else { "" });
+        let head = format!(
+            "query {name}{}:",
+            if *need == Need::Fallback { "'" } else { "" }
+        );
         match head.len() + query.len() < WIDTH {
             true => format!("{head} {query}\n"),
             false => format!("{head}\n{}", wrapped(query, " || ", "  ")),

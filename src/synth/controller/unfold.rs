@@ -2,11 +2,6 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-
-use super::Wish;
-use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
-use super::path::{controller, locations};
-use super::plant::{CommandId, Loop, Message, Plant};
 use tmcrl_algebra::Speller;
 use tmcrl_base::TableIndex;
 use tmcrl_engine::reach::{Figures, Irrelevant, Stop, Watch};
@@ -14,6 +9,11 @@ use tmcrl_model::{
     Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value,
 };
 use tmcrl_term::logic::{Substitution, Term, Var};
+
+use super::Wish;
+use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
+use super::path::{controller, locations};
+use super::plant::{CommandId, Loop, Message, Plant};
 
 /// What lies beyond these is left unexplored: a controller avoids it, and a proof that there is
 /// none takes it for harmless.
@@ -53,20 +53,37 @@ impl<'a> Composite<'a> {
         };
         let irrelevant = irrelevant(model, wish);
         let contacts = contacts(model, plant, &irrelevant);
-        let mut builder = Builder { composite, contacts, wish, irrelevant, known: IndexSet::new() };
+        let mut builder = Builder {
+            composite,
+            contacts,
+            wish,
+            irrelevant,
+            known: IndexSet::new(),
+        };
         for mut step in moves.steps(None)? {
             moves.finish(&mut step)?;
             builder.composite.initial = builder.updates(&step);
             let is_forbidden = builder.forbidden(&step).is_true();
-            builder.composite.start = if is_forbidden { Target::Bad } else { builder.target(0, step.target) };
+            builder.composite.start = if is_forbidden {
+                Target::Bad
+            } else {
+                builder.target(0, step.target)
+            };
         }
-        while let Some((slots, position)) = builder.known.get_index(builder.composite.vertices.len()).cloned()
+        while let Some((slots, position)) = builder
+            .known
+            .get_index(builder.composite.vertices.len())
+            .cloned()
         {
             let states = builder.known.len();
             let transitions = builder.composite.arcs.len();
             let bytes = (states * size_of::<Vertex>() + transitions * size_of::<Arc>() * 2) as u64;
             watch.admit(states - 1)?;
-            watch.check(Figures { states: states as u64, bytes, ..Figures::default() })?;
+            watch.check(Figures {
+                states: states as u64,
+                bytes,
+                ..Figures::default()
+            })?;
             builder.expand(&moves, slots, position)?;
         }
         mark_idle_arcs(&mut builder.composite);
@@ -78,17 +95,28 @@ impl<'a> Composite<'a> {
 /// finitely many values is kept, for the controller to see.
 fn irrelevant(model: &Model, wish: &Wish) -> Irrelevant {
     let labels = model.edges.values().filter_map(|edge| edge.label.as_ref());
-    let sent = labels.flat_map(|label| &label.arguments).map(|&id| &model.formulas[id]);
-    let read = sent.filter(|value| value.sort().is_finite()).chain(wish.forbidden());
-    let slots = read.flat_map(Term::variables).filter_map(|var| match model.role(&var)? {
-        Role::Slot(slot) => Some(Condition::Test(Int::slot(slot))),
-        _ => None,
-    });
+    let sent = labels
+        .flat_map(|label| &label.arguments)
+        .map(|&id| &model.formulas[id]);
+    let read = sent
+        .filter(|value| value.sort().is_finite())
+        .chain(wish.forbidden());
+    let slots = read
+        .flat_map(Term::variables)
+        .filter_map(|var| match model.role(&var)? {
+            Role::Slot(slot) => Some(Condition::Test(Int::slot(slot))),
+            _ => None,
+        });
     Irrelevant::of(model, &Vec::from_iter(&Vec::from_iter(slots)), None)
 }
 
 impl Builder<'_, '_> {
-    fn expand(&mut self, moves: &Moves<'_>, slots: Vec<Value>, position: usize) -> Result<(), Stop> {
+    fn expand(
+        &mut self,
+        moves: &Moves<'_>,
+        slots: Vec<Value>,
+        position: usize,
+    ) -> Result<(), Stop> {
         let model = self.composite.model;
         let source = VertexId::new(self.composite.vertices.len());
         let values = model.slot_values(&slots);
@@ -107,8 +135,10 @@ impl Builder<'_, '_> {
             let movers = step.edges.iter().map(|&edge| model.edges[edge].component);
             let movers = Vec::from_iter(movers.filter(|&own| own != controller(model)));
             let events = self.events(&step, &action);
-            for (guard, is_forbidden) in [(guard.and(&forbidden), true), (guard.and(&forbidden.not()), false)]
-            {
+            for (guard, is_forbidden) in [
+                (guard.and(&forbidden), true),
+                (guard.and(&forbidden.not()), false),
+            ] {
                 for &event in events.iter().filter(|_| !guard.is_false()) {
                     let arc = Arc {
                         source,
@@ -132,7 +162,13 @@ impl Builder<'_, '_> {
         self.note_constants(&deadline);
         let deadline = values.apply(&model.cases_term(&deadline));
         let locations = locations(model, &slots);
-        self.composite.vertices.push(Vertex { slots, locations, position, deadline, arcs });
+        self.composite.vertices.push(Vertex {
+            slots,
+            locations,
+            position,
+            deadline,
+            arcs,
+        });
         Ok(())
     }
 
@@ -149,17 +185,31 @@ impl Builder<'_, '_> {
     fn updates(&self, step: &Step) -> Vec<(Var, Term)> {
         let model = self.composite.model;
         let values = model.slot_values(&step.source);
-        let own = step.updates.iter().filter(|(real, _)| *real != self.composite.clock());
-        own.map(|(real, update)| (model.reals[*real].var.clone(), values.apply(&model.update_term(update))))
-            .collect()
+        let own = step
+            .updates
+            .iter()
+            .filter(|(real, _)| *real != self.composite.clock());
+        own.map(|(real, update)| {
+            (
+                model.reals[*real].var.clone(),
+                values.apply(&model.update_term(update)),
+            )
+        })
+        .collect()
     }
 
     /// The condition, on the reals before a step, that it enters a forbidden state.
     fn forbidden(&self, step: &Step) -> Term {
-        self.wish.forbidden().map_or(Term::truth(false), |forbidden| {
-            let after = self.composite.model.slot_values(&step.target).apply(forbidden);
-            Substitution::from_iter(self.updates(step)).apply(&after)
-        })
+        self.wish
+            .forbidden()
+            .map_or(Term::truth(false), |forbidden| {
+                let after = self
+                    .composite
+                    .model
+                    .slot_values(&step.target)
+                    .apply(forbidden);
+                Substitution::from_iter(self.updates(step)).apply(&after)
+            })
     }
 
     fn target(&mut self, position: usize, mut slots: Vec<Value>) -> Target {
@@ -181,7 +231,12 @@ impl Builder<'_, '_> {
 
     /// A message that leaves the plant on several ports may be heard on any.
     fn events(&mut self, step: &Step, action: &Action) -> Vec<Event> {
-        let Composite { signals, outputs_tell_more, speller, .. } = &mut self.composite;
+        let Composite {
+            signals,
+            outputs_tell_more,
+            speller,
+            ..
+        } = &mut self.composite;
         let value = action.0.iter().flat_map(|part| &part.arguments).next();
         let mut signal = |Output { port, is_legible }: &Output| {
             let message = Message {
@@ -194,7 +249,13 @@ impl Builder<'_, '_> {
             None => vec![Event::Hidden],
             Some(Contact::Sends(command)) => vec![Event::Command(*command)],
             Some(Contact::Hears(outputs)) => {
-                *outputs_tell_more |= !matches!(outputs.as_slice(), [Output { is_legible: true, .. }]);
+                *outputs_tell_more |= !matches!(
+                    outputs.as_slice(),
+                    [Output {
+                        is_legible: true,
+                        ..
+                    }]
+                );
                 outputs.iter().map(&mut signal).collect()
             }
         }
@@ -219,29 +280,46 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
     // into several, which share its label.
     let mut labels = IndexSet::new();
     let mut contacts = FxHashMap::default();
-    for (id, edge) in model.edges.iter().filter(|(_, edge)| is_controller(edge.component)) {
+    for (id, edge) in model
+        .edges
+        .iter()
+        .filter(|(_, edge)| is_controller(edge.component))
+    {
         let Some(label) = &edge.label else { continue };
         let command = CommandId::new(labels.insert_full((&label.action, &label.arguments)).0);
         contacts.insert(id, Contact::Sends(command));
     }
     debug_assert_eq!(labels.len(), plant.commands.len());
     let forgotten = Vec::from_iter(irrelevant.slots());
-    let is_kept = |var: &Var| model.slot_of(var).is_some_and(|slot| !forgotten.contains(&slot));
+    let is_kept = |var: &Var| {
+        model
+            .slot_of(var)
+            .is_some_and(|slot| !forgotten.contains(&slot))
+    };
     for port in plant.outputs() {
         let heard = format!("{}.{}", plant.names.control, port.name);
         let receptions = Vec::from_iter(model.syncs.values().filter_map(|sync| {
             let part = sync.parts[1..]
                 .iter()
                 .find(|own| is_controller(own.component) && own.ports.contains(&heard))?;
-            Some((model.edges[sync.parts[0].edges[0]].label.as_ref()?, &part.edges))
+            Some((
+                model.edges[sync.parts[0].edges[0]].label.as_ref()?,
+                &part.edges,
+            ))
         }));
         let mut values = receptions.iter().flat_map(|(label, _)| &label.arguments);
         let is_legible = values.all(|&id| {
-            model.formulas[id].variables().iter().all(is_kept) && model.formulas[id].rate().is_none()
+            model.formulas[id].variables().iter().all(is_kept)
+                && model.formulas[id].rate().is_none()
         });
         for &edge in receptions.iter().flat_map(|(_, edges)| *edges) {
-            if let Contact::Hears(outputs) = contacts.entry(edge).or_insert(Contact::Hears(Vec::new())) {
-                outputs.push(Output { port: port.name.clone(), is_legible });
+            if let Contact::Hears(outputs) =
+                contacts.entry(edge).or_insert(Contact::Hears(Vec::new()))
+            {
+                outputs.push(Output {
+                    port: port.name.clone(),
+                    is_legible,
+                });
             }
         }
     }
@@ -262,8 +340,10 @@ fn mark_idle_arcs(composite: &mut Composite<'_>) {
             ever_keeps[part] |= arc.updates.iter().all(|(var, _)| var != clock(part));
         }
     }
-    let mut is_timed =
-        model.components.map(|part| part.locations.map(|own| own.deadline != Condition::default()));
+    let mut is_timed = model.components.map(|part| {
+        part.locations
+            .map(|own| own.deadline != Condition::default())
+    });
     for edge in model.edges.values() {
         is_timed[edge.component][edge.source] |= edge.rule.guard != Condition::default();
     }
@@ -271,7 +351,9 @@ fn mark_idle_arcs(composite: &mut Composite<'_>) {
         let arc = &mut arcs[id];
         let is_unread = |var: &Var| {
             let owner = arc.movers.iter().find(|&&part| clock(part) == var);
-            owner.is_some_and(|&part| !ever_keeps[part] && !is_timed[part][arc.leads_to[part.index()]])
+            owner.is_some_and(|&part| {
+                !ever_keeps[part] && !is_timed[part][arc.leads_to[part.index()]]
+            })
         };
         arc.is_idle = arc.is_loop()
             && if arc.is_command() {

@@ -1,9 +1,6 @@
 //! The core's check of a controlled automaton, as it reads back from its text.
 
 use indexmap::IndexMap;
-
-use super::Controlled;
-use crate::asking;
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Sources;
 use tmcrl_engine::reach::{Stop, Verdict, Watch, answer_within};
@@ -12,8 +9,13 @@ use tmcrl_model::{ComponentId, Fault, LocationId, Model, Question};
 use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
+use super::Controlled;
+use crate::asking;
+
 fn unconfirmed(reason: &str) -> Stop {
-    Stop::Undecided(format!("guards were found, but they failed the final check: {reason}"))
+    Stop::Undecided(format!(
+        "guards were found, but they failed the final check: {reason}"
+    ))
 }
 
 impl Controlled {
@@ -22,17 +24,28 @@ impl Controlled {
         let (model, scale) = self.read_back()?;
         match answer_within(&model, &self.safety(&model, scale), prover, watch).verdict {
             Verdict::Holds => Ok(()),
-            Verdict::Fails(_) => Err(unconfirmed("a forbidden state or a new timelock can be reached")),
+            Verdict::Fails(_) => Err(unconfirmed(
+                "a forbidden state or a new timelock can be reached",
+            )),
             Verdict::Unknown(stop) => Err(stop),
         }
     }
 
     /// With the factor on its times.
     pub(super) fn read_back(&self) -> Result<(Model, i64), Stop> {
-        let Ok(text) = &self.text else { return Ok((self.automaton.model.clone(), 1)) };
+        let Ok(text) = &self.text else {
+            return Ok((self.automaton.model.clone(), 1));
+        };
         let file = Sources::default().add("the controlled automaton", String::new());
-        let automata = automata::read(text, file).map_err(|errors| unconfirmed(&errors[0].sentence()))?;
-        Ok((automata.lower(), self.automaton.model.time_scale(&[]).ok_or(Fault::Overflow)?))
+        let automata =
+            automata::read(text, file).map_err(|errors| unconfirmed(&errors[0].sentence()))?;
+        Ok((
+            automata.lower(),
+            self.automaton
+                .model
+                .time_scale(&[])
+                .ok_or(Fault::Overflow)?,
+        ))
     }
 
     /// The query, about a `model` with the automaton's locations and clocks in their order.
@@ -49,10 +62,14 @@ impl Controlled {
             own.var
         });
         let clocks = plant.reals.values().zip(model.reals.values());
-        let scaled: Substitution =
-            clocks.map(|(old, new)| (old.var.clone(), new.var.term().over(&Term::number(scale)))).collect();
+        let scaled: Substitution = clocks
+            .map(|(old, new)| (old.var.clone(), new.var.term().over(&Term::number(scale))))
+            .collect();
         // The format has no termination, so there it would count as a deadlock.
-        let ended: Substitution = observed.iter().map(|own| (own.var.clone(), Term::truth(false))).collect();
+        let ended: Substitution = observed
+            .iter()
+            .map(|own| (own.var.clone(), Term::truth(false)))
+            .collect();
         let mut places = IndexMap::<Term, Vec<Term>>::new();
         for (at, location) in self.strategy.automaton.locations.iter().enumerate() {
             let mut bad = plant.slot_values(&location.slots).apply(forbidden);
@@ -61,13 +78,25 @@ impl Controlled {
             } else if !location.may_lock {
                 bad = bad.or(&timelock.term());
             }
-            places.entry(bad).or_default().push(model.is_at(ComponentId::new(0), LocationId::new(at)));
+            places
+                .entry(bad)
+                .or_default()
+                .push(model.is_at(ComponentId::new(0), LocationId::new(at)));
         }
-        let bad =
-            Term::any(places.into_iter().map(|(bad, places)| Term::any(places).and(&scaled.apply(&bad))));
+        let bad = Term::any(
+            places
+                .into_iter()
+                .map(|(bad, places)| Term::any(places).and(&scaled.apply(&bad))),
+        );
         // A further process of the writer's takes a first step that only sets the clocks.
-        let start = model.components.iter().skip(1).find(|(_, own)| own.name == "Start");
-        let has_begun = start.map_or(Term::truth(true), |(id, _)| model.is_at(id, LocationId::new(1)));
+        let start = model
+            .components
+            .iter()
+            .skip(1)
+            .find(|(_, own)| own.name == "Start");
+        let has_begun = start.map_or(Term::truth(true), |(id, _)| {
+            model.is_at(id, LocationId::new(1))
+        });
         Question::new(Query::Invariantly(has_begun.and(&bad).not()), observed)
     }
 }

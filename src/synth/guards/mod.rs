@@ -51,13 +51,19 @@ pub struct Controlled {
     pub warnings: Vec<String>,
 }
 
-pub fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Result<Outcome, Failure> {
+pub fn synthesise(
+    problem: &Problem<'_>,
+    prover: &Prover,
+    watch: &mut Watch<'_>,
+) -> Result<Outcome, Failure> {
     let mut legend = Legend::new(problem.plant, problem.observables);
     let contest = Contest::new(problem.plant, Some(problem.question), &legend.conditions());
     require_zones(&contest, prover)?;
     if !contest.is_monotone(prover) {
-        let error =
-            Diagnostic::error(None, "`deadlock` and `timelock` can be forbidden only without a negation");
+        let error = Diagnostic::error(
+            None,
+            "`deadlock` and `timelock` can be forbidden only without a negation",
+        );
         return Err(Failure::Unfit(error));
     }
     let plant = contest.model();
@@ -67,10 +73,16 @@ pub fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>)
     let clocks_of = |step: &Step| {
         (problem.waiting_clock)(step).map_or_else(|| actions::clocks(plant, step), |own| vec![own])
     };
-    let powers = Powers { is_controllable: &|step| controllable.has(step), clocks_of: &clocks_of };
+    let powers = Powers {
+        is_controllable: &|step| controllable.has(step),
+        clocks_of: &clocks_of,
+    };
     let outcome = contest.play(&powers, prover, watch)?;
     controllable.require_values_met().map_err(Failure::Unfit)?;
-    if let Some(&edges) = problem.priorities.iter().find(|[higher, _]| controllable.names(*higher))
+    if let Some(&edges) = problem
+        .priorities
+        .iter()
+        .find(|[higher, _]| controllable.names(*higher))
         && !is_free_of_control(&outcome)
     {
         return Err(Failure::Stopped(outranking(plant, edges)));
@@ -81,9 +93,18 @@ pub fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>)
     };
     let automaton = Automaton::new(plant, &strategy.automaton, &legend, problem.actions)?;
     let written = automaton.written(problem.name);
-    let warnings = written.as_ref().map_or(Vec::new(), |written| written.warnings.clone());
+    let warnings = written
+        .as_ref()
+        .map_or(Vec::new(), |written| written.warnings.clone());
     let text = written.map(|written| written.text());
-    let controlled = Controlled { text, warnings, contest, legend, strategy, automaton };
+    let controlled = Controlled {
+        text,
+        warnings,
+        contest,
+        legend,
+        strategy,
+        automaton,
+    };
     let figures = watch.figures;
     controlled.confirm(prover, watch)?;
     watch.figures = figures;
@@ -94,7 +115,8 @@ pub fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>)
 fn is_free_of_control(outcome: &Result<Strategy, Defeat>) -> bool {
     match outcome {
         Ok(Strategy { automaton, .. }) => {
-            automaton.guards.is_empty() && automaton.locations.iter().all(|own| own.deadline.is_none())
+            automaton.guards.is_empty()
+                && automaton.locations.iter().all(|own| own.deadline.is_none())
         }
         Err(defeat) => defeat.cause == Cause::ForbiddenStart,
     }
@@ -102,7 +124,12 @@ fn is_free_of_control(outcome: &Result<Strategy, Defeat>) -> bool {
 
 /// In the game, the guards of the plant do not depend on what the controller allows.
 fn outranking(plant: &Model, edges: [EdgeId; 2]) -> Stop {
-    let [higher, lower] = edges.map(|edge| plant.edges[edge].label.as_ref().map_or("tau", |own| &own.action));
+    let [higher, lower] = edges.map(|edge| {
+        plant.edges[edge]
+            .label
+            .as_ref()
+            .map_or("tau", |own| &own.action)
+    });
     Stop::Undecided(format!(
         "the controllable `{higher}` has priority over `{lower}`, so holding it back would free `{lower}`, \
          which the game does not model"

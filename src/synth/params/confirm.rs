@@ -1,14 +1,14 @@
 //! Has the search that `check` uses go over a region again.
 
 use indexmap::IndexSet;
-
-use super::point::{answer_at, unknowns, with_signs};
-use super::{SPARE_STATES, SPARE_WORK, assuming};
-use crate::asking::capped;
 use tmcrl_base::number::Signs;
 use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, Stop, Verdict, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Substitution, Term};
+
+use super::point::{answer_at, unknowns, with_signs};
+use super::{SPARE_STATES, SPARE_WORK, assuming};
+use crate::asking::capped;
 
 /// On each side.
 const MOST_PIECES: usize = 4;
@@ -45,9 +45,15 @@ pub fn confirm(
             continue;
         }
         let share = SPARE_WORK.max(work / points.len() as u64);
-        if let Some(method) = agreement(answer_at(values, model, question, prover, share, limits), is_inside)?
-        {
-            *(if is_inside { &mut confirmation.inside } else { &mut confirmation.outside }) += 1;
+        if let Some(method) = agreement(
+            answer_at(values, model, question, prover, share, limits),
+            is_inside,
+        )? {
+            *(if is_inside {
+                &mut confirmation.inside
+            } else {
+                &mut confirmation.outside
+            }) += 1;
             confirmation.with_polyhedra += u64::from(method == Method::Polyhedra);
         }
     }
@@ -66,26 +72,47 @@ fn agreement(answer: Answer, should_hold: bool) -> Result<Option<Method>, Stop> 
         Verdict::Unknown(_) => Ok(None),
         verdict if (verdict == Verdict::Holds) == should_hold => Ok(Some(answer.method)),
         _ => Err(Stop::Undecided(
-            "the region that was found did not pass its check, which is a fault of tmcrl".to_owned(),
+            "the region that was found did not pass its check, which is a fault of tmcrl"
+                .to_owned(),
         )),
     }
 }
 
 /// A point within each piece, and one on each boundary of a piece.
-fn points(model: &Model, question: &Question, prover: &Prover, sides: [&[Term]; 2]) -> Vec<Substitution> {
+fn points(
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    sides: [&[Term]; 2],
+) -> Vec<Substitution> {
     let vars = unknowns(model, question, prover);
     let mut interiors = Vec::new();
     let mut boundaries = IndexSet::new();
-    for piece in sides.iter().flat_map(|pieces| pieces.iter().take(MOST_PIECES)) {
+    for piece in sides
+        .iter()
+        .flat_map(|pieces| pieces.iter().take(MOST_PIECES))
+    {
         let around = piece.and(prover.assumptions());
-        let strict = around.map_literals(&mut |face| with_signs(face, |signs| signs.and(Signs::UNEQUAL)));
-        interiors.push(if prover.refutes(&strict) { piece.clone() } else { strict });
-        let closure =
-            piece.map_literals(&mut |face| with_signs(face, |signs| signs.with(std::cmp::Ordering::Equal)));
-        boundaries
-            .extend(piece.conjuncts().iter().map(|face| closure.and(&with_signs(face, |_| Signs::EQUAL))));
+        let strict =
+            around.map_literals(&mut |face| with_signs(face, |signs| signs.and(Signs::UNEQUAL)));
+        interiors.push(if prover.refutes(&strict) {
+            piece.clone()
+        } else {
+            strict
+        });
+        let closure = piece.map_literals(&mut |face| {
+            with_signs(face, |signs| signs.with(std::cmp::Ordering::Equal))
+        });
+        boundaries.extend(
+            piece
+                .conjuncts()
+                .iter()
+                .map(|face| closure.and(&with_signs(face, |_| Signs::EQUAL))),
+        );
     }
-    let wanted = interiors.iter().chain(boundaries.iter().take(MOST_BOUNDARIES));
+    let wanted = interiors
+        .iter()
+        .chain(boundaries.iter().take(MOST_BOUNDARIES));
     let mut points: Vec<Substitution> = Vec::new();
     for point in wanted.filter_map(|condition| prover.example(condition, &vars)) {
         let is_same = |old: &Substitution| {

@@ -1,33 +1,47 @@
 //! The ends of the undecided values of a single parameter. A search that closes in on one, such as
 //! a delay of zero, never gets there, though the claim is often plain at that very value.
 
-use super::point::{answer_at, unknowns, with_signs};
-use super::{SPARE_STATES, SPARE_WORK};
-use crate::asking::capped;
 use tmcrl_base::number::Signs;
 use tmcrl_engine::reach::{Limits, Split, Verdict, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Term};
 
+use super::point::{answer_at, unknowns, with_signs};
+use super::{SPARE_STATES, SPARE_WORK};
+use crate::asking::capped;
+
 const MOST_ENDS: usize = 2;
 
 /// Adds to either side of `split` the ends that the search of `check` decides.
-pub fn decide(model: &Model, question: &Question, prover: &Prover, split: &mut Split, limits: &Limits) {
+pub fn decide(
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    split: &mut Split,
+    limits: &Limits,
+) {
     let vars = unknowns(model, question, prover);
-    let ([var], None) = (vars.as_slice(), prover.rate()) else { return };
+    let ([var], None) = (vars.as_slice(), prover.rate()) else {
+        return;
+    };
     if !var.sort().is_numeric() || var.sort().is_integer() {
         return;
     }
     let undecided = |split: &Split| split.holds.or(&split.fails).not();
     let bounds = Term::any(tidy(prover, &undecided(split))).and(prover.assumptions());
-    let faces = bounds.literals().into_iter().map(|face| with_signs(face, |_| Signs::EQUAL));
+    let faces = bounds
+        .literals()
+        .into_iter()
+        .map(|face| with_signs(face, |_| Signs::EQUAL));
     // That a time is not negative is in no term.
     let faces = [var.term().equals(&Term::zero())].into_iter().chain(faces);
     let limits = capped(limits, SPARE_STATES);
     let mut tried = Vec::new();
     for face in faces {
         let untried = undecided(split).and(&Term::any(tried.iter().cloned()).not());
-        let Some(point) = prover.example(&untried.and(&face), &vars) else { continue };
+        let Some(point) = prover.example(&untried.and(&face), &vars) else {
+            continue;
+        };
         let end = var.term().equals(&point.apply(&var.term()));
         match answer_at(&point, model, question, prover, SPARE_WORK, &limits).verdict {
             Verdict::Holds => split.holds = split.holds.or(&end),

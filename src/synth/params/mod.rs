@@ -34,31 +34,62 @@ pub struct Region {
 }
 
 /// Sorts the values that satisfy `within`, and has the core check the result.
-pub fn region(model: &Model, question: &Question, prover: &Prover, within: &Term, limits: &Limits) -> Region {
+pub fn region(
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    within: &Term,
+    limits: &Limits,
+) -> Region {
     let prover = assuming(prover, within);
     let mut split = reach::split(model, question, &prover, &sparing(limits));
     let limits = &sparing(limits);
     if matches!(split.stop, Some(Stop::Undecided(_))) {
         ends::decide(model, question, &prover, &mut split, limits);
     }
-    let (holds, fails, stop, confirmation) = match confirm::confirm(model, question, &prover, &split, limits)
-    {
-        Ok(confirmation) => (split.holds.and(within), split.fails.and(within), split.stop, confirmation),
-        Err(stop) => (Term::truth(false), Term::truth(false), Some(stop), Confirmation::default()),
-    };
-    let reach::Split { shortcuts, figures, method, .. } = split;
-    Region { holds, fails, stop, shortcuts, confirmation, figures, method }
+    let (holds, fails, stop, confirmation) =
+        match confirm::confirm(model, question, &prover, &split, limits) {
+            Ok(confirmation) => (
+                split.holds.and(within),
+                split.fails.and(within),
+                split.stop,
+                confirmation,
+            ),
+            Err(stop) => (
+                Term::truth(false),
+                Term::truth(false),
+                Some(stop),
+                Confirmation::default(),
+            ),
+        };
+    let reach::Split {
+        shortcuts,
+        figures,
+        method,
+        ..
+    } = split;
+    Region {
+        holds,
+        fails,
+        stop,
+        shortcuts,
+        confirmation,
+        figures,
+        method,
+    }
 }
 
 /// That nothing in the model, and nothing that the question depends on, is divided by a zero that
 /// the parameters alone decide.
 pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
-    let is_parameter =
-        |var: &Var| model.role(var).is_none() && question.observed.iter().all(|own| own.var != *var);
+    let is_parameter = |var: &Var| {
+        model.role(var).is_none() && question.observed.iter().all(|own| own.var != *var)
+    };
     let zeros = |formula: &Term| {
         let mut found = Vec::new();
         formula.visit(&mut |term| {
-            if let Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) = term.node()
+            if let Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) =
+                term.node()
                 && parts[1].variables().iter().all(is_parameter)
                 && !parts[1].is_value()
             {
@@ -67,13 +98,22 @@ pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
         });
         found
     };
-    let formulas = model.formulas.values().chain(question.observed.iter().flat_map(|own| &own.arguments));
+    let formulas = model
+        .formulas
+        .values()
+        .chain(question.observed.iter().flat_map(|own| &own.arguments));
     let mut excluded = Vec::from_iter(formulas.flat_map(zeros));
     question.query.map(|condition| {
         let matters = |zero: &Term| {
             let [best, worst] = [true, false].map(|value| {
                 let divides = |literal: &Term| zeros(literal).contains(zero);
-                condition.map_literals(&mut |own| if divides(own) { Term::truth(value) } else { own.clone() })
+                condition.map_literals(&mut |own| {
+                    if divides(own) {
+                        Term::truth(value)
+                    } else {
+                        own.clone()
+                    }
+                })
             });
             !prover.refutes(&Term::all([zero.clone(), best, worst.not()]))
         };
@@ -84,7 +124,10 @@ pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
 
 fn sparing(limits: &Limits) -> Limits {
     let earlier = |end: Instant| end - end.saturating_duration_since(Instant::now()) / SPARED_SHARE;
-    Limits { deadline: limits.deadline.map(earlier), ..limits.clone() }
+    Limits {
+        deadline: limits.deadline.map(earlier),
+        ..limits.clone()
+    }
 }
 
 pub fn assuming(prover: &Prover, condition: &Term) -> Prover {

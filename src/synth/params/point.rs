@@ -45,11 +45,20 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
     let meanings = [&mut fixed.observables, &mut fixed.presences];
     for table in meanings {
         let entries = std::mem::take(table).into_iter();
-        table
-            .extend(entries.map(|((atom, own), term)| ((atom, values.apply_all(&own)), values.apply(&term))));
+        table.extend(
+            entries
+                .map(|((atom, own), term)| ((atom, values.apply_all(&own)), values.apply(&term))),
+        );
     }
-    fixed.shown.iter_mut().for_each(|(_, term)| *term = values.apply(term));
-    fixed.starts = model.starts.iter().map(|start| rule(&mut fixed, start)).collect();
+    fixed
+        .shown
+        .iter_mut()
+        .for_each(|(_, term)| *term = values.apply(term));
+    fixed.starts = model
+        .starts
+        .iter()
+        .map(|start| rule(&mut fixed, start))
+        .collect();
     for (id, edge) in model.edges.iter() {
         fixed.edges[id].rule = rule(&mut fixed, &edge.rule);
     }
@@ -58,14 +67,28 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
             fixed.components[id].locations[at].deadline = condition(&mut fixed, &location.deadline);
         }
     }
-    let observed = |own: &Observed| Observed { arguments: values.apply_all(&own.arguments), ..own.clone() };
+    let observed = |own: &Observed| Observed {
+        arguments: values.apply_all(&own.arguments),
+        ..own.clone()
+    };
     let query = question.query.map(|term: &Term| values.apply(term));
     let hazards = question.hazards.substituted(values);
-    (fixed, Question { query, observed: question.observed.iter().map(observed).collect(), hazards })
+    (
+        fixed,
+        Question {
+            query,
+            observed: question.observed.iter().map(observed).collect(),
+            hazards,
+        },
+    )
 }
 
 fn rule(model: &mut Model, old: &Rule) -> Rule {
-    Rule { guard: condition(model, &old.guard), effect: effect(model, &old.effect), ..old.clone() }
+    Rule {
+        guard: condition(model, &old.guard),
+        effect: effect(model, &old.effect),
+        ..old.clone()
+    }
 }
 
 fn condition(model: &mut Model, old: &Condition) -> Condition {
@@ -83,7 +106,9 @@ fn effect(model: &mut Model, old: &[Statement]) -> Vec<Statement> {
         Statement::Define(real, id) => {
             let var = model.reals[*real].var.clone();
             let value = model.formulas[*id].clone();
-            model.assignment(&var, &value).unwrap_or_else(|| own.clone())
+            model
+                .assignment(&var, &value)
+                .unwrap_or_else(|| own.clone())
         }
         _ => own.clone(),
     };

@@ -37,26 +37,42 @@ impl Stated {
     ) -> Self {
         let admissible = admissible.and(prover.assumptions());
         // A choice is admissible, in doubt or refuted if it is so for some values of the others.
-        let whole = [admissible.clone(), admissible.and(&holds.not()), admissible.and(fails)];
+        let whole = [
+            admissible.clone(),
+            admissible.and(&holds.not()),
+            admissible.and(fails),
+        ];
         let plain = Prover::new(Term::truth(true), prover.rate().cloned());
-        let shadows: Option<Vec<Term>> = whole.iter().map(|own| eliminate(&plain, others, own)).collect();
+        let shadows: Option<Vec<Term>> = whole
+            .iter()
+            .map(|own| eliminate(&plain, others, own))
+            .collect();
         let has_others = shadows.is_none();
-        let twins = Twins::new(prover, chosen.iter().chain(others.iter().filter(|_| has_others)));
+        let twins = Twins::new(
+            prover,
+            chosen.iter().chain(others.iter().filter(|_| has_others)),
+        );
         let conditions = shadows.unwrap_or(whole.into());
-        let [admissible, mut doubtful, fails] =
-            [0, 1, 2].map(|at| twins.restate(&conditions[at], Bound::Unmet).and(&twins.bounds));
+        let [admissible, mut doubtful, fails] = [0, 1, 2].map(|at| {
+            twins
+                .restate(&conditions[at], Bound::Unmet)
+                .and(&twins.bounds)
+        });
         // A quotient by zero may have any value, so a bound on it proves nothing either way.
         let possibly = twins.restate(&conditions[1], Bound::Met).and(&twins.bounds);
         let prover = Prover::new(Term::truth(true), twins.rate);
-        let divides_by_zero =
-            possibly != doubtful && !prover.refutes(&admissible.and(&possibly).and(&doubtful.not()));
+        let divides_by_zero = possibly != doubtful
+            && !prover.refutes(&admissible.and(&possibly).and(&doubtful.not()));
         if divides_by_zero {
             doubtful = admissible.and(&possibly);
         }
         let holds = admissible.and(&doubtful.not());
         let pieces = |condition: &Term| {
             let pieces = in_order(&prover, tidy(&prover, condition));
-            pieces.iter().map(|piece| piece.map_literals(&mut closed_if_whole)).collect()
+            pieces
+                .iter()
+                .map(|piece| piece.map_literals(&mut closed_if_whole))
+                .collect()
         };
         Self {
             parameters: twins.parameters,
@@ -78,18 +94,30 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
     }
     let vars = Vec::from_iter(parameters.iter().filter_map(Term::as_var).cloned());
     let shadow = |piece: &Term| prover.exists(&vars, piece).ok();
-    let shadow = Term::any(tidy(prover, condition).iter().map(shadow).collect::<Option<Vec<_>>>()?);
+    let shadow = Term::any(
+        tidy(prover, condition)
+            .iter()
+            .map(shadow)
+            .collect::<Option<Vec<_>>>()?,
+    );
     if parameters.iter().all(|own| own.rate().is_none()) {
         return Some(shadow);
     }
     // The rate is no variable, so it can go only where it is not tied to one.
     let without_rate = |piece: &Term| {
-        let (own, rest): (Vec<Term>, Vec<Term>) =
-            piece.conjuncts().iter().cloned().partition(|part| part.rate().is_some());
+        let (own, rest): (Vec<Term>, Vec<Term>) = piece
+            .conjuncts()
+            .iter()
+            .cloned()
+            .partition(|part| part.rate().is_some());
         let own = Term::all(own);
         (!own.has_variables() && prover.example(&own, &[]).is_some()).then(|| Term::all(rest))
     };
-    tidy(prover, &shadow).iter().map(without_rate).collect::<Option<Vec<_>>>().map(Term::any)
+    tidy(prover, &shadow)
+        .iter()
+        .map(without_rate)
+        .collect::<Option<Vec<_>>>()
+        .map(Term::any)
 }
 
 /// What to make of a bound on a quotient where its divisor is zero.
@@ -108,18 +136,23 @@ fn without_quotient(literal: &Term, at_zero: Bound) -> Term {
         let cleared = parts[0].scaled(factor).plus(&parts[1].scaled(sum.offset()));
         let case = |sign: Ordering| {
             let zero = Term::zero();
-            parts[1].compared(Signs::only(sign), &zero).and(&cleared.compared(signs.times(sign), &zero))
+            parts[1]
+                .compared(Signs::only(sign), &zero)
+                .and(&cleared.compared(signs.times(sign), &zero))
         };
         let is_zero = (at_zero == Bound::Met).then(|| parts[1].equals(&Term::zero()));
-        return case(Ordering::Less).or(&case(Ordering::Greater)).or(&Term::any(is_zero));
+        return case(Ordering::Less)
+            .or(&case(Ordering::Greater))
+            .or(&Term::any(is_zero));
     }
     literal.clone()
 }
 
 /// `n >= 3` for `n > 2`.
 fn closed_if_whole(literal: &Term) -> Term {
-    let shifted =
-        |sum: &Linear, by: i64, signs| Term::compare(sum.with_offset(sum.offset() + &by.into()), signs);
+    let shifted = |sum: &Linear, by: i64, signs| {
+        Term::compare(sum.with_offset(sum.offset() + &by.into()), signs)
+    };
     match literal.node() {
         Node::Compare(sum, Signs::LESS) if sum.is_integer() => shifted(sum, 1, Signs::AT_MOST),
         Node::Compare(sum, Signs::GREATER) if sum.is_integer() => shifted(sum, -1, Signs::AT_LEAST),
@@ -132,8 +165,12 @@ fn in_order(prover: &Prover, mut pieces: Vec<Term>) -> Vec<Term> {
     let vars = Vec::from_iter(Term::any(pieces.iter().cloned()).variables());
     pieces.sort_by_cached_key(|piece| {
         let point = prover.example(piece, &vars)?;
-        let values = vars.iter().map(|var| point.get(var)?.as_rational().cloned());
-        Some(Vec::from_iter([point.rate().cloned()].into_iter().chain(values)))
+        let values = vars
+            .iter()
+            .map(|var| point.get(var)?.as_rational().cloned());
+        Some(Vec::from_iter(
+            [point.rate().cloned()].into_iter().chain(values),
+        ))
     });
     pieces
 }
@@ -148,7 +185,13 @@ struct Twins {
 
 impl Twins {
     fn new<'a>(prover: &Prover, parameters: impl Iterator<Item = &'a Term>) -> Self {
-        let rate = prover.rate().map(|own| Rc::new(Rate { name: own.name.clone(), low: None, high: None }));
+        let rate = prover.rate().map(|own| {
+            Rc::new(Rate {
+                name: own.name.clone(),
+                low: None,
+                high: None,
+            })
+        });
         let mut twins = Vec::new();
         let mut vars = Substitution::default();
         let mut bounds = Vec::new();
@@ -171,12 +214,27 @@ impl Twins {
                         &Term::number(end.value.clone()),
                     )
                 };
-                bounds.extend(range.low.iter().map(|end| bound(end, Signs::GREATER, Signs::AT_LEAST)));
-                bounds.extend(range.high.iter().map(|end| bound(end, Signs::LESS, Signs::AT_MOST)));
+                bounds.extend(
+                    range
+                        .low
+                        .iter()
+                        .map(|end| bound(end, Signs::GREATER, Signs::AT_LEAST)),
+                );
+                bounds.extend(
+                    range
+                        .high
+                        .iter()
+                        .map(|end| bound(end, Signs::LESS, Signs::AT_MOST)),
+                );
                 twins.push(twin);
             }
         }
-        Self { parameters: twins, vars, rate, bounds: Term::all(bounds) }
+        Self {
+            parameters: twins,
+            vars,
+            rate,
+            bounds: Term::all(bounds),
+        }
     }
 
     /// Says the same of the twins, within their bounds.
@@ -187,16 +245,21 @@ impl Twins {
     }
 
     fn with_twin_rate(&self, term: &Term) -> Term {
-        let Some(rate) = self.rate.as_ref().filter(|_| term.rate().is_some()) else { return term.clone() };
-        let each = |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.with_twin_rate(part)));
+        let Some(rate) = self.rate.as_ref().filter(|_| term.rate().is_some()) else {
+            return term.clone();
+        };
+        let each =
+            |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.with_twin_rate(part)));
         let scalar = |own: &Scalar| {
-            let [above, below] =
-                [own.numerator(), own.denominator()].map(|own| Term::number(Scalar::polynomial(own, rate)));
+            let [above, below] = [own.numerator(), own.denominator()]
+                .map(|own| Term::number(Scalar::polynomial(own, rate)));
             above.over(&below)
         };
         let total = |sum: &Linear| {
-            let parts =
-                sum.terms().iter().map(|(part, factor)| scalar(factor).times(&self.with_twin_rate(part)));
+            let parts = sum
+                .terms()
+                .iter()
+                .map(|(part, factor)| scalar(factor).times(&self.with_twin_rate(part)));
             parts.fold(scalar(sum.offset()), |total, part| total.plus(&part))
         };
         match term.node() {

@@ -22,22 +22,42 @@ impl Constraint {
                 let parts = condition.arguments.iter().map(|part| Self::of(part, net));
                 return Ok(parts.collect::<Result<Vec<_>, _>>()?.concat());
             }
-            ExprKind::Not if condition.arguments[0].arguments.len() == 2 => (&condition.arguments[0], true),
+            ExprKind::Not if condition.arguments[0].arguments.len() == 2 => {
+                (&condition.arguments[0], true)
+            }
             _ => (condition, false),
         };
-        let ExprKind::Compare(relations) = &comparison.kind else { return Err(no_conjunction(condition)) };
-        let sides = comparison.arguments.iter().map(|side| sum(side, net)).collect::<Result<Vec<_>, _>>()?;
+        let ExprKind::Compare(relations) = &comparison.kind else {
+            return Err(no_conjunction(condition));
+        };
+        let sides = comparison
+            .arguments
+            .iter()
+            .map(|side| sum(side, net))
+            .collect::<Result<Vec<_>, _>>()?;
         let mut constraints = Vec::new();
         for (relation, pair) in relations.iter().zip(sides.windows(2)) {
-            let order = |from: usize, is_strict| Self::between(&pair[from], &pair[1 - from], is_strict, net);
+            let order = |from: usize, is_strict| {
+                Self::between(&pair[from], &pair[1 - from], is_strict, net)
+            };
             match (relation, is_negated) {
-                (Relation::AtMost, false) | (Relation::Greater, true) => constraints.push(order(0, false)),
-                (Relation::Less, false) | (Relation::AtLeast, true) => constraints.push(order(0, true)),
-                (Relation::AtLeast, false) | (Relation::Less, true) => constraints.push(order(1, false)),
-                (Relation::Greater, false) | (Relation::AtMost, true) => constraints.push(order(1, true)),
+                (Relation::AtMost, false) | (Relation::Greater, true) => {
+                    constraints.push(order(0, false))
+                }
+                (Relation::Less, false) | (Relation::AtLeast, true) => {
+                    constraints.push(order(0, true))
+                }
+                (Relation::AtLeast, false) | (Relation::Less, true) => {
+                    constraints.push(order(1, false))
+                }
+                (Relation::Greater, false) | (Relation::AtMost, true) => {
+                    constraints.push(order(1, true))
+                }
                 (Relation::Equal, false) | (Relation::Unequal, true) => {
                     constraints.extend(
-                        [order(0, false), order(1, false)].into_iter().filter(|own| !own.is_trivial()),
+                        [order(0, false), order(1, false)]
+                            .into_iter()
+                            .filter(|own| !own.is_trivial()),
                     );
                 }
                 _ => return Err(no_conjunction(condition)),
@@ -50,12 +70,23 @@ impl Constraint {
     fn between(lesser: &Vector, greater: &Vector, is_strict: bool, net: &Net) -> Self {
         let difference = lesser.plus(&(-1).into(), greater);
         let difference = difference.scaled(&difference.divisor().denominator());
-        let weights = difference.entries().iter().filter(|own| own.0 < net.places.len()).cloned().collect();
-        Self { weights, bound: &-&difference.at(net.places.len()) - &i64::from(is_strict).into() }
+        let weights = difference
+            .entries()
+            .iter()
+            .filter(|own| own.0 < net.places.len())
+            .cloned()
+            .collect();
+        Self {
+            weights,
+            bound: &-&difference.at(net.places.len()) - &i64::from(is_strict).into(),
+        }
     }
 
     fn has_no_positive_weight(&self) -> bool {
-        self.weights.entries().iter().all(|(_, weight)| weight.sign().is_lt())
+        self.weights
+            .entries()
+            .iter()
+            .all(|(_, weight)| weight.sign().is_lt())
     }
 
     /// Whether every marking satisfies it.
@@ -76,7 +107,11 @@ impl Constraint {
     /// In the syntax of queries.
     pub fn spell(&self, net: &Net) -> String {
         if self.has_no_positive_weight() && !self.weights.is_zero() {
-            format!("{} >= {}", net.spell_sum(&self.weights.scaled(&(-1).into())), -&self.bound)
+            format!(
+                "{} >= {}",
+                net.spell_sum(&self.weights.scaled(&(-1).into())),
+                -&self.bound
+            )
         } else {
             format!("{} <= {}", net.spell_sum(&self.weights), self.bound)
         }
@@ -91,9 +126,18 @@ fn no_conjunction(condition: &Expr) -> Diagnostic {
 /// With the constant after the places.
 fn sum(expr: &Expr, net: &Net) -> Result<Vector, Diagnostic> {
     let one = net.places.len();
-    let constant = |own: &Vector| own.entries().iter().all(|entry| entry.0 == one).then(|| own.at(one));
+    let constant = |own: &Vector| {
+        own.entries()
+            .iter()
+            .all(|entry| entry.0 == one)
+            .then(|| own.at(one))
+    };
     let is_arithmetic = matches!(expr.kind, ExprKind::Negative | ExprKind::Binary(_));
-    let operands = expr.arguments.iter().filter(|_| is_arithmetic).map(|own| sum(own, net));
+    let operands = expr
+        .arguments
+        .iter()
+        .filter(|_| is_arithmetic)
+        .map(|own| sum(own, net));
     let result = match (&expr.kind, &operands.collect::<Result<Vec<_>, _>>()?[..]) {
         (ExprKind::Number(value), _) => Some(Vector::unit(one).scaled(value)),
         (ExprKind::Observation(Atom::Named(id)), _) => {
@@ -102,9 +146,9 @@ fn sum(expr: &Expr, net: &Net) -> Result<Vector, Diagnostic> {
         (ExprKind::Negative, [a]) => Some(a.scaled(&(-1).into())),
         (ExprKind::Binary(Binary::Plus), [a, b]) => Some(a.plus(&Rational::ONE, b)),
         (ExprKind::Binary(Binary::Minus), [a, b]) => Some(a.plus(&(-1).into(), b)),
-        (ExprKind::Binary(Binary::Times), [a, b]) => {
-            constant(a).map(|factor| b.scaled(&factor)).or_else(|| Some(a.scaled(&constant(b)?)))
-        }
+        (ExprKind::Binary(Binary::Times), [a, b]) => constant(a)
+            .map(|factor| b.scaled(&factor))
+            .or_else(|| Some(a.scaled(&constant(b)?))),
         (ExprKind::Binary(Binary::Over), [a, b]) => match constant(b) {
             Some(divisor) if divisor.is_zero() => {
                 return Err(Diagnostic::error(expr.span, "this divides by zero"));
@@ -114,8 +158,16 @@ fn sum(expr: &Expr, net: &Net) -> Result<Vector, Diagnostic> {
         _ => None,
     };
     match result {
-        Some(sum) if sum.entries().iter().any(|(_, value)| value.bits() > limits::NUMBER_BITS) => {
-            Err(Diagnostic::error(expr.span, format!("a number has at most {} bits", limits::NUMBER_BITS)))
+        Some(sum)
+            if sum
+                .entries()
+                .iter()
+                .any(|(_, value)| value.bits() > limits::NUMBER_BITS) =>
+        {
+            Err(Diagnostic::error(
+                expr.span,
+                format!("a number has at most {} bits", limits::NUMBER_BITS),
+            ))
         }
         Some(sum) => Ok(sum),
         None => Err(Diagnostic::error(expr.span, "this is not linear")

@@ -11,15 +11,15 @@ mod verify;
 use std::collections::BTreeSet;
 
 pub use constraint::Constraint;
-use transform::{Transformed, transform};
-use verify::{Core, is_proved};
-
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach::{Limits, Stop, Verdict};
 use tmcrl_front::net::{Net, Place, PlaceId, TransitionId};
 use tmcrl_model::{Model, Trace, Value};
 use tmcrl_term::logic::Prover;
+
+use transform::{Transformed, transform};
+use verify::{Core, is_proved};
 
 pub enum Outcome {
     Found(Supervisor),
@@ -66,7 +66,10 @@ pub fn synthesise(
     prover: &Prover,
     limits: &Limits,
 ) -> Result<Outcome, Diagnostic> {
-    if let Some(broken) = constraints.iter().find(|own| own.slack(plant).sign().is_lt()) {
+    if let Some(broken) = constraints
+        .iter()
+        .find(|own| own.slack(plant).sign().is_lt())
+    {
         return Ok(Outcome::BrokenAtStart(broken.clone()));
     }
     let mut net = plant.clone();
@@ -82,25 +85,40 @@ pub fn synthesise(
             }
         };
         let id = add_control_place(&mut net, &enforced)?;
-        places.push(ControlPlace { id, wanted: wanted.clone(), enforced, scale });
+        places.push(ControlPlace {
+            id,
+            wanted: wanted.clone(),
+            enforced,
+            scale,
+        });
     }
     let core = Core { prover, limits };
     let answer = core.supervised(&net, &places, uncontrollable);
     let searched = match (answer.verdict, inadmissible.first()) {
         (Verdict::Holds, _) => Some(Ok(answer.figures.discrete_states)),
-        (Verdict::Unknown(stop), None) if stop.is_fault_of_data() => return Ok(Outcome::Faulty(stop)),
+        (Verdict::Unknown(stop), None) if stop.is_fault_of_data() => {
+            return Ok(Outcome::Faulty(stop));
+        }
         (Verdict::Unknown(stop), None) => Some(Err(stop)),
         (Verdict::Fails(_), None) => None,
         (verdict, Some(_)) => {
-            let stop = if let Verdict::Unknown(stop) = verdict { Some(stop) } else { None };
+            let stop = if let Verdict::Unknown(stop) = verdict {
+                Some(stop)
+            } else {
+                None
+            };
             return Ok(refute(plant, &inadmissible, uncontrollable, &core, stop));
         }
     };
     match searched.filter(|_| places.iter().all(|place| is_proved(&net, place))) {
-        Some(searched) => Ok(Outcome::Found(Supervisor { net, places, searched })),
-        None => {
-            Err(Diagnostic::limit("the supervisor that was found fails its check, which is a fault in tmcrl"))
-        }
+        Some(searched) => Ok(Outcome::Found(Supervisor {
+            net,
+            places,
+            searched,
+        })),
+        None => Err(Diagnostic::limit(
+            "the supervisor that was found fails its check, which is a fault in tmcrl",
+        )),
     }
 }
 
@@ -113,14 +131,23 @@ fn refute(
     mut stop: Option<Stop>,
 ) -> Outcome {
     let untimed = plant.is_timed().then(|| plant.untimed());
-    for net in [plant].into_iter().filter(|net| net.check_size().is_ok()).chain(&untimed) {
+    for net in [plant]
+        .into_iter()
+        .filter(|net| net.check_size().is_ok())
+        .chain(&untimed)
+    {
         for &(constraint, _) in inadmissible {
             let (model, answer) = core.left_alone(net, constraint, uncontrollable);
             match (answer.verdict, answer.trace) {
                 (Verdict::Fails(_), Some(trace)) => {
                     let constraint = constraint.clone();
                     let ignores_time = plant.is_timed() && !net.is_timed();
-                    return Outcome::Defeated { constraint, model: model.into(), trace, ignores_time };
+                    return Outcome::Defeated {
+                        constraint,
+                        model: model.into(),
+                        trace,
+                        ignores_time,
+                    };
                 }
                 (Verdict::Unknown(own), _) => stop = stop.or(Some(own)),
                 _ => {}
@@ -128,34 +155,54 @@ fn refute(
         }
     }
     let (constraint, nearest) = &inadmissible[0];
-    Outcome::NotFound { constraint: (*constraint).clone(), nearest: nearest.clone(), stop }
+    Outcome::NotFound {
+        constraint: (*constraint).clone(),
+        nearest: nearest.clone(),
+        stop,
+    }
 }
 
 fn add_control_place(net: &mut Net, constraint: &Constraint) -> Result<PlaceId, Diagnostic> {
     let spelt = constraint.spell(net);
-    let fit = |number: Rational| {
-        number.to_i64().and_then(|own| Value::try_from(own).ok()).ok_or_else(|| {
+    let fit =
+        |number: Rational| {
+            number.to_i64().and_then(|own| Value::try_from(own).ok()).ok_or_else(|| {
             let most = Value::MAX;
             Diagnostic::limit(format!(
                 "the control place for `{spelt}` needs {number} tokens, and the limit is {most}"
             ))
         })
-    };
+        };
     let tokens = fit(constraint.slack(net))?;
-    let id =
-        net.places.push(Place { name: fresh_name(net), alias: None, label: Some(spelt.clone()), tokens });
+    let id = net.places.push(Place {
+        name: fresh_name(net),
+        alias: None,
+        label: Some(spelt.clone()),
+        tokens,
+    });
     for transition in net.transitions.ids() {
         let own = &mut net.transitions[transition];
         let rise = constraint.rise(own);
         if !rise.is_zero() {
-            if rise.sign().is_gt() { &mut own.inputs } else { &mut own.outputs }.insert(id, fit(rise.abs())?);
+            if rise.sign().is_gt() {
+                &mut own.inputs
+            } else {
+                &mut own.outputs
+            }
+            .insert(id, fit(rise.abs())?);
         }
     }
     Ok(id)
 }
 
 fn fresh_name(net: &Net) -> String {
-    let places = net.places.values().flat_map(|own| own.alias.iter().chain([&own.name]));
+    let places = net
+        .places
+        .values()
+        .flat_map(|own| own.alias.iter().chain([&own.name]));
     let taken = BTreeSet::from_iter(places.chain(net.transitions.values().map(|own| &own.name)));
-    (1..).map(|number| format!("C{number}")).find(|name| !taken.contains(name)).unwrap_or_default()
+    (1..)
+        .map(|number| format!("C{number}"))
+        .find(|name| !taken.contains(name))
+        .unwrap_or_default()
 }

@@ -29,20 +29,30 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
     };
     let mut rows = Vec::from_iter((count..).zip(inequalities).map(with_slack));
     costs.resize(count + rows.len(), [Rational::ZERO, Rational::ZERO]);
-    while let Some(at) =
-        (0..rows.len()).filter(|&at| rows[at].value.sign().is_lt()).min_by_key(|&at| rows[at].basic)
+    while let Some(at) = (0..rows.len())
+        .filter(|&at| rows[at].value.sign().is_lt())
+        .min_by_key(|&at| rows[at].basic)
     {
         let leaving = rows.swap_remove(at);
-        let helpful = leaving.sum.entries().iter().filter(|(_, factor)| factor.sign().is_lt());
-        let (basic, factor) =
-            helpful.min_by_key(|(at, factor)| costs[*at].each_ref().map(|cost| cost / &factor.abs()))?;
-        let pivot =
-            Row { basic: *basic, sum: leaving.sum.scaled(&factor.inverse()), value: &leaving.value / factor };
+        let helpful = leaving
+            .sum
+            .entries()
+            .iter()
+            .filter(|(_, factor)| factor.sign().is_lt());
+        let (basic, factor) = helpful
+            .min_by_key(|(at, factor)| costs[*at].each_ref().map(|cost| cost / &factor.abs()))?;
+        let pivot = Row {
+            basic: *basic,
+            sum: leaving.sum.scaled(&factor.inverse()),
+            value: &leaving.value / factor,
+        };
         for row in &mut rows {
             let factor = -&row.sum.at(pivot.basic);
             if !factor.is_zero() {
-                (row.sum, row.value) =
-                    (row.sum.plus(&factor, &pivot.sum), &row.value + &(&factor * &pivot.value));
+                (row.sum, row.value) = (
+                    row.sum.plus(&factor, &pivot.sum),
+                    &row.value + &(&factor * &pivot.value),
+                );
             }
         }
         let price = costs[pivot.basic].clone();
@@ -51,5 +61,10 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
         }
         rows.push(pivot);
     }
-    Some(rows.into_iter().filter(|row| row.basic < count).map(|row| (row.basic, row.value)).collect())
+    Some(
+        rows.into_iter()
+            .filter(|row| row.basic < count)
+            .map(|row| (row.basic, row.value))
+            .collect(),
+    )
 }

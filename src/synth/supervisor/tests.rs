@@ -1,6 +1,5 @@
 use std::collections::BTreeSet;
 
-use super::{Constraint, Outcome, synthesise};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_dice::{Dice, for_random_cases};
@@ -8,6 +7,8 @@ use tmcrl_engine::reach::Limits;
 use tmcrl_front::net::{Net, TransitionId, Vector};
 use tmcrl_oracle::nets::{Features, Marking, Time, firings, random_net, shown};
 use tmcrl_term::logic::{Prover, Term};
+
+use super::{Constraint, Outcome, synthesise};
 
 struct Problem {
     net: Net,
@@ -18,16 +19,24 @@ struct Problem {
 impl Problem {
     fn random(dice: &mut Dice) -> Self {
         let net = random_net(dice, Features::Untimed);
-        let weights: Vector =
-            (0..net.places.len()).map(|at| (at, dice.pick(&[0, 0, 0, 1, 1, 2, -1]).into())).collect();
+        let weights: Vector = (0..net.places.len())
+            .map(|at| (at, dice.pick(&[0, 0, 0, 1, 1, 2, -1]).into()))
+            .collect();
         let bound = &net.initial_sum(&weights) + &dice.between(0, 2).into();
         let uncontrollable = net.transitions.ids().filter(|_| dice.one_in(2)).collect();
-        Self { net, constraint: Constraint { weights, bound }, uncontrollable }
+        Self {
+            net,
+            constraint: Constraint { weights, bound },
+            uncontrollable,
+        }
     }
 
     fn solve(&self) -> Outcome {
         let constraints = [self.constraint.clone()];
-        let limits = Limits { states: Some(500), ..Limits::default() };
+        let limits = Limits {
+            states: Some(500),
+            ..Limits::default()
+        };
         synthesise(
             &self.net,
             &constraints,
@@ -39,7 +48,9 @@ impl Problem {
     }
 
     fn is_admissible(&self, constraint: &Constraint) -> bool {
-        self.uncontrollable.iter().all(|&id| constraint.rise(&self.net.transitions[id]).sign().is_le())
+        self.uncontrollable
+            .iter()
+            .all(|&id| constraint.rise(&self.net.transitions[id]).sign().is_le())
     }
 
     /// The admissible constraints that add at most 2 to each weight, with what they add.
@@ -67,21 +78,39 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
     let mut blocking = 0;
     let cases = for_random_cases(400, |dice| {
         let problem = Problem::random(dice);
-        let Outcome::Found(found) = problem.solve() else { return };
-        let (Some(free), Some(supervised)) =
-            (firings(&problem.net, Time::Whole), firings(&found.net, Time::Whole))
-        else {
+        let Outcome::Found(found) = problem.solve() else {
+            return;
+        };
+        let (Some(free), Some(supervised)) = (
+            firings(&problem.net, Time::Whole),
+            firings(&found.net, Time::Whole),
+        ) else {
             return;
         };
         let plant = |marking: &Marking| marking[..problem.net.places.len()].to_vec();
-        let supervised =
-            BTreeSet::from_iter(supervised.iter().map(|(from, at, to)| (plant(from), *at, plant(to))));
+        let supervised = BTreeSet::from_iter(
+            supervised
+                .iter()
+                .map(|(from, at, to)| (plant(from), *at, plant(to))),
+        );
         let start = problem.net.places.values().map(|own| own.tokens).collect();
-        let reached = BTreeSet::from_iter(supervised.iter().map(|own| own.2.clone()).chain([start]));
-        assert!(reached.iter().all(|marking| holds(&problem.constraint, marking)), "{}", shown(&found.net));
+        let reached =
+            BTreeSet::from_iter(supervised.iter().map(|own| own.2.clone()).chain([start]));
+        assert!(
+            reached
+                .iter()
+                .all(|marking| holds(&problem.constraint, marking)),
+            "{}",
+            shown(&found.net)
+        );
         for firing @ (_, at, target) in free.iter().filter(|own| reached.contains(&own.0)) {
             let is_allowed = holds(&found.places[0].enforced, target);
-            assert_eq!(supervised.contains(firing), is_allowed, "{}", shown(&found.net));
+            assert_eq!(
+                supervised.contains(firing),
+                is_allowed,
+                "{}",
+                shown(&found.net)
+            );
             assert!(
                 is_allowed || !problem.uncontrollable.contains(&TransitionId::new(*at)),
                 "{}",
@@ -100,7 +129,10 @@ fn no_transformation_is_cheaper_and_none_is_missed() {
     let cases = for_random_cases(300, |dice| {
         let problem = Problem::random(dice);
         let cost = |added: &Vector| (problem.net.initial_sum(added), added.dot(|_| Rational::ONE));
-        let cheapest = problem.small_transformations().map(|added| cost(&added)).min();
+        let cheapest = problem
+            .small_transformations()
+            .map(|added| cost(&added))
+            .min();
         match problem.solve() {
             Outcome::Found(found) if problem.is_admissible(&found.places[0].enforced) => {
                 let place = &found.places[0];
@@ -109,20 +141,41 @@ fn no_transformation_is_cheaper_and_none_is_missed() {
                     .weights
                     .scaled(&place.scale.inverse())
                     .plus(&(-1).into(), &place.wanted.weights);
-                assert!(cheapest.is_none_or(|other| cost(&added) <= other), "{}", shown(&found.net));
+                assert!(
+                    cheapest.is_none_or(|other| cost(&added) <= other),
+                    "{}",
+                    shown(&found.net)
+                );
                 transformed += u64::from(!added.is_zero());
             }
             outcome => {
                 assert_eq!(cheapest, None, "{}", shown(&problem.net));
-                let transitions =
-                    problem.uncontrollable.iter().map(|&id| problem.net.transitions[id].clone());
-                let alone = Net { transitions: transitions.collect(), ..problem.net.clone() };
-                let Some(firings) = firings(&alone, Time::Whole) else { return };
-                let is_broken = firings.iter().any(|own| !holds(&problem.constraint, &own.2));
-                assert_eq!(matches!(outcome, Outcome::Defeated { .. }), is_broken, "{}", shown(&problem.net));
+                let transitions = problem
+                    .uncontrollable
+                    .iter()
+                    .map(|&id| problem.net.transitions[id].clone());
+                let alone = Net {
+                    transitions: transitions.collect(),
+                    ..problem.net.clone()
+                };
+                let Some(firings) = firings(&alone, Time::Whole) else {
+                    return;
+                };
+                let is_broken = firings
+                    .iter()
+                    .any(|own| !holds(&problem.constraint, &own.2));
+                assert_eq!(
+                    matches!(outcome, Outcome::Defeated { .. }),
+                    is_broken,
+                    "{}",
+                    shown(&problem.net)
+                );
                 defeated += u64::from(is_broken);
             }
         }
     });
-    assert!(transformed > cases / 20 && defeated > cases / 50, "{transformed} and {defeated} of {cases}");
+    assert!(
+        transformed > cases / 20 && defeated > cases / 50,
+        "{transformed} and {defeated} of {cases}"
+    );
 }

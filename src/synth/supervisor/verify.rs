@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::{Constraint, ControlPlace};
-use crate::asking::plainly;
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_engine::reach::{self, Answer, Limits};
@@ -11,6 +9,9 @@ use tmcrl_front::net::{Arcs, Net, PlaceId, TransitionId, Vector};
 use tmcrl_model::{EdgeId, Int, Model};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Term};
+
+use super::{Constraint, ControlPlace};
+use crate::asking::plainly;
 
 /// Unless the user sets another limit. A place invariant needs no search, so none is long.
 const MOST_STATES: u64 = 100_000;
@@ -23,8 +24,16 @@ pub struct Core<'a> {
 impl Core<'_> {
     /// Whether `condition` holds in every state.
     fn always(&self, model: &Model, condition: Term) -> Answer {
-        let limits = Limits { states: self.limits.states.or(Some(MOST_STATES)), ..self.limits.clone() };
-        reach::answer(model, &plainly(Query::Invariantly(condition)), self.prover, &limits)
+        let limits = Limits {
+            states: self.limits.states.or(Some(MOST_STATES)),
+            ..self.limits.clone()
+        };
+        reach::answer(
+            model,
+            &plainly(Query::Invariantly(condition)),
+            self.prover,
+            &limits,
+        )
     }
 
     /// Whether the constraint holds as long as only uncontrollable transitions fire. The others
@@ -37,7 +46,11 @@ impl Core<'_> {
         uncontrollable: &BTreeSet<TransitionId>,
     ) -> (Model, Answer) {
         let mut model = net.lower(&[]);
-        for id in net.transitions.ids().filter(|id| !uncontrollable.contains(id)) {
+        for id in net
+            .transitions
+            .ids()
+            .filter(|id| !uncontrollable.contains(id))
+        {
             model.edges[EdgeId::new(id.index())].rule.test = Int::Constant(0);
         }
         let answer = self.always(&model, satisfied(&model, constraint));
@@ -54,19 +67,30 @@ impl Core<'_> {
         uncontrollable: &BTreeSet<TransitionId>,
     ) -> Answer {
         let mut net = net.untimed();
-        net.transitions.ids().for_each(|id| net.transitions[id].yields_to.clear());
+        net.transitions
+            .ids()
+            .for_each(|id| net.transitions[id].yields_to.clear());
         let model = net.lower(&[]);
-        let has =
-            |(place, &count): (&PlaceId, &_)| Term::number(i64::from(count)).at_most(&tokens(&model, *place));
+        let has = |(place, &count): (&PlaceId, &_)| {
+            Term::number(i64::from(count)).at_most(&tokens(&model, *place))
+        };
         let is_free = |&id: &TransitionId| {
             let own = &net.transitions[id];
-            let (control, plant): (Arcs, Arcs) =
-                own.needs().into_iter().partition(|(place, _)| places.iter().any(|own| own.id == *place));
-            let is_enabled = plant.iter().map(has).chain(own.inhibitors.iter().map(|arc| has(arc).not()));
+            let (control, plant): (Arcs, Arcs) = own
+                .needs()
+                .into_iter()
+                .partition(|(place, _)| places.iter().any(|own| own.id == *place));
+            let is_enabled = plant
+                .iter()
+                .map(has)
+                .chain(own.inhibitors.iter().map(|arc| has(arc).not()));
             Term::all(is_enabled).implies(&Term::all(control.iter().map(has)))
         };
         let kept = places.iter().map(|place| satisfied(&model, &place.wanted));
-        self.always(&model, Term::all(kept.chain(uncontrollable.iter().map(is_free))))
+        self.always(
+            &model,
+            Term::all(kept.chain(uncontrollable.iter().map(is_free))),
+        )
     }
 }
 
@@ -76,8 +100,11 @@ fn tokens(model: &Model, place: PlaceId) -> Term {
 
 fn satisfied(model: &Model, constraint: &Constraint) -> Term {
     let parts = constraint.weights.entries().iter();
-    let parts = parts.map(|(at, weight)| tokens(model, PlaceId::new(*at)).scaled(&weight.clone().into()));
-    parts.fold(Term::zero(), |sum, part| sum.plus(&part)).at_most(&Term::number(constraint.bound.clone()))
+    let parts =
+        parts.map(|(at, weight)| tokens(model, PlaceId::new(*at)).scaled(&weight.clone().into()));
+    parts
+        .fold(Term::zero(), |sum, part| sum.plus(&part))
+        .at_most(&Term::number(constraint.bound.clone()))
 }
 
 /// Whether the arcs of the supervised net alone prove what the place is for: it completes the
@@ -85,14 +112,25 @@ fn satisfied(model: &Model, constraint: &Constraint) -> Term {
 pub fn is_proved(net: &Net, place: &ControlPlace) -> bool {
     let wanted = &place.wanted;
     let enforced = &place.enforced;
-    let weights = enforced.weights.plus(&Rational::ONE, &Vector::unit(place.id.index()));
-    let invariant = Constraint { weights, bound: enforced.bound.clone() };
-    let is_invariant =
-        invariant.slack(net).is_zero() && net.transitions.values().all(|own| invariant.rise(own).is_zero());
+    let weights = enforced
+        .weights
+        .plus(&Rational::ONE, &Vector::unit(place.id.index()));
+    let invariant = Constraint {
+        weights,
+        bound: enforced.bound.clone(),
+    };
+    let is_invariant = invariant.slack(net).is_zero()
+        && net
+            .transitions
+            .values()
+            .all(|own| invariant.rise(own).is_zero());
     let [from, to] = [wanted, enforced].map(|own| &own.bound + &Rational::ONE);
     let excess = enforced.weights.plus(&-&place.scale, &wanted.weights);
     is_invariant
         && place.scale.sign().is_gt()
         && to <= &from * &place.scale
-        && excess.entries().iter().all(|(_, weight)| weight.sign().is_gt())
+        && excess
+            .entries()
+            .iter()
+            .all(|(_, weight)| weight.sign().is_gt())
 }

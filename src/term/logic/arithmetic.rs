@@ -1,7 +1,8 @@
 //! Constructors of numeric terms. What is not linear becomes an application.
 
-use super::{Linear, Node, Operator, Term};
 use tmcrl_base::number::{Rational, Scalar, Signs, factorise};
+
+use super::{Linear, Node, Operator, Term};
 
 /// Products of sums are multiplied out only up to this many monomials, or factors in one.
 const LARGEST_EXPANSION: usize = 256;
@@ -12,11 +13,15 @@ const RUNAWAY_SIZE: u32 = 200_000;
 
 impl Term {
     pub fn plus(&self, other: &Self) -> Self {
-        Linear::of(self).plus_scaled(&Linear::of(other), &Scalar::ONE).into_term()
+        Linear::of(self)
+            .plus_scaled(&Linear::of(other), &Scalar::ONE)
+            .into_term()
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        Linear::of(self).plus_scaled(&Linear::of(other), &Scalar::from(-1)).into_term()
+        Linear::of(self)
+            .plus_scaled(&Linear::of(other), &Scalar::from(-1))
+            .into_term()
     }
 
     pub fn scaled(&self, factor: &Scalar) -> Self {
@@ -80,18 +85,30 @@ impl Term {
     fn without_inner_remainder(&self, divisor: &Self) -> Option<Self> {
         let divisor = divisor.as_rational().filter(|own| !own.is_zero())?;
         Linear::of(self).terms().iter().find_map(|(term, factor)| {
-            let Node::Apply(Operator::Mod, parts) = term.node() else { return None };
-            let change = parts[1].as_rational().filter(|own| !own.is_zero())? * factor.as_rational()?;
-            (&change / divisor).is_integer().then(|| self.plus(&parts[0].minus(term).scaled(factor)))
+            let Node::Apply(Operator::Mod, parts) = term.node() else {
+                return None;
+            };
+            let change =
+                parts[1].as_rational().filter(|own| !own.is_zero())? * factor.as_rational()?;
+            (&change / divisor)
+                .is_integer()
+                .then(|| self.plus(&parts[0].minus(term).scaled(factor)))
         })
     }
 
     /// A whole number as `divisor * multiples + rest`, if `divisor` divides some of its coefficients.
     fn split_multiples(&self, divisor: &Self) -> Option<(Self, Self)> {
-        let inverse = Scalar::from(divisor.as_rational().filter(|own| !own.is_zero())?.inverse());
+        let inverse = Scalar::from(
+            divisor
+                .as_rational()
+                .filter(|own| !own.is_zero())?
+                .inverse(),
+        );
         let whole = |factor: &Scalar| Some(factor * &inverse).filter(Scalar::is_integer);
-        let multiples = Linear::of(self).map_scalars(|factor| whole(factor).unwrap_or(Scalar::ZERO));
-        let multiples = Some(multiples.with_offset(Scalar::ZERO).into_term()).filter(|own| !own.is_zero())?;
+        let multiples =
+            Linear::of(self).map_scalars(|factor| whole(factor).unwrap_or(Scalar::ZERO));
+        let multiples =
+            Some(multiples.with_offset(Scalar::ZERO).into_term()).filter(|own| !own.is_zero())?;
         let rest = self.minus(&multiples.times(divisor));
         Some((multiples, rest))
     }
@@ -114,10 +131,16 @@ impl Term {
 
     /// The logarithm of a positive rational is a sum over its primes.
     pub fn ln(&self) -> Self {
-        match self.as_rational().filter(|value| value.sign().is_gt()).and_then(factorise) {
-            Some(factors) => factors.into_iter().fold(Self::zero(), |sum, (prime, exponent)| {
-                sum.plus(&application(Operator::LnOf(prime), []).scaled(&exponent.into()))
-            }),
+        match self
+            .as_rational()
+            .filter(|value| value.sign().is_gt())
+            .and_then(factorise)
+        {
+            Some(factors) => factors
+                .into_iter()
+                .fold(Self::zero(), |sum, (prime, exponent)| {
+                    sum.plus(&application(Operator::LnOf(prime), []).scaled(&exponent.into()))
+                }),
             None => application(Operator::Ln, [self]),
         }
     }
@@ -136,12 +159,14 @@ impl Term {
 
     pub fn apply(operator: &Operator, arguments: Vec<Self>) -> Self {
         match (operator, arguments.as_slice()) {
-            (Operator::If, [condition, then, otherwise]) => Self::if_else(condition, then, otherwise),
+            (Operator::If, [condition, then, otherwise]) => {
+                Self::if_else(condition, then, otherwise)
+            }
             (Operator::Min | Operator::Max, [a, b]) => extreme(operator.clone(), a, b),
             (Operator::Abs, [a]) => a.abs(),
-            (Operator::Product, factors) => {
-                factors.iter().fold(Self::number(1), |product, factor| product.times(factor))
-            }
+            (Operator::Product, factors) => factors
+                .iter()
+                .fold(Self::number(1), |product, factor| product.times(factor)),
             (Operator::Quotient, [a, b]) => a.over(b),
             (Operator::Div, [a, b]) => a.div_euclid(b),
             (Operator::Mod, [a, b]) => a.modulo(b),
@@ -167,16 +192,20 @@ impl Term {
 
     /// The number of factors if this is a product of variable terms, and otherwise 1.
     pub fn factors(&self) -> usize {
-        if let Node::Apply(Operator::Product, factors) = self.node() { factors.len() } else { 1 }
+        if let Node::Apply(Operator::Product, factors) = self.node() {
+            factors.len()
+        } else {
+            1
+        }
     }
 
     /// Whether a search should stop working with this term. A loop that squares a value doubles its
     /// digits, or its degree, each time round, which no count of steps would bound.
     pub fn is_runaway(&self) -> bool {
         let is_large = |term: &Self| match term.node() {
-            Node::Compare(sum, _) | Node::Linear(sum) => {
-                sum.scalars().any(|scalar| scalar.bits() > RUNAWAY_BITS || scalar.degree() > RUNAWAY_DEGREE)
-            }
+            Node::Compare(sum, _) | Node::Linear(sum) => sum
+                .scalars()
+                .any(|scalar| scalar.bits() > RUNAWAY_BITS || scalar.degree() > RUNAWAY_DEGREE),
             _ => term.factors() > RUNAWAY_DEGREE,
         };
         self.size() > RUNAWAY_SIZE || self.find(&is_large).is_some()
@@ -185,7 +214,9 @@ impl Term {
     /// Whether this is a division by zero, or the logarithm of a number that is not positive.
     pub fn is_undefined(&self) -> bool {
         match self.node() {
-            Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) => parts[1].is_zero(),
+            Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) => {
+                parts[1].is_zero()
+            }
             Node::Apply(Operator::Ln, parts) => parts[0].at_most(&Self::zero()).is_true(),
             _ => false,
         }
@@ -193,12 +224,17 @@ impl Term {
 
     /// Whether the form of a numeric term shows that it is never negative.
     pub fn is_nonnegative(&self) -> bool {
-        let positive = |term: &Self| term.as_rational().is_some_and(|value| *value > Rational::ZERO);
+        let positive = |term: &Self| {
+            term.as_rational()
+                .is_some_and(|value| *value > Rational::ZERO)
+        };
         match self.node() {
             Node::Var(var) => var.sort().is_nonnegative(),
             Node::Linear(sum) => {
                 sum.terms().iter().all(|(term, _)| term.is_nonnegative())
-                    && sum.scalars().all(|scalar| scalar.signs().within(Signs::AT_LEAST))
+                    && sum
+                        .scalars()
+                        .all(|scalar| scalar.signs().within(Signs::AT_LEAST))
             }
             Node::Apply(operator, arguments) => match operator {
                 Operator::Abs | Operator::LnOf(_) => true,
@@ -237,7 +273,13 @@ fn monomial(a: &Term, b: &Term) -> Term {
 }
 
 fn extreme(operator: Operator, a: &Term, b: &Term) -> Term {
-    let pick = |low: &Term, high: &Term| if operator == Operator::Min { low.clone() } else { high.clone() };
+    let pick = |low: &Term, high: &Term| {
+        if operator == Operator::Min {
+            low.clone()
+        } else {
+            high.clone()
+        }
+    };
     if a.at_most(b).is_true() {
         pick(a, b)
     } else if b.at_most(a).is_true() {

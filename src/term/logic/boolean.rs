@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Node, Term};
 use tmcrl_base::number::Signs;
+
+use super::{Node, Term};
 
 impl Term {
     pub fn not(&self) -> Self {
@@ -77,7 +78,9 @@ impl Term {
 
     /// Whether this condition compares no numbers.
     pub fn is_control(&self) -> bool {
-        self.literals().iter().all(|literal| !matches!(literal.node(), Node::Compare(..)))
+        self.literals()
+            .iter()
+            .all(|literal| !matches!(literal.node(), Node::Compare(..)))
     }
 }
 
@@ -101,7 +104,11 @@ fn connect(parts: impl IntoIterator<Item = Term>, unit: bool) -> Term {
     }
     let mut flat = Vec::with_capacity(given.len());
     for part in &given {
-        flat.extend_from_slice(if unit { part.conjuncts() } else { part.disjuncts() });
+        flat.extend_from_slice(if unit {
+            part.conjuncts()
+        } else {
+            part.disjuncts()
+        });
     }
     flat.sort();
     flat.dedup();
@@ -147,13 +154,20 @@ fn conjoin_tests(tests: impl Iterator<Item = Term>) -> Option<Vec<Term>> {
     let mut kept = Vec::<Term>::new();
     let mut kept_holes = Vec::new();
     for mut test in bounds.into_iter().chain(holes) {
-        while let Some((at, both)) =
-            kept.iter().enumerate().find_map(|(at, old)| Some((at, conjoin_two(old, &test)?)))
+        while let Some((at, both)) = kept
+            .iter()
+            .enumerate()
+            .find_map(|(at, old)| Some((at, conjoin_two(old, &test)?)))
         {
             kept.remove(at);
             test = Some(both).filter(|both| !both.is_false())?;
         }
-        if is_hole(&test) { &mut kept_holes } else { &mut kept }.push(test);
+        if is_hole(&test) {
+            &mut kept_holes
+        } else {
+            &mut kept
+        }
+        .push(test);
     }
     kept.append(&mut kept_holes);
     kept.sort();
@@ -163,20 +177,28 @@ fn conjoin_tests(tests: impl Iterator<Item = Term>) -> Option<Vec<Term>> {
 /// The conjunction of two tests, if one test can say it.
 fn conjoin_two(a: &Term, b: &Term) -> Option<Term> {
     match (a.node(), b.node()) {
-        (Node::Member(term, left), Node::Member(_, right)) => Some(term.member(left.intersection(right))),
+        (Node::Member(term, left), Node::Member(_, right)) => {
+            Some(term.member(left.intersection(right)))
+        }
         (Node::Compare(left, left_signs), Node::Compare(right, right_signs)) => {
-            let ((low, low_signs), (high, high_signs)) = match (left.offset() - right.offset()).sign()? {
-                Ordering::Less => ((a, left_signs), (b, right_signs)),
-                Ordering::Greater => ((b, right_signs), (a, left_signs)),
-                Ordering::Equal => {
-                    return Some(match left_signs.and(*right_signs) {
-                        Signs::NONE => Term::truth(false),
-                        signs => Term::new(Node::Compare(left.clone(), signs)),
-                    });
+            let ((low, low_signs), (high, high_signs)) =
+                match (left.offset() - right.offset()).sign()? {
+                    Ordering::Less => ((a, left_signs), (b, right_signs)),
+                    Ordering::Greater => ((b, right_signs), (a, left_signs)),
+                    Ordering::Equal => {
+                        return Some(match left_signs.and(*right_signs) {
+                            Signs::NONE => Term::truth(false),
+                            signs => Term::new(Node::Compare(left.clone(), signs)),
+                        });
+                    }
+                };
+            let only_if = |possible: bool, test: &Term| {
+                if possible {
+                    test.clone()
+                } else {
+                    Term::truth(false)
                 }
             };
-            let only_if =
-                |possible: bool, test: &Term| if possible { test.clone() } else { Term::truth(false) };
             if !low_signs.has(Ordering::Less) {
                 Some(only_if(high_signs.has(Ordering::Greater), low))
             } else if !high_signs.has(Ordering::Greater) {

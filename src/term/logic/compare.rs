@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Linear, Node, Operator, Sort, Term, ValueSet};
 use tmcrl_base::number::{Rational, Scalar, Signs, sign_with_logarithms};
+
+use super::{Linear, Node, Operator, Sort, Term, ValueSet};
 
 /// A comparison is split on the `if`, `min`, `max` and `abs` in it up to this many cases.
 const MOST_CASES: u32 = 1024;
@@ -18,7 +19,10 @@ impl Term {
     }
 
     pub fn compared(&self, signs: Signs, other: &Self) -> Self {
-        Self::compare(Linear::of(self).plus_scaled(&Linear::of(other), &Scalar::from(-1)), signs)
+        Self::compare(
+            Linear::of(self).plus_scaled(&Linear::of(other), &Scalar::from(-1)),
+            signs,
+        )
     }
 
     /// Equality at any sort.
@@ -37,7 +41,10 @@ impl Term {
                 Self::if_else(&parts[0], &parts[1].equals(other), &parts[2].equals(other))
             }
             (_, Node::Apply(Operator::If, _), _) => other.equals(self),
-            _ => Self::new(Node::Equal(Ord::min(self, other).clone(), Ord::max(self, other).clone())),
+            _ => Self::new(Node::Equal(
+                Ord::min(self, other).clone(),
+                Ord::max(self, other).clone(),
+            )),
         }
     }
 
@@ -50,9 +57,11 @@ impl Term {
     pub fn member(&self, values: ValueSet) -> Self {
         match self.node() {
             Node::Constant(_, value) => Self::truth(values.contains(*value)),
-            Node::Apply(Operator::If, parts) => {
-                Self::if_else(&parts[0], &parts[1].member(values.clone()), &parts[2].member(values))
-            }
+            Node::Apply(Operator::If, parts) => Self::if_else(
+                &parts[0],
+                &parts[1].member(values.clone()),
+                &parts[2].member(values),
+            ),
             _ if values.count() == 0 => Self::truth(false),
             _ if values.count() == self.enumeration_size() => Self::truth(true),
             _ => Self::new(Node::Member(self.clone(), values)),
@@ -60,7 +69,11 @@ impl Term {
     }
 
     pub fn enumeration_size(&self) -> u32 {
-        if let Sort::Finite(sort) = self.sort() { sort.size } else { 0 }
+        if let Sort::Finite(sort) = self.sort() {
+            sort.size
+        } else {
+            0
+        }
     }
 
     /// The condition that the sign of `sum` is one of `signs`.
@@ -76,11 +89,12 @@ impl Term {
         let (sum, signs) = make_primitive(sum, signs);
         match sum.offset().as_rational() {
             Some(offset) if !offset.is_integer() && sum.has_integer_terms() => {
-                let (offset, signs) = match (signs.has(Ordering::Less), signs.has(Ordering::Greater)) {
-                    (true, false) => (offset.ceil(), Signs::AT_MOST),
-                    (false, true) => (offset.floor(), Signs::AT_LEAST),
-                    (both, _) => return Self::truth(both),
-                };
+                let (offset, signs) =
+                    match (signs.has(Ordering::Less), signs.has(Ordering::Greater)) {
+                        (true, false) => (offset.ceil(), Signs::AT_MOST),
+                        (false, true) => (offset.floor(), Signs::AT_LEAST),
+                        (both, _) => return Self::truth(both),
+                    };
                 Self::compare(sum.with_offset(offset.into()), signs)
             }
             _ => Self::new(Node::Compare(sum, signs)),
@@ -102,7 +116,9 @@ fn cases(term: &Term) -> u32 {
 }
 
 fn cases_of_sum(sum: &Linear) -> u32 {
-    sum.terms().iter().fold(1, |product, (term, _)| product.saturating_mul(cases(term)))
+    sum.terms()
+        .iter()
+        .fold(1, |product, (term, _)| product.saturating_mul(cases(term)))
 }
 
 fn split_cases(sum: &Linear, signs: Signs) -> Option<Term> {
@@ -117,16 +133,24 @@ fn split_cases(sum: &Linear, signs: Signs) -> Option<Term> {
             return Some(Term::if_else(&parts[0], &with(&parts[1]), &with(&parts[2])));
         }
         Node::Apply(Operator::Min, parts) => (parts[0].clone(), parts[1].clone(), Ordering::Less),
-        Node::Apply(Operator::Max, parts) => (parts[0].clone(), parts[1].clone(), Ordering::Greater),
+        Node::Apply(Operator::Max, parts) => {
+            (parts[0].clone(), parts[1].clone(), Ordering::Greater)
+        }
         Node::Apply(_, parts) => (parts[0].clone(), parts[0].negated(), Ordering::Greater),
         _ => return None,
     };
     let wanted = factor.sign().map(|sign| signs.times(sign));
-    Some(match wanted.map(|wanted| (wanted.has(towards), wanted.has(towards.reverse()))) {
-        Some((true, false)) => with(&a).or(&with(&b)),
-        Some((false, true)) => with(&a).and(&with(&b)),
-        _ => Term::if_else(&a.compared(Signs::EQUAL.with(towards), &b), &with(&a), &with(&b)),
-    })
+    Some(
+        match wanted.map(|wanted| (wanted.has(towards), wanted.has(towards.reverse()))) {
+            Some((true, false)) => with(&a).or(&with(&b)),
+            Some((false, true)) => with(&a).and(&with(&b)),
+            _ => Term::if_else(
+                &a.compared(Signs::EQUAL.with(towards), &b),
+                &with(&a),
+                &with(&b),
+            ),
+        },
+    )
 }
 
 /// The signs that the form of `sum` leaves open; exactly one if it is a closed number.
@@ -157,7 +181,9 @@ fn possible_signs(sum: &Linear) -> Signs {
 
 /// Makes the coefficients polynomials without a common factor, as far as signs allow.
 fn clear_denominators(mut sum: Linear, mut signs: Signs) -> (Linear, Signs) {
-    let Some(rate) = sum.rate().cloned() else { return (sum, signs) };
+    let Some(rate) = sum.rate().cloned() else {
+        return (sum, signs);
+    };
     while let Some(denominator) = sum.some_denominator() {
         let factor = Scalar::polynomial(denominator, &rate);
         // A denominator has no root in the rate's interval, so one value tells its sign.
@@ -166,7 +192,9 @@ fn clear_denominators(mut sum: Linear, mut signs: Signs) -> (Linear, Signs) {
     }
     let common = Scalar::polynomial(sum.common_factor(), &rate);
     match common.sign() {
-        Some(sign) if sign.is_ne() && !common.is_one() => (sum.scaled(&common.inverse()), signs.times(sign)),
+        Some(sign) if sign.is_ne() && !common.is_one() => {
+            (sum.scaled(&common.inverse()), signs.times(sign))
+        }
         _ => (sum, signs),
     }
 }
@@ -178,13 +206,19 @@ fn make_primitive(sum: Linear, signs: Signs) -> (Linear, Signs) {
     for scalar in sum.scalars().take(sum.terms().len().max(1)) {
         let (own, sign) = match scalar.as_rational() {
             Some(value) => (value.clone(), value.sign()),
-            None => (scalar.numerator().content(), scalar.numerator().leading().sign()),
+            None => (
+                scalar.numerator().content(),
+                scalar.numerator().leading().sign(),
+            ),
         };
         content = content.gcd(&own);
         leading.get_or_insert(sign);
     }
     match leading {
-        Some(Ordering::Less) => (sum.scaled(&(-&content).inverse().into()), signs.times(Ordering::Less)),
+        Some(Ordering::Less) => (
+            sum.scaled(&(-&content).inverse().into()),
+            signs.times(Ordering::Less),
+        ),
         _ if content.is_one() => (sum, signs),
         _ => (sum.scaled(&content.inverse().into()), signs),
     }

@@ -32,7 +32,13 @@ impl Prover {
                 if self.entails(&rest, &parts[at]) {
                     pending.push(rest);
                 } else {
-                    pending.extend(parts[at].disjuncts().iter().rev().map(|case| rest.and(case)));
+                    pending.extend(
+                        parts[at]
+                            .disjuncts()
+                            .iter()
+                            .rev()
+                            .map(|case| rest.and(case)),
+                    );
                 }
             }
         }

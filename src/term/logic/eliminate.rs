@@ -1,10 +1,11 @@
 //! Elimination of existential quantifiers.
 
+use tmcrl_base::number::Signs;
+
 use super::boolean::without;
 use super::integer_bounds::{constant_range, integer_shadow, period};
 use super::real_bounds::{fourier_motzkin, virtual_substitution};
 use super::{Fact, Node, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, solve_for};
-use tmcrl_base::number::Signs;
 
 /// Disjunctions are multiplied out up to this many cases for a real, where there is another way.
 const FEW_CASES: usize = 16;
@@ -21,8 +22,9 @@ const CROWDED: usize = 24;
 impl Prover {
     /// A condition without `vars` that holds exactly where some values of them satisfy `body`.
     pub fn exists(&self, vars: &[Var], body: &Term) -> Result<Term, Obstacle> {
-        let result =
-            self.guessing(|| self.eliminate_all(vars, body, &|var, rest| self.eliminate(var, rest, vars)))?;
+        let result = self.guessing(|| {
+            self.eliminate_all(vars, body, &|var, rest| self.eliminate(var, rest, vars))
+        })?;
         self.record_projection(vars, body, &result, true);
         Ok(result)
     }
@@ -30,8 +32,9 @@ impl Prover {
     /// As `exists`, but where that fails the result may hold more widely.
     pub fn project(&self, vars: &[Var], body: &Term) -> Term {
         let loosely = |var: &Var, rest: &Term| Ok(self.eliminate_loosely(var, rest));
-        let result =
-            self.guessing(|| self.eliminate_all(vars, body, &loosely)).unwrap_or_else(|_| Term::truth(true));
+        let result = self
+            .guessing(|| self.eliminate_all(vars, body, &loosely))
+            .unwrap_or_else(|_| Term::truth(true));
         self.record_projection(vars, body, &result, false);
         result
     }
@@ -40,8 +43,17 @@ impl Prover {
         // What rests on rewrite rules is no fact of arithmetic.
         if result != body && (exact || !result.is_true()) && !body.has_data() {
             self.record(|| {
-                let vars = vars.iter().filter(|var| body.mentions(var)).cloned().collect();
-                Fact::Projection { vars, body: body.clone(), result: result.clone(), exact }
+                let vars = vars
+                    .iter()
+                    .filter(|var| body.mentions(var))
+                    .cloned()
+                    .collect();
+                Fact::Projection {
+                    vars,
+                    body: body.clone(),
+                    result: result.clone(),
+                    exact,
+                }
             });
         }
     }
@@ -52,31 +64,57 @@ impl Prover {
         body: &Term,
         one: &impl Fn(&Var, &Term) -> Result<Term, Obstacle>,
     ) -> Result<Term, Obstacle> {
-        let mut vars: Vec<Var> = vars.iter().filter(|var| body.mentions(var)).cloned().collect();
+        let mut vars: Vec<Var> = vars
+            .iter()
+            .filter(|var| body.mentions(var))
+            .cloned()
+            .collect();
         if vars.is_empty() {
             return Ok(body.clone());
         }
         if let Node::Or(cases) = body.node() {
-            return any_of(cases.iter().map(|case| self.eliminate_all(&vars, case, one)));
+            return any_of(
+                cases
+                    .iter()
+                    .map(|case| self.eliminate_all(&vars, case, one)),
+            );
         }
         self.charge(body.size().into());
         if self.is_overdue() {
             return Err(Obstacle::Budget);
         }
-        let solved = vars.iter().enumerate().find_map(|(at, var)| Some((at, solve_for(var, body)?)));
+        let solved = vars
+            .iter()
+            .enumerate()
+            .find_map(|(at, var)| Some((at, solve_for(var, body)?)));
         let rest = match solved {
-            Some((at, (value, proviso))) => {
-                Substitution::single(&vars.remove(at), value).apply(body).and(&proviso)
-            }
+            Some((at, (value, proviso))) => Substitution::single(&vars.remove(at), value)
+                .apply(body)
+                .and(&proviso),
             None => {
                 let difficulty = |var: &Var| {
-                    let uses = body.conjuncts().iter().filter(|part| part.mentions(var)).count();
-                    (!var.sort().is_finite(), body.hides(var), var.sort().is_integer(), uses)
+                    let uses = body
+                        .conjuncts()
+                        .iter()
+                        .filter(|part| part.mentions(var))
+                        .count();
+                    (
+                        !var.sort().is_finite(),
+                        body.hides(var),
+                        var.sort().is_integer(),
+                        uses,
+                    )
                 };
-                let at = (0..vars.len()).min_by_key(|&at| difficulty(&vars[at])).unwrap_or(0);
+                let at = (0..vars.len())
+                    .min_by_key(|&at| difficulty(&vars[at]))
+                    .unwrap_or(0);
                 let rest = one(&vars.remove(at), body)?;
                 let grew = rest.conjuncts().len() > body.conjuncts().len().max(CROWDED);
-                if grew { super::polyhedron::minimise(self, &rest) } else { rest }
+                if grew {
+                    super::polyhedron::minimise(self, &rest)
+                } else {
+                    rest
+                }
             }
         };
         if rest.size() > LARGEST_RESULT.max(body.size()) {
@@ -87,13 +125,25 @@ impl Prover {
 
     fn eliminate_loosely(&self, var: &Var, body: &Term) -> Term {
         let forget = |keep: &dyn Fn(&Term) -> bool| {
-            body.map_literals(&mut |literal| if keep(literal) { literal.clone() } else { Term::truth(true) })
+            body.map_literals(&mut |literal| {
+                if keep(literal) {
+                    literal.clone()
+                } else {
+                    Term::truth(true)
+                }
+            })
         };
         let relaxed = || {
-            let real =
-                Var::new(var.name(), if var.sort().is_nonnegative() { Sort::Time } else { Sort::Real });
-            let linear =
-                Substitution::single(var, real.term()).apply(&forget(&|literal| !literal.hides(var)));
+            let real = Var::new(
+                var.name(),
+                if var.sort().is_nonnegative() {
+                    Sort::Time
+                } else {
+                    Sort::Real
+                },
+            );
+            let linear = Substitution::single(var, real.term())
+                .apply(&forget(&|literal| !literal.hides(var)));
             self.eliminate(&real, &linear, &[]).ok()
         };
         let exact = self.eliminate(var, body, &[]).ok();
@@ -103,15 +153,19 @@ impl Prover {
 
     /// Eliminates `var`, and perhaps some of the `others` that are bound with it.
     fn eliminate(&self, var: &Var, body: &Term, others: &[Var]) -> Result<Term, Obstacle> {
-        let (bound, free): (Vec<Term>, Vec<Term>) =
-            body.conjuncts().iter().cloned().partition(|part| part.mentions(var));
+        let (bound, free): (Vec<Term>, Vec<Term>) = body
+            .conjuncts()
+            .iter()
+            .cloned()
+            .partition(|part| part.mentions(var));
         if bound.is_empty() {
             return Ok(body.clone());
         }
         let bound = Term::all(bound);
         let free = Term::all(free);
         let result = self.eliminate_bound(var, &bound).or_else(|obstacle| {
-            let is_own = |found: &Var| found == var || others.contains(found) && !free.mentions(found);
+            let is_own =
+                |found: &Var| found == var || others.contains(found) && !free.mentions(found);
             if bound.rate().is_some() || !bound.variables().iter().all(is_own) {
                 return Err(obstacle);
             }
@@ -126,7 +180,11 @@ impl Prover {
 
     fn eliminate_bound(&self, var: &Var, body: &Term) -> Result<Term, Obstacle> {
         let try_values = |values: Vec<Term>| {
-            Term::any(values.into_iter().map(|value| Substitution::single(var, value).apply(body)))
+            Term::any(
+                values
+                    .into_iter()
+                    .map(|value| Substitution::single(var, value).apply(body)),
+            )
         };
         if let Some((value, proviso)) = solve_for(var, body) {
             return Ok(try_values(vec![value]).and(&proviso));
@@ -134,8 +192,11 @@ impl Prover {
         if var.sort().is_finite() {
             return Ok(try_values(var.sort().values()));
         }
-        if let Some(values) =
-            var.sort().is_opaque().then(|| body.evaluator()?.few_values(var.sort())).flatten()
+        if let Some(values) = var
+            .sort()
+            .is_opaque()
+            .then(|| body.evaluator()?.few_values(var.sort()))
+            .flatten()
         {
             return Ok(try_values(values));
         }
@@ -153,14 +214,19 @@ impl Prover {
                 return Err(Obstacle::Budget);
             }
             self.charge(meetings * WORK_PER_MEETING);
-            return Ok(fourier_motzkin(var, body).unwrap_or_else(|| virtual_substitution(var, body)));
+            return Ok(
+                fourier_motzkin(var, body).unwrap_or_else(|| virtual_substitution(var, body))
+            );
         }
         let exact = is_linear.then(|| integer_shadow(var, body)).flatten();
         let exact = exact.or_else(|| constant_range(var, body).map(try_values));
-        exact.or_else(|| self.eliminate_by_remainder(var, body)).ok_or_else(|| {
-            let hiding = body.find(&|term| matches!(term.node(), Node::Apply(..)) && term.mentions(var));
-            Obstacle::Term(hiding.unwrap_or(body).clone())
-        })
+        exact
+            .or_else(|| self.eliminate_by_remainder(var, body))
+            .ok_or_else(|| {
+                let hiding =
+                    body.find(&|term| matches!(term.node(), Node::Apply(..)) && term.mentions(var));
+                Obstacle::Term(hiding.unwrap_or(body).clone())
+            })
     }
 
     /// Writes an integer as `d * q + r` for each remainder `r`, until no division hides it.
@@ -174,7 +240,9 @@ impl Prover {
             }
             let divisor = period(var, &case).filter(|divisor| *divisor <= MOST_REMAINDERS)?;
             let with = |rest: i64| var.term().scaled(&divisor.into()).plus(&Term::number(rest));
-            hidden.extend((0..divisor).map(|rest| Substitution::single(var, with(rest)).apply(&case)));
+            hidden.extend(
+                (0..divisor).map(|rest| Substitution::single(var, with(rest)).apply(&case)),
+            );
             if hidden.len() + linear.len() > MOST_REMAINDERS as usize {
                 return None;
             }
@@ -193,14 +261,21 @@ fn any_of(cases: impl Iterator<Item = Result<Term, Obstacle>>) -> Result<Term, O
         }
         results.push(case);
     }
-    results.into_iter().collect::<Result<Vec<_>, _>>().map(Term::any)
+    results
+        .into_iter()
+        .collect::<Result<Vec<_>, _>>()
+        .map(Term::any)
 }
 
 fn count_cases(condition: &Term, var: &Var) -> usize {
     match condition.node() {
         _ if !condition.mentions(var) => 1,
-        Node::And(parts) => parts.iter().fold(1, |count, part| count.saturating_mul(count_cases(part, var))),
-        Node::Or(parts) => parts.iter().fold(0, |count, part| count.saturating_add(count_cases(part, var))),
+        Node::And(parts) => parts.iter().fold(1, |count, part| {
+            count.saturating_mul(count_cases(part, var))
+        }),
+        Node::Or(parts) => parts.iter().fold(0, |count, part| {
+            count.saturating_add(count_cases(part, var))
+        }),
         Node::Compare(_, Signs::UNEQUAL) => 2,
         _ => 1,
     }
@@ -216,11 +291,16 @@ fn distribute(body: &Term, var: &Var) -> Option<Vec<Term>> {
                     cases.iter().cloned().partition(|case| case.mentions(var));
                 bound.into_iter().chain([Term::any(free)]).collect()
             }
-            Node::Compare(sum, Signs::UNEQUAL) => {
-                [Signs::LESS, Signs::GREATER].map(|signs| Term::compare(sum.clone(), signs)).to_vec()
-            }
+            Node::Compare(sum, Signs::UNEQUAL) => [Signs::LESS, Signs::GREATER]
+                .map(|signs| Term::compare(sum.clone(), signs))
+                .to_vec(),
             _ => return None,
         };
-        Some(cases.iter().map(|case| without(parts, at).and(case)).collect())
+        Some(
+            cases
+                .iter()
+                .map(|case| without(parts, at).and(case))
+                .collect(),
+        )
     })
 }

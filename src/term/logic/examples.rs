@@ -1,8 +1,9 @@
 //! Concrete solutions for witnesses: simple where there is a choice, with exact logarithms, and
 //! by trial where the arithmetic is not linear.
 
-use super::{Node, Obstacle, Outcome, Prover, Substitution, Term, Var, solve_for};
 use tmcrl_base::number::Scalar;
+
+use super::{Node, Obstacle, Outcome, Prover, Substitution, Term, Var, solve_for};
 
 /// Variables fixed by trial, and the values tried for each.
 const TRIAL_DEPTH: u32 = 3;
@@ -17,7 +18,9 @@ impl Prover {
 
     /// Values that satisfy `condition`, for its variables, for `vars` and for the rate.
     pub fn example(&self, condition: &Term, vars: &[Var]) -> Option<Substitution> {
-        let Outcome::Sat(mut model) = self.search(condition) else { return None };
+        let Outcome::Sat(mut model) = self.search(condition) else {
+            return None;
+        };
         for var in vars.iter().cloned().chain(condition.variables()) {
             if let (None, Some(value)) = (model.get(&var), var.sort().default_value()) {
                 model.insert(var, value);
@@ -26,7 +29,10 @@ impl Prover {
         if let (None, Some(rate)) = (model.rate(), self.rate()) {
             model = model.with_rate(rate.sample());
         }
-        model.apply(&condition.and(self.assumptions())).is_true().then_some(model)
+        model
+            .apply(&condition.and(self.assumptions()))
+            .is_true()
+            .then_some(model)
     }
 
     fn search_within(&self, condition: &Term, depth: u32) -> Outcome {
@@ -34,20 +40,26 @@ impl Prover {
         let outcome = super::solver::solve(condition, &mut 0);
         let found = match &outcome {
             Outcome::Unknown(Obstacle::Irrational) => self.construct(condition),
-            Outcome::Unknown(Obstacle::Term(term)) => {
-                self.try_data(condition, depth).or_else(|| self.try_values(condition, term, depth))
-            }
+            Outcome::Unknown(Obstacle::Term(term)) => self
+                .try_data(condition, depth)
+                .or_else(|| self.try_values(condition, term, depth)),
             _ => None,
         };
         found.map_or(outcome, Outcome::Sat)
     }
 
     fn try_values(&self, condition: &Term, hard: &Term, depth: u32) -> Option<Substitution> {
-        let var = hard.variables().into_iter().find(|var| var.sort().is_numeric())?;
+        let var = hard
+            .variables()
+            .into_iter()
+            .find(|var| var.sort().is_numeric())?;
         let boundaries = boundaries(&var, condition)
             .into_iter()
             .filter(|value| !var.sort().is_integer() || value.is_integer());
-        let values = TRIAL_VALUES.map(Term::number).into_iter().chain(boundaries.take(TRIAL_VALUES.len()));
+        let values = TRIAL_VALUES
+            .map(Term::number)
+            .into_iter()
+            .chain(boundaries.take(TRIAL_VALUES.len()));
         let mut values = values.filter(|value| var.sort().admits(value).is_true());
         let depth = depth.checked_sub(1)?;
         values.find_map(|value| self.search_with(condition, &var, &value, depth))
@@ -58,20 +70,41 @@ impl Prover {
         let evaluator = condition.evaluator()?;
         let mut vars = condition.variables();
         vars.retain(|var| var.sort().is_opaque() || var.sort().is_finite() && condition.hides(var));
-        let fixed =
-            |var| Some((var, solve_for(var, condition).filter(|(value, _)| !value.has_variables())?.0));
+        let fixed = |var| {
+            Some((
+                var,
+                solve_for(var, condition)
+                    .filter(|(value, _)| !value.has_variables())?
+                    .0,
+            ))
+        };
         if let Some((var, value)) = vars.iter().find_map(fixed) {
             return self.search_with(condition, var, &value, depth);
         }
         let var = vars.first()?;
         let depth = depth.checked_sub(1)?;
-        let values = if var.sort().is_opaque() { evaluator.samples(var.sort()) } else { var.sort().values() };
-        values.iter().take(DATA_TRIALS).find_map(|value| self.search_with(condition, var, value, depth))
+        let values = if var.sort().is_opaque() {
+            evaluator.samples(var.sort())
+        } else {
+            var.sort().values()
+        };
+        values
+            .iter()
+            .take(DATA_TRIALS)
+            .find_map(|value| self.search_with(condition, var, value, depth))
     }
 
-    fn search_with(&self, condition: &Term, var: &Var, value: &Term, depth: u32) -> Option<Substitution> {
+    fn search_with(
+        &self,
+        condition: &Term,
+        var: &Var,
+        value: &Term,
+        depth: u32,
+    ) -> Option<Substitution> {
         let rest = Substitution::single(var, value.clone()).apply(condition);
-        let Outcome::Sat(mut model) = self.search_within(&rest, depth) else { return None };
+        let Outcome::Sat(mut model) = self.search_within(&rest, depth) else {
+            return None;
+        };
         model.insert(var.clone(), value.clone());
         Some(model)
     }
@@ -85,8 +118,11 @@ impl Prover {
         let vars: Vec<Var> = condition.variables().into_iter().collect();
         for (at, var) in vars.iter().enumerate() {
             let allowed = self.exists(&vars[at + 1..], &model.apply(condition)).ok()?;
-            let mut values =
-                if var.sort().is_finite() { var.sort().values() } else { boundaries(var, &allowed) };
+            let mut values = if var.sort().is_finite() {
+                var.sort().values()
+            } else {
+                boundaries(var, &allowed)
+            };
             values.retain(|value| !var.sort().is_integer() || value.is_integer());
             let fits = |value: &Term| {
                 Substitution::single(var, value.clone())
@@ -103,14 +139,23 @@ impl Prover {
 /// Zero and the constants at which a literal about `var` changes, with points beside and between.
 fn boundaries(var: &Var, condition: &Term) -> Vec<Term> {
     let root = |literal: &Term| {
-        let Node::Compare(sum, _) = literal.node() else { return None };
+        let Node::Compare(sum, _) = literal.node() else {
+            return None;
+        };
         Some(sum.solved_for(&var.term())?.1.into_term())
             .filter(|root| !root.has_variables() && root.rate().is_none())
     };
-    let roots: Vec<Term> =
-        [Term::zero()].into_iter().chain(condition.literals().into_iter().filter_map(root)).collect();
-    let beside = roots.iter().flat_map(|root| [1, -1].map(|step| root.plus(&Term::number(step))));
-    let between =
-        roots.iter().flat_map(|a| roots.iter().map(|b| a.plus(b).scaled(&Scalar::from(2).inverse())));
+    let roots: Vec<Term> = [Term::zero()]
+        .into_iter()
+        .chain(condition.literals().into_iter().filter_map(root))
+        .collect();
+    let beside = roots
+        .iter()
+        .flat_map(|root| [1, -1].map(|step| root.plus(&Term::number(step))));
+    let between = roots.iter().flat_map(|a| {
+        roots
+            .iter()
+            .map(|b| a.plus(b).scaled(&Scalar::from(2).inverse()))
+    });
     roots.iter().cloned().chain(beside).chain(between).collect()
 }

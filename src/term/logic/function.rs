@@ -44,7 +44,10 @@ pub trait Evaluator {
 impl Function {
     /// Whether their form shows that none of `arguments` is negative where its sort forbids that.
     pub fn admits(&self, arguments: &[Term]) -> bool {
-        self.arguments.iter().zip(arguments).all(|(sort, argument)| sort.admits(argument).is_true())
+        self.arguments
+            .iter()
+            .zip(arguments)
+            .all(|(sort, argument)| sort.admits(argument).is_true())
     }
 }
 
@@ -57,7 +60,9 @@ impl Term {
     pub fn call(function: &Rc<Function>, arguments: Vec<Self>) -> Self {
         let application = Self::unevaluated(function, arguments);
         let evaluator = function.origin.evaluator.upgrade();
-        evaluator.and_then(|evaluator| evaluator.simplify(&application)).unwrap_or(application)
+        evaluator
+            .and_then(|evaluator| evaluator.simplify(&application))
+            .unwrap_or(application)
     }
 
     pub fn as_call(&self) -> Option<(&Rc<Function>, &[Self])> {
@@ -70,12 +75,18 @@ impl Term {
     /// Whether it has a user's function, or a variable whose values are made by such.
     pub fn has_data(&self) -> bool {
         let is_opaque = |term: &Self| term.as_var().is_some_and(|var| var.sort().is_opaque());
-        self.find(&|term| term.as_call().is_some() || is_opaque(term)).is_some()
+        self.find(&|term| term.as_call().is_some() || is_opaque(term))
+            .is_some()
     }
 
     /// That of any function in it.
     pub(super) fn evaluator(&self) -> Option<Rc<dyn Evaluator>> {
-        self.find(&|part| part.as_call().is_some())?.as_call()?.0.origin.evaluator.upgrade()
+        self.find(&|part| part.as_call().is_some())?
+            .as_call()?
+            .0
+            .origin
+            .evaluator
+            .upgrade()
     }
 
     /// What the constructors or the rules make of an equation.
@@ -84,11 +95,21 @@ impl Term {
             && f.is_free
             && g.is_free
         {
-            return Some(if f == g { Self::all_equal(left, right) } else { Self::truth(false) });
+            return Some(if f == g {
+                Self::all_equal(left, right)
+            } else {
+                Self::truth(false)
+            });
         }
         let (function, _) = self.as_call().or(other.as_call())?;
         let is_closed = !self.has_variables() && !other.has_variables();
-        function.origin.evaluator.upgrade().filter(|_| is_closed)?.are_equal(self, other).map(Self::truth)
+        function
+            .origin
+            .evaluator
+            .upgrade()
+            .filter(|_| is_closed)?
+            .are_equal(self, other)
+            .map(Self::truth)
     }
 }
 

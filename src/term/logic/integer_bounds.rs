@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Linear, Node, Operator, Term, Var};
 use tmcrl_base::number::{Rational, Signs};
+
+use super::{Linear, Node, Operator, Term, Var};
 
 /// An integer with constant bounds is tried value by value up to this many.
 const MOST_VALUES: i64 = 64;
@@ -11,15 +12,28 @@ const MOST_VALUES: i64 = 64;
 /// `-rest / factor` as a dividend and a positive divisor.
 pub fn signed_quotient(rest: &Linear, factor: &Rational) -> (Term, Term) {
     let rest = rest.clone().into_term();
-    (if factor.sign().is_gt() { rest.negated() } else { rest }, Term::number(factor.abs()))
+    (
+        if factor.sign().is_gt() {
+            rest.negated()
+        } else {
+            rest
+        },
+        Term::number(factor.abs()),
+    )
 }
 
 /// A number of remainders to split an integer on, after which some `div` or `mod` no longer hides it.
 pub fn period(var: &Var, body: &Term) -> Option<i64> {
     let divisor = |term: &Term| {
-        let Node::Apply(Operator::Div | Operator::Mod, parts) = term.node() else { return None };
+        let Node::Apply(Operator::Div | Operator::Mod, parts) = term.node() else {
+            return None;
+        };
         let is_innermost = parts[0].mentions(var) && !parts[0].hides(var);
-        parts[1].as_rational()?.abs().to_i64().filter(|divisor| is_innermost && *divisor > 1)
+        parts[1]
+            .as_rational()?
+            .abs()
+            .to_i64()
+            .filter(|divisor| is_innermost && *divisor > 1)
     };
     divisor(body.find(&|term| divisor(term).is_some())?).filter(|_| var.sort().is_integer())
 }
@@ -31,7 +45,9 @@ fn integer_bounds(var: &Var, body: &Term) -> [Vec<Option<Term>>; 2] {
     let mut upper = Vec::new();
     for part in body.conjuncts() {
         let bound = || {
-            let Node::Compare(sum, signs) = part.node() else { return None };
+            let Node::Compare(sum, signs) = part.node() else {
+                return None;
+            };
             let (factor, rest) = sum.split_off(&var.term()).filter(|_| !part.hides(var))?;
             let signs = signs.times(factor.as_rational()?.sign());
             let (dividend, divisor) = signed_quotient(&rest, factor.as_rational()?);
@@ -43,12 +59,17 @@ fn integer_bounds(var: &Var, body: &Term) -> [Vec<Option<Term>>; 2] {
                 Signs::GREATER => dividend.div_euclid(&divisor).plus(&one),
                 _ => return None,
             };
-            Some((signs.has(Ordering::Greater), sum.is_integer().then_some(limit)))
+            Some((
+                signs.has(Ordering::Greater),
+                sum.is_integer().then_some(limit),
+            ))
         };
         match bound() {
             Some((true, limit)) => lower.push(limit),
             Some((false, limit)) => upper.push(limit),
-            None => [&mut lower, &mut upper].into_iter().for_each(|side| side.push(None)),
+            None => [&mut lower, &mut upper]
+                .into_iter()
+                .for_each(|side| side.push(None)),
         }
     }
     [lower, upper]
@@ -57,16 +78,20 @@ fn integer_bounds(var: &Var, body: &Term) -> [Vec<Option<Term>>; 2] {
 /// The condition that each lower bound is at most each upper one, if `body` has only such bounds.
 pub fn integer_shadow(var: &Var, body: &Term) -> Option<Term> {
     let [lower, upper] = integer_bounds(var, body);
-    let pairs = lower
-        .iter()
-        .flat_map(|low| upper.iter().map(move |high| Some(low.as_ref()?.at_most(high.as_ref()?))));
+    let pairs = lower.iter().flat_map(|low| {
+        upper
+            .iter()
+            .map(move |high| Some(low.as_ref()?.at_most(high.as_ref()?)))
+    });
     pairs.collect::<Option<Vec<_>>>().map(Term::all)
 }
 
 /// The values between constant bounds on `var`, if they are few.
 pub fn constant_range(var: &Var, body: &Term) -> Option<Vec<Term>> {
     let [lower, upper] = integer_bounds(var, body).map(|side| {
-        side.iter().filter_map(|limit| limit.as_ref()?.as_rational()?.to_i64()).collect::<Vec<_>>()
+        side.iter()
+            .filter_map(|limit| limit.as_ref()?.as_rational()?.to_i64())
+            .collect::<Vec<_>>()
     });
     let low = lower.into_iter().max()?;
     let high = upper.into_iter().min()?;

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::{Node, Term};
 use tmcrl_base::number::{Polynomial, Rate, Scalar};
+
+use super::{Node, Term};
 
 /// The terms are variables and applications, in order, each with a coefficient that is not zero.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,14 +16,20 @@ pub struct Linear {
 
 impl Linear {
     pub fn constant(constant: Scalar) -> Self {
-        Self { terms: Vec::new(), constant }
+        Self {
+            terms: Vec::new(),
+            constant,
+        }
     }
 
     /// The sum that a numeric term stands for.
     pub fn of(term: &Term) -> Self {
         match term.node() {
             Node::Linear(sum) => sum.clone(),
-            _ => Self { terms: vec![(term.clone(), Scalar::ONE)], constant: Scalar::ZERO },
+            _ => Self {
+                terms: vec![(term.clone(), Scalar::ONE)],
+                constant: Scalar::ZERO,
+            },
         }
     }
 
@@ -42,7 +49,10 @@ impl Linear {
     }
 
     pub fn with_offset(&self, constant: Scalar) -> Self {
-        Self { terms: self.terms.clone(), constant }
+        Self {
+            terms: self.terms.clone(),
+            constant,
+        }
     }
 
     pub fn as_constant(&self) -> Option<&Scalar> {
@@ -51,7 +61,10 @@ impl Linear {
 
     /// The coefficients, and last the constant.
     pub fn scalars(&self) -> impl Iterator<Item = &Scalar> {
-        self.terms.iter().map(|(_, factor)| factor).chain([&self.constant])
+        self.terms
+            .iter()
+            .map(|(_, factor)| factor)
+            .chain([&self.constant])
     }
 
     pub fn rate(&self) -> Option<&Rc<Rate>> {
@@ -60,16 +73,24 @@ impl Linear {
 
     /// A denominator that depends on the rate.
     pub fn some_denominator(&self) -> Option<Polynomial> {
-        self.scalars().map(Scalar::denominator).find(|denominator| denominator.degree() > 0)
+        self.scalars()
+            .map(Scalar::denominator)
+            .find(|denominator| denominator.degree() > 0)
     }
 
     /// The greatest polynomial that divides all numerators.
     pub fn common_factor(&self) -> Polynomial {
-        self.scalars().fold(Polynomial::new(Vec::new()), |common, scalar| common.gcd(&scalar.numerator()))
+        self.scalars()
+            .fold(Polynomial::new(Vec::new()), |common, scalar| {
+                common.gcd(&scalar.numerator())
+            })
     }
 
     pub fn coefficient(&self, term: &Term) -> Option<&Scalar> {
-        self.terms.iter().find(|(own, _)| own == term).map(|(_, factor)| factor)
+        self.terms
+            .iter()
+            .find(|(own, _)| own == term)
+            .map(|(_, factor)| factor)
     }
 
     /// The coefficient of `term`, and the rest of the sum.
@@ -88,7 +109,9 @@ impl Linear {
 
     /// Whether the sum is whole apart from its constant.
     pub fn has_integer_terms(&self) -> bool {
-        self.terms.iter().all(|(term, factor)| factor.is_integer() && term.is_integer())
+        self.terms
+            .iter()
+            .all(|(term, factor)| factor.is_integer() && term.is_integer())
     }
 
     pub fn is_integer(&self) -> bool {
@@ -100,8 +123,14 @@ impl Linear {
     }
 
     pub fn map_scalars(&self, map: impl Fn(&Scalar) -> Scalar) -> Self {
-        let terms = self.terms.iter().map(|(term, factor)| (term.clone(), map(factor)));
-        Self { terms: terms.filter(|(_, factor)| !factor.is_zero()).collect(), constant: map(&self.constant) }
+        let terms = self
+            .terms
+            .iter()
+            .map(|(term, factor)| (term.clone(), map(factor)));
+        Self {
+            terms: terms.filter(|(_, factor)| !factor.is_zero()).collect(),
+            constant: map(&self.constant),
+        }
     }
 
     /// `self + factor * other`.

@@ -4,10 +4,10 @@
 use std::cmp::Reverse;
 
 use indexmap::IndexSet;
+use tmcrl_base::number::{Scalar, Signs};
 
 use super::boolean::without;
 use super::{Linear, Node, Prover, Term, Var};
-use tmcrl_base::number::{Scalar, Signs};
 
 /// Drops the conjuncts that the others imply, the most complex first.
 pub fn minimise(prover: &Prover, polyhedron: &Term) -> Term {
@@ -22,7 +22,10 @@ pub fn minimise(prover: &Prover, polyhedron: &Term) -> Term {
 }
 
 fn is_equation(literal: &Term) -> bool {
-    matches!(literal.node(), Node::Compare(_, Signs::EQUAL) | Node::Equal(..))
+    matches!(
+        literal.node(),
+        Node::Compare(_, Signs::EQUAL) | Node::Equal(..)
+    )
 }
 
 /// A polyhedron around both, tried against `hints` as well as their own constraints.
@@ -33,26 +36,46 @@ pub fn join(prover: &Prover, a: &Term, b: &Term, dimensions: &[Var], hints: &[Te
     if prover.entails(b, a) {
         return a.clone();
     }
-    let shadows = [a, b].into_iter().flat_map(|side| shadows(prover, side, dimensions));
-    let implied = shadows.flat_map(|shadow| faces(&shadow)).filter(is_linear_in_rate);
+    let shadows = [a, b]
+        .into_iter()
+        .flat_map(|side| shadows(prover, side, dimensions));
+    let implied = shadows
+        .flat_map(|shadow| faces(&shadow))
+        .filter(is_linear_in_rate);
     let candidates = [a, b].into_iter().flat_map(faces).chain(implied);
-    minimise(prover, &common(prover, a, b, candidates.chain(hints.iter().cloned())))
+    minimise(
+        prover,
+        &common(prover, a, b, candidates.chain(hints.iter().cloned())),
+    )
 }
 
 /// As `join`, but with no constraint of `new` alone, so that a growing sequence stops.
 pub fn widen(prover: &Prover, old: &Term, new: &Term, hints: &[Term]) -> Term {
-    minimise(prover, &common(prover, old, new, faces(old).into_iter().chain(hints.iter().cloned())))
+    minimise(
+        prover,
+        &common(
+            prover,
+            old,
+            new,
+            faces(old).into_iter().chain(hints.iter().cloned()),
+        ),
+    )
 }
 
 fn common(prover: &Prover, a: &Term, b: &Term, candidates: impl Iterator<Item = Term>) -> Term {
     let candidates: IndexSet<Term> = affine_hull(a, b).into_iter().chain(candidates).collect();
     let holds = |candidate: &Term| prover.entails(b, candidate) && prover.entails(a, candidate);
-    Term::all(candidates.into_iter().filter(|candidate| candidate.is_literal() && holds(candidate)))
+    Term::all(
+        candidates
+            .into_iter()
+            .filter(|candidate| candidate.is_literal() && holds(candidate)),
+    )
 }
 
 /// Drops the inequalities that are not linear in the rate.
 pub fn tame(polyhedron: &Term) -> Term {
-    let is_kept = |part: &&Term| part.rate().is_none() || is_equation(part) || is_linear_in_rate(part);
+    let is_kept =
+        |part: &&Term| part.rate().is_none() || is_equation(part) || is_linear_in_rate(part);
     Term::all(polyhedron.conjuncts().iter().filter(is_kept).cloned())
 }
 
@@ -64,15 +87,21 @@ fn is_linear_in_rate(literal: &Term) -> bool {
 /// The projections along each dimension, which spell out constraints that were only implied.
 fn shadows(prover: &Prover, polyhedron: &Term, dimensions: &[Var]) -> Vec<Term> {
     let used = dimensions.iter().filter(|var| polyhedron.mentions(var));
-    used.map(|var| prover.project(std::slice::from_ref(var), polyhedron)).collect()
+    used.map(|var| prover.project(std::slice::from_ref(var), polyhedron))
+        .collect()
 }
 
 /// The constraints, with each equation as two inequalities and each strict one also closed.
 pub fn faces(polyhedron: &Term) -> Vec<Term> {
     let variants = |literal: &Term| match literal.node() {
         Node::Compare(sum, signs) => {
-            let weaker = [Signs::AT_MOST, Signs::AT_LEAST].into_iter().filter(|weaker| signs.within(*weaker));
-            weaker.map(|weaker| Term::compare(sum.clone(), weaker)).chain([literal.clone()]).collect()
+            let weaker = [Signs::AT_MOST, Signs::AT_LEAST]
+                .into_iter()
+                .filter(|weaker| signs.within(*weaker));
+            weaker
+                .map(|weaker| Term::compare(sum.clone(), weaker))
+                .chain([literal.clone()])
+                .collect()
         }
         _ => vec![literal.clone()],
     };
@@ -80,10 +109,13 @@ pub fn faces(polyhedron: &Term) -> Vec<Term> {
 }
 
 pub fn equations(polyhedron: &Term) -> impl Iterator<Item = &Linear> {
-    polyhedron.conjuncts().iter().filter_map(|literal| match literal.node() {
-        Node::Compare(sum, Signs::EQUAL) => Some(sum),
-        _ => None,
-    })
+    polyhedron
+        .conjuncts()
+        .iter()
+        .filter_map(|literal| match literal.node() {
+            Node::Compare(sum, Signs::EQUAL) => Some(sum),
+            _ => None,
+        })
 }
 
 /// The combinations of the equations of `a` that are also combinations of those of `b`, by the
@@ -117,7 +149,9 @@ fn affine_hull(a: &Term, b: &Term) -> Vec<Term> {
 fn polynomial_multiple(sum: Linear) -> Linear {
     let Some(rate) = sum.rate() else { return sum };
     match sum.some_denominator() {
-        Some(denominator) => polynomial_multiple(sum.scaled(&Scalar::polynomial(denominator, rate))),
+        Some(denominator) => {
+            polynomial_multiple(sum.scaled(&Scalar::polynomial(denominator, rate)))
+        }
         None => sum.scaled(&Scalar::polynomial(sum.common_factor(), rate).inverse()),
     }
 }

@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use tmcrl_base::number::Rate;
 
 use super::solver::{Obstacle, Outcome, solve};
 use super::{Term, Var};
-use tmcrl_base::number::Rate;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Fact {
@@ -129,7 +129,10 @@ impl Prover {
 
     pub fn entails(&self, premise: &Term, conclusion: &Term) -> bool {
         let given = premise.conjuncts();
-        let open = conclusion.conjuncts().iter().filter(|part| given.binary_search(part).is_err());
+        let open = conclusion
+            .conjuncts()
+            .iter()
+            .filter(|part| given.binary_search(part).is_err());
         self.refutes(&premise.and(&Term::all(open.cloned()).not()))
     }
 
@@ -157,7 +160,14 @@ impl Prover {
     }
 
     pub fn obligations(&self) -> Vec<Obligation> {
-        let facts = self.ledger.as_ref().map(|ledger| ledger.borrow().clone()).unwrap_or_default();
-        facts.into_iter().map(|(fact, topic)| Obligation { topic, fact }).collect()
+        let facts = self
+            .ledger
+            .as_ref()
+            .map(|ledger| ledger.borrow().clone())
+            .unwrap_or_default();
+        facts
+            .into_iter()
+            .map(|(fact, topic)| Obligation { topic, fact })
+            .collect()
     }
 }

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Linear, Node, Term, Var};
 use tmcrl_base::number::{Scalar, Signs};
+
+use super::{Linear, Node, Term, Var};
 
 /// The sign of `factor * var + rest` is one of `signs`.
 struct Constraint {
@@ -14,21 +15,32 @@ struct Constraint {
 
 impl Constraint {
     fn of(literal: &Term, var: &Var) -> Option<Self> {
-        let Node::Compare(sum, signs) = literal.node() else { return None };
+        let Node::Compare(sum, signs) = literal.node() else {
+            return None;
+        };
         let (factor, rest) = sum.split_off(&var.term())?;
-        Some(Self { factor, rest, signs: *signs })
+        Some(Self {
+            factor,
+            rest,
+            signs: *signs,
+        })
     }
 
     /// Normal forms leave this bound implicit.
     fn from_sort(var: &Var) -> Option<Self> {
-        let at_least_zero =
-            Self { factor: Scalar::ONE, rest: Linear::constant(Scalar::ZERO), signs: Signs::AT_LEAST };
+        let at_least_zero = Self {
+            factor: Scalar::ONE,
+            rest: Linear::constant(Scalar::ZERO),
+            signs: Signs::AT_LEAST,
+        };
         var.sort().is_nonnegative().then_some(at_least_zero)
     }
 
     /// This constraint's sum at the root of `other`, times the factor of `other`.
     fn at_root_of(&self, other: &Self) -> Linear {
-        self.rest.scaled(&other.factor).plus_scaled(&other.rest, &-&self.factor)
+        self.rest
+            .scaled(&other.factor)
+            .plus_scaled(&other.rest, &-&self.factor)
     }
 }
 
@@ -38,8 +50,11 @@ fn has_sign(scalar: &Scalar, signs: Signs) -> Term {
 
 /// Pairs lower with upper bounds, if `body` is a conjunction of such and their signs are known.
 pub fn fourier_motzkin(var: &Var, body: &Term) -> Option<Term> {
-    let own: Vec<Constraint> =
-        body.conjuncts().iter().map(|part| Constraint::of(part, var)).collect::<Option<_>>()?;
+    let own: Vec<Constraint> = body
+        .conjuncts()
+        .iter()
+        .map(|part| Constraint::of(part, var))
+        .collect::<Option<_>>()?;
     let mut lower = Vec::new();
     let mut upper = Vec::new();
     for constraint in own.into_iter().chain(Constraint::from_sort(var)) {
@@ -52,8 +67,11 @@ pub fn fourier_motzkin(var: &Var, body: &Term) -> Option<Term> {
     }
     Some(Term::all(lower.iter().flat_map(|(low, sign)| {
         upper.iter().map(move |high| {
-            let signs =
-                if low.signs.has(Ordering::Equal) { high.signs } else { high.signs.and(Signs::UNEQUAL) };
+            let signs = if low.signs.has(Ordering::Equal) {
+                high.signs
+            } else {
+                high.signs.and(Signs::UNEQUAL)
+            };
             Term::compare(high.at_root_of(low), signs.times(*sign))
         })
     })))
@@ -76,12 +94,15 @@ pub fn virtual_substitution(var: &Var, body: &Term) -> Term {
         let flat = has_sign(&c.factor, Signs::EQUAL).and(&Term::compare(c.rest.clone(), c.signs));
         flat.or(&has_sign(&-&c.factor, c.signs.and(Signs::UNEQUAL)))
     })];
-    for point in
-        literals.iter().filter_map(|literal| Constraint::of(literal, var)).chain(Constraint::from_sort(var))
+    for point in literals
+        .iter()
+        .filter_map(|literal| Constraint::of(literal, var))
+        .chain(Constraint::from_sort(var))
     {
         for sign in point.factor.signs().and(Signs::UNEQUAL).iter() {
-            let at_root =
-                |c: &Constraint, signs: Signs| Term::compare(c.at_root_of(&point), signs.times(sign));
+            let at_root = |c: &Constraint, signs: Signs| {
+                Term::compare(c.at_root_of(&point), signs.times(sign))
+            };
             let case = match point.signs.times(sign) {
                 Signs::EQUAL | Signs::AT_LEAST => evaluate(&|c| at_root(c, c.signs)),
                 Signs::GREATER | Signs::UNEQUAL => evaluate(&|c| {

@@ -24,7 +24,11 @@ pub fn simplify(condition: &Term, refutes: &impl Fn(&Term) -> bool) -> Term {
 }
 
 /// As `simplify`, and a literal may also have one of its variables replaced by a `likely` value.
-pub fn simplify_with(condition: &Term, likely: &[(Var, Term)], refutes: &impl Fn(&Term) -> bool) -> Term {
+pub fn simplify_with(
+    condition: &Term,
+    likely: &[(Var, Term)],
+    refutes: &impl Fn(&Term) -> bool,
+) -> Term {
     let once = within(condition, &Term::truth(true), likely, refutes);
     if once == *condition || once.is_literal() {
         once
@@ -35,7 +39,9 @@ pub fn simplify_with(condition: &Term, likely: &[(Var, Term)], refutes: &impl Fn
 
 /// Literals that are shorter to write than `literal`, and might say the same where it stands.
 pub fn shorter_tests(literal: &Term) -> Vec<Term> {
-    let Node::Member(term, values) = literal.node() else { return Vec::new() };
+    let Node::Member(term, values) = literal.node() else {
+        return Vec::new();
+    };
     let size = term.enumeration_size();
     if size > SMALL_ENUMERATION || values.count() == 1 {
         return Vec::new();
@@ -45,17 +51,36 @@ pub fn shorter_tests(literal: &Term) -> Vec<Term> {
     values
         .iter()
         .map(is)
-        .chain(others.iter().filter(|_| others.count() > 1).map(|value| is(value).not()))
+        .chain(
+            others
+                .iter()
+                .filter(|_| others.count() > 1)
+                .map(|value| is(value).not()),
+        )
         .collect()
 }
 
-fn shorten(literal: &Term, context: &Term, likely: &[(Var, Term)], refutes: &impl Fn(&Term) -> bool) -> Term {
-    let fixed =
-        likely.iter().filter(|(var, _)| literal.mentions(var) && matches!(literal.node(), Node::Compare(..)));
-    let is_fixed = |(var, value): &&(Var, Term)| refutes(&context.and(&var.term().equals(value).not()));
-    let literal = fixed.filter(is_fixed).cloned().collect::<Substitution>().apply(literal);
+fn shorten(
+    literal: &Term,
+    context: &Term,
+    likely: &[(Var, Term)],
+    refutes: &impl Fn(&Term) -> bool,
+) -> Term {
+    let fixed = likely
+        .iter()
+        .filter(|(var, _)| literal.mentions(var) && matches!(literal.node(), Node::Compare(..)));
+    let is_fixed =
+        |(var, value): &&(Var, Term)| refutes(&context.and(&var.term().equals(value).not()));
+    let literal = fixed
+        .filter(is_fixed)
+        .cloned()
+        .collect::<Substitution>()
+        .apply(literal);
     let agrees = |other: &Term| refutes(&context.and(&literal.equals(other).not()));
-    shorter_tests(&literal).into_iter().find(agrees).unwrap_or(literal)
+    shorter_tests(&literal)
+        .into_iter()
+        .find(agrees)
+        .unwrap_or(literal)
 }
 
 fn within(
@@ -75,9 +100,19 @@ fn within(
     // Of two parts that make each other redundant, the plainer one should stay.
     parts.sort_by_key(|part| Reverse((!part.is_control(), part.size())));
     for (at, others) in neighbours(&parts).into_iter().enumerate() {
-        let known =
-            others.into_iter().map(|other| if is_and { parts[other].clone() } else { parts[other].not() });
-        parts[at] = within(&parts[at], &Term::all(known.chain([context.clone()])), likely, refutes);
+        let known = others.into_iter().map(|other| {
+            if is_and {
+                parts[other].clone()
+            } else {
+                parts[other].not()
+            }
+        });
+        parts[at] = within(
+            &parts[at],
+            &Term::all(known.chain([context.clone()])),
+            likely,
+            refutes,
+        );
         if parts[at] == Term::truth(!is_and) {
             break;
         }
@@ -86,14 +121,17 @@ fn within(
         return Term::all(parts);
     }
     let cases = Term::any(parts);
-    envelope(&cases, context, refutes).map_or(cases, |convex| within(&convex, context, likely, refutes))
+    envelope(&cases, context, refutes)
+        .map_or(cases, |convex| within(&convex, context, likely, refutes))
 }
 
 /// One conjunction for a few polyhedra whose union is convex, as overlapping intervals are.
 fn envelope(cases: &Term, context: &Term, refutes: &impl Fn(&Term) -> bool) -> Option<Term> {
     let is_bound = |part: &Term| matches!(part.node(), Node::Compare(..));
-    let is_polyhedron = |case: &Term| case.conjuncts().len() > 1 && case.conjuncts().iter().all(is_bound);
-    if !(2..=FEW_POLYHEDRA).contains(&cases.disjuncts().len()) || !cases.disjuncts().iter().all(is_polyhedron)
+    let is_polyhedron =
+        |case: &Term| case.conjuncts().len() > 1 && case.conjuncts().iter().all(is_bound);
+    if !(2..=FEW_POLYHEDRA).contains(&cases.disjuncts().len())
+        || !cases.disjuncts().iter().all(is_polyhedron)
     {
         return None;
     }
@@ -108,7 +146,10 @@ fn factor(cases: &[Term]) -> Vec<Term> {
     for case in cases {
         let (control, data): (Vec<Term>, Vec<Term>) =
             case.conjuncts().iter().cloned().partition(Term::is_control);
-        groups.entry(Term::all(data)).or_default().push(Term::all(control));
+        groups
+            .entry(Term::all(data))
+            .or_default()
+            .push(Term::all(control));
     }
     groups
         .into_iter()
@@ -118,15 +159,21 @@ fn factor(cases: &[Term]) -> Vec<Term> {
 
 fn neighbours(parts: &[Term]) -> Vec<Vec<usize>> {
     if parts.len() <= SMALL {
-        return (0..parts.len()).map(|at| (0..parts.len()).filter(|&other| other != at).collect()).collect();
+        return (0..parts.len())
+            .map(|at| (0..parts.len()).filter(|&other| other != at).collect())
+            .collect();
     }
     let mut users: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
     for (at, part) in parts.iter().enumerate() {
-        part.variables().into_iter().for_each(|var| users.entry(var).or_default().push(at));
+        part.variables()
+            .into_iter()
+            .for_each(|var| users.entry(var).or_default().push(at));
     }
     let mut neighbours = vec![Vec::new(); parts.len()];
     for group in users.values().filter(|group| group.len() <= SMALL) {
-        group.iter().for_each(|&at| neighbours[at].extend(group.iter().filter(|&&other| other != at)));
+        group
+            .iter()
+            .for_each(|&at| neighbours[at].extend(group.iter().filter(|&&other| other != at)));
     }
     neighbours
 }

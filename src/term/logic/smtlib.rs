@@ -4,24 +4,38 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
+use tmcrl_base::number::{Polynomial, Rate, Rational, Scalar, Signs};
 
 use super::solver::LOGARITHM_BITS;
 use super::{Constants, Fact, Linear, Node, Obligation, Operator, Prover, Sort, Term, Var};
-use tmcrl_base::number::{Polynomial, Rate, Rational, Scalar, Signs};
 
 /// A whole script, with one `check-sat`.
 pub fn script(obligation: &Obligation, prover: &Prover) -> String {
     let mut writer = Writer::default();
-    let assumed =
-        Some(prover.assumptions()).filter(|assumed| !assumed.is_true()).map(|assumed| writer.term(assumed));
+    let assumed = Some(prover.assumptions())
+        .filter(|assumed| !assumed.is_true())
+        .map(|assumed| writer.term(assumed));
     let goal = match &obligation.fact {
         Fact::Impossible(condition) => writer.term(condition),
-        Fact::Projection { vars, body, result, exact } => writer.projection(vars, body, result, *exact),
+        Fact::Projection {
+            vars,
+            body,
+            result,
+            exact,
+        } => writer.projection(vars, body, result, *exact),
     };
     let topic = obligation.topic.replace(char::is_control, " ");
-    let mut lines = vec![format!("; {topic}: this must be unsat."), "(set-logic ALL)".to_owned()];
+    let mut lines = vec![
+        format!("; {topic}: this must be unsat."),
+        "(set-logic ALL)".to_owned(),
+    ];
     lines.extend(writer.declarations);
-    lines.extend(assumed.into_iter().chain([goal]).map(|formula| format!("(assert {formula})")));
+    lines.extend(
+        assumed
+            .into_iter()
+            .chain([goal])
+            .map(|formula| format!("(assert {formula})")),
+    );
     lines.push("(check-sat)\n".to_owned());
     lines.join("\n")
 }
@@ -67,8 +81,10 @@ impl Writer {
         if let Some(name) = self.names.get(&symbol) {
             return (name.clone(), false);
         }
-        let base: String =
-            wanted.chars().filter(|c| c.is_ascii_graphic() && !matches!(c, '|' | '\\')).collect();
+        let base: String = wanted
+            .chars()
+            .filter(|c| c.is_ascii_graphic() && !matches!(c, '|' | '\\'))
+            .collect();
         let kind = symbol.kind();
         let mut name = format!("|{kind}:{base}|");
         for copy in 2.. {
@@ -96,10 +112,15 @@ impl Writer {
         if is_new && constants.is_empty() {
             self.declarations.insert(format!("(declare-sort {name} 0)"));
         } else if is_new {
-            let constants =
-                (0..).zip(constants).map(|(at, own)| self.name(Symbol::Constant(sort.clone(), at), own).0);
-            let constants: Vec<String> = constants.map(|constant| format!("({constant})")).collect();
-            self.declarations.insert(format!("(declare-datatypes (({name} 0)) (({})))", constants.join(" ")));
+            let constants = (0..)
+                .zip(constants)
+                .map(|(at, own)| self.name(Symbol::Constant(sort.clone(), at), own).0);
+            let constants: Vec<String> =
+                constants.map(|constant| format!("({constant})")).collect();
+            self.declarations.insert(format!(
+                "(declare-datatypes (({name} 0)) (({})))",
+                constants.join(" ")
+            ));
         }
         name
     }
@@ -120,7 +141,9 @@ impl Writer {
         match sort {
             Sort::Nat => Some(format!("(>= {name} 0)")),
             Sort::Time => Some(format!("(>= {name} 0.0)")),
-            Sort::Finite(enumeration) if matches!(enumeration.constants, Constants::Numbered { .. }) => {
+            Sort::Finite(enumeration)
+                if matches!(enumeration.constants, Constants::Numbered { .. }) =>
+            {
                 Some(format!(
                     "(<= {} {name} {})",
                     self.constant(sort, 0),
@@ -136,8 +159,10 @@ impl Writer {
         if is_new {
             let sort = self.sort(var.sort());
             let range = self.range(var.sort(), &name);
-            self.declarations.insert(format!("(declare-const {name} {sort})"));
-            self.declarations.extend(range.map(|range| format!("(assert {range})")));
+            self.declarations
+                .insert(format!("(declare-const {name} {sort})"));
+            self.declarations
+                .extend(range.map(|range| format!("(assert {range})")));
         }
         name
     }
@@ -145,7 +170,8 @@ impl Writer {
     fn rate(&mut self, rate: &Rate) -> String {
         let (name, is_new) = self.name(Symbol::Rate, &rate.name);
         if is_new {
-            self.declarations.insert(format!("(declare-const {name} Real)"));
+            self.declarations
+                .insert(format!("(declare-const {name} Real)"));
             for (end, relation) in [(&rate.low, ">"), (&rate.high, "<")] {
                 self.declarations.extend(end.as_ref().map(|end| {
                     format!(
@@ -195,7 +221,10 @@ impl Writer {
                 let sort = inner.sort();
                 nary(
                     "or",
-                    values.iter().map(|value| format!("(= {own} {})", self.constant(&sort, value))).collect(),
+                    values
+                        .iter()
+                        .map(|value| format!("(= {own} {})", self.constant(&sort, value)))
+                        .collect(),
                 )
             }
             Node::Not(inner) => format!("(not {})", self.term(inner)),
@@ -218,7 +247,9 @@ impl Writer {
                     number(&Rational::ZERO, sum.is_integer())
                 )
             }
-            Node::Apply(operator, arguments) => self.application(operator, arguments, term.is_integer()),
+            Node::Apply(operator, arguments) => {
+                self.application(operator, arguments, term.is_integer())
+            }
         }
     }
 
@@ -239,12 +270,25 @@ impl Writer {
                 whole
             }
         };
-        let parts: Vec<String> =
-            arguments.iter().enumerate().map(|(at, part)| self.coerced(part, is_whole(at))).collect();
+        let parts: Vec<String> = arguments
+            .iter()
+            .enumerate()
+            .map(|(at, part)| self.coerced(part, is_whole(at)))
+            .collect();
         let head = match operator {
             // An operand that is written twice would double the text at each level.
-            Operator::Min => return format!("(let ((a {}) (b {})) (ite (<= a b) a b))", parts[0], parts[1]),
-            Operator::Max => return format!("(let ((a {}) (b {})) (ite (>= a b) a b))", parts[0], parts[1]),
+            Operator::Min => {
+                return format!(
+                    "(let ((a {}) (b {})) (ite (<= a b) a b))",
+                    parts[0], parts[1]
+                );
+            }
+            Operator::Max => {
+                return format!(
+                    "(let ((a {}) (b {})) (ite (>= a b) a b))",
+                    parts[0], parts[1]
+                );
+            }
             Operator::Abs => return format!("(let ((a {})) (ite (>= a (- a)) a (- a)))", parts[0]),
             Operator::If => "ite".to_owned(),
             Operator::Product => "*".to_owned(),
@@ -253,25 +297,44 @@ impl Writer {
             Operator::Mod => "mod".to_owned(),
             Operator::Ln => self.function(operator, "ln", &[Sort::Real], &Sort::Real).0,
             Operator::Function(function) => {
-                self.function(operator, &function.name, &function.arguments, &function.result).0
+                self.function(
+                    operator,
+                    &function.name,
+                    &function.arguments,
+                    &function.result,
+                )
+                .0
             }
             Operator::LnOf(prime) => {
-                let (name, is_new) =
-                    self.function(operator, &format!("ln({})", prime.value()), &[], &Sort::Real);
+                let (name, is_new) = self.function(
+                    operator,
+                    &format!("ln({})", prime.value()),
+                    &[],
+                    &Sort::Real,
+                );
                 if is_new {
                     let (low, high) = prime.logarithm_bounds(LOGARITHM_BITS);
-                    let bounds =
-                        format!("(assert (<= {} {name} {}))", number(&low, false), number(&high, false));
-                    self.declarations
-                        .insert(format!("{bounds} ; trusted, as are closed-form solutions of flows"));
+                    let bounds = format!(
+                        "(assert (<= {} {name} {}))",
+                        number(&low, false),
+                        number(&high, false)
+                    );
+                    self.declarations.insert(format!(
+                        "{bounds} ; trusted, as are closed-form solutions of flows"
+                    ));
                 }
                 name
             }
         };
-        let text = if parts.is_empty() { head } else { format!("({head} {})", parts.join(" ")) };
+        let text = if parts.is_empty() {
+            head
+        } else {
+            format!("({head} {})", parts.join(" "))
+        };
         if let Operator::Function(function) = operator {
             let range = self.range(&function.result, &text);
-            self.declarations.extend(range.map(|range| format!("(assert {range})")));
+            self.declarations
+                .extend(range.map(|range| format!("(assert {range})")));
         }
         text
     }
@@ -287,7 +350,10 @@ impl Writer {
         if is_new {
             let arguments: Vec<String> = arguments.iter().map(|sort| self.sort(sort)).collect();
             let result = self.sort(result);
-            self.declarations.insert(format!("(declare-fun {name} ({}) {result})", arguments.join(" ")));
+            self.declarations.insert(format!(
+                "(declare-fun {name} ({}) {result})",
+                arguments.join(" ")
+            ));
         }
         (name, is_new)
     }
@@ -309,24 +375,41 @@ impl Writer {
     }
 
     fn scalar(&mut self, scalar: &Scalar, whole: bool) -> String {
-        let Some(rate) = scalar.rate() else { return number(&scalar.numerator().leading(), whole) };
+        let Some(rate) = scalar.rate() else {
+            return number(&scalar.numerator().leading(), whole);
+        };
         let rate = self.rate(rate);
         let polynomial = |polynomial: Polynomial| {
-            let powers = polynomial.coefficients().iter().enumerate().filter(|(_, c)| !c.is_zero());
+            let powers = polynomial
+                .coefficients()
+                .iter()
+                .enumerate()
+                .filter(|(_, c)| !c.is_zero());
             let monomial = |(power, c): (usize, &Rational)| {
-                nary("*", [vec![number(c, false)], vec![rate.clone(); power]].concat())
+                nary(
+                    "*",
+                    [vec![number(c, false)], vec![rate.clone(); power]].concat(),
+                )
             };
             nary("+", powers.map(monomial).collect())
         };
         match scalar.denominator() {
             one if one.degree() == 0 => polynomial(scalar.numerator()),
-            denominator => format!("(/ {} {})", polynomial(scalar.numerator()), polynomial(denominator)),
+            denominator => format!(
+                "(/ {} {})",
+                polynomial(scalar.numerator()),
+                polynomial(denominator)
+            ),
         }
     }
 }
 
 fn nary(head: &str, mut parts: Vec<String>) -> String {
-    if parts.len() == 1 { parts.remove(0) } else { format!("({head} {})", parts.join(" ")) }
+    if parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        format!("({head} {})", parts.join(" "))
+    }
 }
 
 fn number(value: &Rational, whole: bool) -> String {

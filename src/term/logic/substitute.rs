@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use tmcrl_base::number::{Rational, Scalar};
 
 use super::term::RATE_MASK;
 use super::{Linear, Node, Operator, Term, Var};
-use tmcrl_base::number::{Rational, Scalar};
 
 /// Normal forms rely on `Nat` and `Time` variables not being negative, so whoever substitutes
 /// for one must know or require the same of its replacement.
@@ -69,14 +69,20 @@ impl Substitution {
             },
             Node::Not(inner) => self.apply(inner).not(),
             Node::Equal(a, b) => self.apply(a).equals(&self.apply(b)),
-            Node::Compare(sum, signs) => {
-                self.apply_sum(sum).map_or_else(|| term.clone(), |sum| Term::compare(sum, *signs))
-            }
-            Node::Linear(sum) => self.apply_sum(sum).map_or_else(|| term.clone(), Linear::into_term),
+            Node::Compare(sum, signs) => self
+                .apply_sum(sum)
+                .map_or_else(|| term.clone(), |sum| Term::compare(sum, *signs)),
+            Node::Linear(sum) => self
+                .apply_sum(sum)
+                .map_or_else(|| term.clone(), Linear::into_term),
             // Rewriting the branch that is not taken need not end.
             Node::Apply(Operator::If, parts) => match self.apply(&parts[0]) {
-                decided if decided.is_value() => self.apply(&parts[if decided.is_true() { 1 } else { 2 }]),
-                condition => Term::if_else(&condition, &self.apply(&parts[1]), &self.apply(&parts[2])),
+                decided if decided.is_value() => {
+                    self.apply(&parts[if decided.is_true() { 1 } else { 2 }])
+                }
+                condition => {
+                    Term::if_else(&condition, &self.apply(&parts[1]), &self.apply(&parts[2]))
+                }
             },
             Node::Apply(operator, arguments) => match self.apply_all(arguments) {
                 same if same == *arguments => term.clone(),
@@ -113,6 +119,8 @@ impl FromIterator<(Var, Term)> for Substitution {
 
 impl Extend<(Var, Term)> for Substitution {
     fn extend<I: IntoIterator<Item = (Var, Term)>>(&mut self, pairs: I) {
-        pairs.into_iter().for_each(|(var, value)| self.insert(var, value));
+        pairs
+            .into_iter()
+            .for_each(|(var, value)| self.insert(var, value));
     }
 }

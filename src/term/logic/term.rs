@@ -7,9 +7,9 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
+use tmcrl_base::number::{Prime, Rate, Rational, Scalar, Signs};
 
 use super::{Enumeration, Function, Linear, Sort, ValueSet, Var};
-use tmcrl_base::number::{Prime, Rate, Rational, Scalar, Signs};
 
 #[derive(Clone)]
 pub struct Term(Rc<Shared>);
@@ -70,8 +70,12 @@ impl Node {
             Self::Bool(_) | Self::Var(_) | Self::Constant(..) => {}
             Self::Member(term, _) | Self::Not(term) => visit(term),
             Self::Equal(a, b) => [a, b].into_iter().for_each(visit),
-            Self::Compare(sum, _) | Self::Linear(sum) => sum.terms().iter().for_each(|(term, _)| visit(term)),
-            Self::Apply(_, terms) | Self::And(terms) | Self::Or(terms) => terms.iter().for_each(visit),
+            Self::Compare(sum, _) | Self::Linear(sum) => {
+                sum.terms().iter().for_each(|(term, _)| visit(term))
+            }
+            Self::Apply(_, terms) | Self::And(terms) | Self::Or(terms) => {
+                terms.iter().for_each(visit)
+            }
         }
     }
 }
@@ -88,7 +92,12 @@ impl Term {
             mask |= child.0.mask;
             size = size.saturating_add(child.0.size);
         });
-        Self(Rc::new(Shared { hash: FxBuildHasher.hash_one(&node), node, mask, size }))
+        Self(Rc::new(Shared {
+            hash: FxBuildHasher.hash_one(&node),
+            node,
+            mask,
+            size,
+        }))
     }
 
     pub fn truth(value: bool) -> Self {
@@ -134,11 +143,19 @@ impl Term {
     }
 
     pub fn as_var(&self) -> Option<&Var> {
-        if let Node::Var(var) = self.node() { Some(var) } else { None }
+        if let Node::Var(var) = self.node() {
+            Some(var)
+        } else {
+            None
+        }
     }
 
     pub fn as_scalar(&self) -> Option<&Scalar> {
-        if let Node::Linear(sum) = self.node() { sum.as_constant() } else { None }
+        if let Node::Linear(sum) = self.node() {
+            sum.as_constant()
+        } else {
+            None
+        }
     }
 
     pub fn as_rational(&self) -> Option<&Rational> {
@@ -157,8 +174,13 @@ impl Term {
     /// Numbers are `Int` when their form shows them to be whole, and otherwise `Real`.
     pub fn sort(&self) -> Sort {
         let numeric = |whole: bool| if whole { Sort::Int } else { Sort::Real };
-        let declared =
-            |sort: &Sort| if sort.is_numeric() { numeric(sort.is_integer()) } else { sort.clone() };
+        let declared = |sort: &Sort| {
+            if sort.is_numeric() {
+                numeric(sort.is_integer())
+            } else {
+                sort.clone()
+            }
+        };
         match self.node() {
             Node::Var(var) => declared(var.sort()),
             Node::Constant(sort, _) => Sort::Finite(sort.clone()),
@@ -193,12 +215,14 @@ impl Term {
             return None;
         }
         let mut found = test(self).then_some(self);
-        self.node().for_each_child(|child| found = found.or_else(|| child.find_within(mask, test)));
+        self.node()
+            .for_each_child(|child| found = found.or_else(|| child.find_within(mask, test)));
         found
     }
 
     pub fn mentions(&self, var: &Var) -> bool {
-        self.find_within(Some(var.mask()), &|term| term.as_var() == Some(var)).is_some()
+        self.find_within(Some(var.mask()), &|term| term.as_var() == Some(var))
+            .is_some()
     }
 
     /// Whether `var` is in an argument of an operator, where linear reasoning does not reach it.
@@ -209,7 +233,11 @@ impl Term {
 
     pub fn rate(&self) -> Option<&Rc<Rate>> {
         fn own(term: &Term) -> Option<&Rc<Rate>> {
-            if let Node::Compare(sum, _) | Node::Linear(sum) = term.node() { sum.rate() } else { None }
+            if let Node::Compare(sum, _) | Node::Linear(sum) = term.node() {
+                sum.rate()
+            } else {
+                None
+            }
         }
         own(self.find_within(Some(RATE_MASK), &|term| own(term).is_some())?)
     }
@@ -240,7 +268,11 @@ impl Eq for Term {}
 
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
-        if Rc::ptr_eq(&self.0, &other.0) { Ordering::Equal } else { self.node().cmp(other.node()) }
+        if Rc::ptr_eq(&self.0, &other.0) {
+            Ordering::Equal
+        } else {
+            self.node().cmp(other.node())
+        }
     }
 }
 

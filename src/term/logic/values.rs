@@ -30,11 +30,19 @@ impl ValueSet {
     pub fn complement(&self, size: u32) -> Self {
         let starts = [0].into_iter().chain(self.0.iter().map(|run| run.1));
         let ends = self.0.iter().map(|run| run.0).chain([size]);
-        Self(starts.zip(ends).filter(|(start, end)| start < end).collect())
+        Self(
+            starts
+                .zip(ends)
+                .filter(|(start, end)| start < end)
+                .collect(),
+        )
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        let overlaps = self.0.iter().flat_map(|a| other.0.iter().map(|b| (a.0.max(b.0), a.1.min(b.1))));
+        let overlaps = self
+            .0
+            .iter()
+            .flat_map(|a| other.0.iter().map(|b| (a.0.max(b.0), a.1.min(b.1))));
         Self(overlaps.filter(|(start, end)| start < end).collect())
     }
 }

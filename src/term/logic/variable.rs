@@ -87,7 +87,9 @@ impl Sort {
     pub fn values(&self) -> Vec<Term> {
         match self {
             Self::Bool => vec![Term::truth(false), Term::truth(true)],
-            Self::Finite(sort) => (0..sort.size).map(|index| Term::constant(sort, index)).collect(),
+            Self::Finite(sort) => (0..sort.size)
+                .map(|index| Term::constant(sort, index))
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -103,7 +105,11 @@ impl Sort {
 
     /// The condition under which `value` may be given to a variable of this sort.
     pub fn admits(&self, value: &Term) -> Term {
-        if self.is_nonnegative() { Term::zero().at_most(value) } else { Term::truth(true) }
+        if self.is_nonnegative() {
+            Term::zero().at_most(value)
+        } else {
+            Term::truth(true)
+        }
     }
 }
 

@@ -201,7 +201,12 @@ pub struct Explore {
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = values::name)]
     pub project: Vec<String>,
     /// Merge bisimilar states; what --project leaves out becomes tau
-    #[arg(long, value_enum, value_name = "EQUIVALENCE", conflicts_with = "clock_matrix")]
+    #[arg(
+        long,
+        value_enum,
+        value_name = "EQUIVALENCE",
+        conflicts_with = "clock_matrix"
+    )]
     pub reduce: Option<Bisimilarity>,
     /// The label of silent steps in the .aut files that are read and written [default: read both, write tau]
     #[arg(long, value_enum, value_name = "LABEL")]

@@ -34,13 +34,26 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
         return Ok(Exit::Done);
     }
     output::warn(report.warnings());
-    arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, report.obligations()))?;
-    let texts = report.claims().iter().map(|claim| claim.to_text(arguments.explain));
+    arguments
+        .obligations
+        .iter()
+        .try_for_each(|folder| output::obligations(folder, report.obligations()))?;
+    let texts = report
+        .claims()
+        .iter()
+        .map(|claim| claim.to_text(arguments.explain));
     let tally = (report.claims().len() != 1).then(|| report.tally() + "\n");
     let text = Vec::from_iter(tally.into_iter().chain(texts)).join("\n");
-    match common.output_file().filter(|_| common.output_ends_in("csv") || common.wants_picture()) {
+    match common
+        .output_file()
+        .filter(|_| common.output_ends_in("csv") || common.wants_picture())
+    {
         Some(path) => {
-            let save = if common.wants_picture() { save_timeline } else { save_trace };
+            let save = if common.wants_picture() {
+                save_timeline
+            } else {
+                save_trace
+            };
             let note = save(path, report.claims())?;
             output::answer(common, &text, || report.to_json())?;
             output::to_stderr(&note);
@@ -52,24 +65,58 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
 
 /// Draws the first counterexample, or else the first witness, and says which it was.
 fn save_timeline(path: &Path, claims: &[Claim]) -> Result<String, Failure> {
-    let (failing, others): (Vec<_>, Vec<_>) = claims.iter().partition(|own| own.verdict() == Verdict::Fails);
-    let Some((claim, svg)) = failing.iter().chain(&others).find_map(|own| Some((own, own.to_svg()?))) else {
-        return Ok(format!("note: no claim has a trace, so `{}` was not written", path.display()));
+    let (failing, others): (Vec<_>, Vec<_>) = claims
+        .iter()
+        .partition(|own| own.verdict() == Verdict::Fails);
+    let Some((claim, svg)) = failing
+        .iter()
+        .chain(&others)
+        .find_map(|own| Some((own, own.to_svg()?)))
+    else {
+        return Ok(format!(
+            "note: no claim has a trace, so `{}` was not written",
+            path.display()
+        ));
     };
     output::to_file(path, &svg)?;
-    Ok(format!("note: `{}` has the trace of `{}`", path.display(), claim.name()))
+    Ok(format!(
+        "note: `{}` has the trace of `{}`",
+        path.display(),
+        claim.name()
+    ))
 }
 
 /// Writes the first counterexample, or else the first witness, and says which it was.
 fn save_trace(path: &Path, claims: &[Claim]) -> Result<String, Failure> {
-    let traces = claims.iter().filter_map(|claim| Some((claim, claim.trace()?)));
-    let Some((claim, trace)) = traces.min_by_key(|(claim, _)| claim.verdict() != Verdict::Fails) else {
-        return Ok(format!("note: no query has a trace, so `{}` was not written", path.display()));
+    let traces = claims
+        .iter()
+        .filter_map(|claim| Some((claim, claim.trace()?)));
+    let Some((claim, trace)) = traces.min_by_key(|(claim, _)| claim.verdict() != Verdict::Fails)
+    else {
+        return Ok(format!(
+            "note: no query has a trace, so `{}` was not written",
+            path.display()
+        ));
     };
     output::to_file(path, trace.to_csv())?;
-    let settings = trace.parameters().iter().map(|(name, value)| format!(" --set '{name}={value}'"));
-    let losses = trace.events().iter().any(|event| !event.lost.is_empty()).then(|| " --lose all".to_owned());
+    let settings = trace
+        .parameters()
+        .iter()
+        .map(|(name, value)| format!(" --set '{name}={value}'"));
+    let losses = trace
+        .events()
+        .iter()
+        .any(|event| !event.lost.is_empty())
+        .then(|| " --lose all".to_owned());
     let needed: String = settings.chain(losses).collect();
-    let advice = if needed.is_empty() { needed } else { format!("; replay it with{needed}") };
-    Ok(format!("note: `{}` has the trace of `{}`{advice}", path.display(), claim.name()))
+    let advice = if needed.is_empty() {
+        needed
+    } else {
+        format!("; replay it with{needed}")
+    };
+    Ok(format!(
+        "note: `{}` has the trace of `{}`{advice}",
+        path.display(),
+        claim.name()
+    ))
 }

@@ -43,16 +43,23 @@ pub fn run(arguments: Compare) -> Result<Exit, Failure> {
     options.hidden = arguments.hide;
     let files = [&common.file, &arguments.other];
     if files.iter().all(|file| *file == Path::new("-")) {
-        return Err(Failure::Usage("only one side can be standard input".to_owned()));
+        return Err(Failure::Usage(
+            "only one side can be standard input".to_owned(),
+        ));
     }
-    let [left, right] = files.map(|file| Input::open(file, Format::of(file).or(common.format), common));
+    let [left, right] =
+        files.map(|file| Input::open(file, Format::of(file).or(common.format), common));
     let left = left?;
     let right = right?;
     let settings = [&left, &right].map(|side| side.own_settings(&common.set));
-    if let Some((name, _)) =
-        common.set.iter().find(|own| !settings.iter().flatten().any(|taken| taken == *own))
+    if let Some((name, _)) = common
+        .set
+        .iter()
+        .find(|own| !settings.iter().flatten().any(|taken| taken == *own))
     {
-        return Err(Failure::Usage(format!("neither side has a parameter `{name}` to set")));
+        return Err(Failure::Usage(format!(
+            "neither side has a parameter `{name}` to set"
+        )));
     }
     let silent = silent_label(arguments.silent);
     let left = left.load(&settings[0], silent, common)?;
@@ -62,6 +69,8 @@ pub fn run(arguments: Compare) -> Result<Exit, Failure> {
         tmcrl::compare(left.operand(), right.operand(), &options)
     })?;
     output::warn(report.warnings());
-    output::deliver(common, "", &report.claims()[0].to_text(false), || report.to_json())?;
+    output::deliver(common, "", &report.claims()[0].to_text(false), || {
+        report.to_json()
+    })?;
     Ok(exit_for(report.claims()))
 }

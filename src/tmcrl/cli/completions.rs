@@ -18,7 +18,12 @@ pub struct Completions {
 
 pub fn run(arguments: &Completions) -> Result<Exit, Failure> {
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Arguments::command(), "tmcrl", &mut script);
+    clap_complete::generate(
+        arguments.shell,
+        &mut Arguments::command(),
+        "tmcrl",
+        &mut script,
+    );
     output::to_stdout(&String::from_utf8_lossy(&script))?;
     Ok(Exit::Done)
 }

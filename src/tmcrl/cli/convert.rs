@@ -22,13 +22,19 @@ pub fn run(arguments: Convert) -> Result<Exit, Failure> {
             let spec = load(common)?;
             let text = spec.to_svg()?;
             let warnings = Vec::from_iter(spec.warnings().iter().map(warning_json));
-            let json = || format!("{:#}", json!({ "format": "svg", "text": text, "warnings": warnings }));
+            let json = || {
+                format!(
+                    "{:#}",
+                    json!({ "format": "svg", "text": text, "warnings": warnings })
+                )
+            };
             deliver(common, "", &text, json)?;
         }
         None => {
             let known = extensions();
-            let advice =
-                format!("give `-o` a file that ends in `.svg`, {known}, or name the format with `--to`");
+            let advice = format!(
+                "give `-o` a file that ends in `.svg`, {known}, or name the format with `--to`"
+            );
             return Err(Failure::Usage(advice));
         }
     }

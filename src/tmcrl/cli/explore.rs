@@ -17,11 +17,16 @@ const WRITERS: [(&str, Writer); 3] = [
 pub fn run(arguments: Explore) -> Result<Exit, Failure> {
     let common = &arguments.common;
     let mut options = ExploreOptions::default();
-    let writer = WRITERS.iter().find(|(extension, _)| common.output_ends_in(extension));
+    let writer = WRITERS
+        .iter()
+        .find(|(extension, _)| common.output_ends_in(extension));
     let target = match (common.output_file(), writer) {
         (Some(path), Some((_, write))) => Some((path, write)),
         (Some(path), None) => {
-            return Err(Failure::Usage(format!("`{}` must end in `.aut`, `.dot` or `.svg`", path.display())));
+            return Err(Failure::Usage(format!(
+                "`{}` must end in `.aut`, `.dot` or `.svg`",
+                path.display()
+            )));
         }
         (None, _) => None,
     };
@@ -54,8 +59,20 @@ pub fn run(arguments: Explore) -> Result<Exit, Failure> {
     }
     if let Some((path, write)) = target {
         let silent = silent_label(arguments.write_silent.or(arguments.silent));
-        output::to_file_if_any(path, write(&found, silent).as_deref(), "the graph is incomplete")?;
+        output::to_file_if_any(
+            path,
+            write(&found, silent).as_deref(),
+            "the graph is incomplete",
+        )?;
     }
-    output::to_stdout(&if common.json { found.to_json() + "\n" } else { found.to_text(target.is_none()) })?;
-    Ok(if found.stopped().is_none() { Exit::Done } else { Exit::Unknown })
+    output::to_stdout(&if common.json {
+        found.to_json() + "\n"
+    } else {
+        found.to_text(target.is_none())
+    })?;
+    Ok(if found.stopped().is_none() {
+        Exit::Done
+    } else {
+        Exit::Unknown
+    })
 }

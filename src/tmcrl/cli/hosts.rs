@@ -23,7 +23,9 @@ pub struct Hosts {
 
 impl Hosts {
     pub fn load(&self) -> Result<Option<tmcrl::Hosts>, Failure> {
-        let Some((path, index)) = self.hosts.as_ref().zip(self.host_index) else { return Ok(None) };
+        let Some((path, index)) = self.hosts.as_ref().zip(self.host_index) else {
+            return Ok(None);
+        };
         let mut hosts = tmcrl::Hosts::load(path, index)?;
         hosts.wait = self.host_wait.unwrap_or(hosts.wait);
         Ok(Some(hosts))

@@ -20,7 +20,9 @@ pub fn run(Info { common }: Info) -> Result<Exit, Failure> {
     let spec = load(&common)?;
     let summary = spec.summary();
     match common.wants_picture() {
-        true => deliver(&common, &summary.to_string(), &spec.to_svg()?, || summary.to_json())?,
+        true => deliver(&common, &summary.to_string(), &spec.to_svg()?, || {
+            summary.to_json()
+        })?,
         false => deliver(&common, "", &summary.to_string(), || summary.to_json())?,
     }
     Ok(Exit::Done)

@@ -13,12 +13,19 @@ use super::{Failure, output};
 /// The name for messages and a reader, of standard input for `-`. It may not be the output.
 pub fn open(file: &Path, common: &Common) -> Result<(String, Box<dyn Read>), Failure> {
     if file == Path::new("-") {
-        return Ok(("standard input".to_owned(), Box::new(std::io::stdin().lock())));
+        return Ok((
+            "standard input".to_owned(),
+            Box::new(std::io::stdin().lock()),
+        ));
     }
     let name = file.display().to_string();
-    let output = common.output_file().and_then(|output| output.canonicalize().ok());
+    let output = common
+        .output_file()
+        .and_then(|output| output.canonicalize().ok());
     if output.is_some() && output == file.canonicalize().ok() {
-        return Err(Failure::Usage(format!("the output would replace the input `{name}`")));
+        return Err(Failure::Usage(format!(
+            "the output would replace the input `{name}`"
+        )));
     }
     match std::fs::File::open(file) {
         Ok(reader) => Ok((name, Box::new(reader))),
@@ -27,7 +34,11 @@ pub fn open(file: &Path, common: &Common) -> Result<(String, Box<dyn Read>), Fai
 }
 
 pub fn extensions() -> String {
-    let mut all = Vec::from_iter(Format::ALL.iter().map(|format| format!("`.{}`", format.extension())));
+    let mut all = Vec::from_iter(
+        Format::ALL
+            .iter()
+            .map(|format| format!("`.{}`", format.extension())),
+    );
     let last = all.pop().unwrap_or_default();
     format!("{} or {last}", all.join(", "))
 }
@@ -35,8 +46,15 @@ pub fn extensions() -> String {
 pub fn load(common: &Common) -> Result<Specification, Failure> {
     let (name, reader) = open(&common.file, common)?;
     let format = common.format.or_else(|| Format::of(&common.file));
-    if format.is_none() && common.file.extension().is_some_and(|own| own.eq_ignore_ascii_case("toml")) {
-        return Err(Failure::Usage(format!("`{name}` is a layout; give it to `track run` or `track serve`")));
+    if format.is_none()
+        && common
+            .file
+            .extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case("toml"))
+    {
+        return Err(Failure::Usage(format!(
+            "`{name}` is a layout; give it to `track run` or `track serve`"
+        )));
     }
     // A pipe has no extension to go by.
     if format.is_none() && common.file.is_file() {
@@ -56,8 +74,16 @@ pub fn read(
     settings: &[(String, String)],
     common: &Common,
 ) -> Result<Specification, Failure> {
-    let settings = Vec::from_iter(settings.iter().map(|(name, value)| (name.as_str(), value.as_str())));
-    let head = if format.is_none() { head(name, &mut reader)? } else { Vec::new() };
+    let settings = Vec::from_iter(
+        settings
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str())),
+    );
+    let head = if format.is_none() {
+        head(name, &mut reader)?
+    } else {
+        Vec::new()
+    };
     let spec = watched(common, || {
         let whole = head.as_slice().chain(reader);
         Specification::read_as(format.unwrap_or_default(), name, whole, &settings).map_err(|error| {
@@ -96,7 +122,9 @@ impl Variant {
     /// For a command that has no use for `--lose each`.
     pub fn single(&self) -> Result<tmcrl::Variant, Failure> {
         if self.loses_each() {
-            return Err(Failure::Usage("only `check` takes `--lose each`; name ports, or `all`".to_owned()));
+            return Err(Failure::Usage(
+                "only `check` takes `--lose each`; name ports, or `all`".to_owned(),
+            ));
         }
         self.base()
     }
@@ -105,7 +133,9 @@ impl Variant {
     pub fn base(&self) -> Result<tmcrl::Variant, Failure> {
         let port = |lose: &Lose| match lose {
             Lose::Port(name) => Ok(name.clone()),
-            _ => Err(Failure::Usage("`--lose` takes ports, or `all` or `each` alone".to_owned())),
+            _ => Err(Failure::Usage(
+                "`--lose` takes ports, or `all` or `each` alone".to_owned(),
+            )),
         };
         let mut variant = tmcrl::Variant::default();
         variant.untimed = self.untimed;

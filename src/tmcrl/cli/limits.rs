@@ -14,12 +14,15 @@ impl Limits {
         let mut limits = tmcrl::Limits::of_machine();
         limits.states = self.max_states;
         limits.time = self.time_limit;
-        limits.threads =
-            self.threads.and_then(|threads| NonZeroUsize::new(threads as usize)).or(limits.threads);
+        limits.threads = self
+            .threads
+            .and_then(|threads| NonZeroUsize::new(threads as usize))
+            .or(limits.threads);
         limits.memory = self.memory_limit.or(limits.memory);
         limits.interrupt = Some(catch_interrupt());
         let is_shown = std::io::stderr().is_terminal();
-        limits.progress = is_shown.then(|| Progress::new(|figures| redraw(&progress_line(figures))));
+        limits.progress =
+            is_shown.then(|| Progress::new(|figures| redraw(&progress_line(figures))));
         let result = work(limits);
         if is_shown {
             redraw("");
@@ -28,8 +31,18 @@ impl Limits {
     }
 }
 
-fn progress_line(Figures { states, waiting, bytes, .. }: Figures) -> String {
-    format!("searching: {states} states, {waiting} waiting, {} MiB", bytes >> 20)
+fn progress_line(
+    Figures {
+        states,
+        waiting,
+        bytes,
+        ..
+    }: Figures,
+) -> String {
+    format!(
+        "searching: {states} states, {waiting} waiting, {} MiB",
+        bytes >> 20
+    )
 }
 
 /// Spaces wipe the last line, which works on terminals without escape codes too.

@@ -27,7 +27,15 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
     let spec = load(common)?;
     let result = watched(common, || spec.linearise(&options))?;
     output::warn(result.warnings());
-    arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, result.obligations()))?;
-    deliver(common, &result.derivation().unwrap_or_default(), result.text(), || result.to_json())?;
+    arguments
+        .obligations
+        .iter()
+        .try_for_each(|folder| output::obligations(folder, result.obligations()))?;
+    deliver(
+        common,
+        &result.derivation().unwrap_or_default(),
+        result.text(),
+        || result.to_json(),
+    )?;
     Ok(Exit::Done)
 }

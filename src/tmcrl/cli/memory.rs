@@ -23,7 +23,9 @@ pub fn watched<T>(common: &Common, work: impl FnOnce() -> T) -> T {
     thread::scope(|scope| {
         let _running = running;
         // Where no thread can be had, the work is still worth trying.
-        _ = Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, watch);
+        _ = Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, watch);
         work()
     })
 }

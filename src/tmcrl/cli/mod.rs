@@ -65,9 +65,13 @@ pub fn run() -> ExitCode {
         Ok(Command::Completions(options)) => completions::run(&options),
         Ok(Command::Synth(command)) => synth::run(command),
         Ok(Command::Track(command)) => track::run(command),
-        Err(error) if wants_json && error.use_stderr() => {
-            Err(Failure::Usage(error.to_string().trim_start_matches("error: ").trim_end().to_owned()))
-        }
+        Err(error) if wants_json && error.use_stderr() => Err(Failure::Usage(
+            error
+                .to_string()
+                .trim_start_matches("error: ")
+                .trim_end()
+                .to_owned(),
+        )),
         Err(error) => error.exit(),
     };
     ExitCode::from(outcome.unwrap_or_else(|failure| explain(&failure, wants_json)) as u8)
@@ -82,8 +86,13 @@ struct Explanation {
 
 fn explanation(failure: &Failure) -> Explanation {
     let plain = |message: &str, exit: Exit| {
-        let object = serde_json::json!({ "errors": [{ "message": message, "line": null, "column": null }] });
-        Explanation { text: format!("error: {message}"), json: format!("{object:#}"), exit }
+        let object =
+            serde_json::json!({ "errors": [{ "message": message, "line": null, "column": null }] });
+        Explanation {
+            text: format!("error: {message}"),
+            json: format!("{object:#}"),
+            exit,
+        }
     };
     match failure {
         Failure::Usage(message) => plain(message, Exit::BadInput),
@@ -94,7 +103,11 @@ fn explanation(failure: &Failure) -> Explanation {
                 Error::Invariant(claim) => exit_for(std::slice::from_ref(claim)),
                 _ => Exit::BadInput,
             };
-            Explanation { text: error.to_string(), json: error.to_json(), exit }
+            Explanation {
+                text: error.to_string(),
+                json: error.to_json(),
+                exit,
+            }
         }
     }
 }

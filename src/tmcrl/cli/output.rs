@@ -16,12 +16,16 @@ fn unwritable(path: &Path, cause: &io::Error) -> Failure {
 impl Common {
     /// `None` for standard output.
     pub fn output_file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| *path != Path::new("-"))
+        self.output
+            .as_deref()
+            .filter(|path| *path != Path::new("-"))
     }
 
     /// In any case.
     pub fn output_ends_in(&self, extension: &str) -> bool {
-        self.output_file().and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        self.output_file()
+            .and_then(Path::extension)
+            .is_some_and(|own| own.eq_ignore_ascii_case(extension))
     }
 
     pub fn wants_picture(&self) -> bool {
@@ -32,8 +36,14 @@ impl Common {
     fn promises_other_than(&self, result: &str) -> bool {
         let is_page = result.starts_with("<!");
         let is_picture = result.starts_with("<svg");
-        let kinds = [("html htm", is_page), ("svg", is_picture), ("dot png jpg jpeg gif pdf", false)];
-        kinds.iter().any(|(names, is_it)| !is_it && names.split(' ').any(|own| self.output_ends_in(own)))
+        let kinds = [
+            ("html htm", is_page),
+            ("svg", is_picture),
+            ("dot png jpg jpeg gif pdf", false),
+        ];
+        kinds
+            .iter()
+            .any(|(names, is_it)| !is_it && names.split(' ').any(|own| self.output_ends_in(own)))
     }
 }
 
@@ -61,7 +71,11 @@ pub fn deliver(
 
 /// Prints the JSON if that was asked for, and else the text.
 pub fn answer(common: &Common, text: &str, json: impl FnOnce() -> String) -> Result<(), Failure> {
-    if common.json { to_stdout(&(json() + "\n")) } else { to_stdout(text) }
+    if common.json {
+        to_stdout(&(json() + "\n"))
+    } else {
+        to_stdout(text)
+    }
 }
 
 /// A reader that has stopped listening is no error.
@@ -80,7 +94,9 @@ pub fn to_stderr(text: &dyn std::fmt::Display) {
 }
 
 pub fn warn(warnings: &[Message]) {
-    warnings.iter().for_each(|warning| to_stderr(&format!("{warning}\n")));
+    warnings
+        .iter()
+        .for_each(|warning| to_stderr(&format!("{warning}\n")));
 }
 
 pub fn to_file(path: &Path, text: &str) -> Result<(), Failure> {
@@ -103,7 +119,10 @@ pub fn ensure_writable(path: &Path) -> Result<(), Failure> {
 pub fn to_file_if_any(path: &Path, text: Option<&str>, cause: &str) -> Result<(), Failure> {
     match text {
         Some(text) => to_file(path, text)?,
-        None => to_stderr(&format!("note: {cause}, so `{}` was not written", path.display())),
+        None => to_stderr(&format!(
+            "note: {cause}, so `{}` was not written",
+            path.display()
+        )),
     }
     Ok(())
 }
@@ -130,7 +149,10 @@ fn link_target(path: &Path) -> PathBuf {
 
 /// An empty file in the folder of `path`, which is removed unless it is renamed.
 fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     std::fs::metadata(folder)?;
     tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft))
 }
@@ -141,10 +163,15 @@ pub fn obligations(folder: &Path, obligations: &[Obligation]) -> Result<(), Fail
         std::fs::create_dir_all(folder)?;
         for entry in std::fs::read_dir(folder)? {
             let path = entry?.path();
-            let is_numbered = path.file_name().and_then(|name| name.to_str()).is_some_and(|name| {
-                name.starts_with(|c: char| c.is_ascii_digit()) && name.ends_with(".smt2")
-            });
-            if is_numbered && std::fs::read_to_string(&path).is_ok_and(|text| text.starts_with(MARK)) {
+            let is_numbered = path
+                .file_name()
+                .and_then(|name| name.to_str())
+                .is_some_and(|name| {
+                    name.starts_with(|c: char| c.is_ascii_digit()) && name.ends_with(".smt2")
+                });
+            if is_numbered
+                && std::fs::read_to_string(&path).is_ok_and(|text| text.starts_with(MARK))
+            {
                 std::fs::remove_file(path)?;
             }
         }
@@ -156,9 +183,18 @@ pub fn obligations(folder: &Path, obligations: &[Obligation]) -> Result<(), Fail
             .topic
             .chars()
             .take(100)
-            .map(|c| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' })
+            .map(|c| {
+                if c.is_ascii_alphanumeric() || c == '_' {
+                    c
+                } else {
+                    '-'
+                }
+            })
             .collect();
-        to_file(&folder.join(format!("{number:04}-{words}.smt2")), &format!("{MARK}{}", obligation.script))
+        to_file(
+            &folder.join(format!("{number:04}-{words}.smt2")),
+            &format!("{MARK}{}", obligation.script),
+        )
     })
 }
 

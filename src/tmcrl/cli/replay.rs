@@ -13,7 +13,9 @@ pub fn run(arguments: Replay) -> Result<Exit, Failure> {
     let common = &arguments.common;
     let mut options = ReplayOptions::default();
     if common.file == Path::new("-") && arguments.log == Path::new("-") {
-        return Err(Failure::Usage("the specification and the log cannot both be standard input".to_owned()));
+        return Err(Failure::Usage(
+            "the specification and the log cannot both be standard input".to_owned(),
+        ));
     }
     options.variant = arguments.variant.single()?;
     let spec = load(common)?;
@@ -22,7 +24,11 @@ pub fn run(arguments: Replay) -> Result<Exit, Failure> {
         options.limits = limits;
         spec.replay(&name, log, &options)
     })?;
-    let text: String = report.claims().iter().map(|claim| claim.to_text(false)).collect();
+    let text: String = report
+        .claims()
+        .iter()
+        .map(|claim| claim.to_text(false))
+        .collect();
     deliver(common, "", &text, || report.to_json())?;
     Ok(exit_for(report.claims()))
 }

@@ -8,10 +8,14 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     let common = &arguments.common;
     let mut options = arguments.options()?;
     let Some(path) = &common.output else {
-        return Err(Failure::Usage("name the page with `-o FILE.html`, or `-o -` to print it".to_owned()));
+        return Err(Failure::Usage(
+            "name the page with `-o FILE.html`, or `-o -` to print it".to_owned(),
+        ));
     };
     if common.output_file().is_none() && common.json {
-        return Err(Failure::Usage("standard output cannot hold both the page and JSON".to_owned()));
+        return Err(Failure::Usage(
+            "standard output cannot hold both the page and JSON".to_owned(),
+        ));
     }
     let spec = load(common)?;
     let page = arguments.limits.apply(|limits| {
@@ -23,9 +27,16 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     }
     let report = page.report();
     output::warn(report.warnings());
-    arguments.obligations.iter().try_for_each(|folder| output::obligations(folder, report.obligations()))?;
+    arguments
+        .obligations
+        .iter()
+        .try_for_each(|folder| output::obligations(folder, report.obligations()))?;
     let remarks = format!("{}\nthe page is in `{}`\n", report.tally(), path.display());
-    let remarks = if common.output_file().is_some() { &remarks } else { "" };
+    let remarks = if common.output_file().is_some() {
+        &remarks
+    } else {
+        ""
+    };
     output::deliver(common, remarks, page.html(), || report.to_json())?;
     Ok(exit_for(report.claims()))
 }

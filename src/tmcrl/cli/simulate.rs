@@ -11,16 +11,19 @@ use super::memory::watched;
 use super::output::{self, deliver};
 use super::{Exit, Failure};
 
-const HELP: &str =
-    "Type the number of a step and perhaps a time, as `2 15/2`; Enter for the first step; `undo`; or `quit`.";
+const HELP: &str = "Type the number of a step and perhaps a time, as `2 15/2`; Enter for the first step; `undo`; or `quit`.";
 
 pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
     let common = &arguments.common;
     let mut options = SimulateOptions::default();
-    if let Some(path) =
-        common.output_file().filter(|_| !common.output_ends_in("csv") && !common.wants_picture())
+    if let Some(path) = common
+        .output_file()
+        .filter(|_| !common.output_ends_in("csv") && !common.wants_picture())
     {
-        return Err(Failure::Usage(format!("`{}` must end in `.csv` or `.svg`", path.display())));
+        return Err(Failure::Usage(format!(
+            "`{}` must end in `.csv` or `.svg`",
+            path.display()
+        )));
     }
     if arguments.interactive && common.file == Path::new("-") {
         return Err(Failure::Usage(
@@ -28,7 +31,8 @@ pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
         ));
     }
     options.variant = arguments.variant.single()?;
-    (options.until, options.steps, options.seed) = (arguments.until, arguments.steps, arguments.seed);
+    (options.until, options.steps, options.seed) =
+        (arguments.until, arguments.steps, arguments.seed);
     let spec = load(common)?;
     let simulation = if arguments.interactive {
         output::to_stderr(&HELP);
@@ -42,12 +46,20 @@ pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
     let summary = simulation.summary() + "\n";
     let trace = simulation.trace();
     match (&common.output, common.output_file()) {
-        (None, _) => deliver(common, &summary, &trace.to_string(), || simulation.to_json())?,
-        _ if common.wants_picture() => deliver(common, &summary, &trace.to_svg(), || simulation.to_json())?,
+        (None, _) => deliver(common, &summary, &trace.to_string(), || {
+            simulation.to_json()
+        })?,
+        _ if common.wants_picture() => {
+            deliver(common, &summary, &trace.to_svg(), || simulation.to_json())?
+        }
         (_, Some(_)) => deliver(common, &summary, trace.to_csv(), || simulation.to_json())?,
         (Some(_), None) => deliver(common, "", trace.to_csv(), || simulation.to_json())?,
     }
-    Ok(if simulation.is_complete() { Exit::Done } else { Exit::Unknown })
+    Ok(if simulation.is_complete() {
+        Exit::Done
+    } else {
+        Exit::Unknown
+    })
 }
 
 /// The dialogue is on standard error, which leaves standard output to the result.
@@ -78,6 +90,9 @@ fn choice(line: &str) -> Option<Choice> {
         "" => Some(Choice::Take(0, None)),
         "u" | "undo" => Some(Choice::Undo),
         "q" | "quit" | "exit" => Some(Choice::Stop),
-        number => Some(Choice::Take(number.parse::<usize>().ok()?.checked_sub(1)?, time)),
+        number => Some(Choice::Take(
+            number.parse::<usize>().ok()?.checked_sub(1)?,
+            time,
+        )),
     }
 }

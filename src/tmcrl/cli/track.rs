@@ -111,12 +111,24 @@ pub fn run(command: Track) -> Result<Exit, Failure> {
 }
 
 fn serve(
-    Serve { port, control_port, speed, paused, bind, token, run: arguments }: Serve,
+    Serve {
+        port,
+        control_port,
+        speed,
+        paused,
+        bind,
+        token,
+        run: arguments,
+    }: Serve,
 ) -> Result<Exit, Failure> {
     let (track, controller) = arguments.load()?;
     let mut options = ServeOptions::default();
     (options.address, options.port, options.control_port) = (bind, port, control_port);
-    options.token = token.or_else(|| std::env::var(TOKEN_VARIABLE).ok().filter(|token| !token.is_empty()));
+    options.token = token.or_else(|| {
+        std::env::var(TOKEN_VARIABLE)
+            .ok()
+            .filter(|token| !token.is_empty())
+    });
     (options.speed, options.paused) = (speed, paused);
     options.record = arguments.json || arguments.output.is_some();
 
@@ -130,7 +142,9 @@ fn serve(
         })
     });
     match (outcome, failed_run) {
-        (Ok(run), _) => arguments.deliver(&run).or_else(|failure| arguments.salvage(&run, &failure)),
+        (Ok(run), _) => arguments
+            .deliver(&run)
+            .or_else(|failure| arguments.salvage(&run, &failure)),
         (Err(error), Some(run)) => arguments.salvage(&run, &error.into()),
         (Err(error), None) => Err(error.into()),
     }
@@ -140,18 +154,38 @@ impl Run {
     fn common(&self, file: &Path) -> Common {
         let set = self.set.clone();
         let output = self.output.clone();
-        Common { file: file.to_owned(), format: None, set, json: self.json, output }
+        Common {
+            file: file.to_owned(),
+            format: None,
+            set,
+            json: self.json,
+            output,
+        }
     }
 
     fn load(&self) -> Result<(tmcrl::Track, Option<Specification>), Failure> {
         let common = self.common(&self.layout);
-        if let Some(path) = common.output_file().filter(|_| !common.output_ends_in("csv")) {
-            return Err(Failure::Usage(format!("`{}` must end in `.csv`", path.display())));
+        if let Some(path) = common
+            .output_file()
+            .filter(|_| !common.output_ends_in("csv"))
+        {
+            return Err(Failure::Usage(format!(
+                "`{}` must end in `.csv`",
+                path.display()
+            )));
         }
-        common.output_file().map_or(Ok(()), output::ensure_writable)?;
+        common
+            .output_file()
+            .map_or(Ok(()), output::ensure_writable)?;
         let (name, reader) = open(&self.layout, &common)?;
         let track = tmcrl::Track::read(&name, reader)?;
-        Ok((track, self.controller.as_deref().map(|path| load(&self.common(path))).transpose()?))
+        Ok((
+            track,
+            self.controller
+                .as_deref()
+                .map(|path| load(&self.common(path)))
+                .transpose()?,
+        ))
     }
 
     fn options(&self, limits: tmcrl::Limits) -> TrackOptions {
@@ -182,9 +216,14 @@ impl Run {
         let Explanation { text, json, exit } = explanation(failure);
         output::to_stderr(&text);
         let common = self.common(&self.layout);
-        let is_saved = common.output_file().is_some_and(|path| output::to_file(path, &run.to_csv()).is_ok());
+        let is_saved = common
+            .output_file()
+            .is_some_and(|path| output::to_file(path, &run.to_csv()).is_ok());
         if self.json {
-            let parse = |text: &str| text.parse::<Value>().expect("the library writes valid JSON");
+            let parse = |text: &str| {
+                text.parse::<Value>()
+                    .expect("the library writes valid JSON")
+            };
             let mut object = parse(&run.to_json());
             object["errors"] = parse(&json)["errors"].take();
             output::to_stdout(&format!("{object:#}\n"))?;

@@ -27,7 +27,9 @@ pub fn setting(text: &str) -> Result<(String, String), String> {
 }
 
 pub fn name(text: &str) -> Result<String, &'static str> {
-    Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("a name is missing")
+    Some(text.trim().to_owned())
+        .filter(|name| !name.is_empty())
+        .ok_or("a name is missing")
 }
 
 pub type Names = Vec<String>;
@@ -69,15 +71,20 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn size(text: &str) -> Result<u64, &'static str> {
     const ADVICE: &str = "write a number of bytes, which K, M, G or T may follow, as in 500M";
     let text = text.trim().to_ascii_uppercase();
-    let (number, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let (number, unit) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit() && c != '.')
+            .unwrap_or(text.len()),
+    );
     let unit = unit.trim_start();
     let prefix = unit
         .strip_suffix("IB")
         .filter(|prefix| !prefix.is_empty())
         .or(unit.strip_suffix('B'))
         .unwrap_or(unit);
-    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == prefix).ok_or(ADVICE)?;
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| *known == prefix)
+        .ok_or(ADVICE)?;
     Ok((number.parse::<f64>().map_err(|_| ADVICE)? * (1u64 << (10 * power)) as f64) as u64)
 }
 
@@ -87,9 +94,13 @@ mod tests {
 
     #[test]
     fn sizes_as_people_write_them() {
-        for (text, bytes) in
-            [("512", 512), ("200M", 200 << 20), ("1.5g", 3 << 29), ("4 KiB", 4096), ("2GB", 2 << 30)]
-        {
+        for (text, bytes) in [
+            ("512", 512),
+            ("200M", 200 << 20),
+            ("1.5g", 3 << 29),
+            ("4 KiB", 4096),
+            ("2GB", 2 << 30),
+        ] {
             assert_eq!(size(text), Ok(bytes), "{text}");
         }
         for text in ["", "M", "-1", "1X", "1iB", "1.2.3", "1e9"] {

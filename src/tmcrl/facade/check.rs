@@ -3,6 +3,11 @@
 use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
+use tmcrl_algebra as algebra;
+use tmcrl_algebra::{Decided, Focus, Theory};
+use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_engine::reach;
+use tmcrl_process::{ClaimKind, Expr, Query, blind_spots};
 
 use super::claim::Evidence;
 use super::limits::{Abandoned, Supervisor};
@@ -11,11 +16,6 @@ use super::{
     Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, Verdict, obligations,
     on_deep_stack, query,
 };
-use tmcrl_algebra as algebra;
-use tmcrl_algebra::{Decided, Focus, Theory};
-use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_engine::reach;
-use tmcrl_process::{ClaimKind, Expr, Query, blind_spots};
 
 /// Which claims to check, and how. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -46,8 +46,7 @@ pub struct Report {
     names_critical: bool,
 }
 
-const SEARCH_IS_TRUSTED: &str =
-    "the obligations have only the arithmetic by which the model was built, and none of the search's";
+const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
 
 struct Outcome {
     evidence: Evidence,
@@ -64,18 +63,39 @@ enum Task {
 impl Specification {
     /// Decides claims, in the order in which they are named or written, and then the further queries.
     pub fn check(&self, options: &CheckOptions) -> Result<Report, Error> {
-        let CheckOptions { claims, queries, variant, critical, hosts, limits, .. } = options;
+        let CheckOptions {
+            claims,
+            queries,
+            variant,
+            critical,
+            hosts,
+            limits,
+            ..
+        } = options;
         let task = (claims, queries, variant, critical);
-        self.together((hosts.as_ref(), limits), task, Report::default, |own| self.check_under(own, options))
+        self.together((hosts.as_ref(), limits), task, Report::default, |own| {
+            self.check_under(own, options)
+        })
     }
 
-    fn check_under(&self, supervisor: &Supervisor, options: &CheckOptions) -> Result<Report, Error> {
+    fn check_under(
+        &self,
+        supervisor: &Supervisor,
+        options: &CheckOptions,
+    ) -> Result<Report, Error> {
         let mut sources = self.sources.clone();
         let mut tasks = self.tasks(options, &mut sources)?;
-        if options.hosts.as_ref().is_some_and(|hosts| !hosts.is_first()) {
+        if options
+            .hosts
+            .as_ref()
+            .is_some_and(|hosts| !hosts.is_first())
+        {
             tasks.retain(|(_, task)| task.is_shared());
         }
-        let mut report = Report { names_critical: options.critical, ..Report::default() };
+        let mut report = Report {
+            names_critical: options.critical,
+            ..Report::default()
+        };
         let mut errors = Vec::new();
         let mut warned = Vec::new();
         let options = Arc::new(options.clone());
@@ -89,10 +109,18 @@ impl Specification {
                 warnings: Vec::new(),
             };
             match outcome.unwrap_or_else(|abandoned| Ok(given_up(abandoned))) {
-                Ok(Outcome { evidence, obligations, warnings }) => {
-                    let named =
-                        |fact: Obligation| Obligation { topic: format!("{name} {}", fact.topic), ..fact };
-                    report.obligations.extend(obligations.into_iter().map(named));
+                Ok(Outcome {
+                    evidence,
+                    obligations,
+                    warnings,
+                }) => {
+                    let named = |fact: Obligation| Obligation {
+                        topic: format!("{name} {}", fact.topic),
+                        ..fact
+                    };
+                    report
+                        .obligations
+                        .extend(obligations.into_iter().map(named));
                     report.claims.push(Claim { name, evidence });
                     for warning in warnings {
                         if !warned.contains(&warning) {
@@ -101,36 +129,62 @@ impl Specification {
                         }
                     }
                 }
-                Err(own) => {
-                    errors.extend(Vec::from_iter(own.into_iter().filter(|own| !errors.contains(own))))
-                }
+                Err(own) => errors.extend(Vec::from_iter(
+                    own.into_iter().filter(|own| !errors.contains(own)),
+                )),
             }
         }
-        if errors.is_empty() { Ok(report) } else { Err(Error::new(&errors, &sources)) }
+        if errors.is_empty() {
+            Ok(report)
+        } else {
+            Err(Error::new(&errors, &sources))
+        }
     }
 
-    fn tasks(&self, options: &CheckOptions, sources: &mut Sources) -> Result<Vec<(String, Task)>, Error> {
+    fn tasks(
+        &self,
+        options: &CheckOptions,
+        sources: &mut Sources,
+    ) -> Result<Vec<(String, Task)>, Error> {
         let spec = &self.subject.spec;
-        let files = Vec::from_iter(options.queries.iter().map(|text| sources.add("the query", text.clone())));
-        let named = options.claims.iter().map(|name| self.subject.claim("claim", name, |_| true));
+        let files = Vec::from_iter(
+            options
+                .queries
+                .iter()
+                .map(|text| sources.add("the query", text.clone())),
+        );
+        let named = options
+            .claims
+            .iter()
+            .map(|name| self.subject.claim("claim", name, |_| true));
         let mut chosen = named.collect::<Result<Vec<usize>, _>>()?;
         if chosen.is_empty() && files.is_empty() {
             chosen.extend(0..spec.claims.len());
         }
         let tasks = on_deep_stack(|| {
             let written = chosen.iter().map(|&at| match &spec.claims[at].kind {
-                ClaimKind::Query(query) => {
-                    (spec.claims[at].name.clone(), Task::Answer(Box::new(query.clone())))
-                }
+                ClaimKind::Query(query) => (
+                    spec.claims[at].name.clone(),
+                    Task::Answer(Box::new(query.clone())),
+                ),
                 _ => (spec.claims[at].name.clone(), Task::Prove(at)),
             });
-            let given = query::read(spec, sources, &files)?.into_iter().map(Box::new).map(Task::Answer);
-            Ok(Vec::from_iter(written.chain(options.queries.iter().cloned().zip(given))))
+            let given = query::read(spec, sources, &files)?
+                .into_iter()
+                .map(Box::new)
+                .map(Task::Answer);
+            Ok(Vec::from_iter(
+                written.chain(options.queries.iter().cloned().zip(given)),
+            ))
         });
         let tasks = tasks.map_err(|errors: Vec<Diagnostic>| Error::new(&errors, sources))?;
         let is_varied = options.critical || options.variant != Variant::default();
-        if is_varied && !tasks.is_empty() && tasks.iter().all(|(_, task)| matches!(task, Task::Prove(_))) {
-            let message = "time and messages can be dropped for queries only, and none is being checked";
+        if is_varied
+            && !tasks.is_empty()
+            && tasks.iter().all(|(_, task)| matches!(task, Task::Prove(_)))
+        {
+            let message =
+                "time and messages can be dropped for queries only, and none is being checked";
             return Err(Error::plain(Diagnostic::error(None, message)));
         }
         Ok(tasks)
@@ -151,8 +205,11 @@ impl Task {
         let spec = &subject.spec;
         match self {
             Self::Prove(at) => {
-                let Decided { verdict, warnings, theory } =
-                    algebra::prove(spec, &spec.claims[*at], options.obligations)?;
+                let Decided {
+                    verdict,
+                    warnings,
+                    theory,
+                } = algebra::prove(spec, &spec.claims[*at], options.obligations)?;
                 Ok(Outcome {
                     evidence: Evidence::Proof(verdict),
                     obligations: obligations(&theory.prover),
@@ -161,7 +218,8 @@ impl Task {
             }
             Self::Answer(query) => {
                 // Each query has a theory of its own, so that its verdict does not depend on other claims.
-                let theory = Theory::focused(spec, Focus::query(spec, query))?.shared(options.obligations);
+                let theory =
+                    Theory::focused(spec, Focus::query(spec, query))?.shared(options.obligations);
                 let mut warnings = blind_spots(spec, query);
                 let evidence = match query::answer(subject, &theory, query, options, limits) {
                     Ok(mut answered) => {
@@ -174,7 +232,11 @@ impl Task {
                     }
                     Err(errors) => Evidence::of_limits(errors)?,
                 };
-                Ok(Outcome { evidence, obligations: obligations(&theory.prover), warnings })
+                Ok(Outcome {
+                    evidence,
+                    obligations: obligations(&theory.prover),
+                    warnings,
+                })
             }
         }
     }
@@ -182,7 +244,10 @@ impl Task {
 
 impl Report {
     pub(super) fn of(claim: Claim) -> Self {
-        Self { claims: vec![claim], ..Self::default() }
+        Self {
+            claims: vec![claim],
+            ..Self::default()
+        }
     }
 
     /// One for each claim that was checked.
@@ -202,12 +267,25 @@ impl Report {
 
     /// One line that counts the verdicts.
     pub fn tally(&self) -> String {
-        let count = |verdict: Verdict| self.claims.iter().filter(|claim| claim.verdict() == verdict).count();
+        let count = |verdict: Verdict| {
+            self.claims
+                .iter()
+                .filter(|claim| claim.verdict() == verdict)
+                .count()
+        };
         let [hold, fail, unknown] = [Verdict::Holds, Verdict::Fails, Verdict::Unknown].map(count);
         match self.claims.as_slice() {
             [] => "There are no claims to check; `-q` asks a query.".to_owned(),
-            [only] => only.to_text(false).lines().next().unwrap_or_default().to_owned(),
-            all => format!("{} claims: {hold} hold, {fail} fail, {unknown} unknown", all.len()),
+            [only] => only
+                .to_text(false)
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
+            all => format!(
+                "{} claims: {hold} hold, {fail} fail, {unknown} unknown",
+                all.len()
+            ),
         }
     }
 
@@ -215,7 +293,10 @@ impl Report {
     pub fn to_json(&self) -> String {
         let mut object = json!({ "claims": Value::from_iter(self.claims.iter().map(Claim::json)) });
         if self.names_critical {
-            let queries = self.claims.iter().filter(|claim| claim.answered().is_some());
+            let queries = self
+                .claims
+                .iter()
+                .filter(|claim| claim.answered().is_some());
             let critical = queries.map(|claim| (claim.name.clone(), claim.critical().into()));
             object["critical"] = Map::from_iter(critical).into();
         }

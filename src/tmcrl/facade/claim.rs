@@ -1,10 +1,6 @@
 //! A claim that was checked.
 
 use serde_json::Value;
-
-use super::Trace;
-use super::limits::{Abandoned, outgrown};
-use super::query::Answered;
 use tmcrl_algebra as algebra;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_report::compare::Compared;
@@ -13,6 +9,10 @@ use tmcrl_report::picture::{Picture, Timeline};
 use tmcrl_report::query::{self as found, Finding};
 use tmcrl_report::search::Search;
 use tmcrl_report::{json, text};
+
+use super::Trace;
+use super::limits::{Abandoned, outgrown};
+use super::query::Answered;
 
 /// The answer to a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +54,15 @@ impl From<Finding> for Evidence {
 
 impl From<Abandoned> for Evidence {
     fn from(abandoned: Abandoned) -> Self {
-        let search = abandoned.figures.map(|figures| Search { figures, method: None });
-        Finding { search, ..found::Verdict::Unknown(abandoned.reason()).into() }.into()
+        let search = abandoned.figures.map(|figures| Search {
+            figures,
+            method: None,
+        });
+        Finding {
+            search,
+            ..found::Verdict::Unknown(abandoned.reason()).into()
+        }
+        .into()
     }
 }
 
@@ -93,7 +100,11 @@ impl Claim {
     }
 
     pub(super) fn answered(&self) -> Option<&Answered> {
-        if let Evidence::Search(answered) = &self.evidence { Some(answered) } else { None }
+        if let Evidence::Search(answered) = &self.evidence {
+            Some(answered)
+        } else {
+            None
+        }
     }
 
     /// The run that refutes a query, or that bears out one about some run.
@@ -103,13 +114,17 @@ impl Claim {
 
     /// The exact ends that a `bounds` query found, where `inf` is no bound.
     pub fn bounds(&self) -> Option<(&str, &str)> {
-        let Measure::Bounds(range) = self.answered()?.finding.measure.as_ref()? else { return None };
+        let Measure::Bounds(range) = self.answered()?.finding.measure.as_ref()? else {
+            return None;
+        };
         Some(range.ends())
     }
 
     /// The exact value that a `share` query found.
     pub fn share(&self) -> Option<&str> {
-        let Measure::Share { value, .. } = self.answered()?.finding.measure.as_ref()? else { return None };
+        let Measure::Share { value, .. } = self.answered()?.finding.measure.as_ref()? else {
+            return None;
+        };
         Some(value)
     }
 
@@ -135,7 +150,9 @@ impl Claim {
     pub(super) fn picture(&self) -> Option<Picture> {
         match &self.evidence {
             Evidence::Proof(algebra::Verdict::Fails(witness)) if !witness.trace.is_empty() => Some(
-                Timeline::of_actions(&witness.trace, &witness.reason).with_values(&witness.values).picture(),
+                Timeline::of_actions(&witness.trace, &witness.reason)
+                    .with_values(&witness.values)
+                    .picture(),
             ),
             _ => self.trace().map(Trace::picture),
         }

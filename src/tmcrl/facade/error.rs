@@ -3,9 +3,9 @@
 use std::fmt;
 
 use serde_json::{Value, json};
+use tmcrl_base::source::{Diagnostic, Severity, Sources, limits};
 
 use super::{Claim, Report};
-use tmcrl_base::source::{Diagnostic, Severity, Sources, limits};
 
 /// An error or a warning. It displays with the lines of the input that it is about.
 #[derive(Clone, Debug)]
@@ -46,11 +46,20 @@ impl Message {
 
 impl Error {
     pub(super) fn new(errors: &[Diagnostic], sources: &Sources) -> Self {
-        if let [limit @ Diagnostic { severity: Severity::Limit, .. }] = errors {
+        if let [
+            limit @ Diagnostic {
+                severity: Severity::Limit,
+                ..
+            },
+        ] = errors
+        {
             return Self::Limit(Message::new(limit, sources));
         }
         let rest = (errors.len() > limits::DIAGNOSTICS).then(|| {
-            Diagnostic::error(None, format!("only the first {} errors are shown", limits::DIAGNOSTICS))
+            Diagnostic::error(
+                None,
+                format!("only the first {} errors are shown", limits::DIAGNOSTICS),
+            )
         });
         Self::Input(
             errors
@@ -69,7 +78,10 @@ impl Error {
             Self::Limit(message) => std::slice::from_ref(message),
             Self::Invariant(claim) => return Report::of(Claim::clone(claim)).to_json(),
         };
-        format!("{:#}", json!({ "errors": messages.iter().map(Message::json).collect::<Vec<_>>() }))
+        format!(
+            "{:#}",
+            json!({ "errors": messages.iter().map(Message::json).collect::<Vec<_>>() })
+        )
     }
 
     pub(super) fn plain(error: Diagnostic) -> Self {
@@ -86,12 +98,20 @@ impl fmt::Display for Message {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Input(messages) => {
-                f.write_str(&messages.iter().map(Message::to_string).collect::<Vec<_>>().join("\n\n"))
-            }
+            Self::Input(messages) => f.write_str(
+                &messages
+                    .iter()
+                    .map(Message::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\n\n"),
+            ),
             Self::Limit(message) => message.fmt(f),
             Self::Invariant(claim) => {
-                write!(f, "error: the invariant cannot be used\n{}", claim.to_text(false).trim_end())
+                write!(
+                    f,
+                    "error: the invariant cannot be used\n{}",
+                    claim.to_text(false).trim_end()
+                )
             }
         }
     }

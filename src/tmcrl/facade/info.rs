@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use super::system::Formalism;
-use super::{Error, Specification, on_deep_stack};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_report::info::Info;
 use tmcrl_report::picture::{self, Picture};
+
+use super::system::Formalism;
+use super::{Error, Specification, on_deep_stack};
 
 /// The parts of a system, and for a net its incidence matrix and place invariants. It displays as
 /// `tmcrl info` prints it.
@@ -37,7 +38,9 @@ impl Specification {
             Formalism::Net(net) => Ok(picture::net(net)),
             Formalism::Processes | Formalism::OwnTime(_) => {
                 let error = Diagnostic::error(None, "process equations have no picture");
-                Err(Error::plain(error.help("`explore -o FILE.svg` draws their states")))
+                Err(Error::plain(
+                    error.help("`explore -o FILE.svg` draws their states"),
+                ))
             }
         })
     }

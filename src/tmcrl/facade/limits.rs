@@ -7,11 +7,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::deep_threads;
-use super::memory::Memory;
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_report::search::reason;
+
+use super::deep_threads;
+use super::memory::Memory;
 
 /// When to give up. Start from the default, which has no limit, and set fields.
 ///
@@ -62,7 +63,12 @@ impl Limits {
         let now = Memory::now();
         let default = Self::default();
         let threads = now.most_threads().map(|most| most.min(cores()));
-        Self { memory: Some(now.share_of_a_search()), threads, watches_machine: true, ..default }
+        Self {
+            memory: Some(now.share_of_a_search()),
+            threads,
+            watches_machine: true,
+            ..default
+        }
     }
 
     /// Whether the process is about to run out of memory. A program can ask this while it waits for a
@@ -87,8 +93,21 @@ impl fmt::Debug for Progress {
 
 impl Figures {
     pub(super) fn new(own: &reach::Figures) -> Self {
-        let reach::Figures { states, transitions, discrete_states, waiting, bytes, .. } = *own;
-        Self { states, transitions, discrete_states, waiting, bytes }
+        let reach::Figures {
+            states,
+            transitions,
+            discrete_states,
+            waiting,
+            bytes,
+            ..
+        } = *own;
+        Self {
+            states,
+            transitions,
+            discrete_states,
+            waiting,
+            bytes,
+        }
     }
 }
 
@@ -108,8 +127,12 @@ pub(super) fn outgrown(errors: Vec<Diagnostic>) -> Result<String, Vec<Diagnostic
 pub(super) fn admit(limits: &reach::Limits, figures: reach::Figures) -> Result<(), Stop> {
     limits.check_time()?;
     match *limits {
-        reach::Limits { states: Some(most), .. } if figures.states > most => Err(Stop::States(most)),
-        reach::Limits { bytes: Some(most), .. } if figures.bytes > most => Err(Stop::Memory(most)),
+        reach::Limits {
+            states: Some(most), ..
+        } if figures.states > most => Err(Stop::States(most)),
+        reach::Limits {
+            bytes: Some(most), ..
+        } if figures.bytes > most => Err(Stop::Memory(most)),
         _ => Ok(()),
     }
 }
@@ -149,14 +172,19 @@ impl Supervisor {
     pub fn start(limits: &Limits) -> Self {
         Self {
             limits: limits.clone(),
-            deadline: limits.time.and_then(|time| Instant::now().checked_add(time)),
+            deadline: limits
+                .time
+                .and_then(|time| Instant::now().checked_add(time)),
             threads: limits.threads.unwrap_or_else(cores).get(),
             cluster: None,
         }
     }
 
     pub fn on(self, cluster: Arc<reach::Cluster>) -> Self {
-        Self { cluster: Some(cluster), ..self }
+        Self {
+            cluster: Some(cluster),
+            ..self
+        }
     }
 
     fn due(&self) -> Option<Stop> {
@@ -192,19 +220,24 @@ impl Supervisor {
             let sender = sender.clone();
             thread.spawn(move || _ = sender.send(work(&limits))).ok()
         };
-        let Some(thread) = deep_threads().find_map(spawn) else { return Ok(work(&limits)) };
+        let Some(thread) = deep_threads().find_map(spawn) else {
+            return Ok(work(&limits));
+        };
         drop(sender);
         let mut due_since = None;
         loop {
             match results.recv_timeout(BETWEEN_LOOKS) {
                 Err(RecvTimeoutError::Timeout) => {}
                 ended => {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                    thread
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                     return Ok(ended.expect("work that does not panic sends its result"));
                 }
             }
-            let overdue =
-                self.due().filter(|_| due_since.get_or_insert_with(Instant::now).elapsed() >= GRACE);
+            let overdue = self
+                .due()
+                .filter(|_| due_since.get_or_insert_with(Instant::now).elapsed() >= GRACE);
             if let Some(stop) = overdue.or_else(|| self.exhaustion()) {
                 return Err(self.abandon(stop, latest.lock().map_or(None, |figures| *figures)));
             }
@@ -218,17 +251,36 @@ impl Supervisor {
     ) -> Result<Result<T, Unanswered>, Vec<Diagnostic>> {
         Ok(match self.run(work) {
             Ok(Ok(found)) => Ok(found),
-            Ok(Err(errors)) => Err(Unanswered { reason: outgrown(errors)?, figures: None }),
-            Err(abandoned) => Err(Unanswered { reason: abandoned.reason(), figures: abandoned.figures }),
+            Ok(Err(errors)) => Err(Unanswered {
+                reason: outgrown(errors)?,
+                figures: None,
+            }),
+            Err(abandoned) => Err(Unanswered {
+                reason: abandoned.reason(),
+                figures: abandoned.figures,
+            }),
         })
     }
 
     pub fn for_search(&self) -> reach::Limits {
-        let Limits { states, memory, interrupt, .. } = self.limits.clone();
+        let Limits {
+            states,
+            memory,
+            interrupt,
+            ..
+        } = self.limits.clone();
         let deadline = self.deadline;
         let threads = self.threads;
         let cluster = self.cluster.clone();
-        reach::Limits { states, deadline, bytes: memory, interrupt, progress: None, threads, cluster }
+        reach::Limits {
+            states,
+            deadline,
+            bytes: memory,
+            interrupt,
+            progress: None,
+            threads,
+            cluster,
+        }
     }
 
     fn followed(&self, latest: Arc<Mutex<Option<reach::Figures>>>) -> reach::Limits {
@@ -237,9 +289,14 @@ impl Supervisor {
             if let Ok(mut latest) = latest.lock() {
                 *latest = Some(*figures);
             }
-            progress.iter().for_each(|progress| progress.0(Figures::new(figures)));
+            progress
+                .iter()
+                .for_each(|progress| progress.0(Figures::new(figures)));
         });
-        reach::Limits { progress: Some(follow), ..self.for_search() }
+        reach::Limits {
+            progress: Some(follow),
+            ..self.for_search()
+        }
     }
 }
 
@@ -253,14 +310,29 @@ mod tests {
     fn work_that_ignores_an_interrupt_is_left_behind_with_its_last_figures() {
         let (release, released) = mpsc::channel::<()>();
         let released = Mutex::new(released);
-        let limits = Limits { interrupt: Some(Arc::default()), ..Limits::default() };
+        let limits = Limits {
+            interrupt: Some(Arc::default()),
+            ..Limits::default()
+        };
         let outcome = Supervisor::start(&limits).run(move |limits| {
-            limits.progress.as_ref().unwrap()(&reach::Figures { states: 7, ..Default::default() });
-            limits.interrupt.as_ref().unwrap().store(true, Ordering::Relaxed);
+            limits.progress.as_ref().unwrap()(&reach::Figures {
+                states: 7,
+                ..Default::default()
+            });
+            limits
+                .interrupt
+                .as_ref()
+                .unwrap()
+                .store(true, Ordering::Relaxed);
             _ = released.lock().unwrap().recv();
         });
-        let Err(Abandoned { stop, figures }) = outcome else { panic!("the work cannot have ended") };
-        assert_eq!((stop, figures.map(|figures| figures.states)), (Stop::Interrupt, Some(7)));
+        let Err(Abandoned { stop, figures }) = outcome else {
+            panic!("the work cannot have ended")
+        };
+        assert_eq!(
+            (stop, figures.map(|figures| figures.states)),
+            (Stop::Interrupt, Some(7))
+        );
         drop(release);
     }
 }

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::claim::Evidence;
-use super::system::{Formalism, Subject};
-use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
 use tmcrl_algebra::{DerivationStep, Focus, Linearised, Refusal, Request, Theory, linearise};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{ClaimKind, ProcessId, Spec};
 use tmcrl_report::{json, latex, mcrl2, text};
 use tmcrl_syntax::print;
+
+use super::claim::Evidence;
+use super::system::{Formalism, Subject};
+use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
 
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,47 +76,69 @@ impl Specification {
     pub fn linearise(&self, options: &LineariseOptions) -> Result<Linearisation, Error> {
         on_deep_stack(|| {
             let subject = match &self.subject.formalism {
-                Formalism::OwnTime(spec) => {
-                    Cow::Owned(Subject { spec: spec.clone(), formalism: Formalism::Processes })
-                }
-                _ => self.subject.as_equations().map_err(|errors| self.error(&errors))?,
+                Formalism::OwnTime(spec) => Cow::Owned(Subject {
+                    spec: spec.clone(),
+                    formalism: Formalism::Processes,
+                }),
+                _ => self
+                    .subject
+                    .as_equations()
+                    .map_err(|errors| self.error(&errors))?,
             };
             let written = subject.spec.dialect;
             if options.dialect == Dialect::Mcrl2 && written == tmcrl_process::Dialect::Classic {
-                let error = Diagnostic::error(None, "a classic specification cannot be written in mCRL2");
-                return Err(
-                    self.error(&[error.help("mCRL2 rewrites and compares data types in its own way")])
-                );
+                let error =
+                    Diagnostic::error(None, "a classic specification cannot be written in mCRL2");
+                return Err(self.error(&[
+                    error.help("mCRL2 rewrites and compares data types in its own way")
+                ]));
             }
             let is_invariant =
                 |claim: &tmcrl_process::Claim| matches!(claim.kind, ClaimKind::Invariant { .. });
-            let invariant =
-                |name: &String| Ok(&subject.spec.claims[subject.claim("invariant", name, is_invariant)?]);
+            let invariant = |name: &String| {
+                Ok(&subject.spec.claims[subject.claim("invariant", name, is_invariant)?])
+            };
             let request = Request {
-                process: options.process.as_deref().map(|name| process(&subject.spec, name)).transpose()?,
-                invariants: options.invariants.iter().map(invariant).collect::<Result<_, Error>>()?,
+                process: options
+                    .process
+                    .as_deref()
+                    .map(|name| process(&subject.spec, name))
+                    .transpose()?,
+                invariants: options
+                    .invariants
+                    .iter()
+                    .map(invariant)
+                    .collect::<Result<_, Error>>()?,
                 is_pairwise: options.stage == Stage::Expanded,
                 explain: options.explain,
                 is_read_back: options.dialect == Dialect::Tmcrl,
             };
             let spec = &subject.spec;
-            let focus = request.process.map_or_else(|| Focus::system(spec), |id| Focus::process(spec, id));
+            let focus = request
+                .process
+                .map_or_else(|| Focus::system(spec), |id| Focus::process(spec, id));
             let theory = Theory::focused(spec, focus)
                 .map_err(|errors| self.error(&errors))?
                 .shared(options.obligations);
             let result = linearise(&theory, &request).map_err(|refusal| match refusal {
                 Refusal::Errors(errors) => self.error(&errors),
-                Refusal::Invariant(name, verdict) => {
-                    Error::Invariant(Box::new(Claim { name, evidence: Evidence::Proof(*verdict) }))
-                }
+                Refusal::Invariant(name, verdict) => Error::Invariant(Box::new(Claim {
+                    name,
+                    evidence: Evidence::Proof(*verdict),
+                })),
             })?;
             let (body, mut warnings) = match options.dialect {
                 Dialect::Tmcrl => (print::sections_in(written, &result.sections), Vec::new()),
                 Dialect::Latex => (latex::specification(&result.sections), Vec::new()),
-                Dialect::Mcrl2 => mcrl2::specification(&result).map_err(|refusal| self.error(&[refusal]))?,
+                Dialect::Mcrl2 => {
+                    mcrl2::specification(&result).map_err(|refusal| self.error(&[refusal]))?
+                }
             };
-            warnings
-                .extend(self.subject.lost_as_equations().map(|message| Diagnostic::warning(None, message)));
+            warnings.extend(
+                self.subject
+                    .lost_as_equations()
+                    .map(|message| Diagnostic::warning(None, message)),
+            );
             let warnings = result
                 .warnings
                 .iter()
@@ -133,8 +156,12 @@ impl Specification {
 }
 
 fn process(spec: &Spec, name: &str) -> Result<ProcessId, Error> {
-    let found: Vec<ProcessId> =
-        spec.processes.iter().filter(|(_, own)| own.name == name).map(|(id, _)| id).collect();
+    let found: Vec<ProcessId> = spec
+        .processes
+        .iter()
+        .filter(|(_, own)| own.name == name)
+        .map(|(id, _)| id)
+        .collect();
     let error = match found[..] {
         [only] => return Ok(only),
         [] => Diagnostic::error(None, format!("there is no process `{name}`"))
@@ -167,7 +194,10 @@ impl Linearisation {
 
     /// The derivation as comment lines, if it was kept.
     pub fn derivation(&self) -> Option<String> {
-        self.result.derivation.as_deref().map(|steps| text::derivation(steps, self.result.counts))
+        self.result
+            .derivation
+            .as_deref()
+            .map(|steps| text::derivation(steps, self.result.counts))
     }
 
     pub(super) fn steps(&self) -> &[DerivationStep] {

@@ -30,7 +30,12 @@ pub(super) struct Memory {
 /// The number that follows `label` at the start of a line.
 fn number(path: impl AsRef<Path>, label: &str) -> Option<u64> {
     let text = std::fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+    text.lines()
+        .find_map(|line| line.strip_prefix(label))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
 }
 
 /// The least cap on the control groups around this process, in either version of them.
@@ -43,7 +48,10 @@ fn container() -> Option<u64> {
             "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
             _ => return None,
         };
-        Path::new(path).ancestors().filter_map(|own| number(Path::new(root).join(own).join(file), "")).min()
+        Path::new(path)
+            .ancestors()
+            .filter_map(|own| number(Path::new(root).join(own).join(file), ""))
+            .min()
     };
     groups.lines().filter_map(cap).min()
 }
@@ -61,7 +69,11 @@ impl Memory {
     }
 
     fn physical(&self) -> Option<u64> {
-        self.available.map(|free| free + self.resident).into_iter().chain(self.container).min()
+        self.available
+            .map(|free| free + self.resident)
+            .into_iter()
+            .chain(self.container)
+            .min()
     }
 
     /// Stacks and the spare capacity of tables take address space too. Under a low cap, the stack that
@@ -89,8 +101,12 @@ impl Memory {
 
     /// A table that doubles asks at once for much of what is resident.
     pub fn is_running_out(&self) -> bool {
-        let fills_memory = self.physical().is_some_and(|all| self.resident > all - all / SPARED_SHARE);
-        let fills_addresses = self.address_space.is_some_and(|all| self.mapped + self.resident / 2 > all);
+        let fills_memory = self
+            .physical()
+            .is_some_and(|all| self.resident > all - all / SPARED_SHARE);
+        let fills_addresses = self
+            .address_space
+            .is_some_and(|all| self.mapped + self.resident / 2 > all);
         self.resident > HARMLESS_BYTES && (fills_memory || fills_addresses)
     }
 }
@@ -103,21 +119,58 @@ mod tests {
 
     #[test]
     fn the_tightest_cap_counts() {
-        let machine =
-            Memory { available: Some(15 * GIB), resident: GIB, mapped: 2 * GIB, ..Memory::default() };
-        let verdict = |memory: Memory| (memory.share_of_a_search() / (GIB / 2), memory.is_running_out());
+        let machine = Memory {
+            available: Some(15 * GIB),
+            resident: GIB,
+            mapped: 2 * GIB,
+            ..Memory::default()
+        };
+        let verdict = |memory: Memory| {
+            (
+                memory.share_of_a_search() / (GIB / 2),
+                memory.is_running_out(),
+            )
+        };
         assert_eq!(verdict(machine), (16, false));
-        assert_eq!(verdict(Memory { available: Some(GIB / 10), ..machine }), (1, true));
-        assert_eq!(verdict(Memory { container: Some(GIB), ..machine }), (1, true));
-        assert_eq!(verdict(Memory { address_space: Some(6 * GIB), ..machine }), (3, false));
-        assert_eq!(verdict(Memory { address_space: Some(2 * GIB), ..machine }), (0, true));
+        assert_eq!(
+            verdict(Memory {
+                available: Some(GIB / 10),
+                ..machine
+            }),
+            (1, true)
+        );
+        assert_eq!(
+            verdict(Memory {
+                container: Some(GIB),
+                ..machine
+            }),
+            (1, true)
+        );
+        assert_eq!(
+            verdict(Memory {
+                address_space: Some(6 * GIB),
+                ..machine
+            }),
+            (3, false)
+        );
+        assert_eq!(
+            verdict(Memory {
+                address_space: Some(2 * GIB),
+                ..machine
+            }),
+            (0, true)
+        );
         assert_eq!(verdict(Memory::default()), (8, false));
     }
 
     #[test]
     fn a_search_shares_only_the_addresses_that_its_stack_leaves() {
         let share_in_mebibytes = |cap: u64| {
-            let memory = Memory { address_space: Some(cap << 20), mapped: 100 << 20, ..Memory::default() };
+            let memory = Memory {
+                address_space: Some(cap << 20),
+                mapped: 100 << 20,
+                ..Memory::default()
+            };
             memory.share_of_a_search() >> 20
         };
         assert_eq!(share_in_mebibytes(4096), 1024);

@@ -42,8 +42,8 @@ pub use simulate::{SimulateOptions, Simulation};
 pub use specification::{Format, Specification};
 pub use step::{Choice, Situation};
 pub use synth::{
-    Control, ControlPlace, Controllability, ControllerOptions, Deadline, Guard, GuardOptions, Guarding,
-    Objective, Region, RegionOptions, Supervision, SupervisorOptions,
+    Control, ControlPlace, Controllability, ControllerOptions, Deadline, Guard, GuardOptions,
+    Guarding, Objective, Region, RegionOptions, Supervision, SupervisorOptions,
 };
 pub use system::{Losses, Variant};
 pub use trace::Trace;
@@ -85,7 +85,9 @@ fn deep_threads() -> impl Iterator<Item = Builder> {
 fn on_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     std::thread::scope(|scope| {
         match deep_threads().find_map(|thread| thread.spawn_scoped(scope, &work).ok()) {
-            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Some(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             None => work(),
         }
     })

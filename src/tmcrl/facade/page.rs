@@ -3,19 +3,20 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::claim::Evidence;
-use super::limits::Supervisor;
-use super::synth::Systems;
-use super::system::Formalism;
-use super::{
-    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision, Region,
-    RegionOptions, Report, Specification, Verdict, on_deep_stack,
-};
 use tmcrl_algebra as algebra;
 use tmcrl_report::page::{self, Html, Section};
 use tmcrl_report::picture::Highlights;
 use tmcrl_report::text::assignments;
 use tmcrl_syntax::print;
+
+use super::claim::Evidence;
+use super::limits::Supervisor;
+use super::synth::Systems;
+use super::system::Formalism;
+use super::{
+    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision,
+    Region, RegionOptions, Report, Specification, Verdict, on_deep_stack,
+};
 
 /// Enough to fill a picture, and to count a system that is a little too large for one.
 const MOST_STATES: u64 = 500;
@@ -62,7 +63,11 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn page(&self, options: &CheckOptions) -> Result<Page, Error> {
-        let author = Author { spec: self, options, started: Instant::now() };
+        let author = Author {
+            spec: self,
+            options,
+            started: Instant::now(),
+        };
         let report = self.check(options)?;
         let sections = [
             ("Verdicts", author.verdicts(&report)),
@@ -71,9 +76,16 @@ impl Specification {
             ("Derivation", author.derivation()),
             ("Specification", Some(author.source())),
         ];
-        let sections =
-            sections.into_iter().filter_map(|(heading, body)| Some(Section { heading, body: body? }));
-        let title = Path::new(&self.name).file_name().and_then(|name| name.to_str()).unwrap_or(&self.name);
+        let sections = sections.into_iter().filter_map(|(heading, body)| {
+            Some(Section {
+                heading,
+                body: body?,
+            })
+        });
+        let title = Path::new(&self.name)
+            .file_name()
+            .and_then(|name| name.to_str())
+            .unwrap_or(&self.name);
         let html = page::document(title, author.lead(&report), sections.collect());
         Ok(Page { report, html })
     }
@@ -81,8 +93,15 @@ impl Specification {
 
 impl Author<'_> {
     fn limits(&self) -> Limits {
-        let left = self.options.limits.time.map(|all| all.saturating_sub(self.started.elapsed()));
-        Limits { time: Some(left.unwrap_or(ILLUSTRATION_TIME)), ..self.options.limits.clone() }
+        let left = self
+            .options
+            .limits
+            .time
+            .map(|all| all.saturating_sub(self.started.elapsed()));
+        Limits {
+            time: Some(left.unwrap_or(ILLUSTRATION_TIME)),
+            ..self.options.limits.clone()
+        }
     }
 
     /// The tally, what sets the system that was checked apart from the source, and the warnings.
@@ -96,22 +115,35 @@ impl Author<'_> {
         };
         let remarks = [
             (!settings.is_empty()).then(|| format!("With {}.", assignments(settings))),
-            variant.untimed.then(|| "Queries are answered without time.".to_owned()),
+            variant
+                .untimed
+                .then(|| "Queries are answered without time.".to_owned()),
             losses,
-            self.options.critical.then(|| "Each port in turn may lose messages.".to_owned()),
+            self.options
+                .critical
+                .then(|| "Each port in turn may lose messages.".to_owned()),
         ];
         let warnings = self.spec.warnings().iter().chain(report.warnings());
         let warnings = warnings.map(|warning| format!("Warning: {}.", warning.message));
-        let remarks =
-            remarks.into_iter().flatten().chain(warnings).map(|remark| Html::text(&remark).within("p"));
-        Html::text(&report.tally()).within("p class=\"lead\"").then(remarks.collect())
+        let remarks = remarks
+            .into_iter()
+            .flatten()
+            .chain(warnings)
+            .map(|remark| Html::text(&remark).within("p"));
+        Html::text(&report.tally())
+            .within("p class=\"lead\"")
+            .then(remarks.collect())
     }
 
     fn verdicts(&self, report: &Report) -> Option<Html> {
         let until = Instant::now().checked_add(self.limits().time?);
         let claims = report.claims();
-        (!claims.is_empty())
-            .then(|| claims.iter().map(|claim| self.claim(claim, claims.len() == 1, until)).collect())
+        (!claims.is_empty()).then(|| {
+            claims
+                .iter()
+                .map(|claim| self.claim(claim, claims.len() == 1, until))
+                .collect()
+        })
     }
 
     fn claim(&self, claim: &Claim, is_alone: bool, until: Option<Instant>) -> Html {
@@ -126,46 +158,84 @@ impl Author<'_> {
         let summary = [
             Html::text(word).within(badge),
             Html::text(" ").then(Html::code(claim.name())),
-            Html::text(&format!(" {}", answer.strip_prefix(word).unwrap_or(answer).trim_start_matches(','))),
+            Html::text(&format!(
+                " {}",
+                answer
+                    .strip_prefix(word)
+                    .unwrap_or(answer)
+                    .trim_start_matches(',')
+            )),
         ];
         let evidence = match &claim.evidence {
             Evidence::Proof(algebra::Verdict::Holds(steps)) => page::proof(steps),
-            _ => Html::block(&String::from_iter(evidence.split_inclusive('\n').map(unindented))),
+            _ => Html::block(&String::from_iter(
+                evidence.split_inclusive('\n').map(unindented),
+            )),
         };
         let timeline = claim.picture().as_ref().map(Html::figure);
-        let parts = [self.statement(claim), timeline, self.region(claim, until), Some(evidence)];
+        let parts = [
+            self.statement(claim),
+            timeline,
+            self.region(claim, until),
+            Some(evidence),
+        ];
         let body = parts.into_iter().flatten().collect();
-        let fold = if is_alone || claim.verdict() != Verdict::Holds { Html::unfolded } else { Html::folded };
+        let fold = if is_alone || claim.verdict() != Verdict::Holds {
+            Html::unfolded
+        } else {
+            Html::folded
+        };
         fold(summary.into_iter().collect(), body)
     }
 
     fn is_written(&self, claim: &Claim) -> bool {
-        !self.options.queries.iter().any(|query| query == claim.name())
+        !self
+            .options
+            .queries
+            .iter()
+            .any(|query| query == claim.name())
     }
 
     /// As the specification has it.
     fn statement(&self, claim: &Claim) -> Option<Html> {
-        let written = on_deep_stack(|| print::named_claim(&self.spec.subject.spec.syntax, claim.name()))
-            .filter(|_| self.is_written(claim))?;
+        let written =
+            on_deep_stack(|| print::named_claim(&self.spec.subject.spec.syntax, claim.name()))
+                .filter(|_| self.is_written(claim))?;
         Some(Html::block(&written).within("div class=\"statement\""))
     }
 
     /// Where a failing query holds, if there are symbolic parameters, or else why that is not shown.
     fn region(&self, claim: &Claim, until: Option<Instant>) -> Option<Html> {
-        let is_symbolic =
-            self.spec.subject.spec.parameters.values().any(|parameter| parameter.value.is_none());
+        let is_symbolic = self
+            .spec
+            .subject
+            .spec
+            .parameters
+            .values()
+            .any(|parameter| parameter.value.is_none());
         if !is_symbolic || claim.answered().is_none() || claim.verdict() != Verdict::Fails {
             return None;
         }
         let time = until.map(|end| end.saturating_duration_since(Instant::now()));
         let mut options = RegionOptions {
             variant: self.options.variant.clone(),
-            limits: Limits { time, ..self.limits() },
+            limits: Limits {
+                time,
+                ..self.limits()
+            },
             ..RegionOptions::default()
         };
-        if self.is_written(claim) { &mut options.claims } else { &mut options.queries }
-            .push(claim.name().to_owned());
-        let systems = if self.options.critical { Systems::WithEachLoss } else { Systems::Variant };
+        if self.is_written(claim) {
+            &mut options.claims
+        } else {
+            &mut options.queries
+        }
+        .push(claim.name().to_owned());
+        let systems = if self.options.critical {
+            Systems::WithEachLoss
+        } else {
+            Systems::Variant
+        };
         Some(match self.spec.region_in(systems, &options) {
             Ok(region) => plot_or_reason(&region),
             Err(Error::Input(messages)) => no_region(&messages[0].message),
@@ -182,7 +252,10 @@ impl Author<'_> {
             return None;
         }
         let explore = |precision| {
-            let limits = Limits { states: Some(MOST_STATES), ..self.limits() };
+            let limits = Limits {
+                states: Some(MOST_STATES),
+                ..self.limits()
+            };
             let options = ExploreOptions {
                 variant: variant.clone(),
                 precision,
@@ -193,50 +266,83 @@ impl Author<'_> {
             self.spec.explore(&options)
         };
         let has_matrices = matches!(subject.formalism, Formalism::Devs) && !variant.untimed;
-        let exact = has_matrices.then(|| explore(Precision::ClockMatrix).ok()).flatten();
+        let exact = has_matrices
+            .then(|| explore(Precision::ClockMatrix).ok())
+            .flatten();
         let exact = exact.filter(|found| found.stopped().is_none());
         let remarks = [
             (
                 has_matrices && exact.is_none(),
                 "Clock matrices are left out, since the search for them did not end.",
             ),
-            (self.options.critical, "The graph is without the losses on each port in turn."),
+            (
+                self.options.critical,
+                "The graph is without the losses on each port in turn.",
+            ),
         ];
-        let remarks = remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| Html::remark(text));
-        Some(match exact.map_or_else(|| explore(Precision::Abstract), Ok) {
-            Ok(found) => match (found.picture(highlights), found.stopped()) {
-                (Some(picture), stopped) => {
-                    let size = stopped.is_none().then(|| Html::text(&found.size_text()).within("p"));
-                    size.into_iter().chain(remarks).chain([Html::figure(&picture)]).collect()
-                }
-                (None, reason) => Html::remark(&format!("Not drawn: {}.", reason.unwrap_or_default())),
+        let remarks = remarks
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, text)| Html::remark(text));
+        Some(
+            match exact.map_or_else(|| explore(Precision::Abstract), Ok) {
+                Ok(found) => match (found.picture(highlights), found.stopped()) {
+                    (Some(picture), stopped) => {
+                        let size = stopped
+                            .is_none()
+                            .then(|| Html::text(&found.size_text()).within("p"));
+                        size.into_iter()
+                            .chain(remarks)
+                            .chain([Html::figure(&picture)])
+                            .collect()
+                    }
+                    (None, reason) => {
+                        Html::remark(&format!("Not drawn: {}.", reason.unwrap_or_default()))
+                    }
+                },
+                Err(error) => Html::block(&error.to_string()),
             },
-            Err(error) => Html::block(&error.to_string()),
-        })
+        )
     }
 
     fn derivation(&self) -> Option<Html> {
         let subject = &self.spec.subject;
-        if !matches!(subject.formalism, Formalism::Processes | Formalism::OwnTime(_))
-            || subject.spec.init.is_none()
+        if !matches!(
+            subject.formalism,
+            Formalism::Processes | Formalism::OwnTime(_)
+        ) || subject.spec.init.is_none()
         {
             return None;
         }
         let spec = self.spec.clone();
-        let options = LineariseOptions { explain: true, ..Default::default() };
-        Some(match Supervisor::start(&self.limits()).run(move |_| spec.linearise(&options)) {
-            Ok(Ok(linear)) => {
-                let result = Html::unfolded(Html::text("The linear form"), Html::block(linear.text()));
-                result.then(page::derivation(linear.steps()))
-            }
-            Ok(Err(error)) => Html::block(&error.to_string()),
-            Err(_) => Html::remark("Left out for lack of time or memory; `linearise --explain` gives it."),
-        })
+        let options = LineariseOptions {
+            explain: true,
+            ..Default::default()
+        };
+        Some(
+            match Supervisor::start(&self.limits()).run(move |_| spec.linearise(&options)) {
+                Ok(Ok(linear)) => {
+                    let result =
+                        Html::unfolded(Html::text("The linear form"), Html::block(linear.text()));
+                    result.then(page::derivation(linear.steps()))
+                }
+                Ok(Err(error)) => Html::block(&error.to_string()),
+                Err(_) => Html::remark(
+                    "Left out for lack of time or memory; `linearise --explain` gives it.",
+                ),
+            },
+        )
     }
 
     fn source(&self) -> Html {
-        let warnings = self.spec.warnings().iter().map(|warning| Html::block(&warning.to_string()));
-        warnings.chain([Html::listing(self.spec.source())]).collect()
+        let warnings = self
+            .spec
+            .warnings()
+            .iter()
+            .map(|warning| Html::block(&warning.to_string()));
+        warnings
+            .chain([Html::listing(self.spec.source())])
+            .collect()
     }
 }
 
@@ -255,20 +361,25 @@ fn plot_or_reason(Region { finding, .. }: &Region) -> Html {
         return Html::figure(&picture);
     }
     match &finding.doubt {
-        Some(doubt) if finding.efforts.is_empty() => {
-            no_region(&format!("{}; `synth params` can take longer than a report", doubt.reason))
-        }
+        Some(doubt) if finding.efforts.is_empty() => no_region(&format!(
+            "{}; `synth params` can take longer than a report",
+            doubt.reason
+        )),
         _ => {
-            let lines =
-                [finding.headline()].into_iter().chain(finding.notes().into_iter().map(|note| note.text));
-            let reason = "A plot has one or two parameters, each a number or one of a few constants.";
+            let lines = [finding.headline()]
+                .into_iter()
+                .chain(finding.notes().into_iter().map(|note| note.text));
+            let reason =
+                "A plot has one or two parameters, each a number or one of a few constants.";
             Html::block(&Vec::from_iter(lines).join("\n")).then(Html::remark(reason))
         }
     }
 }
 
 fn no_region(reason: &str) -> Html {
-    Html::remark(&format!("The region in which it holds is left out: {reason}."))
+    Html::remark(&format!(
+        "The region in which it holds is left out: {reason}."
+    ))
 }
 
 fn unindented(line: &str) -> &str {

@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use super::system::{Subject, System, messages};
-use super::{CheckOptions, Message, Trace, hosts, on_deep_stack};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
 use tmcrl_engine::reach::{self, Limits, Stop};
 use tmcrl_model::{Fault, Model, Question};
 use tmcrl_process::{self as spec, Expr, Query, Spec};
 use tmcrl_report::query::{Finding, Verdict};
+
+use super::system::{Subject, System, messages};
+use super::{CheckOptions, Message, Trace, hosts, on_deep_stack};
 
 /// What was found, with its trace as the library hands it out.
 #[derive(Clone, Debug)]
@@ -22,7 +23,11 @@ pub(super) struct Answered {
 
 impl From<Finding> for Answered {
     fn from(finding: Finding) -> Self {
-        Self { finding, trace: None, fault: None }
+        Self {
+            finding,
+            trace: None,
+            fault: None,
+        }
     }
 }
 
@@ -36,11 +41,22 @@ pub(super) fn read(
     for &file in files {
         let text = sources.text(file);
         match spec.dialect.parse_query(text, file) {
-            Ok(value) => parsed.push(Spanned { value, span: Span { file, start: 0, end: text.len() } }),
+            Ok(value) => parsed.push(Spanned {
+                value,
+                span: Span {
+                    file,
+                    start: 0,
+                    end: text.len(),
+                },
+            }),
             Err(error) => errors.push(error),
         }
     }
-    if errors.is_empty() { spec::check_queries(spec, &parsed) } else { Err(errors) }
+    if errors.is_empty() {
+        spec::check_queries(spec, &parsed)
+    } else {
+        Err(errors)
+    }
 }
 
 pub(super) fn answer(
@@ -59,7 +75,10 @@ pub(super) fn answer(
     let ports = messages(&system.model)?;
     let mut whole = ask(&system.model)?;
     if let Verdict::Fails(_) = whole.finding.verdict {
-        whole.finding.remarks.push("it fails without any loss, so no port is to blame".to_owned());
+        whole
+            .finding
+            .remarks
+            .push("it fails without any loss, so no port is to blame".to_owned());
         whole.finding.by_port = Some(Vec::new());
         return Ok(whole);
     }
@@ -68,7 +87,10 @@ pub(super) fn answer(
         model.lose(&|name| name == port);
         ask(&model).map(|answered| (port, answered))
     };
-    Ok(worst(whole, ports.into_iter().map(losing).collect::<Result<_, _>>()?))
+    Ok(worst(
+        whole,
+        ports.into_iter().map(losing).collect::<Result<_, _>>()?,
+    ))
 }
 
 fn search(
@@ -83,27 +105,48 @@ fn search(
     if let reach::Verdict::Unknown(stop) = &answer.verdict {
         stop.or_input_error()?;
         if let Stop::Fault(Fault::Data(diagnostic)) = stop {
-            fault = diagnostic.span.map(|span| Diagnostic::warning(span, &diagnostic.message));
+            fault = diagnostic
+                .span
+                .map(|span| Diagnostic::warning(span, &diagnostic.message));
         }
     }
     let mut finding = Finding::new(model, prover, &answer, &mut system.spell());
-    finding.remarks.extend(system.remarks.iter().cloned().chain(hosts::remark(limits, &answer.figures)));
-    let seeks_a_run = matches!(question.query, Query::Possibly(_) | Query::PossiblyAlways(_));
+    finding.remarks.extend(
+        system
+            .remarks
+            .iter()
+            .cloned()
+            .chain(hosts::remark(limits, &answer.figures)),
+    );
+    let seeks_a_run = matches!(
+        question.query,
+        Query::Possibly(_) | Query::PossiblyAlways(_)
+    );
     Ok(match answer.trace {
         // Where the run that was sought is missing, the trace only says for which values.
-        Some(_) if seeks_a_run && finding.verdict != Verdict::Holds => {
-            Answered { fault, ..Finding { run: None, ..finding }.into() }
-        }
+        Some(_) if seeks_a_run && finding.verdict != Verdict::Holds => Answered {
+            fault,
+            ..Finding {
+                run: None,
+                ..finding
+            }
+            .into()
+        },
         trace => {
             let trace = trace.map(|trace| Trace::answering(question, system, &trace));
-            Answered { finding, trace, fault }
+            Answered {
+                finding,
+                trace,
+                fault,
+            }
         }
     })
 }
 
 /// A claim fails if it does under any loss, and holds only if it does under each.
 fn worst(whole: Answered, by_port: Vec<(String, Answered)>) -> Answered {
-    let first = |test: fn(&Verdict) -> bool| by_port.iter().find(|(_, own)| test(&own.finding.verdict));
+    let first =
+        |test: fn(&Verdict) -> bool| by_port.iter().find(|(_, own)| test(&own.finding.verdict));
     let failing = first(|verdict| matches!(verdict, Verdict::Fails(_)));
     let open = first(|verdict| matches!(verdict, Verdict::Unknown(_)));
     let mut result = match failing.or(open.filter(|_| whole.finding.verdict == Verdict::Holds)) {
@@ -116,13 +159,26 @@ fn worst(whole: Answered, by_port: Vec<(String, Answered)>) -> Answered {
         }
         None => whole,
     };
-    result.finding.by_port = Some(by_port.into_iter().map(|(port, own)| (port, own.finding)).collect());
+    result.finding.by_port = Some(
+        by_port
+            .into_iter()
+            .map(|(port, own)| (port, own.finding))
+            .collect(),
+    );
     result
 }
 
 /// Warnings of what the queries seem to ask about, but cannot see.
 pub(super) fn blind_spots(spec: &Spec, queries: &[Query<Expr>], sources: &Sources) -> Vec<Message> {
-    let warnings =
-        on_deep_stack(|| Vec::from_iter(queries.iter().flat_map(|query| spec::blind_spots(spec, query))));
-    warnings.iter().map(|warning| Message::new(warning, sources)).collect()
+    let warnings = on_deep_stack(|| {
+        Vec::from_iter(
+            queries
+                .iter()
+                .flat_map(|query| spec::blind_spots(spec, query)),
+        )
+    });
+    warnings
+        .iter()
+        .map(|warning| Message::new(warning, sources))
+        .collect()
 }

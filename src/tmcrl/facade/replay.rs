@@ -3,11 +3,6 @@
 use std::io::Read;
 
 use indexmap::IndexSet;
-
-use super::claim::Evidence;
-use super::input::read_bytes;
-use super::limits::Supervisor;
-use super::{Claim, Error, Limits, Report, Specification, Variant};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::decode;
 use tmcrl_base::source::limits::FILE_BYTES;
@@ -16,6 +11,11 @@ use tmcrl_engine::simulate::{Replayed, log, replay};
 use tmcrl_process as spec;
 use tmcrl_report::query::{Finding, Verdict};
 use tmcrl_syntax::Expr;
+
+use super::claim::Evidence;
+use super::input::read_bytes;
+use super::limits::Supervisor;
+use super::{Claim, Error, Limits, Report, Specification, Variant};
 
 /// What to check a log against. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +38,12 @@ impl Specification {
     /// assert_eq!(report.claims()[0].verdict(), Verdict::Fails);
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
-    pub fn replay(&self, name: &str, log: impl Read, options: &ReplayOptions) -> Result<Report, Error> {
+    pub fn replay(
+        &self,
+        name: &str,
+        log: impl Read,
+        options: &ReplayOptions,
+    ) -> Result<Report, Error> {
         let text = decode(&read_bytes(name, log, FILE_BYTES)?);
         let mut sources = self.sources.clone();
         let file = sources.add(name, text.clone());
@@ -49,12 +54,23 @@ impl Specification {
             let system = subject.system(&variant)?;
             log::resolve_names(&mut rows, &system.model);
             evaluate_arguments(&system.theory, &mut rows);
-            let replayed = replay(&system.model, &system.theory.prover, &rows, limits, &mut system.spell());
+            let replayed = replay(
+                &system.model,
+                &system.theory.prover,
+                &rows,
+                limits,
+                &mut system.spell(),
+            );
             Ok(match replayed.map_err(|error| vec![error])? {
                 Replayed::Holds => {
-                    let remark =
-                        format!("the system has a run with the log's {}", counted(rows.len() as u64, "row"));
-                    Finding { remarks: vec![remark], ..Verdict::Holds.into() }
+                    let remark = format!(
+                        "the system has a run with the log's {}",
+                        counted(rows.len() as u64, "row")
+                    );
+                    Finding {
+                        remarks: vec![remark],
+                        ..Verdict::Holds.into()
+                    }
                 }
                 Replayed::Fails(reason) => Verdict::Fails(reason).into(),
                 Replayed::Unknown(reason) => Verdict::Unknown(reason).into(),
@@ -65,7 +81,10 @@ impl Specification {
             Err(abandoned) => Ok(abandoned.into()),
         };
         let evidence = evidence.map_err(|errors| Error::new(&errors, &sources))?;
-        Ok(Report::of(Claim { name: name.to_owned(), evidence }))
+        Ok(Report::of(Claim {
+            name: name.to_owned(),
+            evidence,
+        }))
     }
 }
 
@@ -76,11 +95,25 @@ fn evaluate_arguments(theory: &Theory, rows: &mut [log::Row]) {
     }
     let mut arguments = Vec::from_iter(rows.iter_mut().flat_map(|row| row.action.arguments()));
     let mut texts = IndexSet::new();
-    let positions = Vec::from_iter(arguments.iter().map(|own| texts.insert_full(own.text.clone()).0));
+    let positions = Vec::from_iter(
+        arguments
+            .iter()
+            .map(|own| texts.insert_full(own.text.clone()).0),
+    );
     let parse = |text: &String| theory.spec.dialect.parse_value(text, FileId::default());
-    let parsed =
-        Vec::from_iter(texts.iter().map(|text| parse(text).unwrap_or_else(|_| Expr::named("", Vec::new()))));
+    let parsed = Vec::from_iter(
+        texts
+            .iter()
+            .map(|text| parse(text).unwrap_or_else(|_| Expr::named("", Vec::new()))),
+    );
     let evaluate = |expr: Option<spec::Expr>| theory.term(&expr?, &mut Default::default()).ok();
-    let values = Vec::from_iter(spec::check_values(&theory.spec, &parsed).into_iter().map(evaluate));
-    arguments.iter_mut().zip(positions).for_each(|(argument, at)| argument.value.clone_from(&values[at]));
+    let values = Vec::from_iter(
+        spec::check_values(&theory.spec, &parsed)
+            .into_iter()
+            .map(evaluate),
+    );
+    arguments
+        .iter_mut()
+        .zip(positions)
+        .for_each(|(argument, at)| argument.value.clone_from(&values[at]));
 }

@@ -1,13 +1,13 @@
 //! Single runs.
 
 use serde_json::json;
+use tmcrl_base::source::{Diagnostic, counted};
+use tmcrl_engine::simulate::{Finish, Horizon, Refusal, Simulator, log};
+use tmcrl_term::logic::Term;
 
 use super::limits::Supervisor;
 use super::system::System;
 use super::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
-use tmcrl_base::source::{Diagnostic, counted};
-use tmcrl_engine::simulate::{Finish, Horizon, Refusal, Simulator, log};
-use tmcrl_term::logic::Term;
 
 /// How far to run. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -45,7 +45,9 @@ impl Specification {
     /// ```
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation, Error> {
         let limits = Supervisor::start(&options.limits).for_search();
-        self.run(options, |_, simulator, horizon| simulator.run(horizon, &limits))
+        self.run(options, |_, simulator, horizon| {
+            simulator.run(horizon, &limits)
+        })
     }
 
     pub(super) fn run(
@@ -58,15 +60,23 @@ impl Specification {
             let until = until.map_err(|message| vec![Diagnostic::error(None, message)])?;
             let system = self.subject.system(&options.variant)?;
             let spell = &mut system.spell();
-            let mut simulator = match Simulator::new(&system.model, &system.theory.prover, options.seed) {
-                Ok(simulator) => simulator,
-                Err(Refusal::Input(error)) => return Err(vec![error]),
-                Err(Refusal::Stop(stop)) => {
-                    stop.or_input_error()?;
-                    return Err(vec![Diagnostic::limit(stop.describe(spell))]);
-                }
-            };
-            let finish = drive(&system, &mut simulator, &Horizon { until, steps: options.steps });
+            let mut simulator =
+                match Simulator::new(&system.model, &system.theory.prover, options.seed) {
+                    Ok(simulator) => simulator,
+                    Err(Refusal::Input(error)) => return Err(vec![error]),
+                    Err(Refusal::Stop(stop)) => {
+                        stop.or_input_error()?;
+                        return Err(vec![Diagnostic::limit(stop.describe(spell))]);
+                    }
+                };
+            let finish = drive(
+                &system,
+                &mut simulator,
+                &Horizon {
+                    until,
+                    steps: options.steps,
+                },
+            );
             if let Finish::Stopped(stop) = &finish {
                 stop.or_input_error()?;
             }
@@ -100,8 +110,15 @@ impl Simulation {
     /// One line on how far it went and why it ended.
     pub fn summary(&self) -> String {
         let events = self.trace.events();
-        let last = events.last().map(|event| format!(", the last at time {}", event.time));
-        format!("{}{}; {}", counted(events.len() as u64, "event"), last.unwrap_or_default(), self.ending)
+        let last = events
+            .last()
+            .map(|event| format!(", the last at time {}", event.time));
+        format!(
+            "{}{}; {}",
+            counted(events.len() as u64, "event"),
+            last.unwrap_or_default(),
+            self.ending
+        )
     }
 
     /// The object that `tmcrl simulate --json` prints.

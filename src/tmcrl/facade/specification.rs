@@ -5,9 +5,6 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::input::{self, read_bytes};
-use super::system::{Formalism, Subject};
-use super::{Error, Message, on_deep_stack};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
@@ -18,6 +15,10 @@ use tmcrl_front::net;
 use tmcrl_process::{self as spec, Dialect, Setting, Spec};
 use tmcrl_syntax as syntax;
 use tmcrl_syntax::print;
+
+use super::input::{self, read_bytes};
+use super::system::{Formalism, Subject};
+use super::{Error, Message, on_deep_stack};
 
 /// A language in which a system is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,7 +55,10 @@ impl Format {
     /// The format that the extension of `path` names, in any case.
     pub fn of(path: impl AsRef<Path>) -> Option<Self> {
         let extension = path.as_ref().extension()?;
-        Self::ALL.iter().copied().find(|format| extension.eq_ignore_ascii_case(format.extension()))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|format| extension.eq_ignore_ascii_case(format.extension()))
     }
 }
 
@@ -96,31 +100,55 @@ impl Specification {
         settings: &[(&str, &str)],
     ) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let decode = if format == Format::Pnml { net::pnml::decode } else { decode };
+        let decode = if format == Format::Pnml {
+            net::pnml::decode
+        } else {
+            decode
+        };
         let text = decode(&read_bytes(name, reader, limits::FILE_BYTES)?);
         let file = sources.add(name, text);
         let source = |&(name, value): &(&str, &str)| {
-            (name.to_owned(), sources.add(&format!("the value set for {name}"), value.to_owned()))
+            (
+                name.to_owned(),
+                sources.add(&format!("the value set for {name}"), value.to_owned()),
+            )
         };
         let settings = Vec::from_iter(settings.iter().map(source));
         let loaded = on_deep_stack(|| match format {
             Format::Tmcrl => read_equations(Dialect::Tmcrl, &sources, file, &settings),
             Format::Mcrl => read_equations(Dialect::Classic, &sources, file, &settings),
             Format::Tck => read_tck(&sources, file, &settings),
-            Format::Net => {
-                with_net(read_with(net::text::read, Notation::Net, &sources, file)?, &sources, &settings)
-            }
-            Format::Pnml => {
-                with_net(read_with(net::pnml::read, Notation::Xml, &sources, file)?, &sources, &settings)
-            }
+            Format::Net => with_net(
+                read_with(net::text::read, Notation::Net, &sources, file)?,
+                &sources,
+                &settings,
+            ),
+            Format::Pnml => with_net(
+                read_with(net::pnml::read, Notation::Xml, &sources, file)?,
+                &sources,
+                &settings,
+            ),
         });
         let (subject, warnings) = loaded.map_err(|errors| Error::new(&errors, &sources))?;
-        let warnings = warnings.iter().take(limits::DIAGNOSTICS).map(|own| Message::new(own, &sources));
+        let warnings = warnings
+            .iter()
+            .take(limits::DIAGNOSTICS)
+            .map(|own| Message::new(own, &sources));
         let name = name.to_owned();
         let warnings = warnings.collect();
-        let settings =
-            settings.into_iter().map(|(name, value)| (name, sources.text(value).to_owned())).collect();
-        Ok(Self { name, warnings, sources, file, format, settings, subject })
+        let settings = settings
+            .into_iter()
+            .map(|(name, value)| (name, sources.text(value).to_owned()))
+            .collect();
+        Ok(Self {
+            name,
+            warnings,
+            sources,
+            file,
+            format,
+            settings,
+            subject,
+        })
     }
 
     /// As [`read`](Self::read), from text.
@@ -152,8 +180,13 @@ impl Subject {
     ) -> Result<usize, Error> {
         let claims = &self.spec.claims;
         let missing = || {
-            Diagnostic::error(None, format!("there is no {kind} `{name}`"))
-                .suggest(name, claims.iter().filter(|claim| test(claim)).map(|claim| claim.name.as_str()))
+            Diagnostic::error(None, format!("there is no {kind} `{name}`")).suggest(
+                name,
+                claims
+                    .iter()
+                    .filter(|claim| test(claim))
+                    .map(|claim| claim.name.as_str()),
+            )
         };
         claims
             .iter()
@@ -170,18 +203,34 @@ fn read_equations(
 ) -> Loaded {
     let sections = dialect.parse(sources.text(file), file)?;
     let setting = |(name, file): &(String, FileId)| {
-        Ok(Setting { name: name.clone(), value: syntax::parse_value(sources.text(*file), *file)? })
+        Ok(Setting {
+            name: name.clone(),
+            value: syntax::parse_value(sources.text(*file), *file)?,
+        })
     };
-    let settings =
-        settings.iter().map(setting).collect::<Result<_, Diagnostic>>().map_err(|error| vec![error])?;
+    let settings = settings
+        .iter()
+        .map(setting)
+        .collect::<Result<_, Diagnostic>>()
+        .map_err(|error| vec![error])?;
     let spec = Arc::new(spec::check_as(dialect, sections, settings)?);
     if spec.has_own_time {
         let untimed = spec.without_timing()?;
         let warnings = untimed.warnings.clone();
-        return Ok((Subject { spec: Arc::new(untimed), formalism: Formalism::OwnTime(spec) }, warnings));
+        return Ok((
+            Subject {
+                spec: Arc::new(untimed),
+                formalism: Formalism::OwnTime(spec),
+            },
+            warnings,
+        ));
     }
     let warnings = [spec.warnings.clone(), devs::validate(&Theory::new(&spec)?)?].concat();
-    let formalism = if spec.devs_init.is_some() { Formalism::Devs } else { Formalism::Processes };
+    let formalism = if spec.devs_init.is_some() {
+        Formalism::Devs
+    } else {
+        Formalism::Processes
+    };
     Ok((Subject { spec, formalism }, warnings))
 }
 
@@ -192,8 +241,12 @@ fn read_with<T>(
     file: FileId,
 ) -> Result<T, Vec<Diagnostic>> {
     let text = sources.text(file);
-    reader(text, file)
-        .map_err(|errors| errors.into_iter().map(|own| own.blaming_pasted(text, notation)).collect())
+    reader(text, file).map_err(|errors| {
+        errors
+            .into_iter()
+            .map(|own| own.blaming_pasted(text, notation))
+            .collect()
+    })
 }
 
 fn read_tck(sources: &Sources, file: FileId, settings: &[(String, FileId)]) -> Loaded {
@@ -204,8 +257,17 @@ fn read_tck(sources: &Sources, file: FileId, settings: &[(String, FileId)]) -> L
     let mut automata = read_with(automata::read, Notation::Tck, sources, file)?;
     let warnings = std::mem::take(&mut automata.warnings);
     let spec = Arc::new(Spec::observing(automata.observables(), automata.events()));
-    let checked = automata::Checked { text: sources.text(file).to_owned(), file };
-    Ok((Subject { spec, formalism: Formalism::Automata(Arc::new(checked)) }, warnings))
+    let checked = automata::Checked {
+        text: sources.text(file).to_owned(),
+        file,
+    };
+    Ok((
+        Subject {
+            spec,
+            formalism: Formalism::Automata(Arc::new(checked)),
+        },
+        warnings,
+    ))
 }
 
 fn with_net(
@@ -213,8 +275,11 @@ fn with_net(
     sources: &Sources,
     settings: &[(String, FileId)],
 ) -> Loaded {
-    let settings = settings.iter().map(|(name, file)| (name.as_str(), sources.text(*file), *file));
-    net.set(&Vec::from_iter(settings)).map_err(|error| vec![error])?;
+    let settings = settings
+        .iter()
+        .map(|(name, file)| (name.as_str(), sources.text(*file), *file));
+    net.set(&Vec::from_iter(settings))
+        .map_err(|error| vec![error])?;
     let actions = Vec::from_iter(net.transitions.values().map(net::Transition::action));
     let merges = lts::namesakes(actions.iter().map(AsRef::as_ref)).map(|[first, second]| {
         let message = format!("the transitions `{first}` and `{second}` are merged into one label");
@@ -223,8 +288,10 @@ fn with_net(
     });
     warnings.extend(lts::first_merges(merges));
     if actions.iter().any(|action| action == lts::TAU) {
-        let message =
-            format!("the transition `tau` is a visible action, with the label `{}`", lts::VISIBLE_TAU);
+        let message = format!(
+            "the transition `tau` is a visible action, with the label `{}`",
+            lts::VISIBLE_TAU
+        );
         let help = "`compare --hide tau` makes it silent, and so does `explore --project` with the other transitions";
         warnings.push(Diagnostic::warning(None, message).help(help));
     }
@@ -233,12 +300,17 @@ fn with_net(
 
 impl fmt::Display for Specification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let printed = |spec: &Spec| on_deep_stack(|| print::sections_in(spec.dialect, &spec.syntax));
+        let printed =
+            |spec: &Spec| on_deep_stack(|| print::sections_in(spec.dialect, &spec.syntax));
         match &self.subject.formalism {
             Formalism::Processes | Formalism::Devs => f.write_str(&printed(&self.subject.spec)),
             Formalism::OwnTime(spec) => f.write_str(&printed(spec)),
             Formalism::Net(net) if !self.settings.is_empty() => {
-                let write = if self.format == Format::Pnml { net::pnml::write } else { net::text::write };
+                let write = if self.format == Format::Pnml {
+                    net::pnml::write
+                } else {
+                    net::text::write
+                };
                 f.write_str(write(net).as_deref().unwrap_or(self.source()))
             }
             Formalism::Automata(_) | Formalism::Net(_) => f.write_str(self.source()),

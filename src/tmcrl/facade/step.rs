@@ -3,13 +3,14 @@
 use std::fmt;
 use std::sync::Mutex;
 
-use super::simulate::time;
-use super::system::System;
-use super::{Error, Event, SimulateOptions, Simulation, Specification};
 use tmcrl_engine::reach::Stop;
 use tmcrl_engine::simulate::{Finish, Horizon, Offer, Simulator};
 use tmcrl_model as model;
 use tmcrl_report::trace::{menu, state};
+
+use super::simulate::time;
+use super::system::System;
+use super::{Error, Event, SimulateOptions, Simulation, Specification};
 
 /// Where a run that is made step by step has come to. It displays as a menu, numbered from 1.
 #[derive(Clone, Debug)]
@@ -47,7 +48,13 @@ impl Specification {
         let choose = Mutex::new(choose);
         self.run(options, |system, simulator, horizon| {
             let choose = &mut *choose.lock().expect("only this call takes the lock");
-            Stepper { system, simulator, horizon }.run(choose).unwrap_or_else(Finish::Stopped)
+            Stepper {
+                system,
+                simulator,
+                horizon,
+            }
+            .run(choose)
+            .unwrap_or_else(Finish::Stopped)
         })
     }
 }
@@ -82,7 +89,12 @@ impl Stepper<'_, '_> {
                 Choice::Take(at, time) => Some(self.take(offers.get(at), time.as_deref())?),
             };
             events += usize::from(matches!(outcome, Some(Ok(_))));
-            if self.horizon.until.as_ref().is_some_and(|until| until.below(self.simulator.now()).is_true()) {
+            if self
+                .horizon
+                .until
+                .as_ref()
+                .is_some_and(|until| until.below(self.simulator.now()).is_true())
+            {
                 self.simulator.undo();
                 break;
             }
@@ -95,19 +107,46 @@ impl Stepper<'_, '_> {
         let spell = &mut self.system.spell();
         let now = self.simulator.now();
         let values = self.simulator.state();
-        let offered = |Offer { action, lost, windows, state, .. }: &Offer| {
+        let offered = |Offer {
+                           action,
+                           lost,
+                           windows,
+                           state,
+                           ..
+                       }: &Offer| {
             let action = action.clone();
             let lost = lost.clone();
             let state = state.clone();
-            let event =
-                Event::new(model, &values, &model::Event { time: now.clone(), action, lost, state }, spell);
-            Event { time: windows.text(spell), ..event }
+            let event = Event::new(
+                model,
+                &values,
+                &model::Event {
+                    time: now.clone(),
+                    action,
+                    lost,
+                    state,
+                },
+                spell,
+            );
+            Event {
+                time: windows.text(spell),
+                ..event
+            }
         };
         let offers = offers.iter().map(offered).collect();
-        Situation { time: spell(now), state: state(model, &values, spell), offers, outcome }
+        Situation {
+            time: spell(now),
+            state: state(model, &values, spell),
+            offers,
+            outcome,
+        }
     }
 
-    fn take(&mut self, offer: Option<&Offer>, at: Option<&str>) -> Result<Result<Event, String>, Stop> {
+    fn take(
+        &mut self,
+        offer: Option<&Offer>,
+        at: Option<&str>,
+    ) -> Result<Result<Event, String>, Stop> {
         let (offer, at) = match (offer, at.map(time).transpose()) {
             (Some(offer), Ok(at)) => (offer, at),
             (None, _) => return Ok(Err("there is no such step".to_owned())),
@@ -117,7 +156,10 @@ impl Stepper<'_, '_> {
         let spell = &mut self.system.spell();
         Ok(match self.simulator.take(offer, at.as_ref())? {
             Some(event) => Ok(Event::new(&self.system.model, &before, event, spell)),
-            None => Err(format!("that step can happen only {}", offer.windows.text(spell))),
+            None => Err(format!(
+                "that step can happen only {}",
+                offer.windows.text(spell)
+            )),
         })
     }
 }

@@ -64,7 +64,10 @@ pub(super) struct System {
 
 impl Subject {
     pub fn of_net(net: Net) -> Self {
-        Self { spec: Arc::new(net.spec()), formalism: Formalism::Net(Arc::new(net)) }
+        Self {
+            spec: Arc::new(net.spec()),
+            formalism: Formalism::Net(Arc::new(net)),
+        }
     }
 
     pub fn theory(&self, keep_obligations: bool) -> Result<Rc<Theory>, Vec<Diagnostic>> {
@@ -114,7 +117,10 @@ impl Subject {
             Formalism::Devs => devs::lower(theory)?,
             Formalism::Automata(file) => file.automata().lower(),
             Formalism::Net(net) if variant.untimed => net.untimed().lower(&[]),
-            Formalism::Net(net) => net.check_size().map(|()| net.lower(&[])).map_err(|error| vec![error])?,
+            Formalism::Net(net) => net
+                .check_size()
+                .map(|()| net.lower(&[]))
+                .map_err(|error| vec![error])?,
         };
         lose(&mut model, &variant.losses)?;
         if variant.untimed {
@@ -124,7 +130,12 @@ impl Subject {
             Formalism::Net(net) if variant.untimed => Vec::from_iter(net.untimed_caveat()),
             _ => Vec::new(),
         };
-        Ok(System { theory: theory.clone(), model, remarks, speller: Speller::new(theory) })
+        Ok(System {
+            theory: theory.clone(),
+            model,
+            remarks,
+            speller: Speller::new(theory),
+        })
     }
 }
 
@@ -144,7 +155,9 @@ pub(super) fn messages(model: &Model) -> Result<Vec<String>, Vec<Diagnostic>> {
     let ports = Vec::from_iter(model.usual_ports().into_iter().map(str::to_owned));
     if ports.is_empty() {
         let error = Diagnostic::error(None, "this system has no messages to lose");
-        return Err(vec![error.help("only messages between the linked ports of a DEVS model can be lost")]);
+        return Err(vec![error.help(
+            "only messages between the linked ports of a DEVS model can be lost",
+        )]);
     }
     Ok(ports)
 }
@@ -161,8 +174,12 @@ fn lose(model: &mut Model, losses: &Losses) -> Result<(), Vec<Diagnostic>> {
                     .help(listed("ports", &usual))
                     .suggest(name, known.iter().copied())
             };
-            let errors =
-                Vec::from_iter(names.iter().filter(|name| !known.contains(name.as_str())).map(unknown));
+            let errors = Vec::from_iter(
+                names
+                    .iter()
+                    .filter(|name| !known.contains(name.as_str()))
+                    .map(unknown),
+            );
             if !errors.is_empty() {
                 return Err(errors);
             }

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use super::Event;
-use super::system::System;
 use tmcrl_engine::simulate::log;
 use tmcrl_model::{self as model, Question};
 use tmcrl_report::picture::valuation::Valuation;
 use tmcrl_report::picture::{Focus, Picture, Timeline};
 use tmcrl_report::trace::{Run, parameters, state};
+
+use super::Event;
+use super::system::System;
 
 /// A run of the system from its start. It displays as a table.
 #[derive(Clone, Debug)]
@@ -37,8 +38,18 @@ impl Trace {
         let spell = &mut system.spell();
         let run = Run::new(model, trace, spell);
         let parameters = parameters(&system.theory.prover, trace, spell);
-        let timeline = Timeline::new(model, &system.theory.spec, trace, run.ending(), &focus, spell);
-        let last_state = trace.events.last().map_or(&trace.start, |event| &event.state);
+        let timeline = Timeline::new(
+            model,
+            &system.theory.spec,
+            trace,
+            run.ending(),
+            &focus,
+            spell,
+        );
+        let last_state = trace
+            .events
+            .last()
+            .map_or(&trace.start, |event| &event.state);
         Self {
             timeline: timeline.with_values(&parameters),
             run,

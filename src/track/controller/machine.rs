@@ -39,27 +39,51 @@ pub struct Window {
 impl<'a> Machine<'a> {
     pub fn new(name: String, span: Span, atomic: &'a Atomic, behaviour: Behaviour) -> Self {
         let mut moves = atomic.states.map(|_| Vec::new());
-        behaviour.moves.iter().enumerate().for_each(|(at, own)| moves[own.source].push(MoveId(at)));
+        behaviour
+            .moves
+            .iter()
+            .enumerate()
+            .for_each(|(at, own)| moves[own.source].push(MoveId(at)));
         let locals = behaviour.initial.iter().cloned().collect();
-        Self { name, span, atomic, behaviour, moves, state: StateId::new(0), locals, since: Rational::ZERO }
+        Self {
+            name,
+            span,
+            atomic,
+            behaviour,
+            moves,
+            state: StateId::new(0),
+            locals,
+            since: Rational::ZERO,
+        }
     }
 
     /// As ``in the state `Idle`, `control` `` and then `complaint`.
     pub fn error(&self, complaint: &str) -> Diagnostic {
         let state = &self.atomic.states[self.state];
-        let span = state.advance.as_ref().map_or(self.span, |advance| advance.span);
-        Diagnostic::error(span, format!("in the state `{}`, `{}` {complaint}", state.name, self.name))
+        let span = state
+            .advance
+            .as_ref()
+            .map_or(self.span, |advance| advance.span);
+        Diagnostic::error(
+            span,
+            format!("in the state `{}`, `{}` {complaint}", state.name, self.name),
+        )
     }
 
     /// `None` in a passive state.
     pub fn window(&self) -> Result<Option<Window>, Diagnostic> {
-        let Some(interval) = &self.behaviour.advances[self.state] else { return Ok(None) };
+        let Some(interval) = &self.behaviour.advances[self.state] else {
+            return Ok(None);
+        };
         require_defined(&interval.hazards, &self.locals)?;
         let time = |term: &Term| match self.locals.apply(term).as_rational() {
             Some(delay) => Ok(&self.since + delay),
             None => Err(self.error("has a time advance that is not a rational number")),
         };
-        Ok(Some(Window { low: time(&interval.low)?, high: interval.high.as_ref().map(time).transpose()? }))
+        Ok(Some(Window {
+            low: time(&interval.low)?,
+            high: interval.high.as_ref().map(time).transpose()?,
+        }))
     }
 
     /// The internal transitions that the data allows.
@@ -87,11 +111,16 @@ impl<'a> Machine<'a> {
         })
     }
 
-    fn enabled(&self, values: impl Fn(&Move) -> Option<Substitution>) -> Result<Vec<Enabled>, Diagnostic> {
+    fn enabled(
+        &self,
+        values: impl Fn(&Move) -> Option<Substitution>,
+    ) -> Result<Vec<Enabled>, Diagnostic> {
         let mut enabled = Vec::new();
         for &id in &self.moves[self.state] {
             let transition = &self.behaviour.moves[id.0];
-            let Some(values) = values(transition) else { continue };
+            let Some(values) = values(transition) else {
+                continue;
+            };
             // A move with a fault stops the run when it is taken.
             match values.apply(&transition.guard().or(&transition.hazards.any())) {
                 guard if guard.is_true() => enabled.push(Enabled(id, values)),
@@ -112,7 +141,9 @@ impl<'a> Machine<'a> {
         for (local, value) in &transition.assignments {
             let value = values.apply(value);
             if value.size() > limits::TERM_SIZE
-                || value.as_rational().is_some_and(|number| number.bits() > limits::NUMBER_BITS)
+                || value
+                    .as_rational()
+                    .is_some_and(|number| number.bits() > limits::NUMBER_BITS)
             {
                 return Err(Diagnostic::limit(format!(
                     "`{}` has outgrown the limit on values",
@@ -126,13 +157,17 @@ impl<'a> Machine<'a> {
             self.since = now.clone();
         }
         Ok(match &transition.event {
-            Event::Sends(port, value) => Some((*port, value.as_ref().map(|value| values.apply(value)))),
+            Event::Sends(port, value) => {
+                Some((*port, value.as_ref().map(|value| values.apply(value))))
+            }
             Event::Tau | Event::Receives(..) => None,
         })
     }
 }
 
 pub fn require_defined(hazards: &Hazards, values: &Substitution) -> Result<(), Diagnostic> {
-    let reached = hazards.iter().find(|(_, condition)| values.apply(condition).is_true());
+    let reached = hazards
+        .iter()
+        .find(|(_, condition)| values.apply(condition).is_true());
     reached.map_or(Ok(()), |(fault, _)| Err(fault.reached_by("the controller")))
 }

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-
-use crate::layout::{Device, Layout, Message, PortId, Value};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::devs::{Router, Stop};
 use tmcrl_process::devs::{self, Direction, InstanceId, System};
 use tmcrl_term::logic::{Constants, Node, Term};
+
+use crate::layout::{Device, Layout, Message, PortId, Value};
 
 /// The receivers of a message, each with the ports on which it comes.
 pub type Audience = BTreeMap<InstanceId, BTreeSet<devs::PortId>>;
@@ -41,8 +41,13 @@ fn word(term: &Term) -> Option<String> {
 }
 
 pub fn command(layout: &Layout, port: PortId, value: Option<&Term>) -> Result<Message, Diagnostic> {
-    let word = value.and_then(word).unwrap_or_else(|| "a term without a value".to_owned());
-    Ok(Message { port, value: layout.ports[port].value(&word)? })
+    let word = value
+        .and_then(word)
+        .unwrap_or_else(|| "a term without a value".to_owned());
+    Ok(Message {
+        port,
+        value: layout.ports[port].value(&word)?,
+    })
 }
 
 impl Wiring {
@@ -54,28 +59,54 @@ impl Wiring {
         router: &Router<'_>,
         layout: &Layout,
     ) -> Result<Self, Diagnostic> {
-        let ports =
-            |instance: InstanceId| &theory.spec.models[system.instances[instance].declared.model].ports;
+        let ports = |instance: InstanceId| {
+            &theory.spec.models[system.instances[instance].declared.model].ports
+        };
         let is_sensor = |port: &devs::Port| {
             port.direction == Direction::Output
-                && layout.ports.get(&port.name).is_some_and(|own| layout.ports[own].is_sensor())
+                && layout
+                    .ports
+                    .get(&port.name)
+                    .is_some_and(|own| layout.ports[own].is_sensor())
         };
-        let (root, whole) = system.instances.iter().next().expect("`init` is an instance");
+        let (root, whole) = system
+            .instances
+            .iter()
+            .next()
+            .expect("`init` is an instance");
         let (replaced, open): (Vec<_>, Vec<_>) = match ports(root).len() {
-            0 => whole.parts.values().partition(|&&part| ports(part).values().any(is_sensor)),
+            0 => whole
+                .parts
+                .values()
+                .partition(|&&part| ports(part).values().any(is_sensor)),
             _ => (Vec::new(), vec![root]),
         };
-        let mut wiring = Self { replaced: replaced.into_iter().collect(), ..Self::default() };
+        let mut wiring = Self {
+            replaced: replaced.into_iter().collect(),
+            ..Self::default()
+        };
         for (id, instance) in system.instances.iter() {
-            if instance.parent.is_some_and(|(parent, _)| wiring.replaced.contains(&parent)) {
+            if instance
+                .parent
+                .is_some_and(|(parent, _)| wiring.replaced.contains(&parent))
+            {
                 wiring.replaced.insert(id);
             }
         }
-        let stops = open.iter().flat_map(|&instance| ports(instance).iter().map(move |own| (instance, own)));
+        let stops = open
+            .iter()
+            .flat_map(|&instance| ports(instance).iter().map(move |own| (instance, own)));
         let stops = Vec::from_iter(stops.map(|(instance, (id, port))| ((instance, id), port)));
         let mut linked = BTreeSet::new();
-        for &(output, _) in stops.iter().filter(|(_, port)| port.direction == Direction::Output) {
-            for input in router.next(output).into_iter().filter(|(to, _)| !wiring.replaced.contains(to)) {
+        for &(output, _) in stops
+            .iter()
+            .filter(|(_, port)| port.direction == Direction::Output)
+        {
+            for input in router
+                .next(output)
+                .into_iter()
+                .filter(|(to, _)| !wiring.replaced.contains(to))
+            {
                 linked.extend([output, input]);
             }
         }
@@ -86,8 +117,12 @@ impl Wiring {
             };
             match found {
                 Ok(_) if port.direction == Direction::Input && linked.contains(&stop) => {
-                    let message = format!("`{}` is a sensor, and another part sends to it too", port.name);
-                    let help = "a part that stands for the track needs an output with a sensor's name";
+                    let message = format!(
+                        "`{}` is a sensor, and another part sends to it too",
+                        port.name
+                    );
+                    let help =
+                        "a part that stands for the track needs an output with a sensor's name";
                     return Err(Diagnostic::error(port.span, message).help(help));
                 }
                 Ok(own) => wiring.join(theory, router, layout, own, (stop, port))?,
@@ -99,8 +134,11 @@ impl Wiring {
             }
         }
         if wiring.sensors.is_empty() && wiring.actuators.is_empty() {
-            let error = Diagnostic::error(whole.declared.span, "this model has no port for the layout");
-            return Err(error.help("name its inputs after sensors, and its outputs after actuators"));
+            let error =
+                Diagnostic::error(whole.declared.span, "this model has no port for the layout");
+            return Err(
+                error.help("name its inputs after sensors, and its outputs after actuators")
+            );
         }
         Ok(wiring)
     }
@@ -116,10 +154,18 @@ impl Wiring {
         let own = &layout.ports[id];
         let sort = port.sort.map(|sort| theory.sort(sort));
         let constants = sort.iter().flat_map(|sort| sort.values());
-        let terms = Vec::from_iter(constants.filter_map(|term| Some((own.value(&word(&term)?).ok()?, term))));
+        let terms = Vec::from_iter(
+            constants.filter_map(|term| Some((own.value(&word(&term)?).ok()?, term))),
+        );
         let (fits, wanted) = match own.device {
-            Device::Throttle(_) => (sort.is_some_and(|sort| sort.is_numeric()), "`Nat`".to_owned()),
-            Device::Sensor(..) => (terms.len() == own.values().len(), format!("a sort `{}`", own.choices())),
+            Device::Throttle(_) => (
+                sort.is_some_and(|sort| sort.is_numeric()),
+                "`Nat`".to_owned(),
+            ),
+            Device::Sensor(..) => (
+                terms.len() == own.values().len(),
+                format!("a sort `{}`", own.choices()),
+            ),
             _ => (!terms.is_empty(), format!("a sort `{}`", own.choices())),
         };
         if !fits {
@@ -129,7 +175,10 @@ impl Wiring {
             ));
         }
         if own.is_sensor() {
-            let feed = Feed { audience: self.audience(router, stop), terms };
+            let feed = Feed {
+                audience: self.audience(router, stop),
+                terms,
+            };
             self.sensors.entry(id).or_default().push(feed);
         } else {
             self.actuators.insert(stop, id);

@@ -1,12 +1,11 @@
 //! TOML values with their places, read as the types that a layout has.
 
 use indexmap::IndexMap;
-use toml::Spanned;
-use toml::de::DeValue;
-
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, FileId, Span};
 use tmcrl_engine::simulate::log;
+use toml::Spanned;
+use toml::de::DeValue;
 
 const LONGEST_NAME: usize = 100;
 const LONGEST_NUMERAL: usize = 100;
@@ -36,17 +35,32 @@ pub struct Names<'a, T> {
 /// Reads `12`, `2.5`, `1e-3` or `5/2` exactly, if it is of a moderate size.
 pub fn number(text: &str) -> Option<Rational> {
     let term = log::number(Some(text).filter(|text| text.len() <= LONGEST_NUMERAL)?)?;
-    term.as_rational().filter(|number| number.bits() <= NUMBER_BITS).cloned()
+    term.as_rational()
+        .filter(|number| number.bits() <= NUMBER_BITS)
+        .cloned()
 }
 
 fn span<T>(file: FileId, item: &Spanned<T>) -> Span {
-    Span { file, start: item.span().start, end: item.span().end }
+    Span {
+        file,
+        start: item.span().start,
+        end: item.span().end,
+    }
 }
 
 impl<'a> Field<'a> {
     pub fn root(document: &'a DeValue<'a>, file: FileId) -> Self {
-        let span = Span { file, start: 0, end: 0 };
-        Self { key: "layout", key_span: span, span, value: document }
+        let span = Span {
+            file,
+            start: 0,
+            end: 0,
+        };
+        Self {
+            key: "layout",
+            key_span: span,
+            span,
+            value: document,
+        }
     }
 
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
@@ -65,7 +79,9 @@ impl<'a> Field<'a> {
 
     /// The fields of a table with any keys.
     pub fn entries(&self) -> Result<Vec<Self>, Diagnostic> {
-        let DeValue::Table(table) = self.value else { return Err(self.expected("a table")) };
+        let DeValue::Table(table) = self.value else {
+            return Err(self.expected("a table"));
+        };
         let file = self.span.file;
         let fields = table.iter().map(|(key, value)| Self {
             key: key.get_ref(),
@@ -79,41 +95,63 @@ impl<'a> Field<'a> {
     pub fn record(&self, keys: &[&str]) -> Result<Record<'a>, Diagnostic> {
         let fields = self.entries()?;
         if let Some(stray) = fields.iter().find(|field| !keys.contains(&field.key)) {
-            let error = Diagnostic::error(stray.key_span, format!("unknown key `{:.100}`", stray.key));
+            let error =
+                Diagnostic::error(stray.key_span, format!("unknown key `{:.100}`", stray.key));
             let known = format!("the keys here are `{}`", keys.join("`, `"));
             return Err(error.help(known).suggest(stray.key, keys.iter().copied()));
         }
-        Ok(Record { whole: *self, fields })
+        Ok(Record {
+            whole: *self,
+            fields,
+        })
     }
 
     pub fn items(&self) -> Result<Vec<Self>, Diagnostic> {
-        let DeValue::Array(items) = self.value else { return Err(self.expected("a list")) };
+        let DeValue::Array(items) = self.value else {
+            return Err(self.expected("a list"));
+        };
         let item = |item: &'a Spanned<DeValue<'a>>| {
             let span = span(self.span.file, item);
-            Self { key: self.key, key_span: span, span, value: item.get_ref() }
+            Self {
+                key: self.key,
+                key_span: span,
+                span,
+                value: item.get_ref(),
+            }
         };
         Ok(items.iter().map(item).collect())
     }
 
     pub fn pair(&self, wanted: &str) -> Result<[Self; 2], Diagnostic> {
-        self.items().ok().and_then(|items| items.try_into().ok()).ok_or_else(|| self.expected(wanted))
+        self.items()
+            .ok()
+            .and_then(|items| items.try_into().ok())
+            .ok_or_else(|| self.expected(wanted))
     }
 
     pub fn text(&self) -> Result<&'a str, Diagnostic> {
-        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
+        self.value
+            .as_str()
+            .ok_or_else(|| self.expected("text in quotes"))
     }
 
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Diagnostic> {
-        let chosen = choices.iter().find(|(word, _)| self.value.as_str() == Some(word));
+        let chosen = choices
+            .iter()
+            .find(|(word, _)| self.value.as_str() == Some(word));
         chosen.map(|(_, value)| *value).ok_or_else(|| {
-            self.expected(&Vec::from_iter(choices.iter().map(|(word, _)| format!("\"{word}\""))).join(" or "))
+            self.expected(
+                &Vec::from_iter(choices.iter().map(|(word, _)| format!("\"{word}\""))).join(" or "),
+            )
         })
     }
 
     pub fn number(&self) -> Result<Rational, Diagnostic> {
         let value = match self.value {
             DeValue::Integer(own) if own.radix() != 10 => {
-                i64::from_str_radix(own.as_str(), own.radix()).ok().map(Rational::from)
+                i64::from_str_radix(own.as_str(), own.radix())
+                    .ok()
+                    .map(Rational::from)
             }
             DeValue::Integer(own) => number(own.as_str()),
             DeValue::Float(own) => number(own.as_str()),
@@ -121,16 +159,22 @@ impl<'a> Field<'a> {
             _ => None,
         };
         value.ok_or_else(|| {
-            self.expected(&format!("a number of up to {NUMBER_BITS} bits, as 12, 2.5 or \"1/3\""))
+            self.expected(&format!(
+                "a number of up to {NUMBER_BITS} bits, as 12, 2.5 or \"1/3\""
+            ))
         })
     }
 
     pub fn positive(&self) -> Result<Rational, Diagnostic> {
-        Some(self.number()?).filter(|own| own.sign().is_gt()).ok_or_else(|| self.expected("more than 0"))
+        Some(self.number()?)
+            .filter(|own| own.sign().is_gt())
+            .ok_or_else(|| self.expected("more than 0"))
     }
 
     pub fn not_negative(&self) -> Result<Rational, Diagnostic> {
-        Some(self.number()?).filter(|own| own.sign().is_ge()).ok_or_else(|| self.expected("0 or more"))
+        Some(self.number()?)
+            .filter(|own| own.sign().is_ge())
+            .ok_or_else(|| self.expected("0 or more"))
     }
 
     /// The key, as the name of a thing.
@@ -145,7 +189,9 @@ pub fn name(text: &str, span: Span) -> Result<String, Diagnostic> {
         "" => "a name cannot be empty".to_owned(),
         _ if text.trim() != text => "a name cannot start or end with a space".to_owned(),
         _ if text.contains(char::is_control) => "a name cannot have control characters".to_owned(),
-        _ if text.chars().count() > LONGEST_NAME => format!("a name has at most {LONGEST_NAME} characters"),
+        _ if text.chars().count() > LONGEST_NAME => {
+            format!("a name has at most {LONGEST_NAME} characters")
+        }
         _ => return Ok(text.to_owned()),
     };
     Err(Diagnostic::error(span, fault))
@@ -157,8 +203,13 @@ impl<'a> Record<'a> {
     }
 
     pub fn require(&self, key: &str) -> Result<Field<'a>, Diagnostic> {
-        let Field { key: name, key_span, .. } = self.whole;
-        self.get(key).ok_or_else(|| Diagnostic::error(key_span, format!("`{name:.100}` needs `{key}`")))
+        let Field {
+            key: name,
+            key_span,
+            ..
+        } = self.whole;
+        self.get(key)
+            .ok_or_else(|| Diagnostic::error(key_span, format!("`{name:.100}` needs `{key}`")))
     }
 
     pub fn optional<T>(
@@ -182,7 +233,10 @@ impl<'a> Record<'a> {
 
 impl<'a, T> Names<'a, T> {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, known: IndexMap::new() }
+        Self {
+            kind,
+            known: IndexMap::new(),
+        }
     }
 
     pub fn insert(&mut self, name: &'a str, thing: T) {

@@ -13,10 +13,11 @@ pub use fields::number;
 pub use ports::{Device, LEVELS, Message, Port, PortId, Ports, SensorKind, SignalKind, Value};
 pub use read::read;
 
-use super::chance::Probability;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
+
+use super::chance::Probability;
 
 table_indices!(NodeId, PieceId, EngineId, VehicleId);
 
@@ -175,7 +176,10 @@ impl<T> IndexMut<Heading> for PerHeading<T> {
 
 impl Lane {
     pub fn reversed(self) -> Self {
-        Self { heading: self.heading.reversed(), ..self }
+        Self {
+            heading: self.heading.reversed(),
+            ..self
+        }
     }
 }
 
@@ -187,7 +191,11 @@ impl Stretch {
     /// The same track, on the opposite lane.
     pub fn reversed(&self, layout: &Layout) -> Self {
         let length = layout.length(self.lane);
-        Self { lane: self.lane.reversed(), near: length - &self.far, far: length - &self.near }
+        Self {
+            lane: self.lane.reversed(),
+            near: length - &self.far,
+            far: length - &self.near,
+        }
     }
 }
 
@@ -206,15 +214,24 @@ impl Layout {
 
     /// The lane that follows, with the switches as `settings` has them.
     pub fn onward(&self, lane: Lane, settings: &Table<PortId, Value>) -> Result<Lane, Barrier> {
-        let Node { junction, lanes, .. } = &self.nodes[self.end(lane)];
-        let arrival = lanes.iter().position(|own| *own == lane.reversed()).expect("a node has its lanes");
+        let Node {
+            junction, lanes, ..
+        } = &self.nodes[self.end(lane)];
+        let arrival = lanes
+            .iter()
+            .position(|own| *own == lane.reversed())
+            .expect("a node has its lanes");
         match junction {
             Junction::Buffer(_) => Err(Barrier::Buffer),
             Junction::Plain | Junction::Crossing(_) => {
                 lanes.get(arrival ^ 1).copied().ok_or(Barrier::OpenEnd)
             }
             Junction::Switch(port) => {
-                let branch = if settings[*port] == Value::Straight { 1 } else { 2 };
+                let branch = if settings[*port] == Value::Straight {
+                    1
+                } else {
+                    2
+                };
                 match arrival {
                     0 => Ok(lanes[branch]),
                     _ if arrival == branch => Ok(lanes[0]),

@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
-
-use super::{EngineId, NodeId, Stretch};
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_base::{Table, table_indices};
+
+use super::{EngineId, NodeId, Stretch};
 
 table_indices!(PortId);
 
@@ -96,11 +96,16 @@ impl Port {
 
     pub fn values(&self) -> Vec<Value> {
         match self.device {
-            Device::Sensor(SensorKind::Direction, _) => vec![Value::Forward, Value::Backward, Value::Off],
+            Device::Sensor(SensorKind::Direction, _) => {
+                vec![Value::Forward, Value::Backward, Value::Off]
+            }
             Device::Switch(_) => vec![Value::Straight, Value::Turning],
             Device::Throttle(_) => (0..LEVELS).map(Value::Level).collect(),
             Device::Gear(_) => vec![Value::Forward, Value::Reverse],
-            Device::Sensor(..) | Device::Signal(..) | Device::Decoupler(_) | Device::Function(_) => {
+            Device::Sensor(..)
+            | Device::Signal(..)
+            | Device::Decoupler(_)
+            | Device::Function(_) => {
                 vec![Value::On, Value::Off]
             }
         }
@@ -115,23 +120,35 @@ impl Port {
     }
 
     pub fn value(&self, text: &str) -> Result<Value, Diagnostic> {
-        self.values().into_iter().find(|value| value.to_string() == text).ok_or_else(|| {
-            Diagnostic::error(None, format!("`{}` takes {}, and not `{text:.40}`", self.name, self.choices()))
-        })
+        self.values()
+            .into_iter()
+            .find(|value| value.to_string() == text)
+            .ok_or_else(|| {
+                Diagnostic::error(
+                    None,
+                    format!(
+                        "`{}` takes {}, and not `{text:.40}`",
+                        self.name,
+                        self.choices()
+                    ),
+                )
+            })
     }
 }
 
 impl Ports {
     pub(super) fn add(&mut self, port: Port) -> Result<PortId, Diagnostic> {
         if let Some(first) = self.get(&port.name) {
-            let error = Diagnostic::error(port.span, format!("two things are called `{}`", port.name));
+            let error =
+                Diagnostic::error(port.span, format!("two things are called `{}`", port.name));
             return Err(error.related(self[first].span, "the other one").help(
                 "sensors and actuators share their names, as a controller's ports are matched by them",
             ));
         }
         if self.all.len() == MOST_PORTS {
-            let message =
-                format!("there are more than {MOST_PORTS} sensors and actuators, which is the limit");
+            let message = format!(
+                "there are more than {MOST_PORTS} sensors and actuators, which is the limit"
+            );
             return Err(Diagnostic::error(port.span, message));
         }
         let name = port.name.clone();
@@ -149,10 +166,20 @@ impl Ports {
     }
 
     /// The port of that name among those that pass `test`, which `kind` describes.
-    fn find_among(&self, name: &str, kind: &str, test: fn(&Port) -> bool) -> Result<PortId, Diagnostic> {
+    fn find_among(
+        &self,
+        name: &str,
+        kind: &str,
+        test: fn(&Port) -> bool,
+    ) -> Result<PortId, Diagnostic> {
         self.get(name).filter(|&id| test(&self[id])).ok_or_else(|| {
-            let known = self.all.values().filter(|port| test(port)).map(|port| port.name.as_str());
-            Diagnostic::error(None, format!("the layout has no {kind} `{name:.100}`")).suggest(name, known)
+            let known = self
+                .all
+                .values()
+                .filter(|port| test(port))
+                .map(|port| port.name.as_str());
+            Diagnostic::error(None, format!("the layout has no {kind} `{name:.100}`"))
+                .suggest(name, known)
         })
     }
 
@@ -170,7 +197,10 @@ impl Ports {
 
     pub fn command(&self, name: &str, value: &str) -> Result<Message, Diagnostic> {
         let port = self.actuator(name)?;
-        Ok(Message { port, value: self[port].value(value)? })
+        Ok(Message {
+            port,
+            value: self[port].value(value)?,
+        })
     }
 
     /// As `fast(7)`.

@@ -1,14 +1,14 @@
 //! From the text of a layout file to a checked layout.
 
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::pasted::Notation;
+use tmcrl_base::source::{Diagnostic, FileId, Span};
 use toml::de::{DeTable, DeValue};
 
 use super::fields::{Field, Names, Record};
 use super::{FaultRates, Layout, Message, NodeId, PieceId};
 use crate::chance::Probability;
 use crate::world::World;
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::pasted::Notation;
-use tmcrl_base::source::{Diagnostic, FileId, Span};
 
 const SECTIONS: &[&str] = &[
     "nodes",
@@ -36,8 +36,14 @@ pub(super) struct Reader<'a> {
 
 pub fn read(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
     let table = DeTable::parse(text).map_err(|error| {
-        let place = error.span().filter(|place| text.get(place.clone()).is_some());
-        let span = place.map(|place| Span { file, start: place.start, end: place.end });
+        let place = error
+            .span()
+            .filter(|place| text.get(place.clone()).is_some());
+        let span = place.map(|place| Span {
+            file,
+            start: place.start,
+            end: place.end,
+        });
         Diagnostic::error(span, format!("this is not valid TOML: {}", error.message()))
             .blaming_pasted(text, Notation::Toml)
     })?;
@@ -51,7 +57,10 @@ pub fn read(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
     reader.graph()?;
     reader.devices()?;
     reader.stock()?;
-    reader.layout.faults = reader.file.optional("faults", |own| reader.faults(own))?.unwrap_or_default();
+    reader.layout.faults = reader
+        .file
+        .optional("faults", |own| reader.faults(own))?
+        .unwrap_or_default();
     for command in reader.file.list("commands")? {
         reader.layout.timetable.push(reader.timed_command(command)?);
     }
@@ -62,13 +71,21 @@ pub fn read(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
 
 impl Reader<'_> {
     fn faults(&self, field: &Field<'_>) -> Result<FaultRates, Diagnostic> {
-        let record = field.record(&["missed", "spurious", "stuck", "lost", "late", "delay", "only"])?;
+        let record = field.record(&[
+            "missed", "spurious", "stuck", "lost", "late", "delay", "only",
+        ])?;
         let probability = |key: &str| {
-            let read =
-                |own: &Field<'_>| Probability::new(&own.number()?).ok_or_else(|| own.expected("from 0 to 1"));
+            let read = |own: &Field<'_>| {
+                Probability::new(&own.number()?).ok_or_else(|| own.expected("from 0 to 1"))
+            };
             record.optional(key, read).map(Option::unwrap_or_default)
         };
-        let port = |own: &Field<'_>| self.layout.ports.find(own.text()?).map_err(|error| own.blame(error));
+        let port = |own: &Field<'_>| {
+            self.layout
+                .ports
+                .find(own.text()?)
+                .map_err(|error| own.blame(error))
+        };
         let late = probability("late")?;
         if !late.is_zero() {
             record
@@ -89,11 +106,18 @@ impl Reader<'_> {
     fn timed_command(&self, field: Field<'_>) -> Result<(Rational, Message), Diagnostic> {
         let record = field.record(&["time", "action"])?;
         let action = record.require("action")?;
-        let call = action.text()?.trim().strip_suffix(')').and_then(|call| call.rsplit_once('('));
+        let call = action
+            .text()?
+            .trim()
+            .strip_suffix(')')
+            .and_then(|call| call.rsplit_once('('));
         let (name, value) =
             call.ok_or_else(|| action.expected("a name and a value, as \"points(turning)\""))?;
-        let command =
-            self.layout.ports.command(name.trim(), value.trim()).map_err(|own| action.blame(own))?;
+        let command = self
+            .layout
+            .ports
+            .command(name.trim(), value.trim())
+            .map_err(|own| action.blame(own))?;
         Ok((record.require("time")?.not_negative()?, command))
     }
 }

@@ -1,12 +1,13 @@
 //! Reading the types of engines and cars, and the trains that are made of them.
 
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
+
 use super::fields::{Field, Names, Record, name};
 use super::ports::Port;
 use super::read::Reader;
 use super::{Device, Engine, EngineId, Heading, LEVELS, Start, Value, Vehicle};
-use tmcrl_base::TableIndex;
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::Diagnostic;
 
 const MOST_VEHICLES: usize = 100_000;
 /// The one engine function that acts on the train.
@@ -31,15 +32,22 @@ impl EngineType {
         let table = record.require("speeds")?;
         let items = table.items()?;
         if items.len() != usize::from(LEVELS) {
-            return Err(
-                table.expected(&format!("{LEVELS} numbers, one for each level, and not {}", items.len()))
-            );
+            return Err(table.expected(&format!(
+                "{LEVELS} numbers, one for each level, and not {}",
+                items.len()
+            )));
         }
-        let speeds: Vec<Rational> = items.iter().map(Field::not_negative).collect::<Result<_, _>>()?;
+        let speeds: Vec<Rational> = items
+            .iter()
+            .map(Field::not_negative)
+            .collect::<Result<_, _>>()?;
         if !speeds[0].is_zero() {
             return Err(items[0].error("the speed at level 0 must be 0"));
         }
-        let functions = record.list("functions")?.into_iter().map(|own| name(own.text()?, own.span));
+        let functions = record
+            .list("functions")?
+            .into_iter()
+            .map(|own| name(own.text()?, own.span));
         Ok(Self {
             length: record.require("length")?.positive()?,
             speeds,
@@ -53,19 +61,27 @@ impl EngineType {
 
 impl Reader<'_> {
     pub(super) fn stock(&mut self) -> Result<(), Diagnostic> {
-        let mut types = Types { engines: Names::new("type of engine"), cars: Names::new("type of car") };
+        let mut types = Types {
+            engines: Names::new("type of engine"),
+            cars: Names::new("type of car"),
+        };
         for field in self.file.section("engines")? {
             types.engines.insert(field.key, EngineType::read(field)?);
         }
         for field in self.file.section("cars")? {
-            types.cars.insert(field.key, field.record(&["length"])?.require("length")?.positive()?);
+            types.cars.insert(
+                field.key,
+                field.record(&["length"])?.require("length")?.positive()?,
+            );
         }
         let speed = |own: &Field<'_>| own.record(&["speed"])?.require("speed")?.not_negative();
         self.layout.coupling_speed = self.file.optional("coupling", speed)?;
         // From here on, nothing can depend on the order in which the file lists the trains.
         let mut trains = self.file.section("trains")?;
         trains.sort_by_cached_key(|train| (train.key.to_lowercase(), train.key));
-        trains.into_iter().try_for_each(|field| self.train(field, &types))
+        trains
+            .into_iter()
+            .try_for_each(|field| self.train(field, &types))
     }
 
     fn train(&mut self, field: Field<'_>, types: &Types<'_>) -> Result<(), Diagnostic> {
@@ -74,31 +90,57 @@ impl Reader<'_> {
         let mut parts = Vec::new();
         if let Some(engine) = record.get("engine") {
             let kind = types.engines.find(engine)?;
-            parts.push((kind.length.clone(), Some(self.engine(field, &record, kind)?)));
-        } else if let Some(level) = record.get("level").filter(|own| own.number() != Ok(Rational::ZERO)) {
+            parts.push((
+                kind.length.clone(),
+                Some(self.engine(field, &record, kind)?),
+            ));
+        } else if let Some(level) = record
+            .get("level")
+            .filter(|own| own.number() != Ok(Rational::ZERO))
+        {
             return Err(level.error("a train without an `engine` cannot move"));
         }
         for car in record.list("cars")? {
             parts.push((types.cars.find(car)?.clone(), None));
         }
         if parts.is_empty() {
-            return Err(Diagnostic::error(field.key_span, format!("`{train}` needs `engine` or `cars`")));
+            return Err(Diagnostic::error(
+                field.key_span,
+                format!("`{train}` needs `engine` or `cars`"),
+            ));
         }
         if self.layout.vehicles.len() + parts.len() > MOST_VEHICLES {
-            let message = format!("there are more than {MOST_VEHICLES} vehicles, which is the limit");
+            let message =
+                format!("there are more than {MOST_VEHICLES} vehicles, which is the limit");
             return Err(Diagnostic::error(field.key_span, message));
         }
-        let directions = [("forward", Heading::Forward), ("backward", Heading::Backward)];
+        let directions = [
+            ("forward", Heading::Forward),
+            ("backward", Heading::Backward),
+        ];
         let front = match record.optional("direction", |own| own.choice(&directions))? {
             Some(Heading::Backward) => self.stretch(&record)?.reversed(&self.layout),
             _ => self.stretch(&record)?,
         };
         let vehicles = parts.into_iter().enumerate().map(|(at, (length, engine))| {
-            let name = if at == 0 { train.clone() } else { format!("{train}.{at}") };
-            self.layout.vehicles.push(Vehicle { name, length, engine })
+            let name = if at == 0 {
+                train.clone()
+            } else {
+                format!("{train}.{at}")
+            };
+            self.layout.vehicles.push(Vehicle {
+                name,
+                length,
+                engine,
+            })
         });
         let vehicles = vehicles.collect();
-        self.layout.starts.push(Start { vehicles, lane: front.lane, front: front.far, span: field.key_span });
+        self.layout.starts.push(Start {
+            vehicles,
+            lane: front.lane,
+            front: front.far,
+            span: field.key_span,
+        });
         Ok(())
     }
 
@@ -109,24 +151,48 @@ impl Reader<'_> {
         kind: &EngineType,
     ) -> Result<EngineId, Diagnostic> {
         let level = |own: &Field<'_>| {
-            let level = own.number()?.to_i64().and_then(|level| u8::try_from(level).ok());
+            let level = own
+                .number()?
+                .to_i64()
+                .and_then(|level| u8::try_from(level).ok());
             let wanted = format!("a whole number from 0 to {}", LEVELS - 1);
-            level.filter(|level| *level < LEVELS).ok_or_else(|| own.expected(&wanted))
+            level
+                .filter(|level| *level < LEVELS)
+                .ok_or_else(|| own.expected(&wanted))
         };
         let level = Value::Level(record.optional("level", level)?.unwrap_or(0));
         let id = EngineId::new(self.layout.engines.len());
         let mut add = |name: String, device: Device, initial: Value| {
-            self.layout.ports.add(Port { name, span: train.key_span, device, initial })
+            self.layout.ports.add(Port {
+                name,
+                span: train.key_span,
+                device,
+                initial,
+            })
         };
         let throttle = add(train.key.to_owned(), Device::Throttle(id), level)?;
-        let gear = add(format!("{}_direction", train.key), Device::Gear(id), Value::Forward)?;
+        let gear = add(
+            format!("{}_direction", train.key),
+            Device::Gear(id),
+            Value::Forward,
+        )?;
         let mut uncoupler = None;
         for function in &kind.functions {
-            let port = add(format!("{}_{function}", train.key), Device::Function(id), Value::Off)?;
+            let port = add(
+                format!("{}_{function}", train.key),
+                Device::Function(id),
+                Value::Off,
+            )?;
             uncoupler = uncoupler.or((function == UNCOUPLE).then_some(port));
         }
         let speeds = kind.speeds.clone();
         let interval = kind.interval.clone();
-        Ok(self.layout.engines.push(Engine { speeds, interval, throttle, gear, uncoupler }))
+        Ok(self.layout.engines.push(Engine {
+            speeds,
+            interval,
+            throttle,
+            gear,
+            uncoupler,
+        }))
     }
 }

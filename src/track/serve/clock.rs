@@ -15,13 +15,28 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(anchor: Instant, time_at_anchor: Rational, speed: Rational, is_paused: bool) -> Self {
-        Self { anchor, time_at_anchor, speed, is_paused }
+    pub fn new(
+        anchor: Instant,
+        time_at_anchor: Rational,
+        speed: Rational,
+        is_paused: bool,
+    ) -> Self {
+        Self {
+            anchor,
+            time_at_anchor,
+            speed,
+            is_paused,
+        }
     }
 
     pub fn time_at(&self, moment: Instant) -> Rational {
-        let passed = if self.is_paused { 0 } else { moment.duration_since(self.anchor).as_micros() };
-        let seconds = &Rational::from(i64::try_from(passed).unwrap_or(i64::MAX)) / &MICROSECONDS.into();
+        let passed = if self.is_paused {
+            0
+        } else {
+            moment.duration_since(self.anchor).as_micros()
+        };
+        let seconds =
+            &Rational::from(i64::try_from(passed).unwrap_or(i64::MAX)) / &MICROSECONDS.into();
         &self.time_at_anchor + &(&seconds * &self.speed)
     }
 
@@ -29,7 +44,9 @@ impl Clock {
     pub fn moment_of(&self, time: &Rational) -> Option<Instant> {
         let seconds = &(time - &self.time_at_anchor) / &self.speed;
         let passed = u64::try_from((&seconds * &MICROSECONDS.into()).ceil().to_i64()?).ok()?;
-        self.anchor.checked_add(Duration::from_micros(passed)).filter(|_| !self.is_paused)
+        self.anchor
+            .checked_add(Duration::from_micros(passed))
+            .filter(|_| !self.is_paused)
     }
 }
 
@@ -60,7 +77,10 @@ mod tests {
         let start = Instant::now();
         let clock = Clock::new(start, 5.into(), Rational::ONE, true);
         assert_eq!(
-            (clock.time_at(start + Duration::from_secs(9)), clock.moment_of(&6.into())),
+            (
+                clock.time_at(start + Duration::from_secs(9)),
+                clock.moment_of(&6.into())
+            ),
             (5.into(), None)
         );
     }

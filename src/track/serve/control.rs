@@ -45,20 +45,32 @@ pub async fn serve(listener: TcpListener, office: Arc<Office>, mut stopped: ones
             Err(_) => sleep(LINGER).await,
         }
     }
-    _ = timeout(LINGER, async { while clients.join_next().await.is_some() {} }).await;
+    _ = timeout(LINGER, async {
+        while clients.join_next().await.is_some() {}
+    })
+    .await;
 }
 
 async fn attend(stream: TcpStream, id: ClientId, office: Arc<Office>) {
     _ = stream.set_nodelay(true);
     let (input, output) = stream.into_split();
     let screen = Screen::new(office.clone());
-    let mut connection = Connection { id, office, lines: Lines::new(input), screen, output };
+    let mut connection = Connection {
+        id,
+        office,
+        lines: Lines::new(input),
+        screen,
+        output,
+    };
     // Whatever goes wrong with a connection only ends it.
     _ = connection.converse().await;
     connection.office.post(Mail::Leave(id));
     // Closing with input unread would reset the connection, and lose the last reply.
     _ = connection.output.shutdown().await;
-    _ = timeout(LINGER, async { while let Ok(Some(_)) = connection.lines.next().await {} }).await;
+    _ = timeout(LINGER, async {
+        while let Ok(Some(_)) = connection.lines.next().await {}
+    })
+    .await;
 }
 
 struct Connection {
@@ -91,7 +103,9 @@ impl Connection {
     /// The next line is read only when the last has its reply, so a client cannot flood the hub.
     async fn converse(&mut self) -> io::Result<()> {
         if !self.is_admitted().await? {
-            return self.say("error the first line must be `token` and the right token; closing\n").await;
+            return self
+                .say("error the first line must be `token` and the right token; closing\n")
+                .await;
         }
         let (sender, mut outbox) = outbox();
         self.office.post(Mail::Join(self.id, sender));

@@ -24,7 +24,11 @@ pub struct Lines<Source> {
 
 impl<Source: AsyncRead + Unpin> Lines<Source> {
     pub fn new(source: Source) -> Self {
-        Self { source: BufReader::new(source), line: Vec::new(), is_skipping: false }
+        Self {
+            source: BufReader::new(source),
+            line: Vec::new(),
+            is_skipping: false,
+        }
     }
 
     /// `None` at the end. Nothing is lost if the future is dropped.

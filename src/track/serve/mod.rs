@@ -26,9 +26,10 @@ use tokio::sync::oneshot;
 pub use hub::{Hub, Observer, Pace, Report};
 pub use protocol::speed_factor;
 
+use tmcrl_base::source::Diagnostic;
+
 use self::hub::Mail;
 use super::Layout;
-use tmcrl_base::source::Diagnostic;
 
 const SHORTEST_TOKEN: usize = 8;
 const LONGEST_TOKEN: usize = 256;
@@ -71,15 +72,19 @@ impl Access {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-._~".contains(c);
         match &self.token {
             None if !self.address.is_loopback() => {
-                let message = format!("other machines can reach {}, so it needs a token", self.address);
+                let message = format!(
+                    "other machines can reach {}, so it needs a token",
+                    self.address
+                );
                 Err(Diagnostic::error(None, message).help("add `--token`, or set TMCRL_TOKEN"))
             }
             Some(token)
                 if !(SHORTEST_TOKEN..=LONGEST_TOKEN).contains(&token.len())
                     || !token.chars().all(is_plain) =>
             {
-                let rule =
-                    format!("{SHORTEST_TOKEN} to {LONGEST_TOKEN} letters, digits, `-`, `.`, `_` or `~`");
+                let rule = format!(
+                    "{SHORTEST_TOKEN} to {LONGEST_TOKEN} letters, digits, `-`, `.`, `_` or `~`"
+                );
                 Err(Diagnostic::error(None, format!("a token must have {rule}")))
             }
             _ => Ok(()),
@@ -89,7 +94,9 @@ impl Access {
 
 impl Office {
     fn admits(&self, offered: &str) -> bool {
-        let is_it = |token: &String| constant_time_eq::constant_time_eq(token.as_bytes(), offered.as_bytes());
+        let is_it = |token: &String| {
+            constant_time_eq::constant_time_eq(token.as_bytes(), offered.as_bytes())
+        };
         self.token.as_ref().is_none_or(is_it)
     }
 
@@ -141,9 +148,14 @@ impl Listener {
             let (running, stopped) = oneshot::channel();
             let task = serve(listener, office.clone(), stopped);
             let thread = std::thread::Builder::new().spawn(move || runtime.block_on(task))?;
-            Ok(Self { address, thread: Some((running, thread)) })
+            Ok(Self {
+                address,
+                thread: Some((running, thread)),
+            })
         };
-        start().map_err(|cause| Diagnostic::error(None, format!("cannot listen on {address}: {cause}")))
+        start().map_err(|cause| {
+            Diagnostic::error(None, format!("cannot listen on {address}: {cause}"))
+        })
     }
 }
 

@@ -2,9 +2,10 @@
 //!
 //! A name may have spaces in it, so the words after it are counted from the end of the line.
 
-use crate::layout::{Layout, Message, PortId, number};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Diagnostic;
+
+use crate::layout::{Layout, Message, PortId, number};
 
 /// How each request is written.
 const FORMS: [&str; 10] = [
@@ -59,21 +60,29 @@ pub enum Mode {
 pub struct SubscriptionId(pub u64);
 
 pub fn speed_factor(text: &str) -> Result<Rational, Diagnostic> {
-    number(text).filter(|factor| factor.sign().is_gt()).ok_or_else(|| {
-        Diagnostic::error(
-            None,
-            format!("expected a speed factor above 0, such as `10` or `1/2`, found `{text:.40}`"),
-        )
-    })
+    number(text)
+        .filter(|factor| factor.sign().is_gt())
+        .ok_or_else(|| {
+            Diagnostic::error(
+                None,
+                format!(
+                    "expected a speed factor above 0, such as `10` or `1/2`, found `{text:.40}`"
+                ),
+            )
+        })
 }
 
 pub fn first_word(line: &str) -> (&str, &str) {
-    let (word, rest) = line.trim().split_once([' ', '\t']).unwrap_or((line.trim(), ""));
+    let (word, rest) = line
+        .trim()
+        .split_once([' ', '\t'])
+        .unwrap_or((line.trim(), ""));
     (word, rest.trim_start())
 }
 
 fn last_word(text: &str) -> Option<(&str, &str)> {
-    text.rsplit_once([' ', '\t']).map(|(rest, word)| (rest.trim_end(), word))
+    text.rsplit_once([' ', '\t'])
+        .map(|(rest, word)| (rest.trim_end(), word))
 }
 
 impl Request {
@@ -84,7 +93,9 @@ impl Request {
             None => {
                 let verbs = FORMS.map(|form| first_word(form).0);
                 let error = Diagnostic::error(None, format!("there is no request `{verb:.40}`"));
-                error.help(format!("the requests are {}", verbs.join(", "))).suggest(verb, verbs)
+                error
+                    .help(format!("the requests are {}", verbs.join(", ")))
+                    .suggest(verb, verbs)
             }
         };
         Ok(match (verb, rest) {
@@ -96,7 +107,11 @@ impl Request {
             ("poll", name) => Self::Poll(Some(layout.ports.find(name)?)),
             ("subscribe", _) => {
                 let (name, mode, repeats) = subscription(rest).ok_or_else(malformed)?;
-                Self::Subscribe(Interest { sensor: layout.ports.sensor(name)?, mode, repeats })
+                Self::Subscribe(Interest {
+                    sensor: layout.ports.sensor(name)?,
+                    mode,
+                    repeats,
+                })
             }
             ("revoke", id) => Self::Revoke(SubscriptionId(id.parse().map_err(|_| malformed())?)),
             ("pause", "") => Self::Operate(Operation::Pause),

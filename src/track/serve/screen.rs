@@ -22,19 +22,29 @@ pub enum Response {
 
 /// A web page can make the browser send HTTP to any port, with lines of its own choice in the body.
 fn is_http(line: &[u8]) -> bool {
-    let starts_with =
-        |start: &str| line.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start.as_bytes()));
-    ["GET /", "POST /", "HEAD /", "OPTIONS /", "Host:"].into_iter().any(starts_with)
+    let starts_with = |start: &str| {
+        line.get(..start.len())
+            .is_some_and(|own| own.eq_ignore_ascii_case(start.as_bytes()))
+    };
+    ["GET /", "POST /", "HEAD /", "OPTIONS /", "Host:"]
+        .into_iter()
+        .any(starts_with)
 }
 
 fn as_text(line: &[u8]) -> Option<&str> {
-    let text = std::str::from_utf8(line).ok()?.trim_start_matches('\u{feff}').trim_end_matches('\r');
+    let text = std::str::from_utf8(line)
+        .ok()?
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\r');
     Some(text).filter(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
 }
 
 impl Screen {
     pub(super) fn new(office: Arc<Office>) -> Self {
-        Self { office, is_first_line: true }
+        Self {
+            office,
+            is_first_line: true,
+        }
     }
 
     /// Whether this first line gives the right token.
@@ -46,18 +56,23 @@ impl Screen {
     pub fn respond(&mut self, line: &Line) -> Response {
         let error = |cause: &str| Response::Reply(format!("error {cause}\n"));
         let (Line::Whole(bytes) | Line::TooLong(bytes)) = line else {
-            return error("the last line has no line break, so it may be cut short, and is ignored");
+            return error(
+                "the last line has no line break, so it may be cut short, and is ignored",
+            );
         };
         // The other protocols that a page can make a browser speak, TLS and STUN, start with such a byte.
-        let is_binary =
-            bytes.first().is_some_and(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
+        let is_binary = bytes
+            .first()
+            .is_some_and(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
         if std::mem::take(&mut self.is_first_line) && is_binary || is_http(bytes) {
             return Response::Close("error this port speaks the track protocol only; closing\n");
         }
         if matches!(line, Line::TooLong(_)) {
             return error(&format!("a line has at most {LONGEST_LINE} bytes"));
         }
-        let Some(text) = as_text(bytes) else { return error("a line must be UTF-8 text") };
+        let Some(text) = as_text(bytes) else {
+            return error("a line must be UTF-8 text");
+        };
         match first_word(text) {
             ("quit", "") => Response::Close("ok\n"),
             ("token", token) if self.office.admits(token) => Response::Reply("ok\n".to_owned()),

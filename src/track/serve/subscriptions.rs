@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::number::Rational;
 use tokio::sync::mpsc;
 
 use super::protocol::{Interest, Mode, SubscriptionId};
 use crate::layout::{Layout, Message, PortId, Value};
-use tmcrl_base::number::Rational;
 
 /// A client that leaves this many messages unread, beyond what the network holds, is dropped.
 const BACKLOG: usize = 50_000;
@@ -45,25 +45,51 @@ impl Mode {
 
 impl<'a> Subscriptions<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        Self { layout, clients: BTreeMap::new(), by_sensor: BTreeMap::new() }
+        Self {
+            layout,
+            clients: BTreeMap::new(),
+            by_sensor: BTreeMap::new(),
+        }
     }
 
     pub fn join(&mut self, id: ClientId, outbox: mpsc::Sender<Outgoing>) {
-        self.clients.insert(id, Client { outbox, interests: BTreeMap::new(), last_id: SubscriptionId(0) });
+        self.clients.insert(
+            id,
+            Client {
+                outbox,
+                interests: BTreeMap::new(),
+                last_id: SubscriptionId(0),
+            },
+        );
     }
 
     pub fn leave(&mut self, client: ClientId) {
-        for (id, interest) in self.clients.remove(&client).into_iter().flat_map(|own| own.interests) {
-            self.by_sensor.entry(interest.sensor).or_default().remove(&(client, id));
+        for (id, interest) in self
+            .clients
+            .remove(&client)
+            .into_iter()
+            .flat_map(|own| own.interests)
+        {
+            self.by_sensor
+                .entry(interest.sensor)
+                .or_default()
+                .remove(&(client, id));
         }
     }
 
     /// Never waits.
     pub fn send(&mut self, client: ClientId, lines: Outgoing) {
-        let Some(Client { outbox, .. }) = self.clients.get(&client) else { return };
+        let Some(Client { outbox, .. }) = self.clients.get(&client) else {
+            return;
+        };
         let is_last = outbox.capacity() == 1;
-        let farewell = || Outgoing::Notice(format!("error {BACKLOG} messages are unread; closing\n"));
-        if outbox.try_send(if is_last { farewell() } else { lines }).is_err() || is_last {
+        let farewell =
+            || Outgoing::Notice(format!("error {BACKLOG} messages are unread; closing\n"));
+        if outbox
+            .try_send(if is_last { farewell() } else { lines })
+            .is_err()
+            || is_last
+        {
             self.leave(client);
         }
     }
@@ -75,8 +101,16 @@ impl<'a> Subscriptions<'a> {
     }
 
     /// Replies, and tells at once of a state that is asked for and is already there.
-    pub fn subscribe(&mut self, client: ClientId, interest: Interest, value: Value, now: &Rational) {
-        let Some(own) = self.clients.get_mut(&client) else { return };
+    pub fn subscribe(
+        &mut self,
+        client: ClientId,
+        interest: Interest,
+        value: Value,
+        now: &Rational,
+    ) {
+        let Some(own) = self.clients.get_mut(&client) else {
+            return;
+        };
         if own.interests.len() == MOST_SUBSCRIPTIONS {
             let reply = format!("error a client has at most {MOST_SUBSCRIPTIONS} subscriptions\n");
             return self.send(client, Outgoing::Reply(reply));
@@ -84,17 +118,36 @@ impl<'a> Subscriptions<'a> {
         own.last_id.0 += 1;
         let id = own.last_id;
         own.interests.insert(id, interest);
-        self.by_sensor.entry(interest.sensor).or_default().insert((client, id));
+        self.by_sensor
+            .entry(interest.sensor)
+            .or_default()
+            .insert((client, id));
         self.send(client, Outgoing::Reply(format!("ok {}\n", id.0)));
         if matches!(interest.mode, Mode::On | Mode::Off) {
-            self.notify(client, id, Message { port: interest.sensor, value }, now);
+            self.notify(
+                client,
+                id,
+                Message {
+                    port: interest.sensor,
+                    value,
+                },
+                now,
+            );
         }
     }
 
     /// Whether there was such a subscription.
     pub fn revoke(&mut self, client: ClientId, id: SubscriptionId) -> bool {
-        let interest = self.clients.get_mut(&client).and_then(|own| own.interests.remove(&id));
-        interest.is_some_and(|own| self.by_sensor.entry(own.sensor).or_default().remove(&(client, id)))
+        let interest = self
+            .clients
+            .get_mut(&client)
+            .and_then(|own| own.interests.remove(&id));
+        interest.is_some_and(|own| {
+            self.by_sensor
+                .entry(own.sensor)
+                .or_default()
+                .remove(&(client, id))
+        })
     }
 
     pub fn publish(&mut self, reading: Message, time: &Rational) {
@@ -111,9 +164,17 @@ impl<'a> Subscriptions<'a> {
         Message { port, value }: Message,
         time: &Rational,
     ) {
-        let interest = self.clients.get(&client).and_then(|own| own.interests.get(&id));
-        let Some(&Interest { repeats, .. }) = interest.filter(|own| own.mode.awaits(value)) else { return };
-        let line = format!("event {} {time} {} {value}\n", id.0, self.layout.ports[port].name);
+        let interest = self
+            .clients
+            .get(&client)
+            .and_then(|own| own.interests.get(&id));
+        let Some(&Interest { repeats, .. }) = interest.filter(|own| own.mode.awaits(value)) else {
+            return;
+        };
+        let line = format!(
+            "event {} {time} {} {value}\n",
+            id.0, self.layout.ports[port].name
+        );
         self.send(client, Outgoing::Notice(line));
         if !repeats {
             self.revoke(client, id);
@@ -134,13 +195,23 @@ mod tests {
         let [mut slow, mut quick] = [0, 1].map(|id| {
             let (sender, receiver) = outbox();
             all.join(ClientId(id), sender);
-            let interest = Interest { sensor, mode: Mode::Positive, repeats: true };
+            let interest = Interest {
+                sensor,
+                mode: Mode::Positive,
+                repeats: true,
+            };
             all.subscribe(ClientId(id), interest, Value::Off, &Rational::ZERO);
             receiver
         });
         assert!(matches!(quick.try_recv(), Ok(Outgoing::Reply(_))));
         for time in 0..2 * BACKLOG as i64 {
-            all.publish(Message { port: sensor, value: Value::On }, &time.into());
+            all.publish(
+                Message {
+                    port: sensor,
+                    value: Value::On,
+                },
+                &time.into(),
+            );
             assert!(
                 matches!(quick.try_recv(), Ok(Outgoing::Notice(line)) if line == format!("event 1 {time} s1 on\n"))
             );

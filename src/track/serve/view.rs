@@ -4,6 +4,8 @@ use std::fmt;
 use std::time::Duration;
 
 use serde_json::{Value as Json, json};
+use tmcrl_base::number::Rational;
+use tmcrl_base::{Table, TableIndex};
 
 use super::clock::Clock;
 use crate::event::{Entry, Event};
@@ -11,8 +13,6 @@ use crate::layout::{Device, EngineId, Heading, Junction, Lane, Layout, Node, Pie
 use crate::layout::{SensorKind, SignalKind, Stretch, Value};
 use crate::session::{Ending, Session};
 use crate::world::{Body, TrainId};
-use tmcrl_base::number::Rational;
-use tmcrl_base::{Table, TableIndex};
 
 #[derive(Clone, Copy)]
 pub enum State {
@@ -57,7 +57,11 @@ impl Status {
             (false, true) => State::Paused,
             (false, false) => State::Running,
         };
-        Self { state, speed: clock.speed.clone(), lag }
+        Self {
+            state,
+            speed: clock.speed.clone(),
+            lag,
+        }
     }
 }
 
@@ -72,15 +76,28 @@ fn stretch(layout: &Layout, Stretch { lane, near, far }: &Stretch) -> Json {
 
 pub fn layout(name: &str, layout: &Layout) -> Json {
     let whole = |lane: &Lane| {
-        stretch(layout, &Stretch { lane: *lane, near: Rational::ZERO, far: layout.length(*lane).clone() })
+        stretch(
+            layout,
+            &Stretch {
+                lane: *lane,
+                near: Rational::ZERO,
+                far: layout.length(*lane).clone(),
+            },
+        )
     };
     let place = |node| layout.nodes[node].place;
-    let piece = |Piece { starts, length, bend, .. }: &Piece| {
+    let piece = |Piece {
+                     starts,
+                     length,
+                     bend,
+                     ..
+                 }: &Piece| {
         let from = place(starts[Heading::Forward]);
         let to = place(starts[Heading::Backward]);
         json!({ "from": from, "to": to, "length": length.to_f64(), "bend": bend })
     };
-    let buffer = |node: &Node| matches!(node.junction, Junction::Buffer(_)).then(|| whole(&node.lanes[0]));
+    let buffer =
+        |node: &Node| matches!(node.junction, Junction::Buffer(_)).then(|| whole(&node.lanes[0]));
     let port = |port: &Port| {
         let along = |own: &Stretch| vec![stretch(layout, own)];
         let (kind, stretches, engine) = match &port.device {
@@ -90,7 +107,11 @@ pub fn layout(name: &str, layout: &Layout) -> Json {
             Device::Signal(SignalKind::Light, own) => ("light", along(own), None),
             Device::Signal(SignalKind::Gate, own) => ("gate", along(own), None),
             Device::Decoupler(own) => ("decoupler", along(own), None),
-            Device::Switch(node) => ("switch", layout.nodes[*node].lanes.iter().map(whole).collect(), None),
+            Device::Switch(node) => (
+                "switch",
+                layout.nodes[*node].lanes.iter().map(whole).collect(),
+                None,
+            ),
             Device::Throttle(engine) => ("throttle", Vec::new(), Some(engine.index())),
             Device::Gear(engine) => ("gear", Vec::new(), Some(engine.index())),
             Device::Function(engine) => ("function", Vec::new(), Some(engine.index())),
@@ -110,20 +131,38 @@ pub fn layout(name: &str, layout: &Layout) -> Json {
 }
 
 impl View {
-    pub fn new(session: &Session<'_>, status: Status, entries: Vec<Entry>, entry_count: u64) -> Self {
+    pub fn new(
+        session: &Session<'_>,
+        status: Status,
+        entries: Vec<Entry>,
+        entry_count: u64,
+    ) -> Self {
         let layout = session.layout();
         let world = session.world();
         let setting = |(id, port): (PortId, &Port)| {
-            if port.is_sensor() { session.value(id) } else { world.setting(id) }
+            if port.is_sensor() {
+                session.value(id)
+            } else {
+                world.setting(id)
+            }
         };
         Self {
             time: session.now().clone(),
             status,
             ending: session.ending().cloned(),
-            departure: session.departure().map(|departure| departure.command.clone()),
+            departure: session
+                .departure()
+                .map(|departure| departure.command.clone()),
             settings: layout.ports.all().iter().map(setting).collect(),
-            levels: layout.engines.ids().map(|engine| world.level(engine)).collect(),
-            trains: world.trains().map(|(id, body, speed)| (id, body, speed.clone())).collect(),
+            levels: layout
+                .engines
+                .ids()
+                .map(|engine| world.level(engine))
+                .collect(),
+            trains: world
+                .trains()
+                .map(|(id, body, speed)| (id, body, speed.clone()))
+                .collect(),
             entries,
             entry_count,
         }

@@ -37,6 +37,7 @@ impl Viewers {
     }
 
     fn forget_closed(&mut self, now: Instant) {
-        self.last_looks.retain(|_, last_look| now - *last_look < LONGEST_SILENCE);
+        self.last_looks
+            .retain(|_, last_look| now - *last_look < LONGEST_SILENCE);
     }
 }

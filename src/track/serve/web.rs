@@ -43,7 +43,10 @@ const PROTECTIONS: [(HeaderName, &str); 5] = [
     (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     (header::REFERRER_POLICY, "same-origin"),
     (header::CACHE_CONTROL, "no-store"),
-    (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
+    (
+        HeaderName::from_static("cross-origin-resource-policy"),
+        "same-origin",
+    ),
 ];
 
 type Refusal = (StatusCode, String);
@@ -52,11 +55,20 @@ type Shared = State<Arc<Office>>;
 pub async fn serve(listener: TcpListener, office: Arc<Office>, stopped: oneshot::Receiver<()>) {
     let routes = Router::new()
         .route("/", get(page))
-        .route("/page.css", get(async || typed("text/css; charset=utf-8", include_str!("assets/page.css"))))
-        .route("/page.js", get(async || typed("text/javascript; charset=utf-8", SCRIPT)))
+        .route(
+            "/page.css",
+            get(async || typed("text/css; charset=utf-8", include_str!("assets/page.css"))),
+        )
+        .route(
+            "/page.js",
+            get(async || typed("text/javascript; charset=utf-8", SCRIPT)),
+        )
         .route("/layout", get(layout))
         .route("/state", get(state))
-        .route("/command", post(command).layer(DefaultBodyLimit::max(2 * LONGEST_LINE)))
+        .route(
+            "/command",
+            post(command).layer(DefaultBodyLimit::max(2 * LONGEST_LINE)),
+        )
         .layer(middleware::from_fn_with_state(office.clone(), guard))
         .with_state(office);
     let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
@@ -75,7 +87,10 @@ pub async fn serve(listener: TcpListener, office: Arc<Office>, stopped: oneshot:
 
 /// What every address of the page ends in. A token has no character that needs escaping.
 pub fn query(office: &Office) -> String {
-    office.token.as_ref().map_or(String::new(), |token| format!("?token={token}"))
+    office
+        .token
+        .as_ref()
+        .map_or(String::new(), |token| format!("?token={token}"))
 }
 
 fn typed(media_type: &'static str, body: impl IntoResponse) -> Response {
@@ -88,30 +103,48 @@ fn of_this_run(office: &Office, mut object: Json) -> Response {
 }
 
 fn parameter<'a>(uri: &'a Uri, name: &str) -> Option<&'a str> {
-    uri.query()?.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))
+    uri.query()?
+        .split('&')
+        .find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))
 }
 
 fn is_loopback(host: &str) -> bool {
-    let Ok(authority) = host.parse::<Authority>() else { return false };
+    let Ok(authority) = host.parse::<Authority>() else {
+        return false;
+    };
     let address = authority.host().trim_matches(['[', ']']).parse::<IpAddr>();
-    authority.host().eq_ignore_ascii_case("localhost") || address.is_ok_and(|address| address.is_loopback())
+    authority.host().eq_ignore_ascii_case("localhost")
+        || address.is_ok_and(|address| address.is_loopback())
 }
 
 fn admit(office: &Office, method: &Method, uri: &Uri, headers: &HeaderMap) -> Result<(), Refusal> {
-    let text = |name: HeaderName| headers.get(name).map(|value| value.to_str().unwrap_or_default());
+    let text = |name: HeaderName| {
+        headers
+            .get(name)
+            .map(|value| value.to_str().unwrap_or_default())
+    };
     let host = text(header::HOST).unwrap_or_default();
     let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, own)| own == host);
     let is_json = text(header::CONTENT_TYPE).and_then(|own| own.split(';').next()) == Some(JSON);
     let (status, cause) = if !office.admits(parameter(uri, "token").unwrap_or_default()) {
-        (StatusCode::UNAUTHORIZED, "the address must end in `?token=` and the right token")
+        (
+            StatusCode::UNAUTHORIZED,
+            "the address must end in `?token=` and the right token",
+        )
     } else if office.token.is_none() && !is_loopback(host) {
         // A site can make its own name stand for this machine, and is then no other origin.
-        (StatusCode::FORBIDDEN, "without a token, the host must be `localhost` or a loopback address")
+        (
+            StatusCode::FORBIDDEN,
+            "without a token, the host must be `localhost` or a loopback address",
+        )
     } else if !text(header::ORIGIN).is_none_or(is_own) {
         (StatusCode::FORBIDDEN, "other sites may not use this server")
     } else if method == Method::POST && !is_json {
         // A browser sends this type to another origin only after asking, which is refused above.
-        (StatusCode::UNSUPPORTED_MEDIA_TYPE, "the body must be application/json")
+        (
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            "the body must be application/json",
+        )
     } else {
         return Ok(());
     };
@@ -123,14 +156,24 @@ async fn guard(State(office): Shared, request: HttpRequest, next: Next) -> Respo
         Ok(()) => next.run(request).await,
         Err(refusal) => refusal.into_response(),
     };
-    response.headers_mut().extend(PROTECTIONS.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    response
+        .headers_mut()
+        .extend(PROTECTIONS.map(|(name, value)| (name, HeaderValue::from_static(value))));
     response
 }
 
-async fn ask<T>(office: &Office, mail: impl FnOnce(oneshot::Sender<T>) -> Mail) -> Result<T, Refusal> {
+async fn ask<T>(
+    office: &Office,
+    mail: impl FnOnce(oneshot::Sender<T>) -> Mail,
+) -> Result<T, Refusal> {
     let (sender, answer) = oneshot::channel();
     office.post(mail(sender));
-    answer.await.map_err(|_| (StatusCode::SERVICE_UNAVAILABLE, "the simulator is closing".to_owned()))
+    answer.await.map_err(|_| {
+        (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the simulator is closing".to_owned(),
+        )
+    })
 }
 
 async fn page(State(office): Shared) -> Html<String> {
@@ -142,23 +185,37 @@ async fn layout(State(office): Shared) -> Response {
 }
 
 async fn state(State(office): Shared, uri: Uri) -> Result<Response, Refusal> {
-    let number = |name: &str| parameter(&uri, name).and_then(|digits| digits.parse().ok()).unwrap_or(0);
-    let view = ask(&office, |reply| Mail::Look(PageId(number("page")), number("seen"), reply)).await?;
+    let number = |name: &str| {
+        parameter(&uri, name)
+            .and_then(|digits| digits.parse().ok())
+            .unwrap_or(0)
+    };
+    let view = ask(&office, |reply| {
+        Mail::Look(PageId(number("page")), number("seen"), reply)
+    })
+    .await?;
     Ok(of_this_run(&office, view.json(&office.layout)))
 }
 
 /// The body is a line of the protocol, as a JSON string.
 async fn command(State(office): Shared, uri: Uri, body: String) -> Result<StatusCode, Refusal> {
     if parameter(&uri, "run").is_some_and(|run| run != office.run) {
-        return Err((StatusCode::CONFLICT, "the command was meant for another run".to_owned()));
+        return Err((
+            StatusCode::CONFLICT,
+            "the command was meant for another run".to_owned(),
+        ));
     }
     let bad = |cause: String| (StatusCode::BAD_REQUEST, cause);
     let line: String = serde_json::from_str(&body).map_err(|cause| bad(cause.to_string()))?;
     let Request::Operate(operation) =
         Request::parse(&line, &office.layout).map_err(|own| bad(own.sentence()))?
     else {
-        return Err(bad("only `set`, `pause`, `resume` and `speed` are taken here".to_owned()));
+        return Err(bad(
+            "only `set`, `pause`, `resume` and `speed` are taken here".to_owned(),
+        ));
     };
     let outcome = ask(&office, |reply| Mail::Operate(operation, reply)).await?;
-    outcome.map(|()| StatusCode::NO_CONTENT).map_err(|cause| (StatusCode::CONFLICT, cause))
+    outcome
+        .map(|()| StatusCode::NO_CONTENT)
+        .map_err(|cause| (StatusCode::CONFLICT, cause))
 }

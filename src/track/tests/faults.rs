@@ -22,22 +22,41 @@ fn trace(faults: &str, seed: u64) -> Vec<(f64, String)> {
         super::commands(&String::from_iter(throws))
     ));
     let entries = entries(&mut Session::start(&layout, None, seed), 2000);
-    entries.iter().map(|entry| (entry.time.to_f64(), entry.action(&layout))).collect()
+    entries
+        .iter()
+        .map(|entry| (entry.time.to_f64(), entry.action(&layout)))
+        .collect()
 }
 
 fn count(trace: &[(f64, String)], start: &str) -> usize {
-    trace.iter().filter(|(_, action)| action.starts_with(start)).count()
+    trace
+        .iter()
+        .filter(|(_, action)| action.starts_with(start))
+        .count()
 }
 
 #[test]
 fn a_certain_fault_has_its_effect() {
-    let with =
-        |faults: &str, timetable: &str| story(&format!("{LINE}{PASSING}faults = {{ {faults} }}"), timetable);
-    assert_eq!(with("missed = 1, only = ['s']", "7 a(0)"), "2 missed(s); 5 t(on); 6 t(off)");
+    let with = |faults: &str, timetable: &str| {
+        story(
+            &format!("{LINE}{PASSING}faults = {{ {faults} }}"),
+            timetable,
+        )
+    };
+    assert_eq!(
+        with("missed = 1, only = ['s']", "7 a(0)"),
+        "2 missed(s); 5 t(on); 6 t(off)"
+    );
     assert!(with("lost = 1", "1 a(0)").starts_with("1 lost(a(0)); 2 s(on); 3 s(off); 5 t(on)"));
-    assert_eq!(with("late = 1, delay = 1.5", "1 a(0)"), "1 late(a(0)); 2 s(on)");
+    assert_eq!(
+        with("late = 1, delay = 1.5", "1 a(0)"),
+        "1 late(a(0)); 2 s(on)"
+    );
     let stuck = trace("stuck = 1", 0);
-    assert_eq!([count(&stuck, "w(turning)"), count(&stuck, "stuck(w)")], [1000, 1000]);
+    assert_eq!(
+        [count(&stuck, "w(turning)"), count(&stuck, "stuck(w)")],
+        [1000, 1000]
+    );
 }
 
 #[test]
@@ -60,10 +79,22 @@ fn faults_come_as_often_as_they_should() {
 #[test]
 fn a_spurious_reading_is_a_short_pulse_and_readings_still_alternate() {
     let trace = trace("spurious = 0.5, missed = 0.2", 2);
-    let of = |name: &str| Vec::from_iter(trace.iter().filter(|(_, action)| action.starts_with(name)));
-    assert!(of("s(").chunks_exact(2).all(|pair| pair[0].1 == "s(on)" && pair[1].1 == "s(off)"));
-    assert!(of("idle(").chunks_exact(2).all(|pair| (pair[1].0 - pair[0].0 - 0.1).abs() < 1e-9));
-    assert!(of("idle(on)").len() == count(&trace, "spurious(idle)") && count(&trace, "spurious(s)") > 100);
+    let of =
+        |name: &str| Vec::from_iter(trace.iter().filter(|(_, action)| action.starts_with(name)));
+    assert!(
+        of("s(")
+            .chunks_exact(2)
+            .all(|pair| pair[0].1 == "s(on)" && pair[1].1 == "s(off)")
+    );
+    assert!(
+        of("idle(")
+            .chunks_exact(2)
+            .all(|pair| (pair[1].0 - pair[0].0 - 0.1).abs() < 1e-9)
+    );
+    assert!(
+        of("idle(on)").len() == count(&trace, "spurious(idle)")
+            && count(&trace, "spurious(s)") > 100
+    );
 }
 
 #[test]

@@ -6,8 +6,9 @@ mod reading;
 mod reference;
 mod shunting;
 
-use super::{Entry, Layout, Session, read};
 use tmcrl_base::source::FileId;
+
+use super::{Entry, Layout, Session, read};
 
 /// Engines of 100 mm that run at 10 mm/s for each level, and cars of 50 mm.
 const STOCK: &str = r#"
@@ -42,8 +43,11 @@ pub fn oval() -> Layout {
 
 /// The key `commands`, from text as `0 a(5); 3 a(0)`.
 fn commands(timetable: &str) -> String {
-    let commands = timetable.split(';').filter_map(|command| command.trim().split_once(' '));
-    let commands = commands.map(|(time, action)| format!(r#"{{ time = "{time}", action = "{action}" }}"#));
+    let commands = timetable
+        .split(';')
+        .filter_map(|command| command.trim().split_once(' '));
+    let commands =
+        commands.map(|(time, action)| format!(r#"{{ time = "{time}", action = "{action}" }}"#));
     format!("commands = [{}]\n", Vec::from_iter(commands).join(", "))
 }
 
@@ -61,6 +65,8 @@ fn story(text: &str, timetable: &str) -> String {
     let mut session = Session::start(&layout, None, 0);
     let mut entries = entries(&mut session, 1000);
     entries.retain(|entry| !matches!(entry.event, super::event::Event::Command(..)));
-    let lines = entries.iter().map(|entry| format!("{} {}", entry.time, entry.action(&layout)));
+    let lines = entries
+        .iter()
+        .map(|entry| format!("{} {}", entry.time, entry.action(&layout)));
     Vec::from_iter(lines.chain(session.ending().map(|ending| ending.cause(&layout)))).join("; ")
 }

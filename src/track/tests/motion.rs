@@ -25,14 +25,29 @@ switches.points = { node = "x", stem = "stem", straight = "main", turning = "sid
 fn train(name: &str, piece: &str, offset: i32, level: i32) -> String {
     let direction = if level < 0 { "backward" } else { "forward" };
     let place = format!("piece = '{piece}', offset = {offset}, direction = '{direction}'");
-    format!("trains.{name} = {{ engine = 'plain', {place}, level = {} }}\n", level.abs())
+    format!(
+        "trains.{name} = {{ engine = 'plain', {place}, level = {} }}\n",
+        level.abs()
+    )
 }
 
 #[test]
 fn trains_collide_when_the_gap_is_gone() {
-    let both = |level| format!("{LINE}{}{}", train("b", "line", 100, 9), train("A", "line", 500, level));
-    assert_eq!(story(&both(2), ""), "30/7 collision(A, b); `b` runs into `A` from behind, on `line`");
-    assert_eq!(story(&both(-2), ""), "40/11 collision(A, b); `A` and `b` collide head on, on `line`");
+    let both = |level| {
+        format!(
+            "{LINE}{}{}",
+            train("b", "line", 100, 9),
+            train("A", "line", 500, level)
+        )
+    };
+    assert_eq!(
+        story(&both(2), ""),
+        "30/7 collision(A, b); `b` runs into `A` from behind, on `line`"
+    );
+    assert_eq!(
+        story(&both(-2), ""),
+        "40/11 collision(A, b); `A` and `b` collide head on, on `line`"
+    );
     assert!(story(&both(9), "1 A(0)").starts_with("13/3 collision"));
     // A command at the very instant comes too late.
     assert!(story(&both(3), "5 b(0)").starts_with("5 collision"));
@@ -41,7 +56,11 @@ fn trains_collide_when_the_gap_is_gone() {
 
 #[test]
 fn trains_that_touch_can_start_together_in_either_order() {
-    let text = format!("{LINE}{}{}", train("a", "line", 100, 0), train("b", "line", 200, 0));
+    let text = format!(
+        "{LINE}{}{}",
+        train("a", "line", 100, 0),
+        train("b", "line", 200, 0)
+    );
     for timetable in ["1 a(5); 1 b(5)", "1 b(5); 1 a(5)"] {
         assert!(story(&text, timetable).starts_with("17 derailment(b); `b` runs off the end"));
     }
@@ -50,9 +69,16 @@ fn trains_that_touch_can_start_together_in_either_order() {
 
 #[test]
 fn a_command_at_time_zero_is_too_late_for_what_a_front_has_reached() {
-    let touching = format!("{LINE}{}{}", train("a", "line", 100, 1), train("b", "line", 200, 0));
+    let touching = format!(
+        "{LINE}{}{}",
+        train("a", "line", 100, 1),
+        train("b", "line", 200, 0)
+    );
     for timetable in ["0 a(0)", "0 b(1)", "0 a_direction(reverse)"] {
-        assert!(story(&touching, timetable).starts_with("0 collision(a, b)"), "{timetable}");
+        assert!(
+            story(&touching, timetable).starts_with("0 collision(a, b)"),
+            "{timetable}"
+        );
     }
     let at_the_end = format!("{LINE}{}", train("a", "line", 1000, 1));
     assert!(story(&at_the_end, "0 a(0)").starts_with("0 derailment(a); `a` runs off the end"));
@@ -64,9 +90,19 @@ fn a_command_at_time_zero_is_too_late_for_what_a_front_has_reached() {
 fn a_crossing_is_taken_from_the_front_to_the_rear() {
     // `a` is on it from 4 to 5.
     let with = |offset| {
-        story(&format!("{CROSSING}{}{}", train("a", "west", 100, 10), train("b", "south", offset, 5)), "")
+        story(
+            &format!(
+                "{CROSSING}{}{}",
+                train("a", "west", 100, 10),
+                train("b", "south", offset, 5)
+            ),
+            "",
+        )
     };
-    assert_eq!(with(300), "4 collision(a, b); `a` and `b` collide at the crossing `diamond`");
+    assert_eq!(
+        with(300),
+        "4 collision(a, b); `a` and `b` collide at the crossing `diamond`"
+    );
     assert!(with(275).starts_with("9/2 collision"));
     assert!(with(250).starts_with("5 collision"));
     assert!(with(400).starts_with("4 collision"));
@@ -92,8 +128,14 @@ fn nothing_is_missed_of_a_tiny_train_at_a_huge_speed() {
 
 #[test]
 fn a_switch_leads_derails_and_must_not_move_under_a_train() {
-    let facing = format!("{FORK}{}sensors.s = {{ piece = 'side', offset = 0 }}", train("a", "stem", 100, 10));
-    assert_eq!(story(&facing, ""), "9 derailment(a); `a` runs off the end of the track at the node `b`");
+    let facing = format!(
+        "{FORK}{}sensors.s = {{ piece = 'side', offset = 0 }}",
+        train("a", "stem", 100, 10)
+    );
+    assert_eq!(
+        story(&facing, ""),
+        "9 derailment(a); `a` runs off the end of the track at the node `b`"
+    );
     assert!(story(&facing, "3.9 points(turning)").starts_with("4 s(on); 5 s(off); 9 derailment"));
     for time in ["4", "9/2"] {
         let expected = format!("{time} derailment(a); the switch `points` is thrown under `a`");
@@ -108,7 +150,10 @@ fn a_switch_leads_derails_and_must_not_move_under_a_train() {
     );
     assert!(story(&trailing, "1 points(turning)").starts_with("8 derailment"));
     let merging = trailing + &train("b", "main", 250, -10);
-    assert_eq!(story(&merging, ""), "3 collision(a, b); `a` and `b` collide at the switch `points`");
+    assert_eq!(
+        story(&merging, ""),
+        "3 collision(a, b); `a` and `b` collide at the switch `points`"
+    );
 }
 
 #[test]
@@ -126,7 +171,10 @@ fn a_long_train_runs_into_itself_on_a_figure_of_eight() {
         pieces = { big = { from = 'x', to = 'x', length = 900 }, small = { from = 'x', to = 'x', length = 150 } }
         crossings.c = { node = 'x', ways = [['big', 'small'], ['big', 'small']] }
         trains.a = { engine = 'plain', cars = ['box', 'box'], piece = 'big', offset = 800, level = 5 }";
-    assert_eq!(story(text, ""), "5 collision(a, a); `a` runs into itself at the crossing `c`");
+    assert_eq!(
+        story(text, ""),
+        "5 collision(a, a); `a` runs into itself at the crossing `c`"
+    );
 }
 
 #[test]
@@ -153,7 +201,12 @@ fn acceleration_takes_one_level_at_a_time() {
     );
     // It goes 20 mm from 2 to 4, 40 mm until 6, and then 30 mm each second.
     assert!(story(&text, "0 a(3)").starts_with("8 s(on); 34/3 s(off)"));
-    assert_eq!(story(&text, "0 a(3); 1 a(3); 3 a(3)"), story(&text, "0 a(3)"));
+    assert_eq!(
+        story(&text, "0 a(3); 1 a(3); 3 a(3)"),
+        story(&text, "0 a(3)")
+    );
     // Braking takes it on to 340 at 14, and it starts back at 16.
-    assert!(story(&text, "0 a(3); 8 a_direction(reverse)").starts_with("8 s(on); 12 s(off); 18 s(on)"));
+    assert!(
+        story(&text, "0 a(3); 8 a_direction(reverse)").starts_with("8 s(on); 12 s(off); 18 s(on)")
+    );
 }

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::FileId;
+
 use super::generate::{SECONDS, Sketch};
 use super::reference::{FINE, Reference};
 use super::{entries, layout};
 use crate::chance::Chance;
 use crate::event::{Event, Shunting};
 use crate::{Entry, Layout, Session, read};
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::FileId;
 
 fn setting(name: &str, usual: u64) -> u64 {
     std::env::var(name).map_or(usual, |text| text.parse().unwrap())
@@ -25,7 +26,9 @@ fn sketches(count: u64) -> impl Iterator<Item = (Sketch, Chance)> {
             let text = sketch.lines().join("\n");
             let fits = Reference::new(&sketch).is_some();
             assert_eq!(read(&text, FileId::default()).is_ok(), fits, "{text}");
-            sketch.trains.truncate(sketch.trains.len() - usize::from(!fits));
+            sketch
+                .trains
+                .truncate(sketch.trains.len() - usize::from(!fits));
         }
         sketch.add_orders(&mut chance);
         (sketch, chance)
@@ -53,18 +56,30 @@ fn the_fine_stepped_reference_has_the_same_trace() {
             cut_short += 1;
         }
         let traced = entries.iter().filter(|entry| entry.is_traced());
-        let found = traced.map(|entry| (tick(entry).to_i64().unwrap() as usize, entry.action(&layout)));
+        let found = traced.map(|entry| {
+            (
+                tick(entry).to_i64().unwrap() as usize,
+                entry.action(&layout),
+            )
+        });
         assert_eq!(Vec::from_iter(found), expected, "{text}");
-        let notable =
-            entries.iter().filter(|entry| matches!(entry.event, Event::Critical(_) | Event::Shunting(_)));
-        kinds.extend(notable.map(|entry| format!("{:?}", entry.event).replace(char::is_numeric, "")));
+        let notable = entries
+            .iter()
+            .filter(|entry| matches!(entry.event, Event::Critical(_) | Event::Shunting(_)));
+        kinds.extend(
+            notable.map(|entry| format!("{:?}", entry.event).replace(char::is_numeric, "")),
+        );
         cases += 1;
     }
     assert!(cut_short * 10 < cases, "{cut_short} of {cases}");
     for kind in
-        "Sideways HeadOn FromBehind OffTheEnd Trailing ThrownUnder Tangle Coupled Uncoupled Halted".split(' ')
+        "Sideways HeadOn FromBehind OffTheEnd Trailing ThrownUnder Tangle Coupled Uncoupled Halted"
+            .split(' ')
     {
-        assert!(kinds.iter().any(|own| own.contains(kind)), "no case has {kind}");
+        assert!(
+            kinds.iter().any(|own| own.contains(kind)),
+            "no case has {kind}"
+        );
     }
 }
 
@@ -72,11 +87,22 @@ fn the_fine_stepped_reference_has_the_same_trace() {
 /// `start` are left out, as a run that begins there also has those from before; what follows from them stays.
 fn events_from(start: i64, sketch: &Sketch) -> Vec<(Rational, Event)> {
     let layout = layout(&sketch.lines().join("\n"));
-    let entries = entries(&mut Session::start(&layout, None, 0), start + SECONDS as i64);
-    let shifted = entries.into_iter().map(|entry| (&entry.time - &start.into(), entry.event));
-    let is_state =
-        |event: &Event| matches!(event, Event::Reading(_) | Event::Shunting(Shunting::Uncoupled(..)));
-    shifted.filter(|(time, event)| time.sign().is_gt() || !is_state(event)).collect()
+    let entries = entries(
+        &mut Session::start(&layout, None, 0),
+        start + SECONDS as i64,
+    );
+    let shifted = entries
+        .into_iter()
+        .map(|entry| (&entry.time - &start.into(), entry.event));
+    let is_state = |event: &Event| {
+        matches!(
+            event,
+            Event::Reading(_) | Event::Shunting(Shunting::Uncoupled(..))
+        )
+    };
+    shifted
+        .filter(|(time, event)| time.sign().is_gt() || !is_state(event))
+        .collect()
 }
 
 #[test]
@@ -84,7 +110,9 @@ fn shifting_a_scene_in_time_shifts_its_events() {
     let mut kinds_at_start = BTreeSet::new();
     for (mut early, mut chance) in sketches(1500) {
         early.add_orders_at([0; 12], &mut chance);
-        let Some(scene) = Reference::new(&early).unwrap().a_second_later() else { continue };
+        let Some(scene) = Reference::new(&early).unwrap().a_second_later() else {
+            continue;
+        };
         early.orders.iter_mut().for_each(|(second, _)| *second += 1);
 
         // The first second must only lead up to the scene, and leave each moving train in one piece.
@@ -92,11 +120,17 @@ fn shifting_a_scene_in_time_shifts_its_events() {
         let is_lead_in = |entry: &Entry| match entry.event {
             Event::Shunting(Shunting::Uncoupled(_, whole)) => {
                 let is_whole = |at: &usize| whole.name(&early_layout) == format!("t{at}");
-                (0..early.trains.len()).filter(is_whole).all(|at| early.trains[at].level == 0)
+                (0..early.trains.len())
+                    .filter(is_whole)
+                    .all(|at| early.trains[at].level == 0)
             }
             event => matches!(event, Event::Reading(_)),
         };
-        if !run(&early_layout).iter().filter(|entry| entry.time < Rational::ONE).all(is_lead_in) {
+        if !run(&early_layout)
+            .iter()
+            .filter(|entry| entry.time < Rational::ONE)
+            .all(is_lead_in)
+        {
             continue;
         }
 
@@ -109,11 +143,17 @@ fn shifting_a_scene_in_time_shifts_its_events() {
             kinds_at_start.extend(kinds);
         } else {
             // The reader refuses trains that already meet at a switch or a crossing.
-            assert!(kinds.iter().any(|kind| kind.starts_with("Critical")), "{text}");
+            assert!(
+                kinds.iter().any(|kind| kind.starts_with("Critical")),
+                "{text}"
+            );
         }
     }
     for kind in "HeadOn FromBehind OffTheEnd Trailing ThrownUnder Coupled Halted".split(' ') {
-        assert!(kinds_at_start.iter().any(|found| found.contains(kind)), "no case starts with {kind}");
+        assert!(
+            kinds_at_start.iter().any(|found| found.contains(kind)),
+            "no case starts with {kind}"
+        );
     }
 }
 
@@ -126,11 +166,16 @@ fn the_order_of_the_file_changes_nothing_even_with_faults() {
                 .to_owned(),
         );
         let texts = [lines.join("\n"), {
-            Vec::from_iter((0..lines.len()).map(|_| lines.swap_remove(chance.below(lines.len())))).join("\n")
+            Vec::from_iter((0..lines.len()).map(|_| lines.swap_remove(chance.below(lines.len()))))
+                .join("\n")
         }];
         let [first, second] = texts.each_ref().map(|text| {
             let layout = layout(text);
-            Vec::from_iter(run(&layout).iter().map(|entry| (entry.time.clone(), entry.action(&layout))))
+            Vec::from_iter(
+                run(&layout)
+                    .iter()
+                    .map(|entry| (entry.time.clone(), entry.action(&layout))),
+            )
         });
         assert_eq!(first, second, "{}", texts[1]);
     }

@@ -65,7 +65,10 @@ pub struct Reference<'a> {
 
 impl Cell {
     fn reversed(self) -> Self {
-        Self { is_forward: !self.is_forward, ..self }
+        Self {
+            is_forward: !self.is_forward,
+            ..self
+        }
     }
 
     /// The offset of its leading edge.
@@ -76,32 +79,62 @@ impl Cell {
 
 impl Vehicle {
     fn cells(self) -> usize {
-        FINE * if self.is_engine { ENGINE_LENGTH } else { CAR_LENGTH }
+        FINE * if self.is_engine {
+            ENGINE_LENGTH
+        } else {
+            CAR_LENGTH
+        }
     }
 }
 
 impl Train {
     fn name(&self) -> String {
-        match self.vehicles.iter().min_by_key(|own| (!own.is_engine, own.name)).unwrap().name {
+        match self
+            .vehicles
+            .iter()
+            .min_by_key(|own| (!own.is_engine, own.name))
+            .unwrap()
+            .name
+        {
             (train, 0) => format!("t{train}"),
             (train, place) => format!("t{train}.{place}"),
         }
     }
 
     fn engines(&self) -> Vec<Vehicle> {
-        self.vehicles.iter().copied().filter(|own| own.is_engine).collect()
+        self.vehicles
+            .iter()
+            .copied()
+            .filter(|own| own.is_engine)
+            .collect()
     }
 
     fn turn_round(&mut self) {
-        self.cells = self.cells.iter().rev().map(|cell| cell.reversed()).collect();
-        self.vehicles =
-            self.vehicles.iter().rev().map(|own| Vehicle { facing: -own.facing, ..*own }).collect();
+        self.cells = self
+            .cells
+            .iter()
+            .rev()
+            .map(|cell| cell.reversed())
+            .collect();
+        self.vehicles = self
+            .vehicles
+            .iter()
+            .rev()
+            .map(|own| Vehicle {
+                facing: -own.facing,
+                ..*own
+            })
+            .collect();
     }
 }
 
 impl Cab {
     fn wanted(self) -> i32 {
-        if self.is_reverse { -self.throttle } else { self.throttle }
+        if self.is_reverse {
+            -self.throttle
+        } else {
+            self.throttle
+        }
     }
 
     fn stop(&mut self) {
@@ -112,12 +145,20 @@ impl Cab {
 impl<'a> Reference<'a> {
     /// `None` if the trains do not fit.
     pub fn new(sketch: &'a Sketch) -> Option<Self> {
-        let level = |level: usize| Cab { level: level as i32, throttle: level as i32, ..Cab::default() };
+        let level = |level: usize| Cab {
+            level: level as i32,
+            throttle: level as i32,
+            ..Cab::default()
+        };
         let mut world = Self {
             sketch,
             tick: 0,
             trains: Vec::new(),
-            cabs: sketch.trains.iter().map(|train| level(train.level)).collect(),
+            cabs: sketch
+                .trains
+                .iter()
+                .map(|train| level(train.level))
+                .collect(),
             turning: sketch.flags.clone(),
             is_on: sketch.spots.iter().map(|spot| spot.is_active).collect(),
             criticals: Vec::new(),
@@ -125,45 +166,82 @@ impl<'a> Reference<'a> {
         };
         for (at, train) in sketch.trains.iter().enumerate() {
             let engines = usize::from(train.engine.is_some());
-            let vehicle = |place| Vehicle { name: (at, place), is_engine: place < engines, facing: 1 };
+            let vehicle = |place| Vehicle {
+                name: (at, place),
+                is_engine: place < engines,
+                facing: 1,
+            };
             let vehicles = Vec::from_iter((0..engines + train.cars).map(vehicle));
             let first = world.cell_from(train.piece, train.offset * FINE, !train.is_forward);
             let length = vehicles.iter().map(|piece| piece.cells()).sum();
             let behind = std::iter::successors(first, |cell| world.next(*cell)).take(length);
-            let cells =
-                Some(VecDeque::from_iter(behind.map(Cell::reversed))).filter(|own| own.len() == length)?;
-            world.trains.push(Train { cells, vehicles, speed: 0 });
+            let cells = Some(VecDeque::from_iter(behind.map(Cell::reversed)))
+                .filter(|own| own.len() == length)?;
+            world.trains.push(Train {
+                cells,
+                vehicles,
+                speed: 0,
+            });
         }
         // Each end of a train may share its point with the one end that it faces.
         let points = Vec::from_iter(world.trains.iter().flat_map(|train| world.points(train)));
         let is_clear = |at: usize| {
             let (point, outward, _) = points[at];
-            let faces =
-                |inward: Option<Cell>| inward.is_some() && outward.and_then(|own| world.next(own)) == inward;
-            points[..at].iter().all(|other| other.0 != point || faces(other.1.map(Cell::reversed)))
+            let faces = |inward: Option<Cell>| {
+                inward.is_some() && outward.and_then(|own| world.next(own)) == inward
+            };
+            points[..at]
+                .iter()
+                .all(|other| other.0 != point || faces(other.1.map(Cell::reversed)))
         };
         (0..points.len()).all(is_clear).then_some(world)
     }
 
     /// The first cell from an offset on, which may be on the next piece.
     fn cell_from(&self, piece: usize, offset: usize, is_forward: bool) -> Option<Cell> {
-        let index = if is_forward { Some(offset) } else { offset.checked_sub(1) };
+        let index = if is_forward {
+            Some(offset)
+        } else {
+            offset.checked_sub(1)
+        };
         if let Some(index) = index.filter(|index| *index < self.sketch.lengths[piece] * FINE) {
-            return Some(Cell { piece, index, is_forward });
+            return Some(Cell {
+                piece,
+                index,
+                is_forward,
+            });
         }
         let (piece, is_forward) = self.joined((piece, !is_forward))?;
-        self.cell_from(piece, if is_forward { 0 } else { self.sketch.lengths[piece] * FINE }, is_forward)
+        self.cell_from(
+            piece,
+            if is_forward {
+                0
+            } else {
+                self.sketch.lengths[piece] * FINE
+            },
+            is_forward,
+        )
     }
 
     fn joined(&self, end: End) -> Option<End> {
         let node = self.sketch.node_at(end);
         let ways = match self.sketch.nodes[node][..] {
             [a, b] => vec![(a, b)],
-            [stem, straight, turning] => vec![(stem, if self.turning[node] { turning } else { straight })],
+            [stem, straight, turning] => vec![(
+                stem,
+                if self.turning[node] {
+                    turning
+                } else {
+                    straight
+                },
+            )],
             [a, b, c, d] => vec![(a, b), (c, d)],
             _ => Vec::new(),
         };
-        ways.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|way| way.0 == end).map(|way| way.1)
+        ways.into_iter()
+            .flat_map(|(a, b)| [(a, b), (b, a)])
+            .find(|way| way.0 == end)
+            .map(|way| way.1)
     }
 
     fn next(&self, cell: Cell) -> Option<Cell> {
@@ -186,15 +264,22 @@ impl<'a> Reference<'a> {
             .iter()
             .enumerate()
             .map(|(at, cell)| (self.point(*cell), (at == 0).then_some(*cell), at == 0));
-        ahead.chain([(self.point(rear), Some(rear), false)]).collect()
+        ahead
+            .chain([(self.point(rear), Some(rear), false)])
+            .collect()
     }
 
     /// Whether the leading edge of a cell is on a spot, and if so whether it got there going forward.
     fn meets(&self, cell: Cell, spot: Spot) -> Option<bool> {
-        let ways = [Some((cell, cell.edge())), self.next(cell).map(|next| (next, next.reversed().edge()))];
+        let ways = [
+            Some((cell, cell.edge())),
+            self.next(cell).map(|next| (next, next.reversed().edge())),
+        ];
         let range = spot.offset * FINE..=(spot.offset + spot.length) * FINE;
-        let found =
-            ways.into_iter().flatten().filter(|(own, edge)| own.piece == spot.piece && range.contains(edge));
+        let found = ways
+            .into_iter()
+            .flatten()
+            .filter(|(own, edge)| own.piece == spot.piece && range.contains(edge));
         found.map(|(own, _)| own.is_forward).max()
     }
 
@@ -288,7 +373,10 @@ impl<'a> Reference<'a> {
         if self.sketch.trains[engine].engine != Some(ACCELERATING) {
             cab.level = cab.wanted();
         }
-        cab.next_step = cab.next_step.or(Some(self.tick + FINE)).filter(|_| cab.level != cab.wanted());
+        cab.next_step = cab
+            .next_step
+            .or(Some(self.tick + FINE))
+            .filter(|_| cab.level != cab.wanted());
     }
 
     fn obey(&mut self, order: Order) {
@@ -300,7 +388,10 @@ impl<'a> Reference<'a> {
                     .map(Train::engines)
                     .find(|all| all.iter().any(|own| own.name.0 == engine));
                 let engines = engines.unwrap();
-                let present: i32 = engines.iter().map(|own| self.cabs[own.name.0].level * own.facing).sum();
+                let present: i32 = engines
+                    .iter()
+                    .map(|own| self.cabs[own.name.0].level * own.facing)
+                    .sum();
                 for own in engines {
                     match &mut self.cabs[own.name.0] {
                         cab if own.name.0 == engine => {
@@ -319,10 +410,15 @@ impl<'a> Reference<'a> {
             Order::Rail(spot, is_on) => self.is_on[spot] = is_on,
             Order::Turning(node, is_turning) if self.turning[node] != is_turning => {
                 self.turning[node] = is_turning;
-                let is_over =
-                    |train: &&Train| train.cells.iter().any(|cell| self.point(*cell) == Point::Node(node));
+                let is_over = |train: &&Train| {
+                    train
+                        .cells
+                        .iter()
+                        .any(|cell| self.point(*cell) == Point::Node(node))
+                };
                 let over = Vec::from_iter(self.trains.iter().filter(is_over).map(Train::name));
-                self.criticals.extend(over.iter().map(|name| (1, format!("derailment({name})"))));
+                self.criticals
+                    .extend(over.iter().map(|name| (1, format!("derailment({name})"))));
             }
             Order::Turning(..) => {}
         }
@@ -338,15 +434,19 @@ impl<'a> Reference<'a> {
             let front = self.point(train.cells[0]);
             let ahead = self.next(train.cells[0]);
             for (b, other) in self.trains.iter().enumerate() {
-                for (_, outward, is_front) in
-                    points[b].iter().filter(|own| own.0 == front && !(a == b && own.2))
+                for (_, outward, is_front) in points[b]
+                    .iter()
+                    .filter(|own| own.0 == front && !(a == b && own.2))
                 {
-                    let closing = train.speed as i32 + other.speed as i32 * if *is_front { 1 } else { -1 };
+                    let closing =
+                        train.speed as i32 + other.speed as i32 * if *is_front { 1 } else { -1 };
                     let is_in_line = ahead.is_some() && ahead == outward.map(Cell::reversed);
                     if !is_in_line || closing > self.sketch.coupling_speed as i32 {
                         let names = [self.trains[a.min(b)].name(), self.trains[a.max(b)].name()];
-                        self.criticals
-                            .push((if a == b { 2 } else { 0 }, format!("collision({})", names.join(", "))));
+                        self.criticals.push((
+                            if a == b { 2 } else { 0 },
+                            format!("collision({})", names.join(", ")),
+                        ));
                     } else if closing > 0 && train.speed > 0 {
                         couplings.push((a, b, *is_front));
                     }
@@ -356,9 +456,13 @@ impl<'a> Reference<'a> {
                 Point::Node(node) if train.speed > 0 && ahead.is_none() => {
                     has_changed = true;
                     if self.sketch.nodes[node].len() == 1 && self.sketch.flags[node] {
-                        train.engines().into_iter().for_each(|engine| self.halt(engine));
+                        train
+                            .engines()
+                            .into_iter()
+                            .for_each(|engine| self.halt(engine));
                     } else {
-                        self.criticals.push((1, format!("derailment({})", train.name())));
+                        self.criticals
+                            .push((1, format!("derailment({})", train.name())));
                     }
                 }
                 _ => {}
@@ -372,7 +476,11 @@ impl<'a> Reference<'a> {
 
     fn halt(&mut self, engine: Vehicle) {
         let cab = &mut self.cabs[engine.name.0];
-        let throttle = if cab.wanted() * engine.facing < 0 { cab.throttle } else { 0 };
+        let throttle = if cab.wanted() * engine.facing < 0 {
+            cab.throttle
+        } else {
+            0
+        };
         cab.stop();
         cab.throttle = throttle;
         self.pursue(engine.name.0);
@@ -407,7 +515,9 @@ impl<'a> Reference<'a> {
         for mut train in std::mem::take(&mut self.trains) {
             let velocity = self.velocity(&train);
             let whole = train.vehicles.clone();
-            let driver = whole.iter().position(|own| own.is_engine && self.cabs[own.name.0].level != 0);
+            let driver = whole
+                .iter()
+                .position(|own| own.is_engine && self.cabs[own.name.0].level != 0);
             for cut in (1..whole.len()).rev() {
                 let cell: usize = whole[..cut].iter().map(|piece| piece.cells()).sum();
                 let coupling = train.cells[cell + setback(velocity)];
@@ -422,11 +532,21 @@ impl<'a> Reference<'a> {
                         .iter()
                         .any(|own| own.is_engine && self.cabs[own.name.0].uncouples);
                 if is_released
-                    && driver.is_none_or(|driver| if velocity > 0 { driver < cut } else { driver >= cut })
+                    && driver.is_none_or(|driver| {
+                        if velocity > 0 {
+                            driver < cut
+                        } else {
+                            driver >= cut
+                        }
+                    })
                 {
                     let cells = train.cells.split_off(cell);
                     let vehicles = train.vehicles.split_off(cut);
-                    self.trains.push(Train { cells, vehicles, speed: 0 });
+                    self.trains.push(Train {
+                        cells,
+                        vehicles,
+                        speed: 0,
+                    });
                 }
             }
             self.trains.push(train);
@@ -434,13 +554,22 @@ impl<'a> Reference<'a> {
     }
 
     fn sense(&mut self) {
-        for (at, spot) in self.sketch.spots.iter().enumerate().filter(|(_, own)| own.kind != Kind::Decoupler)
+        for (at, spot) in self
+            .sketch
+            .spots
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| own.kind != Kind::Decoupler)
         {
             // Spots start and end on whole millimetres, and no train is shorter than one.
-            let cells =
-                self.trains.iter().flat_map(|train| &train.cells).filter(|cell| cell.edge() % FINE == 0);
+            let cells = self
+                .trains
+                .iter()
+                .flat_map(|train| &train.cells)
+                .filter(|cell| cell.edge() % FINE == 0);
             let is_forward = cells.filter_map(|cell| self.meets(*cell, *spot)).max();
-            if std::mem::replace(&mut self.is_on[at], is_forward.is_some()) != is_forward.is_some() {
+            if std::mem::replace(&mut self.is_on[at], is_forward.is_some()) != is_forward.is_some()
+            {
                 let value = match (spot.kind, is_forward) {
                     (_, None) => "off",
                     (Kind::Direction, Some(true)) => "forward",

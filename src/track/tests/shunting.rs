@@ -26,7 +26,10 @@ fn a_slow_engine_takes_cars_along_and_a_fast_one_collides() {
         "trains.z = { engine = 'plain', piece = 'line', offset = 100 }
         trains.cars = { cars = ['box', 'box'], piece = 'line', offset = 300 }",
     );
-    assert_eq!(story(&text, "0 z(2)"), "5 z couples to cars; 40 z halts at the buffer stop `east`");
+    assert_eq!(
+        story(&text, "0 z(2)"),
+        "5 z couples to cars; 40 z halts at the buffer stop `east`"
+    );
     assert!(story(&text, "0 z(3)").starts_with("10/3 collision(cars, z)"));
 }
 
@@ -47,30 +50,46 @@ fn an_active_rail_opens_a_coupling_that_is_pulled_or_stands() {
     assert_eq!(story(&text, ""), "35 a halts at the buffer stop `east`");
     assert!(story(&text, "0 ramp(on)").starts_with("10 a.1 uncouples from a; 35 a halts"));
     assert!(story(&text, "11.5 ramp(on)").starts_with("25/2 a.2 uncouples from a; 35 a halts"));
-    assert_eq!(story(&text, "10.5 a(0); 20 ramp(on)"), "20 a.1 uncouples from a");
+    assert_eq!(
+        story(&text, "10.5 a(0); 20 ramp(on)"),
+        "20 a.1 uncouples from a"
+    );
     let pushing = "20 a_direction(reverse); 20 ramp(on)";
-    assert_eq!(story(&text, pushing), "45 a halts at the buffer stop `west`");
+    assert_eq!(
+        story(&text, pushing),
+        "45 a halts at the buffer stop `west`"
+    );
 }
 
 #[test]
 fn a_rail_that_starts_as_on_has_opened_what_was_over_it_before_time_zero() {
     let with_front_at = |offset: &str| {
-        let text =
-            PULLING.replace("offset = 300", offset).replace("length = 20", "length = 20, state = 'on'");
+        let text = PULLING
+            .replace("offset = 300", offset)
+            .replace("length = 20", "length = 20, state = 'on'");
         story(&yard(&text), "0 ramp(off)")
     };
     assert!(with_front_at("offset = 510").starts_with("0 a.1 uncouples from a"));
     // This coupling only arrives, and a coupling opens after the commands of its instant.
-    assert_eq!(with_front_at("offset = 500"), "25 a halts at the buffer stop `east`");
+    assert_eq!(
+        with_front_at("offset = 500"),
+        "25 a halts at the buffer stop `east`"
+    );
 }
 
 #[test]
 fn an_engine_leaves_its_cars_and_they_are_in_the_way() {
-    let text = yard(&format!("{PULLING}trains.b = {{ engine = 'plain', piece = 'line', offset = 100 }}"));
+    let text = yard(&format!(
+        "{PULLING}trains.b = {{ engine = 'plain', piece = 'line', offset = 100 }}"
+    ));
     assert!(
-        story(&text, "5 a_uncouple(on); 6 b(5)").starts_with("5 a.1 uncouples from a; 8 collision(a.1, b)")
+        story(&text, "5 a_uncouple(on); 6 b(5)")
+            .starts_with("5 a.1 uncouples from a; 8 collision(a.1, b)")
     );
-    assert_eq!(story(&text, "5 a_lights(on)"), "35 a halts at the buffer stop `east`");
+    assert_eq!(
+        story(&text, "5 a_lights(on)"),
+        "35 a halts at the buffer stop `east`"
+    );
 }
 
 #[test]

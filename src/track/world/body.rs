@@ -1,7 +1,8 @@
 //! A train at one instant, in a form that is easy to turn round, join and cut.
 
-use crate::layout::{Layout, Stretch, VehicleId};
 use tmcrl_base::number::Rational;
+
+use crate::layout::{Layout, Stretch, VehicleId};
 
 /// Both lists start at the front.
 #[derive(Clone, Debug)]
@@ -25,9 +26,17 @@ impl Body {
                 .members
                 .iter()
                 .rev()
-                .map(|own| Member { is_turned: !own.is_turned, ..*own })
+                .map(|own| Member {
+                    is_turned: !own.is_turned,
+                    ..*own
+                })
                 .collect(),
-            stretches: self.stretches.iter().rev().map(|own| own.reversed(layout)).collect(),
+            stretches: self
+                .stretches
+                .iter()
+                .rev()
+                .map(|own| own.reversed(layout))
+                .collect(),
         }
     }
 
@@ -50,11 +59,17 @@ impl Body {
         let mut stretches = Vec::new();
         let mut missing = length(&members, layout);
         while missing.sign().is_gt() {
-            let last = self.stretches.pop().expect("the stretches are as long as the vehicles");
+            let last = self
+                .stretches
+                .pop()
+                .expect("the stretches are as long as the vehicles");
             let cut = (&last.near + &missing).min(last.far.clone());
             missing = &missing - &(&cut - &last.near);
             if cut < last.far {
-                self.stretches.push(Stretch { near: cut.clone(), ..last.clone() });
+                self.stretches.push(Stretch {
+                    near: cut.clone(),
+                    ..last.clone()
+                });
             }
             stretches.push(Stretch { far: cut, ..last });
         }
@@ -64,5 +79,7 @@ impl Body {
 }
 
 pub fn length(members: &[Member], layout: &Layout) -> Rational {
-    members.iter().fold(Rational::ZERO, |sum, member| &sum + &layout.vehicles[member.vehicle].length)
+    members.iter().fold(Rational::ZERO, |sum, member| {
+        &sum + &layout.vehicles[member.vehicle].length
+    })
 }

@@ -1,11 +1,12 @@
 //! From the settings of the engines to the speed of a train. At most one engine of a train drives it;
 //! the others are at level 0, and are taken along.
 
+use tmcrl_base::number::Rational;
+
 use super::body::Member;
 use super::{TrainId, World};
 use crate::event::Shunting;
 use crate::layout::{EngineId, NodeId, Value};
-use tmcrl_base::number::Rational;
 
 /// An engine in a train.
 #[derive(Clone, Copy)]
@@ -21,14 +22,24 @@ impl World<'_> {
     pub(super) fn units(&self, train: TrainId) -> impl Iterator<Item = Unit> {
         let unit = |(rank, member): (usize, &Member)| {
             let engine = self.layout.vehicles[member.vehicle].engine?;
-            Some(Unit { engine, rank, facing: if member.is_turned { -1 } else { 1 } })
+            Some(Unit {
+                engine,
+                rank,
+                facing: if member.is_turned { -1 } else { 1 },
+            })
         };
-        self.trains[train].members.iter().enumerate().filter_map(unit)
+        self.trains[train]
+            .members
+            .iter()
+            .enumerate()
+            .filter_map(unit)
     }
 
     /// The engine that moves a train, and its velocity towards the front.
     pub(super) fn traction(&self, train: TrainId) -> Option<(Unit, Rational)> {
-        let unit = self.units(train).find(|unit| self.levels[unit.engine] != 0)?;
+        let unit = self
+            .units(train)
+            .find(|unit| self.levels[unit.engine] != 0)?;
         let level = self.levels[unit.engine] * unit.facing;
         let speed = &self.layout.engines[unit.engine].speeds[usize::from(level.unsigned_abs())];
         Some((unit, if level > 0 { speed.clone() } else { -speed }))
@@ -47,7 +58,10 @@ impl World<'_> {
     pub(super) fn take_charge(&mut self, engine: EngineId) {
         let train = self.train_of[engine];
         let units = Vec::from_iter(self.units(train));
-        let level: i8 = units.iter().map(|unit| self.levels[unit.engine] * unit.facing).sum();
+        let level: i8 = units
+            .iter()
+            .map(|unit| self.levels[unit.engine] * unit.facing)
+            .sum();
         for unit in &units {
             match unit.engine == engine {
                 true => self.levels[engine] = level * unit.facing,
@@ -96,7 +110,9 @@ impl World<'_> {
     }
 
     pub(super) fn take_on_speed(&mut self, train: TrainId) {
-        let velocity = self.traction(train).map_or(Rational::ZERO, |(_, velocity)| velocity);
+        let velocity = self
+            .traction(train)
+            .map_or(Rational::ZERO, |(_, velocity)| velocity);
         if velocity.sign().is_lt() {
             let body = self.lift(train).reversed(self.layout);
             self.lay(body);

@@ -24,6 +24,10 @@ use std::collections::{BTreeSet, VecDeque};
 pub use body::Body;
 pub use train::TrainId;
 
+use tmcrl_base::Table;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
+
 use self::coupling::Contact;
 use self::occupancy::Occupant;
 use self::train::Train;
@@ -31,9 +35,6 @@ use super::agenda::Agenda;
 use super::event::{Critical, Mishap, Shunting};
 use super::layout::{Device, EngineId, Heading, Layout, Message, PerHeading, PieceId, PortId};
 use super::layout::{SensorKind, Value};
-use tmcrl_base::Table;
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::Diagnostic;
 
 pub struct World<'a> {
     layout: &'a Layout,
@@ -87,7 +88,11 @@ impl<'a> World<'a> {
             critical: None,
             moves: 0,
         };
-        world.levels = layout.engines.ids().map(|engine| world.wanted_level(engine)).collect();
+        world.levels = layout
+            .engines
+            .ids()
+            .map(|engine| world.wanted_level(engine))
+            .collect();
         world.place_trains()?;
         Ok(world)
     }
@@ -98,7 +103,11 @@ impl<'a> World<'a> {
 
     /// The first time at which something happens without a command. The world must be settled.
     pub fn next_time(&self) -> Option<&Rational> {
-        self.arrivals.earliest().into_iter().chain(self.ramps.earliest()).min()
+        self.arrivals
+            .earliest()
+            .into_iter()
+            .chain(self.ramps.earliest())
+            .min()
     }
 
     /// How often a train has reached something, or an engine has changed its level by itself.
@@ -127,8 +136,14 @@ impl<'a> World<'a> {
     /// The trains come into time 0 as if they had been under way just before. So what their fronts
     /// have reached counts before any command, as it does at every later instant.
     pub fn start(&mut self) {
-        self.unsettled.clone().into_iter().for_each(|train| self.open_overdue_couplings(train));
-        self.unsettled.clone().into_iter().for_each(|train| self.take_on_speed(train));
+        self.unsettled
+            .clone()
+            .into_iter()
+            .for_each(|train| self.open_overdue_couplings(train));
+        self.unsettled
+            .clone()
+            .into_iter()
+            .for_each(|train| self.take_on_speed(train));
         self.reschedule();
         self.handle_arrivals();
     }
@@ -153,7 +168,9 @@ impl<'a> World<'a> {
                 }
             }
             Device::Decoupler(stretch) => {
-                let trains = self.occupants[stretch.lane.piece].iter().map(|own| own.train);
+                let trains = self.occupants[stretch.lane.piece]
+                    .iter()
+                    .map(|own| own.train);
                 self.unscheduled.extend(trains.clone());
                 self.unsettled.extend(trains);
             }
@@ -184,9 +201,14 @@ impl<'a> World<'a> {
         let ports = &self.layout.ports;
         let mut changes = Vec::new();
         for port in self.stirred.drain(..) {
-            let Device::Sensor(kind, _) = ports[port].device else { continue };
-            let value = match (kind, self.cover[port][Heading::Forward], self.cover[port][Heading::Backward])
-            {
+            let Device::Sensor(kind, _) = ports[port].device else {
+                continue;
+            };
+            let value = match (
+                kind,
+                self.cover[port][Heading::Forward],
+                self.cover[port][Heading::Backward],
+            ) {
                 (_, 0, 0) => Value::Off,
                 (SensorKind::Direction, 0, _) => Value::Backward,
                 (SensorKind::Direction, ..) => Value::Forward,

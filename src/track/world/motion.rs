@@ -1,11 +1,12 @@
 //! When a train next reaches something, and what happens when it does.
 
+use tmcrl_base::number::Rational;
+
 use super::coupling::Contact;
 use super::train::Leg;
 use super::{TrainId, World};
 use crate::event::{Critical, Impact, Mishap};
 use crate::layout::{Barrier, Mark, Stretch};
-use tmcrl_base::number::Rational;
 
 impl World<'_> {
     pub(super) fn reschedule(&mut self) {
@@ -25,14 +26,23 @@ impl World<'_> {
         let Leg { lane, entry } = train.leading_leg();
         let mark = self.layout.marks(*lane).get(train.marks_reached);
         let mut place = entry + mark.map_or(self.layout.length(*lane), |mark| &mark.stretch.near);
-        let behind =
-            [train.covered.front().map(|own| &own.stretch.far), train.legs.get(1).map(|own| &own.entry)];
+        let behind = [
+            train.covered.front().map(|own| &own.stretch.far),
+            train.legs.get(1).map(|own| &own.entry),
+        ];
         if let Some(left) = behind.into_iter().flatten().min() {
             place = place.min(left + &train.length);
         }
         let time = train.time_at(&self.next_release(id).into_iter().fold(place, Rational::min));
-        let obstacle = self.obstacle(id).filter(|obstacle| obstacle.closing.sign().is_gt());
-        Some(obstacle.map(|own| &self.now + &(&own.gap / &own.closing)).into_iter().fold(time, Rational::min))
+        let obstacle = self
+            .obstacle(id)
+            .filter(|obstacle| obstacle.closing.sign().is_gt());
+        Some(
+            obstacle
+                .map(|own| &self.now + &(&own.gap / &own.closing))
+                .into_iter()
+                .fold(time, Rational::min),
+        )
     }
 
     /// No speed changes while the trains that are due are looked at, so each sees the same.
@@ -47,7 +57,10 @@ impl World<'_> {
             if self.active_rails(train).next().is_some() {
                 self.unsettled.insert(train);
             }
-            self.contacts.extend(self.obstacle(train).and_then(|obstacle| Contact::with(train, obstacle)));
+            self.contacts.extend(
+                self.obstacle(train)
+                    .and_then(|obstacle| Contact::with(train, obstacle)),
+            );
         }
         self.unscheduled.extend(arrived);
         self.resolve_contacts();
@@ -59,7 +72,10 @@ impl World<'_> {
             let leg = self.trains[id].leading_leg().clone();
             let progress = front - &leg.entry;
             let marks = &self.layout.marks(leg.lane)[self.trains[id].marks_reached..];
-            for mark in marks.iter().take_while(|mark| mark.stretch.near <= progress) {
+            for mark in marks
+                .iter()
+                .take_while(|mark| mark.stretch.near <= progress)
+            {
                 self.trains[id].marks_reached += 1;
                 self.cover_mark(id, &leg, mark);
             }
@@ -68,11 +84,18 @@ impl World<'_> {
             }
             let onward = self.layout.onward(leg.lane, &self.settings);
             for other in Vec::from_iter(self.sideways(leg.lane)) {
-                self.report(Critical::collision(id, other, Impact::Sideways(self.layout.end(leg.lane))));
+                self.report(Critical::collision(
+                    id,
+                    other,
+                    Impact::Sideways(self.layout.end(leg.lane)),
+                ));
             }
             self.trains[id].barrier = onward.err();
             let Ok(lane) = onward else { return };
-            let leg = Leg { lane, entry: front.clone() };
+            let leg = Leg {
+                lane,
+                entry: front.clone(),
+            };
             self.enter(id, leg.clone());
             self.trains[id].legs.push_back(leg);
             self.trains[id].marks_reached = 0;
@@ -81,10 +104,17 @@ impl World<'_> {
 
     /// Lets go of the marks and the pieces that the rear has reached the end of.
     pub(super) fn move_rear(&mut self, id: TrainId, rear: &Rational) {
-        while self.trains[id].covered.front().is_some_and(|mark| mark.stretch.far <= *rear) {
+        while self.trains[id]
+            .covered
+            .front()
+            .is_some_and(|mark| mark.stretch.far <= *rear)
+        {
             self.uncover_mark(id);
         }
-        while self.trains[id].legs.get(1).is_some_and(|next| next.entry <= *rear)
+        while self.trains[id]
+            .legs
+            .get(1)
+            .is_some_and(|next| next.entry <= *rear)
             && let Some(leg) = self.trains[id].legs.pop_front()
         {
             self.vacate(id, &leg);
@@ -92,29 +122,44 @@ impl World<'_> {
     }
 
     pub(super) fn cover_mark(&mut self, id: TrainId, Leg { lane, entry }: &Leg, mark: &Mark) {
-        let stretch =
-            Stretch { lane: *lane, near: entry + &mark.stretch.near, far: entry + &mark.stretch.far };
+        let stretch = Stretch {
+            lane: *lane,
+            near: entry + &mark.stretch.near,
+            far: entry + &mark.stretch.far,
+        };
         let covered = &mut self.trains[id].covered;
         let rank = covered.partition_point(|other| other.stretch.far <= stretch.far);
-        covered.insert(rank, Mark { port: mark.port, stretch });
+        covered.insert(
+            rank,
+            Mark {
+                port: mark.port,
+                stretch,
+            },
+        );
         self.cover[mark.port][lane.heading] += 1;
         self.stirred.push(mark.port);
     }
 
     /// Lets go of the hindmost mark, if there is one.
     pub(super) fn uncover_mark(&mut self, id: TrainId) -> bool {
-        let Some(Mark { port, stretch }) = self.trains[id].covered.pop_front() else { return false };
+        let Some(Mark { port, stretch }) = self.trains[id].covered.pop_front() else {
+            return false;
+        };
         self.cover[port][stretch.lane.heading] -= 1;
         self.stirred.push(port);
         true
     }
 
     fn meet_barrier(&mut self, id: TrainId) {
-        let Some(barrier) = self.trains[id].barrier else { return };
+        let Some(barrier) = self.trains[id].barrier else {
+            return;
+        };
         let node = self.layout.end(self.trains[id].leading_leg().lane);
         match barrier {
             Barrier::OpenEnd => self.report(Critical::Derailment(id, Mishap::OffTheEnd, node)),
-            Barrier::SwitchSetWrong => self.report(Critical::Derailment(id, Mishap::Trailing, node)),
+            Barrier::SwitchSetWrong => {
+                self.report(Critical::Derailment(id, Mishap::Trailing, node))
+            }
             Barrier::Buffer => self.halt_at_buffer(id, node),
         }
     }

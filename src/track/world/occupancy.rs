@@ -1,9 +1,10 @@
 //! Which trains are on each piece, and who is next to whom.
 
+use tmcrl_base::number::Rational;
+
 use super::train::Leg;
 use super::{TrainId, World};
 use crate::layout::{Heading, Lane, NodeId};
-use tmcrl_base::number::Rational;
 
 /// A train can be on one piece twice, if the track loops.
 #[derive(Clone, Debug)]
@@ -23,7 +24,11 @@ pub struct Obstacle {
 
 impl World<'_> {
     /// From the start of the lane with that heading to the nearest part of the occupant.
-    pub(super) fn distance(&self, heading: Heading, Occupant { train, leg }: &Occupant) -> Rational {
+    pub(super) fn distance(
+        &self,
+        heading: Heading,
+        Occupant { train, leg }: &Occupant,
+    ) -> Rational {
         let train = &self.trains[*train];
         let distance = match leg.lane.heading == heading {
             true => &train.rear(&self.now) - &leg.entry,
@@ -35,39 +40,70 @@ impl World<'_> {
     /// In the order in which a train would meet them.
     fn occupants_of(&self, lane: Lane) -> impl Iterator<Item = &Occupant> {
         let all = &self.occupants[lane.piece];
-        (0..all.len())
-            .map(move |at| &all[if lane.heading == Heading::Forward { at } else { all.len() - 1 - at }])
+        (0..all.len()).map(move |at| {
+            &all[if lane.heading == Heading::Forward {
+                at
+            } else {
+                all.len() - 1 - at
+            }]
+        })
     }
 
     /// Those that reach to the very start of a lane: two, if a front there touches another train.
     fn touching(&self, lane: Lane) -> impl Iterator<Item = &Occupant> {
-        self.occupants_of(lane).take_while(move |occupant| self.distance(lane.heading, occupant).is_zero())
+        self.occupants_of(lane)
+            .take_while(move |occupant| self.distance(lane.heading, occupant).is_zero())
     }
 
     /// The trains that reach the node at the end of a lane from the side: not on the lane itself, and
     /// not on the one that follows it.
     pub(super) fn sideways(&self, arrival: Lane) -> impl Iterator<Item = TrainId> {
-        let own = [Some(arrival.reversed()), self.layout.onward(arrival, &self.settings).ok()];
+        let own = [
+            Some(arrival.reversed()),
+            self.layout.onward(arrival, &self.settings).ok(),
+        ];
         let lanes = self.layout.nodes[self.layout.end(arrival)].lanes.iter();
         let others = lanes.filter(move |lane| !own.contains(&Some(**lane)));
-        others.flat_map(|lane| self.touching(*lane)).map(|occupant| occupant.train)
+        others
+            .flat_map(|lane| self.touching(*lane))
+            .map(|occupant| occupant.train)
     }
 
     /// The train whose front has reached a node and whose rear has not.
     pub(super) fn train_over(&self, node: NodeId) -> Option<TrainId> {
-        let arriving = |&lane: &Lane| self.touching(lane).filter(move |own| own.leg.lane == lane.reversed());
-        self.layout.nodes[node].lanes.iter().flat_map(arriving).map(|own| own.train).min()
+        let arriving = |&lane: &Lane| {
+            self.touching(lane)
+                .filter(move |own| own.leg.lane == lane.reversed())
+        };
+        self.layout.nodes[node]
+            .lanes
+            .iter()
+            .flat_map(arriving)
+            .map(|own| own.train)
+            .min()
     }
 
     fn rank(&self, train: TrainId, leg: &Leg) -> usize {
         let occupants = &self.occupants[leg.lane.piece];
-        occupants.iter().position(|own| own.train == train && own.leg == *leg).expect("each leg is listed")
+        occupants
+            .iter()
+            .position(|own| own.train == train && own.leg == *leg)
+            .expect("each leg is listed")
     }
 
     /// The occupant after this leg of a train, looking along its piece with that heading.
-    pub(super) fn neighbour(&self, train: TrainId, leg: &Leg, heading: Heading) -> Option<&Occupant> {
+    pub(super) fn neighbour(
+        &self,
+        train: TrainId,
+        leg: &Leg,
+        heading: Heading,
+    ) -> Option<&Occupant> {
         let rank = self.rank(train, leg);
-        let next = if heading == Heading::Forward { rank + 1 } else { rank.checked_sub(1)? };
+        let next = if heading == Heading::Forward {
+            rank + 1
+        } else {
+            rank.checked_sub(1)?
+        };
         self.occupants[leg.lane.piece].get(next)
     }
 
@@ -81,7 +117,11 @@ impl World<'_> {
             train: other.train,
             is_head_on,
             gap: &self.distance(leg.lane.heading, other) - &(&train.front(&self.now) - &leg.entry),
-            closing: if is_head_on { &train.speed + speed } else { &train.speed - speed },
+            closing: if is_head_on {
+                &train.speed + speed
+            } else {
+                &train.speed - speed
+            },
         })
     }
 
@@ -98,8 +138,9 @@ impl World<'_> {
 
     /// For a leg that is anywhere on its piece.
     pub(super) fn occupy(&mut self, occupant: Occupant) {
-        let middle =
-            |own: &Occupant| &self.distance(Heading::Forward, own) - &self.distance(Heading::Backward, own);
+        let middle = |own: &Occupant| {
+            &self.distance(Heading::Forward, own) - &self.distance(Heading::Backward, own)
+        };
         let piece = occupant.leg.lane.piece;
         let place = middle(&occupant);
         let rank = self.occupants[piece].partition_point(|other| middle(other) < place);
@@ -121,6 +162,7 @@ impl World<'_> {
             self.neighbour(id, front, front.lane.heading),
         ];
         let neighbours = neighbours.map(|neighbour| neighbour.map(|own| own.train));
-        self.unscheduled.extend(neighbours.into_iter().flatten().chain([id]));
+        self.unscheduled
+            .extend(neighbours.into_iter().flatten().chain([id]));
     }
 }

@@ -1,13 +1,14 @@
 //! Putting trains on the track and taking them off, which is how they start, reverse, join and part.
 
+use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
+
 use super::body::{self, Body, Member};
 use super::occupancy::Occupant;
 use super::train::Train;
 use super::{TrainId, World};
 use crate::layout::{Barrier, Heading, Lane, Start, Stretch};
-use tmcrl_base::TableIndex;
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::Diagnostic;
 
 impl World<'_> {
     /// The train stands until it is settled.
@@ -19,9 +20,13 @@ impl World<'_> {
         }
         let legs = Vec::from(self.trains[id].legs.clone());
         for leg in &legs[..legs.len() - 1] {
-            self.layout.marks(leg.lane).iter().for_each(|mark| self.cover_mark(id, leg, mark));
+            self.layout
+                .marks(leg.lane)
+                .iter()
+                .for_each(|mark| self.cover_mark(id, leg, mark));
         }
-        legs.into_iter().for_each(|leg| self.occupy(Occupant { train: id, leg }));
+        legs.into_iter()
+            .for_each(|leg| self.occupy(Occupant { train: id, leg }));
         self.move_front(id, &self.trains[id].front(&self.now));
         self.move_rear(id, &self.trains[id].rear(&self.now));
         self.unschedule_around(id);
@@ -40,15 +45,24 @@ impl World<'_> {
     pub(super) fn place_trains(&mut self) -> Result<(), Diagnostic> {
         for start in &self.layout.starts {
             let id = self.lay(self.starting_body(start)?);
-            let Some((other, place)) = self.overlap(id) else { continue };
+            let Some((other, place)) = self.overlap(id) else {
+                continue;
+            };
             let name = id.name(self.layout);
             let error = |message| Diagnostic::error(start.span, message);
             let mut starts = self.layout.starts.iter();
-            return Err(match starts.find(|own| other != id && own.vehicles[0].index() == other.index()) {
-                Some(own) => error(format!("`{name}` and `{}` overlap {place}", other.name(self.layout)))
+            return Err(
+                match starts.find(|own| other != id && own.vehicles[0].index() == other.index()) {
+                    Some(own) => error(format!(
+                        "`{name}` and `{}` overlap {place}",
+                        other.name(self.layout)
+                    ))
                     .related(own.span, "the other train"),
-                None => error(format!("`{name}` is so long that it overlaps itself {place}")),
-            });
+                    None => error(format!(
+                        "`{name}` is so long that it overlaps itself {place}"
+                    )),
+                },
+            );
         }
         Ok(())
     }
@@ -56,22 +70,31 @@ impl World<'_> {
     /// Follows the track back from the front, as the switches are set.
     fn starting_body(&self, start: &Start) -> Result<Body, Diagnostic> {
         let layout = self.layout;
-        let members =
-            Vec::from_iter(start.vehicles.iter().map(|&vehicle| Member { vehicle, is_turned: false }));
+        let members = Vec::from_iter(start.vehicles.iter().map(|&vehicle| Member {
+            vehicle,
+            is_turned: false,
+        }));
         let mut lane = start.lane;
         let mut far = start.front.clone();
         let mut stretches = Vec::new();
         let mut missing = body::length(&members, layout);
         loop {
-            let stretch = Stretch { lane, near: (&far - &missing).max(Rational::ZERO), far };
+            let stretch = Stretch {
+                lane,
+                near: (&far - &missing).max(Rational::ZERO),
+                far,
+            };
             missing = &missing - &stretch.length();
             stretches.extend(Some(stretch).filter(|own| own.near < own.far));
             // With more stretches than that it overlaps itself, which is found when it is laid.
             if missing.is_zero() || stretches.len() > layout.pieces.len() + 2 {
                 return Ok(Body { members, stretches });
             }
-            lane = self.layout.onward(lane.reversed(), &self.settings).map(Lane::reversed).map_err(
-                |barrier| {
+            lane = self
+                .layout
+                .onward(lane.reversed(), &self.settings)
+                .map(Lane::reversed)
+                .map_err(|barrier| {
                     let name = &layout.vehicles[start.vehicles[0]].name;
                     let place = layout.describe(layout.end(lane.reversed()));
                     let cause = match barrier {
@@ -83,8 +106,7 @@ impl World<'_> {
                         format!("the rear of `{name}` is {missing} beyond {place}, {cause}"),
                     )
                     .help("`offset` is where the front is, and the train lies behind that")
-                },
-            )?;
+                })?;
             far = layout.length(lane).clone();
         }
     }
@@ -92,18 +114,31 @@ impl World<'_> {
     /// A train that this one shares more with than an end, and where.
     fn overlap(&self, id: TrainId) -> Option<(TrainId, String)> {
         for leg in &self.trains[id].legs {
-            let own = Occupant { train: id, leg: leg.clone() };
+            let own = Occupant {
+                train: id,
+                leg: leg.clone(),
+            };
             for heading in [Heading::Forward, Heading::Backward] {
                 let reach = self.layout.length(leg.lane) - &self.distance(heading.reversed(), &own);
                 let neighbour = self.neighbour(id, leg, heading);
-                if let Some(other) = neighbour.filter(|other| self.distance(heading, other) < reach) {
-                    return Some((other.train, format!("on `{}`", self.layout.pieces[leg.lane.piece].name)));
+                if let Some(other) = neighbour.filter(|other| self.distance(heading, other) < reach)
+                {
+                    return Some((
+                        other.train,
+                        format!("on `{}`", self.layout.pieces[leg.lane.piece].name),
+                    ));
                 }
-                let arrival = Lane { heading, ..leg.lane };
+                let arrival = Lane {
+                    heading,
+                    ..leg.lane
+                };
                 if reach == *self.layout.length(arrival)
                     && let Some(other) = self.sideways(arrival).min()
                 {
-                    return Some((other, format!("at {}", self.layout.describe(self.layout.end(arrival)))));
+                    return Some((
+                        other,
+                        format!("at {}", self.layout.describe(self.layout.end(arrival))),
+                    ));
                 }
             }
         }

@@ -3,10 +3,11 @@
 
 use std::collections::VecDeque;
 
-use super::body::{Body, Member};
-use crate::layout::{Barrier, Lane, Layout, Mark, Stretch, VehicleId};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
+
+use super::body::{Body, Member};
+use crate::layout::{Barrier, Lane, Layout, Mark, Stretch, VehicleId};
 
 /// That of the vehicle whose name it has, so the order is alphabetical.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,10 +83,19 @@ impl Train {
         let mut legs = VecDeque::new();
         let mut length = Rational::ZERO;
         for stretch in body.stretches.iter().rev() {
-            legs.push_back(Leg { lane: stretch.lane, entry: &length - &stretch.near });
+            legs.push_back(Leg {
+                lane: stretch.lane,
+                entry: &length - &stretch.near,
+            });
             length = &length + &stretch.length();
         }
-        Self { members: body.members, origin: length.clone(), length, legs, ..Self::default() }
+        Self {
+            members: body.members,
+            origin: length.clone(),
+            length,
+            legs,
+            ..Self::default()
+        }
     }
 
     pub fn exists(&self) -> bool {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use crate::system::System;
 use tmcrl_base::number::Scalar;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_dice::for_random_cases;
@@ -11,6 +10,8 @@ use tmcrl_engine::simulate::Replayed;
 use tmcrl_front::automata::write;
 use tmcrl_model::{Lifetime, Model, Overdue, Reads, Trace};
 use tmcrl_oracle::{Features, random_automata};
+
+use crate::system::System;
 
 const MOST_STATES: u64 = 1_000;
 
@@ -21,11 +22,23 @@ fn written(system: &System) -> Result<String, Diagnostic> {
 /// The values of the locations and integers that `original` has, in the states of `system`.
 fn projected(system: &System, original: &Model) -> Option<BTreeSet<Vec<i32>>> {
     let plain = |name: &str| name.replace(|c: char| !c.is_alphanumeric(), "");
-    let slots = Vec::from_iter(system.model.slots.values().map(|slot| plain(slot.var.name())));
-    let lasting = original.slots.values().filter(|slot| slot.lifetime == Lifetime::Lasting);
-    let kept = Vec::from_iter(
-        lasting.map(|slot| slots.iter().position(|own| *own == plain(slot.var.name())).unwrap()),
+    let slots = Vec::from_iter(
+        system
+            .model
+            .slots
+            .values()
+            .map(|slot| plain(slot.var.name())),
     );
+    let lasting = original
+        .slots
+        .values()
+        .filter(|slot| slot.lifetime == Lifetime::Lasting);
+    let kept = Vec::from_iter(lasting.map(|slot| {
+        slots
+            .iter()
+            .position(|own| *own == plain(slot.var.name()))
+            .unwrap()
+    }));
     Some(
         system
             .reachable(MOST_STATES)?
@@ -40,14 +53,19 @@ fn with_bare_labels(system: &System) -> System {
     let mut model = system.model.clone();
     for id in model.edges.ids() {
         if let Some(label) = &mut model.edges[id].label {
-            label.action.truncate(label.action.find('_').unwrap_or(label.action.len()));
+            label
+                .action
+                .truncate(label.action.find('_').unwrap_or(label.action.len()));
             if label.action == "auxiliary" {
                 label.action = "tau".to_owned();
             }
             (label.owner, label.arguments) = (None, Vec::new());
         }
     }
-    System { model, theory: system.theory.clone() }
+    System {
+        model,
+        theory: system.theory.clone(),
+    }
 }
 
 fn assert_runs_replay(from: &System, onto: &System, factor: &Scalar, text: &str) {
@@ -57,20 +75,32 @@ fn assert_runs_replay(from: &System, onto: &System, factor: &Scalar, text: &str)
             event.time = event.time.scaled(factor);
             event.action.0.truncate(1);
         }
-        trace.events.retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
+        trace
+            .events
+            .retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
         trace.events.iter_mut().for_each(|event| event.lost.clear());
         let csv = from.csv(&trace);
-        let outcome = onto.replay(&csv, &Limits { states: Some(30), ..Limits::default() });
-        assert!(!matches!(outcome, Replayed::Fails(_)), "{outcome:?}\n{csv}\n{text}");
+        let outcome = onto.replay(
+            &csv,
+            &Limits {
+                states: Some(30),
+                ..Limits::default()
+            },
+        );
+        assert!(
+            !matches!(outcome, Replayed::Fails(_)),
+            "{outcome:?}\n{csv}\n{text}"
+        );
     }
 }
 
 /// False if there are too many states to tell.
 fn agrees(original: &System, text: &str, scale: i64) -> bool {
     let copy = System::of_automata(text);
-    let (Some(ours), Some(theirs)) =
-        (projected(original, &original.model), projected(&copy, &original.model))
-    else {
+    let (Some(ours), Some(theirs)) = (
+        projected(original, &original.model),
+        projected(&copy, &original.model),
+    ) else {
         return false;
     };
     assert_eq!(ours, theirs, "{text}");
@@ -92,8 +122,11 @@ fn assert_agrees(system: &System, scale: i64) -> String {
 fn random_automata_are_written_as_they_are() {
     let mut compared = 0;
     let cases = for_random_cases(25, |dice| {
-        let features =
-            Features { is_imperative: true, has_diagonals: dice.one_in(4), has_weak_guards: false };
+        let features = Features {
+            is_imperative: true,
+            has_diagonals: dice.one_in(4),
+            has_weak_guards: false,
+        };
         let system = System::of_automata(&random_automata(dice, features));
         compared += u64::from(agrees(&system, &written(&system).unwrap(), 1));
     });
@@ -104,8 +137,11 @@ fn random_automata_are_written_as_they_are() {
 fn every_semantics_is_encoded() {
     let mut compared = 0;
     let cases = for_random_cases(40, |dice| {
-        let features =
-            Features { is_imperative: false, has_diagonals: dice.one_in(4), has_weak_guards: true };
+        let features = Features {
+            is_imperative: false,
+            has_diagonals: dice.one_in(4),
+            has_weak_guards: true,
+        };
         let mut system = System::of_automata(&random_automata(dice, features));
         system.model.reads = dice.pick(&[Reads::Source, Reads::Source, Reads::Latest]);
         system.model.overdue = dice.pick(&[Overdue::Refused, Overdue::Stuck, Overdue::Hurried]);
@@ -120,7 +156,9 @@ fn every_semantics_is_encoded() {
 fn the_crossings_keep_their_behaviour() {
     let timed = include_str!("../../../specs/crossing_rtdevs.tmcrl");
     assert!(assert_agrees(&System::of_spec(timed, &[]), 1).contains("labels: plant_gate_DOWN"));
-    assert!(assert_agrees(&System::of_spec(timed, &[("lower_max", "29.9")]), 10).contains("<= 299"));
+    assert!(
+        assert_agrees(&System::of_spec(timed, &[("lower_max", "29.9")]), 10).contains("<= 299")
+    );
     let mut lossy = System::of_spec(include_str!("../../../specs/crossing_cdevs.tmcrl"), &[]);
     lossy.model.lose(&|_| true);
     assert_agrees(&lossy, 1);
@@ -145,15 +183,22 @@ fn devs_with_values_and_a_kept_clock() {
         init Both";
     let text = assert_agrees(&System::of_spec(text, &[]), 2);
     assert!(text.contains("labels: source_Run"), "{text}");
-    assert!(text.contains("source_n_old") && text.contains("sink_deadline"), "{text}");
+    assert!(
+        text.contains("source_n_old") && text.contains("sink_deadline"),
+        "{text}"
+    );
 }
 
 #[test]
 fn process_equations_that_fit() {
-    assert_agrees(&System::of_spec(include_str!("../../../specs/fischer.tmcrl"), &[("n", "2")]), 1);
+    assert_agrees(
+        &System::of_spec(include_str!("../../../specs/fischer.tmcrl"), &[("n", "2")]),
+        1,
+    );
     let periodic = "act a, b  proc P(t: Time) = a@t . b@(t + 1/2) . P(t + 2)  init P(1)";
     assert_agrees(&System::of_spec(periodic, &[]), 2);
-    let untimed = "sort D = d | e  act put, get: D  proc B = sum(x: D, put(x) . get(x) . B)  init B";
+    let untimed =
+        "sort D = d | e  act put, get: D  proc B = sum(x: D, put(x) . get(x) . B)  init B";
     assert!(assert_agrees(&System::of_spec(untimed, &[]), 1).contains("event:put_e"));
 }
 
@@ -164,9 +209,14 @@ fn names_are_made_legal_and_distinct() {
           state clock @ 1 { sync! -> x' do end := end_ }  state x' @ 1 { tau -> x_ }  state x_ }
         coupled C { part process: M } init C";
     let text = written(&System::of_spec(text, &[])).unwrap();
-    assert_eq!(System::of_automata(&text).reachable(10).unwrap().len(), 3, "{text}");
+    assert_eq!(
+        System::of_automata(&text).reachable(10).unwrap().len(),
+        3,
+        "{text}"
+    );
     assert!(
-        text.contains("edge:process_:clock_:x__2:sync_") && text.contains("edge:process_:x__2:x_:tau"),
+        text.contains("edge:process_:clock_:x__2:sync_")
+            && text.contains("edge:process_:x__2:x_:tau"),
         "{text}"
     );
 }
@@ -174,7 +224,10 @@ fn names_are_made_legal_and_distinct() {
 #[test]
 fn what_does_not_fit_is_refused_with_the_reason() {
     for (text, reason) in [
-        ("param k: Time  act a  init a@k", "the parameter `k` has no value"),
+        (
+            "param k: Time  act a  init a@k",
+            "the parameter `k` has no value",
+        ),
         ("act a  init a@ln(2)", "is no rational bound"),
         ("act a  init a@3000000000", "does not fit in 32 bits"),
         (

@@ -1,17 +1,25 @@
 //! One small model for each rule of the semantics. Each is also checked as process equations.
 
-use super::{answers, equations};
 use tmcrl_oracle::load;
 
+use super::{answers, equations};
+
 fn with_queries(model: &str, expected: &[(&str, &str)]) -> String {
-    let queries = expected.iter().enumerate().map(|(at, (query, _))| format!("query q{at}: {query}\n"));
+    let queries = expected
+        .iter()
+        .enumerate()
+        .map(|(at, (query, _))| format!("query q{at}: {query}\n"));
     format!("{model}\n{}", queries.collect::<String>())
 }
 
 fn assert_answers(text: &str, lossy: &[&str], expected: &[(&str, &str)]) {
     let found = answers(text, lossy);
-    let found =
-        Vec::from_iter(expected.iter().zip(&found).map(|((query, _), (_, own))| (*query, own.as_str())));
+    let found = Vec::from_iter(
+        expected
+            .iter()
+            .zip(&found)
+            .map(|((query, _), (_, own))| (*query, own.as_str())),
+    );
     assert_eq!(found, expected, "in\n{text}");
 }
 
@@ -34,7 +42,10 @@ fn a_message_that_is_ignored_leaves_the_elapsed_time_running() {
         init Top";
     expect(
         &(PULSE.to_owned() + model),
-        &[("bounds(Busy, Ready)", "[5, 5]"), ("bounds(Busy, Done)", "[6, 6]")],
+        &[
+            ("bounds(Busy, Ready)", "[5, 5]"),
+            ("bounds(Busy, Done)", "[6, 6]"),
+        ],
     );
 }
 
@@ -56,7 +67,10 @@ fn a_state_entered_overdue_is_left_at_once() {
         atomic Timer { input x state Wait { x? -> Late keep } state Late @ [1, 2] { tau -> Done } state Done }
         coupled Top { part once: Once(4), timer: Timer link by name }
         init Top";
-    expect(&(PULSE.to_owned() + model), &[("bounds(Wait, Done)", "[4, 4]"), ("E<> timelock", "fails")]);
+    expect(
+        &(PULSE.to_owned() + model),
+        &[("bounds(Wait, Done)", "[4, 4]"), ("E<> timelock", "fails")],
+    );
 }
 
 #[test]
@@ -69,7 +83,10 @@ fn every_receiver_takes_a_message_in_one_step_through_any_nesting() {
     expect(
         &(PULSE.to_owned() + model),
         &[
-            ("A[] first.High == Fired && a.High == Fired && Top.pair.b.High == Fired", "holds"),
+            (
+                "A[] first.High == Fired && a.High == Fired && Top.pair.b.High == Fired",
+                "holds",
+            ),
             ("bounds(first.Low, after(x))", "[3, 3]"),
             ("E<> unlinked.High", "fails"),
         ],
@@ -84,7 +101,11 @@ fn a_message_on_two_ports_of_one_receiver_sets_off_either_transition() {
         init Top";
     expect(
         &(PULSE.to_owned() + model),
-        &[("E<> Left", "holds"), ("E<> Right", "holds"), ("E<> Both", "fails")],
+        &[
+            ("E<> Left", "holds"),
+            ("E<> Right", "holds"),
+            ("E<> Both", "fails"),
+        ],
     );
 }
 
@@ -94,14 +115,20 @@ fn simultaneous_events_are_tried_in_every_order() {
         atomic Race { input x state Run @ 2 { x? -> Caught tau -> Gone } state Caught state Gone }
         coupled Top { part once: Once(2), race: Race link by name }
         init Top";
-    expect(&(PULSE.to_owned() + model), &[("E<> Caught", "holds"), ("E<> Gone", "holds")]);
+    expect(
+        &(PULSE.to_owned() + model),
+        &[("E<> Caught", "holds"), ("E<> Gone", "holds")],
+    );
 }
 
 #[test]
 fn nothing_arrives_on_the_inputs_of_the_whole_system() {
     expect(
         &(PULSE.to_owned() + " init Latch"),
-        &[("E<> Latch.High", "fails"), ("A[] deadlock && !timelock", "holds")],
+        &[
+            ("E<> Latch.High", "fails"),
+            ("A[] deadlock && !timelock", "holds"),
+        ],
     );
 }
 
@@ -114,7 +141,13 @@ fn the_value_is_sent_first_and_assignments_follow_in_order() {
                           state R { x?0 -> Zero x?n when n < 3 -> Got do got := n + 10 } state Zero state Got }
         coupled Top { part sender: Sender, receiver: Receiver link by name }
         init Top";
-    expect(model, &[("A<> after(x(1)) && a == 3 && b == 6 && got == 11", "holds"), ("E<> Zero", "fails")]);
+    expect(
+        model,
+        &[
+            ("A<> after(x(1)) && a == 3 && b == 6 && got == 11", "holds"),
+            ("E<> Zero", "fails"),
+        ],
+    );
 }
 
 #[test]
@@ -125,7 +158,10 @@ fn a_transition_that_would_make_a_natural_number_negative_is_not_enabled() {
         init Top";
     expect(
         &(PULSE.to_owned() + model),
-        &[("n == 0 --> after(x) && n == 0", "holds"), ("E<> deadlock", "fails")],
+        &[
+            ("n == 0 --> after(x) && n == 0", "holds"),
+            ("E<> deadlock", "fails"),
+        ],
     );
 }
 
@@ -134,7 +170,11 @@ fn an_interval_that_becomes_empty_stops_time_at_its_end() {
     let model = "atomic A { local n: Nat = 0 state S @ [n, 2] { tau -> S do n := n + 1 } } init A";
     expect(
         model,
-        &[("A[] n <= 3", "holds"), ("A[] deadlock == (n == 3)", "holds"), ("n == 3 --> timelock", "holds")],
+        &[
+            ("A[] n <= 3", "holds"),
+            ("A[] deadlock == (n == 3)", "holds"),
+            ("n == 3 --> timelock", "holds"),
+        ],
     );
 }
 
@@ -144,7 +184,14 @@ fn locals_may_be_real_and_bounds_symbolic() {
         param k: Time assume 1 <= k <= 2
         atomic A { local d: Time = k state S @ [d, 2 * d] { tau when d < 2 -> S do d := d + 1/2 tau when d >= 2 -> T } state T }
         init A";
-    expect(model, &[("A<> T", "holds"), ("A[] d < 5/2", "holds"), ("A[] d <= 2", "fails")]);
+    expect(
+        model,
+        &[
+            ("A<> T", "holds"),
+            ("A[] d < 5/2", "holds"),
+            ("A[] d <= 2", "fails"),
+        ],
+    );
 }
 
 #[test]
@@ -156,17 +203,32 @@ fn names_that_clash_in_the_equations_are_kept_apart() {
         atomic C { input a: Nat, r: Real local last: Real = 0 state Idle { a?x -> Idle do last := last + x r?x -> Idle do last := last + x } }
         coupled Top { part a: A(t + 1), b: B, c: C link a.a -> c.a, b.a -> c.r }
         init Top";
-    expect(model, &[("bounds(after(a(1/2)), a.u && v == s && last == t - 1/2)", "[1, 2]")]);
+    expect(
+        model,
+        &[(
+            "bounds(after(a(1/2)), a.u && v == s && last == t - 1/2)",
+            "[1, 2]",
+        )],
+    );
 }
 
 #[test]
 fn assignments_that_keep_doubling_a_term_are_refused_as_equations() {
     let model = |count: usize| {
         let effect = vec!["n := n + n"; count].join(", ");
-        load(&format!("atomic A {{ local n: Int = 1 state S @ 1 {{ tau -> S do {effect} }} }} init A"), &[])
+        load(
+            &format!(
+                "atomic A {{ local n: Int = 1 state S @ 1 {{ tau -> S do {effect} }} }} init A"
+            ),
+            &[],
+        )
     };
     assert!(tmcrl_front::devs::equations(&model(8)).is_ok());
-    assert!(tmcrl_front::devs::equations(&model(60)).unwrap_err()[0].message.contains("too large"));
+    assert!(
+        tmcrl_front::devs::equations(&model(60)).unwrap_err()[0]
+            .message
+            .contains("too large")
+    );
 }
 
 #[test]
@@ -176,10 +238,19 @@ fn a_message_is_lost_by_any_name_of_its_route_and_for_each_receiver_alone() {
         coupled Top { part once: Once(1), pair: Pair link once.x -> pair.in }
         init Top";
     let check = |port: &str, [only_a, only_b]: [&str; 2]| {
-        let expected = [("E<> a.High && b.Low", only_a), ("E<> a.Low && b.High", only_b)];
-        assert_answers(&with_queries(&(PULSE.to_owned() + model), &expected), &[port], &expected);
+        let expected = [
+            ("E<> a.High && b.Low", only_a),
+            ("E<> a.Low && b.High", only_b),
+        ];
+        assert_answers(
+            &with_queries(&(PULSE.to_owned() + model), &expected),
+            &[port],
+            &expected,
+        );
     };
-    ["x", "once.x", "in", "pair.in"].into_iter().for_each(|port| check(port, ["holds", "holds"]));
+    ["x", "once.x", "in", "pair.in"]
+        .into_iter()
+        .for_each(|port| check(port, ["holds", "holds"]));
     check("b.x", ["holds", "fails"]);
     check("pair.a.x", ["fails", "holds"]);
 }

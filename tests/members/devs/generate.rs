@@ -7,15 +7,26 @@ const PORTS: &str = "input a, b input n: Nat output a, b output n: Nat";
 
 pub fn random_model(dice: &mut Dice) -> String {
     let sizes = Vec::from_iter((0..dice.between(2, 3)).map(|_| 1 + dice.below(3)));
-    let mut text: String = sizes.iter().enumerate().map(|(at, &size)| atomic(dice, at, size)).collect();
-    let mut parts =
-        Vec::from_iter((0..sizes.len()).map(|at| (format!("p{at}"), format!("M{at}({})", dice.below(3)))));
+    let mut text: String = sizes
+        .iter()
+        .enumerate()
+        .map(|(at, &size)| atomic(dice, at, size))
+        .collect();
+    let mut parts = Vec::from_iter(
+        (0..sizes.len()).map(|at| (format!("p{at}"), format!("M{at}({})", dice.below(3)))),
+    );
     if dice.one_in(2) {
         let inner = parts.split_off(1);
-        text += &format!("coupled Inner {{\n  {PORTS}\n{}}}\n", structure(dice, &inner, true));
+        text += &format!(
+            "coupled Inner {{\n  {PORTS}\n{}}}\n",
+            structure(dice, &inner, true)
+        );
         parts.insert(dice.below(2), ("inner".to_owned(), "Inner".to_owned()));
     }
-    text += &format!("coupled Top {{\n{}}}\ninit Top\n", structure(dice, &parts, false));
+    text += &format!(
+        "coupled Top {{\n{}}}\ninit Top\n",
+        structure(dice, &parts, false)
+    );
     for at in 0..4 {
         let p = condition(dice, &sizes);
         let q = condition(dice, &sizes);
@@ -31,7 +42,10 @@ pub fn random_model(dice: &mut Dice) -> String {
 }
 
 fn atomic(dice: &mut Dice, number: usize, size: usize) -> String {
-    let mut text = format!("atomic M{number}(d: Time) {{\n  {PORTS}\n  local k: Nat = {}\n", dice.below(2));
+    let mut text = format!(
+        "atomic M{number}(d: Time) {{\n  {PORTS}\n  local k: Nat = {}\n",
+        dice.below(2)
+    );
     for state in 0..size {
         let advances = [
             "",
@@ -50,7 +64,11 @@ fn atomic(dice: &mut Dice, number: usize, size: usize) -> String {
         ];
         let advance = dice.pick(&advances);
         text += &format!("  state S{state} {advance} {{\n");
-        for _ in 0..if advance.is_empty() { 0 } else { dice.between(1, 2) } {
+        for _ in 0..if advance.is_empty() {
+            0
+        } else {
+            dice.between(1, 2)
+        } {
             let trigger = dice.pick(&["tau", "a!", "a!", "b!", "n!1", "n!k", "n!k - 1"]);
             text += &transition(dice, trigger, size);
         }
@@ -79,21 +97,37 @@ fn transition(dice: &mut Dice, trigger: &str, size: usize) -> String {
         3 => format!(" do k := 2 - {read}, k := if(k == 2, 0, k + 1)"),
         _ => String::new(),
     };
-    format!("    {trigger}{when} -> S{}{keep}{effect}\n", dice.below(size))
+    format!(
+        "    {trigger}{when} -> S{}{keep}{effect}\n",
+        dice.below(size)
+    )
 }
 
 fn structure(dice: &mut Dice, parts: &[(String, String)], has_ports: bool) -> String {
-    let mut text: String = parts.iter().map(|(name, model)| format!("  part {name}: {model}\n")).collect();
+    let mut text: String = parts
+        .iter()
+        .map(|(name, model)| format!("  part {name}: {model}\n"))
+        .collect();
     if dice.one_in(2) {
         text += "  link by name\n";
     }
-    let owners =
-        Vec::from_iter(parts.iter().map(|(name, _)| format!("{name}.")).chain(has_ports.then(String::new)));
+    let owners = Vec::from_iter(
+        parts
+            .iter()
+            .map(|(name, _)| format!("{name}."))
+            .chain(has_ports.then(String::new)),
+    );
     for _ in 0..dice.between(2, 6) {
         let from = dice.pick(&owners);
         let to = dice.pick(&owners);
-        let (source, target) =
-            dice.pick(&[("a", "a"), ("a", "b"), ("b", "a"), ("b", "b"), ("n", "n"), ("n", "n")]);
+        let (source, target) = dice.pick(&[
+            ("a", "a"),
+            ("a", "b"),
+            ("b", "a"),
+            ("b", "b"),
+            ("n", "n"),
+            ("n", "n"),
+        ]);
         if from != to {
             text += &format!("  link {from}{source} -> {to}{target}\n");
         }

@@ -23,11 +23,16 @@ fn equations(text: &str) -> String {
 /// The name of each query with its answer: `holds`, `fails`, `unknown: reason`, or the measure.
 fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
     let fail = |errors| -> ! { panic!("{errors:?} in\n{text}") };
-    let theory = Rc::new(Theory::new(&Arc::new(load(text, &[]))).unwrap_or_else(|errors| fail(errors)));
+    let theory =
+        Rc::new(Theory::new(&Arc::new(load(text, &[]))).unwrap_or_else(|errors| fail(errors)));
     let speller = Speller::new(&theory);
     let answer = |claim: &tmcrl_process::Claim| {
-        let ClaimKind::Query(query) = &claim.kind else { return None };
-        let question = theory.question(query).unwrap_or_else(|error| fail(vec![error]));
+        let ClaimKind::Query(query) = &claim.kind else {
+            return None;
+        };
+        let question = theory
+            .question(query)
+            .unwrap_or_else(|error| fail(vec![error]));
         let model = if theory.spec.init.is_some() {
             timed_model(&theory, &question.observed)
         } else {
@@ -39,10 +44,16 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
             &model,
             &question,
             &theory.prover,
-            &Limits { states: Some(3_000), ..Limits::default() },
+            &Limits {
+                states: Some(3_000),
+                ..Limits::default()
+            },
         );
         let end = |end: &Option<End>, [closed, open]: [&'static str; 2]| match end {
-            Some(end) => (speller.text(&end.value), if end.is_included { closed } else { open }),
+            Some(end) => (
+                speller.text(&end.value),
+                if end.is_included { closed } else { open },
+            ),
             None => ("inf".to_owned(), open),
         };
         let text = match (answer.verdict, answer.measure) {

@@ -1,10 +1,11 @@
 //! Random models against their process equations, and against their own printed form.
 
-use super::generate::random_model;
-use super::{answers, equations};
 use tmcrl_dice::for_random_cases;
 use tmcrl_oracle::load;
 use tmcrl_syntax::print;
+
+use super::generate::random_model;
+use super::{answers, equations};
 
 #[test]
 fn a_model_and_its_equations_answer_alike() {
@@ -15,7 +16,10 @@ fn a_model_and_its_equations_answer_alike() {
     for_random_cases(40, |dice| {
         let model = random_model(dice);
         let converted = equations(&model);
-        for ((name, direct), (_, other)) in answers(&model, &[]).into_iter().zip(answers(&converted, &[])) {
+        for ((name, direct), (_, other)) in answers(&model, &[])
+            .into_iter()
+            .zip(answers(&converted, &[]))
+        {
             asked += 1;
             if !direct.starts_with("unknown") && !other.starts_with("unknown") {
                 assert_eq!(direct, other, "`{name}` of\n{model}\nand\n{converted}");
@@ -25,7 +29,10 @@ fn a_model_and_its_equations_answer_alike() {
             }
         }
     });
-    assert!(decided * 10 >= asked * 9, "only {decided} of {asked} are decided");
+    assert!(
+        decided * 10 >= asked * 9,
+        "only {decided} of {asked} are decided"
+    );
     assert!(
         holding * 20 >= asked && measured * 20 >= asked,
         "of {asked}, {holding} hold and {measured} are measured"
@@ -36,6 +43,10 @@ fn a_model_and_its_equations_answer_alike() {
 fn a_printed_model_is_the_same_model() {
     for_random_cases(100, |dice| {
         let model = random_model(dice);
-        assert_eq!(equations(&print::sections(&load(&model, &[]).syntax)), equations(&model), "{model}");
+        assert_eq!(
+            equations(&print::sections(&load(&model, &[]).syntax)),
+            equations(&model),
+            "{model}"
+        );
     });
 }

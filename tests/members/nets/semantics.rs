@@ -12,14 +12,33 @@ use tmcrl_oracle::nets::{Features, Time, firings, parse, random_net, shown};
 use tmcrl_term::logic::{Prover, Term};
 
 fn found(net: &Net, model: &Model, precision: Precision) -> BTreeSet<Firing> {
-    let limits = Limits { states: Some(20_000), ..Limits::default() };
-    let exploration = reach::explore(model, &Prover::new(Term::truth(true), None), precision, true, &limits);
+    let limits = Limits {
+        states: Some(20_000),
+        ..Limits::default()
+    };
+    let exploration = reach::explore(
+        model,
+        &Prover::new(Term::truth(true), None),
+        precision,
+        true,
+        &limits,
+    );
     assert_eq!(exploration.stop, None, "{}", shown(net));
     let graph = exploration.graph.unwrap();
     let marking = |node: usize| graph.nodes[node].slots[..net.places.len()].to_vec();
     let markings = BTreeSet::from_iter((0..graph.nodes.len()).map(marking));
-    assert_eq!(exploration.figures.discrete_states, markings.len() as u64, "{}", shown(net));
-    let position = |name: &str| net.transitions.values().position(|own| own.name == name).unwrap();
+    assert_eq!(
+        exploration.figures.discrete_states,
+        markings.len() as u64,
+        "{}",
+        shown(net)
+    );
+    let position = |name: &str| {
+        net.transitions
+            .values()
+            .position(|own| own.name == name)
+            .unwrap()
+    };
     graph
         .arcs
         .iter()
@@ -38,17 +57,23 @@ fn agrees_with(time: Time, features: Features) {
     let mut shared = 0;
     let cases = for_random_cases(400, |dice| {
         let net = random_net(dice, features);
-        let Some(expected) = firings(&net, time) else { return };
-        let models =
-            [Clocks::Shared, Clocks::Own, Clocks::Watched(&|_| true)].map(|own| net.lower_with(own, &[]));
+        let Some(expected) = firings(&net, time) else {
+            return;
+        };
+        let models = [Clocks::Shared, Clocks::Own, Clocks::Watched(&|_| true)]
+            .map(|own| net.lower_with(own, &[]));
         let precision = dice.pick(&[Precision::Simulation, Precision::Bisimulation]);
-        models
-            .iter()
-            .for_each(|model| assert_eq!(found(&net, model, precision), expected, "{}", shown(&net)));
-        restricted += u64::from(firings(&net.untimed(), time).is_none_or(|untimed| untimed != expected));
+        models.iter().for_each(|model| {
+            assert_eq!(found(&net, model, precision), expected, "{}", shown(&net))
+        });
+        restricted +=
+            u64::from(firings(&net.untimed(), time).is_none_or(|untimed| untimed != expected));
         shared += u64::from(models[0].reals.len() < models[1].reals.len() && expected.len() > 1);
     });
-    assert!(restricted > cases / 10 && shared > cases / 20, "{restricted} and {shared} of {cases}");
+    assert!(
+        restricted > cases / 10 && shared > cases / 20,
+        "{restricted} and {shared} of {cases}"
+    );
 }
 
 #[test]
@@ -70,7 +95,10 @@ fn fires(source: &str, name: &str) -> bool {
 #[test]
 fn a_loop_restarts_those_that_need_its_token_and_a_test_arc_does_not() {
     let slow = |tokens: u8, tick: &str| {
-        fires(&format!("pl p ({tokens})\ntr tick [1,1] {tick}\ntr slow [2,2] p ->"), "slow")
+        fires(
+            &format!("pl p ({tokens})\ntr tick [1,1] {tick}\ntr slow [2,2] p ->"),
+            "slow",
+        )
     };
     assert!(!slow(1, "p -> p"));
     assert!(slow(2, "p -> p"));
@@ -95,14 +123,26 @@ fn a_priority_blocks_only_when_the_higher_can_fire() {
 #[test]
 fn only_timed_transitions_cost_a_clock() {
     let model = parse("pl p (1)\ntr a p -> q\ntr b [0,w[ q -> p").lower(&[]);
-    assert_eq!((model.timing, model.reals.len(), model.slots.len()), (Timing::Untimed, 0, 3));
-    assert_eq!(parse("pl p (1)\ntr a p -> q\ntr b [1,w[ q -> p").lower(&[]).reals.len(), 1);
+    assert_eq!(
+        (model.timing, model.reals.len(), model.slots.len()),
+        (Timing::Untimed, 0, 3)
+    );
+    assert_eq!(
+        parse("pl p (1)\ntr a p -> q\ntr b [1,w[ q -> p")
+            .lower(&[])
+            .reals
+            .len(),
+        1
+    );
 }
 
 #[test]
 fn the_clock_of_a_disabled_transition_tells_no_states_apart() {
     let net = parse("pl p (1)\npl r (2)\ntr once [0,1] p r?-3 -> q\ntr tick [1,1] q r -> q r");
-    let limits = Limits { states: Some(10), ..Limits::default() };
+    let limits = Limits {
+        states: Some(10),
+        ..Limits::default()
+    };
     let found = reach::explore(
         &net.lower(&[]),
         &Prover::new(Term::truth(true), None),
@@ -115,7 +155,17 @@ fn the_clock_of_a_disabled_transition_tells_no_states_apart() {
 
 #[test]
 fn a_ring_needs_one_clock() {
-    let ring =
-        (0..20).map(|at| format!("tr t{at} [1,2] p{at} -> p{}\ntr u{at} [1,3] p{at} -> p0\n", (at + 1) % 20));
-    assert_eq!(parse(&format!("pl p0 (1)\n{}", String::from_iter(ring))).lower(&[]).reals.len(), 1);
+    let ring = (0..20).map(|at| {
+        format!(
+            "tr t{at} [1,2] p{at} -> p{}\ntr u{at} [1,3] p{at} -> p0\n",
+            (at + 1) % 20
+        )
+    });
+    assert_eq!(
+        parse(&format!("pl p0 (1)\n{}", String::from_iter(ring)))
+            .lower(&[])
+            .reals
+            .len(),
+        1
+    );
 }

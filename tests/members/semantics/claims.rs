@@ -1,9 +1,10 @@
-use super::{linear_form, parse};
 use tmcrl::CheckOptions;
 use tmcrl::LineariseOptions;
 use tmcrl::Verdict;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_oracle::{RandomSpec, SAMPLED, difference, load};
+
+use super::{linear_form, parse};
 
 /// None of these frees a variable that an equation fixes, or takes one out of the interpreter's range.
 const MUTATIONS: [(&str, &str); 14] = [
@@ -25,23 +26,35 @@ const MUTATIONS: [(&str, &str); 14] = [
 
 /// The verdict on the only claim, and its evidence.
 fn decide(text: &str) -> (Verdict, String) {
-    let report =
-        parse(text).check(&CheckOptions::default()).unwrap_or_else(|error| panic!("{error} in\n{text}"));
-    (report.claims()[0].verdict(), report.claims()[0].to_text(false))
+    let report = parse(text)
+        .check(&CheckOptions::default())
+        .unwrap_or_else(|error| panic!("{error} in\n{text}"));
+    (
+        report.claims()[0].verdict(),
+        report.claims()[0].to_text(false),
+    )
 }
 
 /// The claim that `init` equals that of `other`, which has only equations and an `init`.
 fn equality(spec: &RandomSpec, other: &str) -> String {
     let primed = ["P(", "Q(", "U("]
         .iter()
-        .fold(other.to_owned(), |text, call| text.replace(call, &call.replace('(', "'(")));
+        .fold(other.to_owned(), |text, call| {
+            text.replace(call, &call.replace('(', "'("))
+        });
     let (equations, init) = primed.rsplit_once("init").expect("there is an `init`");
-    format!("{}{}{equations}equal claim: {} = {init}", spec.declarations, spec.equations(), spec.init)
+    format!(
+        "{}{}{equations}equal claim: {} = {init}",
+        spec.declarations,
+        spec.equations(),
+        spec.init
+    )
 }
 
 fn mutate(text: &str, dice: &mut Dice) -> String {
-    let sites =
-        MUTATIONS.iter().flat_map(|&(old, new)| text.match_indices(old).map(move |(at, _)| (at, old, new)));
+    let sites = MUTATIONS
+        .iter()
+        .flat_map(|&(old, new)| text.match_indices(old).map(move |(at, _)| (at, old, new)));
     let sites: Vec<_> = sites.chain([(text.len() - 1, "", " + tau")]).collect();
     let (at, old, new) = dice.pick(&sites);
     format!("{}{new}{}", &text[..at], &text[at + old.len()..])
@@ -55,12 +68,18 @@ fn a_random_spec_equals_its_own_linear_form() {
         // The linear form of a call would take the name of the process, even without parameters.
         spec.init += " + delta@0";
         let linear = linear_form(&spec.text(), &LineariseOptions::default());
-        let text = equality(&spec, &linear[linear.find("proc ").expect("there is an equation")..]);
+        let text = equality(
+            &spec,
+            &linear[linear.find("proc ").expect("there is an equation")..],
+        );
         let (verdict, evidence) = decide(&text);
         assert_ne!(verdict, Verdict::Fails, "{evidence}\n{text}");
         proved += u64::from(verdict == Verdict::Holds);
     });
-    assert!(10 * proved >= 9 * cases, "only {proved} of {cases} were proved");
+    assert!(
+        10 * proved >= 9 * cases,
+        "only {proved} of {cases} were proved"
+    );
 }
 
 #[test]
@@ -74,21 +93,34 @@ fn a_mutant_that_differs_is_never_proved_equal() {
             spec.init = spec.call.clone();
         }
         let mutant = mutate(&format!("{}init {}\n", spec.equations(), spec.init), dice);
-        let [own, other] =
-            [spec.text(), spec.declarations.clone() + &mutant].map(|text| load(&text, &spec.settings));
-        let Some(found) = difference(&own, &other, SAMPLED) else { return };
+        let [own, other] = [spec.text(), spec.declarations.clone() + &mutant]
+            .map(|text| load(&text, &spec.settings));
+        let Some(found) = difference(&own, &other, SAMPLED) else {
+            return;
+        };
         let mut text = equality(&spec, &mutant);
         if is_open && mutant.ends_with(&format!("{}\n", spec.call)) {
             text.truncate(text.find("equal claim").expect("there is a claim"));
             text += "equal claim(x: Time, n: Nat): P(x, n) = P'(x, n) when n < 3";
         }
         let (verdict, evidence) = decide(&text);
-        assert_ne!(verdict, Verdict::Holds, "with {:?}, {found}\n{evidence}\n{text}", spec.settings);
+        assert_ne!(
+            verdict,
+            Verdict::Holds,
+            "with {:?}, {found}\n{evidence}\n{text}",
+            spec.settings
+        );
         different += 1;
         refuted += u64::from(verdict == Verdict::Fails);
     });
-    assert!(10 * different >= cases, "only {different} of {cases} mutants differ");
-    assert!(10 * refuted >= 9 * different, "only {refuted} of {different} were refuted");
+    assert!(
+        10 * different >= cases,
+        "only {different} of {cases} mutants differ"
+    );
+    assert!(
+        10 * refuted >= 9 * different,
+        "only {refuted} of {different} were refuted"
+    );
 }
 
 /// An action `broken` is added to `P` where the condition is false, so a violation is a difference.
@@ -108,7 +140,12 @@ fn an_invariant_that_a_run_breaks_is_never_proved() {
         let (verdict, evidence) = decide(&text);
         proved += u64::from(verdict == Verdict::Holds);
         if let Some(found) = violation {
-            assert_ne!(verdict, Verdict::Holds, "from {}, {found}\n{evidence}\n{text}", spec.call);
+            assert_ne!(
+                verdict,
+                Verdict::Holds,
+                "from {}, {found}\n{evidence}\n{text}",
+                spec.call
+            );
             broken += 1;
             refuted += u64::from(verdict == Verdict::Fails);
         }
@@ -117,5 +154,8 @@ fn an_invariant_that_a_run_breaks_is_never_proved() {
         4 * proved >= cases && 100 * broken >= cases,
         "of {cases}, {proved} hold and {broken} are broken"
     );
-    assert!(10 * refuted >= 9 * broken, "only {refuted} of {broken} were refuted");
+    assert!(
+        10 * refuted >= 9 * broken,
+        "only {refuted} of {broken} were refuted"
+    );
 }

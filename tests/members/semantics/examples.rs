@@ -1,10 +1,11 @@
 //! What is beyond the interpreter, or rare among random specifications, with the answers in the tests.
 
-use super::{linear_form, parse};
 use tmcrl::CheckOptions;
 use tmcrl::LineariseOptions;
 use tmcrl::Verdict;
 use tmcrl_oracle::{SAMPLED, difference, load};
+
+use super::{linear_form, parse};
 
 /// The name of each claim starts with its verdict.
 fn assert_verdicts(text: &str) {
@@ -75,7 +76,10 @@ fn a_loop_that_multiplies_by_the_rate_is_linearised() {
 #[test]
 fn linear_forms_keep_no_needless_sum_or_bracket() {
     let forms = [
-        ("act a init sum(t: Time, a@t <| t <= 0 |> delta@0)", "proc System = a@0"),
+        (
+            "act a init sum(t: Time, a@t <| t <= 0 |> delta@0)",
+            "proc System = a@0",
+        ),
         (
             "act a: Nat proc P(x: Real) = sum(n: Nat, a(n) . P(x + 1/2) <| n == x |> delta) init P(0)",
             "proc P(x: Real) = sum(n: Nat, a(n) . P(x + 1/2) <| n == x |> delta)",

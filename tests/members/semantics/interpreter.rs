@@ -10,10 +10,23 @@ fn differences(text: &str, breadths: Breadths<'_>) -> Vec<(String, Option<String
     let mut sides = [load(text, &[]), load(text, &[])];
     let mut found = Vec::new();
     for claim in &spec.claims {
-        let ClaimKind::Equal { formals, equations, when: None } = &claim.kind else { continue };
+        let ClaimKind::Equal {
+            formals,
+            equations,
+            when: None,
+        } = &claim.kind
+        else {
+            continue;
+        };
         for equation in equations.iter().filter(|_| formals.is_empty()) {
-            sides.iter_mut().zip(equation).for_each(|(side, process)| side.init = Some(process.clone()));
-            found.push((claim.name.clone(), difference(&sides[0], &sides[1], breadths)));
+            sides
+                .iter_mut()
+                .zip(equation)
+                .for_each(|(side, process)| side.init = Some(process.clone()));
+            found.push((
+                claim.name.clone(),
+                difference(&sides[0], &sides[1], breadths),
+            ));
         }
     }
     found
@@ -29,13 +42,17 @@ fn process(term: &str) -> Spec {
 fn the_shipped_laws_show_no_difference() {
     let found = differences(include_str!("../../../specs/laws.tmcrl"), THOROUGH);
     assert!(found.len() >= 15);
-    found.iter().for_each(|(name, difference)| assert_eq!(*difference, None, "{name}"));
+    found
+        .iter()
+        .for_each(|(name, difference)| assert_eq!(*difference, None, "{name}"));
 }
 
 #[test]
 fn the_shipped_non_laws_each_show_one() {
     let text = include_str!("../../../specs/non_laws.tmcrl");
-    let found = differences(text, THOROUGH).into_iter().zip(differences(text, &[1; 50]));
+    let found = differences(text, THOROUGH)
+        .into_iter()
+        .zip(differences(text, &[1; 50]));
     assert!(found.len() >= 8);
     for ((name, near), (_, far)) in found {
         assert!(near.or(far).is_some(), "{name}");
@@ -50,7 +67,10 @@ fn each_row_of_the_table_gives_its_equalities() {
         ("a@(-1)", "delta@0"),
         ("n(-1) + at(-1/2)@3", "delta@0"),
         ("Count(1)", "n(1) . n(0) . delta@0"),
-        ("sum(t: Time, a@(t + 1))", "sum(t: Real, a@t <| t >= 1 |> delta@0)"),
+        (
+            "sum(t: Time, a@(t + 1))",
+            "sum(t: Real, a@t <| t >= 1 |> delta@0)",
+        ),
         ("a@2 << delta@1", "delta@1"),
         ("a@2 . (b << delta@1)", "a@2 . delta@2"),
         ("a@2 . (b || delta@1)", "a@2 . delta@2"),
@@ -64,14 +84,21 @@ fn each_row_of_the_table_gives_its_equalities() {
         ("encap({a}, a@2 + b@1)", "b@1 + delta@2"),
         ("hide({n}, n(1)@1 . a)", "tau@1 . a"),
         ("rename({a -> b, b -> a}, a . b)", "b . a"),
-        ("sum(x: Real, y: Real, a <| 0 < x < y < 1/1000 |> delta@0)", "a"),
+        (
+            "sum(x: Real, y: Real, a <| 0 < x < y < 1/1000 |> delta@0)",
+            "a",
+        ),
         (
             "sum(x: Real, y: Real, a@x <| 3 * x < y < 1 - 4 * x |> delta@0)",
             "sum(t: Time, a@t <| t < 1/7 |> delta@0)",
         ),
     ];
     for (left, right) in laws {
-        assert_eq!(difference(&process(left), &process(right), THOROUGH), None, "{left} = {right}");
+        assert_eq!(
+            difference(&process(left), &process(right), THOROUGH),
+            None,
+            "{left} = {right}"
+        );
     }
 }
 
@@ -80,11 +107,22 @@ fn a_difference_is_found_in_time_data_idling_termination_and_branching() {
     let non_laws = [
         ("a@100", "a@100.001", "only left can do a@100 and terminate"),
         ("n(1)", "n(2)", "only left can do n(1)@0 and terminate"),
-        ("sum(t: Time, delta@t <| t < 2 |> delta@0)", "delta@2", "only right can idle until 2"),
+        (
+            "sum(t: Time, delta@t <| t < 2 |> delta@0)",
+            "delta@2",
+            "only right can idle until 2",
+        ),
         ("a . delta", "a", "only left can do a@0 and go on"),
-        ("a@1 . (b + c)", "a@1 . (b + c) + a@1 . b", "right does a@1; only left can do c@1 and terminate"),
+        (
+            "a@1 . (b + c)",
+            "a@1 . (b + c) + a@1 . b",
+            "right does a@1; only left can do c@1 and terminate",
+        ),
     ];
     for (left, right, expected) in non_laws {
-        assert_eq!(difference(&process(left), &process(right), THOROUGH).as_deref(), Some(expected));
+        assert_eq!(
+            difference(&process(left), &process(right), THOROUGH).as_deref(),
+            Some(expected)
+        );
     }
 }

@@ -1,9 +1,10 @@
-use super::{linear_form, parse};
 use tmcrl::Error;
 use tmcrl::LineariseOptions;
 use tmcrl::Stage;
 use tmcrl_dice::for_random_cases;
 use tmcrl_oracle::{RandomSpec, SAMPLED, difference, load};
+
+use super::{linear_form, parse};
 
 fn assert_alike(source: &str, linear: &str, settings: &[(&str, &str)]) {
     if let Some(found) = difference(&load(source, settings), &load(linear, settings), SAMPLED) {
@@ -17,7 +18,11 @@ fn a_random_spec_behaves_as_its_linear_form() {
         let spec = RandomSpec::new(dice);
         let mut options = LineariseOptions::default();
         options.explain = dice.one_in(4);
-        assert_alike(&spec.text(), &linear_form(&spec.text(), &options), &spec.settings);
+        assert_alike(
+            &spec.text(),
+            &linear_form(&spec.text(), &options),
+            &spec.settings,
+        );
     });
 }
 
@@ -27,7 +32,11 @@ fn a_random_spec_behaves_as_its_expansion() {
     options.stage = Stage::Expanded;
     for_random_cases(80, |dice| {
         let spec = RandomSpec::new(dice);
-        assert_alike(&spec.text(), &linear_form(&spec.text(), &options), &spec.settings);
+        assert_alike(
+            &spec.text(),
+            &linear_form(&spec.text(), &options),
+            &spec.settings,
+        );
     });
 }
 
@@ -37,7 +46,11 @@ fn a_random_open_process_behaves_as_its_linear_form() {
     options.process = Some("P".to_owned());
     for_random_cases(100, |dice| {
         let spec = RandomSpec::new(dice);
-        let linear = format!("{}\ninit {}\n", linear_form(&spec.text(), &options), spec.call);
+        let linear = format!(
+            "{}\ninit {}\n",
+            linear_form(&spec.text(), &options),
+            spec.call
+        );
         assert_alike(&spec.starting_with(&spec.call), &linear, &spec.settings);
     });
 }
@@ -60,10 +73,17 @@ fn a_random_invariant_is_refused_or_changes_nothing_where_it_holds() {
         used += 1;
         if is_open {
             let linear = format!("{}\ninit {}\n", linear.text(), spec.call);
-            assert_alike(&spec.starting_where_the_condition_holds(), &linear, &spec.settings);
+            assert_alike(
+                &spec.starting_where_the_condition_holds(),
+                &linear,
+                &spec.settings,
+            );
         } else {
             assert_alike(&claimed, linear.text(), &spec.settings);
         }
     });
-    assert!(4 * used >= cases, "only {used} of {cases} invariants were used");
+    assert!(
+        4 * used >= cases,
+        "only {used} of {cases} invariants were used"
+    );
 }

@@ -10,9 +10,14 @@ use tmcrl::LineariseOptions;
 use tmcrl::Specification;
 
 fn parse(text: &str) -> Specification {
-    Specification::parse("random.tmcrl", text, &[]).unwrap_or_else(|error| panic!("{error} in\n{text}"))
+    Specification::parse("random.tmcrl", text, &[])
+        .unwrap_or_else(|error| panic!("{error} in\n{text}"))
 }
 
 fn linear_form(text: &str, options: &LineariseOptions) -> String {
-    parse(text).linearise(options).unwrap_or_else(|error| panic!("{error} in\n{text}")).text().to_owned()
+    parse(text)
+        .linearise(options)
+        .unwrap_or_else(|error| panic!("{error} in\n{text}"))
+        .text()
+        .to_owned()
 }

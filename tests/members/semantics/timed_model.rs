@@ -49,8 +49,14 @@ impl Runner<'_> {
         let model = self.moves.model;
         let mut found = Vec::new();
         let source = point.cloned().unwrap_or_else(|| Point::origin(model));
-        for step in self.moves.steps(point.map(|own| own.slots.as_slice())).unwrap() {
-            let Some(taken) = source.take(&self.moves, &step, &[]).unwrap() else { continue };
+        for step in self
+            .moves
+            .steps(point.map(|own| own.slots.as_slice()))
+            .unwrap()
+        {
+            let Some(taken) = source.take(&self.moves, &step, &[]).unwrap() else {
+                continue;
+            };
             if self.holds(&taken.condition) {
                 let target = taken.target.substituted(&self.settings);
                 for (id, real) in model.reals.iter() {
@@ -60,7 +66,9 @@ impl Runner<'_> {
                         real.var
                     );
                 }
-                let action = taken.action.text(&mut |term| self.speller.text(&self.settings.apply(term)));
+                let action = taken
+                    .action
+                    .text(&mut |term| self.speller.text(&self.settings.apply(term)));
                 found.push((
                     action.replace(' ', ""),
                     (!model.has_terminated(&target.slots)).then_some(target),
@@ -71,52 +79,98 @@ impl Runner<'_> {
     }
 
     fn offer(&self, point: &Point, time: Number) -> Offer<Point> {
-        let (can_wait, later) = point.wait(self.moves.model, &term(time).minus(&point.now)).unwrap();
-        if self.holds(&can_wait) { (true, self.steps(Some(&later))) } else { (false, Vec::new()) }
+        let (can_wait, later) = point
+            .wait(self.moves.model, &term(time).minus(&point.now))
+            .unwrap();
+        if self.holds(&can_wait) {
+            (true, self.steps(Some(&later)))
+        } else {
+            (false, Vec::new())
+        }
     }
 }
 
 fn offer<'a>(spec: &Spec, state: &State<'a>, time: Number) -> Offer<Rc<State<'a>>> {
     let steps = state.steps(time).into_iter();
-    (state.can_idle(time), steps.map(|(label, rest)| (label.text(spec).replace(' ', ""), rest)).collect())
+    (
+        state.can_idle(time),
+        steps
+            .map(|(label, rest)| (label.text(spec).replace(' ', ""), rest))
+            .collect(),
+    )
 }
 
 /// What can be seen of each state, which has an offer for each time.
 fn outlines<S>(offers: &[Vec<Offer<S>>]) -> BTreeSet<Vec<Outline<'_>>> {
     fn outline<S>((idles, steps): &Offer<S>) -> Outline<'_> {
-        (*idles, steps.iter().map(|(action, rest)| (action.as_str(), rest.is_some())).collect())
+        (
+            *idles,
+            steps
+                .iter()
+                .map(|(action, rest)| (action.as_str(), rest.is_some()))
+                .collect(),
+        )
     }
-    offers.iter().map(|own| own.iter().map(outline).collect()).collect()
+    offers
+        .iter()
+        .map(|own| own.iter().map(outline).collect())
+        .collect()
 }
 
 fn after<S: Clone>(offers: &[Vec<Offer<S>>], at: usize, action: &str) -> Vec<S> {
     let steps = offers.iter().flat_map(|own| &own[at].1);
-    steps.filter(|(own, _)| own == action).filter_map(|(_, rest)| rest.clone()).collect()
+    steps
+        .filter(|(own, _)| own == action)
+        .filter_map(|(_, rest)| rest.clone())
+        .collect()
 }
 
 fn walk(spec: &Spec, runner: &Runner<'_>, dice: &mut Dice) -> Result<(), String> {
-    let mut states = vec![Rc::new(State::Term(spec.init.as_ref().unwrap(), Environment::new(spec)))];
-    let mut points: Vec<Point> = runner.steps(None).into_iter().filter_map(|(_, point)| point).collect();
+    let mut states = vec![Rc::new(State::Term(
+        spec.init.as_ref().unwrap(),
+        Environment::new(spec),
+    ))];
+    let mut points: Vec<Point> = runner
+        .steps(None)
+        .into_iter()
+        .filter_map(|(_, point)| point)
+        .collect();
     let mut now = Number::from(0);
     let mut trace = String::new();
     for _ in 0..LONGEST_WALK {
-        let thresholds = states.iter().flat_map(|state| Thresholds::of_state(spec, state));
+        let thresholds = states
+            .iter()
+            .flat_map(|state| Thresholds::of_state(spec, state));
         let mut times = with_gaps(thresholds.chain([now, now + 2]).collect());
-        times.retain(|time| *time == now || *time > now && runner.moves.model.timing == Timing::Timed);
-        let expected: Vec<Vec<_>> =
-            states.iter().map(|state| times.iter().map(|&time| offer(spec, state, time)).collect()).collect();
+        times.retain(|time| {
+            *time == now || *time > now && runner.moves.model.timing == Timing::Timed
+        });
+        let expected: Vec<Vec<_>> = states
+            .iter()
+            .map(|state| times.iter().map(|&time| offer(spec, state, time)).collect())
+            .collect();
         let found: Vec<Vec<_>> = points
             .iter()
-            .map(|point| times.iter().map(|&time| runner.offer(point, time)).collect())
+            .map(|point| {
+                times
+                    .iter()
+                    .map(|&time| runner.offer(point, time))
+                    .collect()
+            })
             .collect();
         let [wanted, got] = [outlines(&expected), outlines(&found)];
         if wanted != got {
             let times = Vec::from_iter(times.iter().map(Number::to_string));
-            return Err(format!("after {trace}at {times:?} the offers are\n{got:?}\nand not\n{wanted:?}"));
+            return Err(format!(
+                "after {trace}at {times:?} the offers are\n{got:?}\nand not\n{wanted:?}"
+            ));
         }
         let offered = expected.iter().flat_map(|own| own.iter().enumerate());
         let going_on = offered.flat_map(|(at, own)| {
-            own.1.iter().filter(|step| step.1.is_some()).map(move |step| (at, &step.0))
+            own.1
+                .iter()
+                .filter(|step| step.1.is_some())
+                .map(move |step| (at, &step.0))
         });
         let steps = Vec::from_iter(going_on.collect::<BTreeSet<_>>());
         if steps.is_empty() {
@@ -136,15 +190,30 @@ fn walk(spec: &Spec, runner: &Runner<'_>, dice: &mut Dice) -> Result<(), String>
 fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
     let mut observed = Vec::new();
     for (id, process) in theory.spec.processes.iter() {
-        for formal in process.formals.iter().map(|&local| &theory.spec.locals[local]) {
-            let atom = Atom::Parameter { process: Some(id), name: formal.name.clone() };
+        for formal in process
+            .formals
+            .iter()
+            .map(|&local| &theory.spec.locals[local])
+        {
+            let atom = Atom::Parameter {
+                process: Some(id),
+                name: formal.name.clone(),
+            };
             let var = Var::new("atom", theory.sort(formal.sort));
-            observed.push(Observed { var, atom, arguments: vec![Term::number(1)], span: process.body.span });
+            observed.push(Observed {
+                var,
+                atom,
+                arguments: vec![Term::number(1)],
+                span: process.body.span,
+            });
         }
     }
     timed_model(theory, &observed).ok().or_else(|| {
-        let refused: Vec<Span> =
-            timed_model(theory, &observed).err()?.iter().filter_map(|own| own.span).collect();
+        let refused: Vec<Span> = timed_model(theory, &observed)
+            .err()?
+            .iter()
+            .filter_map(|own| own.span)
+            .collect();
         observed.retain(|own| !refused.contains(&own.span));
         timed_model(theory, &observed).ok()
     })
@@ -155,18 +224,31 @@ fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
     let spec = load(text, if dice.one_in(2) { settings } else { &[] });
     let valued = load(text, settings);
     let theory = Rc::new(Theory::new(&Arc::new(spec)).unwrap());
-    let model = if dice.one_in(2) { observed_model(&theory) } else { timed_model(&theory, &[]).ok() };
-    let Some(model) = model.filter(|model| model.choices.is_empty()) else { return false };
+    let model = if dice.one_in(2) {
+        observed_model(&theory)
+    } else {
+        timed_model(&theory, &[]).ok()
+    };
+    let Some(model) = model.filter(|model| model.choices.is_empty()) else {
+        return false;
+    };
     let mut values = Substitution::default();
     for (&id, symbol) in &theory.symbolic {
-        let value =
-            term(Environment::new(&valued).value(valued.parameters[id].value.as_ref().unwrap()).number());
+        let value = term(
+            Environment::new(&valued)
+                .value(valued.parameters[id].value.as_ref().unwrap())
+                .number(),
+        );
         match symbol.as_var() {
             Some(var) => values.insert(var.clone(), value),
             None => values = values.with_rate(value.as_rational().unwrap().clone()),
         }
     }
-    let runner = Runner { moves: Moves::new(&model), settings: values, speller: Speller::new(&theory) };
+    let runner = Runner {
+        moves: Moves::new(&model),
+        settings: values,
+        speller: Speller::new(&theory),
+    };
     for _ in 0..WALKS {
         if let Err(difference) = walk(&valued, &runner, dice) {
             panic!("with {settings:?}, {difference}\n\n{text}");
@@ -182,7 +264,10 @@ fn a_random_spec_behaves_as_its_timed_model() {
         let spec = RandomSpec::new(dice);
         compared += u64::from(agrees(&spec.text(), &spec.settings, dice));
     });
-    assert!(10 * compared >= 9 * cases, "only {compared} of {cases} models were compared");
+    assert!(
+        10 * compared >= 9 * cases,
+        "only {compared} of {cases} models were compared"
+    );
 }
 
 /// Components in the manner of timed automata, whose stamps run ahead, lag behind, and fall idle.
@@ -207,7 +292,15 @@ fn random_network(dice: &mut Dice) -> String {
                 "u - 1",
             ]);
             let y = dice.pick(&["u", "y", "y", "y", "x", "if(n > 0, u, y)", "u + h"]);
-            let n = dice.pick(&["n", "n", "0", "2", "(n + 1) mod 3", "n - 1", "if(u > x + 1, 1, 0)"]);
+            let n = dice.pick(&[
+                "n",
+                "n",
+                "0",
+                "2",
+                "(n + 1) mod 3",
+                "n - 1",
+                "if(u > x + 1, 1, 0)",
+            ]);
             let h = dice.pick(&["h", "h", "h", "1/2", "h + 1/3", "u - x"]);
             let lower = dice.pick(&[
                 "true",
@@ -231,13 +324,21 @@ fn random_network(dice: &mut Dice) -> String {
                 "sum(u: Time, {action}@u . {name}({target}, {x}, {y}, {n}, {h}) <| s == {source} && {lower} && {upper} |> delta@0)"
             ));
         }
-        text +=
-            &format!("proc {name}(s: S, x: Time, y: Time, n: Nat, h: Real) = {}\n", summands.join("\n  + "));
+        text += &format!(
+            "proc {name}(s: S, x: Time, y: Time, n: Nat, h: Real) = {}\n",
+            summands.join("\n  + ")
+        );
     }
     text += "proc Tick(k: Nat) = e@(2 * k) . Tick(k + 1)\n";
     let p = "P(s0, 0, 0, 0, 0)";
     let q = "Q(s0, 1, 0, 1, 1/2)";
-    let systems = ["_P", "_P || _Q", "encap({a, b}, _P || _Q)", "_P || Tick(0)", "d@1 . (_P || _Q)"];
+    let systems = [
+        "_P",
+        "_P || _Q",
+        "encap({a, b}, _P || _Q)",
+        "_P || Tick(0)",
+        "d@1 . (_P || _Q)",
+    ];
     text + "init " + &dice.pick(&systems).replace("_P", p).replace("_Q", q)
 }
 
@@ -245,6 +346,9 @@ fn random_network(dice: &mut Dice) -> String {
 fn a_random_network_behaves_as_its_timed_model() {
     for_random_cases(40, |dice| {
         let text = random_network(dice);
-        assert!(agrees(&text, &[], dice), "there is no model without choices for\n{text}");
+        assert!(
+            agrees(&text, &[], dice),
+            "there is no model without choices for\n{text}"
+        );
     });
 }

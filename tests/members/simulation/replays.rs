@@ -1,12 +1,13 @@
 //! Logs against models.
 
-use super::{EXACT_CROSSING, INTERVAL_CROSSING, LIFT, THERMOSTAT};
-use crate::system::System;
 use tmcrl_dice::for_random_cases;
 use tmcrl_engine::reach::Limits;
 use tmcrl_engine::simulate::Replayed;
 use tmcrl_oracle::{Features, random_automata};
 use tmcrl_term::logic::Term;
+
+use super::{EXACT_CROSSING, INTERVAL_CROSSING, LIFT, THERMOSTAT};
+use crate::system::System;
 
 fn spec(text: &str) -> System {
     System::of_spec(text, &[])
@@ -14,7 +15,10 @@ fn spec(text: &str) -> System {
 
 /// The rows are separated by blanks, and have a semicolon after the time.
 fn replay(system: &System, rows: &str) -> Replayed {
-    system.replay(&format!("time;action;lost\n{}", rows.replace(' ', "\n")), &Limits::default())
+    system.replay(
+        &format!("time;action;lost\n{}", rows.replace(' ', "\n")),
+        &Limits::default(),
+    )
 }
 
 fn failure(system: &System, rows: &str) -> String {
@@ -27,7 +31,10 @@ fn failure(system: &System, rows: &str) -> String {
 #[test]
 fn a_failure_names_the_row_and_what_was_possible() {
     let system = spec(EXACT_CROSSING);
-    assert_eq!(replay(&system, "300;ap 303;dn 308;tau 320;in 350;ex"), Replayed::Holds);
+    assert_eq!(
+        replay(&system, "300;ap 303;dn 308;tau 320;in 350;ex"),
+        Replayed::Holds
+    );
     assert_eq!(
         failure(&system, "300;ap 304;dn"),
         "row 2 (line 3), `dn` at 304, cannot happen; possible there: `dn` at 303"
@@ -60,13 +67,16 @@ fn hidden_steps_happen_at_unknown_times() {
          init M",
     );
     assert_eq!(replay(&system, "2;a 7;a 18.5;b 31.5;b"), Replayed::Holds);
-    assert!(failure(&system, "2;a 7.01;a").ends_with("possible there: `a` in [4, 7]; `b` in [13, 15]"));
+    assert!(
+        failure(&system, "2;a 7.01;a").ends_with("possible there: `a` in [4, 7]; `b` in [13, 15]")
+    );
 }
 
 #[test]
 fn a_later_row_can_settle_an_earlier_choice() {
-    let system =
-        spec("act a, b: Real  init sum(v: Real, tau@1 . a(v + 1)@2 . b(2 * v)@3 <| 0 < v < 1 |> delta@0)");
+    let system = spec(
+        "act a, b: Real  init sum(v: Real, tau@1 . a(v + 1)@2 . b(2 * v)@3 <| 0 < v < 1 |> delta@0)",
+    );
     assert_eq!(replay(&system, "2;a(1.25) 3;b(1/2)"), Replayed::Holds);
     assert!(failure(&system, "2;a(1.25) 3;b(1)").ends_with("`b(1/2)` at 3"));
     assert!(failure(&system, "2;a(2)").starts_with("row 1"));
@@ -77,8 +87,18 @@ fn arguments_match_by_value() {
     let system = spec(
         "sort D = d | e  act a: D # Bool # Int  proc P = sum(x: D, k: Int, a(x, x == d, 2 * k) . P)  init P",
     );
-    assert_eq!(replay(&system, "0;a(d,true,-4) 5;a(e,false,8.0)"), Replayed::Holds);
-    for action in ["a(d,false,2)", "a(d,true,3)", "a(f,true,2)", "a(d,true)", "a(d,true,d)", "a"] {
+    assert_eq!(
+        replay(&system, "0;a(d,true,-4) 5;a(e,false,8.0)"),
+        Replayed::Holds
+    );
+    for action in [
+        "a(d,false,2)",
+        "a(d,true,3)",
+        "a(f,true,2)",
+        "a(d,true)",
+        "a(d,true,d)",
+        "a",
+    ] {
         assert!(failure(&system, &format!("0;{action}")).starts_with("row 1"));
     }
 }
@@ -87,9 +107,16 @@ fn arguments_match_by_value() {
 fn a_synchronisation_is_named_whole_or_by_one_event() {
     let system = System::of_automata(LIFT);
     for call in ["Users@call|Cabin@call", "Cabin@call|Users@call", "call"] {
-        assert_eq!(replay(&system, &format!("4;{call} 4;depart")), Replayed::Holds);
+        assert_eq!(
+            replay(&system, &format!("4;{call} 4;depart")),
+            Replayed::Holds
+        );
     }
-    for call in ["Users@call", "Users@call|Users@call", "Users@call|Door@call"] {
+    for call in [
+        "Users@call",
+        "Users@call|Users@call",
+        "Users@call|Door@call",
+    ] {
         assert!(failure(&system, &format!("4;{call}")).starts_with("row 1"));
     }
 }
@@ -100,7 +127,9 @@ fn each_logged_event_of_a_synchronisation_stands_for_one_of_its_own() {
         format!("process:{name}\nlocation:{name}:l{{initial:}}\nedge:{name}:l:l:{event}\n")
     };
     let processes = process("P", "a") + &process("Q", "b") + &process("R", "b");
-    let system = System::of_automata(&format!("system:s\nevent:a\nevent:b\n{processes}sync:P@a:Q@b:R@b"));
+    let system = System::of_automata(&format!(
+        "system:s\nevent:a\nevent:b\n{processes}sync:P@a:Q@b:R@b"
+    ));
     for step in ["a|b|b", "b|Q@b|a", "b|R@b|P@a"] {
         assert_eq!(replay(&system, &format!("1;{step}")), Replayed::Holds);
     }
@@ -113,7 +142,13 @@ fn each_logged_event_of_a_synchronisation_stands_for_one_of_its_own() {
 fn endless_hidden_steps_reach_the_bound_unless_they_are_logged() {
     let system = spec("act a: Int  proc P(n: Int) = tau . P(n + 1) + a(n) . P(n)  init P(0)");
     assert_eq!(replay(&system, "0;tau 1;tau 1;a(2)"), Replayed::Holds);
-    let outcome = system.replay("time,action\n0,a(-1)", &Limits { states: Some(50), ..Limits::default() });
+    let outcome = system.replay(
+        "time,action\n0,a(-1)",
+        &Limits {
+            states: Some(50),
+            ..Limits::default()
+        },
+    );
     assert!(
         matches!(&outcome, Replayed::Unknown(reason) if reason.contains("more than 50 states")),
         "{outcome:?}"
@@ -127,14 +162,28 @@ fn the_states_do_not_pile_up_along_a_long_log() {
          edge:P:p:p:a{do: x = 0}\nedge:P:p:p:a{provided: x > 2}\nedge:P:p:p:a\nedge:P:p:p:tau{provided: y >= 1 : do: y = 0}",
     );
     let csv = String::from_iter(
-        ["time,action\n".to_owned()].into_iter().chain((1..200).map(|at| format!("{at},a\n"))),
+        ["time,action\n".to_owned()]
+            .into_iter()
+            .chain((1..200).map(|at| format!("{at},a\n"))),
     );
-    assert_eq!(system.replay(&csv, &Limits { states: Some(30), ..Limits::default() }), Replayed::Holds);
+    assert_eq!(
+        system.replay(
+            &csv,
+            &Limits {
+                states: Some(30),
+                ..Limits::default()
+            }
+        ),
+        Replayed::Holds
+    );
 }
 
 #[test]
 fn runs_of_the_examples_replay_until_one_event_is_moved() {
-    let bottle = System::of_spec(include_str!("../../../specs/bottle.tmcrl"), &[("r", "30/13"), ("m", "20")]);
+    let bottle = System::of_spec(
+        include_str!("../../../specs/bottle.tmcrl"),
+        &[("r", "30/13"), ("m", "20")],
+    );
     let gate = spec(include_str!("../../../specs/gate.tmcrl"));
     let lift = System::of_automata(LIFT);
     for (system, is_punctual) in [
@@ -147,15 +196,24 @@ fn runs_of_the_examples_replay_until_one_event_is_moved() {
     ] {
         let mut trace = system.run(3, None, Some(25)).0;
         assert_eq!(
-            (trace.events.len(), system.replay(&system.csv(&trace), &Limits::default())),
+            (
+                trace.events.len(),
+                system.replay(&system.csv(&trace), &Limits::default())
+            ),
             (25, Replayed::Holds)
         );
         trace.events.retain(|event| !event.action.is_tau());
-        assert_eq!(system.replay(&system.csv(&trace), &Limits::default()), Replayed::Holds);
+        assert_eq!(
+            system.replay(&system.csv(&trace), &Limits::default()),
+            Replayed::Holds
+        );
         trace.events[9].time = trace.events[9].time.plus(&Term::number(1_000));
         let outcome = system.replay(&system.csv(&trace), &Limits::default());
         let row = if is_punctual { "row 10 " } else { "row 1" };
-        assert!(matches!(&outcome, Replayed::Fails(reason) if reason.starts_with(row)), "{outcome:?}");
+        assert!(
+            matches!(&outcome, Replayed::Fails(reason) if reason.starts_with(row)),
+            "{outcome:?}"
+        );
     }
 }
 
@@ -163,13 +221,29 @@ fn runs_of_the_examples_replay_until_one_event_is_moved() {
 fn random_runs_replay_without_their_hidden_steps() {
     let mut held = 0;
     let cases = for_random_cases(50, |dice| {
-        let features = Features { is_imperative: true, has_diagonals: dice.one_in(4), has_weak_guards: true };
+        let features = Features {
+            is_imperative: true,
+            has_diagonals: dice.one_in(4),
+            has_weak_guards: true,
+        };
         let text = random_automata(dice, features);
         let system = System::of_automata(&text);
         let mut trace = system.run(dice.below(1_000) as u64, None, Some(12)).0;
-        trace.events.retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
-        let outcome = system.replay(&system.csv(&trace), &Limits { states: Some(40), ..Limits::default() });
-        assert!(!matches!(outcome, Replayed::Fails(_)), "{outcome:?}\n{}\n{text}", system.csv(&trace));
+        trace
+            .events
+            .retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
+        let outcome = system.replay(
+            &system.csv(&trace),
+            &Limits {
+                states: Some(40),
+                ..Limits::default()
+            },
+        );
+        assert!(
+            !matches!(outcome, Replayed::Fails(_)),
+            "{outcome:?}\n{}\n{text}",
+            system.csv(&trace)
+        );
         held += u64::from(outcome == Replayed::Holds);
     });
     assert!(held * 4 > cases * 3, "{held} of {cases}");
@@ -181,10 +255,14 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
     let mut held = 0;
     let mut failed = 0;
     for_random_cases(60, |dice| {
-        let features =
-            Features { is_imperative: false, has_diagonals: dice.one_in(4), has_weak_guards: true };
+        let features = Features {
+            is_imperative: false,
+            has_diagonals: dice.one_in(4),
+            has_weak_guards: true,
+        };
         // These edges make it likelier that a log can happen.
-        let text = random_automata(dice, features) + "edge:P0:l0:l1:a\nedge:P0:l1:l0:a\nedge:P1:l0:l0:a\n";
+        let text =
+            random_automata(dice, features) + "edge:P0:l0:l1:a\nedge:P0:l1:l0:a\nedge:P1:l0:l0:a\n";
         let mut system = System::of_automata(&text);
         let mut time = 0;
         let rows = Vec::from_iter((0..dice.between(1, 3)).map(|_| {
@@ -197,26 +275,39 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
                 .label
                 .take_if(|label| label.owner.as_deref() != Some("P0") || label.action != "a");
         }
-        let mut joined =
-            text.replace("sync:P0@a:P1@a", "") + "clock:1:now\nprocess:Log\nlocation:Log:r0{initial:}\n";
+        let mut joined = text.replace("sync:P0@a:P1@a", "")
+            + "clock:1:now\nprocess:Log\nlocation:Log:r0{initial:}\n";
         for (at, time) in rows.iter().enumerate() {
-            joined +=
-                &format!("location:Log:r{0}\nedge:Log:r{at}:r{0}:a{{provided: now == {time}}}\n", at + 1);
+            joined += &format!(
+                "location:Log:r{0}\nedge:Log:r{at}:r{0}:a{{provided: now == {time}}}\n",
+                at + 1
+            );
         }
-        let Some(states) = System::of_automata(&(joined + "sync:P0@a:P1@a:Log@a")).reachable(3_000) else {
+        let Some(states) = System::of_automata(&(joined + "sync:P0@a:P1@a:Log@a")).reachable(3_000)
+        else {
             return;
         };
-        let followed = states.iter().map(|slots| slots[slots.len() - 1]).max().unwrap();
+        let followed = states
+            .iter()
+            .map(|slots| slots[slots.len() - 1])
+            .max()
+            .unwrap();
         let csv = String::from_iter(rows.iter().map(|time| format!("{time},a\n")));
-        match system.replay(&format!("time,action\n{csv}"), &Limits { states: Some(40), ..Limits::default() })
-        {
+        match system.replay(
+            &format!("time,action\n{csv}"),
+            &Limits {
+                states: Some(40),
+                ..Limits::default()
+            },
+        ) {
             Replayed::Holds => {
                 assert_eq!(followed as usize, rows.len(), "{csv}\n{text}");
                 held += 1;
             }
             Replayed::Fails(reason) => {
                 assert!(
-                    reason.starts_with(&format!("row {} ", followed + 1)) && (followed as usize) < rows.len(),
+                    reason.starts_with(&format!("row {} ", followed + 1))
+                        && (followed as usize) < rows.len(),
                     "{reason}\n{text}"
                 );
                 failed += 1;

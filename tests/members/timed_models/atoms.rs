@@ -6,7 +6,11 @@ use super::assert_outcomes;
 fn a_parameter_that_nothing_reads_can_be_observed() {
     assert_outcomes(
         "proc P(n: Nat) = a . b . P((n + 1) mod 3)\ninit P(1)",
-        &[("E<> n == 0", "holds"), ("A[] n < 3", "holds"), ("A[] n > 0", "fails")],
+        &[
+            ("E<> n == 0", "holds"),
+            ("A[] n < 3", "holds"),
+            ("A[] n > 0", "fails"),
+        ],
     );
 }
 
@@ -17,7 +21,10 @@ fn a_parameter_keeps_the_argument_of_the_latest_call() {
         &[
             ("A[] P.n == 1", "holds"),
             ("A[] Q.n == 6", "holds"),
-            ("A[] (after(a) => n == 1) && (after(b) || after(d) => n == 6)", "holds"),
+            (
+                "A[] (after(a) => n == 1) && (after(b) || after(d) => n == 6)",
+                "holds",
+            ),
         ],
     );
 }
@@ -26,16 +33,26 @@ fn a_parameter_keeps_the_argument_of_the_latest_call() {
 fn a_caller_keeps_its_parameter_while_it_waits() {
     assert_outcomes(
         "proc P(n: Nat) = Q(7) . put(n) . P(1 - n)\n     Q(n: Nat) = a . b\ninit P(0)",
-        &[("A[] P.n <= 1 && Q.n == 7", "holds"), ("E<> after(a) && P.n == 1", "holds")],
+        &[
+            ("A[] P.n <= 1 && Q.n == 7", "holds"),
+            ("E<> after(a) && P.n == 1", "holds"),
+        ],
     );
 }
 
 #[test]
 fn a_call_is_made_as_soon_as_conditions_leave_no_alternative() {
-    for body in ["P(n + 1) <| n < 2 |> Q", "P(n + 1) <| n < 2 |> delta + Q <| n >= 2 |> delta"] {
+    for body in [
+        "P(n + 1) <| n < 2 |> Q",
+        "P(n + 1) <| n < 2 |> delta + Q <| n >= 2 |> delta",
+    ] {
         assert_outcomes(
             &format!("proc P(n: Nat) = a . ({body})\n     Q = b . Q\ninit P(0)"),
-            &[("A[] after(a) => n >= 1", "holds"), ("E<> n == 2", "holds"), ("A[] n <= 2", "holds")],
+            &[
+                ("A[] after(a) => n >= 1", "holds"),
+                ("E<> n == 2", "holds"),
+                ("A[] n <= 2", "holds"),
+            ],
         );
     }
 }
@@ -44,7 +61,11 @@ fn a_call_is_made_as_soon_as_conditions_leave_no_alternative() {
 fn a_call_among_alternatives_is_made_with_its_first_action() {
     assert_outcomes(
         "proc P = sum(m: Nat, Q(m) <| m < 3 |> delta)\n     Q(n: Nat) = put(n) . a . P\ninit P",
-        &[("A[] after(put(2)) => n == 2", "holds"), ("E<> n == 1", "holds"), ("E<> n == 3", "fails")],
+        &[
+            ("A[] after(put(2)) => n == 2", "holds"),
+            ("E<> n == 1", "holds"),
+            ("E<> n == 3", "fails"),
+        ],
     );
 }
 
@@ -119,7 +140,10 @@ fn a_name_must_mean_one_parameter() {
             ),
             ("A[] P[3].n == 0", copies),
             ("A[] P[0].n == 0", copies),
-            ("A[] m == 0", "`m` never has a value: `init` reaches no call that gives it one; "),
+            (
+                "A[] m == 0",
+                "`m` never has a value: `init` reaches no call that gives it one; ",
+            ),
         ],
     );
 }
@@ -128,7 +152,10 @@ fn a_name_must_mean_one_parameter() {
 fn a_name_of_two_sorts_is_not_taken_for_the_narrower() {
     let text = "proc P(n: Nat) = a . Q(-1)\n     Q(n: Int) = b\ninit P(0)";
     assert_ne!(super::outcome(text, "A[] n >= 0"), "holds");
-    assert_outcomes(text, &[("A[] Q.n >= 0", "fails"), ("A[] P.n >= 0", "holds")]);
+    assert_outcomes(
+        text,
+        &[("A[] Q.n >= 0", "fails"), ("A[] P.n >= 0", "holds")],
+    );
 }
 
 #[test]

@@ -16,7 +16,10 @@ use tmcrl_process::ClaimKind;
 const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
 
 fn limits() -> Limits {
-    Limits { states: Some(2_000), ..Limits::default() }
+    Limits {
+        states: Some(2_000),
+        ..Limits::default()
+    }
 }
 
 fn theory(text: &str) -> Rc<Theory> {
@@ -34,7 +37,11 @@ fn outcome(text: &str, query: &str) -> String {
     let model = match timed_model(&theory, &question.observed) {
         Ok(model) => model,
         Err(errors) => {
-            return format!("{}; {}", errors[0].message, errors[0].help.clone().unwrap_or_default());
+            return format!(
+                "{}; {}",
+                errors[0].message,
+                errors[0].help.clone().unwrap_or_default()
+            );
         }
     };
     let answer = reach::answer(&model, &question, &theory.prover, &limits());
@@ -50,8 +57,16 @@ fn outcome(text: &str, query: &str) -> String {
 
 #[track_caller]
 fn assert_outcomes(text: &str, expected: &[(&str, &str)]) {
-    let found: Vec<String> = expected.iter().map(|(query, _)| outcome(text, query)).collect();
-    let found = Vec::from_iter(expected.iter().zip(&found).map(|((query, _), own)| (*query, own.as_str())));
+    let found: Vec<String> = expected
+        .iter()
+        .map(|(query, _)| outcome(text, query))
+        .collect();
+    let found = Vec::from_iter(
+        expected
+            .iter()
+            .zip(&found)
+            .map(|((query, _), own)| (*query, own.as_str())),
+    );
     assert_eq!(found, expected, "in\n{text}");
 }
 
@@ -60,7 +75,17 @@ fn assert_outcomes(text: &str, expected: &[(&str, &str)]) {
 fn explored(text: &str) -> (Model, Method, u64) {
     let theory = theory(text);
     let model = timed_model(&theory, &[]).unwrap();
-    let exploration = reach::explore(&model, &theory.prover, Precision::Simulation, false, &limits());
+    let exploration = reach::explore(
+        &model,
+        &theory.prover,
+        Precision::Simulation,
+        false,
+        &limits(),
+    );
     assert_eq!(exploration.stop, None, "in\n{text}");
-    (model, exploration.method, exploration.figures.discrete_states)
+    (
+        model,
+        exploration.method,
+        exploration.figures.discrete_states,
+    )
 }

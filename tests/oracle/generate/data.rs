@@ -32,7 +32,9 @@ impl Writer<'_> {
         let own = self.scope.iter().filter(|(_, kind)| kinds.contains(kind));
         let names: Vec<&str> = own.map(|(name, _)| *name).collect();
         let is_constant = names.is_empty() || self.dice.one_in(4);
-        self.dice.pick(if is_constant { constants } else { &names }).to_owned()
+        self.dice
+            .pick(if is_constant { constants } else { &names })
+            .to_owned()
     }
 
     pub fn term(&mut self, kind: Kind) -> String {
@@ -61,7 +63,11 @@ impl Writer<'_> {
             11 => format!("({a} + {})", self.whole(inner)),
             12 => format!("(2 * {a})"),
             13 => format!("({a} / 2)"),
-            14 => format!("{}({a}, {})", self.dice.pick(&["min", "max"]), self.real(inner)),
+            14 => format!(
+                "{}({a}, {})",
+                self.dice.pick(&["min", "max"]),
+                self.real(inner)
+            ),
             15 => format!("if({}, {a}, {})", self.condition(inner), self.real(inner)),
             16 => format!("abs({a} - {})", self.real(0)),
             17 => format!("(3 - {a})"),
@@ -85,29 +91,48 @@ impl Writer<'_> {
             10 => format!("(({a} + 1) mod {})", self.dice.between(2, 3)),
             11 => format!("({a} div 2)"),
             12 => format!("(2 * {a} - {})", self.whole(0)),
-            13 => format!("{}({a}, {})", self.dice.pick(&["min", "max"]), self.whole(0)),
+            13 => format!(
+                "{}({a}, {})",
+                self.dice.pick(&["min", "max"]),
+                self.whole(0)
+            ),
             14 => format!("if({}, {a}, {})", self.condition(inner), self.whole(0)),
             _ => format!("({a} * ({} mod 3))", self.whole(0)),
         }
     }
 
     pub fn relation(&mut self) -> &'static str {
-        self.dice.pick(&["<", "<=", "<", "<=", ">", ">=", "==", "!="])
+        self.dice
+            .pick(&["<", "<=", "<", "<=", ">", ">=", "==", "!="])
     }
 
     pub fn condition(&mut self, depth: usize) -> String {
         let inner = depth.min(1);
         match self.dice.below(if depth > 1 { 12 } else { 8 }) {
-            0..3 => format!("{} {} {}", self.whole(inner), self.relation(), self.whole(0)),
+            0..3 => format!(
+                "{} {} {}",
+                self.whole(inner),
+                self.relation(),
+                self.whole(0)
+            ),
             3..6 => format!("{} {} {}", self.real(inner), self.relation(), self.real(0)),
-            6 => format!("{}{}", self.dice.pick(&["", "!"]), self.atom(&[Kind::Bool], &["true", "false"])),
+            6 => format!(
+                "{}{}",
+                self.dice.pick(&["", "!"]),
+                self.atom(&[Kind::Bool], &["true", "false"])
+            ),
             7 => {
-                let [a, b] = [(); 2].map(|()| self.atom(&[Kind::Level], &["low", "middle", "high"]));
+                let [a, b] =
+                    [(); 2].map(|()| self.atom(&[Kind::Level], &["low", "middle", "high"]));
                 format!("{a} {} {b}", self.dice.pick(&["==", "!="]))
             }
             _ => {
                 let connective = self.dice.pick(&["&&", "&&", "||", "=>"]);
-                format!("(({}) {connective} ({}))", self.condition(1), self.condition(1))
+                format!(
+                    "(({}) {connective} ({}))",
+                    self.condition(1),
+                    self.condition(1)
+                )
             }
         }
     }
@@ -119,7 +144,10 @@ impl Writer<'_> {
             0 | 1 => format!("{name} {} {}", self.relation(), self.real(1)),
             2 | 3 => {
                 let start = self.real(1);
-                format!("{start} {low} {name} {high} {start} + {}", self.dice.between(1, 2))
+                format!(
+                    "{start} {low} {name} {high} {start} + {}",
+                    self.dice.between(1, 2)
+                )
             }
             4 => format!("{} {low} {name} {high} {}", self.real(0), self.real(1)),
             _ => format!("({name} {high} {} || {})", self.real(1), self.condition(2)),

@@ -3,9 +3,10 @@
 mod data;
 mod process;
 
+use tmcrl_dice::Dice;
+
 use data::{Kind, Writer};
 use process::Position;
-use tmcrl_dice::Dice;
 
 /// Positions in `EQUATIONS`.
 const P: usize = 0;
@@ -15,8 +16,14 @@ const U: usize = 2;
 /// `P` and `Q` call each other in tail position. `U` calls only itself, so it may stand anywhere.
 const EQUATIONS: [(&str, &[(&str, Kind)]); 3] = [
     ("P", &[("x", Kind::Time), ("n", Kind::Nat)]),
-    ("Q", &[("n", Kind::Nat), ("y", Kind::Time), ("p", Kind::Bool)]),
-    ("U", &[("x", Kind::Real), ("i", Kind::Int), ("e", Kind::Level)]),
+    (
+        "Q",
+        &[("n", Kind::Nat), ("y", Kind::Time), ("p", Kind::Bool)],
+    ),
+    (
+        "U",
+        &[("x", Kind::Real), ("i", Kind::Int), ("e", Kind::Level)],
+    ),
 ];
 
 const DECLARATIONS: &str = "\
@@ -30,7 +37,12 @@ comm put | get = pass
 ";
 
 /// The last two let three actions meet, and are not associative.
-const COMMUNICATIONS: [&str; 4] = ["a | b = c", "a | a = b", "a | b = c  c | a = d", "a | b = c  c | c = a"];
+const COMMUNICATIONS: [&str; 4] = [
+    "a | b = c",
+    "a | a = b",
+    "a | b = c  c | a = d",
+    "a | b = c  c | c = a",
+];
 
 /// Assumptions on the parameter that multiplies times, with values that meet them. It is never -2.
 const RATES: [(&str, &[&str]); 4] = [
@@ -66,31 +78,58 @@ impl RandomSpec {
             declarations += &format!("param r: Real\nassume {assumption}\n");
             settings.push(("r", dice.pick(values)));
         }
-        for (name, kind, values) in [("k", Kind::Time, ["0", "1", "5/2"]), ("j", Kind::Nat, ["0", "1", "2"])]
-        {
+        for (name, kind, values) in [
+            ("k", Kind::Time, ["0", "1", "5/2"]),
+            ("j", Kind::Nat, ["0", "1", "2"]),
+        ] {
             if dice.one_in(5) {
                 declarations += &format!("param {name}: {}\n", kind.sort());
                 settings.push((name, dice.pick(&values)));
                 globals.push((name, kind));
             }
         }
-        let call = format!("P({}, {})", dice.pick(&["0", "1/2", "1", "2"]), dice.below(3));
-        let mut writer = Writer { dice, scope: Vec::new(), is_timed, has_rate };
+        let call = format!(
+            "P({}, {})",
+            dice.pick(&["0", "1/2", "1", "2"]),
+            dice.below(3)
+        );
+        let mut writer = Writer {
+            dice,
+            scope: Vec::new(),
+            is_timed,
+            has_rate,
+        };
         let mut equations = Vec::new();
         for (at, (name, formals)) in EQUATIONS.into_iter().enumerate() {
             writer.scope = [globals.as_slice(), formals].concat();
-            let formals = Vec::from_iter(formals.iter().map(|(own, kind)| format!("{own}: {}", kind.sort())));
-            equations
-                .push((format!("{name}({})", formals.join(", ")), writer.body(size, Position::body_of(at))));
+            let formals = Vec::from_iter(
+                formals
+                    .iter()
+                    .map(|(own, kind)| format!("{own}: {}", kind.sort())),
+            );
+            equations.push((
+                format!("{name}({})", formals.join(", ")),
+                writer.body(size, Position::body_of(at)),
+            ));
         }
         writer.scope = [globals.as_slice(), EQUATIONS[P].1].concat();
         let condition = writer.condition(2);
         writer.scope = globals;
-        Self { declarations, equations, init: writer.system(size), settings, call, condition }
+        Self {
+            declarations,
+            equations,
+            init: writer.system(size),
+            settings,
+            call,
+            condition,
+        }
     }
 
     pub fn equations(&self) -> String {
-        self.equations.iter().map(|(left, body)| format!("proc {left} = {body}\n")).collect()
+        self.equations
+            .iter()
+            .map(|(left, body)| format!("proc {left} = {body}\n"))
+            .collect()
     }
 
     /// The whole specification, with the given process as its `init`.
@@ -101,7 +140,10 @@ impl RandomSpec {
     /// With `call` as its `init`, or `delta@0` if that call breaks the condition.
     pub fn starting_where_the_condition_holds(&self) -> String {
         let start = self.starting_with(&self.call.replace('P', "Start"));
-        format!("{start}proc Start(x: Time, n: Nat) = P(x, n) <| {} |> delta@0\n", self.condition)
+        format!(
+            "{start}proc Start(x: Time, n: Nat) = P(x, n) <| {} |> delta@0\n",
+            self.condition
+        )
     }
 
     pub fn text(&self) -> String {

@@ -12,18 +12,32 @@ pub struct Position {
 }
 
 impl Position {
-    const INIT: Self = Self { owner: None, is_guarded: false, is_tail: false };
+    const INIT: Self = Self {
+        owner: None,
+        is_guarded: false,
+        is_tail: false,
+    };
 
     pub fn body_of(equation: usize) -> Self {
-        Self { owner: Some(equation), is_guarded: false, is_tail: true }
+        Self {
+            owner: Some(equation),
+            is_guarded: false,
+            is_tail: true,
+        }
     }
 
     fn guarded(self) -> Self {
-        Self { is_guarded: true, ..self }
+        Self {
+            is_guarded: true,
+            ..self
+        }
     }
 
     fn enclosed(self) -> Self {
-        Self { is_tail: false, ..self }
+        Self {
+            is_tail: false,
+            ..self
+        }
     }
 
     fn callees(self) -> &'static [usize] {
@@ -49,7 +63,11 @@ impl Writer<'_> {
             0 => self.call(P),
             1 | 2 => self.process(size, Position::INIT),
             3 => self.merge(2, Position::INIT),
-            _ => format!("encap({{put, get, {}}}, {})", self.plain_action(), self.merge(3, Position::INIT)),
+            _ => format!(
+                "encap({{put, get, {}}}, {})",
+                self.plain_action(),
+                self.merge(3, Position::INIT)
+            ),
         }
     }
 
@@ -62,13 +80,21 @@ impl Writer<'_> {
             0..6 => self.plain_action().to_owned(),
             6..9 => format!("{}({})", self.dice.pick(&["put", "get"]), self.whole(1)),
             9 => format!("stamp({})", self.real(1)),
-            10 => format!("show({}, {})", self.term(Kind::Bool), self.term(Kind::Level)),
+            10 => format!(
+                "show({}, {})",
+                self.term(Kind::Bool),
+                self.term(Kind::Level)
+            ),
             _ => "tau".to_owned(),
         }
     }
 
     fn perhaps_timed(&mut self, process: String) -> String {
-        if self.is_timed && self.dice.one_in(2) { format!("{process}@({})", self.real(2)) } else { process }
+        if self.is_timed && self.dice.one_in(2) {
+            format!("{process}@({})", self.real(2))
+        } else {
+            process
+        }
     }
 
     fn step(&mut self) -> String {
@@ -78,7 +104,10 @@ impl Writer<'_> {
 
     fn call(&mut self, equation: usize) -> String {
         let (name, formals) = EQUATIONS[equation];
-        format!("{name}({})", Vec::from_iter(formals.iter().map(|(_, kind)| self.term(*kind))).join(", "))
+        format!(
+            "{name}({})",
+            Vec::from_iter(formals.iter().map(|(_, kind)| self.term(*kind))).join(", ")
+        )
     }
 
     fn leaf(&mut self, position: Position) -> String {
@@ -105,16 +134,27 @@ impl Writer<'_> {
         let first = 1 + self.dice.below(size - 1);
         let second = size - first;
         let text = match self.dice.below(if self.is_timed { 26 } else { 19 }) {
-            0..5 => format!("{} . {}", self.step(), self.process(size - 1, position.guarded())),
+            0..5 => format!(
+                "{} . {}",
+                self.step(),
+                self.process(size - 1, position.guarded())
+            ),
             5 | 6 => {
                 let head = self.process(first, position.enclosed());
                 format!("{head} . {}", self.process(second, position.guarded()))
             }
-            7..10 => format!("{} + {}", self.process(first, position), self.process(second, position)),
+            7..10 => format!(
+                "{} + {}",
+                self.process(first, position),
+                self.process(second, position)
+            ),
             10..13 => {
                 let then = self.process(first.max(2), position);
                 let condition = self.condition(2);
-                format!("{then} <| {condition} |> {}", self.process(second, position))
+                format!(
+                    "{then} <| {condition} |> {}",
+                    self.process(second, position)
+                )
             }
             13 | 14 => self.discrete_sum(size, position),
             15 => self.hidden_sum(size, position),
@@ -122,12 +162,20 @@ impl Writer<'_> {
             18 => self.relabelled(size, position),
             19..23 => self.timed_sum(size, position),
             23 => format!("{}@({})", self.process(size, position), self.real(2)),
-            _ => format!("{} << {}", self.process(first.max(2), position), self.process(second, position)),
+            _ => format!(
+                "{} << {}",
+                self.process(first.max(2), position),
+                self.process(second, position)
+            ),
         };
         format!("({text})")
     }
 
-    fn binding<T>(&mut self, variable: (&'static str, Kind), write: impl FnOnce(&mut Self) -> T) -> T {
+    fn binding<T>(
+        &mut self,
+        variable: (&'static str, Kind),
+        write: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.scope.push(variable);
         let written = write(self);
         self.scope.pop();
@@ -135,7 +183,11 @@ impl Writer<'_> {
     }
 
     fn nothing(&mut self) -> &'static str {
-        if self.is_timed && !self.dice.one_in(8) { "delta@0" } else { "delta" }
+        if self.is_timed && !self.dice.one_in(8) {
+            "delta@0"
+        } else {
+            "delta"
+        }
     }
 
     fn discrete_sum(&mut self, size: usize, position: Position) -> String {
@@ -149,13 +201,27 @@ impl Writer<'_> {
         let (body, condition) = self.binding((name, kind), |writer| {
             let body = match kind {
                 Kind::Nat | Kind::Int if writer.dice.one_in(2) => {
-                    format!("get({name}) . {}", writer.process(size - 1, position.guarded()))
+                    format!(
+                        "get({name}) . {}",
+                        writer.process(size - 1, position.guarded())
+                    )
                 }
                 _ => writer.process(size, position),
             };
-            (body, if writer.dice.one_in(2) { writer.condition(2) } else { "true".to_owned() })
+            (
+                body,
+                if writer.dice.one_in(2) {
+                    writer.condition(2)
+                } else {
+                    "true".to_owned()
+                },
+            )
         });
-        format!("sum({name}: {}, {body} <| {range} && ({condition}) |> {})", kind.sort(), self.nothing())
+        format!(
+            "sum({name}: {}, {body} <| {range} && ({condition}) |> {})",
+            kind.sort(),
+            self.nothing()
+        )
     }
 
     /// A dense variable that only a condition sees, or that an equation fixes.
@@ -170,35 +236,69 @@ impl Writer<'_> {
             self.scope.retain(|(own, _)| *own != name);
             let equation = format!("{name} == {}", self.real(2));
             self.scope = outer;
-            (name, equation, self.binding((name, kind), |writer| writer.process(size, position)))
+            (
+                name,
+                equation,
+                self.binding((name, kind), |writer| writer.process(size, position)),
+            )
         };
-        format!("sum({name}: {}, {body} <| {condition} |> {})", kind.sort(), self.nothing())
+        format!(
+            "sum({name}: {}, {body} <| {condition} |> {})",
+            kind.sort(),
+            self.nothing()
+        )
     }
 
     /// A dense variable that the time of the first action fixes.
     fn timed_sum(&mut self, size: usize, position: Position) -> String {
-        let (name, kind) = self.dice.pick(&[("t", Kind::Time), ("u", Kind::Time), ("z", Kind::Real)]);
-        let time = self.dice.pick(&["_", "_", "_", "_", "(_ + 1)", "(2 * _)", "(3 - _)"]).replace('_', name);
-        let mut condition = if self.dice.one_in(5) { "true".to_owned() } else { self.bounds_on(name) };
+        let (name, kind) =
+            self.dice
+                .pick(&[("t", Kind::Time), ("u", Kind::Time), ("z", Kind::Real)]);
+        let time = self
+            .dice
+            .pick(&["_", "_", "_", "_", "(_ + 1)", "(2 * _)", "(3 - _)"])
+            .replace('_', name);
+        let mut condition = if self.dice.one_in(5) {
+            "true".to_owned()
+        } else {
+            self.bounds_on(name)
+        };
         let step = self.binding((name, kind), |writer| {
             if writer.dice.one_in(4) {
                 condition += &format!(" && ({})", writer.condition(2));
             }
-            let action = if writer.dice.one_in(8) { "delta".to_owned() } else { writer.action() };
-            format!("{action}@{time} . {}", writer.process(size - 1, position.guarded()))
+            let action = if writer.dice.one_in(8) {
+                "delta".to_owned()
+            } else {
+                writer.action()
+            };
+            format!(
+                "{action}@{time} . {}",
+                writer.process(size - 1, position.guarded())
+            )
         });
-        format!("sum({name}: {}, {step} <| {condition} |> {})", kind.sort(), self.nothing())
+        format!(
+            "sum({name}: {}, {step} <| {condition} |> {})",
+            kind.sort(),
+            self.nothing()
+        )
     }
 
     fn merge(&mut self, size: usize, position: Position) -> String {
         let first = 1 + self.dice.below(size - 1);
         let position = position.enclosed();
         if self.dice.one_in(8) {
-            let copy = self.binding(("copy", Kind::Nat), |writer| writer.process(first.min(2), position));
+            let copy = self.binding(("copy", Kind::Nat), |writer| {
+                writer.process(first.min(2), position)
+            });
             return format!("par(copy: 1..{}, {copy})", self.dice.pick(&[1, 2, 2, 3]));
         }
         let operator = self.dice.pick(&["||", "||", "||", "||", "||_", "|"]);
-        format!("{} {operator} {}", self.process(first, position), self.process(size - first, position))
+        format!(
+            "{} {operator} {}",
+            self.process(first, position),
+            self.process(size - first, position)
+        )
     }
 
     fn relabelled(&mut self, size: usize, position: Position) -> String {

@@ -36,10 +36,21 @@ struct Search<'a> {
 
 /// `None` if there are too many states.
 pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
-    let ticks = if time == Time::Whole { 1 } else { 2 * net.transitions.len() as i64 + 2 };
-    let search = Search { transitions: net.transitions.values().collect(), ticks };
+    let ticks = if time == Time::Whole {
+        1
+    } else {
+        2 * net.transitions.len() as i64 + 2
+    };
+    let search = Search {
+        transitions: net.transitions.values().collect(),
+        ticks,
+    };
     let marking = Vec::from_iter(net.places.values().map(|place| place.tokens));
-    let clocks = search.transitions.iter().map(|own| is_enabled(own, &marking).then_some(0)).collect();
+    let clocks = search
+        .transitions
+        .iter()
+        .map(|own| is_enabled(own, &marking).then_some(0))
+        .collect();
     let mut seen = BTreeSet::new();
     let mut pending = vec![State { marking, clocks }];
     let mut firings = BTreeSet::new();
@@ -53,7 +64,10 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
         pending.extend(search.wait(&state));
         for (at, own) in search.transitions.iter().enumerate() {
             if search.is_ready(at, &state)
-                && !own.yields_to.iter().any(|id| search.is_ready(id.index(), &state))
+                && !own
+                    .yields_to
+                    .iter()
+                    .any(|id| search.is_ready(id.index(), &state))
             {
                 let next = search.fire(at, &state);
                 firings.insert((state.marking.clone(), at, next.marking.clone()));
@@ -65,8 +79,14 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
 }
 
 fn is_enabled(own: &Transition, marking: &Marking) -> bool {
-    own.inputs.iter().chain(&own.tests).all(|(place, weight)| marking[place.index()] >= *weight)
-        && own.inhibitors.iter().all(|(place, weight)| marking[place.index()] < *weight)
+    own.inputs
+        .iter()
+        .chain(&own.tests)
+        .all(|(place, weight)| marking[place.index()] >= *weight)
+        && own
+            .inhibitors
+            .iter()
+            .all(|(place, weight)| marking[place.index()] < *weight)
 }
 
 impl Search<'_> {
@@ -81,14 +101,23 @@ impl Search<'_> {
 
     fn fire(&self, fired: usize, state: &State) -> State {
         let mut between = state.marking.clone();
-        self.transitions[fired].inputs.iter().for_each(|(place, weight)| between[place.index()] -= weight);
+        self.transitions[fired]
+            .inputs
+            .iter()
+            .for_each(|(place, weight)| between[place.index()] -= weight);
         let mut marking = between.clone();
-        self.transitions[fired].outputs.iter().for_each(|(place, weight)| marking[place.index()] += weight);
+        self.transitions[fired]
+            .outputs
+            .iter()
+            .for_each(|(place, weight)| marking[place.index()] += weight);
         let clock = |(at, own): (usize, &&Transition)| {
             let kept = state.clocks[at].filter(|_| at != fired && is_enabled(own, &between));
             is_enabled(own, &marking).then_some(kept.unwrap_or(0))
         };
-        State { clocks: self.transitions.iter().enumerate().map(clock).collect(), marking }
+        State {
+            clocks: self.transitions.iter().enumerate().map(clock).collect(),
+            marking,
+        }
     }
 
     fn fractions(&self, state: &State) -> BTreeSet<i64> {
@@ -104,8 +133,17 @@ impl Search<'_> {
     /// Until a clock leaves or reaches a whole number, if no deadline forbids it.
     fn wait(&self, state: &State) -> Option<State> {
         let fractions = self.fractions(state);
-        let delay = if fractions.contains(&0) { 1 } else { self.ticks - fractions.last()? };
-        let clocks = Vec::from_iter(state.clocks.iter().map(|clock| Some((*clock)?.saturating_add(delay))));
+        let delay = if fractions.contains(&0) {
+            1
+        } else {
+            self.ticks - fractions.last()?
+        };
+        let clocks = Vec::from_iter(
+            state
+                .clocks
+                .iter()
+                .map(|clock| Some((*clock)?.saturating_add(delay))),
+        );
         let is_late = |(own, clock): (&&Transition, &Option<i64>)| {
             own.interval
                 .max
@@ -113,8 +151,10 @@ impl Search<'_> {
                 .zip(*clock)
                 .is_some_and(|(max, clock)| clock > self.value(max) - i64::from(max.is_open))
         };
-        (!self.transitions.iter().zip(&clocks).any(is_late))
-            .then(|| State { marking: state.marking.clone(), clocks })
+        (!self.transitions.iter().zip(&clocks).any(is_late)).then(|| State {
+            marking: state.marking.clone(),
+            clocks,
+        })
     }
 
     /// Stops each clock that has passed its last bound, and spreads the fractions two ticks apart.
@@ -129,7 +169,12 @@ impl Search<'_> {
         }
         let mut fractions = self.fractions(&state);
         fractions.insert(0);
-        for clock in state.clocks.iter_mut().flatten().filter(|clock| **clock != PAST) {
+        for clock in state
+            .clocks
+            .iter_mut()
+            .flatten()
+            .filter(|clock| **clock != PAST)
+        {
             let fraction = *clock % self.ticks;
             *clock += 2 * fractions.range(..fraction).count() as i64 - fraction;
         }

@@ -1,8 +1,9 @@
 //! Random small nets.
 
-use super::parse;
 use tmcrl_dice::Dice;
 use tmcrl_front::net::Net;
+
+use super::parse;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Features {
@@ -28,7 +29,10 @@ pub fn random_net(dice: &mut Dice, features: Features) -> Net {
         let [mut inputs, outputs] =
             [taken, given].map(|count| String::from_iter((0..count).map(|_| place(dice))));
         for sign in ["?", "?-"] {
-            inputs.extend(dice.one_in(5).then(|| format!("{}{sign}{}", place(dice), dice.between(1, 2))));
+            inputs.extend(
+                dice.one_in(5)
+                    .then(|| format!("{}{sign}{}", place(dice), dice.between(1, 2))),
+            );
         }
         let interval = if features == Features::Untimed || dice.one_in(5) {
             "[0,w[".to_owned()
@@ -36,8 +40,8 @@ pub fn random_net(dice: &mut Dice, features: Features) -> Net {
             interval(dice, features)
         };
         lines.push(format!("tr t{at} {interval}{inputs} ->{outputs}"));
-        let may_be_higher =
-            features == Features::All || features == Features::Closed && interval.starts_with("[0,");
+        let may_be_higher = features == Features::All
+            || features == Features::Closed && interval.starts_with("[0,");
         if may_be_higher && at > 0 && dice.one_in(2) {
             lines.push(format!("pr t{at} > t{}", dice.below(at)));
         }
@@ -51,5 +55,9 @@ fn interval(dice: &mut Dice, features: Features) -> String {
     let mut is_open = || features == Features::All && length > 0 && dice.one_in(3);
     let left = if is_open() { ']' } else { '[' };
     let right = if is_open() { '[' } else { ']' };
-    if dice.one_in(6) { format!("{left}{min},w[") } else { format!("{left}{min},{}{right}", min + length) }
+    if dice.one_in(6) {
+        format!("{left}{min},w[")
+    } else {
+        format!("{left}{min},{}{right}", min + length)
+    }
 }

@@ -8,7 +8,9 @@ use tmcrl_base::source::FileId;
 use tmcrl_front::net::{Net, text};
 
 pub fn parse(source: &str) -> Net {
-    text::read(source, FileId::default()).unwrap_or_else(|errors| panic!("{errors:?} in\n{source}")).0
+    text::read(source, FileId::default())
+        .unwrap_or_else(|errors| panic!("{errors:?} in\n{source}"))
+        .0
 }
 
 /// For the messages of tests that fail.

@@ -28,8 +28,14 @@ pub fn drag(from: Position, to: Position) -> Value {
 
 /// Two fingers side by side, whose distance goes from one number of pixels to the other.
 pub fn pinch([x, y]: Position, from: i64, to: i64) -> [Value; 2] {
-    [("left finger", -1), ("right finger", 1)]
-        .map(|(id, side)| stroke(id, "touch", [x + side * from / 2, y], [x + side * to / 2, y]))
+    [("left finger", -1), ("right finger", 1)].map(|(id, side)| {
+        stroke(
+            id,
+            "touch",
+            [x + side * from / 2, y],
+            [x + side * to / 2, y],
+        )
+    })
 }
 
 /// Turns the wheel, downwards if `pixels` is positive.
@@ -47,6 +53,12 @@ pub fn keys(keys: &[char]) -> Value {
 /// Holds Ctrl during the one action of `source`.
 pub fn with_control(mut source: Value) -> [Value; 2] {
     const CONTROL: char = '\u{e009}';
-    source["actions"].as_array_mut().unwrap().insert(0, json!({ "type": "pause" }));
-    [json!({ "type": "key", "id": "keyboard", "actions": [{ "type": "keyDown", "value": CONTROL }] }), source]
+    source["actions"]
+        .as_array_mut()
+        .unwrap()
+        .insert(0, json!({ "type": "pause" }));
+    [
+        json!({ "type": "key", "id": "keyboard", "actions": [{ "type": "keyDown", "value": CONTROL }] }),
+        source,
+    ]
 }

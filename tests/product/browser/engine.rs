@@ -26,7 +26,10 @@ impl Engine {
     pub(super) fn driver(self) -> Command {
         let (program, arguments): (_, &[_]) = match self {
             Self::Chromium => ("chromedriver", &["--port=0"]),
-            Self::Firefox => ("geckodriver", &["--port=0", "--websocket-port=0", "--allow-system-access"]),
+            Self::Firefox => (
+                "geckodriver",
+                &["--port=0", "--websocket-port=0", "--allow-system-access"],
+            ),
         };
         let mut command = Command::new(program);
         command.args(arguments);
@@ -39,7 +42,11 @@ impl Engine {
             Self::Chromium => "successfully on port ",
             Self::Firefox => "Listening on 127.0.0.1:",
         };
-        line.split_once(before)?.1.trim_end_matches('.').parse().ok()
+        line.split_once(before)?
+            .1
+            .trim_end_matches('.')
+            .parse()
+            .ok()
     }
 
     pub(super) fn capabilities(self) -> Value {
@@ -47,7 +54,11 @@ impl Engine {
             Self::Chromium => {
                 let mut flags = Vec::from_iter(CHROMIUM_FLAGS.split(' '));
                 // Chromium's sandbox refuses to start as root.
-                if Command::new("id").arg("-u").output().is_ok_and(|user| user.stdout == b"0\n") {
+                if Command::new("id")
+                    .arg("-u")
+                    .output()
+                    .is_ok_and(|user| user.stdout == b"0\n")
+                {
                     flags.push("--no-sandbox");
                 }
                 json!({ "goog:chromeOptions": { "args": flags }, "goog:loggingPrefs": { "browser": "SEVERE" } })
@@ -72,9 +83,9 @@ impl Engine {
     pub(super) fn resize(self, browser: &Browser, Viewport { width, height }: Viewport) {
         match self {
             Self::Chromium => {
-                let metrics =
-                    json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
-                let command = json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": metrics });
+                let metrics = json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
+                let command =
+                    json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": metrics });
                 browser.send("/goog/cdp/execute", command)
             }
             Self::Firefox => in_firefox_window(
@@ -90,7 +101,12 @@ impl Engine {
         match self {
             Self::Chromium => {
                 let entries = browser.send("/se/log", json!({ "type": "browser" }));
-                entries.as_array().unwrap().iter().map(|entry| entry["message"].to_string()).collect()
+                entries
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(|entry| entry["message"].to_string())
+                    .collect()
             }
             Self::Firefox => {
                 // A page's errors reach the window before its answer to a later command does.

@@ -29,8 +29,14 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    pub const DESKTOP: Self = Self { width: 1280, height: 800 };
-    pub const PHONE: Self = Self { width: 390, height: 760 };
+    pub const DESKTOP: Self = Self {
+        width: 1280,
+        height: 800,
+    };
+    pub const PHONE: Self = Self {
+        width: 390,
+        height: 760,
+    };
 }
 
 pub struct Browser {
@@ -70,15 +76,27 @@ impl Browser {
         let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         let mut command = engine.driver();
         let spawned = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let mut driver =
-            spawned.unwrap_or_else(|error| panic!("{command:?}, which `.ci/run` installs: {error}"));
-        let mut lines = BufReader::new(driver.stdout.take().unwrap()).lines().map_while(Result::ok);
-        let port = lines.find_map(|line| engine.port_in(&line)).expect("the driver names its port");
+        let mut driver = spawned
+            .unwrap_or_else(|error| panic!("{command:?}, which `.ci/run` installs: {error}"));
+        let mut lines = BufReader::new(driver.stdout.take().unwrap())
+            .lines()
+            .map_while(Result::ok);
+        let port = lines
+            .find_map(|line| engine.port_in(&line))
+            .expect("the driver names its port");
         std::thread::spawn(move || lines.for_each(drop));
 
         let session = format!("http://127.0.0.1:{port}/session");
-        let mut browser = Self { engine, driver, session, _turn: turn };
-        let created = browser.send("", json!({ "capabilities": { "alwaysMatch": engine.capabilities() } }));
+        let mut browser = Self {
+            engine,
+            driver,
+            session,
+            _turn: turn,
+        };
+        let created = browser.send(
+            "",
+            json!({ "capabilities": { "alwaysMatch": engine.capabilities() } }),
+        );
         browser.session += &format!("/{}", created["sessionId"].as_str().unwrap());
         browser.set_viewport(Viewport::DESKTOP);
         browser
@@ -88,7 +106,12 @@ impl Browser {
     #[track_caller]
     pub fn send(&self, path: &str, body: Value) -> Value {
         let request = minreq::post(format!("{}{path}", self.session));
-        self.answer(path, request.with_header("Content-Type", "application/json").with_body(body.to_string()))
+        self.answer(
+            path,
+            request
+                .with_header("Content-Type", "application/json")
+                .with_body(body.to_string()),
+        )
     }
 
     #[track_caller]
@@ -105,7 +128,11 @@ impl Browser {
     fn answer(&self, path: &str, request: minreq::Request) -> Value {
         let response = request.with_timeout(3 * PATIENCE.as_secs()).send().unwrap();
         let mut answer: Value = serde_json::from_slice(response.as_bytes()).unwrap();
-        assert_eq!(response.status_code, 200, "{path}: {}", answer["value"]["message"]);
+        assert_eq!(
+            response.status_code, 200,
+            "{path}: {}",
+            answer["value"]["message"]
+        );
         answer["value"].take()
     }
 
@@ -118,19 +145,29 @@ impl Browser {
     /// The value of a JavaScript expression, which may be a promise.
     #[track_caller]
     pub fn evaluate(&self, expression: &str) -> Value {
-        self.send("/execute/sync", json!({ "script": format!("return ({expression})"), "args": [] }))
+        self.send(
+            "/execute/sync",
+            json!({ "script": format!("return ({expression})"), "args": [] }),
+        )
     }
 
     #[track_caller]
     pub fn wait_until(&self, condition: &str) {
         let held = poll(|| (self.evaluate(&format!("Boolean({condition})")) == true).then_some(()));
-        assert!(held.is_some(), "`{condition}` never held; errors: {:?}", self.errors());
+        assert!(
+            held.is_some(),
+            "`{condition}` never held; errors: {:?}",
+            self.errors()
+        );
     }
 
     /// As a person would, so the first element that the CSS selector matches must be visible.
     #[track_caller]
     pub fn click(&self, selector: &str) {
-        let element = self.send("/element", json!({ "using": "css selector", "value": selector }));
+        let element = self.send(
+            "/element",
+            json!({ "using": "css selector", "value": selector }),
+        );
         let id = element[ELEMENT].as_str().unwrap();
         self.send(&format!("/element/{id}/click"), json!({}));
     }
@@ -157,7 +194,10 @@ impl Browser {
     #[track_caller]
     pub fn set_viewport(&self, viewport: Viewport) {
         self.engine.resize(self, viewport);
-        self.wait_until(&format!("innerWidth === {} && innerHeight === {}", viewport.width, viewport.height));
+        self.wait_until(&format!(
+            "innerWidth === {} && innerHeight === {}",
+            viewport.width, viewport.height
+        ));
     }
 
     /// Runs `action` while the current page is hidden behind another tab, and then shows the page again.
@@ -168,9 +208,17 @@ impl Browser {
     pub fn while_hidden(&self, action: impl FnOnce()) {
         let page = self.get("/window");
         self.evaluate("void open()");
-        let other_tab =
-            poll(|| self.get("/window/handles").as_array()?.iter().find(|tab| **tab != page).cloned());
-        self.send("/window", json!({ "handle": other_tab.expect("the page opens a tab") }));
+        let other_tab = poll(|| {
+            self.get("/window/handles")
+                .as_array()?
+                .iter()
+                .find(|tab| **tab != page)
+                .cloned()
+        });
+        self.send(
+            "/window",
+            json!({ "handle": other_tab.expect("the page opens a tab") }),
+        );
         self.wait_until("opener.document.hidden");
 
         action();
@@ -188,12 +236,17 @@ impl Browser {
 }
 
 impl Drop for Browser {
-    #[expect(clippy::print_stderr, reason = "a failed assertion does not name the browser")]
+    #[expect(
+        clippy::print_stderr,
+        reason = "a failed assertion does not name the browser"
+    )]
     fn drop(&mut self) {
         if std::thread::panicking() {
             eprintln!("the browser was {:?}", self.engine);
         }
-        _ = minreq::delete(&self.session).with_timeout(PATIENCE.as_secs()).send();
+        _ = minreq::delete(&self.session)
+            .with_timeout(PATIENCE.as_secs())
+            .send();
         _ = self.driver.kill();
         _ = self.driver.wait();
     }

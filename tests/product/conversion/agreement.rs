@@ -2,9 +2,9 @@
 //! unless that is refused or a warning names the difference.
 
 use tmcrl::{CheckOptions, Format, LineariseOptions, Specification, Verdict};
+use tmcrl_dice::{Dice, for_random_cases};
 
 use super::generate::{self, System};
-use tmcrl_dice::{Dice, for_random_cases};
 
 const QUERIES: usize = 10;
 const ATOMS: [&str; 9] = [
@@ -29,8 +29,16 @@ struct Written {
 fn query(dice: &mut Dice, system: &System) -> String {
     let literal = |dice: &mut Dice| {
         let is_further = !system.further_atoms.is_empty() && dice.one_in(6);
-        let atom = dice.pick(if is_further { system.further_atoms } else { &ATOMS });
-        if dice.one_in(3) { format!("!({atom})") } else { atom.to_owned() }
+        let atom = dice.pick(if is_further {
+            system.further_atoms
+        } else {
+            &ATOMS
+        });
+        if dice.one_in(3) {
+            format!("!({atom})")
+        } else {
+            atom.to_owned()
+        }
     };
     let condition = |dice: &mut Dice| match dice.below(5) {
         0 => format!("({} && {})", literal(dice), literal(dice)),
@@ -39,7 +47,11 @@ fn query(dice: &mut Dice, system: &System) -> String {
     };
     match dice.below(5) {
         0 => format!("{} --> {}", condition(dice), condition(dice)),
-        _ => format!("{} {}", dice.pick(&["A[]", "E<>", "A<>", "E[]"]), condition(dice)),
+        _ => format!(
+            "{} {}",
+            dice.pick(&["A[]", "E<>", "A<>", "E[]"]),
+            condition(dice)
+        ),
     }
 }
 
@@ -48,21 +60,32 @@ fn verdict(spec: &Specification, query: &str) -> Result<Verdict, String> {
     let mut options = CheckOptions::default();
     options.queries = vec![query.to_owned()];
     options.limits.states = Some(300);
-    Ok(spec.check(&options).map_err(|error| error.to_string())?.claims()[0].verdict())
+    Ok(spec
+        .check(&options)
+        .map_err(|error| error.to_string())?
+        .claims()[0]
+        .verdict())
 }
 
 impl Written {
     fn new(format: Format, text: &str, warnings: Vec<String>) -> Self {
         let spec = Specification::parse(&format!("copy.{}", format.extension()), text, &[]);
         let spec = spec.unwrap_or_else(|error| panic!("{error}\nin\n{text}"));
-        Self { spec, text: text.to_owned(), warnings }
+        Self {
+            spec,
+            text: text.to_owned(),
+            warnings,
+        }
     }
 }
 
 fn conversions(_: &System, source: &Specification) -> Vec<Written> {
     let convert = |&format: &Format| {
         let conversion = source.conversion(format).ok()?;
-        let warnings = conversion.warnings().iter().map(|warning| warning.message.clone());
+        let warnings = conversion
+            .warnings()
+            .iter()
+            .map(|warning| warning.message.clone());
         Some(Written::new(format, conversion.text(), warnings.collect()))
     };
     Format::ALL.iter().filter_map(convert).collect()
@@ -70,26 +93,51 @@ fn conversions(_: &System, source: &Specification) -> Vec<Written> {
 
 fn linear_form(system: &System, source: &Specification) -> Vec<Written> {
     let linear = source.linearise(&LineariseOptions::default()).unwrap();
-    let warnings = linear.warnings().iter().map(|warning| warning.message.clone());
-    vec![Written::new(Format::of(system.file).unwrap(), linear.text(), warnings.collect())]
+    let warnings = linear
+        .warnings()
+        .iter()
+        .map(|warning| warning.message.clone());
+    vec![Written::new(
+        Format::of(system.file).unwrap(),
+        linear.text(),
+        warnings.collect(),
+    )]
 }
 
 /// Whether `warning` names an atom of `query` as one that differs.
 fn excuses(warning: &str, query: &str) -> bool {
     let afters = ["after(a)", "after(b)", "after(c)", "after(v)"].map(|atom| (atom, atom));
-    let subjects = [("terminate", "deadlock"), ("`timelock`", "timelock"), ("integer `n`", "n ")];
-    subjects.iter().chain(&afters).any(|(words, atom)| warning.contains(words) && query.contains(atom))
+    let subjects = [
+        ("terminate", "deadlock"),
+        ("`timelock`", "timelock"),
+        ("integer `n`", "n "),
+    ];
+    subjects
+        .iter()
+        .chain(&afters)
+        .any(|(words, atom)| warning.contains(words) && query.contains(atom))
 }
 
 /// What a warning says will happen does.
 fn assert_warnings_are_true(source: &Specification, copy: &Written, context: &str) {
     for warning in &copy.warnings {
         assert!(copy.text.contains(warning.as_str()), "{warning}\n{context}");
-        assert!(!warning.contains("range") && !warning.contains("TChecker"), "{warning}\n{context}");
+        assert!(
+            !warning.contains("range") && !warning.contains("TChecker"),
+            "{warning}\n{context}"
+        );
         if warning.contains("can terminate") {
-            assert_ne!(verdict(&copy.spec, "E<> deadlock"), Ok(Verdict::Fails), "{context}");
+            assert_ne!(
+                verdict(&copy.spec, "E<> deadlock"),
+                Ok(Verdict::Fails),
+                "{context}"
+            );
         } else if warning.contains("ends in a `timelock`") {
-            assert_ne!(verdict(source, "E<> timelock"), Ok(Verdict::Fails), "{context}");
+            assert_ne!(
+                verdict(source, "E<> timelock"),
+                Ok(Verdict::Fails),
+                "{context}"
+            );
         }
     }
 }
@@ -133,7 +181,10 @@ fn assert_copies_agree(
             }
         }
     });
-    assert!(compared > cases * QUERIES as u64 / 2, "{compared} in {cases} cases");
+    assert!(
+        compared > cases * QUERIES as u64 / 2,
+        "{compared} in {cases} cases"
+    );
 }
 
 #[test]

@@ -23,7 +23,8 @@ fn several(
 /// With or without time; with calls that go negative, termination, a merge and hiding.
 pub fn equations(dice: &mut Dice) -> System {
     let is_timed = !dice.one_in(3);
-    let mut body = |name: &str| several(dice, [1, 3], |dice| summand(dice, name, is_timed)).join("\n  + ");
+    let mut body =
+        |name: &str| several(dice, [1, 3], |dice| summand(dice, name, is_timed)).join("\n  + ");
     let first = body("P");
     let second = body("Q");
     let start = format!("P({}, {})", dice.between(0, 2), dice.pick(&[0, 0, 0, 1]));
@@ -39,7 +40,11 @@ pub fn equations(dice: &mut Dice) -> System {
          proc Q(m: Nat, t: Time) =\n    {}\ninit {init}\n",
         second.replace("n ", "m ").replace("(n,", "(m,")
     );
-    System { file: "random.tmcrl", text, further_atoms: &["n == 0", "n >= 2", "after(v)"] }
+    System {
+        file: "random.tmcrl",
+        text,
+        further_atoms: &["n == 0", "n >= 2", "after(v)"],
+    }
 }
 
 fn summand(dice: &mut Dice, process: &str, is_timed: bool) -> String {
@@ -51,7 +56,11 @@ fn summand(dice: &mut Dice, process: &str, is_timed: bool) -> String {
         _ if !is_timed => (action.to_owned(), "0".to_owned(), None),
         0 => (action.to_owned(), "t".to_owned(), None),
         1 => (format!("{action}@(t + {low})"), format!("t + {low}"), None),
-        2 => (format!("{action}@u"), "u".to_owned(), Some(format!("t + {low} <= u"))),
+        2 => (
+            format!("{action}@u"),
+            "u".to_owned(),
+            Some(format!("t + {low} <= u")),
+        ),
         _ => {
             let relation = dice.pick(&["<=", "<=", "<=", "<"]);
             (
@@ -65,10 +74,15 @@ fn summand(dice: &mut Dice, process: &str, is_timed: bool) -> String {
         0 => String::new(),
         1 => " . delta".to_owned(),
         2 => format!(" . {process}(n , t)"),
-        _ => format!(" . {process}({}, {time})", dice.pick(&["n ", "n - 1", "(n + 1) mod 3", "0", "2"])),
+        _ => format!(
+            " . {process}({}, {time})",
+            dice.pick(&["n ", "n - 1", "(n + 1) mod 3", "0", "2"])
+        ),
     };
     match (bounds, is_timed) {
-        (Some(bounds), _) => format!("sum(u: Time, {timed}{next} <| {test} && {bounds} |> delta@0)"),
+        (Some(bounds), _) => {
+            format!("sum(u: Time, {timed}{next} <| {test} && {bounds} |> delta@0)")
+        }
         (None, true) => format!("({timed}{next} <| {test} |> delta@0)"),
         (None, false) => format!("({timed}{next} <| {test} |> delta)"),
     }
@@ -79,14 +93,22 @@ pub fn devs(dice: &mut Dice) -> System {
     let first = atomic(dice, "First", &["a", "c"], &["b"]);
     let heard: &[&str] = if dice.one_in(2) { &["a", "c"] } else { &["a"] };
     let second = atomic(dice, "Second", &["b"], heard).replace("output b", "output b, dead");
-    let text =
-        format!("{first}{second}coupled Both {{ part p: First, q: Second  link by name }}\ninit Both\n");
-    System { file: "random.tmcrl", text, further_atoms: &["p.S1", "q.S0"] }
+    let text = format!(
+        "{first}{second}coupled Both {{ part p: First, q: Second  link by name }}\ninit Both\n"
+    );
+    System {
+        file: "random.tmcrl",
+        text,
+        further_atoms: &["p.S1", "q.S0"],
+    }
 }
 
 fn atomic(dice: &mut Dice, name: &str, outputs: &[&str], inputs: &[&str]) -> String {
-    let mut text =
-        format!("atomic {name} {{\n  output {}\n  input {}\n", outputs.join(", "), inputs.join(", "));
+    let mut text = format!(
+        "atomic {name} {{\n  output {}\n  input {}\n",
+        outputs.join(", "),
+        inputs.join(", ")
+    );
     text += "  local k: Nat = 0\n";
     let transition = |dice: &mut Dice, trigger: String| {
         let when = dice.pick(&["", "", "", "", " when k == 0", " when k > 0"]);
@@ -103,15 +125,25 @@ fn atomic(dice: &mut Dice, name: &str, outputs: &[&str], inputs: &[&str]) -> Str
         let mut advance = String::new();
         if state == 0 || !dice.one_in(3) {
             let low = dice.between(0, 2);
-            let high = if dice.one_in(5) { "inf".to_owned() } else { (low + dice.between(0, 2)).to_string() };
+            let high = if dice.one_in(5) {
+                "inf".to_owned()
+            } else {
+                (low + dice.between(0, 2)).to_string()
+            };
             advance = format!(" @ [{low}, {high}]");
             transitions.extend(several(dice, [1, 2], |dice| {
-                let trigger =
-                    if dice.one_in(8) { "tau".to_owned() } else { format!("{}!", dice.pick(outputs)) };
+                let trigger = if dice.one_in(8) {
+                    "tau".to_owned()
+                } else {
+                    format!("{}!", dice.pick(outputs))
+                };
                 transition(dice, trigger)
             }));
         }
-        text += &format!("  state S{state}{advance} {{ {} }}\n", transitions.join("  "));
+        text += &format!(
+            "  state S{state}{advance} {{ {} }}\n",
+            transitions.join("  ")
+        );
     }
     text + "}\n"
 }
@@ -119,10 +151,16 @@ fn atomic(dice: &mut Dice, name: &str, outputs: &[&str], inputs: &[&str]) -> Str
 /// No firing adds tokens, so it is bounded.
 pub fn net(dice: &mut Dice) -> System {
     let is_timed = !dice.one_in(3);
-    let mut text = format!("pl p0 ({})\npl p1 ({})\npl p2\npl empty\n", dice.between(1, 2), dice.below(2));
+    let mut text = format!(
+        "pl p0 ({})\npl p1 ({})\npl p2\npl empty\n",
+        dice.between(1, 2),
+        dice.below(2)
+    );
     text += "tr dead empty -> p0\n";
     for action in ACTIONS {
-        let interval = dice.pick(&["[0,w[", "[0,0]", "[1,2]", "[0,2]", "]1,3[", "[2,2]", "[1,w["]);
+        let interval = dice.pick(&[
+            "[0,w[", "[0,0]", "[1,2]", "[0,2]", "]1,3[", "[2,2]", "[1,w[",
+        ]);
         let interval = if is_timed { interval } else { "" };
         let from = dice.below(3);
         let test = dice.pick(&["", "", "", "", " p1?1", " p2?-1"]);
@@ -130,14 +168,23 @@ pub fn net(dice: &mut Dice) -> System {
         text += &format!("tr {action} {interval} p{from}{test} -> {to}\n");
     }
     text += dice.pick(&["", "", "pr a > b\n"]);
-    System { file: "random.net", text, further_atoms: &["p0", "p2"] }
+    System {
+        file: "random.net",
+        text,
+        further_atoms: &["p0", "p2"],
+    }
 }
 
 /// Two processes, with strong and weak synchronisations, and urgent and committed locations.
 pub fn automata(dice: &mut Dice) -> System {
     let is_timed = !dice.one_in(4);
-    let mut text = "system:random\nevent:a\nevent:b\nevent:c\nevent:dead\nint:1:0:2:0:n\n".to_owned();
-    text += if is_timed { "clock:1:x\nclock:1:y\n" } else { "" };
+    let mut text =
+        "system:random\nevent:a\nevent:b\nevent:c\nevent:dead\nint:1:0:2:0:n\n".to_owned();
+    text += if is_timed {
+        "clock:1:x\nclock:1:y\n"
+    } else {
+        ""
+    };
     for (process, clock) in [("P", "x"), ("Q", "y")] {
         text += &format!("process:{process}\n");
         for location in 0..3 {
@@ -148,7 +195,10 @@ pub fn automata(dice: &mut Dice) -> System {
                 1..=3 if is_timed => Some(format!("invariant: {clock} <= {}", dice.between(1, 3))),
                 _ => None,
             });
-            text += &format!("location:{process}:l{location}{{{}}}\n", attributes.join(" : "));
+            text += &format!(
+                "location:{process}:l{location}{{{}}}\n",
+                attributes.join(" : ")
+            );
         }
         let edges = several(dice, [2, 5], |dice| {
             let mut attributes = Vec::from_iter(match dice.below(5) {
@@ -164,23 +214,42 @@ pub fn automata(dice: &mut Dice) -> System {
             let source = dice.below(3);
             let target = dice.below(3);
             let event = dice.pick(&ACTIONS);
-            format!("edge:{process}:l{source}:l{target}:{event}{{{}}}\n", attributes.join(" : "))
+            format!(
+                "edge:{process}:l{source}:l{target}:{event}{{{}}}\n",
+                attributes.join(" : ")
+            )
         });
         text += &edges.concat();
     }
     let sync = |dice: &mut Dice| {
-        format!("sync:P@{}:Q@{}{}\n", dice.pick(&ACTIONS), dice.pick(&ACTIONS), dice.pick(&["", "?"]))
+        format!(
+            "sync:P@{}:Q@{}{}\n",
+            dice.pick(&ACTIONS),
+            dice.pick(&ACTIONS),
+            dice.pick(&["", "?"])
+        )
     };
     let mut syncs = several(dice, [0, 2], sync);
     syncs.dedup();
     text += &syncs.concat();
-    System { file: "random.tck", text, further_atoms: &["P.l1", "n == 1"] }
+    System {
+        file: "random.tck",
+        text,
+        further_atoms: &["P.l1", "n == 1"],
+    }
 }
 
 /// Classic µCRL, with a counter of its own.
 pub fn classic(dice: &mut Dice) -> System {
     let summands = several(dice, [1, 4], |dice| {
-        let next = dice.pick(&["", " . delta", " . P(n)", " . P(next(n))", " . P(next(n))", " . P(0)"]);
+        let next = dice.pick(&[
+            "",
+            " . delta",
+            " . P(n)",
+            " . P(next(n))",
+            " . P(next(n))",
+            " . P(0)",
+        ]);
         let test = dice.pick(&["T", "T", "F", "eq(n, 0)", "eq(next(n), 0)"]);
         format!("({}{next} <| {test} |> delta)", dice.pick(&ACTIONS))
     });
@@ -191,5 +260,9 @@ pub fn classic(dice: &mut Dice) -> System {
         summands.join(" + "),
         dice.pick(&["P(0)", "P(0) || P(1)", "hide({a}, P(1))"])
     );
-    System { file: "random.mcrl", text, further_atoms: &[] }
+    System {
+        file: "random.mcrl",
+        text,
+        further_atoms: &[],
+    }
 }

@@ -10,12 +10,19 @@ use crate::run::{line, line_in, piped, read};
 fn the_equations_of_a_devs_model_keep_its_verdicts_and_its_linear_form() {
     let folder = tempfile::tempdir().unwrap();
     for (setting, code) in [("lower_max=29", 0), ("lower_max=30", 1)] {
-        line_in(&folder, &format!("convert RT --set {setting} -o equations.tmcrl")).expect_code(0);
+        line_in(
+            &folder,
+            &format!("convert RT --set {setting} -o equations.tmcrl"),
+        )
+        .expect_code(0);
         assert!(!read(folder.path().join("equations.tmcrl")).contains("atomic"));
         line_in(&folder, "check equations.tmcrl --claim safe").expect_code(code);
     }
     line_in(&folder, "convert CD -o equations.tmcrl").expect_code(0);
-    assert_eq!(line_in(&folder, "linearise equations.tmcrl").expect_code(0), line("linearise CD"));
+    assert_eq!(
+        line_in(&folder, "linearise equations.tmcrl").expect_code(0),
+        line("linearise CD")
+    );
 }
 
 #[test]
@@ -23,7 +30,9 @@ fn automata_have_the_discrete_states_of_what_they_were_made_from() {
     for system in ["RT", "CD", "specs/lift.tck"] {
         let folder = tempfile::tempdir().unwrap();
         let count = |file: &str| {
-            line_in(&folder, &format!("explore {file} --json")).expect_code(0).json()["discrete_states"]
+            line_in(&folder, &format!("explore {file} --json"))
+                .expect_code(0)
+                .json()["discrete_states"]
                 .take()
         };
         line_in(&folder, &format!("convert {system} -o automata.tck")).expect_code(0);
@@ -46,6 +55,12 @@ fn automata_are_not_turned_into_equations() {
 #[test]
 fn a_label_and_a_variable_keep_the_name_that_they_share() {
     let source = "system:s\nint:1:0:3:0:n\nprocess:P\nlocation:P:l{initial: : labels: n}\n";
-    let copy = piped(&["convert", "-", "--format", "tck", "--to", "tck"], source).expect_code(0).stdout;
-    piped(&["check", "-", "--format", "tck", "-q", "A[] n && n == 0"], copy).expect_code(0);
+    let copy = piped(&["convert", "-", "--format", "tck", "--to", "tck"], source)
+        .expect_code(0)
+        .stdout;
+    piped(
+        &["check", "-", "--format", "tck", "-q", "A[] n && n == 0"],
+        copy,
+    )
+    .expect_code(0);
 }

@@ -6,16 +6,26 @@ use tmcrl::{Format, Specification};
 use crate::run::{line_in, piped, read};
 
 fn warnings(file: &str, text: &str, format: Format) -> Vec<String> {
-    let conversion = Specification::parse(file, text, &[]).unwrap().conversion(format).unwrap();
-    conversion.warnings().iter().map(|warning| warning.message.clone()).collect()
+    let conversion = Specification::parse(file, text, &[])
+        .unwrap()
+        .conversion(format)
+        .unwrap();
+    conversion
+        .warnings()
+        .iter()
+        .map(|warning| warning.message.clone())
+        .collect()
 }
 
 /// There is one warning for each of the `causes`, in that order.
 #[track_caller]
 fn assert_tck_warns(file: &str, text: &str, causes: &[&str]) {
     let found = warnings(file, text, Format::Tck);
-    let is_right =
-        found.len() == causes.len() && found.iter().zip(causes).all(|(found, cause)| found.contains(cause));
+    let is_right = found.len() == causes.len()
+        && found
+            .iter()
+            .zip(causes)
+            .all(|(found, cause)| found.contains(cause));
     assert!(is_right, "{found:#?} for\n{text}");
 }
 
@@ -29,18 +39,37 @@ fn a_warning_is_on_standard_error_in_the_json_and_in_the_file() {
     assert_eq!(outcome.stderr.trim_end(), format!("warning: {warning}"));
     assert_eq!(outcome.json()["warnings"][0]["message"], warning);
     let written = read(folder.path().join("once.tck"));
-    assert!(written.starts_with(&format!("# Warning: {warning}.\n")), "{written}");
-    assert_eq!(Specification::parse("once.tmcrl", text, &[]).unwrap().convert(Format::Tck).unwrap(), written);
+    assert!(
+        written.starts_with(&format!("# Warning: {warning}.\n")),
+        "{written}"
+    );
+    assert_eq!(
+        Specification::parse("once.tmcrl", text, &[])
+            .unwrap()
+            .convert(Format::Tck)
+            .unwrap(),
+        written
+    );
 }
 
 #[test]
 fn the_shipped_models_convert_without_a_warning() {
-    for file in
-        ["specs/crossing_rtdevs.tmcrl", "specs/crossing_cdevs.tmcrl", "specs/krc.net", "specs/lift.tck"]
-    {
+    for file in [
+        "specs/crossing_rtdevs.tmcrl",
+        "specs/crossing_cdevs.tmcrl",
+        "specs/krc.net",
+        "specs/lift.tck",
+    ] {
         assert_tck_warns(file, &read(file), &[]);
     }
-    assert_eq!(warnings("queue_link.mcrl", &read("specs/queue_link.mcrl"), Format::Tmcrl), [""; 0]);
+    assert_eq!(
+        warnings(
+            "queue_link.mcrl",
+            &read("specs/queue_link.mcrl"),
+            Format::Tmcrl
+        ),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -58,36 +87,75 @@ fn termination_is_pointed_out_only_if_it_can_be_reached() {
 
 #[test]
 fn a_timelock_is_lost_only_without_time() {
-    let found = warnings("p.tmcrl", "act a proc P(n: Nat) = a . P(n - 1) init P(0)", Format::Tck);
+    let found = warnings(
+        "p.tmcrl",
+        "act a proc P(n: Nat) = a . P(n - 1) init P(0)",
+        Format::Tck,
+    );
     assert!(found[0].contains("ends in a `timelock`"), "{found:?}");
-    assert_tck_warns("p.tmcrl", "act a proc P(n: Nat) = a . P(n - 1) <| n > 0 |> delta init P(2)", &[]);
-    let timed = piped(&["convert", "-", "--to", "tck"], "act a proc P(n: Nat) = a@1 . P(n - 1) init P(0)");
+    assert_tck_warns(
+        "p.tmcrl",
+        "act a proc P(n: Nat) = a . P(n - 1) <| n > 0 |> delta init P(2)",
+        &[],
+    );
+    let timed = piped(
+        &["convert", "-", "--to", "tck"],
+        "act a proc P(n: Nat) = a@1 . P(n - 1) init P(0)",
+    );
     assert!(!timed.stderr.contains("timelock"), "{timed}");
-    piped(&["check", "-", "--format", "tck", "-q", "E<> timelock"], timed.stdout).expect_code(0);
+    piped(
+        &["check", "-", "--format", "tck", "-q", "E<> timelock"],
+        timed.stdout,
+    )
+    .expect_code(0);
 }
 
 #[test]
 fn an_error_of_the_data_is_pointed_out_where_it_becomes_a_division_by_zero() {
-    let text =
-        "map left: Nat -> Nat var x: Nat rew left(x) = 2 - x act a proc P(n: Nat) = a . P(left(5)) init P(0)";
+    let text = "map left: Nat -> Nat var x: Nat rew left(x) = 2 - x act a proc P(n: Nat) = a . P(left(5)) init P(0)";
     let found = warnings("p.tmcrl", text, Format::Tck);
-    assert!(found[0].ends_with("which is a division by zero in the `.tck` file"), "{found:?}");
+    assert!(
+        found[0].ends_with("which is a division by zero in the `.tck` file"),
+        "{found:?}"
+    );
 }
 
 #[test]
 fn a_range_that_may_cut_a_run_is_pointed_out() {
-    let growing =
-        |next: &str, test: &str| format!("act a proc P(n: Int) = a . P({next}) <| {test} |> delta init P(1)");
-    assert_tck_warns("p.tmcrl", &growing("2 * n + 1", "n < 2000000000"), &["`n` can leave the range"]);
-    assert_tck_warns("p.tmcrl", &growing("3 * n", "n != 5"), &["`n` may leave the range"]);
-    assert_tck_warns("p.tmcrl", &growing("n - 1", "n != 5"), &["`n` may leave the range"]);
+    let growing = |next: &str, test: &str| {
+        format!("act a proc P(n: Int) = a . P({next}) <| {test} |> delta init P(1)")
+    };
+    assert_tck_warns(
+        "p.tmcrl",
+        &growing("2 * n + 1", "n < 2000000000"),
+        &["`n` can leave the range"],
+    );
+    assert_tck_warns(
+        "p.tmcrl",
+        &growing("3 * n", "n != 5"),
+        &["`n` may leave the range"],
+    );
+    assert_tck_warns(
+        "p.tmcrl",
+        &growing("n - 1", "n != 5"),
+        &["`n` may leave the range"],
+    );
     // The first is too long for the search, and the second takes one.
     assert_tck_warns("p.tmcrl", &growing("n + 1", "n < 2000000000"), &[]);
     assert_tck_warns("p.tmcrl", &growing("n + 1", "n != 5"), &[]);
     let devs = "atomic A { local n: Nat = 1  state S @ 1 { tau -> S do n := 1000 * n } } init A";
-    assert_tck_warns("a.tmcrl", devs, &["may leave the range from 0 to 2147483646"]);
+    assert_tck_warns(
+        "a.tmcrl",
+        devs,
+        &["may leave the range from 0 to 2147483646"],
+    );
     let widest = "act a proc P(n: Int) = a . P(n - 1) <| n > 0 |> delta init P(2147483647)";
-    assert!(piped(&["convert", "-", "--to", "tck"], widest).expect_code(2).stderr.contains("`n` starts at"));
+    assert!(
+        piped(&["convert", "-", "--to", "tck"], widest)
+            .expect_code(2)
+            .stderr
+            .contains("`n` starts at")
+    );
 }
 
 #[test]
@@ -106,9 +174,11 @@ fn a_time_that_tchecker_refuses_is_pointed_out() {
              edge:P:l:l:a{{{attribute}}}\n"
         )
     };
-    for attribute in
-        ["provided: x > 1073741823", "do: x = 1073741823", "provided: x >= n : do: n = 1073741823"]
-    {
+    for attribute in [
+        "provided: x > 1073741823",
+        "do: x = 1073741823",
+        "provided: x >= n : do: n = 1073741823",
+    ] {
         assert_tck_warns("s.tck", &automaton(attribute), &refused);
     }
     assert_tck_warns("s.tck", &automaton("provided: n < 1073741823"), &[]);
@@ -121,12 +191,17 @@ fn a_parameter_that_is_forgotten_or_scaled_is_pointed_out() {
     for text in [forgotten, scaled] {
         assert_tck_warns("p.tmcrl", text, &["the integer `n`"]);
     }
-    assert_tck_warns("p.tmcrl", "act a, b proc P(n: Nat) = a . P(n + 1) <| n < 3 |> b . P(0) init P(0)", &[]);
+    assert_tck_warns(
+        "p.tmcrl",
+        "act a, b proc P(n: Nat) = a . P(n + 1) <| n < 3 |> b . P(0) init P(0)",
+        &[],
+    );
 }
 
 #[test]
 fn an_event_that_is_not_its_action_is_pointed_out() {
-    let partly_constant = "act v: Bool proc P(b: Bool) = v(b) . P(!b) + v(true) . P(b) init P(true)";
+    let partly_constant =
+        "act v: Bool proc P(b: Bool) = v(b) . P(!b) + v(true) . P(b) init P(true)";
     assert_tck_warns("p.tmcrl", partly_constant, &["`after(v)`"]);
     let two_partners = "system:s\nevent:a\nevent:b\nevent:c\nprocess:P\nlocation:P:l{initial:}\nedge:P:l:l:a\n\
         int:1:0:1:0:n\nprocess:Q\nlocation:Q:l{initial:}\nedge:Q:l:l:b{provided: n == 1}\nsync:P@a:Q@b?\n";
@@ -138,33 +213,58 @@ fn an_event_that_is_not_its_action_is_pointed_out() {
 #[test]
 fn an_action_that_never_happens_can_still_be_asked_about() {
     for (format, text) in [
-        ("tmcrl", "act a, bad init a@1 + bad@2 . delta <| false |> delta@0"),
+        (
+            "tmcrl",
+            "act a, bad init a@1 + bad@2 . delta <| false |> delta@0",
+        ),
         ("tmcrl", "act a act bad: Nat init a . delta"),
-        ("tmcrl", "atomic A { output a, bad  state S @ 1 { a! -> S } } init A"),
-        ("tck", "system:s\nevent:bad\nprocess:P\nlocation:P:l{initial:}\n"),
+        (
+            "tmcrl",
+            "atomic A { output a, bad  state S @ 1 { a! -> S } } init A",
+        ),
+        (
+            "tck",
+            "system:s\nevent:bad\nprocess:P\nlocation:P:l{initial:}\n",
+        ),
         ("net", "pl p\ntr bad p -> p\n"),
     ] {
-        let copy = piped(&["convert", "-", "--format", format, "--to", "tck"], text).expect_code(0).stdout;
-        piped(&["check", "-", "--format", "tck", "-q", "A[] !after(bad)"], copy).expect_code(0);
+        let copy = piped(&["convert", "-", "--format", format, "--to", "tck"], text)
+            .expect_code(0)
+            .stdout;
+        piped(
+            &["check", "-", "--format", "tck", "-q", "A[] !after(bad)"],
+            copy,
+        )
+        .expect_code(0);
     }
 }
 
 #[test]
 fn an_action_with_values_is_not_declared_as_one_that_never_happens() {
-    let copy =
-        piped(&["convert", "-", "--to", "tck"], "act v: Bool init v(true) . delta").expect_code(0).stdout;
+    let copy = piped(
+        &["convert", "-", "--to", "tck"],
+        "act v: Bool init v(true) . delta",
+    )
+    .expect_code(0)
+    .stdout;
     let ask = |query: &str| piped(&["check", "-", "--format", "tck", "-q", query], &copy).code;
     assert_eq!([ask("E<> after(v_true)"), ask("E<> after(v)")], [0, 2]);
 }
 
 #[test]
 fn classic_data_that_changes_its_meaning_is_pointed_out() {
-    let classic =
-        |data: &str| format!("sort Bool func T, F: -> Bool sort D func d, e: -> D {data} act a: D init a(d)");
+    let classic = |data: &str| {
+        format!("sort Bool func T, F: -> Bool sort D func d, e: -> D {data} act a: D init a(d)")
+    };
     let coarse = classic("map eq: D # D -> Bool var x, y: D rew eq(x, y) = T");
     assert!(warnings("c.mcrl", &coarse, Format::Tmcrl)[0].starts_with("`eq` equates"));
     let partial = classic("map f, g: D -> D var x: D rew f(d) = e g(d) = d g(x) = e");
     assert!(warnings("c.mcrl", &partial, Format::Tmcrl)[0].starts_with("no rule rewrites `f(e)`"));
-    let written = piped(&["convert", "-", "--format", "mcrl", "--to", "tmcrl"], coarse).expect_code(0).stdout;
+    let written = piped(
+        &["convert", "-", "--format", "mcrl", "--to", "tmcrl"],
+        coarse,
+    )
+    .expect_code(0)
+    .stdout;
     assert!(written.starts_with("% Warning: `eq` equates"), "{written}");
 }

@@ -9,19 +9,34 @@ fn convert(beside: &str, objects: &str) -> Outcome {
 }
 
 fn with_nodes(objects: &str) -> Outcome {
-    convert("", &format!(r#"<place id="p"/><transition id="t"/>{objects}"#))
+    convert(
+        "",
+        &format!(r#"<place id="p"/><transition id="t"/>{objects}"#),
+    )
 }
 
 fn messages(outcome: &Outcome) -> Vec<&str> {
-    outcome.stderr.lines().filter(|line| line.starts_with("warning") || line.starts_with("error")).collect()
+    outcome
+        .stderr
+        .lines()
+        .filter(|line| line.starts_with("warning") || line.starts_with("error"))
+        .collect()
 }
 
 #[test]
 fn numbers_are_read_as_xml_schema_has_them() {
-    for (text, place) in [("+2", "pl q (2)\n"), ("007", "pl q (7)\n"), ("-0", "pl q\n")] {
-        let marking =
-            format!(r#"<place id="q"><initialMarking><text>{text}</text></initialMarking></place>"#);
-        assert!(with_nodes(&marking).expect_code(0).stdout.contains(place), "{text}");
+    for (text, place) in [
+        ("+2", "pl q (2)\n"),
+        ("007", "pl q (7)\n"),
+        ("-0", "pl q\n"),
+    ] {
+        let marking = format!(
+            r#"<place id="q"><initialMarking><text>{text}</text></initialMarking></place>"#
+        );
+        assert!(
+            with_nodes(&marking).expect_code(0).stdout.contains(place),
+            "{text}"
+        );
     }
     for text in ["+", "++2", "+-2", "-2", "+ 2"] {
         with_nodes(&format!(r#"<place id="q" initialMarking="{text}"/>"#)).expect_code(2);
@@ -33,13 +48,19 @@ fn numbers_are_read_as_xml_schema_has_them() {
 
 #[test]
 fn a_weight_may_be_an_attribute_but_not_two_numbers() {
-    for arc in
-        [r#"weight="3">"#, r#"inscription="3">"#, r#"weight="3"><inscription><text>3</text></inscription>"#]
-    {
+    for arc in [
+        r#"weight="3">"#,
+        r#"inscription="3">"#,
+        r#"weight="3"><inscription><text>3</text></inscription>"#,
+    ] {
         let outcome = with_nodes(&format!(r#"<arc source="p" target="t" {arc}</arc>"#));
-        assert!(outcome.stdout.contains("tr t [0,w[ p*3 ->") && outcome.stderr.is_empty(), "{outcome}");
+        assert!(
+            outcome.stdout.contains("tr t [0,w[ p*3 ->") && outcome.stderr.is_empty(),
+            "{outcome}"
+        );
     }
-    let both = r#"<arc source="p" target="t" weight="3"><inscription><text>2</text></inscription></arc>"#;
+    let both =
+        r#"<arc source="p" target="t" weight="3"><inscription><text>2</text></inscription></arc>"#;
     assert_eq!(
         messages(&with_nodes(both)),
         ["error: the `inscription` of this `arc` is given as 3 and as 2"]
@@ -51,29 +72,46 @@ fn nothing_that_may_bear_on_the_behaviour_is_dropped_in_silence() {
     let foreign = "`toolspecific` data of the tool `X` is ignored";
     let zero = "an arc of weight 0 has no effect, and is dropped";
     for (objects, message) in [
-        (r#"<transition id="u"><toolspecific tool="X"><time>2</time></toolspecific></transition>"#, foreign),
-        (r#"<page id="g"><toolspecific tool="X">t > u</toolspecific></page>"#, foreign),
-        (r#"<arc source="p" target="t"><toolspecific tool="X" kind="reset"/></arc>"#, foreign),
+        (
+            r#"<transition id="u"><toolspecific tool="X"><time>2</time></toolspecific></transition>"#,
+            foreign,
+        ),
+        (
+            r#"<page id="g"><toolspecific tool="X">t > u</toolspecific></page>"#,
+            foreign,
+        ),
+        (
+            r#"<arc source="p" target="t"><toolspecific tool="X" kind="reset"/></arc>"#,
+            foreign,
+        ),
         (
             r#"<transition id="u"><toolspecific tool="tmcrl"><priority/></toolspecific></transition>"#,
             "`toolspecific` data of the tool `tmcrl` is ignored",
         ),
-        (r#"<transition id="u" priority="2"/>"#, "the attribute `priority` of `transition` is ignored"),
+        (
+            r#"<transition id="u" priority="2"/>"#,
+            "the attribute `priority` of `transition` is ignored",
+        ),
         (
             r#"<arc source="p" target="t" multiplicity="2"/>"#,
             "the attribute `multiplicity` of `arc` is ignored",
         ),
-        (r#"<arc source="p" target="t"><inscription><text>0</text></inscription></arc>"#, zero),
+        (
+            r#"<arc source="p" target="t"><inscription><text>0</text></inscription></arc>"#,
+            zero,
+        ),
         (r#"<arc source="t" target="p" weight="0"/>"#, zero),
         (
             r#"<place id="q"><initialMarking>1</initialMarking><initialMarking>2</initialMarking></place>"#,
             "a second `initialMarking` in one `place` is ignored",
         ),
     ] {
-        assert_eq!(messages(&with_nodes(objects).expect_code(0)), [format!("warning: {message}")]);
+        assert_eq!(
+            messages(&with_nodes(objects).expect_code(0)),
+            [format!("warning: {message}")]
+        );
     }
-    let harmless =
-        r#"<toolspecific tool="nupn"><size places="1"/></toolspecific><toolspecific tool="X" version="1"/>"#;
+    let harmless = r#"<toolspecific tool="nupn"><size places="1"/></toolspecific><toolspecific tool="X" version="1"/>"#;
     assert_eq!(with_nodes(harmless).expect_code(0).stderr, "");
 }
 
@@ -113,7 +151,12 @@ fn the_timed_nets_of_tapaal_are_refused() {
         r#"<transportArc source="p" transition="t" target="p" inscription="[0,4]:1"/>"#,
     ] {
         let outcome = with_nodes(objects).expect_code(2);
-        assert!(outcome.stderr.starts_with("error: timed-arc nets are not supported"), "{outcome}");
+        assert!(
+            outcome
+                .stderr
+                .starts_with("error: timed-arc nets are not supported"),
+            "{outcome}"
+        );
     }
 }
 
@@ -125,10 +168,23 @@ fn the_json_of_a_conversion_has_the_warnings_of_the_reader() {
         <transition id="t"><toolspecific tool="X"><time>2</time></toolspecific></transition></net></pnml>"#;
     std::fs::write(folder.path().join("n.pnml"), net).unwrap();
     for output in ["out.net", "out.tck", "out.svg"] {
-        let outcome = line_in(&folder, &format!("convert n.pnml -o {output} --json")).expect_code(0);
-        assert_eq!(messages(&outcome), ["warning: `toolspecific` data of the tool `X` is ignored"]);
+        let outcome =
+            line_in(&folder, &format!("convert n.pnml -o {output} --json")).expect_code(0);
+        assert_eq!(
+            messages(&outcome),
+            ["warning: `toolspecific` data of the tool `X` is ignored"]
+        );
         let warnings = &outcome.json()["warnings"];
-        assert!(warnings[0]["message"].as_str().unwrap().contains("the tool `X`"), "{outcome}");
-        assert!(warnings[0]["line"] == 3 && warnings[1].is_null(), "{outcome}");
+        assert!(
+            warnings[0]["message"]
+                .as_str()
+                .unwrap()
+                .contains("the tool `X`"),
+            "{outcome}"
+        );
+        assert!(
+            warnings[0]["line"] == 3 && warnings[1].is_null(),
+            "{outcome}"
+        );
     }
 }

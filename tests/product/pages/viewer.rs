@@ -28,8 +28,12 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn open(&self, page: &str) {
-        self.browser.open(&format!("file://{}", self.folder.path().join(page).display()));
-        self.browser.wait_until("document.querySelector('#states svg').style.width");
+        self.browser.open(&format!(
+            "file://{}",
+            self.folder.path().join(page).display()
+        ));
+        self.browser
+            .wait_until("document.querySelector('#states svg').style.width");
     }
 
     /// Whether the middle of a shape of the graph is within the graph's frame.
@@ -43,8 +47,14 @@ impl Reader<'_> {
     }
 
     fn percentage(&self) -> u32 {
-        let text = self.browser.evaluate("document.querySelector('#states output').textContent");
-        text.as_str().unwrap().trim_end_matches('%').parse().unwrap()
+        let text = self
+            .browser
+            .evaluate("document.querySelector('#states output').textContent");
+        text.as_str()
+            .unwrap()
+            .trim_end_matches('%')
+            .parse()
+            .unwrap()
     }
 
     fn wait_for_percentage(&self, comparison: &str) {
@@ -54,13 +64,15 @@ impl Reader<'_> {
     }
 
     fn press(&self, button: &str) {
-        self.browser.click(&format!("#states button[name={button}]"));
+        self.browser
+            .click(&format!("#states button[name={button}]"));
     }
 
     /// Gives the middle of the graph's frame.
     fn scroll_to_graph(&self) -> actions::Position {
-        self.browser
-            .evaluate(&format!("document.querySelector('{GRAPH}').scrollIntoView({{ block: 'center' }})"));
+        self.browser.evaluate(&format!(
+            "document.querySelector('{GRAPH}').scrollIntoView({{ block: 'center' }})"
+        ));
         self.browser.centre_of(GRAPH)
     }
 
@@ -74,13 +86,18 @@ impl Reader<'_> {
             1,
             "{page}"
         );
-        assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true, "{page}");
+        assert_eq!(
+            browser.evaluate("document.documentElement.scrollWidth <= innerWidth"),
+            true,
+            "{page}"
+        );
     }
 
     fn sees_the_whole_region(&self) {
         self.open("region.html");
         let view = "document.querySelector('.view:has(.fails)')";
-        self.browser.wait_until(&format!("{view}.firstElementChild.style.width"));
+        self.browser
+            .wait_until(&format!("{view}.firstElementChild.style.width"));
         let fits = "view => view.scrollWidth <= view.clientWidth && view.scrollHeight <= view.clientHeight";
         assert_eq!(self.browser.evaluate(&format!("({fits})({view})")), true);
     }
@@ -100,7 +117,8 @@ impl Reader<'_> {
         self.press("reset");
         assert!(self.sees(".initial"));
 
-        self.browser.evaluate(&format!("document.querySelector('{GRAPH}').focus()"));
+        self.browser
+            .evaluate(&format!("document.querySelector('{GRAPH}').focus()"));
         self.browser.perform([actions::keys(&['+', '+', '-'])]);
         self.wait_for_percentage("=== 125");
         self.browser.perform([actions::keys(&['0'])]);
@@ -112,17 +130,20 @@ impl Reader<'_> {
         let [x, y] = self.scroll_to_graph();
         let start = || self.browser.centre_of(&format!("{GRAPH} .initial"));
         let before = start();
-        self.browser.perform([actions::drag([x, y], [x - 60, y - 80])]);
+        self.browser
+            .perform([actions::drag([x, y], [x - 60, y - 80])]);
         let after = start();
         assert!(
             (before[0] - 60).abs_diff(after[0]) <= 1 && (before[1] - 80).abs_diff(after[1]) <= 1,
             "{after:?}"
         );
 
-        self.browser.perform(actions::with_control(actions::wheel([x, y], -120)));
+        self.browser
+            .perform(actions::with_control(actions::wheel([x, y], -120)));
         self.wait_for_percentage("> 110");
         self.press("reset");
-        self.browser.perform(actions::pinch(self.scroll_to_graph(), 80, 200));
+        self.browser
+            .perform(actions::pinch(self.scroll_to_graph(), 80, 200));
         self.wait_for_percentage("> 150");
 
         // The very next click has its effect.
@@ -144,14 +165,15 @@ impl Reader<'_> {
 
     fn prints_folded_claims(&self) {
         self.open("folded.html");
-        let visible =
-            "[...document.querySelectorAll('.statement pre')].map(claim => claim.checkVisibility())";
+        let visible = "[...document.querySelectorAll('.statement pre')].map(claim => claim.checkVisibility())";
         assert_eq!(self.browser.evaluate(visible), json!([false, false, false]));
-        self.browser
-            .evaluate(&format!("addEventListener('beforeprint', () => {{ document.title = {visible} }})"));
+        self.browser.evaluate(&format!(
+            "addEventListener('beforeprint', () => {{ document.title = {visible} }})"
+        ));
         self.browser.send("/print", json!({ "pageRanges": [1] }));
         assert_eq!(self.browser.evaluate("document.title"), "true,true,true");
-        self.browser.wait_until("!document.querySelector('#verdicts details[open]')");
+        self.browser
+            .wait_until("!document.querySelector('#verdicts details[open]')");
     }
 }
 
@@ -186,11 +208,19 @@ fn pictures_open_legibly_pan_and_zoom_and_claims_are_printed() {
     }
 
     in_each_browser(|browser| {
-        let reader = Reader { browser, folder: &folder };
+        let reader = Reader {
+            browser,
+            folder: &folder,
+        };
         for viewport in [Viewport::DESKTOP, Viewport::PHONE] {
             browser.set_viewport(viewport);
-            pages.iter().for_each(|(page, ..)| reader.finds_legible_and_inert(page));
-            assert_eq!(browser.evaluate("document.querySelector('.listing').textContent"), HOSTILE);
+            pages
+                .iter()
+                .for_each(|(page, ..)| reader.finds_legible_and_inert(page));
+            assert_eq!(
+                browser.evaluate("document.querySelector('.listing').textContent"),
+                HOSTILE
+            );
             reader.sees_the_whole_region();
             reader.zooms_with_buttons_and_keys();
             reader.drags_and_pinches();

@@ -21,8 +21,10 @@ pub fn fischer_with_long_names() -> String {
 
 /// The query reads `level`, which comes after that many variables that stay 0 until it is full.
 pub fn tank(idle_variables: usize) -> String {
-    let idle = String::from_iter((0..idle_variables).map(|number| format!("idle{number}: Nat = 0, ")));
-    let resets = String::from_iter((0..idle_variables).map(|number| format!("idle{number} := level, ")));
+    let idle =
+        String::from_iter((0..idle_variables).map(|number| format!("idle{number}: Nat = 0, ")));
+    let resets =
+        String::from_iter((0..idle_variables).map(|number| format!("idle{number} := level, ")));
     format!(
         "atomic Tank {{ local {idle}level: Nat = 0
            state Run @ 1 {{ tau when level < 5 -> Run do level := level + 1
@@ -48,7 +50,11 @@ pub fn counter(period: usize) -> String {
 /// A ring of 45 transitions, of which the second also needs these empty places.
 pub fn ring_net(keys: &str) -> String {
     let transition = |at: usize| {
-        format!("tr t{at} [1,2] p{at} {} -> p{}\n", if at == 1 { keys } else { "" }, (at + 1) % 45)
+        format!(
+            "tr t{at} [1,2] p{at} {} -> p{}\n",
+            if at == 1 { keys } else { "" },
+            (at + 1) % 45
+        )
     };
     String::from_iter((0..45).map(transition)) + "pl p0 (1)"
 }

@@ -28,9 +28,25 @@ fn guards_regions_and_controllers_end_as_a_search_does() {
     ] {
         for arguments in [
             &["explore", "-"][..],
-            &["synth", "guards", "-", "--forbid", "Bad", "--controllable", "tick"],
+            &[
+                "synth",
+                "guards",
+                "-",
+                "--forbid",
+                "Bad",
+                "--controllable",
+                "tick",
+            ],
             &["synth", "params", "-", "--free", "delay", "-q", "A[] !Bad"],
-            &["synth", "controller", "-", "--plant", "Plant", "--forbid", "Bad"],
+            &[
+                "synth",
+                "controller",
+                "-",
+                "--plant",
+                "Plant",
+                "--forbid",
+                "Bad",
+            ],
         ] {
             let outcome = piped(arguments, plant(effect));
             assert!(
@@ -44,6 +60,17 @@ fn guards_regions_and_controllers_end_as_a_search_does() {
 #[test]
 fn a_supervisor_for_a_net_that_overflows_is_unknown() {
     let net = "pl p (1)\npl q\ntr t p -> p q*2000000000\ntr u p q -> p\n";
-    let outcome = piped(&["synth", "supervisor", "-", "--format", "net", "--constraint", "p <= 1"], net);
+    let outcome = piped(
+        &[
+            "synth",
+            "supervisor",
+            "-",
+            "--format",
+            "net",
+            "--constraint",
+            "p <= 1",
+        ],
+        net,
+    );
     assert!(outcome.expect_code(3).stdout.contains("overflow"));
 }

@@ -1,10 +1,10 @@
 //! No controller withholds an action whose deadline has come, and so hurries one of the plant.
 
 use tmcrl::{Format, GuardOptions, LineariseOptions, Specification};
+use tmcrl_dice::for_random_cases;
 
 use super::{assert_hold, restrictions, synthesise};
 use crate::conversion::generate;
-use tmcrl_dice::for_random_cases;
 
 const OPTIONS: &str = "--forbid 'after(c)' --controllable c";
 
@@ -12,17 +12,27 @@ fn controllable(file: &str, text: &str) -> Option<bool> {
     let mut options = GuardOptions::default();
     (options.forbid, options.controllable) = ("after(c)".to_owned(), vec!["c".to_owned()]);
     options.limits.states = Some(1_000);
-    let found = Specification::parse(file, text, &[]).unwrap().synthesise_guards(&options);
-    found.unwrap_or_else(|error| panic!("{error}\nin\n{text}")).controllable()
+    let found = Specification::parse(file, text, &[])
+        .unwrap()
+        .synthesise_guards(&options);
+    found
+        .unwrap_or_else(|error| panic!("{error}\nin\n{text}"))
+        .controllable()
 }
 
 fn converted(text: &str, format: Format) -> Option<String> {
-    Specification::parse("plant.tmcrl", text, &[]).unwrap().convert(format).ok()
+    Specification::parse("plant.tmcrl", text, &[])
+        .unwrap()
+        .convert(format)
+        .ok()
 }
 
 fn linear(text: &str) -> String {
     let spec = Specification::parse("plant.tmcrl", text, &[]).unwrap();
-    spec.linearise(&LineariseOptions::default()).unwrap().text().to_owned()
+    spec.linearise(&LineariseOptions::default())
+        .unwrap()
+        .text()
+        .to_owned()
 }
 
 /// `A` must send `c` by time 2 unless it hears `u`, which `B` sends within `window`.
@@ -60,8 +70,14 @@ fn a_race_that_the_plant_must_end_in_time_is_won_in_every_form() {
     for window in ["[1, 2]", "[0, 1]"] {
         let devs = race(window, "u? -> Safe");
         assert_eq!(controllable("plant.tmcrl", &devs), Some(true));
-        assert_eq!(controllable("plant.tmcrl", &converted(&devs, Format::Tmcrl).unwrap()), Some(true));
-        assert_eq!(controllable("plant.tck", &converted(&devs, Format::Tck).unwrap()), Some(true));
+        assert_eq!(
+            controllable("plant.tmcrl", &converted(&devs, Format::Tmcrl).unwrap()),
+            Some(true)
+        );
+        assert_eq!(
+            controllable("plant.tck", &converted(&devs, Format::Tck).unwrap()),
+            Some(true)
+        );
     }
 }
 
@@ -71,7 +87,10 @@ fn a_deadline_in_dispute_is_unknown_with_both_actions() {
     let (outcome, folder) = synthesise("p.tmcrl", &equations, OPTIONS);
     let result = outcome.expect_code(3).json();
     let cause = "that of the controllable `c` or of the uncontrollable `u`";
-    assert!(result["reason"].as_str().unwrap().contains(cause), "{result:#}");
+    assert!(
+        result["reason"].as_str().unwrap().contains(cause),
+        "{result:#}"
+    );
     assert!(!folder.path().join("out.tck").exists());
 }
 
@@ -80,17 +99,68 @@ fn an_operand_of_a_merge_keeps_its_deadline() {
     let within = |action: &str, low: u32, high: u32| {
         format!("sum(t: Time, {action}@t <| {low} <= t <= {high} |> delta@0)")
     };
-    let ask = |init: String| controllable("p.tmcrl", &format!("act c, u, r, s comm r | s = u init {init}"));
-    assert_eq!(ask(format!("({} + {}) . delta", within("c", 1, 2), within("u", 0, 3))), Some(true));
-    assert_eq!(ask(format!("({} + {}) . delta", within("c", 1, 2), within("u", 0, 1))), Some(false));
-    assert_eq!(ask(format!("({} + {}) . delta", within("c", 1, 2), within("u", 0, 2))), None);
-    assert_eq!(ask(format!("({} + {}) || delta", within("c", 1, 2), within("r", 0, 2))), None);
+    let ask = |init: String| {
+        controllable(
+            "p.tmcrl",
+            &format!("act c, u, r, s comm r | s = u init {init}"),
+        )
+    };
+    assert_eq!(
+        ask(format!(
+            "({} + {}) . delta",
+            within("c", 1, 2),
+            within("u", 0, 3)
+        )),
+        Some(true)
+    );
+    assert_eq!(
+        ask(format!(
+            "({} + {}) . delta",
+            within("c", 1, 2),
+            within("u", 0, 1)
+        )),
+        Some(false)
+    );
+    assert_eq!(
+        ask(format!(
+            "({} + {}) . delta",
+            within("c", 1, 2),
+            within("u", 0, 2)
+        )),
+        None
+    );
+    assert_eq!(
+        ask(format!(
+            "({} + {}) || delta",
+            within("c", 1, 2),
+            within("r", 0, 2)
+        )),
+        None
+    );
     assert_eq!(ask(format!("{} || r", within("c", 1, 2))), Some(false));
-    assert_eq!(ask(format!("{} || {}", within("c", 1, 2), within("r", 2, 3))), Some(false));
+    assert_eq!(
+        ask(format!("{} || {}", within("c", 1, 2), within("r", 2, 3))),
+        Some(false)
+    );
     let choice = format!("({} + {})", within("c", 1, 2), within("r", 0, 2));
-    assert_eq!(ask(format!("encap({{r, s}}, {choice} || {})", within("s", 2, 3))), None);
-    assert_eq!(ask(format!("hide({{u}}, encap({{r, s}}, {choice} || s))")), None);
-    assert_ne!(ask(format!("encap({{r, s}}, {choice} || {})", within("s", 0, 2))), Some(false));
+    assert_eq!(
+        ask(format!(
+            "encap({{r, s}}, {choice} || {})",
+            within("s", 2, 3)
+        )),
+        None
+    );
+    assert_eq!(
+        ask(format!("hide({{u}}, encap({{r, s}}, {choice} || s))")),
+        None
+    );
+    assert_ne!(
+        ask(format!(
+            "encap({{r, s}}, {choice} || {})",
+            within("s", 0, 2)
+        )),
+        Some(false)
+    );
 }
 
 #[test]
@@ -115,15 +185,24 @@ fn automata_from_equations_do_not_say_whose_deadline_it_is() {
 
 #[test]
 fn automata_do_not_deny_that_a_step_with_keep_meets_a_deadline() {
-    let devs = "atomic A { output c  state Wait @ 1 { c! -> Done  tau -> Wait keep }  state Done } init A";
+    let devs =
+        "atomic A { output c  state Wait @ 1 { c! -> Done  tau -> Wait keep }  state Done } init A";
     assert_eq!(controllable("p.tmcrl", devs), Some(true));
-    assert_eq!(controllable("p.tck", &converted(devs, Format::Tck).unwrap()), None);
+    assert_eq!(
+        controllable("p.tck", &converted(devs, Format::Tck).unwrap()),
+        None
+    );
 }
 
 #[test]
 fn automata_from_components_or_without_time_are_not_marked_as_flattened() {
     for source in [&race("[2, 3]", "u? -> Wait keep"), "act c, u init c || u"] {
-        assert!(!converted(source, Format::Tck).unwrap().contains("flattened"), "{source}");
+        assert!(
+            !converted(source, Format::Tck)
+                .unwrap()
+                .contains("flattened"),
+            "{source}"
+        );
     }
 }
 
@@ -137,18 +216,30 @@ fn an_action_that_never_happens_can_be_controlled_with_a_warning() {
     ] {
         let (outcome, _folder) = synthesise(file, &text, "--forbid 'after(u)' --controllable c");
         let result = outcome.expect_code(1).json();
-        assert!(result["warnings"].to_string().contains("`c` never happens"), "{result:#}");
+        assert!(
+            result["warnings"].to_string().contains("`c` never happens"),
+            "{result:#}"
+        );
     }
 }
 
 #[test]
 fn an_action_that_happens_under_another_name_cannot_be_controlled() {
-    for init in
-        ["init hide({c}, c . u)", "init rename({c -> u}, c)", "comm c | r = u init encap({c, r}, c || r)"]
-    {
+    for init in [
+        "init hide({c}, c . u)",
+        "init rename({c -> u}, c)",
+        "comm c | r = u init encap({c, r}, c || r)",
+    ] {
         let text = format!("act c, r, u {init}");
-        let (outcome, _folder) = synthesise("p.tmcrl", &text, "--forbid 'after(u)' --controllable c");
-        assert!(outcome.expect_code(2).to_string().contains("no action or component `c`"), "{init}");
+        let (outcome, _folder) =
+            synthesise("p.tmcrl", &text, "--forbid 'after(u)' --controllable c");
+        assert!(
+            outcome
+                .expect_code(2)
+                .to_string()
+                .contains("no action or component `c`"),
+            "{init}"
+        );
     }
 }
 
@@ -159,17 +250,27 @@ fn stamps_that_are_always_equal_do_not_say_who_waits() {
         coupled Both { part a: A, b: B  link by name }
         init Both";
     assert_eq!(controllable("p.tmcrl", devs), Some(false));
-    assert_ne!(controllable("p.tmcrl", &converted(devs, Format::Tmcrl).unwrap()), Some(true));
+    assert_ne!(
+        controllable("p.tmcrl", &converted(devs, Format::Tmcrl).unwrap()),
+        Some(true)
+    );
 }
 
 /// The equations, their automata if they have any, and the linear form answer as the DEVS model does, or not at all.
 fn assert_never_contradicted(models: &str, expected: bool) {
-    let parts = if models.contains("atomic C") { "a: A, b: B, third: C" } else { "a: A, b: B" };
+    let parts = if models.contains("atomic C") {
+        "a: A, b: B, third: C"
+    } else {
+        "a: A, b: B"
+    };
     let devs = format!("{models} coupled All {{ part {parts}  link by name }} init All");
     assert_eq!(controllable("p.tmcrl", &devs), Some(expected), "{devs}");
     let equations = converted(&devs, Format::Tmcrl).unwrap();
     let automata = converted(&equations, Format::Tck).map(|text| ("p.tck", text));
-    for (file, text) in [("p.tmcrl", equations), ("p.tmcrl", linear(&devs))].into_iter().chain(automata) {
+    for (file, text) in [("p.tmcrl", equations), ("p.tmcrl", linear(&devs))]
+        .into_iter()
+        .chain(automata)
+    {
         assert_ne!(controllable(file, &text), Some(!expected), "{text}");
     }
 }
@@ -188,8 +289,12 @@ fn a_bound_that_its_operand_can_outlast_is_no_deadline() {
 
 #[test]
 fn an_action_that_waits_for_a_deadline_need_not_have_it() {
-    let waiting = "atomic A { input u  output c  state Wait @ [3, inf] { c! -> Wait  u? -> Wait } }";
-    for next in ["state Next", "state Next @ [0, 2] { u! -> Run  c? -> Next }"] {
+    let waiting =
+        "atomic A { input u  output c  state Wait @ [3, inf] { c! -> Wait  u? -> Wait } }";
+    for next in [
+        "state Next",
+        "state Next @ [0, 2] { u! -> Run  c? -> Next }",
+    ] {
         let hasty = format!(
             "atomic B {{ input c  output u  state Run @ [1, 3] {{ u! -> Run  c? -> Next }}  {next} }}"
         );
@@ -199,7 +304,8 @@ fn an_action_that_waits_for_a_deadline_need_not_have_it() {
 
 #[test]
 fn an_action_that_changes_nothing_may_have_the_deadline() {
-    let models = "atomic A { input u  output c  state Wait @ 0 { c! -> Wait  u? -> Safe }  state Safe }
+    let models =
+        "atomic A { input u  output c  state Wait @ 0 { c! -> Wait  u? -> Safe }  state Safe }
         atomic B { output u  state Run @ [0, inf] { u! -> Done }  state Done }";
     assert_never_contradicted(models, false);
 }
@@ -214,8 +320,14 @@ fn an_invariant_is_not_that_of_a_partner_in_a_synchronisation() {
         )
     };
     assert_eq!(controllable("s.tck", &automata("", "")), None);
-    assert_eq!(controllable("s.tck", &automata("", "provided: x >= 2")), None);
-    assert_eq!(controllable("s.tck", &automata("provided: x >= 1", "")), Some(true));
+    assert_eq!(
+        controllable("s.tck", &automata("", "provided: x >= 2")),
+        None
+    );
+    assert_eq!(
+        controllable("s.tck", &automata("provided: x >= 1", "")),
+        Some(true)
+    );
 }
 
 #[test]
@@ -224,7 +336,13 @@ fn a_controller_that_needs_no_deadline_in_dispute_is_given_with_a_remark() {
         location:A:wait{invariant: x <= 2}\nlocation:A:over\nedge:A:idle:wait:go{do: x = 0}\nedge:A:wait:over:c\n\
         edge:A:wait:over:u\nprocess:B\nlocation:B:run{initial:}\nedge:B:run:run:u\nsync:B@u:A@u\n";
     let (outcome, folder) = synthesise("s.tck", text, "--forbid 'after(c)' --controllable c,go");
-    assert!(outcome.json()["remarks"][0].as_str().unwrap().contains("may be tighter"), "{outcome}");
+    assert!(
+        outcome.json()["remarks"][0]
+            .as_str()
+            .unwrap()
+            .contains("may be tighter"),
+        "{outcome}"
+    );
     assert_eq!(restrictions(outcome), ["idle: false"]);
     assert_hold(&folder, &["A[] !after(c)", "A[] !after(go)"]);
 }
@@ -237,16 +355,25 @@ fn no_form_of_a_plant_contradicts_the_devs_model() {
         let expected = controllable("plant.tmcrl", &devs);
         let equations = converted(&devs, Format::Tmcrl);
         for (file, copy) in [
-            ("plant.tck", equations.as_ref().and_then(|equations| converted(equations, Format::Tck))),
+            (
+                "plant.tck",
+                equations
+                    .as_ref()
+                    .and_then(|equations| converted(equations, Format::Tck)),
+            ),
             ("plant.tmcrl", equations),
             ("plant.tck", converted(&devs, Format::Tck)),
             ("plant.tmcrl", Some(linear(&devs))),
         ] {
             // Where `c` has become several events, the question is another one.
-            let Some(copy) = copy.filter(|copy| !copy.contains("Warning: `after(c)`")) else { continue };
+            let Some(copy) = copy.filter(|copy| !copy.contains("Warning: `after(c)`")) else {
+                continue;
+            };
             let found = controllable(file, &copy);
             assert!(
-                expected.zip(found).is_none_or(|(expected, found)| expected == found),
+                expected
+                    .zip(found)
+                    .is_none_or(|(expected, found)| expected == found),
                 "{devs}\nbecame\n{copy}"
             );
             decided += u64::from(found == expected);

@@ -10,8 +10,7 @@ use crate::run::read;
 use crate::track_server::Server;
 use crate::track_serving::endings::COLLISION_AT_START;
 
-const LIVE_CONTROLS: &str =
-    "document.querySelectorAll(':is(button, input, select):enabled:not(footer *), #map.live').length";
+const LIVE_CONTROLS: &str = "document.querySelectorAll(':is(button, input, select):enabled:not(footer *), #map.live').length";
 
 fn oval(options: &str) -> Server {
     Server::start(&read("specs/oval.toml"), options)
@@ -45,8 +44,9 @@ fn quick_presses_all_count(browser: &Browser) {
     browser.evaluate("[1, 2].forEach(() => document.querySelector('#switches button').click())");
 
     browser.wait_until("document.querySelectorAll('#log .command').length === 10");
-    let commands = browser
-        .evaluate("[...document.querySelectorAll('#log span')].map(span => span.textContent).reverse()");
+    let commands = browser.evaluate(
+        "[...document.querySelectorAll('#log span')].map(span => span.textContent).reverse()",
+    );
     let levels = (6..=13).map(|level| format!("slow({level})"));
     let throws = ["points(straight)", "points(turning)"].map(str::to_owned);
     assert_eq!(commands, json!(Vec::from_iter(levels.chain(throws))));
@@ -61,9 +61,15 @@ fn a_lost_command_leaves_the_throttle_as_it_was(browser: &Browser) {
 }
 
 fn a_command_by_hand_is_said_to_leave_the_model(browser: &Browser) {
-    let server = Server::start(&read("specs/level_crossing.toml"), "--controller specs/level_crossing.tmcrl");
+    let server = Server::start(
+        &read("specs/level_crossing.toml"),
+        "--controller specs/level_crossing.tmcrl",
+    );
     open(browser, &server.page);
-    assert_eq!(browser.evaluate("document.querySelector('#departure').hidden"), true);
+    assert_eq!(
+        browser.evaluate("document.querySelector('#departure').hidden"),
+        true
+    );
     browser.click("#signals button");
     let notice = text_of("#departure:not([hidden])");
     browser.wait_until(&format!(
@@ -81,12 +87,21 @@ fn controls_are_dead_while_the_server_is_gone(browser: &Browser) {
     drop(server);
     browser.wait_until(&format!("{} === 'disconnected'", text_of("#state")));
     assert_eq!(browser.evaluate(LIVE_CONTROLS), 0);
-    assert!(browser.evaluate(&text_of("#gone:not([hidden])")).as_str().unwrap().contains("does not answer"));
+    assert!(
+        browser
+            .evaluate(&text_of("#gone:not([hidden])"))
+            .as_str()
+            .unwrap()
+            .contains("does not answer")
+    );
     browser.click("#map .switch .lamp");
 
     let next = oval("");
     relay.lead_to(Some(&next));
-    browser.wait_until(&format!("{} === 'paused' && {LIVE_CONTROLS}", text_of("#state")));
+    browser.wait_until(&format!(
+        "{} === 'paused' && {LIVE_CONTROLS}",
+        text_of("#state")
+    ));
     assert_eq!(next.connect().ask("poll points"), "value points turning");
 }
 
@@ -104,7 +119,8 @@ fn a_hidden_tab_starts_afresh_with_a_new_run(browser: &Browser) {
         drop(old);
     });
     browser.wait_until(&format!("{} === 'fast(3)'", text_of("#log span")));
-    let log = browser.evaluate("[...document.querySelectorAll('#log span')].map(span => span.textContent)");
+    let log = browser
+        .evaluate("[...document.querySelectorAll('#log span')].map(span => span.textContent)");
     assert_eq!(log, json!(["fast(3)", "fast(2)"]));
 }
 
@@ -115,10 +131,22 @@ fn a_hidden_tab_gets_the_collision_before_the_server_leaves(browser: &Browser) {
         server.connect().ask("resume");
         assert_eq!(server.process.wait().unwrap().code(), Some(1));
     });
-    browser.wait_until(&format!("{} === 'The server has stopped.'", text_of("#gone")));
+    browser.wait_until(&format!(
+        "{} === 'The server has stopped.'",
+        text_of("#gone")
+    ));
     assert_eq!(browser.evaluate(&text_of("#state")), "ended");
-    assert!(browser.evaluate(&text_of("#alarm")).as_str().unwrap().contains("“fast” runs into “slow”"));
-    assert_eq!(browser.evaluate("document.querySelectorAll('.wrecked').length"), 2);
+    assert!(
+        browser
+            .evaluate(&text_of("#alarm"))
+            .as_str()
+            .unwrap()
+            .contains("“fast” runs into “slow”")
+    );
+    assert_eq!(
+        browser.evaluate("document.querySelectorAll('.wrecked').length"),
+        2
+    );
     assert_eq!(browser.evaluate(LIVE_CONTROLS), 0);
 }
 
@@ -127,5 +155,11 @@ fn a_page_that_opens_after_the_collision_shows_it(browser: &Browser) {
     browser.open(&server.page);
     assert_eq!(server.process.wait().unwrap().code(), Some(1));
     browser.wait_until("document.querySelectorAll('.wrecked').length === 2");
-    assert!(browser.evaluate(&text_of("#alarm")).as_str().unwrap().contains("“rear” runs into “front”"));
+    assert!(
+        browser
+            .evaluate(&text_of("#alarm"))
+            .as_str()
+            .unwrap()
+            .contains("“rear” runs into “front”")
+    );
 }

@@ -16,14 +16,19 @@ fn long_names() -> String {
 }
 
 fn scale(browser: &Browser) -> f64 {
-    browser.evaluate("document.querySelector('#map').getScreenCTM().a").as_f64().unwrap()
+    browser
+        .evaluate("document.querySelector('#map').getScreenCTM().a")
+        .as_f64()
+        .unwrap()
 }
 
 /// The number of names on the map, all of which must be legible.
 #[track_caller]
 fn legible_names(browser: &Browser) -> u64 {
     // A new size reaches the map with the next frame.
-    browser.evaluate("new Promise(resolve => requestAnimationFrame(() => requestAnimationFrame(resolve)))");
+    browser.evaluate(
+        "new Promise(resolve => requestAnimationFrame(() => requestAnimationFrame(resolve)))",
+    );
     let names = browser.evaluate(NAMES.split_once('\n').unwrap().1);
     assert_eq!(names["faults"], json!([]));
     names["shown"].as_u64().unwrap()
@@ -64,10 +69,17 @@ fn every_name_is_legible(browser: &Browser) {
 }
 
 fn names_without_room_are_counted_and_found_by_zooming(browser: &Browser) {
-    let sensor =
-        |at| format!("sensors.'Track circuit number {at}' = {{ piece = 'p', offset = {} }}\n", 50 * at);
+    let sensor = |at| {
+        format!(
+            "sensors.'Track circuit number {at}' = {{ piece = 'p', offset = {} }}\n",
+            50 * at
+        )
+    };
     let track = "nodes = { a = [0, 0], b = [1000, 0] }\npieces.p = { from = 'a', to = 'b', length = 1000 }\n";
-    let server = Server::start(&(track.to_owned() + &String::from_iter((0..=20).map(sensor))), "");
+    let server = Server::start(
+        &(track.to_owned() + &String::from_iter((0..=20).map(sensor))),
+        "",
+    );
     browser.set_viewport(Viewport::PHONE);
     open(browser, &server.page);
     let omitted = 21 - legible_names(browser);
@@ -77,7 +89,10 @@ fn names_without_room_are_counted_and_found_by_zooming(browser: &Browser) {
     );
     (0..5).for_each(|_| browser.click("#zoom-in"));
     assert!(legible_names(browser) > 0);
-    assert_eq!(browser.evaluate("document.querySelector('#omitted').hidden"), true);
+    assert_eq!(
+        browser.evaluate("document.querySelector('#omitted').hidden"),
+        true
+    );
     browser.open("about:blank");
 }
 
@@ -93,17 +108,26 @@ fn gestures_move_the_map_and_throw_no_switch(browser: &Browser) {
 
     // One finger starts on the switch.
     browser.perform(pinch([x + 80, y - 60], 80, 240));
-    assert!((scale(browser) / fitted - 3.0).abs() < 0.1, "{}", scale(browser) / fitted);
+    assert!(
+        (scale(browser) / fitted - 3.0).abs() < 0.1,
+        "{}",
+        scale(browser) / fitted
+    );
     assert!(legible_names(browser) > 0);
 
     browser.click("#fit");
     assert_eq!(scale(browser), fitted);
     browser.perform([wheel([x, y], -100)]);
-    browser.wait_until(&format!("document.querySelector('#map').getScreenCTM().a > {fitted}"));
+    browser.wait_until(&format!(
+        "document.querySelector('#map').getScreenCTM().a > {fitted}"
+    ));
 
     // Commands arrive in order, so any that a gesture gave would be in the log by then.
     browser.click(SWITCH);
     browser.wait_until("document.querySelector('#map .switch').dataset.value === 'turning'");
-    assert_eq!(browser.evaluate("document.querySelectorAll('#log .command').length"), 1);
+    assert_eq!(
+        browser.evaluate("document.querySelectorAll('#log .command').length"),
+        1
+    );
     browser.open("about:blank");
 }

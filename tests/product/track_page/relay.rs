@@ -20,8 +20,10 @@ pub struct Relay {
 impl Relay {
     pub fn to(server: &Server) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let relay =
-            Self { page: format!("http://{}/", listener.local_addr().unwrap()), target: Arc::default() };
+        let relay = Self {
+            page: format!("http://{}/", listener.local_addr().unwrap()),
+            target: Arc::default(),
+        };
         relay.lead_to(Some(server));
         let target = relay.target.clone();
         std::thread::spawn(move || {
@@ -37,7 +39,8 @@ impl Relay {
 
     /// For new connections. The old ones end with their server.
     pub fn lead_to(&self, server: Option<&Server>) {
-        *self.target.lock().unwrap() = server.map(|server| server.page.split('/').nth(2).unwrap().to_owned());
+        *self.target.lock().unwrap() =
+            server.map(|server| server.page.split('/').nth(2).unwrap().to_owned());
     }
 }
 

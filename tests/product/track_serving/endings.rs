@@ -36,14 +36,23 @@ fn oval_in(folder: &TempDir, options: &str) -> Server {
 #[cfg(target_os = "linux")]
 fn oval_under(wrapper: &[&str], folder: &TempDir, options: &str) -> Server {
     let mut command = Command::new(wrapper[0]);
-    command.args(&wrapper[1..]).arg(env!("CARGO_BIN_EXE_tmcrl")).current_dir(folder);
+    command
+        .args(&wrapper[1..])
+        .arg(env!("CARGO_BIN_EXE_tmcrl"))
+        .current_dir(folder);
     Server::launch(command, &read("specs/oval.toml"), options)
 }
 
 #[cfg(target_os = "linux")]
 fn signal(server: &Server, name: &str) {
     let process = server.process.id().to_string();
-    assert!(Command::new("sh").args(["-c", "kill -$0 $1", name, &process]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", "kill -$0 $1", name, &process])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// The exit code and standard output.
@@ -55,7 +64,13 @@ fn finish(mut server: Server) -> (Option<i32>, String) {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_signal_ends_the_run_with_its_trace() {
-    for signals in [&["INT"][..], &["TERM"], &["HUP"], &["TERM", "TERM"], &["HUP", "TERM"]] {
+    for signals in [
+        &["INT"][..],
+        &["TERM"],
+        &["HUP"],
+        &["TERM", "TERM"],
+        &["HUP", "TERM"],
+    ] {
         let folder = tempfile::tempdir().unwrap();
         let server = oval_under(&["env", "--default-signal"], &folder, "-o run.csv");
         converse(&mut server.connect(), "> set slow 7\nok 0");
@@ -71,7 +86,10 @@ fn a_server_under_nohup_outlives_its_terminal() {
     let folder = tempfile::tempdir().unwrap();
     let server = oval_under(&["nohup"], &folder, "--speed 100");
     signal(&server, "HUP");
-    converse(&mut server.connect(), "> resume\nok 0\nend 16 collision(fast, slow)");
+    converse(
+        &mut server.connect(),
+        "> resume\nok 0\nend 16 collision(fast, slow)",
+    );
 }
 
 #[test]
@@ -79,15 +97,34 @@ fn an_output_that_cannot_be_written_is_refused_before_the_run() {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("folder.csv")).unwrap();
     fs::write(folder.path().join("file"), "").unwrap();
-    for output in ["missing/run.csv", "folder.csv", "file/run.csv", &format!("{}.csv", "n".repeat(300))] {
+    for output in [
+        "missing/run.csv",
+        "folder.csv",
+        "file/run.csv",
+        &format!("{}.csv", "n".repeat(300)),
+    ] {
         for command in ["serve --port 0 --until 0", "run"] {
-            let outcome = line_in(&folder, &format!("track {command} specs/oval.toml -o {output}"));
+            let outcome = line_in(
+                &folder,
+                &format!("track {command} specs/oval.toml -o {output}"),
+            );
             let refusal = outcome.expect_code(2).stderr;
-            assert!(refusal.starts_with(&format!("error: cannot write `{output}`")), "{refusal}");
+            assert!(
+                refusal.starts_with(&format!("error: cannot write `{output}`")),
+                "{refusal}"
+            );
         }
     }
-    line_in(&folder, "track serve specs/oval.toml --port 0 --speed 0 -o run.csv").expect_code(2);
-    assert_eq!(folder.path().read_dir().unwrap().count(), 2, "trying the output leaves no file");
+    line_in(
+        &folder,
+        "track serve specs/oval.toml --port 0 --speed 0 -o run.csv",
+    )
+    .expect_code(2);
+    assert_eq!(
+        folder.path().read_dir().unwrap().count(),
+        2,
+        "trying the output leaves no file"
+    );
 }
 
 #[test]
@@ -104,24 +141,46 @@ fn a_trace_whose_folder_has_gone_is_printed() {
 fn a_fault_of_the_controller_leaves_the_trace_so_far() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("faulty.tmcrl"), FAULTY_CONTROLLER).unwrap();
-    let server = oval_in(&folder, "--controller faulty.tmcrl --speed 100 --until 9 --json -o run.csv");
+    let server = oval_in(
+        &folder,
+        "--controller faulty.tmcrl --speed 100 --until 9 --json -o run.csv",
+    );
     converse(&mut server.connect(), "> resume\nok 0\nend 3 stopped");
     let (code, printed) = finish(server);
     let result: Value = printed.parse().unwrap();
     assert_eq!(code, Some(2));
-    assert!(result["errors"][0]["message"].as_str().unwrap().contains("stops time"), "{result}");
+    assert!(
+        result["errors"][0]["message"]
+            .as_str()
+            .unwrap()
+            .contains("stops time"),
+        "{result}"
+    );
     assert_eq!(result["trace"][0]["action"], "fast(9)");
-    assert_eq!(read(folder.path().join("run.csv")), "time,action\n1,fast(9)\n19/9,s1(on)\n");
+    assert_eq!(
+        read(folder.path().join("run.csv")),
+        "time,action\n1,fast(9)\n19/9,s1(on)\n"
+    );
 }
 
 #[test]
 fn the_server_stays_until_each_page_has_seen_the_end() {
-    for (until, ending, code) in
-        [(60, Value::from("`fast` runs into `slow` from behind, on `south`"), 1), (5, Value::Null, 0)]
-    {
-        let server = Server::start(&read("specs/oval.toml"), &format!("--speed 1000 --until {until}"));
+    for (until, ending, code) in [
+        (
+            60,
+            Value::from("`fast` runs into `slow` from behind, on `south`"),
+            1,
+        ),
+        (5, Value::Null, 0),
+    ] {
+        let server = Server::start(
+            &read("specs/oval.toml"),
+            &format!("--speed 1000 --until {until}"),
+        );
         let look = |page: u32| -> Value {
-            let response = minreq::get(format!("{}state?page={page}", server.page)).send().unwrap();
+            let response = minreq::get(format!("{}state?page={page}", server.page))
+                .send()
+                .unwrap();
             response.as_str().unwrap().parse().unwrap()
         };
         for page in [1, 2] {
@@ -133,7 +192,10 @@ fn the_server_stays_until_each_page_has_seen_the_end() {
         assert_eq!(client.ask("set slow 7"), "error the run has ended");
         for page in [1, 1, 2] {
             let state = look(page);
-            assert_eq!([&state["state"], &state["ending"]], [&Value::from("ended"), &ending]);
+            assert_eq!(
+                [&state["state"], &state["ending"]],
+                [&Value::from("ended"), &ending]
+            );
         }
         assert_eq!(finish(server).0, Some(code));
     }
@@ -143,11 +205,20 @@ fn the_server_stays_until_each_page_has_seen_the_end() {
 fn a_collision_before_any_page_is_kept_for_the_first_but_not_for_ever() {
     for opens_page in [true, false] {
         let mut server = Server::start(COLLISION_AT_START, "--until 60");
-        assert!(server.messages.any(|line| line.unwrap().starts_with("waiting up to 5 s for a page")));
+        assert!(
+            server
+                .messages
+                .any(|line| line.unwrap().starts_with("waiting up to 5 s for a page"))
+        );
         if opens_page {
-            let response = minreq::get(format!("{}state?page=1", server.page)).send().unwrap();
+            let response = minreq::get(format!("{}state?page=1", server.page))
+                .send()
+                .unwrap();
             let state: Value = response.as_str().unwrap().parse().unwrap();
-            assert!(state["ending"].as_str().unwrap().contains("`rear`"), "{state}");
+            assert!(
+                state["ending"].as_str().unwrap().contains("`rear`"),
+                "{state}"
+            );
         }
         assert_eq!(finish(server).0, Some(1));
     }
@@ -157,6 +228,10 @@ fn a_collision_before_any_page_is_kept_for_the_first_but_not_for_ever() {
 fn a_run_that_a_program_has_driven_waits_for_no_page() {
     let mut server = Server::start(&read("specs/oval.toml"), "--speed 1000 --until 60");
     server.connect().ask("resume");
-    assert!(!server.messages.any(|line| line.unwrap().starts_with("waiting")));
+    assert!(
+        !server
+            .messages
+            .any(|line| line.unwrap().starts_with("waiting"))
+    );
     assert_eq!(finish(server).0, Some(1));
 }

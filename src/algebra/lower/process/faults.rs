@@ -4,13 +4,13 @@
 //! longer shows. `a . P(0 * (1 div m))` becomes `a . P(0) + a . fault <| m == 0 |> delta@0`.
 
 use egg::Id;
+use tmcrl_process::data::Hazards;
+use tmcrl_process::{Expr, Process};
+use tmcrl_term::logic::{Term, Var};
 
 use super::{Lowered, Lowering};
 use crate::graph::{Evaluation, Node};
 use crate::summand::{Check, Head, Label};
-use tmcrl_process::data::Hazards;
-use tmcrl_process::{Expr, Process};
-use tmcrl_term::logic::{Term, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Faults {
@@ -38,8 +38,9 @@ impl Lowering<'_> {
 
     /// `process`, and the faults that happen on arriving in it.
     pub(super) fn with_faults_on_arrival(&mut self, process: Id, hazards: &Hazards) -> Id {
-        let marks =
-            hazards.iter().map(|(fault, condition)| self.mark(condition.clone(), Check::Fault(fault)));
+        let marks = hazards
+            .iter()
+            .map(|(fault, condition)| self.mark(condition.clone(), Check::Fault(fault)));
         let marks = Vec::from_iter(marks);
         self.beside(process, marks)
     }
@@ -61,12 +62,21 @@ impl Lowering<'_> {
     }
 
     fn beside(&mut self, process: Id, marks: Vec<Id>) -> Id {
-        if marks.is_empty() { process } else { self.add(Node::Choice([marks, vec![process]].concat())) }
+        if marks.is_empty() {
+            process
+        } else {
+            self.add(Node::Choice([marks, vec![process]].concat()))
+        }
     }
 
     /// `action`, and the faults in its arguments. An argument without a value could have been any,
     /// so no partner can refuse it.
-    pub(super) fn with_faulty_arguments(&mut self, action: Id, label: &Label, exprs: &[Expr]) -> Id {
+    pub(super) fn with_faulty_arguments(
+        &mut self,
+        action: Id,
+        label: &Label,
+        exprs: &[Expr],
+    ) -> Id {
         let mut hazards = Hazards::default();
         let mut vague = label.clone();
         let mut unknowns = Vec::new();
@@ -106,7 +116,11 @@ impl Lowering<'_> {
         // A partner in a communication may yet fix a variable of a sum.
         let happens = hazards.any();
         let is_open = self.summed.iter().any(|var| happens.mentions(var));
-        let evaluation = if is_open { Evaluation::WithStep } else { Evaluation::OnArrivalIfTimed };
+        let evaluation = if is_open {
+            Evaluation::WithStep
+        } else {
+            Evaluation::OnArrivalIfTimed
+        };
         Ok(self.with_faulty_steps(conditional, either, evaluation, hazards))
     }
 }

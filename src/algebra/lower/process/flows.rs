@@ -1,10 +1,11 @@
 //! The body of a sum over `Func`.
 
+use tmcrl_process::{Expr, LocalId, Process, ProcessKind};
+use tmcrl_term::logic::Term;
+
 use super::{Faults, Lowered, Lowering};
 use crate::graph::Node;
 use crate::lower::flow::{self, conjuncts, is_law_of};
-use tmcrl_process::{Expr, LocalId, Process, ProcessKind};
-use tmcrl_term::logic::Term;
 
 impl Lowering<'_> {
     /// Some flow breaks any law, so the other branch is always possible.
@@ -19,12 +20,21 @@ impl Lowering<'_> {
         let otherwise = self.head(&both[1])?;
         let laws = flows
             .iter()
-            .map(|&flow| self.theory.law(flow, &parts, condition.span, &mut self.scope))
+            .map(|&flow| {
+                self.theory
+                    .law(flow, &parts, condition.span, &mut self.scope)
+            })
             .collect::<Lowered<Vec<_>>>()?;
-        flows.iter().for_each(|&flow| self.theory.open(flow, None, &mut self.scope));
+        flows
+            .iter()
+            .for_each(|&flow| self.theory.open(flow, None, &mut self.scope));
         let is_law = |part: &Expr| flows.iter().any(|&flow| is_law_of(flow, part));
         let others = parts.iter().filter(|part| !is_law(part));
-        let guard = Term::all(others.map(|part| self.term(part)).collect::<Lowered<Vec<_>>>()?);
+        let guard = Term::all(
+            others
+                .map(|part| self.term(part))
+                .collect::<Lowered<Vec<_>>>()?,
+        );
         let then = self.head(&both[0])?;
         let mut id = self.add(Node::Guard(guard, then));
         if self.faults == Faults::Marked {
@@ -35,6 +45,10 @@ impl Lowering<'_> {
             let flow = flow::close(flow, law, &mut self.scope);
             id = self.add(Node::Flow(flow.into(), id));
         }
-        Ok(if self.is_nothing(otherwise) { id } else { self.add(Node::Choice(vec![id, otherwise])) })
+        Ok(if self.is_nothing(otherwise) {
+            id
+        } else {
+            self.add(Node::Choice(vec![id, otherwise]))
+        })
     }
 }

@@ -1,13 +1,13 @@
 //! The operators that stay around their operands: merges, `par` and relabellings.
 
 use egg::Id;
-
-use super::{Lowered, Lowering};
-use crate::graph::{Node, Parallel};
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_process::{ActionId, Expr, Process, ProcessKind, Relabelling};
 use tmcrl_syntax::Merge;
 use tmcrl_term::logic::Term;
+
+use super::{Lowered, Lowering};
+use crate::graph::{Node, Parallel};
 
 impl Lowering<'_> {
     /// A term of which the rules are to find a linear form.
@@ -19,7 +19,9 @@ impl Lowering<'_> {
             {
                 self.merge(p, blocked.clone())?
             }
-            ProcessKind::Relabel(relabelling, p) => Node::Relabel(relabelling.clone(), self.whole(p)?),
+            ProcessKind::Relabel(relabelling, p) => {
+                Node::Relabel(relabelling.clone(), self.whole(p)?)
+            }
             _ => {
                 let id = self.head(process)?;
                 Node::Whole(self.lift_sequential(id))
@@ -43,12 +45,23 @@ impl Lowering<'_> {
         let is_pairwise = self.pairwise == Some(process.span) && operands.len() > 1;
         if is_pairwise && operands.len() > 2 {
             let others = Node::Merge(
-                Parallel { kind, blocked: Vec::new(), is_pairwise: false },
+                Parallel {
+                    kind,
+                    blocked: Vec::new(),
+                    is_pairwise: false,
+                },
                 operands.split_off(1),
             );
             operands.push(self.add(others));
         }
-        Ok(Node::Merge(Parallel { kind, blocked, is_pairwise }, operands))
+        Ok(Node::Merge(
+            Parallel {
+                kind,
+                blocked,
+                is_pairwise,
+            },
+            operands,
+        ))
     }
 
     /// A list of operands nests to the right, so one further left is spliced in only if
@@ -91,11 +104,13 @@ impl Lowering<'_> {
 
     fn index(&mut self, end: &Expr) -> Lowered<i64> {
         match self.term(end)?.as_rational() {
-            Some(value) => value
-                .to_i64()
-                .ok_or_else(|| Diagnostic::error(end.span, "this is too large for the range of `par`")),
-            None => Err(Diagnostic::error(end.span, "the range of `par` must be known")
-                .help("give the parameter a value, or use `--set`")),
+            Some(value) => value.to_i64().ok_or_else(|| {
+                Diagnostic::error(end.span, "this is too large for the range of `par`")
+            }),
+            None => Err(
+                Diagnostic::error(end.span, "the range of `par` must be known")
+                    .help("give the parameter a value, or use `--set`"),
+            ),
         }
     }
 }

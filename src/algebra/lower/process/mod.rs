@@ -11,14 +11,15 @@ use egg::{Id, Language};
 use rustc_hash::FxHashMap;
 
 pub use self::faults::Faults;
-use super::{Scope, Theory};
-use crate::graph::{Body, Decision, Equation, EquationId, Evaluation, Graph, Node};
-use crate::summand::{Call, Check, Head, Label};
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::data::Hazards;
 use tmcrl_process::{ActionId, Expr, LocalId, Process, ProcessId, ProcessKind, Recursion, Sort};
 use tmcrl_term::logic::{Term, Var};
+
+use super::{Scope, Theory};
+use crate::graph::{Body, Decision, Equation, EquationId, Evaluation, Graph, Node};
+use crate::summand::{Call, Check, Head, Label};
 
 type Lowered<T = Id> = Result<T, Diagnostic>;
 
@@ -61,9 +62,9 @@ impl<'a> Lowering<'a> {
         let recursion = Recursion::of(&theory.spec);
         let table = &theory.spec.communications;
         let is_associative = table.iter().all(|(&(a, b), &ab)| {
-            theory
-                .partners(ab)
-                .all(|(c, abc)| table.get(&(b, c)).and_then(|&bc| table.get(&(a, bc))) == Some(&abc))
+            theory.partners(ab).all(|(c, abc)| {
+                table.get(&(b, c)).and_then(|&bc| table.get(&(a, bc))) == Some(&abc)
+            })
         });
         Self {
             theory,
@@ -95,19 +96,33 @@ impl<'a> Lowering<'a> {
     }
 
     /// Adds `tau . p` for the one of `processes` whose position is the value of `selector`.
-    pub fn alternatives(&mut self, processes: &[&Process], selector: &Var) -> Result<Id, Vec<Diagnostic>> {
+    pub fn alternatives(
+        &mut self,
+        processes: &[&Process],
+        selector: &Var,
+    ) -> Result<Id, Vec<Diagnostic>> {
         let mut alternative = |(at, process): (i64, &&Process)| {
             let body = self.head(process)?;
-            let step = self.add(Node::Atom(Head::Action(Label { action: None, arguments: Vec::new() })));
+            let step = self.add(Node::Atom(Head::Action(Label {
+                action: None,
+                arguments: Vec::new(),
+            })));
             let sequence = Node::Then(vec![self.lift_sequential(body)], step);
-            let guarded = Node::Guard(selector.term().equals(&Term::number(at)), self.add(sequence));
+            let guarded = Node::Guard(
+                selector.term().equals(&Term::number(at)),
+                self.add(sequence),
+            );
             Ok(self.add(guarded))
         };
-        let root = (0..).zip(processes).map(&mut alternative).collect::<Lowered<_>>().map(|parts| {
-            let choice = self.add(Node::Choice(parts));
-            let whole = Node::Whole(self.lift_sequential(choice));
-            self.add(whole)
-        });
+        let root = (0..)
+            .zip(processes)
+            .map(&mut alternative)
+            .collect::<Lowered<_>>()
+            .map(|parts| {
+                let choice = self.add(Node::Choice(parts));
+                let whole = Node::Whole(self.lift_sequential(choice));
+                self.add(whole)
+            });
         self.finish(root)
     }
 
@@ -121,15 +136,21 @@ impl<'a> Lowering<'a> {
         }
         self.errors.sort_by_key(|error| error.span);
         self.errors.dedup();
-        root.ok().filter(|_| self.errors.is_empty()).ok_or_else(|| self.errors.clone())
+        root.ok()
+            .filter(|_| self.errors.is_empty())
+            .ok_or_else(|| self.errors.clone())
     }
 
     fn add(&mut self, node: Node) -> Id {
         self.graph.analysis.may_stop_time |= node.may_stop_time();
         self.graph.analysis.has_faults |= node.marks_fault();
         let mut free = BTreeSet::new();
-        node.children().iter().for_each(|child| free.extend(self.free[child].iter().cloned()));
-        node.data().into_iter().for_each(|term| term.collect_variables(&mut free));
+        node.children()
+            .iter()
+            .for_each(|child| free.extend(self.free[child].iter().cloned()));
+        node.data()
+            .into_iter()
+            .for_each(|term| term.collect_variables(&mut free));
         free.retain(|var| !node.binds(var) && !self.theory.is_global(var));
         let id = self.graph.add_uncanonical(node);
         self.free.insert(id, free);
@@ -144,8 +165,11 @@ impl<'a> Lowering<'a> {
         *self.equations.entry(id).or_insert_with(|| {
             self.pending.push(id);
             let own = &self.theory.spec.processes[id];
-            let formals =
-                own.formals.iter().map(|&local| self.theory.bind(local, &mut Scope::default())).collect();
+            let formals = own
+                .formals
+                .iter()
+                .map(|&local| self.theory.bind(local, &mut Scope::default()))
+                .collect();
             self.graph.analysis.equations.push(Equation::new(
                 own.name.clone(),
                 formals,
@@ -157,22 +181,43 @@ impl<'a> Lowering<'a> {
     fn body(&mut self, id: ProcessId) -> Lowered<Body> {
         let own = &self.theory.spec.processes[id];
         self.is_irregular = self.irregular[id];
-        let formals = self.graph.analysis.equations[self.equations[&id]].formals.clone();
-        self.scope.values.extend(own.formals.iter().copied().zip(formals.iter().map(Var::term)));
+        let formals = self.graph.analysis.equations[self.equations[&id]]
+            .formals
+            .clone();
+        self.scope.values.extend(
+            own.formals
+                .iter()
+                .copied()
+                .zip(formals.iter().map(Var::term)),
+        );
         self.owner = own.name.clone();
-        let watched: Vec<_> = self.watched.iter().filter(|(process, ..)| *process == id).copied().collect();
+        let watched: Vec<_> = self
+            .watched
+            .iter()
+            .filter(|(process, ..)| *process == id)
+            .copied()
+            .collect();
         if watched.is_empty() {
             return self.definition(&own.body);
         }
         // A process that hands over to others for good is watched through their parameters.
-        let hands_over = matches!(own.body.kind, ProcessKind::Call(..)) && !self.recursion.is_recursive(id);
+        let hands_over =
+            matches!(own.body.kind, ProcessKind::Call(..)) && !self.recursion.is_recursive(id);
         let is_whole = own.body.is_static() || hands_over;
-        let mut body = if is_whole { self.whole(&own.body)? } else { self.head(&own.body)? };
+        let mut body = if is_whole {
+            self.whole(&own.body)?
+        } else {
+            self.head(&own.body)?
+        };
         let mut checks = Vec::new();
         for (_, condition, check) in watched {
             checks.push((self.term(condition)?.not(), check));
             let hazards = self.hazards([condition]);
-            checks.extend(hazards.iter().map(|(fault, happens)| (happens.clone(), Check::Fault(fault))));
+            checks.extend(
+                hazards
+                    .iter()
+                    .map(|(fault, happens)| (happens.clone(), Check::Fault(fault))),
+            );
         }
         for (violated, check) in checks {
             body = if is_whole {
@@ -182,7 +227,11 @@ impl<'a> Lowering<'a> {
                 self.add(Node::Choice(vec![body, mark]))
             };
         }
-        Ok(if is_whole { Body::Static(body) } else { Body::Sequential(body) })
+        Ok(if is_whole {
+            Body::Static(body)
+        } else {
+            Body::Sequential(body)
+        })
     }
 
     fn definition(&mut self, process: &Process) -> Lowered<Body> {
@@ -218,7 +267,11 @@ impl<'a> Lowering<'a> {
         let name = self.graph.analysis.new_process_name(&self.owner);
         let arguments = formals.iter().map(Var::term).collect();
         Call {
-            equation: self.graph.analysis.equations.push(Equation::new(name, formals, body)),
+            equation: self
+                .graph
+                .analysis
+                .equations
+                .push(Equation::new(name, formals, body)),
             arguments,
             risk: None,
         }
@@ -253,8 +306,10 @@ impl<'a> Lowering<'a> {
         if condition.is_true() {
             return id;
         }
-        let parts =
-            vec![self.mark(condition.not(), Check::Negative(span)), self.add(Node::Guard(condition, id))];
+        let parts = vec![
+            self.mark(condition.not(), Check::Negative(span)),
+            self.add(Node::Guard(condition, id)),
+        ];
         self.add(Node::Choice(parts))
     }
 
@@ -262,21 +317,35 @@ impl<'a> Lowering<'a> {
     fn head(&mut self, process: &Process) -> Lowered {
         let node = match &process.kind {
             ProcessKind::Delta => Node::Atom(Head::Deadlock),
-            ProcessKind::Tau => Node::Atom(Head::Action(Label { action: None, arguments: Vec::new() })),
-            ProcessKind::Action(action, arguments) => return self.action(*action, arguments, process.span),
+            ProcessKind::Tau => Node::Atom(Head::Action(Label {
+                action: None,
+                arguments: Vec::new(),
+            })),
+            ProcessKind::Action(action, arguments) => {
+                return self.action(*action, arguments, process.span);
+            }
             ProcessKind::Call(id, arguments) => {
                 let (call, admitted) = self.call(*id, arguments, process.span)?;
-                let call = self.admitted(Node::Call(Call { risk: None, ..call }), admitted, process.span);
+                let call = self.admitted(
+                    Node::Call(Call { risk: None, ..call }),
+                    admitted,
+                    process.span,
+                );
                 let hazards = self.hazards(arguments);
                 return Ok(self.with_faults_on_arrival(call, &hazards));
             }
             ProcessKind::At(p, time) => return self.at(p, time),
             ProcessKind::Sequence(parts) => return self.sequence(parts),
-            ProcessKind::Before(both) if self.times == Times::Dropped => return self.head(&both[0]),
-            ProcessKind::Before(both) => Node::Before([self.head(&both[0])?, self.head(&both[1])?]),
-            ProcessKind::Choice(parts) => {
-                Node::Choice(parts.iter().map(|part| self.head(part)).collect::<Lowered<_>>()?)
+            ProcessKind::Before(both) if self.times == Times::Dropped => {
+                return self.head(&both[0]);
             }
+            ProcessKind::Before(both) => Node::Before([self.head(&both[0])?, self.head(&both[1])?]),
+            ProcessKind::Choice(parts) => Node::Choice(
+                parts
+                    .iter()
+                    .map(|part| self.head(part))
+                    .collect::<Lowered<_>>()?,
+            ),
             ProcessKind::Conditional(..) => {
                 let mut branches = Vec::new();
                 match self.decision(process, &mut branches)? {
@@ -294,9 +363,19 @@ impl<'a> Lowering<'a> {
     }
 
     fn action(&mut self, action: ActionId, exprs: &[Expr], span: Span) -> Lowered {
-        let label = Label { action: Some(action), arguments: self.theory.terms(exprs, &mut self.scope)? };
-        let domain = self.theory.spec.actions[action].domain.iter().map(|&sort| self.theory.sort(sort));
-        let admitted = Term::all(domain.zip(&label.arguments).map(|(sort, argument)| sort.admits(argument)));
+        let label = Label {
+            action: Some(action),
+            arguments: self.theory.terms(exprs, &mut self.scope)?,
+        };
+        let domain = self.theory.spec.actions[action]
+            .domain
+            .iter()
+            .map(|&sort| self.theory.sort(sort));
+        let admitted = Term::all(
+            domain
+                .zip(&label.arguments)
+                .map(|(sort, argument)| sort.admits(argument)),
+        );
         // An argument without a value is not refused, so that time can pass until its step.
         let admitted = admitted.or(&self.hazards(exprs).any());
         let step = self.admitted(Node::Atom(Head::Action(label.clone())), admitted, span);
@@ -330,7 +409,10 @@ impl<'a> Lowering<'a> {
             return self.decision(&both[usize::from(condition.is_false())], branches);
         }
         let first = branches.len();
-        let outcomes = [self.decision(&both[0], branches)?, self.decision(&both[1], branches)?];
+        let outcomes = [
+            self.decision(&both[0], branches)?,
+            self.decision(&both[1], branches)?,
+        ];
         match branches[first..] {
             [then, otherwise] if self.is_nothing(otherwise) => {
                 branches.truncate(first);
@@ -366,13 +448,21 @@ impl<'a> Lowering<'a> {
                 hazards = self.hazards(arguments);
                 continue;
             }
-            let mut id = if at == 0 { self.head(part)? } else { self.head_after_step(part)? };
+            let mut id = if at == 0 {
+                self.head(part)?
+            } else {
+                self.head_after_step(part)?
+            };
             if let Some(rest) = rest {
                 self.graph.analysis.equations[rest.equation].may_pile_up |=
                     self.is_irregular && !is_one_step(part);
                 let sequence = self.add(Node::Then(vec![rest], id));
-                id =
-                    self.with_faulty_steps(sequence, id, Evaluation::WithStep, &std::mem::take(&mut hazards));
+                id = self.with_faulty_steps(
+                    sequence,
+                    id,
+                    Evaluation::WithStep,
+                    &std::mem::take(&mut hazards),
+                );
             }
             if at == 0 {
                 return Ok(id);
@@ -396,8 +486,9 @@ impl<'a> Lowering<'a> {
             locals.extend(own);
             body = inner;
         }
-        let (flows, data): (Vec<LocalId>, Vec<LocalId>) =
-            locals.iter().partition(|&&local| self.theory.spec.locals[local].sort == Sort::Func);
+        let (flows, data): (Vec<LocalId>, Vec<LocalId>) = locals
+            .iter()
+            .partition(|&&local| self.theory.spec.locals[local].sort == Sort::Func);
         let bind = |&local: &LocalId| {
             let own = &self.theory.spec.locals[local];
             let site = self.theory.data.site(process.span);
@@ -408,19 +499,33 @@ impl<'a> Lowering<'a> {
         let vars: Vec<Var> = data.iter().map(bind).collect();
         let outer = self.summed.len();
         self.summed.extend(vars.iter().cloned());
-        let body = if flows.is_empty() { self.head(body) } else { self.flows(&flows, body) };
+        let body = if flows.is_empty() {
+            self.head(body)
+        } else {
+            self.flows(&flows, body)
+        };
         self.summed.truncate(outer);
         let body = body?;
-        Ok(if vars.is_empty() { body } else { self.add(Node::Sum(vars, body)) })
+        Ok(if vars.is_empty() {
+            body
+        } else {
+            self.add(Node::Sum(vars, body))
+        })
     }
 }
 
 /// Whether the arguments use a variable twice, and in more than sums, where copies would merge.
 fn may_double(call: &Call) -> bool {
     let mut uses = Vec::new();
-    call.arguments.iter().for_each(|argument| argument.visit(&mut |part| uses.extend(part.as_var())));
+    call.arguments
+        .iter()
+        .for_each(|argument| argument.visit(&mut |part| uses.extend(part.as_var())));
     uses.sort();
-    let is_compound =
-        |var: &Var| call.arguments.iter().any(|own| own.hides(var) || !own.is_literal() && own.mentions(var));
-    uses.windows(2).any(|pair| pair[0] == pair[1] && is_compound(pair[0]))
+    let is_compound = |var: &Var| {
+        call.arguments
+            .iter()
+            .any(|own| own.hides(var) || !own.is_literal() && own.mentions(var))
+    };
+    uses.windows(2)
+        .any(|pair| pair[0] == pair[1] && is_compound(pair[0]))
 }

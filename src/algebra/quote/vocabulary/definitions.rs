@@ -1,8 +1,9 @@
 //! Rules for the functions that the user has not declared. Where two of them match one term they
 //! agree, so their order and the rewriter's strategy do not matter.
 
-use super::{Notion, Vocabulary, first_unused, signature};
 use tmcrl_syntax::{Binding, Expr, Rule, Section, Signature, SortDeclaration, name};
+
+use super::{Notion, Vocabulary, first_unused, signature};
 
 /// More constants than this are compared by their codes, which takes one rule for each.
 const MOST_COMPARED_IN_PAIRS: usize = 4;
@@ -30,43 +31,78 @@ impl Vocabulary<'_> {
             ["T", "F"].map(|own| plain(own.to_owned())).to_vec()
         } else if sort == self.state_sort {
             let numbers = self.states.iter().flat_map(|&(low, high)| low..=high);
-            numbers.map(|number| plain(format!("{}{number}", self.state_stem))).collect()
+            numbers
+                .map(|number| plain(format!("{}{number}", self.state_stem)))
+                .collect()
         } else if sort == codes.sort {
-            let digits = codes.digits.iter().map(|digit| (digit.clone(), vec![codes.sort.clone()]));
-            [plain(codes.zero.clone())].into_iter().chain(digits).collect()
-        } else if let Some(stack) = self.stacks.iter().find(|own| self.sort_name(&own.sort) == sort) {
+            let digits = codes
+                .digits
+                .iter()
+                .map(|digit| (digit.clone(), vec![codes.sort.clone()]));
+            [plain(codes.zero.clone())]
+                .into_iter()
+                .chain(digits)
+                .collect()
+        } else if let Some(stack) = self
+            .stacks
+            .iter()
+            .find(|own| self.sort_name(&own.sort) == sort)
+        {
             let names = |sorts: &[_]| sorts.iter().map(|own| self.sort_name(own)).collect();
-            stack.constructors.iter().map(|own| (own.name.clone(), names(&own.arguments))).collect()
+            stack
+                .constructors
+                .iter()
+                .map(|own| (own.name.clone(), names(&own.arguments)))
+                .collect()
         } else {
             let own = spec
                 .functions
                 .values()
                 .filter(|own| own.is_constructor && spec.sort_name(own.result) == sort);
-            let names = |sorts: &[_]| sorts.iter().map(|&own| spec.sort_name(own).to_owned()).collect();
-            own.map(|own| (own.name.clone(), names(&own.domain))).collect()
+            let names = |sorts: &[_]| {
+                sorts
+                    .iter()
+                    .map(|&own| spec.sort_name(own).to_owned())
+                    .collect()
+            };
+            own.map(|own| (own.name.clone(), names(&own.domain)))
+                .collect()
         }
     }
 
     /// A sort of ours, with its constructors.
     pub(super) fn declare(&self, sort: &str) -> [Section; 2] {
         let constructors = self.constructors(sort);
-        let alike = constructors.chunk_by(|a, b| a.1 == b.1).map(|run| Signature {
-            names: run.iter().map(|(own, _)| name(own)).collect(),
-            ..signature("", &run[0].1, sort)
-        });
+        let alike = constructors
+            .chunk_by(|a, b| a.1 == b.1)
+            .map(|run| Signature {
+                names: run.iter().map(|(own, _)| name(own)).collect(),
+                ..signature("", &run[0].1, sort)
+            });
         [
-            Section::Sorts(vec![SortDeclaration { name: name(sort), constants: None }]),
+            Section::Sorts(vec![SortDeclaration {
+                name: name(sort),
+                constants: None,
+            }]),
             Section::Constructors(alike.collect()),
         ]
     }
 
     /// The same stem and sort give the same variable.
     fn variable(&self, definition: &mut Definition, stem: &str, sort: &str) -> Expr {
-        let declared = |word: &str| definition.variables.iter().find(|own| own.name.value == word);
+        let declared = |word: &str| {
+            definition
+                .variables
+                .iter()
+                .find(|own| own.name.value == word)
+        };
         let has_other_sort = |word: &str| declared(word).is_some_and(|own| own.sort.value != sort);
         let own = first_unused(stem, |word| self.is_constant(word) || has_other_sort(word));
         if declared(&own).is_none() {
-            definition.variables.push(Binding { name: name(&own), sort: name(sort) });
+            definition.variables.push(Binding {
+                name: name(&own),
+                sort: name(sort),
+            });
         }
         constant(&own)
     }
@@ -78,44 +114,67 @@ impl Vocabulary<'_> {
             Notion::Not => own.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
             Notion::And | Notion::Or => {
                 let x = self.variable(&mut own, "x", "Bool");
-                let (neutral, decisive) = if *notion == Notion::And { (yes, no) } else { (no, yes) };
+                let (neutral, decisive) = if *notion == Notion::And {
+                    (yes, no)
+                } else {
+                    (no, yes)
+                };
                 for (value, result) in [(&neutral, &x), (&decisive, &decisive)] {
-                    own.rules.push((vec![value.clone(), x.clone()], result.clone()));
-                    own.rules.push((vec![x.clone(), value.clone()], result.clone()));
+                    own.rules
+                        .push((vec![value.clone(), x.clone()], result.clone()));
+                    own.rules
+                        .push((vec![x.clone(), value.clone()], result.clone()));
                 }
             }
             Notion::If(sort) => {
                 let [x, y] = ["x", "y"].map(|stem| self.variable(&mut own, stem, sort));
-                own.rules = vec![(vec![yes, x.clone(), y.clone()], x.clone()), (vec![no, x, y.clone()], y)];
+                own.rules = vec![
+                    (vec![yes, x.clone(), y.clone()], x.clone()),
+                    (vec![no, x, y.clone()], y),
+                ];
             }
             Notion::Min | Notion::Max => {
-                let pair = ["x", "y"].map(|stem| self.variable(&mut own, stem, "Time")).to_vec();
+                let pair = ["x", "y"]
+                    .map(|stem| self.variable(&mut own, stem, "Time"))
+                    .to_vec();
                 let mut arguments = [vec![Expr::named("le", pair.clone())], pair.clone()].concat();
                 if *notion == Notion::Max {
                     arguments.swap(1, 2);
                 }
-                own.rules.push((pair, self.apply(&Notion::If("Time".to_owned()), arguments)));
+                own.rules
+                    .push((pair, self.apply(&Notion::If("Time".to_owned()), arguments)));
             }
             Notion::Code(sort) => {
                 let constants = self.constructors(sort).into_iter().enumerate();
-                own.rules = constants.map(|(at, (own, _))| (vec![constant(&own)], self.code(at))).collect();
+                own.rules = constants
+                    .map(|(at, (own, _))| (vec![constant(&own)], self.code(at)))
+                    .collect();
             }
             Notion::Equal(sort) => self.equality(&mut own, sort),
         }
         let function = &self.functions[notion].0;
         let (_, domain, result) = notion.shape(&self.codes);
-        let rules =
-            own.rules.into_iter().map(|(left, right)| Rule { left: Expr::named(function, left), right });
+        let rules = own.rules.into_iter().map(|(left, right)| Rule {
+            left: Expr::named(function, left),
+            right,
+        });
         let variables = (!own.variables.is_empty()).then_some(Section::Variables(own.variables));
         let declaration = Section::Maps(vec![signature(function, &domain, result)]);
-        [declaration].into_iter().chain(variables).chain([Section::Rules(rules.collect())]).collect()
+        [declaration]
+            .into_iter()
+            .chain(variables)
+            .chain([Section::Rules(rules.collect())])
+            .collect()
     }
 
     /// `odd(n)` is `2n + 1` and `even(n)` is `2n + 2`, so that each number has one code.
     fn code(&self, number: usize) -> Expr {
         match number {
             0 => constant(&self.codes.zero),
-            _ => Expr::named(&self.codes.digits[number % 2], vec![self.code((number - 1) / 2)]),
+            _ => Expr::named(
+                &self.codes.digits[number % 2],
+                vec![self.code((number - 1) / 2)],
+            ),
         }
     }
 
@@ -125,25 +184,38 @@ impl Vocabulary<'_> {
         own.rules.push((vec![x.clone(), x.clone()], constant("T")));
         if sort == "Time" && self.theory.spec.has_own_time {
             let y = self.variable(own, "y", sort);
-            let bounds = [[&x, &y], [&y, &x]].map(|pair| Expr::named("le", pair.map(Expr::clone).to_vec()));
-            return own.rules.push((vec![x, y], self.join(&Notion::And, bounds.to_vec())));
+            let bounds =
+                [[&x, &y], [&y, &x]].map(|pair| Expr::named("le", pair.map(Expr::clone).to_vec()));
+            return own
+                .rules
+                .push((vec![x, y], self.join(&Notion::And, bounds.to_vec())));
         }
         let spec = &self.theory.spec;
         let is_finite = sort == self.state_sort
-            || spec.sorts.values().any(|own| own.name == sort && own.constants.is_some());
+            || spec
+                .sorts
+                .values()
+                .any(|own| own.name == sort && own.constants.is_some());
         if is_finite && constructors.len() > MOST_COMPARED_IN_PAIRS {
             let pair = vec![x, self.variable(own, "y", sort)];
             let codes = pair
                 .iter()
                 .map(|own| self.apply(&Notion::Code(sort.to_owned()), vec![own.clone()]))
                 .collect();
-            return own.rules.push((pair, self.apply(&Notion::Equal(self.codes.sort.clone()), codes)));
+            return own.rules.push((
+                pair,
+                self.apply(&Notion::Equal(self.codes.sort.clone()), codes),
+            ));
         }
         for left in &constructors {
-            for right in constructors.iter().filter(|right| *right != left || !left.1.is_empty()) {
+            for right in constructors
+                .iter()
+                .filter(|right| *right != left || !left.1.is_empty())
+            {
                 let [xs, ys] = [("x", left), ("y", right)].map(|(stem, (_, domain))| {
-                    let variable =
-                        |(at, sort): (usize, &String)| self.variable(own, &format!("{stem}{at}"), sort);
+                    let variable = |(at, sort): (usize, &String)| {
+                        self.variable(own, &format!("{stem}{at}"), sort)
+                    };
                     Vec::from_iter((1..).zip(domain).map(variable))
                 });
                 let result = if left == right {
@@ -155,7 +227,10 @@ impl Vocabulary<'_> {
                 } else {
                     constant("F")
                 };
-                own.rules.push((vec![Expr::named(&left.0, xs), Expr::named(&right.0, ys)], result));
+                own.rules.push((
+                    vec![Expr::named(&left.0, xs), Expr::named(&right.0, ys)],
+                    result,
+                ));
             }
         }
     }

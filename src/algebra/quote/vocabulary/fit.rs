@@ -1,9 +1,10 @@
 //! Whether a user's function does what its name suggests.
 
-use super::Notion;
-use crate::lower::{Scope, Theory};
 use tmcrl_base::source::Span;
 use tmcrl_process::{Expr, ExprKind, FunctionId, Sort};
+
+use super::Notion;
+use crate::lower::{Scope, Theory};
 
 /// An equality on more constants than this is not tried pair by pair.
 const MOST_TRIED: usize = 200;
@@ -25,16 +26,33 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
         }
         _ => None,
     };
-    let Some(values) = values else { return matches!(notion, Notion::Equal(_)) && own.result == Sort::Bool };
+    let Some(values) = values else {
+        return matches!(notion, Notion::Equal(_)) && own.result == Sort::Bool;
+    };
     let gives = |positions: &[usize], result: bool| {
-        let arguments = positions.iter().map(|&at| term(values[at].clone(), Vec::new(), own.domain[0]));
-        let applied = term(ExprKind::Function(function), arguments.collect(), own.result);
+        let arguments = positions
+            .iter()
+            .map(|&at| term(values[at].clone(), Vec::new(), own.domain[0]));
+        let applied = term(
+            ExprKind::Function(function),
+            arguments.collect(),
+            own.result,
+        );
         let value = theory.term(&applied, &mut Scope::default());
-        value.is_ok_and(|value| if result { value.is_true() } else { value.is_false() })
+        value.is_ok_and(|value| {
+            if result {
+                value.is_true()
+            } else {
+                value.is_false()
+            }
+        })
     };
     let has_table = |result: fn(usize, usize) -> bool| {
         let all = 0..values.len();
-        values.len() <= MOST_TRIED && all.clone().all(|a| all.clone().all(|b| gives(&[a, b], result(a, b))))
+        values.len() <= MOST_TRIED
+            && all
+                .clone()
+                .all(|a| all.clone().all(|b| gives(&[a, b], result(a, b))))
     };
     // One operand must decide even if the other is stuck, as a test that a guard protects may be.
     let is_decided_by = |value: bool| {
@@ -57,15 +75,28 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
 }
 
 /// The first rule that applies whenever the argument `at` is `value`: its arguments and right side.
-fn first_result(theory: &Theory, function: FunctionId, at: usize, value: bool) -> Option<(&[Expr], &Expr)> {
-    let rules = theory.spec.rules.iter().filter(|rule| rule.left.kind == ExprKind::Function(function));
-    rules.map(|rule| (rule.left.arguments.as_slice(), &rule.right)).find(|(left, _)| {
-        left.iter().enumerate().all(|(position, own)| match position == at {
-            true => own.kind == ExprKind::Bool(value),
-            false => {
-                matches!(own.kind, ExprKind::Local(_))
-                    && left[..position].iter().all(|other| other.kind != own.kind)
-            }
+fn first_result(
+    theory: &Theory,
+    function: FunctionId,
+    at: usize,
+    value: bool,
+) -> Option<(&[Expr], &Expr)> {
+    let rules = theory
+        .spec
+        .rules
+        .iter()
+        .filter(|rule| rule.left.kind == ExprKind::Function(function));
+    rules
+        .map(|rule| (rule.left.arguments.as_slice(), &rule.right))
+        .find(|(left, _)| {
+            left.iter()
+                .enumerate()
+                .all(|(position, own)| match position == at {
+                    true => own.kind == ExprKind::Bool(value),
+                    false => {
+                        matches!(own.kind, ExprKind::Local(_))
+                            && left[..position].iter().all(|other| other.kind != own.kind)
+                    }
+                })
         })
-    })
 }

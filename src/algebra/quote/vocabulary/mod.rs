@@ -6,12 +6,12 @@ mod fit;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-
-use crate::graph::{DataType, Tables};
-use crate::lower::Theory;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_syntax::{Expr, Section, Signature, classic, name};
 use tmcrl_term::logic::{Constants, Sort, Term, Var};
+
+use crate::graph::{DataType, Tables};
+use crate::lower::Theory;
 
 /// Longer conjunctions and disjunctions are halved, so that they do not nest too deep to read back.
 const LONGEST_CHAIN: usize = 8;
@@ -57,7 +57,11 @@ pub struct Vocabulary<'a> {
 
 fn signature(function: &str, domain: &[impl AsRef<str>], result: &str) -> Signature {
     let domain = domain.iter().map(|sort| name(sort.as_ref())).collect();
-    Signature { names: vec![name(function)], domain, result: name(result) }
+    Signature {
+        names: vec![name(function)],
+        domain,
+        result: name(result),
+    }
 }
 
 fn first_unused(wanted: &str, is_used: impl Fn(&str) -> bool) -> String {
@@ -88,21 +92,51 @@ impl<'a> Vocabulary<'a> {
     pub fn new(tables: &'a Tables) -> Self {
         let theory = &*tables.theory;
         let spec = &tables.theory.spec;
-        let functions = spec.functions.values().map(|own| (&own.name, own.domain.len()));
-        let actions = spec.actions.values().map(|own| (&own.name, own.domain.len()));
-        let processes = spec.processes.values().map(|own| (&own.name, own.formals.len()));
+        let functions = spec
+            .functions
+            .values()
+            .map(|own| (&own.name, own.domain.len()));
+        let actions = spec
+            .actions
+            .values()
+            .map(|own| (&own.name, own.domain.len()));
+        let processes = spec
+            .processes
+            .values()
+            .map(|own| (&own.name, own.formals.len()));
         let declared = Vec::from_iter(functions.chain(actions).chain(processes));
-        let fixed = classic::RESERVED.into_iter().chain(["T", "F", "time0"]).map(str::to_owned);
-        let constants = declared.iter().filter(|(_, arity)| *arity == 0).map(|&(own, _)| own.clone());
+        let fixed = classic::RESERVED
+            .into_iter()
+            .chain(["T", "F", "time0"])
+            .map(str::to_owned);
+        let constants = declared
+            .iter()
+            .filter(|(_, arity)| *arity == 0)
+            .map(|&(own, _)| own.clone());
         let mut constants: FxHashSet<String> = constants.chain(fixed).collect();
-        let others =
-            spec.locals.values().map(|own| &own.name).chain(spec.sorts.values().map(|own| &own.name));
-        let mut words: FxHashSet<String> =
-            declared.iter().map(|&(own, _)| own).chain(others).chain(&constants).cloned().collect();
-        let state_stem = first_unused("state", |stem| words.iter().any(|word| is_numbered(word, stem)));
-        let [state_sort, sort, zero, digits @ ..] =
-            ["State", "Code", "code0", "even", "odd"].map(|own| first_unused(own, |own| words.contains(own)));
-        words.extend([&state_sort, &sort, &zero].into_iter().chain(&digits).cloned());
+        let others = spec
+            .locals
+            .values()
+            .map(|own| &own.name)
+            .chain(spec.sorts.values().map(|own| &own.name));
+        let mut words: FxHashSet<String> = declared
+            .iter()
+            .map(|&(own, _)| own)
+            .chain(others)
+            .chain(&constants)
+            .cloned()
+            .collect();
+        let state_stem = first_unused("state", |stem| {
+            words.iter().any(|word| is_numbered(word, stem))
+        });
+        let [state_sort, sort, zero, digits @ ..] = ["State", "Code", "code0", "even", "odd"]
+            .map(|own| first_unused(own, |own| words.contains(own)));
+        words.extend(
+            [&state_sort, &sort, &zero]
+                .into_iter()
+                .chain(&digits)
+                .cloned(),
+        );
         constants.insert(zero.clone());
         Self {
             theory,
@@ -133,13 +167,25 @@ impl<'a> Vocabulary<'a> {
     /// actions and variables.
     pub fn process(&mut self, wanted: &str, arity: usize) -> String {
         let spec = &self.theory.spec;
-        let functions = spec.functions.values().map(|own| (&own.name, own.domain.len()));
-        let actions = spec.actions.values().map(|own| (&own.name, own.domain.len()));
+        let functions = spec
+            .functions
+            .values()
+            .map(|own| (&own.name, own.domain.len()));
+        let actions = spec
+            .actions
+            .values()
+            .map(|own| (&own.name, own.domain.len()));
         let variables = spec.locals.values().map(|own| (&own.name, 0));
-        let clashes =
-            functions.chain(actions).chain(variables).any(|(own, count)| own == wanted && count == arity);
+        let clashes = functions
+            .chain(actions)
+            .chain(variables)
+            .any(|(own, count)| own == wanted && count == arity);
         let is_fixed = arity == 0 && ["T", "F", "time0"].contains(&wanted);
-        let own = if clashes || is_fixed { self.fresh(&format!("{wanted}'")) } else { wanted.to_owned() };
+        let own = if clashes || is_fixed {
+            self.fresh(&format!("{wanted}'"))
+        } else {
+            wanted.to_owned()
+        };
         self.words.insert(own.clone());
         self.constants.extend((arity == 0).then(|| own.clone()));
         own
@@ -158,7 +204,9 @@ impl<'a> Vocabulary<'a> {
         if let Sort::Finite(own) = sort
             && let Constants::Numbered { first } = own.constants
         {
-            [first, first + own.size - 1].into_iter().for_each(|end| _ = self.state(end));
+            [first, first + own.size - 1]
+                .into_iter()
+                .for_each(|end| _ = self.state(end));
         } else if sort.is_numeric() && !self.theory.spec.has_own_time {
             self.refuse(&Term::zero());
         }
@@ -193,11 +241,20 @@ impl<'a> Vocabulary<'a> {
             let (usual, domain, _) = notion.shape(&self.codes);
             let spec = &self.theory.spec;
             let takes_them = |sorts: &[tmcrl_process::Sort]| {
-                sorts.iter().map(|&sort| spec.sort_name(sort)).eq(domain.iter().copied())
+                sorts
+                    .iter()
+                    .map(|&sort| spec.sort_name(sort))
+                    .eq(domain.iter().copied())
             };
-            let users = spec.functions.iter().find(|(_, own)| own.name == usual && takes_them(&own.domain));
+            let users = spec
+                .functions
+                .iter()
+                .find(|(_, own)| own.name == usual && takes_them(&own.domain));
             let is_taken = users.is_some()
-                || spec.actions.values().any(|own| own.name == usual && takes_them(&own.domain))
+                || spec
+                    .actions
+                    .values()
+                    .any(|own| own.name == usual && takes_them(&own.domain))
                 || spec.processes.values().any(|own| own.name == usual);
             let function = match users {
                 Some((id, _)) if fit::means(self.theory, id, notion) => (usual.to_owned(), false),
@@ -212,10 +269,15 @@ impl<'a> Vocabulary<'a> {
     /// A conjunction or a disjunction.
     pub fn join(&mut self, notion: &Notion, mut parts: Vec<Expr>) -> Expr {
         if parts.len() < 2 {
-            let neutral = || Expr::named(if *notion == Notion::And { "T" } else { "F" }, Vec::new());
+            let neutral =
+                || Expr::named(if *notion == Notion::And { "T" } else { "F" }, Vec::new());
             return parts.pop().unwrap_or_else(neutral);
         }
-        let rest = parts.split_off(if parts.len() > LONGEST_CHAIN { parts.len() / 2 } else { 1 });
+        let rest = parts.split_off(if parts.len() > LONGEST_CHAIN {
+            parts.len() / 2
+        } else {
+            1
+        });
         let both = vec![self.join(notion, parts), self.join(notion, rest)];
         self.apply(notion, both)
     }
@@ -223,27 +285,40 @@ impl<'a> Vocabulary<'a> {
     /// Of all that has been used and that the user has not declared.
     pub fn declarations(mut self) -> Result<Vec<Section>, Diagnostic> {
         if let Some(term) = &self.refused {
-            let message =
-                format!("this linear form needs a time or a number, `{term:?}`, that classic µCRL lacks");
+            let message = format!(
+                "this linear form needs a time or a number, `{term:?}`, that classic µCRL lacks"
+            );
             return Err(Diagnostic::error(None, message));
         }
         let mut definitions = Vec::new();
         // A definition may call for further ones.
         for next in 0.. {
-            let Some((notion, (_, is_new))) = self.functions.get_index(next) else { break };
+            let Some((notion, (_, is_new))) = self.functions.get_index(next) else {
+                break;
+            };
             if *is_new {
                 definitions.extend(self.define(&notion.clone()));
             }
         }
-        let has_codes = self.functions.keys().any(|notion| matches!(notion, Notion::Code(_)));
-        let sorts = [(&self.state_sort, self.states.is_some()), (&self.codes.sort, has_codes)];
-        let sorts =
-            sorts.into_iter().filter(|(_, is_used)| *is_used).flat_map(|(sort, _)| self.declare(sort));
-        let placeholders = (!self.placeholders.is_empty()).then(|| Section::Maps(self.placeholders.clone()));
+        let has_codes = self
+            .functions
+            .keys()
+            .any(|notion| matches!(notion, Notion::Code(_)));
+        let sorts = [
+            (&self.state_sort, self.states.is_some()),
+            (&self.codes.sort, has_codes),
+        ];
+        let sorts = sorts
+            .into_iter()
+            .filter(|(_, is_used)| *is_used)
+            .flat_map(|(sort, _)| self.declare(sort));
+        let placeholders =
+            (!self.placeholders.is_empty()).then(|| Section::Maps(self.placeholders.clone()));
         Ok(sorts.chain(placeholders).chain(definitions).collect())
     }
 }
 
 fn is_numbered(word: &str, stem: &str) -> bool {
-    word.strip_prefix(stem).is_some_and(|rest| rest.parse::<u32>().is_ok())
+    word.strip_prefix(stem)
+        .is_some_and(|rest| rest.parse::<u32>().is_ok())
 }

@@ -5,6 +5,14 @@ mod composition;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::{
+    DeadlineOwners, Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Rule, Slot,
+    SlotId, Statement, Value,
+};
+use tmcrl_process::data::Data;
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
 use super::data::term_holders;
 use super::picks::{Picks, Range};
 use super::slots::value_of;
@@ -12,23 +20,37 @@ use super::sums;
 use super::system::System;
 use crate::lower::Theory;
 use crate::summand::Summand;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::{
-    DeadlineOwners, Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Rule, Slot, SlotId,
-    Statement, Value,
-};
-use tmcrl_process::data::Data;
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
-pub fn model(theory: &Theory, system: &System, clocks: &BTreeSet<Var>, slots: &BTreeSet<Var>) -> Model {
+pub fn model(
+    theory: &Theory,
+    system: &System,
+    clocks: &BTreeSet<Var>,
+    slots: &BTreeSet<Var>,
+) -> Model {
     let (model, pools, used) = Default::default();
-    let mut emitter = Emitter { theory, system, slots, model, pools, used };
+    let mut emitter = Emitter {
+        theory,
+        system,
+        slots,
+        model,
+        pools,
+        used,
+    };
     let model = &mut emitter.model;
     (model.overdue, model.timing, model.data) = (Overdue::Stuck, system.timing, theory.rewriter());
     let mut locations = Table::default();
     let running = locations.push(Location::new("running"));
-    let terminates = system.process.summands.iter().any(|summand| summand.next.terminates());
-    let end = terminates.then(|| locations.push(Location { is_final: true, ..Location::new("terminated") }));
+    let terminates = system
+        .process
+        .summands
+        .iter()
+        .any(|summand| summand.next.terminates());
+    let end = terminates.then(|| {
+        locations.push(Location {
+            is_final: true,
+            ..Location::new("terminated")
+        })
+    });
     let component = model.add_component(&system.process.header.name, locations);
     emitter.add_variables(clocks);
     emitter.model.components[component].locations[running].deadline =
@@ -37,7 +59,13 @@ pub fn model(theory: &Theory, system: &System, clocks: &BTreeSet<Var>, slots: &B
     for summand in summands.flat_map(|summand| sums::split_label(&theory.prover, summand, slots)) {
         let (label, rule) = emitter.step(&summand);
         let target = end.filter(|_| summand.next.terminates()).unwrap_or(running);
-        emitter.model.edges.push(Edge { component, source: running, target, label, rule });
+        emitter.model.edges.push(Edge {
+            component,
+            source: running,
+            target,
+            label,
+            rule,
+        });
     }
     emitter.add_readings(&emitter.model.is_at(component, running));
     emitter.model.deadline_owners =
@@ -69,13 +97,27 @@ impl Emitter<'_> {
         let holders = term_holders(&self.system.process);
         for own in &self.system.process.header.parameters {
             let is_set = if self.slots.contains(&own.var) {
-                let terms = self.model.data.clone().filter(|_| holders.contains(&own.var));
-                let number = |data: &Rc<Data>| Value::try_from(data.number_of(&own.initial).index()).ok();
-                let initial = terms.as_ref().map_or_else(|| value_of(&own.initial), number);
-                self.model.add_slot(Slot { terms, ..Slot::new(own.var.clone(), initial.unwrap_or(0)) });
+                let terms = self
+                    .model
+                    .data
+                    .clone()
+                    .filter(|_| holders.contains(&own.var));
+                let number =
+                    |data: &Rc<Data>| Value::try_from(data.number_of(&own.initial).index()).ok();
+                let initial = terms
+                    .as_ref()
+                    .map_or_else(|| value_of(&own.initial), number);
+                self.model.add_slot(Slot {
+                    terms,
+                    ..Slot::new(own.var.clone(), initial.unwrap_or(0))
+                });
                 initial.is_some() && !is_unfinished(&own.initial)
             } else {
-                let pace = if clocks.contains(&own.var) { Pace::Clock } else { Pace::Still };
+                let pace = if clocks.contains(&own.var) {
+                    Pace::Clock
+                } else {
+                    Pace::Still
+                };
                 self.model.add_real(own.var.clone(), pace);
                 own.var.sort().default_value().as_ref() == Some(&own.initial)
             };
@@ -87,12 +129,17 @@ impl Emitter<'_> {
             self.model.add_real(self.system.now.clone(), Pace::Clock);
         }
         if !start.is_empty() {
-            self.model.starts.push(Rule { effect: start, ..Rule::default() });
+            self.model.starts.push(Rule {
+                effect: start,
+                ..Rule::default()
+            });
         }
     }
 
     fn assignment(&mut self, var: &Var, value: &Term) -> Statement {
-        self.model.assignment(var, value).expect("a parameter is a slot only if all its values suit one")
+        self.model
+            .assignment(var, value)
+            .expect("a parameter is a slot only if all its values suit one")
     }
 
     /// The next variable of the model that the current edge has not used.
@@ -124,15 +171,28 @@ impl Emitter<'_> {
     }
 
     /// `renaming` gives the model's variable for each of the summand's.
-    fn picks(&mut self, picks: &Picks, rest: &Summand, renaming: &Substitution) -> Option<Vec<Pick>> {
+    fn picks(
+        &mut self,
+        picks: &Picks,
+        rest: &Summand,
+        renaming: &Substitution,
+    ) -> Option<Vec<Pick>> {
         let mut solving = Vec::new();
         if !picks.narrowed.is_empty() {
             let position = self.shared(&Var::new("solution", Sort::Nat), Holding::Value);
             let is_used = |var: &Var| rest.mentions(var);
-            let (used, unused): (Vec<Var>, Vec<Var>) = picks.narrowed.iter().cloned().partition(is_used);
-            let outputs = used.iter().map(|var| self.slot(renaming.get(var)?)).collect::<Option<Vec<_>>>()?;
-            let earlier = picks.first.iter().map(|own| (own.var.clone(), renaming.apply(&own.var.term())));
-            let condition = Substitution::from_iter(earlier).apply(&Term::all(picks.solved.clone()));
+            let (used, unused): (Vec<Var>, Vec<Var>) =
+                picks.narrowed.iter().cloned().partition(is_used);
+            let outputs = used
+                .iter()
+                .map(|var| self.slot(renaming.get(var)?))
+                .collect::<Option<Vec<_>>>()?;
+            let earlier = picks
+                .first
+                .iter()
+                .map(|own| (own.var.clone(), renaming.apply(&own.var.term())));
+            let condition =
+                Substitution::from_iter(earlier).apply(&Term::all(picks.solved.clone()));
             solving = self.model.solving(
                 &condition,
                 &[used, unused].concat(),
@@ -141,8 +201,13 @@ impl Emitter<'_> {
             )?;
         }
         let ranged = |range: &Range| {
-            let [low, high] = [&range.low, &range.high].map(|own| self.model.integer(&renaming.apply(own)));
-            Some(Pick { slot: self.slot(renaming.get(&range.var)?)?, low: low?, high: high? })
+            let [low, high] =
+                [&range.low, &range.high].map(|own| self.model.integer(&renaming.apply(own)));
+            Some(Pick {
+                slot: self.slot(renaming.get(&range.var)?)?,
+                low: low?,
+                high: high?,
+            })
         };
         (picks.first.iter().map(ranged))
             .chain(solving.into_iter().map(Some))
@@ -158,48 +223,74 @@ impl Emitter<'_> {
             false => Holding::Choice,
         };
         self.used.clear();
-        let vars: Vec<Var> = summand.vars.iter().map(|var| self.shared(var, holding(var))).collect();
+        let vars: Vec<Var> = summand
+            .vars
+            .iter()
+            .map(|var| self.shared(var, holding(var)))
+            .collect();
         let unsolved = summand
             .condition
             .conjuncts()
             .iter()
             .filter(|part| !picks.solved.contains(part) || self.is_plain(part));
-        let rest = Summand { condition: Term::all(unsolved.cloned()), ..summand.clone() };
+        let rest = Summand {
+            condition: Term::all(unsolved.cloned()),
+            ..summand.clone()
+        };
         let picks = self.picks(&picks, &rest, &Substitution::renaming(&summand.vars, &vars));
         let summand = rest.with_vars(vars);
         let mut rule = self.model.rule(&summand.condition);
         rule.picks = picks.expect("picks read slots alone");
-        rule.effect = summand.next.updates().map(|(var, value)| self.assignment(var, value)).collect();
+        rule.effect = summand
+            .next
+            .updates()
+            .map(|(var, value)| self.assignment(var, value))
+            .collect();
         rule.effect.extend(summand.fault().map(Statement::failing));
         if summand.next.terminates() {
             // Terminated states differ only in what queries can see.
             let observed = self.system.observed();
             let parameters = &self.system.process.header.parameters;
-            for own in
-                parameters.iter().filter(|own| self.slots.contains(&own.var) && !observed.contains(&own.var))
+            for own in parameters
+                .iter()
+                .filter(|own| self.slots.contains(&own.var) && !observed.contains(&own.var))
             {
                 rule.effect.push(self.assignment(&own.var, &own.initial));
             }
         }
         // An argument is shown as it is if it is stuck, but rewriting it must come to an end.
-        for argument in
-            summand.label().iter().flat_map(|label| &label.arguments).filter(|own| is_unfinished(own))
+        for argument in summand
+            .label()
+            .iter()
+            .flat_map(|label| &label.arguments)
+            .filter(|own| is_unfinished(own))
         {
             let scratch = self.shared(&Var::new("argument", Sort::Bool), Holding::Term);
-            rule.effect.extend(self.model.assignment(&scratch, argument));
+            rule.effect
+                .extend(self.model.assignment(&scratch, argument));
         }
         let label = summand.label().and_then(|label| {
             let action = self.theory.spec.actions[label.action?].name.clone();
-            let arguments = label.arguments.iter().map(|own| self.model.formulas.push(own.clone())).collect();
-            Some(Label { owner: None, action, arguments })
+            let arguments = label
+                .arguments
+                .iter()
+                .map(|own| self.model.formulas.push(own.clone()))
+                .collect();
+            Some(Label {
+                owner: None,
+                action,
+                arguments,
+            })
         });
         (label, rule)
     }
 
     /// Whether a test reads only slots without terms. Edges are indexed by such tests.
     fn is_plain(&self, test: &Term) -> bool {
-        let is_plain =
-            |var: Var| self.slot(&var.term()).is_some_and(|slot| self.model.slots[slot].terms.is_none());
+        let is_plain = |var: Var| {
+            self.slot(&var.term())
+                .is_some_and(|slot| self.model.slots[slot].terms.is_none())
+        };
         !test.has_data() && test.variables().into_iter().all(is_plain)
     }
 
@@ -208,19 +299,26 @@ impl Emitter<'_> {
             let mut presence = reading.presence.clone();
             match &reading.atom {
                 Some(atom) => {
-                    self.model.observables.insert(atom.clone(), reading.value.clone());
+                    self.model
+                        .observables
+                        .insert(atom.clone(), reading.value.clone());
                     self.model
                         .presences
                         .extend((!presence.is_true()).then(|| (atom.clone(), presence.clone())));
                 }
                 None => presence = presence.and(is_running),
             }
-            if !self.model.shown.iter().any(|(name, value)| *name == reading.name || *value == reading.value)
+            if !self
+                .model
+                .shown
+                .iter()
+                .any(|(name, value)| *name == reading.name || *value == reading.value)
             {
                 let absent = Var::new("_", reading.value.sort()).term();
-                self.model
-                    .shown
-                    .push((reading.name.clone(), Term::if_else(&presence, &reading.value, &absent)));
+                self.model.shown.push((
+                    reading.name.clone(),
+                    Term::if_else(&presence, &reading.value, &absent),
+                ));
             }
         }
     }
@@ -228,5 +326,9 @@ impl Emitter<'_> {
 
 /// Whether a rule may yet apply to it, or the rewriter may refuse it.
 fn is_unfinished(term: &Term) -> bool {
-    term.find(&|part| part.as_call().is_some_and(|(own, given)| !own.is_free || !own.admits(given))).is_some()
+    term.find(&|part| {
+        part.as_call()
+            .is_some_and(|(own, given)| !own.is_free || !own.admits(given))
+    })
+    .is_some()
 }

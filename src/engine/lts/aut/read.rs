@@ -2,14 +2,14 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::pasted::is_invisible;
+use tmcrl_base::source::{Diagnostic, Span, is_digits};
 
 use super::{INTERNAL, SilentLabel};
 use crate::lts::{
     LabelId, Labels, Lts, MOST, StateId, TAU, Transition, VISIBLE_TAU, first_merges, merge_warning,
 };
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::pasted::is_invisible;
-use tmcrl_base::source::{Diagnostic, Span, is_digits};
 
 /// Word processors curl them.
 const QUOTES: [char; 3] = ['"', '“', '”'];
@@ -17,10 +17,17 @@ const HEADER: &str = "`des (initial state, number of transitions, number of stat
 
 /// What the initial state leads to, and the warnings. Places are in the first file of the sources.
 pub fn read(text: &str, silent: SilentLabel) -> Result<(Lts, Vec<Diagnostic>), Diagnostic> {
-    let mut reader = Reader { text, silent, labels: Labels::default(), spellings: IndexMap::default() };
+    let mut reader = Reader {
+        text,
+        silent,
+        labels: Labels::default(),
+        spellings: IndexMap::default(),
+    };
     let mut lines = text.lines().map(trimmed).filter(|line| !line.is_empty());
     let first = lines.next().unwrap_or(&text[..0]);
-    let header = first.strip_prefix("des").and_then(|rest| fields(trimmed(rest)));
+    let header = first
+        .strip_prefix("des")
+        .and_then(|rest| fields(trimmed(rest)));
     let [initial, transitions, states] =
         header.ok_or_else(|| reader.error(first, format!("expected {HEADER}")))?;
     let declared = reader.size(transitions, "transitions")?;
@@ -28,24 +35,39 @@ pub fn read(text: &str, silent: SilentLabel) -> Result<(Lts, Vec<Diagnostic>), D
     let state = |reader: &Reader<'_>, field: &str| match reader.number(field, "a state's number")? {
         number if number < count => Ok(StateId::new(number)),
         _ => Err(reader
-            .error(field, format!("there is no state {field}, since states are numbered from 0"))
+            .error(
+                field,
+                format!("there is no state {field}, since states are numbered from 0"),
+            )
             .related(reader.span(states), format!("there are {count} states"))),
     };
     let mut root = state(&reader, initial)?;
     let mut found = Vec::new();
     for line in lines {
-        let malformed = || reader.error(line, "expected a transition, as `(0, \"a\", 1)`".to_owned());
+        let malformed =
+            || reader.error(line, "expected a transition, as `(0, \"a\", 1)`".to_owned());
         let [source, label, target] = fields(line).ok_or_else(malformed)?;
         let source = state(&reader, source)?;
         let target = state(&reader, target)?;
-        found.push(Transition { source, label: reader.label(label)?, target });
+        found.push(Transition {
+            source,
+            label: reader.label(label)?,
+            target,
+        });
     }
     if found.len() != declared {
-        let message = format!("the header declares {declared} transitions, but the file has {}", found.len());
+        let message = format!(
+            "the header declares {declared} transitions, but the file has {}",
+            found.len()
+        );
         return Err(reader.error(transitions, message));
     }
     // Nothing is allocated for states that are only declared.
-    let count = if count > 2 * found.len() + 1 { compact(&mut root, &mut found) } else { count };
+    let count = if count > 2 * found.len() + 1 {
+        compact(&mut root, &mut found)
+    } else {
+        count
+    };
     let warnings = reader.warnings();
     Ok((Lts::new(reader.labels, count, &[root], found), warnings))
 }
@@ -64,7 +86,11 @@ fn trimmed(text: &str) -> &str {
 /// Numbers the states that occur without gaps, and returns how many there are.
 fn compact(root: &mut StateId, transitions: &mut [Transition]) -> usize {
     let mut numbers = FxHashMap::default();
-    for state in transitions.iter_mut().flat_map(|own| [&mut own.source, &mut own.target]).chain([root]) {
+    for state in transitions
+        .iter_mut()
+        .flat_map(|own| [&mut own.source, &mut own.target])
+        .chain([root])
+    {
         let next = StateId::new(numbers.len());
         *state = *numbers.entry(*state).or_insert(next);
     }
@@ -83,7 +109,11 @@ impl<'a> Reader<'a> {
     /// Of a slice of the text.
     fn span(&self, part: &str) -> Span {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
-        Span { start, end: start + part.len(), ..Span::default() }
+        Span {
+            start,
+            end: start + part.len(),
+            ..Span::default()
+        }
     }
 
     fn error(&self, part: &str, message: String) -> Diagnostic {
@@ -96,13 +126,20 @@ impl<'a> Reader<'a> {
             return Ok(field.parse().unwrap_or(usize::MAX));
         }
         let error = self.error(field, format!("expected {what}"));
-        Err(if field.contains('/') { error.help("probabilistic systems are not read") } else { error })
+        Err(if field.contains('/') {
+            error.help("probabilistic systems are not read")
+        } else {
+            error
+        })
     }
 
     fn size(&self, field: &str, what: &str) -> Result<usize, Diagnostic> {
         match self.number(field, &format!("the number of {what}"))? {
             size if size <= MOST => Ok(size),
-            _ => Err(self.error(field, format!("there are more than {MOST} {what}, which is the limit"))),
+            _ => Err(self.error(
+                field,
+                format!("there are more than {MOST} {what}, which is the limit"),
+            )),
         }
     }
 
@@ -114,7 +151,9 @@ impl<'a> Reader<'a> {
         };
         let label = spelling.trim();
         if label.is_empty() {
-            return Err(self.error(field, "the label is empty".to_owned()).help("a silent step is `tau`"));
+            return Err(self
+                .error(field, "the label is empty".to_owned())
+                .help("a silent step is `tau`"));
         }
         let intern = || match (label, self.silent) {
             (INTERNAL, SilentLabel::Either | SilentLabel::I) => LabelId::TAU,
@@ -125,7 +164,11 @@ impl<'a> Reader<'a> {
     }
 
     fn warnings(&self) -> Vec<Diagnostic> {
-        let mut warnings = Vec::from_iter(self.spellings.keys().filter_map(|spelling| self.doubt(spelling)));
+        let mut warnings = Vec::from_iter(
+            self.spellings
+                .keys()
+                .filter_map(|spelling| self.doubt(spelling)),
+        );
         warnings.dedup_by(|later, earlier| later.message == earlier.message);
         warnings.extend(first_merges(self.merges()));
         warnings
@@ -152,14 +195,16 @@ impl<'a> Reader<'a> {
     /// A warning for each further spelling of a label.
     fn merges(&self) -> impl Iterator<Item = Diagnostic> {
         let mut first_spellings = FxHashMap::default();
-        self.spellings.iter().filter_map(move |(&spelling, &label)| {
-            // A silent step has two names, each of which has one right spelling.
-            let usual = if label == LabelId::TAU {
-                spelling.trim()
-            } else {
-                *first_spellings.entry(label).or_insert(spelling)
-            };
-            merge_warning(usual, spelling, Some(self.span(spelling)))
-        })
+        self.spellings
+            .iter()
+            .filter_map(move |(&spelling, &label)| {
+                // A silent step has two names, each of which has one right spelling.
+                let usual = if label == LabelId::TAU {
+                    spelling.trim()
+                } else {
+                    *first_spellings.entry(label).or_insert(spelling)
+                };
+                merge_warning(usual, spelling, Some(self.span(spelling)))
+            })
     }
 }

@@ -9,8 +9,17 @@ use crate::lts::{Lts, TAU, Transition};
 /// The initial state is 0, which CADP requires. The format cannot say that a state has terminated.
 pub fn write(lts: &Lts, silent: SilentLabel) -> String {
     let labels = lts.labels().map(|label| spelling(label, silent));
-    let mut text = format!("des (0,{},{})\n", lts.transitions().count(), lts.states().len());
-    for Transition { source, label, target } in lts.transitions() {
+    let mut text = format!(
+        "des (0,{},{})\n",
+        lts.transitions().count(),
+        lts.states().len()
+    );
+    for Transition {
+        source,
+        label,
+        target,
+    } in lts.transitions()
+    {
         _ = writeln!(text, "({},\"{}\",{})", source.0, labels[label], target.0);
     }
     text

@@ -1,11 +1,11 @@
 //! The labels of two systems under common numbers.
 
 use rustc_hash::FxHashSet;
+use tmcrl_base::Table;
 
 use super::Side;
 use crate::lts::labels::{is_in_word, normal_form};
 use crate::lts::{LabelId, Labels};
-use tmcrl_base::Table;
 
 pub struct Alphabet {
     labels: Labels,
@@ -24,7 +24,12 @@ fn respelt(label: &str) -> String {
             _ => piece.to_owned(),
         }
     };
-    name.to_owned() + &String::from_iter(arguments.split_inclusive(|own| !is_in_word(own)).map(respell))
+    name.to_owned()
+        + &String::from_iter(
+            arguments
+                .split_inclusive(|own| !is_in_word(own))
+                .map(respell),
+        )
 }
 
 impl Alphabet {
@@ -37,14 +42,19 @@ impl Alphabet {
             let own = sides[side as usize];
             let other = sides[side.other() as usize];
             own.renumber(|text| {
-                let long = (may_abbreviate[side as usize] && !other.contains(text)).then(|| respelt(text));
+                let long =
+                    (may_abbreviate[side as usize] && !other.contains(text)).then(|| respelt(text));
                 let long = long.filter(|long| {
                     other.contains(long) && !own.contains(long) && taken.insert(normal_form(long))
                 });
                 labels.intern(long.as_deref().unwrap_or(text))
             })
         });
-        Self { labels, numbers, has_respelt: !taken.is_empty() }
+        Self {
+            labels,
+            numbers,
+            has_respelt: !taken.is_empty(),
+        }
     }
 
     pub fn common(&self, side: Side, label: LabelId) -> LabelId {

@@ -55,12 +55,21 @@ pub struct Game<'a> {
 }
 
 /// What unseen steps lead to from `state`, the nearest first and the state itself before all.
-pub fn closure(graph: &Graph, equivalence: Equivalence, state: StateId) -> impl Iterator<Item = StateId> {
+pub fn closure(
+    graph: &Graph,
+    equivalence: Equivalence,
+    state: StateId,
+) -> impl Iterator<Item = StateId> {
     let mut found = IndexSet::<StateId, FxBuildHasher>::from_iter([state]);
     (0..).map_while(move |next| {
         let state = *found.get_index(next)?;
         if equivalence == Equivalence::Branching {
-            found.extend(graph.labelled(state, LabelId::TAU).iter().map(|arc| arc.target));
+            found.extend(
+                graph
+                    .labelled(state, LabelId::TAU)
+                    .iter()
+                    .map(|arc| arc.target),
+            );
         }
         Some(state)
     })
@@ -76,8 +85,11 @@ impl Game<'_> {
     pub fn play(&self, start: Pair) -> Option<Play> {
         let deep_work = DEEP_WORK + DEEP_WORK_PER_TRANSITION * self.quotient.arc_count();
         // States that refinement parted early are few rounds from their difference.
-        self.search(start, BROAD_WORK, |_| 0)
-            .or_else(|| self.search(start, deep_work, |[left, right]| self.classes.likeness(left, right)))
+        self.search(start, BROAD_WORK, |_| 0).or_else(|| {
+            self.search(start, deep_work, |[left, right]| {
+                self.classes.likeness(left, right)
+            })
+        })
     }
 
     fn is_unseen(&self, label: LabelId) -> bool {
@@ -86,10 +98,21 @@ impl Game<'_> {
 
     /// Sorted, each arc with the nearest state that has it. An unseen step can be answered by none.
     fn offers(&self, state: StateId) -> Vec<Offer> {
-        let stay = Offer { arc: Arc { label: LabelId::TAU, target: state }, via: state };
+        let stay = Offer {
+            arc: Arc {
+                label: LabelId::TAU,
+                target: state,
+            },
+            via: state,
+        };
         let mut offers = Vec::from_iter(self.is_unseen(LabelId::TAU).then_some(stay));
         for via in closure(self.quotient, self.classes.equivalence, state) {
-            offers.extend(self.quotient.arcs(via).iter().map(|&arc| Offer { arc, via }));
+            offers.extend(
+                self.quotient
+                    .arcs(via)
+                    .iter()
+                    .map(|&arc| Offer { arc, via }),
+            );
         }
         offers.sort_by_key(|offer| offer.arc);
         offers
@@ -100,7 +123,10 @@ impl Game<'_> {
         let mut found = IndexMap::<Pair, Option<Move>, FxBuildHasher>::from_iter([(start, None)]);
         let mut pending = BinaryHeap::from([Reverse((0, 0))]);
         let mut work = 0;
-        while let Some(Reverse((_, at))) = pending.pop().filter(|_| work < most_work && (self.may_go_on)()) {
+        while let Some(Reverse((_, at))) = pending
+            .pop()
+            .filter(|_| work < most_work && (self.may_go_on)())
+        {
             let pair = *found.get_index(at)?.0;
             let offers = pair.map(|state| self.offers(state));
             work += 1 + offers[0].len() + offers[1].len();
@@ -116,8 +142,13 @@ impl Game<'_> {
                 }
             }
             for chooser in Side::BOTH {
-                for own in self.moves(pair, chooser, &offers[chooser.other() as usize], &mut work, most_work)
-                {
+                for own in self.moves(
+                    pair,
+                    chooser,
+                    &offers[chooser.other() as usize],
+                    &mut work,
+                    most_work,
+                ) {
                     if !found.contains_key(&own.to) {
                         pending.push(Reverse((rank(own.to), found.len())));
                         found.insert(own.to, Some(own));
@@ -128,30 +159,60 @@ impl Game<'_> {
         None
     }
 
-    fn moves(&self, from: Pair, chooser: Side, offers: &[Offer], work: &mut usize, most: usize) -> Vec<Move> {
+    fn moves(
+        &self,
+        from: Pair,
+        chooser: Side,
+        offers: &[Offer],
+        work: &mut usize,
+        most: usize,
+    ) -> Vec<Move> {
         let own = from[chooser as usize];
         let other = from[chooser.other() as usize];
         let mut moves = Vec::new();
         // A side that can silently become the chooser matches all its steps.
-        if offers.iter().any(|offer| self.is_unseen(offer.arc.label) && offer.arc.target == own) {
+        if offers
+            .iter()
+            .any(|offer| self.is_unseen(offer.arc.label) && offer.arc.target == own)
+        {
             return moves;
         }
         for &Arc { label, target } in self.quotient.arcs(own).iter() {
             let answers = labelled(offers, label);
             let exact = answers.get(answers.partition_point(|offer| offer.arc.target < target));
-            let best = exact.filter(|offer| offer.arc.target == target).or_else(|| {
-                *work += answers.len();
-                let likeness = |offer: &Offer| self.classes.likeness(target, offer.arc.target);
-                answers.iter().min_by_key(|offer| (Reverse(likeness(offer)), offer.via != other))
-            });
-            let Some(&Offer { arc, via }) = best.filter(|_| *work < most) else { break };
+            let best = exact
+                .filter(|offer| offer.arc.target == target)
+                .or_else(|| {
+                    *work += answers.len();
+                    let likeness = |offer: &Offer| self.classes.likeness(target, offer.arc.target);
+                    answers
+                        .iter()
+                        .min_by_key(|offer| (Reverse(likeness(offer)), offer.via != other))
+                });
+            let Some(&Offer { arc, via }) = best.filter(|_| *work < most) else {
+                break;
+            };
             let mut add = |answer: Answer, mut to: Pair| {
                 to.rotate_left(chooser as usize);
-                moves.push(Move { chooser, label, answer, via, from, to });
+                moves.push(Move {
+                    chooser,
+                    label,
+                    answer,
+                    via,
+                    from,
+                    to,
+                });
             };
             if arc.target != target {
                 let stays = self.is_unseen(label) && arc.target == other;
-                add(if stays { Answer::Stays } else { Answer::Follows }, [target, arc.target]);
+                add(
+                    if stays {
+                        Answer::Stays
+                    } else {
+                        Answer::Follows
+                    },
+                    [target, arc.target],
+                );
             }
             if via != other {
                 add(Answer::Prepares, [own, via]);
@@ -164,7 +225,9 @@ impl Game<'_> {
         let mut is_certain = true;
         let round = |own: &Move| {
             let outcomes = own.from.map(|state| {
-                labelled(&self.offers(state), own.label).chunk_by(|a, b| a.arc == b.arc).count()
+                labelled(&self.offers(state), own.label)
+                    .chunk_by(|a, b| a.arc == b.arc)
+                    .count()
             });
             is_certain &= own.answer == Answer::Follows
                 && !self.is_unseen(own.label)
@@ -178,6 +241,11 @@ impl Game<'_> {
             }
         };
         let rounds = play.moves.iter().map(round).collect();
-        Difference { rounds, able: play.able, action: alphabet.action(play.label), is_certain }
+        Difference {
+            rounds,
+            able: play.able,
+            action: alphabet.action(play.label),
+            is_certain,
+        }
     }
 }

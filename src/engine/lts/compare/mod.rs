@@ -4,12 +4,13 @@ mod alphabet;
 mod game;
 mod replay;
 
+use tmcrl_base::TableIndex;
+
 use self::alphabet::Alphabet;
 use self::game::Game;
 use super::classes::Classes;
 use super::graph::{Graph, Transition};
 use super::{Equivalence, Lts, MayGoOn, StateId, Stopped};
-use tmcrl_base::TableIndex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -82,24 +83,37 @@ pub fn compare(
     let shifted = |side: Side| {
         let alphabet = &alphabet;
         let offset = offsets[side as usize];
-        sides[side as usize].graph.transitions().map(move |own| Transition {
-            source: StateId::new(own.source.index() + offset),
-            label: alphabet.common(side, own.label),
-            target: StateId::new(own.target.index() + offset),
-        })
+        sides[side as usize]
+            .graph
+            .transitions()
+            .map(move |own| Transition {
+                source: StateId::new(own.source.index() + offset),
+                label: alphabet.common(side, own.label),
+                target: StateId::new(own.target.index() + offset),
+            })
     };
-    let both =
-        Graph::new(offsets[1] + sides[1].states().len(), shifted(Side::Left).chain(shifted(Side::Right)));
+    let both = Graph::new(
+        offsets[1] + sides[1].states().len(),
+        shifted(Side::Left).chain(shifted(Side::Right)),
+    );
     let classes = Classes::of(&both, equivalence, may_go_on)?;
     let initial = offsets.map(StateId::new);
     let start = initial.map(|state| classes.class(state));
     let explain = || {
         let quotient = classes.quotient(&both);
-        let game = Game { quotient: &quotient, classes: &classes, may_go_on };
+        let game = Game {
+            quotient: &quotient,
+            classes: &classes,
+            may_go_on,
+        };
         let play = game.play(start)?;
         replay::confirms(&both, &classes, initial, &play).then(|| game.describe(&play, &alphabet))
     };
     let is_equivalent = start[0] == start[1];
     let difference = if is_equivalent { None } else { explain() };
-    Ok(Comparison { is_equivalent, difference, has_respelt: alphabet.has_respelt })
+    Ok(Comparison {
+        is_equivalent,
+        difference,
+        has_respelt: alphabet.has_respelt,
+    })
 }

@@ -9,22 +9,36 @@ use crate::lts::{LabelId, StateId};
 /// Whether both sides can make the moves, after which only the one that is said to has the action.
 pub fn confirms(graph: &Graph, classes: &Classes, initial: Pair, play: &Play) -> bool {
     let near = |state: StateId| closure(graph, classes.equivalence, state);
-    let within = |state: StateId, class: StateId| near(state).filter(move |&own| classes.class(own) == class);
+    let within = |state: StateId, class: StateId| {
+        near(state).filter(move |&own| classes.class(own) == class)
+    };
     let step = |state: StateId, via: StateId, label: LabelId, class: StateId| {
         let arcs = within(state, via).flat_map(|own| graph.labelled(own, label));
-        arcs.map(|arc| arc.target).find(|&target| classes.class(target) == class)
+        arcs.map(|arc| arc.target)
+            .find(|&target| classes.class(target) == class)
     };
     let end = play.moves.iter().try_fold(initial, |mut states, own| {
         let chooser = own.chooser as usize;
         let other = own.chooser.other() as usize;
-        let taken = step(states[chooser], own.from[chooser], own.label, own.to[chooser]);
+        let taken = step(
+            states[chooser],
+            own.from[chooser],
+            own.label,
+            own.to[chooser],
+        );
         (states[chooser], states[other]) = match own.answer {
-            Answer::Follows => (taken?, step(states[other], own.via, own.label, own.to[other])?),
+            Answer::Follows => (
+                taken?,
+                step(states[other], own.via, own.label, own.to[other])?,
+            ),
             Answer::Stays => (taken?, states[other]),
             Answer::Prepares => (states[chooser], within(states[other], own.via).next()?),
         };
         Some(states)
     });
-    let is_able = |state: StateId| near(state).any(|own| !graph.labelled(own, play.label).is_empty());
-    end.is_some_and(|end| is_able(end[play.able as usize]) && !is_able(end[play.able.other() as usize]))
+    let is_able =
+        |state: StateId| near(state).any(|own| !graph.labelled(own, play.label).is_empty());
+    end.is_some_and(|end| {
+        is_able(end[play.able as usize]) && !is_able(end[play.able.other() as usize])
+    })
 }

@@ -1,8 +1,9 @@
 //! The partition of the states. A block is a stretch of one vector, with its bottom states first.
 
+use tmcrl_base::{Table, TableIndex};
+
 use super::StateMap;
 use crate::lts::{StateId, small_indices};
-use tmcrl_base::{Table, TableIndex};
 
 small_indices!(BlockId);
 
@@ -34,21 +35,43 @@ impl Blocks {
     /// One block, given the number of inert steps of each state.
     pub fn new(inert_steps: impl Iterator<Item = usize>) -> Self {
         let block = BlockId::new(0);
-        let mut members: Table<StateId, Member> =
-            inert_steps.map(|steps| Member { block, position: 0, inert_steps: steps as u32 }).collect();
-        let (mut order, rest): (Vec<StateId>, Vec<StateId>) =
-            members.ids().partition(|&state| members[state].inert_steps == 0);
+        let mut members: Table<StateId, Member> = inert_steps
+            .map(|steps| Member {
+                block,
+                position: 0,
+                inert_steps: steps as u32,
+            })
+            .collect();
+        let (mut order, rest): (Vec<StateId>, Vec<StateId>) = members
+            .ids()
+            .partition(|&state| members[state].inert_steps == 0);
         let bottom = order.len() as u32;
         order.extend(rest);
-        (0..).zip(&order).for_each(|(position, &state)| members[state].position = position);
-        let whole = Block { start: 0, marked: 0, bottom, end: order.len() as u32, parent: block };
-        Self { members, order, blocks: [whole].into_iter().collect(), touched: Vec::new() }
+        (0..)
+            .zip(&order)
+            .for_each(|(position, &state)| members[state].position = position);
+        let whole = Block {
+            start: 0,
+            marked: 0,
+            bottom,
+            end: order.len() as u32,
+            parent: block,
+        };
+        Self {
+            members,
+            order,
+            blocks: [whole].into_iter().collect(),
+            touched: Vec::new(),
+        }
     }
 
     pub fn into_maps(self) -> (StateMap, StateMap) {
         let class = |block: BlockId| StateId::new(block.index());
         let parents = self.blocks.values().map(|block| class(block.parent));
-        (self.members.map(|member| class(member.block)), parents.collect())
+        (
+            self.members.map(|member| class(member.block)),
+            parents.collect(),
+        )
     }
 
     pub fn count(&self) -> usize {
@@ -94,7 +117,8 @@ impl Blocks {
 
     /// The bottom states that are marked, and those that are not.
     pub fn by_mark(&self, block: BlockId) -> (&[StateId], &[StateId]) {
-        self.bottom(block).split_at((self.blocks[block].marked - self.blocks[block].start) as usize)
+        self.bottom(block)
+            .split_at((self.blocks[block].marked - self.blocks[block].start) as usize)
     }
 
     /// Swaps `state` with the one at `position`.
@@ -108,8 +132,15 @@ impl Blocks {
 
     /// For a bottom state.
     pub fn mark(&mut self, state: StateId) {
-        let Member { block, position, .. } = self.members[state];
-        let Block { start, marked, bottom, .. } = self.blocks[block];
+        let Member {
+            block, position, ..
+        } = self.members[state];
+        let Block {
+            start,
+            marked,
+            bottom,
+            ..
+        } = self.blocks[block];
         if position >= marked && bottom - start > 1 {
             self.touched.extend((marked == start).then_some(block));
             self.put(state, marked);
@@ -130,15 +161,25 @@ impl Blocks {
     }
 
     fn add(&mut self, parent: BlockId, start: u32, bottom: u32, end: u32) {
-        let new = self.blocks.push(Block { start, marked: start, bottom, end, parent });
-        self.order[start as usize..end as usize].iter().for_each(|&state| self.members[state].block = new);
+        let new = self.blocks.push(Block {
+            start,
+            marked: start,
+            bottom,
+            end,
+            parent,
+        });
+        self.order[start as usize..end as usize]
+            .iter()
+            .for_each(|&state| self.members[state].block = new);
         self.blocks[parent].marked = self.blocks[parent].start;
     }
 
     /// Splits a block that has only bottom states by its marks.
     pub fn split_flat(&mut self, id: BlockId) {
         let block = &mut self.blocks[id];
-        let Block { start, marked, end, .. } = *block;
+        let Block {
+            start, marked, end, ..
+        } = *block;
         if marked - start <= end - marked {
             block.start = marked;
             self.add(id, start, marked, marked);
@@ -150,7 +191,11 @@ impl Blocks {
 
     /// Makes a new block of some states of `id`.
     pub fn detach(&mut self, id: BlockId, states: &[StateId]) {
-        let Block { mut bottom, mut end, .. } = self.blocks[id];
+        let Block {
+            mut bottom,
+            mut end,
+            ..
+        } = self.blocks[id];
         let new_end = end;
         for &state in states {
             if !self.is_bottom(state) {

@@ -1,9 +1,10 @@
 //! The partition of the transitions that are not inert. A bundle is a stretch of one vector.
 
+use tmcrl_base::{Table, TableIndex};
+
 use super::blocks::Blocks;
 use crate::lts::graph::{Graph, group_starts};
 use crate::lts::{LabelId, StateId, filled, small_indices};
-use tmcrl_base::{Table, TableIndex};
 
 small_indices!(BundleId, LinkId, FanId);
 
@@ -61,10 +62,18 @@ impl<'a> Bundles<'a> {
     pub fn new(graph: &'a Graph, silent: Option<LabelId>, blocks: &Blocks) -> Self {
         let states = graph.states().len();
         let incoming = group_starts(states, graph.transitions().map(|own| own.target.index()));
-        let labels = graph.transitions().map(|own| own.label).filter(|&label| Some(label) != silent);
+        let labels = graph
+            .transitions()
+            .map(|own| own.label)
+            .filter(|&label| Some(label) != silent);
         let label_count = labels.clone().max().map_or(0, |last| last.index() + 1);
         let starts = group_starts(label_count, labels.map(LabelId::index));
-        let inert = Link { source: StateId::default(), bundle: INERT, position: 0, fan: NO_FAN };
+        let inert = Link {
+            source: StateId::default(),
+            bundle: INERT,
+            position: 0,
+            fan: NO_FAN,
+        };
         let mut own = Self {
             graph,
             links: filled(inert, graph.arc_count()),
@@ -89,7 +98,9 @@ impl<'a> Bundles<'a> {
                 own.order[take(&mut next_position[transition.label.index()]) as usize] = link;
             }
         });
-        starts.windows(2).for_each(|ends| own.gather(ends[0], ends[1], blocks));
+        starts
+            .windows(2)
+            .for_each(|ends| own.gather(ends[0], ends[1], blocks));
         own
     }
 
@@ -109,8 +120,16 @@ impl<'a> Bundles<'a> {
     }
 
     fn add(&mut self, start: u32, end: u32, held: u32) -> BundleId {
-        let id = self.bundles.push(Bundle { start, marked: start, end, held, held_marked: 0 });
-        self.order[start as usize..end as usize].iter().for_each(|&link| self.links[link].bundle = id);
+        let id = self.bundles.push(Bundle {
+            start,
+            marked: start,
+            end,
+            held,
+            held_marked: 0,
+        });
+        self.order[start as usize..end as usize]
+            .iter()
+            .for_each(|&link| self.links[link].bundle = id);
         self.unheld.extend((held == 0).then_some(id));
         id
     }
@@ -126,19 +145,25 @@ impl<'a> Bundles<'a> {
 
     pub fn inert_predecessors(&self, state: StateId) -> impl Iterator<Item = StateId> {
         let links = self.links_into(state).map(|link| &self.links[link]);
-        links.filter(|link| link.bundle == INERT).map(|link| link.source)
+        links
+            .filter(|link| link.bundle == INERT)
+            .map(|link| link.source)
     }
 
     /// That of each transition from `state`.
     pub fn of(&self, state: StateId) -> impl Iterator<Item = BundleId> {
         let links = self.outgoing[self.graph.positions(state)].iter();
-        links.map(|&link| self.links[link].bundle).filter(|&bundle| bundle != INERT)
+        links
+            .map(|&link| self.links[link].bundle)
+            .filter(|&bundle| bundle != INERT)
     }
 
     /// The source of a bundle's transition with this number.
     pub fn source_of(&self, bundle: BundleId, number: usize) -> Option<StateId> {
         let Bundle { start, end, .. } = self.bundles[bundle];
-        self.order[start as usize..end as usize].get(number).map(|&link| self.links[link].source)
+        self.order[start as usize..end as usize]
+            .get(number)
+            .map(|&link| self.links[link].source)
     }
 
     pub fn next_unheld(&mut self) -> Option<BundleId> {
@@ -158,9 +183,13 @@ impl<'a> Bundles<'a> {
             return;
         }
         let bundle = &mut self.bundles[link.bundle];
-        self.touched.extend((bundle.marked == bundle.start).then_some(link.bundle));
+        self.touched
+            .extend((bundle.marked == bundle.start).then_some(link.bundle));
         let other = std::mem::replace(&mut self.order[bundle.marked as usize], id);
-        (self.order[link.position as usize], self.links[other].position) = (other, link.position);
+        (
+            self.order[link.position as usize],
+            self.links[other].position,
+        ) = (other, link.position);
         self.links[id].position = bundle.marked;
         bundle.marked += 1;
         bundle.held_marked += u32::from(is_from_bottom);
@@ -177,21 +206,26 @@ impl<'a> Bundles<'a> {
     }
 
     pub fn mark_outgoing(&mut self, state: StateId, is_bottom: bool) {
-        self.graph.positions(state).for_each(|at| self.mark(self.outgoing[at], is_bottom));
+        self.graph
+            .positions(state)
+            .for_each(|at| self.mark(self.outgoing[at], is_bottom));
     }
 
     /// Makes a new bundle of the marked transitions of one that also has others.
     pub fn split_next(&mut self) -> Option<BundleId> {
         while let Some(id) = self.touched.pop() {
             let bundle = &mut self.bundles[id];
-            let Bundle { start, marked, end, .. } = *bundle;
+            let Bundle {
+                start, marked, end, ..
+            } = *bundle;
             let held = std::mem::take(&mut bundle.held_marked);
             if marked == end {
                 bundle.marked = start;
                 continue;
             }
             (bundle.start, bundle.held) = (marked, bundle.held - held);
-            self.unheld.extend((held > 0 && bundle.held == 0).then_some(id));
+            self.unheld
+                .extend((held > 0 && bundle.held == 0).then_some(id));
             return Some(self.add(start, marked, held));
         }
         None
@@ -211,7 +245,10 @@ impl<'a> Bundles<'a> {
             }
             let latest = &mut self.latest_fans[*source];
             if latest.0 != bundle {
-                *latest = (bundle, self.free_fans.pop().unwrap_or_else(|| self.fans.push(0)));
+                *latest = (
+                    bundle,
+                    self.free_fans.pop().unwrap_or_else(|| self.fans.push(0)),
+                );
                 tell(*source, Change::HasNew);
             }
             *fan = latest.1;
@@ -224,15 +261,32 @@ impl<'a> Bundles<'a> {
     pub fn bundle_crossing(&mut self, moved: &[StateId], blocks: &Blocks) -> Vec<StateId> {
         let start = self.order.len();
         for &state in moved {
-            let silent = self.graph.labelled(state, LabelId::TAU).iter().map(|arc| arc.target);
-            let leaving = self.outgoing[self.graph.positions(state)].iter().copied().zip(silent);
-            let entering = self.links_into(state).map(|link| (link, self.links[link].source));
+            let silent = self
+                .graph
+                .labelled(state, LabelId::TAU)
+                .iter()
+                .map(|arc| arc.target);
+            let leaving = self.outgoing[self.graph.positions(state)]
+                .iter()
+                .copied()
+                .zip(silent);
+            let entering = self
+                .links_into(state)
+                .map(|link| (link, self.links[link].source));
             let crosses = |&(link, other): &(LinkId, StateId)| {
                 self.links[link].bundle == INERT && blocks.block(other) != blocks.block(state)
             };
-            self.order.extend(leaving.chain(entering).filter(crosses).map(|(link, _)| link));
+            self.order.extend(
+                leaving
+                    .chain(entering)
+                    .filter(crosses)
+                    .map(|(link, _)| link),
+            );
         }
         self.gather(start as u32, self.order.len() as u32, blocks);
-        self.order[start..].iter().map(|&link| self.links[link].source).collect()
+        self.order[start..]
+            .iter()
+            .map(|&link| self.links[link].source)
+            .collect()
     }
 }

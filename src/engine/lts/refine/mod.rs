@@ -20,12 +20,13 @@ mod blocks;
 mod bundles;
 mod race;
 
+use tmcrl_base::{Table, TableIndex};
+
 use self::blocks::{BlockId, Blocks};
 use self::bundles::{BundleId, Bundles, Change};
 use self::race::{Goal, Race};
 use super::graph::Graph;
 use super::{Equivalence, LabelId, MayGoOn, StateId, Stopped};
-use tmcrl_base::{Table, TableIndex};
 
 /// The limits are looked at after this many rules.
 const BETWEEN_LOOKS: u32 = 256;
@@ -40,11 +41,25 @@ pub fn refine(
     may_go_on: MayGoOn<'_>,
 ) -> Result<(StateMap, StateMap), Stopped> {
     let silent = (equivalence == Equivalence::Branching).then_some(LabelId::TAU);
-    let blocks =
-        Blocks::new(graph.states().map(|state| silent.map_or(0, |tau| graph.labelled(state, tau).len())));
+    let blocks = Blocks::new(
+        graph
+            .states()
+            .map(|state| silent.map_or(0, |tau| graph.labelled(state, tau).len())),
+    );
     let bundles = Bundles::new(graph, silent, &blocks);
-    let race = Race::new(if silent.is_some() { graph.states().len() } else { 0 });
-    let mut refiner = Refiner { blocks, bundles, race, kinds: Kinds::default(), may_go_on, rules: 0 };
+    let race = Race::new(if silent.is_some() {
+        graph.states().len()
+    } else {
+        0
+    });
+    let mut refiner = Refiner {
+        blocks,
+        bundles,
+        race,
+        kinds: Kinds::default(),
+        may_go_on,
+        rules: 0,
+    };
     refiner.run()?;
     Ok(refiner.blocks.into_maps())
 }
@@ -75,14 +90,20 @@ impl Kinds {
 
 impl Refiner<'_> {
     fn run(&mut self) -> Result<(), Stopped> {
-        self.list_by_bundle(&Vec::from_iter(self.blocks.bottom(BlockId::new(0)).iter().copied()));
+        self.list_by_bundle(&Vec::from_iter(
+            self.blocks.bottom(BlockId::new(0)).iter().copied(),
+        ));
         let mut next = 1;
         loop {
             self.part_kinds()?;
             if self.blocks.is_discrete() {
                 return Ok(());
             } else if let Some(bundle) = self.bundles.next_unheld() {
-                let block = self.blocks.block(self.bundles.source_of(bundle, 0).expect("no bundle is empty"));
+                let block = self.blocks.block(
+                    self.bundles
+                        .source_of(bundle, 0)
+                        .expect("no bundle is empty"),
+                );
                 let fallen = self.split(block, Goal::Bundle(bundle));
                 // No bottom state could reach the bundle, so these are all that their block has.
                 self.list_by_bundle(&fallen);
@@ -98,7 +119,11 @@ impl Refiner<'_> {
 
     fn look(&mut self) -> Result<(), Stopped> {
         self.rules = (self.rules + 1) % BETWEEN_LOOKS;
-        if self.rules != 1 || (self.may_go_on)() { Ok(()) } else { Err(Stopped) }
+        if self.rules != 1 || (self.may_go_on)() {
+            Ok(())
+        } else {
+            Err(Stopped)
+        }
     }
 
     fn list_by_bundle(&mut self, bottom: &[StateId]) {
@@ -116,8 +141,16 @@ impl Refiner<'_> {
 
     /// Rule 1. It lists the bottom states that have a new bundle, and those that lost the old one.
     fn rebundle(&mut self, block: BlockId) {
-        let Self { blocks, bundles, kinds, .. } = self;
-        blocks.states(block).iter().for_each(|&state| bundles.mark_incoming(state, blocks));
+        let Self {
+            blocks,
+            bundles,
+            kinds,
+            ..
+        } = self;
+        blocks
+            .states(block)
+            .iter()
+            .for_each(|&state| bundles.mark_incoming(state, blocks));
         while let Some(bundle) = bundles.split_next() {
             bundles.count_anew(bundle, |state, change| match change {
                 _ if !blocks.is_bottom(state) => {}
@@ -135,7 +168,9 @@ impl Refiner<'_> {
         let mut start = 0;
         for at in 0..self.kinds.ends.len() {
             let end = self.kinds.ends[at];
-            self.kinds.states[start..end].iter().for_each(|&state| self.blocks.mark(state));
+            self.kinds.states[start..end]
+                .iter()
+                .for_each(|&state| self.blocks.mark(state));
             start = end;
             while let Some(block) = self.blocks.next_divided() {
                 if self.blocks.is_flat(block) {
@@ -154,10 +189,17 @@ impl Refiner<'_> {
 
     /// Parts the states that reach `goal` from the others. Returns those that fall to the bottom.
     fn split(&mut self, block: BlockId, goal: Goal) -> Vec<StateId> {
-        let Self { blocks, bundles, race, .. } = self;
+        let Self {
+            blocks,
+            bundles,
+            race,
+            ..
+        } = self;
         let lighter = race.run(blocks, bundles, block, goal);
         blocks.detach(block, lighter);
-        lighter.iter().for_each(|&state| bundles.mark_outgoing(state, blocks.is_bottom(state)));
+        lighter
+            .iter()
+            .for_each(|&state| bundles.mark_outgoing(state, blocks.is_bottom(state)));
         while bundles.split_next().is_some() {}
         let mut fallen = Vec::new();
         for source in bundles.bundle_crossing(lighter, blocks) {

@@ -2,10 +2,11 @@
 //! states that reach a goal by inert steps, another those that do not, and whichever has done less
 //! goes next.
 
+use tmcrl_base::Table;
+
 use super::blocks::{BlockId, Blocks};
 use super::bundles::{BundleId, Bundles};
 use crate::lts::{StateId, filled};
-use tmcrl_base::Table;
 
 #[derive(Clone, Copy)]
 pub enum Goal {
@@ -31,14 +32,38 @@ impl Race {
         let (reaching, avoiding, candidates, counted) = Default::default();
         let is_reaching = filled(false, states);
         let avoiding_steps = filled(0, states);
-        Self { reaching, is_reaching, avoiding, candidates, avoiding_steps, counted }
+        Self {
+            reaching,
+            is_reaching,
+            avoiding,
+            candidates,
+            avoiding_steps,
+            counted,
+        }
     }
 
     /// All the states of one part.
-    pub fn run(&mut self, blocks: &Blocks, bundles: &Bundles<'_>, block: BlockId, goal: Goal) -> &[StateId] {
-        let Self { reaching, is_reaching, avoiding, candidates, avoiding_steps, counted } = self;
-        reaching.drain(..).for_each(|state| is_reaching[state] = false);
-        counted.drain(..).for_each(|state| avoiding_steps[state] = 0);
+    pub fn run(
+        &mut self,
+        blocks: &Blocks,
+        bundles: &Bundles<'_>,
+        block: BlockId,
+        goal: Goal,
+    ) -> &[StateId] {
+        let Self {
+            reaching,
+            is_reaching,
+            avoiding,
+            candidates,
+            avoiding_steps,
+            counted,
+        } = self;
+        reaching
+            .drain(..)
+            .for_each(|state| is_reaching[state] = false);
+        counted
+            .drain(..)
+            .for_each(|state| avoiding_steps[state] = 0);
         avoiding.clear();
         candidates.clear();
         let (marked, unmarked) = blocks.by_mark(block);
@@ -70,7 +95,8 @@ impl Race {
                 }
             } else if let Some(state) = candidates.pop() {
                 // A candidate that fails falls to the bottom, which happens to a state only once.
-                if matches!(goal, Goal::Bundle(bundle) if bundles.of(state).any(|own| own == bundle)) {
+                if matches!(goal, Goal::Bundle(bundle) if bundles.of(state).any(|own| own == bundle))
+                {
                     continue;
                 }
                 avoiding.push(state);

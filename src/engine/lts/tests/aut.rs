@@ -1,6 +1,7 @@
+use tmcrl_dice::for_random_cases;
+
 use crate::lts::aut::{self, SilentLabel};
 use crate::lts::{Equivalence, Lts, compare, has_name};
-use tmcrl_dice::for_random_cases;
 
 fn read(text: &str) -> Lts {
     aut::read(text, SilentLabel::Either).unwrap().0
@@ -16,7 +17,9 @@ fn loops(labels: &[&str]) -> String {
 }
 
 fn are_equivalent(left: &Lts, right: &Lts) -> bool {
-    compare([left, right], [false; 2], Equivalence::Strong, &|| true).unwrap().is_equivalent
+    compare([left, right], [false; 2], Equivalence::Strong, &|| true)
+        .unwrap()
+        .is_equivalent
 }
 
 #[test]
@@ -42,21 +45,32 @@ fn a_multi_action_is_a_bag() {
 
 #[test]
 fn any_label_is_written_as_the_other_tools_require_and_reads_back() {
-    const PIECES: [&str; 12] = ["a", "i", "tau", "\"", "(", ")", "|", ",", " ", "%22", "ö", "\u{a0}"];
+    const PIECES: [&str; 12] = [
+        "a", "i", "tau", "\"", "(", ")", "|", ",", " ", "%22", "ö", "\u{a0}",
+    ];
     for_random_cases(2_000, |dice| {
-        let label = String::from_iter((0..=dice.below(6)).map(|_| PIECES[dice.below(PIECES.len())]));
+        let label =
+            String::from_iter((0..=dice.below(6)).map(|_| PIECES[dice.below(PIECES.len())]));
         if label.trim().is_empty() {
             return;
         }
         let lts = aut::read(&loops(&[&label]), SilentLabel::Tau).unwrap().0;
         for silent in [SilentLabel::Either, SilentLabel::Tau, SilentLabel::I] {
             let text = aut::write(&lts, silent);
-            assert!(are_equivalent(&lts, &aut::read(&text, silent).unwrap().0), "{label}: {text}");
-            let [_, written, _] = Vec::from_iter(text.split('"'))[..] else { panic!("a quote in {text}") };
+            assert!(
+                are_equivalent(&lts, &aut::read(&text, silent).unwrap().0),
+                "{label}: {text}"
+            );
+            let [_, written, _] = Vec::from_iter(text.split('"'))[..] else {
+                panic!("a quote in {text}")
+            };
             let depth = written.chars().try_fold(0_usize, |depth, character| {
                 (depth + usize::from(character == '(')).checked_sub(usize::from(character == ')'))
             });
-            assert!(depth.is_some() && !written.starts_with('|') && !written.ends_with('|'), "{text}");
+            assert!(
+                depth.is_some() && !written.starts_with('|') && !written.ends_with('|'),
+                "{text}"
+            );
             assert!(silent != SilentLabel::I || written.is_ascii(), "{text}");
         }
     });
@@ -73,7 +87,10 @@ fn labels_are_read_as_other_tools_write_them() {
 
 #[test]
 fn states_that_are_only_declared_cost_nothing() {
-    assert_eq!(write(&read("des (999999999,1,1000000000)\n(999999999,a,5)")), "des (0,1,2)\n(0,\"a\",1)\n");
+    assert_eq!(
+        write(&read("des (999999999,1,1000000000)\n(999999999,a,5)")),
+        "des (0,1,2)\n(0,\"a\",1)\n"
+    );
 }
 
 #[test]
@@ -84,7 +101,11 @@ fn an_error_points_at_its_cause() {
         ("des (0,2,2)\n(0,a,1)", "2", "the file has 1"),
         ("des (0,1,2)\n(0,a,7)", "7", "no state 7"),
         ("des (3,0,2)", "3", "no state 3"),
-        ("des (0,0,99999999999999999999999)", "99999999999999999999999", "the limit"),
+        (
+            "des (0,0,99999999999999999999999)",
+            "99999999999999999999999",
+            "the limit",
+        ),
         ("des (0,1,2)\n(0,\"a,1)", "\"a", "closing quote"),
         ("des (0,1,2)\n(0,\"\",1)", "\"\"", "empty"),
         ("des (0,1,2)\n(0,a,-1)", "-1", "a state's number"),
@@ -93,7 +114,10 @@ fn an_error_points_at_its_cause() {
     ] {
         let error = aut::read(text, SilentLabel::Either).unwrap_err();
         let span = error.span.unwrap();
-        assert!(&text[span.start..span.end] == place && error.sentence().contains(cause), "{error:?}");
+        assert!(
+            &text[span.start..span.end] == place && error.sentence().contains(cause),
+            "{error:?}"
+        );
     }
 }
 
@@ -104,7 +128,14 @@ fn truth_values_are_respelt_only_where_that_merges_no_labels() {
             let lines = Vec::from_iter(labels.split(';').map(|label| format!("(0,{label},0)\n")));
             read(&format!("des (0,{},1)\n{}", lines.len(), lines.concat()))
         });
-        compare([&left, &right], [may_abbreviate; 2], Equivalence::Strong, &|| true).unwrap().is_equivalent
+        compare(
+            [&left, &right],
+            [may_abbreviate; 2],
+            Equivalence::Strong,
+            &|| true,
+        )
+        .unwrap()
+        .is_equivalent
     };
     assert!(same("a(T,f(F),Tx)", "a(true, f(false), Tx)", true));
     assert!(!same("a(T)", "a(true)", false));

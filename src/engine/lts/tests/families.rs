@@ -1,7 +1,8 @@
 //! Shapes on which simpler algorithms take quadratic time, or recurse too deep.
 
-use crate::lts::{Equivalence, Labels, Lts, StateId, Stopped, Transition, compare};
 use tmcrl_base::TableIndex;
+
+use crate::lts::{Equivalence, Labels, Lts, StateId, Stopped, Transition, compare};
 
 const N: usize = 20_000;
 
@@ -30,23 +31,38 @@ fn long_shapes_reduce_to_their_known_sizes() {
     assert_eq!(states(&chain(N)), [N + 1, N + 1]);
     let hub = lts((1..N).flat_map(|at| [(0, "b", at), (at, "a", at + 1)]));
     assert_eq!(states(&hub), [N + 1, N + 1]);
-    let silent_ring = lts((0..N).map(|at| (at, "tau", (at + 1) % N)).chain([(0, "a", N)]));
+    let silent_ring = lts((0..N)
+        .map(|at| (at, "tau", (at + 1) % N))
+        .chain([(0, "a", N)]));
     assert_eq!(states(&silent_ring), [N + 1, 2]);
     let comb = lts((0..N).flat_map(|at| [(at, "tau", at + 1), (at, "a", N + 1 + at)]));
     assert_eq!(states(&comb), [N + 1, 2]);
-    let ladder = lts(
-        (0..N).flat_map(|at| [(at, "tau", at + 1), (at, "b", N + 1 + at), (N + 1 + at, "a", N + 2 + at)])
-    );
+    let ladder = lts((0..N).flat_map(|at| {
+        [
+            (at, "tau", at + 1),
+            (at, "b", N + 1 + at),
+            (N + 1 + at, "a", N + 2 + at),
+        ]
+    }));
     assert_eq!(states(&ladder), [2 * N + 1, 2 * N + 1]);
 }
 
 #[test]
 fn a_difference_far_away_is_found() {
-    let found = compare([&chain(N), &chain(N + 1)], [false; 2], Equivalence::Branching, &|| true).unwrap();
+    let found = compare(
+        [&chain(N), &chain(N + 1)],
+        [false; 2],
+        Equivalence::Branching,
+        &|| true,
+    )
+    .unwrap();
     assert_eq!(found.difference.unwrap().rounds.len(), N);
 }
 
 #[test]
 fn refinement_stops_when_it_is_told_to() {
-    assert_eq!(chain(N).reduced(Equivalence::Strong, &|| false).err(), Some(Stopped));
+    assert_eq!(
+        chain(N).reduced(Equivalence::Strong, &|| false).err(),
+        Some(Stopped)
+    );
 }

@@ -1,7 +1,6 @@
 //! Why the processes of a run cannot go on together.
 
 use serde::{Deserialize, Serialize};
-
 use tmcrl_base::source::Diagnostic;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,9 +41,10 @@ impl Failure {
                 format!("cannot listen there: {cause}"),
                 "`--host-index` must be the line of this machine, counted from 0",
             ),
-            Trouble::CannotStart(cause) => {
-                (format!("cannot start its threads: {cause}"), "there is no result")
-            }
+            Trouble::CannotStart(cause) => (
+                format!("cannot start its threads: {cause}"),
+                "there is no result",
+            ),
             Trouble::Absent(wait) => (
                 format!("did not join within {} s", seconds(wait)),
                 "start a process for each host, or raise `--host-wait`",
@@ -53,11 +53,18 @@ impl Failure {
                 format!("has not been heard from for {} s", seconds(wait)),
                 "its states are missing, so there is no result",
             ),
-            Trouble::Unawaited => {
-                ("had not joined when the run was interrupted".to_owned(), "there is no result")
-            }
-            Trouble::Lost => ("was lost".to_owned(), "its states are missing, so there is no result"),
-            Trouble::Left => ("left before the search was over".to_owned(), "its own output may say why"),
+            Trouble::Unawaited => (
+                "had not joined when the run was interrupted".to_owned(),
+                "there is no result",
+            ),
+            Trouble::Lost => (
+                "was lost".to_owned(),
+                "its states are missing, so there is no result",
+            ),
+            Trouble::Left => (
+                "left before the search was over".to_owned(),
+                "its own output may say why",
+            ),
             Trouble::OtherVersion => (
                 "runs another version of tmcrl".to_owned(),
                 "every process needs the same version and kind of processor",
@@ -65,6 +72,10 @@ impl Failure {
             Trouble::OtherHosts => ("has a different list of hosts".to_owned(), same),
             Trouble::OtherWork => ("has a different model, query or limit".to_owned(), same),
         };
-        Diagnostic::error(None, format!("process {} at {} {what}", self.process, self.address)).help(help)
+        Diagnostic::error(
+            None,
+            format!("process {} at {} {what}", self.process, self.address),
+        )
+        .help(help)
     }
 }

@@ -37,11 +37,16 @@ pub type Request = (Vec<Vec<u8>>, Sender<Vec<Letter>>);
 
 /// Serves requests until the run ends. Once there can be no more, it lets the others' epochs
 /// close without a letter from here, so that none waits for one in vain.
-pub fn serve(links: Vec<Option<Link>>, pulse: &Pulse, requests: Receiver<Request>) -> io::Result<()> {
+pub fn serve(
+    links: Vec<Option<Link>>,
+    pulse: &Pulse,
+    requests: Receiver<Request>,
+) -> io::Result<()> {
     let index = pulse.hosts.index;
     let hooks = Hooks::default();
     let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
-    let (mut builders, _network) = initialize_networking_from_sockets(local, links, index, 1, hooks)?;
+    let (mut builders, _network) =
+        initialize_networking_from_sockets(local, links, index, 1, hooks)?;
     // A worker without a clock never parks.
     let allocator = Allocator::Tcp(builders.remove(0).build());
     let clock = Some(Instant::now());
@@ -52,15 +57,30 @@ pub fn serve(links: Vec<Option<Link>>, pulse: &Pulse, requests: Receiver<Request
     worker.dataflow::<u64, _, _>(|scope| {
         let letters = input.to_stream(scope).container::<Vec<Letter>>();
         let inbox = inbox.clone();
-        letters.exchange(|own| own.to as u64).map(move |own| inbox.borrow_mut().push(own)).probe_with(&probe);
+        letters
+            .exchange(|own| own.to as u64)
+            .map(move |own| inbox.borrow_mut().push(own))
+            .probe_with(&probe);
     });
     for (epoch, (contents, reply)) in (0..).zip(requests) {
-        for (to, content) in contents.into_iter().enumerate().filter(|(to, _)| *to != index) {
-            input.send(Letter { from: index, to, epoch, content: ByteBuf::from(content) });
+        for (to, content) in contents
+            .into_iter()
+            .enumerate()
+            .filter(|(to, _)| *to != index)
+        {
+            input.send(Letter {
+                from: index,
+                to,
+                epoch,
+                content: ByteBuf::from(content),
+            });
         }
         input.advance_to(epoch + 1);
-        worker.step_or_park_while(Some(NAP), || probe.less_equal(&epoch) && pulse.failure().is_none());
-        let mut letters = Vec::from_iter(inbox.borrow_mut().extract_if(.., |own| own.epoch == epoch));
+        worker.step_or_park_while(Some(NAP), || {
+            probe.less_equal(&epoch) && pulse.failure().is_none()
+        });
+        let mut letters =
+            Vec::from_iter(inbox.borrow_mut().extract_if(.., |own| own.epoch == epoch));
         letters.sort_by_key(|own| own.from);
         _ = reply.send(letters);
     }

@@ -2,8 +2,9 @@
 
 use std::net::{SocketAddr, ToSocketAddrs};
 
-use super::{Failure, Trouble};
 use tmcrl_base::source::{Diagnostic, FileId, Span};
+
+use super::{Failure, Trouble};
 
 const MOST_HOSTS: usize = 256;
 
@@ -28,41 +29,59 @@ impl Hosts {
         for line in text.split(['\n', '\r']) {
             let name = line.split('#').next().unwrap_or(line).trim();
             let start = name.as_ptr().addr() - text.as_ptr().addr();
-            let error =
-                |message: String| Diagnostic::error(Span { file, start, end: start + name.len() }, message);
+            let error = |message: String| {
+                Diagnostic::error(
+                    Span {
+                        file,
+                        start,
+                        end: start + name.len(),
+                    },
+                    message,
+                )
+            };
             if name.is_empty() {
                 continue;
             } else if all.len() == MOST_HOSTS {
-                return Err(error(format!("there are more than {MOST_HOSTS} hosts, which is the limit")));
+                return Err(error(format!(
+                    "there are more than {MOST_HOSTS} hosts, which is the limit"
+                )));
             }
-            let address =
-                resolve(name).map_err(|cause| error(cause).help("a line is like `10.0.0.1:7000`"))?;
+            let address = resolve(name)
+                .map_err(|cause| error(cause).help("a line is like `10.0.0.1:7000`"))?;
             if all.iter().any(|other| other.address == address) {
-                return Err(
-                    error(format!("{address} is listed twice")).help("each process needs a port of its own")
-                );
+                return Err(error(format!("{address} is listed twice"))
+                    .help("each process needs a port of its own"));
             }
-            all.push(Host { name: name.to_owned(), address });
+            all.push(Host {
+                name: name.to_owned(),
+                address,
+            });
         }
         match all.len() {
-            0 => {
-                Err(Diagnostic::error(None, "the list of hosts is empty")
-                    .help("write one `host:port` a line"))
+            0 => Err(Diagnostic::error(None, "the list of hosts is empty")
+                .help("write one `host:port` a line")),
+            count if index >= count => {
+                Err(Diagnostic::error(None, format!("there is no host {index}"))
+                    .help(format!("hosts count from 0, and the last is {}", count - 1)))
             }
-            count if index >= count => Err(Diagnostic::error(None, format!("there is no host {index}"))
-                .help(format!("hosts count from 0, and the last is {}", count - 1))),
             _ => Ok(Self { all, index }),
         }
     }
 
     pub fn failure(&self, process: usize, trouble: Trouble) -> Failure {
-        Failure { process, address: self.all[process].name.clone(), trouble }
+        Failure {
+            process,
+            address: self.all[process].name.clone(),
+            trouble,
+        }
     }
 }
 
 /// The least of a name's addresses, so that every machine picks the same one.
 fn resolve(name: &str) -> Result<SocketAddr, String> {
-    let port = name.rsplit_once(':').and_then(|(_, port)| port.parse::<u16>().ok());
+    let port = name
+        .rsplit_once(':')
+        .and_then(|(_, port)| port.parse::<u16>().ok());
     if port.is_none_or(|port| port == 0) {
         return Err("this does not end in a port from 1 to 65535".to_owned());
     }

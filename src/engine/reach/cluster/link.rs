@@ -16,8 +16,14 @@ use super::pulse::Pulse;
 const GRACE: Duration = Duration::from_secs(1);
 
 /// The message with which timely ends a connection.
-const END: MessageHeader =
-    MessageHeader { channel: 0, source: 0, target_lower: 0, target_upper: 0, length: 0, seqno: 0 };
+const END: MessageHeader = MessageHeader {
+    channel: 0,
+    source: 0,
+    target_lower: 0,
+    target_upper: 0,
+    length: 0,
+    seqno: 0,
+};
 
 pub struct Link {
     stream: BufReader<TcpStream>,
@@ -29,7 +35,13 @@ pub struct Link {
 
 impl Link {
     pub fn new(stream: TcpStream, process: usize, pulse: Arc<Pulse>) -> Self {
-        Self { stream: BufReader::new(stream), process, pulse, message: Cursor::default(), has_ended: false }
+        Self {
+            stream: BufReader::new(stream),
+            process,
+            pulse,
+            message: Cursor::default(),
+            has_ended: false,
+        }
     }
 
     /// `None` at the end, however that came about.
@@ -41,7 +53,8 @@ impl Link {
         // Timely reads a header only with its message. The length is the last number but one.
         let length = u64::from_be_bytes(*message[..head - size_of::<u64>()].last_chunk()?);
         let read = (&mut self.stream).take(length).read_to_end(message).ok()?;
-        (length > 0 && read as u64 == length && MessageHeader::try_read(message).is_some()).then_some(())
+        (length > 0 && read as u64 == length && MessageHeader::try_read(message).is_some())
+            .then_some(())
     }
 
     fn report_end(&self) {
@@ -49,7 +62,8 @@ impl Link {
         while self.pulse.failure().is_none() && start.elapsed() < GRACE {
             std::thread::sleep(GRACE / 1000);
         }
-        self.pulse.end(self.pulse.hosts.failure(self.process, Trouble::Lost));
+        self.pulse
+            .end(self.pulse.hosts.failure(self.process, Trouble::Lost));
     }
 }
 
@@ -84,7 +98,11 @@ impl Write for Link {
 
 impl Stream for Link {
     fn try_clone(&self) -> io::Result<Self> {
-        Ok(Self::new(self.stream.get_ref().try_clone()?, self.process, self.pulse.clone()))
+        Ok(Self::new(
+            self.stream.get_ref().try_clone()?,
+            self.process,
+            self.pulse.clone(),
+        ))
     }
 
     /// It always blocks.

@@ -39,12 +39,29 @@ struct Caller {
 
 impl Caller {
     fn new(stream: TcpStream) -> Option<Self> {
-        stream.set_nodelay(true).and_then(|()| stream.set_nonblocking(true)).ok()?;
-        Some(Self { stream, heard: Vec::new() })
+        stream
+            .set_nodelay(true)
+            .and_then(|()| stream.set_nonblocking(true))
+            .ok()?;
+        Some(Self {
+            stream,
+            heard: Vec::new(),
+        })
     }
 
-    fn greet(&mut self, Greeting { version, size, index, line, work }: Greeting) -> Option<()> {
-        self.stream.write_all(cast_slice(&[MAGIC, version, size, index, line, work])).ok()
+    fn greet(
+        &mut self,
+        Greeting {
+            version,
+            size,
+            index,
+            line,
+            work,
+        }: Greeting,
+    ) -> Option<()> {
+        self.stream
+            .write_all(cast_slice(&[MAGIC, version, size, index, line, work]))
+            .ok()
     }
 
     /// `None` if it is not one of ours or has hung up, and else its greeting if that is complete.
@@ -55,7 +72,13 @@ impl Caller {
             _ => {
                 let [magic, version, size, index, line, work] =
                     cast(<[u8; GREETING_BYTES]>::try_from(&*self.heard).ok()?);
-                (magic == MAGIC && line < 2).then_some(Some(Greeting { version, size, index, line, work }))
+                (magic == MAGIC && line < 2).then_some(Some(Greeting {
+                    version,
+                    size,
+                    index,
+                    line,
+                    work,
+                }))
             }
         }
     }
@@ -80,14 +103,28 @@ pub fn meet(
     let start = Instant::now();
     let index = hosts.index;
     let size = hosts.all.len();
-    let listener =
-        TcpListener::bind(hosts.all[index].address).and_then(|own| own.set_nonblocking(true).map(|()| own));
+    let listener = TcpListener::bind(hosts.all[index].address)
+        .and_then(|own| own.set_nonblocking(true).map(|()| own));
     let listener =
         listener.map_err(|cause| hosts.failure(index, Trouble::CannotListen(cause.to_string())))?;
-    let version =
-        FxBuildHasher.hash_one((env!("CARGO_PKG_VERSION"), usize::BITS, cfg!(target_endian = "big")));
-    let own = Greeting { version, size: size as u64, index: index as u64, line: 0, work };
-    let mut meeting = Meeting { hosts, own, lines: (0..size).map(|_| [None, None]).collect(), misfit: None };
+    let version = FxBuildHasher.hash_one((
+        env!("CARGO_PKG_VERSION"),
+        usize::BITS,
+        cfg!(target_endian = "big"),
+    ));
+    let own = Greeting {
+        version,
+        size: size as u64,
+        index: index as u64,
+        line: 0,
+        work,
+    };
+    let mut meeting = Meeting {
+        hosts,
+        own,
+        lines: (0..size).map(|_| [None, None]).collect(),
+        misfit: None,
+    };
     let mut incoming = Vec::new();
     let mut outgoing = Vec::from_iter((0..2 * index).map(|_| None));
     while let Some(missing) = meeting.missing() {
@@ -98,31 +135,51 @@ pub fn meet(
             return Err(meeting.misfit.unwrap_or_else(absent));
         }
         incoming.extend(
-            std::iter::from_fn(|| listener.accept().ok()).filter_map(|(stream, _)| Caller::new(stream)),
+            std::iter::from_fn(|| listener.accept().ok())
+                .filter_map(|(stream, _)| Caller::new(stream)),
         );
-        incoming = incoming.into_iter().filter_map(|caller| meeting.answer(caller)).collect();
+        incoming = incoming
+            .into_iter()
+            .filter_map(|caller| meeting.answer(caller))
+            .collect();
         // An unreachable host takes a whole try, so those after it wait until it has answered.
-        for (at, caller) in outgoing.iter_mut().enumerate().filter(|(at, _)| at / 2 <= missing) {
+        for (at, caller) in outgoing
+            .iter_mut()
+            .enumerate()
+            .filter(|(at, _)| at / 2 <= missing)
+        {
             *caller = meeting.call(at / 2, at % 2, caller.take());
         }
-        if let Some(misfit) = meeting.misfit.take_if(|own| own.trouble != Trouble::OtherWork) {
+        if let Some(misfit) = meeting
+            .misfit
+            .take_if(|own| own.trouble != Trouble::OtherWork)
+        {
             return Err(misfit);
         }
         std::thread::sleep(BETWEEN_TRIES);
     }
-    let lines = meeting.lines.into_iter().map(|[flow, pulse]| Some([flow?, pulse?]));
+    let lines = meeting
+        .lines
+        .into_iter()
+        .map(|[flow, pulse]| Some([flow?, pulse?]));
     meeting.misfit.map_or_else(|| Ok(lines.collect()), Err)
 }
 
 impl Meeting<'_> {
     fn missing(&self) -> Option<usize> {
-        (0..self.lines.len()).find(|&at| at != self.hosts.index && self.lines[at].iter().any(Option::is_none))
+        (0..self.lines.len())
+            .find(|&at| at != self.hosts.index && self.lines[at].iter().any(Option::is_none))
     }
 
     /// Returns the caller while it is still to be heard.
     fn answer(&mut self, mut caller: Caller) -> Option<Caller> {
-        let Some(greeting) = caller.listen()? else { return Some(caller) };
-        caller.greet(Greeting { line: greeting.line, ..self.own })?;
+        let Some(greeting) = caller.listen()? else {
+            return Some(caller);
+        };
+        caller.greet(Greeting {
+            line: greeting.line,
+            ..self.own
+        })?;
         if (self.own.index + 1..self.own.size).contains(&greeting.index) {
             self.admit(greeting.index as usize, greeting, caller.stream);
         }
@@ -133,13 +190,21 @@ impl Meeting<'_> {
     fn call(&mut self, process: usize, line: usize, caller: Option<Caller>) -> Option<Caller> {
         let Some(mut caller) = caller else {
             self.lines[process][line].is_none().then_some(())?;
-            let mut caller =
-                Caller::new(TcpStream::connect_timeout(&self.hosts.all[process].address, ONE_TRY).ok()?)?;
+            let mut caller = Caller::new(
+                TcpStream::connect_timeout(&self.hosts.all[process].address, ONE_TRY).ok()?,
+            )?;
             // A call to a free port of this machine can reach itself.
             (caller.stream.local_addr().ok()? != caller.stream.peer_addr().ok()?).then_some(())?;
-            return caller.greet(Greeting { line: line as u64, ..self.own }).map(|()| caller);
+            return caller
+                .greet(Greeting {
+                    line: line as u64,
+                    ..self.own
+                })
+                .map(|()| caller);
         };
-        let Some(greeting) = caller.listen()? else { return Some(caller) };
+        let Some(greeting) = caller.listen()? else {
+            return Some(caller);
+        };
         self.admit(process, greeting, caller.stream);
         None
     }
@@ -152,7 +217,11 @@ impl Meeting<'_> {
             }
             Greeting { work, .. } => (work != self.own.work).then_some(Trouble::OtherWork),
         };
-        self.misfit = self.misfit.take().or(trouble.map(|trouble| self.hosts.failure(process, trouble)));
-        self.lines[process][greeting.line as usize] = stream.set_nonblocking(false).ok().map(|()| stream);
+        self.misfit = self
+            .misfit
+            .take()
+            .or(trouble.map(|trouble| self.hosts.failure(process, trouble)));
+        self.lines[process][greeting.line as usize] =
+            stream.set_nonblocking(false).ok().map(|()| stream);
     }
 }

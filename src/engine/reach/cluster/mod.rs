@@ -50,8 +50,13 @@ impl Cluster {
     }
 
     fn start(hosts: &Hosts, lines: Vec<Option<Lines>>, wait: Duration) -> io::Result<Self> {
-        let copies =
-            |line: usize| lines.iter().flatten().map(|own| own[line].try_clone()).collect::<io::Result<_>>();
+        let copies = |line: usize| {
+            lines
+                .iter()
+                .flatten()
+                .map(|own| own[line].try_clone())
+                .collect::<io::Result<_>>()
+        };
         let pulse = Arc::new(Pulse::new(hosts.clone(), copies(1)?, copies(0)?));
         let spawn = |work: Box<dyn FnOnce(&Pulse) + Send>| {
             let pulse = pulse.clone();
@@ -63,17 +68,27 @@ impl Cluster {
             let (flow, line) = lines.map(|[flow, line]| (flow, line)).unzip();
             links.push(flow.map(|flow| Link::new(flow, process, pulse.clone())));
             if let Some(line) = line {
-                listeners.push(spawn(Box::new(move |pulse| pulse.listen(process, &line, wait)))?);
+                listeners.push(spawn(Box::new(move |pulse| {
+                    pulse.listen(process, &line, wait)
+                }))?);
             }
         }
         let (requests, received) = mpsc::channel();
         spawn(Box::new(|pulse| {
             if let Err(cause) = flow::serve(links, pulse, received) {
-                pulse.end(pulse.hosts.failure(pulse.hosts.index, Trouble::CannotStart(cause.to_string())));
+                pulse.end(
+                    pulse
+                        .hosts
+                        .failure(pulse.hosts.index, Trouble::CannotStart(cause.to_string())),
+                );
             }
         }))?;
         spawn(Box::new(Pulse::beat))?;
-        Ok(Self { pulse, requests: Mutex::new(Some(requests)), listeners })
+        Ok(Self {
+            pulse,
+            requests: Mutex::new(Some(requests)),
+            listeners,
+        })
     }
 
     pub fn size(&self) -> usize {
@@ -106,14 +121,24 @@ impl Cluster {
     /// Sends each other process its letter, and returns theirs with their senders, in order.
     pub fn exchange(&self, letters: Vec<Vec<u8>>) -> Result<Vec<(usize, Vec<u8>)>, Failure> {
         let (reply, replies) = mpsc::channel();
-        let requests = self.requests.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let requests = self
+            .requests
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
         let sent = requests.and_then(|requests| requests.send((letters, reply)).ok());
-        let letters = sent.and_then(|()| replies.recv().ok()).ok_or_else(|| self.quit())?;
-        let is_missing =
-            |process: &usize| *process != self.index() && letters.iter().all(|own| own.from != *process);
+        let letters = sent
+            .and_then(|()| replies.recv().ok())
+            .ok_or_else(|| self.quit())?;
+        let is_missing = |process: &usize| {
+            *process != self.index() && letters.iter().all(|own| own.from != *process)
+        };
         match (0..self.size()).find(is_missing) {
             Some(process) => Err(self.fail(process, Trouble::Left)),
-            None => Ok(letters.into_iter().map(|own| (own.from, own.content.into_vec())).collect()),
+            None => Ok(letters
+                .into_iter()
+                .map(|own| (own.from, own.content.into_vec()))
+                .collect()),
         }
     }
 
@@ -126,7 +151,8 @@ impl Cluster {
         }
         let end = self.quit();
         // To close a line before the other end has read it could lose the last word.
-        for _ in (0..LAST_LOOKS).take_while(|_| !self.listeners.iter().all(JoinHandle::is_finished)) {
+        for _ in (0..LAST_LOOKS).take_while(|_| !self.listeners.iter().all(JoinHandle::is_finished))
+        {
             std::thread::sleep(BETWEEN_LOOKS);
         }
         if end.is_dismissal() { Ok(()) } else { Err(end) }

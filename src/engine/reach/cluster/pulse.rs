@@ -32,7 +32,12 @@ pub struct Pulse {
 
 impl Pulse {
     pub fn new(hosts: Hosts, lines: Vec<TcpStream>, flows: Vec<TcpStream>) -> Self {
-        Self { hosts, end: OnceLock::new(), lines: Mutex::new(lines), flows }
+        Self {
+            hosts,
+            end: OnceLock::new(),
+            lines: Mutex::new(lines),
+            flows,
+        }
     }
 
     pub fn failure(&self) -> Option<&Failure> {
@@ -43,7 +48,9 @@ impl Pulse {
     pub fn end(&self, failure: Failure) -> Failure {
         if self.end.set(failure.clone()).is_ok() {
             self.say(&Some(failure.clone()));
-            self.flows.iter().for_each(|flow| _ = flow.shutdown(Shutdown::Both));
+            self.flows
+                .iter()
+                .for_each(|flow| _ = flow.shutdown(Shutdown::Both));
         }
         self.failure().cloned().unwrap_or(failure)
     }
@@ -51,7 +58,12 @@ impl Pulse {
     /// A line that cannot be written to is found out by whoever listens to it.
     fn say(&self, word: &Word) {
         let bytes = format().serialize(word).unwrap_or_default();
-        for line in self.lines.lock().iter_mut().flat_map(|lines| lines.iter_mut()) {
+        for line in self
+            .lines
+            .lock()
+            .iter_mut()
+            .flat_map(|lines| lines.iter_mut())
+        {
             _ = io::Write::write_all(line, &bytes);
         }
     }
@@ -66,7 +78,10 @@ impl Pulse {
     /// Returns when the other process has said its last word, or cannot.
     pub fn listen(&self, process: usize, line: &TcpStream, patience: Duration) {
         let patience = patience.max(LEAST_PATIENCE);
-        let mut word = line.set_read_timeout(Some(patience)).map(|()| None).map_err(bincode::Error::from);
+        let mut word = line
+            .set_read_timeout(Some(patience))
+            .map(|()| None)
+            .map_err(bincode::Error::from);
         while let Ok(None) = word {
             word = format().deserialize_from::<_, Word>(line);
         }
@@ -74,9 +89,9 @@ impl Pulse {
             |error: &io::Error| matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut);
         self.end(match word.map_err(|error| *error) {
             Ok(Some(failure)) => failure,
-            Err(bincode::ErrorKind::Io(error)) if is_silence(&error) => {
-                self.hosts.failure(process, Trouble::Silent(patience.as_millis() as u64))
-            }
+            Err(bincode::ErrorKind::Io(error)) if is_silence(&error) => self
+                .hosts
+                .failure(process, Trouble::Silent(patience.as_millis() as u64)),
             _ => self.hosts.failure(process, Trouble::Lost),
         });
     }

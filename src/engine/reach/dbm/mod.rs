@@ -18,7 +18,11 @@ const LARGEST: i64 = 1 << 30;
 
 #[inline]
 pub fn entry(constant: i64, is_strict: bool) -> Result<Entry, Stop> {
-    narrow(constant.saturating_mul(2).saturating_add((!is_strict).into()))
+    narrow(
+        constant
+            .saturating_mul(2)
+            .saturating_add((!is_strict).into()),
+    )
 }
 
 pub fn constant(entry: Entry) -> i64 {
@@ -44,7 +48,11 @@ pub struct Face {
 
 impl Face {
     pub fn negation(self) -> Self {
-        Self { plus: self.minus, minus: self.plus, entry: negation(self.entry) }
+        Self {
+            plus: self.minus,
+            minus: self.plus,
+            entry: negation(self.entry),
+        }
     }
 
     /// Whether the passing of time can break it.
@@ -53,17 +61,27 @@ impl Face {
     }
 
     pub fn strict(self) -> Self {
-        Self { entry: self.entry & !1, ..self }
+        Self {
+            entry: self.entry & !1,
+            ..self
+        }
     }
 
     pub fn weak(self) -> Self {
-        Self { entry: self.entry | 1, ..self }
+        Self {
+            entry: self.entry | 1,
+            ..self
+        }
     }
 }
 
 #[inline]
 fn narrow(wide: i64) -> Result<Entry, Stop> {
-    if (-LARGEST..LARGEST).contains(&wide) { Ok(wide as Entry) } else { Err(Stop::Overflow) }
+    if (-LARGEST..LARGEST).contains(&wide) {
+        Ok(wide as Entry)
+    } else {
+        Err(Stop::Overflow)
+    }
 }
 
 /// Of finite bounds.
@@ -97,7 +115,8 @@ pub fn is_convex_union(a: &[Entry], b: &[Entry], size: usize) -> bool {
     let of_a = tighter(a, b);
     let of_b = tighter(b, a);
     of_a.iter().all(|&(i, j, one)| {
-        of_b.iter().all(|&(k, l, other)| is_negative([one, hull(i, l), other, hull(k, j)]))
+        of_b.iter()
+            .all(|&(k, l, other)| is_negative([one, hull(i, l), other, hull(k, j)]))
     })
 }
 
@@ -135,11 +154,17 @@ impl<'a> Dbm<'a> {
         let (before, after) = self.entries.split_at_mut(i.max(via) * size);
         let earlier = &mut before[i.min(via) * size..][..size];
         let later = &mut after[..size];
-        let (row, onward) = if i < via { (earlier, later) } else { (later, earlier) };
+        let (row, onward) = if i < via {
+            (earlier, later)
+        } else {
+            (later, earlier)
+        };
         // Finite entries are so small that no sum wraps, and the loop has no branch, so it is vectorised.
         let mut fits = true;
         for (own, &onward) in row.iter_mut().zip(&*onward) {
-            let sum = bound.wrapping_add(onward).wrapping_sub((bound | onward) & 1);
+            let sum = bound
+                .wrapping_add(onward)
+                .wrapping_sub((bound | onward) & 1);
             *own = (*own).min(if onward == INFINITE { INFINITE } else { sum });
             fits &= (*own == INFINITE) | (-LARGEST as Entry..LARGEST as Entry).contains(own);
         }
@@ -149,7 +174,11 @@ impl<'a> Dbm<'a> {
     /// Tightens row `i` with the paths through another clock.
     #[inline]
     fn relax_through(&mut self, i: usize, via: usize) -> Result<(), Stop> {
-        if self.at(i, via) == INFINITE { Ok(()) } else { self.relax(i, self.at(i, via).into(), via) }
+        if self.at(i, via) == INFINITE {
+            Ok(())
+        } else {
+            self.relax(i, self.at(i, via).into(), via)
+        }
     }
 
     /// Adds `plus - minus` within `bound`; false if nothing is left.
@@ -172,7 +201,10 @@ impl<'a> Dbm<'a> {
     }
 
     /// As `constrain` with each face. A run of upper bounds takes one pass over the matrix.
-    pub fn constrain_all(&mut self, faces: impl Iterator<Item = Result<Face, Stop>>) -> Result<bool, Stop> {
+    pub fn constrain_all(
+        &mut self,
+        faces: impl Iterator<Item = Result<Face, Stop>>,
+    ) -> Result<bool, Stop> {
         let mut is_canonical = true;
         for face in faces {
             let face @ Face { plus, minus, entry } = face?;
@@ -220,7 +252,10 @@ impl<'a> Dbm<'a> {
     }
 
     /// Lets time pass within faces that the matrix satisfies, which changes only upper bounds.
-    pub fn future_within(&mut self, faces: impl Iterator<Item = Result<Face, Stop>>) -> Result<(), Stop> {
+    pub fn future_within(
+        &mut self,
+        faces: impl Iterator<Item = Result<Face, Stop>>,
+    ) -> Result<(), Stop> {
         self.future();
         for face in faces {
             let face = face?;
@@ -238,7 +273,11 @@ impl<'a> Dbm<'a> {
 
     pub fn past(&mut self) {
         for j in 1..self.size {
-            self.set(0, j, (1..self.size).map(|i| self.at(i, j)).fold(ZERO, Entry::min));
+            self.set(
+                0,
+                j,
+                (1..self.size).map(|i| self.at(i, j)).fold(ZERO, Entry::min),
+            );
         }
         self.check();
     }
@@ -269,7 +308,11 @@ impl<'a> Dbm<'a> {
     }
 
     /// Gives each clock, all at once, the value that `source` names in the matrix `old`.
-    pub fn assign_all(&mut self, old: &[Entry], source: impl Fn(usize) -> (usize, i64)) -> Result<(), Stop> {
+    pub fn assign_all(
+        &mut self,
+        old: &[Entry],
+        source: impl Fn(usize) -> (usize, i64),
+    ) -> Result<(), Stop> {
         for i in 0..self.size {
             let (row, up) = source(i);
             for j in 0..self.size {
@@ -304,11 +347,23 @@ impl<'a> Dbm<'a> {
         // Only clock 0 leads to a clock that is past its upper horizon.
         for (j, &Horizon { upper, .. }) in (1..self.size).zip(horizons) {
             if -constant(self.at(0, j)) > upper {
-                let least = if upper < 0 { ZERO } else { entry(-upper, true)? };
+                let least = if upper < 0 {
+                    ZERO
+                } else {
+                    entry(-upper, true)?
+                };
                 self.set(0, j, least);
                 for &(i, _) in rows.iter().filter(|own| own.0 != j) {
                     let first = self.at(i, 0);
-                    self.set(i, j, if first == INFINITE { first } else { narrow(sum(first.into(), least))? });
+                    self.set(
+                        i,
+                        j,
+                        if first == INFINITE {
+                            first
+                        } else {
+                            narrow(sum(first.into(), least))?
+                        },
+                    );
                 }
             }
         }
@@ -333,11 +388,16 @@ impl<'a> Dbm<'a> {
         // Only paths through clock 0 and the last are tried, which keeps an operation quadratic.
         let all = || 0..self.size;
         debug_assert!(all().all(|i| {
-            self.at(i, i) == ZERO && all().all(|j| is_tight(i, 0, j) && is_tight(i, self.size - 1, j))
+            self.at(i, i) == ZERO
+                && all().all(|j| is_tight(i, 0, j) && is_tight(i, self.size - 1, j))
         }));
     }
 }
 
 fn shifted(entry: Entry, by: i64) -> Result<Entry, Stop> {
-    if entry == INFINITE { Ok(entry) } else { narrow(by.saturating_mul(2).saturating_add(entry.into())) }
+    if entry == INFINITE {
+        Ok(entry)
+    } else {
+        narrow(by.saturating_mul(2).saturating_add(entry.into()))
+    }
 }

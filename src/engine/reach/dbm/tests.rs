@@ -1,7 +1,8 @@
 //! The operations that take short cuts, against their definitions followed by a full closure.
 
-use super::*;
 use tmcrl_dice::{Dice, for_random_cases};
+
+use super::*;
 
 /// False if the matrix is empty.
 fn close(zone: &mut [Entry], size: usize) -> bool {
@@ -32,9 +33,15 @@ pub fn random_zone(dice: &mut Dice, size: usize, unit: i64) -> Vec<Entry> {
             0 | 1 => matrix.future(),
             2 => matrix.assign(clock, 0, 0).unwrap(),
             3 => matrix.free(clock),
-            4 => is_inhabited = matrix.constrain(0, clock, entry(bound, dice.one_in(2)).unwrap()).unwrap(),
+            4 => {
+                is_inhabited = matrix
+                    .constrain(0, clock, entry(bound, dice.one_in(2)).unwrap())
+                    .unwrap()
+            }
             _ => {
-                is_inhabited = matrix.constrain(clock, other, entry(bound, dice.one_in(2)).unwrap()).unwrap()
+                is_inhabited = matrix
+                    .constrain(clock, other, entry(bound, dice.one_in(2)).unwrap())
+                    .unwrap()
             }
         }
         if is_inhabited {
@@ -46,7 +53,11 @@ pub fn random_zone(dice: &mut Dice, size: usize, unit: i64) -> Vec<Entry> {
 
 fn random_face(dice: &mut Dice, size: usize) -> Face {
     let minus = if dice.one_in(3) { dice.below(size) } else { 0 };
-    Face { plus: dice.below(size), minus, entry: dice.between(-3, 14) as Entry }
+    Face {
+        plus: dice.below(size),
+        minus,
+        entry: dice.between(-3, 14) as Entry,
+    }
 }
 
 fn restricted(zone: &[Entry], size: usize, faces: &[Face]) -> Option<Vec<Entry>> {
@@ -64,12 +75,16 @@ fn constraints_leave_the_closure_of_their_conjunction() {
         let mut zone = random_zone(dice, size, 1);
         let faces = Vec::from_iter((0..dice.below(5)).map(|_| random_face(dice, size)));
         let expected = restricted(&zone, size, &faces);
-        let is_inhabited = Dbm::new(&mut zone, size).constrain_all(faces.iter().copied().map(Ok)).unwrap();
+        let is_inhabited = Dbm::new(&mut zone, size)
+            .constrain_all(faces.iter().copied().map(Ok))
+            .unwrap();
         assert_eq!(is_inhabited.then_some(&zone), expected.as_ref());
         if is_inhabited {
             let mut later = zone.clone();
             Dbm::new(&mut later, size).future();
-            Dbm::new(&mut zone, size).future_within(faces.iter().copied().map(Ok)).unwrap();
+            Dbm::new(&mut zone, size)
+                .future_within(faces.iter().copied().map(Ok))
+                .unwrap();
             assert_eq!(Some(zone), restricted(&later, size, &faces));
         }
     });
@@ -81,14 +96,19 @@ fn extrapolation_follows_its_definition() {
         let size = 2 + dice.below(6);
         let mut zone = random_zone(dice, size, 1);
         let mut limit = || dice.pick(&[-1, 0, 1, 1, 2, 2, 3, 5, i64::MAX]);
-        let horizons = Vec::from_iter((1..size).map(|_| Horizon { lower: limit(), upper: limit() }));
+        let horizons = Vec::from_iter((1..size).map(|_| Horizon {
+            lower: limit(),
+            upper: limit(),
+        }));
         let least = |clock: usize| -constant(zone[clock]);
         let is_above = |j: usize| j > 0 && least(j) > horizons[j - 1].upper;
         let widened = |at: usize| match (at / size, at % size) {
             (i, j) if i == j => ZERO,
             (0, j) if is_above(j) => entry(-horizons[j - 1].upper, true).unwrap().min(ZERO),
             (0, _) => zone[at],
-            (i, j) if is_above(j) || least(i).max(constant(zone[at])) > horizons[i - 1].lower => INFINITE,
+            (i, j) if is_above(j) || least(i).max(constant(zone[at])) > horizons[i - 1].lower => {
+                INFINITE
+            }
             _ => zone[at],
         };
         let mut expected = Vec::from_iter((0..size * size).map(widened));
@@ -101,8 +121,20 @@ fn extrapolation_follows_its_definition() {
 #[test]
 fn a_sum_that_does_not_fit_is_reported() {
     let large = entry(LARGEST / 2 - 1, false).unwrap();
-    let mut zone = [ZERO, ZERO, ZERO, INFINITE, ZERO, large, INFINITE, INFINITE, ZERO];
-    assert_eq!(Dbm::new(&mut zone.clone(), 3).constrain(2, 0, large), Err(Stop::Overflow));
-    let face = Face { plus: 2, minus: 0, entry: large };
-    assert_eq!(Dbm::new(&mut zone, 3).constrain_all([Ok(face)].into_iter()), Err(Stop::Overflow));
+    let mut zone = [
+        ZERO, ZERO, ZERO, INFINITE, ZERO, large, INFINITE, INFINITE, ZERO,
+    ];
+    assert_eq!(
+        Dbm::new(&mut zone.clone(), 3).constrain(2, 0, large),
+        Err(Stop::Overflow)
+    );
+    let face = Face {
+        plus: 2,
+        minus: 0,
+        entry: large,
+    };
+    assert_eq!(
+        Dbm::new(&mut zone, 3).constrain_all([Ok(face)].into_iter()),
+        Err(Stop::Overflow)
+    );
 }

@@ -4,6 +4,8 @@ use std::slice::from_ref;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
 use super::sets::{Direction, Formula, Sets, Union, Zone, hull};
 use crate::reach::domain::Forward;
@@ -12,8 +14,6 @@ use crate::reach::space::{OwnedState, Space};
 use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
 use crate::reach::{Figures, Stop, store};
-use tmcrl_base::{Table, TableIndex, table_indices};
-use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
 table_indices!(NodeId, ArcId);
 
@@ -67,7 +67,14 @@ impl<'a> Arena<'a> {
         watch: &mut Watch<'_>,
     ) -> Result<Self, Stop> {
         let (nodes, arcs, starts, figures) = Default::default();
-        let mut arena = Self { space, sets: Sets::new(&space.domain), nodes, arcs, starts, figures };
+        let mut arena = Self {
+            space,
+            sets: Sets::new(&space.domain),
+            nodes,
+            arcs,
+            starts,
+            figures,
+        };
         let mut found = arena.search(watch)?;
         for ((slots, is_overdue), reachable) in &mut found {
             let is_frontier = frontier.map_or(Ok(false), |test| test.holds(slots))?;
@@ -93,12 +100,20 @@ impl<'a> Arena<'a> {
         let store = &search.store;
         let mut copy = OwnedState::<Zones<'_>>::default();
         for id in (0..store.len()).map(store::NodeId::new) {
-            let Some(state) = store.unpack(id, &mut copy) else { continue };
+            let Some(state) = store.unpack(id, &mut copy) else {
+                continue;
+            };
             for (is_overdue, parts) in self.by_deadline(state.slots, &[state.set.to_vec()])? {
-                found.entry((state.slots.to_vec(), is_overdue)).or_default().extend(parts);
+                found
+                    .entry((state.slots.to_vec(), is_overdue))
+                    .or_default()
+                    .extend(parts);
             }
         }
-        self.figures = Figures { bytes: 0, ..store.figures() };
+        self.figures = Figures {
+            bytes: 0,
+            ..store.figures()
+        };
         Ok(found)
     }
 
@@ -115,7 +130,10 @@ impl<'a> Arena<'a> {
             Overdue::Refused => Vec::new(),
             Overdue::Stuck | Overdue::Hurried => self.sets.minus(union, &in_time)?,
         };
-        Ok([(false, in_time), (true, overdue)].into_iter().filter(|(_, parts)| !parts.is_empty()).collect())
+        Ok([(false, in_time), (true, overdue)]
+            .into_iter()
+            .filter(|(_, parts)| !parts.is_empty())
+            .collect())
     }
 
     fn node(
@@ -128,16 +146,34 @@ impl<'a> Arena<'a> {
         let model = self.space.model;
         let deadline = self.deadline(slots)?;
         let is_urgent = is_overdue || model.timing == Timing::Timed && !model.lets_time_pass(slots);
-        let mut around = vec![reachable.iter().fold(reachable[0].clone(), |all, zone| hull(&all, zone))];
+        let mut around = vec![
+            reachable
+                .iter()
+                .fold(reachable[0].clone(), |all, zone| hull(&all, zone)),
+        ];
         if !is_urgent {
             around = self.sets.swept(&around, Direction::Future);
         }
         let in_time = self.sets.satisfying(&around, &deadline)?;
-        let universe = if is_overdue { self.sets.minus(&around, &in_time)? } else { in_time };
+        let universe = if is_overdue {
+            self.sets.minus(&around, &in_time)?
+        } else {
+            in_time
+        };
         let slots = slots.to_vec();
         let exits = Vec::new();
         let entries = Vec::new();
-        Ok(Node { slots, is_overdue, is_urgent, is_frontier, deadline, reachable, universe, exits, entries })
+        Ok(Node {
+            slots,
+            is_overdue,
+            is_urgent,
+            is_frontier,
+            deadline,
+            reachable,
+            universe,
+            exits,
+            entries,
+        })
     }
 
     /// Those that some reachable valuation can take.
@@ -151,28 +187,42 @@ impl<'a> Arena<'a> {
             return Ok(arcs);
         }
         let reachable = node.map_or(from_ref(&origin), |node| &node.reachable);
-        space.moves.each(node.map(|node| node.slots.as_slice()), &mut Step::default(), &mut |step| {
-            let number = numbers.next().unwrap_or(0);
-            let guard = self.sets.formula(&step.guard)?;
-            let enabled = self.sets.satisfying(reachable, &guard)?;
-            if enabled.is_empty() || !space.moves.finish(step)? {
-                return Ok(());
-            }
-            space.irrelevant.forget(&mut step.target);
-            for (is_overdue, _) in self.by_deadline(&step.target, &self.sets.updated(enabled, step)?)? {
-                let target = found.get_index_of(&(step.target.clone(), is_overdue));
-                let target = NodeId::new(target.expect("the search has followed every step"));
-                let step = step.clone();
-                let guard = guard.clone();
-                arcs.push(Arc { source, target, step, number, guard, is_controllable: false });
-            }
-            Ok::<(), Stop>(())
-        })?;
+        space.moves.each(
+            node.map(|node| node.slots.as_slice()),
+            &mut Step::default(),
+            &mut |step| {
+                let number = numbers.next().unwrap_or(0);
+                let guard = self.sets.formula(&step.guard)?;
+                let enabled = self.sets.satisfying(reachable, &guard)?;
+                if enabled.is_empty() || !space.moves.finish(step)? {
+                    return Ok(());
+                }
+                space.irrelevant.forget(&mut step.target);
+                for (is_overdue, _) in
+                    self.by_deadline(&step.target, &self.sets.updated(enabled, step)?)?
+                {
+                    let target = found.get_index_of(&(step.target.clone(), is_overdue));
+                    let target = NodeId::new(target.expect("the search has followed every step"));
+                    let step = step.clone();
+                    let guard = guard.clone();
+                    arcs.push(Arc {
+                        source,
+                        target,
+                        step,
+                        number,
+                        guard,
+                        is_controllable: false,
+                    });
+                }
+                Ok::<(), Stop>(())
+            },
+        )?;
         Ok(arcs)
     }
 
     fn add(&mut self, arc: Arc) {
-        self.figures.bytes += (2 * (size_of::<Arc>() + size_of_val(arc.step.source.as_slice()))) as u64;
+        self.figures.bytes +=
+            (2 * (size_of::<Arc>() + size_of_val(arc.step.source.as_slice()))) as u64;
         let source = arc.source;
         let target = arc.target;
         let id = self.arcs.push(arc);
@@ -187,7 +237,10 @@ impl<'a> Arena<'a> {
 
     /// Looks at the limits, where `more` bytes are held beside the arena.
     pub fn check(&self, watch: &mut Watch<'_>, more: usize) -> Result<(), Stop> {
-        watch.check(Figures { bytes: self.figures.bytes + more as u64, ..self.figures })
+        watch.check(Figures {
+            bytes: self.figures.bytes + more as u64,
+            ..self.figures
+        })
     }
 
     pub fn symbolic_states(&self) -> u64 {
@@ -199,7 +252,10 @@ impl<'a> Arena<'a> {
     }
 
     pub fn exits(&self, node: NodeId) -> impl Iterator<Item = (ArcId, &Arc)> {
-        self.nodes[node].exits.iter().map(|&id| (id, &self.arcs[id]))
+        self.nodes[node]
+            .exits
+            .iter()
+            .map(|&id| (id, &self.arcs[id]))
     }
 
     /// The valuations of `sources` that can take `arc` into `targets`.
@@ -207,7 +263,11 @@ impl<'a> Arena<'a> {
         if targets.is_empty() {
             return Ok(Vec::new());
         }
-        self.sets.leading(&self.sets.satisfying(sources, &arc.guard)?, &arc.step, targets)
+        self.sets.leading(
+            &self.sets.satisfying(sources, &arc.guard)?,
+            &arc.step,
+            targets,
+        )
     }
 
     pub fn enabled(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Stop> {
@@ -216,7 +276,9 @@ impl<'a> Arena<'a> {
 
     /// Where `arc` leads from `sources`.
     pub fn after(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Stop> {
-        let moved = self.sets.updated(self.sets.satisfying(sources, &arc.guard)?, &arc.step)?;
+        let moved = self
+            .sets
+            .updated(self.sets.satisfying(sources, &arc.guard)?, &arc.step)?;
         self.sets.meet(&moved, &self.nodes[arc.target].universe)
     }
 

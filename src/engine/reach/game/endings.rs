@@ -3,14 +3,15 @@
 //! Each set here is made of whole paths of time through a node. "At the end" of a path means at
 //! its last instant or, if it has none, from some instant on.
 
+use tmcrl_base::Table;
+use tmcrl_model::EdgeId;
+
 use super::arena::{Arena, Node, NodeId};
 use super::ownership::{Dispute, PlantsShare};
 use super::sets::{Direction, Formula, Union, Zone};
 use crate::reach::Stop;
 use crate::reach::dbm::Face;
 use crate::reach::watch::Watch;
-use tmcrl_base::Table;
-use tmcrl_model::EdgeId;
 
 /// On all other paths an uncontrollable action must happen or stays possible for ever, or the
 /// model has terminated.
@@ -31,7 +32,10 @@ impl Arena<'_> {
         let receivers = self.space.model.receivers();
         self.nodes
             .ids()
-            .map(|id| self.check(watch, 0).and_then(|()| self.endings_of(id, &receivers)))
+            .map(|id| {
+                self.check(watch, 0)
+                    .and_then(|()| self.endings_of(id, &receivers))
+            })
             .collect()
     }
 
@@ -44,12 +48,17 @@ impl Arena<'_> {
         let mut own = Vec::new();
         let mut others = Vec::new();
         for (_, arc) in self.exits(id) {
-            if arc.is_controllable { &mut own } else { &mut others }
-                .extend(self.enabled(&node.universe, arc)?);
+            if arc.is_controllable {
+                &mut own
+            } else {
+                &mut others
+            }
+            .extend(self.enabled(&node.universe, arc)?);
         }
         let own = self.at_end(node, &own)?;
         let others = self.at_end(node, &others)?;
-        let is_open = |case: &&Vec<Face>| !node.is_urgent && !case.iter().any(|face| face.is_upper());
+        let is_open =
+            |case: &&Vec<Face>| !node.is_urgent && !case.iter().any(|face| face.is_upper());
         let open = Formula::from_iter(node.deadline.iter().filter(is_open).cloned());
         let endless = self.paths_into(node, &sets.satisfying(&[sets.everything()], &open)?)?;
         let bounded = sets.minus(&node.universe, &endless)?;
@@ -58,8 +67,11 @@ impl Arena<'_> {
             self.plants_share(id, &sets.meet(&due, &others)?, receivers)?;
         let due = sets.minus(&due, &certain)?;
         Ok(Endings {
-            due: sets
-                .compact(disputes.iter().try_fold(due, |due, dispute| sets.minus(&due, &dispute.paths))?),
+            due: sets.compact(
+                disputes
+                    .iter()
+                    .try_fold(due, |due, dispute| sets.minus(&due, &dispute.paths))?,
+            ),
             disputes,
             locked: sets.compact(sets.minus(&sets.minus(&bounded, &others)?, &own)?),
             idle: sets.minus(&endless, &others)?,
@@ -67,7 +79,11 @@ impl Arena<'_> {
     }
 
     fn paths_into(&self, node: &Node, union: &[Zone]) -> Result<Union, Stop> {
-        let before = if node.is_urgent { union.to_vec() } else { self.sets.swept(union, Direction::Past) };
+        let before = if node.is_urgent {
+            union.to_vec()
+        } else {
+            self.sets.swept(union, Direction::Past)
+        };
         Ok(self.sets.compact(self.sets.meet(&before, &node.universe)?))
     }
 
@@ -87,9 +103,15 @@ impl Arena<'_> {
             return self.at_end(node, &sets.within(&node.universe, &[reached, bound])?);
         }
         let close = |face: &Face| if face.is_upper() { face.weak() } else { *face };
-        let closure = Formula::from_iter(node.deadline.iter().map(|case| case.iter().map(close).collect()));
-        let border =
-            sets.within(&sets.satisfying(&[sets.everything()], &closure)?, &[reached, bound.weak()])?;
+        let closure = Formula::from_iter(
+            node.deadline
+                .iter()
+                .map(|case| case.iter().map(close).collect()),
+        );
+        let border = sets.within(
+            &sets.satisfying(&[sets.everything()], &closure)?,
+            &[reached, bound.weak()],
+        )?;
         sets.meet(
             &self.paths_into(node, &border)?,
             &self.at_end(node, &sets.within(&node.universe, &[bound])?)?,

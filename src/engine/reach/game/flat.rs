@@ -1,5 +1,8 @@
 //! An arena as a plain timed automaton, with the guards and deadlines that keep out of lost states.
 
+use tmcrl_base::Table;
+use tmcrl_model::{Cases, Difference, Step, Value};
+
 use super::arena::{Arc, ArcId, Arena, NodeId, Valuations};
 use super::separate::tidy;
 use super::sets::{Formula, Union};
@@ -8,8 +11,6 @@ use crate::reach::Stop;
 use crate::reach::dbm::Face;
 use crate::reach::domain::Forward;
 use crate::reach::watch::Watch;
-use tmcrl_base::Table;
-use tmcrl_model::{Cases, Difference, Step, Value};
 
 /// A disjunction of conjunctions.
 pub type Constraint = Vec<Vec<Difference>>;
@@ -79,7 +80,14 @@ impl<'a> Flattening<'a> {
         watch: &mut Watch<'_>,
     ) -> Result<Self, Stop> {
         let (stays, flat) = Default::default();
-        let mut own = Self { arena, lost, reached, stays, flat, is_used: arena.arcs.map(|_| false) };
+        let mut own = Self {
+            arena,
+            lost,
+            reached,
+            stays,
+            flat,
+            is_used: arena.arcs.map(|_| false),
+        };
         for node in arena.nodes.ids() {
             arena.check(watch, 0)?;
             own.add_locations(node, &arena.favoured_in(node, favoured))?;
@@ -97,7 +105,10 @@ impl<'a> Flattening<'a> {
     }
 
     fn bounds(&self, faces: &[Face]) -> Vec<Difference> {
-        faces.iter().map(|face| self.arena.sets.zones.difference(*face)).collect()
+        faces
+            .iter()
+            .map(|face| self.arena.sets.zones.difference(*face))
+            .collect()
     }
 
     fn constraint(&self, formula: &[Vec<Face>]) -> Constraint {
@@ -105,7 +116,13 @@ impl<'a> Flattening<'a> {
     }
 
     fn invariant(&self, node: NodeId, stay: &Stay) -> Vec<Face> {
-        tidy([self.arena.nodes[node].invariant().unwrap_or_default(), &stay.bounds].concat())
+        tidy(
+            [
+                self.arena.nodes[node].invariant().unwrap_or_default(),
+                &stay.bounds,
+            ]
+            .concat(),
+        )
     }
 
     fn add_locations(&mut self, id: NodeId, favoured: &[usize]) -> Result<(), Stop> {
@@ -118,9 +135,15 @@ impl<'a> Flattening<'a> {
             let mut deadline = None;
             if !stay.bounds.is_empty() && !self.lost[id].is_empty() {
                 let others = sets.minus(reached, &stay.valuations)?;
-                let condition = (stays.len() > 1).then(|| sets.separate(&stay.valuations, &others, favoured));
-                let condition = condition.transpose()?.map(|formula| self.constraint(&formula));
-                deadline = Some(Deadline { bounds: self.bounds(&stay.bounds), condition });
+                let condition =
+                    (stays.len() > 1).then(|| sets.separate(&stay.valuations, &others, favoured));
+                let condition = condition
+                    .transpose()?
+                    .map(|formula| self.constraint(&formula));
+                deadline = Some(Deadline {
+                    bounds: self.bounds(&stay.bounds),
+                    condition,
+                });
             }
             let slots = node.slots.clone();
             let invariant = self.bounds(&self.invariant(id, stay));
@@ -143,12 +166,22 @@ impl<'a> Flattening<'a> {
         let sets = self.arena.sets;
         let arc = &self.arena.arcs[id];
         let origin = [sets.zones.origin()];
-        let mut taken =
-            sets.satisfying(arc.source.map_or(&origin[..], |source| &self.reached[source]), &arc.guard)?;
+        let mut taken = sets.satisfying(
+            arc.source
+                .map_or(&origin[..], |source| &self.reached[source]),
+            &arc.guard,
+        )?;
         let mut guard = sets.both(&arc.guard, &[self.own_deadline(arc)?])?;
         self.is_used[id] = !taken.is_empty();
-        let denied =
-            arena.leading(&taken, arc, if arc.is_controllable { &self.lost[arc.target] } else { &[] })?;
+        let denied = arena.leading(
+            &taken,
+            arc,
+            if arc.is_controllable {
+                &self.lost[arc.target]
+            } else {
+                &[]
+            },
+        )?;
         if let Some(source) = arc.source.filter(|_| !denied.is_empty()) {
             taken = sets.minus(&taken, &denied)?;
             let allowed = sets.separate(&arena.enabled(&taken, arc)?, &denied, favoured)?;
@@ -186,25 +219,42 @@ impl<'a> Flattening<'a> {
     fn own_deadline(&self, arc: &Arc) -> Result<Vec<Face>, Stop> {
         let model = self.arena.space.model;
         let source = arc.source.map(|id| &self.arena.nodes[id]);
-        let (Some(node), Some(&edge)) = (source, arc.step.edges.first()) else { return Ok(Vec::new()) };
+        let (Some(node), Some(&edge)) = (source, arc.step.edges.first()) else {
+            return Ok(Vec::new());
+        };
         let location = model.components[model.edges[edge].component].location(&node.slots);
-        let mut deadline = self.arena.sets.formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
+        let mut deadline =
+            self.arena
+                .sets
+                .formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
         let is_telling = model.components.len() > 1 && deadline.len() == 1 && !node.is_overdue;
         Ok(deadline.pop().filter(|_| is_telling).unwrap_or_default())
     }
 
     /// The locations that `arc` leads to from `taken`, each with when it does.
-    fn ways_in(&self, arc: &Arc, taken: &Union, favoured: &[usize]) -> Result<Vec<(usize, Formula)>, Stop> {
+    fn ways_in(
+        &self,
+        arc: &Arc,
+        taken: &Union,
+        favoured: &[usize],
+    ) -> Result<Vec<(usize, Formula)>, Stop> {
         let sets = self.arena.sets;
         let (first, stays) = &self.stays[arc.target];
-        if taken.is_empty() || stays.len() == 1 && self.arena.nodes[arc.target].invariant().is_some() {
+        if taken.is_empty()
+            || stays.len() == 1 && self.arena.nodes[arc.target].invariant().is_some()
+        {
             return Ok(vec![(*first, vec![Vec::new()])]);
         }
         let way_in = |(location, stay): (usize, &Stay)| {
             let meant = sets.leading(taken, &arc.step, &stay.valuations)?;
-            let admitted =
-                sets.within(taken, &sets.faces_before(&arc.step, &self.invariant(arc.target, stay))?)?;
-            Ok((location, sets.separate(&meant, &sets.minus(&admitted, &meant)?, favoured)?))
+            let admitted = sets.within(
+                taken,
+                &sets.faces_before(&arc.step, &self.invariant(arc.target, stay))?,
+            )?;
+            Ok((
+                location,
+                sets.separate(&meant, &sets.minus(&admitted, &meant)?, favoured)?,
+            ))
         };
         (*first..).zip(stays).map(way_in).collect()
     }
@@ -213,6 +263,8 @@ impl<'a> Flattening<'a> {
 impl Arena<'_> {
     /// The clocks that the arcs from a node favour.
     pub fn favoured_in(&self, node: NodeId, favoured: &Table<ArcId, Vec<usize>>) -> Vec<usize> {
-        self.exits(node).flat_map(|(id, _)| favoured[id].iter().copied()).collect()
+        self.exits(node)
+            .flat_map(|(id, _)| favoured[id].iter().copied())
+            .collect()
     }
 }

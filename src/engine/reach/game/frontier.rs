@@ -4,13 +4,14 @@
 //! stop time even if nothing were forbidden. So a small plant is searched whole, and at the
 //! frontier of any other, time counts as going on.
 
+use tmcrl_model::{Int, Model};
+use tmcrl_term::logic::{Prover, Term};
+
 use super::Contest;
 use crate::reach::Stop;
 use crate::reach::predicate::Stage;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::watch::Watch;
-use tmcrl_model::{Int, Model};
-use tmcrl_term::logic::{Prover, Term};
 
 /// The symbolic states of a plant that is searched whole.
 const SMALL_PLANT: usize = 1_000;
@@ -26,7 +27,12 @@ impl Contest {
     /// `None` if the whole plant is to be searched.
     pub(super) fn frontier(&self, prover: &Prover, watch: &mut Watch<'_>) -> Option<Frontier> {
         let cases = self.forbidden.term(Stage::Acting).disjuncts();
-        let discrete = Vec::from_iter(cases.iter().filter(|own| self.model.integer(own).is_some()).cloned());
+        let discrete = Vec::from_iter(
+            cases
+                .iter()
+                .filter(|own| self.model.integer(own).is_some())
+                .cloned(),
+        );
         if discrete.is_empty() || self.is_small(prover, watch) {
             return None;
         }

@@ -21,6 +21,11 @@ mod zeno;
 pub use flat::{Constraint, Flat};
 pub use play::{Cause, Defeat};
 
+use tmcrl_base::Table;
+use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Sort, Term, Var};
+
 use super::engine::Engine;
 use super::predicate::{Predicate, STAGES};
 use super::queries::require_defined;
@@ -32,10 +37,6 @@ use flat::Flattening;
 use frontier::Frontier;
 use sets::Direction;
 use solve::{Game, Presumption, Solution};
-use tmcrl_base::Table;
-use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
-use tmcrl_process::Query;
-use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 /// A model, and the states that it is to be kept out of.
 pub struct Contest {
@@ -77,7 +78,14 @@ pub fn decide_game(
     limits: &Limits,
 ) -> Result<Option<Defeat>, Stop> {
     let contest = Contest::new(model, Some(question), &[]);
-    Ok(contest.solve(is_controllable, prover, &mut Watch::new(limits, prover), |_, _, _| Ok(()))?.err())
+    Ok(contest
+        .solve(
+            is_controllable,
+            prover,
+            &mut Watch::new(limits, prover),
+            |_, _, _| Ok(()),
+        )?
+        .err())
 }
 
 impl Contest {
@@ -95,8 +103,17 @@ impl Contest {
         question.query = Query::Possibly(forbidden.clone());
         model.add_real(Var::new("round", Sort::Time), Pace::Clock);
         let forbidden = Predicate::new(&mut model, &question, &forbidden);
-        let observed = observed.iter().map(|term| Predicate::new(&mut model, &question, term)).collect();
-        Self { anywhere: Predicate::constant(&mut model, true), model, question, forbidden, observed }
+        let observed = observed
+            .iter()
+            .map(|term| Predicate::new(&mut model, &question, term))
+            .collect();
+        Self {
+            anywhere: Predicate::constant(&mut model, true),
+            model,
+            question,
+            forbidden,
+            observed,
+        }
     }
 
     /// The model as the game has it; its clocks but the last are those of the plant.
@@ -104,10 +121,21 @@ impl Contest {
         &self.model
     }
 
-    fn with_engine<T>(&self, model: &Model, prover: &Prover, work: impl FnOnce(Engine<'_>) -> T) -> T {
+    fn with_engine<T>(
+        &self,
+        model: &Model,
+        prover: &Prover,
+        work: impl FnOnce(Engine<'_>) -> T,
+    ) -> T {
         let predicates = Vec::from_iter([&self.forbidden].into_iter().chain(&self.observed));
         let precision = Precision::Bisimulation;
-        work(Engine { model, prover, predicates: &predicates, observer: None, precision })
+        work(Engine {
+            model,
+            prover,
+            predicates: &predicates,
+            observer: None,
+            precision,
+        })
     }
 
     pub fn suits_zones(&self, prover: &Prover) -> bool {
@@ -116,22 +144,26 @@ impl Contest {
 
     /// Whether a state that is forbidden is so as a deadlock too, and then as a timelock.
     pub fn is_monotone(&self, prover: &Prover) -> bool {
-        let mut stages =
-            STAGES.windows(2).map(|own| [own[0], own[1]].map(|stage| self.forbidden.term(stage)));
-        stages.all(|[earlier, later]| earlier == later || prover.refutes(&earlier.and(&later.not())))
+        let mut stages = STAGES
+            .windows(2)
+            .map(|own| [own[0], own[1]].map(|stage| self.forbidden.term(stage)));
+        stages
+            .all(|[earlier, later]| earlier == later || prover.refutes(&earlier.and(&later.not())))
     }
 
     /// The slots that discrete states hold at their initial values.
     pub fn forgotten(&self, prover: &Prover) -> Vec<SlotId> {
-        self.with_engine(&self.model, prover, |engine| engine.irrelevant().slots().collect())
+        self.with_engine(&self.model, prover, |engine| {
+            engine.irrelevant().slots().collect()
+        })
     }
 
     fn require_zones(&self, prover: &Prover) -> Result<(), Stop> {
         match self.suits_zones(prover) {
             true => Ok(()),
-            false => {
-                Err(Stop::Undecided("a game needs constraints that are differences of clocks".to_owned()))
-            }
+            false => Err(Stop::Undecided(
+                "a game needs constraints that are differences of clocks".to_owned(),
+            )),
         }
     }
 
@@ -143,7 +175,8 @@ impl Contest {
         watch: &mut Watch<'_>,
         work: impl Fn(&Arena<'_>, &mut Watch<'_>) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let (model, test) = frontier.map_or((&self.model, None), |own| (&own.model, Some(&own.test)));
+        let (model, test) =
+            frontier.map_or((&self.model, None), |own| (&own.model, Some(&own.test)));
         self.with_engine(model, prover, |engine| {
             engine.with_zones(watch, |space, watch| {
                 work(&Arena::new(space, test, is_controllable, watch)?, watch)
@@ -163,15 +196,24 @@ impl Contest {
         require_defined(&self.model, &self.question, prover, watch)?;
         let mut frontier = self.frontier(prover, watch);
         loop {
-            let outcome =
-                self.in_arena(frontier.as_ref(), is_controllable, prover, watch, |arena, watch| {
+            let outcome = self.in_arena(
+                frontier.as_ref(),
+                is_controllable,
+                prover,
+                watch,
+                |arena, watch| {
                     let game = Game::new(arena, &self.forbidden, watch)?;
                     let solution = game.solve(watch)?;
-                    Ok(match game.defeat(&solution.lost, [&self.forbidden, &self.anywhere])? {
-                        None => Some(Ok(exploit(game, solution, watch)?)),
-                        Some(defeat) => game.is_lost_whatever_lies_beyond(watch)?.then_some(Err(defeat)),
-                    })
-                })?;
+                    Ok(
+                        match game.defeat(&solution.lost, [&self.forbidden, &self.anywhere])? {
+                            None => Some(Ok(exploit(game, solution, watch)?)),
+                            Some(defeat) => game
+                                .is_lost_whatever_lies_beyond(watch)?
+                                .then_some(Err(defeat)),
+                        },
+                    )
+                },
+            )?;
             match outcome {
                 Some(outcome) => return Ok(outcome),
                 None => frontier = None,
@@ -185,7 +227,13 @@ impl Contest {
         self.in_arena(None, &|_| false, prover, watch, |arena, watch| {
             let lost = arena.nothing();
             let reached = arena.nodes.map(|node| node.reachable.clone());
-            Ok(Flattening::new(arena, [&lost, &reached], &arena.arcs.map(|_| Vec::new()), watch)?.flat)
+            Ok(Flattening::new(
+                arena,
+                [&lost, &reached],
+                &arena.arcs.map(|_| Vec::new()),
+                watch,
+            )?
+            .flat)
         })
     }
 
@@ -195,14 +243,26 @@ impl Contest {
         prover: &Prover,
         watch: &mut Watch<'_>,
     ) -> Result<Result<Strategy, Defeat>, Stop> {
-        self.solve(powers.is_controllable, prover, watch, |mut game, solution, watch| {
-            let (solution, doubt) = without_hurrying(&mut game, solution, watch)?;
-            let favoured = game.arena.arcs.map(|arc| {
-                let clocks = arc.is_controllable.then(|| (powers.clocks_of)(&arc.step));
-                clocks.into_iter().flatten().map(|clock| position(Some(clock))).collect()
-            });
-            Ok(Strategy { doubt, ..strategy(&game, &solution, &favoured, watch)? })
-        })
+        self.solve(
+            powers.is_controllable,
+            prover,
+            watch,
+            |mut game, solution, watch| {
+                let (solution, doubt) = without_hurrying(&mut game, solution, watch)?;
+                let favoured = game.arena.arcs.map(|arc| {
+                    let clocks = arc.is_controllable.then(|| (powers.clocks_of)(&arc.step));
+                    clocks
+                        .into_iter()
+                        .flatten()
+                        .map(|clock| position(Some(clock)))
+                        .collect()
+                });
+                Ok(Strategy {
+                    doubt,
+                    ..strategy(&game, &solution, &favoured, watch)?
+                })
+            },
+        )
     }
 }
 
@@ -217,12 +277,16 @@ fn without_hurrying(
     }
     game.presumption = Presumption::Controller;
     let strict = game.solve(watch)?;
-    let doubt = game.deciding_dispute(&lenient, &strict)?.map(|dispute| game.arena.describe(dispute));
+    let doubt = game
+        .deciding_dispute(&lenient, &strict)?
+        .map(|dispute| game.arena.describe(dispute));
     if game.lost_start(&strict.lost)?.is_none() {
         return Ok((strict, doubt));
     }
     let doubt = doubt.unwrap_or_else(|| "the model does not say whose some deadline is".to_owned());
-    Err(Stop::Undecided(format!("{doubt}, and a controller exists only if it is the plant's")))
+    Err(Stop::Undecided(format!(
+        "{doubt}, and a controller exists only if it is the plant's"
+    )))
 }
 
 fn strategy(
@@ -234,16 +298,38 @@ fn strategy(
     let arena = game.arena;
     let sets = game.arena.sets;
     let lost = &solution.lost.states;
-    let kept = arena.nodes.ids().map(|node| arena.favoured_in(node, favoured)).collect();
+    let kept = arena
+        .nodes
+        .ids()
+        .map(|node| arena.favoured_in(node, favoured))
+        .collect();
     let reached = arena.reached(lost, &kept, watch)?;
     let mut flattening = Flattening::new(arena, [lost, &reached], favoured, watch)?;
     let mut must_stall = false;
     for (id, node) in arena.nodes.iter() {
-        let cut_short = if node.is_urgent { Vec::new() } else { sets.swept(&lost[id], Direction::Past) };
-        let may_lock = sets.meets(&sets.minus(&game.endings[id].locked, &cut_short)?, &reached[id])?;
-        flattening.locations_of(id).iter_mut().for_each(|location| location.may_lock = may_lock);
+        let cut_short = if node.is_urgent {
+            Vec::new()
+        } else {
+            sets.swept(&lost[id], Direction::Past)
+        };
+        let may_lock = sets.meets(
+            &sets.minus(&game.endings[id].locked, &cut_short)?,
+            &reached[id],
+        )?;
+        flattening
+            .locations_of(id)
+            .iter_mut()
+            .for_each(|location| location.may_lock = may_lock);
         must_stall = must_stall || sets.meets(&solution.stalling[id], &reached[id])?;
     }
-    let may_stall = arena.stalls(flattening.is_used).values().any(|stalls| *stalls);
-    Ok(Strategy { automaton: flattening.flat, may_stall, must_stall, doubt: None })
+    let may_stall = arena
+        .stalls(flattening.is_used)
+        .values()
+        .any(|stalls| *stalls);
+    Ok(Strategy {
+        automaton: flattening.flat,
+        may_stall,
+        must_stall,
+        doubt: None,
+    })
 }

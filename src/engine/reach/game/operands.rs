@@ -5,12 +5,13 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Cases, Composition, Condition, RealId, SlotId};
+
 use super::arena::{Arc, Arena, Node};
 use super::ownership::{Candidate, PlantsShare};
 use super::sets::{Direction, Formula, Union};
 use crate::reach::Stop;
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Cases, Composition, Condition, RealId, SlotId};
 
 /// A conjunct of the deadline of a state.
 struct Deadline {
@@ -56,11 +57,19 @@ impl Arena<'_> {
             let deadline = &component.location(&node.slots).deadline;
             self.collect_conjuncts(node, deadline, &Variables::default(), &mut deadlines)?;
         }
-        let operands = Operands { arena: self, composition, deadlines: &deadlines, candidates };
+        let operands = Operands {
+            arena: self,
+            composition,
+            deadlines: &deadlines,
+            candidates,
+        };
         let ahead = sets.swept(contested, Direction::Future);
         let too_late = sets.minus(&ahead, &sets.satisfying(&ahead, &node.deadline)?)?;
         for deadline in &deadlines {
-            let outlasting = sets.swept(&sets.satisfying(&too_late, &deadline.formula)?, Direction::Past);
+            let outlasting = sets.swept(
+                &sets.satisfying(&too_late, &deadline.formula)?,
+                Direction::Past,
+            );
             operands.attribute(deadline, &sets.minus(contested, &outlasting)?, &mut share)?;
         }
         Ok(share)
@@ -75,16 +84,18 @@ impl Arena<'_> {
         alternatives: &Variables,
         deadlines: &mut Vec<Deadline>,
     ) -> Result<(), Stop> {
-        let formula = self.sets.formula(&Cases::of(condition, true, &node.slots)?)?;
+        let formula = self
+            .sets
+            .formula(&Cases::of(condition, true, &node.slots)?)?;
         if formula.iter().any(Vec::is_empty) {
             return Ok(());
         }
         let mut variables = alternatives.clone();
         match condition {
             Condition::All(parts) => {
-                return parts
-                    .iter()
-                    .try_for_each(|part| self.collect_conjuncts(node, part, alternatives, deadlines));
+                return parts.iter().try_for_each(|part| {
+                    self.collect_conjuncts(node, part, alternatives, deadlines)
+                });
             }
             Condition::Any(parts) => {
                 let mut possible = Vec::new();
@@ -109,17 +120,26 @@ impl Arena<'_> {
 
 impl Operands<'_> {
     /// The `paths` end at the `deadline`. What is not added to `share` is the controller's.
-    fn attribute(&self, deadline: &Deadline, paths: &Union, share: &mut PlantsShare) -> Result<(), Stop> {
+    fn attribute(
+        &self,
+        deadline: &Deadline,
+        paths: &Union,
+        share: &mut PlantsShare,
+    ) -> Result<(), Stop> {
         let sets = self.arena.sets;
-        let involvements =
-            self.candidates.iter().map(|action| (action, self.involvement(deadline, action.arc)));
+        let involvements = self
+            .candidates
+            .iter()
+            .map(|action| (action, self.involvement(deadline, action.arc)));
         let (controllable, uncontrollable): (Vec<_>, Vec<_>) =
             involvements.partition(|(action, _)| action.arc.is_controllable);
         let plants = self.exclusive(paths, &uncontrollable, &controllable)?;
         let controllers = self.exclusive(paths, &controllable, &uncontrollable)?;
         let disputed = sets.minus(&sets.minus(paths, &plants)?, &controllers)?;
         share.certain.extend(plants);
-        share.disputes.extend(self.arena.disputes(&disputed, self.candidates)?);
+        share
+            .disputes
+            .extend(self.arena.disputes(&disputed, self.candidates)?);
         Ok(())
     }
 
@@ -132,22 +152,34 @@ impl Operands<'_> {
     ) -> Result<Union, Stop> {
         let sets = self.arena.sets;
         let mut exclusive = Vec::new();
-        for (action, _) in side.iter().filter(|(_, involvement)| *involvement == Involvement::Certain) {
+        for (action, _) in side
+            .iter()
+            .filter(|(_, involvement)| *involvement == Involvement::Certain)
+        {
             exclusive.extend(sets.meet(paths, &action.paths)?);
         }
-        let mut rivals = other.iter().filter(|(_, involvement)| *involvement != Involvement::Excluded);
-        rivals.try_fold(exclusive, |exclusive, (rival, _)| sets.minus(&exclusive, &rival.paths))
+        let mut rivals = other
+            .iter()
+            .filter(|(_, involvement)| *involvement != Involvement::Excluded);
+        rivals.try_fold(exclusive, |exclusive, (rival, _)| {
+            sets.minus(&exclusive, &rival.paths)
+        })
     }
 
     /// An operand can take a step that leaves its variables as they are, so that alone excludes nothing.
     fn involvement(&self, deadline: &Deadline, arc: &Arc) -> Involvement {
         // Termination forgets the variables, and needs every operand that is left.
-        if self.arena.space.model.has_terminated(&arc.step.target) || deadline.variables.are_changed_by(arc) {
+        if self.arena.space.model.has_terminated(&arc.step.target)
+            || deadline.variables.are_changed_by(arc)
+        {
             return Involvement::Certain;
         }
         let name = self.name(arc);
         let is_of_another_operand = self.composition.lone_actions.contains(name)
-            && self.deadlines.iter().any(|other| other.variables.are_changed_by(arc));
+            && self
+                .deadlines
+                .iter()
+                .any(|other| other.variables.are_changed_by(arc));
         let is_outside_alphabet = self.candidates.iter().any(|action| {
             deadline.variables.are_changed_by(action.arc)
                 && self.composition.separates(name, self.name(action.arc))
@@ -169,16 +201,26 @@ impl Variables {
     fn add_reads(&mut self, condition: &Condition) {
         condition.visit(&mut |literal| match literal {
             Condition::Test(test) => test.visit_reads(&mut |slot| _ = self.slots.insert(slot)),
-            Condition::Difference { plus, minus, bound, .. } => {
-                self.clocks.extend(plus.iter().chain(minus).map(|clock| clock.first));
-                bound.numerator.visit_reads(&mut |slot| _ = self.slots.insert(slot));
+            Condition::Difference {
+                plus, minus, bound, ..
+            } => {
+                self.clocks
+                    .extend(plus.iter().chain(minus).map(|clock| clock.first));
+                bound
+                    .numerator
+                    .visit_reads(&mut |slot| _ = self.slots.insert(slot));
             }
             _ => {}
         });
     }
 
     fn are_changed_by(&self, Arc { step, .. }: &Arc) -> bool {
-        self.slots.iter().any(|slot| step.source[slot.index()] != step.target[slot.index()])
-            || step.updates.iter().any(|(clock, _)| self.clocks.contains(clock))
+        self.slots
+            .iter()
+            .any(|slot| step.source[slot.index()] != step.target[slot.index()])
+            || step
+                .updates
+                .iter()
+                .any(|(clock, _)| self.clocks.contains(clock))
     }
 }

@@ -5,13 +5,14 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::Table;
+use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, Urgency};
+
 use super::arena::{Arc, ArcId, Arena, Node, NodeId};
 use super::sets::Union;
 use crate::reach::Stop;
 use crate::reach::dbm::{self, Face};
 use crate::reach::zones::position;
-use tmcrl_base::Table;
-use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, Urgency};
 
 /// Paths of time that end at a deadline which may be that of either action.
 pub struct Dispute {
@@ -86,9 +87,10 @@ impl Arena<'_> {
             DeadlineOwners::Operands(composition) => {
                 self.share_by_operands(composition, node, contested, &candidates)?
             }
-            DeadlineOwners::Unknown => {
-                PlantsShare { certain: Union::new(), disputes: self.disputes(contested, &candidates)? }
-            }
+            DeadlineOwners::Unknown => PlantsShare {
+                certain: Union::new(),
+                disputes: self.disputes(contested, &candidates)?,
+            },
         };
         for dispute in &mut share.disputes {
             dispute.paths = sets.minus(&dispute.paths, &share.certain)?;
@@ -98,15 +100,24 @@ impl Arena<'_> {
     }
 
     /// For `paths` whose deadline may be that of any action which is possible at their end.
-    pub(super) fn disputes(&self, paths: &Union, candidates: &[Candidate<'_>]) -> Result<Vec<Dispute>, Stop> {
-        let (controllable, uncontrollable): (Vec<_>, Vec<_>) =
-            candidates.iter().partition(|candidate| candidate.arc.is_controllable);
+    pub(super) fn disputes(
+        &self,
+        paths: &Union,
+        candidates: &[Candidate<'_>],
+    ) -> Result<Vec<Dispute>, Stop> {
+        let (controllable, uncontrollable): (Vec<_>, Vec<_>) = candidates
+            .iter()
+            .partition(|candidate| candidate.arc.is_controllable);
         let mut disputes = Vec::new();
         for rival in controllable {
             let rivals_paths = self.sets.meet(paths, &rival.paths)?;
             for action in &uncontrollable {
                 let paths = self.sets.meet(&rivals_paths, &action.paths)?;
-                disputes.push(Dispute { paths, controllable: rival.id, uncontrollable: action.id });
+                disputes.push(Dispute {
+                    paths,
+                    controllable: rival.id,
+                    uncontrollable: action.id,
+                });
             }
         }
         Ok(disputes)
@@ -126,7 +137,13 @@ impl Arena<'_> {
                 None => contested.clone(),
             };
             if !paths.is_empty() {
-                Attribution { arena: self, node, deadline, receivers }.add(&paths, candidates, &mut share)?;
+                Attribution {
+                    arena: self,
+                    node,
+                    deadline,
+                    receivers,
+                }
+                .add(&paths, candidates, &mut share)?;
             }
         }
         Ok(share)
@@ -134,11 +151,12 @@ impl Arena<'_> {
 
     /// As a part of a sentence.
     pub(super) fn describe(&self, dispute: &Dispute) -> String {
-        let [controllable, uncontrollable] = [dispute.controllable, dispute.uncontrollable].map(|arc| {
-            let mut action = self.action(arc);
-            action.0.iter_mut().for_each(|part| part.arguments.clear());
-            action.text(&mut |_| String::new())
-        });
+        let [controllable, uncontrollable] =
+            [dispute.controllable, dispute.uncontrollable].map(|arc| {
+                let mut action = self.action(arc);
+                action.0.iter_mut().for_each(|part| part.arguments.clear());
+                action.text(&mut |_| String::new())
+            });
         format!(
             "the model does not say whether a deadline is that of the controllable `{controllable}` or of the \
              uncontrollable `{uncontrollable}`"
@@ -156,26 +174,44 @@ impl Arena<'_> {
         let mut deadlines = Vec::new();
         for (id, component) in model.components.iter() {
             let location = component.location(&node.slots);
-            let cases = self.sets.formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
+            let cases = self
+                .sets
+                .formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
             if location.urgency != Urgency::Patient || cases.is_empty() {
-                deadlines.push(Deadline { component: id, bound: None });
+                deadlines.push(Deadline {
+                    component: id,
+                    bound: None,
+                });
             }
             let upper = cases.concat().into_iter().filter(|face| face.is_upper());
-            deadlines.extend(upper.map(|face| Deadline { component: id, bound: Some(face) }));
+            deadlines.extend(upper.map(|face| Deadline {
+                component: id,
+                bound: Some(face),
+            }));
         }
         Ok(deadlines)
     }
 }
 
 fn resets(arc: &Arc, clock: usize) -> bool {
-    arc.step.updates.iter().any(|(updated, _)| position(Some(*updated)) == clock)
+    arc.step
+        .updates
+        .iter()
+        .any(|(updated, _)| position(Some(*updated)) == clock)
 }
 
 impl Attribution<'_> {
     /// The `paths` end at the deadline. It goes to the action that fits best, and in a tie to the plant.
-    fn add(&self, paths: &Union, candidates: &[Candidate<'_>], share: &mut PlantsShare) -> Result<(), Stop> {
+    fn add(
+        &self,
+        paths: &Union,
+        candidates: &[Candidate<'_>],
+        share: &mut PlantsShare,
+    ) -> Result<(), Stop> {
         let sets = self.arena.sets;
-        let fits = candidates.iter().map(|candidate| (candidate, self.fit(candidate.arc)));
+        let fits = candidates
+            .iter()
+            .map(|candidate| (candidate, self.fit(candidate.arc)));
         let (rivals, uncontrollable): (Vec<_>, Vec<_>) =
             fits.partition(|(candidate, _)| candidate.arc.is_controllable);
         for (candidate, fit) in uncontrollable {
@@ -208,7 +244,11 @@ impl Attribution<'_> {
         let lifts = |bound: Face| {
             self.arena.space.model.overdue == Overdue::Hurried
                 || resets(arc, bound.plus)
-                || !self.arena.nodes[arc.target].deadline.iter().flatten().any(|face| *face == bound)
+                || !self.arena.nodes[arc.target]
+                    .deadline
+                    .iter()
+                    .flatten()
+                    .any(|face| *face == bound)
         };
         Fit {
             is_of_component: self.owners_edge(arc).is_some(),
@@ -217,14 +257,17 @@ impl Attribution<'_> {
                     && -dbm::constant(face.entry) >= dbm::constant(bound.entry)
             }),
             lifts_it: bound.is_some_and(lifts),
-            reads_its_clock: guarded(|face, bound| face.plus == bound.plus || face.minus == bound.plus),
+            reads_its_clock: guarded(|face, bound| {
+                face.plus == bound.plus || face.minus == bound.plus
+            }),
         }
     }
 
     /// The edge with which the component of the deadline takes part, unless it merely receives.
     fn owners_edge(&self, arc: &Arc) -> Option<EdgeId> {
         let is_owners = |edge: &EdgeId| {
-            self.arena.space.model.edges[*edge].component == self.deadline.component && !self.receivers[*edge]
+            self.arena.space.model.edges[*edge].component == self.deadline.component
+                && !self.receivers[*edge]
         };
         arc.step.edges.iter().copied().find(is_owners)
     }
@@ -243,45 +286,84 @@ impl Attribution<'_> {
         if !rivals_fit.is_of_component || model.overdue == Overdue::Hurried {
             return Ok(false);
         }
-        let guard = Cases::of(&model.edges[edge].rule.guard, true, &candidate.arc.step.source)?;
+        let guard = Cases::of(
+            &model.edges[edge].rule.guard,
+            true,
+            &candidate.arc.step.source,
+        )?;
         let guard = self.arena.sets.formula(&guard)?.concat();
         if self.is_joint(candidate.id) {
             // The component may only be ready for it, while another one decides when it happens.
             return Ok(!self.is_timed_by_owner(&guard));
         }
-        let Some(bound) = self.deadline.bound.filter(|_| rivals_fit.lifts_it) else { return Ok(false) };
+        let Some(bound) = self.deadline.bound.filter(|_| rivals_fit.lifts_it) else {
+            return Ok(false);
+        };
         Ok(self.has_other_deadline(&guard, bound) || self.outlasts(candidate, rival, bound)?)
     }
 
     /// Whether several components may have to agree on it.
     fn is_joint(&self, arc: ArcId) -> bool {
-        self.arena.arcs[arc].step.edges.iter().filter(|&&edge| !self.receivers[edge]).count() > 1
+        self.arena.arcs[arc]
+            .step
+            .edges
+            .iter()
+            .filter(|&&edge| !self.receivers[edge])
+            .count()
+            > 1
     }
 
     /// Whether it is the component of the deadline that makes an action with this `guard` wait.
     fn is_timed_by_owner(&self, guard: &[Face]) -> bool {
-        let Some(bound) = self.deadline.bound else { return false };
-        guard.iter().any(|face| (face.plus, face.minus) == (0, bound.plus))
+        let Some(bound) = self.deadline.bound else {
+            return false;
+        };
+        guard
+            .iter()
+            .any(|face| (face.plus, face.minus) == (0, bound.plus))
     }
 
     /// Whether `guard` has a later bound on the clock of `bound`, or one of the state's on another clock.
     fn has_other_deadline(&self, guard: &[Face], bound: Face) -> bool {
         let is_other = |face: &Face| match face.plus == bound.plus {
             true => face.entry > bound.entry,
-            false => self.node.deadline.iter().flatten().any(|of_state| of_state == face),
+            false => self
+                .node
+                .deadline
+                .iter()
+                .flatten()
+                .any(|of_state| of_state == face),
         };
         guard.iter().filter(|face| face.is_upper()).any(is_other)
     }
 
     /// Whether the `candidate` is still possible after the `rival`, with its clocks running on.
-    fn outlasts(&self, candidate: &Candidate<'_>, rival: &Candidate<'_>, bound: Face) -> Result<bool, Stop> {
+    fn outlasts(
+        &self,
+        candidate: &Candidate<'_>,
+        rival: &Candidate<'_>,
+        bound: Face,
+    ) -> Result<bool, Stop> {
         let arena = self.arena;
-        let last = arena.sets.within(&self.node.universe, &[bound.strict().negation()])?;
+        let last = arena
+            .sets
+            .within(&self.node.universe, &[bound.strict().negation()])?;
         // A strict bound leaves no last instant.
-        let after = arena.after(if last.is_empty() { &self.node.universe } else { &last }, rival.arc)?;
+        let after = arena.after(
+            if last.is_empty() {
+                &self.node.universe
+            } else {
+                &last
+            },
+            rival.arc,
+        )?;
         let action = arena.action(candidate.id);
         for (id, later) in arena.exits(rival.arc.target) {
-            let read = later.guard.iter().flatten().flat_map(|face| [face.plus, face.minus]);
+            let read = later
+                .guard
+                .iter()
+                .flatten()
+                .flat_map(|face| [face.plus, face.minus]);
             let mut clocks = BTreeSet::from_iter(read.filter(|&clock| clock != 0));
             if clocks.is_empty() {
                 clocks.insert(bound.plus);

@@ -2,6 +2,8 @@
 
 use std::slice::from_ref;
 
+use tmcrl_model::{Action, Ending, Trace};
+
 use super::arena::{Arc, ArcId, NodeId};
 use super::sets::{Direction, Union, Zone};
 use super::solve::{Game, Losses};
@@ -10,7 +12,6 @@ use crate::reach::predicate::Predicate;
 use crate::reach::search::Route;
 use crate::reach::space::{OwnedState, Scratch};
 use crate::reach::zones::Zones;
-use tmcrl_model::{Action, Ending, Trace};
 
 /// Why no controller exists.
 #[derive(Clone, Debug)]
@@ -54,13 +55,18 @@ impl<'a> Game<'a> {
     ) -> Result<Option<Defeat>, Stop> {
         let arena = self.arena;
         let sets = self.arena.sets;
-        let Some((mut arc, mut entry)) = self.lost_start(lost)? else { return Ok(None) };
+        let Some((mut arc, mut entry)) = self.lost_start(lost)? else {
+            return Ok(None);
+        };
         let mut walk = Walk::default();
         let mut action = None;
         let cause = loop {
             let node = arc.target;
-            let name =
-                Action::of(arena.space.model, &arc.step, &arena.space.model.slot_values(&arc.step.source));
+            let name = Action::of(
+                arena.space.model,
+                &arc.step,
+                &arena.space.model.slot_values(&arc.step.source),
+            );
             if arc.source.is_some() && !arc.is_controllable {
                 action = Some(name.clone());
             }
@@ -77,9 +83,15 @@ impl<'a> Game<'a> {
             let (rank, zones) = worst.expect("the play stays within lost states");
             let ahead = self.ahead(node, &zones)?;
             let next = self.next_move(lost, node, &ahead, rank)?;
-            let here = self.follow(&mut walk, arc, next.as_ref().map_or(&zones, |(_, sources)| sources))?;
+            let here = self.follow(
+                &mut walk,
+                arc,
+                next.as_ref().map_or(&zones, |(_, sources)| sources),
+            )?;
             match next {
-                Some((next, _)) => (arc, entry) = (&arena.arcs[next], arena.after(&here, &arena.arcs[next])?),
+                Some((next, _)) => {
+                    (arc, entry) = (&arena.arcs[next], arena.after(&here, &arena.arcs[next])?)
+                }
                 None if rank == 0 => break Cause::Delay,
                 None if self.bans[node].from_stage.is_some() && !self.can_stall(node) => {
                     break Cause::Deadlock;
@@ -87,13 +99,24 @@ impl<'a> Game<'a> {
                 None => break Cause::Standstill,
             }
         };
-        let goal = if matches!(cause, Cause::Deadlock | Cause::Standstill) { anywhere } else { forbidden };
+        let goal = if matches!(cause, Cause::Deadlock | Cause::Standstill) {
+            anywhere
+        } else {
+            forbidden
+        };
         let mut trace = arena.space.trace_to(&walk.route, goal).ok();
         // The plant does not end where the search does.
-        if let Some(trace) = trace.as_mut().filter(|_| arena.nodes[arc.target].is_frontier) {
+        if let Some(trace) = trace
+            .as_mut()
+            .filter(|_| arena.nodes[arc.target].is_frontier)
+        {
             trace.ending = Ending::Open;
         }
-        Ok(Some(Defeat { trace, action, cause }))
+        Ok(Some(Defeat {
+            trace,
+            action,
+            cause,
+        }))
     }
 
     pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Arc, Union)>, Stop> {
@@ -118,7 +141,12 @@ impl<'a> Game<'a> {
     }
 
     /// The part of `union` with the lowest rank.
-    fn worst(&self, lost: &Losses, node: NodeId, union: &[Zone]) -> Result<Option<(usize, Union)>, Stop> {
+    fn worst(
+        &self,
+        lost: &Losses,
+        node: NodeId,
+        union: &[Zone],
+    ) -> Result<Option<(usize, Union)>, Stop> {
         for loss in &lost.history[node] {
             let part = self.arena.sets.meet(union, from_ref(&loss.zone))?;
             if !part.is_empty() {
@@ -145,8 +173,13 @@ impl<'a> Game<'a> {
                     .map(|(rank, zones)| (arc.is_controllable, rank, id, zones)),
             );
         }
-        let Some((.., id, targets)) = moves.into_iter().min() else { return Ok(None) };
-        Ok(Some((id, self.arena.leading(ahead, &self.arena.arcs[id], &targets)?)))
+        let Some((.., id, targets)) = moves.into_iter().min() else {
+            return Ok(None);
+        };
+        Ok(Some((
+            id,
+            self.arena.leading(ahead, &self.arena.arcs[id], &targets)?,
+        )))
     }
 
     /// Takes `arc` to a symbolic state that has some of `wanted`, and returns one zone of those.
@@ -154,16 +187,18 @@ impl<'a> Game<'a> {
         let source = walk.last.as_ref().map(OwnedState::state);
         let mut ordinals = 0..;
         let mut found = None;
-        self.arena.space.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
-            let ordinal = ordinals.next().unwrap_or(0);
-            let state = &arrival.state;
-            if found.is_none() && arrival.way.step_number == arc.number {
-                let mut part = self.arena.sets.meet(wanted, &[state.set.to_vec()])?;
-                part.truncate(1);
-                found = (!part.is_empty()).then(|| (ordinal, state.owned(), part));
-            }
-            Ok(())
-        })?;
+        self.arena
+            .space
+            .successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
+                let ordinal = ordinals.next().unwrap_or(0);
+                let state = &arrival.state;
+                if found.is_none() && arrival.way.step_number == arc.number {
+                    let mut part = self.arena.sets.meet(wanted, &[state.set.to_vec()])?;
+                    part.truncate(1);
+                    found = (!part.is_empty()).then(|| (ordinal, state.owned(), part));
+                }
+                Ok(())
+            })?;
         let (ordinal, state, part) =
             found.expect("symbolic successors have all the successors of their valuations");
         walk.route.push(ordinal);

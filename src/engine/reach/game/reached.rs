@@ -4,13 +4,14 @@
 use std::collections::VecDeque;
 use std::slice::from_ref;
 
+use tmcrl_base::Table;
+
 use super::arena::{Arena, NodeId, Valuations};
 use super::sets::{Direction, Union, Zone};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
 use crate::reach::horizons::Horizon;
 use crate::reach::watch::Watch;
-use tmcrl_base::Table;
 
 /// The zones that may be spent on clocks which only make guards read better: this many for each
 /// symbolic state of the plant, and some for a start.
@@ -31,7 +32,9 @@ impl Arena<'_> {
         }
         let budget = ZONES_PER_STATE * self.symbolic_states() + SPARE_ZONES;
         match self.reached_within(lost, favoured, budget, watch) {
-            Err(Stop::States(_)) => self.reached_within(lost, &favoured.map(|_| Vec::new()), u64::MAX, watch),
+            Err(Stop::States(_)) => {
+                self.reached_within(lost, &favoured.map(|_| Vec::new()), u64::MAX, watch)
+            }
             reached => reached,
         }
     }
@@ -61,7 +64,9 @@ impl Arena<'_> {
                     return Err(Stop::States(budget));
                 }
                 for (_, arc) in self.exits(node) {
-                    let entry = self.sets.minus(&self.after(from_ref(&zone), arc)?, &lost[arc.target])?;
+                    let entry = self
+                        .sets
+                        .minus(&self.after(from_ref(&zone), arc)?, &lost[arc.target])?;
                     waiting.extend((!entry.is_empty()).then_some((arc.target, entry)));
                 }
                 reached[node].retain(|own| !zones.includes(&zone, own));
@@ -72,7 +77,13 @@ impl Arena<'_> {
     }
 
     /// What waiting leads to from `entry`, widened.
-    fn settled(&self, id: NodeId, entry: &[Zone], lost: &[Zone], kept: &[usize]) -> Result<Union, Stop> {
+    fn settled(
+        &self,
+        id: NodeId,
+        entry: &[Zone],
+        lost: &[Zone],
+        kept: &[usize],
+    ) -> Result<Union, Stop> {
         let sets = self.sets;
         let node = &self.nodes[id];
         let mut horizons = Vec::new();
@@ -83,7 +94,10 @@ impl Arena<'_> {
         }
         let waited = match node.is_urgent {
             true => entry.to_vec(),
-            false => sets.meet(&sets.swept_around(entry, lost, Direction::Future)?, &node.universe)?,
+            false => sets.meet(
+                &sets.swept_around(entry, lost, Direction::Future)?,
+                &node.universe,
+            )?,
         };
         let mut widened = Union::new();
         for mut zone in waited {

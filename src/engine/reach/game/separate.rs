@@ -8,12 +8,20 @@ use crate::reach::dbm::Face;
 
 /// Orders bounds from those that read worst to those that read best.
 pub fn appeal(face: &Face, favoured: &[usize]) -> (bool, bool) {
-    (face.plus == 0 || face.minus == 0, favoured.contains(&face.plus) || favoured.contains(&face.minus))
+    (
+        face.plus == 0 || face.minus == 0,
+        favoured.contains(&face.plus) || favoured.contains(&face.minus),
+    )
 }
 
 impl Sets<'_> {
     /// `allowed` and `denied` have nothing in common. Elsewhere the formula may be anything.
-    pub fn separate(&self, allowed: &[Zone], denied: &[Zone], favoured: &[usize]) -> Result<Formula, Stop> {
+    pub fn separate(
+        &self,
+        allowed: &[Zone],
+        denied: &[Zone],
+        favoured: &[usize],
+    ) -> Result<Formula, Stop> {
         let allowed = self.compact(allowed.to_vec());
         let mut formula = Formula::new();
         for (at, zone) in allowed.iter().enumerate() {
@@ -52,7 +60,11 @@ impl Sets<'_> {
         faces.sort_by_key(|face| appeal(face, favoured));
         let mut alone = None;
         for face in &faces {
-            alone = if self.excludes(from_ref(face), denied)? { Some(*face) } else { alone };
+            alone = if self.excludes(from_ref(face), denied)? {
+                Some(*face)
+            } else {
+                alone
+            };
         }
         let mut at = 0;
         while at < faces.len() {
@@ -73,7 +85,10 @@ impl Sets<'_> {
     pub fn both(&self, a: &[Vec<Face>], b: &[Vec<Face>]) -> Result<Formula, Stop> {
         let everything = self.everything();
         let mut formula = Formula::new();
-        for case in a.iter().flat_map(|a| b.iter().map(move |b| tidy([&a[..], b].concat()))) {
+        for case in a
+            .iter()
+            .flat_map(|a| b.iter().map(move |b| tidy([&a[..], b].concat())))
+        {
             if !formula.contains(&case) && self.cut(&everything, &case)?.is_some() {
                 formula.push(case);
             }
@@ -84,7 +99,14 @@ impl Sets<'_> {
 
 /// The tightest bound of each kind, clock by clock with the lower one first, and then differences.
 pub fn tidy(mut faces: Vec<Face>) -> Vec<Face> {
-    faces.sort_by_key(|own| (own.plus.min(own.minus), own.plus.max(own.minus), own.plus, own.entry));
+    faces.sort_by_key(|own| {
+        (
+            own.plus.min(own.minus),
+            own.plus.max(own.minus),
+            own.plus,
+            own.entry,
+        )
+    });
     faces.dedup_by_key(|own| (own.plus, own.minus));
     faces
 }

@@ -2,11 +2,12 @@
 
 use std::slice::from_ref;
 
+use tmcrl_model::{Cases, Step};
+
 use crate::reach::Stop;
 use crate::reach::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
 use crate::reach::domain::{Domain, Forward};
 use crate::reach::zones::Zones;
-use tmcrl_model::{Cases, Step};
 
 pub type Zone = Vec<Entry>;
 pub type Union = Vec<Zone>;
@@ -31,21 +32,32 @@ pub fn hull(a: &[Entry], b: &[Entry]) -> Zone {
 
 impl<'a> Sets<'a> {
     pub fn new(zones: &'a Zones<'a>) -> Self {
-        Self { zones, size: zones.size() }
+        Self {
+            zones,
+            size: zones.size(),
+        }
     }
 
     pub fn everything(&self) -> Zone {
         let is_bounded = |at: usize| at < self.size || at.is_multiple_of(self.size + 1);
-        (0..self.size * self.size).map(|at| if is_bounded(at) { ZERO } else { INFINITE }).collect()
+        (0..self.size * self.size)
+            .map(|at| if is_bounded(at) { ZERO } else { INFINITE })
+            .collect()
     }
 
     pub fn formula(&self, cases: &Cases) -> Result<Formula, Stop> {
-        cases.iter().map(|case| case.iter().map(|bound| self.zones.face(bound)).collect()).collect()
+        cases
+            .iter()
+            .map(|case| case.iter().map(|bound| self.zones.face(bound)).collect())
+            .collect()
     }
 
     /// The bounds of `zone` that say something, without differences that follow from the others.
     pub fn faces(&self, zone: &[Entry]) -> Vec<Face> {
-        self.zones.faces(zone).filter(|face| face.plus != 0 || face.entry != ZERO).collect()
+        self.zones
+            .faces(zone)
+            .filter(|face| face.plus != 0 || face.entry != ZERO)
+            .collect()
     }
 
     /// The bounds that time crosses on its way into `zone`.
@@ -64,7 +76,10 @@ impl<'a> Sets<'a> {
     }
 
     pub fn within(&self, union: &[Zone], faces: &[Face]) -> Result<Union, Stop> {
-        union.iter().filter_map(|zone| self.cut(zone, faces).transpose()).collect()
+        union
+            .iter()
+            .filter_map(|zone| self.cut(zone, faces).transpose())
+            .collect()
     }
 
     pub fn satisfying(&self, union: &[Zone], formula: &[Vec<Face>]) -> Result<Union, Stop> {
@@ -98,7 +113,8 @@ impl<'a> Sets<'a> {
     }
 
     fn commons(&self, a: &[Zone], b: &[Zone]) -> impl Iterator<Item = Result<Zone, Stop>> {
-        a.iter().flat_map(move |a| b.iter().filter_map(move |b| self.common(a, b).transpose()))
+        a.iter()
+            .flat_map(move |a| b.iter().filter_map(move |b| self.common(a, b).transpose()))
     }
 
     pub fn meet(&self, a: &[Zone], b: &[Zone]) -> Result<Union, Stop> {
@@ -111,11 +127,16 @@ impl<'a> Sets<'a> {
 
     pub fn minus(&self, a: &[Zone], b: &[Zone]) -> Result<Union, Stop> {
         let mut rest = Vec::new();
-        for zone in a.iter().filter(|zone| !b.iter().any(|other| self.zones.includes(other, zone))) {
-            let mut near = b.iter().filter(|other| !dbm::are_apart(zone, other, self.size));
-            rest.extend(
-                near.try_fold(vec![zone.clone()], |rest, other| self.zones.subtract(rest, from_ref(other)))?,
-            );
+        for zone in a
+            .iter()
+            .filter(|zone| !b.iter().any(|other| self.zones.includes(other, zone)))
+        {
+            let mut near = b
+                .iter()
+                .filter(|other| !dbm::are_apart(zone, other, self.size));
+            rest.extend(near.try_fold(vec![zone.clone()], |rest, other| {
+                self.zones.subtract(rest, from_ref(other))
+            })?);
         }
         Ok(rest)
     }
@@ -125,7 +146,10 @@ impl<'a> Sets<'a> {
         if union.iter().any(|own| self.zones.includes(own, &zone)) {
             return;
         }
-        while let Some(at) = union.iter().position(|own| dbm::is_convex_union(own, &zone, self.size)) {
+        while let Some(at) = union
+            .iter()
+            .position(|own| dbm::is_convex_union(own, &zone, self.size))
+        {
             zone = hull(&zone, &union.remove(at));
         }
         union.push(zone);
@@ -156,7 +180,10 @@ impl<'a> Sets<'a> {
             if others.iter().any(|own| self.zones.includes(own, &piece)) {
                 continue;
             }
-            let Some(at) = others.iter().position(|own| !dbm::are_apart(own, &piece, self.size)) else {
+            let Some(at) = others
+                .iter()
+                .position(|own| !dbm::are_apart(own, &piece, self.size))
+            else {
                 return Ok(false);
             };
             let rest = self.zones.subtract(vec![piece], &others[at..=at])?;
@@ -167,19 +194,29 @@ impl<'a> Sets<'a> {
 
     /// The zones that `union` does not cover. They are left whole, which makes for fewer pieces.
     pub fn not_within(&self, zones: Union, union: &[Zone]) -> Result<Union, Stop> {
-        let is_new = |zone: Zone| self.includes(union, &zone).map(|is_old| (!is_old).then_some(zone));
-        zones.into_iter().filter_map(|zone| is_new(zone).transpose()).collect()
+        let is_new = |zone: Zone| {
+            self.includes(union, &zone)
+                .map(|is_old| (!is_old).then_some(zone))
+        };
+        zones
+            .into_iter()
+            .filter_map(|zone| is_new(zone).transpose())
+            .collect()
     }
 
     /// Whether all of `part` is in `union`.
     pub fn covers(&self, union: &[Zone], part: &[Zone]) -> Result<bool, Stop> {
-        part.iter().try_fold(true, |so_far, zone| Ok(so_far && self.includes(union, zone)?))
+        part.iter().try_fold(true, |so_far, zone| {
+            Ok(so_far && self.includes(union, zone)?)
+        })
     }
 
     /// The same valuations in fewer zones.
     pub fn compact(&self, zones: Union) -> Union {
         let mut union = Vec::new();
-        zones.into_iter().for_each(|zone| self.add(&mut union, zone));
+        zones
+            .into_iter()
+            .for_each(|zone| self.add(&mut union, zone));
         union
     }
 
@@ -210,7 +247,8 @@ impl<'a> Sets<'a> {
             for (obstacle, shadow) in obstacles.chunks(1).zip(shadows.chunks(1)) {
                 if self.meets(&open, shadow)? {
                     let beyond = self.minus(&self.meet(zone, shadow)?, obstacle)?;
-                    open = self.minus(&open, &self.minus(shadow, &self.swept(&beyond, direction))?)?;
+                    open =
+                        self.minus(&open, &self.minus(shadow, &self.swept(&beyond, direction))?)?;
                 }
             }
             open.into_iter().for_each(|part| self.add(&mut all, part));
@@ -220,24 +258,40 @@ impl<'a> Sets<'a> {
 
     /// What must hold before `step` for `faces` to hold after it.
     pub fn faces_before(&self, step: &Step, faces: &[Face]) -> Result<Vec<Face>, Stop> {
-        faces.iter().map(|face| self.zones.face_before(*face, step)).collect()
+        faces
+            .iter()
+            .map(|face| self.zones.face_before(*face, step))
+            .collect()
     }
 
     /// The valuations of `sources` that the updates of `step` take into `targets`.
     pub fn leading(&self, sources: &[Zone], step: &Step, targets: &[Zone]) -> Result<Union, Stop> {
-        let before = targets.iter().map(|target| self.faces_before(step, &self.faces(target)));
+        let before = targets
+            .iter()
+            .map(|target| self.faces_before(step, &self.faces(target)));
         self.satisfying(sources, &before.collect::<Result<Formula, _>>()?)
     }
 
     pub fn updated(&self, mut union: Union, step: &Step) -> Result<Union, Stop> {
-        union.iter_mut().try_for_each(|zone| self.zones.update(zone, step, &mut Vec::new()))?;
+        union
+            .iter_mut()
+            .try_for_each(|zone| self.zones.update(zone, step, &mut Vec::new()))?;
         Ok(union)
     }
 
     /// The valuations that are in `union` once the clock at `position` is set to zero.
     pub fn before_reset(&self, union: &[Zone], position: usize) -> Result<Union, Stop> {
-        let mut parts = self.within(union, &[Face { plus: position, minus: 0, entry: ZERO }])?;
-        parts.iter_mut().for_each(|zone| Dbm::new(zone, self.size).free(position));
+        let mut parts = self.within(
+            union,
+            &[Face {
+                plus: position,
+                minus: 0,
+                entry: ZERO,
+            }],
+        )?;
+        parts
+            .iter_mut()
+            .for_each(|zone| Dbm::new(zone, self.size).free(position));
         Ok(parts)
     }
 }

@@ -2,6 +2,9 @@
 
 use std::collections::VecDeque;
 
+use tmcrl_base::Table;
+use tmcrl_model::Cases;
+
 use super::arena::{ArcId, Arena, NodeId, Valuations, bytes};
 use super::endings::Endings;
 use super::ownership::Dispute;
@@ -10,8 +13,6 @@ use super::zeno::Round;
 use crate::reach::Stop;
 use crate::reach::predicate::{Predicate, STAGES, Stage};
 use crate::reach::watch::Watch;
-use tmcrl_base::Table;
-use tmcrl_model::Cases;
 
 /// How well time must be kept going. The controller is held, in each state, to the first of these
 /// that it could meet if nothing were forbidden: so it cannot win by stopping time, and is not
@@ -72,18 +73,41 @@ pub struct Solution {
 
 impl Losses {
     pub fn of(states: Valuations) -> Self {
-        let history = states.map(|own| own.iter().map(|zone| Loss { rank: 0, zone: zone.clone() }).collect());
-        Self { bytes: 2 * states.values().map(|own| bytes(own)).sum::<usize>(), states, history, ranks: 0 }
+        let history = states.map(|own| {
+            own.iter()
+                .map(|zone| Loss {
+                    rank: 0,
+                    zone: zone.clone(),
+                })
+                .collect()
+        });
+        Self {
+            bytes: 2 * states.values().map(|own| bytes(own)).sum::<usize>(),
+            states,
+            history,
+            ranks: 0,
+        }
     }
 
     pub fn add(&mut self, arena: &Arena<'_>, node: NodeId, zones: Union) -> Result<(), Stop> {
         self.ranks += 1;
-        zones.into_iter().try_for_each(|zone| self.record(arena, node, Loss { rank: self.ranks, zone }))
+        zones.into_iter().try_for_each(|zone| {
+            self.record(
+                arena,
+                node,
+                Loss {
+                    rank: self.ranks,
+                    zone,
+                },
+            )
+        })
     }
 
     fn record(&mut self, arena: &Arena<'_>, node: NodeId, loss: Loss) -> Result<(), Stop> {
         self.bytes += 2 * size_of_val(loss.zone.as_slice());
-        arena.sets.absorb(&mut self.states[node], loss.zone.clone())?;
+        arena
+            .sets
+            .absorb(&mut self.states[node], loss.zone.clone())?;
         self.history[node].push(loss);
         Ok(())
     }
@@ -92,8 +116,18 @@ impl Losses {
     fn adopt(&mut self, arena: &Arena<'_>, other: &Self, excused: &Valuations) -> Result<(), Stop> {
         for (node, losses) in other.history.iter() {
             for loss in losses.iter().filter(|loss| loss.rank > 0) {
-                for zone in arena.sets.minus(std::slice::from_ref(&loss.zone), &excused[node])? {
-                    self.record(arena, node, Loss { rank: self.ranks + loss.rank, zone })?;
+                for zone in arena
+                    .sets
+                    .minus(std::slice::from_ref(&loss.zone), &excused[node])?
+                {
+                    self.record(
+                        arena,
+                        node,
+                        Loss {
+                            rank: self.ranks + loss.rank,
+                            zone,
+                        },
+                    )?;
                 }
             }
         }
@@ -103,8 +137,16 @@ impl Losses {
 }
 
 impl<'a> Game<'a> {
-    pub fn new(arena: &'a Arena<'a>, forbidden: &Predicate, watch: &mut Watch<'_>) -> Result<Self, Stop> {
-        let bans = arena.nodes.ids().map(|node| ban(arena, node, forbidden)).collect::<Result<_, _>>()?;
+    pub fn new(
+        arena: &'a Arena<'a>,
+        forbidden: &Predicate,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self, Stop> {
+        let bans = arena
+            .nodes
+            .ids()
+            .map(|node| ban(arena, node, forbidden))
+            .collect::<Result<_, _>>()?;
         Ok(Self {
             arena,
             bans,
@@ -122,14 +164,18 @@ impl<'a> Game<'a> {
             let mut excused = self.lose(arena.nothing(), standard, false, watch)?.states;
             let mut is_met_everywhere = true;
             for (id, node) in arena.nodes.iter() {
-                is_met_everywhere = is_met_everywhere && !arena.sets.meets(&excused[id], &node.reachable)?;
+                is_met_everywhere =
+                    is_met_everywhere && !arena.sets.meets(&excused[id], &node.reachable)?;
             }
             if is_met_everywhere {
                 excused = arena.nothing();
             }
             // What is lost with nothing forbidden need not be found again.
-            let known =
-                arena.nodes.ids().map(|id| arena.sets.compact([&lost.states[id][..], &excused[id]].concat()));
+            let known = arena.nodes.ids().map(|id| {
+                arena
+                    .sets
+                    .compact([&lost.states[id][..], &excused[id]].concat())
+            });
             let stricter = self.lose(known.collect(), standard, true, watch)?;
             lost.adopt(arena, &stricter, &excused)?;
             if is_met_everywhere {
@@ -142,13 +188,23 @@ impl<'a> Game<'a> {
     }
 
     pub fn has_disputes(&self) -> bool {
-        self.endings.values().any(|endings| !endings.disputes.is_empty())
+        self.endings
+            .values()
+            .any(|endings| !endings.disputes.is_empty())
     }
 
     /// A dispute on whose paths one of the two solutions loses a reachable state, and the other does not.
-    pub fn deciding_dispute(&self, first: &Solution, second: &Solution) -> Result<Option<&Dispute>, Stop> {
+    pub fn deciding_dispute(
+        &self,
+        first: &Solution,
+        second: &Solution,
+    ) -> Result<Option<&Dispute>, Stop> {
         let sets = self.arena.sets;
-        for (id, endings) in self.endings.iter().filter(|(_, endings)| !endings.disputes.is_empty()) {
+        for (id, endings) in self
+            .endings
+            .iter()
+            .filter(|(_, endings)| !endings.disputes.is_empty())
+        {
             let first = &first.lost.states[id];
             let second = &second.lost.states[id];
             let difference = [sets.minus(first, second)?, sets.minus(second, first)?].concat();
@@ -168,7 +224,12 @@ impl<'a> Game<'a> {
         if !self.arena.nodes.values().any(|node| node.is_frontier) {
             return Ok(true);
         }
-        let lost = self.lose(self.bans.map(|ban| ban.states.clone()), Standard::MayStall, true, watch)?;
+        let lost = self.lose(
+            self.bans.map(|ban| ban.states.clone()),
+            Standard::MayStall,
+            true,
+            watch,
+        )?;
         Ok(self.lost_start(&lost)?.is_some())
     }
 
@@ -181,10 +242,22 @@ impl<'a> Game<'a> {
         heeds_bans: bool,
         watch: &mut Watch<'_>,
     ) -> Result<Losses, Stop> {
-        let dead_end = |(id, Endings { due, disputes, locked, idle }): (NodeId, &Endings)| {
+        let dead_end = |(
+            id,
+            Endings {
+                due,
+                disputes,
+                locked,
+                idle,
+            },
+        ): (NodeId, &Endings)| {
             let stage = self.bans[id].from_stage.filter(|_| heeds_bans);
-            let locked = locked.iter().filter(|_| standard == Standard::Divergent || stage.is_some());
-            let disputes = disputes.iter().filter(|_| self.presumption == Presumption::Controller);
+            let locked = locked
+                .iter()
+                .filter(|_| standard == Standard::Divergent || stage.is_some());
+            let disputes = disputes
+                .iter()
+                .filter(|_| self.presumption == Presumption::Controller);
             due.iter()
                 .chain(disputes.flat_map(|dispute| &dispute.paths))
                 .chain(locked)
@@ -223,7 +296,11 @@ impl<'a> Game<'a> {
             }
             watch.admit(lost.ranks)?;
             lost.add(arena, id, more)?;
-            for source in arena.nodes[id].entries.iter().filter_map(|&arc| arena.arcs[arc].source) {
+            for source in arena.nodes[id]
+                .entries
+                .iter()
+                .filter_map(|&arc| arena.arcs[arc].source)
+            {
                 if is_in_play(source) && !std::mem::replace(&mut is_waiting[source], true) {
                     waiting.push_back(source);
                 }
@@ -244,8 +321,8 @@ impl<'a> Game<'a> {
         let sets = self.arena.sets;
         let node = &self.arena.nodes[id];
         let fatal = |arc: ArcId| {
-            let judge =
-                round.and_then(|round| round.judge(self.stalls[arc], arena.arcs[arc].is_controllable));
+            let judge = round
+                .and_then(|round| round.judge(self.stalls[arc], arena.arcs[arc].is_controllable));
             judge.unwrap_or(lost)[arena.arcs[arc].target].as_slice()
         };
         let mut bad = lost[id].clone();
@@ -253,13 +330,20 @@ impl<'a> Game<'a> {
             let fatal = arena.leading(&node.universe, own, fatal(arc))?;
             fatal.into_iter().for_each(|zone| sets.add(&mut bad, zone));
         }
-        let before = if node.is_urgent { bad.clone() } else { sets.swept(&bad, Direction::Past) };
-        let threatened = sets.compact([sets.meet(&before, &node.universe)?, dead_end.to_vec()].concat());
+        let before = if node.is_urgent {
+            bad.clone()
+        } else {
+            sets.swept(&bad, Direction::Past)
+        };
+        let threatened =
+            sets.compact([sets.meet(&before, &node.universe)?, dead_end.to_vec()].concat());
         let threatened = sets.not_within(threatened, &lost[id])?;
         if threatened.is_empty() {
             return Ok(threatened);
         }
-        let mut good = round.map_or(Ok(Vec::new()), |round| sets.within(&node.universe, &[round.is_over]))?;
+        let mut good = round.map_or(Ok(Vec::new()), |round| {
+            sets.within(&node.universe, &[round.is_over])
+        })?;
         for (arc, own) in arena.exits(id).filter(|(_, own)| own.is_controllable) {
             let enabled = arena.enabled(&node.universe, own)?;
             let safe = sets.minus(&enabled, &arena.leading(&node.universe, own, fatal(arc))?)?;
@@ -282,15 +366,23 @@ fn ban(arena: &Arena<'_>, id: NodeId, forbidden: &Predicate) -> Result<Ban, Stop
         let cases = Cases::of(forbidden.condition(stage), true, &node.slots)?;
         sets.satisfying(&node.universe, &sets.formula(&cases)?)
     };
-    let mut ban = Ban { states: at(Stage::Acting)?, from_stage: None };
-    for stage in STAGES[1..].iter().copied().filter(|_| forbidden.sees_deadlock()) {
+    let mut ban = Ban {
+        states: at(Stage::Acting)?,
+        from_stage: None,
+    };
+    for stage in STAGES[1..]
+        .iter()
+        .copied()
+        .filter(|_| forbidden.sees_deadlock())
+    {
         let own = at(stage)?;
         let is_same = sets.covers(&own, &ban.states)? && sets.covers(&ban.states, &own)?;
         if sets.covers(&own, &node.universe)? {
             ban.from_stage.get_or_insert(stage);
         } else if !is_same || ban.from_stage.is_some() {
             return Err(Stop::Undecided(
-                "a deadlock or a timelock cannot be forbidden for some clock values alone".to_owned(),
+                "a deadlock or a timelock cannot be forbidden for some clock values alone"
+                    .to_owned(),
             ));
         }
     }

@@ -39,20 +39,38 @@ impl Arena<'_> {
     ) -> Result<Vec<Stay>, Stop> {
         let sets = self.sets;
         let node = &self.nodes[id];
-        let whole = |bounds| Ok(vec![Stay { bounds, valuations: reached.to_vec() }]);
+        let whole = |bounds| {
+            Ok(vec![Stay {
+                bounds,
+                valuations: reached.to_vec(),
+            }])
+        };
         if node.is_urgent || lost.is_empty() && node.invariant().is_some() {
             return whole(Vec::new());
         }
-        let ahead =
-            sets.within(&sets.swept(reached, Direction::Future), node.invariant().unwrap_or_default())?;
+        let ahead = sets.within(
+            &sets.swept(reached, Direction::Future),
+            node.invariant().unwrap_or_default(),
+        )?;
         let ahead = sets.compact(ahead);
-        let walls = sets.compact([sets.meet(&ahead, lost)?, sets.minus(&ahead, &node.universe)?].concat());
-        let mut bounds =
-            Vec::from_iter(walls.iter().flat_map(|wall| sets.lower_faces(wall)).map(Face::negation));
+        let walls = sets.compact(
+            [
+                sets.meet(&ahead, lost)?,
+                sets.minus(&ahead, &node.universe)?,
+            ]
+            .concat(),
+        );
+        let mut bounds = Vec::from_iter(
+            walls
+                .iter()
+                .flat_map(|wall| sets.lower_faces(wall))
+                .map(Face::negation),
+        );
         bounds.sort_by_key(|bound| (Reverse(appeal(bound, favoured)), *bound));
         bounds.dedup();
-        let (shared, others): (Vec<_>, Vec<_>) =
-            bounds.into_iter().partition(|&bound| reached.iter().all(|zone| sets.implies(zone, bound)));
+        let (shared, others): (Vec<_>, Vec<_>) = bounds
+            .into_iter()
+            .partition(|&bound| reached.iter().all(|zone| sets.implies(zone, bound)));
         if sets.excludes(&shared, &walls)? {
             return whole(sets.fewest(shared, &walls, favoured)?);
         }
@@ -60,20 +78,35 @@ impl Arena<'_> {
         for own in [None].into_iter().chain(others.into_iter().map(Some)) {
             let bounds = [shared.as_slice(), own.as_slice()].concat();
             let too_late = sets.swept(&sets.within(&walls, &bounds)?, Direction::Past);
-            let beyond = own.map_or(Ok(Vec::new()), |own| sets.within(&ahead, &[own.negation()]))?;
+            let beyond =
+                own.map_or(Ok(Vec::new()), |own| sets.within(&ahead, &[own.negation()]))?;
             let too_early = sets.swept_around(&beyond, &walls, Direction::Past)?;
-            let valuations =
-                sets.minus(&sets.minus(&sets.within(reached, &bounds)?, &too_late)?, &too_early)?;
-            stays.push(Stay { bounds, valuations: sets.compact(valuations) });
+            let valuations = sets.minus(
+                &sets.minus(&sets.within(reached, &bounds)?, &too_late)?,
+                &too_early,
+            )?;
+            stays.push(Stay {
+                bounds,
+                valuations: sets.compact(valuations),
+            });
         }
         self.partition(stays, &walls, favoured)
     }
 
     /// Drops the stays that the others cover, the last first, and makes the rest disjoint.
-    fn partition(&self, mut stays: Vec<Stay>, walls: &[Zone], favoured: &[usize]) -> Result<Vec<Stay>, Stop> {
+    fn partition(
+        &self,
+        mut stays: Vec<Stay>,
+        walls: &[Zone],
+        favoured: &[usize],
+    ) -> Result<Vec<Stay>, Stop> {
         let sets = self.sets;
         let outside = |own: &Stay, others: &[Stay]| {
-            others.iter().try_fold(own.valuations.clone(), |rest, other| sets.minus(&rest, &other.valuations))
+            others
+                .iter()
+                .try_fold(own.valuations.clone(), |rest, other| {
+                    sets.minus(&rest, &other.valuations)
+                })
         };
         for at in (0..stays.len()).rev() {
             let own = stays.remove(at);

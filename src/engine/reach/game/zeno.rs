@@ -5,6 +5,9 @@
 //! Stoelinga 2003). An arc that cannot recur endlessly in bounded time also finishes a round, and
 //! in most models every arc is one.
 
+use tmcrl_base::{Table, TableIndex, components};
+use tmcrl_model::{RealId, Update};
+
 use super::arena::{Arc, ArcId, Arena, NodeId, Valuations};
 use super::sets::Union;
 use super::solve::{Game, Losses};
@@ -12,8 +15,6 @@ use crate::reach::Stop;
 use crate::reach::dbm::{self, Face};
 use crate::reach::watch::Watch;
 use crate::reach::zones::position;
-use tmcrl_base::{Table, TableIndex, components};
-use tmcrl_model::{RealId, Update};
 
 pub struct Round<'a> {
     pub is_over: Face,
@@ -28,13 +29,20 @@ pub struct Round<'a> {
 impl Round<'_> {
     /// The states that an arc must not lead to, unless they are those that are being computed.
     pub fn judge(&self, can_stall: bool, is_controllable: bool) -> Option<&Valuations> {
-        if can_stall { is_controllable.then_some(self.unproved) } else { Some(self.lost) }
+        if can_stall {
+            is_controllable.then_some(self.unproved)
+        } else {
+            Some(self.lost)
+        }
     }
 }
 
 impl Game<'_> {
     pub(super) fn can_stall(&self, node: NodeId) -> bool {
-        self.arena.nodes[node].exits.iter().any(|&arc| self.stalls[arc])
+        self.arena.nodes[node]
+            .exits
+            .iter()
+            .any(|&arc| self.stalls[arc])
     }
 
     /// Any length of a round has the same fixed point. The shortest soon shows whether anything is
@@ -83,21 +91,36 @@ impl Game<'_> {
             return Ok(Vec::new());
         }
         let clock = arena.space.model.reals.len();
-        let is_running = Face { plus: clock, minus: 0, entry: dbm::entry(length, true)? };
+        let is_running = Face {
+            plus: clock,
+            minus: 0,
+            entry: dbm::entry(length, true)?,
+        };
         let mut unproved = lost.clone();
         for &node in &nodes {
             unproved[node].extend(sets.within(&arena.nodes[node].universe, &[is_running])?);
         }
         loop {
-            let round = Round { is_over: is_running.negation(), is_in_play, lost, unproved: &unproved };
+            let round = Round {
+                is_over: is_running.negation(),
+                is_in_play,
+                lost,
+                unproved: &unproved,
+            };
             let mut failing = Losses::of(lost.clone());
             self.spread(&mut failing, dead_ends, Some(&round), watch)?;
             let mut stalled = Vec::new();
             let mut is_stable = true;
             for &node in &nodes {
                 is_stable = is_stable && sets.covers(&failing.states[node], &unproved[node])?;
-                let zones = sets.not_within(sets.before_reset(&failing.states[node], clock)?, &lost[node])?;
-                let is_real = !sets.covers(&lost[node], &sets.meet(&zones, &arena.nodes[node].reachable)?)?;
+                let zones = sets.not_within(
+                    sets.before_reset(&failing.states[node], clock)?,
+                    &lost[node],
+                )?;
+                let is_real = !sets.covers(
+                    &lost[node],
+                    &sets.meet(&zones, &arena.nodes[node].reachable)?,
+                )?;
                 stalled.extend(is_real.then_some((node, zones)));
             }
             if is_stable || stalled.is_empty() {
@@ -114,14 +137,25 @@ impl Arena<'_> {
         loop {
             let groups = self.groups(|id, _| open[id]);
             let mut is_controlled = vec![false; self.nodes.len()];
-            for (_, arc) in self.arcs.iter().filter(|(id, arc)| open[*id] && arc.is_controllable) {
-                group_of(&groups, arc).into_iter().for_each(|group| is_controlled[group] = true);
+            for (_, arc) in self
+                .arcs
+                .iter()
+                .filter(|(id, arc)| open[*id] && arc.is_controllable)
+            {
+                group_of(&groups, arc)
+                    .into_iter()
+                    .for_each(|group| is_controlled[group] = true);
             }
             for (id, arc) in self.arcs.iter() {
                 open[id] &= group_of(&groups, arc).is_some_and(|group| is_controlled[group]);
             }
-            let slow =
-                Vec::from_iter(self.space.model.reals.ids().flat_map(|clock| self.slow_arcs(clock, &open)));
+            let slow = Vec::from_iter(
+                self.space
+                    .model
+                    .reals
+                    .ids()
+                    .flat_map(|clock| self.slow_arcs(clock, &open)),
+            );
             if slow.is_empty() {
                 return open;
             }
@@ -131,18 +165,32 @@ impl Arena<'_> {
 
     /// Those that wait for `clock`, which every way back to them sets to less.
     fn slow_arcs(&self, clock: RealId, open: &Table<ArcId, bool>) -> Vec<ArcId> {
-        let update = |arc: &Arc| arc.step.updates.iter().find(|(own, _)| *own == clock).map(|own| own.1);
+        let update = |arc: &Arc| {
+            arc.step
+                .updates
+                .iter()
+                .find(|(own, _)| *own == clock)
+                .map(|own| own.1)
+        };
         let arcs = || self.arcs.iter().filter(|(id, _)| open[*id]);
         let value = |update: Update| match update {
-            Update::Shift { from: None, offset } => self.space.horizons.scaled(offset).unwrap_or(i64::MAX),
+            Update::Shift { from: None, offset } => {
+                self.space.horizons.scaled(offset).unwrap_or(i64::MAX)
+            }
             _ => i64::MAX,
         };
-        let latest = arcs().filter_map(|(_, arc)| update(arc)).map(value).max().unwrap_or(i64::MAX);
+        let latest = arcs()
+            .filter_map(|(_, arc)| update(arc))
+            .map(value)
+            .max()
+            .unwrap_or(i64::MAX);
         let is_later = |face: &Face| {
-            (face.plus, face.minus) == (0, position(Some(clock))) && -dbm::constant(face.entry) > latest
+            (face.plus, face.minus) == (0, position(Some(clock)))
+                && -dbm::constant(face.entry) > latest
         };
-        let mut waiting =
-            Vec::from_iter(arcs().filter(|(_, arc)| arc.guard.iter().all(|case| case.iter().any(is_later))));
+        let mut waiting = Vec::from_iter(
+            arcs().filter(|(_, arc)| arc.guard.iter().all(|case| case.iter().any(is_later))),
+        );
         if !waiting.is_empty() {
             let groups = self.groups(|id, arc| open[id] && update(arc).is_none());
             waiting.retain(|(_, arc)| update(arc).is_some() || group_of(&groups, arc).is_none());

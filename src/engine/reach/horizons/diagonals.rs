@@ -1,10 +1,10 @@
 //! The diagonal guards of a model, with all that they become when read back through updates.
 
 use indexmap::IndexSet;
-
-use super::reads::constant;
 use tmcrl_base::Table;
 use tmcrl_model::{Model, Place, RealId, Statement};
+
+use super::reads::constant;
 
 const MOST_DIAGONALS: usize = 500;
 
@@ -23,9 +23,19 @@ impl Diagonal {
     /// A diagonal and its negation cut zones alike, so only one of them is kept.
     fn cut(plus: RealId, minus: RealId, is_strict: bool, bound: i64) -> Self {
         if plus < minus {
-            Self { plus, minus, is_strict, bound }
+            Self {
+                plus,
+                minus,
+                is_strict,
+                bound,
+            }
         } else {
-            Self { plus: minus, minus: plus, is_strict: !is_strict, bound: -bound }
+            Self {
+                plus: minus,
+                minus: plus,
+                is_strict: !is_strict,
+                bound: -bound,
+            }
         }
     }
 }
@@ -40,8 +50,13 @@ pub fn close(
     let mut found = IndexSet::new();
     let mut largest = 0;
     for &(plus, minus, is_strict, bound) in differences {
-        let (Some(plus), Some(minus)) = (plus, minus) else { continue };
-        for (plus, minus) in plus.all().flat_map(|plus| minus.all().map(move |minus| (plus, minus))) {
+        let (Some(plus), Some(minus)) = (plus, minus) else {
+            continue;
+        };
+        for (plus, minus) in plus
+            .all()
+            .flat_map(|plus| minus.all().map(move |minus| (plus, minus)))
+        {
             found.extend((plus != minus).then_some(Diagonal::cut(plus, minus, is_strict, bound?)));
             if found.len() > MOST_DIAGONALS {
                 return None;
@@ -51,14 +66,28 @@ pub fn close(
     if found.is_empty() {
         return Some((Vec::new(), 0));
     }
-    let mut sources: Table<RealId, _> =
-        model.reals.ids().map(|clock| IndexSet::from([(Some(clock), Some(0))])).collect();
+    let mut sources: Table<RealId, _> = model
+        .reals
+        .ids()
+        .map(|clock| IndexSet::from([(Some(clock), Some(0))]))
+        .collect();
     for statement in model.rules().flat_map(|rule| &rule.effect) {
         statement.visit(&mut |part| {
-            let Statement::Reset { clock, from, offset } = part else { return };
-            let from: Vec<_> = from.as_ref().map_or(vec![None], |from| from.all().map(Some).collect());
+            let Statement::Reset {
+                clock,
+                from,
+                offset,
+            } = part
+            else {
+                return;
+            };
+            let from: Vec<_> = from
+                .as_ref()
+                .map_or(vec![None], |from| from.all().map(Some).collect());
             for clock in clock.all() {
-                let own = from.iter().map(|&from| (from, constant(offset, None, scale)));
+                let own = from
+                    .iter()
+                    .map(|&from| (from, constant(offset, None, scale)));
                 sources[clock].extend(own);
             }
         });

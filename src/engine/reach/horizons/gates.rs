@@ -6,11 +6,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_model::{Condition, Int, Lifetime, Need, RealId, SlotId, Statement};
+use tmcrl_term::logic::Sort;
+
 use super::Horizon;
 use super::flow::set_reals;
 use super::reads::Reader;
-use tmcrl_model::{Condition, Int, Lifetime, Need, RealId, SlotId, Statement};
-use tmcrl_term::logic::Sort;
 
 /// For each real that is only read behind gates, what is read behind each.
 pub type Gates = Vec<(RealId, Vec<(SlotId, Horizon)>)>;
@@ -26,26 +27,58 @@ struct Analysis<'a> {
 pub fn find(reader: &Reader<'_>) -> Gates {
     let model = reader.model;
     // The guard of a weak edge is also read for being false.
-    if model.syncs.values().flat_map(|sync| &sync.parts).any(|part| part.need != Need::Strong) {
+    if model
+        .syncs
+        .values()
+        .flat_map(|sync| &sync.parts)
+        .any(|part| part.need != Need::Strong)
+    {
         return Vec::new();
     }
     let (set_with, gated, ungated) = Default::default();
-    let mut analysis = Analysis { reader, set_with, gated, ungated };
-    model.rules().for_each(|rule| analysis.note_raisings(&rule.effect, &BTreeSet::new()));
-    for location in model.components.values().flat_map(|component| component.locations.values()) {
+    let mut analysis = Analysis {
+        reader,
+        set_with,
+        gated,
+        ungated,
+    };
+    model
+        .rules()
+        .for_each(|rule| analysis.note_raisings(&rule.effect, &BTreeSet::new()));
+    for location in model
+        .components
+        .values()
+        .flat_map(|component| component.locations.values())
+    {
         analysis.note_reads(&location.deadline, &[]);
     }
     for rule in model.rules() {
-        let up = Vec::from_iter(rule.test.conjuncts().iter().filter_map(|test| tested(test, 1)));
+        let up = Vec::from_iter(
+            rule.test
+                .conjuncts()
+                .iter()
+                .filter_map(|test| tested(test, 1)),
+        );
         analysis.note_reads(&rule.guard, &up);
-        reader.effect(&rule.effect, &mut |real, _| _ = analysis.ungated.insert(real));
+        reader.effect(&rule.effect, &mut |real, _| {
+            _ = analysis.ungated.insert(real)
+        });
     }
-    let gated = analysis.gated.into_iter().filter(|(real, _)| !analysis.ungated.contains(real));
-    gated.map(|(real, gates)| (real, gates.into_iter().collect())).collect()
+    let gated = analysis
+        .gated
+        .into_iter()
+        .filter(|(real, _)| !analysis.ungated.contains(real));
+    gated
+        .map(|(real, gates)| (real, gates.into_iter().collect()))
+        .collect()
 }
 
 fn tested(test: &Int, value: i32) -> Option<SlotId> {
-    if let Int::Is(slot, own) = test { (*own == value).then_some(*slot) } else { None }
+    if let Int::Is(slot, own) = test {
+        (*own == value).then_some(*slot)
+    } else {
+        None
+    }
 }
 
 impl Analysis<'_> {
@@ -77,26 +110,38 @@ impl Analysis<'_> {
         match condition {
             Condition::All(parts) => parts.iter().for_each(|part| self.note_reads(part, up)),
             Condition::Any(parts) => {
-                let flag =
-                    |part: &Condition| if let Condition::Test(test) = part { tested(test, 0) } else { None };
+                let flag = |part: &Condition| {
+                    if let Condition::Test(test) = part {
+                        tested(test, 0)
+                    } else {
+                        None
+                    }
+                };
                 let up = Vec::from_iter(parts.iter().filter_map(flag).chain(up.iter().copied()));
                 parts.iter().for_each(|part| self.note_reads(part, &up));
             }
-            _ => self.reader.condition(condition, None, &mut |real, horizon| {
-                let is_gate = |id: &&SlotId| {
-                    let slot = &self.reader.model.slots[**id];
-                    *slot.var.sort() == Sort::Bool
-                        && slot.lifetime == Lifetime::Lasting
-                        && self.set_with.get(id).is_none_or(|set| set.contains(&real))
-                };
-                match up.iter().find(is_gate) {
-                    Some(&gate) => {
-                        let own = self.gated.entry(real).or_default().entry(gate).or_insert(horizon);
-                        *own = own.max(horizon);
+            _ => self
+                .reader
+                .condition(condition, None, &mut |real, horizon| {
+                    let is_gate = |id: &&SlotId| {
+                        let slot = &self.reader.model.slots[**id];
+                        *slot.var.sort() == Sort::Bool
+                            && slot.lifetime == Lifetime::Lasting
+                            && self.set_with.get(id).is_none_or(|set| set.contains(&real))
+                    };
+                    match up.iter().find(is_gate) {
+                        Some(&gate) => {
+                            let own = self
+                                .gated
+                                .entry(real)
+                                .or_default()
+                                .entry(gate)
+                                .or_insert(horizon);
+                            *own = own.max(horizon);
+                        }
+                        None => _ = self.ungated.insert(real),
                     }
-                    None => _ = self.ungated.insert(real),
-                }
-            }),
+                }),
         }
     }
 }

@@ -8,12 +8,13 @@ mod reads;
 
 pub use diagonals::Diagonal;
 
-use super::Precision;
-use super::observer::Observer;
-use reads::Reader;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Condition, Fraction, Model, RealId, SlotId, Value};
+
+use super::Precision;
+use super::observer::Observer;
+use reads::Reader;
 
 /// The largest constants, scaled, that a clock may yet be compared with from below and from above.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,18 +30,30 @@ impl Horizon {
     pub const UNREAD: Self = Self::both(NEVER);
     pub const EXACT: Self = Self::both(BOUNDLESS);
     /// Only the least value matters.
-    pub const LEAST: Self = Self { lower: NEVER, upper: BOUNDLESS };
+    pub const LEAST: Self = Self {
+        lower: NEVER,
+        upper: BOUNDLESS,
+    };
 
     pub const fn both(constant: i64) -> Self {
-        Self { lower: constant, upper: constant }
+        Self {
+            lower: constant,
+            upper: constant,
+        }
     }
 
     fn max(self, other: Self) -> Self {
-        Self { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
+        Self {
+            lower: self.lower.max(other.lower),
+            upper: self.upper.max(other.upper),
+        }
     }
 
     fn min(self, other: Self) -> Self {
-        Self { lower: self.lower.min(other.lower), upper: self.upper.min(other.upper) }
+        Self {
+            lower: self.lower.min(other.lower),
+            upper: self.upper.min(other.upper),
+        }
     }
 
     fn symmetric(self) -> Self {
@@ -99,8 +112,12 @@ fn scaled(fraction: Fraction, scale: i64) -> Option<i64> {
 impl Keyed {
     #[inline]
     fn at(&self, slots: &[Value]) -> Horizon {
-        let offset = usize::try_from(i64::from(slots[self.slot.index()]) - i64::from(self.least)).ok();
-        offset.and_then(|offset| self.horizons.get(offset)).copied().unwrap_or(Horizon::EXACT)
+        let offset =
+            usize::try_from(i64::from(slots[self.slot.index()]) - i64::from(self.least)).ok();
+        offset
+            .and_then(|offset| self.horizons.get(offset))
+            .copied()
+            .unwrap_or(Horizon::EXACT)
     }
 }
 
@@ -114,24 +131,48 @@ impl Horizons {
         reliance: Reliance,
     ) -> Self {
         let scale = model.time_scale(watched).unwrap_or(1);
-        let reliance = if precision.is_exact() { Reliance::Unchecked } else { reliance };
+        let reliance = if precision.is_exact() {
+            Reliance::Unchecked
+        } else {
+            reliance
+        };
         let (reader, diagonals) = Reader::new(model, watched, scale, reliance);
         let mut base = model.reals.map(|_| Horizon::UNREAD);
         for condition in watched {
-            reader.condition(condition, None, &mut |real, own| base[real] = base[real].max(own.symmetric()));
+            reader.condition(condition, None, &mut |real, own| {
+                base[real] = base[real].max(own.symmetric())
+            });
         }
         let own = observer.and_then(|observer| {
             let (clock, horizons) = observer.horizons(scale)?;
-            Some((clock, Keyed { slot: observer.slot, least: 0, horizons }))
+            Some((
+                clock,
+                Keyed {
+                    slot: observer.slot,
+                    least: 0,
+                    horizons,
+                },
+            ))
         });
-        let mut needs = base.map(|&base| Needs { base, local: Vec::new(), gates: None });
+        let mut needs = base.map(|&base| Needs {
+            base,
+            local: Vec::new(),
+            gates: None,
+        });
         for (real, tables) in flow::analyse(&reader) {
             needs[real].local.push(without_redundant(tables));
         }
         for (real, gates) in gates::find(&reader) {
             needs[real].gates = Some(gates);
         }
-        Self { scale, ceiling: reader.ceiling, diagonals, precision, needs, own }
+        Self {
+            scale,
+            ceiling: reader.ceiling,
+            diagonals,
+            precision,
+            needs,
+            own,
+        }
     }
 
     /// `None` if it is not whole or does not fit.
@@ -143,7 +184,13 @@ impl Horizons {
     /// The value above which all values of a clock that is read are alike.
     pub fn limit(&self, horizon: Horizon) -> Option<Rational> {
         let numerator = Some(horizon.symmetric().upper).filter(|limit| *limit != BOUNDLESS)?;
-        Some(Fraction { numerator, denominator: self.scale }.rational())
+        Some(
+            Fraction {
+                numerator,
+                denominator: self.scale,
+            }
+            .rational(),
+        )
     }
 
     /// Replaces `into` by the horizon of each real.
@@ -160,8 +207,11 @@ impl Horizons {
         let Needs { base, local, gates } = &self.needs[real];
         let mut horizon = *base;
         for tables in local {
-            horizon =
-                horizon.max(tables.iter().fold(Horizon::EXACT, |least, table| least.min(table.at(slots))));
+            horizon = horizon.max(
+                tables
+                    .iter()
+                    .fold(Horizon::EXACT, |least, table| least.min(table.at(slots))),
+            );
         }
         if let Some(gates) = gates {
             let up = gates.iter().filter(|(gate, _)| slots[gate.index()] != 0);
@@ -178,7 +228,11 @@ impl Horizons {
     /// The slots that the horizon of a real depends on, in a search without an observer.
     pub fn keys(&self, real: RealId) -> impl Iterator<Item = SlotId> {
         let Needs { local, gates, .. } = &self.needs[real];
-        local.iter().flatten().map(|table| table.slot).chain(gates.iter().flatten().map(|(gate, _)| *gate))
+        local
+            .iter()
+            .flatten()
+            .map(|table| table.slot)
+            .chain(gates.iter().flatten().map(|(gate, _)| *gate))
     }
 }
 
@@ -186,8 +240,15 @@ impl Horizons {
 fn without_redundant(tables: Vec<Keyed>) -> Vec<Keyed> {
     let mut kept = Vec::<Keyed>::new();
     for table in tables {
-        let least = table.horizons.iter().copied().fold(Horizon::EXACT, Horizon::min);
-        if !kept.iter().any(|other| other.horizons.iter().all(|own| own.min(least) == *own)) {
+        let least = table
+            .horizons
+            .iter()
+            .copied()
+            .fold(Horizon::EXACT, Horizon::min);
+        if !kept
+            .iter()
+            .any(|other| other.horizons.iter().all(|own| own.min(least) == *own))
+        {
             kept.push(table);
         }
     }

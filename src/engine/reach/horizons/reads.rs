@@ -1,11 +1,13 @@
 //! What conditions and effects read of the reals, given the value of at most one slot.
 
-use super::diagonals::{self, Diagonal};
-use super::{BOUNDLESS, Horizon, NEVER, Reliance, scaled};
 use tmcrl_base::Table;
 use tmcrl_model::{
-    Amount, Condition, FormulaId, Fraction, Int, Model, Place, RealId, Role, SlotId, Statement, Value,
+    Amount, Condition, FormulaId, Fraction, Int, Model, Place, RealId, Role, SlotId, Statement,
+    Value,
 };
+
+use super::diagonals::{self, Diagonal};
+use super::{BOUNDLESS, Horizon, NEVER, Reliance, scaled};
 
 pub type Known = Option<(SlotId, Value)>;
 pub type Note<'a> = &'a mut dyn FnMut(RealId, Horizon);
@@ -22,21 +24,32 @@ pub struct Reader<'a> {
 
 /// The value of an expression, if `known` decides it.
 pub fn partial(int: &Int, known: Known) -> Option<i64> {
-    let slot = |id: SlotId| known.filter(|(own, _)| *own == id).map(|(_, value)| i64::from(value));
+    let slot = |id: SlotId| {
+        known
+            .filter(|(own, _)| *own == id)
+            .map(|(_, value)| i64::from(value))
+    };
     match int {
         Int::Constant(value) => Some(*value),
         Int::Read(place) => slot(place.first).filter(|_| place.index.is_none()),
         Int::Is(id, value) => Some((slot(*id)? == i64::from(*value)).into()),
         Int::Computed(_) => None,
         Int::Not(inner) => Some((partial(inner, known)? == 0).into()),
-        Int::Binary(operation, both) => {
-            operation.apply(partial(&both[0], known)?, partial(&both[1], known)?).ok()
-        }
+        Int::Binary(operation, both) => operation
+            .apply(partial(&both[0], known)?, partial(&both[1], known)?)
+            .ok(),
         Int::All(parts) | Int::Any(parts) => {
             let values = parts.iter().map(|part| Some(partial(part, known)? != 0));
             connect(values, matches!(int, Int::Any(_))).map(i64::from)
         }
-        Int::If(parts) => partial(&parts[if partial(&parts[0], known)? != 0 { 1 } else { 2 }], known),
+        Int::If(parts) => partial(
+            &parts[if partial(&parts[0], known)? != 0 {
+                1
+            } else {
+                2
+            }],
+            known,
+        ),
     }
 }
 
@@ -63,7 +76,14 @@ fn connect(values: impl Iterator<Item = Option<bool>>, decisive: bool) -> Option
 
 pub fn constant(amount: &Amount, known: Known, scale: i64) -> Option<i64> {
     let numerator = partial(&amount.numerator, known)?;
-    scaled(Fraction { numerator, denominator: amount.denominator }, scale).filter(|own| *own != i64::MIN)
+    scaled(
+        Fraction {
+            numerator,
+            denominator: amount.denominator,
+        },
+        scale,
+    )
+    .filter(|own| *own != i64::MIN)
 }
 
 impl<'a> Reader<'a> {
@@ -76,16 +96,31 @@ impl<'a> Reader<'a> {
         let mut differences = Vec::new();
         for condition in model.conditions().chain(watched.iter().copied()) {
             condition.visit(&mut |part| {
-                if let Condition::Difference { plus, minus, is_strict, bound } = part {
+                if let Condition::Difference {
+                    plus,
+                    minus,
+                    is_strict,
+                    bound,
+                } = part
+                {
                     differences.push((plus, minus, *is_strict, constant(bound, None, scale)));
                 }
             });
         }
         let anywhere = model.reals.map(|_| Horizon::UNREAD);
-        let mut reader = Self { model, scale, ceiling: BOUNDLESS, diagonal: Horizon::EXACT, anywhere };
+        let mut reader = Self {
+            model,
+            scale,
+            ceiling: BOUNDLESS,
+            diagonal: Horizon::EXACT,
+            anywhere,
+        };
         let mut cuts = Vec::new();
         if let Reliance::Checked { ceiling } = reliance {
-            reader.ceiling = differences.iter().filter_map(|own| Some(own.3?.abs())).fold(ceiling, i64::max);
+            reader.ceiling = differences
+                .iter()
+                .filter_map(|own| Some(own.3?.abs()))
+                .fold(ceiling, i64::max);
             if let Some((diagonals, largest)) = diagonals::close(model, &differences, scale) {
                 (cuts, reader.diagonal) = (diagonals, Horizon::both(largest));
             }
@@ -99,19 +134,28 @@ impl<'a> Reader<'a> {
     fn spread(&mut self, watched: &[&Condition]) {
         let mut next = self.anywhere.clone();
         for condition in self.model.conditions().chain(watched.iter().copied()) {
-            self.condition(condition, None, &mut |real, own| next[real] = next[real].max(own.symmetric()));
+            self.condition(condition, None, &mut |real, own| {
+                next[real] = next[real].max(own.symmetric())
+            });
         }
         for round in 0.. {
             self.anywhere = next.clone();
             for rule in self.model.rules() {
-                self.effect(&rule.effect, &mut |real, own| next[real] = next[real].max(own));
+                self.effect(&rule.effect, &mut |real, own| {
+                    next[real] = next[real].max(own)
+                });
             }
-            let grown: Vec<RealId> = next.ids().filter(|&real| next[real] != self.anywhere[real]).collect();
+            let grown: Vec<RealId> = next
+                .ids()
+                .filter(|&real| next[real] != self.anywhere[real])
+                .collect();
             if grown.is_empty() {
                 return;
             }
             if round > next.len() {
-                grown.into_iter().for_each(|real| next[real] = Horizon::EXACT);
+                grown
+                    .into_iter()
+                    .for_each(|real| next[real] = Horizon::EXACT);
             }
         }
     }
@@ -122,18 +166,31 @@ impl<'a> Reader<'a> {
             Condition::Formula(id) => self.formula(*id, note),
             Condition::All(parts) | Condition::Any(parts) => {
                 if decided(condition, known).is_none() {
-                    parts.iter().for_each(|part| self.condition(part, known, note));
+                    parts
+                        .iter()
+                        .for_each(|part| self.condition(part, known, note));
                 }
             }
-            Condition::Difference { plus, minus, bound, .. } => {
+            Condition::Difference {
+                plus, minus, bound, ..
+            } => {
                 let constant = constant(bound, known, self.scale);
                 let limit = |sign: i64| constant.map_or(self.ceiling, |own| (sign * own).max(0));
                 let horizon = match (plus, minus) {
                     (Some(_), Some(_)) => self.diagonal,
-                    (Some(_), None) => Horizon { lower: NEVER, upper: limit(1) },
-                    (None, _) => Horizon { lower: limit(-1), upper: NEVER },
+                    (Some(_), None) => Horizon {
+                        lower: NEVER,
+                        upper: limit(1),
+                    },
+                    (None, _) => Horizon {
+                        lower: limit(-1),
+                        upper: NEVER,
+                    },
                 };
-                plus.iter().chain(minus).flat_map(Place::all).for_each(|clock| note(clock, horizon));
+                plus.iter()
+                    .chain(minus)
+                    .flat_map(Place::all)
+                    .for_each(|clock| note(clock, horizon));
             }
         }
     }
@@ -149,9 +206,17 @@ impl<'a> Reader<'a> {
     /// A real that is copied is needed as far as its copy may be, in any state.
     pub fn effect(&self, effect: &[Statement], note: Note<'_>) {
         let mut visit = |statement: &Statement| match statement {
-            Statement::Define(real, id) if self.anywhere[*real] != Horizon::UNREAD => self.formula(*id, note),
-            Statement::Reset { clock, from: Some(from), offset } => {
-                let copy = clock.all().fold(Horizon::UNREAD, |most, own| most.max(self.anywhere[own]));
+            Statement::Define(real, id) if self.anywhere[*real] != Horizon::UNREAD => {
+                self.formula(*id, note)
+            }
+            Statement::Reset {
+                clock,
+                from: Some(from),
+                offset,
+            } => {
+                let copy = clock
+                    .all()
+                    .fold(Horizon::UNREAD, |most, own| most.max(self.anywhere[own]));
                 let horizon = match constant(offset, None, self.scale) {
                     Some(0..) => copy,
                     Some(back) => Horizon::both(copy.symmetric().upper.max(0).saturating_sub(back)),
@@ -161,6 +226,8 @@ impl<'a> Reader<'a> {
             }
             _ => {}
         };
-        effect.iter().for_each(|statement| statement.visit(&mut visit));
+        effect
+            .iter()
+            .for_each(|statement| statement.visit(&mut visit));
     }
 }

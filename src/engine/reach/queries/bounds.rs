@@ -1,5 +1,7 @@
 //! The least and the greatest time from entering one predicate to the next state of another.
 
+use tmcrl_model::{Model, RealId, Timing};
+
 use super::{Conclusion, Demand, Finding, Inquiry, undecided};
 use crate::reach::domain::Domain;
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
@@ -9,7 +11,6 @@ use crate::reach::search::{Purpose, Search};
 use crate::reach::space::Space;
 use crate::reach::watch::Watch;
 use crate::reach::{Interval, Measure, Stop, Verdict};
-use tmcrl_model::{Model, RealId, Timing};
 
 impl Inquiry<'_, '_> {
     /// `before` is the negation of `to`.
@@ -22,34 +23,56 @@ impl Inquiry<'_, '_> {
         if model.timing == Timing::Untimed {
             return undecided("a model without time has no bounds on times");
         }
-        let lasts = STAGES.windows(2).all(|pair| self.prover.entails(to.term(pair[0]), to.term(pair[1])));
+        let lasts = STAGES
+            .windows(2)
+            .all(|pair| self.prover.entails(to.term(pair[0]), to.term(pair[1])));
         if from.sees_deadlock() || !lasts {
             return undecided(
                 "`bounds` can measure the time until `deadlock` or `timelock`, but not from one",
             );
         }
         // The clock can be kept exact only if it is bounded, which it is if `to` always follows.
-        let endless =
-            match self.find_run(model, Trigger::Entered(from), [before, to], Demand::Counterexample)? {
-                Finding::Present(trace) => Some(trace),
-                Finding::Absent | Finding::AbsentFor(_) => None,
-            };
-        let reading = if endless.is_some() { Reading::LeastTime } else { Reading::ExactTime };
+        let endless = match self.find_run(
+            model,
+            Trigger::Entered(from),
+            [before, to],
+            Demand::Counterexample,
+        )? {
+            Finding::Present(trace) => Some(trace),
+            Finding::Absent | Finding::AbsentFor(_) => None,
+        };
+        let reading = if endless.is_some() {
+            Reading::LeastTime
+        } else {
+            Reading::ExactTime
+        };
         let mut model = model.clone();
         let predicates = &[from, to];
         let prover = self.prover;
         let observer = Observer::new(&mut model, Trigger::Entered(from), before, Some(reading));
         let (model, precision) = (&model, precision_for(&model, predicates));
-        let task = Measuring { clock: observer.clock.map(|(clock, _)| clock), to };
-        let times = Engine { model, prover, predicates, observer: Some(&observer), precision }
-            .run(&task, self.watch)?;
+        let task = Measuring {
+            clock: observer.clock.map(|(clock, _)| clock),
+            to,
+        };
+        let times = Engine {
+            model,
+            prover,
+            predicates,
+            observer: Some(&observer),
+            precision,
+        }
+        .run(&task, self.watch)?;
         let times = match (times, &endless) {
             (Some(times), None) => times,
             (times, Some(_)) => {
                 self.remark(
                     "on the run shown the second condition never follows, so there is no greatest time",
                 );
-                Interval { low: times.and_then(|times| times.low), high: None }
+                Interval {
+                    low: times.and_then(|times| times.low),
+                    high: None,
+                }
             }
             (None, None) => {
                 let reason = "there is nothing to measure: no run enters the first condition and then reaches the second";
@@ -59,7 +82,11 @@ impl Inquiry<'_, '_> {
         if is_parametric(model, predicates) {
             self.remark("the bounds are over all values of the symbolic parameters");
         }
-        Ok(Conclusion { verdict: Verdict::Holds, trace: endless, measure: Some(Measure::Bounds(times)) })
+        Ok(Conclusion {
+            verdict: Verdict::Holds,
+            trace: endless,
+            measure: Some(Measure::Bounds(times)),
+        })
     }
 }
 
@@ -72,14 +99,22 @@ struct Measuring<'a> {
 impl Task for Measuring<'_> {
     type Output = Option<Interval>;
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
-        let (Some(clock), mut times) = (self.clock, None::<Interval>) else { return Ok(None) };
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
+        let (Some(clock), mut times) = (self.clock, None::<Interval>) else {
+            return Ok(None);
+        };
         Search::new(space, Purpose::States).find(watch, &mut |arrival, _| {
             let slots = arrival.state.slots;
             let entry = arrival.entry;
             let met = match space.phase(slots) {
                 Phase::Last => vec![entry.to_vec()],
-                Phase::Following if self.to.sees_deadlock() => space.onset(self.to, slots, entry)?,
+                Phase::Following if self.to.sees_deadlock() => {
+                    space.onset(self.to, slots, entry)?
+                }
                 _ => Vec::new(),
             };
             for set in met {

@@ -1,11 +1,12 @@
 //! For which values of the symbolic parameters a search has found what it seeks.
 
+use tmcrl_model::Trace;
+use tmcrl_term::logic::{Obstacle, Substitution, Term, Var};
+
 use super::{Demand, Finding};
 use crate::reach::Stop;
 use crate::reach::domain::{Domain, Set};
 use crate::reach::space::Space;
-use tmcrl_model::Trace;
-use tmcrl_term::logic::{Obstacle, Substitution, Term, Var};
 
 pub struct Coverage {
     /// `None` if one finding settles the matter.
@@ -14,7 +15,9 @@ pub struct Coverage {
 
 impl Coverage {
     pub fn new(demand: Demand, is_parametric: bool) -> Self {
-        Self { covered: (demand == Demand::Example && is_parametric).then(|| Term::truth(false)) }
+        Self {
+            covered: (demand == Demand::Example && is_parametric).then(|| Term::truth(false)),
+        }
     }
 
     pub fn needs_all_values(&self) -> bool {
@@ -26,20 +29,33 @@ impl Coverage {
         let (Some(covered), false) = (&mut self.covered, found.is_empty()) else {
             return Ok(!found.is_empty());
         };
-        let reals: Vec<Var> = space.model.reals.values().map(|real| real.var.clone()).collect();
+        let reals: Vec<Var> = space
+            .model
+            .reals
+            .values()
+            .map(|real| real.var.clone())
+            .collect();
         for set in found {
-            *covered = covered.or(&space.prover.exists(&reals, &space.domain.term(space.model, set))?);
+            *covered = covered.or(&space
+                .prover
+                .exists(&reals, &space.domain.term(space.model, set))?);
         }
         Ok(space.prover.refutes(&covered.not()))
     }
 
     /// Values of the parameters for which nothing has been found, if all values are needed.
     pub fn gap<D: Domain>(&self, space: &Space<'_, D>) -> Option<Substitution> {
-        space.prover.example(&self.covered.as_ref()?.not(), &space.model.parameters())
+        space
+            .prover
+            .example(&self.covered.as_ref()?.not(), &space.model.parameters())
     }
 
     /// For a search that has ended.
-    pub fn finding<D: Domain>(&self, space: &Space<'_, D>, trace: Option<Trace>) -> Result<Finding, Stop> {
+    pub fn finding<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        trace: Option<Trace>,
+    ) -> Result<Finding, Stop> {
         Ok(match trace {
             Some(trace) => Finding::Present(trace),
             None if self.covered.as_ref().is_none_or(Term::is_false) => Finding::Absent,

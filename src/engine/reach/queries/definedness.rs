@@ -1,12 +1,13 @@
 //! Queries whose own terms may have no value, as `10 div n > 1` where `n` is zero.
 
+use tmcrl_model::{Model, Question};
+use tmcrl_process::Query;
+use tmcrl_term::logic::Prover;
+
 use super::{Conclusion, Demand, Finding, Inquiry, pose};
 use crate::reach::predicate::Predicate;
 use crate::reach::watch::Watch;
 use crate::reach::{Stop, Verdict};
-use tmcrl_model::{Model, Question};
-use tmcrl_process::Query;
-use tmcrl_term::logic::Prover;
 
 /// Stops with the fault if the question cannot be evaluated in some reachable state.
 pub fn require_defined(
@@ -15,7 +16,14 @@ pub fn require_defined(
     prover: &Prover,
     watch: &mut Watch<'_>,
 ) -> Result<(), Stop> {
-    prover.guessing(|| Inquiry { prover, watch, remarks: Vec::new() }.require_defined(model, question))
+    prover.guessing(|| {
+        Inquiry {
+            prover,
+            watch,
+            remarks: Vec::new(),
+        }
+        .require_defined(model, question)
+    })
 }
 
 impl Inquiry<'_, '_> {
@@ -38,7 +46,10 @@ impl Inquiry<'_, '_> {
                 return self.conclude(model.clone(), question);
             }
         };
-        let conclusion = self.conclude(model.clone(), &Question::new(query, question.observed.clone()))?;
+        let conclusion = self.conclude(
+            model.clone(),
+            &Question::new(query, question.observed.clone()),
+        )?;
         let is_sought = matches!(question.query, Query::Possibly(_));
         let has_witness = (conclusion.verdict == Verdict::Holds) == is_sought;
         if !has_witness {

@@ -4,6 +4,8 @@
 //! search looks at the plain graph. Only if that has cycles, and none of those tried gives a run,
 //! does a second one add the clock that tells Zeno cycles from the others.
 
+use tmcrl_model::{Model, Timing, Trace};
+
 use super::coverage::Coverage;
 use super::cycles::Cycles;
 use super::{Demand, Finding, IGNORES_ZENO, Inquiry, undecided};
@@ -16,7 +18,6 @@ use crate::reach::space::{Arrival, Space};
 use crate::reach::watch::Watch;
 use crate::reach::witness::{Repetition, lasso};
 use crate::reach::{Method, Precision, Stop};
-use tmcrl_model::{Model, Timing, Trace};
 
 /// Cycles are looked for after this many states, and whenever that number has grown fourfold.
 const FIRST_PAUSE: usize = 256;
@@ -29,13 +30,20 @@ impl Inquiry<'_, '_> {
         let mut model = model.clone();
         let [always, never] = [true, false].map(|value| Predicate::constant(&mut model, value));
         // This is only a hint, so it may not cost much more than the answer did.
-        let limits = self.watch.limited_to(HINT_STATES + self.watch.figures.states);
+        let limits = self
+            .watch
+            .limited_to(HINT_STATES + self.watch.figures.states);
         let mut aside = Inquiry {
             prover: self.prover,
             watch: &mut Watch::new(&limits, self.prover),
             remarks: Vec::new(),
         };
-        let finding = aside.find_run(&model, Trigger::Start, [&always, &never], Demand::Counterexample);
+        let finding = aside.find_run(
+            &model,
+            Trigger::Start,
+            [&always, &never],
+            Demand::Counterexample,
+        );
         if matches!(finding, Ok(Finding::Absent)) {
             self.remark("the model has no run at all: every path ends in a Zeno cycle");
         }
@@ -49,9 +57,17 @@ impl Inquiry<'_, '_> {
         [within, avoided]: [&Predicate; 2],
         demand: Demand,
     ) -> Result<Finding, Stop> {
-        let own = if let Trigger::Holds(own) | Trigger::Entered(own) = trigger { Some(own) } else { None };
-        let predicates: &[&Predicate] = &[within, avoided].into_iter().chain(own).collect::<Vec<_>>();
-        if predicates.iter().any(|predicate| predicate.reads_time(model)) {
+        let own = if let Trigger::Holds(own) | Trigger::Entered(own) = trigger {
+            Some(own)
+        } else {
+            None
+        };
+        let predicates: &[&Predicate] =
+            &[within, avoided].into_iter().chain(own).collect::<Vec<_>>();
+        if predicates
+            .iter()
+            .any(|predicate| predicate.reads_time(model))
+        {
             return undecided("only `A[]` and `E<>` can compare a clock with a time");
         }
         let is_parametric = is_parametric(model, predicates);
@@ -59,13 +75,24 @@ impl Inquiry<'_, '_> {
             Trigger::Holds(own) if own.sees_deadlock() || avoided.sees_deadlock() => Some(own),
             _ => None,
         };
-        let task = Staying { late_trigger, avoided, demand, is_parametric };
+        let task = Staying {
+            late_trigger,
+            avoided,
+            demand,
+            is_parametric,
+        };
         for reading in [None, Some(Reading::Ticks)] {
             let mut model = model.clone();
             let observer = Some(&Observer::new(&mut model, trigger, within, reading));
             let model = &model;
             let prover = self.prover;
-            let engine = Engine { model, prover, predicates, observer, precision: Precision::Bisimulation };
+            let engine = Engine {
+                model,
+                prover,
+                predicates,
+                observer,
+                precision: Precision::Bisimulation,
+            };
             match engine.run(&task, self.watch)? {
                 Outcome::Settled(finding) => return Ok(finding),
                 Outcome::OnlyZeno(finding) => {
@@ -79,7 +106,8 @@ impl Inquiry<'_, '_> {
                     return Ok(Finding::Present(trace));
                 }
                 Outcome::Cyclic
-                    if model.timing == Timing::Untimed || demand == Demand::Example && is_parametric =>
+                    if model.timing == Timing::Untimed
+                        || demand == Demand::Example && is_parametric =>
                 {
                     break;
                 }
@@ -123,9 +151,14 @@ impl Task for Staying<'_> {
         loop {
             let mut trigger = None;
             let status = search.run(watch, pause, &mut |arrival, is_new| {
-                let Some((own, set)) = self.start(space, arrival, is_new) else { return Ok(false) };
+                let Some((own, set)) = self.start(space, arrival, is_new) else {
+                    return Ok(false);
+                };
                 trigger = own;
-                coverage.add(space, &space.final_parts(own, self.avoided, arrival.state.slots, set)?)
+                coverage.add(
+                    space,
+                    &space.final_parts(own, self.avoided, arrival.state.slots, set)?,
+                )
             });
             if let Ok(Status::Found(route)) = &status {
                 return Ok(Outcome::Settled(Finding::Present(space.final_trace(
@@ -134,15 +167,20 @@ impl Task for Staying<'_> {
                     self.avoided,
                 )?)));
             }
-            let has_ticks = space.observer.is_some_and(|observer| observer.clock.is_some());
+            let has_ticks = space
+                .observer
+                .is_some_and(|observer| observer.clock.is_some());
             let is_accepted = |node| {
                 !has_ticks
-                    || search.copy(node).is_some_and(|state| space.phase(&state.slots) == Phase::Ticked)
+                    || search
+                        .copy(node)
+                        .is_some_and(|state| space.phase(&state.slots) == Phase::Ticked)
             };
             // After most limits it is still worth looking for a cycle in what has been found.
             let status = match status {
                 Err(stop)
-                    if calls_for_restart(&stop) || matches!(stop, Stop::Interrupt | Stop::Memory(_)) =>
+                    if calls_for_restart(&stop)
+                        || matches!(stop, Stop::Interrupt | Stop::Memory(_)) =>
                 {
                     return Err(stop);
                 }
@@ -183,9 +221,15 @@ impl<'a> Staying<'a> {
         is_new: bool,
     ) -> Option<(Option<&'a Predicate>, &'s [D::Cell])> {
         if space.phase(arrival.state.slots).is_idle() {
-            return self.late_trigger.filter(|_| is_new).map(|trigger| (Some(trigger), arrival.state.set));
+            return self
+                .late_trigger
+                .filter(|_| is_new)
+                .map(|trigger| (Some(trigger), arrival.state.set));
         }
-        let is_trigger = arrival.way.reaction.is_some_and(|(reaction, _)| reaction.is_trigger);
+        let is_trigger = arrival
+            .way
+            .reaction
+            .is_some_and(|(reaction, _)| reaction.is_trigger);
         let is_open = match self.late_trigger {
             Some(_) => !is_trigger,
             // Unless waiting can change the predicate, all entries into one set have the same answer.
@@ -205,5 +249,9 @@ fn run_round<D: Domain>(
         let source = arc.source.and_then(|source| search.copy(source));
         Ok(space.leg(source.as_ref(), arc.ordinal)?.0)
     };
-    lasso(space, &stem, &cycle.iter().map(leg).collect::<Result<Vec<_>, Stop>>()?)
+    lasso(
+        space,
+        &stem,
+        &cycle.iter().map(leg).collect::<Result<Vec<_>, Stop>>()?,
+    )
 }

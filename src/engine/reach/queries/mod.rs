@@ -15,13 +15,14 @@ pub use definedness::require_defined;
 pub use split::{Shortcuts, Split, split};
 pub use tidy::tidy;
 
+use tmcrl_model::{Model, Question, Timing, Trace};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Substitution, Term};
+
 use super::observer::Trigger;
 use super::predicate::Predicate;
 use super::watch::Watch;
 use super::{Answer, Limits, Measure, Stop, Verdict};
-use tmcrl_model::{Model, Question, Timing, Trace};
-use tmcrl_process::Query;
-use tmcrl_term::logic::{Prover, Substitution, Term};
 
 const IGNORES_ZENO: &str =
     "this ignores Zeno cycles, in which actions go on for ever while time stays bounded";
@@ -57,23 +58,34 @@ struct Conclusion {
 
 impl Conclusion {
     fn of(verdict: Verdict) -> Self {
-        Self { verdict, trace: None, measure: None }
+        Self {
+            verdict,
+            trace: None,
+            measure: None,
+        }
     }
 
     fn new(finding: Finding, demand: Demand, reason: &str) -> Self {
         let fails = Verdict::Fails(reason.to_owned());
         match (finding, demand) {
-            (Finding::Present(trace), Demand::Example) => {
-                Self { trace: Some(trace), ..Self::of(Verdict::Holds) }
-            }
-            (Finding::Present(trace), Demand::Counterexample) => {
-                Self { trace: Some(trace), ..Self::of(fails) }
-            }
+            (Finding::Present(trace), Demand::Example) => Self {
+                trace: Some(trace),
+                ..Self::of(Verdict::Holds)
+            },
+            (Finding::Present(trace), Demand::Counterexample) => Self {
+                trace: Some(trace),
+                ..Self::of(fails)
+            },
             (_, Demand::Counterexample) => Self::of(Verdict::Holds),
             (Finding::Absent, Demand::Example) => Self::of(fails),
             (Finding::AbsentFor(parameters), Demand::Example) => Self {
-                trace: Some(Trace { parameters, ..Trace::default() }),
-                ..Self::of(Verdict::Fails(format!("for some values of the parameters, {reason}")))
+                trace: Some(Trace {
+                    parameters,
+                    ..Trace::default()
+                }),
+                ..Self::of(Verdict::Fails(format!(
+                    "for some values of the parameters, {reason}"
+                )))
             },
         }
     }
@@ -83,12 +95,31 @@ pub fn answer(model: &Model, question: &Question, prover: &Prover, limits: &Limi
     answer_within(model, question, prover, &mut Watch::new(limits, prover))
 }
 
-pub fn answer_within(model: &Model, question: &Question, prover: &Prover, watch: &mut Watch<'_>) -> Answer {
-    let mut inquiry = Inquiry { prover, watch, remarks: Vec::new() };
+pub fn answer_within(
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    watch: &mut Watch<'_>,
+) -> Answer {
+    let mut inquiry = Inquiry {
+        prover,
+        watch,
+        remarks: Vec::new(),
+    };
     let conclusion = prover.guessing(|| inquiry.conclude_where_defined(model, question));
-    let Conclusion { verdict, trace, measure } =
-        conclusion.unwrap_or_else(|stop| Conclusion::of(Verdict::Unknown(stop)));
-    Answer { verdict, trace, measure, remarks: inquiry.remarks, figures: watch.figures, method: watch.method }
+    let Conclusion {
+        verdict,
+        trace,
+        measure,
+    } = conclusion.unwrap_or_else(|stop| Conclusion::of(Verdict::Unknown(stop)));
+    Answer {
+        verdict,
+        trace,
+        measure,
+        remarks: inquiry.remarks,
+        figures: watch.figures,
+        method: watch.method,
+    }
 }
 
 impl Inquiry<'_, '_> {
@@ -106,12 +137,18 @@ impl Inquiry<'_, '_> {
                 Counterexample,
                 "a state that breaks it can be reached",
             ),
-            Query::Possibly((_, p)) => {
-                (self.find_state(model, p, Example)?, Example, "no reachable state satisfies it")
-            }
+            Query::Possibly((_, p)) => (
+                self.find_state(model, p, Example)?,
+                Example,
+                "no reachable state satisfies it",
+            ),
             Query::Inevitably((not_p, p)) => {
                 let run = self.find_run(model, Trigger::Start, [not_p, p], Counterexample)?;
-                (run, Counterexample, "there is a run on which it never holds")
+                (
+                    run,
+                    Counterexample,
+                    "there is a run on which it never holds",
+                )
             }
             Query::PossiblyAlways((not_p, p)) => (
                 self.find_run(model, Trigger::Start, [p, not_p], Example)?,
@@ -143,9 +180,12 @@ impl Inquiry<'_, '_> {
 fn pose(model: &mut Model, question: &Question) -> Result<Question, Stop> {
     let question = model.pose(question);
     let mut reads_clock = false;
-    question
-        .query
-        .map(|term| reads_clock |= term.variables().iter().any(|var| model.clock_of(var).is_some()));
+    question.query.map(|term| {
+        reads_clock |= term
+            .variables()
+            .iter()
+            .any(|var| model.clock_of(var).is_some())
+    });
     if reads_clock && model.timing == Timing::Untimed {
         return undecided("the query reads a clock, which has no value without time");
     }

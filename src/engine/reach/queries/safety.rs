@@ -1,5 +1,8 @@
 //! Whether a state can be reached.
 
+use tmcrl_model::Model;
+use tmcrl_term::logic::Substitution;
+
 use super::coverage::Coverage;
 use super::{Demand, Finding, Inquiry, widening};
 use crate::reach::domain::Domain;
@@ -11,8 +14,6 @@ use crate::reach::sweep::{self, Aim, Swept};
 use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
 use crate::reach::{Method, Stop};
-use tmcrl_model::Model;
-use tmcrl_term::logic::Substitution;
 
 /// Widening is tried when the exact polyhedra have not settled after this many states.
 const PATIENCE: usize = 100;
@@ -31,7 +32,8 @@ impl Inquiry<'_, '_> {
             // One value for which the goal is out of reach refutes that it is reached for all.
             let mut special = model.clone();
             special.formulas = model.formulas.map(|formula| values.apply(formula));
-            if let Ok(Outcome::Settled(Finding::Absent)) = self.attempt(&special, goal, demand, LONG_PATIENCE)
+            if let Ok(Outcome::Settled(Finding::Absent)) =
+                self.attempt(&special, goal, demand, LONG_PATIENCE)
             {
                 return Ok(Finding::AbsentFor(values.clone()));
             }
@@ -53,9 +55,19 @@ impl Inquiry<'_, '_> {
     ) -> Result<Outcome, Stop> {
         let predicates = &[goal];
         let prover = self.prover;
-        let engine =
-            Engine { model, prover, predicates, observer: None, precision: precision_for(model, predicates) };
-        let task = Reaching { goal, demand, is_parametric: is_parametric(model, predicates), patience };
+        let engine = Engine {
+            model,
+            prover,
+            predicates,
+            observer: None,
+            precision: precision_for(model, predicates),
+        };
+        let task = Reaching {
+            goal,
+            demand,
+            is_parametric: is_parametric(model, predicates),
+            patience,
+        };
         let outcome = engine.run(&task, self.watch)?;
         if self.watch.figures.states == 0 {
             self.remark("the model has no initial state");
@@ -63,7 +75,9 @@ impl Inquiry<'_, '_> {
         if matches!(outcome, Outcome::Open(_))
             && engine.with_polyhedra(|space| widening::excludes(space, goal, self.watch))?
         {
-            self.remark("shown by widening: larger sets than the reachable ones are closed under steps");
+            self.remark(
+                "shown by widening: larger sets than the reachable ones are closed under steps",
+            );
             return Ok(Outcome::Settled(Finding::Absent));
         }
         Ok(outcome)
@@ -95,19 +109,36 @@ impl Reaching<'_> {
         let space = search.space;
         let status = search.run(watch, pause, &mut |arrival, is_new| {
             let state = &arrival.state;
-            Ok(is_new && coverage.add(space, &space.satisfying(self.goal, state.slots, state.set)?)?)
+            Ok(is_new
+                && coverage.add(space, &space.satisfying(self.goal, state.slots, state.set)?)?)
         })?;
-        Ok((status, search.store.figures().states < search.store.len() as u64))
+        Ok((
+            status,
+            search.store.figures().states < search.store.len() as u64,
+        ))
     }
 }
 
 impl Task for Reaching<'_> {
     type Output = Outcome;
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Stop> {
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Stop> {
         let mut coverage = Coverage::new(self.demand, self.is_parametric);
-        let pause = if watch.method == Method::Polyhedra { self.patience } else { usize::MAX };
-        let route = match self.search(Search::new(space, Purpose::States), watch, pause, &mut coverage)? {
+        let pause = if watch.method == Method::Polyhedra {
+            self.patience
+        } else {
+            usize::MAX
+        };
+        let route = match self.search(
+            Search::new(space, Purpose::States),
+            watch,
+            pause,
+            &mut coverage,
+        )? {
             (Status::Paused, _) => return Ok(Outcome::Open(coverage.gap(space))),
             (Status::Exhausted, _) => None,
             (Status::Found(route), false) if !coverage.needs_all_values() => Some(route),
@@ -122,7 +153,12 @@ impl Task for Reaching<'_> {
             }
         };
         coverage
-            .finding(space, route.map(|route| space.trace_to(&route, self.goal)).transpose()?)
+            .finding(
+                space,
+                route
+                    .map(|route| space.trace_to(&route, self.goal))
+                    .transpose()?,
+            )
             .map(Outcome::Settled)
     }
 
@@ -134,15 +170,24 @@ impl Task for Reaching<'_> {
         let route = match sweep::run(space, Aim::Any(self.goal), watch)? {
             None => return self.run(space, watch),
             Some(Swept { route: None, .. }) => return Ok(Outcome::Settled(Finding::Absent)),
-            Some(Swept { route: Some(route), has_covered: false }) => route,
-            Some(Swept { route: Some(route), .. }) => match sweep::run(space, Aim::Nearest(self.goal), watch)
-            {
-                Ok(Some(Swept { route: Some(shortest), .. })) => shortest,
+            Some(Swept {
+                route: Some(route),
+                has_covered: false,
+            }) => route,
+            Some(Swept {
+                route: Some(route), ..
+            }) => match sweep::run(space, Aim::Nearest(self.goal), watch) {
+                Ok(Some(Swept {
+                    route: Some(shortest),
+                    ..
+                })) => shortest,
                 Ok(None) => return self.run(space, watch),
                 Err(stop @ Stop::Cluster(_)) => return Err(stop),
                 _ => route,
             },
         };
-        Ok(Outcome::Settled(Finding::Present(space.trace_to(&route, self.goal)?)))
+        Ok(Outcome::Settled(Finding::Present(
+            space.trace_to(&route, self.goal)?,
+        )))
     }
 }

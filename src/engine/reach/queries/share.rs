@@ -8,6 +8,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
+use tmcrl_model::{Model, Moves, Point, Timing, Value};
+use tmcrl_term::logic::{Linear, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var};
 
 use super::{Conclusion, IGNORES_ZENO, Inquiry, undecided};
 use crate::reach::engine::is_parametric;
@@ -15,8 +17,6 @@ use crate::reach::horizons::{Horizon, Horizons, Reliance};
 use crate::reach::predicate::{Predicate, Stage};
 use crate::reach::relevance::Irrelevant;
 use crate::reach::{Figures, Measure, Method, Precision, Stop, Verdict};
-use tmcrl_model::{Model, Moves, Point, Timing, Value};
-use tmcrl_term::logic::{Linear, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var};
 
 /// A point costs about as much as this much work of the prover, and this many bytes for each value.
 const WORK_PER_POINT: u64 = 300;
@@ -29,19 +29,31 @@ struct Duration {
 }
 
 impl Inquiry<'_, '_> {
-    pub(super) fn share(&mut self, model: &Model, predicate: &Predicate) -> Result<Conclusion, Stop> {
+    pub(super) fn share(
+        &mut self,
+        model: &Model,
+        predicate: &Predicate,
+    ) -> Result<Conclusion, Stop> {
         if model.timing == Timing::Untimed {
             return undecided("a model without time has no share of time");
         }
         if predicate.sees_deadlock() || predicate.reads_time(model) {
-            return undecided("`share` cannot measure `deadlock`, `timelock` or a comparison of a clock");
+            return undecided(
+                "`share` cannot measure `deadlock`, `timelock` or a comparison of a clock",
+            );
         }
         if is_parametric(model, &[predicate]) {
             return undecided("`share` needs a value for each symbolic parameter");
         }
         self.watch.method = Method::Polyhedra;
         let watched: Vec<_> = predicate.conditions().collect();
-        let horizons = Horizons::new(model, &watched, None, Precision::Bisimulation, Reliance::Unchecked);
+        let horizons = Horizons::new(
+            model,
+            &watched,
+            None,
+            Precision::Bisimulation,
+            Reliance::Unchecked,
+        );
         let run = Run {
             moves: Moves::new(model),
             prover: self.prover,
@@ -51,31 +63,63 @@ impl Inquiry<'_, '_> {
         };
         let graph = self.points(&run, predicate)?;
         let share = self.common_share(&graph)?;
-        Ok(Conclusion { verdict: Verdict::Holds, trace: None, measure: Some(Measure::Share(share)) })
+        Ok(Conclusion {
+            verdict: Verdict::Holds,
+            trace: None,
+            measure: Some(Measure::Share(share)),
+        })
     }
 
-    fn points(&mut self, run: &Run<'_>, predicate: &Predicate) -> Result<DiGraph<(), Duration>, Stop> {
+    fn points(
+        &mut self,
+        run: &Run<'_>,
+        predicate: &Predicate,
+    ) -> Result<DiGraph<(), Duration>, Stop> {
         let mut points: IndexSet<Key> = run.steps(None)?.into_iter().map(|(_, key)| key).collect();
         let model = run.moves.model;
         let mut discrete = IndexSet::new();
         let mut arcs = Vec::new();
         for source in 0.. {
-            let Some((slots, reals)) = points.get_index(source).cloned() else { break };
+            let Some((slots, reals)) = points.get_index(source).cloned() else {
+                break;
+            };
             discrete.insert(slots.clone());
-            let [states, transitions, discrete_states, waiting] =
-                [points.len(), arcs.len(), discrete.len(), points.len() - source].map(|count| count as u64);
+            let [states, transitions, discrete_states, waiting] = [
+                points.len(),
+                arcs.len(),
+                discrete.len(),
+                points.len() - source,
+            ]
+            .map(|count| count as u64);
             let bytes = states * ((slots.len() + reals.len() + 2) * BYTES_PER_VALUE) as u64;
-            let figures = Figures { states, transitions, discrete_states, waiting, bytes, processes: 0 };
+            let figures = Figures {
+                states,
+                transitions,
+                discrete_states,
+                waiting,
+                bytes,
+                processes: 0,
+            };
             self.watch.record(figures);
             self.prover.charge(WORK_PER_POINT);
-            self.watch.admit(source).and_then(|()| self.watch.check(figures))?;
-            let point = Point { slots, now: Term::zero(), reals: reals.into_iter().collect() };
+            self.watch
+                .admit(source)
+                .and_then(|()| self.watch.check(figures))?;
+            let point = Point {
+                slots,
+                now: Term::zero(),
+                reals: reals.into_iter().collect(),
+            };
             let is_inside = point.values(model).apply(predicate.term(Stage::Acting));
             if !is_inside.is_value() {
                 return Err(Obstacle::Term(is_inside).into());
             }
             let lasting = |total: Term| Duration {
-                inside: if is_inside.is_true() { total.clone() } else { Term::zero() },
+                inside: if is_inside.is_true() {
+                    total.clone()
+                } else {
+                    Term::zero()
+                },
                 total,
             };
             let steps = run.steps(Some(&point))?;
@@ -88,13 +132,19 @@ impl Inquiry<'_, '_> {
                 return undecided("a run ends in a timelock, so it has no long run");
             }
             arcs.extend(
-                steps.into_iter().map(|(delay, key)| (source, points.insert_full(key).0, lasting(delay))),
+                steps
+                    .into_iter()
+                    .map(|(delay, key)| (source, points.insert_full(key).0, lasting(delay))),
             );
         }
-        self.watch.record(Figures { transitions: arcs.len() as u64, waiting: 0, ..self.watch.figures });
-        Ok(DiGraph::from_edges(
-            arcs.into_iter().map(|(a, b, own)| (NodeIndex::new(a), NodeIndex::new(b), own)),
-        ))
+        self.watch.record(Figures {
+            transitions: arcs.len() as u64,
+            waiting: 0,
+            ..self.watch.figures
+        });
+        Ok(DiGraph::from_edges(arcs.into_iter().map(|(a, b, own)| {
+            (NodeIndex::new(a), NodeIndex::new(b), own)
+        })))
     }
 
     /// Within a strongly connected component, every cycle is a sum of those that the arcs outside
@@ -105,13 +155,20 @@ impl Inquiry<'_, '_> {
         for nodes in kosaraju_scc(graph) {
             let mut reached: FxHashMap<NodeIndex, Option<Duration>> =
                 nodes.iter().map(|&node| (node, None)).collect();
-            let mut pending = vec![(nodes[0], Duration { total: Term::zero(), inside: Term::zero() })];
+            let mut pending = vec![(
+                nodes[0],
+                Duration {
+                    total: Term::zero(),
+                    inside: Term::zero(),
+                },
+            )];
             let mut own = Vec::new();
             while let Some((node, so_far)) = pending.pop() {
                 match reached.get_mut(&node) {
-                    Some(Some(known)) => {
-                        own.push((so_far.inside.minus(&known.inside), so_far.total.minus(&known.total)))
-                    }
+                    Some(Some(known)) => own.push((
+                        so_far.inside.minus(&known.inside),
+                        so_far.total.minus(&known.total),
+                    )),
                     Some(open) => {
                         pending.extend(graph.edges(node).map(|edge| {
                             let Duration { total, inside } = edge.weight();
@@ -134,7 +191,10 @@ impl Inquiry<'_, '_> {
         let Some((inside, total)) = cycles.iter().find(|(_, total)| !total.is_zero()) else {
             return undecided("time diverges on no run");
         };
-        if cycles.iter().any(|(own_inside, own_total)| own_inside.times(total) != inside.times(own_total)) {
+        if cycles
+            .iter()
+            .any(|(own_inside, own_total)| own_inside.times(total) != inside.times(own_total))
+        {
             return undecided("the system has several runs, and their shares differ");
         }
         if has_zeno {
@@ -147,7 +207,9 @@ impl Inquiry<'_, '_> {
 /// A rational if one is a rational multiple of the other, as `ln(2)` is of `ln(4)`.
 fn quotient(inside: &Term, total: &Term) -> Term {
     let leading = |term: &Term| Linear::of(term).scalars().next().cloned();
-    let factor = leading(inside).zip(leading(total)).and_then(|(a, b)| Some(&a * &b.checked_inverse()?));
+    let factor = leading(inside)
+        .zip(leading(total))
+        .and_then(|(a, b)| Some(&a * &b.checked_inverse()?));
     match factor {
         Some(factor) if total.scaled(&factor) == *inside => Term::number(factor),
         _ if total.below(&Term::zero()).is_true() => inside.negated().over(&total.negated()),
@@ -172,22 +234,33 @@ impl Run<'_> {
         let model = self.moves.model;
         let (may_wait, later) = match source {
             Some(point) => point.wait(model, &self.delay.term())?,
-            None => (self.delay.term().equals(&Term::zero()), Point::origin(model)),
+            None => (
+                self.delay.term().equals(&Term::zero()),
+                Point::origin(model),
+            ),
         };
         let choices: Vec<Term> = model.choices.iter().map(Var::term).collect();
         let free = [model.choices.as_slice(), std::slice::from_ref(&self.delay)].concat();
         let mut found = Vec::new();
-        for step in self.moves.steps(source.map(|point| point.slots.as_slice()))? {
-            let Some(taken) = later.take(&self.moves, &step, &choices)? else { continue };
+        for step in self
+            .moves
+            .steps(source.map(|point| point.slots.as_slice()))?
+        {
+            let Some(taken) = later.take(&self.moves, &step, &choices)? else {
+                continue;
+            };
             let condition = may_wait.and(&taken.condition);
             if matches!(self.prover.solve(&condition), Outcome::Unsat) {
                 continue;
             }
-            let values = self.prover.example(&condition, &free).ok_or(Obstacle::Budget)?;
+            let values = self
+                .prover
+                .example(&condition, &free)
+                .ok_or(Obstacle::Budget)?;
             let delay = values.apply(&self.delay.term());
             let (slots, reals) = self.key(&taken.target, &Substitution::default());
-            let is_same =
-                Term::all_equal(&reals, &values.apply_all(&reals)).and(&self.delay.term().equals(&delay));
+            let is_same = Term::all_equal(&reals, &values.apply_all(&reals))
+                .and(&self.delay.term().equals(&delay));
             if !self.prover.entails(&condition, &is_same) {
                 return undecided(
                     "the system has more than one run: the time or the effect of a step is not determined",
@@ -213,6 +286,9 @@ impl Run<'_> {
         };
         let mut slots = point.slots.clone();
         self.irrelevant.forget(&mut slots);
-        (slots, point.reals.iter().zip(horizons).map(reduce).collect())
+        (
+            slots,
+            point.reals.iter().zip(horizons).map(reduce).collect(),
+        )
     }
 }

@@ -11,9 +11,15 @@ const MOST_PIECES: usize = 256;
 /// A condition with too many stays one piece.
 pub fn tidy(prover: &Prover, condition: &Term) -> Vec<Term> {
     let condition = simplify(condition, &|part| prover.refutes(part));
-    let Some(cubes) = prover.cubes(&condition, MOST_PIECES) else { return vec![condition] };
+    let Some(cubes) = prover.cubes(&condition, MOST_PIECES) else {
+        return vec![condition];
+    };
     let pieces = joined(prover, cubes, |_, _, both| prover.entails(both, &condition));
-    let mut pieces = Vec::from_iter(pieces.iter().map(|piece| enlarged(prover, piece, &condition)));
+    let mut pieces = Vec::from_iter(
+        pieces
+            .iter()
+            .map(|piece| enlarged(prover, piece, &condition)),
+    );
     pieces.sort_by_key(Term::size);
     for at in (0..pieces.len()).rev() {
         let piece = pieces.remove(at);
@@ -42,7 +48,8 @@ fn joined(
         }
         let mut piece = minimise(prover, &piece);
         while let Some((at, both)) = pieces.iter().enumerate().find_map(|(at, old)| {
-            Some((at, envelope(prover, old, &piece))).filter(|(_, both)| may_join(old, &piece, both))
+            Some((at, envelope(prover, old, &piece)))
+                .filter(|(_, both)| may_join(old, &piece, both))
         }) {
             pieces.remove(at);
             piece = minimise(prover, &both);
@@ -55,7 +62,11 @@ fn joined(
 /// The faces of either that hold on both.
 fn envelope(prover: &Prover, a: &Term, b: &Term) -> Term {
     let shared = |own: &Term, other: &Term| {
-        Term::all(faces(own).into_iter().filter(|face| prover.entails(other, face)))
+        Term::all(
+            faces(own)
+                .into_iter()
+                .filter(|face| prover.entails(other, face)),
+        )
     };
     shared(a, b).and(&shared(b, a))
 }

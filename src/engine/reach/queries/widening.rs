@@ -4,15 +4,15 @@
 use std::collections::VecDeque;
 
 use indexmap::IndexMap;
+use tmcrl_model::{Cases, Value};
+use tmcrl_term::logic::polyhedron::{faces, join, widen};
+use tmcrl_term::logic::{Term, Var};
 
 use crate::reach::Stop;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::{Predicate, Stage};
 use crate::reach::space::{OwnedState, Scratch, Space, State};
 use crate::reach::watch::Watch;
-use tmcrl_model::{Cases, Value};
-use tmcrl_term::logic::polyhedron::{faces, join, widen};
-use tmcrl_term::logic::{Term, Var};
 
 /// A valuation of the slots has this many exact sets, which are then joined into one. That one is
 /// joined this many times with what comes next before it is widened.
@@ -47,7 +47,11 @@ pub fn spared(
         domain.dismiss(&domain.parameter_values(met)?);
         Ok(domain.focus().is_false())
     };
-    Ok(if attempt(space, goal, watch, work, &give_up)? { domain.focus() } else { Term::truth(false) })
+    Ok(if attempt(space, goal, watch, work, &give_up)? {
+        domain.focus()
+    } else {
+        Term::truth(false)
+    })
 }
 
 /// Is told of valuations that meet the goal, and says whether that ends the attempt.
@@ -60,7 +64,9 @@ fn attempt(
     work: u64,
     is_fatal: IsFatal<'_>,
 ) -> Result<bool, Stop> {
-    match space.prover.until(space.prover.work() + work, || close(space, goal, watch, is_fatal)) {
+    match space.prover.until(space.prover.work() + work, || {
+        close(space, goal, watch, is_fatal)
+    }) {
         Err(stop @ (Stop::Interrupt | Stop::Time)) => Err(stop),
         outcome => Ok(outcome == Ok(true)),
     }
@@ -79,18 +85,29 @@ fn close(
     while let Some(source) = pending.pop_front() {
         watch.check(watch.figures)?;
         watch.admit(cells.len())?;
-        if source.as_ref().is_some_and(|(at, set)| !cells[*at].sets.contains(set)) {
+        if source
+            .as_ref()
+            .is_some_and(|(at, set)| !cells[*at].sets.contains(set))
+        {
             continue;
         }
         let source = source.and_then(|(at, set)| Some((cells.get_index(at)?.0.clone(), [set])));
-        let source =
-            source.as_ref().map(|((slots, is_stuck), set)| State { slots, set, is_stuck: *is_stuck });
+        let source = source.as_ref().map(|((slots, is_stuck), set)| State {
+            slots,
+            set,
+            is_stuck: *is_stuck,
+        });
         let mut arrivals = Vec::new();
         space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
             arrivals.push(arrival.state.owned());
             Ok(())
         })?;
-        for OwnedState { slots, set, is_stuck } in arrivals {
+        for OwnedState {
+            slots,
+            set,
+            is_stuck,
+        } in arrivals
+        {
             let entry = cells.entry((slots.clone(), is_stuck));
             let set = set[0].clone();
             let at = entry.index();
@@ -133,7 +150,11 @@ fn merge(
     model.deadline(slots, &mut deadline)?;
     let bounds = [goal.term(Stage::Acting).not(), model.cases_term(&deadline)]
         .map(|own| model.slot_values(slots).apply(&own));
-    let hints: Vec<Term> = bounds.iter().flat_map(Term::literals).flat_map(faces).collect();
+    let hints: Vec<Term> = bounds
+        .iter()
+        .flat_map(Term::literals)
+        .flat_map(faces)
+        .collect();
     let dimensions: Vec<Var> = model.reals.values().map(|real| real.var.clone()).collect();
     cell.merges += 1;
     Ok(cell.sets.drain(..).fold(new, |new, old| {

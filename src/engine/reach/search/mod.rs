@@ -6,16 +6,19 @@ mod tests;
 
 use std::ops::BitOr;
 
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Bound, Difference, RealId, Value};
+
 use super::agenda::{self, Agenda};
 use super::domain::Domain;
 use super::growth::{self, Lineage, Peak};
 use super::observer::Phase;
 use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, State};
-use super::store::{Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored};
+use super::store::{
+    Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored,
+};
 use super::watch::Watch;
 use super::{Figures, Method, Stop};
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Bound, Difference, RealId, Value};
 
 /// The limits are looked at after this many successors of zones.
 const BETWEEN_CHECKS: u32 = 256;
@@ -51,16 +54,31 @@ pub struct Clocks {
 
 impl Clocks {
     fn of<D: Domain>(arrival: &Arrival<'_, D>) -> Self {
-        let bit =
-            |real: RealId| u32::try_from(real.index()).ok().and_then(|at| 1u64.checked_shl(at)).unwrap_or(0);
+        let bit = |real: RealId| {
+            u32::try_from(real.index())
+                .ok()
+                .and_then(|at| 1u64.checked_shl(at))
+                .unwrap_or(0)
+        };
         let step = arrival.way.step;
-        let bounds = step.guard.case(arrival.way.case).iter().chain(arrival.stay.unwrap_or(&[]));
+        let bounds = step
+            .guard
+            .case(arrival.way.case)
+            .iter()
+            .chain(arrival.stay.unwrap_or(&[]));
         let bounded = bounds.map(|bound| match bound {
-            Bound::Difference(Difference { plus: Some(clock), minus: None, .. }) => bit(*clock),
+            Bound::Difference(Difference {
+                plus: Some(clock),
+                minus: None,
+                ..
+            }) => bit(*clock),
             _ => 0,
         });
         let updated = step.updates.iter().map(|(real, _)| bit(*real));
-        Self { bounded: bounded.fold(0, BitOr::bitor), updated: updated.fold(0, BitOr::bitor) }
+        Self {
+            bounded: bounded.fold(0, BitOr::bitor),
+            updated: updated.fold(0, BitOr::bitor),
+        }
     }
 }
 
@@ -102,7 +120,8 @@ impl<'a, D: Domain> Search<'a, D> {
     pub fn new(space: &'a Space<'a, D>, purpose: Purpose) -> Self {
         let store = Store::new(space.domain.shelves(), space.model.slots.len());
         let (arcs, scratch, transitions) = Default::default();
-        let next_look = growth::first_look(space.model, space.domain.width() * size_of::<D::Cell>());
+        let next_look =
+            growth::first_look(space.model, space.domain.width() * size_of::<D::Cell>());
         Self {
             space,
             purpose,
@@ -111,7 +130,11 @@ impl<'a, D: Domain> Search<'a, D> {
             scratch,
             source: None,
             agenda: None,
-            patience: if purpose == Purpose::States { agenda::PATIENCE } else { i64::MAX },
+            patience: if purpose == Purpose::States {
+                agenda::PATIENCE
+            } else {
+                i64::MAX
+            },
             deeper: 0,
             unchecked: 0,
             recorded: Figures::default(),
@@ -137,7 +160,9 @@ impl<'a, D: Domain> Search<'a, D> {
         }
         watch.record(now);
         match status {
-            Err(stop) if growth::may_explain(&stop) => Err(self.growth(Some(&stop))?.unwrap_or(stop)),
+            Err(stop) if growth::may_explain(&stop) => {
+                Err(self.growth(Some(&stop))?.unwrap_or(stop))
+            }
             other => other,
         }
     }
@@ -147,15 +172,30 @@ impl<'a, D: Domain> Search<'a, D> {
         let store = &self.store;
         let mut slots = Vec::new();
         let mut peaks = vec![None::<Peak<NodeId>>; model.counters.len()];
-        for node in (0..store.len()).map(NodeId::new).take_while(|_| !model.counters.is_empty()) {
+        for node in (0..store.len())
+            .map(NodeId::new)
+            .take_while(|_| !model.counters.is_empty())
+        {
             store.read_slots(node, &mut slots);
-            for (peak, height) in peaks.iter_mut().zip(model.counters.iter().map(|own| slots[own.index()])) {
+            for (peak, height) in peaks
+                .iter_mut()
+                .zip(model.counters.iter().map(|own| slots[own.index()]))
+            {
                 if height > peak.map_or(0, |peak| peak.height) {
-                    *peak = Some(Peak { height, node, stored: node.index() });
+                    *peak = Some(Peak {
+                        height,
+                        node,
+                        stored: node.index(),
+                    });
                 }
             }
         }
-        let ancestors = |node| Ok(Ancestors { store, nodes: store.ancestors(Some(node)).collect() });
+        let ancestors = |node| {
+            Ok(Ancestors {
+                store,
+                nodes: store.ancestors(Some(node)).collect(),
+            })
+        };
         growth::diagnose(model, (&peaks, store.len()), limit, ancestors)
     }
 
@@ -167,8 +207,18 @@ impl<'a, D: Domain> Search<'a, D> {
     }
 
     /// Runs to the end or to the first arrival that is sought.
-    pub fn find(&mut self, watch: &mut Watch<'_>, inspect: Inspect<'_, D>) -> Result<Option<Route>, Stop> {
-        Ok(if let Status::Found(route) = self.run(watch, usize::MAX, inspect)? { Some(route) } else { None })
+    pub fn find(
+        &mut self,
+        watch: &mut Watch<'_>,
+        inspect: Inspect<'_, D>,
+    ) -> Result<Option<Route>, Stop> {
+        Ok(
+            if let Status::Found(route) = self.run(watch, usize::MAX, inspect)? {
+                Some(route)
+            } else {
+                None
+            },
+        )
     }
 
     fn advance(
@@ -186,7 +236,11 @@ impl<'a, D: Domain> Search<'a, D> {
             let found = match &mut self.agenda {
                 None => {
                     // Those who search with polyhedra rely on the order of the numbers.
-                    let patience = if watch.method == Method::Zones { self.patience } else { i64::MAX };
+                    let patience = if watch.method == Method::Zones {
+                        self.patience
+                    } else {
+                        i64::MAX
+                    };
                     self.agenda = Some(Agenda::new(patience));
                     self.expand(None, watch, inspect)?
                 }
@@ -198,7 +252,9 @@ impl<'a, D: Domain> Search<'a, D> {
                     if next.index() >= self.deeper {
                         self.deeper = self.store.len();
                     }
-                    let Some(state) = self.store.unpack(next, source) else { continue };
+                    let Some(state) = self.store.unpack(next, source) else {
+                        continue;
+                    };
                     self.expand(Some((next, &state)), watch, inspect)?
                 }
             };
@@ -214,16 +270,31 @@ impl<'a, D: Domain> Search<'a, D> {
         watch: &mut Watch<'_>,
         inspect: Inspect<'_, D>,
     ) -> Result<Option<Route>, Stop> {
-        let Self { space, purpose, store, arcs, scratch, agenda, deeper, unchecked, transitions, .. } = self;
+        let Self {
+            space,
+            purpose,
+            store,
+            arcs,
+            scratch,
+            agenda,
+            deeper,
+            unchecked,
+            transitions,
+            ..
+        } = self;
         let parent = source.map(|(id, _)| id);
         let mut ordinals = 0..;
         let mut found = None;
-        let is_followed =
-            |state: &State<'_, D>| *purpose == Purpose::Cycles && !space.phase(state.slots).is_idle();
-        let keeps_arcs = *purpose == Purpose::Graph || source.is_some_and(|(_, state)| is_followed(state));
+        let is_followed = |state: &State<'_, D>| {
+            *purpose == Purpose::Cycles && !space.phase(state.slots).is_idle()
+        };
+        let keeps_arcs =
+            *purpose == Purpose::Graph || source.is_some_and(|(_, state)| is_followed(state));
         let is_exact = space.precision.is_exact();
         transitions.clear();
-        parent.iter().for_each(|&parent| store.count_transitions(parent, |_| 0));
+        parent
+            .iter()
+            .for_each(|&parent| store.count_transitions(parent, |_| 0));
         let outcome = space.successors(source.map(|(_, state)| state), scratch, &mut |arrival| {
             let state = &arrival.state;
             let ordinal = ordinals.next().unwrap_or(0);
@@ -234,8 +305,11 @@ impl<'a, D: Domain> Search<'a, D> {
             *unchecked -= 1;
             let mut is_new = false;
             if space.phase(state.slots) != Phase::Last {
-                let likeness =
-                    if is_exact || is_followed(state) { Likeness::Equality } else { Likeness::Inclusion };
+                let likeness = if is_exact || is_followed(state) {
+                    Likeness::Equality
+                } else {
+                    Likeness::Inclusion
+                };
                 let cover = match (likeness, *purpose) {
                     (Likeness::Equality, _) => Cover::None,
                     (_, Purpose::Shortest) => Cover::Passed { deeper: *deeper },
@@ -251,22 +325,35 @@ impl<'a, D: Domain> Search<'a, D> {
                     Err(vacancy) => {
                         watch.admit(store.len())?;
                         is_new = true;
-                        let parent = parent.map(|node| Address { shard: ShardId::default(), node });
+                        let parent = parent.map(|node| Address {
+                            shard: ShardId::default(),
+                            node,
+                        });
                         let (new, covering) =
                             store.insert((offer, vacancy), Origin { parent, ordinal }, cover)?;
-                        agenda.iter_mut().for_each(|agenda| agenda.add(new, covering));
+                        agenda
+                            .iter_mut()
+                            .for_each(|agenda| agenda.add(new, covering));
                         new
                     }
                 };
                 let step = arrival.way.step_number;
-                let twin =
-                    transitions.iter().rev().take_while(|own| own.0 == step).position(|own| own.1 == target);
+                let twin = transitions
+                    .iter()
+                    .rev()
+                    .take_while(|own| own.0 == step)
+                    .position(|own| own.1 == target);
                 transitions.extend(twin.is_none().then_some((step, target)));
                 if keeps_arcs {
                     let clocks = Clocks::of(arrival);
                     match twin.and_then(|back| arcs.iter_mut().nth_back(back)) {
                         Some(arc) => arc.clocks.bounded &= clocks.bounded,
-                        None => arcs.push(Arc { source: parent, ordinal, target, clocks }),
+                        None => arcs.push(Arc {
+                            source: parent,
+                            ordinal,
+                            target,
+                            clocks,
+                        }),
                     }
                 }
             }
@@ -277,9 +364,15 @@ impl<'a, D: Domain> Search<'a, D> {
             Ok(())
         });
         if let Some(parent) = parent {
-            store.count_transitions(parent, |_| u32::try_from(transitions.len()).unwrap_or(u32::MAX));
+            store.count_transitions(parent, |_| {
+                u32::try_from(transitions.len()).unwrap_or(u32::MAX)
+            });
         }
-        if found.is_some() { Ok(found) } else { outcome.map(|()| None) }
+        if found.is_some() {
+            Ok(found)
+        } else {
+            outcome.map(|()| None)
+        }
     }
 }
 
@@ -307,5 +400,9 @@ fn figures<D: Domain>(
     let figures = store.figures();
     let waiting = store.len().saturating_sub(agenda.map_or(0, Agenda::taken)) as u64;
     let terms = space.model.data.as_ref().map_or(0, |data| data.bytes());
-    Figures { waiting, bytes: figures.bytes + (size_of_val(arcs) + terms) as u64, ..figures }
+    Figures {
+        waiting,
+        bytes: figures.bytes + (size_of_val(arcs) + terms) as u64,
+        ..figures
+    }
 }

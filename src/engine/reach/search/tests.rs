@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::*;
-use crate::reach::{Engine, Limits, Precision};
 use tmcrl_dice::for_random_cases;
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Term};
+
+use super::*;
+use crate::reach::{Engine, Limits, Precision};
 
 #[test]
 fn hurrying_keeps_the_discrete_states() {
@@ -15,8 +16,13 @@ fn hurrying_keeps_the_discrete_states() {
         let model = &RandomModel::new(dice, Features::Classic).model;
         let prover = &Prover::new(Term::truth(true), None);
         let limits = Limits::default();
-        let engine =
-            Engine { model, prover, predicates: &[], observer: None, precision: Precision::Simulation };
+        let engine = Engine {
+            model,
+            prover,
+            predicates: &[],
+            observer: None,
+            precision: Precision::Simulation,
+        };
         let [hurried, plain] = [i64::MIN, i64::MAX].map(|patience| {
             let arrivals = engine.with_zones(&mut Watch::new(&limits, prover), |space, watch| {
                 let mut search = Search::new(space, Purpose::States);
@@ -31,7 +37,15 @@ fn hurrying_keeps_the_discrete_states() {
             arrivals.unwrap()
         });
         reordered += u64::from(hurried != plain);
-        assert_eq!(BTreeSet::from_iter(hurried), BTreeSet::from_iter(plain), "{}", describe(model));
+        assert_eq!(
+            BTreeSet::from_iter(hurried),
+            BTreeSet::from_iter(plain),
+            "{}",
+            describe(model)
+        );
     });
-    assert!(reordered > cases / 400, "only {reordered} of {cases} searches took another order");
+    assert!(
+        reordered > cases / 400,
+        "only {reordered} of {cases} searches took another order"
+    );
 }

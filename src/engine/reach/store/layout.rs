@@ -25,7 +25,8 @@ impl Field {
 
     #[inline]
     fn value(self, word: u64) -> Value {
-        self.least.wrapping_add_unsigned((word >> self.shift) as u32 & self.mask)
+        self.least
+            .wrapping_add_unsigned((word >> self.shift) as u32 & self.mask)
     }
 
     /// Doubles the range towards `value` until that is in it.
@@ -66,7 +67,11 @@ impl Layout {
             used += field.mask.count_ones();
         }
         ends.push(fields.len());
-        Self { fields, ends, repacked }
+        Self {
+            fields,
+            ends,
+            repacked,
+        }
     }
 
     /// One that also fits `values`, for a store of so many `rows`.
@@ -76,7 +81,9 @@ impl Layout {
         values.for_each(|(slot, value)| fields[slot.index()].admit(value));
         if repacked > MOST_REPACKINGS * rows + FREE_REPACKINGS {
             repacked = 0;
-            fields.iter_mut().for_each(|field| field.mask = field.mask << 1 | 1);
+            fields
+                .iter_mut()
+                .for_each(|field| field.mask = field.mask << 1 | 1);
         }
         Self::arranged(fields, repacked)
     }
@@ -108,7 +115,11 @@ impl Layout {
     pub fn unpack(&self, row: &[u64], slots: &mut Vec<Value>) {
         slots.clear();
         for (&end, &word) in self.ends.iter().zip(row) {
-            slots.extend(self.fields[slots.len()..end].iter().map(|own| own.value(word)));
+            slots.extend(
+                self.fields[slots.len()..end]
+                    .iter()
+                    .map(|own| own.value(word)),
+            );
         }
     }
 

@@ -10,11 +10,12 @@ use serde::{Deserialize, Serialize};
 pub use self::layout::Layout;
 pub use self::shelves::{Plain, Shelf, Shelves, Signature};
 pub use self::valuations::Discrete;
+use tmcrl_model::Value;
+
 use self::valuations::Valuations;
 use super::domain::{Domain, Forward};
 use super::space::{OwnedState, State};
 use super::{Figures, Stop};
-use tmcrl_model::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeId(u32);
@@ -147,7 +148,15 @@ pub type Stored<'a, D> = Store<dyn Shelves<Cell = <D as Forward>::Cell> + 'a>;
 impl<S: Shelves + ?Sized> Store<S> {
     pub fn new(shelves: Box<S>, slot_count: usize) -> Self {
         let (nodes, peers, lists, figures) = Default::default();
-        Self { valuations: Valuations::new(slot_count), shelves, nodes, peers, lists, list_bytes: 0, figures }
+        Self {
+            valuations: Valuations::new(slot_count),
+            shelves,
+            nodes,
+            peers,
+            lists,
+            list_bytes: 0,
+            figures,
+        }
     }
 
     /// Covered nodes included.
@@ -162,7 +171,10 @@ impl<S: Shelves + ?Sized> Store<S> {
             + size_of_val(self.peers.as_slice())
             + size_of_val(self.lists.as_slice())
             + self.list_bytes;
-        Figures { bytes: bytes as u64, ..self.figures }
+        Figures {
+            bytes: bytes as u64,
+            ..self.figures
+        }
     }
 
     pub fn is_covered(&self, id: NodeId) -> bool {
@@ -208,8 +220,16 @@ impl<S: Shelves + ?Sized> Store<S> {
     }
 
     pub fn origin(&self, id: NodeId) -> Origin {
-        let Node { parent, parent_shard: shard, ordinal, .. } = self.nodes[id.index()];
-        Origin { parent: parent.some().map(|node| Address { shard, node }), ordinal }
+        let Node {
+            parent,
+            parent_shard: shard,
+            ordinal,
+            ..
+        } = self.nodes[id.index()];
+        Origin {
+            parent: parent.some().map(|node| Address { shard, node }),
+            ordinal,
+        }
     }
 
     /// In a search with one store: the node, its parent, and so on to an initial one.
@@ -219,7 +239,10 @@ impl<S: Shelves + ?Sized> Store<S> {
 
     /// The positions among their siblings of the nodes from an initial one to this.
     pub fn route(&self, id: Option<NodeId>) -> Vec<u32> {
-        let mut route: Vec<u32> = self.ancestors(id).map(|id| self.nodes[id.index()].ordinal).collect();
+        let mut route: Vec<u32> = self
+            .ancestors(id)
+            .map(|id| self.nodes[id.index()].ordinal)
+            .collect();
         route.reverse();
         route
     }
@@ -274,7 +297,9 @@ impl<S: Shelves + ?Sized> Store<S> {
     /// Where the set of a node is, if it can be compared with that of `offer`.
     #[inline]
     fn shelf_beside(&self, id: NodeId, offer: &Offer<'_, S::Cell>) -> Option<Shelf> {
-        self.content(id).filter(|(_, is_stuck)| *is_stuck == offer.is_stuck).map(|(shelf, _)| shelf)
+        self.content(id)
+            .filter(|(_, is_stuck)| *is_stuck == offer.is_stuck)
+            .map(|(shelf, _)| shelf)
     }
 
     /// The newest node that is like `offer`.
@@ -313,9 +338,13 @@ impl<S: Shelves + ?Sized> Store<S> {
         let id = NodeId::new(self.nodes.len());
         let discrete = offer.discrete;
         let mut covering = Covering::default();
-        let mut covers = |store: &mut Self, old: NodeId| store.cover(old, (id, offer), cover, &mut covering);
-        let signature =
-            |store: &Self| vacancy.signature.unwrap_or_else(|| store.shelves.signature(offer.set));
+        let mut covers =
+            |store: &mut Self, old: NodeId| store.cover(old, (id, offer), cover, &mut covering);
+        let signature = |store: &Self| {
+            vacancy
+                .signature
+                .unwrap_or_else(|| store.shelves.signature(offer.set))
+        };
         let peers = self.peers[discrete.index()];
         match peers {
             Peers::None => {
@@ -325,7 +354,8 @@ impl<S: Shelves + ?Sized> Store<S> {
             Peers::One(old) if covers(self, old) => self.peers[discrete.index()] = Peers::One(id),
             Peers::One(old) => {
                 let mut set = Vec::new();
-                self.shelves.read(Shelf(self.nodes[old.index()].content), &mut set);
+                self.shelves
+                    .read(Shelf(self.nodes[old.index()].content), &mut set);
                 let list = vec![(self.shelves.signature(&set), old), (signature(self), id)];
                 self.list_bytes += size_of_val(list.as_slice());
                 self.peers[discrete.index()] = Peers::Many(self.lists.len() as u32);
@@ -343,7 +373,8 @@ impl<S: Shelves + ?Sized> Store<S> {
                 self.lists[number as usize] = list;
             }
         }
-        let (parent, parent_shard) = parent.map_or((NodeId::NONE, ShardId(0)), |own| (own.node, own.shard));
+        let (parent, parent_shard) =
+            parent.map_or((NodeId::NONE, ShardId(0)), |own| (own.node, own.shard));
         let rank = covering.rank;
         let flags = if offer.is_stuck { STUCK } else { 0 };
         self.nodes.push(Node {
@@ -383,7 +414,9 @@ impl<S: Shelves + ?Sized> Store<S> {
         (node.content, node.flags) = (new.0, node.flags | COVERED);
         covering.covered += 1;
         covering.wasted += u32::from(is_expanded);
-        covering.rank = covering.rank.max(node.rank.saturating_add(is_expanded.into()));
+        covering.rank = covering
+            .rank
+            .max(node.rank.saturating_add(is_expanded.into()));
         self.figures.transitions -= u64::from(node.transitions);
         self.figures.states -= 1;
         true

@@ -14,7 +14,10 @@ impl Signature {
     #[inline]
     pub fn may_include(&self, other: &Self) -> bool {
         // Without an early exit, this is a few vector instructions.
-        self.0.iter().zip(&other.0).fold(true, |all, (own, other)| all & (own >= other))
+        self.0
+            .iter()
+            .zip(&other.0)
+            .fold(true, |all, (own, other)| all & (own >= other))
     }
 }
 
@@ -45,7 +48,12 @@ pub struct Plain<'a, D: Domain> {
 
 impl<'a, D: Domain> Plain<'a, D> {
     pub fn new(domain: &'a D) -> Self {
-        Self { domain, cells: Vec::new(), free: Vec::new(), bytes: 0 }
+        Self {
+            domain,
+            cells: Vec::new(),
+            free: Vec::new(),
+            bytes: 0,
+        }
     }
 
     fn set(&self, shelf: Shelf) -> &[D::Cell] {

@@ -1,8 +1,9 @@
 //! The valuations of the slots that a search has met, each once, as packed rows.
 
-use super::Layout;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{SlotId, Value};
+
+use super::Layout;
 
 /// The number of a valuation. They count from zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +45,13 @@ impl Valuations {
         let rows = Vec::new();
         let table = vec![0; FIRST_CAPACITY];
         let key = Vec::new();
-        Self { layout: Layout::new(slot_count), rows, count: 0, table, key }
+        Self {
+            layout: Layout::new(slot_count),
+            rows,
+            count: 0,
+            table,
+            key,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -65,7 +72,10 @@ impl Valuations {
         let mut key = std::mem::take(&mut self.key);
         key.clear();
         while !self.layout.pack(slots, &mut key) {
-            let values = slots.iter().enumerate().map(|(at, &value)| (SlotId::new(at), value));
+            let values = slots
+                .iter()
+                .enumerate()
+                .map(|(at, &value)| (SlotId::new(at), value));
             self.repack(self.layout.widened(values, self.count));
             key.clear();
         }
@@ -86,7 +96,9 @@ impl Valuations {
     /// Brings into the cache where these rows are to be looked up. The loads do not depend on each
     /// other, so the processor waits for many at once.
     pub fn prefetch(&self, rows: &[u64]) {
-        let places = rows.chunks_exact(self.layout.words()).map(|row| self.table[self.home(row).0]);
+        let places = rows
+            .chunks_exact(self.layout.words())
+            .map(|row| self.table[self.home(row).0]);
         std::hint::black_box(places.fold(0, |all, own| all ^ own));
     }
 
@@ -96,7 +108,12 @@ impl Valuations {
         let (mut at, low, tag) = self.home(row);
         while self.table[at] != 0 {
             let known = Discrete((self.table[at] & low).wrapping_sub(1));
-            if self.table[at] & !low == tag && self.row(known).iter().zip(row).all(|(own, word)| own == word)
+            if self.table[at] & !low == tag
+                && self
+                    .row(known)
+                    .iter()
+                    .zip(row)
+                    .all(|(own, word)| own == word)
             {
                 return known;
             }

@@ -53,7 +53,16 @@ struct Cursor<'p> {
 impl<'a> Shard<'a> {
     pub fn new(id: ShardId, store: Store<Stacks<'a>>, cover: Cover) -> Self {
         let (news, twins, siblings) = Default::default();
-        Self { id, store, cover, news, twins, halt: None, figures: Figures::default(), siblings }
+        Self {
+            id,
+            store,
+            cover,
+            news,
+            twins,
+            halt: None,
+            figures: Figures::default(),
+            siblings,
+        }
     }
 
     /// Takes what comes before `end`. The parcels of one process follow each other, and those of
@@ -67,7 +76,9 @@ impl<'a> Shard<'a> {
     ) {
         self.halt = None;
         if foreign.is_empty()
-            && own.clone().all(|parcel| parcel.heads.is_empty() && parcel.expanded.is_empty())
+            && own
+                .clone()
+                .all(|parcel| parcel.heads.is_empty() && parcel.expanded.is_empty())
         {
             return;
         }
@@ -77,10 +88,15 @@ impl<'a> Shard<'a> {
             }
         }
         let parcels = own.chain(foreign).filter(|parcel| !parcel.heads.is_empty());
-        let cursors =
-            parcels.map(|own| Cursor { heads: &own.heads, rows: &own.rows, zones: &own.zones, fetched: 0 });
+        let cursors = parcels.map(|own| Cursor {
+            heads: &own.heads,
+            rows: &own.rows,
+            zones: &own.zones,
+            fetched: 0,
+        });
         if foreign.is_empty() {
-            cursors.for_each(|mut cursor| self.take(setting, (sources, end), &mut cursor, restored));
+            cursors
+                .for_each(|mut cursor| self.take(setting, (sources, end), &mut cursor, restored));
         } else {
             self.merge(setting, (sources, end), cursors.collect(), restored);
         }
@@ -95,12 +111,22 @@ impl<'a> Shard<'a> {
         restored: &mut Restored,
     ) {
         let mut order = BinaryHeap::from_iter(
-            cursors.iter().enumerate().map(|(at, own)| Reverse((own.heads[0].turn, at))),
+            cursors
+                .iter()
+                .enumerate()
+                .map(|(at, own)| Reverse((own.heads[0].turn, at))),
         );
         while let Some(Reverse((_, at))) = order.pop().filter(|Reverse((turn, _))| *turn < end) {
-            let next = order.peek().map_or(end, |Reverse((turn, _))| end.min(*turn));
+            let next = order
+                .peek()
+                .map_or(end, |Reverse((turn, _))| end.min(*turn));
             self.take(setting, (sources, next), &mut cursors[at], restored);
-            order.extend(cursors[at].heads.first().map(|head| Reverse((head.turn, at))));
+            order.extend(
+                cursors[at]
+                    .heads
+                    .first()
+                    .map(|head| Reverse((head.turn, at))),
+            );
         }
     }
 
@@ -114,39 +140,71 @@ impl<'a> Shard<'a> {
     ) {
         let zones = &setting.dynamics.domain;
         let words = setting.codec.layout.words();
-        while let Some((&head, heads)) = cursor.heads.split_first().filter(|(head, _)| head.turn < end) {
+        while let Some((&head, heads)) = cursor
+            .heads
+            .split_first()
+            .filter(|(head, _)| head.turn < end)
+        {
             if cursor.fetched == 0 {
                 cursor.fetched = cursor.heads.len().min(FETCHED_AHEAD);
                 self.store.prefetch(&cursor.rows[..cursor.fetched * words]);
             }
             let (row, rows) = cursor.rows.split_at(words);
             let set = zones.first_packed(cursor.zones);
-            *cursor = Cursor { heads, rows, zones: &cursor.zones[set.len()..], fetched: cursor.fetched - 1 };
+            *cursor = Cursor {
+                heads,
+                rows,
+                zones: &cursor.zones[set.len()..],
+                fetched: cursor.fetched - 1,
+            };
             let known = self.store.len();
-            let offer = Offer { discrete: self.store.discrete_of_row(row), set, is_stuck: head.is_stuck };
+            let offer = Offer {
+                discrete: self.store.discrete_of_row(row),
+                set,
+                is_stuck: head.is_stuck,
+            };
             // Without clocks, nodes and valuations are numbered alike.
             let found = match zones.is_trivial() && offer.discrete.index() < known {
                 true => Ok(NodeId::new(offer.discrete.index())),
                 false => self.store.find(&offer, setting.likeness),
             };
-            let origin =
-                || Origin { parent: sources[head.turn.position as usize], ordinal: head.turn.ordinal };
+            let origin = || Origin {
+                parent: sources[head.turn.position as usize],
+                ordinal: head.turn.ordinal,
+            };
             let stored = found.or_else(|vacancy| {
                 let is_new_discrete = self.store.is_new(offer.discrete);
-                let (node, covering) = self.store.insert((&offer, vacancy), origin(), self.cover)?;
-                let address = Address { shard: self.id, node };
-                self.news.push(News { turn: head.turn, address, covering, is_new_discrete });
+                let (node, covering) =
+                    self.store.insert((&offer, vacancy), origin(), self.cover)?;
+                let address = Address {
+                    shard: self.id,
+                    node,
+                };
+                self.news.push(News {
+                    turn: head.turn,
+                    address,
+                    covering,
+                    is_new_discrete,
+                });
                 if self.halt.is_none() {
                     let cause = setting
                         .is_sought(row, set, restored)
                         .map_or_else(|stop| Some(stop.into()), |is| is.then_some(Cause::Goal));
-                    self.halt = cause.map(|cause| Halt { turn: head.turn, cause });
+                    self.halt = cause.map(|cause| Halt {
+                        turn: head.turn,
+                        cause,
+                    });
                 }
                 Ok::<_, Stop>(node)
             });
             match stored {
                 Ok(node) => self.note_target(head, node),
-                Err(stop) => _ = self.halt.get_or_insert(Halt { turn: head.turn, cause: stop.into() }),
+                Err(stop) => {
+                    _ = self.halt.get_or_insert(Halt {
+                        turn: head.turn,
+                        cause: stop.into(),
+                    })
+                }
             }
         }
     }

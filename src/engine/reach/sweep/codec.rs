@@ -1,14 +1,14 @@
 //! States as shards keep them: a row of packed slots, which decides the shard, and a packed zone.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::TableIndex;
+use tmcrl_model::{SlotId, Value};
 
 use super::lexicon::Lexicon;
 use crate::reach::Stop;
 use crate::reach::domain::Forward;
 use crate::reach::store::{Layout, ShardId};
 use crate::reach::zones::{Block, Outlook, Shape, Slim, Timetable};
-use tmcrl_base::TableIndex;
-use tmcrl_model::{SlotId, Value};
 
 /// The same in all shards of all processes. It changes only between rounds.
 pub struct Codec {
@@ -78,7 +78,8 @@ impl Codec {
     /// The row of all zeros, which every layout fits.
     pub fn blank(&self, row: &mut Row) {
         row.words.clear();
-        self.layout.pack(&vec![0; self.weights.len()], &mut row.words);
+        self.layout
+            .pack(&vec![0; self.weights.len()], &mut row.words);
         row.sum = 0;
     }
 
@@ -94,11 +95,15 @@ impl Codec {
         for &slot in changed {
             let value = slots[slot.index()];
             let agreed = self.lexicon.agreed(slot, value);
-            match agreed
-                .and_then(|new| Some(i64::from(new) - i64::from(self.layout.replace(row, slot, new)?)))
-            {
+            match agreed.and_then(|new| {
+                Some(i64::from(new) - i64::from(self.layout.replace(row, slot, new)?))
+            }) {
                 Some(change) => {
-                    sum = sum.wrapping_add(change.cast_unsigned().wrapping_mul(self.weights[slot.index()]))
+                    sum = sum.wrapping_add(
+                        change
+                            .cast_unsigned()
+                            .wrapping_mul(self.weights[slot.index()]),
+                    )
                 }
                 None => misfits.note(slot, value, agreed),
             }
@@ -110,7 +115,8 @@ impl Codec {
     pub fn restore_slots(&self, row: &[u64], into: &mut Restored) {
         self.layout.unpack(row, &mut into.slots);
         let parts = into.slots.iter().zip(&self.weights);
-        let parts = parts.map(|(&value, &weight)| i64::from(value).cast_unsigned().wrapping_mul(weight));
+        let parts =
+            parts.map(|(&value, &weight)| i64::from(value).cast_unsigned().wrapping_mul(weight));
         into.row.sum = parts.fold(0, u64::wrapping_add);
         into.row.words.clear();
         row.iter().for_each(|&word| into.row.words.push(word));
@@ -149,9 +155,17 @@ impl Restored {
         self.changed.clear();
         if let Some(last) = &last {
             let pairs = last.iter().zip(slots).enumerate();
-            self.changed.extend(pairs.filter(|(_, (old, new))| old != new).map(|(at, _)| SlotId::new(at)));
+            self.changed.extend(
+                pairs
+                    .filter(|(_, (old, new))| old != new)
+                    .map(|(at, _)| SlotId::new(at)),
+            );
         }
-        timetable.revise(&mut self.outlook, slots, last.is_some().then_some(&self.changed))?;
+        timetable.revise(
+            &mut self.outlook,
+            slots,
+            last.is_some().then_some(&self.changed),
+        )?;
         slots.clone_into(self.outlined.insert(last.unwrap_or_default()));
         if !zones.is_trivial() {
             zones.unpack(packed, &self.outlook, &mut self.shape, &mut self.set);

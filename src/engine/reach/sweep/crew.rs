@@ -16,7 +16,10 @@ pub struct Crew {
 
 impl Crew {
     pub fn new(threads: usize) -> Self {
-        Self { threads: threads.max(1), helpers: OnceCell::new() }
+        Self {
+            threads: threads.max(1),
+            helpers: OnceCell::new(),
+        }
     }
 
     /// Does `work` on each item, with its position and some scratch. The calling thread takes part,
@@ -27,11 +30,20 @@ impl Crew {
         (items, scratch): (&mut [T], &mut S),
         work: impl Fn(usize, &mut T, &mut S) + Sync,
     ) {
-        let start =
-            || ThreadPoolBuilder::new().num_threads(self.threads - 1).stack_size(STACK_BYTES).build().ok();
-        let helpers = (is_worthwhile && self.threads > 1).then(|| self.helpers.get_or_init(start).as_ref());
+        let start = || {
+            ThreadPoolBuilder::new()
+                .num_threads(self.threads - 1)
+                .stack_size(STACK_BYTES)
+                .build()
+                .ok()
+        };
+        let helpers =
+            (is_worthwhile && self.threads > 1).then(|| self.helpers.get_or_init(start).as_ref());
         let Some(helpers) = helpers.flatten() else {
-            return items.iter_mut().enumerate().for_each(|(at, item)| work(at, item, scratch));
+            return items
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, item)| work(at, item, scratch));
         };
         let items = Mutex::new(items.iter_mut().enumerate());
         let drain = |scratch: &mut S| {

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use tmcrl_base::TableIndex;
+use tmcrl_model::Value;
 
 use super::Setting;
 use super::admit::Shard;
@@ -13,8 +15,6 @@ use crate::reach::space::{Moving, State};
 use crate::reach::steps::Keys;
 use crate::reach::store::Address;
 use crate::reach::zones::Block;
-use tmcrl_base::TableIndex;
-use tmcrl_model::Value;
 
 /// What is to be expanded.
 #[derive(Clone, Copy)]
@@ -66,14 +66,20 @@ impl Chunk {
         (batch, positions): (Batch<'_>, Range<usize>),
         workspace: &mut Workspace,
     ) {
-        self.parcels.resize_with(setting.team.shards(), Parcel::default);
+        self.parcels
+            .resize_with(setting.team.shards(), Parcel::default);
         self.parcels.iter_mut().for_each(Parcel::clear);
         self.parallels.clear();
         self.parallel_keys.clear();
         self.halt = None;
         for (position, &address) in (positions.start as u32..).zip(&batch.sources[positions]) {
-            let mut turn = Turn { position, ordinal: 0 };
-            if let Err(cause) = self.expand_one(setting, (shards, batch), (address, &mut turn), workspace) {
+            let mut turn = Turn {
+                position,
+                ordinal: 0,
+            };
+            if let Err(cause) =
+                self.expand_one(setting, (shards, batch), (address, &mut turn), workspace)
+            {
                 self.halt = Some(Halt { turn, cause });
                 return;
             }
@@ -87,7 +93,11 @@ impl Chunk {
         setting: &Setting<'_>,
         (shards, batch): (&[Shard<'_>], Batch<'_>),
         (address, turn): (Option<Address>, &mut Turn),
-        Workspace { source, moving, packing }: &mut Workspace,
+        Workspace {
+            source,
+            moving,
+            packing,
+        }: &mut Workspace,
     ) -> Result<(), Cause> {
         let is_stuck = match address {
             None if setting.team.index() > 0 => return Ok(()),
@@ -99,7 +109,9 @@ impl Chunk {
                 let Some(store) = setting.team.local(shard).map(|at| &shards[at].store) else {
                     return Ok(());
                 };
-                let Some((shelf, is_stuck)) = store.content(node) else { return Ok(()) };
+                let Some((shelf, is_stuck)) = store.content(node) else {
+                    return Ok(());
+                };
                 setting.codec.restore_slots(store.row(node), source);
                 source.restore_zone(
                     &setting.dynamics.domain,
@@ -110,7 +122,11 @@ impl Chunk {
                 Some(is_stuck)
             }
         };
-        let state = is_stuck.map(|is_stuck| State { slots: &source.slots, set: &source.set, is_stuck });
+        let state = is_stuck.map(|is_stuck| State {
+            slots: &source.slots,
+            set: &source.set,
+            is_stuck,
+        });
         let is_start = address.is_none();
         let turn_before = *turn;
         let room = Some(batch.allowance);
@@ -124,21 +140,43 @@ impl Chunk {
             last_step: usize::MAX,
             room,
         };
-        let outcome = setting.dynamics.each_move(state.as_ref(), moving, |own| posting.settle(own));
+        let outcome = setting
+            .dynamics
+            .each_move(state.as_ref(), moving, |own| posting.settle(own));
         let is_crowded = posting.room.is_none();
         *turn = posting.turn;
         if let Some(Address { shard, node }) = address {
-            self.parcels[usize::from(shard.0)].expanded.push((node, *turn));
+            self.parcels[usize::from(shard.0)]
+                .expanded
+                .push((node, *turn));
         }
-        packing.targets.drain_parallels((!is_start).then_some(turn.position), self);
-        outcome.map_err(|stop| if is_crowded { Cause::Crowded } else { stop.into() })
+        packing
+            .targets
+            .drain_parallels((!is_start).then_some(turn.position), self);
+        outcome.map_err(|stop| {
+            if is_crowded {
+                Cause::Crowded
+            } else {
+                stop.into()
+            }
+        })
     }
 
     #[inline]
-    fn note_heights(&mut self, setting: &Setting<'_>, heights: &[Value], position: u32, slots: &[Value]) {
+    fn note_heights(
+        &mut self,
+        setting: &Setting<'_>,
+        heights: &[Value],
+        position: u32,
+        slots: &[Value],
+    ) {
         for (at, (counter, &height)) in setting.counters.iter().zip(heights).enumerate() {
             if slots[counter.index()] > height {
-                self.records.push(Record { position, counter: at, height: slots[counter.index()] });
+                self.records.push(Record {
+                    position,
+                    counter: at,
+                    height: slots[counter.index()],
+                });
             }
         }
     }

@@ -2,6 +2,8 @@
 //!
 //! It hears of new nodes in the order of their turns, so nothing in it depends on who found them.
 
+use tmcrl_model::Value;
+
 use super::admit::News;
 use super::expand::{Batch, Record};
 use super::post::{Halt, Turn};
@@ -10,7 +12,6 @@ use crate::reach::agenda::{Agenda, PATIENCE};
 use crate::reach::growth::Peak;
 use crate::reach::store::Address;
 use crate::reach::watch::Watch;
-use tmcrl_model::Value;
 
 /// For each process, a batch has at most so many sources, whose successors take at most so many bytes.
 const MOST_SOURCES: usize = 16_384;
@@ -57,7 +58,11 @@ impl Ledger {
     }
 
     pub fn batch(&self) -> Batch<'_> {
-        Batch { sources: &self.sources[..self.length], allowance: self.allowance, heights: &self.heights }
+        Batch {
+            sources: &self.sources[..self.length],
+            allowance: self.allowance,
+            heights: &self.heights,
+        }
     }
 
     /// Covered nodes included.
@@ -70,7 +75,8 @@ impl Ledger {
         Figures {
             states: self.states,
             discrete_states: self.discrete_states,
-            waiting: (self.stored() - self.agenda.taken() + self.sources.len() - self.length) as u64,
+            waiting: (self.stored() - self.agenda.taken() + self.sources.len() - self.length)
+                as u64,
             bytes: self.agenda.bytes() as u64,
             ..Figures::default()
         }
@@ -89,10 +95,15 @@ impl Ledger {
             let mut most = self.most_sources().min(taken / self.ramp).max(1);
             if let Some(deeper) = &mut self.deeper {
                 is_deeper = *deeper == taken;
-                *deeper = if is_deeper { self.agenda.added() } else { *deeper };
+                *deeper = if is_deeper {
+                    self.agenda.added()
+                } else {
+                    *deeper
+                };
                 most = most.min(*deeper - taken);
             }
-            self.agenda.take(most, |address| self.sources.push(Some(address)));
+            self.agenda
+                .take(most, |address| self.sources.push(Some(address)));
         }
         self.length = self.sources.len().min(self.most_sources());
         is_deeper
@@ -108,22 +119,44 @@ impl Ledger {
     pub fn note_records(&mut self, mut records: Vec<Record>, end: Turn) {
         records.retain(|own| own.position <= end.position);
         records.sort_unstable();
-        for Record { position, counter, height } in records {
-            if let Some(node) = self.sources[position as usize].filter(|_| height > self.heights[counter]) {
+        for Record {
+            position,
+            counter,
+            height,
+        } in records
+        {
+            if let Some(node) =
+                self.sources[position as usize].filter(|_| height > self.heights[counter])
+            {
                 self.heights[counter] = height;
                 let stored = self.agenda.taken() - self.sources.len() + position as usize;
-                self.peaks[counter] = Some(Peak { height, node, stored });
+                self.peaks[counter] = Some(Peak {
+                    height,
+                    node,
+                    stored,
+                });
             }
         }
     }
 
     /// Takes the news up to `halt`, or up to the limit on states, and returns where it stopped.
-    pub fn enter(&mut self, news: &mut [News], halt: Option<Halt>, watch: &Watch<'_>) -> Option<Halt> {
+    pub fn enter(
+        &mut self,
+        news: &mut [News],
+        halt: Option<Halt>,
+        watch: &Watch<'_>,
+    ) -> Option<Halt> {
         // The news of each shard are in order already, which a stable sort makes use of.
         news.sort_by_key(|own| u64::from(own.turn.position) << 32 | u64::from(own.turn.ordinal));
-        for own in news.iter().take_while(|own| halt.is_none_or(|halt| own.turn <= halt.turn)) {
+        for own in news
+            .iter()
+            .take_while(|own| halt.is_none_or(|halt| own.turn <= halt.turn))
+        {
             if let Err(stop) = watch.admit(self.stored()) {
-                return Some(Halt { turn: own.turn, cause: stop.into() });
+                return Some(Halt {
+                    turn: own.turn,
+                    cause: stop.into(),
+                });
             }
             self.agenda.add(own.address, own.covering);
             self.states = self.states + 1 - u64::from(own.covering.covered);

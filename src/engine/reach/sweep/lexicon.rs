@@ -1,10 +1,11 @@
 //! Numbers for data terms that all processes agree on. A rewriter numbers its terms as it meets
 //! them, so its own numbers mean nothing to another.
 
-use crate::reach::Stop;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Model, SlotId, Value};
 use tmcrl_process::data::{Spelling, TermId};
+
+use crate::reach::Stop;
 
 #[derive(Default)]
 pub struct Lexicon {
@@ -18,7 +19,10 @@ pub struct Lexicon {
 impl Lexicon {
     pub fn new(model: &Model) -> Self {
         match model.slots.values().any(|slot| slot.terms.is_some()) {
-            true => Self { holds_terms: model.slots.map(|slot| slot.terms.is_some()), ..Self::default() },
+            true => Self {
+                holds_terms: model.slots.map(|slot| slot.terms.is_some()),
+                ..Self::default()
+            },
             false => Self::default(),
         }
     }
@@ -35,7 +39,11 @@ impl Lexicon {
     /// The reverse of `agreed`, for all slots.
     #[inline]
     pub fn translate(&self, slots: &mut [Value]) {
-        for (value, _) in slots.iter_mut().zip(self.holds_terms.values()).filter(|own| *own.1) {
+        for (value, _) in slots
+            .iter_mut()
+            .zip(self.holds_terms.values())
+            .filter(|own| *own.1)
+        {
             *value = self.own[*value as usize];
         }
     }
@@ -44,15 +52,22 @@ impl Lexicon {
         terms.sort_unstable();
         terms.dedup();
         let data = model.data.iter();
-        data.flat_map(|data| terms.iter().map(|&term| data.spell(TermId::new(term as usize)))).collect()
+        data.flat_map(|data| {
+            terms
+                .iter()
+                .map(|&term| data.spell(TermId::new(term as usize)))
+        })
+        .collect()
     }
 
     /// All processes must learn the same terms in the same order.
     pub fn learn(&mut self, model: &Model, spelling: &Spelling) -> Result<(), Stop> {
         let term = model.data.as_ref().and_then(|data| data.read(spelling));
-        let term =
-            term.ok_or_else(|| Stop::Undecided("a data term cannot be sent to another process".to_owned()))?;
-        self.agreed.resize(self.agreed.len().max(term.index() + 1), None);
+        let term = term.ok_or_else(|| {
+            Stop::Undecided("a data term cannot be sent to another process".to_owned())
+        })?;
+        self.agreed
+            .resize(self.agreed.len().max(term.index() + 1), None);
         if self.agreed[term.index()].is_none() {
             self.agreed[term.index()] = Some(self.own.len() as Value);
             self.own.push(term.index() as Value);

@@ -1,6 +1,7 @@
 //! The way back from a node to the start, across shards and processes.
 
 use serde::{Deserialize, Serialize};
+use tmcrl_model::Value;
 
 use super::Sweep;
 use super::post::Turn;
@@ -10,7 +11,6 @@ use crate::reach::search::Route;
 use crate::reach::space::Space;
 use crate::reach::store::{Address, Layout};
 use crate::reach::zones::Zones;
-use tmcrl_model::Value;
 
 /// One route can pass most of the stored states, and growth is looked for just when memory may be used up.
 /// So only its last states are copied, up to this size.
@@ -37,7 +37,8 @@ impl Lineage for Rows {
     }
 
     fn read_slots(&self, at: usize, into: &mut Vec<Value>) {
-        self.layout.unpack(&self.rows[at * self.layout.words()..], into);
+        self.layout
+            .unpack(&self.rows[at * self.layout.words()..], into);
     }
 }
 
@@ -45,11 +46,18 @@ impl Sweep<'_> {
     /// Whoever has a node follows its parents as far as it has those too, and tells the others.
     fn trail(&self, from: Option<Address>, most_rows: usize) -> Result<Stretch, Stop> {
         let team = self.setting.team;
-        let mut trail = Stretch { next: from, ..Stretch::default() };
+        let mut trail = Stretch {
+            next: from,
+            ..Stretch::default()
+        };
         while trail.next.is_some() {
-            let mut own = Stretch { next: trail.next, ..Stretch::default() };
-            while let Some((shard, node)) =
-                own.next.and_then(|next| Some((team.local(next.shard)?, next.node)))
+            let mut own = Stretch {
+                next: trail.next,
+                ..Stretch::default()
+            };
+            while let Some((shard, node)) = own
+                .next
+                .and_then(|next| Some((team.local(next.shard)?, next.node)))
             {
                 let store = &self.shards[shard].store;
                 if trail.ordinals.len() + own.ordinals.len() < most_rows {
@@ -58,7 +66,11 @@ impl Sweep<'_> {
                 own.ordinals.push(store.origin(node).ordinal);
                 own.next = store.origin(node).parent;
             }
-            for stretch in team.gather(own)?.into_iter().filter(|own| !own.ordinals.is_empty()) {
+            for stretch in team
+                .gather(own)?
+                .into_iter()
+                .filter(|own| !own.ordinals.is_empty())
+            {
                 trail.ordinals.extend(stretch.ordinals);
                 trail.rows.extend(stretch.rows);
                 trail.next = stretch.next;
@@ -70,13 +82,21 @@ impl Sweep<'_> {
     pub(super) fn rows_from(&self, node: Address) -> Result<Rows, Stop> {
         let layout = self.setting.codec.layout.clone();
         let most_rows = MOST_ROW_BYTES / (layout.words() * size_of::<u64>());
-        Ok(Rows { layout, rows: self.trail(Some(node), most_rows)?.rows })
+        Ok(Rows {
+            layout,
+            rows: self.trail(Some(node), most_rows)?.rows,
+        })
     }
 
     /// To a successor in this round.
     pub(super) fn route(&self, turn: Turn) -> Result<Route, Stop> {
         let trail = self.trail(self.ledger.batch().sources[turn.position as usize], 0)?;
-        Ok(trail.ordinals.into_iter().rev().chain([turn.ordinal]).collect())
+        Ok(trail
+            .ordinals
+            .into_iter()
+            .rev()
+            .chain([turn.ordinal])
+            .collect())
     }
 
     /// The fault that some thread met at this turn.
@@ -88,8 +108,8 @@ impl Sweep<'_> {
             }
             Ok(())
         };
-        again()
-            .err()
-            .unwrap_or_else(|| Stop::Undecided("a step failed, but not when it was repeated".to_owned()))
+        again().err().unwrap_or_else(|| {
+            Stop::Undecided("a step failed, but not when it was repeated".to_owned())
+        })
     }
 }

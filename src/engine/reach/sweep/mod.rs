@@ -21,6 +21,8 @@ mod tests;
 
 use std::time::Duration;
 
+use tmcrl_model::{SlotId, Timing};
+
 use self::admit::Shard;
 use self::codec::{Codec, Restored};
 use self::crew::Crew;
@@ -38,7 +40,6 @@ use super::store::{Cover, Likeness, Store};
 use super::watch::Watch;
 use super::zones::{Block, Settling, Slim, Stacks, Timetable, Width, Zones};
 use super::{Limits, Stop, growth};
-use tmcrl_model::{SlotId, Timing};
 
 /// Each thread has this many shards and this many stretches of a batch, so that none waits long
 /// for the last of them.
@@ -63,13 +64,18 @@ pub struct Swept {
 }
 
 /// `None` if a state has so many successors that they must be taken one by one, as `Search` does.
-pub fn run(space: &Space<'_, Zones<'_>>, aim: Aim<'_>, watch: &mut Watch<'_>) -> Result<Option<Swept>, Stop> {
+pub fn run(
+    space: &Space<'_, Zones<'_>>,
+    aim: Aim<'_>,
+    watch: &mut Watch<'_>,
+) -> Result<Option<Swept>, Stop> {
     let counts_actions = matches!(aim, Aim::All)
         && space.model.timing == Timing::Untimed
         && steps::may_look_alike(space.model);
     let arguments = counts_actions.then(|| Arguments::new(space.model));
-    let mut attempt =
-        |width| Sweep::new(space, (aim, arguments.as_ref()), width, watch.limits())?.run(space, watch);
+    let mut attempt = |width| {
+        Sweep::new(space, (aim, arguments.as_ref()), width, watch.limits())?.run(space, watch)
+    };
     match attempt(Width::Narrow) {
         Err(Stop::Overflow) => attempt(Width::Wide),
         outcome => outcome,
@@ -95,8 +101,15 @@ struct Setting<'a> {
 
 impl Setting<'_> {
     #[inline]
-    fn is_sought(&self, row: &[u64], packed: &[Block], restored: &mut Restored) -> Result<bool, Stop> {
-        let Some(goal) = self.goal else { return Ok(false) };
+    fn is_sought(
+        &self,
+        row: &[u64],
+        packed: &[Block],
+        restored: &mut Restored,
+    ) -> Result<bool, Stop> {
+        let Some(goal) = self.goal else {
+            return Ok(false);
+        };
         self.codec.restore_slots(row, restored);
         if let Some(verdict) = goal.decided_by(&restored.slots)? {
             return Ok(verdict);
@@ -104,7 +117,11 @@ impl Setting<'_> {
         restored.restore_zone(&self.dynamics.domain, &self.timetable, packed)?;
         Ok(!self
             .whole
-            .satisfying(goal, &restored.slots, &self.dynamics.domain.whole(&restored.set))?
+            .satisfying(
+                goal,
+                &restored.slots,
+                &self.dynamics.domain.whole(&restored.set),
+            )?
             .is_empty())
     }
 }
@@ -137,9 +154,18 @@ impl<'a> Sweep<'a> {
         let model = space.model;
         let zones = Slim::new(space.domain, width);
         // The rewriter stays on the thread that made it.
-        let crew = Crew::new(if model.uses_rewriter() { 1 } else { limits.threads.min(MOST_SHARES) });
+        let crew = Crew::new(if model.uses_rewriter() {
+            1
+        } else {
+            limits.threads.min(MOST_SHARES)
+        });
         let shares = (SHARES_PER_THREAD * crew.threads).min(MOST_SHARES);
-        let outline = [model.slots.len(), model.reals.len(), model.edges.len(), zones.blocks()];
+        let outline = [
+            model.slots.len(),
+            model.reals.len(),
+            model.edges.len(),
+            zones.blocks(),
+        ];
         let team = Team::agree(limits.cluster.as_deref(), shares, outline)?;
         let (goal, by_depth) = match aim {
             Aim::All => (None, false),
@@ -151,7 +177,11 @@ impl<'a> Sweep<'a> {
             _ if by_depth => (Likeness::Inclusion, Cover::Passed { deeper: 0 }),
             _ => (Likeness::Inclusion, Cover::All),
         };
-        let lexicon = if team.size() > 1 { Lexicon::new(model) } else { Lexicon::default() };
+        let lexicon = if team.size() > 1 {
+            Lexicon::new(model)
+        } else {
+            Lexicon::default()
+        };
         let store = || Store::new(Box::new(Stacks::new(zones)), model.slots.len());
         Ok(Self {
             setting: Setting {
@@ -167,7 +197,9 @@ impl<'a> Sweep<'a> {
                 team,
                 limits,
             },
-            shards: (0..team.own_shards).map(|at| Shard::new(team.shard(at), store(), cover)).collect(),
+            shards: (0..team.own_shards)
+                .map(|at| Shard::new(team.shard(at), store(), cover))
+                .collect(),
             chunks: (0..shares).map(|_| Chunk::default()).collect(),
             ledger: Ledger::new(by_depth, model.counters.len(), team.size()),
             crew,
@@ -181,8 +213,13 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    fn run(mut self, space: &Space<'_, Zones<'_>>, watch: &mut Watch<'_>) -> Result<Option<Swept>, Stop> {
-        let mut next_look = growth::first_look(space.model, space.domain.width() * size_of::<Entry>());
+    fn run(
+        mut self,
+        space: &Space<'_, Zones<'_>>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Option<Swept>, Stop> {
+        let mut next_look =
+            growth::first_look(space.model, space.domain.width() * size_of::<Entry>());
         let halt = loop {
             if let Some(halt) = self.round(space.model, watch)? {
                 break Some(halt);
@@ -195,7 +232,11 @@ impl<'a> Sweep<'a> {
                 }
             }
             if self.ledger.advance() {
-                self.shards.iter_mut().for_each(|own| own.cover = Cover::Passed { deeper: own.store.len() });
+                self.shards.iter_mut().for_each(|own| {
+                    own.cover = Cover::Passed {
+                        deeper: own.store.len(),
+                    }
+                });
             }
             if self.ledger.batch().sources.is_empty() {
                 break None;
@@ -209,18 +250,40 @@ impl<'a> Sweep<'a> {
         }
         let has_covered = self.ledger.figures().states < self.ledger.stored() as u64;
         let stop = match halt {
-            None => return Ok(Some(Swept { route: None, has_covered })),
-            Some(Halt { turn, cause: Cause::Goal }) => {
-                return Ok(Some(Swept { route: Some(self.route(turn)?), has_covered }));
+            None => {
+                return Ok(Some(Swept {
+                    route: None,
+                    has_covered,
+                }));
             }
-            Some(Halt { cause: Cause::Limit(limit), .. }) => limit.into(),
+            Some(Halt {
+                turn,
+                cause: Cause::Goal,
+            }) => {
+                return Ok(Some(Swept {
+                    route: Some(self.route(turn)?),
+                    has_covered,
+                }));
+            }
+            Some(Halt {
+                cause: Cause::Limit(limit),
+                ..
+            }) => limit.into(),
             Some(Halt { turn, .. }) => self.fault(space, turn),
         };
-        let growth = if growth::may_explain(&stop) { self.growth(space, Some(&stop))? } else { None };
+        let growth = if growth::may_explain(&stop) {
+            self.growth(space, Some(&stop))?
+        } else {
+            None
+        };
         Err(growth.unwrap_or(stop))
     }
 
-    fn growth(&self, space: &Space<'_, Zones<'_>>, limit: Option<&Stop>) -> Result<Option<Stop>, Stop> {
+    fn growth(
+        &self,
+        space: &Space<'_, Zones<'_>>,
+        limit: Option<&Stop>,
+    ) -> Result<Option<Stop>, Stop> {
         let peaks = (self.ledger.peaks.as_slice(), self.ledger.stored());
         growth::diagnose(space.model, peaks, limit, |node| self.rows_from(node))
     }

@@ -115,11 +115,22 @@ pub struct Team<'a> {
 impl<'a> Team<'a> {
     /// Each process asks for some shards, and outlines its model. Whether the models are the same
     /// was asked when they met; the outline catches processes that have since got out of step.
-    pub fn agree(cluster: Option<&'a Cluster>, shards: usize, outline: [usize; 4]) -> Result<Self, Stop> {
-        let all = Self { cluster, own_shards: 0 }.gather((shards, outline))?;
+    pub fn agree(
+        cluster: Option<&'a Cluster>,
+        shards: usize,
+        outline: [usize; 4],
+    ) -> Result<Self, Stop> {
+        let all = Self {
+            cluster,
+            own_shards: 0,
+        }
+        .gather((shards, outline))?;
         match cluster.zip(all.iter().position(|other| other.1 != outline)) {
             Some((cluster, other)) => Err(cluster.differs(other).into()),
-            None => Ok(Self { cluster, own_shards: all.iter().map(|other| other.0).fold(0, usize::max) }),
+            None => Ok(Self {
+                cluster,
+                own_shards: all.iter().map(|other| other.0).fold(0, usize::max),
+            }),
         }
     }
 
@@ -138,7 +149,9 @@ impl<'a> Team<'a> {
     /// Where a shard is among those of this process.
     #[inline]
     pub fn local(&self, shard: ShardId) -> Option<usize> {
-        usize::from(shard.0).checked_sub(self.index() * self.own_shards).filter(|at| *at < self.own_shards)
+        usize::from(shard.0)
+            .checked_sub(self.index() * self.own_shards)
+            .filter(|at| *at < self.own_shards)
     }
 
     pub fn shard(&self, local: usize) -> ShardId {
@@ -147,7 +160,9 @@ impl<'a> Team<'a> {
 
     /// What each process has, in their order.
     pub fn gather<T: Serialize + DeserializeOwned>(&self, own: T) -> Result<Vec<T>, Stop> {
-        let Some(cluster) = self.cluster else { return Ok(vec![own]) };
+        let Some(cluster) = self.cluster else {
+            return Ok(vec![own]);
+        };
         let letter = encode(&own);
         let mut all = self.receive(cluster, (0..self.size()).map(|_| letter.clone()).collect())?;
         all.insert(self.index(), own);
@@ -159,17 +174,31 @@ impl<'a> Team<'a> {
         &self,
         letters: impl Iterator<Item = T>,
     ) -> Result<Vec<U>, Stop> {
-        let Some(cluster) = self.cluster else { return Ok(Vec::new()) };
-        let encoded =
-            letters.enumerate().map(|(to, own)| if to == self.index() { Vec::new() } else { encode(&own) });
+        let Some(cluster) = self.cluster else {
+            return Ok(Vec::new());
+        };
+        let encoded = letters.enumerate().map(|(to, own)| {
+            if to == self.index() {
+                Vec::new()
+            } else {
+                encode(&own)
+            }
+        });
         self.receive(cluster, encoded.collect())
     }
 
-    fn receive<T: DeserializeOwned>(&self, cluster: &Cluster, letters: Vec<Vec<u8>>) -> Result<Vec<T>, Stop> {
+    fn receive<T: DeserializeOwned>(
+        &self,
+        cluster: &Cluster,
+        letters: Vec<Vec<u8>>,
+    ) -> Result<Vec<T>, Stop> {
         let decode = |(from, letter): (usize, Vec<u8>)| {
             bincode::deserialize(&letter).map_err(|_| cluster.differs(from))
         };
-        cluster.exchange(letters).and_then(|all| all.into_iter().map(decode).collect()).map_err(Stop::from)
+        cluster
+            .exchange(letters)
+            .and_then(|all| all.into_iter().map(decode).collect())
+            .map_err(Stop::from)
     }
 }
 

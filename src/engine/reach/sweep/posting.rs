@@ -1,5 +1,7 @@
 //! From the moves of one source to its successors, packed and put in their parcels.
 
+use tmcrl_model::{SlotId, Step};
+
 use super::Setting;
 use super::codec::Restored;
 use super::expand::Chunk;
@@ -10,7 +12,6 @@ use crate::reach::domain::Forward;
 use crate::reach::space::{Move, NO_FURTHER, Waiting};
 use crate::reach::steps::Keys;
 use crate::reach::zones::{Block, Outlook, Settled, Shape};
-use tmcrl_model::{SlotId, Step};
 
 /// The clock and the interrupt are looked at after this many moves.
 const BETWEEN_CHECKS: u32 = 1024;
@@ -41,7 +42,13 @@ impl Targets {
     /// Hands the groups of steps with one target to `chunk`, if the source has a position.
     #[inline]
     pub fn drain_parallels(&mut self, position: Option<u32>, chunk: &mut Chunk) {
-        let Self { rows, keys, seen, may_repeat, order } = self;
+        let Self {
+            rows,
+            keys,
+            seen,
+            may_repeat,
+            order,
+        } = self;
         if keys.len() == 0 {
             return;
         }
@@ -51,9 +58,14 @@ impl Targets {
             order.clear();
             order.extend(0..keys.len());
             order.sort_unstable_by_key(row);
-            for group in order.chunk_by(|a, b| row(a) == row(b)).filter(|group| group.len() > 1) {
+            for group in order
+                .chunk_by(|a, b| row(a) == row(b))
+                .filter(|group| group.len() > 1)
+            {
                 let start = chunk.parallel_keys.len();
-                group.iter().for_each(|&at| chunk.parallel_keys.push(keys.get(at)));
+                group
+                    .iter()
+                    .for_each(|&at| chunk.parallel_keys.push(keys.get(at)));
                 chunk.parallels.push((position, start..start + group.len()));
             }
         }
@@ -88,7 +100,9 @@ impl Posting<'_, '_> {
     pub fn settle(&mut self, own: Move<'_, Block>) -> Result<(), Stop> {
         let setting = self.setting;
         let changed = self.changed(own.step);
-        let Packing { outlook, unchecked, .. } = self.packing;
+        let Packing {
+            outlook, unchecked, ..
+        } = self.packing;
         if *unchecked == 0 {
             *unchecked = BETWEEN_CHECKS;
             setting.limits.check_time()?;
@@ -96,8 +110,14 @@ impl Posting<'_, '_> {
         *unchecked -= 1;
         if !setting.timetable.is_empty {
             outlook.copy_from(&self.source.outlook);
-            setting.timetable.revise(outlook, &own.step.target, changed)?;
-            match setting.dynamics.domain.settle(own.set, outlook, setting.settling)? {
+            setting
+                .timetable
+                .revise(outlook, &own.step.target, changed)?;
+            match setting
+                .dynamics
+                .domain
+                .settle(own.set, outlook, setting.settling)?
+            {
                 Settled::Done => {}
                 Settled::Refused => return Ok(()),
                 Settled::Irregular => return self.settle_whole(own),
@@ -111,8 +131,18 @@ impl Posting<'_, '_> {
         let setting = self.setting;
         let mut waiting = std::mem::take(&mut self.packing.waiting);
         let zones = &setting.dynamics.domain;
-        let Move { step, step_number, case, set } = own;
-        let whole = Move { step, step_number, case, set: &mut zones.whole(set) };
+        let Move {
+            step,
+            step_number,
+            case,
+            set,
+        } = own;
+        let whole = Move {
+            step,
+            step_number,
+            case,
+            set: &mut zones.whole(set),
+        };
         let outcome = setting.whole.arrivals(whole, &mut waiting, &mut |arrival| {
             self.post(
                 (arrival.way.step, step_number),
@@ -125,19 +155,44 @@ impl Posting<'_, '_> {
     }
 
     #[inline(always)]
-    fn post(&mut self, (step, number): (&Step, usize), set: &[Block], is_stuck: bool) -> Result<(), Stop> {
-        let Setting { codec, dynamics, arguments, .. } = self.setting;
+    fn post(
+        &mut self,
+        (step, number): (&Step, usize),
+        set: &[Block],
+        is_stuck: bool,
+    ) -> Result<(), Stop> {
+        let Setting {
+            codec,
+            dynamics,
+            arguments,
+            ..
+        } = self.setting;
         let source = &self.source.row;
-        let target = (step.target.as_slice(), self.changed(step).unwrap_or(&codec.all_slots));
-        let Packing { row, outlook, shape, targets, .. } = &mut *self.packing;
+        let target = (
+            step.target.as_slice(),
+            self.changed(step).unwrap_or(&codec.all_slots),
+        );
+        let Packing {
+            row,
+            outlook,
+            shape,
+            targets,
+            ..
+        } = &mut *self.packing;
         let mut only = [0];
         // A row of one word stays in a register. After a misfit the round is done again.
         let (sum, row) = if let [word] = source.words[..] {
             only[0] = word;
-            (codec.advance((&mut only, source.sum), target, &mut self.chunk.misfits), only.as_slice())
+            (
+                codec.advance((&mut only, source.sum), target, &mut self.chunk.misfits),
+                only.as_slice(),
+            )
         } else {
             row.clone_from(&source.words);
-            (codec.advance((row, source.sum), target, &mut self.chunk.misfits), row.as_slice())
+            (
+                codec.advance((row, source.sum), target, &mut self.chunk.misfits),
+                row.as_slice(),
+            )
         };
         let parcel = &mut self.chunk.parcels[usize::from(codec.shard(sum).0)];
         let blocks = parcel.zones.len();
@@ -164,7 +219,11 @@ impl Posting<'_, '_> {
             *word |= bit;
             is_sibling = false;
         }
-        parcel.heads.push(Head { turn: self.turn, is_stuck, is_sibling });
+        parcel.heads.push(Head {
+            turn: self.turn,
+            is_stuck,
+            is_sibling,
+        });
         self.turn.ordinal += 1;
         Ok(())
     }

@@ -3,6 +3,9 @@
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Model, SlotId, Value};
+use tmcrl_process::data::Spelling;
 
 use super::Sweep;
 use super::admit::News;
@@ -11,14 +14,14 @@ use super::lexicon::Lexicon;
 use super::post::{Cause, Halt, Parcel, Turn};
 use crate::reach::watch::Watch;
 use crate::reach::{Figures, Stop};
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Model, SlotId, Value};
-use tmcrl_process::data::Spelling;
 
 /// Waking a thread takes a fraction of this.
 pub const WORTHWHILE: Duration = Duration::from_micros(200);
 
-const LAST_TURN: Turn = Turn { position: u32::MAX, ordinal: u32::MAX };
+const LAST_TURN: Turn = Turn {
+    position: u32::MAX,
+    ordinal: u32::MAX,
+};
 
 /// What a process says of its first half.
 #[derive(Default, Serialize, Deserialize)]
@@ -43,45 +46,82 @@ struct Admission {
 
 impl Sweep<'_> {
     /// Returns why the sweep ends here, if it does.
-    pub(super) fn round(&mut self, model: &Model, watch: &mut Watch<'_>) -> Result<Option<Halt>, Stop> {
+    pub(super) fn round(
+        &mut self,
+        model: &Model,
+        watch: &mut Watch<'_>,
+    ) -> Result<Option<Halt>, Stop> {
         let start = Instant::now();
         let count = self.ledger.batch().sources.len();
         let is_shared = self.pace * count as u32 >= self.worthwhile;
-        let chunks = if is_shared && self.crew.threads > 1 { self.chunks.len().min(count) } else { 1 };
+        let chunks = if is_shared && self.crew.threads > 1 {
+            self.chunks.len().min(count)
+        } else {
+            1
+        };
         let halt = loop {
             let own = self.expand(model, chunks);
             let mut all = self.setting.team.gather(own)?;
             let halt = Halt::earliest(all.iter().map(|own| own.halt));
             let has_changed = self.make_room(model, &all)?;
             match halt {
-                Some(Halt { cause: Cause::Crowded, .. }) if self.ledger.allow_more() => {}
-                Some(Halt { cause: Cause::Crowded | Cause::Overflow | Cause::Outgrown(_), .. }) => {
+                Some(Halt {
+                    cause: Cause::Crowded,
+                    ..
+                }) if self.ledger.allow_more() => {}
+                Some(Halt {
+                    cause: Cause::Crowded | Cause::Overflow | Cause::Outgrown(_),
+                    ..
+                }) => {
                     return Ok(halt);
                 }
                 // The successors before a fault count, as one of them may be what is sought.
-                None | Some(Halt { cause: Cause::Fault, .. }) if has_changed => {}
+                None
+                | Some(Halt {
+                    cause: Cause::Fault,
+                    ..
+                }) if has_changed => {}
                 Some(Halt { cause, .. }) if has_changed => {
-                    return Ok(Some(Halt { turn: Turn { position: 0, ordinal: 0 }, cause }));
+                    return Ok(Some(Halt {
+                        turn: Turn {
+                            position: 0,
+                            ordinal: 0,
+                        },
+                        cause,
+                    }));
                 }
                 _ => {
-                    let records = all.iter_mut().flat_map(|own| own.records.drain(..)).collect();
-                    self.ledger.note_records(records, halt.map_or(LAST_TURN, |own| own.turn));
+                    let records = all
+                        .iter_mut()
+                        .flat_map(|own| own.records.drain(..))
+                        .collect();
+                    self.ledger
+                        .note_records(records, halt.map_or(LAST_TURN, |own| own.turn));
                     break halt;
                 }
             }
         };
         let own = self.admit(model, (chunks, is_shared), halt, watch)?;
         let mut all = self.setting.team.gather(own)?;
-        (self.transitions, self.bytes) =
-            all.iter().fold((0, 0), |sum, own| (sum.0 + own.transitions, sum.1 + own.bytes));
+        (self.transitions, self.bytes) = all.iter().fold((0, 0), |sum, own| {
+            (sum.0 + own.transitions, sum.1 + own.bytes)
+        });
         for &position in all.iter().flat_map(|own| &own.twins) {
             self.recount(position, |count| count.saturating_sub(1));
         }
         let halt = Halt::earliest(all.iter().map(|own| own.halt));
         let mut news = std::mem::take(&mut all[0].news);
-        all[1..].iter_mut().for_each(|own| news.append(&mut own.news));
+        all[1..]
+            .iter_mut()
+            .for_each(|own| news.append(&mut own.news));
         let halt = self.ledger.enter(&mut news, halt, watch);
-        self.pace = start.elapsed() * if is_shared { self.crew.threads as u32 } else { 1 } / count as u32;
+        self.pace = start.elapsed()
+            * if is_shared {
+                self.crew.threads as u32
+            } else {
+                1
+            }
+            / count as u32;
         Ok(halt)
     }
 
@@ -89,7 +129,8 @@ impl Sweep<'_> {
         let setting = &self.setting;
         let shards = &self.shards;
         let batch = self.ledger.batch();
-        let stretch = |at: usize| at * batch.sources.len() / chunks..(at + 1) * batch.sources.len() / chunks;
+        let stretch =
+            |at: usize| at * batch.sources.len() / chunks..(at + 1) * batch.sources.len() / chunks;
         self.crew.share(
             chunks > 1,
             (&mut self.chunks[..chunks], &mut self.workspace),
@@ -99,32 +140,51 @@ impl Sweep<'_> {
         );
         let mut expansion = Expansion::default();
         let mut terms = Vec::new();
-        for Chunk { halt, misfits, records, .. } in &mut self.chunks[..chunks] {
+        for Chunk {
+            halt,
+            misfits,
+            records,
+            ..
+        } in &mut self.chunks[..chunks]
+        {
             expansion.halt = expansion.halt.or(*halt);
-            expansion
-                .misfits
-                .extend(misfits.values.drain().flat_map(|(slot, ends)| ends.map(|end| (slot.index(), end))));
+            expansion.misfits.extend(
+                misfits
+                    .values
+                    .drain()
+                    .flat_map(|(slot, ends)| ends.map(|end| (slot.index(), end))),
+            );
             expansion.records.append(records);
             terms.extend(misfits.terms.drain());
         }
-        Expansion { terms: Lexicon::spell(model, terms), ..expansion }
+        Expansion {
+            terms: Lexicon::spell(model, terms),
+            ..expansion
+        }
     }
 
     /// Extends the codec to all that did not fit. If there was any, the parcels are of no use.
     fn make_room(&mut self, model: &Model, all: &[Expansion]) -> Result<bool, Stop> {
         let codec = &mut self.setting.codec;
-        all.iter().flat_map(|own| &own.terms).try_for_each(|term| codec.lexicon.learn(model, term))?;
+        all.iter()
+            .flat_map(|own| &own.terms)
+            .try_for_each(|term| codec.lexicon.learn(model, term))?;
         if all.iter().any(|own| !own.misfits.is_empty()) {
-            let misfits =
-                all.iter().flat_map(|own| &own.misfits).map(|&(slot, value)| (SlotId::new(slot), value));
+            let misfits = all
+                .iter()
+                .flat_map(|own| &own.misfits)
+                .map(|&(slot, value)| (SlotId::new(slot), value));
             let rows = self.ledger.figures().discrete_states as usize;
             codec.layout = codec.layout.widened(misfits, rows);
             let is_large = self.pace * rows as u32 >= self.worthwhile;
-            self.crew.share(is_large, (&mut self.shards, &mut ()), |_, shard, ()| {
-                shard.store.repack(&codec.layout)
-            });
+            self.crew
+                .share(is_large, (&mut self.shards, &mut ()), |_, shard, ()| {
+                    shard.store.repack(&codec.layout)
+                });
         }
-        Ok(all.iter().any(|own| !own.terms.is_empty() || !own.misfits.is_empty()))
+        Ok(all
+            .iter()
+            .any(|own| !own.terms.is_empty() || !own.misfits.is_empty()))
     }
 
     /// Sends the parcels for other processes, and returns theirs by the shards of this one.
@@ -136,7 +196,9 @@ impl Sweep<'_> {
                 .iter()
                 .map(|own| &own.parcels[to * team.own_shards..][..team.own_shards]);
             Vec::from_iter(
-                parcels.flat_map(|own| own.iter().enumerate()).filter(|own| !own.1.heads.is_empty()),
+                parcels
+                    .flat_map(|own| own.iter().enumerate())
+                    .filter(|own| !own.1.heads.is_empty()),
             )
         };
         let letters: Vec<Vec<(usize, Parcel)>> = team.trade((0..team.size()).map(letter))?;
@@ -159,15 +221,32 @@ impl Sweep<'_> {
         let chunks = &self.chunks[..chunks];
         let sources = self.ledger.batch().sources;
         let end = halt.map_or(LAST_TURN, |own| own.turn);
-        self.crew.share(is_shared, (&mut self.shards, &mut self.restored), |at, shard, restored| {
-            let own = chunks.iter().map(|chunk| &chunk.parcels[usize::from(setting.team.shard(at).0)]);
-            shard.admit(setting, (sources, end), (own, foreign.get(at).map_or(&[], Vec::as_slice)), restored);
-        });
+        self.crew.share(
+            is_shared,
+            (&mut self.shards, &mut self.restored),
+            |at, shard, restored| {
+                let own = chunks
+                    .iter()
+                    .map(|chunk| &chunk.parcels[usize::from(setting.team.shard(at).0)]);
+                shard.admit(
+                    setting,
+                    (sources, end),
+                    (own, foreign.get(at).map_or(&[], Vec::as_slice)),
+                    restored,
+                );
+            },
+        );
         let terms = model.data.as_ref().map_or(0, |data| data.bytes());
-        let bytes =
-            self.ledger.figures().bytes + (terms + self.steps.as_ref().map_or(0, |own| own.bytes())) as u64;
+        let bytes = self.ledger.figures().bytes
+            + (terms + self.steps.as_ref().map_or(0, |own| own.bytes())) as u64;
         let news = Vec::with_capacity(self.shards.iter().map(|shard| shard.news.len()).sum());
-        let mut own = Admission { halt, news, twins: Vec::new(), transitions: 0, bytes };
+        let mut own = Admission {
+            halt,
+            news,
+            twins: Vec::new(),
+            transitions: 0,
+            bytes,
+        };
         for shard in &mut self.shards {
             own.transitions += shard.figures.transitions;
             own.bytes += shard.figures.bytes;
@@ -178,17 +257,31 @@ impl Sweep<'_> {
             }
         }
         if let Some(steps) = &mut self.steps {
-            for Chunk { parallels, parallel_keys, .. } in chunks {
+            for Chunk {
+                parallels,
+                parallel_keys,
+                ..
+            } in chunks
+            {
                 for (position, keys) in parallels.iter().filter(|own| own.0 <= end.position) {
                     let distinct = steps.distinct(keys.clone().map(|at| parallel_keys.get(at)));
-                    own.twins.extend(std::iter::repeat_n(*position, keys.len() - distinct));
+                    own.twins
+                        .extend(std::iter::repeat_n(*position, keys.len() - distinct));
                 }
             }
         }
         // The limit on memory is for each process.
-        if let Err(stop) = watch.check(Figures { bytes: own.bytes, ..self.figures() }) {
-            let cause @ Cause::Limit(_) = stop.clone().into() else { return Err(stop) };
-            own.halt.get_or_insert(Halt { turn: LAST_TURN, cause });
+        if let Err(stop) = watch.check(Figures {
+            bytes: own.bytes,
+            ..self.figures()
+        }) {
+            let cause @ Cause::Limit(_) = stop.clone().into() else {
+                return Err(stop);
+            };
+            own.halt.get_or_insert(Halt {
+                turn: LAST_TURN,
+                cause,
+            });
         }
         Ok(own)
     }
@@ -204,8 +297,17 @@ impl Sweep<'_> {
     }
 
     fn figures(&self) -> Figures {
-        let processes = self.setting.team.cluster.map_or(0, |cluster| cluster.size() as u64);
-        Figures { transitions: self.transitions, bytes: self.bytes, processes, ..self.ledger.figures() }
+        let processes = self
+            .setting
+            .team
+            .cluster
+            .map_or(0, |cluster| cluster.size() as u64);
+        Figures {
+            transitions: self.transitions,
+            bytes: self.bytes,
+            processes,
+            ..self.ledger.figures()
+        }
     }
 
     /// Gives `watch` the last figures, without the transitions that came after `halt`.
@@ -213,10 +315,20 @@ impl Sweep<'_> {
         if let Some(Halt { turn, cause }) = halt {
             let last = turn.ordinal.saturating_add((cause == Cause::Goal).into());
             for position in turn.position..self.ledger.batch().sources.len() as u32 {
-                self.recount(position, |count| if position == turn.position { count.min(last) } else { 0 });
+                self.recount(position, |count| {
+                    if position == turn.position {
+                        count.min(last)
+                    } else {
+                        0
+                    }
+                });
             }
         }
-        let own: u64 = self.shards.iter().map(|shard| shard.store.figures().transitions).sum();
+        let own: u64 = self
+            .shards
+            .iter()
+            .map(|shard| shard.store.figures().transitions)
+            .sum();
         self.transitions = self.setting.team.gather(own)?.into_iter().sum();
         watch.record(self.figures());
         Ok(())

@@ -4,15 +4,16 @@
 use std::net::TcpListener;
 use std::sync::Arc;
 
-use super::*;
-use crate::reach::engine::precision_for;
-use crate::reach::search::{Purpose, Search};
-use crate::reach::{Cluster, Engine, Figures, Hosts, Precision, Predicate};
 use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::Model;
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Term};
+
+use super::*;
+use crate::reach::engine::precision_for;
+use crate::reach::search::{Purpose, Search};
+use crate::reach::{Cluster, Engine, Figures, Hosts, Precision, Predicate};
 
 const MOST_STATES: u64 = 400;
 
@@ -34,11 +35,23 @@ impl Case {
         let mut goal = None;
         if dice.one_in(2) {
             let posed = model.pose(&question);
-            posed.query.map(|term| goal = Some(Predicate::new(&mut model, &posed, term)));
+            posed
+                .query
+                .map(|term| goal = Some(Predicate::new(&mut model, &posed, term)));
         }
-        let any = dice.pick(&[Precision::Simulation, Precision::Simulation, Precision::Exact]);
-        let precision = goal.as_ref().map_or(any, |goal| precision_for(&model, &[goal]));
-        Self { model, goal, precision }
+        let any = dice.pick(&[
+            Precision::Simulation,
+            Precision::Simulation,
+            Precision::Exact,
+        ]);
+        let precision = goal
+            .as_ref()
+            .map_or(any, |goal| precision_for(&model, &[goal]));
+        Self {
+            model,
+            goal,
+            precision,
+        }
     }
 
     fn run(
@@ -47,24 +60,42 @@ impl Case {
         work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<Option<Route>, Stop>,
     ) -> Found {
         let prover = &Prover::new(Term::truth(true), None);
-        let limits = Limits { states: Some(MOST_STATES), ..limits };
+        let limits = Limits {
+            states: Some(MOST_STATES),
+            ..limits
+        };
         let predicates = &Vec::from_iter(&self.goal);
         let mut watch = Watch::new(&limits, prover);
-        let engine =
-            Engine { model: &self.model, prover, predicates, observer: None, precision: self.precision };
-        let route =
-            engine.with_zones(&mut watch, work).map_err(|stop| assert_eq!(stop, Stop::States(MOST_STATES)));
-        let Figures { states, transitions, discrete_states, .. } = watch.figures;
+        let engine = Engine {
+            model: &self.model,
+            prover,
+            predicates,
+            observer: None,
+            precision: self.precision,
+        };
+        let route = engine
+            .with_zones(&mut watch, work)
+            .map_err(|stop| assert_eq!(stop, Stop::States(MOST_STATES)));
+        let Figures {
+            states,
+            transitions,
+            discrete_states,
+            ..
+        } = watch.figures;
         (route, [states, transitions, discrete_states])
     }
 
     fn searched(&self) -> Found {
         self.run(Limits::default(), |space, watch| {
-            let purpose = if self.goal.is_some() { Purpose::Shortest } else { Purpose::States };
+            let purpose = if self.goal.is_some() {
+                Purpose::Shortest
+            } else {
+                Purpose::States
+            };
             Search::new(space, purpose).find(watch, &mut |arrival, is_new| match &self.goal {
-                Some(goal) if is_new => {
-                    Ok(!space.satisfying(goal, arrival.state.slots, arrival.state.set)?.is_empty())
-                }
+                Some(goal) if is_new => Ok(!space
+                    .satisfying(goal, arrival.state.slots, arrival.state.set)?
+                    .is_empty()),
                 _ => Ok(false),
             })
         })
@@ -73,7 +104,10 @@ impl Case {
     /// Every round is shared among the threads, however small it is.
     fn swept(&self, ramp: usize, limits: Limits) -> Found {
         self.run(limits, |space, watch| {
-            let aim = self.goal.as_ref().map_or(Aim::All, |goal| Aim::Nearest(goal));
+            let aim = self
+                .goal
+                .as_ref()
+                .map_or(Aim::All, |goal| Aim::Nearest(goal));
             let mut sweep = Sweep::new(space, (aim, None), Width::Narrow, watch.limits())?;
             (sweep.ledger.ramp, sweep.worthwhile) = (ramp, Duration::ZERO);
             Ok(sweep.run(space, watch)?.unwrap().route)
@@ -82,7 +116,10 @@ impl Case {
 }
 
 fn threads(threads: usize) -> Limits {
-    Limits { threads, ..Limits::default() }
+    Limits {
+        threads,
+        ..Limits::default()
+    }
 }
 
 #[test]
@@ -106,12 +143,24 @@ fn large_batches_keep_the_answer_and_threads_change_nothing() {
         let case = Case::new(dice);
         let searched = case.searched();
         let alone = case.swept(1, threads(1));
-        assert_eq!(case.swept(1, threads(2 + dice.below(3))), alone, "{}", describe(&case.model));
+        assert_eq!(
+            case.swept(1, threads(2 + dice.below(3))),
+            alone,
+            "{}",
+            describe(&case.model)
+        );
         large += u64::from(alone.1[0] > 30);
         match (&searched.0, &alone.0) {
-            (Ok(None), Ok(None)) => assert_eq!(searched.1[2], alone.1[2], "{}", describe(&case.model)),
+            (Ok(None), Ok(None)) => {
+                assert_eq!(searched.1[2], alone.1[2], "{}", describe(&case.model))
+            }
             (Ok(a), Ok(b)) => {
-                assert_eq!(a.as_ref().map(Vec::len), b.as_ref().map(Vec::len), "{}", describe(&case.model))
+                assert_eq!(
+                    a.as_ref().map(Vec::len),
+                    b.as_ref().map(Vec::len),
+                    "{}",
+                    describe(&case.model)
+                )
             }
             _ => {}
         }
@@ -121,24 +170,36 @@ fn large_batches_keep_the_answer_and_threads_change_nothing() {
 
 #[test]
 fn three_processes_find_what_one_does() {
-    let ports =
-        [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap()).map(|own| own.local_addr().unwrap());
+    let ports = [(); 3]
+        .map(|()| TcpListener::bind("127.0.0.1:0").unwrap())
+        .map(|own| own.local_addr().unwrap());
     let list = String::from_iter(ports.map(|address| format!("{address}\n")));
     let process = |index: usize| {
-        let hosts = Hosts::read(&list, Sources::default().add("hosts", list.clone()), index).unwrap();
+        let hosts =
+            Hosts::read(&list, Sources::default().add("hosts", list.clone()), index).unwrap();
         let cluster = Arc::new(Cluster::join(&hosts, 0, Duration::from_secs(30), None).unwrap());
-        let limits = Limits { cluster: Some(cluster.clone()), ..threads(index + 1) };
+        let limits = Limits {
+            cluster: Some(cluster.clone()),
+            ..threads(index + 1)
+        };
         let cases = (0..25).map(|seed| Case::new(&mut Dice::seeded(seed)));
-        let found =
-            Vec::from_iter(cases.map(|case| (case.swept(1, limits.clone()), case.swept(1, threads(1)))));
+        let found = Vec::from_iter(
+            cases.map(|case| (case.swept(1, limits.clone()), case.swept(1, threads(1)))),
+        );
         cluster.leave(None).unwrap();
         found
     };
     let all = std::thread::scope(|scope| {
-        [0, 1, 2].map(|index| scope.spawn(move || process(index))).map(|own| own.join().unwrap())
+        [0, 1, 2]
+            .map(|index| scope.spawn(move || process(index)))
+            .map(|own| own.join().unwrap())
     });
     for (seed, (together, alone)) in all.iter().flat_map(|own| own.iter().enumerate()) {
         assert_eq!(together, alone, "with seed {seed}");
     }
-    assert!(all[0].iter().any(|(found, _)| matches!(&found.0, Ok(Some(route)) if route.len() > 2)));
+    assert!(
+        all[0]
+            .iter()
+            .any(|(found, _)| matches!(&found.0, Ok(Some(route)) if route.len() > 2))
+    );
 }

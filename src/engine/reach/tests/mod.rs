@@ -5,47 +5,70 @@ mod regions;
 
 use std::collections::BTreeSet;
 
-use super::explore::explore_within;
-use super::predicate::Predicate;
-use super::queries::answer_within;
-use super::watch::Watch;
-use super::*;
-use regions::{LONGEST, Regions};
 use tmcrl_dice::for_random_cases;
 use tmcrl_model::{Model, Question, Value};
 use tmcrl_process::Query;
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Term};
 
-fn with_watch<T>(method: Method, states: u64, work: impl FnOnce(&Prover, &mut Watch<'_>) -> T) -> T {
+use super::explore::explore_within;
+use super::predicate::Predicate;
+use super::queries::answer_within;
+use super::watch::Watch;
+use super::*;
+use regions::{LONGEST, Regions};
+
+fn with_watch<T>(
+    method: Method,
+    states: u64,
+    work: impl FnOnce(&Prover, &mut Watch<'_>) -> T,
+) -> T {
     let prover = Prover::new(Term::truth(true), None);
-    let limits = Limits { states: Some(states), ..Limits::default() };
+    let limits = Limits {
+        states: Some(states),
+        ..Limits::default()
+    };
     let mut watch = Watch::new(&limits, &prover);
     watch.first_method = method;
     work(&prover, &mut watch)
 }
 
 fn ask(model: &Model, question: &Question, method: Method, states: u64) -> Answer {
-    let answer = with_watch(method, states, |prover, watch| answer_within(model, question, prover, watch));
+    let answer = with_watch(method, states, |prover, watch| {
+        answer_within(model, question, prover, watch)
+    });
     assert_eq!(answer.method, method);
     answer
 }
 
-fn discrete_states(model: &Model, precision: Precision, method: Method) -> Option<BTreeSet<Vec<Value>>> {
-    let found =
-        with_watch(method, 300, |prover, watch| explore_within(model, prover, precision, true, watch));
+fn discrete_states(
+    model: &Model,
+    precision: Precision,
+    method: Method,
+) -> Option<BTreeSet<Vec<Value>>> {
+    let found = with_watch(method, 300, |prover, watch| {
+        explore_within(model, prover, precision, true, watch)
+    });
     let graph = found.graph.unwrap();
     assert_eq!(
         (graph.nodes.len() as u64, graph.arcs.len() as u64),
         (found.figures.states, found.figures.transitions)
     );
-    assert!(matches!(found.stop, None | Some(Stop::States(_))), "{:?}", found.stop);
-    found.stop.is_none().then(|| graph.nodes.into_iter().map(|node| node.slots).collect())
+    assert!(
+        matches!(found.stop, None | Some(Stop::States(_))),
+        "{:?}",
+        found.stop
+    );
+    found
+        .stop
+        .is_none()
+        .then(|| graph.nodes.into_iter().map(|node| node.slots).collect())
 }
 
 /// As `Regions::times` counts: twice the time, and one further inside if it is not included.
 fn doubled(end: &End, inwards: i64) -> i64 {
-    2 * end.value.as_rational().unwrap().to_i64().unwrap() + if end.is_included { 0 } else { inwards }
+    2 * end.value.as_rational().unwrap().to_i64().unwrap()
+        + if end.is_included { 0 } else { inwards }
 }
 
 #[test]
@@ -71,11 +94,18 @@ fn answers_agree_with_the_region_graph() {
                 let (low, high) = match &answer.measure {
                     Some(Measure::Bounds(Interval { low, high })) => {
                         assert_eq!(high.is_none(), is_endless, "{context}");
-                        (low.as_ref().map(|end| doubled(end, 1)), high.as_ref().map(|end| doubled(end, -1)))
+                        (
+                            low.as_ref().map(|end| doubled(end, 1)),
+                            high.as_ref().map(|end| doubled(end, -1)),
+                        )
                     }
                     _ => (assert!(!is_endless, "{context}"), (None, None)).1,
                 };
-                assert_eq!(low.filter(|low| *low <= 2 * LONGEST), times.iter().min().copied(), "{context}");
+                assert_eq!(
+                    low.filter(|low| *low <= 2 * LONGEST),
+                    times.iter().min().copied(),
+                    "{context}"
+                );
                 if let Some(high) = high.filter(|high| *high <= 2 * LONGEST) {
                     assert_eq!(Some(high), times.iter().max().copied(), "{context}");
                 }
@@ -86,7 +116,10 @@ fn answers_agree_with_the_region_graph() {
             assert_eq!(answer.verdict == Verdict::Holds, expected, "{context}");
         }
     });
-    assert!((cases / 4..cases * 3 / 4).contains(&holding), "{holding} of {cases} hold");
+    assert!(
+        (cases / 4..cases * 3 / 4).contains(&holding),
+        "{holding} of {cases} hold"
+    );
 }
 
 #[test]
@@ -97,12 +130,20 @@ fn zones_and_polyhedra_give_the_same_answers() {
         let question = random.question(dice);
         let [zones, polyhedra] =
             [Method::Zones, Method::Polyhedra].map(|own| ask(&random.model, &question, own, 150));
-        let context = format!("{}\n{:?}\n{zones:?}\n{polyhedra:?}", describe(&random.model), question.query);
+        let context = format!(
+            "{}\n{:?}\n{zones:?}\n{polyhedra:?}",
+            describe(&random.model),
+            question.query
+        );
         assert!(
-            matches!(zones.verdict, Verdict::Holds | Verdict::Fails(_) | Verdict::Unknown(Stop::States(_))),
+            matches!(
+                zones.verdict,
+                Verdict::Holds | Verdict::Fails(_) | Verdict::Unknown(Stop::States(_))
+            ),
             "{context}"
         );
-        if !matches!(zones.verdict, Verdict::Unknown(_)) && !matches!(polyhedra.verdict, Verdict::Unknown(_))
+        if !matches!(zones.verdict, Verdict::Unknown(_))
+            && !matches!(polyhedra.verdict, Verdict::Unknown(_))
         {
             assert_eq!(
                 (&zones.verdict, &zones.measure),
@@ -112,7 +153,10 @@ fn zones_and_polyhedra_give_the_same_answers() {
             compared += 1;
         }
     });
-    assert!(compared > cases * 3 / 4, "{compared} of {cases} were decided by both");
+    assert!(
+        compared > cases * 3 / 4,
+        "{compared} of {cases} were decided by both"
+    );
 }
 
 #[test]
@@ -120,11 +164,19 @@ fn abstraction_keeps_the_discrete_states() {
     let mut exact = 0;
     let cases = for_random_cases(280, |dice| {
         let model = RandomModel::new(dice, Features::Extended).model;
-        let found = [Precision::Full, Precision::Exact, Precision::Bisimulation, Precision::Simulation]
-            .map(|precision| discrete_states(&model, precision, Method::Zones));
+        let found = [
+            Precision::Full,
+            Precision::Exact,
+            Precision::Bisimulation,
+            Precision::Simulation,
+        ]
+        .map(|precision| discrete_states(&model, precision, Method::Zones));
         exact += u64::from(found[0].is_some());
         let complete: BTreeSet<_> = found.iter().flatten().collect();
         assert!(complete.len() <= 1, "{}\n{found:?}", describe(&model));
     });
-    assert!(exact > cases / 2, "{exact} of {cases} have a finite exact graph");
+    assert!(
+        exact > cases / 2,
+        "{exact} of {cases} have a finite exact graph"
+    );
 }

@@ -4,7 +4,6 @@
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Model, Moves, Point, Question, Value};
 use tmcrl_process::{Atom, Query};
@@ -39,17 +38,33 @@ fn time(parts: i64) -> Term {
 
 impl Region {
     fn of(point: &Point, own: i64) -> Self {
-        let parts = |value: &Term| (value.as_rational().unwrap() * &Rational::from(PARTS)).to_i64().unwrap();
-        let capped =
-            point.reals.values().map(parts).map(|value| if value > BEYOND - PARTS { BEYOND } else { value });
+        let parts = |value: &Term| {
+            (value.as_rational().unwrap() * &Rational::from(PARTS))
+                .to_i64()
+                .unwrap()
+        };
+        let capped = point.reals.values().map(parts).map(|value| {
+            if value > BEYOND - PARTS {
+                BEYOND
+            } else {
+                value
+            }
+        });
         let clocks: Vec<i64> = capped.chain([own]).collect();
-        let mut fractions: Vec<i64> = clocks.iter().map(|value| value % PARTS).chain([0]).collect();
+        let mut fractions: Vec<i64> = clocks
+            .iter()
+            .map(|value| value % PARTS)
+            .chain([0])
+            .collect();
         fractions.sort();
         fractions.dedup();
         let spaced = |value: i64| {
             value / PARTS * PARTS + 2 * fractions.binary_search(&(value % PARTS)).unwrap() as i64
         };
-        Self { slots: point.slots.clone(), clocks: clocks.into_iter().map(spaced).collect() }
+        Self {
+            slots: point.slots.clone(),
+            clocks: clocks.into_iter().map(spaced).collect(),
+        }
     }
 
     fn own(&self) -> i64 {
@@ -61,28 +76,52 @@ impl Region {
     }
 
     fn point(&self) -> Point {
-        let reals = self.clocks[..self.clocks.len() - 1].iter().map(|&parts| time(parts)).collect();
-        Point { slots: self.slots.clone(), now: Term::zero(), reals }
+        let reals = self.clocks[..self.clocks.len() - 1]
+            .iter()
+            .map(|&parts| time(parts))
+            .collect();
+        Point {
+            slots: self.slots.clone(),
+            now: Term::zero(),
+            reals,
+        }
     }
 
     fn after(&self, model: &Model, delay: i64) -> Option<Self> {
         let (allowed, later) = self.point().wait(model, &time(delay)).unwrap();
-        allowed.is_true().then(|| Self::of(&later, self.own() + delay))
+        allowed
+            .is_true()
+            .then(|| Self::of(&later, self.own() + delay))
     }
 
     fn next(&self, model: &Model) -> Option<Self> {
         let last = self.clocks.len() - 1;
-        let counted = self.clocks.iter().enumerate().filter(|(at, value)| *at == last || **value != BEYOND);
+        let counted = self
+            .clocks
+            .iter()
+            .enumerate()
+            .filter(|(at, value)| *at == last || **value != BEYOND);
         let fractions: Vec<i64> = counted.map(|(_, value)| value % PARTS).collect();
-        self.after(model, if fractions.contains(&0) { 1 } else { PARTS - fractions.iter().max().unwrap() })
+        self.after(
+            model,
+            if fractions.contains(&0) {
+                1
+            } else {
+                PARTS - fractions.iter().max().unwrap()
+            },
+        )
     }
 }
 
 fn steps(moves: &Moves<'_>, source: Option<&Region>) -> Vec<Region> {
     let point = source.map_or_else(|| Point::origin(moves.model), Region::point);
     let steps = moves.steps(source.map(|own| own.slots.as_slice())).unwrap();
-    let taken = steps.iter().filter_map(|step| point.take(moves, step, &[]).unwrap());
-    taken.map(|taken| Region::of(&taken.target, source.map_or(0, Region::own))).collect()
+    let taken = steps
+        .iter()
+        .filter_map(|step| point.take(moves, step, &[]).unwrap());
+    taken
+        .map(|taken| Region::of(&taken.target, source.map_or(0, Region::own)))
+        .collect()
 }
 
 impl<'a> Regions<'a> {
@@ -90,54 +129,93 @@ impl<'a> Regions<'a> {
     pub fn new(model: &'a Model, question: &'a Question) -> Self {
         let moves = Moves::new(model);
         let mut regions = IndexSet::new();
-        let initial = steps(&moves, None).into_iter().map(|own| regions.insert_full(own).0).collect();
+        let initial = steps(&moves, None)
+            .into_iter()
+            .map(|own| regions.insert_full(own).0)
+            .collect();
         let mut all_steps = Vec::new();
         let mut delays = Vec::new();
         while let Some(region) = regions.get_index(delays.len()).cloned() {
             all_steps.push(
-                steps(&moves, Some(&region)).into_iter().map(|own| regions.insert_full(own).0).collect(),
+                steps(&moves, Some(&region))
+                    .into_iter()
+                    .map(|own| regions.insert_full(own).0)
+                    .collect(),
             );
-            delays.push(region.next(model).map(|own| regions.insert_full(own.with_own(own.own() % PARTS)).0));
+            delays.push(
+                region
+                    .next(model)
+                    .map(|own| regions.insert_full(own.with_own(own.own() % PARTS)).0),
+            );
         }
-        Self { moves, question, regions, initial, steps: all_steps, delays }
+        Self {
+            moves,
+            question,
+            regions,
+            initial,
+            steps: all_steps,
+            delays,
+        }
     }
 
     fn holds(&self, condition: &Term, at: usize) -> bool {
         let model = self.moves.model;
-        let ahead: Vec<usize> = std::iter::successors(Some(at), |&own| self.delays[own]).take(100).collect();
+        let ahead: Vec<usize> = std::iter::successors(Some(at), |&own| self.delays[own])
+            .take(100)
+            .collect();
         let is_dead = !model.has_terminated(&self.regions[at].slots)
             && ahead.iter().all(|&own| self.steps[own].is_empty());
         let last = ahead[ahead.len() - 1];
-        let is_locked =
-            self.delays[last].is_none() && (last == at || self.regions[last].after(model, 1).is_some());
+        let is_locked = self.delays[last].is_none()
+            && (last == at || self.regions[last].after(model, 1).is_some());
         let mut values: Substitution = self.regions[at].point().values(model);
-        for (atom, value) in [(Atom::Deadlock, is_dead), (Atom::Timelock, is_dead && is_locked)] {
-            values.extend(self.question.var_of(&atom).map(|var| (var.clone(), Term::truth(value))));
+        for (atom, value) in [
+            (Atom::Deadlock, is_dead),
+            (Atom::Timelock, is_dead && is_locked),
+        ] {
+            values.extend(
+                self.question
+                    .var_of(&atom)
+                    .map(|var| (var.clone(), Term::truth(value))),
+            );
         }
         values.apply(condition).is_true()
     }
 
     fn satisfying(&self, condition: &Term) -> Vec<usize> {
-        (0..self.regions.len()).filter(|&at| self.holds(condition, at)).collect()
+        (0..self.regions.len())
+            .filter(|&at| self.holds(condition, at))
+            .collect()
     }
 
     fn can_stay(&self, starts: &[usize], within: &Term) -> bool {
-        let mut seen: IndexSet<usize> = starts.iter().copied().filter(|&at| self.holds(within, at)).collect();
+        let mut seen: IndexSet<usize> = starts
+            .iter()
+            .copied()
+            .filter(|&at| self.holds(within, at))
+            .collect();
         let mut graph = DiGraph::<(), ()>::new();
         let mut next = 0;
         while let Some(&at) = seen.get_index(next) {
             if self.steps[at].is_empty() && self.delays[at].is_none() {
                 return true;
             }
-            for &target in
-                self.steps[at].iter().chain(&self.delays[at]).filter(|&&own| self.holds(within, own))
+            for &target in self.steps[at]
+                .iter()
+                .chain(&self.delays[at])
+                .filter(|&&own| self.holds(within, own))
             {
-                graph.extend_with_edges([(NodeIndex::new(next), NodeIndex::new(seen.insert_full(target).0))]);
+                graph.extend_with_edges([(
+                    NodeIndex::new(next),
+                    NodeIndex::new(seen.insert_full(target).0),
+                )]);
             }
             next += 1;
         }
         let is_whole = |node: &NodeIndex| self.regions[seen[node.index()]].own() == 0;
-        kosaraju_scc(&graph).iter().any(|nodes| nodes.iter().any(is_whole) && !nodes.iter().all(is_whole))
+        kosaraju_scc(&graph)
+            .iter()
+            .any(|nodes| nodes.iter().any(is_whole) && !nodes.iter().all(is_whole))
     }
 
     /// `None` for `bounds` and `share`.
@@ -158,7 +236,10 @@ impl<'a> Regions<'a> {
         let outside = (0..self.regions.len()).filter(|&at| !self.holds(&p.and(lasting), at));
         let entered = outside.flat_map(|at| &self.steps[at]).chain(&self.initial);
         let entries: Vec<usize> = entered.copied().filter(|&at| self.holds(p, at)).collect();
-        let mut seen: IndexSet<Region> = entries.iter().map(|&at| self.regions[at].with_own(0)).collect();
+        let mut seen: IndexSet<Region> = entries
+            .iter()
+            .map(|&at| self.regions[at].with_own(0))
+            .collect();
         let mut times = Vec::new();
         let mut next = 0;
         while let Some(region) = seen.get_index(next).cloned() {
@@ -167,7 +248,11 @@ impl<'a> Regions<'a> {
                 times.push(region.own() / PARTS * 2 + i64::from(region.own() % PARTS != 0));
             } else {
                 seen.extend(steps(&self.moves, Some(&region)));
-                seen.extend(region.next(self.moves.model).filter(|later| later.own() <= LONGEST * PARTS));
+                seen.extend(
+                    region
+                        .next(self.moves.model)
+                        .filter(|later| later.own() <= LONGEST * PARTS),
+                );
             }
         }
         (times, self.can_stay(&entries, &q.not()))
@@ -188,7 +273,10 @@ impl<'a> Regions<'a> {
             if seen.len() == first || seen[first..].iter().any(|&at| self.holds(goal, at)) {
                 return (seen.len() > first).then_some(distance);
             }
-            level = seen[first..].iter().flat_map(|&at| self.steps[at].clone()).collect();
+            level = seen[first..]
+                .iter()
+                .flat_map(|&at| self.steps[at].clone())
+                .collect();
         }
         None
     }

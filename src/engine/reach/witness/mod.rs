@@ -7,14 +7,15 @@ mod walk;
 
 pub use lasso::{Repetition, lasso};
 
+use tmcrl_model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
+use tmcrl_term::logic::Term;
+
 use super::Stop;
 use super::domain::{Domain, Forward, Set, Union};
 use super::observer::{Phase, Reaction};
 use super::predicate::Predicate;
 use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, Way};
 use outlook::Outlook;
-use tmcrl_model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
-use tmcrl_term::logic::Term;
 use walk::{Ground, Plan};
 
 /// The pieces of a goal among which the one that is reached first is sought.
@@ -43,7 +44,12 @@ struct Observation {
 
 impl Leg {
     fn of<D: Domain>(arrival: &Arrival<'_, D>) -> Self {
-        let Way { step, step_number, case, reaction } = arrival.way;
+        let Way {
+            step,
+            step_number,
+            case,
+            reaction,
+        } = arrival.way;
         let mut step = step.clone();
         step.guard.keep(case);
         let observation = reaction.map(|(&Reaction { phase, resets, .. }, seen)| Observation {
@@ -51,12 +57,20 @@ impl Leg {
             phase,
             resets,
         });
-        Self { step, step_number, case, observation, stay: arrival.stay.map(<[Bound]>::to_vec) }
+        Self {
+            step,
+            step_number,
+            case,
+            observation,
+            stay: arrival.stay.map(<[Bound]>::to_vec),
+        }
     }
 }
 
 fn no_trace() -> Stop {
-    Stop::Undecided("the search found such a run, but no exact times that replay on the model".to_owned())
+    Stop::Undecided(
+        "the search found such a run, but no exact times that replay on the model".to_owned(),
+    )
 }
 
 /// Picks the part of a state in which a trace is to end.
@@ -71,7 +85,11 @@ enum Finish {
 
 impl<D: Domain> Space<'_, D> {
     /// One successor of `source`, with the leg to it.
-    pub fn leg(&self, source: Option<&OwnedState<D>>, ordinal: u32) -> Result<(Leg, OwnedState<D>), Stop> {
+    pub fn leg(
+        &self,
+        source: Option<&OwnedState<D>>,
+        ordinal: u32,
+    ) -> Result<(Leg, OwnedState<D>), Stop> {
         let source = source.map(OwnedState::state);
         let mut ordinals = 0..;
         let mut found = None;
@@ -104,10 +122,22 @@ impl<D: Domain> Space<'_, D> {
         let mut set = self.domain.origin();
         let mut spare = Vec::new();
         let require = |set: &mut Set<D>, bounds: &[Bound], slots: &[Value]| {
-            if domain.restrict(set, bounds, slots)? { Ok(()) } else { Err(no_trace()) }
+            if domain.restrict(set, bounds, slots)? {
+                Ok(())
+            } else {
+                Err(no_trace())
+            }
         };
-        for Leg { step, observation, stay, .. } in legs {
-            step.guard.iter().try_for_each(|case| require(&mut set, case, &step.source))?;
+        for Leg {
+            step,
+            observation,
+            stay,
+            ..
+        } in legs
+        {
+            step.guard
+                .iter()
+                .try_for_each(|case| require(&mut set, case, &step.source))?;
             domain.update(&mut set, step, &mut spare)?;
             if let Some(Observation { seen, resets, .. }) = observation {
                 require(&mut set, seen, &step.target)?;
@@ -116,7 +146,9 @@ impl<D: Domain> Space<'_, D> {
             let mut deadline = Cases::default();
             self.model.deadline(&step.target, &mut deadline)?;
             if let (Overdue::Refused, 1) = (self.model.overdue, deadline.count()) {
-                deadline.iter().try_for_each(|case| require(&mut set, case, &step.target))?;
+                deadline
+                    .iter()
+                    .try_for_each(|case| require(&mut set, case, &step.target))?;
             }
             if let Some(stay) = stay {
                 domain.future(&mut set)?;
@@ -146,17 +178,35 @@ impl<D: Domain> Space<'_, D> {
             None => vec![Term::truth(true)],
         };
         let plan = Plan::new(Ground::of(self), &legs)?;
-        let walks =
-            goals.iter().take(MOST_GOALS).filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose());
+        let walks = goals
+            .iter()
+            .take(MOST_GOALS)
+            .filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose());
         let walks = walks.collect::<Result<Vec<_>, _>>()?;
-        let earliest = walks
-            .into_iter()
-            .reduce(|best, own| if own.end().now.below(&best.end().now).is_true() { own } else { best });
+        let earliest = walks.into_iter().reduce(|best, own| {
+            if own.end().now.below(&best.end().now).is_true() {
+                own
+            } else {
+                best
+            }
+        });
         let walk = earliest.ok_or_else(|| plan.obstacle(&goals))?;
-        let outlook =
-            Outlook::new(self.moves, self.prover, walk.end().clone(), walk.trace.parameters.clone());
-        let mut trace = Trace { goal: Some(outlook.point.values(self.model)), ..walk.trace };
-        if trace.events.last().map_or_else(Term::zero, |event| event.time.clone()) != outlook.point.now {
+        let outlook = Outlook::new(
+            self.moves,
+            self.prover,
+            walk.end().clone(),
+            walk.trace.parameters.clone(),
+        );
+        let mut trace = Trace {
+            goal: Some(outlook.point.values(self.model)),
+            ..walk.trace
+        };
+        if trace
+            .events
+            .last()
+            .map_or_else(Term::zero, |event| event.time.clone())
+            != outlook.point.now
+        {
             trace.ending = Ending::Waits(outlook.point.now.clone());
         }
         Ok((trace, outlook))
@@ -170,7 +220,11 @@ impl<D: Domain> Space<'_, D> {
         } else {
             self.trace_into(route, Finish::AfterWaiting, Some(&choose))?
         };
-        if outlook.satisfies(goal)? { Ok(trace) } else { Err(no_trace()) }
+        if outlook.satisfies(goal)? {
+            Ok(trace)
+        } else {
+            Err(no_trace())
+        }
     }
 
     /// A trace that ends, or idles for ever, without meeting `avoided`: from the entry into its
@@ -181,11 +235,19 @@ impl<D: Domain> Space<'_, D> {
         trigger: Option<&Predicate>,
         avoided: &Predicate,
     ) -> Result<Trace, Stop> {
-        let choose = |slots: &[Value], set: &[D::Cell]| self.final_parts(trigger, avoided, slots, set);
-        let finish = if trigger.is_some() { Finish::AfterWaiting } else { Finish::OnEntry };
+        let choose =
+            |slots: &[Value], set: &[D::Cell]| self.final_parts(trigger, avoided, slots, set);
+        let finish = if trigger.is_some() {
+            Finish::AfterWaiting
+        } else {
+            Finish::OnEntry
+        };
         let (trace, outlook) = self.trace_into(route, finish, Some(&choose))?;
         let is_triggered = trigger.map_or(Ok(true), |trigger| outlook.satisfies(trigger))?;
-        let ending = outlook.ending(avoided)?.filter(|_| is_triggered).ok_or_else(no_trace)?;
+        let ending = outlook
+            .ending(avoided)?
+            .filter(|_| is_triggered)
+            .ok_or_else(no_trace)?;
         Ok(Trace { ending, ..trace })
     }
 
@@ -197,9 +259,13 @@ impl<D: Domain> Space<'_, D> {
         slots: &[Value],
         set: &[D::Cell],
     ) -> Result<Union<D>, Stop> {
-        let starts =
-            trigger.map_or_else(|| Ok(vec![set.to_vec()]), |own| self.satisfying(own, slots, set))?;
-        let parts = starts.iter().map(|start| self.final_from(avoided, slots, start));
+        let starts = trigger.map_or_else(
+            || Ok(vec![set.to_vec()]),
+            |own| self.satisfying(own, slots, set),
+        )?;
+        let parts = starts
+            .iter()
+            .map(|start| self.final_from(avoided, slots, start));
         Ok(parts.collect::<Result<Vec<_>, _>>()?.concat())
     }
 }

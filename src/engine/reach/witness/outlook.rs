@@ -4,10 +4,11 @@
 use std::collections::BTreeSet;
 use std::slice::from_ref;
 
-use crate::reach::Stop;
-use crate::reach::predicate::{Predicate, Stage};
 use tmcrl_model::{Ending, Moves, Point, Step, Timing};
 use tmcrl_term::logic::{Outcome, Prover, Sort, Substitution, Term, Var};
+
+use crate::reach::Stop;
+use crate::reach::predicate::{Predicate, Stage};
 
 pub struct Outlook<'a> {
     moves: &'a Moves<'a>,
@@ -19,12 +20,25 @@ pub struct Outlook<'a> {
 }
 
 impl<'a> Outlook<'a> {
-    pub fn new(moves: &'a Moves<'a>, prover: &'a Prover, point: Point, parameters: Substitution) -> Self {
-        Self { moves, prover, point, parameters, delay: Var::new("delay", Sort::Time) }
+    pub fn new(
+        moves: &'a Moves<'a>,
+        prover: &'a Prover,
+        point: Point,
+        parameters: Substitution,
+    ) -> Self {
+        Self {
+            moves,
+            prover,
+            point,
+            parameters,
+            delay: Var::new("delay", Sort::Time),
+        }
     }
 
     pub fn satisfies(&self, predicate: &Predicate) -> Result<bool, Stop> {
-        Ok(Substitution::single(&self.delay, Term::zero()).apply(&self.holds(predicate)?).is_true())
+        Ok(Substitution::single(&self.delay, Term::zero())
+            .apply(&self.holds(predicate)?)
+            .is_true())
     }
 
     /// How a run that takes no further step ends, if it is a run and does not meet `avoided`.
@@ -35,10 +49,14 @@ impl<'a> Outlook<'a> {
             None
         } else if model.has_terminated(&self.point.slots) {
             Some(Ending::Terminated)
-        } else if matches!(self.prover.solve(&waits.and(&self.is_dead()?)), Outcome::Sat(_)) {
+        } else if matches!(
+            self.prover.solve(&waits.and(&self.is_dead()?)),
+            Outcome::Sat(_)
+        ) {
             Some(Ending::Deadlock)
         } else {
-            (model.timing == Timing::Timed && self.prover.refutes(&waits.not())).then_some(Ending::Idles)
+            (model.timing == Timing::Timed && self.prover.refutes(&waits.not()))
+                .then_some(Ending::Idles)
         })
     }
 
@@ -51,9 +69,15 @@ impl<'a> Outlook<'a> {
     fn ahead(&self, condition: &Term, is_strict: bool) -> Result<Term, Stop> {
         let own = self.delay.term();
         let other = self.delay.fresh();
-        let is_later = if is_strict { own.below(&other.term()) } else { own.at_most(&other.term()) };
+        let is_later = if is_strict {
+            own.below(&other.term())
+        } else {
+            own.at_most(&other.term())
+        };
         let there = Substitution::single(&self.delay, other.term()).apply(condition);
-        Ok(self.prover.exists(from_ref(&other), &there.and(&is_later))?)
+        Ok(self
+            .prover
+            .exists(from_ref(&other), &there.and(&is_later))?)
     }
 
     fn is_dead(&self) -> Result<Term, Stop> {
@@ -61,19 +85,26 @@ impl<'a> Outlook<'a> {
         let (waits, later) = self.waits()?;
         let choices: Vec<Term> = model.choices.iter().map(Var::term).collect();
         let mut acts = BTreeSet::new();
-        self.moves.each(Some(&later.slots), &mut Step::default(), &mut |step| {
-            if let Some(taken) = later.take(self.moves, step, &choices)? {
-                acts.insert(self.prover.exists(&model.choices, &self.parameters.apply(&taken.condition))?);
-            }
-            Ok::<(), Stop>(())
-        })?;
+        self.moves
+            .each(Some(&later.slots), &mut Step::default(), &mut |step| {
+                if let Some(taken) = later.take(self.moves, step, &choices)? {
+                    acts.insert(
+                        self.prover
+                            .exists(&model.choices, &self.parameters.apply(&taken.condition))?,
+                    );
+                }
+                Ok::<(), Stop>(())
+            })?;
         let is_running = Term::truth(!model.has_terminated(&later.slots));
         Ok(is_running.and(&self.ahead(&Term::any(acts).and(&waits), false)?.not()))
     }
 
     fn holds(&self, predicate: &Predicate) -> Result<Term, Stop> {
         let (waits, later) = self.waits()?;
-        let at = |stage| self.parameters.apply(&later.values(self.moves.model).apply(predicate.term(stage)));
+        let at = |stage| {
+            self.parameters
+                .apply(&later.values(self.moves.model).apply(predicate.term(stage)))
+        };
         if !predicate.sees_deadlock() {
             return Ok(at(Stage::Acting));
         }
@@ -81,6 +112,10 @@ impl<'a> Outlook<'a> {
         let is_endless = self.ahead(&waits.not(), false)?.not();
         let is_unlocked = is_endless.or(&self.ahead(&is_last, true)?);
         let when_dead = Term::if_else(&is_unlocked, &at(Stage::Waiting), &at(Stage::Locked));
-        Ok(Term::if_else(&self.is_dead()?, &when_dead, &at(Stage::Acting)))
+        Ok(Term::if_else(
+            &self.is_dead()?,
+            &when_dead,
+            &at(Stage::Acting),
+        ))
     }
 }

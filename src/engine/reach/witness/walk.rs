@@ -1,14 +1,15 @@
 //! Follows legs on single points: first with unknown times, which gives the conditions on them,
 //! and then with the times found, which is the replay.
 
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Bound, Moves, Point, SlotId, Step, Taken, Trace, Value};
+use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var, solve_for};
+
 use super::{Leg, Observation, no_trace, schedule};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
 use crate::reach::relevance::Irrelevant;
 use crate::reach::space::Space;
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Bound, Moves, Point, SlotId, Step, Taken, Trace, Value};
-use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var, solve_for};
 
 #[derive(Clone, Copy)]
 pub struct Ground<'a> {
@@ -55,7 +56,10 @@ impl Walk {
             decisions,
             conditions,
             waits,
-            trace: Trace { parameters, ..Trace::default() },
+            trace: Trace {
+                parameters,
+                ..Trace::default()
+            },
         }
     }
 
@@ -65,40 +69,74 @@ impl Walk {
 
     /// Under which it is a run of the model.
     pub fn condition(&self) -> Term {
-        self.trace.parameters.apply(&Term::all(self.conditions.iter().chain(&self.waits).cloned()))
+        self.trace.parameters.apply(&Term::all(
+            self.conditions.iter().chain(&self.waits).cloned(),
+        ))
     }
 
     /// The leg's step as the model offers it from the end of the walk.
     fn take(&self, ground: Ground<'_>, leg: &Leg, choices: &[Term]) -> Result<(Step, Taken), Stop> {
         let source = Some(self.end().slots.as_slice()).filter(|_| !leg.step.edges.is_empty());
         let step = ground.moves.nth_step(source, leg.step_number)?;
-        let mut step = step.filter(|own| leg.case < own.guard.count()).ok_or_else(no_trace)?;
+        let mut step = step
+            .filter(|own| leg.case < own.guard.count())
+            .ok_or_else(no_trace)?;
         step.guard.keep(leg.case);
-        let taken = self.end().take(ground.moves, &step, choices)?.ok_or_else(no_trace)?;
+        let taken = self
+            .end()
+            .take(ground.moves, &step, choices)?
+            .ok_or_else(no_trace)?;
         Ok((step, taken))
     }
 
     /// Gives a value to the time at which the last wait ends.
     fn fix(&mut self, time: &Substitution) {
-        let last = self.conditions.iter_mut().rev().take(2).chain(self.waits.last_mut());
+        let last = self
+            .conditions
+            .iter_mut()
+            .rev()
+            .take(2)
+            .chain(self.waits.last_mut());
         last.chain(self.decisions.last_mut().map(|own| &mut own.delay))
             .for_each(|term| *term = time.apply(term));
-        self.points.last_mut().into_iter().for_each(|point| *point = point.substituted(time));
+        self.points
+            .last_mut()
+            .into_iter()
+            .for_each(|point| *point = point.substituted(time));
     }
 
-    pub fn follow(&mut self, ground: Ground<'_>, leg: &Leg, decision: Decision) -> Result<(), Stop> {
+    pub fn follow(
+        &mut self,
+        ground: Ground<'_>,
+        leg: &Leg,
+        decision: Decision,
+    ) -> Result<(), Stop> {
         let model = ground.moves.model;
         let parameters = &self.trace.parameters;
         let (step, mut taken) = self.take(ground, leg, &decision.choices)?;
         taken.target = taken.target.substituted(parameters);
-        taken.action.0.iter_mut().for_each(|part| part.arguments = parameters.apply_all(&part.arguments));
-        let holds =
-            |bounds: &[Bound], point: &Point| point.values(model).apply(&model.conjunction_term(bounds));
-        if let (Some(Observation { seen, phase, resets }), Some(slot)) = (&leg.observation, ground.phase_slot)
+        taken
+            .action
+            .0
+            .iter_mut()
+            .for_each(|part| part.arguments = parameters.apply_all(&part.arguments));
+        let holds = |bounds: &[Bound], point: &Point| {
+            point.values(model).apply(&model.conjunction_term(bounds))
+        };
+        if let (
+            Some(Observation {
+                seen,
+                phase,
+                resets,
+            }),
+            Some(slot),
+        ) = (&leg.observation, ground.phase_slot)
         {
             self.conditions.push(holds(seen, &taken.target));
             taken.target.slots[slot.index()] = *phase as Value;
-            resets.iter().for_each(|&clock| taken.target.reals[clock] = Term::zero());
+            resets
+                .iter()
+                .for_each(|&clock| taken.target.reals[clock] = Term::zero());
         }
         let mut event = taken.event(model, &step);
         event.state = parameters.apply_all(&event.state);
@@ -109,7 +147,11 @@ impl Walk {
         }
         let (may_wait, later) = taken.target.wait(model, &decision.delay)?;
         let stays = holds(leg.stay.as_deref().unwrap_or(&[]), &later);
-        self.conditions.extend([taken.condition, Term::zero().at_most(&decision.delay), stays]);
+        self.conditions.extend([
+            taken.condition,
+            Term::zero().at_most(&decision.delay),
+            stays,
+        ]);
         self.waits.push(may_wait);
         self.points.push(later);
         self.decisions.push(decision);
@@ -130,14 +172,29 @@ impl<'a> Plan<'a> {
     pub fn new(ground: Ground<'a>, legs: &'a [Leg]) -> Result<Self, Stop> {
         let model = ground.moves.model;
         let walk = Walk::new(Point::origin(model), Substitution::default());
-        let mut plan = Self { ground, legs, walk, times: Vec::new(), choices: Vec::new() };
+        let mut plan = Self {
+            ground,
+            legs,
+            walk,
+            times: Vec::new(),
+            choices: Vec::new(),
+        };
         for leg in legs {
             let choices: Vec<Var> = model.choices.iter().map(Var::fresh).collect();
             let terms: Vec<Term> = choices.iter().map(Var::term).collect();
             plan.fix_forced_time(leg, &terms)?;
             let time = leg.stay.as_ref().map(|_| Var::new("t", Sort::Time));
-            let delay = time.as_ref().map_or_else(Term::zero, |time| time.term().minus(&plan.walk.end().now));
-            plan.walk.follow(ground, leg, Decision { choices: terms, delay })?;
+            let delay = time
+                .as_ref()
+                .map_or_else(Term::zero, |time| time.term().minus(&plan.walk.end().now));
+            plan.walk.follow(
+                ground,
+                leg,
+                Decision {
+                    choices: terms,
+                    delay,
+                },
+            )?;
             plan.times.extend(time);
             plan.choices.extend(choices);
         }
@@ -147,12 +204,22 @@ impl<'a> Plan<'a> {
     /// Where the next step can only happen at one known time, that spares the solver a variable,
     /// and keeps the terms of a long deterministic run small.
     fn fix_forced_time(&mut self, next: &Leg, choices: &[Term]) -> Result<(), Stop> {
-        let is_open = self.walk.decisions.last().is_some_and(|last| !last.delay.is_zero());
-        let Some(time) = self.times.last().filter(|time| is_open && time.term() == self.walk.end().now)
+        let is_open = self
+            .walk
+            .decisions
+            .last()
+            .is_some_and(|last| !last.delay.is_zero());
+        let Some(time) = self
+            .times
+            .last()
+            .filter(|time| is_open && time.term() == self.walk.end().now)
         else {
             return Ok(());
         };
-        let forced = solve_for(time, &self.walk.take(self.ground, next, choices)?.1.condition);
+        let forced = solve_for(
+            time,
+            &self.walk.take(self.ground, next, choices)?.1.condition,
+        );
         if let Some((value, _)) =
             forced.filter(|(value, proviso)| !value.has_variables() && proviso.is_true())
         {
@@ -164,13 +231,20 @@ impl<'a> Plan<'a> {
 
     /// What a condition on the model's variables says of the end of the walk.
     pub fn at_end(&self, condition: &Term) -> Term {
-        self.walk.end().values(self.ground.moves.model).apply(condition)
+        self.walk
+            .end()
+            .values(self.ground.moves.model)
+            .apply(condition)
     }
 
     /// Why no walk was found that meets one of `wishes`.
     pub fn obstacle(&self, wishes: &[Term]) -> Stop {
-        let hard =
-            self.walk.conditions.iter().chain(wishes).find_map(|own| own.find(&Term::is_uninterpreted));
+        let hard = self
+            .walk
+            .conditions
+            .iter()
+            .chain(wishes)
+            .find_map(|own| own.find(&Term::is_uninterpreted));
         hard.map_or_else(no_trace, |term| Obstacle::Term(term.clone()).into())
     }
 
@@ -183,31 +257,47 @@ impl<'a> Plan<'a> {
         let free = [parameters.as_slice(), &self.choices].concat();
         let values = match schedule::earliest(&condition, &self.times) {
             Some(times) => prover.example(&Term::truth(true), &free).map(|mut values| {
-                values.extend(times.iter().map(|(var, value)| (var.clone(), value.clone())));
+                values.extend(
+                    times
+                        .iter()
+                        .map(|(var, value)| (var.clone(), value.clone())),
+                );
                 values
             }),
             None => {
                 let free = [free.as_slice(), &self.times].concat();
-                let last_delay =
-                    self.walk.decisions.last().map_or_else(Term::zero, |last| last.delay.clone());
+                let last_delay = self
+                    .walk
+                    .decisions
+                    .last()
+                    .map_or_else(Term::zero, |last| last.delay.clone());
                 let is_prompt = last_delay.equals(&Term::zero());
                 prover
                     .example(&condition.and(&is_prompt), &free)
                     .or_else(|| prover.example(&condition, &free))
             }
         };
-        let Some(values) = values else { return Ok(None) };
-        let mut fixed: Substitution =
-            parameters.iter().filter_map(|var| Some((var.clone(), values.get(var)?.clone()))).collect();
-        if let Some(rate) =
-            values.rate().filter(|_| model.formulas.values().any(|formula| formula.rate().is_some()))
-        {
+        let Some(values) = values else {
+            return Ok(None);
+        };
+        let mut fixed: Substitution = parameters
+            .iter()
+            .filter_map(|var| Some((var.clone(), values.get(var)?.clone())))
+            .collect();
+        if let Some(rate) = values.rate().filter(|_| {
+            model
+                .formulas
+                .values()
+                .any(|formula| formula.rate().is_some())
+        }) {
             fixed = fixed.with_rate(rate.clone());
         }
         let mut replay = Walk::new(Point::origin(model), fixed);
         for (leg, open) in self.legs.iter().zip(&self.walk.decisions) {
-            let decision =
-                Decision { choices: values.apply_all(&open.choices), delay: values.apply(&open.delay) };
+            let decision = Decision {
+                choices: values.apply_all(&open.choices),
+                delay: values.apply(&open.delay),
+            };
             replay.follow(self.ground, leg, decision)?;
         }
         Ok(replay.condition().is_true().then_some(replay))

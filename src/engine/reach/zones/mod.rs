@@ -5,16 +5,18 @@ mod slim;
 
 use self::shelves::{Packed, Timeless};
 pub use self::slim::{Block, Outlook, Settled, Settling, Shape, Slim, Stacks, Timetable, Width};
+use tmcrl_base::TableIndex;
+use tmcrl_model::{
+    Bound, Condition, Difference, Fault, Fraction, Model, Pace, RealId, Statement, Step, Update,
+    Value,
+};
+use tmcrl_term::logic::Term;
+
 use super::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
 use super::domain::{Domain, Forward, MOST_PIECES, Pieces, Set, Union};
 use super::horizons::{BOUNDLESS, Horizon, Horizons};
 use super::store::Shelves;
 use super::{End, Interval, Stop};
-use tmcrl_base::TableIndex;
-use tmcrl_model::{
-    Bound, Condition, Difference, Fault, Fraction, Model, Pace, RealId, Statement, Step, Update, Value,
-};
-use tmcrl_term::logic::Term;
 
 /// Stands in for the model's largest constant where that is not known.
 const USUAL_CEILING: i64 = 1000;
@@ -27,8 +29,10 @@ pub struct Zones<'a> {
 
 /// Whether zones can express everything in `model` and in `conditions`.
 pub fn suffice<'a>(model: &'a Model, conditions: impl Iterator<Item = &'a Condition>) -> bool {
-    let mut suffice =
-        model.reals.values().all(|real| real.pace == Pace::Clock && real.var.sort().is_nonnegative());
+    let mut suffice = model
+        .reals
+        .values()
+        .all(|real| real.pace == Pace::Clock && real.var.sort().is_nonnegative());
     for condition in model.conditions().chain(conditions) {
         condition.visit(&mut |part| suffice &= !matches!(part, Condition::Formula(_)));
     }
@@ -53,7 +57,10 @@ fn beyond_zones() -> Stop {
 
 impl<'a> Zones<'a> {
     pub fn new(model: &Model, horizons: &'a Horizons) -> Self {
-        Self { horizons, size: model.reals.len() + 1 }
+        Self {
+            horizons,
+            size: model.reals.len() + 1,
+        }
     }
 
     fn matrix<'s>(&self, set: &'s mut [Entry]) -> Dbm<'s> {
@@ -62,14 +69,20 @@ impl<'a> Zones<'a> {
 
     #[inline]
     fn scaled(&self, fraction: Fraction) -> Result<i64, Stop> {
-        let Some(scaled) = self.horizons.scaled(fraction) else { return Err(Stop::Overflow) };
+        let Some(scaled) = self.horizons.scaled(fraction) else {
+            return Err(Stop::Overflow);
+        };
         dbm::entry(scaled, false)?;
         Ok(scaled)
     }
 
     /// The entry up to which the signatures of stored zones tell bounds apart.
     fn signature_cap(&self) -> i64 {
-        let ceiling = if self.horizons.ceiling == BOUNDLESS { USUAL_CEILING } else { self.horizons.ceiling };
+        let ceiling = if self.horizons.ceiling == BOUNDLESS {
+            USUAL_CEILING
+        } else {
+            self.horizons.ceiling
+        };
         ceiling.max(0).saturating_add(1).saturating_mul(2)
     }
 
@@ -80,11 +93,19 @@ impl<'a> Zones<'a> {
 
     #[inline(always)]
     pub fn face(&self, bound: &Bound) -> Result<Face, Stop> {
-        let Bound::Difference(Difference { plus, minus, is_strict, bound }) = *bound else {
+        let Bound::Difference(Difference {
+            plus,
+            minus,
+            is_strict,
+            bound,
+        }) = *bound
+        else {
             return Err(beyond_zones());
         };
         match self.scaled(bound)? {
-            constant if constant.abs() > self.horizons.ceiling => Err(Stop::Outgrown(constant.abs())),
+            constant if constant.abs() > self.horizons.ceiling => {
+                Err(Stop::Outgrown(constant.abs()))
+            }
             constant => Ok(Face {
                 plus: position(plus),
                 minus: position(minus),
@@ -100,7 +121,10 @@ impl<'a> Zones<'a> {
         Ok(Face {
             plus,
             minus,
-            entry: dbm::entry(dbm::constant(face.entry) - up + down, dbm::is_strict(face.entry))?,
+            entry: dbm::entry(
+                dbm::constant(face.entry) - up + down,
+                dbm::is_strict(face.entry),
+            )?,
         })
     }
 
@@ -114,24 +138,45 @@ impl<'a> Zones<'a> {
             i > 0
                 && j > 0
                 && upper != INFINITE
-                && dbm::entry(dbm::constant(upper) + dbm::constant(lower), is_strict) == Ok(at(i, j))
+                && dbm::entry(dbm::constant(upper) + dbm::constant(lower), is_strict)
+                    == Ok(at(i, j))
         };
-        let stated = self.pairs().filter(move |&(i, j)| at(i, j) != INFINITE && !follows_from_bounds(i, j));
-        stated.map(move |(plus, minus)| Face { plus, minus, entry: at(plus, minus) })
+        let stated = self
+            .pairs()
+            .filter(move |&(i, j)| at(i, j) != INFINITE && !follows_from_bounds(i, j));
+        stated.map(move |(plus, minus)| Face {
+            plus,
+            minus,
+            entry: at(plus, minus),
+        })
     }
 
     /// The clock and the offset that the clock at `at` is given.
     fn source(&self, step: &Step, at: usize) -> Result<(usize, i64), Stop> {
-        match step.updates.iter().find(|(clock, _)| position(Some(*clock)) == at) {
+        match step
+            .updates
+            .iter()
+            .find(|(clock, _)| position(Some(*clock)) == at)
+        {
             None => Ok((at, 0)),
-            Some((_, Update::Shift { from, offset })) => Ok((position(*from), self.scaled(*offset)?)),
+            Some((_, Update::Shift { from, offset })) => {
+                Ok((position(*from), self.scaled(*offset)?))
+            }
             Some((_, Update::Define(_))) => Err(beyond_zones()),
         }
     }
 
     pub fn difference(&self, Face { plus, minus, entry }: Face) -> Difference {
-        let bound = Fraction { numerator: dbm::constant(entry), denominator: self.horizons.scale };
-        Difference { plus: clock_at(plus), minus: clock_at(minus), is_strict: dbm::is_strict(entry), bound }
+        let bound = Fraction {
+            numerator: dbm::constant(entry),
+            denominator: self.horizons.scale,
+        };
+        Difference {
+            plus: clock_at(plus),
+            minus: clock_at(minus),
+            is_strict: dbm::is_strict(entry),
+            bound,
+        }
     }
 
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
@@ -149,17 +194,26 @@ impl<'a> Zones<'a> {
     ) -> Result<(), Stop> {
         let mut pieces = vec![(set.to_vec(), Vec::new())];
         for diagonal in &self.horizons.diagonals {
-            if [diagonal.plus, diagonal.minus].iter().any(|clock| horizons[clock.index()] == Horizon::UNREAD)
+            if [diagonal.plus, diagonal.minus]
+                .iter()
+                .any(|clock| horizons[clock.index()] == Horizon::UNREAD)
             {
                 continue;
             }
             let plus = position(Some(diagonal.plus));
             let minus = position(Some(diagonal.minus));
-            let face = Face { plus, minus, entry: dbm::entry(diagonal.bound, diagonal.is_strict)? };
+            let face = Face {
+                plus,
+                minus,
+                entry: dbm::entry(diagonal.bound, diagonal.is_strict)?,
+            };
             for (piece, sides) in std::mem::take(&mut pieces) {
                 for side in [face, face.negation()] {
                     let mut part = piece.clone();
-                    if self.matrix(&mut part).constrain(side.plus, side.minus, side.entry)? {
+                    if self
+                        .matrix(&mut part)
+                        .constrain(side.plus, side.minus, side.entry)?
+                    {
                         pieces.push((part, [sides.as_slice(), &[side]].concat()));
                     }
                 }
@@ -192,11 +246,14 @@ impl Forward for Zones<'_> {
     #[inline]
     fn restrict(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
         Ok(bounds.is_empty()
-            || self.matrix(set).constrain_all(bounds.iter().map(|bound| self.face(bound)))?)
+            || self
+                .matrix(set)
+                .constrain_all(bounds.iter().map(|bound| self.face(bound)))?)
     }
 
     fn update(&self, set: &mut [Entry], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop> {
-        let is_reset = |(_, update): &(RealId, Update)| matches!(update, Update::Shift { from: None, .. });
+        let is_reset =
+            |(_, update): &(RealId, Update)| matches!(update, Update::Shift { from: None, .. });
         let clocks = step.updates.iter().map(|(clock, _)| position(Some(*clock)));
         if step.updates.len() == 1 || step.updates.iter().all(is_reset) {
             for clock in clocks.clone() {
@@ -204,9 +261,12 @@ impl Forward for Zones<'_> {
                 self.matrix(set).assign(clock, from, offset)?;
             }
         } else {
-            clocks.clone().try_for_each(|clock| self.source(step, clock).map(drop))?;
+            clocks
+                .clone()
+                .try_for_each(|clock| self.source(step, clock).map(drop))?;
             self.copy(spare, set);
-            self.matrix(set).assign_all(spare, |at| self.source(step, at).unwrap_or((at, 0)))?;
+            self.matrix(set)
+                .assign_all(spare, |at| self.source(step, at).unwrap_or((at, 0)))?;
         }
         if clocks.into_iter().any(|clock| set[clock] > ZERO) {
             Err(Fault::NegativeClock.into())
@@ -239,7 +299,8 @@ impl Domain for Zones<'_> {
                     into.push(set.to_vec());
                     return Ok(());
                 }
-                self.matrix(&mut piece).constrain(j, i, dbm::negation(entry))?;
+                self.matrix(&mut piece)
+                    .constrain(j, i, dbm::negation(entry))?;
                 pieces.push(piece);
             }
         }
@@ -267,11 +328,17 @@ impl Domain for Zones<'_> {
     }
 
     fn wait(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
-        self.matrix(set).future_within(bounds.iter().map(|bound| self.face(bound)))?;
+        self.matrix(set)
+            .future_within(bounds.iter().map(|bound| self.face(bound)))?;
         Ok(true)
     }
 
-    fn widen(&self, set: &mut [Entry], horizons: &[Horizon], visit: Pieces<'_, Self>) -> Result<(), Stop> {
+    fn widen(
+        &self,
+        set: &mut [Entry],
+        horizons: &[Horizon],
+        visit: Pieces<'_, Self>,
+    ) -> Result<(), Stop> {
         if !self.horizons.diagonals.is_empty() {
             return self.widen_by_sides(set, horizons, visit);
         }
@@ -295,8 +362,17 @@ impl Domain for Zones<'_> {
         }
     }
 
-    fn restrict_after(&self, set: &mut [Entry], bounds: &[Bound], step: &Step) -> Result<bool, Stop> {
-        self.matrix(set).constrain_all(bounds.iter().map(|bound| self.face_before(self.face(bound)?, step)))
+    fn restrict_after(
+        &self,
+        set: &mut [Entry],
+        bounds: &[Bound],
+        step: &Step,
+    ) -> Result<bool, Stop> {
+        self.matrix(set).constrain_all(
+            bounds
+                .iter()
+                .map(|bound| self.face_before(self.face(bound)?, step)),
+        )
     }
 
     fn intersect(&self, set: &mut [Entry], other: &[Entry]) -> Result<bool, Stop> {
@@ -327,7 +403,9 @@ impl Domain for Zones<'_> {
         matrix.past();
         for clock in 1..self.size {
             let entry = matrix.at(clock, 0);
-            if entry != INFINITE && !matrix.constrain(clock, 0, dbm::entry(dbm::constant(entry), true)?)? {
+            if entry != INFINITE
+                && !matrix.constrain(clock, 0, dbm::entry(dbm::constant(entry), true)?)?
+            {
                 return Ok(false);
             }
         }
@@ -345,18 +423,34 @@ impl Domain for Zones<'_> {
     }
 
     fn term(&self, model: &Model, set: &[Entry]) -> Term {
-        Term::all(self.faces(set).map(|face| model.bound_term(&Bound::Difference(self.difference(face)))))
+        Term::all(
+            self.faces(set)
+                .map(|face| model.bound_term(&Bound::Difference(self.difference(face)))),
+        )
     }
 
     fn range(&self, set: &[Entry], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop> {
         let end = |i: usize, j: usize| {
             let entry = Some(set[i * self.size + j]).filter(|entry| *entry != INFINITE)?;
-            let own = self.difference(Face { plus: i, minus: j, entry });
-            Some(End { value: Term::number(own.bound.rational()), is_included: !own.is_strict })
+            let own = self.difference(Face {
+                plus: i,
+                minus: j,
+                entry,
+            });
+            Some(End {
+                value: Term::number(own.bound.rational()),
+                is_included: !own.is_strict,
+            })
         };
         let plus = position(Some(plus));
         let minus = position(minus);
-        let low = end(minus, plus).map(|end| End { value: end.value.negated(), ..end });
-        Ok(Interval { low, high: end(plus, minus) })
+        let low = end(minus, plus).map(|end| End {
+            value: end.value.negated(),
+            ..end
+        });
+        Ok(Interval {
+            low,
+            high: end(plus, minus),
+        })
     }
 }

@@ -61,12 +61,19 @@ impl Word for i16 {
 
     #[inline]
     fn entry(self) -> Entry {
-        if self == Self::MAX { INFINITE } else { self.into() }
+        if self == Self::MAX {
+            INFINITE
+        } else {
+            self.into()
+        }
     }
 }
 
 fn is_open(row: &[Entry]) -> bool {
-    row.iter().map(|&entry| u32::from(entry != INFINITE)).sum::<u32>() == 1
+    row.iter()
+        .map(|&entry| u32::from(entry != INFINITE))
+        .sum::<u32>()
+        == 1
 }
 
 /// A zone is a run of rows, each with its number before it. The first row is always that of clock
@@ -92,7 +99,14 @@ impl<W: Word> Rows<W> {
         let mut is_first = true;
         std::iter::from_fn(move || {
             let row = rest.split_off(..self.size + 1)?;
-            Some((if std::mem::take(&mut is_first) { 0 } else { row[0].entry() as usize }, &row[1..]))
+            Some((
+                if std::mem::take(&mut is_first) {
+                    0
+                } else {
+                    row[0].entry() as usize
+                },
+                &row[1..],
+            ))
         })
     }
 
@@ -104,18 +118,26 @@ impl<W: Word> Rows<W> {
         let size = self.size;
         let stride = self.size + 1;
         self.kept.clear();
-        self.kept.extend((0..size).filter(|&i| i == 0 || !is_open(&set[i * size..][..size])));
+        self.kept
+            .extend((0..size).filter(|&i| i == 0 || !is_open(&set[i * size..][..size])));
         let shelf = match self.free[self.kept.len()].pop() {
             Some(shelf) => shelf,
             None => {
                 let shelf = Shelf(u32::try_from(self.words.len() / stride).ok()?);
-                self.words.resize(self.words.len() + self.kept.len() * stride, W::default());
+                self.words
+                    .resize(self.words.len() + self.kept.len() * stride, W::default());
                 shelf
             }
         };
-        for (row, &i) in self.words[shelf.0 as usize * stride..].chunks_mut(stride).zip(&self.kept) {
+        for (row, &i) in self.words[shelf.0 as usize * stride..]
+            .chunks_mut(stride)
+            .zip(&self.kept)
+        {
             row[0] = W::of(if i == 0 { self.kept.len() } else { i } as Entry);
-            row[1..].iter_mut().zip(&set[i * size..]).for_each(|(word, &entry)| *word = W::of(entry));
+            row[1..]
+                .iter_mut()
+                .zip(&set[i * size..])
+                .for_each(|(word, &entry)| *word = W::of(entry));
         }
         Some(shelf)
     }
@@ -128,19 +150,27 @@ impl<W: Word> Rows<W> {
     fn read(&self, shelf: Shelf, into: &mut Vec<Entry>) {
         into.clear();
         into.resize(self.size * self.size, INFINITE);
-        into.iter_mut().step_by(self.size + 1).for_each(|entry| *entry = ZERO);
+        into.iter_mut()
+            .step_by(self.size + 1)
+            .for_each(|entry| *entry = ZERO);
         for (i, row) in self.rows(shelf) {
-            into[i * self.size..].iter_mut().zip(row).for_each(|(entry, word)| *entry = word.entry());
+            into[i * self.size..]
+                .iter_mut()
+                .zip(row)
+                .for_each(|(entry, word)| *entry = word.entry());
         }
     }
 
     #[inline]
     fn everywhere(row: &[W], other: &[Entry], test: impl Fn(Entry, Entry) -> bool) -> bool {
-        row.iter().zip(other).fold(true, |all, (own, &other)| all & test(own.entry(), other))
+        row.iter()
+            .zip(other)
+            .fold(true, |all, (own, &other)| all & test(own.entry(), other))
     }
 
     fn includes(&self, shelf: Shelf, set: &[Entry]) -> bool {
-        self.rows(shelf).all(|(i, row)| Self::everywhere(row, self.row(set, i), |own, other| own >= other))
+        self.rows(shelf)
+            .all(|(i, row)| Self::everywhere(row, self.row(set, i), |own, other| own >= other))
     }
 
     fn is_within(&self, shelf: Shelf, set: &[Entry]) -> bool {
@@ -177,11 +207,21 @@ pub struct Packed {
 
 impl Packed {
     pub fn new(size: usize, cap: i64) -> Self {
-        let rows = Rows { size, words: Vec::new(), free: vec![Vec::new(); size + 1], kept: Vec::new() };
+        let rows = Rows {
+            size,
+            words: Vec::new(),
+            free: vec![Vec::new(); size + 1],
+            kept: Vec::new(),
+        };
         let terms = (size * size.div_ceil(LANES)) as i64;
         let cap = cap.min(i64::from(Entry::MAX) / terms).max(1);
         let shift = ((cap * terms).ilog2() + 1).saturating_sub(i16::BITS - 1);
-        Self { rows: AnyRows::Narrow(rows), size, cap: cap as Entry, shift }
+        Self {
+            rows: AnyRows::Narrow(rows),
+            size,
+            cap: cap as Entry,
+            shift,
+        }
     }
 }
 
@@ -193,12 +233,20 @@ impl Shelves for Packed {
 
     fn put(&mut self, set: &[Entry]) -> Option<Shelf> {
         let fits = |entry: Entry| i16::of(entry).entry() == entry;
-        if let AnyRows::Narrow(Rows { size, words, free, .. }) = &mut self.rows
-            && !set.iter().fold(fits(*size as Entry), |all, &entry| all & fits(entry))
+        if let AnyRows::Narrow(Rows {
+            size, words, free, ..
+        }) = &mut self.rows
+            && !set
+                .iter()
+                .fold(fits(*size as Entry), |all, &entry| all & fits(entry))
         {
             let words = words.iter().map(|word| word.entry()).collect();
-            self.rows =
-                AnyRows::Wide(Rows { size: *size, words, free: std::mem::take(free), kept: Vec::new() });
+            self.rows = AnyRows::Wide(Rows {
+                size: *size,
+                words,
+                free: std::mem::take(free),
+                kept: Vec::new(),
+            });
         }
         either!(&mut self.rows, rows => rows.put(set))
     }
@@ -230,14 +278,20 @@ impl Shelves for Packed {
             let mut columns = [0; LANES];
             let mut parts = row.chunks_exact(LANES);
             for part in &mut parts {
-                columns.iter_mut().zip(part).for_each(|(sum, &entry)| *sum += capped(entry));
+                columns
+                    .iter_mut()
+                    .zip(part)
+                    .for_each(|(sum, &entry)| *sum += capped(entry));
             }
             for (j, &entry) in parts.remainder().iter().enumerate() {
                 sums[i % LANES] += capped(entry);
                 sums[LANES + j] += capped(entry);
             }
             sums[i % LANES] += columns.iter().sum::<Entry>();
-            sums[LANES..].iter_mut().zip(columns).for_each(|(sum, own)| *sum += own);
+            sums[LANES..]
+                .iter_mut()
+                .zip(columns)
+                .for_each(|(sum, own)| *sum += own);
         }
         Signature(sums.map(|sum| (sum >> self.shift) as i16))
     }
@@ -269,7 +323,11 @@ mod tests {
                     assert_eq!(shelves.includes(*shelf, &zone), includes(own, &zone));
                     assert_eq!(shelves.is_within(*shelf, &zone), includes(&zone, own));
                     if includes(own, &zone) && *own != zone {
-                        assert!(shelves.signature(own).may_include(&shelves.signature(&zone)));
+                        assert!(
+                            shelves
+                                .signature(own)
+                                .may_include(&shelves.signature(&zone))
+                        );
                         inclusions += 1;
                     }
                 }
@@ -278,6 +336,9 @@ mod tests {
                 }
             }
         });
-        assert!(inclusions > cases, "only {inclusions} zones include another");
+        assert!(
+            inclusions > cases,
+            "only {inclusions} zones include another"
+        );
     }
 }

@@ -1,13 +1,13 @@
 //! The numbers and the actions in a log, and the steps that they can stand for.
 
 use rustc_hash::FxHashSet;
-
-use crate::simulate::window::is_number;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{FileId, is_digits};
 use tmcrl_model::{Action, ActionPart};
 use tmcrl_syntax::{Binary, Expr, ExprKind, parse_value};
 use tmcrl_term::logic::{Sort, Spell, Term};
+
+use crate::simulate::window::is_number;
 
 const LONGEST_NUMBER: usize = 10_000;
 const LARGEST_EXPONENT: u32 = 1_000;
@@ -44,12 +44,21 @@ pub fn number(text: &str) -> Option<Term> {
         return None;
     }
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let digits = mantissa.strip_prefix('-').unwrap_or(mantissa).replacen('.', "", 1);
+    let digits = mantissa
+        .strip_prefix('-')
+        .unwrap_or(mantissa)
+        .replacen('.', "", 1);
     if !is_digits(&digits) {
         return value(&parse_value(text, FileId::default()).ok()?).filter(is_number);
     }
-    let exponent = exponent.parse::<i32>().ok().filter(|own| own.unsigned_abs() <= LARGEST_EXPONENT)?;
-    let power = Rational::from_decimal(&format!("1{}", "0".repeat(exponent.unsigned_abs() as usize)))?;
+    let exponent = exponent
+        .parse::<i32>()
+        .ok()
+        .filter(|own| own.unsigned_abs() <= LARGEST_EXPONENT)?;
+    let power = Rational::from_decimal(&format!(
+        "1{}",
+        "0".repeat(exponent.unsigned_abs() as usize)
+    ))?;
     Some(Term::number(
         &Rational::from_decimal(mantissa)? * &if exponent < 0 { power.inverse() } else { power },
     ))
@@ -94,12 +103,20 @@ impl Entry {
     /// A transition of a net may have any name. So a cell that is the very name of an action stands
     /// for that action alone, whatever its quotes, brackets and bars would otherwise mean.
     pub fn prefer_exact_name(&mut self, names: &FxHashSet<&str>) {
-        let Some(name) = self.untrimmed.iter().chain([&self.text]).find(|name| names.contains(name.as_str()))
+        let Some(name) = self
+            .untrimmed
+            .iter()
+            .chain([&self.text])
+            .find(|name| names.contains(name.as_str()))
         else {
             return;
         };
         self.text = name.clone();
-        self.parts = vec![Part { owner: None, name: self.text.clone(), arguments: Vec::new() }];
+        self.parts = vec![Part {
+            owner: None,
+            name: self.text.clone(),
+            arguments: Vec::new(),
+        }];
     }
 
     fn is_tau(&self) -> bool {
@@ -124,7 +141,11 @@ impl Entry {
                 Term::any(parts.iter().map(|part| only.matches(part, spell)))
             }
             (logged, parts) if logged.len() == parts.len() => match paired(logged, parts) {
-                Some(pairs) => Term::all(pairs.into_iter().map(|(own, part)| own.matches(part, spell))),
+                Some(pairs) => Term::all(
+                    pairs
+                        .into_iter()
+                        .map(|(own, part)| own.matches(part, spell)),
+                ),
                 None => Term::truth(false),
             },
             _ => Term::truth(false),
@@ -134,7 +155,10 @@ impl Entry {
 
 /// Gives each logged part one of its own, and those with an owner first. Parts that move together
 /// have no arguments, so it does not matter which of several the others get.
-fn paired<'a>(logged: &'a [Part], parts: &'a [ActionPart]) -> Option<Vec<(&'a Part, &'a ActionPart)>> {
+fn paired<'a>(
+    logged: &'a [Part],
+    parts: &'a [ActionPart],
+) -> Option<Vec<(&'a Part, &'a ActionPart)>> {
     let mut logged = Vec::from_iter(logged);
     let mut left = Vec::from_iter(parts);
     logged.sort_by_key(|own| own.owner.is_none());
@@ -149,13 +173,19 @@ impl Part {
     fn parse(text: &str) -> Self {
         let call = text.strip_suffix(')').and_then(|rest| rest.split_once('('));
         let (head, arguments) = call.unwrap_or((text, ""));
-        let (owner, name) = head.split_once('@').map_or((None, head), |(owner, name)| (Some(owner), name));
+        let (owner, name) = head
+            .split_once('@')
+            .map_or((None, head), |(owner, name)| (Some(owner), name));
         let arguments = outside_brackets(arguments, ',').filter(|_| !arguments.trim().is_empty());
         Self {
             owner: owner.map(|owner| owner.trim().to_owned()),
             name: name.trim().to_owned(),
             arguments: arguments
-                .map(|own| Argument { text: own.to_owned(), value: None, number: number(own) })
+                .map(|own| Argument {
+                    text: own.to_owned(),
+                    value: None,
+                    number: number(own),
+                })
                 .collect(),
         }
     }
@@ -171,7 +201,15 @@ impl Part {
             return Term::truth(false);
         }
         let mut conditions = Vec::new();
-        for (Argument { text, value, number }, term) in self.arguments.iter().zip(&part.arguments) {
+        for (
+            Argument {
+                text,
+                value,
+                number,
+            },
+            term,
+        ) in self.arguments.iter().zip(&part.arguments)
+        {
             let bare = |text: &str| text.replace(char::is_whitespace, "");
             let mut is_spelt = |value: &Term| bare(&spell(value)) == bare(text);
             conditions.push(match (term.sort(), number, value) {
@@ -180,9 +218,12 @@ impl Part {
                 (sort, _, Some(value)) if value.sort() == sort => term.equals(value),
                 (Sort::Opaque(_), ..) => Term::truth(false),
                 _ if term.is_value() => Term::truth(false),
-                (sort, ..) => {
-                    Term::any(sort.values().iter().filter(|own| is_spelt(own)).map(|own| term.equals(own)))
-                }
+                (sort, ..) => Term::any(
+                    sort.values()
+                        .iter()
+                        .filter(|own| is_spelt(own))
+                        .map(|own| term.equals(own)),
+                ),
             });
         }
         Term::all(conditions)

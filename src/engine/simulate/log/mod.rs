@@ -10,11 +10,12 @@ use rustc_hash::FxHashSet;
 
 pub use entry::{Entry, number};
 
-use self::numerals::DecimalMark;
 use tmcrl_base::source::pasted::{Notation, is_invisible};
 use tmcrl_base::source::{Diagnostic, FileId, Span};
 use tmcrl_model::{Model, Trace};
 use tmcrl_term::logic::{Spell, Term};
+
+use self::numerals::DecimalMark;
 
 /// The header is sought this far, past titles and comments.
 const MOST_TITLE_ROWS: usize = 20;
@@ -33,20 +34,40 @@ pub struct Row {
 }
 
 pub fn write(trace: &Trace, spell: Spell<'_>) -> String {
-    let columns = if trace.events.iter().any(|event| !event.lost.is_empty()) { 3 } else { 2 };
-    let rows = trace
-        .events
-        .iter()
-        .map(|event| [spell(&event.time), event.action.text(spell), (!event.lost.is_empty()).to_string()]);
-    table([["time", "action", "lost"].map(str::to_owned)].into_iter().chain(rows), columns)
+    let columns = if trace.events.iter().any(|event| !event.lost.is_empty()) {
+        3
+    } else {
+        2
+    };
+    let rows = trace.events.iter().map(|event| {
+        [
+            spell(&event.time),
+            event.action.text(spell),
+            (!event.lost.is_empty()).to_string(),
+        ]
+    });
+    table(
+        [["time", "action", "lost"].map(str::to_owned)]
+            .into_iter()
+            .chain(rows),
+        columns,
+    )
 }
 
 /// The first `columns` cells of each row, as CSV in which text stays text.
 pub fn table<const N: usize>(rows: impl Iterator<Item = [String; N]>, columns: usize) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
-        let cells = row.map(|cell| if cell.starts_with(FORMULA_STARTS) { format!("'{cell}") } else { cell });
-        writer.write_record(&cells[..columns]).expect("rows of one length can be written to memory");
+        let cells = row.map(|cell| {
+            if cell.starts_with(FORMULA_STARTS) {
+                format!("'{cell}")
+            } else {
+                cell
+            }
+        });
+        writer
+            .write_record(&cells[..columns])
+            .expect("rows of one length can be written to memory");
     }
     let bytes = writer.into_inner().expect("memory can be flushed");
     String::from_utf8_lossy(&bytes).into_owned()
@@ -74,7 +95,10 @@ struct Record<'a> {
 pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
     for delimiter in [b',', b';', b'\t'] {
         let mut records = records(text, file, delimiter);
-        let header = records.by_ref().take(MOST_TITLE_ROWS).find_map(|own| Columns::of(&own, delimiter));
+        let header = records
+            .by_ref()
+            .take(MOST_TITLE_ROWS)
+            .find_map(|own| Columns::of(&own, delimiter));
         if let Some(columns) = header.transpose()? {
             // A row that starts with a spreadsheet's `#N/A` is no comment.
             let is_comment = |Record { cells, .. }: &Record<'_>| {
@@ -92,47 +116,81 @@ pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
                 }
             }
             let mark = DecimalMark::of(
-                rows.iter().filter_map(|(cells, ..)| Some(content(cells.get(columns.time)?))),
+                rows.iter()
+                    .filter_map(|(cells, ..)| Some(content(cells.get(columns.time)?))),
             );
             let row = |(cells, line, span): (Vec<String>, u64, Span)| {
-                let error = |message| Diagnostic::error(span, message).blaming_pasted(text, Notation::Plain);
+                let error = |message| {
+                    Diagnostic::error(span, message).blaming_pasted(text, Notation::Plain)
+                };
                 columns.row(&cells, line, mark).map_err(error)
             };
             return rows.into_iter().map(row).collect();
         }
     }
-    let first =
-        records(text, file, b',').next().map_or(Span { file, start: 0, end: 0 }, |record| record.span);
-    let error = Diagnostic::error(first, "a log needs a header with the columns `time` and `action`");
-    Err(error.help("commas, semicolons or tabs part the columns, and any title above must close its quotes"))
+    let first = records(text, file, b',').next().map_or(
+        Span {
+            file,
+            start: 0,
+            end: 0,
+        },
+        |record| record.span,
+    );
+    let error = Diagnostic::error(
+        first,
+        "a log needs a header with the columns `time` and `action`",
+    );
+    Err(error.help(
+        "commas, semicolons or tabs part the columns, and any title above must close its quotes",
+    ))
 }
 
 /// Settles which action each row names, now that the model's names are known.
 pub fn resolve_names(rows: &mut [Row], model: &Model) {
     let labels = model.edges.values().filter_map(|edge| edge.label.as_ref());
     let names = FxHashSet::from_iter(labels.map(|label| label.action.as_str()));
-    rows.iter_mut().for_each(|row| row.action.prefer_exact_name(&names));
+    rows.iter_mut()
+        .for_each(|row| row.action.prefer_exact_name(&names));
 }
 
 /// The rows that are not blank.
 fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Record<'_>> {
     let mut builder = ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
+    builder
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All);
     let mut counted = 0;
     let mut line = 1;
     let mut reader = builder.from_reader(text.as_bytes());
-    let offset = |reader: &Reader<&[u8]>| usize::try_from(reader.position().byte()).unwrap_or(usize::MAX);
+    let offset =
+        |reader: &Reader<&[u8]>| usize::try_from(reader.position().byte()).unwrap_or(usize::MAX);
     let all = std::iter::from_fn(move || {
         let mut cells = StringRecord::new();
         let from = offset(&reader);
         // Text in memory, with rows of any length, has no errors.
-        reader.read_record(&mut cells).ok().filter(|is_read| *is_read)?;
+        reader
+            .read_record(&mut cells)
+            .ok()
+            .filter(|is_read| *is_read)?;
         let start = text.len() - text.get(from..).unwrap_or_default().trim_start().len();
         let own = text.get(start..offset(&reader)).unwrap_or_default();
-        line += text.get(counted..start).map_or(0, |passed| passed.matches('\n').count() as u64);
+        line += text
+            .get(counted..start)
+            .map_or(0, |passed| passed.matches('\n').count() as u64);
         counted = start;
-        let span = Span { file, start, end: start + own.lines().next().map_or(0, str::len) };
-        Some(Record { cells, line, span, text: own.trim_end() })
+        let span = Span {
+            file,
+            start,
+            end: start + own.lines().next().map_or(0, str::len),
+        };
+        Some(Record {
+            cells,
+            line,
+            span,
+            text: own.trim_end(),
+        })
     });
     all.filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
 }
@@ -141,23 +199,35 @@ fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Reco
 fn content(cell: &str) -> &str {
     let cell = cell.trim_matches(is_invisible);
     let unquoted = |[open, close]: [char; 2]| cell.strip_prefix(open)?.strip_suffix(close);
-    without_text_mark(unquoted(['"', '"']).or_else(|| unquoted(['“', '”'])).unwrap_or(cell))
+    without_text_mark(
+        unquoted(['"', '"'])
+            .or_else(|| unquoted(['“', '”']))
+            .unwrap_or(cell),
+    )
 }
 
 /// Undoes what [`table`] does to a cell.
 fn without_text_mark(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|rest| rest.starts_with(FORMULA_STARTS))
+        .unwrap_or(cell)
 }
 
 /// Without a unit in brackets after it.
 fn heading(cell: &str) -> &str {
     let cell = content(cell);
-    cell.split_once(['(', '[']).filter(|_| cell.ends_with([')', ']'])).map_or(cell, |(name, _)| name).trim()
+    cell.split_once(['(', '['])
+        .filter(|_| cell.ends_with([')', ']']))
+        .map_or(cell, |(name, _)| name)
+        .trim()
 }
 
 impl Columns {
     /// `None` if this is no header.
-    fn of(Record { cells, span, .. }: &Record<'_>, delimiter: u8) -> Option<Result<Self, Diagnostic>> {
+    fn of(
+        Record { cells, span, .. }: &Record<'_>,
+        delimiter: u8,
+    ) -> Option<Result<Self, Diagnostic>> {
         let named = |name| {
             let is_it = move |at: &usize| heading(&cells[*at]).eq_ignore_ascii_case(name);
             // `time` is the column even beside `time (ms)`.
@@ -169,10 +239,25 @@ impl Columns {
         let action = named("action").next()?;
         let lost = named("lost").next();
         let given_by = named("given_by").next();
-        Some(match ["time", "action", "lost"].into_iter().find(|name| named(name).count() > 1) {
-            Some(name) => Err(Diagnostic::error(*span, format!("two columns are called `{name}`"))),
-            None => Ok(Self { delimiter, count: cells.len(), time, action, lost, given_by }),
-        })
+        Some(
+            match ["time", "action", "lost"]
+                .into_iter()
+                .find(|name| named(name).count() > 1)
+            {
+                Some(name) => Err(Diagnostic::error(
+                    *span,
+                    format!("two columns are called `{name}`"),
+                )),
+                None => Ok(Self {
+                    delimiter,
+                    count: cells.len(),
+                    time,
+                    action,
+                    lost,
+                    given_by,
+                }),
+            },
+        )
     }
 
     /// A stray quote takes the rows after it into one cell, and the rest of the log would hold without them.
@@ -189,18 +274,28 @@ impl Columns {
         } else {
             return Ok(());
         };
-        Err(Diagnostic::error(record.span, message).help("close the quote on this line, or remove it"))
+        Err(Diagnostic::error(record.span, message)
+            .help("close the quote on this line, or remove it"))
     }
 
     fn row(&self, cells: &[String], line: u64, mark: Option<DecimalMark>) -> Result<Row, String> {
         let cell = |at: usize| cells.get(at).map_or("", |cell| content(cell));
         if cells.iter().skip(self.count).any(|cell| !cell.is_empty()) {
             let is_cut = self.delimiter == b',' && number(cell(self.time + 1)).is_some();
-            let cause = if is_cut { "; a time with a decimal comma needs quotes here" } else { "" };
-            return Err(format!("this row has more cells than the {} of the header{cause}", self.count));
+            let cause = if is_cut {
+                "; a time with a decimal comma needs quotes here"
+            } else {
+                ""
+            };
+            return Err(format!(
+                "this row has more cells than the {} of the header{cause}",
+                self.count
+            ));
         }
         let time = self.time(cell(self.time), mark)?;
-        let written = cells.get(self.action).map_or("", |cell| without_text_mark(cell));
+        let written = cells
+            .get(self.action)
+            .map_or("", |cell| without_text_mark(cell));
         if written.is_empty() {
             return Err("this row has no action".to_owned());
         }
@@ -210,8 +305,18 @@ impl Columns {
             "false" | "no" | "0" => Some(false),
             other => return Err(format!("`lost` is `true` or `false`, not `{other:.40}`")),
         };
-        let given_by = self.given_by.map(cell).filter(|origin| !origin.is_empty()).map(str::to_owned);
-        Ok(Row { line, time, action: Entry::parse(cell(self.action), written), is_lost, given_by })
+        let given_by = self
+            .given_by
+            .map(cell)
+            .filter(|origin| !origin.is_empty())
+            .map(str::to_owned);
+        Ok(Row {
+            line,
+            time,
+            action: Entry::parse(cell(self.action), written),
+            is_lost,
+            given_by,
+        })
     }
 
     /// Joins again what the commas of an action such as `put(1, 2)` have cut, if it has no quotes.
@@ -228,7 +333,8 @@ impl Columns {
                     open = 0;
                 }
             }
-            open += cell.matches('(').count().cast_signed() - cell.matches(')').count().cast_signed();
+            open +=
+                cell.matches('(').count().cast_signed() - cell.matches(')').count().cast_signed();
         }
         cells
     }

@@ -18,21 +18,31 @@ impl DecimalMark {
     /// With a decimal point and no groups, if `cell` is a numeral under this convention.
     fn read(self, cell: &str) -> Option<String> {
         let (mantissa, exponent) = cell.split_at(cell.find(['e', 'E']).unwrap_or(cell.len()));
-        let (whole, decimals) = mantissa.split_once(self.character()).unwrap_or((mantissa, "0"));
+        let (whole, decimals) = mantissa
+            .split_once(self.character())
+            .unwrap_or((mantissa, "0"));
         let mark = whole.chars().find(|own| GROUP_MARKS.contains(own));
         let groups = Vec::from_iter(whole.split(|own| Some(own) == mark));
-        let is_grouped =
-            groups[0].len() <= 3 && !whole.starts_with('0') && groups[1..].iter().all(|own| own.len() == 3);
-        (groups.iter().all(|own| is_digits(own)) && is_digits(decimals) && (groups.len() == 1 || is_grouped))
+        let is_grouped = groups[0].len() <= 3
+            && !whole.starts_with('0')
+            && groups[1..].iter().all(|own| own.len() == 3);
+        (groups.iter().all(|own| is_digits(own))
+            && is_digits(decimals)
+            && (groups.len() == 1 || is_grouped))
             .then(|| format!("{}.{decimals}{exponent}", groups.concat()))
     }
 
     /// The convention that the times of a log bear out, unless they show both or neither.
     pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Self> {
         let is_shown = |own: Self, other: Self| {
-            cells.clone().any(|cell| own.read(cell).is_some() && other.read(cell).is_none())
+            cells
+                .clone()
+                .any(|cell| own.read(cell).is_some() && other.read(cell).is_none())
         };
-        match (is_shown(Self::Point, Self::Comma), is_shown(Self::Comma, Self::Point)) {
+        match (
+            is_shown(Self::Point, Self::Comma),
+            is_shown(Self::Comma, Self::Point),
+        ) {
             (true, false) => Some(Self::Point),
             (false, true) => Some(Self::Comma),
             _ => None,
@@ -49,11 +59,17 @@ pub fn plain(cell: &str, mark: Option<DecimalMark>, delimiter: u8) -> Result<Str
             // Semicolons are the mark of a place that writes a decimal comma.
             (true, None) if delimiter == b';' => Ok(comma),
             _ => {
-                let other = if mark == Some(DecimalMark::Comma) { "," } else { "." };
+                let other = if mark == Some(DecimalMark::Comma) {
+                    ","
+                } else {
+                    "."
+                };
                 let fraction = cell.replace(['.', ','], other);
                 let whole = cell.replace(['.', ','], "");
                 let longer = if other == "," { "0" } else { "" };
-                Err(format!("write the time `{cell}` as `{fraction}{longer}` or as `{whole}`"))
+                Err(format!(
+                    "write the time `{cell}` as `{fraction}{longer}` or as `{whole}`"
+                ))
             }
         },
         [point, comma] => Ok(point.or(comma).unwrap_or_else(|| cell.to_owned())),

@@ -12,19 +12,36 @@ pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
             real.pace == Pace::Clock && !model.formulas.values().any(|own| own.mentions(&real.var));
         is_plain.then_some(Rational::ZERO)
     });
-    let locations = model.components.values().flat_map(|component| component.locations.values());
-    for condition in locations.map(|own| &own.deadline).chain(model.rules().map(|rule| &rule.guard)) {
+    let locations = model
+        .components
+        .values()
+        .flat_map(|component| component.locations.values());
+    for condition in locations
+        .map(|own| &own.deadline)
+        .chain(model.rules().map(|rule| &rule.guard))
+    {
         condition.visit(&mut |literal| {
-            let Condition::Difference { plus, minus, bound, .. } = literal else { return };
+            let Condition::Difference {
+                plus, minus, bound, ..
+            } = literal
+            else {
+                return;
+            };
             let bound = magnitude_of(model, bound).filter(|_| plus.is_none() || minus.is_none());
             for clock in plus.iter().chain(minus).flat_map(|place| place.all()) {
-                ceilings[clock] = ceilings[clock].take().zip(bound.clone()).map(|(a, b)| a.max(b));
+                ceilings[clock] = ceilings[clock]
+                    .take()
+                    .zip(bound.clone())
+                    .map(|(a, b)| a.max(b));
             }
         });
     }
     for statement in model.rules().flat_map(|rule| &rule.effect) {
         statement.visit(&mut |own| {
-            if let Statement::Reset { from: Some(from), .. } = own {
+            if let Statement::Reset {
+                from: Some(from), ..
+            } = own
+            {
                 from.all().for_each(|clock| ceilings[clock] = None);
             }
         });
@@ -50,7 +67,11 @@ fn magnitude(model: &Model, int: &Int) -> Option<Rational> {
         Int::Binary(operation, both) => {
             let a = magnitude(model, &both[0])?;
             let b = magnitude(model, &both[1])?;
-            Some(if *operation == Operation::Times { &a * &b } else { (&a + &b).max(Rational::ONE) })
+            Some(if *operation == Operation::Times {
+                &a * &b
+            } else {
+                (&a + &b).max(Rational::ONE)
+            })
         }
     }
 }

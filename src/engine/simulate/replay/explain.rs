@@ -1,6 +1,8 @@
 //! What could have happened in place of a row that cannot.
 
 use indexmap::IndexMap;
+use tmcrl_model::{Need, Timing};
+use tmcrl_term::logic::{Spell, Term};
 
 use super::Replay;
 use super::states::States;
@@ -8,8 +10,6 @@ use crate::reach::Stop;
 use crate::simulate::log::Row;
 use crate::simulate::steps;
 use crate::simulate::window::Windows;
-use tmcrl_model::{Need, Timing};
-use tmcrl_term::logic::{Spell, Term};
 
 /// The states looked at, so that the answer comes also where hidden steps never end.
 const MOST_STATES: usize = 200;
@@ -20,13 +20,20 @@ type Alternatives = IndexMap<String, Vec<Term>>;
 
 impl Replay<'_> {
     /// `states` are those after the row before, which was at `now`.
-    pub(super) fn explain(&mut self, states: States, row: &Row, now: &Term, spell: Spell<'_>) -> String {
+    pub(super) fn explain(
+        &mut self,
+        states: States,
+        row: &Row,
+        now: &Term,
+        spell: Spell<'_>,
+    ) -> String {
         if row.time.below(now).is_true() {
             return format!("the time is already {}", spell(now));
         }
         let model = self.moves.model;
         let mut found = Alternatives::new();
-        let mut is_complete = self.alternatives(states, &mut found, spell).is_ok() && self.doubt.is_none();
+        let mut is_complete =
+            self.alternatives(states, &mut found, spell).is_ok() && self.doubt.is_none();
         let mut listed = Vec::new();
         for (action, times) in found {
             match Windows::of(&self.time, &Term::any(times)) {
@@ -47,7 +54,11 @@ impl Replay<'_> {
             (false, false) => format!("possible there, among others: {}", listed.join("; ")),
         };
         let labels = model.edges.values().filter_map(|edge| edge.label.as_ref());
-        if !labels.map(|label| label.action.as_str()).chain(["tau"]).any(|name| row.action.mentions(name)) {
+        if !labels
+            .map(|label| label.action.as_str())
+            .chain(["tau"])
+            .any(|name| row.action.mentions(name))
+        {
             reason.insert_str(0, "the model has no such action; ");
         }
         let mut parts = model.syncs.values().flat_map(|sync| &sync.parts);
@@ -67,18 +78,29 @@ impl Replay<'_> {
         spell: Spell<'_>,
     ) -> Result<(), Stop> {
         for at in 0..MOST_STATES {
-            let Some(state) = states.all.get_index(at).cloned() else { return Ok(()) };
+            let Some(state) = states.all.get_index(at).cloned() else {
+                return Ok(());
+            };
             for step in steps(&self.moves, Some(&state.point().slots))? {
                 self.limits.check_time()?;
-                let Some(taken) = self.take(&state, &step, &self.time.term())? else { continue };
+                let Some(taken) = self.take(&state, &step, &self.time.term())? else {
+                    continue;
+                };
                 if self.is_hidden(&step) {
                     self.add(&mut states, &taken)?;
                     continue;
                 }
-                let others =
-                    Vec::from_iter(taken.condition.variables().into_iter().filter(|var| *var != self.time));
+                let others = Vec::from_iter(
+                    taken
+                        .condition
+                        .variables()
+                        .into_iter()
+                        .filter(|var| *var != self.time),
+                );
                 let lost = if step.lost.is_empty() { "" } else { " (lost)" };
-                let times = found.entry(format!("`{}`{lost}", taken.action.text(spell))).or_default();
+                let times = found
+                    .entry(format!("`{}`{lost}", taken.action.text(spell)))
+                    .or_default();
                 times.push(self.space.prover.exists(&others, &taken.condition)?);
             }
         }

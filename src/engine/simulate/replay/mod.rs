@@ -4,13 +4,14 @@ mod ceiling;
 mod explain;
 mod states;
 
+use tmcrl_base::source::Diagnostic;
+use tmcrl_model::{Model, Moves, Point, Step, Taken, Timing};
+use tmcrl_term::logic::{Prover, Sort, Spell, Term, Var};
+
 use self::states::{Space, State, States};
 use super::log::Row;
 use super::{no_initial_state, require_values, steps, take_given};
 use crate::reach::{Limits, Stop};
-use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{Model, Moves, Point, Step, Taken, Timing};
-use tmcrl_term::logic::{Prover, Sort, Spell, Term, Var};
 
 /// The states followed from one row to the next, unless the limits give another number.
 const MOST_STATES: u64 = 20_000;
@@ -60,7 +61,13 @@ pub fn replay(
     require_values(model)?;
     let moves = Moves::new(model);
     let space = Space::new(model, prover);
-    let mut replay = Replay { moves, space, limits, time: Var::new("time", Sort::Time), doubt: None };
+    let mut replay = Replay {
+        moves,
+        space,
+        limits,
+        time: Var::new("time", Sort::Time),
+        doubt: None,
+    };
     let start = match (replay.initial_states(), replay.doubt.clone()) {
         (Ok(states), _) if !states.all.is_empty() => states,
         (Ok(_), None) => return Err(no_initial_state()),
@@ -68,16 +75,30 @@ pub fn replay(
     };
     // A log that leaves nothing out needs no search among hidden steps, which might never end.
     let initial_doubt = replay.doubt.clone();
-    if replay.follow_all(start.clone(), rows, Gaps::None, spell).is_none() {
+    if replay
+        .follow_all(start.clone(), rows, Gaps::None, spell)
+        .is_none()
+    {
         return Ok(Replayed::Holds);
     }
     replay.doubt = initial_doubt;
-    let Some(Impasse { at, states, stop }) = replay.follow_all(start, rows, Gaps::Hidden, spell) else {
+    let Some(Impasse { at, states, stop }) = replay.follow_all(start, rows, Gaps::Hidden, spell)
+    else {
         return Ok(Replayed::Holds);
     };
-    let (row, now) = (&rows[at], rows[..at].last().map_or_else(Term::zero, |row| row.time.clone()));
-    let place =
-        format!("row {} (line {}), `{:.200}` at {}", at + 1, row.line, row.action.text, spell(&row.time));
+    let (row, now) = (
+        &rows[at],
+        rows[..at]
+            .last()
+            .map_or_else(Term::zero, |row| row.time.clone()),
+    );
+    let place = format!(
+        "row {} (line {}), `{:.200}` at {}",
+        at + 1,
+        row.line,
+        row.action.text,
+        spell(&row.time)
+    );
     Ok(match stop {
         None => {
             let explanation = replay.explain(states, row, &now, spell);
@@ -88,15 +109,21 @@ pub fn replay(
             "before {place}, the model can be in more than {most} states; \
              log all of its steps, or raise `--max-states`"
         )),
-        Some(stop) => Replayed::Unknown(format!("{place}, is undecided: {}", describe(&stop, spell)?)),
+        Some(stop) => Replayed::Unknown(format!(
+            "{place}, is undecided: {}",
+            describe(&stop, spell)?
+        )),
     })
 }
 
 /// A clause on the first of the rows that is marked as a command from outside the model.
 fn departure(rows: &[Row]) -> Option<String> {
-    let (number, origin) =
-        (1..).zip(rows).find_map(|(number, row)| Some((number, row.given_by.as_ref()?)))?;
-    Some(format!("; the run left the model at row {number}, which was given by {origin:.40}"))
+    let (number, origin) = (1..)
+        .zip(rows)
+        .find_map(|(number, row)| Some((number, row.given_by.as_ref()?)))?;
+    Some(format!(
+        "; the run left the model at row {number}, which was given by {origin:.40}"
+    ))
 }
 
 /// Data that cannot be evaluated is an error, as it is in a search.
@@ -129,14 +156,28 @@ impl Replay<'_> {
         let mut now = &Term::zero();
         for (at, row) in rows.iter().enumerate() {
             if row.time.below(now).is_true() {
-                return Some(Impasse { at, states, stop: None });
+                return Some(Impasse {
+                    at,
+                    states,
+                    stop: None,
+                });
             }
             match self.follow(&mut states, row, gaps, spell) {
                 Ok(next) if next.all.is_empty() => {
-                    return Some(Impasse { at, states, stop: self.doubt.take() });
+                    return Some(Impasse {
+                        at,
+                        states,
+                        stop: self.doubt.take(),
+                    });
                 }
                 Ok(next) => (states, now) = (next.reduced(&self.space), &row.time),
-                Err(stop) => return Some(Impasse { at, states, stop: Some(stop) }),
+                Err(stop) => {
+                    return Some(Impasse {
+                        at,
+                        states,
+                        stop: Some(stop),
+                    });
+                }
             }
         }
         None
@@ -166,7 +207,9 @@ impl Replay<'_> {
                 if self.may_be(&step, row)
                     && let Some(mut taken) = self.take(&state, &step, &row.time)?
                 {
-                    taken.condition = taken.condition.and(&row.action.matches(&taken.action, spell));
+                    taken.condition = taken
+                        .condition
+                        .and(&row.action.matches(&taken.action, spell));
                     self.add(&mut next, &taken)?;
                 }
             }
@@ -176,7 +219,10 @@ impl Replay<'_> {
     }
 
     fn names<'s>(&'s self, step: &'s Step) -> impl Iterator<Item = &'s str> {
-        let labels = step.edges.iter().filter_map(|&edge| self.moves.model.edges[edge].label.as_ref());
+        let labels = step
+            .edges
+            .iter()
+            .filter_map(|&edge| self.moves.model.edges[edge].label.as_ref());
         labels.map(|label| label.action.as_str())
     }
 
@@ -185,28 +231,46 @@ impl Replay<'_> {
     }
 
     fn may_be(&self, step: &Step, row: &Row) -> bool {
-        row.is_lost.is_none_or(|is_lost| is_lost != step.lost.is_empty())
-            && (row.action.mentions("tau") || self.names(step).any(|name| row.action.mentions(name)))
+        row.is_lost
+            .is_none_or(|is_lost| is_lost != step.lost.is_empty())
+            && (row.action.mentions("tau")
+                || self.names(step).any(|name| row.action.mentions(name)))
     }
 
     /// Waits until `time`, and takes the step. A model without time stays at zero.
     fn take(&self, state: &State, step: &Step, time: &Term) -> Result<Option<Taken>, Stop> {
         let model = self.moves.model;
         let point = state.point();
-        let delay = if model.timing == Timing::Timed { time.minus(&point.now) } else { Term::zero() };
+        let delay = if model.timing == Timing::Timed {
+            time.minus(&point.now)
+        } else {
+            Term::zero()
+        };
         let (waits, later) = point.wait(model, &delay)?;
         if waits.is_false() {
             return Ok(None);
         }
-        take_given(&waits.and(&state.within), &later, &self.moves, step, self.space.prover)
+        take_given(
+            &waits.and(&state.within),
+            &later,
+            &self.moves,
+            step,
+            self.space.prover,
+        )
     }
 
     fn add(&mut self, states: &mut States, taken: &Taken) -> Result<(), Stop> {
         match self.space.states(&taken.target, &taken.condition) {
-            Ok(found) => found.into_iter().for_each(|state| states.insert(&self.space, state)),
+            Ok(found) => found
+                .into_iter()
+                .for_each(|state| states.insert(&self.space, state)),
             Err(obstacle) => self.doubt = Some(obstacle.into()),
         }
         let most = self.limits.states.unwrap_or(MOST_STATES);
-        if states.all.len() as u64 > most { Err(Stop::States(most)) } else { Ok(()) }
+        if states.all.len() as u64 > most {
+            Err(Stop::States(most))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -2,11 +2,13 @@
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use super::ceiling::ceilings;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Model, Point, Value};
-use tmcrl_term::logic::{Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, polyhedron, solve_for};
+use tmcrl_term::logic::{
+    Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, polyhedron, solve_for,
+};
+
+use super::ceiling::ceilings;
 
 /// The convex parts that one step may lead to.
 const MOST_PARTS: usize = 256;
@@ -40,7 +42,11 @@ pub struct States {
 impl State {
     pub fn point(&self) -> Point {
         let (reals, now) = self.values.split_at(self.values.len() - 1);
-        Point { slots: self.slots.clone(), now: now[0].clone(), reals: reals.iter().cloned().collect() }
+        Point {
+            slots: self.slots.clone(),
+            now: now[0].clone(),
+            reals: reals.iter().cloned().collect(),
+        }
     }
 
     fn is_point(&self) -> bool {
@@ -53,7 +59,12 @@ impl<'a> Space<'a> {
         let reals = model.reals.values().map(|real| real.var.fresh());
         let vars: Vec<Var> = reals.chain([Var::new("now", Sort::Time)]).collect();
         let ceilings = ceilings(model).values().cloned().chain([None]).collect();
-        Self { prover, primed: vars.iter().map(Var::fresh).collect(), vars, ceilings }
+        Self {
+            prover,
+            primed: vars.iter().map(Var::fresh).collect(),
+            vars,
+            ceilings,
+        }
     }
 
     /// Exactly the states that `point` stands for where `condition` holds, but for the values
@@ -64,23 +75,41 @@ impl<'a> Space<'a> {
         }
         let mut values: Vec<Term> = point.reals.values().chain([&point.now]).cloned().collect();
         let mut equations = Vec::new();
-        for (at, value) in values.iter_mut().enumerate().filter(|(_, value)| value.has_variables()) {
+        for (at, value) in values
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, value)| value.has_variables())
+        {
             equations.push(self.primed[at].term().equals(value));
             *value = self.vars[at].term();
         }
-        let state = |within| self.tidy(State { slots: point.slots.clone(), values: values.clone(), within });
+        let state = |within| {
+            self.tidy(State {
+                slots: point.slots.clone(),
+                values: values.clone(),
+                within,
+            })
+        };
         if equations.is_empty() {
             return Ok(vec![state(Term::truth(true))?]);
         }
         let body = condition.and(&Term::all(equations));
-        let old = Vec::from_iter(body.variables().into_iter().filter(|var| !self.primed.contains(var)));
-        let region =
-            Substitution::renaming(&self.primed, &self.vars).apply(&self.prover.exists(&old, &body)?);
+        let old = Vec::from_iter(
+            body.variables()
+                .into_iter()
+                .filter(|var| !self.primed.contains(var)),
+        );
+        let region = Substitution::renaming(&self.primed, &self.vars)
+            .apply(&self.prover.exists(&old, &body)?);
         if region.conjuncts().iter().all(Term::is_literal) {
             return Ok(vec![state(region)?]);
         }
         let mut states = Vec::new();
-        for part in self.prover.cubes(&region, MOST_PARTS).ok_or(Obstacle::Budget)? {
+        for part in self
+            .prover
+            .cubes(&region, MOST_PARTS)
+            .ok_or(Obstacle::Budget)?
+        {
             if self.is_satisfiable(&part)? {
                 states.push(state(part)?);
             }
@@ -104,7 +133,9 @@ impl<'a> Space<'a> {
         for (at, ceiling) in self.ceilings.iter().enumerate() {
             let Some(ceiling) = ceiling else { continue };
             let is_above = Term::number(ceiling.clone()).below(&state.values[at]);
-            if is_above.is_true() || !is_above.is_false() && self.prover.entails(&state.within, &is_above) {
+            if is_above.is_true()
+                || !is_above.is_false() && self.prover.entails(&state.within, &is_above)
+            {
                 if state.values[at].has_variables() {
                     state.within = self.prover.exists(&self.vars[at..=at], &state.within)?;
                 }
@@ -124,20 +155,27 @@ impl<'a> Space<'a> {
     }
 
     fn region(&self, state: &State) -> Term {
-        let equations = self.vars.iter().zip(&state.values).map(|(var, value)| var.term().equals(value));
+        let equations = self
+            .vars
+            .iter()
+            .zip(&state.values)
+            .map(|(var, value)| var.term().equals(value));
         Term::all(equations).and(&state.within)
     }
 
     /// Whether `state` is proved to lie within the regions together. Only those that hold some
     /// point of it are put to the solver.
     fn covers(&self, regions: &[Term], state: &State) -> bool {
-        let holding = |point: &Substitution| regions.iter().rev().find(|own| point.apply(own).is_true());
+        let holding =
+            |point: &Substitution| regions.iter().rev().find(|own| point.apply(own).is_true());
         if state.is_point() {
             return holding(&Substitution::zip(&self.vars, &state.values)).is_some();
         }
         let mut rest = self.region(state);
         while let Some(point) = self.prover.example(&rest, &self.vars) {
-            let Some(region) = holding(&point) else { return false };
+            let Some(region) = holding(&point) else {
+                return false;
+            };
             rest = rest.and(&region.not());
         }
         self.prover.refutes(&rest)
@@ -153,7 +191,10 @@ impl States {
             return;
         }
         if !state.is_point() {
-            self.regions.entry(state.slots.clone()).or_default().push(space.region(&state));
+            self.regions
+                .entry(state.slots.clone())
+                .or_default()
+                .push(space.region(&state));
         }
         self.all.insert(state);
     }
@@ -164,7 +205,10 @@ impl States {
             return self;
         }
         let mut reduced = Self::default();
-        self.all.into_iter().rev().for_each(|state| reduced.insert(space, state));
+        self.all
+            .into_iter()
+            .rev()
+            .for_each(|state| reduced.insert(space, state));
         reduced
     }
 }

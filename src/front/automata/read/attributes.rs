@@ -1,13 +1,14 @@
 //! The attributes of the system, its locations and its edges. One that is repeated adds to the earlier ones.
 
+use tmcrl_base::source::{Diagnostic, limits, reserved_name_warning};
+use tmcrl_model::{ComponentId, Condition, DeadlineOwners, EdgeId, Int, LocationId, Urgency};
+
 use super::declaration::Field;
 use super::expression::{Parser, Variables};
 use super::operand::Conjunction;
 use super::statement::Frame;
 use super::{Parsed, Reader, Subject};
 use crate::automata::FLATTENED;
-use tmcrl_base::source::{Diagnostic, limits, reserved_name_warning};
-use tmcrl_model::{ComponentId, Condition, DeadlineOwners, EdgeId, Int, LocationId, Urgency};
 
 const OF_LOCATIONS: [&str; 5] = ["initial", "labels", "invariant", "committed", "urgent"];
 const OF_EDGES: [&str; 2] = ["provided", "do"];
@@ -25,30 +26,45 @@ impl<'a> Reader<'a> {
                 }
                 &[FLATTENED]
             }
-            Subject::Location(process, id) => {
-                self.location_attributes(process, id, attributes).map(|()| &OF_LOCATIONS)?
-            }
+            Subject::Location(process, id) => self
+                .location_attributes(process, id, attributes)
+                .map(|()| &OF_LOCATIONS)?,
             Subject::Edge(id) => self.edge_attributes(id, attributes).map(|()| &OF_EDGES)?,
             Subject::Other => &[],
         };
         for &(key, value) in attributes {
             if !known.contains(&key.text) {
-                self.warn(key, format!("the attribute `{}` is ignored here", key.text), |warning| {
-                    warning.suggest(key.text, known.iter().copied())
-                });
+                self.warn(
+                    key,
+                    format!("the attribute `{}` is ignored here", key.text),
+                    |warning| warning.suggest(key.text, known.iter().copied()),
+                );
             } else if FLAGS.contains(&key.text) && !value.text.is_empty() {
-                self.warn(value, format!("the value of `{}` is ignored", key.text), |warning| {
-                    warning.help("an empty value needs its colons too, as in `{initial: : urgent:}`")
-                });
+                self.warn(
+                    value,
+                    format!("the value of `{}` is ignored", key.text),
+                    |warning| {
+                        warning.help(
+                            "an empty value needs its colons too, as in `{initial: : urgent:}`",
+                        )
+                    },
+                );
             }
         }
         Ok(())
     }
 
     /// Gives each message once.
-    fn warn(&mut self, field: Field<'_>, message: String, explain: impl FnOnce(Diagnostic) -> Diagnostic) {
+    fn warn(
+        &mut self,
+        field: Field<'_>,
+        message: String,
+        explain: impl FnOnce(Diagnostic) -> Diagnostic,
+    ) {
         let warnings = &mut self.automata.warnings;
-        if warnings.len() < limits::DIAGNOSTICS && warnings.iter().all(|earlier| earlier.message != message) {
+        if warnings.len() < limits::DIAGNOSTICS
+            && warnings.iter().all(|earlier| earlier.message != message)
+        {
             warnings.push(explain(Diagnostic::warning(field.span, message)));
         }
     }
@@ -69,8 +85,16 @@ impl<'a> Reader<'a> {
                 "urgent" => location.urgency = location.urgency.max(Urgency::Urgent),
                 "invariant" => invariant.extend(Parser::new(value, &self.variables).condition()?),
                 "labels" => {
-                    for label in value.split(',').iter().filter(|label| !label.text.is_empty()) {
-                        let locations = self.automata.labels.entry(label.text.to_owned()).or_default();
+                    for label in value
+                        .split(',')
+                        .iter()
+                        .filter(|label| !label.text.is_empty())
+                    {
+                        let locations = self
+                            .automata
+                            .labels
+                            .entry(label.text.to_owned())
+                            .or_default();
                         if locations.is_empty() {
                             self.automata
                                 .warnings

@@ -23,12 +23,26 @@ impl<'a> Field<'a> {
         let rest = self.text[start..end].trim_start();
         let start = self.span.start + end - rest.len();
         let text = rest.trim_end();
-        Self { text, span: Span { start, end: start + text.len(), ..self.span } }
+        Self {
+            text,
+            span: Span {
+                start,
+                end: start + text.len(),
+                ..self.span
+            },
+        }
     }
 
     pub fn split(self, separator: char) -> Vec<Self> {
-        let ends = self.text.match_indices(separator).map(|(at, _)| at).chain([self.text.len()]);
-        ends.scan(0, |start, end| Some(self.part(std::mem::replace(start, end + 1), end))).collect()
+        let ends = self
+            .text
+            .match_indices(separator)
+            .map(|(at, _)| at)
+            .chain([self.text.len()]);
+        ends.scan(0, |start, end| {
+            Some(self.part(std::mem::replace(start, end + 1), end))
+        })
+        .collect()
     }
 
     pub fn strip_suffix(self, suffix: char) -> Option<Self> {
@@ -47,9 +61,18 @@ impl<'a> Field<'a> {
     }
 
     pub fn name(self) -> Result<&'a str, Diagnostic> {
-        let is_name = self.text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-            && self.text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '.');
-        if is_name { Ok(self.text) } else { Err(self.expected("a name")) }
+        let is_name = self
+            .text
+            .starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+            && self
+                .text
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '.');
+        if is_name {
+            Ok(self.text)
+        } else {
+            Err(self.expected("a name"))
+        }
     }
 }
 
@@ -60,13 +83,27 @@ pub fn without_comments(text: &str) -> String {
         let (code, comment) = line.split_at(line.find('#').unwrap_or(line.len()));
         // Each of those characters has three bytes.
         result.push_str(&code.replace(is_invisible, "   "));
-        result.extend(comment.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        result.extend(
+            comment
+                .bytes()
+                .map(|byte| if byte == b'\n' { '\n' } else { ' ' }),
+        );
     }
     result
 }
 
-pub fn declarations(text: &str, file: FileId) -> impl Iterator<Item = Result<Declaration<'_>, Diagnostic>> {
-    let whole = Field { text, span: Span { file, start: 0, end: text.len() } };
+pub fn declarations(
+    text: &str,
+    file: FileId,
+) -> impl Iterator<Item = Result<Declaration<'_>, Diagnostic>> {
+    let whole = Field {
+        text,
+        span: Span {
+            file,
+            start: 0,
+            end: text.len(),
+        },
+    };
     let mut at = 0;
     std::iter::from_fn(move || {
         at = text.len() - text[at..].trim_start().len();
@@ -77,8 +114,11 @@ pub fn declarations(text: &str, file: FileId) -> impl Iterator<Item = Result<Dec
 /// Moves `at` past the declaration, also if that is malformed.
 fn declaration<'a>(whole: Field<'a>, at: &mut usize) -> Result<Declaration<'a>, Diagnostic> {
     let text = whole.text;
-    let next =
-        |from: usize, stops: &[char]| text[from..].find(stops).map_or(text.len(), |found| from + found);
+    let next = |from: usize, stops: &[char]| {
+        text[from..]
+            .find(stops)
+            .map_or(text.len(), |found| from + found)
+    };
     let open = next(*at, &['{', '\n']);
     let head = whole.part(std::mem::replace(at, open), open);
     let mut attributes = Vec::new();
@@ -86,7 +126,9 @@ fn declaration<'a>(whole: Field<'a>, at: &mut usize) -> Result<Declaration<'a>, 
         let close = next(open + 1, &['{', '}']);
         if !text[close..].starts_with('}') {
             *at = next(open, &['\n']).max(text[..close].rfind('\n').unwrap_or(0));
-            return Err(whole.part(open, open + 1).error("this brace is never closed"));
+            return Err(whole
+                .part(open, open + 1)
+                .error("this brace is never closed"));
         }
         *at = next(close, &['\n']);
         let rest = whole.part(close + 1, *at);
@@ -96,16 +138,29 @@ fn declaration<'a>(whole: Field<'a>, at: &mut usize) -> Result<Declaration<'a>, 
         attributes = pairs(whole.part(open + 1, close))?;
     }
     let mut fields = head.split(':');
-    Ok(Declaration { keyword: fields.remove(0), fields, attributes, span: head.span })
+    Ok(Declaration {
+        keyword: fields.remove(0),
+        fields,
+        attributes,
+        span: head.span,
+    })
 }
 
 fn pairs(list: Field<'_>) -> Result<Vec<(Field<'_>, Field<'_>)>, Diagnostic> {
-    let parts = if list.text.is_empty() { Vec::new() } else { list.split(':') };
+    let parts = if list.text.is_empty() {
+        Vec::new()
+    } else {
+        list.split(':')
+    };
     let help = "attributes are pairs with colons between, as in `{initial: : invariant: x <= 2}`";
-    let pairs = parts.chunks(2).map(|pair| match (pair[0].name(), pair.get(1)) {
-        (Err(_), _) => Err(pair[0].expected("the name of an attribute").help(help)),
-        (Ok(key), None) => Err(pair[0].error(format!("expected `:` after `{key}`")).help(help)),
-        (Ok(_), Some(value)) => Ok((pair[0], *value)),
-    });
+    let pairs = parts
+        .chunks(2)
+        .map(|pair| match (pair[0].name(), pair.get(1)) {
+            (Err(_), _) => Err(pair[0].expected("the name of an attribute").help(help)),
+            (Ok(key), None) => Err(pair[0]
+                .error(format!("expected `:` after `{key}`"))
+                .help(help)),
+            (Ok(_), Some(value)) => Ok((pair[0], *value)),
+        });
     pairs.collect()
 }

@@ -1,14 +1,14 @@
 //! Compiles guards, invariants and the expressions in statements, as it parses them.
 
 use indexmap::IndexMap;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::{Diagnostic, Span, limits};
+use tmcrl_model::{Int, Operation, Place, RealId, SlotId, Value};
 
 use super::Parsed;
 use super::declaration::Field;
 use super::operand::{Conjunction, Expression, Sum};
 use super::token::{Kind, Tokens};
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::{Diagnostic, Span, limits};
-use tmcrl_model::{Int, Operation, Place, RealId, SlotId, Value};
 
 /// The variables of a declaration, without an index.
 #[derive(Clone)]
@@ -32,13 +32,23 @@ const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
 
 impl<'a, 'v> Parser<'a, 'v> {
     pub fn new(value: Field<'a>, globals: &'v Variables<'a>) -> Self {
-        Self { tokens: Tokens::new(value), globals, locals: Variables::new(), brackets: 0, operators: 0 }
+        Self {
+            tokens: Tokens::new(value),
+            globals,
+            locals: Variables::new(),
+            brackets: 0,
+            operators: 0,
+        }
     }
 
     /// The whole text, as a guard or an invariant.
     pub fn condition(mut self) -> Parsed<Conjunction> {
         let conjunction = self.parse(Self::conjunction, Expression::into_conjunction)?;
-        if self.tokens.kind == Kind::End { Ok(conjunction) } else { Err(self.tokens.expected("an operator")) }
+        if self.tokens.kind == Kind::End {
+            Ok(conjunction)
+        } else {
+            Err(self.tokens.expected("an operator"))
+        }
     }
 
     /// A condition without clocks.
@@ -51,19 +61,24 @@ impl<'a, 'v> Parser<'a, 'v> {
     }
 
     pub fn integer(&mut self) -> Parsed<Int> {
-        self.parse(Self::additive, |expression, span| match expression.into_sum(span)? {
-            sum if sum.has_clocks() => Err(Diagnostic::error(span, "expected an integer, found a clock")),
-            sum => Ok(sum.offset),
+        self.parse(Self::additive, |expression, span| {
+            match expression.into_sum(span)? {
+                sum if sum.has_clocks() => Err(Diagnostic::error(
+                    span,
+                    "expected an integer, found a clock",
+                )),
+                sum => Ok(sum.offset),
+            }
         })
     }
 
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.brackets += 1;
         if self.brackets > limits::BRACKET_NESTING {
-            return Err(self
-                .tokens
-                .next
-                .error(format!("this is nested more than {} deep", limits::BRACKET_NESTING)));
+            return Err(self.tokens.next.error(format!(
+                "this is nested more than {} deep",
+                limits::BRACKET_NESTING
+            )));
         }
         let result = parse(self);
         self.brackets -= 1;
@@ -73,16 +88,26 @@ impl<'a, 'v> Parser<'a, 'v> {
     /// A variable or an element of an array.
     pub fn place(&mut self) -> Parsed<Variable> {
         let name = self.tokens.advance();
-        let Some((variable, _)) = self.locals.get(name.text).or(self.globals.get(name.text)).cloned() else {
+        let Some((variable, _)) = self
+            .locals
+            .get(name.text)
+            .or(self.globals.get(name.text))
+            .cloned()
+        else {
             let known = self.globals.keys().chain(self.locals.keys()).copied();
-            return Err(name.error(format!("undeclared variable `{}`", name.text)).suggest(name.text, known));
+            return Err(name
+                .error(format!("undeclared variable `{}`", name.text))
+                .suggest(name.text, known));
         };
         let mut index = None;
         if self.tokens.accept("[") {
             index = Some(self.nested(Self::integer)?);
             self.tokens.expect("]")?;
         }
-        let name = Field { span: self.tokens.since(name.span), ..name };
+        let name = Field {
+            span: self.tokens.since(name.span),
+            ..name
+        };
         Ok(match variable {
             Variable::Integer(array) => Variable::Integer(element(array, index, name)?),
             Variable::Clock(array) => Variable::Clock(element(array, index, name)?),
@@ -117,7 +142,10 @@ impl<'a, 'v> Parser<'a, 'v> {
         let start = self.tokens.next.span;
         let mut all = Conjunction::default();
         if self.tokens.accept("!") {
-            all.tests.push(self.nested(|own| own.parse(Self::atom, Expression::into_test))?.negation());
+            all.tests.push(
+                self.nested(|own| own.parse(Self::atom, Expression::into_test))?
+                    .negation(),
+            );
             return Ok(Expression::Conjunction(all));
         }
         let before = self.operators;
@@ -146,8 +174,11 @@ impl<'a, 'v> Parser<'a, 'v> {
 
     fn additive(&mut self) -> Parsed<Expression> {
         self.chain(&[("+", Operation::Plus), ("-", Operation::Minus)], |own| {
-            let operators =
-                [("*", Operation::Times), ("/", Operation::Quotient), ("%", Operation::Remainder)];
+            let operators = [
+                ("*", Operation::Times),
+                ("/", Operation::Quotient),
+                ("%", Operation::Remainder),
+            ];
             own.chain(&operators, Self::operand)
         })
     }
@@ -159,7 +190,9 @@ impl<'a, 'v> Parser<'a, 'v> {
     ) -> Parsed<Expression> {
         let start = self.tokens.next.span;
         let mut result = operand(self)?;
-        while let Some((_, operation)) = operators.iter().find(|(symbol, _)| *symbol == self.tokens.next.text)
+        while let Some((_, operation)) = operators
+            .iter()
+            .find(|(symbol, _)| *symbol == self.tokens.next.text)
         {
             let left = result.into_sum(self.tokens.since(start))?;
             self.count(1)?;
@@ -174,7 +207,10 @@ impl<'a, 'v> Parser<'a, 'v> {
         self.operators += operators;
         if self.operators > limits::OPERATOR_NESTING {
             let most = limits::OPERATOR_NESTING;
-            return Err(self.tokens.next.error(format!("this expression has more than {most} operators")));
+            return Err(self
+                .tokens
+                .next
+                .error(format!("this expression has more than {most} operators")));
         }
         Ok(())
     }
@@ -186,7 +222,10 @@ impl<'a, 'v> Parser<'a, 'v> {
             (Kind::Number, _) => Sum::of(Int::Constant(number(self.tokens.advance())?.into())),
             (Kind::Name, _) => match self.place()? {
                 Variable::Integer(place) => Sum::of(Int::Read(place)),
-                Variable::Clock(place) => Sum { plus: Some(place), ..zero },
+                Variable::Clock(place) => Sum {
+                    plus: Some(place),
+                    ..zero
+                },
             },
             (_, "-") => {
                 self.tokens.advance();
@@ -219,23 +258,46 @@ impl<'a, 'v> Parser<'a, 'v> {
 
 pub fn number(field: Field<'_>) -> Parsed<Value> {
     use std::num::IntErrorKind::{NegOverflow, PosOverflow};
-    field.text.parse().map_err(|error: std::num::ParseIntError| match error.kind() {
-        PosOverflow | NegOverflow => {
-            field.error(format!("an integer must be between {} and {}", Value::MIN, Value::MAX))
-        }
-        _ => field.expected("a whole number"),
-    })
+    field
+        .text
+        .parse()
+        .map_err(|error: std::num::ParseIntError| match error.kind() {
+            PosOverflow | NegOverflow => field.error(format!(
+                "an integer must be between {} and {}",
+                Value::MIN,
+                Value::MAX
+            )),
+            _ => field.expected("a whole number"),
+        })
 }
 
-fn element<I: TableIndex>(array: Place<I>, index: Option<Int>, name: Field<'_>) -> Parsed<Place<I>> {
+fn element<I: TableIndex>(
+    array: Place<I>,
+    index: Option<Int>,
+    name: Field<'_>,
+) -> Parsed<Place<I>> {
     let text = name.text;
     let length = array.length;
     match index {
         None if length == 1 => Ok(array),
-        None => Err(name.error(format!("`{text}` is an array of {length}, and needs an index"))),
-        Some(index @ Int::Constant(_)) => (Place { index: Some(index.into()), ..array }.resolve(&[]))
-            .map(Place::single)
-            .map_err(|_| name.error(format!("the indices of `{text}` run from 0 to {}", length - 1))),
-        Some(index) => Ok(Place { index: Some(index.into()), ..array }),
+        None => Err(name.error(format!(
+            "`{text}` is an array of {length}, and needs an index"
+        ))),
+        Some(index @ Int::Constant(_)) => (Place {
+            index: Some(index.into()),
+            ..array
+        }
+        .resolve(&[]))
+        .map(Place::single)
+        .map_err(|_| {
+            name.error(format!(
+                "the indices of `{text}` run from 0 to {}",
+                length - 1
+            ))
+        }),
+        Some(index) => Ok(Place {
+            index: Some(index.into()),
+            ..array
+        }),
     }
 }

@@ -11,13 +11,15 @@ mod token;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use tmcrl_base::source::{Diagnostic, FileId, Span, limits, reserved_name_warning};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::{
+    ComponentId, Edge, EdgeId, Label, Location, LocationId, Need, Part, Place, Rule, Sync,
+};
 
 use self::declaration::{Declaration, Field, declarations, without_comments};
 use self::expression::{Variable, Variables, number};
 use super::{Automata, Integer, Process};
-use tmcrl_base::source::{Diagnostic, FileId, Span, limits, reserved_name_warning};
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::{ComponentId, Edge, EdgeId, Label, Location, LocationId, Need, Part, Place, Rule, Sync};
 
 type Parsed<T> = Result<T, Diagnostic>;
 type Names<'a, T> = IndexMap<&'a str, (T, Span)>;
@@ -78,10 +80,16 @@ pub fn read(text: &str, file: FileId) -> Result<Automata, Vec<Diagnostic>> {
     }
     // After an error, more would follow from what it left undeclared.
     if errors.is_empty() {
-        let compiled = declared.iter().map(|(subject, attributes)| reader.attach(*subject, attributes));
+        let compiled = declared
+            .iter()
+            .map(|(subject, attributes)| reader.attach(*subject, attributes));
         errors.extend(compiled.filter_map(Result::err).take(limits::DIAGNOSTICS));
     }
-    if errors.is_empty() { reader.finish(file).map_err(|error| vec![error]) } else { Err(errors) }
+    if errors.is_empty() {
+        reader.finish(file).map_err(|error| vec![error])
+    } else {
+        Err(errors)
+    }
 }
 
 fn redeclared(kind: &str, name: Field<'_>, earlier: Span) -> Diagnostic {
@@ -89,7 +97,12 @@ fn redeclared(kind: &str, name: Field<'_>, earlier: Span) -> Diagnostic {
         .related(earlier, "first declared here")
 }
 
-fn introduce<'a, T>(names: &mut Names<'a, T>, kind: &str, name: Field<'a>, meaning: T) -> Parsed<()> {
+fn introduce<'a, T>(
+    names: &mut Names<'a, T>,
+    kind: &str,
+    name: Field<'a>,
+    meaning: T,
+) -> Parsed<()> {
     if let Some((_, earlier)) = names.get(name.name()?) {
         return Err(redeclared(kind, name, *earlier));
     }
@@ -98,10 +111,13 @@ fn introduce<'a, T>(names: &mut Names<'a, T>, kind: &str, name: Field<'a>, meani
 }
 
 fn find<T: Copy>(names: &Names<'_, T>, kind: &str, name: Field<'_>) -> Parsed<T> {
-    names.get(name.name()?).map(|(meaning, _)| *meaning).ok_or_else(|| {
-        let error = name.error(format!("the {kind} `{}` is not declared above", name.text));
-        error.suggest(name.text, names.keys().copied())
-    })
+    names
+        .get(name.name()?)
+        .map(|(meaning, _)| *meaning)
+        .ok_or_else(|| {
+            let error = name.error(format!("the {kind} `{}` is not declared above", name.text));
+            error.suggest(name.text, names.keys().copied())
+        })
 }
 
 /// The places and names of the elements of an array that follows `declared` others.
@@ -110,13 +126,28 @@ fn array<I: TableIndex>(
     declared: usize,
     (most, kind): (usize, &str),
 ) -> Parsed<(Place<I>, Vec<String>)> {
-    let length = usize::try_from(number(size)?).ok().filter(|length| *length > 0);
+    let length = usize::try_from(number(size)?)
+        .ok()
+        .filter(|length| *length > 0);
     let length = length.ok_or_else(|| size.error("the size must be at least 1"))?;
     if declared + length > most {
         return Err(size.error(format!("a model can have at most {most} {kind}")));
     }
-    let element = |at| if length == 1 { name.text.to_owned() } else { format!("{}[{at}]", name.text) };
-    Ok((Place { first: I::new(declared), length, index: None }, (0..length).map(element).collect()))
+    let element = |at| {
+        if length == 1 {
+            name.text.to_owned()
+        } else {
+            format!("{}[{at}]", name.text)
+        }
+    };
+    Ok((
+        Place {
+            first: I::new(declared),
+            length,
+            index: None,
+        },
+        (0..length).map(element).collect(),
+    ))
 }
 
 impl<'a> Reader<'a> {
@@ -128,7 +159,9 @@ impl<'a> Reader<'a> {
                 (automata.name, self.system) = (name.name()?.to_owned(), Some(declaration.span));
                 return Ok(Subject::System);
             }
-            (_, _, None) => return Err(keyword.error("a file of automata must start with `system:name`")),
+            (_, _, None) => {
+                return Err(keyword.error("a file of automata must start with `system:name`"));
+            }
             ("system", _, Some(first)) => {
                 return Err(keyword
                     .error("a file declares one system")
@@ -137,8 +170,17 @@ impl<'a> Reader<'a> {
             ("event", &[name], _) => introduce(&mut self.events, "event", name, ())?,
             ("process", &[name], _) => self.process(name)?,
             ("clock", &[size, name], _) => {
-                let (place, names) = array([size, name], automata.clocks.len(), (limits::CLOCKS, "clocks"))?;
-                introduce(&mut self.variables, "variable", name, Variable::Clock(place))?;
+                let (place, names) = array(
+                    [size, name],
+                    automata.clocks.len(),
+                    (limits::CLOCKS, "clocks"),
+                )?;
+                introduce(
+                    &mut self.variables,
+                    "variable",
+                    name,
+                    Variable::Clock(place),
+                )?;
                 automata.clocks.extend(names);
             }
             ("int", &[size, low, high, initial, name], _) => {
@@ -146,12 +188,16 @@ impl<'a> Reader<'a> {
             }
             ("location", &[process, name], _) => {
                 let process = find(&self.processes, "process", process)?;
-                let id = automata.processes[process].locations.push(Location::new(name.text));
+                let id = automata.processes[process]
+                    .locations
+                    .push(Location::new(name.text));
                 introduce(&mut self.locations[process], "location", name, id)?;
                 return Ok(Subject::Location(process, id));
             }
             ("edge", &[process, source, target, event], _) => {
-                return self.edge(process, [source, target], event).map(Subject::Edge);
+                return self
+                    .edge(process, [source, target], event)
+                    .map(Subject::Edge);
             }
             ("sync", fields @ [_, ..], _) => self.sync(fields, declaration.span)?,
             _ => return Err(malformed(declaration)),
@@ -162,9 +208,17 @@ impl<'a> Reader<'a> {
     fn process(&mut self, name: Field<'a>) -> Parsed<()> {
         let processes = &mut self.automata.processes;
         if processes.len() >= limits::COMPONENTS {
-            return Err(name.error(format!("a model can have at most {} processes", limits::COMPONENTS)));
+            return Err(name.error(format!(
+                "a model can have at most {} processes",
+                limits::COMPONENTS
+            )));
         }
-        introduce(&mut self.processes, "process", name, ComponentId::new(processes.len()))?;
+        introduce(
+            &mut self.processes,
+            "process",
+            name,
+            ComponentId::new(processes.len()),
+        )?;
         processes.push(Process {
             name: name.text.to_owned(),
             locations: Table::default(),
@@ -186,16 +240,33 @@ impl<'a> Reader<'a> {
         let initial = number(start)?;
         let limits = format!("from {} to {}", range.start(), range.end());
         if range.is_empty() {
-            return Err(Diagnostic::error(low.span.to(high.span), format!("the range {limits} is empty")));
+            return Err(Diagnostic::error(
+                low.span.to(high.span),
+                format!("the range {limits} is empty"),
+            ));
         } else if !range.contains(&initial) {
             return Err(start.error(format!("the initial value is not in the range {limits}")));
         }
-        introduce(&mut self.variables, "variable", sized[1], Variable::Integer(place))?;
-        integers.extend(names.into_iter().map(|name| Integer { name, range: range.clone(), initial }));
+        introduce(
+            &mut self.variables,
+            "variable",
+            sized[1],
+            Variable::Integer(place),
+        )?;
+        integers.extend(names.into_iter().map(|name| Integer {
+            name,
+            range: range.clone(),
+            initial,
+        }));
         Ok(())
     }
 
-    fn edge(&mut self, process: Field<'a>, ends: [Field<'a>; 2], event: Field<'a>) -> Parsed<EdgeId> {
+    fn edge(
+        &mut self,
+        process: Field<'a>,
+        ends: [Field<'a>; 2],
+        event: Field<'a>,
+    ) -> Parsed<EdgeId> {
         let component = find(&self.processes, "process", process)?;
         let [source, target] = ends.map(|end| find(&self.locations[component], "location", end));
         let source = source?;
@@ -203,9 +274,22 @@ impl<'a> Reader<'a> {
         let () = find(&self.events, "event", event)?;
         let owner = Some(process.text.to_owned());
         let action = event.text.to_owned();
-        let label = Some(Label { owner, action, arguments: Vec::new() });
-        let id = self.automata.edges.push(Edge { component, source, target, label, rule: Rule::default() });
-        self.edges.entry((component, event.text)).or_default().push(id);
+        let label = Some(Label {
+            owner,
+            action,
+            arguments: Vec::new(),
+        });
+        let id = self.automata.edges.push(Edge {
+            component,
+            source,
+            target,
+            label,
+            rule: Rule::default(),
+        });
+        self.edges
+            .entry((component, event.text))
+            .or_default()
+            .push(id);
         Ok(id)
     }
 
@@ -219,22 +303,36 @@ impl<'a> Reader<'a> {
             let process = find(&self.processes, "process", name)?;
             let () = find(&self.events, "event", event)?;
             if constraints.iter().any(|earlier| earlier.process == process) {
-                return Err(name.error(format!("`{}` takes part in this synchronisation twice", name.text)));
+                return Err(name.error(format!(
+                    "`{}` takes part in this synchronisation twice",
+                    name.text
+                )));
             }
-            constraints.push(Constraint { process, event: event.text, is_weak: weak.is_some() });
+            constraints.push(Constraint {
+                process,
+                event: event.text,
+                is_weak: weak.is_some(),
+            });
         }
         let mut sorted = constraints.clone();
         sorted.sort();
         match self.syncs.insert(sorted, (constraints, span)) {
             None => Ok(()),
-            Some((_, first)) => Err(Diagnostic::error(span, "this synchronisation is declared twice")
-                .related(first, "first declared here")),
+            Some((_, first)) => Err(Diagnostic::error(
+                span,
+                "this synchronisation is declared twice",
+            )
+            .related(first, "first declared here")),
         }
     }
 
     fn finish(mut self, file: FileId) -> Parsed<Automata> {
         if self.processes.is_empty() {
-            let span = self.system.unwrap_or(Span { file, start: 0, end: 0 });
+            let span = self.system.unwrap_or(Span {
+                file,
+                start: 0,
+                end: 0,
+            });
             return Err(Diagnostic::error(span, "the file declares no process"));
         }
         for (name, (id, span)) in &self.processes {
@@ -250,15 +348,29 @@ impl<'a> Reader<'a> {
         for (constraints, span) in self.syncs.values() {
             let part = |own: &Constraint<'_>| Part {
                 component: own.process,
-                edges: self.edges.get(&(own.process, own.event)).cloned().unwrap_or_default(),
-                need: if own.is_weak { Need::Weak } else { Need::Strong },
-                ports: if own.is_weak { vec![own.event.to_owned()] } else { Vec::new() },
+                edges: self
+                    .edges
+                    .get(&(own.process, own.event))
+                    .cloned()
+                    .unwrap_or_default(),
+                need: if own.is_weak {
+                    Need::Weak
+                } else {
+                    Need::Strong
+                },
+                ports: if own.is_weak {
+                    vec![own.event.to_owned()]
+                } else {
+                    Vec::new()
+                },
             };
             let parts: Vec<Part> = constraints.iter().map(part).collect();
             total += parts.iter().map(|part| part.edges.len()).sum::<usize>();
             if total > limits::SYNCHRONISED_EDGES {
-                let message =
-                    format!("the synchronisations name more than {} edges", limits::SYNCHRONISED_EDGES);
+                let message = format!(
+                    "the synchronisations name more than {} edges",
+                    limits::SYNCHRONISED_EDGES
+                );
                 return Err(Diagnostic::error(*span, message));
             }
             self.automata.syncs.push(Sync { parts });
@@ -269,7 +381,9 @@ impl<'a> Reader<'a> {
                 Variable::Clock(place) => ("clock", place.length),
             };
             if length == 1 {
-                self.automata.warnings.extend(reserved_name_warning(kind, name, *span));
+                self.automata
+                    .warnings
+                    .extend(reserved_name_warning(kind, name, *span));
             }
         }
         self.automata.events = self.events.keys().map(|&name| name.to_owned()).collect();
@@ -280,9 +394,11 @@ impl<'a> Reader<'a> {
 fn malformed(declaration: &Declaration<'_>) -> Diagnostic {
     let (keyword, keywords) = (declaration.keyword, FORMS.map(|(keyword, _)| keyword));
     match FORMS.iter().find(|(own, _)| *own == keyword.text) {
-        Some((own, form)) => Diagnostic::error(declaration.span, format!("expected `{own}:{form}`")),
-        None => {
-            keyword.expected("a declaration such as `location` or `edge`").suggest(keyword.text, keywords)
+        Some((own, form)) => {
+            Diagnostic::error(declaration.span, format!("expected `{own}:{form}`"))
         }
+        None => keyword
+            .expected("a declaration such as `location` or `edge`")
+            .suggest(keyword.text, keywords),
     }
 }

@@ -1,8 +1,9 @@
 //! What an expression stands for, and which operators apply to that.
 
-use super::Parsed;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_model::{Amount, Condition, Int, Operation, Place, RealId};
+
+use super::Parsed;
 
 /// `plus - minus + offset`.
 #[derive(Clone)]
@@ -25,7 +26,11 @@ pub enum Expression {
 
 impl Sum {
     pub fn of(offset: Int) -> Self {
-        Self { plus: None, minus: None, offset }
+        Self {
+            plus: None,
+            minus: None,
+            offset,
+        }
     }
 
     pub fn has_clocks(&self) -> bool {
@@ -42,14 +47,21 @@ impl Sum {
             Operation::Plus => (one(self.plus, other.plus)?, one(self.minus, other.minus)?),
             Operation::Minus => (one(self.plus, other.minus)?, one(self.minus, other.plus)?),
             _ if self.has_clocks() || other.has_clocks() => {
-                return Err(Diagnostic::error(span, "a clock cannot be multiplied or divided"));
+                return Err(Diagnostic::error(
+                    span,
+                    "a clock cannot be multiplied or divided",
+                ));
             }
             Operation::Quotient | Operation::Remainder if other.offset == Int::Constant(0) => {
                 return Err(Diagnostic::error(span, "this divides by zero"));
             }
             _ => (None, None),
         };
-        Ok(Self { plus, minus, offset: self.offset.binary(operation, other.offset) })
+        Ok(Self {
+            plus,
+            minus,
+            offset: self.offset.binary(operation, other.offset),
+        })
     }
 }
 
@@ -60,7 +72,11 @@ impl Conjunction {
     }
 
     pub fn compare(&mut self, left: Sum, relation: &str, right: Sum, span: Span) -> Parsed<()> {
-        let (left, right) = if relation.starts_with('>') { (right, left) } else { (left, right) };
+        let (left, right) = if relation.starts_with('>') {
+            (right, left)
+        } else {
+            (left, right)
+        };
         let operation = match relation {
             "==" => Operation::Equal,
             "!=" => Operation::Unequal,
@@ -76,10 +92,19 @@ impl Conjunction {
             self.compare(left.clone(), "<=", right.clone(), span)?;
             self.compare(left, ">=", right, span)?;
         } else {
-            let Sum { plus: minus, minus: plus, offset } = right.combined(Operation::Minus, left, span)?;
+            let Sum {
+                plus: minus,
+                minus: plus,
+                offset,
+            } = right.combined(Operation::Minus, left, span)?;
             let is_strict = operation == Operation::Less;
             let bound = Amount::whole(offset);
-            self.bounds.push(Condition::Difference { plus, minus, is_strict, bound });
+            self.bounds.push(Condition::Difference {
+                plus,
+                minus,
+                is_strict,
+                bound,
+            });
         }
         Ok(())
     }
@@ -89,25 +114,35 @@ impl Expression {
     pub fn into_sum(self, span: Span) -> Parsed<Sum> {
         match self {
             Self::Sum(sum) => Ok(sum),
-            Self::Conjunction(_) => Err(Diagnostic::error(span, "expected a number, found a condition")
-                .help("`(if condition then 1 else 0)` is a number")),
+            Self::Conjunction(_) => Err(Diagnostic::error(
+                span,
+                "expected a number, found a condition",
+            )
+            .help("`(if condition then 1 else 0)` is a number")),
         }
     }
 
     pub fn into_conjunction(self, span: Span) -> Parsed<Conjunction> {
         match self {
             Self::Conjunction(conjunction) => Ok(conjunction),
-            Self::Sum(sum) if sum.has_clocks() => {
-                Err(Diagnostic::error(span, "a clock is no condition; compare it with an integer"))
-            }
-            Self::Sum(sum) => Ok(Conjunction { tests: vec![sum.offset], bounds: Vec::new() }),
+            Self::Sum(sum) if sum.has_clocks() => Err(Diagnostic::error(
+                span,
+                "a clock is no condition; compare it with an integer",
+            )),
+            Self::Sum(sum) => Ok(Conjunction {
+                tests: vec![sum.offset],
+                bounds: Vec::new(),
+            }),
         }
     }
 
     pub fn into_test(self, span: Span) -> Parsed<Int> {
         let conjunction = self.into_conjunction(span)?;
         if !conjunction.bounds.is_empty() {
-            return Err(Diagnostic::error(span, "a clock cannot be tested under `!`, `if` or `while`"));
+            return Err(Diagnostic::error(
+                span,
+                "a clock cannot be tested under `!`, `if` or `while`",
+            ));
         }
         Ok(Int::all(conjunction.tests))
     }

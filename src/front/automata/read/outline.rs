@@ -28,11 +28,24 @@ impl Checked {
     pub fn outline(&self) -> Vec<Outline> {
         let text = without_comments(&self.text);
         let mut processes = IndexMap::<&str, Outline>::new();
-        for Declaration { keyword, fields, attributes, .. } in declarations(&text, self.file).flatten() {
+        for Declaration {
+            keyword,
+            fields,
+            attributes,
+            ..
+        } in declarations(&text, self.file).flatten()
+        {
             let attributes = attributes.iter().map(|(key, value)| (key.text, value.text));
-            match (keyword.text, Vec::from_iter(fields.iter().map(|field| field.text)).as_slice()) {
+            match (
+                keyword.text,
+                Vec::from_iter(fields.iter().map(|field| field.text)).as_slice(),
+            ) {
                 ("process", &[name]) => {
-                    let outline = Outline { name: name.to_owned(), locations: Vec::new(), edges: Vec::new() };
+                    let outline = Outline {
+                        name: name.to_owned(),
+                        locations: Vec::new(),
+                        edges: Vec::new(),
+                    };
                     processes.insert(name, outline);
                 }
                 ("location", &[process, name]) => processes[process].locations.push(Location {
@@ -41,11 +54,18 @@ impl Checked {
                     notes: attributes.filter_map(note).collect(),
                 }),
                 ("edge", &[process, source, target, event]) => {
-                    let words =
-                        Vec::from_iter([event.to_owned()].into_iter().chain(attributes.filter_map(note)));
+                    let words = Vec::from_iter(
+                        [event.to_owned()]
+                            .into_iter()
+                            .chain(attributes.filter_map(note)),
+                    );
                     let source = source.to_owned();
                     let target = target.to_owned();
-                    processes[process].edges.push(Edge { source, target, label: words.join("\n") });
+                    processes[process].edges.push(Edge {
+                        source,
+                        target,
+                        label: words.join("\n"),
+                    });
                 }
                 _ => {}
             }

@@ -1,15 +1,15 @@
 //! Compiles the statements of an edge.
 
 use indexmap::IndexSet;
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_model::{Amount, Int, Operation, Place, RealId, SlotId, Statement};
 
 use super::declaration::Field;
 use super::expression::{Parser, Variable};
 use super::operand::Sum;
 use super::token::Kind;
 use super::{Parsed, redeclared};
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_model::{Amount, Int, Operation, Place, RealId, SlotId, Statement};
 
 /// The slots for the local variables of an edge. Every edge uses them from the start.
 pub struct Frame {
@@ -26,17 +26,31 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(first: usize) -> Self {
-        Self { first, used: 0, open: IndexSet::new(), branches: 0, prologue: Vec::new() }
+        Self {
+            first,
+            used: 0,
+            open: IndexSet::new(),
+            branches: 0,
+            prologue: Vec::new(),
+        }
     }
 
     fn allocate(&mut self, name: Field<'_>, length: usize) -> Parsed<Place<SlotId>> {
-        let place = Place { first: SlotId::new(self.first + self.used), length, index: None };
+        let place = Place {
+            first: SlotId::new(self.first + self.used),
+            length,
+            index: None,
+        };
         self.used = self.used.saturating_add(length);
         if self.used > limits::INTEGERS {
-            return Err(name.error(format!("an edge can have at most {} local integers", limits::INTEGERS)));
+            return Err(name.error(format!(
+                "an edge can have at most {} local integers",
+                limits::INTEGERS
+            )));
         }
         if self.branches > 0 {
-            self.prologue.extend(initialise(place.clone(), Int::Constant(0)));
+            self.prologue
+                .extend(initialise(place.clone(), Int::Constant(0)));
         }
         Ok(place)
     }
@@ -46,7 +60,11 @@ impl Parser<'_, '_> {
     /// The whole text, as statements. Their locals stay in scope for a further `do`.
     pub fn statements(&mut self, frame: &mut Frame) -> Parsed<Vec<Statement>> {
         let statements = self.sequence(frame)?;
-        if self.tokens.kind == Kind::End { Ok(statements) } else { Err(self.tokens.expected("`;`")) }
+        if self.tokens.kind == Kind::End {
+            Ok(statements)
+        } else {
+            Err(self.tokens.expected("`;`"))
+        }
     }
 
     fn sequence(&mut self, frame: &mut Frame) -> Parsed<Vec<Statement>> {
@@ -89,13 +107,23 @@ impl Parser<'_, '_> {
             into.extend(self.local(frame)?);
         } else if self.tokens.accept("if") {
             let test = self.test()?;
-            let then = self.tokens.expect("then").and_then(|()| self.branch(frame))?;
-            let otherwise = if self.tokens.accept("else") { self.branch(frame)? } else { Vec::new() };
+            let then = self
+                .tokens
+                .expect("then")
+                .and_then(|()| self.branch(frame))?;
+            let otherwise = if self.tokens.accept("else") {
+                self.branch(frame)?
+            } else {
+                Vec::new()
+            };
             self.tokens.expect("end")?;
             into.push(Statement::If(test, then, otherwise));
         } else if self.tokens.accept("while") {
             let test = self.test()?;
-            let body = self.tokens.expect("do").and_then(|()| self.loop_body(frame))?;
+            let body = self
+                .tokens
+                .expect("do")
+                .and_then(|()| self.loop_body(frame))?;
             self.tokens.expect("end")?;
             into.push(Statement::While(test, body));
         } else if !self.tokens.accept("nop") {
@@ -115,19 +143,31 @@ impl Parser<'_, '_> {
 
     fn reset(&mut self, clock: Place<RealId>) -> Parsed<Statement> {
         let start = self.tokens.next.span;
-        let Sum { plus: from, minus, offset } = self.sum()?;
+        let Sum {
+            plus: from,
+            minus,
+            offset,
+        } = self.sum()?;
         if minus.is_some() || matches!(offset, Int::Constant(..0)) {
-            let message = "a clock can only be set to `n` or `clock + n`, where `n` is not negative";
+            let message =
+                "a clock can only be set to `n` or `clock + n`, where `n` is not negative";
             return Err(Diagnostic::error(self.tokens.since(start), message));
         }
-        let reset =
-            |from| Statement::Reset { clock: clock.clone(), from, offset: Amount::whole(offset.clone()) };
+        let reset = |from| Statement::Reset {
+            clock: clock.clone(),
+            from,
+            offset: Amount::whole(offset.clone()),
+        };
         if from.is_none() || matches!(offset, Int::Constant(_)) {
             return Ok(reset(from));
         }
         // A negative offset is a fault whatever the other clock shows, as it is without one.
         let is_negative = offset.clone().binary(Operation::Less, Int::Constant(0));
-        Ok(Statement::If(is_negative, vec![reset(None)], vec![reset(from)]))
+        Ok(Statement::If(
+            is_negative,
+            vec![reset(None)],
+            vec![reset(from)],
+        ))
     }
 
     fn local(&mut self, frame: &mut Frame) -> Parsed<Vec<Statement>> {
@@ -135,7 +175,10 @@ impl Parser<'_, '_> {
             return Err(self.tokens.expected("a name"));
         }
         let name = self.tokens.advance();
-        let open = self.locals.get(name.text).filter(|_| frame.open.contains(name.text));
+        let open = self
+            .locals
+            .get(name.text)
+            .filter(|_| frame.open.contains(name.text));
         if let Some((_, earlier)) = open.or(self.globals.get(name.text)) {
             return Err(redeclared("variable", name, *earlier));
         }
@@ -158,7 +201,8 @@ impl Parser<'_, '_> {
             Some((Variable::Integer(earlier), _)) if earlier.length == length => earlier.clone(),
             _ => frame.allocate(name, length)?,
         };
-        self.locals.insert(name.text, (Variable::Integer(place.clone()), name.span));
+        self.locals
+            .insert(name.text, (Variable::Integer(place.clone()), name.span));
         frame.open.insert(name.text.to_owned());
         Ok(initialise(place, value))
     }
@@ -166,7 +210,11 @@ impl Parser<'_, '_> {
 
 /// An array starts with zeros, whatever `value` is.
 fn initialise(place: Place<SlotId>, value: Int) -> Vec<Statement> {
-    if place.length == 1 { vec![Statement::Assign(place, value)] } else { clear(place) }
+    if place.length == 1 {
+        vec![Statement::Assign(place, value)]
+    } else {
+        clear(place)
+    }
 }
 
 /// Sets every element to zero, counting down in the first.
@@ -175,7 +223,13 @@ fn clear(array: Place<SlotId>) -> Vec<Statement> {
     let last = i64::try_from(array.length - 1).unwrap_or(i64::MAX);
     let count = |value| Statement::Assign(Place::single(array.first), value);
     let body = vec![
-        Statement::Assign(Place { index: Some(counter.clone().into()), ..array }, Int::Constant(0)),
+        Statement::Assign(
+            Place {
+                index: Some(counter.clone().into()),
+                ..array
+            },
+            Int::Constant(0),
+        ),
         count(counter.clone().binary(Operation::Minus, Int::Constant(1))),
     ];
     vec![count(Int::Constant(last)), Statement::While(counter, body)]

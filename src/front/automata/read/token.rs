@@ -1,9 +1,9 @@
 //! The words of the guards, invariants and statements in attributes.
 
 use logos::Logos;
+use tmcrl_base::source::{Diagnostic, Span};
 
 use super::declaration::Field;
-use tmcrl_base::source::{Diagnostic, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"\s+")]
@@ -31,19 +31,38 @@ impl<'a> Tokens<'a> {
     pub fn new(value: Field<'a>) -> Self {
         let lexer = Kind::lexer(value.text);
         let origin = value.span;
-        let mut tokens = Self { lexer, origin, kind: Kind::End, next: value, previous: origin };
+        let mut tokens = Self {
+            lexer,
+            origin,
+            kind: Kind::End,
+            next: value,
+            previous: origin,
+        };
         tokens.advance();
         tokens
     }
 
     /// Returns the word that was next.
     pub fn advance(&mut self) -> Field<'a> {
-        self.kind = self.lexer.next().map_or(Kind::End, |kind| kind.unwrap_or(Kind::Stray));
+        self.kind = self
+            .lexer
+            .next()
+            .map_or(Kind::End, |kind| kind.unwrap_or(Kind::Stray));
         let range = self.lexer.span();
         let start = self.origin.start;
-        let span = Span { start: start + range.start, end: start + range.end, ..self.origin };
+        let span = Span {
+            start: start + range.start,
+            end: start + range.end,
+            ..self.origin
+        };
         self.previous = self.next.span;
-        std::mem::replace(&mut self.next, Field { text: self.lexer.slice(), span })
+        std::mem::replace(
+            &mut self.next,
+            Field {
+                text: self.lexer.slice(),
+                span,
+            },
+        )
     }
 
     pub fn accept(&mut self, symbol: &str) -> bool {
@@ -55,7 +74,11 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn expect(&mut self, symbol: &str) -> Result<(), Diagnostic> {
-        if self.accept(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.accept(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {

@@ -39,7 +39,9 @@ pub fn writes(statements: &[Statement]) -> Variables {
 
 pub fn read_anywhere(model: &Model) -> Variables {
     let mut variables = Variables::new();
-    model.conditions().for_each(|condition| condition.collect_reads(&mut variables));
+    model
+        .conditions()
+        .for_each(|condition| condition.collect_reads(&mut variables));
     for rule in model.rules() {
         rule.test.collect_reads(&mut variables);
         rule.effect.collect_reads(&mut variables);
@@ -49,11 +51,19 @@ pub fn read_anywhere(model: &Model) -> Variables {
 
 impl<I: Copy> Code for Place<I> {
     fn collect_reads(&self, into: &mut Variables) {
-        self.index.iter().for_each(|index| index.collect_reads(into));
+        self.index
+            .iter()
+            .for_each(|index| index.collect_reads(into));
     }
 
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
-        Self { index: self.index.as_ref().map(|index| index.replaced(meaning).into()), ..*self }
+        Self {
+            index: self
+                .index
+                .as_ref()
+                .map(|index| index.replaced(meaning).into()),
+            ..*self
+        }
     }
 }
 
@@ -78,7 +88,10 @@ impl Code for Amount {
     }
 
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
-        Self { numerator: self.numerator.replaced(meaning), ..*self }
+        Self {
+            numerator: self.numerator.replaced(meaning),
+            ..*self
+        }
     }
 }
 
@@ -90,15 +103,17 @@ impl Code for Int {
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
         match self {
             Self::Constant(_) | Self::Computed(_) => self.clone(),
-            Self::Read(Place { first, index: None, .. }) => meaning(*first).unwrap_or_else(|| self.clone()),
+            Self::Read(Place {
+                first, index: None, ..
+            }) => meaning(*first).unwrap_or_else(|| self.clone()),
             Self::Read(place) => Self::Read(place.replaced(meaning)),
-            Self::Is(slot, value) => {
-                Self::slot(*slot).replaced(meaning).binary(Operation::Equal, Self::Constant((*value).into()))
-            }
+            Self::Is(slot, value) => Self::slot(*slot)
+                .replaced(meaning)
+                .binary(Operation::Equal, Self::Constant((*value).into())),
             Self::Not(inner) => inner.replaced(meaning).negation(),
-            Self::Binary(operation, both) => {
-                both[0].replaced(meaning).binary(*operation, both[1].replaced(meaning))
-            }
+            Self::Binary(operation, both) => both[0]
+                .replaced(meaning)
+                .binary(*operation, both[1].replaced(meaning)),
             Self::All(parts) => Int::all(parts.replaced(meaning)),
             Self::Any(parts) => Int::any(parts.replaced(meaning)),
             Self::If(parts) => match parts.each_ref().map(|part| part.replaced(meaning)) {
@@ -113,8 +128,12 @@ impl Code for Condition {
     fn collect_reads(&self, into: &mut Variables) {
         self.visit(&mut |literal| match literal {
             Self::Test(test) => test.collect_reads(into),
-            Self::Difference { plus, minus, bound, .. } => {
-                plus.iter().chain(minus).for_each(|clock| read_clock(clock, into));
+            Self::Difference {
+                plus, minus, bound, ..
+            } => {
+                plus.iter()
+                    .chain(minus)
+                    .for_each(|clock| read_clock(clock, into));
                 bound.collect_reads(into);
             }
             _ => {}
@@ -124,10 +143,20 @@ impl Code for Condition {
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
         match self {
             Self::Test(test) => Self::Test(test.replaced(meaning)),
-            Self::Difference { plus, minus, is_strict, bound } => {
+            Self::Difference {
+                plus,
+                minus,
+                is_strict,
+                bound,
+            } => {
                 let [plus, minus] =
                     [plus, minus].map(|clock| clock.as_ref().map(|own| own.replaced(meaning)));
-                Self::Difference { plus, minus, is_strict: *is_strict, bound: bound.replaced(meaning) }
+                Self::Difference {
+                    plus,
+                    minus,
+                    is_strict: *is_strict,
+                    bound: bound.replaced(meaning),
+                }
             }
             Self::Formula(_) | Self::Either => self.clone(),
             Self::All(parts) => Condition::all(parts.replaced(meaning)),
@@ -143,7 +172,11 @@ impl Code for Statement {
                 place.collect_reads(into);
                 value.collect_reads(into);
             }
-            Self::Reset { clock, from, offset } => {
+            Self::Reset {
+                clock,
+                from,
+                offset,
+            } => {
                 clock.collect_reads(into);
                 from.iter().for_each(|from| read_clock(from, into));
                 offset.collect_reads(into);
@@ -155,15 +188,23 @@ impl Code for Statement {
 
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
         match self {
-            Self::Assign(place, value) => Self::Assign(place.replaced(meaning), value.replaced(meaning)),
-            Self::Reset { clock, from, offset } => Self::Reset {
+            Self::Assign(place, value) => {
+                Self::Assign(place.replaced(meaning), value.replaced(meaning))
+            }
+            Self::Reset {
+                clock,
+                from,
+                offset,
+            } => Self::Reset {
                 clock: clock.replaced(meaning),
                 from: from.as_ref().map(|from| from.replaced(meaning)),
                 offset: offset.replaced(meaning),
             },
-            Self::If(test, then, otherwise) => {
-                Self::If(test.replaced(meaning), then.replaced(meaning), otherwise.replaced(meaning))
-            }
+            Self::If(test, then, otherwise) => Self::If(
+                test.replaced(meaning),
+                then.replaced(meaning),
+                otherwise.replaced(meaning),
+            ),
             Self::While(test, body) => Self::While(test.replaced(meaning), body.replaced(meaning)),
             Self::Define(..) | Self::Fail(_) => self.clone(),
         }

@@ -18,11 +18,19 @@ pub fn conjuncts(condition: Condition) -> Vec<Condition> {
 pub fn negation(condition: &Condition) -> Condition {
     match condition {
         Condition::Test(test) => Condition::Test(test.clone().negation()),
-        Condition::Difference { plus, minus, is_strict, bound } => Condition::Difference {
+        Condition::Difference {
+            plus,
+            minus,
+            is_strict,
+            bound,
+        } => Condition::Difference {
             plus: minus.clone(),
             minus: plus.clone(),
             is_strict: !is_strict,
-            bound: Amount { numerator: negative(&bound.numerator), ..*bound },
+            bound: Amount {
+                numerator: negative(&bound.numerator),
+                ..*bound
+            },
         },
         Condition::All(parts) => Condition::any(parts.iter().map(negation)),
         Condition::Any(parts) => Condition::all(parts.iter().map(negation)),
@@ -34,9 +42,13 @@ pub fn negation(condition: &Condition) -> Condition {
 
 pub fn negative(int: &Int) -> Int {
     match int {
-        Int::Binary(Operation::Minus, both) => both[1].clone().binary(Operation::Minus, both[0].clone()),
+        Int::Binary(Operation::Minus, both) => {
+            both[1].clone().binary(Operation::Minus, both[0].clone())
+        }
         Int::Binary(Operation::Times, both) if both[0] == Int::Constant(-1) => both[1].clone(),
-        Int::Binary(Operation::Times, both) => negative(&both[0]).binary(Operation::Times, both[1].clone()),
+        Int::Binary(Operation::Times, both) => {
+            negative(&both[0]).binary(Operation::Times, both[1].clone())
+        }
         _ => Int::Constant(0).binary(Operation::Minus, int.clone()),
     }
 }
@@ -45,8 +57,12 @@ pub fn negative(int: &Int) -> Int {
 pub fn assuming(condition: &Condition, test: &Int, holds: bool) -> Condition {
     match condition {
         Condition::Test(own) if own == test => Condition::Test(Int::Constant(holds.into())),
-        Condition::All(parts) => Condition::all(parts.iter().map(|part| assuming(part, test, holds))),
-        Condition::Any(parts) => Condition::any(parts.iter().map(|part| assuming(part, test, holds))),
+        Condition::All(parts) => {
+            Condition::all(parts.iter().map(|part| assuming(part, test, holds)))
+        }
+        Condition::Any(parts) => {
+            Condition::any(parts.iter().map(|part| assuming(part, test, holds)))
+        }
         _ => condition.clone(),
     }
 }

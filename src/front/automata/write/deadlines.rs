@@ -8,16 +8,16 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::TableIndex;
+use tmcrl_model::{
+    Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId, Model,
+    Overdue, Place, Point, RealId, Rule, SlotId, Statement, Urgency, Value,
+};
 
 use super::access::{Code, Variable, writes};
 use super::conditions::{assuming, conjuncts, negation};
 use super::names::range;
 use super::{Draft, Unfit, strong};
-use tmcrl_base::TableIndex;
-use tmcrl_model::{
-    Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId, Model, Overdue,
-    Place, Point, RealId, Rule, SlotId, Statement, Urgency, Value,
-};
 
 /// The cases into which the state may split one deadline.
 const MOST_CASES: usize = 1_000;
@@ -36,10 +36,20 @@ impl EdgeIndex {
     fn new(model: &Model) -> Self {
         let mut index = Self::default();
         for (id, edge) in model.edges.iter() {
-            index.entering.entry((edge.component, edge.target)).or_default().push(id);
+            index
+                .entering
+                .entry((edge.component, edge.target))
+                .or_default()
+                .push(id);
             for variable in writes(&edge.rule.effect) {
                 if let Variable::Clock(clock) = variable {
-                    index.setting.entry(clock).or_default().entry(edge.component).or_default().push(id);
+                    index
+                        .setting
+                        .entry(clock)
+                        .or_default()
+                        .entry(edge.component)
+                        .or_default()
+                        .push(id);
                 }
             }
         }
@@ -50,20 +60,31 @@ impl EdgeIndex {
 /// Whether a component meets a deadline by a step of its own that keeps the clock, as DEVS allows. An
 /// invariant would seem to be the deadline of the other steps alone.
 pub(super) fn has_step_that_keeps_its_deadline(model: &Model) -> bool {
-    let receiving_parts = model.syncs.values().flat_map(|sync| sync.parts.iter().skip(1));
+    let receiving_parts = model
+        .syncs
+        .values()
+        .flat_map(|sync| sync.parts.iter().skip(1));
     let receptions = FxHashSet::from_iter(receiving_parts.flat_map(|part| &part.edges));
     let keeps_deadline = |edge: &Edge| {
-        let read = model.components[edge.component].locations[edge.source].deadline.reads();
+        let read = model.components[edge.component].locations[edge.source]
+            .deadline
+            .reads();
         let written = writes(&edge.rule.effect);
-        read.iter().any(|variable| matches!(variable, Variable::Clock(_)) && !written.contains(variable))
+        read.iter()
+            .any(|variable| matches!(variable, Variable::Clock(_)) && !written.contains(variable))
     };
     model.overdue == Overdue::Hurried
-        && model.edges.iter().any(|(id, edge)| !receptions.contains(&id) && keeps_deadline(edge))
+        && model
+            .edges
+            .iter()
+            .any(|(id, edge)| !receptions.contains(&id) && keeps_deadline(edge))
 }
 
 impl Draft {
     pub(super) fn watch_deadlines(&mut self) -> Result<(), Unfit> {
-        let starts_in_time = Point::origin(&self.model).meets_deadline(&self.model)?.is_true();
+        let starts_in_time = Point::origin(&self.model)
+            .meets_deadline(&self.model)?
+            .is_true();
         let mut watched = Vec::new();
         let index = EdgeIndex::new(&self.model);
         for (owner, component) in self.model.components.clone().iter() {
@@ -73,7 +94,8 @@ impl Draft {
                     _ => starts_in_time && self.stays_in_time(&index, (owner, id), part),
                 };
                 let parts = conjuncts(location.deadline.replaced(&|_| None));
-                let (invariant, others): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_invariant);
+                let (invariant, others): (Vec<_>, Vec<_>) =
+                    parts.into_iter().partition(is_invariant);
                 self.model.components[owner].locations[id].deadline = Condition::All(invariant);
                 let is_here = if component.locations.len() > 1 {
                     Int::Is(component.slot, id.value())
@@ -83,14 +105,19 @@ impl Draft {
                 let elsewhere = Condition::Test(is_here.negation());
                 let name = format!("{}_deadline", component.name);
                 watched.extend(
-                    others.into_iter().map(|part| (name.clone(), Condition::any([elsewhere.clone(), part]))),
+                    others
+                        .into_iter()
+                        .map(|part| (name.clone(), Condition::any([elsewhere.clone(), part]))),
                 );
             }
         }
         if !watched.is_empty() {
-            self.notes.push("The processes named `_deadline` only bound the passing of time.".to_owned());
+            self.notes
+                .push("The processes named `_deadline` only bound the passing of time.".to_owned());
         }
-        watched.iter().try_for_each(|(name, deadline)| self.watch(name, deadline))
+        watched
+            .iter()
+            .try_for_each(|(name, deadline)| self.watch(name, deadline))
     }
 
     /// Whether `bound` is a constant bound on a clock that every step into a location respects.
@@ -113,29 +140,43 @@ impl Draft {
         else {
             return false;
         };
-        let Some(limit) = constant(bound) else { return false };
+        let Some(limit) = constant(bound) else {
+            return false;
+        };
         let is_in_time = |statement: &Statement| match statement {
-            Statement::Reset { clock: own, from: None, offset } if own == clock => {
+            Statement::Reset {
+                clock: own,
+                from: None,
+                offset,
+            } if own == clock => {
                 constant(offset).is_some_and(|value| value < limit || value == limit && !is_strict)
             }
             _ => false,
         };
         let entering = index.entering.get(&(owner, location)).into_iter().flatten();
         let setters = index.setting.get(&clock.first).into_iter().flatten();
-        let of_others = setters.filter(|(component, _)| **component != owner).flat_map(|(_, edges)| edges);
-        entering.chain(of_others).map(|&id| &self.model.edges[id]).all(|edge| {
-            let sets_it =
-                |own: &&Statement| writes(std::slice::from_ref(own)).contains(&Variable::Clock(clock.first));
-            let mut resets = edge.rule.effect.iter().filter(sets_it).peekable();
-            let was_there = edge.component != owner || edge.source == location;
-            (was_there || resets.peek().is_some()) && resets.all(is_in_time)
-        })
+        let of_others = setters
+            .filter(|(component, _)| **component != owner)
+            .flat_map(|(_, edges)| edges);
+        entering
+            .chain(of_others)
+            .map(|&id| &self.model.edges[id])
+            .all(|edge| {
+                let sets_it = |own: &&Statement| {
+                    writes(std::slice::from_ref(own)).contains(&Variable::Clock(clock.first))
+                };
+                let mut resets = edge.rule.effect.iter().filter(sets_it).peekable();
+                let was_there = edge.component != owner || edge.source == location;
+                (was_there || resets.peek().is_some()) && resets.all(is_in_time)
+            })
     }
 
     fn watch(&mut self, name: &str, deadline: &Condition) -> Result<(), Unfit> {
         let locations = self.watcher_locations(deadline)?;
         let slots = self.model.initial_slots();
-        let initial = locations.iter().position(|location| holds_at_zero(&location.deadline, &slots));
+        let initial = locations
+            .iter()
+            .position(|location| holds_at_zero(&location.deadline, &slots));
         let initial = initial.ok_or_else(|| Unfit("it has no initial state".to_owned()))?;
         let process = self.add_process(name, locations.clone(), LocationId::new(initial));
         let reads = deadline.reads();
@@ -149,7 +190,8 @@ impl Draft {
             return Ok(());
         }
         let mut edges = Vec::new();
-        for source in (0..locations.len()).filter(|&at| locations[at].urgency != Urgency::Committed) {
+        for source in (0..locations.len()).filter(|&at| locations[at].urgency != Urgency::Committed)
+        {
             for target in 0..locations.len() {
                 edges.push(self.add_silent_edge(
                     process,
@@ -175,15 +217,33 @@ impl Draft {
             let test = Condition::Test(Int::any(cases));
             let mut add = |name: &str, bounds: Vec<Condition>, urgency| {
                 let deadline = Condition::all([test.clone()].into_iter().chain(bounds));
-                locations.push(Location { deadline, urgency, ..Location::new(name) });
+                locations.push(Location {
+                    deadline,
+                    urgency,
+                    ..Location::new(name)
+                });
             };
             let Some(bounds) = bounds else {
-                overdue.into_iter().for_each(|urgency| add("overdue", Vec::new(), urgency));
+                overdue
+                    .into_iter()
+                    .for_each(|urgency| add("overdue", Vec::new(), urgency));
                 continue;
             };
-            add(if bounds.is_empty() { "unbounded" } else { "bounded" }, bounds.clone(), Urgency::Patient);
+            add(
+                if bounds.is_empty() {
+                    "unbounded"
+                } else {
+                    "bounded"
+                },
+                bounds.clone(),
+                Urgency::Patient,
+            );
             for (at, urgency) in (0..bounds.len()).filter_map(|at| Some((at, overdue?))) {
-                add("overdue", [&bounds[..at], &[negation(&bounds[at])]].concat(), urgency);
+                add(
+                    "overdue",
+                    [&bounds[..at], &[negation(&bounds[at])]].concat(),
+                    urgency,
+                );
             }
         }
         Ok(locations)
@@ -199,21 +259,32 @@ impl Draft {
     ) -> Result<(), Unfit> {
         let mut open = None;
         deadline.visit(&mut |literal| match literal {
-            Condition::Test(test) if !matches!(test, Int::Constant(_)) => open = open.or(Some(test)),
+            Condition::Test(test) if !matches!(test, Int::Constant(_)) => {
+                open = open.or(Some(test))
+            }
             _ => {}
         });
         if let Some(test) = open {
             let mut cases = self.cases(deadline, test)?.into_iter();
-            return cases
-                .try_for_each(|(case, rest)| self.split(&rest, &[assumed, &[case]].concat(), forms, count));
+            return cases.try_for_each(|(case, rest)| {
+                self.split(&rest, &[assumed, &[case]].concat(), forms, count)
+            });
         }
         *count += 1;
-        let bounds = (*deadline != Condition::Test(Int::Constant(0))).then(|| conjuncts(deadline.clone()));
+        let bounds =
+            (*deadline != Condition::Test(Int::Constant(0))).then(|| conjuncts(deadline.clone()));
         if *count > MOST_CASES {
-            return Err(Unfit(format!("a deadline has more than {MOST_CASES} cases")));
-        } else if bounds.iter().flatten().any(|bound| matches!(bound, Condition::Any(_))) {
+            return Err(Unfit(format!(
+                "a deadline has more than {MOST_CASES} cases"
+            )));
+        } else if bounds
+            .iter()
+            .flatten()
+            .any(|bound| matches!(bound, Condition::Any(_)))
+        {
             return Err(Unfit(
-                "time may pass until the later of two bounds, and an invariant cannot say that".to_owned(),
+                "time may pass until the later of two bounds, and an invariant cannot say that"
+                    .to_owned(),
             ));
         }
         let case = Int::all(assumed.iter().cloned());
@@ -232,25 +303,41 @@ impl Draft {
                 deadline.replaced(&|id| (id == slot).then_some(Int::Constant(value.into()))),
             )
         };
-        let finite = test.reads().into_iter().find_map(|variable| match variable {
-            Variable::Slot(id) => Some(id).filter(|&id| self.model.slots[id].var.sort().is_finite()),
-            Variable::Clock(_) => None,
-        });
+        let finite = test
+            .reads()
+            .into_iter()
+            .find_map(|variable| match variable {
+                Variable::Slot(id) => {
+                    Some(id).filter(|&id| self.model.slots[id].var.sort().is_finite())
+                }
+                Variable::Clock(_) => None,
+            });
         if let Some(slot) = finite {
-            let cases = Vec::from_iter(range(&self.model.slots[slot]).map(|value| given(slot, value)));
+            let cases =
+                Vec::from_iter(range(&self.model.slots[slot]).map(|value| given(slot, value)));
             // No value goes into what the rewriter computes, so splitting would never end.
-            let is_stuck = cases.iter().any(|(_, rest)| rest.reads().contains(&Variable::Slot(slot)));
-            return if is_stuck { Err(Unfit::needs_rewriter()) } else { Ok(cases) };
+            let is_stuck = cases
+                .iter()
+                .any(|(_, rest)| rest.reads().contains(&Variable::Slot(slot)));
+            return if is_stuck {
+                Err(Unfit::needs_rewriter())
+            } else {
+                Ok(cases)
+            };
         }
         let holding = match test {
             Int::Is(slot, value) => given(*slot, *value),
             _ => (test.clone(), assuming(deadline, test, true)),
         };
-        Ok(vec![holding, (test.clone().negation(), assuming(deadline, test, false))])
+        Ok(vec![
+            holding,
+            (test.clone().negation(), assuming(deadline, test, false)),
+        ])
     }
 }
 
 fn holds_at_zero(condition: &Condition, slots: &[Value]) -> bool {
     let holds = |bound: &Bound| matches!(bound, Bound::Difference(own) if own.bound.numerator >= own.is_strict.into());
-    Cases::of(condition, true, slots).is_ok_and(|cases| cases.iter().any(|case| case.iter().all(holds)))
+    Cases::of(condition, true, slots)
+        .is_ok_and(|cases| cases.iter().any(|case| case.iter().all(holds)))
 }

@@ -21,7 +21,9 @@ pub fn mismatched<'a>(parts: &[Naming<'a>]) -> BTreeSet<&'a str> {
     let renamed = weak.iter().filter(|part| part.action != Some(part.event));
     let occasional = renamed.flat_map(|part| part.action.into_iter().chain([part.event]));
     let occasional = occasional.filter(|name| !actions.contains(name) || !events.contains(name));
-    occasional.chain(actions.symmetric_difference(&events).copied()).collect()
+    occasional
+        .chain(actions.symmetric_difference(&events).copied())
+        .collect()
 }
 
 pub fn warning(action: &str) -> String {

@@ -1,10 +1,11 @@
 //! Guards and statements in the format's syntax, which has no disjunction, minimum or fraction.
 
+use tmcrl_base::TableIndex;
+use tmcrl_model::{Amount, Condition, Fault, Int, Operation, Place, Statement, Value};
+
 use super::Unfit;
 use super::conditions::negative;
 use super::names::Array;
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Amount, Condition, Fault, Int, Operation, Place, Statement, Value};
 
 /// The edges that the disjunctions of one guard may become.
 const MOST_CASES: usize = 4_096;
@@ -34,25 +35,40 @@ impl Printer {
         let cases = match condition {
             Condition::Test(Int::Constant(0)) => Vec::new(),
             Condition::Test(test) => vec![self.conjuncts(test)?],
-            Condition::Difference { plus, minus, is_strict, bound } => {
+            Condition::Difference {
+                plus,
+                minus,
+                is_strict,
+                bound,
+            } => {
                 let equal = if *is_strict { "" } else { "=" };
                 let bound = self.scaled(bound);
                 let [plus, minus] =
                     [plus, minus].map(|own| own.as_ref().map(|own| self.place(&self.clocks, own)));
                 vec![vec![match (plus.transpose()?, minus.transpose()?) {
-                    (Some(plus), Some(minus)) => format!("{plus} - {minus} <{equal} {}", self.term(&bound)?),
-                    (None, Some(clock)) => format!("{clock} >{equal} {}", self.term(&negative(&bound))?),
+                    (Some(plus), Some(minus)) => {
+                        format!("{plus} - {minus} <{equal} {}", self.term(&bound)?)
+                    }
+                    (None, Some(clock)) => {
+                        format!("{clock} >{equal} {}", self.term(&negative(&bound))?)
+                    }
                     (clock, None) => {
-                        format!("{} <{equal} {}", clock.as_deref().unwrap_or("0"), self.term(&bound)?)
+                        format!(
+                            "{} <{equal} {}",
+                            clock.as_deref().unwrap_or("0"),
+                            self.term(&bound)?
+                        )
                     }
                 }]]
             }
-            Condition::Any(parts) => {
-                parts.iter().map(|part| self.cases(part)).collect::<Result<Vec<_>, _>>()?.concat()
-            }
-            Condition::All(parts) => {
-                parts.iter().try_fold(vec![Vec::new()], |so_far, part| product(so_far, &self.cases(part)?))?
-            }
+            Condition::Any(parts) => parts
+                .iter()
+                .map(|part| self.cases(part))
+                .collect::<Result<Vec<_>, _>>()?
+                .concat(),
+            Condition::All(parts) => parts.iter().try_fold(vec![Vec::new()], |so_far, part| {
+                product(so_far, &self.cases(part)?)
+            })?,
             Condition::Formula(_) | Condition::Either => {
                 unreachable!("formulas are refused first, and a model is written with its time")
             }
@@ -61,22 +77,41 @@ impl Printer {
     }
 
     pub fn statements(&self, statements: &[Statement]) -> Text {
-        let texts = statements.iter().map(|own| self.statement(own)).collect::<Result<Vec<_>, _>>()?;
-        Ok(if texts.is_empty() { "nop".to_owned() } else { texts.join("; ") })
+        let texts = statements
+            .iter()
+            .map(|own| self.statement(own))
+            .collect::<Result<Vec<_>, _>>()?;
+        Ok(if texts.is_empty() {
+            "nop".to_owned()
+        } else {
+            texts.join("; ")
+        })
     }
 
     fn statement(&self, statement: &Statement) -> Text {
         Ok(match statement {
             Statement::Assign(place, value) => {
-                format!("{} = {}", self.place(&self.integers, place)?, self.term(value)?)
+                format!(
+                    "{} = {}",
+                    self.place(&self.integers, place)?,
+                    self.term(value)?
+                )
             }
-            Statement::Reset { clock, from, offset } => {
+            Statement::Reset {
+                clock,
+                from,
+                offset,
+            } => {
                 let value = match (from, self.scaled(offset)) {
                     (None, offset) => self.term(&offset)?,
                     (Some(from), Int::Constant(0)) => self.place(&self.clocks, from)?,
                     // TChecker takes the clock only in the last place.
                     (Some(from), offset) => {
-                        format!("{} + {}", self.term(&offset)?, self.place(&self.clocks, from)?)
+                        format!(
+                            "{} + {}",
+                            self.term(&offset)?,
+                            self.place(&self.clocks, from)?
+                        )
                     }
                 };
                 format!("{} = {value}", self.place(&self.clocks, clock)?)
@@ -87,14 +122,26 @@ impl Printer {
                 } else {
                     format!(" else {}", self.statements(otherwise)?)
                 };
-                format!("if {} then {}{rest} end", self.test(test)?, self.statements(then)?)
+                format!(
+                    "if {} then {}{rest} end",
+                    self.test(test)?,
+                    self.statements(then)?
+                )
             }
             Statement::While(test, body) => {
-                format!("while {} do {} end", self.test(test)?, self.statements(body)?)
+                format!(
+                    "while {} do {} end",
+                    self.test(test)?,
+                    self.statements(body)?
+                )
             }
             Statement::Fail(_) => {
                 // The format has no way to stop a run but a division by zero, which must not be a constant.
-                let names = self.integers.iter().chain(&self.clocks).map(|array| array.name.as_str());
+                let names = self
+                    .integers
+                    .iter()
+                    .chain(&self.clocks)
+                    .map(|array| array.name.as_str());
                 let mut zero = "zero".to_owned();
                 while names.clone().any(|name| name == zero) {
                     zero.push('_');
@@ -108,7 +155,10 @@ impl Printer {
     }
 
     fn scaled(&self, amount: &Amount) -> Int {
-        amount.numerator.clone().binary(Operation::Times, Int::Constant(self.scale / amount.denominator))
+        amount.numerator.clone().binary(
+            Operation::Times,
+            Int::Constant(self.scale / amount.denominator),
+        )
     }
 
     fn place<I: TableIndex>(&self, arrays: &[Array], place: &Place<I>) -> Text {
@@ -120,24 +170,38 @@ impl Printer {
                 array.name
             )));
         }
-        let offset = Int::Constant(i64::try_from(first - array.first).map_err(|_| Fault::Overflow)?);
+        let offset =
+            Int::Constant(i64::try_from(first - array.first).map_err(|_| Fault::Overflow)?);
         Ok(match &place.index {
             None if array.length == 1 => array.name.clone(),
             None => format!("{}[{}]", array.name, self.term(&offset)?),
             Some(index) => {
-                format!("{}[{}]", array.name, self.term(&offset.binary(Operation::Plus, (**index).clone()))?)
+                format!(
+                    "{}[{}]",
+                    array.name,
+                    self.term(&offset.binary(Operation::Plus, (**index).clone()))?
+                )
             }
         })
     }
 
     fn test(&self, test: &Int) -> Text {
         let conjuncts = self.conjuncts(test)?;
-        Ok(if conjuncts.is_empty() { "1".to_owned() } else { conjuncts.join(" && ") })
+        Ok(if conjuncts.is_empty() {
+            "1".to_owned()
+        } else {
+            conjuncts.join(" && ")
+        })
     }
 
     fn conjuncts(&self, test: &Int) -> Result<Vec<String>, Unfit> {
-        let compared =
-            |a, relation: &str, b| Ok(vec![format!("{} {relation} {}", self.term(a)?, self.term(b)?)]);
+        let compared = |a, relation: &str, b| {
+            Ok(vec![format!(
+                "{} {relation} {}",
+                self.term(a)?,
+                self.term(b)?
+            )])
+        };
         let is = |slot, relation: &str, value: &Value| {
             Ok(vec![format!(
                 "{} {relation} {}",
@@ -145,24 +209,40 @@ impl Printer {
                 self.term(&Int::Constant((*value).into()))?
             )])
         };
-        let (inner, holds) = if let Int::Not(inner) = test { (&**inner, false) } else { (test, true) };
+        let (inner, holds) = if let Int::Not(inner) = test {
+            (&**inner, false)
+        } else {
+            (test, true)
+        };
         match (inner, holds) {
             (Int::Constant(1..), true) => Ok(Vec::new()),
             (Int::Not(inner), _) => self.conjuncts(inner),
             (Int::All(parts) | Int::Any(parts), _) if parts.len() == 1 => {
-                self.conjuncts(&if holds { parts[0].clone() } else { parts[0].clone().negation() })
+                self.conjuncts(&if holds {
+                    parts[0].clone()
+                } else {
+                    parts[0].clone().negation()
+                })
             }
             (Int::Is(slot, value), _) => is(*slot, if holds { "==" } else { "!=" }, value),
-            (Int::Binary(operation, both), _) if relation(*operation, holds).is_some() => {
-                compared(&both[0], relation(*operation, holds).unwrap_or_default(), &both[1])
-            }
-            (Int::All(parts), true) => {
-                Ok(parts.iter().map(|own| self.conjuncts(own)).collect::<Result<Vec<_>, _>>()?.concat())
-            }
+            (Int::Binary(operation, both), _) if relation(*operation, holds).is_some() => compared(
+                &both[0],
+                relation(*operation, holds).unwrap_or_default(),
+                &both[1],
+            ),
+            (Int::All(parts), true) => Ok(parts
+                .iter()
+                .map(|own| self.conjuncts(own))
+                .collect::<Result<Vec<_>, _>>()?
+                .concat()),
             (Int::Any(parts), false) => {
                 self.conjuncts(&Int::all(parts.iter().map(|own| own.clone().negation())))
             }
-            _ => Ok(vec![format!("{} {} 0", self.term(inner)?, if holds { "!=" } else { "==" })]),
+            _ => Ok(vec![format!(
+                "{} {} 0",
+                self.term(inner)?,
+                if holds { "!=" } else { "==" }
+            )]),
         }
     }
 
@@ -198,7 +278,9 @@ impl Printer {
             _ => format!("(if {} then 1 else 0)", self.test(int)?),
         };
         if text.len() > LONGEST_EXPRESSION {
-            return Err(Unfit(format!("an expression would be longer than {LONGEST_EXPRESSION} bytes")));
+            return Err(Unfit(format!(
+                "an expression would be longer than {LONGEST_EXPRESSION} bytes"
+            )));
         }
         Ok(text)
     }
@@ -229,15 +311,30 @@ impl Printer {
                 });
             }
         };
-        let text = format!("{} {symbol} {}", self.term_in(a, own)?, self.term_in(b, right)?);
-        Ok(if context > own { format!("({text})") } else { text })
+        let text = format!(
+            "{} {symbol} {}",
+            self.term_in(a, own)?,
+            self.term_in(b, right)?
+        );
+        Ok(if context > own {
+            format!("({text})")
+        } else {
+            text
+        })
     }
 }
 
 pub fn attributes(pairs: Vec<(&str, String)>) -> String {
-    let texts =
-        Vec::from_iter(pairs.iter().map(|(key, value)| format!("{key}: {value}").trim_end().to_owned()));
-    if texts.is_empty() { String::new() } else { format!("{{{}}}", texts.join(" : ")) }
+    let texts = Vec::from_iter(
+        pairs
+            .iter()
+            .map(|(key, value)| format!("{key}: {value}").trim_end().to_owned()),
+    );
+    if texts.is_empty() {
+        String::new()
+    } else {
+        format!("{{{}}}", texts.join(" : "))
+    }
 }
 
 /// The symbol of a comparison, or of its negation unless it `holds`.
@@ -256,13 +353,22 @@ fn relation(operation: Operation, holds: bool) -> Option<&'static str> {
 fn product(mut first: Vec<Vec<String>>, second: &[Vec<String>]) -> Result<Vec<Vec<String>>, Unfit> {
     // In place, or a long conjunction would be copied for each of its parts.
     if let [only] = second {
-        first.iter_mut().for_each(|case| case.extend_from_slice(only));
+        first
+            .iter_mut()
+            .for_each(|case| case.extend_from_slice(only));
         return Ok(first);
     }
     require_few(first.len() * second.len())?;
-    Ok(first.iter().flat_map(|a| second.iter().map(move |b| [&a[..], b].concat())).collect())
+    Ok(first
+        .iter()
+        .flat_map(|a| second.iter().map(move |b| [&a[..], b].concat()))
+        .collect())
 }
 
 fn require_few(cases: usize) -> Result<(), Unfit> {
-    if cases > MOST_CASES { Err(Unfit(format!("a guard has more than {MOST_CASES} cases"))) } else { Ok(()) }
+    if cases > MOST_CASES {
+        Err(Unfit(format!("a guard has more than {MOST_CASES} cases")))
+    } else {
+        Ok(())
+    }
 }

@@ -1,8 +1,9 @@
 //! Conditions on the location of a process, which the format lacks.
 
+use tmcrl_model::{Int, Place, Statement};
+
 use super::access::{Variable, read_anywhere};
 use super::{Draft, Unfit};
-use tmcrl_model::{Int, Place, Statement};
 
 impl Draft {
     /// Gives each process whose location is read an integer that holds it.
@@ -19,7 +20,9 @@ impl Draft {
                     )));
                 }
                 let target = Int::Constant(edge.target.value().into());
-                edge.rule.effect.push(Statement::Assign(Place::single(component.slot), target));
+                edge.rule
+                    .effect
+                    .push(Statement::Assign(Place::single(component.slot), target));
             }
         }
         Ok(())

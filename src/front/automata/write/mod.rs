@@ -21,12 +21,11 @@ use indexmap::IndexMap;
 pub use names::{Namespace, constant, range};
 pub use ranges::{large_time, times, unbounded_integers};
 use rustc_hash::FxHashSet;
-
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    ComponentId, DeadlineOwners, Edge, EdgeId, Fault, Label, Location, LocationId, Model, Need, Part, Rule,
-    Sync,
+    ComponentId, DeadlineOwners, Edge, EdgeId, Fault, Label, Location, LocationId, Model, Need,
+    Part, Rule, Sync,
 };
 use tmcrl_process::{Atom, Spec};
 use tmcrl_term::logic::{Node, Term};
@@ -60,8 +59,13 @@ pub struct Written {
 impl Written {
     /// With the warnings as its first comments.
     pub fn text(&self) -> String {
-        let comment = |warning: &String| format!("# Warning: {}.\n", warning.replace(char::is_control, " "));
-        self.warnings.iter().map(comment).chain([self.declarations.clone()]).collect()
+        let comment =
+            |warning: &String| format!("# Warning: {}.\n", warning.replace(char::is_control, " "));
+        self.warnings
+            .iter()
+            .map(comment)
+            .chain([self.declarations.clone()])
+            .collect()
     }
 }
 
@@ -86,22 +90,41 @@ struct Draft {
 pub fn write(model: &Model, name: &str, spec: &Spec) -> Result<Written, Diagnostic> {
     let labels = spec.observables.iter().filter_map(|(id, observable)| {
         let meaning = model.observables.get(&(Atom::Named(id), Vec::new()))?;
-        Some((observable.path.join("_").replace('.', "_"), places(model, meaning)?))
+        Some((
+            observable.path.join("_").replace('.', "_"),
+            places(model, meaning)?,
+        ))
     });
-    let vocabulary = Vocabulary { labels: labels.collect(), prefers_labels: false, actions: actions(spec) };
+    let vocabulary = Vocabulary {
+        labels: labels.collect(),
+        prefers_labels: false,
+        actions: actions(spec),
+    };
     write_named(model, name, &vocabulary)
 }
 
 /// What `after` can name.
 pub fn actions(spec: &Spec) -> Vec<String> {
-    let declared = if spec.init.is_some() { spec.actions.values() } else { spec.events.iter() };
+    let declared = if spec.init.is_some() {
+        spec.actions.values()
+    } else {
+        spec.events.iter()
+    };
     declared.map(|action| action.name.clone()).collect()
 }
 
-pub fn write_named(model: &Model, name: &str, vocabulary: &Vocabulary) -> Result<Written, Diagnostic> {
-    let written = Draft::of(model, &vocabulary.actions).and_then(|draft| text::of(&draft, name, vocabulary));
+pub fn write_named(
+    model: &Model,
+    name: &str,
+    vocabulary: &Vocabulary,
+) -> Result<Written, Diagnostic> {
+    let written =
+        Draft::of(model, &vocabulary.actions).and_then(|draft| text::of(&draft, name, vocabulary));
     written.map_err(|Unfit(reason)| {
-        Diagnostic::error(None, format!("timed automata cannot express this model: {reason}"))
+        Diagnostic::error(
+            None,
+            format!("timed automata cannot express this model: {reason}"),
+        )
     })
 }
 
@@ -114,14 +137,29 @@ fn places(model: &Model, condition: &Term) -> Option<Places> {
     // All the locations of a component come to this.
     if condition.is_true() {
         let (id, component) = model.components.iter().next()?;
-        return Some(component.locations.ids().map(|location| (id, location)).collect());
+        return Some(
+            component
+                .locations
+                .ids()
+                .map(|location| (id, location))
+                .collect(),
+        );
     }
     let mut places = Vec::new();
     for case in condition.disjuncts() {
-        let Node::Member(term, values) = case.node() else { return None };
+        let Node::Member(term, values) = case.node() else {
+            return None;
+        };
         let slot = model.slot_of(term.as_var()?)?;
-        let owner = model.components.ids().find(|&id| model.components[id].slot == slot)?;
-        places.extend(values.iter().map(|value| (owner, LocationId::new(value as usize))));
+        let owner = model
+            .components
+            .ids()
+            .find(|&id| model.components[id].slot == slot)?;
+        places.extend(
+            values
+                .iter()
+                .map(|value| (owner, LocationId::new(value as usize))),
+        );
     }
     Some(places)
 }
@@ -146,7 +184,13 @@ impl Draft {
             auxiliary_event.push('_');
         }
         let (initial, notes, blurred) = Default::default();
-        let mut draft = Self { model: model.clone(), initial, notes, blurred, auxiliary_event };
+        let mut draft = Self {
+            model: model.clone(),
+            initial,
+            notes,
+            blurred,
+            auxiliary_event,
+        };
         if deadlines::has_step_that_keeps_its_deadline(model) {
             draft.model.deadline_owners = DeadlineOwners::Unknown;
         }
@@ -159,8 +203,15 @@ impl Draft {
         Ok(draft)
     }
 
-    fn add_process(&mut self, name: &str, locations: Vec<Location>, initial: LocationId) -> ComponentId {
-        let id = self.model.add_component(name, locations.into_iter().collect());
+    fn add_process(
+        &mut self,
+        name: &str,
+        locations: Vec<Location>,
+        initial: LocationId,
+    ) -> ComponentId {
+        let id = self
+            .model
+            .add_component(name, locations.into_iter().collect());
         self.model.slots[self.model.components[id].slot].initial = initial.value();
         self.initial.push(vec![initial])
     }
@@ -172,8 +223,18 @@ impl Draft {
         [source, target]: [LocationId; 2],
         rule: Rule,
     ) -> Result<EdgeId, Unfit> {
-        let label = Some(Label { owner: None, action: self.auxiliary_event.clone(), arguments: Vec::new() });
-        self.add_edge(Edge { component, source, target, label, rule })
+        let label = Some(Label {
+            owner: None,
+            action: self.auxiliary_event.clone(),
+            arguments: Vec::new(),
+        });
+        self.add_edge(Edge {
+            component,
+            source,
+            target,
+            label,
+            rule,
+        })
     }
 
     fn add_edge(&mut self, edge: Edge) -> Result<EdgeId, Unfit> {
@@ -187,8 +248,14 @@ impl Draft {
     fn lone_edges(&self) -> Vec<EdgeId> {
         let mut is_alone = self.model.edges.map(|_| true);
         let parts = self.model.syncs.values().flat_map(|sync| &sync.parts);
-        parts.flat_map(|part| &part.edges).for_each(|&edge| is_alone[edge] = false);
-        self.model.edges.ids().filter(|&edge| is_alone[edge]).collect()
+        parts
+            .flat_map(|part| &part.edges)
+            .for_each(|&edge| is_alone[edge] = false);
+        self.model
+            .edges
+            .ids()
+            .filter(|&edge| is_alone[edge])
+            .collect()
     }
 
     /// Makes `follower` the last part of every step with an edge that it `follows`. Edges and
@@ -198,27 +265,50 @@ impl Draft {
         for id in self.lone_edges() {
             let edge = &self.model.edges[id];
             if edge.component != follower.component {
-                groups.entry((edge.component, names::event(&self.model, edge))).or_default().push(id);
+                groups
+                    .entry((edge.component, names::event(&self.model, edge)))
+                    .or_default()
+                    .push(id);
             }
         }
         let edges = &self.model.edges;
         let syncs = &mut self.model.syncs;
         let is_followed = |part: &Part| part.edges.iter().any(|&edge| follows(&edges[edge]));
-        let parts = groups.into_iter().map(|((component, _), edges)| strong(component, edges));
-        syncs.extend(parts.filter(is_followed).map(|part| Sync { parts: vec![part] }));
+        let parts = groups
+            .into_iter()
+            .map(|((component, _), edges)| strong(component, edges));
+        syncs.extend(
+            parts
+                .filter(is_followed)
+                .map(|part| Sync { parts: vec![part] }),
+        );
         let model = &self.model;
         let leader = |sync: &Sync| {
-            let first = sync.parts.first().filter(|part| part.need == Need::Strong)?;
-            Some((first.component, names::event(model, &model.edges[*first.edges.first()?])))
+            let first = sync
+                .parts
+                .first()
+                .filter(|part| part.need == Need::Strong)?;
+            Some((
+                first.component,
+                names::event(model, &model.edges[*first.edges.first()?]),
+            ))
         };
         let is_followed = |sync: &Sync| {
-            sync.parts.iter().flat_map(|part| &part.edges).any(|&edge| follows(&model.edges[edge]))
+            sync.parts
+                .iter()
+                .flat_map(|part| &part.edges)
+                .any(|&edge| follows(&model.edges[edge]))
         };
-        let leaders =
-            FxHashSet::from_iter(model.syncs.values().filter(|sync| is_followed(sync)).filter_map(leader));
-        let joins = model
-            .syncs
-            .map(|sync| is_followed(sync) || leader(sync).is_some_and(|first| leaders.contains(&first)));
+        let leaders = FxHashSet::from_iter(
+            model
+                .syncs
+                .values()
+                .filter(|sync| is_followed(sync))
+                .filter_map(leader),
+        );
+        let joins = model.syncs.map(|sync| {
+            is_followed(sync) || leader(sync).is_some_and(|first| leaders.contains(&first))
+        });
         for id in joins.ids().filter(|&id| joins[id]) {
             let parts = &mut self.model.syncs[id].parts;
             require_strong_part(parts)?;
@@ -229,7 +319,12 @@ impl Draft {
 }
 
 fn strong(component: ComponentId, edges: Vec<EdgeId>) -> Part {
-    Part { component, edges, need: Need::Strong, ports: Vec::new() }
+    Part {
+        component,
+        edges,
+        need: Need::Strong,
+        ports: Vec::new(),
+    }
 }
 
 /// Without one, a part that always takes part would make a step where there was none.

@@ -4,11 +4,12 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use tmcrl_model::{Edge, Model, Slot, Value};
 use tmcrl_term::logic::{Constants, Node, Sort, Term};
 
-const KEYWORDS: [&str; 8] = ["clock", "edge", "event", "int", "location", "process", "sync", "system"];
+const KEYWORDS: [&str; 8] = [
+    "clock", "edge", "event", "int", "location", "process", "sync", "system",
+];
 const STATEMENT_WORDS: [&str; 8] = ["if", "then", "else", "end", "while", "do", "local", "nop"];
 
 /// Hands out names that differ from each other.
@@ -24,7 +25,10 @@ pub struct Namespace {
 impl Namespace {
     /// Those of `names` that the format accepts stay as they are, whoever asks first.
     pub fn keeping<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { kept: Rc::new(names.into_iter().map(str::to_owned).collect()), ..Self::default() }
+        Self {
+            kept: Rc::new(names.into_iter().map(str::to_owned).collect()),
+            ..Self::default()
+        }
     }
 
     pub fn fresh(&mut self, wanted: &str) -> String {
@@ -33,7 +37,11 @@ impl Namespace {
 
     /// For a name that expressions use, where it can have no dot.
     pub fn fresh_variable(&mut self, wanted: &str) -> String {
-        let suffix = if STATEMENT_WORDS.contains(&wanted) { "_" } else { "" };
+        let suffix = if STATEMENT_WORDS.contains(&wanted) {
+            "_"
+        } else {
+            ""
+        };
         self.grant(wanted, plain(&(wanted.replace('.', "_") + suffix)))
     }
 
@@ -49,20 +57,32 @@ impl Namespace {
 }
 
 pub fn plain(name: &str) -> String {
-    let mut name =
-        name.replace([']', ')'], "").replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
+    let mut name = name
+        .replace([']', ')'], "")
+        .replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
     if !name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
         name.insert(0, '_');
     }
-    if KEYWORDS.contains(&name.as_str()) { name + "_" } else { name }
+    if KEYWORDS.contains(&name.as_str()) {
+        name + "_"
+    } else {
+        name
+    }
 }
 
 /// The action of an edge, with its arguments if they are constants: `M_appr`.
 pub fn event(model: &Model, edge: &Edge) -> Option<String> {
     let label = edge.label.as_ref()?;
-    let arguments: Option<Vec<String>> =
-        label.arguments.iter().map(|&id| constant(&model.formulas[id])).collect();
-    Some([vec![label.action.clone()], arguments.unwrap_or_default()].concat().join("_"))
+    let arguments: Option<Vec<String>> = label
+        .arguments
+        .iter()
+        .map(|&id| constant(&model.formulas[id]))
+        .collect();
+    Some(
+        [vec![label.action.clone()], arguments.unwrap_or_default()]
+            .concat()
+            .join("_"),
+    )
 }
 
 pub fn constant(term: &Term) -> Option<String> {
@@ -72,7 +92,12 @@ pub fn constant(term: &Term) -> Option<String> {
             Constants::Named(names) => names[*index as usize].clone(),
             Constants::Numbered { first } => (first + index).to_string(),
         }),
-        _ => Some(term.as_rational()?.to_string().replace('-', "minus_").replace('/', "_over_")),
+        _ => Some(
+            term.as_rational()?
+                .to_string()
+                .replace('-', "minus_")
+                .replace('/', "_over_"),
+        ),
     }
 }
 
@@ -99,7 +124,10 @@ pub fn arrays(names: &[&str], are_alike: impl Fn(usize, usize) -> bool) -> Vec<A
     let mut arrays: Vec<Array> = Vec::new();
     for (at, name) in names.iter().enumerate() {
         match arrays.last_mut() {
-            Some(last) if *name == format!("{}[{}]", last.name, last.length) && are_alike(last.first, at) => {
+            Some(last)
+                if *name == format!("{}[{}]", last.name, last.length)
+                    && are_alike(last.first, at) =>
+            {
                 last.length += 1
             }
             _ => arrays.push(Array {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::names::range;
 use tmcrl_model::{Amount, Condition, Int, Model, Operation, Reads, SlotId, Statement};
 use tmcrl_term::logic::Sort;
+
+use super::names::range;
 
 /// `dbm::MAX_VALUE` of TChecker, with its usual integers of 32 bits.
 const LARGEST_TIME: i128 = (1 << 30) - 2;
@@ -45,9 +46,13 @@ pub fn times(model: &Model) -> Vec<&Amount> {
 
 /// A warning if one of `values` is too large, each a numerator of a time with its denominator.
 pub fn large_time(values: impl Iterator<Item = (i64, i64)>, scale: i64) -> Option<String> {
-    let scaled =
-        |(numerator, denominator): (i64, i64)| i128::from(numerator) * i128::from(scale / denominator);
-    let largest = values.map(|value| scaled(value).abs()).max().filter(|&largest| largest > LARGEST_TIME)?;
+    let scaled = |(numerator, denominator): (i64, i64)| {
+        i128::from(numerator) * i128::from(scale / denominator)
+    };
+    let largest = values
+        .map(|value| scaled(value).abs())
+        .max()
+        .filter(|&largest| largest > LARGEST_TIME)?;
     Some(format!(
         "TChecker refuses the time {largest} in the `.tck` file, since it takes at most {LARGEST_TIME}"
     ))
@@ -57,7 +62,10 @@ pub fn large_time(values: impl Iterator<Item = (i64, i64)>, scale: i64) -> Optio
 pub fn unbounded_integers(model: &Model) -> BTreeSet<SlotId> {
     let mut unbounded = BTreeSet::new();
     for rule in model.rules() {
-        let mut knowledge = Knowledge { model, tests: Vec::new() };
+        let mut knowledge = Knowledge {
+            model,
+            tests: Vec::new(),
+        };
         // A later statement of a sequence sees values that the guard has not tested.
         if model.reads == Reads::Source {
             knowledge.tests.extend(rule.test.conjuncts());
@@ -75,7 +83,10 @@ pub fn unbounded_integers(model: &Model) -> BTreeSet<SlotId> {
 }
 
 impl Interval {
-    const ANY: Self = Self { low: i64::MIN as i128, high: i64::MAX as i128 };
+    const ANY: Self = Self {
+        low: i64::MIN as i128,
+        high: i64::MAX as i128,
+    };
 
     fn around(values: [i128; 4]) -> Self {
         let clamped = values.map(|value| value.clamp(Self::ANY.low, Self::ANY.high));
@@ -107,10 +118,14 @@ impl Interval {
             Operation::Times => corners(|a, b| a * b),
             Operation::Min => corners(Ord::min),
             Operation::Max => corners(Ord::max),
-            Operation::Quotient | Operation::Div => Self { low: -self.magnitude(), high: self.magnitude() },
-            Operation::Remainder | Operation::Mod => {
-                Self { low: -other.magnitude(), high: other.magnitude() }
-            }
+            Operation::Quotient | Operation::Div => Self {
+                low: -self.magnitude(),
+                high: self.magnitude(),
+            },
+            Operation::Remainder | Operation::Mod => Self {
+                low: -other.magnitude(),
+                high: other.magnitude(),
+            },
             Operation::Equal | Operation::Unequal | Operation::Less | Operation::AtMost => {
                 Self { low: 0, high: 1 }
             }
@@ -141,10 +156,17 @@ impl<'a> Knowledge<'a> {
 
     fn values(&self, int: &Int) -> Interval {
         match int {
-            Int::Constant(value) => Interval { low: (*value).into(), high: (*value).into() },
+            Int::Constant(value) => Interval {
+                low: (*value).into(),
+                high: (*value).into(),
+            },
             // The elements of an array have one range.
-            Int::Read(place) => self.narrowed(int, range(&self.model.slots[place.first]).into_inner()),
-            Int::Binary(operation, both) => self.values(&both[0]).combined(*operation, self.values(&both[1])),
+            Int::Read(place) => {
+                self.narrowed(int, range(&self.model.slots[place.first]).into_inner())
+            }
+            Int::Binary(operation, both) => self
+                .values(&both[0])
+                .combined(*operation, self.values(&both[1])),
             Int::If(parts) => {
                 let then = self.values(&parts[1]);
                 let otherwise = self.values(&parts[2]);
@@ -157,11 +179,17 @@ impl<'a> Knowledge<'a> {
 
     /// The values of a variable with this range, given the tests that compare it with a constant.
     fn narrowed(&self, read: &Int, (low, high): (i32, i32)) -> Interval {
-        let mut values = Interval { low: low.into(), high: high.into() };
+        let mut values = Interval {
+            low: low.into(),
+            high: high.into(),
+        };
         for test in &self.tests {
             match test {
                 Int::Is(slot, value) if read.as_slot() == Some(*slot) => {
-                    values = Interval { low: (*value).into(), high: (*value).into() };
+                    values = Interval {
+                        low: (*value).into(),
+                        high: (*value).into(),
+                    };
                 }
                 Int::Binary(operation @ (Operation::Less | Operation::AtMost), both) => {
                     let gap = i128::from(*operation == Operation::Less);

@@ -6,22 +6,33 @@
 
 use std::collections::BTreeMap;
 
-use super::access::{Code, Variable, Variables, writes};
-use super::{Draft, Unfit, require_strong_part, strong};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{
-    Amount, EdgeId, Int, Lifetime, Location, LocationId, Pace, Place, Reads, RealId, Rule, Slot, Statement,
+    Amount, EdgeId, Int, Lifetime, Location, LocationId, Pace, Place, Reads, RealId, Rule, Slot,
+    Statement,
 };
 use tmcrl_term::logic::Var;
+
+use super::access::{Code, Variable, Variables, writes};
+use super::{Draft, Unfit, require_strong_part, strong};
 
 impl Draft {
     pub(super) fn sequence_effects(&mut self) -> Result<(), Unfit> {
         let mut closing = self.add_copies()?;
-        for (id, _) in self.model.slots.iter().filter(|(_, slot)| slot.lifetime == Lifetime::Step) {
-            closing.insert(Variable::Slot(id), Statement::Assign(Place::single(id), Int::Constant(0)));
+        for (id, _) in self
+            .model
+            .slots
+            .iter()
+            .filter(|(_, slot)| slot.lifetime == Lifetime::Step)
+        {
+            closing.insert(
+                Variable::Slot(id),
+                Statement::Assign(Place::single(id), Int::Constant(0)),
+            );
         }
-        let closing_of =
-            |written: Variables| Vec::from_iter(written.iter().filter_map(|own| closing.get(own).cloned()));
+        let closing_of = |written: Variables| {
+            Vec::from_iter(written.iter().filter_map(|own| closing.get(own).cloned()))
+        };
         for id in self.lone_edges() {
             let effect = &mut self.model.edges[id].rule.effect;
             effect.extend(closing_of(writes(effect)));
@@ -30,14 +41,28 @@ impl Draft {
         let mut closer = None;
         let only = LocationId::new(0);
         for id in self.model.syncs.ids() {
-            let edges = self.model.syncs[id].parts.iter().flat_map(|part| &part.edges);
-            let effect =
-                closing_of(edges.flat_map(|&edge| writes(&self.model.edges[edge].rule.effect)).collect());
+            let edges = self.model.syncs[id]
+                .parts
+                .iter()
+                .flat_map(|part| &part.edges);
+            let effect = closing_of(
+                edges
+                    .flat_map(|&edge| writes(&self.model.edges[edge].rule.effect))
+                    .collect(),
+            );
             if !effect.is_empty() {
                 require_strong_part(&self.model.syncs[id].parts)?;
-                let process = *closer
-                    .get_or_insert_with(|| self.add_process("Finish", vec![Location::new("ready")], only));
-                let edge = self.add_silent_edge(process, [only; 2], Rule { effect, ..Rule::default() })?;
+                let process = *closer.get_or_insert_with(|| {
+                    self.add_process("Finish", vec![Location::new("ready")], only)
+                });
+                let edge = self.add_silent_edge(
+                    process,
+                    [only; 2],
+                    Rule {
+                        effect,
+                        ..Rule::default()
+                    },
+                )?;
                 self.model.syncs[id].parts.push(strong(process, vec![edge]));
             }
         }
@@ -55,8 +80,10 @@ impl Draft {
         for &variable in &overwritten {
             let update = match variable {
                 Variable::Slot(id) => {
-                    let copy = model
-                        .add_slot(Slot { var: copy_of(&model.slots[id].var), ..model.slots[id].clone() });
+                    let copy = model.add_slot(Slot {
+                        var: copy_of(&model.slots[id].var),
+                        ..model.slots[id].clone()
+                    });
                     slots.insert(id, Int::slot(copy));
                     Statement::Assign(Place::single(copy), Int::slot(id))
                 }
@@ -64,7 +91,11 @@ impl Draft {
                     let copy = model.add_real(copy_of(&model.reals[id].var), Pace::Clock);
                     clocks.insert(id, copy);
                     let offset = Amount::whole(Int::Constant(0));
-                    Statement::Reset { clock: Place::single(copy), from: Some(Place::single(id)), offset }
+                    Statement::Reset {
+                        clock: Place::single(copy),
+                        from: Some(Place::single(id)),
+                        offset,
+                    }
                 }
             };
             updates.insert(variable, update);
@@ -74,12 +105,15 @@ impl Draft {
             *effect = effect.replaced(&|slot| slots.get(&slot).cloned());
             copy_clocks_from(effect, &clocks);
             if !effect.reads().is_disjoint(&overwritten) {
-                return Err(Unfit("a step both reads an array and writes it, all at once".to_owned()));
+                return Err(Unfit(
+                    "a step both reads an array and writes it, all at once".to_owned(),
+                ));
             }
         }
         if !overwritten.is_empty() {
-            self.notes
-                .push("A variable named `_old` holds the value from before a step during it.".to_owned());
+            self.notes.push(
+                "A variable named `_old` holds the value from before a step during it.".to_owned(),
+            );
         }
         Ok(updates)
     }
@@ -108,8 +142,13 @@ impl Draft {
                 earlier.extend(of_part);
             }
         };
-        self.lone_edges().chunks(1).for_each(|edge| run(&mut [edge].into_iter()));
-        self.model.syncs.values().for_each(|sync| run(&mut sync.parts.iter().map(|part| &part.edges[..])));
+        self.lone_edges()
+            .chunks(1)
+            .for_each(|edge| run(&mut [edge].into_iter()));
+        self.model
+            .syncs
+            .values()
+            .for_each(|sync| run(&mut sync.parts.iter().map(|part| &part.edges[..])));
         found
     }
 }
@@ -117,12 +156,13 @@ impl Draft {
 fn copy_clocks_from(statements: &mut [Statement], copies: &BTreeMap<RealId, RealId>) {
     for statement in statements {
         match statement {
-            Statement::Reset { from: Some(from @ Place { index: None, .. }), .. } => {
-                from.first = *copies.get(&from.first).unwrap_or(&from.first)
-            }
-            Statement::If(_, then, otherwise) => {
-                [then, otherwise].into_iter().for_each(|own| copy_clocks_from(own, copies))
-            }
+            Statement::Reset {
+                from: Some(from @ Place { index: None, .. }),
+                ..
+            } => from.first = *copies.get(&from.first).unwrap_or(&from.first),
+            Statement::If(_, then, otherwise) => [then, otherwise]
+                .into_iter()
+                .for_each(|own| copy_clocks_from(own, copies)),
             Statement::While(_, body) => copy_clocks_from(body, copies),
             _ => {}
         }

@@ -4,25 +4,32 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-
-use super::{Draft, MOST_EDGES, Unfit};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{
     Amount, Int, Location, LocationId, Moves, Pace, Place, Point, Rule, Statement, Step, Urgency,
 };
 use tmcrl_term::logic::Term;
 
+use super::{Draft, MOST_EDGES, Unfit};
+
 impl Draft {
     /// What that cannot express becomes the one step of a process that starts committed.
     pub(super) fn fix_start(&mut self) -> Result<(), Unfit> {
         let points = self.initial_points()?;
-        let Some(first) = points.first() else { return Err(Unfit("it has no initial state".to_owned())) };
+        let Some(first) = points.first() else {
+            return Err(Unfit("it has no initial state".to_owned()));
+        };
         let model = &mut self.model;
         model.starts.clear();
-        model.slots.ids().for_each(|id| model.slots[id].initial = first.slots[id.index()]);
+        model
+            .slots
+            .ids()
+            .for_each(|id| model.slots[id].initial = first.slots[id.index()]);
         self.initial = model.components.map(|component| {
             Vec::from_iter(BTreeSet::from_iter(
-                points.iter().map(|point| component.location_id(&point.slots)),
+                points
+                    .iter()
+                    .map(|point| component.location_id(&point.slots)),
             ))
         });
         let mut effects = Vec::new();
@@ -30,8 +37,10 @@ impl Draft {
             let effect = self.setting(point)?;
             effects.extend((!effects.contains(&effect)).then_some(effect));
         }
-        let combinations =
-            self.initial.values().try_fold(effects.len(), |all, own| all.checked_mul(own.len()));
+        let combinations = self
+            .initial
+            .values()
+            .try_fold(effects.len(), |all, own| all.checked_mul(own.len()));
         if combinations != Some(points.len()) {
             return Err(Unfit(
                 "its initial states are not all the combinations of some locations".to_owned(),
@@ -39,18 +48,35 @@ impl Draft {
         } else if effects == [[]] {
             return Ok(());
         }
-        let mut locations = self.model.components.values().flat_map(|component| component.locations.values());
+        let mut locations = self
+            .model
+            .components
+            .values()
+            .flat_map(|component| component.locations.values());
         if locations.any(|location| location.urgency == Urgency::Committed)
-            || !Point::origin(&self.model).meets_deadline(&self.model)?.is_true()
+            || !Point::origin(&self.model)
+                .meets_deadline(&self.model)?
+                .is_true()
         {
             return Err(Unfit("it cannot start with every clock at zero".to_owned()));
         }
-        self.notes.push("The first step only sets initial values.".to_owned());
+        self.notes
+            .push("The first step only sets initial values.".to_owned());
         let ends = [0, 1].map(LocationId::new);
-        let before = Location { urgency: Urgency::Committed, ..Location::new("before") };
+        let before = Location {
+            urgency: Urgency::Committed,
+            ..Location::new("before")
+        };
         let process = self.add_process("Start", vec![before, Location::new("after")], ends[0]);
         for effect in effects {
-            self.add_silent_edge(process, ends, Rule { effect, ..Rule::default() })?;
+            self.add_silent_edge(
+                process,
+                ends,
+                Rule {
+                    effect,
+                    ..Rule::default()
+                },
+            )?;
         }
         Ok(())
     }
@@ -62,11 +88,16 @@ impl Draft {
         let mut points = Vec::new();
         moves.each(None, &mut Step::default(), &mut |step| {
             if let Some(taken) = origin.take(&moves, step, &[])? {
-                let key = (taken.target.slots.clone(), Vec::from_iter(taken.target.reals.values().cloned()));
+                let key = (
+                    taken.target.slots.clone(),
+                    Vec::from_iter(taken.target.reals.values().cloned()),
+                );
                 points.extend(seen.insert(key).then_some(taken.target));
             }
             match points.len() * self.model.slots.len() {
-                size if size > MOST_EDGES => Err(Unfit("it has too many initial states".to_owned())),
+                size if size > MOST_EDGES => {
+                    Err(Unfit("it has too many initial states".to_owned()))
+                }
                 _ => Ok(()),
             }
         })?;
@@ -77,20 +108,38 @@ impl Draft {
     fn setting(&self, point: &Point) -> Result<Vec<Statement>, Unfit> {
         let model = &self.model;
         let mut effect = Vec::new();
-        for id in model.slots.ids().filter(|&id| model.slots[id].initial != point.slots[id.index()]) {
-            if model.components.values().all(|component| component.slot != id) {
+        for id in model
+            .slots
+            .ids()
+            .filter(|&id| model.slots[id].initial != point.slots[id.index()])
+        {
+            if model
+                .components
+                .values()
+                .all(|component| component.slot != id)
+            {
                 effect.push(Statement::Assign(
                     Place::single(id),
                     Int::Constant(point.slots[id.index()].into()),
                 ));
             }
         }
-        for (id, real) in
-            model.reals.iter().filter(|(id, real)| real.pace == Pace::Clock && !point.reals[*id].is_zero())
+        for (id, real) in model
+            .reals
+            .iter()
+            .filter(|(id, real)| real.pace == Pace::Clock && !point.reals[*id].is_zero())
         {
-            let offset = amount(&point.reals[id])
-                .ok_or_else(|| Unfit(format!("the clock `{}` starts out of range", real.var.name())))?;
-            effect.push(Statement::Reset { clock: Place::single(id), from: None, offset });
+            let offset = amount(&point.reals[id]).ok_or_else(|| {
+                Unfit(format!(
+                    "the clock `{}` starts out of range",
+                    real.var.name()
+                ))
+            })?;
+            effect.push(Statement::Reset {
+                clock: Place::single(id),
+                from: None,
+                offset,
+            });
         }
         Ok(effect)
     }

@@ -1,11 +1,11 @@
 //! The steps of a model as the format has them, where a synchronisation names events and not edges.
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_model::{ComponentId, EdgeId, LocationId, Model, Need, Part, Sync};
 
 use super::conditions::whole_guard;
 use super::expression::{Printer, attributes};
 use super::{Draft, Unfit, names, strong};
-use tmcrl_model::{ComponentId, EdgeId, LocationId, Model, Need, Part, Sync};
 
 /// An edge without its event.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -37,14 +37,23 @@ pub struct Party {
 pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Party>>, Unfit> {
     let model = &draft.model;
     let mut merged = IndexMap::<_, Vec<Line>>::new();
-    let alone = |id: EdgeId| Sync { parts: vec![strong(model.edges[id].component, vec![id])] };
+    let alone = |id: EdgeId| Sync {
+        parts: vec![strong(model.edges[id].component, vec![id])],
+    };
     let lone = Vec::from_iter(draft.lone_edges().into_iter().map(alone));
     for (at, sync) in lone.iter().chain(model.syncs.values()).enumerate() {
         let event = |part: &Part| names::event(model, &model.edges[*part.edges.first()?]);
-        let shared_event = sync.parts.first().and_then(event).unwrap_or_else(|| "tau".to_owned());
+        let shared_event = sync
+            .parts
+            .first()
+            .and_then(event)
+            .unwrap_or_else(|| "tau".to_owned());
         let mut parties = Vec::new();
         for part in &sync.parts {
-            let label = part.edges.first().and_then(|&edge| model.edges[edge].label.as_ref());
+            let label = part
+                .edges
+                .first()
+                .and_then(|&edge| model.edges[edge].label.as_ref());
             let group = Group {
                 process: part.component,
                 action: label
@@ -53,13 +62,19 @@ pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Party>>, Unfi
                 event: event(part).unwrap_or_else(|| shared_event.clone()),
                 lines: lines(model, printer, &part.edges)?,
             };
-            parties.push(Party { group, need: part.need });
+            parties.push(Party {
+                group,
+                need: part.need,
+            });
         }
         parties.retain(|party| party.need == Need::Strong || !party.group.lines.is_empty());
         if !parties.is_empty() && parties.iter().all(|party| !party.group.lines.is_empty()) {
             let lines = std::mem::take(&mut parties[0].group.lines);
             let kept_apart = (parties[0].need != Need::Strong).then_some(at);
-            merged.entry((kept_apart, parties)).or_default().extend(lines);
+            merged
+                .entry((kept_apart, parties))
+                .or_default()
+                .extend(lines);
         }
     }
     let whole = |((_, mut parties), lines): ((_, Vec<Party>), _)| {
@@ -74,11 +89,16 @@ fn lines(model: &Model, printer: &Printer, edges: &[EdgeId]) -> Result<Vec<Line>
     let mut lines = Vec::new();
     for edge in edges.iter().map(|&id| &model.edges[id]) {
         for case in printer.cases(&whole_guard(&edge.rule))? {
-            let mut pairs = Vec::from_iter((!case.is_empty()).then(|| ("provided", case.join(" && "))));
+            let mut pairs =
+                Vec::from_iter((!case.is_empty()).then(|| ("provided", case.join(" && "))));
             if !edge.rule.effect.is_empty() {
                 pairs.push(("do", printer.statements(&edge.rule.effect)?));
             }
-            lines.push(Line { source: edge.source, target: edge.target, attributes: attributes(pairs) });
+            lines.push(Line {
+                source: edge.source,
+                target: edge.target,
+                attributes: attributes(pairs),
+            });
         }
     }
     Ok(lines)

@@ -3,6 +3,12 @@
 use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_base::{Table, TableIndex};
+use tmcrl_model::{
+    ComponentId, DeadlineOwners, Fault, Lifetime, LocationId, Model, Need, Pace, RealId, SlotId,
+    Timing, Urgency,
+};
+use tmcrl_term::logic::Sort;
 
 use super::access::{Variable, read_anywhere, writes};
 use super::events::{self, Naming};
@@ -11,12 +17,6 @@ use super::names::{self, Array, Namespace, arrays, plain};
 use super::steps::{self, Group, Line, Party};
 use super::{Draft, Places, Unfit, Vocabulary, Written, ranges};
 use crate::automata::FLATTENED;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::{
-    ComponentId, DeadlineOwners, Fault, Lifetime, LocationId, Model, Need, Pace, RealId, SlotId, Timing,
-    Urgency,
-};
-use tmcrl_term::logic::Sort;
 
 type Labelling = IndexMap<(ComponentId, LocationId), Vec<String>>;
 
@@ -35,11 +35,25 @@ struct Writer<'a> {
 
 pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written, Unfit> {
     let model = &draft.model;
-    let Vocabulary { labels, prefers_labels, actions } = vocabulary;
-    let mut process_names = Namespace::keeping(model.components.values().map(|own| own.name.as_str()));
-    let variables = model.slots.values().map(|own| &own.var).chain(model.reals.values().map(|own| &own.var));
+    let Vocabulary {
+        labels,
+        prefers_labels,
+        actions,
+    } = vocabulary;
+    let mut process_names =
+        Namespace::keeping(model.components.values().map(|own| own.name.as_str()));
+    let variables = model
+        .slots
+        .values()
+        .map(|own| &own.var)
+        .chain(model.reals.values().map(|own| &own.var));
     let variables = variables.map(|var| var.name().strip_suffix("[0]").unwrap_or(var.name()));
-    let events = IndexSet::<_>::from_iter(model.edges.values().filter_map(|edge| names::event(model, edge)));
+    let events = IndexSet::<_>::from_iter(
+        model
+            .edges
+            .values()
+            .filter_map(|edge| names::event(model, edge)),
+    );
     let event_names = Namespace::keeping(events.iter().chain(actions).map(String::as_str));
     let mut writer = Writer {
         draft,
@@ -49,7 +63,9 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written,
             scale: model.time_scale(&[]).ok_or(Fault::Overflow)?,
         },
         variables: Namespace::keeping(variables.chain(labels.iter().map(|label| label.0.as_str()))),
-        processes: model.components.map(|component| process_names.fresh(&component.name)),
+        processes: model
+            .components
+            .map(|component| process_names.fresh(&component.name)),
         events: IndexMap::new(),
         event_names: model.components.map(|_| event_names.clone()),
         renamings: IndexSet::new(),
@@ -57,7 +73,11 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written,
     };
     // A label may have the name of a variable, so one from the source keeps it.
     let mut label_names = Namespace::keeping(labels.iter().map(|label| label.0.as_str()));
-    let names = if *prefers_labels { &mut writer.variables } else { &mut label_names };
+    let names = if *prefers_labels {
+        &mut writer.variables
+    } else {
+        &mut label_names
+    };
     let (labels, relabelled) = name_labels(labels, names);
     writer.renamings.extend(relabelled);
     let variables = writer.variables()?;
@@ -68,18 +88,31 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written,
     let notes = draft.notes.iter().chain(&writer.renamings);
     let mut head = Vec::from_iter(notes.map(|note| format!("# {note}")));
     head.extend(system(model, name));
-    let processes: Vec<_> =
-        model.components.ids().map(|id| writer.process(id, &labels)).collect::<Result<_, _>>()?;
-    let sections = [head, events, variables].into_iter().chain(processes).chain([syncs]);
-    let sections = sections.filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n") + "\n");
-    Ok(Written { declarations: Vec::from_iter(sections).join("\n"), warnings })
+    let processes: Vec<_> = model
+        .components
+        .ids()
+        .map(|id| writer.process(id, &labels))
+        .collect::<Result<_, _>>()?;
+    let sections = [head, events, variables]
+        .into_iter()
+        .chain(processes)
+        .chain([syncs]);
+    let sections = sections
+        .filter(|lines| !lines.is_empty())
+        .map(|lines| lines.join("\n") + "\n");
+    Ok(Written {
+        declarations: Vec::from_iter(sections).join("\n"),
+        warnings,
+    })
 }
 
 /// The declaration of the system. A game on the file must not judge by its invariants whose a deadline is,
 /// where the source would have said otherwise.
 fn system(model: &Model, name: &str) -> Vec<String> {
     let declaration = format!("system:{}", plain(name));
-    if model.timing == Timing::Untimed || matches!(model.deadline_owners, DeadlineOwners::Components) {
+    if model.timing == Timing::Untimed
+        || matches!(model.deadline_owners, DeadlineOwners::Components)
+    {
         return vec![declaration];
     }
     let note = format!(
@@ -100,9 +133,15 @@ fn name_labels(labels: &[(String, Places)], names: &mut Namespace) -> (Labelling
     let mut by_location = Labelling::new();
     let mut renamings = Vec::new();
     for (wanted, places) in IndexSet::<&(String, Places)>::from_iter(labels) {
-        let name = if wanted.contains('.') { names.fresh(wanted) } else { names.fresh_variable(wanted) };
+        let name = if wanted.contains('.') {
+            names.fresh(wanted)
+        } else {
+            names.fresh_variable(wanted)
+        };
         renamings.extend(renaming("label", wanted, &name));
-        places.iter().for_each(|&place| by_location.entry(place).or_default().push(name.clone()));
+        places
+            .iter()
+            .for_each(|&place| by_location.entry(place).or_default().push(name.clone()));
     }
     (by_location, renamings)
 }
@@ -112,22 +151,39 @@ impl Writer<'_> {
         let model = &self.draft.model;
         let mut lines = Vec::new();
         let mut used = read_anywhere(model);
-        model.rules().for_each(|rule| used.extend(writes(&rule.effect)));
+        model
+            .rules()
+            .for_each(|rule| used.extend(writes(&rule.effect)));
         let slot = |at| &model.slots[SlotId::new(at)];
-        let are_alike =
-            |a, b| (slot(a).initial, names::range(slot(a))) == (slot(b).initial, names::range(slot(b)));
-        self.printer.integers =
-            arrays(&Vec::from_iter(model.slots.values().map(|integer| integer.var.name())), are_alike);
-        for Array { name, first, length } in &mut self.printer.integers {
+        let are_alike = |a, b| {
+            (slot(a).initial, names::range(slot(a))) == (slot(b).initial, names::range(slot(b)))
+        };
+        self.printer.integers = arrays(
+            &Vec::from_iter(model.slots.values().map(|integer| integer.var.name())),
+            are_alike,
+        );
+        for Array {
+            name,
+            first,
+            length,
+        } in &mut self.printer.integers
+        {
             let integer = slot(*first);
             let id = SlotId::new(*first);
-            let is_location = model.components.values().any(|component| component.slot == id);
-            let is_used =
-                (*first..*first + *length).any(|at| used.contains(&Variable::Slot(SlotId::new(at))));
+            let is_location = model
+                .components
+                .values()
+                .any(|component| component.slot == id);
+            let is_used = (*first..*first + *length)
+                .any(|at| used.contains(&Variable::Slot(SlotId::new(at))));
             if !is_used && (is_location || integer.lifetime == Lifetime::Step) {
                 continue;
             }
-            let wanted = if is_location { format!("{name}_at") } else { name.clone() };
+            let wanted = if is_location {
+                format!("{name}_at")
+            } else {
+                name.clone()
+            };
             *name = self.variables.fresh_variable(&wanted);
             self.renamings.extend(renaming("variable", &wanted, name));
             let range = names::range(integer);
@@ -137,18 +193,30 @@ impl Writer<'_> {
                     integer.initial
                 )));
             }
-            let mut line =
-                format!("int:{length}:{}:{}:{}:{name}", range.start(), range.end(), integer.initial);
+            let mut line = format!(
+                "int:{length}:{}:{}:{}:{name}",
+                range.start(),
+                range.end(),
+                integer.initial
+            );
             if let Sort::Finite(_) = integer.var.sort() {
                 let meaning = |value| {
-                    Some(format!("{value} is {}", names::constant(&integer.term_of(value))?.escape_debug()))
+                    Some(format!(
+                        "{value} is {}",
+                        names::constant(&integer.term_of(value))?.escape_debug()
+                    ))
                 };
-                line += &format!(" # {}", Vec::from_iter(range.filter_map(meaning)).join(", "));
+                line += &format!(
+                    " # {}",
+                    Vec::from_iter(range.filter_map(meaning)).join(", ")
+                );
             }
             lines.push(line);
         }
-        self.printer.clocks =
-            arrays(&Vec::from_iter(model.reals.values().map(|real| real.var.name())), |_, _| true);
+        self.printer.clocks = arrays(
+            &Vec::from_iter(model.reals.values().map(|real| real.var.name())),
+            |_, _| true,
+        );
         if model.timing == Timing::Timed {
             let integers = lines.len();
             let clocks = self.printer.clocks.iter_mut();
@@ -179,16 +247,25 @@ impl Writer<'_> {
             for Party { group, need } in parts {
                 let process = &self.processes[group.process];
                 let names = &mut self.event_names[group.process];
-                let event = self.events.entry(group.clone()).or_insert_with(|| names.fresh(&group.event));
-                line += &format!(":{process}@{event}{}", if *need == Need::Strong { "" } else { "?" });
+                let event = self
+                    .events
+                    .entry(group.clone())
+                    .or_insert_with(|| names.fresh(&group.event));
+                line += &format!(
+                    ":{process}@{event}{}",
+                    if *need == Need::Strong { "" } else { "?" }
+                );
             }
             let namings = parts.iter().map(|Party { group, need }| Naming {
                 action: group.action.as_deref(),
                 event: &self.events[group],
                 need: *need,
             });
-            self.mismatched
-                .extend(events::mismatched(&Vec::from_iter(namings)).into_iter().map(str::to_owned));
+            self.mismatched.extend(
+                events::mismatched(&Vec::from_iter(namings))
+                    .into_iter()
+                    .map(str::to_owned),
+            );
             lines.extend(joint.contains(&parts[0].group).then_some(line));
         }
         Ok(lines)
@@ -197,13 +274,24 @@ impl Writer<'_> {
     /// The events that `syncs` has named, and one for each of the `actions` that no step has. Any other
     /// would never happen, and so answer `after` wrongly.
     fn events(&mut self, actions: &[String]) -> IndexSet<String> {
-        let mut events = Vec::from_iter(self.events.iter().map(|(group, name)| (&group.event, name.clone())));
-        let used = self.events.keys().flat_map(|group| group.action.iter().chain([&group.event]));
+        let mut events = Vec::from_iter(
+            self.events
+                .iter()
+                .map(|(group, name)| (&group.event, name.clone())),
+        );
+        let used = self
+            .events
+            .keys()
+            .flat_map(|group| group.action.iter().chain([&group.event]));
         let used = IndexSet::<_>::from_iter(used);
         let mut names = Namespace::keeping(self.events.values().chain(actions).map(String::as_str));
         let dead = IndexSet::<_>::from_iter(actions.iter().filter(|action| !used.contains(action)));
         events.extend(dead.into_iter().map(|action| (action, names.fresh(action))));
-        self.renamings.extend(events.iter().filter_map(|(wanted, name)| renaming("action", wanted, name)));
+        self.renamings.extend(
+            events
+                .iter()
+                .filter_map(|(wanted, name)| renaming("action", wanted, name)),
+        );
         events.into_iter().map(|(_, name)| name).collect()
     }
 
@@ -217,19 +305,29 @@ impl Writer<'_> {
             ));
         }
         let times = ranges::times(&self.draft.model).into_iter();
-        let constants = times.filter_map(|time| Some((time.numerator.as_constant()?, time.denominator)));
+        let constants =
+            times.filter_map(|time| Some((time.numerator.as_constant()?, time.denominator)));
         warnings.extend(ranges::large_time(constants, scale));
         // A query about a name that either side lacks is refused there. Both have `tau`.
-        let is_in_both = |name: &&String| *name == "tau" || actions.contains(name) && events.contains(*name);
-        warnings.extend(self.mismatched.iter().filter(is_in_both).map(|name| events::warning(name)));
+        let is_in_both =
+            |name: &&String| *name == "tau" || actions.contains(name) && events.contains(*name);
+        warnings.extend(
+            self.mismatched
+                .iter()
+                .filter(is_in_both)
+                .map(|name| events::warning(name)),
+        );
         warnings
     }
 
     fn process(&self, id: ComponentId, labels: &Labelling) -> Result<Vec<String>, Unfit> {
         let component = &self.draft.model.components[id];
         let process = &self.processes[id];
-        let mut taken = Namespace::keeping(component.locations.values().map(|own| own.name.as_str()));
-        let names = component.locations.map(|location| taken.fresh(&location.name));
+        let mut taken =
+            Namespace::keeping(component.locations.values().map(|own| own.name.as_str()));
+        let names = component
+            .locations
+            .map(|location| taken.fresh(&location.name));
         let mut lines = vec![format!("process:{process}")];
         for (at, location) in component.locations.iter() {
             let flags = [
@@ -237,17 +335,39 @@ impl Writer<'_> {
                 ("urgent", location.urgency == Urgency::Urgent),
                 ("committed", location.urgency == Urgency::Committed),
             ];
-            let mut pairs =
-                Vec::from_iter(flags.iter().filter(|flag| flag.1).map(|flag| (flag.0, String::new())));
-            let invariant =
-                self.printer.cases(&location.deadline)?.pop().unwrap_or_else(|| vec!["0".to_owned()]);
+            let mut pairs = Vec::from_iter(
+                flags
+                    .iter()
+                    .filter(|flag| flag.1)
+                    .map(|flag| (flag.0, String::new())),
+            );
+            let invariant = self
+                .printer
+                .cases(&location.deadline)?
+                .pop()
+                .unwrap_or_else(|| vec!["0".to_owned()]);
             pairs.extend((!invariant.is_empty()).then(|| ("invariant", invariant.join(" && "))));
-            pairs.extend(labels.get(&(id, at)).map(|labels| ("labels", labels.join(","))));
-            lines.push(format!("location:{process}:{}{}", names[at], attributes(pairs)));
+            pairs.extend(
+                labels
+                    .get(&(id, at))
+                    .map(|labels| ("labels", labels.join(","))),
+            );
+            lines.push(format!(
+                "location:{process}:{}{}",
+                names[at],
+                attributes(pairs)
+            ));
         }
         for (group, event) in self.events.iter().filter(|(group, _)| group.process == id) {
-            let edge = |Line { source, target, attributes }: &Line| {
-                format!("edge:{process}:{}:{}:{event}{attributes}", names[*source], names[*target])
+            let edge = |Line {
+                            source,
+                            target,
+                            attributes,
+                        }: &Line| {
+                format!(
+                    "edge:{process}:{}:{}:{event}{attributes}",
+                    names[*source], names[*target]
+                )
             };
             lines.extend(group.lines.iter().map(edge));
         }

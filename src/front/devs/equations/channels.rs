@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
-
-use super::names::{Names, Namespace};
-use crate::devs::network::{Network, Stop};
 use tmcrl_process::devs::{InstanceId, PortId};
 use tmcrl_process::{Sort, Spec};
 use tmcrl_syntax::{ActionDeclaration, Communication, Process, ProcessKind, Section, name};
+
+use super::names::{Names, Namespace};
+use crate::devs::network::{Network, Stop};
 
 /// The name of the sort that an action carries.
 type Carried = Option<String>;
@@ -28,7 +28,11 @@ pub struct Channels {
 
 /// Actions are not overloaded on numeric sorts, so ports of one name share the sort that fits all.
 fn carried(spec: &Spec, port: &str, sort: Option<Sort>) -> Carried {
-    let namesakes = spec.events.iter().filter(|event| event.name == port).flat_map(|event| &event.domain);
+    let namesakes = spec
+        .events
+        .iter()
+        .filter(|event| event.name == port)
+        .flat_map(|event| &event.domain);
     let widen = |sort: Sort, &other: &Sort| match sort {
         _ if sort == other || !sort.is_numeric() || !other.is_numeric() => sort,
         _ if Sort::Int.accepts(sort) && Sort::Int.accepts(other) => Sort::Int,
@@ -40,12 +44,21 @@ fn carried(spec: &Spec, port: &str, sort: Option<Sort>) -> Carried {
 impl Channels {
     pub fn new(network: &Network<'_>, names: &mut Names) -> Self {
         let spec = network.spec;
-        let Names { processes, behaviour, .. } = names;
-        let visible = spec
-            .events
-            .iter()
-            .map(|own| (own.name.clone(), carried(spec, &own.name, own.domain.first().copied())));
-        let mut channels = Self { visible: visible.collect(), ..Self::default() };
+        let Names {
+            processes,
+            behaviour,
+            ..
+        } = names;
+        let visible = spec.events.iter().map(|own| {
+            (
+                own.name.clone(),
+                carried(spec, &own.name, own.domain.first().copied()),
+            )
+        });
+        let mut channels = Self {
+            visible: visible.collect(),
+            ..Self::default()
+        };
         for (&sender, node) in &network.nodes {
             for (&id, deliveries) in &node.outputs {
                 let port = &node.model.ports[id];
@@ -54,8 +67,11 @@ impl Channels {
                     continue;
                 }
                 let sort = carried(spec, &port.name, port.sort);
-                let sends =
-                    channels.block(behaviour, &format!("{}_sends_{}", processes[&sender], port.name), &sort);
+                let sends = channels.block(
+                    behaviour,
+                    &format!("{}_sends_{}", processes[&sender], port.name),
+                    &sort,
+                );
                 channels.sending.insert((sender, id), sends.clone());
                 let mut parties = BTreeMap::from([(sender, sends)]);
                 for (&receiver, delivery) in deliveries {
@@ -63,14 +79,32 @@ impl Channels {
                         .ports
                         .iter()
                         .map(|&own| network.nodes[&receiver].model.ports[own].name.as_str());
-                    let wanted = format!("{}_gets_{}", processes[&receiver], Vec::from_iter(ports).join("_"));
+                    let wanted = format!(
+                        "{}_gets_{}",
+                        processes[&receiver],
+                        Vec::from_iter(ports).join("_")
+                    );
                     let key = (delivery.ports.clone(), sort.clone());
-                    let known = channels.receiving.entry(receiver).or_default().get(&key).cloned();
+                    let known = channels
+                        .receiving
+                        .entry(receiver)
+                        .or_default()
+                        .get(&key)
+                        .cloned();
                     let action = known.unwrap_or_else(|| channels.block(behaviour, &wanted, &sort));
-                    channels.receiving.entry(receiver).or_default().insert(key, action.clone());
+                    channels
+                        .receiving
+                        .entry(receiver)
+                        .or_default()
+                        .insert(key, action.clone());
                     parties.insert(receiver, action);
                 }
-                channels.join(behaviour, parties.into_values().collect(), &port.name, &sort);
+                channels.join(
+                    behaviour,
+                    parties.into_values().collect(),
+                    &port.name,
+                    &sort,
+                );
             }
         }
         channels
@@ -84,7 +118,13 @@ impl Channels {
 
     /// Communication is between two and the merge groups to the right, so the last two `parties`
     /// meet first, and each one before meets their result.
-    fn join(&mut self, names: &mut Namespace, mut parties: Vec<String>, port: &str, sort: &Carried) {
+    fn join(
+        &mut self,
+        names: &mut Namespace,
+        mut parties: Vec<String>,
+        port: &str,
+        sort: &Carried,
+    ) {
         while let (Some(right), Some(left)) = (parties.pop(), parties.pop()) {
             let pair = (left, right);
             let result = match self.communications.get(&pair) {
@@ -106,17 +146,24 @@ impl Channels {
                 .for_each(|(action, sort)| by_sort.entry(sort).or_default().push(name(action)));
             let declarations: Vec<_> = by_sort
                 .into_iter()
-                .map(|(sort, names)| ActionDeclaration { names, domain: sort.iter().map(name).collect() })
+                .map(|(sort, names)| ActionDeclaration {
+                    names,
+                    domain: sort.iter().map(name).collect(),
+                })
                 .collect();
             sections.extend((!declarations.is_empty()).then_some(Section::Actions(declarations)));
         }
-        let communications = self.communications.iter().map(|((left, right), result)| Communication {
-            left: name(left),
-            right: name(right),
-            result: name(result),
-        });
+        let communications =
+            self.communications
+                .iter()
+                .map(|((left, right), result)| Communication {
+                    left: name(left),
+                    right: name(right),
+                    result: name(result),
+                });
         sections.extend(
-            (!self.communications.is_empty()).then(|| Section::Communications(communications.collect())),
+            (!self.communications.is_empty())
+                .then(|| Section::Communications(communications.collect())),
         );
         sections
     }
@@ -125,7 +172,13 @@ impl Channels {
         if self.blocked.is_empty() {
             return system;
         }
-        ProcessKind::Encap(self.blocked.iter().map(|(action, _)| name(action)).collect(), system.into())
-            .into()
+        ProcessKind::Encap(
+            self.blocked
+                .iter()
+                .map(|(action, _)| name(action))
+                .collect(),
+            system.into(),
+        )
+        .into()
     }
 }

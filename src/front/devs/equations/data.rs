@@ -2,7 +2,6 @@
 //! equations are right for other values too.
 
 use rustc_hash::FxHashMap;
-
 use tmcrl_algebra::numeral;
 use tmcrl_base::Table;
 use tmcrl_base::number::Rational;
@@ -23,7 +22,11 @@ pub struct Quoter<'a> {
 
 impl<'a> Quoter<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Self { spec, values: FxHashMap::default(), observables: Table::default() }
+        Self {
+            spec,
+            values: FxHashMap::default(),
+            observables: Table::default(),
+        }
     }
 
     /// Makes `local` stand for the variable `name`.
@@ -41,7 +44,8 @@ impl<'a> Quoter<'a> {
             }
         });
         if growth > MOST_GROWTH {
-            let error = Diagnostic::error(value.span, "this term is too large once it is written out");
+            let error =
+                Diagnostic::error(value.span, "this term is too large once it is written out");
             return Err(error.help(format!(
                 "earlier assignments and arguments may add at most {MOST_GROWTH} symbols to it"
             )));
@@ -56,10 +60,16 @@ impl<'a> Quoter<'a> {
 
     pub fn expr(&self, expr: &spec::Expr) -> Expr {
         use spec::ExprKind as Typed;
-        let mut parts: Vec<Expr> = expr.arguments.iter().map(|argument| self.expr(argument)).collect();
+        let mut parts: Vec<Expr> = expr
+            .arguments
+            .iter()
+            .map(|argument| self.expr(argument))
+            .collect();
         let head = match &expr.kind {
             Typed::Number(value) => return numeral(value),
-            Typed::Local(local) | Typed::Flow(local) | Typed::Derivative(local) => return self.value(*local),
+            Typed::Local(local) | Typed::Flow(local) | Typed::Derivative(local) => {
+                return self.value(*local);
+            }
             Typed::Observation(Atom::Named(id)) => return self.observables[*id].clone(),
             Typed::Observation(Atom::After(action)) => {
                 return Expr::named("after", vec![Expr::named(action, parts)]);
@@ -134,12 +144,26 @@ pub fn not(expr: Expr) -> Expr {
 
 /// Of at least one part.
 pub fn all(parts: Vec<Expr>) -> Expr {
-    let flatten = |part: Expr| if let ExprKind::And(own) = part.kind { own } else { vec![part] };
+    let flatten = |part: Expr| {
+        if let ExprKind::And(own) = part.kind {
+            own
+        } else {
+            vec![part]
+        }
+    };
     let mut parts: Vec<Expr> = parts.into_iter().flat_map(flatten).collect();
-    if parts.len() == 1 { parts.remove(0) } else { ExprKind::And(parts).into() }
+    if parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        ExprKind::And(parts).into()
+    }
 }
 
 /// Of at least one part.
 pub fn any(mut parts: Vec<Expr>) -> Expr {
-    if parts.len() == 1 { parts.remove(0) } else { ExprKind::Or(parts).into() }
+    if parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        ExprKind::Or(parts).into()
+    }
 }

@@ -9,18 +9,19 @@ mod data;
 mod names;
 mod process;
 
-use super::network::Network;
-use channels::Channels;
-use data::{Quoter, compare};
-use names::Names;
 use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::devs::{Feature, InstanceId};
 use tmcrl_process::{self as spec, ClaimKind, Spec};
 use tmcrl_syntax::{
-    self as syntax, Claim, Expr, ExprKind, Merge, Process, ProcessKind, Query, Relation, Runs, Section,
-    Segment, name,
+    self as syntax, Claim, Expr, ExprKind, Merge, Process, ProcessKind, Query, Relation, Runs,
+    Section, Segment, name,
 };
+
+use super::network::Network;
+use channels::Channels;
+use data::{Quoter, compare};
+use names::Names;
 
 /// The whole specification, with its queries restated over the parameters of the processes.
 pub fn equations(spec: &Spec) -> Result<Vec<Section>, Vec<Diagnostic>> {
@@ -32,12 +33,17 @@ fn translate(spec: &Spec) -> Result<Vec<Section>, Diagnostic> {
     let mut names = Names::new(&network)?;
     let channels = Channels::new(&network, &mut names);
     let is_replaced = |section: &&Section| match section {
-        Section::Claims(claims) => {
-            claims.iter().any(|claim| matches!(claim.kind, syntax::ClaimKind::Query(_)))
-        }
+        Section::Claims(claims) => claims
+            .iter()
+            .any(|claim| matches!(claim.kind, syntax::ClaimKind::Query(_))),
         _ => matches!(section, Section::Model(_) | Section::Init(_)),
     };
-    let mut sections: Vec<Section> = spec.syntax.iter().filter(|own| !is_replaced(own)).cloned().collect();
+    let mut sections: Vec<Section> = spec
+        .syntax
+        .iter()
+        .filter(|own| !is_replaced(own))
+        .cloned()
+        .collect();
     sections.push(Section::Sorts(names.state_sorts()));
     sections.extend(channels.declarations());
     let arguments = arguments(&network)?;
@@ -47,9 +53,16 @@ fn translate(spec: &Spec) -> Result<Vec<Section>, Diagnostic> {
         sections.push(Section::Equations(vec![writer.equation()?]));
         calls.push(writer.start(arguments[id].clone())?);
     }
-    let merge =
-        |right: Process, left: Process| ProcessKind::Merge(Merge::Full, left.into(), right.into()).into();
-    sections.extend(calls.into_iter().rev().reduce(merge).map(|all| Section::Init(channels.enclose(all))));
+    let merge = |right: Process, left: Process| {
+        ProcessKind::Merge(Merge::Full, left.into(), right.into()).into()
+    };
+    sections.extend(
+        calls
+            .into_iter()
+            .rev()
+            .reduce(merge)
+            .map(|all| Section::Init(channels.enclose(all))),
+    );
     let queries = queries(&network, &names);
     sections.extend((!queries.is_empty()).then_some(Section::Claims(queries)));
     Ok(sections)
@@ -59,8 +72,10 @@ fn translate(spec: &Spec) -> Result<Vec<Section>, Diagnostic> {
 fn arguments<'a>(network: &Network<'a>) -> Result<Table<InstanceId, Quoter<'a>>, Diagnostic> {
     let mut all: Table<InstanceId, Quoter<'a>> = Table::default();
     for instance in network.system.instances.values() {
-        let mut own =
-            instance.parent.map_or_else(|| Quoter::new(network.spec), |(parent, _)| all[parent].clone());
+        let mut own = instance.parent.map_or_else(
+            || Quoter::new(network.spec),
+            |(parent, _)| all[parent].clone(),
+        );
         let formals = &network.spec.models[instance.declared.model].formals;
         formals
             .iter()
@@ -74,8 +89,10 @@ fn arguments<'a>(network: &Network<'a>) -> Result<Table<InstanceId, Quoter<'a>>,
 fn queries(network: &Network<'_>, names: &Names) -> Vec<Claim> {
     let observable = |&(instance, feature): &(InstanceId, Feature)| {
         let parameter = |own: &str| {
-            let segments = [names.processes[&instance].as_str(), own]
-                .map(|word| Segment { name: name(word), index: None });
+            let segments = [names.processes[&instance].as_str(), own].map(|word| Segment {
+                name: name(word),
+                index: None,
+            });
             Expr::from(ExprKind::Path(segments.into()))
         };
         match feature {
@@ -93,7 +110,9 @@ fn queries(network: &Network<'_>, names: &Names) -> Vec<Claim> {
     let mut quoter = Quoter::new(network.spec);
     quoter.observables = network.system.features.map(observable);
     let claim = |claim: &spec::Claim| {
-        let ClaimKind::Query(query) = &claim.kind else { return None };
+        let ClaimKind::Query(query) = &claim.kind else {
+            return None;
+        };
         let query = match query.map(|condition| quoter.expr(condition)) {
             spec::Query::Invariantly(p) => Query::Always(Runs::All, p),
             spec::Query::PossiblyAlways(p) => Query::Always(Runs::Some, p),
@@ -103,7 +122,10 @@ fn queries(network: &Network<'_>, names: &Names) -> Vec<Claim> {
             spec::Query::Bounds(p, q) => Query::Bounds(p, q),
             spec::Query::Share(p) => Query::Share(p),
         };
-        Some(Claim { name: name(&claim.name), kind: syntax::ClaimKind::Query(query) })
+        Some(Claim {
+            name: name(&claim.name),
+            kind: syntax::ClaimKind::Query(query),
+        })
     };
     network.spec.claims.iter().filter_map(claim).collect()
 }

@@ -2,16 +2,17 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::devs::network::Network;
 use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::devs::{Direction, InstanceId, ModelId, Pattern, StateId};
 use tmcrl_process::{LocalId, Sort};
 use tmcrl_syntax::{SortDeclaration, name};
 
-const BUILT_IN_DATA: [&str; 10] =
-    ["true", "false", "if", "min", "max", "abs", "ln", "deadlock", "timelock", "after"];
+use crate::devs::network::Network;
+
+const BUILT_IN_DATA: [&str; 10] = [
+    "true", "false", "if", "min", "max", "abs", "ln", "deadlock", "timelock", "after",
+];
 
 #[derive(Clone)]
 pub struct Namespace(FxHashSet<String>);
@@ -40,7 +41,13 @@ pub struct StateSort {
 
 impl Namespace {
     fn of<'a>(names: impl IntoIterator<Item = &'a String>, built_in: &[&str]) -> Self {
-        Self(names.into_iter().cloned().chain(built_in.iter().map(|&own| own.to_owned())).collect())
+        Self(
+            names
+                .into_iter()
+                .cloned()
+                .chain(built_in.iter().map(|&own| own.to_owned()))
+                .collect(),
+        )
     }
 
     /// Takes `wanted`, or else that with a number.
@@ -69,8 +76,10 @@ impl Names {
             .values()
             .map(|own| &own.name)
             .chain(spec.definitions.values().map(|own| &own.name));
-        let global =
-            Namespace::of(functions.chain(spec.parameters.values().map(|own| &own.name)), &BUILT_IN_DATA);
+        let global = Namespace::of(
+            functions.chain(spec.parameters.values().map(|own| &own.name)),
+            &BUILT_IN_DATA,
+        );
         let models: IndexMap<ModelId, _> = network
             .nodes
             .iter()
@@ -80,7 +89,12 @@ impl Names {
         let mut data = global.clone();
         for node in models.values() {
             let mut own = global.clone();
-            for &local in node.model.formals.iter().chain(node.atomic.locals.iter().map(|(local, _)| local)) {
+            for &local in node
+                .model
+                .formals
+                .iter()
+                .chain(node.atomic.locals.iter().map(|(local, _)| local))
+            {
                 locals.insert(local, own.fresh(&spec.locals[local].name));
             }
             for (_, transition) in node.atomic.transitions() {
@@ -92,20 +106,40 @@ impl Names {
             }
         }
         data.0.extend(locals.values().cloned());
-        let mut sorts =
-            Namespace::of(spec.sorts.values().map(|own| &own.name), &Sort::BUILT_IN.map(|(own, _)| own));
+        let mut sorts = Namespace::of(
+            spec.sorts.values().map(|own| &own.name),
+            &Sort::BUILT_IN.map(|(own, _)| own),
+        );
         let mut states = IndexMap::new();
         for (&id, node) in &models {
-            let constants = node.atomic.states.map(|state| match data.0.contains(&state.name) {
-                true => data.fresh(&format!("{}_{}", node.model.name, state.name)),
-                false => data.fresh(&state.name),
-            });
-            states
-                .insert(id, StateSort { name: sorts.fresh(&format!("{}State", node.model.name)), constants });
+            let constants = node
+                .atomic
+                .states
+                .map(|state| match data.0.contains(&state.name) {
+                    true => data.fresh(&format!("{}_{}", node.model.name, state.name)),
+                    false => data.fresh(&state.name),
+                });
+            states.insert(
+                id,
+                StateSort {
+                    name: sorts.fresh(&format!("{}State", node.model.name)),
+                    constants,
+                },
+            );
         }
         let [state, restart, last, now, value] =
             ["s", "t", "last", "u", "v"].map(|wanted| data.fresh(wanted));
-        Ok(Self { processes, states, locals, state, restart, last, now, value, behaviour })
+        Ok(Self {
+            processes,
+            states,
+            locals,
+            state,
+            restart,
+            last,
+            now,
+            value,
+            behaviour,
+        })
     }
 
     pub fn state_sorts(&self) -> Vec<SortDeclaration> {
@@ -120,16 +154,27 @@ impl Names {
 /// The declared actions and processes, and the output ports, which must keep their names.
 fn behaviour_names(network: &Network<'_>) -> Result<Namespace, Diagnostic> {
     let spec = network.spec;
-    let declared =
-        spec.actions.values().map(|own| &own.name).chain(spec.processes.values().map(|own| &own.name));
+    let declared = spec
+        .actions
+        .values()
+        .map(|own| &own.name)
+        .chain(spec.processes.values().map(|own| &own.name));
     let mut names = Namespace::of(declared, &["delta", "tau"]);
-    let mut ports = network.nodes.values().flat_map(|node| node.model.ports.values());
-    if let Some(port) = ports.find(|port| port.direction == Direction::Output && names.0.contains(&port.name))
+    let mut ports = network
+        .nodes
+        .values()
+        .flat_map(|node| node.model.ports.values());
+    if let Some(port) =
+        ports.find(|port| port.direction == Direction::Output && names.0.contains(&port.name))
     {
-        let message =
-            format!("`{}` is also an action or a process, so this port cannot become an action", port.name);
+        let message = format!(
+            "`{}` is also an action or a process, so this port cannot become an action",
+            port.name
+        );
         return Err(Diagnostic::error(port.span, message).help("rename one of them"));
     }
-    names.0.extend(spec.events.iter().map(|event| event.name.clone()));
+    names
+        .0
+        .extend(spec.events.iter().map(|event| event.name.clone()));
     Ok(names)
 }

@@ -3,15 +3,20 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::TableIndex;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::devs::{
+    Advance, InstanceId, Latest, Pattern, PortId, StateId, Transition, Trigger,
+};
+use tmcrl_process::{self as spec, LocalId, Sort, Spec};
+use tmcrl_syntax::{
+    Binary, Binding, Equation, Expr, ExprKind, Process, ProcessKind, Relation, name,
+};
+
 use super::channels::Channels;
 use super::data::{Quoter, all, any, compare, is_nonnegative, not, word, zero};
 use super::names::{Names, StateSort};
 use crate::devs::network::{Network, Node};
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::Diagnostic;
-use tmcrl_process::devs::{Advance, InstanceId, Latest, Pattern, PortId, StateId, Transition, Trigger};
-use tmcrl_process::{self as spec, LocalId, Sort, Spec};
-use tmcrl_syntax::{Binary, Binding, Equation, Expr, ExprKind, Process, ProcessKind, Relation, name};
 
 pub struct Writer<'a> {
     spec: &'a Spec,
@@ -45,7 +50,11 @@ impl Summand {
     fn finish(self, body: Process) -> Process {
         let off = Process::named("delta", Vec::new()).at(zero());
         let body = ProcessKind::Conditional(body.into(), all(self.conditions), off.into()).into();
-        if self.variables.is_empty() { body } else { ProcessKind::Sum(self.variables, Box::new(body)).into() }
+        if self.variables.is_empty() {
+            body
+        } else {
+            ProcessKind::Sum(self.variables, Box::new(body)).into()
+        }
     }
 }
 
@@ -58,18 +67,34 @@ fn then(action: Process, time: Option<Expr>, next: Process) -> Process {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(network: &'a Network<'a>, names: &'a Names, channels: &'a Channels, id: InstanceId) -> Self {
+    pub fn new(
+        network: &'a Network<'a>,
+        names: &'a Names,
+        channels: &'a Channels,
+        id: InstanceId,
+    ) -> Self {
         let node = &network.nodes[&id];
         let mut quoter = Quoter::new(network.spec);
         let locals = node.atomic.locals.iter().map(|(local, _)| local);
-        node.model.formals.iter().chain(locals).for_each(|local| quoter.bind(*local, &names.locals[local]));
+        node.model
+            .formals
+            .iter()
+            .chain(locals)
+            .for_each(|local| quoter.bind(*local, &names.locals[local]));
         let is_late = |(source, own): &(StateId, &Transition)| {
             let is_assigned = |part: &spec::Expr| {
-                own.assignments.iter().any(|(local, _)| part.kind == spec::ExprKind::Local(*local))
+                own.assignments
+                    .iter()
+                    .any(|(local, _)| part.kind == spec::ExprKind::Local(*local))
             };
-            let latest = node.atomic.states[own.target].advance.as_ref().and_then(Advance::latest);
+            let latest = node.atomic.states[own.target]
+                .advance
+                .as_ref()
+                .and_then(Advance::latest);
             own.keeps
-                && latest.is_some_and(|latest| *source != own.target || latest.find(&is_assigned).is_some())
+                && latest.is_some_and(|latest| {
+                    *source != own.target || latest.find(&is_assigned).is_some()
+                })
         };
         Self {
             spec: network.spec,
@@ -79,14 +104,27 @@ impl<'a> Writer<'a> {
             states: &names.states[&network.system.instances[id].declared.model],
             channels,
             quoter,
-            is_timed: node.atomic.states.values().any(|state| state.advance.is_some()),
-            entered_late: node.atomic.transitions().filter(is_late).map(|(_, own)| own.target).collect(),
+            is_timed: node
+                .atomic
+                .states
+                .values()
+                .any(|state| state.advance.is_some()),
+            entered_late: node
+                .atomic
+                .transitions()
+                .filter(is_late)
+                .map(|(_, own)| own.target)
+                .collect(),
         }
     }
 
     /// The call in `init`, given the values of the formals.
     pub fn start(&self, mut values: Quoter<'_>) -> Result<Process, Diagnostic> {
-        self.node.atomic.locals.iter().try_for_each(|(local, value)| values.assign(*local, value))?;
+        self.node
+            .atomic
+            .locals
+            .iter()
+            .try_for_each(|(local, value)| values.assign(*local, value))?;
         Ok(self.call(&values, self.constant(StateId::new(0)), zero(), zero()))
     }
 
@@ -114,25 +152,48 @@ impl<'a> Writer<'a> {
             summands.extend(self.ignoring(ports, action)?);
         }
         summands.extend(self.idling()?);
-        let local = |local: &LocalId| self.binding(&self.names.locals[local], self.spec.locals[*local].sort);
-        let state = Binding { name: name(&self.names.state), sort: name(&self.states.name) };
-        let times = [&self.names.restart, &self.names.last].map(|own| self.binding(own, Sort::Time));
+        let local = |local: &LocalId| {
+            self.binding(&self.names.locals[local], self.spec.locals[*local].sort)
+        };
+        let state = Binding {
+            name: name(&self.names.state),
+            sort: name(&self.states.name),
+        };
+        let times =
+            [&self.names.restart, &self.names.last].map(|own| self.binding(own, Sort::Time));
         Ok(Equation {
             name: name(&self.names.processes[&self.id]),
             formals: self.in_order(local, state, times),
-            body: if summands.len() == 1 { summands.remove(0) } else { ProcessKind::Choice(summands).into() },
+            body: if summands.len() == 1 {
+                summands.remove(0)
+            } else {
+                ProcessKind::Choice(summands).into()
+            },
         })
     }
 
     /// Something for each parameter of the process.
-    fn in_order<T>(&self, local: impl Fn(&LocalId) -> T, state: T, [restart, last]: [T; 2]) -> Vec<T> {
+    fn in_order<T>(
+        &self,
+        local: impl Fn(&LocalId) -> T,
+        state: T,
+        [restart, last]: [T; 2],
+    ) -> Vec<T> {
         let locals = self.node.atomic.locals.iter().map(|(own, _)| local(own));
         let times = self
             .is_timed
             .then_some(restart)
             .into_iter()
             .chain((!self.entered_late.is_empty()).then_some(last));
-        self.node.model.formals.iter().map(&local).chain([state]).chain(locals).chain(times).collect()
+        self.node
+            .model
+            .formals
+            .iter()
+            .map(&local)
+            .chain([state])
+            .chain(locals)
+            .chain(times)
+            .collect()
     }
 
     fn call(&self, values: &Quoter<'_>, state: Expr, restart: Expr, last: Expr) -> Process {
@@ -141,12 +202,19 @@ impl<'a> Writer<'a> {
     }
 
     fn next(&self, transition: &Transition, values: &Quoter<'_>, now: Expr) -> Process {
-        let restart = if transition.keeps { word(&self.names.restart) } else { now.clone() };
+        let restart = if transition.keeps {
+            word(&self.names.restart)
+        } else {
+            now.clone()
+        };
         self.call(values, self.constant(transition.target), restart, now)
     }
 
     fn binding(&self, own: &str, sort: Sort) -> Binding {
-        Binding { name: name(own), sort: name(self.spec.sort_name(sort)) }
+        Binding {
+            name: name(own),
+            sort: name(self.spec.sort_name(sort)),
+        }
     }
 
     fn constant(&self, state: StateId) -> Expr {
@@ -154,11 +222,17 @@ impl<'a> Writer<'a> {
     }
 
     fn is_in(&self, state: StateId) -> Expr {
-        compare(word(&self.names.state), Relation::Equal, self.constant(state))
+        compare(
+            word(&self.names.state),
+            Relation::Equal,
+            self.constant(state),
+        )
     }
 
     fn choose_time(&self, summand: &mut Summand) -> Expr {
-        summand.variables.push(self.binding(&self.names.now, Sort::Time));
+        summand
+            .variables
+            .push(self.binding(&self.names.now, Sort::Time));
         word(&self.names.now)
     }
 
@@ -175,28 +249,48 @@ impl<'a> Writer<'a> {
     }
 
     fn may_be_overdue(&self, state: StateId) -> bool {
-        self.entered_late.contains(&state) || self.latest(state).is_some_and(|latest| !is_nonnegative(latest))
+        self.entered_late.contains(&state)
+            || self
+                .latest(state)
+                .is_some_and(|latest| !is_nonnegative(latest))
     }
 
     /// In a state that is overdue, steps may still follow at the instant at which it was entered.
     fn deadline(&self, state: StateId) -> Option<Expr> {
         let due = self.after(self.latest(state)?);
-        let entered = if self.entered_late.is_empty() { &self.names.restart } else { &self.names.last };
-        Some(if self.may_be_overdue(state) { Expr::named("max", vec![due, word(entered)]) } else { due })
+        let entered = if self.entered_late.is_empty() {
+            &self.names.restart
+        } else {
+            &self.names.last
+        };
+        Some(if self.may_be_overdue(state) {
+            Expr::named("max", vec![due, word(entered)])
+        } else {
+            due
+        })
     }
 
     /// `received` is the name of the value that the transition binds.
-    fn effect(&self, transition: &Transition, received: Option<&str>) -> Result<Effect<'a>, Diagnostic> {
+    fn effect(
+        &self,
+        transition: &Transition,
+        received: Option<&str>,
+    ) -> Result<Effect<'a>, Diagnostic> {
         let mut after = self.quoter.clone();
         if let Some((_, Pattern::Bind(local, _))) = transition.input() {
             after.bind(*local, received.unwrap_or(&self.names.locals[local]));
         }
         let demand = |values: &Quoter<'_>, sort: Sort, value: &spec::Expr| {
-            (sort.is_nonnegative() && !is_nonnegative(value)).then(|| at_most(zero(), values.expr(value)))
+            (sort.is_nonnegative() && !is_nonnegative(value))
+                .then(|| at_most(zero(), values.expr(value)))
         };
         let mut conditions = Vec::from_iter(transition.when.as_ref().map(|when| after.expr(when)));
         if let Trigger::Output(port, Some(value)) = &transition.trigger {
-            conditions.extend(self.node.model.ports[*port].sort.and_then(|sort| demand(&after, sort, value)));
+            conditions.extend(
+                self.node.model.ports[*port]
+                    .sort
+                    .and_then(|sort| demand(&after, sort, value)),
+            );
         }
         for (local, value) in &transition.assignments {
             conditions.extend(demand(&after, self.spec.locals[*local].sort, value));
@@ -211,23 +305,32 @@ impl<'a> Writer<'a> {
         transition: &Transition,
         advance: &Advance,
     ) -> Result<Process, Diagnostic> {
-        let mut summand = Summand { conditions: vec![self.is_in(state)], ..Summand::default() };
+        let mut summand = Summand {
+            conditions: vec![self.is_in(state)],
+            ..Summand::default()
+        };
         let effect = self.effect(transition, None)?;
         summand.conditions.extend(effect.conditions);
         let mut now = self.after(&advance.low);
         if !matches!(advance.high, Latest::AsEarliest) || self.may_be_overdue(state) {
             let earliest = std::mem::replace(&mut now, self.choose_time(&mut summand));
-            let bounds =
-                [now.clone()].into_iter().chain(self.deadline(state)).map(|own| (Relation::AtMost, own));
-            summand.conditions.push(ExprKind::Compare(earliest.into(), bounds.collect()).into());
+            let bounds = [now.clone()]
+                .into_iter()
+                .chain(self.deadline(state))
+                .map(|own| (Relation::AtMost, own));
+            summand
+                .conditions
+                .push(ExprKind::Compare(earliest.into(), bounds.collect()).into());
         }
         // Being overdue does not make up for an empty interval.
         if let Some(latest) = advance.latest().filter(|_| self.may_be_overdue(state)) {
             let ends_after = |start: Expr| at_most(start, self.quoter.expr(latest));
+            summand.conditions.extend(
+                (!is_plainly_ordered(advance)).then(|| ends_after(self.quoter.expr(&advance.low))),
+            );
             summand
                 .conditions
-                .extend((!is_plainly_ordered(advance)).then(|| ends_after(self.quoter.expr(&advance.low))));
-            summand.conditions.extend((!is_nonnegative(latest)).then(|| ends_after(zero())));
+                .extend((!is_nonnegative(latest)).then(|| ends_after(zero())));
         }
         let action = match &transition.trigger {
             Trigger::Output(port, value) => Process::named(
@@ -236,7 +339,11 @@ impl<'a> Writer<'a> {
             ),
             _ => Process::named("tau", Vec::new()),
         };
-        Ok(summand.finish(then(action, Some(now.clone()), self.next(transition, &effect.after, now))))
+        Ok(summand.finish(then(
+            action,
+            Some(now.clone()),
+            self.next(transition, &effect.after, now),
+        )))
     }
 
     fn external(
@@ -247,7 +354,10 @@ impl<'a> Writer<'a> {
         sort: Option<Sort>,
         pattern: &Pattern,
     ) -> Result<Process, Diagnostic> {
-        let mut summand = Summand { conditions: vec![self.is_in(state)], ..Summand::default() };
+        let mut summand = Summand {
+            conditions: vec![self.is_in(state)],
+            ..Summand::default()
+        };
         let value = sort.map(|sort| {
             let variable = match pattern {
                 Pattern::Value(expected) => return self.quoter.expr(expected),
@@ -260,28 +370,43 @@ impl<'a> Writer<'a> {
         let now = self.is_timed.then(|| self.choose_time(&mut summand));
         let effect = self.effect(transition, None)?;
         summand.conditions.extend(effect.conditions);
-        summand
-            .conditions
-            .extend(self.deadline(state).map(|deadline| at_most(word(&self.names.now), deadline)));
+        summand.conditions.extend(
+            self.deadline(state)
+                .map(|deadline| at_most(word(&self.names.now), deadline)),
+        );
         let next = self.next(transition, &effect.after, word(&self.names.now));
-        Ok(summand.finish(then(Process::named(action, Vec::from_iter(value)), now, next)))
+        Ok(summand.finish(then(
+            Process::named(action, Vec::from_iter(value)),
+            now,
+            next,
+        )))
     }
 
     /// Takes the messages on `ports` for which no transition is enabled, and changes nothing.
-    fn ignoring(&self, ports: &BTreeSet<PortId>, action: &str) -> Result<Option<Process>, Diagnostic> {
+    fn ignoring(
+        &self,
+        ports: &BTreeSet<PortId>,
+        action: &str,
+    ) -> Result<Option<Process>, Diagnostic> {
         let mut cases = Vec::new();
         let mut has_deadline = false;
         'states: for (id, state) in self.node.atomic.states.iter() {
             let mut conditions = vec![self.is_in(id)];
             for transition in &state.transitions {
-                let Some((_, pattern)) = transition.input().filter(|(port, _)| ports.contains(port)) else {
+                let Some((_, pattern)) =
+                    transition.input().filter(|(port, _)| ports.contains(port))
+                else {
                     continue;
                 };
                 let mut enabled = self.effect(transition, Some(&self.names.value))?.conditions;
                 if let Pattern::Value(expected) = pattern {
                     enabled.insert(
                         0,
-                        compare(word(&self.names.value), Relation::Equal, self.quoter.expr(expected)),
+                        compare(
+                            word(&self.names.value),
+                            Relation::Equal,
+                            self.quoter.expr(expected),
+                        ),
                     );
                 }
                 if enabled.is_empty() {
@@ -290,17 +415,28 @@ impl<'a> Writer<'a> {
                 conditions.push(not(all(enabled)));
             }
             has_deadline |= self.latest(id).is_some();
-            conditions.extend(self.deadline(id).map(|deadline| at_most(word(&self.names.now), deadline)));
+            conditions.extend(
+                self.deadline(id)
+                    .map(|deadline| at_most(word(&self.names.now), deadline)),
+            );
             cases.push(all(conditions));
         }
         if cases.is_empty() {
             return Ok(None);
         }
-        let sort = ports.first().and_then(|&port| self.node.model.ports[port].sort);
+        let sort = ports
+            .first()
+            .and_then(|&port| self.node.model.ports[port].sort);
         let variables = Vec::from_iter(sort.map(|sort| self.binding(&self.names.value, sort)));
-        let mut summand = Summand { variables, conditions: vec![any(cases)] };
+        let mut summand = Summand {
+            variables,
+            conditions: vec![any(cases)],
+        };
         let now = has_deadline.then(|| self.choose_time(&mut summand));
-        let action = Process::named(action, Vec::from_iter(sort.map(|_| word(&self.names.value))));
+        let action = Process::named(
+            action,
+            Vec::from_iter(sort.map(|_| word(&self.names.value))),
+        );
         let same = self.call(
             &self.quoter,
             word(&self.names.state),
@@ -313,8 +449,14 @@ impl<'a> Writer<'a> {
     /// Lets time pass to the end of each state, where no internal transition is sure to do so.
     fn idling(&self) -> Result<Vec<Process>, Diagnostic> {
         let wait = |condition: Expr, until: Option<Expr>| {
-            let delta = until.into_iter().fold(Process::named("delta", Vec::new()), Process::at);
-            Summand { conditions: vec![condition], ..Summand::default() }.finish(delta)
+            let delta = until
+                .into_iter()
+                .fold(Process::named("delta", Vec::new()), Process::at);
+            Summand {
+                conditions: vec![condition],
+                ..Summand::default()
+            }
+            .finish(delta)
         };
         let mut summands = Vec::new();
         let mut endless = Vec::new();
@@ -336,7 +478,9 @@ impl<'a> Writer<'a> {
 
 /// Whether the form of an interval shows that it does not end before it starts.
 fn is_plainly_ordered(advance: &Advance) -> bool {
-    let Latest::At(high) = &advance.high else { return true };
+    let Latest::At(high) = &advance.high else {
+        return true;
+    };
     match (&advance.low.kind, &high.kind) {
         (spec::ExprKind::Number(low), spec::ExprKind::Number(high)) => low <= high,
         _ => false,

@@ -3,8 +3,6 @@
 
 use std::collections::BTreeSet;
 
-use super::{Lowering, Machine, location};
-use crate::devs::behaviour::{Event, Move};
 use tmcrl_algebra::{Step, System, Theory, invariant_of};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Edge, EdgeId, Label, Rule, Statement};
@@ -12,13 +10,21 @@ use tmcrl_process::data::Hazards;
 use tmcrl_process::devs::{Atomic, Model, PortId, StateId, Transition};
 use tmcrl_term::logic::{Sort, Term, Var};
 
+use super::{Lowering, Machine, location};
+use crate::devs::behaviour::{Event, Move};
+
 /// A warning if process equations, which keep only the last value of a local, may lack a fault.
 pub fn lost_faults(theory: &Theory) -> Option<String> {
     let assigns_twice = |transition: &Transition| {
         let assigned = BTreeSet::from_iter(transition.assignments.iter().map(|(local, _)| local));
         assigned.len() < transition.assignments.len()
     };
-    let mut transitions = theory.spec.models.values().filter_map(Model::atomic).flat_map(Atomic::transitions);
+    let mut transitions = theory
+        .spec
+        .models
+        .values()
+        .filter_map(Model::atomic)
+        .flat_map(Atomic::transitions);
     let may_be_lost = transitions.any(|(_, transition)| assigns_twice(transition))
         && super::lower(theory).is_ok_and(|model| model.rules().any(Rule::fails));
     may_be_lost.then(|| {
@@ -39,8 +45,11 @@ impl Lowering<'_> {
                     self.add_faulty_edges(machine, state, &advance.hazards, None);
                 }
             }
-            for transition in
-                machine.behaviour.moves.iter().filter(|transition| !transition.hazards.is_empty())
+            for transition in machine
+                .behaviour
+                .moves
+                .iter()
+                .filter(|transition| !transition.hazards.is_empty())
             {
                 let action = match &transition.event {
                     Event::Receives(..) => continue,
@@ -49,8 +58,14 @@ impl Lowering<'_> {
                         Some(self.network.nodes[instance].model.ports[*port].name.clone())
                     }
                 };
-                let label = action.map(|action| Label { owner: None, action, arguments: Vec::new() });
-                let hazards = transition.hazards.only_if(&machine.is_due(transition.source));
+                let label = action.map(|action| Label {
+                    owner: None,
+                    action,
+                    arguments: Vec::new(),
+                });
+                let hazards = transition
+                    .hazards
+                    .only_if(&machine.is_due(transition.source));
                 self.add_faulty_edges(machine, transition.source, &hazards, label);
             }
         }
@@ -69,7 +84,10 @@ impl Lowering<'_> {
         value: Option<&Term>,
     ) -> Vec<EdgeId> {
         let mut edges = Vec::new();
-        for reception in machine.moves_on(ports).filter(|reception| !reception.hazards.is_empty()) {
+        for reception in machine
+            .moves_on(ports)
+            .filter(|reception| !reception.hazards.is_empty())
+        {
             let hazards = reception.hazards.substituted(&reception.receiving(value));
             edges.extend(self.add_faulty_edges(machine, reception.source, &hazards, None));
         }
@@ -87,11 +105,19 @@ impl Lowering<'_> {
     ) -> Vec<EdgeId> {
         let here = location(state);
         let possible = hazards.map(|condition| {
-            let invariant =
-                machine.invariant.get_or_init(|| invariant_of(&self.theory.prover, &self.alone(machine)));
-            let happens =
-                Term::all([self.model.is_at(machine.component, here), invariant.clone(), condition.clone()]);
-            if self.theory.prover.refutes(&happens) { Term::truth(false) } else { condition.clone() }
+            let invariant = machine
+                .invariant
+                .get_or_init(|| invariant_of(&self.theory.prover, &self.alone(machine)));
+            let happens = Term::all([
+                self.model.is_at(machine.component, here),
+                invariant.clone(),
+                condition.clone(),
+            ]);
+            if self.theory.prover.refutes(&happens) {
+                Term::truth(false)
+            } else {
+                condition.clone()
+            }
         });
         let edge = |rule: Rule| Edge {
             component: machine.component,
@@ -100,7 +126,10 @@ impl Lowering<'_> {
             label: label.clone(),
             rule,
         };
-        self.failing_rules(&possible).into_iter().map(|rule| self.model.edges.push(edge(rule))).collect()
+        self.failing_rules(&possible)
+            .into_iter()
+            .map(|rule| self.model.edges.push(edge(rule)))
+            .collect()
     }
 
     fn failing_rules(&mut self, hazards: &Hazards) -> Vec<Rule> {

@@ -11,19 +11,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
-use super::network::{Delivery, Network, Stop, suffixes};
 use tmcrl_algebra::Theory;
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{
-    ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part, Rule,
-    Slot, Statement, Sync, Value, discrete_variables,
+    ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part,
+    Rule, Slot, Statement, Sync, Value, discrete_variables,
 };
 use tmcrl_process::Atom;
 use tmcrl_process::devs::{Feature, InstanceId, PortId, StateId};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+
+use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
+use super::network::{Delivery, Network, Stop, suffixes};
 
 /// A receiver's transitions are copied for each transition that may send to it.
 const MOST_EDGES: usize = 1_000_000;
@@ -42,18 +42,30 @@ fn build(theory: &Theory) -> Result<Model, Diagnostic> {
     for (&id, node) in &network.nodes {
         let variable = |local| {
             let local = &theory.spec.locals[local];
-            Var::new(format!("{}.{}", node.name, local.name), theory.sort(local.sort))
+            Var::new(
+                format!("{}.{}", node.name, local.name),
+                theory.sort(local.sort),
+            )
         };
         let behaviour = Behaviour::new(theory, node.model, node.atomic, &arguments[id], variable)?;
         let component = model.add_component(
             &node.name,
-            node.atomic.states.values().map(|own| Location::new(&own.name)).collect(),
+            node.atomic
+                .states
+                .values()
+                .map(|own| Location::new(&own.name))
+                .collect(),
         );
         let clock = Var::new(&node.name, Sort::Time);
         model.add_real(clock.clone(), Pace::Clock);
         machines.insert(id, Machine::new(component, clock, behaviour));
     }
-    let actions = theory.spec.events.iter().map(|event| event.name.as_str()).collect();
+    let actions = theory
+        .spec
+        .events
+        .iter()
+        .map(|event| event.name.as_str())
+        .collect();
     let mut lowering = Lowering {
         theory,
         network: &network,
@@ -89,21 +101,36 @@ impl Machine {
                 listening.entry(port).or_default().push(at);
             }
         }
-        Self { component, clock, behaviour, listening, invariant: OnceCell::new() }
+        Self {
+            component,
+            clock,
+            behaviour,
+            listening,
+            invariant: OnceCell::new(),
+        }
     }
 
     /// That an internal transition may leave `state`. The deadline bounds the time from above,
     /// unless `keep` has made the state overdue.
     fn is_due(&self, state: StateId) -> Term {
-        self.behaviour.advances[state].as_ref().map_or(Term::truth(false), |advance| {
-            advance.is_inhabited().and(&advance.low.at_most(&self.clock.term()))
-        })
+        self.behaviour.advances[state]
+            .as_ref()
+            .map_or(Term::truth(false), |advance| {
+                advance
+                    .is_inhabited()
+                    .and(&advance.low.at_most(&self.clock.term()))
+            })
     }
 
     /// In the order of declaration.
     fn moves_on(&self, ports: &BTreeSet<PortId>) -> impl Iterator<Item = &Move> + use<'_> {
-        let positions = ports.iter().filter_map(|port| self.listening.get(port)).flatten();
-        BTreeSet::from_iter(positions.copied()).into_iter().map(|at| &self.behaviour.moves[at])
+        let positions = ports
+            .iter()
+            .filter_map(|port| self.listening.get(port))
+            .flatten();
+        BTreeSet::from_iter(positions.copied())
+            .into_iter()
+            .map(|at| &self.behaviour.moves[at])
     }
 }
 
@@ -140,7 +167,12 @@ impl<'a> Lowering<'a> {
         let mut steps = Vec::new();
         let mut edges = 0;
         for (&sender, machine) in self.machines {
-            for own in machine.behaviour.moves.iter().filter(|own| !own.guard().is_false()) {
+            for own in machine
+                .behaviour
+                .moves
+                .iter()
+                .filter(|own| !own.guard().is_false())
+            {
                 let receivers = match &own.event {
                     Event::Receives(..) => continue,
                     Event::Tau => Vec::new(),
@@ -153,34 +185,59 @@ impl<'a> Lowering<'a> {
                     );
                     return Err(Diagnostic::limit(message));
                 }
-                steps.push(Step { sender, own, receivers });
+                steps.push(Step {
+                    sender,
+                    own,
+                    receivers,
+                });
             }
         }
         Ok(steps)
     }
 
-    fn receptions(&self, sender: InstanceId, port: PortId, value: Option<&Term>) -> Vec<Reception<'a>> {
+    fn receptions(
+        &self,
+        sender: InstanceId,
+        port: PortId,
+        value: Option<&Term>,
+    ) -> Vec<Reception<'a>> {
         let reception = |(&receiver, delivery): (&InstanceId, &'a Delivery)| {
             let matching = |own: &'a Move| {
                 let values = own.receiving(value);
                 (!values.apply(&own.guard()).is_false()).then_some((own, values))
             };
-            let moves = self.machines[&receiver].moves_on(&delivery.ports).filter_map(matching).collect();
-            Reception { receiver, delivery, moves }
+            let moves = self.machines[&receiver]
+                .moves_on(&delivery.ports)
+                .filter_map(matching)
+                .collect();
+            Reception {
+                receiver,
+                delivery,
+                moves,
+            }
         };
-        self.network.nodes[&sender].outputs[&port].iter().map(reception).collect()
+        self.network.nodes[&sender].outputs[&port]
+            .iter()
+            .map(reception)
+            .collect()
     }
 
     /// Makes slots of as many locals as can be, since only then do zones suffice.
     fn declare_locals(&mut self, steps: &[Step<'_>]) -> Result<(), Diagnostic> {
-        let initial: Vec<(Var, Term)> =
-            self.machines.values().flat_map(|own| own.behaviour.initial.clone()).collect();
+        let initial: Vec<(Var, Term)> = self
+            .machines
+            .values()
+            .flat_map(|own| own.behaviour.initial.clone())
+            .collect();
         let mut assignments = initial.clone();
         for step in steps {
             assignments.extend(step.own.assignments.clone());
             for (own, values) in step.receivers.iter().flat_map(|own| &own.moves) {
-                assignments
-                    .extend(own.assignments.iter().map(|(var, value)| (var.clone(), values.apply(value))));
+                assignments.extend(
+                    own.assignments
+                        .iter()
+                        .map(|(var, value)| (var.clone(), values.apply(value))),
+                );
             }
         }
         let slots;
@@ -193,55 +250,105 @@ impl<'a> Lowering<'a> {
                 _ => None,
             };
             if slots.contains(&var) {
-                self.model.add_slot(Slot::new(var.clone(), known.unwrap_or(0)));
+                self.model
+                    .add_slot(Slot::new(var.clone(), known.unwrap_or(0)));
             } else {
                 self.model.add_real(var.clone(), Pace::Still);
             }
             pending.extend((known.is_none() || !slots.contains(&var)).then_some((var, value)));
         }
-        let effect: Vec<_> =
-            pending.iter().map(|(var, value)| self.assignment(var, value)).collect::<Result<_, _>>()?;
-        self.model.starts.extend((!effect.is_empty()).then(|| Rule { effect, ..Rule::default() }));
+        let effect: Vec<_> = pending
+            .iter()
+            .map(|(var, value)| self.assignment(var, value))
+            .collect::<Result<_, _>>()?;
+        self.model.starts.extend((!effect.is_empty()).then(|| Rule {
+            effect,
+            ..Rule::default()
+        }));
         Ok(())
     }
 
     fn assignment(&mut self, var: &Var, value: &Term) -> Result<Statement, Diagnostic> {
-        let statement = self.model.assignment(&narrowed(&self.narrowing, var), &self.narrowing.apply(value));
+        let statement = self.model.assignment(
+            &narrowed(&self.narrowing, var),
+            &self.narrowing.apply(value),
+        );
         statement.ok_or_else(|| {
-            Diagnostic::limit(format!("a value of `{}` cannot be computed in integers", var.name()))
+            Diagnostic::limit(format!(
+                "a value of `{}` cannot be computed in integers",
+                var.name()
+            ))
         })
     }
 
     fn add_deadlines(&mut self) {
         for machine in self.machines.values() {
             for (state, advance) in machine.behaviour.advances.iter() {
-                let Some(high) = advance.as_ref().and_then(|advance| advance.high.as_ref()) else { continue };
-                let deadline =
-                    self.model.condition(&machine.clock.term().at_most(&self.narrowing.apply(high)));
-                self.model.components[machine.component].locations[location(state)].deadline = deadline;
+                let Some(high) = advance.as_ref().and_then(|advance| advance.high.as_ref()) else {
+                    continue;
+                };
+                let deadline = self
+                    .model
+                    .condition(&machine.clock.term().at_most(&self.narrowing.apply(high)));
+                self.model.components[machine.component].locations[location(state)].deadline =
+                    deadline;
             }
         }
     }
 
-    fn add_step(&mut self, Step { sender, own, receivers }: &Step<'_>) -> Result<(), Diagnostic> {
+    fn add_step(
+        &mut self,
+        Step {
+            sender,
+            own,
+            receivers,
+        }: &Step<'_>,
+    ) -> Result<(), Diagnostic> {
         let machine = &self.machines[sender];
-        let edge = self.add_edge(machine, own, &machine.is_due(own.source), &Substitution::default())?;
-        let Event::Sends(port, value) = &own.event else { return Ok(()) };
+        let edge = self.add_edge(
+            machine,
+            own,
+            &machine.is_due(own.source),
+            &Substitution::default(),
+        )?;
+        let Event::Sends(port, value) = &own.event else {
+            return Ok(());
+        };
         let action = self.network.nodes[sender].model.ports[*port].name.clone();
-        let arguments =
-            value.iter().map(|value| self.model.formulas.push(self.narrowing.apply(value))).collect();
-        self.model.edges[edge].label = Some(Label { owner: None, action, arguments });
+        let arguments = value
+            .iter()
+            .map(|value| self.model.formulas.push(self.narrowing.apply(value)))
+            .collect();
+        self.model.edges[edge].label = Some(Label {
+            owner: None,
+            action,
+            arguments,
+        });
         let ports = self.port_names((*sender, *port), &BTreeSet::from([(*sender, *port)]));
-        let mut parts =
-            vec![Part { component: machine.component, edges: vec![edge], need: Need::Strong, ports }];
-        for Reception { receiver, delivery, moves } in receivers {
+        let mut parts = vec![Part {
+            component: machine.component,
+            edges: vec![edge],
+            need: Need::Strong,
+            ports,
+        }];
+        for Reception {
+            receiver,
+            delivery,
+            moves,
+        } in receivers
+        {
             let machine = &self.machines[receiver];
             let mut edges = self.add_faulty_receptions(machine, &delivery.ports, value.as_ref());
             for (reception, values) in moves {
                 edges.push(self.add_edge(machine, reception, &Term::truth(true), values)?);
             }
             let ports = self.port_names((*sender, *port), &delivery.route);
-            parts.push(Part { component: machine.component, edges, need: Need::Weak, ports });
+            parts.push(Part {
+                component: machine.component,
+                edges,
+                need: Need::Weak,
+                ports,
+            });
         }
         self.model.syncs.push(Sync { parts });
         Ok(())
@@ -254,28 +361,42 @@ impl<'a> Lowering<'a> {
         is_due: &Term,
         values: &Substitution,
     ) -> Result<EdgeId, Diagnostic> {
-        let mut rule = self.model.rule(&self.narrowing.apply(&values.apply(&own.guard()).and(is_due)));
+        let mut rule = self.model.rule(
+            &self
+                .narrowing
+                .apply(&values.apply(&own.guard()).and(is_due)),
+        );
         for (var, value) in &own.assignments {
-            rule.effect.push(self.assignment(var, &values.apply(value))?);
+            rule.effect
+                .push(self.assignment(var, &values.apply(value))?);
         }
         if !own.keeps {
-            rule.effect.push(self.assignment(&machine.clock, &Term::zero())?);
+            rule.effect
+                .push(self.assignment(&machine.clock, &Term::zero())?);
         }
         let source = location(own.source);
         let target = location(own.target);
-        Ok(self.model.edges.push(Edge { component: machine.component, source, target, label: None, rule }))
+        Ok(self.model.edges.push(Edge {
+            component: machine.component,
+            source,
+            target,
+            label: None,
+            rule,
+        }))
     }
 
     /// The action first, and then every suffix of the path of each port on the route. A bare name
     /// that is also an action means only that action.
     fn port_names(&self, sent: Stop, route: &BTreeSet<Stop>) -> Vec<String> {
         let Network { spec, system, .. } = self.network;
-        let name =
-            |(instance, port): Stop| &spec.models[system.instances[instance].declared.model].ports[port].name;
+        let name = |(instance, port): Stop| {
+            &spec.models[system.instances[instance].declared.model].ports[port].name
+        };
         let mut names = IndexSet::from([name(sent).clone()]);
         for &stop in route {
             names.extend(
-                suffixes(&system.instances[stop.0].path).map(|path| format!("{path}.{}", name(stop))),
+                suffixes(&system.instances[stop.0].path)
+                    .map(|path| format!("{path}.{}", name(stop))),
             );
             names.extend((!self.actions.contains(name(stop).as_str())).then(|| name(stop).clone()));
         }
@@ -289,38 +410,80 @@ impl<'a> Lowering<'a> {
                 Feature::State(state) => self.model.is_at(machine.component, location(*state)),
                 Feature::Local(local) => self.narrowing.apply(&machine.behaviour.locals[local]),
             };
-            self.model.observables.insert((Atom::Named(id), Vec::new()), meaning);
+            self.model
+                .observables
+                .insert((Atom::Named(id), Vec::new()), meaning);
         }
         for machine in self.machines.values() {
-            let state = self.model.slots[self.model.components[machine.component].slot].var.clone();
-            let locals = machine.behaviour.initial.iter().map(|(var, _)| narrowed(&self.narrowing, var));
-            self.model
-                .shown
-                .extend([state].into_iter().chain(locals).map(|var| (var.name().to_owned(), var.term())));
+            let state = self.model.slots[self.model.components[machine.component].slot]
+                .var
+                .clone();
+            let locals = machine
+                .behaviour
+                .initial
+                .iter()
+                .map(|(var, _)| narrowed(&self.narrowing, var));
+            self.model.shown.extend(
+                [state]
+                    .into_iter()
+                    .chain(locals)
+                    .map(|var| (var.name().to_owned(), var.term())),
+            );
         }
     }
 }
 
 fn narrowed(narrowing: &Substitution, var: &Var) -> Var {
-    narrowing.get(var).and_then(Term::as_var).unwrap_or(var).clone()
+    narrowing
+        .get(var)
+        .and_then(Term::as_var)
+        .unwrap_or(var)
+        .clone()
 }
 
 /// Integer variables for the real ones that can be slots, and all the slots.
-fn choose_slots(initial: &[(Var, Term)], assignments: &[(Var, Term)]) -> (Substitution, BTreeSet<Var>) {
+fn choose_slots(
+    initial: &[(Var, Term)],
+    assignments: &[(Var, Term)],
+) -> (Substitution, BTreeSet<Var>) {
     let is_real = |var: &&Var| var.sort().is_numeric() && !var.sort().is_integer();
     let twin = |var: &Var| {
-        (var.clone(), Var::new(var.name(), if var.sort().is_nonnegative() { Sort::Nat } else { Sort::Int }))
+        (
+            var.clone(),
+            Var::new(
+                var.name(),
+                if var.sort().is_nonnegative() {
+                    Sort::Nat
+                } else {
+                    Sort::Int
+                },
+            ),
+        )
     };
-    let mut twins: BTreeMap<Var, Var> =
-        initial.iter().map(|(var, _)| var).filter(is_real).map(twin).collect();
+    let mut twins: BTreeMap<Var, Var> = initial
+        .iter()
+        .map(|(var, _)| var)
+        .filter(is_real)
+        .map(twin)
+        .collect();
     loop {
-        let narrowing: Substitution = twins.iter().map(|(var, twin)| (var.clone(), twin.term())).collect();
-        let narrow = |(var, value): &(Var, Term)| (narrowed(&narrowing, var), narrowing.apply(value));
+        let narrowing: Substitution = twins
+            .iter()
+            .map(|(var, twin)| (var.clone(), twin.term()))
+            .collect();
+        let narrow =
+            |(var, value): &(Var, Term)| (narrowed(&narrowing, var), narrowing.apply(value));
         let assignments: Vec<(Var, Term)> = assignments.iter().map(narrow).collect();
-        let vars: Vec<Var> = initial.iter().map(|(var, _)| narrowed(&narrowing, var)).collect();
+        let vars: Vec<Var> = initial
+            .iter()
+            .map(|(var, _)| narrowed(&narrowing, var))
+            .collect();
         let slots = discrete_variables(&vars, &assignments);
-        let fractional: BTreeSet<&Var> =
-            assignments.iter().filter(|(_, value)| !value.is_integer()).map(|(var, _)| var).collect();
+        let fractional: BTreeSet<&Var> = assignments
+            .iter()
+            .filter(|(_, value)| !value.is_integer())
+            .map(|(var, _)| var)
+            .collect();
         let before = twins.len();
         twins.retain(|_, twin| slots.contains(twin) && !fractional.contains(&*twin));
         if twins.len() == before {

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::number::Rational;
 
 use super::{Budget, Vector};
-use tmcrl_base::number::Rational;
 
 /// Independent vectors, by the position of their first entry.
 #[derive(Default)]
@@ -25,7 +25,8 @@ impl Echelon {
                 std::mem::swap(pivot, &mut rest);
             }
             let factor = &rest[&at] / &pivot[&at];
-            let multiple = Vector::from_iter(pivot.iter().map(|(at, value)| (*at, value * &factor)));
+            let multiple =
+                Vector::from_iter(pivot.iter().map(|(at, value)| (*at, value * &factor)));
             budget.spend_on(&multiple)?;
             for (at, value) in multiple.entries() {
                 let left = &rest.remove(at).unwrap_or(Rational::ZERO) - value;
@@ -42,7 +43,12 @@ pub fn find(rows: &[Vector], columns: usize, budget: &mut Budget) -> Option<Vec<
     for row in rows {
         if let Some(found) = echelon.add(row, columns, budget)? {
             // This makes its first weight positive.
-            basis.push(found.tail(columns).scaled(&found.entries().first()?.1).primitive());
+            basis.push(
+                found
+                    .tail(columns)
+                    .scaled(&found.entries().first()?.1)
+                    .primitive(),
+            );
         }
     }
     Some(basis)
@@ -53,7 +59,8 @@ pub fn complete(given: &[Vector], basis: &[Vector], budget: &mut Budget) -> Opti
     let mut echelon = Echelon::default();
     let mut needed = Vec::new();
     for (at, vector) in given.iter().chain(basis).enumerate() {
-        let is_new = echelon.0.len() < basis.len() && echelon.add(vector, usize::MAX, budget)?.is_none();
+        let is_new =
+            echelon.0.len() < basis.len() && echelon.add(vector, usize::MAX, budget)?.is_none();
         needed.extend((is_new && at >= given.len()).then(|| vector.clone()));
     }
     Some(needed)

@@ -6,8 +6,9 @@
 mod basis;
 mod semiflows;
 
-use super::{Net, Vector};
 use tmcrl_base::TableIndex;
+
+use super::{Net, Vector};
 
 /// In steps, each about one comparison of two machine words.
 pub const BUDGET: u64 = 100_000_000;
@@ -19,7 +20,10 @@ const ENTRY_COST: u64 = 20;
 pub enum Invariants {
     /// All those without negative weights whose places include no other's. With `others`, they
     /// generate every invariant.
-    Semiflows { minimal: Vec<Vector>, others: Vec<Vector> },
+    Semiflows {
+        minimal: Vec<Vector>,
+        others: Vec<Vector>,
+    },
     /// The semiflows were too many or too hard to find.
     Basis(Vec<Vector>),
     /// So was a basis.
@@ -50,7 +54,10 @@ impl Net {
         let semiflows = || {
             let budget = &mut Budget(budget);
             let minimal = semiflows::find(rows, columns, budget)?;
-            Some(Invariants::Semiflows { others: basis::complete(&minimal, &basis, budget)?, minimal })
+            Some(Invariants::Semiflows {
+                others: basis::complete(&minimal, &basis, budget)?,
+                minimal,
+            })
         };
         semiflows().unwrap_or(Invariants::Basis(basis))
     }
@@ -63,7 +70,9 @@ impl Net {
             }
         }
         let unit = |at: usize| (self.transitions.len() + at, 1.into());
-        rows.iter().map(|(id, row)| row.iter().cloned().chain([unit(id.index())]).collect()).collect()
+        rows.iter()
+            .map(|(id, row)| row.iter().cloned().chain([unit(id.index())]).collect())
+            .collect()
     }
 }
 
@@ -79,6 +88,10 @@ impl Invariants {
 
     /// Those that bound their places, since no weight is negative.
     pub fn bounding(&self) -> impl Iterator<Item = &Vector> {
-        self.all().filter(|own| own.entries().iter().all(|(_, weight)| weight.sign().is_gt()))
+        self.all().filter(|own| {
+            own.entries()
+                .iter()
+                .all(|(_, weight)| weight.sign().is_gt())
+        })
     }
 }

@@ -1,13 +1,14 @@
 //! Markings, weights, intervals and kinds of arcs.
 
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_model::Value;
+
 use super::CLOSURES;
 use super::document::Element;
 use super::tapaal::{Preamble, is_interval};
 use crate::net::build::{ArcKind, stopwatch, too_many_tokens};
 use crate::net::{Interval, Limit};
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_model::Value;
 
 /// A number that an element states.
 struct Count<'a> {
@@ -18,12 +19,18 @@ struct Count<'a> {
 impl<'a> Count<'a> {
     fn parse(holder: Element<'a>, name: &str, text: &str) -> Result<Self, Diagnostic> {
         // PIPE writes the one kind of token before the number.
-        let value =
-            decimal(text.strip_prefix("Default,").unwrap_or(text).trim()).filter(Rational::is_integer);
-        let value = value
-            .ok_or_else(|| holder.error(format!("`{name}` must hold a whole number that is not negative")))?;
+        let value = decimal(text.strip_prefix("Default,").unwrap_or(text).trim())
+            .filter(Rational::is_integer);
+        let value = value.ok_or_else(|| {
+            holder.error(format!(
+                "`{name}` must hold a whole number that is not negative"
+            ))
+        })?;
         let value = value.to_i64().and_then(|value| Value::try_from(value).ok());
-        Ok(Self { value: value.ok_or_else(|| too_many_tokens(holder.span()))?, holder })
+        Ok(Self {
+            value: value.ok_or_else(|| too_many_tokens(holder.span()))?,
+            holder,
+        })
     }
 
     /// The one value of the child `tag` of `owner` and of these attributes, given by name and text.
@@ -32,11 +39,18 @@ impl<'a> Count<'a> {
         tag: &str,
         attributes: &[(&str, Option<&str>)],
     ) -> Result<Option<Value>, Diagnostic> {
-        let in_attributes =
-            attributes.iter().filter_map(|(name, text)| Some(Self::parse(owner, name, (*text)?)));
-        let in_child = owner.child(tag).and_then(|child| Some(Self::parse(child, tag, &child.said()?)));
-        let counts = in_attributes.chain(in_child).collect::<Result<Vec<_>, _>>()?;
-        let Some(first) = counts.first() else { return Ok(None) };
+        let in_attributes = attributes
+            .iter()
+            .filter_map(|(name, text)| Some(Self::parse(owner, name, (*text)?)));
+        let in_child = owner
+            .child(tag)
+            .and_then(|child| Some(Self::parse(child, tag, &child.said()?)));
+        let counts = in_attributes
+            .chain(in_child)
+            .collect::<Result<Vec<_>, _>>()?;
+        let Some(first) = counts.first() else {
+            return Ok(None);
+        };
         match counts.iter().find(|count| count.value != first.value) {
             None => Ok(Some(first.value)),
             Some(other) => {
@@ -58,26 +72,40 @@ pub fn marking(place: Element<'_>) -> Result<Value, Diagnostic> {
 }
 
 pub fn weight(arc: Element<'_>, preamble: &Preamble<'_>) -> Result<Value, Diagnostic> {
-    let weight = arc.attribute("weight").map(|text| preamble.constants.get(text).copied().unwrap_or(text));
+    let weight = arc
+        .attribute("weight")
+        .map(|text| preamble.constants.get(text).copied().unwrap_or(text));
     // TAPAAL gives every output arc the attribute `inscription="1"`, whatever its weight.
-    let inscription =
-        arc.attribute("inscription").filter(|text| !matches!(text.trim(), "" | "1") && !is_interval(text));
-    Ok(Count::agreed(arc, "inscription", &[("weight", weight), ("inscription", inscription)])?.unwrap_or(1))
+    let inscription = arc
+        .attribute("inscription")
+        .filter(|text| !matches!(text.trim(), "" | "1") && !is_interval(text));
+    Ok(Count::agreed(
+        arc,
+        "inscription",
+        &[("weight", weight), ("inscription", inscription)],
+    )?
+    .unwrap_or(1))
 }
 
 /// One that is not negative. XML Schema allows it a plus sign, and zero a minus sign too.
 fn decimal(text: &str) -> Option<Rational> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let is_plain = digits.replacen('.', "", 1).bytes().all(|byte| byte.is_ascii_digit());
-    let value =
-        (is_plain && digits.len() <= limits::NUMERAL_DIGITS).then(|| Rational::from_decimal(digits))??;
+    let is_plain = digits
+        .replacen('.', "", 1)
+        .bytes()
+        .all(|byte| byte.is_ascii_digit());
+    let value = (is_plain && digits.len() <= limits::NUMERAL_DIGITS)
+        .then(|| Rational::from_decimal(digits))??;
     (value.is_zero() || !text.starts_with('-')).then_some(value)
 }
 
 pub fn interval(delay: Element<'_>) -> Result<Interval, Diagnostic> {
-    let interval = delay.child("interval").ok_or_else(|| delay.error("this `delay` has no `interval`"))?;
+    let interval = delay
+        .child("interval")
+        .ok_or_else(|| delay.error("this `delay` has no `interval`"))?;
     let closure = interval.attribute("closure").unwrap_or("closed");
-    let Some(&(_, (is_min_open, is_max_open))) = CLOSURES.iter().find(|own| own.0 == closure) else {
+    let Some(&(_, (is_min_open, is_max_open))) = CLOSURES.iter().find(|own| own.0 == closure)
+    else {
         let error = interval.error(format!("there is no closure `{closure}`"));
         return Err(error.help("it is `closed`, `closed-open`, `open-closed` or `open`"));
     };
@@ -85,26 +113,36 @@ pub fn interval(delay: Element<'_>) -> Result<Interval, Diagnostic> {
         return Err(interval.error("an interval has two bounds"));
     };
     let limit = |bound: Element<'_>, is_open: bool| {
-        let value =
-            decimal(&bound.content()).filter(|_| bound.tag() == "cn" && bound.children().next().is_none());
-        let value =
-            value.ok_or_else(|| bound.error("a bound is a `cn` with a number that is not negative"))?;
+        let value = decimal(&bound.content())
+            .filter(|_| bound.tag() == "cn" && bound.children().next().is_none());
+        let value = value
+            .ok_or_else(|| bound.error("a bound is a `cn` with a number that is not negative"))?;
         Ok(Limit { value, is_open })
     };
     let is_infinite = max.tag() == "infinity" || max.content() == "infty";
     Ok(Interval {
         min: limit(min, is_min_open)?,
-        max: (!is_infinite).then(|| limit(max, is_max_open)).transpose()?,
+        max: (!is_infinite)
+            .then(|| limit(max, is_max_open))
+            .transpose()?,
     })
 }
 
 /// `plain` is what the arc is if it says nothing.
 pub fn arc_kind(arc: Element<'_>, plain: ArcKind) -> Result<ArcKind, Diagnostic> {
     let element = arc.child("type").or_else(|| arc.child("arctype"));
-    let said = element.and_then(|own| own.attribute("value").map(str::to_owned).or_else(|| own.said()));
+    let said = element.and_then(|own| {
+        own.attribute("value")
+            .map(str::to_owned)
+            .or_else(|| own.said())
+    });
     let holder = element.unwrap_or(arc);
     let said = said.as_deref().or(arc.attribute("type"));
-    match said.unwrap_or(if arc.tag() == "inhibitorArc" { "inhibitor" } else { "normal" }) {
+    match said.unwrap_or(if arc.tag() == "inhibitorArc" {
+        "inhibitor"
+    } else {
+        "normal"
+    }) {
         // Without time, TAPAAL's arcs that test or keep the age of a token are ordinary ones.
         "normal" | "timed" | "transport" => Ok(plain),
         "test" | "read" => Ok(ArcKind::Test),

@@ -15,7 +15,13 @@ pub use write::write;
 
 const TOOL: &str = "tmcrl";
 /// All but the first are TAPAAL's.
-const ARC_TAGS: [&str; 5] = ["arc", "inputArc", "outputArc", "inhibitorArc", "transportArc"];
+const ARC_TAGS: [&str; 5] = [
+    "arc",
+    "inputArc",
+    "outputArc",
+    "inhibitorArc",
+    "transportArc",
+];
 /// MathML's names for intervals, each with whether the lower and the upper end are open.
 const CLOSURES: [(&str, (bool, bool)); 4] = [
     ("closed", (false, false)),

@@ -6,17 +6,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// same as another, goes by its id, with primes added if that is another's name.
 pub fn distinct(nodes: &[(&str, Option<String>)]) -> Vec<String> {
     let mut uses = FxHashMap::<&str, usize>::default();
-    nodes.iter().filter_map(|(_, name)| name.as_deref()).for_each(|name| *uses.entry(name).or_default() += 1);
-    let mut taken =
-        FxHashSet::from_iter(uses.iter().filter(|own| *own.1 == 1).map(|own| (*own.0).to_owned()));
+    nodes
+        .iter()
+        .filter_map(|(_, name)| name.as_deref())
+        .for_each(|name| *uses.entry(name).or_default() += 1);
+    let mut taken = FxHashSet::from_iter(
+        uses.iter()
+            .filter(|own| *own.1 == 1)
+            .map(|own| (*own.0).to_owned()),
+    );
     let name = |(id, stated): &(&str, Option<String>)| {
-        stated.clone().filter(|name| uses[name.as_str()] == 1).unwrap_or_else(|| {
-            let mut name = id.replace(char::is_control, " ");
-            while !taken.insert(name.clone()) {
-                name.push('\'');
-            }
-            name
-        })
+        stated
+            .clone()
+            .filter(|name| uses[name.as_str()] == 1)
+            .unwrap_or_else(|| {
+                let mut name = id.replace(char::is_control, " ");
+                while !taken.insert(name.clone()) {
+                    name.push('\'');
+                }
+                name
+            })
     };
     nodes.iter().map(name).collect()
 }

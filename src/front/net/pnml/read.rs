@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
+use tmcrl_base::source::{Diagnostic, FileId, limits};
 
 use super::annotations::{arc_kind, interval, marking, weight};
 use super::document::{Element, parse};
@@ -9,11 +10,15 @@ use super::tapaal::{Preamble, refuse_time};
 use super::{ARC_TAGS, TOOL, ignored, names};
 use crate::net::build::{ArcKind, Builder};
 use crate::net::{Place, PlaceId, Read, Transition, TransitionId};
-use tmcrl_base::source::{Diagnostic, FileId, limits};
 
 /// Parts of the types of coloured nets, and the elements that only those have.
 const COLOURED_TYPES: [&str; 4] = ["symmetric", "highlevel", "hlpn", "colo"];
-const COLOURED_TAGS: [&str; 4] = ["hlinitialMarking", "hlinscription", "declaration", "condition"];
+const COLOURED_TAGS: [&str; 4] = [
+    "hlinitialMarking",
+    "hlinscription",
+    "declaration",
+    "condition",
+];
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -45,37 +50,59 @@ pub fn read(text: &str, file: FileId) -> Read {
         return Err(vec![error]);
     }
     let tagged = |tag: &str| Vec::from_iter(objects.iter().copied().filter(|own| own.tag() == tag));
-    let has_name_attributes = tagged("place").iter().any(|place| place.attribute("initialMarking").is_some());
-    let mut reader = Reader { preamble, has_name_attributes, ..Reader::default() };
+    let has_name_attributes = tagged("place")
+        .iter()
+        .any(|place| place.attribute("initialMarking").is_some());
+    let mut reader = Reader {
+        preamble,
+        has_name_attributes,
+        ..Reader::default()
+    };
     reader.builder.net.name = stated(net, "name");
     reader.builder.warnings = ignored::warnings(root, &reader.preamble);
     reader.nodes_of(&tagged("place"), Reader::place);
     reader.nodes_of(&tagged("transition"), Reader::transition);
     let references = [tagged("referencePlace"), tagged("referenceTransition")].concat();
-    reader.each(&references, |reader, own| reader.declare(own, Node::Reference(own)));
+    reader.each(&references, |reader, own| {
+        reader.declare(own, Node::Reference(own))
+    });
     // Arcs would only repeat the errors in their ends.
     if reader.errors.is_empty() {
         reader.each(&references, Reader::follow);
     }
     if reader.errors.is_empty() {
-        let arcs = objects.iter().copied().filter(|object| ARC_TAGS.contains(&object.tag()));
+        let arcs = objects
+            .iter()
+            .copied()
+            .filter(|object| ARC_TAGS.contains(&object.tag()));
         reader.each(&Vec::from_iter(arcs), Reader::arc);
-        let ours = tagged("toolspecific").into_iter().filter(|own| own.attribute("tool") == Some(TOOL));
-        reader.each(&Vec::from_iter(ours.flat_map(Element::children)), Reader::priority);
+        let ours = tagged("toolspecific")
+            .into_iter()
+            .filter(|own| own.attribute("tool") == Some(TOOL));
+        reader.each(
+            &Vec::from_iter(ours.flat_map(Element::children)),
+            Reader::priority,
+        );
     }
     reader.give_aliases();
     reader.errors.sort_by_key(|error| error.span);
-    if reader.errors.is_empty() { reader.builder.finish() } else { Err(reader.errors) }
+    if reader.errors.is_empty() {
+        reader.builder.finish()
+    } else {
+        Err(reader.errors)
+    }
 }
 
 fn only_net(root: Element<'_>) -> Parsed<Element<'_>> {
-    let mut nets = root.children().filter(|own| own.tag() == "net" && root.tag() == "pnml");
+    let mut nets = root
+        .children()
+        .filter(|own| own.tag() == "net" && root.tag() == "pnml");
     match (nets.next(), nets.next()) {
         (None, _) => Err(root.error("expected a `pnml` element with a `net` in it")),
         (Some(only), None) => Ok(only),
-        (_, Some(second)) => {
-            Err(second.error("this is a second net").help("give each net a file of its own"))
-        }
+        (_, Some(second)) => Err(second
+            .error("this is a second net")
+            .help("give each net a file of its own")),
     }
 }
 
@@ -84,16 +111,30 @@ fn objects(net: Element<'_>) -> Vec<Element<'_>> {
     let mut objects = Vec::new();
     let mut pending = Vec::from_iter(net.children().rev());
     while let Some(own) = pending.pop() {
-        if own.tag() == "page" { pending.extend(own.children().rev()) } else { objects.push(own) }
+        if own.tag() == "page" {
+            pending.extend(own.children().rev())
+        } else {
+            objects.push(own)
+        }
     }
     objects
 }
 
 fn colours(net: Element<'_>, objects: &[Element<'_>]) -> Option<Diagnostic> {
     let kind = net.attribute("type").unwrap_or_default().to_lowercase();
-    let declared = COLOURED_TYPES.iter().any(|own| kind.contains(own)).then_some(net);
-    let parts = objects.iter().filter(|own| own.tag() != "toolspecific").flat_map(|own| own.children());
-    let found = objects.iter().copied().chain(parts).find(|own| COLOURED_TAGS.contains(&own.tag()));
+    let declared = COLOURED_TYPES
+        .iter()
+        .any(|own| kind.contains(own))
+        .then_some(net);
+    let parts = objects
+        .iter()
+        .filter(|own| own.tag() != "toolspecific")
+        .flat_map(|own| own.children());
+    let found = objects
+        .iter()
+        .copied()
+        .chain(parts)
+        .find(|own| COLOURED_TAGS.contains(&own.tag()));
     let error = declared.or(found)?.error("coloured nets are not supported");
     Some(error.help("unfold this high-level net to a place/transition net first"))
 }
@@ -103,7 +144,11 @@ fn stated(element: Element<'_>, tag: &str) -> Option<String> {
 }
 
 impl<'a> Reader<'a> {
-    fn each(&mut self, elements: &[Element<'a>], mut read: impl FnMut(&mut Self, Element<'a>) -> Parsed) {
+    fn each(
+        &mut self,
+        elements: &[Element<'a>],
+        mut read: impl FnMut(&mut Self, Element<'a>) -> Parsed,
+    ) {
         for &element in elements {
             if self.errors.len() <= limits::DIAGNOSTICS {
                 let error = read(self, element).err();
@@ -118,17 +163,22 @@ impl<'a> Reader<'a> {
         elements: &[Element<'a>],
         read: fn(&mut Self, Element<'a>, String, Option<String>) -> Parsed,
     ) {
-        let ids = elements.iter().map(|own| own.attribute("id").unwrap_or_default());
+        let ids = elements
+            .iter()
+            .map(|own| own.attribute("id").unwrap_or_default());
         // Names are only made for distinct ids, since each clash makes them longer.
         let mut seen = FxHashSet::default();
         let nodes = ids.zip(elements).filter(|(id, _)| seen.insert(*id));
         let nodes = Vec::from_iter(nodes.map(|(id, &node)| (id, self.stated_name(node))));
-        let names: IndexMap<&str, String> =
-            nodes.iter().map(|own| own.0).zip(names::distinct(&nodes)).collect();
+        let names: IndexMap<&str, String> = nodes
+            .iter()
+            .map(|own| own.0)
+            .zip(names::distinct(&nodes))
+            .collect();
         self.each(elements, |reader, element| {
             let name = names[element.required("id")?].clone();
-            let label =
-                stated(element, "label").or(reader.stated_name(element).filter(|stated| *stated != name));
+            let label = stated(element, "label")
+                .or(reader.stated_name(element).filter(|stated| *stated != name));
             refuse_time(element)?;
             read(reader, element, name, label)
         });
@@ -142,27 +192,44 @@ impl<'a> Reader<'a> {
 
     fn declare(&mut self, element: Element<'a>, node: Node<'a>) -> Parsed {
         let id = element.required("id")?;
-        self.nodes
-            .insert(id, node)
-            .map_or(Ok(()), |_| Err(element.error(format!("two nodes have the id `{id}`"))))
+        self.nodes.insert(id, node).map_or(Ok(()), |_| {
+            Err(element.error(format!("two nodes have the id `{id}`")))
+        })
     }
 
     fn place(&mut self, element: Element<'a>, name: String, label: Option<String>) -> Parsed {
         let tokens = marking(element)?;
         let capacities = [
-            element.child("capacity").and_then(|child| Some((child, child.said()?))),
-            element.attribute("capacity").map(|text| (element, text.to_owned())),
+            element
+                .child("capacity")
+                .and_then(|child| Some((child, child.said()?))),
+            element
+                .attribute("capacity")
+                .map(|text| (element, text.to_owned())),
         ];
-        if let Some((capacity, _)) = capacities.into_iter().flatten().find(|(_, text)| text != "0") {
+        if let Some((capacity, _)) = capacities
+            .into_iter()
+            .flatten()
+            .find(|(_, text)| text != "0")
+        {
             let error = capacity.error("capacities of places are not supported");
             return Err(error.help("`synth supervisor` adds a place that has the same effect"));
         }
-        let id = self.builder.net.places.push(Place { name, alias: None, label, tokens });
+        let id = self.builder.net.places.push(Place {
+            name,
+            alias: None,
+            label,
+            tokens,
+        });
         self.declare(element, Node::Place(id))
     }
 
     fn transition(&mut self, element: Element<'a>, name: String, label: Option<String>) -> Parsed {
-        let id = self.builder.net.transitions.push(Transition { name, label, ..Transition::default() });
+        let id = self.builder.net.transitions.push(Transition {
+            name,
+            label,
+            ..Transition::default()
+        });
         for delay in element.children_named("delay") {
             self.builder.interval(id, &interval(delay)?, delay.span())?;
         }
@@ -181,9 +248,10 @@ impl<'a> Reader<'a> {
             node = self.node(own, "ref")?;
         }
         if matches!(node, Node::Place(_)) != (reference.tag() == "referencePlace") {
-            return Err(
-                reference.error(format!("this `{}` refers to the other kind of node", reference.tag()))
-            );
+            return Err(reference.error(format!(
+                "this `{}` refers to the other kind of node",
+                reference.tag()
+            )));
         }
         self.nodes.extend(way.into_iter().map(|id| (id, node)));
         Ok(())
@@ -191,7 +259,10 @@ impl<'a> Reader<'a> {
 
     fn node(&self, element: Element<'a>, attribute: &str) -> Parsed<Node<'a>> {
         let id = element.required(attribute)?;
-        self.nodes.get(id).copied().ok_or_else(|| element.error(format!("no node has the id `{id}`")))
+        self.nodes
+            .get(id)
+            .copied()
+            .ok_or_else(|| element.error(format!("no node has the id `{id}`")))
     }
 
     fn arc(&mut self, arc: Element<'a>) -> Parsed {
@@ -209,11 +280,20 @@ impl<'a> Reader<'a> {
 
     fn connect(&mut self, arc: Element<'a>, source: Node<'a>, target: Node<'a>) -> Parsed {
         let (plain, ends) = match (source, target) {
-            (Node::Place(place), Node::Transition(transition)) => (ArcKind::Input, (place, transition)),
-            (Node::Transition(transition), Node::Place(place)) => (ArcKind::Output, (place, transition)),
+            (Node::Place(place), Node::Transition(transition)) => {
+                (ArcKind::Input, (place, transition))
+            }
+            (Node::Transition(transition), Node::Place(place)) => {
+                (ArcKind::Output, (place, transition))
+            }
             _ => return Err(arc.error("an arc joins a place and a transition")),
         };
-        self.builder.arc(arc_kind(arc, plain)?, ends, weight(arc, &self.preamble)?, arc.span())
+        self.builder.arc(
+            arc_kind(arc, plain)?,
+            ends,
+            weight(arc, &self.preamble)?,
+            arc.span(),
+        )
     }
 
     fn priority(&mut self, element: Element<'a>) -> Parsed {
@@ -232,7 +312,12 @@ impl<'a> Reader<'a> {
     fn give_aliases(&mut self) {
         let places = &mut self.builder.net.places;
         let names = FxHashSet::from_iter(places.values().map(|own| own.name.clone()));
-        for (id, node) in self.nodes.iter().take(places.len()).filter(|(id, _)| !names.contains(**id)) {
+        for (id, node) in self
+            .nodes
+            .iter()
+            .take(places.len())
+            .filter(|(id, _)| !names.contains(**id))
+        {
             if let Node::Place(place) = *node {
                 places[place].alias = Some((*id).to_owned());
             }

@@ -2,9 +2,9 @@
 //! Its time is the age of tokens, which no time Petri net can express, so only untimed nets are read.
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::source::Diagnostic;
 
 use super::document::Element;
-use tmcrl_base::source::Diagnostic;
 
 /// What a file says beside its net.
 #[derive(Default)]
@@ -17,9 +17,13 @@ pub struct Preamble<'a> {
 
 impl<'a> Preamble<'a> {
     pub fn of(root: Element<'a>) -> Self {
-        let constant = |element: Element<'a>| element.attribute("name").zip(element.attribute("value"));
+        let constant =
+            |element: Element<'a>| element.attribute("name").zip(element.attribute("value"));
         Self {
-            constants: root.children_named("constant").filter_map(constant).collect(),
+            constants: root
+                .children_named("constant")
+                .filter_map(constant)
+                .collect(),
             denies_colours: root
                 .children_named("feature")
                 .any(|feature| feature.attribute("isColored") == Some("false")),

@@ -1,9 +1,10 @@
 //! A net as PNML, on one page.
 
-use super::{CLOSURES, TOOL};
-use crate::net::{Interval, Net, PlaceId, TransitionId};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
+
+use super::{CLOSURES, TOOL};
+use crate::net::{Interval, Net, PlaceId, TransitionId};
 
 const NAMESPACE: &str = "http://www.pnml.org/version-2009/grammar/pnml";
 const PLAIN_TYPE: &str = "http://www.pnml.org/version-2009/grammar/ptnet";
@@ -15,13 +16,28 @@ pub fn write(net: &Net) -> Result<String, Diagnostic> {
     let mut page = Vec::new();
     for (id, place) in net.places.iter() {
         let mut parts = names(&place.name, &place.label)?;
-        parts.extend((place.tokens != 0).then(|| annotation("initialMarking", &place.tokens.to_string())));
-        page.extend(element("place", &format!(r#"id="{}""#, place_id(net, id)), parts));
+        parts.extend(
+            (place.tokens != 0).then(|| annotation("initialMarking", &place.tokens.to_string())),
+        );
+        page.extend(element(
+            "place",
+            &format!(r#"id="{}""#, place_id(net, id)),
+            parts,
+        ));
     }
     for (id, transition) in net.transitions.iter() {
         let mut parts = names(&transition.name, &transition.label)?;
-        parts.extend(transition.interval.is_timed().then(|| delay(&transition.interval)));
-        page.extend(element("transition", &format!(r#"id="{}""#, transition_id(id)), parts));
+        parts.extend(
+            transition
+                .interval
+                .is_timed()
+                .then(|| delay(&transition.interval)),
+        );
+        page.extend(element(
+            "transition",
+            &format!(r#"id="{}""#, transition_id(id)),
+            parts,
+        ));
     }
     page.extend(arcs(net));
     let name = net.name.as_deref().filter(|name| !name.trim().is_empty());
@@ -30,23 +46,34 @@ pub fn write(net: &Net) -> Result<String, Diagnostic> {
     parts.extend(priorities(net));
     // A tool that knows only the standard must not take the net for a plain one.
     let is_plain = !net.is_timed()
-        && (net.transitions.values())
-            .all(|own| own.tests.is_empty() && own.inhibitors.is_empty() && own.yields_to.is_empty());
+        && (net.transitions.values()).all(|own| {
+            own.tests.is_empty() && own.inhibitors.is_empty() && own.yields_to.is_empty()
+        });
     let net = element(
         "net",
-        &format!(r#"id="net" type="{}""#, if is_plain { PLAIN_TYPE } else { TINA_TYPE }),
+        &format!(
+            r#"id="net" type="{}""#,
+            if is_plain { PLAIN_TYPE } else { TINA_TYPE }
+        ),
         parts,
     );
     let lines = element("pnml", &format!(r#"xmlns="{NAMESPACE}""#), net);
-    Ok(format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}\n", lines.join("\n")))
+    Ok(format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}\n",
+        lines.join("\n")
+    ))
 }
 
 /// The one that it was read with, since queries may use it, unless that could be a generated one.
 fn place_id(net: &Net, id: PlaceId) -> String {
     let is_free = |alias: &&str| {
-        !matches!(alias.split('-').next(), Some("net" | "page" | "place" | "transition" | "arc"))
-            && alias.starts_with(|c: char| c.is_ascii_alphabetic())
-            && alias.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+        !matches!(
+            alias.split('-').next(),
+            Some("net" | "page" | "place" | "transition" | "arc")
+        ) && alias.starts_with(|c: char| c.is_ascii_alphabetic())
+            && alias
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
     };
     net.places[id]
         .alias
@@ -62,18 +89,28 @@ fn transition_id(id: TransitionId) -> String {
 fn names(name: &str, label: &Option<String>) -> Result<Vec<String>, Diagnostic> {
     if name.is_empty() || name.trim() != name || !name.chars().all(is_writable) {
         let error = Diagnostic::error(None, format!("PNML cannot hold the name `{name}`"));
-        return Err(
-            error.help("a name there is not empty, has no blanks around it, and is text that XML allows")
-        );
+        return Err(error.help(
+            "a name there is not empty, has no blanks around it, and is text that XML allows",
+        ));
     }
-    let label = label.iter().map(|label| annotation("label", &escaped(label)));
-    Ok([annotation("name", &escaped(name))].into_iter().chain(label).collect())
+    let label = label
+        .iter()
+        .map(|label| annotation("label", &escaped(label)));
+    Ok([annotation("name", &escaped(name))]
+        .into_iter()
+        .chain(label)
+        .collect())
 }
 
 fn delay(Interval { min, max }: &Interval) -> String {
     let openness = (min.is_open, max.as_ref().is_none_or(|max| max.is_open));
-    let closure = CLOSURES.iter().find(|own| own.1 == openness).map_or("", |own| own.0);
-    let max = max.as_ref().map_or("<ci>infty</ci>".to_owned(), |max| format!("<cn>{}</cn>", max.value));
+    let closure = CLOSURES
+        .iter()
+        .find(|own| own.1 == openness)
+        .map_or("", |own| own.0);
+    let max = max.as_ref().map_or("<ci>infty</ci>".to_owned(), |max| {
+        format!("<cn>{}</cn>", max.value)
+    });
     format!(
         r#"<delay><interval xmlns="{MATHML}" closure="{closure}"><cn>{}</cn>{max}</interval></delay>"#,
         min.value
@@ -94,9 +131,16 @@ fn arcs(net: &Net) -> Vec<String> {
             for (&place, weight) in arcs {
                 let place = place_id(net, place);
                 let transition = transition_id(id);
-                let (source, target) = if is_output { (transition, place) } else { (place, transition) };
+                let (source, target) = if is_output {
+                    (transition, place)
+                } else {
+                    (place, transition)
+                };
                 let weight = (*weight != 1).then(|| annotation("inscription", &weight.to_string()));
-                let parts = kind.map(|kind| format!(r#"<type value="{kind}"/>"#)).into_iter().chain(weight);
+                let parts = kind
+                    .map(|kind| format!(r#"<type value="{kind}"/>"#))
+                    .into_iter()
+                    .chain(weight);
                 let attributes = format!(r#"id="arc-{count}" source="{source}" target="{target}""#);
                 lines.extend(element("arc", &attributes, parts.collect()));
                 count += 1;
@@ -107,8 +151,10 @@ fn arcs(net: &Net) -> Vec<String> {
 }
 
 fn priorities(net: &Net) -> Vec<String> {
-    let pairs =
-        net.transitions.iter().flat_map(|(id, own)| own.yields_to.iter().map(move |&higher| [higher, id]));
+    let pairs = net
+        .transitions
+        .iter()
+        .flat_map(|(id, own)| own.yields_to.iter().map(move |&higher| [higher, id]));
     let pairs = pairs.map(|pair| pair.map(transition_id));
     let lines = Vec::from_iter(
         pairs.map(|[higher, lower]| format!(r#"<priority higher="{higher}" lower="{lower}"/>"#)),
@@ -116,7 +162,11 @@ fn priorities(net: &Net) -> Vec<String> {
     if lines.is_empty() {
         lines
     } else {
-        element("toolspecific", &format!(r#"tool="{TOOL}" version="1""#), lines)
+        element(
+            "toolspecific",
+            &format!(r#"tool="{TOOL}" version="1""#),
+            lines,
+        )
     }
 }
 
@@ -125,7 +175,11 @@ fn element(tag: &str, attributes: &str, lines: Vec<String>) -> Vec<String> {
         return vec![format!("<{tag} {attributes}/>")];
     }
     let inner = lines.into_iter().map(|line| format!("  {line}"));
-    [format!("<{tag} {attributes}>")].into_iter().chain(inner).chain([format!("</{tag}>")]).collect()
+    [format!("<{tag} {attributes}>")]
+        .into_iter()
+        .chain(inner)
+        .chain([format!("</{tag}>")])
+        .collect()
 }
 
 fn annotation(tag: &str, text: &str) -> String {

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::iter::Peekable;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, FileId, Span, is_digits, limits, unbraced};
+use tmcrl_model::Value;
 
 use super::KEYWORDS;
 use super::token::{Keywords, Kind, Token, tokenise};
 use crate::net::build::{ArcKind, Builder, stopwatch, too_many_tokens};
 use crate::net::{Interval, Limit, Net, Place, PlaceId, Read, Transition, TransitionId};
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::{Diagnostic, FileId, Span, is_digits, limits, unbraced};
-use tmcrl_model::Value;
 
 /// A file is taken to have one declaration to a line, so that a node may be called `net` or `pr`,
 /// unless it only makes sense otherwise. If it makes sense both ways, there is a warning.
@@ -19,19 +19,34 @@ pub fn read(text: &str, file: FileId) -> Read {
     let attempt = |keywords| {
         let tokens = tokenise(text, file, keywords).peekable();
         let (builder, places, transitions, labels, only_ranked, last) = Default::default();
-        Reader { tokens, builder, places, transitions, labels, only_ranked, last }.file()
+        Reader {
+            tokens,
+            builder,
+            places,
+            transitions,
+            labels,
+            only_ranked,
+            last,
+        }
+        .file()
     };
     let (net, mut warnings) = match attempt(Keywords::FirstOnLine) {
         Ok(read) => read,
         Err(errors) => return attempt(Keywords::Anywhere).map_err(|_| errors),
     };
     let mut tokens = tokenise(text, file, Keywords::FirstOnLine);
-    if let Some(word) = tokens.find(|token| token.kind == Kind::Word && KEYWORDS.contains(&token.text))
+    if let Some(word) =
+        tokens.find(|token| token.kind == Kind::Word && KEYWORDS.contains(&token.text))
         && attempt(Keywords::Anywhere).is_ok()
     {
-        let message =
-            format!("`{}` is read as a name here, but it could also start a declaration", word.text);
-        let help = format!("start each declaration on a new line, and write the name as `{{{}}}`", word.text);
+        let message = format!(
+            "`{}` is read as a name here, but it could also start a declaration",
+            word.text
+        );
+        let help = format!(
+            "start each declaration on a new line, and write the name as `{{{}}}`",
+            word.text
+        );
         warnings.push(Diagnostic::warning(word.span, message).help(help));
     }
     warnings.extend(misspelt_keyword(text, file, &net));
@@ -43,20 +58,36 @@ pub fn read(text: &str, file: FileId) -> Read {
 fn misspelt_keyword(text: &str, file: FileId, net: &Net) -> Option<Diagnostic> {
     const SPELT_OUT: [&str; 4] = ["trans", "transition", "place", "priority"];
     let is_first = |token: &Token<'_>| {
-        text[..token.span.start].trim_end_matches([' ', '\t']).ends_with('\n') && token.kind == Kind::Word
+        text[..token.span.start]
+            .trim_end_matches([' ', '\t'])
+            .ends_with('\n')
+            && token.kind == Kind::Word
     };
     let starts = Vec::from_iter(tokenise(text, file, Keywords::FirstOnLine).filter(is_first));
     let is_alike = |token: &&Token<'_>| {
-        KEYWORDS.iter().chain(&SPELT_OUT).any(|own| own.eq_ignore_ascii_case(token.text))
+        KEYWORDS
+            .iter()
+            .chain(&SPELT_OUT)
+            .any(|own| own.eq_ignore_ascii_case(token.text))
     };
     let has_namesakes = |_: &&Token<'_>| {
         let places = FxHashSet::from_iter(net.places.values().map(|own| &own.name));
-        net.transitions.values().any(|own| places.contains(&own.name))
+        net.transitions
+            .values()
+            .any(|own| places.contains(&own.name))
     };
-    let word = starts.iter().find(is_alike).or_else(|| starts.first().filter(has_namesakes))?;
-    let message =
-        format!("`{}` is no keyword, so this line goes on with the declaration before it", word.text);
-    Some(Diagnostic::warning(word.span, message).help("a transition starts with `tr`, and a place with `pl`"))
+    let word = starts
+        .iter()
+        .find(is_alike)
+        .or_else(|| starts.first().filter(has_namesakes))?;
+    let message = format!(
+        "`{}` is no keyword, so this line goes on with the declaration before it",
+        word.text
+    );
+    Some(
+        Diagnostic::warning(word.span, message)
+            .help("a transition starts with `tr`, and a place with `pl`"),
+    )
 }
 
 struct Reader<'a, Tokens: Iterator<Item = Token<'a>>> {
@@ -85,17 +116,26 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         }
         for (&id, &span) in &self.only_ranked {
             let name = &self.builder.net.transitions[id].name;
-            let message =
-                format!("only `pr` mentions `{name}`, so it is a transition that is always enabled");
-            self.builder.warnings.push(Diagnostic::warning(span, message).help("is the name misspelt?"));
+            let message = format!(
+                "only `pr` mentions `{name}`, so it is a transition that is always enabled"
+            );
+            self.builder
+                .warnings
+                .push(Diagnostic::warning(span, message).help("is the name misspelt?"));
         }
-        if errors.is_empty() { self.builder.finish() } else { Err(errors) }
+        if errors.is_empty() {
+            self.builder.finish()
+        } else {
+            Err(errors)
+        }
     }
 
     fn declaration(&mut self) -> Parsed {
         let Some(keyword) = self.take(|token| token.kind == Kind::Keyword) else {
             let word = self.tokens.peek().map_or("", |token| token.text);
-            return Err(self.expected("a declaration, as `tr`, `pl`, `pr` or `net`").suggest(word, KEYWORDS));
+            return Err(self
+                .expected("a declaration, as `tr`, `pl`, `pr` or `net`")
+                .suggest(word, KEYWORDS));
         };
         match keyword.text {
             "net" => self.builder.net.name = Some(self.text("the name of the net")?),
@@ -117,9 +157,12 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         }
         if let Some(bracket) = self.take(|token| matches!(token.text, "[" | "]")) {
             let interval = self.interval(bracket.text == "]")?;
-            self.builder.interval(id, &interval, bracket.span.to(self.last))?;
+            self.builder
+                .interval(id, &interval, bracket.span.to(self.last))?;
         }
-        self.arcs([ArcKind::Input, ArcKind::Output], |reader| Ok((reader.place()?, id)))
+        self.arcs([ArcKind::Input, ArcKind::Output], |reader| {
+            Ok((reader.place()?, id))
+        })
     }
 
     fn place_line(&mut self) -> Parsed {
@@ -130,10 +173,15 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         if self.skip("(") {
             let more = self.count("a number of tokens")?;
             let place = &mut self.builder.net.places[id];
-            place.tokens = place.tokens.checked_add(more).ok_or_else(|| too_many_tokens(self.last))?;
+            place.tokens = place
+                .tokens
+                .checked_add(more)
+                .ok_or_else(|| too_many_tokens(self.last))?;
             self.require(")")?;
         }
-        self.arcs([ArcKind::Output, ArcKind::Input], |reader| Ok((id, reader.transition()?)))
+        self.arcs([ArcKind::Output, ArcKind::Input], |reader| {
+            Ok((id, reader.transition()?))
+        })
     }
 
     fn priority_line(&mut self) -> Parsed {
@@ -142,9 +190,17 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         let sign = self.take(|token| matches!(token.text, "<" | ">"));
         let sign = sign.ok_or_else(|| self.expected("`<` or `>`"))?;
         let right = self.several_transitions()?;
-        let (higher, lower) = if sign.text == ">" { (left, right) } else { (right, left) };
-        let mut pairs = higher.iter().flat_map(|&a| lower.iter().map(move |&b| (a, b)));
-        pairs.try_for_each(|(higher, lower)| self.builder.priority(higher, lower, start.to(self.last)))
+        let (higher, lower) = if sign.text == ">" {
+            (left, right)
+        } else {
+            (right, left)
+        };
+        let mut pairs = higher
+            .iter()
+            .flat_map(|&a| lower.iter().map(move |&b| (a, b)));
+        pairs.try_for_each(|(higher, lower)| {
+            self.builder.priority(higher, lower, start.to(self.last))
+        })
     }
 
     fn several_transitions(&mut self) -> Parsed<BTreeSet<TransitionId>> {
@@ -172,7 +228,11 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         sides: [ArcKind; 2],
         ends: impl Fn(&mut Self) -> Parsed<(PlaceId, TransitionId)>,
     ) -> Parsed {
-        if self.tokens.peek().is_none_or(|token| token.kind == Kind::Keyword) {
+        if self
+            .tokens
+            .peek()
+            .is_none_or(|token| token.kind == Kind::Keyword)
+        {
             return Ok(());
         }
         for (at, side) in sides.into_iter().enumerate() {
@@ -190,7 +250,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     }
 
     fn weight(&mut self, side: ArcKind) -> Parsed<(ArcKind, Value)> {
-        let Some(sign) = self.take(|token| matches!(token.text, "*" | "?" | "?-" | "!" | "!-")) else {
+        let Some(sign) = self.take(|token| matches!(token.text, "*" | "?" | "?-" | "!" | "!-"))
+        else {
             return Ok((side, 1));
         };
         let kind = match sign.text {
@@ -198,7 +259,9 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
             "!" | "!-" => return Err(stopwatch(sign.span)),
             _ if side == ArcKind::Output => {
                 let message = "a test or inhibitor arc leads from a place to a transition";
-                return Err(Diagnostic::error(sign.span, message).help("put it on the other side of `->`"));
+                return Err(
+                    Diagnostic::error(sign.span, message).help("put it on the other side of `->`")
+                );
             }
             "?" => ArcKind::Test,
             _ => ArcKind::Inhibitor,
@@ -208,10 +271,14 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
 
     /// What follows its first bracket.
     fn interval(&mut self, is_open: bool) -> Parsed<Interval> {
-        let min = Limit { value: self.time()?, is_open };
+        let min = Limit {
+            value: self.time()?,
+            is_open,
+        };
         self.require(",")?;
         if self.skip("w") {
-            self.require("[").map_err(|error| error.help("infinity is an open bound, as in `[0,w[`"))?;
+            self.require("[")
+                .map_err(|error| error.help("infinity is an open bound, as in `[0,w[`"))?;
             return Ok(Interval { min, max: None });
         }
         let value = self.time().map_err(|error| match error.help {
@@ -220,22 +287,37 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         })?;
         let bracket = self.take(|token| matches!(token.text, "[" | "]"));
         let bracket = bracket.ok_or_else(|| self.expected("`]` or `[`"))?;
-        Ok(Interval { min, max: Some(Limit { value, is_open: bracket.text == "[" }) })
+        Ok(Interval {
+            min,
+            max: Some(Limit {
+                value,
+                is_open: bracket.text == "[",
+            }),
+        })
     }
 
     fn time(&mut self) -> Parsed<Rational> {
-        let digits = self.take(|token| is_digits(token.text) && token.text.len() <= limits::NUMERAL_DIGITS);
+        let digits =
+            self.take(|token| is_digits(token.text) && token.text.len() <= limits::NUMERAL_DIGITS);
         let value = digits.and_then(|token| Rational::from_decimal(token.text));
         value.ok_or_else(|| {
-            self.expected(&format!("a whole number of at most {} digits", limits::NUMERAL_DIGITS))
+            self.expected(&format!(
+                "a whole number of at most {} digits",
+                limits::NUMERAL_DIGITS
+            ))
         })
     }
 
     fn count(&mut self, wanted: &str) -> Parsed<Value> {
         const SUFFIXES: [char; 6] = ['K', 'M', 'G', 'T', 'P', 'E'];
         let digits = |text: &'a str| text.strip_suffix(SUFFIXES).unwrap_or(text);
-        let token = self.take(|token| is_digits(digits(token.text))).ok_or_else(|| self.expected(wanted))?;
-        let thousands = SUFFIXES.iter().position(|&own| token.text.ends_with(own)).map_or(0, |at| at + 1);
+        let token = self
+            .take(|token| is_digits(digits(token.text)))
+            .ok_or_else(|| self.expected(wanted))?;
+        let thousands = SUFFIXES
+            .iter()
+            .position(|&own| token.text.ends_with(own))
+            .map_or(0, |at| at + 1);
         let value = digits(token.text).parse::<Value>().ok();
         (0..thousands)
             .fold(value, |value, _| value?.checked_mul(1000))
@@ -246,18 +328,24 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         let name = self.name("the name of a place")?;
         Ok(*self.places.entry(name).or_insert_with_key(|name| {
             let label = self.labels.remove(name);
-            self.builder.net.places.push(Place { name: name.clone(), label, ..Place::default() })
+            self.builder.net.places.push(Place {
+                name: name.clone(),
+                label,
+                ..Place::default()
+            })
         }))
     }
 
     fn transition(&mut self) -> Parsed<TransitionId> {
-        self.mentioned_transition().inspect(|id| _ = self.only_ranked.remove(id))
+        self.mentioned_transition()
+            .inspect(|id| _ = self.only_ranked.remove(id))
     }
 
     fn ranked_transition(&mut self) -> Parsed<TransitionId> {
         let known = self.transitions.len();
         let id = self.mentioned_transition()?;
-        self.only_ranked.extend((self.transitions.len() > known).then_some((id, self.last)));
+        self.only_ranked
+            .extend((self.transitions.len() > known).then_some((id, self.last)));
         Ok(id)
     }
 
@@ -276,9 +364,14 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     fn name(&mut self, wanted: &str) -> Parsed<String> {
         let name = self.text(wanted)?;
         if name.contains(char::is_control) {
-            let brace = Span { end: self.last.start + 1, ..self.last };
-            let error =
-                Diagnostic::error(brace, "a name cannot hold a line break or another control character");
+            let brace = Span {
+                end: self.last.start + 1,
+                ..self.last
+            };
+            let error = Diagnostic::error(
+                brace,
+                "a name cannot hold a line break or another control character",
+            );
             return Err(error.help("is a `}` missing?"));
         }
         Ok(name)
@@ -294,7 +387,9 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     }
 
     fn take(&mut self, test: impl FnOnce(&Token<'a>) -> bool) -> Option<Token<'a>> {
-        self.tokens.next_if(test).inspect(|token| self.last = token.span)
+        self.tokens
+            .next_if(test)
+            .inspect(|token| self.last = token.span)
     }
 
     fn skip(&mut self, text: &str) -> bool {
@@ -302,7 +397,11 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     }
 
     fn require(&mut self, text: &str) -> Parsed {
-        if self.skip(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.skip(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     fn expected(&mut self, wanted: &str) -> Diagnostic {

@@ -1,9 +1,9 @@
 //! The tokens of `.net`.
 
 use logos::Logos;
+use tmcrl_base::source::{FileId, Span, braced_length};
 
 use super::KEYWORDS;
-use tmcrl_base::source::{FileId, Span, braced_length};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"[\s\u{feff}\u{200b}]+")]
@@ -46,9 +46,21 @@ pub fn tokenise(text: &str, file: FileId, keywords: Keywords) -> impl Iterator<I
     Kind::lexer(text).spanned().map(move |(kind, range)| {
         let is_first = last_end == 0 || text[last_end..range.start].contains('\n');
         last_end = range.end;
-        let span = Span { file, start: range.start, end: range.end };
+        let span = Span {
+            file,
+            start: range.start,
+            end: range.end,
+        };
         let text = &text[range];
         let is_keyword = (is_first || keywords == Keywords::Anywhere) && KEYWORDS.contains(&text);
-        Token { kind: if is_keyword { Kind::Keyword } else { kind.unwrap_or(Kind::Stray) }, text, span }
+        Token {
+            kind: if is_keyword {
+                Kind::Keyword
+            } else {
+                kind.unwrap_or(Kind::Stray)
+            },
+            text,
+            span,
+        }
     })
 }

@@ -1,26 +1,42 @@
 //! A net as `.net`. The places come first, so that the nodes read back in the same order.
 
+use tmcrl_base::source::Diagnostic;
+
 use super::spell;
 use crate::net::{Arcs, Net, Transition};
-use tmcrl_base::source::Diagnostic;
 
 pub fn write(net: &Net) -> Result<String, Diagnostic> {
     net.require_whole_bounds("`.net`")?;
     let mut lines = Vec::from_iter(net.name.iter().map(|name| format!("net {}", spell(name))));
     for place in net.places.values() {
-        let tokens = if place.tokens == 0 { String::new() } else { format!(" ({})", place.tokens) };
+        let tokens = if place.tokens == 0 {
+            String::new()
+        } else {
+            format!(" ({})", place.tokens)
+        };
         lines.push(format!("pl {}{tokens}", head(&place.name, &place.label)));
     }
     lines.extend(net.transitions.values().map(|own| transition(net, own)));
-    for lower in net.transitions.values().filter(|own| !own.yields_to.is_empty()) {
-        let higher = Vec::from_iter(lower.yields_to.iter().map(|&id| spell(&net.transitions[id].name)));
+    for lower in net
+        .transitions
+        .values()
+        .filter(|own| !own.yields_to.is_empty())
+    {
+        let higher = Vec::from_iter(
+            lower
+                .yields_to
+                .iter()
+                .map(|&id| spell(&net.transitions[id].name)),
+        );
         lines.push(format!("pr {} > {}", higher.join(" "), spell(&lower.name)));
     }
     Ok(lines.join("\n") + "\n")
 }
 
 fn head(name: &str, label: &Option<String>) -> String {
-    label.iter().fold(spell(name).into_owned(), |name, label| format!("{name} : {}", spell(label)))
+    label.iter().fold(spell(name).into_owned(), |name, label| {
+        format!("{name} : {}", spell(label))
+    })
 }
 
 fn transition(net: &Net, own: &Transition) -> String {
@@ -31,5 +47,10 @@ fn transition(net: &Net, own: &Transition) -> String {
         }))
     };
     let before = arcs(&own.inputs, "*") + &arcs(&own.tests, "?") + &arcs(&own.inhibitors, "?-");
-    format!("tr {} {}{before} ->{}", head(&own.name, &own.label), own.interval, arcs(&own.outputs, "*"))
+    format!(
+        "tr {} {}{before} ->{}",
+        head(&own.name, &own.label),
+        own.interval,
+        arcs(&own.outputs, "*")
+    )
 }

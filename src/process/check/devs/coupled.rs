@@ -1,14 +1,14 @@
 //! Coupled models.
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_base::Table;
+use tmcrl_base::source::{Diagnostic, Span, limits};
+use tmcrl_syntax::devs::{self as syntax, Link, Member};
 
 use crate::Sort;
 use crate::check::Checker;
 use crate::check::names::Namespace;
 use crate::devs::{Coupled, Direction, Endpoint, ModelId, Part, PartId, Port};
-use tmcrl_base::Table;
-use tmcrl_base::source::{Diagnostic, Span, limits};
-use tmcrl_syntax::devs::{self as syntax, Link, Member};
 
 const WAYS: &str = "a link leads from an output of a part or an input of the coupled model, \
                     to an input of a part or an output of the coupled model";
@@ -29,12 +29,20 @@ impl Context {
 
 /// The direction of the ports at which a link can start: from inside, a model's own inputs are sources.
 fn source_direction(part: Option<PartId>) -> Direction {
-    if part.is_some() { Direction::Output } else { Direction::Input }
+    if part.is_some() {
+        Direction::Output
+    } else {
+        Direction::Input
+    }
 }
 
 impl Checker {
     pub(super) fn coupled(&mut self, id: ModelId, model: &syntax::Model) -> Coupled {
-        let mut context = Context { model: id, parts: Table::default(), names: Namespace::default() };
+        let mut context = Context {
+            model: id,
+            parts: Table::default(),
+            names: Namespace::default(),
+        };
         let mut parts = Vec::new();
         let mut written = Vec::new();
         for member in &model.members {
@@ -45,14 +53,20 @@ impl Checker {
             }
         }
         if parts.is_empty() {
-            self.error(model.name.span, format!("`{}` has no part", model.name.value));
+            self.error(
+                model.name.span,
+                format!("`{}` has no part", model.name.value),
+            );
         } else if parts.len() > limits::COMPONENTS {
             self.errors.push(super::instances::too_many(&model.name));
             return Coupled::default();
         }
         for part in parts {
-            let id = self.part(&part.name, &part.model, &part.arguments).map(|own| context.parts.push(own));
-            self.errors.extend(context.names.declare(&part.name, Vec::new(), id));
+            let id = self
+                .part(&part.name, &part.model, &part.arguments)
+                .map(|own| context.parts.push(own));
+            self.errors
+                .extend(context.names.declare(&part.name, Vec::new(), id));
         }
         let mut links = IndexSet::new();
         let mut by_name = None;
@@ -62,8 +76,15 @@ impl Checker {
                 Link::ByName(span) => by_name = Some(*span),
             }
         }
-        links.extend(by_name.map(|span| self.links_by_name(span, &context)).unwrap_or_default());
-        Coupled { parts: context.parts, links: links.into_iter().collect() }
+        links.extend(
+            by_name
+                .map(|span| self.links_by_name(span, &context))
+                .unwrap_or_default(),
+        );
+        Coupled {
+            parts: context.parts,
+            links: links.into_iter().collect(),
+        }
     }
 
     fn link(
@@ -97,15 +118,23 @@ impl Checker {
         direction: fn(Option<PartId>) -> Direction,
         context: &Context,
     ) -> Option<Endpoint> {
-        let part = match end.part.as_ref().map(|name| (name, context.names.overloads(&name.value).pop())) {
+        let part = match end
+            .part
+            .as_ref()
+            .map(|name| (name, context.names.overloads(&name.value).pop()))
+        {
             None => None,
             Some((_, Some(found))) => Some(found.meaning?),
             Some((name, None)) => {
-                self.errors.push(self.undeclared("the part", name, context.names.names()));
+                self.errors
+                    .push(self.undeclared("the part", name, context.names.names()));
                 return None;
             }
         };
-        Some(Endpoint { part, port: self.port(context.owner(part), direction(part), &end.port, WAYS)? })
+        Some(Endpoint {
+            part,
+            port: self.port(context.owner(part), direction(part), &end.port, WAYS)?,
+        })
     }
 
     fn links_by_name(&mut self, span: Span, context: &Context) -> Vec<[Endpoint; 2]> {
@@ -113,19 +142,35 @@ impl Checker {
         for part in context.parts.ids().map(Some).chain([None]) {
             for (port, own) in self.spec.models[context.owner(part)].ports.iter() {
                 let [sources, targets] = ends.entry(&own.name).or_default();
-                if own.direction == source_direction(part) { sources } else { targets }
-                    .push(Endpoint { part, port });
+                if own.direction == source_direction(part) {
+                    sources
+                } else {
+                    targets
+                }
+                .push(Endpoint { part, port });
             }
         }
         let mut links = Vec::new();
         for [sources, targets] in ends.values() {
-            let pairs = sources.iter().flat_map(|&from| targets.iter().map(move |&to| [from, to]));
+            let pairs = sources
+                .iter()
+                .flat_map(|&from| targets.iter().map(move |&to| [from, to]));
             let pairs = pairs.filter(|[from, to]| from.part != to.part);
-            self.errors.extend(pairs.clone().find_map(|link| self.mismatch(link, span, context)));
+            self.errors.extend(
+                pairs
+                    .clone()
+                    .find_map(|link| self.mismatch(link, span, context)),
+            );
             links.extend(pairs.take(limits::LINKS + 1 - links.len()));
         }
         if links.len() > limits::LINKS {
-            self.error(span, format!("this makes more than {} links, which is the limit", limits::LINKS));
+            self.error(
+                span,
+                format!(
+                    "this makes more than {} links, which is the limit",
+                    limits::LINKS
+                ),
+            );
         }
         links
     }
@@ -137,9 +182,13 @@ impl Checker {
             return None;
         }
         let carries = |end: Endpoint, port: &Port| {
-            let part = end.part.map(|part| format!("{}.", context.parts[part].name)).unwrap_or_default();
-            let sort =
-                port.sort.map_or("no value".to_owned(), |sort| format!("`{}`", self.spec.sort_name(sort)));
+            let part = end
+                .part
+                .map(|part| format!("{}.", context.parts[part].name))
+                .unwrap_or_default();
+            let sort = port.sort.map_or("no value".to_owned(), |sort| {
+                format!("`{}`", self.spec.sort_name(sort))
+            });
             format!("`{part}{}` carries {sort}", port.name)
         };
         let message = format!(

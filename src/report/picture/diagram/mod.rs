@@ -11,9 +11,10 @@ pub use sheet::{Listing, sheet};
 
 use super::canvas::Canvas;
 pub use super::layout::Layering;
+use tmcrl_base::{Table, TableIndex, table_indices};
+
 use super::text::{Passage, wrapped};
 use super::{Note, NoteKind, Picture};
-use tmcrl_base::{Table, TableIndex, table_indices};
 
 table_indices!(NodeId);
 
@@ -81,14 +82,28 @@ pub trait Source {
 /// The nodes nearest to the first root, then to the next, each with the ends of the arc by which it was found.
 fn nearest(source: &impl Source, most: usize) -> IndexMap<NodeId, Option<[NodeId; 2]>> {
     let mut kept = IndexMap::new();
-    let mut starts = source.roots().into_iter().chain((0..source.node_count()).map(NodeId::new));
+    let mut starts = source
+        .roots()
+        .into_iter()
+        .chain((0..source.node_count()).map(NodeId::new));
     for at in 0..most {
         if at == kept.len() {
-            kept.extend(starts.find(|id| !kept.contains_key(id)).map(|id| (id, None)));
+            kept.extend(
+                starts
+                    .find(|id| !kept.contains_key(id))
+                    .map(|id| (id, None)),
+            );
         }
-        let Some((&from, _)) = kept.get_index(at) else { break };
-        let inputs = source.inputs(from).into_iter().map(|input| (input, [input, from]));
-        let successors = source.arcs_from(from).map(|arc| (arc.target, [from, arc.target]));
+        let Some((&from, _)) = kept.get_index(at) else {
+            break;
+        };
+        let inputs = source
+            .inputs(from)
+            .into_iter()
+            .map(|input| (input, [input, from]));
+        let successors = source
+            .arcs_from(from)
+            .map(|arc| (arc.target, [from, arc.target]));
         for (neighbour, ends) in inputs.chain(successors) {
             if kept.len() == most {
                 return kept;
@@ -161,8 +176,15 @@ impl Diagram {
         if ids.len() < source.node_count() || drawn_arcs < arc_count {
             notes.push(omission(source, &ids, drawn_arcs, arc_count));
         }
-        let lines = labels.into_iter().map(|(key, labels)| (key, shared_label(&labels))).collect();
-        Self { nodes, lines, notes }
+        let lines = labels
+            .into_iter()
+            .map(|(key, labels)| (key, shared_label(&labels)))
+            .collect();
+        Self {
+            nodes,
+            lines,
+            notes,
+        }
     }
 }
 
@@ -190,7 +212,10 @@ fn shared_label(labels: &IndexSet<String>) -> Passage {
             omitted += 1;
             continue;
         }
-        let clauses = label.lines().flat_map(|clause| wrapped(clause, LABEL_COLUMNS)).enumerate();
+        let clauses = label
+            .lines()
+            .flat_map(|clause| wrapped(clause, LABEL_COLUMNS))
+            .enumerate();
         lines.extend(clauses.map(|(row, line)| if row == 0 { line } else { format!("  {line}") }));
     }
     let whole = Vec::from_iter(labels.iter().map(|label| label.replace('\n', "\n  "))).join("\n");

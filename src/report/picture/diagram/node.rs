@@ -1,9 +1,10 @@
 //! The look of one node.
 
+use tmcrl_base::source::counted;
+
 use super::LABEL_COLUMNS;
 use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
 use crate::picture::text::{LINE_HEIGHT, Passage, short_names, text_width};
-use tmcrl_base::source::counted;
 
 const PADDING: Point = point(10.0, 6.0);
 const COLUMN_GAP: f64 = 12.0;
@@ -71,9 +72,18 @@ impl Node {
         let headings = short_names(rows[0].iter().map(String::as_str));
         let cell = |text: &String| {
             let shown = headings.get(text.as_str()).unwrap_or(text);
-            Passage { lines: vec![shown.clone()], tooltip: (shown != text).then(|| text.clone()) }
+            Passage {
+                lines: vec![shown.clone()],
+                tooltip: (shown != text).then(|| text.clone()),
+            }
         };
-        Self { table: rows.iter().map(|row| row.iter().map(cell).collect()).collect(), ..self }
+        Self {
+            table: rows
+                .iter()
+                .map(|row| row.iter().map(cell).collect())
+                .collect(),
+            ..self
+        }
     }
 
     pub fn initial_if(self, is_initial: bool) -> Self {
@@ -82,18 +92,38 @@ impl Node {
 
     fn column_widths(&self) -> Vec<f64> {
         let columns = 0..self.table.first().map_or(0, Vec::len);
-        columns.map(|at| self.table.iter().map(|row| row[at].size().x).fold(0.0, f64::max)).collect()
+        columns
+            .map(|at| {
+                self.table
+                    .iter()
+                    .map(|row| row[at].size().x)
+                    .fold(0.0, f64::max)
+            })
+            .collect()
     }
 
     fn table_size(&self) -> Point {
-        let width: f64 = self.column_widths().iter().map(|width| width + COLUMN_GAP).sum();
-        let rule = if self.table.is_empty() { 0.0 } else { PADDING.y };
-        point((width - COLUMN_GAP).max(0.0), self.table.len() as f64 * LINE_HEIGHT + rule)
+        let width: f64 = self
+            .column_widths()
+            .iter()
+            .map(|width| width + COLUMN_GAP)
+            .sum();
+        let rule = if self.table.is_empty() {
+            0.0
+        } else {
+            PADDING.y
+        };
+        point(
+            (width - COLUMN_GAP).max(0.0),
+            self.table.len() as f64 * LINE_HEIGHT + rule,
+        )
     }
 
     fn content_size(&self) -> Point {
         let parts = [self.title.size(), self.table_size(), self.notes.size()];
-        parts.iter().fold(Point::default(), |all, own| point(all.x.max(own.x), all.y + own.y))
+        parts.iter().fold(Point::default(), |all, own| {
+            point(all.x.max(own.x), all.y + own.y)
+        })
     }
 
     /// Of its outline.
@@ -108,9 +138,16 @@ impl Node {
     pub(super) fn room(&self) -> Point {
         let size = self.size();
         let content = self.content_size();
-        let stubs = if self.missing == MissingArcs::default() { 0.0 } else { STUB_ROOM };
+        let stubs = if self.missing == MissingArcs::default() {
+            0.0
+        } else {
+            STUB_ROOM
+        };
         match self.shape {
-            Shape::Place(_) => point(size.x + 2.0 * stubs.max(content.x + NAME_GAP), size.y.max(content.y)),
+            Shape::Place(_) => point(
+                size.x + 2.0 * stubs.max(content.x + NAME_GAP),
+                size.y.max(content.y),
+            ),
             _ => point(size.x + 2.0 * stubs, size.y),
         }
     }
@@ -130,7 +167,11 @@ impl Node {
         let size = self.size();
         let content = self.content_size();
         let corner = centre - size * 0.5;
-        let style = if self.is_initial { Style::Initial } else { Style::Shape };
+        let style = if self.is_initial {
+            Style::Initial
+        } else {
+            Style::Shape
+        };
         let mut top = centre - point(0.0, content.y / 2.0);
         match self.shape {
             Shape::Rounded => canvas.with_tooltip(self.title.tooltip.as_deref(), |canvas| {
@@ -145,10 +186,20 @@ impl Node {
         }
         if self.is_marked {
             let gap = point(FRAME_GAP, FRAME_GAP);
-            canvas.rectangle(corner - gap, size + gap * 2.0, 10.0 + FRAME_GAP, Style::Breaks);
+            canvas.rectangle(
+                corner - gap,
+                size + gap * 2.0,
+                10.0 + FRAME_GAP,
+                Style::Breaks,
+            );
         }
         let title = self.title.size().y;
-        canvas.passage(top + point(0.0, title / 2.0), Anchor::Middle, Style::Strong, &self.title);
+        canvas.passage(
+            top + point(0.0, title / 2.0),
+            Anchor::Middle,
+            Style::Strong,
+            &self.title,
+        );
         self.draw_table(canvas, top + point(0.0, title));
         let notes = point(0.0, content.y - self.notes.size().y / 2.0);
         canvas.passage(top + notes, Anchor::Middle, Style::Faint, &self.notes);
@@ -157,11 +208,19 @@ impl Node {
 
     /// `side` is the middle of its left edge, since loops and names stand on the right.
     fn draw_stubs(&self, canvas: &mut Canvas, side: Point) {
-        let MissingArcs { incoming, outgoing, is_unexplored } = self.missing;
+        let MissingArcs {
+            incoming,
+            outgoing,
+            is_unexplored,
+        } = self.missing;
         let mut stub = |down: f64, is_incoming: bool, tooltip: String| {
             let near = side + point(0.0, down);
             let far = near - point(STUB_LENGTH, 0.0);
-            let (tail, tip) = if is_incoming { (far, near) } else { (near, far) };
+            let (tail, tip) = if is_incoming {
+                (far, near)
+            } else {
+                (near, far)
+            };
             canvas.with_tooltip(Some(&tooltip), |canvas| {
                 canvas.line(tail, tip, Style::Stub);
                 canvas.arrowhead(tip, (tip - tail).direction(), Style::Alert);
@@ -176,7 +235,11 @@ impl Node {
             );
         }
         if is_unexplored {
-            stub(LINE_HEIGHT / 2.0, false, "The search stopped before it knew all that follows".to_owned());
+            stub(
+                LINE_HEIGHT / 2.0,
+                false,
+                "The search stopped before it knew all that follows".to_owned(),
+            );
         } else if outgoing > 0 {
             stub(
                 LINE_HEIGHT / 2.0,
@@ -197,8 +260,15 @@ impl Node {
         let mut left = top.x - self.table_size().x / 2.0;
         for (column, width) in self.column_widths().into_iter().enumerate() {
             for (row, cells) in self.table.iter().enumerate() {
-                let at = point(left + width / 2.0, top.y + PADDING.y + (row as f64 + 0.5) * LINE_HEIGHT);
-                let style = if row == 0 || column == 0 { Style::Faint } else { Style::Plain };
+                let at = point(
+                    left + width / 2.0,
+                    top.y + PADDING.y + (row as f64 + 0.5) * LINE_HEIGHT,
+                );
+                let style = if row == 0 || column == 0 {
+                    Style::Faint
+                } else {
+                    Style::Plain
+                };
                 canvas.passage(at, Anchor::Middle, style, &cells[column]);
             }
             left += width + COLUMN_GAP;
@@ -220,5 +290,6 @@ fn draw_place(canvas: &mut Canvas, centre: Point, tokens: u32) {
         3 => &[point(-5.5, 3.5), point(5.5, 3.5), point(0.0, -6.0)],
         _ => return canvas.text(centre, Anchor::Middle, Style::Strong, &tokens.to_string()),
     };
-    dots.iter().for_each(|dot| canvas.circle(centre + *dot, 4.0, Style::Ink));
+    dots.iter()
+        .for_each(|dot| canvas.circle(centre + *dot, 4.0, Style::Ink));
 }

@@ -1,10 +1,11 @@
 //! Several small diagrams in one picture.
 
+use tmcrl_base::Table;
+
 use super::{Arc, LABEL_COLUMNS, Node, NodeId, Source, drawn};
 use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
 use crate::picture::text::Passage;
 use crate::picture::{NoteKind, Picture};
-use tmcrl_base::Table;
 
 const MOST_PANELS: usize = 12;
 const SHEET_WIDTH: f64 = 1100.0;
@@ -34,11 +35,18 @@ impl Source for Listing {
     }
 
     fn targets(&self) -> impl Iterator<Item = NodeId> {
-        self.nodes.values().flat_map(|(_, arcs)| arcs).map(|arc| arc.target)
+        self.nodes
+            .values()
+            .flat_map(|(_, arcs)| arcs)
+            .map(|arc| arc.target)
     }
 
     fn roots(&self) -> Vec<NodeId> {
-        self.nodes.iter().filter(|(_, (node, _))| node.is_initial).map(|(id, _)| id).collect()
+        self.nodes
+            .iter()
+            .filter(|(_, (node, _))| node.is_initial)
+            .map(|(id, _)| id)
+            .collect()
     }
 
     fn nodes(&self, drawn: &[NodeId]) -> Vec<Node> {
@@ -46,19 +54,30 @@ impl Source for Listing {
     }
 
     fn arcs_from(&self, id: NodeId) -> impl Iterator<Item = Arc> {
-        self.nodes[id].1.iter().map(|arc| Arc { label: arc.label.clone(), ..*arc })
+        self.nodes[id].1.iter().map(|arc| Arc {
+            label: arc.label.clone(),
+            ..*arc
+        })
     }
 }
 
 /// Framed diagrams with headings, side by side as far as they fit. `noun` says what each is of.
-pub fn sheet(title: &str, noun: &str, panels: impl ExactSizeIterator<Item = (String, Listing)>) -> Picture {
+pub fn sheet(
+    title: &str,
+    noun: &str,
+    panels: impl ExactSizeIterator<Item = (String, Listing)>,
+) -> Picture {
     let count = panels.len();
     let mut canvas = Canvas::default();
     let mut notes = Vec::new();
     let mut corner = Point::default();
     for (heading, listing) in panels.take(MOST_PANELS) {
         let (diagram, omissions) = drawn(&listing);
-        notes.extend(omissions.iter().map(|note| note.kind.note(format!("{heading}: {}", note.text))));
+        notes.extend(
+            omissions
+                .iter()
+                .map(|note| note.kind.note(format!("{heading}: {}", note.text))),
+        );
         let panel = framed(&heading, &diagram);
         if corner.x > 0.0 && corner.x + panel.size().x > SHEET_WIDTH {
             corner = point(0.0, canvas.size().y + PANEL_GAP);
@@ -67,7 +86,8 @@ pub fn sheet(title: &str, noun: &str, panels: impl ExactSizeIterator<Item = (Str
         corner.x += panel.size().x + PANEL_GAP;
     }
     if count > MOST_PANELS {
-        notes.push(NoteKind::Omission.note(format!("Cut down to {MOST_PANELS} of {count} {noun}.")));
+        notes
+            .push(NoteKind::Omission.note(format!("Cut down to {MOST_PANELS} of {count} {noun}.")));
     }
     Picture::new(title, canvas).with_notes(notes)
 }
@@ -82,6 +102,11 @@ fn framed(heading: &str, diagram: &Canvas) -> Canvas {
         &heading,
     );
     panel.insert(point(PANEL_GAP, panel.size().y + PANEL_GAP), diagram);
-    panel.rectangle(Point::default(), panel.size() + point(PANEL_GAP, PANEL_GAP), 8.0, Style::Rule);
+    panel.rectangle(
+        Point::default(),
+        panel.size() + point(PANEL_GAP, PANEL_GAP),
+        8.0,
+        Style::Rule,
+    );
     panel
 }

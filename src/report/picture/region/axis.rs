@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::Spell;
-use crate::measure::approximation;
 use tmcrl_base::number::Rational;
 use tmcrl_term::logic::{Sort, Term};
+
+use crate::Spell;
+use crate::measure::approximation;
 
 /// More whole numbers than this are drawn as if they were dense.
 const MOST_STEPS: i64 = 40;
@@ -39,8 +40,16 @@ impl Scale {
 /// The values of a finite sort count from 0.
 pub fn value_of(sort: &Sort, place: &Rational) -> Term {
     let position = place.to_i64().and_then(|own| usize::try_from(own).ok());
-    let constant = position.filter(|_| !sort.is_numeric()).and_then(|at| sort.values().into_iter().nth(at));
-    constant.unwrap_or_else(|| Term::number(if sort.is_integer() { place.floor() } else { place.clone() }))
+    let constant = position
+        .filter(|_| !sort.is_numeric())
+        .and_then(|at| sort.values().into_iter().nth(at));
+    constant.unwrap_or_else(|| {
+        Term::number(if sort.is_integer() {
+            place.floor()
+        } else {
+            place.clone()
+        })
+    })
 }
 
 fn approximately(value: &Rational) -> f64 {
@@ -67,7 +76,8 @@ impl Axis {
         let name = spell(parameter);
         let sort = parameter.sort();
         if !sort.is_numeric() {
-            let values = Some(sort.values()).filter(|all| (1..=MOST_STEPS as usize).contains(&all.len()))?;
+            let values =
+                Some(sort.values()).filter(|all| (1..=MOST_STEPS as usize).contains(&all.len()))?;
             let tick = |(at, value)| (Rational::from(at), spell(value));
             let ends = [Rational::from(-1), Rational::from(values.len() as i64)];
             return Some(Self {
@@ -78,7 +88,8 @@ impl Axis {
             });
         }
         let marks = BTreeSet::from_iter(landmarks.cloned());
-        let [low, high] = [marks.first(), marks.last()].map(|own| own.cloned().unwrap_or(Rational::ZERO));
+        let [low, high] =
+            [marks.first(), marks.last()].map(|own| own.cloned().unwrap_or(Rational::ZERO));
         let spans = [&high - &low, high.abs(), Rational::from(20)];
         let span = spans.into_iter().find(|span| !span.is_zero())?;
         let low = &low - &(&span / &Rational::from(8));
@@ -90,15 +101,31 @@ impl Axis {
             true => Scale::ManyWhole,
         };
         let (ends, step) = match scale.is_discrete() {
-            true => ([&low.floor() - &half(), &(&high.ceil() + &Rational::ONE) + &half()], step.ceil()),
+            true => (
+                [
+                    &low.floor() - &half(),
+                    &(&high.ceil() + &Rational::ONE) + &half(),
+                ],
+                step.ceil(),
+            ),
             false => ([low, high], step),
         };
         let first = &(&ends[0] / &step).ceil() * &step;
         let round = std::iter::successors(Some(first), |value| Some(value + &step))
             .take_while(|value| *value <= ends[1]);
-        let marks = marks.into_iter().filter(|value| !scale.is_discrete() || value.is_integer());
-        let ticks = marks.chain(round).map(|value| (value.clone(), label(&value))).collect();
-        Some(Self { name, ends, ticks, scale })
+        let marks = marks
+            .into_iter()
+            .filter(|value| !scale.is_discrete() || value.is_integer());
+        let ticks = marks
+            .chain(round)
+            .map(|value| (value.clone(), label(&value)))
+            .collect();
+        Some(Self {
+            name,
+            ends,
+            ticks,
+            scale,
+        })
     }
 
     /// Each single value, or else all at once.
@@ -109,7 +136,10 @@ impl Axis {
         }
         let first = &low.floor() + &Rational::ONE;
         let values = std::iter::successors(Some(first), |own| Some(own + &Rational::ONE));
-        values.take_while(|own| own < high).map(|own| [own.clone(), own]).collect()
+        values
+            .take_while(|own| own < high)
+            .map(|own| [own.clone(), own])
+            .collect()
     }
 
     /// From 0 at its start to 1 at its end.
@@ -134,6 +164,10 @@ fn round_step(span: &Rational) -> Rational {
     while &power * &ten <= wanted {
         power = &power * &ten;
     }
-    let mut steps = [1, 2, 5].into_iter().map(|factor| &power * &Rational::from(factor));
-    steps.find(|step| *step >= wanted).unwrap_or_else(|| &power * &ten)
+    let mut steps = [1, 2, 5]
+        .into_iter()
+        .map(|factor| &power * &Rational::from(factor));
+    steps
+        .find(|step| *step >= wanted)
+        .unwrap_or_else(|| &power * &ten)
 }

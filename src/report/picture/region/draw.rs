@@ -10,11 +10,11 @@ use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
 use crate::picture::text::{LINE_HEIGHT, text_width};
 use crate::picture::{Note, NoteKind, Picture};
 
-const LEGEND: &str =
-    "Solid lines and discs are in the region, and dashes and rings are not. Blank is not admissible.";
+const LEGEND: &str = "Solid lines and discs are in the region, and dashes and rings are not. Blank is not admissible.";
 const SAMPLED: &str = "Borders that are not straight are drawn from samples, without a line, and thin parts \
                        may be missing.";
-const CROWDED: &str = "Some borders are too close to tell apart here. The condition has them exactly.";
+const CROWDED: &str =
+    "Some borders are too close to tell apart here. The condition has them exactly.";
 const WIDTH: f64 = 520.0;
 const PLANE_HEIGHT: f64 = 380.0;
 const LINE_PLOT_HEIGHT: f64 = 44.0;
@@ -42,12 +42,19 @@ struct Frame<'a> {
 
 impl Axis {
     fn widest_label(&self) -> f64 {
-        self.ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max)
+        self.ticks
+            .iter()
+            .map(|(_, label)| text_width(label))
+            .fold(0.0, f64::max)
     }
 
     /// What it takes to label each constant, where one label needs that much.
     fn least_length(&self, label: f64) -> f64 {
-        if self.scale == Scale::Named { (self.ticks.len() + 1) as f64 * (label + 1.0) } else { 0.0 }
+        if self.scale == Scale::Named {
+            (self.ticks.len() + 1) as f64 * (label + 1.0)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -62,9 +69,15 @@ impl Plot {
             ),
             None => (Point::default(), LINE_PLOT_HEIGHT),
         };
-        let frame = Frame { plot: self, corner, size: point(width, height) };
+        let frame = Frame {
+            plot: self,
+            corner,
+            size: point(width, height),
+        };
         let mut canvas = Canvas::default();
-        self.patches.iter().for_each(|(outcome, patch)| frame.fill(&mut canvas, *outcome, patch));
+        self.patches
+            .iter()
+            .for_each(|(outcome, patch)| frame.fill(&mut canvas, *outcome, patch));
         frame.draw_axes(&mut canvas);
         frame.draw_outline(&mut canvas);
         self.draw_legend(&mut canvas, corner.x);
@@ -76,14 +89,21 @@ impl Plot {
     }
 
     fn notes(&self, headline: &str) -> Vec<Note> {
-        let mut notes = vec![NoteKind::Heading.note(headline), NoteKind::Legend.note(LEGEND)];
+        let mut notes = vec![
+            NoteKind::Heading.note(headline),
+            NoteKind::Legend.note(LEGEND),
+        ];
         for outcome in &self.out_of_view {
             let (_, word) = outcome.look();
             let text = format!("The verdict is \"{word}\" for some values that are not shown.");
             notes.push(NoteKind::Omission.note(text));
         }
         notes.extend(self.is_sampled.then(|| NoteKind::Omission.note(SAMPLED)));
-        for axis in self.axes.iter().filter(|axis| axis.scale == Scale::ManyWhole) {
+        for axis in self
+            .axes
+            .iter()
+            .filter(|axis| axis.scale == Scale::ManyWhole)
+        {
             notes.push(NoteKind::Legend.note(format!("Only whole values of {} count.", axis.name)));
         }
         notes
@@ -91,7 +111,9 @@ impl Plot {
 
     fn draw_legend(&self, canvas: &mut Canvas, left: f64) {
         let mut at = point(left, canvas.size().y + LINE_HEIGHT);
-        for outcome in Outcome::ALL.into_iter().filter(|own| self.patches.iter().any(|patch| patch.0 == *own))
+        for outcome in Outcome::ALL
+            .into_iter()
+            .filter(|own| self.patches.iter().any(|patch| patch.0 == *own))
         {
             let (style, word) = outcome.look();
             canvas.rectangle(at - point(0.0, 6.0), point(18.0, 12.0), 2.0, style);
@@ -103,20 +125,32 @@ impl Plot {
 
 impl Frame<'_> {
     fn place(&self, corner: &Corner) -> Point {
-        let share = |at: usize| self.plot.axes.get(at).map_or(0.5, |axis| axis.share(&corner[at]));
+        let share = |at: usize| {
+            self.plot
+                .axes
+                .get(at)
+                .map_or(0.5, |axis| axis.share(&corner[at]))
+        };
         self.corner + point(share(0) * self.size.x, (1.0 - share(1)) * self.size.y)
     }
 
     fn fill(&self, canvas: &mut Canvas, outcome: Outcome, patch: &Patch) {
         let corners = Vec::from_iter(patch.corners.iter().map(|own| self.place(own)));
         let (style, _) = outcome.look();
-        let band = if self.plot.axes.len() == 1 { 3.0 * BAND } else { BAND };
+        let band = if self.plot.axes.len() == 1 {
+            3.0 * BAND
+        } else {
+            BAND
+        };
         match corners[..] {
             [only] => canvas.circle(only, band.min(WIDTH / 90.0) + 1.0, style),
             [from, to] => {
                 let along = (to - from).direction();
                 let across = point(-along.y, along.x) * band;
-                canvas.polygon(&[from + across, to + across, to - across, from - across], style);
+                canvas.polygon(
+                    &[from + across, to + across, to - across, from - across],
+                    style,
+                );
             }
             _ => canvas.polygon(&corners, style),
         }
@@ -126,15 +160,23 @@ impl Frame<'_> {
     fn is_crowded(&self) -> bool {
         let outline = &self.plot.outline;
         let ends = outline.segments.iter().flat_map(|(ends, _)| ends);
-        let corners = BTreeSet::from_iter(ends.chain(outline.points.iter().map(|(corner, _)| corner)));
+        let corners =
+            BTreeSet::from_iter(ends.chain(outline.points.iter().map(|(corner, _)| corner)));
         let places = Vec::from_iter(corners.into_iter().map(|corner| self.place(corner)));
         let are_close = |a: &Point, b: &Point| (a.x - b.x).hypot(a.y - b.y) < BAND;
-        places.iter().enumerate().any(|(at, place)| places[..at].iter().any(|other| are_close(place, other)))
+        places
+            .iter()
+            .enumerate()
+            .any(|(at, place)| places[..at].iter().any(|other| are_close(place, other)))
     }
 
     fn draw_outline(&self, canvas: &mut Canvas) {
         for ([from, to], border) in &self.plot.outline.segments {
-            let style = if *border == Border::Included { Style::Line } else { Style::Dashed };
+            let style = if *border == Border::Included {
+                Style::Line
+            } else {
+                Style::Dashed
+            };
             canvas.line(self.place(from), self.place(to), style);
         }
         for (corner, border) in &self.plot.outline.points {
@@ -163,16 +205,32 @@ impl Frame<'_> {
                 } else {
                     (foot.x, text_width(label) / 2.0 + TICK)
                 };
-                if taken.iter().any(|(other, own)| (middle - other).abs() < reach + own) {
+                if taken
+                    .iter()
+                    .any(|(other, own)| (middle - other).abs() < reach + own)
+                {
                     continue;
                 }
                 taken.push((middle, reach));
                 canvas.line(foot, foot + outwards * TICK, Style::Line);
-                let (gap, anchor) = if is_upright { (8.0, Anchor::End) } else { (15.0, Anchor::Middle) };
+                let (gap, anchor) = if is_upright {
+                    (8.0, Anchor::End)
+                } else {
+                    (15.0, Anchor::Middle)
+                };
                 canvas.text(foot + outwards * gap, anchor, Style::Plain, label);
             }
-            let beyond = if is_upright { point(0.0, -12.0) } else { point(10.0, 0.0) };
-            canvas.text(origin + length + beyond, Anchor::Start, Style::Strong, &axis.name);
+            let beyond = if is_upright {
+                point(0.0, -12.0)
+            } else {
+                point(10.0, 0.0)
+            };
+            canvas.text(
+                origin + length + beyond,
+                Anchor::Start,
+                Style::Strong,
+                &axis.name,
+            );
         }
     }
 }

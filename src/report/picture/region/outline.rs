@@ -7,10 +7,10 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
+use tmcrl_base::number::Rational;
 
 use super::plane::{Corner, Half, Patch, Window, between};
 use super::{SAMPLES, Slice, Space};
-use tmcrl_base::number::Rational;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Border {
@@ -45,24 +45,38 @@ struct Union<'a> {
 impl Outline {
     pub(super) fn of(slices: &[Slice], window: Window<'_>, space: &Space<'_>) -> Self {
         let union = Union { slices, space };
-        let lines =
-            IndexSet::<_>::from_iter(slices.iter().flat_map(|slice| &slice.halves).filter_map(Half::line));
+        let lines = IndexSet::<_>::from_iter(
+            slices
+                .iter()
+                .flat_map(|slice| &slice.halves)
+                .filter_map(Half::line),
+        );
         let has_curves = slices.iter().any(|slice| !slice.curved.is_true());
         let mut outline = Self::default();
         let mut meeting = BTreeMap::<Corner, Vec<Stretch>>::new();
         for line in &lines {
-            let Some(Patch { corners }) = Patch::within(window, std::slice::from_ref(line)) else { continue };
-            let [from, to] = corners.as_slice() else { continue };
+            let Some(Patch { corners }) = Patch::within(window, std::slice::from_ref(line)) else {
+                continue;
+            };
+            let [from, to] = corners.as_slice() else {
+                continue;
+            };
             let (from, to) = (from.min(to), from.max(to));
             let crossings = lines.iter().filter_map(|other| line.crossing(other));
-            let crossings = BTreeSet::from_iter(crossings.filter(|corner| from < corner && corner < to));
+            let crossings =
+                BTreeSet::from_iter(crossings.filter(|corner| from < corner && corner < to));
 
             let steps = if has_curves { SAMPLES } else { 1 };
-            let sample = |step: i64| between(from, to, &(&Rational::from(step) / &Rational::from(steps)));
-            let cuts = BTreeSet::from_iter((0..=steps).map(sample).chain(crossings.iter().cloned()));
+            let sample =
+                |step: i64| between(from, to, &(&Rational::from(step) / &Rational::from(steps)));
+            let cuts =
+                BTreeSet::from_iter((0..=steps).map(sample).chain(crossings.iter().cloned()));
             for (start, end) in cuts.iter().zip(cuts.iter().skip(1)) {
                 let stretch = union.stretch(line, [start, end]);
-                for corner in [start, end].into_iter().filter(|corner| crossings.contains(*corner)) {
+                for corner in [start, end]
+                    .into_iter()
+                    .filter(|corner| crossings.contains(*corner))
+                {
                     meeting.entry(corner.clone()).or_default().push(stretch);
                 }
                 outline.add(line, [start, end], stretch);
@@ -84,7 +98,9 @@ impl Outline {
             Stretch::Bare => Border::Included,
         };
         match self.segments.last_mut() {
-            Some(([first, last], kind)) if last == start && *kind == border && line.contains(first) => {
+            Some(([first, last], kind))
+                if last == start && *kind == border && line.contains(first) =>
+            {
                 last.clone_from(end);
             }
             _ => self.segments.push(([start.clone(), end.clone()], border)),
@@ -97,11 +113,16 @@ fn point_mark(is_in_union: bool, stretches: &[Stretch]) -> Option<Border> {
     let has = |stretch: Stretch| stretches.contains(&stretch);
     let has_dashes = has(Stretch::Side(Border::Excluded));
     if is_in_union {
-        let is_end = stretches.iter().filter(|stretch| **stretch != Stretch::Outside).count() < 2;
+        let is_end = stretches
+            .iter()
+            .filter(|stretch| **stretch != Stretch::Outside)
+            .count()
+            < 2;
         (has_dashes || is_end).then_some(Border::Included)
     } else {
         let is_hole = has(Stretch::Inside) && !has_dashes;
-        (is_hole || has(Stretch::Side(Border::Included)) || has(Stretch::Bare)).then_some(Border::Excluded)
+        (is_hole || has(Stretch::Side(Border::Included)) || has(Stretch::Bare))
+            .then_some(Border::Excluded)
     }
 }
 
@@ -111,8 +132,12 @@ impl Union<'_> {
     }
 
     fn has_slice(&self, corner: &Corner, admits: impl Fn(&Half) -> bool) -> bool {
-        let mut candidates = self.slices.iter().filter(|slice| slice.halves.iter().all(&admits));
-        candidates.any(|slice| slice.curved.is_true() || self.space.at(&slice.curved, corner).is_true())
+        let mut candidates = self
+            .slices
+            .iter()
+            .filter(|slice| slice.halves.iter().all(&admits));
+        candidates
+            .any(|slice| slice.curved.is_true() || self.space.at(&slice.curved, corner).is_true())
     }
 
     /// No other line crosses `line` between the ends, so the middle stands for all of it.

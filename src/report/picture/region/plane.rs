@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 
 use indexmap::IndexSet;
+use tmcrl_base::number::{Rational, Scalar, Signs};
+use tmcrl_term::logic::{Node, Term};
 
 use super::Space;
 use crate::measure::nearly;
-use tmcrl_base::number::{Rational, Scalar, Signs};
-use tmcrl_term::logic::{Node, Term};
 
 pub type Corner = [Rational; 2];
 /// The ends of a stretch of each axis, which may be equal.
@@ -33,39 +33,59 @@ pub fn between(a: &Corner, b: &Corner, share: &Rational) -> Corner {
 
 fn centre(corners: &[Corner]) -> Corner {
     let count = Rational::from(corners.len() as i64);
-    [0, 1].map(|at| &corners.iter().fold(Rational::ZERO, |sum, corner| &sum + &corner[at]) / &count)
+    [0, 1].map(|at| {
+        &corners
+            .iter()
+            .fold(Rational::ZERO, |sum, corner| &sum + &corner[at])
+            / &count
+    })
 }
 
 impl Half {
     /// `None` unless the literal is convex and its border straight. The rate is no variable of the
     /// sum, so the slopes are read off its values.
     pub(super) fn of(literal: &Term, space: &Space<'_>) -> Option<Self> {
-        let Node::Compare(sum, signs) = literal.node() else { return None };
+        let Node::Compare(sum, signs) = literal.node() else {
+            return None;
+        };
         let is_plain = |(term, factor): &(Term, Scalar)| {
             factor.as_rational().is_some()
                 && (term.as_var().is_some() || !term.has_variables() && term.rate().is_none())
         };
-        let is_affine = sum.offset().numerator().degree() <= 1 && sum.offset().denominator().degree() == 0;
+        let is_affine =
+            sum.offset().numerator().degree() <= 1 && sum.offset().denominator().degree() == 0;
         if *signs == Signs::UNEQUAL || !is_affine || !sum.terms().iter().all(is_plain) {
             return None;
         }
         let sum = sum.clone().into_term();
         let at = |x: i64, y: i64| nearly(&space.at(&sum, &[x.into(), y.into()]));
         let offset = at(0, 0)?;
-        Some(Self { slopes: [&at(1, 0)? - &offset, &at(0, 1)? - &offset], offset, signs: *signs })
+        Some(Self {
+            slopes: [&at(1, 0)? - &offset, &at(0, 1)? - &offset],
+            offset,
+            signs: *signs,
+        })
     }
 
     /// Where the coordinate on that axis has that value.
     pub fn fixing(axis: usize, value: &Rational) -> Self {
         let slopes = [0, 1].map(|other| Rational::from(i64::from(other == axis)));
-        Self { slopes, offset: -value, signs: Signs::EQUAL }
+        Self {
+            slopes,
+            offset: -value,
+            signs: Signs::EQUAL,
+        }
     }
 
     /// Its border, in a form that is the same for all halves with that border.
     pub fn line(&self) -> Option<Self> {
         let leading = self.slopes.iter().find(|slope| !slope.is_zero())?;
         let slopes = self.slopes.each_ref().map(|slope| slope / leading);
-        Some(Self { slopes, offset: &self.offset / leading, signs: Signs::EQUAL })
+        Some(Self {
+            slopes,
+            offset: &self.offset / leading,
+            signs: Signs::EQUAL,
+        })
     }
 
     fn value(&self, [x, y]: &Corner) -> Rational {
@@ -79,7 +99,9 @@ impl Half {
     /// Whether it has the points just beside `corner`, on the side where `line` has that sign.
     pub fn contains_beside(&self, corner: &Corner, line: &Self, side: Ordering) -> bool {
         let rise = || {
-            let rise = (&(&self.slopes[0] * &line.slopes[0]) + &(&self.slopes[1] * &line.slopes[1])).sign();
+            let rise = (&(&self.slopes[0] * &line.slopes[0])
+                + &(&self.slopes[1] * &line.slopes[1]))
+                .sign();
             if side.is_lt() { rise.reverse() } else { rise }
         };
         self.signs.has(self.value(corner).sign().then_with(rise))
@@ -113,16 +135,31 @@ impl Half {
 
 /// The corners of the set that is in all `halves`, and where it meets the axes if it has none.
 pub fn landmarks(halves: &[Half]) -> Vec<Corner> {
-    let is_near =
-        |corner: &Corner| halves.iter().all(|half| half.contains(corner) || half.value(corner).is_zero());
+    let is_near = |corner: &Corner| {
+        halves
+            .iter()
+            .all(|half| half.contains(corner) || half.value(corner).is_zero())
+    };
     let crossings = |lines: &[Half]| {
-        let pairs =
-            lines.iter().enumerate().flat_map(|(at, one)| lines[..at].iter().map(move |other| (one, other)));
-        Vec::from_iter(pairs.filter_map(|(one, other)| one.crossing(other)).filter(is_near))
+        let pairs = lines
+            .iter()
+            .enumerate()
+            .flat_map(|(at, one)| lines[..at].iter().map(move |other| (one, other)));
+        Vec::from_iter(
+            pairs
+                .filter_map(|(one, other)| one.crossing(other))
+                .filter(is_near),
+        )
     };
     let corners = crossings(halves);
     if corners.is_empty() {
-        crossings(&[halves, &[0, 1].map(|axis| Half::fixing(axis, &Rational::ZERO))].concat())
+        crossings(
+            &[
+                halves,
+                &[0, 1].map(|axis| Half::fixing(axis, &Rational::ZERO)),
+            ]
+            .concat(),
+        )
     } else {
         corners
     }
@@ -137,8 +174,11 @@ impl Patch {
     pub fn within([[left, right], [low, high]]: Window<'_>, halves: &[Half]) -> Option<Self> {
         let window = [[left, low], [right, low], [right, high], [left, high]];
         let window = IndexSet::<_>::from_iter(window.map(|corner| corner.map(Rational::clone)));
-        let corners = halves.iter().fold(Vec::from_iter(window), |corners, half| half.clip(&corners));
-        let is_inhabited = !corners.is_empty() && halves.iter().all(|half| half.contains(&centre(&corners)));
+        let corners = halves
+            .iter()
+            .fold(Vec::from_iter(window), |corners, half| half.clip(&corners));
+        let is_inhabited =
+            !corners.is_empty() && halves.iter().all(|half| half.contains(&centre(&corners)));
         is_inhabited.then_some(Self { corners })
     }
 }

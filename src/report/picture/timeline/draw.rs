@@ -43,12 +43,21 @@ impl Timeline {
         let mut canvas = Canvas::default();
         let mut first = 0;
         let is_single = |width: &f64| self.row(0..self.moments.len(), *width).fits();
-        let width = SCALE_WIDTHS.into_iter().find(is_single).unwrap_or(SCALE_WIDTHS[0]);
+        let width = SCALE_WIDTHS
+            .into_iter()
+            .find(is_single)
+            .unwrap_or(SCALE_WIDTHS[0]);
         while first < self.moments.len() {
             let longer = (first + 2..=self.moments.len()).map(|end| self.row(first..end, width));
             let fitting = longer.take_while(Row::fits);
-            let row = fitting.last().unwrap_or_else(|| self.row(first..first + 1, width));
-            let top = if first == 0 { 0.0 } else { canvas.size().y + 1.5 * LINE_HEIGHT };
+            let row = fitting
+                .last()
+                .unwrap_or_else(|| self.row(first..first + 1, width));
+            let top = if first == 0 {
+                0.0
+            } else {
+                canvas.size().y + 1.5 * LINE_HEIGHT
+            };
             canvas.insert(point(0.0, top), &self.draw(&row));
             first = row.moments.end;
         }
@@ -57,15 +66,26 @@ impl Timeline {
     }
 
     fn legend(&self) -> Note {
-        let has = |part| self.moments.iter().flat_map(|moment| &moment.cells).any(|cell| cell.part == part);
+        let has = |part| {
+            self.moments
+                .iter()
+                .flat_map(|moment| &moment.cells)
+                .any(|cell| cell.part == part)
+        };
         let entries = [
             (has(Part::Acts), "● acts"),
             (has(Part::Changes), "○ changes"),
             (has(Part::Misses), "× misses the message"),
-            (self.lanes.iter().any(|lane| lane.is_momentary), "a value without a bar holds at that instant"),
+            (
+                self.lanes.iter().any(|lane| lane.is_momentary),
+                "a value without a bar holds at that instant",
+            ),
             (true, "time is stretched where text needs room"),
         ];
-        let entries = entries.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text);
+        let entries = entries
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, text)| text);
         NoteKind::Legend.note(Vec::from_iter(entries).join("; "))
     }
 
@@ -93,11 +113,14 @@ impl Timeline {
         let mut places = vec![self.moments[moments.start].half_width().max(MARK_RADIUS)];
         for (at, moment) in self.moments[moments.clone()].iter().enumerate() {
             let next = self.moments.get(moments.start + at + 1);
-            let passing =
-                next.zip(scale).map_or(0.0, |(next, scale)| (next.instant - moment.instant) * scale);
-            let labels = moment.half_width() + next.map_or(LABEL_GAP, Moment::half_width) + LABEL_GAP;
+            let passing = next
+                .zip(scale)
+                .map_or(0.0, |(next, scale)| (next.instant - moment.instant) * scale);
+            let labels =
+                moment.half_width() + next.map_or(LABEL_GAP, Moment::half_width) + LABEL_GAP;
             let ending = bars.iter().filter(|(span, _)| span.end == at + 1);
-            let texts = ending.map(|(span, state)| places[span.start] + state.size().x + 2.0 * TEXT_INSET);
+            let texts =
+                ending.map(|(span, state)| places[span.start] + state.size().x + 2.0 * TEXT_INSET);
             places.push(texts.fold(places[at] + labels.max(passing), f64::max));
         }
         Row { moments, places }
@@ -105,14 +128,22 @@ impl Timeline {
 
     fn lane_height(&self, lane: usize) -> f64 {
         let states = self.moments.iter().map(|moment| &moment.cells[lane].state);
-        let heights = states.chain([&self.lanes[lane].name]).map(|passage| passage.size().y);
+        let heights = states
+            .chain([&self.lanes[lane].name])
+            .map(|passage| passage.size().y);
         heights.fold(LINE_HEIGHT, f64::max) + 10.0
     }
 
     fn draw(&self, row: &Row) -> Canvas {
-        let left =
-            self.lanes.iter().map(|lane| lane.name.size().x).fold(text_width("time"), f64::max) + LABEL_GAP;
-        let actions = self.moments[row.moments.clone()].iter().map(|moment| moment.action.size().y);
+        let left = self
+            .lanes
+            .iter()
+            .map(|lane| lane.name.size().x)
+            .fold(text_width("time"), f64::max)
+            + LABEL_GAP;
+        let actions = self.moments[row.moments.clone()]
+            .iter()
+            .map(|moment| moment.action.size().y);
         let head = actions.fold(LINE_HEIGHT, f64::max);
         let places = Vec::from_iter(row.places.iter().map(|place| left + place));
         let mut canvas = Canvas::default();
@@ -125,11 +156,19 @@ impl Timeline {
         }
         if let Some(first) = self.loops_from.filter(|first| *first < row.moments.end) {
             let first = first.max(row.moments.start);
-            let from = places[first - row.moments.start] - self.moments[first].half_width() - LANE_GAP;
-            canvas.rectangle(point(from, 0.0), point(right + LANE_GAP - from, bottom), 4.0, Style::Shade);
+            let from =
+                places[first - row.moments.start] - self.moments[first].half_width() - LANE_GAP;
+            canvas.rectangle(
+                point(from, 0.0),
+                point(right + LANE_GAP - from, bottom),
+                4.0,
+                Style::Shade,
+            );
         }
         let events = || self.moments[row.moments.clone()].iter().zip(&places);
-        events().for_each(|(moment, &x)| draw_action(&mut canvas, moment, point(x, head), bottom + LANE_GAP));
+        events().for_each(|(moment, &x)| {
+            draw_action(&mut canvas, moment, point(x, head), bottom + LANE_GAP)
+        });
         for (lane, &middle) in middles.iter().enumerate() {
             canvas.passage(
                 point(left - LABEL_GAP, middle),
@@ -145,15 +184,36 @@ impl Timeline {
         let axis = bottom + LANE_GAP;
         canvas.line(point(places[0], axis), point(right, axis), Style::Line);
         canvas.arrowhead(point(right + 6.0, axis), point(1.0, 0.0), Style::Ink);
-        canvas.text(point(left - LABEL_GAP, axis + LINE_HEIGHT), Anchor::End, Style::Faint, "time");
+        canvas.text(
+            point(left - LABEL_GAP, axis + LINE_HEIGHT),
+            Anchor::End,
+            Style::Faint,
+            "time",
+        );
         for (moment, &x) in events() {
             canvas.line(point(x, axis - 4.0), point(x, axis + 4.0), Style::Line);
-            canvas.text(point(x, axis + LINE_HEIGHT), Anchor::Middle, Style::Plain, &moment.time);
+            canvas.text(
+                point(x, axis + LINE_HEIGHT),
+                Anchor::Middle,
+                Style::Plain,
+                &moment.time,
+            );
             draw_marks(&mut canvas, moment, x, &middles);
         }
-        if let Some(last_state) = self.last_state.filter(|_| row.moments.end == self.moments.len()) {
-            let corner = point(places[places.len() - 2] - FRAME_GAP, head + HEAD_GAP - LANE_GAP / 2.0 - 1.0);
-            draw_frame(&mut canvas, last_state, corner, point(right + FRAME_GAP / 2.0, bottom - 2.0));
+        if let Some(last_state) = self
+            .last_state
+            .filter(|_| row.moments.end == self.moments.len())
+        {
+            let corner = point(
+                places[places.len() - 2] - FRAME_GAP,
+                head + HEAD_GAP - LANE_GAP / 2.0 - 1.0,
+            );
+            draw_frame(
+                &mut canvas,
+                last_state,
+                corner,
+                point(right + FRAME_GAP / 2.0, bottom - 2.0),
+            );
         }
         canvas
     }
@@ -166,9 +226,13 @@ impl Timeline {
         moments: &Range<usize>,
         places: &[f64],
     ) {
-        let states = IndexSet::<_>::from_iter(self.moments.iter().map(|moment| &moment.cells[lane].state));
+        let states =
+            IndexSet::<_>::from_iter(self.moments.iter().map(|moment| &moment.cells[lane].state));
         let height = self.lane_height(lane);
-        for (span, state) in self.bars(lane, moments).into_iter().filter(|(_, state)| !state.lines.is_empty())
+        for (span, state) in self
+            .bars(lane, moments)
+            .into_iter()
+            .filter(|(_, state)| !state.lines.is_empty())
         {
             let from = places[span.start];
             let to = places[span.end];
@@ -182,7 +246,12 @@ impl Timeline {
                         colour,
                     );
                 }
-                canvas.lines(point(from + TEXT_INSET, middle), Anchor::Start, Style::Plain, &state.lines);
+                canvas.lines(
+                    point(from + TEXT_INSET, middle),
+                    Anchor::Start,
+                    Style::Plain,
+                    &state.lines,
+                );
             });
         }
     }
@@ -209,7 +278,11 @@ fn draw_frame(canvas: &mut Canvas, last_state: LastState, corner: Point, opposit
 }
 
 fn draw_marks(canvas: &mut Canvas, moment: &Moment, x: f64, middles: &[f64]) {
-    for (cell, at) in moment.cells.iter().zip(middles.iter().map(|&y| point(x, y))) {
+    for (cell, at) in moment
+        .cells
+        .iter()
+        .zip(middles.iter().map(|&y| point(x, y)))
+    {
         match cell.part {
             Part::None => {}
             Part::Acts => canvas.circle(at, MARK_RADIUS, Style::Ink),

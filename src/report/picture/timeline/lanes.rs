@@ -2,15 +2,15 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_model::{ActionPart, ComponentId, Event, Model};
+use tmcrl_process::{LocalId, ProcessKind, Spec};
+use tmcrl_term::logic::Term;
 
 use super::{Focus, Part};
 use crate::Spell;
 use crate::picture::text::Passage;
 use crate::picture::valuation::{Arrangement, passages};
 use crate::trace::NO_VALUE;
-use tmcrl_model::{ActionPart, ComponentId, Event, Model};
-use tmcrl_process::{LocalId, ProcessKind, Spec};
-use tmcrl_term::logic::Term;
 
 #[derive(Default)]
 pub struct Lane {
@@ -35,15 +35,26 @@ pub struct Lanes {
 impl Lanes {
     pub fn of(model: &Model, spec: &Spec, focus: &Focus) -> Self {
         let components = FxHashMap::from_iter(
-            model.components.iter().map(|(id, component)| (component.name.as_str(), id)),
+            model
+                .components
+                .iter()
+                .map(|(id, component)| (component.name.as_str(), id)),
         );
-        let places = FxHashSet::from_iter(model.counters.iter().map(|&slot| model.slots[slot].var.name()));
+        let places = FxHashSet::from_iter(
+            model
+                .counters
+                .iter()
+                .map(|&slot| model.slots[slot].var.name()),
+        );
         let owners = parameter_owners(spec);
         let mut lanes = IndexMap::<&str, Lane>::new();
         let mut running = Vec::new();
         for (position, (name, term)) in model.shown.iter().enumerate() {
             let is_read = focus.read.contains(name);
-            let is_momentary = term.variables().iter().any(|var| model.clock_of(var).is_some());
+            let is_momentary = term
+                .variables()
+                .iter()
+                .any(|var| model.clock_of(var).is_some());
             if is_momentary && !is_read {
                 running.push(name.clone());
                 continue;
@@ -56,23 +67,34 @@ impl Lanes {
                 (None, Some(owner)) => (*owner, name),
                 (None, None) => (name, ""),
             };
-            let lane =
-                lanes.entry(owner).or_insert_with(|| Lane { name: owner.to_owned(), ..Lane::default() });
+            let lane = lanes.entry(owner).or_insert_with(|| Lane {
+                name: owner.to_owned(),
+                ..Lane::default()
+            });
             lane.readings.push((position, reading.to_owned()));
             lane.read.extend(is_read.then(|| reading.to_owned()));
             lane.is_momentary |= is_momentary;
             lane.counts_tokens = places.contains(name);
-            lane.component = lane.component.or(components.get(name).map(|&id| (id, position)));
+            lane.component = lane
+                .component
+                .or(components.get(name).map(|&id| (id, position)));
         }
-        let all =
-            if lanes.is_empty() { vec![Lane::of_whole_system()] } else { lanes.into_values().collect() };
+        let all = if lanes.is_empty() {
+            vec![Lane::of_whole_system()]
+        } else {
+            lanes.into_values().collect()
+        };
         Self { all, running }
     }
 }
 
 /// For each name of a parameter, or else of a sum's variable, the sequential process nearest to `init` that has it.
 fn parameter_owners(spec: &Spec) -> FxHashMap<&str, &str> {
-    let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init)).map(|id| &spec.processes[id]);
+    let reached = spec
+        .init
+        .iter()
+        .flat_map(|init| spec.reachable_from(init))
+        .map(|id| &spec.processes[id]);
     let mut formals = Vec::new();
     let mut summed = Vec::new();
     for process in reached.filter(|process| !process.body.is_static()) {
@@ -91,7 +113,10 @@ fn parameter_owners(spec: &Spec) -> FxHashMap<&str, &str> {
 impl Lane {
     /// The only lane of a system that shows no state.
     pub fn of_whole_system() -> Self {
-        Self { name: "system".to_owned(), ..Self::default() }
+        Self {
+            name: "system".to_owned(),
+            ..Self::default()
+        }
     }
 
     pub fn is_read(&self) -> bool {
@@ -105,17 +130,25 @@ impl Lane {
     /// For each state a line for each value, and none for an empty place.
     pub fn passages(&self, states: &[&[Term]], spell: Spell<'_>) -> Vec<Passage> {
         let valuation = |values: &&[Term]| {
-            let present =
-                self.readings.iter().filter(|(at, _)| !(self.counts_tokens && values[*at].is_zero()));
+            let present = self
+                .readings
+                .iter()
+                .filter(|(at, _)| !(self.counts_tokens && values[*at].is_zero()));
             let spelt = present.map(|(at, name)| (name.clone(), spell(&values[*at])));
             Vec::from_iter(spelt.filter(|(_, value)| value != NO_VALUE))
         };
-        passages(&Vec::from_iter(states.iter().map(valuation)), &self.read, Arrangement::Listed)
+        passages(
+            &Vec::from_iter(states.iter().map(valuation)),
+            &self.read,
+            Arrangement::Listed,
+        )
     }
 
     /// Whether its component has an edge with this action between the two locations.
     fn can_do(&self, model: &Model, before: &[Term], event: &Event) -> bool {
-        let Some((id, at)) = self.component else { return false };
+        let Some((id, at)) = self.component else {
+            return false;
+        };
         let slot = &model.slots[model.components[id].slot];
         let mut edges = model.edges.values().filter(|edge| edge.component == id);
         edges.any(|edge| {
@@ -132,9 +165,23 @@ impl Lane {
 
 /// A trace does not name the sender of a message, so a lane is said to act only where no other can have.
 pub fn parts(model: &Model, lanes: &[Lane], before: &[Term], event: &Event) -> Vec<Part> {
-    let is_named = |lane: &Lane| event.action.0.iter().any(|part| part.owner.as_ref() == Some(&lane.name));
-    let able = Vec::from_iter(lanes.iter().filter(|lane| lane.can_do(model, before, event)));
-    let changed = Vec::from_iter(able.iter().copied().filter(|lane| lane.differs(before, &event.state)));
+    let is_named = |lane: &Lane| {
+        event
+            .action
+            .0
+            .iter()
+            .any(|part| part.owner.as_ref() == Some(&lane.name))
+    };
+    let able = Vec::from_iter(
+        lanes
+            .iter()
+            .filter(|lane| lane.can_do(model, before, event)),
+    );
+    let changed = Vec::from_iter(
+        able.iter()
+            .copied()
+            .filter(|lane| lane.differs(before, &event.state)),
+    );
     let sender = match (&changed[..], &able[..]) {
         ([only], _) | ([], [only]) => Some(&only.name),
         _ => None,

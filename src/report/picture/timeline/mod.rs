@@ -5,17 +5,18 @@ mod lanes;
 
 use std::cmp::Reverse;
 
+use tmcrl_base::source::counted;
+use tmcrl_engine::simulate::log;
+use tmcrl_model::{self as model, Ending, Model};
+use tmcrl_process::Spec;
+use tmcrl_term::logic::{Substitution, Term, Var};
+
 use self::lanes::{Lane, Lanes};
 use super::text::{Passage, short_names};
 use super::{Focus, LastState, Note, NoteKind};
 use crate::Spell;
 use crate::measure::approximation;
 use crate::text::assignments;
-use tmcrl_base::source::counted;
-use tmcrl_engine::simulate::log;
-use tmcrl_model::{self as model, Ending, Model};
-use tmcrl_process::Spec;
-use tmcrl_term::logic::{Substitution, Term, Var};
 
 /// The end of a longer trace is shown, since that is where a claim breaks.
 const MOST_EVENTS: usize = 60;
@@ -72,7 +73,12 @@ enum Part {
 impl Moment {
     fn new(time: &Term, action: &str, cells: Vec<Cell>, spell: Spell<'_>) -> Self {
         let instant = approximation(time).unwrap_or(0.0);
-        Self { time: spell(time), instant, action: Passage::new(action, LABEL_COLUMNS), cells }
+        Self {
+            time: spell(time),
+            instant,
+            action: Passage::new(action, LABEL_COLUMNS),
+            cells,
+        }
     }
 }
 
@@ -86,17 +92,29 @@ impl Timeline {
         focus: &Focus,
         spell: Spell<'_>,
     ) -> Self {
-        let (skipped, events) = trace.events.split_at(trace.events.len().saturating_sub(MOST_EVENTS));
+        let (skipped, events) = trace
+            .events
+            .split_at(trace.events.len().saturating_sub(MOST_EVENTS));
         let start = skipped.last().map_or(&trace.start, |last| &last.state);
-        let mut states =
-            Vec::from_iter([&start[..]].into_iter().chain(events.iter().map(|event| &event.state[..])));
-        let Lanes { all: lanes, running } = Lanes::of(model, spec, focus);
+        let mut states = Vec::from_iter(
+            [&start[..]]
+                .into_iter()
+                .chain(events.iter().map(|event| &event.state[..])),
+        );
+        let Lanes {
+            all: lanes,
+            running,
+        } = Lanes::of(model, spec, focus);
         let shown = most_telling(&lanes, &states);
         let goal = trace.goal.as_ref().filter(|_| focus.last_state.is_some());
-        let goal_state =
-            goal.map(|values| Vec::from_iter(model.shown.iter().map(|(_, term)| values.apply(term))));
+        let goal_state = goal
+            .map(|values| Vec::from_iter(model.shown.iter().map(|(_, term)| values.apply(term))));
         states.extend(goal_state.as_deref());
-        let passages = Vec::from_iter(shown.iter().map(|&lane| lanes[lane].passages(&states, spell)));
+        let passages = Vec::from_iter(
+            shown
+                .iter()
+                .map(|&lane| lanes[lane].passages(&states, spell)),
+        );
         let cells = |state: usize, parts: &[Part]| {
             let cell = |(&lane, passages): (&usize, &Vec<Passage>)| Cell {
                 state: passages[state].clone(),
@@ -106,8 +124,15 @@ impl Timeline {
         };
 
         let no_parts = vec![Part::None; lanes.len()];
-        let start_time = skipped.last().map_or_else(Term::zero, |last| last.time.clone());
-        let mut moments = vec![Moment::new(&start_time, before_start(skipped), cells(0, &no_parts), spell)];
+        let start_time = skipped
+            .last()
+            .map_or_else(Term::zero, |last| last.time.clone());
+        let mut moments = vec![Moment::new(
+            &start_time,
+            before_start(skipped),
+            cells(0, &no_parts),
+            spell,
+        )];
         for (before, event) in events.iter().enumerate() {
             // Lanes that are left out count too, or another would be taken for the sender.
             let parts = lanes::parts(model, &lanes, states[before], event);
@@ -121,19 +146,29 @@ impl Timeline {
         if let Ending::Waits(time) = &trace.ending {
             let mut cells = cells(states.len() - 1, &no_parts);
             let is_unknown = |lane: usize| goal.is_none() && lanes[lane].is_momentary;
-            for (cell, _) in cells.iter_mut().zip(&shown).filter(|(_, lane)| is_unknown(**lane)) {
+            for (cell, _) in cells
+                .iter_mut()
+                .zip(&shown)
+                .filter(|(_, lane)| is_unknown(**lane))
+            {
                 cell.state = Passage::default();
             }
             moments.push(Moment::new(time, "", cells, spell));
         }
 
         let (loops_from, ending) = match trace.ending {
-            Ending::Loops(first) => {
-                (Some((first + 1).saturating_sub(skipped.len())), Some(repetition(trace, first, &lanes)))
-            }
+            Ending::Loops(first) => (
+                Some((first + 1).saturating_sub(skipped.len())),
+                Some(repetition(trace, first, &lanes)),
+            ),
             _ => (None, ending),
         };
-        let clocks = Vec::from_iter(focus.unshown_clocks.iter().map(|&clock| model.reals[clock].var.clone()));
+        let clocks = Vec::from_iter(
+            focus
+                .unshown_clocks
+                .iter()
+                .map(|&clock| model.reals[clock].var.clone()),
+        );
         let omissions = [
             event_omission(trace.events.len()),
             lane_omission(&lanes, &shown),
@@ -146,7 +181,10 @@ impl Timeline {
             moments,
             loops_from,
             last_state: focus.last_state,
-            notes: notes.into_iter().chain(omissions.into_iter().flatten()).collect(),
+            notes: notes
+                .into_iter()
+                .chain(omissions.into_iter().flatten())
+                .collect(),
         };
         if let Some(values) = goal {
             timeline.add_clock_lanes(&clocks, values, spell);
@@ -159,9 +197,21 @@ impl Timeline {
         let last = self.moments.len() - 1;
         for clock in clocks.iter().rev() {
             let name = Passage::new(clock.name(), LABEL_COLUMNS);
-            self.lanes.insert(0, LaneHead { name, is_momentary: true });
+            self.lanes.insert(
+                0,
+                LaneHead {
+                    name,
+                    is_momentary: true,
+                },
+            );
             for moment in &mut self.moments {
-                moment.cells.insert(0, Cell { state: Passage::default(), part: Part::None });
+                moment.cells.insert(
+                    0,
+                    Cell {
+                        state: Passage::default(),
+                        part: Part::None,
+                    },
+                );
             }
             let value = spell(&last_values.apply(&clock.term()));
             self.moments[last].cells[0].state = Passage::new(&value, LABEL_COLUMNS);
@@ -172,13 +222,25 @@ impl Timeline {
     pub fn of_actions(events: &[(String, String)], ending: &str) -> Self {
         let moment = |time: &str, action: &str, part| Moment {
             time: time.to_owned(),
-            instant: log::number(time).as_ref().and_then(approximation).unwrap_or(0.0),
+            instant: log::number(time)
+                .as_ref()
+                .and_then(approximation)
+                .unwrap_or(0.0),
             action: Passage::new(action, LABEL_COLUMNS),
-            cells: vec![Cell { state: Passage::default(), part }],
+            cells: vec![Cell {
+                state: Passage::default(),
+                part,
+            }],
         };
         let (skipped, shown) = events.split_at(events.len().saturating_sub(MOST_EVENTS));
-        let start = moment(skipped.last().map_or("0", |(time, _)| time), before_start(skipped), Part::None);
-        let moments = shown.iter().map(|(time, action)| moment(time, action, Part::Acts));
+        let start = moment(
+            skipped.last().map_or("0", |(time, _)| time),
+            before_start(skipped),
+            Part::None,
+        );
+        let moments = shown
+            .iter()
+            .map(|(time, action)| moment(time, action, Part::Acts));
         Self {
             lanes: heads(&[&Lane::of_whole_system()]),
             moments: [start].into_iter().chain(moments).collect(),
@@ -194,7 +256,8 @@ impl Timeline {
     /// Names the values of the symbolic parameters, on which the times depend.
     pub fn with_values(mut self, values: &[(String, String)]) -> Self {
         if !values.is_empty() {
-            self.notes.push(NoteKind::Statement.note(format!("with {}", assignments(values))));
+            self.notes
+                .push(NoteKind::Statement.note(format!("with {}", assignments(values))));
         }
         self
     }
@@ -210,8 +273,15 @@ fn heads(lanes: &[&Lane]) -> Vec<LaneHead> {
     let head = |lane: &&Lane| {
         let form = &short[lane.name.as_str()];
         let name = Passage::new(form, LABEL_COLUMNS);
-        let name = if *form == lane.name { name } else { name.standing_for(&lane.name) };
-        LaneHead { name, is_momentary: lane.is_momentary }
+        let name = if *form == lane.name {
+            name
+        } else {
+            name.standing_for(&lane.name)
+        };
+        LaneHead {
+            name,
+            is_momentary: lane.is_momentary,
+        }
     };
     lanes.iter().map(head).collect()
 }
@@ -224,7 +294,11 @@ fn repetition(trace: &model::Trace, first: usize, lanes: &[Lane]) -> String {
             "then the last {steps} steps repeat for ever; only the last {MOST_EVENTS} of them are drawn"
         ),
     };
-    let state_after = |count: usize| trace.events[..count].last().map_or(&trace.start, |event| &event.state);
+    let state_after = |count: usize| {
+        trace.events[..count]
+            .last()
+            .map_or(&trace.start, |event| &event.state)
+    };
     let differs = |lane: &&Lane| {
         !lane.is_momentary && lane.differs(state_after(first), state_after(trace.events.len()))
     };
@@ -236,25 +310,41 @@ fn repetition(trace: &model::Trace, first: usize, lanes: &[Lane]) -> String {
 }
 
 fn event_omission(events: usize) -> Option<Note> {
-    (events > MOST_EVENTS)
-        .then(|| NoteKind::Omission.note(format!("Cut down to the last {MOST_EVENTS} of {events} events.")))
+    (events > MOST_EVENTS).then(|| {
+        NoteKind::Omission.note(format!(
+            "Cut down to the last {MOST_EVENTS} of {events} events."
+        ))
+    })
 }
 
 fn lane_omission(lanes: &[Lane], shown: &[usize]) -> Option<Note> {
-    let kept =
-        if lanes.iter().any(Lane::is_read) { "the query reads or that change last" } else { "change last" };
-    let text = format!("Cut down to the {} of {} lanes that {kept}.", shown.len(), lanes.len());
+    let kept = if lanes.iter().any(Lane::is_read) {
+        "the query reads or that change last"
+    } else {
+        "change last"
+    };
+    let text = format!(
+        "Cut down to the {} of {} lanes that {kept}.",
+        shown.len(),
+        lanes.len()
+    );
     (shown.len() < lanes.len()).then(|| NoteKind::Omission.note(text))
 }
 
 fn running_omission(names: &[String]) -> Option<Note> {
-    let text = format!("Values that depend on a clock are left out: {}.", some_names(names));
+    let text = format!(
+        "Values that depend on a clock are left out: {}.",
+        some_names(names)
+    );
     (!names.is_empty()).then(|| NoteKind::Legend.note(text))
 }
 
 fn clock_omission(clocks: &[Var]) -> Option<Note> {
     let names = Vec::from_iter(clocks.iter().map(|clock| clock.name().to_owned()));
-    let text = format!("The query reads clocks that are not drawn: {}.", some_names(&names));
+    let text = format!(
+        "The query reads clocks that are not drawn: {}.",
+        some_names(&names)
+    );
     (!names.is_empty()).then(|| NoteKind::Omission.note(text))
 }
 
@@ -262,7 +352,11 @@ fn some_names(names: &[String]) -> String {
     let (listed, others) = names.split_at(names.len().min(MOST_NAMES));
     match others.len() {
         0 => listed.join(", "),
-        count => format!("{} and {}", listed.join(", "), counted(count as u64, "other")),
+        count => format!(
+            "{} and {}",
+            listed.join(", "),
+            counted(count as u64, "other")
+        ),
     }
 }
 
@@ -270,7 +364,9 @@ fn some_names(names: &[String]) -> String {
 fn most_telling(lanes: &[Lane], states: &[&[Term]]) -> Vec<usize> {
     let mut shown = Vec::from_iter(0..lanes.len());
     shown.sort_by_cached_key(|&lane| {
-        let last_change = states.windows(2).rposition(|pair| lanes[lane].differs(pair[0], pair[1]));
+        let last_change = states
+            .windows(2)
+            .rposition(|pair| lanes[lane].differs(pair[0], pair[1]));
         Reverse((lanes[lane].is_read(), last_change))
     });
     shown.truncate(MOST_LANES.max(lanes.iter().filter(|lane| lane.is_read()).count()));

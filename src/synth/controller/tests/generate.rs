@@ -18,14 +18,25 @@ impl RandomPlant {
         for part in 0..1 + dice.below(2) {
             let size = 2 + dice.below(3 - part);
             text += &format!("atomic M{part} {{\n  {PORTS}, h\n  local k: Bool = false\n");
-            targets.push((0..size).map(|state| write_state(dice, &mut text, state, size)).collect());
+            targets.push(
+                (0..size)
+                    .map(|state| write_state(dice, &mut text, state, size))
+                    .collect(),
+            );
             text += "}\n";
         }
         text += &format!("coupled Plant {{\n  {PORTS}\n  part p0: M0\n  link by name\n");
         if targets.len() > 1 {
-            text += if dice.one_in(2) { "  part p1: M1\n" } else { "  part p1: M1\n  link p0.h -> p1.b\n" };
+            text += if dice.one_in(2) {
+                "  part p1: M1\n"
+            } else {
+                "  part p1: M1\n  link p0.h -> p1.b\n"
+            };
         }
-        Self { text: text + "}\n", targets }
+        Self {
+            text: text + "}\n",
+            targets,
+        }
     }
 
     pub fn forbidden(&self, dice: &mut Dice) -> String {
@@ -50,8 +61,22 @@ impl RandomPlant {
 }
 
 fn write_state(dice: &mut Dice, text: &mut String, state: usize, size: usize) -> Vec<usize> {
-    let advance = dice.pick(&["", "", "", "@ 2", "@ 5", "@ [1, 2]", "@ [3, 6]", "@ [0, 3]", "@ [2, inf]"]);
-    let internal = if advance.is_empty() { 0 } else { 1 + usize::from(dice.one_in(5)) };
+    let advance = dice.pick(&[
+        "",
+        "",
+        "",
+        "@ 2",
+        "@ 5",
+        "@ [1, 2]",
+        "@ [3, 6]",
+        "@ [0, 3]",
+        "@ [2, inf]",
+    ]);
+    let internal = if advance.is_empty() {
+        0
+    } else {
+        1 + usize::from(dice.one_in(5))
+    };
     let external = dice.below(2) + usize::from(advance.is_empty() || dice.one_in(2));
     *text += &format!("  state S{state} {advance} {{\n");
     let transition = |at: usize| {
@@ -59,7 +84,11 @@ fn write_state(dice: &mut Dice, text: &mut String, state: usize, size: usize) ->
             true => dice.pick(&["tau", "x!", "x!", "y!", "h!"]),
             false => dice.pick(&["a?", "b?", "c?true", "c?false", "a? when k"]),
         };
-        let target = if at == 0 { (state + 1) % size } else { dice.below(size) };
+        let target = if at == 0 {
+            (state + 1) % size
+        } else {
+            dice.below(size)
+        };
         let rest = dice.pick(&["", "", "", "", "", " keep", " do k := !k"]);
         *text += &format!("    {trigger} -> S{target}{rest}\n");
         target

@@ -3,8 +3,6 @@
 
 mod generate;
 
-use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
-use generate::RandomPlant;
 use tmcrl::{CheckOptions, Specification, Verdict};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{FileId, Sources};
@@ -12,6 +10,9 @@ use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_engine::reach::Limits;
 use tmcrl_process as spec;
 use tmcrl_syntax as syntax;
+
+use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
+use generate::RandomPlant;
 
 /// How often each answer was given.
 #[derive(Debug, Default)]
@@ -24,13 +25,21 @@ struct Tally {
 
 impl Tally {
     /// `None` also if the plant has no such path.
-    fn design(&mut self, plant: &RandomPlant, asked: fn(FileId) -> Asked, wish: &str) -> Option<Design> {
+    fn design(
+        &mut self,
+        plant: &RandomPlant,
+        asked: fn(FileId) -> Asked,
+        wish: &str,
+    ) -> Option<Design> {
         let mut sources = Sources::default();
         let [file, name, text] =
             [&plant.text, "Plant", wish].map(|text| sources.add("test", text.to_owned()));
         let spec = spec::check(syntax::parse(&plant.text, file).unwrap(), Vec::new()).unwrap();
         // A few plants take a long search, which is cut short.
-        let limits = Limits { states: Some(100), ..Limits::default() };
+        let limits = Limits {
+            states: Some(100),
+            ..Limits::default()
+        };
         let outcome = with_problem(&spec, &mut sources, name, asked(text), &limits, |problem| {
             let outcome = attempts::solve(problem)?;
             if let (Outcome::Found(design), Some(defeat)) = (&outcome, defeat::defeat(problem)?) {
@@ -40,10 +49,17 @@ impl Tally {
         });
         match outcome {
             Err(errors) => {
-                assert!(errors[0].message.starts_with("the plant has no transition"), "{errors:?}")
+                assert!(
+                    errors[0].message.starts_with("the plant has no transition"),
+                    "{errors:?}"
+                )
             }
             Ok(Ok(Outcome::Found(design))) => {
-                *if design.strength == Strength::Strong { &mut self.strong } else { &mut self.weak } += 1;
+                *if design.strength == Strength::Strong {
+                    &mut self.strong
+                } else {
+                    &mut self.weak
+                } += 1;
                 return Some(design);
             }
             Ok(Ok(Outcome::Impossible(_))) => self.none += 1,
@@ -53,8 +69,16 @@ impl Tally {
     }
 
     fn assert_varied(&self, cases: u64) {
-        let Self { strong, weak, none, unknown } = *self;
-        assert!([strong, weak, none].iter().all(|count| count * 30 >= cases), "{self:?}");
+        let Self {
+            strong,
+            weak,
+            none,
+            unknown,
+        } = *self;
+        assert!(
+            [strong, weak, none].iter().all(|count| count * 30 >= cases),
+            "{self:?}"
+        );
         assert!(unknown * 3 <= cases, "{self:?}");
     }
 }
@@ -64,7 +88,10 @@ fn assert_holds(design: &Design, settings: &[(&str, &str)], queries: &[&str], un
     let mut options = CheckOptions::default();
     options.queries = queries.iter().map(|&query| query.to_owned()).collect();
     options.variant.untimed = untimed;
-    let report = Specification::parse("loop.tmcrl", &design.text, settings).unwrap().check(&options).unwrap();
+    let report = Specification::parse("loop.tmcrl", &design.text, settings)
+        .unwrap()
+        .check(&options)
+        .unwrap();
     assert!(!report.claims().is_empty());
     for claim in report.claims() {
         assert_eq!(
@@ -96,7 +123,10 @@ fn assert_sound(dice: &mut Dice, design: &Design, safety: &str) {
         let time = (&low + &(&share * &(&high - &low))).to_string();
         assert_holds(
             design,
-            &delay.names.each_ref().map(|name| (name.as_str(), time.as_str())),
+            &delay
+                .names
+                .each_ref()
+                .map(|name| (name.as_str(), time.as_str())),
             &[safety],
             false,
         );
@@ -124,17 +154,30 @@ fn a_path_is_followed_or_cannot_be() {
         let path = plant.path(dice);
         let spelt = |prefix: fn(usize) -> String, and: &str| {
             let state = |state: &Vec<usize>| {
-                Vec::from_iter(state.iter().enumerate().map(|(part, own)| format!("{}S{own}", prefix(part))))
-                    .join(and)
+                Vec::from_iter(
+                    state
+                        .iter()
+                        .enumerate()
+                        .map(|(part, own)| format!("{}S{own}", prefix(part))),
+                )
+                .join(and)
             };
             Vec::from_iter(path.iter().map(state))
         };
-        let Some(design) = tally.design(&plant, Asked::Path, &spelt(|_| String::new(), ",").join(" -> "))
-        else {
+        let Some(design) = tally.design(
+            &plant,
+            Asked::Path,
+            &spelt(|_| String::new(), ",").join(" -> "),
+        ) else {
             return;
         };
         let states = spelt(|part| format!("p{part}."), " && ");
-        assert_holds(&design, &[], &[&format!("E<> {}", states[states.len() - 1])], false);
+        assert_holds(
+            &design,
+            &[],
+            &[&format!("E<> {}", states[states.len() - 1])],
+            false,
+        );
         if path[..path.len() - 1].contains(&path[path.len() - 1]) {
             assert_sound(dice, &design, &format!("A[] {}", states.join(" || ")));
         }

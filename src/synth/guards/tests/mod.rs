@@ -4,18 +4,21 @@ mod regions;
 
 use std::collections::BTreeSet;
 
-use super::{Controlled, Outcome, Problem, synthesise};
-use crate::automaton::Failure;
-use regions::{Graph, Point, Rules};
 use tmcrl_base::source::{Sources, Span};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_engine::reach::{Limits, Stop, Watch, decide_game};
 use tmcrl_front::automata;
-use tmcrl_model::{ComponentId, LocationId, Model, Moves, Observed, Question, RealId, SlotId, Step};
+use tmcrl_model::{
+    ComponentId, LocationId, Model, Moves, Observed, Question, RealId, SlotId, Step,
+};
 use tmcrl_process::{Atom, Query};
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
+
+use super::{Controlled, Outcome, Problem, synthesise};
+use crate::automaton::Failure;
+use regions::{Graph, Point, Rules};
 
 const CONTROLLABLE: &str = "a";
 
@@ -29,8 +32,15 @@ impl Case {
     fn new(dice: &mut Dice, features: Features) -> Self {
         let mut model = RandomModel::new(dice, features).model;
         // Most edges are the controller's, so that it often wins, and only just.
-        for edge in model.edges.ids().filter(|edge| edge.index() == 0 || dice.one_in(3)) {
-            model.edges[edge].label.iter_mut().for_each(|label| label.action = CONTROLLABLE.to_owned());
+        for edge in model
+            .edges
+            .ids()
+            .filter(|edge| edge.index() == 0 || dice.one_in(3))
+        {
+            model.edges[edge]
+                .label
+                .iter_mut()
+                .for_each(|label| label.action = CONTROLLABLE.to_owned());
         }
         let component = ComponentId::new(dice.below(model.components.len()));
         let location = 1 + dice.below(model.components[component].locations.len() - 1);
@@ -47,13 +57,24 @@ impl Case {
             5 => limit.below(&clock),
             _ => place.and(&limit.at_most(&clock)),
         };
-        Self { model, forbidden, forbids_deadlock: dice.one_in(5) }
+        Self {
+            model,
+            forbidden,
+            forbids_deadlock: dice.one_in(5),
+        }
     }
 
     fn question(&self) -> Question {
         let var = Var::new("deadlock", Sort::Bool);
-        let forbidden = self.forbidden.or(&var.term().and(&Term::truth(self.forbids_deadlock)));
-        let deadlock = Observed { var, atom: Atom::Deadlock, arguments: Vec::new(), span: Span::default() };
+        let forbidden = self
+            .forbidden
+            .or(&var.term().and(&Term::truth(self.forbids_deadlock)));
+        let deadlock = Observed {
+            var,
+            atom: Atom::Deadlock,
+            arguments: Vec::new(),
+            span: Span::default(),
+        };
         Question::new(Query::Possibly(forbidden), vec![deadlock])
     }
 
@@ -77,7 +98,10 @@ impl Case {
             spell: &|value| format!("{value:?}"),
         };
         let prover = Prover::new(Term::truth(true), None);
-        let limits = Limits { states: Some(2_000), ..Limits::default() };
+        let limits = Limits {
+            states: Some(2_000),
+            ..Limits::default()
+        };
         synthesise(&problem, &prover, &mut Watch::new(&limits, &prover))
     }
 
@@ -85,13 +109,20 @@ impl Case {
     fn naive(&self) -> Option<(Graph, Vec<bool>)> {
         let forbidden = self.model.clone().condition(&self.forbidden);
         let graph = Graph::new(&self.model, &forbidden, |step| self.is_controllable(step));
-        let rules = |is_plant_eager| Rules { forbids_deadlock: self.forbids_deadlock, is_plant_eager };
+        let rules = |is_plant_eager| Rules {
+            forbids_deadlock: self.forbids_deadlock,
+            is_plant_eager,
+        };
         let winning = graph.winning(rules(false));
         (winning == graph.winning(rules(true))).then_some((graph, winning))
     }
 
     fn context(&self) -> String {
-        format!("{}\nforbidden: {:?}", describe(&self.model), self.question().query)
+        format!(
+            "{}\nforbidden: {:?}",
+            describe(&self.model),
+            self.question().query
+        )
     }
 }
 
@@ -105,17 +136,40 @@ fn the_winner_is_that_of_the_region_game() {
     let mut lost = 0;
     let cases = for_random_cases(200, |dice| {
         let case = Case::new(dice, Features::Classic);
-        let Some((graph, winning)) = case.naive() else { return };
+        let Some((graph, winning)) = case.naive() else {
+            return;
+        };
         let prover = Prover::new(Term::truth(true), None);
         let is_controllable = |step: &Step| case.is_controllable(step);
-        let defeat =
-            decide_game(&case.model, &case.question(), &is_controllable, &prover, &Limits::default())
-                .unwrap();
-        assert_eq!(defeat.is_none(), graph.initial.iter().all(|&at| winning[at]), "{}", case.context());
-        assert!(defeat.iter().all(|own| own.trace.is_some()), "{}\n{defeat:?}", case.context());
-        *(if defeat.is_none() { &mut won } else { &mut lost }) += 1;
+        let defeat = decide_game(
+            &case.model,
+            &case.question(),
+            &is_controllable,
+            &prover,
+            &Limits::default(),
+        )
+        .unwrap();
+        assert_eq!(
+            defeat.is_none(),
+            graph.initial.iter().all(|&at| winning[at]),
+            "{}",
+            case.context()
+        );
+        assert!(
+            defeat.iter().all(|own| own.trace.is_some()),
+            "{}\n{defeat:?}",
+            case.context()
+        );
+        *(if defeat.is_none() {
+            &mut won
+        } else {
+            &mut lost
+        }) += 1;
     });
-    assert!(won > cases / 4 && lost > cases / 10, "of {cases}, {won} are won and {lost} lost");
+    assert!(
+        won > cases / 4 && lost > cases / 10,
+        "of {cases}, {won} are won and {lost} lost"
+    );
 }
 
 /// Walks through the written automaton. At each point it must allow every move of the plant but
@@ -125,20 +179,31 @@ fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[boo
     let flat = &controlled.strategy.automaton;
     assert_eq!(scale, 1);
     let moves = Moves::new(&model);
-    let location = |point: &Point| model.components[ComponentId::new(0)].location_id(&point.slots).index();
+    let location = |point: &Point| {
+        model.components[ComponentId::new(0)]
+            .location_id(&point.slots)
+            .index()
+    };
     let region = |point: &Point| {
-        let own =
-            Point { slots: flat.locations[location(point)].slots.clone(), clocks: point.clocks.clone() };
+        let own = Point {
+            slots: flat.locations[location(point)].slots.clone(),
+            clocks: point.clocks.clone(),
+        };
         graph
             .regions
             .get_index_of(&own.region())
             .unwrap_or_else(|| panic!("the plant never reaches {own:?}\n{context}"))
     };
-    let targets =
-        |source: Option<&Point>| Vec::from_iter(Point::steps(source, &moves).into_iter().map(|own| own.1));
+    let targets = |source: Option<&Point>| {
+        Vec::from_iter(Point::steps(source, &moves).into_iter().map(|own| own.1))
+    };
     let mut waiting = targets(None);
     let mut seen = BTreeSet::new();
-    assert_eq!(Vec::from_iter(waiting.iter().map(region)), graph.initial, "{context}");
+    assert_eq!(
+        Vec::from_iter(waiting.iter().map(region)),
+        graph.initial,
+        "{context}"
+    );
     while let Some(point) = waiting.pop() {
         if !seen.insert(point.region()) {
             continue;
@@ -149,7 +214,11 @@ fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[boo
         let safe = plant.controllable.iter().filter(|&&next| winning[next]);
         let allowed = BTreeSet::from_iter(safe.chain(&plant.uncontrollable).copied());
         assert!(winning[region(&point)], "{point:?} is lost\n{context}");
-        assert_eq!(BTreeSet::from_iter(after.iter().map(region)), allowed, "steps from {point:?}\n{context}");
+        assert_eq!(
+            BTreeSet::from_iter(after.iter().map(region)),
+            allowed,
+            "steps from {point:?}\n{context}"
+        );
         assert_eq!(
             later.as_ref().map(region),
             plant.later.filter(|&next| winning[next]),
@@ -172,11 +241,20 @@ fn no_guard_or_deadline_can_be_loosened_safely() {
             Err(failure) if is_dispute(&failure) && case.naive().is_none() => return,
             Err(failure) => panic!("{failure:?}\n{}", case.context()),
         };
-        let Some((graph, winning)) = case.naive() else { return };
-        let context = format!("{}\n{}", case.context(), controlled.text.as_deref().unwrap_or_default());
+        let Some((graph, winning)) = case.naive() else {
+            return;
+        };
+        let context = format!(
+            "{}\n{}",
+            case.context(),
+            controlled.text.as_deref().unwrap_or_default()
+        );
         assert_most_permissive(&controlled, &graph, &winning, &context);
         let flat = &controlled.strategy.automaton;
-        let mut deadlines = flat.locations.iter().filter_map(|own| own.deadline.as_ref());
+        let mut deadlines = flat
+            .locations
+            .iter()
+            .filter_map(|own| own.deadline.as_ref());
         guarded += u64::from(!flat.guards.is_empty());
         hurried += u64::from(deadlines.clone().next().is_some());
         split += u64::from(deadlines.any(|own| own.condition.is_some()));
@@ -205,20 +283,26 @@ fn the_core_confirms_guards_with_diagonals_copies_and_fractions() {
 fn the_final_check_notices_a_deadline_that_is_too_late_or_too_early() {
     let text = "system:s\nevent:a\nevent:u\nclock:1:x\nprocess:P\nlocation:P:start{initial:}\nlocation:P:good\n\
         location:P:bad\nedge:P:start:good:a{provided: x >= 1}\nedge:P:start:bad:u{provided: x >= 3}\n";
-    let model = automata::read(text, Sources::default().add("s.tck", String::new())).unwrap().lower();
+    let model = automata::read(text, Sources::default().add("s.tck", String::new()))
+        .unwrap()
+        .lower();
     let case = Case {
         forbidden: model.is_at(ComponentId::new(0), LocationId::new(2)),
         model,
         forbids_deadlock: false,
     };
-    let Ok(Outcome::Controlled(mut controlled)) = case.synthesise() else { panic!("`a` escapes in time") };
+    let Ok(Outcome::Controlled(mut controlled)) = case.synthesise() else {
+        panic!("`a` escapes in time")
+    };
     let text = controlled.text.clone().unwrap();
     let prover = Prover::new(Term::truth(true), None);
     let limits = Limits::default();
     for (deadline, is_right) in [("x < 3", true), ("x <= 3", false), ("x < 1", false)] {
         controlled.text = Ok(text.replace("x < 3", deadline));
         assert_eq!(
-            controlled.confirm(&prover, &mut Watch::new(&limits, &prover)).is_ok(),
+            controlled
+                .confirm(&prover, &mut Watch::new(&limits, &prover))
+                .is_ok(),
             is_right,
             "{deadline}"
         );

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
-
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Bound, Cases, Condition, Model, Moves, Overdue, RealId, Step, Update, Value};
 use tmcrl_random_models::LARGEST_CONSTANT;
@@ -21,14 +20,25 @@ pub struct Point {
 /// Keeps the whole parts, and the order of the fractions.
 fn spaced(clocks: &[i64]) -> Vec<i64> {
     let fractions = BTreeSet::from_iter(clocks.iter().map(|own| own % UNIT).chain([0]));
-    clocks.iter().map(|own| own - own % UNIT + 2 * fractions.range(..own % UNIT).count() as i64).collect()
+    clocks
+        .iter()
+        .map(|own| own - own % UNIT + 2 * fractions.range(..own % UNIT).count() as i64)
+        .collect()
 }
 
 impl Point {
     pub fn region(&self) -> Self {
-        let capped =
-            |&own: &i64| if own > LARGEST_CONSTANT * UNIT { (LARGEST_CONSTANT + 1) * UNIT } else { own };
-        Self { slots: self.slots.clone(), clocks: spaced(&Vec::from_iter(self.clocks.iter().map(capped))) }
+        let capped = |&own: &i64| {
+            if own > LARGEST_CONSTANT * UNIT {
+                (LARGEST_CONSTANT + 1) * UNIT
+            } else {
+                own
+            }
+        };
+        Self {
+            slots: self.slots.clone(),
+            clocks: spaced(&Vec::from_iter(self.clocks.iter().map(capped))),
+        }
     }
 
     fn value(&self, clock: Option<RealId>) -> i64 {
@@ -37,7 +47,9 @@ impl Point {
 
     fn satisfies(&self, cases: &Cases) -> bool {
         let holds = |bound: &Bound| {
-            let Bound::Difference(own) = bound else { panic!("{bound:?} is no bound on clocks") };
+            let Bound::Difference(own) = bound else {
+                panic!("{bound:?} is no bound on clocks")
+            };
             let difference = (self.value(own.plus) - self.value(own.minus)) * own.bound.denominator;
             difference + i64::from(own.is_strict) <= own.bound.numerator * UNIT
         };
@@ -52,11 +64,15 @@ impl Point {
 
     /// In the next region, if time can pass into that.
     pub fn later(&self, model: &Model) -> Option<Self> {
-        let mut later =
-            Some(self.clone()).filter(|_| model.lets_time_pass(&self.slots) && self.is_in_time(model))?;
+        let mut later = Some(self.clone())
+            .filter(|_| model.lets_time_pass(&self.slots) && self.is_in_time(model))?;
         while later.region() == self.region() {
             let fractions = || later.clocks.iter().map(|own| own % UNIT);
-            let delay = if fractions().any(|own| own == 0) { 1 } else { UNIT - fractions().max()? };
+            let delay = if fractions().any(|own| own == 0) {
+                1
+            } else {
+                UNIT - fractions().max()?
+            };
             later.clocks.iter_mut().for_each(|own| *own += delay);
             *later.clocks.last_mut()? %= UNIT;
             later.clocks = spaced(&later.clocks);
@@ -70,7 +86,10 @@ impl Point {
     /// From `None`, those into the initial states.
     pub fn steps(source: Option<&Self>, moves: &Moves<'_>) -> Vec<(Step, Self)> {
         let model = moves.model;
-        let origin = Self { slots: Vec::new(), clocks: vec![0; model.reals.len() + 1] };
+        let origin = Self {
+            slots: Vec::new(),
+            clocks: vec![0; model.reals.len() + 1],
+        };
         if model.overdue == Overdue::Stuck && source.is_some_and(|own| !own.is_in_time(model)) {
             return Vec::new();
         }
@@ -81,13 +100,25 @@ impl Point {
             }
             let mut clocks = source.clocks.clone();
             for (clock, update) in &step.updates {
-                let Update::Shift { from, offset } = update else { panic!("{update:?} sets no clock") };
-                clocks[clock.index()] = source.value(*from) + offset.numerator * UNIT / offset.denominator;
+                let Update::Shift { from, offset } = update else {
+                    panic!("{update:?} sets no clock")
+                };
+                clocks[clock.index()] =
+                    source.value(*from) + offset.numerator * UNIT / offset.denominator;
             }
-            let target = Self { slots: step.target.clone(), clocks: spaced(&clocks) };
-            (model.overdue != Overdue::Refused || target.is_in_time(model)).then_some((step, target))
+            let target = Self {
+                slots: step.target.clone(),
+                clocks: spaced(&clocks),
+            };
+            (model.overdue != Overdue::Refused || target.is_in_time(model))
+                .then_some((step, target))
         };
-        moves.steps(source.map(|own| own.slots.as_slice())).unwrap().into_iter().filter_map(take).collect()
+        moves
+            .steps(source.map(|own| own.slots.as_slice()))
+            .unwrap()
+            .into_iter()
+            .filter_map(take)
+            .collect()
     }
 }
 
@@ -128,26 +159,40 @@ fn fixed_point(mut states: States, next: impl Fn(&States) -> States) -> States {
 }
 
 impl Graph {
-    pub fn new(model: &Model, forbidden: &Condition, is_controllable: impl Fn(&Step) -> bool) -> Self {
+    pub fn new(
+        model: &Model,
+        forbidden: &Condition,
+        is_controllable: impl Fn(&Step) -> bool,
+    ) -> Self {
         let moves = Moves::new(model);
-        let mut graph = Self { regions: IndexMap::new(), initial: Vec::new() };
-        let mut points = Vec::new();
-        let number = |point: Point, points: &mut Vec<Point>, regions: &mut IndexMap<Point, Region>| {
-            let entry = regions.entry(point.region());
-            let at = entry.index();
-            entry.or_default();
-            points.extend((at == points.len()).then_some(point));
-            at
+        let mut graph = Self {
+            regions: IndexMap::new(),
+            initial: Vec::new(),
         };
+        let mut points = Vec::new();
+        let number =
+            |point: Point, points: &mut Vec<Point>, regions: &mut IndexMap<Point, Region>| {
+                let entry = regions.entry(point.region());
+                let at = entry.index();
+                entry.or_default();
+                points.extend((at == points.len()).then_some(point));
+                at
+            };
         for (_, point) in Point::steps(None, &moves) {
-            graph.initial.push(number(point, &mut points, &mut graph.regions));
+            graph
+                .initial
+                .push(number(point, &mut points, &mut graph.regions));
         }
         for at in 0.. {
-            let Some(point) = points.get(at).cloned() else { break };
+            let Some(point) = points.get(at).cloned() else {
+                break;
+            };
             let later = point.later(model);
             let is_past = |own: &i64| *own > LARGEST_CONSTANT * UNIT;
             let mut region = Region {
-                ticks_next: later.as_ref().is_some_and(|own| own.clocks.last() == Some(&0)),
+                ticks_next: later
+                    .as_ref()
+                    .is_some_and(|own| own.clocks.last() == Some(&0)),
                 is_forbidden: point.satisfies(&Cases::of(forbidden, true, &point.slots).unwrap()),
                 has_terminated: model.has_terminated(&point.slots),
                 is_endless: point.clocks[..model.reals.len()].iter().all(is_past),
@@ -175,15 +220,24 @@ impl Graph {
                 let is_active = !own.uncontrollable.is_empty();
                 let may_rest = own.has_terminated
                     || is_active && (rules.is_plant_eager || own.controllable.is_empty())
-                    || !is_active && own.controllable.is_empty() && level > 0 && !rules.forbids_deadlock;
+                    || !is_active
+                        && own.controllable.is_empty()
+                        && level > 0
+                        && !rules.forbids_deadlock;
                 let may_idle = !rules.forbids_deadlock || own.has_terminated || is_active;
-                let may_wait = may_idle || !own.is_endless || own.controllable.iter().any(|&next| won[next]);
+                let may_wait =
+                    may_idle || !own.is_endless || own.controllable.iter().any(|&next| won[next]);
                 let goal = if level == 2 { won } else { nearer };
                 safe[at]
                     && own.uncontrollable.iter().all(|&next| staying[next])
                     && (own.controllable.iter().any(|&next| goal[next])
                         || own.later.is_some_and(|next| {
-                            may_wait && if own.ticks_next { won[next] } else { staying[next] }
+                            may_wait
+                                && if own.ticks_next {
+                                    won[next]
+                                } else {
+                                    staying[next]
+                                }
                         })
                         || own.later.is_none() && may_rest)
             };
@@ -200,7 +254,14 @@ impl Graph {
     pub fn winning(&self, rules: Rules) -> States {
         let mut safe = States::from_iter(self.regions.values().map(|own| !own.is_forbidden));
         for level in 0..3 {
-            let able = self.keep(&vec![true; safe.len()], level, Rules { forbids_deadlock: false, ..rules });
+            let able = self.keep(
+                &vec![true; safe.len()],
+                level,
+                Rules {
+                    forbids_deadlock: false,
+                    ..rules
+                },
+            );
             let kept = self.keep(&safe, level, rules);
             (0..safe.len()).for_each(|at| safe[at] &= kept[at] || !able[at]);
             if !able.contains(&false) {

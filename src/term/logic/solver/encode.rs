@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::number::{Rational, Scalar, Signs};
 
 use super::simplex::{Bound, Column, Perturbed, Row, Side};
 use crate::logic::{Linear, Node, Operator, Sort, Substitution, Term};
-use tmcrl_base::number::{Rational, Scalar, Signs};
 
 /// The precision of the bounds that stand for the logarithm of a prime.
 pub const LOGARITHM_BITS: u32 = 32;
@@ -43,16 +43,25 @@ impl Problem {
         let mut encoder = Encoder::default();
         let formula = encoder.formula(condition);
         encoder.axioms.push(formula);
-        Self { columns: encoder.columns, formula: Formula::All(encoder.axioms), unknowns: encoder.unknowns }
+        Self {
+            columns: encoder.columns,
+            formula: Formula::All(encoder.axioms),
+            unknowns: encoder.unknowns,
+        }
     }
 
     /// Reads the variables of `condition` off the columns' values.
     pub fn model(&self, values: &[Rational], condition: &Term) -> Substitution {
         let mut model = Substitution::default();
         for var in condition.variables() {
-            let value =
-                self.unknowns.get(&var.term()).map_or(Rational::ZERO, |column| values[column.0].clone());
-            let index = value.to_i64().and_then(|index| u32::try_from(index).ok()).unwrap_or(0);
+            let value = self
+                .unknowns
+                .get(&var.term())
+                .map_or(Rational::ZERO, |column| values[column.0].clone());
+            let index = value
+                .to_i64()
+                .and_then(|index| u32::try_from(index).ok())
+                .unwrap_or(0);
             let value = match var.sort() {
                 Sort::Bool => Term::truth(index > 0),
                 Sort::Finite(sort) => Term::constant(sort, index),
@@ -76,7 +85,12 @@ impl Encoder {
             Node::Equal(a, b) => self.comparison(&Linear::of(&a.minus(b)), Signs::EQUAL),
             Node::Member(term, values) => {
                 let column = self.unknown(term);
-                Formula::Any(values.runs().map(|run| between(column, run.start, run.end - 1)).collect())
+                Formula::Any(
+                    values
+                        .runs()
+                        .map(|run| between(column, run.start, run.end - 1))
+                        .collect(),
+                )
             }
             Node::Not(inner) => match inner.node() {
                 Node::Equal(a, b) => self.comparison(&Linear::of(&a.minus(b)), Signs::UNEQUAL),
@@ -87,8 +101,11 @@ impl Encoder {
     }
 
     fn comparison(&mut self, sum: &Linear, signs: Signs) -> Formula {
-        let mut row: Row =
-            sum.terms().iter().map(|(term, factor)| (self.unknown(term), factor.clone())).collect();
+        let mut row: Row = sum
+            .terms()
+            .iter()
+            .map(|(term, factor)| (self.unknown(term), factor.clone()))
+            .collect();
         row.sort();
         let column = match row.as_slice() {
             [(column, factor)] if factor.is_one() => *column,
@@ -103,14 +120,20 @@ impl Encoder {
             } else {
                 Perturbed::new(limit.clone(), inwards)
             };
-            Formula::Bound(Bound { column, side, value })
+            Formula::Bound(Bound {
+                column,
+                side,
+                value,
+            })
         };
         let strict = !signs.has(Ordering::Equal);
         match (signs.has(Ordering::Less), signs.has(Ordering::Greater)) {
             (true, true) => Formula::Any(vec![bound(Side::Upper, true), bound(Side::Lower, true)]),
             (true, false) => bound(Side::Upper, strict),
             (false, true) => bound(Side::Lower, strict),
-            (false, false) => Formula::All(vec![bound(Side::Upper, false), bound(Side::Lower, false)]),
+            (false, false) => {
+                Formula::All(vec![bound(Side::Upper, false), bound(Side::Lower, false)])
+            }
         }
     }
 
@@ -118,10 +141,14 @@ impl Encoder {
         if let Some(&column) = self.sums.get(&row) {
             return column;
         }
-        let integer =
-            row.iter().all(|(column, factor)| self.columns[column.0].integer && factor.is_integer());
+        let integer = row
+            .iter()
+            .all(|(column, factor)| self.columns[column.0].integer && factor.is_integer());
         let column = Column(self.columns.len());
-        self.columns.push(ColumnInfo { integer, definition: Some(row.clone()) });
+        self.columns.push(ColumnInfo {
+            integer,
+            definition: Some(row.clone()),
+        });
         self.sums.insert(row, column);
         column
     }
@@ -132,12 +159,17 @@ impl Encoder {
         }
         let column = Column(self.columns.len());
         let sort = term.sort();
-        self.columns.push(ColumnInfo { integer: sort.is_integer() || sort.is_finite(), definition: None });
+        self.columns.push(ColumnInfo {
+            integer: sort.is_integer() || sort.is_finite(),
+            definition: None,
+        });
         self.unknowns.insert(term.clone(), column);
         match &sort {
             Sort::Bool => self.axioms.push(between(column, 0, 1)),
             Sort::Finite(sort) => self.axioms.push(between(column, 0, sort.size - 1)),
-            _ if term.is_nonnegative() => self.axioms.push(weak(column, Side::Lower, Rational::ZERO)),
+            _ if term.is_nonnegative() => {
+                self.axioms.push(weak(column, Side::Lower, Rational::ZERO))
+            }
             _ => {}
         }
         if let Node::Apply(operator, arguments) = term.node() {
@@ -158,15 +190,27 @@ impl Encoder {
         match (operator, arguments) {
             (Operator::LnOf(prime), _) => {
                 let (low, high) = prime.logarithm_bounds(LOGARITHM_BITS);
-                self.axioms.extend([weak(column, Side::Lower, low), weak(column, Side::Upper, high)]);
+                self.axioms.extend([
+                    weak(column, Side::Lower, low),
+                    weak(column, Side::Upper, high),
+                ]);
             }
-            (Operator::Div | Operator::Mod, [a, b]) if b.as_rational().is_some_and(|b| !b.is_zero()) => {
+            (Operator::Div | Operator::Mod, [a, b])
+                if b.as_rational().is_some_and(|b| !b.is_zero()) =>
+            {
                 let rest = a.modulo(b);
-                facts.extend([a.equals(&a.div_euclid(b).times(b).plus(&rest)), rest.below(&b.abs())]);
+                facts.extend([
+                    a.equals(&a.div_euclid(b).times(b).plus(&rest)),
+                    rest.below(&b.abs()),
+                ]);
                 facts.push(Term::zero().at_most(&rest));
             }
             (Operator::Mod, [_, b]) => {
-                facts.push(Term::zero().below(b).implies(&Term::zero().at_most(term).and(&term.below(b))));
+                facts.push(
+                    Term::zero()
+                        .below(b)
+                        .implies(&Term::zero().at_most(term).and(&term.below(b))),
+                );
             }
             (Operator::Quotient, [a, b]) if b.as_scalar().is_some() => {
                 facts.push(b.equals(&Term::zero()).or(&term.times(b).equals(a)));
@@ -178,7 +222,11 @@ impl Encoder {
                     {
                         // `equals` would take constructors apart, and so say nothing of their columns.
                         let is_same = Term::new(Node::Equal(term.clone(), other.clone()));
-                        let is_same = if term.sort().is_opaque() { is_same } else { term.equals(other) };
+                        let is_same = if term.sort().is_opaque() {
+                            is_same
+                        } else {
+                            term.equals(other)
+                        };
                         facts.push(Term::all_equal(arguments, others).implies(&is_same));
                     }
                 }
@@ -192,7 +240,11 @@ impl Encoder {
 }
 
 fn weak(column: Column, side: Side, limit: Rational) -> Formula {
-    Formula::Bound(Bound { column, side, value: Perturbed::exact(limit.into()) })
+    Formula::Bound(Bound {
+        column,
+        side,
+        value: Perturbed::exact(limit.into()),
+    })
 }
 
 fn between(column: Column, low: u32, high: u32) -> Formula {

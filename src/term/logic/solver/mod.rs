@@ -13,10 +13,11 @@ use std::cmp::Ordering;
 
 use super::{Node, Operator, Substitution, Term, solve_for};
 pub(super) use encode::LOGARITHM_BITS;
+use tmcrl_base::number::{Algebraic, Rate, Rational};
+
 use encode::Problem;
 use search::{Answer, Search};
 use sweep::{Position, SignOracle};
-use tmcrl_base::number::{Algebraic, Rate, Rational};
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
@@ -50,7 +51,8 @@ pub(super) fn solve(condition: &Term, steps: &mut u64) -> Outcome {
                 None => solve_rational(condition, steps),
             };
             let is_refuted = matches!(outcome, Outcome::Unknown(_))
-                && fill_in(condition).is_some_and(|plainer| matches!(solve(&plainer, steps), Outcome::Unsat));
+                && fill_in(condition)
+                    .is_some_and(|plainer| matches!(solve(&plainer, steps), Outcome::Unsat));
             if is_refuted { Outcome::Unsat } else { outcome }
         }
     }
@@ -78,7 +80,10 @@ fn solve_rational(condition: &Term, steps: &mut u64) -> Outcome {
     match search.run(steps) {
         Answer::Unsat => Outcome::Unsat,
         Answer::GaveUp => Outcome::Unknown(Obstacle::Budget),
-        Answer::Sat => match search.values().map(|values| problem.model(&values, condition)) {
+        Answer::Sat => match search
+            .values()
+            .map(|values| problem.model(&values, condition))
+        {
             Some(model) if model.apply(condition).is_true() => Outcome::Sat(model),
             _ => Outcome::Unknown(obstacle(condition)),
         },
@@ -92,12 +97,19 @@ fn obstacle(condition: &Term) -> Obstacle {
         Node::Equal(a, _) => !a.sort().is_finite(),
         _ => false,
     };
-    let found = condition.find(&Term::is_uninterpreted).or_else(|| condition.find(&is_opaque));
+    let found = condition
+        .find(&Term::is_uninterpreted)
+        .or_else(|| condition.find(&is_opaque));
     found.map_or(Obstacle::Irrational, |term| Obstacle::Term(term.clone()))
 }
 
 fn solve_at(condition: &Term, rate: Rational, steps: &mut u64) -> Outcome {
-    match solve(&Substitution::default().with_rate(rate.clone()).apply(condition), steps) {
+    match solve(
+        &Substitution::default()
+            .with_rate(rate.clone())
+            .apply(condition),
+        steps,
+    ) {
         Outcome::Sat(model) => Outcome::Sat(model.with_rate(rate)),
         other => other,
     }
@@ -111,18 +123,28 @@ fn solve_with_rate(condition: &Term, rate: &Rate, steps: &mut u64) -> Outcome {
         return sampled;
     }
     let problem = Problem::encode(condition);
-    let [low, high] =
-        [&rate.low, &rate.high].map(|end| end.as_ref().map(|end| Algebraic::Rational(end.value.clone())));
+    let [low, high] = [&rate.low, &rate.high].map(|end| {
+        end.as_ref()
+            .map(|end| Algebraic::Rational(end.value.clone()))
+    });
     let mut position = low.map_or(Position::FarLeft, Position::Above);
     let mut undecided = None;
     for _ in 0..MOST_POSITIONS {
         let oracle = SignOracle::new(position.clone());
-        let is_over = position.point().is_some_and(|point| !rate.continues_above(point));
+        let is_over = position
+            .point()
+            .is_some_and(|point| !rate.continues_above(point));
         let is_refuted = !is_over && Search::new(&problem, &oracle).run(steps) == Answer::Unsat;
         let critical = oracle.critical_points(rate, is_refuted);
-        let place =
-            |other: &Algebraic| position.point().map_or(Ordering::Greater, |point| other.compare(point));
-        let next = critical.iter().filter(|other| place(other).is_gt()).min_by(|a, b| a.compare(b));
+        let place = |other: &Algebraic| {
+            position
+                .point()
+                .map_or(Ordering::Greater, |point| other.compare(point))
+        };
+        let next = critical
+            .iter()
+            .filter(|other| place(other).is_gt())
+            .min_by(|a, b| a.compare(b));
         let mut outcomes = Vec::new();
         if !is_refuted || critical.iter().any(|other| place(other).is_eq()) {
             outcomes.extend(
@@ -159,7 +181,12 @@ fn solve_with_rate(condition: &Term, rate: &Rate, steps: &mut u64) -> Outcome {
     Outcome::Unknown(Obstacle::Budget)
 }
 
-fn solve_at_point(condition: &Term, problem: &Problem, point: &Algebraic, steps: &mut u64) -> Outcome {
+fn solve_at_point(
+    condition: &Term,
+    problem: &Problem,
+    point: &Algebraic,
+    steps: &mut u64,
+) -> Outcome {
     if let Algebraic::Rational(value) = point {
         return solve_at(condition, value.clone(), steps);
     }

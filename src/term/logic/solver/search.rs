@@ -1,10 +1,11 @@
 //! Case splits over the simplex: only on disjunctions that the current values falsify and on
 //! integers with a fractional value, jumping back over splits that a conflict does not need.
 
+use tmcrl_base::number::{Rational, Scalar};
+
 use super::encode::{Formula, Problem};
 use super::simplex::{Bound, Column, Perturbed, Reasons, Side, Simplex};
 use super::sweep::SignOracle;
-use tmcrl_base::number::{Rational, Scalar};
 
 const MOST_STEPS: u32 = 20_000;
 /// Branch and bound need not end on unbounded integers.
@@ -43,7 +44,14 @@ pub struct Search<'a> {
 /// Levels past the width of `Reasons` share its last bit, which is then never cleared.
 fn level_bits(level: u32) -> (Reasons, Reasons) {
     let bit = 1 << level.min(Reasons::BITS - 1);
-    (bit, if level < Reasons::BITS { !bit } else { Reasons::MAX })
+    (
+        bit,
+        if level < Reasons::BITS {
+            !bit
+        } else {
+            Reasons::MAX
+        },
+    )
 }
 
 impl<'a> Search<'a> {
@@ -58,7 +66,9 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(&mut self, steps: &mut u64) -> Answer {
-        let result = self.assert(&self.problem.formula, 0).and_then(|()| self.solve(0));
+        let result = self
+            .assert(&self.problem.formula, 0)
+            .and_then(|()| self.solve(0));
         *steps += u64::from(self.steps);
         match result {
             Ok(()) => Answer::Sat,
@@ -69,11 +79,18 @@ impl<'a> Search<'a> {
 
     fn assert(&mut self, formula: &'a Formula, reasons: Reasons) -> Result<(), Failure> {
         match formula {
-            Formula::Bound(bound) => self.simplex.assert(bound, reasons).map_err(Failure::Conflict),
+            Formula::Bound(bound) => self
+                .simplex
+                .assert(bound, reasons)
+                .map_err(Failure::Conflict),
             Formula::All(parts) => parts.iter().try_for_each(|part| self.assert(part, reasons)),
             Formula::Any(cases) if cases.len() == 1 => self.assert(&cases[0], reasons),
             Formula::Any(cases) => {
-                self.pending.push(Pending { cases, reasons, is_split: false });
+                self.pending.push(Pending {
+                    cases,
+                    reasons,
+                    is_split: false,
+                });
                 Ok(())
             }
         }
@@ -86,16 +103,23 @@ impl<'a> Search<'a> {
         }
         self.simplex.check().map_err(Failure::Conflict)?;
         let holds = |case: &Formula| evaluate(case, &|bound| self.simplex.satisfies(bound));
-        let is_open = |case: &&Formula| evaluate(case, &|bound| self.simplex.contradiction(bound).is_none());
-        let falsified =
-            self.pending.iter().enumerate().filter(|(_, any)| !any.is_split && !any.cases.iter().any(holds));
-        let Some((at, _)) = falsified.min_by_key(|(_, any)| any.cases.iter().filter(is_open).count()) else {
+        let is_open =
+            |case: &&Formula| evaluate(case, &|bound| self.simplex.contradiction(bound).is_none());
+        let falsified = self
+            .pending
+            .iter()
+            .enumerate()
+            .filter(|(_, any)| !any.is_split && !any.cases.iter().any(holds));
+        let Some((at, _)) =
+            falsified.min_by_key(|(_, any)| any.cases.iter().filter(is_open).count())
+        else {
             return self.make_whole(level);
         };
         let Pending { cases, reasons, .. } = self.pending[at];
         self.pending[at].is_split = true;
-        let result = self
-            .split(level, reasons, cases.len(), |search, case, reasons| search.assert(&cases[case], reasons));
+        let result = self.split(level, reasons, cases.len(), |search, case, reasons| {
+            search.assert(&cases[case], reasons)
+        });
         self.pending[at].is_split = false;
         result
     }
@@ -113,11 +137,15 @@ impl<'a> Search<'a> {
         for case in 0..cases {
             let mark = self.simplex.mark();
             let pending = self.pending.len();
-            let Err(own) = enter(self, case, bit).and_then(|()| self.solve(level + 1)) else { return Ok(()) };
+            let Err(own) = enter(self, case, bit).and_then(|()| self.solve(level + 1)) else {
+                return Ok(());
+            };
             self.simplex.backtrack(mark);
             self.pending.truncate(pending);
             failure = match (failure, own) {
-                (_, Failure::Conflict(own)) if own & bit == 0 => return Err(Failure::Conflict(own)),
+                (_, Failure::Conflict(own)) if own & bit == 0 => {
+                    return Err(Failure::Conflict(own));
+                }
                 (Failure::Conflict(earlier), Failure::Conflict(own)) => {
                     Failure::Conflict(earlier | own & others)
                 }
@@ -133,24 +161,45 @@ impl<'a> Search<'a> {
         let fractional: Vec<Column> = columns
             .filter(|&c| self.problem.columns[c.0].integer && !is_whole(&self.simplex.value(c)))
             .collect();
-        let Some(&first) = fractional.first() else { return Ok(()) };
-        if let Some(reasons) = fractional.iter().find_map(|&column| self.divisibility_conflict(column)) {
+        let Some(&first) = fractional.first() else {
+            return Ok(());
+        };
+        if let Some(reasons) = fractional
+            .iter()
+            .find_map(|&column| self.divisibility_conflict(column))
+        {
             return Err(Failure::Conflict(reasons));
         }
-        let narrow =
-            self.simplex.row(first).into_iter().flatten().find_map(|(column, _)| self.narrow_range(*column));
-        let (column, below) = narrow.or_else(|| Some((first, self.floor(first)?))).ok_or(Failure::GaveUp)?;
+        let narrow = self
+            .simplex
+            .row(first)
+            .into_iter()
+            .flatten()
+            .find_map(|(column, _)| self.narrow_range(*column));
+        let (column, below) = narrow
+            .or_else(|| Some((first, self.floor(first)?)))
+            .ok_or(Failure::GaveUp)?;
         if self.integer_depth >= DEEPEST_INTEGER_SPLIT {
             return Err(Failure::GaveUp);
         }
-        let mut bounds = [(Side::Upper, below.clone()), (Side::Lower, &below + &Rational::ONE)]
-            .map(|(side, limit)| Bound { column, side, value: Perturbed::exact(limit.into()) });
+        let mut bounds = [
+            (Side::Upper, below.clone()),
+            (Side::Lower, &below + &Rational::ONE),
+        ]
+        .map(|(side, limit)| Bound {
+            column,
+            side,
+            value: Perturbed::exact(limit.into()),
+        });
         if below.sign().is_lt() {
             bounds.reverse();
         }
         self.integer_depth += 1;
         let result = self.split(level, 0, 2, |search, case, reasons| {
-            search.simplex.assert(&bounds[case], reasons).map_err(Failure::Conflict)
+            search
+                .simplex
+                .assert(&bounds[case], reasons)
+                .map_err(Failure::Conflict)
         });
         self.integer_depth -= 1;
         result
@@ -160,7 +209,11 @@ impl<'a> Search<'a> {
         let value = self.simplex.value(column);
         let exact = value.exact.as_rational()?;
         let slope = value.slope.as_rational()?;
-        Some(if exact.is_integer() && slope.sign().is_lt() { exact - &Rational::ONE } else { exact.floor() })
+        Some(if exact.is_integer() && slope.sign().is_lt() {
+            exact - &Rational::ONE
+        } else {
+            exact.floor()
+        })
     }
 
     /// An integer column with few values but several, and the least of them.
@@ -168,7 +221,9 @@ impl<'a> Search<'a> {
         let limit = |side| self.simplex.limit(column, side)?.0.exact.as_rational();
         let low = limit(Side::Lower)?;
         let high = limit(Side::Upper)?;
-        let is_narrow = (high - low).to_i64().is_some_and(|width| (1..NARROW_RANGE).contains(&width));
+        let is_narrow = (high - low)
+            .to_i64()
+            .is_some_and(|width| (1..NARROW_RANGE).contains(&width));
         (self.problem.columns[column.0].integer && low.is_integer() && is_narrow)
             .then(|| (column, low.clone()))
     }
@@ -181,7 +236,9 @@ impl<'a> Search<'a> {
         for (column, factor) in self.simplex.row(basic)? {
             let factor = factor.as_rational()?;
             match self.simplex.fixed(*column) {
-                Some((value, why)) => (constant, reasons) = (&constant + &(value * factor), reasons | why),
+                Some((value, why)) => {
+                    (constant, reasons) = (&constant + &(value * factor), reasons | why)
+                }
                 None if self.problem.columns[column.0].integer => step = step.gcd(factor),
                 None => return None,
             }
@@ -191,16 +248,25 @@ impl<'a> Search<'a> {
 
     /// After `Sat` without a rate: the columns' values for a small enough ε.
     pub fn values(&self) -> Option<Vec<Rational>> {
-        let perturbed: Vec<Perturbed> =
-            (0..self.problem.columns.len()).map(|c| self.simplex.value(Column(c))).collect();
+        let perturbed: Vec<Perturbed> = (0..self.problem.columns.len())
+            .map(|c| self.simplex.value(Column(c)))
+            .collect();
         let mut epsilon = Scalar::ONE;
         for _ in 0..256 {
-            let at = |value: &Perturbed| (&value.exact + &(&value.slope * &epsilon)).as_rational().cloned();
+            let at = |value: &Perturbed| {
+                (&value.exact + &(&value.slope * &epsilon))
+                    .as_rational()
+                    .cloned()
+            };
             let values: Vec<Rational> = perturbed.iter().map(at).collect::<Option<_>>()?;
             let holds = |bound: &Bound| {
                 let value = Some(&values[bound.column.0]);
                 let limit = at(&bound.value);
-                if bound.side == Side::Lower { value >= limit.as_ref() } else { value <= limit.as_ref() }
+                if bound.side == Side::Lower {
+                    value >= limit.as_ref()
+                } else {
+                    value <= limit.as_ref()
+                }
             };
             if evaluate(&self.problem.formula, &holds) {
                 return Some(values);

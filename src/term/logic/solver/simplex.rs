@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
+use tmcrl_base::number::{Rational, Scalar};
+
 use super::encode::ColumnInfo;
 use super::sweep::SignOracle;
 use crate::logic::linear::add_sparse;
-use tmcrl_base::number::{Rational, Scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Column(pub usize);
@@ -32,8 +33,11 @@ impl Perturbed {
     }
 
     fn plus_scaled(&self, other: &Self, factor: &Scalar) -> Self {
-        let slope =
-            if other.slope.is_zero() { self.slope.clone() } else { &self.slope + &(&other.slope * factor) };
+        let slope = if other.slope.is_zero() {
+            self.slope.clone()
+        } else {
+            &self.slope + &(&other.slope * factor)
+        };
         Self::new(&self.exact + &(&other.exact * factor), slope)
     }
 }
@@ -46,7 +50,11 @@ pub enum Side {
 
 impl Side {
     pub fn opposite(self) -> Self {
-        if self == Self::Lower { Self::Upper } else { Self::Lower }
+        if self == Self::Lower {
+            Self::Upper
+        } else {
+            Self::Lower
+        }
     }
 
     /// One step from a bound on this side towards the values that it allows.
@@ -87,11 +95,20 @@ pub struct Simplex<'a> {
 impl<'a> Simplex<'a> {
     pub fn new(columns: &'a [ColumnInfo], oracle: &'a SignOracle) -> Self {
         let state = |info: &ColumnInfo| State {
-            role: if info.definition.is_some() { Role::Dormant } else { Role::Free },
+            role: if info.definition.is_some() {
+                Role::Dormant
+            } else {
+                Role::Free
+            },
             value: Perturbed::exact(Scalar::ZERO),
             limits: [None, None],
         };
-        Self { columns, oracle, states: columns.iter().map(state).collect(), trail: Vec::new() }
+        Self {
+            columns,
+            oracle,
+            states: columns.iter().map(state).collect(),
+            trail: Vec::new(),
+        }
     }
 
     pub fn mark(&self) -> usize {
@@ -105,12 +122,15 @@ impl<'a> Simplex<'a> {
     }
 
     pub fn value(&self, column: Column) -> Perturbed {
-        match (&self.states[column.0].role, &self.columns[column.0].definition) {
-            (Role::Dormant, Some(row)) => {
-                row.iter().fold(Perturbed::exact(Scalar::ZERO), |sum, (part, factor)| {
+        match (
+            &self.states[column.0].role,
+            &self.columns[column.0].definition,
+        ) {
+            (Role::Dormant, Some(row)) => row
+                .iter()
+                .fold(Perturbed::exact(Scalar::ZERO), |sum, (part, factor)| {
                     sum.plus_scaled(&self.states[part.0].value, factor)
-                })
-            }
+                }),
             _ => self.states[column.0].value.clone(),
         }
     }
@@ -120,40 +140,66 @@ impl<'a> Simplex<'a> {
     }
 
     pub fn row(&self, column: Column) -> Option<&Row> {
-        if let Role::Basic(row) = &self.states[column.0].role { Some(row) } else { None }
+        if let Role::Basic(row) = &self.states[column.0].role {
+            Some(row)
+        } else {
+            None
+        }
     }
 
     fn compare(&self, a: &Perturbed, b: &Perturbed) -> Ordering {
-        self.oracle.compare(&a.exact, &b.exact).then_with(|| self.oracle.compare(&a.slope, &b.slope))
+        self.oracle
+            .compare(&a.exact, &b.exact)
+            .then_with(|| self.oracle.compare(&a.slope, &b.slope))
     }
 
     /// How `value` lies to a limit on `side`: greater is inside it.
     fn inside(&self, value: &Perturbed, side: Side, limit: &Perturbed) -> Ordering {
-        if side == Side::Lower { self.compare(value, limit) } else { self.compare(limit, value) }
+        if side == Side::Lower {
+            self.compare(value, limit)
+        } else {
+            self.compare(limit, value)
+        }
     }
 
     fn rely_on_gap(&self, a: &Perturbed, b: &Perturbed) {
         let gap = a.plus_scaled(b, &Scalar::from(-1));
-        self.oracle.rely_on(if gap.exact.is_zero() { &gap.slope } else { &gap.exact });
+        self.oracle.rely_on(if gap.exact.is_zero() {
+            &gap.slope
+        } else {
+            &gap.exact
+        });
     }
 
     pub fn satisfies(&self, bound: &Bound) -> bool {
-        self.inside(&self.value(bound.column), bound.side, &bound.value).is_ge()
+        self.inside(&self.value(bound.column), bound.side, &bound.value)
+            .is_ge()
     }
 
     /// The reasons of the opposite bound, if that alone contradicts this one.
     pub fn contradiction(&self, bound: &Bound) -> Option<Reasons> {
         let (limit, reasons) = self.limit(bound.column, bound.side.opposite())?;
-        self.inside(limit, bound.side, &bound.value).is_lt().then_some(*reasons)
+        self.inside(limit, bound.side, &bound.value)
+            .is_lt()
+            .then_some(*reasons)
     }
 
     pub fn assert(&mut self, bound: &Bound, reasons: Reasons) -> Result<(), Reasons> {
-        let Bound { column, side, value } = bound;
-        if self.limit(*column, *side).is_some_and(|(limit, _)| self.inside(limit, *side, value).is_ge()) {
+        let Bound {
+            column,
+            side,
+            value,
+        } = bound;
+        if self
+            .limit(*column, *side)
+            .is_some_and(|(limit, _)| self.inside(limit, *side, value).is_ge())
+        {
             return Ok(());
         }
         if let Some(others) = self.contradiction(bound) {
-            self.limit(*column, side.opposite()).iter().for_each(|(limit, _)| self.rely_on_gap(limit, value));
+            self.limit(*column, side.opposite())
+                .iter()
+                .for_each(|(limit, _)| self.rely_on_gap(limit, value));
             return Err(reasons | others);
         }
         let old = self.states[column.0].limits[*side as usize].replace((value.clone(), reasons));
@@ -202,7 +248,9 @@ impl<'a> Simplex<'a> {
                 };
                 match self.limit(*column, blocking) {
                     Some((stop, why))
-                        if self.inside(&self.states[column.0].value, blocking, stop).is_le() =>
+                        if self
+                            .inside(&self.states[column.0].value, blocking, stop)
+                            .is_le() =>
                     {
                         reasons |= why
                     }
@@ -213,20 +261,29 @@ impl<'a> Simplex<'a> {
                 }
             }
             let Some((entering, inverse)) = entering else {
-                self.row(basic).into_iter().flatten().for_each(|(_, factor)| self.oracle.rely_on(factor));
+                self.row(basic)
+                    .into_iter()
+                    .flatten()
+                    .for_each(|(_, factor)| self.oracle.rely_on(factor));
                 self.rely_on_gap(&self.states[basic.0].value, &limit);
                 return Err(reasons);
             };
             let gap = limit.plus_scaled(&self.states[basic.0].value, &Scalar::from(-1));
-            self.move_to(entering, &self.states[entering.0].value.plus_scaled(&gap, &inverse));
+            self.move_to(
+                entering,
+                &self.states[entering.0].value.plus_scaled(&gap, &inverse),
+            );
             self.pivot(basic, entering, &inverse);
         }
         Ok(())
     }
 
     fn first_violation(&self) -> Option<(Column, Side, (Perturbed, Reasons))> {
-        let mut basics =
-            self.states.iter().enumerate().filter(|(_, state)| matches!(state.role, Role::Basic(_)));
+        let mut basics = self
+            .states
+            .iter()
+            .enumerate()
+            .filter(|(_, state)| matches!(state.role, Role::Basic(_)));
         basics.find_map(|(index, state)| {
             [Side::Lower, Side::Upper].into_iter().find_map(|side| {
                 let limit = state.limits[side as usize].as_ref()?;
@@ -238,7 +295,8 @@ impl<'a> Simplex<'a> {
     }
 
     fn pivot(&mut self, leaving: Column, entering: Column, inverse: &Scalar) {
-        let Role::Basic(mut old) = std::mem::replace(&mut self.states[leaving.0].role, Role::Free) else {
+        let Role::Basic(mut old) = std::mem::replace(&mut self.states[leaving.0].role, Role::Free)
+        else {
             return;
         };
         old.retain(|(column, _)| *column != entering);
@@ -258,6 +316,7 @@ impl<'a> Simplex<'a> {
     pub fn fixed(&self, column: Column) -> Option<(&Rational, Reasons)> {
         let low = self.limit(column, Side::Lower)?;
         let high = self.limit(column, Side::Upper)?;
-        (low.0 == high.0 && low.0.slope.is_zero()).then_some((low.0.exact.as_rational()?, low.1 | high.1))
+        (low.0 == high.0 && low.0.slope.is_zero())
+            .then_some((low.0.exact.as_rational()?, low.1 | high.1))
     }
 }

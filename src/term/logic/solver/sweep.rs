@@ -39,7 +39,11 @@ fn remember(list: &RefCell<Vec<Polynomial>>, polynomial: Polynomial) {
 
 impl SignOracle {
     pub fn new(position: Position) -> Self {
-        Self { position, essential: RefCell::default(), consulted: RefCell::default() }
+        Self {
+            position,
+            essential: RefCell::default(),
+            consulted: RefCell::default(),
+        }
     }
 
     pub fn sign(&self, scalar: &Scalar) -> Ordering {
@@ -47,7 +51,11 @@ impl SignOracle {
             Some(value) => value.sign(),
             None => {
                 let sign = self.polynomial_sign(scalar.numerator());
-                if self.polynomial_sign(scalar.denominator()).is_lt() { sign.reverse() } else { sign }
+                if self.polynomial_sign(scalar.denominator()).is_lt() {
+                    sign.reverse()
+                } else {
+                    sign
+                }
             }
         }
     }
@@ -80,7 +88,15 @@ impl SignOracle {
 
     /// The values of the rate at which the refutation, or else the solution, may stop holding.
     pub fn critical_points(&self, rate: &Rate, is_refuted: bool) -> Vec<Algebraic> {
-        let polynomials = if is_refuted { &self.essential } else { &self.consulted };
-        polynomials.borrow().iter().flat_map(|polynomial| rate.roots(polynomial)).collect()
+        let polynomials = if is_refuted {
+            &self.essential
+        } else {
+            &self.consulted
+        };
+        polynomials
+            .borrow()
+            .iter()
+            .flat_map(|polynomial| rate.roots(polynomial))
+            .collect()
     }
 }

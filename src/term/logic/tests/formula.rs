@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use num_rational::Ratio;
 use num_traits::Signed;
-
-use crate::logic::{Constants, Enumeration, Prover, Sort, Substitution, Term, Var};
 use tmcrl_base::number::{Endpoint, Rate, Rational, Scalar, Signs};
 use tmcrl_dice::Dice;
+
+use crate::logic::{Constants, Enumeration, Prover, Sort, Substitution, Term, Var};
 
 pub type Number = Ratio<i64>;
 
@@ -59,11 +59,31 @@ impl World {
     /// The rate, if there is one, is above -2 and at most 3.
     pub fn new(dice: &mut Dice) -> Self {
         let constants = Constants::Numbered { first: 0 };
-        let colours = Rc::new(Enumeration { name: "Colour".to_owned(), size: 3, constants });
-        let sorts = [Sort::Real, Sort::Time, Sort::Int, Sort::Nat, Sort::Bool, Sort::Finite(colours.clone())];
+        let colours = Rc::new(Enumeration {
+            name: "Colour".to_owned(),
+            size: 3,
+            constants,
+        });
+        let sorts = [
+            Sort::Real,
+            Sort::Time,
+            Sort::Int,
+            Sort::Nat,
+            Sort::Bool,
+            Sort::Finite(colours.clone()),
+        ];
         let mut names = ["x", "t", "i", "n", "p", "c"].into_iter();
-        let end = |value: i64, included| Some(Endpoint { value: value.into(), included });
-        let rate = Rate { name: "r".to_owned(), low: end(-2, false), high: end(3, true) };
+        let end = |value: i64, included| {
+            Some(Endpoint {
+                value: value.into(),
+                included,
+            })
+        };
+        let rate = Rate {
+            name: "r".to_owned(),
+            low: end(-2, false),
+            high: end(3, true),
+        };
         Self {
             vars: sorts.map(|sort| Var::new(names.next().unwrap(), sort)),
             prover: Prover::new(Term::truth(true), Some(Rc::new(rate))),
@@ -73,7 +93,15 @@ impl World {
     }
 
     pub fn point(dice: &mut Dice) -> Point {
-        let ranges = [(-6, 6, 2), (0, 6, 2), (-3, 3, 1), (0, 3, 1), (0, 1, 1), (0, 2, 1), (-3, 6, 2)];
+        let ranges = [
+            (-6, 6, 2),
+            (0, 6, 2),
+            (-3, 3, 1),
+            (0, 3, 1),
+            (0, 1, 1),
+            (0, 2, 1),
+            (-3, 6, 2),
+        ];
         ranges.map(|(low, high, denominator)| Number::new(dice.between(low, high), denominator))
     }
 
@@ -86,19 +114,31 @@ impl World {
             _ => Term::number(exact(at)),
         };
         let given = (0..RATE).filter(|at| !open.contains(at));
-        Substitution::from_iter(given.map(|at| (self.vars[at].clone(), value(at)))).with_rate(exact(RATE))
+        Substitution::from_iter(given.map(|at| (self.vars[at].clone(), value(at))))
+            .with_rate(exact(RATE))
     }
 
     /// `point`, with the values that `model` has.
     pub fn read(&self, model: &Substitution, mut point: Point) -> Point {
         let plain = |value: &Rational| {
-            Number::new(value.numerator().to_i64().unwrap(), value.denominator().to_i64().unwrap())
+            Number::new(
+                value.numerator().to_i64().unwrap(),
+                value.denominator().to_i64().unwrap(),
+            )
         };
         for (var, slot) in self.vars.iter().zip(&mut point) {
-            let Some(value) = model.get(var) else { continue };
-            assert!(var.sort().admits(value).is_true() && (value.is_integer() || !var.sort().is_integer()));
+            let Some(value) = model.get(var) else {
+                continue;
+            };
+            assert!(
+                var.sort().admits(value).is_true()
+                    && (value.is_integer() || !var.sort().is_integer())
+            );
             let index = var.sort().values().iter().position(|own| own == value);
-            *slot = index.map_or_else(|| plain(value.as_rational().unwrap()), |index| (index as i64).into());
+            *slot = index.map_or_else(
+                || plain(value.as_rational().unwrap()),
+                |index| (index as i64).into(),
+            );
         }
         point[RATE] = model.rate().map_or(point[RATE], plain);
         assert!(Number::from(-2) < point[RATE] && point[RATE] <= 3.into());
@@ -106,16 +146,29 @@ impl World {
     }
 
     pub fn formula(&self, dice: &mut Dice, depth: usize) -> Formula {
-        let signs =
-            [Signs::LESS, Signs::AT_MOST, Signs::EQUAL, Signs::UNEQUAL, Signs::AT_LEAST, Signs::GREATER];
-        let parts =
-            |dice: &mut Dice| (0..dice.between(2, 3)).map(|_| self.formula(dice, depth - 1)).collect();
+        let signs = [
+            Signs::LESS,
+            Signs::AT_MOST,
+            Signs::EQUAL,
+            Signs::UNEQUAL,
+            Signs::AT_LEAST,
+            Signs::GREATER,
+        ];
+        let parts = |dice: &mut Dice| {
+            (0..dice.between(2, 3))
+                .map(|_| self.formula(dice, depth - 1))
+                .collect()
+        };
         match (depth, dice.below(10)) {
             (0, 0) => Formula::Flag,
             (0, 1) => Formula::Colour(dice.below(3) as u32),
             (0, _) | (_, 0) => {
                 let is_whole = dice.one_in(3);
-                Formula::Compare(self.sum(dice, 2, is_whole), dice.pick(&signs), self.sum(dice, 1, is_whole))
+                Formula::Compare(
+                    self.sum(dice, 2, is_whole),
+                    dice.pick(&signs),
+                    self.sum(dice, 1, is_whole),
+                )
             }
             (_, 1) => Formula::Not(self.formula(dice, depth - 1).into()),
             (_, 2..8) => Formula::All(parts(dice)),
@@ -127,7 +180,11 @@ impl World {
         let part = |dice: &mut Dice| self.sum(dice, depth - 1, is_whole);
         let both = |dice: &mut Dice| Box::new([part(dice), part(dice)]);
         let with_rate = self.has_rate && !is_whole;
-        match if depth == 0 { dice.below(7) } else { dice.below(24) } {
+        match if depth == 0 {
+            dice.below(7)
+        } else {
+            dice.below(24)
+        } {
             0 | 1 => Sum::Constant(dice.between(-2, 3)),
             2..7 if is_whole => Sum::Variable(dice.pick(&[INT, NAT])),
             2..7 => Sum::Variable(dice.pick(&[REAL, TIME, REAL, TIME, REAL, TIME, INT, NAT])),
@@ -148,7 +205,9 @@ impl World {
         match formula {
             Formula::Compare(a, signs, b) => self.term(a).compared(*signs, &self.term(b)),
             Formula::Flag => self.vars[FLAG].term(),
-            Formula::Colour(index) => self.vars[COLOUR].term().equals(&Term::constant(&self.colours, *index)),
+            Formula::Colour(index) => self.vars[COLOUR]
+                .term()
+                .equals(&Term::constant(&self.colours, *index)),
             Formula::Not(inner) => self.condition(inner).not(),
             Formula::All(parts) => Term::all(parts.iter().map(|part| self.condition(part))),
             Formula::Any(parts) => Term::any(parts.iter().map(|part| self.condition(part))),
@@ -162,15 +221,19 @@ impl World {
             Sum::Variable(at) => self.vars[*at].term(),
             Sum::Plus(both) => self.term(&both[0]).plus(&self.term(&both[1])),
             Sum::Times(both) => self.term(&both[0]).times(&self.term(&both[1])),
-            Sum::OverRate(a) => self.term(a).over(&self.term(&Sum::Variable(RATE)).plus(&Term::number(2))),
+            Sum::OverRate(a) => self
+                .term(a)
+                .over(&self.term(&Sum::Variable(RATE)).plus(&Term::number(2))),
             Sum::Div(a, divisor) => self.term(a).div_euclid(&Term::number(*divisor)),
             Sum::Mod(a, divisor) => self.term(a).modulo(&Term::number(*divisor)),
             Sum::Min(both) => self.term(&both[0]).lesser(&self.term(&both[1])),
             Sum::Max(both) => self.term(&both[0]).greater(&self.term(&both[1])),
             Sum::Abs(a) => self.term(a).abs(),
-            Sum::If(test, both) => {
-                Term::if_else(&self.condition(test), &self.term(&both[0]), &self.term(&both[1]))
-            }
+            Sum::If(test, both) => Term::if_else(
+                &self.condition(test),
+                &self.term(&both[0]),
+                &self.term(&both[1]),
+            ),
         }
     }
 }

@@ -2,9 +2,10 @@
 
 mod formula;
 
+use tmcrl_dice::{Dice, for_random_cases};
+
 use super::{Outcome, Sort, Substitution, Term, Var, polyhedron, simplify};
 use formula::{Formula, Point, RATE, World};
-use tmcrl_dice::{Dice, for_random_cases};
 
 fn points(dice: &mut Dice, count: usize) -> Vec<Point> {
     (0..count).map(|_| World::point(dice)).collect()
@@ -23,7 +24,11 @@ fn normal_forms_keep_the_meaning() {
         let formula = world.formula(dice, 2);
         let condition = world.condition(&formula);
         for point in points(dice, 20) {
-            assert_eq!(truth(&world, &condition, &point), formula.holds(&point), "{formula:?} at {point:?}");
+            assert_eq!(
+                truth(&world, &condition, &point),
+                formula.holds(&point),
+                "{formula:?} at {point:?}"
+            );
         }
     });
 }
@@ -38,12 +43,17 @@ fn a_model_satisfies_and_a_refuted_condition_has_none() {
         let condition = world.condition(&formula);
         match world.prover.solve(&condition) {
             Outcome::Sat(model) => {
-                assert!(formula.holds(&world.read(&model, World::point(dice))), "{condition:?} at {model:?}");
+                assert!(
+                    formula.holds(&world.read(&model, World::point(dice))),
+                    "{condition:?} at {model:?}"
+                );
                 satisfied += 1;
             }
             Outcome::Unsat => {
                 assert_eq!(
-                    points(dice, 2_000).iter().find(|point| formula.holds(point)),
+                    points(dice, 2_000)
+                        .iter()
+                        .find(|point| formula.holds(point)),
                     None,
                     "{condition:?}"
                 );
@@ -52,8 +62,15 @@ fn a_model_satisfies_and_a_refuted_condition_has_none() {
             Outcome::Unknown(_) => {}
         }
     });
-    assert!(5 * satisfied.min(refuted) >= cases, "of {cases}, {satisfied} satisfied and {refuted} refuted");
-    assert!(100 * (satisfied + refuted) >= 97 * cases, "only {} of {cases} decided", satisfied + refuted);
+    assert!(
+        5 * satisfied.min(refuted) >= cases,
+        "of {cases}, {satisfied} satisfied and {refuted} refuted"
+    );
+    assert!(
+        100 * (satisfied + refuted) >= 97 * cases,
+        "only {} of {cases} decided",
+        satisfied + refuted
+    );
 }
 
 /// A solution that is planted needs no luck to be found, however narrow the condition.
@@ -64,10 +81,17 @@ fn a_condition_built_around_a_point_is_never_refuted() {
         let point = World::point(dice);
         let part = |_| {
             let formula = world.formula(dice, 1);
-            if formula.holds(&point) { formula } else { Formula::Not(formula.into()) }
+            if formula.holds(&point) {
+                formula
+            } else {
+                Formula::Not(formula.into())
+            }
         };
         let condition = world.condition(&Formula::All((0..6).map(part).collect()));
-        assert!(!world.prover.refutes(&condition), "{condition:?} holds at {point:?}");
+        assert!(
+            !world.prover.refutes(&condition),
+            "{condition:?} holds at {point:?}"
+        );
     });
 }
 
@@ -83,9 +107,17 @@ fn elimination_holds_exactly_where_there_is_a_witness() {
         let vars = Vec::from_iter(open.iter().map(|&at| world.vars[at].clone()));
         let exact = world.prover.exists(&vars, &body).ok();
         let loose = world.prover.project(&vars, &body);
-        assert!(!exact.iter().chain([&loose]).any(|result| vars.iter().any(|var| result.mentions(var))));
+        assert!(
+            !exact
+                .iter()
+                .chain([&loose])
+                .any(|result| vars.iter().any(|var| result.mentions(var)))
+        );
         for point in points(dice, 15) {
-            let has_witness = match world.prover.solve(&world.values(&point, &open).apply(&body)) {
+            let has_witness = match world
+                .prover
+                .solve(&world.values(&point, &open).apply(&body))
+            {
                 Outcome::Sat(model) => {
                     assert!(formula.holds(&world.read(&model, point)));
                     true
@@ -94,14 +126,24 @@ fn elimination_holds_exactly_where_there_is_a_witness() {
                 Outcome::Unknown(_) => continue,
             };
             assert!(has_witness || !formula.holds(&point));
-            assert!(!has_witness || truth(&world, &loose, &point), "{vars:?} of {body:?} at {point:?}");
+            assert!(
+                !has_witness || truth(&world, &loose, &point),
+                "{vars:?} of {body:?} at {point:?}"
+            );
             if let Some(exact) = &exact {
-                assert_eq!(truth(&world, exact, &point), has_witness, "{vars:?} of {body:?} at {point:?}");
+                assert_eq!(
+                    truth(&world, exact, &point),
+                    has_witness,
+                    "{vars:?} of {body:?} at {point:?}"
+                );
             }
         }
         eliminated += u64::from(exact.is_some());
     });
-    assert!(2 * eliminated >= cases, "only {eliminated} of {cases} were eliminated exactly");
+    assert!(
+        2 * eliminated >= cases,
+        "only {eliminated} of {cases} were eliminated exactly"
+    );
 }
 
 #[test]
@@ -121,7 +163,9 @@ fn simplification_and_cubes_keep_the_meaning() {
                 "{condition:?} at {point:?}"
             );
             assert!(
-                cubes.iter().all(|cubes| truth(&world, cubes, &point) == holds),
+                cubes
+                    .iter()
+                    .all(|cubes| truth(&world, cubes, &point) == holds),
                 "{condition:?} at {point:?}"
             );
         }
@@ -136,7 +180,11 @@ fn a_remainder_of_remainders_has_the_value_of_its_definition() {
         let factor = dice.between(-4, 4);
         let offset = dice.between(-5, 5);
         let value = dice.between(-30, 30);
-        let sum = x.term().modulo(&Term::number(inner)).scaled(&factor.into()).plus(&Term::number(offset));
+        let sum = x
+            .term()
+            .modulo(&Term::number(inner))
+            .scaled(&factor.into())
+            .plus(&Term::number(offset));
         assert_eq!(
             Substitution::single(&x, Term::number(value)).apply(&sum.modulo(&Term::number(outer))),
             Term::number((value.rem_euclid(inner) * factor + offset).rem_euclid(outer))
@@ -149,8 +197,16 @@ fn a_join_and_a_widening_contain_both_sides() {
     for_random_cases(100, |dice| {
         let world = World::new(dice);
         let [a, b] = [(); 2].map(|()| {
-            let condition = world.condition(&Formula::All((0..3).map(|_| world.formula(dice, 0)).collect()));
-            Term::all(condition.conjuncts().iter().filter(|part| part.is_literal()).cloned())
+            let condition = world.condition(&Formula::All(
+                (0..3).map(|_| world.formula(dice, 0)).collect(),
+            ));
+            Term::all(
+                condition
+                    .conjuncts()
+                    .iter()
+                    .filter(|part| part.is_literal())
+                    .cloned(),
+            )
         });
         let joined = polyhedron::join(&world.prover, &a, &b, &world.vars[..4], &[]);
         let widened = polyhedron::widen(&world.prover, &a, &b, &[]);
@@ -169,6 +225,9 @@ fn a_join_and_a_widening_contain_both_sides() {
 #[test]
 fn smtlib_writes_each_operand_once_and_no_name_as_a_numeral() {
     let names = (0..30).map(|at| Var::new(at.to_string(), Sort::Real).term());
-    let text = format!("{:?}", names.reduce(|least, next| least.lesser(&next)).unwrap());
+    let text = format!(
+        "{:?}",
+        names.reduce(|least, next| least.lesser(&next)).unwrap()
+    );
     assert_eq!(text.matches("|var:0|").count(), 1, "{text}");
 }

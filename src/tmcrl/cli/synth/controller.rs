@@ -42,7 +42,9 @@ pub fn run(arguments: Controller) -> Result<Exit, Failure> {
     })?;
     let mut text = control.to_string();
     match (control.closed_loop(), common.output_file()) {
-        (closed_loop, Some(path)) => output::to_file_if_any(path, closed_loop, "there is no closed loop")?,
+        (closed_loop, Some(path)) => {
+            output::to_file_if_any(path, closed_loop, "there is no closed loop")?
+        }
         (Some(closed_loop), None) => text = format!("{text}\n{closed_loop}"),
         (None, None) => {}
     }

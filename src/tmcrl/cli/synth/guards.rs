@@ -18,7 +18,12 @@ pub struct Guards {
     #[command(flatten)]
     common: Common,
     /// The states to keep out of reach, as a condition of a query; repeat it to forbid more
-    #[arg(long, value_name = "PREDICATE", required = true, allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "PREDICATE",
+        required = true,
+        allow_hyphen_values = true
+    )]
     forbid: Vec<String>,
     /// The transitions, actions or components that may be held back and forced, with commas between
     #[arg(long, value_name = "NAMES", required = true, value_parser = values::names)]
@@ -30,8 +35,9 @@ pub struct Guards {
 pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     let common = &arguments.common;
     let mut options = GuardOptions::default();
-    if let Some(path) =
-        common.output_file().filter(|path| Format::of(path).is_some_and(|own| own != Format::Tck))
+    if let Some(path) = common
+        .output_file()
+        .filter(|path| Format::of(path).is_some_and(|own| own != Format::Tck))
     {
         return Err(Failure::Usage(format!(
             "the result is a timed automaton, so `{}` must end in `.tck`",
@@ -50,7 +56,15 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     })?;
     output::warn(found.blind_spots());
     let mut text = found.to_text();
-    match (common.output.is_some().then(|| found.to_tck()).transpose()?.flatten(), common.output_file()) {
+    match (
+        common
+            .output
+            .is_some()
+            .then(|| found.to_tck())
+            .transpose()?
+            .flatten(),
+        common.output_file(),
+    ) {
         (automaton, Some(path)) => {
             output::to_file_if_any(path, automaton, "there is no controlled automaton")?
         }
@@ -61,5 +75,8 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
         output::warn(found.warnings());
     }
     output::answer(common, &text, || found.to_json())?;
-    Ok(found.controllable().map_or(Exit::Unknown, |is_won| if is_won { Exit::Done } else { Exit::Fails }))
+    Ok(found.controllable().map_or(
+        Exit::Unknown,
+        |is_won| if is_won { Exit::Done } else { Exit::Fails },
+    ))
 }

@@ -34,7 +34,10 @@ pub fn run(arguments: Supervisor) -> Result<Exit, Failure> {
         None => Format::Net,
         Some((_, Some(format @ (Format::Net | Format::Pnml)))) => format,
         Some((path, _)) => {
-            return Err(Failure::Usage(format!("`{}` must end in `.net` or `.pnml`", path.display())));
+            return Err(Failure::Usage(format!(
+                "`{}` must end in `.net` or `.pnml`",
+                path.display()
+            )));
         }
     };
     options.constraints = arguments.constraint;
@@ -45,10 +48,21 @@ pub fn run(arguments: Supervisor) -> Result<Exit, Failure> {
         spec.synthesise_supervisor(&options)
     })?;
     let mut text = found.to_string();
-    match (common.output.is_some().then(|| found.to_net(format)).transpose()?.flatten(), common.output_file())
-    {
-        (net, Some(path)) => output::to_file_if_any(path, net.as_deref(), "there is no supervised net")?,
-        (Some(net), None) => text = String::from_iter(text.lines().map(|line| format!("# {line}\n"))) + &net,
+    match (
+        common
+            .output
+            .is_some()
+            .then(|| found.to_net(format))
+            .transpose()?
+            .flatten(),
+        common.output_file(),
+    ) {
+        (net, Some(path)) => {
+            output::to_file_if_any(path, net.as_deref(), "there is no supervised net")?
+        }
+        (Some(net), None) => {
+            text = String::from_iter(text.lines().map(|line| format!("# {line}\n"))) + &net
+        }
         (None, None) => {}
     }
     output::answer(common, &text, || found.to_json())?;

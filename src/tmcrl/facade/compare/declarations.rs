@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::names::{Kind, Visitor};
 use tmcrl_syntax::print;
 use tmcrl_syntax::{ActionDeclaration, ExprKind, Name, Process, ProcessKind, Section, Signature};
+
+use super::names::{Kind, Visitor};
 
 pub type Key = (Kind, String);
 
@@ -36,39 +37,62 @@ impl Declarations {
         let mut all = Vec::new();
         let mut init = None;
         let mut variables = Vec::new();
-        let mut add = |sections: Vec<Section>, defines: Vec<Key>| all.push(Declaration { sections, defines });
-        let single =
-            |own: &Signature, name: &Name| vec![Signature { names: vec![name.clone()], ..own.clone() }];
+        let mut add =
+            |sections: Vec<Section>, defines: Vec<Key>| all.push(Declaration { sections, defines });
+        let single = |own: &Signature, name: &Name| {
+            vec![Signature {
+                names: vec![name.clone()],
+                ..own.clone()
+            }]
+        };
         for section in sections {
             match section {
                 Section::Sorts(sorts) => sorts.into_iter().for_each(|own| {
-                    let constants = own.constants.iter().flatten().map(|name| key(Kind::Data, name));
+                    let constants = own
+                        .constants
+                        .iter()
+                        .flatten()
+                        .map(|name| key(Kind::Data, name));
                     let defines = constants.chain([key(Kind::Sort, &own.name)]).collect();
                     add(vec![Section::Sorts(vec![own])], defines);
                 }),
                 Section::Constructors(signatures) => {
-                    for (own, name) in
-                        signatures.iter().flat_map(|own| own.names.iter().map(move |name| (own, name)))
+                    for (own, name) in signatures
+                        .iter()
+                        .flat_map(|own| own.names.iter().map(move |name| (own, name)))
                     {
                         let defines = vec![key(Kind::Data, name), key(Kind::Sort, &own.result)];
                         add(vec![Section::Constructors(single(own, name))], defines);
                     }
                 }
                 Section::Maps(signatures) => {
-                    for (own, name) in
-                        signatures.iter().flat_map(|own| own.names.iter().map(move |name| (own, name)))
+                    for (own, name) in signatures
+                        .iter()
+                        .flat_map(|own| own.names.iter().map(move |name| (own, name)))
                     {
-                        add(vec![Section::Maps(single(own, name))], vec![key(Kind::Data, name)]);
+                        add(
+                            vec![Section::Maps(single(own, name))],
+                            vec![key(Kind::Data, name)],
+                        );
                     }
                 }
                 Section::Variables(bindings) => variables.extend(bindings),
                 Section::Rules(rules) => {
                     let variables = std::mem::take(&mut variables);
                     for rule in rules {
-                        let ExprKind::Named(head, _) = &rule.left.kind else { continue };
-                        let bound = (!variables.is_empty()).then(|| Section::Variables(variables.clone()));
+                        let ExprKind::Named(head, _) = &rule.left.kind else {
+                            continue;
+                        };
+                        let bound =
+                            (!variables.is_empty()).then(|| Section::Variables(variables.clone()));
                         let defines = vec![key(Kind::Data, head)];
-                        add(bound.into_iter().chain([Section::Rules(vec![rule])]).collect(), defines);
+                        add(
+                            bound
+                                .into_iter()
+                                .chain([Section::Rules(vec![rule])])
+                                .collect(),
+                            defines,
+                        );
                     }
                 }
                 Section::Definitions(definitions) => definitions.into_iter().for_each(|own| {
@@ -81,18 +105,27 @@ impl Declarations {
                 }),
                 Section::Assumptions(_) => add(vec![section], Vec::new()),
                 Section::Actions(actions) => {
-                    for (own, name) in
-                        actions.iter().flat_map(|own| own.names.iter().map(move |name| (own, name)))
+                    for (own, name) in actions
+                        .iter()
+                        .flat_map(|own| own.names.iter().map(move |name| (own, name)))
                     {
-                        let single =
-                            ActionDeclaration { names: vec![name.clone()], domain: own.domain.clone() };
-                        add(vec![Section::Actions(vec![single])], vec![key(Kind::Behaviour, name)]);
+                        let single = ActionDeclaration {
+                            names: vec![name.clone()],
+                            domain: own.domain.clone(),
+                        };
+                        add(
+                            vec![Section::Actions(vec![single])],
+                            vec![key(Kind::Behaviour, name)],
+                        );
                     }
                 }
-                Section::Communications(communications) => communications.into_iter().for_each(|own| {
-                    let defines = [&own.left, &own.right, &own.result].map(|name| key(Kind::Behaviour, name));
-                    add(vec![Section::Communications(vec![own])], defines.into());
-                }),
+                Section::Communications(communications) => {
+                    communications.into_iter().for_each(|own| {
+                        let defines = [&own.left, &own.right, &own.result]
+                            .map(|name| key(Kind::Behaviour, name));
+                        add(vec![Section::Communications(vec![own])], defines.into());
+                    })
+                }
                 Section::Equations(equations) => equations.into_iter().for_each(|own| {
                     let defines = vec![key(Kind::Behaviour, &own.name)];
                     add(vec![Section::Equations(vec![own])], defines);
@@ -110,7 +143,10 @@ impl Declarations {
 
     pub fn visit(&mut self, visit: &mut dyn FnMut(Kind, &mut Name)) {
         let mut visitor = Visitor(visit);
-        self.all.iter_mut().flat_map(|own| &mut own.sections).for_each(|section| visitor.section(section));
+        self.all
+            .iter_mut()
+            .flat_map(|own| &mut own.sections)
+            .for_each(|section| visitor.section(section));
         visitor.process(&mut self.init);
     }
 
@@ -120,7 +156,9 @@ impl Declarations {
             let text = print::sections(sections);
             let mut mentions = BTreeSet::new();
             let mut note = |kind, name: &mut Name| _ = mentions.insert(key(kind, name));
-            sections.iter_mut().for_each(|section| Visitor(&mut note).section(section));
+            sections
+                .iter_mut()
+                .for_each(|section| Visitor(&mut note).section(section));
             for own in defines {
                 let meaning = meanings.entry(own.clone()).or_default();
                 meaning.texts.push(text.clone());
@@ -132,7 +170,8 @@ impl Declarations {
 
     /// The name and the sorts of each overload.
     pub fn actions(&self) -> BTreeSet<(String, Vec<String>)> {
-        let sorts = |own: &ActionDeclaration| own.domain.iter().map(|sort| sort.value.clone()).collect();
+        let sorts =
+            |own: &ActionDeclaration| own.domain.iter().map(|sort| sort.value.clone()).collect();
         let single = |section: &Section| match section {
             Section::Actions(own) => Some((own[0].names[0].value.clone(), sorts(&own[0]))),
             _ => None,
@@ -144,8 +183,9 @@ impl Declarations {
     pub fn unseen(&self) -> BTreeSet<&str> {
         let mut operators = vec![&self.init.kind];
         let mut unseen = BTreeSet::new();
-        while let Some(ProcessKind::Encap(_, p) | ProcessKind::Hide(_, p) | ProcessKind::Rename(_, p)) =
-            operators.last()
+        while let Some(
+            ProcessKind::Encap(_, p) | ProcessKind::Hide(_, p) | ProcessKind::Rename(_, p),
+        ) = operators.last()
         {
             operators.push(&p.kind);
         }
@@ -156,7 +196,9 @@ impl Declarations {
                 }
                 ProcessKind::Rename(pairs, _) => {
                     unseen.extend(pairs.iter().map(|(from, _)| from.value.as_str()));
-                    pairs.iter().for_each(|(_, to)| _ = unseen.remove(to.value.as_str()));
+                    pairs
+                        .iter()
+                        .for_each(|(_, to)| _ = unseen.remove(to.value.as_str()));
                 }
                 _ => {}
             }

@@ -8,12 +8,6 @@ mod spaces;
 
 use std::sync::Arc;
 
-use self::proof::prove;
-use super::claim::Evidence;
-use super::explore::{Unfinished, concrete};
-use super::limits::{Supervisor, outgrown};
-use super::system::{Formalism, Subject, System, messages};
-use super::{Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant};
 use tmcrl_algebra as algebra;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::lts::Lts;
@@ -23,6 +17,15 @@ use tmcrl_process::Dialect;
 use tmcrl_report::compare::word;
 use tmcrl_report::graph::View;
 use tmcrl_report::query::{Finding, Verdict};
+
+use self::proof::prove;
+use super::claim::Evidence;
+use super::explore::{Unfinished, concrete};
+use super::limits::{Supervisor, outgrown};
+use super::system::{Formalism, Subject, System, messages};
+use super::{
+    Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant,
+};
 
 /// A search that finds this many states may never end, so a proof is tried before it goes on.
 const STATES_BEFORE_PROOF: u64 = 500_000;
@@ -68,7 +71,12 @@ impl Specification {
     pub fn has_parameter(&self, name: &str) -> bool {
         match &self.subject.formalism {
             Formalism::Net(net) => net.bound(name).is_ok(),
-            _ => self.subject.spec.parameters.values().any(|parameter| parameter.name == name),
+            _ => self
+                .subject
+                .spec
+                .parameters
+                .values()
+                .any(|parameter| parameter.name == name),
         }
     }
 }
@@ -96,15 +104,25 @@ pub fn compare<'a>(
 ) -> Result<Report, Error> {
     let sides = [left.into(), right.into()].map(Side::new);
     let options_for_task = options.clone();
-    let name =
-        format!("{} = {} modulo {} bisimilarity", sides[0].name, sides[1].name, word(options.equivalence));
+    let name = format!(
+        "{} = {} modulo {} bisimilarity",
+        sides[0].name,
+        sides[1].name,
+        word(options.equivalence)
+    );
     let outcome = Supervisor::start(&options.limits).run(move |limits| {
         let mut warnings = Vec::new();
-        decide(&sides, &options_for_task, limits, &mut warnings).map(|evidence| (evidence, warnings))
+        decide(&sides, &options_for_task, limits, &mut warnings)
+            .map(|evidence| (evidence, warnings))
     });
-    let (evidence, warnings) = outcome.unwrap_or_else(|abandoned| Ok((abandoned.into(), Vec::new())))?;
+    let (evidence, warnings) =
+        outcome.unwrap_or_else(|abandoned| Ok((abandoned.into(), Vec::new())))?;
     let mut report = Report::of(Claim { name, evidence });
-    report.warnings.extend(warnings.iter().map(|warning| Message::new(warning, &Sources::default())));
+    report.warnings.extend(
+        warnings
+            .iter()
+            .map(|warning| Message::new(warning, &Sources::default())),
+    );
     Ok(report)
 }
 
@@ -125,14 +143,19 @@ impl Side {
                 name: spec.name.clone(),
                 content: Content::Subject(spec.subject.clone(), spec.sources.clone()),
             },
-            Operand::StateSpace(space) => {
-                Self { name: space.name.clone(), content: Content::Lts(space.lts.clone()) }
-            }
+            Operand::StateSpace(space) => Self {
+                name: space.name.clone(),
+                content: Content::Lts(space.lts.clone()),
+            },
         }
     }
 
     fn subject(&self) -> Option<&Subject> {
-        if let Content::Subject(subject, _) = &self.content { Some(subject) } else { None }
+        if let Content::Subject(subject, _) = &self.content {
+            Some(subject)
+        } else {
+            None
+        }
     }
 
     /// One without a place gets the name of the file.
@@ -148,8 +171,15 @@ impl Side {
 
     /// `None` for a state space.
     fn system(&self, variant: &Variant) -> Result<Option<System>, Vec<Diagnostic>> {
-        let timing = Variant { losses: Losses::None, ..variant.clone() };
-        let Some(mut system) = self.subject().map(|subject| subject.system(&timing)).transpose()? else {
+        let timing = Variant {
+            losses: Losses::None,
+            ..variant.clone()
+        };
+        let Some(mut system) = self
+            .subject()
+            .map(|subject| subject.system(&timing))
+            .transpose()?
+        else {
             return Ok(None);
         };
         system.model.lose(&|port| match &variant.losses {
@@ -169,7 +199,9 @@ impl Side {
                     reason: format!("in `{}`, {}", self.name, own.reason),
                     ..own
                 };
-                concrete(system, &View::whole(), limits).map(|(lts, _)| Arc::new(lts)).map_err(named)
+                concrete(system, &View::whole(), limits)
+                    .map(|(lts, _)| Arc::new(lts))
+                    .map_err(named)
             }
         }
     }
@@ -188,7 +220,9 @@ fn decide(
     // A proof is about the specifications as they are written, and knows no classic data types.
     let is_native = |own: &Subject| own.spec.init.is_some() && own.spec.dialect == Dialect::Tmcrl;
     let may_prove = options.variant == Variant::default()
-        && sides.iter().all(|side| side.subject().is_some_and(is_native));
+        && sides
+            .iter()
+            .all(|side| side.subject().is_some_and(is_native));
     let settle = || {
         let verdict = may_prove.then(|| prove(sides, options).ok())??;
         (!matches!(verdict, algebra::Verdict::Unknown(_))).then_some(Evidence::Proof(verdict))
@@ -198,42 +232,83 @@ fn decide(
         match side.system(&options.variant).map_err(outgrown) {
             Ok(own) => *system = own,
             Err(Ok(reason)) => {
-                return Ok(settle().unwrap_or_else(|| unknown(format!("in `{}`, {reason}", side.name))));
+                return Ok(
+                    settle().unwrap_or_else(|| unknown(format!("in `{}`, {reason}", side.name)))
+                );
             }
             Err(Err(errors)) => return settle().ok_or_else(|| side.error(errors)),
         }
     }
     check_losses(&systems, &options.variant.losses)?;
-    if systems.iter().flatten().any(|system| system.model.timing == Timing::Timed) {
+    if systems
+        .iter()
+        .flatten()
+        .any(|system| system.model.timing == Timing::Timed)
+    {
         return prove(sides, options).map(Evidence::Proof);
     }
-    let has_numbers = |system: &System| system.model.slots.values().any(|slot| slot.var.sort().is_integer());
+    let has_numbers = |system: &System| {
+        system
+            .model
+            .slots
+            .values()
+            .any(|slot| slot.var.sort().is_integer())
+    };
     let is_capped = may_prove
         && systems.iter().flatten().any(has_numbers)
         && limits.states.is_none_or(|most| most > STATES_BEFORE_PROOF);
-    let mut cap = is_capped.then(|| reach::Limits { states: Some(STATES_BEFORE_PROOF), ..limits.clone() });
+    let mut cap = is_capped.then(|| reach::Limits {
+        states: Some(STATES_BEFORE_PROOF),
+        ..limits.clone()
+    });
     let mut found = Vec::new();
     let mut is_tried = false;
     while let Some(side) = sides.get(found.len()) {
-        match side.lts(systems[found.len()].as_ref(), cap.as_ref().unwrap_or(limits)) {
+        match side.lts(
+            systems[found.len()].as_ref(),
+            cap.as_ref().unwrap_or(limits),
+        ) {
             Ok(lts) => found.push(lts),
-            Err(Unfinished { search, reason, stop }) => {
-                stop.iter().try_for_each(Stop::or_input_error).map_err(|errors| side.error(errors))?;
+            Err(Unfinished {
+                search,
+                reason,
+                stop,
+            }) => {
+                stop.iter()
+                    .try_for_each(Stop::or_input_error)
+                    .map_err(|errors| side.error(errors))?;
                 let has_time = !matches!(stop, Some(Stop::Time | Stop::Interrupt));
-                if let Some(evidence) =
-                    (has_time && !std::mem::replace(&mut is_tried, true)).then(settle).flatten()
+                if let Some(evidence) = (has_time && !std::mem::replace(&mut is_tried, true))
+                    .then(settle)
+                    .flatten()
                 {
                     return Ok(evidence);
                 }
                 if cap.take().is_none() || stop != Some(Stop::States(STATES_BEFORE_PROOF)) {
-                    return Ok(Finding { search: Some(search), ..Verdict::Unknown(reason).into() }.into());
+                    return Ok(Finding {
+                        search: Some(search),
+                        ..Verdict::Unknown(reason).into()
+                    }
+                    .into());
                 }
             }
         }
     }
-    let mut remarks = Vec::from_iter(systems.iter().flatten().flat_map(|system| system.remarks.clone()));
+    let mut remarks = Vec::from_iter(
+        systems
+            .iter()
+            .flatten()
+            .flat_map(|system| system.remarks.clone()),
+    );
     remarks.dedup();
-    Ok(spaces::compare(sides, [found[0].clone(), found[1].clone()], remarks, warnings, options, limits))
+    Ok(spaces::compare(
+        sides,
+        [found[0].clone(), found[1].clone()],
+        remarks,
+        warnings,
+        options,
+        limits,
+    ))
 }
 
 /// Each port must be known to one side at least.
@@ -244,8 +319,11 @@ fn check_losses(systems: &[Option<System>; 2], losses: &Losses) -> Result<(), Er
             "neither system has messages to lose".to_owned()
         }
         Losses::Ports(names) => {
-            let is_unknown = |name: &&String| !models().any(|model| model.ports().contains(name.as_str()));
-            let Some(name) = names.iter().find(is_unknown) else { return Ok(()) };
+            let is_unknown =
+                |name: &&String| !models().any(|model| model.ports().contains(name.as_str()));
+            let Some(name) = names.iter().find(is_unknown) else {
+                return Ok(());
+            };
             format!("neither system receives a message on a port `{name}`")
         }
         _ => return Ok(()),

@@ -39,9 +39,11 @@ impl Visitor<'_> {
                 })
             }
             Section::Variables(bindings) => self.bindings(bindings),
-            Section::Rules(rules) => {
-                self.exprs(rules.iter_mut().flat_map(|own| [&mut own.left, &mut own.right]))
-            }
+            Section::Rules(rules) => self.exprs(
+                rules
+                    .iter_mut()
+                    .flat_map(|own| [&mut own.left, &mut own.right]),
+            ),
             Section::Definitions(definitions) => definitions.iter_mut().for_each(|own| {
                 self.0(Kind::Data, &mut own.name);
                 self.bindings(&mut own.formals);
@@ -57,9 +59,12 @@ impl Visitor<'_> {
                 self.all(Kind::Behaviour, &mut own.names);
                 self.all(Kind::Sort, &mut own.domain);
             }),
-            Section::Communications(communications) => communications
-                .iter_mut()
-                .for_each(|own| self.all(Kind::Behaviour, [&mut own.left, &mut own.right, &mut own.result])),
+            Section::Communications(communications) => communications.iter_mut().for_each(|own| {
+                self.all(
+                    Kind::Behaviour,
+                    [&mut own.left, &mut own.right, &mut own.result],
+                )
+            }),
             Section::Equations(equations) => equations.iter_mut().for_each(|own| {
                 self.0(Kind::Behaviour, &mut own.name);
                 self.bindings(&mut own.formals);
@@ -103,15 +108,21 @@ impl Visitor<'_> {
                 self.0(Kind::Data, index);
                 self.exprs(range.iter_mut());
             }
-            ProcessKind::Encap(names, _) | ProcessKind::Hide(names, _) => self.all(Kind::Behaviour, names),
-            ProcessKind::Rename(pairs, _) => {
-                self.all(Kind::Behaviour, pairs.iter_mut().flat_map(|(from, to)| [from, to]))
+            ProcessKind::Encap(names, _) | ProcessKind::Hide(names, _) => {
+                self.all(Kind::Behaviour, names)
             }
+            ProcessKind::Rename(pairs, _) => self.all(
+                Kind::Behaviour,
+                pairs.iter_mut().flat_map(|(from, to)| [from, to]),
+            ),
             ProcessKind::Sequence(_)
             | ProcessKind::Choice(_)
             | ProcessKind::Before(..)
             | ProcessKind::Merge(..) => {}
         }
-        process.operands_mut().into_iter().for_each(|operand| self.process(operand));
+        process
+            .operands_mut()
+            .into_iter()
+            .for_each(|operand| self.process(operand));
     }
 }

@@ -1,14 +1,15 @@
 //! Two specifications, compared as an `equal` claim between their `init`s.
 
-use super::join::join;
-use super::{CompareOptions, Side};
-use crate::facade::system::{Formalism, Subject};
-use crate::facade::{Equivalence, Error, Losses, Specification};
 use tmcrl_algebra::{self as algebra, Verdict};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Dialect, migrate};
 use tmcrl_syntax::Section;
 use tmcrl_syntax::print;
+
+use super::join::join;
+use super::{CompareOptions, Side};
+use crate::facade::system::{Formalism, Subject};
+use crate::facade::{Equivalence, Error, Losses, Specification};
 
 /// Names the text in which an error is shown that neither file has alone.
 const JOINED: &str = "the two specifications, joined";
@@ -18,31 +19,49 @@ fn refusal(message: String) -> Error {
 }
 
 fn equations(side: &Side) -> Result<Vec<Section>, Error> {
-    let has_equations = |own: &&Subject| !matches!(own.formalism, Formalism::Automata(_) | Formalism::Net(_));
+    let has_equations =
+        |own: &&Subject| !matches!(own.formalism, Formalism::Automata(_) | Formalism::Net(_));
     let Some(subject) = side.subject().filter(has_equations) else {
         let name = &side.name;
         return Err(refusal(format!(
             "a timed comparison takes process equations or DEVS models, and `{name}` has neither"
         )));
     };
-    let spec = subject.as_equations().map_err(|errors| side.error(errors))?.spec.clone();
+    let spec = subject
+        .as_equations()
+        .map_err(|errors| side.error(errors))?
+        .spec
+        .clone();
     if spec.dialect == Dialect::Tmcrl {
         return Ok(spec.syntax.clone());
     }
     let text = migrate(&spec).map_err(|error| side.error(vec![error]))?;
-    Ok(Specification::parse(&format!("{} as `.tmcrl`", side.name), &text, &[])?.subject.spec.syntax.clone())
+    Ok(
+        Specification::parse(&format!("{} as `.tmcrl`", side.name), &text, &[])?
+            .subject
+            .spec
+            .syntax
+            .clone(),
+    )
 }
 
 pub fn prove(sides: &[Side; 2], options: &CompareOptions) -> Result<Verdict, Error> {
     if options.variant.losses != Losses::None {
-        return Err(refusal("a timed comparison cannot lose messages".to_owned()));
+        return Err(refusal(
+            "a timed comparison cannot lose messages".to_owned(),
+        ));
     }
     let names = sides.each_ref().map(|side| side.name.as_str());
-    let sections =
-        join([equations(&sides[0])?, equations(&sides[1])?], names, &options.hidden).map_err(Error::plain)?;
+    let sections = join(
+        [equations(&sides[0])?, equations(&sides[1])?],
+        names,
+        &options.hidden,
+    )
+    .map_err(Error::plain)?;
     let joined = Specification::parse(JOINED, &print::sections(&sections), &[])?;
     let spec = &joined.subject.spec;
-    let decided = algebra::prove(spec, &spec.claims[0], false).map_err(|errors| joined.error(&errors))?;
+    let decided =
+        algebra::prove(spec, &spec.claims[0], false).map_err(|errors| joined.error(&errors))?;
     Ok(match decided.verdict {
         Verdict::Fails(_) if options.equivalence == Equivalence::Branching => Verdict::Unknown(
             "the two sides are not strongly bisimilar, and branching bisimilarity is decided only for finite \

@@ -2,10 +2,6 @@
 
 use std::sync::Arc;
 
-use super::{CompareOptions, Side, unknown};
-use crate::facade::claim::Evidence;
-use crate::facade::explore::{size, within};
-use crate::facade::system::Formalism;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::lts::{
     self, LabelId, Lts, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,
@@ -14,6 +10,11 @@ use tmcrl_engine::lts::{
 use tmcrl_engine::reach;
 use tmcrl_process::Dialect;
 use tmcrl_report::compare::Compared;
+
+use super::{CompareOptions, Side, unknown};
+use crate::facade::claim::Evidence;
+use crate::facade::explore::{size, within};
+use crate::facade::system::Formalism;
 
 /// The action that mCRL2 writes for successful termination.
 const TERMINATE: &str = "Terminate";
@@ -33,7 +34,9 @@ pub fn compare(
     hide(&mut both, &options.hidden, &mut remarks);
     warnings.extend(first_merges(merges(sides, &both)));
     for (own, other) in [(0, 1), (1, 0)] {
-        let knows_termination = sides[other].subject().is_some_and(|subject| subject.spec.init.is_some());
+        let knows_termination = sides[other]
+            .subject()
+            .is_some_and(|subject| subject.spec.init.is_some());
         if both[own].can_terminate() && !knows_termination {
             let is_action =
                 both[other].labels().contains(TERMINATE) && !both[own].labels().contains(TERMINATE);
@@ -50,16 +53,35 @@ pub fn compare(
             });
         }
     }
-    let may_abbreviate =
-        sides.each_ref().map(|side| side.subject().is_none_or(|own| own.spec.dialect == Dialect::Classic));
+    let may_abbreviate = sides.each_ref().map(|side| {
+        side.subject()
+            .is_none_or(|own| own.spec.dialect == Dialect::Classic)
+    });
     let work = |may_go_on: lts::MayGoOn<'_>| {
-        lts::compare([&both[0], &both[1]], may_abbreviate, options.equivalence, may_go_on)
+        lts::compare(
+            [&both[0], &both[1]],
+            may_abbreviate,
+            options.equivalence,
+            may_go_on,
+        )
     };
-    match within(limits, both[0].working_bytes() + both[1].working_bytes(), work) {
+    match within(
+        limits,
+        both[0].working_bytes() + both[1].working_bytes(),
+        work,
+    ) {
         Ok(found) => {
-            remarks
-                .extend(found.has_respelt.then(|| "`T` and `F` are read as `true` and `false`".to_owned()));
-            Evidence::Comparison(Box::new(Compared::new(found, options.equivalence, sizes, remarks)))
+            remarks.extend(
+                found
+                    .has_respelt
+                    .then(|| "`T` and `F` are read as `true` and `false`".to_owned()),
+            );
+            Evidence::Comparison(Box::new(Compared::new(
+                found,
+                options.equivalence,
+                sizes,
+                remarks,
+            )))
         }
         Err(reason) => unknown(format!("while comparing, {reason}")),
     }
@@ -69,14 +91,20 @@ pub fn compare(
 /// a file that was written with the transition's bare name. Left visible, it could have no answer.
 fn match_tau_transition(sides: &[Side; 2], both: &mut [Arc<Lts>; 2], remarks: &mut Vec<String>) {
     for (net, other) in [(0, 1), (1, 0)] {
-        let is_net =
-            sides[net].subject().is_some_and(|subject| matches!(subject.formalism, Formalism::Net(_)));
-        if !is_net || !both[net].labels().contains(VISIBLE_TAU) || both[other].labels().contains(VISIBLE_TAU)
+        let is_net = sides[net]
+            .subject()
+            .is_some_and(|subject| matches!(subject.formalism, Formalism::Net(_)));
+        if !is_net
+            || !both[net].labels().contains(VISIBLE_TAU)
+            || both[other].labels().contains(VISIBLE_TAU)
         {
             continue;
         }
         let other_name = &sides[other].name;
-        if both[other].transitions().any(|transition| transition.label == LabelId::TAU) {
+        if both[other]
+            .transitions()
+            .any(|transition| transition.label == LabelId::TAU)
+        {
             let silenced = |label: &str| if label == VISIBLE_TAU { TAU } else { label }.to_owned();
             both[net] = Arc::new(both[net].relabelled(silenced));
             remarks.push(format!(
@@ -93,10 +121,18 @@ fn match_tau_transition(sides: &[Side; 2], both: &mut [Arc<Lts>; 2], remarks: &m
 /// A warning for each label that the two sides write with other blanks.
 fn merges(sides: &[Side; 2], [left, right]: &[Arc<Lts>; 2]) -> impl Iterator<Item = Diagnostic> {
     // A specification does not say whether a blank follows the commas between arguments.
-    let comma = if sides.iter().any(|side| side.subject().is_some()) { "," } else { ", " };
-    let pairs = left.labels().visible().filter_map(|label| Some((label, right.labels().spelling(label)?)));
+    let comma = if sides.iter().any(|side| side.subject().is_some()) {
+        ","
+    } else {
+        ", "
+    };
+    let pairs = left
+        .labels()
+        .visible()
+        .filter_map(|label| Some((label, right.labels().spelling(label)?)));
     let merged = pairs.filter(move |(first, second)| {
-        first != second && differ_in_blanks(&first.replace(", ", comma), &second.replace(", ", comma))
+        first != second
+            && differ_in_blanks(&first.replace(", ", comma), &second.replace(", ", comma))
     });
     merged.filter_map(|(first, second)| merge_warning(first, second, None))
 }
@@ -105,13 +141,25 @@ fn hide(both: &mut [Arc<Lts>; 2], names: &[String], remarks: &mut Vec<String>) {
     if names.is_empty() {
         return;
     }
-    let actions = || both.iter().flat_map(|lts| lts.labels().visible()).flat_map(action_parts);
-    let idle = names.iter().filter(|name| !actions().any(|action| has_name(action, name)));
+    let actions = || {
+        both.iter()
+            .flat_map(|lts| lts.labels().visible())
+            .flat_map(action_parts)
+    };
+    let idle = names
+        .iter()
+        .filter(|name| !actions().any(|action| has_name(action, name)));
     remarks.extend(idle.map(|name| format!("neither side has a step `{name}` to hide")));
     let rest = |label: &str| {
-        let kept =
-            Vec::from_iter(action_parts(label).filter(|own| !names.iter().any(|name| has_name(own, name))));
-        if kept.is_empty() { "tau".to_owned() } else { kept.join("|") }
+        let kept = Vec::from_iter(
+            action_parts(label).filter(|own| !names.iter().any(|name| has_name(own, name))),
+        );
+        if kept.is_empty() {
+            "tau".to_owned()
+        } else {
+            kept.join("|")
+        }
     };
-    both.iter_mut().for_each(|lts| *lts = Arc::new(lts.relabelled(rest)));
+    both.iter_mut()
+        .for_each(|lts| *lts = Arc::new(lts.relabelled(rest)));
 }

@@ -4,8 +4,6 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use crate::facade::Variant;
-use crate::facade::system::{Formalism, Subject};
 use tmcrl_algebra::{Speller, Theory};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, Span};
@@ -17,6 +15,9 @@ use tmcrl_process::{Atom, Query};
 use tmcrl_synth::asking;
 use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_term::logic::{Prover, Var};
+
+use crate::facade::Variant;
+use crate::facade::system::{Formalism, Subject};
 
 /// For the search that finds the markings of a net, each of which becomes a location.
 const MOST_STATES: u64 = 500_000;
@@ -35,31 +36,54 @@ struct Survey {
 pub fn write(subject: &Subject, file_name: &str) -> Result<Written, Vec<Diagnostic>> {
     let theory = subject.theory(false)?;
     let name = match &subject.formalism {
-        Formalism::Net(net) => return of_net(net, net.name.as_deref().unwrap_or(file_name), &theory),
+        Formalism::Net(net) => {
+            return of_net(net, net.name.as_deref().unwrap_or(file_name), &theory);
+        }
         Formalism::Automata(file) => &file.automata().name,
         _ => file_name,
     };
     let model = subject.lowered(&theory, &[], &Variant::default())?.model;
     let mut written = automata::write(&model, name, &subject.spec).map_err(|error| vec![error])?;
-    written.warnings.extend(differences_of_runs(&model, &theory.prover));
+    written
+        .warnings
+        .extend(differences_of_runs(&model, &theory.prover));
     if let Formalism::Processes = subject.formalism {
-        written.warnings.extend(lost_timelock(subject, &theory, &model)?);
-        written.warnings.extend(changed_parameters(subject, &theory, &model));
+        written
+            .warnings
+            .extend(lost_timelock(subject, &theory, &model)?);
+        written
+            .warnings
+            .extend(changed_parameters(subject, &theory, &model));
     }
     Ok(written)
 }
 
 fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Diagnostic>> {
-    net.check_size().map_err(|error| vec![Diagnostic::error(None, error.message)])?;
-    let limits = Limits { states: Some(MOST_STATES), bytes: Some(MOST_BYTES), ..Limits::default() };
+    net.check_size()
+        .map_err(|error| vec![Diagnostic::error(None, error.message)])?;
+    let limits = Limits {
+        states: Some(MOST_STATES),
+        bytes: Some(MOST_BYTES),
+        ..Limits::default()
+    };
     let model = net.lower_for_reading();
     let actions = automata::actions(&theory.spec);
-    automaton::write(&model, name, &net.observables(), &actions, &theory.prover, &limits).map_err(|failure| {
+    automaton::write(
+        &model,
+        name,
+        &net.observables(),
+        &actions,
+        &theory.prover,
+        &limits,
+    )
+    .map_err(|failure| {
         vec![match failure {
             Failure::Unfit(error) => error,
             Failure::Stopped(stop) => {
                 let cause = stop.describe(&mut |term| Speller::new(theory).text(term));
-                Diagnostic::limit(format!("the automaton needs a location for each marking, but {cause}"))
+                Diagnostic::limit(format!(
+                    "the automaton needs a location for each marking, but {cause}"
+                ))
             }
         }]
     })
@@ -67,14 +91,22 @@ fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Dia
 
 fn survey_limits() -> Limits {
     let deadline = Some(Instant::now() + LONGEST_SURVEY);
-    Limits { states: Some(MOST_SURVEYED), bytes: Some(MOST_BYTES), deadline, ..Limits::default() }
+    Limits {
+        states: Some(MOST_SURVEYED),
+        bytes: Some(MOST_BYTES),
+        deadline,
+        ..Limits::default()
+    }
 }
 
 impl Survey {
     fn of(model: &Model, prover: &Prover) -> Self {
         let found = reach::explore(model, prover, Precision::Simulation, true, &survey_limits());
         let nodes = found.graph.into_iter().flat_map(|graph| graph.nodes);
-        Self { states: nodes.map(|node| node.slots).collect(), stop: found.stop }
+        Self {
+            states: nodes.map(|node| node.slots).collect(),
+            stop: found.stop,
+        }
     }
 
     /// `can` or `may`, unless no reachable state passes `test`.
@@ -89,7 +121,10 @@ impl Survey {
 
 /// What the format lacks, where the form of the model does not rule it out and neither does a search.
 fn differences_of_runs(model: &Model, prover: &Prover) -> Vec<String> {
-    let mut locations = model.components.values().flat_map(|component| component.locations.values());
+    let mut locations = model
+        .components
+        .values()
+        .flat_map(|component| component.locations.values());
     let has_final_location = locations.any(|location| location.is_final);
     let integers = automata::unbounded_integers(model);
     let mut times = automata::times(model);
@@ -101,10 +136,16 @@ fn differences_of_runs(model: &Model, prover: &Prover) -> Vec<String> {
     }
     let survey = Survey::of(model, prover);
     let mut warnings = Vec::new();
-    if has_final_location && let Some(modality) = survey.modality(|state| model.has_terminated(state)) {
+    if has_final_location
+        && let Some(modality) = survey.modality(|state| model.has_terminated(state))
+    {
         warnings.push(automata::termination(modality));
     }
-    if survey.stop.as_ref().is_some_and(|stop| stop.or_input_error().is_err()) {
+    if survey
+        .stop
+        .as_ref()
+        .is_some_and(|stop| stop.or_input_error().is_err())
+    {
         let warning = "the system reaches data that cannot be evaluated, which is a division by zero in the `.tck` file";
         warnings.push(warning.to_owned());
     }
@@ -119,10 +160,16 @@ fn differences_of_runs(model: &Model, prover: &Prover) -> Vec<String> {
             ));
         }
     }
-    let values =
-        survey.states.iter().flat_map(|state| times.iter().filter_map(|time| time.value(state).ok()));
+    let values = survey
+        .states
+        .iter()
+        .flat_map(|state| times.iter().filter_map(|time| time.value(state).ok()));
     let values = values.map(|value| (value.numerator, value.denominator));
-    warnings.extend(model.time_scale(&[]).and_then(|scale| automata::large_time(values, scale)));
+    warnings.extend(
+        model
+            .time_scale(&[])
+            .and_then(|scale| automata::large_time(values, scale)),
+    );
     warnings
 }
 
@@ -137,7 +184,9 @@ fn lost_timelock(
     }
     let timelock = asking::timelock();
     let question = Question::new(Query::Possibly(timelock.var.term()), vec![timelock]);
-    let timed = subject.observed(theory, &question.observed, &Variant::default())?.model;
+    let timed = subject
+        .observed(theory, &question.observed, &Variant::default())?
+        .model;
     if timed.timing == Timing::Untimed {
         return Ok(None);
     }
@@ -156,23 +205,35 @@ fn lost_timelock(
 
 /// The integers of the file are those of the linear form, which keeps a value only while it matters.
 fn changed_parameters(subject: &Subject, theory: &Rc<Theory>, model: &Model) -> Vec<String> {
-    let integers = model.slots.values().filter(|slot| slot.lifetime == Lifetime::Lasting);
+    let integers = model
+        .slots
+        .values()
+        .filter(|slot| slot.lifetime == Lifetime::Lasting);
     let names = BTreeSet::from_iter(integers.map(|slot| slot.var.name()));
     let is_changed = |name: &&str| {
-        let formals = subject.spec.processes.values().flat_map(|process| &process.formals);
+        let formals = subject
+            .spec
+            .processes
+            .values()
+            .flat_map(|process| &process.formals);
         let mut formals = formals.map(|&local| &subject.spec.locals[local]);
         // Other sorts are integers in the file, so a query about them is refused there.
-        let Some(formal) = formals.find(|formal| formal.name == *name && formal.sort.is_numeric()) else {
+        let Some(formal) = formals.find(|formal| formal.name == *name && formal.sort.is_numeric())
+        else {
             return false;
         };
         let observed = Observed {
             var: Var::new(*name, theory.sort(formal.sort)),
-            atom: Atom::Parameter { process: None, name: formal.name.clone() },
+            atom: Atom::Parameter {
+                process: None,
+                name: formal.name.clone(),
+            },
             arguments: Vec::new(),
             span: Span::default(),
         };
         // An error says that the name is ambiguous, and so in no query on the source.
-        let watching = subject.lowered(theory, std::slice::from_ref(&observed), &Variant::default());
+        let watching =
+            subject.lowered(theory, std::slice::from_ref(&observed), &Variant::default());
         watching.is_ok_and(|watching| !is_held_as_observed(model, &watching.model, &observed))
     };
     let warning = |name| {
@@ -188,9 +249,16 @@ fn changed_parameters(subject: &Subject, theory: &Rc<Theory>, model: &Model) -> 
 /// that has its name.
 fn is_held_as_observed(model: &Model, watching: &Model, observed: &Observed) -> bool {
     let key = (observed.atom.clone(), Vec::new());
-    let holder = watching.observables.get(&key).and_then(|value| watching.slot_of(value.as_var()?));
+    let holder = watching
+        .observables
+        .get(&key)
+        .and_then(|value| watching.slot_of(value.as_var()?));
     let mut effects = model.rules().zip(watching.rules());
-    holder == model.slots.ids().find(|&id| model.slots[id].var.name() == observed.var.name())
+    holder
+        == model
+            .slots
+            .ids()
+            .find(|&id| model.slots[id].var.name() == observed.var.name())
         && !watching.presences.contains_key(&key)
         && model.initial_slots() == watching.initial_slots()
         && model.rules().count() == watching.rules().count()

@@ -14,7 +14,12 @@ const MOST_TRIED: usize = 1_024;
 pub fn warnings(theory: &Rc<Theory>) -> Vec<String> {
     let speller = Speller::new(theory);
     let mut warnings = Vec::new();
-    for (id, function) in theory.spec.functions.iter().filter(|(_, function)| !function.is_constructor) {
+    for (id, function) in theory
+        .spec
+        .functions
+        .iter()
+        .filter(|(_, function)| !function.is_constructor)
+    {
         if let Some([left, right]) = equated_terms(theory, id, function) {
             warnings.push(format!(
                 "`eq` equates `{}` and `{}`, which differ in the `.tmcrl` file for `==`, communication and sums",
@@ -41,20 +46,31 @@ fn equated_terms(theory: &Theory, id: FunctionId, function: &Function) -> Option
     }
     let mut different =
         applications(theory, id, function).filter(|(arguments, _)| arguments[0] != arguments[1]);
-    different.find(|(_, result)| result.is_true())?.0.try_into().ok()
+    different
+        .find(|(_, result)| result.is_true())?
+        .0
+        .try_into()
+        .ok()
 }
 
 /// A stuck term of a sort that `.tmcrl` takes for an enumeration, and the classic file does not.
 fn stuck_constant(theory: &Theory, id: FunctionId, function: &Function) -> Option<Term> {
-    let Sort::Data(sort) = function.result else { return None };
+    let Sort::Data(sort) = function.result else {
+        return None;
+    };
     if theory.spec.sorts[sort].constants.is_none() || !theory.sort(function.result).is_opaque() {
         return None;
     }
     let constants = theory.data.samples(&theory.sort(function.result));
     let is_stuck = |result: &Term| {
-        !constants.contains(result) && result.as_call().is_some_and(|(head, _)| head.name == function.name)
+        !constants.contains(result)
+            && result
+                .as_call()
+                .is_some_and(|(head, _)| head.name == function.name)
     };
-    applications(theory, id, function).map(|(_, result)| result).find(is_stuck)
+    applications(theory, id, function)
+        .map(|(_, result)| result)
+        .find(is_stuck)
 }
 
 /// Small arguments, each with the normal form of the function on them.
@@ -65,11 +81,19 @@ fn applications(
 ) -> impl Iterator<Item = (Vec<Term>, Term)> {
     let mut tuples = vec![Vec::new()];
     for sort in function.domain.iter().map(|&sort| theory.sort(sort)) {
-        let values = if sort.is_finite() { sort.values() } else { theory.data.samples(&sort) };
-        let longer = tuples
-            .iter()
-            .flat_map(|start| values.iter().map(move |last| [&start[..], from_ref(last)].concat()));
+        let values = if sort.is_finite() {
+            sort.values()
+        } else {
+            theory.data.samples(&sort)
+        };
+        let longer = tuples.iter().flat_map(|start| {
+            values
+                .iter()
+                .map(move |last| [&start[..], from_ref(last)].concat())
+        });
         tuples = longer.take(MOST_TRIED).collect();
     }
-    tuples.into_iter().map(move |arguments| (arguments.clone(), theory.data.apply(id, arguments, None)))
+    tuples
+        .into_iter()
+        .map(move |arguments| (arguments.clone(), theory.data.apply(id, arguments, None)))
 }

@@ -8,14 +8,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::json;
-
-use super::system::{Formalism, Subject, own_time};
-use super::{Error, Format, Message, Specification, on_deep_stack};
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_front::devs;
 use tmcrl_front::net::{self, Net};
 use tmcrl_process::{self as spec, Dialect};
 use tmcrl_syntax::print;
+
+use super::system::{Formalism, Subject, own_time};
+use super::{Error, Format, Message, Specification, on_deep_stack};
 
 /// A system in another format.
 #[derive(Clone, Debug)]
@@ -40,8 +40,16 @@ impl Conversion {
 
     /// The object that `tmcrl convert --json` prints. Its warnings begin with those about the source.
     pub fn to_json(&self) -> String {
-        let warnings = Vec::from_iter(self.source_warnings.iter().chain(&self.warnings).map(Message::json));
-        format!("{:#}", json!({ "format": self.format.extension(), "text": self.text, "warnings": warnings }))
+        let warnings = Vec::from_iter(
+            self.source_warnings
+                .iter()
+                .chain(&self.warnings)
+                .map(Message::json),
+        );
+        format!(
+            "{:#}",
+            json!({ "format": self.format.extension(), "text": self.text, "warnings": warnings })
+        )
     }
 }
 
@@ -89,24 +97,35 @@ impl Specification {
                     let text = spec::migrate(equations).map_err(|error| vec![error])?;
                     (text, classic::warnings(&self.subject.theory(false)?))
                 } else {
-                    (print::sections(&equations.syntax), Vec::from_iter(self.subject.lost_as_equations()))
+                    (
+                        print::sections(&equations.syntax),
+                        Vec::from_iter(self.subject.lost_as_equations()),
+                    )
                 };
-                let comments = warnings.iter().map(|warning| format!("% Warning: {warning}.\n"));
+                let comments = warnings
+                    .iter()
+                    .map(|warning| format!("% Warning: {warning}.\n"));
                 Ok((comments.chain([text]).collect(), warnings))
             }
             Format::Mcrl if is_classic => Ok((self.to_string(), Vec::new())),
             Format::Mcrl => {
-                let error = Diagnostic::error(None, "only a classic specification can be written as `.mcrl`");
-                Err(vec![
-                    error.help("classic µCRL has no numbers and no real time; `.tmcrl` and `.tck` have both"),
-                ])
+                let error = Diagnostic::error(
+                    None,
+                    "only a classic specification can be written as `.mcrl`",
+                );
+                Err(vec![error.help(
+                    "classic µCRL has no numbers and no real time; `.tmcrl` and `.tck` have both",
+                )])
             }
             Format::Net | Format::Pnml => {
                 let text = write_net(self.subject.net("be written as a net")?, format);
                 Ok((text.map_err(|error| vec![error])?, Vec::new()))
             }
             Format::Tck => {
-                let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy();
+                let name = Path::new(&self.name)
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy();
                 let written = automata::write(&self.subject, &name)?;
                 Ok((written.text(), written.warnings))
             }
@@ -134,7 +153,9 @@ impl Subject {
 
     /// A warning of what [`as_equations`](Self::as_equations) may leave out.
     pub(super) fn lost_as_equations(&self) -> Option<String> {
-        let Formalism::Devs = self.formalism else { return None };
+        let Formalism::Devs = self.formalism else {
+            return None;
+        };
         devs::lost_faults(&*self.theory(false).ok()?)
     }
 
@@ -144,7 +165,10 @@ impl Subject {
             Formalism::OwnTime(spec) => Err(vec![own_time(spec)]),
             Formalism::Devs => {
                 let spec = Arc::new(spec::check(devs::equations(&self.spec)?, Vec::new())?);
-                Ok(Cow::Owned(Self { spec, formalism: Formalism::Processes }))
+                Ok(Cow::Owned(Self {
+                    spec,
+                    formalism: Formalism::Processes,
+                }))
             }
             Formalism::Automata(_) => Err(no_equations("timed automata")),
             Formalism::Net(_) => Err(no_equations("Petri nets")),
@@ -153,7 +177,10 @@ impl Subject {
 }
 
 fn no_equations(systems: &str) -> Vec<Diagnostic> {
-    let error = Diagnostic::error(None, format!("{systems} cannot be written as process equations"));
+    let error = Diagnostic::error(
+        None,
+        format!("{systems} cannot be written as process equations"),
+    );
     vec![error.help("`check`, `explore` and `simulate` take them as they are")]
 }
 
@@ -161,6 +188,9 @@ pub(super) fn write_net(net: &Net, format: Format) -> Result<String, Diagnostic>
     match format {
         Format::Net => net::text::write(net),
         Format::Pnml => net::pnml::write(net),
-        other => Err(Diagnostic::error(None, format!("`.{}` is no format of nets", other.extension()))),
+        other => Err(Diagnostic::error(
+            None,
+            format!("`.{}` is no format of nets", other.extension()),
+        )),
     }
 }

@@ -3,10 +3,6 @@
 use std::borrow::Cow;
 
 use serde_json::json;
-
-use super::{ExploreOptions, within};
-use crate::facade::Figures;
-use crate::facade::limits::admit;
 use tmcrl_engine::lts::aut::{self, SilentLabel};
 use tmcrl_engine::lts::{Equivalence, Lts};
 use tmcrl_engine::reach;
@@ -14,6 +10,10 @@ use tmcrl_report::compare::{counts, word};
 use tmcrl_report::graph::Drawing;
 use tmcrl_report::picture::{Highlights, NoteKind, Picture};
 use tmcrl_report::search::{Search, reason};
+
+use super::{ExploreOptions, within};
+use crate::facade::Figures;
+use crate::facade::limits::admit;
 
 /// The size of a state space, and its graph if that was kept.
 #[derive(Clone, Debug)]
@@ -43,18 +43,31 @@ pub(super) enum Kept {
 pub(super) const COVERING: &str = "an arc may lead to a state that covers its true target, so a path need not be a run; `--exact` avoids that";
 const COVERING_CAPTION: &str =
     "An arc may lead to a state that covers its true target, so a path need not be a run.";
-const TERMINATION: &str = "termination is kept apart from deadlock, which an `.aut` file does not show";
+const TERMINATION: &str =
+    "termination is kept apart from deadlock, which an `.aut` file does not show";
 
 pub fn size(lts: &Lts) -> Search {
     let states = lts.states().len() as u64;
     let transitions = lts.transitions().count() as u64;
-    let figures = reach::Figures { states, transitions, discrete_states: states, ..Default::default() };
-    Search { figures, method: None }
+    let figures = reach::Figures {
+        states,
+        transitions,
+        discrete_states: states,
+        ..Default::default()
+    };
+    Search {
+        figures,
+        method: None,
+    }
 }
 
 /// Without those from the root that joins several initial states.
 pub(super) fn written_transitions(lts: &Lts, initial_states: usize) -> u64 {
-    let entries = if initial_states == 1 { 0 } else { initial_states };
+    let entries = if initial_states == 1 {
+        0
+    } else {
+        initial_states
+    };
     (lts.transitions().count() - entries) as u64
 }
 
@@ -68,7 +81,14 @@ pub(super) fn drawn_transitions(drawing: &Drawing, options: &ExploreOptions) -> 
 
 impl Exploration {
     pub(super) fn without_graph(search: Search, stopped: Option<String>) -> Self {
-        Self { search, derived: None, stopped, graph: None, is_listed: false, remarks: Vec::new() }
+        Self {
+            search,
+            derived: None,
+            stopped,
+            graph: None,
+            is_listed: false,
+            remarks: Vec::new(),
+        }
     }
 
     pub(super) fn projected(
@@ -80,12 +100,29 @@ impl Exploration {
         match drawing.projected(&|figures| admit(limits, figures)) {
             Ok(drawing) => {
                 let transitions = drawn_transitions(&drawing, options);
-                let figures = reach::Figures { transitions, ..drawing.figures() };
-                let derived = Some((Derivation::Projected, Search { figures, method: None }));
-                Self { derived, graph: Some(Kept::Drawn(drawing)), is_listed: true, ..self }
+                let figures = reach::Figures {
+                    transitions,
+                    ..drawing.figures()
+                };
+                let derived = Some((
+                    Derivation::Projected,
+                    Search {
+                        figures,
+                        method: None,
+                    },
+                ));
+                Self {
+                    derived,
+                    graph: Some(Kept::Drawn(drawing)),
+                    is_listed: true,
+                    ..self
+                }
             }
             Err(stop) => Self {
-                stopped: Some(format!("while projecting, {}", reason(&stop, &mut |_| String::new()))),
+                stopped: Some(format!(
+                    "while projecting, {}",
+                    reason(&stop, &mut |_| String::new())
+                )),
                 ..self
             },
         }
@@ -98,7 +135,9 @@ impl Exploration {
         options: &ExploreOptions,
         limits: &reach::Limits,
     ) -> Self {
-        match within(limits, lts.working_bytes(), |may_go_on| lts.reduced(equivalence, may_go_on)) {
+        match within(limits, lts.working_bytes(), |may_go_on| {
+            lts.reduced(equivalence, may_go_on)
+        }) {
             Ok(quotient) => Self {
                 derived: Some((Derivation::Reduced(equivalence), size(&quotient))),
                 is_listed: !options.projection.is_empty(),
@@ -144,8 +183,12 @@ impl Exploration {
             }
             (None, None) => searched,
         };
-        let lines =
-            String::from_iter([&summary].into_iter().chain(&self.remarks).map(|line| format!("{line}\n")));
+        let lines = String::from_iter(
+            [&summary]
+                .into_iter()
+                .chain(&self.remarks)
+                .map(|line| format!("{line}\n")),
+        );
         lines
             + &self
                 .graph
@@ -173,7 +216,10 @@ impl Exploration {
             }
             None => {}
         }
-        self.graph.iter().filter(|_| self.is_listed).for_each(|graph| graph.drawn().add_to(&mut object));
+        self.graph
+            .iter()
+            .filter(|_| self.is_listed)
+            .for_each(|graph| graph.drawn().add_to(&mut object));
         format!("{object:#}")
     }
 
@@ -192,7 +238,11 @@ impl Exploration {
 
     /// The graph for Graphviz, if it was kept and is complete.
     pub fn to_dot(&self) -> Option<String> {
-        let caption = self.remarks.iter().any(|remark| remark == COVERING).then_some(COVERING);
+        let caption = self
+            .remarks
+            .iter()
+            .any(|remark| remark == COVERING)
+            .then_some(COVERING);
         self.whole().map(|graph| graph.drawn().dot(caption))
     }
 
@@ -203,7 +253,11 @@ impl Exploration {
     }
 
     pub(in crate::facade) fn picture(&self, highlights: &Highlights) -> Option<Picture> {
-        let picture = self.graph.as_ref()?.drawn().picture(self.stopped.is_none(), highlights);
+        let picture = self
+            .graph
+            .as_ref()?
+            .drawn()
+            .picture(self.stopped.is_none(), highlights);
         let has_covering = self.remarks.iter().any(|remark| remark == COVERING);
         Some(picture.with_notes(has_covering.then(|| NoteKind::Legend.note(COVERING_CAPTION))))
     }

@@ -9,11 +9,12 @@ pub(super) use self::exploration::size;
 use self::exploration::{COVERING, Kept, drawn_transitions, written_transitions};
 pub(super) use self::labelled::{Unfinished, concrete, within};
 pub use self::state_space::StateSpace;
+use tmcrl_base::source::Diagnostic;
+
 use super::hosts;
 use super::limits::{Supervisor, Unanswered};
 use super::system::{Subject, System};
 use super::{Error, Hosts, Limits, Specification, Variant};
-use tmcrl_base::source::Diagnostic;
 pub use tmcrl_engine::lts::Equivalence;
 use tmcrl_engine::reach;
 use tmcrl_model::{Pace, Timing};
@@ -75,21 +76,43 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn explore(&self, options: &ExploreOptions) -> Result<Exploration, Error> {
-        let ExploreOptions { variant, precision, graph, reduction, projection, hosts, limits, .. } = options;
+        let ExploreOptions {
+            variant,
+            precision,
+            graph,
+            reduction,
+            projection,
+            hosts,
+            limits,
+            ..
+        } = options;
         let keeps_graph = *graph || reduction.is_some() || !projection.is_empty();
         let nothing = || {
-            let search = Search { figures: Default::default(), method: None };
+            let search = Search {
+                figures: Default::default(),
+                method: None,
+            };
             Exploration::without_graph(search, Some("process 0 has the result".to_owned()))
         };
-        self.together((hosts.as_ref(), limits), (variant, precision, keeps_graph), nothing, |supervisor| {
-            match hosts.as_ref().is_some_and(|hosts| keeps_graph && !hosts.is_first()) {
+        self.together(
+            (hosts.as_ref(), limits),
+            (variant, precision, keeps_graph),
+            nothing,
+            |supervisor| match hosts
+                .as_ref()
+                .is_some_and(|hosts| keeps_graph && !hosts.is_first())
+            {
                 true => Ok(nothing()),
                 false => self.explore_under(supervisor, options),
-            }
-        })
+            },
+        )
     }
 
-    fn explore_under(&self, supervisor: &Supervisor, options: &ExploreOptions) -> Result<Exploration, Error> {
+    fn explore_under(
+        &self,
+        supervisor: &Supervisor,
+        options: &ExploreOptions,
+    ) -> Result<Exploration, Error> {
         let subject = self.subject.clone();
         let own = options.clone();
         let outcome = supervisor.attempt(move |limits| explore(&subject, &own, limits));
@@ -98,7 +121,10 @@ impl Specification {
             Err(unanswered) => unanswered,
         };
         Ok(Exploration::without_graph(
-            Search { figures: figures.unwrap_or_default(), method: None },
+            Search {
+                figures: figures.unwrap_or_default(),
+                method: None,
+            },
             Some(reason),
         ))
     }
@@ -126,12 +152,24 @@ fn explore(
             Err(unfinished) => Err(unfinished),
         },
     };
-    let mut found = found.or_else(|Unfinished { search, reason, stop }| {
-        stop.iter()
-            .try_for_each(reach::Stop::or_input_error)
-            .map(|()| Exploration::without_graph(search, Some(reason)))
-    })?;
-    found.remarks.extend(system.remarks.iter().cloned().chain(hosts::remark(limits, &found.search.figures)));
+    let mut found = found.or_else(
+        |Unfinished {
+             search,
+             reason,
+             stop,
+         }| {
+            stop.iter()
+                .try_for_each(reach::Stop::or_input_error)
+                .map(|()| Exploration::without_graph(search, Some(reason)))
+        },
+    )?;
+    found.remarks.extend(
+        system
+            .remarks
+            .iter()
+            .cloned()
+            .chain(hosts::remark(limits, &found.search.figures)),
+    );
     Ok(found)
 }
 
@@ -156,9 +194,16 @@ fn search(
         true => reach::explore_arcs(model, prover, precision, limits),
         false => reach::explore(model, prover, precision, is_listed || options.graph, limits),
     };
-    found.stop.iter().try_for_each(reach::Stop::or_input_error)?;
-    let search = Search { figures: found.figures, method: Some(found.method) };
-    let mut result = Exploration::without_graph(search, found.stop.as_ref().map(|stop| reason(stop, spell)));
+    found
+        .stop
+        .iter()
+        .try_for_each(reach::Stop::or_input_error)?;
+    let search = Search {
+        figures: found.figures,
+        method: Some(found.method),
+    };
+    let mut result =
+        Exploration::without_graph(search, found.stop.as_ref().map(|stop| reason(stop, spell)));
     result.is_listed = is_listed;
     // The start of an endless graph is worth seeing, unless there is no time or memory left for it.
     let limit = match &found.stop {
@@ -167,14 +212,21 @@ fn search(
     };
     let is_wanted = match limit {
         None => true,
-        Some(reach::Stop::States(_)) => !is_projected && (is_listed || options.graph && !options.numbered),
+        Some(reach::Stop::States(_)) => {
+            !is_projected && (is_listed || options.graph && !options.numbered)
+        }
         Some(_) => false,
     };
-    let Some(graph) = found.graph.filter(|_| is_wanted) else { return Ok(result) };
-    let has_sets = model.reals.values().any(|real| real.pace == Pace::Still || model.timing == Timing::Timed);
-    result
-        .remarks
-        .extend((options.precision == Precision::Abstract && has_sets).then(|| COVERING.to_owned()));
+    let Some(graph) = found.graph.filter(|_| is_wanted) else {
+        return Ok(result);
+    };
+    let has_sets = model
+        .reals
+        .values()
+        .any(|real| real.pace == Pace::Still || model.timing == Timing::Timed);
+    result.remarks.extend(
+        (options.precision == Precision::Abstract && has_sets).then(|| COVERING.to_owned()),
+    );
     result.remarks.extend(model.undecided_variable().map(|var| {
         format!(
             "a state may stand for several values of `{}` and has the arcs of each, so the graph need not show \

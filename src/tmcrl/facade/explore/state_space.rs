@@ -5,16 +5,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-
-use super::exploration::{Kept, size};
-use super::{Exploration, ExploreOptions, Precision};
-use crate::facade::limits::{Supervisor, admit};
-use crate::facade::{Error, Losses, Message, input};
 use tmcrl_base::source::{Diagnostic, Sources, decode, limits, listed};
 use tmcrl_engine::lts::aut::SilentLabel;
 use tmcrl_engine::lts::{Lts, action_parts, aut, has_name};
 use tmcrl_report::graph::Drawing;
 use tmcrl_report::search::reason;
+
+use super::exploration::{Kept, size};
+use super::{Exploration, ExploreOptions, Precision};
+use crate::facade::limits::{Supervisor, admit};
+use crate::facade::{Error, Losses, Message, input};
 
 /// States and labelled transitions, as an `.aut` file has them.
 #[derive(Clone, Debug)]
@@ -31,7 +31,10 @@ fn refusal(message: String) -> Error {
 impl StateSpace {
     /// Reads a file in the Aldebaran format, in which `i` and `tau` are silent.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read(&path.as_ref().display().to_string(), input::open(path.as_ref())?)
+        Self::read(
+            &path.as_ref().display().to_string(),
+            input::open(path.as_ref())?,
+        )
     }
 
     /// As [`load`](Self::load), from any reader. `name` stands for the path.
@@ -50,8 +53,15 @@ impl StateSpace {
             sources.add(name, text);
         }
         let (lts, warnings) = outcome.map_err(|error| Error::new(&[error], &sources))?;
-        let warnings = warnings.iter().map(|own| Message::new(own, &sources)).collect();
-        Ok(Self { name: name.to_owned(), lts: Arc::new(lts), warnings })
+        let warnings = warnings
+            .iter()
+            .map(|own| Message::new(own, &sources))
+            .collect();
+        Ok(Self {
+            name: name.to_owned(),
+            lts: Arc::new(lts),
+            warnings,
+        })
     }
 
     /// What is allowed in the input, but is likely a slip.
@@ -62,7 +72,10 @@ impl StateSpace {
     /// Counts, projects or reduces the states that the initial one leads to.
     pub fn explore(&self, options: &ExploreOptions) -> Result<Exploration, Error> {
         if options.variant.losses != Losses::None || options.precision == Precision::ClockMatrix {
-            return Err(refusal(format!("`{}` has neither clocks nor messages to lose", self.name)));
+            return Err(refusal(format!(
+                "`{}` has neither clocks nor messages to lose",
+                self.name
+            )));
         }
         if options.hosts.is_some() {
             return Err(refusal(format!(
@@ -72,9 +85,12 @@ impl StateSpace {
         }
         let limits = Supervisor::start(&options.limits).for_search();
         let search = size(&self.lts);
-        let viewed =
-            (!options.projection.is_empty()).then(|| self.viewed(&options.projection)).transpose()?;
-        let stopped = admit(&limits, search.figures).err().map(|stop| reason(&stop, &mut |_| String::new()));
+        let viewed = (!options.projection.is_empty())
+            .then(|| self.viewed(&options.projection))
+            .transpose()?;
+        let stopped = admit(&limits, search.figures)
+            .err()
+            .map(|stop| reason(&stop, &mut |_| String::new()));
         let mut result = Exploration::without_graph(search, stopped);
         Ok(match (options.reduction, viewed) {
             _ if result.stopped().is_some() => result,
@@ -98,15 +114,24 @@ impl StateSpace {
     /// With `tau` for each label in which none of these actions takes part.
     fn viewed(&self, names: &[String]) -> Result<Lts, Error> {
         let actions = self.lts.labels().visible().flat_map(action_parts);
-        if let Some(name) = names.iter().find(|name| !actions.clone().any(|action| has_name(action, name))) {
-            let known = IndexSet::<&str>::from_iter(actions.filter_map(|own| own.split(['(', ' ']).next()));
+        if let Some(name) = names
+            .iter()
+            .find(|name| !actions.clone().any(|action| has_name(action, name)))
+        {
+            let known =
+                IndexSet::<&str>::from_iter(actions.filter_map(|own| own.split(['(', ' ']).next()));
             let error = Diagnostic::error(None, format!("there is no visible action `{name}`"));
             return Err(Error::plain(
-                error.help(listed("actions", &Vec::from_iter(&known))).suggest(name, known),
+                error
+                    .help(listed("actions", &Vec::from_iter(&known)))
+                    .suggest(name, known),
             ));
         }
-        let is_shown =
-            |label: &str| action_parts(label).any(|own| names.iter().any(|name| has_name(own, name)));
-        Ok(self.lts.relabelled(|label| if is_shown(label) { label } else { "tau" }.to_owned()))
+        let is_shown = |label: &str| {
+            action_parts(label).any(|own| names.iter().any(|name| has_name(own, name)))
+        };
+        Ok(self
+            .lts
+            .relabelled(|label| if is_shown(label) { label } else { "tau" }.to_owned()))
     }
 }

@@ -12,12 +12,19 @@ pub fn read(
     unfit: impl Fn(Span) -> Diagnostic,
 ) -> Result<Expr, Vec<Diagnostic>> {
     let text = sources.text(file);
-    let span = Span { file, start: 0, end: text.len() };
-    let value = spec.dialect.parse_query(&format!("{text}\n--> true"), file).map_err(|error| {
-        let is_about_text =
-            error.span.is_some_and(|own| own.end <= span.end) && !error.message.contains("-->");
-        vec![if is_about_text { error } else { unfit(span) }]
-    })?;
+    let span = Span {
+        file,
+        start: 0,
+        end: text.len(),
+    };
+    let value = spec
+        .dialect
+        .parse_query(&format!("{text}\n--> true"), file)
+        .map_err(|error| {
+            let is_about_text =
+                error.span.is_some_and(|own| own.end <= span.end) && !error.message.contains("-->");
+            vec![if is_about_text { error } else { unfit(span) }]
+        })?;
     match spec::check_queries(spec, &[Spanned { value, span }])?.pop() {
         Some(Query::LeadsTo(condition, _)) => Ok(condition),
         _ => Err(vec![unfit(span)]),

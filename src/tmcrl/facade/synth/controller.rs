@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use crate::facade::limits::{Supervisor, outgrown};
-use crate::facade::{Error, Limits, Specification};
 use tmcrl_algebra::Speller;
 use tmcrl_report::search::reason;
 use tmcrl_report::synth::controller::Finding;
 use tmcrl_synth::controller::{Asked, Outcome, Strength, synthesise};
+
+use crate::facade::limits::{Supervisor, outgrown};
+use crate::facade::{Error, Limits, Specification};
 
 /// What a controller is to achieve.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,24 +61,29 @@ impl Specification {
         let plant = sources.add("the plant", plant.to_owned());
         let asked = match objective {
             Objective::Path(path) => Asked::Path(sources.add("the path", path.clone())),
-            Objective::Forbid(predicate) => Asked::Forbid(sources.add("the predicate", predicate.clone())),
+            Objective::Forbid(predicate) => {
+                Asked::Forbid(sources.add("the predicate", predicate.clone()))
+            }
         };
         let outcome = Supervisor::start(&options.limits).run(move |limits| {
             let mut sources = sources.clone();
-            let finding = synthesise(&subject.spec, &mut sources, plant, asked, limits).and_then(|outcome| {
-                Ok(match outcome {
-                    Outcome::Found(design) => Finding::Found(design),
-                    Outcome::Impossible(defeat) => Finding::Impossible(defeat),
-                    Outcome::Unknown(stop) => {
-                        let speller = Speller::new(&subject.theory(false)?);
-                        Finding::Unknown(reason(&stop, &mut |term| speller.text(term)))
-                    }
-                })
-            });
+            let finding =
+                synthesise(&subject.spec, &mut sources, plant, asked, limits).and_then(|outcome| {
+                    Ok(match outcome {
+                        Outcome::Found(design) => Finding::Found(design),
+                        Outcome::Impossible(defeat) => Finding::Impossible(defeat),
+                        Outcome::Unknown(stop) => {
+                            let speller = Speller::new(&subject.theory(false)?);
+                            Finding::Unknown(reason(&stop, &mut |term| speller.text(term)))
+                        }
+                    })
+                });
             let finding = finding.or_else(|errors| outgrown(errors).map(Finding::Unknown));
             finding.map_err(|errors| Error::new(&errors, &sources))
         });
-        outcome.unwrap_or_else(|abandoned| Ok(Finding::Unknown(abandoned.reason()))).map(Control)
+        outcome
+            .unwrap_or_else(|abandoned| Ok(Finding::Unknown(abandoned.reason())))
+            .map(Control)
     }
 }
 
@@ -85,7 +91,9 @@ impl Control {
     /// The answer.
     pub fn controllability(&self) -> Controllability {
         match &self.0 {
-            Finding::Found(design) if design.strength == Strength::Strong => Controllability::Strong,
+            Finding::Found(design) if design.strength == Strength::Strong => {
+                Controllability::Strong
+            }
             Finding::Found(_) => Controllability::Weak,
             Finding::Impossible(_) => Controllability::None,
             Finding::Unknown(_) => Controllability::Unknown,
@@ -94,7 +102,11 @@ impl Control {
 
     /// The plant, the controller and what was proved of them, as the text of a `.tmcrl` file.
     pub fn closed_loop(&self) -> Option<&str> {
-        if let Finding::Found(design) = &self.0 { Some(&design.text) } else { None }
+        if let Finding::Found(design) = &self.0 {
+            Some(&design.text)
+        } else {
+            None
+        }
     }
 
     /// Why there is no closed loop.

@@ -4,12 +4,6 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 use serde_json::json;
-
-use super::condition;
-use crate::facade::convert::messages;
-use crate::facade::limits::Supervisor;
-use crate::facade::system::{Formalism, Subject};
-use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, unbraced};
 use tmcrl_engine::reach::{self, Watch};
@@ -19,6 +13,12 @@ use tmcrl_model::{EdgeId, Model, RealId, Step, Timing};
 use tmcrl_process::{Expr, Query, Spec};
 use tmcrl_report::search::{Search, reason};
 use tmcrl_report::synth::guards::{self as report, Restrictions};
+
+use super::condition;
+use crate::facade::convert::messages;
+use crate::facade::limits::Supervisor;
+use crate::facade::system::{Formalism, Subject};
+use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
 pub use tmcrl_report::synth::guards::{Deadline, Guard};
 use tmcrl_report::text::indented;
 use tmcrl_syntax as syntax;
@@ -49,8 +49,16 @@ pub struct Guarding {
 
 #[derive(Clone, Debug)]
 enum Finding {
-    Controlled { restrictions: Restrictions, automaton: Result<String, Error>, warnings: Vec<Message> },
-    Defeated { reason: String, action: Option<String>, trace: Option<Trace> },
+    Controlled {
+        restrictions: Restrictions,
+        automaton: Result<String, Error>,
+        warnings: Vec<Message>,
+    },
+    Defeated {
+        reason: String,
+        action: Option<String>,
+        trace: Option<Trace>,
+    },
     Unknown(String),
 }
 
@@ -71,30 +79,58 @@ impl Specification {
         let file = sources.add("the forbidden states", options.forbid.clone());
         let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
-        let mut blind_spots = query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
-        let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut blind_spots =
+            query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
+        let name = Path::new(&self.name)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         let subject = self.subject.clone();
         let controllable = options.controllable.clone();
-        let outcome = supervisor.attempt(move |limits| guard(&subject, &name, &query, &controllable, limits));
-        let Answer { finding, search, dead_actions } =
-            outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|stopped| Answer {
+        let outcome =
+            supervisor.attempt(move |limits| guard(&subject, &name, &query, &controllable, limits));
+        let Answer {
+            finding,
+            search,
+            dead_actions,
+        } = outcome
+            .map_err(|errors| Error::new(&errors, &sources))?
+            .unwrap_or_else(|stopped| Answer {
                 finding: Finding::Unknown(stopped.reason),
-                search: stopped.figures.map(|figures| Search { figures, method: None }),
+                search: stopped.figures.map(|figures| Search {
+                    figures,
+                    method: None,
+                }),
                 dead_actions: Vec::new(),
             });
-        let warning = |name| format!("`{name}` never happens, so nothing is gained by controlling it");
+        let warning =
+            |name| format!("`{name}` never happens, so nothing is gained by controlling it");
         blind_spots.extend(messages(&Vec::from_iter(dead_actions.iter().map(warning))));
-        Ok(Guarding { forbidden: options.forbid.trim().to_owned(), blind_spots, finding, search })
+        Ok(Guarding {
+            forbidden: options.forbid.trim().to_owned(),
+            blind_spots,
+            finding,
+            search,
+        })
     }
 }
 
 /// That a forbidden state can be reached.
-fn read_forbidden(spec: &Spec, sources: &Sources, file: FileId) -> Result<Query<Expr>, Vec<Diagnostic>> {
+fn read_forbidden(
+    spec: &Spec,
+    sources: &Sources,
+    file: FileId,
+) -> Result<Query<Expr>, Vec<Diagnostic>> {
     let text = sources.text(file);
     let unfit = |_| {
         let general = || Diagnostic::error(None, format!("`{text}` is no condition on states"));
-        let error = syntax::parse_value(text, file).err().filter(|_| !text.trim().is_empty());
-        error.unwrap_or_else(general).help("give a condition on states, without `A[]` or `E<>`")
+        let error = syntax::parse_value(text, file)
+            .err()
+            .filter(|_| !text.trim().is_empty());
+        error
+            .unwrap_or_else(general)
+            .help("give a condition on states, without `A[]` or `E<>`")
     };
     condition::read(spec, sources, file, unfit).map(Query::Possibly)
 }
@@ -102,20 +138,28 @@ fn read_forbidden(spec: &Spec, sources: &Sources, file: FileId) -> Result<Query<
 /// For each transition, its clock in the `model` of the net, if it has one.
 fn transition_clocks(net: &Net, model: &Model) -> Vec<Option<RealId>> {
     let reals = FxHashMap::from_iter(model.reals.iter().map(|(id, real)| (real.var.name(), id)));
-    net.transitions.values().map(|own| reals.get(format!("x_{}", own.name).as_str()).copied()).collect()
+    net.transitions
+        .values()
+        .map(|own| reals.get(format!("x_{}", own.name).as_str()).copied())
+        .collect()
 }
 
 /// The edges of each two transitions of which the second gives way to the first.
 fn edge_priorities(net: &Net) -> Vec<[EdgeId; 2]> {
     let transitions = net.transitions.iter();
-    let pairs = transitions.flat_map(|(lower, own)| own.yields_to.iter().map(move |&higher| [higher, lower]));
-    pairs.map(|pair| pair.map(|id| EdgeId::new(id.index()))).collect()
+    let pairs = transitions
+        .flat_map(|(lower, own)| own.yields_to.iter().map(move |&higher| [higher, lower]));
+    pairs
+        .map(|pair| pair.map(|id| EdgeId::new(id.index())))
+        .collect()
 }
 
 /// Whether `name` is a declared action that no step has, as where a conversion has pruned its steps.
 /// One that happens under another name is not: a verdict would wrongly take it for the plant's.
 fn is_dead_action(spec: &Spec, plant: &Model, name: &str) -> bool {
-    automata::actions(spec).iter().any(|declared| declared == name)
+    automata::actions(spec)
+        .iter()
+        .any(|declared| declared == name)
         && !names_an_edge(plant, name)
         && !spec.may_disguise(name)
 }
@@ -138,7 +182,9 @@ fn guard(
         // Without any interval there is nothing to wait for, and so no use for clocks.
         if system.model.timing == Timing::Timed {
             let names = Vec::from_iter(
-                controllable.iter().map(|name| unbraced(name).unwrap_or_else(|| name.clone())),
+                controllable
+                    .iter()
+                    .map(|name| unbraced(name).unwrap_or_else(|| name.clone())),
             );
             system.model = net.lower_watching(&|transition| names.contains(&transition.name));
         }
@@ -148,8 +194,10 @@ fn guard(
     let waiting_clock = &|step: &Step| *clocks.get(step.edges.first()?.index())?;
     let plant = &system.model;
     let observables = &observables;
-    let (dead_actions, controllable): (Vec<_>, Vec<_>) =
-        controllable.iter().cloned().partition(|name| is_dead_action(&subject.spec, plant, name));
+    let (dead_actions, controllable): (Vec<_>, Vec<_>) = controllable
+        .iter()
+        .cloned()
+        .partition(|name| is_dead_action(&subject.spec, plant, name));
     let problem = Problem {
         plant,
         name,
@@ -174,13 +222,20 @@ fn guard(
             action: defeat.action.map(|action| action.text(spell)),
             trace: defeat.trace.map(|trace| Trace::new(&system, &trace)),
         },
-        Err(Failure::Stopped(stop)) => {
-            stop.or_input_error().map(|()| Finding::Unknown(reason(&stop, spell)))?
-        }
+        Err(Failure::Stopped(stop)) => stop
+            .or_input_error()
+            .map(|()| Finding::Unknown(reason(&stop, spell)))?,
         Err(Failure::Unfit(error)) => return Err(vec![error]),
     };
-    let search = Some(Search { figures: watch.figures, method: Some(watch.method) });
-    Ok(Answer { finding, search, dead_actions })
+    let search = Some(Search {
+        figures: watch.figures,
+        method: Some(watch.method),
+    });
+    Ok(Answer {
+        finding,
+        search,
+        dead_actions,
+    })
 }
 
 impl Guarding {
@@ -203,12 +258,20 @@ impl Guarding {
 
     /// A play that the controller loses, if there is no controller.
     pub fn trace(&self) -> Option<&Trace> {
-        if let Finding::Defeated { trace, .. } = &self.finding { trace.as_ref() } else { None }
+        if let Finding::Defeated { trace, .. } = &self.finding {
+            trace.as_ref()
+        } else {
+            None
+        }
     }
 
     /// Those that change.
     pub fn guards(&self) -> &[Guard] {
-        if let Finding::Controlled { restrictions, .. } = &self.finding { &restrictions.guards } else { &[] }
+        if let Finding::Controlled { restrictions, .. } = &self.finding {
+            &restrictions.guards
+        } else {
+            &[]
+        }
     }
 
     /// Those that are new.
@@ -224,14 +287,20 @@ impl Guarding {
     /// and that is an error.
     pub fn to_tck(&self) -> Result<Option<&str>, Error> {
         match &self.finding {
-            Finding::Controlled { automaton, .. } => automaton.as_deref().map(Some).map_err(Error::clone),
+            Finding::Controlled { automaton, .. } => {
+                automaton.as_deref().map(Some).map_err(Error::clone)
+            }
             _ => Ok(None),
         }
     }
 
     /// The ways in which the text of [`to_tck`](Self::to_tck) differs from the controlled system.
     pub fn warnings(&self) -> &[Message] {
-        if let Finding::Controlled { warnings, .. } = &self.finding { warnings } else { &[] }
+        if let Finding::Controlled { warnings, .. } = &self.finding {
+            warnings
+        } else {
+            &[]
+        }
     }
 
     /// What the forbidden condition seems to be about, but cannot see, such as a hidden action; and
@@ -243,25 +312,37 @@ impl Guarding {
     /// The verdict on its first line, then the guards and deadlines or the lost play.
     pub fn to_text(&self) -> String {
         let (headline, mut evidence) = match &self.finding {
-            Finding::Controlled { restrictions, .. } => {
-                (format!("controllable: {}", restrictions.summary(&self.forbidden)), restrictions.text())
-            }
-            Finding::Defeated { reason, trace, .. } => {
-                (format!("not controllable: {reason}"), trace.iter().map(Trace::to_string).collect())
-            }
+            Finding::Controlled { restrictions, .. } => (
+                format!("controllable: {}", restrictions.summary(&self.forbidden)),
+                restrictions.text(),
+            ),
+            Finding::Defeated { reason, trace, .. } => (
+                format!("not controllable: {reason}"),
+                trace.iter().map(Trace::to_string).collect(),
+            ),
             Finding::Unknown(reason) => (format!("unknown: {reason}"), String::new()),
         };
-        evidence.extend(self.search.iter().map(|search| format!("searched {}\n", search.text())));
+        evidence.extend(
+            self.search
+                .iter()
+                .map(|search| format!("searched {}\n", search.text())),
+        );
         format!("{headline}\n{}", indented(&evidence, "  "))
     }
 
     /// The object that `tmcrl synth guards --json` prints.
     pub fn to_json(&self) -> String {
-        let mut object = json!({ "controllable": self.controllable(), "guards": [], "deadlines": [] });
+        let mut object =
+            json!({ "controllable": self.controllable(), "guards": [], "deadlines": [] });
         if let Some(reason) = self.reason() {
             object["reason"] = reason.into();
         }
-        let warnings = Vec::from_iter(self.blind_spots.iter().chain(self.warnings()).map(Message::json));
+        let warnings = Vec::from_iter(
+            self.blind_spots
+                .iter()
+                .chain(self.warnings())
+                .map(Message::json),
+        );
         if !warnings.is_empty() {
             object["warnings"] = warnings.into();
         }
@@ -273,7 +354,9 @@ impl Guarding {
             }
             Finding::Unknown(_) => {}
         }
-        self.search.iter().for_each(|search| search.add_to(&mut object));
+        self.search
+            .iter()
+            .for_each(|search| search.add_to(&mut object));
         format!("{object:#}")
     }
 }

@@ -5,11 +5,6 @@ use std::fmt;
 
 pub use tmcrl_report::synth::supervisor::ControlPlace;
 
-use super::condition;
-use crate::facade::convert::write_net;
-use crate::facade::limits::Supervisor;
-use crate::facade::system::Subject;
-use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
 use tmcrl_algebra::Speller;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_engine::reach;
@@ -17,6 +12,12 @@ use tmcrl_front::net::{Net, TransitionId};
 use tmcrl_report::synth::supervisor::Finding;
 use tmcrl_synth::supervisor::{Constraint, Outcome, synthesise};
 use tmcrl_term::logic::Term;
+
+use super::condition;
+use crate::facade::convert::write_net;
+use crate::facade::limits::Supervisor;
+use crate::facade::system::Subject;
+use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
 
 const DEED: &str = "be given control places";
 
@@ -42,22 +43,44 @@ pub struct Supervision {
 impl Specification {
     /// Adds control places to a net, so that constraints on its markings always hold.
     pub fn synthesise_supervisor(&self, options: &SupervisorOptions) -> Result<Supervision, Error> {
-        let net = self.subject.net(DEED).map_err(|errors| self.error(&errors))?;
+        let net = self
+            .subject
+            .net(DEED)
+            .map_err(|errors| self.error(&errors))?;
         let mut sources = self.sources.clone();
         let files = Vec::from_iter(
-            options.constraints.iter().map(|text| sources.add("the constraint", text.clone())),
+            options
+                .constraints
+                .iter()
+                .map(|text| sources.add("the constraint", text.clone())),
         );
         let constraints = on_deep_stack(|| {
-            files.iter().map(|&file| read(&self.subject, net, &sources, file)).collect::<Result<Vec<_>, _>>()
+            files
+                .iter()
+                .map(|&file| read(&self.subject, net, &sources, file))
+                .collect::<Result<Vec<_>, _>>()
         });
-        let constraints = constraints.map_err(|errors| Error::new(&errors, &sources))?.concat();
-        let uncontrollable = options.uncontrollable.iter().map(|name| net.transition(name));
-        let uncontrollable = uncontrollable.collect::<Result<BTreeSet<_>, _>>().map_err(Error::plain)?;
+        let constraints = constraints
+            .map_err(|errors| Error::new(&errors, &sources))?
+            .concat();
+        let uncontrollable = options
+            .uncontrollable
+            .iter()
+            .map(|name| net.transition(name));
+        let uncontrollable = uncontrollable
+            .collect::<Result<BTreeSet<_>, _>>()
+            .map_err(Error::plain)?;
         let subject = self.subject.clone();
-        let work = move |limits: &reach::Limits| supervise(&subject, &constraints, &uncontrollable, limits);
-        let outcome =
-            Supervisor::start(&options.limits).attempt(work).map_err(|errors| self.error(&errors))?;
-        Ok(outcome.unwrap_or_else(|own| Supervision { finding: Finding::Unknown(own.reason), net: None }))
+        let work = move |limits: &reach::Limits| {
+            supervise(&subject, &constraints, &uncontrollable, limits)
+        };
+        let outcome = Supervisor::start(&options.limits)
+            .attempt(work)
+            .map_err(|errors| self.error(&errors))?;
+        Ok(outcome.unwrap_or_else(|own| Supervision {
+            finding: Finding::Unknown(own.reason),
+            net: None,
+        }))
     }
 }
 
@@ -67,8 +90,10 @@ fn read(
     sources: &Sources,
     file: FileId,
 ) -> Result<Vec<Constraint>, Vec<Diagnostic>> {
-    let unfit = |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
-    Constraint::of(&condition::read(&subject.spec, sources, file, unfit)?, net).map_err(|error| vec![error])
+    let unfit =
+        |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
+    Constraint::of(&condition::read(&subject.spec, sources, file, unfit)?, net)
+        .map_err(|error| vec![error])
 }
 
 fn supervise(
@@ -82,8 +107,17 @@ fn supervise(
     let outcome = synthesise(plant, constraints, uncontrollable, &theory.prover, limits)
         .map_err(|error| vec![error])?;
     let speller = Speller::new(&theory);
-    let finding = Finding::new(plant, uncontrollable, &outcome, &mut |term: &Term| speller.text(term));
-    Ok(Supervision { finding, net: if let Outcome::Found(found) = outcome { Some(found.net) } else { None } })
+    let finding = Finding::new(plant, uncontrollable, &outcome, &mut |term: &Term| {
+        speller.text(term)
+    });
+    Ok(Supervision {
+        finding,
+        net: if let Outcome::Found(found) = outcome {
+            Some(found.net)
+        } else {
+            None
+        },
+    })
 }
 
 impl Supervision {
@@ -99,12 +133,20 @@ impl Supervision {
 
     /// One for each inequality; none if no supervisor was found.
     pub fn places(&self) -> &[ControlPlace] {
-        if let Finding::Found { places, .. } = &self.finding { places } else { &[] }
+        if let Finding::Found { places, .. } = &self.finding {
+            places
+        } else {
+            &[]
+        }
     }
 
     /// The supervised net, as [`Format::Net`] or [`Format::Pnml`], if a supervisor was found.
     pub fn to_net(&self, format: Format) -> Result<Option<String>, Error> {
-        self.net.as_ref().map(|net| write_net(net, format)).transpose().map_err(Error::plain)
+        self.net
+            .as_ref()
+            .map(|net| write_net(net, format))
+            .transpose()
+            .map_err(Error::plain)
     }
 
     /// The object that `tmcrl synth supervisor --json` prints.

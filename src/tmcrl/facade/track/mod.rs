@@ -10,15 +10,16 @@ use std::sync::Arc;
 pub use recording::TrackRun;
 pub use serve::{ServeNotice, ServeOptions};
 
-use self::recording::Recorder;
-use super::input::read_bytes;
-use super::limits::{Supervisor, admit};
-use super::{Error, Limits, Specification, on_deep_stack};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::pasted::is_invisible;
 use tmcrl_base::source::{Diagnostic, Sources, decode};
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_track::{self as track, Controller, Layout, Session};
+
+use self::recording::Recorder;
+use super::input::read_bytes;
+use super::limits::{Supervisor, admit};
+use super::{Error, Limits, Specification, on_deep_stack};
 
 const LAYOUT_BYTES: usize = 16 << 20;
 /// In seconds, for a run that is given no time.
@@ -59,10 +60,13 @@ pub struct TrackOptions {
 impl TrackOptions {
     fn until(&self) -> Result<Option<Rational>, Error> {
         let time = |text: &str| {
-            track::number(text).filter(|time| time.sign().is_ge()).ok_or_else(|| {
-                let message = format!("expected a time such as `12`, `2.5` or `5/2`, found `{text:.40}`");
-                Error::plain(Diagnostic::error(None, message))
-            })
+            track::number(text)
+                .filter(|time| time.sign().is_ge())
+                .ok_or_else(|| {
+                    let message =
+                        format!("expected a time such as `12`, `2.5` or `5/2`, found `{text:.40}`");
+                    Error::plain(Diagnostic::error(None, message))
+                })
         };
         self.until.as_deref().map(time).transpose()
     }
@@ -74,7 +78,10 @@ impl Track {
         let mut sources = Sources::default();
         // TOML knows no blanks but the space and the tab.
         let text = decode(&read_bytes(name, reader, LAYOUT_BYTES)?);
-        let file = sources.add(name, text.replace(|own| own == '\u{a0}' || is_invisible(own), " "));
+        let file = sources.add(
+            name,
+            text.replace(|own| own == '\u{a0}' || is_invisible(own), " "),
+        );
         let layout = on_deep_stack(|| track::read(sources.text(file), file));
         Ok(Self {
             name: name.to_owned(),
@@ -84,18 +91,27 @@ impl Track {
 
     /// Runs as fast as it can, under a controller that is a DEVS model, if there is one. The same
     /// options give the same run.
-    pub fn run(&self, controller: Option<&Specification>, options: &TrackOptions) -> Result<TrackRun, Error> {
+    pub fn run(
+        &self,
+        controller: Option<&Specification>,
+        options: &TrackOptions,
+    ) -> Result<TrackRun, Error> {
         let horizon = options.until()?.unwrap_or_else(|| USUAL_HORIZON.into());
         let mut limits = Supervisor::start(&options.limits).for_search();
         limits.states.get_or_insert(USUAL_STEPS);
         let run = self.with_session(controller, options, |session, recorder| {
             loop {
-                session.take_entries().for_each(|entry| recorder.record(&entry));
+                session
+                    .take_entries()
+                    .for_each(|entry| recorder.record(&entry));
                 if !session.is_due_by(&horizon) {
                     session.step(&horizon);
                     return Ok(());
                 }
-                match recorder.has_room().and_then(|()| may_go_on(&limits, session)) {
+                match recorder
+                    .has_room()
+                    .and_then(|()| may_go_on(&limits, session))
+                {
                     Ok(()) => session.step(&horizon),
                     Err(limit) => session.stop(limit),
                 }
@@ -121,8 +137,11 @@ impl Track {
                 .transpose()
                 .map_err(|errors| blame(controller, &errors))?;
             let start = |theory| Controller::new(Rc::as_ref(theory), &self.layout, options.seed);
-            let started =
-                theory.as_ref().map(start).transpose().map_err(|error| blame(controller, &[error]))?;
+            let started = theory
+                .as_ref()
+                .map(start)
+                .transpose()
+                .map_err(|error| blame(controller, &[error]))?;
             let mut session = Session::start(&self.layout, started, options.seed);
             let mut recorder = Recorder::new(options.limits.memory);
             drive(&mut session, &mut recorder)?;
@@ -132,11 +151,21 @@ impl Track {
 }
 
 fn blame(controller: Option<&Specification>, errors: &[Diagnostic]) -> Error {
-    Error::new(errors, controller.map_or(&Sources::default(), |controller| &controller.sources))
+    Error::new(
+        errors,
+        controller.map_or(&Sources::default(), |controller| &controller.sources),
+    )
 }
 
 fn may_go_on(limits: &reach::Limits, session: &Session<'_>) -> Result<(), Diagnostic> {
-    admit(limits, reach::Figures { states: session.steps(), ..Default::default() }).map_err(|stop| {
+    admit(
+        limits,
+        reach::Figures {
+            states: session.steps(),
+            ..Default::default()
+        },
+    )
+    .map_err(|stop| {
         Diagnostic::limit(match stop {
             Stop::States(most) => {
                 format!("the run reached its limit of {most} steps, which `--max-states` raises")

@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde_json::Value;
-
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_engine::simulate::log;
@@ -52,9 +51,19 @@ impl Recorder {
     }
 
     pub fn has_room(&self) -> Result<(), Diagnostic> {
-        let bytes = self.entries.len() as u64 * (ENTRY_BYTES + BYTES_PER_BIT_OF_TIME * self.longest_time);
-        let reason = || format!("the trace reached its memory limit of {} bytes", self.most_bytes);
-        if bytes > self.most_bytes { Err(Diagnostic::limit(reason())) } else { Ok(()) }
+        let bytes =
+            self.entries.len() as u64 * (ENTRY_BYTES + BYTES_PER_BIT_OF_TIME * self.longest_time);
+        let reason = || {
+            format!(
+                "the trace reached its memory limit of {} bytes",
+                self.most_bytes
+            )
+        };
+        if bytes > self.most_bytes {
+            Err(Diagnostic::limit(reason()))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn finish(self, layout: &Arc<Layout>, session: &Session<'_>) -> TrackRun {
@@ -71,12 +80,19 @@ impl Recorder {
 
 impl TrackRun {
     fn rows(&self) -> impl Iterator<Item = [String; 2]> {
-        self.entries.iter().map(|entry| [entry.time.to_string(), entry.action(&self.layout)])
+        self.entries
+            .iter()
+            .map(|entry| [entry.time.to_string(), entry.action(&self.layout)])
     }
 
     /// The sensor changes, commands, faults and critical state, in order of time.
     pub fn events(&self) -> impl Iterator<Item = Event> {
-        self.rows().map(|[time, action]| Event { time, action, lost: Vec::new(), changes: Vec::new() })
+        self.rows().map(|[time, action]| Event {
+            time,
+            action,
+            lost: Vec::new(),
+            changes: Vec::new(),
+        })
     }
 
     /// Whether it ended in a collision or a derailment.
@@ -92,14 +108,19 @@ impl TrackRun {
     /// If the run has a controller and a command came from elsewhere, a sentence on the first such
     /// command. From there on, the run is not covered by what is proved of the controller's model.
     pub fn left_model(&self) -> Option<String> {
-        self.departure.as_ref().map(|departure| departure.describe(&self.layout))
+        self.departure
+            .as_ref()
+            .map(|departure| departure.describe(&self.layout))
     }
 
     /// The error of the controller that ended it.
     pub(super) fn controller_fault(&self) -> Option<Diagnostic> {
         match &self.ending {
             Some(Ending::Stopped(fault)) if fault.severity == Severity::Error => {
-                Some(Diagnostic::error(fault.span, format!("at time {}, {}", self.end, fault.message)))
+                Some(Diagnostic::error(
+                    fault.span,
+                    format!("at time {}, {}", self.end, fault.message),
+                ))
             }
             _ => None,
         }
@@ -115,7 +136,12 @@ impl TrackRun {
 
     /// One line on how far it went and why it ended.
     pub fn summary(&self) -> String {
-        format!("{} time {}: {}", if self.ending.is_some() { "at" } else { "until" }, self.end, self.reason())
+        format!(
+            "{} time {}: {}",
+            if self.ending.is_some() { "at" } else { "until" },
+            self.end,
+            self.reason()
+        )
     }
 
     /// A log that [`replay`](crate::Specification::replay) reads. If the run has
@@ -125,8 +151,17 @@ impl TrackRun {
         let rows = self
             .rows()
             .zip(&self.entries)
-            .map(|([time, action], entry)| [time, action, entry.given_by().unwrap_or_default().to_owned()]);
-        log::table(std::iter::once(header).chain(rows), if self.departure.is_some() { 3 } else { 2 })
+            .map(|([time, action], entry)| {
+                [
+                    time,
+                    action,
+                    entry.given_by().unwrap_or_default().to_owned(),
+                ]
+            });
+        log::table(
+            std::iter::once(header).chain(rows),
+            if self.departure.is_some() { 3 } else { 2 },
+        )
     }
 
     /// The object that `tmcrl track run --json` prints.
@@ -145,7 +180,10 @@ impl TrackRun {
         json += "  \"trace\": [";
         for (at, [time, action]) in self.rows().enumerate() {
             let comma = if at == 0 { "" } else { "," };
-            json += &format!("{comma}\n    {{ \"time\": \"{time}\", \"action\": {} }}", Value::from(action));
+            json += &format!(
+                "{comma}\n    {{ \"time\": \"{time}\", \"action\": {} }}",
+                Value::from(action)
+            );
         }
         json + "\n  ]\n}"
     }
@@ -156,7 +194,9 @@ impl fmt::Display for TrackRun {
         if self.entries.is_empty() {
             return Ok(());
         }
-        let rows = Vec::from_iter(std::iter::once(["time", "action"].map(str::to_owned)).chain(self.rows()));
+        let rows = Vec::from_iter(
+            std::iter::once(["time", "action"].map(str::to_owned)).chain(self.rows()),
+        );
         write!(f, "trace:\n{}", indented(&table(&rows, &[0]), "  "))
     }
 }

@@ -5,14 +5,15 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
-use super::recording::Recorder;
-use super::{Track, TrackOptions, TrackRun, blame, may_go_on};
-use crate::facade::limits::Supervisor;
-use crate::facade::{Error, Specification};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_track::serve::{Access, Hub, Observer, Pace, Ports, Report, speed_factor};
 use tmcrl_track::{Entry, Session};
+
+use super::recording::Recorder;
+use super::{Track, TrackOptions, TrackRun, blame, may_go_on};
+use crate::facade::limits::Supervisor;
+use crate::facade::{Error, Specification};
 
 /// Beyond this many that wait for the caller, notices are dropped.
 const WAITING_NOTICES: usize = 64;
@@ -84,7 +85,9 @@ struct Watch<'a> {
 
 impl Observer for Watch<'_> {
     fn record(&mut self, entry: &Entry) {
-        self.recorder.iter_mut().for_each(|recorder| recorder.record(entry));
+        self.recorder
+            .iter_mut()
+            .for_each(|recorder| recorder.record(entry));
     }
 
     fn report(&mut self, report: Report) {
@@ -101,7 +104,9 @@ impl Observer for Watch<'_> {
         if self.limits.check_time() == Err(Stop::Interrupt) {
             return Ok(false);
         }
-        self.recorder.as_ref().map_or(Ok(()), |recorder| recorder.has_room())?;
+        self.recorder
+            .as_ref()
+            .map_or(Ok(()), |recorder| recorder.has_room())?;
         may_go_on(self.limits, session).map(|()| true)
     }
 }
@@ -117,25 +122,52 @@ impl Track {
     ) -> Result<TrackRun, Error> {
         let speed = speed_factor(&options.speed).map_err(Error::plain)?;
         let until = options.run.until()?;
-        let ServeOptions { address, port, control_port, paused, record, .. } = *options;
-        let access = Access { address, page_port: port, control_port, token: options.token.clone() };
+        let ServeOptions {
+            address,
+            port,
+            control_port,
+            paused,
+            record,
+            ..
+        } = *options;
+        let access = Access {
+            address,
+            page_port: port,
+            control_port,
+            token: options.token.clone(),
+        };
         let limits = Supervisor::start(&options.run.limits).for_search();
         std::thread::scope(|scope| {
             let (notices, waiting) = mpsc::sync_channel(WAITING_NOTICES);
             scope.spawn(move || waiting.into_iter().for_each(notify));
             let run = self.with_session(controller, &options.run, |session, recorder| {
                 let ports = Ports::open(&self.name, &self.layout, &access).map_err(Error::plain)?;
-                let control = ports.control.as_ref().map(|own| ServeNotice::Control(own.address));
-                for notice in [ServeNotice::Page(ports.page_url())].into_iter().chain(control) {
+                let control = ports
+                    .control
+                    .as_ref()
+                    .map(|own| ServeNotice::Control(own.address));
+                for notice in [ServeNotice::Page(ports.page_url())]
+                    .into_iter()
+                    .chain(control)
+                {
                     _ = notices.try_send(notice);
                 }
-                let pace = Pace { speed: speed.clone(), is_paused: paused, until: until.clone() };
-                let mut watch =
-                    Watch { recorder: record.then_some(recorder), limits: &limits, notices: &notices };
+                let pace = Pace {
+                    speed: speed.clone(),
+                    is_paused: paused,
+                    until: until.clone(),
+                };
+                let mut watch = Watch {
+                    recorder: record.then_some(recorder),
+                    limits: &limits,
+                    notices: &notices,
+                };
                 Hub::new(session, pace, &mut watch).run(&ports);
                 Ok(())
             })?;
-            let Some(fault) = run.controller_fault() else { return Ok(run) };
+            let Some(fault) = run.controller_fault() else {
+                return Ok(run);
+            };
             if record {
                 // Unlike other notices, this one must not be dropped.
                 _ = notices.send(ServeNotice::Failed(Box::new(run)));
@@ -151,7 +183,11 @@ impl fmt::Display for ServeNotice {
             Self::Page(url) => write!(f, "page: {url}"),
             Self::Control(address) => write!(f, "control: {address}"),
             Self::Behind(lag) => {
-                write!(f, "warning: the simulation is {} ms behind the clock", lag.as_millis())
+                write!(
+                    f,
+                    "warning: the simulation is {} ms behind the clock",
+                    lag.as_millis()
+                )
             }
             Self::CaughtUp => f.write_str("the simulation has caught up with the clock"),
             Self::Ended(cause) => write!(f, "the run has ended: {cause}"),

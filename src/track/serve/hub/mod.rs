@@ -6,6 +6,8 @@ mod tests;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::Diagnostic;
 use tokio::sync::{mpsc, oneshot};
 
 use super::Ports;
@@ -17,8 +19,6 @@ use super::viewers::{PageId, Viewers};
 use crate::event::{Entry, Event, Origin};
 use crate::layout::{Layout, PortId};
 use crate::session::{Ending, Session};
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::Diagnostic;
 
 /// The longest stretch of simulating without a look at the mail.
 const SLICE: Duration = Duration::from_millis(1);
@@ -89,11 +89,20 @@ pub struct Hub<'a, 'run> {
 }
 
 impl<'a, 'run> Hub<'a, 'run> {
-    pub fn new(session: &'run mut Session<'a>, pace: Pace, observer: &'run mut dyn Observer) -> Self {
+    pub fn new(
+        session: &'run mut Session<'a>,
+        pace: Pace,
+        observer: &'run mut dyn Observer,
+    ) -> Self {
         let layout = session.layout();
         Self {
             layout,
-            clock: Clock::new(Instant::now(), session.now().clone(), pace.speed, pace.is_paused),
+            clock: Clock::new(
+                Instant::now(),
+                session.now().clone(),
+                pace.speed,
+                pace.is_paused,
+            ),
             session,
             observer,
             until: pace.until,
@@ -120,8 +129,13 @@ impl<'a, 'run> Hub<'a, 'run> {
             if self.is_over() {
                 break;
             }
-            let next = self.next_moment().map(|next| next.saturating_duration_since(Instant::now()));
-            mail = ports.mail.recv_timeout(next.map_or(LONGEST_WAIT, |wait| wait.min(LONGEST_WAIT))).ok();
+            let next = self
+                .next_moment()
+                .map(|next| next.saturating_duration_since(Instant::now()));
+            mail = ports
+                .mail
+                .recv_timeout(next.map_or(LONGEST_WAIT, |wait| wait.min(LONGEST_WAIT)))
+                .ok();
         }
         self.announce_end();
         self.show_end(ports);
@@ -171,7 +185,10 @@ impl<'a, 'run> Hub<'a, 'run> {
     }
 
     fn may_go_on(&mut self) -> bool {
-        self.observer.may_go_on(self.session).map_err(|limit| self.session.stop(limit)).unwrap_or(false)
+        self.observer
+            .may_go_on(self.session)
+            .map_err(|limit| self.session.stop(limit))
+            .unwrap_or(false)
     }
 
     fn announce_end(&mut self) {
@@ -192,14 +209,21 @@ impl<'a, 'run> Hub<'a, 'run> {
     }
 
     fn next_moment(&self) -> Option<Instant> {
-        self.clock.moment_of(self.session.next_time().into_iter().chain(&self.until).min()?)
+        self.clock.moment_of(
+            self.session
+                .next_time()
+                .into_iter()
+                .chain(&self.until)
+                .min()?,
+        )
     }
 
     fn catch_up(&mut self) {
         let start = Instant::now();
         self.note_lag(
             start,
-            self.next_moment().map_or(Duration::ZERO, |due| start.saturating_duration_since(due)),
+            self.next_moment()
+                .map_or(Duration::ZERO, |due| start.saturating_duration_since(due)),
         );
         let exact = self.clock.time_at(start);
         let until = self.until.clone().filter(|until| *until <= exact);
@@ -215,8 +239,15 @@ impl<'a, 'run> Hub<'a, 'run> {
     }
 
     fn note_lag(&mut self, now: Instant, lag: Duration) {
-        self.lag = if lag > TOLERATED_LAG { lag } else { Duration::ZERO };
-        if self.lag_reported.is_some_and(|last| now - last < BETWEEN_REPORTS) {
+        self.lag = if lag > TOLERATED_LAG {
+            lag
+        } else {
+            Duration::ZERO
+        };
+        if self
+            .lag_reported
+            .is_some_and(|last| now - last < BETWEEN_REPORTS)
+        {
             return;
         }
         if !self.lag.is_zero() {
@@ -235,16 +266,23 @@ impl<'a, 'run> Hub<'a, 'run> {
             self.observer.record(&entry);
             self.entry_count += 1;
             self.recent.push_back(entry);
-            self.recent.drain(..self.recent.len().saturating_sub(RECENT_ENTRIES));
+            self.recent
+                .drain(..self.recent.len().saturating_sub(RECENT_ENTRIES));
         }
-        if let Some(departure) = self.session.departure().filter(|_| !self.is_departure_reported) {
-            self.observer.report(Report::LeftModel(departure.describe(self.layout)));
+        if let Some(departure) = self
+            .session
+            .departure()
+            .filter(|_| !self.is_departure_reported)
+        {
+            self.observer
+                .report(Report::LeftModel(departure.describe(self.layout)));
             self.is_departure_reported = true;
         }
         if let Some(ending) = self.session.ending().filter(|_| self.last_line.is_none()) {
             let now = self.session.now();
             let cause = ending.cause(self.layout);
-            self.observer.report(Report::Ended(format!("at time {now}, {cause}")));
+            self.observer
+                .report(Report::Ended(format!("at time {now}, {cause}")));
             self.announce_end();
         }
     }
@@ -261,17 +299,28 @@ impl<'a, 'run> Hub<'a, 'run> {
             Mail::Ask(client, request) => self.answer(client, request),
             Mail::Leave(client) => self.subscriptions.leave(client),
             // A page that has gone needs no answer.
-            Mail::Operate(operation, reply) => _ = reply.send(self.operate(operation, Origin::Hand)),
+            Mail::Operate(operation, reply) => {
+                _ = reply.send(self.operate(operation, Origin::Hand))
+            }
             Mail::Look(page, seen, reply) => {
                 if self.has_ended() {
                     self.viewers.saw_end(page);
                 } else {
                     self.viewers.saw_run(page, Instant::now());
                 }
-                let unseen = usize::try_from(self.entry_count.saturating_sub(seen)).unwrap_or(usize::MAX);
-                let entries =
-                    self.recent.range(self.recent.len().saturating_sub(unseen)..).cloned().collect();
-                _ = reply.send(View::new(self.session, self.status(), entries, self.entry_count));
+                let unseen =
+                    usize::try_from(self.entry_count.saturating_sub(seen)).unwrap_or(usize::MAX);
+                let entries = self
+                    .recent
+                    .range(self.recent.len().saturating_sub(unseen)..)
+                    .cloned()
+                    .collect();
+                _ = reply.send(View::new(
+                    self.session,
+                    self.status(),
+                    entries,
+                    self.entry_count,
+                ));
             }
         }
     }
@@ -279,14 +328,19 @@ impl<'a, 'run> Hub<'a, 'run> {
     fn answer(&mut self, client: ClientId, request: Request) {
         let now = self.session.now().clone();
         let reply = match request {
-            Request::Operate(operation) => {
-                self.operate(operation, Origin::Program).map(|()| format!("ok {now}\n"))
-            }
+            Request::Operate(operation) => self
+                .operate(operation, Origin::Program)
+                .map(|()| format!("ok {now}\n")),
             Request::Poll(port) => {
                 let line = |port: PortId| {
-                    format!("value {} {}\n", self.layout.ports[port].name, self.session.value(port))
+                    format!(
+                        "value {} {}\n",
+                        self.layout.ports[port].name,
+                        self.session.value(port)
+                    )
                 };
-                let lines = port.map_or_else(|| self.layout.ports.all().ids().map(line).collect(), line);
+                let lines =
+                    port.map_or_else(|| self.layout.ports.all().ids().map(line).collect(), line);
                 Ok(format!("{lines}ok {now}\n"))
             }
             Request::Subscribe(interest) => {
@@ -304,8 +358,10 @@ impl<'a, 'run> Hub<'a, 'run> {
                 Ok(format!("ok {now} {state} {speed} {}\n", lag.as_millis()))
             }
         };
-        self.subscriptions
-            .send(client, Outgoing::Reply(reply.unwrap_or_else(|cause| format!("error {cause}\n"))));
+        self.subscriptions.send(
+            client,
+            Outgoing::Reply(reply.unwrap_or_else(|cause| format!("error {cause}\n"))),
+        );
     }
 
     fn status(&self) -> Status {

@@ -6,6 +6,9 @@ use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
+use tmcrl_base::number::Rational;
+use tmcrl_base::source::{Diagnostic, FileId};
+use tmcrl_dice::{Dice, for_random_cases};
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::sync::{mpsc, oneshot};
 
@@ -17,9 +20,6 @@ use crate::serve::screen::{Response, Screen};
 use crate::serve::subscriptions::{ClientId, Outgoing, outbox};
 use crate::serve::viewers::PageId;
 use crate::{Entry, Layout, Session, read};
-use tmcrl_base::number::Rational;
-use tmcrl_base::source::{Diagnostic, FileId};
-use tmcrl_dice::{Dice, for_random_cases};
 
 const CLIENT: ClientId = ClientId(0);
 const SPEEDS: [&str; 6] = ["1", "7/3", "25", "1e-70", "1e70", "(2 + ln(1)) * 3"];
@@ -30,8 +30,11 @@ const SCRAPS: &str = " |\t|\r|\n|\0|\u{1b}|\u{feff}|\u{a0}|\u{85}|\u{2028}|é|İ
 /// The yard with faults, and with names that hold blanks and words of the protocol.
 fn layout() -> Layout {
     let yard = include_str!("../../../../specs/yard.toml");
-    let yard = yard.replace("\nbeam =", "\n\"beam on\" =").replace("\nhome =", "\n\"hôme  2\" =");
-    let faults = "[faults]\nmissed = 0.1\nspurious = 0.1\nstuck = 0.1\nlost = 0.1\nlate = 0.1\ndelay = 0.7";
+    let yard = yard
+        .replace("\nbeam =", "\n\"beam on\" =")
+        .replace("\nhome =", "\n\"hôme  2\" =");
+    let faults =
+        "[faults]\nmissed = 0.1\nspurious = 0.1\nstuck = 0.1\nlost = 0.1\nlate = 0.1\ndelay = 0.7";
     read(&format!("{yard}\n{faults}"), FileId::default()).unwrap()
 }
 
@@ -44,14 +47,22 @@ fn request(dice: &mut Dice, layout: &Layout) -> String {
         3 => format!("revoke {}", dice.below(4)),
         _ if port.is_sensor() => {
             let mode = dice.pick(&["on", "off", "positive", "negative"]);
-            format!("subscribe {} {mode} {}", port.name, dice.pick(&["once", "repeat"]))
+            format!(
+                "subscribe {} {mode} {}",
+                port.name,
+                dice.pick(&["once", "repeat"])
+            )
         }
         _ => format!("set {} {}", port.name, dice.pick(&port.values())),
     }
 }
 
 fn damage(dice: &mut Dice, line: &mut Vec<u8>) {
-    let start = if dice.one_in(3) { line.len() } else { dice.below(line.len() + 1) };
+    let start = if dice.one_in(3) {
+        line.len()
+    } else {
+        dice.below(line.len() + 1)
+    };
     let end = start + dice.below(line.len() - start + 1);
     let scrap = dice.pick(&Vec::from_iter(SCRAPS.split('|'))).as_bytes();
     let (end, new) = match dice.below(12) {
@@ -59,7 +70,10 @@ fn damage(dice: &mut Dice, line: &mut Vec<u8>) {
         1 => (start, vec![dice.below(256) as u8]),
         2 => (start, line[start..end].to_vec()),
         3 => (start, scrap.repeat(dice.pick(&[30, 90, 3000]))),
-        4 => (start, vec![b' '; (LONGEST_LINE + dice.below(2)).saturating_sub(line.len())]),
+        4 => (
+            start,
+            vec![b' '; (LONGEST_LINE + dice.below(2)).saturating_sub(line.len())],
+        ),
         5 | 6 => (end, scrap.to_vec()),
         _ => (start, scrap.to_vec()),
     };
@@ -71,12 +85,19 @@ fn conversation(dice: &mut Dice, layout: &Layout) -> Vec<u8> {
     for _ in 0..60 {
         let request = request(dice, layout);
         assert!(Request::parse(&request, layout).is_ok(), "{request}");
-        let mut line =
-            if dice.one_in(200) { dice.pick(&["quit", "token t"]).into() } else { request.into_bytes() };
+        let mut line = if dice.one_in(200) {
+            dice.pick(&["quit", "token t"]).into()
+        } else {
+            request.into_bytes()
+        };
         (0..dice.pick(&[0, 0, 1, 1, 3])).for_each(|_| damage(dice, &mut line));
         // The page's requests are not screened.
         if let Err(error) = Request::parse(&String::from_utf8_lossy(&line), layout) {
-            assert!(error.sentence().len() < LONGEST_LINE, "{}", error.sentence());
+            assert!(
+                error.sentence().len() < LONGEST_LINE,
+                "{}",
+                error.sentence()
+            );
         }
         bytes.extend(line.into_iter().chain(*b"\n"));
     }
@@ -97,7 +118,10 @@ impl AsyncRead for Peer<'_> {
         if dice.one_in(3) {
             return Poll::Pending;
         }
-        let most = dice.pick(&[1, 5, 700, 9000]).min(buffer.remaining()).min(bytes.len());
+        let most = dice
+            .pick(&[1, 5, 700, 9000])
+            .min(buffer.remaining())
+            .min(bytes.len());
         buffer.put_slice(bytes.split_off(..most).unwrap());
         Poll::Ready(Ok(()))
     }
@@ -108,7 +132,10 @@ fn lines(dice: &mut Dice, bytes: &[u8]) -> Vec<Line> {
     let mut reader = Lines::new(Peer(bytes, dice));
     let mut found = Vec::new();
     loop {
-        match pin!(reader.next()).poll(&mut Context::from_waker(Waker::noop())).map(Result::unwrap) {
+        match pin!(reader.next())
+            .poll(&mut Context::from_waker(Waker::noop()))
+            .map(Result::unwrap)
+        {
             Poll::Ready(Some(line)) => found.push(line),
             Poll::Ready(None) => break,
             Poll::Pending => {}
@@ -146,7 +173,9 @@ fn first_words(text: &str) -> Vec<String> {
         text.ends_with('\n') && !text.contains(|c: char| c.is_control() && !"\n\t".contains(c)),
         "{text:?}"
     );
-    text.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect()
+    text.lines()
+        .map(|line| line.split(' ').next().unwrap().to_owned())
+        .collect()
 }
 
 /// Runs on for a second of the wall clock, or for as many instants as one slice might hold.
@@ -186,7 +215,11 @@ fn every_line_gets_one_reply_however_it_is_damaged() {
     for_random_cases(60, |dice| {
         let mut session = Session::start(&layout, None, dice.below(1000) as u64);
         let mut bystander = Bystander;
-        let pace = Pace { speed: Rational::ONE, is_paused: false, until: None };
+        let pace = Pace {
+            speed: Rational::ONE,
+            is_paused: false,
+            until: None,
+        };
         let mut hub = Hub::new(&mut session, pace, &mut bystander);
         let mut screen = Screen::new(office.clone());
         let (sender, mut inbox) = outbox();
@@ -203,18 +236,30 @@ fn every_line_gets_one_reply_however_it_is_damaged() {
             };
             go_on(&mut hub);
             own.extend(replies(&mut inbox, &mut seen));
-            let [reply] = own.as_slice() else { panic!("{own:?} for {line:?}") };
+            let [reply] = own.as_slice() else {
+                panic!("{own:?} for {line:?}")
+            };
             let words = first_words(reply);
             let rest = Vec::from_iter(words.iter().skip_while(|word| *word == "value"));
-            assert!(rest == ["ok"] || words == ["error"], "{reply:?} for {line:?}");
+            assert!(
+                rest == ["ok"] || words == ["error"],
+                "{reply:?} for {line:?}"
+            );
             seen.extend(words);
             if is_last {
                 break;
             }
         }
         let (reply, mut view) = oneshot::channel();
-        hub.open(Mail::Look(PageId::default(), dice.pick(&[0, 5, u64::MAX]), reply));
+        hub.open(Mail::Look(
+            PageId::default(),
+            dice.pick(&[0, 5, u64::MAX]),
+            reply,
+        ));
         assert!(view.try_recv().unwrap().json(&layout)["time"].is_number());
     });
-    assert_eq!(Vec::from_iter(seen), ["end", "error", "event", "ok", "value"]);
+    assert_eq!(
+        Vec::from_iter(seen),
+        ["end", "error", "event", "ok", "value"]
+    );
 }

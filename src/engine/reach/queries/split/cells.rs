@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use indexmap::IndexMap;
+use tmcrl_base::number::Signs;
+use tmcrl_term::logic::{Linear, Node, Prover, Term};
 
 use super::{PolyhedraSearch, Sorting, trends};
 use crate::reach::Stop;
@@ -12,8 +14,6 @@ use crate::reach::engine::Engine;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
 use crate::reach::queries::widening;
-use tmcrl_base::number::Signs;
-use tmcrl_term::logic::{Linear, Node, Prover, Term};
 
 const MOST_CUTS: usize = 2;
 /// An equation is this much more likely to be such a cut than a bound is.
@@ -28,13 +28,20 @@ pub fn cuts(search: &PolyhedraSearch<'_, '_>) -> Vec<Linear> {
     let domain = &search.space.domain;
     let mut counts: IndexMap<Linear, usize> = IndexMap::new();
     for alike in trends(search) {
-        let overlaps = alike[1..].iter().map(|old| alike[0].set[0].and(&old.set[0]));
+        let overlaps = alike[1..]
+            .iter()
+            .map(|old| alike[0].set[0].and(&old.set[0]));
         for overlap in overlaps.filter(|overlap| !prover.refutes(overlap)) {
-            let Ok(values) = domain.parameter_values(&overlap) else { continue };
+            let Ok(values) = domain.parameter_values(&overlap) else {
+                continue;
+            };
             for literal in values.literals() {
                 if let Node::Compare(sum, signs) = literal.node() {
-                    *counts.entry(sum.clone()).or_default() +=
-                        if *signs == Signs::EQUAL { EQUATION_WEIGHT } else { 1 };
+                    *counts.entry(sum.clone()).or_default() += if *signs == Signs::EQUAL {
+                        EQUATION_WEIGHT
+                    } else {
+                        1
+                    };
                 }
             }
         }
@@ -42,12 +49,19 @@ pub fn cuts(search: &PolyhedraSearch<'_, '_>) -> Vec<Linear> {
     let mut cuts = Vec::from_iter(counts);
     cuts.sort_by_key(|(_, count)| Reverse(*count));
     let cuts = cuts.into_iter().map(|(sum, _)| sum);
-    cuts.filter(|sum| sides(prover, &domain.focus(), sum).len() > 1).take(MOST_CUTS).collect()
+    cuts.filter(|sum| sides(prover, &domain.focus(), sum).len() > 1)
+        .take(MOST_CUTS)
+        .collect()
 }
 
 fn sides(prover: &Prover, cell: &Term, cut: &Linear) -> Vec<Term> {
-    let sides = [Signs::EQUAL, Signs::LESS, Signs::GREATER].map(|signs| Term::compare(cut.clone(), signs));
-    sides.iter().map(|side| cell.and(side)).filter(|side| !prover.refutes(side)).collect()
+    let sides =
+        [Signs::EQUAL, Signs::LESS, Signs::GREATER].map(|signs| Term::compare(cut.clone(), signs));
+    sides
+        .iter()
+        .map(|side| cell.and(side))
+        .filter(|side| !prover.refutes(side))
+        .collect()
 }
 
 impl Sorting<'_> {
@@ -65,10 +79,15 @@ impl Sorting<'_> {
         let cubes = |values: &Term| prover.cubes(values, MOST_CELLS);
         let mut cells = VecDeque::from(cubes(&domain.focus()).unwrap_or_default());
         for _ in 0..MOST_CELLS {
-            let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else { break };
+            let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else {
+                break;
+            };
             let own = Prover::new(prover.assumptions().and(&cell), prover.rate().cloned());
-            let spared = Engine { prover: &own, ..engine }
-                .with_polyhedra(|space| widening::spared(space, goal, &mut self.watch, work / 2));
+            let spared = Engine {
+                prover: &own,
+                ..engine
+            }
+            .with_polyhedra(|space| widening::spared(space, goal, &mut self.watch, work / 2));
             prover.charge(own.work());
             let spared = spared?;
             if domain.dismiss(&cell.and(&spared)) {

@@ -8,6 +8,11 @@
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
+use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_model::Value;
+use tmcrl_term::logic::polyhedron::{faces, minimise};
+use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
+
 use super::{PolyhedraSearch, trends};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
@@ -15,10 +20,6 @@ use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
 use crate::reach::queries::tidy::merged;
 use crate::reach::space::{Arrival, OwnedState, Scratch, Space};
-use tmcrl_base::number::{Scalar, Signs};
-use tmcrl_model::Value;
-use tmcrl_term::logic::polyhedron::{faces, minimise};
-use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
 
 /// So many of the newest states with the same slots are tried as starts.
 const STARTS: usize = 3;
@@ -43,8 +44,14 @@ pub fn reaching(search: &PolyhedraSearch<'_, '_>, goal: &Predicate) -> Vec<Term>
         // What the oldest of these has in common with all later ones may well hold further on.
         let oldest = alike[alike.len() - 1];
         let later = Term::any(alike.iter().map(|&set| set.clone())).and(&open);
-        let trend = Term::all(faces(oldest).into_iter().filter(|face| space.prover.entails(&later, face)));
-        let Ok(outlook) = Outlook::new(space, goal, slots, &minimise(space.prover, &trend)) else { continue };
+        let trend = Term::all(
+            faces(oldest)
+                .into_iter()
+                .filter(|face| space.prover.entails(&later, face)),
+        );
+        let Ok(outlook) = Outlook::new(space, goal, slots, &minimise(space.prover, &trend)) else {
+            continue;
+        };
         for start in alike.iter().take(STARTS) {
             for way in outlook.ways(start, &open) {
                 if let Some(values) = outlook.values(&way, &open) {
@@ -80,17 +87,29 @@ impl<'a, 'p> Outlook<'a, 'p> {
     ) -> Result<Self, Stop> {
         let reals = Vec::from_iter(space.model.reals.values().map(|real| real.var.clone()));
         let point = Vec::from_iter(reals.iter().map(Var::fresh));
-        let start = Term::all(reals.iter().zip(&point).map(|(real, own)| real.term().equals(&own.term())));
+        let start = Term::all(
+            reals
+                .iter()
+                .zip(&point)
+                .map(|(real, own)| real.term().equals(&own.term())),
+        );
         let mut pending = VecDeque::new();
         for start in space.in_time(slots, &[start.and(trend)])? {
-            let state = |set| OwnedState { slots: slots.to_vec(), set, is_stuck: false };
+            let state = |set| OwnedState {
+                slots: slots.to_vec(),
+                set,
+                is_stuck: false,
+            };
             pending.extend(space.ahead(slots, &start)?.into_iter().map(state));
         }
         let mut seen = Vec::<OwnedState<Polyhedra<'p>>>::new();
         let mut near = Vec::new();
         let mut cycles = Vec::new();
         while let Some(own) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
-            if seen.iter().any(|old| old.slots == own.slots && space.domain.includes(&old.set, &own.set)) {
+            if seen
+                .iter()
+                .any(|old| old.slots == own.slots && space.domain.includes(&old.set, &own.set))
+            {
                 continue;
             }
             for met in space.satisfying(goal, &own.slots, &own.set)? {
@@ -113,24 +132,38 @@ impl<'a, 'p> Outlook<'a, 'p> {
         for conditions in [&mut near, &mut cycles] {
             *conditions = merged(space.prover, conditions.iter().cloned());
             conditions.retain(|own| {
-                own.conjuncts().iter().all(|face| is_convex(face, &[&reals[..], &point].concat()))
+                own.conjuncts()
+                    .iter()
+                    .all(|face| is_convex(face, &[&reals[..], &point].concat()))
             });
             conditions.truncate(MOST_CASES);
         }
         let amounts = ["least", "greatest", "total"].map(|name| Var::new(name, Sort::Real));
-        Ok(Self { space, reals, point, near, cycles, amounts })
+        Ok(Self {
+            space,
+            reals,
+            point,
+            near,
+            cycles,
+            amounts,
+        })
     }
 
     /// Says which reals a cycle moves: those that it cannot restore for all values of the parameters.
     fn drifting(&self, cycle: &Term) -> Option<Vec<bool>> {
         let prover = self.space.prover;
         let mut possible = cycle.clone();
-        let values = |set: &Term| prover.exists(&[&self.reals[..], &self.point].concat(), set).ok();
+        let values = |set: &Term| {
+            prover
+                .exists(&[&self.reals[..], &self.point].concat(), set)
+                .ok()
+        };
         let all_values = values(cycle).filter(|_| !prover.refutes(cycle))?;
         let mut drifts = Vec::new();
         for (real, own) in self.reals.iter().zip(&self.point) {
             let restored = possible.and(&real.term().equals(&own.term()));
-            let is_restored = !prover.refutes(&restored) && prover.entails(&all_values, &values(&restored)?);
+            let is_restored =
+                !prover.refutes(&restored) && prover.entails(&all_values, &values(&restored)?);
             if is_restored {
                 possible = restored;
             } else if !real.sort().is_dense() {
@@ -146,11 +179,16 @@ impl<'a, 'p> Outlook<'a, 'p> {
         let start = Substitution::renaming(&self.reals, &self.point).apply(start);
         let mut ways = Vec::new();
         for cycle in self.cycles.iter().filter(|_| !self.near.is_empty()) {
-            let Some(drifts) = self.drifting(&Term::all([cycle, &start, open].map(Term::clone))) else {
+            let Some(drifts) = self.drifting(&Term::all([cycle, &start, open].map(Term::clone)))
+            else {
                 continue;
             };
             for sign in [1, -1] {
-                let line = Line { outlook: self, drifts: &drifts, sign };
+                let line = Line {
+                    outlook: self,
+                    drifts: &drifts,
+                    sign,
+                };
                 let [least, _, total] = self.amounts.each_ref().map(Var::term);
                 let zero = Term::zero();
                 let begins = Term::all([
@@ -176,7 +214,9 @@ impl<'a, 'p> Outlook<'a, 'p> {
         }
         let mut rest = way.clone();
         for var in self.amounts.iter().chain(&self.point) {
-            rest = prover.exists(std::slice::from_ref(var), &minimise(prover, &rest)).ok()?;
+            rest = prover
+                .exists(std::slice::from_ref(var), &minimise(prover, &rest))
+                .ok()?;
         }
         Some(minimise(prover, &rest))
     }
@@ -214,8 +254,16 @@ impl Line<'_, '_> {
         // The goal is near for the length of one round, so equal rounds cannot step over it.
         let beyond = total.plus(&least);
         let equal = [
-            [self.at(&closure(cycle), &total, &least), ends(near, &total), ends(&closure(near), &beyond)],
-            [self.at(cycle, &total, &least), ends(&closure(near), &total), ends(near, &beyond)],
+            [
+                self.at(&closure(cycle), &total, &least),
+                ends(near, &total),
+                ends(&closure(near), &beyond),
+            ],
+            [
+                self.at(cycle, &total, &least),
+                ends(&closure(near), &total),
+                ends(near, &beyond),
+            ],
         ];
         // The sums of this many or more amounts between the least and the greatest leave no gap.
         let varying = |rounds: i64| {
@@ -228,7 +276,11 @@ impl Line<'_, '_> {
                 ends(near, &total),
             ])
         };
-        equal.map(Term::all).into_iter().chain(ROUNDS.map(varying)).collect()
+        equal
+            .map(Term::all)
+            .into_iter()
+            .chain(ROUNDS.map(varying))
+            .collect()
     }
 }
 
@@ -238,7 +290,8 @@ fn times(amount: &Term, factor: i64) -> Term {
 
 /// What holds at one end of a line, and has its closure hold at the other, holds up to that other.
 fn closure(convex: &Term) -> Term {
-    let is_open = |face: &Term| matches!(face.node(), Node::Compare(_, signs) if !signs.has(Ordering::Equal));
+    let is_open =
+        |face: &Term| matches!(face.node(), Node::Compare(_, signs) if !signs.has(Ordering::Equal));
     Term::all(faces(convex).into_iter().filter(|face| !is_open(face)))
 }
 

@@ -1,9 +1,10 @@
 //! The values of the parameters for which a run meets a fault. Those stay undecided, and the search
 //! goes on for the others.
 
-use crate::reach::predicate::Predicate;
 use tmcrl_model::{Fault, Int, Model, Place, Question, Rule, Slot, Statement};
 use tmcrl_term::logic::{Sort, Term, Var};
+
+use crate::reach::predicate::Predicate;
 
 /// Makes each step that marks a fault lead to a state of its own, where it would stop the search.
 /// Gives the condition for each such state, and for those in which the `posed` question has no value.
@@ -19,14 +20,19 @@ fn as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
     let slot = model.add_slot(Slot::new(number.clone(), 0));
     let mut divert = |rule: &mut Rule| {
         for statement in &mut rule.effect {
-            let Statement::Fail(fault) = statement else { continue };
+            let Statement::Fail(fault) = statement else {
+                continue;
+            };
             let value = i64::try_from(faults.len() + 1).unwrap_or(i64::MAX);
             faults.push((fault.clone(), number.term().equals(&Term::number(value))));
             *statement = Statement::Assign(Place::single(slot), Int::Constant(value));
         }
     };
     model.starts.iter_mut().for_each(&mut divert);
-    model.edges.ids().for_each(|edge| divert(&mut model.edges[edge].rule));
+    model
+        .edges
+        .ids()
+        .for_each(|edge| divert(&mut model.edges[edge].rule));
     faults
 }
 
@@ -46,11 +52,17 @@ impl Targets {
         Self {
             goal: predicate(&goal.and(&has_fault.not())),
             any: predicate(&goal.or(&has_fault)),
-            faults: faults.iter().map(|(fault, states)| (fault.clone(), predicate(states))).collect(),
+            faults: faults
+                .iter()
+                .map(|(fault, states)| (fault.clone(), predicate(states)))
+                .collect(),
         }
     }
 
     pub fn predicates(&self) -> Vec<&Predicate> {
-        [&self.goal].into_iter().chain(self.faults.iter().map(|(_, states)| states)).collect()
+        [&self.goal]
+            .into_iter()
+            .chain(self.faults.iter().map(|(_, states)| states))
+            .collect()
     }
 }

@@ -14,6 +14,9 @@ mod progress;
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
+use tmcrl_model::{Model, Question, Value};
+use tmcrl_process::Query;
+use tmcrl_term::logic::{Prover, Term};
 
 use super::{answer_within, pose, undecided};
 use crate::reach::engine::{Engine, is_parametric, precision_for};
@@ -25,9 +28,6 @@ use crate::reach::watch::Watch;
 use crate::reach::{Figures, Limits, Method, Stop, Verdict};
 use faults::Targets;
 use progress::Progress;
-use tmcrl_model::{Model, Question, Value};
-use tmcrl_process::Query;
-use tmcrl_term::logic::{Prover, Term};
 
 /// The search takes stock after this many states, and again whenever their number has doubled.
 const FIRST_ROUND: usize = 16;
@@ -68,14 +68,33 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
         shortcuts: Shortcuts::default(),
     };
     let outcome = prover.guessing(|| sorting.decide(model, question));
-    let Sorting { watch, reached, open, faulty, first_fault, shortcuts, .. } = sorting;
+    let Sorting {
+        watch,
+        reached,
+        open,
+        faulty,
+        first_fault,
+        shortcuts,
+        ..
+    } = sorting;
     let open = open.or(&faulty);
     let reached = Term::any(reached);
     let avoided = reached.or(&open).not();
     let is_sought = matches!(question.query, Query::Possibly(_));
-    let (holds, fails) = if is_sought { (reached, avoided) } else { (avoided, reached) };
+    let (holds, fails) = if is_sought {
+        (reached, avoided)
+    } else {
+        (avoided, reached)
+    };
     let stop = outcome.err().or(first_fault).filter(|_| !open.is_false());
-    Split { holds, fails, stop, shortcuts, figures: watch.figures, method: watch.method }
+    Split {
+        holds,
+        fails,
+        stop,
+        shortcuts,
+        figures: watch.figures,
+        method: watch.method,
+    }
 }
 
 /// The goal is what an `E<>` seeks, or what breaks an `A[]`. A value that is not `reached`, `open` or
@@ -108,16 +127,23 @@ impl Sorting<'_> {
         let model = &model;
         let predicates = &targets.predicates();
         if !is_parametric(model, predicates) {
-            let is_reached = match answer_within(original, question, prover, &mut self.watch).verdict {
-                Verdict::Unknown(stop) => return Err(stop),
-                verdict => (verdict == Verdict::Holds) == is_sought,
-            };
+            let is_reached =
+                match answer_within(original, question, prover, &mut self.watch).verdict {
+                    Verdict::Unknown(stop) => return Err(stop),
+                    verdict => (verdict == Verdict::Holds) == is_sought,
+                };
             (self.reached, self.open) = (vec![Term::truth(is_reached)], Term::truth(false));
             return Ok(());
         }
         self.watch.method = Method::Polyhedra;
         let precision = precision_for(model, predicates);
-        let engine = Engine { model, prover, predicates, observer: None, precision };
+        let engine = Engine {
+            model,
+            prover,
+            predicates,
+            observer: None,
+            precision,
+        };
         engine.with_polyhedra(|space| {
             let outcome = self.search(engine, &targets, &mut Search::new(space, Purpose::States));
             self.open = space.domain.focus();
@@ -161,11 +187,14 @@ impl Sorting<'_> {
                         true => progress.after_round(discrete == last_discrete),
                         false => Progress::default(),
                     };
-                    (last_focus, last_discrete, round_end) = (domain.focus(), discrete, 2 * round_end);
+                    (last_focus, last_discrete, round_end) =
+                        (domain.focus(), discrete, 2 * round_end);
                 }
                 Ok(Status::Exhausted | Status::Found(_)) => _ = domain.dismiss(&Term::truth(true)),
                 Err(stop) => {
-                    let Some(first_waiting) = expanded.checked_sub(1) else { return Err(stop) };
+                    let Some(first_waiting) = expanded.checked_sub(1) else {
+                        return Err(stop);
+                    };
                     dismiss_finished(search, first_waiting);
                     if matches!(stop, Stop::States(_)) {
                         self.cut_short(engine, targets, search, work)?;
@@ -175,10 +204,13 @@ impl Sorting<'_> {
             }
             let spent = self.prover.work() - start;
             if !self.is_patient
-                && let Some(cause) = progress.cause_to_give_up(spent, self.reached.len(), parameters)
+                && let Some(cause) =
+                    progress.cause_to_give_up(spent, self.reached.len(), parameters)
             {
                 dismiss_finished(search, expanded);
-                return undecided(&format!("{cause}; search further with `--time-limit` or `--max-states`"));
+                return undecided(&format!(
+                    "{cause}; search further with `--time-limit` or `--max-states`"
+                ));
             }
             expanded += 1;
         }
@@ -200,7 +232,9 @@ impl Sorting<'_> {
         if !targets.faults.is_empty() {
             return Ok(());
         }
-        for values in prover.until(prover.work() + work, || drift::reaching(search, &targets.goal)) {
+        for values in prover.until(prover.work() + work, || {
+            drift::reaching(search, &targets.goal)
+        }) {
             self.shortcuts.acceleration |= note_reached(&mut self.reached, search.space, values);
         }
         Ok(())
@@ -213,7 +247,13 @@ impl Sorting<'_> {
         search: &mut PolyhedraSearch<'_, '_>,
         pause: usize,
     ) -> Result<Status, Stop> {
-        let Self { watch, reached, faulty, first_fault, .. } = self;
+        let Self {
+            watch,
+            reached,
+            faulty,
+            first_fault,
+            ..
+        } = self;
         let space = search.space;
         search.run(watch, pause, &mut |arrival, is_new| {
             if !is_new {
@@ -222,16 +262,24 @@ impl Sorting<'_> {
             let state = &arrival.state;
             for (fault, states) in &targets.faults {
                 for met in space.satisfying(states, state.slots, state.set)? {
-                    let values = space.domain.parameter_values(&met[0])?.and(&space.domain.focus());
+                    let values = space
+                        .domain
+                        .parameter_values(&met[0])?
+                        .and(&space.domain.focus());
                     if space.domain.dismiss(&values) {
                         *faulty = faulty.or(&values);
-                        first_fault
-                            .get_or_insert_with(|| Stop::at_fault(fault.clone(), &met[0], space.prover));
+                        first_fault.get_or_insert_with(|| {
+                            Stop::at_fault(fault.clone(), &met[0], space.prover)
+                        });
                     }
                 }
             }
             for met in space.satisfying(&targets.goal, state.slots, state.set)? {
-                note_reached(reached, space, space.domain.parameter_values(&met[0])?.and(&faulty.not()));
+                note_reached(
+                    reached,
+                    space,
+                    space.domain.parameter_values(&met[0])?.and(&faulty.not()),
+                );
             }
             Ok(space.domain.focus().is_false())
         })
@@ -264,7 +312,10 @@ fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<
     let mut trends: IndexMap<Vec<Value>, Vec<OwnedState<_>>> = IndexMap::new();
     for state in states_from(search, search.store.len().saturating_sub(RECENT)).rev() {
         let alike = trends.entry(state.slots.clone()).or_default();
-        if alike.len() < TREND_LENGTH && !state.is_stuck && !prover.refutes(&state.set[0].and(&focus)) {
+        if alike.len() < TREND_LENGTH
+            && !state.is_stuck
+            && !prover.refutes(&state.set[0].and(&focus))
+        {
             alike.push(state);
         }
     }
@@ -281,7 +332,9 @@ fn dismiss_finished(search: &PolyhedraSearch<'_, '_>, first_waiting: usize) {
     let mut finished = domain.focus();
     for state in states_from(search, first_waiting) {
         if !prover.refutes(&finished.and(&state.set[0])) {
-            let Ok(values) = domain.parameter_values(&state.set[0]) else { return };
+            let Ok(values) = domain.parameter_values(&state.set[0]) else {
+                return;
+            };
             finished = finished.and(&values.not());
             if prover.refutes(&finished) {
                 return;

@@ -23,10 +23,18 @@ pub struct Progress {
 
 impl Progress {
     pub fn after_round(self, is_circling: bool) -> Self {
-        Self { creeping: self.creeping + 1, circling: if is_circling { self.circling + 1 } else { 0 } }
+        Self {
+            creeping: self.creeping + 1,
+            circling: if is_circling { self.circling + 1 } else { 0 },
+        }
     }
 
-    pub fn cause_to_give_up(self, work: u64, pieces: usize, parameters: usize) -> Option<&'static str> {
+    pub fn cause_to_give_up(
+        self,
+        work: u64,
+        pieces: usize,
+        parameters: usize,
+    ) -> Option<&'static str> {
         if self.is_endless(work, pieces) {
             Some("ever longer runs decide ever more values, so the search may never end")
         } else if parameters > FEW_PARAMETERS && work > SHARED_WORK / (parameters as u64).pow(2) {
@@ -38,6 +46,7 @@ impl Progress {
 
     fn is_endless(self, work: u64, pieces: usize) -> bool {
         self.creeping >= CREEPING_ROUNDS
-            || self.circling >= CIRCLING_ROUNDS && (work > CIRCLING_WORK || pieces > CIRCLING_PIECES)
+            || self.circling >= CIRCLING_ROUNDS
+                && (work > CIRCLING_WORK || pieces > CIRCLING_PIECES)
     }
 }

@@ -78,7 +78,11 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
     #[inline(always)]
     pub fn nonnegative(self, row: &[Block], word: usize) -> u64 {
         let mut bits = 0;
-        for (at, block) in row[word * 64 / V::LEN..].iter().take(64 / V::LEN).enumerate() {
+        for (at, block) in row[word * 64 / V::LEN..]
+            .iter()
+            .take(64 / V::LEN)
+            .enumerate()
+        {
             bits |= self.load(block).simd_ge(self.all(0)).to_bitmask() << (at * V::LEN);
         }
         bits
@@ -91,7 +95,9 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
 
     #[inline(always)]
     fn sum(self, a: V, b: V) -> V {
-        a.max(b).simd_eq(self.infinite()).select(self.infinite(), a + b - ((a | b) & self.all(1)))
+        a.max(b)
+            .simd_eq(self.infinite())
+            .select(self.infinite(), a + b - ((a | b) & self.all(1)))
     }
 }
 
@@ -105,7 +111,11 @@ pub struct Ones<'a> {
 impl<'a> Ones<'a> {
     #[inline(always)]
     pub fn of(words: &'a [u64]) -> Self {
-        Self { words, at: 0, word: words[0] }
+        Self {
+            words,
+            at: 0,
+            word: words[0],
+        }
     }
 }
 
@@ -169,13 +179,16 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Rows<'_, S, V> {
 
     #[inline(always)]
     fn store(&mut self, i: usize, block: usize, vector: V) {
-        self.lanes.store(vector, &mut self.blocks[i * self.stride + block]);
+        self.lanes
+            .store(vector, &mut self.blocks[i * self.stride + block]);
     }
 
     /// As `store`, noting if an entry does not fit.
     #[inline(always)]
     fn store_fitted(&mut self, i: usize, block: usize, vector: V) {
-        let finite = vector.simd_eq(self.lanes.infinite()).select(self.lanes.all(0), vector);
+        let finite = vector
+            .simd_eq(self.lanes.infinite())
+            .select(self.lanes.all(0), vector);
         self.excess |= finite + self.lanes.all(V::Element::LARGEST);
         self.store(i, block, vector);
     }
@@ -223,7 +236,12 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
         let (blocks, marks) = rest.split_at_mut(frame.size * frame.stride);
         Self {
             present: &mut present.as_flattened_mut()[..frame.words],
-            rows: Rows { lanes, blocks, stride: frame.stride, excess: lanes.all(0) },
+            rows: Rows {
+                lanes,
+                blocks,
+                stride: frame.stride,
+                excess: lanes.all(0),
+            },
             marks: &mut marks.as_flattened_mut()[..frame.words],
         }
     }
@@ -314,20 +332,33 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
                 return Settled::Irregular;
             }
             has_limits |= limits.simd_lt(lanes.infinite()).any_true();
-            is_late |= lanes.sum(self.rows.load(0, block), limits).simd_lt(lanes.all(ZERO)).any_true();
+            is_late |= lanes
+                .sum(self.rows.load(0, block), limits)
+                .simd_lt(lanes.all(ZERO))
+                .any_true();
         }
         match settling {
             Settling::Refusing if is_late => return Settled::Refused,
             Settling::UnlessAllLate if is_late => return Settled::Irregular,
-            Settling::UnlessAnyLate if has_limits && self.exceeds(limits) => return Settled::Irregular,
+            Settling::UnlessAnyLate if has_limits && self.exceeds(limits) => {
+                return Settled::Irregular;
+            }
             _ => {}
         }
         for word in 0..self.present.len() {
             let mut kept = 0;
             let mut limited = 0;
             for (at, block) in (word * 64 / V::LEN..stride).take(64 / V::LEN).enumerate() {
-                kept |= self.least(block).simd_le(lanes.load(&lower[block])).to_bitmask() << (at * V::LEN);
-                limited |= lanes.load(&limits[block]).simd_lt(lanes.infinite()).to_bitmask() << (at * V::LEN);
+                kept |= self
+                    .least(block)
+                    .simd_le(lanes.load(&lower[block]))
+                    .to_bitmask()
+                    << (at * V::LEN);
+                limited |= lanes
+                    .load(&limits[block])
+                    .simd_lt(lanes.infinite())
+                    .to_bitmask()
+                    << (at * V::LEN);
             }
             for bit in Ones::of(&[kept & limited & !self.present[word]]) {
                 self.make_present(64 * word + bit);
@@ -336,29 +367,52 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
         }
         let mut is_any_cut = false;
         for i in Ones::of(self.present).skip(1) {
-            let bound = if has_limits { self.rows.upper_bound(i, limits) } else { Self::INFINITE };
-            let bound = if bound == Self::INFINITE { bound } else { self.rows.fitted(bound) };
-            let first = if is_patient { bound } else { bound.min(self.rows.at(i, 0)) };
-            let most = (2 * cast_slice::<_, V::Element>(lower)[i].into() + 1).min(V::Element::LARGEST);
+            let bound = if has_limits {
+                self.rows.upper_bound(i, limits)
+            } else {
+                Self::INFINITE
+            };
+            let bound = if bound == Self::INFINITE {
+                bound
+            } else {
+                self.rows.fitted(bound)
+            };
+            let first = if is_patient {
+                bound
+            } else {
+                bound.min(self.rows.at(i, 0))
+            };
+            let most =
+                (2 * cast_slice::<_, V::Element>(lower)[i].into() + 1).min(V::Element::LARGEST);
             let kept_first = lanes.all(if first > most { Self::INFINITE } else { first });
             let mut cut = V::Mask::splat(lanes.0, false);
             for (block, upper) in upper.iter().enumerate() {
-                let own = self.rows.load(i, block).min(lanes.sum(lanes.all(bound), self.rows.load(0, block)));
-                let own = lanes.numbers(block).simd_eq(lanes.all(0)).select(lanes.all(first), own);
+                let own = self
+                    .rows
+                    .load(i, block)
+                    .min(lanes.sum(lanes.all(bound), self.rows.load(0, block)));
+                let own = lanes
+                    .numbers(block)
+                    .simd_eq(lanes.all(0))
+                    .select(lanes.all(first), own);
                 let (is_past, floor) = self.past(block, upper);
                 let is_large = own.simd_gt(lanes.all(most));
                 cut |= !is_past & is_large & own.simd_lt(lanes.infinite());
-                let own =
-                    is_past.select(lanes.sum(kept_first, floor), is_large.select(lanes.infinite(), own));
+                let own = is_past.select(
+                    lanes.sum(kept_first, floor),
+                    is_large.select(lanes.infinite(), own),
+                );
                 let is_diagonal = lanes.numbers(block).simd_eq(lanes.all(i as i64));
-                self.rows.store_fitted(i, block, is_diagonal.select(lanes.all(ZERO), own));
+                self.rows
+                    .store_fitted(i, block, is_diagonal.select(lanes.all(ZERO), own));
             }
             is_any_cut |= cut.any_true();
             self.marks[i / 64] |= u64::from(cut.any_true()) << (i % 64);
         }
         for (block, upper) in upper.iter().enumerate() {
             let (is_past, floor) = self.past(block, upper);
-            self.rows.store(0, block, is_past.select(floor, self.rows.load(0, block)));
+            self.rows
+                .store(0, block, is_past.select(floor, self.rows.load(0, block)));
         }
         if is_any_cut {
             self.close_marked();
@@ -377,7 +431,10 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
     fn past(&self, block: usize, upper: &Block) -> (V::Mask, V) {
         let lanes = self.rows.lanes;
         let upper = self.rows.lanes.load(upper);
-        (self.least(block).simd_gt(upper), (lanes.all(0) - upper - upper).min(lanes.all(ZERO)))
+        (
+            self.least(block).simd_gt(upper),
+            (lanes.all(0) - upper - upper).min(lanes.all(ZERO)),
+        )
     }
 
     #[inline(always)]

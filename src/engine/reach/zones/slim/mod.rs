@@ -18,12 +18,13 @@ use self::matrix::{Lanes, Matrix, Ones, Word, set_bit};
 pub use self::packing::Shape;
 pub use self::stacks::Stacks;
 pub use self::timetable::{Outlook, Timetable};
+use tmcrl_model::{Bound, Overdue, Step, Update, Value};
+
 use super::{Zones, position};
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::domain::{Forward, Set};
 use crate::reach::store::Signature;
 use crate::reach::{Precision, Stop};
-use tmcrl_model::{Bound, Overdue, Step, Update, Value};
 
 /// One vector of entries.
 pub type Block = [u64; 4];
@@ -136,7 +137,11 @@ macro_rules! with_matrix {
 
 impl<'a> Slim<'a> {
     pub fn new(zones: Zones<'a>, width: Width) -> Self {
-        let entry_bytes = if width == Width::Narrow { size_of::<i16>() } else { size_of::<i32>() };
+        let entry_bytes = if width == Width::Narrow {
+            size_of::<i16>()
+        } else {
+            size_of::<i32>()
+        };
         let size = zones.size;
         let block = size_of::<Block>();
         let frame = Frame {
@@ -146,7 +151,12 @@ impl<'a> Slim<'a> {
             words: size.div_ceil(64),
             has_diagonals: !zones.horizons.diagonals.is_empty(),
         };
-        Self { zones, width, level: Level::new(), frame }
+        Self {
+            zones,
+            width,
+            level: Level::new(),
+            frame,
+        }
     }
 
     /// Of a matrix.
@@ -158,12 +168,21 @@ impl<'a> Slim<'a> {
     pub fn whole(&self, set: &[Block]) -> Vec<Entry> {
         fn fill<W: Word>(entries: &mut [Entry], words: &[W]) {
             for (entry, &word) in entries.iter_mut().zip(words) {
-                *entry = if word.into() == W::INFINITE { INFINITE } else { word.into() as Entry };
+                *entry = if word.into() == W::INFINITE {
+                    INFINITE
+                } else {
+                    word.into() as Entry
+                };
             }
         }
-        let Frame { size, stride, head, .. } = self.frame;
+        let Frame {
+            size, stride, head, ..
+        } = self.frame;
         let mut whole = vec![INFINITE; size * size];
-        whole.iter_mut().step_by(size + 1).for_each(|entry| *entry = ZERO);
+        whole
+            .iter_mut()
+            .step_by(size + 1)
+            .for_each(|entry| *entry = ZERO);
         for i in Ones::of(set[..head].as_flattened()) {
             let entries = &mut whole[i * size..][..size];
             let row = &set[head + i * stride..][..stride];
@@ -186,7 +205,9 @@ impl<'a> Slim<'a> {
             padding.fill(own[0]);
             if fits { Ok(()) } else { Err(Stop::Overflow) }
         }
-        let Frame { size, stride, head, .. } = self.frame;
+        let Frame {
+            size, stride, head, ..
+        } = self.frame;
         let mut set = vec![Block::default(); self.blocks()];
         for (i, entries) in whole.chunks(size).enumerate() {
             set_bit(set.as_flattened_mut(), i, true);
@@ -201,7 +222,12 @@ impl<'a> Slim<'a> {
 
     /// Holds a moved set to its deadline, lets time pass and widens it, if that leaves at most one zone.
     #[inline]
-    pub fn settle(&self, set: &mut [Block], outlook: &Outlook, settling: Settling) -> Result<Settled, Stop> {
+    pub fn settle(
+        &self,
+        set: &mut [Block],
+        outlook: &Outlook,
+        settling: Settling,
+    ) -> Result<Settled, Stop> {
         match outlook.is_patient() {
             Some(_) if self.is_trivial() => Ok(Settled::Done),
             Some(is_patient) if !self.frame.has_diagonals => {
@@ -229,7 +255,13 @@ impl<'a> Slim<'a> {
         });
     }
 
-    pub fn unpack(&self, packed: &[Block], outlook: &Outlook, shape: &mut Shape, set: &mut [Block]) {
+    pub fn unpack(
+        &self,
+        packed: &[Block],
+        outlook: &Outlook,
+        shape: &mut Shape,
+        set: &mut [Block],
+    ) {
         with_frame!(self, lanes, frame => {
             lanes.fit(frame, &outlook.blocks, shape);
             lanes.unpack(frame, packed, shape, set);
@@ -239,7 +271,11 @@ impl<'a> Slim<'a> {
     /// The packed zone at the start of `blocks`.
     #[inline]
     pub fn first_packed<'b>(&self, blocks: &'b [Block]) -> &'b [Block] {
-        if self.is_trivial() { &[] } else { packing::first(blocks) }
+        if self.is_trivial() {
+            &[]
+        } else {
+            packing::first(blocks)
+        }
     }
 
     fn packed_includes(&self, packed: &[Block], other: &[Block]) -> bool {
@@ -270,14 +306,20 @@ impl<'a> Slim<'a> {
             Update::Shift { from: None, offset } if offset.numerator >= 0 => Some(*offset),
             _ => None,
         };
-        if step.updates.iter().any(|(_, update)| constant(update).is_none()) {
+        if step
+            .updates
+            .iter()
+            .any(|(_, update)| constant(update).is_none())
+        {
             let mut whole = self.whole(set);
             self.zones.update(&mut whole, step, &mut Vec::new())?;
             set.copy_from_slice(&self.slimmed(&whole)?);
             return Ok(());
         }
-        for (clock, value) in
-            step.updates.iter().filter_map(|(clock, update)| Some((*clock, constant(update)?)))
+        for (clock, value) in step
+            .updates
+            .iter()
+            .filter_map(|(clock, update)| Some((*clock, constant(update)?)))
         {
             let clock = position(Some(clock));
             let value = self.zones.scaled(value)?;
@@ -301,7 +343,9 @@ impl Forward for Slim<'_> {
 
     #[inline]
     fn copy(&self, set: &mut Set<Self>, from: &[Block]) {
-        let Frame { size, stride, head, .. } = self.frame;
+        let Frame {
+            size, stride, head, ..
+        } = self.frame;
         if set.len() != from.len() {
             from.clone_into(set);
         } else if size * stride > FEW_BLOCKS {
@@ -321,6 +365,10 @@ impl Forward for Slim<'_> {
 
     #[inline]
     fn update(&self, set: &mut [Block], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
-        if step.updates.is_empty() { Ok(()) } else { self.assign(set, step) }
+        if step.updates.is_empty() {
+            Ok(())
+        } else {
+            self.assign(set, step)
+        }
     }
 }

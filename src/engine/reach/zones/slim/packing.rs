@@ -22,7 +22,11 @@ pub struct Shape {
 impl Shape {
     #[inline(always)]
     fn row_length(&self, frame: Frame) -> usize {
-        if self.columns.is_empty() { frame.size } else { self.columns.len() }
+        if self.columns.is_empty() {
+            frame.size
+        } else {
+            self.columns.len()
+        }
     }
 }
 
@@ -48,7 +52,11 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
             let lower = self.nonnegative(lower, word);
             let upper = self.nonnegative(upper, word);
             // Widening along diagonals leaves more of a clock that is read at all.
-            for bit in Ones::of(&[if frame.has_diagonals { lower | upper } else { lower }]) {
+            for bit in Ones::of(&[if frame.has_diagonals {
+                lower | upper
+            } else {
+                lower
+            }]) {
                 shape.rows.push(64 * word + bit);
             }
             columns += upper.count_ones() as usize;
@@ -79,7 +87,8 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
                 }
             } else if shape.columns.is_empty() {
                 for (k, block) in row.iter().enumerate() {
-                    self.load(block).store_slice(&mut words[at + k * V::LEN..][..V::LEN]);
+                    self.load(block)
+                        .store_slice(&mut words[at + k * V::LEN..][..V::LEN]);
                 }
             } else {
                 for (word, &j) in words[at..].iter_mut().zip(&shape.columns) {
@@ -97,7 +106,11 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
         let (present, rows) = set.split_at_mut(frame.head);
         present.fill(Block::default());
         let words = &cast_slice::<_, V::Element>(packed)[Self::START..];
-        for (&i, words) in shape.rows.iter().zip(words.chunks_exact(shape.row_length(frame))) {
+        for (&i, words) in shape
+            .rows
+            .iter()
+            .zip(words.chunks_exact(shape.row_length(frame)))
+        {
             set_bit(present.as_flattened_mut(), i, true);
             let row = &mut rows[i * frame.stride..][..frame.stride];
             for block in &mut *row {
@@ -129,10 +142,13 @@ impl<S: Simd, V: SimdInt<S, Element: Word>> Lanes<S, V> {
     #[inline(always)]
     pub fn signature(self, packed: &[Block], cap: i64) -> Signature {
         let cap = cap.min(V::Element::LARGEST);
-        let shift = ((cap * packed.len() as i64).ilog2() + 2).saturating_sub(i16::BITS - 1).min(cap.ilog2());
+        let shift = ((cap * packed.len() as i64).ilog2() + 2)
+            .saturating_sub(i16::BITS - 1)
+            .min(cap.ilog2());
         let mut sums = self.all(0);
         for block in packed {
-            sums = sums.saturating_add(self.load(block).min(self.all(cap)).max(self.all(-cap)) >> shift);
+            sums = sums
+                .saturating_add(self.load(block).min(self.all(cap)).max(self.all(-cap)) >> shift);
         }
         let mut signature = Signature::default();
         for (own, &sum) in signature.0.iter_mut().zip(sums.as_slice()) {

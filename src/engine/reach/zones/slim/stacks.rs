@@ -28,7 +28,12 @@ fn hash(set: &[Block]) -> u64 {
 
 impl<'a> Stacks<'a> {
     pub fn new(zones: Slim<'a>) -> Self {
-        Self { zones, blocks: Vec::new(), shared: HashTable::new(), free: Vec::new() }
+        Self {
+            zones,
+            blocks: Vec::new(),
+            shared: HashTable::new(),
+            free: Vec::new(),
+        }
     }
 
     #[inline]
@@ -51,9 +56,15 @@ impl Shelves for Stacks<'_> {
         if self.zones.is_trivial() {
             return Some(Shelf(0));
         }
-        let Self { zones, blocks, shared, free } = self;
+        let Self {
+            zones,
+            blocks,
+            shared,
+            free,
+        } = self;
         let key = hash(set);
-        if let Some((shelf, users)) = shared.find_mut(key, |own| blocks[own.0.0 as usize..].starts_with(set))
+        if let Some((shelf, users)) =
+            shared.find_mut(key, |own| blocks[own.0.0 as usize..].starts_with(set))
         {
             *users += 1;
             return Some(*shelf);
@@ -62,20 +73,28 @@ impl Shelves for Stacks<'_> {
             Some(shelf) => shelf,
             None => Shelf(u32::try_from(blocks.len()).ok()?),
         };
-        blocks.resize(blocks.len().max(shelf.0 as usize + set.len()), Block::default());
+        blocks.resize(
+            blocks.len().max(shelf.0 as usize + set.len()),
+            Block::default(),
+        );
         blocks[shelf.0 as usize..][..set.len()].copy_from_slice(set);
-        shared.insert_unique(key, (shelf, 1), |own| hash(zones.first_packed(&blocks[own.0.0 as usize..])));
+        shared.insert_unique(key, (shelf, 1), |own| {
+            hash(zones.first_packed(&blocks[own.0.0 as usize..]))
+        });
         Some(shelf)
     }
 
     fn release(&mut self, shelf: Shelf) {
         let key = hash(self.get(shelf));
         let length = self.get(shelf).len();
-        let Ok(mut entry) = self.shared.find_entry(key, |own| own.0 == shelf) else { return };
+        let Ok(mut entry) = self.shared.find_entry(key, |own| own.0 == shelf) else {
+            return;
+        };
         entry.get_mut().1 -= 1;
         if entry.get().1 == 0 {
             entry.remove();
-            self.free.resize_with(self.free.len().max(length + 1), Vec::new);
+            self.free
+                .resize_with(self.free.len().max(length + 1), Vec::new);
             self.free[length].push(shelf);
         }
     }

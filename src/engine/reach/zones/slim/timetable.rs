@@ -2,17 +2,17 @@
 //! few slots, so only the clocks that depend on those are looked at again.
 
 use bytemuck::cast_slice_mut;
+use tmcrl_base::TableIndex;
+use tmcrl_model::{
+    Amount, Bound, Condition, Difference, Int, Location, Place, RealId, SlotId, Stepper, Timing,
+    Urgency, Value,
+};
 
 use super::matrix::{Ones, Word, set_bit};
 use super::{Block, Slim, Width};
 use crate::reach::Stop;
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::zones::position;
-use tmcrl_base::TableIndex;
-use tmcrl_model::{
-    Amount, Bound, Condition, Difference, Int, Location, Place, RealId, SlotId, Stepper, Timing, Urgency,
-    Value,
-};
 
 /// As a limit: the deadline is more than upper bounds, or cannot be evaluated.
 const IRREGULAR: Entry = ZERO - 1;
@@ -78,9 +78,21 @@ impl<'a> Timetable<'a> {
         let holders = (0..zones.frame.size).map(|_| Vec::new()).collect();
         let dependents = vec![Vec::new(); slot_count];
         let is_timed = stepper.timing == Timing::Timed;
-        let mut table = Self { zones, holders, dependents, is_empty: zones.frame.size == 1, is_timed };
+        let mut table = Self {
+            zones,
+            holders,
+            dependents,
+            is_empty: zones.frame.size == 1,
+            is_timed,
+        };
         for component in stepper.components.values() {
-            for (id, Location { deadline, urgency, .. }) in component.locations.iter() {
+            for (
+                id,
+                Location {
+                    deadline, urgency, ..
+                },
+            ) in component.locations.iter()
+            {
                 let place = (component.slot, id.value());
                 table.add_deadline(place, deadline, &[]);
                 if *urgency != Urgency::Patient && zones.frame.size > 1 {
@@ -102,19 +114,35 @@ impl<'a> Timetable<'a> {
         table
     }
 
-    fn add_deadline(&mut self, place: (SlotId, Value), deadline: &'a Condition, unless: &[&'a Int]) {
+    fn add_deadline(
+        &mut self,
+        place: (SlotId, Value),
+        deadline: &'a Condition,
+        unless: &[&'a Int],
+    ) {
         let (clock, limit) = match deadline {
             Condition::All(parts) => {
-                return parts.iter().for_each(|part| self.add_deadline(place, part, unless));
+                return parts
+                    .iter()
+                    .for_each(|part| self.add_deadline(place, part, unless));
             }
             Condition::Test(test) => {
-                return self.add(0, place, &[unless, &[test]].concat(), Limit::Fixed(IRREGULAR));
+                return self.add(
+                    0,
+                    place,
+                    &[unless, &[test]].concat(),
+                    Limit::Fixed(IRREGULAR),
+                );
             }
             Condition::Any(parts) => {
                 let mut tests = unless.to_vec();
                 let mut others = Vec::new();
                 for part in parts {
-                    if let Condition::Test(test) = part { tests.push(test) } else { others.push(part) }
+                    if let Condition::Test(test) = part {
+                        tests.push(test)
+                    } else {
+                        others.push(part)
+                    }
                 }
                 return match others[..] {
                     [only] => self.add_deadline(place, only, &tests),
@@ -122,22 +150,40 @@ impl<'a> Timetable<'a> {
                 };
             }
             Condition::Difference {
-                plus: Some(Place { first, index: None, .. }),
+                plus: Some(Place {
+                    first, index: None, ..
+                }),
                 minus: None,
                 is_strict,
                 bound,
             } => {
                 let clock = position(Some(*first));
-                let limit = Limit::Varying { bound, is_strict: *is_strict };
+                let limit = Limit::Varying {
+                    bound,
+                    is_strict: *is_strict,
+                };
                 let is_fixed = bound.numerator.as_constant().is_some();
-                (clock, if is_fixed { Limit::Fixed(self.entry(limit, &[])) } else { limit })
+                (
+                    clock,
+                    if is_fixed {
+                        Limit::Fixed(self.entry(limit, &[]))
+                    } else {
+                        limit
+                    },
+                )
             }
             _ => (0, Limit::Fixed(IRREGULAR)),
         };
         self.add(clock, place, unless, limit);
     }
 
-    fn add(&mut self, clock: usize, (slot, location): (SlotId, Value), unless: &[&'a Int], limit: Limit<'a>) {
+    fn add(
+        &mut self,
+        clock: usize,
+        (slot, location): (SlotId, Value),
+        unless: &[&'a Int],
+        limit: Limit<'a>,
+    ) {
         let mut depend = |slot: SlotId| self.dependents[slot.index()].push(clock);
         depend(slot);
         unless.iter().for_each(|test| test.visit_reads(&mut depend));
@@ -145,10 +191,17 @@ impl<'a> Timetable<'a> {
             bound.numerator.visit_reads(&mut depend);
         }
         let holders = &mut self.holders[clock];
-        let clause = Clause { location, unless: unless.to_vec(), limit };
+        let clause = Clause {
+            location,
+            unless: unless.to_vec(),
+            limit,
+        };
         match holders.last_mut().filter(|last| last.slot == slot) {
             Some(holder) => holder.clauses.push(clause),
-            None => holders.push(Holder { slot, clauses: vec![clause] }),
+            None => holders.push(Holder {
+                slot,
+                clauses: vec![clause],
+            }),
         }
         self.is_empty = false;
     }
@@ -158,10 +211,18 @@ impl<'a> Timetable<'a> {
         match limit {
             Limit::Fixed(entry) => entry,
             Limit::Varying { bound, is_strict } => {
-                let difference =
-                    |bound| Bound::Difference(Difference { plus: None, minus: None, is_strict, bound });
-                let face =
-                    bound.value(slots).ok().and_then(|bound| self.zones.zones.face(&difference(bound)).ok());
+                let difference = |bound| {
+                    Bound::Difference(Difference {
+                        plus: None,
+                        minus: None,
+                        is_strict,
+                        bound,
+                    })
+                };
+                let face = bound
+                    .value(slots)
+                    .ok()
+                    .and_then(|bound| self.zones.zones.face(&difference(bound)).ok());
                 face.map_or(IRREGULAR, |face| face.entry)
             }
         }
@@ -174,7 +235,11 @@ impl<'a> Timetable<'a> {
             let here = slots[slot.index()];
             let later = &clauses[clauses.partition_point(|own| own.location < here)..];
             for clause in later.iter().take_while(|own| own.location == here) {
-                least = match clause.unless.iter().map(|test| test.holds(slots)).find(|own| *own != Ok(false))
+                least = match clause
+                    .unless
+                    .iter()
+                    .map(|test| test.holds(slots))
+                    .find(|own| *own != Ok(false))
                 {
                     None => least.min(self.entry(clause.limit, slots)),
                     Some(Ok(_)) => least,
@@ -206,12 +271,18 @@ impl<'a> Timetable<'a> {
         slots: &[Value],
         changed: Option<&[SlotId]>,
     ) -> Result<(), Stop> {
-        let Outlook { blocks, pace, stale } = outlook;
+        let Outlook {
+            blocks,
+            pace,
+            stale,
+        } = outlook;
         let frame = self.zones.frame;
         stale.resize(frame.words, 0);
         match changed {
             Some(changed) => {
-                let clocks = changed.iter().flat_map(|slot| &self.dependents[slot.index()]);
+                let clocks = changed
+                    .iter()
+                    .flat_map(|slot| &self.dependents[slot.index()]);
                 clocks.for_each(|&clock| stale[clock / 64] |= 1 << (clock % 64));
             }
             None => {
@@ -231,7 +302,11 @@ impl<'a> Timetable<'a> {
         for clock in Ones::of(stale) {
             let limit = self.limit(clock, slots);
             if clock == 0 {
-                *pace = if self.is_timed { limit } else { limit.min(URGENT) };
+                *pace = if self.is_timed {
+                    limit
+                } else {
+                    limit.min(URGENT)
+                };
                 continue;
             }
             fits &= limit == INFINITE || i64::from(limit) < W::LARGEST;

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use super::opening::Problem;
-use crate::facade::Variant;
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_front::net::{End, Interval, Limit, Net, TransitionId};
 use tmcrl_process::{Expr, Query};
 use tmcrl_term::logic::{Sort, Term, Var};
+
+use super::opening::Problem;
+use crate::facade::Variant;
 
 /// The net with the values set, which need not suit the bounds that are free.
 pub fn reopen(
@@ -21,14 +22,19 @@ pub fn reopen(
     for name in free.iter().chain(settings.iter().map(|(name, _)| name)) {
         let bound = net.bound(name)?;
         if bounds.iter().take(free.len()).any(|own| *own == bound) {
-            return Err(Diagnostic::error(None, format!("`{name}` is free already, under another spelling")));
+            return Err(Diagnostic::error(
+                None,
+                format!("`{name}` is free already, under another spelling"),
+            ));
         }
         bounds.push(bound);
     }
     if free.is_empty() {
         let error = Diagnostic::error(None, "name the bounds to solve for with `--free`");
         let example = net.transitions.values().next().map_or("t", |own| &own.name);
-        return Err(error.help(format!("they are written `{example}.min` and `{example}.max`")));
+        return Err(error.help(format!(
+            "they are written `{example}.min` and `{example}.max`"
+        )));
     }
     let take_from = |target: &mut Net, source: &dyn Fn(TransitionId) -> Interval| {
         for &(id, end) in &bounds[..free.len()] {
@@ -41,7 +47,9 @@ pub fn reopen(
     let mut opened = net.clone();
     take_from(&mut opened, &|_| Interval::default());
     opened.set(&Vec::from_iter(
-        settings.iter().map(|(name, file)| (name.as_str(), sources.text(*file), *file)),
+        settings
+            .iter()
+            .map(|(name, file)| (name.as_str(), sources.text(*file), *file)),
     ))?;
     // A free bound stays open or closed as it was.
     take_from(&mut opened, &|id| net.transitions[id].interval.clone());
@@ -63,7 +71,10 @@ pub fn problem(
         return Err(error.help("a net has no messages, and without time it has no bounds"));
     }
     net.check_size()?;
-    let variable = |name: &String| net.bound(name).map(|(id, end)| (id, end, Var::new(name, Sort::Time)));
+    let variable = |name: &String| {
+        net.bound(name)
+            .map(|(id, end)| (id, end, Var::new(name, Sort::Time)))
+    };
     let free = names.iter().map(variable).collect::<Result<Vec<_>, _>>()?;
     let admissible = Term::all(free.iter().map(|(id, ..)| is_inhabited(net, *id, &free)));
     if theory.prover.refutes(&admissible) {
@@ -73,19 +84,34 @@ pub fn problem(
         ));
     }
     let goal = |query| Ok((net.lower(&free), theory.question(query)?));
-    let goals = queries.iter().map(goal).collect::<Result<_, Diagnostic>>()?;
+    let goals = queries
+        .iter()
+        .map(goal)
+        .collect::<Result<_, Diagnostic>>()?;
     let chosen = free.iter().map(|(.., var)| var.term()).collect();
-    Ok(Problem { theory, goals, chosen, others: Vec::new(), admissible, remarks: Vec::new() })
+    Ok(Problem {
+        theory,
+        goals,
+        chosen,
+        others: Vec::new(),
+        admissible,
+        remarks: Vec::new(),
+    })
 }
 
 fn is_inhabited(net: &Net, id: TransitionId, free: &[(TransitionId, End, Var)]) -> Term {
     let Interval { min, max } = &net.transitions[id].interval;
     let value = |end: End, written: Option<&Limit>| {
-        let given = free.iter().find(|own| (own.0, own.1) == (id, end)).map(|own| own.2.term());
+        let given = free
+            .iter()
+            .find(|own| (own.0, own.1) == (id, end))
+            .map(|own| own.2.term());
         given.or_else(|| Some(Term::number(written?.value.clone())))
     };
     match value(End::Min, Some(min)).zip(value(End::Max, max.as_ref())) {
-        Some((low, high)) if min.is_open || max.as_ref().is_some_and(|max| max.is_open) => low.below(&high),
+        Some((low, high)) if min.is_open || max.as_ref().is_some_and(|max| max.is_open) => {
+            low.below(&high)
+        }
         Some((low, high)) => low.at_most(&high),
         None => Term::truth(true),
     }

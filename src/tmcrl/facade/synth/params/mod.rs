@@ -9,10 +9,6 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::facade::limits::Supervisor;
-use crate::facade::system::Subject;
-use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack, query};
-use opening::Opening;
 use tmcrl_algebra::{Speller, Theory};
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
@@ -20,6 +16,11 @@ use tmcrl_process::{Claim, ClaimKind, Expr, Query, Spec};
 use tmcrl_report::synth::params::{Doubt, Finding};
 use tmcrl_synth::params::{self, Stated};
 use tmcrl_term::logic::Term;
+
+use crate::facade::limits::Supervisor;
+use crate::facade::system::Subject;
+use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack, query};
+use opening::Opening;
 
 /// Which parameters to solve for, and for which claims. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -86,14 +87,25 @@ impl Specification {
         let opening = opening.map_err(|errors| Error::new(&errors, &sources))?;
         let (claims, queries): (Vec<String>, Vec<Query<Expr>>) = goals.into_iter().unzip();
         let warnings = query::blind_spots(&self.subject.spec, &queries, &sources);
-        let blank = Finding { parameters: opening.names.clone(), claims, ..Finding::default() };
+        let blank = Finding {
+            parameters: opening.names.clone(),
+            claims,
+            ..Finding::default()
+        };
         let variant = options.variant.clone();
         let start = blank.clone();
-        let outcome = supervisor
-            .attempt(move |limits| find(&opening, &queries, &variant, systems, limits, start.clone()));
-        let finding = outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|abandoned| {
-            Finding { doubt: Some(Doubt { values: "true".to_owned(), reason: abandoned.reason }), ..blank }
+        let outcome = supervisor.attempt(move |limits| {
+            find(&opening, &queries, &variant, systems, limits, start.clone())
         });
+        let finding = outcome
+            .map_err(|errors| Error::new(&errors, &sources))?
+            .unwrap_or_else(|abandoned| Finding {
+                doubt: Some(Doubt {
+                    values: "true".to_owned(),
+                    reason: abandoned.reason,
+                }),
+                ..blank
+            });
         Ok(Region { finding, warnings })
     }
 
@@ -103,26 +115,44 @@ impl Specification {
         sources: &mut Sources,
     ) -> Result<Vec<(String, Query<Expr>)>, Error> {
         let Subject { spec, .. } = &self.subject;
-        let files = Vec::from_iter(options.queries.iter().map(|text| sources.add("the query", text.clone())));
-        let named =
-            options.claims.iter().map(|name| Ok(&spec.claims[self.subject.claim("claim", name, |_| true)?]));
+        let files = Vec::from_iter(
+            options
+                .queries
+                .iter()
+                .map(|text| sources.add("the query", text.clone())),
+        );
+        let named = options
+            .claims
+            .iter()
+            .map(|name| Ok(&spec.claims[self.subject.claim("claim", name, |_| true)?]));
         let mut chosen = named.collect::<Result<Vec<&Claim>, Error>>()?;
         if chosen.is_empty() && files.is_empty() {
             chosen.extend(spec.claims.iter().filter(|claim| query_of(claim).is_some()));
         }
         let refusal = |span, name: &str| {
-            Diagnostic::error(span, format!("`{name}` is no safety or reachability claim")).help(KINDS)
+            Diagnostic::error(span, format!("`{name}` is no safety or reachability claim"))
+                .help(KINDS)
         };
         let goals = on_deep_stack(|| {
             let written = chosen.iter().map(|claim| match query_of(claim) {
                 Some(query) => Ok((claim.name.clone(), query.clone())),
                 None => Err(refusal(Some(claim.span), &claim.name)),
             });
-            let given = options.queries.iter().zip(query::read(spec, sources, &files)?);
+            let given = options
+                .queries
+                .iter()
+                .zip(query::read(spec, sources, &files)?);
             let given = given.map(|(text, query)| {
-                if has_region(&query) { Ok((text.clone(), query)) } else { Err(refusal(None, text)) }
+                if has_region(&query) {
+                    Ok((text.clone(), query))
+                } else {
+                    Err(refusal(None, text))
+                }
             });
-            written.chain(given).collect::<Result<Vec<_>, _>>().map_err(|error| vec![error])
+            written
+                .chain(given)
+                .collect::<Result<Vec<_>, _>>()
+                .map_err(|error| vec![error])
         });
         match goals.map_err(|errors| Error::new(&errors, sources))? {
             none if none.is_empty() => {
@@ -139,7 +169,9 @@ fn has_region(query: &Query<Expr>) -> bool {
 }
 
 fn query_of(claim: &Claim) -> Option<&Query<Expr>> {
-    let ClaimKind::Query(query) = &claim.kind else { return None };
+    let ClaimKind::Query(query) = &claim.kind else {
+        return None;
+    };
     has_region(query).then_some(query)
 }
 
@@ -165,11 +197,19 @@ fn find(
             break;
         }
         let region = params::region(model, question, prover, &within, limits);
-        region.stop.iter().try_for_each(reach::Stop::or_input_error)?;
+        region
+            .stop
+            .iter()
+            .try_for_each(reach::Stop::or_input_error)?;
         (holds, fails) = (holds.and(&region.holds), fails.or(&region.fails));
         regions.push(region);
     }
-    let stated = Stated::new(prover, &problem.chosen, &problem.others, [&problem.admissible, &holds, &fails]);
+    let stated = Stated::new(
+        prover,
+        &problem.chosen,
+        &problem.others,
+        [&problem.admissible, &holds, &fails],
+    );
     // In the specification's own theory the names are taken, and the twins would get primes.
     let speller = Speller::new(&Rc::new(Theory::new(&Arc::new(Spec::default()))?));
     finding.state(&stated, &regions, &mut |term| speller.text(term));
@@ -177,7 +217,9 @@ fn find(
     let others = Vec::from_iter(problem.others.iter().map(|own| speller.text(own)));
     let names = Vec::from_iter(others.iter().map(|name| format!("`{name}`"))).join(", ");
     if stated.has_others {
-        finding.remarks.push(format!("the region also mentions {names}, which could not be eliminated"));
+        finding.remarks.push(format!(
+            "the region also mentions {names}, which could not be eliminated"
+        ));
         finding.parameters.extend(others);
     } else if !others.is_empty() {
         finding.remarks.push(format!(

@@ -4,10 +4,6 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-
-use super::{RegionOptions, bounds};
-use crate::facade::system::{Formalism, Subject, messages};
-use crate::facade::{Variant, on_deep_stack};
 use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
 use tmcrl_front::devs;
@@ -16,6 +12,10 @@ use tmcrl_process::{self as spec, Expr, Query, Setting, Spec};
 use tmcrl_syntax::{self as syntax, Section};
 use tmcrl_synth::params;
 use tmcrl_term::logic::Term;
+
+use super::{RegionOptions, bounds};
+use crate::facade::system::{Formalism, Subject, messages};
+use crate::facade::{Variant, on_deep_stack};
 
 pub struct Opening {
     subject: Subject,
@@ -45,7 +45,8 @@ impl Problem {
             }
         }
         self.goals.extend(lossy_goals);
-        self.remarks.push("this is for losses on any one port".to_owned());
+        self.remarks
+            .push("this is for losses on any one port".to_owned());
         Ok(())
     }
 }
@@ -56,12 +57,26 @@ impl Opening {
         options: &RegionOptions,
         sources: &mut Sources,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let free = Vec::from_iter(IndexSet::<&String>::from_iter(&options.free).into_iter().cloned());
-        if let Some((name, _)) = options.settings.iter().find(|(name, _)| free.contains(name)) {
-            return Err(vec![Diagnostic::error(None, format!("`{name}` cannot be both free and set"))]);
+        let free = Vec::from_iter(
+            IndexSet::<&String>::from_iter(&options.free)
+                .into_iter()
+                .cloned(),
+        );
+        if let Some((name, _)) = options
+            .settings
+            .iter()
+            .find(|(name, _)| free.contains(name))
+        {
+            return Err(vec![Diagnostic::error(
+                None,
+                format!("`{name}` cannot be both free and set"),
+            )]);
         }
         let source = |(name, value): &(String, String)| {
-            (name.clone(), sources.add(&format!("the value set for {name}"), value.clone()))
+            (
+                name.clone(),
+                sources.add(&format!("the value set for {name}"), value.clone()),
+            )
         };
         let settings = Vec::from_iter(options.settings.iter().map(source));
         let spec = match &subject.formalism {
@@ -69,46 +84,93 @@ impl Opening {
                 on_deep_stack(|| reopen(&subject.spec, &free, &settings, sources))?
             }
             Formalism::Net(net) => {
-                let net = bounds::reopen(net, &free, &settings, sources).map_err(|error| vec![error])?;
-                return Ok(Self { subject: Subject::of_net(net), names: free });
+                let net =
+                    bounds::reopen(net, &free, &settings, sources).map_err(|error| vec![error])?;
+                return Ok(Self {
+                    subject: Subject::of_net(net),
+                    names: free,
+                });
             }
             Formalism::Automata(_) => {
-                return Err(vec![Diagnostic::error(None, "timed automata have no parameters")]);
+                return Err(vec![Diagnostic::error(
+                    None,
+                    "timed automata have no parameters",
+                )]);
             }
         };
-        let valueless =
-            spec.parameters.values().filter(|own| own.value.is_none()).map(|own| own.name.clone());
-        let names = if free.is_empty() { valueless.collect() } else { free };
+        let valueless = spec
+            .parameters
+            .values()
+            .filter(|own| own.value.is_none())
+            .map(|own| own.name.clone());
+        let names = if free.is_empty() {
+            valueless.collect()
+        } else {
+            free
+        };
         if names.is_empty() {
             let error = Diagnostic::error(None, "name the parameters to solve for with `--free`");
             return Err(vec![error.help(known_parameters(&spec))]);
         }
-        Ok(Self { subject: Subject { spec: Arc::new(spec), formalism: subject.formalism.clone() }, names })
+        Ok(Self {
+            subject: Subject {
+                spec: Arc::new(spec),
+                formalism: subject.formalism.clone(),
+            },
+            names,
+        })
     }
 
-    pub fn problem(&self, queries: &[Query<Expr>], variant: &Variant) -> Result<Problem, Vec<Diagnostic>> {
+    pub fn problem(
+        &self,
+        queries: &[Query<Expr>],
+        variant: &Variant,
+    ) -> Result<Problem, Vec<Diagnostic>> {
         let theory = well_formed(&self.subject.spec)?;
         if let Formalism::Net(net) = &self.subject.formalism {
-            return bounds::problem(net, theory, &self.names, queries, variant).map_err(|error| vec![error]);
+            return bounds::problem(net, theory, &self.names, queries, variant)
+                .map_err(|error| vec![error]);
         }
         let mut goals = Vec::new();
         for query in queries {
             let question = theory.question(query).map_err(|error| vec![error])?;
-            goals.push((self.subject.observed(&theory, &question.observed, variant)?.model, question));
+            goals.push((
+                self.subject
+                    .observed(&theory, &question.observed, variant)?
+                    .model,
+                question,
+            ));
         }
         let admissible = Term::all(
-            goals.iter().map(|(model, question)| params::divisible(model, question, &theory.prover)),
+            goals
+                .iter()
+                .map(|(model, question)| params::divisible(model, question, &theory.prover)),
         );
         let is_divided = !theory.prover.refutes(&admissible.not());
-        let remarks =
-            Vec::from_iter(is_divided.then(|| "values that make a divisor zero are left out".to_owned()));
+        let remarks = Vec::from_iter(
+            is_divided.then(|| "values that make a divisor zero are left out".to_owned()),
+        );
         let symbolic = |is_chosen: bool| {
-            let is_wanted = |id: &&_| self.names.contains(&theory.spec.parameters[**id].name) == is_chosen;
-            Vec::from_iter(theory.symbolic.keys().filter(is_wanted).map(|id| theory.symbolic[id].clone()))
+            let is_wanted =
+                |id: &&_| self.names.contains(&theory.spec.parameters[**id].name) == is_chosen;
+            Vec::from_iter(
+                theory
+                    .symbolic
+                    .keys()
+                    .filter(is_wanted)
+                    .map(|id| theory.symbolic[id].clone()),
+            )
         };
         let chosen = symbolic(true);
         let others = symbolic(false);
-        Ok(Problem { theory, goals, chosen, others, admissible, remarks })
+        Ok(Problem {
+            theory,
+            goals,
+            chosen,
+            others,
+            admissible,
+            remarks,
+        })
     }
 }
 
@@ -141,22 +203,33 @@ fn reopen(
     let known = || spec.parameters.values().map(|own| own.name.as_str());
     if let Some(name) = free.iter().find(|name| !known().any(|own| own == *name)) {
         let error = Diagnostic::error(None, format!("there is no parameter `{name}`"));
-        return Err(vec![error.help(known_parameters(spec)).suggest(name, known())]);
+        return Err(vec![
+            error.help(known_parameters(spec)).suggest(name, known()),
+        ]);
     }
     let mut sections = spec.syntax.clone();
     for section in &mut sections {
-        let Section::Parameters(parameters) = section else { continue };
+        let Section::Parameters(parameters) = section else {
+            continue;
+        };
         parameters
             .iter_mut()
             .filter(|own| free.contains(&own.binding.name.value))
             .for_each(|own| own.value = None);
     }
     let setting = |(name, file): &(String, FileId)| {
-        Ok(Setting { name: name.clone(), value: syntax::parse_value(sources.text(*file), *file)? })
+        Ok(Setting {
+            name: name.clone(),
+            value: syntax::parse_value(sources.text(*file), *file)?,
+        })
     };
     spec::check_as(
         spec.dialect,
         sections,
-        settings.iter().map(setting).collect::<Result<_, Diagnostic>>().map_err(|error| vec![error])?,
+        settings
+            .iter()
+            .map(setting)
+            .collect::<Result<_, Diagnostic>>()
+            .map_err(|error| vec![error])?,
     )
 }

@@ -1,12 +1,12 @@
 //! Regions of random models, against `check` at points inside and outside them.
 
 use serde_json::Value;
+use tmcrl_dice::{Dice, for_random_cases};
 
 use crate::CheckOptions;
 use crate::RegionOptions;
 use crate::Specification;
 use crate::Verdict;
-use tmcrl_dice::{Dice, for_random_cases};
 
 struct Case {
     file: &'static str,
@@ -25,15 +25,21 @@ struct Tally {
 }
 
 fn verdict(spec: &Specification, query: &str) -> Verdict {
-    let mut options = CheckOptions { queries: vec![query.to_owned()], ..CheckOptions::default() };
+    let mut options = CheckOptions {
+        queries: vec![query.to_owned()],
+        ..CheckOptions::default()
+    };
     options.limits.states = Some(3000);
     spec.check(&options).unwrap().claims()[0].verdict()
 }
 
 /// Reads the printed condition back.
 fn satisfies(condition: &Value, point: &[(&str, &str)]) -> bool {
-    let put = |text: String, (name, value): &(&str, &str)| text.replace(name, &format!("({value})"));
-    let closed = point.iter().fold(condition.as_str().unwrap_or("false").to_owned(), put);
+    let put =
+        |text: String, (name, value): &(&str, &str)| text.replace(name, &format!("({value})"));
+    let closed = point
+        .iter()
+        .fold(condition.as_str().unwrap_or("false").to_owned(), put);
     let spec = Specification::parse("still.tmcrl", "atomic A { state S {} } init A", &[]).unwrap();
     verdict(&spec, &format!("A[] {closed}")) == Verdict::Holds
 }
@@ -41,7 +47,8 @@ fn satisfies(condition: &Value, point: &[(&str, &str)]) -> bool {
 /// Small halves, large numbers, and the numbers in the region with their neighbours.
 fn value(dice: &mut Dice, region: &str, is_whole: bool) -> String {
     let words = region.split(|c: char| !c.is_ascii_alphanumeric() && c != '/');
-    let numbers = Vec::from_iter(words.filter(|word| word.starts_with(|c: char| c.is_ascii_digit())));
+    let numbers =
+        Vec::from_iter(words.filter(|word| word.starts_with(|c: char| c.is_ascii_digit())));
     match dice.below(6) {
         _ if is_whole => dice.below(6).to_string(),
         0 => format!("{}/2", dice.between(13, 150)),
@@ -51,20 +58,37 @@ fn value(dice: &mut Dice, region: &str, is_whole: bool) -> String {
 }
 
 fn compare(dice: &mut Dice, case: &Case, tally: &mut Tally) {
-    let Case { file, text, free, query } = case;
-    let mut options =
-        RegionOptions { free: free.clone(), queries: vec![query.clone()], ..RegionOptions::default() };
+    let Case {
+        file,
+        text,
+        free,
+        query,
+    } = case;
+    let mut options = RegionOptions {
+        free: free.clone(),
+        queries: vec![query.clone()],
+        ..RegionOptions::default()
+    };
     options.limits.states = Some(60);
-    let region = Specification::parse(file, text, &[]).unwrap().synthesise_region(&options).unwrap();
+    let region = Specification::parse(file, text, &[])
+        .unwrap()
+        .synthesise_region(&options)
+        .unwrap();
     let context = format!("{text}\n{region}");
     assert!(!context.contains("did not pass its check"), "{context}");
     let found: Value = serde_json::from_str(&region.to_json()).unwrap();
     tally.exact += u64::from(region.is_exact());
     tally.proper += u64::from(!region.is_empty() && found["fails"] != "false");
     for _ in 0..10 {
-        let values = Vec::from_iter(free.iter().map(|name| value(dice, region.condition(), name == "NN")));
-        let point =
-            Vec::from_iter(free.iter().zip(&values).map(|(name, value)| (name.as_str(), value.as_str())));
+        let values = Vec::from_iter(
+            free.iter()
+                .map(|name| value(dice, region.condition(), name == "NN")),
+        );
+        let point = Vec::from_iter(
+            free.iter()
+                .zip(&values)
+                .map(|(name, value)| (name.as_str(), value.as_str())),
+        );
         let sides = ["region", "fails", "undecided"].map(|side| satisfies(&found[side], &point));
         let Ok(spec) = Specification::parse(file, text, &point) else {
             assert_eq!(sides, [false; 3], "{point:?} is invalid in {context}");
@@ -75,7 +99,9 @@ fn compare(dice: &mut Dice, case: &Case, tally: &mut Tally) {
             ([false, true, false], Verdict::Fails) => tally.outside += 1,
             ([false, false, true], _) => assert!(!region.is_exact(), "{context}"),
             ([true, false, false] | [false, true, false], Verdict::Unknown) => {}
-            (_, verdict) => panic!("{point:?} is on the sides {sides:?}, but {verdict:?} in {context}"),
+            (_, verdict) => {
+                panic!("{point:?} is on the sides {sides:?}, but {verdict:?} in {context}")
+            }
         }
     }
 }
@@ -87,7 +113,10 @@ fn agree_with_check(cases: u64, generate: fn(&mut Dice) -> Case) {
         compare(dice, &case, &mut tally);
     });
     assert!(tally.inside > cases && tally.outside > cases, "{tally:?}");
-    assert!(3 * tally.exact > cases && 10 * tally.proper >= cases, "{tally:?}");
+    assert!(
+        3 * tally.exact > cases && 10 * tally.proper >= cases,
+        "{tally:?}"
+    );
 }
 
 fn query(dice: &mut Dice, first: &str, second: &str) -> String {
@@ -95,7 +124,11 @@ fn query(dice: &mut Dice, first: &str, second: &str) -> String {
         0 => format!("{first} && {}", dice.pick(&["deadlock", "timelock"])),
         _ => format!("{first} && {second}"),
     };
-    if dice.one_in(2) { format!("A[] !({goal})") } else { format!("E<> {goal}") }
+    if dice.one_in(2) {
+        format!("A[] !({goal})")
+    } else {
+        format!("E<> {goal}")
+    }
 }
 
 const PARAMETERS: &str = "param PP: Time = 2, QQ: Real = 3, NN: Nat = 1\n";
@@ -111,7 +144,16 @@ fn devs(dice: &mut Dice) -> Case {
         text += &format!("atomic {name} {{ input {heard} output {said} local k: Nat = 0\n");
         for state in 0..3 {
             let advances: &[&str] = match name {
-                "A" => &["PP", "[1, PP]", "[PP, QQ]", "[PP, PP + 1]", "[PP, inf]", "QQ", "2", "2 * PP - 1"],
+                "A" => &[
+                    "PP",
+                    "[1, PP]",
+                    "[PP, QQ]",
+                    "[PP, PP + 1]",
+                    "[PP, inf]",
+                    "QQ",
+                    "2",
+                    "2 * PP - 1",
+                ],
                 _ => &["1", "2", "3", "[1, 2]", "[3, 4]", "NN + 1", "k + 1"],
             };
             let trigger = dice.pick(&["tau", &format!("{said}!")]).to_owned();
@@ -133,7 +175,12 @@ fn devs(dice: &mut Dice) -> Case {
     text += "coupled Top { part a: A, b: B link by name } init Top\n";
     let first = format!("a.S{}", dice.between(1, 2));
     let second = dice.pick(&["b.S0", "b.S1", "b.S2", "b.S0 && b.k == 1", "after(b)"]);
-    Case { file: "random.tmcrl", text, free: parameters(dice), query: query(dice, &first, second) }
+    Case {
+        file: "random.tmcrl",
+        text,
+        free: parameters(dice),
+        query: query(dice, &first, second),
+    }
 }
 
 /// A level that rises and falls by turns, beside a timer.
@@ -141,8 +188,17 @@ fn equations(dice: &mut Dice) -> Case {
     let rise = dice.pick(&["PP", "PP + 1", "2", "NN + PP"]);
     let fall = dice.pick(&["1", "2", "5/2", "QQ"]);
     let top = dice.pick(&["7", "20", "QQ + 9", "10 * PP"]);
-    let window = dice.pick(&[format!("h > {top}"), format!("h == {top}"), format!("{top} <= h < {top} + 1")]);
-    let wait = dice.pick(&["u == t + 1", "t + 1 <= u <= t + 2", "t + 1 <= u < t + PP", "u > t + PP"]);
+    let window = dice.pick(&[
+        format!("h > {top}"),
+        format!("h == {top}"),
+        format!("{top} <= h < {top} + 1"),
+    ]);
+    let wait = dice.pick(&[
+        "u == t + 1",
+        "t + 1 <= u <= t + 2",
+        "t + 1 <= u < t + PP",
+        "u > t + PP",
+    ]);
     let alarm = dice.pick(&["", "", " || ring@5 . delta", " || ring@(PP + 2) . delta"]);
     let text = format!(
         "{PARAMETERS}act fill, drain, spill, ring
@@ -152,9 +208,18 @@ fn equations(dice: &mut Dice) -> Case {
            + spill@t . Tank(t, 2, 0) <| s == 1 && {window} |> delta@0
          init Tank(0, 0, 0){alarm}"
     );
-    let (first, second) =
-        dice.pick(&[("s == 2", "true"), ("s == 2", "true"), ("s == 0", "h < 0"), ("s == 1", "after(ring)")]);
-    Case { file: "random.tmcrl", text, free: parameters(dice), query: query(dice, first, second) }
+    let (first, second) = dice.pick(&[
+        ("s == 2", "true"),
+        ("s == 2", "true"),
+        ("s == 0", "h < 0"),
+        ("s == 1", "after(ring)"),
+    ]);
+    Case {
+        file: "random.tmcrl",
+        text,
+        free: parameters(dice),
+        query: query(dice, first, second),
+    }
 }
 
 /// Two tokens, each on a ring or a chain, and a transition that moves both.
@@ -163,9 +228,16 @@ fn net(dice: &mut Dice) -> Case {
     let a_end = dice.pick(&["a2 -> a0", "a2 -> a3", "a2 -> a3"]);
     let b_end = dice.pick(&["b1 -> b0", "b1 -> b2"]);
     let rings = ["a0 -> a1", "b0 -> b1", "a1 -> a2", b_end, a_end].map(str::to_owned);
-    let shared = format!("a{} b1 -> a{} b{}", dice.between(1, 2), dice.between(1, 2), dice.below(2));
+    let shared = format!(
+        "a{} b1 -> a{} b{}",
+        dice.between(1, 2),
+        dice.between(1, 2),
+        dice.below(2)
+    );
     for (at, arcs) in rings.iter().chain([&shared]).enumerate() {
-        let interval = dice.pick(&["[1,1]", "[2,2]", "[1,3]", "]1,2]", "[2,4[", "[3,3]", "[2,w["]);
+        let interval = dice.pick(&[
+            "[1,1]", "[2,2]", "[1,3]", "]1,2]", "[2,4[", "[3,3]", "[2,w[",
+        ]);
         text += &format!("tr t{at} {interval} {arcs}\n");
     }
     text += dice.pick(&["", "", "pr t0 > t1\n", "pr t5 > t0 t1\n"]);
@@ -177,10 +249,19 @@ fn net(dice: &mut Dice) -> Case {
         &["t0.min", "t1.max"],
         &["t0.max", "t1.min"],
     ];
-    let free = dice.pick(&bounds).iter().map(|name| (*name).to_owned()).collect();
+    let free = dice
+        .pick(&bounds)
+        .iter()
+        .map(|name| (*name).to_owned())
+        .collect();
     let first = dice.pick(&["after(t0)", "after(t0)", "after(t2)", "a0"]);
     let second = dice.pick(&["b0", "b1", "!b0"]);
-    Case { file: "random.net", text, free, query: query(dice, first, second) }
+    Case {
+        file: "random.net",
+        text,
+        free,
+        query: query(dice, first, second),
+    }
 }
 
 #[test]
