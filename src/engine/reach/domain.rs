@@ -3,7 +3,7 @@
 use tmcrl_model::{Bound, Cases, Fault, Model, RealId, Step, Value};
 use tmcrl_term::logic::Term;
 
-use super::horizons::Horizon;
+use super::lu_bounds::LuBound;
 use super::store::{Plain, Shelves};
 use super::{Interval, Stop};
 
@@ -89,12 +89,12 @@ pub trait Domain: Forward {
     /// Where a delay that is not zero leads from the set.
     fn strict_future(&self, set: &mut [Self::Cell]) -> Result<bool, Stop>;
 
-    /// Adds the valuations that `horizons` cannot tell from those of the set. That may take
+    /// Adds the valuations that `lu_bounds` cannot tell from those of the set. That may take
     /// several sets, which are visited in turn. What is left in `set` is of no use.
     fn widen(
         &self,
         set: &mut [Self::Cell],
-        horizons: &[Horizon],
+        lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
     ) -> Result<(), Stop>;
 

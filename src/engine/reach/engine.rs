@@ -4,7 +4,7 @@ use tmcrl_model::{Condition, Model, Moves};
 use tmcrl_term::logic::Prover;
 
 use super::domain::Domain;
-use super::horizons::{Horizons, Reliance};
+use super::lu_bounds::{LuBounds, Reliance};
 use super::observer::Observer;
 use super::polyhedra::Polyhedra;
 use super::predicate::Predicate;
@@ -101,7 +101,7 @@ impl Engine<'_> {
         let figures = watch.figures;
         watch.method = Method::Zones;
         loop {
-            let horizons = &Horizons::new(
+            let lu_bounds = &LuBounds::new(
                 model,
                 &watched,
                 observer,
@@ -110,11 +110,11 @@ impl Engine<'_> {
             );
             let moves = &Moves::new(model);
             let irrelevant = &self.irrelevant();
-            let domain = Zones::new(model, horizons);
+            let domain = Zones::new(model, lu_bounds);
             let dynamics = Dynamics {
                 stepper: moves,
                 domain,
-                horizons,
+                lu_bounds,
                 observer,
                 precision,
                 irrelevant,
@@ -134,7 +134,7 @@ impl Engine<'_> {
             let Err(Stop::Outgrown(constant)) = result else {
                 return result;
             };
-            ceiling = constant.max(horizons.ceiling.saturating_mul(2));
+            ceiling = constant.max(lu_bounds.ceiling.saturating_mul(2));
         }
     }
 
@@ -146,7 +146,7 @@ impl Engine<'_> {
             precision,
             ..
         } = *self;
-        let horizons = &Horizons::new(
+        let lu_bounds = &LuBounds::new(
             model,
             &self.watched(),
             observer,
@@ -155,11 +155,11 @@ impl Engine<'_> {
         );
         let moves = &Moves::new(model);
         let irrelevant = &self.irrelevant();
-        let domain = Polyhedra::new(model, prover, horizons);
+        let domain = Polyhedra::new(model, prover, lu_bounds);
         let dynamics = Dynamics {
             stepper: moves,
             domain,
-            horizons,
+            lu_bounds,
             observer,
             precision,
             irrelevant,

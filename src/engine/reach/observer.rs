@@ -5,7 +5,7 @@ use tmcrl_base::TableIndex;
 use tmcrl_model::{Condition, Fraction, Model, Pace, RealId, Slot, SlotId, Value};
 use tmcrl_term::logic::{Sort, Term, Var};
 
-use super::horizons::Horizon;
+use super::lu_bounds::LuBound;
 use super::predicate::{Predicate, Stage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,20 +161,20 @@ impl Observer {
             .map(|reaction| &reaction.when)
     }
 
-    /// Its clock, with a horizon for each phase.
-    pub fn horizons(&self, scale: i64) -> Option<(RealId, Vec<Horizon>)> {
+    /// Its clock, with an LU bound for each phase.
+    pub fn lu_bounds(&self, scale: i64) -> Option<(RealId, Vec<LuBound>)> {
         let (clock, reading) = self.clock?;
         let running = match reading {
-            Reading::Ticks => Horizon::both((scale / self.tick.denominator).max(1)),
-            Reading::LeastTime => Horizon::LEAST,
-            Reading::ExactTime => Horizon::EXACT,
+            Reading::Ticks => LuBound::both((scale / self.tick.denominator).max(1)),
+            Reading::LeastTime => LuBound::LEAST,
+            Reading::ExactTime => LuBound::EXACT,
         };
         Some((
             clock,
             PHASES
                 .map(|phase| {
                     if phase.is_idle() {
-                        Horizon::UNREAD
+                        LuBound::UNREAD
                     } else {
                         running
                     }

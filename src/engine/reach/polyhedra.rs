@@ -16,7 +16,7 @@ use tmcrl_term::logic::polyhedron::minimise;
 use tmcrl_term::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, simplify};
 
 use super::domain::{Domain, Forward, Pieces, Set, Union};
-use super::horizons::{Horizon, Horizons};
+use super::lu_bounds::{LuBound, LuBounds};
 use super::{End, Interval, Stop};
 
 const MOST_CUBES: usize = 256;
@@ -26,7 +26,7 @@ const BYTES_PER_SYMBOL: usize = 120;
 pub struct Polyhedra<'a> {
     model: &'a Model,
     prover: &'a Prover,
-    horizons: &'a Horizons,
+    lu_bounds: &'a LuBounds,
     delay: Var,
     /// Stand for the values before a step.
     former: Table<RealId, Var>,
@@ -40,7 +40,7 @@ pub struct Polyhedra<'a> {
 }
 
 impl<'a> Polyhedra<'a> {
-    pub fn new(model: &'a Model, prover: &'a Prover, horizons: &'a Horizons) -> Self {
+    pub fn new(model: &'a Model, prover: &'a Prover, lu_bounds: &'a LuBounds) -> Self {
         let former = model.reals.map(|real| real.var.fresh());
         let dimensions = model
             .reals
@@ -54,7 +54,7 @@ impl<'a> Polyhedra<'a> {
         Self {
             model,
             prover,
-            horizons,
+            lu_bounds,
             delay,
             former,
             dimensions,
@@ -161,17 +161,17 @@ impl<'a> Polyhedra<'a> {
         &self,
         set: Term,
         clock: RealId,
-        horizon: Horizon,
+        lu_bound: LuBound,
         into: &mut Vec<Term>,
     ) -> Result<(), Stop> {
         let var = &self.model.reals[clock].var;
-        if horizon == Horizon::LEAST {
+        if lu_bound == LuBound::LEAST {
             let former = &self.former[clock];
             let smaller = Substitution::single(var, former.term()).apply(&set);
             into.push(self.without(former, &smaller.and(&former.term().at_most(&var.term())))?);
             return Ok(());
         }
-        let Some(limit) = self.horizons.limit(horizon) else {
+        let Some(limit) = self.lu_bounds.limit(lu_bound) else {
             into.push(set);
             return Ok(());
         };
@@ -276,7 +276,7 @@ impl Domain for Polyhedra<'_> {
     fn widen(
         &self,
         set: &mut [Term],
-        horizons: &[Horizon],
+        lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
     ) -> Result<(), Stop> {
         let is_stuck = |term: &Term| {
@@ -290,7 +290,7 @@ impl Domain for Polyhedra<'_> {
         {
             return Err(Obstacle::Term(stuck.clone()).into());
         }
-        let is_unread = |id: &RealId| horizons[id.index()] == Horizon::UNREAD;
+        let is_unread = |id: &RealId| lu_bounds[id.index()] == LuBound::UNREAD;
         let (unread, read): (Vec<RealId>, Vec<RealId>) =
             self.model.reals.ids().partition(is_unread);
         let unread: Vec<Var> = unread
@@ -300,7 +300,7 @@ impl Domain for Polyhedra<'_> {
         let mut pieces = vec![self.prover.exists(&unread, &set[0])?];
         for real in read {
             for piece in std::mem::take(&mut pieces) {
-                self.widen_clock(piece, real, horizons[real.index()], &mut pieces)?;
+                self.widen_clock(piece, real, lu_bounds[real.index()], &mut pieces)?;
             }
         }
         let mut widened = Vec::new();

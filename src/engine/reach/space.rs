@@ -9,7 +9,7 @@ use tmcrl_model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
 use tmcrl_term::logic::Prover;
 
 use super::domain::{Domain, Forward, Set, Union};
-use super::horizons::{Horizon, Horizons};
+use super::lu_bounds::{LuBound, LuBounds};
 use super::observer::{Observer, Phase, Reaction};
 use super::relevance::Irrelevant;
 use super::{Precision, Stop};
@@ -26,7 +26,7 @@ pub struct Space<'a, D> {
 pub struct Dynamics<'a, D> {
     pub stepper: &'a Stepper<'a>,
     pub domain: D,
-    pub horizons: &'a Horizons,
+    pub lu_bounds: &'a LuBounds,
     pub observer: Option<&'a Observer>,
     pub precision: Precision,
     pub irrelevant: &'a Irrelevant,
@@ -128,7 +128,7 @@ pub struct Waiting<C> {
 /// For `settle`.
 struct Stays<C> {
     deadline: Cases,
-    horizons: Vec<Horizon>,
+    lu_bounds: Vec<LuBound>,
     entry: Vec<C>,
     waited: Vec<C>,
 }
@@ -154,13 +154,13 @@ impl<C> Default for Moving<C> {
 
 impl<C> Default for Waiting<C> {
     fn default() -> Self {
-        let (reaction, seen, deadline, horizons, entry, waited) = Default::default();
+        let (reaction, seen, deadline, lu_bounds, entry, waited) = Default::default();
         Self {
             reaction,
             seen,
             stays: Stays {
                 deadline,
-                horizons,
+                lu_bounds,
                 entry,
                 waited,
             },
@@ -186,7 +186,7 @@ impl<'a, D: Forward> Dynamics<'a, D> {
     pub fn over<E>(&self, domain: E) -> Dynamics<'a, E> {
         let Self {
             stepper,
-            horizons,
+            lu_bounds,
             observer,
             precision,
             irrelevant,
@@ -195,7 +195,7 @@ impl<'a, D: Forward> Dynamics<'a, D> {
         Dynamics {
             stepper,
             domain,
-            horizons,
+            lu_bounds,
             observer,
             precision,
             irrelevant,
@@ -335,7 +335,7 @@ impl<D: Domain> Dynamics<'_, D> {
     ) -> Result<(), Stop> {
         let Stays {
             deadline,
-            horizons,
+            lu_bounds,
             entry,
             waited,
         } = own;
@@ -357,7 +357,7 @@ impl<D: Domain> Dynamics<'_, D> {
                 stay: is_patient.then_some(stay),
             });
         }
-        self.horizons.fill(slots, horizons);
+        self.lu_bounds.fill(slots, lu_bounds);
         let mut arrive =
             |entry: &[D::Cell], set: &mut [D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
                 let mut piece = |set: &[D::Cell]| {
@@ -375,7 +375,7 @@ impl<D: Domain> Dynamics<'_, D> {
                 if is_last {
                     piece(set)
                 } else {
-                    self.domain.widen(set, horizons, &mut piece)
+                    self.domain.widen(set, lu_bounds, &mut piece)
                 }
             };
         let is_refusing = self.stepper.overdue == Overdue::Refused;

@@ -8,7 +8,7 @@
 pub mod tests;
 
 use super::Stop;
-use super::horizons::Horizon;
+use super::lu_bounds::LuBound;
 
 pub type Entry = i32;
 
@@ -324,13 +324,13 @@ impl<'a> Dbm<'a> {
         Ok(())
     }
 
-    /// `Extra+ LU` of Behrmann, Bouyer, Larsen and Pelánek (2006); `horizons` starts at clock 1.
+    /// `Extra+ LU` of Behrmann, Bouyer, Larsen and Pelánek (2006); `lu_bounds` starts at clock 1.
     ///
     /// Entries only get looser, so a row that keeps its own stays tight, and so does one that loses all.
-    pub fn extrapolate(&mut self, horizons: &[Horizon]) -> Result<(), Stop> {
+    pub fn extrapolate(&mut self, lu_bounds: &[LuBound]) -> Result<(), Stop> {
         // The rows that keep an entry, each with whether it loses one for being too large.
         let mut rows = Vec::with_capacity(self.size);
-        for (i, &Horizon { lower, .. }) in (1..self.size).zip(horizons) {
+        for (i, &LuBound { lower, .. }) in (1..self.size).zip(lu_bounds) {
             if -constant(self.at(0, i)) > lower {
                 self.row(i).fill(INFINITE);
                 self.set(i, i, ZERO);
@@ -344,8 +344,8 @@ impl<'a> Dbm<'a> {
             }
             rows.push((i, is_cut));
         }
-        // Only clock 0 leads to a clock that is past its upper horizon.
-        for (j, &Horizon { upper, .. }) in (1..self.size).zip(horizons) {
+        // Only clock 0 leads to a clock that is past its U bound.
+        for (j, &LuBound { upper, .. }) in (1..self.size).zip(lu_bounds) {
             if -constant(self.at(0, j)) > upper {
                 let least = if upper < 0 {
                     ZERO

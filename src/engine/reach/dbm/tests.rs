@@ -96,25 +96,25 @@ fn extrapolation_follows_its_definition() {
         let size = 2 + dice.below(6);
         let mut zone = random_zone(dice, size, 1);
         let mut limit = || dice.pick(&[-1, 0, 1, 1, 2, 2, 3, 5, i64::MAX]);
-        let horizons = Vec::from_iter((1..size).map(|_| Horizon {
+        let lu_bounds = Vec::from_iter((1..size).map(|_| LuBound {
             lower: limit(),
             upper: limit(),
         }));
         let least = |clock: usize| -constant(zone[clock]);
-        let is_above = |j: usize| j > 0 && least(j) > horizons[j - 1].upper;
+        let is_above = |j: usize| j > 0 && least(j) > lu_bounds[j - 1].upper;
         let widened = |at: usize| match (at / size, at % size) {
             (i, j) if i == j => ZERO,
-            (0, j) if is_above(j) => entry(-horizons[j - 1].upper, true).unwrap().min(ZERO),
+            (0, j) if is_above(j) => entry(-lu_bounds[j - 1].upper, true).unwrap().min(ZERO),
             (0, _) => zone[at],
-            (i, j) if is_above(j) || least(i).max(constant(zone[at])) > horizons[i - 1].lower => {
+            (i, j) if is_above(j) || least(i).max(constant(zone[at])) > lu_bounds[i - 1].lower => {
                 INFINITE
             }
             _ => zone[at],
         };
         let mut expected = Vec::from_iter((0..size * size).map(widened));
         assert!(close(&mut expected, size));
-        Dbm::new(&mut zone, size).extrapolate(&horizons).unwrap();
-        assert_eq!(zone, expected, "{horizons:?}");
+        Dbm::new(&mut zone, size).extrapolate(&lu_bounds).unwrap();
+        assert_eq!(zone, expected, "{lu_bounds:?}");
     });
 }
 

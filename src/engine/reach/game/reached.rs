@@ -10,7 +10,7 @@ use super::arena::{Arena, NodeId, Valuations};
 use super::sets::{Direction, Union, Zone};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
-use crate::reach::horizons::Horizon;
+use crate::reach::lu_bounds::LuBound;
 use crate::reach::watch::Watch;
 
 /// The zones that may be spent on clocks which only make guards read better: this many for each
@@ -86,11 +86,11 @@ impl Arena<'_> {
     ) -> Result<Union, Stop> {
         let sets = self.sets;
         let node = &self.nodes[id];
-        let mut horizons = Vec::new();
-        self.space.horizons.fill(&node.slots, &mut horizons);
+        let mut lu_bounds = Vec::new();
+        self.space.lu_bounds.fill(&node.slots, &mut lu_bounds);
         for position in kept {
-            let own = &mut horizons[position - 1];
-            *own = Horizon::both(own.upper.max(self.space.horizons.ceiling));
+            let own = &mut lu_bounds[position - 1];
+            *own = LuBound::both(own.upper.max(self.space.lu_bounds.ceiling));
         }
         let waited = match node.is_urgent {
             true => entry.to_vec(),
@@ -101,7 +101,7 @@ impl Arena<'_> {
         };
         let mut widened = Union::new();
         for mut zone in waited {
-            sets.zones.widen(&mut zone, &horizons, &mut |piece| {
+            sets.zones.widen(&mut zone, &lu_bounds, &mut |piece| {
                 widened.push(piece.to_vec());
                 Ok(())
             })?;

@@ -67,7 +67,7 @@ impl Game<'_> {
                 lost.add(arena, node, zones)?;
             }
             self.spread(lost, dead_ends, None, watch)?;
-            length = (2 * length).min(arena.space.horizons.ceiling.max(1));
+            length = (2 * length).min(arena.space.lu_bounds.ceiling.max(1));
             for (node, zones) in self.stalled(&lost.states, &affected, length, dead_ends, watch)? {
                 lost.add(arena, node, zones)?;
             }
@@ -175,7 +175,7 @@ impl Arena<'_> {
         let arcs = || self.arcs.iter().filter(|(id, _)| open[*id]);
         let value = |update: Update| match update {
             Update::Shift { from: None, offset } => {
-                self.space.horizons.scaled(offset).unwrap_or(i64::MAX)
+                self.space.lu_bounds.scaled(offset).unwrap_or(i64::MAX)
             }
             _ => i64::MAX,
         };

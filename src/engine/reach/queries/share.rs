@@ -13,7 +13,7 @@ use tmcrl_term::logic::{Linear, Obstacle, Outcome, Prover, Sort, Substitution, T
 
 use super::{Conclusion, IGNORES_ZENO, Inquiry, undecided};
 use crate::reach::engine::is_parametric;
-use crate::reach::horizons::{Horizon, Horizons, Reliance};
+use crate::reach::lu_bounds::{LuBound, LuBounds, Reliance};
 use crate::reach::predicate::{Predicate, Stage};
 use crate::reach::relevance::Irrelevant;
 use crate::reach::{Figures, Measure, Method, Precision, Stop, Verdict};
@@ -47,7 +47,7 @@ impl Inquiry<'_, '_> {
         }
         self.watch.method = Method::Polyhedra;
         let watched: Vec<_> = predicate.conditions().collect();
-        let horizons = Horizons::new(
+        let lu_bounds = LuBounds::new(
             model,
             &watched,
             None,
@@ -57,7 +57,7 @@ impl Inquiry<'_, '_> {
         let run = Run {
             moves: Moves::new(model),
             prover: self.prover,
-            horizons,
+            lu_bounds,
             irrelevant: Irrelevant::of(model, &watched, None),
             delay: Var::new("delay", Sort::Time),
         };
@@ -223,7 +223,7 @@ type Key = (Vec<Value>, Vec<Term>);
 struct Run<'a> {
     moves: Moves<'a>,
     prover: &'a Prover,
-    horizons: Horizons,
+    lu_bounds: LuBounds,
     irrelevant: Irrelevant,
     delay: Var,
 }
@@ -273,13 +273,13 @@ impl Run<'_> {
 
     fn key(&self, point: &Point, values: &Substitution) -> Key {
         let origin = Point::origin(self.moves.model);
-        let mut horizons = Vec::new();
-        self.horizons.fill(&point.slots, &mut horizons);
-        let reduce = |((id, value), horizon): ((_, &Term), Horizon)| {
+        let mut lu_bounds = Vec::new();
+        self.lu_bounds.fill(&point.slots, &mut lu_bounds);
+        let reduce = |((id, value), lu_bound): ((_, &Term), LuBound)| {
             let value = values.apply(value);
-            let limit = self.horizons.limit(horizon).map(Term::number);
+            let limit = self.lu_bounds.limit(lu_bound).map(Term::number);
             match limit {
-                _ if horizon == Horizon::UNREAD => origin.reals[id].clone(),
+                _ if lu_bound == LuBound::UNREAD => origin.reals[id].clone(),
                 Some(limit) if limit.below(&value).is_true() => limit.plus(&Term::number(1)),
                 _ => value,
             }
@@ -288,7 +288,7 @@ impl Run<'_> {
         self.irrelevant.forget(&mut slots);
         (
             slots,
-            point.reals.iter().zip(horizons).map(reduce).collect(),
+            point.reals.iter().zip(lu_bounds).map(reduce).collect(),
         )
     }
 }

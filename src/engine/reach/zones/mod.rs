@@ -14,7 +14,7 @@ use tmcrl_term::logic::Term;
 
 use super::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
 use super::domain::{Domain, Forward, MOST_PIECES, Pieces, Set, Union};
-use super::horizons::{BOUNDLESS, Horizon, Horizons};
+use super::lu_bounds::{BOUNDLESS, LuBound, LuBounds};
 use super::store::Shelves;
 use super::{End, Interval, Stop};
 
@@ -23,7 +23,7 @@ const USUAL_CEILING: i64 = 1000;
 
 #[derive(Clone, Copy)]
 pub struct Zones<'a> {
-    horizons: &'a Horizons,
+    lu_bounds: &'a LuBounds,
     size: usize,
 }
 
@@ -56,9 +56,9 @@ fn beyond_zones() -> Stop {
 }
 
 impl<'a> Zones<'a> {
-    pub fn new(model: &Model, horizons: &'a Horizons) -> Self {
+    pub fn new(model: &Model, lu_bounds: &'a LuBounds) -> Self {
         Self {
-            horizons,
+            lu_bounds,
             size: model.reals.len() + 1,
         }
     }
@@ -69,7 +69,7 @@ impl<'a> Zones<'a> {
 
     #[inline]
     fn scaled(&self, fraction: Fraction) -> Result<i64, Stop> {
-        let Some(scaled) = self.horizons.scaled(fraction) else {
+        let Some(scaled) = self.lu_bounds.scaled(fraction) else {
             return Err(Stop::Overflow);
         };
         dbm::entry(scaled, false)?;
@@ -78,10 +78,10 @@ impl<'a> Zones<'a> {
 
     /// The entry up to which the signatures of stored zones tell bounds apart.
     fn signature_cap(&self) -> i64 {
-        let ceiling = if self.horizons.ceiling == BOUNDLESS {
+        let ceiling = if self.lu_bounds.ceiling == BOUNDLESS {
             USUAL_CEILING
         } else {
-            self.horizons.ceiling
+            self.lu_bounds.ceiling
         };
         ceiling.max(0).saturating_add(1).saturating_mul(2)
     }
@@ -103,7 +103,7 @@ impl<'a> Zones<'a> {
             return Err(beyond_zones());
         };
         match self.scaled(bound)? {
-            constant if constant.abs() > self.horizons.ceiling => {
+            constant if constant.abs() > self.lu_bounds.ceiling => {
                 Err(Stop::Outgrown(constant.abs()))
             }
             constant => Ok(Face {
@@ -169,7 +169,7 @@ impl<'a> Zones<'a> {
     pub fn difference(&self, Face { plus, minus, entry }: Face) -> Difference {
         let bound = Fraction {
             numerator: dbm::constant(entry),
-            denominator: self.horizons.scale,
+            denominator: self.lu_bounds.scale,
         };
         Difference {
             plus: clock_at(plus),
@@ -189,14 +189,14 @@ impl<'a> Zones<'a> {
     fn widen_by_sides(
         &self,
         set: &[Entry],
-        horizons: &[Horizon],
+        lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
     ) -> Result<(), Stop> {
         let mut pieces = vec![(set.to_vec(), Vec::new())];
-        for diagonal in &self.horizons.diagonals {
+        for diagonal in &self.lu_bounds.diagonals {
             if [diagonal.plus, diagonal.minus]
                 .iter()
-                .any(|clock| horizons[clock.index()] == Horizon::UNREAD)
+                .any(|clock| lu_bounds[clock.index()] == LuBound::UNREAD)
             {
                 continue;
             }
@@ -226,7 +226,7 @@ impl<'a> Zones<'a> {
         }
         for (mut piece, sides) in pieces {
             let mut matrix = self.matrix(&mut piece);
-            matrix.extrapolate(horizons)?;
+            matrix.extrapolate(lu_bounds)?;
             for Face { plus, minus, entry } in sides {
                 matrix.constrain(plus, minus, entry)?;
             }
@@ -336,13 +336,13 @@ impl Domain for Zones<'_> {
     fn widen(
         &self,
         set: &mut [Entry],
-        horizons: &[Horizon],
+        lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
     ) -> Result<(), Stop> {
-        if !self.horizons.diagonals.is_empty() {
-            return self.widen_by_sides(set, horizons, visit);
+        if !self.lu_bounds.diagonals.is_empty() {
+            return self.widen_by_sides(set, lu_bounds, visit);
         }
-        self.matrix(set).extrapolate(horizons)?;
+        self.matrix(set).extrapolate(lu_bounds)?;
         visit(set)
     }
 

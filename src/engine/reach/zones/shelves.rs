@@ -2,7 +2,7 @@
 //! which are those of all clocks that are not read again.
 //!
 //! These serve `Search`, which works on whole matrices and reads a zone back without knowing its
-//! state. A sweep has `Stacks`, whose zones are smaller but can be read only with their horizons.
+//! state. A sweep has `Stacks`, whose zones are smaller but can be read only with their LU bounds.
 
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::store::{Shelf, Shelves, Signature};

@@ -426,7 +426,7 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> Matrix<'a, S, V> {
         self.rows.lanes.all(0) - (self.rows.load(0, block) >> 1)
     }
 
-    /// Which clocks of a block are past their upper horizons, and the lower bounds that they then get.
+    /// Which clocks of a block are past their U bounds, and the lower bounds that they then get.
     #[inline(always)]
     fn past(&self, block: usize, upper: &Block) -> (V::Mask, V) {
         let lanes = self.rows.lanes;

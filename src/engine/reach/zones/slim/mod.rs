@@ -149,7 +149,7 @@ impl<'a> Slim<'a> {
             stride: (size * entry_bytes).div_ceil(block),
             head: size.div_ceil(8 * block),
             words: size.div_ceil(64),
-            has_diagonals: !zones.horizons.diagonals.is_empty(),
+            has_diagonals: !zones.lu_bounds.diagonals.is_empty(),
         };
         Self {
             zones,

@@ -1,6 +1,6 @@
-//! Zones as they are stored and sent: only the entries that the horizons of their state leave open.
+//! Zones as they are stored and sent: only the entries that the LU bounds of their state leave open.
 //!
-//! States with the same slots have the same horizons, so their zones are packed alike, and one
+//! States with the same slots have the same LU bounds, so their zones are packed alike, and one
 //! includes another if no number in it is smaller.
 
 use bytemuck::{cast_slice, cast_slice_mut};

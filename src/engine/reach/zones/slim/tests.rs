@@ -235,12 +235,12 @@ fn what_does_not_fit_sixteen_bits_is_reported() {
         _ = model.add_real(tmcrl_term::logic::Var::new(name, Sort::Time), Pace::Clock)
     });
     let watched: [&Condition; 0] = [];
-    let horizons = crate::reach::horizons::Horizons::new(
+    let lu_bounds = crate::reach::lu_bounds::LuBounds::new(
         &model,
         &watched,
         None,
         Precision::Full,
-        crate::reach::horizons::Reliance::Unchecked,
+        crate::reach::lu_bounds::Reliance::Unchecked,
     );
     for (level, width) in levels()
         .into_iter()
@@ -248,7 +248,7 @@ fn what_does_not_fit_sixteen_bits_is_reported() {
     {
         let slim = Slim {
             level,
-            ..Slim::new(Zones::new(&model, &horizons), width)
+            ..Slim::new(Zones::new(&model, &lu_bounds), width)
         };
         // Each bound fits, but `x <= y + 5000` and `y <= 5000` give one that does not.
         let mut set = slim

@@ -1,4 +1,4 @@
-//! What the slots of a state say about each clock: its deadline and its horizon. A step changes
+//! What the slots of a state say about each clock: its deadline and its LU bound. A step changes
 //! few slots, so only the clocks that depend on those are looked at again.
 
 use bytemuck::cast_slice_mut;
@@ -48,7 +48,7 @@ pub struct Timetable<'a> {
     is_timed: bool,
 }
 
-/// Three rows, as wide as those of a matrix: the limit of each clock, and its lower and upper horizon.
+/// Three rows, as wide as those of a matrix: the limit of each clock, and its L and U bound.
 #[derive(Default)]
 pub struct Outlook {
     pub(super) blocks: Vec<Block>,
@@ -103,7 +103,7 @@ impl<'a> Timetable<'a> {
         for real in (0..zones.frame.size - 1).map(RealId::new) {
             zones
                 .zones
-                .horizons
+                .lu_bounds
                 .keys(real)
                 .for_each(|slot| table.dependents[slot.index()].push(position(Some(real))));
         }
@@ -288,10 +288,10 @@ impl<'a> Timetable<'a> {
             None => {
                 (0..frame.size).for_each(|clock| set_bit(stale, clock, true));
                 blocks.resize(3 * frame.stride, Block::default());
-                let (limits, horizons) = blocks.split_at_mut(frame.stride);
+                let (limits, lu_bounds) = blocks.split_at_mut(frame.stride);
                 cast_slice_mut(limits).fill(W::of(W::INFINITE));
-                cast_slice_mut(horizons).fill(W::of(-1));
-                for (row, own) in horizons.chunks_mut(frame.stride).zip([0, W::LARGEST]) {
+                cast_slice_mut(lu_bounds).fill(W::of(-1));
+                for (row, own) in lu_bounds.chunks_mut(frame.stride).zip([0, W::LARGEST]) {
                     cast_slice_mut(row)[0] = W::of(own);
                 }
             }
@@ -311,9 +311,9 @@ impl<'a> Timetable<'a> {
             }
             fits &= limit == INFINITE || i64::from(limit) < W::LARGEST;
             words[clock] = W::of(i64::from(limit).clamp(IRREGULAR.into(), W::INFINITE));
-            let horizon = self.zones.zones.horizons.of(RealId::new(clock - 1), slots);
-            words[pitch + clock] = W::of(horizon.lower.clamp(-1, W::LARGEST));
-            words[2 * pitch + clock] = W::of(horizon.upper.clamp(-1, W::LARGEST));
+            let lu_bound = self.zones.zones.lu_bounds.of(RealId::new(clock - 1), slots);
+            words[pitch + clock] = W::of(lu_bound.lower.clamp(-1, W::LARGEST));
+            words[2 * pitch + clock] = W::of(lu_bound.upper.clamp(-1, W::LARGEST));
         }
         stale.iter_mut().for_each(|word| *word = 0);
         if fits { Ok(()) } else { Err(Stop::Overflow) }

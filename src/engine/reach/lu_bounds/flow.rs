@@ -13,7 +13,7 @@ use tmcrl_model::{
 use tmcrl_term::logic::Sort;
 
 use super::reads::{Reader, decided, partial};
-use super::{Horizon, Keyed};
+use super::{Keyed, LuBound};
 
 const MOST_VALUES: i64 = 100_000;
 /// Pairs of an edge and a value, over all slots but locations.
@@ -69,9 +69,9 @@ pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<Keyed>)> {
             work += own;
             for (real, table) in flow.tables(slot, values.clone(), &|real| reals.contains(&real)) {
                 if table
-                    .horizons
+                    .lu_bounds
                     .iter()
-                    .any(|horizon| *horizon != table.horizons[0])
+                    .any(|lu_bound| *lu_bound != table.lu_bounds[0])
                 {
                     tables.entry(real).or_default().push(table);
                 }
@@ -245,13 +245,13 @@ impl Flow<'_> {
         let count = values.clone().count();
         let component = &model.components[self.component];
         let position = |value: Value| value.abs_diff(least) as usize;
-        let mut tables: BTreeMap<RealId, Vec<Horizon>> = BTreeMap::new();
-        let mut note = |value: Value, real: RealId, horizon: Horizon| {
+        let mut tables: BTreeMap<RealId, Vec<LuBound>> = BTreeMap::new();
+        let mut note = |value: Value, real: RealId, lu_bound: LuBound| {
             if is_wanted(real) {
                 let table = tables
                     .entry(real)
-                    .or_insert_with(|| vec![Horizon::UNREAD; count + 1]);
-                table[position(value)] = table[position(value)].max(horizon);
+                    .or_insert_with(|| vec![LuBound::UNREAD; count + 1]);
+                table[position(value)] = table[position(value)].max(lu_bound);
             }
         };
         for (id, location) in component.locations.iter() {
@@ -297,30 +297,30 @@ impl Flow<'_> {
                 incoming[target.map_or(count, position)].push((position(value), Some(edge)));
             }
         }
-        let finish = |(real, mut horizons): (RealId, Vec<Horizon>)| {
+        let finish = |(real, mut lu_bounds): (RealId, Vec<LuBound>)| {
             let mut pending: Vec<usize> = (0..count)
-                .filter(|&at| horizons[at] != Horizon::UNREAD)
+                .filter(|&at| lu_bounds[at] != LuBound::UNREAD)
                 .collect();
-            pending.sort_by_key(|&at| horizons[at].symmetric().upper);
+            pending.sort_by_key(|&at| lu_bounds[at].symmetric().upper);
             while let Some(at) = pending.pop() {
                 for &(source, edge) in &incoming[at] {
-                    let joined = horizons[source].max(horizons[at]);
+                    let joined = lu_bounds[source].max(lu_bounds[at]);
                     let is_set = |edge: EdgeId| {
                         set_reals(&model.edges[edge].rule.effect).any(|own| own == real)
                     };
-                    if joined != horizons[source] && !edge.is_some_and(is_set) {
-                        horizons[source] = joined;
+                    if joined != lu_bounds[source] && !edge.is_some_and(is_set) {
+                        lu_bounds[source] = joined;
                         pending.push(source);
                     }
                 }
             }
-            horizons.truncate(count);
+            lu_bounds.truncate(count);
             (
                 real,
                 Keyed {
                     slot,
                     least,
-                    horizons,
+                    lu_bounds,
                 },
             )
         };

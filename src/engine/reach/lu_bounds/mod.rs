@@ -18,7 +18,7 @@ use reads::Reader;
 
 /// The largest constants, scaled, that a clock may yet be compared with from below and from above.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Horizon {
+pub struct LuBound {
     pub lower: i64,
     pub upper: i64,
 }
@@ -26,7 +26,7 @@ pub struct Horizon {
 const NEVER: i64 = -1;
 pub const BOUNDLESS: i64 = i64::MAX;
 
-impl Horizon {
+impl LuBound {
     pub const UNREAD: Self = Self::both(NEVER);
     pub const EXACT: Self = Self::both(BOUNDLESS);
     /// Only the least value matters.
@@ -61,27 +61,27 @@ impl Horizon {
     }
 }
 
-/// Horizons by the value of one slot.
+/// LU bounds by the value of one slot.
 struct Keyed {
     slot: SlotId,
     least: Value,
-    horizons: Vec<Horizon>,
+    lu_bounds: Vec<LuBound>,
 }
 
-/// What decides the horizon of one real.
+/// What decides the LU bound of one real.
 struct Needs {
     /// What is read in every state.
-    base: Horizon,
+    base: LuBound,
     /// What each component needs of it. Each of a component's tables is an upper bound on that.
     local: Vec<Vec<Keyed>>,
     /// If it is only read behind gates, what is read behind each.
-    gates: Option<Vec<(SlotId, Horizon)>>,
+    gates: Option<Vec<(SlotId, LuBound)>>,
 }
 
-pub struct Horizons {
+pub struct LuBounds {
     /// Every constant is whole once it is multiplied by this.
     pub scale: i64,
-    /// The horizon assumed for a constant that slots decide. A search must not pass it.
+    /// The LU bound assumed for a constant that slots decide. A search must not pass it.
     pub ceiling: i64,
     /// A zone must not be widened across any of these.
     pub diagonals: Vec<Diagonal>,
@@ -111,17 +111,17 @@ fn scaled(fraction: Fraction, scale: i64) -> Option<i64> {
 
 impl Keyed {
     #[inline]
-    fn at(&self, slots: &[Value]) -> Horizon {
+    fn at(&self, slots: &[Value]) -> LuBound {
         let offset =
             usize::try_from(i64::from(slots[self.slot.index()]) - i64::from(self.least)).ok();
         offset
-            .and_then(|offset| self.horizons.get(offset))
+            .and_then(|offset| self.lu_bounds.get(offset))
             .copied()
-            .unwrap_or(Horizon::EXACT)
+            .unwrap_or(LuBound::EXACT)
     }
 }
 
-impl Horizons {
+impl LuBounds {
     /// `watched` are the conditions that are evaluated in every state.
     pub fn new(
         model: &Model,
@@ -137,20 +137,20 @@ impl Horizons {
             reliance
         };
         let (reader, diagonals) = Reader::new(model, watched, scale, reliance);
-        let mut base = model.reals.map(|_| Horizon::UNREAD);
+        let mut base = model.reals.map(|_| LuBound::UNREAD);
         for condition in watched {
             reader.condition(condition, None, &mut |real, own| {
                 base[real] = base[real].max(own.symmetric())
             });
         }
         let own = observer.and_then(|observer| {
-            let (clock, horizons) = observer.horizons(scale)?;
+            let (clock, lu_bounds) = observer.lu_bounds(scale)?;
             Some((
                 clock,
                 Keyed {
                     slot: observer.slot,
                     least: 0,
-                    horizons,
+                    lu_bounds,
                 },
             ))
         });
@@ -182,8 +182,8 @@ impl Horizons {
     }
 
     /// The value above which all values of a clock that is read are alike.
-    pub fn limit(&self, horizon: Horizon) -> Option<Rational> {
-        let numerator = Some(horizon.symmetric().upper).filter(|limit| *limit != BOUNDLESS)?;
+    pub fn limit(&self, lu_bound: LuBound) -> Option<Rational> {
+        let numerator = Some(lu_bound.symmetric().upper).filter(|limit| *limit != BOUNDLESS)?;
         Some(
             Fraction {
                 numerator,
@@ -193,39 +193,39 @@ impl Horizons {
         )
     }
 
-    /// Replaces `into` by the horizon of each real.
-    pub fn fill(&self, slots: &[Value], into: &mut Vec<Horizon>) {
+    /// Replaces `into` by the LU bound of each real.
+    pub fn fill(&self, slots: &[Value], into: &mut Vec<LuBound>) {
         into.clear();
         into.extend(self.needs.ids().map(|real| self.of(real, slots)));
     }
 
     #[inline]
-    pub fn of(&self, real: RealId, slots: &[Value]) -> Horizon {
+    pub fn of(&self, real: RealId, slots: &[Value]) -> LuBound {
         if let Some((_, table)) = self.own.as_ref().filter(|(clock, _)| *clock == real) {
             return table.at(slots);
         }
         let Needs { base, local, gates } = &self.needs[real];
-        let mut horizon = *base;
+        let mut lu_bound = *base;
         for tables in local {
-            horizon = horizon.max(
+            lu_bound = lu_bound.max(
                 tables
                     .iter()
-                    .fold(Horizon::EXACT, |least, table| least.min(table.at(slots))),
+                    .fold(LuBound::EXACT, |least, table| least.min(table.at(slots))),
             );
         }
         if let Some(gates) = gates {
             let up = gates.iter().filter(|(gate, _)| slots[gate.index()] != 0);
-            horizon = horizon.min(up.fold(*base, |most, own| most.max(own.1)));
+            lu_bound = lu_bound.min(up.fold(*base, |most, own| most.max(own.1)));
         }
         match self.precision {
-            Precision::Simulation if horizon.upper != BOUNDLESS => horizon,
-            Precision::Simulation | Precision::Bisimulation => horizon.symmetric(),
-            Precision::Exact if horizon == Horizon::UNREAD => horizon,
-            Precision::Exact | Precision::Full => Horizon::EXACT,
+            Precision::Simulation if lu_bound.upper != BOUNDLESS => lu_bound,
+            Precision::Simulation | Precision::Bisimulation => lu_bound.symmetric(),
+            Precision::Exact if lu_bound == LuBound::UNREAD => lu_bound,
+            Precision::Exact | Precision::Full => LuBound::EXACT,
         }
     }
 
-    /// The slots that the horizon of a real depends on, in a search without an observer.
+    /// The slots that the LU bound of a real depends on, in a search without an observer.
     pub fn keys(&self, real: RealId) -> impl Iterator<Item = SlotId> {
         let Needs { local, gates, .. } = &self.needs[real];
         local
@@ -236,18 +236,18 @@ impl Horizons {
     }
 }
 
-/// Leaves out the tables whose least horizon is no less than the greatest of another.
+/// Leaves out the tables whose least LU bound is no less than the greatest of another.
 fn without_redundant(tables: Vec<Keyed>) -> Vec<Keyed> {
     let mut kept = Vec::<Keyed>::new();
     for table in tables {
         let least = table
-            .horizons
+            .lu_bounds
             .iter()
             .copied()
-            .fold(Horizon::EXACT, Horizon::min);
+            .fold(LuBound::EXACT, LuBound::min);
         if !kept
             .iter()
-            .any(|other| other.horizons.iter().all(|own| own.min(least) == *own))
+            .any(|other| other.lu_bounds.iter().all(|own| own.min(least) == *own))
         {
             kept.push(table);
         }

@@ -9,18 +9,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use tmcrl_model::{Condition, Int, Lifetime, Need, RealId, SlotId, Statement};
 use tmcrl_term::logic::Sort;
 
-use super::Horizon;
+use super::LuBound;
 use super::flow::set_reals;
 use super::reads::Reader;
 
 /// For each real that is only read behind gates, what is read behind each.
-pub type Gates = Vec<(RealId, Vec<(SlotId, Horizon)>)>;
+pub type Gates = Vec<(RealId, Vec<(SlotId, LuBound)>)>;
 
 struct Analysis<'a> {
     reader: &'a Reader<'a>,
     /// The reals that are set whenever a slot gets a value other than zero.
     set_with: BTreeMap<SlotId, BTreeSet<RealId>>,
-    gated: BTreeMap<RealId, BTreeMap<SlotId, Horizon>>,
+    gated: BTreeMap<RealId, BTreeMap<SlotId, LuBound>>,
     ungated: BTreeSet<RealId>,
 }
 
@@ -122,7 +122,7 @@ impl Analysis<'_> {
             }
             _ => self
                 .reader
-                .condition(condition, None, &mut |real, horizon| {
+                .condition(condition, None, &mut |real, lu_bound| {
                     let is_gate = |id: &&SlotId| {
                         let slot = &self.reader.model.slots[**id];
                         *slot.var.sort() == Sort::Bool
@@ -136,8 +136,8 @@ impl Analysis<'_> {
                                 .entry(real)
                                 .or_default()
                                 .entry(gate)
-                                .or_insert(horizon);
-                            *own = own.max(horizon);
+                                .or_insert(lu_bound);
+                            *own = own.max(lu_bound);
                         }
                         None => _ = self.ungated.insert(real),
                     }

@@ -7,19 +7,19 @@ use tmcrl_model::{
 };
 
 use super::diagonals::{self, Diagonal};
-use super::{BOUNDLESS, Horizon, NEVER, Reliance, scaled};
+use super::{BOUNDLESS, LuBound, NEVER, Reliance, scaled};
 
 pub type Known = Option<(SlotId, Value)>;
-pub type Note<'a> = &'a mut dyn FnMut(RealId, Horizon);
+pub type Note<'a> = &'a mut dyn FnMut(RealId, LuBound);
 
 pub struct Reader<'a> {
     pub model: &'a Model,
     scale: i64,
     pub ceiling: i64,
     /// What a diagonal guard needs of its two clocks.
-    diagonal: Horizon,
+    diagonal: LuBound,
     /// The most that is needed of each real in any state.
-    anywhere: Table<RealId, Horizon>,
+    anywhere: Table<RealId, LuBound>,
 }
 
 /// The value of an expression, if `known` decides it.
@@ -107,12 +107,12 @@ impl<'a> Reader<'a> {
                 }
             });
         }
-        let anywhere = model.reals.map(|_| Horizon::UNREAD);
+        let anywhere = model.reals.map(|_| LuBound::UNREAD);
         let mut reader = Self {
             model,
             scale,
             ceiling: BOUNDLESS,
-            diagonal: Horizon::EXACT,
+            diagonal: LuBound::EXACT,
             anywhere,
         };
         let mut cuts = Vec::new();
@@ -122,14 +122,14 @@ impl<'a> Reader<'a> {
                 .filter_map(|own| Some(own.3?.abs()))
                 .fold(ceiling, i64::max);
             if let Some((diagonals, largest)) = diagonals::close(model, &differences, scale) {
-                (cuts, reader.diagonal) = (diagonals, Horizon::both(largest));
+                (cuts, reader.diagonal) = (diagonals, LuBound::both(largest));
             }
         }
         reader.spread(watched);
         (reader, cuts)
     }
 
-    /// Finds `anywhere`. A horizon that still grows when every chain of copies has been followed
+    /// Finds `anywhere`. An LU bound that still grows when every chain of copies has been followed
     /// belongs to a clock that a cycle keeps setting back.
     fn spread(&mut self, watched: &[&Condition]) {
         let mut next = self.anywhere.clone();
@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
             if round > next.len() {
                 grown
                     .into_iter()
-                    .for_each(|real| next[real] = Horizon::EXACT);
+                    .for_each(|real| next[real] = LuBound::EXACT);
             }
         }
     }
@@ -176,13 +176,13 @@ impl<'a> Reader<'a> {
             } => {
                 let constant = constant(bound, known, self.scale);
                 let limit = |sign: i64| constant.map_or(self.ceiling, |own| (sign * own).max(0));
-                let horizon = match (plus, minus) {
+                let lu_bound = match (plus, minus) {
                     (Some(_), Some(_)) => self.diagonal,
-                    (Some(_), None) => Horizon {
+                    (Some(_), None) => LuBound {
                         lower: NEVER,
                         upper: limit(1),
                     },
-                    (None, _) => Horizon {
+                    (None, _) => LuBound {
                         lower: limit(-1),
                         upper: NEVER,
                     },
@@ -190,7 +190,7 @@ impl<'a> Reader<'a> {
                 plus.iter()
                     .chain(minus)
                     .flat_map(Place::all)
-                    .for_each(|clock| note(clock, horizon));
+                    .for_each(|clock| note(clock, lu_bound));
             }
         }
     }
@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
     fn formula(&self, id: FormulaId, note: Note<'_>) {
         for var in self.model.formulas[id].variables() {
             if let Some(Role::Real(real)) = self.model.role(&var) {
-                note(real, Horizon::EXACT);
+                note(real, LuBound::EXACT);
             }
         }
     }
@@ -206,7 +206,7 @@ impl<'a> Reader<'a> {
     /// A real that is copied is needed as far as its copy may be, in any state.
     pub fn effect(&self, effect: &[Statement], note: Note<'_>) {
         let mut visit = |statement: &Statement| match statement {
-            Statement::Define(real, id) if self.anywhere[*real] != Horizon::UNREAD => {
+            Statement::Define(real, id) if self.anywhere[*real] != LuBound::UNREAD => {
                 self.formula(*id, note)
             }
             Statement::Reset {
@@ -216,13 +216,13 @@ impl<'a> Reader<'a> {
             } => {
                 let copy = clock
                     .all()
-                    .fold(Horizon::UNREAD, |most, own| most.max(self.anywhere[own]));
-                let horizon = match constant(offset, None, self.scale) {
+                    .fold(LuBound::UNREAD, |most, own| most.max(self.anywhere[own]));
+                let lu_bound = match constant(offset, None, self.scale) {
                     Some(0..) => copy,
-                    Some(back) => Horizon::both(copy.symmetric().upper.max(0).saturating_sub(back)),
-                    None => Horizon::EXACT,
+                    Some(back) => LuBound::both(copy.symmetric().upper.max(0).saturating_sub(back)),
+                    None => LuBound::EXACT,
                 };
-                from.all().for_each(|source| note(source, horizon));
+                from.all().for_each(|source| note(source, lu_bound));
             }
             _ => {}
         };
