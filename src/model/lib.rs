@@ -39,9 +39,9 @@ pub use trace::{Action, ActionPart, Ending, Event, Trace};
 pub use translate::{discrete_variables, is_compilable, plain_value};
 
 use tmcrl_base::{Table, TableIndex, table_indices};
-use tmcrl_process::Atom;
 use tmcrl_process::data::Data;
 use tmcrl_term::logic::{Constants, Enumeration, Sort, Term, Var};
+use tmcrl_term::query::Atom;
 
 table_indices!(
     SlotId,

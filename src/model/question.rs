@@ -2,8 +2,8 @@
 
 use tmcrl_base::source::Span;
 use tmcrl_process::data::Hazards;
-use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::query::{Atom, Query};
 
 use super::{Condition, EdgeId, Int, Lifetime, Model, Place, Slot, SlotId, Statement};
 

@@ -8,14 +8,13 @@ pub mod data;
 pub mod devs;
 mod levels;
 mod migrate;
-mod query;
 mod recursion;
 mod tree;
 
 pub use blind_spots::blind_spots;
 pub use check::{Setting, check, check_as, check_queries, check_values};
 pub use migrate::migrate;
-pub use query::{Atom, Observable, ObservableId, Query};
 pub use recursion::Recursion;
 pub use tmcrl_syntax::Dialect;
+pub use tmcrl_term::query::{Atom, ObservableId, ProcessId, Query};
 pub use tree::*;

@@ -8,7 +8,7 @@ use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_base::{Table, table_indices};
 use tmcrl_syntax::{self as syntax, Binary, Merge, Relation};
 
-use crate::{Atom, Dialect, Observable, ObservableId, Query, devs};
+use crate::{Atom, Dialect, ObservableId, ProcessId, Query, devs};
 
 table_indices!(
     SortId,
@@ -16,8 +16,7 @@ table_indices!(
     DefinitionId,
     ParameterId,
     LocalId,
-    ActionId,
-    ProcessId
+    ActionId
 );
 
 #[derive(Debug, Default)]
@@ -96,6 +95,14 @@ impl Sort {
             _ => self == given,
         }
     }
+}
+
+/// Something that a query can name by its path, or by a unique suffix of it.
+#[derive(Clone, Debug)]
+pub struct Observable {
+    /// An element of an array has its index in its last segment, as in `buffer[2]`.
+    pub path: Vec<String>,
+    pub sort: Sort,
 }
 
 #[derive(Debug)]

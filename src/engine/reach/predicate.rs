@@ -6,8 +6,8 @@
 use std::ops::Deref;
 
 use tmcrl_model::{Condition, Fault, Lifetime, Model, Question, Value};
-use tmcrl_process::Atom;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::query::Atom;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {

@@ -23,8 +23,8 @@ pub use play::{Cause, Defeat};
 
 use tmcrl_base::Table;
 use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
-use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
+use tmcrl_term::query::Query;
 
 use super::engine::Engine;
 use super::predicate::{Predicate, STAGES};

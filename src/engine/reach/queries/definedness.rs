@@ -1,8 +1,8 @@
 //! Queries whose own terms may have no value, as `10 div n > 1` where `n` is zero.
 
 use tmcrl_model::{Model, Question};
-use tmcrl_process::Query;
 use tmcrl_term::logic::Prover;
+use tmcrl_term::query::Query;
 
 use super::{Conclusion, Demand, Finding, Inquiry, pose};
 use crate::reach::predicate::Predicate;

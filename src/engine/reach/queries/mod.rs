@@ -16,8 +16,8 @@ pub use split::{Shortcuts, Split, split};
 pub use tidy::tidy;
 
 use tmcrl_model::{Model, Question, Timing, Trace};
-use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Substitution, Term};
+use tmcrl_term::query::Query;
 
 use super::observer::Trigger;
 use super::predicate::Predicate;

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 
 use tmcrl_dice::for_random_cases;
 use tmcrl_model::{Model, Question, Value};
-use tmcrl_process::Query;
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::query::Query;
 
 use super::explore::explore_within;
 use super::predicate::Predicate;

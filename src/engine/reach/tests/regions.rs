@@ -6,9 +6,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Model, Moves, Point, Question, Value};
-use tmcrl_process::{Atom, Query};
 use tmcrl_random_models::LARGEST_CONSTANT;
 use tmcrl_term::logic::{Substitution, Term};
+use tmcrl_term::query::{Atom, Query};
 
 /// Times are counted in parts of a unit, enough to keep all fractions apart and halve their gaps.
 const PARTS: i64 = 8;

@@ -15,8 +15,8 @@ use std::cmp::Reverse;
 
 use indexmap::IndexMap;
 use tmcrl_model::{Model, Question, Value};
-use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::query::Query;
 
 use super::{answer_within, pose, undecided};
 use crate::reach::engine::{Engine, is_parametric, precision_for};

@@ -1,10 +1,14 @@
-//! Queries, and the atoms by which they observe a system.
+//! Queries, and the atoms by which they observe a system. Specifications state them, and models
+//! answer them.
 
 use tmcrl_base::table_indices;
 
-use crate::{ProcessId, Sort};
-
-table_indices!(ObservableId);
+table_indices!(
+    /// A state, variable or place that a query can name.
+    ObservableId,
+    /// A process equation.
+    ProcessId
+);
 
 /// A query over conditions of type `T`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,14 +39,6 @@ pub enum Atom {
         process: Option<ProcessId>,
         name: String,
     },
-}
-
-/// Something that a query can name by its path, or by a unique suffix of it.
-#[derive(Clone, Debug)]
-pub struct Observable {
-    /// An element of an array has its index in its last segment, as in `buffer[2]`.
-    pub path: Vec<String>,
-    pub sort: Sort,
 }
 
 impl<T> Query<T> {
