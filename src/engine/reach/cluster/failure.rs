@@ -7,11 +7,11 @@ use tmcrl_base::source::Diagnostic;
 pub struct Failure {
     pub process: usize,
     pub address: String,
-    pub trouble: Trouble,
+    pub cause: Cause,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Trouble {
+pub enum Cause {
     /// With the system's reason.
     CannotListen(String),
     CannotStart(String),
@@ -30,47 +30,47 @@ pub enum Trouble {
 impl Failure {
     /// Whether process 0 has its result, which ends the run for the others.
     pub fn is_dismissal(&self) -> bool {
-        self.process == 0 && self.trouble == Trouble::Left
+        self.process == 0 && self.cause == Cause::Left
     }
 
     pub fn diagnostic(&self) -> Diagnostic {
         let seconds = |milliseconds: &u64| *milliseconds as f64 / 1000.0;
         let same = "start every process with the same file and options, but for `--host-index`";
-        let (what, help) = match &self.trouble {
-            Trouble::CannotListen(cause) => (
+        let (what, help) = match &self.cause {
+            Cause::CannotListen(cause) => (
                 format!("cannot listen there: {cause}"),
                 "`--host-index` must be the line of this machine, counted from 0",
             ),
-            Trouble::CannotStart(cause) => (
+            Cause::CannotStart(cause) => (
                 format!("cannot start its threads: {cause}"),
                 "there is no result",
             ),
-            Trouble::Absent(wait) => (
+            Cause::Absent(wait) => (
                 format!("did not join within {} s", seconds(wait)),
                 "start a process for each host, or raise `--host-wait`",
             ),
-            Trouble::Silent(wait) => (
+            Cause::Silent(wait) => (
                 format!("has not been heard from for {} s", seconds(wait)),
                 "its states are missing, so there is no result",
             ),
-            Trouble::Unawaited => (
+            Cause::Unawaited => (
                 "had not joined when the run was interrupted".to_owned(),
                 "there is no result",
             ),
-            Trouble::Lost => (
+            Cause::Lost => (
                 "was lost".to_owned(),
                 "its states are missing, so there is no result",
             ),
-            Trouble::Left => (
+            Cause::Left => (
                 "left before the search was over".to_owned(),
                 "its own output may say why",
             ),
-            Trouble::OtherVersion => (
+            Cause::OtherVersion => (
                 "runs another version of tmcrl".to_owned(),
                 "every process needs the same version and kind of processor",
             ),
-            Trouble::OtherHosts => ("has a different list of hosts".to_owned(), same),
-            Trouble::OtherWork => ("has a different model, query or limit".to_owned(), same),
+            Cause::OtherHosts => ("has a different list of hosts".to_owned(), same),
+            Cause::OtherWork => ("has a different model, query or limit".to_owned(), same),
         };
         Diagnostic::error(
             None,

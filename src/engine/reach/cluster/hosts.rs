@@ -4,9 +4,9 @@ use std::net::{SocketAddr, ToSocketAddrs};
 
 use tmcrl_base::source::{Diagnostic, FileId, Span};
 
-use super::{Failure, Trouble};
+use super::{Cause, Failure};
 
-const MOST_HOSTS: usize = 256;
+const MAX_HOSTS: usize = 256;
 
 #[derive(Clone, Debug)]
 pub struct Host {
@@ -41,9 +41,9 @@ impl Hosts {
             };
             if name.is_empty() {
                 continue;
-            } else if all.len() == MOST_HOSTS {
+            } else if all.len() == MAX_HOSTS {
                 return Err(error(format!(
-                    "there are more than {MOST_HOSTS} hosts, which is the limit"
+                    "there are more than {MAX_HOSTS} hosts, which is the limit"
                 )));
             }
             let address = resolve(name)
@@ -68,11 +68,11 @@ impl Hosts {
         }
     }
 
-    pub fn failure(&self, process: usize, trouble: Trouble) -> Failure {
+    pub fn failure(&self, process: usize, cause: Cause) -> Failure {
         Failure {
             process,
             address: self.all[process].name.clone(),
-            trouble,
+            cause,
         }
     }
 }

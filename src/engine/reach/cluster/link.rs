@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::networking::MessageHeader;
 
-use super::Trouble;
-use super::pulse::Pulse;
+use super::Cause;
+use super::heartbeat::Heartbeat;
 
 /// A process that cuts this connection on purpose says why on another, which is given this long.
 const GRACE: Duration = Duration::from_secs(1);
@@ -28,17 +28,17 @@ const END: MessageHeader = MessageHeader {
 pub struct Link {
     stream: BufReader<TcpStream>,
     process: usize,
-    pulse: Arc<Pulse>,
+    heartbeat: Arc<Heartbeat>,
     message: Cursor<Vec<u8>>,
     has_ended: bool,
 }
 
 impl Link {
-    pub fn new(stream: TcpStream, process: usize, pulse: Arc<Pulse>) -> Self {
+    pub fn new(stream: TcpStream, process: usize, heartbeat: Arc<Heartbeat>) -> Self {
         Self {
             stream: BufReader::new(stream),
             process,
-            pulse,
+            heartbeat,
             message: Cursor::default(),
             has_ended: false,
         }
@@ -59,11 +59,11 @@ impl Link {
 
     fn report_end(&self) {
         let start = Instant::now();
-        while self.pulse.failure().is_none() && start.elapsed() < GRACE {
+        while self.heartbeat.failure().is_none() && start.elapsed() < GRACE {
             std::thread::sleep(GRACE / 1000);
         }
-        self.pulse
-            .end(self.pulse.hosts.failure(self.process, Trouble::Lost));
+        self.heartbeat
+            .end(self.heartbeat.hosts.failure(self.process, Cause::Lost));
     }
 }
 
@@ -101,7 +101,7 @@ impl Stream for Link {
         Ok(Self::new(
             self.stream.get_ref().try_clone()?,
             self.process,
-            self.pulse.clone(),
+            self.heartbeat.clone(),
         ))
     }
 
@@ -110,7 +110,7 @@ impl Stream for Link {
         Ok(())
     }
 
-    /// That is left to the pulse.
+    /// That is left to the heartbeat.
     fn shutdown(&self, _: Shutdown) -> io::Result<()> {
         Ok(())
     }

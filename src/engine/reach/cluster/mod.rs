@@ -2,12 +2,12 @@
 //!
 //! Process 0 decides when the run is over. Any other end is a failure, of which all are told.
 
+mod dataflow;
 mod failure;
-mod flow;
+mod handshake;
+mod heartbeat;
 mod hosts;
 mod link;
-mod meeting;
-mod pulse;
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,20 +16,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
+use self::dataflow::Request;
+use self::failure::Cause;
 pub use self::failure::Failure;
-use self::failure::Trouble;
-use self::flow::Request;
+use self::handshake::Connections;
+use self::heartbeat::Heartbeat;
 pub use self::hosts::Hosts;
 use self::link::Link;
-use self::meeting::Lines;
-use self::pulse::Pulse;
 
-const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
 /// How long the others are given to take note of the end.
-const LAST_LOOKS: usize = 200;
+const CLOSING_POLLS: usize = 200;
 
 pub struct Cluster {
-    pulse: Arc<Pulse>,
+    heartbeat: Arc<Heartbeat>,
     /// `None` once this process has nothing more to exchange.
     requests: Mutex<Option<Sender<Request>>>,
     listeners: Vec<JoinHandle<()>>,
@@ -44,100 +44,110 @@ impl Cluster {
         wait: Duration,
         interrupt: Option<&AtomicBool>,
     ) -> Result<Self, Failure> {
-        let lines = meeting::meet(hosts, work, wait, interrupt)?;
-        Self::start(hosts, lines, wait)
-            .map_err(|cause| hosts.failure(hosts.index, Trouble::CannotStart(cause.to_string())))
+        let connections = handshake::connect(hosts, work, wait, interrupt)?;
+        Self::start(hosts, connections, wait)
+            .map_err(|cause| hosts.failure(hosts.index, Cause::CannotStart(cause.to_string())))
     }
 
-    fn start(hosts: &Hosts, lines: Vec<Option<Lines>>, wait: Duration) -> io::Result<Self> {
-        let copies = |line: usize| {
-            lines
+    fn start(
+        hosts: &Hosts,
+        connections: Vec<Option<Connections>>,
+        wait: Duration,
+    ) -> io::Result<Self> {
+        let copies = |channel: usize| {
+            connections
                 .iter()
                 .flatten()
-                .map(|own| own[line].try_clone())
+                .map(|pair| pair[channel].try_clone())
                 .collect::<io::Result<_>>()
         };
-        let pulse = Arc::new(Pulse::new(hosts.clone(), copies(1)?, copies(0)?));
-        let spawn = |work: Box<dyn FnOnce(&Pulse) + Send>| {
-            let pulse = pulse.clone();
-            Builder::new().spawn(move || work(&pulse))
+        let heartbeat = Arc::new(Heartbeat::new(hosts.clone(), copies(1)?, copies(0)?));
+        let spawn = |work: Box<dyn FnOnce(&Heartbeat) + Send>| {
+            let heartbeat = heartbeat.clone();
+            Builder::new().spawn(move || work(&heartbeat))
         };
         let mut links = Vec::new();
         let mut listeners = Vec::new();
-        for (process, lines) in lines.into_iter().enumerate() {
-            let (flow, line) = lines.map(|[flow, line]| (flow, line)).unzip();
-            links.push(flow.map(|flow| Link::new(flow, process, pulse.clone())));
-            if let Some(line) = line {
-                listeners.push(spawn(Box::new(move |pulse| {
-                    pulse.listen(process, &line, wait)
+        for (process, connections) in connections.into_iter().enumerate() {
+            let (dataflow_stream, heartbeat_stream) = connections
+                .map(|[dataflow_stream, heartbeat_stream]| (dataflow_stream, heartbeat_stream))
+                .unzip();
+            links.push(
+                dataflow_stream
+                    .map(|dataflow_stream| Link::new(dataflow_stream, process, heartbeat.clone())),
+            );
+            if let Some(heartbeat_stream) = heartbeat_stream {
+                listeners.push(spawn(Box::new(move |heartbeat| {
+                    heartbeat.listen(process, &heartbeat_stream, wait)
                 }))?);
             }
         }
         let (requests, received) = mpsc::channel();
-        spawn(Box::new(|pulse| {
-            if let Err(cause) = flow::serve(links, pulse, received) {
-                pulse.end(
-                    pulse
+        spawn(Box::new(|heartbeat| {
+            if let Err(cause) = dataflow::serve(links, heartbeat, received) {
+                heartbeat.end(
+                    heartbeat
                         .hosts
-                        .failure(pulse.hosts.index, Trouble::CannotStart(cause.to_string())),
+                        .failure(heartbeat.hosts.index, Cause::CannotStart(cause.to_string())),
                 );
             }
         }))?;
-        spawn(Box::new(Pulse::beat))?;
+        spawn(Box::new(Heartbeat::beat))?;
         Ok(Self {
-            pulse,
+            heartbeat,
             requests: Mutex::new(Some(requests)),
             listeners,
         })
     }
 
     pub fn size(&self) -> usize {
-        self.pulse.hosts.all.len()
+        self.heartbeat.hosts.all.len()
     }
 
     pub fn index(&self) -> usize {
-        self.pulse.hosts.index
+        self.heartbeat.hosts.index
     }
 
     /// Why the run has ended, if it has.
     pub fn failure(&self) -> Option<&Failure> {
-        self.pulse.failure()
+        self.heartbeat.failure()
     }
 
-    fn fail(&self, process: usize, trouble: Trouble) -> Failure {
-        self.pulse.end(self.pulse.hosts.failure(process, trouble))
+    fn fail(&self, process: usize, cause: Cause) -> Failure {
+        self.heartbeat
+            .end(self.heartbeat.hosts.failure(process, cause))
     }
 
     /// Ends the run because this process takes no further part.
     pub fn quit(&self) -> Failure {
-        self.fail(self.index(), Trouble::Left)
+        self.fail(self.index(), Cause::Left)
     }
 
     /// Ends the run because a process is doing something else.
     pub fn differs(&self, process: usize) -> Failure {
-        self.fail(process, Trouble::OtherWork)
+        self.fail(process, Cause::OtherWork)
     }
 
-    /// Sends each other process its letter, and returns theirs with their senders, in order.
-    pub fn exchange(&self, letters: Vec<Vec<u8>>) -> Result<Vec<(usize, Vec<u8>)>, Failure> {
+    /// Sends each other process its message, and returns theirs with their senders, in order.
+    pub fn exchange(&self, messages: Vec<Vec<u8>>) -> Result<Vec<(usize, Vec<u8>)>, Failure> {
         let (reply, replies) = mpsc::channel();
         let requests = self
             .requests
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .clone();
-        let sent = requests.and_then(|requests| requests.send((letters, reply)).ok());
-        let letters = sent
+        let sent = requests.and_then(|requests| requests.send((messages, reply)).ok());
+        let messages = sent
             .and_then(|()| replies.recv().ok())
             .ok_or_else(|| self.quit())?;
         let is_missing = |process: &usize| {
-            *process != self.index() && letters.iter().all(|own| own.from != *process)
+            *process != self.index() && messages.iter().all(|message| message.from != *process)
         };
         match (0..self.size()).find(is_missing) {
-            Some(process) => Err(self.fail(process, Trouble::Left)),
-            None => Ok(letters
+            Some(process) => Err(self.fail(process, Cause::Left)),
+            None => Ok(messages
                 .into_iter()
-                .map(|own| (own.from, own.content.into_vec()))
+                .map(|message| (message.from, message.content.into_vec()))
                 .collect()),
         }
     }
@@ -146,14 +156,15 @@ impl Cluster {
     pub fn leave(&self, interrupt: Option<&AtomicBool>) -> Result<(), Failure> {
         *self.requests.lock().unwrap_or_else(PoisonError::into_inner) = None;
         let is_interrupted = || interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
-        while self.index() > 0 && self.pulse.failure().is_none() && !is_interrupted() {
-            std::thread::sleep(BETWEEN_LOOKS);
+        while self.index() > 0 && self.heartbeat.failure().is_none() && !is_interrupted() {
+            std::thread::sleep(POLL_INTERVAL);
         }
         let end = self.quit();
-        // To close a line before the other end has read it could lose the last word.
-        for _ in (0..LAST_LOOKS).take_while(|_| !self.listeners.iter().all(JoinHandle::is_finished))
+        // To close a connection before the other end has read it could lose the last word.
+        for _ in
+            (0..CLOSING_POLLS).take_while(|_| !self.listeners.iter().all(JoinHandle::is_finished))
         {
-            std::thread::sleep(BETWEEN_LOOKS);
+            std::thread::sleep(POLL_INTERVAL);
         }
         if end.is_dismissal() { Ok(()) } else { Err(end) }
     }

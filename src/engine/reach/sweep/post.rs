@@ -193,7 +193,7 @@ impl<'a> Team<'a> {
         letters: Vec<Vec<u8>>,
     ) -> Result<Vec<T>, Stop> {
         let decode = |(from, letter): (usize, Vec<u8>)| {
-            bincode::deserialize(&letter).map_err(|_| cluster.differs(from))
+            postcard::from_bytes(&letter).map_err(|_| cluster.differs(from))
         };
         cluster
             .exchange(letters)
@@ -203,5 +203,5 @@ impl<'a> Team<'a> {
 }
 
 fn encode(value: &impl Serialize) -> Vec<u8> {
-    bincode::serialize(value).expect("sequences of known length can be written to memory")
+    postcard::to_allocvec(value).expect("sequences of known length can be written to memory")
 }

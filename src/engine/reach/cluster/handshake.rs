@@ -9,14 +9,14 @@ use std::time::{Duration, Instant};
 use bytemuck::{cast, cast_slice};
 use rustc_hash::FxBuildHasher;
 
-use super::{Failure, Hosts, Trouble};
+use super::{Cause, Failure, Hosts};
 
 const BETWEEN_TRIES: Duration = Duration::from_millis(10);
 const ONE_TRY: Duration = Duration::from_secs(1);
 const MAGIC: u64 = u64::from_ne_bytes(*b"tmcrl\0\0\0");
 
 /// The two connections to another process: for the dataflow, and for signs of life.
-pub type Lines = [TcpStream; 2];
+pub type Connections = [TcpStream; 2];
 
 /// What each end of a connection says first.
 #[derive(Clone, Copy)]
@@ -24,8 +24,8 @@ struct Greeting {
     version: u64,
     size: u64,
     index: u64,
-    /// Which of the `Lines` this is.
-    line: u64,
+    /// Which of the `Connections` this is.
+    channel: u64,
     work: u64,
 }
 
@@ -55,12 +55,12 @@ impl Caller {
             version,
             size,
             index,
-            line,
+            channel,
             work,
         }: Greeting,
     ) -> Option<()> {
         self.stream
-            .write_all(cast_slice(&[MAGIC, version, size, index, line, work]))
+            .write_all(cast_slice(&[MAGIC, version, size, index, channel, work]))
             .ok()
     }
 
@@ -70,13 +70,13 @@ impl Caller {
         match (&self.stream).take(missing).read_to_end(&mut self.heard) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => Some(None),
             _ => {
-                let [magic, version, size, index, line, work] =
+                let [magic, version, size, index, channel, work] =
                     cast(<[u8; GREETING_BYTES]>::try_from(&*self.heard).ok()?);
-                (magic == MAGIC && line < 2).then_some(Some(Greeting {
+                (magic == MAGIC && channel < 2).then_some(Some(Greeting {
                     version,
                     size,
                     index,
-                    line,
+                    channel,
                     work,
                 }))
             }
@@ -84,55 +84,55 @@ impl Caller {
     }
 }
 
-struct Meeting<'a> {
+struct Handshake<'a> {
     hosts: &'a Hosts,
-    own: Greeting,
-    lines: Vec<[Option<TcpStream>; 2]>,
-    /// The first process that does not belong. The meeting goes on, so that all come to know.
-    misfit: Option<Failure>,
+    greeting: Greeting,
+    connections: Vec<[Option<TcpStream>; 2]>,
+    /// The first process that does not belong. The handshake goes on, so that all come to know.
+    mismatch: Option<Failure>,
 }
 
 /// Each process calls those before it, and is called by those after it. The result has `None` in
 /// the place of this one. Whoever else calls is ignored.
-pub fn meet(
+pub fn connect(
     hosts: &Hosts,
     work: u64,
     wait: Duration,
     interrupt: Option<&AtomicBool>,
-) -> Result<Vec<Option<Lines>>, Failure> {
+) -> Result<Vec<Option<Connections>>, Failure> {
     let start = Instant::now();
     let index = hosts.index;
     let size = hosts.all.len();
     let listener = TcpListener::bind(hosts.all[index].address)
-        .and_then(|own| own.set_nonblocking(true).map(|()| own));
+        .and_then(|listener| listener.set_nonblocking(true).map(|()| listener));
     let listener =
-        listener.map_err(|cause| hosts.failure(index, Trouble::CannotListen(cause.to_string())))?;
+        listener.map_err(|cause| hosts.failure(index, Cause::CannotListen(cause.to_string())))?;
     let version = FxBuildHasher.hash_one((
         env!("CARGO_PKG_VERSION"),
         usize::BITS,
         cfg!(target_endian = "big"),
     ));
-    let own = Greeting {
+    let greeting = Greeting {
         version,
         size: size as u64,
         index: index as u64,
-        line: 0,
+        channel: 0,
         work,
     };
-    let mut meeting = Meeting {
+    let mut handshake = Handshake {
         hosts,
-        own,
-        lines: (0..size).map(|_| [None, None]).collect(),
-        misfit: None,
+        greeting,
+        connections: (0..size).map(|_| [None, None]).collect(),
+        mismatch: None,
     };
     let mut incoming = Vec::new();
     let mut outgoing = Vec::from_iter((0..2 * index).map(|_| None));
-    while let Some(missing) = meeting.missing() {
+    while let Some(missing) = handshake.missing() {
         if interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(hosts.failure(missing, Trouble::Unawaited));
+            return Err(hosts.failure(missing, Cause::Unawaited));
         } else if start.elapsed() > wait {
-            let absent = || hosts.failure(missing, Trouble::Absent(wait.as_millis() as u64));
-            return Err(meeting.misfit.unwrap_or_else(absent));
+            let absent = || hosts.failure(missing, Cause::Absent(wait.as_millis() as u64));
+            return Err(handshake.mismatch.unwrap_or_else(absent));
         }
         incoming.extend(
             std::iter::from_fn(|| listener.accept().ok())
@@ -140,35 +140,38 @@ pub fn meet(
         );
         incoming = incoming
             .into_iter()
-            .filter_map(|caller| meeting.answer(caller))
+            .filter_map(|caller| handshake.answer(caller))
             .collect();
         // An unreachable host takes a whole try, so those after it wait until it has answered.
-        for (at, caller) in outgoing
+        for (number, caller) in outgoing
             .iter_mut()
             .enumerate()
-            .filter(|(at, _)| at / 2 <= missing)
+            .filter(|(number, _)| number / 2 <= missing)
         {
-            *caller = meeting.call(at / 2, at % 2, caller.take());
+            *caller = handshake.call(number / 2, number % 2, caller.take());
         }
-        if let Some(misfit) = meeting
-            .misfit
-            .take_if(|own| own.trouble != Trouble::OtherWork)
+        if let Some(mismatch) = handshake
+            .mismatch
+            .take_if(|failure| failure.cause != Cause::OtherWork)
         {
-            return Err(misfit);
+            return Err(mismatch);
         }
         std::thread::sleep(BETWEEN_TRIES);
     }
-    let lines = meeting
-        .lines
+    let connections = handshake
+        .connections
         .into_iter()
-        .map(|[flow, pulse]| Some([flow?, pulse?]));
-    meeting.misfit.map_or_else(|| Ok(lines.collect()), Err)
+        .map(|[flow, heartbeat]| Some([flow?, heartbeat?]));
+    handshake
+        .mismatch
+        .map_or_else(|| Ok(connections.collect()), Err)
 }
 
-impl Meeting<'_> {
+impl Handshake<'_> {
     fn missing(&self) -> Option<usize> {
-        (0..self.lines.len())
-            .find(|&at| at != self.hosts.index && self.lines[at].iter().any(Option::is_none))
+        (0..self.connections.len()).find(|&process| {
+            process != self.hosts.index && self.connections[process].iter().any(Option::is_none)
+        })
     }
 
     /// Returns the caller while it is still to be heard.
@@ -177,19 +180,19 @@ impl Meeting<'_> {
             return Some(caller);
         };
         caller.greet(Greeting {
-            line: greeting.line,
-            ..self.own
+            channel: greeting.channel,
+            ..self.greeting
         })?;
-        if (self.own.index + 1..self.own.size).contains(&greeting.index) {
+        if (self.greeting.index + 1..self.greeting.size).contains(&greeting.index) {
             self.admit(greeting.index as usize, greeting, caller.stream);
         }
         None
     }
 
     /// Begins or continues a call, and returns it while it is not answered.
-    fn call(&mut self, process: usize, line: usize, caller: Option<Caller>) -> Option<Caller> {
+    fn call(&mut self, process: usize, channel: usize, caller: Option<Caller>) -> Option<Caller> {
         let Some(mut caller) = caller else {
-            self.lines[process][line].is_none().then_some(())?;
+            self.connections[process][channel].is_none().then_some(())?;
             let mut caller = Caller::new(
                 TcpStream::connect_timeout(&self.hosts.all[process].address, ONE_TRY).ok()?,
             )?;
@@ -197,8 +200,8 @@ impl Meeting<'_> {
             (caller.stream.local_addr().ok()? != caller.stream.peer_addr().ok()?).then_some(())?;
             return caller
                 .greet(Greeting {
-                    line: line as u64,
-                    ..self.own
+                    channel: channel as u64,
+                    ..self.greeting
                 })
                 .map(|()| caller);
         };
@@ -210,18 +213,22 @@ impl Meeting<'_> {
     }
 
     fn admit(&mut self, process: usize, greeting: Greeting, stream: TcpStream) {
-        let trouble = match greeting {
-            Greeting { version, .. } if version != self.own.version => Some(Trouble::OtherVersion),
-            Greeting { size, index, .. } if size != self.own.size || index != process as u64 => {
-                Some(Trouble::OtherHosts)
+        let cause = match greeting {
+            Greeting { version, .. } if version != self.greeting.version => {
+                Some(Cause::OtherVersion)
             }
-            Greeting { work, .. } => (work != self.own.work).then_some(Trouble::OtherWork),
+            Greeting { size, index, .. }
+                if size != self.greeting.size || index != process as u64 =>
+            {
+                Some(Cause::OtherHosts)
+            }
+            Greeting { work, .. } => (work != self.greeting.work).then_some(Cause::OtherWork),
         };
-        self.misfit = self
-            .misfit
+        self.mismatch = self
+            .mismatch
             .take()
-            .or(trouble.map(|trouble| self.hosts.failure(process, trouble)));
-        self.lines[process][greeting.line as usize] =
+            .or(cause.map(|cause| self.hosts.failure(process, cause)));
+        self.connections[process][greeting.channel as usize] =
             stream.set_nonblocking(false).ok().map(|()| stream);
     }
 }

@@ -1,5 +1,5 @@
-//! The timely dataflow (Murray and others 2013) that carries letters between the processes. Each
-//! exchange is an epoch, and timely's progress tracking says when all of its letters have arrived.
+//! The timely dataflow (Murray and others 2013) that carries messages between the processes. Each
+//! exchange is an epoch, and timely's progress tracking says when all of its messages have arrived.
 
 use std::cell::RefCell;
 use std::io;
@@ -18,31 +18,31 @@ use timely::dataflow::operators::{Exchange, Probe};
 use timely::dataflow::{InputHandle, ProbeHandle};
 use timely::worker::Worker;
 
+use super::heartbeat::Heartbeat;
 use super::link::Link;
-use super::pulse::Pulse;
 
 /// Between looks at whether the run has ended.
-const NAP: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Letter {
+pub struct Message {
     pub from: usize,
     to: usize,
     epoch: u64,
     pub content: ByteBuf,
 }
 
-/// One letter for each process, and where those that arrive are to go.
-pub type Request = (Vec<Vec<u8>>, Sender<Vec<Letter>>);
+/// One message for each process, and where those that arrive are to go.
+pub type Request = (Vec<Vec<u8>>, Sender<Vec<Message>>);
 
 /// Serves requests until the run ends. Once there can be no more, it lets the others' epochs
-/// close without a letter from here, so that none waits for one in vain.
+/// close without a message from here, so that none waits for one in vain.
 pub fn serve(
     links: Vec<Option<Link>>,
-    pulse: &Pulse,
+    heartbeat: &Heartbeat,
     requests: Receiver<Request>,
 ) -> io::Result<()> {
-    let index = pulse.hosts.index;
+    let index = heartbeat.hosts.index;
     let hooks = Hooks::default();
     let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
     let (mut builders, _network) =
@@ -55,11 +55,11 @@ pub fn serve(
     let probe = ProbeHandle::new();
     let inbox = Rc::new(RefCell::new(Vec::new()));
     worker.dataflow::<u64, _, _>(|scope| {
-        let letters = input.to_stream(scope).container::<Vec<Letter>>();
+        let messages = input.to_stream(scope).container::<Vec<Message>>();
         let inbox = inbox.clone();
-        letters
-            .exchange(|own| own.to as u64)
-            .map(move |own| inbox.borrow_mut().push(own))
+        messages
+            .exchange(|message| message.to as u64)
+            .map(move |message| inbox.borrow_mut().push(message))
             .probe_with(&probe);
     });
     for (epoch, (contents, reply)) in (0..).zip(requests) {
@@ -68,7 +68,7 @@ pub fn serve(
             .enumerate()
             .filter(|(to, _)| *to != index)
         {
-            input.send(Letter {
+            input.send(Message {
                 from: index,
                 to,
                 epoch,
@@ -76,15 +76,18 @@ pub fn serve(
             });
         }
         input.advance_to(epoch + 1);
-        worker.step_or_park_while(Some(NAP), || {
-            probe.less_equal(&epoch) && pulse.failure().is_none()
+        worker.step_or_park_while(Some(POLL_INTERVAL), || {
+            probe.less_equal(&epoch) && heartbeat.failure().is_none()
         });
-        let mut letters =
-            Vec::from_iter(inbox.borrow_mut().extract_if(.., |own| own.epoch == epoch));
-        letters.sort_by_key(|own| own.from);
-        _ = reply.send(letters);
+        let mut messages = Vec::from_iter(
+            inbox
+                .borrow_mut()
+                .extract_if(.., |message| message.epoch == epoch),
+        );
+        messages.sort_by_key(|message| message.from);
+        _ = reply.send(messages);
     }
     drop(input);
-    worker.step_or_park_while(Some(NAP), || pulse.failure().is_none());
+    worker.step_or_park_while(Some(POLL_INTERVAL), || heartbeat.failure().is_none());
     Ok(())
 }
