@@ -1,5 +1,6 @@
 //! The syntax of DEVS models.
 
+pub use tmcrl_base::operator::Direction;
 use tmcrl_base::source::{Diagnostic, Span, Spanned};
 
 use super::{ActionDeclaration, Binding, Expr, Name, Parameter};
@@ -26,12 +27,6 @@ pub enum Member {
     State(Box<State>),
     Parts(Vec<Part>),
     Links(Vec<Link>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Direction {
-    Input,
-    Output,
 }
 
 #[derive(Clone, Debug)]
@@ -87,22 +82,6 @@ impl Kind {
         match self {
             Self::Atomic => "atomic",
             Self::Coupled => "coupled",
-        }
-    }
-}
-
-impl Direction {
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Input => "input",
-            Self::Output => "output",
-        }
-    }
-
-    pub fn opposite(self) -> Self {
-        match self {
-            Self::Input => Self::Output,
-            Self::Output => Self::Input,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The syntax tree, which the parser builds and the printers take.
 
+pub use tmcrl_base::operator::{Binary, Merge, Relation};
 use tmcrl_base::source::{Diagnostic, Span, Spanned, limits};
 
 pub type Name = Spanned<String>;
@@ -154,27 +155,6 @@ pub struct Segment {
     pub index: Option<Expr>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Binary {
-    Implies,
-    Plus,
-    Minus,
-    Times,
-    Over,
-    Div,
-    Mod,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-}
-
 #[derive(Clone, Debug)]
 pub struct Process {
     pub kind: ProcessKind,
@@ -197,13 +177,6 @@ pub enum ProcessKind {
     Encap(Vec<Name>, Box<Process>),
     Hide(Vec<Name>, Box<Process>),
     Rename(Vec<(Name, Name)>, Box<Process>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Merge {
-    Full,
-    Left,
-    Communication,
 }
 
 fn deeper(depths: impl IntoIterator<Item = u32>, span: Span) -> Result<u32, Diagnostic> {

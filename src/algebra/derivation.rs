@@ -5,14 +5,12 @@ use std::rc::Rc;
 use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
 use tmcrl_base::source::counted;
-use tmcrl_syntax::Section;
-use tmcrl_syntax::print;
+use tmcrl_process::linear::{LinearProcess, Summand};
+use tmcrl_syntax::{Section, print};
 
 use super::graph::{Body, Forms, Graph, HeaderId, Node, Tables};
-use super::linear::LinearProcess;
 use super::quote::{Quoter, Tree};
 use super::rules::Rule;
-use super::summand::Summand;
 
 /// One use of a rule, from left to right.
 pub struct Rewriting {

@@ -3,13 +3,12 @@
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
+use tmcrl_process::Theory;
 use tmcrl_process::data::DataFault;
+use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::Term;
 
-use super::invariant::Invariant;
-use super::linear::LinearProcess;
-use super::lower::Theory;
-use super::summand::Summand;
+use crate::invariant::find_invariant;
 
 /// The positions of the summands that are `suspect`, and are not proved to be out of reach.
 pub fn within_reach(
@@ -18,7 +17,7 @@ pub fn within_reach(
     suspect: impl Fn(&Summand) -> bool,
 ) -> BTreeSet<usize> {
     let prover = &theory.prover;
-    let invariant = LazyCell::new(|| Invariant::find(theory, process, Term::truth(true)));
+    let invariant = LazyCell::new(|| find_invariant(theory, process, Term::truth(true)));
     let may_happen = |summand: &Summand| {
         !prover.refutes(&summand.condition)
             && !invariant

@@ -7,14 +7,11 @@
 
 use egg::Id;
 use rustc_hash::FxHashMap;
-use tmcrl_base::{Table, table_indices};
+use tmcrl_base::Table;
+use tmcrl_process::linear::{Call, EquationId, Head, Header, Record, SubjectId, Updates};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
-use super::graph::{Body, Equation, EquationId, Graph, Node, Tables};
-use super::linear::Header;
-use super::summand::{Call, Head, Updates};
-
-table_indices!(SubjectId);
+use super::graph::{Body, Equation, Graph, Node, Tables};
 
 /// The parameters called `name` of one process, or of any.
 #[derive(Clone, PartialEq, Eq)]
@@ -23,13 +20,6 @@ pub struct Subject {
     pub name: String,
     /// It admits the values of all of them.
     pub sort: Sort,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Record {
-    Value(SubjectId),
-    /// Whether there has been a call yet.
-    Presence(SubjectId),
 }
 
 #[derive(Default)]

@@ -6,17 +6,16 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, Severity, Span};
+use tmcrl_process::Theory;
 use tmcrl_process::data::{DataFault, Program, is_computable};
+use tmcrl_process::invariant::Invariant;
+use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::Term;
 
 use super::faults;
 use super::graph::Tables;
-use super::invariant::Invariant;
-use super::linear::LinearProcess;
 use super::linearise::{Lineariser, Request};
-use super::lower::Theory;
 use super::quote::Quoter;
-use super::summand::Summand;
 
 const MOST_WARNINGS: usize = 5;
 

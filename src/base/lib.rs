@@ -4,6 +4,7 @@
 mod budget;
 mod components;
 pub mod number;
+pub mod operator;
 pub mod source;
 mod table;
 mod verdict;

@@ -33,8 +33,8 @@ pub use integer::{Fault, Int, Operation, Place, Value};
 pub use labels::{LabelCase, label_cases};
 pub use moves::{Deadlines, Moves, Step, Stepper};
 pub use point::{Point, Taken};
-pub use question::{Observed, Question};
 pub use statement::{Reads, Statement, Update};
+pub use tmcrl_process::{Observed, Question};
 pub use trace::{Action, ActionPart, Ending, Event, Trace};
 pub use translate::{discrete_variables, is_compilable, plain_value};
 

@@ -1,48 +1,10 @@
 //! Queries, with their atoms tied to the variables of a model.
 
-use tmcrl_base::source::Span;
-use tmcrl_process::data::Hazards;
+use tmcrl_process::Question;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 use tmcrl_term::query::{Atom, Query};
 
 use super::{Condition, EdgeId, Int, Lifetime, Model, Place, Slot, SlotId, Statement};
-
-/// A query in which variables stand for the atoms.
-#[derive(Clone, Debug)]
-pub struct Question {
-    pub query: Query<Term>,
-    pub observed: Vec<Observed>,
-    /// The states in which its own terms have no value.
-    pub hazards: Hazards,
-}
-
-#[derive(Clone, Debug)]
-pub struct Observed {
-    pub var: Var,
-    pub atom: Atom,
-    /// Of the action, or the number of a copy. They may mention the atoms before this one.
-    pub arguments: Vec<Term>,
-    pub span: Span,
-}
-
-impl Question {
-    /// For a query whose terms always have values.
-    pub fn new(query: Query<Term>, observed: Vec<Observed>) -> Self {
-        Self {
-            query,
-            observed,
-            hazards: Hazards::default(),
-        }
-    }
-
-    /// The variable for an atom without arguments, if the query has it.
-    pub fn var_of(&self, atom: &Atom) -> Option<&Var> {
-        self.observed
-            .iter()
-            .find(|own| own.atom == *atom)
-            .map(|own| &own.var)
-    }
-}
 
 impl Model {
     /// Extends the model by what `question` needs to see, and restates that over the model's

@@ -4,7 +4,7 @@ use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
 
 use crate::{Expr, LocalId, ObservableId, Sort};
-pub use tmcrl_syntax::devs::Direction;
+pub use tmcrl_base::operator::Direction;
 
 table_indices!(ModelId, PortId, StateId, PartId, InstanceId);
 

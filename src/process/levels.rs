@@ -1,8 +1,8 @@
 //! The variables that hold a value of a flow.
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::operator::Relation;
 use tmcrl_base::source::Span;
-use tmcrl_syntax::Relation;
 
 use crate::{Expr, ExprKind, LocalId, Process, ProcessKind, Spec};
 

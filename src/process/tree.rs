@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 use tmcrl_base::number::Rational;
+use tmcrl_base::operator::{Binary, Merge, Relation};
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_base::{Table, table_indices};
-use tmcrl_syntax::{self as syntax, Binary, Merge, Relation};
+use tmcrl_syntax as syntax;
 
 use crate::{Atom, Dialect, ObservableId, ProcessId, Query, devs};
 
@@ -22,9 +23,7 @@ table_indices!(
 #[derive(Debug, Default)]
 pub struct Spec {
     pub dialect: Dialect,
-    /// A classic specification that uses `@` or `<<`. Its `Time` is `Sort::Time` and its `time0` is
-    /// the number 0, but all that is known of that time is its order.
-    pub has_own_time: bool,
+    pub conventions: Conventions,
     /// What is allowed, but has no effect.
     pub warnings: Vec<Diagnostic>,
     /// What was read, with the values of parameters as they were set.
@@ -54,6 +53,37 @@ pub struct Spec {
     pub events: Vec<Action>,
     /// The observables are the places of a net, which also stand for the condition that they are marked.
     pub is_net: bool,
+}
+
+/// The points on which the languages of specifications differ. The default is that of `.tmcrl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Conventions {
+    /// There are no built-in numbers, so no term divides by zero or is negative.
+    pub lacks_arithmetic: bool,
+    /// A map that no rule rewrites is a value like any other, and patterns match on it.
+    pub matches_stuck_terms: bool,
+    /// A map `eq: D # D -> Bool` is the equality of `D`.
+    pub eq_is_equality: bool,
+    /// States that differ only in parameters that are written before they are read are one state.
+    pub resets_dead_parameters: bool,
+    /// The specification declares `Time` itself. That is `Sort::Time`, and its `time0` is the
+    /// number 0, but all that is known of that time is its order.
+    pub has_own_time: bool,
+    /// How false and true are written, in that order.
+    pub truth_names: [&'static str; 2],
+}
+
+impl Default for Conventions {
+    fn default() -> Self {
+        Self {
+            lacks_arithmetic: false,
+            matches_stuck_terms: false,
+            eq_is_equality: false,
+            resets_dead_parameters: false,
+            has_own_time: false,
+            truth_names: ["false", "true"],
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,11 +5,11 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{Scope, Speller, Theory};
+use tmcrl_algebra::Speller;
 use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_process::data::Program;
-use tmcrl_process::{self as spec, Dialect};
+use tmcrl_process::{self as spec, Dialect, Scope, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,13 +2,13 @@
 //! every successor has been seen before or an attack has no answer.
 
 use indexmap::IndexMap;
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::{Cell, Key, Partition, Step};
 use tmcrl_term::logic::{Term, Var};
 
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
-use crate::invariant::{Cell, Key, Partition, Step};
-use crate::lower::Theory;
 
 #[derive(Clone, Copy)]
 pub struct Extent {

@@ -3,6 +3,7 @@
 
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_process::data::{DataFault, FaultKind};
+use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::enumeration::meets_no_fault;
@@ -10,8 +11,6 @@ use super::game::Game;
 use super::{Verdict, solve};
 use crate::faults;
 use crate::graph::Tables;
-use crate::linear::LinearProcess;
-use crate::summand::{Check, Head, Next, Summand};
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {

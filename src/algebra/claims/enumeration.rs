@@ -2,12 +2,10 @@
 //! arithmetic can evaluate where no formula over all states is decided.
 
 use indexmap::IndexSet;
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::Step;
+use tmcrl_process::linear::{LinearProcess, Next};
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
-
-use crate::invariant::Step;
-use crate::linear::LinearProcess;
-use crate::lower::Theory;
-use crate::summand::Next;
 
 const MOST_STATES: usize = 2_000;
 /// Of one condition.

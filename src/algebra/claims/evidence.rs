@@ -1,8 +1,9 @@
 //! Proofs, witnesses and open obligations in words.
 
 use indexmap::IndexSet;
-use tmcrl_syntax::Section;
-use tmcrl_syntax::print;
+use tmcrl_process::invariant::Cell;
+use tmcrl_process::linear::{Head, Label, Summand};
+use tmcrl_syntax::{Section, print};
 use tmcrl_term::logic::{Obstacle, Substitution, Term, Var, simplify};
 
 use super::game::{Attack, Game, Move};
@@ -10,9 +11,7 @@ use super::play::Play;
 use super::refine::Refinement;
 use crate::derivation::Counts;
 use crate::graph::Tables;
-use crate::invariant::Cell;
 use crate::quote::Quoter;
-use crate::summand::{Head, Label, Summand};
 
 #[derive(Clone, Debug)]
 pub struct ProofStep {

@@ -2,12 +2,12 @@
 //! for ever. For an equality the moves are those of either side; for an invariant every step is
 //! its own answer, and a violation has none.
 
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::{Step, System};
+use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
-use crate::invariant::{Step, System};
-use crate::linear::{Idling, LinearProcess};
-use crate::lower::Theory;
-use crate::summand::{Check, Head, Next, Summand};
+use crate::idling::Idling;
 
 pub struct Game {
     /// One process, or the two sides of an equation.

@@ -16,24 +16,23 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use egg::Id;
-
-pub use evidence::{ProofStep, Witness};
-
 use tmcrl_base::source::{Diagnostic, Severity};
-use tmcrl_process::{Claim, ClaimKind, Expr, LocalId, Process, Spec};
+use tmcrl_process::invariant::Partition;
+use tmcrl_process::linear::{Check, LinearProcess};
+use tmcrl_process::{Claim, ClaimKind, Expr, Focus, LocalId, Process, Spec, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::graph::{Graph, Tables};
-use super::invariant::{Budget, Partition, analyse};
-use super::linear::LinearProcess;
+use super::invariant::{Budget, analyse};
 use super::linearise::{Lineariser, Request, linear_form};
-use super::lower::{Faults, Focus, Lowering, Theory};
+use super::lower::{Faults, Lowering};
 use super::rules::{Rule, saturate};
-use super::summand::Check;
 use closure::{Closure, Extent};
 use definedness::Doubt;
 use game::Game;
 use refine::{Refined, Refinement};
+
+pub use evidence::{ProofStep, Witness};
 
 #[derive(Clone, Debug)]
 pub enum Verdict {

@@ -2,13 +2,12 @@
 //! variable is solved without a look at that. So a proof with such sums needs there to be no such term.
 
 use tmcrl_base::source::Span;
+use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Node, Operator, Term, Var};
 
 use super::game::Game;
 use super::{Verdict, solve};
 use crate::graph::Tables;
-use crate::linear::LinearProcess;
-use crate::summand::{Check, Head, Next, Summand};
 
 pub const DOUBT: &str = "a constructor may get a negative argument where `Nat` or `Time` is declared, and a sum \
                          does not range over such terms; add a condition that rules this out, or declare `Int` or `Real`";

@@ -3,11 +3,11 @@
 
 use std::cell::RefCell;
 
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Answer, Attack, Game};
-use crate::invariant::{Cell, Partition};
-use crate::lower::Theory;
 
 const MOST_SWEEPS: usize = 64;
 const MOST_WORK: u64 = 3_000_000;

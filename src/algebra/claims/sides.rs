@@ -4,10 +4,10 @@
 use egg::Id;
 use tmcrl_base::number::{Algebraic, Signs};
 use tmcrl_base::source::Diagnostic;
+use tmcrl_process::linear::{Header, LinearProcess, Parameter};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use crate::graph::Graph;
-use crate::linear::{Header, LinearProcess, Parameter};
 use crate::linearise::linear_form;
 use crate::rules::{Rule, saturate};
 

@@ -1,10 +1,8 @@
 //! Claims that are about no values at all.
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{Claim, ClaimKind};
+use tmcrl_process::{Claim, ClaimKind, Scope, Theory};
 use tmcrl_term::logic::{Substitution, Term};
-
-use crate::lower::{Scope, Theory};
 
 /// Of the variables of finite sorts.
 const MOST_CASES: usize = 256;

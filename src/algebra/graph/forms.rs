@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use egg::{Analysis, DidMerge, Id};
 use rustc_hash::FxHashSet;
+use tmcrl_process::linear::{LinearProcess, Standing, Summand};
 
 use super::{Graph, HeaderId, Node, SummandId, Tables};
-use crate::linear::LinearProcess;
-use crate::summand::{Standing, Summand};
 
 #[derive(Debug)]
 pub struct Class {

@@ -13,22 +13,21 @@ use std::rc::Rc;
 
 use egg::{EGraph, Id};
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_base::{Table, table_indices};
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::Invariant;
+use tmcrl_process::linear::{Call, Check, EquationId, Header, InvariantId, Summand};
+use tmcrl_term::logic::{Function, Sort, Term, Var};
+
+use super::records::Records;
+use super::rules::{self, Rule};
 
 pub use self::decision::Decision;
 pub use self::forms::{Form, Forms};
-pub use self::node::{Evaluation, Flow, Law, Node, Parallel, RateBound};
-use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_base::{Table, table_indices};
-use tmcrl_term::logic::{Function, Sort, Term, Var};
+pub use self::node::{Evaluation, Node, Parallel};
 
-use super::invariant::Invariant;
-use super::linear::Header;
-use super::lower::Theory;
-use super::records::Records;
-use super::rules::{self, Rule};
-use super::summand::{Call, Check, Summand};
-
-table_indices!(EquationId, SummandId, HeaderId, InvariantId);
+table_indices!(SummandId, HeaderId);
 
 pub type Graph = EGraph<Node, Tables>;
 

@@ -4,14 +4,14 @@ use std::mem::Discriminant;
 use std::rc::Rc;
 
 use egg::{Id, Language};
-use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_base::operator::Merge;
 use tmcrl_process::data::DataFault;
+use tmcrl_process::flow::{Flow, Law};
+use tmcrl_process::linear::{Call, Check, Head};
 use tmcrl_process::{ActionId, Relabelling};
-use tmcrl_syntax::Merge;
 use tmcrl_term::logic::{Term, Var};
 
 use super::{Decision, HeaderId, SummandId};
-use crate::summand::{Call, Check, Head};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Node {
@@ -59,32 +59,6 @@ pub struct Parallel {
     pub kind: Merge,
     pub blocked: Vec<ActionId>,
     pub is_pairwise: bool,
-}
-
-/// A sum over the differentiable functions that meet `law`.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Flow {
-    pub name: String,
-    pub law: Law,
-    /// The times at which its value is used, and the variables for those values.
-    pub samples: Vec<(Term, Var)>,
-}
-
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Law {
-    Bounded(Vec<RateBound>),
-    /// `f' == growth * (f - level)`, where the growth is not zero.
-    Exponential {
-        growth: Scalar,
-        level: Term,
-    },
-}
-
-/// The sign of `f' - limit` is always one of `signs`.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RateBound {
-    pub limit: Term,
-    pub signs: Signs,
 }
 
 impl Node {

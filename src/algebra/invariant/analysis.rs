@@ -4,9 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_process::invariant::{Cell, Key, Partition, Step, System};
 use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
-
-use super::{Cell, Key, Partition, Step, System};
 
 /// In control states, and in the prover's measure of work.
 #[derive(Clone, Copy)]

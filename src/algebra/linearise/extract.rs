@@ -1,10 +1,9 @@
 //! Picks the simplest of the linear forms that the rules have found.
 
 use egg::{CostFunction, Extractor, Id, Language, RecExpr};
+use tmcrl_process::linear::{LinearProcess, Standing};
 
 use crate::graph::{Graph, Leaf, Node, SummandId, Tables};
-use crate::linear::LinearProcess;
-use crate::summand::Standing;
 
 /// What is left to rewrite, then summands, then parameters, then symbols.
 struct Simplest<'a>(&'a Tables);

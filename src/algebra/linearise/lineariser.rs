@@ -4,17 +4,17 @@ use std::rc::Rc;
 
 use egg::Id;
 use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_process::linear::{Check, LinearProcess};
 use tmcrl_process::{
     self as spec, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
+    Theory,
 };
 use tmcrl_term::logic::{Term, Var};
 
 use super::Request;
 use crate::graph::{Forms, Graph, Node, Tables};
-use crate::linear::LinearProcess;
-use crate::lower::{Faults, Lowering, Theory, Times};
+use crate::lower::{Faults, Lowering, Times};
 use crate::rules::{Rule, saturate};
-use crate::summand::Check;
 
 pub struct Lineariser {
     pub graph: Graph,

@@ -7,25 +7,24 @@ mod timing;
 
 use std::rc::Rc;
 
-pub use lineariser::{Lineariser, linear_form};
-
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
-use tmcrl_process::{Claim, Dialect, ProcessId};
+use tmcrl_process::invariant::Invariant;
+use tmcrl_process::linear::Standing;
+use tmcrl_process::{Claim, Dialect, ProcessId, Theory};
 use tmcrl_syntax::Section;
 
 use super::claims::{self, Verdict};
 use super::derivation::{Counts, DerivationStep, derive};
-use super::invariant::Invariant;
-use super::lower::Theory;
 use super::quote::Quoter;
 use super::reduce::may_share_an_instant;
 use super::rules::Rule;
-use super::summand::Standing;
 use super::timed::timing_of_init;
 use super::warnings;
 use extract::extract;
 use lineariser::no_linear_form;
+
+pub use lineariser::{Lineariser, linear_form};
 
 #[derive(Default)]
 pub struct Request<'a> {
@@ -84,7 +83,7 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearise
     let mut warnings = Vec::new();
     let mut shares_instants = process.is_timed();
     let mut refusals = warnings::negative_arguments(&process);
-    if theory.spec.has_own_time {
+    if theory.spec.conventions.has_own_time {
         // The invariant analysis reads time as the real numbers.
         warnings.push(own_time::warning(&theory.spec));
         if !request.is_pairwise {
@@ -132,7 +131,7 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearise
         .explain
         .then(|| derive(&mut graph, root, result, &name));
     process.header.name = name;
-    if theory.spec.has_own_time && !request.is_pairwise {
+    if theory.spec.conventions.has_own_time && !request.is_pairwise {
         own_time::decide_closed_conditions(&graph.analysis, &mut process)?;
     }
     let mut quoter = Quoter::new(&graph.analysis);

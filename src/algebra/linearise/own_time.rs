@@ -7,13 +7,12 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{self as spec, Spec};
+use tmcrl_process::linear::LinearProcess;
+use tmcrl_process::{self as spec, Scope, Spec, Theory};
 use tmcrl_syntax::{Expr, first_timing};
 use tmcrl_term::logic::{Node, Term};
 
 use crate::graph::Tables;
-use crate::linear::LinearProcess;
-use crate::lower::{Scope, Theory};
 use crate::quote::{Quoter, compared_times};
 
 pub fn warning(spec: &Spec) -> Diagnostic {

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_base::source::Diagnostic;
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_syntax::{Expr, Section};
 use tmcrl_term::logic::{
     Constants, Enumeration, Linear, Node, Operator, Sort, Term, ValueSet, Var,
@@ -11,7 +12,6 @@ use tmcrl_term::logic::{
 
 use super::Quoter;
 use super::vocabulary::{Notion, Vocabulary};
-use crate::linear::LinearProcess;
 
 /// The two times of which `sum` is the difference, if it is no other arithmetic.
 pub fn compared_times(sum: &Linear) -> Option<[Term; 2]> {

@@ -1,11 +1,11 @@
 //! An invariant as lines of text.
 
+use tmcrl_process::invariant::{Cell, Invariant};
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_syntax::print;
 use tmcrl_term::logic::Term;
 
 use super::Quoter;
-use crate::invariant::{Cell, Invariant};
-use crate::linear::LinearProcess;
 
 impl Quoter<'_> {
     /// One line for each control state; `now` is the time of the last action.

@@ -10,20 +10,18 @@ mod speller;
 mod vocabulary;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use tmcrl_process::{Dialect, Theory};
+use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, name, print};
+use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var};
+
+use self::vocabulary::Vocabulary;
+use super::graph::Tables;
 
 pub use classic::compared_times;
 pub use process::Tree;
 pub use speller::Speller;
 
 pub use self::arithmetic::numeral;
-use tmcrl_process::Dialect;
-use tmcrl_syntax::print;
-use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, name};
-use tmcrl_term::logic::{Constants, Enumeration, Node, Operator, Sort, Term, Var};
-
-use self::vocabulary::Vocabulary;
-use super::graph::Tables;
-use super::lower::Theory;
 
 /// Gives each variable a name that captures nothing.
 pub struct Quoter<'a> {
@@ -172,7 +170,7 @@ impl<'a> Quoter<'a> {
                 Expr::named(truth(self.tables.theory.spec.dialect, *value), Vec::new())
             }
             Node::Var(var) => Expr::named(self.name(var), Vec::new()),
-            _ if self.tables.theory.spec.has_own_time && term.is_zero() => {
+            _ if self.tables.theory.spec.conventions.has_own_time && term.is_zero() => {
                 Expr::named("time0", Vec::new())
             }
             _ if self.vocabulary.is_some() => self.classic_term(term),

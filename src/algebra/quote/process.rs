@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::slice::Iter;
 
+use tmcrl_process::flow::{Flow, Law};
+use tmcrl_process::linear::{Call, Head, Header, Label, LinearProcess, Next, Summand};
 use tmcrl_process::{ActionId, Dialect, Relabelling};
 use tmcrl_syntax::{
     Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name,
@@ -10,9 +12,7 @@ use tmcrl_syntax::{
 use tmcrl_term::logic::{Term, Var};
 
 use super::Quoter;
-use crate::graph::{Decision, Flow, Law, Node};
-use crate::linear::{Header, LinearProcess};
-use crate::summand::{Call, Head, Label, Next, Summand};
+use crate::graph::{Decision, Node};
 
 /// A term of the e-graph, with a term for each operand of its node.
 #[derive(Clone, PartialEq)]
@@ -57,7 +57,7 @@ impl Quoter<'_> {
     /// `delta@0`, which a classic specification without time cannot tell from `delta`.
     fn nothing(&mut self) -> Process {
         let spec = &self.tables.theory.spec;
-        if spec.dialect == Dialect::Classic && !spec.has_own_time {
+        if spec.dialect == Dialect::Classic && !spec.conventions.has_own_time {
             return delta();
         }
         delta().at(self.term(&Term::zero()))

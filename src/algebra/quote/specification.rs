@@ -6,6 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use tmcrl_base::number::Endpoint;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_process::{Action, Dialect, Sort};
 use tmcrl_syntax::{
     ActionDeclaration, Binding, Equation, Expr, ExprKind, Parameter, Relation, Rule, Section,
@@ -15,7 +16,6 @@ use tmcrl_term::logic::{Function, Term, Var};
 
 use super::Quoter;
 use crate::graph::DataType;
-use crate::linear::LinearProcess;
 
 impl Quoter<'_> {
     /// With `open` formals, the result defines a process with those; otherwise it has an `init`.

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
+use tmcrl_process::Theory;
 use tmcrl_term::logic::Term;
 
 use super::Quoter;
 use crate::graph::Tables;
-use crate::lower::Theory;
 
 /// Spells terms in the syntax of the language.
 pub struct Speller(Tables);

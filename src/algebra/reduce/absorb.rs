@@ -1,12 +1,11 @@
 //! Absorption: `a@t . x + delta@u = a@t . x` for u <= t, where several summands together may
 //! outlast a time deadlock, and none is needed to idle until the last action.
 
+use tmcrl_process::invariant::{Cell, Invariant};
+use tmcrl_process::linear::{LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::{core, specialise};
-use crate::invariant::{Cell, Invariant};
-use crate::linear::LinearProcess;
-use crate::summand::{Next, Summand};
 
 /// The summands that may absorb a time deadlock are taken up to this total size.
 const MOST_ABSORBERS: u32 = 4_000;

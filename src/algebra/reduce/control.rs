@@ -1,8 +1,7 @@
 //! Describing a set of control states by a few tests.
 
+use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Term, Var, shorter_tests};
-
-use crate::invariant::{Cell, Partition};
 
 /// The conjuncts that every cell's values decide, and the others.
 pub fn split(partition: &Partition, condition: &Term) -> (Vec<Term>, Vec<Term>) {

@@ -1,11 +1,10 @@
 //! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no state.
 
+use tmcrl_process::invariant::{Cell, Invariant, Step};
+use tmcrl_process::linear::{LinearProcess, Next, Standing, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::core;
-use crate::invariant::{Cell, Invariant, Step};
-use crate::linear::LinearProcess;
-use crate::summand::{Next, Standing, Summand};
 
 pub fn fold(
     prover: &Prover,

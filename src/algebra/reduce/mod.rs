@@ -9,16 +9,15 @@ mod simplify;
 
 use std::rc::Rc;
 
-pub use absorb::may_share_an_instant;
-pub use simplify::simplify_under;
-
+use tmcrl_process::linear::{Check, Head, LinearProcess, Standing};
 use tmcrl_term::logic::Term;
 
 use super::graph::Tables;
-use super::invariant::Invariant;
-use super::linear::LinearProcess;
 use super::rules::Rule;
-use super::summand::{Check, Head, Standing};
+use crate::invariant::find_invariant;
+
+pub use absorb::may_share_an_instant;
+pub use simplify::simplify_under;
 
 /// The right-hand side of a theorem about a whole system, if it changes anything.
 pub fn apply(rule: Rule, process: LinearProcess, tables: &mut Tables) -> Option<LinearProcess> {
@@ -57,7 +56,7 @@ fn assume_invariant(mut process: LinearProcess, tables: &mut Tables) -> LinearPr
                 .map(|earlier| earlier.known.clone()),
         ),
     );
-    let invariant = Rc::new(Invariant::find(&tables.theory, &process, known));
+    let invariant = Rc::new(find_invariant(&tables.theory, &process, known));
     let id = tables.invariants.push(invariant.clone());
     process
         .summands

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::{Cell, Invariant};
+use tmcrl_process::linear::{LinearProcess, Standing, Summand};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use super::control;
-use crate::invariant::{Cell, Invariant};
-use crate::linear::LinearProcess;
-use crate::lower::Theory;
-use crate::summand::{Standing, Summand};
 
 /// Each parameter is tried against each summand, so very large processes are left as they are.
 const MOST_ATTEMPTS: usize = 20_000;

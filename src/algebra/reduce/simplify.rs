@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_process::invariant::{Cell, Invariant};
+use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
 
 use super::control;
-use crate::invariant::{Cell, Invariant};
-use crate::summand::Summand;
 
 /// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
 const LONG_CONDITION: usize = 24;

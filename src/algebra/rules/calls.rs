@@ -1,13 +1,12 @@
 //! Calls: unfolding them, and naming the linear form of a merge so that sequences can call it.
 
 use egg::Id;
+use tmcrl_process::linear::{Call, Check, EquationId, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::distribute::followed_by;
-use crate::graph::{Body, Equation, EquationId, Forms, Graph, Tables};
-use crate::linear::LinearProcess;
+use crate::graph::{Body, Equation, Forms, Graph, Tables};
 use crate::records::{Records, notes_of};
-use crate::summand::{Call, Check, Head, Next, Summand};
 
 pub fn binding(graph: &Graph, call: &Call) -> Substitution {
     Substitution::zip(

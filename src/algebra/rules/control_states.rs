@@ -11,14 +11,15 @@
 use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
+use tmcrl_process::linear::{
+    Call, Component, EquationId, Header, LinearProcess, Next, Parameter, Summand, Updates,
+};
 use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
 
 use super::calls::{binding, resolve, solution};
 use super::stack::{Resumption, Stack};
-use crate::graph::{Body, EquationId, Forms, Graph, Sharing, SummandId};
-use crate::linear::{Component, Header, LinearProcess, Parameter};
+use crate::graph::{Body, Forms, Graph, Sharing, SummandId};
 use crate::records::Entries;
-use crate::summand::{Call, Next, Summand, Updates};
 
 const MOST_STATES: usize = 200_000;
 

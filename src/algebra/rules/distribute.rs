@@ -4,12 +4,12 @@
 use egg::Id;
 use indexmap::IndexSet;
 use tmcrl_process::data::DataFault;
+use tmcrl_process::linear::{Call, Check, Head, Next, Summand};
 use tmcrl_term::logic::Term;
 
 use super::flows;
 use crate::graph::{Evaluation, Form, Forms, Graph, Node};
-use crate::linear::Idling;
-use crate::summand::{Call, Check, Head, Next, Summand};
+use crate::idling::Idling;
 
 pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
     let each = |operand: &Id, rule: &dyn Fn(Summand) -> Vec<Summand>| {

@@ -3,10 +3,9 @@
 use std::cmp::Ordering;
 
 use tmcrl_base::number::{Scalar, Signs};
+use tmcrl_process::flow::{Flow, Law, RateBound};
+use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
-
-use crate::graph::{Flow, Law, RateBound};
-use crate::summand::Summand;
 
 type Sample = (Term, Var);
 

@@ -23,10 +23,10 @@ use egg::{
     StopReason, Subst, Symbol,
 };
 use tmcrl_base::source::Diagnostic;
+use tmcrl_process::linear::{Standing, Summand};
 
 use super::graph::{Forms, Graph, Node, Tables};
 use super::reduce;
-use super::summand::{Standing, Summand};
 
 macro_rules! rules {
     ($($rule:ident: $name:literal,)*) => {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use tmcrl_process::Theory;
+use tmcrl_process::linear::{Head, LinearProcess, Next, Parameter, Summand};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use crate::graph::Tables;
-use crate::linear::{Idling, LinearProcess, Parameter};
-use crate::lower::Theory;
-use crate::summand::{Head, Next, Summand};
+use crate::idling::Idling;
 
 /// It never terminates, but goes to a state in which it idles for ever, and its
 /// conditions say that it can idle until its last action.

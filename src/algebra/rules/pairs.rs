@@ -1,14 +1,13 @@
 //! Theorem B.2 as the paper writes it: one summand for each pair of summands.
 
-use tmcrl_process::ActionId;
+use tmcrl_process::linear::{Head, Standing, Summand};
+use tmcrl_process::{ActionId, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::operands::Operand;
 use super::parallel::{Move, communicate};
 use super::{relabel, sums};
-use crate::linear::Idling;
-use crate::lower::Theory;
-use crate::summand::{Head, Standing, Summand};
+use crate::idling::Idling;
 
 /// The communications, then the free actions of each side, then the time deadlocks of each.
 pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> Vec<Move> {

@@ -6,17 +6,16 @@
 
 use std::collections::BTreeMap;
 
+use tmcrl_base::operator::Merge;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::ActionId;
-use tmcrl_syntax::Merge;
+use tmcrl_process::linear::{Head, Header, Label, LinearProcess, Next, Summand};
+use tmcrl_process::{ActionId, Theory};
 use tmcrl_term::logic::{Sort, Term};
 
 use super::operands::{Operand, prepare};
 use super::{pairs, relabel, too_large};
 use crate::graph::{Parallel, Tables};
-use crate::linear::{Header, Idling, LinearProcess};
-use crate::lower::Theory;
-use crate::summand::{Head, Label, Next, Summand};
+use crate::idling::Idling;
 
 const MOST_SUMMANDS: usize = 100_000;
 

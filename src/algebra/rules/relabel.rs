@@ -1,9 +1,7 @@
 //! `encap`, `hide` and `rename` of a linear process.
 
+use tmcrl_process::linear::{Head, Label, LinearProcess, Summand};
 use tmcrl_process::{ActionId, Relabelling};
-
-use crate::linear::LinearProcess;
-use crate::summand::{Head, Label, Summand};
 
 pub fn apply(relabelling: &Relabelling, mut process: LinearProcess) -> LinearProcess {
     let relabel = |mut summand: Summand| {

@@ -6,10 +6,10 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
+use tmcrl_process::linear::{Call, EquationId};
 use tmcrl_term::logic::{Function, Sort, Term, Var};
 
-use crate::graph::{DataType, EquationId, Tables};
-use crate::summand::Call;
+use crate::graph::{DataType, Tables};
 
 pub struct Stack {
     pub var: Var,

@@ -1,10 +1,10 @@
 //! The rules that remove a summand's variables, or the summand.
 
 use tmcrl_base::number::Signs;
+use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, solve_for};
 
 use super::Rule;
-use crate::summand::Summand;
 
 pub fn redex(prover: &Prover, summand: &Summand) -> Option<(Rule, Option<Summand>)> {
     let ends_at_start = summand.is_deadlock()

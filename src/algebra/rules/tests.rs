@@ -9,18 +9,16 @@ use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_oracle::{RandomSpec, difference, load};
-use tmcrl_process::ProcessId;
-use tmcrl_syntax::print;
-use tmcrl_syntax::{Equation, Section, name};
+use tmcrl_process::linear::{Call, Standing};
+use tmcrl_process::{ProcessId, Theory};
+use tmcrl_syntax::{Equation, Section, name, print};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::Rule;
 use crate::derivation::rewritings;
 use crate::graph::{Body, Forms, Graph, Node, Tables};
 use crate::linearise::{Lineariser, Request};
-use crate::lower::Theory;
 use crate::quote::{Quoter, Tree};
-use crate::summand::{Call, Standing};
 
 const THEOREMS: [Rule; 7] = [
     Rule::ConstantParameters,

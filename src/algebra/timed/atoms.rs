@@ -5,13 +5,12 @@ use std::collections::BTreeSet;
 use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Observed;
-use tmcrl_process::{Atom, ProcessId};
+use tmcrl_process::linear::{Header, Record, SubjectId};
+use tmcrl_process::{Atom, ProcessId, Theory};
 use tmcrl_term::logic::{Sort, Substitution, Term};
 
 use super::readings::Reading;
-use crate::linear::Header;
-use crate::lower::Theory;
-use crate::records::{Record, Subject, SubjectId};
+use crate::records::Subject;
 
 /// For each name in `observed`, the bare name and the name in each process that has it. The ones
 /// not asked for let wrappers be seen through, and ambiguities be explained.

@@ -4,12 +4,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::number::Rational;
+use tmcrl_process::Theory;
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::{Change, System};
-use crate::lower::Theory;
 
 /// A lead that is not a constant in the specification is a power of two up to this one.
 const HIGHEST_POWER: u32 = 20;

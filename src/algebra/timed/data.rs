@@ -5,11 +5,10 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_process::Theory;
 use tmcrl_process::data::Connective;
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
-
-use crate::linear::LinearProcess;
-use crate::lower::Theory;
 
 /// A function of one parameter is tabulated for at most this many values.
 const MOST_VALUES: u32 = 4_096;

@@ -2,12 +2,13 @@
 
 use std::cell::OnceCell;
 
+use tmcrl_process::Theory;
+use tmcrl_process::invariant::Invariant;
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Term, Var};
 
 use super::system::System;
-use crate::invariant::Invariant;
-use crate::linear::LinearProcess;
-use crate::lower::Theory;
+use crate::invariant::find_invariant;
 
 pub struct Knowledge<'a> {
     theory: &'a Theory,
@@ -32,7 +33,7 @@ impl<'a> Knowledge<'a> {
         prover.refutes(condition) || {
             let invariant = self
                 .invariant
-                .get_or_init(|| Invariant::find(self.theory, &self.process, Term::truth(true)));
+                .get_or_init(|| find_invariant(self.theory, &self.process, Term::truth(true)));
             let later = condition.and(&invariant.now.term().at_most(&self.now.term()));
             invariant
                 .cases

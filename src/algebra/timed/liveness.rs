@@ -8,14 +8,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tmcrl_process::Dialect;
+use tmcrl_process::Theory;
+use tmcrl_process::linear::{Next, Parameter, Summand};
 use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
 
 use super::stamps::Stamps;
 use super::system::System;
-use crate::linear::Parameter;
-use crate::lower::Theory;
-use crate::summand::{Next, Summand};
 
 pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let parameters = system.process.header.parameters.clone();
@@ -27,7 +25,7 @@ pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps)
                 && !observed.contains(&own.var)
                 && (own.var.sort().is_dense()
                     || control.is_generated
-                    || theory.spec.dialect == Dialect::Classic)
+                    || theory.spec.conventions.resets_dead_parameters)
         };
         let candidates: BTreeSet<Var> = parameters
             .iter()

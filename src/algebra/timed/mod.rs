@@ -26,16 +26,17 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Observed, Timing};
-use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec};
+use tmcrl_process::linear::Summand;
+use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec, Theory};
 use tmcrl_term::logic::Var;
 
 use super::faults;
 use super::graph::Sharing;
 use super::linearise::{Lineariser, Request};
-use super::lower::{Faults, Theory, Times};
+use super::lower::{Faults, Times};
 use super::records::Records;
-use super::summand::Summand;
 use system::System;
+
 pub use untimed::untimed_model;
 
 /// The model of `init`, in which the process parameters among `observed` can be read.

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::system::System;
-use crate::linear::LinearProcess;
 
 pub fn remove_redundant(system: &mut System) {
     let meanings = meanings(&system.process);

@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Value, is_compilable};
 use tmcrl_process::data::is_computable;
+use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Linear, Node, Prover, Sort, Term, Var};
 
 use super::data::is_narrowed;
-use crate::summand::Summand;
 
 /// A variable with more values than this between constant bounds is kept symbolic.
 const MOST_VALUES: i64 = 1 << 16;

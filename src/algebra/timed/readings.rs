@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_process::Atom;
+use tmcrl_process::linear::{Component, Header, Parameter};
 use tmcrl_term::logic::{Sort, Term};
-
-use crate::linear::{Component, Header, Parameter};
 
 /// A value to be read from the states of a system.
 pub struct Reading {

@@ -6,13 +6,13 @@
 //! becomes `a . P(now) <| now == t + 1 && now <= u |> delta@0`, which zones take in their stride.
 
 use tmcrl_base::number::Signs;
+use tmcrl_process::Theory;
+use tmcrl_process::linear::{Head, Next, Summand};
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
 
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::System;
-use crate::lower::Theory;
-use crate::summand::{Head, Next, Summand};
 
 /// A part of a longer conjunction is judged by the literals beside it alone.
 const FEW_PARTS: usize = 12;

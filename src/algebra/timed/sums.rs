@@ -6,11 +6,11 @@
 use std::collections::BTreeSet;
 
 use tmcrl_model::{LabelCase, label_cases};
+use tmcrl_process::linear::{Head, Summand};
 use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
 
 use super::picks::Picks;
 use super::system::System;
-use crate::summand::{Head, Summand};
 
 /// A summand that would fall into more cases is left whole, and to polyhedra.
 const MOST_CASES: usize = 256;

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use tmcrl_base::number::Signs;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
+use tmcrl_process::Theory;
+use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
 
 use super::readings::{Reading, descriptions};
-use crate::linear::{Idling, LinearProcess};
-use crate::lower::Theory;
-use crate::summand::{Head, Label, Next, Summand};
+use crate::idling::Idling;
 
 /// Of a component's deadline, in the premise of a step.
 const MOST_CASES: usize = 128;

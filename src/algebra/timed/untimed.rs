@@ -8,13 +8,14 @@ use std::rc::Rc;
 
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Observed};
+use tmcrl_process::Theory;
+use tmcrl_process::linear::{Component, Parameter};
 use tmcrl_term::logic::{Substitution, Var};
 
 use super::system::System;
 use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};
 use crate::graph::Sharing;
-use crate::linear::{Component, Parameter};
-use crate::lower::{Theory, Times};
+use crate::lower::Times;
 
 /// Its sequences of actions include those of the timed model.
 pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Vec<Diagnostic>> {

@@ -1,7 +1,7 @@
 //! The values of the symbolic parameters for which the models are well formed.
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_process::Theory;
 use tmcrl_process::devs::Model;
 use tmcrl_term::logic::Term;
 

@@ -2,7 +2,6 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tmcrl_algebra::{Scope, Theory};
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::data::Hazards;
@@ -10,7 +9,7 @@ use tmcrl_process::devs::{
     Advance, Atomic, Instance, InstanceId, Model, Pattern, PortId, StateId, System, Transition,
     Trigger,
 };
-use tmcrl_process::{Expr, LocalId, Sort};
+use tmcrl_process::{Expr, LocalId, Scope, Sort, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 pub type Values = FxHashMap<LocalId, Term>;

@@ -1,9 +1,8 @@
 //! The faults of models that show only once their data is evaluated.
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, Severity, closest};
 use tmcrl_process::devs::{Atomic, Model, Pattern, Transition};
-use tmcrl_process::{ExprKind, Sort, Spec};
+use tmcrl_process::{ExprKind, Sort, Spec, Theory};
 use tmcrl_term::logic::{Term, Var};
 
 use super::behaviour::{

@@ -4,7 +4,7 @@ use tmcrl_base::source::{Diagnostic, Span};
 
 use super::data::BUILT_IN;
 use super::{Checker, DataName};
-use crate::{Dialect, Sort};
+use crate::{Conventions, Dialect, Sort};
 
 impl Checker {
     pub(super) fn is_classic(&self) -> bool {
@@ -15,7 +15,7 @@ impl Checker {
     pub(super) fn classic_sort(&self, name: &str) -> Option<Sort> {
         match name {
             "Bool" if self.is_classic() => Some(Sort::Bool),
-            "Time" if self.spec.has_own_time => Some(Sort::Time),
+            "Time" if self.spec.conventions.has_own_time => Some(Sort::Time),
             _ => None,
         }
     }
@@ -24,7 +24,7 @@ impl Checker {
     pub(super) fn classic_constant(&self, name: &str, sort: Sort) -> Option<DataName> {
         match (name, sort) {
             ("T" | "F", Sort::Bool) if self.is_classic() => Some(DataName::Truth(name == "T")),
-            ("time0", Sort::Time) if self.spec.has_own_time => Some(DataName::TimeZero),
+            ("time0", Sort::Time) if self.spec.conventions.has_own_time => Some(DataName::TimeZero),
             _ => None,
         }
     }
@@ -95,5 +95,17 @@ impl Checker {
             }
             _ => None,
         }
+    }
+}
+
+/// Those of the µCRL toolset of CWI. A specification has its own time if it uses `@` or `<<`.
+pub(super) fn conventions(has_own_time: bool) -> Conventions {
+    Conventions {
+        lacks_arithmetic: true,
+        matches_stuck_terms: true,
+        eq_is_equality: true,
+        resets_dead_parameters: true,
+        has_own_time,
+        truth_names: ["F", "T"],
     }
 }

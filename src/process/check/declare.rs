@@ -186,7 +186,7 @@ impl Checker {
         let declared = self.declare_signature(signature);
         let is_closed = |&id: &FunctionId| match self.spec.functions[id].result {
             Sort::Data(sort) => self.spec.sorts[sort].constants.is_some(),
-            Sort::Time => !self.spec.has_own_time,
+            Sort::Time => !self.spec.conventions.has_own_time,
             sort => sort != Sort::Unknown,
         };
         if let Some(&extra) = declared.iter().find(|id| is_closed(id)) {

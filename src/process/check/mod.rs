@@ -150,7 +150,9 @@ impl Checker {
     fn check_system(&mut self, dialect: Dialect, sections: &[Section]) {
         self.spec.dialect = dialect;
         let timing = syntax::first_timing(sections).filter(|_| self.is_classic());
-        self.spec.has_own_time = timing.is_some();
+        if self.is_classic() {
+            self.spec.conventions = classic::conventions(timing.is_some());
+        }
         self.declare(sections);
         if self.is_classic() {
             self.require_truth_values();

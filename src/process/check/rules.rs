@@ -14,7 +14,7 @@ impl Checker {
             _ if left.find(&|part| part.sort == Sort::Unknown).is_some() => return,
             ExprKind::Function(head) => head,
             // `time0` is the least time, whatever term it stands for.
-            ExprKind::Number(_) if self.spec.has_own_time => return,
+            ExprKind::Number(_) if self.spec.conventions.has_own_time => return,
             ExprKind::Local(_) if self.is_classic() => {
                 return self.leave_out(left.span, "its left side is only a variable");
             }

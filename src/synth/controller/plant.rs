@@ -3,15 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_base::{Table, table_indices};
 use tmcrl_front::devs;
 use tmcrl_model::Model;
 use tmcrl_process::devs::Direction;
-use tmcrl_process::{self as spec, Spec};
-use tmcrl_syntax::print;
-use tmcrl_syntax::{self as syntax, Expr, ExprKind, Process, ProcessKind, Section};
+use tmcrl_process::{self as spec, Spec, Theory};
+use tmcrl_syntax::{self as syntax, Expr, ExprKind, Process, ProcessKind, Section, print};
 
 use super::commands::values;
 use super::needs::{Words, needed};

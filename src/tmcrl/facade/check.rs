@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
-use tmcrl_algebra as algebra;
-use tmcrl_algebra::{Decided, Focus, Theory};
+use tmcrl_algebra::{self as algebra, Decided};
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
-use tmcrl_process::{ClaimKind, Expr, Query, blind_spots};
+use tmcrl_process::{ClaimKind, Expr, Focus, Query, Theory, blind_spots};
 
 use super::claim::Evidence;
 use super::limits::{Abandoned, Supervisor};

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use tmcrl_algebra::{DerivationStep, Focus, Linearised, Refusal, Request, Theory, linearise};
+use tmcrl_algebra::{DerivationStep, Linearised, Refusal, Request, linearise};
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{ClaimKind, ProcessId, Spec};
+use tmcrl_process::{ClaimKind, Focus, ProcessId, Spec, Theory};
 use tmcrl_report::{json, latex, mcrl2, text};
 use tmcrl_syntax::print;
 

@@ -5,16 +5,12 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts;
-use tmcrl_front::automata;
-use tmcrl_front::devs;
-use tmcrl_front::net;
-use tmcrl_process::{self as spec, Dialect, Setting, Spec};
-use tmcrl_syntax as syntax;
-use tmcrl_syntax::print;
+use tmcrl_front::{automata, devs, net};
+use tmcrl_process::{self as spec, Dialect, Setting, Spec, Theory};
+use tmcrl_syntax::{self as syntax, print};
 
 use super::input::{self, read_bytes};
 use super::system::{Formalism, Subject};
@@ -214,7 +210,7 @@ fn read_equations(
         .collect::<Result<_, Diagnostic>>()
         .map_err(|error| vec![error])?;
     let spec = Arc::new(spec::check_as(dialect, sections, settings)?);
-    if spec.has_own_time {
+    if spec.conventions.has_own_time {
         let untimed = spec.without_timing()?;
         let warnings = untimed.warnings.clone();
         return Ok((

@@ -3,13 +3,12 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{self as algebra, Speller, Theory};
+use tmcrl_algebra::{self as algebra, Speller};
 use tmcrl_base::source::{Diagnostic, listed};
-use tmcrl_front::automata;
-use tmcrl_front::devs;
 use tmcrl_front::net::Net;
+use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Observed};
-use tmcrl_process::Spec;
+use tmcrl_process::{Spec, Theory};
 use tmcrl_term::logic::Term;
 
 /// Departures from the system as it is written. Start from the default, which has none.

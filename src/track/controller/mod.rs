@@ -7,10 +7,10 @@ mod wiring;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_front::devs::{Behaviour, Network, Router, Stop, argument_hazards, arguments};
+use tmcrl_process::Theory;
 use tmcrl_process::devs::InstanceId;
 use tmcrl_term::logic::{Substitution, Term, Var};
 

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::devs::{Router, Stop};
+use tmcrl_process::Theory;
 use tmcrl_process::devs::{self, Direction, InstanceId, System};
 use tmcrl_term::logic::{Constants, Node, Term};
 

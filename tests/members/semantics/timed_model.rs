@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{Speller, Theory, timed_model};
+use tmcrl_algebra::{Speller, timed_model};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
 use tmcrl_dice::{Dice, for_random_cases};
@@ -14,7 +14,7 @@ use tmcrl_oracle::data::{Environment, Number};
 use tmcrl_oracle::samples::{Thresholds, with_gaps};
 use tmcrl_oracle::semantics::State;
 use tmcrl_oracle::{RandomSpec, load};
-use tmcrl_process::{Atom, Spec};
+use tmcrl_process::{Atom, Spec, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 const WALKS: usize = 4;

@@ -182,7 +182,7 @@ impl Vocabulary<'_> {
         let constructors = self.constructors(sort);
         let x = self.variable(own, "x", sort);
         own.rules.push((vec![x.clone(), x.clone()], constant("T")));
-        if sort == "Time" && self.theory.spec.has_own_time {
+        if sort == "Time" && self.theory.spec.conventions.has_own_time {
             let y = self.variable(own, "y", sort);
             let bounds =
                 [[&x, &y], [&y, &x]].map(|pair| Expr::named("le", pair.map(Expr::clone).to_vec()));

@@ -1,10 +1,9 @@
 //! Whether a user's function does what its name suggests.
 
 use tmcrl_base::source::Span;
-use tmcrl_process::{Expr, ExprKind, FunctionId, Sort};
+use tmcrl_process::{Expr, ExprKind, FunctionId, Scope, Sort, Theory};
 
 use super::Notion;
-use crate::lower::{Scope, Theory};
 
 /// An equality on more constants than this is not tried pair by pair.
 const MOST_TRIED: usize = 200;

@@ -7,11 +7,11 @@ mod fit;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_process::Theory;
 use tmcrl_syntax::{Expr, Section, Signature, classic, name};
 use tmcrl_term::logic::{Constants, Sort, Term, Var};
 
 use crate::graph::{DataType, Tables};
-use crate::lower::Theory;
 
 /// Longer conjunctions and disjunctions are halved, so that they do not nest too deep to read back.
 const LONGEST_CHAIN: usize = 8;
@@ -207,7 +207,7 @@ impl<'a> Vocabulary<'a> {
             [first, first + own.size - 1]
                 .into_iter()
                 .for_each(|end| _ = self.state(end));
-        } else if sort.is_numeric() && !self.theory.spec.has_own_time {
+        } else if sort.is_numeric() && !self.theory.spec.conventions.has_own_time {
             self.refuse(&Term::zero());
         }
         self.sort_name(sort)

@@ -10,7 +10,9 @@ use tmcrl_model::{
     DeadlineOwners, Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Rule, Slot,
     SlotId, Statement, Value,
 };
+use tmcrl_process::Theory;
 use tmcrl_process::data::Data;
+use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::data::term_holders;
@@ -18,8 +20,6 @@ use super::picks::{Picks, Range};
 use super::slots::value_of;
 use super::sums;
 use super::system::System;
-use crate::lower::Theory;
-use crate::summand::Summand;
 
 pub fn model(
     theory: &Theory,

@@ -3,11 +3,13 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_algebra::{Step, System, Theory, invariant_of};
+use tmcrl_algebra::invariant_of;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Edge, EdgeId, Label, Rule, Statement};
+use tmcrl_process::Theory;
 use tmcrl_process::data::Hazards;
 use tmcrl_process::devs::{Atomic, Model, PortId, StateId, Transition};
+use tmcrl_process::invariant::{Step, System};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::{Lowering, Machine, location};

@@ -11,15 +11,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tmcrl_algebra::Theory;
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{
     ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part,
     Rule, Slot, Statement, Sync, Value, discrete_variables,
 };
-use tmcrl_process::Atom;
 use tmcrl_process::devs::{Feature, InstanceId, PortId, StateId};
+use tmcrl_process::{Atom, Theory};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};

@@ -4,8 +4,8 @@
 use std::rc::Rc;
 use std::slice::from_ref;
 
-use tmcrl_algebra::{Speller, Theory};
-use tmcrl_process::{Function, FunctionId, Sort};
+use tmcrl_algebra::Speller;
+use tmcrl_process::{Function, FunctionId, Sort, Theory};
 use tmcrl_term::logic::{Evaluator, Term};
 
 /// Applications of one function.

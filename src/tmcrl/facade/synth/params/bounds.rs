@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_front::net::{End, Interval, Limit, Net, TransitionId};
-use tmcrl_process::{Expr, Query};
+use tmcrl_process::{Expr, Query, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::opening::Problem;

@@ -4,11 +4,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use tmcrl_algebra::Theory;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
 use tmcrl_front::devs;
 use tmcrl_model::{Model, Question};
-use tmcrl_process::{self as spec, Expr, Query, Setting, Spec};
+use tmcrl_process::{self as spec, Expr, Query, Setting, Spec, Theory};
 use tmcrl_syntax::{self as syntax, Section};
 use tmcrl_synth::params;
 use tmcrl_term::logic::Term;

@@ -4,13 +4,13 @@
 //! `k != 0 && n div k > 1 div m` has the one hazard `k != 0 && m == 0`.
 
 use rustc_hash::FxHashMap;
-use tmcrl_process::data::{DataFault, FaultKind, Hazards};
-use tmcrl_process::{Dialect, Expr, ExprKind, FunctionId, LocalId};
-use tmcrl_syntax::Binary;
+use tmcrl_base::operator::Binary;
 use tmcrl_term::logic::{Linear, Node, Operator, Term};
 
 use super::data::{Abbreviation, MOST_DEPTH};
 use super::{Scope, Theory};
+use crate::data::{DataFault, FaultKind, Hazards};
+use crate::{Expr, ExprKind, FunctionId, LocalId};
 
 /// What a scope knows of hazards.
 #[derive(Default)]
@@ -33,15 +33,14 @@ impl Theory {
         exprs: impl IntoIterator<Item = &'a Expr>,
         scope: &mut Scope,
     ) -> Hazards {
-        // Classic µCRL has no arithmetic.
-        if self.spec.dialect == Dialect::Classic {
+        if self.spec.conventions.lacks_arithmetic {
             return Hazards::default();
         }
         self.possible(&self.hazards_of_all(exprs, scope))
     }
 
     /// The same for a conjunction of `conjuncts`.
-    pub(super) fn hazards_of_conjunction(&self, conjuncts: &[&Expr], scope: &mut Scope) -> Hazards {
+    pub fn hazards_of_conjunction(&self, conjuncts: &[&Expr], scope: &mut Scope) -> Hazards {
         let operands = Vec::from_iter(conjuncts.iter().map(|&expr| Operand {
             expr,
             decisive: false,

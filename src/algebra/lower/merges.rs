@@ -1,9 +1,9 @@
 //! The operators that stay around their operands: merges, `par` and relabellings.
 
 use egg::Id;
+use tmcrl_base::operator::Merge;
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_process::{ActionId, Expr, Process, ProcessKind, Relabelling};
-use tmcrl_syntax::Merge;
 use tmcrl_term::logic::Term;
 
 use super::{Lowered, Lowering};

@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_process::data::{Data, Signature, finite_sorts};
-use tmcrl_process::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
 use tmcrl_term::logic::{Constants, Enumeration, Node, Prover, Sort, Term, Var};
 
 use super::Scope;
 use super::data::Abbreviation;
 use super::profiles::FaultProfiles;
 use super::rate::Focus;
+use crate::data::{Data, Signature, finite_sorts};
+use crate::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
 
 pub struct Theory {
     pub spec: Arc<Spec>,

@@ -2,13 +2,38 @@
 
 use std::cmp::Ordering;
 
-use tmcrl_base::number::Signs;
+use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_process::{Expr, ExprKind, LocalId};
 use tmcrl_term::logic::{Node, Sort, Term, Var};
 
 use super::{Scope, Theory};
-use crate::graph::{Flow, Law, RateBound};
+use crate::{Expr, ExprKind, LocalId};
+
+/// A sum over the differentiable functions that meet `law`.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Flow {
+    pub name: String,
+    pub law: Law,
+    /// The times at which its value is used, and the variables for those values.
+    pub samples: Vec<(Term, Var)>,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Law {
+    Bounded(Vec<RateBound>),
+    /// `f' == growth * (f - level)`, where the growth is not zero.
+    Exponential {
+        growth: Scalar,
+        level: Term,
+    },
+}
+
+/// The sign of `f' - limit` is always one of `signs`.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RateBound {
+    pub limit: Term,
+    pub signs: Signs,
+}
 
 /// A flow whose sum is being lowered.
 pub struct OpenFlow {
@@ -81,7 +106,7 @@ pub fn is_law_of(flow: LocalId, conjunct: &Expr) -> bool {
 
 impl Theory {
     /// Reads the law of `flow` from `conjuncts`, with no other flow in scope.
-    pub(super) fn law(
+    pub fn law(
         &self,
         flow: LocalId,
         conjuncts: &[&Expr],
@@ -110,7 +135,7 @@ impl Theory {
             .ok_or_else(|| unsupported(span, "this flow has no law of a supported form"))
     }
 
-    pub(super) fn open(&self, flow: LocalId, bare: Option<[Var; 2]>, scope: &mut Scope) {
+    pub fn open(&self, flow: LocalId, bare: Option<[Var; 2]>, scope: &mut Scope) {
         let name = self.spec.locals[flow].name.clone();
         scope.flows.insert(
             flow,

@@ -10,11 +10,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, TableIndex, components};
-use tmcrl_process::data::{DataFault, FaultKind, Hazards};
-use tmcrl_process::{Expr, ExprKind, FunctionId, LocalId, Rule, Spec};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::{Scope, Theory};
+use crate::data::{DataFault, FaultKind, Hazards};
+use crate::{Expr, ExprKind, FunctionId, LocalId, Rule, Spec};
 
 /// A longer condition is left to the rewriter, since calls that nest would double it at each level.
 const LONGEST_CONDITION: u32 = 200;

@@ -1,11 +1,11 @@
 //! The body of a sum over `Func`.
 
-use tmcrl_process::{Expr, LocalId, Process, ProcessKind};
+use tmcrl_process::flow::{conjuncts, is_law_of};
+use tmcrl_process::{Expr, LocalId, Process, ProcessKind, flow};
 use tmcrl_term::logic::Term;
 
 use super::{Faults, Lowered, Lowering};
 use crate::graph::Node;
-use crate::lower::flow::{self, conjuncts, is_law_of};
 
 impl Lowering<'_> {
     /// Some flow breaks any law, so the other branch is always possible.

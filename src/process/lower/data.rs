@@ -2,16 +2,15 @@
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::number::{Rational, Scalar};
+use tmcrl_base::operator::{Binary, Relation};
 use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_model::{Observed, Question};
-use tmcrl_process::data::{Hazards, signs_of};
-use tmcrl_process::{Expr, ExprKind, LocalId, Query};
-use tmcrl_syntax::{Binary, Relation};
 use tmcrl_term::logic::{Node, Term, Var};
 
 use super::Theory;
 use super::flow::OpenFlow;
 use super::hazards::KnownHazards;
+use crate::data::{Hazards, signs_of};
+use crate::{Expr, ExprKind, LocalId, Observed, Query, Question};
 
 /// What the variables in scope stand for.
 #[derive(Default)]
@@ -221,6 +220,6 @@ let bits = limits::NUMBER_BITS;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Abbreviation {
-    Definition(tmcrl_process::DefinitionId),
-    Parameter(tmcrl_process::ParameterId),
+    Definition(crate::DefinitionId),
+    Parameter(crate::ParameterId),
 }

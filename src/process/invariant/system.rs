@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var};
 
-use crate::linear::{Header, LinearProcess};
-use crate::lower::Theory;
-use crate::summand::{Next, Summand};
+use crate::Theory;
+use crate::linear::{Header, LinearProcess, Next, Summand};
 
 const FEW_VALUES: usize = 8;
 

@@ -5,12 +5,12 @@
 
 use egg::Id;
 use tmcrl_process::data::Hazards;
+use tmcrl_process::linear::{Check, Head, Label};
 use tmcrl_process::{Expr, Process};
 use tmcrl_term::logic::{Term, Var};
 
 use super::{Lowered, Lowering};
 use crate::graph::{Evaluation, Node};
-use crate::summand::{Check, Head, Label};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Faults {

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::source::Span;
-use tmcrl_process::ActionId;
-use tmcrl_process::data::DataFault;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
-use super::graph::{EquationId, InvariantId};
+use super::{EquationId, InvariantId};
+use crate::ActionId;
+use crate::data::DataFault;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand {

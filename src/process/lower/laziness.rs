@@ -1,9 +1,9 @@
 //! When a lazy function rewrites one of its arguments, as a condition on its selector.
 
-use tmcrl_process::{Expr, ExprKind, FunctionId, Rule};
 use tmcrl_term::logic::Term;
 
 use super::{Scope, Theory};
+use crate::{Expr, ExprKind, FunctionId, Rule};
 
 impl Theory {
     /// The condition under which `id(arguments)` comes to the argument at `position`. It is true

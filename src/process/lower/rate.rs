@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 
 use indexmap::{IndexMap, IndexSet};
-use tmcrl_process::{
+use tmcrl_base::operator::Binary;
+
+use super::data::Abbreviation;
+use crate::{
     Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, ProcessKind, Query, Sort,
     Spec,
 };
-use tmcrl_syntax::Binary;
-
-use super::data::Abbreviation;
 
 /// The part of a specification that some work is about. The rest has no say in its rate.
 #[derive(Default)]
