@@ -161,6 +161,7 @@ impl Prover {
         if bound.is_empty() {
             return Ok(body.clone());
         }
+        self.budget().poll().map_err(|_| Obstacle::Budget)?;
         let bound = Term::all(bound);
         let free = Term::all(free);
         let result = self.eliminate_bound(var, &bound).or_else(|obstacle| {

@@ -37,7 +37,7 @@ impl Prover {
 
     fn search_within(&self, condition: &Term, depth: u32) -> Outcome {
         self.charge(condition.size().into());
-        let outcome = super::solver::solve(condition, &mut 0);
+        let outcome = self.solver().solve(condition);
         let found = match &outcome {
             Outcome::Unknown(Obstacle::Irrational) => self.construct(condition),
             Outcome::Unknown(Obstacle::Term(term)) => self

@@ -6,9 +6,10 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use tmcrl_base::Budget;
 use tmcrl_base::number::Rate;
 
-use super::solver::{Obstacle, Outcome, solve};
+use super::solver::{Obstacle, Outcome, Solver};
 use super::{Term, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +33,7 @@ pub struct Obligation {
 pub struct Prover {
     assumptions: Term,
     rate: Option<Rc<Rate>>,
+    budget: Budget,
     refuted: RefCell<FxHashMap<Term, bool>>,
     work: Cell<u64>,
     /// Past this much work, nothing new is decided.
@@ -51,11 +53,34 @@ impl Prover {
         Self {
             assumptions,
             rate,
+            budget: Budget::default(),
             refuted: RefCell::default(),
             work: Cell::new(0),
             deadline: Cell::new(u64::MAX),
             topic: Cell::new(Some("side condition")),
             ledger: None,
+        }
+    }
+
+    /// Once `budget` is exhausted, every new question is left undecided.
+    pub fn with_budget(mut self, budget: &Budget) -> Self {
+        self.budget = budget.clone();
+        self
+    }
+
+    /// A prover on the same budget with other assumptions. It remembers none of this one's answers.
+    pub fn assuming_only(&self, assumptions: Term, rate: Option<Rc<Rate>>) -> Self {
+        Self::new(assumptions, rate).with_budget(&self.budget)
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    pub(super) fn solver(&self) -> Solver<'_> {
+        Solver {
+            budget: &self.budget,
+            steps: 0,
         }
     }
 
@@ -85,9 +110,9 @@ impl Prover {
         if self.is_overdue() {
             return Outcome::Unknown(Obstacle::Budget);
         }
-        let mut steps = 0;
-        let outcome = solve(&condition.and(&self.assumptions), &mut steps);
-        self.charge(u64::from(condition.size()) * (1 + steps / STEPS_PER_CHARGE));
+        let mut solver = self.solver();
+        let outcome = solver.solve(&condition.and(&self.assumptions));
+        self.charge(u64::from(condition.size()) * (1 + solver.steps / STEPS_PER_CHARGE));
         outcome
     }
 
@@ -99,8 +124,9 @@ impl Prover {
         result
     }
 
+    /// Whether new questions are left undecided, for the work done or for want of budget.
     pub fn is_overdue(&self) -> bool {
-        self.work() > self.deadline.get()
+        self.work() > self.deadline.get() || self.budget.poll().is_err()
     }
 
     /// Whether `condition` is proved to have no solution.
@@ -115,6 +141,7 @@ impl Prover {
             if answers.len() >= REMEMBERED_ANSWERS {
                 answers.clear();
             }
+            // A question that was given up may be decided when it is asked again.
             if refuted || !self.is_overdue() {
                 answers.insert(condition.clone(), refuted);
             }

@@ -1,6 +1,7 @@
 //! Case splits over the simplex: only on disjunctions that the current values falsify and on
 //! integers with a fractional value, jumping back over splits that a conflict does not need.
 
+use tmcrl_base::Budget;
 use tmcrl_base::number::{Rational, Scalar};
 
 use super::encode::{Formula, Problem};
@@ -34,6 +35,7 @@ struct Pending<'a> {
 
 pub struct Search<'a> {
     problem: &'a Problem,
+    budget: &'a Budget,
     simplex: Simplex<'a>,
     pending: Vec<Pending<'a>>,
     steps: u32,
@@ -55,9 +57,10 @@ fn level_bits(level: u32) -> (Reasons, Reasons) {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(problem: &'a Problem, oracle: &'a SignOracle) -> Self {
+    pub fn new(problem: &'a Problem, oracle: &'a SignOracle, budget: &'a Budget) -> Self {
         Self {
             problem,
+            budget,
             simplex: Simplex::new(&problem.columns, oracle),
             pending: Vec::new(),
             steps: 0,
@@ -98,7 +101,7 @@ impl<'a> Search<'a> {
 
     fn solve(&mut self, level: u32) -> Result<(), Failure> {
         self.steps += 1;
-        if self.steps > MOST_STEPS {
+        if self.steps > MOST_STEPS || self.budget.poll().is_err() {
             return Err(Failure::GaveUp);
         }
         self.simplex.check().map_err(Failure::Conflict)?;
