@@ -46,13 +46,13 @@ impl Budget {
         let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
         if self.interrupt.as_ref().is_some_and(is_set) {
             self.cancel(Exhaustion::Interrupt);
-        } else if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
-            self.cancel(Exhaustion::Time);
+            return self.poll();
         }
-        self.cancellation.get().map_or(Ok(()), |&cause| Err(cause))
+        // This cancels no clone, which may have been given a later deadline.
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(Exhaustion::Time),
+            _ => Ok(()),
+        }
     }
 
     /// Whether a search that has stored this much may go on.

@@ -9,3 +9,9 @@ pub enum Verdict<Proof, Refutation, Reason> {
     Fails(Refutation),
     Unknown(Reason),
 }
+
+impl<Proof, Refutation, Reason> Verdict<Proof, Refutation, Reason> {
+    pub fn holds(&self) -> bool {
+        matches!(self, Self::Holds(_))
+    }
+}

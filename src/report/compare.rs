@@ -1,11 +1,12 @@
 //! The outcome of comparing two state spaces.
 
 use serde_json::{Value, json};
+use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
 use tmcrl_engine::lts::{Answer, Comparison, Difference, Equivalence, Round, Side};
 use tmcrl_engine::reach::Figures;
 
-use super::query::{Finding, Verdict};
+use super::query::Finding;
 use super::text::{indented, table};
 
 /// The text shows this many rounds from each end of a longer trace.
@@ -124,7 +125,7 @@ impl Compared {
         remarks: Vec<String>,
     ) -> Self {
         let verdict = match &found.difference {
-            _ if found.is_equivalent => Verdict::Holds,
+            _ if found.is_equivalent => Verdict::Holds(()),
             Some(difference) => Verdict::Fails(reason(difference, equivalence)),
             None => Verdict::Fails(
                 "the initial states are not bisimilar; the search for a trace was given up"

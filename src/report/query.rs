@@ -1,8 +1,9 @@
 //! The answer to a query, spelt out, also under the loss of each message in turn.
 
 use serde_json::{Map, Value, json};
-use tmcrl_engine::reach::{self, Answer};
-use tmcrl_model::Model;
+use tmcrl_base::Verdict;
+use tmcrl_engine::reach::{Answer, Refutation, Remark};
+use tmcrl_model::{Model, Trace};
 use tmcrl_term::logic::Prover;
 
 use super::Spell;
@@ -12,16 +13,12 @@ use super::search::{Search, reason};
 use super::text::{assignments, indented, table};
 use super::trace::{Run, parameters};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Holds,
-    Fails(String),
-    Unknown(String),
-}
+/// A verdict with the sentence that says why a claim fails, or why that is unknown.
+pub type StatedVerdict = Verdict<(), String, String>;
 
 #[derive(Clone, Debug)]
 pub struct Finding {
-    pub verdict: Verdict,
+    pub verdict: StatedVerdict,
     pub measure: Option<Measure>,
     /// Of the symbolic parameters, for which the evidence is.
     pub values: Vec<(String, String)>,
@@ -32,25 +29,60 @@ pub struct Finding {
     pub by_port: Option<Vec<(String, Finding)>>,
 }
 
-impl Verdict {
-    fn word(&self) -> &'static str {
-        match self {
-            Self::Holds => "holds",
-            Self::Fails(_) => "fails",
-            Self::Unknown(_) => "unknown",
-        }
-    }
-
-    pub fn reason(&self) -> Option<&str> {
-        match self {
-            Self::Holds => None,
-            Self::Fails(reason) | Self::Unknown(reason) => Some(reason),
-        }
+fn word(verdict: &StatedVerdict) -> &'static str {
+    match verdict {
+        Verdict::Holds(()) => "holds",
+        Verdict::Fails(_) => "fails",
+        Verdict::Unknown(_) => "unknown",
     }
 }
 
-impl From<Verdict> for Finding {
-    fn from(verdict: Verdict) -> Self {
+fn refutation_sentence(refutation: &Refutation) -> String {
+    let sentence = match refutation {
+        Refutation::ViolatingState(_) => "a state that breaks it can be reached",
+        Refutation::AvoidingRun(_) => "there is a run on which it never holds",
+        Refutation::UnansweredRun(_) => {
+            "there is a run on which the left side holds and the right side never follows"
+        }
+        Refutation::NoState(_) => "no reachable state satisfies it",
+        Refutation::NoRun(_) => "on every run it stops holding",
+        Refutation::NothingToMeasure => {
+            "there is nothing to measure: no run enters the first condition and then reaches the second"
+        }
+    };
+    match refutation {
+        Refutation::NoState(Some(_)) | Refutation::NoRun(Some(_)) => {
+            format!("for some values of the parameters, {sentence}")
+        }
+        _ => sentence.to_owned(),
+    }
+}
+
+fn remark_sentence(remark: &Remark) -> String {
+    let sentence = match remark {
+        Remark::IgnoresZenoCycles => {
+            "this ignores Zeno cycles, in which actions go on for ever while time stays bounded"
+        }
+        Remark::NoRunAtAll => "the model has no run at all: every path ends in a Zeno cycle",
+        Remark::NoInitialState => "the model has no initial state",
+        Remark::ShownByWidening => {
+            "shown by widening: larger sets than the reachable ones are closed under steps"
+        }
+        Remark::AperiodicCycle => {
+            "the cycle can go on for ever, but its delays may have to differ from round to round"
+        }
+        Remark::NoGreatestTime => {
+            "on the run shown the second condition never follows, so there is no greatest time"
+        }
+        Remark::BoundsOverAllParameters => {
+            "the bounds are over all values of the symbolic parameters"
+        }
+    };
+    sentence.to_owned()
+}
+
+impl From<StatedVerdict> for Finding {
+    fn from(verdict: StatedVerdict) -> Self {
         Self {
             verdict,
             measure: None,
@@ -67,29 +99,34 @@ impl Finding {
     pub fn new(model: &Model, prover: &Prover, answer: &Answer, spell: Spell<'_>) -> Self {
         Self {
             verdict: match &answer.verdict {
-                reach::Verdict::Holds => Verdict::Holds,
-                reach::Verdict::Fails(reason) => Verdict::Fails(reason.clone()),
-                reach::Verdict::Unknown(stop) => Verdict::Unknown(reason(stop, spell)),
+                Verdict::Holds(_) => Verdict::Holds(()),
+                Verdict::Fails(refutation) => Verdict::Fails(refutation_sentence(refutation)),
+                Verdict::Unknown(stop) => Verdict::Unknown(reason(stop, spell)),
             },
-            measure: answer
-                .measure
-                .as_ref()
-                .map(|measure| Measure::new(measure, spell)),
+            measure: answer.measure().map(|measure| Measure::new(measure, spell)),
             values: answer
-                .trace
-                .as_ref()
-                .map(|trace| parameters(prover, trace, spell))
+                .parameters()
+                .map(|values| Trace {
+                    parameters: values.clone(),
+                    ..Trace::default()
+                })
+                .map(|trace| parameters(prover, &trace, spell))
                 .unwrap_or_default(),
-            run: answer
-                .trace
-                .as_ref()
-                .map(|trace| Run::new(model, trace, spell)),
-            remarks: answer.remarks.clone(),
+            run: answer.trace().map(|trace| Run::new(model, trace, spell)),
+            remarks: answer.remarks.iter().map(remark_sentence).collect(),
             search: Some(Search {
                 figures: answer.figures,
                 method: Some(answer.method),
             }),
             by_port: None,
+        }
+    }
+
+    /// Why the claim fails, or why that is unknown.
+    pub fn reason(&self) -> Option<&str> {
+        match &self.verdict {
+            Verdict::Holds(()) => None,
+            Verdict::Fails(reason) | Verdict::Unknown(reason) => Some(reason),
         }
     }
 
@@ -113,16 +150,15 @@ impl Finding {
     /// The measure if one was found, and else the verdict.
     fn headline(&self) -> String {
         match (&self.verdict, &self.measure) {
-            (Verdict::Holds, Some(measure)) => measure.text(),
-            (verdict, Some(measure)) => format!("{}, {}", verdict.word(), measure.text()),
-            (verdict, None) => verdict.word().to_owned(),
+            (Verdict::Holds(()), Some(measure)) => measure.text(),
+            (verdict, Some(measure)) => format!("{}, {}", word(verdict), measure.text()),
+            (verdict, None) => word(verdict).to_owned(),
         }
     }
 
     /// The answer on a line of its own, and the evidence below it.
     pub fn text(&self, name: &str) -> String {
         let sentences = self
-            .verdict
             .reason()
             .into_iter()
             .chain(self.remarks.iter().map(String::as_str));
@@ -165,8 +201,8 @@ impl Finding {
     }
 
     fn add_to(&self, result: &mut Value) {
-        result["verdict"] = self.verdict.word().into();
-        if let Some(reason) = self.verdict.reason() {
+        result["verdict"] = word(&self.verdict).into();
+        if let Some(reason) = self.reason() {
             result["reason"] = reason.into();
         }
         self.measure

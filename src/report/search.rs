@@ -1,6 +1,7 @@
 //! The size of a search, and why it stopped.
 
 use serde_json::Value;
+use tmcrl_base::Exhaustion;
 use tmcrl_base::source::counted;
 use tmcrl_engine::reach::{Figures, Method, Stop};
 
@@ -27,13 +28,13 @@ pub fn reason(stop: &Stop, spell: Spell<'_>) -> String {
 
 fn advice(stop: &Stop) -> &'static str {
     match stop {
-        Stop::Growth(_, Some(_)) => "; the net may be unbounded",
-        Stop::Growth(_, None) => {
+        Stop::Growth { limit: Some(_), .. } => "; the net may be unbounded",
+        Stop::Growth { limit: None, .. } => {
             "; the net may be unbounded, but `--max-states` or `--time-limit` searches further"
         }
-        Stop::States(_) => "; raise `--max-states`",
-        Stop::Time => "; raise `--time-limit`",
-        Stop::Memory(_) => "; raise `--memory-limit`",
+        Stop::Exhausted(Exhaustion::States(_)) => "; raise `--max-states`",
+        Stop::Exhausted(Exhaustion::Time) => "; raise `--time-limit`",
+        Stop::Exhausted(Exhaustion::Bytes(_)) => "; raise `--memory-limit`",
         _ => "",
     }
 }

@@ -30,8 +30,5 @@ fn observed(name: &str, atom: Atom) -> Observed {
 
 /// The user's limits, with no more states than `most` even if those allow it.
 pub fn capped(limits: &Limits, most: u64) -> Limits {
-    Limits {
-        states: Some(limits.states.map_or(most, |given| given.min(most))),
-        ..limits.clone()
-    }
+    limits.with_states(limits.budget.states.map_or(most, |given| given.min(most)))
 }

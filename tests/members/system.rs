@@ -50,10 +50,7 @@ impl System {
 
     /// The values of the slots in every reachable state; `None` if there are more than `most`.
     pub fn reachable(&self, most: u64) -> Option<BTreeSet<Vec<i32>>> {
-        let limits = Limits {
-            states: Some(most),
-            ..Limits::default()
-        };
+        let limits = Limits::default().with_states(most);
         let found = explore(
             &self.model,
             &self.theory.prover,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::domain::Domain;
 use super::space::{OwnedState, Space};
 use super::store::{NodeId, Stored};
-use super::{GraphArc, Stop};
+use super::{Abort, GraphArc};
 
 /// Removes the ways into such a node that have a twin into a node with arcs, and returns the nodes
 /// that nothing leads to any more. The search must be complete, and `arcs` between uncovered nodes.
@@ -17,7 +17,7 @@ pub fn remove_false<D: Domain>(
     store: &Stored<'_, D>,
     initial: &mut Vec<NodeId>,
     arcs: &mut Vec<GraphArc>,
-) -> Result<FxHashSet<NodeId>, Stop> {
+) -> Result<FxHashSet<NodeId>, Abort> {
     let target = |arc: &GraphArc| NodeId::new(arc.target as usize);
     let mut has_exit = vec![false; store.len()];
     arcs.iter()

@@ -5,7 +5,7 @@ use tmcrl_term::logic::Term;
 
 use super::lu_bounds::LuBound;
 use super::store::{Plain, Shelves};
-use super::{Interval, Stop};
+use super::{Abort, GaveUp, Interval, Stop};
 
 /// The operations that take a set along a step.
 ///
@@ -20,14 +20,14 @@ pub trait Forward: Sized {
         set: &mut [Self::Cell],
         bounds: &[Bound],
         slots: &[Value],
-    ) -> Result<bool, Stop>;
+    ) -> Result<bool, Abort>;
     /// Applies the updates of a finished step, and forgets what it chose. `spare` is scratch.
     fn update(
         &self,
         set: &mut [Self::Cell],
         step: &Step,
         spare: &mut Set<Self>,
-    ) -> Result<(), Stop>;
+    ) -> Result<(), Abort>;
     /// Overwrites `set`, keeping its memory.
     fn copy(&self, set: &mut Set<Self>, from: &[Self::Cell]) {
         set.clear();
@@ -61,8 +61,8 @@ pub trait Domain: Forward {
         set: &mut [Self::Cell],
         bounds: &[Bound],
         step: &Step,
-    ) -> Result<bool, Stop>;
-    fn intersect(&self, set: &mut [Self::Cell], other: &[Self::Cell]) -> Result<bool, Stop>;
+    ) -> Result<bool, Abort>;
+    fn intersect(&self, set: &mut [Self::Cell], other: &[Self::Cell]) -> Result<bool, Abort>;
     fn includes(&self, set: &[Self::Cell], other: &[Self::Cell]) -> bool;
 
     /// Adds to `into` the parts of `set` outside `other`.
@@ -71,23 +71,23 @@ pub trait Domain: Forward {
         set: &[Self::Cell],
         other: &[Self::Cell],
         into: &mut Union<Self>,
-    ) -> Result<(), Stop>;
+    ) -> Result<(), Abort>;
     /// False may also mean that it is not known.
     fn satisfies(
         &self,
         set: &[Self::Cell],
         bounds: &[Bound],
         slots: &[Value],
-    ) -> Result<bool, Stop>;
+    ) -> Result<bool, Abort>;
 
-    fn forget_choices(&self, set: &mut [Self::Cell]) -> Result<(), Stop>;
-    fn reset(&self, set: &mut [Self::Cell], clock: RealId) -> Result<(), Stop>;
-    fn future(&self, set: &mut [Self::Cell]) -> Result<(), Stop>;
-    fn past(&self, set: &mut [Self::Cell]) -> Result<(), Stop>;
+    fn forget_choices(&self, set: &mut [Self::Cell]) -> Result<(), Abort>;
+    fn reset(&self, set: &mut [Self::Cell], clock: RealId) -> Result<(), Abort>;
+    fn future(&self, set: &mut [Self::Cell]) -> Result<(), Abort>;
+    fn past(&self, set: &mut [Self::Cell]) -> Result<(), Abort>;
     /// Where a delay that is not zero leads into the set.
-    fn strict_past(&self, set: &mut [Self::Cell]) -> Result<bool, Stop>;
+    fn strict_past(&self, set: &mut [Self::Cell]) -> Result<bool, Abort>;
     /// Where a delay that is not zero leads from the set.
-    fn strict_future(&self, set: &mut [Self::Cell]) -> Result<bool, Stop>;
+    fn strict_future(&self, set: &mut [Self::Cell]) -> Result<bool, Abort>;
 
     /// Adds the valuations that `lu_bounds` cannot tell from those of the set. That may take
     /// several sets, which are visited in turn. What is left in `set` is of no use.
@@ -96,7 +96,7 @@ pub trait Domain: Forward {
         set: &mut [Self::Cell],
         lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
-    ) -> Result<(), Stop>;
+    ) -> Result<(), Abort>;
 
     fn term(&self, model: &Model, set: &[Self::Cell]) -> Term;
     /// The values of `plus - minus`.
@@ -105,7 +105,7 @@ pub trait Domain: Forward {
         set: &[Self::Cell],
         plus: RealId,
         minus: Option<RealId>,
-    ) -> Result<Interval, Stop>;
+    ) -> Result<Interval, Abort>;
 
     /// Where a search keeps its sets.
     fn shelves(&self) -> Box<dyn Shelves<Cell = Self::Cell> + '_> {
@@ -118,7 +118,7 @@ pub trait Domain: Forward {
         set: &mut [Self::Cell],
         bounds: &[Bound],
         slots: &[Value],
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         self.future(set)?;
         self.restrict(set, bounds, slots)
     }
@@ -129,7 +129,7 @@ pub trait Domain: Forward {
         set: &[Self::Cell],
         cases: &Cases,
         slots: &[Value],
-    ) -> Result<Union<Self>, Stop> {
+    ) -> Result<Union<Self>, Abort> {
         let mut parts = Vec::new();
         for case in cases.iter() {
             let mut part = set.to_vec();
@@ -140,23 +140,21 @@ pub trait Domain: Forward {
         Ok(parts)
     }
 
-    fn subtract(&self, mut union: Union<Self>, others: &[Set<Self>]) -> Result<Union<Self>, Stop> {
+    fn subtract(&self, mut union: Union<Self>, others: &[Set<Self>]) -> Result<Union<Self>, Abort> {
         for other in others {
             let mut rest = Vec::new();
             union
                 .iter()
                 .try_for_each(|set| self.minus(set, other, &mut rest))?;
             if rest.len() > MOST_PIECES {
-                return Err(Stop::Undecided(format!(
-                    "a set of states has more than {MOST_PIECES} pieces"
-                )));
+                return Err(GaveUp::Pieces(MOST_PIECES).into());
             }
             union = rest;
         }
         Ok(union)
     }
 
-    fn meet(&self, union: &[Set<Self>], others: &[Set<Self>]) -> Result<Union<Self>, Stop> {
+    fn meet(&self, union: &[Set<Self>], others: &[Set<Self>]) -> Result<Union<Self>, Abort> {
         let mut parts = Vec::new();
         for (set, other) in union
             .iter()
@@ -170,7 +168,7 @@ pub trait Domain: Forward {
         Ok(parts)
     }
 
-    fn pasts(&self, mut union: Union<Self>) -> Result<Union<Self>, Stop> {
+    fn pasts(&self, mut union: Union<Self>) -> Result<Union<Self>, Abort> {
         union.iter_mut().try_for_each(|set| self.past(set))?;
         Ok(union)
     }
@@ -180,4 +178,4 @@ pub const MOST_PIECES: usize = 100_000;
 
 pub type Set<D> = Vec<<D as Forward>::Cell>;
 pub type Union<D> = Vec<Set<D>>;
-pub type Pieces<'a, D> = &'a mut dyn FnMut(&[<D as Forward>::Cell]) -> Result<(), Stop>;
+pub type Pieces<'a, D> = &'a mut dyn FnMut(&[<D as Forward>::Cell]) -> Result<(), Abort>;

@@ -12,7 +12,7 @@ use super::relevance::Irrelevant;
 use super::space::{Dynamics, Space};
 use super::watch::Watch;
 use super::zones::{self, Zones};
-use super::{Method, Precision, Stop};
+use super::{Abort, Method, Precision, Restart, Stop, Unsupported};
 
 /// Work that can be done in either domain, and done again.
 pub trait Task {
@@ -21,17 +21,19 @@ pub trait Task {
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop>;
+    ) -> Result<Self::Output, Abort>;
 
     /// For work that has a faster way with zones.
     fn run_with_zones(
         &self,
         space: &Space<'_, Zones<'_>>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         self.run(space, watch)
     }
 }
+
+type ZoneWork<'a, T> = &'a dyn Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Abort>;
 
 /// A model, with all that a search of it must be able to tell apart.
 #[derive(Clone, Copy)]
@@ -73,22 +75,36 @@ impl Engine<'_> {
 
     /// With zones if they serve, and else with polyhedra.
     pub fn run<T: Task>(&self, task: &T, watch: &mut Watch<'_>) -> Result<T::Output, Stop> {
-        if watch.first_method == Method::Zones && self.suits_zones() {
-            match self.with_zones(watch, |space, watch| task.run_with_zones(space, watch)) {
-                Err(Stop::Overflow) => {}
-                result => return result,
-            }
+        if watch.first_method == Method::Zones
+            && self.suits_zones()
+            && let Some(output) =
+                self.try_zones(watch, &|space, watch| task.run_with_zones(space, watch))?
+        {
+            return Ok(output);
         }
         watch.method = Method::Polyhedra;
         self.with_polyhedra(|space| task.run(space, watch))
     }
 
-    /// Does `work` again, with a higher ceiling, as long as it meets a constant above that.
+    /// For work that only zones can do.
     pub fn with_zones<T>(
         &self,
         watch: &mut Watch<'_>,
-        work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Stop>,
+        work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
+        self.try_zones(watch, &work)?
+            .ok_or(Unsupported::LargeBound.into())
+    }
+
+    /// Does `work` on the zone graph. Gives `None` if its constants are too large for zones.
+    ///
+    /// A guard such as `x <= n` has no LU bound that is known beforehand. So we assume one, and start
+    /// again with at least twice that whenever the search meets a larger constant.
+    fn try_zones<T>(
+        &self,
+        watch: &mut Watch<'_>,
+        work: ZoneWork<'_, T>,
+    ) -> Result<Option<T>, Stop> {
         let Self {
             model,
             prover,
@@ -128,17 +144,25 @@ impl Engine<'_> {
                 },
                 watch,
             );
-            if result.as_ref().is_err_and(calls_for_restart) {
-                watch.figures = figures;
+            match result {
+                Ok(output) => return Ok(Some(output)),
+                Err(Abort::Stop(stop)) => return Err(stop),
+                Err(Abort::Restart(Restart::Overflow)) => {
+                    watch.figures = figures;
+                    return Ok(None);
+                }
+                Err(Abort::Restart(Restart::BoundExceeded(constant))) => {
+                    watch.figures = figures;
+                    ceiling = constant.max(lu_bounds.ceiling.saturating_mul(2));
+                }
             }
-            let Err(Stop::Outgrown(constant)) = result else {
-                return result;
-            };
-            ceiling = constant.max(lu_bounds.ceiling.saturating_mul(2));
         }
     }
 
-    pub fn with_polyhedra<T>(&self, work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> T) -> T {
+    pub fn with_polyhedra<T>(
+        &self,
+        work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> Result<T, Abort>,
+    ) -> Result<T, Stop> {
         let Self {
             model,
             prover,
@@ -164,20 +188,20 @@ impl Engine<'_> {
             precision,
             irrelevant,
         };
-        prover.guessing(|| {
+        let result = prover.guessing(|| {
             work(&Space {
                 model,
                 moves,
                 prover,
                 dynamics,
             })
+        });
+        result.map_err(|abort| match abort {
+            Abort::Stop(stop) => stop,
+            // Polyhedra never ask for one, but a task may, and no other domain is left.
+            Abort::Restart(_) => Unsupported::LargeBound.into(),
         })
     }
-}
-
-/// Whether an engine answers it with another search, so that a task must pass it on as it is.
-pub fn calls_for_restart(stop: &Stop) -> bool {
-    matches!(stop, Stop::Outgrown(_) | Stop::Overflow)
 }
 
 /// Whether what can happen may depend on symbolic parameters.

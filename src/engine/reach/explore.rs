@@ -6,7 +6,7 @@ use tmcrl_term::logic::Prover;
 
 use super::dead_ends;
 use super::domain::Domain;
-use super::engine::{Engine, Task, calls_for_restart};
+use super::engine::{Engine, Task};
 use super::search::{Arc, Purpose, Search, Status};
 use super::space::{OwnedState, Space, State};
 use super::steps::{Arguments, Keys, Steps};
@@ -14,7 +14,7 @@ use super::store::{NodeId, Shelves, Store, Stored};
 use super::sweep::{self, Aim};
 use super::watch::Watch;
 use super::zones::Zones;
-use super::{Exploration, Figures, Graph, GraphArc, GraphNode, Limits, Precision, Stop};
+use super::{Abort, Exploration, Figures, Graph, GraphArc, GraphNode, Limits, Precision, Stop};
 
 /// The memory of the graph is held to the limit after this many nodes.
 const BETWEEN_CHECKS: usize = 1024;
@@ -102,7 +102,7 @@ impl Task for Keep {
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         let arguments = Arguments::new(space.model);
         let mut record = Record::new(Steps::new(space.model, &arguments), *self);
         let has_arcs = *self != Self::Figures || space.model.timing == Timing::Untimed;
@@ -119,8 +119,9 @@ impl Task for Keep {
             false => search.find(watch, &mut |_, _| Ok(false)).map(drop),
         };
         let stop = match outcome {
-            Err(stop) if calls_for_restart(&stop) => return Err(stop),
-            other => other.err(),
+            Ok(()) => None,
+            Err(Abort::Stop(stop)) => Some(stop),
+            Err(restart) => return Err(restart),
         };
         let repeats = record
             .repeats
@@ -151,15 +152,15 @@ impl Task for Keep {
         &self,
         space: &Space<'_, Zones<'_>>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         if *self != Self::Figures {
             return self.run(space, watch);
         }
         match sweep::run(space, Aim::All, watch) {
             Ok(Some(_)) => Ok((None, None)),
             Ok(None) => self.run(space, watch),
-            Err(stop) if calls_for_restart(&stop) => Err(stop),
-            Err(stop) => Ok((Some(stop), None)),
+            Err(Abort::Stop(stop)) => Ok((Some(stop), None)),
+            Err(restart) => Err(restart),
         }
     }
 }
@@ -193,7 +194,7 @@ impl<'a> Record<'a> {
         &mut self,
         search: &mut Search<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         // The first round finds the initial nodes, and each later one expands a node.
         for round in 0.. {
             self.keys.clear();
@@ -263,7 +264,7 @@ impl<'a> Record<'a> {
         space: &Space<'_, D>,
         store: &Stored<'_, D>,
         left_out: &FxHashSet<NodeId>,
-    ) -> Result<Graph, Stop> {
+    ) -> Result<Graph, Abort> {
         let mut graph = Graph::default();
         let mut positions = Vec::with_capacity(store.len());
         let mut count = 0;
@@ -307,7 +308,7 @@ impl<'a> Record<'a> {
     }
 }
 
-fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNode, Stop> {
+fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNode, Abort> {
     let clocks = space
         .model
         .clocks()
@@ -319,7 +320,7 @@ fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNo
             .map(|&j| space.domain.range(state.set, j, Some(i)))
             .collect()
     };
-    let matrix = clocks.iter().map(row).collect::<Result<_, Stop>>()?;
+    let matrix = clocks.iter().map(row).collect::<Result<_, Abort>>()?;
     Ok(GraphNode {
         slots: state.slots.to_vec(),
         constraint: space.domain.term(space.model, state.set),

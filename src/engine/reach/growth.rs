@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Exhaustion, TableIndex};
 use tmcrl_model::{Fault, Model, SlotId, Value};
 
 use super::Stop;
@@ -27,9 +27,9 @@ pub fn first_look(model: &Model, set_bytes: usize) -> usize {
 pub fn may_explain(stop: &Stop) -> bool {
     matches!(
         stop,
-        Stop::States(_)
-            | Stop::Time
-            | Stop::Memory(_)
+        Stop::Exhausted(Exhaustion::States(_))
+            | Stop::Exhausted(Exhaustion::Time)
+            | Stop::Exhausted(Exhaustion::Bytes(_))
             | Stop::Fault(Fault::Overflow | Fault::LargeTerm)
     )
 }
@@ -82,7 +82,10 @@ pub fn diagnose<N: Copy, L: Lineage>(
             .into_iter()
             .map(|counter| model.slots[counter].var.name().to_owned()),
     );
-    Ok((!names.is_empty()).then(|| Stop::Growth(names, limit.cloned().map(Box::new))))
+    Ok((!names.is_empty()).then(|| Stop::Growth {
+        counters: names,
+        limit: limit.cloned().map(Box::new),
+    }))
 }
 
 fn is_pumped(route: &impl Lineage, counter: SlotId, compared: &[SlotId]) -> bool {

@@ -5,6 +5,7 @@ mod agenda;
 mod cluster;
 mod dbm;
 mod dead_ends;
+mod describe;
 mod domain;
 mod engine;
 mod explore;
@@ -22,6 +23,7 @@ mod search;
 mod space;
 mod stages;
 mod steps;
+mod stop;
 mod store;
 mod sweep;
 #[cfg(test)]
@@ -35,14 +37,15 @@ pub use domain::{Domain, Set};
 pub use engine::{Engine, Task};
 pub use explore::{explore, explore_arcs};
 pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game};
-pub use limits::{Figures, Limits, Progress, Stop};
+pub use limits::{Figures, Limits, Progress};
 pub use outcome::{
     Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision,
-    Verdict,
+    Proof, QueryVerdict, Refutation, Remark,
 };
 pub use predicate::Predicate;
 pub use queries::{Shortcuts, Split, answer, answer_within, split, tidy};
 pub use relevance::Irrelevant;
 pub use space::{Arrival, Scratch, Space, State};
 pub use steps::{GraphStep, GraphStepId};
+pub use stop::{Abort, GaveUp, Restart, Stop, Unsupported};
 pub use watch::Watch;

@@ -1,30 +1,98 @@
 //! What the core gives back.
 
-use tmcrl_base::Table;
 use tmcrl_base::number::Signs;
+use tmcrl_base::{Table, Verdict};
 use tmcrl_model::{Trace, Value};
-use tmcrl_term::logic::Term;
+use tmcrl_term::logic::{Substitution, Term};
 
 use super::{Figures, GraphStep, GraphStepId, Stop};
 
 #[derive(Clone, Debug)]
 pub struct Answer {
-    pub verdict: Verdict,
-    /// Replayed on the model.
-    pub trace: Option<Trace>,
-    pub measure: Option<Measure>,
-    /// Sentences on what the verdict rests on, such as ignoring Zeno cycles.
-    pub remarks: Vec<String>,
+    pub verdict: QueryVerdict,
+    pub remarks: Vec<Remark>,
     pub figures: Figures,
     pub method: Method,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Holds,
-    /// With the reason, as a sentence.
-    Fails(String),
-    Unknown(Stop),
+/// Every trace in it has been replayed on the model.
+pub type QueryVerdict = Verdict<Proof, Refutation, Stop>;
+
+#[derive(Clone, Debug)]
+pub enum Proof {
+    /// A complete search found no counterexample.
+    Exhaustive,
+    /// The run that `E<>` or `E[]` asks for.
+    Example(Trace),
+    Measured {
+        measure: Measure,
+        /// For bounds without an upper end: a run on which the second condition never follows.
+        endless_run: Option<Trace>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Refutation {
+    /// Of `A[]`: a run to a state that breaks the condition.
+    ViolatingState(Trace),
+    /// Of `A<>`: a run on which the condition never holds.
+    AvoidingRun(Trace),
+    /// Of `-->`: a run on which the left side holds and the right side never follows.
+    UnansweredRun(Trace),
+    /// Of `E<>`, for these values of the parameters, or else for all.
+    NoState(Option<Substitution>),
+    /// Of `E[]`, for these values of the parameters, or else for all.
+    NoRun(Option<Substitution>),
+    /// Of `bounds`: no run enters the first condition and then reaches the second.
+    NothingToMeasure,
+}
+
+/// What a verdict rests on, or what else its reader should know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remark {
+    IgnoresZenoCycles,
+    /// Every path ends in a Zeno cycle, so a claim about all runs says nothing.
+    NoRunAtAll,
+    NoInitialState,
+    ShownByWidening,
+    /// The cycle of the trace can go on for ever, but perhaps not with the delays that are shown.
+    AperiodicCycle,
+    /// The trace shows why the bounds have no upper end.
+    NoGreatestTime,
+    BoundsOverAllParameters,
+}
+
+impl Answer {
+    /// The run that shows the verdict, if there is one.
+    pub fn trace(&self) -> Option<&Trace> {
+        match &self.verdict {
+            Verdict::Holds(Proof::Example(trace))
+            | Verdict::Fails(
+                Refutation::ViolatingState(trace)
+                | Refutation::AvoidingRun(trace)
+                | Refutation::UnansweredRun(trace),
+            ) => Some(trace),
+            Verdict::Holds(Proof::Measured { endless_run, .. }) => endless_run.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The values of the symbolic parameters that the evidence is for.
+    pub fn parameters(&self) -> Option<&Substitution> {
+        match &self.verdict {
+            Verdict::Fails(Refutation::NoState(values) | Refutation::NoRun(values)) => {
+                values.as_ref()
+            }
+            _ => self.trace().map(|trace| &trace.parameters),
+        }
+    }
+
+    pub fn measure(&self) -> Option<&Measure> {
+        match &self.verdict {
+            Verdict::Holds(Proof::Measured { measure, .. }) => Some(measure),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -17,7 +17,7 @@ use tmcrl_term::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, s
 
 use super::domain::{Domain, Forward, Pieces, Set, Union};
 use super::lu_bounds::{LuBound, LuBounds};
-use super::{End, Interval, Stop};
+use super::{Abort, End, Interval, Stop, Unsupported};
 
 const MOST_CUBES: usize = 256;
 const REMEMBERED_SAMPLES: usize = 100_000;
@@ -85,7 +85,7 @@ impl<'a> Polyhedra<'a> {
     }
 
     /// The values of the parameters for which `set` is not empty.
-    pub fn parameter_values(&self, set: &Term) -> Result<Term, Stop> {
+    pub fn parameter_values(&self, set: &Term) -> Result<Term, Abort> {
         Ok(minimise(
             self.prover,
             &self
@@ -153,7 +153,7 @@ impl<'a> Polyhedra<'a> {
         moved.apply(set).and(&Term::all(admitted))
     }
 
-    fn without(&self, var: &Var, condition: &Term) -> Result<Term, Stop> {
+    fn without(&self, var: &Var, condition: &Term) -> Result<Term, Abort> {
         Ok(self.prover.exists(from_ref(var), condition)?)
     }
 
@@ -163,7 +163,7 @@ impl<'a> Polyhedra<'a> {
         clock: RealId,
         lu_bound: LuBound,
         into: &mut Vec<Term>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let var = &self.model.reals[clock].var;
         if lu_bound == LuBound::LEAST {
             let former = &self.former[clock];
@@ -210,7 +210,7 @@ impl Forward for Polyhedra<'_> {
         )]
     }
 
-    fn restrict(&self, set: &mut [Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop> {
+    fn restrict(&self, set: &mut [Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Abort> {
         Ok(self.narrow(set, &self.conjunction(bounds, slots)))
     }
 
@@ -218,7 +218,7 @@ impl Forward for Polyhedra<'_> {
         Stop::at_fault(fault, &set[0], self.prover)
     }
 
-    fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
+    fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Abort> {
         let values = self.new_values(step);
         let reals = &self.model.reals;
         let renaming: Substitution = values
@@ -242,7 +242,7 @@ impl Domain for Polyhedra<'_> {
         1
     }
 
-    fn minus(&self, set: &[Term], other: &[Term], into: &mut Union<Self>) -> Result<(), Stop> {
+    fn minus(&self, set: &[Term], other: &[Term], into: &mut Union<Self>) -> Result<(), Abort> {
         let mut rest = set.to_vec();
         if self.narrow(&mut rest, &other[0].not()) {
             into.push(rest);
@@ -250,13 +250,13 @@ impl Domain for Polyhedra<'_> {
         Ok(())
     }
 
-    fn satisfies(&self, set: &[Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Stop> {
+    fn satisfies(&self, set: &[Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Abort> {
         Ok(self
             .prover
             .entails(&set[0], &self.conjunction(bounds, slots)))
     }
 
-    fn reset(&self, set: &mut [Term], clock: RealId) -> Result<(), Stop> {
+    fn reset(&self, set: &mut [Term], clock: RealId) -> Result<(), Abort> {
         let var = &self.model.reals[clock].var;
         set[0] = self
             .without(var, &set[0])?
@@ -264,7 +264,7 @@ impl Domain for Polyhedra<'_> {
         Ok(())
     }
 
-    fn future(&self, set: &mut [Term]) -> Result<(), Stop> {
+    fn future(&self, set: &mut [Term]) -> Result<(), Abort> {
         let later = self.without(
             &self.delay,
             &self.shifted(&set[0], &self.delay.term().negated()),
@@ -278,7 +278,7 @@ impl Domain for Polyhedra<'_> {
         set: &mut [Term],
         lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let is_stuck = |term: &Term| {
             term.as_call().is_some() && term.sort().is_numeric() && !term.has_variables()
         };
@@ -332,7 +332,7 @@ impl Domain for Polyhedra<'_> {
         set: &mut [Term],
         bounds: &[Bound],
         step: &Step,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         let values = self.new_values(step).into_iter();
         let values: Substitution = values
             .map(|(real, value)| (self.model.reals[real].var.clone(), value))
@@ -340,7 +340,7 @@ impl Domain for Polyhedra<'_> {
         Ok(self.narrow(set, &values.apply(&self.conjunction(bounds, &step.target))))
     }
 
-    fn intersect(&self, set: &mut [Term], other: &[Term]) -> Result<bool, Stop> {
+    fn intersect(&self, set: &mut [Term], other: &[Term]) -> Result<bool, Abort> {
         Ok(self.narrow(set, &other[0]))
     }
 
@@ -350,17 +350,17 @@ impl Domain for Polyhedra<'_> {
                 && self.prover.entails(&other[0].and(&self.focus()), &set[0])
     }
 
-    fn forget_choices(&self, set: &mut [Term]) -> Result<(), Stop> {
+    fn forget_choices(&self, set: &mut [Term]) -> Result<(), Abort> {
         set[0] = self.prover.exists(&self.model.choices, &set[0])?;
         Ok(())
     }
 
-    fn past(&self, set: &mut [Term]) -> Result<(), Stop> {
+    fn past(&self, set: &mut [Term]) -> Result<(), Abort> {
         set[0] = self.without(&self.delay, &self.shifted(&set[0], &self.delay.term()))?;
         Ok(())
     }
 
-    fn strict_past(&self, set: &mut [Term]) -> Result<bool, Stop> {
+    fn strict_past(&self, set: &mut [Term]) -> Result<bool, Abort> {
         let delay = self.delay.term();
         set[0] = self.without(
             &self.delay,
@@ -371,7 +371,7 @@ impl Domain for Polyhedra<'_> {
         Ok(!self.prover.refutes(&set[0]))
     }
 
-    fn strict_future(&self, set: &mut [Term]) -> Result<bool, Stop> {
+    fn strict_future(&self, set: &mut [Term]) -> Result<bool, Abort> {
         let delay = self.delay.term();
         let earlier = self.shifted(&set[0], &delay.negated());
         set[0] = self.without(&self.delay, &earlier.and(&Term::zero().below(&delay)))?;
@@ -382,7 +382,7 @@ impl Domain for Polyhedra<'_> {
         set[0].clone()
     }
 
-    fn range(&self, set: &[Term], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop> {
+    fn range(&self, set: &[Term], plus: RealId, minus: Option<RealId>) -> Result<Interval, Abort> {
         let value = Var::new("value", Sort::Real);
         let difference = self
             .model
@@ -398,10 +398,7 @@ impl Domain for Polyhedra<'_> {
             .collect();
         let shadow = self.prover.exists(&others, &tied)?;
         if let Some(rate) = shadow.rate() {
-            return Err(Stop::Undecided(format!(
-                "the times depend on `{}`, which needs a value",
-                rate.name
-            )));
+            return Err(Unsupported::SymbolicRate(rate.name.to_string()).into());
         }
         let cubes = self
             .prover
@@ -440,10 +437,10 @@ fn is_false_at(literal: &Term, point: &Substitution) -> bool {
 }
 
 /// The least interval around a conjunction that has no variable but `var`.
-fn interval(var: &Var, cube: &Term) -> Result<Interval, Stop> {
+fn interval(var: &Var, cube: &Term) -> Result<Interval, Abort> {
     let mut ends: [Option<End>; 2] = [None, None];
     for literal in cube.conjuncts() {
-        let unreadable = || Stop::from(Obstacle::Term(literal.clone()));
+        let unreadable = || Abort::from(Obstacle::Term(literal.clone()));
         let Node::Compare(sum, signs) = literal.node() else {
             return Err(unreadable());
         };

@@ -2,7 +2,7 @@
 //!
 //! A state is slots with a set of valuations: those on entry and all that waiting leads to.
 
-use std::ops::Deref;
+use std::ops::{ControlFlow, Deref};
 
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
@@ -12,7 +12,7 @@ use super::domain::{Domain, Forward, Set, Union};
 use super::lu_bounds::{LuBound, LuBounds};
 use super::observer::{Observer, Phase, Reaction};
 use super::relevance::Irrelevant;
-use super::{Precision, Stop};
+use super::{Abort, Precision};
 
 /// A model in one domain: all that a search needs.
 pub struct Space<'a, D> {
@@ -176,10 +176,20 @@ pub struct Move<'a, C> {
     pub set: &'a mut [C],
 }
 
-pub type Visit<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>) -> Result<(), Stop>;
+/// Is shown each successor, until it breaks.
+pub type Visit<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>) -> Result<ControlFlow<()>, Abort>;
 
-/// What a visitor returns to be shown no more successors. Its caller knows why, and drops it.
-pub const NO_FURTHER: Stop = Stop::Undecided(String::new());
+/// Why the stepper is to offer no further step.
+enum Exit {
+    Break,
+    Abort(Abort),
+}
+
+impl<Error: Into<Abort>> From<Error> for Exit {
+    fn from(error: Error) -> Self {
+        Self::Abort(error.into())
+    }
+}
 
 impl<'a, D: Forward> Dynamics<'a, D> {
     /// The same in another domain.
@@ -213,11 +223,11 @@ impl<'a, D: Forward> Dynamics<'a, D> {
         &self,
         source: Option<&State<'_, D>>,
         Moving { step, moved, spare }: &mut Moving<D::Cell>,
-        mut visit: impl FnMut(Move<'_, D::Cell>) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
+        mut visit: impl FnMut(Move<'_, D::Cell>) -> Result<ControlFlow<()>, Abort>,
+    ) -> Result<ControlFlow<()>, Abort> {
         let origin;
         let set = match source {
-            Some(State { is_stuck: true, .. }) => return Ok(()),
+            Some(State { is_stuck: true, .. }) => return Ok(ControlFlow::Continue(())),
             Some(source) => source.set,
             None => {
                 origin = self.domain.origin();
@@ -225,7 +235,7 @@ impl<'a, D: Forward> Dynamics<'a, D> {
             }
         };
         let mut steps = 0;
-        self.stepper.each(
+        let outcome = self.stepper.each(
             source.map(|source| source.slots),
             step,
             &mut |step: &mut Step| {
@@ -249,16 +259,24 @@ impl<'a, D: Forward> Dynamics<'a, D> {
                     }
                     self.irrelevant.forget(&mut step.target);
                     self.domain.update(moved, step, spare)?;
-                    visit(Move {
+                    let taken = Move {
                         step,
                         step_number: steps - 1,
                         case,
                         set: moved,
-                    })?;
+                    };
+                    if visit(taken)?.is_break() {
+                        return Err(Exit::Break);
+                    }
                 }
                 Ok(())
             },
-        )
+        );
+        match outcome {
+            Ok(()) => Ok(ControlFlow::Continue(())),
+            Err(Exit::Break) => Ok(ControlFlow::Break(())),
+            Err(Exit::Abort(abort)) => Err(abort),
+        }
     }
 }
 
@@ -269,7 +287,7 @@ impl<D: Domain> Dynamics<'_, D> {
         source: Option<&State<'_, D>>,
         Scratch { moving, waiting }: &mut Scratch<D>,
         visit: Visit<'_, D>,
-    ) -> Result<(), Stop> {
+    ) -> Result<ControlFlow<()>, Abort> {
         self.each_move(source, moving, |own| self.arrivals(own, waiting, visit))
     }
 
@@ -288,7 +306,7 @@ impl<D: Domain> Dynamics<'_, D> {
             stays,
         }: &mut Waiting<D::Cell>,
         visit: Visit<'_, D>,
-    ) -> Result<(), Stop> {
+    ) -> Result<ControlFlow<()>, Abort> {
         let Some(observer) = self.observer else {
             return self.settle(
                 Way {
@@ -318,11 +336,13 @@ impl<D: Domain> Dynamics<'_, D> {
                         case,
                         reaction: Some((reaction, bounds)),
                     };
-                    self.settle(way, seen, stays, visit)?;
+                    if self.settle(way, seen, stays, visit)?.is_break() {
+                        return Ok(ControlFlow::Break(()));
+                    }
                 }
             }
         }
-        Ok(())
+        Ok(ControlFlow::Continue(()))
     }
 
     /// Holds the valuations that a step leads to against the deadline, and lets time pass.
@@ -332,7 +352,7 @@ impl<D: Domain> Dynamics<'_, D> {
         moved: &[D::Cell],
         own: &mut Stays<D::Cell>,
         visit: Visit<'_, D>,
-    ) -> Result<(), Stop> {
+    ) -> Result<ControlFlow<()>, Abort> {
         let Stays {
             deadline,
             lu_bounds,
@@ -358,19 +378,23 @@ impl<D: Domain> Dynamics<'_, D> {
             });
         }
         self.lu_bounds.fill(slots, lu_bounds);
+        let mut flow = ControlFlow::Continue(());
         let mut arrive =
             |entry: &[D::Cell], set: &mut [D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
                 let mut piece = |set: &[D::Cell]| {
-                    visit(&Arrival {
-                        state: State {
-                            slots,
-                            set,
-                            is_stuck,
-                        },
-                        way,
-                        entry,
-                        stay,
-                    })
+                    if flow.is_continue() {
+                        flow = visit(&Arrival {
+                            state: State {
+                                slots,
+                                set,
+                                is_stuck,
+                            },
+                            way,
+                            entry,
+                            stay,
+                        })?;
+                    }
+                    Ok(())
                 };
                 if is_last {
                     piece(set)
@@ -421,13 +445,13 @@ impl<D: Domain> Dynamics<'_, D> {
         if is_in_time
             || is_stuck && is_entered && !is_last && self.precision == Precision::Simulation
         {
-            return Ok(());
+            return Ok(flow);
         }
         let in_time = self.domain.select(moved, deadline, slots)?;
         for overdue in self.domain.subtract(vec![moved.to_vec()], &in_time)? {
             arrive(&overdue, &mut overdue.clone(), None, is_stuck)?;
         }
-        Ok(())
+        Ok(flow)
     }
 
     /// All that waiting leads to from `moved`, as sets with the case of the deadline in which they end.
@@ -437,7 +461,7 @@ impl<D: Domain> Dynamics<'_, D> {
         moved: &[D::Cell],
         deadline: &Cases,
         slots: &[Value],
-    ) -> Result<Vec<(usize, Set<D>)>, Stop> {
+    ) -> Result<Vec<(usize, Set<D>)>, Abort> {
         let mut future = moved.to_vec();
         let mut stays = Vec::new();
         self.domain.future(&mut future)?;

@@ -5,7 +5,7 @@ use std::slice::from_ref;
 
 use tmcrl_model::{Cases, Condition, Overdue, Step, Timing, Value};
 
-use super::Stop;
+use super::Abort;
 use super::domain::{Domain, Set, Union};
 use super::predicate::{Criterion, STAGES, Stage};
 use super::space::Dynamics;
@@ -17,8 +17,8 @@ impl<D: Domain> Dynamics<'_, D> {
         predicate: &Criterion,
         slots: &[Value],
         set: &[D::Cell],
-    ) -> Result<Union<D>, Stop> {
-        let select = |stage: Stage, set: &[D::Cell]| -> Result<Union<D>, Stop> {
+    ) -> Result<Union<D>, Abort> {
+        let select = |stage: Stage, set: &[D::Cell]| -> Result<Union<D>, Abort> {
             match predicate.condition(stage) {
                 Condition::Test(test) if !test.holds(slots)? => Ok(Vec::new()),
                 condition => self
@@ -60,7 +60,7 @@ impl<D: Domain> Dynamics<'_, D> {
         avoided: &Criterion,
         slots: &[Value],
         start: &[D::Cell],
-    ) -> Result<Union<D>, Stop> {
+    ) -> Result<Union<D>, Abort> {
         let ahead = self.ahead(slots, start)?;
         let start = vec![start.to_vec()];
         let before = |goal: Option<&Criterion>| {
@@ -72,7 +72,7 @@ impl<D: Domain> Dynamics<'_, D> {
                 );
                 found.extend(self.before(slots, own?)?);
             }
-            Ok::<_, Stop>(found)
+            Ok::<_, Abort>(found)
         };
         let before_deadlock = || before(None);
         let before_avoided = || before(Some(avoided));
@@ -94,7 +94,7 @@ impl<D: Domain> Dynamics<'_, D> {
         goal: &Criterion,
         slots: &[Value],
         start: &[D::Cell],
-    ) -> Result<Union<D>, Stop> {
+    ) -> Result<Union<D>, Abort> {
         let domain = &self.domain;
         let ahead = self.ahead(slots, start)?;
         let mut reached = Vec::new();
@@ -115,7 +115,7 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// All that waiting leads to from `start`.
-    pub fn ahead(&self, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Stop> {
+    pub fn ahead(&self, slots: &[Value], start: &[D::Cell]) -> Result<Union<D>, Abort> {
         let mut future = start.to_vec();
         if !self.stepper.lets_time_pass(slots) {
             return Ok(vec![future]);
@@ -131,14 +131,14 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// The parts of `set` that meet the deadline.
-    pub fn in_time(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
+    pub fn in_time(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Abort> {
         let mut deadline = Cases::default();
         self.stepper.deadlines.fill(slots, &mut deadline)?;
         self.domain.select(set, &deadline, slots)
     }
 
     /// The valuations from which waiting, for no time or as the deadline allows, leads into `union`.
-    fn before(&self, slots: &[Value], mut union: Union<D>) -> Result<Union<D>, Stop> {
+    fn before(&self, slots: &[Value], mut union: Union<D>) -> Result<Union<D>, Abort> {
         if self.stepper.lets_time_pass(slots) {
             for set in union.clone() {
                 union.extend(self.domain.pasts(self.in_time(slots, &set)?)?);
@@ -148,7 +148,7 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// Whether a step is possible from some valuation of `set`, now or after waiting.
-    pub fn can_act(&self, slots: &[Value], set: &[D::Cell]) -> Result<bool, Stop> {
+    pub fn can_act(&self, slots: &[Value], set: &[D::Cell]) -> Result<bool, Abort> {
         let alive = self
             .domain
             .subtract(vec![set.to_vec()], &self.deadlocked(slots, set)?)?;
@@ -156,7 +156,7 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// The valuations of `set` from which no step is possible, now or after waiting.
-    fn deadlocked(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Stop> {
+    fn deadlocked(&self, slots: &[Value], set: &[D::Cell]) -> Result<Union<D>, Abort> {
         if self.stepper.has_terminated(slots) {
             return Ok(Vec::new());
         }
@@ -184,13 +184,13 @@ impl<D: Domain> Dynamics<'_, D> {
                     acting.extend((self.stepper.overdue == Overdue::Hurried).then_some(enabled));
                     dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
                 }
-                Ok::<(), Stop>(())
+                Ok::<(), Abort>(())
             })?;
         Ok(dead)
     }
 
     /// Valuations at which a step's guard holds and its target accepts it, with all those of `set`.
-    fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Stop> {
+    fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Abort> {
         let mut parts = self.domain.select(set, &step.guard, &step.source)?;
         if parts.is_empty()
             || !self
@@ -223,7 +223,7 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// The valuations of `union` from which any time can pass.
-    fn endless(&self, slots: &[Value], union: Union<D>) -> Result<Union<D>, Stop> {
+    fn endless(&self, slots: &[Value], union: Union<D>) -> Result<Union<D>, Abort> {
         let mut endless = Vec::new();
         for set in union
             .into_iter()
@@ -244,7 +244,7 @@ impl<D: Domain> Dynamics<'_, D> {
 
     /// The valuations of `dead` at which time can pass, either for ever or up to a last instant.
     /// Under a deadline such as `x < 5` there is no last instant, so all of it counts as a timelock.
-    fn unlocked(&self, slots: &[Value], dead: &[Set<D>]) -> Result<Union<D>, Stop> {
+    fn unlocked(&self, slots: &[Value], dead: &[Set<D>]) -> Result<Union<D>, Abort> {
         if self.stepper.timing == Timing::Untimed {
             return Ok(dead.to_vec());
         }
@@ -265,8 +265,8 @@ impl<D: Domain> Dynamics<'_, D> {
 /// Applies `operation` to each set, and keeps those that it does not empty.
 fn moved<C>(
     union: Vec<Vec<C>>,
-    operation: impl Fn(&mut [C]) -> Result<bool, Stop>,
-) -> Result<Vec<Vec<C>>, Stop> {
+    operation: impl Fn(&mut [C]) -> Result<bool, Abort>,
+) -> Result<Vec<Vec<C>>, Abort> {
     let mut kept = Vec::new();
     for mut set in union {
         if operation(&mut set)? {

@@ -2,9 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use tmcrl_base::Exhaustion;
 use tmcrl_term::logic::Prover;
 
-use super::{Figures, Limits, Method, Stop};
+use super::{Figures, GaveUp, Limits, Method, Stop};
 
 const BETWEEN_REPORTS: Duration = Duration::from_millis(200);
 /// Polyhedra need not converge, so without a limit of the user's the prover's work is bounded.
@@ -24,7 +25,7 @@ pub struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     pub fn new(limits: &'a Limits, prover: &'a Prover) -> Self {
-        let is_unlimited = limits.states.is_none() && limits.deadline.is_none();
+        let is_unlimited = !limits.bounds_effort();
         Self {
             limits,
             prover,
@@ -45,22 +46,16 @@ impl<'a> Watch<'a> {
         self.limits
     }
 
-    pub fn limited_to(&self, states: u64) -> Limits {
-        Limits {
-            states: Some(states),
-            ..self.limits.clone()
-        }
-    }
-
     /// Whether a search that has stored this many states may store another.
     pub fn admit(&self, stored: usize) -> Result<(), Stop> {
         let most = self
             .limits
+            .budget
             .states
             .unwrap_or(u64::MAX)
             .min(u64::from(u32::MAX) - 1);
         if stored as u64 >= most {
-            Err(Stop::States(most))
+            Err(Stop::Exhausted(Exhaustion::States(most)))
         } else {
             Ok(())
         }
@@ -80,15 +75,11 @@ impl<'a> Watch<'a> {
             self.reported = now;
             progress(&figures);
         }
-        self.limits.check_time()?;
-        match self.limits {
-            Limits { bytes: Some(most), .. } if figures.bytes > *most => Err(Stop::Memory(*most)),
-            _ if self.last_work.is_some_and(|last| self.prover.work() > last) => Err(Stop::Undecided(
-                "the search still finds new states, and may never end; give symbolic parameters \
-                 values, or search further with `--time-limit` or `--max-states`"
-                    .to_owned(),
-            )),
-            _ => Ok(()),
+        self.limits.poll()?;
+        self.limits.budget.admit(0, figures.bytes)?;
+        if self.last_work.is_some_and(|last| self.prover.work() > last) {
+            return Err(GaveUp::Divergence.into());
         }
+        Ok(())
     }
 }

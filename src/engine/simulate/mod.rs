@@ -16,7 +16,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Moves, Point, Step, Taken, Value};
 use tmcrl_term::logic::{Prover, Term};
 
-use crate::reach::Stop;
+use crate::reach::{GaveUp, Stop};
 
 /// The steps that one state may have.
 const MOST_STEPS: usize = 100_000;
@@ -54,9 +54,7 @@ fn steps(moves: &Moves<'_>, source: Option<&[Value]>) -> Result<Vec<Step>, Stop>
     let mut steps = Vec::new();
     moves.each(source, &mut Step::default(), &mut |step| {
         if steps.len() == MOST_STEPS {
-            return Err(Stop::Undecided(format!(
-                "a state has more than {MOST_STEPS} steps"
-            )));
+            return Err(Stop::GaveUp(GaveUp::Steps(MOST_STEPS)));
         }
         steps.push(step.clone());
         Ok(())

@@ -1,13 +1,14 @@
 //! Random runs, and the ways in which they end.
 
 use rustc_hash::FxHashSet;
+use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Scalar;
 use tmcrl_model::Ending;
 use tmcrl_term::logic::{Spell, Term};
 
 use super::window::end;
 use super::{Offer, Simulator, steps};
-use crate::reach::{Limits, Stop};
+use crate::reach::{GaveUp, Limits, Stop};
 
 /// For a run that is given neither a time nor a number of steps.
 const USUAL_STEPS: usize = 100;
@@ -58,7 +59,7 @@ impl Finish {
             Self::Zeno => {
                 format!("the run looks Zeno: its last {STALLED_STEPS} steps took next to no time")
             }
-            Self::Stopped(Stop::States(most)) => {
+            Self::Stopped(Stop::Exhausted(Exhaustion::States(most))) => {
                 format!("the run reached its limit of {most} steps")
             }
             Self::Stopped(stop) => stop.describe(spell),
@@ -77,24 +78,25 @@ impl Simulator<'_> {
         let wanted = horizon
             .steps
             .or(horizon.until.is_none().then_some(USUAL_STEPS));
-        let most = limits.states.unwrap_or(MOST_STEPS as u64);
+        let most = limits.budget.states.unwrap_or(MOST_STEPS as u64);
         let model = self.moves.model;
         let step_bytes =
             (STEP_BYTES + VALUE_BYTES * (model.shown.len() + model.reals.len())) as u64;
         for count in 0.. {
-            limits.check_time()?;
+            limits.poll()?;
             let Some(offer) = self.some_offer()? else {
                 return self.conclude();
             };
             if Some(count) == wanted {
                 break;
             } else if count as u64 == most {
-                return Err(Stop::States(most));
+                return Err(Stop::Exhausted(Exhaustion::States(most)));
             } else if let Some(bytes) = limits
+                .budget
                 .bytes
                 .filter(|bytes| count as u64 * step_bytes > *bytes)
             {
-                return Err(Stop::Memory(bytes));
+                return Err(Stop::Exhausted(Exhaustion::Bytes(bytes)));
             } else if wanted.is_none() && count % STALLED_STEPS == 0 && self.has_stalled() {
                 return Ok(Finish::Zeno);
             }
@@ -106,9 +108,7 @@ impl Simulator<'_> {
                 break;
             }
             if self.take(&offer, time.as_ref())?.is_none() {
-                return Err(Stop::Undecided(
-                    "no values were found for the choices of a step".to_owned(),
-                ));
+                return Err(GaveUp::Choices.into());
             }
         }
         Ok(Finish::Horizon)

@@ -1,5 +1,6 @@
 //! The order in which controllers are sought, and which of them is kept.
 
+use tmcrl_base::Exhaustion;
 use tmcrl_engine::reach::{Stop, Watch};
 
 use super::agenda::{Delays, Heeding, Manner};
@@ -305,7 +306,10 @@ impl Attempts<'_> {
         self.setback = Some(match result {
             Ok(value) => return Ok(Some(value)),
             // These bound one search, so another may still succeed.
-            Err(Setback::Stopped(stop @ (Stop::States(_) | Stop::Memory(_)))) => {
+            Err(Setback::Stopped(
+                stop @ (Stop::Exhausted(Exhaustion::States(_))
+                | Stop::Exhausted(Exhaustion::Bytes(_))),
+            )) => {
                 self.limit = Some(stop);
                 return Ok(None);
             }

@@ -4,10 +4,11 @@
 //! the controller's own, so a belief also tells how long it has to wait for a hidden step.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_engine::reach::{Arrival, Domain, End, Scratch, Set, Space, State, Stop};
+use tmcrl_engine::reach::{Abort, Arrival, Domain, End, Restart, Scratch, Set, Space, State, Stop};
 use tmcrl_model::{Bound, Difference, EdgeId, Fraction, Timing, Value};
 
 use super::composite::{ArcId, Composite, Event, Target, VertexId};
@@ -136,20 +137,21 @@ impl<D: Domain> Tracker<'_, D> {
         self.space.model.timing == Timing::Timed
     }
 
-    pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
+    pub fn spend(&mut self, work: usize) -> Result<(), Abort> {
         self.allowance = self.allowance.checked_sub(work).ok_or_else(exhausted)?;
         Ok(())
     }
 
-    pub fn initial(&mut self) -> Result<Belief<D>, Stop> {
+    pub fn initial(&mut self) -> Result<Belief<D>, Abort> {
         let mut belief = Belief::default();
         let domain = &self.space.domain;
-        self.space
+        _ = self
+            .space
             .successors(None, &mut self.scratch, &mut |arrival| {
                 if let Target::Vertex(start) = self.composite.start {
                     belief.add(domain, start, arrival.state.set);
                 }
-                Ok(())
+                Ok(ControlFlow::Continue(()))
             })?;
         Ok(belief)
     }
@@ -159,7 +161,7 @@ impl<D: Domain> Tracker<'_, D> {
         &mut self,
         belief: &Belief<D>,
         sending: Option<&Sending>,
-    ) -> Result<Outlook<D>, Stop> {
+    ) -> Result<Outlook<D>, Abort> {
         let (meanwhile, sequels, moments) = Default::default();
         let mut outlook = Outlook {
             meanwhile,
@@ -208,8 +210,8 @@ impl<D: Domain> Tracker<'_, D> {
     }
 
     /// That the controller's clock shows at most `delay`, and at least.
-    fn bounds(&self, delay: &Rational) -> Result<[Bound; 2], Stop> {
-        let whole = |part: Rational| part.to_i64().ok_or(Stop::Overflow);
+    fn bounds(&self, delay: &Rational) -> Result<[Bound; 2], Abort> {
+        let whole = |part: Rational| part.to_i64().ok_or(Restart::Overflow);
         let numerator = whole(delay.numerator())?;
         let denominator = whole(delay.denominator())?;
         let clock = Some(self.composite.clock());
@@ -238,7 +240,7 @@ impl<D: Domain> Tracker<'_, D> {
         chosen: &dyn Fn(Event) -> bool,
         outlook: &mut Outlook<D>,
         pending: &mut Vec<(VertexId, Set<D>)>,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         let Self {
             space,
             composite,
@@ -252,14 +254,14 @@ impl<D: Domain> Tracker<'_, D> {
             is_stuck: false,
         };
         let mut moves = false;
-        space.successors(Some(&source), scratch, &mut |arrival: &Arrival<'_, D>| {
+        _ = space.successors(Some(&source), scratch, &mut |arrival: &Arrival<'_, D>| {
             let Origin {
                 arc,
                 event,
                 keeps_clock,
             } = edges[arrival.way.step.edges[0]];
             if !chosen(event) {
-                return Ok(());
+                return Ok(ControlFlow::Continue(()));
             }
             moves = true;
             let times = space.domain.range(arrival.entry, composite.clock(), None)?;
@@ -298,7 +300,7 @@ impl<D: Domain> Tracker<'_, D> {
                     }
                 }
             }
-            Ok(())
+            Ok(ControlFlow::Continue(()))
         })?;
         Ok(moves)
     }

@@ -1,8 +1,8 @@
 //! The closed loop, read back from its text and put to the core.
 
-use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_engine::reach::{self, Limits, Stop, Verdict};
+use tmcrl_base::{Exhaustion, TableIndex, Verdict};
+use tmcrl_engine::reach::{self, Stop};
 use tmcrl_model::{Condition, LocationId, Model, Question};
 use tmcrl_process::{ClaimKind, Query};
 use tmcrl_term::logic::Term;
@@ -107,20 +107,17 @@ impl<'a> Closed<'a> {
         model
     }
 
-    fn verdict(&self, model: &Model, question: &Question) -> Result<Verdict, Stop> {
+    fn verdict(&self, model: &Model, question: &Question) -> Result<reach::QueryVerdict, Stop> {
         let given = self.problem.limits;
         let cap = self
             .problem
             .composite
             .is_symbolic()
             .then_some(MOST_POLYHEDRA)
-            .filter(|_| given.states.is_none());
-        let limits = Limits {
-            states: given.states.or(cap),
-            ..given.clone()
-        };
+            .filter(|_| given.budget.states.is_none());
+        let limits = cap.map_or_else(|| given.clone(), |cap| given.with_states(cap));
         match reach::answer(model, question, &self.read.theory.prover, &limits).verdict {
-            Verdict::Unknown(Stop::States(_)) if cap.is_some() => {
+            Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_))) if cap.is_some() => {
                 Ok(Verdict::Unknown(Stop::Undecided(format!(
                     "a check of the closed loop had not ended after {MOST_POLYHEDRA} polyhedra; `--max-states` allows more"
                 ))))
@@ -132,7 +129,7 @@ impl<'a> Closed<'a> {
 
     pub fn proves(&self, model: &Model, goals: &[Question]) -> Result<bool, Stop> {
         for goal in goals {
-            if self.verdict(model, goal)? != Verdict::Holds {
+            if !self.verdict(model, goal)?.holds() {
                 return Ok(false);
             }
         }
@@ -141,7 +138,7 @@ impl<'a> Closed<'a> {
 
     fn require(&self, model: &Model, goal: &Question, what: &str) -> Result<(), Setback> {
         match self.verdict(model, goal)? {
-            Verdict::Holds => Ok(()),
+            Verdict::Holds(_) => Ok(()),
             Verdict::Fails(_) => Err(Setback::Rejected(format!(
                 "a candidate failed the check that {what}"
             ))),
@@ -187,7 +184,7 @@ impl<'a> Closed<'a> {
         for (own, question) in stated.iter().zip(&self.questions) {
             match own.need {
                 Need::Required => self.require(model, question, &format!("`{}`", own.query))?,
-                Need::Wanted if self.verdict(model, question)? == Verdict::Holds => {}
+                Need::Wanted if self.verdict(model, question)?.holds() => {}
                 _ => continue,
             }
             proof.goals.push(question.clone());

@@ -103,10 +103,7 @@ impl From<Stop> for Setback {
 
 /// Whether the user asked for this end or the plant is at fault, so that nothing else is to be tried.
 fn is_final(stop: &Stop) -> bool {
-    matches!(
-        stop,
-        Stop::States(_) | Stop::Time | Stop::Memory(_) | Stop::Interrupt
-    ) || stop.is_fault_of_data()
+    matches!(stop, Stop::Exhausted(_)) || stop.is_fault_of_data()
 }
 
 /// `plant` names a model of `spec`. Errors may point into texts that are added to `sources`.

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_engine::reach::{
-    Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch,
+    Abort, Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch,
 };
 use tmcrl_model::EdgeId;
 use tmcrl_process::Query;
@@ -121,7 +121,7 @@ impl Task for StrategyTask<'_> {
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         let Self { search, edges } = *self;
         let allowance = search.allowance;
         let tracker = Tracker {
@@ -183,7 +183,7 @@ struct Solver<'a, D: Domain> {
 pub type LinkId = (NodeId, usize);
 
 impl<D: Domain> Solver<'_, D> {
-    fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Stop> {
+    fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Abort> {
         let initial = self.tracker.initial()?;
         let Some(root) = self.locate(&initial, None) else {
             return Ok(None);
@@ -261,7 +261,7 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// Gives a node a plan that leads to no lost node, or else marks it lost.
-    fn settle(&mut self, node: NodeId, watch: &mut Watch<'_>) -> Result<(), Stop> {
+    fn settle(&mut self, node: NodeId, watch: &mut Watch<'_>) -> Result<(), Abort> {
         while !self.nodes[node].is_lost {
             watch.admit(self.nodes.len() - 1)?;
             watch.check(Figures {
@@ -328,7 +328,7 @@ impl<D: Domain> Solver<'_, D> {
         }
     }
 
-    fn try_next_decision(&mut self, id: NodeId) -> Result<(), Stop> {
+    fn try_next_decision(&mut self, id: NodeId) -> Result<(), Abort> {
         let search = self.search;
         let node = &mut self.nodes[id];
         let agenda = match &mut node.agenda {

@@ -1,9 +1,9 @@
 //! The core's check of a controlled automaton, as it reads back from its text.
 
 use indexmap::IndexMap;
-use tmcrl_base::TableIndex;
 use tmcrl_base::source::Sources;
-use tmcrl_engine::reach::{Stop, Verdict, Watch, answer_within};
+use tmcrl_base::{TableIndex, Verdict};
+use tmcrl_engine::reach::{Stop, Watch, answer_within};
 use tmcrl_front::automata;
 use tmcrl_model::{ComponentId, Fault, LocationId, Model, Question};
 use tmcrl_process::{Atom, Query};
@@ -23,7 +23,7 @@ impl Controlled {
     pub(super) fn confirm(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<(), Stop> {
         let (model, scale) = self.read_back()?;
         match answer_within(&model, &self.safety(&model, scale), prover, watch).verdict {
-            Verdict::Holds => Ok(()),
+            Verdict::Holds(_) => Ok(()),
             Verdict::Fails(_) => Err(unconfirmed(
                 "a forbidden state or a new timelock can be reached",
             )),

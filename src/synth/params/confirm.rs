@@ -1,8 +1,9 @@
 //! Has the search that `check` uses go over a region again.
 
 use indexmap::IndexSet;
+use tmcrl_base::Verdict;
 use tmcrl_base::number::Signs;
-use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, Stop, Verdict, tidy};
+use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, Stop, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
@@ -70,7 +71,7 @@ fn agreement(answer: Answer, should_hold: bool) -> Result<Option<Method>, Stop> 
     match answer.verdict {
         Verdict::Unknown(stop) if stop.is_fault_of_data() => Err(stop),
         Verdict::Unknown(_) => Ok(None),
-        verdict if (verdict == Verdict::Holds) == should_hold => Ok(Some(answer.method)),
+        verdict if verdict.holds() == should_hold => Ok(Some(answer.method)),
         _ => Err(Stop::Undecided(
             "the region that was found did not pass its check, which is a fault of tmcrl"
                 .to_owned(),

@@ -1,8 +1,9 @@
 //! The ends of the undecided values of a single parameter. A search that closes in on one, such as
 //! a delay of zero, never gets there, though the claim is often plain at that very value.
 
+use tmcrl_base::Verdict;
 use tmcrl_base::number::Signs;
-use tmcrl_engine::reach::{Limits, Split, Verdict, tidy};
+use tmcrl_engine::reach::{Limits, Split, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Term};
 
@@ -44,7 +45,7 @@ pub fn decide(
         };
         let end = var.term().equals(&point.apply(&var.term()));
         match answer_at(&point, model, question, prover, SPARE_WORK, &limits).verdict {
-            Verdict::Holds => split.holds = split.holds.or(&end),
+            Verdict::Holds(_) => split.holds = split.holds.or(&end),
             Verdict::Fails(_) => split.fails = split.fails.or(&end),
             Verdict::Unknown(_) => {}
         }

@@ -44,7 +44,10 @@ pub fn region(
     let prover = assuming(prover, within);
     let mut split = reach::split(model, question, &prover, &sparing(limits));
     let limits = &sparing(limits);
-    if matches!(split.stop, Some(Stop::Undecided(_))) {
+    if matches!(
+        split.stop,
+        Some(Stop::GaveUp(_) | Stop::Unsupported(_) | Stop::PossibleFault(_))
+    ) {
         ends::decide(model, question, &prover, &mut split, limits);
     }
     let (holds, fails, stop, confirmation) =
@@ -124,10 +127,9 @@ pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
 
 fn sparing(limits: &Limits) -> Limits {
     let earlier = |end: Instant| end - end.saturating_duration_since(Instant::now()) / SPARED_SHARE;
-    Limits {
-        deadline: limits.deadline.map(earlier),
-        ..limits.clone()
-    }
+    let mut sparing = limits.clone();
+    sparing.budget.deadline = limits.budget.deadline.map(earlier);
+    sparing
 }
 
 pub fn assuming(prover: &Prover, condition: &Term) -> Prover {

@@ -11,9 +11,10 @@ mod verify;
 use std::collections::BTreeSet;
 
 pub use constraint::Constraint;
+use tmcrl_base::Verdict;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_engine::reach::{Limits, Stop, Verdict};
+use tmcrl_engine::reach::{Limits, Refutation, Stop};
 use tmcrl_front::net::{Net, Place, PlaceId, TransitionId};
 use tmcrl_model::{Model, Trace, Value};
 use tmcrl_term::logic::Prover;
@@ -95,7 +96,7 @@ pub fn synthesise(
     let core = Core { prover, limits };
     let answer = core.supervised(&net, &places, uncontrollable);
     let searched = match (answer.verdict, inadmissible.first()) {
-        (Verdict::Holds, _) => Some(Ok(answer.figures.discrete_states)),
+        (Verdict::Holds(_), _) => Some(Ok(answer.figures.discrete_states)),
         (Verdict::Unknown(stop), None) if stop.is_fault_of_data() => {
             return Ok(Outcome::Faulty(stop));
         }
@@ -138,8 +139,8 @@ fn refute(
     {
         for &(constraint, _) in inadmissible {
             let (model, answer) = core.left_alone(net, constraint, uncontrollable);
-            match (answer.verdict, answer.trace) {
-                (Verdict::Fails(_), Some(trace)) => {
+            match answer.verdict {
+                Verdict::Fails(Refutation::ViolatingState(trace)) => {
                     let constraint = constraint.clone();
                     let ignores_time = plant.is_timed() && !net.is_timed();
                     return Outcome::Defeated {
@@ -149,7 +150,7 @@ fn refute(
                         ignores_time,
                     };
                 }
-                (Verdict::Unknown(own), _) => stop = stop.or(Some(own)),
+                Verdict::Unknown(reason) => stop = stop.or(Some(reason)),
                 _ => {}
             }
         }

@@ -33,10 +33,7 @@ impl Problem {
 
     fn solve(&self) -> Outcome {
         let constraints = [self.constraint.clone()];
-        let limits = Limits {
-            states: Some(500),
-            ..Limits::default()
-        };
+        let limits = Limits::default().with_states(500);
         synthesise(
             &self.net,
             &constraints,

@@ -24,10 +24,9 @@ pub struct Core<'a> {
 impl Core<'_> {
     /// Whether `condition` holds in every state.
     fn always(&self, model: &Model, condition: Term) -> Answer {
-        let limits = Limits {
-            states: self.limits.states.or(Some(MOST_STATES)),
-            ..self.limits.clone()
-        };
+        let limits = self
+            .limits
+            .with_states(self.limits.budget.states.unwrap_or(MOST_STATES));
         reach::answer(
             model,
             &plainly(Query::Invariantly(condition)),

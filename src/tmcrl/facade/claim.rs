@@ -42,7 +42,7 @@ pub(super) enum Evidence {
 
 impl Evidence {
     pub(super) fn of_limits(errors: Vec<Diagnostic>) -> Result<Self, Vec<Diagnostic>> {
-        outgrown(errors).map(|reason| Finding::from(found::Verdict::Unknown(reason)).into())
+        outgrown(errors).map(|reason| Finding::from(found::StatedVerdict::Unknown(reason)).into())
     }
 }
 
@@ -60,7 +60,7 @@ impl From<Abandoned> for Evidence {
         });
         Finding {
             search,
-            ..found::Verdict::Unknown(abandoned.reason()).into()
+            ..found::StatedVerdict::Unknown(abandoned.reason()).into()
         }
         .into()
     }
@@ -74,10 +74,10 @@ impl Claim {
 
     /// The answer. A query for `bounds` or a `share` holds if it has a value.
     pub fn verdict(&self) -> Verdict {
-        let of_search = |verdict: &found::Verdict| match verdict {
-            found::Verdict::Holds => Verdict::Holds,
-            found::Verdict::Fails(_) => Verdict::Fails,
-            found::Verdict::Unknown(_) => Verdict::Unknown,
+        let of_search = |verdict: &found::StatedVerdict| match verdict {
+            found::StatedVerdict::Holds(()) => Verdict::Holds,
+            found::StatedVerdict::Fails(_) => Verdict::Fails,
+            found::StatedVerdict::Unknown(_) => Verdict::Unknown,
         };
         match &self.evidence {
             Evidence::Proof(algebra::Verdict::Holds(_)) => Verdict::Holds,
@@ -94,8 +94,8 @@ impl Claim {
             Evidence::Proof(algebra::Verdict::Holds(_)) => None,
             Evidence::Proof(algebra::Verdict::Fails(witness)) => Some(&witness.reason),
             Evidence::Proof(algebra::Verdict::Unknown(reason)) => Some(reason),
-            Evidence::Search(answered) => answered.finding.verdict.reason(),
-            Evidence::Comparison(compared) => compared.finding.verdict.reason(),
+            Evidence::Search(answered) => answered.finding.reason(),
+            Evidence::Comparison(compared) => compared.finding.reason(),
         }
     }
 

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_report::search::reason;
 
@@ -125,16 +126,8 @@ pub(super) fn outgrown(errors: Vec<Diagnostic>) -> Result<String, Vec<Diagnostic
 
 /// Whether work of this size may go on.
 pub(super) fn admit(limits: &reach::Limits, figures: reach::Figures) -> Result<(), Stop> {
-    limits.check_time()?;
-    match *limits {
-        reach::Limits {
-            states: Some(most), ..
-        } if figures.states > most => Err(Stop::States(most)),
-        reach::Limits {
-            bytes: Some(most), ..
-        } if figures.bytes > most => Err(Stop::Memory(most)),
-        _ => Ok(()),
-    }
+    limits.poll()?;
+    Ok(limits.budget.admit(figures.states, figures.bytes)?)
 }
 
 /// The time that work gets to notice a limit itself, and so to report exactly how far it came.
@@ -193,7 +186,7 @@ impl Supervisor {
 
     fn exhaustion(&self) -> Option<Stop> {
         let is_exhausted = self.limits.watches_machine && Limits::is_machine_full();
-        is_exhausted.then(|| Stop::Undecided("the machine is running out of memory".to_owned()))
+        is_exhausted.then_some(Stop::Exhausted(Exhaustion::MachineMemory))
     }
 
     /// Other processes could no longer tell which search this one is making, so the run ends.
@@ -273,10 +266,13 @@ impl Supervisor {
         let threads = self.threads;
         let cluster = self.cluster.clone();
         reach::Limits {
-            states,
-            deadline,
-            bytes: memory,
-            interrupt,
+            budget: Budget {
+                states,
+                deadline,
+                bytes: memory,
+                interrupt,
+                ..Budget::default()
+            },
             progress: None,
             threads,
             cluster,
@@ -320,6 +316,7 @@ mod tests {
                 ..Default::default()
             });
             limits
+                .budget
                 .interrupt
                 .as_ref()
                 .unwrap()
@@ -331,7 +328,7 @@ mod tests {
         };
         assert_eq!(
             (stop, figures.map(|figures| figures.states)),
-            (Stop::Interrupt, Some(7))
+            (Stop::Exhausted(Exhaustion::Interrupt), Some(7))
         );
         drop(release);
     }

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use tmcrl_algebra::Theory;
+use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
 use tmcrl_engine::reach::{self, Limits, Stop};
 use tmcrl_model::{Fault, Model, Question};
 use tmcrl_process::{self as spec, Expr, Query, Spec};
-use tmcrl_report::query::{Finding, Verdict};
+use tmcrl_report::query::{Finding, StatedVerdict};
 
 use super::system::{Subject, System, messages};
 use super::{CheckOptions, Message, Trace, hosts, on_deep_stack};
@@ -102,7 +103,7 @@ fn search(
     let prover = &system.theory.prover;
     let answer = reach::answer(model, question, prover, limits);
     let mut fault = None;
-    if let reach::Verdict::Unknown(stop) = &answer.verdict {
+    if let Verdict::Unknown(stop) = &answer.verdict {
         stop.or_input_error()?;
         if let Stop::Fault(Fault::Data(diagnostic)) = stop {
             fault = diagnostic
@@ -118,38 +119,24 @@ fn search(
             .cloned()
             .chain(hosts::remark(limits, &answer.figures)),
     );
-    let seeks_a_run = matches!(
-        question.query,
-        Query::Possibly(_) | Query::PossiblyAlways(_)
-    );
-    Ok(match answer.trace {
-        // Where the run that was sought is missing, the trace only says for which values.
-        Some(_) if seeks_a_run && finding.verdict != Verdict::Holds => Answered {
-            fault,
-            ..Finding {
-                run: None,
-                ..finding
-            }
-            .into()
-        },
-        trace => {
-            let trace = trace.map(|trace| Trace::answering(question, system, &trace));
-            Answered {
-                finding,
-                trace,
-                fault,
-            }
-        }
+    let trace = answer
+        .trace()
+        .map(|trace| Trace::answering(question, system, trace));
+    Ok(Answered {
+        finding,
+        trace,
+        fault,
     })
 }
 
 /// A claim fails if it does under any loss, and holds only if it does under each.
 fn worst(whole: Answered, by_port: Vec<(String, Answered)>) -> Answered {
-    let first =
-        |test: fn(&Verdict) -> bool| by_port.iter().find(|(_, own)| test(&own.finding.verdict));
+    let first = |test: fn(&StatedVerdict) -> bool| {
+        by_port.iter().find(|(_, own)| test(&own.finding.verdict))
+    };
     let failing = first(|verdict| matches!(verdict, Verdict::Fails(_)));
     let open = first(|verdict| matches!(verdict, Verdict::Unknown(_)));
-    let mut result = match failing.or(open.filter(|_| whole.finding.verdict == Verdict::Holds)) {
+    let mut result = match failing.or(open.filter(|_| whole.finding.verdict.holds())) {
         Some((port, own)) => {
             let mut own = own.clone();
             if let Verdict::Fails(reason) | Verdict::Unknown(reason) = &mut own.finding.verdict {

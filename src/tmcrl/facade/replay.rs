@@ -4,12 +4,13 @@ use std::io::Read;
 
 use indexmap::IndexSet;
 use tmcrl_algebra::Theory;
+use tmcrl_base::Verdict;
 use tmcrl_base::source::decode;
 use tmcrl_base::source::limits::FILE_BYTES;
 use tmcrl_base::source::{FileId, counted};
 use tmcrl_engine::simulate::{Replayed, log, replay};
 use tmcrl_process as spec;
-use tmcrl_report::query::{Finding, Verdict};
+use tmcrl_report::query::Finding;
 use tmcrl_syntax::Expr;
 
 use super::claim::Evidence;
@@ -69,7 +70,7 @@ impl Specification {
                     );
                     Finding {
                         remarks: vec![remark],
-                        ..Verdict::Holds.into()
+                        ..Verdict::Holds(()).into()
                     }
                 }
                 Replayed::Fails(reason) => Verdict::Fails(reason).into(),

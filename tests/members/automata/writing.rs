@@ -80,13 +80,7 @@ fn assert_runs_replay(from: &System, onto: &System, factor: &Scalar, text: &str)
             .retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
         trace.events.iter_mut().for_each(|event| event.lost.clear());
         let csv = from.csv(&trace);
-        let outcome = onto.replay(
-            &csv,
-            &Limits {
-                states: Some(30),
-                ..Limits::default()
-            },
-        );
+        let outcome = onto.replay(&csv, &Limits::default().with_states(30));
         assert!(
             !matches!(outcome, Replayed::Fails(_)),
             "{outcome:?}\n{csv}\n{text}"

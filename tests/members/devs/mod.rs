@@ -8,7 +8,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tmcrl_algebra::{Speller, Theory, timed_model};
-use tmcrl_engine::reach::{self, End, Limits, Measure, Verdict};
+use tmcrl_base::Verdict;
+use tmcrl_engine::reach::{self, End, Limits, Measure};
 use tmcrl_oracle::load;
 use tmcrl_process::ClaimKind;
 use tmcrl_syntax::print;
@@ -44,10 +45,7 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
             &model,
             &question,
             &theory.prover,
-            &Limits {
-                states: Some(3_000),
-                ..Limits::default()
-            },
+            &Limits::default().with_states(3_000),
         );
         let end = |end: &Option<End>, [closed, open]: [&'static str; 2]| match end {
             Some(end) => (
@@ -56,14 +54,14 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
             ),
             None => ("inf".to_owned(), open),
         };
-        let text = match (answer.verdict, answer.measure) {
+        let text = match (&answer.verdict, answer.measure().cloned()) {
             (Verdict::Unknown(stop), _) => {
                 format!("unknown: {}", stop.describe(&mut |term| speller.text(term)))
             }
             (Verdict::Fails(_), _) => "fails".to_owned(),
-            (Verdict::Holds, None) => "holds".to_owned(),
-            (Verdict::Holds, Some(Measure::Share(share))) => speller.text(&share),
-            (Verdict::Holds, Some(Measure::Bounds(interval))) => {
+            (Verdict::Holds(_), None) => "holds".to_owned(),
+            (Verdict::Holds(_), Some(Measure::Share(share))) => speller.text(&share),
+            (Verdict::Holds(_), Some(Measure::Bounds(interval))) => {
                 let (low, opening) = end(&interval.low, ["[", "("]);
                 let (high, closing) = end(&interval.high, ["]", ")"]);
                 format!("{opening}{low}, {high}{closing}")

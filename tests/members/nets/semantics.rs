@@ -12,10 +12,7 @@ use tmcrl_oracle::nets::{Features, Time, firings, parse, random_net, shown};
 use tmcrl_term::logic::{Prover, Term};
 
 fn found(net: &Net, model: &Model, precision: Precision) -> BTreeSet<Firing> {
-    let limits = Limits {
-        states: Some(20_000),
-        ..Limits::default()
-    };
+    let limits = Limits::default().with_states(20_000);
     let exploration = reach::explore(
         model,
         &Prover::new(Term::truth(true), None),
@@ -139,10 +136,7 @@ fn only_timed_transitions_cost_a_clock() {
 #[test]
 fn the_clock_of_a_disabled_transition_tells_no_states_apart() {
     let net = parse("pl p (1)\npl r (2)\ntr once [0,1] p r?-3 -> q\ntr tick [1,1] q r -> q r");
-    let limits = Limits {
-        states: Some(10),
-        ..Limits::default()
-    };
+    let limits = Limits::default().with_states(10);
     let found = reach::explore(
         &net.lower(&[]),
         &Prover::new(Term::truth(true), None),

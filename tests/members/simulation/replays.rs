@@ -142,13 +142,7 @@ fn each_logged_event_of_a_synchronisation_stands_for_one_of_its_own() {
 fn endless_hidden_steps_reach_the_bound_unless_they_are_logged() {
     let system = spec("act a: Int  proc P(n: Int) = tau . P(n + 1) + a(n) . P(n)  init P(0)");
     assert_eq!(replay(&system, "0;tau 1;tau 1;a(2)"), Replayed::Holds);
-    let outcome = system.replay(
-        "time,action\n0,a(-1)",
-        &Limits {
-            states: Some(50),
-            ..Limits::default()
-        },
-    );
+    let outcome = system.replay("time,action\n0,a(-1)", &Limits::default().with_states(50));
     assert!(
         matches!(&outcome, Replayed::Unknown(reason) if reason.contains("more than 50 states")),
         "{outcome:?}"
@@ -167,13 +161,7 @@ fn the_states_do_not_pile_up_along_a_long_log() {
             .chain((1..200).map(|at| format!("{at},a\n"))),
     );
     assert_eq!(
-        system.replay(
-            &csv,
-            &Limits {
-                states: Some(30),
-                ..Limits::default()
-            }
-        ),
+        system.replay(&csv, &Limits::default().with_states(30)),
         Replayed::Holds
     );
 }
@@ -232,13 +220,7 @@ fn random_runs_replay_without_their_hidden_steps() {
         trace
             .events
             .retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
-        let outcome = system.replay(
-            &system.csv(&trace),
-            &Limits {
-                states: Some(40),
-                ..Limits::default()
-            },
-        );
+        let outcome = system.replay(&system.csv(&trace), &Limits::default().with_states(40));
         assert!(
             !matches!(outcome, Replayed::Fails(_)),
             "{outcome:?}\n{}\n{text}",
@@ -295,10 +277,7 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
         let csv = String::from_iter(rows.iter().map(|time| format!("{time},a\n")));
         match system.replay(
             &format!("time,action\n{csv}"),
-            &Limits {
-                states: Some(40),
-                ..Limits::default()
-            },
+            &Limits::default().with_states(40),
         ) {
             Replayed::Holds => {
                 assert_eq!(followed as usize, rows.len(), "{csv}\n{text}");

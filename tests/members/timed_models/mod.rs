@@ -8,7 +8,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tmcrl_algebra::{Speller, Theory, timed_model};
-use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision, Verdict};
+use tmcrl_base::Verdict;
+use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision};
 use tmcrl_model::Model;
 use tmcrl_oracle::load;
 use tmcrl_process::ClaimKind;
@@ -16,10 +17,7 @@ use tmcrl_process::ClaimKind;
 const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
 
 fn limits() -> Limits {
-    Limits {
-        states: Some(2_000),
-        ..Limits::default()
-    }
+    Limits::default().with_states(2_000)
 }
 
 fn theory(text: &str) -> Rc<Theory> {
@@ -46,10 +44,10 @@ fn outcome(text: &str, query: &str) -> String {
     };
     let answer = reach::answer(&model, &question, &theory.prover, &limits());
     let end = |end: Option<End>| end.map_or("inf".to_owned(), |end| speller.text(&end.value));
-    match (answer.measure, answer.verdict) {
+    match (answer.measure().cloned(), &answer.verdict) {
         (Some(Measure::Bounds(both)), _) => format!("{} to {}", end(both.low), end(both.high)),
         (Some(Measure::Share(share)), _) => speller.text(&share),
-        (None, Verdict::Holds) => "holds".to_owned(),
+        (None, Verdict::Holds(_)) => "holds".to_owned(),
         (None, Verdict::Fails(_)) => "fails".to_owned(),
         (None, Verdict::Unknown(stop)) => stop.describe(&mut |term| speller.text(term)),
     }

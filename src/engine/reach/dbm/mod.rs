@@ -7,8 +7,8 @@
 #[cfg(test)]
 pub mod tests;
 
-use super::Stop;
 use super::lu_bounds::LuBound;
+use super::{Abort, Restart};
 
 pub type Entry = i32;
 
@@ -17,7 +17,7 @@ pub const ZERO: Entry = 1;
 const LARGEST: i64 = 1 << 30;
 
 #[inline]
-pub fn entry(constant: i64, is_strict: bool) -> Result<Entry, Stop> {
+pub fn entry(constant: i64, is_strict: bool) -> Result<Entry, Abort> {
     narrow(
         constant
             .saturating_mul(2)
@@ -76,11 +76,11 @@ impl Face {
 }
 
 #[inline]
-fn narrow(wide: i64) -> Result<Entry, Stop> {
+fn narrow(wide: i64) -> Result<Entry, Abort> {
     if (-LARGEST..LARGEST).contains(&wide) {
         Ok(wide as Entry)
     } else {
-        Err(Stop::Overflow)
+        Err(Abort::Restart(Restart::Overflow))
     }
 }
 
@@ -148,7 +148,7 @@ impl<'a> Dbm<'a> {
 
     /// Tightens row `i` with the paths that reach another clock, `via`, within `bound`.
     #[inline]
-    fn relax(&mut self, i: usize, bound: i64, via: usize) -> Result<(), Stop> {
+    fn relax(&mut self, i: usize, bound: i64, via: usize) -> Result<(), Abort> {
         let size = self.size;
         let bound = narrow(bound)?;
         let (before, after) = self.entries.split_at_mut(i.max(via) * size);
@@ -168,12 +168,16 @@ impl<'a> Dbm<'a> {
             *own = (*own).min(if onward == INFINITE { INFINITE } else { sum });
             fits &= (*own == INFINITE) | (-LARGEST as Entry..LARGEST as Entry).contains(own);
         }
-        if fits { Ok(()) } else { Err(Stop::Overflow) }
+        if fits {
+            Ok(())
+        } else {
+            Err(Abort::Restart(Restart::Overflow))
+        }
     }
 
     /// Tightens row `i` with the paths through another clock.
     #[inline]
-    fn relax_through(&mut self, i: usize, via: usize) -> Result<(), Stop> {
+    fn relax_through(&mut self, i: usize, via: usize) -> Result<(), Abort> {
         if self.at(i, via) == INFINITE {
             Ok(())
         } else {
@@ -182,7 +186,7 @@ impl<'a> Dbm<'a> {
     }
 
     /// Adds `plus - minus` within `bound`; false if nothing is left.
-    pub fn constrain(&mut self, plus: usize, minus: usize, bound: Entry) -> Result<bool, Stop> {
+    pub fn constrain(&mut self, plus: usize, minus: usize, bound: Entry) -> Result<bool, Abort> {
         if self.at(plus, minus) <= bound {
             return Ok(true);
         }
@@ -203,8 +207,8 @@ impl<'a> Dbm<'a> {
     /// As `constrain` with each face. A run of upper bounds takes one pass over the matrix.
     pub fn constrain_all(
         &mut self,
-        faces: impl Iterator<Item = Result<Face, Stop>>,
-    ) -> Result<bool, Stop> {
+        faces: impl Iterator<Item = Result<Face, Abort>>,
+    ) -> Result<bool, Abort> {
         let mut is_canonical = true;
         for face in faces {
             let face @ Face { plus, minus, entry } = face?;
@@ -234,7 +238,7 @@ impl<'a> Dbm<'a> {
 
     /// Tightens the upper bounds of all clocks, but not their differences.
     #[inline]
-    fn bound_above(&mut self, clock: usize, bound: Entry) -> Result<(), Stop> {
+    fn bound_above(&mut self, clock: usize, bound: Entry) -> Result<(), Abort> {
         for i in 1..self.size {
             let first = self.at(i, clock);
             let old = self.at(i, 0);
@@ -245,7 +249,7 @@ impl<'a> Dbm<'a> {
         Ok(())
     }
 
-    fn spread_upper_bounds(&mut self) -> Result<(), Stop> {
+    fn spread_upper_bounds(&mut self) -> Result<(), Abort> {
         (1..self.size).try_for_each(|i| self.relax_through(i, 0))?;
         self.check();
         Ok(())
@@ -254,8 +258,8 @@ impl<'a> Dbm<'a> {
     /// Lets time pass within faces that the matrix satisfies, which changes only upper bounds.
     pub fn future_within(
         &mut self,
-        faces: impl Iterator<Item = Result<Face, Stop>>,
-    ) -> Result<(), Stop> {
+        faces: impl Iterator<Item = Result<Face, Abort>>,
+    ) -> Result<(), Abort> {
         self.future();
         for face in faces {
             let face = face?;
@@ -292,7 +296,7 @@ impl<'a> Dbm<'a> {
     }
 
     /// `clock := from + offset`.
-    pub fn assign(&mut self, clock: usize, from: usize, offset: i64) -> Result<(), Stop> {
+    pub fn assign(&mut self, clock: usize, from: usize, offset: i64) -> Result<(), Abort> {
         if (from, offset) == (0, 0) {
             self.entries.copy_within(..self.size, clock * self.size);
             (0..self.size).for_each(|other| self.set(other, clock, self.at(other, 0)));
@@ -312,7 +316,7 @@ impl<'a> Dbm<'a> {
         &mut self,
         old: &[Entry],
         source: impl Fn(usize) -> (usize, i64),
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         for i in 0..self.size {
             let (row, up) = source(i);
             for j in 0..self.size {
@@ -327,7 +331,7 @@ impl<'a> Dbm<'a> {
     /// `Extra+ LU` of Behrmann, Bouyer, Larsen and Pelánek (2006); `lu_bounds` starts at clock 1.
     ///
     /// Entries only get looser, so a row that keeps its own stays tight, and so does one that loses all.
-    pub fn extrapolate(&mut self, lu_bounds: &[LuBound]) -> Result<(), Stop> {
+    pub fn extrapolate(&mut self, lu_bounds: &[LuBound]) -> Result<(), Abort> {
         // The rows that keep an entry, each with whether it loses one for being too large.
         let mut rows = Vec::with_capacity(self.size);
         for (i, &LuBound { lower, .. }) in (1..self.size).zip(lu_bounds) {
@@ -394,7 +398,7 @@ impl<'a> Dbm<'a> {
     }
 }
 
-fn shifted(entry: Entry, by: i64) -> Result<Entry, Stop> {
+fn shifted(entry: Entry, by: i64) -> Result<Entry, Abort> {
     if entry == INFINITE {
         Ok(entry)
     } else {

@@ -126,7 +126,7 @@ fn a_sum_that_does_not_fit_is_reported() {
     ];
     assert_eq!(
         Dbm::new(&mut zone.clone(), 3).constrain(2, 0, large),
-        Err(Stop::Overflow)
+        Err(Abort::Restart(Restart::Overflow))
     );
     let face = Face {
         plus: 2,
@@ -135,6 +135,6 @@ fn a_sum_that_does_not_fit_is_reported() {
     };
     assert_eq!(
         Dbm::new(&mut zone, 3).constrain_all([Ok(face)].into_iter()),
-        Err(Stop::Overflow)
+        Err(Abort::Restart(Restart::Overflow))
     );
 }

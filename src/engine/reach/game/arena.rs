@@ -13,7 +13,7 @@ use crate::reach::search::{Purpose, Search};
 use crate::reach::space::{OwnedState, Space};
 use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
-use crate::reach::{Figures, Stop, store};
+use crate::reach::{Abort, Figures, store};
 
 table_indices!(NodeId, ArcId);
 
@@ -65,7 +65,7 @@ impl<'a> Arena<'a> {
         frontier: Option<&Int>,
         is_controllable: &dyn Fn(&Step) -> bool,
         watch: &mut Watch<'_>,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Abort> {
         let (nodes, arcs, starts, figures) = Default::default();
         let mut arena = Self {
             space,
@@ -93,7 +93,7 @@ impl<'a> Arena<'a> {
         Ok(arena)
     }
 
-    fn search(&mut self, watch: &mut Watch<'_>) -> Result<Found, Stop> {
+    fn search(&mut self, watch: &mut Watch<'_>) -> Result<Found, Abort> {
         let mut search = Search::new(self.space, Purpose::States);
         let mut found = Found::default();
         search.find(watch, &mut |_, _| Ok(false))?;
@@ -117,14 +117,14 @@ impl<'a> Arena<'a> {
         Ok(found)
     }
 
-    fn deadline(&self, slots: &[Value]) -> Result<Formula, Stop> {
+    fn deadline(&self, slots: &[Value]) -> Result<Formula, Abort> {
         let mut cases = Cases::default();
         self.space.model.deadline(slots, &mut cases)?;
         self.sets.formula(&cases)
     }
 
     /// The parts of `union` that can be in a state, each with whether it is overdue.
-    fn by_deadline(&self, slots: &[Value], union: &[Zone]) -> Result<Vec<(bool, Union)>, Stop> {
+    fn by_deadline(&self, slots: &[Value], union: &[Zone]) -> Result<Vec<(bool, Union)>, Abort> {
         let in_time = self.sets.satisfying(union, &self.deadline(slots)?)?;
         let overdue = match self.space.model.overdue {
             Overdue::Refused => Vec::new(),
@@ -142,7 +142,7 @@ impl<'a> Arena<'a> {
         is_overdue: bool,
         is_frontier: bool,
         reachable: Union,
-    ) -> Result<Node, Stop> {
+    ) -> Result<Node, Abort> {
         let model = self.space.model;
         let deadline = self.deadline(slots)?;
         let is_urgent = is_overdue || model.timing == Timing::Timed && !model.lets_time_pass(slots);
@@ -177,7 +177,7 @@ impl<'a> Arena<'a> {
     }
 
     /// Those that some reachable valuation can take.
-    fn arcs_from(&self, source: Option<NodeId>, found: &Found) -> Result<Vec<Arc>, Stop> {
+    fn arcs_from(&self, source: Option<NodeId>, found: &Found) -> Result<Vec<Arc>, Abort> {
         let space = self.space;
         let node = source.map(|id| &self.nodes[id]);
         let origin = self.space.domain.origin();
@@ -214,7 +214,7 @@ impl<'a> Arena<'a> {
                         is_controllable: false,
                     });
                 }
-                Ok::<(), Stop>(())
+                Ok::<(), Abort>(())
             },
         )?;
         Ok(arcs)
@@ -236,11 +236,11 @@ impl<'a> Arena<'a> {
     }
 
     /// Looks at the limits, where `more` bytes are held beside the arena.
-    pub fn check(&self, watch: &mut Watch<'_>, more: usize) -> Result<(), Stop> {
-        watch.check(Figures {
+    pub fn check(&self, watch: &mut Watch<'_>, more: usize) -> Result<(), Abort> {
+        Ok(watch.check(Figures {
             bytes: self.figures.bytes + more as u64,
             ..self.figures
-        })
+        })?)
     }
 
     pub fn symbolic_states(&self) -> u64 {
@@ -259,7 +259,7 @@ impl<'a> Arena<'a> {
     }
 
     /// The valuations of `sources` that can take `arc` into `targets`.
-    pub fn leading(&self, sources: &[Zone], arc: &Arc, targets: &[Zone]) -> Result<Union, Stop> {
+    pub fn leading(&self, sources: &[Zone], arc: &Arc, targets: &[Zone]) -> Result<Union, Abort> {
         if targets.is_empty() {
             return Ok(Vec::new());
         }
@@ -270,12 +270,12 @@ impl<'a> Arena<'a> {
         )
     }
 
-    pub fn enabled(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Stop> {
+    pub fn enabled(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Abort> {
         self.leading(sources, arc, &self.nodes[arc.target].universe)
     }
 
     /// Where `arc` leads from `sources`.
-    pub fn after(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Stop> {
+    pub fn after(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Abort> {
         let moved = self
             .sets
             .updated(self.sets.satisfying(sources, &arc.guard)?, &arc.step)?;
@@ -283,7 +283,7 @@ impl<'a> Arena<'a> {
     }
 
     /// The valuation that one of the `starts` leads to.
-    pub fn initial(&self, start: ArcId) -> Result<Union, Stop> {
+    pub fn initial(&self, start: ArcId) -> Result<Union, Abort> {
         self.after(&[self.space.domain.origin()], &self.arcs[start])
     }
 }

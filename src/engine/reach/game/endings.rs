@@ -9,7 +9,7 @@ use tmcrl_model::EdgeId;
 use super::arena::{Arena, Node, NodeId};
 use super::ownership::{Dispute, PlantsShare};
 use super::sets::{Direction, Formula, Union, Zone};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::Face;
 use crate::reach::watch::Watch;
 
@@ -28,7 +28,7 @@ pub struct Endings {
 }
 
 impl Arena<'_> {
-    pub fn endings(&self, watch: &mut Watch<'_>) -> Result<Table<NodeId, Endings>, Stop> {
+    pub fn endings(&self, watch: &mut Watch<'_>) -> Result<Table<NodeId, Endings>, Abort> {
         let receivers = self.space.model.receivers();
         self.nodes
             .ids()
@@ -39,7 +39,7 @@ impl Arena<'_> {
             .collect()
     }
 
-    fn endings_of(&self, id: NodeId, receivers: &Table<EdgeId, bool>) -> Result<Endings, Stop> {
+    fn endings_of(&self, id: NodeId, receivers: &Table<EdgeId, bool>) -> Result<Endings, Abort> {
         let sets = self.sets;
         let node = &self.nodes[id];
         if node.is_frontier || self.space.model.has_terminated(&node.slots) {
@@ -78,7 +78,7 @@ impl Arena<'_> {
         })
     }
 
-    fn paths_into(&self, node: &Node, union: &[Zone]) -> Result<Union, Stop> {
+    fn paths_into(&self, node: &Node, union: &[Zone]) -> Result<Union, Abort> {
         let before = if node.is_urgent {
             union.to_vec()
         } else {
@@ -88,13 +88,13 @@ impl Arena<'_> {
     }
 
     /// The paths that are in `union` at their end.
-    pub(super) fn at_end(&self, node: &Node, union: &[Zone]) -> Result<Union, Stop> {
+    pub(super) fn at_end(&self, node: &Node, union: &[Zone]) -> Result<Union, Abort> {
         let leaving = self.paths_into(node, &self.sets.minus(&node.universe, union)?)?;
         self.paths_into(node, &self.sets.minus(&node.universe, &leaving)?)
     }
 
     /// The paths that end where the upper `bound` runs out.
-    pub(super) fn ending_at(&self, node: &Node, bound: Face) -> Result<Union, Stop> {
+    pub(super) fn ending_at(&self, node: &Node, bound: Face) -> Result<Union, Abort> {
         let sets = self.sets;
         let reached = bound.strict().negation();
         if node.is_overdue {

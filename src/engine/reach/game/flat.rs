@@ -7,7 +7,7 @@ use super::arena::{Arc, ArcId, Arena, NodeId, Valuations};
 use super::separate::tidy;
 use super::sets::{Formula, Union};
 use super::stay::Stay;
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::Face;
 use crate::reach::domain::Forward;
 use crate::reach::watch::Watch;
@@ -78,7 +78,7 @@ impl<'a> Flattening<'a> {
         [lost, reached]: [&'a Valuations; 2],
         favoured: &Table<ArcId, Vec<usize>>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Abort> {
         let (stays, flat) = Default::default();
         let mut own = Self {
             arena,
@@ -125,7 +125,7 @@ impl<'a> Flattening<'a> {
         )
     }
 
-    fn add_locations(&mut self, id: NodeId, favoured: &[usize]) -> Result<(), Stop> {
+    fn add_locations(&mut self, id: NodeId, favoured: &[usize]) -> Result<(), Abort> {
         let sets = self.arena.sets;
         let node = &self.arena.nodes[id];
         let reached = &self.reached[id];
@@ -161,7 +161,7 @@ impl<'a> Flattening<'a> {
         Ok(())
     }
 
-    fn add_edges(&mut self, id: ArcId, favoured: &[usize]) -> Result<(), Stop> {
+    fn add_edges(&mut self, id: ArcId, favoured: &[usize]) -> Result<(), Abort> {
         let arena = self.arena;
         let sets = self.arena.sets;
         let arc = &self.arena.arcs[id];
@@ -216,7 +216,7 @@ impl<'a> Flattening<'a> {
 
     /// The deadline of the one component of several that moves first. The guard repeats it, so
     /// that the automaton still shows whose it is.
-    fn own_deadline(&self, arc: &Arc) -> Result<Vec<Face>, Stop> {
+    fn own_deadline(&self, arc: &Arc) -> Result<Vec<Face>, Abort> {
         let model = self.arena.space.model;
         let source = arc.source.map(|id| &self.arena.nodes[id]);
         let (Some(node), Some(&edge)) = (source, arc.step.edges.first()) else {
@@ -237,7 +237,7 @@ impl<'a> Flattening<'a> {
         arc: &Arc,
         taken: &Union,
         favoured: &[usize],
-    ) -> Result<Vec<(usize, Formula)>, Stop> {
+    ) -> Result<Vec<(usize, Formula)>, Abort> {
         let sets = self.arena.sets;
         let (first, stays) = &self.stays[arc.target];
         if taken.is_empty()

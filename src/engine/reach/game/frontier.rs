@@ -8,7 +8,7 @@ use tmcrl_model::{Int, Model};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::Contest;
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::predicate::Stage;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::watch::Watch;
@@ -53,7 +53,7 @@ impl Contest {
                 let mut states = 0;
                 Search::new(space, Purpose::States).find(watch, &mut |_, is_new| {
                     states += usize::from(is_new);
-                    Ok::<_, Stop>(states > SMALL_PLANT)
+                    Ok::<_, Abort>(states > SMALL_PLANT)
                 })
             })
         });

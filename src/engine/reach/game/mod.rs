@@ -31,7 +31,7 @@ use super::predicate::{Predicate, STAGES};
 use super::queries::require_defined;
 use super::watch::Watch;
 use super::zones::position;
-use super::{Limits, Precision, Stop};
+use super::{Abort, Limits, Precision, Stop, Unsupported};
 use arena::{ArcId, Arena};
 use flat::Flattening;
 use frontier::Frontier;
@@ -161,9 +161,7 @@ impl Contest {
     fn require_zones(&self, prover: &Prover) -> Result<(), Stop> {
         match self.suits_zones(prover) {
             true => Ok(()),
-            false => Err(Stop::Undecided(
-                "a game needs constraints that are differences of clocks".to_owned(),
-            )),
+            false => Err(Unsupported::GameBeyondZones.into()),
         }
     }
 
@@ -173,7 +171,7 @@ impl Contest {
         is_controllable: &dyn Fn(&Step) -> bool,
         prover: &Prover,
         watch: &mut Watch<'_>,
-        work: impl Fn(&Arena<'_>, &mut Watch<'_>) -> Result<T, Stop>,
+        work: impl Fn(&Arena<'_>, &mut Watch<'_>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
         let (model, test) =
             frontier.map_or((&self.model, None), |own| (&own.model, Some(&own.test)));
@@ -190,7 +188,7 @@ impl Contest {
         is_controllable: &dyn Fn(&Step) -> bool,
         prover: &Prover,
         watch: &mut Watch<'_>,
-        exploit: impl Fn(Game<'_>, Solution, &mut Watch<'_>) -> Result<T, Stop>,
+        exploit: impl Fn(Game<'_>, Solution, &mut Watch<'_>) -> Result<T, Abort>,
     ) -> Result<Result<T, Defeat>, Stop> {
         self.require_zones(prover)?;
         require_defined(&self.model, &self.question, prover, watch)?;
@@ -271,7 +269,7 @@ fn without_hurrying(
     game: &mut Game<'_>,
     lenient: Solution,
     watch: &mut Watch<'_>,
-) -> Result<(Solution, Option<String>), Stop> {
+) -> Result<(Solution, Option<String>), Abort> {
     if !game.has_disputes() {
         return Ok((lenient, None));
     }
@@ -283,10 +281,8 @@ fn without_hurrying(
     if game.lost_start(&strict.lost)?.is_none() {
         return Ok((strict, doubt));
     }
-    let doubt = doubt.unwrap_or_else(|| "the model does not say whose some deadline is".to_owned());
-    Err(Stop::Undecided(format!(
-        "{doubt}, and a controller exists only if it is the plant's"
-    )))
+
+    Err(Unsupported::DisputedDeadline(doubt).into())
 }
 
 fn strategy(
@@ -294,7 +290,7 @@ fn strategy(
     solution: &Solution,
     favoured: &Table<ArcId, Vec<usize>>,
     watch: &mut Watch<'_>,
-) -> Result<Strategy, Stop> {
+) -> Result<Strategy, Abort> {
     let arena = game.arena;
     let sets = game.arena.sets;
     let lost = &solution.lost.states;

@@ -11,7 +11,7 @@ use tmcrl_model::{Cases, Composition, Condition, RealId, SlotId};
 use super::arena::{Arc, Arena, Node};
 use super::ownership::{Candidate, PlantsShare};
 use super::sets::{Direction, Formula, Union};
-use crate::reach::Stop;
+use crate::reach::Abort;
 
 /// A conjunct of the deadline of a state.
 struct Deadline {
@@ -49,7 +49,7 @@ impl Arena<'_> {
         node: &Node,
         contested: &Union,
         candidates: &[Candidate<'_>],
-    ) -> Result<PlantsShare, Stop> {
+    ) -> Result<PlantsShare, Abort> {
         let sets = self.sets;
         let mut deadlines = Vec::new();
         let mut share = PlantsShare::default();
@@ -83,7 +83,7 @@ impl Arena<'_> {
         condition: &Condition,
         alternatives: &Variables,
         deadlines: &mut Vec<Deadline>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let formula = self
             .sets
             .formula(&Cases::of(condition, true, &node.slots)?)?;
@@ -125,7 +125,7 @@ impl Operands<'_> {
         deadline: &Deadline,
         paths: &Union,
         share: &mut PlantsShare,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let sets = self.arena.sets;
         let involvements = self
             .candidates
@@ -149,7 +149,7 @@ impl Operands<'_> {
         paths: &Union,
         side: &[(&Candidate<'_>, Involvement)],
         other: &[(&Candidate<'_>, Involvement)],
-    ) -> Result<Union, Stop> {
+    ) -> Result<Union, Abort> {
         let sets = self.arena.sets;
         let mut exclusive = Vec::new();
         for (action, _) in side

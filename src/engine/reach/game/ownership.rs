@@ -10,7 +10,7 @@ use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, U
 
 use super::arena::{Arc, ArcId, Arena, Node, NodeId};
 use super::sets::Union;
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
 use crate::reach::zones::position;
 
@@ -66,7 +66,7 @@ impl Arena<'_> {
         id: NodeId,
         contested: &Union,
         receivers: &Table<EdgeId, bool>,
-    ) -> Result<PlantsShare, Stop> {
+    ) -> Result<PlantsShare, Abort> {
         let sets = self.sets;
         let node = &self.nodes[id];
         if contested.is_empty() {
@@ -104,7 +104,7 @@ impl Arena<'_> {
         &self,
         paths: &Union,
         candidates: &[Candidate<'_>],
-    ) -> Result<Vec<Dispute>, Stop> {
+    ) -> Result<Vec<Dispute>, Abort> {
         let (controllable, uncontrollable): (Vec<_>, Vec<_>) = candidates
             .iter()
             .partition(|candidate| candidate.arc.is_controllable);
@@ -129,7 +129,7 @@ impl Arena<'_> {
         contested: &Union,
         candidates: &[Candidate<'_>],
         receivers: &Table<EdgeId, bool>,
-    ) -> Result<PlantsShare, Stop> {
+    ) -> Result<PlantsShare, Abort> {
         let mut share = PlantsShare::default();
         for deadline in &self.deadlines(node)? {
             let paths = match deadline.bound {
@@ -169,7 +169,7 @@ impl Arena<'_> {
         Action::of(model, step, &model.slot_values(&step.source))
     }
 
-    fn deadlines(&self, node: &Node) -> Result<Vec<Deadline>, Stop> {
+    fn deadlines(&self, node: &Node) -> Result<Vec<Deadline>, Abort> {
         let model = self.space.model;
         let mut deadlines = Vec::new();
         for (id, component) in model.components.iter() {
@@ -207,7 +207,7 @@ impl Attribution<'_> {
         paths: &Union,
         candidates: &[Candidate<'_>],
         share: &mut PlantsShare,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let sets = self.arena.sets;
         let fits = candidates
             .iter()
@@ -277,7 +277,7 @@ impl Attribution<'_> {
         &self,
         candidate: &Candidate<'_>,
         (rival, rivals_fit): (&Candidate<'_>, Fit),
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         let model = self.arena.space.model;
         let Some(edge) = self.owners_edge(candidate.arc) else {
             return Ok(true);
@@ -343,7 +343,7 @@ impl Attribution<'_> {
         candidate: &Candidate<'_>,
         rival: &Candidate<'_>,
         bound: Face,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         let arena = self.arena;
         let last = arena
             .sets

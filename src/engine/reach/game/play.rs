@@ -1,5 +1,6 @@
 //! A play that the controller loses, found by following losses down their ranks.
 
+use std::ops::ControlFlow;
 use std::slice::from_ref;
 
 use tmcrl_model::{Action, Ending, Trace};
@@ -7,7 +8,7 @@ use tmcrl_model::{Action, Ending, Trace};
 use super::arena::{Arc, ArcId, NodeId};
 use super::sets::{Direction, Union, Zone};
 use super::solve::{Game, Losses};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::predicate::Predicate;
 use crate::reach::search::Route;
 use crate::reach::space::{OwnedState, Scratch};
@@ -52,7 +53,7 @@ impl<'a> Game<'a> {
         &self,
         lost: &Losses,
         [forbidden, anywhere]: [&Predicate; 2],
-    ) -> Result<Option<Defeat>, Stop> {
+    ) -> Result<Option<Defeat>, Abort> {
         let arena = self.arena;
         let sets = self.arena.sets;
         let Some((mut arc, mut entry)) = self.lost_start(lost)? else {
@@ -119,7 +120,7 @@ impl<'a> Game<'a> {
         }))
     }
 
-    pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Arc, Union)>, Stop> {
+    pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Arc, Union)>, Abort> {
         for &start in &self.arena.starts {
             let arc = &self.arena.arcs[start];
             let entry = self.arena.initial(start)?;
@@ -130,7 +131,7 @@ impl<'a> Game<'a> {
         Ok(None)
     }
 
-    fn ahead(&self, node: NodeId, union: &[Zone]) -> Result<Union, Stop> {
+    fn ahead(&self, node: NodeId, union: &[Zone]) -> Result<Union, Abort> {
         let sets = self.arena.sets;
         let node = &self.arena.nodes[node];
         if node.is_urgent {
@@ -146,7 +147,7 @@ impl<'a> Game<'a> {
         lost: &Losses,
         node: NodeId,
         union: &[Zone],
-    ) -> Result<Option<(usize, Union)>, Stop> {
+    ) -> Result<Option<(usize, Union)>, Abort> {
         for loss in &lost.history[node] {
             let part = self.arena.sets.meet(union, from_ref(&loss.zone))?;
             if !part.is_empty() {
@@ -163,7 +164,7 @@ impl<'a> Game<'a> {
         node: NodeId,
         ahead: &[Zone],
         rank: usize,
-    ) -> Result<Option<(ArcId, Union)>, Stop> {
+    ) -> Result<Option<(ArcId, Union)>, Abort> {
         let mut moves = Vec::new();
         for (id, arc) in self.arena.exits(node) {
             let worst = self.worst(lost, arc.target, &self.arena.after(ahead, arc)?)?;
@@ -183,13 +184,14 @@ impl<'a> Game<'a> {
     }
 
     /// Takes `arc` to a symbolic state that has some of `wanted`, and returns one zone of those.
-    fn follow(&self, walk: &mut Walk<'a>, arc: &Arc, wanted: &[Zone]) -> Result<Union, Stop> {
+    fn follow(&self, walk: &mut Walk<'a>, arc: &Arc, wanted: &[Zone]) -> Result<Union, Abort> {
         let source = walk.last.as_ref().map(OwnedState::state);
         let mut ordinals = 0..;
         let mut found = None;
-        self.arena
-            .space
-            .successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
+        _ = self.arena.space.successors(
+            source.as_ref(),
+            &mut Scratch::default(),
+            &mut |arrival| {
                 let ordinal = ordinals.next().unwrap_or(0);
                 let state = &arrival.state;
                 if found.is_none() && arrival.way.step_number == arc.number {
@@ -197,8 +199,9 @@ impl<'a> Game<'a> {
                     part.truncate(1);
                     found = (!part.is_empty()).then(|| (ordinal, state.owned(), part));
                 }
-                Ok(())
-            })?;
+                Ok(ControlFlow::Continue(()))
+            },
+        )?;
         let (ordinal, state, part) =
             found.expect("symbolic successors have all the successors of their valuations");
         walk.route.push(ordinal);

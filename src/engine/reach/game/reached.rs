@@ -4,14 +4,14 @@
 use std::collections::VecDeque;
 use std::slice::from_ref;
 
-use tmcrl_base::Table;
+use tmcrl_base::{Exhaustion, Table};
 
 use super::arena::{Arena, NodeId, Valuations};
 use super::sets::{Direction, Union, Zone};
-use crate::reach::Stop;
 use crate::reach::domain::Domain;
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::watch::Watch;
+use crate::reach::{Abort, Stop};
 
 /// The zones that may be spent on clocks which only make guards read better: this many for each
 /// symbolic state of the plant, and some for a start.
@@ -26,13 +26,13 @@ impl Arena<'_> {
         lost: &Valuations,
         favoured: &Table<NodeId, Vec<usize>>,
         watch: &mut Watch<'_>,
-    ) -> Result<Valuations, Stop> {
+    ) -> Result<Valuations, Abort> {
         if lost.values().all(Vec::is_empty) {
             return Ok(self.nodes.map(|node| node.reachable.clone()));
         }
         let budget = ZONES_PER_STATE * self.symbolic_states() + SPARE_ZONES;
         match self.reached_within(lost, favoured, budget, watch) {
-            Err(Stop::States(_)) => {
+            Err(Abort::Stop(Stop::Exhausted(Exhaustion::States(_)))) => {
                 self.reached_within(lost, &favoured.map(|_| Vec::new()), u64::MAX, watch)
             }
             reached => reached,
@@ -45,7 +45,7 @@ impl Arena<'_> {
         kept: &Table<NodeId, Vec<usize>>,
         budget: u64,
         watch: &mut Watch<'_>,
-    ) -> Result<Valuations, Stop> {
+    ) -> Result<Valuations, Abort> {
         let zones = self.sets.zones;
         let mut reached = self.nothing();
         let mut count = 0;
@@ -61,7 +61,7 @@ impl Arena<'_> {
                 count += 1;
                 self.check(watch, (count + waiting.len()) * zones.bytes(&zone))?;
                 if count as u64 > budget {
-                    return Err(Stop::States(budget));
+                    return Err(Exhaustion::States(budget).into());
                 }
                 for (_, arc) in self.exits(node) {
                     let entry = self
@@ -83,7 +83,7 @@ impl Arena<'_> {
         entry: &[Zone],
         lost: &[Zone],
         kept: &[usize],
-    ) -> Result<Union, Stop> {
+    ) -> Result<Union, Abort> {
         let sets = self.sets;
         let node = &self.nodes[id];
         let mut lu_bounds = Vec::new();

@@ -3,7 +3,7 @@
 use std::slice::from_ref;
 
 use super::sets::{Formula, Sets, Zone, hull};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::Face;
 
 /// Orders bounds from those that read worst to those that read best.
@@ -21,7 +21,7 @@ impl Sets<'_> {
         allowed: &[Zone],
         denied: &[Zone],
         favoured: &[usize],
-    ) -> Result<Formula, Stop> {
+    ) -> Result<Formula, Abort> {
         let allowed = self.compact(allowed.to_vec());
         let mut formula = Formula::new();
         for (at, zone) in allowed.iter().enumerate() {
@@ -46,7 +46,7 @@ impl Sets<'_> {
         Ok(formula)
     }
 
-    fn holds_on(&self, formula: &[Vec<Face>], union: &[Zone]) -> Result<bool, Stop> {
+    fn holds_on(&self, formula: &[Vec<Face>], union: &[Zone]) -> Result<bool, Abort> {
         self.covers(&self.satisfying(&[self.everything()], formula)?, union)
     }
 
@@ -56,7 +56,7 @@ impl Sets<'_> {
         mut faces: Vec<Face>,
         denied: &[Zone],
         favoured: &[usize],
-    ) -> Result<Vec<Face>, Stop> {
+    ) -> Result<Vec<Face>, Abort> {
         faces.sort_by_key(|face| appeal(face, favoured));
         let mut alone = None;
         for face in &faces {
@@ -82,7 +82,7 @@ impl Sets<'_> {
     }
 
     /// The conjunction of two formulas, without the cases that nothing satisfies.
-    pub fn both(&self, a: &[Vec<Face>], b: &[Vec<Face>]) -> Result<Formula, Stop> {
+    pub fn both(&self, a: &[Vec<Face>], b: &[Vec<Face>]) -> Result<Formula, Abort> {
         let everything = self.everything();
         let mut formula = Formula::new();
         for case in a

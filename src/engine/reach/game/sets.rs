@@ -4,7 +4,7 @@ use std::slice::from_ref;
 
 use tmcrl_model::{Cases, Step};
 
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
 use crate::reach::domain::{Domain, Forward};
 use crate::reach::zones::Zones;
@@ -45,7 +45,7 @@ impl<'a> Sets<'a> {
             .collect()
     }
 
-    pub fn formula(&self, cases: &Cases) -> Result<Formula, Stop> {
+    pub fn formula(&self, cases: &Cases) -> Result<Formula, Abort> {
         cases
             .iter()
             .map(|case| case.iter().map(|bound| self.zones.face(bound)).collect())
@@ -65,7 +65,7 @@ impl<'a> Sets<'a> {
         self.faces(zone).into_iter().filter(|face| face.plus == 0)
     }
 
-    pub fn cut(&self, zone: &[Entry], faces: &[Face]) -> Result<Option<Zone>, Stop> {
+    pub fn cut(&self, zone: &[Entry], faces: &[Face]) -> Result<Option<Zone>, Abort> {
         let mut part = zone.to_vec();
         for face in faces {
             if !Dbm::new(&mut part, self.size).constrain(face.plus, face.minus, face.entry)? {
@@ -75,14 +75,14 @@ impl<'a> Sets<'a> {
         Ok(Some(part))
     }
 
-    pub fn within(&self, union: &[Zone], faces: &[Face]) -> Result<Union, Stop> {
+    pub fn within(&self, union: &[Zone], faces: &[Face]) -> Result<Union, Abort> {
         union
             .iter()
             .filter_map(|zone| self.cut(zone, faces).transpose())
             .collect()
     }
 
-    pub fn satisfying(&self, union: &[Zone], formula: &[Vec<Face>]) -> Result<Union, Stop> {
+    pub fn satisfying(&self, union: &[Zone], formula: &[Vec<Face>]) -> Result<Union, Abort> {
         let mut parts = Vec::new();
         for case in formula {
             parts.extend(self.within(union, case)?);
@@ -91,7 +91,7 @@ impl<'a> Sets<'a> {
     }
 
     /// Whether no valuation of `union` satisfies all of `faces`.
-    pub fn excludes(&self, faces: &[Face], union: &[Zone]) -> Result<bool, Stop> {
+    pub fn excludes(&self, faces: &[Face], union: &[Zone]) -> Result<bool, Abort> {
         for zone in union {
             if self.cut(zone, faces)?.is_some() {
                 return Ok(false);
@@ -104,7 +104,7 @@ impl<'a> Sets<'a> {
         zone[face.plus * self.size + face.minus] <= face.entry
     }
 
-    fn common(&self, a: &Zone, b: &Zone) -> Result<Option<Zone>, Stop> {
+    fn common(&self, a: &Zone, b: &Zone) -> Result<Option<Zone>, Abort> {
         if dbm::are_apart(a, b, self.size) {
             return Ok(None);
         }
@@ -112,20 +112,20 @@ impl<'a> Sets<'a> {
         Ok(self.zones.intersect(&mut part, b)?.then_some(part))
     }
 
-    fn commons(&self, a: &[Zone], b: &[Zone]) -> impl Iterator<Item = Result<Zone, Stop>> {
+    fn commons(&self, a: &[Zone], b: &[Zone]) -> impl Iterator<Item = Result<Zone, Abort>> {
         a.iter()
             .flat_map(move |a| b.iter().filter_map(move |b| self.common(a, b).transpose()))
     }
 
-    pub fn meet(&self, a: &[Zone], b: &[Zone]) -> Result<Union, Stop> {
+    pub fn meet(&self, a: &[Zone], b: &[Zone]) -> Result<Union, Abort> {
         self.commons(a, b).collect()
     }
 
-    pub fn meets(&self, a: &[Zone], b: &[Zone]) -> Result<bool, Stop> {
+    pub fn meets(&self, a: &[Zone], b: &[Zone]) -> Result<bool, Abort> {
         Ok(self.commons(a, b).next().transpose()?.is_some())
     }
 
-    pub fn minus(&self, a: &[Zone], b: &[Zone]) -> Result<Union, Stop> {
+    pub fn minus(&self, a: &[Zone], b: &[Zone]) -> Result<Union, Abort> {
         let mut rest = Vec::new();
         for zone in a
             .iter()
@@ -157,7 +157,7 @@ impl<'a> Sets<'a> {
 
     /// As `add`, but also joins zones whose hull only the whole union covers. That costs more, and
     /// keeps a set that grows by many slices from falling into ever more pieces.
-    pub fn absorb(&self, union: &mut Union, mut zone: Zone) -> Result<(), Stop> {
+    pub fn absorb(&self, union: &mut Union, mut zone: Zone) -> Result<(), Abort> {
         if self.includes(union, &zone)? {
             return Ok(());
         }
@@ -174,7 +174,7 @@ impl<'a> Sets<'a> {
     }
 
     /// Stops at the first piece that is left over.
-    fn includes(&self, union: &[Zone], zone: &Zone) -> Result<bool, Stop> {
+    fn includes(&self, union: &[Zone], zone: &Zone) -> Result<bool, Abort> {
         let mut pieces = vec![(zone.clone(), union)];
         while let Some((piece, others)) = pieces.pop() {
             if others.iter().any(|own| self.zones.includes(own, &piece)) {
@@ -193,7 +193,7 @@ impl<'a> Sets<'a> {
     }
 
     /// The zones that `union` does not cover. They are left whole, which makes for fewer pieces.
-    pub fn not_within(&self, zones: Union, union: &[Zone]) -> Result<Union, Stop> {
+    pub fn not_within(&self, zones: Union, union: &[Zone]) -> Result<Union, Abort> {
         let is_new = |zone: Zone| {
             self.includes(union, &zone)
                 .map(|is_old| (!is_old).then_some(zone))
@@ -205,7 +205,7 @@ impl<'a> Sets<'a> {
     }
 
     /// Whether all of `part` is in `union`.
-    pub fn covers(&self, union: &[Zone], part: &[Zone]) -> Result<bool, Stop> {
+    pub fn covers(&self, union: &[Zone], part: &[Zone]) -> Result<bool, Abort> {
         part.iter().try_fold(true, |so_far, zone| {
             Ok(so_far && self.includes(union, zone)?)
         })
@@ -239,7 +239,7 @@ impl<'a> Sets<'a> {
         origin: &[Zone],
         obstacles: &[Zone],
         direction: Direction,
-    ) -> Result<Union, Stop> {
+    ) -> Result<Union, Abort> {
         let shadows = self.swept(obstacles, direction);
         let mut all = Vec::new();
         for zone in origin.chunks(1) {
@@ -257,7 +257,7 @@ impl<'a> Sets<'a> {
     }
 
     /// What must hold before `step` for `faces` to hold after it.
-    pub fn faces_before(&self, step: &Step, faces: &[Face]) -> Result<Vec<Face>, Stop> {
+    pub fn faces_before(&self, step: &Step, faces: &[Face]) -> Result<Vec<Face>, Abort> {
         faces
             .iter()
             .map(|face| self.zones.face_before(*face, step))
@@ -265,14 +265,14 @@ impl<'a> Sets<'a> {
     }
 
     /// The valuations of `sources` that the updates of `step` take into `targets`.
-    pub fn leading(&self, sources: &[Zone], step: &Step, targets: &[Zone]) -> Result<Union, Stop> {
+    pub fn leading(&self, sources: &[Zone], step: &Step, targets: &[Zone]) -> Result<Union, Abort> {
         let before = targets
             .iter()
             .map(|target| self.faces_before(step, &self.faces(target)));
         self.satisfying(sources, &before.collect::<Result<Formula, _>>()?)
     }
 
-    pub fn updated(&self, mut union: Union, step: &Step) -> Result<Union, Stop> {
+    pub fn updated(&self, mut union: Union, step: &Step) -> Result<Union, Abort> {
         union
             .iter_mut()
             .try_for_each(|zone| self.zones.update(zone, step, &mut Vec::new()))?;
@@ -280,7 +280,7 @@ impl<'a> Sets<'a> {
     }
 
     /// The valuations that are in `union` once the clock at `position` is set to zero.
-    pub fn before_reset(&self, union: &[Zone], position: usize) -> Result<Union, Stop> {
+    pub fn before_reset(&self, union: &[Zone], position: usize) -> Result<Union, Abort> {
         let mut parts = self.within(
             union,
             &[Face {

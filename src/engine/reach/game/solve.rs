@@ -10,9 +10,9 @@ use super::endings::Endings;
 use super::ownership::Dispute;
 use super::sets::{Direction, Union, Zone};
 use super::zeno::Round;
-use crate::reach::Stop;
 use crate::reach::predicate::{Predicate, STAGES, Stage};
 use crate::reach::watch::Watch;
+use crate::reach::{Abort, Unsupported};
 
 /// How well time must be kept going. The controller is held, in each state, to the first of these
 /// that it could meet if nothing were forbidden: so it cannot win by stopping time, and is not
@@ -89,7 +89,7 @@ impl Losses {
         }
     }
 
-    pub fn add(&mut self, arena: &Arena<'_>, node: NodeId, zones: Union) -> Result<(), Stop> {
+    pub fn add(&mut self, arena: &Arena<'_>, node: NodeId, zones: Union) -> Result<(), Abort> {
         self.ranks += 1;
         zones.into_iter().try_for_each(|zone| {
             self.record(
@@ -103,7 +103,7 @@ impl Losses {
         })
     }
 
-    fn record(&mut self, arena: &Arena<'_>, node: NodeId, loss: Loss) -> Result<(), Stop> {
+    fn record(&mut self, arena: &Arena<'_>, node: NodeId, loss: Loss) -> Result<(), Abort> {
         self.bytes += 2 * size_of_val(loss.zone.as_slice());
         arena
             .sets
@@ -113,7 +113,12 @@ impl Losses {
     }
 
     /// Takes over from a game that started with these losses what it added outside `excused`.
-    fn adopt(&mut self, arena: &Arena<'_>, other: &Self, excused: &Valuations) -> Result<(), Stop> {
+    fn adopt(
+        &mut self,
+        arena: &Arena<'_>,
+        other: &Self,
+        excused: &Valuations,
+    ) -> Result<(), Abort> {
         for (node, losses) in other.history.iter() {
             for loss in losses.iter().filter(|loss| loss.rank > 0) {
                 for zone in arena
@@ -141,7 +146,7 @@ impl<'a> Game<'a> {
         arena: &'a Arena<'a>,
         forbidden: &Predicate,
         watch: &mut Watch<'_>,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Abort> {
         let bans = arena
             .nodes
             .ids()
@@ -156,7 +161,7 @@ impl<'a> Game<'a> {
         })
     }
 
-    pub fn solve(&self, watch: &mut Watch<'_>) -> Result<Solution, Stop> {
+    pub fn solve(&self, watch: &mut Watch<'_>) -> Result<Solution, Abort> {
         let arena = self.arena;
         let mut lost = Losses::of(self.bans.map(|ban| ban.states.clone()));
         let mut stalling = arena.nothing();
@@ -198,7 +203,7 @@ impl<'a> Game<'a> {
         &self,
         first: &Solution,
         second: &Solution,
-    ) -> Result<Option<&Dispute>, Stop> {
+    ) -> Result<Option<&Dispute>, Abort> {
         let sets = self.arena.sets;
         for (id, endings) in self
             .endings
@@ -220,7 +225,7 @@ impl<'a> Game<'a> {
 
     /// Whether a defeat would stand even if a plant that stops time beyond the frontier excused
     /// the controller from keeping it going.
-    pub fn is_lost_whatever_lies_beyond(&self, watch: &mut Watch<'_>) -> Result<bool, Stop> {
+    pub fn is_lost_whatever_lies_beyond(&self, watch: &mut Watch<'_>) -> Result<bool, Abort> {
         if !self.arena.nodes.values().any(|node| node.is_frontier) {
             return Ok(true);
         }
@@ -241,7 +246,7 @@ impl<'a> Game<'a> {
         standard: Standard,
         heeds_bans: bool,
         watch: &mut Watch<'_>,
-    ) -> Result<Losses, Stop> {
+    ) -> Result<Losses, Abort> {
         let dead_end = |(
             id,
             Endings {
@@ -282,7 +287,7 @@ impl<'a> Game<'a> {
         dead_ends: &Valuations,
         round: Option<&Round<'_>>,
         watch: &mut Watch<'_>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let arena = self.arena;
         let is_in_play = |id: NodeId| round.is_none_or(|round| round.is_in_play[id]);
         let mut is_waiting: Table<NodeId, bool> = arena.nodes.ids().map(is_in_play).collect();
@@ -316,7 +321,7 @@ impl<'a> Game<'a> {
         lost: &Valuations,
         dead_end: &[Zone],
         round: Option<&Round<'_>>,
-    ) -> Result<Union, Stop> {
+    ) -> Result<Union, Abort> {
         let arena = self.arena;
         let sets = self.arena.sets;
         let node = &self.arena.nodes[id];
@@ -359,7 +364,7 @@ impl<'a> Game<'a> {
 
 /// Whether a state is a deadlock depends on what the controller allows, so the stages are told
 /// apart by how waiting ends, and not by valuations.
-fn ban(arena: &Arena<'_>, id: NodeId, forbidden: &Predicate) -> Result<Ban, Stop> {
+fn ban(arena: &Arena<'_>, id: NodeId, forbidden: &Predicate) -> Result<Ban, Abort> {
     let sets = arena.sets;
     let node = &arena.nodes[id];
     let at = |stage: Stage| {
@@ -380,10 +385,7 @@ fn ban(arena: &Arena<'_>, id: NodeId, forbidden: &Predicate) -> Result<Ban, Stop
         if sets.covers(&own, &node.universe)? {
             ban.from_stage.get_or_insert(stage);
         } else if !is_same || ban.from_stage.is_some() {
-            return Err(Stop::Undecided(
-                "a deadlock or a timelock cannot be forbidden for some clock values alone"
-                    .to_owned(),
-            ));
+            return Err(Unsupported::PartlyForbiddenDeadlock.into());
         }
     }
     Ok(ban)

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use super::arena::{Arena, Node, NodeId};
 use super::separate::appeal;
 use super::sets::{Direction, Union, Zone};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::Face;
 
 pub struct Stay {
@@ -36,7 +36,7 @@ impl Arena<'_> {
         reached: &[Zone],
         lost: &[Zone],
         favoured: &[usize],
-    ) -> Result<Vec<Stay>, Stop> {
+    ) -> Result<Vec<Stay>, Abort> {
         let sets = self.sets;
         let node = &self.nodes[id];
         let whole = |bounds| {
@@ -99,7 +99,7 @@ impl Arena<'_> {
         mut stays: Vec<Stay>,
         walls: &[Zone],
         favoured: &[usize],
-    ) -> Result<Vec<Stay>, Stop> {
+    ) -> Result<Vec<Stay>, Abort> {
         let sets = self.sets;
         let outside = |own: &Stay, others: &[Stay]| {
             others

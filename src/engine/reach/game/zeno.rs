@@ -11,7 +11,7 @@ use tmcrl_model::{RealId, Update};
 use super::arena::{Arc, ArcId, Arena, NodeId, Valuations};
 use super::sets::Union;
 use super::solve::{Game, Losses};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
 use crate::reach::watch::Watch;
 use crate::reach::zones::position;
@@ -52,7 +52,7 @@ impl Game<'_> {
         lost: &mut Losses,
         dead_ends: &Valuations,
         watch: &mut Watch<'_>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let arena = self.arena;
         let mut length = 1;
         let everywhere = arena.nodes.ids().map(|node| self.can_stall(node)).collect();
@@ -83,7 +83,7 @@ impl Game<'_> {
         length: i64,
         dead_ends: &Valuations,
         watch: &mut Watch<'_>,
-    ) -> Result<Vec<(NodeId, Union)>, Stop> {
+    ) -> Result<Vec<(NodeId, Union)>, Abort> {
         let arena = self.arena;
         let sets = self.arena.sets;
         let nodes = Vec::from_iter(arena.nodes.ids().filter(|&node| is_in_play[node]));

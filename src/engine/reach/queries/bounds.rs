@@ -1,8 +1,9 @@
 //! The least and the greatest time from entering one predicate to the next state of another.
 
+use tmcrl_base::Verdict;
 use tmcrl_model::{Model, RealId, Timing};
 
-use super::{Conclusion, Demand, Finding, Inquiry, undecided};
+use super::{Demand, Finding, Inquiry};
 use crate::reach::domain::Domain;
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
@@ -10,7 +11,9 @@ use crate::reach::predicate::{Predicate, STAGES};
 use crate::reach::search::{Purpose, Search};
 use crate::reach::space::Space;
 use crate::reach::watch::Watch;
-use crate::reach::{Interval, Measure, Stop, Verdict};
+use crate::reach::{
+    Abort, Interval, Measure, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported,
+};
 
 impl Inquiry<'_, '_> {
     /// `before` is the negation of `to`.
@@ -19,17 +22,15 @@ impl Inquiry<'_, '_> {
         model: &Model,
         from: &Predicate,
         [before, to]: [&Predicate; 2],
-    ) -> Result<Conclusion, Stop> {
+    ) -> Result<QueryVerdict, Stop> {
         if model.timing == Timing::Untimed {
-            return undecided("a model without time has no bounds on times");
+            return Err(Unsupported::BoundsWithoutTime.into());
         }
         let lasts = STAGES
             .windows(2)
             .all(|pair| self.prover.entails(to.term(pair[0]), to.term(pair[1])));
         if from.sees_deadlock() || !lasts {
-            return undecided(
-                "`bounds` can measure the time until `deadlock` or `timelock`, but not from one",
-            );
+            return Err(Unsupported::BoundsFromDeadlock.into());
         }
         // The clock can be kept exact only if it is bounded, which it is if `to` always follows.
         let endless = match self.find_run(
@@ -66,27 +67,23 @@ impl Inquiry<'_, '_> {
         let times = match (times, &endless) {
             (Some(times), None) => times,
             (times, Some(_)) => {
-                self.remark(
-                    "on the run shown the second condition never follows, so there is no greatest time",
-                );
+                self.remark(Remark::NoGreatestTime);
                 Interval {
                     low: times.and_then(|times| times.low),
                     high: None,
                 }
             }
             (None, None) => {
-                let reason = "there is nothing to measure: no run enters the first condition and then reaches the second";
-                return Ok(Conclusion::of(Verdict::Fails(reason.to_owned())));
+                return Ok(Verdict::Fails(Refutation::NothingToMeasure));
             }
         };
         if is_parametric(model, predicates) {
-            self.remark("the bounds are over all values of the symbolic parameters");
+            self.remark(Remark::BoundsOverAllParameters);
         }
-        Ok(Conclusion {
-            verdict: Verdict::Holds,
-            trace: endless,
-            measure: Some(Measure::Bounds(times)),
-        })
+        Ok(Verdict::Holds(Proof::Measured {
+            measure: Measure::Bounds(times),
+            endless_run: endless,
+        }))
     }
 }
 
@@ -103,7 +100,7 @@ impl Task for Measuring<'_> {
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         let (Some(clock), mut times) = (self.clock, None::<Interval>) else {
             return Ok(None);
         };

@@ -4,7 +4,7 @@ use tmcrl_model::Trace;
 use tmcrl_term::logic::{Obstacle, Substitution, Term, Var};
 
 use super::{Demand, Finding};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::domain::{Domain, Set};
 use crate::reach::space::Space;
 
@@ -25,7 +25,11 @@ impl Coverage {
     }
 
     /// Notes that the valuations in `found` are sought, and says whether that is enough.
-    pub fn add<D: Domain>(&mut self, space: &Space<'_, D>, found: &[Set<D>]) -> Result<bool, Stop> {
+    pub fn add<D: Domain>(
+        &mut self,
+        space: &Space<'_, D>,
+        found: &[Set<D>],
+    ) -> Result<bool, Abort> {
         let (Some(covered), false) = (&mut self.covered, found.is_empty()) else {
             return Ok(!found.is_empty());
         };
@@ -55,7 +59,7 @@ impl Coverage {
         &self,
         space: &Space<'_, D>,
         trace: Option<Trace>,
-    ) -> Result<Finding, Stop> {
+    ) -> Result<Finding, Abort> {
         Ok(match trace {
             Some(trace) => Finding::Present(trace),
             None if self.covered.as_ref().is_none_or(Term::is_false) => Finding::Absent,

@@ -4,10 +4,10 @@ use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::Prover;
 use tmcrl_term::query::Query;
 
-use super::{Conclusion, Demand, Finding, Inquiry, pose};
+use super::{Demand, Finding, Inquiry, pose};
 use crate::reach::predicate::Predicate;
 use crate::reach::watch::Watch;
-use crate::reach::{Stop, Verdict};
+use crate::reach::{QueryVerdict, Stop};
 
 /// Stops with the fault if the question cannot be evaluated in some reachable state.
 pub fn require_defined(
@@ -33,7 +33,7 @@ impl Inquiry<'_, '_> {
         &mut self,
         model: &Model,
         question: &Question,
-    ) -> Result<Conclusion, Stop> {
+    ) -> Result<QueryVerdict, Stop> {
         if question.hazards.is_empty() {
             return self.conclude(model.clone(), question);
         }
@@ -46,16 +46,16 @@ impl Inquiry<'_, '_> {
                 return self.conclude(model.clone(), question);
             }
         };
-        let conclusion = self.conclude(
+        let verdict = self.conclude(
             model.clone(),
             &Question::new(query, question.observed.clone()),
         )?;
         let is_sought = matches!(question.query, Query::Possibly(_));
-        let has_witness = (conclusion.verdict == Verdict::Holds) == is_sought;
+        let has_witness = verdict.holds() == is_sought;
         if !has_witness {
             self.require_defined(model, question)?;
         }
-        Ok(conclusion)
+        Ok(verdict)
     }
 
     fn require_defined(&mut self, model: &Model, question: &Question) -> Result<(), Stop> {

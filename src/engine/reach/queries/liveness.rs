@@ -4,20 +4,21 @@
 //! search looks at the plain graph. Only if that has cycles, and none of those tried gives a run,
 //! does a second one add the clock that tells Zeno cycles from the others.
 
+use tmcrl_base::Exhaustion;
 use tmcrl_model::{Model, Timing, Trace};
 
 use super::coverage::Coverage;
 use super::cycles::Cycles;
-use super::{Demand, Finding, IGNORES_ZENO, Inquiry, undecided};
+use super::{Demand, Finding, Inquiry};
 use crate::reach::domain::Domain;
-use crate::reach::engine::{Engine, Task, calls_for_restart, is_parametric};
+use crate::reach::engine::{Engine, Task, is_parametric};
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
 use crate::reach::predicate::Predicate;
 use crate::reach::search::{Arc, Purpose, Search, Status};
 use crate::reach::space::{Arrival, Space};
 use crate::reach::watch::Watch;
 use crate::reach::witness::{Repetition, lasso};
-use crate::reach::{Method, Precision, Stop};
+use crate::reach::{Abort, GaveUp, Method, Precision, Remark, Stop, Unsupported};
 
 /// Cycles are looked for after this many states, and whenever that number has grown fourfold.
 const FIRST_PAUSE: usize = 256;
@@ -32,7 +33,8 @@ impl Inquiry<'_, '_> {
         // This is only a hint, so it may not cost much more than the answer did.
         let limits = self
             .watch
-            .limited_to(HINT_STATES + self.watch.figures.states);
+            .limits()
+            .with_states(HINT_STATES + self.watch.figures.states);
         let mut aside = Inquiry {
             prover: self.prover,
             watch: &mut Watch::new(&limits, self.prover),
@@ -45,7 +47,7 @@ impl Inquiry<'_, '_> {
             Demand::Counterexample,
         );
         if matches!(finding, Ok(Finding::Absent)) {
-            self.remark("the model has no run at all: every path ends in a Zeno cycle");
+            self.remark(Remark::NoRunAtAll);
         }
     }
 
@@ -68,7 +70,7 @@ impl Inquiry<'_, '_> {
             .iter()
             .any(|predicate| predicate.reads_time(model))
         {
-            return undecided("only `A[]` and `E<>` can compare a clock with a time");
+            return Err(Unsupported::ClockInLiveness.into());
         }
         let is_parametric = is_parametric(model, predicates);
         let late_trigger = match trigger {
@@ -96,13 +98,11 @@ impl Inquiry<'_, '_> {
             match engine.run(&task, self.watch)? {
                 Outcome::Settled(finding) => return Ok(finding),
                 Outcome::OnlyZeno(finding) => {
-                    self.remark(IGNORES_ZENO);
+                    self.remark(Remark::IgnoresZenoCycles);
                     return Ok(finding);
                 }
                 Outcome::Aperiodic(trace) => {
-                    self.remark(
-                        "the cycle can go on for ever, but its delays may have to differ from round to round",
-                    );
+                    self.remark(Remark::AperiodicCycle);
                     return Ok(Finding::Present(trace));
                 }
                 Outcome::Cyclic
@@ -115,11 +115,9 @@ impl Inquiry<'_, '_> {
             }
         }
         if demand == Demand::Example && is_parametric {
-            return undecided(
-                "it is not settled for which values of the parameters a cycle can go on; give them values",
-            );
+            return Err(Unsupported::ParametricCycle.into());
         }
-        undecided("the states have a cycle, but no run was found that repeats it for ever")
+        Err(GaveUp::Lasso.into())
     }
 }
 
@@ -144,7 +142,11 @@ struct Staying<'a> {
 impl Task for Staying<'_> {
     type Output = Outcome;
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Outcome, Stop> {
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Outcome, Abort> {
         let mut search = Search::new(space, Purpose::Cycles);
         let mut coverage = Coverage::new(self.demand, self.is_parametric);
         let mut pause = FIRST_PAUSE;
@@ -178,12 +180,12 @@ impl Task for Staying<'_> {
             };
             // After most limits it is still worth looking for a cycle in what has been found.
             let status = match status {
-                Err(stop)
-                    if calls_for_restart(&stop)
-                        || matches!(stop, Stop::Interrupt | Stop::Memory(_)) =>
-                {
-                    return Err(stop);
-                }
+                Err(
+                    abort @ (Abort::Restart(_)
+                    | Abort::Stop(Stop::Exhausted(
+                        Exhaustion::Interrupt | Exhaustion::Bytes(_) | Exhaustion::MachineMemory,
+                    ))),
+                ) => return Err(abort),
                 other => other,
             };
             let graph = Cycles::new(&search.arcs);
@@ -243,15 +245,12 @@ fn run_round<D: Domain>(
     space: &Space<'_, D>,
     search: &Search<'_, D>,
     cycle: &[Arc],
-) -> Result<Option<(Trace, Repetition)>, Stop> {
+) -> Result<Option<(Trace, Repetition)>, Abort> {
     let (stem, _) = space.retrace(&search.store.route(cycle[0].source))?;
     let leg = |arc: &Arc| {
         let source = arc.source.and_then(|source| search.copy(source));
         Ok(space.leg(source.as_ref(), arc.ordinal)?.0)
     };
-    lasso(
-        space,
-        &stem,
-        &cycle.iter().map(leg).collect::<Result<Vec<_>, Stop>>()?,
-    )
+    let cycle = cycle.iter().map(leg).collect::<Result<Vec<_>, Abort>>()?;
+    Ok(lasso(space, &stem, &cycle)?)
 }

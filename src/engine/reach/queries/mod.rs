@@ -15,6 +15,7 @@ pub use definedness::require_defined;
 pub use split::{Shortcuts, Split, split};
 pub use tidy::tidy;
 
+use tmcrl_base::Verdict;
 use tmcrl_model::{Model, Question, Timing, Trace};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 use tmcrl_term::query::Query;
@@ -22,10 +23,7 @@ use tmcrl_term::query::Query;
 use super::observer::Trigger;
 use super::predicate::Predicate;
 use super::watch::Watch;
-use super::{Answer, Limits, Measure, Stop, Verdict};
-
-const IGNORES_ZENO: &str =
-    "this ignores Zeno cycles, in which actions go on for ever while time stays bounded";
+use super::{Answer, Limits, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported};
 
 /// For which values of the symbolic parameters something is sought.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,46 +45,24 @@ enum Finding {
 struct Inquiry<'a, 'w> {
     prover: &'a Prover,
     watch: &'a mut Watch<'w>,
-    remarks: Vec<String>,
+    remarks: Vec<Remark>,
 }
 
-struct Conclusion {
-    verdict: Verdict,
-    trace: Option<Trace>,
-    measure: Option<Measure>,
-}
-
-impl Conclusion {
-    fn of(verdict: Verdict) -> Self {
-        Self {
-            verdict,
-            trace: None,
-            measure: None,
+impl Finding {
+    /// For a claim that says that what was sought does not exist.
+    fn refutes(self, refutation: fn(Trace) -> Refutation) -> QueryVerdict {
+        match self {
+            Self::Present(trace) => Verdict::Fails(refutation(trace)),
+            Self::Absent | Self::AbsentFor(_) => Verdict::Holds(Proof::Exhaustive),
         }
     }
 
-    fn new(finding: Finding, demand: Demand, reason: &str) -> Self {
-        let fails = Verdict::Fails(reason.to_owned());
-        match (finding, demand) {
-            (Finding::Present(trace), Demand::Example) => Self {
-                trace: Some(trace),
-                ..Self::of(Verdict::Holds)
-            },
-            (Finding::Present(trace), Demand::Counterexample) => Self {
-                trace: Some(trace),
-                ..Self::of(fails)
-            },
-            (_, Demand::Counterexample) => Self::of(Verdict::Holds),
-            (Finding::Absent, Demand::Example) => Self::of(fails),
-            (Finding::AbsentFor(parameters), Demand::Example) => Self {
-                trace: Some(Trace {
-                    parameters,
-                    ..Trace::default()
-                }),
-                ..Self::of(Verdict::Fails(format!(
-                    "for some values of the parameters, {reason}"
-                )))
-            },
+    /// For a claim that says that what was sought exists.
+    fn proves(self, otherwise: fn(Option<Substitution>) -> Refutation) -> QueryVerdict {
+        match self {
+            Self::Present(trace) => Verdict::Holds(Proof::Example(trace)),
+            Self::Absent => Verdict::Fails(otherwise(None)),
+            Self::AbsentFor(values) => Verdict::Fails(otherwise(Some(values))),
         }
     }
 }
@@ -106,16 +82,9 @@ pub fn answer_within(
         watch,
         remarks: Vec::new(),
     };
-    let conclusion = prover.guessing(|| inquiry.conclude_where_defined(model, question));
-    let Conclusion {
-        verdict,
-        trace,
-        measure,
-    } = conclusion.unwrap_or_else(|stop| Conclusion::of(Verdict::Unknown(stop)));
+    let verdict = prover.guessing(|| inquiry.conclude_where_defined(model, question));
     Answer {
-        verdict,
-        trace,
-        measure,
+        verdict: verdict.unwrap_or_else(Verdict::Unknown),
         remarks: inquiry.remarks,
         figures: watch.figures,
         method: watch.method,
@@ -123,7 +92,7 @@ pub fn answer_within(
 }
 
 impl Inquiry<'_, '_> {
-    fn conclude(&mut self, mut model: Model, question: &Question) -> Result<Conclusion, Stop> {
+    fn conclude(&mut self, mut model: Model, question: &Question) -> Result<QueryVerdict, Stop> {
         use Demand::{Counterexample, Example};
         let question = pose(&mut model, question)?;
         let query = question.query.map(|term: &Term| {
@@ -131,49 +100,33 @@ impl Inquiry<'_, '_> {
             (predicate.negation(&mut model), predicate)
         });
         let model = &model;
-        let (finding, demand, reason) = match &query {
-            Query::Invariantly((not_p, _)) => (
-                self.find_state(model, not_p, Counterexample)?,
-                Counterexample,
-                "a state that breaks it can be reached",
-            ),
-            Query::Possibly((_, p)) => (
-                self.find_state(model, p, Example)?,
-                Example,
-                "no reachable state satisfies it",
-            ),
-            Query::Inevitably((not_p, p)) => {
-                let run = self.find_run(model, Trigger::Start, [not_p, p], Counterexample)?;
-                (
-                    run,
-                    Counterexample,
-                    "there is a run on which it never holds",
-                )
-            }
-            Query::PossiblyAlways((not_p, p)) => (
-                self.find_run(model, Trigger::Start, [p, not_p], Example)?,
-                Example,
-                "on every run it stops holding",
-            ),
-            Query::LeadsTo((_, p), (not_q, q)) => {
-                let run = self.find_run(model, Trigger::Holds(p), [not_q, q], Counterexample)?;
-                (
-                    run,
-                    Counterexample,
-                    "there is a run on which the left side holds and the right side never follows",
-                )
-            }
+        let verdict = match &query {
+            Query::Invariantly((not_p, _)) => self
+                .find_state(model, not_p, Counterexample)?
+                .refutes(Refutation::ViolatingState),
+            Query::Possibly((_, p)) => self
+                .find_state(model, p, Example)?
+                .proves(Refutation::NoState),
+            Query::Inevitably((not_p, p)) => self
+                .find_run(model, Trigger::Start, [not_p, p], Counterexample)?
+                .refutes(Refutation::AvoidingRun),
+            Query::PossiblyAlways((not_p, p)) => self
+                .find_run(model, Trigger::Start, [p, not_p], Example)?
+                .proves(Refutation::NoRun),
+            Query::LeadsTo((_, p), (not_q, q)) => self
+                .find_run(model, Trigger::Holds(p), [not_q, q], Counterexample)?
+                .refutes(Refutation::UnansweredRun),
             Query::Bounds((_, p), (not_q, q)) => return self.bounds(model, p, [not_q, q]),
             Query::Share((_, p)) => return self.share(model, p),
         };
-        if self.remarks.iter().any(|remark| remark == IGNORES_ZENO) {
+        if self.remarks.contains(&Remark::IgnoresZenoCycles) {
             self.warn_of_no_run(model);
         }
-        Ok(Conclusion::new(finding, demand, reason))
+        Ok(verdict)
     }
 
-    fn remark(&mut self, remark: &str) {
-        self.remarks.push(remark.to_owned());
+    fn remark(&mut self, remark: Remark) {
+        self.remarks.push(remark);
     }
 }
 
@@ -187,11 +140,7 @@ fn pose(model: &mut Model, question: &Question) -> Result<Question, Stop> {
             .any(|var| model.clock_of(var).is_some())
     });
     if reads_clock && model.timing == Timing::Untimed {
-        return undecided("the query reads a clock, which has no value without time");
+        return Err(Unsupported::ClockWithoutTime.into());
     }
     Ok(question)
-}
-
-fn undecided<T>(reason: &str) -> Result<T, Stop> {
-    Err(Stop::Undecided(reason.to_owned()))
 }

@@ -13,7 +13,7 @@ use crate::reach::space::Space;
 use crate::reach::sweep::{self, Aim, Swept};
 use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
-use crate::reach::{Method, Stop};
+use crate::reach::{Abort, Method, Remark, Stop};
 
 /// Widening is tried when the exact polyhedra have not settled after this many states.
 const PATIENCE: usize = 100;
@@ -70,14 +70,12 @@ impl Inquiry<'_, '_> {
         };
         let outcome = engine.run(&task, self.watch)?;
         if self.watch.figures.states == 0 {
-            self.remark("the model has no initial state");
+            self.remark(Remark::NoInitialState);
         }
         if matches!(outcome, Outcome::Open(_))
             && engine.with_polyhedra(|space| widening::excludes(space, goal, self.watch))?
         {
-            self.remark(
-                "shown by widening: larger sets than the reachable ones are closed under steps",
-            );
+            self.remark(Remark::ShownByWidening);
             return Ok(Outcome::Settled(Finding::Absent));
         }
         Ok(outcome)
@@ -105,7 +103,7 @@ impl Reaching<'_> {
         watch: &mut Watch<'_>,
         pause: usize,
         coverage: &mut Coverage,
-    ) -> Result<(Status, bool), Stop> {
+    ) -> Result<(Status, bool), Abort> {
         let space = search.space;
         let status = search.run(watch, pause, &mut |arrival, is_new| {
             let state = &arrival.state;
@@ -126,7 +124,7 @@ impl Task for Reaching<'_> {
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         let mut coverage = Coverage::new(self.demand, self.is_parametric);
         let pause = if watch.method == Method::Polyhedra {
             self.patience
@@ -166,7 +164,7 @@ impl Task for Reaching<'_> {
         &self,
         space: &Space<'_, Zones<'_>>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Stop> {
+    ) -> Result<Self::Output, Abort> {
         let route = match sweep::run(space, Aim::Any(self.goal), watch)? {
             None => return self.run(space, watch),
             Some(Swept { route: None, .. }) => return Ok(Outcome::Settled(Finding::Absent)),
@@ -182,7 +180,7 @@ impl Task for Reaching<'_> {
                     ..
                 })) => shortest,
                 Ok(None) => return self.run(space, watch),
-                Err(stop @ Stop::Cluster(_)) => return Err(stop),
+                Err(abort @ Abort::Stop(Stop::Cluster(_))) => return Err(abort),
                 _ => route,
             },
         };

@@ -8,15 +8,18 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
+use tmcrl_base::Verdict;
 use tmcrl_model::{Model, Moves, Point, Timing, Value};
 use tmcrl_term::logic::{Linear, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var};
 
-use super::{Conclusion, IGNORES_ZENO, Inquiry, undecided};
+use super::Inquiry;
 use crate::reach::engine::is_parametric;
 use crate::reach::lu_bounds::{LuBound, LuBounds, Reliance};
 use crate::reach::predicate::{Predicate, Stage};
 use crate::reach::relevance::Irrelevant;
-use crate::reach::{Figures, Measure, Method, Precision, Stop, Verdict};
+use crate::reach::{
+    Figures, Measure, Method, Precision, Proof, QueryVerdict, Remark, Stop, Unsupported,
+};
 
 /// A point costs about as much as this much work of the prover, and this many bytes for each value.
 const WORK_PER_POINT: u64 = 300;
@@ -33,17 +36,15 @@ impl Inquiry<'_, '_> {
         &mut self,
         model: &Model,
         predicate: &Predicate,
-    ) -> Result<Conclusion, Stop> {
+    ) -> Result<QueryVerdict, Stop> {
         if model.timing == Timing::Untimed {
-            return undecided("a model without time has no share of time");
+            return Err(Unsupported::ShareWithoutTime.into());
         }
         if predicate.sees_deadlock() || predicate.reads_time(model) {
-            return undecided(
-                "`share` cannot measure `deadlock`, `timelock` or a comparison of a clock",
-            );
+            return Err(Unsupported::ShareOfChangingCondition.into());
         }
         if is_parametric(model, &[predicate]) {
-            return undecided("`share` needs a value for each symbolic parameter");
+            return Err(Unsupported::ShareWithParameters.into());
         }
         self.watch.method = Method::Polyhedra;
         let watched: Vec<_> = predicate.conditions().collect();
@@ -63,11 +64,10 @@ impl Inquiry<'_, '_> {
         };
         let graph = self.points(&run, predicate)?;
         let share = self.common_share(&graph)?;
-        Ok(Conclusion {
-            verdict: Verdict::Holds,
-            trace: None,
-            measure: Some(Measure::Share(share)),
-        })
+        Ok(Verdict::Holds(Proof::Measured {
+            measure: Measure::Share(share),
+            endless_run: None,
+        }))
     }
 
     fn points(
@@ -129,7 +129,7 @@ impl Inquiry<'_, '_> {
             if self.prover.refutes(&may_wait.not()) {
                 arcs.push((source, source, lasting(Term::number(1))));
             } else if !self.prover.refutes(&may_wait.and(&is_too_late)) {
-                return undecided("a run ends in a timelock, so it has no long run");
+                return Err(Unsupported::ShareWithTimelock.into());
             }
             arcs.extend(
                 steps
@@ -189,16 +189,16 @@ impl Inquiry<'_, '_> {
             cycles.extend(own);
         }
         let Some((inside, total)) = cycles.iter().find(|(_, total)| !total.is_zero()) else {
-            return undecided("time diverges on no run");
+            return Err(Unsupported::ShareWithoutDivergence.into());
         };
         if cycles
             .iter()
             .any(|(own_inside, own_total)| own_inside.times(total) != inside.times(own_total))
         {
-            return undecided("the system has several runs, and their shares differ");
+            return Err(Unsupported::SharesDiffer.into());
         }
         if has_zeno {
-            self.remark(IGNORES_ZENO);
+            self.remark(Remark::IgnoresZenoCycles);
         }
         Ok(quotient(inside, total))
     }
@@ -262,9 +262,7 @@ impl Run<'_> {
             let is_same = Term::all_equal(&reals, &values.apply_all(&reals))
                 .and(&self.delay.term().equals(&delay));
             if !self.prover.entails(&condition, &is_same) {
-                return undecided(
-                    "the system has more than one run: the time or the effect of a step is not determined",
-                );
+                return Err(Unsupported::ShareOfUndeterminedStep.into());
             }
             found.push((delay, (slots, self.key(&taken.target, &values).1)));
         }

@@ -2,13 +2,14 @@
 //! Halbwachs 1978) until they are closed under steps. Meeting the goal this way proves nothing.
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 
 use indexmap::IndexMap;
 use tmcrl_model::{Cases, Value};
 use tmcrl_term::logic::polyhedron::{faces, join, widen};
 use tmcrl_term::logic::{Term, Var};
 
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::{Predicate, Stage};
 use crate::reach::space::{OwnedState, Scratch, Space, State};
@@ -30,7 +31,7 @@ pub fn excludes(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
     watch: &mut Watch<'_>,
-) -> Result<bool, Stop> {
+) -> Result<bool, Abort> {
     attempt(space, goal, watch, WORK, &|_| Ok(true))
 }
 
@@ -41,7 +42,7 @@ pub fn spared(
     goal: &Predicate,
     watch: &mut Watch<'_>,
     work: u64,
-) -> Result<Term, Stop> {
+) -> Result<Term, Abort> {
     let domain = &space.domain;
     let give_up = |met: &Term| {
         domain.dismiss(&domain.parameter_values(met)?);
@@ -55,7 +56,7 @@ pub fn spared(
 }
 
 /// Is told of valuations that meet the goal, and says whether that ends the attempt.
-type IsFatal<'a> = &'a dyn Fn(&Term) -> Result<bool, Stop>;
+type IsFatal<'a> = &'a dyn Fn(&Term) -> Result<bool, Abort>;
 
 fn attempt(
     space: &Space<'_, Polyhedra<'_>>,
@@ -63,11 +64,11 @@ fn attempt(
     watch: &mut Watch<'_>,
     work: u64,
     is_fatal: IsFatal<'_>,
-) -> Result<bool, Stop> {
+) -> Result<bool, Abort> {
     match space.prover.until(space.prover.work() + work, || {
         close(space, goal, watch, is_fatal)
     }) {
-        Err(stop @ (Stop::Interrupt | Stop::Time)) => Err(stop),
+        Err(Abort::Stop(stop)) if stop.ends_run() => Err(stop.into()),
         outcome => Ok(outcome == Ok(true)),
     }
 }
@@ -77,7 +78,7 @@ fn close(
     goal: &Predicate,
     watch: &mut Watch<'_>,
     is_fatal: IsFatal<'_>,
-) -> Result<bool, Stop> {
+) -> Result<bool, Abort> {
     let prover = space.prover;
     let mut scratch = Scratch::default();
     let mut cells: IndexMap<(Vec<Value>, bool), Cell> = IndexMap::new();
@@ -98,9 +99,9 @@ fn close(
             is_stuck: *is_stuck,
         });
         let mut arrivals = Vec::new();
-        space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
+        _ = space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
             arrivals.push(arrival.state.owned());
-            Ok(())
+            Ok(ControlFlow::Continue(()))
         })?;
         for OwnedState {
             slots,
@@ -143,7 +144,7 @@ fn merge(
     slots: &[Value],
     cell: &mut Cell,
     new: Term,
-) -> Result<Term, Stop> {
+) -> Result<Term, Abort> {
     let model = space.model;
     let prover = space.prover;
     let mut deadline = Cases::default();

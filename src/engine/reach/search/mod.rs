@@ -5,6 +5,7 @@
 mod tests;
 
 use std::ops::BitOr;
+use std::ops::ControlFlow;
 
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Bound, Difference, RealId, Value};
@@ -13,12 +14,12 @@ use super::agenda::{self, Agenda};
 use super::domain::Domain;
 use super::growth::{self, Lineage, Peak};
 use super::observer::Phase;
-use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, State};
+use super::space::{Arrival, OwnedState, Scratch, Space, State};
 use super::store::{
     Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored,
 };
 use super::watch::Watch;
-use super::{Figures, Method, Stop};
+use super::{Abort, Figures, Method, Stop};
 
 /// The limits are looked at after this many successors of zones.
 const BETWEEN_CHECKS: u32 = 256;
@@ -92,7 +93,7 @@ pub enum Status {
 }
 
 /// Is told of every arrival and of whether it was stored, and says whether it is what was sought.
-pub type Inspect<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>, bool) -> Result<bool, Stop>;
+pub type Inspect<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>, bool) -> Result<bool, Abort>;
 
 pub struct Search<'a, D: Domain> {
     pub space: &'a Space<'a, D>,
@@ -149,7 +150,7 @@ impl<'a, D: Domain> Search<'a, D> {
         watch: &mut Watch<'_>,
         pause: usize,
         inspect: Inspect<'_, D>,
-    ) -> Result<Status, Stop> {
+    ) -> Result<Status, Abort> {
         let mut source = self.source.take().unwrap_or_default();
         let status = self.advance(watch, pause, inspect, &mut source);
         self.source = Some(source);
@@ -160,8 +161,8 @@ impl<'a, D: Domain> Search<'a, D> {
         }
         watch.record(now);
         match status {
-            Err(stop) if growth::may_explain(&stop) => {
-                Err(self.growth(Some(&stop))?.unwrap_or(stop))
+            Err(Abort::Stop(stop)) if growth::may_explain(&stop) => {
+                Err(self.growth(Some(&stop))?.unwrap_or(stop).into())
             }
             other => other,
         }
@@ -211,7 +212,7 @@ impl<'a, D: Domain> Search<'a, D> {
         &mut self,
         watch: &mut Watch<'_>,
         inspect: Inspect<'_, D>,
-    ) -> Result<Option<Route>, Stop> {
+    ) -> Result<Option<Route>, Abort> {
         Ok(
             if let Status::Found(route) = self.run(watch, usize::MAX, inspect)? {
                 Some(route)
@@ -227,7 +228,7 @@ impl<'a, D: Domain> Search<'a, D> {
         pause: usize,
         inspect: Inspect<'_, D>,
         source: &mut OwnedState<D>,
-    ) -> Result<Status, Stop> {
+    ) -> Result<Status, Abort> {
         loop {
             if self.store.len() >= self.next_look && watch.is_unlimited() {
                 self.next_look = 2 * self.store.len();
@@ -269,7 +270,7 @@ impl<'a, D: Domain> Search<'a, D> {
         source: Option<(NodeId, &State<'_, D>)>,
         watch: &mut Watch<'_>,
         inspect: Inspect<'_, D>,
-    ) -> Result<Option<Route>, Stop> {
+    ) -> Result<Option<Route>, Abort> {
         let Self {
             space,
             purpose,
@@ -359,20 +360,16 @@ impl<'a, D: Domain> Search<'a, D> {
             }
             if inspect(arrival, is_new)? {
                 found = Some([store.route(parent), vec![ordinal]].concat());
-                return Err(NO_FURTHER);
+                return Ok(ControlFlow::Break(()));
             }
-            Ok(())
+            Ok(ControlFlow::Continue(()))
         });
         if let Some(parent) = parent {
             store.count_transitions(parent, |_| {
                 u32::try_from(transitions.len()).unwrap_or(u32::MAX)
             });
         }
-        if found.is_some() {
-            Ok(found)
-        } else {
-            outcome.map(|()| None)
-        }
+        outcome.map(|_| found)
     }
 }
 

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 pub use self::layout::Layout;
 pub use self::shelves::{Plain, Shelf, Shelves, Signature};
 pub use self::valuations::Discrete;
+use tmcrl_base::Exhaustion;
 use tmcrl_model::Value;
 
 use self::valuations::Valuations;
@@ -333,7 +334,7 @@ impl<S: Shelves + ?Sized> Store<S> {
         cover: Cover,
     ) -> Result<(NodeId, Covering), Stop> {
         let Some(Shelf(content)) = self.shelves.put(offer.set) else {
-            return Err(Stop::Memory(self.figures().bytes));
+            return Err(Stop::Exhausted(Exhaustion::Bytes(self.figures().bytes)));
         };
         let id = NodeId::new(self.nodes.len());
         let discrete = offer.discrete;

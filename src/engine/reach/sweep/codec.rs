@@ -5,7 +5,7 @@ use tmcrl_base::TableIndex;
 use tmcrl_model::{SlotId, Value};
 
 use super::lexicon::Lexicon;
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::domain::Forward;
 use crate::reach::store::{Layout, ShardId};
 use crate::reach::zones::{Block, Outlook, Shape, Slim, Timetable};
@@ -144,7 +144,7 @@ impl Restored {
         zones: &Slim<'_>,
         timetable: &Timetable<'_>,
         packed: &[Block],
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         self.set.resize(zones.blocks(), Block::default());
         if timetable.is_empty {
             return Ok(());

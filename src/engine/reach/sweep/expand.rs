@@ -1,6 +1,6 @@
 //! The first half of a round: the successors of a stretch of the batch, in a parcel for each shard.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use serde::{Deserialize, Serialize};
 use tmcrl_base::TableIndex;
@@ -143,7 +143,7 @@ impl Chunk {
         let outcome = setting
             .dynamics
             .each_move(state.as_ref(), moving, |own| posting.settle(own));
-        let is_crowded = posting.room.is_none();
+
         *turn = posting.turn;
         if let Some(Address { shard, node }) = address {
             self.parcels[usize::from(shard.0)]
@@ -153,13 +153,10 @@ impl Chunk {
         packing
             .targets
             .drain_parallels((!is_start).then_some(turn.position), self);
-        outcome.map_err(|stop| {
-            if is_crowded {
-                Cause::Crowded
-            } else {
-                stop.into()
-            }
-        })
+        match outcome? {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Cause::Crowded),
+        }
     }
 
     #[inline]

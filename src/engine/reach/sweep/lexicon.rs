@@ -5,7 +5,7 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Model, SlotId, Value};
 use tmcrl_process::data::{Spelling, TermId};
 
-use crate::reach::Stop;
+use crate::reach::{Stop, Unsupported};
 
 #[derive(Default)]
 pub struct Lexicon {
@@ -63,9 +63,7 @@ impl Lexicon {
     /// All processes must learn the same terms in the same order.
     pub fn learn(&mut self, model: &Model, spelling: &Spelling) -> Result<(), Stop> {
         let term = model.data.as_ref().and_then(|data| data.read(spelling));
-        let term = term.ok_or_else(|| {
-            Stop::Undecided("a data term cannot be sent to another process".to_owned())
-        })?;
+        let term = term.ok_or_else(|| Stop::from(Unsupported::UnsendableTerm))?;
         self.agreed
             .resize(self.agreed.len().max(term.index() + 1), None);
         if self.agreed[term.index()].is_none() {

@@ -5,12 +5,12 @@ use tmcrl_model::Value;
 
 use super::Sweep;
 use super::post::Turn;
-use crate::reach::Stop;
 use crate::reach::growth::Lineage;
 use crate::reach::search::Route;
 use crate::reach::space::Space;
 use crate::reach::store::{Address, Layout};
 use crate::reach::zones::Zones;
+use crate::reach::{Abort, GaveUp, Stop};
 
 /// One route can pass most of the stored states, and growth is looked for just when memory may be used up.
 /// So only its last states are copied, up to this size.
@@ -100,7 +100,7 @@ impl Sweep<'_> {
     }
 
     /// The fault that some thread met at this turn.
-    pub(super) fn fault(&self, space: &Space<'_, Zones<'_>>, turn: Turn) -> Stop {
+    pub(super) fn fault(&self, space: &Space<'_, Zones<'_>>, turn: Turn) -> Abort {
         let again = || {
             let (_, state) = space.retrace(&self.route(turn)?)?;
             for (goal, state) in self.setting.goal.iter().zip(&state) {
@@ -108,8 +108,8 @@ impl Sweep<'_> {
             }
             Ok(())
         };
-        again().err().unwrap_or_else(|| {
-            Stop::Undecided("a step failed, but not when it was repeated".to_owned())
-        })
+        again()
+            .err()
+            .unwrap_or_else(|| GaveUp::UnrepeatableFault.into())
     }
 }

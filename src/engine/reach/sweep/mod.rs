@@ -39,7 +39,7 @@ use super::steps::{self, Arguments, Steps};
 use super::store::{Cover, Likeness, Store};
 use super::watch::Watch;
 use super::zones::{Block, Settling, Slim, Stacks, Timetable, Width, Zones};
-use super::{Limits, Stop, growth};
+use super::{Abort, Limits, Restart, Stop, growth};
 
 /// Each thread has this many shards and this many stretches of a batch, so that none waits long
 /// for the last of them.
@@ -68,7 +68,7 @@ pub fn run(
     space: &Space<'_, Zones<'_>>,
     aim: Aim<'_>,
     watch: &mut Watch<'_>,
-) -> Result<Option<Swept>, Stop> {
+) -> Result<Option<Swept>, Abort> {
     let counts_actions = matches!(aim, Aim::All)
         && space.model.timing == Timing::Untimed
         && steps::may_look_alike(space.model);
@@ -77,7 +77,7 @@ pub fn run(
         Sweep::new(space, (aim, arguments.as_ref()), width, watch.limits())?.run(space, watch)
     };
     match attempt(Width::Narrow) {
-        Err(Stop::Overflow) => attempt(Width::Wide),
+        Err(Abort::Restart(Restart::Overflow)) => attempt(Width::Wide),
         outcome => outcome,
     }
 }
@@ -106,7 +106,7 @@ impl Setting<'_> {
         row: &[u64],
         packed: &[Block],
         restored: &mut Restored,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         let Some(goal) = self.goal else {
             return Ok(false);
         };
@@ -150,7 +150,7 @@ impl<'a> Sweep<'a> {
         (aim, arguments): (Aim<'a>, Option<&'a Arguments>),
         width: Width,
         limits: &'a Limits,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Abort> {
         let model = space.model;
         let zones = Slim::new(space.domain, width);
         // The rewriter stays on the thread that made it.
@@ -217,7 +217,7 @@ impl<'a> Sweep<'a> {
         mut self,
         space: &Space<'_, Zones<'_>>,
         watch: &mut Watch<'_>,
-    ) -> Result<Option<Swept>, Stop> {
+    ) -> Result<Option<Swept>, Abort> {
         let mut next_look =
             growth::first_look(space.model, space.domain.width() * size_of::<Entry>());
         let halt = loop {
@@ -228,7 +228,7 @@ impl<'a> Sweep<'a> {
                 next_look = 2 * self.ledger.stored();
                 if let Some(stop) = self.growth(space, None)? {
                     self.record(None, watch)?;
-                    return Err(stop);
+                    return Err(stop.into());
                 }
             }
             if self.ledger.advance() {
@@ -244,8 +244,8 @@ impl<'a> Sweep<'a> {
         };
         match halt.map(|halt| halt.cause) {
             Some(Cause::Crowded) => return Ok(None),
-            Some(Cause::Overflow) => return Err(Stop::Overflow),
-            Some(Cause::Outgrown(constant)) => return Err(Stop::Outgrown(constant)),
+            Some(Cause::Overflow) => return Err(Abort::Restart(Restart::Overflow)),
+            Some(Cause::Outgrown(constant)) => return Err(Restart::BoundExceeded(constant).into()),
             _ => self.record(halt, watch)?,
         }
         let has_covered = self.ledger.figures().states < self.ledger.stored() as u64;
@@ -269,14 +269,17 @@ impl<'a> Sweep<'a> {
                 cause: Cause::Limit(limit),
                 ..
             }) => limit.into(),
-            Some(Halt { turn, .. }) => self.fault(space, turn),
+            Some(Halt { turn, .. }) => match self.fault(space, turn) {
+                Abort::Stop(stop) => stop,
+                restart => return Err(restart),
+            },
         };
         let growth = if growth::may_explain(&stop) {
             self.growth(space, Some(&stop))?
         } else {
             None
         };
-        Err(growth.unwrap_or(stop))
+        Err(growth.unwrap_or(stop).into())
     }
 
     fn growth(

@@ -3,10 +3,12 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::reach::Stop;
+use tmcrl_base::Exhaustion;
+
 use crate::reach::cluster::Cluster;
 use crate::reach::store::{NodeId, ShardId};
 use crate::reach::zones::Block;
+use crate::reach::{Abort, Restart, Stop};
 
 /// The place of a successor in the order of a round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -64,6 +66,7 @@ pub enum Cause {
 pub enum Limit {
     Interrupt,
     Time,
+    MachineMemory,
     Memory(u64),
     States(u64),
 }
@@ -80,15 +83,24 @@ impl Halt {
     }
 }
 
+impl From<Abort> for Cause {
+    fn from(abort: Abort) -> Self {
+        match abort {
+            Abort::Restart(Restart::Overflow) => Self::Overflow,
+            Abort::Restart(Restart::BoundExceeded(constant)) => Self::Outgrown(constant),
+            Abort::Stop(stop) => stop.into(),
+        }
+    }
+}
+
 impl From<Stop> for Cause {
     fn from(stop: Stop) -> Self {
         match stop {
-            Stop::Overflow => Self::Overflow,
-            Stop::Outgrown(constant) => Self::Outgrown(constant),
-            Stop::Interrupt => Self::Limit(Limit::Interrupt),
-            Stop::Time => Self::Limit(Limit::Time),
-            Stop::Memory(most) => Self::Limit(Limit::Memory(most)),
-            Stop::States(most) => Self::Limit(Limit::States(most)),
+            Stop::Exhausted(Exhaustion::MachineMemory) => Self::Limit(Limit::MachineMemory),
+            Stop::Exhausted(Exhaustion::Interrupt) => Self::Limit(Limit::Interrupt),
+            Stop::Exhausted(Exhaustion::Time) => Self::Limit(Limit::Time),
+            Stop::Exhausted(Exhaustion::Bytes(most)) => Self::Limit(Limit::Memory(most)),
+            Stop::Exhausted(Exhaustion::States(most)) => Self::Limit(Limit::States(most)),
             _ => Self::Fault,
         }
     }
@@ -97,10 +109,11 @@ impl From<Stop> for Cause {
 impl From<Limit> for Stop {
     fn from(limit: Limit) -> Self {
         match limit {
-            Limit::Interrupt => Self::Interrupt,
-            Limit::Time => Self::Time,
-            Limit::Memory(most) => Self::Memory(most),
-            Limit::States(most) => Self::States(most),
+            Limit::Interrupt => Stop::Exhausted(Exhaustion::Interrupt),
+            Limit::MachineMemory => Stop::Exhausted(Exhaustion::MachineMemory),
+            Limit::Time => Stop::Exhausted(Exhaustion::Time),
+            Limit::Memory(most) => Stop::Exhausted(Exhaustion::Bytes(most)),
+            Limit::States(most) => Stop::Exhausted(Exhaustion::States(most)),
         }
     }
 }

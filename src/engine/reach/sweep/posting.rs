@@ -1,15 +1,17 @@
 //! From the moves of one source to its successors, packed and put in their parcels.
 
+use std::ops::ControlFlow;
+
 use tmcrl_model::{SlotId, Step};
 
 use super::Setting;
 use super::codec::Restored;
 use super::expand::Chunk;
 use super::post::{Head, Turn};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::dbm::Entry;
 use crate::reach::domain::Forward;
-use crate::reach::space::{Move, NO_FURTHER, Waiting};
+use crate::reach::space::{Move, Waiting};
 use crate::reach::steps::Keys;
 use crate::reach::zones::{Block, Outlook, Settled, Shape};
 
@@ -97,7 +99,7 @@ impl Posting<'_, '_> {
     }
 
     #[inline]
-    pub fn settle(&mut self, own: Move<'_, Block>) -> Result<(), Stop> {
+    pub fn settle(&mut self, own: Move<'_, Block>) -> Result<ControlFlow<()>, Abort> {
         let setting = self.setting;
         let changed = self.changed(own.step);
         let Packing {
@@ -105,7 +107,7 @@ impl Posting<'_, '_> {
         } = self.packing;
         if *unchecked == 0 {
             *unchecked = BETWEEN_CHECKS;
-            setting.limits.check_time()?;
+            setting.limits.poll()?;
         }
         *unchecked -= 1;
         if !setting.timetable.is_empty {
@@ -119,7 +121,7 @@ impl Posting<'_, '_> {
                 .settle(own.set, outlook, setting.settling)?
             {
                 Settled::Done => {}
-                Settled::Refused => return Ok(()),
+                Settled::Refused => return Ok(ControlFlow::Continue(())),
                 Settled::Irregular => return self.settle_whole(own),
             }
         }
@@ -127,7 +129,7 @@ impl Posting<'_, '_> {
     }
 
     #[inline(never)]
-    fn settle_whole(&mut self, own: Move<'_, Block>) -> Result<(), Stop> {
+    fn settle_whole(&mut self, own: Move<'_, Block>) -> Result<ControlFlow<()>, Abort> {
         let setting = self.setting;
         let mut waiting = std::mem::take(&mut self.packing.waiting);
         let zones = &setting.dynamics.domain;
@@ -160,7 +162,7 @@ impl Posting<'_, '_> {
         (step, number): (&Step, usize),
         set: &[Block],
         is_stuck: bool,
-    ) -> Result<(), Stop> {
+    ) -> Result<ControlFlow<()>, Abort> {
         let Setting {
             codec,
             dynamics,
@@ -206,7 +208,7 @@ impl Posting<'_, '_> {
             + step.target.len() / 2;
         self.room = self.room.and_then(|room| room.checked_sub(bytes));
         if self.room.is_none() {
-            return Err(NO_FURTHER);
+            return Ok(ControlFlow::Break(()));
         }
         row.iter().for_each(|&word| parcel.rows.push(word));
         let mut is_sibling = std::mem::replace(&mut self.last_step, number) == number;
@@ -225,6 +227,6 @@ impl Posting<'_, '_> {
             is_sibling,
         });
         self.turn.ordinal += 1;
-        Ok(())
+        Ok(ControlFlow::Continue(()))
     }
 }

@@ -4,6 +4,7 @@
 use std::net::TcpListener;
 use std::sync::Arc;
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::Model;
@@ -57,13 +58,10 @@ impl Case {
     fn run(
         &self,
         limits: Limits,
-        work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<Option<Route>, Stop>,
+        work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<Option<Route>, Abort>,
     ) -> Found {
         let prover = &Prover::new(Term::truth(true), None);
-        let limits = Limits {
-            states: Some(MOST_STATES),
-            ..limits
-        };
+        let limits = limits.with_states(MOST_STATES);
         let predicates = &Vec::from_iter(&self.goal);
         let mut watch = Watch::new(&limits, prover);
         let engine = Engine {
@@ -75,7 +73,7 @@ impl Case {
         };
         let route = engine
             .with_zones(&mut watch, work)
-            .map_err(|stop| assert_eq!(stop, Stop::States(MOST_STATES)));
+            .map_err(|stop| assert_eq!(stop, Stop::Exhausted(Exhaustion::States(MOST_STATES))));
         let Figures {
             states,
             transitions,

@@ -5,6 +5,7 @@ mod regions;
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_dice::for_random_cases;
 use tmcrl_model::{Model, Question, Value};
 use tmcrl_random_models::{Features, RandomModel, describe};
@@ -24,10 +25,7 @@ fn with_watch<T>(
     work: impl FnOnce(&Prover, &mut Watch<'_>) -> T,
 ) -> T {
     let prover = Prover::new(Term::truth(true), None);
-    let limits = Limits {
-        states: Some(states),
-        ..Limits::default()
-    };
+    let limits = Limits::default().with_states(states);
     let mut watch = Watch::new(&limits, &prover);
     watch.first_method = method;
     work(&prover, &mut watch)
@@ -55,7 +53,10 @@ fn discrete_states(
         (found.figures.states, found.figures.transitions)
     );
     assert!(
-        matches!(found.stop, None | Some(Stop::States(_))),
+        matches!(
+            found.stop,
+            None | Some(Stop::Exhausted(Exhaustion::States(_)))
+        ),
         "{:?}",
         found.stop
     );
@@ -82,16 +83,16 @@ fn answers_agree_with_the_region_graph() {
         let posed = model.pose(&question);
         let context = format!("{}\n{:?}\n{answer:?}", describe(&random.model), posed.query);
         assert!(!matches!(answer.verdict, Verdict::Unknown(_)), "{context}");
-        holding += u64::from(answer.verdict == Verdict::Holds);
+        holding += u64::from(answer.verdict.holds());
         let regions = Regions::new(&model, &posed);
-        let length = answer.trace.as_ref().map(|trace| trace.events.len());
+        let length = answer.trace().map(|trace| trace.events.len());
         match &posed.query {
             Query::Invariantly(p) => assert_eq!(length, regions.distance(&p.not()), "{context}"),
             Query::Possibly(p) => assert_eq!(length, regions.distance(p), "{context}"),
             Query::Bounds(p, q) => {
                 let lasting = Predicate::new(&mut model.clone(), &posed, p).lasting(&model);
                 let (times, is_endless) = regions.times([p, &lasting, q]);
-                let (low, high) = match &answer.measure {
+                let (low, high) = match answer.measure() {
                     Some(Measure::Bounds(Interval { low, high })) => {
                         assert_eq!(high.is_none(), is_endless, "{context}");
                         (
@@ -113,7 +114,7 @@ fn answers_agree_with_the_region_graph() {
             _ => {}
         }
         if let Some(expected) = regions.decide() {
-            assert_eq!(answer.verdict == Verdict::Holds, expected, "{context}");
+            assert_eq!(answer.verdict.holds(), expected, "{context}");
         }
     });
     assert!(
@@ -138,7 +139,9 @@ fn zones_and_polyhedra_give_the_same_answers() {
         assert!(
             matches!(
                 zones.verdict,
-                Verdict::Holds | Verdict::Fails(_) | Verdict::Unknown(Stop::States(_))
+                Verdict::Holds(_)
+                    | Verdict::Fails(_)
+                    | Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_)))
             ),
             "{context}"
         );
@@ -146,8 +149,8 @@ fn zones_and_polyhedra_give_the_same_answers() {
             && !matches!(polyhedra.verdict, Verdict::Unknown(_))
         {
             assert_eq!(
-                (&zones.verdict, &zones.measure),
-                (&polyhedra.verdict, &polyhedra.measure),
+                (zones.verdict.holds(), zones.measure()),
+                (polyhedra.verdict.holds(), polyhedra.measure()),
                 "{context}"
             );
             compared += 1;

@@ -42,7 +42,7 @@ pub fn lasso<D: Domain>(
             .collect();
         let start = legs.len() - cycle.len();
         let plan = match Plan::new(ground, &legs) {
-            Err(Stop::Undecided(_)) => break,
+            Err(Stop::GaveUp(_) | Stop::PossibleFault(_)) => break,
             plan => plan?,
         };
         let first = &plan.walk.points[start];
@@ -115,7 +115,7 @@ fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Resu
     let mut again = Walk::new(later(first), parameters);
     for (leg, decision) in cycle.iter().zip(&walk.decisions[start..]) {
         match again.follow(ground, leg, decision.clone()) {
-            Err(Stop::Undecided(_)) => return Ok(false),
+            Err(Stop::GaveUp(_) | Stop::PossibleFault(_)) => return Ok(false),
             other => other?,
         }
     }

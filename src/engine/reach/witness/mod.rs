@@ -7,14 +7,16 @@ mod walk;
 
 pub use lasso::{Repetition, lasso};
 
+use std::ops::ControlFlow;
+
 use tmcrl_model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
 use tmcrl_term::logic::Term;
 
-use super::Stop;
 use super::domain::{Domain, Forward, Set, Union};
 use super::observer::{Phase, Reaction};
 use super::predicate::Predicate;
-use super::space::{Arrival, NO_FURTHER, OwnedState, Scratch, Space, Way};
+use super::space::{Arrival, OwnedState, Scratch, Space, Way};
+use super::{Abort, GaveUp, Stop};
 use outlook::Outlook;
 use walk::{Ground, Plan};
 
@@ -68,13 +70,11 @@ impl Leg {
 }
 
 fn no_trace() -> Stop {
-    Stop::Undecided(
-        "the search found such a run, but no exact times that replay on the model".to_owned(),
-    )
+    GaveUp::Witness.into()
 }
 
 /// Picks the part of a state in which a trace is to end.
-type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Forward>::Cell]) -> Result<Union<D>, Stop>;
+type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Forward>::Cell]) -> Result<Union<D>, Abort>;
 
 /// Where the last leg of a route is to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,23 +89,23 @@ impl<D: Domain> Space<'_, D> {
         &self,
         source: Option<&OwnedState<D>>,
         ordinal: u32,
-    ) -> Result<(Leg, OwnedState<D>), Stop> {
+    ) -> Result<(Leg, OwnedState<D>), Abort> {
         let source = source.map(OwnedState::state);
         let mut ordinals = 0..;
         let mut found = None;
-        let outcome = self.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
+        _ = self.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
             if ordinals.next() != Some(ordinal) {
-                return Ok(());
+                return Ok(ControlFlow::Continue(()));
             }
             found = Some((Leg::of(arrival), arrival.state.owned()));
-            Err(NO_FURTHER)
-        });
-        found.ok_or_else(|| outcome.err().unwrap_or_else(no_trace))
+            Ok(ControlFlow::Break(()))
+        })?;
+        Ok(found.ok_or_else(no_trace)?)
     }
 
     /// The legs of a route, and the state that it ends in. The states are found again, so that a
     /// search need not keep those that were covered.
-    pub fn retrace(&self, route: &[u32]) -> Result<(Vec<Leg>, Option<OwnedState<D>>), Stop> {
+    pub fn retrace(&self, route: &[u32]) -> Result<(Vec<Leg>, Option<OwnedState<D>>), Abort> {
         let mut legs = Vec::new();
         let mut last = None;
         for &ordinal in route {
@@ -117,7 +117,7 @@ impl<D: Domain> Space<'_, D> {
     }
 
     /// The valuations that following `legs` really leads to.
-    fn reached_by(&self, legs: &[Leg]) -> Result<Set<D>, Stop> {
+    fn reached_by(&self, legs: &[Leg]) -> Result<Set<D>, Abort> {
         let domain = &self.domain;
         let mut set = self.domain.origin();
         let mut spare = Vec::new();
@@ -125,7 +125,7 @@ impl<D: Domain> Space<'_, D> {
             if domain.restrict(set, bounds, slots)? {
                 Ok(())
             } else {
-                Err(no_trace())
+                Err(Abort::from(no_trace()))
             }
         };
         for Leg {
@@ -165,7 +165,7 @@ impl<D: Domain> Space<'_, D> {
         route: &[u32],
         finish: Finish,
         choose: Option<Choose<'_, D>>,
-    ) -> Result<(Trace, Outlook<'_>), Stop> {
+    ) -> Result<(Trace, Outlook<'_>), Abort> {
         let (mut legs, _) = self.retrace(route)?;
         let last = legs.last_mut().ok_or_else(no_trace)?;
         last.stay.take_if(|_| finish == Finish::OnEntry);
@@ -213,7 +213,7 @@ impl<D: Domain> Space<'_, D> {
     }
 
     /// A trace to a state that satisfies `goal`.
-    pub fn trace_to(&self, route: &[u32], goal: &Predicate) -> Result<Trace, Stop> {
+    pub fn trace_to(&self, route: &[u32], goal: &Predicate) -> Result<Trace, Abort> {
         let choose = |slots: &[Value], set: &[D::Cell]| self.satisfying(goal, slots, set);
         let (trace, outlook) = if goal.is_discrete() {
             self.trace_into(route, Finish::OnEntry, None)?
@@ -223,7 +223,7 @@ impl<D: Domain> Space<'_, D> {
         if outlook.satisfies(goal)? {
             Ok(trace)
         } else {
-            Err(no_trace())
+            Err(no_trace().into())
         }
     }
 
@@ -234,7 +234,7 @@ impl<D: Domain> Space<'_, D> {
         route: &[u32],
         trigger: Option<&Predicate>,
         avoided: &Predicate,
-    ) -> Result<Trace, Stop> {
+    ) -> Result<Trace, Abort> {
         let choose =
             |slots: &[Value], set: &[D::Cell]| self.final_parts(trigger, avoided, slots, set);
         let finish = if trigger.is_some() {
@@ -258,7 +258,7 @@ impl<D: Domain> Space<'_, D> {
         avoided: &Predicate,
         slots: &[Value],
         set: &[D::Cell],
-    ) -> Result<Union<D>, Stop> {
+    ) -> Result<Union<D>, Abort> {
         let starts = trigger.map_or_else(
             || Ok(vec![set.to_vec()]),
             |own| self.satisfying(own, slots, set),

@@ -16,7 +16,7 @@ use super::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
 use super::domain::{Domain, Forward, MOST_PIECES, Pieces, Set, Union};
 use super::lu_bounds::{BOUNDLESS, LuBound, LuBounds};
 use super::store::Shelves;
-use super::{End, Interval, Stop};
+use super::{Abort, End, GaveUp, Interval, Restart, Unsupported};
 
 /// Stands in for the model's largest constant where that is not known.
 const USUAL_CEILING: i64 = 1000;
@@ -51,8 +51,8 @@ fn clock_at(position: usize) -> Option<RealId> {
     position.checked_sub(1).map(RealId::new)
 }
 
-fn beyond_zones() -> Stop {
-    Stop::Undecided("a constraint is no difference of clocks".to_owned())
+fn beyond_zones() -> Abort {
+    Unsupported::BeyondZones.into()
 }
 
 impl<'a> Zones<'a> {
@@ -68,9 +68,9 @@ impl<'a> Zones<'a> {
     }
 
     #[inline]
-    fn scaled(&self, fraction: Fraction) -> Result<i64, Stop> {
+    fn scaled(&self, fraction: Fraction) -> Result<i64, Abort> {
         let Some(scaled) = self.lu_bounds.scaled(fraction) else {
-            return Err(Stop::Overflow);
+            return Err(Abort::Restart(Restart::Overflow));
         };
         dbm::entry(scaled, false)?;
         Ok(scaled)
@@ -92,7 +92,7 @@ impl<'a> Zones<'a> {
     }
 
     #[inline(always)]
-    pub fn face(&self, bound: &Bound) -> Result<Face, Stop> {
+    pub fn face(&self, bound: &Bound) -> Result<Face, Abort> {
         let Bound::Difference(Difference {
             plus,
             minus,
@@ -104,7 +104,7 @@ impl<'a> Zones<'a> {
         };
         match self.scaled(bound)? {
             constant if constant.abs() > self.lu_bounds.ceiling => {
-                Err(Stop::Outgrown(constant.abs()))
+                Err(Abort::Restart(Restart::BoundExceeded(constant.abs())))
             }
             constant => Ok(Face {
                 plus: position(plus),
@@ -115,7 +115,7 @@ impl<'a> Zones<'a> {
     }
 
     /// What must hold before a finished step for `face` to hold after it.
-    pub fn face_before(&self, face: Face, step: &Step) -> Result<Face, Stop> {
+    pub fn face_before(&self, face: Face, step: &Step) -> Result<Face, Abort> {
         let (plus, up) = self.source(step, face.plus)?;
         let (minus, down) = self.source(step, face.minus)?;
         Ok(Face {
@@ -152,7 +152,7 @@ impl<'a> Zones<'a> {
     }
 
     /// The clock and the offset that the clock at `at` is given.
-    fn source(&self, step: &Step, at: usize) -> Result<(usize, i64), Stop> {
+    fn source(&self, step: &Step, at: usize) -> Result<(usize, i64), Abort> {
         match step
             .updates
             .iter()
@@ -191,7 +191,7 @@ impl<'a> Zones<'a> {
         set: &[Entry],
         lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let mut pieces = vec![(set.to_vec(), Vec::new())];
         for diagonal in &self.lu_bounds.diagonals {
             if [diagonal.plus, diagonal.minus]
@@ -219,9 +219,7 @@ impl<'a> Zones<'a> {
                 }
             }
             if pieces.len() > MOST_PIECES {
-                return Err(Stop::Undecided(
-                    "the diagonal guards cut a zone into too many pieces".to_owned(),
-                ));
+                return Err(GaveUp::DiagonalPieces.into());
             }
         }
         for (mut piece, sides) in pieces {
@@ -244,14 +242,14 @@ impl Forward for Zones<'_> {
     }
 
     #[inline]
-    fn restrict(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
+    fn restrict(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
         Ok(bounds.is_empty()
             || self
                 .matrix(set)
                 .constrain_all(bounds.iter().map(|bound| self.face(bound)))?)
     }
 
-    fn update(&self, set: &mut [Entry], step: &Step, spare: &mut Set<Self>) -> Result<(), Stop> {
+    fn update(&self, set: &mut [Entry], step: &Step, spare: &mut Set<Self>) -> Result<(), Abort> {
         let is_reset =
             |(_, update): &(RealId, Update)| matches!(update, Update::Shift { from: None, .. });
         let clocks = step.updates.iter().map(|(clock, _)| position(Some(*clock)));
@@ -285,7 +283,7 @@ impl Domain for Zones<'_> {
         self.size * self.size
     }
 
-    fn minus(&self, set: &[Entry], other: &[Entry], into: &mut Union<Self>) -> Result<(), Stop> {
+    fn minus(&self, set: &[Entry], other: &[Entry], into: &mut Union<Self>) -> Result<(), Abort> {
         if self.includes(other, set) {
             return Ok(());
         }
@@ -308,7 +306,7 @@ impl Domain for Zones<'_> {
         Ok(())
     }
 
-    fn satisfies(&self, set: &[Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
+    fn satisfies(&self, set: &[Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
         for bound in bounds {
             let Face { plus, minus, entry } = self.face(bound)?;
             if set[plus * self.size + minus] > entry {
@@ -318,16 +316,16 @@ impl Domain for Zones<'_> {
         Ok(true)
     }
 
-    fn reset(&self, set: &mut [Entry], clock: RealId) -> Result<(), Stop> {
+    fn reset(&self, set: &mut [Entry], clock: RealId) -> Result<(), Abort> {
         self.matrix(set).assign(position(Some(clock)), 0, 0)
     }
 
-    fn future(&self, set: &mut [Entry]) -> Result<(), Stop> {
+    fn future(&self, set: &mut [Entry]) -> Result<(), Abort> {
         self.matrix(set).future();
         Ok(())
     }
 
-    fn wait(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
+    fn wait(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
         self.matrix(set)
             .future_within(bounds.iter().map(|bound| self.face(bound)))?;
         Ok(true)
@@ -338,7 +336,7 @@ impl Domain for Zones<'_> {
         set: &mut [Entry],
         lu_bounds: &[LuBound],
         visit: Pieces<'_, Self>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         if !self.lu_bounds.diagonals.is_empty() {
             return self.widen_by_sides(set, lu_bounds, visit);
         }
@@ -367,7 +365,7 @@ impl Domain for Zones<'_> {
         set: &mut [Entry],
         bounds: &[Bound],
         step: &Step,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Abort> {
         self.matrix(set).constrain_all(
             bounds
                 .iter()
@@ -375,7 +373,7 @@ impl Domain for Zones<'_> {
         )
     }
 
-    fn intersect(&self, set: &mut [Entry], other: &[Entry]) -> Result<bool, Stop> {
+    fn intersect(&self, set: &mut [Entry], other: &[Entry]) -> Result<bool, Abort> {
         for (i, j) in self.pairs() {
             if !self.matrix(set).constrain(i, j, other[i * self.size + j])? {
                 return Ok(false);
@@ -389,16 +387,16 @@ impl Domain for Zones<'_> {
         set.iter().zip(other).all(|(own, other)| own >= other)
     }
 
-    fn forget_choices(&self, _: &mut [Entry]) -> Result<(), Stop> {
+    fn forget_choices(&self, _: &mut [Entry]) -> Result<(), Abort> {
         Ok(())
     }
 
-    fn past(&self, set: &mut [Entry]) -> Result<(), Stop> {
+    fn past(&self, set: &mut [Entry]) -> Result<(), Abort> {
         self.matrix(set).past();
         Ok(())
     }
 
-    fn strict_past(&self, set: &mut [Entry]) -> Result<bool, Stop> {
+    fn strict_past(&self, set: &mut [Entry]) -> Result<bool, Abort> {
         let mut matrix = self.matrix(set);
         matrix.past();
         for clock in 1..self.size {
@@ -412,7 +410,7 @@ impl Domain for Zones<'_> {
         Ok(true)
     }
 
-    fn strict_future(&self, set: &mut [Entry]) -> Result<bool, Stop> {
+    fn strict_future(&self, set: &mut [Entry]) -> Result<bool, Abort> {
         let mut matrix = self.matrix(set);
         matrix.future();
         let lower_bounds: Vec<Entry> = (1..self.size).map(|clock| matrix.at(0, clock)).collect();
@@ -429,7 +427,7 @@ impl Domain for Zones<'_> {
         )
     }
 
-    fn range(&self, set: &[Entry], plus: RealId, minus: Option<RealId>) -> Result<Interval, Stop> {
+    fn range(&self, set: &[Entry], plus: RealId, minus: Option<RealId>) -> Result<Interval, Abort> {
         let end = |i: usize, j: usize| {
             let entry = Some(set[i * self.size + j]).filter(|entry| *entry != INFINITE)?;
             let own = self.difference(Face {

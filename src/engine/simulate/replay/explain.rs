@@ -1,6 +1,7 @@
 //! What could have happened in place of a row that cannot.
 
 use indexmap::IndexMap;
+use tmcrl_base::Exhaustion;
 use tmcrl_model::{Need, Timing};
 use tmcrl_term::logic::{Spell, Term};
 
@@ -82,7 +83,7 @@ impl Replay<'_> {
                 return Ok(());
             };
             for step in steps(&self.moves, Some(&state.point().slots))? {
-                self.limits.check_time()?;
+                self.limits.poll()?;
                 let Some(taken) = self.take(&state, &step, &self.time.term())? else {
                     continue;
                 };
@@ -104,6 +105,6 @@ impl Replay<'_> {
                 times.push(self.space.prover.exists(&others, &taken.condition)?);
             }
         }
-        Err(Stop::States(MOST_STATES as u64))
+        Err(Stop::Exhausted(Exhaustion::States(MOST_STATES as u64)))
     }
 }

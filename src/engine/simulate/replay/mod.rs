@@ -4,6 +4,7 @@ mod ceiling;
 mod explain;
 mod states;
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Moves, Point, Step, Taken, Timing};
 use tmcrl_term::logic::{Prover, Sort, Spell, Term, Var};
@@ -105,7 +106,7 @@ pub fn replay(
             let departure = departure(&rows[..=at]).unwrap_or_default();
             Replayed::Fails(format!("{place}, cannot happen; {explanation}{departure}"))
         }
-        Some(Stop::States(most)) => Replayed::Unknown(format!(
+        Some(Stop::Exhausted(Exhaustion::States(most))) => Replayed::Unknown(format!(
             "before {place}, the model can be in more than {most} states; \
              log all of its steps, or raise `--max-states`"
         )),
@@ -196,7 +197,7 @@ impl Replay<'_> {
         let in_time = self.time.term().at_most(&row.time);
         while let Some(state) = states.all.get_index(at).cloned() {
             for step in steps(&self.moves, Some(&state.point().slots))? {
-                self.limits.check_time()?;
+                self.limits.poll()?;
                 if (gaps == Gaps::Hidden || self.moves.fails(&step))
                     && self.is_hidden(&step)
                     && let Some(mut taken) = self.take(&state, &step, &self.time.term())?
@@ -266,9 +267,9 @@ impl Replay<'_> {
                 .for_each(|state| states.insert(&self.space, state)),
             Err(obstacle) => self.doubt = Some(obstacle.into()),
         }
-        let most = self.limits.states.unwrap_or(MOST_STATES);
+        let most = self.limits.budget.states.unwrap_or(MOST_STATES);
         if states.all.len() as u64 > most {
-            Err(Stop::States(most))
+            Err(Stop::Exhausted(Exhaustion::States(most)))
         } else {
             Ok(())
         }

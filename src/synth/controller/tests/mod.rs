@@ -36,10 +36,7 @@ impl Tally {
             [&plant.text, "Plant", wish].map(|text| sources.add("test", text.to_owned()));
         let spec = spec::check(syntax::parse(&plant.text, file).unwrap(), Vec::new()).unwrap();
         // A few plants take a long search, which is cut short.
-        let limits = Limits {
-            states: Some(100),
-            ..Limits::default()
-        };
+        let limits = Limits::default().with_states(100);
         let outcome = with_problem(&spec, &mut sources, name, asked(text), &limits, |problem| {
             let outcome = attempts::solve(problem)?;
             if let (Outcome::Found(design), Some(defeat)) = (&outcome, defeat::defeat(problem)?) {

@@ -5,9 +5,9 @@ mod regions;
 use std::collections::BTreeSet;
 
 use tmcrl_base::source::{Sources, Span};
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Exhaustion, Table, TableIndex};
 use tmcrl_dice::{Dice, for_random_cases};
-use tmcrl_engine::reach::{Limits, Stop, Watch, decide_game};
+use tmcrl_engine::reach::{Limits, Stop, Unsupported, Watch, decide_game};
 use tmcrl_front::automata;
 use tmcrl_model::{
     ComponentId, LocationId, Model, Moves, Observed, Question, RealId, SlotId, Step,
@@ -98,10 +98,7 @@ impl Case {
             spell: &|value| format!("{value:?}"),
         };
         let prover = Prover::new(Term::truth(true), None);
-        let limits = Limits {
-            states: Some(2_000),
-            ..Limits::default()
-        };
+        let limits = Limits::default().with_states(2_000);
         synthesise(&problem, &prover, &mut Watch::new(&limits, &prover))
     }
 
@@ -127,7 +124,10 @@ impl Case {
 }
 
 fn is_dispute(failure: &Failure) -> bool {
-    matches!(failure, Failure::Stopped(Stop::Undecided(reason)) if reason.contains("does not say"))
+    matches!(
+        failure,
+        Failure::Stopped(Stop::Unsupported(Unsupported::DisputedDeadline(_)))
+    )
 }
 
 #[test]
@@ -272,7 +272,8 @@ fn the_core_confirms_guards_with_diagonals_copies_and_fractions() {
         let case = Case::new(dice, Features::Extended);
         match case.synthesise() {
             Ok(Outcome::Controlled(_)) => confirmed += 1,
-            Ok(Outcome::Defeated(_)) | Err(Failure::Stopped(Stop::States(_))) => {}
+            Ok(Outcome::Defeated(_))
+            | Err(Failure::Stopped(Stop::Exhausted(Exhaustion::States(_)))) => {}
             Err(failure) => assert!(is_dispute(&failure), "{failure:?}\n{}", case.context()),
         }
     });

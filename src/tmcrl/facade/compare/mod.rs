@@ -10,13 +10,14 @@ use std::sync::Arc;
 
 use tmcrl_algebra as algebra;
 use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::lts::Lts;
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_model::Timing;
 use tmcrl_process::Dialect;
 use tmcrl_report::compare::word;
 use tmcrl_report::graph::View;
-use tmcrl_report::query::{Finding, Verdict};
+use tmcrl_report::query::Finding;
 
 use self::proof::prove;
 use super::claim::Evidence;
@@ -256,11 +257,11 @@ fn decide(
     };
     let is_capped = may_prove
         && systems.iter().flatten().any(has_numbers)
-        && limits.states.is_none_or(|most| most > STATES_BEFORE_PROOF);
-    let mut cap = is_capped.then(|| reach::Limits {
-        states: Some(STATES_BEFORE_PROOF),
-        ..limits.clone()
-    });
+        && limits
+            .budget
+            .states
+            .is_none_or(|most| most > STATES_BEFORE_PROOF);
+    let mut cap = is_capped.then(|| limits.with_states(STATES_BEFORE_PROOF));
     let mut found = Vec::new();
     let mut is_tried = false;
     while let Some(side) = sides.get(found.len()) {
@@ -277,14 +278,16 @@ fn decide(
                 stop.iter()
                     .try_for_each(Stop::or_input_error)
                     .map_err(|errors| side.error(errors))?;
-                let has_time = !matches!(stop, Some(Stop::Time | Stop::Interrupt));
+                let has_time = !stop.as_ref().is_some_and(Stop::ends_run);
                 if let Some(evidence) = (has_time && !std::mem::replace(&mut is_tried, true))
                     .then(settle)
                     .flatten()
                 {
                     return Ok(evidence);
                 }
-                if cap.take().is_none() || stop != Some(Stop::States(STATES_BEFORE_PROOF)) {
+                if cap.take().is_none()
+                    || stop != Some(Stop::Exhausted(Exhaustion::States(STATES_BEFORE_PROOF)))
+                {
                     return Ok(Finding {
                         search: Some(search),
                         ..Verdict::Unknown(reason).into()

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use tmcrl_algebra::{Speller, Theory};
-use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_engine::reach::{self, Limits, Precision, Stop, Verdict};
+use tmcrl_base::{Budget, TableIndex, Verdict};
+use tmcrl_engine::reach::{self, Limits, Precision, Stop};
 use tmcrl_front::automata::{self, Written};
 use tmcrl_front::net::Net;
 use tmcrl_model::{Lifetime, Model, Observed, Question, Statement, Timing, Value};
@@ -61,11 +61,11 @@ pub fn write(subject: &Subject, file_name: &str) -> Result<Written, Vec<Diagnost
 fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Diagnostic>> {
     net.check_size()
         .map_err(|error| vec![Diagnostic::error(None, error.message)])?;
-    let limits = Limits {
+    let limits = Limits::from(Budget {
         states: Some(MOST_STATES),
         bytes: Some(MOST_BYTES),
-        ..Limits::default()
-    };
+        ..Budget::default()
+    });
     let model = net.lower_for_reading();
     let actions = automata::actions(&theory.spec);
     automaton::write(
@@ -91,12 +91,12 @@ fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Dia
 
 fn survey_limits() -> Limits {
     let deadline = Some(Instant::now() + LONGEST_SURVEY);
-    Limits {
+    Limits::from(Budget {
         states: Some(MOST_SURVEYED),
         bytes: Some(MOST_BYTES),
         deadline,
-        ..Limits::default()
-    }
+        ..Budget::default()
+    })
 }
 
 impl Survey {
@@ -191,7 +191,7 @@ fn lost_timelock(
         return Ok(None);
     }
     Ok(Some(match reach::answer(&timed, &question, &theory.prover, &survey_limits()).verdict {
-        Verdict::Holds => {
+        Verdict::Holds(_) => {
             "a call with a negative argument ends in a `timelock`, which is only a `deadlock` in the `.tck` file, \
              since that has no time"
         }

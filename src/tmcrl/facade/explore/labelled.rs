@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Exhaustion, TableIndex};
 use tmcrl_engine::lts::{LabelId, Labels, Lts, MOST, MayGoOn, StateId, Stopped, Transition};
 use tmcrl_engine::reach::{self, Figures, Graph, GraphArc, GraphStep, Precision, Stop};
 use tmcrl_model::Pace;
@@ -47,7 +47,7 @@ pub fn within<T>(
     bytes: u64,
     work: impl FnOnce(MayGoOn<'_>) -> Result<T, Stopped>,
 ) -> Result<T, String> {
-    let stop = Cell::new(Stop::Interrupt);
+    let stop = Cell::new(Stop::Exhausted(Exhaustion::Interrupt));
     let may_go_on = || {
         admit(
             limits,

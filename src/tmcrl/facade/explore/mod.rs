@@ -9,6 +9,7 @@ pub(super) use self::exploration::size;
 use self::exploration::{COVERING, Kept, drawn_transitions, written_transitions};
 pub(super) use self::labelled::{Unfinished, concrete, within};
 pub use self::state_space::StateSpace;
+use tmcrl_base::Exhaustion;
 use tmcrl_base::source::Diagnostic;
 
 use super::hosts;
@@ -207,12 +208,14 @@ fn search(
     result.is_listed = is_listed;
     // The start of an endless graph is worth seeing, unless there is no time or memory left for it.
     let limit = match &found.stop {
-        Some(reach::Stop::Growth(_, Some(limit))) => Some(&**limit),
+        Some(reach::Stop::Growth {
+            limit: Some(limit), ..
+        }) => Some(&**limit),
         stop => stop.as_ref(),
     };
     let is_wanted = match limit {
         None => true,
-        Some(reach::Stop::States(_)) => {
+        Some(reach::Stop::Exhausted(Exhaustion::States(_))) => {
             !is_projected && (is_listed || options.graph && !options.numbered)
         }
         Some(_) => false,

@@ -10,6 +10,7 @@ use std::sync::Arc;
 pub use recording::TrackRun;
 pub use serve::{ServeNotice, ServeOptions};
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::pasted::is_invisible;
 use tmcrl_base::source::{Diagnostic, Sources, decode};
@@ -98,7 +99,7 @@ impl Track {
     ) -> Result<TrackRun, Error> {
         let horizon = options.until()?.unwrap_or_else(|| USUAL_HORIZON.into());
         let mut limits = Supervisor::start(&options.limits).for_search();
-        limits.states.get_or_insert(USUAL_STEPS);
+        limits.budget.states.get_or_insert(USUAL_STEPS);
         let run = self.with_session(controller, options, |session, recorder| {
             loop {
                 session
@@ -167,10 +168,10 @@ fn may_go_on(limits: &reach::Limits, session: &Session<'_>) -> Result<(), Diagno
     )
     .map_err(|stop| {
         Diagnostic::limit(match stop {
-            Stop::States(most) => {
+            Stop::Exhausted(Exhaustion::States(most)) => {
                 format!("the run reached its limit of {most} steps, which `--max-states` raises")
             }
-            Stop::Time => "the run reached its time limit".to_owned(),
+            Stop::Exhausted(Exhaustion::Time) => "the run reached its time limit".to_owned(),
             _ => "the run was interrupted".to_owned(),
         })
     })

@@ -5,6 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_track::serve::{Access, Hub, Observer, Pace, Ports, Report, speed_factor};
@@ -101,7 +102,7 @@ impl Observer for Watch<'_> {
     }
 
     fn may_go_on(&self, session: &Session<'_>) -> Result<bool, Diagnostic> {
-        if self.limits.check_time() == Err(Stop::Interrupt) {
+        if self.limits.poll() == Err(Stop::Exhausted(Exhaustion::Interrupt)) {
             return Ok(false);
         }
         self.recorder

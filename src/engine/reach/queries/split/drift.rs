@@ -7,6 +7,7 @@
 
 use std::cmp::Ordering;
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_model::Value;
@@ -14,7 +15,7 @@ use tmcrl_term::logic::polyhedron::{faces, minimise};
 use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
 
 use super::{PolyhedraSearch, trends};
-use crate::reach::Stop;
+use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
@@ -84,7 +85,7 @@ impl<'a, 'p> Outlook<'a, 'p> {
         goal: &Predicate,
         slots: &[Value],
         trend: &Term,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Abort> {
         let reals = Vec::from_iter(space.model.reals.values().map(|real| real.var.clone()));
         let point = Vec::from_iter(reals.iter().map(Var::fresh));
         let start = Term::all(
@@ -115,7 +116,7 @@ impl<'a, 'p> Outlook<'a, 'p> {
             for met in space.satisfying(goal, &own.slots, &own.set)? {
                 near.push(space.domain.parameter_values(&met[0])?);
             }
-            space.successors(
+            _ = space.successors(
                 Some(&own.state()),
                 &mut Scratch::default(),
                 &mut |Arrival { state, .. }| {
@@ -124,7 +125,7 @@ impl<'a, 'p> Outlook<'a, 'p> {
                     } else {
                         pending.push_back(state.owned());
                     }
-                    Ok(())
+                    Ok(ControlFlow::Continue(()))
                 },
             )?;
             seen.push(own);

@@ -14,18 +14,19 @@ mod progress;
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
+use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_model::{Model, Question, Value};
 use tmcrl_term::logic::{Prover, Term};
 use tmcrl_term::query::Query;
 
-use super::{answer_within, pose, undecided};
+use super::{answer_within, pose};
 use crate::reach::engine::{Engine, is_parametric, precision_for};
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::search::{Purpose, Search, Status};
 use crate::reach::space::{OwnedState, Space};
 use crate::reach::store::NodeId;
 use crate::reach::watch::Watch;
-use crate::reach::{Figures, Limits, Method, Stop, Verdict};
+use crate::reach::{Abort, Figures, Limits, Method, Stop, Unsupported};
 use faults::Targets;
 use progress::Progress;
 
@@ -60,7 +61,7 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
     let mut sorting = Sorting {
         prover,
         watch: Watch::new(limits, prover),
-        is_patient: limits.states.is_some() || limits.deadline.is_some(),
+        is_patient: limits.bounds_effort(),
         reached: Vec::new(),
         open: Term::truth(true),
         faulty: Term::truth(false),
@@ -121,7 +122,7 @@ impl Sorting<'_> {
         let (goal, is_sought) = match &posed.query {
             Query::Invariantly(p) => (p.not(), false),
             Query::Possibly(p) => (p.clone(), true),
-            _ => return undecided("only `A[]` and `E<>` have regions"),
+            _ => return Err(Unsupported::RegionOfQuery.into()),
         };
         let targets = Targets::new(&mut model, &posed, &goal);
         let model = &model;
@@ -130,7 +131,7 @@ impl Sorting<'_> {
             let is_reached =
                 match answer_within(original, question, prover, &mut self.watch).verdict {
                     Verdict::Unknown(stop) => return Err(stop),
-                    verdict => (verdict == Verdict::Holds) == is_sought,
+                    verdict => verdict.holds() == is_sought,
                 };
             (self.reached, self.open) = (vec![Term::truth(is_reached)], Term::truth(false));
             return Ok(());
@@ -156,7 +157,7 @@ impl Sorting<'_> {
         engine: Engine<'_>,
         targets: &Targets,
         search: &mut PolyhedraSearch<'_, '_>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let domain = &search.space.domain;
         let start = self.prover.work();
         let mut expanded = 0;
@@ -196,7 +197,7 @@ impl Sorting<'_> {
                         return Err(stop);
                     };
                     dismiss_finished(search, first_waiting);
-                    if matches!(stop, Stop::States(_)) {
+                    if matches!(stop, Abort::Stop(Stop::Exhausted(Exhaustion::States(_)))) {
                         self.cut_short(engine, targets, search, work)?;
                     }
                     return Err(stop);
@@ -208,9 +209,7 @@ impl Sorting<'_> {
                     progress.cause_to_give_up(spent, self.reached.len(), parameters)
             {
                 dismiss_finished(search, expanded);
-                return undecided(&format!(
-                    "{cause}; search further with `--time-limit` or `--max-states`"
-                ));
+                return Err(cause.into());
             }
             expanded += 1;
         }
@@ -224,7 +223,7 @@ impl Sorting<'_> {
         targets: &Targets,
         search: &PolyhedraSearch<'_, '_>,
         work: u64,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let prover = self.prover;
         let domain = &search.space.domain;
         self.widen(engine, &targets.any, domain, &cells::cuts(search), work)?;
@@ -246,7 +245,7 @@ impl Sorting<'_> {
         targets: &Targets,
         search: &mut PolyhedraSearch<'_, '_>,
         pause: usize,
-    ) -> Result<Status, Stop> {
+    ) -> Result<Status, Abort> {
         let Self {
             watch,
             reached,

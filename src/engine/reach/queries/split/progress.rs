@@ -1,6 +1,8 @@
 //! When a search for a region gives up, if the user has set no limit. One that decides a few more
 //! values in every round is closing in on a boundary, listing a region that repeats, or counting.
 
+use crate::reach::GaveUp;
+
 /// It is given up after so many such rounds in a row without a new discrete state, once it has done
 /// this much work or the region has this many pieces.
 const CIRCLING_ROUNDS: u32 = 3;
@@ -29,16 +31,11 @@ impl Progress {
         }
     }
 
-    pub fn cause_to_give_up(
-        self,
-        work: u64,
-        pieces: usize,
-        parameters: usize,
-    ) -> Option<&'static str> {
+    pub fn cause_to_give_up(self, work: u64, pieces: usize, parameters: usize) -> Option<GaveUp> {
         if self.is_endless(work, pieces) {
-            Some("ever longer runs decide ever more values, so the search may never end")
+            Some(GaveUp::CreepingRegion)
         } else if parameters > FEW_PARAMETERS && work > SHARED_WORK / (parameters as u64).pow(2) {
-            Some("the search has done as much work as it may with so many symbolic parameters")
+            Some(GaveUp::ManyParameters)
         } else {
             None
         }

@@ -24,7 +24,7 @@ use super::{Zones, position};
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::domain::{Forward, Set};
 use crate::reach::store::Signature;
-use crate::reach::{Precision, Stop};
+use crate::reach::{Abort, Precision, Restart};
 
 /// One vector of entries.
 pub type Block = [u64; 4];
@@ -32,7 +32,7 @@ pub type Block = [u64; 4];
 /// A matrix of at most so many blocks is copied whole, absent rows included.
 const FEW_BLOCKS: usize = 48;
 
-/// Of an entry. An operation whose result does not fit gives `Stop::Overflow`.
+/// Of an entry. An operation whose result does not fit gives `Restart::Overflow`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Width {
     Narrow,
@@ -130,7 +130,7 @@ macro_rules! with_matrix {
         with_frame!($slim, lanes, frame => {
             let mut $matrix = Matrix::new(lanes, frame, $set);
             let result = $work;
-            if $matrix.fits() { Ok(result) } else { Err(Stop::Overflow) }
+            if $matrix.fits() { Ok(result) } else { Err(Abort::Restart(Restart::Overflow)) }
         })
     };
 }
@@ -194,8 +194,8 @@ impl<'a> Slim<'a> {
         whole
     }
 
-    pub fn slimmed(&self, whole: &[Entry]) -> Result<Set<Self>, Stop> {
-        fn fill<W: Word>(words: &mut [W], entries: &[Entry]) -> Result<(), Stop> {
+    pub fn slimmed(&self, whole: &[Entry]) -> Result<Set<Self>, Abort> {
+        fn fill<W: Word>(words: &mut [W], entries: &[Entry]) -> Result<(), Abort> {
             let (own, padding) = words.split_at_mut(entries.len());
             let mut fits = true;
             for (word, &entry) in own.iter_mut().zip(entries) {
@@ -203,7 +203,11 @@ impl<'a> Slim<'a> {
                 *word = W::of(i64::from(entry).min(W::INFINITE));
             }
             padding.fill(own[0]);
-            if fits { Ok(()) } else { Err(Stop::Overflow) }
+            if fits {
+                Ok(())
+            } else {
+                Err(Abort::Restart(Restart::Overflow))
+            }
         }
         let Frame {
             size, stride, head, ..
@@ -227,7 +231,7 @@ impl<'a> Slim<'a> {
         set: &mut [Block],
         outlook: &Outlook,
         settling: Settling,
-    ) -> Result<Settled, Stop> {
+    ) -> Result<Settled, Abort> {
         match outlook.is_patient() {
             Some(_) if self.is_trivial() => Ok(Settled::Done),
             Some(is_patient) if !self.frame.has_diagonals => {
@@ -243,7 +247,7 @@ impl<'a> Slim<'a> {
         outlook: &[Block],
         settling: Settling,
         is_patient: bool,
-    ) -> Result<Settled, Stop> {
+    ) -> Result<Settled, Abort> {
         with_matrix!(self, set, matrix => matrix.settle(outlook, settling, is_patient))
     }
 
@@ -291,7 +295,7 @@ impl<'a> Slim<'a> {
         }
     }
 
-    fn constrain(&self, set: &mut [Block], bounds: &[Bound]) -> Result<bool, Stop> {
+    fn constrain(&self, set: &mut [Block], bounds: &[Bound]) -> Result<bool, Abort> {
         for bound in bounds {
             let face = self.zones.face(bound)?;
             if !with_matrix!(self, set, matrix => matrix.constrain(face))? {
@@ -301,7 +305,7 @@ impl<'a> Slim<'a> {
         Ok(true)
     }
 
-    fn assign(&self, set: &mut [Block], step: &Step) -> Result<(), Stop> {
+    fn assign(&self, set: &mut [Block], step: &Step) -> Result<(), Abort> {
         let constant = |update: &Update| match update {
             Update::Shift { from: None, offset } if offset.numerator >= 0 => Some(*offset),
             _ => None,
@@ -359,12 +363,12 @@ impl Forward for Slim<'_> {
     }
 
     #[inline]
-    fn restrict(&self, set: &mut [Block], bounds: &[Bound], _: &[Value]) -> Result<bool, Stop> {
+    fn restrict(&self, set: &mut [Block], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
         Ok(bounds.is_empty() || self.constrain(set, bounds)?)
     }
 
     #[inline]
-    fn update(&self, set: &mut [Block], step: &Step, _: &mut Set<Self>) -> Result<(), Stop> {
+    fn update(&self, set: &mut [Block], step: &Step, _: &mut Set<Self>) -> Result<(), Abort> {
         if step.updates.is_empty() {
             Ok(())
         } else {

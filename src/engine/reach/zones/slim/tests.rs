@@ -1,5 +1,7 @@
 //! Every set of instructions that this processor has, at both widths, against the scalar `Zones`.
 
+use std::ops::ControlFlow;
+
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::{Condition, Model, Pace};
 use tmcrl_random_models::{Features, RandomModel, describe};
@@ -87,15 +89,15 @@ fn slim_successors(
                         step_number: 0,
                         case: own.case,
                     };
-                    space.arrivals(own, &mut Waiting::default(), &mut |arrival| {
+                    _ = space.arrivals(own, &mut Waiting::default(), &mut |arrival| {
                         found.push((arrival.state.slots.to_vec(), arrival.state.set.to_vec()));
-                        Ok(())
+                        Ok(ControlFlow::Continue(()))
                     })?;
                 }
             }
-            Ok(())
+            Ok(ControlFlow::Continue(()))
         });
-    outcome.map(|()| found).unwrap()
+    outcome.map(|_| found).unwrap()
 }
 
 /// Of states with the same slots.
@@ -144,10 +146,7 @@ fn compare_packed(
 
 fn compare(model: &Model, dice: &mut Dice, counts: &mut Counts) {
     let prover = &Prover::new(Term::truth(true), None);
-    let limits = Limits {
-        states: Some(12),
-        ..Limits::default()
-    };
+    let limits = Limits::default().with_states(12);
     let precision = dice.pick(&[
         Precision::Simulation,
         Precision::Simulation,
@@ -164,16 +163,18 @@ fn compare(model: &Model, dice: &mut Dice, counts: &mut Counts) {
     let counts = std::cell::RefCell::new(counts);
     let outcome = engine.with_zones(&mut Watch::new(&limits, prover), |space, watch| {
         let mut search = Search::new(space, Purpose::Graph);
-        if let Err(stop @ Stop::Outgrown(_)) = search.find(watch, &mut |_, _| Ok(false)) {
+        if let Err(stop @ Abort::Restart(Restart::BoundExceeded(_))) =
+            search.find(watch, &mut |_, _| Ok(false))
+        {
             return Err(stop);
         }
         let states =
             Vec::from_iter((0..search.store.len()).filter_map(|at| search.copy(NodeId::new(at))));
         for source in states.iter().map(|own| own.state()) {
             let mut expected = Vec::new();
-            space.successors(Some(&source), &mut Default::default(), &mut |arrival| {
+            _ = space.successors(Some(&source), &mut Default::default(), &mut |arrival| {
                 expected.push((arrival.state.slots.to_vec(), arrival.state.set.to_vec()));
-                Ok(())
+                Ok(ControlFlow::Continue(()))
             })?;
             for (level, width) in levels()
                 .into_iter()
@@ -267,7 +268,7 @@ fn what_does_not_fit_sixteen_bits_is_reported() {
         assert_eq!(
             outcome,
             if width == Width::Narrow {
-                Err(Stop::Overflow)
+                Err(Abort::Restart(Restart::Overflow))
             } else {
                 Ok(20_001)
             }

@@ -10,9 +10,9 @@ use tmcrl_model::{
 
 use super::matrix::{Ones, Word, set_bit};
 use super::{Block, Slim, Width};
-use crate::reach::Stop;
 use crate::reach::dbm::{Entry, INFINITE, ZERO};
 use crate::reach::zones::position;
+use crate::reach::{Abort, Restart};
 
 /// As a limit: the deadline is more than upper bounds, or cannot be evaluated.
 const IRREGULAR: Entry = ZERO - 1;
@@ -258,7 +258,7 @@ impl<'a> Timetable<'a> {
         outlook: &mut Outlook,
         slots: &[Value],
         changed: Option<&[SlotId]>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         match self.zones.width {
             Width::Narrow => self.revise_in::<i16>(outlook, slots, changed),
             Width::Wide => self.revise_in::<i32>(outlook, slots, changed),
@@ -270,7 +270,7 @@ impl<'a> Timetable<'a> {
         outlook: &mut Outlook,
         slots: &[Value],
         changed: Option<&[SlotId]>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Abort> {
         let Outlook {
             blocks,
             pace,
@@ -316,6 +316,10 @@ impl<'a> Timetable<'a> {
             words[2 * pitch + clock] = W::of(lu_bound.upper.clamp(-1, W::LARGEST));
         }
         stale.iter_mut().for_each(|word| *word = 0);
-        if fits { Ok(()) } else { Err(Stop::Overflow) }
+        if fits {
+            Ok(())
+        } else {
+            Err(Abort::Restart(Restart::Overflow))
+        }
     }
 }

@@ -1,0 +1,142 @@
+//! The reason for a stop, as a sentence.
+
+use tmcrl_base::Exhaustion;
+use tmcrl_model::Fault;
+use tmcrl_term::logic::{Obstacle, Term};
+
+use super::{GaveUp, Stop, Unsupported};
+
+/// What an entry of a zone holds beside its sign, its strictness and room for one sum.
+const LARGEST_BOUND: i32 = i32::MAX >> 2;
+const MAX_LISTED: usize = 20;
+
+impl Stop {
+    pub fn describe(&self, spell: &mut dyn FnMut(&Term) -> String) -> String {
+        match self {
+            Stop::Exhausted(limit) => exhausted(*limit),
+            Stop::Fault(fault) => fault.to_string(),
+            Stop::PossibleFault(Fault::Data(diagnostic)) => {
+                format!("could not rule out that {}", diagnostic.message)
+            }
+            Stop::PossibleFault(fault) => format!("could not rule out that {fault}"),
+            Stop::Arithmetic(Obstacle::Term(term)) if term.as_call().is_some() => {
+                format!("the rewrite rules give `{}` no value", spell(term))
+            }
+            Stop::Arithmetic(Obstacle::Term(term)) => {
+                format!("`{}` is beyond linear arithmetic", spell(term))
+            }
+            Stop::Arithmetic(Obstacle::Irrational) => {
+                "a condition has only irrational solutions".to_owned()
+            }
+            Stop::Arithmetic(Obstacle::Budget) => {
+                "a condition is too hard for the solver".to_owned()
+            }
+            Stop::Growth { counters, limit } => {
+                let end = match limit {
+                    Some(limit) => limit.describe(spell),
+                    None => "the search gave up".to_owned(),
+                };
+                format!("the tokens in {} keep growing, and {end}", listed(counters))
+            }
+            Stop::Cluster(failure) => failure.diagnostic().sentence(),
+            Stop::Unsupported(question) => unsupported(question),
+            Stop::GaveUp(method) => gave_up(*method),
+            Stop::Undecided(reason) => reason.clone(),
+        }
+    }
+}
+
+fn exhausted(limit: Exhaustion) -> String {
+    match limit {
+        Exhaustion::States(states) => format!("the search reached its limit of {states} states"),
+        Exhaustion::Bytes(bytes) => format!("the search reached its memory limit of {bytes} bytes"),
+        Exhaustion::Time => "the search reached its time limit".to_owned(),
+        Exhaustion::Interrupt => "the search was interrupted".to_owned(),
+        Exhaustion::MachineMemory => "the machine is running out of memory".to_owned(),
+    }
+}
+
+fn unsupported(question: &Unsupported) -> String {
+    use Unsupported::*;
+    let sentence = match question {
+        ClockWithoutTime => "the query reads a clock, which has no value without time",
+        ClockInLiveness => "only `A[]` and `E<>` can compare a clock with a time",
+        ParametricCycle => {
+            "it is not settled for which values of the parameters a cycle can go on; give them values"
+        }
+        BoundsWithoutTime => "a model without time has no bounds on times",
+        BoundsFromDeadlock => {
+            "`bounds` can measure the time until `deadlock` or `timelock`, but not from one"
+        }
+        SymbolicRate(name) => &format!("the times depend on `{name}`, which needs a value"),
+        ShareWithoutTime => "a model without time has no share of time",
+        ShareOfChangingCondition => {
+            "`share` cannot measure `deadlock`, `timelock` or a comparison of a clock"
+        }
+        ShareWithParameters => "`share` needs a value for each symbolic parameter",
+        ShareWithTimelock => "a run ends in a timelock, so it has no long run",
+        ShareWithoutDivergence => "time diverges on no run",
+        ShareOfUndeterminedStep => {
+            "the system has more than one run: the time or the effect of a step is not determined"
+        }
+        SharesDiffer => "the system has several runs, and their shares differ",
+        RegionOfQuery => "only `A[]` and `E<>` have regions",
+        LargeBound => &format!(
+            "a bound on a clock is above {LARGEST_BOUND}, which is the limit once all times are scaled to whole numbers"
+        ),
+        BeyondZones => "a constraint is no difference of clocks",
+        GameBeyondZones => "a game needs constraints that are differences of clocks",
+        PartlyForbiddenDeadlock => {
+            "a deadlock or a timelock cannot be forbidden for some clock values alone"
+        }
+        DisputedDeadline(doubt) => {
+            let doubt = doubt
+                .as_deref()
+                .unwrap_or("the model does not say whose some deadline is");
+            &format!("{doubt}, and a controller exists only if it is the plant's")
+        }
+        UnsendableTerm => "a data term cannot be sent to another process",
+    };
+    sentence.to_owned()
+}
+
+fn gave_up(method: GaveUp) -> String {
+    const SEARCH_FURTHER: &str = "search further with `--time-limit` or `--max-states`";
+    let sentence = match method {
+        GaveUp::Divergence => &format!(
+            "the search still finds new states, and may never end; give symbolic parameters values, or {SEARCH_FURTHER}"
+        ),
+        GaveUp::CreepingRegion => &format!(
+            "ever longer runs decide ever more values, so the search may never end; {SEARCH_FURTHER}"
+        ),
+        GaveUp::ManyParameters => &format!(
+            "the search has done as much work as it may with so many symbolic parameters; {SEARCH_FURTHER}"
+        ),
+        GaveUp::Pieces(limit) => &format!("a set of states has more than {limit} pieces"),
+        GaveUp::DiagonalPieces => "the diagonal guards cut a zone into too many pieces",
+        GaveUp::Steps(limit) => &format!("a state has more than {limit} steps"),
+        GaveUp::Choices => "no values were found for the choices of a step",
+        GaveUp::Witness => {
+            "the search found such a run, but no exact times that replay on the model"
+        }
+        GaveUp::Lasso => "the states have a cycle, but no run was found that repeats it for ever",
+        GaveUp::UnrepeatableFault => "a step failed, but not when it was repeated",
+    };
+    sentence.to_owned()
+}
+
+fn listed(names: &[String]) -> String {
+    let mut shown: Vec<String> = names
+        .iter()
+        .take(MAX_LISTED)
+        .map(|name| format!("`{name}`"))
+        .collect();
+    if names.len() > MAX_LISTED {
+        shown.push(format!("{} more", names.len() - MAX_LISTED));
+    }
+    match shown.as_slice() {
+        [] => String::new(),
+        [only] => only.clone(),
+        [first @ .., last] => format!("{} and {last}", first.join(", ")),
+    }
+}

@@ -1,0 +1,196 @@
+//! How work ends without a result.
+//!
+//! A [`Stop`] is the reason that the user is told. A [`Restart`] asks the engine to search again in
+//! another way, and never leaves the engine. Work on a domain can end in either: that is an [`Abort`].
+
+use tmcrl_base::Exhaustion;
+use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_model::Fault;
+use tmcrl_term::logic::{Obstacle, Outcome, Prover, Term};
+
+use super::cluster::Failure;
+
+/// Why a run gave no answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Exhausted(Exhaustion),
+    /// A reachable step has no result.
+    Fault(Fault),
+    /// A step would have no result, and the prover cannot say whether it is reachable.
+    PossibleFault(Fault),
+    Arithmetic(Obstacle),
+    /// These counters keep growing. Without a `limit` that it met, the search gave up by itself.
+    Growth {
+        counters: Vec<String>,
+        limit: Option<Box<Stop>>,
+    },
+    Cluster(Box<Failure>),
+    Unsupported(Unsupported),
+    GaveUp(GaveUp),
+    /// With the reason, as a sentence.
+    Undecided(String),
+}
+
+/// A question that has no answer for this model, or none that the engine has a method for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unsupported {
+    ClockWithoutTime,
+    ClockInLiveness,
+    /// `E[]` must hold for all values of the parameters, and cycles are found for some only.
+    ParametricCycle,
+    BoundsWithoutTime,
+    BoundsFromDeadlock,
+    /// The times that were measured depend on the symbolic rate with this name.
+    SymbolicRate(String),
+    ShareWithoutTime,
+    /// The condition of a `share` can change while time passes.
+    ShareOfChangingCondition,
+    ShareWithParameters,
+    ShareWithTimelock,
+    ShareWithoutDivergence,
+    ShareOfUndeterminedStep,
+    SharesDiffer,
+    /// Only `A[]` and `E<>` have regions of parameters.
+    RegionOfQuery,
+    /// Zones were required, and a bound does not fit their widest entry.
+    LargeBound,
+    /// Zones were given a constraint that is no difference of clocks.
+    BeyondZones,
+    GameBeyondZones,
+    /// A game forbids a deadlock or a timelock for some values of the clocks only.
+    PartlyForbiddenDeadlock,
+    /// A controller exists only if a deadline is the plant's. With a description of it, if one is known.
+    DisputedDeadline(Option<String>),
+    /// A data term cannot be sent to another process.
+    UnsendableTerm,
+}
+
+/// A method that was tried, and did not come to an end within the engine's own bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GaveUp {
+    /// Polyhedra keep coming, and the user has set no limit.
+    Divergence,
+    /// Ever longer runs decide ever more values of the parameters.
+    CreepingRegion,
+    ManyParameters,
+    /// A union has more than this many convex pieces.
+    Pieces(usize),
+    /// Diagonal guards cut a zone into too many pieces.
+    DiagonalPieces,
+    /// A state has more than this many steps.
+    Steps(usize),
+    /// No values were found for the choices of a step.
+    Choices,
+    /// No exact times were found that replay a symbolic path.
+    Witness,
+    /// The graph has a cycle, but no run was found that repeats it for ever.
+    Lasso,
+    /// A step failed, but not when it was repeated.
+    UnrepeatableFault,
+}
+
+/// Why a search of zones must be made again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Restart {
+    /// A DBM entry does not fit its machine word.
+    Overflow,
+    /// A clock was compared with this constant, which is above the LU bound that was assumed.
+    BoundExceeded(i64),
+}
+
+/// Why work on a domain ended without a result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Abort {
+    Stop(Stop),
+    Restart(Restart),
+}
+
+impl Stop {
+    /// For a fault that happens where `condition` holds, which is only known not to be refuted.
+    pub fn at_fault(fault: Fault, condition: &Term, prover: &Prover) -> Self {
+        match prover.search(condition) {
+            Outcome::Sat(_) => Self::Fault(fault),
+            _ => Self::PossibleFault(fault),
+        }
+    }
+
+    /// An error if it is a fault of the specification at some place, or of the cluster, which no
+    /// larger limit mends.
+    pub fn or_input_error(&self) -> Result<(), Vec<Diagnostic>> {
+        match self {
+            Self::Fault(Fault::Data(diagnostic)) if diagnostic.severity == Severity::Error => {
+                Err(vec![Diagnostic::clone(diagnostic)])
+            }
+            Self::Cluster(failure) => Err(vec![failure.diagnostic()]),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether a step of the system has no result, and not only one that is too much work to find.
+    pub fn is_fault_of_data(&self) -> bool {
+        match self {
+            Self::Fault(Fault::Data(diagnostic)) => diagnostic.severity == Severity::Error,
+            Self::Fault(fault) => !matches!(fault, Fault::TooManyCases | Fault::TooManyPicks),
+            Self::Growth { limit, .. } => limit.as_deref().is_some_and(Self::is_fault_of_data),
+            _ => false,
+        }
+    }
+
+    /// Whether no further search can get anywhere, however small it is.
+    pub fn ends_run(&self) -> bool {
+        matches!(
+            self,
+            Self::Exhausted(Exhaustion::Time | Exhaustion::Interrupt | Exhaustion::MachineMemory)
+        )
+    }
+}
+
+impl From<Exhaustion> for Stop {
+    fn from(exhaustion: Exhaustion) -> Self {
+        Self::Exhausted(exhaustion)
+    }
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Cluster(failure.into())
+    }
+}
+
+impl From<Obstacle> for Stop {
+    fn from(obstacle: Obstacle) -> Self {
+        Self::Arithmetic(obstacle)
+    }
+}
+
+impl From<Unsupported> for Stop {
+    fn from(question: Unsupported) -> Self {
+        Self::Unsupported(question)
+    }
+}
+
+impl From<GaveUp> for Stop {
+    fn from(method: GaveUp) -> Self {
+        Self::GaveUp(method)
+    }
+}
+
+impl<Reason: Into<Stop>> From<Reason> for Abort {
+    #[cold]
+    fn from(reason: Reason) -> Self {
+        Self::Stop(reason.into())
+    }
+}
+
+impl From<Restart> for Abort {
+    #[inline]
+    fn from(restart: Restart) -> Self {
+        Self::Restart(restart)
+    }
+}
