@@ -1,6 +1,7 @@
-//! Time Petri nets, in TINA's `.net` format and in PNML.
+//! Time Petri nets (Merlin 1974), in TINA's `.net` format and in PNML.
 
 mod build;
+mod effort;
 mod interval;
 pub mod invariants;
 mod lower;
@@ -70,7 +71,7 @@ fn merged(a: &Arcs, b: &Arcs, combine: fn(Value, Value) -> Value) -> Arcs {
     let mut all = a.clone();
     for (&place, &weight) in b {
         all.entry(place)
-            .and_modify(|own| *own = combine(*own, weight))
+            .and_modify(|known| *known = combine(*known, weight))
             .or_insert(weight);
     }
     all
@@ -126,22 +127,22 @@ impl Net {
             .or_else(|| find(&unbraced(name)?))
             .ok_or_else(|| {
                 Diagnostic::error(None, format!("the net has no transition `{name}`"))
-                    .suggest(name, self.transitions.values().map(|own| own.name.as_str()))
+                    .suggest(name, self.transitions.values().map(|transition| transition.name.as_str()))
             })
     }
 
     pub fn is_timed(&self) -> bool {
-        self.transitions.values().any(|own| own.interval.is_timed())
+        self.transitions.values().any(|transition| transition.interval.is_timed())
     }
 
     fn require_whole_bounds(&self, format: &str) -> Result<(), Diagnostic> {
         self.transitions
             .values()
-            .find(|own| !own.interval.is_whole())
-            .map_or(Ok(()), |own| {
+            .find(|transition| !transition.interval.is_whole())
+            .map_or(Ok(()), |transition| {
                 let message = format!(
                     "{format} cannot hold the interval {} of `{}`",
-                    own.interval, own.name
+                    transition.interval, transition.name
                 );
                 Err(Diagnostic::error(None, message)
                     .help("its bounds are whole numbers; choose a smaller unit of time"))
@@ -150,9 +151,9 @@ impl Net {
 
     /// With every interval `[0,w[`.
     pub fn untimed(&self) -> Self {
-        let forget = |own: &Transition| Transition {
+        let forget = |transition: &Transition| Transition {
             interval: Interval::default(),
-            ..own.clone()
+            ..transition.clone()
         };
         Self {
             transitions: self.transitions.map(forget),
@@ -165,7 +166,7 @@ impl Net {
     pub fn untimed_caveat(&self) -> Option<String> {
         let (higher, lower) = self.transitions.values().find_map(|lower| {
             let mut higher = lower.yields_to.iter().map(|&id| &self.transitions[id]);
-            Some((higher.find(|own| own.interval.has_delay())?, lower))
+            Some((higher.find(|transition| transition.interval.has_delay())?, lower))
         })?;
         Some(format!(
             "this need not carry over to the timed net, where `{}` may fire while `{}`, of higher \

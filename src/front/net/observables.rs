@@ -19,7 +19,7 @@ impl Net {
         let actions = self
             .transitions
             .values()
-            .map(|own| own.action().into_owned());
+            .map(|transition| transition.action().into_owned());
         Spec {
             is_net: true,
             ..Spec::observing(
@@ -43,6 +43,9 @@ impl Net {
 
     /// The place that a name in `spec` stands for.
     pub fn observed(&self, id: ObservableId) -> Option<PlaceId> {
+        if id.index() < self.places.len() {
+            return Some(PlaceId::new(id.index()));
+        }
         self.names().nth(id.index()).map(|(_, place)| place)
     }
 }

@@ -2,14 +2,10 @@
 //! and most transitions of a large net are never enabled together.
 
 use tmcrl_base::number::Rational;
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Budget, Table, TableIndex};
 
-use super::{Arcs, Net, TransitionId, Vector, invariants, merged, weighed};
-
-/// Sharing only saves time, so little is spent on it.
-const BUDGET: u64 = invariants::BUDGET / 20;
-/// For each place, the invariants that are tried.
-const MOST_BOUNDS: usize = 16;
+use super::effort::{MAX_INVARIANTS_PER_PLACE, SHARING_STEPS};
+use super::{Arcs, Net, TransitionId, Vector, merged, weighed};
 
 struct Bounds<'a> {
     net: &'a Net,
@@ -20,19 +16,20 @@ struct Bounds<'a> {
 
 /// Groups of `transitions` within which one clock serves.
 pub fn groups(net: &Net, transitions: &[TransitionId]) -> Vec<Vec<TransitionId>> {
-    let invariants = net.invariants(BUDGET);
+    // So few steps end before a limit of time could matter.
+    let invariants = net.invariants(SHARING_STEPS, &Budget::default());
     let mut by_place = vec![Vec::new(); net.places.len()];
     for invariant in invariants.bounding() {
         let total = net.initial_sum(invariant);
-        for (at, _) in invariant.entries() {
-            if by_place[*at].len() < MOST_BOUNDS {
-                by_place[*at].push((invariant, total.clone()));
+        for (place, _) in invariant.entries() {
+            if by_place[*place].len() < MAX_INVARIANTS_PER_PLACE {
+                by_place[*place].push((invariant, total.clone()));
             }
         }
     }
     let bounds = Bounds {
         net,
-        needs: net.transitions.map(|own| own.needs()),
+        needs: net.transitions.map(|transition| transition.needs()),
         by_place,
     };
     let mut groups: Vec<Vec<TransitionId>> = Vec::new();

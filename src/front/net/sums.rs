@@ -8,7 +8,7 @@ use super::{Arcs, Net, PlaceId, Vector};
 /// The value of the sum for as many tokens as `arcs` have weight.
 pub fn weighed(weights: &Vector, arcs: &Arcs) -> Rational {
     let part =
-        |(place, &tokens): (&PlaceId, _)| &weights.at(place.index()) * &i64::from(tokens).into();
+        |(place, &tokens): (&PlaceId, _)| &weights.get(place.index()) * &i64::from(tokens).into();
     arcs.iter()
         .map(part)
         .fold(Rational::ZERO, |sum, part| &sum + &part)
@@ -16,13 +16,13 @@ pub fn weighed(weights: &Vector, arcs: &Arcs) -> Rational {
 
 impl Net {
     pub fn initial_sum(&self, weights: &Vector) -> Rational {
-        weights.dot(|at| i64::from(self.places[PlaceId::new(at)].tokens).into())
+        weights.dot(|place| i64::from(self.places[PlaceId::new(place)].tokens).into())
     }
 
     /// As a query would write it: `P1 + 2 * P2 - P3`.
     pub fn spell_sum(&self, weights: &Vector) -> String {
         let mut text = String::new();
-        for (at, weight) in weights.entries() {
+        for (place, weight) in weights.entries() {
             text += match (text.is_empty(), weight.sign().is_lt()) {
                 (true, false) => "",
                 (true, true) => "-",
@@ -32,7 +32,7 @@ impl Net {
             if !weight.abs().is_one() {
                 text += &format!("{} * ", weight.abs());
             }
-            text += &self.places[PlaceId::new(*at)].spelt();
+            text += &self.places[PlaceId::new(*place)].spelt();
         }
         if text.is_empty() {
             "0".to_owned()

@@ -19,10 +19,10 @@ impl Vector {
         self.0.is_empty()
     }
 
-    pub fn at(&self, position: usize) -> Rational {
+    pub fn get(&self, position: usize) -> Rational {
         self.0
-            .binary_search_by_key(&position, |own| own.0)
-            .map_or(Rational::ZERO, |at| self.0[at].1.clone())
+            .binary_search_by_key(&position, |entry| entry.0)
+            .map_or(Rational::ZERO, |index| self.0[index].1.clone())
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
@@ -34,14 +34,14 @@ impl Vector {
         self.0
             .iter()
             .cloned()
-            .chain(other.0.iter().map(|(at, value)| (*at, value * factor)))
+            .chain(other.0.iter().map(|(position, value)| (*position, value * factor)))
             .collect()
     }
 
     /// The sum of its entries, each times the number that `other` has for its position.
     pub fn dot(&self, other: impl Fn(usize) -> Rational) -> Rational {
-        self.0.iter().fold(Rational::ZERO, |sum, (at, value)| {
-            &sum + &(value * &other(*at))
+        self.0.iter().fold(Rational::ZERO, |sum, (position, value)| {
+            &sum + &(value * &other(*position))
         })
     }
 
@@ -65,7 +65,7 @@ impl Vector {
     pub fn tail(&self, start: usize) -> Self {
         self.0
             .iter()
-            .filter_map(|(at, value)| Some((at.checked_sub(start)?, value.clone())))
+            .filter_map(|(position, value)| Some((position.checked_sub(start)?, value.clone())))
             .collect()
     }
 
@@ -82,7 +82,7 @@ impl Vector {
 impl FromIterator<(usize, Rational)> for Vector {
     fn from_iter<Entries: IntoIterator<Item = (usize, Rational)>>(entries: Entries) -> Self {
         let mut entries = Vec::from_iter(entries);
-        entries.sort_by_key(|own| own.0);
+        entries.sort_by_key(|entry| entry.0);
         entries.dedup_by(|later, first| {
             let is_repeated = later.0 == first.0;
             if is_repeated {
@@ -90,7 +90,7 @@ impl FromIterator<(usize, Rational)> for Vector {
             }
             is_repeated
         });
-        entries.retain(|own| !own.1.is_zero());
+        entries.retain(|entry| !entry.1.is_zero());
         Self(entries)
     }
 }

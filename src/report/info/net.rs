@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use serde_json::{Map, Value, json};
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::counted;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_front::net::invariants::{BUDGET, Invariants};
+use tmcrl_base::{Budget, Table, TableIndex};
+use tmcrl_front::net::invariants::{INVARIANT_STEPS, Invariants};
 use tmcrl_front::net::{Net, PlaceId, Transition, TransitionId, Vector};
 
 use crate::text::{indented, table};
@@ -34,7 +34,7 @@ impl Structure {
         Self {
             net: net.clone(),
             rows,
-            invariants: net.invariants(BUDGET),
+            invariants: net.invariants(INVARIANT_STEPS, &Budget::default()),
         }
     }
 

@@ -78,7 +78,7 @@ impl Constraint {
             .collect();
         Self {
             weights,
-            bound: &-&difference.at(net.places.len()) - &i64::from(is_strict).into(),
+            bound: &-&difference.get(net.places.len()) - &i64::from(is_strict).into(),
         }
     }
 
@@ -130,7 +130,7 @@ fn sum(expr: &Expr, net: &Net) -> Result<Vector, Diagnostic> {
         own.entries()
             .iter()
             .all(|entry| entry.0 == one)
-            .then(|| own.at(one))
+            .then(|| own.get(one))
     };
     let is_arithmetic = matches!(expr.kind, ExprKind::Negative | ExprKind::Binary(_));
     let operands = expr

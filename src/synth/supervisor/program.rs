@@ -47,7 +47,7 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
             value: &leaving.value / factor,
         };
         for row in &mut rows {
-            let factor = -&row.sum.at(pivot.basic);
+            let factor = -&row.sum.get(pivot.basic);
             if !factor.is_zero() {
                 (row.sum, row.value) = (
                     row.sum.plus(&factor, &pivot.sum),

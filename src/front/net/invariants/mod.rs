@@ -4,16 +4,14 @@
 //! records the combination, until the part of the matrix is zero.
 
 mod basis;
+mod meter;
 mod semiflows;
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, TableIndex};
 
+pub use super::effort::INVARIANT_STEPS;
 use super::{Net, Vector};
-
-/// In steps, each about one comparison of two machine words.
-pub const BUDGET: u64 = 100_000_000;
-/// What arithmetic on an entry costs, against a comparison of two supports.
-const ENTRY_COST: u64 = 20;
+use meter::Meter;
 
 /// Each has whole weights without a common divisor.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,38 +28,25 @@ pub enum Invariants {
     Unknown,
 }
 
-struct Budget(u64);
-
-impl Budget {
-    fn spend(&mut self, work: u64) -> Option<()> {
-        self.0 = self.0.checked_sub(work)?;
-        Some(())
-    }
-
-    fn spend_on(&mut self, vector: &Vector) -> Option<()> {
-        self.spend(ENTRY_COST * (1 + vector.size()))
-    }
-}
-
 impl Net {
-    /// Each of the two methods may spend `budget`.
-    pub fn invariants(&self, budget: u64) -> Invariants {
+    /// Each of the two methods may take `steps`. An exhausted `budget` ends them as well.
+    pub fn invariants(&self, steps: u64, budget: &Budget) -> Invariants {
         let rows = self.rows();
         let columns = self.transitions.len();
-        let Some(basis) = basis::find(&rows, columns, &mut Budget(budget)) else {
+        let Some(basis) = basis::find(&rows, columns, &mut Meter::new(steps, budget)) else {
             return Invariants::Unknown;
         };
-        let semiflows = || {
-            let budget = &mut Budget(budget);
-            let minimal = semiflows::find(rows, columns, budget)?;
-            Some(Invariants::Semiflows {
-                others: basis::complete(&minimal, &basis, budget)?,
-                minimal,
-            })
-        };
-        semiflows().unwrap_or(Invariants::Basis(basis))
+        let meter = &mut Meter::new(steps, budget);
+        if let Some(minimal) = semiflows::find(rows, columns, meter)
+            && let Some(others) = basis::complete(&minimal, &basis, meter)
+        {
+            Invariants::Semiflows { minimal, others }
+        } else {
+            Invariants::Basis(basis)
+        }
     }
 
+    /// For each place, its row of the incidence matrix and then its unit vector.
     fn rows(&self) -> Vec<Vector> {
         let mut rows = self.places.map(|_| Vec::new());
         for (id, transition) in self.transitions.iter() {
@@ -69,7 +54,7 @@ impl Net {
                 rows[place].push((id.index(), i64::from(change).into()));
             }
         }
-        let unit = |at: usize| (self.transitions.len() + at, 1.into());
+        let unit = |place: usize| (self.transitions.len() + place, 1.into());
         rows.iter()
             .map(|(id, row)| row.iter().cloned().chain([unit(id.index())]).collect())
             .collect()
@@ -88,8 +73,8 @@ impl Invariants {
 
     /// Those that bound their places, since no weight is negative.
     pub fn bounding(&self) -> impl Iterator<Item = &Vector> {
-        self.all().filter(|own| {
-            own.entries()
+        self.all().filter(|invariant| {
+            invariant.entries()
                 .iter()
                 .all(|(_, weight)| weight.sign().is_gt())
         })
