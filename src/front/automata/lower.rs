@@ -36,7 +36,7 @@ impl Automata {
         let integers = self
             .integers
             .iter()
-            .map(|(id, own)| (own.name.clone(), Meaning::Integer(id)));
+            .map(|(id, integer)| (integer.name.clone(), Meaning::Integer(id)));
         let clocks = self
             .clocks
             .iter()
@@ -58,8 +58,10 @@ impl Automata {
 
     pub fn lower(&self) -> Model {
         let mut model = Model::default();
-        (model.reads, model.timing) = (Reads::Latest, self.timing());
-        (model.edges, model.syncs) = (self.edges.clone(), self.syncs.clone());
+        model.reads = Reads::Latest;
+        model.timing = self.timing();
+        model.edges = self.edges.clone();
+        model.syncs = self.syncs.clone();
         model.deadline_owners = self.deadline_owners.clone();
         // Guards and statements were compiled for this order of slots.
         for integer in self.integers.values() {
@@ -69,8 +71,8 @@ impl Automata {
                 ..slot
             });
         }
-        for at in 0..self.locals {
-            add_step_slot(&mut model, format!("locals[{at}]"));
+        for index in 0..self.locals {
+            add_step_slot(&mut model, format!("locals[{index}]"));
         }
         for name in self.clocks.values() {
             model.add_real(Var::new(name, Sort::Time), Pace::Clock);
@@ -87,9 +89,11 @@ impl Automata {
             .collect();
         for (id, (_, meaning)) in self.meanings().iter() {
             let term = match meaning {
-                Meaning::AnyOf(places) => {
-                    Term::any(places.iter().map(|&(owner, at)| model.is_at(owner, at)))
-                }
+                Meaning::AnyOf(places) => Term::any(
+                    places
+                        .iter()
+                        .map(|&(owner, location)| model.is_at(owner, location)),
+                ),
                 Meaning::Integer(slot) => model.slots[*slot].var.term(),
                 Meaning::Clock(clock) => model.reals[*clock].var.term(),
             };
@@ -134,9 +138,9 @@ impl Automata {
                 ));
             }
         }
-        model
-            .starts
-            .extend((!start.picks.is_empty()).then_some(start));
+        if !start.picks.is_empty() {
+            model.starts.push(start);
+        }
     }
 }
 

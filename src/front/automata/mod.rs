@@ -1,4 +1,4 @@
-//! Networks of timed automata in TChecker's `.tck` format.
+//! Networks of timed automata (Alur and Dill 1994) in TChecker's `.tck` format.
 
 mod lower;
 mod read;

@@ -5,10 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use tmcrl_base::source::{Diagnostic, Span, reserved_name_warning};
 use tmcrl_model::Value;
 
+use super::effort::MAX_PRIORITIES;
 use super::{Interval, Net, PlaceId, Read, TransitionId};
-
-/// Pairs of a higher and a lower transition, with those that follow from others.
-const MOST_PRIORITIES: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ArcKind {
@@ -45,7 +43,7 @@ pub fn stopwatch(span: Span) -> Diagnostic {
 
 fn too_many_priorities(span: impl Into<Option<Span>>) -> Diagnostic {
     let message = format!(
-        "priorities order more than {MOST_PRIORITIES} pairs of transitions, which is the limit"
+        "priorities order more than {MAX_PRIORITIES} pairs of transitions, which is the limit"
     );
     Diagnostic::error(span, message)
 }
@@ -66,12 +64,12 @@ impl Builder {
             ));
             return Ok(());
         }
-        let own = &mut self.net.transitions[transition];
+        let transition = &mut self.net.transitions[transition];
         let arcs = match kind {
-            ArcKind::Input => &mut own.inputs,
-            ArcKind::Output => &mut own.outputs,
-            ArcKind::Test => &mut own.tests,
-            ArcKind::Inhibitor => &mut own.inhibitors,
+            ArcKind::Input => &mut transition.inputs,
+            ArcKind::Output => &mut transition.outputs,
+            ArcKind::Test => &mut transition.tests,
+            ArcKind::Inhibitor => &mut transition.inhibitors,
         };
         let merged = match (arcs.get(&place), kind) {
             (None, _) => weight,
@@ -91,22 +89,22 @@ impl Builder {
         interval: &Interval,
         span: Span,
     ) -> Result<(), Diagnostic> {
-        let own = &mut self.net.transitions[id];
-        let common = own.interval.intersection(interval);
+        let transition = &mut self.net.transitions[id];
+        let common = transition.interval.intersection(interval);
         if common.is_empty() {
             let cause = match interval.is_empty() {
                 true => "is empty".to_owned(),
                 false => format!(
                     "has nothing in common with its earlier interval {}",
-                    own.interval
+                    transition.interval
                 ),
             };
             return Err(Diagnostic::error(
                 span,
-                format!("the interval {interval} of `{}` {cause}", own.name),
+                format!("the interval {interval} of `{}` {cause}", transition.name),
             ));
         }
-        own.interval = common;
+        transition.interval = common;
         Ok(())
     }
 
@@ -123,7 +121,7 @@ impl Builder {
             .insert(higher, span)
             .is_none();
         self.declared_pairs += usize::from(is_new);
-        if self.declared_pairs > MOST_PRIORITIES {
+        if self.declared_pairs > MAX_PRIORITIES {
             Err(too_many_priorities(span))
         } else {
             Ok(())
@@ -141,7 +139,7 @@ impl Builder {
         for &lower in self.priorities.keys() {
             let above = self.all_above(lower).map_err(|cycle| vec![cycle])?;
             pairs += above.len();
-            if pairs > MOST_PRIORITIES {
+            if pairs > MAX_PRIORITIES {
                 return Err(vec![too_many_priorities(None)]);
             }
             self.net.transitions[lower].yields_to = above;
@@ -156,10 +154,10 @@ impl Builder {
         // Each transition that was found, with the one directly below it.
         let mut found = BTreeMap::new();
         let mut pending = vec![lower];
-        while let Some(own) = pending.pop() {
-            for (&higher, &span) in self.priorities.get(&own).into_iter().flatten() {
+        while let Some(below) = pending.pop() {
+            for (&higher, &span) in self.priorities.get(&below).into_iter().flatten() {
                 if higher == lower {
-                    let chain = std::iter::successors(Some(own), |id| found.get(id).copied());
+                    let chain = std::iter::successors(Some(below), |id| found.get(id).copied());
                     let names = [lower]
                         .into_iter()
                         .chain(chain)
@@ -172,7 +170,7 @@ impl Builder {
                 }
                 found.entry(higher).or_insert_with(|| {
                     pending.push(higher);
-                    own
+                    below
                 });
             }
         }

@@ -60,14 +60,14 @@ impl Interval {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        let min = std::cmp::max_by_key(&self.min, &other.min, |own| {
-            (own.value.clone(), own.is_open)
+        let min = std::cmp::max_by_key(&self.min, &other.min, |limit| {
+            (limit.value.clone(), limit.is_open)
         });
         let max = self
             .max
             .iter()
             .chain(&other.max)
-            .min_by_key(|own| (&own.value, !own.is_open));
+            .min_by_key(|limit| (&limit.value, !limit.is_open));
         Self {
             min: min.clone(),
             max: max.cloned(),

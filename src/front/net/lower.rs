@@ -15,18 +15,17 @@ use tmcrl_model::{
 use tmcrl_process::{Atom, ObservableId};
 use tmcrl_term::logic::{Sort, Term, Var};
 
+use super::effort::MAX_UNSHARED_CLOCKS;
 use super::{Arcs, End, Net, PlaceId, Transition, TransitionId, sharing};
 
-/// So few clocks cost little, and are easier to read if each belongs to one transition.
-const MOST_OWN_CLOCKS: usize = 6;
-
+/// Which transitions get which clocks.
 #[derive(Clone, Copy)]
 pub enum Clocks<'a> {
     /// Transitions share one where they can.
     Shared,
     /// Each has its own.
-    Own,
-    /// As `Own`, and each guard repeats the upper bound. Transitions that the function chooses
+    Unshared,
+    /// As `Unshared`, and each guard repeats the upper bound. Transitions that the function chooses
     /// have a clock even without an interval.
     Watched(&'a dyn Fn(&Transition) -> bool),
 }
@@ -50,7 +49,7 @@ impl Net {
     fn timed_count(&self) -> usize {
         self.transitions
             .values()
-            .filter(|own| own.interval.is_timed())
+            .filter(|transition| transition.interval.is_timed())
             .count()
     }
 
@@ -70,8 +69,8 @@ impl Net {
     /// one that is infinite there is closed.
     pub fn lower(&self, free: &[(TransitionId, End, Var)]) -> Model {
         self.lower_with(
-            if self.timed_count() <= MOST_OWN_CLOCKS {
-                Clocks::Own
+            if self.timed_count() <= MAX_UNSHARED_CLOCKS {
+                Clocks::Unshared
             } else {
                 Clocks::Shared
             },
@@ -98,21 +97,23 @@ impl Net {
             let slot = model.add_slot(Slot::new(var, place.tokens));
             model.counters.push(slot);
         }
-        for (at, (_, place)) in self.names().enumerate() {
+        for (index, (_, place)) in self.names().enumerate() {
             let tokens = model.slots[place.slot()].var.term();
             model
                 .observables
-                .insert((Atom::Named(ObservableId::new(at)), Vec::new()), tokens);
+                .insert((Atom::Named(ObservableId::new(index)), Vec::new()), tokens);
         }
         let is_clocked = |id: &TransitionId| {
             matches!(clocks, Clocks::Watched(is_watched) if is_watched(&self.transitions[*id]))
                 || self.transitions[*id].interval.is_timed()
-                || free.iter().any(|own| own.0 == *id)
+                || free.iter().any(|bound| bound.0 == *id)
         };
         let clocked = Vec::from_iter(self.transitions.ids().filter(is_clocked));
         let groups = match clocks {
             Clocks::Shared => sharing::groups(self, &clocked),
-            Clocks::Own | Clocks::Watched(_) => clocked.into_iter().map(|id| vec![id]).collect(),
+            Clocks::Unshared | Clocks::Watched(_) => {
+                clocked.into_iter().map(|id| vec![id]).collect()
+            }
         };
         let mut timers = self.transitions.map(|_| None);
         for group in groups {
@@ -151,8 +152,8 @@ impl Net {
         } = &self.transitions[id];
         let given = |end: End| {
             free.iter()
-                .find(|own| (own.0, own.1) == (id, end))
-                .map(|own| own.2.term())
+                .find(|bound| (bound.0, bound.1) == (id, end))
+                .map(|bound| bound.2.term())
         };
         let min = given(End::Min);
         let max = given(End::Max);
@@ -166,7 +167,7 @@ impl Net {
                 Some(max) => precedes(
                     &elapsed,
                     &max,
-                    interval.max.as_ref().is_some_and(|own| own.is_open),
+                    interval.max.as_ref().is_some_and(|max| max.is_open),
                 ),
                 None => Term::truth(true),
             };
@@ -202,15 +203,16 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn find_dependants(&mut self) {
-        for (id, own) in self
+        for (id, transition) in self
             .net
             .transitions
             .iter()
             .filter(|(id, _)| self.timers[*id].is_some())
         {
-            own.needs()
+            transition
+                .needs()
                 .keys()
-                .chain(own.inhibitors.keys())
+                .chain(transition.inhibitors.keys())
                 .for_each(|&place| self.dependants[place].push(id));
         }
     }
@@ -273,11 +275,14 @@ impl Lowering<'_> {
                 .as_ref()
                 .filter(|timer| !timer.is_due.is_true())
         };
-        guards.extend(waiting(id).map(|timer| self.model.condition(&timer.is_due)));
-        let deadline = self.timers[id]
-            .as_ref()
-            .filter(|own| matches!(self.clocks, Clocks::Watched(_)) && !own.is_in_time.is_true());
-        guards.extend(deadline.map(|timer| self.model.condition(&timer.is_in_time)));
+        if let Some(timer) = waiting(id) {
+            guards.push(self.model.condition(&timer.is_due));
+        }
+        if let (Some(timer), Clocks::Watched(_)) = (&self.timers[id], self.clocks)
+            && !timer.is_in_time.is_true()
+        {
+            guards.push(self.model.condition(&timer.is_in_time));
+        }
         for &higher in &self.net.transitions[id].yields_to {
             match waiting(higher) {
                 Some(timer) => {
@@ -313,17 +318,18 @@ impl Lowering<'_> {
             .chain(taken.keys())
             .flat_map(|&place| &self.dependants[place]);
         for other in BTreeSet::from_iter(dependants.copied().chain([id])) {
-            let (Some(timer), own) = (&self.timers[other], &self.net.transitions[other]) else {
+            let Some(timer) = &self.timers[other] else {
                 continue;
             };
+            let transition = &self.net.transitions[other];
             // A clock goes on only if its transition stays enabled while the inputs are away.
             let goes_on = match other == id {
                 true => Int::Constant(0),
-                false => Int::all([self.is_enabled(other), enabling(own, &taken, &held)]),
+                false => Int::all([self.is_enabled(other), enabling(transition, &taken, &held)]),
             };
             let restart = branch(goes_on, Vec::new(), timer.start());
             effect.extend(branch(
-                enabling(own, &changes, &held),
+                enabling(transition, &changes, &held),
                 restart,
                 vec![timer.enable(false)],
             ));
@@ -364,7 +370,7 @@ impl Timer {
 /// Whether `transition` is enabled once `shift` is added to a marking with at least the tokens `held`.
 fn enabling(transition: &Transition, shift: &Arcs, held: &Arcs) -> Int {
     let has = |(place, &weight): (&PlaceId, _)| {
-        let of = |arcs: &Arcs| arcs.get(place).map_or(0, |&own| i64::from(own));
+        let of = |arcs: &Arcs| arcs.get(place).map_or(0, |&weight| i64::from(weight));
         match i64::from(weight) - of(shift) {
             least if least <= of(held) => Int::TRUE,
             least => Int::Constant(least).binary(Operation::AtMost, Int::slot(place.slot())),

@@ -126,13 +126,19 @@ impl Net {
         find(name)
             .or_else(|| find(&unbraced(name)?))
             .ok_or_else(|| {
-                Diagnostic::error(None, format!("the net has no transition `{name}`"))
-                    .suggest(name, self.transitions.values().map(|transition| transition.name.as_str()))
+                Diagnostic::error(None, format!("the net has no transition `{name}`")).suggest(
+                    name,
+                    self.transitions
+                        .values()
+                        .map(|transition| transition.name.as_str()),
+                )
             })
     }
 
     pub fn is_timed(&self) -> bool {
-        self.transitions.values().any(|transition| transition.interval.is_timed())
+        self.transitions
+            .values()
+            .any(|transition| transition.interval.is_timed())
     }
 
     fn require_whole_bounds(&self, format: &str) -> Result<(), Diagnostic> {
@@ -166,7 +172,10 @@ impl Net {
     pub fn untimed_caveat(&self) -> Option<String> {
         let (higher, lower) = self.transitions.values().find_map(|lower| {
             let mut higher = lower.yields_to.iter().map(|&id| &self.transitions[id]);
-            Some((higher.find(|transition| transition.interval.has_delay())?, lower))
+            Some((
+                higher.find(|transition| transition.interval.has_delay())?,
+                lower,
+            ))
         })?;
         Some(format!(
             "this need not carry over to the timed net, where `{}` may fire while `{}`, of higher \

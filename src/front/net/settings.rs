@@ -17,7 +17,7 @@ impl Net {
                     .transitions
                     .values()
                     .next()
-                    .map_or("t", |own| &own.name);
+                    .map_or("t", |transition| &transition.name);
                 Err(Diagnostic::error(None, format!("there is no parameter `{name}`")).help(format!(
                     "those of a net are the bounds of its intervals, as `{example}.min` and `{example}.max`"
                 )))
@@ -45,11 +45,11 @@ impl Net {
         }
         self.transitions
             .values()
-            .find(|own| own.interval.is_empty())
-            .map_or(Ok(()), |own| {
+            .find(|transition| transition.interval.is_empty())
+            .map_or(Ok(()), |transition| {
                 let message = format!(
                     "the values set leave `{}` the empty interval {}",
-                    own.name, own.interval
+                    transition.name, transition.interval
                 );
                 Err(Diagnostic::error(None, message))
             })

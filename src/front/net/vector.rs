@@ -34,15 +34,22 @@ impl Vector {
         self.0
             .iter()
             .cloned()
-            .chain(other.0.iter().map(|(position, value)| (*position, value * factor)))
+            .chain(
+                other
+                    .0
+                    .iter()
+                    .map(|(position, value)| (*position, value * factor)),
+            )
             .collect()
     }
 
     /// The sum of its entries, each times the number that `other` has for its position.
     pub fn dot(&self, other: impl Fn(usize) -> Rational) -> Rational {
-        self.0.iter().fold(Rational::ZERO, |sum, (position, value)| {
-            &sum + &(value * &other(*position))
-        })
+        self.0
+            .iter()
+            .fold(Rational::ZERO, |sum, (position, value)| {
+                &sum + &(value * &other(*position))
+            })
     }
 
     /// The greatest number of which all entries are whole multiples.

@@ -19,7 +19,10 @@ fn support(weights: &Vector) -> BTreeSet<usize> {
 }
 
 fn spelt(net: &Net, invariants: &Invariants) -> Vec<String> {
-    invariants.all().map(|weights| net.spell_sum(weights)).collect()
+    invariants
+        .all()
+        .map(|weights| net.spell_sum(weights))
+        .collect()
 }
 
 #[test]
@@ -70,7 +73,12 @@ fn invariants_with_negative_weights_complete_the_semiflows() {
 
 #[test]
 fn exponentially_many_semiflows_give_way_to_a_basis() {
-    let stages = (0..20).map(|index| format!("tr t{index} a{index} b{index} -> a{0} b{0}\n", (index + 1) % 20));
+    let stages = (0..20).map(|index| {
+        format!(
+            "tr t{index} a{index} b{index} -> a{0} b{0}\n",
+            (index + 1) % 20
+        )
+    });
     let net = parse(&String::from_iter(stages));
     let Invariants::Basis(basis) = net.invariants(INVARIANT_STEPS / 100, &Budget::default()) else {
         panic!("there are 2^20 semiflows")
@@ -81,8 +89,13 @@ fn exponentially_many_semiflows_give_way_to_a_basis() {
 }
 
 fn ring(places: usize) -> Net {
-    let transition = |index| format!("tr t{index} p{index} -> p{}
-", (index + 1) % places);
+    let transition = |index| {
+        format!(
+            "tr t{index} p{index} -> p{}
+",
+            (index + 1) % places
+        )
+    };
     parse(&String::from_iter((0..places).map(transition)))
 }
 
@@ -90,12 +103,18 @@ fn ring(places: usize) -> Net {
 fn a_long_ring_takes_little_work_for_its_semiflow() {
     let invariants = ring(2000).invariants(INVARIANT_STEPS / 100, &Budget::default());
     assert!(matches!(invariants, Invariants::Semiflows { .. }));
-    assert_eq!(Vec::from_iter(invariants.bounding().map(|weights| weights.entries().len())), [2000]);
+    assert_eq!(
+        Vec::from_iter(invariants.bounding().map(|weights| weights.entries().len())),
+        [2000]
+    );
 }
 
 #[test]
 fn an_exhausted_budget_ends_the_work() {
     let budget = Budget::default();
     budget.cancel(Exhaustion::Time);
-    assert_eq!(ring(10).invariants(INVARIANT_STEPS, &budget), Invariants::Unknown);
+    assert_eq!(
+        ring(10).invariants(INVARIANT_STEPS, &budget),
+        Invariants::Unknown
+    );
 }

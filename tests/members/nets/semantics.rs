@@ -57,7 +57,7 @@ fn agrees_with(time: Time, features: Features) {
         let Some(expected) = firings(&net, time) else {
             return;
         };
-        let models = [Clocks::Shared, Clocks::Own, Clocks::Watched(&|_| true)]
+        let models = [Clocks::Shared, Clocks::Unshared, Clocks::Watched(&|_| true)]
             .map(|own| net.lower_with(own, &[]));
         let precision = dice.pick(&[Precision::Simulation, Precision::Bisimulation]);
         models.iter().for_each(|model| {

@@ -129,7 +129,8 @@ impl<'a> Reader<'a> {
             }
         }
         rule.effect.splice(..0, frame.prologue);
-        (rule.test, rule.guard) = (Int::all(guard.tests), Condition::All(guard.bounds));
+        rule.test = Int::all(guard.tests);
+        rule.guard = Condition::All(guard.bounds);
         self.automata.locals = self.automata.locals.max(frame.used);
         Ok(())
     }

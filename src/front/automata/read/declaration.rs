@@ -37,7 +37,7 @@ impl<'a> Field<'a> {
         let ends = self
             .text
             .match_indices(separator)
-            .map(|(at, _)| at)
+            .map(|(offset, _)| offset)
             .chain([self.text.len()]);
         ends.scan(0, |start, end| {
             Some(self.part(std::mem::replace(start, end + 1), end))
@@ -104,34 +104,34 @@ pub fn declarations(
             end: text.len(),
         },
     };
-    let mut at = 0;
+    let mut cursor = 0;
     std::iter::from_fn(move || {
-        at = text.len() - text[at..].trim_start().len();
-        (at < text.len()).then(|| declaration(whole, &mut at))
+        cursor = text.len() - text[cursor..].trim_start().len();
+        (cursor < text.len()).then(|| declaration(whole, &mut cursor))
     })
 }
 
 /// Moves `at` past the declaration, also if that is malformed.
-fn declaration<'a>(whole: Field<'a>, at: &mut usize) -> Result<Declaration<'a>, Diagnostic> {
+fn declaration<'a>(whole: Field<'a>, cursor: &mut usize) -> Result<Declaration<'a>, Diagnostic> {
     let text = whole.text;
     let next = |from: usize, stops: &[char]| {
         text[from..]
             .find(stops)
             .map_or(text.len(), |found| from + found)
     };
-    let open = next(*at, &['{', '\n']);
-    let head = whole.part(std::mem::replace(at, open), open);
+    let open = next(*cursor, &['{', '\n']);
+    let head = whole.part(std::mem::replace(cursor, open), open);
     let mut attributes = Vec::new();
     if text[open..].starts_with('{') {
         let close = next(open + 1, &['{', '}']);
         if !text[close..].starts_with('}') {
-            *at = next(open, &['\n']).max(text[..close].rfind('\n').unwrap_or(0));
+            *cursor = next(open, &['\n']).max(text[..close].rfind('\n').unwrap_or(0));
             return Err(whole
                 .part(open, open + 1)
                 .error("this brace is never closed"));
         }
-        *at = next(close, &['\n']);
-        let rest = whole.part(close + 1, *at);
+        *cursor = next(close, &['\n']);
+        let rest = whole.part(close + 1, *cursor);
         if !rest.text.is_empty() {
             return Err(rest.expected("the end of the line"));
         }

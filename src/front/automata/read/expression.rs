@@ -143,7 +143,7 @@ impl<'a, 'v> Parser<'a, 'v> {
         let mut all = Conjunction::default();
         if self.tokens.accept("!") {
             all.tests.push(
-                self.nested(|own| own.parse(Self::atom, Expression::into_test))?
+                self.nested(|parser| parser.parse(Self::atom, Expression::into_test))?
                     .negation(),
             );
             return Ok(Expression::Conjunction(all));
@@ -173,14 +173,17 @@ impl<'a, 'v> Parser<'a, 'v> {
     }
 
     fn additive(&mut self) -> Parsed<Expression> {
-        self.chain(&[("+", Operation::Plus), ("-", Operation::Minus)], |own| {
-            let operators = [
-                ("*", Operation::Times),
-                ("/", Operation::Quotient),
-                ("%", Operation::Remainder),
-            ];
-            own.chain(&operators, Self::operand)
-        })
+        self.chain(
+            &[("+", Operation::Plus), ("-", Operation::Minus)],
+            |parser| {
+                let operators = [
+                    ("*", Operation::Times),
+                    ("/", Operation::Quotient),
+                    ("%", Operation::Remainder),
+                ];
+                parser.chain(&operators, Self::operand)
+            },
+        )
     }
 
     fn chain(
@@ -229,7 +232,8 @@ impl<'a, 'v> Parser<'a, 'v> {
             },
             (_, "-") => {
                 self.tokens.advance();
-                let operand = self.nested(|own| own.parse(Self::operand, Expression::into_sum))?;
+                let operand =
+                    self.nested(|parser| parser.parse(Self::operand, Expression::into_sum))?;
                 zero.combined(Operation::Minus, operand, word.span)?
             }
             (_, "(") => {

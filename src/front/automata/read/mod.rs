@@ -70,7 +70,9 @@ pub fn read(text: &str, file: FileId) -> Result<Automata, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut declared = Vec::new();
     for declaration in declarations(&text, file) {
-        match declaration.and_then(|own| Ok((reader.declare(&own)?, own.attributes))) {
+        match declaration
+            .and_then(|declaration| Ok((reader.declare(&declaration)?, declaration.attributes)))
+        {
             Ok(subject) => declared.push(subject),
             Err(error) => errors.push(error),
         }
@@ -133,11 +135,11 @@ fn array<I: TableIndex>(
     if declared + length > most {
         return Err(size.error(format!("a model can have at most {most} {kind}")));
     }
-    let element = |at| {
+    let element = |index| {
         if length == 1 {
             name.text.to_owned()
         } else {
-            format!("{}[{at}]", name.text)
+            format!("{}[{index}]", name.text)
         }
     };
     Ok((
@@ -156,7 +158,8 @@ impl<'a> Reader<'a> {
         let automata = &mut self.automata;
         match (keyword.text, &declaration.fields[..], self.system) {
             ("system", &[name], None) => {
-                (automata.name, self.system) = (name.name()?.to_owned(), Some(declaration.span));
+                automata.name = name.name()?.to_owned();
+                self.system = Some(declaration.span);
                 return Ok(Subject::System);
             }
             (_, _, None) => {
@@ -346,20 +349,20 @@ impl<'a> Reader<'a> {
         }
         let mut total = 0;
         for (constraints, span) in self.syncs.values() {
-            let part = |own: &Constraint<'_>| Part {
-                component: own.process,
+            let part = |constraint: &Constraint<'_>| Part {
+                component: constraint.process,
                 edges: self
                     .edges
-                    .get(&(own.process, own.event))
+                    .get(&(constraint.process, constraint.event))
                     .cloned()
                     .unwrap_or_default(),
-                need: if own.is_weak {
+                need: if constraint.is_weak {
                     Need::Weak
                 } else {
                     Need::Strong
                 },
-                ports: if own.is_weak {
-                    vec![own.event.to_owned()]
+                ports: if constraint.is_weak {
+                    vec![constraint.event.to_owned()]
                 } else {
                     Vec::new()
                 },
@@ -392,10 +395,11 @@ impl<'a> Reader<'a> {
 }
 
 fn malformed(declaration: &Declaration<'_>) -> Diagnostic {
-    let (keyword, keywords) = (declaration.keyword, FORMS.map(|(keyword, _)| keyword));
-    match FORMS.iter().find(|(own, _)| *own == keyword.text) {
-        Some((own, form)) => {
-            Diagnostic::error(declaration.span, format!("expected `{own}:{form}`"))
+    let keyword = declaration.keyword;
+    let keywords = FORMS.map(|(keyword, _)| keyword);
+    match FORMS.iter().find(|(known, _)| *known == keyword.text) {
+        Some((keyword, form)) => {
+            Diagnostic::error(declaration.span, format!("expected `{keyword}:{form}`"))
         }
         None => keyword
             .expected("a declaration such as `location` or `edge`")

@@ -28,7 +28,7 @@ pub trait Code {
 pub fn writes(statements: &[Statement]) -> Variables {
     let mut variables = Variables::new();
     for statement in statements {
-        statement.visit(&mut |own| match own {
+        statement.visit(&mut |part| match part {
             Statement::Assign(place, _) => variables.extend(place.all().map(Variable::Slot)),
             Statement::Reset { clock, .. } => variables.extend(clock.all().map(Variable::Clock)),
             _ => {}
@@ -150,7 +150,7 @@ impl Code for Condition {
                 bound,
             } => {
                 let [plus, minus] =
-                    [plus, minus].map(|clock| clock.as_ref().map(|own| own.replaced(meaning)));
+                    [plus, minus].map(|clock| clock.as_ref().map(|place| place.replaced(meaning)));
                 Self::Difference {
                     plus,
                     minus,
@@ -167,7 +167,7 @@ impl Code for Condition {
 
 impl Code for Statement {
     fn collect_reads(&self, into: &mut Variables) {
-        self.visit(&mut |own| match own {
+        self.visit(&mut |part| match part {
             Self::Assign(place, value) => {
                 place.collect_reads(into);
                 value.collect_reads(into);

@@ -56,7 +56,7 @@ pub fn negative(int: &Int) -> Int {
 /// With `test` taken to be true, or false unless it `holds`.
 pub fn assuming(condition: &Condition, test: &Int, holds: bool) -> Condition {
     match condition {
-        Condition::Test(own) if own == test => Condition::Test(Int::Constant(holds.into())),
+        Condition::Test(found) if found == test => Condition::Test(Int::Constant(holds.into())),
         Condition::All(parts) => {
             Condition::all(parts.iter().map(|part| assuming(part, test, holds)))
         }

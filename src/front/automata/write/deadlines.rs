@@ -16,11 +16,9 @@ use tmcrl_model::{
 
 use super::access::{Code, Variable, writes};
 use super::conditions::{assuming, conjuncts, negation};
+use super::effort::MAX_DEADLINE_CASES;
 use super::names::range;
-use super::{Draft, Unfit, strong};
-
-/// The cases into which the state may split one deadline.
-const MOST_CASES: usize = 1_000;
+use super::{Draft, Inexpressible, strong};
 
 /// Bounds on clocks, or `None` for false, with the tests under which a deadline comes to them.
 type Forms = Vec<(Option<Vec<Condition>>, Vec<Int>)>;
@@ -81,7 +79,7 @@ pub(super) fn has_step_that_keeps_its_deadline(model: &Model) -> bool {
 }
 
 impl Draft {
-    pub(super) fn watch_deadlines(&mut self) -> Result<(), Unfit> {
+    pub(super) fn watch_deadlines(&mut self) -> Result<(), Inexpressible> {
         let starts_in_time = Point::origin(&self.model)
             .meets_deadline(&self.model)?
             .is_true();
@@ -145,10 +143,10 @@ impl Draft {
         };
         let is_in_time = |statement: &Statement| match statement {
             Statement::Reset {
-                clock: own,
+                clock: reset,
                 from: None,
                 offset,
-            } if own == clock => {
+            } if reset == clock => {
                 constant(offset).is_some_and(|value| value < limit || value == limit && !is_strict)
             }
             _ => false,
@@ -162,8 +160,8 @@ impl Draft {
             .chain(of_others)
             .map(|&id| &self.model.edges[id])
             .all(|edge| {
-                let sets_it = |own: &&Statement| {
-                    writes(std::slice::from_ref(own)).contains(&Variable::Clock(clock.first))
+                let sets_it = |statement: &&Statement| {
+                    writes(std::slice::from_ref(statement)).contains(&Variable::Clock(clock.first))
                 };
                 let mut resets = edge.rule.effect.iter().filter(sets_it).peekable();
                 let was_there = edge.component != owner || edge.source == location;
@@ -171,13 +169,13 @@ impl Draft {
             })
     }
 
-    fn watch(&mut self, name: &str, deadline: &Condition) -> Result<(), Unfit> {
+    fn watch(&mut self, name: &str, deadline: &Condition) -> Result<(), Inexpressible> {
         let locations = self.watcher_locations(deadline)?;
         let slots = self.model.initial_slots();
         let initial = locations
             .iter()
             .position(|location| holds_at_zero(&location.deadline, &slots));
-        let initial = initial.ok_or_else(|| Unfit("it has no initial state".to_owned()))?;
+        let initial = initial.ok_or_else(|| Inexpressible("it has no initial state".to_owned()))?;
         let process = self.add_process(name, locations.clone(), LocationId::new(initial));
         let reads = deadline.reads();
         let slots = self.model.components.map(|component| component.slot);
@@ -190,7 +188,8 @@ impl Draft {
             return Ok(());
         }
         let mut edges = Vec::new();
-        for source in (0..locations.len()).filter(|&at| locations[at].urgency != Urgency::Committed)
+        for source in
+            (0..locations.len()).filter(|&index| locations[index].urgency != Urgency::Committed)
         {
             for target in 0..locations.len() {
                 edges.push(self.add_silent_edge(
@@ -203,7 +202,7 @@ impl Draft {
         self.follow(&strong(process, edges), &matters)
     }
 
-    fn watcher_locations(&self, deadline: &Condition) -> Result<Vec<Location>, Unfit> {
+    fn watcher_locations(&self, deadline: &Condition) -> Result<Vec<Location>, Inexpressible> {
         let mut forms = Forms::new();
         let mut locations = Vec::new();
         self.split(deadline, &[], &mut forms, &mut 0)?;
@@ -224,9 +223,9 @@ impl Draft {
                 });
             };
             let Some(bounds) = bounds else {
-                overdue
-                    .into_iter()
-                    .for_each(|urgency| add("overdue", Vec::new(), urgency));
+                if let Some(urgency) = overdue {
+                    add("overdue", Vec::new(), urgency);
+                }
                 continue;
             };
             add(
@@ -238,10 +237,11 @@ impl Draft {
                 bounds.clone(),
                 Urgency::Patient,
             );
-            for (at, urgency) in (0..bounds.len()).filter_map(|at| Some((at, overdue?))) {
+            let Some(urgency) = overdue else { continue };
+            for index in 0..bounds.len() {
                 add(
                     "overdue",
-                    [&bounds[..at], &[negation(&bounds[at])]].concat(),
+                    [&bounds[..index], &[negation(&bounds[index])]].concat(),
                     urgency,
                 );
             }
@@ -256,7 +256,7 @@ impl Draft {
         assumed: &[Int],
         forms: &mut Forms,
         count: &mut usize,
-    ) -> Result<(), Unfit> {
+    ) -> Result<(), Inexpressible> {
         let mut open = None;
         deadline.visit(&mut |literal| match literal {
             Condition::Test(test) if !matches!(test, Int::Constant(_)) => {
@@ -273,22 +273,22 @@ impl Draft {
         *count += 1;
         let bounds =
             (*deadline != Condition::Test(Int::Constant(0))).then(|| conjuncts(deadline.clone()));
-        if *count > MOST_CASES {
-            return Err(Unfit(format!(
-                "a deadline has more than {MOST_CASES} cases"
+        if *count > MAX_DEADLINE_CASES {
+            return Err(Inexpressible(format!(
+                "a deadline has more than {MAX_DEADLINE_CASES} cases"
             )));
         } else if bounds
             .iter()
             .flatten()
             .any(|bound| matches!(bound, Condition::Any(_)))
         {
-            return Err(Unfit(
+            return Err(Inexpressible(
                 "time may pass until the later of two bounds, and an invariant cannot say that"
                     .to_owned(),
             ));
         }
         let case = Int::all(assumed.iter().cloned());
-        match forms.iter_mut().find(|(own, _)| *own == bounds) {
+        match forms.iter_mut().find(|(form, _)| *form == bounds) {
             Some((_, cases)) => cases.push(case),
             None => forms.push((bounds, vec![case])),
         }
@@ -296,7 +296,11 @@ impl Draft {
     }
 
     /// Tests of which just one holds, each with what it leaves of `deadline`.
-    fn cases(&self, deadline: &Condition, test: &Int) -> Result<Vec<(Int, Condition)>, Unfit> {
+    fn cases(
+        &self,
+        deadline: &Condition,
+        test: &Int,
+    ) -> Result<Vec<(Int, Condition)>, Inexpressible> {
         let given = |slot: SlotId, value: Value| {
             (
                 Int::Is(slot, value),
@@ -320,7 +324,7 @@ impl Draft {
                 .iter()
                 .any(|(_, rest)| rest.reads().contains(&Variable::Slot(slot)));
             return if is_stuck {
-                Err(Unfit::needs_rewriter())
+                Err(Inexpressible::needs_rewriter())
             } else {
                 Ok(cases)
             };
@@ -337,7 +341,10 @@ impl Draft {
 }
 
 fn holds_at_zero(condition: &Condition, slots: &[Value]) -> bool {
-    let holds = |bound: &Bound| matches!(bound, Bound::Difference(own) if own.bound.numerator >= own.is_strict.into());
+    let holds = |bound: &Bound| match bound {
+        Bound::Difference(difference) => difference.bound.numerator >= difference.is_strict.into(),
+        Bound::Formula { .. } => false,
+    };
     Cases::of(condition, true, slots)
         .is_ok_and(|cases| cases.iter().any(|case| case.iter().all(holds)))
 }

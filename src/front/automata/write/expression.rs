@@ -3,16 +3,12 @@
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Amount, Condition, Fault, Int, Operation, Place, Statement, Value};
 
-use super::Unfit;
+use super::Inexpressible;
 use super::conditions::negative;
+use super::effort::{MAX_EXPRESSION_BYTES, MAX_GUARD_CASES};
 use super::names::Array;
 
-/// The edges that the disjunctions of one guard may become.
-const MOST_CASES: usize = 4_096;
-/// In bytes. A minimum repeats its operands, so nested ones grow fast.
-const LONGEST_EXPRESSION: usize = 1 << 20;
-
-type Text = Result<String, Unfit>;
+type Text = Result<String, Inexpressible>;
 
 pub struct Printer {
     pub integers: Vec<Array>,
@@ -31,7 +27,7 @@ enum Context {
 
 impl Printer {
     /// The conjunctions of a disjunctive normal form; an empty one is true.
-    pub fn cases(&self, condition: &Condition) -> Result<Vec<Vec<String>>, Unfit> {
+    pub fn cases(&self, condition: &Condition) -> Result<Vec<Vec<String>>, Inexpressible> {
         let cases = match condition {
             Condition::Test(Int::Constant(0)) => Vec::new(),
             Condition::Test(test) => vec![self.conjuncts(test)?],
@@ -43,8 +39,8 @@ impl Printer {
             } => {
                 let equal = if *is_strict { "" } else { "=" };
                 let bound = self.scaled(bound);
-                let [plus, minus] =
-                    [plus, minus].map(|own| own.as_ref().map(|own| self.place(&self.clocks, own)));
+                let [plus, minus] = [plus, minus]
+                    .map(|clock| clock.as_ref().map(|place| self.place(&self.clocks, place)));
                 vec![vec![match (plus.transpose()?, minus.transpose()?) {
                     (Some(plus), Some(minus)) => {
                         format!("{plus} - {minus} <{equal} {}", self.term(&bound)?)
@@ -79,7 +75,7 @@ impl Printer {
     pub fn statements(&self, statements: &[Statement]) -> Text {
         let texts = statements
             .iter()
-            .map(|own| self.statement(own))
+            .map(|statement| self.statement(statement))
             .collect::<Result<Vec<_>, _>>()?;
         Ok(if texts.is_empty() {
             "nop".to_owned()
@@ -165,7 +161,7 @@ impl Printer {
         let first = place.first.index();
         let array = &arrays[arrays.partition_point(|array| array.first <= first) - 1];
         if first + place.length > array.first + array.length {
-            return Err(Unfit(format!(
+            return Err(Inexpressible(format!(
                 "the elements of `{}` differ in their range or their initial value",
                 array.name
             )));
@@ -194,7 +190,7 @@ impl Printer {
         })
     }
 
-    fn conjuncts(&self, test: &Int) -> Result<Vec<String>, Unfit> {
+    fn conjuncts(&self, test: &Int) -> Result<Vec<String>, Inexpressible> {
         let compared = |a, relation: &str, b| {
             Ok(vec![format!(
                 "{} {relation} {}",
@@ -232,11 +228,11 @@ impl Printer {
             ),
             (Int::All(parts), true) => Ok(parts
                 .iter()
-                .map(|own| self.conjuncts(own))
+                .map(|part| self.conjuncts(part))
                 .collect::<Result<Vec<_>, _>>()?
                 .concat()),
             (Int::Any(parts), false) => {
-                self.conjuncts(&Int::all(parts.iter().map(|own| own.clone().negation())))
+                self.conjuncts(&Int::all(parts.iter().map(|part| part.clone().negation())))
             }
             _ => Ok(vec![format!(
                 "{} {} 0",
@@ -253,11 +249,13 @@ impl Printer {
     fn term_in(&self, int: &Int, context: Context) -> Text {
         let text = match int {
             Int::Constant(value) if value.unsigned_abs() > Value::MAX.unsigned_abs().into() => {
-                return Err(Unfit(format!("the number {value} does not fit in 32 bits")));
+                return Err(Inexpressible(format!(
+                    "the number {value} does not fit in 32 bits"
+                )));
             }
             Int::Constant(value) if *value < 0 && context > Context::Sum => format!("({value})"),
             Int::Constant(value) => value.to_string(),
-            Int::Computed(_) => return Err(Unfit::needs_rewriter()),
+            Int::Computed(_) => return Err(Inexpressible::needs_rewriter()),
             Int::Read(place) => self.place(&self.integers, place)?,
             Int::If(parts) => {
                 format!(
@@ -277,16 +275,16 @@ impl Printer {
             Int::Any(_) => format!("(if {} then 0 else 1)", self.test(&int.clone().negation())?),
             _ => format!("(if {} then 1 else 0)", self.test(int)?),
         };
-        if text.len() > LONGEST_EXPRESSION {
-            return Err(Unfit(format!(
-                "an expression would be longer than {LONGEST_EXPRESSION} bytes"
+        if text.len() > MAX_EXPRESSION_BYTES {
+            return Err(Inexpressible(format!(
+                "an expression would be longer than {MAX_EXPRESSION_BYTES} bytes"
             )));
         }
         Ok(text)
     }
 
     fn arithmetic(&self, operation: Operation, [a, b]: &[Int; 2], context: Context) -> Text {
-        let (symbol, own, right) = match operation {
+        let (symbol, level, right) = match operation {
             Operation::Plus => ("+", Context::Sum, Context::Product),
             Operation::Minus => ("-", Context::Sum, Context::Product),
             Operation::Times => ("*", Context::Product, Context::Operand),
@@ -313,10 +311,10 @@ impl Printer {
         };
         let text = format!(
             "{} {symbol} {}",
-            self.term_in(a, own)?,
+            self.term_in(a, level)?,
             self.term_in(b, right)?
         );
-        Ok(if context > own {
+        Ok(if context > level {
             format!("({text})")
         } else {
             text
@@ -350,7 +348,10 @@ fn relation(operation: Operation, holds: bool) -> Option<&'static str> {
 }
 
 /// The cases of a conjunction of two.
-fn product(mut first: Vec<Vec<String>>, second: &[Vec<String>]) -> Result<Vec<Vec<String>>, Unfit> {
+fn product(
+    mut first: Vec<Vec<String>>,
+    second: &[Vec<String>],
+) -> Result<Vec<Vec<String>>, Inexpressible> {
     // In place, or a long conjunction would be copied for each of its parts.
     if let [only] = second {
         first
@@ -365,9 +366,11 @@ fn product(mut first: Vec<Vec<String>>, second: &[Vec<String>]) -> Result<Vec<Ve
         .collect())
 }
 
-fn require_few(cases: usize) -> Result<(), Unfit> {
-    if cases > MOST_CASES {
-        Err(Unfit(format!("a guard has more than {MOST_CASES} cases")))
+fn require_few(cases: usize) -> Result<(), Inexpressible> {
+    if cases > MAX_GUARD_CASES {
+        Err(Inexpressible(format!(
+            "a guard has more than {MAX_GUARD_CASES} cases"
+        )))
     } else {
         Ok(())
     }

@@ -4,7 +4,7 @@ use tmcrl_model::{
     Condition, FormulaId, Int, Lifetime, Model, Operation, Overdue, Statement, Urgency,
 };
 
-use super::Unfit;
+use super::Inexpressible;
 use super::names::range;
 
 pub fn beyond_automata(model: &Model) -> Vec<String> {
@@ -17,7 +17,7 @@ pub fn beyond_automata(model: &Model) -> Vec<String> {
         .values()
         .flat_map(|component| component.locations.values());
     for condition in locations
-        .map(|own| &own.deadline)
+        .map(|location| &location.deadline)
         .chain(model.rules().map(|rule| &rule.guard))
     {
         condition.visit(&mut |literal| {
@@ -27,7 +27,7 @@ pub fn beyond_automata(model: &Model) -> Vec<String> {
         });
     }
     for statement in model.rules().flat_map(|rule| &rule.effect) {
-        statement.visit(&mut |own| match own {
+        statement.visit(&mut |part| match part {
             Statement::Define(real, id) => reasons.push(beyond_clocks(
                 model,
                 *id,
@@ -53,7 +53,7 @@ pub fn beyond_automata(model: &Model) -> Vec<String> {
     reasons
 }
 
-pub fn check(model: &Model) -> Result<(), Unfit> {
+pub fn check(model: &Model) -> Result<(), Inexpressible> {
     let mut reasons = beyond_automata(model);
     let mut locations = model
         .components
@@ -67,7 +67,9 @@ pub fn check(model: &Model) -> Result<(), Unfit> {
         reasons.push(format!("`{}` belongs to a query", slot.var.name()));
     }
     // A state that is stuck is encoded by a committed location, which other ones would override.
-    if model.overdue == Overdue::Stuck && locations.any(|own| own.urgency == Urgency::Committed) {
+    if model.overdue == Overdue::Stuck
+        && locations.any(|location| location.urgency == Urgency::Committed)
+    {
         reasons.push(
             "it has committed locations, and also states in which time has run out".to_owned(),
         );
@@ -75,7 +77,7 @@ pub fn check(model: &Model) -> Result<(), Unfit> {
     reasons
         .into_iter()
         .next()
-        .map_or(Ok(()), |reason| Err(Unfit(reason)))
+        .map_or(Ok(()), |reason| Err(Inexpressible(reason)))
 }
 
 /// Why a formula is in the way, which is a condition unless it `defines` a variable.

@@ -3,18 +3,18 @@
 use tmcrl_model::{Int, Place, Statement};
 
 use super::access::{Variable, read_anywhere};
-use super::{Draft, Unfit};
+use super::{Draft, Inexpressible};
 
 impl Draft {
     /// Gives each process whose location is read an integer that holds it.
-    pub(super) fn record_locations(&mut self) -> Result<(), Unfit> {
+    pub(super) fn record_locations(&mut self) -> Result<(), Inexpressible> {
         let read = read_anywhere(&self.model);
         for id in self.model.edges.ids() {
             let edge = &mut self.model.edges[id];
             let component = &self.model.components[edge.component];
             if edge.source != edge.target && read.contains(&Variable::Slot(component.slot)) {
                 if self.initial[edge.component].len() > 1 {
-                    return Err(Unfit(format!(
+                    return Err(Inexpressible(format!(
                         "`{}` has several initial locations, and its location is read",
                         component.name
                     )));

@@ -4,6 +4,7 @@
 mod access;
 mod conditions;
 mod deadlines;
+mod effort;
 mod events;
 mod expression;
 mod fit;
@@ -30,19 +31,18 @@ use tmcrl_model::{
 use tmcrl_process::{Atom, Spec};
 use tmcrl_term::logic::{Node, Term};
 
-/// The edges that the passes may make.
-const MOST_EDGES: usize = 1_000_000;
+use effort::MAX_EDGES;
 
 /// Why timed automata cannot express a model.
-struct Unfit(String);
+struct Inexpressible(String);
 
-type Places = Vec<(ComponentId, LocationId)>;
+type LocationSet = Vec<(ComponentId, LocationId)>;
 
 /// What queries on the file can name, beside the parts of the model.
 #[derive(Default)]
 pub struct Vocabulary {
     /// Each comes with the locations that have it.
-    pub labels: Vec<(String, Places)>,
+    pub labels: Vec<(String, LocationSet)>,
     /// Whether they are the user's own names, which variables give way to.
     pub prefers_labels: bool,
     /// The actions that `after` can name. Those that no step has are declared as events.
@@ -81,7 +81,7 @@ struct Draft {
     /// What a reader of the file should know.
     notes: Vec<String>,
     /// The actions that the passes have given to further steps.
-    blurred: Vec<String>,
+    widened_actions: Vec<String>,
     /// Of the processes that the passes add. It is no action of the model, so no query sees it.
     auxiliary_event: String,
 }
@@ -120,7 +120,7 @@ pub fn write_named(
 ) -> Result<Written, Diagnostic> {
     let written =
         Draft::of(model, &vocabulary.actions).and_then(|draft| text::of(&draft, name, vocabulary));
-    written.map_err(|Unfit(reason)| {
+    written.map_err(|Inexpressible(reason)| {
         Diagnostic::error(
             None,
             format!("timed automata cannot express this model: {reason}"),
@@ -133,7 +133,7 @@ pub fn misfit(model: &Model) -> Option<String> {
     fit::beyond_automata(model).into_iter().next()
 }
 
-fn places(model: &Model, condition: &Term) -> Option<Places> {
+fn places(model: &Model, condition: &Term) -> Option<LocationSet> {
     // All the locations of a component come to this.
     if condition.is_true() {
         let (id, component) = model.components.iter().next()?;
@@ -164,31 +164,30 @@ fn places(model: &Model, condition: &Term) -> Option<Places> {
     Some(places)
 }
 
-impl Unfit {
+impl Inexpressible {
     fn needs_rewriter() -> Self {
         Self("it needs rewrite rules".to_owned())
     }
 }
 
-impl From<Fault> for Unfit {
+impl From<Fault> for Inexpressible {
     fn from(fault: Fault) -> Self {
         Self(fault.to_string())
     }
 }
 
 impl Draft {
-    fn of(model: &Model, actions: &[String]) -> Result<Self, Unfit> {
+    fn of(model: &Model, actions: &[String]) -> Result<Self, Inexpressible> {
         fit::check(model)?;
         let mut auxiliary_event = "auxiliary".to_owned();
         while actions.contains(&auxiliary_event) {
             auxiliary_event.push('_');
         }
-        let (initial, notes, blurred) = Default::default();
         let mut draft = Self {
             model: model.clone(),
-            initial,
-            notes,
-            blurred,
+            initial: Table::default(),
+            notes: Vec::new(),
+            widened_actions: Vec::new(),
             auxiliary_event,
         };
         if deadlines::has_step_that_keeps_its_deadline(model) {
@@ -222,7 +221,7 @@ impl Draft {
         component: ComponentId,
         [source, target]: [LocationId; 2],
         rule: Rule,
-    ) -> Result<EdgeId, Unfit> {
+    ) -> Result<EdgeId, Inexpressible> {
         let label = Some(Label {
             owner: None,
             action: self.auxiliary_event.clone(),
@@ -237,9 +236,11 @@ impl Draft {
         })
     }
 
-    fn add_edge(&mut self, edge: Edge) -> Result<EdgeId, Unfit> {
-        if self.model.edges.len() >= MOST_EDGES {
-            return Err(Unfit(format!("it would take more than {MOST_EDGES} edges")));
+    fn add_edge(&mut self, edge: Edge) -> Result<EdgeId, Inexpressible> {
+        if self.model.edges.len() >= MAX_EDGES {
+            return Err(Inexpressible(format!(
+                "it would take more than {MAX_EDGES} edges"
+            )));
         }
         Ok(self.model.edges.push(edge))
     }
@@ -260,7 +261,11 @@ impl Draft {
 
     /// Makes `follower` the last part of every step with an edge that it `follows`. Edges and
     /// synchronisations that share an event stay together, so that the event keeps its name.
-    fn follow(&mut self, follower: &Part, follows: &dyn Fn(&Edge) -> bool) -> Result<(), Unfit> {
+    fn follow(
+        &mut self,
+        follower: &Part,
+        follows: &dyn Fn(&Edge) -> bool,
+    ) -> Result<(), Inexpressible> {
         let mut groups: IndexMap<_, Vec<EdgeId>> = IndexMap::new();
         for id in self.lone_edges() {
             let edge = &self.model.edges[id];
@@ -328,9 +333,9 @@ fn strong(component: ComponentId, edges: Vec<EdgeId>) -> Part {
 }
 
 /// Without one, a part that always takes part would make a step where there was none.
-fn require_strong_part(parts: &[Part]) -> Result<(), Unfit> {
+fn require_strong_part(parts: &[Part]) -> Result<(), Inexpressible> {
     if parts.iter().all(|part| part.need != Need::Strong) {
-        return Err(Unfit(
+        return Err(Inexpressible(
             "a synchronisation of only weak parts has guards, losses or local variables".to_owned(),
         ));
     }

@@ -103,12 +103,12 @@ pub fn constant(term: &Term) -> Option<String> {
 
 /// An integer without bounds gets the widest range that TChecker takes.
 pub fn range(slot: &Slot) -> RangeInclusive<Value> {
-    const MOST: Value = Value::MAX - 1;
+    const LARGEST: Value = Value::MAX - 1;
     slot.range.clone().unwrap_or_else(|| match slot.var.sort() {
         Sort::Bool => 0..=1,
-        Sort::Finite(sort) => 0..=Value::try_from(sort.size - 1).unwrap_or(MOST),
-        sort if sort.is_nonnegative() => 0..=MOST,
-        _ => -MOST..=MOST,
+        Sort::Finite(sort) => 0..=Value::try_from(sort.size - 1).unwrap_or(LARGEST),
+        sort if sort.is_nonnegative() => 0..=LARGEST,
+        _ => -LARGEST..=LARGEST,
     })
 }
 
@@ -122,17 +122,17 @@ pub struct Array {
 /// Joins the variables named `a[0]`, `a[1]` and so on, which are in a row and `are_alike`.
 pub fn arrays(names: &[&str], are_alike: impl Fn(usize, usize) -> bool) -> Vec<Array> {
     let mut arrays: Vec<Array> = Vec::new();
-    for (at, name) in names.iter().enumerate() {
+    for (index, name) in names.iter().enumerate() {
         match arrays.last_mut() {
             Some(last)
                 if *name == format!("{}[{}]", last.name, last.length)
-                    && are_alike(last.first, at) =>
+                    && are_alike(last.first, index) =>
             {
                 last.length += 1
             }
             _ => arrays.push(Array {
                 name: name.strip_suffix("[0]").unwrap_or(name).to_owned(),
-                first: at,
+                first: index,
                 length: 1,
             }),
         }

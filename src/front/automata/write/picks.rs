@@ -4,10 +4,11 @@ use tmcrl_model::{Condition, Edge, Int, Pick, Rule, Value};
 use tmcrl_term::logic::Substitution;
 
 use super::access::Code;
-use super::{Draft, MOST_EDGES, Unfit};
+use super::effort::MAX_EDGES;
+use super::{Draft, Inexpressible};
 
 impl Draft {
-    pub(super) fn unfold_picks(&mut self) -> Result<(), Unfit> {
+    pub(super) fn unfold_picks(&mut self) -> Result<(), Inexpressible> {
         for id in self.lone_edges() {
             if !self.model.edges[id].rule.picks.is_empty() {
                 let edge = self.model.edges[id].clone();
@@ -25,12 +26,14 @@ impl Draft {
             .values()
             .any(|edge| !edge.rule.picks.is_empty())
         {
-            return Err(Unfit("a synchronisation chooses a value".to_owned()));
+            return Err(Inexpressible(
+                "a synchronisation chooses a value".to_owned(),
+            ));
         }
         Ok(())
     }
 
-    fn unfold(&mut self, mut edge: Edge, tried: &mut usize) -> Result<(), Unfit> {
+    fn unfold(&mut self, mut edge: Edge, tried: &mut usize) -> Result<(), Inexpressible> {
         if matches!(edge.rule.guard, Condition::Test(Int::Constant(0))) {
             return Ok(());
         } else if edge.rule.picks.is_empty() {
@@ -40,33 +43,36 @@ impl Draft {
         let slot = self.model.slots[pick.slot].clone();
         let name = slot.var.name();
         let (Int::Constant(low), Int::Constant(high)) = (pick.low, pick.high) else {
-            return Err(Unfit(format!(
+            return Err(Inexpressible(format!(
                 "the values that `{name}` is chosen from depend on the state"
             )));
         };
         for value in low..=high {
             *tried += 1;
-            let known = Value::try_from(value).ok().filter(|_| *tried <= MOST_EDGES);
-            let known =
-                known.ok_or_else(|| Unfit(format!("`{name}` is chosen from too many values")))?;
-            let mut own = edge.clone();
+            let known = Value::try_from(value).ok().filter(|_| *tried <= MAX_EDGES);
+            let known = known
+                .ok_or_else(|| Inexpressible(format!("`{name}` is chosen from too many values")))?;
+            let mut instance = edge.clone();
             let meaning = |id| (id == pick.slot).then_some(Int::Constant(value));
-            let rule = &mut own.rule;
-            (rule.guard, rule.effect) = (
-                rule.guard.replaced(&meaning),
-                rule.effect.replaced(&meaning),
-            );
+            let rule = &mut instance.rule;
+            rule.guard = rule.guard.replaced(&meaning);
+            rule.effect = rule.effect.replaced(&meaning);
             for Pick { low, high, .. } in &mut rule.picks {
-                (*low, *high) = (low.replaced(&meaning), high.replaced(&meaning));
+                *low = low.replaced(&meaning);
+                *high = high.replaced(&meaning);
             }
             let substitution = Substitution::single(&slot.var, slot.term_of(known));
-            for argument in own.label.iter_mut().flat_map(|label| &mut label.arguments) {
+            for argument in instance
+                .label
+                .iter_mut()
+                .flat_map(|label| &mut label.arguments)
+            {
                 *argument = self
                     .model
                     .formulas
                     .push(substitution.apply(&self.model.formulas[*argument]));
             }
-            self.unfold(own, tried)?;
+            self.unfold(instance, tried)?;
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ struct Interval {
 }
 
 /// What is known of the slots during a step, beside their ranges.
-struct Knowledge<'a> {
+struct SlotBounds<'a> {
     model: &'a Model,
     /// Tests that hold.
     tests: Vec<&'a Int>,
@@ -62,19 +62,19 @@ pub fn large_time(values: impl Iterator<Item = (i64, i64)>, scale: i64) -> Optio
 pub fn unbounded_integers(model: &Model) -> BTreeSet<SlotId> {
     let mut unbounded = BTreeSet::new();
     for rule in model.rules() {
-        let mut knowledge = Knowledge {
+        let mut bounds = SlotBounds {
             model,
             tests: Vec::new(),
         };
         // A later statement of a sequence sees values that the guard has not tested.
         if model.reads == Reads::Source {
-            knowledge.tests.extend(rule.test.conjuncts());
-            knowledge.assume(&rule.guard);
+            bounds.tests.extend(rule.test.conjuncts());
+            bounds.assume(&rule.guard);
         }
         for statement in &rule.effect {
             statement.visit(&mut |part| {
                 if let Statement::Assign(place, value) = part {
-                    unbounded.extend(place.all().filter(|&slot| !knowledge.fits(slot, value)));
+                    unbounded.extend(place.all().filter(|&slot| !bounds.fits(slot, value)));
                 }
             });
         }
@@ -133,7 +133,7 @@ impl Interval {
     }
 }
 
-impl<'a> Knowledge<'a> {
+impl<'a> SlotBounds<'a> {
     fn assume(&mut self, guard: &'a Condition) {
         match guard {
             Condition::Test(test) => self.tests.extend(test.conjuncts()),

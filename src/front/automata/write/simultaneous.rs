@@ -14,10 +14,10 @@ use tmcrl_model::{
 use tmcrl_term::logic::Var;
 
 use super::access::{Code, Variable, Variables, writes};
-use super::{Draft, Unfit, require_strong_part, strong};
+use super::{Draft, Inexpressible, require_strong_part, strong};
 
 impl Draft {
-    pub(super) fn sequence_effects(&mut self) -> Result<(), Unfit> {
+    pub(super) fn sequence_effects(&mut self) -> Result<(), Inexpressible> {
         let mut closing = self.add_copies()?;
         for (id, _) in self
             .model
@@ -31,7 +31,11 @@ impl Draft {
             );
         }
         let closing_of = |written: Variables| {
-            Vec::from_iter(written.iter().filter_map(|own| closing.get(own).cloned()))
+            Vec::from_iter(
+                written
+                    .iter()
+                    .filter_map(|variable| closing.get(variable).cloned()),
+            )
         };
         for id in self.lone_edges() {
             let effect = &mut self.model.edges[id].rule.effect;
@@ -70,7 +74,7 @@ impl Draft {
     }
 
     /// Returns, for each variable that has one, the statement that updates its copy.
-    fn add_copies(&mut self) -> Result<BTreeMap<Variable, Statement>, Unfit> {
+    fn add_copies(&mut self) -> Result<BTreeMap<Variable, Statement>, Inexpressible> {
         let mut slots = BTreeMap::new();
         let mut clocks = BTreeMap::new();
         let mut updates = BTreeMap::new();
@@ -105,7 +109,7 @@ impl Draft {
             *effect = effect.replaced(&|slot| slots.get(&slot).cloned());
             copy_clocks_from(effect, &clocks);
             if !effect.reads().is_disjoint(&overwritten) {
-                return Err(Unfit(
+                return Err(Inexpressible(
                     "a step both reads an array and writes it, all at once".to_owned(),
                 ));
             }
@@ -130,12 +134,12 @@ impl Draft {
                 for &edge in edges {
                     let mut written = earlier.clone();
                     for statement in &self.model.edges[edge].rule.effect {
-                        let own = writes(std::slice::from_ref(statement));
+                        let assigned = writes(std::slice::from_ref(statement));
                         if matches!(statement, Statement::If(..) | Statement::While(..)) {
-                            written.extend(&own);
+                            written.extend(&assigned);
                         }
                         found.extend(statement.reads().intersection(&written));
-                        written.extend(own);
+                        written.extend(assigned);
                     }
                     of_part.extend(written);
                 }
@@ -162,7 +166,7 @@ fn copy_clocks_from(statements: &mut [Statement], copies: &BTreeMap<RealId, Real
             } => from.first = *copies.get(&from.first).unwrap_or(&from.first),
             Statement::If(_, then, otherwise) => [then, otherwise]
                 .into_iter()
-                .for_each(|own| copy_clocks_from(own, copies)),
+                .for_each(|branch| copy_clocks_from(branch, copies)),
             Statement::While(_, body) => copy_clocks_from(body, copies),
             _ => {}
         }

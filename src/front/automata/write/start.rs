@@ -10,14 +10,15 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::Term;
 
-use super::{Draft, MOST_EDGES, Unfit};
+use super::effort::MAX_EDGES;
+use super::{Draft, Inexpressible};
 
 impl Draft {
     /// What that cannot express becomes the one step of a process that starts committed.
-    pub(super) fn fix_start(&mut self) -> Result<(), Unfit> {
+    pub(super) fn fix_start(&mut self) -> Result<(), Inexpressible> {
         let points = self.initial_points()?;
         let Some(first) = points.first() else {
-            return Err(Unfit("it has no initial state".to_owned()));
+            return Err(Inexpressible("it has no initial state".to_owned()));
         };
         let model = &mut self.model;
         model.starts.clear();
@@ -35,14 +36,18 @@ impl Draft {
         let mut effects = Vec::new();
         for point in &points {
             let effect = self.setting(point)?;
-            effects.extend((!effects.contains(&effect)).then_some(effect));
+            if !effects.contains(&effect) {
+                effects.push(effect);
+            }
         }
         let combinations = self
             .initial
             .values()
-            .try_fold(effects.len(), |all, own| all.checked_mul(own.len()));
+            .try_fold(effects.len(), |all, locations| {
+                all.checked_mul(locations.len())
+            });
         if combinations != Some(points.len()) {
-            return Err(Unfit(
+            return Err(Inexpressible(
                 "its initial states are not all the combinations of some locations".to_owned(),
             ));
         } else if effects == [[]] {
@@ -58,7 +63,9 @@ impl Draft {
                 .meets_deadline(&self.model)?
                 .is_true()
         {
-            return Err(Unfit("it cannot start with every clock at zero".to_owned()));
+            return Err(Inexpressible(
+                "it cannot start with every clock at zero".to_owned(),
+            ));
         }
         self.notes
             .push("The first step only sets initial values.".to_owned());
@@ -81,7 +88,7 @@ impl Draft {
         Ok(())
     }
 
-    fn initial_points(&self) -> Result<Vec<Point>, Unfit> {
+    fn initial_points(&self) -> Result<Vec<Point>, Inexpressible> {
         let moves = Moves::new(&self.model);
         let origin = Point::origin(&self.model);
         let mut seen = IndexSet::new();
@@ -92,11 +99,13 @@ impl Draft {
                     taken.target.slots.clone(),
                     Vec::from_iter(taken.target.reals.values().cloned()),
                 );
-                points.extend(seen.insert(key).then_some(taken.target));
+                if seen.insert(key) {
+                    points.push(taken.target);
+                }
             }
             match points.len() * self.model.slots.len() {
-                size if size > MOST_EDGES => {
-                    Err(Unfit("it has too many initial states".to_owned()))
+                size if size > MAX_EDGES => {
+                    Err(Inexpressible("it has too many initial states".to_owned()))
                 }
                 _ => Ok(()),
             }
@@ -105,7 +114,7 @@ impl Draft {
     }
 
     /// The statements that lead from the slots' initial values to `point`, locations aside.
-    fn setting(&self, point: &Point) -> Result<Vec<Statement>, Unfit> {
+    fn setting(&self, point: &Point) -> Result<Vec<Statement>, Inexpressible> {
         let model = &self.model;
         let mut effect = Vec::new();
         for id in model
@@ -130,7 +139,7 @@ impl Draft {
             .filter(|(id, real)| real.pace == Pace::Clock && !point.reals[*id].is_zero())
         {
             let offset = amount(&point.reals[id]).ok_or_else(|| {
-                Unfit(format!(
+                Inexpressible(format!(
                     "the clock `{}` starts out of range",
                     real.var.name()
                 ))

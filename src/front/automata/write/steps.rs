@@ -5,7 +5,7 @@ use tmcrl_model::{ComponentId, EdgeId, LocationId, Model, Need, Part, Sync};
 
 use super::conditions::whole_guard;
 use super::expression::{Printer, attributes};
-use super::{Draft, Unfit, names, strong};
+use super::{Draft, Inexpressible, names, strong};
 
 /// An edge without its event.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -28,27 +28,27 @@ pub struct Group {
 
 /// A part of a step.
 #[derive(PartialEq, Eq, Hash)]
-pub struct Party {
+pub struct Participant {
     pub group: Group,
     pub need: Need,
 }
 
 /// Steps that differ only in the edges of a strong first part are one.
-pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Party>>, Unfit> {
+pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Participant>>, Inexpressible> {
     let model = &draft.model;
     let mut merged = IndexMap::<_, Vec<Line>>::new();
     let alone = |id: EdgeId| Sync {
         parts: vec![strong(model.edges[id].component, vec![id])],
     };
     let lone = Vec::from_iter(draft.lone_edges().into_iter().map(alone));
-    for (at, sync) in lone.iter().chain(model.syncs.values()).enumerate() {
+    for (index, sync) in lone.iter().chain(model.syncs.values()).enumerate() {
         let event = |part: &Part| names::event(model, &model.edges[*part.edges.first()?]);
         let shared_event = sync
             .parts
             .first()
             .and_then(event)
             .unwrap_or_else(|| "tau".to_owned());
-        let mut parties = Vec::new();
+        let mut participants = Vec::new();
         for part in &sync.parts {
             let label = part
                 .edges
@@ -58,34 +58,40 @@ pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Party>>, Unfi
                 process: part.component,
                 action: label
                     .map(|label| label.action.clone())
-                    .or_else(|| parties.is_empty().then(|| "tau".to_owned())),
+                    .or_else(|| participants.is_empty().then(|| "tau".to_owned())),
                 event: event(part).unwrap_or_else(|| shared_event.clone()),
                 lines: lines(model, printer, &part.edges)?,
             };
-            parties.push(Party {
+            participants.push(Participant {
                 group,
                 need: part.need,
             });
         }
-        parties.retain(|party| party.need == Need::Strong || !party.group.lines.is_empty());
-        if !parties.is_empty() && parties.iter().all(|party| !party.group.lines.is_empty()) {
-            let lines = std::mem::take(&mut parties[0].group.lines);
-            let kept_apart = (parties[0].need != Need::Strong).then_some(at);
+        participants.retain(|participant| {
+            participant.need == Need::Strong || !participant.group.lines.is_empty()
+        });
+        if !participants.is_empty()
+            && participants
+                .iter()
+                .all(|participant| !participant.group.lines.is_empty())
+        {
+            let lines = std::mem::take(&mut participants[0].group.lines);
+            let kept_apart = (participants[0].need != Need::Strong).then_some(index);
             merged
-                .entry((kept_apart, parties))
+                .entry((kept_apart, participants))
                 .or_default()
                 .extend(lines);
         }
     }
-    let whole = |((_, mut parties), lines): ((_, Vec<Party>), _)| {
-        parties[0].group.lines = lines;
-        parties
+    let whole = |((_, mut participants), lines): ((_, Vec<Participant>), _)| {
+        participants[0].group.lines = lines;
+        participants
     };
     Ok(merged.into_iter().map(whole).collect())
 }
 
 /// One for each case of each guard.
-fn lines(model: &Model, printer: &Printer, edges: &[EdgeId]) -> Result<Vec<Line>, Unfit> {
+fn lines(model: &Model, printer: &Printer, edges: &[EdgeId]) -> Result<Vec<Line>, Inexpressible> {
     let mut lines = Vec::new();
     for edge in edges.iter().map(|&id| &model.edges[id]) {
         for case in printer.cases(&whole_guard(&edge.rule))? {

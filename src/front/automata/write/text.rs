@@ -14,8 +14,8 @@ use super::access::{Variable, read_anywhere, writes};
 use super::events::{self, Naming};
 use super::expression::{Printer, attributes};
 use super::names::{self, Array, Namespace, arrays, plain};
-use super::steps::{self, Group, Line, Party};
-use super::{Draft, Places, Unfit, Vocabulary, Written, ranges};
+use super::steps::{self, Group, Line, Participant};
+use super::{Draft, Inexpressible, LocationSet, Vocabulary, Written, ranges};
 use crate::automata::FLATTENED;
 
 type Labelling = IndexMap<(ComponentId, LocationId), Vec<String>>;
@@ -33,20 +33,24 @@ struct Writer<'a> {
     mismatched: BTreeSet<String>,
 }
 
-pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written, Unfit> {
+pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written, Inexpressible> {
     let model = &draft.model;
     let Vocabulary {
         labels,
         prefers_labels,
         actions,
     } = vocabulary;
-    let mut process_names =
-        Namespace::keeping(model.components.values().map(|own| own.name.as_str()));
+    let mut process_names = Namespace::keeping(
+        model
+            .components
+            .values()
+            .map(|component| component.name.as_str()),
+    );
     let variables = model
         .slots
         .values()
-        .map(|own| &own.var)
-        .chain(model.reals.values().map(|own| &own.var));
+        .map(|slot| &slot.var)
+        .chain(model.reals.values().map(|real| &real.var));
     let variables = variables.map(|var| var.name().strip_suffix("[0]").unwrap_or(var.name()));
     let events = IndexSet::<_>::from_iter(
         model
@@ -69,7 +73,7 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written,
         events: IndexMap::new(),
         event_names: model.components.map(|_| event_names.clone()),
         renamings: IndexSet::new(),
-        mismatched: draft.blurred.iter().cloned().collect(),
+        mismatched: draft.widened_actions.iter().cloned().collect(),
     };
     // A label may have the name of a variable, so one from the source keeps it.
     let mut label_names = Namespace::keeping(labels.iter().map(|label| label.0.as_str()));
@@ -129,10 +133,13 @@ fn renaming(kind: &str, wanted: &str, name: &str) -> Option<String> {
 }
 
 /// The labels of each location, and notes on those that were renamed.
-fn name_labels(labels: &[(String, Places)], names: &mut Namespace) -> (Labelling, Vec<String>) {
+fn name_labels(
+    labels: &[(String, LocationSet)],
+    names: &mut Namespace,
+) -> (Labelling, Vec<String>) {
     let mut by_location = Labelling::new();
     let mut renamings = Vec::new();
-    for (wanted, places) in IndexSet::<&(String, Places)>::from_iter(labels) {
+    for (wanted, places) in IndexSet::<&(String, LocationSet)>::from_iter(labels) {
         let name = if wanted.contains('.') {
             names.fresh(wanted)
         } else {
@@ -147,14 +154,14 @@ fn name_labels(labels: &[(String, Places)], names: &mut Namespace) -> (Labelling
 }
 
 impl Writer<'_> {
-    fn variables(&mut self) -> Result<Vec<String>, Unfit> {
+    fn variables(&mut self) -> Result<Vec<String>, Inexpressible> {
         let model = &self.draft.model;
         let mut lines = Vec::new();
         let mut used = read_anywhere(model);
         model
             .rules()
             .for_each(|rule| used.extend(writes(&rule.effect)));
-        let slot = |at| &model.slots[SlotId::new(at)];
+        let slot = |index| &model.slots[SlotId::new(index)];
         let are_alike = |a, b| {
             (slot(a).initial, names::range(slot(a))) == (slot(b).initial, names::range(slot(b)))
         };
@@ -175,7 +182,7 @@ impl Writer<'_> {
                 .values()
                 .any(|component| component.slot == id);
             let is_used = (*first..*first + *length)
-                .any(|at| used.contains(&Variable::Slot(SlotId::new(at))));
+                .any(|index| used.contains(&Variable::Slot(SlotId::new(index))));
             if !is_used && (is_location || integer.lifetime == Lifetime::Step) {
                 continue;
             }
@@ -188,7 +195,7 @@ impl Writer<'_> {
             self.renamings.extend(renaming("variable", &wanted, name));
             let range = names::range(integer);
             if !range.contains(&integer.initial) {
-                return Err(Unfit(format!(
+                return Err(Inexpressible(format!(
                     "`{wanted}` starts at {}, outside the widest range",
                     integer.initial
                 )));
@@ -237,14 +244,14 @@ impl Writer<'_> {
     }
 
     /// Names the events, and returns the declarations of the synchronisations.
-    fn syncs(&mut self) -> Result<Vec<String>, Unfit> {
+    fn syncs(&mut self) -> Result<Vec<String>, Inexpressible> {
         let steps = steps::of(self.draft, &self.printer)?;
         let mut lines = Vec::new();
         let joint = steps.iter().filter(|parts| parts.len() > 1).flatten();
-        let joint = IndexSet::<_>::from_iter(joint.map(|party| &party.group));
+        let joint = IndexSet::<_>::from_iter(joint.map(|participant| &participant.group));
         for parts in &steps {
             let mut line = "sync".to_owned();
-            for Party { group, need } in parts {
+            for Participant { group, need } in parts {
                 let process = &self.processes[group.process];
                 let names = &mut self.event_names[group.process];
                 let event = self
@@ -256,7 +263,7 @@ impl Writer<'_> {
                     if *need == Need::Strong { "" } else { "?" }
                 );
             }
-            let namings = parts.iter().map(|Party { group, need }| Naming {
+            let namings = parts.iter().map(|Participant { group, need }| Naming {
                 action: group.action.as_deref(),
                 event: &self.events[group],
                 need: *need,
@@ -266,7 +273,9 @@ impl Writer<'_> {
                     .into_iter()
                     .map(str::to_owned),
             );
-            lines.extend(joint.contains(&parts[0].group).then_some(line));
+            if joint.contains(&parts[0].group) {
+                lines.push(line);
+            }
         }
         Ok(lines)
     }
@@ -320,18 +329,22 @@ impl Writer<'_> {
         warnings
     }
 
-    fn process(&self, id: ComponentId, labels: &Labelling) -> Result<Vec<String>, Unfit> {
+    fn process(&self, id: ComponentId, labels: &Labelling) -> Result<Vec<String>, Inexpressible> {
         let component = &self.draft.model.components[id];
         let process = &self.processes[id];
-        let mut taken =
-            Namespace::keeping(component.locations.values().map(|own| own.name.as_str()));
+        let mut taken = Namespace::keeping(
+            component
+                .locations
+                .values()
+                .map(|location| location.name.as_str()),
+        );
         let names = component
             .locations
             .map(|location| taken.fresh(&location.name));
         let mut lines = vec![format!("process:{process}")];
-        for (at, location) in component.locations.iter() {
+        for (location_id, location) in component.locations.iter() {
             let flags = [
-                ("initial", self.draft.initial[id].contains(&at)),
+                ("initial", self.draft.initial[id].contains(&location_id)),
                 ("urgent", location.urgency == Urgency::Urgent),
                 ("committed", location.urgency == Urgency::Committed),
             ];
@@ -346,15 +359,15 @@ impl Writer<'_> {
                 .cases(&location.deadline)?
                 .pop()
                 .unwrap_or_else(|| vec!["0".to_owned()]);
-            pairs.extend((!invariant.is_empty()).then(|| ("invariant", invariant.join(" && "))));
-            pairs.extend(
-                labels
-                    .get(&(id, at))
-                    .map(|labels| ("labels", labels.join(","))),
-            );
+            if !invariant.is_empty() {
+                pairs.push(("invariant", invariant.join(" && ")));
+            }
+            if let Some(labels) = labels.get(&(id, location_id)) {
+                pairs.push(("labels", labels.join(",")));
+            }
             lines.push(format!(
                 "location:{process}:{}{}",
-                names[at],
+                names[location_id],
                 attributes(pairs)
             ));
         }

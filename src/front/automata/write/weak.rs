@@ -3,11 +3,11 @@
 use tmcrl_model::{Condition, Edge, Int, Need, Part, Rule, Urgency};
 
 use super::conditions::{negation, whole_guard};
-use super::{Draft, Unfit, require_strong_part};
+use super::{Draft, Inexpressible, require_strong_part};
 
 impl Draft {
     /// Such a part becomes strong, with a loop at each location for the cases in which it stays out.
-    pub(super) fn unguard_weak_parts(&mut self) -> Result<(), Unfit> {
+    pub(super) fn unguard_weak_parts(&mut self) -> Result<(), Inexpressible> {
         for id in self.model.syncs.ids() {
             let mut parts = self.model.syncs[id].parts.clone();
             for part in parts.iter_mut().filter(|part| part.need != Need::Strong) {
@@ -24,8 +24,12 @@ impl Draft {
                     let is_shared = strong.any(|other| self.action_of(other) == action);
                     let edges = part.edges.len();
                     self.strengthen(part)?;
-                    self.blurred
-                        .extend(action.filter(|_| !is_shared && part.edges.len() > edges));
+                    if let Some(action) = action
+                        && !is_shared
+                        && part.edges.len() > edges
+                    {
+                        self.widened_actions.push(action);
+                    }
                 }
             }
             self.model.syncs[id].parts = parts;
@@ -43,7 +47,7 @@ impl Draft {
         )
     }
 
-    fn strengthen(&mut self, part: &mut Part) -> Result<(), Unfit> {
+    fn strengthen(&mut self, part: &mut Part) -> Result<(), Inexpressible> {
         let component = self.model.components[part.component].clone();
         let label = part
             .edges
@@ -59,7 +63,7 @@ impl Draft {
             } else if location.urgency == Urgency::Committed {
                 // The loop would count as a step out of the committed location.
                 let name = format!("{}.{}", component.name, location.name);
-                return Err(Unfit(format!(
+                return Err(Inexpressible(format!(
                     "`{name}` is committed, and may stay out of a weak synchronisation with guards"
                 )));
             }

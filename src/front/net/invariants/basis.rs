@@ -32,7 +32,11 @@ impl Echelon {
                 std::mem::swap(pivot, &mut rest);
             }
             let factor = &rest[&first] / &pivot[&first];
-            let multiple = Vector::from_iter(pivot.iter().map(|(position, value)| (*position, value * &factor)));
+            let multiple = Vector::from_iter(
+                pivot
+                    .iter()
+                    .map(|(position, value)| (*position, value * &factor)),
+            );
             meter.spend_on(&multiple)?;
             for (position, value) in multiple.entries() {
                 let difference = &rest.remove(position).unwrap_or(Rational::ZERO) - value;

@@ -18,7 +18,12 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(limit: u64, budget: &'a Budget) -> Self {
-        Self { spent: 0, limit, next_poll: 0, budget }
+        Self {
+            spent: 0,
+            limit,
+            next_poll: 0,
+            budget,
+        }
     }
 
     /// `None` if the steps are used up, or the budget is.

@@ -74,7 +74,8 @@ impl Invariants {
     /// Those that bound their places, since no weight is negative.
     pub fn bounding(&self) -> impl Iterator<Item = &Vector> {
         self.all().filter(|invariant| {
-            invariant.entries()
+            invariant
+                .entries()
                 .iter()
                 .all(|(_, weight)| weight.sign().is_gt())
         })

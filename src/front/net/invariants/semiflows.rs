@@ -30,8 +30,14 @@ impl Row {
     fn new(vector: Vector, columns: usize) -> Self {
         let positions = vector.entries().iter().map(|(position, _)| *position);
         let support = Vec::from_iter(positions.filter(|position| *position >= columns));
-        let signature = support.iter().fold(0, |bits, place| bits | 1 << (place % 64));
-        Self { vector, support, signature }
+        let signature = support
+            .iter()
+            .fold(0, |bits, place| bits | 1 << (place % 64));
+        Self {
+            vector,
+            support,
+            signature,
+        }
     }
 
     fn has(&self, place: &usize) -> bool {
@@ -103,7 +109,9 @@ pub fn find(rows: Vec<Vector>, columns: usize, meter: &mut Meter<'_>) -> Option<
 impl Matrix {
     /// Replaces the rows that have `column` by sums that do not, unless that takes `max_rows` at once.
     fn cancel(&mut self, column: usize, max_rows: usize, meter: &mut Meter<'_>) -> Option<()> {
-        let Column { positive, negative, .. } = &self.columns[column];
+        let Column {
+            positive, negative, ..
+        } = &self.columns[column];
         let mut sums = Vec::new();
         for &a in positive {
             for &b in negative {
@@ -144,7 +152,9 @@ impl Matrix {
                     continue;
                 }
                 let support = &self.rows[&id].support;
-                let outside = support.iter().position(|place| !first.has(place) && !second.has(place));
+                let outside = support
+                    .iter()
+                    .position(|place| !first.has(place) && !second.has(place));
                 meter.spend(4 * outside.unwrap_or(support.len()) as u64)?;
                 if outside.is_none() {
                     return Some(false);
@@ -163,18 +173,27 @@ impl Matrix {
             rows.insert(id);
             *entries += length;
         });
-        self.by_first_place.entry(row.support[0]).or_default().insert(id, row.signature);
+        self.by_first_place
+            .entry(row.support[0])
+            .or_default()
+            .insert(id, row.signature);
         self.rows.insert(id, row);
     }
 
     fn remove(&mut self, id: RowId) {
-        let row = self.rows.remove(&id).expect("columns list only rows of the matrix");
+        let row = self
+            .rows
+            .remove(&id)
+            .expect("columns list only rows of the matrix");
         let length = row.vector.entries().len();
         self.update_columns(&row, |rows, entries| {
             rows.remove(&id);
             *entries -= length;
         });
-        self.by_first_place.entry(row.support[0]).or_default().swap_remove(&id);
+        self.by_first_place
+            .entry(row.support[0])
+            .or_default()
+            .swap_remove(&id);
     }
 
     /// For each column of `row`, has `update` change the rows of the same sign and the count of entries.
@@ -186,7 +205,11 @@ impl Matrix {
             if let Some(rank) = column.rank(*index) {
                 self.uncancelled.remove(&rank);
             }
-            let rows = if value.sign().is_gt() { &mut column.positive } else { &mut column.negative };
+            let rows = if value.sign().is_gt() {
+                &mut column.positive
+            } else {
+                &mut column.negative
+            };
             update(rows, &mut column.entries);
             if let Some(rank) = column.rank(*index) {
                 self.uncancelled.insert(rank);

@@ -44,7 +44,7 @@ impl<'a> Count<'a> {
             .filter_map(|(name, text)| Some(Self::parse(owner, name, (*text)?)));
         let in_child = owner
             .child(tag)
-            .and_then(|child| Some(Self::parse(child, tag, &child.said()?)));
+            .and_then(|child| Some(Self::parse(child, tag, &child.annotation_text()?)));
         let counts = in_attributes
             .chain(in_child)
             .collect::<Result<Vec<_>, _>>()?;
@@ -104,7 +104,7 @@ pub fn interval(delay: Element<'_>) -> Result<Interval, Diagnostic> {
         .child("interval")
         .ok_or_else(|| delay.error("this `delay` has no `interval`"))?;
     let closure = interval.attribute("closure").unwrap_or("closed");
-    let Some(&(_, (is_min_open, is_max_open))) = CLOSURES.iter().find(|own| own.0 == closure)
+    let Some(&(_, (is_min_open, is_max_open))) = CLOSURES.iter().find(|known| known.0 == closure)
     else {
         let error = interval.error(format!("there is no closure `{closure}`"));
         return Err(error.help("it is `closed`, `closed-open`, `open-closed` or `open`"));
@@ -131,14 +131,15 @@ pub fn interval(delay: Element<'_>) -> Result<Interval, Diagnostic> {
 /// `plain` is what the arc is if it says nothing.
 pub fn arc_kind(arc: Element<'_>, plain: ArcKind) -> Result<ArcKind, Diagnostic> {
     let element = arc.child("type").or_else(|| arc.child("arctype"));
-    let said = element.and_then(|own| {
-        own.attribute("value")
+    let stated_kind = element.and_then(|element| {
+        element
+            .attribute("value")
             .map(str::to_owned)
-            .or_else(|| own.said())
+            .or_else(|| element.annotation_text())
     });
     let holder = element.unwrap_or(arc);
-    let said = said.as_deref().or(arc.attribute("type"));
-    match said.unwrap_or(if arc.tag() == "inhibitorArc" {
+    let stated_kind = stated_kind.as_deref().or(arc.attribute("type"));
+    match stated_kind.unwrap_or(if arc.tag() == "inhibitorArc" {
         "inhibitor"
     } else {
         "normal"

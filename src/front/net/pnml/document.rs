@@ -34,13 +34,16 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
         .1
         .split(['"', '\''])
         .nth(1)?;
-    Encoding::for_label(label.as_bytes()).filter(|own| own.is_ascii_compatible() && *own != UTF_8)
+    Encoding::for_label(label.as_bytes())
+        .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
 }
 
 pub fn parse(text: &str, file: FileId) -> Result<Document<'_>, Diagnostic> {
     // Entities can make a small file stand for a huge one, and PNML has no use for them.
     if let Some(doctype) = text.find("<!DOCTYPE")
-        && let Some(start) = text[doctype..].find("<!ENTITY").map(|at| doctype + at)
+        && let Some(start) = text[doctype..]
+            .find("<!ENTITY")
+            .map(|offset| doctype + offset)
     {
         let span = Span {
             file,
@@ -103,7 +106,7 @@ fn offset(text: &str, line: usize, column: usize) -> usize {
     text[start..]
         .char_indices()
         .nth(column.saturating_sub(1))
-        .map_or(text.len(), |(at, _)| start + at)
+        .map_or(text.len(), |(offset, _)| start + offset)
 }
 
 /// An element, known by its name in any namespace.
@@ -162,7 +165,7 @@ impl<'a> Element<'a> {
             self.node
                 .children()
                 .filter(Node::is_text)
-                .filter_map(|own| own.text()),
+                .filter_map(|node| node.text()),
         );
         let lines = text
             .split(char::is_control)
@@ -172,7 +175,7 @@ impl<'a> Element<'a> {
     }
 
     /// What an annotation says: the standard has it in `text`, and its drafts in `value`.
-    pub fn said(self) -> Option<String> {
+    pub fn annotation_text(self) -> Option<String> {
         let holder = self
             .child("text")
             .or_else(|| self.child("value"))
@@ -185,7 +188,7 @@ impl<'a> Element<'a> {
         let range = self.node.range();
         let length = self.node.document().input_text()[range.clone()]
             .find('>')
-            .map_or(0, |at| at + 1);
+            .map_or(0, |offset| offset + 1);
         Span {
             file: self.file,
             start: range.start,

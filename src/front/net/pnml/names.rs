@@ -12,8 +12,8 @@ pub fn distinct(nodes: &[(&str, Option<String>)]) -> Vec<String> {
         .for_each(|name| *uses.entry(name).or_default() += 1);
     let mut taken = FxHashSet::from_iter(
         uses.iter()
-            .filter(|own| *own.1 == 1)
-            .map(|own| (*own.0).to_owned()),
+            .filter(|(_, count)| **count == 1)
+            .map(|(name, _)| (*name).to_owned()),
     );
     let name = |(id, stated): &(&str, Option<String>)| {
         stated

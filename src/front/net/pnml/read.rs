@@ -49,7 +49,8 @@ pub fn read(text: &str, file: FileId) -> Read {
     if let Some(error) = colours(net, &objects).filter(|_| !preamble.denies_colours) {
         return Err(vec![error]);
     }
-    let tagged = |tag: &str| Vec::from_iter(objects.iter().copied().filter(|own| own.tag() == tag));
+    let tagged =
+        |tag: &str| Vec::from_iter(objects.iter().copied().filter(|object| object.tag() == tag));
     let has_name_attributes = tagged("place")
         .iter()
         .any(|place| place.attribute("initialMarking").is_some());
@@ -63,8 +64,8 @@ pub fn read(text: &str, file: FileId) -> Read {
     reader.nodes_of(&tagged("place"), Reader::place);
     reader.nodes_of(&tagged("transition"), Reader::transition);
     let references = [tagged("referencePlace"), tagged("referenceTransition")].concat();
-    reader.each(&references, |reader, own| {
-        reader.declare(own, Node::Reference(own))
+    reader.each(&references, |reader, reference| {
+        reader.declare(reference, Node::Reference(reference))
     });
     // Arcs would only repeat the errors in their ends.
     if reader.errors.is_empty() {
@@ -78,7 +79,7 @@ pub fn read(text: &str, file: FileId) -> Read {
         reader.each(&Vec::from_iter(arcs), Reader::arc);
         let ours = tagged("toolspecific")
             .into_iter()
-            .filter(|own| own.attribute("tool") == Some(TOOL));
+            .filter(|data| data.attribute("tool") == Some(TOOL));
         reader.each(
             &Vec::from_iter(ours.flat_map(Element::children)),
             Reader::priority,
@@ -96,7 +97,7 @@ pub fn read(text: &str, file: FileId) -> Read {
 fn only_net(root: Element<'_>) -> Parsed<Element<'_>> {
     let mut nets = root
         .children()
-        .filter(|own| own.tag() == "net" && root.tag() == "pnml");
+        .filter(|child| child.tag() == "net" && root.tag() == "pnml");
     match (nets.next(), nets.next()) {
         (None, _) => Err(root.error("expected a `pnml` element with a `net` in it")),
         (Some(only), None) => Ok(only),
@@ -110,11 +111,11 @@ fn only_net(root: Element<'_>) -> Parsed<Element<'_>> {
 fn objects(net: Element<'_>) -> Vec<Element<'_>> {
     let mut objects = Vec::new();
     let mut pending = Vec::from_iter(net.children().rev());
-    while let Some(own) = pending.pop() {
-        if own.tag() == "page" {
-            pending.extend(own.children().rev())
+    while let Some(element) = pending.pop() {
+        if element.tag() == "page" {
+            pending.extend(element.children().rev())
         } else {
-            objects.push(own)
+            objects.push(element)
         }
     }
     objects
@@ -124,23 +125,23 @@ fn colours(net: Element<'_>, objects: &[Element<'_>]) -> Option<Diagnostic> {
     let kind = net.attribute("type").unwrap_or_default().to_lowercase();
     let declared = COLOURED_TYPES
         .iter()
-        .any(|own| kind.contains(own))
+        .any(|coloured| kind.contains(coloured))
         .then_some(net);
     let parts = objects
         .iter()
-        .filter(|own| own.tag() != "toolspecific")
-        .flat_map(|own| own.children());
+        .filter(|object| object.tag() != "toolspecific")
+        .flat_map(|object| object.children());
     let found = objects
         .iter()
         .copied()
         .chain(parts)
-        .find(|own| COLOURED_TAGS.contains(&own.tag()));
+        .find(|element| COLOURED_TAGS.contains(&element.tag()));
     let error = declared.or(found)?.error("coloured nets are not supported");
     Some(error.help("unfold this high-level net to a place/transition net first"))
 }
 
 fn stated(element: Element<'_>, tag: &str) -> Option<String> {
-    element.child(tag)?.said()
+    element.child(tag)?.annotation_text()
 }
 
 impl<'a> Reader<'a> {
@@ -150,9 +151,10 @@ impl<'a> Reader<'a> {
         mut read: impl FnMut(&mut Self, Element<'a>) -> Parsed,
     ) {
         for &element in elements {
-            if self.errors.len() <= limits::DIAGNOSTICS {
-                let error = read(self, element).err();
-                self.errors.extend(error);
+            if self.errors.len() <= limits::DIAGNOSTICS
+                && let Err(error) = read(self, element)
+            {
+                self.errors.push(error);
             }
         }
     }
@@ -165,14 +167,14 @@ impl<'a> Reader<'a> {
     ) {
         let ids = elements
             .iter()
-            .map(|own| own.attribute("id").unwrap_or_default());
+            .map(|element| element.attribute("id").unwrap_or_default());
         // Names are only made for distinct ids, since each clash makes them longer.
         let mut seen = FxHashSet::default();
         let nodes = ids.zip(elements).filter(|(id, _)| seen.insert(*id));
         let nodes = Vec::from_iter(nodes.map(|(id, &node)| (id, self.stated_name(node))));
         let names: IndexMap<&str, String> = nodes
             .iter()
-            .map(|own| own.0)
+            .map(|node| node.0)
             .zip(names::distinct(&nodes))
             .collect();
         self.each(elements, |reader, element| {
@@ -202,7 +204,7 @@ impl<'a> Reader<'a> {
         let capacities = [
             element
                 .child("capacity")
-                .and_then(|child| Some((child, child.said()?))),
+                .and_then(|child| Some((child, child.annotation_text()?))),
             element
                 .attribute("capacity")
                 .map(|text| (element, text.to_owned())),
@@ -240,12 +242,12 @@ impl<'a> Reader<'a> {
     fn follow(&mut self, reference: Element<'a>) -> Parsed {
         let mut way = Vec::new();
         let mut node = Node::Reference(reference);
-        while let Node::Reference(own) = node {
-            way.push(own.required("id")?);
+        while let Node::Reference(link) = node {
+            way.push(link.required("id")?);
             if way.len() > self.nodes.len() {
                 return Err(reference.error("these references form a cycle"));
             }
-            node = self.node(own, "ref")?;
+            node = self.node(link, "ref")?;
         }
         if matches!(node, Node::Place(_)) != (reference.tag() == "referencePlace") {
             return Err(reference.error(format!(
@@ -311,7 +313,7 @@ impl<'a> Reader<'a> {
     /// A place also answers to its id, which comes before those of the references to it.
     fn give_aliases(&mut self) {
         let places = &mut self.builder.net.places;
-        let names = FxHashSet::from_iter(places.values().map(|own| own.name.clone()));
+        let names = FxHashSet::from_iter(places.values().map(|place| place.name.clone()));
         for (id, node) in self
             .nodes
             .iter()

@@ -16,9 +16,9 @@ pub fn write(net: &Net) -> Result<String, Diagnostic> {
     let mut page = Vec::new();
     for (id, place) in net.places.iter() {
         let mut parts = names(&place.name, &place.label)?;
-        parts.extend(
-            (place.tokens != 0).then(|| annotation("initialMarking", &place.tokens.to_string())),
-        );
+        if place.tokens != 0 {
+            parts.push(annotation("initialMarking", &place.tokens.to_string()));
+        }
         page.extend(element(
             "place",
             &format!(r#"id="{}""#, place_id(net, id)),
@@ -27,12 +27,9 @@ pub fn write(net: &Net) -> Result<String, Diagnostic> {
     }
     for (id, transition) in net.transitions.iter() {
         let mut parts = names(&transition.name, &transition.label)?;
-        parts.extend(
-            transition
-                .interval
-                .is_timed()
-                .then(|| delay(&transition.interval)),
-        );
+        if transition.interval.is_timed() {
+            parts.push(delay(&transition.interval));
+        }
         page.extend(element(
             "transition",
             &format!(r#"id="{}""#, transition_id(id)),
@@ -46,8 +43,10 @@ pub fn write(net: &Net) -> Result<String, Diagnostic> {
     parts.extend(priorities(net));
     // A tool that knows only the standard must not take the net for a plain one.
     let is_plain = !net.is_timed()
-        && (net.transitions.values()).all(|own| {
-            own.tests.is_empty() && own.inhibitors.is_empty() && own.yields_to.is_empty()
+        && (net.transitions.values()).all(|transition| {
+            transition.tests.is_empty()
+                && transition.inhibitors.is_empty()
+                && transition.yields_to.is_empty()
         });
     let net = element(
         "net",
@@ -106,8 +105,8 @@ fn delay(Interval { min, max }: &Interval) -> String {
     let openness = (min.is_open, max.as_ref().is_none_or(|max| max.is_open));
     let closure = CLOSURES
         .iter()
-        .find(|own| own.1 == openness)
-        .map_or("", |own| own.0);
+        .find(|closure| closure.1 == openness)
+        .map_or("", |closure| closure.0);
     let max = max.as_ref().map_or("<ci>infty</ci>".to_owned(), |max| {
         format!("<cn>{}</cn>", max.value)
     });
@@ -120,12 +119,12 @@ fn delay(Interval { min, max }: &Interval) -> String {
 fn arcs(net: &Net) -> Vec<String> {
     let mut lines = Vec::new();
     let mut count = 0;
-    for (id, own) in net.transitions.iter() {
+    for (id, transition) in net.transitions.iter() {
         let kinds = [
-            (&own.inputs, None, false),
-            (&own.tests, Some("test"), false),
-            (&own.inhibitors, Some("inhibitor"), false),
-            (&own.outputs, None, true),
+            (&transition.inputs, None, false),
+            (&transition.tests, Some("test"), false),
+            (&transition.inhibitors, Some("inhibitor"), false),
+            (&transition.outputs, None, true),
         ];
         for (arcs, kind, is_output) in kinds {
             for (&place, weight) in arcs {
@@ -154,7 +153,7 @@ fn priorities(net: &Net) -> Vec<String> {
     let pairs = net
         .transitions
         .iter()
-        .flat_map(|(id, own)| own.yields_to.iter().map(move |&higher| [higher, id]));
+        .flat_map(|(id, lower)| lower.yields_to.iter().map(move |&higher| [higher, id]));
     let pairs = pairs.map(|pair| pair.map(transition_id));
     let lines = Vec::from_iter(
         pairs.map(|[higher, lower]| format!(r#"<priority higher="{higher}" lower="{lower}"/>"#)),

@@ -18,15 +18,14 @@ use crate::net::{Interval, Limit, Net, Place, PlaceId, Read, Transition, Transit
 pub fn read(text: &str, file: FileId) -> Read {
     let attempt = |keywords| {
         let tokens = tokenise(text, file, keywords).peekable();
-        let (builder, places, transitions, labels, only_ranked, last) = Default::default();
         Reader {
             tokens,
-            builder,
-            places,
-            transitions,
-            labels,
-            only_ranked,
-            last,
+            builder: Builder::default(),
+            places: FxHashMap::default(),
+            transitions: FxHashMap::default(),
+            labels: FxHashMap::default(),
+            only_ranked: BTreeMap::new(),
+            last: Span::default(),
         }
         .file()
     };
@@ -49,7 +48,9 @@ pub fn read(text: &str, file: FileId) -> Read {
         );
         warnings.push(Diagnostic::warning(word.span, message).help(help));
     }
-    warnings.extend(misspelt_keyword(text, file, &net));
+    if let Some(warning) = misspelt_keyword(text, file, &net) {
+        warnings.push(warning);
+    }
     Ok((net, warnings))
 }
 
@@ -68,13 +69,13 @@ fn misspelt_keyword(text: &str, file: FileId, net: &Net) -> Option<Diagnostic> {
         KEYWORDS
             .iter()
             .chain(&SPELT_OUT)
-            .any(|own| own.eq_ignore_ascii_case(token.text))
+            .any(|keyword| keyword.eq_ignore_ascii_case(token.text))
     };
     let has_namesakes = |_: &&Token<'_>| {
-        let places = FxHashSet::from_iter(net.places.values().map(|own| &own.name));
+        let places = FxHashSet::from_iter(net.places.values().map(|place| &place.name));
         net.transitions
             .values()
-            .any(|own| places.contains(&own.name))
+            .any(|transition| places.contains(&transition.name))
     };
     let word = starts
         .iter()
@@ -145,7 +146,7 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
             "lb" => self.label_line()?,
             _ => ["the name of a note", "0 or 1", "a note"]
                 .iter()
-                .try_for_each(|own| self.text(own).map(drop))?,
+                .try_for_each(|wanted| self.text(wanted).map(drop))?,
         }
         Ok(())
     }
@@ -235,8 +236,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
         {
             return Ok(());
         }
-        for (at, side) in sides.into_iter().enumerate() {
-            if at > 0 {
+        for (index, side) in sides.into_iter().enumerate() {
+            if index > 0 {
                 self.require("->")?;
             }
             while self.is_at_name() {
@@ -316,8 +317,8 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
             .ok_or_else(|| self.expected(wanted))?;
         let thousands = SUFFIXES
             .iter()
-            .position(|&own| token.text.ends_with(own))
-            .map_or(0, |at| at + 1);
+            .position(|&suffix| token.text.ends_with(suffix))
+            .map_or(0, |index| index + 1);
         let value = digits(token.text).parse::<Value>().ok();
         (0..thousands)
             .fold(value, |value, _| value?.checked_mul(1000))
@@ -344,8 +345,9 @@ impl<'a, Tokens: Iterator<Item = Token<'a>>> Reader<'a, Tokens> {
     fn ranked_transition(&mut self) -> Parsed<TransitionId> {
         let known = self.transitions.len();
         let id = self.mentioned_transition()?;
-        self.only_ranked
-            .extend((self.transitions.len() > known).then_some((id, self.last)));
+        if self.transitions.len() > known {
+            self.only_ranked.insert(id, self.last);
+        }
         Ok(id)
     }
 

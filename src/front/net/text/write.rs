@@ -16,11 +16,15 @@ pub fn write(net: &Net) -> Result<String, Diagnostic> {
         };
         lines.push(format!("pl {}{tokens}", head(&place.name, &place.label)));
     }
-    lines.extend(net.transitions.values().map(|own| transition(net, own)));
+    lines.extend(
+        net.transitions
+            .values()
+            .map(|transition| transition_line(net, transition)),
+    );
     for lower in net
         .transitions
         .values()
-        .filter(|own| !own.yields_to.is_empty())
+        .filter(|transition| !transition.yields_to.is_empty())
     {
         let higher = Vec::from_iter(
             lower
@@ -39,18 +43,20 @@ fn head(name: &str, label: &Option<String>) -> String {
     })
 }
 
-fn transition(net: &Net, own: &Transition) -> String {
+fn transition_line(net: &Net, transition: &Transition) -> String {
     let arcs = |arcs: &Arcs, sign: &str| {
         String::from_iter(arcs.iter().map(|(&place, weight)| match (sign, weight) {
             ("*", 1) => format!(" {}", spell(&net.places[place].name)),
             _ => format!(" {}{sign}{weight}", spell(&net.places[place].name)),
         }))
     };
-    let before = arcs(&own.inputs, "*") + &arcs(&own.tests, "?") + &arcs(&own.inhibitors, "?-");
+    let before = arcs(&transition.inputs, "*")
+        + &arcs(&transition.tests, "?")
+        + &arcs(&transition.inhibitors, "?-");
     format!(
         "tr {} {}{before} ->{}",
-        head(&own.name, &own.label),
-        own.interval,
-        arcs(&own.outputs, "*")
+        head(&transition.name, &transition.label),
+        transition.interval,
+        arcs(&transition.outputs, "*")
     )
 }
