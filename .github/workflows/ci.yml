@@ -24,4 +24,4 @@ jobs:
       - uses: actions/checkout@v4
       - name: Take the oldest Rust that Cargo.toml allows
         run: rustup default "$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)"
-      - run: bash .ci/install
+      - run: PACK_WITH=stable bash .ci/install
