@@ -29,6 +29,7 @@ mod pipeline;
 mod queries;
 mod rates;
 mod reading_back;
+mod released_api;
 mod run;
 mod runs;
 mod shipped;
