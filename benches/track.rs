@@ -26,41 +26,41 @@ const CLIENTS: usize = 4;
 fn layout(trains: usize) -> String {
     let mut text = String::new();
     let count = trains * (PIECES_PER_TRAIN - 1);
-    let place = |at: usize, radius: f64| {
-        let (sine, cosine) = (std::f64::consts::TAU * at as f64 / count as f64).sin_cos();
+    let place = |node: usize, radius: f64| {
+        let (sine, cosine) = (std::f64::consts::TAU * node as f64 / count as f64).sin_cos();
         [cosine, sine].map(|share| (share * (count as f64 * 56.0 + radius)).round())
     };
-    for at in 0..count {
-        let next = (at + 1) % count;
-        let length = 300 + at * 37 % 101;
-        _ = writeln!(text, "nodes.n{at} = {:?}", place(at, 0.0));
+    for piece in 0..count {
+        let next = (piece + 1) % count;
+        let length = 300 + piece * 37 % 101;
+        _ = writeln!(text, "nodes.n{piece} = {:?}", place(piece, 0.0));
         _ = writeln!(
             text,
-            "pieces.p{at} = {{ from = 'n{at}', to = 'n{next}', length = {length} }}"
+            "pieces.p{piece} = {{ from = 'n{piece}', to = 'n{next}', length = {length} }}"
         );
         _ = writeln!(
             text,
-            "sensors.s{at} = {{ piece = 'p{at}', offset = {} }}",
-            at * 53 % 293
+            "sensors.s{piece} = {{ piece = 'p{piece}', offset = {} }}",
+            piece * 53 % 293
         );
     }
     let mut commands = Vec::new();
     for train in 0..trains {
-        let at = train * (PIECES_PER_TRAIN - 1);
-        let next = at + 1;
+        let piece = train * (PIECES_PER_TRAIN - 1);
+        let next = piece + 1;
         let level = 10;
-        _ = writeln!(text, "nodes.e{train} = {:?}", place(at + 2, 150.0));
+        _ = writeln!(text, "nodes.e{train} = {:?}", place(piece + 2, 150.0));
         _ = writeln!(
             text,
             "pieces.siding{train} = {{ from = 'n{next}', to = 'e{train}', length = 380 }}"
         );
         _ = writeln!(
             text,
-            "switches.w{train} = {{ node = 'n{next}', stem = 'p{at}', straight = 'p{next}', turning = 'siding{train}' }}"
+            "switches.w{train} = {{ node = 'n{next}', stem = 'p{piece}', straight = 'p{next}', turning = 'siding{train}' }}"
         );
         _ = writeln!(
             text,
-            "trains.t{train} = {{ engine = 'e', cars = ['c', 'c'], piece = 'p{at}', offset = 200, level = {level} }}"
+            "trains.t{train} = {{ engine = 'e', cars = ['c', 'c'], piece = 'p{piece}', offset = 200, level = {level} }}"
         );
         for minute in 0..SIMULATED_SECONDS as usize / 60 {
             for (second, level) in [(0, level + 3), (5, level - 3), (15, level)] {
@@ -141,8 +141,8 @@ fn delays(trains: usize) -> Vec<Duration> {
     let mut server = Server::start(&layout(trains), &format!("--until {WATCHED_SECONDS}"));
     let clients = [(); CLIENTS].map(|()| {
         let mut client = server.connect();
-        for (sensor, mode) in
-            (0..trains * (PIECES_PER_TRAIN - 1)).flat_map(|at| [(at, "positive"), (at, "negative")])
+        for (sensor, mode) in (0..trains * (PIECES_PER_TRAIN - 1))
+            .flat_map(|sensor| [(sensor, "positive"), (sensor, "negative")])
         {
             assert!(
                 client

@@ -52,13 +52,17 @@ impl Row {
             return Err(io::Error::other(format!("{name}: the runs disagree")));
         }
         let faster = |a: Cost, b: Cost| if b.seconds < a.seconds { b } else { a };
-        let [one, all, apart] = [0, 1, 2].map(|at| {
+        let [one, all, apart] = [0, 1, 2].map(|column| {
             rounds
                 .iter()
-                .map(|own| own[at].0)
-                .fold(rounds[0][at].0, faster)
+                .map(|round| round[column].0)
+                .fold(rounds[0][column].0, faster)
         });
-        let peer = peer.filter(|_| model.extension().is_some_and(|own| own == "tck"));
+        let peer = peer.filter(|_| {
+            model
+                .extension()
+                .is_some_and(|extension| extension == "tck")
+        });
         let peer = peer
             .map(|peer| runs::by_peer(peer, model, one))
             .transpose()?

@@ -101,7 +101,7 @@ pub fn in_two_processes(model: &Path) -> io::Result<(Cost, Size)> {
 pub fn by_peer(peer: &Path, model: &Path, ours: Cost) -> io::Result<Option<Cost>> {
     let patience = Duration::from_secs_f64(ours.seconds) * PATIENCE + Duration::from_secs(2);
     let breadth = try_peer(peer, model, "bfs", patience)?;
-    let patience = breadth.map_or(patience, |own| Duration::from_secs_f64(own.seconds));
+    let patience = breadth.map_or(patience, |cost| Duration::from_secs_f64(cost.seconds));
     let depth = try_peer(peer, model, "dfs", patience)?;
     Ok(breadth
         .into_iter()

@@ -49,15 +49,15 @@ impl Family {
                         state - digit * weight + (digit + 1) % length * weight,
                     )
                 };
-                Box::new((0..4 * length.pow(4)).map(move |at| step(at / 4, at % 4)))
+                Box::new((0..4 * length.pow(4)).map(move |number| step(number / 4, number % 4)))
             }
             Self::Ladder => {
                 let rungs = count / 3;
-                let rung = move |at| {
+                let rung = move |state| {
                     [
-                        (at, "tau", at + 1),
-                        (at, "b", rungs + 1 + at),
-                        (rungs + 1 + at, "a", rungs + 2 + at),
+                        (state, "tau", state + 1),
+                        (state, "b", rungs + 1 + state),
+                        (rungs + 1 + state, "a", rungs + 2 + state),
                     ]
                 };
                 Box::new((0..rungs).flat_map(rung))
@@ -65,9 +65,9 @@ impl Family {
             Self::Random => {
                 let mut random = Pcg64::seed_from_u64(0);
                 let mut below = move |bound: usize| random.next_u64() as usize % bound;
-                Box::new((0..count).map(move |at| {
+                Box::new((0..count).map(move |number| {
                     (
-                        at / 5,
+                        number / 5,
                         ["tau", "a", "b", "c", "d", "e"][below(6)],
                         below(count / 5),
                     )

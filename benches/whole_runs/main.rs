@@ -29,7 +29,10 @@ impl Case {
     fn new(name: impl Into<String>, arguments: &[&str]) -> Self {
         Self {
             name: name.into(),
-            arguments: arguments.iter().map(|&own| own.to_owned()).collect(),
+            arguments: arguments
+                .iter()
+                .map(|&argument| argument.to_owned())
+                .collect(),
             grows_from: None,
             graph: None,
         }
@@ -219,7 +222,7 @@ fn median_cost(case: &Case) -> io::Result<Cost> {
     // A large graph takes long enough for one run to say it all.
     let count = if case.graph.is_some() { 1 } else { RUNS };
     let runs = (0..count)
-        .map(|_| run(case, file.as_ref().map(|own| own.path())))
+        .map(|_| run(case, file.as_ref().map(|file| file.path())))
         .collect::<io::Result<Vec<Cost>>>()?;
     let median = |figure: fn(&Cost) -> f64| {
         let mut figures: Vec<f64> = runs.iter().map(figure).collect();

@@ -34,26 +34,28 @@ pub(super) fn tokenise<'text>(
 ) -> Result<Vec<Lexeme<'text>>, Diagnostic> {
     let mut previous = Token::Stray;
     let tokens = Piece::lexer(text).spanned().map(move |(piece, range)| {
-        let own = &text[range.clone()];
+        let spelling = &text[range.clone()];
         let shared = || {
-            Token::lexer(own)
+            Token::lexer(spelling)
                 .next()
                 .and_then(Result::ok)
                 .unwrap_or(Token::Stray)
         };
-        previous = match (piece, own) {
+        previous = match (piece, spelling) {
             (Err(()), _) => Token::Stray,
             (Ok(Piece::Symbol), _) => shared(),
             (_, "sum") => Token::Sum,
             (_, "encap") => Token::Encap,
             (_, "hide") => Token::Hide,
             (_, "rename") => Token::Rename,
-            (_, "delta" | "tau") => Token::Name(own),
-            _ if RESERVED.contains(&own) => shared(),
-            _ if previous == Token::OpenSquare && own.bytes().all(|byte| byte.is_ascii_digit()) => {
-                Token::Number(own)
+            (_, "delta" | "tau") => Token::Name(spelling),
+            _ if RESERVED.contains(&spelling) => shared(),
+            _ if previous == Token::OpenSquare
+                && spelling.bytes().all(|byte| byte.is_ascii_digit()) =>
+            {
+                Token::Number(spelling)
             }
-            _ => Token::Name(own),
+            _ => Token::Name(spelling),
         };
         (Ok(previous), range)
     });
@@ -74,10 +76,14 @@ pub(super) fn advice(
     else {
         return None;
     };
-    let expects = |token: &str| expected.iter().any(|own| own.trim_matches('"') == token);
+    let expects = |token: &str| {
+        expected
+            .iter()
+            .any(|quoted| quoted.trim_matches('"') == token)
+    };
     let (before, rest) = text.split_at(*start);
     // Such a word is read as a name, so the error may come further along its line.
-    let line = text[before.rfind('\n').map_or(0, |at| at + 1)..]
+    let line = text[before.rfind('\n').map_or(0, |offset| offset + 1)..]
         .split_whitespace()
         .next();
     let is_ours = |word: &str| KEYWORDS.contains(&word) && !RESERVED.contains(&word);

@@ -6,11 +6,11 @@ use super::lexer::Token::{self, *};
 pub fn find_keywords(lexemes: &mut [Lexeme<'_>]) {
     // Within a DEVS model, the number of open braces.
     let mut braces: Option<usize> = None;
-    for at in 0..lexemes.len() {
-        let in_model = || in_model(braces?, lexemes[at - 1].1, &lexemes[at..]);
-        let token = anywhere(&lexemes[at..])
+    for index in 0..lexemes.len() {
+        let in_model = || in_model(braces?, lexemes[index - 1].1, &lexemes[index..]);
+        let token = anywhere(&lexemes[index..])
             .or_else(in_model)
-            .unwrap_or(lexemes[at].1);
+            .unwrap_or(lexemes[index].1);
         braces = match token {
             Atomic | Coupled => Some(0),
             _ if token.starts_section() => None,
@@ -18,12 +18,12 @@ pub fn find_keywords(lexemes: &mut [Lexeme<'_>]) {
             CloseBrace => braces.map(|open| open.saturating_sub(1)),
             _ => braces,
         };
-        lexemes[at].1 = token;
+        lexemes[index].1 = token;
     }
 }
 
 fn anywhere(lexemes: &[Lexeme<'_>]) -> Option<Token<'static>> {
-    let token = |at: usize| lexemes.get(at).map(|lexeme| lexeme.1);
+    let token = |index: usize| lexemes.get(index).map(|lexeme| lexeme.1);
     let Name(word) = token(0)? else { return None };
     match (word, token(1)?, token(2)?, token(3)) {
         ("sum", Open, Name(_), Some(Colon)) => Some(Sum),

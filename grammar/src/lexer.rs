@@ -327,12 +327,12 @@ fn stray(dialect: Dialect, text: &str, span: Span) -> Diagnostic {
     let found = text[span.start..span.end]
         .char_indices()
         .find(|(_, c)| !c.is_ascii());
-    let (at, character) = found
+    let (offset, character) = found
         .or(text[span.start..].char_indices().next())
         .unwrap_or((0, '?'));
     let span = Span {
-        start: span.start + at,
-        end: span.start + at + character.len_utf8(),
+        start: span.start + offset,
+        end: span.start + offset + character.len_utf8(),
         ..span
     };
     let error = Diagnostic::error(

@@ -265,7 +265,8 @@ fn explain(error: SyntaxError<'_>, context: &Context<'_>) -> Diagnostic {
             }
             _ => None,
         });
-    let is_digit = |own: Option<char>| own.is_some_and(|own| own.is_ascii_digit());
+    let is_digit =
+        |character: Option<char>| character.is_some_and(|character| character.is_ascii_digit());
     let earlier = chunk
         .iter()
         .take_while(|lexeme| lexeme.0 < start)
@@ -290,7 +291,7 @@ fn explain(error: SyntaxError<'_>, context: &Context<'_>) -> Diagnostic {
         {
             error.help("a fraction has a decimal point, as `2.5`")
         }
-        (_, Some((at, keyword))) => error.related(at, format!("did you mean `{keyword}`?")),
+        (_, Some((place, keyword))) => error.related(place, format!("did you mean `{keyword}`?")),
         _ => error,
     }
 }

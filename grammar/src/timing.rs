@@ -32,9 +32,9 @@ pub fn without_timing(sections: &[Section]) -> Vec<Section> {
     let mut sections = sections.to_vec();
     for section in &mut sections {
         match section {
-            Section::Equations(equations) => {
-                equations.iter_mut().for_each(|own| strip(&mut own.body))
-            }
+            Section::Equations(equations) => equations
+                .iter_mut()
+                .for_each(|equation| strip(&mut equation.body)),
             Section::Init(process) => strip(process),
             _ => {}
         }

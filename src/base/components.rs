@@ -1,4 +1,4 @@
-//! Strongly connected components, for every folder that has graphs.
+//! Strongly connected components, for every member that has graphs.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};

@@ -1,4 +1,4 @@
-//! Things that are each due at one time at most.
+//! The event list of a discrete-event simulation, in which each key is due at one time at most.
 
 use std::collections::BTreeSet;
 
@@ -27,7 +27,9 @@ impl<Key: TableIndex + Ord> Agenda<Key> {
             if let Some(old) = std::mem::replace(&mut self.times[key], time.clone()) {
                 self.queue.remove(&(old, key));
             }
-            self.queue.extend(time.map(|time| (time, key)));
+            if let Some(time) = time {
+                self.queue.insert((time, key));
+            }
         }
     }
 

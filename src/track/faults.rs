@@ -3,8 +3,8 @@
 use tmcrl_base::Table;
 use tmcrl_base::number::Rational;
 
-use super::chance::{Chance, Probability};
 use super::layout::{FaultRates, Layout, PortId, Value};
+use super::random::{Probability, Random};
 
 /// How long a spurious reading lasts.
 const PULSE_MILLISECONDS: i64 = 100;
@@ -12,14 +12,15 @@ const PULSE_MILLISECONDS: i64 = 100;
 pub struct Faults<'a> {
     layout: &'a Layout,
     /// `None` for a port that cannot fail.
-    dice: Table<PortId, Option<Box<Dice>>>,
+    streams: Table<PortId, Option<Box<Streams>>>,
 }
 
-struct Dice {
+/// The random streams of one port.
+struct Streams {
     /// For each passage or command.
-    usage: Chance,
+    usage: Random,
     /// For spurious readings, whose times then do not depend on the trains.
-    noise: Chance,
+    noise: Random,
     /// The first second in which no spurious reading has been planned.
     quiet_from: Rational,
 }
@@ -48,7 +49,7 @@ impl<'a> Faults<'a> {
             ref only,
             ..
         } = layout.faults;
-        let mut dice: Table<PortId, Option<Box<Dice>>> = layout.ports.all().map(|_| None);
+        let mut streams: Table<PortId, Option<Box<Streams>>> = layout.ports.all().map(|_| None);
         if [missed, spurious, stuck, lost, late]
             .iter()
             .any(|rate| !rate.is_zero())
@@ -58,24 +59,24 @@ impl<'a> Faults<'a> {
                 .unwrap_or_else(|| layout.ports.all().ids().collect())
             {
                 let stream = |purpose: &str| {
-                    Chance::new(seed, &format!("{purpose} {}", layout.ports[port].name))
+                    Random::new(seed, &format!("{purpose} {}", layout.ports[port].name))
                 };
                 let usage = stream("usage");
                 let noise = stream("noise");
-                dice[port] = Some(Box::new(Dice {
+                streams[port] = Some(Box::new(Streams {
                     usage,
                     noise,
                     quiet_from: Rational::ZERO,
                 }));
             }
         }
-        Self { layout, dice }
+        Self { layout, streams }
     }
 
     fn strikes(&mut self, port: PortId, rate: Probability) -> bool {
-        self.dice[port]
+        self.streams[port]
             .as_mut()
-            .is_some_and(|dice| dice.usage.happens(rate))
+            .is_some_and(|streams| streams.usage.happens(rate))
     }
 
     pub fn misses(&mut self, sensor: PortId) -> bool {
@@ -106,12 +107,12 @@ impl<'a> Faults<'a> {
     pub fn next_pulse(&mut self, port: PortId) -> Option<Pulse> {
         let rate = self.layout.faults.spurious;
         let sensor = &self.layout.ports[port];
-        let dice = self.dice[port]
+        let streams = self.streams[port]
             .as_mut()
             .filter(|_| sensor.is_sensor() && !rate.is_zero())?;
-        let second = &dice.quiet_from + &dice.noise.failures(rate).into();
-        dice.quiet_from = &second + &Rational::ONE;
-        let start = dice.noise.between(&second, &dice.quiet_from);
+        let second = &streams.quiet_from + &streams.noise.failures(rate).into();
+        streams.quiet_from = &second + &Rational::ONE;
+        let start = streams.noise.between(&second, &streams.quiet_from);
         let values = Vec::from_iter(
             sensor
                 .values()
@@ -122,7 +123,7 @@ impl<'a> Faults<'a> {
         Some(Pulse {
             start,
             end,
-            value: values[dice.noise.below(values.len())],
+            value: values[streams.noise.below(values.len())],
         })
     }
 }

@@ -4,11 +4,11 @@
 //! faults and a [`Controller`] around that. `serve` ties a session to the wall clock and the network.
 
 mod agenda;
-mod chance;
 mod controller;
 mod event;
 mod faults;
 mod layout;
+mod random;
 pub mod serve;
 mod session;
 #[cfg(test)]

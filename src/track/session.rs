@@ -13,7 +13,7 @@ use super::layout::{Device, Layout, Message, PortId, Value};
 use super::world::World;
 
 /// At one instant.
-const MOST_CONTROLLER_STEPS: u64 = 100_000;
+const MAX_CONTROLLER_STEPS: u64 = 100_000;
 /// Speeds that change in answer to other trains can make the exact time ever longer to write.
 const TIME_BITS: u64 = 4096;
 
@@ -224,11 +224,12 @@ impl<'a> Session<'a> {
             if let Some(commands) = self
                 .controller
                 .as_mut()
-                .and_then(|own| own.act(&now).transpose())
+                .and_then(|controller| controller.act(&now).transpose())
             {
-                (self.acts, controller_steps) = (self.acts + 1, controller_steps + 1);
-                if controller_steps > MOST_CONTROLLER_STEPS {
-                    let steps = format!("{MOST_CONTROLLER_STEPS} steps");
+                self.acts += 1;
+                controller_steps += 1;
+                if controller_steps > MAX_CONTROLLER_STEPS {
+                    let steps = format!("{MAX_CONTROLLER_STEPS} steps");
                     return Err(Diagnostic::limit(format!(
                         "the controller takes {steps} and lets no time pass"
                     )));
@@ -268,7 +269,7 @@ impl<'a> Session<'a> {
         self.world
             .take_shunting()
             .into_iter()
-            .for_each(|own| self.record(Event::Shunting(own)));
+            .for_each(|shunting| self.record(Event::Shunting(shunting)));
     }
 
     fn record(&mut self, event: Event) {

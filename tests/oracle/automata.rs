@@ -46,9 +46,9 @@ impl Generator<'_> {
     fn process(&mut self, process: i64, lines: &mut Vec<String>) {
         lines.push(format!("process:P{process}"));
         let locations = self.dice.between(2, 3);
-        for at in 0..locations {
+        for location in 0..locations {
             let mut attributes = Vec::new();
-            if at == 0 || self.features.is_imperative && self.dice.one_in(8) {
+            if location == 0 || self.features.is_imperative && self.dice.one_in(8) {
                 attributes.push("initial:".to_owned());
             }
             match self.dice.below(12) {
@@ -64,11 +64,11 @@ impl Generator<'_> {
                 _ => {}
             }
             lines.push(format!(
-                "location:P{process}:l{at}{{{}}}",
+                "location:P{process}:l{location}{{{}}}",
                 attributes.join(" : ")
             ));
         }
-        for at in 0..self.dice.between(3, 6) {
+        for edge in 0..self.dice.between(3, 6) {
             let event = self.dice.pick(&EVENTS);
             let mut attributes = Vec::new();
             let guards = if event == "b" && !self.features.has_weak_guards {
@@ -77,11 +77,12 @@ impl Generator<'_> {
                 self.dice.below(3)
             };
             attributes.extend((0..guards).map(|_| format!("provided: {}", self.guard())));
-            attributes
-                .extend((0..self.dice.below(3)).map(|at| format!("do: {}", self.statement(at))));
+            attributes.extend(
+                (0..self.dice.below(3)).map(|index| format!("do: {}", self.statement(index))),
+            );
             let ends = format!(
                 "l{}:l{}",
-                at % locations,
+                edge % locations,
                 self.dice.between(0, locations - 1)
             );
             lines.push(format!(
@@ -130,7 +131,7 @@ impl Generator<'_> {
         }
     }
 
-    fn statement(&mut self, at: usize) -> String {
+    fn statement(&mut self, index: usize) -> String {
         let target = self.integer();
         let other = self.integer();
         match self.dice.below(10) {
@@ -145,7 +146,7 @@ impl Generator<'_> {
                 self.clock()
             ),
             4 if self.features.is_imperative => format!(
-                "local t{at}[2]; while t{at}[0] < {other} do t{at}[0] = t{at}[0] + 1; t{at}[1] = 1 - t{at}[1] end; {target} = t{at}[1]"
+                "local t{index}[2]; while t{index}[0] < {other} do t{index}[0] = t{index}[0] + 1; t{index}[1] = 1 - t{index}[1] end; {target} = t{index}[1]"
             ),
             5 if self.features.has_diagonals => format!("y = {} + x", self.dice.between(0, 1)),
             6 => format!("{} = {other}", self.clock()),

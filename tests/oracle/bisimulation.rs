@@ -20,8 +20,8 @@ pub const SAMPLED: Breadths<'_> = &[5, 2, 2, 1, 1, 1];
 /// The whole times that are tried after the last action, beside those that the states mention.
 const HORIZON: i128 = 2;
 /// The search gives up after looking at this many steps, or at terms of this total size.
-const MOST_STEPS: usize = 5_000;
-const MOST_SYMBOLS: usize = 500_000;
+const MAX_STEPS: usize = 5_000;
+const MAX_SYMBOLS: usize = 500_000;
 const SIDES: [&str; 2] = ["left", "right"];
 
 /// What one `init` can do that the other cannot.
@@ -39,7 +39,7 @@ pub fn difference(left: &Spec, right: &Spec, breadths: Breadths<'_>) -> Option<S
     let mut search = Search {
         specs: [left, right],
         dice: Dice::seeded(0),
-        times_left: MOST_SYMBOLS / size,
+        times_left: MAX_SYMBOLS / size,
         steps: 0,
     };
     search.tell_apart([start(left), start(right)], 0.into(), breadths)
@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
             self.times_left = self
                 .times_left
                 .checked_sub(1)
-                .filter(|_| self.steps <= MOST_STEPS)?;
+                .filter(|_| self.steps <= MAX_STEPS)?;
             if let Err(difference) = self.compare_at(&states, time, &mut challenges) {
                 return Some(difference);
             }
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         let (&breadth, deeper) = breadths.split_first()?;
         (0..breadth.min(challenges.len())).find_map(|_| {
             // Early steps leave more behaviour to look at, so they are favoured.
-            let at = self
+            let index = self
                 .dice
                 .below(challenges.len())
                 .min(self.dice.below(challenges.len()));
@@ -91,7 +91,7 @@ impl<'a> Search<'a> {
                 time,
                 rest,
                 answers,
-            } = challenges.remove(at);
+            } = challenges.remove(index);
             let mut after = |answer: Rc<State<'a>>| {
                 let states = if side == 0 {
                     [rest.clone(), answer]
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
             for (action, rest) in steps[side].iter().cloned() {
                 let alike = steps[1 - side]
                     .iter()
-                    .filter(|own| own.0 == action && own.1.is_some() == rest.is_some());
+                    .filter(|step| step.0 == action && step.1.is_some() == rest.is_some());
                 let answers: Vec<_> = alike.map(|(_, rest)| rest.clone()).collect();
                 if answers.is_empty() {
                     let ending = if rest.is_some() { "go on" } else { "terminate" };

@@ -118,8 +118,8 @@ impl<'a> Environment<'a> {
     }
 
     pub fn value(&self, expr: &Expr) -> Value<'a> {
-        let operand = |at: usize| self.value(&expr.arguments[at]);
-        let number = |at: usize| operand(at).number();
+        let operand = |index: usize| self.value(&expr.arguments[index]);
+        let number = |index: usize| operand(index).number();
         let mut truths = expr
             .arguments
             .iter()
@@ -134,7 +134,7 @@ impl<'a> Environment<'a> {
             ExprKind::Local(local) => {
                 self.values
                     .iter()
-                    .rfind(|(own, _)| own == local)
+                    .rfind(|(bound, _)| bound == local)
                     .expect("the variable is bound")
                     .1
             }
@@ -156,12 +156,11 @@ impl<'a> Environment<'a> {
             ExprKind::And => Value::Bool(truths.all(|truth| truth)),
             ExprKind::Or => Value::Bool(truths.any(|truth| truth)),
             ExprKind::If => operand(if operand(0).is_true() { 1 } else { 2 }),
-            ExprKind::Compare(relations) => Value::Bool(
-                relations
-                    .iter()
-                    .enumerate()
-                    .all(|(at, &own)| relates(own, operand(at), operand(at + 1))),
-            ),
+            ExprKind::Compare(relations) => {
+                Value::Bool(relations.iter().enumerate().all(|(index, &relation)| {
+                    relates(relation, operand(index), operand(index + 1))
+                }))
+            }
             ExprKind::Negative => Value::Number(-number(0)),
             ExprKind::Min => Value::Number(number(0).min(number(1))),
             ExprKind::Max => Value::Number(number(0).max(number(1))),

@@ -116,8 +116,8 @@ impl<'a> Thresholds<'a> {
     fn roots(mut self) -> impl Iterator<Item = Number> + use<> {
         while self.by_last_unknown.len() > 1 {
             let inner = Vec::from_iter(self.by_last_unknown.pop().unwrap_or_default());
-            for (at, a) in inner.iter().enumerate() {
-                inner[..at]
+            for (index, a) in inner.iter().enumerate() {
+                inner[..index]
                     .iter()
                     .for_each(|b| self.note(a.plus(-Number::one(), b)));
             }

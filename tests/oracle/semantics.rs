@@ -67,7 +67,7 @@ impl<'a> State<'a> {
                 .iter()
                 .flat_map(|p| p.steps(time))
                 .collect(),
-            Self::At(p, own) if time == *own => p.steps(time),
+            Self::At(p, stamp) if time == *stamp => p.steps(time),
             Self::From(earliest, p) if time >= *earliest => p.steps(time),
             Self::Before(p, q) if q.can_idle(time) => p.steps(time),
             Self::Delta | Self::At(..) | Self::From(..) | Self::Before(..) => Vec::new(),
@@ -185,7 +185,7 @@ fn unfold<'a>(process: &'a Process, environment: &Environment<'a>) -> State<'a> 
             let fits = arguments
                 .iter()
                 .zip(&spec.actions[*action].domain)
-                .all(|(own, &sort)| own.is_of(sort));
+                .all(|(argument, &sort)| argument.is_of(sort));
             if fits {
                 State::Action(Label {
                     action: Some(*action),
@@ -217,10 +217,10 @@ fn unfold<'a>(process: &'a Process, environment: &Environment<'a>) -> State<'a> 
             let [low, high] = range
                 .each_ref()
                 .map(|end| environment.value(end).number().to_integer());
-            let copy = |at: i128| {
+            let copy = |number: i128| {
                 Rc::new(State::Term(
                     body,
-                    environment.with(*index, Value::Number(at.into())),
+                    environment.with(*index, Value::Number(number.into())),
                 ))
             };
             nest((low..=high).map(copy), |p, q| {

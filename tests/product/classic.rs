@@ -30,7 +30,7 @@ fn labels(text: &str) -> Vec<String> {
             .split('"')
             .skip(1)
             .step_by(2)
-            .map(|own| own.replace(' ', "")),
+            .map(|label| label.replace(' ', "")),
     );
     labels.sort();
     labels
@@ -253,15 +253,15 @@ fn a_classic_file_keeps_its_stuck_terms_and_its_equality_in_its_linear_form() {
         let linear = piped(&["linearise", "-", "--format", "mcrl"], &text)
             .expect_code(0)
             .stdout;
-        for own in [&text, &linear] {
+        for source in [&text, &linear] {
             let reduced = piped(
                 &[
                     "explore", "-", "--format", "mcrl", "--reduce", "strong", "--json",
                 ],
-                own,
+                source,
             )
             .json();
-            assert_eq!(reduced["states"], states, "{own}");
+            assert_eq!(reduced["states"], states, "{source}");
         }
     }
 }

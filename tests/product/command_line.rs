@@ -82,10 +82,10 @@ fn commands(words: &[&str]) -> Vec<Vec<String>> {
         .lines()
         .map_while(|line| line.split_whitespace().next())
         .filter(|name| *name != "help");
-    let own = words.iter().map(|word| word.to_string()).collect();
+    let prefix = words.iter().map(|word| word.to_string()).collect();
     names
         .flat_map(|name| commands(&[words, &[name]].concat()))
-        .chain([own])
+        .chain([prefix])
         .collect()
 }
 
@@ -94,7 +94,10 @@ fn every_command_has_examples_that_run() {
     let folder = tempfile::tempdir().unwrap();
     for words in commands(&[]) {
         let help = line(&format!("{} --help", words.join(" "))).stdout;
-        let examples = Vec::from_iter(help.lines().filter_map(|own| own.strip_prefix("  tmcrl ")));
+        let examples = Vec::from_iter(
+            help.lines()
+                .filter_map(|line| line.strip_prefix("  tmcrl ")),
+        );
         assert!(!examples.is_empty(), "{words:?}");
         for example in examples {
             // A server would run for ever, on a port that may be taken.

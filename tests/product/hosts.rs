@@ -58,11 +58,15 @@ impl Cluster {
     fn new(size: usize) -> Self {
         let listeners =
             Vec::from_iter((0..size).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()));
-        let addresses = Vec::from_iter(listeners.iter().map(|own| own.local_addr().unwrap()));
+        let addresses = Vec::from_iter(
+            listeners
+                .iter()
+                .map(|listener| listener.local_addr().unwrap()),
+        );
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(
             folder.path().join("hosts"),
-            String::from_iter(addresses.iter().map(|own| format!("{own}\n"))),
+            String::from_iter(addresses.iter().map(|address| format!("{address}\n"))),
         )
         .unwrap();
         Self { folder, addresses }
@@ -160,7 +164,7 @@ fn what_cannot_be_shared_is_done_by_process_0_which_says_so() {
         let (notes, rest): (Vec<_>, Vec<_>) = together
             .stdout
             .lines()
-            .partition(|own| own.contains("process 0 searched alone"));
+            .partition(|line| line.contains("process 0 searched alone"));
         assert_eq!(
             (notes.len(), rest, together.code),
             (1, alone.stdout.lines().collect(), alone.code)
@@ -223,9 +227,9 @@ fn a_peer_that_dies_ends_the_run_for_all() {
     for dying in [0, 2] {
         let mut processes = Cluster::new(3).start_all(ENDLESS);
         drop(processes.remove(dying));
-        processes
-            .into_iter()
-            .for_each(|own| own.expect_error(&[&format!("process {dying} at"), "was lost"]));
+        processes.into_iter().for_each(|process| {
+            process.expect_error(&[&format!("process {dying} at"), "was lost"])
+        });
     }
 }
 

@@ -72,9 +72,9 @@ fn transcript_faults(folder: &Path, transcript: &str) -> Vec<String> {
 }
 
 fn script_faults(folder: &Path, script: &str) -> Vec<String> {
-    let runs = script.lines().filter_map(|own| {
-        own.strip_prefix("tmcrl ")
-            .or(own.strip_prefix("cargo run --release -- "))
+    let runs = script.lines().filter_map(|line| {
+        line.strip_prefix("tmcrl ")
+            .or(line.strip_prefix("cargo run --release -- "))
     });
     let outcomes = runs.map(|arguments| tmcrl_in(folder, &words(arguments)));
     outcomes
@@ -122,7 +122,7 @@ fn page_faults(page: &str) -> Vec<String> {
     for (tag, body) in blocks(page) {
         let (language, file) = tag
             .split_once(",file=")
-            .map_or((tag, None), |(own, file)| (own, Some(file)));
+            .map_or((tag, None), |(language, file)| (language, Some(file)));
         if let Some(file) = file {
             fs::write(folder.path().join(file), format!("{body}\n")).unwrap();
         }
@@ -130,7 +130,7 @@ fn page_faults(page: &str) -> Vec<String> {
             "tmcrl" => faults.extend(
                 Specification::parse("block", body, &[])
                     .err()
-                    .map(|own| own.to_string()),
+                    .map(|error| error.to_string()),
             ),
             "console" => faults.extend(transcript_faults(folder.path(), body)),
             "sh" => faults.extend(script_faults(folder.path(), body)),
@@ -196,7 +196,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
                 page.with_file_name(file)
             };
             let is_found = file.exists()
-                && (anchor.is_empty() || anchors(&read(file)).iter().any(|own| own == anchor));
+                && (anchor.is_empty() || anchors(&read(file)).iter().any(|known| known == anchor));
             assert!(is_found, "{}: {target}", page.display());
         }
     }

@@ -114,7 +114,11 @@ fn z3_confirms_every_obligation() {
     let unconfirmed = std::thread::scope(|scope| {
         let workers =
             Vec::from_iter((0..cores).map(|first| scope.spawn(move || unconfirmed_from(first))));
-        Vec::from_iter(workers.into_iter().flat_map(|own| own.join().unwrap()))
+        Vec::from_iter(
+            workers
+                .into_iter()
+                .flat_map(|worker| worker.join().unwrap()),
+        )
     });
     assert!(unconfirmed.is_empty(), "{unconfirmed:#?}");
 }

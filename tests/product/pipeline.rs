@@ -156,7 +156,7 @@ fn wish(text: &str) {
     options.limits = limits();
     let supervised = net
         .synthesise_supervisor(&options)
-        .and_then(|own| own.to_net(Format::Net));
+        .and_then(|supervision| supervision.to_net(Format::Net));
     supervised
         .iter()
         .flatten()
@@ -168,7 +168,7 @@ fn wish(text: &str) {
     if let Ok(Ok(Some(text))) = net
         .synthesise_guards(&options)
         .as_ref()
-        .map(|own| own.to_tck())
+        .map(|guarding| guarding.to_tck())
     {
         assert_reads(Format::Tck, text);
     }
@@ -183,7 +183,7 @@ fn wish(text: &str) {
         let control = crossing.synthesise_controller("Plant", &objective, &options);
         control
             .iter()
-            .filter_map(|own| own.closed_loop())
+            .filter_map(|control| control.closed_loop())
             .for_each(|text| assert_reads(Format::Tmcrl, text));
     }
 }

@@ -40,7 +40,7 @@ fn claims_and_queries_are_chosen_together_and_a_query_is_named_by_its_text() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|own| own["time"].clone()),
+            .map(|event| event["time"].clone()),
     );
     assert_eq!(times, json!(["300", "303", "308", "320"]));
 }

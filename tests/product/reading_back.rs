@@ -12,7 +12,7 @@ fn parse(text: &str) -> Specification {
 #[test]
 fn a_printed_specification_prints_the_same_again() {
     let cases = ["linear", "emit", "claims", "warnings"]
-        .map(|own| files(format!("tests/cases/{own}"), "tmcrl"));
+        .map(|folder| files(format!("tests/cases/{folder}"), "tmcrl"));
     let shipped = shipped::all().into_iter().map(|spec| spec.path.into());
     for path in cases.into_iter().flatten().chain(shipped) {
         let printed = parse(&read(&path)).to_string();

@@ -1,21 +1,29 @@
 //! Every item of the released library, with its path, its type and its traits. A program that was
 //! written against a release keeps compiling as long as this file does, so lines are only ever added.
 
-use std::path::PathBuf;
-use std::fs::File;
-use std::time::Duration;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::num::NonZeroUsize;
-use std::net::IpAddr;
-use std::net::SocketAddr;
 use std::fmt::Debug;
 use std::fmt::Display;
+use std::fs::File;
 use std::hash::Hash;
-use std::panic::UnwindSafe;
+use std::net::IpAddr;
+use std::net::SocketAddr;
+use std::num::NonZeroUsize;
 use std::panic::RefUnwindSafe;
+use std::panic::UnwindSafe;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
-use tmcrl::{CheckOptions, Choice, Claim, CompareOptions, Control, ControlPlace, Controllability, ControllerOptions, Conversion, Deadline, Dialect, Equivalence, Error, Event, Exploration, ExploreOptions, Figures, Format, Guard, GuardOptions, Guarding, Hosts, Limits, Linearisation, LineariseOptions, Losses, Message, Objective, Obligation, Operand, Page, Precision, Progress, Region, RegionOptions, ReplayOptions, Report, SilentLabel, SimulateOptions, Simulation, Situation, Specification, Stage, StateSpace, Summary, Supervision, SupervisorOptions, Trace, Variant, Verdict, compare, ServeNotice, ServeOptions, Track, TrackOptions, TrackRun};
+use tmcrl::{
+    CheckOptions, Choice, Claim, CompareOptions, Control, ControlPlace, Controllability,
+    ControllerOptions, Conversion, Deadline, Dialect, Equivalence, Error, Event, Exploration,
+    ExploreOptions, Figures, Format, Guard, GuardOptions, Guarding, Hosts, Limits, Linearisation,
+    LineariseOptions, Losses, Message, Objective, Obligation, Operand, Page, Precision, Progress,
+    Region, RegionOptions, ReplayOptions, Report, ServeNotice, ServeOptions, SilentLabel,
+    SimulateOptions, Simulation, Situation, Specification, Stage, StateSpace, Summary, Supervision,
+    SupervisorOptions, Trace, Track, TrackOptions, TrackRun, Variant, Verdict, compare,
+};
 
 trait Portable: Send + Sync + Unpin {}
 
@@ -302,20 +310,32 @@ const _: fn(&Specification, Format) -> Result<Conversion, Error> = Specification
 const _: fn(&Specification, &ExploreOptions) -> Result<Exploration, Error> = Specification::explore;
 const _: fn(&Specification) -> Summary = Specification::summary;
 const _: fn(&Specification) -> Result<String, Error> = Specification::to_svg;
-const _: fn(&Specification, &LineariseOptions) -> Result<Linearisation, Error> = Specification::linearise;
+const _: fn(&Specification, &LineariseOptions) -> Result<Linearisation, Error> =
+    Specification::linearise;
 const _: fn(&Specification, &CheckOptions) -> Result<Page, Error> = Specification::page;
-const _: fn(&Specification, &str, File, &ReplayOptions) -> Result<Report, Error> = Specification::replay;
-const _: fn(&Specification, &SimulateOptions) -> Result<Simulation, Error> = Specification::simulate;
+const _: fn(&Specification, &str, File, &ReplayOptions) -> Result<Report, Error> =
+    Specification::replay;
+const _: fn(&Specification, &SimulateOptions) -> Result<Simulation, Error> =
+    Specification::simulate;
 const _: fn(PathBuf, &[(&str, &str)]) -> Result<Specification, Error> = Specification::load;
 const _: fn(&str, File, &[(&str, &str)]) -> Result<Specification, Error> = Specification::read;
-const _: fn(Format, &str, File, &[(&str, &str)]) -> Result<Specification, Error> = Specification::read_as;
+const _: fn(Format, &str, File, &[(&str, &str)]) -> Result<Specification, Error> =
+    Specification::read_as;
 const _: fn(&str, &str, &[(&str, &str)]) -> Result<Specification, Error> = Specification::parse;
 const _: fn(&Specification) -> &[Message] = Specification::warnings;
-const _: fn(&Specification, &SimulateOptions, Box<dyn FnMut(&Situation) -> Choice + Send>) -> Result<Simulation, Error> = Specification::step;
-const _: fn(&Specification, &str, &Objective, &ControllerOptions) -> Result<Control, Error> = Specification::synthesise_controller;
-const _: fn(&Specification, &GuardOptions) -> Result<Guarding, Error> = Specification::synthesise_guards;
-const _: fn(&Specification, &RegionOptions) -> Result<Region, Error> = Specification::synthesise_region;
-const _: fn(&Specification, &SupervisorOptions) -> Result<Supervision, Error> = Specification::synthesise_supervisor;
+const _: fn(
+    &Specification,
+    &SimulateOptions,
+    Box<dyn FnMut(&Situation) -> Choice + Send>,
+) -> Result<Simulation, Error> = Specification::step;
+const _: fn(&Specification, &str, &Objective, &ControllerOptions) -> Result<Control, Error> =
+    Specification::synthesise_controller;
+const _: fn(&Specification, &GuardOptions) -> Result<Guarding, Error> =
+    Specification::synthesise_guards;
+const _: fn(&Specification, &RegionOptions) -> Result<Region, Error> =
+    Specification::synthesise_region;
+const _: fn(&Specification, &SupervisorOptions) -> Result<Supervision, Error> =
+    Specification::synthesise_supervisor;
 
 implements!(Stage: Clone + Copy + Debug + Default + PartialEq + Eq + Portable + UnwindSafe + RefUnwindSafe);
 const _: Stage = Stage::Expanded;
@@ -358,7 +378,8 @@ const _: Verdict = Verdict::Holds;
 const _: Verdict = Verdict::Fails;
 const _: Verdict = Verdict::Unknown;
 
-const _: fn(&'static Specification, &'static StateSpace, &CompareOptions) -> Result<Report, Error> = compare;
+const _: fn(&'static Specification, &'static StateSpace, &CompareOptions) -> Result<Report, Error> =
+    compare;
 
 implements!(ServeNotice: Clone + Debug + Display + Portable + UnwindSafe + RefUnwindSafe);
 const _: fn(String) -> ServeNotice = ServeNotice::Page;
@@ -381,7 +402,12 @@ const _: fn(ServeOptions) -> bool = |value| value.paused;
 const _: fn(ServeOptions) -> bool = |value| value.record;
 
 implements!(Track: Clone + Debug + Portable + UnwindSafe + RefUnwindSafe);
-const _: fn(&Track, Option<&Specification>, &ServeOptions, Box<dyn FnMut(ServeNotice) + Send>) -> Result<TrackRun, Error> = Track::serve;
+const _: fn(
+    &Track,
+    Option<&Specification>,
+    &ServeOptions,
+    Box<dyn FnMut(ServeNotice) + Send>,
+) -> Result<TrackRun, Error> = Track::serve;
 const _: fn(&str, File) -> Result<Track, Error> = Track::read;
 const _: fn(&Track, Option<&Specification>, &TrackOptions) -> Result<TrackRun, Error> = Track::run;
 

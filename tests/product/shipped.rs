@@ -21,10 +21,10 @@ pub fn all() -> Vec<Shipped> {
 /// The path and the name of every query, those of the DEVS models included.
 pub fn queries() -> Vec<(String, String)> {
     let mut queries = Vec::new();
-    for path in paths()
-        .iter()
-        .filter(|path| path.extension().is_some_and(|own| own == "tmcrl"))
-    {
+    for path in paths().iter().filter(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == "tmcrl")
+    }) {
         let text = std::fs::read_to_string(path).unwrap();
         let file = path.file_name().unwrap().display();
         let names = text

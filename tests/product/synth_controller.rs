@@ -69,7 +69,7 @@ impl Solved {
             .as_array()
             .unwrap()
             .iter()
-            .map(|own| own["admissible"].as_str().unwrap())
+            .map(|delay| delay["admissible"].as_str().unwrap())
             .collect()
     }
 }
@@ -277,7 +277,7 @@ fn a_state_may_occur_twice_on_a_path() {
         .unwrap()
         .iter()
         .map(|event| event["action"].as_str().unwrap());
-    assert!(String::from_iter(actions.filter(|own| *own != "done")).starts_with("aabaabaab"));
+    assert!(String::from_iter(actions.filter(|action| *action != "done")).starts_with("aabaabaab"));
 }
 
 #[test]

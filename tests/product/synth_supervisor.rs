@@ -75,7 +75,7 @@ fn every_form_of_linear_constraint_is_read() {
                     .as_array()
                     .unwrap()
                     .iter()
-                    .map(|own| &own["enforces"])
+                    .map(|place| &place["enforces"])
             ),
             expected
         );

@@ -78,7 +78,7 @@ fn block_signalling_keeps_the_trains_apart_and_moving() {
         );
         let passages = events(&line(&run).expect_code(0).json())
             .iter()
-            .filter(|own| own.ends_with("s1(off)"))
+            .filter(|event| event.ends_with("s1(off)"))
             .count();
         assert!(passages > 80, "{passages}");
     }

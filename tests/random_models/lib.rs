@@ -45,7 +45,7 @@ impl RandomModel {
         ]);
         let count = more + dice.between(1, if features == Features::Extended { 3 } else { 2 });
         let clocks: Vec<Var> = (0..count)
-            .map(|at| Var::new(format!("x{at}"), Sort::Time))
+            .map(|number| Var::new(format!("x{number}"), Sort::Time))
             .collect();
         for clock in &clocks {
             (0..idle).for_each(|_| _ = model.add_real(clock.fresh(), Pace::Clock));
@@ -63,7 +63,7 @@ impl RandomModel {
             features,
         };
         let parts: Vec<Part> = (0..more + dice.between(1, 2))
-            .map(|at| random.component(dice, at))
+            .map(|number| random.component(dice, number))
             .collect();
         random.model.syncs.push(Sync { parts });
         random
@@ -105,7 +105,7 @@ impl RandomModel {
         )
     }
 
-    fn location(&mut self, dice: &mut Dice, at: i64) -> Location {
+    fn location(&mut self, dice: &mut Dice, number: i64) -> Location {
         let limit = |dice: &mut Dice| {
             let signs = if dice.one_in(5) {
                 Signs::LESS
@@ -130,7 +130,7 @@ impl RandomModel {
         Location {
             deadline: self.model.condition(&deadline),
             urgency,
-            ..Location::new(format!("l{at}"))
+            ..Location::new(format!("l{number}"))
         }
     }
 
@@ -178,7 +178,9 @@ impl RandomModel {
 
     fn component(&mut self, dice: &mut Dice, number: i64) -> Part {
         let size = dice.between(2, 3);
-        let mut locations: Vec<Location> = (0..size).map(|at| self.location(dice, at)).collect();
+        let mut locations: Vec<Location> = (0..size)
+            .map(|number| self.location(dice, number))
+            .collect();
         let can_end = dice.one_in(4);
         locations.extend(can_end.then(|| Location {
             is_final: true,
@@ -199,9 +201,9 @@ impl RandomModel {
             need,
             ports: Vec::new(),
         };
-        for at in 0..size + dice.between(0, 2) {
-            let (source, target) = if at < size {
-                (at, (at + 1) % size)
+        for number in 0..size + dice.between(0, 2) {
+            let (source, target) = if number < size {
+                (number, (number + 1) % size)
             } else {
                 (dice.between(0, size - 1), dice.below(all) as i64)
             };
@@ -275,10 +277,10 @@ impl RandomModel {
 pub fn describe(model: &Model) -> String {
     let mut lines = vec![format!("{:?}", model.overdue)];
     for component in model.components.values() {
-        for own in component.locations.values() {
+        for location in component.locations.values() {
             lines.push(format!(
                 "{}.{} {:?} {:?}",
-                component.name, own.name, own.urgency, own.deadline
+                component.name, location.name, location.urgency, location.deadline
             ));
         }
     }

@@ -85,7 +85,7 @@ impl Notation {
                 .collect::<Vec<_>>()
                 .join(separator)
         };
-        let (own, level) = match (&expr.kind, self.fraction) {
+        let (written, level) = match (&expr.kind, self.fraction) {
             (ExprKind::Number(digits), _) => (digits.clone(), Atom),
             (ExprKind::Named(name, arguments), _) if arguments.is_empty() => {
                 ((self.name)(&name.value), Atom)
@@ -99,12 +99,12 @@ impl Notation {
                 Atom,
             ),
             (ExprKind::Path(segments), _) => {
-                let segment = |own: &Segment| {
-                    let index = own
+                let segment = |segment: &Segment| {
+                    let index = segment
                         .index
                         .as_ref()
                         .map(|index| format!("[{}]", self.write(index, Implication)));
-                    (self.name)(&own.name.value) + &index.unwrap_or_default()
+                    (self.name)(&segment.name.value) + &index.unwrap_or_default()
                 };
                 (
                     segments.iter().map(segment).collect::<Vec<_>>().join("."),
@@ -134,10 +134,10 @@ impl Notation {
                 )
             }
             (ExprKind::Compare(first, rest), _) => {
-                let link = |(own, operand): &(Relation, Expr)| {
+                let link = |(comparison, operand): &(Relation, Expr)| {
                     format!(
                         " {} {}",
-                        (self.symbol)(relation(*own)),
+                        (self.symbol)(relation(*comparison)),
                         self.write(operand, Addition)
                     )
                 };
@@ -155,9 +155,9 @@ impl Notation {
             }
         };
         if level < least {
-            format!("({own})")
+            format!("({written})")
         } else {
-            own
+            written
         }
     }
 }
@@ -169,12 +169,13 @@ pub(super) fn breakable(expr: &Expr, least: Precedence) -> Doc {
         ExprKind::Or(parts) => (parts, "|| ", Precedence::Or, Precedence::And),
         _ => return text(PLAIN.write(expr, least)),
     };
-    let part = |(at, part): (usize, &Expr)| {
-        let own = text(if at == 0 { "" } else { symbol }).append(breakable(part, inner).nest(3));
-        if at == 0 {
-            own
+    let part = |(index, part): (usize, &Expr)| {
+        let line =
+            text(if index == 0 { "" } else { symbol }).append(breakable(part, inner).nest(3));
+        if index == 0 {
+            line
         } else {
-            Doc::line().append(own).group()
+            Doc::line().append(line).group()
         }
     };
     let all = Doc::concat(parts.iter().enumerate().map(part));
@@ -190,7 +191,7 @@ pub(super) fn application(head: &str, items: Vec<String>) -> Doc {
     let last = items.len();
     let items = (1..)
         .zip(items)
-        .map(|(at, item)| text(item + if at == last { ")" } else { "," }));
+        .map(|(number, item)| text(item + if number == last { ")" } else { "," }));
     text(head)
         .append(if last == 0 { "" } else { "(" })
         .append(fill(items).nest(4))
@@ -202,7 +203,7 @@ pub(super) fn nested(expr: &Expr) -> Doc {
         ExprKind::Named(name, arguments) if !arguments.is_empty() => {
             let rest = arguments[1..]
                 .iter()
-                .map(|own| text(",").append(Doc::line().append(nested(own)).group()));
+                .map(|argument| text(",").append(Doc::line().append(nested(argument)).group()));
             text(&name.value)
                 .append("(")
                 .append(nested(&arguments[0]))

@@ -7,7 +7,10 @@ use super::{Doc, WIDTH, render, text};
 use crate::devs::{Advance, Direction, Link, Member, Model, Part, State, Transition, Trigger};
 
 pub(super) fn model(model: &Model) -> Doc {
-    let members = model.members.iter().flat_map(|own| member(&own.value));
+    let members = model
+        .members
+        .iter()
+        .flat_map(|located| member(&located.value));
     head(model).append(block(members))
 }
 
@@ -36,13 +39,13 @@ fn member(member: &Member) -> Vec<Doc> {
             (direction.keyword(), ports.iter().map(action).collect())
         }
         Member::Locals(locals) => ("local", locals.iter().map(parameter).map(text).collect()),
-        Member::State(own) => ("state", vec![state(own)]),
+        Member::State(declared) => ("state", vec![state(declared)]),
         Member::Parts(parts) => ("part", parts.iter().map(part).collect()),
         Member::Links(links) => ("link", links.iter().map(link).collect()),
     };
     declarations
         .into_iter()
-        .map(|own| text(keyword).append(" ").append(own))
+        .map(|declaration| text(keyword).append(" ").append(declaration))
         .collect()
 }
 
@@ -50,7 +53,7 @@ fn state(state: &State) -> Doc {
     let advance = state
         .advance
         .as_ref()
-        .map(|own| format!(" {}", advance(&own.value)));
+        .map(|located| format!(" {}", advance(&located.value)));
     text(&state.name.value)
         .append(advance)
         .append(match state.transitions.as_slice() {

@@ -32,8 +32,8 @@ pub(super) fn summands(process: &Process, dialect: Dialect) -> Doc {
     } else {
         std::slice::from_ref(process)
     };
-    let line = |(at, part): (usize, &Process)| {
-        text(if at == 0 { "  " } else { "+ " })
+    let line = |(index, part): (usize, &Process)| {
+        text(if index == 0 { "  " } else { "+ " })
             .append(at_level(part, Level::Conditional, dialect).nest(2))
     };
     Doc::intersperse(parts.iter().enumerate().map(line), Doc::hardline())
@@ -64,7 +64,7 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
     let at_level = |part: &Process, least: Level| at_level(part, least, dialect);
     let chained = |level: Level| if is_classic { Level::Before } else { level };
     let infix = |parts: &[(&Process, Level)], symbol: &'static str| {
-        let part = |(at, &(part, least)): (usize, &(&Process, Level))| match at {
+        let part = |(index, &(part, least)): (usize, &(&Process, Level))| match index {
             0 => at_level(part, least),
             _ => Doc::line()
                 .append(symbol)
@@ -152,9 +152,9 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
                 Level::Conditional,
             )
         }
-        ProcessKind::Sum(own, p) if is_classic => {
+        ProcessKind::Sum(bound, p) if is_classic => {
             let heads = fill(
-                bindings(own)
+                bindings(bound)
                     .iter()
                     .map(|binding| text(format!("sum({binding},"))),
             );
@@ -162,14 +162,18 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
                 .append(Doc::softline())
                 .append(term(p, dialect))
                 .nest(4);
-            (body.append(")".repeat(own.len())), Level::Timed)
+            (body.append(")".repeat(bound.len())), Level::Timed)
         }
-        ProcessKind::Encap(own, p) | ProcessKind::Hide(own, p) if is_classic && own.is_empty() => {
+        ProcessKind::Encap(actions, p) | ProcessKind::Hide(actions, p)
+            if is_classic && actions.is_empty() =>
+        {
             return at_level(p, least);
         }
-        ProcessKind::Rename(own, p) if is_classic && own.is_empty() => return at_level(p, least),
-        ProcessKind::Sum(own, p) => (
-            binder(format!("sum({}, ", bindings(own).join(", ")), p),
+        ProcessKind::Rename(pairs, p) if is_classic && pairs.is_empty() => {
+            return at_level(p, least);
+        }
+        ProcessKind::Sum(bound, p) => (
+            binder(format!("sum({}, ", bindings(bound).join(", ")), p),
             Level::Timed,
         ),
         ProcessKind::Par(index, range, p) => (
@@ -184,12 +188,12 @@ fn at_level(process: &Process, least: Level, dialect: Dialect) -> Doc {
             ),
             Level::Timed,
         ),
-        ProcessKind::Encap(own, p) => (
-            binder(format!("encap({{{}}}, ", names(own, ", ")), p),
+        ProcessKind::Encap(actions, p) => (
+            binder(format!("encap({{{}}}, ", names(actions, ", ")), p),
             Level::Timed,
         ),
-        ProcessKind::Hide(own, p) => (
-            binder(format!("hide({{{}}}, ", names(own, ", ")), p),
+        ProcessKind::Hide(actions, p) => (
+            binder(format!("hide({{{}}}, ", names(actions, ", ")), p),
             Level::Timed,
         ),
         ProcessKind::Rename(pairs, p) => {

@@ -10,8 +10,8 @@ use crate::{
 
 /// The claim of that name, as a section of its own.
 pub fn named_claim(sections: &[Section], name: &str) -> Option<String> {
-    let mut claims = sections.iter().flat_map(|own| {
-        if let Section::Claims(all) = own {
+    let mut claims = sections.iter().flat_map(|section| {
+        if let Section::Claims(all) = section {
             &all[..]
         } else {
             &[]
@@ -28,7 +28,7 @@ pub fn sections(sections: &[Section]) -> String {
 pub fn sections_in(dialect: Dialect, sections: &[Section]) -> String {
     sections
         .iter()
-        .map(|own| render(&section(own, dialect), WIDTH) + "\n")
+        .map(|part| render(&section(part, dialect), WIDTH) + "\n")
         .collect::<Vec<_>>()
         .join("\n")
 }
@@ -46,10 +46,10 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
             "sort",
             each(sorts, |sort| {
                 let constants = sort.constants.iter().flatten().enumerate();
-                let constants = constants.map(|(at, name)| {
+                let constants = constants.map(|(index, name)| {
                     text(format!(
                         "{} {}",
-                        if at == 0 { '=' } else { '|' },
+                        if index == 0 { '=' } else { '|' },
                         name.value
                     ))
                 });
@@ -58,7 +58,9 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
         ),
         Section::Constructors(signatures) => ("func", each(signatures, signature)),
         Section::Maps(signatures) => ("map", each(signatures, signature)),
-        Section::Variables(own) => ("var", bindings(own).into_iter().map(text).collect()),
+        Section::Variables(variables) => {
+            ("var", bindings(variables).into_iter().map(text).collect())
+        }
         Section::Rules(rules) if dialect == Dialect::Classic => (
             "rew",
             each(rules, |rule| {
@@ -73,18 +75,24 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
         ),
         Section::Definitions(definitions) => (
             "def",
-            each(definitions, |own| {
-                let body = Doc::line().append(condition(&own.body)).group().nest(2);
-                application(&own.name.value, bindings(&own.formals))
-                    .append(format!(": {} =", own.sort.value))
+            each(definitions, |definition| {
+                let body = Doc::line()
+                    .append(condition(&definition.body))
+                    .group()
+                    .nest(2);
+                application(&definition.name.value, bindings(&definition.formals))
+                    .append(format!(": {} =", definition.sort.value))
                     .append(body)
             }),
         ),
-        Section::Parameters(own) => ("param", vec![list(own.iter().map(parameter).collect())]),
-        Section::Assumptions(own) => (
+        Section::Parameters(parameters) => (
+            "param",
+            vec![list(parameters.iter().map(parameter).collect())],
+        ),
+        Section::Assumptions(assumptions) => (
             "assume",
             vec![Doc::intersperse(
-                own.iter().map(condition),
+                assumptions.iter().map(condition),
                 text(";").append(Doc::hardline()),
             )],
         ),
@@ -96,23 +104,26 @@ fn section(section: &Section, dialect: Dialect) -> Doc {
                     [only] if !only.domain.is_empty() => action(only),
                     _ => fill(
                         run.iter()
-                            .flat_map(|own| &own.names)
+                            .flat_map(|declaration| &declaration.names)
                             .map(|name| text(&name.value)),
                     ),
                 });
             ("act", lines.collect())
         }
         Section::Actions(actions) => ("act", each(actions, action)),
-        Section::Communications(own) => (
+        Section::Communications(communications) => (
             "comm",
-            each(own, |own| {
+            each(communications, |communication| {
                 text(format!(
                     "{} | {} = {}",
-                    own.left.value, own.right.value, own.result.value
+                    communication.left.value, communication.right.value, communication.result.value
                 ))
             }),
         ),
-        Section::Equations(equations) => ("proc", each(equations, |own| equation(own, dialect))),
+        Section::Equations(equations) => (
+            "proc",
+            each(equations, |declared| equation(declared, dialect)),
+        ),
         Section::Model(model) => return super::devs::model(model),
         Section::Init(process) => ("init", vec![term(process, dialect)]),
         Section::Claims(claims) => {
@@ -148,7 +159,7 @@ fn list(items: Vec<String>) -> Doc {
     fill(
         (1..)
             .zip(items)
-            .map(|(at, item)| text(if at == last { item } else { item + "," })),
+            .map(|(number, item)| text(if number == last { item } else { item + "," })),
     )
 }
 
@@ -180,10 +191,10 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
     let (head, body) = match kind {
         ClaimKind::Invariant {
             process,
-            condition: own,
+            condition: invariant,
         } => (
             text(format!("{} of {}", name.value, process.value)),
-            condition(own),
+            condition(invariant),
         ),
         ClaimKind::Equal {
             formals,
@@ -205,8 +216,8 @@ fn claim(Claim { name, kind }: &Claim) -> Doc {
         ClaimKind::Query(query) => (
             text(&name.value),
             text(match query {
-                Query::Always(own, p) => format!("{}[] {}", runs(own), expr(p)),
-                Query::Eventually(own, p) => format!("{}<> {}", runs(own), expr(p)),
+                Query::Always(quantifier, p) => format!("{}[] {}", runs(quantifier), expr(p)),
+                Query::Eventually(quantifier, p) => format!("{}<> {}", runs(quantifier), expr(p)),
                 Query::LeadsTo(p, q) => format!("{} --> {}", expr(p), expr(q)),
                 Query::Bounds(p, q) => format!("bounds({}, {})", expr(p), expr(q)),
                 Query::Share(p) => format!("share({})", expr(p)),

@@ -112,7 +112,7 @@ impl Algebraic {
 
     pub fn compare_rational(&self, value: &Rational) -> Ordering {
         match self {
-            Self::Rational(own) => own.cmp(value),
+            Self::Rational(rational) => rational.cmp(value),
             Self::Irrational(_) => self.sign_of(&Polynomial::new(vec![-value, Rational::ONE])),
         }
     }

@@ -147,7 +147,7 @@ impl Polynomial {
             && image
                 .0
                 .iter()
-                .all(|own| own.sign() == image.leading().sign())
+                .all(|coefficient| coefficient.sign() == image.leading().sign())
     }
 
     /// The sign below all roots.

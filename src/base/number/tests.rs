@@ -37,17 +37,17 @@ fn near_overflow(dice: &mut Dice) -> (Rational, BigRational) {
     };
     let numerator = whole();
     let denominator = Some(whole())
-        .filter(|own| !own.is_zero())
+        .filter(|number| !number.is_zero())
         .unwrap_or(1.into());
-    let own = &decimal(&numerator.to_string()) / &decimal(&denominator.to_string());
-    (own, BigRational::new(numerator, denominator))
+    let quotient = &decimal(&numerator.to_string()) / &decimal(&denominator.to_string());
+    (quotient, BigRational::new(numerator, denominator))
 }
 
 /// Going through text also shows that each number has only one representation.
-fn assert_same(own: Rational, expected: BigRational) {
-    assert_eq!(own.to_string(), expected.to_string());
+fn assert_same(actual: Rational, expected: BigRational) {
+    assert_eq!(actual.to_string(), expected.to_string());
     assert_eq!(
-        own,
+        actual,
         &decimal(&expected.numer().to_string()) / &decimal(&expected.denom().to_string())
     );
 }
@@ -75,7 +75,7 @@ fn rationals_agree_with_big_ones_near_overflow() {
                 quotient.is_integer() && rest.sign().is_ge() && rest < b.abs(),
                 "{a} div {b}"
             );
-            let [left, right] = [&a, &b].map(|own| own / &divisor);
+            let [left, right] = [&a, &b].map(|number| number / &divisor);
             assert!(
                 left.is_integer() && right.is_integer() && left.gcd(&right).is_one(),
                 "gcd({a}, {b})"
@@ -148,8 +148,8 @@ fn roots_are_isolated_in_order() {
                 assert_eq!(root.compare(other), square.cmp(other_square));
             }
         }
-        for (at, root) in roots.iter().enumerate() {
-            let above = Algebraic::rational_between(Some(root), roots.get(at + 1));
+        for (index, root) in roots.iter().enumerate() {
+            let above = Algebraic::rational_between(Some(root), roots.get(index + 1));
             assert!(root.compare_rational(&above).is_lt());
             assert_eq!(root.sign_above(&first), first.at(&above).sign());
         }

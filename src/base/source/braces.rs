@@ -33,7 +33,7 @@ pub fn braced_length(rest: &str) -> Option<usize> {
         is_escaped = byte == b'\\' && !was_escaped;
         byte == b'}' && !was_escaped
     });
-    closing.map(|at| at + 1)
+    closing.map(|offset| offset + 1)
 }
 
 /// The name that `text` stands for, if it is in braces.

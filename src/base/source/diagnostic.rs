@@ -115,7 +115,7 @@ fn abridged(mut message: String) -> String {
     if message.len() > LONGEST_MESSAGE {
         let boundary = |from: usize| {
             (from..)
-                .find(|&at| message.is_char_boundary(at))
+                .find(|&offset| message.is_char_boundary(offset))
                 .unwrap_or(from)
         };
         let middle = boundary(LONGEST_MESSAGE / 2)..boundary(message.len() - LONGEST_MESSAGE / 2);
@@ -125,10 +125,12 @@ fn abridged(mut message: String) -> String {
 }
 
 fn is_quotable(text: &str, span: Span) -> bool {
-    let start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
+    let start = text[..span.start]
+        .rfind('\n')
+        .map_or(0, |offset| offset + 1);
     let end = text[span.end..]
         .find('\n')
-        .map_or(text.len(), |at| span.end + at);
+        .map_or(text.len(), |offset| span.end + offset);
     text[start..end]
         .lines()
         .all(|line| line.len() <= LONGEST_QUOTED_LINE)

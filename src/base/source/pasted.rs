@@ -98,15 +98,22 @@ impl Diagnostic {
             .unwrap_or_default()
             .char_indices()
             .take(FURTHEST);
-        let mut line = rest.take_while(|&(_, own)| own != '\n' && !(has_comments && own == '#'));
-        let is_suspect = |own: char| !own.is_ascii() && (has_plain_spaces || !own.is_whitespace());
-        let found = line.find_map(|(at, own)| {
-            Some((at, own, advice(own, notation).filter(|_| is_suspect(own))?))
+        let mut line = rest
+            .take_while(|&(_, character)| character != '\n' && !(has_comments && character == '#'));
+        let is_suspect = |character: char| {
+            !character.is_ascii() && (has_plain_spaces || !character.is_whitespace())
+        };
+        let found = line.find_map(|(offset, character)| {
+            Some((
+                offset,
+                character,
+                advice(character, notation).filter(|_| is_suspect(character))?,
+            ))
         });
-        let Some((at, character, advice)) = found else {
+        let Some((offset, character, advice)) = found else {
             return self;
         };
-        let start = span.start + at;
+        let start = span.start + offset;
         let shown = character.escape_debug();
         let place = Span {
             start,
@@ -123,7 +130,7 @@ impl Diagnostic {
                 if text
                     .get(span.end..start)
                     .is_none_or(|between| between.trim().is_empty())
-                    || at <= 1 =>
+                    || offset <= 1 =>
             {
                 Self::error(place, format!("unexpected character `{shown}`")).help(advice)
             }

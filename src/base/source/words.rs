@@ -11,14 +11,14 @@ pub fn counted(count: u64, noun: &str) -> String {
 
 /// Help for a name that is near none of the known ones.
 pub fn listed(kind: &str, names: &[impl AsRef<str>]) -> String {
-    const MOST_LISTED: usize = 12;
+    const MAX_LISTED: usize = 12;
     let shown = Vec::from_iter(
         names
             .iter()
-            .take(MOST_LISTED)
+            .take(MAX_LISTED)
             .map(|name| format!("`{}`", name.as_ref())),
     );
-    let rest = if names.len() > MOST_LISTED {
+    let rest = if names.len() > MAX_LISTED {
         " and more"
     } else {
         ""

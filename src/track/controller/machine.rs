@@ -43,7 +43,7 @@ impl<'a> Machine<'a> {
             .moves
             .iter()
             .enumerate()
-            .for_each(|(at, own)| moves[own.source].push(MoveId(at)));
+            .for_each(|(index, transition)| moves[transition.source].push(MoveId(index)));
         let locals = behaviour.initial.iter().cloned().collect();
         Self {
             name,
@@ -89,10 +89,12 @@ impl<'a> Machine<'a> {
     /// The internal transitions that the data allows.
     pub fn internal(&self) -> Result<Vec<Enabled>, Diagnostic> {
         let interval = self.behaviour.advances[self.state].as_ref();
-        if !interval.is_some_and(|own| self.locals.apply(&own.is_inhabited()).is_true()) {
+        if !interval.is_some_and(|interval| self.locals.apply(&interval.is_inhabited()).is_true()) {
             return Ok(Vec::new());
         }
-        self.enabled(|own| (!matches!(own.event, Event::Receives(..))).then(|| self.locals.clone()))
+        self.enabled(|transition| {
+            (!matches!(transition.event, Event::Receives(..))).then(|| self.locals.clone())
+        })
     }
 
     /// The transitions that take a message, which comes on the ports that pass `is_on`.
@@ -101,7 +103,7 @@ impl<'a> Machine<'a> {
         is_on: impl Fn(PortId) -> bool,
         value: Option<&Term>,
     ) -> Result<Vec<Enabled>, Diagnostic> {
-        self.enabled(|own| match &own.event {
+        self.enabled(|transition| match &transition.event {
             Event::Receives(port, received) if is_on(*port) => {
                 let mut values = self.locals.clone();
                 values.extend(received.clone().zip(value.cloned()));

@@ -17,8 +17,8 @@ use tmcrl_term::logic::{Substitution, Term, Var};
 use self::machine::{Enabled, Machine, Output, Window, require_defined};
 use self::wiring::{Audience, Feed, Wiring};
 use super::agenda::Agenda;
-use super::chance::Chance;
 use super::layout::{Layout, Message, PortId};
+use super::random::Random;
 
 /// How far from its start a time is sought in an interval that has no end.
 const REACH: i64 = 10;
@@ -32,7 +32,7 @@ pub struct Controller<'a> {
     due: Agenda<InstanceId>,
     /// When the time advance ends of each machine that has no such transition to take.
     stuck: Agenda<InstanceId>,
-    chance: Chance,
+    random: Random,
 }
 
 /// Where an output of an atomic model leads.
@@ -110,7 +110,7 @@ impl<'a> Controller<'a> {
             outputs,
             due: Agenda::new(system.instances.len()),
             stuck: Agenda::new(system.instances.len()),
-            chance: Chance::new(seed, "controller"),
+            random: Random::new(seed, "controller"),
         };
         for id in Vec::from_iter(controller.machines.keys().copied()) {
             controller.schedule(id, &Rational::ZERO)?;
@@ -195,7 +195,7 @@ impl<'a> Controller<'a> {
             .machines
             .get_mut(&id)
             .expect("only machines have transitions");
-        let output = machine.take(&enabled[self.chance.below(enabled.len())], now)?;
+        let output = machine.take(&enabled[self.random.below(enabled.len())], now)?;
         self.schedule(id, now)?;
         Ok(output)
     }
@@ -209,7 +209,7 @@ impl<'a> Controller<'a> {
                 stuck = high;
             } else {
                 due = Some(
-                    self.chance
+                    self.random
                         .between(&low, &high.unwrap_or_else(|| &low + &REACH.into())),
                 );
             }

@@ -67,7 +67,7 @@ impl Wiring {
                 && layout
                     .ports
                     .get(&port.name)
-                    .is_some_and(|own| layout.ports[own].is_sensor())
+                    .is_some_and(|id| layout.ports[id].is_sensor())
         };
         let (root, whole) = system
             .instances
@@ -95,7 +95,7 @@ impl Wiring {
         }
         let stops = open
             .iter()
-            .flat_map(|&instance| ports(instance).iter().map(move |own| (instance, own)));
+            .flat_map(|&instance| ports(instance).iter().map(move |port| (instance, port)));
         let stops = Vec::from_iter(stops.map(|(instance, (id, port))| ((instance, id), port)));
         let mut linked = BTreeSet::new();
         for &(output, _) in stops
@@ -125,7 +125,7 @@ impl Wiring {
                         "a part that stands for the track needs an output with a sensor's name";
                     return Err(Diagnostic::error(port.span, message).help(help));
                 }
-                Ok(own) => wiring.join(theory, router, layout, own, (stop, port))?,
+                Ok(id) => wiring.join(theory, router, layout, id, (stop, port))?,
                 Err(_) if linked.contains(&stop) => {}
                 Err(mut error) => {
                     error.span = Some(port.span);
@@ -151,22 +151,25 @@ impl Wiring {
         id: PortId,
         (stop, port): (Stop, &devs::Port),
     ) -> Result<(), Diagnostic> {
-        let own = &layout.ports[id];
+        let track_port = &layout.ports[id];
         let sort = port.sort.map(|sort| theory.sort(sort));
         let constants = sort.iter().flat_map(|sort| sort.values());
         let terms = Vec::from_iter(
-            constants.filter_map(|term| Some((own.value(&word(&term)?).ok()?, term))),
+            constants.filter_map(|term| Some((track_port.value(&word(&term)?).ok()?, term))),
         );
-        let (fits, wanted) = match own.device {
+        let (fits, wanted) = match track_port.device {
             Device::Throttle(_) => (
                 sort.is_some_and(|sort| sort.is_numeric()),
                 "`Nat`".to_owned(),
             ),
             Device::Sensor(..) => (
-                terms.len() == own.values().len(),
-                format!("a sort `{}`", own.choices()),
+                terms.len() == track_port.values().len(),
+                format!("a sort `{}`", track_port.choices()),
             ),
-            _ => (!terms.is_empty(), format!("a sort `{}`", own.choices())),
+            _ => (
+                !terms.is_empty(),
+                format!("a sort `{}`", track_port.choices()),
+            ),
         };
         if !fits {
             return Err(Diagnostic::error(
@@ -174,7 +177,7 @@ impl Wiring {
                 format!("the port `{}` must carry {wanted}", port.name),
             ));
         }
-        if own.is_sensor() {
+        if track_port.is_sensor() {
             let feed = Feed {
                 audience: self.audience(router, stop),
                 terms,

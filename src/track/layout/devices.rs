@@ -18,7 +18,7 @@ impl Reader<'_> {
             let record = field.record(&["piece", "offset", "kind", "state"])?;
             let kinds = [("light", SignalKind::Light), ("gate", SignalKind::Gate)];
             let kind = record
-                .optional("kind", |own| own.choice(&kinds))?
+                .optional("kind", |field| field.choice(&kinds))?
                 .unwrap_or(SignalKind::Light);
             self.add_device(field, &record, Device::Signal(kind, self.stretch(&record)?))?;
         }
@@ -44,7 +44,7 @@ impl Reader<'_> {
             ("direction", SensorKind::Direction),
         ];
         let kind = record
-            .optional("kind", |own| own.choice(&kinds))?
+            .optional("kind", |field| field.choice(&kinds))?
             .unwrap_or(SensorKind::Position);
         if let Some(length) = record
             .get("length")
@@ -64,8 +64,8 @@ impl Reader<'_> {
         record: &Record<'_>,
         device: Device,
     ) -> Result<PortId, Diagnostic> {
-        let state = record.optional("state", |own| {
-            own.choice(&[("on", Value::On), ("off", Value::Off)])
+        let state = record.optional("state", |field| {
+            field.choice(&[("on", Value::On), ("off", Value::Off)])
         })?;
         let initial = state.unwrap_or(Value::Off);
         self.layout.ports.add(Port {

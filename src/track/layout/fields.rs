@@ -148,13 +148,13 @@ impl<'a> Field<'a> {
 
     pub fn number(&self) -> Result<Rational, Diagnostic> {
         let value = match self.value {
-            DeValue::Integer(own) if own.radix() != 10 => {
-                i64::from_str_radix(own.as_str(), own.radix())
+            DeValue::Integer(integer) if integer.radix() != 10 => {
+                i64::from_str_radix(integer.as_str(), integer.radix())
                     .ok()
                     .map(Rational::from)
             }
-            DeValue::Integer(own) => number(own.as_str()),
-            DeValue::Float(own) => number(own.as_str()),
+            DeValue::Integer(integer) => number(integer.as_str()),
+            DeValue::Float(float) => number(float.as_str()),
             DeValue::String(text) => number(text),
             _ => None,
         };
@@ -167,13 +167,13 @@ impl<'a> Field<'a> {
 
     pub fn positive(&self) -> Result<Rational, Diagnostic> {
         Some(self.number()?)
-            .filter(|own| own.sign().is_gt())
+            .filter(|number| number.sign().is_gt())
             .ok_or_else(|| self.expected("more than 0"))
     }
 
     pub fn not_negative(&self) -> Result<Rational, Diagnostic> {
         Some(self.number()?)
-            .filter(|own| own.sign().is_ge())
+            .filter(|number| number.sign().is_ge())
             .ok_or_else(|| self.expected("0 or more"))
     }
 
@@ -239,8 +239,8 @@ impl<'a, T> Names<'a, T> {
         }
     }
 
-    pub fn insert(&mut self, name: &'a str, thing: T) {
-        self.known.insert(name, thing);
+    pub fn insert(&mut self, name: &'a str, named: T) {
+        self.known.insert(name, named);
     }
 
     /// What the text of `field` names.

@@ -69,10 +69,10 @@ impl Reader<'_> {
     fn piece(&self, field: Field<'_>) -> Result<Piece, Diagnostic> {
         let record = field.record(&["from", "to", "length", "bend"])?;
         let node = |key: &str| self.nodes.find(record.require(key)?).copied();
-        let bend = |own: &Field<'_>| {
-            let degrees = Some(own.number()?).filter(|degrees| degrees.abs() <= FULL_TURN.into());
+        let bend = |angle: &Field<'_>| {
+            let degrees = Some(angle.number()?).filter(|degrees| degrees.abs() <= FULL_TURN.into());
             degrees
-                .ok_or_else(|| own.expected(&format!("from -{FULL_TURN} to {FULL_TURN} degrees")))
+                .ok_or_else(|| angle.expected(&format!("from -{FULL_TURN} to {FULL_TURN} degrees")))
         };
         Ok(Piece {
             name: field.name()?,
@@ -96,7 +96,7 @@ impl Reader<'_> {
         self.order_lanes(node, &pieces, field)?;
         let states = [("straight", Value::Straight), ("turning", Value::Turning)];
         let initial = record
-            .optional("state", |own| own.choice(&states))?
+            .optional("state", |field| field.choice(&states))?
             .unwrap_or(Value::Straight);
         let port = Port {
             name: field.name()?,
@@ -163,7 +163,7 @@ impl Reader<'_> {
         let mut ordered = Vec::<Lane>::new();
         for field in pieces {
             let piece = *self.pieces.find(*field)?;
-            let Some(at) = left.iter().position(|lane| lane.piece == piece) else {
+            let Some(position) = left.iter().position(|lane| lane.piece == piece) else {
                 let other = if ordered.iter().any(|lane| lane.piece == piece) {
                     " other"
                 } else {
@@ -175,7 +175,7 @@ impl Reader<'_> {
                     node.name
                 )));
             };
-            ordered.push(left.remove(at));
+            ordered.push(left.remove(position));
         }
         if let Some(lane) = left.first() {
             let piece = &self.layout.pieces[lane.piece].name;

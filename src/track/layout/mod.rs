@@ -17,7 +17,7 @@ use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
 
-use super::chance::Probability;
+use super::random::Probability;
 
 table_indices!(NodeId, PieceId, EngineId, VehicleId);
 
@@ -219,7 +219,7 @@ impl Layout {
         } = &self.nodes[self.end(lane)];
         let arrival = lanes
             .iter()
-            .position(|own| *own == lane.reversed())
+            .position(|leaving| *leaving == lane.reversed())
             .expect("a node has its lanes");
         match junction {
             Junction::Buffer(_) => Err(Barrier::Buffer),

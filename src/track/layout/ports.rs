@@ -12,7 +12,7 @@ use super::{EngineId, NodeId, Stretch};
 table_indices!(PortId);
 
 pub const LEVELS: u8 = 15;
-const MOST_PORTS: usize = 500_000;
+const MAX_PORTS: usize = 500_000;
 
 #[derive(Debug, Default)]
 pub struct Ports {
@@ -145,9 +145,9 @@ impl Ports {
                 "sensors and actuators share their names, as a controller's ports are matched by them",
             ));
         }
-        if self.all.len() == MOST_PORTS {
+        if self.all.len() == MAX_PORTS {
             let message = format!(
-                "there are more than {MOST_PORTS} sensors and actuators, which is the limit"
+                "there are more than {MAX_PORTS} sensors and actuators, which is the limit"
             );
             return Err(Diagnostic::error(port.span, message));
         }

@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::fields::{Field, Names, Record};
 use super::{FaultRates, Layout, Message, NodeId, PieceId};
-use crate::chance::Probability;
+use crate::random::Probability;
 use crate::world::World;
 
 const SECTIONS: &[&str] = &[
@@ -59,7 +59,7 @@ pub fn read(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
     reader.stock()?;
     reader.layout.faults = reader
         .file
-        .optional("faults", |own| reader.faults(own))?
+        .optional("faults", |field| reader.faults(field))?
         .unwrap_or_default();
     for command in reader.file.list("commands")? {
         reader.layout.timetable.push(reader.timed_command(command)?);
@@ -75,16 +75,16 @@ impl Reader<'_> {
             "missed", "spurious", "stuck", "lost", "late", "delay", "only",
         ])?;
         let probability = |key: &str| {
-            let read = |own: &Field<'_>| {
-                Probability::new(&own.number()?).ok_or_else(|| own.expected("from 0 to 1"))
+            let read = |rate: &Field<'_>| {
+                Probability::new(&rate.number()?).ok_or_else(|| rate.expected("from 0 to 1"))
             };
             record.optional(key, read).map(Option::unwrap_or_default)
         };
-        let port = |own: &Field<'_>| {
+        let port = |name: &Field<'_>| {
             self.layout
                 .ports
-                .find(own.text()?)
-                .map_err(|error| own.blame(error))
+                .find(name.text()?)
+                .map_err(|error| name.blame(error))
         };
         let late = probability("late")?;
         if !late.is_zero() {
@@ -117,7 +117,7 @@ impl Reader<'_> {
             .layout
             .ports
             .command(name.trim(), value.trim())
-            .map_err(|own| action.blame(own))?;
+            .map_err(|error| action.blame(error))?;
         Ok((record.require("time")?.not_negative()?, command))
     }
 }

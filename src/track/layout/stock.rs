@@ -9,7 +9,7 @@ use super::ports::Port;
 use super::read::Reader;
 use super::{Device, Engine, EngineId, Heading, LEVELS, Start, Value, Vehicle};
 
-const MOST_VEHICLES: usize = 100_000;
+const MAX_VEHICLES: usize = 100_000;
 /// The one engine function that acts on the train.
 const UNCOUPLE: &str = "uncouple";
 
@@ -47,13 +47,13 @@ impl EngineType {
         let functions = record
             .list("functions")?
             .into_iter()
-            .map(|own| name(own.text()?, own.span));
+            .map(|function| name(function.text()?, function.span));
         Ok(Self {
             length: record.require("length")?.positive()?,
             speeds,
             interval: record
                 .optional("acceleration_interval", Field::not_negative)?
-                .filter(|own| !own.is_zero()),
+                .filter(|interval| !interval.is_zero()),
             functions: functions.collect::<Result<_, _>>()?,
         })
     }
@@ -74,7 +74,12 @@ impl Reader<'_> {
                 field.record(&["length"])?.require("length")?.positive()?,
             );
         }
-        let speed = |own: &Field<'_>| own.record(&["speed"])?.require("speed")?.not_negative();
+        let speed = |coupling: &Field<'_>| {
+            coupling
+                .record(&["speed"])?
+                .require("speed")?
+                .not_negative()
+        };
         self.layout.coupling_speed = self.file.optional("coupling", speed)?;
         // From here on, nothing can depend on the order in which the file lists the trains.
         let mut trains = self.file.section("trains")?;
@@ -96,7 +101,7 @@ impl Reader<'_> {
             ));
         } else if let Some(level) = record
             .get("level")
-            .filter(|own| own.number() != Ok(Rational::ZERO))
+            .filter(|level| level.number() != Ok(Rational::ZERO))
         {
             return Err(level.error("a train without an `engine` cannot move"));
         }
@@ -109,31 +114,34 @@ impl Reader<'_> {
                 format!("`{train}` needs `engine` or `cars`"),
             ));
         }
-        if self.layout.vehicles.len() + parts.len() > MOST_VEHICLES {
+        if self.layout.vehicles.len() + parts.len() > MAX_VEHICLES {
             let message =
-                format!("there are more than {MOST_VEHICLES} vehicles, which is the limit");
+                format!("there are more than {MAX_VEHICLES} vehicles, which is the limit");
             return Err(Diagnostic::error(field.key_span, message));
         }
         let directions = [
             ("forward", Heading::Forward),
             ("backward", Heading::Backward),
         ];
-        let front = match record.optional("direction", |own| own.choice(&directions))? {
+        let front = match record.optional("direction", |field| field.choice(&directions))? {
             Some(Heading::Backward) => self.stretch(&record)?.reversed(&self.layout),
             _ => self.stretch(&record)?,
         };
-        let vehicles = parts.into_iter().enumerate().map(|(at, (length, engine))| {
-            let name = if at == 0 {
-                train.clone()
-            } else {
-                format!("{train}.{at}")
-            };
-            self.layout.vehicles.push(Vehicle {
-                name,
-                length,
-                engine,
-            })
-        });
+        let vehicles = parts
+            .into_iter()
+            .enumerate()
+            .map(|(rank, (length, engine))| {
+                let name = if rank == 0 {
+                    train.clone()
+                } else {
+                    format!("{train}.{rank}")
+                };
+                self.layout.vehicles.push(Vehicle {
+                    name,
+                    length,
+                    engine,
+                })
+            });
         let vehicles = vehicles.collect();
         self.layout.starts.push(Start {
             vehicles,
@@ -150,15 +158,15 @@ impl Reader<'_> {
         record: &Record<'_>,
         kind: &EngineType,
     ) -> Result<EngineId, Diagnostic> {
-        let level = |own: &Field<'_>| {
-            let level = own
+        let level = |field: &Field<'_>| {
+            let level = field
                 .number()?
                 .to_i64()
                 .and_then(|level| u8::try_from(level).ok());
             let wanted = format!("a whole number from 0 to {}", LEVELS - 1);
             level
                 .filter(|level| *level < LEVELS)
-                .ok_or_else(|| own.expected(&wanted))
+                .ok_or_else(|| field.expected(&wanted))
         };
         let level = Value::Level(record.optional("level", level)?.unwrap_or(0));
         let id = EngineId::new(self.layout.engines.len());

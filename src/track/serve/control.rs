@@ -11,13 +11,13 @@ use tokio::sync::oneshot;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::Office;
-use super::hub::Mail;
+use super::Server;
+use super::filter::{LineFilter, Response};
+use super::hub::HubMessage;
 use super::lines::{Line, Lines};
-use super::screen::{Response, Screen};
 use super::subscriptions::{ClientId, Outgoing, outbox};
 
-const MOST_CLIENTS: usize = 256;
+const MAX_CLIENTS: usize = 256;
 /// For a client to give its token, or to take what is written to it.
 const PATIENCE: Duration = Duration::from_secs(30);
 /// For last words to get through.
@@ -25,7 +25,7 @@ const LINGER: Duration = Duration::from_millis(250);
 /// Messages in one write.
 const BATCH: usize = 1024;
 
-pub async fn serve(listener: TcpListener, office: Arc<Office>, mut stopped: oneshot::Receiver<()>) {
+pub async fn serve(listener: TcpListener, server: Arc<Server>, mut stopped: oneshot::Receiver<()>) {
     let mut clients = JoinSet::new();
     for id in (0..).map(ClientId) {
         let accepted = tokio::select! {
@@ -34,11 +34,11 @@ pub async fn serve(listener: TcpListener, office: Arc<Office>, mut stopped: ones
         };
         while clients.try_join_next().is_some() {}
         match accepted {
-            Ok((stream, _)) if clients.len() < MOST_CLIENTS => {
-                _ = clients.spawn(attend(stream, id, office.clone()))
+            Ok((stream, _)) if clients.len() < MAX_CLIENTS => {
+                _ = clients.spawn(attend(stream, id, server.clone()))
             }
             Ok((mut stream, _)) => {
-                let refusal = format!("error there are {MOST_CLIENTS} clients already; closing\n");
+                let refusal = format!("error there are {MAX_CLIENTS} clients already; closing\n");
                 _ = timeout(LINGER, stream.write_all(refusal.as_bytes())).await;
             }
             // Most likely no file descriptor is free, until some client leaves.
@@ -51,20 +51,20 @@ pub async fn serve(listener: TcpListener, office: Arc<Office>, mut stopped: ones
     .await;
 }
 
-async fn attend(stream: TcpStream, id: ClientId, office: Arc<Office>) {
+async fn attend(stream: TcpStream, id: ClientId, server: Arc<Server>) {
     _ = stream.set_nodelay(true);
     let (input, output) = stream.into_split();
-    let screen = Screen::new(office.clone());
+    let filter = LineFilter::new(server.clone());
     let mut connection = Connection {
         id,
-        office,
+        server,
         lines: Lines::new(input),
-        screen,
+        filter,
         output,
     };
     // Whatever goes wrong with a connection only ends it.
     _ = connection.converse().await;
-    connection.office.post(Mail::Leave(id));
+    connection.server.send(HubMessage::Leave(id));
     // Closing with input unread would reset the connection, and lose the last reply.
     _ = connection.output.shutdown().await;
     _ = timeout(LINGER, async {
@@ -75,9 +75,9 @@ async fn attend(stream: TcpStream, id: ClientId, office: Arc<Office>) {
 
 struct Connection {
     id: ClientId,
-    office: Arc<Office>,
+    server: Arc<Server>,
     lines: Lines<OwnedReadHalf>,
-    screen: Screen,
+    filter: LineFilter,
     output: OwnedWriteHalf,
 }
 
@@ -87,13 +87,13 @@ impl Connection {
     }
 
     async fn is_admitted(&mut self) -> io::Result<bool> {
-        if self.office.token.is_none() {
+        if self.server.token.is_none() {
             return Ok(true);
         }
         let Ok(Some(Line::Whole(line))) = timeout(PATIENCE, self.lines.next()).await? else {
             return Ok(false);
         };
-        let is_right = self.screen.admits(&line);
+        let is_right = self.filter.admits(&line);
         if is_right {
             self.say("ok\n").await?;
         }
@@ -108,7 +108,7 @@ impl Connection {
                 .await;
         }
         let (sender, mut outbox) = outbox();
-        self.office.post(Mail::Join(self.id, sender));
+        self.server.send(HubMessage::Join(self.id, sender));
         let mut awaits_reply = false;
         let mut batch = Vec::new();
         loop {
@@ -121,10 +121,10 @@ impl Connection {
                     let texts = batch.drain(..).map(|(Outgoing::Reply(text) | Outgoing::Notice(text))| text);
                     self.say(&String::from_iter(texts)).await?;
                 }
-                line = self.lines.next(), if !awaits_reply => match line?.map(|line| self.screen.respond(&line)) {
+                line = self.lines.next(), if !awaits_reply => match line?.map(|line| self.filter.respond(&line)) {
                     Some(Response::Forward(request)) => {
                         awaits_reply = true;
-                        self.office.post(Mail::Ask(self.id, request));
+                        self.server.send(HubMessage::Ask(self.id, request));
                     }
                     Some(Response::Reply(reply)) => self.say(&reply).await?,
                     Some(Response::Close(farewell)) => return self.say(farewell).await,

@@ -1,14 +1,14 @@
 //! A session in real time, with a page and a port for controlling programs.
 //!
 //! The simulation has a thread to itself, and each port another. They share nothing but the layout:
-//! the ports post mail to the `hub`, which answers through channels that it never waits for.
+//! the ports send messages to the `hub`, which answers through channels that it never waits for.
 
 mod clock;
 mod control;
+mod filter;
 mod hub;
 mod lines;
 mod protocol;
-mod screen;
 mod subscriptions;
 mod view;
 mod viewers;
@@ -28,7 +28,7 @@ pub use protocol::speed_factor;
 
 use tmcrl_base::source::Diagnostic;
 
-use self::hub::Mail;
+use self::hub::HubMessage;
 use super::Layout;
 
 const SHORTEST_TOKEN: usize = 8;
@@ -42,23 +42,23 @@ pub struct Access {
     pub token: Option<String>,
 }
 
-/// What the ports know.
-struct Office {
+/// What the ports know of the run that they serve.
+struct Server {
     name: String,
     /// Tells this run from an earlier one at the same address, which a page may still show.
     run: String,
     layout: Arc<Layout>,
     token: Option<String>,
-    hub: mpsc::Sender<Mail>,
+    hub: mpsc::Sender<HubMessage>,
 }
 
 /// The ports, which are served until this is dropped.
 pub struct Ports {
     /// Dropped first, so that the listeners do not wait for answers to it.
-    mail: mpsc::Receiver<Mail>,
+    inbox: mpsc::Receiver<HubMessage>,
     pub page: Listener,
     pub control: Option<Listener>,
-    office: Arc<Office>,
+    server: Arc<Server>,
 }
 
 pub struct Listener {
@@ -92,61 +92,61 @@ impl Access {
     }
 }
 
-impl Office {
+impl Server {
     fn admits(&self, offered: &str) -> bool {
-        let is_it = |token: &String| {
+        let is_offered = |token: &String| {
             constant_time_eq::constant_time_eq(token.as_bytes(), offered.as_bytes())
         };
-        self.token.as_ref().is_none_or(is_it)
+        self.token.as_ref().is_none_or(is_offered)
     }
 
-    /// Once the hub has gone, the mail is dropped, and with it the channel for the answer.
-    fn post(&self, mail: Mail) {
-        _ = self.hub.send(mail);
+    /// Once the hub has gone, the message is dropped, and with it the channel for the answer.
+    fn send(&self, message: HubMessage) {
+        _ = self.hub.send(message);
     }
 }
 
 impl Ports {
     pub fn open(name: &str, layout: &Arc<Layout>, access: &Access) -> Result<Self, Diagnostic> {
         access.check()?;
-        let (hub, mail) = mpsc::channel();
-        let office = Arc::new(Office {
+        let (hub, inbox) = mpsc::channel();
+        let server = Arc::new(Server {
             name: name.to_owned(),
             run: format!("{:x}", RandomState::new().hash_one(())),
             layout: layout.clone(),
             token: access.token.clone(),
             hub,
         });
-        let at = |port: u16| SocketAddr::new(access.address, port);
+        let address_of = |port: u16| SocketAddr::new(access.address, port);
         Ok(Self {
-            page: Listener::start(at(access.page_port), &office, web::serve)?,
+            page: Listener::start(address_of(access.page_port), &server, web::serve)?,
             control: access
                 .control_port
-                .map(|port| Listener::start(at(port), &office, control::serve))
+                .map(|port| Listener::start(address_of(port), &server, control::serve))
                 .transpose()?,
-            office,
-            mail,
+            server,
+            inbox,
         })
     }
 
     /// What a browser is to open.
     pub fn page_url(&self) -> String {
-        format!("http://{}/{}", self.page.address, web::query(&self.office))
+        format!("http://{}/{}", self.page.address, web::query(&self.server))
     }
 }
 
 impl Listener {
     fn start<Task: Future<Output = ()> + Send + 'static>(
         address: SocketAddr,
-        office: &Arc<Office>,
-        serve: fn(TcpListener, Arc<Office>, oneshot::Receiver<()>) -> Task,
+        server: &Arc<Server>,
+        serve: fn(TcpListener, Arc<Server>, oneshot::Receiver<()>) -> Task,
     ) -> Result<Self, Diagnostic> {
         let start = || -> io::Result<Self> {
             let runtime: Runtime = Builder::new_current_thread().enable_all().build()?;
             let listener = runtime.block_on(TcpListener::bind(address))?;
             let address = listener.local_addr()?;
             let (running, stopped) = oneshot::channel();
-            let task = serve(listener, office.clone(), stopped);
+            let task = serve(listener, server.clone(), stopped);
             let thread = std::thread::Builder::new().spawn(move || runtime.block_on(task))?;
             Ok(Self {
                 address,

@@ -10,7 +10,7 @@ use crate::layout::{Layout, Message, PortId, Value};
 
 /// A client that leaves this many messages unread, beyond what the network holds, is dropped.
 const BACKLOG: usize = 50_000;
-const MOST_SUBSCRIPTIONS: usize = 25_000;
+const MAX_SUBSCRIPTIONS: usize = 25_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ClientId(pub u64);
@@ -68,7 +68,7 @@ impl<'a> Subscriptions<'a> {
             .clients
             .remove(&client)
             .into_iter()
-            .flat_map(|own| own.interests)
+            .flat_map(|leaver| leaver.interests)
         {
             self.by_sensor
                 .entry(interest.sensor)
@@ -108,16 +108,16 @@ impl<'a> Subscriptions<'a> {
         value: Value,
         now: &Rational,
     ) {
-        let Some(own) = self.clients.get_mut(&client) else {
+        let Some(subscriber) = self.clients.get_mut(&client) else {
             return;
         };
-        if own.interests.len() == MOST_SUBSCRIPTIONS {
-            let reply = format!("error a client has at most {MOST_SUBSCRIPTIONS} subscriptions\n");
+        if subscriber.interests.len() == MAX_SUBSCRIPTIONS {
+            let reply = format!("error a client has at most {MAX_SUBSCRIPTIONS} subscriptions\n");
             return self.send(client, Outgoing::Reply(reply));
         }
-        own.last_id.0 += 1;
-        let id = own.last_id;
-        own.interests.insert(id, interest);
+        subscriber.last_id.0 += 1;
+        let id = subscriber.last_id;
+        subscriber.interests.insert(id, interest);
         self.by_sensor
             .entry(interest.sensor)
             .or_default()
@@ -141,10 +141,10 @@ impl<'a> Subscriptions<'a> {
         let interest = self
             .clients
             .get_mut(&client)
-            .and_then(|own| own.interests.remove(&id));
-        interest.is_some_and(|own| {
+            .and_then(|subscriber| subscriber.interests.remove(&id));
+        interest.is_some_and(|interest| {
             self.by_sensor
-                .entry(own.sensor)
+                .entry(interest.sensor)
                 .or_default()
                 .remove(&(client, id))
         })
@@ -167,8 +167,10 @@ impl<'a> Subscriptions<'a> {
         let interest = self
             .clients
             .get(&client)
-            .and_then(|own| own.interests.get(&id));
-        let Some(&Interest { repeats, .. }) = interest.filter(|own| own.mode.awaits(value)) else {
+            .and_then(|subscriber| subscriber.interests.get(&id));
+        let Some(&Interest { repeats, .. }) =
+            interest.filter(|interest| interest.mode.awaits(value))
+        else {
             return;
         };
         let line = format!(

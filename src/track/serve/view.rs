@@ -99,14 +99,14 @@ pub fn layout(name: &str, layout: &Layout) -> Json {
     let buffer =
         |node: &Node| matches!(node.junction, Junction::Buffer(_)).then(|| whole(&node.lanes[0]));
     let port = |port: &Port| {
-        let along = |own: &Stretch| vec![stretch(layout, own)];
+        let along = |extent: &Stretch| vec![stretch(layout, extent)];
         let (kind, stretches, engine) = match &port.device {
-            Device::Sensor(SensorKind::Position, own) => ("position", along(own), None),
-            Device::Sensor(SensorKind::Optical, own) => ("optical", along(own), None),
-            Device::Sensor(SensorKind::Direction, own) => ("direction", along(own), None),
-            Device::Signal(SignalKind::Light, own) => ("light", along(own), None),
-            Device::Signal(SignalKind::Gate, own) => ("gate", along(own), None),
-            Device::Decoupler(own) => ("decoupler", along(own), None),
+            Device::Sensor(SensorKind::Position, extent) => ("position", along(extent), None),
+            Device::Sensor(SensorKind::Optical, extent) => ("optical", along(extent), None),
+            Device::Sensor(SensorKind::Direction, extent) => ("direction", along(extent), None),
+            Device::Signal(SignalKind::Light, extent) => ("light", along(extent), None),
+            Device::Signal(SignalKind::Gate, extent) => ("gate", along(extent), None),
+            Device::Decoupler(extent) => ("decoupler", along(extent), None),
             Device::Switch(node) => (
                 "switch",
                 layout.nodes[*node].lanes.iter().map(whole).collect(),
@@ -124,8 +124,8 @@ pub fn layout(name: &str, layout: &Layout) -> Json {
         "pieces": Vec::from_iter(layout.pieces.values().map(piece)),
         "buffers": Vec::from_iter(layout.nodes.values().filter_map(buffer)),
         "ports": Vec::from_iter(layout.ports.all().values().map(port)),
-        "vehicles": Vec::from_iter(vehicles.map(|own| {
-            json!({ "name": own.name, "length": own.length.to_f64(), "engine": own.engine.map(TableIndex::index) })
+        "vehicles": Vec::from_iter(vehicles.map(|vehicle| {
+            json!({ "name": vehicle.name, "length": vehicle.length.to_f64(), "engine": vehicle.engine.map(TableIndex::index) })
         })),
     })
 }
@@ -170,16 +170,15 @@ impl View {
 
     pub fn json(&self, layout: &Layout) -> Json {
         let train = |(id, body, speed): &(TrainId, Body, Rational)| {
-            let members = body
-                .members
-                .iter()
-                .map(|own| json!({ "vehicle": own.vehicle.index(), "turned": own.is_turned }));
+            let members = body.members.iter().map(
+                |member| json!({ "vehicle": member.vehicle.index(), "turned": member.is_turned }),
+            );
             json!({
                 "vehicle": id.index(),
                 "speed": speed.to_f64(),
                 "wrecked": matches!(self.ending, Some(Ending::Critical(own)) if own.trains().contains(id)),
                 "members": Vec::from_iter(members),
-                "stretches": Vec::from_iter(body.stretches.iter().map(|own| stretch(layout, own))),
+                "stretches": Vec::from_iter(body.stretches.iter().map(|extent| stretch(layout, extent))),
             })
         };
         let entry = |entry: &Entry| {

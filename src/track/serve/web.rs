@@ -18,11 +18,11 @@ use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tokio::time::sleep;
 
-use super::hub::Mail;
+use super::hub::HubMessage;
 use super::lines::LONGEST_LINE;
 use super::protocol::Request;
 use super::viewers::PageId;
-use super::{Office, view};
+use super::{Server, view};
 
 const JSON: &str = "application/json";
 const SCRIPT: &str = concat!(
@@ -50,9 +50,9 @@ const PROTECTIONS: [(HeaderName, &str); 5] = [
 ];
 
 type Refusal = (StatusCode, String);
-type Shared = State<Arc<Office>>;
+type Shared = State<Arc<Server>>;
 
-pub async fn serve(listener: TcpListener, office: Arc<Office>, stopped: oneshot::Receiver<()>) {
+pub async fn serve(listener: TcpListener, server: Arc<Server>, stopped: oneshot::Receiver<()>) {
     let routes = Router::new()
         .route("/", get(page))
         .route(
@@ -69,25 +69,25 @@ pub async fn serve(listener: TcpListener, office: Arc<Office>, stopped: oneshot:
             "/command",
             post(command).layer(DefaultBodyLimit::max(2 * LONGEST_LINE)),
         )
-        .layer(middleware::from_fn_with_state(office.clone(), guard))
-        .with_state(office);
+        .layer(middleware::from_fn_with_state(server.clone(), guard))
+        .with_state(server);
     let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
     let (closing, closed) = oneshot::channel::<()>();
-    let server = axum::serve(listener, routes).with_graceful_shutdown(async { _ = closed.await });
+    let serving = axum::serve(listener, routes).with_graceful_shutdown(async { _ = closed.await });
     let deadline = async {
         _ = stopped.await;
         drop(closing);
         sleep(LINGER).await;
     };
     tokio::select! {
-        _ = server.into_future() => {}
+        _ = serving.into_future() => {}
         () = deadline => {}
     }
 }
 
 /// What every address of the page ends in. A token has no character that needs escaping.
-pub fn query(office: &Office) -> String {
-    office
+pub fn query(server: &Server) -> String {
+    server
         .token
         .as_ref()
         .map_or(String::new(), |token| format!("?token={token}"))
@@ -97,8 +97,8 @@ fn typed(media_type: &'static str, body: impl IntoResponse) -> Response {
     ([(header::CONTENT_TYPE, media_type)], body).into_response()
 }
 
-fn of_this_run(office: &Office, mut object: Json) -> Response {
-    object["run"] = office.run.as_str().into();
+fn of_this_run(server: &Server, mut object: Json) -> Response {
+    object["run"] = server.run.as_str().into();
     typed(JSON, object.to_string())
 }
 
@@ -117,27 +117,33 @@ fn is_loopback(host: &str) -> bool {
         || address.is_ok_and(|address| address.is_loopback())
 }
 
-fn admit(office: &Office, method: &Method, uri: &Uri, headers: &HeaderMap) -> Result<(), Refusal> {
+fn admit(server: &Server, method: &Method, uri: &Uri, headers: &HeaderMap) -> Result<(), Refusal> {
     let text = |name: HeaderName| {
         headers
             .get(name)
             .map(|value| value.to_str().unwrap_or_default())
     };
     let host = text(header::HOST).unwrap_or_default();
-    let is_own = |origin: &str| origin.split_once("://").is_some_and(|(_, own)| own == host);
-    let is_json = text(header::CONTENT_TYPE).and_then(|own| own.split(';').next()) == Some(JSON);
-    let (status, cause) = if !office.admits(parameter(uri, "token").unwrap_or_default()) {
+    let is_same_origin = |origin: &str| {
+        origin
+            .split_once("://")
+            .is_some_and(|(_, authority)| authority == host)
+    };
+    let is_json = text(header::CONTENT_TYPE)
+        .and_then(|content_type| content_type.split(';').next())
+        == Some(JSON);
+    let (status, cause) = if !server.admits(parameter(uri, "token").unwrap_or_default()) {
         (
             StatusCode::UNAUTHORIZED,
             "the address must end in `?token=` and the right token",
         )
-    } else if office.token.is_none() && !is_loopback(host) {
+    } else if server.token.is_none() && !is_loopback(host) {
         // A site can make its own name stand for this machine, and is then no other origin.
         (
             StatusCode::FORBIDDEN,
             "without a token, the host must be `localhost` or a loopback address",
         )
-    } else if !text(header::ORIGIN).is_none_or(is_own) {
+    } else if !text(header::ORIGIN).is_none_or(is_same_origin) {
         (StatusCode::FORBIDDEN, "other sites may not use this server")
     } else if method == Method::POST && !is_json {
         // A browser sends this type to another origin only after asking, which is refused above.
@@ -151,8 +157,8 @@ fn admit(office: &Office, method: &Method, uri: &Uri, headers: &HeaderMap) -> Re
     Err((status, cause.to_owned()))
 }
 
-async fn guard(State(office): Shared, request: HttpRequest, next: Next) -> Response {
-    let mut response = match admit(&office, request.method(), request.uri(), request.headers()) {
+async fn guard(State(server): Shared, request: HttpRequest, next: Next) -> Response {
+    let mut response = match admit(&server, request.method(), request.uri(), request.headers()) {
         Ok(()) => next.run(request).await,
         Err(refusal) => refusal.into_response(),
     };
@@ -163,11 +169,11 @@ async fn guard(State(office): Shared, request: HttpRequest, next: Next) -> Respo
 }
 
 async fn ask<T>(
-    office: &Office,
-    mail: impl FnOnce(oneshot::Sender<T>) -> Mail,
+    server: &Server,
+    message: impl FnOnce(oneshot::Sender<T>) -> HubMessage,
 ) -> Result<T, Refusal> {
     let (sender, answer) = oneshot::channel();
-    office.post(mail(sender));
+    server.send(message(sender));
     answer.await.map_err(|_| {
         (
             StatusCode::SERVICE_UNAVAILABLE,
@@ -176,30 +182,30 @@ async fn ask<T>(
     })
 }
 
-async fn page(State(office): Shared) -> Html<String> {
-    Html(include_str!("assets/page.html").replace("{query}", &query(&office)))
+async fn page(State(server): Shared) -> Html<String> {
+    Html(include_str!("assets/page.html").replace("{query}", &query(&server)))
 }
 
-async fn layout(State(office): Shared) -> Response {
-    of_this_run(&office, view::layout(&office.name, &office.layout))
+async fn layout(State(server): Shared) -> Response {
+    of_this_run(&server, view::layout(&server.name, &server.layout))
 }
 
-async fn state(State(office): Shared, uri: Uri) -> Result<Response, Refusal> {
+async fn state(State(server): Shared, uri: Uri) -> Result<Response, Refusal> {
     let number = |name: &str| {
         parameter(&uri, name)
             .and_then(|digits| digits.parse().ok())
             .unwrap_or(0)
     };
-    let view = ask(&office, |reply| {
-        Mail::Look(PageId(number("page")), number("seen"), reply)
+    let view = ask(&server, |reply| {
+        HubMessage::Look(PageId(number("page")), number("seen"), reply)
     })
     .await?;
-    Ok(of_this_run(&office, view.json(&office.layout)))
+    Ok(of_this_run(&server, view.json(&server.layout)))
 }
 
 /// The body is a line of the protocol, as a JSON string.
-async fn command(State(office): Shared, uri: Uri, body: String) -> Result<StatusCode, Refusal> {
-    if parameter(&uri, "run").is_some_and(|run| run != office.run) {
+async fn command(State(server): Shared, uri: Uri, body: String) -> Result<StatusCode, Refusal> {
+    if parameter(&uri, "run").is_some_and(|run| run != server.run) {
         return Err((
             StatusCode::CONFLICT,
             "the command was meant for another run".to_owned(),
@@ -208,13 +214,13 @@ async fn command(State(office): Shared, uri: Uri, body: String) -> Result<Status
     let bad = |cause: String| (StatusCode::BAD_REQUEST, cause);
     let line: String = serde_json::from_str(&body).map_err(|cause| bad(cause.to_string()))?;
     let Request::Operate(operation) =
-        Request::parse(&line, &office.layout).map_err(|own| bad(own.sentence()))?
+        Request::parse(&line, &server.layout).map_err(|error| bad(error.sentence()))?
     else {
         return Err(bad(
             "only `set`, `pause`, `resume` and `speed` are taken here".to_owned(),
         ));
     };
-    let outcome = ask(&office, |reply| Mail::Operate(operation, reply)).await?;
+    let outcome = ask(&server, |reply| HubMessage::Operate(operation, reply)).await?;
     outcome
         .map(|()| StatusCode::NO_CONTENT)
         .map_err(|cause| (StatusCode::CONFLICT, cause))

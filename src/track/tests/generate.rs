@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::chance::Chance;
+use crate::random::Random;
 
 pub const SECONDS: usize = 24;
 /// For the levels 0 to 2 of each type of engine. The second takes a second for each level.
@@ -80,37 +80,37 @@ impl Order {
 
 impl Sketch {
     /// Without trains.
-    pub fn track(chance: &mut Chance) -> Self {
+    pub fn track(random: &mut Random) -> Self {
         let mut degrees = Vec::from_iter(
-            (0..2 + chance.below(6)).map(|_| [1, 1, 2, 2, 2, 3, 4][chance.below(7)]),
+            (0..2 + random.below(6)).map(|_| [1, 1, 2, 2, 2, 3, 4][random.below(7)]),
         );
         degrees.extend((degrees.iter().sum::<usize>() % 2 == 1).then_some(1));
         let pieces = degrees.iter().sum::<usize>() / 2;
         let mut ends =
             Vec::from_iter((0..pieces).flat_map(|piece| [(piece, true), (piece, false)]));
         let mut node = |degree: &usize| {
-            let mut own =
-                Vec::from_iter((0..*degree).map(|_| ends.swap_remove(chance.below(ends.len()))));
+            let mut meeting_ends =
+                Vec::from_iter((0..*degree).map(|_| ends.swap_remove(random.below(ends.len()))));
             // The file can only name the start of a loop first.
             for (a, b) in (0..*degree).flat_map(|b| (0..b).map(move |a| (a, b))) {
-                if own[a].0 == own[b].0 && own[b].1 {
-                    own.swap(a, b);
+                if meeting_ends[a].0 == meeting_ends[b].0 && meeting_ends[b].1 {
+                    meeting_ends.swap(a, b);
                 }
             }
-            own
+            meeting_ends
         };
         let nodes = Vec::from_iter(degrees.iter().map(&mut node));
-        let lengths = Vec::from_iter((0..pieces).map(|_| [1, 2, 3, 5, 8, 13][chance.below(6)]));
+        let lengths = Vec::from_iter((0..pieces).map(|_| [1, 2, 3, 5, 8, 13][random.below(6)]));
         let spot = |_| {
-            let kind = [Kind::Position, Kind::Direction, Kind::Decoupler][chance.below(3)];
-            let piece = chance.below(pieces);
-            let offset = chance.below(lengths[piece] + 1);
+            let kind = [Kind::Position, Kind::Direction, Kind::Decoupler][random.below(3)];
+            let piece = random.below(pieces);
+            let offset = random.below(lengths[piece] + 1);
             let length = if kind == Kind::Direction {
                 0
             } else {
-                chance.below(3).min(lengths[piece] - offset)
+                random.below(3).min(lengths[piece] - offset)
             };
-            let is_active = kind == Kind::Decoupler && chance.below(3) == 0;
+            let is_active = kind == Kind::Decoupler && random.below(3) == 0;
             Spot {
                 kind,
                 piece,
@@ -122,9 +122,9 @@ impl Sketch {
         let spots = (0..8).map(spot).collect();
         let flags = degrees
             .iter()
-            .map(|degree| chance.below(if *degree == 1 { 8 } else { 2 }) > 0)
+            .map(|degree| random.below(if *degree == 1 { 8 } else { 2 }) > 0)
             .collect();
-        let coupling_speed = [0, 1, 2, 6, 6][chance.below(5)];
+        let coupling_speed = [0, 1, 2, 6, 6][random.below(5)];
         Self {
             nodes,
             flags,
@@ -137,40 +137,40 @@ impl Sketch {
     }
 
     /// It may not fit.
-    pub fn add_train(&mut self, chance: &mut Chance) {
-        let engine = Some(chance.below(SPEEDS.len() + 1)).filter(|kind| *kind < SPEEDS.len());
-        let piece = chance.below(self.lengths.len());
+    pub fn add_train(&mut self, random: &mut Random) {
+        let engine = Some(random.below(SPEEDS.len() + 1)).filter(|kind| *kind < SPEEDS.len());
+        let piece = random.below(self.lengths.len());
         self.trains.push(Consist {
             engine,
-            cars: chance.below(3) + usize::from(engine.is_none()),
+            cars: random.below(3) + usize::from(engine.is_none()),
             piece,
-            offset: chance.below(self.lengths[piece] + 1),
-            is_forward: chance.below(2) == 0,
-            level: engine.map_or(0, |_| chance.below(3)),
+            offset: random.below(self.lengths[piece] + 1),
+            is_forward: random.below(2) == 0,
+            level: engine.map_or(0, |_| random.below(3)),
         });
     }
 
-    pub fn add_orders(&mut self, chance: &mut Chance) {
-        self.add_orders_at((0..SECONDS).flat_map(|second| [second; 3]), chance);
+    pub fn add_orders(&mut self, random: &mut Random) {
+        self.add_orders_at((0..SECONDS).flat_map(|second| [second; 3]), random);
     }
 
     /// Makes one attempt for each of the `seconds`.
-    pub fn add_orders_at(&mut self, seconds: impl IntoIterator<Item = usize>, chance: &mut Chance) {
+    pub fn add_orders_at(&mut self, seconds: impl IntoIterator<Item = usize>, random: &mut Random) {
         for second in seconds {
-            let at = chance.below(8);
-            let is = chance.below(2) == 0;
+            let target = random.below(8);
+            let is = random.below(2) == 0;
             let is_engine = self
                 .trains
-                .get(at / 2)
+                .get(target / 2)
                 .is_some_and(|train| train.engine.is_some());
-            let order = match chance.below(7) {
-                0..=2 if is_engine => Order::Level(at / 2, chance.below(3)),
-                3 if is_engine => Order::Reverse(at / 2, is),
-                4 if is_engine => Order::Uncouple(at / 2, is),
-                5 if self.nodes.get(at).is_some_and(|ends| ends.len() == 3) => {
-                    Order::Turning(at, is)
+            let order = match random.below(7) {
+                0..=2 if is_engine => Order::Level(target / 2, random.below(3)),
+                3 if is_engine => Order::Reverse(target / 2, is),
+                4 if is_engine => Order::Uncouple(target / 2, is),
+                5 if self.nodes.get(target).is_some_and(|ends| ends.len() == 3) => {
+                    Order::Turning(target, is)
                 }
-                6 if self.spots[at].kind == Kind::Decoupler => Order::Rail(at, is),
+                6 if self.spots[target].kind == Kind::Decoupler => Order::Rail(target, is),
                 _ => continue,
             };
             self.orders.push((second, order));
@@ -187,34 +187,34 @@ impl Sketch {
     /// One line for each thing, so that the lines can come in any order.
     pub fn lines(&self) -> Vec<String> {
         let mut text = String::new();
-        for (at, (ends, flag)) in self.nodes.iter().zip(&self.flags).enumerate() {
-            _ = writeln!(text, "nodes.n{at} = [{at}, 0]");
+        for (number, (ends, flag)) in self.nodes.iter().zip(&self.flags).enumerate() {
+            _ = writeln!(text, "nodes.n{number} = [{number}, 0]");
             let state = if *flag { "turning" } else { "straight" };
             _ = match Vec::from_iter(ends.iter().map(|(piece, _)| format!("'p{piece}'"))).as_slice()
             {
-                [_] if *flag => writeln!(text, "buffers.b{at}.node = 'n{at}'"),
+                [_] if *flag => writeln!(text, "buffers.b{number}.node = 'n{number}'"),
                 [a, b, c] => writeln!(
                     text,
-                    "switches.w{at} = {{ node = 'n{at}', stem = {a}, straight = {b}, turning = {c}, state = '{state}' }}"
+                    "switches.w{number} = {{ node = 'n{number}', stem = {a}, straight = {b}, turning = {c}, state = '{state}' }}"
                 ),
                 [a, b, c, d] => {
                     writeln!(
                         text,
-                        "crossings.x{at} = {{ node = 'n{at}', ways = [[{a}, {b}], [{c}, {d}]] }}"
+                        "crossings.x{number} = {{ node = 'n{number}', ways = [[{a}, {b}], [{c}, {d}]] }}"
                     )
                 }
                 _ => Ok(()),
             };
         }
-        for (at, length) in self.lengths.iter().enumerate() {
-            let [from, to] = [true, false].map(|is_start| self.node_at((at, is_start)));
+        for (number, length) in self.lengths.iter().enumerate() {
+            let [from, to] = [true, false].map(|is_start| self.node_at((number, is_start)));
             _ = writeln!(
                 text,
-                "pieces.p{at} = {{ from = 'n{from}', to = 'n{to}', length = {length} }}"
+                "pieces.p{number} = {{ from = 'n{from}', to = 'n{to}', length = {length} }}"
             );
         }
         for (
-            at,
+            number,
             Spot {
                 kind,
                 piece,
@@ -238,20 +238,20 @@ impl Sketch {
             };
             _ = writeln!(
                 text,
-                "{section}.s{at} = {{ piece = 'p{piece}', offset = {offset}, {rest} }}"
+                "{section}.s{number} = {{ piece = 'p{piece}', offset = {offset}, {rest} }}"
             );
         }
-        for (at, speeds) in SPEEDS.iter().enumerate() {
+        for (number, speeds) in SPEEDS.iter().enumerate() {
             let speeds = speeds.repeat(5);
-            let interval = usize::from(at == ACCELERATING);
+            let interval = usize::from(number == ACCELERATING);
             let rest = format!("acceleration_interval = {interval}, functions = ['uncouple']");
             _ = writeln!(
                 text,
-                "engines.e{at} = {{ length = {ENGINE_LENGTH}, speeds = {speeds:?}, {rest} }}"
+                "engines.e{number} = {{ length = {ENGINE_LENGTH}, speeds = {speeds:?}, {rest} }}"
             );
         }
         for (
-            at,
+            number,
             Consist {
                 engine,
                 cars,
@@ -268,7 +268,7 @@ impl Sketch {
             let place = format!("piece = 'p{piece}', offset = {offset}, direction = '{direction}'");
             _ = writeln!(
                 text,
-                "trains.t{at} = {{ {engine}cars = {cars:?}, {place}, level = {level} }}"
+                "trains.t{number} = {{ {engine}cars = {cars:?}, {place}, level = {level} }}"
             );
         }
         _ = writeln!(

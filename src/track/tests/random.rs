@@ -8,8 +8,8 @@ use tmcrl_base::source::FileId;
 use super::generate::{SECONDS, Sketch};
 use super::reference::{FINE, Reference};
 use super::{entries, layout};
-use crate::chance::Chance;
 use crate::event::{Event, Shunting};
+use crate::random::Random;
 use crate::{Entry, Layout, Session, read};
 
 fn setting(name: &str, usual: u64) -> u64 {
@@ -17,12 +17,12 @@ fn setting(name: &str, usual: u64) -> u64 {
 }
 
 /// Each with all the trains that fit. The reader must refuse just the others.
-fn sketches(count: u64) -> impl Iterator<Item = (Sketch, Chance)> {
+fn sketches(count: u64) -> impl Iterator<Item = (Sketch, Random)> {
     (0..count * setting("TMCRL_EFFORT", 1)).map(|case| {
-        let mut chance = Chance::new(setting("TMCRL_SEED", 0), &case.to_string());
-        let mut sketch = Sketch::track(&mut chance);
-        for _ in 0..2 + chance.below(5) {
-            sketch.add_train(&mut chance);
+        let mut random = Random::new(setting("TMCRL_SEED", 0), &case.to_string());
+        let mut sketch = Sketch::track(&mut random);
+        for _ in 0..2 + random.below(5) {
+            sketch.add_train(&mut random);
             let text = sketch.lines().join("\n");
             let fits = Reference::new(&sketch).is_some();
             assert_eq!(read(&text, FileId::default()).is_ok(), fits, "{text}");
@@ -30,8 +30,8 @@ fn sketches(count: u64) -> impl Iterator<Item = (Sketch, Chance)> {
                 .trains
                 .truncate(sketch.trains.len() - usize::from(!fits));
         }
-        sketch.add_orders(&mut chance);
-        (sketch, chance)
+        sketch.add_orders(&mut random);
+        (sketch, random)
     })
 }
 
@@ -77,7 +77,7 @@ fn the_fine_stepped_reference_has_the_same_trace() {
             .split(' ')
     {
         assert!(
-            kinds.iter().any(|own| own.contains(kind)),
+            kinds.iter().any(|seen| seen.contains(kind)),
             "no case has {kind}"
         );
     }
@@ -108,8 +108,8 @@ fn events_from(start: i64, sketch: &Sketch) -> Vec<(Rational, Event)> {
 #[test]
 fn shifting_a_scene_in_time_shifts_its_events() {
     let mut kinds_at_start = BTreeSet::new();
-    for (mut early, mut chance) in sketches(1500) {
-        early.add_orders_at([0; 12], &mut chance);
+    for (mut early, mut random) in sketches(1500) {
+        early.add_orders_at([0; 12], &mut random);
         let Some(scene) = Reference::new(&early).unwrap().a_second_later() else {
             continue;
         };
@@ -119,10 +119,10 @@ fn shifting_a_scene_in_time_shifts_its_events() {
         let early_layout = layout(&early.lines().join("\n"));
         let is_lead_in = |entry: &Entry| match entry.event {
             Event::Shunting(Shunting::Uncoupled(_, whole)) => {
-                let is_whole = |at: &usize| whole.name(&early_layout) == format!("t{at}");
+                let is_whole = |train: &usize| whole.name(&early_layout) == format!("t{train}");
                 (0..early.trains.len())
                     .filter(is_whole)
-                    .all(|at| early.trains[at].level == 0)
+                    .all(|train| early.trains[train].level == 0)
             }
             event => matches!(event, Event::Reading(_)),
         };
@@ -159,14 +159,14 @@ fn shifting_a_scene_in_time_shifts_its_events() {
 
 #[test]
 fn the_order_of_the_file_changes_nothing_even_with_faults() {
-    for (sketch, mut chance) in sketches(150) {
+    for (sketch, mut random) in sketches(150) {
         let mut lines = sketch.lines();
         lines.push(
             "faults = { missed = 0.2, spurious = 0.1, stuck = 0.3, lost = 0.1, late = 0.2, delay = 0.7 }"
                 .to_owned(),
         );
         let texts = [lines.join("\n"), {
-            Vec::from_iter((0..lines.len()).map(|_| lines.swap_remove(chance.below(lines.len()))))
+            Vec::from_iter((0..lines.len()).map(|_| lines.swap_remove(random.below(lines.len()))))
                 .join("\n")
         }];
         let [first, second] = texts.each_ref().map(|text| {

@@ -236,8 +236,8 @@ fn an_error_names_its_line_and_its_cause() {
 
 #[test]
 fn no_cut_or_stray_character_makes_the_reader_panic() {
-    for at in 0..OVAL.len() {
-        let (before, after) = OVAL.split_at(at);
+    for offset in 0..OVAL.len() {
+        let (before, after) = OVAL.split_at(offset);
         for text in [
             before.to_owned(),
             format!("{before}{}", &after[1..]),

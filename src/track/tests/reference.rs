@@ -92,7 +92,7 @@ impl Train {
         match self
             .vehicles
             .iter()
-            .min_by_key(|own| (!own.is_engine, own.name))
+            .min_by_key(|vehicle| (!vehicle.is_engine, vehicle.name))
             .unwrap()
             .name
         {
@@ -105,7 +105,7 @@ impl Train {
         self.vehicles
             .iter()
             .copied()
-            .filter(|own| own.is_engine)
+            .filter(|vehicle| vehicle.is_engine)
             .collect()
     }
 
@@ -120,9 +120,9 @@ impl Train {
             .vehicles
             .iter()
             .rev()
-            .map(|own| Vehicle {
-                facing: -own.facing,
-                ..*own
+            .map(|vehicle| Vehicle {
+                facing: -vehicle.facing,
+                ..*vehicle
             })
             .collect();
     }
@@ -164,10 +164,10 @@ impl<'a> Reference<'a> {
             criticals: Vec::new(),
             trace: Vec::new(),
         };
-        for (at, train) in sketch.trains.iter().enumerate() {
+        for (number, train) in sketch.trains.iter().enumerate() {
             let engines = usize::from(train.engine.is_some());
             let vehicle = |place| Vehicle {
-                name: (at, place),
+                name: (number, place),
                 is_engine: place < engines,
                 facing: 1,
             };
@@ -176,7 +176,7 @@ impl<'a> Reference<'a> {
             let length = vehicles.iter().map(|piece| piece.cells()).sum();
             let behind = std::iter::successors(first, |cell| world.next(*cell)).take(length);
             let cells = Some(VecDeque::from_iter(behind.map(Cell::reversed)))
-                .filter(|own| own.len() == length)?;
+                .filter(|cells| cells.len() == length)?;
             world.trains.push(Train {
                 cells,
                 vehicles,
@@ -185,12 +185,12 @@ impl<'a> Reference<'a> {
         }
         // Each end of a train may share its point with the one end that it faces.
         let points = Vec::from_iter(world.trains.iter().flat_map(|train| world.points(train)));
-        let is_clear = |at: usize| {
-            let (point, outward, _) = points[at];
+        let is_clear = |index: usize| {
+            let (point, outward, _) = points[index];
             let faces = |inward: Option<Cell>| {
-                inward.is_some() && outward.and_then(|own| world.next(own)) == inward
+                inward.is_some() && outward.and_then(|cell| world.next(cell)) == inward
             };
-            points[..at]
+            points[..index]
                 .iter()
                 .all(|other| other.0 != point || faces(other.1.map(Cell::reversed)))
         };
@@ -259,11 +259,10 @@ impl<'a> Reference<'a> {
     /// each has whether it is the front.
     fn points(&self, train: &Train) -> Vec<(Point, Option<Cell>, bool)> {
         let rear = train.cells.back().unwrap().reversed();
-        let ahead = train
-            .cells
-            .iter()
-            .enumerate()
-            .map(|(at, cell)| (self.point(*cell), (at == 0).then_some(*cell), at == 0));
+        let ahead =
+            train.cells.iter().enumerate().map(|(index, cell)| {
+                (self.point(*cell), (index == 0).then_some(*cell), index == 0)
+            });
         ahead
             .chain([(self.point(rear), Some(rear), false)])
             .collect()
@@ -279,8 +278,8 @@ impl<'a> Reference<'a> {
         let found = ways
             .into_iter()
             .flatten()
-            .filter(|(own, edge)| own.piece == spot.piece && range.contains(edge));
-        found.map(|(own, _)| own.is_forward).max()
+            .filter(|(cell, edge)| cell.piece == spot.piece && range.contains(edge));
+        found.map(|(cell, _)| cell.is_forward).max()
     }
 
     /// The sketch with each train where a second at its first speed takes it, if the track goes that far.
@@ -307,11 +306,11 @@ impl<'a> Reference<'a> {
                 self.trace.push((tick, action.clone()));
                 break;
             }
-            for at in 0..self.trains.len() {
-                for _ in 0..self.trains[at].speed {
-                    if let Some(next) = self.next(self.trains[at].cells[0]) {
-                        self.trains[at].cells.push_front(next);
-                        self.trains[at].cells.pop_back();
+            for index in 0..self.trains.len() {
+                for _ in 0..self.trains[index].speed {
+                    if let Some(next) = self.next(self.trains[index].cells[0]) {
+                        self.trains[index].cells.push_front(next);
+                        self.trains[index].cells.pop_back();
                     }
                 }
             }
@@ -323,7 +322,7 @@ impl<'a> Reference<'a> {
         self.look();
         self.sense();
         for engine in (0..self.cabs.len())
-            .filter(|&own| self.cabs[own].next_step == Some(self.tick))
+            .filter(|&cab| self.cabs[cab].next_step == Some(self.tick))
             .collect::<Vec<_>>()
         {
             let cab = &mut self.cabs[engine];
@@ -350,22 +349,22 @@ impl<'a> Reference<'a> {
     }
 
     fn take_on_speeds(&mut self) {
-        for at in 0..self.trains.len() {
-            let velocity = self.velocity(&self.trains[at]);
+        for index in 0..self.trains.len() {
+            let velocity = self.velocity(&self.trains[index]);
             if velocity < 0 {
-                self.trains[at].turn_round();
+                self.trains[index].turn_round();
             }
-            self.trains[at].speed = velocity.unsigned_abs() as usize;
+            self.trains[index].speed = velocity.unsigned_abs() as usize;
         }
     }
 
     fn velocity(&self, train: &Train) -> i32 {
-        let own = |engine: Vehicle| {
+        let velocity_of = |engine: Vehicle| {
             let level = self.cabs[engine.name.0].level;
             let kind = self.sketch.trains[engine.name.0].engine.unwrap();
             SPEEDS[kind][level.unsigned_abs() as usize] as i32 * level.signum() * engine.facing
         };
-        train.engines().into_iter().map(own).sum()
+        train.engines().into_iter().map(velocity_of).sum()
     }
 
     fn pursue(&mut self, engine: usize) {
@@ -386,16 +385,16 @@ impl<'a> Reference<'a> {
                     .trains
                     .iter()
                     .map(Train::engines)
-                    .find(|all| all.iter().any(|own| own.name.0 == engine));
+                    .find(|all| all.iter().any(|vehicle| vehicle.name.0 == engine));
                 let engines = engines.unwrap();
                 let present: i32 = engines
                     .iter()
-                    .map(|own| self.cabs[own.name.0].level * own.facing)
+                    .map(|vehicle| self.cabs[vehicle.name.0].level * vehicle.facing)
                     .sum();
-                for own in engines {
-                    match &mut self.cabs[own.name.0] {
-                        cab if own.name.0 == engine => {
-                            (cab.level, cab.throttle) = (present * own.facing, level as i32)
+                for vehicle in engines {
+                    match &mut self.cabs[vehicle.name.0] {
+                        cab if vehicle.name.0 == engine => {
+                            (cab.level, cab.throttle) = (present * vehicle.facing, level as i32)
                         }
                         cab => cab.stop(),
                     }
@@ -436,7 +435,7 @@ impl<'a> Reference<'a> {
             for (b, other) in self.trains.iter().enumerate() {
                 for (_, outward, is_front) in points[b]
                     .iter()
-                    .filter(|own| own.0 == front && !(a == b && own.2))
+                    .filter(|point| point.0 == front && !(a == b && point.2))
                 {
                     let closing =
                         train.speed as i32 + other.speed as i32 * if *is_front { 1 } else { -1 };
@@ -493,7 +492,7 @@ impl<'a> Reference<'a> {
             if left[a].is_none() || left[b].is_none() {
                 continue;
             }
-            let [behind, mut whole] = [a, b].map(|at| left[at].take().unwrap());
+            let [behind, mut whole] = [a, b].map(|index| left[index].take().unwrap());
             if is_head_on {
                 whole.turn_round();
             }
@@ -501,7 +500,7 @@ impl<'a> Reference<'a> {
                 [whole.engines(), behind.engines()]
                     .concat()
                     .iter()
-                    .for_each(|own| self.cabs[own.name.0].stop());
+                    .for_each(|vehicle| self.cabs[vehicle.name.0].stop());
             }
             whole.cells.extend(behind.cells);
             whole.vehicles.extend(behind.vehicles);
@@ -517,7 +516,7 @@ impl<'a> Reference<'a> {
             let whole = train.vehicles.clone();
             let driver = whole
                 .iter()
-                .position(|own| own.is_engine && self.cabs[own.name.0].level != 0);
+                .position(|vehicle| vehicle.is_engine && self.cabs[vehicle.name.0].level != 0);
             for cut in (1..whole.len()).rev() {
                 let cell: usize = whole[..cut].iter().map(|piece| piece.cells()).sum();
                 let coupling = train.cells[cell + setback(velocity)];
@@ -526,11 +525,11 @@ impl<'a> Reference<'a> {
                     .spots
                     .iter()
                     .zip(&self.is_on)
-                    .filter(|(own, is)| own.kind == Kind::Decoupler && **is);
+                    .filter(|(spot, is)| spot.kind == Kind::Decoupler && **is);
                 let is_released = rails.any(|(rail, _)| self.meets(coupling, *rail).is_some())
                     || whole[cut - 1..=cut]
                         .iter()
-                        .any(|own| own.is_engine && self.cabs[own.name.0].uncouples);
+                        .any(|vehicle| vehicle.is_engine && self.cabs[vehicle.name.0].uncouples);
                 if is_released
                     && driver.is_none_or(|driver| {
                         if velocity > 0 {
@@ -554,12 +553,12 @@ impl<'a> Reference<'a> {
     }
 
     fn sense(&mut self) {
-        for (at, spot) in self
+        for (index, spot) in self
             .sketch
             .spots
             .iter()
             .enumerate()
-            .filter(|(_, own)| own.kind != Kind::Decoupler)
+            .filter(|(_, spot)| spot.kind != Kind::Decoupler)
         {
             // Spots start and end on whole millimetres, and no train is shorter than one.
             let cells = self
@@ -568,7 +567,8 @@ impl<'a> Reference<'a> {
                 .flat_map(|train| &train.cells)
                 .filter(|cell| cell.edge() % FINE == 0);
             let is_forward = cells.filter_map(|cell| self.meets(*cell, *spot)).max();
-            if std::mem::replace(&mut self.is_on[at], is_forward.is_some()) != is_forward.is_some()
+            if std::mem::replace(&mut self.is_on[index], is_forward.is_some())
+                != is_forward.is_some()
             {
                 let value = match (spot.kind, is_forward) {
                     (_, None) => "off",
@@ -576,7 +576,7 @@ impl<'a> Reference<'a> {
                     (Kind::Direction, Some(false)) => "backward",
                     _ => "on",
                 };
-                self.trace.push((self.tick, format!("s{at}({value})")));
+                self.trace.push((self.tick, format!("s{index}({value})")));
             }
         }
     }

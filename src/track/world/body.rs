@@ -26,16 +26,16 @@ impl Body {
                 .members
                 .iter()
                 .rev()
-                .map(|own| Member {
-                    is_turned: !own.is_turned,
-                    ..*own
+                .map(|member| Member {
+                    is_turned: !member.is_turned,
+                    ..*member
                 })
                 .collect(),
             stretches: self
                 .stretches
                 .iter()
                 .rev()
-                .map(|own| own.reversed(layout))
+                .map(|stretch| stretch.reversed(layout))
                 .collect(),
         }
     }

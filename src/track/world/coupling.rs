@@ -30,7 +30,7 @@ impl World<'_> {
                 .layout
                 .coupling_speed
                 .as_ref()
-                .is_none_or(|most| obstacle.closing > *most)
+                .is_none_or(|limit| obstacle.closing > *limit)
             {
                 let piece = self.trains[*train].leading_leg().lane.piece;
                 let impact = if obstacle.is_head_on {
@@ -172,8 +172,9 @@ impl World<'_> {
         parts.push(body);
         for part in parts.into_iter().rev() {
             let part = self.lay(part);
-            self.shunting
-                .extend((part != id).then_some(Shunting::Uncoupled(part, id)));
+            if part != id {
+                self.shunting.push(Shunting::Uncoupled(part, id));
+            }
         }
     }
 }

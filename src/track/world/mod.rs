@@ -59,7 +59,7 @@ pub struct World<'a> {
     /// Trains whose next arrival has to be computed again.
     unscheduled: Vec<TrainId>,
     /// Ports whose cover has changed.
-    stirred: Vec<PortId>,
+    changed_ports: Vec<PortId>,
     contacts: Vec<Contact>,
     shunting: Vec<Shunting>,
     critical: Option<Critical>,
@@ -82,7 +82,7 @@ impl<'a> World<'a> {
             ramps: Agenda::new(layout.engines.len()),
             unsettled: BTreeSet::new(),
             unscheduled: Vec::new(),
-            stirred: Vec::new(),
+            changed_ports: Vec::new(),
             contacts: Vec::new(),
             shunting: Vec::new(),
             critical: None,
@@ -170,7 +170,7 @@ impl<'a> World<'a> {
             Device::Decoupler(stretch) => {
                 let trains = self.occupants[stretch.lane.piece]
                     .iter()
-                    .map(|own| own.train);
+                    .map(|occupant| occupant.train);
                 self.unscheduled.extend(trains.clone());
                 self.unsettled.extend(trains);
             }
@@ -200,7 +200,7 @@ impl<'a> World<'a> {
     pub fn take_changes(&mut self) -> Vec<Message> {
         let ports = &self.layout.ports;
         let mut changes = Vec::new();
-        for port in self.stirred.drain(..) {
+        for port in self.changed_ports.drain(..) {
             let Device::Sensor(kind, _) = ports[port].device else {
                 continue;
             };

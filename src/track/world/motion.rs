@@ -27,8 +27,8 @@ impl World<'_> {
         let mark = self.layout.marks(*lane).get(train.marks_reached);
         let mut place = entry + mark.map_or(self.layout.length(*lane), |mark| &mark.stretch.near);
         let behind = [
-            train.covered.front().map(|own| &own.stretch.far),
-            train.legs.get(1).map(|own| &own.entry),
+            train.covered.front().map(|mark| &mark.stretch.far),
+            train.legs.get(1).map(|leg| &leg.entry),
         ];
         if let Some(left) = behind.into_iter().flatten().min() {
             place = place.min(left + &train.length);
@@ -39,7 +39,7 @@ impl World<'_> {
             .filter(|obstacle| obstacle.closing.sign().is_gt());
         Some(
             obstacle
-                .map(|own| &self.now + &(&own.gap / &own.closing))
+                .map(|obstacle| &self.now + &(&obstacle.gap / &obstacle.closing))
                 .into_iter()
                 .fold(time, Rational::min),
         )
@@ -137,7 +137,7 @@ impl World<'_> {
             },
         );
         self.cover[mark.port][lane.heading] += 1;
-        self.stirred.push(mark.port);
+        self.changed_ports.push(mark.port);
     }
 
     /// Lets go of the hindmost mark, if there is one.
@@ -146,7 +146,7 @@ impl World<'_> {
             return false;
         };
         self.cover[port][stretch.lane.heading] -= 1;
-        self.stirred.push(port);
+        self.changed_ports.push(port);
         true
     }
 

@@ -40,11 +40,11 @@ impl World<'_> {
     /// In the order in which a train would meet them.
     fn occupants_of(&self, lane: Lane) -> impl Iterator<Item = &Occupant> {
         let all = &self.occupants[lane.piece];
-        (0..all.len()).map(move |at| {
+        (0..all.len()).map(move |rank| {
             &all[if lane.heading == Heading::Forward {
-                at
+                rank
             } else {
-                all.len() - 1 - at
+                all.len() - 1 - rank
             }]
         })
     }
@@ -58,12 +58,12 @@ impl World<'_> {
     /// The trains that reach the node at the end of a lane from the side: not on the lane itself, and
     /// not on the one that follows it.
     pub(super) fn sideways(&self, arrival: Lane) -> impl Iterator<Item = TrainId> {
-        let own = [
+        let through_lanes = [
             Some(arrival.reversed()),
             self.layout.onward(arrival, &self.settings).ok(),
         ];
         let lanes = self.layout.nodes[self.layout.end(arrival)].lanes.iter();
-        let others = lanes.filter(move |lane| !own.contains(&Some(**lane)));
+        let others = lanes.filter(move |lane| !through_lanes.contains(&Some(**lane)));
         others
             .flat_map(|lane| self.touching(*lane))
             .map(|occupant| occupant.train)
@@ -73,13 +73,13 @@ impl World<'_> {
     pub(super) fn train_over(&self, node: NodeId) -> Option<TrainId> {
         let arriving = |&lane: &Lane| {
             self.touching(lane)
-                .filter(move |own| own.leg.lane == lane.reversed())
+                .filter(move |occupant| occupant.leg.lane == lane.reversed())
         };
         self.layout.nodes[node]
             .lanes
             .iter()
             .flat_map(arriving)
-            .map(|own| own.train)
+            .map(|occupant| occupant.train)
             .min()
     }
 
@@ -87,7 +87,7 @@ impl World<'_> {
         let occupants = &self.occupants[leg.lane.piece];
         occupants
             .iter()
-            .position(|own| own.train == train && own.leg == *leg)
+            .position(|occupant| occupant.train == train && occupant.leg == *leg)
             .expect("each leg is listed")
     }
 
@@ -138,8 +138,8 @@ impl World<'_> {
 
     /// For a leg that is anywhere on its piece.
     pub(super) fn occupy(&mut self, occupant: Occupant) {
-        let middle = |own: &Occupant| {
-            &self.distance(Heading::Forward, own) - &self.distance(Heading::Backward, own)
+        let middle = |occupant: &Occupant| {
+            &self.distance(Heading::Forward, occupant) - &self.distance(Heading::Backward, occupant)
         };
         let piece = occupant.leg.lane.piece;
         let place = middle(&occupant);
@@ -161,7 +161,7 @@ impl World<'_> {
             self.neighbour(id, rear, rear.lane.heading.reversed()),
             self.neighbour(id, front, front.lane.heading),
         ];
-        let neighbours = neighbours.map(|neighbour| neighbour.map(|own| own.train));
+        let neighbours = neighbours.map(|neighbour| neighbour.map(|occupant| occupant.train));
         self.unscheduled
             .extend(neighbours.into_iter().flatten().chain([id]));
     }

@@ -52,12 +52,13 @@ impl World<'_> {
             let error = |message| Diagnostic::error(start.span, message);
             let mut starts = self.layout.starts.iter();
             return Err(
-                match starts.find(|own| other != id && own.vehicles[0].index() == other.index()) {
-                    Some(own) => error(format!(
+                match starts.find(|start| other != id && start.vehicles[0].index() == other.index())
+                {
+                    Some(other_start) => error(format!(
                         "`{name}` and `{}` overlap {place}",
                         other.name(self.layout)
                     ))
-                    .related(own.span, "the other train"),
+                    .related(other_start.span, "the other train"),
                     None => error(format!(
                         "`{name}` is so long that it overlaps itself {place}"
                     )),
@@ -85,7 +86,9 @@ impl World<'_> {
                 far,
             };
             missing = &missing - &stretch.length();
-            stretches.extend(Some(stretch).filter(|own| own.near < own.far));
+            if stretch.near < stretch.far {
+                stretches.push(stretch);
+            }
             // With more stretches than that it overlaps itself, which is found when it is laid.
             if missing.is_zero() || stretches.len() > layout.pieces.len() + 2 {
                 return Ok(Body { members, stretches });
@@ -114,12 +117,13 @@ impl World<'_> {
     /// A train that this one shares more with than an end, and where.
     fn overlap(&self, id: TrainId) -> Option<(TrainId, String)> {
         for leg in &self.trains[id].legs {
-            let own = Occupant {
+            let occupant = Occupant {
                 train: id,
                 leg: leg.clone(),
             };
             for heading in [Heading::Forward, Heading::Backward] {
-                let reach = self.layout.length(leg.lane) - &self.distance(heading.reversed(), &own);
+                let reach =
+                    self.layout.length(leg.lane) - &self.distance(heading.reversed(), &occupant);
                 let neighbour = self.neighbour(id, leg, heading);
                 if let Some(other) = neighbour.filter(|other| self.distance(heading, other) < reach)
                 {

@@ -53,7 +53,8 @@ impl TrainId {
     /// After the first of its engines in the alphabet, or else the first of its cars.
     pub fn of(members: &[Member], layout: &Layout) -> Self {
         let vehicles = members.iter().map(|member| member.vehicle);
-        let first = vehicles.min_by_key(|&own| (layout.vehicles[own].engine.is_none(), own));
+        let first =
+            vehicles.min_by_key(|&vehicle| (layout.vehicles[vehicle].engine.is_none(), vehicle));
         Self(first.expect("a train has a vehicle").index())
     }
 
@@ -147,7 +148,9 @@ impl Train {
         });
         Body {
             members: self.members.clone(),
-            stretches: stretches.filter(|own| own.near < own.far).collect(),
+            stretches: stretches
+                .filter(|stretch| stretch.near < stretch.far)
+                .collect(),
         }
     }
 }

@@ -29,8 +29,8 @@ pub struct Writer<'a> {
 impl Writer<'_> {
     /// A variable of one of these kinds if there is one, and now and then a constant.
     fn atom(&mut self, kinds: &[Kind], constants: &[&'static str]) -> String {
-        let own = self.scope.iter().filter(|(_, kind)| kinds.contains(kind));
-        let names: Vec<&str> = own.map(|(name, _)| *name).collect();
+        let variables = self.scope.iter().filter(|(_, kind)| kinds.contains(kind));
+        let names: Vec<&str> = variables.map(|(name, _)| *name).collect();
         let is_constant = names.is_empty() || self.dice.one_in(4);
         self.dice
             .pick(if is_constant { constants } else { &names })

@@ -100,16 +100,16 @@ impl RandomSpec {
             has_rate,
         };
         let mut equations = Vec::new();
-        for (at, (name, formals)) in EQUATIONS.into_iter().enumerate() {
+        for (index, (name, formals)) in EQUATIONS.into_iter().enumerate() {
             writer.scope = [globals.as_slice(), formals].concat();
             let formals = Vec::from_iter(
                 formals
                     .iter()
-                    .map(|(own, kind)| format!("{own}: {}", kind.sort())),
+                    .map(|(formal, kind)| format!("{formal}: {}", kind.sort())),
             );
             equations.push((
                 format!("{name}({})", formals.join(", ")),
-                writer.body(size, Position::body_of(at)),
+                writer.body(size, Position::body_of(index)),
             ));
         }
         writer.scope = [globals.as_slice(), EQUATIONS[P].1].concat();

@@ -233,7 +233,7 @@ impl Writer<'_> {
         } else {
             let name = if kind == Kind::Time { "v" } else { "w" };
             let outer = self.scope.clone();
-            self.scope.retain(|(own, _)| *own != name);
+            self.scope.retain(|(bound, _)| *bound != name);
             let equation = format!("{name} == {}", self.real(2));
             self.scope = outer;
             (

@@ -9,7 +9,7 @@ pub type Marking = Vec<i32>;
 /// The position of a transition, between the markings before and after it.
 pub type Firing = (Marking, usize, Marking);
 
-const MOST_STATES: usize = 1_500;
+const MAX_STATES: usize = 1_500;
 /// A clock that has passed its last bound, and no longer runs.
 const PAST: i64 = i64::MAX;
 
@@ -49,7 +49,7 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
     let clocks = search
         .transitions
         .iter()
-        .map(|own| is_enabled(own, &marking).then_some(0))
+        .map(|transition| is_enabled(transition, &marking).then_some(0))
         .collect();
     let mut seen = BTreeSet::new();
     let mut pending = vec![State { marking, clocks }];
@@ -58,19 +58,19 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
         if !seen.insert(state.clone()) {
             continue;
         }
-        if seen.len() > MOST_STATES {
+        if seen.len() > MAX_STATES {
             return None;
         }
         pending.extend(search.wait(&state));
-        for (at, own) in search.transitions.iter().enumerate() {
-            if search.is_ready(at, &state)
-                && !own
+        for (index, transition) in search.transitions.iter().enumerate() {
+            if search.is_ready(index, &state)
+                && !transition
                     .yields_to
                     .iter()
                     .any(|id| search.is_ready(id.index(), &state))
             {
-                let next = search.fire(at, &state);
-                firings.insert((state.marking.clone(), at, next.marking.clone()));
+                let next = search.fire(index, &state);
+                firings.insert((state.marking.clone(), index, next.marking.clone()));
                 pending.push(next);
             }
         }
@@ -78,12 +78,13 @@ pub fn firings(net: &Net, time: Time) -> Option<BTreeSet<Firing>> {
     Some(firings)
 }
 
-fn is_enabled(own: &Transition, marking: &Marking) -> bool {
-    own.inputs
+fn is_enabled(transition: &Transition, marking: &Marking) -> bool {
+    transition
+        .inputs
         .iter()
-        .chain(&own.tests)
+        .chain(&transition.tests)
         .all(|(place, weight)| marking[place.index()] >= *weight)
-        && own
+        && transition
             .inhibitors
             .iter()
             .all(|(place, weight)| marking[place.index()] < *weight)
@@ -94,9 +95,10 @@ impl Search<'_> {
         limit.value.to_i64().unwrap() * self.ticks
     }
 
-    fn is_ready(&self, at: usize, state: &State) -> bool {
-        let min = &self.transitions[at].interval.min;
-        state.clocks[at].is_some_and(|clock| clock >= self.value(min) + i64::from(min.is_open))
+    fn is_ready(&self, transition: usize, state: &State) -> bool {
+        let min = &self.transitions[transition].interval.min;
+        state.clocks[transition]
+            .is_some_and(|clock| clock >= self.value(min) + i64::from(min.is_open))
     }
 
     fn fire(&self, fired: usize, state: &State) -> State {
@@ -110,9 +112,10 @@ impl Search<'_> {
             .outputs
             .iter()
             .for_each(|(place, weight)| marking[place.index()] += weight);
-        let clock = |(at, own): (usize, &&Transition)| {
-            let kept = state.clocks[at].filter(|_| at != fired && is_enabled(own, &between));
-            is_enabled(own, &marking).then_some(kept.unwrap_or(0))
+        let clock = |(index, other): (usize, &&Transition)| {
+            let kept =
+                state.clocks[index].filter(|_| index != fired && is_enabled(other, &between));
+            is_enabled(other, &marking).then_some(kept.unwrap_or(0))
         };
         State {
             clocks: self.transitions.iter().enumerate().map(clock).collect(),
@@ -144,8 +147,9 @@ impl Search<'_> {
                 .iter()
                 .map(|clock| Some((*clock)?.saturating_add(delay))),
         );
-        let is_late = |(own, clock): (&&Transition, &Option<i64>)| {
-            own.interval
+        let is_late = |(transition, clock): (&&Transition, &Option<i64>)| {
+            transition
+                .interval
                 .max
                 .as_ref()
                 .zip(*clock)
@@ -159,10 +163,10 @@ impl Search<'_> {
 
     /// Stops each clock that has passed its last bound, and spreads the fractions two ticks apart.
     fn normal(&self, mut state: State) -> State {
-        for (own, clock) in self.transitions.iter().zip(&mut state.clocks) {
-            let last = self.value(&own.interval.min);
-            if own.interval.max.is_none()
-                && clock.is_some_and(|clock| clock > last || !own.interval.is_timed())
+        for (transition, clock) in self.transitions.iter().zip(&mut state.clocks) {
+            let last = self.value(&transition.interval.min);
+            if transition.interval.max.is_none()
+                && clock.is_some_and(|clock| clock > last || !transition.interval.is_timed())
             {
                 *clock = Some(PAST);
             }

@@ -20,9 +20,10 @@ pub enum Features {
 pub fn random_net(dice: &mut Dice, features: Features) -> Net {
     let places = 2 + dice.below(4);
     let transitions = 2 + dice.below(4);
-    let mut lines =
-        Vec::from_iter((0..places).map(|at| format!("pl p{at} ({})", dice.pick(&[0, 0, 1, 1, 2]))));
-    for at in 0..transitions {
+    let mut lines = Vec::from_iter(
+        (0..places).map(|place| format!("pl p{place} ({})", dice.pick(&[0, 0, 1, 1, 2]))),
+    );
+    for transition in 0..transitions {
         let place = |dice: &mut Dice| format!(" p{}", dice.below(places));
         let taken = dice.pick(&[1, 1, 1, 1, 2, 2, 3]);
         let given = if dice.one_in(8) { dice.below(4) } else { taken };
@@ -39,11 +40,11 @@ pub fn random_net(dice: &mut Dice, features: Features) -> Net {
         } else {
             interval(dice, features)
         };
-        lines.push(format!("tr t{at} {interval}{inputs} ->{outputs}"));
+        lines.push(format!("tr t{transition} {interval}{inputs} ->{outputs}"));
         let may_be_higher = features == Features::All
             || features == Features::Closed && interval.starts_with("[0,");
-        if may_be_higher && at > 0 && dice.one_in(2) {
-            lines.push(format!("pr t{at} > t{}", dice.below(at)));
+        if may_be_higher && transition > 0 && dice.one_in(2) {
+            lines.push(format!("pr t{transition} > t{}", dice.below(transition)));
         }
     }
     parse(&lines.join("\n"))

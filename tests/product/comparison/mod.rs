@@ -387,7 +387,7 @@ fn a_classic_specification_spells_truth_in_its_own_way() {
     let classic = "sort Bool func T, F: -> Bool act a: Bool init a(T) . a(F) . delta";
     let ours = |first: &str| format!("act a: Bool init a({first}) . a(!{first}) . delta");
     assert_eq!(
-        [ours("true"), ours("false")].map(|own| verdict(classic, &own, "")),
+        [ours("true"), ours("false")].map(|other| verdict(classic, &other, "")),
         ["holds", "fails"]
     );
     assert_eq!(

@@ -24,8 +24,10 @@ fn synthesise(name: &str, text: &str, options: &str) -> (Outcome, TempDir) {
 /// One process with the clocks `x` and `y`, the controllable `c` and the uncontrollable `u`.
 fn automaton(locations: &[&str], edges: &[&str], forbidden: &str) -> (Outcome, TempDir) {
     let head = "system:s\nevent:c\nevent:u\nclock:1:x\nclock:1:y\nprocess:P\n".to_owned();
-    let locations = locations.iter().map(|own| format!("location:P:{own}\n"));
-    let edges = edges.iter().map(|own| format!("edge:P:{own}\n"));
+    let locations = locations
+        .iter()
+        .map(|location| format!("location:P:{location}\n"));
+    let edges = edges.iter().map(|edge| format!("edge:P:{edge}\n"));
     let text = head + &String::from_iter(locations.chain(edges));
     synthesise(
         "s.tck",
@@ -38,11 +40,11 @@ fn automaton(locations: &[&str], edges: &[&str], forbidden: &str) -> (Outcome, T
 fn restrictions(outcome: Outcome) -> Vec<String> {
     let result = outcome.expect_code(0).json();
     let list = |list: &str, field: &'static str| {
-        let text = move |own: &Value| {
+        let text = move |entry: &Value| {
             format!(
                 "{}: {}",
-                own["location"].as_str().unwrap(),
-                own[field].as_str().unwrap()
+                entry["location"].as_str().unwrap(),
+                entry[field].as_str().unwrap()
             )
         };
         Vec::from_iter(result[list].as_array().unwrap().iter().map(text))
@@ -108,37 +110,37 @@ fn a_deadline_forces_an_escape_and_the_plant_wins_a_tie() {
 
 #[test]
 fn a_transition_whose_deadline_has_come_cannot_be_withheld() {
-    let net = |own: &str, other: &str| {
-        let text = format!("pl p (1)\ntr c {own} p -> bad\ntr u {other} p -> good\n");
+    let net = |interval: &str, other: &str| {
+        let text = format!("pl p (1)\ntr c {interval} p -> bad\ntr u {other} p -> good\n");
         synthesise("n.net", &text, "--forbid bad --controllable c")
     };
-    for (own, other) in [
+    for (interval, other) in [
         ("[0,2]", "[0,5]"),
         ("[0,2[", "[0,2]"),
         ("[2,2]", "[0,w["),
         ("[0,0]", "[0,1["),
     ] {
-        assert_lost(net(own, other), "`c` enters a forbidden state");
+        assert_lost(net(interval, other), "`c` enters a forbidden state");
     }
-    for (own, other) in [
+    for (interval, other) in [
         ("[0,5]", "[0,2]"),
         ("[0,2]", "[0,2]"),
         ("[0,2]", "]0,2["),
         ("[0,w[", "[0,5]"),
     ] {
         assert_eq!(
-            restrictions(net(own, other).0),
+            restrictions(net(interval, other).0),
             ["p: false"],
-            "{own} {other}"
+            "{interval} {other}"
         );
     }
 }
 
 #[test]
 fn an_invariant_belongs_to_the_action_that_waits_for_it() {
-    let timeout = |own: &str, other: &str| {
+    let timeout = |window: &str, other: &str| {
         let edges = [
-            format!("a:bad:c{{provided: {own}}}"),
+            format!("a:bad:c{{provided: {window}}}"),
             format!("a:b:u{{provided: {other}}}"),
         ];
         automaton(
@@ -267,7 +269,12 @@ fn process_equations_get_guards_in_their_own_time() {
         "--forbid 'after(check) && busy' --controllable go",
     );
     let found = restrictions(outcome);
-    assert!(found.iter().any(|own| own.ends_with(" < 7/2")), "{found:?}");
+    assert!(
+        found
+            .iter()
+            .any(|restriction| restriction.ends_with(" < 7/2")),
+        "{found:?}"
+    );
     assert_hold(&folder, &["A[] !(after(check) && busy)", "E<> busy"]);
 }
 

@@ -148,7 +148,7 @@ class TrackMap {
     const beside = (left) =>
       this.geometry
         .everything()
-        .map((own) => this.geometry.path([own], left))
+        .map((stretch) => this.geometry.path([stretch], left))
         .join("");
     shape(group, "path", { class: "ballast", d: beside(0) });
     shape(group, "path", { class: "sleepers", d: beside(0) });
@@ -219,8 +219,8 @@ class TrackMap {
     const [start, ...branches] = [stem, straight, turning].map((lane) =>
       this.geometry.start(lane, lane === stem ? 18 : 90),
     );
-    const [straightSide, turningSide] = branches.map(([own]) => {
-      const tip = this.geometry.pose(own.piece, own.to);
+    const [straightSide, turningSide] = branches.map(([first]) => {
+      const tip = this.geometry.pose(first.piece, first.to);
       return (pose.x - tip.x) * Math.sin(pose.angle) + (pose.y - tip.y) * Math.cos(pose.angle);
     });
     const away = turningSide > straightSide ? -1 : 1;

@@ -1,4 +1,4 @@
-//! The thread of the simulation: it keeps up with the clock, and answers mail in between.
+//! The thread of the simulation: it keeps up with the clock, and answers messages in between.
 
 #[cfg(test)]
 mod tests;
@@ -20,7 +20,7 @@ use crate::event::{Entry, Event, Origin};
 use crate::layout::{Layout, PortId};
 use crate::session::{Ending, Session};
 
-/// The longest stretch of simulating without a look at the mail.
+/// The longest stretch of simulating without a look at the messages.
 const SLICE: Duration = Duration::from_millis(1);
 /// The longest wait without asking the observer whether to go on.
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
@@ -32,7 +32,7 @@ const WAIT_FOR_PAGE: Duration = Duration::from_secs(5);
 /// The entries that the page can still fetch.
 const RECENT_ENTRIES: usize = 200;
 
-pub(super) enum Mail {
+pub(super) enum HubMessage {
     Join(ClientId, mpsc::Sender<Outgoing>),
     Ask(ClientId, Request),
     Leave(ClientId),
@@ -121,10 +121,10 @@ impl<'a, 'run> Hub<'a, 'run> {
     pub fn run(mut self, ports: &Ports) {
         // The instant 0 has been run, and belongs to the trace even if a limit is already reached.
         self.publish();
-        let mut mail = None;
+        let mut message = None;
         while self.may_go_on() {
             self.catch_up();
-            mail.into_iter().for_each(|mail| self.open(mail));
+if let Some(message) = message { self.handle(message); }
             self.publish();
             if self.is_over() {
                 break;
@@ -132,8 +132,8 @@ impl<'a, 'run> Hub<'a, 'run> {
             let next = self
                 .next_moment()
                 .map(|next| next.saturating_duration_since(Instant::now()));
-            mail = ports
-                .mail
+            message = ports
+                .inbox
                 .recv_timeout(next.map_or(LONGEST_WAIT, |wait| wait.min(LONGEST_WAIT)))
                 .ok();
         }
@@ -160,13 +160,13 @@ impl<'a, 'run> Hub<'a, 'run> {
             && start.elapsed() < WAIT_FOR_PAGE
             && matches!(self.observer.may_go_on(self.session), Ok(true))
         {
-            self.open_next(ports);
+            self.handle_next(ports);
         }
     }
 
-    fn open_next(&mut self, ports: &Ports) {
-        if let Ok(mail) = ports.mail.recv_timeout(LONGEST_WAIT) {
-            self.open(mail);
+    fn handle_next(&mut self, ports: &Ports) {
+        if let Ok(message) = ports.inbox.recv_timeout(LONGEST_WAIT) {
+            self.handle(message);
         }
     }
 
@@ -175,7 +175,7 @@ impl<'a, 'run> Hub<'a, 'run> {
         while self.viewers.is_any_waiting(Instant::now())
             && !matches!(self.observer.may_go_on(self.session), Ok(false))
         {
-            self.open_next(ports);
+            self.handle_next(ports);
         }
     }
 
@@ -287,22 +287,22 @@ impl<'a, 'run> Hub<'a, 'run> {
         }
     }
 
-    fn open(&mut self, mail: Mail) {
-        match mail {
-            Mail::Join(client, outbox) => {
+    fn handle(&mut self, message: HubMessage) {
+        match message {
+            HubMessage::Join(client, outbox) => {
                 self.has_had_client = true;
                 self.subscriptions.join(client, outbox);
                 if let Some(line) = self.last_line.clone() {
                     self.subscriptions.send(client, Outgoing::Notice(line));
                 }
             }
-            Mail::Ask(client, request) => self.answer(client, request),
-            Mail::Leave(client) => self.subscriptions.leave(client),
+            HubMessage::Ask(client, request) => self.answer(client, request),
+            HubMessage::Leave(client) => self.subscriptions.leave(client),
             // A page that has gone needs no answer.
-            Mail::Operate(operation, reply) => {
+            HubMessage::Operate(operation, reply) => {
                 _ = reply.send(self.operate(operation, Origin::Hand))
             }
-            Mail::Look(page, seen, reply) => {
+            HubMessage::Look(page, seen, reply) => {
                 if self.has_ended() {
                     self.viewers.saw_end(page);
                 } else {

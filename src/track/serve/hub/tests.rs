@@ -12,11 +12,11 @@ use tmcrl_dice::{Dice, for_random_cases};
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::sync::{mpsc, oneshot};
 
-use super::{Hub, Mail, Observer, Pace, Report};
-use crate::serve::Office;
+use super::{Hub, HubMessage, Observer, Pace, Report};
+use crate::serve::Server;
+use crate::serve::filter::{LineFilter, Response};
 use crate::serve::lines::{LONGEST_LINE, Line, Lines};
 use crate::serve::protocol::Request;
-use crate::serve::screen::{Response, Screen};
 use crate::serve::subscriptions::{ClientId, Outgoing, outbox};
 use crate::serve::viewers::PageId;
 use crate::{Entry, Layout, Session, read};
@@ -147,8 +147,8 @@ fn lines(dice: &mut Dice, bytes: &[u8]) -> Vec<Line> {
         let whole = sent.strip_suffix(b"\n");
         let is_short = whole.unwrap_or(sent).len() <= LONGEST_LINE;
         match found {
-            Line::Whole(own) => assert!(is_short && whole == Some(own.as_slice())),
-            Line::TooLong(own) => assert!(!is_short && sent.starts_with(own)),
+            Line::Whole(received) => assert!(is_short && whole == Some(received.as_slice())),
+            Line::TooLong(start) => assert!(!is_short && sent.starts_with(start)),
             Line::Unfinished => assert!(is_short && whole.is_none()),
         }
     }
@@ -205,7 +205,7 @@ fn every_line_gets_one_reply_however_it_is_damaged() {
     let layout = Arc::new(layout());
     let mut seen = BTreeSet::new();
     let post = std::sync::mpsc::channel().0;
-    let office = Arc::new(Office {
+    let server = Arc::new(Server {
         name: String::new(),
         run: String::new(),
         layout: layout.clone(),
@@ -221,23 +221,23 @@ fn every_line_gets_one_reply_however_it_is_damaged() {
             until: None,
         };
         let mut hub = Hub::new(&mut session, pace, &mut bystander);
-        let mut screen = Screen::new(office.clone());
+        let mut filter = LineFilter::new(server.clone());
         let (sender, mut inbox) = outbox();
-        hub.open(Mail::Join(CLIENT, sender));
+        hub.handle(HubMessage::Join(CLIENT, sender));
         let bytes = conversation(dice, &layout);
         for line in lines(dice, &bytes) {
-            let (mut own, is_last) = match screen.respond(&line) {
+            let (mut answer, is_last) = match filter.respond(&line) {
                 Response::Forward(request) => {
-                    hub.open(Mail::Ask(CLIENT, request));
+                    hub.handle(HubMessage::Ask(CLIENT, request));
                     (Vec::new(), false)
                 }
                 Response::Reply(reply) => (vec![reply], false),
                 Response::Close(farewell) => (vec![farewell.to_owned()], true),
             };
             go_on(&mut hub);
-            own.extend(replies(&mut inbox, &mut seen));
-            let [reply] = own.as_slice() else {
-                panic!("{own:?} for {line:?}")
+            answer.extend(replies(&mut inbox, &mut seen));
+            let [reply] = answer.as_slice() else {
+                panic!("{answer:?} for {line:?}")
             };
             let words = first_words(reply);
             let rest = Vec::from_iter(words.iter().skip_while(|word| *word == "value"));
@@ -251,7 +251,7 @@ fn every_line_gets_one_reply_however_it_is_damaged() {
             }
         }
         let (reply, mut view) = oneshot::channel();
-        hub.open(Mail::Look(
+        hub.handle(HubMessage::Look(
             PageId::default(),
             dice.pick(&[0, 5, u64::MAX]),
             reply,

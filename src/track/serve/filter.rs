@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Office;
+use super::Server;
 use super::lines::{LONGEST_LINE, Line};
 use super::protocol::{Request, first_word};
 
 /// For the lines of one connection.
-pub struct Screen {
-    office: Arc<Office>,
+pub struct LineFilter {
+    server: Arc<Server>,
     is_first_line: bool,
 }
 
@@ -24,7 +24,7 @@ pub enum Response {
 fn is_http(line: &[u8]) -> bool {
     let starts_with = |start: &str| {
         line.get(..start.len())
-            .is_some_and(|own| own.eq_ignore_ascii_case(start.as_bytes()))
+            .is_some_and(|head| head.eq_ignore_ascii_case(start.as_bytes()))
     };
     ["GET /", "POST /", "HEAD /", "OPTIONS /", "Host:"]
         .into_iter()
@@ -39,10 +39,10 @@ fn as_text(line: &[u8]) -> Option<&str> {
     Some(text).filter(|text| !text.contains(|c: char| c.is_control() && c != '\t'))
 }
 
-impl Screen {
-    pub(super) fn new(office: Arc<Office>) -> Self {
+impl LineFilter {
+    pub(super) fn new(server: Arc<Server>) -> Self {
         Self {
-            office,
+            server,
             is_first_line: true,
         }
     }
@@ -50,7 +50,7 @@ impl Screen {
     /// Whether this first line gives the right token.
     pub fn admits(&mut self, line: &[u8]) -> bool {
         self.is_first_line = false;
-        matches!(as_text(line).map(first_word), Some(("token", token)) if self.office.admits(token))
+        matches!(as_text(line).map(first_word), Some(("token", token)) if self.server.admits(token))
     }
 
     pub fn respond(&mut self, line: &Line) -> Response {
@@ -75,9 +75,9 @@ impl Screen {
         };
         match first_word(text) {
             ("quit", "") => Response::Close("ok\n"),
-            ("token", token) if self.office.admits(token) => Response::Reply("ok\n".to_owned()),
-            _ => Request::parse(text, &self.office.layout)
-                .map_or_else(|own| error(&own.sentence()), Response::Forward),
+            ("token", token) if self.server.admits(token) => Response::Reply("ok\n".to_owned()),
+            _ => Request::parse(text, &self.server.layout)
+                .map_or_else(|refusal| error(&refusal.sentence()), Response::Forward),
         }
     }
 }

@@ -28,9 +28,9 @@ impl Probability {
     }
 }
 
-pub struct Chance(Pcg64);
+pub struct Random(Pcg64);
 
-impl Chance {
+impl Random {
     /// Each name has a stream of its own, so what befalls one thing does not depend on the others.
     pub fn new(seed: u64, name: &str) -> Self {
         let absorb =
