@@ -124,7 +124,9 @@ impl<'a, 'run> Hub<'a, 'run> {
         let mut message = None;
         while self.may_go_on() {
             self.catch_up();
-if let Some(message) = message { self.handle(message); }
+            if let Some(message) = message {
+                self.handle(message);
+            }
             self.publish();
             if self.is_over() {
                 break;
