@@ -11,7 +11,7 @@ use tmcrl_base::TableIndex;
 use tmcrl_process::data::{Data, Program, TermId, is_computable};
 use tmcrl_term::logic::{Term, Var};
 
-use super::{Fault, Int, Model, Operation, Pick, Slot, SlotId, Value, plain_value};
+use super::{Fault, Int, ModelParts, Operation, Pick, Slot, SlotId, Value, plain_value};
 
 /// It can be evaluated only on the thread that made it. The rest of a model's rules is plain data,
 /// which `Fragile` lets threads share.
@@ -130,7 +130,7 @@ pub(super) fn term_id(value: Value) -> TermId {
     TermId::new(value.unsigned_abs() as usize)
 }
 
-impl Model {
+impl ModelParts {
     /// Whether anything compiled for it may have a computation.
     pub fn uses_rewriter(&self) -> bool {
         self.has_computations.get()

@@ -3,8 +3,7 @@
 use tmcrl_base::number::Rational;
 
 use super::{Fault, FormulaId, Int, Place, RealId, Value};
-
-pub(super) const MOST_CASES: usize = 4096;
+use crate::effort::MAX_CASES;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Condition {
@@ -129,7 +128,7 @@ impl Fraction {
 
     pub(super) fn checked_plus(self, other: Self) -> Option<Self> {
         let denominator = common_denominator(self.denominator, other.denominator)?;
-        let widen = |own: Self| own.numerator.checked_mul(denominator / own.denominator);
+        let widen = |fraction: Self| fraction.numerator.checked_mul(denominator / fraction.denominator);
         Some(Self {
             numerator: widen(self)?.checked_add(widen(other)?)?,
             denominator,
@@ -192,8 +191,8 @@ impl Cases {
         self.count
     }
 
-    pub fn case(&self, at: usize) -> &[Bound] {
-        &self.conjunctions[at]
+    pub fn case(&self, index: usize) -> &[Bound] {
+        &self.conjunctions[index]
     }
 
     pub fn is_false(&self) -> bool {
@@ -240,7 +239,7 @@ impl Cases {
                 bound,
             } => {
                 let clock = |place: &Option<Place<RealId>>| {
-                    place.as_ref().map(|own| own.resolve(slots)).transpose()
+                    place.as_ref().map(|place| place.resolve(slots)).transpose()
                 };
                 let plus = clock(plus)?;
                 let minus = clock(minus)?;
@@ -288,7 +287,10 @@ impl Cases {
             match part.decided(slots)? {
                 Some(value) if value == holds => return Ok(()),
                 Some(_) => {}
-                None => (first, open) = (first.or(Some(part)), open + 1),
+                None => {
+ first = first.or(Some(part));
+ open += 1;
+}
             }
         }
         if let (Some(only), 1) = (first, open) {
@@ -300,10 +302,10 @@ impl Cases {
         }
         let mut all = Vec::new();
         for part in parts {
-            let mut own = self.clone();
-            own.require(part, holds, slots)?;
-            all.extend(own.conjunctions.drain(..own.count));
-            if all.len() > MOST_CASES {
+            let mut branch = self.clone();
+            branch.require(part, holds, slots)?;
+            all.extend(branch.conjunctions.drain(..branch.count));
+            if all.len() > MAX_CASES {
                 return Err(Fault::TooManyCases);
             }
         }

@@ -6,22 +6,22 @@
 use std::ops::RangeInclusive;
 
 use super::{Condition, Int, Model, Operation, SlotId, Value};
-
-/// Up to this many cases are read one after the other.
-const FEW_CASES: usize = 16;
+use crate::effort::FEW_CASES;
 
 impl Model {
     /// The model means the same afterwards, but is harder to write out.
     pub fn halve_long_disjunctions(&mut self) {
-        for component in self.components.ids() {
-            let locations = &mut self.components[component].locations;
-            locations
-                .ids()
-                .for_each(|id| halve(&mut locations[id].deadline));
-        }
-        self.edges
-            .ids()
-            .for_each(|id| halve(&mut self.edges[id].rule.guard));
+        self.edit(|parts| {
+            for component in parts.components.ids() {
+                let locations = &mut parts.components[component].locations;
+                for location in locations.ids() {
+                    halve(&mut locations[location].deadline);
+                }
+            }
+            for edge in parts.edges.ids() {
+                halve(&mut parts.edges[edge].rule.guard);
+            }
+        });
     }
 }
 
@@ -45,7 +45,7 @@ fn halve(condition: &mut Condition) {
         };
         let mut run = vec![(value, case)];
         while let Some((Some((_, value)), case)) =
-            pending.next_if(|own| own.0.is_some_and(|key| key.0 == slot))
+            pending.next_if(|(key, _)| key.is_some_and(|(tested, _)| tested == slot))
         {
             run.push((value, case));
         }
@@ -59,7 +59,7 @@ fn key(case: &Condition) -> Option<(SlotId, Value)> {
         return None;
     };
     parts.iter().find_map(|part| match part {
-        Condition::Test(test) => test.conjuncts().iter().find_map(|own| match own {
+        Condition::Test(test) => test.conjuncts().iter().find_map(|conjunct| match conjunct {
             Int::Is(slot, value) => Some((*slot, *value)),
             _ => None,
         }),
@@ -69,14 +69,14 @@ fn key(case: &Condition) -> Option<(SlotId, Value)> {
 
 /// Cases whose disjunction is that of `cases`, each of which needs its value of `slot`.
 fn halves(slot: SlotId, cases: Vec<(Value, Condition)>) -> Vec<Condition> {
-    let mut values = Vec::from_iter(cases.iter().map(|own| own.0));
+    let mut values = Vec::from_iter(cases.iter().map(|&(value, _)| value));
     values.sort_unstable();
     values.dedup();
     if values.len() <= FEW_CASES {
         return cases.into_iter().map(|(_, case)| case).collect();
     }
     let pivot = values[values.len() / 2];
-    let (low, high) = cases.into_iter().partition(|own| own.0 <= pivot);
+    let (low, high) = cases.into_iter().partition(|&(value, _)| value <= pivot);
     let is_low = at_most(Int::slot(slot), Int::Constant(pivot.into()));
     let half = |(test, cases)| {
         Condition::All(vec![
@@ -192,14 +192,14 @@ mod tests {
     #[test]
     fn a_case_still_protects_those_after_it() {
         let slot = SlotId::new(0);
-        let test = |own| Condition::All(vec![Condition::Test(own)]);
+        let test = |conjunct| Condition::All(vec![Condition::Test(conjunct)]);
         let quotient = Int::Constant(100).binary(Operation::Div, Int::slot(slot));
         let cases = (0..40)
             .map(|value| Int::Is(slot, value))
             .chain([quotient])
             .map(test);
         assert_eq!(
-            Cases::of(&disjunction(cases.collect()), true, &[0]).map(|own| own.count()),
+            Cases::of(&disjunction(cases.collect()), true, &[0]).map(|cases| cases.count()),
             Ok(1)
         );
     }
@@ -208,7 +208,7 @@ mod tests {
     fn membership_is_that_of_the_runs() {
         for_random_cases(30, |dice| {
             let runs = Vec::from_iter(
-                (0..dice.between(1, 70)).map(|at| 4 * at..=4 * at + dice.between(0, 2)),
+                (0..dice.between(1, 70)).map(|index| 4 * index..=4 * index + dice.between(0, 2)),
             );
             let test = membership(&Int::slot(SlotId::new(0)), &runs);
             for value in -1..300 {

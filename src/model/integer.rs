@@ -7,6 +7,7 @@ use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
 
 use super::{Computation, SlotId};
+use crate::effort::{MAX_CASES, MAX_LOOP_ITERATIONS, MAX_PICKS};
 
 /// What a slot holds.
 pub type Value = i32;
@@ -103,21 +104,18 @@ impl fmt::Display for Fault {
             Self::NegativeClock => write!(f, "a step gives a clock a negative value"),
             Self::Endless => write!(
                 f,
-                "a loop runs more than {} times",
-                super::statement::MOST_ROUNDS
+                "a loop runs more than {MAX_LOOP_ITERATIONS} times"
             ),
             Self::TooManyCases => {
                 write!(
                     f,
-                    "a condition on clocks has more than {} cases",
-                    super::condition::MOST_CASES
+                    "a condition on clocks has more than {MAX_CASES} cases"
                 )
             }
             Self::TooManyPicks => {
                 write!(
                     f,
-                    "a step chooses among more than {} values",
-                    super::moves::MOST_PICKS
+                    "a step chooses among more than {MAX_PICKS} values"
                 )
             }
         }
@@ -274,7 +272,7 @@ impl Int {
         match self {
             Self::Is(slot, _) => visit(*slot),
             Self::Read(place) => place.all().for_each(&mut *visit),
-            Self::Computed(own) => own.reads().for_each(&mut *visit),
+            Self::Computed(computation) => computation.reads().for_each(&mut *visit),
             _ => {}
         }
         self.parts().iter().for_each(|part| part.visit_reads(visit));

@@ -5,10 +5,8 @@
 use tmcrl_base::number::Rational;
 use tmcrl_term::logic::{Linear, Node, Operator, Outcome, Prover, Sort, Term};
 
-use super::{Condition, EdgeId, Model};
-
-/// An action with more cases than this is left whole.
-const MOST_CASES: usize = 256;
+use super::{Condition, EdgeId, Model, ModelParts};
+use crate::effort::MAX_LABEL_CASES;
 
 /// The arguments of an action where a condition holds.
 pub struct LabelCase {
@@ -49,7 +47,7 @@ pub fn label_cases(
                 Outcome::Unknown(_) => return None,
             }
         }
-        if cases.len() + pending.len() > MOST_CASES {
+        if cases.len() + pending.len() > MAX_LABEL_CASES {
             return None;
         }
     }
@@ -58,11 +56,11 @@ pub fn label_cases(
 
 fn split_first(arguments: &[Term], is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<LabelCase>> {
     let mut positions = arguments.iter().enumerate();
-    let (at, values) =
-        positions.find_map(|(at, argument)| Some((at, split(argument, is_open)?)))?;
+    let (position, values) =
+        positions.find_map(|(position, argument)| Some((position, split(argument, is_open)?)))?;
     let case = |(condition, value): (Term, Term)| {
         let mut arguments = arguments.to_vec();
-        arguments[at] = value;
+        arguments[position] = value;
         LabelCase {
             condition,
             arguments,
@@ -123,11 +121,11 @@ fn split(term: &Term, is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<(Term, Term
 /// All that the sort or the form of `term` allows, if those are few.
 fn few_values(term: &Term) -> Option<Vec<Term>> {
     match (term.node(), term.sort()) {
-        (_, Sort::Finite(sort)) if sort.size as usize > MOST_CASES => None,
+        (_, Sort::Finite(sort)) if sort.size as usize > MAX_LABEL_CASES => None,
         (_, sort @ (Sort::Bool | Sort::Finite(_))) => Some(sort.values()),
         (Node::Apply(Operator::Mod, operands), _) => {
             let modulus = operands[1].as_rational().map(Rational::abs)?.to_i64()?;
-            (1..=MOST_CASES as i64)
+            (1..=MAX_LABEL_CASES as i64)
                 .contains(&modulus)
                 .then(|| (0..modulus).map(Term::number).collect())
         }
@@ -136,6 +134,13 @@ fn few_values(term: &Term) -> Option<Vec<Term>> {
 }
 
 impl Model {
+    /// Gives an edge a copy for each of the `label_cases` of its action.
+    pub fn split_labels(&mut self, prover: &Prover) {
+        self.edit(|parts| parts.split_edges_by_label(prover));
+    }
+}
+
+impl ModelParts {
     /// Whether the slots leave the value of `term` open. A symbolic parameter does that too, since
     /// states have constraints on those as on reals.
     pub fn is_open(&self, term: &Term) -> bool {
@@ -153,15 +158,14 @@ impl Model {
         })
     }
 
-    /// Gives an edge a copy for each of the `label_cases` of its action.
-    pub fn split_labels(&mut self, prover: &Prover) {
+    fn split_edges_by_label(&mut self, prover: &Prover) {
         for id in self.edges.ids() {
             let Some(cases) = label_cases(prover, &self.arguments(id), &|term| self.is_open(term))
             else {
                 continue;
             };
             let whole = self.edges[id].clone();
-            for (at, case) in cases.into_iter().enumerate() {
+            for (index, case) in cases.into_iter().enumerate() {
                 let mut edge = whole.clone();
                 edge.rule.guard =
                     Condition::All(vec![edge.rule.guard, self.condition(&case.condition)]);
@@ -172,7 +176,7 @@ impl Model {
                         .map(|value| self.formulas.push(value))
                         .collect();
                 }
-                if at == 0 {
+                if index == 0 {
                     self.edges[id] = edge;
                 } else {
                     let twin = self.edges.push(edge);

@@ -5,7 +5,7 @@ use tmcrl_base::Table;
 use tmcrl_term::logic::{Substitution, Term};
 
 use super::{
-    Action, Bound, Cases, Event, Fault, Model, Moves, Overdue, Pace, RealId, Step, Timing, Update,
+    Action, Bound, Cases, Event, Fault, Model, ModelParts, Moves, Overdue, Pace, RealId, Step, Timing, Update,
     Value,
 };
 
@@ -25,7 +25,7 @@ pub struct Taken {
     pub target: Point,
 }
 
-impl Model {
+impl ModelParts {
     pub fn slot_values(&self, slots: &[Value]) -> Substitution {
         self.slots
             .values()
@@ -41,10 +41,10 @@ impl Model {
     /// Over the model's variables, slots included.
     pub fn bound_term(&self, bound: &Bound) -> Term {
         match *bound {
-            Bound::Difference(own) => {
-                let difference = self.real_term(own.plus).minus(&self.real_term(own.minus));
-                let limit = Term::number(own.bound.rational());
-                if own.is_strict {
+            Bound::Difference(constraint) => {
+                let difference = self.real_term(constraint.plus).minus(&self.real_term(constraint.minus));
+                let limit = Term::number(constraint.bound.rational());
+                if constraint.is_strict {
                     difference.below(&limit)
                 } else {
                     difference.at_most(&limit)

@@ -4,32 +4,40 @@ use tmcrl_process::Question;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 use tmcrl_term::query::{Atom, Query};
 
-use super::{Condition, EdgeId, Int, Lifetime, Model, Place, Slot, SlotId, Statement};
+use super::{Condition, EdgeId, Int, Lifetime, Model, ModelParts, Place, Slot, SlotId, Statement};
 
 impl Model {
     /// Extends the model by what `question` needs to see, and restates that over the model's
     /// variables. Only `deadlock` and `timelock` stay atoms.
     pub fn pose(&mut self, question: &Question) -> Question {
+        self.edit(|parts| parts.bind_atoms(question))
+    }
+}
+
+impl ModelParts {
+    fn bind_atoms(&mut self, question: &Question) -> Question {
         let mut meanings = Substitution::default();
         let mut observed = Vec::new();
         let mut presences = Vec::new();
-        for own in &question.observed {
+        for occurrence in &question.observed {
             let presence = self
                 .presences
-                .get(&(own.atom.clone(), own.arguments.clone()));
-            presences.extend(presence.map(|presence| (&own.var, presence.clone())));
-            let meaning = match &own.atom {
+                .get(&(occurrence.atom.clone(), occurrence.arguments.clone()));
+            if let Some(presence) = presence {
+presences.push((&occurrence.var, presence.clone()));
+}
+            let meaning = match &occurrence.atom {
                 Atom::After(action) => {
-                    Some(self.watch(action, &meanings.apply_all(&own.arguments)))
+                    Some(self.watch(action, &meanings.apply_all(&occurrence.arguments)))
                 }
                 atom => self
                     .observables
-                    .get(&(atom.clone(), own.arguments.clone()))
+                    .get(&(atom.clone(), occurrence.arguments.clone()))
                     .cloned(),
             };
             match meaning {
-                Some(meaning) => meanings.insert(own.var.clone(), meaning),
-                None => observed.push(own.clone()),
+                Some(meaning) => meanings.insert(occurrence.var.clone(), meaning),
+                None => observed.push(occurrence.clone()),
             }
         }
         // A test of an observable without a value is neither true nor false. `A[] p` and `E[] p`
@@ -82,7 +90,7 @@ impl Model {
                 Some(label) if label.action != action => continue,
                 Some(_) if arguments.is_empty() => Term::truth(true),
                 Some(label) => {
-                    let own: Vec<Term> = label
+                    let actual: Vec<Term> = label
                         .arguments
                         .iter()
                         .map(|&id| self.formulas[id].clone())
@@ -90,10 +98,10 @@ impl Model {
                     let fits = |(a, b): (&Term, &Term)| {
                         a.sort() == b.sort() || a.sort().is_numeric() && b.sort().is_numeric()
                     };
-                    if own.len() != arguments.len() || !own.iter().zip(arguments).all(fits) {
+                    if actual.len() != arguments.len() || !actual.iter().zip(arguments).all(fits) {
                         continue;
                     }
-                    Term::all_equal(&own, arguments)
+                    Term::all_equal(&actual, arguments)
                 }
             };
             self.mark(id, &matches, slot);

@@ -7,8 +7,7 @@ use super::{
     Amount, Fault, FormulaId, Fraction, Int, Model, Operation, Place, RealId, SlotId, Stepper,
     Value,
 };
-
-pub(super) const MOST_ROUNDS: u32 = 10_000_000;
+use crate::effort::MAX_LOOP_ITERATIONS;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Statement {
@@ -58,15 +57,15 @@ impl Statement {
             Self::If(_, then, otherwise) => then
                 .iter()
                 .chain(otherwise)
-                .for_each(|own| own.visit(visitor)),
-            Self::While(_, body) => body.iter().for_each(|own| own.visit(visitor)),
+                .for_each(|inner| inner.visit(visitor)),
+            Self::While(_, body) => body.iter().for_each(|inner| inner.visit(visitor)),
             _ => {}
         }
     }
 }
 
 /// A statement, in a flat form if it is of the commonest kinds.
-pub(super) enum Order<'a> {
+pub(super) enum Instruction<'a> {
     /// `slot := from + offset`, or the offset alone. Any value within `usual` is allowed, and the
     /// statement says what becomes of others.
     Shift {
@@ -80,7 +79,7 @@ pub(super) enum Order<'a> {
     Other(&'a Statement),
 }
 
-impl<'a> Order<'a> {
+impl<'a> Instruction<'a> {
     pub fn new(model: &Model, statement: &'a Statement) -> Self {
         let small = |int: &Int| Value::try_from(int.as_constant()?).ok().map(i64::from);
         let shift = |value: &Int| match value {
@@ -144,7 +143,7 @@ pub(super) struct Execution<'a> {
     pub target: &'a mut [Value],
     pub written: &'a mut Vec<SlotId>,
     pub updates: &'a mut Vec<(RealId, Update)>,
-    pub rounds: u32,
+    pub iterations: u32,
 }
 
 impl Execution<'_> {
@@ -160,10 +159,10 @@ impl Execution<'_> {
 
     /// As `run`.
     #[inline]
-    pub fn obey(&mut self, orders: &[Order<'_>]) -> Result<bool, Fault> {
-        for order in orders {
-            let statement = match *order {
-                Order::Shift {
+    pub fn run_flat(&mut self, instructions: &[Instruction<'_>]) -> Result<bool, Fault> {
+        for instruction in instructions {
+            let statement = match *instruction {
+                Instruction::Shift {
                     slot,
                     from,
                     offset,
@@ -178,11 +177,11 @@ impl Execution<'_> {
                     }
                     statement
                 }
-                Order::Reset(clock, update) => {
+                Instruction::Reset(clock, update) => {
                     self.update(clock, update);
                     continue;
                 }
-                Order::Other(statement) => statement,
+                Instruction::Other(statement) => statement,
             };
             if !self.execute(statement)? {
                 return Ok(false);
@@ -241,8 +240,8 @@ impl Execution<'_> {
             }
             Statement::While(test, body) => {
                 while test.holds(self.seen())? {
-                    self.rounds += 1;
-                    if self.rounds > MOST_ROUNDS {
+                    self.iterations += 1;
+                    if self.iterations > MAX_LOOP_ITERATIONS {
                         return Err(Fault::Endless);
                     }
                     if !self.run(body)? {
@@ -258,9 +257,9 @@ impl Execution<'_> {
         let earlier = self.updates.iter().find(|(real, _)| Some(*real) == from);
         Ok(
             match earlier.filter(|_| self.stepper.reads == Reads::Latest) {
-                Some((_, Update::Shift { from, offset: own })) => Update::Shift {
+                Some((_, Update::Shift { from, offset: earlier_offset })) => Update::Shift {
                     from: *from,
-                    offset: own.checked_plus(offset).ok_or(Fault::LargeTerm)?,
+                    offset: earlier_offset.checked_plus(offset).ok_or(Fault::LargeTerm)?,
                 },
                 _ => Update::Shift { from, offset },
             },
@@ -269,7 +268,7 @@ impl Execution<'_> {
 
     #[inline]
     fn update(&mut self, real: RealId, update: Update) {
-        match self.updates.iter_mut().find(|(own, _)| *own == real) {
+        match self.updates.iter_mut().find(|(updated, _)| *updated == real) {
             Some((_, old)) => *old = update,
             None => self.updates.push((real, update)),
         }

@@ -12,7 +12,7 @@ use super::computation::Outcome;
 use super::condition::common_denominator;
 use super::halving::membership;
 use super::{
-    Amount, Condition, Int, Lifetime, Model, Operation, Pace, Place, RealId, Role, Rule, SlotId,
+    Amount, Condition, Int, Lifetime, ModelParts, Operation, Pace, Place, RealId, Role, Rule, SlotId,
     Statement,
 };
 
@@ -60,7 +60,7 @@ pub fn discrete_variables(vars: &[Var], assignments: &[(Var, Term)]) -> BTreeSet
     }
 }
 
-impl Model {
+impl ModelParts {
     fn amount(&self, term: &Term) -> Option<Amount> {
         let rewritten = |term: &Term| {
             let result = if term.sort() == Sort::Bool {
@@ -323,7 +323,7 @@ impl Compiler<'_> {
     }
 
     fn application(&self, operator: &Operator, arguments: &[Term]) -> Option<Amount> {
-        let operand = |at: usize| self.amount(&arguments[at]);
+        let operand = |index: usize| self.amount(&arguments[index]);
         let whole = |operation| {
             Some(Amount::whole(
                 self.integer(&arguments[0])?
@@ -348,7 +348,7 @@ impl Compiler<'_> {
                 self.amount(&arguments[0].negated())?,
             ),
             Operator::Product => {
-                (1..arguments.len()).try_fold(operand(0)?, |total, at| product(total, operand(at)?))
+                (1..arguments.len()).try_fold(operand(0)?, |total, index| product(total, operand(index)?))
             }
             Operator::Div => whole(Operation::Div),
             Operator::Mod => whole(Operation::Mod),
@@ -400,10 +400,10 @@ fn combine(operation: Operation, a: Amount, b: Amount) -> Option<Amount> {
 
 fn over_one_denominator(a: Amount, b: Amount) -> Option<([Int; 2], i64)> {
     let denominator = common_denominator(a.denominator, b.denominator)?;
-    let widen = |own: Amount| {
-        own.numerator.binary(
+    let widen = |amount: Amount| {
+        amount.numerator.binary(
             Operation::Times,
-            Int::Constant(denominator / own.denominator),
+            Int::Constant(denominator / amount.denominator),
         )
     };
     Some(([widen(a), widen(b)], denominator))

@@ -25,11 +25,7 @@ impl Model {
 
     /// The reals other than clocks whose values can come from a choice, a clock or a symbolic parameter.
     fn varying_data(&self) -> BTreeSet<Var> {
-        let rules = self
-            .starts
-            .iter()
-            .chain(self.edges.values().map(|edge| &edge.rule));
-        let mut statements = Vec::from_iter(rules.flat_map(|rule| &rule.effect));
+        let mut statements = Vec::from_iter(self.rules().flat_map(|rule| &rule.effect));
         let mut definitions = Vec::new();
         while let Some(statement) = statements.pop() {
             match statement {

@@ -5,10 +5,22 @@ use tmcrl_base::Table;
 use tmcrl_term::logic::Substitution;
 
 use super::{
-    Condition, EdgeId, Model, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency,
+    Condition, EdgeId, Model, ModelParts, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency,
 };
 
 impl Model {
+    /// Lets receivers miss the messages on the ports that `is_lossy` chooses.
+    pub fn lose(&mut self, is_lossy: &dyn Fn(&str) -> bool) {
+        self.edit(|parts| parts.make_lossy(is_lossy));
+    }
+
+    /// Drops deadlines and bounds on clocks. Where a formula reads a clock, it gets any value.
+    pub fn forget_time(&mut self) {
+        self.edit(ModelParts::drop_time);
+    }
+}
+
+impl ModelParts {
     /// All names by which losses can be asked for.
     pub fn ports(&self) -> IndexSet<&str> {
         self.parts()
@@ -43,8 +55,7 @@ impl Model {
         self.parts().filter(|part| part.need != Need::Strong)
     }
 
-    /// Lets receivers miss the messages on the ports that `is_lossy` chooses.
-    pub fn lose(&mut self, is_lossy: &dyn Fn(&str) -> bool) {
+    fn make_lossy(&mut self, is_lossy: &dyn Fn(&str) -> bool) {
         for sync in self.syncs.ids() {
             for part in &mut self.syncs[sync].parts {
                 if part.need == Need::Weak && part.ports.iter().any(|port| is_lossy(port)) {
@@ -54,8 +65,7 @@ impl Model {
         }
     }
 
-    /// Drops deadlines and bounds on clocks. Where a formula reads a clock, it gets any value.
-    pub fn forget_time(&mut self) {
+    fn drop_time(&mut self) {
         let mut unknown = Substitution::default();
         let clocks = Vec::from_iter(self.clocks().map(|(_, real)| real.var.clone()));
         for clock in &clocks {

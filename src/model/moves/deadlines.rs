@@ -37,8 +37,8 @@ fn is_fixed(condition: &Condition) -> bool {
 
 impl<'a> Deadlines<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let is_free = |own: &Location| {
-            own.urgency == Urgency::Patient && own.deadline == Condition::default()
+        let is_free = |location: &Location| {
+            location.urgency == Urgency::Patient && location.deadline == Condition::default()
         };
         let compile = |Location {
                            deadline, urgency, ..
@@ -51,10 +51,10 @@ impl<'a> Deadlines<'a> {
         let components = model
             .components
             .values()
-            .filter(|own| !own.locations.values().all(is_free));
+            .filter(|component| !component.locations.values().all(is_free));
         Self {
             components: components
-                .map(|own| (own.slot, own.locations.values().map(compile).collect()))
+                .map(|component| (component.slot, component.locations.values().map(compile).collect()))
                 .collect(),
             is_timed: model.timing == Timing::Timed,
         }

@@ -56,8 +56,8 @@ impl Partner {
     #[inline]
     pub fn leaving(&self, slots: &[Value]) -> &[(Value, EdgeId)] {
         let here = slots[self.sources.slot.index()];
-        let later = &self.edges[self.edges.partition_point(|own| own.0 < here)..];
-        &later[..later.iter().take_while(|own| own.0 == here).count()]
+        let later = &self.edges[self.edges.partition_point(|&(source, _)| source < here)..];
+        &later[..later.iter().take_while(|&&(source, _)| source == here).count()]
     }
 }
 
@@ -101,7 +101,7 @@ impl Index {
             }
         }
         for (id, edge) in model.edges.iter().filter(|(id, _)| is_alone[*id]) {
-            let own = &mut exits[edge.component][edge.source];
+            let from_source = &mut exits[edge.component][edge.source];
             match edge
                 .rule
                 .test
@@ -110,14 +110,14 @@ impl Index {
                 .find(|test| matches!(test, Int::Is(..)))
             {
                 // The edges that mark faults must be tried before those that they stand beside.
-                Some(Int::Is(slot, value)) if !edge.rule.fails() => own
+                Some(Int::Is(slot, value)) if !edge.rule.fails() => from_source
                     .keyed
                     .entry(*slot)
                     .or_default()
                     .entry(*value)
                     .or_default()
                     .push(id),
-                _ => own.alone.push(id),
+                _ => from_source.alone.push(id),
             }
         }
         Self { exits, loose_syncs }

@@ -10,6 +10,7 @@ use std::ops::{Deref, RangeInclusive};
 use self::exits::{Index, Partner};
 use self::plan::Plan;
 use self::walk::{Next, Walk};
+use super::network;
 use super::statement::Execution;
 use super::{
     Cases, Component, ComponentId, Edge, EdgeId, Fault, Lifetime, Model, Overdue, Reads, RealId,
@@ -17,8 +18,6 @@ use super::{
 };
 pub use deadlines::Deadlines;
 use tmcrl_base::{Table, TableIndex};
-
-pub(super) const MOST_PICKS: i64 = 10_000_000;
 
 /// Edges that move together, with all that is discrete about them worked out. A search reuses one.
 #[derive(Clone, Debug, Default)]
@@ -154,11 +153,11 @@ impl<'a> Stepper<'a> {
     }
 
     pub fn has_terminated(&self, slots: &[Value]) -> bool {
-        super::has_terminated(self.components, slots)
+        network::has_terminated(self.components, slots)
     }
 
     pub fn lets_time_pass(&self, slots: &[Value]) -> bool {
-        super::lets_time_pass(self.components, self.timing, slots)
+        network::lets_time_pass(self.components, self.timing, slots)
     }
 
     /// The steps from `source`, or with `None` those into the initial states; none is finished.
@@ -216,7 +215,7 @@ impl<'a> Stepper<'a> {
             && self
                 .components
                 .values()
-                .any(|own| own.location(source).urgency == Urgency::Committed);
+                .any(|component| component.location(source).urgency == Urgency::Committed);
         let mut walk = Walk {
             stepper: self,
             step,
@@ -276,7 +275,7 @@ impl<'a> Stepper<'a> {
             target,
             written,
             updates,
-            rounds: 0,
+            iterations: 0,
         };
         if edges.is_empty()
             && let Some(start) = self.starts.get(step.start)
@@ -285,7 +284,7 @@ impl<'a> Stepper<'a> {
             return Ok(false);
         }
         for &edge in &*edges {
-            if !execution.obey(&self.plans[edge].effect)? {
+            if !execution.run_flat(&self.plans[edge].effect)? {
                 return Ok(false);
             }
         }

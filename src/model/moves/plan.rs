@@ -2,7 +2,7 @@
 
 use tmcrl_base::TableIndex;
 
-use crate::statement::Order;
+use crate::statement::Instruction;
 use crate::{Condition, Edge, Fault, Int, Model, Operation, Pick, SlotId, Urgency, Value};
 
 /// The values of a slot from `least` to `least + span`, modulo 2³².
@@ -76,7 +76,7 @@ pub struct Plan<'a> {
     pub leaves_committed: bool,
     /// The slot of its component with the new location, unless that is the old one.
     pub relocation: Option<(SlotId, Value)>,
-    pub effect: Vec<Order<'a>>,
+    pub effect: Vec<Instruction<'a>>,
 }
 
 impl<'a> Plan<'a> {
@@ -95,7 +95,7 @@ impl<'a> Plan<'a> {
             effect: rule
                 .effect
                 .iter()
-                .map(|statement| Order::new(model, statement))
+                .map(|statement| Instruction::new(model, statement))
                 .collect(),
         }
     }

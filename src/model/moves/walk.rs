@@ -2,7 +2,8 @@
 
 use tmcrl_base::TableIndex;
 
-use super::{Absence, MOST_PICKS, Step, Stepper};
+use super::{Absence, Step, Stepper};
+use crate::effort::MAX_PICKS;
 use crate::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
 
 pub(super) struct Walk<'a, 'm, F> {
@@ -25,12 +26,12 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     pub fn starts(&mut self) -> Result<(), E> {
         let given = self.stepper.starts;
         let plain = Rule::default();
-        for (at, rule) in given
+        for (index, rule) in given
             .iter()
             .chain(given.is_empty().then_some(&plain))
             .enumerate()
         {
-            self.step.start = at;
+            self.step.start = index;
             if rule.test.holds(&self.step.source)? {
                 self.pick(&rule.picks, Next::Start(rule))?;
             }
@@ -56,7 +57,7 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     #[inline(always)]
     fn go_on(&mut self, next: Next<'_>) -> Result<(), E> {
         match next {
-            Next::Join(sync, at) if at < self.stepper.parts[sync].len() => self.join(sync, at),
+            Next::Join(sync, position) if position < self.stepper.parts[sync].len() => self.join(sync, position),
             Next::Offer | Next::Join(..) => self.offer(None),
             Next::Start(rule) => self.offer(Some(rule)),
         }
@@ -68,7 +69,7 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         };
         let low = pick.low.value(&self.step.source)?;
         let high = pick.high.value(&self.step.source)?;
-        if high.saturating_sub(low) >= MOST_PICKS {
+        if high.saturating_sub(low) >= MAX_PICKS {
             return Err(Fault::TooManyPicks.into());
         }
         for value in low..=high {
@@ -80,11 +81,11 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         Ok(())
     }
 
-    /// Chooses for each part from `at` on.
-    pub fn join(&mut self, sync: SyncId, at: usize) -> Result<(), E> {
+    /// Chooses for each part from `position` on.
+    pub fn join(&mut self, sync: SyncId, position: usize) -> Result<(), E> {
         let stepper = self.stepper;
-        let next = Next::Join(sync, at + 1);
-        let Some(part) = stepper.parts[sync].get(at) else {
+        let next = Next::Join(sync, position + 1);
+        let Some(part) = stepper.parts[sync].get(position) else {
             return Ok(());
         };
         let edges = part.leaving(&self.step.source);
@@ -105,7 +106,7 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         if !must_take_part {
             self.step.absent.push(Absence {
                 sync,
-                part: at,
+                part: position,
                 is_lost: false,
             });
             self.go_on(next)?;
@@ -114,7 +115,7 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         if may_take_part && part.need == Need::Lossy {
             self.step.absent.push(Absence {
                 sync,
-                part: at,
+                part: position,
                 is_lost: true,
             });
             self.step.lost.push(part.component);
@@ -166,7 +167,7 @@ impl Stepper<'_> {
             let rules = self.parts[sync][part]
                 .leaving(&step.source)
                 .iter()
-                .map(|own| &self.edges[own.1].rule);
+                .map(|&(_, edge)| &self.edges[edge].rule);
             // `join` has evaluated these tests, so none of them faults.
             let mut guards = rules
                 .filter(|rule| rule.test.holds(&step.source) == Ok(true))

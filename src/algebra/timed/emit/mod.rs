@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    DeadlineOwners, Edge, Label, Lifetime, Location, Model, Overdue, Pace, Pick, Rule, Slot,
+    DeadlineOwners, Edge, Label, Lifetime, Location, Model, ModelParts, Overdue, Pace, Pick, Rule, Slot,
     SlotId, Statement, Value,
 };
 use tmcrl_process::Theory;
@@ -27,17 +27,14 @@ pub fn model(
     clocks: &BTreeSet<Var>,
     slots: &BTreeSet<Var>,
 ) -> Model {
-    let (model, pools, used) = Default::default();
     let mut emitter = Emitter {
         theory,
         system,
         slots,
-        model,
-        pools,
-        used,
+model: ModelParts::default(), pools: BTreeMap::new(), used: BTreeMap::new(),
     };
     let model = &mut emitter.model;
-    (model.overdue, model.timing, model.data) = (Overdue::Stuck, system.timing, theory.rewriter());
+    model.overdue = Overdue::Stuck; model.timing = system.timing; model.data = theory.rewriter();
     let mut locations = Table::default();
     let running = locations.push(Location::new("running"));
     let terminates = system
@@ -70,14 +67,14 @@ pub fn model(
     emitter.add_readings(&emitter.model.is_at(component, running));
     emitter.model.deadline_owners =
         composition::of(&theory.spec).map_or(DeadlineOwners::Unknown, DeadlineOwners::Operands);
-    emitter.model
+    emitter.model.build()
 }
 
 struct Emitter<'a> {
     theory: &'a Theory,
     system: &'a System,
     slots: &'a BTreeSet<Var>,
-    model: Model,
+    model: ModelParts,
     /// All edges share the variables that live for a step.
     pools: BTreeMap<(Sort, Holding), Vec<Var>>,
     /// How many of each pool the current edge has taken.
