@@ -45,14 +45,14 @@ impl Records {
         for (id, subject) in subjects.iter() {
             let is_meant = |name: &String| match &subject.process {
                 Some(process) => process == name,
-                None => spec.processes.values().any(|own| own.name == *name),
+                None => spec.processes.values().any(|process| process.name == *name),
             };
-            let formal = |(equation, own): (EquationId, &Equation)| {
-                let formal = own
+            let formal = |(equation, definition): (EquationId, &Equation)| {
+                let formal = definition
                     .formals
                     .iter()
                     .find(|formal| subject.is_alike(formal.name(), formal.sort()));
-                Some((equation, formal.filter(|_| is_meant(&own.name))?.term()))
+                Some((equation, formal.filter(|_| is_meant(&definition.name))?.term()))
             };
             let formals: Vec<(EquationId, Term)> =
                 tables.equations.iter().filter_map(formal).collect();
@@ -93,7 +93,7 @@ impl Records {
                     && self.subjects[*other].is_alike(&subject.name, &subject.sort))
             };
             let mut receivers: Vec<_> = (header.parameters.iter_mut())
-                .filter(|own| own.initial == *argument && own.records.iter().any(is_bare))
+                .filter(|parameter| parameter.initial == *argument && parameter.records.iter().any(is_bare))
                 .collect();
             match (receivers.as_mut_slice(), &subject.process) {
                 ([_, ..], None) => continue,
@@ -110,18 +110,18 @@ impl Records {
 
     /// Makes `equation`, whose formals are the parameters of `header`, pass their records on.
     pub fn pass_on(tables: &mut Tables, equation: EquationId, header: &Header) {
-        for own in header
+        for parameter in header
             .parameters
             .iter()
-            .filter(|own| !own.records.is_empty())
+            .filter(|parameter| !parameter.records.is_empty())
         {
-            let holder = add_holder(tables, own.var.sort().clone(), own.records.clone());
+            let holder = add_holder(tables, parameter.var.sort().clone(), parameter.records.clone());
             tables
                 .records
                 .notes
                 .entry(equation)
                 .or_default()
-                .push(note(holder, own.var.term()));
+                .push(note(holder, parameter.var.term()));
         }
     }
 }
@@ -154,13 +154,13 @@ fn follow(tables: &Tables, mut call: Call) -> (Vec<Call>, Option<(Call, Id)>) {
         let binding = Substitution::zip(&equation.formals, &call.arguments);
         // The linear form of a static body has the records of its formals.
         if !matches!(equation.body, Body::Static(_)) {
-            let own = tables
+            let of_equation = tables
                 .records
                 .notes
                 .get(&call.equation)
                 .into_iter()
                 .flatten();
-            notes.extend(own.map(|note| note.substituted(&binding)));
+            notes.extend(of_equation.map(|note| note.substituted(&binding)));
         }
         let next = match &equation.body {
             Body::Sequential(body) => return (notes, Some((call, *body))),
@@ -197,14 +197,14 @@ impl Entries {
         if tables.records.notes.is_empty() {
             return Updates::new();
         }
-        let (own, last) = call.map_or((Vec::new(), None), |call| follow(tables, call.clone()));
+        let (of_call, last) = call.map_or((Vec::new(), None), |call| follow(tables, call.clone()));
         let assignment = |note: &Call| {
             (
                 tables.records.holders[&note.equation].clone(),
                 note.arguments[0].clone(),
             )
         };
-        let mut updates: Updates = notes.iter().chain(&own).map(assignment).collect();
+        let mut updates: Updates = notes.iter().chain(&of_call).map(assignment).collect();
         let Some((last, body)) = last else {
             return updates;
         };
@@ -242,8 +242,8 @@ impl Entries {
                     .for_each(|(guard, &part)| branch(part, &|| guard.clone()));
             }
             Node::Choice(parts) => {
-                for (at, &part) in parts.iter().enumerate() {
-                    let others = || parts[..at].iter().chain(&parts[at + 1..]);
+                for (index, &part) in parts.iter().enumerate() {
+                    let others = || parts[..index].iter().chain(&parts[index + 1..]);
                     let is_alone = || Term::all(others().map(|&other| may_act(graph, other).not()));
                     branch(part, &|| may_act(graph, part).and(&is_alone()));
                 }
@@ -272,11 +272,11 @@ fn may_act(graph: &Graph, id: Id) -> Term {
                 .map(|(guard, &part)| guard.and(&may_act(graph, part))),
         ),
         binder @ (Node::Sum(_, body) | Node::Flow(_, body)) => {
-            may_act(graph, *body).map_literals(&mut |own| {
-                if own.variables().iter().any(|var| binder.binds(var)) {
+            may_act(graph, *body).map_literals(&mut |literal| {
+                if literal.variables().iter().any(|var| binder.binds(var)) {
                     Term::truth(true)
                 } else {
-                    own.clone()
+                    literal.clone()
                 }
             })
         }

@@ -9,6 +9,7 @@ use tmcrl_term::logic::{Term, Var};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
+use crate::effort::{COMPARED_REGIONS, MAX_REPLAYS};
 
 #[derive(Clone, Copy)]
 pub struct Extent {
@@ -23,10 +24,6 @@ pub enum Closure {
     Open,
 }
 
-/// A new region is compared with this many of the oldest of its control state, and of the newest.
-const COMPARED: usize = 32;
-/// An unanswered attack may be no loss if the defender could have answered otherwise before.
-const MOST_REPLAYS: usize = 8;
 
 struct Region {
     cell: Cell,
@@ -65,7 +62,7 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         start.updates.insert(system.now().clone(), any_time.term());
         start.vars.push(any_time);
     }
-    let referee = Refinement::new(
+    let without_losses = Refinement::new(
         theory,
         game,
         Partition {
@@ -84,19 +81,19 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         for attack in game
             .attacks
             .iter()
-            .take_while(move |_| replays < MOST_REPLAYS)
+            .take_while(move |_| replays < MAX_REPLAYS)
         {
-            if !prover.refutes(&referee.threat(&cell.values, attack, 0).and(&cell.facts)) {
+            if !prover.refutes(&without_losses.threat(&cell.values, attack, 0).and(&cell.facts)) {
                 replays += 1;
-                if let Some(play) = play::along(&referee, &search.path_to(next), attack) {
+                if let Some(play) = play::along(&without_losses, &search.path_to(next), attack) {
                     return Closure::Lost(play);
                 }
             }
         }
         is_complete = is_complete
-            && system.steps.iter().enumerate().all(|(at, step)| {
+            && system.steps.iter().enumerate().all(|(index, step)| {
                 search
-                    .add_successors(&cell, step, Some((next, at)))
+                    .add_successors(&cell, step, Some((next, index)))
                     .is_some()
             });
         next += 1;
@@ -128,8 +125,8 @@ impl Search<'_> {
                 let seen = self.seen.entry(branch.target.clone()).or_default();
                 let compared = seen
                     .iter()
-                    .take(COMPARED)
-                    .chain(seen.iter().rev().take(COMPARED));
+                    .take(COMPARED_REGIONS)
+                    .chain(seen.iter().rev().take(COMPARED_REGIONS));
                 if prover.entails(&image, &Term::any(compared.cloned())) {
                     continue;
                 }

@@ -7,9 +7,8 @@ use tmcrl_process::invariant::Step;
 use tmcrl_process::linear::{LinearProcess, Next};
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
-const MOST_STATES: usize = 2_000;
-/// Of one condition.
-const MOST_SOLUTIONS: usize = 64;
+use crate::effort::{MAX_ENUMERATED_STATES, MAX_SOLUTIONS};
+
 
 /// Whether the process has few states, and none enables a summand that marks a fault. Time is
 /// ignored, which only adds states.
@@ -43,7 +42,7 @@ fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
     }
     let mut next = 0;
     while let Some(state) = states.get_index(next).cloned() {
-        if states.len() > MOST_STATES || state.iter().any(Term::is_runaway) {
+        if states.len() > MAX_ENUMERATED_STATES || state.iter().any(Term::is_runaway) {
             return None;
         }
         let before = Substitution::zip(&parameters, &state);
@@ -83,7 +82,7 @@ fn solutions(prover: &Prover, condition: &Term, vars: &[Var]) -> Option<Vec<Subs
     while !prover.refutes(&rest) {
         let values = prover
             .example(&rest, vars)
-            .filter(|_| found.len() < MOST_SOLUTIONS)?
+            .filter(|_| found.len() < MAX_SOLUTIONS)?
             .apply_all(&terms);
         if values.iter().any(Term::has_variables) {
             return None;

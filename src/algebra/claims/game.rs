@@ -1,6 +1,6 @@
 //! Claims as games. An attacker picks a move, and the defender must answer it and go on answering
 //! for ever. For an equality the moves are those of either side; for an invariant every step is
-//! its own answer, and a violation has none.
+//! its own answer, and a violation has none. The first is the bisimulation game (Stirling 1997).
 
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Step, System};
@@ -222,16 +222,16 @@ impl Attack {
             .filter(|summand| !summand.next.terminates())?
             .next
             .substitution();
-        updates.extend(is_timed.then(|| (now.clone(), self.time.clone())));
+        if is_timed { updates.insert(now.clone(), self.time.clone()); }
         Some(updates)
     }
 
     /// The same action on the same data at the same time, with the same termination.
     fn answer_with(&self, partner: &Summand, now: &Var, is_timed: bool) -> Option<Answer> {
-        let own = self
+        let attacking = self
             .summand()
-            .filter(|own| own.next.terminates() == partner.next.terminates())?;
-        let (label, theirs) = own
+            .filter(|summand| summand.next.terminates() == partner.next.terminates())?;
+        let (label, theirs) = attacking
             .label()
             .zip(partner.label())
             .filter(|(a, b)| a.action == b.action)?;

@@ -7,10 +7,8 @@ use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
 
 use super::game::{Answer, Attack};
 use super::refine::Refinement;
+use crate::effort::{MAX_ANSWERS, MAX_MOVES};
 
-/// The answers followed for one move, and the moves made in all.
-const MOST_ANSWERS: usize = 16;
-const MOST_MOVES: usize = 20_000;
 
 /// One line of play, which ends in an attack with no answer.
 pub struct Play {
@@ -29,7 +27,7 @@ enum Strategy {
     Scripted(Vec<(usize, Substitution)>),
 }
 
-struct Referee<'a> {
+struct Replay<'a> {
     refinement: &'a Refinement<'a>,
     strategy: Strategy,
     moves: Cell<usize>,
@@ -37,7 +35,7 @@ struct Referee<'a> {
 }
 
 pub fn by_rank(refinement: &Refinement<'_>) -> Option<Play> {
-    Referee::new(refinement, Strategy::Ranked).play(&refinement.lost_at_start())
+    Replay::new(refinement, Strategy::Ranked).play(&refinement.lost_at_start())
 }
 
 /// Takes the steps of `path` in the game's system, and then makes `last`.
@@ -47,8 +45,8 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
     let mut state = game.system.start.updates.clone();
     let mut conditions = vec![game.system.start.condition.clone()];
     let mut choices = Vec::new();
-    for &at in path {
-        let step = &game.system.steps[at];
+    for &index in path {
+        let step = &game.system.steps[index];
         let mut values = state;
         let fresh: Vec<Var> = step.vars.iter().map(Var::fresh).collect();
         values.extend(step.vars.iter().cloned().zip(fresh.iter().map(Var::term)));
@@ -61,15 +59,15 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
         &Term::all(conditions),
         &[starting_variables(refinement), choices.concat()].concat(),
     )?;
-    let script = path.iter().zip(&choices).map(|(&at, fresh)| {
-        let values = game.system.steps[at]
+    let script = path.iter().zip(&choices).map(|(&index, fresh)| {
+        let values = game.system.steps[index]
             .vars
             .iter()
             .zip(fresh)
-            .map(|(var, own)| (var.clone(), model.apply(&own.term())));
-        (game.origins[at], values.collect())
+            .map(|(var, chosen)| (var.clone(), model.apply(&chosen.term())));
+        (game.origins[index], values.collect())
     });
-    Referee::new(refinement, Strategy::Scripted(script.collect())).play_from(&model)
+    Replay::new(refinement, Strategy::Scripted(script.collect())).play_from(&model)
 }
 
 fn starting_variables(refinement: &Refinement<'_>) -> Vec<Var> {
@@ -81,7 +79,7 @@ fn starting_variables(refinement: &Refinement<'_>) -> Vec<Var> {
         .collect()
 }
 
-fn only(model: &Substitution, vars: &[Var]) -> impl Iterator<Item = (Var, Term)> {
+fn restricted(model: &Substitution, vars: &[Var]) -> impl Iterator<Item = (Var, Term)> {
     vars.iter()
         .filter_map(|var| Some((var.clone(), model.get(var)?.clone())))
 }
@@ -104,15 +102,15 @@ fn near((var, value): (&Var, &Term)) -> Vec<Term> {
         return Vec::new();
     }
     let distance = var.term().minus(value);
-    let at = |offset: i64| Term::number(offset);
-    let fractions = [0, -1].map(|low| at(low).below(&distance).and(&distance.below(&at(low + 1))));
+    let number = |offset: i64| Term::number(offset);
+    let fractions = [0, -1].map(|low| number(low).below(&distance).and(&distance.below(&number(low + 1))));
     fractions
         .into_iter()
-        .chain([1, 2, -1, 3].map(|offset| distance.equals(&at(offset))))
+        .chain([1, 2, -1, 3].map(|offset| distance.equals(&number(offset))))
         .collect()
 }
 
-impl<'a> Referee<'a> {
+impl<'a> Replay<'a> {
     fn new(refinement: &'a Refinement<'a>, strategy: Strategy) -> Self {
         Self {
             refinement,
@@ -133,12 +131,12 @@ impl<'a> Referee<'a> {
     }
 
     fn play_from(&self, model: &Substitution) -> Option<Play> {
-        let mut start: Substitution = only(model, &starting_variables(self.refinement)).collect();
+        let mut start: Substitution = restricted(model, &starting_variables(self.refinement)).collect();
         if let Some(rate) = model.rate() {
             start = start.with_rate(rate.clone());
         }
         let first = &self.refinement.game.system.start;
-        start.apply(&first.condition).is_true().then_some(())?;
+if !start.apply(&first.condition).is_true() { return None; }
         let limit = if let Strategy::Scripted(script) = &self.strategy {
             script.len()
         } else {
@@ -154,14 +152,14 @@ impl<'a> Referee<'a> {
     }
 
     /// Values for the attack's variables with which it wins against losses ranked under `below`.
-    fn aim(&self, state: &Substitution, attack: usize, below: usize) -> Option<Substitution> {
+    fn winning_choices(&self, state: &Substitution, attack: usize, below: usize) -> Option<Substitution> {
         let attack = &self.refinement.game.attacks[attack];
         let prover = &self.refinement.theory.prover;
         let threat = Some(self.refinement.threat(state, attack, below))
             .filter(|threat| !threat.is_false())?;
         let example = |region: &Term| {
             Some(
-                only(&prover.example(region, &attack.vars)?, &attack.vars)
+                restricted(&prover.example(region, &attack.vars)?, &attack.vars)
                     .collect::<Substitution>(),
             )
         };
@@ -172,7 +170,7 @@ impl<'a> Referee<'a> {
         // The threat is wider than the truth, which is easier to tell once the values are known.
         let wins = |choices: &Substitution| {
             let mut values = state.clone();
-            values.extend(only(choices, &attack.vars));
+            values.extend(restricted(choices, &attack.vars));
             !self.refinement.threat(&values, attack, below).is_false()
         };
         let others = attack
@@ -193,7 +191,7 @@ impl<'a> Referee<'a> {
             ..
         } = self.refinement;
         let unanswerable = (0..game.attacks.len())
-            .find_map(|attack| Some((attack, self.aim(state, attack, 0)?, 0)));
+            .find_map(|attack| Some((attack, self.winning_choices(state, attack, 0)?, 0)));
         unanswerable.or_else(|| match &self.strategy {
             Strategy::Scripted(script) => script
                 .get(script.len() - limit)
@@ -210,7 +208,7 @@ impl<'a> Referee<'a> {
                 let loss = holding.min_by_key(|loss| loss.rank)?;
                 Some((
                     loss.attack,
-                    self.aim(state, loss.attack, loss.rank)?,
+                    self.winning_choices(state, loss.attack, loss.rank)?,
                     loss.rank,
                 ))
             }
@@ -222,8 +220,8 @@ impl<'a> Referee<'a> {
         let (index, choices, limit) = self.choose(state, limit)?;
         let attack = &self.refinement.game.attacks[index];
         let mut values = state.clone();
-        values.extend(only(&choices, &attack.vars));
-        values.apply(&attack.condition).is_true().then_some(())?;
+        values.extend(restricted(&choices, &attack.vars));
+if !values.apply(&attack.condition).is_true() { return None; }
         self.moves.set(self.moves.get() + 1);
         let mut successors = Vec::new();
         let mut is_exhaustive = true;
@@ -232,7 +230,7 @@ impl<'a> Referee<'a> {
         }
         self.has_choices
             .set(self.has_choices.get() || successors.len() > 1);
-        if self.moves.get() > MOST_MOVES && successors.len() > 1 {
+        if self.moves.get() > MAX_MOVES && successors.len() > 1 {
             is_exhaustive = false;
         }
         if !is_exhaustive {
@@ -240,7 +238,7 @@ impl<'a> Referee<'a> {
             let is_proved = matches!(self.strategy, Strategy::Ranked)
                 && self.refinement.imprecision.borrow().is_none();
             successors.truncate(1);
-            (is_proved && !successors.is_empty()).then_some(())?;
+if !is_proved || successors.is_empty() { return None; }
         }
         let lines = successors
             .iter()
@@ -274,10 +272,10 @@ impl<'a> Referee<'a> {
         {
             let fixed = solve_for(var, &values.apply(&answer.condition))
                 .filter(|(value, _)| !answer.vars.iter().any(|other| value.mentions(other)));
-            values.extend(fixed.map(|(value, _)| (var.clone(), value)));
+if let Some((value, _)) = fixed { values.insert(var.clone(), value); }
         }
         let mut possible = values.apply(&answer.condition);
-        for _ in 0..MOST_ANSWERS {
+        for _ in 0..MAX_ANSWERS {
             if prover.refutes(&possible) {
                 return Some(true);
             }
@@ -285,7 +283,7 @@ impl<'a> Referee<'a> {
             let Some(model) = prover.example(&possible, &answer.vars) else {
                 break;
             };
-            let chosen: Substitution = only(&model, &answer.vars).collect();
+            let chosen: Substitution = restricted(&model, &answer.vars).collect();
             let open: Vec<Term> = parameters
                 .iter()
                 .map(|var| symbolic.apply(&var.term()))

@@ -8,9 +8,8 @@ use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Answer, Attack, Game};
+use crate::effort::{MAX_SWEEPS, MAX_REFINEMENT_WORK};
 
-const MOST_SWEEPS: usize = 64;
-const MOST_WORK: u64 = 3_000_000;
 
 /// States of one cell where every answer to an attack leads to a loss of lower rank.
 pub struct Loss {
@@ -40,11 +39,11 @@ pub struct Refinement<'a> {
 
 impl<'a> Refinement<'a> {
     pub fn new(theory: &'a Theory, game: &'a Game, states: Partition) -> Self {
-        let is_mixed = |at: usize| {
+        let is_mixed = |column: usize| {
             states
                 .cells
                 .windows(2)
-                .any(|pair| pair[0].key[at].is_some() != pair[1].key[at].is_some())
+                .any(|pair| pair[0].key[column].is_some() != pair[1].key[column].is_some())
         };
         let overlaps = (0..states.control.len()).any(is_mixed);
         let losses = states.cells.iter().map(|_| Vec::new()).collect();
@@ -141,9 +140,9 @@ impl<'a> Refinement<'a> {
     }
 
     pub fn run(&mut self) -> Refined {
-        let deadline = self.prover().work() + MOST_WORK;
+        let deadline = self.prover().work() + MAX_REFINEMENT_WORK;
         let mut rank = 0;
-        for _ in 0..MOST_SWEEPS {
+        for _ in 0..MAX_SWEEPS {
             let before = rank;
             for cell in (0..self.states.cells.len()).rev() {
                 for attack in 0..self.game.attacks.len() {
@@ -225,7 +224,7 @@ fn imitate(attack: &Attack, answer: &Answer, saves: &Term) -> Term {
         .map(|var| {
             Some((
                 var.clone(),
-                choices.find(|own| own.sort() == var.sort())?.term(),
+                choices.find(|choice| choice.sort() == var.sort())?.term(),
             ))
         })
         .collect();

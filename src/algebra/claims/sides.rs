@@ -25,16 +25,16 @@ pub fn prepare(
         &linear_form(graph, roots[1])?.header,
     ]);
     let given = given_values(&graph.analysis.theory.prover, when);
-    let mut side = |at: usize| {
-        saturate(graph, Some((Rule::ConstantParameters, roots[at])))
+    let mut side = |index: usize| {
+        saturate(graph, Some((Rule::ConstantParameters, roots[index])))
             .map_err(|limit| vec![limit])?;
-        let mut process = linear_form(graph, roots[at])?;
+        let mut process = linear_form(graph, roots[index])?;
         process.header.precondition = when.clone();
         process
             .header
             .parameters
             .iter_mut()
-            .for_each(|own| own.initial = given.apply(&own.initial));
+            .for_each(|parameter| parameter.initial = given.apply(&parameter.initial));
         process
             .summands
             .iter_mut()
@@ -43,8 +43,8 @@ pub fn prepare(
         let new: Vec<Var> = old.iter().map(Var::fresh).collect();
         pairs.retain_mut(|pair| {
             old.iter()
-                .position(|var| *var == pair[at])
-                .map(|place| pair[at] = new[place].clone())
+                .position(|var| *var == pair[index])
+                .map(|place| pair[index] = new[place].clone())
                 .is_some()
         });
         Ok::<_, Vec<Diagnostic>>(process.renamed(&new))
@@ -99,13 +99,13 @@ fn counterparts(sides: [&Header; 2]) -> Vec<Counterparts> {
             && a.initial == b.initial
     };
     let mut pairs = Vec::new();
-    for own in left {
+    for component in left {
         let is_counterpart =
-            |other: &&[Parameter]| own.len() == other.len() && own.iter().zip(*other).all(is_alike);
-        if let Some(at) = right.iter().position(is_counterpart) {
+            |other: &&[Parameter]| component.len() == other.len() && component.iter().zip(*other).all(is_alike);
+        if let Some(index) = right.iter().position(is_counterpart) {
             pairs.extend(
-                own.iter()
-                    .zip(right.remove(at))
+                component.iter()
+                    .zip(right.remove(index))
                     .map(|(a, b)| [a.var.clone(), b.var.clone()]),
             );
         }

@@ -1,11 +1,14 @@
 //! Enumerates the reachable control states and attaches a polyhedron to each: joins where paths
-//! meet, widening after a delay where they loop, and one pass that narrows the result again.
+//! meet, widening after a delay where they loop, and one pass that narrows the result again
+//! (Cousot and Halbwachs 1978; widening up to thresholds, Halbwachs, Proy and Roumanoff 1997).
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 use tmcrl_process::invariant::{Cell, Key, Partition, Step, System};
 use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
+
+use crate::effort::{WIDENING_DELAY, MAX_THRESHOLDS};
 
 /// In control states, and in the prover's measure of work.
 #[derive(Clone, Copy)]
@@ -14,9 +17,6 @@ pub struct Budget {
     pub work: u64,
 }
 
-/// Rounds of a loop that are joined before widening starts.
-const DELAY: u32 = 2;
-const MOST_HINTS: usize = 48;
 
 struct State {
     cell: Cell,
@@ -26,7 +26,7 @@ struct State {
     /// A step leads here from a cell that was found no earlier. Every cycle has such a cell.
     is_loop_head: bool,
     rounds: u32,
-    hints: Option<Vec<Term>>,
+    thresholds: Option<Vec<Term>>,
 }
 
 struct Analysis<'a> {
@@ -36,7 +36,7 @@ struct Analysis<'a> {
     dimensions: Vec<Var>,
     states: IndexMap<Key, State>,
     pending: BTreeSet<usize>,
-    most_cells: usize,
+    max_cells: usize,
 }
 
 /// An inductive invariant, unless the budget runs out.
@@ -53,7 +53,7 @@ pub fn analyse(prover: &Prover, system: &System, budget: Budget) -> Option<Parti
             .collect(),
         states: IndexMap::new(),
         pending: BTreeSet::new(),
-        most_cells: budget.cells,
+        max_cells: budget.cells,
     };
     let search = || {
         analysis.ascend()?;
@@ -70,21 +70,22 @@ pub fn analyse(prover: &Prover, system: &System, budget: Budget) -> Option<Parti
         control: analysis.control,
         cells: cells.collect(),
     })
+    // Nothing above is trusted: this check alone makes the result an invariant.
     .filter(|found| found.is_inductive(prover, system))
 }
 
 impl Analysis<'_> {
     fn ascend(&mut self) -> Option<()> {
         self.propagate(None)?;
-        while let Some(at) = self.next_pending() {
-            let facts = if self.states[at].is_loop_head {
-                self.grow(at)
+        while let Some(index) = self.next_pending() {
+            let facts = if self.states[index].is_loop_head {
+                self.grow(index)
             } else {
-                self.join_incoming(at)
+                self.join_incoming(index)
             };
-            if facts != self.states[at].cell.facts {
-                self.states[at].cell.facts = facts;
-                self.propagate(Some(at))?;
+            if facts != self.states[index].cell.facts {
+                self.states[index].cell.facts = facts;
+                self.propagate(Some(index))?;
             }
         }
         Some(())
@@ -92,15 +93,15 @@ impl Analysis<'_> {
 
     /// The earliest cell, but one from which no step has led only once all others are stable.
     fn next_pending(&mut self) -> Option<usize> {
-        let is_urgent = |&&at: &&usize| {
-            self.states[at].cell.facts.is_false() || !self.states[at].targets.is_empty()
+        let is_urgent = |&&index: &&usize| {
+            self.states[index].cell.facts.is_false() || !self.states[index].targets.is_empty()
         };
-        let at = *self
+        let index = *self
             .pending
             .iter()
             .find(is_urgent)
             .or(self.pending.first())?;
-        self.pending.take(&at)
+        self.pending.take(&index)
     }
 
     /// What arrives from an invariant is itself one, so stopping at any point is safe.
@@ -110,18 +111,18 @@ impl Analysis<'_> {
             .values()
             .enumerate()
             .filter(|(_, state)| state.is_loop_head);
-        self.pending = heads.map(|(at, _)| at).collect();
-        for at in 0..self.states.len() {
-            if self.pending.remove(&at) {
-                let old = self.states[at].cell.facts.clone();
-                let new = self.join_incoming(at);
+        self.pending = heads.map(|(index, _)| index).collect();
+        for index in 0..self.states.len() {
+            if self.pending.remove(&index) {
+                let old = self.states[index].cell.facts.clone();
+                let new = self.join_incoming(index);
                 if !self.prover.entails(&old, &new) {
-                    self.states[at].cell.facts = if new.is_false() {
+                    self.states[index].cell.facts = if new.is_false() {
                         new
                     } else {
                         polyhedron::minimise(self.prover, &old.and(&new))
                     };
-                    if self.propagate(Some(at)).is_none() {
+                    if self.propagate(Some(index)).is_none() {
                         return;
                     }
                 }
@@ -131,7 +132,7 @@ impl Analysis<'_> {
 
     fn propagate(&mut self, source: Option<usize>) -> Option<()> {
         let (cell, steps): (Cell, &[Step]) = match source {
-            Some(at) => (self.states[at].cell.clone(), &self.system.steps),
+            Some(index) => (self.states[index].cell.clone(), &self.system.steps),
             None => (
                 Cell::before_start(&self.control),
                 std::slice::from_ref(&self.system.start),
@@ -152,13 +153,13 @@ impl Analysis<'_> {
                         .extend(image);
                 }
             }
-            if self.states.len() > self.most_cells || self.prover.is_overdue() {
+            if self.states.len() > self.max_cells || self.prover.is_overdue() {
                 return None;
             }
         }
         let targets = images.keys().copied().collect();
         for target in source
-            .map(|at| std::mem::replace(&mut self.states[at].targets, targets))
+            .map(|index| std::mem::replace(&mut self.states[index].targets, targets))
             .unwrap_or_default()
         {
             images.entry(target).or_default();
@@ -175,20 +176,20 @@ impl Analysis<'_> {
 
     fn state(&mut self, key: Key) -> usize {
         let entry = self.states.entry(key.clone());
-        let at = entry.index();
+        let index = entry.index();
         entry.or_insert_with(|| State {
             cell: Cell::new(&self.control, key, Term::truth(false)),
             incoming: BTreeMap::new(),
             targets: Vec::new(),
             is_loop_head: false,
             rounds: 0,
-            hints: None,
+            thresholds: None,
         });
-        at
+        index
     }
 
-    fn incoming(&self, at: usize) -> Vec<Term> {
-        self.states[at]
+    fn incoming(&self, index: usize) -> Vec<Term> {
+        self.states[index]
             .incoming
             .values()
             .flatten()
@@ -196,45 +197,45 @@ impl Analysis<'_> {
             .collect()
     }
 
-    fn join(&mut self, at: usize, known: &Term, image: &Term) -> Term {
+    fn join(&mut self, index: usize, known: &Term, image: &Term) -> Term {
         if known.is_false() {
             return polyhedron::minimise(self.prover, image);
         }
-        let hints = self.hints(at);
-        polyhedron::join(self.prover, known, image, &self.dimensions, &hints)
+        let thresholds = self.thresholds(index);
+        polyhedron::join(self.prover, known, image, &self.dimensions, &thresholds)
     }
 
-    fn join_incoming(&mut self, at: usize) -> Term {
-        self.incoming(at)
+    fn join_incoming(&mut self, index: usize) -> Term {
+        self.incoming(index)
             .iter()
             .fold(Term::truth(false), |known, image| {
-                self.join(at, &known, image)
+                self.join(index, &known, image)
             })
     }
 
-    fn grow(&mut self, at: usize) -> Term {
-        let mut facts = self.states[at].cell.facts.clone();
-        self.states[at].rounds += 1;
-        for image in self.incoming(at) {
+    fn grow(&mut self, index: usize) -> Term {
+        let mut facts = self.states[index].cell.facts.clone();
+        self.states[index].rounds += 1;
+        for image in self.incoming(index) {
             if self.prover.entails(&image, &facts) {
                 continue;
             }
-            facts = if self.states[at].rounds <= DELAY || facts.is_false() {
-                self.join(at, &facts, &image)
+            facts = if self.states[index].rounds <= WIDENING_DELAY || facts.is_false() {
+                self.join(index, &facts, &image)
             } else {
-                let hints = self.hints(at);
-                polyhedron::widen(self.prover, &facts, &image, &hints)
+                let thresholds = self.thresholds(index);
+                polyhedron::widen(self.prover, &facts, &image, &thresholds)
             };
         }
         facts
     }
 
     /// The bounds that the steps from a cell test, as they stand at the time of the last action.
-    fn hints(&mut self, at: usize) -> Vec<Term> {
-        let state = &mut self.states[at];
+    fn thresholds(&mut self, index: usize) -> Vec<Term> {
+        let state = &mut self.states[index];
         let system = self.system;
         let collect = || {
-            let mut hints = IndexSet::new();
+            let mut thresholds = IndexSet::new();
             for step in &system.steps {
                 let condition = state.cell.values.apply(&step.condition);
                 let time = step
@@ -251,13 +252,13 @@ impl Analysis<'_> {
                     .map(|literal| at_once.apply(literal))
                 {
                     if !literal.is_value() && !step.vars.iter().any(|var| literal.mentions(var)) {
-                        hints.extend([literal.not(), literal].iter().flat_map(polyhedron::faces));
+                        thresholds.extend([literal.not(), literal].iter().flat_map(polyhedron::faces));
                     }
                 }
             }
-            hints.into_iter().take(MOST_HINTS).collect()
+            thresholds.into_iter().take(MAX_THRESHOLDS).collect()
         };
-        let hints = state.hints.take().unwrap_or_else(collect);
-        state.hints.insert(hints).clone()
+        let thresholds = state.thresholds.take().unwrap_or_else(collect);
+        state.thresholds.insert(thresholds).clone()
     }
 }

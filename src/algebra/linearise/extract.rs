@@ -12,7 +12,7 @@ impl CostFunction<Node> for Simplest<'_> {
     type Cost = [u64; 4];
 
     fn cost<C: FnMut(Id) -> Self::Cost>(&mut self, node: &Node, mut costs: C) -> Self::Cost {
-        let own = match node {
+        let of_node = match node {
             Node::Summand(leaf) => {
                 let Leaf { summand, redex } = &self.0.leaves[*leaf];
                 let is_unfinished =
@@ -31,17 +31,17 @@ impl CostFunction<Node> for Simplest<'_> {
             }
             _ => [1, 0, 0, 1],
         };
-        node.fold(own, |total, operand| {
+        node.fold(of_node, |total, operand| {
             let cost = costs(operand);
-            std::array::from_fn(|at| total[at].saturating_add(cost[at]))
+            std::array::from_fn(|index| total[index].saturating_add(cost[index]))
         })
     }
 }
 
 /// The simplest linear form in the class of `root`, as a term of the graph and as a process.
 pub fn extract(graph: &mut Graph, root: Id) -> Option<(Id, LinearProcess)> {
-    fn leaves(term: &RecExpr<Node>, at: Id) -> Vec<SummandId> {
-        match &term[at] {
+    fn leaves(term: &RecExpr<Node>, id: Id) -> Vec<SummandId> {
+        match &term[id] {
             Node::Summand(leaf) => vec![*leaf],
             node => node
                 .children()

@@ -102,7 +102,7 @@ impl<'a> Lowering<'a> {
         processes: &[&Process],
         selector: &Var,
     ) -> Result<Id, Vec<Diagnostic>> {
-        let mut alternative = |(at, process): (i64, &&Process)| {
+        let mut alternative = |(position, process): (i64, &&Process)| {
             let body = self.head(process)?;
             let step = self.add(Node::Atom(Head::Action(Label {
                 action: None,
@@ -110,7 +110,7 @@ impl<'a> Lowering<'a> {
             })));
             let sequence = Node::Then(vec![self.lift_sequential(body)], step);
             let guarded = Node::Guard(
-                selector.term().equals(&Term::number(at)),
+                selector.term().equals(&Term::number(position)),
                 self.add(sequence),
             );
             Ok(self.add(guarded))
@@ -165,14 +165,14 @@ impl<'a> Lowering<'a> {
     fn equation(&mut self, id: ProcessId) -> EquationId {
         *self.equations.entry(id).or_insert_with(|| {
             self.pending.push(id);
-            let own = &self.theory.spec.processes[id];
-            let formals = own
+            let declared = &self.theory.spec.processes[id];
+            let formals = declared
                 .formals
                 .iter()
                 .map(|&local| self.theory.bind(local, &mut Scope::default()))
                 .collect();
             self.graph.analysis.equations.push(Equation::new(
-                own.name.clone(),
+                declared.name.clone(),
                 formals,
                 Body::Alias(Vec::new()),
             ))
@@ -180,18 +180,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn body(&mut self, id: ProcessId) -> Lowered<Body> {
-        let own = &self.theory.spec.processes[id];
+        let declared = &self.theory.spec.processes[id];
         self.is_irregular = self.irregular[id];
         let formals = self.graph.analysis.equations[self.equations[&id]]
             .formals
             .clone();
         self.scope.values.extend(
-            own.formals
+            declared.formals
                 .iter()
                 .copied()
                 .zip(formals.iter().map(Var::term)),
         );
-        self.owner = own.name.clone();
+        self.owner = declared.name.clone();
         let watched: Vec<_> = self
             .watched
             .iter()
@@ -199,16 +199,16 @@ impl<'a> Lowering<'a> {
             .copied()
             .collect();
         if watched.is_empty() {
-            return self.definition(&own.body);
+            return self.definition(&declared.body);
         }
         // A process that hands over to others for good is watched through their parameters.
         let hands_over =
-            matches!(own.body.kind, ProcessKind::Call(..)) && !self.recursion.is_recursive(id);
-        let is_whole = own.body.is_static() || hands_over;
+            matches!(declared.body.kind, ProcessKind::Call(..)) && !self.recursion.is_recursive(id);
+        let is_whole = declared.body.is_static() || hands_over;
         let mut body = if is_whole {
-            self.whole(&own.body)?
+            self.whole(&declared.body)?
         } else {
-            self.head(&own.body)?
+            self.head(&declared.body)?
         };
         let mut checks = Vec::new();
         for (_, condition, check) in watched {
@@ -440,16 +440,16 @@ impl<'a> Lowering<'a> {
         let mut rest: Option<Call> = None;
         // Of the arguments of `rest`, which the step before it evaluates.
         let mut hazards = Hazards::default();
-        for (at, part) in parts.iter().enumerate().rev() {
+        for (position, part) in parts.iter().enumerate().rev() {
             // A call that may be refused is kept only where it comes next, and so is never stored.
-            if let (ProcessKind::Call(id, arguments), None, 1..) = (&part.kind, &rest, at)
-                && is_one_step(&parts[at - 1])
+            if let (ProcessKind::Call(id, arguments), None, 1..) = (&part.kind, &rest, position)
+                && is_one_step(&parts[position - 1])
             {
                 rest = Some(self.call(*id, arguments, part.span)?.0);
                 hazards = self.hazards(arguments);
                 continue;
             }
-            let mut id = if at == 0 {
+            let mut id = if position == 0 {
                 self.head(part)?
             } else {
                 self.head_after_step(part)?
@@ -465,7 +465,7 @@ impl<'a> Lowering<'a> {
                     &std::mem::take(&mut hazards),
                 );
             }
-            if at == 0 {
+            if position == 0 {
                 return Ok(id);
             }
             rest = Some(self.lift_sequential(id));
@@ -483,17 +483,17 @@ impl<'a> Lowering<'a> {
     fn sum(&mut self, process: &Process) -> Lowered {
         let mut locals = Vec::<LocalId>::new();
         let mut body = process;
-        while let ProcessKind::Sum(own, inner) = &body.kind {
-            locals.extend(own);
+        while let ProcessKind::Sum(summed, inner) = &body.kind {
+            locals.extend(summed);
             body = inner;
         }
         let (flows, data): (Vec<LocalId>, Vec<LocalId>) = locals
             .iter()
             .partition(|&&local| self.theory.spec.locals[local].sort == Sort::Func);
         let bind = |&local: &LocalId| {
-            let own = &self.theory.spec.locals[local];
+            let declared = &self.theory.spec.locals[local];
             let site = self.theory.data.site(process.span);
-            let var = Var::placed(&own.name, self.theory.sort(own.sort), Some(site));
+            let var = Var::placed(&declared.name, self.theory.sort(declared.sort), Some(site));
             self.scope.values.insert(local, var.term());
             var
         };
@@ -525,7 +525,7 @@ fn may_double(call: &Call) -> bool {
     let is_compound = |var: &Var| {
         call.arguments
             .iter()
-            .any(|own| own.hides(var) || !own.is_literal() && own.mentions(var))
+            .any(|argument| argument.hides(var) || !argument.is_literal() && argument.mentions(var))
     };
     uses.windows(2)
         .any(|pair| pair[0] == pair[1] && is_compound(pair[0]))

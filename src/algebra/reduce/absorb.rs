@@ -5,10 +5,9 @@ use tmcrl_process::invariant::{Cell, Invariant};
 use tmcrl_process::linear::{LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
-use super::simplify::{core, specialise};
+use super::simplify::{quick_condition, specialise};
+use crate::effort::{MAX_ABSORBER_SIZE};
 
-/// The summands that may absorb a time deadlock are taken up to this total size.
-const MOST_ABSORBERS: u32 = 4_000;
 
 pub fn absorb(
     prover: &Prover,
@@ -48,11 +47,11 @@ pub fn absorb(
             process.header.is_untimed = true;
             process.summands.retain(Summand::is_action);
         }
-        for at in (0..process.summands.len()).rev() {
-            if !process.summands[at].is_deadlock() {
+        for index in (0..process.summands.len()).rev() {
+            if !process.summands[index].is_deadlock() {
                 continue;
             }
-            let deadlock = process.summands.remove(at);
+            let deadlock = process.summands.remove(index);
             let others: Vec<&Summand> = process.summands.iter().collect();
             let needed: Vec<&Cell> = invariant
                 .cases
@@ -63,7 +62,7 @@ pub fn absorb(
             if !needed.is_empty() {
                 process
                     .summands
-                    .insert(at, specialise(prover, invariant, &deadlock, &needed));
+                    .insert(index, specialise(prover, invariant, &deadlock, &needed));
             }
         }
     });
@@ -94,10 +93,11 @@ fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) 
         } else {
             reaches.size()
         };
-        if size > MOST_ABSORBERS && !cases.is_empty() || cases.last().is_some_and(Term::is_true) {
+        if size > MAX_ABSORBER_SIZE && !cases.is_empty() || cases.last().is_some_and(Term::is_true) {
             break;
         }
-        cases.extend(prover.exists(&summand.vars, &reaches));
+        // Leaving a summand out only makes it harder to absorb a deadlock.
+if let Ok(case) = prover.exists(&summand.vars, &reaches) { cases.push(case); }
     }
     Term::any(cases)
 }
@@ -114,7 +114,7 @@ pub fn may_share_an_instant(
             .as_ref()
             .map_or(Term::truth(true), |time| time.equals(&invariant.now.term()));
         !invariant
-            .allowing(prover, &core(summand, invariant).and(&is_now))
+            .allowing(prover, &quick_condition(summand, invariant).and(&is_now))
             .is_empty()
     };
     process.is_timed() && prover.guessing(|| process.actions().any(at_once))

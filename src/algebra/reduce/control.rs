@@ -15,6 +15,7 @@ pub fn split(partition: &Partition, condition: &Term) -> (Vec<Term>, Vec<Term>) 
     condition.conjuncts().iter().cloned().partition(is_decided)
 }
 
+/// The cells whose values make all `tests` true.
 pub fn passing<'a>(partition: &'a Partition, tests: &[Term]) -> Vec<&'a Cell> {
     partition
         .cells
@@ -41,14 +42,14 @@ pub fn tests_for<'a>(
 /// Drops tests, the last first, as long as no further cell passes.
 pub fn minimal(partition: &Partition, mut tests: Vec<Term>) -> Term {
     let count = passing(partition, &tests).len();
-    for at in (0..tests.len()).rev() {
-        let test = tests.remove(at);
+    for index in (0..tests.len()).rev() {
+        let test = tests.remove(index);
         if passing(partition, &tests).len() > count {
-            tests.insert(at, test);
+            tests.insert(index, test);
         }
     }
     let mut tests = Term::all(tests).conjuncts().to_vec();
-    for at in 0..tests.len() {
+    for index in 0..tests.len() {
         let keys = |tests: &[Term]| {
             passing(partition, tests)
                 .into_iter()
@@ -58,15 +59,15 @@ pub fn minimal(partition: &Partition, mut tests: Vec<Term>) -> Term {
         let agrees = |shorter: &Term| {
             keys(
                 &[
-                    &tests[..at],
+                    &tests[..index],
                     std::slice::from_ref(shorter),
-                    &tests[at + 1..],
+                    &tests[index + 1..],
                 ]
                 .concat(),
             ) == keys(&tests)
         };
-        if let Some(shorter) = shorter_tests(&tests[at]).into_iter().find(agrees) {
-            tests[at] = shorter;
+        if let Some(shorter) = shorter_tests(&tests[index]).into_iter().find(agrees) {
+            tests[index] = shorter;
         }
     }
     Term::all(tests)

@@ -4,7 +4,7 @@ use tmcrl_process::invariant::{Cell, Invariant, Step};
 use tmcrl_process::linear::{LinearProcess, Next, Standing, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
-use super::simplify::core;
+use super::simplify::quick_condition;
 
 pub fn fold(
     prover: &Prover,
@@ -17,7 +17,7 @@ pub fn fold(
         let can_act = |cell: &&Cell| {
             process
                 .actions()
-                .any(|summand| !invariant.refutes(prover, cell, &core(summand, invariant)))
+                .any(|summand| !invariant.refutes(prover, cell, &quick_condition(summand, invariant)))
         };
         let stuck: Vec<&Cell> = invariant
             .cases
@@ -41,8 +41,8 @@ pub fn fold(
         let for_ever = Term::any(
             process
                 .deadlocks()
-                .filter(|own| own.time.is_none() && own.vars.is_empty())
-                .map(|own| own.condition.clone()),
+                .filter(|deadlock| deadlock.time.is_none() && deadlock.vars.is_empty())
+                .map(|deadlock| deadlock.condition.clone()),
         );
         let is_idle = |cell: &&&Cell| invariant.refutes(prover, cell, &for_ever.not());
         let endings = [
@@ -72,7 +72,7 @@ pub fn fold(
                         .is_empty()
             };
             if let Some((ending, _)) = endings.iter().find(|(_, states)| always_enters(states)) {
-                (summand.next, has_changed) = (ending.clone(), true);
+                summand.next = ending.clone(); has_changed = true;
             }
         }
         has_changed

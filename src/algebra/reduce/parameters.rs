@@ -1,4 +1,5 @@
-//! Removing parameters that are constant, determined by the others, or never read.
+//! Removing parameters that are constant, determined by the others, or never read. The first and
+//! the last follow Groote and Lisser (2001).
 
 use std::collections::BTreeSet;
 
@@ -8,19 +9,19 @@ use tmcrl_process::linear::{LinearProcess, Standing, Summand};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use super::control;
+use crate::effort::{MAX_REMOVAL_ATTEMPTS};
 
-/// Each parameter is tried against each summand, so very large processes are left as they are.
-const MOST_ATTEMPTS: usize = 20_000;
 
+/// `None` if there is none.
 pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<LinearProcess> {
-    let closed = process.header.parameters.iter().filter(|own| {
-        own.initial
+    let closed = process.header.parameters.iter().filter(|parameter| {
+        parameter.initial
             .variables()
             .iter()
             .all(|var| theory.is_global(var))
     });
     let mut constants: Substitution = closed
-        .map(|own| (own.var.clone(), own.initial.clone()))
+        .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
         .collect();
     loop {
         let updates = process
@@ -31,7 +32,7 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
             .filter(|(var, value)| {
                 constants
                     .get(var)
-                    .is_some_and(|own| constants.apply(value) != *own)
+                    .is_some_and(|constant| constants.apply(value) != *constant)
             })
             .map(|(var, _)| var)
             .collect();
@@ -58,7 +59,7 @@ pub fn remove_unread(mut process: LinearProcess) -> LinearProcess {
     let read = process.influential();
     process.retain_parameters(|var| read.contains(var));
     for summand in &mut process.summands {
-        (summand.standing, summand.refused_call) = (Standing::Plain, None);
+        summand.standing = Standing::Plain; summand.refused_call = None;
     }
     process.header.invariant = None;
     process
@@ -71,7 +72,7 @@ pub fn replace_determined(
     invariant: &Invariant,
     mut process: LinearProcess,
 ) -> Option<LinearProcess> {
-    if process.header.parameters.len() * process.summands.len() > MOST_ATTEMPTS {
+    if process.header.parameters.len() * process.summands.len() > MAX_REMOVAL_ATTEMPTS {
         return None;
     }
     let mut order: Vec<(bool, Var)> = process
@@ -79,7 +80,7 @@ pub fn replace_determined(
         .parameters
         .iter()
         .rev()
-        .map(|own| (!own.is_generated, own.var.clone()))
+        .map(|parameter| (!parameter.is_generated, parameter.var.clone()))
         .collect();
     order.sort_by_key(|(is_users, _)| *is_users);
     let mut has_changed = false;
@@ -108,10 +109,7 @@ pub fn replace_determined(
         };
         // The first run may fail half way, and nothing would rest on its facts.
         if prover.guessing(rewrite).is_some() {
-            (process.summands, has_changed) = (
-                prover.proving("a parameter is determined by others", rewrite)?,
-                true,
-            );
+process.summands = prover.proving("a parameter is determined by others", rewrite)?; has_changed = true;
         }
     }
     has_changed.then_some(process)
@@ -203,7 +201,7 @@ impl Removal<'_> {
 
     /// Drops the conjuncts about the parameter that hold anyway because time does not go back.
     fn without_past_bounds(&self, mut summand: Summand, cells: &[&Cell]) -> Summand {
-        let (own, others): (Vec<Term>, Vec<Term>) = summand
+        let (bounds, others): (Vec<Term>, Vec<Term>) = summand
             .condition
             .conjuncts()
             .iter()
@@ -218,7 +216,7 @@ impl Removal<'_> {
             cells,
             &rest
                 .reaches(&self.invariant.now.term())
-                .and(&Term::all(own).not()),
+                .and(&Term::all(bounds).not()),
         ) {
             summand = rest;
         }

@@ -7,9 +7,8 @@ use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
 
 use super::control;
+use crate::effort::{LONG_CONDITION};
 
-/// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
-const LONG_CONDITION: usize = 24;
 
 /// `None` if the summand is dead.
 pub fn simplify_under(
@@ -32,30 +31,30 @@ pub fn simplify_under(
     });
     let shared = summand.with_vars(shared.collect());
     let live = prover.proving("a summand is dead", || {
-        invariant.allowing(prover, &core(&shared, invariant))
+        invariant.allowing(prover, &quick_condition(&shared, invariant))
     });
     (!live.is_empty())
         .then(|| specialise(prover, invariant, &shared, &live).with_vars(summand.vars.clone()))
 }
 
 /// A consequence of the summand's being enabled that is quick to decide.
-pub fn core(summand: &Summand, invariant: &Invariant) -> Term {
+pub fn quick_condition(summand: &Summand, invariant: &Invariant) -> Term {
     let enabled = summand.reaches(&invariant.now.term());
     if enabled.conjuncts().len() <= LONG_CONDITION {
         return enabled;
     }
-    let mut own = BTreeSet::new();
+    let mut tested = BTreeSet::new();
     enabled
         .conjuncts()
         .iter()
         .filter(|part| part.is_literal())
-        .for_each(|part| part.collect_variables(&mut own));
-    own.retain(|var| !summand.vars.contains(var));
+        .for_each(|part| part.collect_variables(&mut tested));
+    tested.retain(|var| !summand.vars.contains(var));
     Term::all(
         enabled
             .conjuncts()
             .iter()
-            .filter(|part| part.is_literal() || !part.variables().is_disjoint(&own))
+            .filter(|part| part.is_literal() || !part.variables().is_disjoint(&tested))
             .cloned(),
     )
 }

@@ -50,7 +50,7 @@ pub fn resolve(graph: &mut Graph, mut calls: Vec<Call>) -> Option<(Vec<Call>, Id
         let binding = binding(graph, first);
         let replacement = match graph.analysis.equations[equation].body.clone() {
             Body::Sequential(body) => return Some((calls, body)),
-            Body::Alias(own) => own,
+            Body::Alias(aliased) => aliased,
             Body::Static(body) => vec![solution(graph, equation, body)?],
         };
         calls.splice(
@@ -71,18 +71,18 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
     } = graph.linear_form(body)?;
     graph.analysis.records.add_to(&mut header, equation);
     let stem = graph.analysis.equations[equation].name.clone();
-    let mut own = Equation::new(
+    let mut linear = Equation::new(
         graph.analysis.new_process_name(&stem),
         header.vars(),
         Body::Alias(Vec::new()),
     );
-    own.generated = header
+    linear.generated = header
         .parameters
         .iter()
         .filter(|parameter| parameter.is_generated)
         .map(|parameter| parameter.var.clone())
         .collect();
-    let id = graph.analysis.equations.push(own);
+    let id = graph.analysis.equations.push(linear);
     Records::pass_on(&mut graph.analysis, id, &header);
     let unchanged = Call {
         equation: id,
@@ -112,8 +112,8 @@ pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
     let notes = notes_of(&graph.analysis, call);
     let instance = |summand: &Summand| {
         let mut summand = followed_by(summand.substituted(&binding), &calls[1..]);
-        if let (Head::Action(_), Next::Calls(own)) = (&summand.head, &mut summand.next) {
-            own.splice(..0, notes.iter().cloned());
+        if let (Head::Action(_), Next::Calls(following)) = (&summand.head, &mut summand.next) {
+            following.splice(..0, notes.iter().cloned());
         }
         summand
     };
@@ -164,11 +164,11 @@ pub fn watch(
             .iter()
             .filter(|parameter| parameter.initial.as_var() == Some(&var));
         let receivers: Vec<&Var> = receivers.map(|parameter| &parameter.var).collect();
-        let agree = receivers.len() == 1 || receivers.iter().all(|own| !assigned.contains(*own));
+        let agree = receivers.len() == 1 || receivers.iter().all(|receiver| !assigned.contains(*receiver));
         // The condition was simplified knowing the variable's sort.
-        let fits = |own: &&&Var| own.sort() == var.sort() || var.sort() == &own.term().sort();
+        let fits = |receiver: &&&Var| receiver.sort() == var.sort() || var.sort() == &receiver.term().sort();
         match receivers.first().filter(fits) {
-            Some(own) if agree => reading.insert(var, own.term()),
+            Some(receiver) if agree => reading.insert(var, receiver.term()),
             _ => {
                 let reason = format!(
                     "`{}` is not handed as it is to one parameter of the same sort, so it has no value after a step",

@@ -20,8 +20,8 @@ use super::calls::{binding, resolve, solution};
 use super::stack::{Resumption, Stack};
 use crate::graph::{Body, Forms, Graph, Sharing, SummandId};
 use crate::records::Entries;
+use crate::effort::{MAX_CONTROL_STATES};
 
-const MOST_STATES: usize = 200_000;
 
 /// Name, sort, how many of the same are lower in the stack, and the formal if it shares with no other.
 type SlotKey = (String, Sort, usize, Option<Var>);
@@ -84,9 +84,9 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
     );
     let mut state = 0;
     while let Some((_, stack)) = machine.states.get_index(state) {
-        if state >= MOST_STATES {
+        if state >= MAX_CONTROL_STATES {
             graph.analysis.failure =
-                Some(super::too_large(format!("{MOST_STATES} control states")));
+                Some(super::too_large(format!("{MAX_CONTROL_STATES} control states")));
             return None;
         }
         if let Some((stack, body)) = resolve(graph, stack.clone()) {
@@ -159,12 +159,12 @@ impl Machine {
                         .count();
                     let is_apart =
                         graph.analysis.sharing == Sharing::ExceptReals && formal.sort().is_dense();
-                    let own = is_apart.then(|| formal.clone());
+                    let private = is_apart.then(|| formal.clone());
                     let slot = self.slots.entry((
                         formal.name().to_owned(),
                         formal.sort().clone(),
                         below,
-                        own,
+                        private,
                     ));
                     arguments.push(
                         slot.or_insert_with(|| {
@@ -239,7 +239,7 @@ impl Machine {
         below: Pending<'_>,
     ) -> Option<()> {
         let (notes, calls): (Vec<Call>, Vec<Call>) = match &summand.next {
-            Next::Calls(own) if summand.is_action() => (own.iter().chain(below.calls).cloned())
+            Next::Calls(following) if summand.is_action() => (following.iter().chain(below.calls).cloned())
                 .partition(|call| graph.analysis.records.is_note(call)),
             _ => Default::default(),
         };
@@ -294,7 +294,7 @@ impl Machine {
                 let outlasts = following
                     .time
                     .as_ref()
-                    .map_or(Term::truth(true), |own| time.below(own));
+                    .map_or(Term::truth(true), |until| time.below(until));
                 theory
                     .prover
                     .refutes(&Term::all([enabled.clone(), following.condition, outlasts]))
@@ -367,7 +367,7 @@ impl Machine {
         for (var, is_generated) in self.slots.into_values().chain(records) {
             let given = initial
                 .iter()
-                .find(|(own, _)| *own == var)
+                .find(|(assigned, _)| *assigned == var)
                 .map(|(_, value)| value.clone());
             let initial = given.unwrap_or_else(|| graph.analysis.theory.any_value(var.sort()));
             let component = Component {

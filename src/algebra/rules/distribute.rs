@@ -87,8 +87,8 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
 }
 
 pub fn followed_by(mut summand: Summand, calls: &[Call]) -> Summand {
-    if let (Head::Action(_), Next::Calls(own)) = (&summand.head, &mut summand.next) {
-        own.extend_from_slice(calls);
+    if let (Head::Action(_), Next::Calls(following)) = (&summand.head, &mut summand.next) {
+        following.extend_from_slice(calls);
     }
     summand
 }
@@ -113,20 +113,20 @@ fn faulty(summand: Summand, fault: DataFault, is_on_arrival: bool) -> Option<Sum
 
 /// `a@t@s` acts only if the two times agree, and idles until the earlier.
 fn at(summand: Summand, time: &Term) -> Vec<Summand> {
-    let Some(own) = summand.time.clone().filter(|own| own != time) else {
+    let Some(inner_time) = summand.time.clone().filter(|inner_time| inner_time != time) else {
         return vec![Summand {
             time: (!summand.is_check()).then(|| time.clone()),
             ..summand
         }];
     };
     let waiting = (!summand.is_covered).then(|| Summand {
-        time: Some(own.lesser(time)),
+        time: Some(inner_time.lesser(time)),
         ..summand.blocked()
     });
     let acting = summand.is_action().then(|| Summand {
         time: Some(time.clone()),
         is_covered: true,
-        ..summand.guarded(&own.equals(time))
+        ..summand.guarded(&inner_time.equals(time))
     });
     acting.into_iter().chain(waiting).collect()
 }

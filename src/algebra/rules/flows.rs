@@ -7,23 +7,29 @@ use tmcrl_process::flow::{Flow, Law, RateBound};
 use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
 
-type Sample = (Term, Var);
+/// The value of the flow at one time.
+#[derive(PartialEq)]
+struct Sample<'a> {
+    time: &'a Term,
+    value: &'a Var,
+}
 
 pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
-    let samples: Vec<&Sample> = flow
+    let samples: Vec<Sample<'_>> = flow
         .samples
         .iter()
         .filter(|(_, value)| summand.mentions(value))
+        .map(|(time, value)| Sample { time, value })
         .collect();
     summand
         .vars
-        .extend(samples.iter().map(|(_, value)| value.clone()));
+        .extend(samples.iter().map(|sample| sample.value.clone()));
     match &flow.law {
         Law::Bounded(bounds) => vec![summand.guarded(&bounded(bounds, &samples))],
         Law::Exponential { growth, level } => {
             let at_rest: Substitution = samples
                 .iter()
-                .map(|(_, value)| (value.clone(), level.clone()))
+                .map(|sample| (sample.value.clone(), level.clone()))
                 .collect();
             let sides = [Ordering::Less, Ordering::Greater].map(|side| {
                 Curve {
@@ -43,11 +49,11 @@ pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
 
 /// By the mean value theorem the slope between any two samples obeys the bounds. That is also
 /// enough, except that a differentiable function cannot go straight from one limit to the other.
-fn bounded(bounds: &[RateBound], samples: &[&Sample]) -> Term {
-    let slope = |from: &Sample, to: &Sample, limit: &Term, signs: Signs| {
-        to.1.term()
-            .minus(&from.1.term())
-            .compared(signs, &limit.times(&to.0.minus(&from.0)))
+fn bounded(bounds: &[RateBound], samples: &[Sample<'_>]) -> Term {
+    let slope = |from: &Sample<'_>, to: &Sample<'_>, limit: &Term, signs: Signs| {
+        to.value.term()
+            .minus(&from.value.term())
+            .compared(signs, &limit.times(&to.time.minus(from.time)))
     };
     let opposed = bounds
         .iter()
@@ -70,21 +76,21 @@ fn bounded(bounds: &[RateBound], samples: &[&Sample]) -> Term {
         return Term::all(
             samples
                 .windows(2)
-                .map(|pair| slope(pair[0], pair[1], rate, Signs::EQUAL))
+                .map(|pair| slope(&pair[0], &pair[1], rate, Signs::EQUAL))
                 .chain(parts),
         );
     }
-    for (at, a) in samples.iter().enumerate() {
-        for b in &samples[at + 1..] {
-            let forwards = |from: &Sample, to: &Sample| {
+    for (index, a) in samples.iter().enumerate() {
+        for b in &samples[index + 1..] {
+            let forwards = |from: &Sample<'_>, to: &Sample<'_>| {
                 Term::all(
                     bounds
                         .iter()
                         .map(|bound| slope(from, to, &bound.limit, bound.signs)),
                 )
-                .and(&from.0.below(&to.0))
+                .and(&from.time.below(to.time))
             };
-            let at_once = a.0.equals(&b.0).and(&a.1.term().equals(&b.1.term()));
+            let at_once = a.time.equals(b.time).and(&a.value.term().equals(&b.value.term()));
             parts.push(Term::any([forwards(a, b), forwards(b, a), at_once]));
         }
     }
@@ -103,8 +109,8 @@ fn bounded(bounds: &[RateBound], samples: &[&Sample]) -> Term {
                 slope(b, c, &second.limit, Signs::EQUAL),
             ];
             let corner = [
-                a.0.below(&b.0),
-                b.0.below(&c.0),
+                a.time.below(b.time),
+                b.time.below(c.time),
                 first.limit.equals(&second.limit).not(),
             ];
             parts.push(Term::all(straight.into_iter().chain(corner)).not());
@@ -137,10 +143,10 @@ impl Curve<'_> {
         )
     }
 
-    fn restrict(&self, mut summand: Summand, samples: &[&Sample]) -> Summand {
+    fn restrict(&self, mut summand: Summand, samples: &[Sample<'_>]) -> Summand {
         let offset = Var::new("offset", Sort::Real);
         let mut definitions = Vec::new();
-        for (time, value) in samples {
+        for &Sample { time, value } in samples {
             // A value that is only compared needs no variable, since the logarithm is monotone.
             let translate = |literal: &Term| {
                 let Node::Compare(sum, signs) = literal.node() else {
@@ -148,7 +154,7 @@ impl Curve<'_> {
                 };
                 let (factor, other) = sum.solved_for(&value.term())?;
                 let other = other.into_term();
-                let is_plain = !samples.iter().any(|(_, own)| other.mentions(own));
+                let is_plain = !samples.iter().any(|sample| other.mentions(sample.value));
                 is_plain.then_some(self.compare(&offset, time, &other, signs.times(factor.sign()?)))
             };
             let translated = summand

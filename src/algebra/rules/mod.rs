@@ -27,6 +27,7 @@ use tmcrl_process::linear::{Standing, Summand};
 
 use super::graph::{Forms, Graph, Node, Tables};
 use super::reduce;
+use crate::effort::{MAX_NODES, MAX_ITERATIONS};
 
 macro_rules! rules {
     ($($rule:ident: $name:literal,)*) => {
@@ -75,8 +76,6 @@ rules! {
     UnreadParameters: "unread parameters (RSP)",
 }
 
-const MOST_NODES: usize = 1_000_000;
-const MOST_ITERATIONS: usize = 20_000;
 
 /// The rule for a summand on its own, with its result.
 pub fn redex(tables: &Tables, summand: &Summand) -> Option<(Rule, Option<Summand>)> {
@@ -242,7 +241,7 @@ impl Applier<Node, Tables> for Rule {
         let mut rewrite = || {
             // Another match of this iteration may have merged the class with one that is further on.
             self.search_eclass(graph, class).filter(|_| {
-                graph.analysis.failure.is_none() && graph.nodes().len() <= MOST_NODES
+                graph.analysis.failure.is_none() && graph.nodes().len() <= MAX_NODES
             })?;
             let left = if self.is_about_systems() {
                 graph.analysis.target = None;
@@ -272,7 +271,7 @@ impl Applier<Node, Tables> for Rule {
 pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Diagnostic> {
     let rules = Rule::ALL
         .iter()
-        .filter(|&&rule| !rule.is_about_systems() || theorem.is_some_and(|(own, _)| own == rule));
+        .filter(|&&rule| !rule.is_about_systems() || theorem.is_some_and(|(wanted, _)| wanted == rule));
     let rewrites: Vec<_> = rules.map(|rule| rule.rewrite()).collect();
     graph.analysis.target = theorem.map(|(_, system)| graph.find(system));
     let mut runner: Runner<Node, Tables> =
@@ -280,8 +279,8 @@ pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Di
     std::mem::swap(&mut runner.egraph, graph);
     let runner = runner
         .with_scheduler(SimpleScheduler)
-        .with_node_limit(MOST_NODES)
-        .with_iter_limit(MOST_ITERATIONS)
+        .with_node_limit(MAX_NODES)
+        .with_iter_limit(MAX_ITERATIONS)
         .with_time_limit(Duration::MAX)
         .with_hook(|runner| {
             let graph = &mut runner.egraph;
@@ -289,7 +288,7 @@ pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Di
                 .classes()
                 .filter_map(|class| Some((class.id, Rule::of(graph, class.id)?)))
                 .collect();
-            if graph.nodes().len() > MOST_NODES {
+            if graph.nodes().len() > MAX_NODES {
                 Err("too many nodes".to_owned())
             } else {
                 Ok(())
@@ -301,7 +300,7 @@ pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Di
         (Some(failure), _) => Err(failure),
         (None, Some(StopReason::Saturated)) => Ok(()),
         (None, _) => Err(too_large(format!(
-            "{MOST_NODES} terms or {MOST_ITERATIONS} rounds of rewriting"
+            "{MAX_NODES} terms or {MAX_ITERATIONS} rounds of rewriting"
         ))),
     }
 }

@@ -45,8 +45,8 @@ impl Operand {
         let has_finished = finished
             .as_ref()
             .map_or(Term::truth(false), |(var, value)| var.term().equals(value));
-        let own = Idling::of(prover, &process.summands).or(prover, &has_finished);
-        let mut idling = own.with_start(prover);
+        let by_summands = Idling::of(prover, &process.summands).or(prover, &has_finished);
+        let mut idling = by_summands.with_start(prover);
         let keeps_time = |summand: &Summand| {
             let mut summand = summand.clone();
             let time = summand.timed();
@@ -76,8 +76,8 @@ impl Operand {
                 }
             }
             idling = Idling {
-                condition: own.condition.or(&own.until.term().at_most(&last.term())),
-                ..own
+                condition: by_summands.condition.or(&by_summands.until.term().at_most(&last.term())),
+                ..by_summands
             };
         }
         Self {
@@ -109,6 +109,7 @@ impl Operand {
     }
 }
 
+/// Makes the process go to a state of its own where it would terminate, and gives that state.
 fn keep_running(process: &mut LinearProcess) -> (Var, Term) {
     let (var, value) = process.header.finished.clone().unwrap_or_else(|| {
         let done = process
@@ -187,15 +188,15 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Operand>) -> Vec<Operand> {
             .header
             .parameters
             .iter()
-            .map(|own| Var::new(name(own), own.var.sort().clone()))
+            .map(|parameter| Var::new(name(parameter), parameter.var.sort().clone()))
             .collect();
         operand.renamed(&vars)
     };
     operands.into_iter().map(renamed).collect()
 }
 
-fn tally<T: Ord>(items: impl Iterator<Item = T>) -> BTreeMap<T, usize> {
+fn tally<T: Ord>(keys: impl Iterator<Item = T>) -> BTreeMap<T, usize> {
     let mut counts = BTreeMap::new();
-    items.for_each(|item| *counts.entry(item).or_default() += 1);
+    keys.for_each(|key| *counts.entry(key).or_default() += 1);
     counts
 }

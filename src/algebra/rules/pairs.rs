@@ -1,4 +1,4 @@
-//! Theorem B.2 as the paper writes it: one summand for each pair of summands.
+//! Theorem B.2 as Groote and van Wamel (2001) write it: one summand for each pair of summands.
 
 use tmcrl_process::linear::{Head, Standing, Summand};
 use tmcrl_process::{ActionId, Theory};
@@ -22,18 +22,18 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
             movers: vec![0, 1],
         })
         .collect();
-    for (at, own, others) in [(0, &left, &right), (1, &right, &left)] {
+    for (side, summands, others) in [(0, &left, &right), (1, &right, &left)] {
         let starts_idle = theory.prover.entails(
             &Term::truth(true),
             &Idling::of(&theory.prover, others).at(&Term::zero()),
         );
-        for summand in own
+        for summand in summands
             .iter()
             .filter_map(|summand| relabel::encapsulate(blocked, summand.clone()))
         {
             for partner in others {
                 let until = Var::new("u", Sort::Time);
-                let earliest = operands[1 - at]
+                let earliest = operands[1 - side]
                     .last
                     .as_ref()
                     .map(Var::term)
@@ -54,12 +54,12 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
                 );
                 moves.push(Move {
                     summand,
-                    movers: vec![at],
+                    movers: vec![side],
                 });
             }
         }
     }
-    moves.sort_by_key(|own| own.summand.is_deadlock());
+    moves.sort_by_key(|step| step.summand.is_deadlock());
     for Move { summand, .. } in &mut moves {
         while let Some(simpler) = sums::eliminate_by_equation(summand) {
             *summand = simpler;
@@ -70,30 +70,25 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
             .filter(|var| summand.mentions(var))
             .cloned()
             .collect();
-        (summand.vars, summand.standing) = (used, Standing::Verbatim);
+        summand.vars = used; summand.standing = Standing::Verbatim;
     }
     moves
 }
 
 /// An operand that has terminated idles as `delta`, and one with no summand as `delta@0`.
 fn written_summands(operand: &Operand) -> Vec<Summand> {
-    let own = operand
+    let unchecked = operand
         .process
         .summands
         .iter()
         .filter(|summand| !summand.is_check());
-    let mut summands: Vec<Summand> = own
+    let mut summands: Vec<Summand> = unchecked
         .map(|summand| Summand {
             is_covered: false,
             ..summand.clone()
         })
         .collect();
-    summands.extend(
-        operand
-            .finished
-            .iter()
-            .map(|(var, value)| Summand::of(Head::Deadlock).guarded(&var.term().equals(value))),
-    );
+if let Some((var, value)) = &operand.finished { summands.push(Summand::of(Head::Deadlock).guarded(&var.term().equals(value))); }
     if summands.is_empty() {
         summands.push(Summand {
             time: Some(Term::zero()),

@@ -16,8 +16,8 @@ use super::operands::{Operand, prepare};
 use super::{pairs, relabel, too_large};
 use crate::graph::{Parallel, Tables};
 use crate::idling::Idling;
+use crate::effort::{MAX_SUMMANDS_IN_MERGE};
 
-const MOST_SUMMANDS: usize = 100_000;
 
 /// A summand of the merge before it is made to wait for the operands that take no part in it.
 #[derive(Clone)]
@@ -91,8 +91,8 @@ fn compact_moves(
                     movers: [&[at], partner.movers.as_slice()].concat(),
                 }));
             }
-            if count + own.len() > MOST_SUMMANDS {
-                return Err(too_large(format!("{MOST_SUMMANDS} summands in one merge")));
+            if count + own.len() > MAX_SUMMANDS_IN_MERGE {
+                return Err(too_large(format!("{MAX_SUMMANDS_IN_MERGE} summands in one merge")));
             }
         }
         count += own.len();
@@ -197,9 +197,9 @@ fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Mo
 /// The merge terminates with the step after which all operands have.
 fn with_termination(Move { summand, movers }: Move, operands: &[Operand]) -> Vec<Summand> {
     let after = summand.next.substitution();
-    let has_finished = |(at, operand): (usize, &Operand)| {
+    let has_finished = |(position, operand): (usize, &Operand)| {
         let (var, value) = operand.finished.as_ref()?;
-        if movers.contains(&at) {
+        if movers.contains(&position) {
             (after.get(var) == Some(value)).then(|| Term::truth(true))
         } else {
             Some(var.term().equals(value))

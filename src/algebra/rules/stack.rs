@@ -108,21 +108,21 @@ impl Stack {
         let shapes = Vec::from_iter(
             [self.empty()]
                 .into_iter()
-                .chain(self.frames.values().map(|own| own.pattern.clone())),
+                .chain(self.frames.values().map(|frame| frame.pattern.clone())),
         );
         let rule = |map: &Rc<Function>, shape: &Term, result| {
             (Term::unevaluated(map, vec![shape.clone()]), result)
         };
         let recognisers = [&self.is_empty]
             .into_iter()
-            .chain(self.frames.values().map(|own| &own.is_top));
-        let mut maps = Vec::from_iter(recognisers.zip(&shapes).map(|(map, own)| {
+            .chain(self.frames.values().map(|frame| &frame.is_top));
+        let mut maps = Vec::from_iter(recognisers.zip(&shapes).map(|(map, recognised)| {
             (
                 map.clone(),
                 Vec::from_iter(
                     shapes
                         .iter()
-                        .map(|shape| rule(map, shape, Term::truth(shape == own))),
+                        .map(|shape| rule(map, shape, Term::truth(shape == recognised))),
                 ),
             )
         }));
@@ -141,16 +141,16 @@ impl Stack {
             sort: self.var.sort().clone(),
             constructors: [self.empty]
                 .into_iter()
-                .chain(frames.clone().map(|own| own.push.clone()))
+                .chain(frames.clone().map(|frame| frame.push.clone()))
                 .collect(),
             maps: maps
                 .into_iter()
-                .chain(frames.clone().flat_map(|own| own.fields.clone()))
+                .chain(frames.clone().flat_map(|frame| frame.fields.clone()))
                 .collect(),
             rules: rules
                 .into_iter()
                 .flatten()
-                .chain(frames.flat_map(|own| own.field_rules.clone()))
+                .chain(frames.flat_map(|frame| frame.field_rules.clone()))
                 .collect(),
         });
     }

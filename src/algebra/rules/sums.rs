@@ -6,6 +6,7 @@ use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, solve_for};
 
 use super::Rule;
 
+/// The first of them that applies, with its result; `None` is `delta@0`.
 pub fn redex(prover: &Prover, summand: &Summand) -> Option<(Rule, Option<Summand>)> {
     let ends_at_start = summand.is_deadlock()
         && summand
@@ -23,7 +24,7 @@ pub fn redex(prover: &Prover, summand: &Summand) -> Option<(Rule, Option<Summand
 }
 
 fn unbind(mut summand: Summand, var: &Var) -> Summand {
-    summand.vars.retain(|own| own != var);
+    summand.vars.retain(|bound| bound != var);
     summand
 }
 
@@ -124,11 +125,7 @@ fn latest_deadlock(summand: &Summand) -> Option<Summand> {
         }
     }
     // Without an upper bound, there is a time past all the lower ones.
-    others.extend(
-        latest
-            .iter()
-            .flat_map(|time| Substitution::single(var, time.clone()).apply_all(&lower)),
-    );
+if let Some(time) = &latest { others.extend(Substitution::single(var, time.clone()).apply_all(&lower)); }
     Some(unbind(
         Summand {
             condition: Term::all(others),

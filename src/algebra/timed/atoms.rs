@@ -17,20 +17,20 @@ use crate::records::Subject;
 pub fn subjects(theory: &Theory, observed: &[Observed]) -> Table<SubjectId, Subject> {
     let spec = &theory.spec;
     let mut subjects = Table::<SubjectId, Subject>::default();
-    for own in observed {
-        let Atom::Parameter { name, .. } = &own.atom else {
+    for occurrence in observed {
+        let Atom::Parameter { name, .. } = &occurrence.atom else {
             continue;
         };
         if subjects
             .values()
-            .any(|known| known.is_alike(name, own.var.sort()))
+            .any(|known| known.is_alike(name, occurrence.var.sort()))
         {
             continue;
         }
         let wanted = Subject {
             process: None,
             name: name.clone(),
-            sort: own.var.sort().clone(),
+            sort: occurrence.var.sort().clone(),
         };
         let mut alike = Vec::<Subject>::new();
         for process in spec.processes.values() {
@@ -47,13 +47,11 @@ pub fn subjects(theory: &Theory, observed: &[Observed]) -> Table<SubjectId, Subj
         }
         let sort = alike
             .iter()
-            .map(|own| own.sort.clone())
+            .map(|subject| subject.sort.clone())
             .reduce(wider)
             .unwrap_or(wanted.sort.clone());
         subjects.push(Subject { sort, ..wanted });
-        alike
-            .into_iter()
-            .for_each(|subject| _ = subjects.push(subject));
+        subjects.extend(alike);
     }
     subjects
 }
@@ -85,11 +83,11 @@ pub fn readings(
     };
     let mut readings = Vec::<Reading>::new();
     let mut errors = Vec::new();
-    for own in observed {
-        let Atom::Parameter { process, name } = &own.atom else {
+    for occurrence in observed {
+        let Atom::Parameter { process, name } = &occurrence.atom else {
             continue;
         };
-        match reader.read(own, *process, name) {
+        match reader.read(occurrence, *process, name) {
             Ok(reading) if readings.iter().any(|known| known.atom == reading.atom) => {}
             Ok(reading) => readings.push(reading),
             Err(error) => errors.push(error),
@@ -117,8 +115,8 @@ impl Reader<'_> {
         let holding = |record: Record| {
             let parameters = self.header.parameters.iter();
             parameters
-                .filter(move |own| own.records.contains(&record))
-                .map(|own| own.var.term())
+                .filter(move |parameter| parameter.records.contains(&record))
+                .map(|parameter| parameter.var.term())
         };
         holding(Record::Value(subject))
             .zip(holding(Record::Presence(subject)))
@@ -127,43 +125,43 @@ impl Reader<'_> {
 
     fn read(
         &mut self,
-        own: &Observed,
+        occurrence: &Observed,
         process: Option<ProcessId>,
         name: &str,
     ) -> Result<Reading, Diagnostic> {
         let process = process.map(|id| self.theory.spec.processes[id].name.clone());
         let is_meant = |subject: &Subject| {
-            subject.process == process && subject.is_alike(name, own.var.sort())
+            subject.process == process && subject.is_alike(name, occurrence.var.sort())
         };
         let subject = self.subjects.iter().find(|(_, subject)| is_meant(subject));
         let copies = subject.map(|(id, _)| self.copies(id)).unwrap_or_default();
         let path = |copy: &str| {
             process
                 .as_ref()
-                .map_or(name.to_owned(), |own| format!("{own}{copy}.{name}"))
+                .map_or(name.to_owned(), |owner| format!("{owner}{copy}.{name}"))
         };
-        let (shown, (value, presence)) = match (copies.as_slice(), own.arguments.first()) {
+        let (shown, (value, presence)) = match (copies.as_slice(), occurrence.arguments.first()) {
             ([], _) => {
                 let message = format!(
                     "`{}` never has a value: `init` reaches no call that gives it one",
                     path("")
                 );
-                return Err(Diagnostic::error(own.span, message));
+                return Err(Diagnostic::error(occurrence.span, message));
             }
             ([only], None) => (path(""), only.clone()),
-            (_, None) => return Err(self.ambiguous(own, &path(""), process.as_ref(), name)),
+            (_, None) => return Err(self.ambiguous(occurrence, &path(""), process.as_ref(), name)),
             (_, Some(number)) => {
                 let shown = number
                     .as_rational()
                     .map_or("[..]".to_owned(), |number| format!("[{number}]"));
-                (path(&shown), self.select(own, number, &copies)?)
+                (path(&shown), self.select(occurrence, number, &copies)?)
             }
         };
-        self.values.insert(own.var.clone(), value.clone());
-        self.presences.insert(own.var.clone(), presence.clone());
+        self.values.insert(occurrence.var.clone(), value.clone());
+        self.presences.insert(occurrence.var.clone(), presence.clone());
         Ok(Reading {
             name: shown,
-            atom: Some((own.atom.clone(), own.arguments.clone())),
+            atom: Some((occurrence.atom.clone(), occurrence.arguments.clone())),
             value,
             presence,
         })
@@ -172,7 +170,7 @@ impl Reader<'_> {
     /// A number that depends on the state selects nothing while it is out of range.
     fn select(
         &self,
-        own: &Observed,
+        occurrence: &Observed,
         number: &Term,
         copies: &[(Term, Term)],
     ) -> Result<(Term, Term), Diagnostic> {
@@ -183,7 +181,7 @@ impl Reader<'_> {
             .any(|var| self.values.get(var).is_none() && !self.theory.is_global(var))
         {
             return Err(Diagnostic::error(
-                own.span,
+                occurrence.span,
                 "the number of a copy can depend on parameters only",
             ));
         }
@@ -205,7 +203,7 @@ impl Reader<'_> {
                 }
             };
             return Err(
-                Diagnostic::error(own.span, "there is no such copy of this process").help(help),
+                Diagnostic::error(occurrence.span, "there is no such copy of this process").help(help),
             );
         }
         let needed = read
@@ -216,7 +214,7 @@ impl Reader<'_> {
 
     fn ambiguous(
         &self,
-        own: &Observed,
+        occurrence: &Observed,
         path: &str,
         process: Option<&String>,
         name: &str,
@@ -225,23 +223,23 @@ impl Reader<'_> {
         for (id, subject) in self
             .subjects
             .iter()
-            .filter(|(_, other)| other.is_alike(name, own.var.sort()))
+            .filter(|(_, other)| other.is_alike(name, occurrence.var.sort()))
         {
             let Some(owner) = subject
                 .process
                 .as_ref()
-                .filter(|&owner| process.is_none_or(|own| own == owner))
+                .filter(|&owner| process.is_none_or(|asked| asked == owner))
             else {
                 continue;
             };
-            candidates.extend(match self.copies(id).len() {
-                0 => None,
-                1 => Some(format!("`{owner}.{name}`")),
-                count => Some(format!("`{owner}[1].{name}` to `{owner}[{count}].{name}`")),
+            candidates.insert(match self.copies(id).len() {
+                0 => continue,
+                1 => format!("`{owner}.{name}`"),
+                count => format!("`{owner}[1].{name}` to `{owner}[{count}].{name}`"),
             });
         }
         Diagnostic::error(
-            own.span,
+            occurrence.span,
             format!("`{path}` is ambiguous: several processes have it"),
         )
         .help(format!(

@@ -10,9 +10,8 @@ use tmcrl_term::logic::{Sort, Term, Var};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::{Change, System};
+use crate::effort::{MAX_LEAD_EXPONENT};
 
-/// A lead that is not a constant in the specification is a power of two up to this one.
-const HIGHEST_POWER: u32 = 20;
 
 /// Returns the clocks, with `now` among them if anything still reads it.
 pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTreeSet<Var> {
@@ -28,8 +27,7 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
             .as_var()
             .is_some_and(|var| stamps.vars.contains(var))
         {
-            (reading.name, reading.value) =
-                (format!("now - {}", reading.name), now.minus(&reading.value));
+reading.name = format!("now - {}", reading.name); reading.value = now.minus(&reading.value);
         }
     }
     let change = |old: &Var| {
@@ -76,7 +74,7 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
     } else {
         system
             .readings
-            .retain(|own| !own.value.mentions(&system.now) && !own.presence.mentions(&system.now));
+            .retain(|reading| !reading.value.mentions(&system.now) && !reading.presence.mentions(&system.now));
     }
     clocks
 }
@@ -90,12 +88,12 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
         .header
         .parameters
         .iter()
-        .filter(|own| stamps.vars.contains(&own.var));
+        .filter(|parameter| stamps.vars.contains(&parameter.var));
     let mut leads: BTreeMap<Var, Rational> = parameters
-        .filter_map(|own| {
+        .filter_map(|parameter| {
             Some((
-                own.var.clone(),
-                own.initial.as_rational()?.clone().max(Rational::ZERO),
+                parameter.var.clone(),
+                parameter.initial.as_rational()?.clone().max(Rational::ZERO),
             ))
         })
         .collect();
@@ -105,8 +103,8 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
             for (var, ahead) in summand
                 .next
                 .updates()
-                .filter(|own| stamps.vars.contains(own.0))
-                .map(|own| (own.0, own.1.minus(&now)))
+                .filter(|(var, _)| stamps.vars.contains(var))
+                .map(|(var, value)| (var, value.minus(&now)))
             {
                 let Some(lead) = leads.get(var) else { continue };
                 let needed = ahead
@@ -136,7 +134,7 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
 
 /// `least` if it is a bound, or else the first power of two that is.
 fn least_bound(least: &Rational, is_bound: &dyn Fn(&Rational) -> bool) -> Option<Rational> {
-    let powers = (0..=HIGHEST_POWER)
+    let powers = (0..=MAX_LEAD_EXPONENT)
         .map(|power| Rational::from(1i64 << power))
         .filter(|power| power > least);
     let candidates: Vec<Rational> = [least.clone()].into_iter().chain(powers).collect();

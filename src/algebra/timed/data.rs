@@ -10,8 +10,8 @@ use tmcrl_process::data::Connective;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
 
-/// A function of one parameter is tabulated for at most this many values.
-const MOST_VALUES: u32 = 4_096;
+use crate::effort::{MAX_TABULATED_VALUES};
+
 
 /// Those of constructor sorts, and those of finite sorts that may be given a term that is stuck.
 pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {
@@ -29,7 +29,7 @@ pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {
         .header
         .parameters
         .iter()
-        .map(|own| (&own.var, &own.initial));
+        .map(|parameter| (&parameter.var, &parameter.initial));
     let updates = process
         .summands
         .iter()
@@ -45,7 +45,7 @@ pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {
             let holds_terms = var.sort().is_opaque()
                 || value.has_data()
                 || !value.variables().is_disjoint(&holders);
-            holders.extend(holds_terms.then(|| (*var).clone()));
+            if holds_terms { holders.insert((*var).clone()); }
             !holds_terms
         });
         if holders.len() == before {
@@ -66,7 +66,7 @@ pub fn interpret_conditions(theory: &Theory, process: &mut LinearProcess) {
     let is_plain = |var: &Var| {
         var.sort().is_finite()
             && !holders.contains(var)
-            && var.term().enumeration_size() <= MOST_VALUES
+            && var.term().enumeration_size() <= MAX_TABULATED_VALUES
     };
     let plain = BTreeSet::from_iter(process.header.vars().into_iter().filter(is_plain));
     for summand in &mut process.summands {
@@ -81,8 +81,8 @@ fn interpreted(theory: &Theory, condition: &Term, plain: &BTreeSet<Var>) -> Term
     condition.map_literals(&mut |literal| {
         let inner = |part: &Term| interpreted(theory, part, plain);
         let Some((function, operands)) = literal.as_call() else {
-            return if let Node::Not(own) = literal.node() {
-                inner(own).not()
+            return if let Node::Not(negated) = literal.node() {
+                inner(negated).not()
             } else {
                 literal.clone()
             };

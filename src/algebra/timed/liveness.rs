@@ -18,21 +18,21 @@ use super::system::System;
 pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let parameters = system.process.header.parameters.clone();
     let observed = system.observed();
-    for control in parameters.iter().filter(|own| own.records.is_empty()) {
-        let may_forget = |own: &&Parameter| {
-            own.component == control.component
-                && own.var != control.var
-                && !observed.contains(&own.var)
-                && (own.var.sort().is_dense()
+    for control in parameters.iter().filter(|parameter| parameter.records.is_empty()) {
+        let may_forget = |parameter: &&Parameter| {
+            parameter.component == control.component
+                && parameter.var != control.var
+                && !observed.contains(&parameter.var)
+                && (parameter.var.sort().is_dense()
                     || control.is_generated
                     || theory.spec.conventions.resets_dead_parameters)
         };
         let candidates: BTreeSet<Var> = parameters
             .iter()
             .filter(may_forget)
-            .map(|own| own.var.clone())
+            .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(flow) = Flow::of(system, control).filter(|_| !candidates.is_empty()) else {
+        let Some(flow) = ControlFlowGraph::of(system, control).filter(|_| !candidates.is_empty()) else {
             continue;
         };
         let live = flow.live(system, &candidates);
@@ -46,13 +46,13 @@ pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps)
                 if !stamps.vars.contains(var)
                     && (was_assigned || moves.iter().any(|(from, _)| is_live(from, var)))
                 {
-                    let own = parameters
+                    let initial = parameters
                         .iter()
-                        .find(|own| own.var == *var)
-                        .map(|own| own.initial.clone());
+                        .find(|parameter| parameter.var == *var)
+                        .map(|parameter| parameter.initial.clone());
                     summand
                         .next
-                        .assign(var, own.unwrap_or_else(|| theory.any_value(var.sort())));
+                        .assign(var, initial.unwrap_or_else(|| theory.any_value(var.sort())));
                 }
             }
         }
@@ -71,14 +71,14 @@ pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps)
 }
 
 /// How a parameter that is only ever given values changes.
-struct Flow<'a> {
+struct ControlFlowGraph<'a> {
     control: &'a Var,
     values: BTreeSet<Term>,
     /// For each summand, the values before and after it.
     moves: Vec<Vec<(Term, Term)>>,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> ControlFlowGraph<'a> {
     fn of(system: &System, control: &'a Parameter) -> Option<Self> {
         let summands = &system.process.summands;
         let var = &control.var;
@@ -86,8 +86,8 @@ impl<'a> Flow<'a> {
             summand
                 .next
                 .updates()
-                .find(|own| own.0 == var)
-                .map(|own| own.1.clone())
+                .find(|(assigned, _)| *assigned == var)
+                .map(|(_, value)| value.clone())
         };
         let values: BTreeSet<Term> = summands
             .iter()
@@ -112,17 +112,19 @@ impl<'a> Flow<'a> {
         Some(flow)
     }
 
-    fn at(&self, value: &Term, term: &Term) -> Term {
+    /// `term` where the control parameter has `value`.
+    fn given(&self, value: &Term, term: &Term) -> Term {
         Substitution::single(self.control, value.clone()).apply(term)
     }
 
+    /// The values of the control parameter for which `condition` may hold.
     fn allowed(&self, condition: &Term) -> Vec<Term> {
         match solve_for(self.control, condition).filter(|(value, _)| value.is_value()) {
             Some((value, _)) => self.values.get(&value).cloned().into_iter().collect(),
             None => self
                 .values
                 .iter()
-                .filter(|value| !self.at(value, condition).is_false())
+                .filter(|value| !self.given(value, condition).is_false())
                 .cloned()
                 .collect(),
         }
@@ -133,7 +135,7 @@ impl<'a> Flow<'a> {
         let mut live: BTreeMap<Term, BTreeSet<Var>> = self
             .values
             .iter()
-            .map(|own| (own.clone(), BTreeSet::new()))
+            .map(|value| (value.clone(), BTreeSet::new()))
             .collect();
         let mut read = |values: &mut dyn Iterator<Item = &Term>,
                         terms: &mut dyn Iterator<Item = &Term>| {
@@ -145,12 +147,12 @@ impl<'a> Flow<'a> {
                 .for_each(|term| term.collect_variables(&mut always));
             always.retain(|var| candidates.contains(var));
             for value in values {
-                let own = live.entry(value.clone()).or_default();
+                let live_here = live.entry(value.clone()).or_default();
                 let mut vars = always.clone();
                 varying
                     .iter()
-                    .for_each(|term| self.at(value, term).collect_variables(&mut vars));
-                own.extend(vars.intersection(candidates).cloned());
+                    .for_each(|term| self.given(value, term).collect_variables(&mut vars));
+                live_here.extend(vars.intersection(candidates).cloned());
             }
         };
         for case in system.deadline.disjuncts() {

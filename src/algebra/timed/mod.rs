@@ -72,7 +72,7 @@ fn linear_system(
     };
     // A negative argument stops time even where nothing else is timed, which only `timelock` sees.
     let sees_timelock =
-        times == Times::Kept && observed.iter().any(|own| own.atom == Atom::Timelock);
+        times == Times::Kept && observed.iter().any(|occurrence| occurrence.atom == Atom::Timelock);
     lineariser.graph.analysis.may_stop_time &= written == Timing::Timed || sees_timelock;
     let subjects = atoms::subjects(theory, observed);
     Records::install(&mut lineariser.graph.analysis, subjects.clone());

@@ -15,7 +15,7 @@ pub fn remove_redundant(system: &mut System) {
     system.process.retain_parameters(is_kept);
     system
         .readings
-        .retain(|own| own.atom.is_some() || !meanings.apply(&own.value).is_value());
+        .retain(|reading| reading.atom.is_some() || !meanings.apply(&reading.value).is_value());
     system.substitute(&meanings);
     remove_unread(system);
 }
@@ -27,7 +27,7 @@ pub fn remove_unread(system: &mut System) {
     system.process.retain_parameters(|var| read.contains(var));
     system
         .readings
-        .retain(|own| own.atom.is_some() || own.value.variables().is_subset(&read));
+        .retain(|reading| reading.atom.is_some() || reading.value.variables().is_subset(&read));
 }
 
 /// For each parameter, its constant value or the first parameter that always equals it. All start
@@ -36,7 +36,7 @@ fn meanings(process: &LinearProcess) -> Substitution {
     let parameters = &process.header.parameters;
     let mut meanings: Substitution = parameters
         .iter()
-        .map(|own| (own.var.clone(), own.initial.clone()))
+        .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
         .collect();
     loop {
         let mut changes: BTreeMap<&Var, Vec<(usize, Term)>> = BTreeMap::new();
@@ -44,30 +44,30 @@ fn meanings(process: &LinearProcess) -> Substitution {
             .summands
             .iter()
             .filter(|summand| !meanings.apply(&summand.condition).is_false());
-        for (at, summand) in possible.enumerate() {
+        for (index, summand) in possible.enumerate() {
             for (var, value) in summand
                 .next
                 .updates()
                 .map(|(var, value)| (var, meanings.apply(value)))
             {
                 if meanings.get(var) != Some(&value) {
-                    changes.entry(var).or_default().push((at, value));
+                    changes.entry(var).or_default().push((index, value));
                 }
             }
         }
         let mut firsts = FxHashMap::default();
         let mut refined = Substitution::default();
-        for own in parameters {
-            let old = meanings.apply(&own.var.term());
-            let changes = changes.remove(&own.var);
+        for parameter in parameters {
+            let old = meanings.apply(&parameter.var.term());
+            let changes = changes.remove(&parameter.var);
             let new = match changes {
-                None if old == own.initial => old,
+                None if old == parameter.initial => old,
                 _ => firsts
-                    .entry((old, own.var.sort(), changes))
-                    .or_insert_with(|| own.var.term())
+                    .entry((old, parameter.var.sort(), changes))
+                    .or_insert_with(|| parameter.var.term())
                     .clone(),
             };
-            refined.insert(own.var.clone(), new);
+            refined.insert(parameter.var.clone(), new);
         }
         if refined.iter().eq(meanings.iter()) {
             return meanings;

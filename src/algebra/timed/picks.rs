@@ -10,9 +10,8 @@ use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Linear, Node, Prover, Sort, Term, Var};
 
 use super::data::is_narrowed;
+use crate::effort::{MAX_PICKED_VALUES};
 
-/// A variable with more values than this between constant bounds is kept symbolic.
-const MOST_VALUES: i64 = 1 << 16;
 
 /// Its bounds are whole, and read slots and the picks before it. They need not be tight.
 pub struct Range {
@@ -39,13 +38,13 @@ impl Picks {
             picks.first.push(range);
         }
         let is_argument = |var: &Var| {
-            let has_it = |part: &Term| part.as_call().is_some() && part.mentions(var);
+            let is_call_on_var = |part: &Term| part.as_call().is_some() && part.mentions(var);
             let mut terms = summand
                 .next
                 .updates()
                 .map(|(_, value)| value)
                 .chain([condition]);
-            var.sort().is_integer() && terms.any(|term| term.find(&has_it).is_some())
+            var.sort().is_integer() && terms.any(|term| term.find(&is_call_on_var).is_some())
         };
         let open = summand.vars.iter().filter(|var| !picks.has(var));
         picks.narrowed = open
@@ -75,7 +74,7 @@ impl Picks {
                 .first
                 .iter()
                 .chain(&self.last)
-                .any(|own| own.var == *var)
+                .any(|range| range.var == *var)
     }
 
     fn next_range(
@@ -124,7 +123,7 @@ fn range(
     let is_wide = high
         .minus(&low)
         .as_rational()
-        .is_some_and(|width| *width >= Rational::from(MOST_VALUES));
+        .is_some_and(|width| *width >= Rational::from(MAX_PICKED_VALUES));
     let is_usable = is_compilable(&low, is_known) && is_compilable(&high, is_known);
     // A bound such as `head(q)` may have a value only where the rest of the condition holds.
     let known = condition

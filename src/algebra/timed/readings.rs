@@ -18,30 +18,28 @@ pub struct Reading {
 
 /// The user's parameters and the control states, named as a query would name them.
 pub fn descriptions(header: &Header) -> Vec<Reading> {
-    fn stem(own: &Parameter) -> Option<&str> {
-        match own.var.sort() {
-            _ if !own.is_generated => Some(&own.stem),
-            Sort::Finite(_) if own.records.is_empty() => Some("control"),
+    fn stem(parameter: &Parameter) -> Option<&str> {
+        match parameter.var.sort() {
+            _ if !parameter.is_generated => Some(&parameter.stem),
+            Sort::Finite(_) if parameter.records.is_empty() => Some("control"),
             _ => None,
         }
     }
     let mut owners: BTreeMap<&str, BTreeSet<&Component>> = BTreeMap::new();
-    for own in &header.parameters {
-        stem(own)
-            .into_iter()
-            .for_each(|stem| _ = owners.entry(stem).or_default().insert(&own.component));
+    for parameter in &header.parameters {
+if let Some(stem) = stem(parameter) { owners.entry(stem).or_default().insert(&parameter.component); }
     }
     let mut taken = BTreeSet::new();
-    let describe = |own: &Parameter| {
-        let stem = stem(own)?;
-        let process = &own.component.name;
+    let describe = |parameter: &Parameter| {
+        let stem = stem(parameter)?;
+        let process = &parameter.component.name;
         let copies = Vec::from_iter(owners[stem].iter().filter(|other| other.name == *process));
         let mut name = match (owners[stem].len(), copies.len()) {
             (1, _) => stem.to_owned(),
             (_, 1) => format!("{process}.{stem}"),
             _ => format!(
                 "{process}[{}].{stem}",
-                copies.iter().position(|other| ***other == own.component)? + 1
+                copies.iter().position(|other| ***other == parameter.component)? + 1
             ),
         };
         while !taken.insert(name.clone()) {
@@ -50,7 +48,7 @@ pub fn descriptions(header: &Header) -> Vec<Reading> {
         Some(Reading {
             name,
             atom: None,
-            value: own.var.term(),
+            value: parameter.var.term(),
             presence: Term::truth(true),
         })
     };

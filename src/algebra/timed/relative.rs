@@ -13,11 +13,8 @@ use tmcrl_term::logic::{Node, Substitution, Term, Var};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::System;
+use crate::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
 
-/// A part of a longer conjunction is judged by the literals beside it alone.
-const FEW_PARTS: usize = 12;
-/// A compound case of a longer disjunction is judged on its own.
-const FEW_CASES: usize = 64;
 
 pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let now = system.now.term();
@@ -31,8 +28,8 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     // A merge lets each component idle until 0 and until its `last` action, which seldom matters.
     let parameters = system.process.header.parameters.iter();
     let added = parameters
-        .filter(|own| own.is_generated && own.records.is_empty() && stamps.vars.contains(&own.var));
-    let added: Vec<Var> = added.map(|own| own.var.clone()).collect();
+        .filter(|parameter| parameter.is_generated && parameter.records.is_empty() && stamps.vars.contains(&parameter.var));
+    let added: Vec<Var> = added.map(|parameter| parameter.var.clone()).collect();
     let is_costly = |literal: &Term| {
         stamps.is_absolute(literal) || added.iter().any(|var| literal.mentions(var))
     };
@@ -96,12 +93,12 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
     let mut solved = Substitution::default();
     let mut others = summand.condition.conjuncts().to_vec();
     // An equation may tie its stamps to `now` only once another has been solved.
-    while let Some((at, new)) = others
+    while let Some((index, new)) = others
         .iter()
         .enumerate()
-        .find_map(|(at, part)| Some((at, solve(&solved.apply(part), stamps, now)?)))
+        .find_map(|(index, part)| Some((index, solve(&solved.apply(part), stamps, now)?)))
     {
-        others.remove(at);
+        others.remove(index);
         solved = solved
             .iter()
             .map(|(var, value)| (var.clone(), new.apply(value)))
@@ -158,21 +155,21 @@ fn decide(
         _ if refutes(&context.and(&condition.not())) => return Term::truth(true),
         _ => return condition.clone(),
     };
-    for at in 0..parts.len() {
-        if has_cost(&parts[at]) {
-            let others = parts[..at].iter().chain(&parts[at + 1..]);
+    for index in 0..parts.len() {
+        if has_cost(&parts[index]) {
+            let others = parts[..index].iter().chain(&parts[index + 1..]);
             let known = match is_and {
                 true => Term::all(
                     others
-                        .filter(|part| parts.len() <= FEW_PARTS || part.is_literal())
+                        .filter(|part| parts.len() <= FEW_CONJUNCTS || part.is_literal())
                         .cloned(),
                 ),
-                false if parts.len() <= FEW_CASES || parts[at].is_literal() => {
+                false if parts.len() <= FEW_DISJUNCTS || parts[index].is_literal() => {
                     Term::any(others.cloned()).not()
                 }
                 false => Term::truth(true),
             };
-            parts[at] = decide(&parts[at], &context.and(&known), is_costly, refutes);
+            parts[index] = decide(&parts[index], &context.and(&known), is_costly, refutes);
         }
     }
     if is_and {

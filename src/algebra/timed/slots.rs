@@ -9,21 +9,20 @@ use tmcrl_term::logic::{Linear, Prover, Sort, Substitution, Term, Var};
 
 use super::picks::{Picks, denominator};
 use super::system::{Change, System};
+use crate::effort::{MAX_SCALE};
 
-/// A finer fraction would leave a slot too small a range.
-const LARGEST_SCALE: i64 = 10_000;
 
 /// The integer that stands for a parameter, and by how much it is larger.
 type Encodings = BTreeMap<Var, (Var, Rational)>;
 
 pub fn choose(prover: &Prover, system: &mut System, clocks: &BTreeSet<Var>) -> BTreeSet<Var> {
     let encoding = |var: Var| {
-        let own = match var.sort() {
+        let slot = match var.sort() {
             Sort::Time => Var::new(var.name(), Sort::Nat),
             Sort::Real => Var::new(var.name(), Sort::Int),
             _ => var.clone(),
         };
-        (var, (own, Rational::from(1)))
+        (var, (slot, Rational::from(1)))
     };
     let mut encodings: Encodings = system
         .process
@@ -62,7 +61,7 @@ fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> bool {
     let before = encodings.clone();
     let encoded: Substitution = changes(&before)
         .into_iter()
-        .map(|own| (own.old, own.backward))
+        .map(|change| (change.old, change.backward))
         .collect();
     let slots: BTreeSet<Var> = before.values().map(|(slot, _)| slot.clone()).collect();
     let mut check = |var: &Var, value: &Term, is_known: &dyn Fn(&Var) -> bool| {
@@ -79,7 +78,7 @@ fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> bool {
         .header
         .parameters
         .iter()
-        .for_each(|own| check(&own.var, &own.initial, &|_| false));
+        .for_each(|parameter| check(&parameter.var, &parameter.initial, &|_| false));
     for summand in system
         .process
         .summands
@@ -105,5 +104,5 @@ fn finer_scale(value: &Term, scale: &Rational) -> Option<Rational> {
     let scaled = value.scaled(&finer.clone().into());
     let fits = scaled.is_integer()
         && (scaled.has_variables() || scaled.has_data() || value_of(&scaled).is_some());
-    (fits && finer <= Rational::from(LARGEST_SCALE)).then_some(finer)
+    (fits && finer <= Rational::from(MAX_SCALE)).then_some(finer)
 }

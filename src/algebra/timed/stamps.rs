@@ -1,4 +1,4 @@
-//! Finds the variables that hold points in time.
+//! Finds the variables that hold points in time, which are called time stamps, or stamps.
 //!
 //! Were the origin of time moved back by one, a variable would have to grow by its *weight* for the
 //! process to behave as before: 1 for a point in time, 0 for a duration, 1/2 for the `n` of
@@ -52,7 +52,7 @@ pub fn find(system: &mut System) -> Stamps {
         pinned.extend(misfits);
     };
     for summand in &mut system.process.summands {
-        for (at, var) in summand.vars.clone().into_iter().enumerate() {
+        for (index, var) in summand.vars.clone().into_iter().enumerate() {
             let Some(weight) = weights.of_var(&var) else {
                 continue;
             };
@@ -62,7 +62,7 @@ pub fn find(system: &mut System) -> Stamps {
             *summand = summand
                 .substituted(&Substitution::single(&var, value))
                 .guarded(&is_admitted);
-            summand.vars[at] = rest;
+            summand.vars[index] = rest;
         }
     }
     let change = |old: Var| {
@@ -121,7 +121,7 @@ impl Weights {
             .filter(|(var, _)| var.sort().is_numeric())
             .map(|(var, value)| var.term().minus(value));
         let now = system.now.term();
-        let differences = Vec::from_iter(differences.map(|own| Linear::of(&own)));
+        let differences = Vec::from_iter(differences.map(|difference| Linear::of(&difference)));
         let mut sums = Vec::from_iter(differences.iter().map(|sum| (sum, true)));
         sums.extend(comparisons(system).map(|sum| (sum, sum.coefficient(&now).is_some())));
         // A stamp too may be set to a constant, or compared with the origin as in `0 <= t + d`.
@@ -165,7 +165,7 @@ impl Weights {
         if let Some(solution) = sum.terms().iter().find_map(solve) {
             self.0
                 .values_mut()
-                .for_each(|own| *own = solution.apply(own));
+                .for_each(|known| *known = solution.apply(known));
         }
     }
 

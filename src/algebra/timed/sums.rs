@@ -11,9 +11,8 @@ use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term
 
 use super::picks::Picks;
 use super::system::System;
+use crate::effort::{MAX_SUMMAND_CASES};
 
-/// A summand that would fall into more cases is left whole, and to polyhedra.
-const MOST_CASES: usize = 256;
 
 pub fn simplify(prover: &Prover, system: &mut System) {
     let summands = std::mem::take(&mut system.process.summands);
@@ -31,7 +30,7 @@ fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {
             continue;
         }
         let parts = split_on_equations(&summand).or_else(|| split_an_assignment(&summand));
-        match parts.filter(|parts| done.len() + pending.len() + parts.len() <= MOST_CASES) {
+        match parts.filter(|parts| done.len() + pending.len() + parts.len() <= MAX_SUMMAND_CASES) {
             Some(parts) => pending.extend(parts.into_iter().rev()),
             None => done.push(without_hidden_variables(prover, summand)),
         }
@@ -94,7 +93,7 @@ fn solve_equations(mut summand: Summand) -> Summand {
         summand = summand
             .substituted(&Substitution::single(&var, value))
             .guarded(&proviso);
-        summand.vars.retain(|own| *own != var);
+        summand.vars.retain(|bound| *bound != var);
     }
     summand
 }
@@ -105,7 +104,7 @@ fn without_hidden_variables(prover: &Prover, mut summand: Summand) -> Summand {
             && let Ok(condition) = prover.exists(std::slice::from_ref(&var), &summand.condition)
         {
             summand.condition = condition;
-            summand.vars.retain(|own| *own != var);
+            summand.vars.retain(|bound| *bound != var);
         }
     }
     summand
@@ -121,15 +120,15 @@ fn split_on_equations(summand: &Summand) -> Option<Vec<Summand>> {
                 .iter()
                 .all(|case| solve_for(var, case).is_some())
     };
-    let at = parts
+    let index = parts
         .iter()
         .position(|part| summand.vars.iter().any(|var| fixes(part, var)))?;
-    let rest = Term::all(parts[..at].iter().chain(&parts[at + 1..]).cloned());
+    let rest = Term::all(parts[..index].iter().chain(&parts[index + 1..]).cloned());
     let with = |case: &Term| Summand {
         condition: rest.and(case),
         ..summand.clone()
     };
-    Some(parts[at].disjuncts().iter().map(with).collect())
+    Some(parts[index].disjuncts().iter().map(with).collect())
 }
 
 fn split_an_assignment(summand: &Summand) -> Option<Vec<Summand>> {

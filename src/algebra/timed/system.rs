@@ -11,9 +11,8 @@ use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
 
 use super::readings::{Reading, descriptions};
 use crate::idling::Idling;
+use crate::effort::{MAX_PREMISE_CASES};
 
-/// Of a component's deadline, in the premise of a step.
-const MOST_CASES: usize = 128;
 
 pub struct System {
     /// Only actions, none with a time. Each can happen where its condition and the deadline hold.
@@ -46,11 +45,9 @@ impl System {
             .into_iter()
             .partition(|summand| summand.fault().is_some());
         steps.retain(Summand::is_action);
-        process.summands = steps;
-        process.summands = process
-            .summands
+        process.summands = steps
             .into_iter()
-            .map(|own| happening_at(own, &present))
+            .map(|summand| happening_at(summand, &present))
             .collect();
         // Every process can idle until 0, so the rules drop a time deadlock that idles no longer.
         let start = Substitution::single(&now, Term::zero());
@@ -104,7 +101,7 @@ impl System {
             .iter()
             .filter(|reading| reading.atom.is_some());
         asked
-            .flat_map(|own| [&own.value, &own.presence])
+            .flat_map(|reading| [&reading.value, &reading.presence])
             .flat_map(Term::variables)
             .collect()
     }
@@ -131,7 +128,7 @@ impl System {
             value, presence, ..
         } in &mut self.readings
         {
-            (*value, *presence) = (substitution.apply(value), substitution.apply(presence));
+            *value = substitution.apply(value); *presence = substitution.apply(presence);
         }
     }
 
@@ -148,10 +145,9 @@ impl System {
                 .header
                 .parameters
                 .iter_mut()
-                .filter(|own| own.var == *old)
+                .filter(|parameter| parameter.var == *old)
             {
-                (parameter.var, parameter.initial) =
-                    (new.clone(), start.apply(&image(&parameter.initial)));
+                parameter.initial = start.apply(&image(&parameter.initial)); parameter.var = new.clone();
             }
             for summand in &mut self.process.summands {
                 if let Some(value) = summand.next.unassign(old) {
@@ -162,7 +158,7 @@ impl System {
         self.substitute(
             &changes
                 .iter()
-                .map(|own| (own.old.clone(), own.backward.clone()))
+                .map(|change| (change.old.clone(), change.backward.clone()))
                 .collect(),
         );
     }
@@ -170,16 +166,16 @@ impl System {
     /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has a
     /// case for each summand of its component, so it is left out if it is all, or long.
     pub fn premise(&self, summand: &Summand) -> Term {
-        let most = if let Node::Or(_) = self.deadline.node() {
+        let max_cases = if let Node::Or(_) = self.deadline.node() {
             1
         } else {
-            MOST_CASES
+            MAX_PREMISE_CASES
         };
         let known = self
             .deadline
             .conjuncts()
             .iter()
-            .filter(|part| part.disjuncts().len() <= most);
+            .filter(|part| part.disjuncts().len() <= max_cases);
         Term::all(known.chain([&summand.condition]).cloned())
     }
 
@@ -202,6 +198,7 @@ impl System {
     }
 }
 
+/// A change of variables.
 pub struct Change {
     pub old: Var,
     pub new: Var,
@@ -223,7 +220,7 @@ fn happening_at(summand: Summand, present: &Term) -> Summand {
     let mut timeless = match (free_time(&summand), &summand.time) {
         (Some(var), _) => {
             let mut bound = summand.substituted(&Substitution::single(var, present.clone()));
-            bound.vars.retain(|own| own != var);
+            bound.vars.retain(|summed| summed != var);
             bound
         }
         (None, Some(time)) => summand.clone().guarded(&present.equals(time)),
@@ -273,7 +270,7 @@ fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Di
     };
     let (plain, others): (Vec<&Summand>, Vec<&Summand>) = summands
         .iter()
-        .filter(|own| !own.is_covered && !own.is_check())
+        .filter(|summand| !summand.is_covered && !summand.is_check())
         .partition(only_bounds_above);
     let idling = Idling::of(prover, others);
     if let Some(var) = idling

@@ -23,8 +23,8 @@ pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model
     let stamps = timed_stamps(theory, observed);
     let parameters = system.process.header.parameters.iter();
     let vars = parameters
-        .filter(|own| stamps.contains(&identity(own)))
-        .map(|own| own.var.clone());
+        .filter(|parameter| stamps.contains(&identity(parameter)))
+        .map(|parameter| parameter.var.clone());
     let vars = Vec::from_iter(vars);
     read_as_any_value(&mut system, &vars);
     let clocks = with_clocks(theory, &mut system);

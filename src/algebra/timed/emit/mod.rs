@@ -92,34 +92,34 @@ impl Emitter<'_> {
     fn add_variables(&mut self, clocks: &BTreeSet<Var>) {
         let mut start = Vec::new();
         let holders = term_holders(&self.system.process);
-        for own in &self.system.process.header.parameters {
-            let is_set = if self.slots.contains(&own.var) {
+        for parameter in &self.system.process.header.parameters {
+            let is_set = if self.slots.contains(&parameter.var) {
                 let terms = self
                     .model
                     .data
                     .clone()
-                    .filter(|_| holders.contains(&own.var));
+                    .filter(|_| holders.contains(&parameter.var));
                 let number =
-                    |data: &Rc<Data>| Value::try_from(data.number_of(&own.initial).index()).ok();
+                    |data: &Rc<Data>| Value::try_from(data.number_of(&parameter.initial).index()).ok();
                 let initial = terms
                     .as_ref()
-                    .map_or_else(|| value_of(&own.initial), number);
+                    .map_or_else(|| value_of(&parameter.initial), number);
                 self.model.add_slot(Slot {
                     terms,
-                    ..Slot::new(own.var.clone(), initial.unwrap_or(0))
+                    ..Slot::new(parameter.var.clone(), initial.unwrap_or(0))
                 });
-                initial.is_some() && !is_unfinished(&own.initial)
+                initial.is_some() && !is_unfinished(&parameter.initial)
             } else {
-                let pace = if clocks.contains(&own.var) {
+                let pace = if clocks.contains(&parameter.var) {
                     Pace::Clock
                 } else {
                     Pace::Still
                 };
-                self.model.add_real(own.var.clone(), pace);
-                own.var.sort().default_value().as_ref() == Some(&own.initial)
+                self.model.add_real(parameter.var.clone(), pace);
+                parameter.var.sort().default_value().as_ref() == Some(&parameter.initial)
             };
             if !is_set {
-                start.push(self.assignment(&own.var, &own.initial));
+                start.push(self.assignment(&parameter.var, &parameter.initial));
             }
         }
         if clocks.contains(&self.system.now) {
@@ -187,7 +187,7 @@ impl Emitter<'_> {
             let earlier = picks
                 .first
                 .iter()
-                .map(|own| (own.var.clone(), renaming.apply(&own.var.term())));
+                .map(|range| (range.var.clone(), renaming.apply(&range.var.term())));
             let condition =
                 Substitution::from_iter(earlier).apply(&Term::all(picks.solved.clone()));
             solving = self.model.solving(
@@ -199,7 +199,7 @@ impl Emitter<'_> {
         }
         let ranged = |range: &Range| {
             let [low, high] =
-                [&range.low, &range.high].map(|own| self.model.integer(&renaming.apply(own)));
+                [&range.low, &range.high].map(|bound| self.model.integer(&renaming.apply(bound)));
             Some(Pick {
                 slot: self.slot(renaming.get(&range.var)?)?,
                 low: low?,
@@ -243,16 +243,16 @@ impl Emitter<'_> {
             .updates()
             .map(|(var, value)| self.assignment(var, value))
             .collect();
-        rule.effect.extend(summand.fault().map(Statement::failing));
+        if let Some(fault) = summand.fault() { rule.effect.push(Statement::failing(fault)); }
         if summand.next.terminates() {
             // Terminated states differ only in what queries can see.
             let observed = self.system.observed();
             let parameters = &self.system.process.header.parameters;
-            for own in parameters
+            for parameter in parameters
                 .iter()
-                .filter(|own| self.slots.contains(&own.var) && !observed.contains(&own.var))
+                .filter(|parameter| self.slots.contains(&parameter.var) && !observed.contains(&parameter.var))
             {
-                rule.effect.push(self.assignment(&own.var, &own.initial));
+                rule.effect.push(self.assignment(&parameter.var, &parameter.initial));
             }
         }
         // An argument is shown as it is if it is stuck, but rewriting it must come to an end.
@@ -260,18 +260,17 @@ impl Emitter<'_> {
             .label()
             .iter()
             .flat_map(|label| &label.arguments)
-            .filter(|own| is_unfinished(own))
+            .filter(|argument| is_unfinished(argument))
         {
             let scratch = self.shared(&Var::new("argument", Sort::Bool), Holding::Term);
-            rule.effect
-                .extend(self.model.assignment(&scratch, argument));
+if let Some(evaluation) = self.model.assignment(&scratch, argument) { rule.effect.push(evaluation); }
         }
         let label = summand.label().and_then(|label| {
             let action = self.theory.spec.actions[label.action?].name.clone();
             let arguments = label
                 .arguments
                 .iter()
-                .map(|own| self.model.formulas.push(own.clone()))
+                .map(|argument| self.model.formulas.push(argument.clone()))
                 .collect();
             Some(Label {
                 owner: None,
@@ -299,9 +298,7 @@ impl Emitter<'_> {
                     self.model
                         .observables
                         .insert(atom.clone(), reading.value.clone());
-                    self.model
-                        .presences
-                        .extend((!presence.is_true()).then(|| (atom.clone(), presence.clone())));
+if !presence.is_true() { self.model.presences.insert(atom.clone(), presence.clone()); }
                 }
                 None => presence = presence.and(is_running),
             }
@@ -325,7 +322,7 @@ impl Emitter<'_> {
 fn is_unfinished(term: &Term) -> bool {
     term.find(&|part| {
         part.as_call()
-            .is_some_and(|(own, given)| !own.is_free || !own.admits(given))
+            .is_some_and(|(function, given)| !function.is_free || !function.admits(given))
     })
     .is_some()
 }

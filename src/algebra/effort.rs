@@ -1,0 +1,92 @@
+//! The bounds on effort. None reads a clock, so a result is the same on every machine; work is
+//! counted as by `Prover::work`.
+
+// Linearisation. Beyond these, there is no linear form.
+
+/// The nodes of the e-graph, which keeps its explanations and so takes much memory for each.
+pub const MAX_NODES: usize = 1_000_000;
+
+/// The iterations of one saturation. The rules work from the inside out, so it takes about as many
+/// as terms are deep.
+pub const MAX_ITERATIONS: usize = 20_000;
+
+/// Communication among many operands can make exponentially many.
+pub const MAX_SUMMANDS_IN_MERGE: usize = 100_000;
+
+/// Regular recursion can have exponentially many stacks of pending calls.
+pub const MAX_CONTROL_STATES: usize = 200_000;
+
+// Reduction under an invariant. Beyond these, the linear form stays larger.
+
+/// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
+pub const LONG_CONDITION: usize = 24;
+
+/// Each parameter is tried against each summand, so very large processes are left as they are.
+pub const MAX_REMOVAL_ATTEMPTS: usize = 20_000;
+
+/// The summands that may absorb a time deadlock are taken up to this total size.
+pub const MAX_ABSORBER_SIZE: u32 = 4_000;
+
+// Invariants. Beyond these, they are weaker.
+
+/// Rounds of a loop that are joined before widening starts.
+pub const WIDENING_DELAY: u32 = 2;
+
+/// The bounds that widening tries to keep in one cell. Each costs a question in every round.
+pub const MAX_THRESHOLDS: usize = 48;
+
+// Proofs. Beyond these, another method is tried, or the verdict is unknown.
+
+/// A new region is compared with this many of the oldest of its control state, and of the newest.
+pub const COMPARED_REGIONS: usize = 32;
+
+/// The unanswered attacks that one exploration replays. Such an attack may be no loss, if the
+/// defender could have answered otherwise before.
+pub const MAX_REPLAYS: usize = 8;
+
+/// The states that are followed one by one to rule out a fault, before a game is played instead.
+pub const MAX_ENUMERATED_STATES: usize = 2_000;
+
+/// The solutions of one condition there. Each is a question that is longer than the one before.
+pub const MAX_SOLUTIONS: usize = 64;
+
+/// The values with which one answer is followed in a replay. An answer may have infinitely many.
+pub const MAX_ANSWERS: usize = 16;
+
+/// The moves in all lines of a replay, after which it no longer branches.
+pub const MAX_MOVES: usize = 20_000;
+
+/// The passes of one refinement. Over unbounded data, each may remove a few more states for ever.
+pub const MAX_SWEEPS: usize = 64;
+
+/// The work of one refinement.
+pub const MAX_REFINEMENT_WORK: u64 = 3_000_000;
+
+/// The values of a claim's finite variables that are tried, only for the sake of a warning.
+pub const MAX_VACUITY_CASES: usize = 256;
+
+// From absolute times to clocks. Beyond these, the model is correct but slower to search.
+
+/// A summand that would fall into more cases is left whole, and to polyhedra.
+pub const MAX_SUMMAND_CASES: usize = 256;
+
+/// A part of a longer conjunction is judged by the literals beside it alone.
+pub const FEW_CONJUNCTS: usize = 12;
+
+/// A compound case of a longer disjunction is judged on its own.
+pub const FEW_DISJUNCTS: usize = 64;
+
+/// By how much a real is scaled to be whole. A finer fraction would leave a slot too small a range.
+pub const MAX_SCALE: i64 = 10_000;
+
+/// A function of one parameter is tabulated for at most this many values.
+pub const MAX_TABULATED_VALUES: u32 = 4_096;
+
+/// A variable with more values than this between constant bounds is kept symbolic.
+pub const MAX_PICKED_VALUES: i64 = 1 << 16;
+
+/// A lead that is not a constant in the specification is a power of two up to this one.
+pub const MAX_LEAD_EXPONENT: u32 = 20;
+
+/// The cases of a component's deadline that the premise of a step takes in. It has one for each summand.
+pub const MAX_PREMISE_CASES: usize = 128;
