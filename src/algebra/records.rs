@@ -52,7 +52,10 @@ impl Records {
                     .formals
                     .iter()
                     .find(|formal| subject.is_alike(formal.name(), formal.sort()));
-                Some((equation, formal.filter(|_| is_meant(&definition.name))?.term()))
+                Some((
+                    equation,
+                    formal.filter(|_| is_meant(&definition.name))?.term(),
+                ))
             };
             let formals: Vec<(EquationId, Term)> =
                 tables.equations.iter().filter_map(formal).collect();
@@ -93,7 +96,9 @@ impl Records {
                     && self.subjects[*other].is_alike(&subject.name, &subject.sort))
             };
             let mut receivers: Vec<_> = (header.parameters.iter_mut())
-                .filter(|parameter| parameter.initial == *argument && parameter.records.iter().any(is_bare))
+                .filter(|parameter| {
+                    parameter.initial == *argument && parameter.records.iter().any(is_bare)
+                })
                 .collect();
             match (receivers.as_mut_slice(), &subject.process) {
                 ([_, ..], None) => continue,
@@ -115,7 +120,11 @@ impl Records {
             .iter()
             .filter(|parameter| !parameter.records.is_empty())
         {
-            let holder = add_holder(tables, parameter.var.sort().clone(), parameter.records.clone());
+            let holder = add_holder(
+                tables,
+                parameter.var.sort().clone(),
+                parameter.records.clone(),
+            );
             tables
                 .records
                 .notes

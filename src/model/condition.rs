@@ -128,7 +128,11 @@ impl Fraction {
 
     pub(super) fn checked_plus(self, other: Self) -> Option<Self> {
         let denominator = common_denominator(self.denominator, other.denominator)?;
-        let widen = |fraction: Self| fraction.numerator.checked_mul(denominator / fraction.denominator);
+        let widen = |fraction: Self| {
+            fraction
+                .numerator
+                .checked_mul(denominator / fraction.denominator)
+        };
         Some(Self {
             numerator: widen(self)?.checked_add(widen(other)?)?,
             denominator,
@@ -288,9 +292,9 @@ impl Cases {
                 Some(value) if value == holds => return Ok(()),
                 Some(_) => {}
                 None => {
- first = first.or(Some(part));
- open += 1;
-}
+                    first = first.or(Some(part));
+                    open += 1;
+                }
             }
         }
         if let (Some(only), 1) = (first, open) {

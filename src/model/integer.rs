@@ -102,21 +102,12 @@ impl fmt::Display for Fault {
                 write!(f, "a step uses index {index} of an array of {length}")
             }
             Self::NegativeClock => write!(f, "a step gives a clock a negative value"),
-            Self::Endless => write!(
-                f,
-                "a loop runs more than {MAX_LOOP_ITERATIONS} times"
-            ),
+            Self::Endless => write!(f, "a loop runs more than {MAX_LOOP_ITERATIONS} times"),
             Self::TooManyCases => {
-                write!(
-                    f,
-                    "a condition on clocks has more than {MAX_CASES} cases"
-                )
+                write!(f, "a condition on clocks has more than {MAX_CASES} cases")
             }
             Self::TooManyPicks => {
-                write!(
-                    f,
-                    "a step chooses among more than {MAX_PICKS} values"
-                )
+                write!(f, "a step chooses among more than {MAX_PICKS} values")
             }
         }
     }

@@ -31,20 +31,20 @@ mod variants;
 
 pub use check::{Defect, Malformed, Site};
 pub use checked::Model;
-pub use network::{
-    Component, ComponentId, Edge, EdgeId, Label, Location, LocationId, Need, Overdue, Part, Pick,
-    Rule, Sync, SyncId, Timing, Urgency,
-};
-pub use parts::{FormulaId, ModelParts};
-pub use variables::{Lifetime, Pace, Real, RealId, Role, Slot, SlotId};
 pub use composition::{Composition, DeadlineOwners};
 pub use computation::Computation;
 pub use condition::{Amount, Bound, Cases, Condition, Difference, Fraction};
 pub use integer::{Fault, Int, Operation, Place, Value};
 pub use labels::{LabelCase, label_cases};
 pub use moves::{Deadlines, Moves, Step, Stepper};
+pub use network::{
+    Component, ComponentId, Edge, EdgeId, Label, Location, LocationId, Need, Overdue, Part, Pick,
+    Rule, Sync, SyncId, Timing, Urgency,
+};
+pub use parts::{FormulaId, ModelParts};
 pub use point::{Point, Taken};
 pub use statement::{Reads, Statement, Update};
 pub use tmcrl_process::{Observed, Question};
 pub use trace::{Action, ActionPart, Ending, Event, Trace};
 pub use translate::{discrete_variables, is_compilable, plain_value};
+pub use variables::{Lifetime, Pace, Real, RealId, Role, Slot, SlotId};

@@ -161,7 +161,10 @@ impl Component {
 }
 
 pub(crate) fn has_terminated(components: &Table<ComponentId, Component>, slots: &[Value]) -> bool {
-    components.len() > 0 && components.values().all(|component| component.location(slots).is_final)
+    components.len() > 0
+        && components
+            .values()
+            .all(|component| component.location(slots).is_final)
 }
 
 pub(crate) fn lets_time_pass(
@@ -174,4 +177,3 @@ pub(crate) fn lets_time_pass(
             .values()
             .all(|component| component.location(slots).urgency == Urgency::Patient)
 }
-

@@ -152,9 +152,9 @@ impl ModelParts {
     /// Replaces `into` by the deadline of a state.
     pub fn deadline(&self, slots: &[Value], into: &mut Cases) -> Result<(), Fault> {
         into.reset();
-        self.components
-            .values()
-            .try_for_each(|component| into.require(&component.location(slots).deadline, true, slots))
+        self.components.values().try_for_each(|component| {
+            into.require(&component.location(slots).deadline, true, slots)
+        })
     }
 
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
@@ -191,9 +191,7 @@ impl ModelParts {
                 }
             });
         }
-        denominators
-            .into_iter()
-            .try_fold(1, common_denominator)
+        denominators.into_iter().try_fold(1, common_denominator)
     }
 
     /// The symbolic parameters that the formulas depend on, but for the rate.

@@ -5,8 +5,8 @@ use tmcrl_base::Table;
 use tmcrl_term::logic::{Substitution, Term};
 
 use super::{
-    Action, Bound, Cases, Event, Fault, Model, ModelParts, Moves, Overdue, Pace, RealId, Step, Timing, Update,
-    Value,
+    Action, Bound, Cases, Event, Fault, Model, ModelParts, Moves, Overdue, Pace, RealId, Step,
+    Timing, Update, Value,
 };
 
 #[derive(Clone, Debug)]
@@ -42,7 +42,9 @@ impl ModelParts {
     pub fn bound_term(&self, bound: &Bound) -> Term {
         match *bound {
             Bound::Difference(constraint) => {
-                let difference = self.real_term(constraint.plus).minus(&self.real_term(constraint.minus));
+                let difference = self
+                    .real_term(constraint.plus)
+                    .minus(&self.real_term(constraint.minus));
                 let limit = Term::number(constraint.bound.rational());
                 if constraint.is_strict {
                     difference.below(&limit)

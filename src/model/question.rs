@@ -24,8 +24,8 @@ impl ModelParts {
                 .presences
                 .get(&(occurrence.atom.clone(), occurrence.arguments.clone()));
             if let Some(presence) = presence {
-presences.push((&occurrence.var, presence.clone()));
-}
+                presences.push((&occurrence.var, presence.clone()));
+            }
             let meaning = match &occurrence.atom {
                 Atom::After(action) => {
                     Some(self.watch(action, &meanings.apply_all(&occurrence.arguments)))

@@ -257,9 +257,17 @@ impl Execution<'_> {
         let earlier = self.updates.iter().find(|(real, _)| Some(*real) == from);
         Ok(
             match earlier.filter(|_| self.stepper.reads == Reads::Latest) {
-                Some((_, Update::Shift { from, offset: earlier_offset })) => Update::Shift {
+                Some((
+                    _,
+                    Update::Shift {
+                        from,
+                        offset: earlier_offset,
+                    },
+                )) => Update::Shift {
                     from: *from,
-                    offset: earlier_offset.checked_plus(offset).ok_or(Fault::LargeTerm)?,
+                    offset: earlier_offset
+                        .checked_plus(offset)
+                        .ok_or(Fault::LargeTerm)?,
                 },
                 _ => Update::Shift { from, offset },
             },
@@ -268,7 +276,11 @@ impl Execution<'_> {
 
     #[inline]
     fn update(&mut self, real: RealId, update: Update) {
-        match self.updates.iter_mut().find(|(updated, _)| *updated == real) {
+        match self
+            .updates
+            .iter_mut()
+            .find(|(updated, _)| *updated == real)
+        {
             Some((_, old)) => *old = update,
             None => self.updates.push((real, update)),
         }

@@ -12,8 +12,8 @@ use super::computation::Outcome;
 use super::condition::common_denominator;
 use super::halving::membership;
 use super::{
-    Amount, Condition, Int, Lifetime, ModelParts, Operation, Pace, Place, RealId, Role, Rule, SlotId,
-    Statement,
+    Amount, Condition, Int, Lifetime, ModelParts, Operation, Pace, Place, RealId, Role, Rule,
+    SlotId, Statement,
 };
 
 /// Whether `term` can be computed in integers, given which variables are slots.
@@ -347,9 +347,8 @@ impl Compiler<'_> {
                 operand(0)?,
                 self.amount(&arguments[0].negated())?,
             ),
-            Operator::Product => {
-                (1..arguments.len()).try_fold(operand(0)?, |total, index| product(total, operand(index)?))
-            }
+            Operator::Product => (1..arguments.len())
+                .try_fold(operand(0)?, |total, index| product(total, operand(index)?)),
             Operator::Div => whole(Operation::Div),
             Operator::Mod => whole(Operation::Mod),
             Operator::Quotient | Operator::Ln | Operator::LnOf(_) | Operator::Function(_) => None,

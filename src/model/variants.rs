@@ -5,7 +5,8 @@ use tmcrl_base::Table;
 use tmcrl_term::logic::Substitution;
 
 use super::{
-    Condition, EdgeId, Model, ModelParts, Need, Overdue, Pace, Part, Rule, Statement, Timing, Urgency,
+    Condition, EdgeId, Model, ModelParts, Need, Overdue, Pace, Part, Rule, Statement, Timing,
+    Urgency,
 };
 
 impl Model {

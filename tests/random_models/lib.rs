@@ -36,7 +36,7 @@ impl RandomModel {
     /// With so many clocks that nothing reads before each of the others.
     pub fn spaced(dice: &mut Dice, features: Features, idle: usize) -> Self {
         let more = if features == Features::Crowded { 2 } else { 0 };
-        let mut model = Model::default();
+        let mut model = ModelParts::default();
         model.overdue = dice.pick(&[
             Overdue::Refused,
             Overdue::Refused,
@@ -56,17 +56,20 @@ impl RandomModel {
             range: Some(0..=2),
             ..Slot::new(counter.clone(), 0)
         });
-        let mut random = Self {
-            model,
+        let random = Self {
+            model: ModelParts::default().build(),
             clocks,
             counter,
             features,
         };
         let parts: Vec<Part> = (0..more + dice.between(1, 2))
-            .map(|number| random.component(dice, number))
+            .map(|number| random.component(&mut model, dice, number))
             .collect();
-        random.model.syncs.push(Sync { parts });
-        random
+        model.syncs.push(Sync { parts });
+        Self {
+            model: model.build(),
+            ..random
+        }
     }
 
     fn constant(&self, dice: &mut Dice) -> Term {
@@ -105,7 +108,7 @@ impl RandomModel {
         )
     }
 
-    fn location(&mut self, dice: &mut Dice, number: i64) -> Location {
+    fn location(&self, model: &mut ModelParts, dice: &mut Dice, number: i64) -> Location {
         let limit = |dice: &mut Dice| {
             let signs = if dice.one_in(5) {
                 Signs::LESS
@@ -128,13 +131,13 @@ impl RandomModel {
             Urgency::Patient
         };
         Location {
-            deadline: self.model.condition(&deadline),
+            deadline: model.condition(&deadline),
             urgency,
             ..Location::new(format!("l{number}"))
         }
     }
 
-    fn rule(&mut self, dice: &mut Dice) -> Rule {
+    fn rule(&self, model: &mut ModelParts, dice: &mut Dice) -> Rule {
         let guard = match dice.below(8) {
             0 | 1 => Term::truth(true),
             2 => self.clock_test(dice).and(&self.clock_test(dice)),
@@ -168,18 +171,18 @@ impl RandomModel {
         }
         let effect = values
             .iter()
-            .map(|(var, value)| self.model.assignment(var, value).unwrap())
+            .map(|(var, value)| model.assignment(var, value).unwrap())
             .collect();
         Rule {
             effect,
-            ..self.model.rule(&guard)
+            ..model.rule(&guard)
         }
     }
 
-    fn component(&mut self, dice: &mut Dice, number: i64) -> Part {
+    fn component(&self, model: &mut ModelParts, dice: &mut Dice, number: i64) -> Part {
         let size = dice.between(2, 3);
         let mut locations: Vec<Location> = (0..size)
-            .map(|number| self.location(dice, number))
+            .map(|number| self.location(model, dice, number))
             .collect();
         let can_end = dice.one_in(4);
         locations.extend(can_end.then(|| Location {
@@ -187,9 +190,7 @@ impl RandomModel {
             ..Location::new("end")
         }));
         let all = locations.len();
-        let component = self
-            .model
-            .add_component(&format!("P{number}"), locations.into_iter().collect());
+        let component = model.add_component(&format!("P{number}"), locations.into_iter().collect());
         let need = if number == 0 {
             Need::Strong
         } else {
@@ -214,8 +215,8 @@ impl RandomModel {
             });
             let source = LocationId::new(source as usize);
             let target = LocationId::new(target as usize);
-            let rule = self.rule(dice);
-            let edge = self.model.edges.push(Edge {
+            let rule = self.rule(model, dice);
+            let edge = model.edges.push(Edge {
                 component,
                 source,
                 target,

@@ -9,7 +9,7 @@ use tmcrl_term::logic::{Term, Var};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
-use crate::effort::{COMPARED_REGIONS, MAX_REPLAYS};
+use crate::rules::effort::{COMPARED_REGIONS, MAX_REPLAYS};
 
 #[derive(Clone, Copy)]
 pub struct Extent {
@@ -23,7 +23,6 @@ pub enum Closure {
     Lost(Play),
     Open,
 }
-
 
 struct Region {
     cell: Cell,
@@ -83,7 +82,11 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
             .iter()
             .take_while(move |_| replays < MAX_REPLAYS)
         {
-            if !prover.refutes(&without_losses.threat(&cell.values, attack, 0).and(&cell.facts)) {
+            if !prover.refutes(
+                &without_losses
+                    .threat(&cell.values, attack, 0)
+                    .and(&cell.facts),
+            ) {
                 replays += 1;
                 if let Some(play) = play::along(&without_losses, &search.path_to(next), attack) {
                     return Closure::Lost(play);

@@ -222,7 +222,9 @@ impl Attack {
             .filter(|summand| !summand.next.terminates())?
             .next
             .substitution();
-        if is_timed { updates.insert(now.clone(), self.time.clone()); }
+        if is_timed {
+            updates.insert(now.clone(), self.time.clone());
+        }
         Some(updates)
     }
 

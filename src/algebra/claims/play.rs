@@ -7,8 +7,7 @@ use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
 
 use super::game::{Answer, Attack};
 use super::refine::Refinement;
-use crate::effort::{MAX_ANSWERS, MAX_MOVES};
-
+use crate::rules::effort::{MAX_ANSWERS, MAX_MOVES};
 
 /// One line of play, which ends in an attack with no answer.
 pub struct Play {
@@ -103,7 +102,11 @@ fn near((var, value): (&Var, &Term)) -> Vec<Term> {
     }
     let distance = var.term().minus(value);
     let number = |offset: i64| Term::number(offset);
-    let fractions = [0, -1].map(|low| number(low).below(&distance).and(&distance.below(&number(low + 1))));
+    let fractions = [0, -1].map(|low| {
+        number(low)
+            .below(&distance)
+            .and(&distance.below(&number(low + 1)))
+    });
     fractions
         .into_iter()
         .chain([1, 2, -1, 3].map(|offset| distance.equals(&number(offset))))
@@ -131,12 +134,15 @@ impl<'a> Replay<'a> {
     }
 
     fn play_from(&self, model: &Substitution) -> Option<Play> {
-        let mut start: Substitution = restricted(model, &starting_variables(self.refinement)).collect();
+        let mut start: Substitution =
+            restricted(model, &starting_variables(self.refinement)).collect();
         if let Some(rate) = model.rate() {
             start = start.with_rate(rate.clone());
         }
         let first = &self.refinement.game.system.start;
-if !start.apply(&first.condition).is_true() { return None; }
+        if !start.apply(&first.condition).is_true() {
+            return None;
+        }
         let limit = if let Strategy::Scripted(script) = &self.strategy {
             script.len()
         } else {
@@ -152,7 +158,12 @@ if !start.apply(&first.condition).is_true() { return None; }
     }
 
     /// Values for the attack's variables with which it wins against losses ranked under `below`.
-    fn winning_choices(&self, state: &Substitution, attack: usize, below: usize) -> Option<Substitution> {
+    fn winning_choices(
+        &self,
+        state: &Substitution,
+        attack: usize,
+        below: usize,
+    ) -> Option<Substitution> {
         let attack = &self.refinement.game.attacks[attack];
         let prover = &self.refinement.theory.prover;
         let threat = Some(self.refinement.threat(state, attack, below))
@@ -221,7 +232,9 @@ if !start.apply(&first.condition).is_true() { return None; }
         let attack = &self.refinement.game.attacks[index];
         let mut values = state.clone();
         values.extend(restricted(&choices, &attack.vars));
-if !values.apply(&attack.condition).is_true() { return None; }
+        if !values.apply(&attack.condition).is_true() {
+            return None;
+        }
         self.moves.set(self.moves.get() + 1);
         let mut successors = Vec::new();
         let mut is_exhaustive = true;
@@ -238,7 +251,9 @@ if !values.apply(&attack.condition).is_true() { return None; }
             let is_proved = matches!(self.strategy, Strategy::Ranked)
                 && self.refinement.imprecision.borrow().is_none();
             successors.truncate(1);
-if !is_proved || successors.is_empty() { return None; }
+            if !is_proved || successors.is_empty() {
+                return None;
+            }
         }
         let lines = successors
             .iter()
@@ -272,7 +287,9 @@ if !is_proved || successors.is_empty() { return None; }
         {
             let fixed = solve_for(var, &values.apply(&answer.condition))
                 .filter(|(value, _)| !answer.vars.iter().any(|other| value.mentions(other)));
-if let Some((value, _)) = fixed { values.insert(var.clone(), value); }
+            if let Some((value, _)) = fixed {
+                values.insert(var.clone(), value);
+            }
         }
         let mut possible = values.apply(&answer.condition);
         for _ in 0..MAX_ANSWERS {

@@ -8,8 +8,7 @@ use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Answer, Attack, Game};
-use crate::effort::{MAX_SWEEPS, MAX_REFINEMENT_WORK};
-
+use crate::rules::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
 
 /// States of one cell where every answer to an attack leads to a loss of lower rank.
 pub struct Loss {

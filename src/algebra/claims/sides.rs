@@ -100,11 +100,13 @@ fn counterparts(sides: [&Header; 2]) -> Vec<Counterparts> {
     };
     let mut pairs = Vec::new();
     for component in left {
-        let is_counterpart =
-            |other: &&[Parameter]| component.len() == other.len() && component.iter().zip(*other).all(is_alike);
+        let is_counterpart = |other: &&[Parameter]| {
+            component.len() == other.len() && component.iter().zip(*other).all(is_alike)
+        };
         if let Some(index) = right.iter().position(is_counterpart) {
             pairs.extend(
-                component.iter()
+                component
+                    .iter()
                     .zip(right.remove(index))
                     .map(|(a, b)| [a.var.clone(), b.var.clone()]),
             );

@@ -4,8 +4,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Claim, ClaimKind, Scope, Theory};
 use tmcrl_term::logic::{Substitution, Term};
 
-use crate::effort::{MAX_VACUITY_CASES};
-
+use crate::rules::effort::MAX_VACUITY_CASES;
 
 /// A warning if no values meet the condition of `claim`.
 pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
@@ -26,7 +25,9 @@ pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
     // Rewrite rules need values to decide a condition.
     for var in variables.iter().filter(|var| var.sort().is_finite()) {
         let values = var.sort().values();
-        if cases.iter().any(|case| case.hides(var)) && cases.len() * values.len() <= MAX_VACUITY_CASES {
+        if cases.iter().any(|case| case.hides(var))
+            && cases.len() * values.len() <= MAX_VACUITY_CASES
+        {
             let given = |value: Term| Substitution::single(var, value).apply_all(&cases);
             cases = values.into_iter().flat_map(given).collect();
         }

@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_process::invariant::{Cell, Key, Partition, Step, System};
 use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
 
-use crate::effort::{WIDENING_DELAY, MAX_THRESHOLDS};
+use crate::rules::effort::{MAX_THRESHOLDS, WIDENING_DELAY};
 
 /// In control states, and in the prover's measure of work.
 #[derive(Clone, Copy)]
@@ -16,7 +16,6 @@ pub struct Budget {
     pub cells: usize,
     pub work: u64,
 }
-
 
 struct State {
     cell: Cell,
@@ -252,7 +251,8 @@ impl Analysis<'_> {
                     .map(|literal| at_once.apply(literal))
                 {
                     if !literal.is_value() && !step.vars.iter().any(|var| literal.mentions(var)) {
-                        thresholds.extend([literal.not(), literal].iter().flat_map(polyhedron::faces));
+                        thresholds
+                            .extend([literal.not(), literal].iter().flat_map(polyhedron::faces));
                     }
                 }
             }

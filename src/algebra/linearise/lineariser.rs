@@ -58,7 +58,9 @@ impl Lineariser {
         // Loading checks a classic specification's recursion only as far as `init` goes.
         if request.process.is_some() {
             let errors = Recursion::of(spec).errors(spec, Some(process));
-            if !errors.is_empty() { return Err(errors); }
+            if !errors.is_empty() {
+                return Err(errors);
+            }
         }
         let name = match process.kind {
             ProcessKind::Call(id, _) => spec.processes[id].name.clone(),

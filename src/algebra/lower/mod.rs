@@ -186,7 +186,8 @@ impl<'a> Lowering<'a> {
             .formals
             .clone();
         self.scope.values.extend(
-            declared.formals
+            declared
+                .formals
                 .iter()
                 .copied()
                 .zip(formals.iter().map(Var::term)),

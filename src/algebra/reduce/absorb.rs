@@ -6,8 +6,7 @@ use tmcrl_process::linear::{LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::{quick_condition, specialise};
-use crate::effort::{MAX_ABSORBER_SIZE};
-
+use crate::rules::effort::MAX_ABSORBER_SIZE;
 
 pub fn absorb(
     prover: &Prover,
@@ -93,11 +92,14 @@ fn idling_in(prover: &Prover, cell: &Cell, summands: &[&Summand], until: &Term) 
         } else {
             reaches.size()
         };
-        if size > MAX_ABSORBER_SIZE && !cases.is_empty() || cases.last().is_some_and(Term::is_true) {
+        if size > MAX_ABSORBER_SIZE && !cases.is_empty() || cases.last().is_some_and(Term::is_true)
+        {
             break;
         }
         // Leaving a summand out only makes it harder to absorb a deadlock.
-if let Ok(case) = prover.exists(&summand.vars, &reaches) { cases.push(case); }
+        if let Ok(case) = prover.exists(&summand.vars, &reaches) {
+            cases.push(case);
+        }
     }
     Term::any(cases)
 }

@@ -15,9 +15,9 @@ pub fn fold(
     let is_timed = process.is_timed();
     let has_changed = prover.proving("a state is final", || {
         let can_act = |cell: &&Cell| {
-            process
-                .actions()
-                .any(|summand| !invariant.refutes(prover, cell, &quick_condition(summand, invariant)))
+            process.actions().any(|summand| {
+                !invariant.refutes(prover, cell, &quick_condition(summand, invariant))
+            })
         };
         let stuck: Vec<&Cell> = invariant
             .cases
@@ -72,7 +72,8 @@ pub fn fold(
                         .is_empty()
             };
             if let Some((ending, _)) = endings.iter().find(|(_, states)| always_enters(states)) {
-                summand.next = ending.clone(); has_changed = true;
+                summand.next = ending.clone();
+                has_changed = true;
             }
         }
         has_changed

@@ -9,13 +9,13 @@ use tmcrl_process::linear::{LinearProcess, Standing, Summand};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use super::control;
-use crate::effort::{MAX_REMOVAL_ATTEMPTS};
-
+use crate::rules::effort::MAX_REMOVAL_ATTEMPTS;
 
 /// `None` if there is none.
 pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<LinearProcess> {
     let closed = process.header.parameters.iter().filter(|parameter| {
-        parameter.initial
+        parameter
+            .initial
             .variables()
             .iter()
             .all(|var| theory.is_global(var))
@@ -59,7 +59,8 @@ pub fn remove_unread(mut process: LinearProcess) -> LinearProcess {
     let read = process.influential();
     process.retain_parameters(|var| read.contains(var));
     for summand in &mut process.summands {
-        summand.standing = Standing::Plain; summand.refused_call = None;
+        summand.standing = Standing::Plain;
+        summand.refused_call = None;
     }
     process.header.invariant = None;
     process
@@ -109,7 +110,8 @@ pub fn replace_determined(
         };
         // The first run may fail half way, and nothing would rest on its facts.
         if prover.guessing(rewrite).is_some() {
-process.summands = prover.proving("a parameter is determined by others", rewrite)?; has_changed = true;
+            process.summands = prover.proving("a parameter is determined by others", rewrite)?;
+            has_changed = true;
         }
     }
     has_changed.then_some(process)

@@ -164,9 +164,14 @@ pub fn watch(
             .iter()
             .filter(|parameter| parameter.initial.as_var() == Some(&var));
         let receivers: Vec<&Var> = receivers.map(|parameter| &parameter.var).collect();
-        let agree = receivers.len() == 1 || receivers.iter().all(|receiver| !assigned.contains(*receiver));
+        let agree = receivers.len() == 1
+            || receivers
+                .iter()
+                .all(|receiver| !assigned.contains(*receiver));
         // The condition was simplified knowing the variable's sort.
-        let fits = |receiver: &&&Var| receiver.sort() == var.sort() || var.sort() == &receiver.term().sort();
+        let fits = |receiver: &&&Var| {
+            receiver.sort() == var.sort() || var.sort() == &receiver.term().sort()
+        };
         match receivers.first().filter(fits) {
             Some(receiver) if agree => reading.insert(var, receiver.term()),
             _ => {

@@ -20,8 +20,7 @@ use super::calls::{binding, resolve, solution};
 use super::stack::{Resumption, Stack};
 use crate::graph::{Body, Forms, Graph, Sharing, SummandId};
 use crate::records::Entries;
-use crate::effort::{MAX_CONTROL_STATES};
-
+use crate::rules::effort::MAX_CONTROL_STATES;
 
 /// Name, sort, how many of the same are lower in the stack, and the formal if it shares with no other.
 type SlotKey = (String, Sort, usize, Option<Var>);
@@ -85,8 +84,9 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
     let mut state = 0;
     while let Some((_, stack)) = machine.states.get_index(state) {
         if state >= MAX_CONTROL_STATES {
-            graph.analysis.failure =
-                Some(super::too_large(format!("{MAX_CONTROL_STATES} control states")));
+            graph.analysis.failure = Some(super::too_large(format!(
+                "{MAX_CONTROL_STATES} control states"
+            )));
             return None;
         }
         if let Some((stack, body)) = resolve(graph, stack.clone()) {
@@ -239,8 +239,10 @@ impl Machine {
         below: Pending<'_>,
     ) -> Option<()> {
         let (notes, calls): (Vec<Call>, Vec<Call>) = match &summand.next {
-            Next::Calls(following) if summand.is_action() => (following.iter().chain(below.calls).cloned())
-                .partition(|call| graph.analysis.records.is_note(call)),
+            Next::Calls(following) if summand.is_action() => {
+                (following.iter().chain(below.calls).cloned())
+                    .partition(|call| graph.analysis.records.is_note(call))
+            }
             _ => Default::default(),
         };
         let Some(first) = calls.first() else {

@@ -51,7 +51,8 @@ pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
 /// enough, except that a differentiable function cannot go straight from one limit to the other.
 fn bounded(bounds: &[RateBound], samples: &[Sample<'_>]) -> Term {
     let slope = |from: &Sample<'_>, to: &Sample<'_>, limit: &Term, signs: Signs| {
-        to.value.term()
+        to.value
+            .term()
             .minus(&from.value.term())
             .compared(signs, &limit.times(&to.time.minus(from.time)))
     };
@@ -90,7 +91,10 @@ fn bounded(bounds: &[RateBound], samples: &[Sample<'_>]) -> Term {
                 )
                 .and(&from.time.below(to.time))
             };
-            let at_once = a.time.equals(b.time).and(&a.value.term().equals(&b.value.term()));
+            let at_once = a
+                .time
+                .equals(b.time)
+                .and(&a.value.term().equals(&b.value.term()));
             parts.push(Term::any([forwards(a, b), forwards(b, a), at_once]));
         }
     }

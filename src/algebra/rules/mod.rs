@@ -6,6 +6,7 @@
 mod calls;
 mod control_states;
 mod distribute;
+pub mod effort;
 mod flows;
 mod operands;
 mod pairs;
@@ -27,7 +28,7 @@ use tmcrl_process::linear::{Standing, Summand};
 
 use super::graph::{Forms, Graph, Node, Tables};
 use super::reduce;
-use crate::effort::{MAX_NODES, MAX_ITERATIONS};
+use crate::rules::effort::{MAX_ITERATIONS, MAX_NODES};
 
 macro_rules! rules {
     ($($rule:ident: $name:literal,)*) => {
@@ -75,7 +76,6 @@ rules! {
     DeterminedParameters: "determined parameters",
     UnreadParameters: "unread parameters (RSP)",
 }
-
 
 /// The rule for a summand on its own, with its result.
 pub fn redex(tables: &Tables, summand: &Summand) -> Option<(Rule, Option<Summand>)> {
@@ -240,9 +240,8 @@ impl Applier<Node, Tables> for Rule {
     ) -> Vec<Id> {
         let mut rewrite = || {
             // Another match of this iteration may have merged the class with one that is further on.
-            self.search_eclass(graph, class).filter(|_| {
-                graph.analysis.failure.is_none() && graph.nodes().len() <= MAX_NODES
-            })?;
+            self.search_eclass(graph, class)
+                .filter(|_| graph.analysis.failure.is_none() && graph.nodes().len() <= MAX_NODES)?;
             let left = if self.is_about_systems() {
                 graph.analysis.target = None;
                 graph.add_form(&graph[class].data.form.clone()?)
@@ -269,9 +268,9 @@ impl Applier<Node, Tables> for Rule {
 
 /// Runs the axioms to saturation, after the given theorem about the whole of `system`.
 pub fn saturate(graph: &mut Graph, theorem: Option<(Rule, Id)>) -> Result<(), Diagnostic> {
-    let rules = Rule::ALL
-        .iter()
-        .filter(|&&rule| !rule.is_about_systems() || theorem.is_some_and(|(wanted, _)| wanted == rule));
+    let rules = Rule::ALL.iter().filter(|&&rule| {
+        !rule.is_about_systems() || theorem.is_some_and(|(wanted, _)| wanted == rule)
+    });
     let rewrites: Vec<_> = rules.map(|rule| rule.rewrite()).collect();
     graph.analysis.target = theorem.map(|(_, system)| graph.find(system));
     let mut runner: Runner<Node, Tables> =

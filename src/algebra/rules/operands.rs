@@ -76,7 +76,9 @@ impl Operand {
                 }
             }
             idling = Idling {
-                condition: by_summands.condition.or(&by_summands.until.term().at_most(&last.term())),
+                condition: by_summands
+                    .condition
+                    .or(&by_summands.until.term().at_most(&last.term())),
                 ..by_summands
             };
         }

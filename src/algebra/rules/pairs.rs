@@ -70,7 +70,8 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
             .filter(|var| summand.mentions(var))
             .cloned()
             .collect();
-        summand.vars = used; summand.standing = Standing::Verbatim;
+        summand.vars = used;
+        summand.standing = Standing::Verbatim;
     }
     moves
 }
@@ -88,7 +89,9 @@ fn written_summands(operand: &Operand) -> Vec<Summand> {
             ..summand.clone()
         })
         .collect();
-if let Some((var, value)) = &operand.finished { summands.push(Summand::of(Head::Deadlock).guarded(&var.term().equals(value))); }
+    if let Some((var, value)) = &operand.finished {
+        summands.push(Summand::of(Head::Deadlock).guarded(&var.term().equals(value)));
+    }
     if summands.is_empty() {
         summands.push(Summand {
             time: Some(Term::zero()),

@@ -16,8 +16,7 @@ use super::operands::{Operand, prepare};
 use super::{pairs, relabel, too_large};
 use crate::graph::{Parallel, Tables};
 use crate::idling::Idling;
-use crate::effort::{MAX_SUMMANDS_IN_MERGE};
-
+use crate::rules::effort::MAX_SUMMANDS_IN_MERGE;
 
 /// A summand of the merge before it is made to wait for the operands that take no part in it.
 #[derive(Clone)]
@@ -92,7 +91,9 @@ fn compact_moves(
                 }));
             }
             if count + own.len() > MAX_SUMMANDS_IN_MERGE {
-                return Err(too_large(format!("{MAX_SUMMANDS_IN_MERGE} summands in one merge")));
+                return Err(too_large(format!(
+                    "{MAX_SUMMANDS_IN_MERGE} summands in one merge"
+                )));
             }
         }
         count += own.len();

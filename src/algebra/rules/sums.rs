@@ -125,7 +125,9 @@ fn latest_deadlock(summand: &Summand) -> Option<Summand> {
         }
     }
     // Without an upper bound, there is a time past all the lower ones.
-if let Some(time) = &latest { others.extend(Substitution::single(var, time.clone()).apply_all(&lower)); }
+    if let Some(time) = &latest {
+        others.extend(Substitution::single(var, time.clone()).apply_all(&lower));
+    }
     Some(unbind(
         Summand {
             condition: Term::all(others),

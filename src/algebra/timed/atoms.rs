@@ -158,7 +158,8 @@ impl Reader<'_> {
             }
         };
         self.values.insert(occurrence.var.clone(), value.clone());
-        self.presences.insert(occurrence.var.clone(), presence.clone());
+        self.presences
+            .insert(occurrence.var.clone(), presence.clone());
         Ok(Reading {
             name: shown,
             atom: Some((occurrence.atom.clone(), occurrence.arguments.clone())),
@@ -202,9 +203,11 @@ impl Reader<'_> {
                     )
                 }
             };
-            return Err(
-                Diagnostic::error(occurrence.span, "there is no such copy of this process").help(help),
-            );
+            return Err(Diagnostic::error(
+                occurrence.span,
+                "there is no such copy of this process",
+            )
+            .help(help));
         }
         let needed = read
             .iter()

@@ -10,8 +10,7 @@ use tmcrl_term::logic::{Sort, Term, Var};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::{Change, System};
-use crate::effort::{MAX_LEAD_EXPONENT};
-
+use crate::rules::effort::MAX_LEAD_EXPONENT;
 
 /// Returns the clocks, with `now` among them if anything still reads it.
 pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTreeSet<Var> {
@@ -27,7 +26,8 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
             .as_var()
             .is_some_and(|var| stamps.vars.contains(var))
         {
-reading.name = format!("now - {}", reading.name); reading.value = now.minus(&reading.value);
+            reading.name = format!("now - {}", reading.name);
+            reading.value = now.minus(&reading.value);
         }
     }
     let change = |old: &Var| {
@@ -72,9 +72,9 @@ reading.name = format!("now - {}", reading.name); reading.value = now.minus(&rea
     {
         clocks.insert(system.now.clone());
     } else {
-        system
-            .readings
-            .retain(|reading| !reading.value.mentions(&system.now) && !reading.presence.mentions(&system.now));
+        system.readings.retain(|reading| {
+            !reading.value.mentions(&system.now) && !reading.presence.mentions(&system.now)
+        });
     }
     clocks
 }

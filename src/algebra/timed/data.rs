@@ -10,8 +10,7 @@ use tmcrl_process::data::Connective;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
 
-use crate::effort::{MAX_TABULATED_VALUES};
-
+use crate::rules::effort::MAX_TABULATED_VALUES;
 
 /// Those of constructor sorts, and those of finite sorts that may be given a term that is stuck.
 pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {
@@ -45,7 +44,9 @@ pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {
             let holds_terms = var.sort().is_opaque()
                 || value.has_data()
                 || !value.variables().is_disjoint(&holders);
-            if holds_terms { holders.insert((*var).clone()); }
+            if holds_terms {
+                holders.insert((*var).clone());
+            }
             !holds_terms
         });
         if holders.len() == before {

@@ -18,7 +18,10 @@ use super::system::System;
 pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let parameters = system.process.header.parameters.clone();
     let observed = system.observed();
-    for control in parameters.iter().filter(|parameter| parameter.records.is_empty()) {
+    for control in parameters
+        .iter()
+        .filter(|parameter| parameter.records.is_empty())
+    {
         let may_forget = |parameter: &&Parameter| {
             parameter.component == control.component
                 && parameter.var != control.var
@@ -32,7 +35,8 @@ pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps)
             .filter(may_forget)
             .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(flow) = ControlFlowGraph::of(system, control).filter(|_| !candidates.is_empty()) else {
+        let Some(flow) = ControlFlowGraph::of(system, control).filter(|_| !candidates.is_empty())
+        else {
             continue;
         };
         let live = flow.live(system, &candidates);

@@ -71,8 +71,10 @@ fn linear_system(
         Timing::Untimed
     };
     // A negative argument stops time even where nothing else is timed, which only `timelock` sees.
-    let sees_timelock =
-        times == Times::Kept && observed.iter().any(|occurrence| occurrence.atom == Atom::Timelock);
+    let sees_timelock = times == Times::Kept
+        && observed
+            .iter()
+            .any(|occurrence| occurrence.atom == Atom::Timelock);
     lineariser.graph.analysis.may_stop_time &= written == Timing::Timed || sees_timelock;
     let subjects = atoms::subjects(theory, observed);
     Records::install(&mut lineariser.graph.analysis, subjects.clone());

@@ -27,7 +27,9 @@ pub fn descriptions(header: &Header) -> Vec<Reading> {
     }
     let mut owners: BTreeMap<&str, BTreeSet<&Component>> = BTreeMap::new();
     for parameter in &header.parameters {
-if let Some(stem) = stem(parameter) { owners.entry(stem).or_default().insert(&parameter.component); }
+        if let Some(stem) = stem(parameter) {
+            owners.entry(stem).or_default().insert(&parameter.component);
+        }
     }
     let mut taken = BTreeSet::new();
     let describe = |parameter: &Parameter| {
@@ -39,7 +41,10 @@ if let Some(stem) = stem(parameter) { owners.entry(stem).or_default().insert(&pa
             (_, 1) => format!("{process}.{stem}"),
             _ => format!(
                 "{process}[{}].{stem}",
-                copies.iter().position(|other| ***other == parameter.component)? + 1
+                copies
+                    .iter()
+                    .position(|other| ***other == parameter.component)?
+                    + 1
             ),
         };
         while !taken.insert(name.clone()) {

@@ -13,8 +13,7 @@ use tmcrl_term::logic::{Node, Substitution, Term, Var};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::System;
-use crate::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
-
+use crate::rules::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
 
 pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let now = system.now.term();
@@ -27,8 +26,11 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let knowledge = Knowledge::of(theory, system);
     // A merge lets each component idle until 0 and until its `last` action, which seldom matters.
     let parameters = system.process.header.parameters.iter();
-    let added = parameters
-        .filter(|parameter| parameter.is_generated && parameter.records.is_empty() && stamps.vars.contains(&parameter.var));
+    let added = parameters.filter(|parameter| {
+        parameter.is_generated
+            && parameter.records.is_empty()
+            && stamps.vars.contains(&parameter.var)
+    });
     let added: Vec<Var> = added.map(|parameter| parameter.var.clone()).collect();
     let is_costly = |literal: &Term| {
         stamps.is_absolute(literal) || added.iter().any(|var| literal.mentions(var))

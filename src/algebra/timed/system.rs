@@ -11,8 +11,7 @@ use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
 
 use super::readings::{Reading, descriptions};
 use crate::idling::Idling;
-use crate::effort::{MAX_PREMISE_CASES};
-
+use crate::rules::effort::MAX_PREMISE_CASES;
 
 pub struct System {
     /// Only actions, none with a time. Each can happen where its condition and the deadline hold.
@@ -128,7 +127,8 @@ impl System {
             value, presence, ..
         } in &mut self.readings
         {
-            *value = substitution.apply(value); *presence = substitution.apply(presence);
+            *value = substitution.apply(value);
+            *presence = substitution.apply(presence);
         }
     }
 
@@ -147,7 +147,8 @@ impl System {
                 .iter_mut()
                 .filter(|parameter| parameter.var == *old)
             {
-                parameter.initial = start.apply(&image(&parameter.initial)); parameter.var = new.clone();
+                parameter.initial = start.apply(&image(&parameter.initial));
+                parameter.var = new.clone();
             }
             for summand in &mut self.process.summands {
                 if let Some(value) = summand.next.unassign(old) {

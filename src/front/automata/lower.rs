@@ -2,8 +2,8 @@
 
 use tmcrl_base::Table;
 use tmcrl_model::{
-    ComponentId, Int, Lifetime, LocationId, Model, Operation, Pace, Pick, Place, Reads, RealId,
-    Rule, Slot, SlotId, Statement, Timing, Urgency,
+    ComponentId, Int, Lifetime, LocationId, Model, ModelParts, Operation, Pace, Pick, Place, Reads,
+    RealId, Rule, Slot, SlotId, Statement, Timing, Urgency,
 };
 use tmcrl_process::{self as spec, Atom, Observable, ObservableId};
 use tmcrl_term::logic::{Sort, Term, Var};
@@ -57,7 +57,7 @@ impl Automata {
     }
 
     pub fn lower(&self) -> Model {
-        let mut model = Model::default();
+        let mut model = ModelParts::default();
         model.reads = Reads::Latest;
         model.timing = self.timing();
         model.edges = self.edges.clone();
@@ -101,7 +101,7 @@ impl Automata {
                 .observables
                 .insert((Atom::Named(id), Vec::new()), term);
         }
-        model
+        model.build()
     }
 
     fn timing(&self) -> Timing {
@@ -117,7 +117,7 @@ impl Automata {
         }
     }
 
-    fn add_processes(&self, model: &mut Model) {
+    fn add_processes(&self, model: &mut ModelParts) {
         let mut start = Rule::default();
         for process in self.processes.values() {
             let id = model.add_component(&process.name, process.locations.clone());
@@ -159,7 +159,7 @@ fn looked_up(locations: &[LocationId], picked: SlotId, first: i64) -> Int {
     ]))
 }
 
-fn add_step_slot(model: &mut Model, name: String) -> SlotId {
+fn add_step_slot(model: &mut ModelParts, name: String) -> SlotId {
     model.add_slot(Slot {
         lifetime: Lifetime::Step,
         ..Slot::new(Var::new(name, Sort::Int), 0)

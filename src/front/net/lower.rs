@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    Amount, Condition, Edge, Int, Label, Location, LocationId, Model, Operation, Pace, Place,
-    RealId, Rule, Slot, SlotId, Statement, Timing,
+    Amount, Condition, Edge, Int, Label, Location, LocationId, Model, ModelParts, Operation, Pace,
+    Place, RealId, Rule, Slot, SlotId, Statement, Timing,
 };
 use tmcrl_process::{Atom, ObservableId};
 use tmcrl_term::logic::{Sort, Term, Var};
@@ -90,7 +90,7 @@ impl Net {
     }
 
     pub fn lower_with(&self, clocks: Clocks<'_>, free: &[(TransitionId, End, Var)]) -> Model {
-        let mut model = Model::default();
+        let mut model = ModelParts::default();
         for place in self.places.values() {
             let var = Var::new(place.spelt(), Sort::Nat);
             model.shown.push((var.name().to_owned(), var.term()));
@@ -142,7 +142,7 @@ impl Net {
         id: TransitionId,
         clock: RealId,
         free: &[(TransitionId, End, Var)],
-        model: &mut Model,
+        model: &mut ModelParts,
     ) -> Timer {
         let Transition {
             name,
@@ -195,7 +195,7 @@ impl Net {
 struct Lowering<'a> {
     net: &'a Net,
     clocks: Clocks<'a>,
-    model: Model,
+    model: ModelParts,
     timers: Table<TransitionId, Option<Timer>>,
     /// The transitions with a clock whose enabling depends on each place.
     dependants: Table<PlaceId, Vec<TransitionId>>,
@@ -256,7 +256,7 @@ impl Lowering<'_> {
         } else {
             Timing::Timed
         };
-        self.model
+        self.model.build()
     }
 
     fn is_enabled(&self, id: TransitionId) -> Int {

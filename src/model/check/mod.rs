@@ -139,7 +139,11 @@ impl<'a> Checker<'a> {
         require(is_allowed, Defect::InitialValue)
     }
 
-    fn component(&self, component: &Component, holds_location: &mut Table<SlotId, bool>) -> Checked {
+    fn component(
+        &self,
+        component: &Component,
+        holds_location: &mut Table<SlotId, bool>,
+    ) -> Checked {
         self.slot(component.slot)?;
         require(!holds_location[component.slot], Defect::SharedSlot)?;
         holds_location[component.slot] = true;
@@ -155,7 +159,10 @@ impl<'a> Checker<'a> {
         require_in(locations, edge.source, Defect::NoSuchLocation)?;
         require_in(locations, edge.target, Defect::NoSuchLocation)?;
         if let Some(label) = &edge.label {
-            label.arguments.iter().try_for_each(|&id| self.formula(id))?;
+            label
+                .arguments
+                .iter()
+                .try_for_each(|&id| self.formula(id))?;
         }
         self.rule(&edge.rule)
     }
@@ -171,7 +178,10 @@ impl<'a> Checker<'a> {
                 let edge = &self.parts.edges[edge];
                 require(edge.component == part.component, Defect::ForeignEdge)?;
                 let may_pick = part.need == Need::Strong;
-                require(may_pick || edge.rule.picks.is_empty(), Defect::PickInWeakPart)?;
+                require(
+                    may_pick || edge.rule.picks.is_empty(),
+                    Defect::PickInWeakPart,
+                )?;
             }
         }
         Ok(())
@@ -191,7 +201,9 @@ impl<'a> Checker<'a> {
     }
 
     fn statements(&self, statements: &[Statement]) -> Checked {
-        statements.iter().try_for_each(|statement| self.statement(statement))
+        statements
+            .iter()
+            .try_for_each(|statement| self.statement(statement))
     }
 
     fn statement(&self, statement: &Statement) -> Checked {
@@ -200,7 +212,11 @@ impl<'a> Checker<'a> {
                 self.slot_place(place)?;
                 self.int(value)
             }
-            Statement::Reset { clock, from, offset } => {
+            Statement::Reset {
+                clock,
+                from,
+                offset,
+            } => {
                 self.clock_place(clock)?;
                 if let Some(from) = from {
                     self.clock_place(from)?;
@@ -227,7 +243,9 @@ impl<'a> Checker<'a> {
     fn condition(&self, condition: &Condition) -> Checked {
         match condition {
             Condition::Test(test) => self.int(test),
-            Condition::Difference { plus, minus, bound, .. } => {
+            Condition::Difference {
+                plus, minus, bound, ..
+            } => {
                 for clock in plus.iter().chain(minus) {
                     self.clock_place(clock)?;
                 }
@@ -235,9 +253,9 @@ impl<'a> Checker<'a> {
             }
             Condition::Formula(id) => self.formula(*id),
             Condition::Either => Ok(()),
-            Condition::All(operands) | Condition::Any(operands) => {
-                operands.iter().try_for_each(|operand| self.condition(operand))
-            }
+            Condition::All(operands) | Condition::Any(operands) => operands
+                .iter()
+                .try_for_each(|operand| self.condition(operand)),
         }
     }
 

@@ -19,7 +19,8 @@ fn sound_parts() -> ModelParts {
     for (name, need) in [("P", Need::Strong), ("Q", Need::Weak)] {
         let component = parts.add_component(name, [Location::new("l")].into_iter().collect());
         let mut rule = parts.rule(&count.term().at_most(&clock.term()));
-        rule.effect.push(parts.assignment(&clock, &Term::zero()).unwrap());
+        rule.effect
+            .push(parts.assignment(&clock, &Term::zero()).unwrap());
         let edge = parts.edges.push(Edge {
             component,
             source: LocationId::new(0),
@@ -119,15 +120,24 @@ fn malformed_components_are_refused() {
         parts.slots[SlotId::new(2)].initial = 1;
     });
     let location = LocationId::new(0);
-    assert_refused(Site::Location(id, location), Defect::NoSuchFormula, |parts| {
-        parts.components[id].locations[location].deadline = Condition::Formula(FormulaId::new(0));
-    });
+    assert_refused(
+        Site::Location(id, location),
+        Defect::NoSuchFormula,
+        |parts| {
+            parts.components[id].locations[location].deadline =
+                Condition::Formula(FormulaId::new(0));
+        },
+    );
 }
 
 #[test]
 fn malformed_edges_are_refused() {
-    assert_edge_refused(Defect::NoSuchComponent, |edge| edge.component = ComponentId::new(2));
-    assert_edge_refused(Defect::NoSuchLocation, |edge| edge.target = LocationId::new(1));
+    assert_edge_refused(Defect::NoSuchComponent, |edge| {
+        edge.component = ComponentId::new(2)
+    });
+    assert_edge_refused(Defect::NoSuchLocation, |edge| {
+        edge.target = LocationId::new(1)
+    });
     assert_edge_refused(Defect::NoSuchFormula, |edge| {
         edge.label = Some(Label {
             owner: None,
@@ -135,7 +145,9 @@ fn malformed_edges_are_refused() {
             arguments: vec![FormulaId::new(0)],
         });
     });
-    assert_edge_refused(Defect::LastingPick, |edge| edge.rule.picks.push(pick(SlotId::new(0))));
+    assert_edge_refused(Defect::LastingPick, |edge| {
+        edge.rule.picks.push(pick(SlotId::new(0)))
+    });
 }
 
 #[test]
@@ -146,7 +158,9 @@ fn malformed_code_is_refused_at_any_depth() {
     });
     assert_edge_refused(Defect::NoSuchSlot, |edge| {
         let beyond = Statement::Assign(array(1, 3, Int::TRUE), Int::TRUE);
-        edge.rule.effect.push(Statement::While(Int::TRUE, vec![beyond]));
+        edge.rule
+            .effect
+            .push(Statement::While(Int::TRUE, vec![beyond]));
     });
     assert_edge_refused(Defect::NotAClock, |edge| {
         edge.rule.guard = Condition::Any(vec![upper_bound(array(0, 2, Int::TRUE), 1)]);

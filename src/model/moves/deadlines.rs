@@ -54,7 +54,12 @@ impl<'a> Deadlines<'a> {
             .filter(|component| !component.locations.values().all(is_free));
         Self {
             components: components
-                .map(|component| (component.slot, component.locations.values().map(compile).collect()))
+                .map(|component| {
+                    (
+                        component.slot,
+                        component.locations.values().map(compile).collect(),
+                    )
+                })
                 .collect(),
             is_timed: model.timing == Timing::Timed,
         }

@@ -57,7 +57,10 @@ impl Partner {
     pub fn leaving(&self, slots: &[Value]) -> &[(Value, EdgeId)] {
         let here = slots[self.sources.slot.index()];
         let later = &self.edges[self.edges.partition_point(|&(source, _)| source < here)..];
-        &later[..later.iter().take_while(|&&(source, _)| source == here).count()]
+        &later[..later
+            .iter()
+            .take_while(|&&(source, _)| source == here)
+            .count()]
     }
 }
 

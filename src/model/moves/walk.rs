@@ -57,7 +57,9 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
     #[inline(always)]
     fn go_on(&mut self, next: Next<'_>) -> Result<(), E> {
         match next {
-            Next::Join(sync, position) if position < self.stepper.parts[sync].len() => self.join(sync, position),
+            Next::Join(sync, position) if position < self.stepper.parts[sync].len() => {
+                self.join(sync, position)
+            }
             Next::Offer | Next::Join(..) => self.offer(None),
             Next::Start(rule) => self.offer(Some(rule)),
         }

@@ -67,7 +67,9 @@ fn operands<'a>(spec: &'a Spec, init: &'a Process) -> Vec<&'a Process> {
                 pending.extend(process.parts());
             }
             ProcessKind::Call(id, _) => {
-                if called.insert(*id) { pending.push(&spec.processes[*id].body); }
+                if called.insert(*id) {
+                    pending.push(&spec.processes[*id].body);
+                }
             }
             _ => operands.push(process),
         }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    DeadlineOwners, Edge, Label, Lifetime, Location, Model, ModelParts, Overdue, Pace, Pick, Rule, Slot,
-    SlotId, Statement, Value,
+    DeadlineOwners, Edge, Label, Lifetime, Location, Model, ModelParts, Overdue, Pace, Pick, Rule,
+    Slot, SlotId, Statement, Value,
 };
 use tmcrl_process::Theory;
 use tmcrl_process::data::Data;
@@ -31,10 +31,14 @@ pub fn model(
         theory,
         system,
         slots,
-model: ModelParts::default(), pools: BTreeMap::new(), used: BTreeMap::new(),
+        model: ModelParts::default(),
+        pools: BTreeMap::new(),
+        used: BTreeMap::new(),
     };
     let model = &mut emitter.model;
-    model.overdue = Overdue::Stuck; model.timing = system.timing; model.data = theory.rewriter();
+    model.overdue = Overdue::Stuck;
+    model.timing = system.timing;
+    model.data = theory.rewriter();
     let mut locations = Table::default();
     let running = locations.push(Location::new("running"));
     let terminates = system
@@ -99,8 +103,9 @@ impl Emitter<'_> {
                     .data
                     .clone()
                     .filter(|_| holders.contains(&parameter.var));
-                let number =
-                    |data: &Rc<Data>| Value::try_from(data.number_of(&parameter.initial).index()).ok();
+                let number = |data: &Rc<Data>| {
+                    Value::try_from(data.number_of(&parameter.initial).index()).ok()
+                };
                 let initial = terms
                     .as_ref()
                     .map_or_else(|| value_of(&parameter.initial), number);
@@ -243,16 +248,18 @@ impl Emitter<'_> {
             .updates()
             .map(|(var, value)| self.assignment(var, value))
             .collect();
-        if let Some(fault) = summand.fault() { rule.effect.push(Statement::failing(fault)); }
+        if let Some(fault) = summand.fault() {
+            rule.effect.push(Statement::failing(fault));
+        }
         if summand.next.terminates() {
             // Terminated states differ only in what queries can see.
             let observed = self.system.observed();
             let parameters = &self.system.process.header.parameters;
-            for parameter in parameters
-                .iter()
-                .filter(|parameter| self.slots.contains(&parameter.var) && !observed.contains(&parameter.var))
-            {
-                rule.effect.push(self.assignment(&parameter.var, &parameter.initial));
+            for parameter in parameters.iter().filter(|parameter| {
+                self.slots.contains(&parameter.var) && !observed.contains(&parameter.var)
+            }) {
+                rule.effect
+                    .push(self.assignment(&parameter.var, &parameter.initial));
             }
         }
         // An argument is shown as it is if it is stuck, but rewriting it must come to an end.
@@ -263,7 +270,9 @@ impl Emitter<'_> {
             .filter(|argument| is_unfinished(argument))
         {
             let scratch = self.shared(&Var::new("argument", Sort::Bool), Holding::Term);
-if let Some(evaluation) = self.model.assignment(&scratch, argument) { rule.effect.push(evaluation); }
+            if let Some(evaluation) = self.model.assignment(&scratch, argument) {
+                rule.effect.push(evaluation);
+            }
         }
         let label = summand.label().and_then(|label| {
             let action = self.theory.spec.actions[label.action?].name.clone();
@@ -298,7 +307,9 @@ if let Some(evaluation) = self.model.assignment(&scratch, argument) { rule.effec
                     self.model
                         .observables
                         .insert(atom.clone(), reading.value.clone());
-if !presence.is_true() { self.model.presences.insert(atom.clone(), presence.clone()); }
+                    if !presence.is_true() {
+                        self.model.presences.insert(atom.clone(), presence.clone());
+                    }
                 }
                 None => presence = presence.and(is_running),
             }

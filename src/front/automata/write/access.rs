@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_model::{Amount, Condition, Int, Model, Operation, Place, RealId, SlotId, Statement};
+use tmcrl_model::{
+    Amount, Condition, Int, ModelParts, Operation, Place, RealId, SlotId, Statement,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Variable {
@@ -37,7 +39,7 @@ pub fn writes(statements: &[Statement]) -> Variables {
     variables
 }
 
-pub fn read_anywhere(model: &Model) -> Variables {
+pub fn read_anywhere(model: &ModelParts) -> Variables {
     let mut variables = Variables::new();
     model
         .conditions()

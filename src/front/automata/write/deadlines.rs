@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{
-    Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId, Model,
-    Overdue, Place, Point, RealId, Rule, SlotId, Statement, Urgency, Value,
+    Amount, Bound, Cases, ComponentId, Condition, Edge, EdgeId, Int, Location, LocationId,
+    ModelParts, Overdue, Place, RealId, Rule, SlotId, Statement, Urgency, Value,
 };
 
 use super::access::{Code, Variable, writes};
@@ -31,7 +31,7 @@ struct EdgeIndex {
 }
 
 impl EdgeIndex {
-    fn new(model: &Model) -> Self {
+    fn new(model: &ModelParts) -> Self {
         let mut index = Self::default();
         for (id, edge) in model.edges.iter() {
             index
@@ -57,7 +57,7 @@ impl EdgeIndex {
 
 /// Whether a component meets a deadline by a step of its own that keeps the clock, as DEVS allows. An
 /// invariant would seem to be the deadline of the other steps alone.
-pub(super) fn has_step_that_keeps_its_deadline(model: &Model) -> bool {
+pub(super) fn has_step_that_keeps_its_deadline(model: &ModelParts) -> bool {
     let receiving_parts = model
         .syncs
         .values()
@@ -80,9 +80,7 @@ pub(super) fn has_step_that_keeps_its_deadline(model: &Model) -> bool {
 
 impl Draft {
     pub(super) fn watch_deadlines(&mut self) -> Result<(), Inexpressible> {
-        let starts_in_time = Point::origin(&self.model)
-            .meets_deadline(&self.model)?
-            .is_true();
+        let starts_in_time = self.starts_in_time()?;
         let mut watched = Vec::new();
         let index = EdgeIndex::new(&self.model);
         for (owner, component) in self.model.components.clone().iter() {

@@ -1,13 +1,13 @@
 //! What no encoding can bring into timed automata.
 
 use tmcrl_model::{
-    Condition, FormulaId, Int, Lifetime, Model, Operation, Overdue, Statement, Urgency,
+    Condition, FormulaId, Int, Lifetime, ModelParts, Operation, Overdue, Statement, Urgency,
 };
 
 use super::Inexpressible;
 use super::names::range;
 
-pub fn beyond_automata(model: &Model) -> Vec<String> {
+pub fn beyond_automata(model: &ModelParts) -> Vec<String> {
     let holders = model.slots.values().filter(|slot| slot.terms.is_some());
     let mut reasons = Vec::from_iter(
         holders.map(|slot| format!("`{}` holds a term of a data type", slot.var.name())),
@@ -53,7 +53,7 @@ pub fn beyond_automata(model: &Model) -> Vec<String> {
     reasons
 }
 
-pub fn check(model: &Model) -> Result<(), Inexpressible> {
+pub fn check(model: &ModelParts) -> Result<(), Inexpressible> {
     let mut reasons = beyond_automata(model);
     let mut locations = model
         .components
@@ -81,7 +81,7 @@ pub fn check(model: &Model) -> Result<(), Inexpressible> {
 }
 
 /// Why a formula is in the way, which is a condition unless it `defines` a variable.
-fn beyond_clocks(model: &Model, id: FormulaId, defines: Option<&str>) -> String {
+fn beyond_clocks(model: &ModelParts, id: FormulaId, defines: Option<&str>) -> String {
     let formula = &model.formulas[id];
     let vars = formula.variables();
     let parameter = vars
@@ -107,7 +107,7 @@ fn beyond_clocks(model: &Model, id: FormulaId, defines: Option<&str>) -> String 
     }
 }
 
-fn is_nonnegative(model: &Model, int: &Int) -> bool {
+fn is_nonnegative(model: &ModelParts, int: &Int) -> bool {
     let all = |parts: &[Int]| parts.iter().all(|part| is_nonnegative(model, part));
     match int {
         Int::Constant(value) => *value >= 0,

@@ -25,8 +25,8 @@ use rustc_hash::FxHashSet;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    ComponentId, DeadlineOwners, Edge, EdgeId, Fault, Label, Location, LocationId, Model, Need,
-    Part, Rule, Sync,
+    ComponentId, DeadlineOwners, Edge, EdgeId, Fault, Label, Location, LocationId, Model,
+    ModelParts, Need, Part, Rule, Sync,
 };
 use tmcrl_process::{Atom, Spec};
 use tmcrl_term::logic::{Node, Term};
@@ -76,7 +76,7 @@ pub fn termination(modality: &str) -> String {
 
 /// A model on its way to the format.
 struct Draft {
-    model: Model,
+    model: ModelParts,
     initial: Table<ComponentId, Vec<LocationId>>,
     /// What a reader of the file should know.
     notes: Vec<String>,
@@ -184,7 +184,7 @@ impl Draft {
             auxiliary_event.push('_');
         }
         let mut draft = Self {
-            model: model.clone(),
+            model: model.to_parts(),
             initial: Table::default(),
             notes: Vec::new(),
             widened_actions: Vec::new(),

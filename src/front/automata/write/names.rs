@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tmcrl_model::{Edge, Model, Slot, Value};
+use tmcrl_model::{Edge, ModelParts, Slot, Value};
 use tmcrl_term::logic::{Constants, Node, Sort, Term};
 
 const KEYWORDS: [&str; 8] = [
@@ -71,7 +71,7 @@ pub fn plain(name: &str) -> String {
 }
 
 /// The action of an edge, with its arguments if they are constants: `M_appr`.
-pub fn event(model: &Model, edge: &Edge) -> Option<String> {
+pub fn event(model: &ModelParts, edge: &Edge) -> Option<String> {
     let label = edge.label.as_ref()?;
     let arguments: Option<Vec<String>> = label
         .arguments

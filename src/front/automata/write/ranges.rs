@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_model::{Amount, Condition, Int, Model, Operation, Reads, SlotId, Statement};
+use tmcrl_model::{Amount, Condition, Int, ModelParts, Operation, Reads, SlotId, Statement};
 use tmcrl_term::logic::Sort;
 
 use super::names::range;
@@ -19,13 +19,13 @@ struct Interval {
 
 /// What is known of the slots during a step, beside their ranges.
 struct SlotBounds<'a> {
-    model: &'a Model,
+    model: &'a ModelParts,
     /// Tests that hold.
     tests: Vec<&'a Int>,
 }
 
 /// The bounds on clocks, and what they are set to.
-pub fn times(model: &Model) -> Vec<&Amount> {
+pub fn times(model: &ModelParts) -> Vec<&Amount> {
     let mut times = Vec::new();
     for condition in model.conditions() {
         condition.visit(&mut |literal| {
@@ -59,7 +59,7 @@ pub fn large_time(values: impl Iterator<Item = (i64, i64)>, scale: i64) -> Optio
 }
 
 /// The integers without a range of their own that a step may take out of the one that they are given.
-pub fn unbounded_integers(model: &Model) -> BTreeSet<SlotId> {
+pub fn unbounded_integers(model: &ModelParts) -> BTreeSet<SlotId> {
     let mut unbounded = BTreeSet::new();
     for rule in model.rules() {
         let mut bounds = SlotBounds {

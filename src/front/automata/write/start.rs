@@ -59,9 +59,7 @@ impl Draft {
             .values()
             .flat_map(|component| component.locations.values());
         if locations.any(|location| location.urgency == Urgency::Committed)
-            || !Point::origin(&self.model)
-                .meets_deadline(&self.model)?
-                .is_true()
+            || !self.starts_in_time()?
         {
             return Err(Inexpressible(
                 "it cannot start with every clock at zero".to_owned(),
@@ -88,9 +86,16 @@ impl Draft {
         Ok(())
     }
 
+    /// Whether the deadline holds with the initial slots and every clock at zero.
+    pub(super) fn starts_in_time(&self) -> Result<bool, Inexpressible> {
+        let model = self.model.clone().build();
+        Ok(Point::origin(&model).meets_deadline(&model)?.is_true())
+    }
+
     fn initial_points(&self) -> Result<Vec<Point>, Inexpressible> {
-        let moves = Moves::new(&self.model);
-        let origin = Point::origin(&self.model);
+        let model = self.model.clone().build();
+        let moves = Moves::new(&model);
+        let origin = Point::origin(&model);
         let mut seen = IndexSet::new();
         let mut points = Vec::new();
         moves.each(None, &mut Step::default(), &mut |step| {

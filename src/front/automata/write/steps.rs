@@ -1,7 +1,7 @@
 //! The steps of a model as the format has them, where a synchronisation names events and not edges.
 
 use indexmap::{IndexMap, IndexSet};
-use tmcrl_model::{ComponentId, EdgeId, LocationId, Model, Need, Part, Sync};
+use tmcrl_model::{ComponentId, EdgeId, LocationId, ModelParts, Need, Part, Sync};
 
 use super::conditions::whole_guard;
 use super::expression::{Printer, attributes};
@@ -91,7 +91,11 @@ pub fn of(draft: &Draft, printer: &Printer) -> Result<IndexSet<Vec<Participant>>
 }
 
 /// One for each case of each guard.
-fn lines(model: &Model, printer: &Printer, edges: &[EdgeId]) -> Result<Vec<Line>, Inexpressible> {
+fn lines(
+    model: &ModelParts,
+    printer: &Printer,
+    edges: &[EdgeId],
+) -> Result<Vec<Line>, Inexpressible> {
     let mut lines = Vec::new();
     for edge in edges.iter().map(|&id| &model.edges[id]) {
         for case in printer.cases(&whole_guard(&edge.rule))? {

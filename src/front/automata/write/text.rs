@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use indexmap::{IndexMap, IndexSet};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
-    ComponentId, DeadlineOwners, Fault, Lifetime, LocationId, Model, Need, Pace, RealId, SlotId,
-    Timing, Urgency,
+    ComponentId, DeadlineOwners, Fault, Lifetime, LocationId, ModelParts, Need, Pace, RealId,
+    SlotId, Timing, Urgency,
 };
 use tmcrl_term::logic::Sort;
 
@@ -112,7 +112,7 @@ pub fn of(draft: &Draft, name: &str, vocabulary: &Vocabulary) -> Result<Written,
 
 /// The declaration of the system. A game on the file must not judge by its invariants whose a deadline is,
 /// where the source would have said otherwise.
-fn system(model: &Model, name: &str) -> Vec<String> {
+fn system(model: &ModelParts, name: &str) -> Vec<String> {
     let declaration = format!("system:{}", plain(name));
     if model.timing == Timing::Untimed
         || matches!(model.deadline_owners, DeadlineOwners::Components)
