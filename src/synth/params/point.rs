@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tmcrl_base::number::Signs;
 use tmcrl_engine::reach::{self, Answer, Limits};
-use tmcrl_model::{Condition, Model, Observed, Question, Rule, Statement};
+use tmcrl_model::{Condition, Model, ModelParts, Observed, Question, Rule, Statement};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
 
 /// The variables that a point gives values.
@@ -40,7 +40,7 @@ pub fn answer_at(
 
 /// Guards and updates are compiled anew, so that zones serve where the values allow it.
 fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model, Question) {
-    let mut fixed = model.clone();
+    let mut fixed = model.to_parts();
     fixed.formulas = model.formulas.map(|formula| values.apply(formula));
     let meanings = [&mut fixed.observables, &mut fixed.presences];
     for table in meanings {
@@ -74,7 +74,7 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
     let query = question.query.map(|term: &Term| values.apply(term));
     let hazards = question.hazards.substituted(values);
     (
-        fixed,
+        fixed.build(),
         Question {
             query,
             observed: question.observed.iter().map(observed).collect(),
@@ -83,7 +83,7 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
     )
 }
 
-fn rule(model: &mut Model, old: &Rule) -> Rule {
+fn rule(model: &mut ModelParts, old: &Rule) -> Rule {
     Rule {
         guard: condition(model, &old.guard),
         effect: effect(model, &old.effect),
@@ -91,7 +91,7 @@ fn rule(model: &mut Model, old: &Rule) -> Rule {
     }
 }
 
-fn condition(model: &mut Model, old: &Condition) -> Condition {
+fn condition(model: &mut ModelParts, old: &Condition) -> Condition {
     let mut each = |parts: &[Condition]| parts.iter().map(|part| condition(model, part)).collect();
     match old {
         Condition::All(parts) => Condition::All(each(parts)),
@@ -101,7 +101,7 @@ fn condition(model: &mut Model, old: &Condition) -> Condition {
     }
 }
 
-fn effect(model: &mut Model, old: &[Statement]) -> Vec<Statement> {
+fn effect(model: &mut ModelParts, old: &[Statement]) -> Vec<Statement> {
     let statement = |own: &Statement| match own {
         Statement::Define(real, id) => {
             let var = model.reals[*real].var.clone();
