@@ -3,3 +3,4 @@
 pub mod automata;
 pub mod devs;
 pub mod net;
+pub mod summary;

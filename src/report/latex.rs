@@ -9,8 +9,8 @@ const LATEX: Notation = Notation {
     fraction: Some(|a, b| format!("\\frac{{{a}}}{{{b}}}")),
 };
 
-fn symbol(own: &'static str) -> &'static str {
-    match own {
+fn symbol(operator: &'static str) -> &'static str {
+    match operator {
         "==" => "=",
         "!=" => "\\neq",
         "<=" => "\\leq",
@@ -22,13 +22,13 @@ fn symbol(own: &'static str) -> &'static str {
         "*" => "\\cdot",
         "div" => "\\mathbin{\\mathrm{div}}",
         "mod" => "\\bmod",
-        _ => own,
+        _ => operator,
     }
 }
 
 /// Of the characters in a name, `_`, `-`, `^` and `\` mean something to LaTeX.
-fn name(own: &str) -> String {
-    let escaped = own.chars().map(|character| match character {
+fn name(identifier: &str) -> String {
+    let escaped = identifier.chars().map(|character| match character {
         '_' => "\\_".to_owned(),
         '-' => "\\text{-}".to_owned(),
         '^' => "\\text{\\textasciicircum}".to_owned(),
@@ -60,7 +60,7 @@ fn bindings(bindings: &[Binding]) -> String {
 }
 
 /// For the operators that a linear form has, which need no brackets.
-fn process(own: &Process) -> String {
+fn process(term: &Process) -> String {
     let join = |parts: &[Process], separator: &str| {
         parts
             .iter()
@@ -68,11 +68,11 @@ fn process(own: &Process) -> String {
             .collect::<Vec<_>>()
             .join(separator)
     };
-    match &own.kind {
-        ProcessKind::Named(own, _) if matches!(own.value.as_str(), "delta" | "tau") => {
-            format!("\\{}", own.value)
+    match &term.kind {
+        ProcessKind::Named(word, _) if matches!(word.value.as_str(), "delta" | "tau") => {
+            format!("\\{}", word.value)
         }
-        ProcessKind::Named(own, arguments) => expr(&Expr::named(&own.value, arguments.clone())),
+        ProcessKind::Named(callee, arguments) => expr(&Expr::named(&callee.value, arguments.clone())),
         ProcessKind::At(p, time) => format!(
             "{} \\mathbin{{{{}}^{{\\mathsf{{c}}}}}} {}",
             process(p),
@@ -80,8 +80,8 @@ fn process(own: &Process) -> String {
         ),
         ProcessKind::Sequence(parts) => join(parts, " \\cdot "),
         ProcessKind::Choice(parts) => join(parts, " \\\\\n  {} + {} & "),
-        ProcessKind::Sum(own, p) => {
-            format!("\\textstyle\\sum_{{{}}} {}", bindings(own), process(p))
+        ProcessKind::Sum(bound, p) => {
+            format!("\\textstyle\\sum_{{{}}} {}", bindings(bound), process(p))
         }
         ProcessKind::Conditional(p, condition, q) => {
             format!(
@@ -93,14 +93,14 @@ fn process(own: &Process) -> String {
         }
         _ => format!(
             "\\texttt{{\\detokenize{{{}}}}}",
-            tmcrl_syntax::print::process(own)
+            tmcrl_syntax::print::process(term)
         ),
     }
 }
 
 fn equation(
     Equation {
-        name: own,
+        name: process_name,
         formals,
         body,
     }: &Equation,
@@ -112,7 +112,7 @@ fn equation(
     };
     format!(
         "\\mathbf{{proc}}\\quad & {}{formals} = \\\\\n  & {}",
-        name(&own.value),
+        name(&process_name.value),
         process(body)
     )
 }
@@ -121,7 +121,7 @@ pub fn specification(sections: &[Section]) -> String {
     let rows = sections.iter().flat_map(|section| match section {
         Section::Assumptions(conditions) => conditions
             .iter()
-            .map(|own| format!("\\mathbf{{assume}}\\quad & {}", expr(own)))
+            .map(|condition| format!("\\mathbf{{assume}}\\quad & {}", expr(condition)))
             .collect(),
         Section::Equations(equations) => equations.iter().map(equation).collect(),
         Section::Init(start) => vec![format!("\\mathbf{{init}}\\quad & {}", process(start))],

@@ -61,11 +61,11 @@ pub fn specification(result: &Linearised) -> Translated<(String, Vec<Diagnostic>
             "the process can terminate, which mCRL2's lineariser turns into an extra action `Terminate`",
         ),
         (
-            has(|own| matches!(own, Section::Parameters(_))),
+            has(|section| matches!(section, Section::Parameters(_))),
             "mCRL2 has no assumptions on parameters: they are declared as maps, and need equations for their values",
         ),
         (
-            !has(|own| matches!(own, Section::Init(_))),
+            !has(|section| matches!(section, Section::Init(_))),
             "mCRL2 needs an `init`, which a process with open parameters does not have",
         ),
     ];
@@ -131,14 +131,14 @@ impl Translator<'_> {
                 });
                 ("sort", each.collect::<Option<_>>().ok_or_else(classic)?)
             }
-            Section::Parameters(own) => (
+            Section::Parameters(parameters) => (
                 "map",
-                own.iter()
-                    .map(|own| self.bindings(std::slice::from_ref(&own.binding)))
+                parameters.iter()
+                    .map(|parameter| self.bindings(std::slice::from_ref(&parameter.binding)))
                     .collect(),
             ),
-            Section::Assumptions(own) => {
-                return Ok(own
+            Section::Assumptions(assumptions) => {
+                return Ok(assumptions
                     .iter()
                     .map(|condition| format!("% assume {}\n", print::expr(condition)))
                     .collect());
@@ -300,9 +300,9 @@ impl Translator<'_> {
                 .map(|part| self.expr(part))
                 .collect::<Translated<Vec<_>>>()
         };
-        let bracketed = |own: Expr| match own.kind {
-            ExprKind::Binary(..) => Expr::named("", vec![own]),
-            _ => own,
+        let bracketed = |operand: Expr| match operand.kind {
+            ExprKind::Binary(..) => Expr::named("", vec![operand]),
+            _ => operand,
         };
         Ok(Expr::from(match &expr.kind {
             ExprKind::Named(name, arguments) => match (name.value.as_str(), arguments.is_empty()) {

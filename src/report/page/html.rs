@@ -5,19 +5,19 @@ use tmcrl_base::source::escaped;
 use crate::picture::{NoteKind, Opening, Picture};
 
 /// Of one block of text, so that a browser can still open the page.
-const MOST_BYTES: usize = 500_000;
+const MAX_BYTES: usize = 500_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Html(pub(super) String);
 
 /// The start of a long text, and a remark on the rest.
 fn cut(text: &str) -> (&str, Html) {
-    if text.len() <= MOST_BYTES {
+    if text.len() <= MAX_BYTES {
         return (text, Html::default());
     }
-    let end = (0..=MOST_BYTES)
+    let end = (0..=MAX_BYTES)
         .rev()
-        .find(|&at| text.is_char_boundary(at))
+        .find(|&offset| text.is_char_boundary(offset))
         .unwrap_or(0);
     (
         &text[..end],

@@ -11,7 +11,7 @@ use tmcrl_base::source::escaped;
 
 use super::text::{derivation_step, proof_lines};
 
-const MOST_STEPS: usize = 1_000;
+const MAX_STEPS: usize = 1_000;
 /// A browser runs no other script, so renew this whenever the file changes:
 /// `openssl dgst -sha256 -binary page.js | base64`.
 const SCRIPT_HASH: &str = "7NKPhUr9fTwCRAbOtUv20Lq8Y3uI3AzkwKYkGgK3m7A=";
@@ -25,13 +25,13 @@ pub struct Section {
 pub fn document(title: &str, lead: Html, sections: Vec<Section>) -> String {
     let mut links = String::new();
     let mut body = String::new();
-    for Section { heading, body: own } in sections {
+    for Section { heading, body: content } in sections {
         let id = heading.to_lowercase();
         _ = write!(links, "<a href=\"#{id}\">{heading}</a> ");
         _ = writeln!(
             body,
             "<section id=\"{id}\">\n<h2>{heading}</h2>\n{}</section>",
-            own.0
+            content.0
         );
     }
     format!(
@@ -81,7 +81,7 @@ pub fn proof(steps: &[ProofStep]) -> Html {
 
 /// One fold for each process that is rewritten, and within it one for each step.
 pub fn derivation(steps: &[DerivationStep]) -> Html {
-    let numbered = Vec::from_iter((1..).zip(steps).take(MOST_STEPS));
+    let numbered = Vec::from_iter((1..).zip(steps).take(MAX_STEPS));
     let step = |&(number, step): &(usize, &DerivationStep)| {
         let counts = step.counts[1]
             .map(|counts| counts.to_string())
@@ -97,10 +97,10 @@ pub fn derivation(steps: &[DerivationStep]) -> Html {
             steps.iter().map(step).collect(),
         )
     };
-    let omission = (steps.len() > MOST_STEPS).then(|| {
+    let omission = (steps.len() > MAX_STEPS).then(|| {
         let all = steps.len();
         Html::remark(&format!(
-            "Cut down to the first {MOST_STEPS} of {all} steps; `linearise --explain` has all."
+            "Cut down to the first {MAX_STEPS} of {all} steps; `linearise --explain` has all."
         ))
     });
     numbered

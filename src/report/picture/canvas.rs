@@ -151,9 +151,8 @@ impl Canvas {
             Anchor::End => ("end", 0.0),
         };
         let end = at + point(text_width(text) * share_after, LINE_HEIGHT / 2.0);
-        [end, end - point(text_width(text), 0.0)]
-            .into_iter()
-            .for_each(|own| self.include(own));
+        self.include(end);
+        self.include(end - point(text_width(text), 0.0));
         let x = at.x;
         let y = at.y + BASELINE;
         let class = style.class();
@@ -190,9 +189,8 @@ impl Canvas {
     }
 
     pub fn rectangle(&mut self, corner: Point, size: Point, radius: f64, style: Style) {
-        [corner, corner + size]
-            .into_iter()
-            .for_each(|own| self.include(own));
+        self.include(corner);
+        self.include(corner + size);
         let Point { x, y } = corner;
         let Point {
             x: width,
@@ -204,9 +202,8 @@ impl Canvas {
     }
 
     pub fn circle(&mut self, centre: Point, radius: f64, style: Style) {
-        [-radius, radius]
-            .into_iter()
-            .for_each(|reach| self.include(centre + point(reach, radius)));
+        self.include(centre + point(-radius, radius));
+        self.include(centre + point(radius, radius));
         let Point { x, y } = centre;
         self.element(
             "circle",
@@ -216,7 +213,7 @@ impl Canvas {
     }
 
     fn coordinates(&mut self, points: &[Point]) -> String {
-        points.iter().for_each(|own| self.include(*own));
+        points.iter().for_each(|vertex| self.include(*vertex));
         Vec::from_iter(points.iter().map(|Point { x, y }| format!("{x:.1},{y:.1}"))).join(" ")
     }
 
@@ -236,9 +233,9 @@ impl Canvas {
             return;
         };
         let mut path = format!("M{}", self.coordinates(&[*first]));
-        for (at, bend) in between.iter().enumerate() {
+        for (index, bend) in between.iter().enumerate() {
             let end = between
-                .get(at + 1)
+                .get(index + 1)
                 .map_or(*last, |next| (*bend + *next) * 0.5);
             _ = write!(path, " Q{}", self.coordinates(&[*bend, end]));
         }

@@ -25,7 +25,7 @@ pub fn devs(spec: &Spec) -> Picture {
         .iter()
         .flat_map(|system| system.instances.values());
     let mut models = Vec::from_iter(IndexSet::<_>::from_iter(
-        instances.map(|own| own.declared.model),
+        instances.map(|instance| instance.declared.model),
     ));
     models.sort_by_key(|&id| spec.models[id].atomic().is_some());
     let panel = |id| {
@@ -47,8 +47,8 @@ fn members(model: &written::Model) -> impl Iterator<Item = &Member> {
 
 fn states(model: &written::Model) -> Listing {
     let states = || {
-        members(model).filter_map(|own| {
-            if let Member::State(state) = own {
+        members(model).filter_map(|member| {
+            if let Member::State(state) = member {
                 Some(state)
             } else {
                 None
@@ -93,8 +93,8 @@ fn states(model: &written::Model) -> Listing {
 
 /// The links are those of the checked model, in which `link by name` is written out.
 fn couplings(spec: &Spec, model: &Model, coupled: &Coupled, written: &written::Model) -> Listing {
-    let parts = members(written).flat_map(|own| {
-        if let Member::Parts(parts) = own {
+    let parts = members(written).flat_map(|member| {
+        if let Member::Parts(parts) = member {
             &parts[..]
         } else {
             &[]
@@ -102,7 +102,7 @@ fn couplings(spec: &Spec, model: &Model, coupled: &Coupled, written: &written::M
     });
     let parts = IndexMap::<_, _>::from_iter(parts.map(|part| (&part.name.value, part)));
     let mut listing = Listing::default();
-    let own_ports = model.ports.map(|port| {
+    let outer_ports = model.ports.map(|port| {
         listing.add_node(Node::new(
             Shape::Bare,
             &port.name,
@@ -118,7 +118,7 @@ fn couplings(spec: &Spec, model: &Model, coupled: &Coupled, written: &written::M
     });
     let node = |end: &Endpoint| {
         end.part
-            .map_or_else(|| own_ports[end.port], |part| boxes[part])
+            .map_or_else(|| outer_ports[end.port], |part| boxes[part])
     };
     let port = |end: &Endpoint| {
         Some(

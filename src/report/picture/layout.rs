@@ -62,7 +62,7 @@ pub fn arrange(
             [link.source, link.target]
         }
     };
-    for (at, link) in links.iter().enumerate() {
+    for (number, link) in links.iter().enumerate() {
         let [from, to] = ends(link);
         let label = EdgeLabel {
             width: link.label.x,
@@ -70,7 +70,7 @@ pub fn arrange(
             label_offset: LABEL_GAP,
             ..EdgeLabel::default()
         };
-        graph.set_edge(key(from), key(to), Some(label), Some(&at.to_string()));
+        graph.set_edge(key(from), key(to), Some(label), Some(&number.to_string()));
     }
     let options = LayoutOptions {
         nodesep: 26.0,
@@ -86,9 +86,9 @@ pub fn arrange(
             .node(&key(id))
             .map_or(Point::default(), |node| place(node.x, node.y))
     };
-    let route = |(at, link): (usize, &Link)| {
+    let route = |(number, link): (usize, &Link)| {
         let [from, to] = ends(link);
-        let edge = graph.edge(&key(from), &key(to), Some(&at.to_string()));
+        let edge = graph.edge(&key(from), &key(to), Some(&number.to_string()));
         let points = edge.map_or(&[][..], |edge| &edge.points);
         let between = points
             .get(1..points.len().saturating_sub(1))
@@ -100,7 +100,7 @@ pub fn arrange(
             -1.0
         };
         let mut bends = Vec::new();
-        for bend in between.iter().map(|own| point(own.x, own.y)) {
+        for bend in between.iter().map(|waypoint| point(waypoint.x, waypoint.y)) {
             // The arc runs down the whole side of its label, and so keeps clear of the text.
             let reach = point(0.0, downwards * (link.label.y / 2.0 + LABEL_GAP));
             let is_beside = link.label.y > 0.0 && (bend.y - label.y).abs() < 1.0;

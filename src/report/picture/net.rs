@@ -20,18 +20,18 @@ enum Element {
 
 pub fn net(net: &Net) -> Picture {
     let mut readers = net.places.map(|_| Vec::new());
-    for (id, own) in net.transitions.iter() {
+    for (id, transition) in net.transitions.iter() {
         let kinds = [
-            (&own.inputs, Stroke::Solid),
-            (&own.tests, Stroke::Test),
-            (&own.inhibitors, Stroke::Inhibitor),
+            (&transition.inputs, Stroke::Solid),
+            (&transition.tests, Stroke::Test),
+            (&transition.inhibitors, Stroke::Inhibitor),
         ];
         for (arcs, stroke) in kinds {
             arcs.iter()
                 .for_each(|(&place, &weight)| readers[place].push((id, weight, stroke)));
         }
     }
-    let has = |stroke| readers.values().flatten().any(|(_, _, own)| *own == stroke);
+    let has = |stroke| readers.values().flatten().any(|(_, _, used)| *used == stroke);
     let legend = [
         (
             Stroke::Test,
@@ -48,7 +48,7 @@ impl Bipartite<'_> {
     fn element(&self, id: NodeId) -> Element {
         match id.index().checked_sub(self.net.places.len()) {
             None => Element::Place(PlaceId::new(id.index())),
-            Some(at) => Element::Transition(TransitionId::new(at)),
+            Some(index) => Element::Transition(TransitionId::new(index)),
         }
     }
 
@@ -92,7 +92,7 @@ fn of_place(id: PlaceId) -> NodeId {
 
 impl Source for Bipartite<'_> {
     const NOUNS: [&'static str; 3] = ["places and transitions", "arcs", "marked places"];
-    const MOST_NODES: usize = 80;
+    const MAX_NODES: usize = 80;
 
     fn node_count(&self) -> usize {
         self.net.places.len() + self.net.transitions.len()

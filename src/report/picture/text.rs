@@ -16,8 +16,8 @@ const NO_BREAK: &str = "\u{a0}";
 /// A name or a number of up to this many characters is never spread over two lines.
 const LONGEST_TOKEN: usize = 64;
 /// Of one passage, so that a value of megabytes leaves room for the picture.
-const MOST_LINES: usize = 100;
-const MOST_TOOLTIP_CHARACTERS: usize = 20_000;
+const MAX_LINES: usize = 100;
+const MAX_TOOLTIP_CHARACTERS: usize = 20_000;
 const NAME_COLUMNS: usize = 26;
 /// A word of a name keeps at least this many characters, and this many of them are its last.
 const SHORTEST_WORD: usize = 7;
@@ -97,13 +97,13 @@ impl Passage {
 
     /// `lines` spell `whole`.
     pub fn of_lines(mut lines: Vec<String>, whole: &str) -> Self {
-        if lines.len() <= MOST_LINES {
+        if lines.len() <= MAX_LINES {
             return Self {
                 lines,
                 tooltip: None,
             };
         }
-        let omitted = lines.drain(MOST_LINES - 1..).count();
+        let omitted = lines.drain(MAX_LINES - 1..).count();
         lines.push(format!("… {omitted} more lines"));
         Self {
             lines,
@@ -123,7 +123,7 @@ impl Passage {
 
     pub fn standing_for(self, whole: &str) -> Self {
         let whole = whole.replace(NO_BREAK, " ");
-        let tooltip = match whole.char_indices().nth(MOST_TOOLTIP_CHARACTERS) {
+        let tooltip = match whole.char_indices().nth(MAX_TOOLTIP_CHARACTERS) {
             None => whole,
             Some((end, _)) => format!(
                 "{}… {} more characters",
@@ -172,8 +172,8 @@ fn short_name(name: &str) -> String {
         Vec::from_iter(characters.chunk_by(|left, right| is_letter(left) && is_letter(right)));
     let last = words.iter().rposition(|word| is_letter(&word[0]));
     let form = |(longest, longest_last): (usize, usize)| {
-        let lengths = (0..words.len()).map(|at| {
-            if Some(at) == last {
+        let lengths = (0..words.len()).map(|index| {
+            if Some(index) == last {
                 longest_last
             } else {
                 longest

@@ -29,7 +29,7 @@ enum Relevance {
 }
 
 impl Arrangement {
-    fn most_values(self) -> usize {
+    fn max_values(self) -> usize {
         match self {
             Self::Packed => 24,
             Self::Listed => 6,
@@ -62,7 +62,7 @@ pub fn passages(
         let mut shown = Vec::from_iter(0..state.len());
         shown.sort_by_key(rank);
         let needed = shown.partition_point(|position| rank(position) <= Relevance::Distinguishing);
-        shown.truncate(needed.max(arrangement.most_values()));
+        shown.truncate(needed.max(arrangement.max_values()));
         shown.sort_by_key(|position| (rank(position) != Relevance::Read, *position));
 
         let values = || shown.iter().map(|&position| &state[position]);

@@ -315,8 +315,8 @@ pub enum Bisimilarity {
 }
 
 impl From<Bisimilarity> for Equivalence {
-    fn from(own: Bisimilarity) -> Self {
-        match own {
+    fn from(option: Bisimilarity) -> Self {
+        match option {
             Bisimilarity::Strong => Self::Strong,
             Bisimilarity::Branching => Self::Branching,
         }

@@ -34,10 +34,9 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
         return Ok(Exit::Done);
     }
     output::warn(report.warnings());
-    arguments
-        .obligations
-        .iter()
-        .try_for_each(|folder| output::obligations(folder, report.obligations()))?;
+    if let Some(folder) = &arguments.obligations {
+output::obligations(folder, report.obligations())?;
+}
     let texts = report
         .claims()
         .iter()
@@ -67,11 +66,11 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
 fn save_timeline(path: &Path, claims: &[Claim]) -> Result<String, Failure> {
     let (failing, others): (Vec<_>, Vec<_>) = claims
         .iter()
-        .partition(|own| own.verdict() == Verdict::Fails);
+        .partition(|claim| claim.verdict() == Verdict::Fails);
     let Some((claim, svg)) = failing
         .iter()
         .chain(&others)
-        .find_map(|own| Some((own, own.to_svg()?)))
+        .find_map(|claim| Some((claim, claim.to_svg()?)))
     else {
         return Ok(format!(
             "note: no claim has a trace, so `{}` was not written",

@@ -51,11 +51,11 @@ pub fn run(arguments: Compare) -> Result<Exit, Failure> {
         files.map(|file| Input::open(file, Format::of(file).or(common.format), common));
     let left = left?;
     let right = right?;
-    let settings = [&left, &right].map(|side| side.own_settings(&common.set));
+    let settings = [&left, &right].map(|side| side.applicable_settings(&common.set));
     if let Some((name, _)) = common
         .set
         .iter()
-        .find(|own| !settings.iter().flatten().any(|taken| taken == *own))
+        .find(|setting| !settings.iter().flatten().any(|taken| taken == *setting))
     {
         return Err(Failure::Usage(format!(
             "neither side has a parameter `{name}` to set"

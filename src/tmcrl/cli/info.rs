@@ -19,11 +19,11 @@ pub struct Info {
 pub fn run(Info { common }: Info) -> Result<Exit, Failure> {
     let spec = load(&common)?;
     let summary = spec.summary();
-    match common.wants_picture() {
-        true => deliver(&common, &summary.to_string(), &spec.to_svg()?, || {
-            summary.to_json()
-        })?,
-        false => deliver(&common, "", &summary.to_string(), || summary.to_json())?,
+    let text = summary.to_string();
+    if common.wants_picture() {
+        deliver(&common, &text, &spec.to_svg()?, || summary.to_json())?;
+    } else {
+        deliver(&common, "", &text, || summary.to_json())?;
     }
     Ok(Exit::Done)
 }

@@ -50,7 +50,7 @@ pub fn load(common: &Common) -> Result<Specification, Failure> {
         && common
             .file
             .extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case("toml"))
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
     {
         return Err(Failure::Usage(format!(
             "`{name}` is a layout; give it to `track run` or `track serve`"
@@ -86,22 +86,26 @@ pub fn read(
     };
     let spec = watched(common, || {
         let whole = head.as_slice().chain(reader);
-        Specification::read_as(format.unwrap_or_default(), name, whole, &settings).map_err(|error| {
-            let reads_as =
-                |other: &&Format| Specification::read_as(**other, name, head.as_slice(), &[]).is_ok();
-            match format.is_none().then(|| Format::ALL.iter().find(reads_as)).flatten() {
-                Some(other) if *other != Format::default() => {
-                    let own = other.extension();
-                    Failure::Usage(format!(
-                        "`{name}` is not `.tmcrl`, but it reads as `.{own}`; add `--format {own}`"
-                    ))
-                }
-                _ => error.into(),
-            }
+        let outcome = Specification::read_as(format.unwrap_or_default(), name, whole, &settings);
+        outcome.map_err(|error| match format {
+            None => other_format(name, &head).unwrap_or(error.into()),
+            Some(_) => error.into(),
         })
     })?;
     output::warn(spec.warnings());
     Ok(spec)
+}
+
+/// Advice for a text that is no `.tmcrl`, if it can be read in another format.
+fn other_format(name: &str, text: &[u8]) -> Option<Failure> {
+    let can_read = |format: &Format| Specification::read_as(*format, name, text, &[]).is_ok();
+    let format = Format::ALL.iter().copied().find(can_read)?;
+    let extension = format.extension();
+    (format != Format::default()).then(|| {
+        Failure::Usage(format!(
+            "`{name}` is not `.tmcrl`, but it reads as `.{extension}`; add `--format {extension}`"
+        ))
+    })
 }
 
 /// Enough of a pipe to tell its format by, and more than any specification may have.

@@ -27,10 +27,9 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
     let spec = load(common)?;
     let result = watched(common, || spec.linearise(&options))?;
     output::warn(result.warnings());
-    arguments
-        .obligations
-        .iter()
-        .try_for_each(|folder| output::obligations(folder, result.obligations()))?;
+    if let Some(folder) = &arguments.obligations {
+output::obligations(folder, result.obligations())?;
+}
     deliver(
         common,
         &result.derivation().unwrap_or_default(),

@@ -7,14 +7,14 @@ use std::time::Duration;
 use super::arguments::Common;
 use super::{Failure, explain};
 
-const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const STACK_BYTES: usize = 128 << 10;
 
 /// `work` must write no file and nothing to standard output, since it may be cut off anywhere.
 pub fn watched<T>(common: &Common, work: impl FnOnce() -> T) -> T {
     let (running, ended) = mpsc::channel::<()>();
     let watch = move || {
-        while ended.recv_timeout(BETWEEN_LOOKS) == Err(RecvTimeoutError::Timeout) {
+        while ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             if tmcrl::Limits::is_machine_full() {
                 std::process::exit(explain(&Failure::OutOfMemory, common.json) as i32);
             }

@@ -34,7 +34,7 @@ impl Input {
         let (name, mut rest) = input::open(file, common)?;
         if file
             .extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case("aut"))
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("aut"))
         {
             return Ok(Self {
                 name,
@@ -70,7 +70,7 @@ impl Input {
     }
 
     /// Those for its own parameters; all, if it cannot be read without them.
-    pub fn own_settings(&self, settings: &[(String, String)]) -> Vec<(String, String)> {
+    pub fn applicable_settings(&self, settings: &[(String, String)]) -> Vec<(String, String)> {
         let (Content::Specification(format), [_, ..]) = (self.content, settings) else {
             return Vec::new();
         };
@@ -105,8 +105,8 @@ impl Input {
                 output::warn(space.warnings());
                 Ok(Loaded::StateSpace(space))
             }
-            (Content::StateSpace, Some((own, _))) => Err(Failure::Usage(format!(
-                "there is no parameter `{own}` to set"
+            (Content::StateSpace, Some((parameter, _))) => Err(Failure::Usage(format!(
+                "there is no parameter `{parameter}` to set"
             ))),
         }
     }

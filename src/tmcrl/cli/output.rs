@@ -25,7 +25,7 @@ impl Common {
     pub fn output_ends_in(&self, extension: &str) -> bool {
         self.output_file()
             .and_then(Path::extension)
-            .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+            .is_some_and(|actual| actual.eq_ignore_ascii_case(extension))
     }
 
     pub fn wants_picture(&self) -> bool {
@@ -43,7 +43,7 @@ impl Common {
         ];
         kinds
             .iter()
-            .any(|(names, is_it)| !is_it && names.split(' ').any(|own| self.output_ends_in(own)))
+            .any(|(names, is_that_kind)| !is_that_kind && names.split(' ').any(|extension| self.output_ends_in(extension)))
     }
 }
 
@@ -131,7 +131,7 @@ pub fn to_file_if_any(path: &Path, text: Option<&str>, cause: &str) -> Result<()
 /// permissions, and a device or pipe is written to directly.
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|own| !own.is_file()) {
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return std::fs::write(path, text);
     }
     let path = link_target(path);

@@ -31,8 +31,9 @@ pub fn run(arguments: Simulate) -> Result<Exit, Failure> {
         ));
     }
     options.variant = arguments.variant.single()?;
-    (options.until, options.steps, options.seed) =
-        (arguments.until, arguments.steps, arguments.seed);
+    options.until = arguments.until;
+    options.steps = arguments.steps;
+    options.seed = arguments.seed;
     let spec = load(common)?;
     let simulation = if arguments.interactive {
         output::to_stderr(&HELP);

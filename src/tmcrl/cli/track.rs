@@ -123,13 +123,16 @@ fn serve(
 ) -> Result<Exit, Failure> {
     let (track, controller) = arguments.load()?;
     let mut options = ServeOptions::default();
-    (options.address, options.port, options.control_port) = (bind, port, control_port);
+    options.address = bind;
+options.port = port;
+options.control_port = control_port;
     options.token = token.or_else(|| {
         std::env::var(TOKEN_VARIABLE)
             .ok()
             .filter(|token| !token.is_empty())
     });
-    (options.speed, options.paused) = (speed, paused);
+    options.speed = speed;
+options.paused = paused;
     options.record = arguments.json || arguments.output.is_some();
 
     catch_termination();
@@ -190,7 +193,9 @@ impl Run {
 
     fn options(&self, limits: tmcrl::Limits) -> TrackOptions {
         let mut options = TrackOptions::default();
-        (options.until, options.seed, options.limits) = (self.until.clone(), self.seed, limits);
+        options.until.clone_from(&self.until);
+options.seed = self.seed;
+options.limits = limits;
         options
     }
 

@@ -63,7 +63,7 @@ pub fn lose(text: &str) -> Result<Lose, &'static str> {
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.trim().trim_end_matches('s').parse().ok();
     number
-        .and_then(|own| Duration::try_from_secs_f64(own).ok())
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("write a number of seconds, as 30 or 0.5")
 }
 

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_report::info::Info;
+use tmcrl_front::summary;
+use tmcrl_report::info;
 use tmcrl_report::picture::{self, Picture};
 
 use super::system::Formalism;
@@ -12,17 +13,17 @@ use super::{Error, Specification, on_deep_stack};
 /// The parts of a system, and for a net its incidence matrix and place invariants. It displays as
 /// `tmcrl info` prints it.
 #[derive(Clone, Debug)]
-pub struct Summary(Info);
+pub struct Summary(summary::Summary);
 
 impl Specification {
     /// Describes the system as it is written, without searching its states.
     pub fn summary(&self) -> Summary {
         Summary(on_deep_stack(|| match &self.subject.formalism {
-            Formalism::Processes => Info::of_processes(&self.subject.spec),
-            Formalism::OwnTime(spec) => Info::of_processes(spec),
-            Formalism::Devs => Info::of_devs(&self.subject.spec),
-            Formalism::Automata(file) => Info::of_automata(&file.automata()),
-            Formalism::Net(net) => Info::of_net(net),
+            Formalism::Processes => summary::Summary::of_processes(&self.subject.spec),
+            Formalism::OwnTime(spec) => summary::Summary::of_processes(spec),
+            Formalism::Devs => summary::Summary::of_devs(&self.subject.spec),
+            Formalism::Automata(file) => summary::Summary::of_automata(&file.automata()),
+            Formalism::Net(net) => summary::Summary::of_net(net),
         }))
     }
 
@@ -49,12 +50,12 @@ impl Specification {
 impl Summary {
     /// The object that `tmcrl info --json` prints.
     pub fn to_json(&self) -> String {
-        format!("{:#}", self.0.json())
+        format!("{:#}", info::json(&self.0))
     }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.text())
+        f.write_str(&info::text(&self.0))
     }
 }

@@ -18,10 +18,10 @@ type Loops<'a> = Vec<(Stroke, &'a Passage)>;
 
 fn loops_size(loops: &Loops<'_>) -> Point {
     let sizes = loops.iter().map(|(_, label)| label.size());
-    sizes.fold(Point::default(), |all, own| {
+    sizes.fold(Point::default(), |all, size| {
         point(
-            all.x.max(own.x + LOOP_REACH),
-            all.y + own.y.max(LOOP_HEIGHT),
+            all.x.max(size.x + LOOP_REACH),
+            all.y + size.y.max(LOOP_HEIGHT),
         )
     })
 }
@@ -44,9 +44,9 @@ impl Diagram {
             }
         }
         let room = |id: NodeId| {
-            let own = self.nodes[id].room();
+            let node = self.nodes[id].room();
             let beside = loops_size(&loops[id]);
-            point(own.x + 2.0 * beside.x, own.y.max(beside.y))
+            point(node.x + 2.0 * beside.x, node.y.max(beside.y))
         };
         let rooms: Table<NodeId, Point> = self.nodes.ids().map(room).collect();
         let (centres, routes) = arrange(&rooms, &links, layering);
@@ -58,14 +58,14 @@ impl Diagram {
                 let heading = *bend.unwrap_or(&centres[other]) - centres[id];
                 let layer = rooms
                     .iter()
-                    .filter(|(own, _)| (centres[*own].y - centres[id].y).abs() < 1.0);
+                    .filter(|(neighbour, _)| (centres[*neighbour].y - centres[id].y).abs() < 1.0);
                 let depth = layer
                     .map(|(_, room)| room.y / 2.0 + CLEARANCE)
                     .fold(0.0, f64::max);
                 let foot = self.nodes[id].foot(heading);
                 let aside = (heading.x - foot.x).clamp(-CLEARANCE, CLEARANCE) / 2.0;
                 [foot, point(foot.x + aside, depth.copysign(heading.y))]
-                    .map(|own| centres[id] + own)
+                    .map(|offset| centres[id] + offset)
             };
             let start = end(link.source, link.target, route.bends.first());
             let [last, approach] = end(link.target, link.source, route.bends.last());
@@ -130,11 +130,11 @@ fn draw_loops(canvas: &mut Canvas, centre: Point, size: Point, loops: &Loops<'_>
     let side = centre.x + size.x / 2.0;
     let mut top = centre.y - loops_size(loops).y / 2.0;
     let share = size.y.min(LOOP_HEIGHT * loops.len() as f64) / loops.len() as f64;
-    for (at, (stroke, label)) in loops.iter().enumerate() {
+    for (index, (stroke, label)) in loops.iter().enumerate() {
         let height = label.size().y.max(LOOP_HEIGHT);
         let foot = point(
             side,
-            centre.y + (at as f64 - (loops.len() as f64 - 1.0) / 2.0) * share,
+            centre.y + (index as f64 - (loops.len() as f64 - 1.0) / 2.0) * share,
         );
         let far = point(side + LOOP_REACH - 6.0, top + height / 2.0);
         let narrow = point(0.0, share / 5.0);

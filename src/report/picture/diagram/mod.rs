@@ -18,14 +18,14 @@ use super::{Note, NoteKind, Picture};
 
 table_indices!(NodeId);
 
-/// Of nodes in one diagram, unless it says otherwise.
-const MOST_NODES: usize = 40;
-const FEWEST_NODES: usize = 6;
-const WIDEST: f64 = 6400.0;
+/// In one diagram, unless it says otherwise. With `ARCS_PER_NODE`, it bounds the work of a layout.
+const MAX_NODES: usize = 40;
+const MIN_NODES: usize = 6;
+const MAX_WIDTH: f64 = 6400.0;
 const ARCS_PER_NODE: usize = 2;
 const LABEL_COLUMNS: usize = 36;
 /// Once the label of parallel arcs is this long, no further arc is added to it.
-const MOST_LABEL_LINES: usize = 12;
+const MAX_LABEL_LINES: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stroke {
@@ -57,7 +57,7 @@ struct Diagram {
 pub trait Source {
     /// What its nodes, its arcs and its roots are called, in the plural.
     const NOUNS: [&'static str; 3];
-    const MOST_NODES: usize = MOST_NODES;
+    const MAX_NODES: usize = MAX_NODES;
     const LAYERING: Layering = Layering::AlongLinks;
 
     fn node_count(&self) -> usize;
@@ -80,21 +80,17 @@ pub trait Source {
 }
 
 /// The nodes nearest to the first root, then to the next, each with the ends of the arc by which it was found.
-fn nearest(source: &impl Source, most: usize) -> IndexMap<NodeId, Option<[NodeId; 2]>> {
+fn nearest(source: &impl Source, max_nodes: usize) -> IndexMap<NodeId, Option<[NodeId; 2]>> {
     let mut kept = IndexMap::new();
     let mut starts = source
         .roots()
         .into_iter()
         .chain((0..source.node_count()).map(NodeId::new));
-    for at in 0..most {
-        if at == kept.len() {
-            kept.extend(
-                starts
-                    .find(|id| !kept.contains_key(id))
-                    .map(|id| (id, None)),
-            );
+    for expanded in 0..max_nodes {
+        if expanded == kept.len() && let Some(start) = starts.find(|id| !kept.contains_key(id)) {
+            kept.insert(start, None);
         }
-        let Some((&from, _)) = kept.get_index(at) else {
+        let Some((&from, _)) = kept.get_index(expanded) else {
             break;
         };
         let inputs = source
@@ -105,7 +101,7 @@ fn nearest(source: &impl Source, most: usize) -> IndexMap<NodeId, Option<[NodeId
             .arcs_from(from)
             .map(|arc| (arc.target, [from, arc.target]));
         for (neighbour, ends) in inputs.chain(successors) {
-            if kept.len() == most {
+            if kept.len() == max_nodes {
                 return kept;
             }
             kept.entry(neighbour).or_insert(Some(ends));
@@ -116,14 +112,14 @@ fn nearest(source: &impl Source, most: usize) -> IndexMap<NodeId, Option<[NodeId
 
 /// With fewer and fewer nodes, until it is narrow enough to read.
 fn drawn<S: Source>(source: &S) -> (Canvas, Vec<Note>) {
-    let mut most = S::MOST_NODES;
+    let mut max_nodes = S::MAX_NODES;
     loop {
-        let diagram = Diagram::of(source, most);
+        let diagram = Diagram::of(source, max_nodes);
         let canvas = diagram.draw(S::LAYERING);
-        if canvas.size().x <= WIDEST || diagram.nodes.len() <= FEWEST_NODES {
+        if canvas.size().x <= MAX_WIDTH || diagram.nodes.len() <= MIN_NODES {
             return (canvas, diagram.notes);
         }
-        most = diagram.nodes.len() * 3 / 4;
+        max_nodes = diagram.nodes.len() * 3 / 4;
     }
 }
 
@@ -133,8 +129,8 @@ pub fn picture(source: &impl Source, title: &str) -> Picture {
 }
 
 impl Diagram {
-    fn of<S: Source>(source: &S, most: usize) -> Self {
-        let kept = nearest(source, most);
+    fn of<S: Source>(source: &S, max_nodes: usize) -> Self {
+        let kept = nearest(source, max_nodes);
         let ids = Vec::from_iter(kept.keys().copied());
         let position = |id: NodeId| kept.get_index_of(&id).map(NodeId::new);
         let mut nodes: Table<NodeId, Node> = source.nodes(&ids).into_iter().collect();
@@ -149,7 +145,7 @@ impl Diagram {
         }
 
         let spanning = IndexSet::<[NodeId; 2]>::from_iter(kept.values().flatten().copied());
-        let mut spare_lines = most * ARCS_PER_NODE - kept.len();
+        let mut spare_lines = max_nodes * ARCS_PER_NODE - kept.len();
         let mut labels = IndexMap::<_, IndexSet<String>>::new();
         let mut drawn_arcs = 0;
         for (from, &id) in nodes.ids().zip(&ids) {
@@ -208,7 +204,7 @@ fn shared_label(labels: &IndexSet<String>) -> Passage {
     let mut lines = Vec::new();
     let mut omitted = 0;
     for label in labels {
-        if lines.len() >= MOST_LABEL_LINES {
+        if lines.len() >= MAX_LABEL_LINES {
             omitted += 1;
             continue;
         }

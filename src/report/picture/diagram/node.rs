@@ -93,10 +93,10 @@ impl Node {
     fn column_widths(&self) -> Vec<f64> {
         let columns = 0..self.table.first().map_or(0, Vec::len);
         columns
-            .map(|at| {
+            .map(|column| {
                 self.table
                     .iter()
-                    .map(|row| row[at].size().x)
+                    .map(|row| row[column].size().x)
                     .fold(0.0, f64::max)
             })
             .collect()
@@ -121,8 +121,8 @@ impl Node {
 
     fn content_size(&self) -> Point {
         let parts = [self.title.size(), self.table_size(), self.notes.size()];
-        parts.iter().fold(Point::default(), |all, own| {
-            point(all.x.max(own.x), all.y + own.y)
+        parts.iter().fold(Point::default(), |all, part| {
+            point(all.x.max(part.x), all.y + part.y)
         })
     }
 
@@ -260,7 +260,7 @@ impl Node {
         let mut left = top.x - self.table_size().x / 2.0;
         for (column, width) in self.column_widths().into_iter().enumerate() {
             for (row, cells) in self.table.iter().enumerate() {
-                let at = point(
+                let centre = point(
                     left + width / 2.0,
                     top.y + PADDING.y + (row as f64 + 0.5) * LINE_HEIGHT,
                 );
@@ -269,7 +269,7 @@ impl Node {
                 } else {
                     Style::Plain
                 };
-                canvas.passage(at, Anchor::Middle, style, &cells[column]);
+                canvas.passage(centre, Anchor::Middle, style, &cells[column]);
             }
             left += width + COLUMN_GAP;
         }

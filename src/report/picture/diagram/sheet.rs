@@ -7,7 +7,7 @@ use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
 use crate::picture::text::Passage;
 use crate::picture::{NoteKind, Picture};
 
-const MOST_PANELS: usize = 12;
+const MAX_PANELS: usize = 12;
 const SHEET_WIDTH: f64 = 1100.0;
 const PANEL_GAP: f64 = 14.0;
 
@@ -71,7 +71,7 @@ pub fn sheet(
     let mut canvas = Canvas::default();
     let mut notes = Vec::new();
     let mut corner = Point::default();
-    for (heading, listing) in panels.take(MOST_PANELS) {
+    for (heading, listing) in panels.take(MAX_PANELS) {
         let (diagram, omissions) = drawn(&listing);
         notes.extend(
             omissions
@@ -85,9 +85,9 @@ pub fn sheet(
         canvas.insert(corner, &panel);
         corner.x += panel.size().x + PANEL_GAP;
     }
-    if count > MOST_PANELS {
+    if count > MAX_PANELS {
         notes
-            .push(NoteKind::Omission.note(format!("Cut down to {MOST_PANELS} of {count} {noun}.")));
+            .push(NoteKind::Omission.note(format!("Cut down to {MAX_PANELS} of {count} {noun}.")));
     }
     Picture::new(title, canvas).with_notes(notes)
 }

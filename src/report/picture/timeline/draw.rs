@@ -94,12 +94,12 @@ impl Timeline {
     fn bars(&self, lane: usize, moments: &Range<usize>) -> Vec<(Range<usize>, &Passage)> {
         let framed = self.last_state.map(|_| self.moments.len() - 1);
         let mut bars = Vec::<(Range<usize>, &Passage)>::new();
-        for (at, moment) in moments.clone().enumerate() {
+        for (index, moment) in moments.clone().enumerate() {
             let state = &self.moments[moment].cells[lane].state;
             let may_go_on = !self.lanes[lane].is_momentary && Some(moment) != framed;
             match bars.last_mut() {
                 Some((span, last)) if may_go_on && *last == state => span.end += 1,
-                _ => bars.push((at..at + 1, state)),
+                _ => bars.push((index..index + 1, state)),
             }
         }
         bars
@@ -108,20 +108,20 @@ impl Timeline {
     fn row(&self, moments: Range<usize>, width: f64) -> Row {
         let first = &self.moments[0];
         let last = &self.moments[self.moments.len() - 1];
-        let scale = Some(width / (last.instant - first.instant)).filter(|own| own.is_finite());
+        let scale = Some(width / (last.instant - first.instant)).filter(|scale| scale.is_finite());
         let bars = Vec::from_iter((0..self.lanes.len()).flat_map(|lane| self.bars(lane, &moments)));
         let mut places = vec![self.moments[moments.start].half_width().max(MARK_RADIUS)];
-        for (at, moment) in self.moments[moments.clone()].iter().enumerate() {
-            let next = self.moments.get(moments.start + at + 1);
+        for (index, moment) in self.moments[moments.clone()].iter().enumerate() {
+            let next = self.moments.get(moments.start + index + 1);
             let passing = next
                 .zip(scale)
                 .map_or(0.0, |(next, scale)| (next.instant - moment.instant) * scale);
             let labels =
                 moment.half_width() + next.map_or(LABEL_GAP, Moment::half_width) + LABEL_GAP;
-            let ending = bars.iter().filter(|(span, _)| span.end == at + 1);
+            let ending = bars.iter().filter(|(span, _)| span.end == index + 1);
             let texts =
                 ending.map(|(span, state)| places[span.start] + state.size().x + 2.0 * TEXT_INSET);
-            places.push(texts.fold(places[at] + labels.max(passing), f64::max));
+            places.push(texts.fold(places[index] + labels.max(passing), f64::max));
         }
         Row { moments, places }
     }

@@ -19,11 +19,18 @@ pub struct Lane {
     pub is_momentary: bool,
     /// The component of that name, with the position of its location among the shown terms.
     component: Option<(ComponentId, usize)>,
-    /// Positions among the shown terms, each with its name, which is empty if it is the lane's.
-    readings: Vec<(usize, String)>,
+    readings: Vec<Reading>,
     /// The names of the readings that the query reads.
     read: FxHashSet<String>,
     counts_tokens: bool,
+}
+
+/// A part of the state that a lane shows.
+struct Reading {
+    /// Among the model's shown terms.
+    position: usize,
+    /// Empty if it is the lane's.
+    name: String,
 }
 
 pub struct Lanes {
@@ -71,8 +78,10 @@ impl Lanes {
                 name: owner.to_owned(),
                 ..Lane::default()
             });
-            lane.readings.push((position, reading.to_owned()));
-            lane.read.extend(is_read.then(|| reading.to_owned()));
+            lane.readings.push(Reading { position, name: reading.to_owned() });
+            if is_read {
+lane.read.insert(reading.to_owned());
+}
             lane.is_momentary |= is_momentary;
             lane.counts_tokens = places.contains(name);
             lane.component = lane
@@ -124,7 +133,7 @@ impl Lane {
     }
 
     pub fn differs(&self, before: &[Term], after: &[Term]) -> bool {
-        self.readings.iter().any(|&(at, _)| before[at] != after[at])
+        self.readings.iter().any(|&Reading { position, .. }| before[position] != after[position])
     }
 
     /// For each state a line for each value, and none for an empty place.
@@ -133,8 +142,8 @@ impl Lane {
             let present = self
                 .readings
                 .iter()
-                .filter(|(at, _)| !(self.counts_tokens && values[*at].is_zero()));
-            let spelt = present.map(|(at, name)| (name.clone(), spell(&values[*at])));
+                .filter(|reading| !(self.counts_tokens && values[reading.position].is_zero()));
+            let spelt = present.map(|Reading { position, name }| (name.clone(), spell(&values[*position])));
             Vec::from_iter(spelt.filter(|(_, value)| value != NO_VALUE))
         };
         passages(
@@ -146,7 +155,7 @@ impl Lane {
 
     /// Whether its component has an edge with this action between the two locations.
     fn can_do(&self, model: &Model, before: &[Term], event: &Event) -> bool {
-        let Some((id, at)) = self.component else {
+        let Some((id, location)) = self.component else {
             return false;
         };
         let slot = &model.slots[model.components[id].slot];
@@ -157,8 +166,8 @@ impl Lane {
                 label.is_some_and(|label| label.action == part.name && label.owner == part.owner)
             };
             (event.action.0.iter().any(is_label) || event.action.is_tau() && label.is_none())
-                && slot.term_of(edge.source.value()) == before[at]
-                && slot.term_of(edge.target.value()) == event.state[at]
+                && slot.term_of(edge.source.value()) == before[location]
+                && slot.term_of(edge.target.value()) == event.state[location]
         })
     }
 }
