@@ -8,8 +8,8 @@ use tmcrl_model::Value;
 use tmcrl_process::Spec;
 
 use crate::automata::Automata;
-use crate::net::invariants::Invariants;
-use crate::net::{INVARIANT_STEPS, Net, PlaceId, TransitionId};
+use crate::net::invariants::{INVARIANT_STEPS, Invariants};
+use crate::net::{Net, PlaceId, TransitionId};
 
 #[derive(Clone, Debug)]
 pub struct Summary {
@@ -58,10 +58,16 @@ impl Parts {
 impl Summary {
     pub fn of_processes(spec: &Spec) -> Self {
         let mut parts = vec![
-            Parts::named("processes", spec.processes.values().map(|process| &process.name)),
+            Parts::named(
+                "processes",
+                spec.processes.values().map(|process| &process.name),
+            ),
             Parts::named("actions", spec.actions.values().map(|action| &action.name)),
             Parts::named("sorts", spec.sorts.values().map(|sort| &sort.name)),
-            Parts::named("functions", spec.functions.values().map(|function| &function.name)),
+            Parts::named(
+                "functions",
+                spec.functions.values().map(|function| &function.name),
+            ),
         ];
         parts.extend(parameters_and_claims(spec));
         Self {
@@ -79,14 +85,25 @@ impl Summary {
         for instance in &instances {
             if let Some(atomic) = spec.models[instance.declared.model].atomic() {
                 let path = instance.path.join(".");
-                states.extend(atomic.states.values().map(|state| format!("{path}.{}", state.name)));
+                states.extend(
+                    atomic
+                        .states
+                        .values()
+                        .map(|state| format!("{path}.{}", state.name)),
+                );
                 components.push(path);
             }
         }
         let mut parts = vec![
             Parts::named("models", spec.models.values().map(|model| &model.name)),
-            Parts { kind: "components", names: components },
-            Parts { kind: "states", names: states },
+            Parts {
+                kind: "components",
+                names: components,
+            },
+            Parts {
+                kind: "states",
+                names: states,
+            },
             Parts::named("actions", spec.events.iter().map(|event| &event.name)),
         ];
         parts.extend(parameters_and_claims(spec));
@@ -114,10 +131,16 @@ impl Summary {
             name: Some(automata.name.clone()),
             parts: vec![
                 Parts::named("processes", processes),
-                Parts { kind: "locations", names: locations },
+                Parts {
+                    kind: "locations",
+                    names: locations,
+                },
                 Parts::named("clocks", model.reals.values().map(|clock| clock.var.name())),
                 Parts::named("integers", integers.map(|(name, _)| name)),
-                Parts { kind: "events", names: automata.events() },
+                Parts {
+                    kind: "events",
+                    names: automata.events(),
+                },
             ],
         }
     }
@@ -137,7 +160,10 @@ impl Summary {
 
 fn parameters_and_claims(spec: &Spec) -> [Parts; 2] {
     [
-        Parts::named("parameters", spec.parameters.values().map(|parameter| &parameter.name)),
+        Parts::named(
+            "parameters",
+            spec.parameters.values().map(|parameter| &parameter.name),
+        ),
         Parts::named("claims", spec.claims.iter().map(|claim| &claim.name)),
     ]
 }
@@ -151,7 +177,9 @@ impl NetStructure {
             }
         }
         let invariants = net.invariants(INVARIANT_STEPS, &Budget::default());
-        let entries = invariants.bounding().flat_map(|semiflow| semiflow.entries());
+        let entries = invariants
+            .bounding()
+            .flat_map(|semiflow| semiflow.entries());
         let covered_places = BTreeSet::from_iter(entries.map(|(place, _)| *place));
         Self {
             net: net.clone(),

@@ -72,7 +72,9 @@ fn process(term: &Process) -> String {
         ProcessKind::Named(word, _) if matches!(word.value.as_str(), "delta" | "tau") => {
             format!("\\{}", word.value)
         }
-        ProcessKind::Named(callee, arguments) => expr(&Expr::named(&callee.value, arguments.clone())),
+        ProcessKind::Named(callee, arguments) => {
+            expr(&Expr::named(&callee.value, arguments.clone()))
+        }
         ProcessKind::At(p, time) => format!(
             "{} \\mathbin{{{{}}^{{\\mathsf{{c}}}}}} {}",
             process(p),

@@ -29,14 +29,23 @@ fn section(title: &str, body: &str) -> String {
 
 fn invariants(structure: &NetStructure) -> String {
     let net = &structure.net;
-    let equation = |weights: &Vector| format!("{} == {}\n", net.spell_sum(weights), net.initial_sum(weights));
+    let equation = |weights: &Vector| {
+        format!(
+            "{} == {}\n",
+            net.spell_sum(weights),
+            net.initial_sum(weights)
+        )
+    };
     let equations = |title: &str, invariants: &[Vector]| match invariants {
         [] => section(title, "none"),
         _ => section(title, &String::from_iter(invariants.iter().map(equation))),
     };
     match &structure.invariants {
         Invariants::Semiflows { minimal, others } => {
-            let mut text = equations("place invariants (all semiflows of minimal support)", minimal);
+            let mut text = equations(
+                "place invariants (all semiflows of minimal support)",
+                minimal,
+            );
             if !others.is_empty() {
                 text += &equations("further invariants, with negative weights", others);
             }
@@ -56,13 +65,28 @@ fn invariants(structure: &NetStructure) -> String {
 fn features(net: &Net) -> String {
     let total =
         |count: fn(&Transition) -> usize| net.transitions.values().map(count).sum::<usize>() as u64;
-    let tokens = net.places.values().map(|place| u64::from(place.tokens.unsigned_abs()));
+    let tokens = net
+        .places
+        .values()
+        .map(|place| u64::from(place.tokens.unsigned_abs()));
     let counts = [
-        (total(|transition| transition.inputs.len() + transition.outputs.len()), "arc"),
+        (
+            total(|transition| transition.inputs.len() + transition.outputs.len()),
+            "arc",
+        ),
         (total(|transition| transition.tests.len()), "test arc"),
-        (total(|transition| transition.inhibitors.len()), "inhibitor arc"),
-        (total(|transition| transition.interval.is_timed().into()), "timed transition"),
-        (total(|transition| transition.yields_to.len()), "priority pair"),
+        (
+            total(|transition| transition.inhibitors.len()),
+            "inhibitor arc",
+        ),
+        (
+            total(|transition| transition.interval.is_timed().into()),
+            "timed transition",
+        ),
+        (
+            total(|transition| transition.yields_to.len()),
+            "priority pair",
+        ),
         (tokens.sum(), "token"),
     ];
     let present = counts.into_iter().filter(|(count, _)| *count > 0);
@@ -73,7 +97,11 @@ fn matrix(NetStructure { net, incidence, .. }: &NetStructure) -> String {
     let is_dense = net.transitions.len() <= MAX_COLUMNS;
     let mut headings = vec!["place".to_owned(), "tokens".to_owned()];
     if is_dense {
-        headings.extend(net.transitions.values().map(|transition| transition.name.clone()));
+        headings.extend(
+            net.transitions
+                .values()
+                .map(|transition| transition.name.clone()),
+        );
     } else {
         headings.push("changes".to_owned());
     }
@@ -103,18 +131,24 @@ pub fn add_to(structure: &NetStructure, object: &mut Value) {
     let mut marking = Map::new();
     let mut incidence = Map::new();
     for (id, place) in net.places.iter() {
-        let row = structure.incidence[id].iter().map(|&(transition, change)| {
-            (net.transitions[transition].name.clone(), change.into())
-        });
+        let row = structure.incidence[id]
+            .iter()
+            .map(|&(transition, change)| (net.transitions[transition].name.clone(), change.into()));
         marking.insert(place.name.clone(), place.tokens.into());
         incidence.insert(place.name.clone(), Map::from_iter(row).into());
     }
     let intervals = net.transitions.values().map(|transition| {
-        (transition.name.clone(), transition.interval.to_string().into())
+        (
+            transition.name.clone(),
+            transition.interval.to_string().into(),
+        )
     });
     let invariant = |invariant: &Vector| {
         let weights = invariant.entries().iter().map(|(place, weight)| {
-            (net.places[PlaceId::new(*place)].name.clone(), integer(weight))
+            (
+                net.places[PlaceId::new(*place)].name.clone(),
+                integer(weight),
+            )
         });
         json!({ "weights": Map::from_iter(weights), "tokens": integer(&net.initial_sum(invariant)) })
     };

@@ -133,7 +133,8 @@ impl Translator<'_> {
             }
             Section::Parameters(parameters) => (
                 "map",
-                parameters.iter()
+                parameters
+                    .iter()
                     .map(|parameter| self.bindings(std::slice::from_ref(&parameter.binding)))
                     .collect(),
             ),

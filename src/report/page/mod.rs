@@ -25,7 +25,11 @@ pub struct Section {
 pub fn document(title: &str, lead: Html, sections: Vec<Section>) -> String {
     let mut links = String::new();
     let mut body = String::new();
-    for Section { heading, body: content } in sections {
+    for Section {
+        heading,
+        body: content,
+    } in sections
+    {
         let id = heading.to_lowercase();
         _ = write!(links, "<a href=\"#{id}\">{heading}</a> ");
         _ = writeln!(

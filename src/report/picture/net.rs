@@ -31,7 +31,12 @@ pub fn net(net: &Net) -> Picture {
                 .for_each(|(&place, &weight)| readers[place].push((id, weight, stroke)));
         }
     }
-    let has = |stroke| readers.values().flatten().any(|(_, _, used)| *used == stroke);
+    let has = |stroke| {
+        readers
+            .values()
+            .flatten()
+            .any(|(_, _, used)| *used == stroke)
+    };
     let legend = [
         (
             Stroke::Test,

@@ -35,8 +35,8 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     }
     output::warn(report.warnings());
     if let Some(folder) = &arguments.obligations {
-output::obligations(folder, report.obligations())?;
-}
+        output::obligations(folder, report.obligations())?;
+    }
     let texts = report
         .claims()
         .iter()

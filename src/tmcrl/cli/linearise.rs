@@ -28,8 +28,8 @@ pub fn run(arguments: Linearise) -> Result<Exit, Failure> {
     let result = watched(common, || spec.linearise(&options))?;
     output::warn(result.warnings());
     if let Some(folder) = &arguments.obligations {
-output::obligations(folder, result.obligations())?;
-}
+        output::obligations(folder, result.obligations())?;
+    }
     deliver(
         common,
         &result.derivation().unwrap_or_default(),

@@ -41,9 +41,12 @@ impl Common {
             ("svg", is_picture),
             ("dot png jpg jpeg gif pdf", false),
         ];
-        kinds
-            .iter()
-            .any(|(names, is_that_kind)| !is_that_kind && names.split(' ').any(|extension| self.output_ends_in(extension)))
+        kinds.iter().any(|(names, is_that_kind)| {
+            !is_that_kind
+                && names
+                    .split(' ')
+                    .any(|extension| self.output_ends_in(extension))
+        })
     }
 }
 
@@ -131,7 +134,10 @@ pub fn to_file_if_any(path: &Path, text: Option<&str>, cause: &str) -> Result<()
 /// permissions, and a device or pipe is written to directly.
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+    if existing
+        .as_ref()
+        .is_some_and(|metadata| !metadata.is_file())
+    {
         return std::fs::write(path, text);
     }
     let path = link_target(path);

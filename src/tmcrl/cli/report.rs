@@ -28,8 +28,8 @@ pub fn run(arguments: Check) -> Result<Exit, Failure> {
     let report = page.report();
     output::warn(report.warnings());
     if let Some(folder) = &arguments.obligations {
-output::obligations(folder, report.obligations())?;
-}
+        output::obligations(folder, report.obligations())?;
+    }
     let remarks = format!("{}\nthe page is in `{}`\n", report.tally(), path.display());
     let remarks = if common.output_file().is_some() {
         &remarks

@@ -124,15 +124,15 @@ fn serve(
     let (track, controller) = arguments.load()?;
     let mut options = ServeOptions::default();
     options.address = bind;
-options.port = port;
-options.control_port = control_port;
+    options.port = port;
+    options.control_port = control_port;
     options.token = token.or_else(|| {
         std::env::var(TOKEN_VARIABLE)
             .ok()
             .filter(|token| !token.is_empty())
     });
     options.speed = speed;
-options.paused = paused;
+    options.paused = paused;
     options.record = arguments.json || arguments.output.is_some();
 
     catch_termination();
@@ -194,8 +194,8 @@ impl Run {
     fn options(&self, limits: tmcrl::Limits) -> TrackOptions {
         let mut options = TrackOptions::default();
         options.until.clone_from(&self.until);
-options.seed = self.seed;
-options.limits = limits;
+        options.seed = self.seed;
+        options.limits = limits;
         options
     }
 

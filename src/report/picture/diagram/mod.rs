@@ -87,7 +87,9 @@ fn nearest(source: &impl Source, max_nodes: usize) -> IndexMap<NodeId, Option<[N
         .into_iter()
         .chain((0..source.node_count()).map(NodeId::new));
     for expanded in 0..max_nodes {
-        if expanded == kept.len() && let Some(start) = starts.find(|id| !kept.contains_key(id)) {
+        if expanded == kept.len()
+            && let Some(start) = starts.find(|id| !kept.contains_key(id))
+        {
             kept.insert(start, None);
         }
         let Some((&from, _)) = kept.get_index(expanded) else {

@@ -86,8 +86,7 @@ pub fn sheet(
         corner.x += panel.size().x + PANEL_GAP;
     }
     if count > MAX_PANELS {
-        notes
-            .push(NoteKind::Omission.note(format!("Cut down to {MAX_PANELS} of {count} {noun}.")));
+        notes.push(NoteKind::Omission.note(format!("Cut down to {MAX_PANELS} of {count} {noun}.")));
     }
     Picture::new(title, canvas).with_notes(notes)
 }

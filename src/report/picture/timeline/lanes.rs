@@ -78,10 +78,13 @@ impl Lanes {
                 name: owner.to_owned(),
                 ..Lane::default()
             });
-            lane.readings.push(Reading { position, name: reading.to_owned() });
+            lane.readings.push(Reading {
+                position,
+                name: reading.to_owned(),
+            });
             if is_read {
-lane.read.insert(reading.to_owned());
-}
+                lane.read.insert(reading.to_owned());
+            }
             lane.is_momentary |= is_momentary;
             lane.counts_tokens = places.contains(name);
             lane.component = lane
@@ -133,7 +136,9 @@ impl Lane {
     }
 
     pub fn differs(&self, before: &[Term], after: &[Term]) -> bool {
-        self.readings.iter().any(|&Reading { position, .. }| before[position] != after[position])
+        self.readings
+            .iter()
+            .any(|&Reading { position, .. }| before[position] != after[position])
     }
 
     /// For each state a line for each value, and none for an empty place.
@@ -143,7 +148,8 @@ impl Lane {
                 .readings
                 .iter()
                 .filter(|reading| !(self.counts_tokens && values[reading.position].is_zero()));
-            let spelt = present.map(|Reading { position, name }| (name.clone(), spell(&values[*position])));
+            let spelt =
+                present.map(|Reading { position, name }| (name.clone(), spell(&values[*position])));
             Vec::from_iter(spelt.filter(|(_, value)| value != NO_VALUE))
         };
         passages(
