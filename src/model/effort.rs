@@ -15,3 +15,9 @@ pub(crate) const MAX_LABEL_CASES: usize = 256;
 
 /// Up to this many cases are read one after the other, since a binary search would save nothing.
 pub(crate) const FEW_CASES: usize = 16;
+
+/// With fewer edges from one location, testing each costs less than the allocation for an index.
+pub(crate) const MIN_INDEXED_EDGES: usize = 256;
+
+/// About this many slots can be compared with zero in the time that the test of one edge takes.
+pub(crate) const SLOTS_PER_EDGE_TEST: usize = 16;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, TableIndex};
 
+use super::nonzero::NonzeroIndex;
 use crate::{ComponentId, EdgeId, Int, LocationId, Model, Need, Part, SlotId, SyncId, Value};
 
 /// The locations of a component that have some edge, one bit for each number modulo 64.
@@ -67,6 +68,8 @@ impl Partner {
 #[derive(Clone, Default)]
 pub struct Exits {
     pub alone: Vec<EdgeId>,
+    /// Of `alone`, if those are very many.
+    pub nonzero: Option<Box<NonzeroIndex>>,
     /// The edges that move alone and need one value of a slot.
     pub keyed: IndexMap<SlotId, FxHashMap<Value, Vec<EdgeId>>>,
     /// Those whose first strong part has an edge from here, each with where its last must be.
@@ -121,6 +124,12 @@ impl Index {
                     .or_default()
                     .push(id),
                 _ => from_source.alone.push(id),
+            }
+        }
+        for (id, component) in model.components.iter() {
+            for location in component.locations.ids() {
+                let from_here = &mut exits[id][location];
+                from_here.nonzero = NonzeroIndex::new(model, &from_here.alone).map(Box::new);
             }
         }
         Self { exits, loose_syncs }

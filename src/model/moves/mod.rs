@@ -2,6 +2,7 @@
 
 mod deadlines;
 mod exits;
+mod nonzero;
 mod plan;
 mod walk;
 
@@ -228,7 +229,15 @@ impl<'a> Stepper<'a> {
                 .keyed
                 .iter()
                 .filter_map(|(slot, edges)| edges.get(&source[slot.index()]));
-            for edges in std::iter::once(&exits.alone).chain(keyed) {
+            let candidates;
+            let alone = match &exits.nonzero {
+                Some(index) => {
+                    candidates = index.candidates(&exits.alone, source);
+                    &candidates
+                }
+                None => &exits.alone,
+            };
+            for edges in std::iter::once(alone).chain(keyed) {
                 for &edge in edges {
                     walk.with_edge(edge, Next::Offer)?;
                 }

@@ -270,10 +270,10 @@ fn initial_locations_combine_within_their_invariants() {
 
 #[test]
 fn the_locations_between_initial_ones_cost_nothing() {
-    let between = String::from_iter((0..100).map(|at| format!("location:P:l{at}\n")));
+    let between = String::from_iter((0..100).map(|index| format!("location:P:l{index}\n")));
     let process =
         format!("process:P\nlocation:P:p{{initial:}}\n{between}location:P:q{{initial:}}\n");
-    let network = String::from_iter((0..6).map(|at| process.replace('P', &format!("P{at}"))));
+    let network = String::from_iter((0..6).map(|index| process.replace('P', &format!("P{index}"))));
     assert_eq!(states(&network).len(), 64);
 }
 
@@ -286,7 +286,7 @@ fn an_attribute_that_becomes_the_value_of_a_flag_gets_a_warning() {
                 .unwrap()
                 .warnings
                 .into_iter()
-                .map(|own| own.message),
+                .map(|error| error.message),
         )
     };
     assert_eq!(
@@ -308,7 +308,7 @@ fn an_attribute_may_use_a_later_variable() {
 fn queries_can_name_labels_variables_and_locations() {
     let text = "system:s\nint:2:0:1:0:k\nclock:1:x\nprocess:net.P # a comment {\nlocation:net.P:p{initial: : labels: on, up}";
     let observables = read(text, FileId::default()).unwrap().observables();
-    let paths = Vec::from_iter(observables.values().map(|own| own.path.join("/")));
+    let paths = Vec::from_iter(observables.values().map(|observable| observable.path.join("/")));
     assert_eq!(paths, ["on", "up", "k[0]", "k[1]", "x", "net/P/p"]);
 }
 
@@ -360,9 +360,9 @@ fn a_damaged_file_is_read_or_refused_at_a_place() {
     let mut refused = 0;
     for_random_cases(1_000, |dice| {
         let mut damaged = text.to_owned();
-        let at = dice.below(text.len() - 3);
+        let offset = dice.below(text.len() - 3);
         damaged.replace_range(
-            at..at + dice.below(3),
+            offset..offset + dice.below(3),
             dice.pick(&["", ":", "{", "}", "\n", "é", "(", "-", "@", "#", "0"]),
         );
         match read(&damaged, FileId::default()) {

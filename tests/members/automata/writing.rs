@@ -36,14 +36,14 @@ fn projected(system: &System, original: &Model) -> Option<BTreeSet<Vec<i32>>> {
     let kept = Vec::from_iter(lasting.map(|slot| {
         slots
             .iter()
-            .position(|own| *own == plain(slot.var.name()))
+            .position(|name| *name == plain(slot.var.name()))
             .unwrap()
     }));
     Some(
         system
             .reachable(MOST_STATES)?
             .iter()
-            .map(|state| kept.iter().map(|&at| state[at]).collect())
+            .map(|state| kept.iter().map(|&index| state[index]).collect())
             .collect(),
     )
 }

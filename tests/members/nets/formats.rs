@@ -21,9 +21,9 @@ fn in_pnml(objects: &str) -> String {
 }
 
 fn contents(net: &Net) -> (Option<String>, Vec<Place>, Vec<Transition>) {
-    let places = net.places.values().map(|own| Place {
+    let places = net.places.values().map(|place| Place {
         alias: None,
-        ..own.clone()
+        ..place.clone()
     });
     (
         net.name.clone(),
@@ -47,8 +47,8 @@ fn both_writers_read_back() {
                 (odd.next().unwrap(), odd.next().filter(|_| dice.one_in(3)));
         }
         for id in net.transitions.ids() {
-            let own = &mut net.transitions[id];
-            (own.name, own.label) = (odd.next().unwrap(), odd.next().filter(|_| dice.one_in(3)));
+            let transition = &mut net.transitions[id];
+            (transition.name, transition.label) = (odd.next().unwrap(), odd.next().filter(|_| dice.one_in(3)));
         }
         assert_eq!(
             contents(&parse(&text::write(&net).unwrap())),
@@ -163,7 +163,7 @@ fn nodes_whose_names_clash_or_are_missing_go_by_their_ids() {
     ));
     assert_eq!(shown(&net), "pl a' : same\npl b : same\npl a\npl d\n");
     assert_eq!(
-        Vec::from_iter(net.places.values().map(|own| own.alias.as_deref())),
+        Vec::from_iter(net.places.values().map(|place| place.alias.as_deref())),
         [None, None, Some("c"), None]
     );
     assert!(pnml::write(&net).unwrap().contains(r#"<place id="c">"#));

@@ -33,7 +33,7 @@ fn found(net: &Net, model: &Model, precision: Precision) -> BTreeSet<Firing> {
     let position = |name: &str| {
         net.transitions
             .values()
-            .position(|own| own.name == name)
+            .position(|transition| transition.name == name)
             .unwrap()
     };
     graph
@@ -58,7 +58,7 @@ fn agrees_with(time: Time, features: Features) {
             return;
         };
         let models = [Clocks::Shared, Clocks::Unshared, Clocks::Watched(&|_| true)]
-            .map(|own| net.lower_with(own, &[]));
+            .map(|clocks| net.lower_with(clocks, &[]));
         let precision = dice.pick(&[Precision::Simulation, Precision::Bisimulation]);
         models.iter().for_each(|model| {
             assert_eq!(found(&net, model, precision), expected, "{}", shown(&net))
@@ -86,7 +86,7 @@ fn open_intervals_and_priorities_fire_as_in_dense_time() {
 fn fires(source: &str, name: &str) -> bool {
     let net = parse(source);
     let mut all = found(&net, &net.lower(&[]), Precision::Simulation).into_iter();
-    all.any(|(_, at, _)| net.transitions.values().nth(at).unwrap().name == name)
+    all.any(|(_, index, _)| net.transitions.values().nth(index).unwrap().name == name)
 }
 
 #[test]
@@ -149,10 +149,10 @@ fn the_clock_of_a_disabled_transition_tells_no_states_apart() {
 
 #[test]
 fn a_ring_needs_one_clock() {
-    let ring = (0..20).map(|at| {
+    let ring = (0..20).map(|index| {
         format!(
-            "tr t{at} [1,2] p{at} -> p{}\ntr u{at} [1,3] p{at} -> p0\n",
-            (at + 1) % 20
+            "tr t{index} [1,2] p{index} -> p{}\ntr u{index} [1,3] p{index} -> p0\n",
+            (index + 1) % 20
         )
     });
     assert_eq!(
@@ -162,4 +162,38 @@ fn a_ring_needs_one_clock() {
             .len(),
         1
     );
+}
+
+#[test]
+fn a_wide_net_offers_just_its_enabled_transitions_in_their_order() {
+    const WIDTH: usize = 400;
+    for_random_cases(5, |dice| {
+        let mut text = String::new();
+        for index in 0..WIDTH {
+            let [first, second] = [(); 2].map(|()| dice.below(WIDTH));
+            let inputs = match dice.below(8) {
+                0 => String::new(),
+                1 => format!("p{first}?-1"),
+                2 => format!("p{first}*2"),
+                3 => format!("p{first} p{second}?1"),
+                _ => format!("p{first}"),
+            };
+            text += &format!("tr t{index} {inputs} -> p{index}\n");
+        }
+        let net = parse(&text);
+        let model = net.lower(&[]);
+        let moves = tmcrl_model::Moves::new(&model);
+        for sparsity in [2, 10, 200] {
+            let mut slots = model.initial_slots();
+            for tokens in &mut slots[..WIDTH] {
+                *tokens = if dice.one_in(sparsity) { dice.pick(&[1, 2]) } else { 0 };
+            }
+            let is_enabled = |&edge: &_| model.edges[edge].rule.test.holds(&slots).unwrap();
+            let steps = moves.steps(Some(&slots)).unwrap();
+            assert_eq!(
+                Vec::from_iter(steps.iter().map(|step| step.edges[0])),
+                Vec::from_iter(model.edges.ids().filter(is_enabled))
+            );
+        }
+    });
 }
