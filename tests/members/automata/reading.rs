@@ -308,7 +308,11 @@ fn an_attribute_may_use_a_later_variable() {
 fn queries_can_name_labels_variables_and_locations() {
     let text = "system:s\nint:2:0:1:0:k\nclock:1:x\nprocess:net.P # a comment {\nlocation:net.P:p{initial: : labels: on, up}";
     let observables = read(text, FileId::default()).unwrap().observables();
-    let paths = Vec::from_iter(observables.values().map(|observable| observable.path.join("/")));
+    let paths = Vec::from_iter(
+        observables
+            .values()
+            .map(|observable| observable.path.join("/")),
+    );
     assert_eq!(paths, ["on", "up", "k[0]", "k[1]", "x", "net/P/p"]);
 }
 

@@ -48,7 +48,8 @@ fn both_writers_read_back() {
         }
         for id in net.transitions.ids() {
             let transition = &mut net.transitions[id];
-            (transition.name, transition.label) = (odd.next().unwrap(), odd.next().filter(|_| dice.one_in(3)));
+            (transition.name, transition.label) =
+                (odd.next().unwrap(), odd.next().filter(|_| dice.one_in(3)));
         }
         assert_eq!(
             contents(&parse(&text::write(&net).unwrap())),

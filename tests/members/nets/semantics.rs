@@ -186,7 +186,11 @@ fn a_wide_net_offers_just_its_enabled_transitions_in_their_order() {
         for sparsity in [2, 10, 200] {
             let mut slots = model.initial_slots();
             for tokens in &mut slots[..WIDTH] {
-                *tokens = if dice.one_in(sparsity) { dice.pick(&[1, 2]) } else { 0 };
+                *tokens = if dice.one_in(sparsity) {
+                    dice.pick(&[1, 2])
+                } else {
+                    0
+                };
             }
             let is_enabled = |&edge: &_| model.edges[edge].rule.test.holds(&slots).unwrap();
             let steps = moves.steps(Some(&slots)).unwrap();
