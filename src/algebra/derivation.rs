@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
-use tmcrl_base::source::counted;
-use tmcrl_process::linear::{LinearProcess, Summand};
-use tmcrl_syntax::{Section, print};
+use tmcrl_process::Relabelling;
+use tmcrl_process::derivation::{Introduction, ProcessTerm, Rewrite};
+use tmcrl_process::linear::{LinearProcess, Summand, Counts};
 
-use super::graph::{Body, Forms, Graph, HeaderId, Node, Tables};
-use super::quote::{Quoter, Tree};
+use super::graph::{Body, Forms, Graph, HeaderId, Node, Tables, Decision};
 use super::rules::Rule;
 
 /// One use of a rule, from left to right.
@@ -23,43 +22,11 @@ pub struct Rewriting {
     pub whole: Option<[Tree; 2]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Counts {
-    pub actions: usize,
-    pub deadlocks: usize,
-}
-
-#[derive(Clone, Debug)]
-pub struct DerivationStep {
-    pub rule: &'static str,
-    /// The process whose equation is being rewritten.
-    pub subject: String,
-    pub before: String,
-    pub after: String,
-    /// Equations and conditions that the step introduces.
-    pub details: String,
-    /// The summands of the linear process before the step, and after it.
-    pub counts: [Option<Counts>; 2],
-}
-
-impl Counts {
-    pub fn of(process: &LinearProcess) -> Self {
-        Self {
-            actions: process.actions().count(),
-            deadlocks: process.deadlocks().count(),
-        }
-    }
-}
-
-impl std::fmt::Display for Counts {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "{}, {}",
-            counted(self.actions as u64, "action"),
-            counted(self.deadlocks as u64, "time deadlock")
-        )
-    }
+/// A term of the e-graph, with a term for each operand of its node.
+#[derive(Clone, PartialEq)]
+pub struct Tree {
+    pub node: Node,
+    pub operands: Vec<Tree>,
 }
 
 /// The rewritings that take `start` to the normal form of its class.
@@ -156,132 +123,110 @@ impl Tree {
             summands: self.summands(tables),
         })
     }
+
+    /// The same term, with nothing left in it that points into the graph.
+    pub fn term(&self, tables: &Tables) -> ProcessTerm {
+        let operand = |index: usize| self.operands[index].term(tables);
+        let all = || Vec::from_iter((0..self.operands.len()).map(operand));
+        match &self.node {
+            Node::Atom(head) => ProcessTerm::Atom(head.clone()),
+            Node::Summand(leaf) => ProcessTerm::Summand(tables.leaves[*leaf].summand.clone().into()),
+            Node::Call(call) | Node::Whole(call) => ProcessTerm::Call(call.clone()),
+            Node::Choice(_) => ProcessTerm::Choice(all()),
+            Node::Then(calls, _) => ProcessTerm::Then(operand(0).into(), calls.clone()),
+            Node::At(time, _) => ProcessTerm::At(operand(0).into(), time.clone()),
+            Node::Sum(vars, _) => ProcessTerm::Sum(vars.clone(), operand(0).into()),
+            Node::Flow(flow, _) => ProcessTerm::Flow(flow.clone(), operand(0).into()),
+            Node::Guard(condition, _) | Node::Assuming(condition, _) => {
+                ProcessTerm::Conditional(condition.clone(), [operand(0), ProcessTerm::NOTHING].into())
+            }
+            Node::Conditional(decision, _) => conditionals(decision, &mut all().into_iter()),
+            Node::Before(_) => ProcessTerm::Before([operand(0), operand(1)].into()),
+            Node::Watch(..) => operand(0),
+            Node::Faulty(..) => ProcessTerm::NOTHING,
+            Node::Linear(header, _) => ProcessTerm::Linear(tables.headers[*header].clone().into()),
+            Node::Merge(parallel, _) => {
+                let merge = ProcessTerm::Merge(parallel.kind, all());
+                if parallel.blocked.is_empty() {
+                    merge
+                } else {
+                    ProcessTerm::Relabel(Relabelling::Encap(parallel.blocked.clone()), merge.into())
+                }
+            }
+            Node::Relabel(relabelling, _) => ProcessTerm::Relabel(relabelling.clone(), operand(0).into()),
+        }
+    }
+}
+
+fn conditionals(decision: &Decision, branches: &mut std::vec::IntoIter<ProcessTerm>) -> ProcessTerm {
+    match decision {
+        Decision::Branch => branches.next().expect("each branch has an operand"),
+        Decision::Test(condition, both) => {
+            let then = conditionals(&both[0], branches);
+            let otherwise = conditionals(&both[1], branches);
+            ProcessTerm::Conditional(condition.clone(), [then, otherwise].into())
+        }
+    }
 }
 
 /// The steps for each equation, inner ones first, and last those from `root` to `result`.
-pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<DerivationStep> {
-    let mut parts = Vec::new();
+pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrite> {
+    let mut bodies = Vec::new();
     for (id, equation) in graph.analysis.equations.iter() {
         match equation.body {
-            Body::Sequential(body) => parts.push((None, id, body)),
-            Body::Static(body) => parts.push((
-                graph[body].data.form.as_ref().and_then(|form| form.header),
-                id,
-                body,
-            )),
+            Body::Sequential(body) => bodies.push((None, id, body)),
+            Body::Static(body) => {
+                let header = graph[body].data.form.as_ref().and_then(|form| form.header);
+                bodies.push((header, id, body));
+            }
             Body::Alias(_) => {}
         }
     }
-    parts.sort();
+    bodies.sort();
+
     let mut steps = Vec::new();
-    let mut shown = FxHashSet::default();
     let mut add = |graph: &mut Graph, subject: &str, start: Id, end: Id| {
         for rewriting in rewritings(graph, start, end) {
-            let step = describe(&graph.analysis, subject, &rewriting);
-            let is_visible = !step.details.is_empty() || !reads_alike(&step.before, &step.after);
-            if is_visible
-                && shown.insert((
-                    step.before.clone(),
-                    step.after.clone(),
-                    step.details.clone(),
-                ))
-            {
-                steps.push(step);
-            } else if let (Some(last), [Some(_), Some(_)]) = (
-                steps.last_mut().filter(|_| rewriting.within.is_some()),
-                step.counts,
-            ) {
-                *last = DerivationStep {
-                    counts: if step.counts[0] == step.counts[1] {
-                        last.counts
-                    } else {
-                        step.counts
-                    },
-                    ..last.clone()
-                };
-            }
+            steps.push(describe(&graph.analysis, subject, &rewriting));
         }
     };
-    for (_, id, body) in parts {
-        let Some(form) = graph[body]
-            .data
-            .form
-            .clone()
-            .filter(|_| graph.find(body) != graph.find(root) || body == root)
-        else {
-            continue;
-        };
-        let end = graph.add_form(&form);
-        let subject = graph.analysis.equations[id].name.clone();
-        add(graph, &subject, body, end);
+    for (_, id, body) in bodies {
+        let is_derived_last = graph.find(body) == graph.find(root) && body != root;
+        if let Some(form) = graph[body].data.form.clone()
+            && !is_derived_last
+        {
+            let end = graph.add_form(&form);
+            let subject = graph.analysis.equations[id].name.clone();
+            add(graph, &subject, body, end);
+        }
     }
     add(graph, name, root, result);
     steps
 }
 
-/// Regrouping, and dropping a `delta@0` from a choice, are not worth a line.
-fn reads_alike(before: &str, after: &str) -> bool {
-    let bare = |text: &str| {
-        let mut characters: Vec<char> = text
-            .replace("delta@0", "")
-            .chars()
-            .filter(|c| !"()+ \n".contains(*c))
-            .collect();
-        characters.dedup();
-        characters
-    };
-    before == after || before.contains('+') && bare(before) == bare(after)
-}
-
-fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> DerivationStep {
-    let Rewriting {
-        rule,
-        before,
-        after,
-        within,
-        whole,
-    } = rewriting;
-    let mut quoter = Quoter::new(tables);
-    let header = within.map(|header| &tables.headers[header]);
-    let [old, new] = [before, after].map(|tree| tree.linear(tables));
-    let mut details = String::new();
-    match (&new, rule) {
-        (Some(new), Rule::Invariant) => {
-            let cases = new
-                .header
-                .invariant
-                .iter()
-                .flat_map(|invariant| Quoter::new(tables).invariant(new, invariant));
-            details = cases.collect::<Vec<_>>().join("\n");
-        }
-        (Some(new), Rule::Unfold | Rule::Assumption)
-            if old.is_none() || new.header.precondition.is_true() => {}
-        (Some(new), _) => {
-            details =
-                print::sections(&[Section::Equations(vec![Quoter::new(tables).equation(new)])])
-                    .trim_end()
-                    .to_owned()
-        }
-        (None, _) => {}
-    }
-    if let Some(pairs) = pair_count(tables, before) {
-        details = format!(
-            "% Pair by pair, as in the theorem, this would be {pairs} summands.\n{details}"
-        );
-    }
-    let ends = whole.as_ref().map_or([old, new], |ends| {
-        ends.each_ref().map(|tree| tree.linear(tables))
+fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Rewrite {
+    let Rewriting { rule, before, after, within, whole } = rewriting;
+    let ends = whole.as_ref().map_or([before, after], |ends| ends.each_ref());
+    let was_linear = matches!(before.node, Node::Linear(..));
+    let introduces = after.linear(tables).and_then(|process| match rule {
+        Rule::Invariant => Some(Introduction::Invariant(process)),
+        // These only call an equation that has been shown.
+        Rule::Unfold | Rule::Assumption if !was_linear || process.header.precondition.is_true() => None,
+        _ => Some(Introduction::Equation(process)),
     });
-    DerivationStep {
+    Rewrite {
         rule: rule.name(),
         subject: subject.to_owned(),
-        before: print::process_lines(&quoter.tree(before, header)),
-        after: print::process_lines(&quoter.tree(after, header)),
-        details,
-        counts: ends.map(|process| process.as_ref().map(Counts::of)),
+        before: before.term(tables),
+        after: after.term(tables),
+        within: within.map(|header| tables.headers[header].clone()),
+        introduces,
+        pairwise_summands: pair_count(tables, before),
+        counts: ends.map(|tree| tree.linear(tables).as_ref().map(Counts::of)),
     }
 }
 
+/// The summands that theorem B.2 would give for `merge`, unless it was expanded in that way.
 fn pair_count(tables: &Tables, merge: &Tree) -> Option<usize> {
     let (Node::Merge(parallel, _), [left, right]) = (&merge.node, merge.operands.as_slice()) else {
         return None;

@@ -4,20 +4,15 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, Severity, Span};
-use tmcrl_process::Theory;
 use tmcrl_process::data::{DataFault, Program, is_computable};
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{LinearProcess, Summand};
+use tmcrl_process::{Theory, Caveat, MAX_WARNINGS_OF_A_KIND};
 use tmcrl_term::logic::Term;
 
 use super::faults;
-use super::graph::Tables;
 use super::linearise::{Lineariser, Request};
-use super::quote::Quoter;
-
-const MOST_WARNINGS: usize = 5;
 
 pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
     let sites: BTreeSet<Span> = process
@@ -52,65 +47,40 @@ pub fn faults(
     };
     Ok(faults::marked(&process)
         .into_iter()
-        .take(MOST_WARNINGS)
+        .take(MAX_WARNINGS_OF_A_KIND)
         .map(warning)
         .collect())
 }
 
-/// One warning for each term that decides whether or when a summand acts, and is not interpreted.
-pub fn undecided(
-    tables: &Tables,
-    invariant: &Invariant,
-    process: &LinearProcess,
-) -> Vec<Diagnostic> {
-    let mut quoter = Quoter::new(tables);
-    process
-        .header
-        .vars()
-        .iter()
-        .for_each(|var| _ = quoter.name(var));
-    let mut messages = IndexSet::new();
+/// The terms that decide whether or when a summand acts, and are not interpreted.
+pub fn uninterpreted(theory: &Theory, invariant: &Invariant, process: &LinearProcess) -> Caveat {
+    let prover = &theory.prover;
+    let has_uninterpreted = |term: &Term| term.find(&Term::is_uninterpreted).is_some();
     // `faults` speaks of a term without a value.
-    let is_nonlinear =
-        |term: &Term| !term.is_undefined() && term.find(&Term::is_uninterpreted).is_some();
-    for summand in process.summands.iter().filter(|summand| {
-        summand
-            .terms()
-            .any(|term| term.find(&Term::is_uninterpreted).is_some())
-    }) {
-        let cells = tables
-            .theory
-            .prover
-            .guessing(|| invariant.allowing(&tables.theory.prover, &summand.condition));
+    let is_nonlinear = |term: &Term| !term.is_undefined() && has_uninterpreted(term);
+    let mut terms = Vec::new();
+    for summand in &process.summands {
+        if !summand.terms().any(has_uninterpreted) {
+            continue;
+        }
+        let cells = prover.guessing(|| invariant.allowing(prover, &summand.condition));
         let stays = |term: &Term| {
             term.is_uninterpreted()
                 && term.as_call().is_none()
-                && cells
-                    .iter()
-                    .any(|cell| is_nonlinear(&cell.values.apply(term)))
+                && cells.iter().any(|cell| is_nonlinear(&cell.values.apply(term)))
         };
-        if let Some(term) = [&summand.condition]
-            .into_iter()
-            .chain(&summand.time)
-            .find_map(|term| term.find(&stays))
-        {
-            messages.insert(format!(
-                "`{}` is beyond linear arithmetic, so the summands that depend on it are left in, though some may be dead",
-                quoter.text(term)
-            ));
+        let mut deciding = [&summand.condition].into_iter().chain(&summand.time);
+        if let Some(term) = deciding.find_map(|term| term.find(&stays)) {
+            terms.push(term.clone());
         }
     }
-    messages
-        .into_iter()
-        .take(MOST_WARNINGS)
-        .map(|message| Diagnostic::warning(None, message))
-        .collect()
+    Caveat::Uninterpreted { parameters: process.header.vars(), terms }
 }
 
 /// One warning for each condition without variables that the rules do not decide, and for each
 /// other term without variables whose rewriting does not end.
-pub fn unevaluated(tables: &Tables, process: &LinearProcess) -> Vec<Diagnostic> {
-    let data = &tables.theory.data;
+pub fn unevaluated(theory: &Theory, process: &LinearProcess) -> Vec<Diagnostic> {
+    let data = &theory.data;
     let initial = process.header.initial();
     let conditions = process
         .summands
@@ -134,7 +104,7 @@ pub fn unevaluated(tables: &Tables, process: &LinearProcess) -> Vec<Diagnostic> 
     let mut warnings = Vec::new();
     for mut warning in stuck.chain(endless) {
         warning.severity = Severity::Warning;
-        if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
+        if warnings.len() < MAX_WARNINGS_OF_A_KIND && !warnings.contains(&warning) {
             warnings.push(warning);
         }
     }

@@ -1,24 +1,24 @@
-//! Specifications with their names resolved and their sorts checked, and the printing of syntax.
+//! Typed specifications, linear processes, claims and derivations, as plain data, and the meaning
+//! of their data terms.
 
 mod alphabet;
 mod blind_spots;
-mod check;
-mod cycles;
 pub mod data;
+pub mod derivation;
 pub mod devs;
+pub mod evidence;
+mod linearisation;
 pub mod invariant;
 mod levels;
 pub mod linear;
 mod lower;
-mod migrate;
 mod question;
 mod recursion;
 mod tree;
 
 pub use blind_spots::blind_spots;
-pub use check::{Setting, check, check_as, check_queries, check_values};
+pub use linearisation::{Caveat, Linearisation, MAX_WARNINGS_OF_A_KIND};
 pub use lower::{Focus, Scope, Theory, flow};
-pub use migrate::migrate;
 pub use question::{Observed, Question};
 pub use recursion::Recursion;
 pub use tmcrl_syntax::Dialect;

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 use tmcrl_base::number::Rational;
 use tmcrl_base::operator::{Binary, Merge, Relation};
-use tmcrl_base::source::{Diagnostic, Span};
+use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
-use tmcrl_syntax as syntax;
 
 use crate::{Atom, Dialect, ObservableId, ProcessId, Query, devs};
 
@@ -24,10 +23,6 @@ table_indices!(
 pub struct Spec {
     pub dialect: Dialect,
     pub conventions: Conventions,
-    /// What is allowed, but has no effect.
-    pub warnings: Vec<Diagnostic>,
-    /// What was read, with the values of parameters as they were set.
-    pub syntax: Vec<syntax::Section>,
     pub sorts: Table<SortId, DataSort>,
     pub functions: Table<FunctionId, Function>,
     /// In the order of the file.

@@ -1,7 +1,7 @@
 //! Results for a program to read. Exact numbers are strings, and counts are numbers.
 
 use serde_json::{Map, Value, json};
-use tmcrl_algebra::{DerivationStep, Linearised, Verdict};
+use tmcrl_front::equations::write::{DerivationStep, Linearised, Verdict};
 
 use super::text::verdict_word;
 

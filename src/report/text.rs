@@ -1,7 +1,8 @@
 //! Results for a person to read.
 
-use tmcrl_algebra::{Counts, DerivationStep, Linearised, ProofStep, Verdict, Witness};
 use tmcrl_base::source::counted;
+use tmcrl_front::equations::write::{DerivationStep, Linearised, ProofStep, Verdict, Witness};
+use tmcrl_process::linear::Counts;
 
 /// A longer invariant is shown in the derivation only.
 const MOST_INVARIANT_LINES: usize = 16;

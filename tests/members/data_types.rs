@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use tmcrl_algebra::Speller;
 use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_front::equations::write::Speller;
+use tmcrl_front::equations;
 use tmcrl_process::data::Program;
-use tmcrl_process::{self as spec, Dialect, Scope, Theory};
+use tmcrl_process::{Scope, Theory};
+use tmcrl_syntax::Dialect;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -122,7 +123,7 @@ fn load(
     let mut sources = Sources::default();
     let file = sources.add("test", format!("{data}\nproc P({formals}) = {body}"));
     let sections = dialect.parse(sources.text(file), file).unwrap();
-    let spec = Arc::new(spec::check_as(dialect, sections, Vec::new()).unwrap());
+    let spec = equations::check_as(dialect, sections, Vec::new()).unwrap();
     let theory = Rc::new(Theory::new(&spec).unwrap());
     let mut scope = Scope::default();
     let equation = spec.processes.values().next().unwrap();

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{Speller, Theory, timed_model};
+use tmcrl_algebra::timed_model;
 use tmcrl_base::source::FileId;
 use tmcrl_engine::reach::{Limits, Precision, explore};
 use tmcrl_engine::simulate::{Finish, Horizon, Replayed, Simulator, log, replay};
-use tmcrl_front::automata;
-use tmcrl_front::devs;
+use tmcrl_front::equations::write::Speller;
+use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Trace};
-use tmcrl_process::Spec;
+use tmcrl_process::{Theory, Spec};
 use tmcrl_term::logic::Term;
 
 pub struct System {
@@ -21,9 +21,9 @@ pub struct System {
 
 impl System {
     pub fn of_spec(text: &str, settings: &[(&str, &str)]) -> Self {
-        let theory = Rc::new(Theory::new(&Arc::new(tmcrl_oracle::load(text, settings))).unwrap());
+        let theory = Rc::new(Theory::new(&tmcrl_oracle::load(text, settings)).unwrap());
         let model = if theory.spec.devs_init.is_some() {
-            devs::lower(&theory)
+            devs::lower(&theory, tmcrl_algebra::invariant_of)
         } else {
             timed_model(&theory, &[])
         };

@@ -17,17 +17,18 @@ pub use bisimulation::{SAMPLED, difference};
 pub use generate::RandomSpec;
 
 use tmcrl_base::source::Sources;
-use tmcrl_process::{self as spec, Setting, Spec};
+use tmcrl_front::equations::Setting;
+use tmcrl_front::equations;
 use tmcrl_syntax as syntax;
 
 /// Reads a specification that must be valid, with values for its parameters.
-pub fn load(text: &str, settings: &[(&str, &str)]) -> Spec {
+pub fn load(text: &str, settings: &[(&str, &str)]) -> Source {
     let file = Sources::default().add("oracle", text.to_owned());
     let setting = |(name, value): &(&str, &str)| Setting {
         name: (*name).to_owned(),
         value: syntax::parse_value(value, file).expect("a setting is a term"),
     };
     syntax::parse(text, file)
-        .and_then(|sections| spec::check(sections, settings.iter().map(setting).collect()))
+        .and_then(|sections| equations::check(sections, settings.iter().map(setting).collect()))
         .unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"))
 }

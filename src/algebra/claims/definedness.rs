@@ -1,21 +1,21 @@
 //! A claim is about terms that have values. So its verdict stands only if no run from where it
 //! starts meets a fault in the data, which is an invariant to prove like any other.
 
-use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_process::data::{DataFault, FaultKind};
+use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Term, Var};
 
-use super::enumeration::meets_no_fault;
-use super::game::Game;
-use super::{Verdict, solve};
 use crate::faults;
 use crate::graph::Tables;
+use super::enumeration::meets_no_fault;
+use super::game::Game;
+use super::solve;
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {
-    /// With the values and the actions that lead to it.
-    Reached(DataFault, String),
+    /// With the run that leads to it.
+Reached(DataFault, Box<Witness>),
     Open(DataFault),
 }
 
@@ -42,7 +42,7 @@ pub fn doubts(tables: &Tables, process: &LinearProcess, open: &[Var]) -> Vec<Dou
         );
         match solve(tables, &game, || None) {
             Verdict::Holds(_) => None,
-            Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness.circumstances())),
+            Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness)),
             Verdict::Unknown(_) => Some(Doubt::Open(fault)),
         }
     };
@@ -76,27 +76,14 @@ fn watching(process: &LinearProcess, fault: DataFault) -> LinearProcess {
 }
 
 /// What is left of a verdict that was reached with no regard to faults.
-pub fn qualify(verdict: Verdict, doubts: &[Doubt]) -> Result<Verdict, Vec<Diagnostic>> {
+pub fn qualify(verdict: Verdict, doubts: Vec<Doubt>) -> Verdict {
     // A witness is replayed with values, which shows a quotient by zero but not a sign that was believed.
     let is_about_sign = |doubt: &Doubt| doubt.fault().kind == FaultKind::NegativeResult;
-    let matters = |doubt: &&Doubt| !matches!(verdict, Verdict::Fails(_)) || is_about_sign(doubt);
-    let gravity = |doubt: &&Doubt| (matches!(doubt, Doubt::Open(_)), !is_about_sign(doubt));
-    match doubts.iter().filter(matters).min_by_key(gravity) {
-        None => Ok(verdict),
-        Some(Doubt::Reached(fault, circumstances)) => {
-            let mut diagnostic = fault.reached_by("a term");
-            diagnostic.message += circumstances;
-            if diagnostic.severity == Severity::Error {
-                return Err(vec![diagnostic]);
-            }
-            Ok(Verdict::Unknown(format!(
-                "{}; rule that out with a condition",
-                diagnostic.message
-            )))
-        }
-        Some(Doubt::Open(fault)) => Ok(Verdict::Unknown(format!(
-            "could not rule out that a term {}; a condition around it may show that it does not",
-            fault.kind.deed()
-        ))),
+    let matters = |doubt: &Doubt| !matches!(verdict, Verdict::Fails(_)) || is_about_sign(doubt);
+    let gravity = |doubt: &Doubt| (matches!(doubt, Doubt::Open(_)), !is_about_sign(doubt));
+    match doubts.into_iter().filter(matters).min_by_key(gravity) {
+        None => verdict,
+        Some(Doubt::Reached(fault, witness)) => Verdict::Unknown(Reason::FaultReached(fault, witness).into()),
+        Some(Doubt::Open(fault)) => Verdict::Unknown(Reason::FaultPossible(fault).into()),
     }
 }

@@ -17,29 +17,21 @@ use std::sync::Arc;
 
 use egg::Id;
 use tmcrl_base::source::{Diagnostic, Severity};
+use tmcrl_process::evidence::{Method, Proof, Reason, Unproved, Verdict};
 use tmcrl_process::invariant::Partition;
 use tmcrl_process::linear::{Check, LinearProcess};
 use tmcrl_process::{Claim, ClaimKind, Expr, Focus, LocalId, Process, Spec, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
+use closure::{Closure, Extent};
+use definedness::Doubt;
+use game::Game;
+use refine::{Refined, Refinement};
 use super::graph::{Graph, Tables};
 use super::invariant::{Budget, analyse};
 use super::linearise::{Lineariser, Request, linear_form};
 use super::lower::{Faults, Lowering};
 use super::rules::{Rule, saturate};
-use closure::{Closure, Extent};
-use definedness::Doubt;
-use game::Game;
-use refine::{Refined, Refinement};
-
-pub use evidence::{ProofStep, Witness};
-
-#[derive(Clone, Debug)]
-pub enum Verdict {
-    Holds(Vec<ProofStep>),
-    Fails(Witness),
-    Unknown(String),
-}
 
 /// Enough to find that the claim's own states are closed under steps, or those and a few more.
 const OWN: Extent = Extent {
@@ -87,18 +79,18 @@ pub fn prove(
             theory,
         })
     };
-    let is_open = |decided: &Decided| matches!(decided.verdict, Verdict::Unknown(_));
+    
     let mut rates = Focus::claim(spec, claim)
         .rates(spec)
         .into_iter()
         .take(MOST_RATES);
     let first = attempt(rates.next())?;
-    if !is_open(&first) {
+    if !matches!(&first.verdict, Verdict::Unknown(unproved) if !unproved.is_error()) {
         return Ok(first);
     }
     Ok(rates
         .filter_map(|rate| attempt(Some(rate)).ok())
-        .find(|decided| !is_open(decided))
+        .find(|decided| !matches!(decided.verdict, Verdict::Unknown(_)))
         .unwrap_or(first))
 }
 
@@ -117,7 +109,7 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnos
             };
             equality
                 .decide(equations)
-                .and_then(|verdict| definedness::qualify(verdict, &equality.doubts(equations)?))
+                .and_then(|verdict| Ok(definedness::qualify(verdict, equality.doubts(equations)?)))
         }
         ClaimKind::Invariant { process, .. } => {
             let request = Request {
@@ -129,12 +121,12 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnos
                 system.advance(None)?;
                 let process = system.advance(Some(Rule::ConstantParameters))?;
                 let verdict = holds_throughout(&system, &process, claim);
-                definedness::qualify(verdict, &doubts_of_invariant(theory, &request)?)
+                Ok(definedness::qualify(verdict, doubts_of_invariant(theory, &request)?))
             })
         }
     };
     verdict.or_else(|errors| match errors.as_slice() {
-        [limit] if limit.severity == Severity::Limit => Ok(Verdict::Unknown(limit.message.clone())),
+        [limit] if limit.severity == Severity::Limit => Ok(Verdict::Unknown(Reason::NotLinearised(limit.message.clone()).into())),
         _ => Err(errors),
     })
 }
@@ -158,7 +150,7 @@ pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Cl
     let tables = &system.graph.analysis;
     let check = Check::Violation(claim.span);
     match tables.unwatched.iter().find(|(own, _)| *own == check) {
-        Some((_, reason)) => Verdict::Unknown(reason.clone()),
+        Some((_, reason)) => Verdict::Unknown(Reason::NotLinearised(reason.clone()).into()),
         None => {
             let mut process = process.clone();
             process.header.name = system.name.clone();
@@ -189,25 +181,13 @@ impl Equality<'_> {
                     lowering.system("Right", right)?,
                 ])
             })?;
-            let place = if equations.len() > 1 {
-                format!("equation {number}: ")
-            } else {
-                String::new()
-            };
-            match verdict {
-                Verdict::Holds(steps) => proof.extend(steps.into_iter().map(|step| ProofStep {
-                    summary: format!("{place}{}", step.summary),
-                    ..step
-                })),
-                Verdict::Fails(witness) => {
-                    return Ok(Verdict::Fails(Witness {
-                        reason: format!("{place}{}", witness.reason),
-                        ..witness
-                    }));
-                }
-                Verdict::Unknown(reason) => _ = open.get_or_insert(format!("{place}{reason}")),
-            }
-        }
+let equation = (equations.len() > 1).then_some(number);
+match verdict {
+    Verdict::Holds(parts) => proof.extend(parts.into_iter().map(|part| Proof { equation, ..part })),
+    Verdict::Fails(mut witness) => { witness.equation = equation; return Ok(Verdict::Fails(witness)); }
+    Verdict::Unknown(unproved) => _ = open.get_or_insert(Unproved { equation, ..unproved }),
+}
+}
         let Some(reason) = open else {
             return Ok(Verdict::Holds(proof));
         };
@@ -273,26 +253,22 @@ impl Equality<'_> {
         let (open, when) = self.bind(&mut lowering)?;
         let roots = lower(&mut lowering)?;
         saturate(&mut graph, None).map_err(|limit| vec![limit])?;
-        let reflexivity = (graph.find(roots[0]) == graph.find(roots[1])).then(|| {
-            let summary = "both sides are the same term once their data are in normal form";
-            Verdict::Holds(vec![ProofStep::new("reflexivity", summary, Vec::new())])
-        });
+let reflexivity = (graph.find(roots[0]) == graph.find(roots[1])).then(|| Verdict::Holds(vec![Method::Reflexivity.into()]));
         let has_sums = ranges::has_sums(&graph.analysis);
         if let (Some(proof), false) = (&reflexivity, has_sums) {
             return Ok(proof.clone());
         }
         let (sides, pairs) = sides::prepare(&mut graph, roots, &when)?;
         if has_sums && !ranges::are_respected(&graph.analysis, &sides, &open) {
-            return Ok(Verdict::Unknown(ranges::DOUBT.to_owned()));
+            return Ok(Verdict::Unknown(Reason::NegativeArgument.into()));
         } else if let Some(proof) = reflexivity {
             return Ok(proof);
         }
         let [left, right] = sides.each_ref().map(|side| side.actions().count());
         if left * right > MOST_PAIRS {
-            return Ok(Verdict::Unknown(format!(
-                "the two sides have {left} and {right} summands, which makes more than the {MOST_PAIRS} pairs that are compared; split the claim into smaller ones"
-            )));
-        }
+let reason = Reason::TooManyPairs { summands: [left, right], limit: MOST_PAIRS };
+return Ok(Verdict::Unknown(reason.into()));
+}
         let game = |kept: &Term| Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
         let in_step = sides::in_step(&pairs);
         let shortcut = || {
@@ -357,5 +333,5 @@ fn solve(tables: &Tables, game: &Game, shortcut: impl FnOnce() -> Option<Verdict
         .or_else(shortcut)
         .or_else(|| explore(NEAR, &mut refine))
         .or_else(|| explore(FAR, &mut refine));
-    verdict.unwrap_or_else(|| Verdict::Unknown(open.unwrap_or_default()))
+    verdict.unwrap_or_else(|| Verdict::Unknown(open.unwrap_or(Reason::OutOfEffort).into()))
 }

@@ -9,9 +9,6 @@ use super::game::Game;
 use super::{Verdict, solve};
 use crate::graph::Tables;
 
-pub const DOUBT: &str = "a constructor may get a negative argument where `Nat` or `Time` is declared, and a sum \
-                         does not range over such terms; add a condition that rules this out, or declare `Int` or `Real`";
-
 /// Whether the rules have met a sum over a sort with constructors.
 pub fn has_sums(tables: &Tables) -> bool {
     sums(tables).next().is_some()

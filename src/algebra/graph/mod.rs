@@ -17,12 +17,13 @@ use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Table, table_indices};
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::Invariant;
-use tmcrl_process::linear::{Call, Check, EquationId, Header, InvariantId, Summand};
-use tmcrl_term::logic::{Function, Sort, Term, Var};
+use tmcrl_process::linear::{Call, Check, EquationId, Header, InvariantId, Summand, Generated};
+use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::records::Records;
 use super::rules::{self, Rule};
 
+pub use tmcrl_process::linear::DataType;
 pub use self::decision::Decision;
 pub use self::forms::{Form, Forms};
 pub use self::node::{Evaluation, Node, Parallel};
@@ -41,14 +42,6 @@ pub struct Equation {
     pub solution: Option<Call>,
     /// Any number of calls of it may be pending.
     pub may_pile_up: bool,
-}
-
-/// A sort of our own, with its functions and their rules.
-pub struct DataType {
-    pub sort: Sort,
-    pub constructors: Vec<Rc<Function>>,
-    pub maps: Vec<Rc<Function>>,
-    pub rules: Vec<(Term, Term)>,
 }
 
 #[derive(Clone)]
@@ -180,6 +173,15 @@ impl Tables {
             self.unused_process_name(&format!("{wanted}'"))
         } else {
             wanted.to_owned()
+        }
+    }
+
+    /// What a reader of its terms and linear processes needs beside the specification.
+    pub fn generated(&self) -> Generated {
+        Generated {
+            equation_names: self.equations.map(|equation| equation.name.clone()),
+            used_names: self.process_names.clone(),
+            stacks: self.stacks.clone(),
         }
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use egg::{Id, Language};
 use tmcrl_base::operator::Merge;
 use tmcrl_process::data::DataFault;
-use tmcrl_process::flow::{Flow, Law};
+use tmcrl_process::flow::Flow;
 use tmcrl_process::linear::{Call, Check, Head};
 use tmcrl_process::{ActionId, Relabelling};
 use tmcrl_term::logic::{Term, Var};
@@ -75,17 +75,7 @@ impl Node {
                 vec![term]
             }
             Self::Conditional(decision, _) => decision.tests(),
-            Self::Flow(flow, _) => {
-                let law = match &flow.law {
-                    Law::Bounded(bounds) => bounds.iter().map(|bound| &bound.limit).collect(),
-                    Law::Exponential { level, .. } => vec![level],
-                };
-                flow.samples
-                    .iter()
-                    .map(|(time, _)| time)
-                    .chain(law)
-                    .collect()
-            }
+Self::Flow(flow, _) => flow.terms(),
             _ => Vec::new(),
         }
     }

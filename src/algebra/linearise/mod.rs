@@ -2,27 +2,23 @@
 
 mod extract;
 mod lineariser;
-mod own_time;
-mod timing;
 
 use std::rc::Rc;
 
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
-use tmcrl_process::invariant::Invariant;
-use tmcrl_process::linear::Standing;
-use tmcrl_process::{Claim, Dialect, ProcessId, Theory};
-use tmcrl_syntax::Section;
+use tmcrl_process::evidence::Verdict;
+use tmcrl_process::linear::{Standing, LinearProcess};
+use tmcrl_process::{Claim, ProcessId, Theory, Caveat, Linearisation};
 
-use super::claims::{self, Verdict};
-use super::derivation::{Counts, DerivationStep, derive};
-use super::quote::Quoter;
+use extract::extract;
+use lineariser::no_linear_form;
+use super::claims;
+use super::derivation::derive;
 use super::reduce::may_share_an_instant;
 use super::rules::Rule;
 use super::timed::timing_of_init;
 use super::warnings;
-use extract::extract;
-use lineariser::no_linear_form;
 
 pub use lineariser::{Lineariser, linear_form};
 
@@ -34,29 +30,12 @@ pub struct Request<'a> {
     /// Stop after theorem B.2 on the outermost merge.
     pub is_pairwise: bool,
     pub explain: bool,
-    /// The result is written as a specification, which queries must read as they do its source.
-    pub is_read_back: bool,
-}
-
-pub struct Linearised {
-    pub sections: Vec<Section>,
-    pub counts: Counts,
-    pub parameters: Vec<String>,
-    /// A query can name one of them both here and in the source, though it need not keep its values.
-    pub has_namesakes: bool,
-    /// The parameters of the specification that were replaced by their values.
-    pub settings: Vec<(String, String)>,
-    pub invariant: Vec<String>,
-    pub derivation: Option<Vec<DerivationStep>>,
-    pub warnings: Vec<Diagnostic>,
-    pub may_share_an_instant: bool,
-    pub terminates: bool,
 }
 
 pub enum Refusal {
     Errors(Vec<Diagnostic>),
     /// An invariant that was to be used is not proved.
-    Invariant(String, Box<Verdict>),
+    Invariant(String, Verdict),
 }
 
 impl From<Vec<Diagnostic>> for Refusal {
@@ -65,122 +44,79 @@ impl From<Vec<Diagnostic>> for Refusal {
     }
 }
 
-pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearised, Refusal> {
+/// Rewrites `init`, or the requested process, to one linear equation, and reduces that.
+pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
     theory.data.keep_terms_short();
     let mut system = Lineariser::new(theory, request)?;
-    let mut process = system.advance(None)?;
+    let expanded = system.advance(None)?;
     for claim in &request.invariants {
-        for verdict in [
-            claims::decide(theory, claim)?,
-            claims::holds_throughout(&system, &process, claim),
-        ] {
-            if !matches!(verdict, Verdict::Holds(_)) {
-                return Err(Refusal::Invariant(claim.name.clone(), verdict.into()));
-            }
+        let verdicts = [claims::decide(theory, claim)?, claims::holds_throughout(&system, &expanded, claim)];
+        if let Some(verdict) = verdicts.into_iter().find(|verdict| !matches!(verdict, Verdict::Holds(_))) {
+            return Err(Refusal::Invariant(claim.name.clone(), verdict));
         }
     }
-    let mut found = Vec::new();
-    let mut warnings = Vec::new();
-    let mut shares_instants = process.is_timed();
-    let mut refusals = warnings::negative_arguments(&process);
-    if theory.spec.conventions.has_own_time {
-        // The invariant analysis reads time as the real numbers.
-        warnings.push(own_time::warning(&theory.spec));
-        if !request.is_pairwise {
-            system.advance(Some(Rule::ConstantParameters))?;
-            system.advance(Some(Rule::UnreadParameters))?;
-        }
-    } else if !request.is_pairwise {
+
+    let mut findings = Findings {
+        with_invariant: None,
+        caveats: Vec::new(),
+        may_share_an_instant: expanded.is_timed(),
+        may_refuse_a_call: !warnings::negative_arguments(&expanded).is_empty(),
+    };
+    if !request.is_pairwise {
         system.advance(Some(Rule::ConstantParameters))?;
-        process = system.advance(Some(Rule::Invariant))?;
-        refusals = warnings::negative_arguments(&process);
-        warnings.clone_from(&refusals);
-        if system
-            .advance(Some(Rule::FinalStates))?
-            .summands
-            .iter()
-            .any(|summand| summand.standing == Standing::Plain)
-        {
-            system.advance(Some(Rule::Invariant))?;
+        // The invariant analysis reads time as the real numbers.
+        if !theory.spec.conventions.has_own_time {
+            reduce_by_invariant(theory, &mut system, &mut findings)?;
         }
-        process = system.advance(Some(Rule::Absorption))?;
-        let invariant: Option<Rc<Invariant>> = process.header.invariant.clone();
-        if let Some(invariant) = &invariant {
-            if !process.header.parameters.is_empty() {
-                found = Quoter::new(&system.graph.analysis).invariant(&process, invariant);
-            }
-            shares_instants = may_share_an_instant(&theory.prover, invariant, &process);
-            warnings.extend(warnings::undecided(
-                &system.graph.analysis,
-                invariant,
-                &process,
-            ));
-            warnings.extend(warnings::unevaluated(&system.graph.analysis, &process));
-        }
-        system.advance(Some(Rule::DeterminedParameters))?;
         system.advance(Some(Rule::UnreadParameters))?;
     }
-    let Lineariser {
-        mut graph,
-        root,
-        name,
-        open,
-    } = system;
+
+    let Lineariser { mut graph, root, name, open } = system;
     let (result, mut process) = extract(&mut graph, root).ok_or_else(no_linear_form)?;
-    let derivation = request
-        .explain
-        .then(|| derive(&mut graph, root, result, &name));
+    let derivation = request.explain.then(|| derive(&mut graph, root, result, &name));
     process.header.name = name;
-    if theory.spec.conventions.has_own_time && !request.is_pairwise {
-        own_time::decide_closed_conditions(&graph.analysis, &mut process)?;
-    }
-    let mut quoter = Quoter::new(&graph.analysis);
-    let mut sections = quoter
-        .specification(&process, open.as_deref())
-        .map_err(|error| vec![error])?;
-    warnings.extend(warnings::faults(theory, request)?);
-    let equation = sections.iter().rev().find_map(|section| {
-        if let Section::Equations(own) = section {
-            own.first()
-        } else {
-            None
-        }
-    });
-    let formals = equation.iter().flat_map(|equation| &equation.formals);
-    let parameters: Vec<String> = formals.map(|formal| formal.name.value.clone()).collect();
-    if request.is_read_back && open.is_none() && theory.spec.dialect == Dialect::Tmcrl {
-        match timing_of_init(&theory.spec) {
-            Timing::Timed => timing::keep_timed(&mut sections),
-            Timing::Untimed => {
-                warnings.extend(
-                    timing::keep_untimed(&mut sections, &graph.analysis, !refusals.is_empty())
-                        .err(),
-                );
-            }
-        }
-    }
-    let written = theory
-        .spec
-        .processes
-        .values()
-        .flat_map(|process| &process.formals);
-    let mut written = written.map(|&formal| &theory.spec.locals[formal].name);
-    Ok(Linearised {
-        has_namesakes: request.is_read_back
-            && open.is_none()
-            && written.any(|name| parameters.contains(name)),
-        parameters,
-        counts: Counts::of(&process),
-        settings: quoter
-            .settings()
-            .into_iter()
-            .map(|(name, value)| (name, quoter.text(&value)))
-            .collect(),
-        terminates: process.actions().any(|summand| summand.next.terminates()),
-        may_share_an_instant: shares_instants,
-        invariant: found,
-        sections,
+    let faults = warnings::faults(theory, request)?;
+    findings.caveats.extend(faults.into_iter().map(Caveat::Warning));
+    Ok(Linearisation {
+        process,
+        open,
+        generated: graph.analysis.generated(),
+        is_reduced: !request.is_pairwise,
+        with_invariant: findings.with_invariant,
         derivation,
-        warnings,
+        caveats: findings.caveats,
+        may_share_an_instant: findings.may_share_an_instant,
+        may_refuse_a_call: findings.may_refuse_a_call,
+        is_source_timed: timing_of_init(&theory.spec) == Timing::Timed,
     })
+}
+
+/// The fields of a `Linearisation` that an invariant makes more precise.
+struct Findings {
+    with_invariant: Option<LinearProcess>,
+    caveats: Vec<Caveat>,
+    may_share_an_instant: bool,
+    may_refuse_a_call: bool,
+}
+
+fn reduce_by_invariant(theory: &Theory, system: &mut Lineariser, findings: &mut Findings) -> Result<(), Vec<Diagnostic>> {
+    let pruned = system.advance(Some(Rule::Invariant))?;
+    let refusals = warnings::negative_arguments(&pruned);
+    findings.may_refuse_a_call = !refusals.is_empty();
+    findings.caveats.extend(refusals.into_iter().map(Caveat::Warning));
+
+    let merged = system.advance(Some(Rule::FinalStates))?;
+    if merged.summands.iter().any(|summand| summand.standing == Standing::Plain) {
+        system.advance(Some(Rule::Invariant))?;
+    }
+    let process = system.advance(Some(Rule::Absorption))?;
+    if let Some(invariant) = &process.header.invariant {
+        findings.may_share_an_instant = may_share_an_instant(&theory.prover, invariant, &process);
+        findings.caveats.push(warnings::uninterpreted(theory, invariant, &process));
+        let unevaluated = warnings::unevaluated(theory, &process);
+        findings.caveats.extend(unevaluated.into_iter().map(Caveat::Warning));
+        findings.with_invariant = Some(process);
+    }
+    system.advance(Some(Rule::DeterminedParameters))?;
+    Ok(())
 }

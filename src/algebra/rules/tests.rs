@@ -2,23 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use egg::{Id, Language};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_front::equations::write::Quoter;
 use tmcrl_oracle::{RandomSpec, difference, load};
 use tmcrl_process::linear::{Call, Standing};
 use tmcrl_process::{ProcessId, Theory};
 use tmcrl_syntax::{Equation, Section, name, print};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::Rule;
-use crate::derivation::rewritings;
+use crate::derivation::{rewritings, Tree};
 use crate::graph::{Body, Forms, Graph, Node, Tables};
 use crate::linearise::{Lineariser, Request};
-use crate::quote::{Quoter, Tree};
+use super::Rule;
 
 const THEOREMS: [Rule; 7] = [
     Rule::ConstantParameters,
@@ -39,7 +38,7 @@ struct Use {
 /// With an open process, its invariant is watched and assumed; being unproved, it is never used.
 fn rewritten(text: &str, is_open: bool) -> Lineariser {
     let theory =
-        Rc::new(Theory::new(&Arc::new(load(text, &[]))).expect("the assumptions can be met"));
+        Rc::new(Theory::new(&load(text, &[])).expect("the assumptions can be met"));
     let request = Request {
         process: is_open.then(|| ProcessId::new(0)),
         invariants: theory.spec.claims.iter().filter(|_| is_open).collect(),
@@ -138,12 +137,13 @@ fn free_variables(tables: &Tables, tree: &Tree) -> BTreeSet<Var> {
 }
 
 fn equation(tables: &Tables, own: &str, formals: &[Var], body: &Tree) -> String {
-    let mut quoter = Quoter::new(tables);
+    let generated = tables.generated();
+    let mut quoter = Quoter::new(&tables.theory, &generated);
     let formals = quoter.bindings(formals);
     print::sections(&[Section::Equations(vec![Equation {
         name: name(own),
         formals,
-        body: quoter.tree(body, None),
+        body: quoter.process(&body.term(tables), None),
     }])])
 }
 
@@ -167,10 +167,11 @@ fn called_equations(graph: &Graph) -> String {
 }
 
 fn linear_equations(tables: &Tables, tree: &Tree, into: &mut BTreeSet<String>) {
+    let generated = tables.generated();
     match tree.linear(tables) {
         Some(own) => {
             _ = into.insert(print::sections(&[Section::Equations(vec![
-                Quoter::new(tables).equation(&own),
+                Quoter::new(&tables.theory, &generated).equation(&own),
             ])]))
         }
         None => tree
@@ -223,6 +224,7 @@ fn every_rule_agrees_with_the_semantics() {
             .ids()
             .for_each(|id| headers[id].name = format!("Linear{}", id.index()));
         let tables = &system.graph.analysis;
+        let generated = tables.generated();
         let common = spec.declarations + &called_equations(&system.graph);
         for Use { rules, sides } in uses {
             // The axioms are used far more often than the theorems, and a share of their uses will do.
@@ -241,7 +243,7 @@ fn every_rule_agrees_with_the_semantics() {
                 .iter()
                 .map(|var| (var.clone(), random_value(var, dice)))
                 .collect();
-            let text = |term: &Term| Quoter::new(tables).text(term);
+            let text = |term: &Term| Quoter::new(&tables.theory, &generated).text(term);
             let arguments = Vec::from_iter(values.iter().map(|(_, value)| text(value))).join(", ");
             let start = if vars.is_empty() {
                 "Side".to_owned()

@@ -11,6 +11,6 @@ mod validate;
 pub use admissible::admissible;
 pub use behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
 pub use equations::equations;
-pub use lower::{lost_faults, lower};
+pub use lower::{FindInvariant, lost_faults, lower};
 pub use network::{Network, Router, Stop};
 pub use validate::validate;

@@ -1,5 +1,7 @@
 //! Linear processes: one equation whose body is a choice of summands.
 
+mod counts;
+mod generated;
 mod summand;
 
 use std::collections::BTreeSet;
@@ -9,6 +11,8 @@ use tmcrl_base::table_indices;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use crate::invariant::Invariant;
+pub use counts::Counts;
+pub use generated::{DataType, Generated};
 pub use summand::{Call, Check, Head, Label, Next, Standing, Summand, Updates};
 
 table_indices!(EquationId, InvariantId, SubjectId);

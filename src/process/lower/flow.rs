@@ -35,6 +35,18 @@ pub struct RateBound {
     pub signs: Signs,
 }
 
+impl Flow {
+    /// The times of its samples, and the terms in its law.
+    pub fn terms(&self) -> Vec<&Term> {
+        let mut terms = Vec::from_iter(self.samples.iter().map(|(time, _)| time));
+        match &self.law {
+            Law::Bounded(bounds) => terms.extend(bounds.iter().map(|bound| &bound.limit)),
+            Law::Exponential { level, .. } => terms.push(level),
+        }
+        terms
+    }
+}
+
 /// A flow whose sum is being lowered.
 pub struct OpenFlow {
     name: String,

@@ -4,9 +4,9 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use tmcrl_algebra::Speller;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_front::equations::write::Speller;
 use tmcrl_model::{ComponentId, Condition, Lifetime, Model, Pace, RealId, Value};
 use tmcrl_term::logic::{Term, Var};
 

@@ -33,20 +33,20 @@ mod unfold;
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-
-pub use design::{Design, Parameters, Strength};
-
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
 use tmcrl_engine::reach::{Limits, Stop, Watch};
-use tmcrl_process::{self as spec, Atom, Query, Spec};
-use tmcrl_syntax::print;
-use tmcrl_syntax::{self as syntax, Expr, Runs};
+use tmcrl_front::devs::FindInvariant;
+use tmcrl_front::equations;
+use tmcrl_process::{Atom, Query};
+use tmcrl_syntax::{print, self as syntax, Expr, Runs};
 use tmcrl_term::logic::{Prover, Term};
 
 use aims::Aims;
 use composite::{Composite, Target};
 use path::{Path, spelt};
 use plant::{Loop, Plant};
+
+pub use design::{Design, Parameters, Strength};
 
 /// A text that says what the controller is to achieve.
 #[derive(Clone, Copy)]
@@ -85,6 +85,7 @@ struct Problem<'a> {
     composite: &'a Composite<'a>,
     aims: Aims<'a>,
     prover: &'a Prover,
+    find_invariant: FindInvariant,
     limits: &'a Limits,
 }
 
@@ -108,21 +109,23 @@ fn is_final(stop: &Stop) -> bool {
 
 /// `plant` names a model of `spec`. Errors may point into texts that are added to `sources`.
 pub fn synthesise(
-    spec: &Spec,
+    spec: &Source,
     sources: &mut Sources,
     plant: FileId,
     asked: Asked,
+    find_invariant: FindInvariant,
     limits: &Limits,
 ) -> Result<Outcome, Vec<Diagnostic>> {
-    with_problem(spec, sources, plant, asked, limits, attempts::solve)?
+    with_problem(spec, sources, plant, asked, find_invariant, limits, attempts::solve)?
         .or_else(|stop| stop.or_input_error().map(|()| Outcome::Unknown(stop)))
 }
 
 fn with_problem<T>(
-    spec: &Spec,
+    spec: &Source,
     sources: &mut Sources,
     plant: FileId,
     asked: Asked,
+    find_invariant: FindInvariant,
     limits: &Limits,
     work: impl FnOnce(&Problem<'_>) -> Result<T, Stop>,
 ) -> Result<Result<T, Stop>, Vec<Diagnostic>> {
@@ -133,7 +136,7 @@ fn with_problem<T>(
         Asked::Path(_) => None,
     };
     let plant = &Plant::new(spec, sources, plant, forbidden.as_ref())?;
-    let mut open = Loop::read(&plant.left_open(), sources)?;
+    let mut open = Loop::read(&plant.left_open(), sources, find_invariant)?;
     let wish = &match (asked, forbidden) {
         (_, Some(forbidden)) => Wish::forbid(&mut open, forbidden)?,
         (Asked::Path(file) | Asked::Forbid(file), None) => {
@@ -151,6 +154,7 @@ fn with_problem<T>(
         composite,
         aims: Aims::new(composite, wish),
         prover,
+ find_invariant,
         limits,
     };
     problem
@@ -167,7 +171,7 @@ impl Wish {
             span,
         };
         let mut terms = Vec::new();
-        for query in spec::check_queries(&open.theory.spec, &[query])? {
+        for query in equations::check_queries(&open.source, &[query])? {
             let posed = open
                 .model
                 .pose(&open.theory.question(&query).map_err(|error| vec![error])?);

@@ -1,11 +1,11 @@
 //! The plant as a controller meets it: its ports, its commands, and the text of a loop around it.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_base::{Table, table_indices};
-use tmcrl_front::devs;
+use tmcrl_front::devs::FindInvariant;
+use tmcrl_front::{devs, equations};
 use tmcrl_model::Model;
 use tmcrl_process::devs::Direction;
 use tmcrl_process::{self as spec, Spec, Theory};
@@ -71,17 +71,18 @@ pub struct Plant {
 
 /// A text that was written here, read back.
 pub struct Loop {
+    pub source: Source,
     pub theory: Rc<Theory>,
     pub model: Model,
 }
 
 impl Loop {
-    pub fn read(text: &str, sources: &mut Sources) -> Result<Self, Vec<Diagnostic>> {
+    pub fn read(text: &str, sources: &mut Sources, find_invariant: FindInvariant) -> Result<Self, Vec<Diagnostic>> {
         let file = sources.add("the closed loop", text.to_owned());
-        let spec = Arc::new(spec::check(syntax::parse(text, file)?, Vec::new())?);
+        let spec = equations::check(syntax::parse(text, file)?, Vec::new())?;
         let theory = Rc::new(Theory::new(&spec)?);
         Ok(Self {
-            model: devs::lower(&theory)?,
+            model: devs::lower(&theory, find_invariant)?, source: spec,
             theory,
         })
     }
@@ -90,13 +91,13 @@ impl Loop {
 impl Plant {
     /// `file` names the model, and `forbidden` may need declarations of its own.
     pub fn new(
-        spec: &Spec,
+        spec: &Source,
         sources: &Sources,
         file: FileId,
         forbidden: Option<&Expr>,
     ) -> Result<Self, Vec<Diagnostic>> {
         let call = syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?;
-        let alone = Arc::new(alone(spec, &call)?);
+        let alone = alone(spec, &call)?;
         devs::validate(&Theory::new(&alone)?)?;
         let Some((system, top)) = alone
             .devs_init
@@ -222,7 +223,7 @@ impl Plant {
 }
 
 /// The specification with the plant as its system.
-fn alone(spec: &Spec, call: &Expr) -> Result<Spec, Vec<Diagnostic>> {
+fn alone(spec: &Source, call: &Expr) -> Result<Source, Vec<Diagnostic>> {
     let models = Vec::from_iter(spec.models.values().map(|model| model.name.as_str()));
     let advice = match models.as_slice() {
         [] => "the file declares no `atomic` or `coupled` model".to_owned(),
@@ -246,7 +247,7 @@ fn alone(spec: &Spec, call: &Expr) -> Result<Spec, Vec<Diagnostic>> {
         .syntax
         .iter()
         .filter(|own| !matches!(own, Section::Init(_) | Section::Claims(_)));
-    spec::check(
+    equations::check(
         kept.cloned().chain([Section::Init(init)]).collect(),
         Vec::new(),
     )

@@ -6,15 +6,13 @@ use serde_json::{Map, Value, json};
 use tmcrl_algebra::{self as algebra, Decided};
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
+use tmcrl_front::equations::write;
 use tmcrl_process::{ClaimKind, Expr, Focus, Query, Theory, blind_spots};
 
 use super::claim::Evidence;
 use super::limits::{Abandoned, Supervisor};
 use super::system::Subject;
-use super::{
-    Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, Verdict, obligations,
-    on_deep_stack, query,
-};
+use super::{Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, Verdict, obligations, on_deep_stack, query};
 
 /// Which claims to check, and how. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -210,7 +208,7 @@ impl Task {
                     theory,
                 } = algebra::prove(spec, &spec.claims[*at], options.obligations)?;
                 Ok(Outcome {
-                    evidence: Evidence::Proof(verdict),
+                    evidence: Evidence::Proof(write::verdict(&theory, &verdict)?),
                     obligations: obligations(&theory.prover),
                     warnings,
                 })

@@ -1,8 +1,8 @@
 //! A claim that was checked.
 
 use serde_json::Value;
-use tmcrl_algebra as algebra;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_front::equations::write;
 use tmcrl_report::compare::Compared;
 use tmcrl_report::measure::Measure;
 use tmcrl_report::picture::{Picture, Timeline};
@@ -35,7 +35,7 @@ pub struct Claim {
 
 #[derive(Clone, Debug)]
 pub(super) enum Evidence {
-    Proof(algebra::Verdict),
+    Proof(write::Verdict),
     Search(Box<Answered>),
     Comparison(Box<Compared>),
 }
@@ -80,9 +80,9 @@ impl Claim {
             found::StatedVerdict::Unknown(_) => Verdict::Unknown,
         };
         match &self.evidence {
-            Evidence::Proof(algebra::Verdict::Holds(_)) => Verdict::Holds,
-            Evidence::Proof(algebra::Verdict::Fails(_)) => Verdict::Fails,
-            Evidence::Proof(algebra::Verdict::Unknown(_)) => Verdict::Unknown,
+            Evidence::Proof(write::Verdict::Holds(_)) => Verdict::Holds,
+            Evidence::Proof(write::Verdict::Fails(_)) => Verdict::Fails,
+            Evidence::Proof(write::Verdict::Unknown(_)) => Verdict::Unknown,
             Evidence::Search(answered) => of_search(&answered.finding.verdict),
             Evidence::Comparison(compared) => of_search(&compared.finding.verdict),
         }
@@ -91,9 +91,9 @@ impl Claim {
     /// Why it fails or is unknown.
     pub fn reason(&self) -> Option<&str> {
         match &self.evidence {
-            Evidence::Proof(algebra::Verdict::Holds(_)) => None,
-            Evidence::Proof(algebra::Verdict::Fails(witness)) => Some(&witness.reason),
-            Evidence::Proof(algebra::Verdict::Unknown(reason)) => Some(reason),
+            Evidence::Proof(write::Verdict::Holds(_)) => None,
+            Evidence::Proof(write::Verdict::Fails(witness)) => Some(&witness.reason),
+            Evidence::Proof(write::Verdict::Unknown(reason)) => Some(reason),
             Evidence::Search(answered) => answered.finding.reason(),
             Evidence::Comparison(compared) => compared.finding.reason(),
         }
@@ -149,7 +149,7 @@ impl Claim {
 
     pub(super) fn picture(&self) -> Option<Picture> {
         match &self.evidence {
-            Evidence::Proof(algebra::Verdict::Fails(witness)) if !witness.trace.is_empty() => Some(
+            Evidence::Proof(write::Verdict::Fails(witness)) if !witness.trace.is_empty() => Some(
                 Timeline::of_actions(&witness.trace, &witness.reason)
                     .with_values(&witness.values)
                     .picture(),

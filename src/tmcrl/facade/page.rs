@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use tmcrl_algebra as algebra;
+use tmcrl_front::equations::write;
 use tmcrl_report::page::{self, Html, Section};
 use tmcrl_report::picture::Highlights;
 use tmcrl_report::text::assignments;
@@ -13,10 +13,7 @@ use super::claim::Evidence;
 use super::limits::Supervisor;
 use super::synth::Systems;
 use super::system::Formalism;
-use super::{
-    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision,
-    Region, RegionOptions, Report, Specification, Verdict, on_deep_stack,
-};
+use super::{CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision, Region, RegionOptions, Report, Specification, Verdict, on_deep_stack};
 
 /// Enough to fill a picture, and to count a system that is a little too large for one.
 const MOST_STATES: u64 = 500;
@@ -167,7 +164,7 @@ impl Author<'_> {
             )),
         ];
         let evidence = match &claim.evidence {
-            Evidence::Proof(algebra::Verdict::Holds(steps)) => page::proof(steps),
+            Evidence::Proof(write::Verdict::Holds(steps)) => page::proof(steps),
             _ => Html::block(&String::from_iter(
                 evidence.split_inclusive('\n').map(unindented),
             )),

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use tmcrl_algebra::Theory;
 use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
 use tmcrl_engine::reach::{self, Limits, Stop};
+use tmcrl_front::equations;
 use tmcrl_model::{Fault, Model, Question};
-use tmcrl_process::{self as spec, Expr, Query, Spec};
+use tmcrl_process::{Theory, self as spec, Expr, Query, Spec};
 use tmcrl_report::query::{Finding, StatedVerdict};
 
 use super::system::{Subject, System, messages};
@@ -33,7 +33,7 @@ impl From<Finding> for Answered {
 }
 
 pub(super) fn read(
-    spec: &Spec,
+    spec: &Source,
     sources: &Sources,
     files: &[FileId],
 ) -> Result<Vec<Query<Expr>>, Vec<Diagnostic>> {
@@ -54,7 +54,7 @@ pub(super) fn read(
         }
     }
     if errors.is_empty() {
-        spec::check_queries(spec, &parsed)
+        equations::check_queries(spec, &parsed)
     } else {
         Err(errors)
     }

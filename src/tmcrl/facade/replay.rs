@@ -3,13 +3,13 @@
 use std::io::Read;
 
 use indexmap::IndexSet;
-use tmcrl_algebra::Theory;
 use tmcrl_base::Verdict;
-use tmcrl_base::source::decode;
 use tmcrl_base::source::limits::FILE_BYTES;
-use tmcrl_base::source::{FileId, counted};
+use tmcrl_base::source::{decode, FileId, counted};
 use tmcrl_engine::simulate::{Replayed, log, replay};
-use tmcrl_process as spec;
+use tmcrl_front::equations::Source;
+use tmcrl_front::equations;
+use tmcrl_process::{Theory, self as spec};
 use tmcrl_report::query::Finding;
 use tmcrl_syntax::Expr;
 
@@ -54,7 +54,7 @@ impl Specification {
             let mut rows = log::read(&text, file).map_err(|error| vec![error])?;
             let system = subject.system(&variant)?;
             log::resolve_names(&mut rows, &system.model);
-            evaluate_arguments(&system.theory, &mut rows);
+            evaluate_arguments(&subject.spec, &system.theory, &mut rows);
             let replayed = replay(
                 &system.model,
                 &system.theory.prover,
@@ -90,7 +90,7 @@ impl Specification {
 }
 
 /// So that `put(2)` stands for `put(succ(succ(0)))`, and gives a sum over its sort a value.
-fn evaluate_arguments(theory: &Theory, rows: &mut [log::Row]) {
+fn evaluate_arguments(source: &Source, theory: &Theory, rows: &mut [log::Row]) {
     if theory.spec.functions.len() == 0 {
         return;
     }
@@ -101,7 +101,7 @@ fn evaluate_arguments(theory: &Theory, rows: &mut [log::Row]) {
             .iter()
             .map(|own| texts.insert_full(own.text.clone()).0),
     );
-    let parse = |text: &String| theory.spec.dialect.parse_value(text, FileId::default());
+    let parse = |text: &String| source.dialect.parse_value(text, FileId::default());
     let parsed = Vec::from_iter(
         texts
             .iter()
@@ -109,7 +109,7 @@ fn evaluate_arguments(theory: &Theory, rows: &mut [log::Row]) {
     );
     let evaluate = |expr: Option<spec::Expr>| theory.term(&expr?, &mut Default::default()).ok();
     let values = Vec::from_iter(
-        spec::check_values(&theory.spec, &parsed)
+        equations::check_values(source, &parsed)
             .into_iter()
             .map(evaluate),
     );

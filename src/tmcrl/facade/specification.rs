@@ -8,9 +8,10 @@ use std::sync::Arc;
 use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts;
-use tmcrl_front::{automata, devs, net};
-use tmcrl_process::{self as spec, Dialect, Setting, Spec, Theory};
-use tmcrl_syntax::{self as syntax, print};
+use tmcrl_front::equations::Setting;
+use tmcrl_front::{automata, devs, net, equations};
+use tmcrl_process::{self as spec, Spec, Theory};
+use tmcrl_syntax::{Dialect, self as syntax, print};
 
 use super::input::{self, read_bytes};
 use super::system::{Formalism, Subject};
@@ -209,19 +210,19 @@ fn read_equations(
         .map(setting)
         .collect::<Result<_, Diagnostic>>()
         .map_err(|error| vec![error])?;
-    let spec = Arc::new(spec::check_as(dialect, sections, settings)?);
+    let spec = equations::check_as(dialect, sections, settings)?;
     if spec.conventions.has_own_time {
         let untimed = spec.without_timing()?;
-        let warnings = untimed.warnings.clone();
+        let warnings = untimed.warnings.to_vec();
         return Ok((
             Subject {
-                spec: Arc::new(untimed),
+                spec: untimed,
                 formalism: Formalism::OwnTime(spec),
             },
             warnings,
         ));
     }
-    let warnings = [spec.warnings.clone(), devs::validate(&Theory::new(&spec)?)?].concat();
+    let warnings = [spec.warnings.to_vec(), devs::validate(&Theory::new(&spec)?)?].concat();
     let formalism = if spec.devs_init.is_some() {
         Formalism::Devs
     } else {
@@ -252,7 +253,7 @@ fn read_tck(sources: &Sources, file: FileId, settings: &[(String, FileId)]) -> L
     }
     let mut automata = read_with(automata::read, Notation::Tck, sources, file)?;
     let warnings = std::mem::take(&mut automata.warnings);
-    let spec = Arc::new(Spec::observing(automata.observables(), automata.events()));
+    let spec = Source::without_syntax(Spec::observing(automata.observables(), automata.events()));
     let checked = automata::Checked {
         text: sources.text(file).to_owned(),
         file,
@@ -297,7 +298,7 @@ fn with_net(
 impl fmt::Display for Specification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let printed =
-            |spec: &Spec| on_deep_stack(|| print::sections_in(spec.dialect, &spec.syntax));
+            |spec: &Source| on_deep_stack(|| print::sections_in(spec.dialect, &spec.syntax));
         match &self.subject.formalism {
             Formalism::Processes | Formalism::Devs => f.write_str(&printed(&self.subject.spec)),
             Formalism::OwnTime(spec) => f.write_str(&printed(spec)),

@@ -3,12 +3,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{self as algebra, Speller};
+use tmcrl_algebra as algebra;
 use tmcrl_base::source::{Diagnostic, listed};
+use tmcrl_front::equations::Source;
+use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::Net;
 use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Observed};
-use tmcrl_process::{Spec, Theory};
+use tmcrl_process::Theory;
 use tmcrl_term::logic::Term;
 
 /// Departures from the system as it is written. Start from the default, which has none.
@@ -38,7 +40,7 @@ pub enum Losses {
 #[derive(Clone)]
 pub(super) struct Subject {
     /// For another formalism it has only the names that queries may use.
-    pub spec: Arc<Spec>,
+    pub spec: Source,
     pub formalism: Formalism,
 }
 
@@ -47,7 +49,7 @@ pub(super) enum Formalism {
     Processes,
     /// A classic specification with `@` or `<<`, which can only be linearised. The subject's `spec`
     /// is what is left of it without them.
-    OwnTime(Arc<Spec>),
+    OwnTime(Source),
     Devs,
     Automata(Arc<automata::Checked>),
     Net(Arc<Net>),
@@ -64,7 +66,7 @@ pub(super) struct System {
 impl Subject {
     pub fn of_net(net: Net) -> Self {
         Self {
-            spec: Arc::new(net.spec()),
+            spec: Source::without_syntax(net.spec()),
             formalism: Formalism::Net(Arc::new(net)),
         }
     }
@@ -113,7 +115,7 @@ impl Subject {
                 )]);
             }
             Formalism::Processes => algebra::timed_model(theory, observed)?,
-            Formalism::Devs => devs::lower(theory)?,
+            Formalism::Devs => devs::lower(theory, algebra::invariant_of)?,
             Formalism::Automata(file) => file.automata().lower(),
             Formalism::Net(net) if variant.untimed => net.untimed().lower(&[]),
             Formalism::Net(net) => net
@@ -144,7 +146,7 @@ impl System {
     }
 }
 
-pub(super) fn own_time(spec: &Spec) -> Diagnostic {
+pub(super) fn own_time(spec: &Source) -> Diagnostic {
     let message = "this specification has its own `Time`, which cannot be read as the real numbers";
     Diagnostic::error(tmcrl_syntax::first_timing(&spec.syntax), message)
 }

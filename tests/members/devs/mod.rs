@@ -5,13 +5,13 @@ mod generate;
 mod random;
 
 use std::rc::Rc;
-use std::sync::Arc;
 
-use tmcrl_algebra::{Speller, Theory, timed_model};
+use tmcrl_algebra::timed_model;
 use tmcrl_base::Verdict;
 use tmcrl_engine::reach::{self, End, Limits, Measure};
+use tmcrl_front::equations::write::Speller;
 use tmcrl_oracle::load;
-use tmcrl_process::ClaimKind;
+use tmcrl_process::{Theory, ClaimKind};
 use tmcrl_syntax::print;
 
 fn equations(text: &str) -> String {
@@ -25,7 +25,7 @@ fn equations(text: &str) -> String {
 fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
     let fail = |errors| -> ! { panic!("{errors:?} in\n{text}") };
     let theory =
-        Rc::new(Theory::new(&Arc::new(load(text, &[]))).unwrap_or_else(|errors| fail(errors)));
+        Rc::new(Theory::new(&load(text, &[])).unwrap_or_else(|errors| fail(errors)));
     let speller = Speller::new(&theory);
     let answer = |claim: &tmcrl_process::Claim| {
         let ClaimKind::Query(query) = &claim.kind else {
@@ -37,7 +37,7 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
         let model = if theory.spec.init.is_some() {
             timed_model(&theory, &question.observed)
         } else {
-            tmcrl_front::devs::lower(&theory)
+            tmcrl_front::devs::lower(&theory, tmcrl_algebra::invariant_of)
         };
         let mut model = model.unwrap_or_else(|errors| fail(errors));
         model.lose(&|port| lossy.contains(&port));

@@ -3,12 +3,12 @@
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use tmcrl_algebra::{Speller, timed_model};
+use tmcrl_algebra::timed_model;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
 use tmcrl_dice::{Dice, for_random_cases};
+use tmcrl_front::equations::write::Speller;
 use tmcrl_model::{Model, Moves, Observed, Point, Timing};
 use tmcrl_oracle::data::{Environment, Number};
 use tmcrl_oracle::samples::{Thresholds, with_gaps};
@@ -223,7 +223,7 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
 fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
     let spec = load(text, if dice.one_in(2) { settings } else { &[] });
     let valued = load(text, settings);
-    let theory = Rc::new(Theory::new(&Arc::new(spec)).unwrap());
+    let theory = Rc::new(Theory::new(&spec).unwrap());
     let model = if dice.one_in(2) {
         observed_model(&theory)
     } else {

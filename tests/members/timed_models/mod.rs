@@ -5,14 +5,14 @@ mod shapes;
 mod shipped;
 
 use std::rc::Rc;
-use std::sync::Arc;
 
-use tmcrl_algebra::{Speller, Theory, timed_model};
+use tmcrl_algebra::timed_model;
 use tmcrl_base::Verdict;
 use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision};
+use tmcrl_front::equations::write::Speller;
 use tmcrl_model::Model;
 use tmcrl_oracle::load;
-use tmcrl_process::ClaimKind;
+use tmcrl_process::{Theory, ClaimKind};
 
 const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
 
@@ -21,7 +21,7 @@ fn limits() -> Limits {
 }
 
 fn theory(text: &str) -> Rc<Theory> {
-    Rc::new(Theory::new(&Arc::new(load(&format!("{ACTIONS}{text}"), &[]))).unwrap())
+    Rc::new(Theory::new(&load(&format!("{ACTIONS}{text}"), &[])).unwrap())
 }
 
 /// The verdict, the measure, or the error.

@@ -2,12 +2,13 @@
 //! equations are right for other values too.
 
 use rustc_hash::FxHashMap;
-use tmcrl_algebra::numeral;
 use tmcrl_base::Table;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{self as spec, Atom, LocalId, ObservableId, Spec};
 use tmcrl_syntax::{Binary, Expr, ExprKind, Relation};
+
+use crate::equations::write::numeral;
 
 /// Symbols that substitution may add to a term, which can double with each assignment.
 const MOST_GROWTH: u32 = 2_000;

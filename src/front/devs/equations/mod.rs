@@ -12,24 +12,22 @@ mod process;
 use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::devs::{Feature, InstanceId};
-use tmcrl_process::{self as spec, ClaimKind, Spec};
-use tmcrl_syntax::{
-    self as syntax, Claim, Expr, ExprKind, Merge, Process, ProcessKind, Query, Relation, Runs,
-    Section, Segment, name,
-};
+use tmcrl_process::{self as spec, ClaimKind};
+use tmcrl_syntax::{self as syntax, Claim, Expr, ExprKind, Merge, Process, ProcessKind, Query, Relation, Runs, Section, Segment, name};
 
-use super::network::Network;
 use channels::Channels;
+use crate::equations::Source;
 use data::{Quoter, compare};
 use names::Names;
+use super::network::Network;
 
 /// The whole specification, with its queries restated over the parameters of the processes.
-pub fn equations(spec: &Spec) -> Result<Vec<Section>, Vec<Diagnostic>> {
-    translate(spec).map_err(|error| vec![error])
+pub fn equations(source: &Source) -> Result<Vec<Section>, Vec<Diagnostic>> {
+    translate(source).map_err(|error| vec![error])
 }
 
-fn translate(spec: &Spec) -> Result<Vec<Section>, Diagnostic> {
-    let network = Network::new(spec)?;
+fn translate(source: &Source) -> Result<Vec<Section>, Diagnostic> {
+    let network = Network::new(source)?;
     let mut names = Names::new(&network)?;
     let channels = Channels::new(&network, &mut names);
     let is_replaced = |section: &&Section| match section {
@@ -38,8 +36,7 @@ fn translate(spec: &Spec) -> Result<Vec<Section>, Diagnostic> {
             .any(|claim| matches!(claim.kind, syntax::ClaimKind::Query(_))),
         _ => matches!(section, Section::Model(_) | Section::Init(_)),
     };
-    let mut sections: Vec<Section> = spec
-        .syntax
+    let mut sections: Vec<Section> = source.syntax
         .iter()
         .filter(|own| !is_replaced(own))
         .cloned()

@@ -3,7 +3,6 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_algebra::invariant_of;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Edge, EdgeId, Label, Rule, Statement};
 use tmcrl_process::Theory;
@@ -12,11 +11,11 @@ use tmcrl_process::devs::{Atomic, Model, PortId, StateId, Transition};
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_term::logic::{Sort, Term, Var};
 
-use super::{Lowering, Machine, location};
 use crate::devs::behaviour::{Event, Move};
+use super::{Lowering, Machine, location, FindInvariant};
 
 /// A warning if process equations, which keep only the last value of a local, may lack a fault.
-pub fn lost_faults(theory: &Theory) -> Option<String> {
+pub fn lost_faults(theory: &Theory, find_invariant: FindInvariant) -> Option<String> {
     let assigns_twice = |transition: &Transition| {
         let assigned = BTreeSet::from_iter(transition.assignments.iter().map(|(local, _)| local));
         assigned.len() < transition.assignments.len()
@@ -28,7 +27,7 @@ pub fn lost_faults(theory: &Theory) -> Option<String> {
         .filter_map(Model::atomic)
         .flat_map(Atomic::transitions);
     let may_be_lost = transitions.any(|(_, transition)| assigns_twice(transition))
-        && super::lower(theory).is_ok_and(|model| model.rules().any(Rule::fails));
+        && super::lower(theory, find_invariant).is_ok_and(|model| model.rules().any(Rule::fails));
     may_be_lost.then(|| {
         "a run may meet a fault such as a division by zero, which the equations lack if it is in a value that the same \
          transition overwrites"
@@ -109,7 +108,7 @@ impl Lowering<'_> {
         let possible = hazards.map(|condition| {
             let invariant = machine
                 .invariant
-                .get_or_init(|| invariant_of(&self.theory.prover, &self.alone(machine)));
+                .get_or_init(|| (self.find_invariant)(&self.theory.prover, &self.alone(machine)));
             let happens = Term::all([
                 self.model.is_at(machine.component, here),
                 invariant.clone(),

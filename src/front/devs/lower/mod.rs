@@ -13,13 +13,11 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{
-    ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part,
-    Rule, Slot, Statement, Sync, Value, discrete_variables,
-};
+use tmcrl_model::{ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part, Rule, Slot, Statement, Sync, Value, discrete_variables};
 use tmcrl_process::devs::{Feature, InstanceId, PortId, StateId};
+use tmcrl_process::invariant::System;
 use tmcrl_process::{Atom, Theory};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var, Prover};
 
 use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
 use super::network::{Delivery, Network, Stop, suffixes};
@@ -27,12 +25,17 @@ use super::network::{Delivery, Network, Stop, suffixes};
 /// A receiver's transitions are copied for each transition that may send to it.
 const MOST_EDGES: usize = 1_000_000;
 
-pub fn lower(theory: &Theory) -> Result<Model, Vec<Diagnostic>> {
+/// Finds a condition that holds in every reachable state of a system. True is always an answer;
+/// a stronger one spares the model the edges for faults that cannot happen.
+pub type FindInvariant = fn(&Prover, &System) -> Term;
+
+/// The timed model of the DEVS system that `init` starts.
+pub fn lower(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Vec<Diagnostic>> {
     super::validate(theory)?;
-    build(theory).map_err(|error| vec![error])
+    build(theory, find_invariant).map_err(|error| vec![error])
 }
 
-fn build(theory: &Theory) -> Result<Model, Diagnostic> {
+fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagnostic> {
     let network = Network::new(&theory.spec)?;
     let arguments = arguments(theory, network.system)?;
     let mut model = Model::default();
@@ -65,8 +68,7 @@ fn build(theory: &Theory) -> Result<Model, Diagnostic> {
         .iter()
         .map(|event| event.name.as_str())
         .collect();
-    let mut lowering = Lowering {
-        theory,
+    let mut lowering = Lowering { theory, find_invariant,
         network: &network,
         machines: &machines,
         actions,
@@ -149,6 +151,7 @@ struct Reception<'a> {
 
 struct Lowering<'a> {
     theory: &'a Theory,
+find_invariant: FindInvariant,
     network: &'a Network<'a>,
     machines: &'a BTreeMap<InstanceId, Machine>,
     actions: FxHashSet<&'a str>,

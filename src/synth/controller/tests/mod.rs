@@ -8,11 +8,12 @@ use tmcrl_base::number::Rational;
 use tmcrl_base::source::{FileId, Sources};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_engine::reach::Limits;
-use tmcrl_process as spec;
+use tmcrl_front::equations;
 use tmcrl_syntax as syntax;
+use tmcrl_term::logic::Term;
 
-use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
 use generate::RandomPlant;
+use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
 
 /// How often each answer was given.
 #[derive(Debug, Default)]
@@ -34,10 +35,10 @@ impl Tally {
         let mut sources = Sources::default();
         let [file, name, text] =
             [&plant.text, "Plant", wish].map(|text| sources.add("test", text.to_owned()));
-        let spec = spec::check(syntax::parse(&plant.text, file).unwrap(), Vec::new()).unwrap();
+        let spec = equations::check(syntax::parse(&plant.text, file).unwrap(), Vec::new()).unwrap();
         // A few plants take a long search, which is cut short.
         let limits = Limits::default().with_states(100);
-        let outcome = with_problem(&spec, &mut sources, name, asked(text), &limits, |problem| {
+        let outcome = with_problem(&spec, &mut sources, name, asked(text), |_, _| Term::truth(true), &limits, |problem| {
             let outcome = attempts::solve(problem)?;
             if let (Outcome::Found(design), Some(defeat)) = (&outcome, defeat::defeat(problem)?) {
                 panic!("{wish}: {}, and yet:\n{}", defeat.reason, design.text);

@@ -8,25 +8,23 @@ mod spaces;
 
 use std::sync::Arc;
 
-use tmcrl_algebra as algebra;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::lts::Lts;
 use tmcrl_engine::reach::{self, Stop};
+use tmcrl_front::equations::write;
 use tmcrl_model::Timing;
-use tmcrl_process::Dialect;
 use tmcrl_report::compare::word;
 use tmcrl_report::graph::View;
 use tmcrl_report::query::Finding;
+use tmcrl_syntax::Dialect;
 
 use self::proof::prove;
 use super::claim::Evidence;
 use super::explore::{Unfinished, concrete};
 use super::limits::{Supervisor, outgrown};
 use super::system::{Formalism, Subject, System, messages};
-use super::{
-    Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant,
-};
+use super::{Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant};
 
 /// A search that finds this many states may never end, so a proof is tried before it goes on.
 const STATES_BEFORE_PROOF: u64 = 500_000;
@@ -226,7 +224,7 @@ fn decide(
             .all(|side| side.subject().is_some_and(is_native));
     let settle = || {
         let verdict = may_prove.then(|| prove(sides, options).ok())??;
-        (!matches!(verdict, algebra::Verdict::Unknown(_))).then_some(Evidence::Proof(verdict))
+        (!matches!(verdict, write::Verdict::Unknown(_))).then_some(Evidence::Proof(verdict))
     };
     let mut systems = [None, None];
     for (side, system) in sides.iter().zip(&mut systems) {

@@ -1,15 +1,15 @@
 //! Two specifications, compared as an `equal` claim between their `init`s.
 
-use tmcrl_algebra::{self as algebra, Verdict};
+use tmcrl_algebra as algebra;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{Dialect, migrate};
-use tmcrl_syntax::Section;
-use tmcrl_syntax::print;
+use tmcrl_front::equations::write::Verdict;
+use tmcrl_front::equations::{write, migrate};
+use tmcrl_syntax::{Dialect, Section, print};
 
-use super::join::join;
-use super::{CompareOptions, Side};
 use crate::facade::system::{Formalism, Subject};
 use crate::facade::{Equivalence, Error, Losses, Specification};
+use super::join::join;
+use super::{CompareOptions, Side};
 
 /// Names the text in which an error is shown that neither file has alone.
 const JOINED: &str = "the two specifications, joined";
@@ -33,16 +33,10 @@ fn equations(side: &Side) -> Result<Vec<Section>, Error> {
         .spec
         .clone();
     if spec.dialect == Dialect::Tmcrl {
-        return Ok(spec.syntax.clone());
+        return Ok(spec.syntax.to_vec());
     }
-    let text = migrate(&spec).map_err(|error| side.error(vec![error]))?;
-    Ok(
-        Specification::parse(&format!("{} as `.tmcrl`", side.name), &text, &[])?
-            .subject
-            .spec
-            .syntax
-            .clone(),
-    )
+let migrated = migrate(&spec).map_err(|error| side.error(vec![error]))?;
+Ok(migrated.sections)
 }
 
 pub fn prove(sides: &[Side; 2], options: &CompareOptions) -> Result<Verdict, Error> {
@@ -62,7 +56,8 @@ pub fn prove(sides: &[Side; 2], options: &CompareOptions) -> Result<Verdict, Err
     let spec = &joined.subject.spec;
     let decided =
         algebra::prove(spec, &spec.claims[0], false).map_err(|errors| joined.error(&errors))?;
-    Ok(match decided.verdict {
+    let verdict = write::verdict(&decided.theory, &decided.verdict).map_err(|errors| joined.error(&errors))?;
+Ok(match verdict {
         Verdict::Fails(_) if options.equivalence == Equivalence::Branching => Verdict::Unknown(
             "the two sides are not strongly bisimilar, and branching bisimilarity is decided only for finite \
              systems without time; `--modulo strong` shows the difference, and `--untimed` drops the time"

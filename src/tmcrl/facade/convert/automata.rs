@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use tmcrl_algebra::{Speller, Theory};
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_base::{Budget, TableIndex, Verdict};
 use tmcrl_engine::reach::{self, Limits, Precision, Stop};
 use tmcrl_front::automata::{self, Written};
+use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::Net;
 use tmcrl_model::{Lifetime, Model, Observed, Question, Statement, Timing, Value};
-use tmcrl_process::{Atom, Query};
+use tmcrl_process::{Theory, Atom, Query};
 use tmcrl_synth::asking;
 use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_term::logic::{Prover, Var};

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 use std::slice::from_ref;
 
-use tmcrl_algebra::Speller;
+use tmcrl_front::equations::write::Speller;
 use tmcrl_process::{Function, FunctionId, Sort, Theory};
 use tmcrl_term::logic::{Evaluator, Term};
 

@@ -5,14 +5,13 @@ mod classic;
 
 use std::borrow::Cow;
 use std::path::Path;
-use std::sync::Arc;
 
 use serde_json::json;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_front::devs;
+use tmcrl_front::equations::{check, migrate};
 use tmcrl_front::net::{self, Net};
-use tmcrl_process::{self as spec, Dialect};
-use tmcrl_syntax::print;
+use tmcrl_syntax::{Dialect, print};
 
 use super::system::{Formalism, Subject, own_time};
 use super::{Error, Format, Message, Specification, on_deep_stack};
@@ -94,7 +93,7 @@ impl Specification {
             Format::Tmcrl => {
                 let equations = &self.subject.as_equations()?.spec;
                 let (text, warnings) = if is_classic {
-                    let text = spec::migrate(equations).map_err(|error| vec![error])?;
+                    let text = migrate(equations).map_err(|error| vec![error])?.to_string();
                     (text, classic::warnings(&self.subject.theory(false)?))
                 } else {
                     (
@@ -156,7 +155,7 @@ impl Subject {
         let Formalism::Devs = self.formalism else {
             return None;
         };
-        devs::lost_faults(&*self.theory(false).ok()?)
+        devs::lost_faults(&*self.theory(false).ok()?, tmcrl_algebra::invariant_of)
     }
 
     pub(super) fn as_equations(&self) -> Result<Cow<'_, Self>, Vec<Diagnostic>> {
@@ -164,7 +163,7 @@ impl Subject {
             Formalism::Processes => Ok(Cow::Borrowed(self)),
             Formalism::OwnTime(spec) => Err(vec![own_time(spec)]),
             Formalism::Devs => {
-                let spec = Arc::new(spec::check(devs::equations(&self.spec)?, Vec::new())?);
+                let spec = check(devs::equations(&self.spec)?, Vec::new())?;
                 Ok(Cow::Owned(Self {
                     spec,
                     formalism: Formalism::Processes,

@@ -1,12 +1,13 @@
 //! A condition on states that is given on its own, outside any query.
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
-use tmcrl_process::{self as spec, Expr, Query, Spec};
+use tmcrl_front::equations;
+use tmcrl_process::{Expr, Query};
 
 /// Reads it as the left side of a query, which keeps the places of its errors. `unfit` gives the
 /// error for a text that is no whole condition, where the parser would blame what was added.
 pub fn read(
-    spec: &Spec,
+    spec: &Source,
     sources: &Sources,
     file: FileId,
     unfit: impl Fn(Span) -> Diagnostic,
@@ -25,7 +26,7 @@ pub fn read(
                 error.span.is_some_and(|own| own.end <= span.end) && !error.message.contains("-->");
             vec![if is_about_text { error } else { unfit(span) }]
         })?;
-    match spec::check_queries(spec, &[Spanned { value, span }])?.pop() {
+    match equations::check_queries(spec, &[Spanned { value, span }])?.pop() {
         Some(Query::LeadsTo(condition, _)) => Ok(condition),
         _ => Err(vec![unfit(span)]),
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tmcrl_algebra::Speller;
+use tmcrl_front::equations::write::Speller;
 use tmcrl_report::search::reason;
 use tmcrl_report::synth::controller::Finding;
 use tmcrl_synth::controller::{Asked, Outcome, Strength, synthesise};
@@ -68,7 +68,7 @@ impl Specification {
         let outcome = Supervisor::start(&options.limits).run(move |limits| {
             let mut sources = sources.clone();
             let finding =
-                synthesise(&subject.spec, &mut sources, plant, asked, limits).and_then(|outcome| {
+                synthesise(&subject.spec, &mut sources, plant, asked, tmcrl_algebra::invariant_of, limits).and_then(|outcome| {
                     Ok(match outcome {
                         Outcome::Found(design) => Finding::Found(design),
                         Outcome::Impossible(defeat) => Finding::Impossible(defeat),

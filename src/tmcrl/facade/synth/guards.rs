@@ -118,7 +118,7 @@ impl Specification {
 
 /// That a forbidden state can be reached.
 fn read_forbidden(
-    spec: &Spec,
+    spec: &Source,
     sources: &Sources,
     file: FileId,
 ) -> Result<Query<Expr>, Vec<Diagnostic>> {

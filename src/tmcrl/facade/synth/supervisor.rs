@@ -3,21 +3,21 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-pub use tmcrl_report::synth::supervisor::ControlPlace;
-
-use tmcrl_algebra::Speller;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_engine::reach;
+use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::{Net, TransitionId};
 use tmcrl_report::synth::supervisor::Finding;
 use tmcrl_synth::supervisor::{Constraint, Outcome, synthesise};
 use tmcrl_term::logic::Term;
 
-use super::condition;
 use crate::facade::convert::write_net;
 use crate::facade::limits::Supervisor;
 use crate::facade::system::Subject;
 use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
+use super::condition;
+
+pub use tmcrl_report::synth::supervisor::ControlPlace;
 
 const DEED: &str = "be given control places";
 

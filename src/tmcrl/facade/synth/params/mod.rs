@@ -9,10 +9,10 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::{Speller, Theory};
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
-use tmcrl_process::{Claim, ClaimKind, Expr, Query, Spec};
+use tmcrl_front::equations::write::Speller;
+use tmcrl_process::{Theory, Claim, ClaimKind, Expr, Query, Spec};
 use tmcrl_report::synth::params::{Doubt, Finding};
 use tmcrl_synth::params::{self, Stated};
 use tmcrl_term::logic::Term;

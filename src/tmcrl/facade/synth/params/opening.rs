@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
-use tmcrl_front::devs;
+use tmcrl_front::equations::Setting;
+use tmcrl_front::{devs, equations};
 use tmcrl_model::{Model, Question};
-use tmcrl_process::{self as spec, Expr, Query, Setting, Spec, Theory};
+use tmcrl_process::{Expr, Query, Spec, Theory};
 use tmcrl_syntax::{self as syntax, Section};
 use tmcrl_synth::params;
 use tmcrl_term::logic::Term;
 
-use super::{RegionOptions, bounds};
 use crate::facade::system::{Formalism, Subject, messages};
 use crate::facade::{Variant, on_deep_stack};
+use super::{RegionOptions, bounds};
 
 pub struct Opening {
     subject: Subject,
@@ -113,7 +114,7 @@ impl Opening {
         }
         Ok(Self {
             subject: Subject {
-                spec: Arc::new(spec),
+                spec,
                 formalism: subject.formalism.clone(),
             },
             names,
@@ -194,11 +195,11 @@ fn known_parameters(spec: &Spec) -> String {
 }
 
 fn reopen(
-    spec: &Spec,
+    spec: &Source,
     free: &[String],
     settings: &[(String, FileId)],
     sources: &Sources,
-) -> Result<Spec, Vec<Diagnostic>> {
+) -> Result<Source, Vec<Diagnostic>> {
     let known = || spec.parameters.values().map(|own| own.name.as_str());
     if let Some(name) = free.iter().find(|name| !known().any(|own| own == *name)) {
         let error = Diagnostic::error(None, format!("there is no parameter `{name}`"));
@@ -206,7 +207,7 @@ fn reopen(
             error.help(known_parameters(spec)).suggest(name, known()),
         ]);
     }
-    let mut sections = spec.syntax.clone();
+    let mut sections = spec.syntax.to_vec();
     for section in &mut sections {
         let Section::Parameters(parameters) = section else {
             continue;
@@ -222,7 +223,7 @@ fn reopen(
             value: syntax::parse_value(sources.text(*file), *file)?,
         })
     };
-    spec::check_as(
+    equations::check_as(
         spec.dialect,
         sections,
         settings

@@ -1,0 +1,21 @@
+//! From terms, linear processes, derivations and evidence back to what a reader would have written.
+
+mod arithmetic;
+mod classic;
+mod condition;
+mod derivation;
+mod evidence;
+mod invariant;
+mod linearised;
+mod process;
+mod quoter;
+mod specification;
+mod speller;
+mod timing;
+
+pub use arithmetic::numeral;
+pub use derivation::DerivationStep;
+pub use evidence::{ProofStep, Verdict, Witness, verdict};
+pub use linearised::{Linearised, Readers, linearised};
+pub use quoter::Quoter;
+pub use speller::Speller;

@@ -1,0 +1,279 @@
+//! Summands, linear equations, and the process terms of derivations.
+
+use std::collections::BTreeSet;
+
+use tmcrl_process::derivation::ProcessTerm;
+use tmcrl_process::flow::{Flow, Law};
+use tmcrl_process::linear::{Call, Head, Header, Label, LinearProcess, Next, Summand};
+use tmcrl_process::{ActionId, Relabelling};
+use tmcrl_syntax::{Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name};
+use tmcrl_term::logic::Term;
+
+use super::Quoter;
+
+fn delta() -> Process {
+    Process::named("delta", Vec::new())
+}
+
+fn conditional(then: Process, condition: Expr, otherwise: Process) -> Process {
+    ProcessKind::Conditional(then.into(), condition, otherwise.into()).into()
+}
+
+fn choice(mut parts: Vec<Process>, empty: Process) -> Process {
+    if parts.len() > 1 {
+        ProcessKind::Choice(parts).into()
+    } else {
+        parts.pop().unwrap_or(empty)
+    }
+}
+
+fn sequence(first: Process, rest: Vec<Process>) -> Process {
+    if rest.is_empty() {
+        first
+    } else {
+        ProcessKind::Sequence([vec![first], rest].concat()).into()
+    }
+}
+
+fn sum((bindings, body): (Vec<Binding>, Process)) -> Process {
+    if bindings.is_empty() {
+        body
+    } else {
+        ProcessKind::Sum(bindings, body.into()).into()
+    }
+}
+
+impl Quoter<'_> {
+    /// `delta@0`, which a specification with neither numbers nor time cannot tell from `delta`.
+    fn nothing(&mut self) -> Process {
+        let conventions = &self.theory.spec.conventions;
+if conventions.lacks_arithmetic && !conventions.has_own_time {
+            return delta();
+        }
+        delta().at(self.term(&Term::zero()))
+    }
+
+    pub fn label(&mut self, label: &Label) -> Process {
+        let action = label.action.map_or("tau", |action| {
+            &self.theory.spec.actions[action].name
+        });
+        Process::named(action, self.terms(&label.arguments))
+    }
+
+    fn head(&mut self, head: &Head) -> Process {
+        match head {
+            Head::Action(label) => self.label(label),
+            Head::Deadlock => delta(),
+            Head::Check(_) => self.nothing(),
+        }
+    }
+
+    fn call(&mut self, call: &Call) -> Process {
+        Process::named(
+            &self.generated.equation_names[call.equation],
+            self.terms(&call.arguments),
+        )
+    }
+
+    /// `header` is that of the enclosing linear process, if there is one.
+    pub fn summand(&mut self, summand: &Summand, header: Option<&Header>) -> Process {
+        let mut free = BTreeSet::new();
+        summand
+            .terms()
+            .for_each(|term| term.collect_variables(&mut free));
+        let parameters = header.map(Header::vars).unwrap_or_default();
+        parameters
+            .iter()
+            .chain(&free)
+            .filter(|var| !summand.vars.contains(var))
+            .for_each(|var| _ = self.name(var));
+        let time = summand
+            .time
+            .as_ref()
+            .and_then(Term::as_var)
+            .filter(|time| summand.vars.contains(time));
+        let outer = self.subjects.clone();
+        self.subjects.splice(
+            ..0,
+            time.into_iter().chain(summand.vars.iter().rev()).cloned(),
+        );
+        let quoted = self.binding(&summand.vars, |quoter| {
+            let time = summand.time.as_ref().map(|time| quoter.term(time));
+            let at = |process: Process| time.clone().into_iter().fold(process, Process::at);
+            let rest = match &summand.next {
+                Next::Calls(calls) => calls.iter().map(|call| quoter.call(call)).collect(),
+                Next::Again(updates) => {
+                    let arguments: Vec<Term> = parameters
+                        .iter()
+                        .map(|var| updates.get(var).cloned().unwrap_or_else(|| var.term()))
+                        .collect();
+                    vec![Process::named(
+                        header.map_or("", |header| &header.name),
+                        quoter.terms(&arguments),
+                    )]
+                }
+                Next::Locked if time.is_some() => vec![at(delta())],
+                Next::Locked | Next::Fault(_) => vec![quoter.nothing()],
+                Next::Idle => vec![delta()],
+            };
+            let step = sequence(at(quoter.head(&summand.head)), rest);
+            let otherwise = if header.is_some_and(|header| header.is_untimed) {
+                delta()
+            } else {
+                quoter.nothing()
+            };
+            if summand.condition.is_true() {
+                step
+            } else {
+                conditional(step, quoter.term(&summand.condition), otherwise)
+            }
+        });
+        self.subjects = outer;
+        sum(quoted)
+    }
+
+    pub fn equation(&mut self, LinearProcess { header, summands }: &LinearProcess) -> Equation {
+        let (formals, body) = self.binding(&header.vars(), |quoter| {
+            let shown: Vec<Process> = summands
+                .iter()
+                .filter(|summand| !summand.is_check())
+                .map(|summand| quoter.summand(summand, Some(header)))
+                .collect();
+            choice(
+                shown,
+                if header.is_untimed {
+                    delta()
+                } else {
+                    quoter.nothing()
+                },
+            )
+        });
+        Equation {
+            name: name(&header.name),
+            formals,
+            body,
+        }
+    }
+
+    /// The call that a header stands for.
+    pub fn start(&mut self, header: &Header) -> Process {
+        let call = Process::named(&header.name, self.terms(&header.initial()));
+        if header.precondition.is_true() {
+            call
+        } else {
+            conditional(call, self.term(&header.precondition), self.nothing())
+        }
+    }
+
+    fn action_names(&self, actions: &[ActionId]) -> Vec<Name> {
+        let names: indexmap::IndexSet<&String> = actions
+            .iter()
+            .map(|&action| &self.theory.spec.actions[action].name)
+            .collect();
+        names.into_iter().map(name).collect()
+    }
+
+    /// `header` is that of the linear process in whose body the term stands.
+    pub fn process(&mut self, term: &ProcessTerm, header: Option<&Header>) -> Process {
+        // Free variables are named before bound ones, which then give way to them.
+        self.name_all(&term.free_variables());
+        self.subterm(term, header)
+    }
+
+    fn subterms(&mut self, terms: &[ProcessTerm], header: Option<&Header>) -> Vec<Process> {
+        terms.iter().map(|term| self.subterm(term, header)).collect()
+    }
+
+    fn subterm(&mut self, term: &ProcessTerm, header: Option<&Header>) -> Process {
+        match term {
+            ProcessTerm::Atom(head) => self.head(head),
+            ProcessTerm::Summand(summand) => self.summand(summand, header),
+            ProcessTerm::Call(call) => self.call(call),
+            ProcessTerm::Choice(parts) => choice(self.subterms(parts, header), self.nothing()),
+            ProcessTerm::Then(first, calls) => sequence(self.subterm(first, header), calls.iter().map(|call| self.call(call)).collect()),
+            ProcessTerm::At(operand, time) => self.subterm(operand, header).at(self.term(time)),
+            ProcessTerm::Sum(vars, body) => {
+                self.subjects.splice(..0, vars.iter().rev().cloned());
+                let quoted = self.binding(vars, |quoter| quoter.subterm(body, header));
+                self.subjects.drain(..vars.len());
+                sum(quoted)
+            }
+            ProcessTerm::Flow(flow, body) => self.flow(flow, |quoter| quoter.subterm(body, header)),
+            ProcessTerm::Conditional(condition, both) => conditional(self.subterm(&both[0], header), self.term(condition), self.subterm(&both[1], header)),
+            ProcessTerm::Before(both) => {
+                let [left, right] = both.each_ref().map(|operand| self.subterm(operand, header));
+                ProcessKind::Before(left.into(), right.into()).into()
+            }
+            ProcessTerm::Linear(started) => self.start(started),
+            ProcessTerm::Merge(kind, operands) => {
+                let merge = |right: Process, left: Process| ProcessKind::Merge(*kind, left.into(), right.into()).into();
+                let operands = self.subterms(operands, header);
+                operands.into_iter().rev().reduce(merge).unwrap_or_else(delta)
+            }
+            ProcessTerm::Relabel(relabelling, operand) => {
+                let operand = self.subterm(operand, header);
+                self.relabelled(relabelling, operand.into()).into()
+            }
+        }
+    }
+
+    fn relabelled(&self, relabelling: &Relabelling, operand: Box<Process>) -> ProcessKind {
+        match relabelling {
+            Relabelling::Encap(actions) => ProcessKind::Encap(self.action_names(actions), operand),
+            Relabelling::Hide(actions) => ProcessKind::Hide(self.action_names(actions), operand),
+            Relabelling::Rename(pairs) => {
+                let named = |action: ActionId| name(&self.theory.spec.actions[action].name);
+                let mut pairs = Vec::from_iter(pairs.iter().map(|&(from, to)| (named(from), named(to))));
+                // The overloads of an action are renamed together.
+                pairs.dedup_by(|a, b| a.0.value == b.0.value);
+                ProcessKind::Rename(pairs, operand)
+            }
+        }
+    }
+
+    fn flow(&mut self, flow: &Flow, body: impl FnOnce(&mut Self) -> Process) -> Process {
+        let named = |suffix: &str| Expr::named(format!("{}{suffix}", flow.name), Vec::new());
+        let slope = |relation: Relation, limit: Expr| {
+            Expr::from(ExprKind::Compare(
+                named("'").into(),
+                vec![(relation, limit)],
+            ))
+        };
+        for (time, value) in &flow.samples {
+            let shown = format!("{}({})", flow.name, self.text(time));
+            self.names.insert(value.clone(), shown);
+        }
+        let mut law: Vec<Expr> = match &flow.law {
+            Law::Exponential { growth, level } => {
+                let distance = named("").binary(Binary::Minus, self.term(level));
+                vec![slope(
+                    Relation::Equal,
+                    self.term(&Term::number(growth.clone()))
+                        .binary(Binary::Times, distance),
+                )]
+            }
+            Law::Bounded(bounds) => bounds
+                .iter()
+                .map(|bound| {
+                    slope(
+                        super::condition::relation(bound.signs),
+                        self.term(&bound.limit),
+                    )
+                })
+                .collect(),
+        };
+        let law = if law.len() == 1 {
+            law.remove(0)
+        } else {
+            ExprKind::And(law).into()
+        };
+        sum((
+            vec![Binding {
+                name: name(&flow.name),
+                sort: name("Func"),
+            }],
+            conditional(body(self), law, self.nothing()),
+        ))
+    }
+}
+

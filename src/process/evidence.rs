@@ -1,0 +1,165 @@
+//! What the verdict on an `equal` or `invariant` claim rests on.
+
+use tmcrl_base::source::Severity;
+use tmcrl_term::logic::{Term, Var};
+
+use crate::ActionId;
+use crate::data::DataFault;
+use crate::linear::{Generated, Label, LinearProcess, Summand};
+
+/// A claim holds by one proof for each of its equations, or by one for all of them together.
+pub type Verdict = tmcrl_base::Verdict<Vec<Proof>, Box<Witness>, Unproved>;
+
+/// The linear processes that a claim came down to.
+#[derive(Clone)]
+pub struct LinearClaim {
+    pub generated: Generated,
+    /// One process for an invariant, and the left and the right side for an equation.
+    pub sides: Vec<LinearProcess>,
+    /// Those of all sides, and then the time of the last action.
+    pub parameters: Vec<Var>,
+    /// The variables of the claim.
+    pub open: Vec<Var>,
+}
+
+#[derive(Clone)]
+pub struct Proof {
+    /// Counted from 1, if the claim has several and this is about one of them.
+    pub equation: Option<usize>,
+    pub method: Method,
+}
+
+#[derive(Clone)]
+pub enum Method {
+    /// Both sides are the same term once their data are in normal form.
+    Reflexivity,
+    /// A set of states that holds the start and that no step leaves: an inductive invariant of
+    /// one process, or a bisimulation between two.
+    Induction(Box<LinearClaim>, Vec<Region>),
+}
+
+/// A part of the set of states in a proof by induction.
+#[derive(Clone)]
+pub struct Region {
+    pub condition: Term,
+    pub transitions: Vec<Transition>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Transition {
+    /// `None` for `tau`.
+    pub action: Option<ActionId>,
+    /// The position of a region, or `None` for termination.
+    pub target: Option<usize>,
+}
+
+/// A run, with values, on which a claim fails.
+#[derive(Clone)]
+pub struct Witness {
+    /// Counted from 1, if the claim has several.
+    pub equation: Option<usize>,
+    pub claim: LinearClaim,
+    /// Of the parameters of the specification and the variables of the claim, by name.
+    pub values: Vec<(String, Term)>,
+    pub trace: Vec<TimedAction>,
+    /// For an invariant, the summand that breaks it.
+    pub last_summand: Option<Summand>,
+    pub failure: Failure,
+}
+
+#[derive(Clone)]
+pub struct TimedAction {
+    pub time: Term,
+    pub label: Label,
+}
+
+/// What is wrong at the end of a witness's trace.
+#[derive(Clone)]
+pub enum Failure {
+    /// The condition is false for these values of the parameters that it reads.
+    Violation(Vec<(Var, Term)>),
+    /// One side can do what the other cannot.
+    Unmatched {
+        /// 0 for the left.
+        side: usize,
+        time: Term,
+        ability: Ability,
+        /// The trace can lead to other states too.
+        is_branching: bool,
+    },
+}
+
+#[derive(Clone)]
+pub enum Ability {
+    Idle,
+    Act(Label),
+    ActAndTerminate(Label),
+    /// The other side may have the action, but terminate with it.
+    ActAndContinue(Label),
+}
+
+/// Why a claim is neither proved nor refuted.
+#[derive(Clone)]
+pub struct Unproved {
+    /// Counted from 1, if the claim has several and this is about one of them.
+    pub equation: Option<usize>,
+    pub reason: Reason,
+}
+
+#[derive(Clone)]
+pub enum Reason {
+    /// Linearisation met a limit, or could not watch the invariant, and said this.
+    NotLinearised(String),
+    /// A constructor may get a negative `Nat` or `Time`, and a sum does not range over such terms.
+    NegativeArgument,
+    /// The numbers of summands of the two sides have a product above the limit.
+    TooManyPairs { summands: [usize; 2], limit: usize },
+    /// The search for a relation used up its effort.
+    OutOfEffort,
+    Obligation(Box<Obligation>),
+    /// This run reaches a term without a value.
+    FaultReached(DataFault, Box<Witness>),
+    /// It could not be ruled out that some run does.
+    FaultPossible(DataFault),
+}
+
+/// A goal that could be neither shown nor refuted by a run.
+#[derive(Clone)]
+pub struct Obligation {
+    pub claim: LinearClaim,
+    pub goal: Goal,
+    /// The states in which it is open.
+    pub place: Term,
+    /// A term beyond the decision procedures, which may be to blame.
+    pub obstacle: Option<Term>,
+}
+
+/// A side is 0 for the left.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    ConditionHolds,
+    /// The other side idles as long as this one.
+    MatchIdling { side: usize },
+    /// The other side matches this one's action, which is `None` for `tau`.
+    MatchAction { side: usize, action: Option<ActionId> },
+}
+
+impl Unproved {
+    /// Whether the claim is not just open but ill formed, as when a run divides by zero.
+    pub fn is_error(&self) -> bool {
+        matches!(&self.reason, Reason::FaultReached(fault, _)
+            if fault.reached_by("a term").severity == Severity::Error)
+    }
+}
+
+impl From<Reason> for Unproved {
+    fn from(reason: Reason) -> Self {
+        Self { equation: None, reason }
+    }
+}
+
+impl From<Method> for Proof {
+    fn from(method: Method) -> Self {
+        Self { equation: None, method }
+    }
+}
