@@ -24,7 +24,7 @@ pub fn admissible(theory: &Theory) -> Result<Term, Diagnostic> {
             demands.extend(
                 argument_demands(theory, instance, values)
                     .into_iter()
-                    .map(|own| own.condition),
+                    .map(|demand| demand.condition),
             );
             demands.extend(demands_of(
                 theory,
@@ -53,10 +53,10 @@ fn demands_of(theory: &Theory, model: &Model, values: &Values) -> Result<Vec<Ter
         return Ok(Vec::new());
     };
     let intervals = advances.values().flatten();
-    let intervals = intervals.flat_map(|own| [Term::zero().at_most(&own.low), own.is_inhabited()]);
+    let intervals = intervals.flat_map(|interval| [Term::zero().at_most(&interval.low), interval.is_inhabited()]);
     Ok(starting
         .into_iter()
-        .map(|own| own.condition)
+        .map(|demand| demand.condition)
         .chain(intervals)
         .collect())
 }

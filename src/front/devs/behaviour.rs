@@ -179,7 +179,7 @@ impl Behaviour {
         let mut locals = IndexMap::new();
         let mut initial = Vec::new();
         let mut starting = Vec::new();
-        let assignments = atomic.transitions().flat_map(|(_, own)| &own.assignments);
+        let assignments = atomic.transitions().flat_map(|(_, transition)| &transition.assignments);
         let assigned = FxHashSet::from_iter(assignments.map(|(local, _)| local));
         let mut at_start = scope(arguments);
         let mut initial_hazards = Hazards::default();
@@ -221,7 +221,7 @@ impl Behaviour {
             .map(|state| state.advance.as_ref().map(interval).transpose());
         let moves = atomic
             .transitions()
-            .map(|(source, own)| Move::new(theory, model, source, own, &values));
+            .map(|(source, transition)| Move::new(theory, model, source, transition, &values));
         Ok(Self {
             advances: advances.collect::<Result<_, Diagnostic>>()?,
             moves: moves.collect::<Result<_, _>>()?,

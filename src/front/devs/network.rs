@@ -52,11 +52,11 @@ impl<'a> Network<'a> {
             system
                 .instances
                 .iter()
-                .filter_map(|(id, own)| Some((id, own, model(own).atomic()?)))
+                .filter_map(|(id, instance)| Some((id, instance, model(instance).atomic()?)))
         };
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         atomics()
-            .flat_map(|(_, own, _)| suffixes(&own.path))
+            .flat_map(|(_, instance, _)| suffixes(&instance.path))
             .for_each(|name| *uses.entry(name).or_default() += 1);
         let router = Router::new(spec, system);
         let node = |(id, instance, atomic): (InstanceId, &Instance, &'a Atomic)| {
@@ -106,7 +106,7 @@ impl<'a> Router<'a> {
         let mut heard = FxHashSet::default();
         for (id, model) in spec.models.iter() {
             let transitions = model.atomic().into_iter().flat_map(Atomic::transitions);
-            heard.extend(transitions.filter_map(|(_, own)| Some((id, own.input()?.0))));
+            heard.extend(transitions.filter_map(|(_, transition)| Some((id, transition.input()?.0))));
             for &[from, to] in model.coupled().iter().flat_map(|coupled| &coupled.links) {
                 links.entry((id, from)).or_default().push(to);
             }
@@ -121,10 +121,10 @@ impl<'a> Router<'a> {
 
     /// An output is linked in the model around its instance, and an input inside it.
     pub fn next(&self, (instance, port): Stop) -> Vec<Stop> {
-        let own = &self.system.instances[instance];
+        let here = &self.system.instances[instance];
         let (owner, part) = match (
-            self.spec.models[own.declared.model].ports[port].direction,
-            own.parent,
+            self.spec.models[here.declared.model].ports[port].direction,
+            here.parent,
         ) {
             (Direction::Input, _) => (instance, None),
             (_, Some((parent, part))) => (parent, Some(part)),
@@ -150,12 +150,12 @@ impl<'a> Router<'a> {
     pub fn routes(&self, start: Stop) -> IndexMap<Stop, Vec<Stop>> {
         // Each stop is visited once, since links that part and meet again make very many routes.
         let mut before: IndexMap<Stop, Vec<Stop>> = IndexMap::from([(start, Vec::new())]);
-        let mut at = 0;
-        while let Some((&stop, _)) = before.get_index(at) {
+        let mut expanded = 0;
+        while let Some((&stop, _)) = before.get_index(expanded) {
             self.next(stop)
                 .into_iter()
                 .for_each(|next| before.entry(next).or_default().push(stop));
-            at += 1;
+            expanded += 1;
         }
         before
     }

@@ -34,7 +34,7 @@ pub fn validate(theory: &Theory) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
             let negative = Vec::from_iter(
                 demands
                     .iter()
-                    .filter_map(|own| negative_constant(theory, own)),
+                    .filter_map(|demand| negative_constant(theory, demand)),
             );
             if !negative.is_empty() {
                 found.extend(negative);
@@ -51,8 +51,8 @@ pub fn validate(theory: &Theory) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
             );
         }
     }
-    found.sort_by_key(|own| (own.span, !is_error(own)));
-    found.dedup_by_key(|own| own.span);
+    found.sort_by_key(|diagnostic| (diagnostic.span, !is_error(diagnostic)));
+    found.dedup_by_key(|diagnostic| diagnostic.span);
     let (errors, warnings): (Vec<_>, _) = found.into_iter().partition(is_error);
     if errors.is_empty() {
         Ok(warnings)
@@ -99,9 +99,9 @@ fn faults(theory: &Theory, model: &Model, arguments: &Values) -> Vec<Diagnostic>
     let starting = behaviour
         .starting
         .iter()
-        .filter(|own| own.condition.variables().iter().all(is_given));
+        .filter(|demand| demand.condition.variables().iter().all(is_given));
     let mut found: Vec<_> = starting
-        .filter_map(|own| negative_constant(theory, own))
+        .filter_map(|demand| negative_constant(theory, demand))
         .collect();
     found.extend(
         behaviour
@@ -110,11 +110,11 @@ fn faults(theory: &Theory, model: &Model, arguments: &Values) -> Vec<Diagnostic>
             .flatten()
             .filter_map(|interval| bad_interval(theory, interval)),
     );
-    for own in &behaviour.moves {
-        let doubtful = own
+    for transition in &behaviour.moves {
+        let doubtful = transition
             .demands
             .iter()
-            .filter(|demand| !is_certain(theory, &own.condition.implies(&demand.condition)));
+            .filter(|demand| !is_certain(theory, &transition.condition.implies(&demand.condition)));
         found.extend(doubtful.map(|demand| {
             Diagnostic::warning(demand.span, "this may be negative, where a `Nat` or `Time` is declared")
                 .help("the transition is then not enabled; add a `when` that says so, or declare `Int` or `Real`")

@@ -48,11 +48,11 @@ pub fn migrate(source: &Source) -> Result<Migrated, Diagnostic> {
     let overloads_if = spec
         .functions
         .values()
-        .any(|own| own.name == "if" && is_on_truths(&own.domain));
+        .any(|function| function.name == "if" && is_on_truths(&function.domain));
     let built_in = Sort::BUILT_IN
         .iter()
         .filter(|(_, sort)| *sort != Sort::Bool)
-        .map(|(own, _)| *own);
+        .map(|(sort_name, _)| *sort_name);
     let built_in = built_in
         .chain(["true", "false", "atomic", "coupled"])
         .chain(overloads_if.then_some("if"));
@@ -76,7 +76,7 @@ pub fn migrate(source: &Source) -> Result<Migrated, Diagnostic> {
         } else if are_rules {
             // Its variables would pass to the next rules, and hide constants there.
             let since = sections.split_off(waiting).into_iter();
-            sections.extend(since.filter(|own| !matches!(own, Section::Variables(_))));
+            sections.extend(since.filter(|earlier| !matches!(earlier, Section::Variables(_))));
         }
         if are_rules {
             waiting = sections.len();
@@ -108,14 +108,14 @@ impl Migration {
     }
 
     fn names<'a>(&mut self, names: impl IntoIterator<Item = &'a mut Name>) {
-        names.into_iter().for_each(|own| self.name(own));
+        names.into_iter().for_each(|name| self.name(name));
     }
 
     fn bindings(&mut self, bindings: &mut [Binding]) {
         self.names(
             bindings
                 .iter_mut()
-                .flat_map(|own| [&mut own.name, &mut own.sort]),
+                .flat_map(|binding| [&mut binding.name, &mut binding.sort]),
         );
     }
 
@@ -128,16 +128,16 @@ impl Migration {
                 return !sorts.is_empty();
             }
             Section::Constructors(signatures) | Section::Maps(signatures) => {
-                signatures.retain_mut(|own| {
-                    own.names
-                        .retain(|name| !own.domain.is_empty() || !is_truth(&name.value));
+                signatures.retain_mut(|signature| {
+                    signature.names
+                        .retain(|name| !signature.domain.is_empty() || !is_truth(&name.value));
                     self.names(
-                        own.names
+                        signature.names
                             .iter_mut()
-                            .chain(&mut own.domain)
-                            .chain([&mut own.result]),
+                            .chain(&mut signature.domain)
+                            .chain([&mut signature.result]),
                     );
-                    !own.names.is_empty()
+                    !signature.names.is_empty()
                 });
                 return !signatures.is_empty();
             }
@@ -146,7 +146,7 @@ impl Migration {
                 rules.retain(|rule| used_rules.contains(&rule.left.span));
                 rules
                     .iter_mut()
-                    .flat_map(|own| [&mut own.left, &mut own.right])
+                    .flat_map(|rule| [&mut rule.left, &mut rule.right])
                     .for_each(|side| self.expr(side));
                 return !rules.is_empty();
             }
@@ -154,19 +154,19 @@ impl Migration {
                 self.names(
                     actions
                         .iter_mut()
-                        .flat_map(|own| own.names.iter_mut().chain(&mut own.domain)),
+                        .flat_map(|declaration| declaration.names.iter_mut().chain(&mut declaration.domain)),
                 );
             }
             Section::Communications(all) => {
                 self.names(
                     all.iter_mut()
-                        .flat_map(|own| [&mut own.left, &mut own.right, &mut own.result]),
+                        .flat_map(|communication| [&mut communication.left, &mut communication.right, &mut communication.result]),
                 );
             }
-            Section::Equations(equations) => equations.iter_mut().for_each(|own| {
-                self.name(&mut own.name);
-                self.bindings(&mut own.formals);
-                self.process(&mut own.body);
+            Section::Equations(equations) => equations.iter_mut().for_each(|equation| {
+                self.name(&mut equation.name);
+                self.bindings(&mut equation.formals);
+                self.process(&mut equation.body);
             }),
             Section::Init(process) => self.process(process),
             _ => {}
@@ -182,14 +182,14 @@ impl Migration {
             true => name.value = (name.value == "T").to_string(),
             false => self.name(name),
         }
-        arguments.iter_mut().for_each(|own| self.expr(own));
+        arguments.iter_mut().for_each(|argument| self.expr(argument));
     }
 
     fn process(&mut self, process: &mut Process) {
         match &mut process.kind {
             ProcessKind::Named(name, arguments) => {
                 self.name(name);
-                arguments.iter_mut().for_each(|own| self.expr(own));
+                arguments.iter_mut().for_each(|argument| self.expr(argument));
             }
             ProcessKind::Conditional(_, condition, _) => self.expr(condition),
             ProcessKind::Sum(bindings, _) => self.bindings(bindings),

@@ -49,10 +49,10 @@ impl Channels {
             behaviour,
             ..
         } = names;
-        let visible = spec.events.iter().map(|own| {
+        let visible = spec.events.iter().map(|event| {
             (
-                own.name.clone(),
-                carried(spec, &own.name, own.domain.first().copied()),
+                event.name.clone(),
+                carried(spec, &event.name, event.domain.first().copied()),
             )
         });
         let mut channels = Self {
@@ -78,7 +78,7 @@ impl Channels {
                     let ports = delivery
                         .ports
                         .iter()
-                        .map(|&own| network.nodes[&receiver].model.ports[own].name.as_str());
+                        .map(|&input| network.nodes[&receiver].model.ports[input].name.as_str());
                     let wanted = format!(
                         "{}_gets_{}",
                         processes[&receiver],

@@ -40,8 +40,8 @@ impl<'a> Quoter<'a> {
         let mut growth = 0u32;
         value.visit(&mut |part| {
             size += 1;
-            if let spec::ExprKind::Local(own) = part.kind {
-                growth = growth.saturating_add(self.values[&own].1 - 1);
+            if let spec::ExprKind::Local(read) = part.kind {
+                growth = growth.saturating_add(self.values[&read].1 - 1);
             }
         });
         if growth > MOST_GROWTH {
@@ -146,8 +146,8 @@ pub fn not(expr: Expr) -> Expr {
 /// Of at least one part.
 pub fn all(parts: Vec<Expr>) -> Expr {
     let flatten = |part: Expr| {
-        if let ExprKind::And(own) = part.kind {
-            own
+        if let ExprKind::And(conjuncts) = part.kind {
+            conjuncts
         } else {
             vec![part]
         }

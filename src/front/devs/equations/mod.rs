@@ -38,7 +38,7 @@ fn translate(source: &Source) -> Result<Vec<Section>, Diagnostic> {
     };
     let mut sections: Vec<Section> = source.syntax
         .iter()
-        .filter(|own| !is_replaced(own))
+        .filter(|section| !is_replaced(section))
         .cloned()
         .collect();
     sections.push(Section::Sorts(names.state_sorts()));
@@ -69,7 +69,7 @@ fn translate(source: &Source) -> Result<Vec<Section>, Diagnostic> {
 fn arguments<'a>(network: &Network<'a>) -> Result<Table<InstanceId, Quoter<'a>>, Diagnostic> {
     let mut all: Table<InstanceId, Quoter<'a>> = Table::default();
     for instance in network.system.instances.values() {
-        let mut own = instance.parent.map_or_else(
+        let mut values = instance.parent.map_or_else(
             || Quoter::new(network.spec),
             |(parent, _)| all[parent].clone(),
         );
@@ -77,16 +77,16 @@ fn arguments<'a>(network: &Network<'a>) -> Result<Table<InstanceId, Quoter<'a>>,
         formals
             .iter()
             .zip(&instance.declared.arguments)
-            .try_for_each(|(&formal, value)| own.assign(formal, value))?;
-        all.push(own);
+            .try_for_each(|(&formal, value)| values.assign(formal, value))?;
+        all.push(values);
     }
     Ok(all)
 }
 
 fn queries(network: &Network<'_>, names: &Names) -> Vec<Claim> {
     let observable = |&(instance, feature): &(InstanceId, Feature)| {
-        let parameter = |own: &str| {
-            let segments = [names.processes[&instance].as_str(), own].map(|word| Segment {
+        let parameter = |formal: &str| {
+            let segments = [names.processes[&instance].as_str(), formal].map(|word| Segment {
                 name: name(word),
                 index: None,
             });

@@ -45,7 +45,7 @@ impl Namespace {
             names
                 .into_iter()
                 .cloned()
-                .chain(built_in.iter().map(|&own| own.to_owned()))
+                .chain(built_in.iter().map(|&word| word.to_owned()))
                 .collect(),
         )
     }
@@ -74,10 +74,10 @@ impl Names {
         let functions = spec
             .functions
             .values()
-            .map(|own| &own.name)
-            .chain(spec.definitions.values().map(|own| &own.name));
+            .map(|function| &function.name)
+            .chain(spec.definitions.values().map(|definition| &definition.name));
         let global = Namespace::of(
-            functions.chain(spec.parameters.values().map(|own| &own.name)),
+            functions.chain(spec.parameters.values().map(|parameter| &parameter.name)),
             &BUILT_IN_DATA,
         );
         let models: IndexMap<ModelId, _> = network
@@ -88,27 +88,27 @@ impl Names {
         let mut locals = FxHashMap::default();
         let mut data = global.clone();
         for node in models.values() {
-            let mut own = global.clone();
+            let mut in_model = global.clone();
             for &local in node
                 .model
                 .formals
                 .iter()
                 .chain(node.atomic.locals.iter().map(|(local, _)| local))
             {
-                locals.insert(local, own.fresh(&spec.locals[local].name));
+                locals.insert(local, in_model.fresh(&spec.locals[local].name));
             }
             for (_, transition) in node.atomic.transitions() {
                 if let Some((_, &Pattern::Bind(local, _))) = transition.input() {
-                    let bound = own.fresh(&spec.locals[local].name);
-                    own.0.remove(&bound);
+                    let bound = in_model.fresh(&spec.locals[local].name);
+                    in_model.0.remove(&bound);
                     locals.insert(local, bound);
                 }
             }
         }
         data.0.extend(locals.values().cloned());
         let mut sorts = Namespace::of(
-            spec.sorts.values().map(|own| &own.name),
-            &Sort::BUILT_IN.map(|(own, _)| own),
+            spec.sorts.values().map(|sort| &sort.name),
+            &Sort::BUILT_IN.map(|(word, _)| word),
         );
         let mut states = IndexMap::new();
         for (&id, node) in &models {
@@ -157,8 +157,8 @@ fn behaviour_names(network: &Network<'_>) -> Result<Namespace, Diagnostic> {
     let declared = spec
         .actions
         .values()
-        .map(|own| &own.name)
-        .chain(spec.processes.values().map(|own| &own.name));
+        .map(|action| &action.name)
+        .chain(spec.processes.values().map(|process| &process.name));
     let mut names = Namespace::of(declared, &["delta", "tau"]);
     let mut ports = network
         .nodes

@@ -81,19 +81,19 @@ impl<'a> Writer<'a> {
             .iter()
             .chain(locals)
             .for_each(|local| quoter.bind(*local, &names.locals[local]));
-        let is_late = |(source, own): &(StateId, &Transition)| {
+        let is_late = |(source, transition): &(StateId, &Transition)| {
             let is_assigned = |part: &spec::Expr| {
-                own.assignments
+                transition.assignments
                     .iter()
                     .any(|(local, _)| part.kind == spec::ExprKind::Local(*local))
             };
-            let latest = node.atomic.states[own.target]
+            let latest = node.atomic.states[transition.target]
                 .advance
                 .as_ref()
                 .and_then(Advance::latest);
-            own.keeps
+            transition.keeps
                 && latest.is_some_and(|latest| {
-                    *source != own.target || latest.find(&is_assigned).is_some()
+                    *source != transition.target || latest.find(&is_assigned).is_some()
                 })
         };
         Self {
@@ -113,7 +113,7 @@ impl<'a> Writer<'a> {
                 .atomic
                 .transitions()
                 .filter(is_late)
-                .map(|(_, own)| own.target)
+                .map(|(_, transition)| transition.target)
                 .collect(),
         }
     }
@@ -160,7 +160,7 @@ impl<'a> Writer<'a> {
             sort: name(&self.states.name),
         };
         let times =
-            [&self.names.restart, &self.names.last].map(|own| self.binding(own, Sort::Time));
+            [&self.names.restart, &self.names.last].map(|time| self.binding(time, Sort::Time));
         Ok(Equation {
             name: name(&self.names.processes[&self.id]),
             formals: self.in_order(local, state, times),
@@ -179,7 +179,7 @@ impl<'a> Writer<'a> {
         state: T,
         [restart, last]: [T; 2],
     ) -> Vec<T> {
-        let locals = self.node.atomic.locals.iter().map(|(own, _)| local(own));
+        let locals = self.node.atomic.locals.iter().map(|(id, _)| local(id));
         let times = self
             .is_timed
             .then_some(restart)
@@ -210,9 +210,9 @@ impl<'a> Writer<'a> {
         self.call(values, self.constant(transition.target), restart, now)
     }
 
-    fn binding(&self, own: &str, sort: Sort) -> Binding {
+    fn binding(&self, variable: &str, sort: Sort) -> Binding {
         Binding {
-            name: name(own),
+            name: name(variable),
             sort: name(self.spec.sort_name(sort)),
         }
     }
@@ -317,7 +317,7 @@ impl<'a> Writer<'a> {
             let bounds = [now.clone()]
                 .into_iter()
                 .chain(self.deadline(state))
-                .map(|own| (Relation::AtMost, own));
+                .map(|bound| (Relation::AtMost, bound));
             summand
                 .conditions
                 .push(ExprKind::Compare(earliest.into(), bounds.collect()).into());
@@ -335,7 +335,7 @@ impl<'a> Writer<'a> {
         let action = match &transition.trigger {
             Trigger::Output(port, value) => Process::named(
                 &self.channels.sending[&(self.id, *port)],
-                value.iter().map(|own| self.quoter.expr(own)).collect(),
+                value.iter().map(|sent| self.quoter.expr(sent)).collect(),
             ),
             _ => Process::named("tau", Vec::new()),
         };
@@ -462,7 +462,7 @@ impl<'a> Writer<'a> {
         let mut endless = Vec::new();
         for (id, state) in self.node.atomic.states.iter() {
             let mut is_sure = false;
-            for transition in state.transitions.iter().filter(|own| own.input().is_none()) {
+            for transition in state.transitions.iter().filter(|transition| transition.input().is_none()) {
                 is_sure |= self.effect(transition, None)?.conditions.is_empty();
             }
             match self.deadline(id) {

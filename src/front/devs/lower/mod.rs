@@ -55,7 +55,7 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
             node.atomic
                 .states
                 .values()
-                .map(|own| Location::new(&own.name))
+                .map(|state| Location::new(&state.name))
                 .collect(),
         );
         let clock = Var::new(&node.name, Sort::Time);
@@ -97,9 +97,9 @@ struct Machine {
 impl Machine {
     fn new(component: ComponentId, clock: Var, behaviour: Behaviour) -> Self {
         let mut listening = FxHashMap::<_, Vec<_>>::default();
-        for (at, own) in behaviour.moves.iter().enumerate() {
-            if let Event::Receives(port, _) = own.event {
-                listening.entry(port).or_default().push(at);
+        for (index, transition) in behaviour.moves.iter().enumerate() {
+            if let Event::Receives(port, _) = transition.event {
+                listening.entry(port).or_default().push(index);
             }
         }
         Self {
@@ -131,14 +131,14 @@ impl Machine {
             .flatten();
         BTreeSet::from_iter(positions.copied())
             .into_iter()
-            .map(|at| &self.behaviour.moves[at])
+            .map(|index| &self.behaviour.moves[index])
     }
 }
 
 /// An internal transition, and the external ones that its message may set off.
 struct Step<'a> {
     sender: InstanceId,
-    own: &'a Move,
+    internal: &'a Move,
     receivers: Vec<Reception<'a>>,
 }
 
@@ -169,18 +169,18 @@ impl<'a> Lowering<'a> {
         let mut steps = Vec::new();
         let mut edges = 0;
         for (&sender, machine) in self.machines {
-            for own in machine
+            for internal in machine
                 .behaviour
                 .moves
                 .iter()
-                .filter(|own| !own.guard().is_false())
+                .filter(|candidate| !candidate.guard().is_false())
             {
-                let receivers = match &own.event {
+                let receivers = match &internal.event {
                     Event::Receives(..) => continue,
                     Event::Tau => Vec::new(),
                     Event::Sends(port, value) => self.receptions(sender, *port, value.as_ref()),
                 };
-                edges += 1 + receivers.iter().map(|own| own.moves.len()).sum::<usize>();
+                edges += 1 + receivers.iter().map(|reception| reception.moves.len()).sum::<usize>();
                 if edges > MOST_EDGES {
                     let message = format!(
                         "the links join more than {MOST_EDGES} pairs of transitions, which is the limit"
@@ -189,7 +189,7 @@ impl<'a> Lowering<'a> {
                 }
                 steps.push(Step {
                     sender,
-                    own,
+                    internal,
                     receivers,
                 });
             }
@@ -204,9 +204,9 @@ impl<'a> Lowering<'a> {
         value: Option<&Term>,
     ) -> Vec<Reception<'a>> {
         let reception = |(&receiver, delivery): (&InstanceId, &'a Delivery)| {
-            let matching = |own: &'a Move| {
-                let values = own.receiving(value);
-                (!values.apply(&own.guard()).is_false()).then_some((own, values))
+            let matching = |external: &'a Move| {
+                let values = external.receiving(value);
+                (!values.apply(&external.guard()).is_false()).then_some((external, values))
             };
             let moves = self.machines[&receiver]
                 .moves_on(&delivery.ports)
@@ -229,14 +229,14 @@ impl<'a> Lowering<'a> {
         let initial: Vec<(Var, Term)> = self
             .machines
             .values()
-            .flat_map(|own| own.behaviour.initial.clone())
+            .flat_map(|machine| machine.behaviour.initial.clone())
             .collect();
         let mut assignments = initial.clone();
         for step in steps {
-            assignments.extend(step.own.assignments.clone());
-            for (own, values) in step.receivers.iter().flat_map(|own| &own.moves) {
+            assignments.extend(step.internal.assignments.clone());
+            for (external, values) in step.receivers.iter().flat_map(|reception| &reception.moves) {
                 assignments.extend(
-                    own.assignments
+                    external.assignments
                         .iter()
                         .map(|(var, value)| (var.clone(), values.apply(value))),
                 );
@@ -302,18 +302,18 @@ impl<'a> Lowering<'a> {
         &mut self,
         Step {
             sender,
-            own,
+            internal,
             receivers,
         }: &Step<'_>,
     ) -> Result<(), Diagnostic> {
         let machine = &self.machines[sender];
         let edge = self.add_edge(
             machine,
-            own,
-            &machine.is_due(own.source),
+            internal,
+            &machine.is_due(internal.source),
             &Substitution::default(),
         )?;
-        let Event::Sends(port, value) = &own.event else {
+        let Event::Sends(port, value) = &internal.event else {
             return Ok(());
         };
         let action = self.network.nodes[sender].model.ports[*port].name.clone();
@@ -359,25 +359,25 @@ impl<'a> Lowering<'a> {
     fn add_edge(
         &mut self,
         machine: &Machine,
-        own: &Move,
+        transition: &Move,
         is_due: &Term,
         values: &Substitution,
     ) -> Result<EdgeId, Diagnostic> {
         let mut rule = self.model.rule(
             &self
                 .narrowing
-                .apply(&values.apply(&own.guard()).and(is_due)),
+                .apply(&values.apply(&transition.guard()).and(is_due)),
         );
-        for (var, value) in &own.assignments {
+        for (var, value) in &transition.assignments {
             rule.effect
                 .push(self.assignment(var, &values.apply(value))?);
         }
-        if !own.keeps {
+        if !transition.keeps {
             rule.effect
                 .push(self.assignment(&machine.clock, &Term::zero())?);
         }
-        let source = location(own.source);
-        let target = location(own.target);
+        let source = location(transition.source);
+        let target = location(transition.target);
         Ok(self.model.edges.push(Edge {
             component: machine.component,
             source,

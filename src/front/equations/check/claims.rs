@@ -72,7 +72,7 @@ impl Checker {
             [] => self.errors.push(self.undeclared(
                 "process",
                 name,
-                self.spec.processes.values().map(|own| own.name.as_str()),
+                self.spec.processes.values().map(|equation| equation.name.as_str()),
             )),
             _ => self.error(
                 name.span,

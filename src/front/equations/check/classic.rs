@@ -34,11 +34,11 @@ impl Checker {
         let overloads = self.data.overloads(name);
         overloads
             .iter()
-            .any(|own| own.domain == domain && self.sort_of(own.meaning) == result)
+            .any(|overload| overload.domain == domain && self.sort_of(overload.meaning) == result)
     }
 
     pub(super) fn require_truth_values(&mut self) {
-        let declared = self.sorts.overloads("Bool").first().map(|own| own.span);
+        let declared = self.sorts.overloads("Bool").first().map(|overload| overload.span);
         let missing = ["T", "F"]
             .into_iter()
             .find(|name| !self.declares(name, &[], Sort::Bool));
@@ -68,7 +68,7 @@ impl Checker {
             needed
                 .iter()
                 .filter(|(_, is_there)| !is_there)
-                .map(|(own, _)| *own),
+                .map(|(declaration, _)| *declaration),
         );
         if !missing.is_empty() {
             let message = "a classic specification that uses `@` or `<<` must declare `Time`, `time0` and `le`";
@@ -83,8 +83,8 @@ impl Checker {
 
     /// For a name that the other dialect would have known.
     pub(super) fn advice_on_undeclared(&self, name: &str) -> Option<&'static str> {
-        let is_built_in = Sort::BUILT_IN.iter().any(|(own, _)| *own == name)
-            || BUILT_IN.iter().any(|(own, ..)| *own == name);
+        let is_built_in = Sort::BUILT_IN.iter().any(|(sort_name, _)| *sort_name == name)
+            || BUILT_IN.iter().any(|(function, ..)| *function == name);
         match name {
             _ if !self.is_classic() => None,
             "true" | "false" => Some("in classic µCRL the truth values are `T` and `F`"),

@@ -9,11 +9,11 @@ pub(super) fn circular_definitions(spec: &Spec) -> Vec<Diagnostic> {
     let definitions = spec
         .definitions
         .values()
-        .map(|own| (&own.name, own.span, Some(&own.body)));
+        .map(|definition| (&definition.name, definition.span, Some(&definition.body)));
     let parameters = spec
         .parameters
         .values()
-        .map(|own| (&own.name, own.span, own.value.as_ref()));
+        .map(|parameter| (&parameter.name, parameter.span, parameter.value.as_ref()));
     let all: Vec<(&String, Span, Option<&Expr>)> = definitions.chain(parameters).collect();
     let mut edges = Vec::new();
     for (from, body) in all

@@ -41,16 +41,16 @@ impl Checker {
         let mut variables = Vec::new();
         for section in sections {
             match section {
-                Section::Definitions(own) => {
-                    for (definition, id) in own.iter().zip(&mut definitions) {
+                Section::Definitions(written) => {
+                    for (definition, id) in written.iter().zip(&mut definitions) {
                         let formals = self.spec.definitions[id].formals.clone();
                         let sort = self.spec.definitions[id].sort;
                         self.spec.definitions[id].body =
                             self.within(&formals, |checker| checker.expect(&definition.body, sort));
                     }
                 }
-                Section::Parameters(own) => {
-                    for (parameter, id) in own.iter().zip(&mut parameters) {
+                Section::Parameters(written) => {
+                    for (parameter, id) in written.iter().zip(&mut parameters) {
                         let sort = self.spec.parameters[id].sort;
                         self.spec.parameters[id].value = parameter
                             .value
@@ -131,7 +131,7 @@ impl Checker {
                     .chain(rest.iter().map(|(_, operand)| operand));
                 (
                     ExprKind::Compare(rest.iter().map(|(relation, _)| *relation).collect()),
-                    operands.map(|own| self.expr(own)).collect(),
+                    operands.map(|operand| self.expr(operand)).collect(),
                 )
             }
         };
@@ -252,7 +252,7 @@ impl Checker {
                 let built_in = self
                     .built_in_names()
                     .iter()
-                    .find(|(own, ..)| *own == name.value);
+                    .find(|(function, ..)| *function == name.value);
                 let is_declared = overloads.iter().any(|overload| overload.takes(&arguments));
                 match built_in {
                     Some((_, kind, arity)) if !is_declared && *arity == arguments.len() => {
@@ -328,7 +328,7 @@ impl Checker {
             locals
                 .chain(self.observable_names())
                 .chain(self.data.names())
-                .chain(self.built_in_names().iter().map(|(own, ..)| *own)),
+                .chain(self.built_in_names().iter().map(|(function, ..)| *function)),
         )
     }
 }

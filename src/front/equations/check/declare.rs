@@ -41,13 +41,13 @@ impl Checker {
                 by_sort[sort].push(id);
             }
         }
-        for (id, own) in by_sort.iter() {
-            if !own.is_empty()
-                && own
+        for (id, of_sort) in by_sort.iter() {
+            if !of_sort.is_empty()
+                && of_sort
                     .iter()
                     .all(|&f| self.spec.functions[f].domain.is_empty())
             {
-                self.spec.sorts[id].constants = Some(own.clone());
+                self.spec.sorts[id].constants = Some(of_sort.clone());
             }
         }
         self.refuse_empty_sorts();
@@ -61,7 +61,7 @@ impl Checker {
         }
         self.refuse_built_in(
             name,
-            &Vec::from_iter(self.built_in_sorts().iter().map(|(own, _)| *own)),
+            &Vec::from_iter(self.built_in_sorts().iter().map(|(sort_name, _)| *sort_name)),
         );
         let id = self.spec.sorts.push(DataSort {
             name: name.value.clone(),
@@ -83,9 +83,9 @@ impl Checker {
             .values()
             .filter(|function| function.is_constructor);
         let mut pending: Vec<(SortId, &[Sort])> = constructors
-            .filter_map(|own| {
-                if let Sort::Data(id) = own.result {
-                    Some((id, &*own.domain))
+            .filter_map(|constructor| {
+                if let Sort::Data(id) = constructor.result {
+                    Some((id, &*constructor.domain))
                 } else {
                     None
                 }
@@ -99,12 +99,12 @@ impl Checker {
             pending.retain(|&(id, domain)| {
                 is_empty[id] &= domain
                     .iter()
-                    .any(|sort| matches!(sort, Sort::Data(own) if is_empty[*own]));
+                    .any(|sort| matches!(sort, Sort::Data(argument) if is_empty[*argument]));
                 is_empty[id]
             });
         }
         for (_, DataSort { name, .. }) in self.spec.sorts.iter().filter(|(id, _)| is_empty[*id]) {
-            let declared = self.sorts.overloads(name).first().map(|own| own.span);
+            let declared = self.sorts.overloads(name).first().map(|overload| overload.span);
             let error = Diagnostic::error(
                 declared,
                 format!("the constructors of `{name}` make no finite term"),

@@ -102,7 +102,7 @@ impl Checker {
         let built_in = self.built_in_sorts();
         let found = built_in
             .iter()
-            .find(|(own, _)| *own == name.value)
+            .find(|(sort_name, _)| *sort_name == name.value)
             .map(|(_, sort)| *sort);
         found
             .or_else(|| Some(self.sorts.overloads(&name.value).first()?.meaning))
@@ -110,7 +110,7 @@ impl Checker {
                 let known = self
                     .sorts
                     .names()
-                    .chain(built_in.iter().map(|(own, _)| *own));
+                    .chain(built_in.iter().map(|(sort_name, _)| *sort_name));
                 self.errors.push(self.undeclared("sort", name, known));
                 Sort::Unknown
             })

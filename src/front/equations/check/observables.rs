@@ -12,7 +12,7 @@ use super::query::observation;
 const MOST_LISTED: usize = 8;
 
 fn constant(expr: &Expr) -> Option<Rational> {
-    let operand = |at: usize| constant(&expr.arguments[at]);
+    let operand = |index: usize| constant(&expr.arguments[index]);
     match &expr.kind {
         ExprKind::Number(value) => Some(value.clone()),
         ExprKind::Negative => Some(-&operand(0)?),
@@ -56,7 +56,7 @@ impl Checker {
             self.spec
                 .observables
                 .iter()
-                .filter(|(_, own)| test(own.path.join(".")))
+                .filter(|(_, observable)| test(observable.path.join(".")))
                 .map(|(id, _)| id)
                 .collect()
         };
@@ -83,8 +83,8 @@ impl Checker {
     /// The path of something in the part or process that `text` names.
     pub(super) fn within_part(&self, text: &str) -> Option<String> {
         let suffix = format!(".{text}");
-        self.spec.observables.values().find_map(|own| {
-            let (last, owner) = own.path.split_last()?;
+        self.spec.observables.values().find_map(|observable| {
+            let (last, owner) = observable.path.split_last()?;
             format!(".{}", owner.join("."))
                 .ends_with(&suffix)
                 .then(|| format!("{text}.{last}"))
@@ -145,7 +145,7 @@ impl Checker {
                 let length = text.split('.').count();
                 let suffixes = observables
                     .values()
-                    .map(|own| own.path[own.path.len().saturating_sub(length)..].join("."));
+                    .map(|observable| observable.path[observable.path.len().saturating_sub(length)..].join("."));
                 let suffixes: Vec<String> = suffixes.collect();
                 let error = match self.spec.is_net {
                     true => Diagnostic::error(span, format!("the net has no place `{text}`")),
@@ -157,7 +157,7 @@ impl Checker {
                 match self.within_part(text) {
                     Some(example) => error.help(format!("name one within it, such as `{example}`")),
                     None if self.spec.is_net
-                        && self.spec.events.iter().any(|own| own.name == text) =>
+                        && self.spec.events.iter().any(|event| event.name == text) =>
                     {
                         error.help("it is a transition; `after(..)` says that one has just fired")
                     }

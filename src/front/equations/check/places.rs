@@ -32,15 +32,15 @@ impl Checker {
                 .for_each(|part| self.test_places(part, true)),
             Binary(operator, a, b) => [a, b]
                 .into_iter()
-                .for_each(|own| self.test_places(own, *operator == syntax::Binary::Implies)),
+                .for_each(|operand| self.test_places(operand, *operator == syntax::Binary::Implies)),
             Compare(first, rest) => {
                 self.test_places(first, false);
                 rest.iter_mut()
-                    .for_each(|(_, own)| self.test_places(own, false));
+                    .for_each(|(_, operand)| self.test_places(operand, false));
             }
             Named(name, arguments) => {
-                for (at, argument) in arguments.iter_mut().enumerate() {
-                    self.test_places(argument, name.value == "if" && (at == 0 || is_condition));
+                for (index, argument) in arguments.iter_mut().enumerate() {
+                    self.test_places(argument, name.value == "if" && (index == 0 || is_condition));
                 }
             }
             Number(_) | Path(_) => {}

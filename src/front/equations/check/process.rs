@@ -12,7 +12,7 @@ impl Checker {
         let mut init = None;
         for section in sections {
             match section {
-                Section::Communications(own) => own
+                Section::Communications(communications) => communications
                     .iter()
                     .for_each(|communication| self.communication(communication)),
                 Section::Equations(equations) => {
@@ -83,14 +83,14 @@ impl Checker {
         overloads: &[ActionId],
         sources: &[ActionId],
     ) -> Option<ActionId> {
-        let sort = |action: ActionId, at: usize| self.spec.actions[action].domain[at];
+        let sort = |action: ActionId, index: usize| self.spec.actions[action].domain[index];
         let carries = |&target: &ActionId| {
             let domain = &self.spec.actions[target].domain;
-            let is_covered = |at: usize| {
-                !domain[at].is_nonnegative()
+            let is_covered = |index: usize| {
+                !domain[index].is_nonnegative()
                     || sources
                         .iter()
-                        .any(|&source| sort(source, at).is_nonnegative())
+                        .any(|&source| sort(source, index).is_nonnegative())
             };
             self.take_the_same_data(target, sources[0]) && (0..domain.len()).all(is_covered)
         };

@@ -57,8 +57,8 @@ impl Checker {
                 .spec
                 .observables
                 .values()
-                .filter_map(|own| own.path.last());
-            let all = self.formals(processes).map(|own| &own.name).chain(named);
+                .filter_map(|observable| observable.path.last());
+            let all = self.formals(processes).map(|formal| &formal.name).chain(named);
             all.map(String::as_str).chain(["deadlock", "timelock"])
         })
     }
@@ -83,7 +83,7 @@ impl Checker {
         if !declared.is_empty() {
             let constant = declared
                 .iter()
-                .find(|own| own.domain.is_empty() && arguments.is_empty())?;
+                .find(|overload| overload.domain.is_empty() && arguments.is_empty())?;
             self.errors
                 .push(self.confusion(name, constant, &processes)?);
             return Some(invalid(span));
@@ -132,11 +132,11 @@ impl Checker {
             .into_iter()
             .map(|id| &self.spec.observables[id]);
         let named = named
-            .filter(|own| is_alike(own.sort))
-            .map(|own| own.path.join("."));
+            .filter(|observable| is_alike(observable.sort))
+            .map(|observable| observable.path.join("."));
         let has_it = |process: &&ProcessId| {
             self.formals(std::slice::from_ref(process))
-                .any(|own| own.name == name.value && is_alike(own.sort))
+                .any(|formal| formal.name == name.value && is_alike(formal.sort))
         };
         let parameters = processes
             .iter()
@@ -178,18 +178,18 @@ impl Checker {
             self.spec.events.iter()
         };
         let bare = unbraced(&name.value).filter(|bare| {
-            known.clone().any(|own| own.name == *bare)
-                || known.clone().all(|own| own.name != name.value)
+            known.clone().any(|event| event.name == *bare)
+                || known.clone().all(|event| event.name != name.value)
         });
         let name = Name {
             value: bare.unwrap_or(name.value),
             ..name
         };
-        let own = known
+        let declared = known
             .clone()
-            .filter(|own| own.name == name.value)
-            .map(|own| own.domain.clone());
-        let domains = own.chain((name.value == "tau").then(Vec::new));
+            .filter(|event| event.name == name.value)
+            .map(|event| event.domain.clone());
+        let domains = declared.chain((name.value == "tau").then(Vec::new));
         let overloads: Vec<_> = domains
             .map(|domain| Overload {
                 meaning: (),
@@ -198,7 +198,7 @@ impl Checker {
             })
             .collect();
         if overloads.is_empty() {
-            let names = known.map(|own| own.name.as_str()).chain(["tau"]);
+            let names = known.map(|event| event.name.as_str()).chain(["tau"]);
             let error = Diagnostic::error(
                 name.span,
                 format!("the system has no action `{}`", name.value),
@@ -256,7 +256,7 @@ impl Checker {
             let error = Diagnostic::error(parameter.span, message);
             self.errors.push(error.suggest(
                 &parameter.value,
-                self.formals(&[id]).map(|own| own.name.as_str()),
+                self.formals(&[id]).map(|formal| formal.name.as_str()),
             ));
             return None;
         };
@@ -280,18 +280,18 @@ impl Checker {
     fn parameter_sort(&mut self, processes: &[ProcessId], name: &Name) -> Option<Sort> {
         let sorts: Vec<Sort> = self
             .formals(processes)
-            .filter(|own| own.name == name.value)
-            .map(|own| own.sort)
+            .filter(|formal| formal.name == name.value)
+            .map(|formal| formal.sort)
             .collect();
         // `Nat` accepts an `Int` as an argument, but what is known of a `Nat` is not true of one.
-        let covers = |wide: Sort, own: Sort| {
-            wide.accepts(own) && (!wide.is_nonnegative() || own.is_nonnegative())
+        let covers = |wide: Sort, narrow: Sort| {
+            wide.accepts(narrow) && (!wide.is_nonnegative() || narrow.is_nonnegative())
         };
         let mut candidates = sorts
             .iter()
             .copied()
             .chain(sorts.first().map(|_| Sort::Real));
-        let widest = candidates.find(|&wide| sorts.iter().all(|&own| covers(wide, own)));
+        let widest = candidates.find(|&wide| sorts.iter().all(|&sort| covers(wide, sort)));
         if widest.is_none() && !sorts.is_empty() {
             self.error(
                 name.span,

@@ -30,7 +30,7 @@ impl Checker {
         self.pattern(&mut left);
         let is_unbound = |part: &Expr| {
             matches!(part.kind, ExprKind::Local(_))
-                && left.find(&|own| own.kind == part.kind).is_none()
+                && left.find(&|pattern| pattern.kind == part.kind).is_none()
         };
         if let Some(&Expr {
             kind: ExprKind::Local(local),
@@ -64,9 +64,9 @@ impl Checker {
 
     /// Makes one number of each negative numeral, and refuses what cannot be matched.
     fn pattern(&mut self, pattern: &mut Expr) {
-        match (&pattern.kind, pattern.arguments.first().map(|own| &own.kind)) {
+        match (&pattern.kind, pattern.arguments.first().map(|operand| &operand.kind)) {
             (ExprKind::Local(_) | ExprKind::Number(_) | ExprKind::Bool(_), _) => {}
-            (ExprKind::Function(_), _) => pattern.arguments.iter_mut().for_each(|own| self.pattern(own)),
+            (ExprKind::Function(_), _) => pattern.arguments.iter_mut().for_each(|argument| self.pattern(argument)),
             (ExprKind::Negative, Some(ExprKind::Number(value))) => {
                 pattern.kind = ExprKind::Number(-value);
                 pattern.arguments.clear();

@@ -148,7 +148,7 @@ impl Quoter<'_> {
                 primitive(
                     &sum.scalars()
                         .map(Scalar::numerator)
-                        .find(|own| own.degree() > 0)
+                        .find(|numerator| numerator.degree() > 0)
                         .unwrap_or_else(|| sum.offset().numerator()),
                     rate,
                 )
@@ -170,7 +170,7 @@ impl Quoter<'_> {
         let direction = self.direction(&group);
         let mut inner = self.pieces(&group.scaled(&direction.clone().into()));
         inner.retain(|piece| !piece.factor.is_zero());
-        let own = add_up(monomials(&shape, rate));
+        let common = add_up(monomials(&shape, rate));
         let (factor, body) = match inner.as_mut_slice() {
             [Piece { factor, body: None }] if is_divisor => {
                 (&*factor / &factor.abs(), Some(numeral(&factor.abs())))
@@ -185,14 +185,14 @@ impl Quoter<'_> {
             }
             None => pieces.push(Piece {
                 factor,
-                body: Some(own),
+                body: Some(common),
             }),
             Some(body) => pieces.push(Piece {
                 factor,
                 body: Some(if is_divisor {
-                    body.binary(Binary::Over, own)
+                    body.binary(Binary::Over, common)
                 } else {
-                    product(own, body)
+                    product(common, body)
                 }),
             }),
         }

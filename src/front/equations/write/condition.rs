@@ -33,7 +33,7 @@ fn related(left: Expr, relation: Relation, right: Expr) -> Expr {
 /// Splices in parts that have the same connective.
 pub fn connect(parts: Vec<Expr>, is_and: bool) -> Expr {
     let flatten = |part: Expr| match (part.kind, is_and) {
-        (ExprKind::And(own), true) | (ExprKind::Or(own), false) => own,
+        (ExprKind::And(operands), true) | (ExprKind::Or(operands), false) => operands,
         (kind, _) => vec![kind.into()],
     };
     let mut parts: Vec<Expr> = parts.into_iter().flat_map(flatten).collect();
@@ -95,15 +95,15 @@ impl Quoter<'_> {
                     others
                         .iter()
                         .position(|other| *other == mirror)
-                        .map(|at| (at, unsigned(p), unsigned(q)))
+                        .map(|index| (index, unsigned(p), unsigned(q)))
                 }
                 _ => None,
             };
-            let Some((at, (p, is_p_negated), (q, is_q_negated))) = found else {
+            let Some((index, (p, is_p_negated), (q, is_q_negated))) = found else {
                 others.push(part.clone());
                 continue;
             };
-            others.remove(at);
+            others.remove(index);
             let (p, relation, q) = match is_p_negated ^ is_q_negated ^ is_and {
                 false => (p, Relation::Equal, q),
                 true if matches!(q.node(), Node::Compare(..) | Node::Member(..)) => {
@@ -151,7 +151,7 @@ impl Quoter<'_> {
             let partner = pending
                 .iter()
                 .rposition(|(_, other)| other.as_ref().is_some_and(opposes))
-                .and_then(|at| pending.remove(at).1);
+                .and_then(|index| pending.remove(index).1);
             quoted.push(match partner {
                 Some(other) => {
                     let (low, high) = if sides.is_bound(Ordering::Less) {
@@ -251,10 +251,10 @@ impl Quoter<'_> {
         let Sort::Finite(sort) = term.sort() else {
             return self.term(term);
         };
-        let own = self.term(term);
+        let subject = self.term(term);
         let others = values.complement(sort.size);
         let mut test = |relation: Relation, value: u32| {
-            related(own.clone(), relation, self.constant(&sort, value))
+            related(subject.clone(), relation, self.constant(&sort, value))
         };
         if others.count() < values.count()
             && (others.count() <= 3 || matches!(sort.constants, Constants::Named(_)))

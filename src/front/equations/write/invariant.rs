@@ -26,14 +26,14 @@ let Some(invariant) = &process.header.invariant else { return Vec::new() };
         };
         let mut lines = Vec::new();
         for factor in &invariant.factors {
-            for (at, case) in factor
+            for (index, case) in factor
                 .cells
                 .iter()
                 .map(formula)
                 .filter(|case| !case.is_true())
                 .enumerate()
             {
-                let lead = match at {
+                let lead = match index {
                     0 if lines.is_empty() => "   ",
                     0 => "and\n   ",
                     _ => "|| ",

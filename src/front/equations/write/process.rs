@@ -99,7 +99,7 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
         );
         let quoted = self.binding(&summand.vars, |quoter| {
             let time = summand.time.as_ref().map(|time| quoter.term(time));
-            let at = |process: Process| time.clone().into_iter().fold(process, Process::at);
+            let timed = |process: Process| time.clone().into_iter().fold(process, Process::at);
             let rest = match &summand.next {
                 Next::Calls(calls) => calls.iter().map(|call| quoter.call(call)).collect(),
                 Next::Again(updates) => {
@@ -112,11 +112,11 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
                         quoter.terms(&arguments),
                     )]
                 }
-                Next::Locked if time.is_some() => vec![at(delta())],
+                Next::Locked if time.is_some() => vec![timed(delta())],
                 Next::Locked | Next::Fault(_) => vec![quoter.nothing()],
                 Next::Idle => vec![delta()],
             };
-            let step = sequence(at(quoter.head(&summand.head)), rest);
+            let step = sequence(timed(quoter.head(&summand.head)), rest);
             let otherwise = if header.is_some_and(|header| header.is_untimed) {
                 delta()
             } else {

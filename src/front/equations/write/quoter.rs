@@ -33,8 +33,8 @@ impl<'a> Quoter<'a> {
         let parameters = symbolic.keys().map(|&id| &spec.parameters[id].name);
         let stacks = generated.stacks
             .iter()
-            .flat_map(|own| &own.constructors)
-            .map(|own| &own.name);
+            .flat_map(|stack| &stack.constructors)
+            .map(|constructor| &constructor.name);
         let truths = spec.conventions.truth_names.map(str::to_owned);
         let taken = constants
             .chain(parameters)
@@ -80,13 +80,13 @@ theory, generated,
             .chain(alternatives.iter().copied())
             .map(str::to_owned)
             .chain(primed);
-        let is_declared = |own: &str| {
+        let is_declared = |word: &str| {
             self.vocabulary
                 .as_ref()
-                .is_some_and(|known| known.is_constant(own))
+                .is_some_and(|known| known.is_constant(word))
         };
         let name = candidates
-            .find(|own| !self.taken.contains(own) && !is_declared(own))
+            .find(|candidate| !self.taken.contains(candidate) && !is_declared(candidate))
             .unwrap_or_default();
         self.taken.insert(name.clone());
         self.names.insert(var.clone(), name.clone());
@@ -129,17 +129,17 @@ theory, generated,
         if let Some(vocabulary) = &mut self.vocabulary {
             return vocabulary.sort(sort);
         }
-        let own = match sort {
+        let sort_name = match sort {
             Sort::Bool => "Bool",
             Sort::Nat => "Nat",
             Sort::Int => "Int",
             Sort::Time => "Time",
             Sort::Real => "Real",
             Sort::Finite(enumeration) => &enumeration.name,
-            Sort::Opaque(own) => own,
+            Sort::Opaque(opaque) => opaque,
         };
-        self.sorts.insert(own.to_owned());
-        own.to_owned()
+        self.sorts.insert(sort_name.to_owned());
+        sort_name.to_owned()
     }
 
     pub fn text(&mut self, term: &Term) -> String {

@@ -73,13 +73,13 @@ impl Quoter<'_> {
                 behaviour.push(Section::Equations(vec![self.equation(&process)]));
             }
             Some(formals) => {
-                let own = process.header.name.clone();
-                process.header.name = self.generated.unused_name(&format!("{own}_linear"));
+                let source_name = process.header.name.clone();
+                process.header.name = self.generated.unused_name(&format!("{source_name}_linear"));
                 let (formals, body) = self.binding(formals, |quoter| quoter.start(&process.header));
                 behaviour.extend(
                     [
                         Equation {
-                            name: name(own),
+                            name: name(source_name),
                             formals,
                             body,
                         },
@@ -105,7 +105,7 @@ impl Quoter<'_> {
             .collect()
     }
 
-    fn data_type(&mut self, own: &DataType) -> impl Iterator<Item = Section> + use<> {
+    fn data_type(&mut self, data_type: &DataType) -> impl Iterator<Item = Section> + use<> {
         let mut signatures = |functions: &[Rc<Function>]| {
             Vec::from_iter(functions.iter().map(|function| {
                 Signature {
@@ -119,15 +119,15 @@ impl Quoter<'_> {
                 }
             }))
         };
-        let constructors = signatures(&own.constructors);
-        let maps = signatures(&own.maps);
-        let vars: BTreeSet<Var> = own
+        let constructors = signatures(&data_type.constructors);
+        let maps = signatures(&data_type.maps);
+        let vars: BTreeSet<Var> = data_type
             .rules
             .iter()
             .flat_map(|(left, _)| left.variables())
             .collect();
         let (variables, rules) = self.binding(&Vec::from_iter(vars), |quoter| {
-            own.rules
+            data_type.rules
                 .iter()
                 .map(|(left, right)| Rule {
                     left: quoter.term(left),
@@ -137,7 +137,7 @@ impl Quoter<'_> {
         });
         [
             Section::Sorts(vec![SortDeclaration {
-                name: name(self.sort(&own.sort)),
+                name: name(self.sort(&data_type.sort)),
                 constants: None,
             }]),
             Section::Constructors(constructors),
@@ -146,7 +146,7 @@ impl Quoter<'_> {
             Section::Rules(rules),
         ]
         .into_iter()
-        .filter(|section| !matches!(section, Section::Variables(own) if own.is_empty()))
+        .filter(|section| !matches!(section, Section::Variables(data_type) if data_type.is_empty()))
     }
 
     /// All of them, since a query may ask about one that can never happen.
@@ -186,9 +186,9 @@ impl Quoter<'_> {
             ),
         };
         if written.clone().any(is_classic) {
-            let is_behaviour = |own: &&Section| {
+            let is_behaviour = |section: &&Section| {
                 matches!(
-                    own,
+                    section,
                     Section::Actions(_)
                         | Section::Communications(_)
                         | Section::Equations(_)
@@ -203,11 +203,11 @@ impl Quoter<'_> {
         }
         let parameter = |id| {
             let tmcrl_process::Parameter {
-                name: own, sort, ..
+                name: written_name, sort, ..
             } = &theory.spec.parameters[id];
             Parameter {
                 binding: Binding {
-                    name: name(own),
+                    name: name(written_name),
                     sort: name(self.sort(&theory.sort(*sort))),
                 },
                 value: None,
@@ -249,7 +249,7 @@ impl Quoter<'_> {
             let is_time = spec
                 .parameters
                 .values()
-                .any(|own| own.name == rate.name && own.sort == Sort::Time);
+                .any(|parameter| parameter.name == rate.name && parameter.sort == Sort::Time);
             let link = |end: &Endpoint| {
                 (
                     if end.included {
@@ -265,14 +265,14 @@ impl Quoter<'_> {
                 .as_ref()
                 .filter(|low| !(is_time && low.included && low.value.is_zero()))
                 .map(link);
-            let own = Expr::named(&rate.name, Vec::new());
+            let subject = Expr::named(&rate.name, Vec::new());
             let high = Vec::from_iter(rate.high.as_ref().map(link));
             match low {
                 Some((relation, low)) => parts.push(
-                    ExprKind::Compare(low.into(), [vec![(relation, own)], high].concat()).into(),
+                    ExprKind::Compare(low.into(), [vec![(relation, subject)], high].concat()).into(),
                 ),
                 None if high.is_empty() => {}
-                None => parts.push(ExprKind::Compare(own.into(), high).into()),
+                None => parts.push(ExprKind::Compare(subject.into(), high).into()),
             }
         }
         parts.extend((!prover.assumptions().is_true()).then(|| self.term(prover.assumptions())));
@@ -283,11 +283,11 @@ impl Quoter<'_> {
     /// The parameters that were replaced by their values.
     pub fn settings(&mut self) -> Vec<(String, Term)> {
         let theory = self.theory;
-        let value = |own: &tmcrl_process::Parameter| {
+        let value = |parameter: &tmcrl_process::Parameter| {
             Some((
-                own.name.clone(),
+                parameter.name.clone(),
                 theory
-                    .term(own.value.as_ref()?, &mut Default::default())
+                    .term(parameter.value.as_ref()?, &mut Default::default())
                     .ok()?,
             ))
         };

@@ -65,7 +65,7 @@ impl Checker {
         let states = self.within(&context.locals, |checker| {
             states
                 .iter()
-                .map(|own| checker.state(own, &context))
+                .map(|state| checker.state(state, &context))
                 .collect()
         });
         Atomic { locals, states }
@@ -101,9 +101,9 @@ impl Checker {
             .advance
             .as_ref()
             .and_then(|advance| self.advance(advance));
-        let is_internal = |own: &&syntax::Transition| {
+        let is_internal = |transition: &&syntax::Transition| {
             !matches!(
-                own.trigger.value,
+                transition.trigger.value,
                 syntax::Trigger::Message(Direction::Input, ..)
             )
         };
@@ -119,7 +119,7 @@ impl Checker {
         let transitions = state
             .transitions
             .iter()
-            .filter_map(|own| self.transition(own, context))
+            .filter_map(|transition| self.transition(transition, context))
             .collect();
         State {
             name: state.name.value.clone(),
@@ -138,7 +138,7 @@ impl Checker {
                 .data
                 .overloads(&name.value)
                 .iter()
-                .any(|own| own.domain.is_empty())
+                .any(|overload| overload.domain.is_empty())
             || matches!(name.value.as_str(), "true" | "false");
         (arguments.is_empty() && !is_known).then_some(name)
     }
@@ -181,7 +181,7 @@ impl Checker {
             .states
             .overloads(&name.value)
             .first()
-            .map(|own| own.meaning);
+            .map(|overload| overload.meaning);
         if target.is_none() {
             self.errors
                 .push(self.undeclared("the state", name, context.states.names()));

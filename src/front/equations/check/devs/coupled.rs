@@ -47,8 +47,8 @@ impl Checker {
         let mut written = Vec::new();
         for member in &model.members {
             match &member.value {
-                Member::Parts(own) => parts.extend(own),
-                Member::Links(own) => written.extend(own),
+                Member::Parts(declared) => parts.extend(declared),
+                Member::Links(declared) => written.extend(declared),
                 _ => {}
             }
         }
@@ -64,7 +64,7 @@ impl Checker {
         for part in parts {
             let id = self
                 .part(&part.name, &part.model, &part.arguments)
-                .map(|own| context.parts.push(own));
+                .map(|checked| context.parts.push(checked));
             self.errors
                 .extend(context.names.declare(&part.name, Vec::new(), id));
         }
@@ -140,9 +140,9 @@ impl Checker {
     fn links_by_name(&mut self, span: Span, context: &Context) -> Vec<[Endpoint; 2]> {
         let mut ends: IndexMap<&str, [Vec<Endpoint>; 2]> = IndexMap::new();
         for part in context.parts.ids().map(Some).chain([None]) {
-            for (port, own) in self.spec.models[context.owner(part)].ports.iter() {
-                let [sources, targets] = ends.entry(&own.name).or_default();
-                if own.direction == source_direction(part) {
+            for (port, declared) in self.spec.models[context.owner(part)].ports.iter() {
+                let [sources, targets] = ends.entry(&declared.name).or_default();
+                if declared.direction == source_direction(part) {
                     sources
                 } else {
                     targets

@@ -25,7 +25,7 @@ impl Checker {
             .iter()
             .filter_map(|(id, model)| Some((id, model.coupled()?)));
         let parts: Vec<_> = coupled
-            .flat_map(|(id, own)| own.parts.values().map(move |part| (id, part)))
+            .flat_map(|(id, whole)| whole.parts.values().map(move |part| (id, part)))
             .collect();
         let component = components(
             models.len(),
@@ -146,8 +146,8 @@ impl Unfolding<'_> {
             parts: Table::default(),
             path,
         });
-        for (at, part) in coupled.iter().flat_map(|coupled| coupled.parts.iter()) {
-            let inner = self.add(part, Some((id, at)))?;
+        for (part_id, part) in coupled.iter().flat_map(|coupled| coupled.parts.iter()) {
+            let inner = self.add(part, Some((id, part_id)))?;
             self.instances[id].parts.push(inner);
         }
         Ok(id)

@@ -63,8 +63,8 @@ impl Checker {
     }
 
     pub(super) fn check_models(&mut self, sections: &[Section]) {
-        let models = sections.iter().filter_map(|own| {
-            if let Section::Model(model) = own {
+        let models = sections.iter().filter_map(|section| {
+            if let Section::Model(model) = section {
                 Some(model)
             } else {
                 None
@@ -120,7 +120,7 @@ impl Checker {
         let arguments = self.exprs(arguments);
         let overloads = self.models_called(model);
         if overloads.is_empty() {
-            let known = self.spec.models.values().map(|own| own.name.as_str());
+            let known = self.spec.models.values().map(|declared| declared.name.as_str());
             self.errors
                 .push(self.undeclared("the DEVS model", model, known));
         }

@@ -21,11 +21,11 @@ use vocabulary::Notion;
 /// The two times of which `sum` is the difference, if it is no other arithmetic.
 fn compared_times(sum: &Linear) -> Option<[Term; 2]> {
     let [left, right] = [1, -1].map(|factor| {
-        let own = sum
+        let found = sum
             .terms()
             .iter()
-            .find(|(_, own)| *own == Scalar::from(factor));
-        own.map_or_else(Term::zero, |(term, _)| term.clone())
+            .find(|(_, coefficient)| *coefficient == Scalar::from(factor));
+        found.map_or_else(Term::zero, |(term, _)| term.clone())
     });
     (Linear::of(&left.minus(&right)) == *sum).then_some([left, right])
 }
@@ -102,13 +102,13 @@ impl<'a> Quoter<'a> {
         let Sort::Finite(sort) = term.sort() else {
             return self.term(term);
         };
-        let own = self.term(term);
+        let subject = self.term(term);
         let others = values.complement(sort.size);
         let equal = Notion::Equal(self.sort(&term.sort()));
         let is_negated = others.count() < values.count();
         let mut test = |value: u32| {
             let value = self.classic_constant(&sort, value);
-            self.declared().apply(&equal, vec![own.clone(), value])
+            self.declared().apply(&equal, vec![subject.clone(), value])
         };
         let tests = if is_negated { &others } else { values }
             .iter()

@@ -72,7 +72,7 @@ pub fn decide_closed_conditions(
     process.summands.retain_mut(|summand| {
         summand.condition = summand
             .condition
-            .map_literals(&mut |own| decided.get(own).unwrap_or(own).clone());
+            .map_literals(&mut |literal| decided.get(literal).unwrap_or(literal).clone());
         !summand.condition.is_false()
     });
     Ok(())

@@ -26,9 +26,9 @@ impl Vocabulary<'_> {
     fn constructors(&self, sort: &str) -> Vec<Constructor> {
         let spec = &self.theory.spec;
         let codes = &self.codes;
-        let plain = |own: String| (own, Vec::new());
+        let plain = |constant_name: String| (constant_name, Vec::new());
         if sort == "Bool" {
-            ["T", "F"].map(|own| plain(own.to_owned())).to_vec()
+            ["T", "F"].map(|truth| plain(truth.to_owned())).to_vec()
         } else if sort == self.state_sort {
             let numbers = self.states.iter().flat_map(|&(low, high)| low..=high);
             numbers
@@ -46,26 +46,26 @@ impl Vocabulary<'_> {
         } else if let Some(stack) = self
             .stacks
             .iter()
-            .find(|own| self.sort_name(&own.sort) == sort)
+            .find(|stack| self.sort_name(&stack.sort) == sort)
         {
-            let names = |sorts: &[_]| sorts.iter().map(|own| self.sort_name(own)).collect();
+            let names = |sorts: &[_]| sorts.iter().map(|argument| self.sort_name(argument)).collect();
             stack
                 .constructors
                 .iter()
-                .map(|own| (own.name.clone(), names(&own.arguments)))
+                .map(|constructor| (constructor.name.clone(), names(&constructor.arguments)))
                 .collect()
         } else {
-            let own = spec
+            let declared = spec
                 .functions
                 .values()
-                .filter(|own| own.is_constructor && spec.sort_name(own.result) == sort);
+                .filter(|function| function.is_constructor && spec.sort_name(function.result) == sort);
             let names = |sorts: &[_]| {
                 sorts
                     .iter()
-                    .map(|&own| spec.sort_name(own).to_owned())
+                    .map(|&argument| spec.sort_name(argument).to_owned())
                     .collect()
             };
-            own.map(|own| (own.name.clone(), names(&own.domain)))
+            declared.map(|constructor| (constructor.name.clone(), names(&constructor.domain)))
                 .collect()
         }
     }
@@ -76,7 +76,7 @@ impl Vocabulary<'_> {
         let alike = constructors
             .chunk_by(|a, b| a.1 == b.1)
             .map(|run| Signature {
-                names: run.iter().map(|(own, _)| name(own)).collect(),
+                names: run.iter().map(|(constructor, _)| name(constructor)).collect(),
                 ..signature("", &run[0].1, sort)
             });
         [
@@ -94,71 +94,71 @@ impl Vocabulary<'_> {
             definition
                 .variables
                 .iter()
-                .find(|own| own.name.value == word)
+                .find(|binding| binding.name.value == word)
         };
-        let has_other_sort = |word: &str| declared(word).is_some_and(|own| own.sort.value != sort);
-        let own = first_unused(stem, |word| self.is_constant(word) || has_other_sort(word));
-        if declared(&own).is_none() {
+        let has_other_sort = |word: &str| declared(word).is_some_and(|binding| binding.sort.value != sort);
+        let chosen = first_unused(stem, |word| self.is_constant(word) || has_other_sort(word));
+        if declared(&chosen).is_none() {
             definition.variables.push(Binding {
-                name: name(&own),
+                name: name(&chosen),
                 sort: name(sort),
             });
         }
-        constant(&own)
+        constant(&chosen)
     }
 
     pub(super) fn define(&mut self, notion: &Notion) -> Vec<Section> {
-        let mut own = Definition::default();
+        let mut definition = Definition::default();
         let [yes, no] = ["T", "F"].map(constant);
         match notion {
-            Notion::Not => own.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
+            Notion::Not => definition.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
             Notion::And | Notion::Or => {
-                let x = self.variable(&mut own, "x", "Bool");
+                let x = self.variable(&mut definition, "x", "Bool");
                 let (neutral, decisive) = if *notion == Notion::And {
                     (yes, no)
                 } else {
                     (no, yes)
                 };
                 for (value, result) in [(&neutral, &x), (&decisive, &decisive)] {
-                    own.rules
+                    definition.rules
                         .push((vec![value.clone(), x.clone()], result.clone()));
-                    own.rules
+                    definition.rules
                         .push((vec![x.clone(), value.clone()], result.clone()));
                 }
             }
             Notion::If(sort) => {
-                let [x, y] = ["x", "y"].map(|stem| self.variable(&mut own, stem, sort));
-                own.rules = vec![
+                let [x, y] = ["x", "y"].map(|stem| self.variable(&mut definition, stem, sort));
+                definition.rules = vec![
                     (vec![yes, x.clone(), y.clone()], x.clone()),
                     (vec![no, x, y.clone()], y),
                 ];
             }
             Notion::Min | Notion::Max => {
                 let pair = ["x", "y"]
-                    .map(|stem| self.variable(&mut own, stem, "Time"))
+                    .map(|stem| self.variable(&mut definition, stem, "Time"))
                     .to_vec();
                 let mut arguments = [vec![Expr::named("le", pair.clone())], pair.clone()].concat();
                 if *notion == Notion::Max {
                     arguments.swap(1, 2);
                 }
-                own.rules
+                definition.rules
                     .push((pair, self.apply(&Notion::If("Time".to_owned()), arguments)));
             }
             Notion::Code(sort) => {
                 let constants = self.constructors(sort).into_iter().enumerate();
-                own.rules = constants
-                    .map(|(at, (own, _))| (vec![constant(&own)], self.code(at)))
+                definition.rules = constants
+                    .map(|(position, (value, _))| (vec![constant(&value)], self.code(position)))
                     .collect();
             }
-            Notion::Equal(sort) => self.equality(&mut own, sort),
+            Notion::Equal(sort) => self.equality(&mut definition, sort),
         }
         let function = &self.functions[notion].0;
         let (_, domain, result) = notion.shape(&self.codes);
-        let rules = own.rules.into_iter().map(|(left, right)| Rule {
+        let rules = definition.rules.into_iter().map(|(left, right)| Rule {
             left: Expr::named(function, left),
             right,
         });
-        let variables = (!own.variables.is_empty()).then_some(Section::Variables(own.variables));
+        let variables = (!definition.variables.is_empty()).then_some(Section::Variables(definition.variables));
         let declaration = Section::Maps(vec![signature(function, &domain, result)]);
         [declaration]
             .into_iter()
@@ -178,15 +178,15 @@ impl Vocabulary<'_> {
         }
     }
 
-    fn equality(&mut self, own: &mut Definition, sort: &str) {
+    fn equality(&mut self, definition: &mut Definition, sort: &str) {
         let constructors = self.constructors(sort);
-        let x = self.variable(own, "x", sort);
-        own.rules.push((vec![x.clone(), x.clone()], constant("T")));
+        let x = self.variable(definition, "x", sort);
+        definition.rules.push((vec![x.clone(), x.clone()], constant("T")));
         if sort == "Time" && self.theory.spec.conventions.has_own_time {
-            let y = self.variable(own, "y", sort);
+            let y = self.variable(definition, "y", sort);
             let bounds =
                 [[&x, &y], [&y, &x]].map(|pair| Expr::named("le", pair.map(Expr::clone).to_vec()));
-            return own
+            return definition
                 .rules
                 .push((vec![x, y], self.join(&Notion::And, bounds.to_vec())));
         }
@@ -195,14 +195,14 @@ impl Vocabulary<'_> {
             || spec
                 .sorts
                 .values()
-                .any(|own| own.name == sort && own.constants.is_some());
+                .any(|declared| declared.name == sort && declared.constants.is_some());
         if is_finite && constructors.len() > MOST_COMPARED_IN_PAIRS {
-            let pair = vec![x, self.variable(own, "y", sort)];
+            let pair = vec![x, self.variable(definition, "y", sort)];
             let codes = pair
                 .iter()
-                .map(|own| self.apply(&Notion::Code(sort.to_owned()), vec![own.clone()]))
+                .map(|side| self.apply(&Notion::Code(sort.to_owned()), vec![side.clone()]))
                 .collect();
-            return own.rules.push((
+            return definition.rules.push((
                 pair,
                 self.apply(&Notion::Equal(self.codes.sort.clone()), codes),
             ));
@@ -213,8 +213,8 @@ impl Vocabulary<'_> {
                 .filter(|right| *right != left || !left.1.is_empty())
             {
                 let [xs, ys] = [("x", left), ("y", right)].map(|(stem, (_, domain))| {
-                    let variable = |(at, sort): (usize, &String)| {
-                        self.variable(own, &format!("{stem}{at}"), sort)
+                    let variable = |(number, sort): (usize, &String)| {
+                        self.variable(definition, &format!("{stem}{number}"), sort)
                     };
                     Vec::from_iter((1..).zip(domain).map(variable))
                 });
@@ -227,7 +227,7 @@ impl Vocabulary<'_> {
                 } else {
                     constant("F")
                 };
-                own.rules.push((
+                definition.rules.push((
                     vec![Expr::named(&left.0, xs), Expr::named(&right.0, ys)],
                     result,
                 ));

@@ -10,14 +10,14 @@ const MOST_TRIED: usize = 200;
 
 /// `function` has the usual name of `notion`, and its arguments.
 pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
-    let own = &theory.spec.functions[function];
+    let declared = &theory.spec.functions[function];
     let term = |kind: ExprKind, arguments: Vec<Expr>, sort: Sort| Expr {
         kind,
         arguments,
         sort,
         span: Span::default(),
     };
-    let values: Option<Vec<ExprKind>> = match own.domain[0] {
+    let values: Option<Vec<ExprKind>> = match declared.domain[0] {
         Sort::Bool => Some(vec![ExprKind::Bool(false), ExprKind::Bool(true)]),
         Sort::Data(sort) => {
             let constants = theory.spec.sorts[sort].constants.as_ref();
@@ -26,16 +26,16 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
         _ => None,
     };
     let Some(values) = values else {
-        return matches!(notion, Notion::Equal(_)) && own.result == Sort::Bool;
+        return matches!(notion, Notion::Equal(_)) && declared.result == Sort::Bool;
     };
     let gives = |positions: &[usize], result: bool| {
         let arguments = positions
             .iter()
-            .map(|&at| term(values[at].clone(), Vec::new(), own.domain[0]));
+            .map(|&position| term(values[position].clone(), Vec::new(), declared.domain[0]));
         let applied = term(
             ExprKind::Function(function),
             arguments.collect(),
-            own.result,
+            declared.result,
         );
         let value = theory.term(&applied, &mut Scope::default());
         value.is_ok_and(|value| {
@@ -55,8 +55,8 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
     };
     // One operand must decide even if the other is stuck, as a test that a guard protects may be.
     let is_decided_by = |value: bool| {
-        (0..2).all(|at| {
-            first_result(theory, function, at, value)
+        (0..2).all(|position| {
+            first_result(theory, function, position, value)
                 .is_some_and(|(_, right)| right.kind == ExprKind::Bool(value))
         })
     };
@@ -77,7 +77,7 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
 fn first_result(
     theory: &Theory,
     function: FunctionId,
-    at: usize,
+    selector: usize,
     value: bool,
 ) -> Option<(&[Expr], &Expr)> {
     let rules = theory
@@ -90,11 +90,11 @@ fn first_result(
         .find(|(left, _)| {
             left.iter()
                 .enumerate()
-                .all(|(position, own)| match position == at {
-                    true => own.kind == ExprKind::Bool(value),
+                .all(|(position, pattern)| match position == selector {
+                    true => pattern.kind == ExprKind::Bool(value),
                     false => {
-                        matches!(own.kind, ExprKind::Local(_))
-                            && left[..position].iter().all(|other| other.kind != own.kind)
+                        matches!(pattern.kind, ExprKind::Local(_))
+                            && left[..position].iter().all(|other| other.kind != pattern.kind)
                     }
                 })
         })

@@ -64,11 +64,11 @@ fn signature(function: &str, domain: &[impl AsRef<str>], result: &str) -> Signat
 }
 
 fn first_unused(wanted: &str, is_used: impl Fn(&str) -> bool) -> String {
-    let mut own = wanted.to_owned();
-    while is_used(&own) {
-        own.push('\'');
+    let mut word = wanted.to_owned();
+    while is_used(&word) {
+        word.push('\'');
     }
-    own
+    word
 }
 
 impl Notion {
@@ -94,15 +94,15 @@ impl<'a> Vocabulary<'a> {
         let functions = spec
             .functions
             .values()
-            .map(|own| (&own.name, own.domain.len()));
+            .map(|function| (&function.name, function.domain.len()));
         let actions = spec
             .actions
             .values()
-            .map(|own| (&own.name, own.domain.len()));
+            .map(|action| (&action.name, action.domain.len()));
         let processes = spec
             .processes
             .values()
-            .map(|own| (&own.name, own.formals.len()));
+            .map(|process| (&process.name, process.formals.len()));
         let declared = Vec::from_iter(functions.chain(actions).chain(processes));
         let fixed = classic::RESERVED
             .into_iter()
@@ -111,16 +111,16 @@ impl<'a> Vocabulary<'a> {
         let constants = declared
             .iter()
             .filter(|(_, arity)| *arity == 0)
-            .map(|&(own, _)| own.clone());
+            .map(|&(word, _)| word.clone());
         let mut constants: FxHashSet<String> = constants.chain(fixed).collect();
         let others = spec
             .locals
             .values()
-            .map(|own| &own.name)
-            .chain(spec.sorts.values().map(|own| &own.name));
+            .map(|local| &local.name)
+            .chain(spec.sorts.values().map(|sort| &sort.name));
         let mut words: FxHashSet<String> = declared
             .iter()
-            .map(|&(own, _)| own)
+            .map(|&(word, _)| word)
             .chain(others)
             .chain(&constants)
             .cloned()
@@ -129,7 +129,7 @@ impl<'a> Vocabulary<'a> {
             words.iter().any(|word| is_numbered(word, stem))
         });
         let [state_sort, sort, zero, digits @ ..] = ["State", "Code", "code0", "even", "odd"]
-            .map(|own| first_unused(own, |own| words.contains(own)));
+            .map(|wanted| first_unused(wanted, |word| words.contains(word)));
         words.extend(
             [&state_sort, &sort, &zero]
                 .into_iter()
@@ -157,9 +157,9 @@ impl<'a> Vocabulary<'a> {
     }
 
     fn fresh(&mut self, wanted: &str) -> String {
-        let own = first_unused(wanted, |own| self.words.contains(own));
-        self.words.insert(own.clone());
-        own
+        let unused = first_unused(wanted, |word| self.words.contains(word));
+        self.words.insert(unused.clone());
+        unused
     }
 
     /// A name for the linear process. The old toolset keeps processes in one table with functions,
@@ -169,41 +169,41 @@ impl<'a> Vocabulary<'a> {
         let functions = spec
             .functions
             .values()
-            .map(|own| (&own.name, own.domain.len()));
+            .map(|function| (&function.name, function.domain.len()));
         let actions = spec
             .actions
             .values()
-            .map(|own| (&own.name, own.domain.len()));
-        let variables = spec.locals.values().map(|own| (&own.name, 0));
+            .map(|action| (&action.name, action.domain.len()));
+        let variables = spec.locals.values().map(|local| (&local.name, 0));
         let clashes = functions
             .chain(actions)
             .chain(variables)
-            .any(|(own, count)| own == wanted && count == arity);
+            .any(|(word, count)| word == wanted && count == arity);
         let is_fixed = arity == 0 && ["T", "F", "time0"].contains(&wanted);
-        let own = if clashes || is_fixed {
+        let chosen = if clashes || is_fixed {
             self.fresh(&format!("{wanted}'"))
         } else {
             wanted.to_owned()
         };
-        self.words.insert(own.clone());
-        self.constants.extend((arity == 0).then(|| own.clone()));
-        own
+        self.words.insert(chosen.clone());
+        self.constants.extend((arity == 0).then(|| chosen.clone()));
+        chosen
     }
 
     /// A constant without rules, for a value that is never read.
     pub fn placeholder(&mut self, var: &Var) -> String {
-        let own = self.fresh(var.name());
+        let constant = self.fresh(var.name());
         let sort = self.sort(var.sort());
-        self.placeholders.push(signature(&own, &[""; 0], &sort));
-        self.constants.insert(own.clone());
-        own
+        self.placeholders.push(signature(&constant, &[""; 0], &sort));
+        self.constants.insert(constant.clone());
+        constant
     }
 
     pub fn sort(&mut self, sort: &Sort) -> String {
-        if let Sort::Finite(own) = sort
-            && let Constants::Numbered { first } = own.constants
+        if let Sort::Finite(enumeration) = sort
+            && let Constants::Numbered { first } = enumeration.constants
         {
-            [first, first + own.size - 1]
+            [first, first + enumeration.size - 1]
                 .into_iter()
                 .for_each(|end| _ = self.state(end));
         } else if sort.is_numeric() && !self.theory.spec.conventions.has_own_time {
@@ -215,8 +215,8 @@ impl<'a> Vocabulary<'a> {
     fn sort_name(&self, sort: &Sort) -> String {
         match sort {
             Sort::Bool => "Bool",
-            Sort::Opaque(own) => own,
-            Sort::Finite(own) if matches!(own.constants, Constants::Named(_)) => &own.name,
+            Sort::Opaque(sort_name) => sort_name,
+            Sort::Finite(enumeration) if matches!(enumeration.constants, Constants::Named(_)) => &enumeration.name,
             Sort::Finite(_) => &self.state_sort,
             Sort::Nat | Sort::Int | Sort::Time | Sort::Real => "Time",
         }
@@ -248,13 +248,13 @@ impl<'a> Vocabulary<'a> {
             let users = spec
                 .functions
                 .iter()
-                .find(|(_, own)| own.name == usual && takes_them(&own.domain));
+                .find(|(_, function)| function.name == usual && takes_them(&function.domain));
             let is_taken = users.is_some()
                 || spec
                     .actions
                     .values()
-                    .any(|own| own.name == usual && takes_them(&own.domain))
-                || spec.processes.values().any(|own| own.name == usual);
+                    .any(|action| action.name == usual && takes_them(&action.domain))
+                || spec.processes.values().any(|process| process.name == usual);
             let function = match users {
                 Some((id, _)) if fit::means(self.theory, id, notion) => (usual.to_owned(), false),
                 _ if is_taken => (self.fresh(&format!("{usual}'")), true),
