@@ -314,11 +314,7 @@ impl Move {
                 expr,
                 &mut scope,
             );
-            assignments.extend(
-                values[local]
-                    .as_var()
-                    .map(|var| (var.clone(), value.clone())),
-            );
+            if let Some(var) = values[local].as_var() { assignments.insert(var.clone(), value.clone()); }
             scope.values.insert(*local, value);
         }
         hazards.merge(

@@ -151,7 +151,7 @@ impl Channels {
                     domain: sort.iter().map(name).collect(),
                 })
                 .collect();
-            sections.extend((!declarations.is_empty()).then_some(Section::Actions(declarations)));
+            if !declarations.is_empty() { sections.push(Section::Actions(declarations)); }
         }
         let communications =
             self.communications
@@ -161,10 +161,7 @@ impl Channels {
                     right: name(right),
                     result: name(result),
                 });
-        sections.extend(
-            (!self.communications.is_empty())
-                .then(|| Section::Communications(communications.collect())),
-        );
+        if !self.communications.is_empty() { sections.push( Section::Communications(communications.collect())); }
         sections
     }
 

@@ -11,7 +11,7 @@ use tmcrl_syntax::{Binary, Expr, ExprKind, Relation};
 use crate::equations::write::numeral;
 
 /// Symbols that substitution may add to a term, which can double with each assignment.
-const MOST_GROWTH: u32 = 2_000;
+const MAX_GROWTH: u32 = 2_000;
 
 #[derive(Clone)]
 pub struct Quoter<'a> {
@@ -44,11 +44,11 @@ impl<'a> Quoter<'a> {
                 growth = growth.saturating_add(self.values[&read].1 - 1);
             }
         });
-        if growth > MOST_GROWTH {
+        if growth > MAX_GROWTH {
             let error =
                 Diagnostic::error(value.span, "this term is too large once it is written out");
             return Err(error.help(format!(
-                "earlier assignments and arguments may add at most {MOST_GROWTH} symbols to it"
+                "earlier assignments and arguments may add at most {MAX_GROWTH} symbols to it"
             )));
         }
         self.values.insert(local, (self.expr(value), size + growth));

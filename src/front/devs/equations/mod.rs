@@ -53,15 +53,9 @@ fn translate(source: &Source) -> Result<Vec<Section>, Diagnostic> {
     let merge = |right: Process, left: Process| {
         ProcessKind::Merge(Merge::Full, left.into(), right.into()).into()
     };
-    sections.extend(
-        calls
-            .into_iter()
-            .rev()
-            .reduce(merge)
-            .map(|all| Section::Init(channels.enclose(all))),
-    );
+    if let Some(system) = calls.into_iter().rev().reduce(merge) { sections.push(Section::Init(channels.enclose(system))); }
     let queries = queries(&network, &names);
-    sections.extend((!queries.is_empty()).then_some(Section::Claims(queries)));
+    if !queries.is_empty() { sections.push(Section::Claims(queries)); }
     Ok(sections)
 }
 

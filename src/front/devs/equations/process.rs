@@ -62,8 +62,10 @@ fn at_most(a: Expr, b: Expr) -> Expr {
     compare(a, Relation::AtMost, b)
 }
 
+fn timed(process: Process, time: Option<Expr>) -> Process { match time { Some(time) => process.at(time), None => process } }
+
 fn then(action: Process, time: Option<Expr>, next: Process) -> Process {
-    ProcessKind::Sequence(vec![time.into_iter().fold(action, Process::at), next]).into()
+    ProcessKind::Sequence(vec![timed(action, time), next]).into()
 }
 
 impl<'a> Writer<'a> {
@@ -149,7 +151,7 @@ impl<'a> Writer<'a> {
             }
         }
         for ((ports, _), action) in receiving() {
-            summands.extend(self.ignoring(ports, action)?);
+            if let Some(summand) = self.ignoring(ports, action)? { summands.push(summand); }
         }
         summands.extend(self.idling()?);
         let local = |local: &LocalId| {
@@ -285,15 +287,9 @@ impl<'a> Writer<'a> {
                 .then(|| at_most(zero(), values.expr(value)))
         };
         let mut conditions = Vec::from_iter(transition.when.as_ref().map(|when| after.expr(when)));
-        if let Trigger::Output(port, Some(value)) = &transition.trigger {
-            conditions.extend(
-                self.node.model.ports[*port]
-                    .sort
-                    .and_then(|sort| demand(&after, sort, value)),
-            );
-        }
+        if let Trigger::Output(port, Some(value)) = &transition.trigger && let Some(sort) = self.node.model.ports[*port].sort && let Some(condition) = demand(&after, sort, value) { conditions.push(condition); }
         for (local, value) in &transition.assignments {
-            conditions.extend(demand(&after, self.spec.locals[*local].sort, value));
+            if let Some(condition) = demand(&after, self.spec.locals[*local].sort, value) { conditions.push(condition); }
             after.assign(*local, value)?;
         }
         Ok(Effect { conditions, after })
@@ -325,12 +321,10 @@ impl<'a> Writer<'a> {
         // Being overdue does not make up for an empty interval.
         if let Some(latest) = advance.latest().filter(|_| self.may_be_overdue(state)) {
             let ends_after = |start: Expr| at_most(start, self.quoter.expr(latest));
-            summand.conditions.extend(
-                (!is_plainly_ordered(advance)).then(|| ends_after(self.quoter.expr(&advance.low))),
-            );
-            summand
+            if !is_plainly_ordered(advance) { summand.conditions.push( ends_after(self.quoter.expr(&advance.low))); }
+            if !is_nonnegative(latest) { summand
                 .conditions
-                .extend((!is_nonnegative(latest)).then(|| ends_after(zero())));
+                .push( ends_after(zero())); }
         }
         let action = match &transition.trigger {
             Trigger::Output(port, value) => Process::named(
@@ -370,10 +364,7 @@ impl<'a> Writer<'a> {
         let now = self.is_timed.then(|| self.choose_time(&mut summand));
         let effect = self.effect(transition, None)?;
         summand.conditions.extend(effect.conditions);
-        summand.conditions.extend(
-            self.deadline(state)
-                .map(|deadline| at_most(word(&self.names.now), deadline)),
-        );
+        if let Some(deadline) = self.deadline(state) { summand.conditions.push(at_most(word(&self.names.now), deadline)); }
         let next = self.next(transition, &effect.after, word(&self.names.now));
         Ok(summand.finish(then(
             Process::named(action, Vec::from_iter(value)),
@@ -415,10 +406,7 @@ impl<'a> Writer<'a> {
                 conditions.push(not(all(enabled)));
             }
             has_deadline |= self.latest(id).is_some();
-            conditions.extend(
-                self.deadline(id)
-                    .map(|deadline| at_most(word(&self.names.now), deadline)),
-            );
+            if let Some(deadline) = self.deadline(id) { conditions.push(at_most(word(&self.names.now), deadline)); }
             cases.push(all(conditions));
         }
         if cases.is_empty() {
@@ -449,9 +437,7 @@ impl<'a> Writer<'a> {
     /// Lets time pass to the end of each state, where no internal transition is sure to do so.
     fn idling(&self) -> Result<Vec<Process>, Diagnostic> {
         let wait = |condition: Expr, until: Option<Expr>| {
-            let delta = until
-                .into_iter()
-                .fold(Process::named("delta", Vec::new()), Process::at);
+            let delta = timed(Process::named("delta", Vec::new()), until);
             Summand {
                 conditions: vec![condition],
                 ..Summand::default()
@@ -471,7 +457,7 @@ impl<'a> Writer<'a> {
                 until => summands.push(wait(self.is_in(id), until)),
             }
         }
-        summands.extend((!endless.is_empty()).then(|| wait(any(endless), None)));
+        if !endless.is_empty() { summands.push( wait(any(endless), None)); }
         Ok(summands)
     }
 }

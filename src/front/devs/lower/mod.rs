@@ -1,4 +1,6 @@
-//! From a DEVS model to the timed model. Each atomic instance is a component, with a clock for its
+//! From a DEVS model (Song and Kim 2005) to the timed model.
+//!
+//! Each atomic instance is a component, with a clock for its
 //! elapsed time; the clocks are the first reals, in the same order. Each transition that sends is a
 //! synchronisation, with a weak part for every receiver.
 
@@ -13,7 +15,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part, Rule, Slot, Statement, Sync, Value, discrete_variables};
+use tmcrl_model::{ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part, Rule, Slot, Statement, Sync, Value, discrete_variables, ModelParts};
 use tmcrl_process::devs::{Feature, InstanceId, PortId, StateId};
 use tmcrl_process::invariant::System;
 use tmcrl_process::{Atom, Theory};
@@ -23,7 +25,7 @@ use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
 use super::network::{Delivery, Network, Stop, suffixes};
 
 /// A receiver's transitions are copied for each transition that may send to it.
-const MOST_EDGES: usize = 1_000_000;
+const MAX_EDGES: usize = 1_000_000;
 
 /// Finds a condition that holds in every reachable state of a system. True is always an answer;
 /// a stronger one spares the model the edges for faults that cannot happen.
@@ -38,8 +40,9 @@ pub fn lower(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Ve
 fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagnostic> {
     let network = Network::new(&theory.spec)?;
     let arguments = arguments(theory, network.system)?;
-    let mut model = Model::default();
-    (model.overdue, model.data) = (Overdue::Hurried, theory.rewriter());
+    let mut model = ModelParts::default();
+    model.overdue = Overdue::Hurried;
+model.data = theory.rewriter();
     let mut machines = BTreeMap::new();
     for (&id, node) in &network.nodes {
         let variable = |local| {
@@ -81,7 +84,7 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
     lowering.add_faults(argument_hazards(theory, network.system, &arguments));
     steps.iter().try_for_each(|step| lowering.add_step(step))?;
     lowering.add_observables();
-    Ok(lowering.model)
+    Ok(lowering.model.build())
 }
 
 struct Machine {
@@ -155,7 +158,7 @@ find_invariant: FindInvariant,
     network: &'a Network<'a>,
     machines: &'a BTreeMap<InstanceId, Machine>,
     actions: FxHashSet<&'a str>,
-    model: Model,
+    model: ModelParts,
     /// Integer variables in place of the real locals that only ever hold whole numbers.
     narrowing: Substitution,
 }
@@ -181,9 +184,9 @@ impl<'a> Lowering<'a> {
                     Event::Sends(port, value) => self.receptions(sender, *port, value.as_ref()),
                 };
                 edges += 1 + receivers.iter().map(|reception| reception.moves.len()).sum::<usize>();
-                if edges > MOST_EDGES {
+                if edges > MAX_EDGES {
                     let message = format!(
-                        "the links join more than {MOST_EDGES} pairs of transitions, which is the limit"
+                        "the links join more than {MAX_EDGES} pairs of transitions, which is the limit"
                     );
                     return Err(Diagnostic::limit(message));
                 }
@@ -242,8 +245,8 @@ impl<'a> Lowering<'a> {
                 );
             }
         }
-        let slots;
-        (self.narrowing, slots) = choose_slots(&initial, &assignments);
+        let (narrowing, slots) = choose_slots(&initial, &assignments);
+self.narrowing = narrowing;
         let mut pending = Vec::new();
         for (var, value) in &initial {
             let var = narrowed(&self.narrowing, var);
@@ -257,16 +260,16 @@ impl<'a> Lowering<'a> {
             } else {
                 self.model.add_real(var.clone(), Pace::Still);
             }
-            pending.extend((known.is_none() || !slots.contains(&var)).then_some((var, value)));
+            if known.is_none() || !slots.contains(&var) { pending.push((var, value)); }
         }
         let effect: Vec<_> = pending
             .iter()
             .map(|(var, value)| self.assignment(var, value))
             .collect::<Result<_, _>>()?;
-        self.model.starts.extend((!effect.is_empty()).then(|| Rule {
+        if !effect.is_empty() { self.model.starts.push( Rule {
             effect,
             ..Rule::default()
-        }));
+        }); }
         Ok(())
     }
 
@@ -400,7 +403,7 @@ impl<'a> Lowering<'a> {
                 suffixes(&system.instances[stop.0].path)
                     .map(|path| format!("{path}.{}", name(stop))),
             );
-            names.extend((!self.actions.contains(name(stop).as_str())).then(|| name(stop).clone()));
+            if !self.actions.contains(name(stop).as_str()) { names.insert( name(stop).clone()); }
         }
         names.into_iter().collect()
     }

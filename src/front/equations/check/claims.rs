@@ -1,4 +1,4 @@
-//! Claims.
+//! Checks `equal`, `invariant` and `query` claims, whose names share one namespace.
 
 use tmcrl_process::{Claim, ClaimKind, ProcessId, Sort};
 use tmcrl_syntax::{self as syntax, Name, Section};
@@ -14,7 +14,7 @@ impl Checker {
                 continue;
             };
             for syntax::Claim { name, kind } in claims {
-                self.errors.extend(names.declare(name, Vec::new(), ()));
+                names.declare(name, Vec::new(), (), &mut self.errors);
                 if let Some(kind) = self.claim(name, kind) {
                     self.spec.claims.push(Claim {
                         name: name.value.clone(),

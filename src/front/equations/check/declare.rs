@@ -55,9 +55,7 @@ impl Checker {
 
     fn declare_sort(&mut self, SortDeclaration { name, constants }: &SortDeclaration) {
         if let Some(sort) = self.classic_sort(&name.value) {
-            return self
-                .errors
-                .extend(self.sorts.declare(name, Vec::new(), sort));
+            return self.sorts.declare(name, Vec::new(), sort, &mut self.errors);
         }
         self.refuse_built_in(
             name,
@@ -67,8 +65,7 @@ impl Checker {
             name: name.value.clone(),
             constants: None,
         });
-        self.errors
-            .extend(self.sorts.declare(name, Vec::new(), Sort::Data(id)));
+        self.sorts.declare(name, Vec::new(), Sort::Data(id), &mut self.errors);
         let constant = |name| self.declare_function(name, Vec::new(), Sort::Data(id));
         self.spec.sorts[id].constants = constants
             .as_ref()
@@ -245,13 +242,12 @@ impl Checker {
             _ => &[],
         };
         self.refuse_built_in(name, taken);
-        self.errors.extend(self.data.declare(name, domain, meaning));
+        self.data.declare(name, domain, meaning, &mut self.errors);
     }
 
     pub(super) fn declare_process(&mut self, name: &Name, domain: Vec<Sort>, meaning: ProcessName) {
         self.refuse_built_in(name, &["delta", "tau"]);
-        self.errors
-            .extend(self.processes.declare(name, domain, meaning));
+        self.processes.declare(name, domain, meaning, &mut self.errors);
     }
 
     pub(super) fn refuse_built_in(&mut self, name: &Name, built_in: &[&str]) {

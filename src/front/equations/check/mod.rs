@@ -72,6 +72,7 @@ pub fn check(sections: Vec<Section>, settings: Vec<Setting>) -> Result<Source, V
     check_as(Dialect::Tmcrl, sections, settings)
 }
 
+/// Checks either dialect, after giving the parameters in `settings` their values.
 pub fn check_as(
     dialect: Dialect,
     mut sections: Vec<Section>,
@@ -79,7 +80,7 @@ pub fn check_as(
 ) -> Result<Source, Vec<Diagnostic>> {
     let mut checker = Checker::default();
     for setting in settings {
-        checker.errors.extend(apply(setting, &mut sections).err());
+        if let Err(error) = apply(setting, &mut sections) { checker.errors.push(error); }
     }
     checker.check_system(dialect, &sections);
     checker.check_claims(&sections);
@@ -154,9 +155,7 @@ self.spec.dialect = dialect;
         self.declare(sections);
         if self.is_classic() {
             self.require_truth_values();
-            timing
-                .into_iter()
-                .for_each(|timing| self.require_time(timing));
+            if let Some(timing) = timing { self.require_time(timing); }
         }
         self.check_data(sections);
         self.check_models(sections);

@@ -39,22 +39,21 @@ fn are_alike(a: &[Sort], b: &[Sort]) -> bool {
 }
 
 impl<T: Clone> Namespace<T> {
-    pub fn declare(&mut self, name: &Name, domain: Vec<Sort>, meaning: T) -> Option<Diagnostic> {
+    /// A name that is there already for such arguments is an error, and keeps its first meaning.
+pub fn declare(&mut self, name: &Name, domain: Vec<Sort>, meaning: T, errors: &mut Vec<Diagnostic>) {
         let overloads = self.0.entry(name.value.clone()).or_default();
         if let Some(earlier) = overloads
             .iter()
             .find(|other| are_alike(&other.domain, &domain))
         {
             let error = Diagnostic::error(name.span, format!("`{}` is declared twice", name.value));
-            return Some(error.related(earlier.span, "also declared here"));
+            errors.push(error.related(earlier.span, "also declared here"));
+return;
         }
         overloads.push(Overload {
             meaning,
             domain,
-            span: name.span,
-        });
-        None
-    }
+            span: name.span }); }
 
     pub fn overloads(&self, name: &str) -> Vec<Overload<T>> {
         self.0.get(name).cloned().unwrap_or_default()
@@ -135,8 +134,7 @@ impl Checker {
     ) -> Vec<LocalId> {
         let mut seen = Namespace::default();
         let mut bind = |binding: &Binding| {
-            self.errors
-                .extend(seen.declare(&binding.name, Vec::new(), ()));
+            seen.declare(&binding.name, Vec::new(), (), &mut self.errors);
             let sort = sort(self, &binding.sort);
             self.spec.locals.push(Local {
                 name: binding.name.value.clone(),

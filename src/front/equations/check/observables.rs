@@ -9,7 +9,7 @@ use super::Checker;
 use super::query::observation;
 
 /// Candidates listed for an ambiguous name.
-const MOST_LISTED: usize = 8;
+const MAX_LISTED: usize = 8;
 
 fn constant(expr: &Expr) -> Option<Rational> {
     let operand = |index: usize| constant(&expr.arguments[index]);
@@ -167,10 +167,10 @@ impl Checker {
             several => {
                 let listed = several
                     .iter()
-                    .take(MOST_LISTED)
+                    .take(MAX_LISTED)
                     .map(|&id| format!("`{}`", observables[id].path.join(".")));
-                let rest = (several.len() > MOST_LISTED)
-                    .then(|| format!("{} more", several.len() - MOST_LISTED));
+                let rest = (several.len() > MAX_LISTED)
+                    .then(|| format!("{} more", several.len() - MAX_LISTED));
                 Diagnostic::error(span, format!("`{text}` is ambiguous")).help(format!(
                     "it may be {}",
                     Vec::from_iter(listed.chain(rest)).join(" or ")

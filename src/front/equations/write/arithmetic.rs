@@ -8,7 +8,7 @@ use tmcrl_term::logic::{Linear, Node, Operator, Term};
 use super::Quoter;
 
 /// A term of a sum: `factor * body`, or the factor alone.
-struct Piece {
+struct Addend {
     factor: Rational,
     body: Option<Expr>,
 }
@@ -41,7 +41,7 @@ fn product(factor: Expr, body: Expr) -> Expr {
     }
 }
 
-impl Piece {
+impl Addend {
     fn magnitude(self) -> Expr {
         let factor = self.factor.abs();
         match self.body {
@@ -56,26 +56,26 @@ impl Piece {
 }
 
 /// What is added comes before what is taken away.
-fn add_up(mut pieces: Vec<Piece>) -> Expr {
-    pieces.retain(|piece| !piece.factor.is_zero());
-    if pieces.is_empty() {
+fn add_up(mut addends: Vec<Addend>) -> Expr {
+    addends.retain(|addend| !addend.factor.is_zero());
+    if addends.is_empty() {
         return numeral(&Rational::ZERO);
     }
-    pieces.sort_by_key(|piece| piece.factor.sign().is_lt());
-    let first = pieces.remove(0);
+    addends.sort_by_key(|addend| addend.factor.sign().is_lt());
+    let first = addends.remove(0);
     let first = if first.factor.sign().is_lt() {
         negative(first.magnitude())
     } else {
         first.magnitude()
     };
-    pieces.into_iter().fold(first, |sum, piece| {
+    addends.into_iter().fold(first, |sum, addend| {
         sum.binary(
-            if piece.factor.sign().is_lt() {
+            if addend.factor.sign().is_lt() {
                 Binary::Minus
             } else {
                 Binary::Plus
             },
-            piece.magnitude(),
+            addend.magnitude(),
         )
     })
 }
@@ -91,7 +91,7 @@ fn primitive(polynomial: &Polynomial, rate: &Rate) -> (Rational, Polynomial) {
     (content, rest)
 }
 
-fn monomials(polynomial: &Polynomial, rate: &Rate) -> Vec<Piece> {
+fn monomials(polynomial: &Polynomial, rate: &Rate) -> Vec<Addend> {
     let power = |degree: usize| {
         (0..degree)
             .map(|_| Expr::named(&rate.name, Vec::new()))
@@ -102,7 +102,7 @@ fn monomials(polynomial: &Polynomial, rate: &Rate) -> Vec<Piece> {
         .iter()
         .enumerate()
         .rev()
-        .map(|(degree, factor)| Piece {
+        .map(|(degree, factor)| Addend {
             factor: factor.clone(),
             body: power(degree),
         })
@@ -111,7 +111,7 @@ fn monomials(polynomial: &Polynomial, rate: &Rate) -> Vec<Piece> {
 
 impl Quoter<'_> {
     pub(super) fn sum(&mut self, sum: &Linear) -> Expr {
-        add_up(self.pieces(sum))
+        add_up(self.addends(sum))
     }
 
     /// The sign that makes the subject positive in `sum`, as in `u - t`.
@@ -129,9 +129,9 @@ impl Quoter<'_> {
         )
     }
 
-    fn pieces(&mut self, sum: &Linear) -> Vec<Piece> {
+    fn addends(&mut self, sum: &Linear) -> Vec<Addend> {
         let Some(rate) = sum.rate() else {
-            return self.rational_pieces(sum);
+            return self.rational_addends(sum);
         };
         let with = |keep: &dyn Fn(&Scalar) -> bool| {
             sum.map_scalars(|scalar| {
@@ -166,28 +166,28 @@ impl Quoter<'_> {
             false => (scalar * &unfactor).as_rational().is_some(),
         };
         let group = with(&belongs).scaled(&unfactor);
-        let mut pieces = self.pieces(&with(&|scalar| !belongs(scalar)));
+        let mut addends = self.addends(&with(&|scalar| !belongs(scalar)));
         let direction = self.direction(&group);
-        let mut inner = self.pieces(&group.scaled(&direction.clone().into()));
-        inner.retain(|piece| !piece.factor.is_zero());
+        let mut inner = self.addends(&group.scaled(&direction.clone().into()));
+        inner.retain(|addend| !addend.factor.is_zero());
         let common = add_up(monomials(&shape, rate));
         let (factor, body) = match inner.as_mut_slice() {
-            [Piece { factor, body: None }] if is_divisor => {
+            [Addend { factor, body: None }] if is_divisor => {
                 (&*factor / &factor.abs(), Some(numeral(&factor.abs())))
             }
-            [Piece { factor, body }] => (factor.clone(), body.take()),
+            [Addend { factor, body }] => (factor.clone(), body.take()),
             _ => (Rational::ONE, Some(add_up(inner))),
         };
         let factor = &factor * &direction;
         match body {
             None if factor.sign().is_lt() || (&factor * &shape.leading()).is_integer() => {
-                pieces.extend(monomials(&shape.scaled(&factor), rate))
+                addends.extend(monomials(&shape.scaled(&factor), rate))
             }
-            None => pieces.push(Piece {
+            None => addends.push(Addend {
                 factor,
                 body: Some(common),
             }),
-            Some(body) => pieces.push(Piece {
+            Some(body) => addends.push(Addend {
                 factor,
                 body: Some(if is_divisor {
                     body.binary(Binary::Over, common)
@@ -196,38 +196,38 @@ impl Quoter<'_> {
                 }),
             }),
         }
-        pieces.sort_by_key(|piece| piece.body.is_none());
-        pieces
+        addends.sort_by_key(|addend| addend.body.is_none());
+        addends
     }
 
-    fn rational_pieces(&mut self, sum: &Linear) -> Vec<Piece> {
-        let mut groups: IndexMap<Rational, Vec<Piece>> = IndexMap::new();
+    fn rational_addends(&mut self, sum: &Linear) -> Vec<Addend> {
+        let mut groups: IndexMap<Rational, Vec<Addend>> = IndexMap::new();
         let mut logarithm = Rational::ONE;
         for (term, factor) in sum.terms() {
             let factor = factor.numerator().leading();
             match power_of_prime(term, &factor) {
                 Some(power) => logarithm = &logarithm * &power,
-                None => groups.entry(factor.abs()).or_default().push(Piece {
+                None => groups.entry(factor.abs()).or_default().push(Addend {
                     factor,
                     body: Some(self.term(term)),
                 }),
             }
         }
-        let mut pieces = Vec::new();
+        let mut addends = Vec::new();
         for (magnitude, mut group) in groups {
             if group.len() == 1 || magnitude.is_one() {
-                pieces.append(&mut group);
+                addends.append(&mut group);
                 continue;
             }
-            let factor = if group.iter().all(|piece| piece.factor.sign().is_lt()) {
+            let factor = if group.iter().all(|addend| addend.factor.sign().is_lt()) {
                 -&magnitude
             } else {
                 magnitude
             };
             group
                 .iter_mut()
-                .for_each(|piece| piece.factor = &piece.factor / &factor);
-            pieces.push(Piece {
+                .for_each(|addend| addend.factor = &addend.factor / &factor);
+            addends.push(Addend {
                 factor,
                 body: Some(add_up(group)),
             });
@@ -238,16 +238,16 @@ impl Quoter<'_> {
             } else {
                 (-1, logarithm.inverse())
             };
-            pieces.push(Piece {
+            addends.push(Addend {
                 factor: factor.into(),
                 body: Some(Expr::named("ln", vec![numeral(&argument)])),
             });
         }
-        pieces.push(Piece {
+        addends.push(Addend {
             factor: sum.offset().numerator().leading(),
             body: None,
         });
-        pieces
+        addends
     }
 }
 

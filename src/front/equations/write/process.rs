@@ -99,7 +99,7 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
         );
         let quoted = self.binding(&summand.vars, |quoter| {
             let time = summand.time.as_ref().map(|time| quoter.term(time));
-            let timed = |process: Process| time.clone().into_iter().fold(process, Process::at);
+            let timed = |process: Process| match &time { Some(time) => process.at(time.clone()), None => process };
             let rest = match &summand.next {
                 Next::Calls(calls) => calls.iter().map(|call| quoter.call(call)).collect(),
                 Next::Again(updates) => {

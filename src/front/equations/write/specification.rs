@@ -41,7 +41,7 @@ impl Quoter<'_> {
                 value: None,
             })
             .collect();
-        sections.extend((!placeholders.is_empty()).then_some(Section::Parameters(placeholders)));
+        if !placeholders.is_empty() { sections.push(Section::Parameters(placeholders)); }
         sections.extend(behaviour);
         Ok(sections)
     }
@@ -275,7 +275,7 @@ impl Quoter<'_> {
                 None => parts.push(ExprKind::Compare(subject.into(), high).into()),
             }
         }
-        parts.extend((!prover.assumptions().is_true()).then(|| self.term(prover.assumptions())));
+        if !prover.assumptions().is_true() { parts.push( self.term(prover.assumptions())); }
         (!parts.is_empty())
             .then(|| Section::Assumptions(vec![super::condition::connect(parts, true)]))
     }

@@ -1,4 +1,4 @@
-//! Atomic models.
+//! Checks the locals, states and transitions of atomic DEVS models.
 
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, Spanned};
@@ -22,10 +22,8 @@ impl Checker {
     pub(super) fn atomic(&mut self, id: ModelId, model: &syntax::Model) -> Atomic {
         // A query names states and locals alike.
         let mut names = Namespace::default();
-        model
-            .formals
-            .iter()
-            .for_each(|formal| _ = names.declare(&formal.name, Vec::new(), ()));
+        // A formal that is there twice was reported with the declaration of the model.
+for formal in &model.formals { names.declare(&formal.name, Vec::new(), (), &mut Vec::new()); }
         let mut context = Context {
             model: id,
             locals: Vec::new(),
@@ -37,8 +35,7 @@ impl Checker {
             match &member.value {
                 Member::Locals(declared) => {
                     for local in declared {
-                        self.errors
-                            .extend(names.declare(&local.binding.name, Vec::new(), ()));
+                        names.declare(&local.binding.name, Vec::new(), (), &mut self.errors);
                         let (local, value) =
                             self.within(&context.locals, |checker| checker.local_with_value(local));
                         context.locals.push(local);
@@ -46,11 +43,9 @@ impl Checker {
                     }
                 }
                 Member::State(state) => {
-                    self.errors
-                        .extend(names.declare(&state.name, Vec::new(), ()));
-                    context
-                        .states
-                        .declare(&state.name, Vec::new(), StateId::new(states.len()));
+                    names.declare(&state.name, Vec::new(), (), &mut self.errors);
+                    let id = StateId::new(states.len());
+context.states.declare(&state.name, Vec::new(), id, &mut Vec::new());
                     states.push(state);
                 }
                 _ => {}

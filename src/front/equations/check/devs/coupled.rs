@@ -1,4 +1,4 @@
-//! Coupled models.
+//! Checks the parts and links of coupled DEVS models.
 
 use indexmap::{IndexMap, IndexSet};
 use tmcrl_base::Table;
@@ -65,22 +65,17 @@ impl Checker {
             let id = self
                 .part(&part.name, &part.model, &part.arguments)
                 .map(|checked| context.parts.push(checked));
-            self.errors
-                .extend(context.names.declare(&part.name, Vec::new(), id));
+            context.names.declare(&part.name, Vec::new(), id, &mut self.errors);
         }
         let mut links = IndexSet::new();
         let mut by_name = None;
         for link in written {
             match link {
-                Link::Between(from, to) => links.extend(self.link(from, to, &context)),
+                Link::Between(from, to) => if let Some(checked) = self.link(from, to, &context) { links.insert(checked); },
                 Link::ByName(span) => by_name = Some(*span),
             }
         }
-        links.extend(
-            by_name
-                .map(|span| self.links_by_name(span, &context))
-                .unwrap_or_default(),
-        );
+        if let Some(span) = by_name { links.extend(self.links_by_name(span, &context)); }
         Coupled {
             parts: context.parts,
             links: links.into_iter().collect(),
@@ -107,9 +102,8 @@ impl Checker {
             ),
             _ => self.mismatch(link, span, context),
         };
-        let is_valid = error.is_none();
-        self.errors.extend(error);
-        is_valid.then_some(link)
+        if let Some(error) = error { self.errors.push(error); return None; }
+Some(link)
     }
 
     fn endpoint(
@@ -142,12 +136,7 @@ impl Checker {
         for part in context.parts.ids().map(Some).chain([None]) {
             for (port, declared) in self.spec.models[context.owner(part)].ports.iter() {
                 let [sources, targets] = ends.entry(&declared.name).or_default();
-                if declared.direction == source_direction(part) {
-                    sources
-                } else {
-                    targets
-                }
-                .push(Endpoint { part, port });
+                if declared.direction == source_direction(part) { sources.push(Endpoint { part, port }); } else { targets.push(Endpoint { part, port }); }
             }
         }
         let mut links = Vec::new();
@@ -156,11 +145,7 @@ impl Checker {
                 .iter()
                 .flat_map(|&from| targets.iter().map(move |&to| [from, to]));
             let pairs = pairs.filter(|[from, to]| from.part != to.part);
-            self.errors.extend(
-                pairs
-                    .clone()
-                    .find_map(|link| self.mismatch(link, span, context)),
-            );
+            if let Some(error) = pairs.clone().find_map(|link| self.mismatch(link, span, context)) { self.errors.push(error); }
             links.extend(pairs.take(limits::LINKS + 1 - links.len()));
         }
         if links.len() > limits::LINKS {

@@ -68,7 +68,8 @@ impl Checker {
             _ => unfolding.instances,
         };
         let mut features = Table::default();
-        (self.spec.observables, self.spec.events) = Default::default();
+        self.spec.observables = Table::default();
+self.spec.events.clear();
         for (id, instance) in instances.iter() {
             let model = &self.spec.models[instance.declared.model];
             let Some(atomic) = model.atomic() else {
@@ -128,7 +129,7 @@ impl Unfolding<'_> {
         let mut path = parent
             .map(|(parent, _)| self.instances[parent].path.clone())
             .unwrap_or_default();
-        path.extend((parent.is_some() || coupled.is_none()).then(|| part.name.clone()));
+        if parent.is_some() || coupled.is_none() { path.push( part.name.clone()); }
         if path.len() > limits::PART_NESTING {
             let message = format!(
                 "parts nest more than {} deep, which is the limit",

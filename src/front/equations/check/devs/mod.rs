@@ -49,7 +49,7 @@ impl Checker {
                 let sort = declaration.domain.first().map(|sort| self.sort(sort));
                 for name in &declaration.names {
                     self.refuse_built_in(name, &["delta", "tau"]);
-                    self.errors.extend(seen.declare(name, Vec::new(), ()));
+                    seen.declare(name, Vec::new(), (), &mut self.errors);
                     ports.push(Port {
                         name: name.value.clone(),
                         span: name.span,

@@ -16,7 +16,7 @@ use tmcrl_term::logic::{
 };
 
 use super::Quoter;
-use vocabulary::Notion;
+use vocabulary::Operation;
 
 /// The two times of which `sum` is the difference, if it is no other arithmetic.
 fn compared_times(sum: &Linear) -> Option<[Term; 2]> {
@@ -59,36 +59,36 @@ impl<'a> Quoter<'a> {
     }
 
     pub(super) fn classic_term(&mut self, term: &Term) -> Expr {
-        let (notion, arguments) = match term.node() {
+        let (operation, arguments) = match term.node() {
             Node::Bool(_) | Node::Var(_) => return self.term(term),
             Node::Constant(sort, index) => return self.classic_constant(sort, *index),
             Node::Member(term, values) => return self.classic_membership(term, values),
             Node::And(parts) | Node::Or(parts) => {
-                let notion = if matches!(term.node(), Node::And(_)) {
-                    Notion::And
+                let operation = if matches!(term.node(), Node::And(_)) {
+                    Operation::And
                 } else {
-                    Notion::Or
+                    Operation::Or
                 };
                 let parts = self.terms(parts);
-                return self.declared().join(&notion, parts);
+                return self.declared().join(&operation, parts);
             }
             Node::Apply(Operator::Function(function), arguments) => {
                 return Expr::named(&function.name, self.terms(arguments));
             }
             Node::Compare(sum, signs) => return self.order(term, sum, *signs),
-            Node::Not(inner) => (Notion::Not, vec![self.term(inner)]),
+            Node::Not(inner) => (Operation::Not, vec![self.term(inner)]),
             Node::Equal(a, b) => (
-                Notion::Equal(self.sort(&a.sort())),
+                Operation::Equal(self.sort(&a.sort())),
                 vec![self.term(a), self.term(b)],
             ),
             Node::Apply(Operator::If, parts) => {
-                (Notion::If(self.sort(&term.sort())), self.terms(parts))
+                (Operation::If(self.sort(&term.sort())), self.terms(parts))
             }
-            Node::Apply(Operator::Min, parts) => (Notion::Min, self.terms(parts)),
-            Node::Apply(Operator::Max, parts) => (Notion::Max, self.terms(parts)),
+            Node::Apply(Operator::Min, parts) => (Operation::Min, self.terms(parts)),
+            Node::Apply(Operator::Max, parts) => (Operation::Max, self.terms(parts)),
             Node::Linear(_) | Node::Apply(..) => return self.declared().refuse(term),
         };
-        self.declared().apply(&notion, arguments)
+        self.declared().apply(&operation, arguments)
     }
 
     fn classic_constant(&mut self, sort: &Enumeration, index: u32) -> Expr {
@@ -104,7 +104,7 @@ impl<'a> Quoter<'a> {
         };
         let subject = self.term(term);
         let others = values.complement(sort.size);
-        let equal = Notion::Equal(self.sort(&term.sort()));
+        let equal = Operation::Equal(self.sort(&term.sort()));
         let is_negated = others.count() < values.count();
         let mut test = |value: u32| {
             let value = self.classic_constant(&sort, value);
@@ -114,9 +114,9 @@ impl<'a> Quoter<'a> {
             .iter()
             .map(&mut test)
             .collect();
-        let any = self.declared().join(&Notion::Or, tests);
+        let any = self.declared().join(&Operation::Or, tests);
         if is_negated {
-            self.declared().apply(&Notion::Not, vec![any])
+            self.declared().apply(&Operation::Not, vec![any])
         } else {
             any
         }
@@ -140,9 +140,9 @@ impl<'a> Quoter<'a> {
         let bounds = bounds
             .map(|(_, pair)| Expr::named("le", pair.map(Expr::clone).to_vec()))
             .collect();
-        let all = self.declared().join(&Notion::And, bounds);
+        let all = self.declared().join(&Operation::And, bounds);
         if is_negated {
-            self.declared().apply(&Notion::Not, vec![all])
+            self.declared().apply(&Operation::Not, vec![all])
         } else {
             all
         }

@@ -67,7 +67,7 @@ pub fn decide_closed_conditions(
             }
             _ => None,
         };
-        decided.extend(truth.map(|truth| (literal, Term::truth(truth))));
+        if let Some(truth) = truth { decided.insert(literal, Term::truth(truth)); }
     }
     process.summands.retain_mut(|summand| {
         summand.condition = summand

@@ -3,10 +3,10 @@
 
 use tmcrl_syntax::{Binding, Expr, Rule, Section, Signature, SortDeclaration, name};
 
-use super::{Notion, Vocabulary, first_unused, signature};
+use super::{Operation, Vocabulary, first_unused, signature};
 
 /// More constants than this are compared by their codes, which takes one rule for each.
-const MOST_COMPARED_IN_PAIRS: usize = 4;
+const MAX_COMPARED_IN_PAIRS: usize = 4;
 
 /// A name, and the sorts of the arguments.
 type Constructor = (String, Vec<String>);
@@ -107,14 +107,14 @@ impl Vocabulary<'_> {
         constant(&chosen)
     }
 
-    pub(super) fn define(&mut self, notion: &Notion) -> Vec<Section> {
+    pub(super) fn define(&mut self, operation: &Operation) -> Vec<Section> {
         let mut definition = Definition::default();
         let [yes, no] = ["T", "F"].map(constant);
-        match notion {
-            Notion::Not => definition.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
-            Notion::And | Notion::Or => {
+        match operation {
+            Operation::Not => definition.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
+            Operation::And | Operation::Or => {
                 let x = self.variable(&mut definition, "x", "Bool");
-                let (neutral, decisive) = if *notion == Notion::And {
+                let (neutral, decisive) = if *operation == Operation::And {
                     (yes, no)
                 } else {
                     (no, yes)
@@ -126,34 +126,34 @@ impl Vocabulary<'_> {
                         .push((vec![x.clone(), value.clone()], result.clone()));
                 }
             }
-            Notion::If(sort) => {
+            Operation::If(sort) => {
                 let [x, y] = ["x", "y"].map(|stem| self.variable(&mut definition, stem, sort));
                 definition.rules = vec![
                     (vec![yes, x.clone(), y.clone()], x.clone()),
                     (vec![no, x, y.clone()], y),
                 ];
             }
-            Notion::Min | Notion::Max => {
+            Operation::Min | Operation::Max => {
                 let pair = ["x", "y"]
                     .map(|stem| self.variable(&mut definition, stem, "Time"))
                     .to_vec();
                 let mut arguments = [vec![Expr::named("le", pair.clone())], pair.clone()].concat();
-                if *notion == Notion::Max {
+                if *operation == Operation::Max {
                     arguments.swap(1, 2);
                 }
                 definition.rules
-                    .push((pair, self.apply(&Notion::If("Time".to_owned()), arguments)));
+                    .push((pair, self.apply(&Operation::If("Time".to_owned()), arguments)));
             }
-            Notion::Code(sort) => {
+            Operation::Code(sort) => {
                 let constants = self.constructors(sort).into_iter().enumerate();
                 definition.rules = constants
                     .map(|(position, (value, _))| (vec![constant(&value)], self.code(position)))
                     .collect();
             }
-            Notion::Equal(sort) => self.equality(&mut definition, sort),
+            Operation::Equal(sort) => self.equality(&mut definition, sort),
         }
-        let function = &self.functions[notion].0;
-        let (_, domain, result) = notion.shape(&self.codes);
+        let function = &self.functions[operation].0;
+        let (_, domain, result) = operation.shape(&self.codes);
         let rules = definition.rules.into_iter().map(|(left, right)| Rule {
             left: Expr::named(function, left),
             right,
@@ -188,7 +188,7 @@ impl Vocabulary<'_> {
                 [[&x, &y], [&y, &x]].map(|pair| Expr::named("le", pair.map(Expr::clone).to_vec()));
             return definition
                 .rules
-                .push((vec![x, y], self.join(&Notion::And, bounds.to_vec())));
+                .push((vec![x, y], self.join(&Operation::And, bounds.to_vec())));
         }
         let spec = &self.theory.spec;
         let is_finite = sort == self.state_sort
@@ -196,15 +196,15 @@ impl Vocabulary<'_> {
                 .sorts
                 .values()
                 .any(|declared| declared.name == sort && declared.constants.is_some());
-        if is_finite && constructors.len() > MOST_COMPARED_IN_PAIRS {
+        if is_finite && constructors.len() > MAX_COMPARED_IN_PAIRS {
             let pair = vec![x, self.variable(definition, "y", sort)];
             let codes = pair
                 .iter()
-                .map(|side| self.apply(&Notion::Code(sort.to_owned()), vec![side.clone()]))
+                .map(|side| self.apply(&Operation::Code(sort.to_owned()), vec![side.clone()]))
                 .collect();
             return definition.rules.push((
                 pair,
-                self.apply(&Notion::Equal(self.codes.sort.clone()), codes),
+                self.apply(&Operation::Equal(self.codes.sort.clone()), codes),
             ));
         }
         for left in &constructors {
@@ -220,10 +220,10 @@ impl Vocabulary<'_> {
                 });
                 let result = if left == right {
                     let equal = |((x, y), sort): ((&Expr, &Expr), &String)| {
-                        self.apply(&Notion::Equal(sort.clone()), vec![x.clone(), y.clone()])
+                        self.apply(&Operation::Equal(sort.clone()), vec![x.clone(), y.clone()])
                     };
                     let parts = xs.iter().zip(&ys).zip(&left.1).map(equal).collect();
-                    self.join(&Notion::And, parts)
+                    self.join(&Operation::And, parts)
                 } else {
                     constant("F")
                 };

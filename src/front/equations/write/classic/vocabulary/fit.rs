@@ -3,13 +3,13 @@
 use tmcrl_base::source::Span;
 use tmcrl_process::{Expr, ExprKind, FunctionId, Scope, Sort, Theory};
 
-use super::Notion;
+use super::Operation;
 
 /// An equality on more constants than this is not tried pair by pair.
-const MOST_TRIED: usize = 200;
+const MAX_CONSTANTS_TRIED: usize = 200;
 
-/// `function` has the usual name of `notion`, and its arguments.
-pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
+/// `function` has the usual name of `operation`, and its arguments.
+pub fn means(theory: &Theory, function: FunctionId, operation: &Operation) -> bool {
     let declared = &theory.spec.functions[function];
     let term = |kind: ExprKind, arguments: Vec<Expr>, sort: Sort| Expr {
         kind,
@@ -26,7 +26,7 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
         _ => None,
     };
     let Some(values) = values else {
-        return matches!(notion, Notion::Equal(_)) && declared.result == Sort::Bool;
+        return matches!(operation, Operation::Equal(_)) && declared.result == Sort::Bool;
     };
     let gives = |positions: &[usize], result: bool| {
         let arguments = positions
@@ -48,7 +48,7 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
     };
     let has_table = |result: fn(usize, usize) -> bool| {
         let all = 0..values.len();
-        values.len() <= MOST_TRIED
+        values.len() <= MAX_CONSTANTS_TRIED
             && all
                 .clone()
                 .all(|a| all.clone().all(|b| gives(&[a, b], result(a, b))))
@@ -60,16 +60,16 @@ pub fn means(theory: &Theory, function: FunctionId, notion: &Notion) -> bool {
                 .is_some_and(|(_, right)| right.kind == ExprKind::Bool(value))
         })
     };
-    match notion {
-        Notion::Not => gives(&[0], true) && gives(&[1], false),
-        Notion::And => has_table(|a, b| a + b == 2) && is_decided_by(false),
-        Notion::Or => has_table(|a, b| a + b > 0) && is_decided_by(true),
-        Notion::Equal(_) => has_table(|a, b| a == b),
-        Notion::If(_) => [(true, 1), (false, 2)].into_iter().all(|(value, chosen)| {
+    match operation {
+        Operation::Not => gives(&[0], true) && gives(&[1], false),
+        Operation::And => has_table(|a, b| a + b == 2) && is_decided_by(false),
+        Operation::Or => has_table(|a, b| a + b > 0) && is_decided_by(true),
+        Operation::Equal(_) => has_table(|a, b| a == b),
+        Operation::If(_) => [(true, 1), (false, 2)].into_iter().all(|(value, chosen)| {
             first_result(theory, function, 0, value)
                 .is_some_and(|(left, right)| left[chosen].kind == right.kind)
         }),
-        Notion::Min | Notion::Max | Notion::Code(_) => false,
+        Operation::Min | Operation::Max | Operation::Code(_) => false,
     }
 }
 

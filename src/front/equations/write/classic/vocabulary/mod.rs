@@ -13,11 +13,11 @@ use tmcrl_syntax::{Expr, Section, Signature, classic, name};
 use tmcrl_term::logic::{Constants, Sort, Term, Var};
 
 /// Longer conjunctions and disjunctions are halved, so that they do not nest too deep to read back.
-const LONGEST_CHAIN: usize = 8;
+const MAX_CHAIN: usize = 8;
 
-/// A sort is given by its name in the output.
+/// What a built-in operator does. A sort is given by its name in the output.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Notion {
+pub enum Operation {
     Not,
     And,
     Or,
@@ -44,7 +44,7 @@ pub struct Vocabulary<'a> {
     /// The names that take no arguments, which no variable may have.
     constants: FxHashSet<String>,
     /// Each with whether it has to be defined.
-    functions: IndexMap<Notion, (String, bool)>,
+    functions: IndexMap<Operation, (String, bool)>,
     /// One sort serves all control states. Its constants are the stem with a number.
     state_sort: String,
     state_stem: String,
@@ -71,7 +71,7 @@ fn first_unused(wanted: &str, is_used: impl Fn(&str) -> bool) -> String {
     word
 }
 
-impl Notion {
+impl Operation {
     /// The usual name, the sorts of the arguments, and that of the result.
     fn shape<'a>(&'a self, codes: &'a Codes) -> (&'static str, Vec<&'a str>, &'a str) {
         match self {
@@ -186,7 +186,7 @@ impl<'a> Vocabulary<'a> {
             wanted.to_owned()
         };
         self.words.insert(chosen.clone());
-        self.constants.extend((arity == 0).then(|| chosen.clone()));
+        if arity == 0 { self.constants.insert( chosen.clone()); }
         chosen
     }
 
@@ -235,9 +235,9 @@ impl<'a> Vocabulary<'a> {
         Expr::named("", Vec::new())
     }
 
-    pub fn apply(&mut self, notion: &Notion, arguments: Vec<Expr>) -> Expr {
-        if !self.functions.contains_key(notion) {
-            let (usual, domain, _) = notion.shape(&self.codes);
+    pub fn apply(&mut self, operation: &Operation, arguments: Vec<Expr>) -> Expr {
+        if !self.functions.contains_key(operation) {
+            let (usual, domain, _) = operation.shape(&self.codes);
             let spec = &self.theory.spec;
             let takes_them = |sorts: &[tmcrl_process::Sort]| {
                 sorts
@@ -256,29 +256,29 @@ impl<'a> Vocabulary<'a> {
                     .any(|action| action.name == usual && takes_them(&action.domain))
                 || spec.processes.values().any(|process| process.name == usual);
             let function = match users {
-                Some((id, _)) if fit::means(self.theory, id, notion) => (usual.to_owned(), false),
+                Some((id, _)) if fit::means(self.theory, id, operation) => (usual.to_owned(), false),
                 _ if is_taken => (self.fresh(&format!("{usual}'")), true),
                 _ => (usual.to_owned(), true),
             };
-            self.functions.insert(notion.clone(), function);
+            self.functions.insert(operation.clone(), function);
         }
-        Expr::named(&self.functions[notion].0, arguments)
+        Expr::named(&self.functions[operation].0, arguments)
     }
 
     /// A conjunction or a disjunction.
-    pub fn join(&mut self, notion: &Notion, mut parts: Vec<Expr>) -> Expr {
+    pub fn join(&mut self, operation: &Operation, mut parts: Vec<Expr>) -> Expr {
         if parts.len() < 2 {
             let neutral =
-                || Expr::named(if *notion == Notion::And { "T" } else { "F" }, Vec::new());
+                || Expr::named(if *operation == Operation::And { "T" } else { "F" }, Vec::new());
             return parts.pop().unwrap_or_else(neutral);
         }
-        let rest = parts.split_off(if parts.len() > LONGEST_CHAIN {
+        let rest = parts.split_off(if parts.len() > MAX_CHAIN {
             parts.len() / 2
         } else {
             1
         });
-        let both = vec![self.join(notion, parts), self.join(notion, rest)];
-        self.apply(notion, both)
+        let both = vec![self.join(operation, parts), self.join(operation, rest)];
+        self.apply(operation, both)
     }
 
     /// Of all that has been used and that the user has not declared.
@@ -292,17 +292,17 @@ impl<'a> Vocabulary<'a> {
         let mut definitions = Vec::new();
         // A definition may call for further ones.
         for next in 0.. {
-            let Some((notion, (_, is_new))) = self.functions.get_index(next) else {
+            let Some((operation, (_, is_new))) = self.functions.get_index(next) else {
                 break;
             };
             if *is_new {
-                definitions.extend(self.define(&notion.clone()));
+                definitions.extend(self.define(&operation.clone()));
             }
         }
         let has_codes = self
             .functions
             .keys()
-            .any(|notion| matches!(notion, Notion::Code(_)));
+            .any(|operation| matches!(operation, Operation::Code(_)));
         let sorts = [
             (&self.state_sort, self.states.is_some()),
             (&self.codes.sort, has_codes),
