@@ -2,5 +2,6 @@
 
 pub mod automata;
 pub mod devs;
+pub mod equations;
 pub mod net;
 pub mod summary;

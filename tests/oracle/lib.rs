@@ -17,7 +17,7 @@ pub use bisimulation::{SAMPLED, difference};
 pub use generate::RandomSpec;
 
 use tmcrl_base::source::Sources;
-use tmcrl_front::equations::Setting;
+use tmcrl_front::equations::{Setting, Source};
 use tmcrl_front::equations;
 use tmcrl_syntax as syntax;
 

@@ -4,12 +4,12 @@ mod html;
 
 use std::fmt::Write;
 
-pub use html::Html;
-
-use tmcrl_algebra::{DerivationStep, ProofStep};
 use tmcrl_base::source::escaped;
+use tmcrl_front::equations::write::{DerivationStep, ProofStep};
 
 use super::text::{derivation_step, proof_lines};
+
+pub use html::Html;
 
 const MAX_STEPS: usize = 1_000;
 /// A browser runs no other script, so renew this whenever the file changes:

@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
+use tmcrl_front::equations::Source;
 use tmcrl_process::Spec;
 use tmcrl_process::devs::{Coupled, Direction, Endpoint, Model};
 use tmcrl_syntax::Section;
@@ -15,7 +16,7 @@ const LEGEND: &str = "A dashed arc is an internal transition, and a solid one an
                       link. The first state is blue. The initial values of variables are not drawn.";
 
 /// The models that `init` uses, the outermost first.
-pub fn devs(spec: &Spec) -> Picture {
+pub fn devs(spec: &Source) -> Picture {
     let written = FxHashMap::from_iter(spec.syntax.iter().filter_map(|section| match section {
         Section::Model(model) => Some((model.name.value.as_str(), model)),
         _ => None,

@@ -36,6 +36,7 @@ use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
 use tmcrl_engine::reach::{Limits, Stop, Watch};
 use tmcrl_front::devs::FindInvariant;
+use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
 use tmcrl_process::{Atom, Query};
 use tmcrl_syntax::{print, self as syntax, Expr, Runs};

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
 use tmcrl_base::{Table, table_indices};
 use tmcrl_front::devs::FindInvariant;
+use tmcrl_front::equations::Source;
 use tmcrl_front::{devs, equations};
 use tmcrl_model::Model;
 use tmcrl_process::devs::Direction;

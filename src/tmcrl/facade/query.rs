@@ -5,6 +5,7 @@ use std::rc::Rc;
 use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
 use tmcrl_engine::reach::{self, Limits, Stop};
+use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
 use tmcrl_model::{Fault, Model, Question};
 use tmcrl_process::{Theory, self as spec, Expr, Query, Spec};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts;
-use tmcrl_front::equations::Setting;
+use tmcrl_front::equations::{Setting, Source};
 use tmcrl_front::{automata, devs, net, equations};
 use tmcrl_process::{self as spec, Spec, Theory};
 use tmcrl_syntax::{Dialect, self as syntax, print};

@@ -1,13 +1,16 @@
+use std::sync::Arc;
+
+use tmcrl_front::equations::Source;
 use tmcrl_oracle::bisimulation::Breadths;
 use tmcrl_oracle::{difference, load};
-use tmcrl_process::{ClaimKind, Spec};
+use tmcrl_process::ClaimKind;
 
 const THOROUGH: Breadths<'_> = &[usize::MAX, 4, 2, 1];
 
 /// The difference in each equation of the claims that have no variables.
 fn differences(text: &str, breadths: Breadths<'_>) -> Vec<(String, Option<String>)> {
     let spec = load(text, &[]);
-    let mut sides = [load(text, &[]), load(text, &[])];
+    let mut sides = [(); 2].map(|()| Arc::into_inner(load(text, &[]).spec).unwrap());
     let mut found = Vec::new();
     for claim in &spec.claims {
         let ClaimKind::Equal {
@@ -32,7 +35,7 @@ fn differences(text: &str, breadths: Breadths<'_>) -> Vec<(String, Option<String
     found
 }
 
-fn process(term: &str) -> Spec {
+fn process(term: &str) -> Source {
     let declarations = "act a, b, c  n, m, both: Nat  at: Time  comm a | b = c  n | m = both
                         proc Count(k: Nat) = n(k) . Count(k - 1)";
     load(&format!("{declarations} init {term}"), &[])

@@ -1,7 +1,7 @@
 //! Enters every declared name, with bodies left to be filled in.
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{Action, DataSort, Definition, Equation, Expr, Function, FunctionId, Parameter, Process, ProcessKind, Sort, SortId};
+use tmcrl_process::{Action, DataSort, Definition, Equation, Function, FunctionId, Parameter, Process, ProcessKind, Sort, SortId};
 use tmcrl_syntax::{Name, Section, Signature, SortDeclaration};
 
 use super::data::invalid;

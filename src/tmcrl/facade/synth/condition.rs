@@ -1,6 +1,7 @@
 //! A condition on states that is given on its own, outside any query.
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
+use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
 use tmcrl_process::{Expr, Query};
 

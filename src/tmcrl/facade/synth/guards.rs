@@ -8,22 +8,24 @@ use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, unbraced};
 use tmcrl_engine::reach::{self, Watch};
 use tmcrl_front::automata;
+use tmcrl_front::equations::Source;
 use tmcrl_front::net::Net;
 use tmcrl_model::{EdgeId, Model, RealId, Step, Timing};
 use tmcrl_process::{Expr, Query, Spec};
 use tmcrl_report::search::{Search, reason};
 use tmcrl_report::synth::guards::{self as report, Restrictions};
-
-use super::condition;
-use crate::facade::convert::messages;
-use crate::facade::limits::Supervisor;
-use crate::facade::system::{Formalism, Subject};
-use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
-pub use tmcrl_report::synth::guards::{Deadline, Guard};
 use tmcrl_report::text::indented;
 use tmcrl_syntax as syntax;
 use tmcrl_synth::automaton::Failure;
 use tmcrl_synth::guards::{Outcome, Problem, names_an_edge, synthesise};
+
+use crate::facade::convert::messages;
+use crate::facade::limits::Supervisor;
+use crate::facade::system::{Formalism, Subject};
+use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
+use super::condition;
+
+pub use tmcrl_report::synth::guards::{Deadline, Guard};
 
 /// What to avoid, and by what means. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
-use tmcrl_front::equations::Setting;
+use tmcrl_front::equations::{Setting, Source};
 use tmcrl_front::{devs, equations};
 use tmcrl_model::{Model, Question};
 use tmcrl_process::{Expr, Query, Spec, Theory};
