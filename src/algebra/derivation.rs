@@ -6,9 +6,9 @@ use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
 use tmcrl_process::Relabelling;
 use tmcrl_process::derivation::{Introduction, ProcessTerm, Rewrite};
-use tmcrl_process::linear::{LinearProcess, Summand, Counts};
+use tmcrl_process::linear::{Counts, LinearProcess, Summand};
 
-use super::graph::{Body, Forms, Graph, HeaderId, Node, Tables, Decision};
+use super::graph::{Body, Decision, Forms, Graph, HeaderId, Node, Tables};
 use super::rules::Rule;
 
 /// One use of a rule, from left to right.
@@ -130,16 +130,19 @@ impl Tree {
         let all = || Vec::from_iter((0..self.operands.len()).map(operand));
         match &self.node {
             Node::Atom(head) => ProcessTerm::Atom(head.clone()),
-            Node::Summand(leaf) => ProcessTerm::Summand(tables.leaves[*leaf].summand.clone().into()),
+            Node::Summand(leaf) => {
+                ProcessTerm::Summand(tables.leaves[*leaf].summand.clone().into())
+            }
             Node::Call(call) | Node::Whole(call) => ProcessTerm::Call(call.clone()),
             Node::Choice(_) => ProcessTerm::Choice(all()),
             Node::Then(calls, _) => ProcessTerm::Then(operand(0).into(), calls.clone()),
             Node::At(time, _) => ProcessTerm::At(operand(0).into(), time.clone()),
             Node::Sum(vars, _) => ProcessTerm::Sum(vars.clone(), operand(0).into()),
             Node::Flow(flow, _) => ProcessTerm::Flow(flow.clone(), operand(0).into()),
-            Node::Guard(condition, _) | Node::Assuming(condition, _) => {
-                ProcessTerm::Conditional(condition.clone(), [operand(0), ProcessTerm::NOTHING].into())
-            }
+            Node::Guard(condition, _) | Node::Assuming(condition, _) => ProcessTerm::Conditional(
+                condition.clone(),
+                [operand(0), ProcessTerm::NOTHING].into(),
+            ),
             Node::Conditional(decision, _) => conditionals(decision, &mut all().into_iter()),
             Node::Before(_) => ProcessTerm::Before([operand(0), operand(1)].into()),
             Node::Watch(..) => operand(0),
@@ -153,12 +156,17 @@ impl Tree {
                     ProcessTerm::Relabel(Relabelling::Encap(parallel.blocked.clone()), merge.into())
                 }
             }
-            Node::Relabel(relabelling, _) => ProcessTerm::Relabel(relabelling.clone(), operand(0).into()),
+            Node::Relabel(relabelling, _) => {
+                ProcessTerm::Relabel(relabelling.clone(), operand(0).into())
+            }
         }
     }
 }
 
-fn conditionals(decision: &Decision, branches: &mut std::vec::IntoIter<ProcessTerm>) -> ProcessTerm {
+fn conditionals(
+    decision: &Decision,
+    branches: &mut std::vec::IntoIter<ProcessTerm>,
+) -> ProcessTerm {
     match decision {
         Decision::Branch => branches.next().expect("each branch has an operand"),
         Decision::Test(condition, both) => {
@@ -205,13 +213,23 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrit
 }
 
 fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Rewrite {
-    let Rewriting { rule, before, after, within, whole } = rewriting;
-    let ends = whole.as_ref().map_or([before, after], |ends| ends.each_ref());
+    let Rewriting {
+        rule,
+        before,
+        after,
+        within,
+        whole,
+    } = rewriting;
+    let ends = whole
+        .as_ref()
+        .map_or([before, after], |ends| ends.each_ref());
     let was_linear = matches!(before.node, Node::Linear(..));
     let introduces = after.linear(tables).and_then(|process| match rule {
         Rule::Invariant => Some(Introduction::Invariant(process)),
         // These only call an equation that has been shown.
-        Rule::Unfold | Rule::Assumption if !was_linear || process.header.precondition.is_true() => None,
+        Rule::Unfold | Rule::Assumption if !was_linear || process.header.precondition.is_true() => {
+            None
+        }
         _ => Some(Introduction::Equation(process)),
     });
     Rewrite {

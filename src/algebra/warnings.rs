@@ -8,7 +8,7 @@ use tmcrl_base::source::{Diagnostic, Severity, Span};
 use tmcrl_process::data::{DataFault, Program, is_computable};
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{LinearProcess, Summand};
-use tmcrl_process::{Theory, Caveat, MAX_WARNINGS_OF_A_KIND};
+use tmcrl_process::{Caveat, MAX_WARNINGS_OF_A_KIND, Theory};
 use tmcrl_term::logic::Term;
 
 use super::faults;
@@ -67,14 +67,19 @@ pub fn uninterpreted(theory: &Theory, invariant: &Invariant, process: &LinearPro
         let stays = |term: &Term| {
             term.is_uninterpreted()
                 && term.as_call().is_none()
-                && cells.iter().any(|cell| is_nonlinear(&cell.values.apply(term)))
+                && cells
+                    .iter()
+                    .any(|cell| is_nonlinear(&cell.values.apply(term)))
         };
         let mut deciding = [&summand.condition].into_iter().chain(&summand.time);
         if let Some(term) = deciding.find_map(|term| term.find(&stays)) {
             terms.push(term.clone());
         }
     }
-    Caveat::Uninterpreted { parameters: process.header.vars(), terms }
+    Caveat::Uninterpreted {
+        parameters: process.header.vars(),
+        terms,
+    }
 }
 
 /// One warning for each condition without variables that the rules do not decide, and for each

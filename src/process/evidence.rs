@@ -113,7 +113,10 @@ pub enum Reason {
     /// A constructor may get a negative `Nat` or `Time`, and a sum does not range over such terms.
     NegativeArgument,
     /// The numbers of summands of the two sides have a product above the limit.
-    TooManyPairs { summands: [usize; 2], limit: usize },
+    TooManyPairs {
+        summands: [usize; 2],
+        limit: usize,
+    },
     /// The search for a relation used up its effort.
     OutOfEffort,
     Obligation(Box<Obligation>),
@@ -139,9 +142,14 @@ pub struct Obligation {
 pub enum Goal {
     ConditionHolds,
     /// The other side idles as long as this one.
-    MatchIdling { side: usize },
+    MatchIdling {
+        side: usize,
+    },
     /// The other side matches this one's action, which is `None` for `tau`.
-    MatchAction { side: usize, action: Option<ActionId> },
+    MatchAction {
+        side: usize,
+        action: Option<ActionId>,
+    },
 }
 
 impl Unproved {
@@ -154,12 +162,18 @@ impl Unproved {
 
 impl From<Reason> for Unproved {
     fn from(reason: Reason) -> Self {
-        Self { equation: None, reason }
+        Self {
+            equation: None,
+            reason,
+        }
     }
 }
 
 impl From<Method> for Proof {
     fn from(method: Method) -> Self {
-        Self { equation: None, method }
+        Self {
+            equation: None,
+            method,
+        }
     }
 }

@@ -34,5 +34,8 @@ pub enum Caveat {
     Warning(Diagnostic),
     /// These terms, over these parameters, decide whether or when a summand acts, and are beyond
     /// linear arithmetic.
-    Uninterpreted { parameters: Vec<Var>, terms: Vec<Term> },
+    Uninterpreted {
+        parameters: Vec<Var>,
+        terms: Vec<Term>,
+    },
 }

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
-use tmcrl_front::equations::write::Speller;
 use tmcrl_front::equations;
+use tmcrl_front::equations::write::Speller;
 use tmcrl_process::data::Program;
 use tmcrl_process::{Scope, Theory};
 use tmcrl_syntax::Dialect;

@@ -11,7 +11,7 @@ use tmcrl_engine::simulate::{Finish, Horizon, Replayed, Simulator, log, replay};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Trace};
-use tmcrl_process::{Theory, Spec};
+use tmcrl_process::{Spec, Theory};
 use tmcrl_term::logic::Term;
 
 pub struct System {

@@ -17,8 +17,8 @@ pub use bisimulation::{SAMPLED, difference};
 pub use generate::RandomSpec;
 
 use tmcrl_base::source::Sources;
-use tmcrl_front::equations::{Setting, Source};
 use tmcrl_front::equations;
+use tmcrl_front::equations::{Setting, Source};
 use tmcrl_syntax as syntax;
 
 /// Reads a specification that must be valid, with values for its parameters.

@@ -6,16 +6,16 @@ use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Term, Var};
 
-use crate::faults;
-use crate::graph::Tables;
 use super::enumeration::meets_no_fault;
 use super::game::Game;
 use super::solve;
+use crate::faults;
+use crate::graph::Tables;
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {
     /// With the run that leads to it.
-Reached(DataFault, Box<Witness>),
+    Reached(DataFault, Box<Witness>),
     Open(DataFault),
 }
 
@@ -83,7 +83,9 @@ pub fn qualify(verdict: Verdict, doubts: Vec<Doubt>) -> Verdict {
     let gravity = |doubt: &Doubt| (matches!(doubt, Doubt::Open(_)), !is_about_sign(doubt));
     match doubts.into_iter().filter(matters).min_by_key(gravity) {
         None => verdict,
-        Some(Doubt::Reached(fault, witness)) => Verdict::Unknown(Reason::FaultReached(fault, witness).into()),
+        Some(Doubt::Reached(fault, witness)) => {
+            Verdict::Unknown(Reason::FaultReached(fault, witness).into())
+        }
         Some(Doubt::Open(fault)) => Verdict::Unknown(Reason::FaultPossible(fault).into()),
     }
 }

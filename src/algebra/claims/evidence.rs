@@ -1,6 +1,9 @@
 //! Reads proofs, witnesses and open obligations off a game.
 
-use tmcrl_process::evidence::{Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction, Transition, Witness};
+use tmcrl_process::evidence::{
+    Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction,
+    Transition, Witness,
+};
 use tmcrl_process::invariant::Cell;
 use tmcrl_process::linear::{Label, Summand};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
@@ -25,7 +28,10 @@ fn label_of(attack: &Attack) -> Option<&Label> {
 
 /// The states of `cell` that meet `facts`, at any time.
 fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
-    let control = cell.values.iter().filter(|(var, _)| *var != game.system.now());
+    let control = cell
+        .values
+        .iter()
+        .filter(|(var, _)| *var != game.system.now());
     Term::all(control.map(|(var, value)| var.term().equals(value))).and(facts)
 }
 
@@ -38,7 +44,10 @@ pub fn proof(tables: &Tables, refinement: &Refinement<'_>) -> Vec<Proof> {
 
 fn regions(prover: &Prover, refinement: &Refinement<'_>) -> Vec<Region> {
     let cells = refinement.states.cells.iter().enumerate();
-    let remaining = cells.map(|(index, cell)| Cell { facts: refinement.remaining(index), ..cell.clone() });
+    let remaining = cells.map(|(index, cell)| Cell {
+        facts: refinement.remaining(index),
+        ..cell.clone()
+    });
     let cells = Vec::from_iter(remaining.filter(|cell| !prover.refutes(&cell.facts)));
     let region = |cell: &Cell| {
         let facts = simplify(&cell.facts, &|case| prover.refutes(case));
@@ -50,7 +59,12 @@ fn regions(prover: &Prover, refinement: &Refinement<'_>) -> Vec<Region> {
     cells.iter().map(region).collect()
 }
 
-fn transitions(prover: &Prover, refinement: &Refinement<'_>, source: &Cell, cells: &[Cell]) -> Vec<Transition> {
+fn transitions(
+    prover: &Prover,
+    refinement: &Refinement<'_>,
+    source: &Cell,
+    cells: &[Cell],
+) -> Vec<Transition> {
     let game = refinement.game;
     let mut transitions = Vec::new();
     for (step, &origin) in game.system.steps.iter().zip(&game.origins) {
@@ -58,21 +72,34 @@ fn transitions(prover: &Prover, refinement: &Refinement<'_>, source: &Cell, cell
         for branch in branches.unwrap_or_default() {
             let arrives = |target: &Cell| {
                 target.key == branch.target
-                    && !prover.refutes(&branch.step.condition.and(&branch.step.updates.apply(&target.facts)))
+                    && !prover.refutes(
+                        &branch
+                            .step
+                            .condition
+                            .and(&branch.step.updates.apply(&target.facts)),
+                    )
             };
             if let Some(target) = cells.iter().position(arrives)
                 && let Some(label) = label_of(&game.attacks[origin])
             {
-                transitions.push(Transition { action: label.action, target: Some(target) });
+                transitions.push(Transition {
+                    action: label.action,
+                    target: Some(target),
+                });
             }
         }
     }
     for attack in &game.attacks {
-        if attack.summand().is_some_and(|summand| summand.next.terminates())
+        if attack
+            .summand()
+            .is_some_and(|summand| summand.next.terminates())
             && !prover.refutes(&source.values.apply(&attack.condition).and(&source.facts))
             && let Some(label) = label_of(attack)
         {
-            transitions.push(Transition { action: label.action, target: None });
+            transitions.push(Transition {
+                action: label.action,
+                target: None,
+            });
         }
     }
     transitions
@@ -80,23 +107,38 @@ fn transitions(prover: &Prover, refinement: &Refinement<'_>, source: &Cell, cell
 
 fn label_in(attack: &Attack, state: &Substitution) -> Label {
     let label = label_of(attack).expect("a move that acts has a label");
-    Label { action: label.action, arguments: state.apply_all(&label.arguments) }
+    Label {
+        action: label.action,
+        arguments: state.apply_all(&label.arguments),
+    }
 }
 
 /// For a play that the attacker has won.
 pub fn witness(tables: &Tables, game: &Game, play: &Play) -> Box<Witness> {
     let theory = &tables.theory;
-    let symbolic = theory.symbolic.iter().map(|(&id, term)| (theory.spec.parameters[id].name.clone(), term.clone()));
-    let open = game.open.iter().map(|var| (var.name().to_owned(), var.term()));
+    let symbolic = theory
+        .symbolic
+        .iter()
+        .map(|(&id, term)| (theory.spec.parameters[id].name.clone(), term.clone()));
+    let open = game
+        .open
+        .iter()
+        .map(|var| (var.name().to_owned(), var.term()));
     let values = symbolic
         .chain(open)
         .map(|(name, term)| (name, play.start.apply(&term)))
         .filter(|(_, value)| !value.has_variables());
 
-    let ((last, state), answered) = play.moves.split_last().expect("a play ends in the move that wins it");
+    let ((last, state), answered) = play
+        .moves
+        .split_last()
+        .expect("a play ends in the move that wins it");
     let timed_action = |(attack, state): &(usize, Substitution)| {
         let attack = &game.attacks[*attack];
-        TimedAction { time: state.apply(&attack.time), label: label_in(attack, state) }
+        TimedAction {
+            time: state.apply(&attack.time),
+            label: label_in(attack, state),
+        }
     };
     let last_summand = answered
         .last()
@@ -117,19 +159,31 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
         Move::Violate => {
             let parameters = &game.sides[0].header.parameters;
             let mut read = attack.condition.variables();
-            read.retain(|var| parameters.iter().any(|parameter| parameter.var == *var && !parameter.is_generated));
-            let valued = read.iter().map(|var| (var.clone(), state.apply(&var.term())));
+            read.retain(|var| {
+                parameters
+                    .iter()
+                    .any(|parameter| parameter.var == *var && !parameter.is_generated)
+            });
+            let valued = read
+                .iter()
+                .map(|var| (var.clone(), state.apply(&var.term())));
             return Failure::Violation(valued.collect());
         }
         Move::Idle => Ability::Idle,
         Move::Act(summand) => {
             let label = label_in(attack, state);
             let terminates_with_it = |rival: &Summand| {
-                rival.next.terminates() && rival.label().is_some_and(|other| other.action == label.action)
+                rival.next.terminates()
+                    && rival
+                        .label()
+                        .is_some_and(|other| other.action == label.action)
             };
             if summand.next.terminates() {
                 Ability::ActAndTerminate(label)
-            } else if game.sides[1 - attack.side].actions().any(terminates_with_it) {
+            } else if game.sides[1 - attack.side]
+                .actions()
+                .any(terminates_with_it)
+            {
                 Ability::ActAndContinue(label)
             } else {
                 Ability::Act(label)
@@ -148,8 +202,14 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
 fn has_branching(game: &Game, play: &Play) -> bool {
     let kind = |attack: &Attack| Some((attack.side, label_of(attack)?.action));
     play.moves.iter().rev().skip(1).any(|(made, state)| {
-        let rivals = game.attacks.iter().filter(|rival| kind(rival) == kind(&game.attacks[*made]));
-        rivals.filter(|rival| state.apply(&rival.condition).is_true()).count() > 1
+        let rivals = game
+            .attacks
+            .iter()
+            .filter(|rival| kind(rival) == kind(&game.attacks[*made]));
+        rivals
+            .filter(|rival| state.apply(&rival.condition).is_true())
+            .count()
+            > 1
     })
 }
 
@@ -167,15 +227,25 @@ pub fn open_obligation(tables: &Tables, refinement: &Refinement<'_>) -> Reason {
     let goal = match &attack.kind {
         Move::Violate => Goal::ConditionHolds,
         Move::Idle => Goal::MatchIdling { side },
-        Move::Act(summand) => Goal::MatchAction { side, action: summand.label().and_then(|label| label.action) },
+        Move::Act(summand) => Goal::MatchAction {
+            side,
+            action: summand.label().and_then(|label| label.action),
+        },
     };
     let obstacle = match &*refinement.imprecision.borrow() {
         Some(Obstacle::Term(term)) => Some(term.clone()),
         _ => {
             let regions = refinement.losses.iter().flatten().map(|loss| &loss.region);
             let mut suspects = [&place].into_iter().chain(regions);
-            suspects.find_map(|term| term.find(&Term::is_uninterpreted)).cloned()
+            suspects
+                .find_map(|term| term.find(&Term::is_uninterpreted))
+                .cloned()
         }
     };
-    Reason::Obligation(Box::new(Obligation { claim: linear_claim(tables, game), goal, place, obstacle }))
+    Reason::Obligation(Box::new(Obligation {
+        claim: linear_claim(tables, game),
+        goal,
+        place,
+        obstacle,
+    }))
 }

@@ -23,15 +23,15 @@ use tmcrl_process::linear::{Check, LinearProcess};
 use tmcrl_process::{Claim, ClaimKind, Expr, Focus, LocalId, Process, Spec, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
 
-use closure::{Closure, Extent};
-use definedness::Doubt;
-use game::Game;
-use refine::{Refined, Refinement};
 use super::graph::{Graph, Tables};
 use super::invariant::{Budget, analyse};
 use super::linearise::{Lineariser, Request, linear_form};
 use super::lower::{Faults, Lowering};
 use super::rules::{Rule, saturate};
+use closure::{Closure, Extent};
+use definedness::Doubt;
+use game::Game;
+use refine::{Refined, Refinement};
 
 /// Enough to find that the claim's own states are closed under steps, or those and a few more.
 const OWN: Extent = Extent {
@@ -79,7 +79,7 @@ pub fn prove(
             theory,
         })
     };
-    
+
     let mut rates = Focus::claim(spec, claim)
         .rates(spec)
         .into_iter()
@@ -121,12 +121,17 @@ pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Vec<Diagnos
                 system.advance(None)?;
                 let process = system.advance(Some(Rule::ConstantParameters))?;
                 let verdict = holds_throughout(&system, &process, claim);
-                Ok(definedness::qualify(verdict, doubts_of_invariant(theory, &request)?))
+                Ok(definedness::qualify(
+                    verdict,
+                    doubts_of_invariant(theory, &request)?,
+                ))
             })
         }
     };
     verdict.or_else(|errors| match errors.as_slice() {
-        [limit] if limit.severity == Severity::Limit => Ok(Verdict::Unknown(Reason::NotLinearised(limit.message.clone()).into())),
+        [limit] if limit.severity == Severity::Limit => Ok(Verdict::Unknown(
+            Reason::NotLinearised(limit.message.clone()).into(),
+        )),
         _ => Err(errors),
     })
 }
@@ -181,13 +186,23 @@ impl Equality<'_> {
                     lowering.system("Right", right)?,
                 ])
             })?;
-let equation = (equations.len() > 1).then_some(number);
-match verdict {
-    Verdict::Holds(parts) => proof.extend(parts.into_iter().map(|part| Proof { equation, ..part })),
-    Verdict::Fails(mut witness) => { witness.equation = equation; return Ok(Verdict::Fails(witness)); }
-    Verdict::Unknown(unproved) => _ = open.get_or_insert(Unproved { equation, ..unproved }),
-}
-}
+            let equation = (equations.len() > 1).then_some(number);
+            match verdict {
+                Verdict::Holds(parts) => {
+                    proof.extend(parts.into_iter().map(|part| Proof { equation, ..part }))
+                }
+                Verdict::Fails(mut witness) => {
+                    witness.equation = equation;
+                    return Ok(Verdict::Fails(witness));
+                }
+                Verdict::Unknown(unproved) => {
+                    _ = open.get_or_insert(Unproved {
+                        equation,
+                        ..unproved
+                    })
+                }
+            }
+        }
         let Some(reason) = open else {
             return Ok(Verdict::Holds(proof));
         };
@@ -253,7 +268,8 @@ match verdict {
         let (open, when) = self.bind(&mut lowering)?;
         let roots = lower(&mut lowering)?;
         saturate(&mut graph, None).map_err(|limit| vec![limit])?;
-let reflexivity = (graph.find(roots[0]) == graph.find(roots[1])).then(|| Verdict::Holds(vec![Method::Reflexivity.into()]));
+        let reflexivity = (graph.find(roots[0]) == graph.find(roots[1]))
+            .then(|| Verdict::Holds(vec![Method::Reflexivity.into()]));
         let has_sums = ranges::has_sums(&graph.analysis);
         if let (Some(proof), false) = (&reflexivity, has_sums) {
             return Ok(proof.clone());
@@ -266,9 +282,12 @@ let reflexivity = (graph.find(roots[0]) == graph.find(roots[1])).then(|| Verdict
         }
         let [left, right] = sides.each_ref().map(|side| side.actions().count());
         if left * right > MOST_PAIRS {
-let reason = Reason::TooManyPairs { summands: [left, right], limit: MOST_PAIRS };
-return Ok(Verdict::Unknown(reason.into()));
-}
+            let reason = Reason::TooManyPairs {
+                summands: [left, right],
+                limit: MOST_PAIRS,
+            };
+            return Ok(Verdict::Unknown(reason.into()));
+        }
         let game = |kept: &Term| Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
         let in_step = sides::in_step(&pairs);
         let shortcut = || {

@@ -17,16 +17,16 @@ use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Table, table_indices};
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::Invariant;
-use tmcrl_process::linear::{Call, Check, EquationId, Header, InvariantId, Summand, Generated};
+use tmcrl_process::linear::{Call, Check, EquationId, Generated, Header, InvariantId, Summand};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::records::Records;
 use super::rules::{self, Rule};
 
-pub use tmcrl_process::linear::DataType;
 pub use self::decision::Decision;
 pub use self::forms::{Form, Forms};
 pub use self::node::{Evaluation, Node, Parallel};
+pub use tmcrl_process::linear::DataType;
 
 table_indices!(SummandId, HeaderId);
 

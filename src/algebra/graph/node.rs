@@ -75,7 +75,7 @@ impl Node {
                 vec![term]
             }
             Self::Conditional(decision, _) => decision.tests(),
-Self::Flow(flow, _) => flow.terms(),
+            Self::Flow(flow, _) => flow.terms(),
             _ => Vec::new(),
         }
     }

@@ -8,17 +8,17 @@ use std::rc::Rc;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_process::evidence::Verdict;
-use tmcrl_process::linear::{Standing, LinearProcess};
-use tmcrl_process::{Claim, ProcessId, Theory, Caveat, Linearisation};
+use tmcrl_process::linear::{LinearProcess, Standing};
+use tmcrl_process::{Caveat, Claim, Linearisation, ProcessId, Theory};
 
-use extract::extract;
-use lineariser::no_linear_form;
 use super::claims;
 use super::derivation::derive;
 use super::reduce::may_share_an_instant;
 use super::rules::Rule;
 use super::timed::timing_of_init;
 use super::warnings;
+use extract::extract;
+use lineariser::no_linear_form;
 
 pub use lineariser::{Lineariser, linear_form};
 
@@ -50,8 +50,14 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisa
     let mut system = Lineariser::new(theory, request)?;
     let expanded = system.advance(None)?;
     for claim in &request.invariants {
-        let verdicts = [claims::decide(theory, claim)?, claims::holds_throughout(&system, &expanded, claim)];
-        if let Some(verdict) = verdicts.into_iter().find(|verdict| !matches!(verdict, Verdict::Holds(_))) {
+        let verdicts = [
+            claims::decide(theory, claim)?,
+            claims::holds_throughout(&system, &expanded, claim),
+        ];
+        if let Some(verdict) = verdicts
+            .into_iter()
+            .find(|verdict| !matches!(verdict, Verdict::Holds(_)))
+        {
             return Err(Refusal::Invariant(claim.name.clone(), verdict));
         }
     }
@@ -71,12 +77,21 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisa
         system.advance(Some(Rule::UnreadParameters))?;
     }
 
-    let Lineariser { mut graph, root, name, open } = system;
+    let Lineariser {
+        mut graph,
+        root,
+        name,
+        open,
+    } = system;
     let (result, mut process) = extract(&mut graph, root).ok_or_else(no_linear_form)?;
-    let derivation = request.explain.then(|| derive(&mut graph, root, result, &name));
+    let derivation = request
+        .explain
+        .then(|| derive(&mut graph, root, result, &name));
     process.header.name = name;
     let faults = warnings::faults(theory, request)?;
-    findings.caveats.extend(faults.into_iter().map(Caveat::Warning));
+    findings
+        .caveats
+        .extend(faults.into_iter().map(Caveat::Warning));
     Ok(Linearisation {
         process,
         open,
@@ -99,22 +114,36 @@ struct Findings {
     may_refuse_a_call: bool,
 }
 
-fn reduce_by_invariant(theory: &Theory, system: &mut Lineariser, findings: &mut Findings) -> Result<(), Vec<Diagnostic>> {
+fn reduce_by_invariant(
+    theory: &Theory,
+    system: &mut Lineariser,
+    findings: &mut Findings,
+) -> Result<(), Vec<Diagnostic>> {
     let pruned = system.advance(Some(Rule::Invariant))?;
     let refusals = warnings::negative_arguments(&pruned);
     findings.may_refuse_a_call = !refusals.is_empty();
-    findings.caveats.extend(refusals.into_iter().map(Caveat::Warning));
+    findings
+        .caveats
+        .extend(refusals.into_iter().map(Caveat::Warning));
 
     let merged = system.advance(Some(Rule::FinalStates))?;
-    if merged.summands.iter().any(|summand| summand.standing == Standing::Plain) {
+    if merged
+        .summands
+        .iter()
+        .any(|summand| summand.standing == Standing::Plain)
+    {
         system.advance(Some(Rule::Invariant))?;
     }
     let process = system.advance(Some(Rule::Absorption))?;
     if let Some(invariant) = &process.header.invariant {
         findings.may_share_an_instant = may_share_an_instant(&theory.prover, invariant, &process);
-        findings.caveats.push(warnings::uninterpreted(theory, invariant, &process));
+        findings
+            .caveats
+            .push(warnings::uninterpreted(theory, invariant, &process));
         let unevaluated = warnings::unevaluated(theory, &process);
-        findings.caveats.extend(unevaluated.into_iter().map(Caveat::Warning));
+        findings
+            .caveats
+            .extend(unevaluated.into_iter().map(Caveat::Warning));
         findings.with_invariant = Some(process);
     }
     system.advance(Some(Rule::DeterminedParameters))?;

@@ -14,10 +14,10 @@ use tmcrl_process::{ProcessId, Theory};
 use tmcrl_syntax::{Equation, Section, name, print};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use crate::derivation::{rewritings, Tree};
+use super::Rule;
+use crate::derivation::{Tree, rewritings};
 use crate::graph::{Body, Forms, Graph, Node, Tables};
 use crate::linearise::{Lineariser, Request};
-use super::Rule;
 
 const THEOREMS: [Rule; 7] = [
     Rule::ConstantParameters,
@@ -37,8 +37,7 @@ struct Use {
 
 /// With an open process, its invariant is watched and assumed; being unproved, it is never used.
 fn rewritten(text: &str, is_open: bool) -> Lineariser {
-    let theory =
-        Rc::new(Theory::new(&load(text, &[])).expect("the assumptions can be met"));
+    let theory = Rc::new(Theory::new(&load(text, &[])).expect("the assumptions can be met"));
     let request = Request {
         process: is_open.then(|| ProcessId::new(0)),
         invariants: theory.spec.claims.iter().filter(|_| is_open).collect(),

@@ -53,7 +53,8 @@ fn demands_of(theory: &Theory, model: &Model, values: &Values) -> Result<Vec<Ter
         return Ok(Vec::new());
     };
     let intervals = advances.values().flatten();
-    let intervals = intervals.flat_map(|interval| [Term::zero().at_most(&interval.low), interval.is_inhabited()]);
+    let intervals = intervals
+        .flat_map(|interval| [Term::zero().at_most(&interval.low), interval.is_inhabited()]);
     Ok(starting
         .into_iter()
         .map(|demand| demand.condition)

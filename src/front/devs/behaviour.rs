@@ -179,7 +179,9 @@ impl Behaviour {
         let mut locals = IndexMap::new();
         let mut initial = Vec::new();
         let mut starting = Vec::new();
-        let assignments = atomic.transitions().flat_map(|(_, transition)| &transition.assignments);
+        let assignments = atomic
+            .transitions()
+            .flat_map(|(_, transition)| &transition.assignments);
         let assigned = FxHashSet::from_iter(assignments.map(|(local, _)| local));
         let mut at_start = scope(arguments);
         let mut initial_hazards = Hazards::default();
@@ -314,7 +316,9 @@ impl Move {
                 expr,
                 &mut scope,
             );
-            if let Some(var) = values[local].as_var() { assignments.insert(var.clone(), value.clone()); }
+            if let Some(var) = values[local].as_var() {
+                assignments.insert(var.clone(), value.clone());
+            }
             scope.values.insert(*local, value);
         }
         hazards.merge(

@@ -106,7 +106,9 @@ impl<'a> Router<'a> {
         let mut heard = FxHashSet::default();
         for (id, model) in spec.models.iter() {
             let transitions = model.atomic().into_iter().flat_map(Atomic::transitions);
-            heard.extend(transitions.filter_map(|(_, transition)| Some((id, transition.input()?.0))));
+            heard.extend(
+                transitions.filter_map(|(_, transition)| Some((id, transition.input()?.0))),
+            );
             for &[from, to] in model.coupled().iter().flat_map(|coupled| &coupled.links) {
                 links.entry((id, from)).or_default().push(to);
             }

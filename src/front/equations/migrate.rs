@@ -6,7 +6,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::Sort;
-use tmcrl_syntax::{print, self as syntax, Binding, Expr, ExprKind, Name, Process, ProcessKind, Section};
+use tmcrl_syntax::{
+    self as syntax, Binding, Expr, ExprKind, Name, Process, ProcessKind, Section, print,
+};
 
 use super::Source;
 
@@ -82,7 +84,10 @@ pub fn migrate(source: &Source) -> Result<Migrated, Diagnostic> {
             waiting = sections.len();
         }
     }
-Ok(Migrated { sections, renamed: migration.renamed })
+    Ok(Migrated {
+        sections,
+        renamed: migration.renamed,
+    })
 }
 
 fn is_truth(word: &str) -> bool {
@@ -129,10 +134,12 @@ impl Migration {
             }
             Section::Constructors(signatures) | Section::Maps(signatures) => {
                 signatures.retain_mut(|signature| {
-                    signature.names
+                    signature
+                        .names
                         .retain(|name| !signature.domain.is_empty() || !is_truth(&name.value));
                     self.names(
-                        signature.names
+                        signature
+                            .names
                             .iter_mut()
                             .chain(&mut signature.domain)
                             .chain([&mut signature.result]),
@@ -151,17 +158,18 @@ impl Migration {
                 return !rules.is_empty();
             }
             Section::Actions(actions) => {
-                self.names(
-                    actions
-                        .iter_mut()
-                        .flat_map(|declaration| declaration.names.iter_mut().chain(&mut declaration.domain)),
-                );
+                self.names(actions.iter_mut().flat_map(|declaration| {
+                    declaration.names.iter_mut().chain(&mut declaration.domain)
+                }));
             }
             Section::Communications(all) => {
-                self.names(
-                    all.iter_mut()
-                        .flat_map(|communication| [&mut communication.left, &mut communication.right, &mut communication.result]),
-                );
+                self.names(all.iter_mut().flat_map(|communication| {
+                    [
+                        &mut communication.left,
+                        &mut communication.right,
+                        &mut communication.result,
+                    ]
+                }));
             }
             Section::Equations(equations) => equations.iter_mut().for_each(|equation| {
                 self.name(&mut equation.name);
@@ -182,14 +190,18 @@ impl Migration {
             true => name.value = (name.value == "T").to_string(),
             false => self.name(name),
         }
-        arguments.iter_mut().for_each(|argument| self.expr(argument));
+        arguments
+            .iter_mut()
+            .for_each(|argument| self.expr(argument));
     }
 
     fn process(&mut self, process: &mut Process) {
         match &mut process.kind {
             ProcessKind::Named(name, arguments) => {
                 self.name(name);
-                arguments.iter_mut().for_each(|argument| self.expr(argument));
+                arguments
+                    .iter_mut()
+                    .for_each(|argument| self.expr(argument));
             }
             ProcessKind::Conditional(_, condition, _) => self.expr(condition),
             ProcessKind::Sum(bindings, _) => self.bindings(bindings),

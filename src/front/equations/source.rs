@@ -21,7 +21,12 @@ pub struct Source {
 impl Source {
     /// For a model in another formalism, of which `spec` has only the names that queries may use.
     pub fn without_syntax(spec: Spec) -> Self {
-        Self { dialect: Dialect::Tmcrl, syntax: Arc::default(), warnings: Arc::default(), spec: Arc::new(spec) }
+        Self {
+            dialect: Dialect::Tmcrl,
+            syntax: Arc::default(),
+            warnings: Arc::default(),
+            spec: Arc::new(spec),
+        }
     }
 }
 

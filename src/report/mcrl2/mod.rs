@@ -8,7 +8,9 @@ use std::iter::repeat;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::equations::write::Linearised;
 use tmcrl_syntax::print::{self, PLAIN, Precedence};
-use tmcrl_syntax::{Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section};
+use tmcrl_syntax::{
+    Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section,
+};
 
 use self::names::{Kind, Names};
 use self::overloads::Overloads;

@@ -44,7 +44,8 @@ impl<'a> Closed<'a> {
                 causes.join("; ")
             ))
         };
-        let mut read = Loop::read(text, &mut Sources::default(), problem.find_invariant).map_err(unreadable)?;
+        let mut read = Loop::read(text, &mut Sources::default(), problem.find_invariant)
+            .map_err(unreadable)?;
         let queries = read
             .theory
             .spec

@@ -36,10 +36,10 @@ use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
 use tmcrl_engine::reach::{Limits, Stop, Watch};
 use tmcrl_front::devs::FindInvariant;
-use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
+use tmcrl_front::equations::Source;
 use tmcrl_process::{Atom, Query};
-use tmcrl_syntax::{print, self as syntax, Expr, Runs};
+use tmcrl_syntax::{self as syntax, Expr, Runs, print};
 use tmcrl_term::logic::{Prover, Term};
 
 use aims::Aims;
@@ -117,8 +117,16 @@ pub fn synthesise(
     find_invariant: FindInvariant,
     limits: &Limits,
 ) -> Result<Outcome, Vec<Diagnostic>> {
-    with_problem(spec, sources, plant, asked, find_invariant, limits, attempts::solve)?
-        .or_else(|stop| stop.or_input_error().map(|()| Outcome::Unknown(stop)))
+    with_problem(
+        spec,
+        sources,
+        plant,
+        asked,
+        find_invariant,
+        limits,
+        attempts::solve,
+    )?
+    .or_else(|stop| stop.or_input_error().map(|()| Outcome::Unknown(stop)))
 }
 
 fn with_problem<T>(
@@ -155,7 +163,7 @@ fn with_problem<T>(
         composite,
         aims: Aims::new(composite, wish),
         prover,
- find_invariant,
+        find_invariant,
         limits,
     };
     problem

@@ -78,12 +78,17 @@ pub struct Loop {
 }
 
 impl Loop {
-    pub fn read(text: &str, sources: &mut Sources, find_invariant: FindInvariant) -> Result<Self, Vec<Diagnostic>> {
+    pub fn read(
+        text: &str,
+        sources: &mut Sources,
+        find_invariant: FindInvariant,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let file = sources.add("the closed loop", text.to_owned());
         let spec = equations::check(syntax::parse(text, file)?, Vec::new())?;
         let theory = Rc::new(Theory::new(&spec)?);
         Ok(Self {
-            model: devs::lower(&theory, find_invariant)?, source: spec,
+            model: devs::lower(&theory, find_invariant)?,
+            source: spec,
             theory,
         })
     }

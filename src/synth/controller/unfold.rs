@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::TableIndex;
 use tmcrl_engine::reach::{Figures, Irrelevant, Stop, Watch};
 use tmcrl_front::equations::write::Speller;
-use tmcrl_model::{Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value};
+use tmcrl_model::{
+    Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value,
+};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::Wish;

@@ -12,7 +12,10 @@ use tmcrl_process::{ClaimKind, Expr, Focus, Query, Theory, blind_spots};
 use super::claim::Evidence;
 use super::limits::{Abandoned, Supervisor};
 use super::system::Subject;
-use super::{Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, Verdict, obligations, on_deep_stack, query};
+use super::{
+    Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, Verdict, obligations,
+    on_deep_stack, query,
+};
 
 /// Which claims to check, and how. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use tmcrl_algebra::{Refusal, Request, linearise};
 use tmcrl_base::source::Diagnostic;
-use tmcrl_front::equations::write::{DerivationStep, Linearised, self, Readers};
+use tmcrl_front::equations::write::{self, DerivationStep, Linearised, Readers};
 use tmcrl_process::{ClaimKind, Focus, ProcessId, Spec, Theory};
 use tmcrl_report::{json, latex, mcrl2, text};
 use tmcrl_syntax::print;
@@ -112,7 +112,6 @@ impl Specification {
                     .collect::<Result<_, Error>>()?,
                 is_pairwise: options.stage == Stage::Expanded,
                 explain: options.explain,
-                
             };
             let spec = &subject.spec;
             let focus = request
@@ -123,13 +122,20 @@ impl Specification {
                 .shared(options.obligations);
             let result = linearise(&theory, &request).map_err(|refusal| match refusal {
                 Refusal::Errors(errors) => self.error(&errors),
-Refusal::Invariant(name, verdict) => match write::verdict(&theory, &verdict) {
-Ok(verdict) => Error::Invariant(Box::new(Claim { name, evidence: Evidence::Proof(verdict) })),
-Err(errors) => self.error(&errors),
-},
-})?;
-let readers = match options.dialect { Dialect::Tmcrl => Readers::Queries, Dialect::Mcrl2 | Dialect::Latex => Readers::Others };
-let result = write::linearised(spec, &theory, result, readers).map_err(|errors| self.error(&errors))?;
+                Refusal::Invariant(name, verdict) => match write::verdict(&theory, &verdict) {
+                    Ok(verdict) => Error::Invariant(Box::new(Claim {
+                        name,
+                        evidence: Evidence::Proof(verdict),
+                    })),
+                    Err(errors) => self.error(&errors),
+                },
+            })?;
+            let readers = match options.dialect {
+                Dialect::Tmcrl => Readers::Queries,
+                Dialect::Mcrl2 | Dialect::Latex => Readers::Others,
+            };
+            let result = write::linearised(spec, &theory, result, readers)
+                .map_err(|errors| self.error(&errors))?;
             let (body, mut warnings) = match options.dialect {
                 Dialect::Tmcrl => (print::sections_in(written, &result.sections), Vec::new()),
                 Dialect::Latex => (latex::specification(&result.sections), Vec::new()),

@@ -13,7 +13,10 @@ use super::claim::Evidence;
 use super::limits::Supervisor;
 use super::synth::Systems;
 use super::system::Formalism;
-use super::{CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision, Region, RegionOptions, Report, Specification, Verdict, on_deep_stack};
+use super::{
+    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision,
+    Region, RegionOptions, Report, Specification, Verdict, on_deep_stack,
+};
 
 /// Enough to fill a picture, and to count a system that is a little too large for one.
 const MOST_STATES: u64 = 500;

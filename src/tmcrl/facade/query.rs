@@ -5,10 +5,10 @@ use std::rc::Rc;
 use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
 use tmcrl_engine::reach::{self, Limits, Stop};
-use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
+use tmcrl_front::equations::Source;
 use tmcrl_model::{Fault, Model, Question};
-use tmcrl_process::{Theory, self as spec, Expr, Query, Spec};
+use tmcrl_process::{self as spec, Expr, Query, Spec, Theory};
 use tmcrl_report::query::{Finding, StatedVerdict};
 
 use super::system::{Subject, System, messages};

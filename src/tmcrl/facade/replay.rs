@@ -5,11 +5,11 @@ use std::io::Read;
 use indexmap::IndexSet;
 use tmcrl_base::Verdict;
 use tmcrl_base::source::limits::FILE_BYTES;
-use tmcrl_base::source::{decode, FileId, counted};
+use tmcrl_base::source::{FileId, counted, decode};
 use tmcrl_engine::simulate::{Replayed, log, replay};
-use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
-use tmcrl_process::{Theory, self as spec};
+use tmcrl_front::equations::Source;
+use tmcrl_process::{self as spec, Theory};
 use tmcrl_report::query::Finding;
 use tmcrl_syntax::Expr;
 

@@ -9,9 +9,9 @@ use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts;
 use tmcrl_front::equations::{Setting, Source};
-use tmcrl_front::{automata, devs, net, equations};
+use tmcrl_front::{automata, devs, equations, net};
 use tmcrl_process::{self as spec, Spec, Theory};
-use tmcrl_syntax::{Dialect, self as syntax, print};
+use tmcrl_syntax::{self as syntax, Dialect, print};
 
 use super::input::{self, read_bytes};
 use super::system::{Formalism, Subject};
@@ -222,7 +222,11 @@ fn read_equations(
             warnings,
         ));
     }
-    let warnings = [spec.warnings.to_vec(), devs::validate(&Theory::new(&spec)?)?].concat();
+    let warnings = [
+        spec.warnings.to_vec(),
+        devs::validate(&Theory::new(&spec)?)?,
+    ]
+    .concat();
     let formalism = if spec.devs_init.is_some() {
         Formalism::Devs
     } else {

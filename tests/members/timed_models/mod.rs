@@ -12,7 +12,7 @@ use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_model::Model;
 use tmcrl_oracle::load;
-use tmcrl_process::{Theory, ClaimKind};
+use tmcrl_process::{ClaimKind, Theory};
 
 const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
 

@@ -151,7 +151,9 @@ impl Channels {
                     domain: sort.iter().map(name).collect(),
                 })
                 .collect();
-            if !declarations.is_empty() { sections.push(Section::Actions(declarations)); }
+            if !declarations.is_empty() {
+                sections.push(Section::Actions(declarations));
+            }
         }
         let communications =
             self.communications
@@ -161,7 +163,9 @@ impl Channels {
                     right: name(right),
                     result: name(result),
                 });
-        if !self.communications.is_empty() { sections.push( Section::Communications(communications.collect())); }
+        if !self.communications.is_empty() {
+            sections.push(Section::Communications(communications.collect()));
+        }
         sections
     }
 

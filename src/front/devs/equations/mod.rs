@@ -13,13 +13,16 @@ use tmcrl_base::Table;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::devs::{Feature, InstanceId};
 use tmcrl_process::{self as spec, ClaimKind};
-use tmcrl_syntax::{self as syntax, Claim, Expr, ExprKind, Merge, Process, ProcessKind, Query, Relation, Runs, Section, Segment, name};
+use tmcrl_syntax::{
+    self as syntax, Claim, Expr, ExprKind, Merge, Process, ProcessKind, Query, Relation, Runs,
+    Section, Segment, name,
+};
 
-use channels::Channels;
+use super::network::Network;
 use crate::equations::Source;
+use channels::Channels;
 use data::{Quoter, compare};
 use names::Names;
-use super::network::Network;
 
 /// The whole specification, with its queries restated over the parameters of the processes.
 pub fn equations(source: &Source) -> Result<Vec<Section>, Vec<Diagnostic>> {
@@ -36,7 +39,8 @@ fn translate(source: &Source) -> Result<Vec<Section>, Diagnostic> {
             .any(|claim| matches!(claim.kind, syntax::ClaimKind::Query(_))),
         _ => matches!(section, Section::Model(_) | Section::Init(_)),
     };
-    let mut sections: Vec<Section> = source.syntax
+    let mut sections: Vec<Section> = source
+        .syntax
         .iter()
         .filter(|section| !is_replaced(section))
         .cloned()
@@ -53,9 +57,13 @@ fn translate(source: &Source) -> Result<Vec<Section>, Diagnostic> {
     let merge = |right: Process, left: Process| {
         ProcessKind::Merge(Merge::Full, left.into(), right.into()).into()
     };
-    if let Some(system) = calls.into_iter().rev().reduce(merge) { sections.push(Section::Init(channels.enclose(system))); }
+    if let Some(system) = calls.into_iter().rev().reduce(merge) {
+        sections.push(Section::Init(channels.enclose(system)));
+    }
     let queries = queries(&network, &names);
-    if !queries.is_empty() { sections.push(Section::Claims(queries)); }
+    if !queries.is_empty() {
+        sections.push(Section::Claims(queries));
+    }
     Ok(sections)
 }
 

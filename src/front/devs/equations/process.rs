@@ -62,7 +62,12 @@ fn at_most(a: Expr, b: Expr) -> Expr {
     compare(a, Relation::AtMost, b)
 }
 
-fn timed(process: Process, time: Option<Expr>) -> Process { match time { Some(time) => process.at(time), None => process } }
+fn timed(process: Process, time: Option<Expr>) -> Process {
+    match time {
+        Some(time) => process.at(time),
+        None => process,
+    }
+}
 
 fn then(action: Process, time: Option<Expr>, next: Process) -> Process {
     ProcessKind::Sequence(vec![timed(action, time), next]).into()
@@ -85,7 +90,8 @@ impl<'a> Writer<'a> {
             .for_each(|local| quoter.bind(*local, &names.locals[local]));
         let is_late = |(source, transition): &(StateId, &Transition)| {
             let is_assigned = |part: &spec::Expr| {
-                transition.assignments
+                transition
+                    .assignments
                     .iter()
                     .any(|(local, _)| part.kind == spec::ExprKind::Local(*local))
             };
@@ -151,7 +157,9 @@ impl<'a> Writer<'a> {
             }
         }
         for ((ports, _), action) in receiving() {
-            if let Some(summand) = self.ignoring(ports, action)? { summands.push(summand); }
+            if let Some(summand) = self.ignoring(ports, action)? {
+                summands.push(summand);
+            }
         }
         summands.extend(self.idling()?);
         let local = |local: &LocalId| {
@@ -287,9 +295,16 @@ impl<'a> Writer<'a> {
                 .then(|| at_most(zero(), values.expr(value)))
         };
         let mut conditions = Vec::from_iter(transition.when.as_ref().map(|when| after.expr(when)));
-        if let Trigger::Output(port, Some(value)) = &transition.trigger && let Some(sort) = self.node.model.ports[*port].sort && let Some(condition) = demand(&after, sort, value) { conditions.push(condition); }
+        if let Trigger::Output(port, Some(value)) = &transition.trigger
+            && let Some(sort) = self.node.model.ports[*port].sort
+            && let Some(condition) = demand(&after, sort, value)
+        {
+            conditions.push(condition);
+        }
         for (local, value) in &transition.assignments {
-            if let Some(condition) = demand(&after, self.spec.locals[*local].sort, value) { conditions.push(condition); }
+            if let Some(condition) = demand(&after, self.spec.locals[*local].sort, value) {
+                conditions.push(condition);
+            }
             after.assign(*local, value)?;
         }
         Ok(Effect { conditions, after })
@@ -321,10 +336,14 @@ impl<'a> Writer<'a> {
         // Being overdue does not make up for an empty interval.
         if let Some(latest) = advance.latest().filter(|_| self.may_be_overdue(state)) {
             let ends_after = |start: Expr| at_most(start, self.quoter.expr(latest));
-            if !is_plainly_ordered(advance) { summand.conditions.push( ends_after(self.quoter.expr(&advance.low))); }
-            if !is_nonnegative(latest) { summand
-                .conditions
-                .push( ends_after(zero())); }
+            if !is_plainly_ordered(advance) {
+                summand
+                    .conditions
+                    .push(ends_after(self.quoter.expr(&advance.low)));
+            }
+            if !is_nonnegative(latest) {
+                summand.conditions.push(ends_after(zero()));
+            }
         }
         let action = match &transition.trigger {
             Trigger::Output(port, value) => Process::named(
@@ -364,7 +383,11 @@ impl<'a> Writer<'a> {
         let now = self.is_timed.then(|| self.choose_time(&mut summand));
         let effect = self.effect(transition, None)?;
         summand.conditions.extend(effect.conditions);
-        if let Some(deadline) = self.deadline(state) { summand.conditions.push(at_most(word(&self.names.now), deadline)); }
+        if let Some(deadline) = self.deadline(state) {
+            summand
+                .conditions
+                .push(at_most(word(&self.names.now), deadline));
+        }
         let next = self.next(transition, &effect.after, word(&self.names.now));
         Ok(summand.finish(then(
             Process::named(action, Vec::from_iter(value)),
@@ -406,7 +429,9 @@ impl<'a> Writer<'a> {
                 conditions.push(not(all(enabled)));
             }
             has_deadline |= self.latest(id).is_some();
-            if let Some(deadline) = self.deadline(id) { conditions.push(at_most(word(&self.names.now), deadline)); }
+            if let Some(deadline) = self.deadline(id) {
+                conditions.push(at_most(word(&self.names.now), deadline));
+            }
             cases.push(all(conditions));
         }
         if cases.is_empty() {
@@ -448,7 +473,11 @@ impl<'a> Writer<'a> {
         let mut endless = Vec::new();
         for (id, state) in self.node.atomic.states.iter() {
             let mut is_sure = false;
-            for transition in state.transitions.iter().filter(|transition| transition.input().is_none()) {
+            for transition in state
+                .transitions
+                .iter()
+                .filter(|transition| transition.input().is_none())
+            {
                 is_sure |= self.effect(transition, None)?.conditions.is_empty();
             }
             match self.deadline(id) {
@@ -457,7 +486,9 @@ impl<'a> Writer<'a> {
                 until => summands.push(wait(self.is_in(id), until)),
             }
         }
-        if !endless.is_empty() { summands.push( wait(any(endless), None)); }
+        if !endless.is_empty() {
+            summands.push(wait(any(endless), None));
+        }
         Ok(summands)
     }
 }

@@ -11,8 +11,8 @@ use tmcrl_process::devs::{Atomic, Model, PortId, StateId, Transition};
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_term::logic::{Sort, Term, Var};
 
+use super::{FindInvariant, Lowering, Machine, location};
 use crate::devs::behaviour::{Event, Move};
-use super::{Lowering, Machine, location, FindInvariant};
 
 /// A warning if process equations, which keep only the last value of a local, may lack a fault.
 pub fn lost_faults(theory: &Theory, find_invariant: FindInvariant) -> Option<String> {

@@ -15,11 +15,14 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_model::{ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, Need, Overdue, Pace, Part, Rule, Slot, Statement, Sync, Value, discrete_variables, ModelParts};
+use tmcrl_model::{
+    ComponentId, Edge, EdgeId, Int, Label, Location, LocationId, Model, ModelParts, Need, Overdue,
+    Pace, Part, Rule, Slot, Statement, Sync, Value, discrete_variables,
+};
 use tmcrl_process::devs::{Feature, InstanceId, PortId, StateId};
 use tmcrl_process::invariant::System;
 use tmcrl_process::{Atom, Theory};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var, Prover};
+use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
 use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
 use super::network::{Delivery, Network, Stop, suffixes};
@@ -42,7 +45,7 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
     let arguments = arguments(theory, network.system)?;
     let mut model = ModelParts::default();
     model.overdue = Overdue::Hurried;
-model.data = theory.rewriter();
+    model.data = theory.rewriter();
     let mut machines = BTreeMap::new();
     for (&id, node) in &network.nodes {
         let variable = |local| {
@@ -71,7 +74,9 @@ model.data = theory.rewriter();
         .iter()
         .map(|event| event.name.as_str())
         .collect();
-    let mut lowering = Lowering { theory, find_invariant,
+    let mut lowering = Lowering {
+        theory,
+        find_invariant,
         network: &network,
         machines: &machines,
         actions,
@@ -154,7 +159,7 @@ struct Reception<'a> {
 
 struct Lowering<'a> {
     theory: &'a Theory,
-find_invariant: FindInvariant,
+    find_invariant: FindInvariant,
     network: &'a Network<'a>,
     machines: &'a BTreeMap<InstanceId, Machine>,
     actions: FxHashSet<&'a str>,
@@ -183,7 +188,10 @@ impl<'a> Lowering<'a> {
                     Event::Tau => Vec::new(),
                     Event::Sends(port, value) => self.receptions(sender, *port, value.as_ref()),
                 };
-                edges += 1 + receivers.iter().map(|reception| reception.moves.len()).sum::<usize>();
+                edges += 1 + receivers
+                    .iter()
+                    .map(|reception| reception.moves.len())
+                    .sum::<usize>();
                 if edges > MAX_EDGES {
                     let message = format!(
                         "the links join more than {MAX_EDGES} pairs of transitions, which is the limit"
@@ -239,14 +247,15 @@ impl<'a> Lowering<'a> {
             assignments.extend(step.internal.assignments.clone());
             for (external, values) in step.receivers.iter().flat_map(|reception| &reception.moves) {
                 assignments.extend(
-                    external.assignments
+                    external
+                        .assignments
                         .iter()
                         .map(|(var, value)| (var.clone(), values.apply(value))),
                 );
             }
         }
         let (narrowing, slots) = choose_slots(&initial, &assignments);
-self.narrowing = narrowing;
+        self.narrowing = narrowing;
         let mut pending = Vec::new();
         for (var, value) in &initial {
             let var = narrowed(&self.narrowing, var);
@@ -260,16 +269,20 @@ self.narrowing = narrowing;
             } else {
                 self.model.add_real(var.clone(), Pace::Still);
             }
-            if known.is_none() || !slots.contains(&var) { pending.push((var, value)); }
+            if known.is_none() || !slots.contains(&var) {
+                pending.push((var, value));
+            }
         }
         let effect: Vec<_> = pending
             .iter()
             .map(|(var, value)| self.assignment(var, value))
             .collect::<Result<_, _>>()?;
-        if !effect.is_empty() { self.model.starts.push( Rule {
-            effect,
-            ..Rule::default()
-        }); }
+        if !effect.is_empty() {
+            self.model.starts.push(Rule {
+                effect,
+                ..Rule::default()
+            });
+        }
         Ok(())
     }
 
@@ -403,7 +416,9 @@ self.narrowing = narrowing;
                 suffixes(&system.instances[stop.0].path)
                     .map(|path| format!("{path}.{}", name(stop))),
             );
-            if !self.actions.contains(name(stop).as_str()) { names.insert( name(stop).clone()); }
+            if !self.actions.contains(name(stop).as_str()) {
+                names.insert(name(stop).clone());
+            }
         }
         names.into_iter().collect()
     }

@@ -69,11 +69,16 @@ impl Checker {
             .collect();
         match found.as_slice() {
             [only] => return Some(*only),
-            [] => self.errors.push(self.undeclared(
-                "process",
-                name,
-                self.spec.processes.values().map(|equation| equation.name.as_str()),
-            )),
+            [] => self.errors.push(
+                self.undeclared(
+                    "process",
+                    name,
+                    self.spec
+                        .processes
+                        .values()
+                        .map(|equation| equation.name.as_str()),
+                ),
+            ),
             _ => self.error(
                 name.span,
                 format!("several processes are called `{}`", name.value),

@@ -38,7 +38,11 @@ impl Checker {
     }
 
     pub(super) fn require_truth_values(&mut self) {
-        let declared = self.sorts.overloads("Bool").first().map(|overload| overload.span);
+        let declared = self
+            .sorts
+            .overloads("Bool")
+            .first()
+            .map(|overload| overload.span);
         let missing = ["T", "F"]
             .into_iter()
             .find(|name| !self.declares(name, &[], Sort::Bool));
@@ -83,7 +87,9 @@ impl Checker {
 
     /// For a name that the other dialect would have known.
     pub(super) fn advice_on_undeclared(&self, name: &str) -> Option<&'static str> {
-        let is_built_in = Sort::BUILT_IN.iter().any(|(sort_name, _)| *sort_name == name)
+        let is_built_in = Sort::BUILT_IN
+            .iter()
+            .any(|(sort_name, _)| *sort_name == name)
             || BUILT_IN.iter().any(|(function, ..)| *function == name);
         match name {
             _ if !self.is_classic() => None,

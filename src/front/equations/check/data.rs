@@ -19,7 +19,12 @@ pub(super) static BUILT_IN: [(&str, ExprKind, usize); 7] = [
 
 /// Stands for a term whose error is reported.
 pub(super) fn invalid(span: Span) -> Expr {
-    Expr { kind: ExprKind::Bool(false), arguments: Vec::new(), sort: Sort::Unknown, span }
+    Expr {
+        kind: ExprKind::Bool(false),
+        arguments: Vec::new(),
+        sort: Sort::Unknown,
+        span,
+    }
 }
 
 /// The sort of arithmetic on `arguments`.
@@ -99,9 +104,7 @@ impl Checker {
                     .unwrap_or_else(|| invalid(span));
             }
             Syntax::Path(segments) => {
-                return self
-                    .path(segments, span)
-                    .unwrap_or_else(|| invalid(span));
+                return self.path(segments, span).unwrap_or_else(|| invalid(span));
             }
             Syntax::Number(digits) => {
                 let value = Rational::from_decimal(digits).unwrap_or(Rational::ZERO);

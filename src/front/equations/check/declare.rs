@@ -1,7 +1,10 @@
 //! Enters every declared name, with bodies left to be filled in.
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::{Action, DataSort, Definition, Equation, Function, FunctionId, Parameter, Process, ProcessKind, Sort, SortId};
+use tmcrl_process::{
+    Action, DataSort, Definition, Equation, Function, FunctionId, Parameter, Process, ProcessKind,
+    Sort, SortId,
+};
 use tmcrl_syntax::{Name, Section, Signature, SortDeclaration};
 
 use super::data::invalid;
@@ -59,13 +62,18 @@ impl Checker {
         }
         self.refuse_built_in(
             name,
-            &Vec::from_iter(self.built_in_sorts().iter().map(|(sort_name, _)| *sort_name)),
+            &Vec::from_iter(
+                self.built_in_sorts()
+                    .iter()
+                    .map(|(sort_name, _)| *sort_name),
+            ),
         );
         let id = self.spec.sorts.push(DataSort {
             name: name.value.clone(),
             constants: None,
         });
-        self.sorts.declare(name, Vec::new(), Sort::Data(id), &mut self.errors);
+        self.sorts
+            .declare(name, Vec::new(), Sort::Data(id), &mut self.errors);
         let constant = |name| self.declare_function(name, Vec::new(), Sort::Data(id));
         self.spec.sorts[id].constants = constants
             .as_ref()
@@ -101,7 +109,11 @@ impl Checker {
             });
         }
         for (_, DataSort { name, .. }) in self.spec.sorts.iter().filter(|(id, _)| is_empty[*id]) {
-            let declared = self.sorts.overloads(name).first().map(|overload| overload.span);
+            let declared = self
+                .sorts
+                .overloads(name)
+                .first()
+                .map(|overload| overload.span);
             let error = Diagnostic::error(
                 declared,
                 format!("the constructors of `{name}` make no finite term"),
@@ -247,7 +259,8 @@ impl Checker {
 
     pub(super) fn declare_process(&mut self, name: &Name, domain: Vec<Sort>, meaning: ProcessName) {
         self.refuse_built_in(name, &["delta", "tau"]);
-        self.processes.declare(name, domain, meaning, &mut self.errors);
+        self.processes
+            .declare(name, domain, meaning, &mut self.errors);
     }
 
     pub(super) fn refuse_built_in(&mut self, name: &Name, built_in: &[&str]) {

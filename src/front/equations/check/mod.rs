@@ -19,12 +19,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tmcrl_base::source::{Diagnostic, Spanned};
 use tmcrl_process::devs::{ModelId, PortId};
-use tmcrl_process::{ActionId, DefinitionId, Expr, FunctionId, LocalId, ParameterId, ProcessId, Query, Recursion, Sort, Spec};
-use tmcrl_syntax::{self as syntax, Section, Dialect};
+use tmcrl_process::{
+    ActionId, DefinitionId, Expr, FunctionId, LocalId, ParameterId, ProcessId, Query, Recursion,
+    Sort, Spec,
+};
+use tmcrl_syntax::{self as syntax, Dialect, Section};
 
+use super::Source;
 use cycles::circular_definitions;
 use names::Namespace;
-use super::Source;
 
 /// A value for a parameter, given beside the specification.
 pub struct Setting {
@@ -80,20 +83,32 @@ pub fn check_as(
 ) -> Result<Source, Vec<Diagnostic>> {
     let mut checker = Checker::default();
     for setting in settings {
-        if let Err(error) = apply(setting, &mut sections) { checker.errors.push(error); }
+        if let Err(error) = apply(setting, &mut sections) {
+            checker.errors.push(error);
+        }
     }
     checker.check_system(dialect, &sections);
     checker.check_claims(&sections);
     let Checker {
-        spec, mut errors, warnings, ..
+        spec,
+        mut errors,
+        warnings,
+        ..
     } = checker;
     errors.extend(circular_definitions(&spec));
     // Classic files are known to keep equations that nothing calls, and that no tool could use.
     let root = spec.init.as_ref().filter(|_| dialect == Dialect::Classic);
     errors.extend(Recursion::of(&spec).errors(&spec, root));
     errors.sort_by_key(|error| error.span);
-    if !errors.is_empty() { return Err(errors); }
-Ok(Source { dialect, syntax: sections.into(), warnings: warnings.into(), spec: Arc::new(spec) })
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    Ok(Source {
+        dialect,
+        syntax: sections.into(),
+        warnings: warnings.into(),
+        spec: Arc::new(spec),
+    })
 }
 
 /// Queries given beside a specification, or beside a model known by `Spec::observing`.
@@ -147,7 +162,7 @@ impl Checker {
 
     fn check_system(&mut self, dialect: Dialect, sections: &[Section]) {
         self.dialect = dialect;
-self.spec.dialect = dialect;
+        self.spec.dialect = dialect;
         let timing = syntax::first_timing(sections).filter(|_| self.is_classic());
         if self.is_classic() {
             self.spec.conventions = classic::conventions(timing.is_some());
@@ -155,7 +170,9 @@ self.spec.dialect = dialect;
         self.declare(sections);
         if self.is_classic() {
             self.require_truth_values();
-            if let Some(timing) = timing { self.require_time(timing); }
+            if let Some(timing) = timing {
+                self.require_time(timing);
+            }
         }
         self.check_data(sections);
         self.check_models(sections);

@@ -40,7 +40,13 @@ fn are_alike(a: &[Sort], b: &[Sort]) -> bool {
 
 impl<T: Clone> Namespace<T> {
     /// A name that is there already for such arguments is an error, and keeps its first meaning.
-pub fn declare(&mut self, name: &Name, domain: Vec<Sort>, meaning: T, errors: &mut Vec<Diagnostic>) {
+    pub fn declare(
+        &mut self,
+        name: &Name,
+        domain: Vec<Sort>,
+        meaning: T,
+        errors: &mut Vec<Diagnostic>,
+    ) {
         let overloads = self.0.entry(name.value.clone()).or_default();
         if let Some(earlier) = overloads
             .iter()
@@ -48,12 +54,14 @@ pub fn declare(&mut self, name: &Name, domain: Vec<Sort>, meaning: T, errors: &m
         {
             let error = Diagnostic::error(name.span, format!("`{}` is declared twice", name.value));
             errors.push(error.related(earlier.span, "also declared here"));
-return;
+            return;
         }
         overloads.push(Overload {
             meaning,
             domain,
-            span: name.span }); }
+            span: name.span,
+        });
+    }
 
     pub fn overloads(&self, name: &str) -> Vec<Overload<T>> {
         self.0.get(name).cloned().unwrap_or_default()

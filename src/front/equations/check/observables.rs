@@ -143,9 +143,9 @@ impl Checker {
             }
             [] => {
                 let length = text.split('.').count();
-                let suffixes = observables
-                    .values()
-                    .map(|observable| observable.path[observable.path.len().saturating_sub(length)..].join("."));
+                let suffixes = observables.values().map(|observable| {
+                    observable.path[observable.path.len().saturating_sub(length)..].join(".")
+                });
                 let suffixes: Vec<String> = suffixes.collect();
                 let error = match self.spec.is_net {
                     true => Diagnostic::error(span, format!("the net has no place `{text}`")),

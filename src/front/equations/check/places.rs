@@ -30,9 +30,9 @@ impl Checker {
             And(parts) | Or(parts) => parts
                 .iter_mut()
                 .for_each(|part| self.test_places(part, true)),
-            Binary(operator, a, b) => [a, b]
-                .into_iter()
-                .for_each(|operand| self.test_places(operand, *operator == syntax::Binary::Implies)),
+            Binary(operator, a, b) => [a, b].into_iter().for_each(|operand| {
+                self.test_places(operand, *operator == syntax::Binary::Implies)
+            }),
             Compare(first, rest) => {
                 self.test_places(first, false);
                 rest.iter_mut()

@@ -2,7 +2,7 @@
 
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{ActionId, Local, Process, ProcessKind, Relabelling, Sort};
-use tmcrl_syntax::{print, self as syntax, Communication, Name, Section};
+use tmcrl_syntax::{self as syntax, Communication, Name, Section, print};
 
 use super::{Checker, ProcessName};
 

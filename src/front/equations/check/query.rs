@@ -58,7 +58,10 @@ impl Checker {
                 .observables
                 .values()
                 .filter_map(|observable| observable.path.last());
-            let all = self.formals(processes).map(|formal| &formal.name).chain(named);
+            let all = self
+                .formals(processes)
+                .map(|formal| &formal.name)
+                .chain(named);
             all.map(String::as_str).chain(["deadlock", "timelock"])
         })
     }

@@ -21,13 +21,23 @@ pub struct DerivationStep {
     pub counts: [Option<Counts>; 2],
 }
 
-pub fn derivation(theory: &Theory, generated: &Generated, rewrites: &[Rewrite]) -> Vec<DerivationStep> {
+pub fn derivation(
+    theory: &Theory,
+    generated: &Generated,
+    rewrites: &[Rewrite],
+) -> Vec<DerivationStep> {
     let mut steps = Vec::<DerivationStep>::new();
     let mut shown = FxHashSet::default();
     for rewrite in rewrites {
         let step = describe(theory, generated, rewrite);
         let is_visible = !step.details.is_empty() || !reads_alike(&step.before, &step.after);
-        if is_visible && shown.insert((step.before.clone(), step.after.clone(), step.details.clone())) {
+        if is_visible
+            && shown.insert((
+                step.before.clone(),
+                step.after.clone(),
+                step.details.clone(),
+            ))
+        {
             steps.push(step);
         } else if let [Some(before), Some(after)] = step.counts
             && before != after
@@ -63,7 +73,9 @@ fn describe(theory: &Theory, generated: &Generated, rewrite: &Rewrite) -> Deriva
         None => String::new(),
     };
     if let Some(pairs) = rewrite.pairwise_summands {
-        details = format!("% Pair by pair, as in the theorem, this would be {pairs} summands.\n{details}");
+        details = format!(
+            "% Pair by pair, as in the theorem, this would be {pairs} summands.\n{details}"
+        );
     }
     let mut quoter = new_quoter();
     let header = rewrite.within.as_ref();

@@ -2,7 +2,10 @@
 
 use indexmap::IndexSet;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::evidence::{self, Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, Transition, Unproved};
+use tmcrl_process::evidence::{
+    self, Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region,
+    Transition, Unproved,
+};
 use tmcrl_process::linear::{Counts, Label};
 use tmcrl_process::{ActionId, Theory};
 use tmcrl_syntax::{Section, print};
@@ -38,7 +41,12 @@ const SIDES: [&str; 2] = ["left", "right"];
 /// such as a division by zero.
 pub fn verdict(theory: &Theory, verdict: &evidence::Verdict) -> Result<Verdict, Vec<Diagnostic>> {
     Ok(match verdict {
-        evidence::Verdict::Holds(proofs) => Verdict::Holds(proofs.iter().flat_map(|proof| proof_steps(theory, proof)).collect()),
+        evidence::Verdict::Holds(proofs) => Verdict::Holds(
+            proofs
+                .iter()
+                .flat_map(|proof| proof_steps(theory, proof))
+                .collect(),
+        ),
         evidence::Verdict::Fails(found) => Verdict::Fails(witness(theory, found)),
         evidence::Verdict::Unknown(unproved) => Verdict::Unknown(reason(theory, unproved)?),
     })
@@ -66,7 +74,12 @@ fn label_text(quoter: &mut Quoter<'_>, label: &Label) -> String {
 
 impl ProofStep {
     fn new(rule: &'static str, summary: &str, lines: Vec<String>) -> Self {
-        Self { rule, summary: summary.to_owned(), lines, equations: String::new() }
+        Self {
+            rule,
+            summary: summary.to_owned(),
+            lines,
+            equations: String::new(),
+        }
     }
 }
 
@@ -91,7 +104,10 @@ fn induction(theory: &Theory, claim: &LinearClaim, regions: &[Region]) -> Vec<Pr
     let mut moves = Vec::new();
     for (number, region) in (1..).zip(regions) {
         relation.push(format!("R{number}: {}", quoter.text(&region.condition)));
-        moves.push(format!("R{number}: {}", transitions(theory, &region.transitions)));
+        moves.push(format!(
+            "R{number}: {}",
+            transitions(theory, &region.transitions)
+        ));
     }
     if regions.is_empty() {
         relation.push("empty, because no values meet the claim's condition".to_owned());
@@ -99,22 +115,46 @@ fn induction(theory: &Theory, claim: &LinearClaim, regions: &[Region]) -> Vec<Pr
     if claim.sides.len() == 1 {
         return vec![
             forms,
-            ProofStep::new("invariant", "these states include all that meet the condition, and none breaks it", relation),
+            ProofStep::new(
+                "invariant",
+                "these states include all that meet the condition, and none breaks it",
+                relation,
+            ),
             ProofStep::new("induction", "every step stays among them", moves),
         ];
     }
     vec![
-        ProofStep::new("guardedness", "every recursive call comes after an action", Vec::new()),
+        ProofStep::new(
+            "guardedness",
+            "every recursive call comes after an action",
+            Vec::new(),
+        ),
         forms,
-        ProofStep::new("relation", "between the parameters of the two sides, where the claim starts", relation),
-        ProofStep::new("matching", "both sides idle alike, and each step of one is a step of the other", moves),
-        ProofStep::new("RSP", "both sides solve the same guarded equations, so they are equal", Vec::new()),
+        ProofStep::new(
+            "relation",
+            "between the parameters of the two sides, where the claim starts",
+            relation,
+        ),
+        ProofStep::new(
+            "matching",
+            "both sides idle alike, and each step of one is a step of the other",
+            moves,
+        ),
+        ProofStep::new(
+            "RSP",
+            "both sides solve the same guarded equations, so they are equal",
+            Vec::new(),
+        ),
     ]
 }
 
 fn linear_forms(claim: &LinearClaim, quoter: &mut Quoter<'_>) -> ProofStep {
     let is_equation = claim.sides.len() == 2;
-    let summary = if is_equation { "both sides in linear form" } else { "the process in linear form" };
+    let summary = if is_equation {
+        "both sides in linear form"
+    } else {
+        "the process in linear form"
+    };
     let mut step = ProofStep::new("linearisation", summary, Vec::new());
     for (side, process) in claim.sides.iter().enumerate() {
         let header = &process.header;
@@ -127,15 +167,21 @@ fn linear_forms(claim: &LinearClaim, quoter: &mut Quoter<'_>) -> ProofStep {
         } else {
             format!("({}) from ({})", parameters.join(", "), initial.join(", "))
         };
-        let title = if is_equation { SIDES[side] } else { &header.name };
-        step.lines.push(format!("{title}: {}; {start}", Counts::of(process)));
+        let title = if is_equation {
+            SIDES[side]
+        } else {
+            &header.name
+        };
+        step.lines
+            .push(format!("{title}: {}; {start}", Counts::of(process)));
 
         // The parameters keep the names that they have in the relation.
         let mut of_equation = Quoter::new(quoter.theory, &claim.generated);
         for earlier in &claim.sides[..side] {
             of_equation.name_all(&earlier.header.vars());
         }
-        step.equations += &print::sections(&[Section::Equations(vec![of_equation.equation(process)])]);
+        step.equations +=
+            &print::sections(&[Section::Equations(vec![of_equation.equation(process)])]);
     }
     step
 }
@@ -149,29 +195,66 @@ fn transitions(theory: &Theory, transitions: &[Transition]) -> String {
         }
     };
     let distinct: IndexSet<String> = transitions.iter().map(text).collect();
-    if distinct.is_empty() { "no step".to_owned() } else { Vec::from_iter(distinct).join(", ") }
+    if distinct.is_empty() {
+        "no step".to_owned()
+    } else {
+        Vec::from_iter(distinct).join(", ")
+    }
 }
 
 fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
     let mut quoter = quoter(theory, &found.claim);
-    let values = Vec::from_iter(found.values.iter().map(|(name, value)| (name.clone(), quoter.text(value))));
-    let trace = Vec::from_iter(found.trace.iter().map(|step| (quoter.text(&step.time), label_text(&mut quoter, &step.label))));
+    let values = Vec::from_iter(
+        found
+            .values
+            .iter()
+            .map(|(name, value)| (name.clone(), quoter.text(value))),
+    );
+    let trace = Vec::from_iter(found.trace.iter().map(|step| {
+        (
+            quoter.text(&step.time),
+            label_text(&mut quoter, &step.label),
+        )
+    }));
     let header = &found.claim.sides[0].header;
-    let summand = found.last_summand.as_ref().map(|summand| print::process(&quoter.summand(summand, Some(header))));
-    let when = if trace.is_empty() { "at the start" } else { "after the trace" };
+    let summand = found
+        .last_summand
+        .as_ref()
+        .map(|summand| print::process(&quoter.summand(summand, Some(header))));
+    let when = if trace.is_empty() {
+        "at the start"
+    } else {
+        "after the trace"
+    };
     let reason = lead(found.equation) + &failure(&mut quoter, &found.failure, when);
-    Witness { values, trace, reason, summand }
+    Witness {
+        values,
+        trace,
+        reason,
+        summand,
+    }
 }
 
 fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
     match failure {
         Failure::Violation(state) => {
-            let values = state.iter().map(|(var, value)| format!("{} = {}", quoter.name(var), quoter.text(value)));
-            format!("the condition is false {when}{}", clause("where", values.collect()))
+            let values = state
+                .iter()
+                .map(|(var, value)| format!("{} = {}", quoter.name(var), quoter.text(value)));
+            format!(
+                "the condition is false {when}{}",
+                clause("where", values.collect())
+            )
         }
-        Failure::Unmatched { side, time, ability, is_branching } => {
+        Failure::Unmatched {
+            side,
+            time,
+            ability,
+            is_branching,
+        } => {
             let time = quoter.text(time);
-            let mut act = |label: &Label| format!("do {} at time {time}", label_text(quoter, label));
+            let mut act =
+                |label: &Label| format!("do {} at time {time}", label_text(quoter, label));
             let ability = match ability {
                 Ability::Idle => format!("idle until {time}"),
                 Ability::Act(label) => act(label),
@@ -180,7 +263,8 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
             };
             let able = SIDES[*side];
             let unable = SIDES[1 - side];
-            let mut sentence = format!("{when}, the {able} side can {ability}, and the {unable} side cannot");
+            let mut sentence =
+                format!("{when}, the {able} side can {ability}, and the {unable} side cannot");
             if *is_branching {
                 sentence += "; the trace can lead to other states too, and one side has a way to \
                              take it that the other cannot match";
@@ -192,25 +276,40 @@ fn failure(quoter: &mut Quoter<'_>, failure: &Failure, when: &str) -> String {
 
 /// As `, where a, b`, to end a sentence with. It is empty if there are no parts.
 fn clause(opening: &str, parts: Vec<String>) -> String {
-    if parts.is_empty() { String::new() } else { format!(", {opening} {}", parts.join(", ")) }
+    if parts.is_empty() {
+        String::new()
+    } else {
+        format!(", {opening} {}", parts.join(", "))
+    }
 }
 
 fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic>> {
     let sentence = match &unproved.reason {
         Reason::NotLinearised(message) => message.clone(),
-        Reason::NegativeArgument => "a constructor may get a negative argument where `Nat` or `Time` is \
+        Reason::NegativeArgument => {
+            "a constructor may get a negative argument where `Nat` or `Time` is \
              declared, and a sum does not range over such terms; add a condition that rules this \
-             out, or declare `Int` or `Real`".to_owned(),
-        Reason::TooManyPairs { summands: [left, right], limit } => format!(
+             out, or declare `Int` or `Real`"
+                .to_owned()
+        }
+        Reason::TooManyPairs {
+            summands: [left, right],
+            limit,
+        } => format!(
             "the two sides have {left} and {right} summands, which makes more than the {limit} \
              pairs that are compared; split the claim into smaller ones"
         ),
-        Reason::OutOfEffort => "the search for a relation ran out of its budget; try smaller values \
-             for the parameters, or split the claim".to_owned(),
+        Reason::OutOfEffort => {
+            "the search for a relation ran out of its budget; try smaller values \
+             for the parameters, or split the claim"
+                .to_owned()
+        }
         Reason::Obligation(open) => obligation(theory, open),
         Reason::FaultReached(fault, run) => {
             let Witness { values, trace, .. } = witness(theory, run);
-            let values = values.iter().map(|(name, value)| format!("{name} = {value}"));
+            let values = values
+                .iter()
+                .map(|(name, value)| format!("{name} = {value}"));
             let actions = trace.into_iter().map(|(_, action)| action);
             let mut diagnostic = fault.reached_by("a term");
             diagnostic.message += &clause("where", values.collect());
@@ -232,8 +331,17 @@ fn obligation(theory: &Theory, obligation: &Obligation) -> String {
     let mut quoter = quoter(theory, &obligation.claim);
     let goal = match obligation.goal {
         Goal::ConditionHolds => "the condition holds".to_owned(),
-        Goal::MatchIdling { side } => format!("the {} side idles as long as the {}", SIDES[1 - side], SIDES[side]),
-        Goal::MatchAction { side, action } => format!("the {} side matches `{}` of the {}", SIDES[1 - side], action_name(theory, action), SIDES[side]),
+        Goal::MatchIdling { side } => format!(
+            "the {} side idles as long as the {}",
+            SIDES[1 - side],
+            SIDES[side]
+        ),
+        Goal::MatchAction { side, action } => format!(
+            "the {} side matches `{}` of the {}",
+            SIDES[1 - side],
+            action_name(theory, action),
+            SIDES[side]
+        ),
     };
     let advice = match &obligation.obstacle {
         Some(term) => format!(
@@ -242,9 +350,15 @@ fn obligation(theory: &Theory, obligation: &Obligation) -> String {
             quoter.text(term)
         ),
         None if obligation.claim.sides.len() == 2 => "if such states are never reached, add an \
-             equation whose variables say how the two sides stay related".to_owned(),
-        None => "if such states are never reached, strengthen the condition so that it says why".to_owned(),
+             equation whose variables say how the two sides stay related"
+            .to_owned(),
+        None => "if such states are never reached, strengthen the condition so that it says why"
+            .to_owned(),
     };
-    let place = if obligation.place.is_true() { String::new() } else { format!(" where `{}`", quoter.text(&obligation.place)) };
+    let place = if obligation.place.is_true() {
+        String::new()
+    } else {
+        format!(" where `{}`", quoter.text(&obligation.place))
+    };
     format!("could not show that {goal}{place}, nor find a run on which that fails; {advice}")
 }

@@ -10,7 +10,9 @@ use super::Quoter;
 impl Quoter<'_> {
     /// One line for each control state; `now` is the time of the last action.
     pub fn invariant(&mut self, process: &LinearProcess) -> Vec<String> {
-let Some(invariant) = &process.header.invariant else { return Vec::new() };
+        let Some(invariant) = &process.header.invariant else {
+            return Vec::new();
+        };
         self.name_all(&process.header.vars());
         let is_timed = process.is_timed();
         let formula = |cell: &Cell| {

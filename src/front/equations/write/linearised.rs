@@ -37,7 +37,12 @@ pub struct Linearised {
 }
 
 /// Writes `result`, which was found in `theory`, with the declarations that it needs from `source`.
-pub fn linearised(source: &Source, theory: &Theory, result: Linearisation, readers: Readers) -> Result<Linearised, Vec<Diagnostic>> {
+pub fn linearised(
+    source: &Source,
+    theory: &Theory,
+    result: Linearisation,
+    readers: Readers,
+) -> Result<Linearised, Vec<Diagnostic>> {
     let generated = &result.generated;
     let new_quoter = || Quoter::new(theory, generated);
     let mut process = result.process;
@@ -53,21 +58,31 @@ pub fn linearised(source: &Source, theory: &Theory, result: Linearisation, reade
     }
 
     let mut quoter = new_quoter();
-    let mut sections = quoter.specification(source, &process, result.open.as_deref()).map_err(|error| vec![error])?;
+    let mut sections = quoter
+        .specification(source, &process, result.open.as_deref())
+        .map_err(|error| vec![error])?;
     let parameters = formals_of_last_equation(&sections);
     let is_queried = readers == Readers::Queries && result.open.is_none();
     if is_queried && source.dialect == Dialect::Tmcrl {
         if result.is_source_timed {
             timing::keep_timed(&mut sections);
-        } else if let Err(warning) = timing::keep_untimed(&mut sections, &quoter, result.may_refuse_a_call) {
+        } else if let Err(warning) =
+            timing::keep_untimed(&mut sections, &quoter, result.may_refuse_a_call)
+        {
             warnings.push(warning);
         }
     }
 
-    let mut source_formals = source.processes.values().flat_map(|equation| &equation.formals);
-    let has_namesakes = is_queried && source_formals.any(|&formal| parameters.contains(&source.locals[formal].name));
+    let mut source_formals = source
+        .processes
+        .values()
+        .flat_map(|equation| &equation.formals);
+    let has_namesakes = is_queried
+        && source_formals.any(|&formal| parameters.contains(&source.locals[formal].name));
     let invariant = match &result.with_invariant {
-        Some(analysed) if !analysed.header.parameters.is_empty() => new_quoter().invariant(analysed),
+        Some(analysed) if !analysed.header.parameters.is_empty() => {
+            new_quoter().invariant(analysed)
+        }
         _ => Vec::new(),
     };
     let settings = quoter.settings().into_iter();
@@ -76,9 +91,13 @@ pub fn linearised(source: &Source, theory: &Theory, result: Linearisation, reade
         counts: Counts::of(&process),
         parameters,
         has_namesakes,
-        settings: settings.map(|(name, value)| (name, quoter.text(&value))).collect(),
+        settings: settings
+            .map(|(name, value)| (name, quoter.text(&value)))
+            .collect(),
         invariant,
-        derivation: result.derivation.map(|rewrites| derivation(theory, generated, &rewrites)),
+        derivation: result
+            .derivation
+            .map(|rewrites| derivation(theory, generated, &rewrites)),
         warnings,
         may_share_an_instant: result.may_share_an_instant,
         terminates: process.actions().any(|summand| summand.next.terminates()),
@@ -108,7 +127,11 @@ fn caveat_warnings(theory: &Theory, generated: &Generated, caveat: Caveat) -> Ve
                 );
                 Diagnostic::warning(None, message)
             };
-            texts.iter().take(MAX_WARNINGS_OF_A_KIND).map(warning).collect()
+            texts
+                .iter()
+                .take(MAX_WARNINGS_OF_A_KIND)
+                .map(warning)
+                .collect()
         }
     }
 }

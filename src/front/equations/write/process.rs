@@ -6,7 +6,9 @@ use tmcrl_process::derivation::ProcessTerm;
 use tmcrl_process::flow::{Flow, Law};
 use tmcrl_process::linear::{Call, Head, Header, Label, LinearProcess, Next, Summand};
 use tmcrl_process::{ActionId, Relabelling};
-use tmcrl_syntax::{Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name};
+use tmcrl_syntax::{
+    Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, name,
+};
 use tmcrl_term::logic::Term;
 
 use super::Quoter;
@@ -47,16 +49,16 @@ impl Quoter<'_> {
     /// `delta@0`, which a specification with neither numbers nor time cannot tell from `delta`.
     fn nothing(&mut self) -> Process {
         let conventions = &self.theory.spec.conventions;
-if conventions.lacks_arithmetic && !conventions.has_own_time {
+        if conventions.lacks_arithmetic && !conventions.has_own_time {
             return delta();
         }
         delta().at(self.term(&Term::zero()))
     }
 
     pub fn label(&mut self, label: &Label) -> Process {
-        let action = label.action.map_or("tau", |action| {
-            &self.theory.spec.actions[action].name
-        });
+        let action = label
+            .action
+            .map_or("tau", |action| &self.theory.spec.actions[action].name);
         Process::named(action, self.terms(&label.arguments))
     }
 
@@ -99,7 +101,10 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
         );
         let quoted = self.binding(&summand.vars, |quoter| {
             let time = summand.time.as_ref().map(|time| quoter.term(time));
-            let timed = |process: Process| match &time { Some(time) => process.at(time.clone()), None => process };
+            let timed = |process: Process| match &time {
+                Some(time) => process.at(time.clone()),
+                None => process,
+            };
             let rest = match &summand.next {
                 Next::Calls(calls) => calls.iter().map(|call| quoter.call(call)).collect(),
                 Next::Again(updates) => {
@@ -181,7 +186,10 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
     }
 
     fn subterms(&mut self, terms: &[ProcessTerm], header: Option<&Header>) -> Vec<Process> {
-        terms.iter().map(|term| self.subterm(term, header)).collect()
+        terms
+            .iter()
+            .map(|term| self.subterm(term, header))
+            .collect()
     }
 
     fn subterm(&mut self, term: &ProcessTerm, header: Option<&Header>) -> Process {
@@ -190,7 +198,10 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
             ProcessTerm::Summand(summand) => self.summand(summand, header),
             ProcessTerm::Call(call) => self.call(call),
             ProcessTerm::Choice(parts) => choice(self.subterms(parts, header), self.nothing()),
-            ProcessTerm::Then(first, calls) => sequence(self.subterm(first, header), calls.iter().map(|call| self.call(call)).collect()),
+            ProcessTerm::Then(first, calls) => sequence(
+                self.subterm(first, header),
+                calls.iter().map(|call| self.call(call)).collect(),
+            ),
             ProcessTerm::At(operand, time) => self.subterm(operand, header).at(self.term(time)),
             ProcessTerm::Sum(vars, body) => {
                 self.subjects.splice(..0, vars.iter().rev().cloned());
@@ -199,16 +210,26 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
                 sum(quoted)
             }
             ProcessTerm::Flow(flow, body) => self.flow(flow, |quoter| quoter.subterm(body, header)),
-            ProcessTerm::Conditional(condition, both) => conditional(self.subterm(&both[0], header), self.term(condition), self.subterm(&both[1], header)),
+            ProcessTerm::Conditional(condition, both) => conditional(
+                self.subterm(&both[0], header),
+                self.term(condition),
+                self.subterm(&both[1], header),
+            ),
             ProcessTerm::Before(both) => {
                 let [left, right] = both.each_ref().map(|operand| self.subterm(operand, header));
                 ProcessKind::Before(left.into(), right.into()).into()
             }
             ProcessTerm::Linear(started) => self.start(started),
             ProcessTerm::Merge(kind, operands) => {
-                let merge = |right: Process, left: Process| ProcessKind::Merge(*kind, left.into(), right.into()).into();
+                let merge = |right: Process, left: Process| {
+                    ProcessKind::Merge(*kind, left.into(), right.into()).into()
+                };
                 let operands = self.subterms(operands, header);
-                operands.into_iter().rev().reduce(merge).unwrap_or_else(delta)
+                operands
+                    .into_iter()
+                    .rev()
+                    .reduce(merge)
+                    .unwrap_or_else(delta)
             }
             ProcessTerm::Relabel(relabelling, operand) => {
                 let operand = self.subterm(operand, header);
@@ -223,7 +244,8 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
             Relabelling::Hide(actions) => ProcessKind::Hide(self.action_names(actions), operand),
             Relabelling::Rename(pairs) => {
                 let named = |action: ActionId| name(&self.theory.spec.actions[action].name);
-                let mut pairs = Vec::from_iter(pairs.iter().map(|&(from, to)| (named(from), named(to))));
+                let mut pairs =
+                    Vec::from_iter(pairs.iter().map(|&(from, to)| (named(from), named(to))));
                 // The overloads of an action are renamed together.
                 pairs.dedup_by(|a, b| a.0.value == b.0.value);
                 ProcessKind::Rename(pairs, operand)
@@ -276,4 +298,3 @@ if conventions.lacks_arithmetic && !conventions.has_own_time {
         ))
     }
 }
-

@@ -31,7 +31,8 @@ impl<'a> Quoter<'a> {
             .filter(|function| function.domain.is_empty())
             .map(|function| &function.name);
         let parameters = symbolic.keys().map(|&id| &spec.parameters[id].name);
-        let stacks = generated.stacks
+        let stacks = generated
+            .stacks
             .iter()
             .flat_map(|stack| &stack.constructors)
             .map(|constructor| &constructor.name);
@@ -48,7 +49,8 @@ impl<'a> Quoter<'a> {
             .map(|var| (var.clone(), var.name().to_owned()))
             .collect();
         Self {
-theory, generated,
+            theory,
+            generated,
             names,
             taken,
             subjects: Vec::new(),
@@ -152,9 +154,10 @@ theory, generated,
 
     pub fn term(&mut self, term: &Term) -> Expr {
         match term.node() {
-            Node::Bool(value) => {
-                Expr::named(self.theory.spec.conventions.truth_names[usize::from(*value)], Vec::new())
-            }
+            Node::Bool(value) => Expr::named(
+                self.theory.spec.conventions.truth_names[usize::from(*value)],
+                Vec::new(),
+            ),
             Node::Var(var) => Expr::named(self.name(var), Vec::new()),
             _ if self.theory.spec.conventions.has_own_time && term.is_zero() => {
                 Expr::named("time0", Vec::new())

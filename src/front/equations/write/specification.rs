@@ -6,17 +6,22 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use tmcrl_base::number::Endpoint;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_process::linear::{LinearProcess, DataType};
+use tmcrl_process::linear::{DataType, LinearProcess};
 use tmcrl_process::{Action, Sort};
-use tmcrl_syntax::{ActionDeclaration, Binding, Equation, Expr, ExprKind, Parameter, Relation, Rule, Section, Signature, SortDeclaration, name, Dialect};
+use tmcrl_syntax::{
+    ActionDeclaration, Binding, Dialect, Equation, Expr, ExprKind, Parameter, Relation, Rule,
+    Section, Signature, SortDeclaration, name,
+};
 use tmcrl_term::logic::{Function, Term, Var};
 
-use crate::equations::Source;
 use super::Quoter;
+use crate::equations::Source;
 
 impl Quoter<'_> {
     /// With `open` formals, the result defines a process with those; otherwise it has an `init`.
-    pub(super) fn specification(&mut self, source: &Source,
+    pub(super) fn specification(
+        &mut self,
+        source: &Source,
         process: &LinearProcess,
         open: Option<&[Var]>,
     ) -> Result<Vec<Section>, Diagnostic> {
@@ -41,7 +46,9 @@ impl Quoter<'_> {
                 value: None,
             })
             .collect();
-        if !placeholders.is_empty() { sections.push(Section::Parameters(placeholders)); }
+        if !placeholders.is_empty() {
+            sections.push(Section::Parameters(placeholders));
+        }
         sections.extend(behaviour);
         Ok(sections)
     }
@@ -94,7 +101,8 @@ impl Quoter<'_> {
             ]),
         }
         let stacks = Vec::from_iter(
-            self.generated.stacks
+            self.generated
+                .stacks
                 .iter()
                 .flat_map(|stack| self.data_type(stack)),
         );
@@ -127,7 +135,8 @@ impl Quoter<'_> {
             .flat_map(|(left, _)| left.variables())
             .collect();
         let (variables, rules) = self.binding(&Vec::from_iter(vars), |quoter| {
-            data_type.rules
+            data_type
+                .rules
                 .iter()
                 .map(|(left, right)| Rule {
                     left: quoter.term(left),
@@ -203,7 +212,9 @@ impl Quoter<'_> {
         }
         let parameter = |id| {
             let tmcrl_process::Parameter {
-                name: written_name, sort, ..
+                name: written_name,
+                sort,
+                ..
             } = &theory.spec.parameters[id];
             Parameter {
                 binding: Binding {
@@ -269,13 +280,16 @@ impl Quoter<'_> {
             let high = Vec::from_iter(rate.high.as_ref().map(link));
             match low {
                 Some((relation, low)) => parts.push(
-                    ExprKind::Compare(low.into(), [vec![(relation, subject)], high].concat()).into(),
+                    ExprKind::Compare(low.into(), [vec![(relation, subject)], high].concat())
+                        .into(),
                 ),
                 None if high.is_empty() => {}
                 None => parts.push(ExprKind::Compare(subject.into(), high).into()),
             }
         }
-        if !prover.assumptions().is_true() { parts.push( self.term(prover.assumptions())); }
+        if !prover.assumptions().is_true() {
+            parts.push(self.term(prover.assumptions()));
+        }
         (!parts.is_empty())
             .then(|| Section::Assumptions(vec![super::condition::connect(parts, true)]))
     }

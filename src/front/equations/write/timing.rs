@@ -2,7 +2,9 @@
 //! that, so a linear form is written to be read as its source is.
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_syntax::{Binding, Equation, Expr, ExprKind, Process, ProcessKind, Section, first_timing, name};
+use tmcrl_syntax::{
+    Binding, Equation, Expr, ExprKind, Process, ProcessKind, Section, first_timing, name,
+};
 
 use super::Quoter;
 

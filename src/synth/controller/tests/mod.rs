@@ -12,8 +12,8 @@ use tmcrl_front::equations;
 use tmcrl_syntax as syntax;
 use tmcrl_term::logic::Term;
 
-use generate::RandomPlant;
 use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
+use generate::RandomPlant;
 
 /// How often each answer was given.
 #[derive(Debug, Default)]
@@ -38,13 +38,22 @@ impl Tally {
         let spec = equations::check(syntax::parse(&plant.text, file).unwrap(), Vec::new()).unwrap();
         // A few plants take a long search, which is cut short.
         let limits = Limits::default().with_states(100);
-        let outcome = with_problem(&spec, &mut sources, name, asked(text), |_, _| Term::truth(true), &limits, |problem| {
-            let outcome = attempts::solve(problem)?;
-            if let (Outcome::Found(design), Some(defeat)) = (&outcome, defeat::defeat(problem)?) {
-                panic!("{wish}: {}, and yet:\n{}", defeat.reason, design.text);
-            }
-            Ok(outcome)
-        });
+        let outcome = with_problem(
+            &spec,
+            &mut sources,
+            name,
+            asked(text),
+            |_, _| Term::truth(true),
+            &limits,
+            |problem| {
+                let outcome = attempts::solve(problem)?;
+                if let (Outcome::Found(design), Some(defeat)) = (&outcome, defeat::defeat(problem)?)
+                {
+                    panic!("{wish}: {}, and yet:\n{}", defeat.reason, design.text);
+                }
+                Ok(outcome)
+            },
+        );
         match outcome {
             Err(errors) => {
                 assert!(

@@ -24,7 +24,9 @@ use super::claim::Evidence;
 use super::explore::{Unfinished, concrete};
 use super::limits::{Supervisor, outgrown};
 use super::system::{Formalism, Subject, System, messages};
-use super::{Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant};
+use super::{
+    Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant,
+};
 
 /// A search that finds this many states may never end, so a proof is tried before it goes on.
 const STATES_BEFORE_PROOF: u64 = 500_000;

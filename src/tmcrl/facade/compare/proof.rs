@@ -3,13 +3,13 @@
 use tmcrl_algebra as algebra;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::equations::write::Verdict;
-use tmcrl_front::equations::{write, migrate};
+use tmcrl_front::equations::{migrate, write};
 use tmcrl_syntax::{Dialect, Section, print};
 
-use crate::facade::system::{Formalism, Subject};
-use crate::facade::{Equivalence, Error, Losses, Specification};
 use super::join::join;
 use super::{CompareOptions, Side};
+use crate::facade::system::{Formalism, Subject};
+use crate::facade::{Equivalence, Error, Losses, Specification};
 
 /// Names the text in which an error is shown that neither file has alone.
 const JOINED: &str = "the two specifications, joined";
@@ -35,8 +35,8 @@ fn equations(side: &Side) -> Result<Vec<Section>, Error> {
     if spec.dialect == Dialect::Tmcrl {
         return Ok(spec.syntax.to_vec());
     }
-let migrated = migrate(&spec).map_err(|error| side.error(vec![error]))?;
-Ok(migrated.sections)
+    let migrated = migrate(&spec).map_err(|error| side.error(vec![error]))?;
+    Ok(migrated.sections)
 }
 
 pub fn prove(sides: &[Side; 2], options: &CompareOptions) -> Result<Verdict, Error> {
@@ -56,8 +56,9 @@ pub fn prove(sides: &[Side; 2], options: &CompareOptions) -> Result<Verdict, Err
     let spec = &joined.subject.spec;
     let decided =
         algebra::prove(spec, &spec.claims[0], false).map_err(|errors| joined.error(&errors))?;
-    let verdict = write::verdict(&decided.theory, &decided.verdict).map_err(|errors| joined.error(&errors))?;
-Ok(match verdict {
+    let verdict = write::verdict(&decided.theory, &decided.verdict)
+        .map_err(|errors| joined.error(&errors))?;
+    Ok(match verdict {
         Verdict::Fails(_) if options.equivalence == Equivalence::Branching => Verdict::Unknown(
             "the two sides are not strongly bisimilar, and branching bisimilarity is decided only for finite \
              systems without time; `--modulo strong` shows the difference, and `--untimed` drops the time"

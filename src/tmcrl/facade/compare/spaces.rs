@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use tmcrl_base::source::Diagnostic;
-use tmcrl_engine::lts::{self, LabelId, Lts, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name, merge_warning};
+use tmcrl_engine::lts::{
+    self, LabelId, Lts, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,
+    merge_warning,
+};
 use tmcrl_engine::reach;
 use tmcrl_report::compare::Compared;
 use tmcrl_syntax::Dialect;
 
+use super::{CompareOptions, Side, unknown};
 use crate::facade::claim::Evidence;
 use crate::facade::explore::{size, within};
 use crate::facade::system::Formalism;
-use super::{CompareOptions, Side, unknown};
 
 /// The action that mCRL2 writes for successful termination.
 const TERMINATE: &str = "Terminate";

@@ -11,7 +11,7 @@ use tmcrl_front::automata::{self, Written};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::Net;
 use tmcrl_model::{Lifetime, Model, Observed, Question, Statement, Timing, Value};
-use tmcrl_process::{Theory, Atom, Query};
+use tmcrl_process::{Atom, Query, Theory};
 use tmcrl_synth::asking;
 use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_term::logic::{Prover, Var};

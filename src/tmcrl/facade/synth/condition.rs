@@ -1,8 +1,8 @@
 //! A condition on states that is given on its own, outside any query.
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
-use tmcrl_front::equations::Source;
 use tmcrl_front::equations;
+use tmcrl_front::equations::Source;
 use tmcrl_process::{Expr, Query};
 
 /// Reads it as the left side of a query, which keeps the places of its errors. `unfit` gives the

@@ -67,17 +67,24 @@ impl Specification {
         };
         let outcome = Supervisor::start(&options.limits).run(move |limits| {
             let mut sources = sources.clone();
-            let finding =
-                synthesise(&subject.spec, &mut sources, plant, asked, tmcrl_algebra::invariant_of, limits).and_then(|outcome| {
-                    Ok(match outcome {
-                        Outcome::Found(design) => Finding::Found(design),
-                        Outcome::Impossible(defeat) => Finding::Impossible(defeat),
-                        Outcome::Unknown(stop) => {
-                            let speller = Speller::new(&subject.theory(false)?);
-                            Finding::Unknown(reason(&stop, &mut |term| speller.text(term)))
-                        }
-                    })
-                });
+            let finding = synthesise(
+                &subject.spec,
+                &mut sources,
+                plant,
+                asked,
+                tmcrl_algebra::invariant_of,
+                limits,
+            )
+            .and_then(|outcome| {
+                Ok(match outcome {
+                    Outcome::Found(design) => Finding::Found(design),
+                    Outcome::Impossible(defeat) => Finding::Impossible(defeat),
+                    Outcome::Unknown(stop) => {
+                        let speller = Speller::new(&subject.theory(false)?);
+                        Finding::Unknown(reason(&stop, &mut |term| speller.text(term)))
+                    }
+                })
+            });
             let finding = finding.or_else(|errors| outgrown(errors).map(Finding::Unknown));
             finding.map_err(|errors| Error::new(&errors, &sources))
         });

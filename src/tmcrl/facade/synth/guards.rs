@@ -19,11 +19,11 @@ use tmcrl_syntax as syntax;
 use tmcrl_synth::automaton::Failure;
 use tmcrl_synth::guards::{Outcome, Problem, names_an_edge, synthesise};
 
+use super::condition;
 use crate::facade::convert::messages;
 use crate::facade::limits::Supervisor;
 use crate::facade::system::{Formalism, Subject};
 use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
-use super::condition;
 
 pub use tmcrl_report::synth::guards::{Deadline, Guard};
 

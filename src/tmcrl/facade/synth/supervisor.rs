@@ -11,11 +11,11 @@ use tmcrl_report::synth::supervisor::Finding;
 use tmcrl_synth::supervisor::{Constraint, Outcome, synthesise};
 use tmcrl_term::logic::Term;
 
+use super::condition;
 use crate::facade::convert::write_net;
 use crate::facade::limits::Supervisor;
 use crate::facade::system::Subject;
 use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
-use super::condition;
 
 pub use tmcrl_report::synth::supervisor::ControlPlace;
 

@@ -2,7 +2,9 @@
 
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::{Diagnostic, Spanned};
-use tmcrl_process::devs::{Advance, Atomic, Direction, Latest, ModelId, Pattern, State, StateId, Transition, Trigger};
+use tmcrl_process::devs::{
+    Advance, Atomic, Direction, Latest, ModelId, Pattern, State, StateId, Transition, Trigger,
+};
 use tmcrl_process::{Expr, Local, LocalId, Sort};
 use tmcrl_syntax::devs::{self as syntax, Member};
 use tmcrl_syntax::{self as data, Name};
@@ -23,7 +25,9 @@ impl Checker {
         // A query names states and locals alike.
         let mut names = Namespace::default();
         // A formal that is there twice was reported with the declaration of the model.
-for formal in &model.formals { names.declare(&formal.name, Vec::new(), (), &mut Vec::new()); }
+        for formal in &model.formals {
+            names.declare(&formal.name, Vec::new(), (), &mut Vec::new());
+        }
         let mut context = Context {
             model: id,
             locals: Vec::new(),
@@ -45,7 +49,9 @@ for formal in &model.formals { names.declare(&formal.name, Vec::new(), (), &mut 
                 Member::State(state) => {
                     names.declare(&state.name, Vec::new(), (), &mut self.errors);
                     let id = StateId::new(states.len());
-context.states.declare(&state.name, Vec::new(), id, &mut Vec::new());
+                    context
+                        .states
+                        .declare(&state.name, Vec::new(), id, &mut Vec::new());
                     states.push(state);
                 }
                 _ => {}

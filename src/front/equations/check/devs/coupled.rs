@@ -65,17 +65,25 @@ impl Checker {
             let id = self
                 .part(&part.name, &part.model, &part.arguments)
                 .map(|checked| context.parts.push(checked));
-            context.names.declare(&part.name, Vec::new(), id, &mut self.errors);
+            context
+                .names
+                .declare(&part.name, Vec::new(), id, &mut self.errors);
         }
         let mut links = IndexSet::new();
         let mut by_name = None;
         for link in written {
             match link {
-                Link::Between(from, to) => if let Some(checked) = self.link(from, to, &context) { links.insert(checked); },
+                Link::Between(from, to) => {
+                    if let Some(checked) = self.link(from, to, &context) {
+                        links.insert(checked);
+                    }
+                }
                 Link::ByName(span) => by_name = Some(*span),
             }
         }
-        if let Some(span) = by_name { links.extend(self.links_by_name(span, &context)); }
+        if let Some(span) = by_name {
+            links.extend(self.links_by_name(span, &context));
+        }
         Coupled {
             parts: context.parts,
             links: links.into_iter().collect(),
@@ -102,8 +110,11 @@ impl Checker {
             ),
             _ => self.mismatch(link, span, context),
         };
-        if let Some(error) = error { self.errors.push(error); return None; }
-Some(link)
+        if let Some(error) = error {
+            self.errors.push(error);
+            return None;
+        }
+        Some(link)
     }
 
     fn endpoint(
@@ -136,7 +147,11 @@ Some(link)
         for part in context.parts.ids().map(Some).chain([None]) {
             for (port, declared) in self.spec.models[context.owner(part)].ports.iter() {
                 let [sources, targets] = ends.entry(&declared.name).or_default();
-                if declared.direction == source_direction(part) { sources.push(Endpoint { part, port }); } else { targets.push(Endpoint { part, port }); }
+                if declared.direction == source_direction(part) {
+                    sources.push(Endpoint { part, port });
+                } else {
+                    targets.push(Endpoint { part, port });
+                }
             }
         }
         let mut links = Vec::new();
@@ -145,7 +160,12 @@ Some(link)
                 .iter()
                 .flat_map(|&from| targets.iter().map(move |&to| [from, to]));
             let pairs = pairs.filter(|[from, to]| from.part != to.part);
-            if let Some(error) = pairs.clone().find_map(|link| self.mismatch(link, span, context)) { self.errors.push(error); }
+            if let Some(error) = pairs
+                .clone()
+                .find_map(|link| self.mismatch(link, span, context))
+            {
+                self.errors.push(error);
+            }
             links.extend(pairs.take(limits::LINKS + 1 - links.len()));
         }
         if links.len() > limits::LINKS {

@@ -1,8 +1,10 @@
 //! The instances that `init` makes, and what queries can see of them.
 
 use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_base::{components, Table, TableIndex};
-use tmcrl_process::devs::{Body, Coupled, Direction, Feature, Instance, InstanceId, Part, PartId, System};
+use tmcrl_base::{Table, TableIndex, components};
+use tmcrl_process::devs::{
+    Body, Coupled, Direction, Feature, Instance, InstanceId, Part, PartId, System,
+};
 use tmcrl_process::{Action, Observable, Sort, Spec};
 use tmcrl_syntax::{Expr, Name};
 
@@ -69,7 +71,7 @@ impl Checker {
         };
         let mut features = Table::default();
         self.spec.observables = Table::default();
-self.spec.events.clear();
+        self.spec.events.clear();
         for (id, instance) in instances.iter() {
             let model = &self.spec.models[instance.declared.model];
             let Some(atomic) = model.atomic() else {
@@ -129,7 +131,9 @@ impl Unfolding<'_> {
         let mut path = parent
             .map(|(parent, _)| self.instances[parent].path.clone())
             .unwrap_or_default();
-        if parent.is_some() || coupled.is_none() { path.push( part.name.clone()); }
+        if parent.is_some() || coupled.is_none() {
+            path.push(part.name.clone());
+        }
         if path.len() > limits::PART_NESTING {
             let message = format!(
                 "parts nest more than {} deep, which is the limit",

@@ -120,7 +120,11 @@ impl Checker {
         let arguments = self.exprs(arguments);
         let overloads = self.models_called(model);
         if overloads.is_empty() {
-            let known = self.spec.models.values().map(|declared| declared.name.as_str());
+            let known = self
+                .spec
+                .models
+                .values()
+                .map(|declared| declared.name.as_str());
             self.errors
                 .push(self.undeclared("the DEVS model", model, known));
         }

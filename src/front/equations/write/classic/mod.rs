@@ -31,7 +31,9 @@ fn compared_times(sum: &Linear) -> Option<[Term; 2]> {
 }
 
 impl<'a> Quoter<'a> {
-    pub(super) fn classic_specification(&mut self, syntax: &[Section],
+    pub(super) fn classic_specification(
+        &mut self,
+        syntax: &[Section],
         process: &LinearProcess,
         open: Option<&[Var]>,
     ) -> Result<Vec<Section>, Diagnostic> {

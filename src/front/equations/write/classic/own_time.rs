@@ -11,9 +11,9 @@ use tmcrl_process::{self as spec, Scope, Theory};
 use tmcrl_syntax::{Expr, first_timing};
 use tmcrl_term::logic::{Node, Term};
 
+use super::compared_times;
 use crate::equations::write::Quoter;
 use crate::equations::{Source, check_values};
-use super::compared_times;
 
 pub fn warning(source: &Source) -> Diagnostic {
     let message = "this specification's own `Time` is not interpreted, so nothing that depends on a variable time is pruned";
@@ -24,7 +24,8 @@ pub fn warning(source: &Source) -> Diagnostic {
 
 /// Drops the summands that those conditions rule out.
 pub fn decide_closed_conditions(
-    source: &Source, mut quoter: Quoter<'_>,
+    source: &Source,
+    mut quoter: Quoter<'_>,
     process: &mut LinearProcess,
 ) -> Result<(), Vec<Diagnostic>> {
     let literals = process
@@ -35,7 +36,7 @@ pub fn decide_closed_conditions(
         .filter(|literal| !literal.has_variables())
         .cloned()
         .collect();
-    
+
     let questions = Vec::from_iter(closed.iter().map(|literal| {
         match compared(literal) {
             Some([a, b]) => [[&a, &b], [&b, &a]]
@@ -67,7 +68,9 @@ pub fn decide_closed_conditions(
             }
             _ => None,
         };
-        if let Some(truth) = truth { decided.insert(literal, Term::truth(truth)); }
+        if let Some(truth) = truth {
+            decided.insert(literal, Term::truth(truth));
+        }
     }
     process.summands.retain_mut(|summand| {
         summand.condition = summand

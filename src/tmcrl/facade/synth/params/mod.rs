@@ -12,7 +12,7 @@ use std::sync::Arc;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
 use tmcrl_front::equations::write::Speller;
-use tmcrl_process::{Theory, Claim, ClaimKind, Expr, Query, Spec};
+use tmcrl_process::{Claim, ClaimKind, Expr, Query, Spec, Theory};
 use tmcrl_report::synth::params::{Doubt, Finding};
 use tmcrl_synth::params::{self, Stated};
 use tmcrl_term::logic::Term;

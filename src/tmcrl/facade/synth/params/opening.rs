@@ -13,9 +13,9 @@ use tmcrl_syntax::{self as syntax, Section};
 use tmcrl_synth::params;
 use tmcrl_term::logic::Term;
 
+use super::{RegionOptions, bounds};
 use crate::facade::system::{Formalism, Subject, messages};
 use crate::facade::{Variant, on_deep_stack};
-use super::{RegionOptions, bounds};
 
 pub struct Opening {
     subject: Subject,

@@ -48,24 +48,29 @@ impl Vocabulary<'_> {
             .iter()
             .find(|stack| self.sort_name(&stack.sort) == sort)
         {
-            let names = |sorts: &[_]| sorts.iter().map(|argument| self.sort_name(argument)).collect();
+            let names = |sorts: &[_]| {
+                sorts
+                    .iter()
+                    .map(|argument| self.sort_name(argument))
+                    .collect()
+            };
             stack
                 .constructors
                 .iter()
                 .map(|constructor| (constructor.name.clone(), names(&constructor.arguments)))
                 .collect()
         } else {
-            let declared = spec
-                .functions
-                .values()
-                .filter(|function| function.is_constructor && spec.sort_name(function.result) == sort);
+            let declared = spec.functions.values().filter(|function| {
+                function.is_constructor && spec.sort_name(function.result) == sort
+            });
             let names = |sorts: &[_]| {
                 sorts
                     .iter()
                     .map(|&argument| spec.sort_name(argument).to_owned())
                     .collect()
             };
-            declared.map(|constructor| (constructor.name.clone(), names(&constructor.domain)))
+            declared
+                .map(|constructor| (constructor.name.clone(), names(&constructor.domain)))
                 .collect()
         }
     }
@@ -76,7 +81,10 @@ impl Vocabulary<'_> {
         let alike = constructors
             .chunk_by(|a, b| a.1 == b.1)
             .map(|run| Signature {
-                names: run.iter().map(|(constructor, _)| name(constructor)).collect(),
+                names: run
+                    .iter()
+                    .map(|(constructor, _)| name(constructor))
+                    .collect(),
                 ..signature("", &run[0].1, sort)
             });
         [
@@ -96,7 +104,8 @@ impl Vocabulary<'_> {
                 .iter()
                 .find(|binding| binding.name.value == word)
         };
-        let has_other_sort = |word: &str| declared(word).is_some_and(|binding| binding.sort.value != sort);
+        let has_other_sort =
+            |word: &str| declared(word).is_some_and(|binding| binding.sort.value != sort);
         let chosen = first_unused(stem, |word| self.is_constant(word) || has_other_sort(word));
         if declared(&chosen).is_none() {
             definition.variables.push(Binding {
@@ -111,7 +120,9 @@ impl Vocabulary<'_> {
         let mut definition = Definition::default();
         let [yes, no] = ["T", "F"].map(constant);
         match operation {
-            Operation::Not => definition.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)],
+            Operation::Not => {
+                definition.rules = vec![(vec![yes.clone()], no.clone()), (vec![no], yes)]
+            }
             Operation::And | Operation::Or => {
                 let x = self.variable(&mut definition, "x", "Bool");
                 let (neutral, decisive) = if *operation == Operation::And {
@@ -120,9 +131,11 @@ impl Vocabulary<'_> {
                     (no, yes)
                 };
                 for (value, result) in [(&neutral, &x), (&decisive, &decisive)] {
-                    definition.rules
+                    definition
+                        .rules
                         .push((vec![value.clone(), x.clone()], result.clone()));
-                    definition.rules
+                    definition
+                        .rules
                         .push((vec![x.clone(), value.clone()], result.clone()));
                 }
             }
@@ -141,8 +154,10 @@ impl Vocabulary<'_> {
                 if *operation == Operation::Max {
                     arguments.swap(1, 2);
                 }
-                definition.rules
-                    .push((pair, self.apply(&Operation::If("Time".to_owned()), arguments)));
+                definition.rules.push((
+                    pair,
+                    self.apply(&Operation::If("Time".to_owned()), arguments),
+                ));
             }
             Operation::Code(sort) => {
                 let constants = self.constructors(sort).into_iter().enumerate();
@@ -158,7 +173,8 @@ impl Vocabulary<'_> {
             left: Expr::named(function, left),
             right,
         });
-        let variables = (!definition.variables.is_empty()).then_some(Section::Variables(definition.variables));
+        let variables =
+            (!definition.variables.is_empty()).then_some(Section::Variables(definition.variables));
         let declaration = Section::Maps(vec![signature(function, &domain, result)]);
         [declaration]
             .into_iter()
@@ -181,7 +197,9 @@ impl Vocabulary<'_> {
     fn equality(&mut self, definition: &mut Definition, sort: &str) {
         let constructors = self.constructors(sort);
         let x = self.variable(definition, "x", sort);
-        definition.rules.push((vec![x.clone(), x.clone()], constant("T")));
+        definition
+            .rules
+            .push((vec![x.clone(), x.clone()], constant("T")));
         if sort == "Time" && self.theory.spec.conventions.has_own_time {
             let y = self.variable(definition, "y", sort);
             let bounds =

@@ -94,7 +94,9 @@ fn first_result(
                     true => pattern.kind == ExprKind::Bool(value),
                     false => {
                         matches!(pattern.kind, ExprKind::Local(_))
-                            && left[..position].iter().all(|other| other.kind != pattern.kind)
+                            && left[..position]
+                                .iter()
+                                .all(|other| other.kind != pattern.kind)
                     }
                 })
         })

@@ -89,7 +89,6 @@ impl Operation {
 
 impl<'a> Vocabulary<'a> {
     pub fn new(theory: &'a Theory, generated: &'a Generated) -> Self {
-        
         let spec = &theory.spec;
         let functions = spec
             .functions
@@ -186,7 +185,9 @@ impl<'a> Vocabulary<'a> {
             wanted.to_owned()
         };
         self.words.insert(chosen.clone());
-        if arity == 0 { self.constants.insert( chosen.clone()); }
+        if arity == 0 {
+            self.constants.insert(chosen.clone());
+        }
         chosen
     }
 
@@ -194,7 +195,8 @@ impl<'a> Vocabulary<'a> {
     pub fn placeholder(&mut self, var: &Var) -> String {
         let constant = self.fresh(var.name());
         let sort = self.sort(var.sort());
-        self.placeholders.push(signature(&constant, &[""; 0], &sort));
+        self.placeholders
+            .push(signature(&constant, &[""; 0], &sort));
         self.constants.insert(constant.clone());
         constant
     }
@@ -216,7 +218,9 @@ impl<'a> Vocabulary<'a> {
         match sort {
             Sort::Bool => "Bool",
             Sort::Opaque(sort_name) => sort_name,
-            Sort::Finite(enumeration) if matches!(enumeration.constants, Constants::Named(_)) => &enumeration.name,
+            Sort::Finite(enumeration) if matches!(enumeration.constants, Constants::Named(_)) => {
+                &enumeration.name
+            }
             Sort::Finite(_) => &self.state_sort,
             Sort::Nat | Sort::Int | Sort::Time | Sort::Real => "Time",
         }
@@ -256,7 +260,9 @@ impl<'a> Vocabulary<'a> {
                     .any(|action| action.name == usual && takes_them(&action.domain))
                 || spec.processes.values().any(|process| process.name == usual);
             let function = match users {
-                Some((id, _)) if fit::means(self.theory, id, operation) => (usual.to_owned(), false),
+                Some((id, _)) if fit::means(self.theory, id, operation) => {
+                    (usual.to_owned(), false)
+                }
                 _ if is_taken => (self.fresh(&format!("{usual}'")), true),
                 _ => (usual.to_owned(), true),
             };
@@ -268,8 +274,16 @@ impl<'a> Vocabulary<'a> {
     /// A conjunction or a disjunction.
     pub fn join(&mut self, operation: &Operation, mut parts: Vec<Expr>) -> Expr {
         if parts.len() < 2 {
-            let neutral =
-                || Expr::named(if *operation == Operation::And { "T" } else { "F" }, Vec::new());
+            let neutral = || {
+                Expr::named(
+                    if *operation == Operation::And {
+                        "T"
+                    } else {
+                        "F"
+                    },
+                    Vec::new(),
+                )
+            };
             return parts.pop().unwrap_or_else(neutral);
         }
         let rest = parts.split_off(if parts.len() > MAX_CHAIN {
