@@ -143,7 +143,7 @@ fn the_time_until_a_deadlock_counts_from_the_last_chance_to_act() {
 }
 
 #[test]
-fn constants_too_large_for_zones_stay_exact() {
+fn constants_too_large_for_narrow_zones_or_for_any_stay_exact() {
     let text = "
         atomic Slow { state A @ 3000000000 { tau -> B }  state B @ [1/3, 4000000000] { tau -> C }  state C {} }
         init Slow";
@@ -155,6 +155,14 @@ fn constants_too_large_for_zones_stay_exact() {
     assert_eq!(
         [&bounds["min"], &bounds["max"]],
         ["9000000001/3", "7000000000"]
+    );
+    let text = "
+        atomic Slow { state A @ 3000000000000000000 { tau -> B }  state B @ [1/3, 4] { tau -> C }  state C {} }
+        init Slow";
+    let bounds = ask("a.tmcrl", text, "bounds(A, C)");
+    assert_eq!(
+        [&bounds["min"], &bounds["max"]],
+        ["9000000000000000001/3", "3000000000000000004"]
     );
 }
 

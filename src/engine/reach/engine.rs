@@ -11,7 +11,7 @@ use super::predicate::Predicate;
 use super::relevance::Irrelevant;
 use super::space::{Dynamics, Space};
 use super::watch::Watch;
-use super::zones::{self, Zones};
+use super::zones::{self, WordSize, Zones};
 use super::{Abort, Method, Precision, Restart, Stop, Unsupported};
 
 /// Work that can be done in either domain, and done again.
@@ -99,7 +99,8 @@ impl Engine<'_> {
     /// Does `work` on the zone graph. Gives `None` if its constants are too large for zones.
     ///
     /// A guard such as `x <= n` has no LU bound that is known beforehand. So we assume one, and start
-    /// again with at least twice that whenever the search meets a larger constant.
+    /// again with at least twice that whenever the search meets a larger constant. Likewise we start
+    /// with DBM entries of 16 bits, and again with wider ones after an overflow.
     fn try_zones<T>(
         &self,
         watch: &mut Watch<'_>,
@@ -114,6 +115,7 @@ impl Engine<'_> {
         } = *self;
         let watched = self.watched();
         let mut ceiling = 0;
+        let mut word_size = WordSize::Bits16;
         let figures = watch.figures;
         watch.method = Method::Zones;
         loop {
@@ -126,7 +128,7 @@ impl Engine<'_> {
             );
             let moves = &Moves::new(model);
             let irrelevant = &self.irrelevant();
-            let domain = Zones::new(model, lu_bounds);
+            let domain = Zones::new(model, lu_bounds, word_size);
             let dynamics = Dynamics {
                 stepper: moves,
                 domain,
@@ -149,7 +151,10 @@ impl Engine<'_> {
                 Err(Abort::Stop(stop)) => return Err(stop),
                 Err(Abort::Restart(Restart::Overflow)) => {
                     watch.figures = figures;
-                    return Ok(None);
+                    match word_size.wider() {
+Some(wider) => word_size = wider,
+None => return Ok(None),
+}
                 }
                 Err(Abort::Restart(Restart::BoundExceeded(constant))) => {
                     watch.figures = figures;

@@ -15,7 +15,7 @@ use tmcrl_model::{Bound, Fault, Model, Point, RealId, Step, Value};
 use tmcrl_term::logic::polyhedron::minimise;
 use tmcrl_term::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, simplify};
 
-use super::domain::{Domain, Forward, Pieces, Set, Union};
+use super::domain::{Domain, Pieces, Set, Union};
 use super::lu_bounds::{LuBound, LuBounds};
 use super::{Abort, End, Interval, Stop, Unsupported};
 
@@ -197,7 +197,7 @@ impl<'a> Polyhedra<'a> {
     }
 }
 
-impl Forward for Polyhedra<'_> {
+impl Domain for Polyhedra<'_> {
     type Cell = Term;
 
     fn origin(&self) -> Set<Self> {
@@ -235,9 +235,7 @@ impl Forward for Polyhedra<'_> {
             .exists(&bound, &renaming.apply(&set[0]).and(&Term::all(equations)))?;
         Ok(())
     }
-}
 
-impl Domain for Polyhedra<'_> {
     fn width(&self) -> usize {
         1
     }

@@ -8,7 +8,7 @@ use tmcrl_base::TableIndex;
 use tmcrl_model::{Bound, Cases, Model, Moves, Overdue, Step, Stepper, Value};
 use tmcrl_term::logic::Prover;
 
-use super::domain::{Domain, Forward, Set, Union};
+use super::domain::{Domain, Set, Union};
 use super::lu_bounds::{LuBound, LuBounds};
 use super::observer::{Observer, Phase, Reaction};
 use super::relevance::Irrelevant;
@@ -40,7 +40,7 @@ impl<'a, D> Deref for Space<'a, D> {
     }
 }
 
-pub struct State<'a, D: Forward> {
+pub struct State<'a, D: Domain> {
     pub slots: &'a [Value],
     pub set: &'a [D::Cell],
     /// Overdue in a model where nothing can follow that.
@@ -48,13 +48,13 @@ pub struct State<'a, D: Forward> {
 }
 
 /// A state in memory of its own.
-pub struct OwnedState<D: Forward> {
+pub struct OwnedState<D: Domain> {
     pub slots: Vec<Value>,
     pub set: Set<D>,
     pub is_stuck: bool,
 }
 
-impl<D: Forward> State<'_, D> {
+impl<D: Domain> State<'_, D> {
     pub fn owned(&self) -> OwnedState<D> {
         OwnedState {
             slots: self.slots.to_vec(),
@@ -64,7 +64,7 @@ impl<D: Forward> State<'_, D> {
     }
 }
 
-impl<D: Forward> OwnedState<D> {
+impl<D: Domain> OwnedState<D> {
     pub fn state(&self) -> State<'_, D> {
         State {
             slots: &self.slots,
@@ -74,7 +74,7 @@ impl<D: Forward> OwnedState<D> {
     }
 }
 
-impl<D: Forward> Default for OwnedState<D> {
+impl<D: Domain> Default for OwnedState<D> {
     fn default() -> Self {
         Self {
             slots: Vec::new(),
@@ -85,7 +85,7 @@ impl<D: Forward> Default for OwnedState<D> {
 }
 
 /// A successor, with the way it came about.
-pub struct Arrival<'a, D: Forward> {
+pub struct Arrival<'a, D: Domain> {
     pub state: State<'a, D>,
     pub way: Way<'a>,
     /// The valuations on entry, not widened.
@@ -106,7 +106,7 @@ pub struct Way<'a> {
 }
 
 /// The memory that successors are built in, so that none allocates.
-pub struct Scratch<D: Forward> {
+pub struct Scratch<D: Domain> {
     moving: Moving<D::Cell>,
     waiting: Waiting<D::Cell>,
 }
@@ -133,7 +133,7 @@ struct Stays<C> {
     waited: Vec<C>,
 }
 
-impl<D: Forward> Default for Scratch<D> {
+impl<D: Domain> Default for Scratch<D> {
     fn default() -> Self {
         Self {
             moving: Moving::default(),
@@ -191,7 +191,7 @@ impl<Error: Into<Abort>> From<Error> for Exit {
     }
 }
 
-impl<'a, D: Forward> Dynamics<'a, D> {
+impl<'a, D: Domain> Dynamics<'a, D> {
     /// The same in another domain.
     pub fn over<E>(&self, domain: E) -> Dynamics<'a, E> {
         let Self {

@@ -407,14 +407,14 @@ fn a_large_plant_that_stops_time_beyond_the_forbidden_states_is_still_excused() 
 
 #[test]
 fn a_bound_beyond_zones_is_told_their_limit() {
-    let text = "pl p (1)\ntr t [1,536870912] p -> q\ntr u [5,w[ p -> r\n";
+    let text = "pl p (1)\ntr t [1,2305843009213693952] p -> q\ntr u [5,w[ p -> r\n";
     let outcome = synthesise("n.net", text, "--forbid q --controllable u")
         .0
         .expect_code(3);
     assert!(
         outcome
             .stdout
-            .contains("above 536870911, which is the limit"),
+            .contains("above 2305843009213693951, which is the limit"),
         "{outcome}"
     );
 }

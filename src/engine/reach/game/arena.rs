@@ -7,8 +7,8 @@ use rustc_hash::FxBuildHasher;
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
-use super::sets::{Direction, Formula, Sets, Union, Zone, hull};
-use crate::reach::domain::Forward;
+use super::sets::{Direction, Formula, Sets, Union, Zone};
+use crate::reach::domain::Domain;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::space::{OwnedState, Space};
 use crate::reach::watch::Watch;
@@ -149,7 +149,7 @@ impl<'a> Arena<'a> {
         let mut around = vec![
             reachable
                 .iter()
-                .fold(reachable[0].clone(), |all, zone| hull(&all, zone)),
+                .fold(reachable[0].clone(), |all, zone| self.sets.hull(&all, zone)),
         ];
         if !is_urgent {
             around = self.sets.swept(&around, Direction::Future);

@@ -9,7 +9,7 @@ use super::sets::{Formula, Union};
 use super::stay::Stay;
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
-use crate::reach::domain::Forward;
+use crate::reach::domain::Domain;
 use crate::reach::watch::Watch;
 
 /// A disjunction of conjunctions.

@@ -2,7 +2,7 @@
 
 use std::slice::from_ref;
 
-use super::sets::{Formula, Sets, Zone, hull};
+use super::sets::{Formula, Sets, Zone};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 
@@ -30,7 +30,7 @@ impl Sets<'_> {
             }
             let mut grown = zone.clone();
             for other in allowed[at + 1..].iter().chain(&allowed[..at]) {
-                let wider = hull(&grown, other);
+                let wider = self.hull(&grown, other);
                 if !self.meets(from_ref(&wider), denied)? {
                     grown = wider;
                 }

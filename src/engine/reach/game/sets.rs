@@ -5,11 +5,11 @@ use std::slice::from_ref;
 use tmcrl_model::{Cases, Step};
 
 use crate::reach::Abort;
-use crate::reach::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
-use crate::reach::domain::{Domain, Forward};
+use crate::reach::dbm::{Block, Face, ZERO};
+use crate::reach::domain::Domain;
 use crate::reach::zones::Zones;
 
-pub type Zone = Vec<Entry>;
+pub type Zone = Vec<Block>;
 pub type Union = Vec<Zone>;
 /// A disjunction of conjunctions.
 pub type Formula = Vec<Vec<Face>>;
@@ -23,26 +23,21 @@ pub enum Direction {
 #[derive(Clone, Copy)]
 pub struct Sets<'a> {
     pub zones: &'a Zones<'a>,
-    size: usize,
-}
-
-pub fn hull(a: &[Entry], b: &[Entry]) -> Zone {
-    a.iter().zip(b).map(|(a, b)| *a.max(b)).collect()
 }
 
 impl<'a> Sets<'a> {
     pub fn new(zones: &'a Zones<'a>) -> Self {
         Self {
             zones,
-            size: zones.size(),
         }
     }
 
     pub fn everything(&self) -> Zone {
-        let is_bounded = |at: usize| at < self.size || at.is_multiple_of(self.size + 1);
-        (0..self.size * self.size)
-            .map(|at| if is_bounded(at) { ZERO } else { INFINITE })
-            .collect()
+        self.zones.dbm.universe()
+    }
+
+    pub fn hull(&self, a: &[Block], b: &[Block]) -> Zone {
+        self.zones.dbm.hull(a, b)
     }
 
     pub fn formula(&self, cases: &Cases) -> Result<Formula, Abort> {
@@ -53,22 +48,22 @@ impl<'a> Sets<'a> {
     }
 
     /// The bounds of `zone` that say something, without differences that follow from the others.
-    pub fn faces(&self, zone: &[Entry]) -> Vec<Face> {
+    pub fn faces(&self, zone: &[Block]) -> Vec<Face> {
         self.zones
-            .faces(zone)
+            .faces(zone).into_iter()
             .filter(|face| face.plus != 0 || face.entry != ZERO)
             .collect()
     }
 
     /// The bounds that time crosses on its way into `zone`.
-    pub fn lower_faces(&self, zone: &[Entry]) -> impl Iterator<Item = Face> + use<> {
+    pub fn lower_faces(&self, zone: &[Block]) -> impl Iterator<Item = Face> + use<> {
         self.faces(zone).into_iter().filter(|face| face.plus == 0)
     }
 
-    pub fn cut(&self, zone: &[Entry], faces: &[Face]) -> Result<Option<Zone>, Abort> {
+    pub fn cut(&self, zone: &[Block], faces: &[Face]) -> Result<Option<Zone>, Abort> {
         let mut part = zone.to_vec();
         for face in faces {
-            if !Dbm::new(&mut part, self.size).constrain(face.plus, face.minus, face.entry)? {
+            if !self.zones.dbm.constrain(&mut part, *face)? {
                 return Ok(None);
             }
         }
@@ -100,12 +95,12 @@ impl<'a> Sets<'a> {
         Ok(true)
     }
 
-    pub fn implies(&self, zone: &[Entry], face: Face) -> bool {
-        zone[face.plus * self.size + face.minus] <= face.entry
+    pub fn implies(&self, zone: &[Block], face: Face) -> bool {
+        self.zones.dbm.implies(zone, face)
     }
 
     fn common(&self, a: &Zone, b: &Zone) -> Result<Option<Zone>, Abort> {
-        if dbm::are_apart(a, b, self.size) {
+        if self.zones.dbm.are_apart(a, b) {
             return Ok(None);
         }
         let mut part = a.clone();
@@ -133,7 +128,7 @@ impl<'a> Sets<'a> {
         {
             let mut near = b
                 .iter()
-                .filter(|other| !dbm::are_apart(zone, other, self.size));
+                .filter(|other| !self.zones.dbm.are_apart(zone, other));
             rest.extend(near.try_fold(vec![zone.clone()], |rest, other| {
                 self.zones.subtract(rest, from_ref(other))
             })?);
@@ -148,9 +143,9 @@ impl<'a> Sets<'a> {
         }
         while let Some(at) = union
             .iter()
-            .position(|own| dbm::is_convex_union(own, &zone, self.size))
+            .position(|own| self.zones.dbm.is_convex_union(own, &zone))
         {
-            zone = hull(&zone, &union.remove(at));
+            zone = self.hull(&zone, &union.remove(at));
         }
         union.push(zone);
     }
@@ -163,8 +158,8 @@ impl<'a> Sets<'a> {
         }
         union.push(zone.clone());
         for other in union.iter() {
-            let wider = hull(&zone, other);
-            if wider != zone && self.includes(union, &wider)? {
+            let wider = self.hull(&zone, other);
+            if !self.zones.includes(&zone, &wider) && self.includes(union, &wider)? {
                 zone = wider;
             }
         }
@@ -182,7 +177,7 @@ impl<'a> Sets<'a> {
             }
             let Some(at) = others
                 .iter()
-                .position(|own| !dbm::are_apart(own, &piece, self.size))
+                .position(|own| !self.zones.dbm.are_apart(own, &piece))
             else {
                 return Ok(false);
             };
@@ -224,8 +219,8 @@ impl<'a> Sets<'a> {
         let sweep = |zone: &Zone| {
             let mut zone = zone.clone();
             match direction {
-                Direction::Past => Dbm::new(&mut zone, self.size).past(),
-                Direction::Future => Dbm::new(&mut zone, self.size).future(),
+                Direction::Past => self.zones.dbm.past(&mut zone),
+                Direction::Future => self.zones.dbm.future(&mut zone),
             }
             zone
         };
@@ -291,7 +286,7 @@ impl<'a> Sets<'a> {
         )?;
         parts
             .iter_mut()
-            .for_each(|zone| Dbm::new(zone, self.size).free(position));
+            .for_each(|zone| self.zones.dbm.free(zone, position));
         Ok(parts)
     }
 }

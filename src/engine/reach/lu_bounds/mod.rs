@@ -13,7 +13,7 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Condition, Fraction, Model, RealId, SlotId, Value};
 
 use super::Precision;
-use super::observer::Observer;
+use super::observer::{Observer, Phase};
 use reads::Reader;
 
 /// The largest constants, scaled, that a clock may yet be compared with from below and from above.
@@ -24,15 +24,15 @@ pub struct LuBound {
 }
 
 const NEVER: i64 = -1;
-pub const BOUNDLESS: i64 = i64::MAX;
+pub const UNBOUNDED: i64 = i64::MAX;
 
 impl LuBound {
     pub const UNREAD: Self = Self::both(NEVER);
-    pub const EXACT: Self = Self::both(BOUNDLESS);
+    pub const EXACT: Self = Self::both(UNBOUNDED);
     /// Only the least value matters.
     pub const LEAST: Self = Self {
         lower: NEVER,
-        upper: BOUNDLESS,
+        upper: UNBOUNDED,
     };
 
     pub const fn both(constant: i64) -> Self {
@@ -85,6 +85,8 @@ pub struct LuBounds {
     pub ceiling: i64,
     /// A zone must not be widened across any of these.
     pub diagonals: Vec<Diagonal>,
+    /// The slot with the phase of the observer.
+    pub phase_slot: Option<SlotId>,
     precision: Precision,
     needs: Table<RealId, Needs>,
     /// The observer's clock, which no precision alters.
@@ -169,6 +171,7 @@ impl LuBounds {
             scale,
             ceiling: reader.ceiling,
             diagonals,
+            phase_slot: observer.map(|observer| observer.slot),
             precision,
             needs,
             own,
@@ -183,7 +186,7 @@ impl LuBounds {
 
     /// The value above which all values of a clock that is read are alike.
     pub fn limit(&self, lu_bound: LuBound) -> Option<Rational> {
-        let numerator = Some(lu_bound.symmetric().upper).filter(|limit| *limit != BOUNDLESS)?;
+        let numerator = Some(lu_bound.symmetric().upper).filter(|limit| *limit != UNBOUNDED)?;
         Some(
             Fraction {
                 numerator,
@@ -201,6 +204,10 @@ impl LuBounds {
 
     #[inline]
     pub fn of(&self, real: RealId, slots: &[Value]) -> LuBound {
+        // States in the observer's last phase are not widened, so all their entries must be stored.
+        if self.phase_slot.is_some_and(|slot| slots[slot.index()] == Phase::Last as Value) {
+            return LuBound::EXACT;
+        }
         if let Some((_, table)) = self.own.as_ref().filter(|(clock, _)| *clock == real) {
             return table.at(slots);
         }
@@ -218,21 +225,22 @@ impl LuBounds {
             lu_bound = lu_bound.min(up.fold(*base, |most, own| most.max(own.1)));
         }
         match self.precision {
-            Precision::Simulation if lu_bound.upper != BOUNDLESS => lu_bound,
+            Precision::Simulation if lu_bound.upper != UNBOUNDED => lu_bound,
             Precision::Simulation | Precision::Bisimulation => lu_bound.symmetric(),
             Precision::Exact if lu_bound == LuBound::UNREAD => lu_bound,
             Precision::Exact | Precision::Full => LuBound::EXACT,
         }
     }
 
-    /// The slots that the LU bound of a real depends on, in a search without an observer.
-    pub fn keys(&self, real: RealId) -> impl Iterator<Item = SlotId> {
+    /// The slots that the LU bound of a real depends on.
+    pub fn slots_read_for(&self, real: RealId) -> impl Iterator<Item = SlotId> {
         let Needs { local, gates, .. } = &self.needs[real];
         local
             .iter()
             .flatten()
             .map(|table| table.slot)
             .chain(gates.iter().flatten().map(|(gate, _)| *gate))
+            .chain(self.phase_slot)
     }
 }
 

@@ -7,7 +7,7 @@ use tmcrl_model::{
 };
 
 use super::diagonals::{self, Diagonal};
-use super::{BOUNDLESS, LuBound, NEVER, Reliance, scaled};
+use super::{UNBOUNDED, LuBound, NEVER, Reliance, scaled};
 
 pub type Known = Option<(SlotId, Value)>;
 pub type Note<'a> = &'a mut dyn FnMut(RealId, LuBound);
@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
         let mut reader = Self {
             model,
             scale,
-            ceiling: BOUNDLESS,
+            ceiling: UNBOUNDED,
             diagonal: LuBound::EXACT,
             anywhere,
         };

@@ -181,6 +181,9 @@ impl Task for Reaching<'_> {
                 })) => shortest,
                 Ok(None) => return self.run(space, watch),
                 Err(abort @ Abort::Stop(Stop::Cluster(_))) => return Err(abort),
+                Err(abort @ Abort::Restart(_)) if space.domain.with_wider_words().is_some() => {
+                    return Err(abort);
+                }
                 _ => route,
             },
         };

@@ -15,8 +15,8 @@ use super::domain::Domain;
 use super::growth::{self, Lineage, Peak};
 use super::observer::Phase;
 use super::space::{Arrival, OwnedState, Scratch, Space, State};
-use super::store::{
-    Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Shelves, Store, Stored,
+use super::store::{Plain, Shelves, 
+    Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Store, Stored,
 };
 use super::watch::Watch;
 use super::{Abort, Figures, Method, Stop};
@@ -119,7 +119,8 @@ pub struct Search<'a, D: Domain> {
 
 impl<'a, D: Domain> Search<'a, D> {
     pub fn new(space: &'a Space<'a, D>, purpose: Purpose) -> Self {
-        let store = Store::new(space.domain.shelves(), space.model.slots.len());
+        let sets: Box<dyn Shelves<Cell = D::Cell>> = Box::new(Plain::new(&space.domain));
+        let store = Store::new(sets, space.model.slots.len());
         let (arcs, scratch, transitions) = Default::default();
         let next_look =
             growth::first_look(space.model, space.domain.width() * size_of::<D::Cell>());

@@ -14,7 +14,7 @@ use tmcrl_base::Exhaustion;
 use tmcrl_model::Value;
 
 use self::valuations::Valuations;
-use super::domain::{Domain, Forward};
+use super::domain::Domain;
 use super::space::{OwnedState, State};
 use super::{Figures, Stop};
 
@@ -144,7 +144,7 @@ pub struct Store<S: ?Sized> {
 }
 
 /// The store of a domain that chooses its shelves.
-pub type Stored<'a, D> = Store<dyn Shelves<Cell = <D as Forward>::Cell> + 'a>;
+pub type Stored<'a, D> = Store<dyn Shelves<Cell = <D as Domain>::Cell> + 'a>;
 
 impl<S: Shelves + ?Sized> Store<S> {
     pub fn new(shelves: Box<S>, slot_count: usize) -> Self {

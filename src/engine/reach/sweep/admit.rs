@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::Setting;
 use super::codec::Restored;
 use super::post::{Cause, Halt, Head, Parcel, Turn};
-use crate::reach::domain::Forward;
+use crate::reach::domain::Domain;
 use crate::reach::store::{Address, Cover, Covering, NodeId, Offer, Origin, ShardId, Store};
-use crate::reach::zones::{Block, Stacks};
+use crate::reach::zones::{Block, ZoneStore};
 use crate::reach::{Figures, Stop};
 
 const FETCHED_AHEAD: usize = 128;
@@ -29,7 +29,7 @@ pub struct News {
 #[repr(align(128))]
 pub struct Shard<'a> {
     id: ShardId,
-    pub store: Store<Stacks<'a>>,
+    pub store: Store<ZoneStore<'a>>,
     pub cover: Cover,
     pub news: Vec<News>,
     /// The position of a source, each time that one of its steps leads to a node again.
@@ -51,7 +51,7 @@ struct Cursor<'p> {
 }
 
 impl<'a> Shard<'a> {
-    pub fn new(id: ShardId, store: Store<Stacks<'a>>, cover: Cover) -> Self {
+    pub fn new(id: ShardId, store: Store<ZoneStore<'a>>, cover: Cover) -> Self {
         let (news, twins, siblings) = Default::default();
         Self {
             id,

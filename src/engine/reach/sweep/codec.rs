@@ -6,9 +6,9 @@ use tmcrl_model::{SlotId, Value};
 
 use super::lexicon::Lexicon;
 use crate::reach::Abort;
-use crate::reach::domain::Forward;
+use crate::reach::domain::Domain;
 use crate::reach::store::{Layout, ShardId};
-use crate::reach::zones::{Block, Outlook, Shape, Slim, Timetable};
+use crate::reach::zones::{Block, StateBounds, PackedShape, Zones, BoundsTable};
 
 /// The same in all shards of all processes. It changes only between rounds.
 pub struct Codec {
@@ -42,12 +42,12 @@ pub struct Misfits {
 pub struct Restored {
     pub slots: Vec<Value>,
     pub row: Row,
-    pub outlook: Outlook,
+    pub outlook: StateBounds,
     pub set: Vec<Block>,
     /// The slots that the outlook is of, and scratch.
     outlined: Option<Vec<Value>>,
     changed: Vec<SlotId>,
-    shape: Shape,
+    shape: PackedShape,
 }
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
@@ -141,11 +141,13 @@ impl Restored {
     #[inline]
     pub fn restore_zone(
         &mut self,
-        zones: &Slim<'_>,
-        timetable: &Timetable<'_>,
+        zones: &Zones<'_>,
+        timetable: &BoundsTable<'_>,
         packed: &[Block],
     ) -> Result<(), Abort> {
-        self.set.resize(zones.blocks(), Block::default());
+        if self.set.is_empty() {
+            self.set = zones.dbm.universe();
+        }
         if timetable.is_empty {
             return Ok(());
         }

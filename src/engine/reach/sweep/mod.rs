@@ -30,7 +30,6 @@ use self::expand::{Chunk, Workspace};
 use self::ledger::Ledger;
 use self::lexicon::Lexicon;
 use self::post::{Cause, Halt, Team};
-use super::dbm::Entry;
 use super::domain::Domain;
 use super::predicate::Criterion;
 use super::search::Route;
@@ -38,7 +37,7 @@ use super::space::{Dynamics, Space};
 use super::steps::{self, Arguments, Steps};
 use super::store::{Cover, Likeness, Store};
 use super::watch::Watch;
-use super::zones::{Block, Settling, Slim, Stacks, Timetable, Width, Zones};
+use super::zones::{Block, BoundsTable, OverduePolicy, ZoneStore, Zones};
 use super::{Abort, Limits, Restart, Stop, growth};
 
 /// Each thread has this many shards and this many stretches of a batch, so that none waits long
@@ -73,22 +72,14 @@ pub fn run(
         && space.model.timing == Timing::Untimed
         && steps::may_look_alike(space.model);
     let arguments = counts_actions.then(|| Arguments::new(space.model));
-    let mut attempt = |width| {
-        Sweep::new(space, (aim, arguments.as_ref()), width, watch.limits())?.run(space, watch)
-    };
-    match attempt(Width::Narrow) {
-        Err(Abort::Restart(Restart::Overflow)) => attempt(Width::Wide),
-        outcome => outcome,
-    }
+    Sweep::new(space, (aim, arguments.as_ref()), watch.limits())?.run(space, watch)
 }
 
 /// What the threads read during a round.
 struct Setting<'a> {
-    dynamics: Dynamics<'a, Slim<'a>>,
-    /// The same over whole matrices, on which the goal is tested and irregular deadlines are met.
-    whole: Dynamics<'a, Zones<'a>>,
-    timetable: Timetable<'a>,
-    settling: Settling,
+    dynamics: Dynamics<'a, Zones<'a>>,
+    timetable: BoundsTable<'a>,
+    settling: OverduePolicy,
     goal: Option<&'a Criterion>,
     likeness: Likeness,
     codec: Codec,
@@ -116,11 +107,11 @@ impl Setting<'_> {
         }
         restored.restore_zone(&self.dynamics.domain, &self.timetable, packed)?;
         Ok(!self
-            .whole
+            .dynamics
             .satisfying(
                 goal,
                 &restored.slots,
-                &self.dynamics.domain.whole(&restored.set),
+                &restored.set,
             )?
             .is_empty())
     }
@@ -148,11 +139,10 @@ impl<'a> Sweep<'a> {
     fn new(
         space: &'a Space<'a, Zones<'a>>,
         (aim, arguments): (Aim<'a>, Option<&'a Arguments>),
-        width: Width,
         limits: &'a Limits,
     ) -> Result<Self, Abort> {
         let model = space.model;
-        let zones = Slim::new(space.domain, width);
+        let zones = space.domain;
         // The rewriter stays on the thread that made it.
         let crew = Crew::new(if model.uses_rewriter() {
             1
@@ -164,7 +154,7 @@ impl<'a> Sweep<'a> {
             model.slots.len(),
             model.reals.len(),
             model.edges.len(),
-            zones.blocks(),
+            zones.width(),
         ];
         let team = Team::agree(limits.cluster.as_deref(), shares, outline)?;
         let (goal, by_depth) = match aim {
@@ -182,13 +172,12 @@ impl<'a> Sweep<'a> {
         } else {
             Lexicon::default()
         };
-        let store = || Store::new(Box::new(Stacks::new(zones)), model.slots.len());
+        let store = || Store::new(Box::new(ZoneStore::new(zones)), model.slots.len());
         Ok(Self {
             setting: Setting {
                 dynamics: space.over(zones),
-                whole: space.over(space.domain),
-                timetable: Timetable::new(zones, space.stepper, model.slots.len()),
-                settling: Settling::new(model.overdue, space.precision),
+                timetable: BoundsTable::new(zones, space.stepper, model.slots.len()),
+                settling: OverduePolicy::new(model.overdue, space.precision),
                 goal,
                 likeness,
                 codec: Codec::new(model.slots.len(), lexicon, team.shards()),
@@ -219,7 +208,7 @@ impl<'a> Sweep<'a> {
         watch: &mut Watch<'_>,
     ) -> Result<Option<Swept>, Abort> {
         let mut next_look =
-            growth::first_look(space.model, space.domain.width() * size_of::<Entry>());
+            growth::first_look(space.model, space.domain.dbm.size().pow(2) * size_of::<i32>());
         let halt = loop {
             if let Some(halt) = self.round(space.model, watch)? {
                 break Some(halt);

@@ -9,11 +9,10 @@ use super::codec::Restored;
 use super::expand::Chunk;
 use super::post::{Head, Turn};
 use crate::reach::Abort;
-use crate::reach::dbm::Entry;
-use crate::reach::domain::Forward;
+use crate::reach::domain::Domain;
 use crate::reach::space::{Move, Waiting};
 use crate::reach::steps::Keys;
-use crate::reach::zones::{Block, Outlook, Settled, Shape};
+use crate::reach::zones::{Block, StateBounds, Elapsed, PackedShape};
 
 /// The clock and the interrupt are looked at after this many moves.
 const BETWEEN_CHECKS: u32 = 1024;
@@ -22,9 +21,9 @@ const BETWEEN_CHECKS: u32 = 1024;
 #[derive(Default)]
 pub struct Packing {
     row: Vec<u64>,
-    outlook: Outlook,
-    shape: Shape,
-    waiting: Waiting<Entry>,
+    outlook: StateBounds,
+    shape: PackedShape,
+    waiting: Waiting<Block>,
     unchecked: u32,
     pub targets: Targets,
 }
@@ -118,11 +117,11 @@ impl Posting<'_, '_> {
             match setting
                 .dynamics
                 .domain
-                .settle(own.set, outlook, setting.settling)?
+                .elapse(own.set, outlook, setting.settling)?
             {
-                Settled::Done => {}
-                Settled::Refused => return Ok(ControlFlow::Continue(())),
-                Settled::Irregular => return self.settle_whole(own),
+                Elapsed::Done => {}
+                Elapsed::Refused => return Ok(ControlFlow::Continue(())),
+                Elapsed::Irregular => return self.settle_whole(own),
             }
         }
         self.post((own.step, own.step_number), own.set, false)
@@ -132,23 +131,11 @@ impl Posting<'_, '_> {
     fn settle_whole(&mut self, own: Move<'_, Block>) -> Result<ControlFlow<()>, Abort> {
         let setting = self.setting;
         let mut waiting = std::mem::take(&mut self.packing.waiting);
-        let zones = &setting.dynamics.domain;
-        let Move {
-            step,
-            step_number,
-            case,
-            set,
-        } = own;
-        let whole = Move {
-            step,
-            step_number,
-            case,
-            set: &mut zones.whole(set),
-        };
-        let outcome = setting.whole.arrivals(whole, &mut waiting, &mut |arrival| {
+        let step_number = own.step_number;
+        let outcome = setting.dynamics.arrivals(own, &mut waiting, &mut |arrival| {
             self.post(
                 (arrival.way.step, step_number),
-                &zones.slimmed(arrival.state.set)?,
+                arrival.state.set,
                 arrival.state.is_stuck,
             )
         });

@@ -106,7 +106,7 @@ impl Case {
                 .goal
                 .as_ref()
                 .map_or(Aim::All, |goal| Aim::Nearest(goal));
-            let mut sweep = Sweep::new(space, (aim, None), Width::Narrow, watch.limits())?;
+            let mut sweep = Sweep::new(space, (aim, None), watch.limits())?;
             (sweep.ledger.ramp, sweep.worthwhile) = (ramp, Duration::ZERO);
             Ok(sweep.run(space, watch)?.unwrap().route)
         })

@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use tmcrl_model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
 use tmcrl_term::logic::Term;
 
-use super::domain::{Domain, Forward, Set, Union};
+use super::domain::{Domain, Set, Union};
 use super::observer::{Phase, Reaction};
 use super::predicate::Predicate;
 use super::space::{Arrival, OwnedState, Scratch, Space, Way};
@@ -74,7 +74,7 @@ fn no_trace() -> Stop {
 }
 
 /// Picks the part of a state in which a trace is to end.
-type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Forward>::Cell]) -> Result<Union<D>, Abort>;
+type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
 
 /// Where the last leg of a route is to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,6 +84,15 @@ enum Finish {
 }
 
 impl<D: Domain> Space<'_, D> {
+    /// Zones along a route are not extrapolated, so they may overflow the words that served the
+    /// search. With wider ones from the start, the search need not be made again for its trace.
+    fn with_wider_words(&self) -> Option<Self> {
+        Some(Space {
+            dynamics: self.over(self.domain.with_wider_words()?),
+            ..*self
+        })
+    }
+
     /// One successor of `source`, with the leg to it.
     pub fn leg(
         &self,
@@ -214,6 +223,9 @@ impl<D: Domain> Space<'_, D> {
 
     /// A trace to a state that satisfies `goal`.
     pub fn trace_to(&self, route: &[u32], goal: &Predicate) -> Result<Trace, Abort> {
+        if let Some(wider) = self.with_wider_words() {
+            return wider.trace_to(route, goal);
+        }
         let choose = |slots: &[Value], set: &[D::Cell]| self.satisfying(goal, slots, set);
         let (trace, outlook) = if goal.is_discrete() {
             self.trace_into(route, Finish::OnEntry, None)?
@@ -235,6 +247,9 @@ impl<D: Domain> Space<'_, D> {
         trigger: Option<&Predicate>,
         avoided: &Predicate,
     ) -> Result<Trace, Abort> {
+        if let Some(wider) = self.with_wider_words() {
+            return wider.final_trace(route, trigger, avoided);
+        }
         let choose =
             |slots: &[Value], set: &[D::Cell]| self.final_parts(trigger, avoided, slots, set);
         let finish = if trigger.is_some() {

@@ -1,30 +1,33 @@
-//! The domain of zones, for models in which every constraint is a difference of clocks.
+//! The domain of zones, for models in which every constraint is a difference of clocks (Bengtsson
+//! and Yi 2004). It turns the model's bounds and updates, scaled to whole numbers, into operations
+//! of `dbm`.
 
-mod shelves;
-mod slim;
+mod bounds_table;
+mod store;
+#[cfg(test)]
+mod tests;
 
-use self::shelves::{Packed, Timeless};
-pub use self::slim::{Block, Outlook, Settled, Settling, Shape, Slim, Stacks, Timetable, Width};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{
-    Bound, Condition, Difference, Fault, Fraction, Model, Pace, RealId, Statement, Step, Update,
-    Value,
+    Bound, Condition, Difference, Fault, Fraction, Model, Overdue, Pace, RealId, Statement, Step,
+    Update, Value,
 };
 use tmcrl_term::logic::Term;
 
-use super::dbm::{self, Dbm, Entry, Face, INFINITE, ZERO};
-use super::domain::{Domain, Forward, MOST_PIECES, Pieces, Set, Union};
-use super::lu_bounds::{BOUNDLESS, LuBound, LuBounds};
-use super::store::Shelves;
-use super::{Abort, End, GaveUp, Interval, Restart, Unsupported};
+pub use self::bounds_table::{BoundsTable, StateBounds};
+pub use self::store::ZoneStore;
+pub use super::dbm::{Block, Elapsed, OverduePolicy, PackedShape, WordSize};
 
-/// Stands in for the model's largest constant where that is not known.
-const USUAL_CEILING: i64 = 1000;
+use super::dbm::{self, Assignment, ClockBounds, Dbm, Extrapolation, Face, INFINITE, ZERO};
+use super::domain::{Domain, MAX_PIECES, Pieces, Set, Union};
+use super::lu_bounds::{LuBound, LuBounds};
+use super::{Abort, End, GaveUp, Interval, Precision, Restart, Unsupported};
 
 #[derive(Clone, Copy)]
 pub struct Zones<'a> {
+    pub dbm: Dbm,
     lu_bounds: &'a LuBounds,
-    size: usize,
+    extrapolation: Extrapolation,
 }
 
 /// Whether zones can express everything in `model` and in `conditions`.
@@ -55,400 +58,454 @@ fn beyond_zones() -> Abort {
     Unsupported::BeyondZones.into()
 }
 
+impl From<dbm::Overflow> for Abort {
+    fn from(_: dbm::Overflow) -> Self {
+        Restart::Overflow.into()
+    }
+}
+
+impl OverduePolicy {
+    pub fn new(overdue: Overdue, precision: Precision) -> Self {
+        match overdue {
+            Overdue::Refused => Self::Refuse,
+            // Stuck valuations add no reachable slots to those of valuations that are in time.
+            Overdue::Stuck if precision == Precision::Simulation => Self::KeepIfAlone,
+            Overdue::Stuck | Overdue::Hurried => Self::Keep,
+        }
+    }
+}
+
 impl<'a> Zones<'a> {
-    pub fn new(model: &Model, lu_bounds: &'a LuBounds) -> Self {
+    pub fn new(model: &Model, lu_bounds: &'a LuBounds, word_size: WordSize) -> Self {
         Self {
+            dbm: Dbm::new(model.reals.len() + 1, word_size),
             lu_bounds,
-            size: model.reals.len() + 1,
+            extrapolation: if lu_bounds.diagonals.is_empty() {
+                Extrapolation::Plain
+            } else {
+                Extrapolation::WithinDiagonals
+            },
         }
     }
 
-    fn matrix<'s>(&self, set: &'s mut [Entry]) -> Dbm<'s> {
-        Dbm::new(set, self.size)
-    }
-
-    #[inline]
-    fn scaled(&self, fraction: Fraction) -> Result<i64, Abort> {
-        let Some(scaled) = self.lu_bounds.scaled(fraction) else {
-            return Err(Abort::Restart(Restart::Overflow));
-        };
-        dbm::entry(scaled, false)?;
-        Ok(scaled)
-    }
-
-    /// The entry up to which the signatures of stored zones tell bounds apart.
-    fn signature_cap(&self) -> i64 {
-        let ceiling = if self.lu_bounds.ceiling == BOUNDLESS {
-            USUAL_CEILING
-        } else {
-            self.lu_bounds.ceiling
-        };
-        ceiling.max(0).saturating_add(1).saturating_mul(2)
-    }
-
-    /// The clocks and zero.
-    pub fn size(&self) -> usize {
-        self.size
-    }
-
+    /// A bound of the model as a constraint on zones.
     #[inline(always)]
     pub fn face(&self, bound: &Bound) -> Result<Face, Abort> {
-        let Bound::Difference(Difference {
-            plus,
-            minus,
-            is_strict,
-            bound,
-        }) = *bound
-        else {
+        let Bound::Difference(difference) = bound else {
             return Err(beyond_zones());
         };
-        match self.scaled(bound)? {
-            constant if constant.abs() > self.lu_bounds.ceiling => {
-                Err(Abort::Restart(Restart::BoundExceeded(constant.abs())))
-            }
-            constant => Ok(Face {
-                plus: position(plus),
-                minus: position(minus),
-                entry: dbm::entry(constant, is_strict)?,
-            }),
+        let constant = self.scaled(difference.bound)?;
+        // Extrapolation is sound only for guards whose constants the LU bounds allow for.
+        if constant.abs() > self.lu_bounds.ceiling {
+            return Err(Restart::BoundExceeded(constant.abs()).into());
+        }
+        Ok(Face {
+            plus: position(difference.plus),
+            minus: position(difference.minus),
+            entry: dbm::entry(constant, difference.is_strict)?,
+        })
+    }
+
+    /// The inverse of `face`.
+    pub fn difference(&self, face: Face) -> Difference {
+        Difference {
+            plus: clock_at(face.plus),
+            minus: clock_at(face.minus),
+            is_strict: dbm::is_strict(face.entry),
+            bound: Fraction {
+                numerator: dbm::constant(face.entry),
+                denominator: self.lu_bounds.scale,
+            },
         }
     }
 
     /// What must hold before a finished step for `face` to hold after it.
     pub fn face_before(&self, face: Face, step: &Step) -> Result<Face, Abort> {
-        let (plus, up) = self.source(step, face.plus)?;
-        let (minus, down) = self.source(step, face.minus)?;
+        let plus = self.assignment_to(face.plus, step)?;
+        let minus = self.assignment_to(face.minus, step)?;
+        let constant = dbm::constant(face.entry) - plus.offset + minus.offset;
         Ok(Face {
-            plus,
-            minus,
-            entry: dbm::entry(
-                dbm::constant(face.entry) - up + down,
-                dbm::is_strict(face.entry),
-            )?,
+            plus: plus.from,
+            minus: minus.from,
+            entry: dbm::entry(constant, dbm::is_strict(face.entry))?,
         })
     }
 
     /// The finite entries, without the differences that follow from the bounds on their clocks.
-    pub fn faces(&self, set: &[Entry]) -> impl Iterator<Item = Face> {
-        let at = move |i: usize, j: usize| set[i * self.size + j];
-        let follows_from_bounds = move |i: usize, j: usize| {
-            let upper = at(i, 0);
-            let lower = at(0, j);
-            let is_strict = dbm::is_strict(upper) || dbm::is_strict(lower);
-            i > 0
-                && j > 0
-                && upper != INFINITE
-                && dbm::entry(dbm::constant(upper) + dbm::constant(lower), is_strict)
-                    == Ok(at(i, j))
+    pub fn faces(&self, zone: &[Block]) -> Vec<Face> {
+        let mut faces = Vec::new();
+        for plus in 0..self.dbm.size() {
+            let upper = self.dbm.entry(zone, plus, 0);
+            for minus in 0..self.dbm.size() {
+                let entry = self.dbm.entry(zone, plus, minus);
+                if plus == minus || entry == INFINITE {
+                    continue;
+                }
+                let follows_from_bounds = plus > 0 && minus > 0 && upper != INFINITE && {
+                    let lower = self.dbm.entry(zone, 0, minus);
+                    dbm::sum(upper, lower) == entry
+                };
+                if !follows_from_bounds {
+                    faces.push(Face { plus, minus, entry });
+                }
+            }
+        }
+        faces
+    }
+
+    /// Does what `Dynamics::arrivals` does after a step, in one pass, if that leaves at most one
+    /// zone: holds `zone` to its deadline, lets time pass and widens it.
+    #[inline]
+    pub fn elapse(
+        &self,
+        zone: &mut [Block],
+        bounds: &StateBounds,
+        policy: OverduePolicy,
+    ) -> Result<Elapsed, Abort> {
+        match bounds.may_delay() {
+            Some(_) if self.is_trivial() => Ok(Elapsed::Done),
+            Some(may_delay) if self.extrapolation == Extrapolation::Plain => {
+                Ok(self.dbm.elapse(zone, &bounds.clocks, policy, may_delay)?)
+            }
+            _ => Ok(Elapsed::Irregular),
+        }
+    }
+
+    /// Appends the zone of a state with these `bounds`, in a model with clocks. `shape` is scratch.
+    #[inline]
+    pub fn pack(
+        &self,
+        zone: &[Block],
+        bounds: &StateBounds,
+        shape: &mut PackedShape,
+        into: &mut Vec<Block>,
+    ) {
+        self.dbm
+            .pack(zone, &bounds.clocks, self.extrapolation, shape, into);
+    }
+
+    /// The inverse of `pack`. `zone` must be as long as `width` says.
+    #[inline]
+    pub fn unpack(
+        &self,
+        packed: &[Block],
+        bounds: &StateBounds,
+        shape: &mut PackedShape,
+        zone: &mut [Block],
+    ) {
+        self.dbm
+            .unpack(packed, &bounds.clocks, self.extrapolation, shape, zone);
+    }
+
+    /// The packed zone at the start of `blocks`. Without clocks it has no blocks.
+    #[inline]
+    pub fn first_packed<'b>(&self, blocks: &'b [Block]) -> &'b [Block] {
+        if self.is_trivial() {
+            &[]
+        } else {
+            dbm::first_packed(blocks)
+        }
+    }
+
+    /// A time in the unit of the matrices.
+    #[inline]
+    fn scaled(&self, time: Fraction) -> Result<i64, Abort> {
+        let scaled = self.lu_bounds.scaled(time).ok_or(dbm::Overflow)?;
+        dbm::entry(scaled, false)?;
+        Ok(scaled)
+    }
+
+    fn assignment(&self, clock: RealId, update: &Update) -> Result<Assignment, Abort> {
+        let Update::Shift { from, offset } = *update else {
+            return Err(beyond_zones());
         };
-        let stated = self
-            .pairs()
-            .filter(move |&(i, j)| at(i, j) != INFINITE && !follows_from_bounds(i, j));
-        stated.map(move |(plus, minus)| Face {
-            plus,
-            minus,
-            entry: at(plus, minus),
+        Ok(Assignment {
+            clock: position(Some(clock)),
+            from: position(from),
+            offset: self.scaled(offset)?,
         })
     }
 
-    /// The clock and the offset that the clock at `at` is given.
-    fn source(&self, step: &Step, at: usize) -> Result<(usize, i64), Abort> {
-        match step
-            .updates
-            .iter()
-            .find(|(clock, _)| position(Some(*clock)) == at)
-        {
-            None => Ok((at, 0)),
-            Some((_, Update::Shift { from, offset })) => {
-                Ok((position(*from), self.scaled(*offset)?))
-            }
-            Some((_, Update::Define(_))) => Err(beyond_zones()),
+    /// What a finished step gives the clock at this position.
+    fn assignment_to(&self, clock: usize, step: &Step) -> Result<Assignment, Abort> {
+        let mut updates = step.updates.iter();
+        match updates.find(|(updated, _)| position(Some(*updated)) == clock) {
+            Some((updated, update)) => self.assignment(*updated, update),
+            None => Ok(Assignment::keeping(clock)),
         }
     }
 
-    pub fn difference(&self, Face { plus, minus, entry }: Face) -> Difference {
-        let bound = Fraction {
-            numerator: dbm::constant(entry),
-            denominator: self.lu_bounds.scale,
-        };
-        Difference {
-            plus: clock_at(plus),
-            minus: clock_at(minus),
-            is_strict: dbm::is_strict(entry),
-            bound,
-        }
-    }
-
-    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let size = self.size;
-        (0..size).flat_map(move |i| (0..size).filter(move |&j| j != i).map(move |j| (i, j)))
-    }
-
-    /// Extrapolation alone may cross a diagonal guard, so the zone is first cut along each, and
-    /// every piece is held to its side (Bengtsson and Yi 2004).
-    fn widen_by_sides(
-        &self,
-        set: &[Entry],
-        lu_bounds: &[LuBound],
-        visit: Pieces<'_, Self>,
-    ) -> Result<(), Abort> {
-        let mut pieces = vec![(set.to_vec(), Vec::new())];
-        for diagonal in &self.lu_bounds.diagonals {
-            if [diagonal.plus, diagonal.minus]
-                .iter()
-                .any(|clock| lu_bounds[clock.index()] == LuBound::UNREAD)
-            {
-                continue;
-            }
-            let plus = position(Some(diagonal.plus));
-            let minus = position(Some(diagonal.minus));
-            let face = Face {
-                plus,
-                minus,
-                entry: dbm::entry(diagonal.bound, diagonal.is_strict)?,
-            };
-            for (piece, sides) in std::mem::take(&mut pieces) {
-                for side in [face, face.negation()] {
-                    let mut part = piece.clone();
-                    if self
-                        .matrix(&mut part)
-                        .constrain(side.plus, side.minus, side.entry)?
-                    {
-                        pieces.push((part, [sides.as_slice(), &[side]].concat()));
-                    }
-                }
-            }
-            if pieces.len() > MOST_PIECES {
-                return Err(GaveUp::DiagonalPieces.into());
-            }
-        }
-        for (mut piece, sides) in pieces {
-            let mut matrix = self.matrix(&mut piece);
-            matrix.extrapolate(lu_bounds)?;
-            for Face { plus, minus, entry } in sides {
-                matrix.constrain(plus, minus, entry)?;
-            }
-            visit(&piece)?;
-        }
-        Ok(())
-    }
-}
-
-impl Forward for Zones<'_> {
-    type Cell = Entry;
-
-    fn origin(&self) -> Set<Self> {
-        vec![ZERO; self.width()]
-    }
-
-    #[inline]
-    fn restrict(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
-        Ok(bounds.is_empty()
-            || self
-                .matrix(set)
-                .constrain_all(bounds.iter().map(|bound| self.face(bound)))?)
-    }
-
-    fn update(&self, set: &mut [Entry], step: &Step, spare: &mut Set<Self>) -> Result<(), Abort> {
-        let is_reset =
-            |(_, update): &(RealId, Update)| matches!(update, Update::Shift { from: None, .. });
-        let clocks = step.updates.iter().map(|(clock, _)| position(Some(*clock)));
-        if step.updates.len() == 1 || step.updates.iter().all(is_reset) {
-            for clock in clocks.clone() {
-                let (from, offset) = self.source(step, clock)?;
-                self.matrix(set).assign(clock, from, offset)?;
-            }
-        } else {
-            clocks
-                .clone()
-                .try_for_each(|clock| self.source(step, clock).map(drop))?;
-            self.copy(spare, set);
-            self.matrix(set)
-                .assign_all(spare, |at| self.source(step, at).unwrap_or((at, 0)))?;
-        }
-        if clocks.into_iter().any(|clock| set[clock] > ZERO) {
-            Err(Fault::NegativeClock.into())
-        } else {
-            Ok(())
-        }
-    }
-
-    fn is_trivial(&self) -> bool {
-        self.size == 1
-    }
-}
-
-impl Domain for Zones<'_> {
-    fn width(&self) -> usize {
-        self.size * self.size
-    }
-
-    fn minus(&self, set: &[Entry], other: &[Entry], into: &mut Union<Self>) -> Result<(), Abort> {
-        if self.includes(other, set) {
-            return Ok(());
-        }
-        let mut rest = set.to_vec();
-        let mut pieces = Vec::new();
-        for (i, j) in self.pairs() {
-            let entry = other[i * self.size + j];
-            if entry < rest[i * self.size + j] {
-                let mut piece = rest.clone();
-                if !self.matrix(&mut rest).constrain(i, j, entry)? {
-                    into.push(set.to_vec());
-                    return Ok(());
-                }
-                self.matrix(&mut piece)
-                    .constrain(j, i, dbm::negation(entry))?;
-                pieces.push(piece);
-            }
-        }
-        into.extend(pieces);
-        Ok(())
-    }
-
-    fn satisfies(&self, set: &[Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
+    fn constrain(&self, zone: &mut [Block], bounds: &[Bound]) -> Result<bool, Abort> {
         for bound in bounds {
-            let Face { plus, minus, entry } = self.face(bound)?;
-            if set[plus * self.size + minus] > entry {
+            if !self.dbm.constrain(zone, self.face(bound)?)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn reset(&self, set: &mut [Entry], clock: RealId) -> Result<(), Abort> {
-        self.matrix(set).assign(position(Some(clock)), 0, 0)
-    }
-
-    fn future(&self, set: &mut [Entry]) -> Result<(), Abort> {
-        self.matrix(set).future();
+    fn assign(&self, zone: &mut [Block], step: &Step, spare: &mut Vec<Block>) -> Result<(), Abort> {
+        let is_reset = |(_, update): &(RealId, Update)| match update {
+            Update::Shift { from, offset } => from.is_none() && offset.numerator >= 0,
+            Update::Define(_) => false,
+        };
+        if step.updates.iter().all(is_reset) {
+            for (clock, update) in &step.updates {
+                let reset = self.assignment(*clock, update)?;
+                self.dbm.reset(zone, reset.clock, reset.offset)?;
+            }
+            return Ok(());
+        }
+        let mut assignments = Vec::new();
+        for (clock, update) in &step.updates {
+            assignments.push(self.assignment(*clock, update)?);
+        }
+        self.dbm.copy(spare, zone);
+        self.dbm.assign(zone, spare, &assignments)?;
+        let may_be_negative = |assigned: &Assignment| self.dbm.entry(zone, 0, assigned.clock) > ZERO;
+        if assignments.iter().any(may_be_negative) {
+            return Err(Fault::NegativeClock.into());
+        }
         Ok(())
     }
 
-    fn wait(&self, set: &mut [Entry], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
-        self.matrix(set)
-            .future_within(bounds.iter().map(|bound| self.face(bound)))?;
-        Ok(true)
-    }
-
-    fn widen(
+    /// Cuts a zone along each diagonal guard whose clocks are still read.
+    fn split_by_diagonals(
         &self,
-        set: &mut [Entry],
+        zone: &[Block],
         lu_bounds: &[LuBound],
-        visit: Pieces<'_, Self>,
-    ) -> Result<(), Abort> {
-        if !self.lu_bounds.diagonals.is_empty() {
-            return self.widen_by_sides(set, lu_bounds, visit);
+    ) -> Result<Vec<DiagonalPiece>, Abort> {
+        let is_read = |clock: RealId| lu_bounds[clock.index()] != LuBound::UNREAD;
+        let mut pieces = vec![DiagonalPiece {
+            zone: zone.to_vec(),
+            sides: Vec::new(),
+        }];
+        for diagonal in &self.lu_bounds.diagonals {
+            if !is_read(diagonal.plus) || !is_read(diagonal.minus) {
+                continue;
+            }
+            let face = Face {
+                plus: position(Some(diagonal.plus)),
+                minus: position(Some(diagonal.minus)),
+                entry: dbm::entry(diagonal.bound, diagonal.is_strict)?,
+            };
+            for piece in std::mem::take(&mut pieces) {
+                for side in [face, face.negation()] {
+                    let mut zone = piece.zone.clone();
+                    if self.dbm.constrain(&mut zone, side)? {
+                        let sides = [piece.sides.as_slice(), &[side]].concat();
+                        pieces.push(DiagonalPiece { zone, sides });
+                    }
+                }
+            }
+            if pieces.len() > MAX_PIECES {
+                return Err(GaveUp::DiagonalPieces.into());
+            }
         }
-        self.matrix(set).extrapolate(lu_bounds)?;
-        visit(set)
+        Ok(pieces)
+    }
+}
+
+/// A part of a zone that lies on one side of each diagonal guard.
+struct DiagonalPiece {
+    zone: Vec<Block>,
+    sides: Vec<Face>,
+}
+
+impl Domain for Zones<'_> {
+    type Cell = Block;
+
+    #[inline]
+    fn width(&self) -> usize {
+        self.dbm.blocks()
     }
 
-    fn bytes(&self, set: &[Entry]) -> usize {
-        size_of_val(set)
+    fn bytes(&self, zone: &[Block]) -> usize {
+        size_of_val(zone)
+    }
+
+    #[inline]
+    fn is_trivial(&self) -> bool {
+        self.dbm.size() == 1
+    }
+
+    fn with_wider_words(&self) -> Option<Self> {
+        Some(Self {
+ dbm: Dbm::new(self.dbm.size(), self.dbm.word_size().wider()?),
+..*self })
+    }
+
+    fn origin(&self) -> Set<Self> {
+        self.dbm.origin()
     }
 
     fn cheaper_superset(&self) -> Option<Set<Self>> {
         None
     }
 
-    fn shelves(&self) -> Box<dyn Shelves<Cell = Entry> + '_> {
-        if self.is_trivial() {
-            Box::new(Timeless)
-        } else {
-            Box::new(Packed::new(self.size, self.signature_cap()))
-        }
+    #[inline]
+    fn copy(&self, zone: &mut Set<Self>, from: &[Block]) {
+        self.dbm.copy(zone, from);
+    }
+
+    #[inline]
+    fn restrict(&self, zone: &mut [Block], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
+        Ok(bounds.is_empty() || self.constrain(zone, bounds)?)
     }
 
     fn restrict_after(
         &self,
-        set: &mut [Entry],
+        zone: &mut [Block],
         bounds: &[Bound],
         step: &Step,
     ) -> Result<bool, Abort> {
-        self.matrix(set).constrain_all(
-            bounds
-                .iter()
-                .map(|bound| self.face_before(self.face(bound)?, step)),
-        )
-    }
-
-    fn intersect(&self, set: &mut [Entry], other: &[Entry]) -> Result<bool, Abort> {
-        for (i, j) in self.pairs() {
-            if !self.matrix(set).constrain(i, j, other[i * self.size + j])? {
+        for bound in bounds {
+            let face = self.face_before(self.face(bound)?, step)?;
+            if !self.dbm.constrain(zone, face)? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    fn satisfies(&self, zone: &[Block], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
+        for bound in bounds {
+            if !self.dbm.implies(zone, self.face(bound)?) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn intersect(&self, zone: &mut [Block], other: &[Block]) -> Result<bool, Abort> {
+        Ok(self.dbm.intersect(zone, other)?)
     }
 
     #[inline]
-    fn includes(&self, set: &[Entry], other: &[Entry]) -> bool {
-        set.iter().zip(other).all(|(own, other)| own >= other)
+    fn includes(&self, zone: &[Block], other: &[Block]) -> bool {
+        self.dbm.includes(zone, other)
     }
 
-    fn forget_choices(&self, _: &mut [Entry]) -> Result<(), Abort> {
+    fn minus(&self, zone: &[Block], other: &[Block], into: &mut Union<Self>) -> Result<(), Abort> {
+        Ok(self.dbm.subtract(zone, other, into)?)
+    }
+
+    #[inline]
+    fn update(&self, zone: &mut [Block], step: &Step, spare: &mut Set<Self>) -> Result<(), Abort> {
+        if step.updates.is_empty() {
+            return Ok(());
+        }
+        self.assign(zone, step, spare)
+    }
+
+    fn forget_choices(&self, _: &mut [Block]) -> Result<(), Abort> {
         Ok(())
     }
 
-    fn past(&self, set: &mut [Entry]) -> Result<(), Abort> {
-        self.matrix(set).past();
+    fn reset(&self, zone: &mut [Block], clock: RealId) -> Result<(), Abort> {
+        Ok(self.dbm.reset(zone, position(Some(clock)), 0)?)
+    }
+
+    fn future(&self, zone: &mut [Block]) -> Result<(), Abort> {
+        self.dbm.future(zone);
         Ok(())
     }
 
-    fn strict_past(&self, set: &mut [Entry]) -> Result<bool, Abort> {
-        let mut matrix = self.matrix(set);
-        matrix.past();
-        for clock in 1..self.size {
-            let entry = matrix.at(clock, 0);
-            if entry != INFINITE
-                && !matrix.constrain(clock, 0, dbm::entry(dbm::constant(entry), true)?)?
-            {
+    fn wait(&self, zone: &mut [Block], bounds: &[Bound], _: &[Value]) -> Result<bool, Abort> {
+        self.dbm.future(zone);
+        for bound in bounds {
+            // The zone satisfied all the bounds, and a delay can break only the upper ones.
+            let face = self.face(bound)?;
+            if face.is_upper() {
+                self.dbm.limit_future(zone, face)?;
+            }
+        }
+        Ok(true)
+    }
+
+    fn past(&self, zone: &mut [Block]) -> Result<(), Abort> {
+        self.dbm.past(zone);
+        Ok(())
+    }
+
+    fn strict_past(&self, zone: &mut [Block]) -> Result<bool, Abort> {
+        self.dbm.past(zone);
+        for clock in 1..self.dbm.size() {
+            let upper_bound = Face {
+                plus: clock,
+                minus: 0,
+                entry: self.dbm.entry(zone, clock, 0),
+            };
+            if upper_bound.entry != INFINITE && !self.dbm.constrain(zone, upper_bound.strict())? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn strict_future(&self, set: &mut [Entry]) -> Result<bool, Abort> {
-        let mut matrix = self.matrix(set);
-        matrix.future();
-        let lower_bounds: Vec<Entry> = (1..self.size).map(|clock| matrix.at(0, clock)).collect();
-        for (clock, entry) in (1..).zip(lower_bounds) {
-            matrix.constrain(0, clock, dbm::entry(dbm::constant(entry), true)?)?;
+    fn strict_future(&self, zone: &mut [Block]) -> Result<bool, Abort> {
+        self.dbm.future(zone);
+        let lower_bounds = Vec::from_iter((1..self.dbm.size()).map(|clock| Face {
+            plus: 0,
+            minus: clock,
+            entry: self.dbm.entry(zone, 0, clock),
+        }));
+        for lower_bound in lower_bounds {
+            self.dbm.constrain(zone, lower_bound.strict())?;
         }
         Ok(true)
     }
 
-    fn term(&self, model: &Model, set: &[Entry]) -> Term {
-        Term::all(
-            self.faces(set)
-                .map(|face| model.bound_term(&Bound::Difference(self.difference(face)))),
-        )
+    fn widen(
+        &self,
+        zone: &mut [Block],
+        lu_bounds: &[LuBound],
+        visit: Pieces<'_, Self>,
+    ) -> Result<(), Abort> {
+        let mut bounds = ClockBounds::default();
+        self.dbm.clear_bounds(&mut bounds);
+        for (clock, &lu_bound) in (1..).zip(lu_bounds) {
+            self.dbm
+                .set_bounds(&mut bounds, clock, INFINITE, lu_bound)?;
+        }
+        if self.extrapolation == Extrapolation::Plain {
+            self.dbm.extrapolate(zone, &bounds)?;
+            return visit(zone);
+        }
+        // Extrapolation alone may cross a diagonal guard, so each piece is held to its sides.
+        for mut piece in self.split_by_diagonals(zone, lu_bounds)? {
+            self.dbm.extrapolate(&mut piece.zone, &bounds)?;
+            for side in piece.sides {
+                self.dbm.constrain(&mut piece.zone, side)?;
+            }
+            visit(&piece.zone)?;
+        }
+        Ok(())
     }
 
-    fn range(&self, set: &[Entry], plus: RealId, minus: Option<RealId>) -> Result<Interval, Abort> {
-        let end = |i: usize, j: usize| {
-            let entry = Some(set[i * self.size + j]).filter(|entry| *entry != INFINITE)?;
-            let own = self.difference(Face {
-                plus: i,
-                minus: j,
-                entry,
-            });
-            Some(End {
-                value: Term::number(own.bound.rational()),
-                is_included: !own.is_strict,
+    fn term(&self, model: &Model, zone: &[Block]) -> Term {
+        let to_term = |face| model.bound_term(&Bound::Difference(self.difference(face)));
+        Term::all(self.faces(zone).into_iter().map(to_term))
+    }
+
+    fn range(&self, zone: &[Block], plus: RealId, minus: Option<RealId>) -> Result<Interval, Abort> {
+        let upper_end = |plus: usize, minus: usize| {
+            let entry = self.dbm.entry(zone, plus, minus);
+            let bound = self.difference(Face { plus, minus, entry });
+            (entry != INFINITE).then(|| End {
+                value: Term::number(bound.bound.rational()),
+                is_included: !bound.is_strict,
             })
         };
         let plus = position(Some(plus));
         let minus = position(minus);
-        let low = end(minus, plus).map(|end| End {
+        let low = upper_end(minus, plus).map(|end| End {
             value: end.value.negated(),
             ..end
         });
         Ok(Interval {
             low,
-            high: end(plus, minus),
+            high: upper_end(plus, minus),
         })
     }
 }
