@@ -152,9 +152,9 @@ impl Engine<'_> {
                 Err(Abort::Restart(Restart::Overflow)) => {
                     watch.figures = figures;
                     match word_size.wider() {
-Some(wider) => word_size = wider,
-None => return Ok(None),
-}
+                        Some(wider) => word_size = wider,
+                        None => return Ok(None),
+                    }
                 }
                 Err(Abort::Restart(Restart::BoundExceeded(constant))) => {
                     watch.figures = figures;

@@ -122,7 +122,8 @@ impl<'a, S: Simd, V: SimdInt<S, Element: Word>> View<'a, S, V> {
                     let there = self.entry(i, l).max(other.entry(i, l));
                     let back = self.entry(k, j).max(other.entry(k, j));
                     // Each sum of two entries is exact. Saturation keeps the sign of the whole.
-                    if there.max(back) == Self::INFINITE || sum(negations, sum(there, back)) >= ZERO {
+                    if there.max(back) == Self::INFINITE || sum(negations, sum(there, back)) >= ZERO
+                    {
                         return true;
                     }
                 }

@@ -27,9 +27,7 @@ pub struct Sets<'a> {
 
 impl<'a> Sets<'a> {
     pub fn new(zones: &'a Zones<'a>) -> Self {
-        Self {
-            zones,
-        }
+        Self { zones }
     }
 
     pub fn everything(&self) -> Zone {
@@ -50,7 +48,8 @@ impl<'a> Sets<'a> {
     /// The bounds of `zone` that say something, without differences that follow from the others.
     pub fn faces(&self, zone: &[Block]) -> Vec<Face> {
         self.zones
-            .faces(zone).into_iter()
+            .faces(zone)
+            .into_iter()
             .filter(|face| face.plus != 0 || face.entry != ZERO)
             .collect()
     }

@@ -205,7 +205,10 @@ impl LuBounds {
     #[inline]
     pub fn of(&self, real: RealId, slots: &[Value]) -> LuBound {
         // States in the observer's last phase are not widened, so all their entries must be stored.
-        if self.phase_slot.is_some_and(|slot| slots[slot.index()] == Phase::Last as Value) {
+        if self
+            .phase_slot
+            .is_some_and(|slot| slots[slot.index()] == Phase::Last as Value)
+        {
             return LuBound::EXACT;
         }
         if let Some((_, table)) = self.own.as_ref().filter(|(clock, _)| *clock == real) {

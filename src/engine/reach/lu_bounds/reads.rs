@@ -7,7 +7,7 @@ use tmcrl_model::{
 };
 
 use super::diagonals::{self, Diagonal};
-use super::{UNBOUNDED, LuBound, NEVER, Reliance, scaled};
+use super::{LuBound, NEVER, Reliance, UNBOUNDED, scaled};
 
 pub type Known = Option<(SlotId, Value)>;
 pub type Note<'a> = &'a mut dyn FnMut(RealId, LuBound);

@@ -15,8 +15,8 @@ use super::domain::Domain;
 use super::growth::{self, Lineage, Peak};
 use super::observer::Phase;
 use super::space::{Arrival, OwnedState, Scratch, Space, State};
-use super::store::{Plain, Shelves, 
-    Address, Cover, Likeness, NodeId, Offer, Origin, ShardId, Store, Stored,
+use super::store::{
+    Address, Cover, Likeness, NodeId, Offer, Origin, Plain, ShardId, Shelves, Store, Stored,
 };
 use super::watch::Watch;
 use super::{Abort, Figures, Method, Stop};

@@ -8,7 +8,7 @@ use super::lexicon::Lexicon;
 use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::store::{Layout, ShardId};
-use crate::reach::zones::{Block, StateBounds, PackedShape, Zones, BoundsTable};
+use crate::reach::zones::{Block, BoundsTable, PackedShape, StateBounds, Zones};
 
 /// The same in all shards of all processes. It changes only between rounds.
 pub struct Codec {

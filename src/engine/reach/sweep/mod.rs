@@ -108,11 +108,7 @@ impl Setting<'_> {
         restored.restore_zone(&self.dynamics.domain, &self.timetable, packed)?;
         Ok(!self
             .dynamics
-            .satisfying(
-                goal,
-                &restored.slots,
-                &restored.set,
-            )?
+            .satisfying(goal, &restored.slots, &restored.set)?
             .is_empty())
     }
 }
@@ -207,8 +203,10 @@ impl<'a> Sweep<'a> {
         space: &Space<'_, Zones<'_>>,
         watch: &mut Watch<'_>,
     ) -> Result<Option<Swept>, Abort> {
-        let mut next_look =
-            growth::first_look(space.model, space.domain.dbm.size().pow(2) * size_of::<i32>());
+        let mut next_look = growth::first_look(
+            space.model,
+            space.domain.dbm.size().pow(2) * size_of::<i32>(),
+        );
         let halt = loop {
             if let Some(halt) = self.round(space.model, watch)? {
                 break Some(halt);

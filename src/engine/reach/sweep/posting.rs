@@ -12,7 +12,7 @@ use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::space::{Move, Waiting};
 use crate::reach::steps::Keys;
-use crate::reach::zones::{Block, StateBounds, Elapsed, PackedShape};
+use crate::reach::zones::{Block, Elapsed, PackedShape, StateBounds};
 
 /// The clock and the interrupt are looked at after this many moves.
 const BETWEEN_CHECKS: u32 = 1024;
@@ -132,13 +132,15 @@ impl Posting<'_, '_> {
         let setting = self.setting;
         let mut waiting = std::mem::take(&mut self.packing.waiting);
         let step_number = own.step_number;
-        let outcome = setting.dynamics.arrivals(own, &mut waiting, &mut |arrival| {
-            self.post(
-                (arrival.way.step, step_number),
-                arrival.state.set,
-                arrival.state.is_stuck,
-            )
-        });
+        let outcome = setting
+            .dynamics
+            .arrivals(own, &mut waiting, &mut |arrival| {
+                self.post(
+                    (arrival.way.step, step_number),
+                    arrival.state.set,
+                    arrival.state.is_stuck,
+                )
+            });
         self.packing.waiting = waiting;
         outcome
     }

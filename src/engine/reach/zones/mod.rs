@@ -262,7 +262,8 @@ impl<'a> Zones<'a> {
         }
         self.dbm.copy(spare, zone);
         self.dbm.assign(zone, spare, &assignments)?;
-        let may_be_negative = |assigned: &Assignment| self.dbm.entry(zone, 0, assigned.clock) > ZERO;
+        let may_be_negative =
+            |assigned: &Assignment| self.dbm.entry(zone, 0, assigned.clock) > ZERO;
         if assignments.iter().any(may_be_negative) {
             return Err(Fault::NegativeClock.into());
         }
@@ -331,8 +332,9 @@ impl Domain for Zones<'_> {
 
     fn with_wider_words(&self) -> Option<Self> {
         Some(Self {
- dbm: Dbm::new(self.dbm.size(), self.dbm.word_size().wider()?),
-..*self })
+            dbm: Dbm::new(self.dbm.size(), self.dbm.word_size().wider()?),
+            ..*self
+        })
     }
 
     fn origin(&self) -> Set<Self> {
@@ -488,7 +490,12 @@ impl Domain for Zones<'_> {
         Term::all(self.faces(zone).into_iter().map(to_term))
     }
 
-    fn range(&self, zone: &[Block], plus: RealId, minus: Option<RealId>) -> Result<Interval, Abort> {
+    fn range(
+        &self,
+        zone: &[Block],
+        plus: RealId,
+        minus: Option<RealId>,
+    ) -> Result<Interval, Abort> {
         let upper_end = |plus: usize, minus: usize| {
             let entry = self.dbm.entry(zone, plus, minus);
             let bound = self.difference(Face { plus, minus, entry });

@@ -89,9 +89,8 @@ impl Shelves for ZoneStore<'_> {
                 id
             }
         };
-        let rehash = |known: &SharedZone| {
-            hash(self.zones.first_packed(&self.blocks[known.id.0 as usize..]))
-        };
+        let rehash =
+            |known: &SharedZone| hash(self.zones.first_packed(&self.blocks[known.id.0 as usize..]));
         self.in_use
             .insert_unique(key, SharedZone { id, users: 1 }, rehash);
         Some(id)
