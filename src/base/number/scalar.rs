@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Algebraic, Polynomial, Rational, Signs};
 
@@ -92,7 +92,7 @@ impl Rate {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Scalar {
     Rational(Rational),
-    Quotient(Rc<Quotient>),
+    Quotient(Arc<Quotient>),
 }
 
 /// In lowest terms, not constant, with a monic denominator.
@@ -100,7 +100,7 @@ pub enum Scalar {
 pub struct Quotient {
     numerator: Polynomial,
     denominator: Polynomial,
-    rate: Rc<Rate>,
+    rate: Arc<Rate>,
 }
 
 impl Scalar {
@@ -108,15 +108,15 @@ impl Scalar {
     pub const ONE: Self = Self::Rational(Rational::ONE);
 
     /// The rate itself.
-    pub fn of_rate(rate: &Rc<Rate>) -> Self {
+    pub fn of_rate(rate: &Arc<Rate>) -> Self {
         Self::polynomial(Polynomial::new(vec![Rational::ZERO, Rational::ONE]), rate)
     }
 
-    pub fn polynomial(polynomial: Polynomial, rate: &Rc<Rate>) -> Self {
+    pub fn polynomial(polynomial: Polynomial, rate: &Arc<Rate>) -> Self {
         Self::quotient(polynomial, Polynomial::constant(Rational::ONE), rate)
     }
 
-    fn quotient(mut numerator: Polynomial, mut denominator: Polynomial, rate: &Rc<Rate>) -> Self {
+    fn quotient(mut numerator: Polynomial, mut denominator: Polynomial, rate: &Arc<Rate>) -> Self {
         if denominator.degree() > 0 {
             let common = numerator.gcd(&denominator);
             if common.degree() > 0 {
@@ -132,7 +132,7 @@ impl Scalar {
         if numerator.degree() == 0 && denominator.degree() == 0 {
             return Self::Rational(numerator.leading());
         }
-        Self::Quotient(Rc::new(Quotient {
+        Self::Quotient(Arc::new(Quotient {
             numerator,
             denominator,
             rate: rate.clone(),
@@ -146,7 +146,7 @@ impl Scalar {
         }
     }
 
-    pub fn rate(&self) -> Option<&Rc<Rate>> {
+    pub fn rate(&self) -> Option<&Arc<Rate>> {
         match self {
             Self::Rational(_) => None,
             Self::Quotient(quotient) => Some(&quotient.rate),
@@ -261,7 +261,7 @@ impl Add for &Scalar {
             (Scalar::Quotient(q), Scalar::Rational(a))
             | (Scalar::Rational(a), Scalar::Quotient(q)) => {
                 let numerator = &q.numerator + &q.denominator.scaled(a);
-                Scalar::Quotient(Rc::new(Quotient {
+                Scalar::Quotient(Arc::new(Quotient {
                     numerator,
                     denominator: q.denominator.clone(),
                     rate: q.rate.clone(),
@@ -289,7 +289,7 @@ impl Mul for &Scalar {
                     return Scalar::ZERO;
                 }
                 let numerator = q.numerator.scaled(a);
-                Scalar::Quotient(Rc::new(Quotient {
+                Scalar::Quotient(Arc::new(Quotient {
                     numerator,
                     denominator: q.denominator.clone(),
                     rate: q.rate.clone(),

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use tmcrl_base::Table;
 
 use super::load::head;
-use crate::{Dialect, Expr, ExprKind, FunctionId, Rule, Sort, SortId, Spec};
+use crate::{Expr, ExprKind, FunctionId, Rule, Sort, SortId, Spec};
 
 /// The constants of each such sort. A sort is none if its rules treat a map as a further
 /// constructor, or if the old toolset would tell its stuck terms from its constants.
@@ -15,19 +15,21 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
     for pattern in spec.rules.iter().flat_map(|rule| &rule.left.arguments) {
         pattern.visit(&mut |part| {
             let is_map = head(part).is_some_and(|id| !spec.functions[id].is_constructor);
-            open.extend((is_map && part.arguments.is_empty()).then_some(part.sort));
+            if is_map && part.arguments.is_empty() {
+                open.insert(part.sort);
+            }
         });
     }
-    if spec.dialect == Dialect::Classic {
+    if spec.conventions.matches_stuck_terms {
         let mut rules = BTreeMap::<_, Vec<&Rule>>::new();
         spec.rules
             .iter()
             .for_each(|rule| rules.entry(head(&rule.left)).or_default().push(rule));
-        let caught = FxHashSet::from_iter(rules.values().flat_map(|own| caught_by_default(own)));
-        let maps = spec.functions.iter().filter(|(_, own)| !own.is_constructor);
+        let caught = FxHashSet::from_iter(rules.values().flat_map(|rules| caught_by_default(rules)));
+        let maps = spec.functions.iter().filter(|(_, function)| !function.is_constructor);
         let may_show = maps
-            .filter(|(id, own)| !rules.contains_key(&Some(*id)) || caught.contains(&own.result));
-        open.extend(may_show.map(|(_, own)| own.result));
+            .filter(|(id, map)| !rules.contains_key(&Some(*id)) || caught.contains(&map.result));
+        open.extend(may_show.map(|(_, map)| map.result));
         open.extend(spec.rules.iter().filter_map(|rule| equated(spec, rule)));
     }
     let is_closed = |id: SortId| !open.contains(&Sort::Data(id));

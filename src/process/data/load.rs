@@ -2,25 +2,17 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use tmcrl_base::Table;
 use tmcrl_base::number::Signs;
-use tmcrl_base::source::limits;
-use tmcrl_syntax::{Binary, Relation};
-use tmcrl_term::logic::{Function, Origin, Sort, Term};
+use tmcrl_base::operator::{Binary, Relation};
+use tmcrl_base::{Budget, Table};
+use tmcrl_term::logic::{Function, Sort, Term};
+use tmcrl_term::rewriter::{BuiltIn, Declaration, FunctionKind, Rewriter, Rule, Semantics, Template};
 
-use super::built_in::BuiltIn;
-use super::convert::symbol_of;
-use super::machine::Machine;
-use super::symbols::{Meaning, Rule, Template};
-use super::terms::{SymbolId, TermId};
-use super::{Data, Denotation};
-use crate::{
-    self as spec, DefinitionId, Dialect, Expr, ExprKind, FunctionId, LocalId, ParameterId, Spec,
-};
+use super::{DataTypes, Denotation};
+use crate::{self as spec, DefinitionId, Expr, ExprKind, FunctionId, LocalId, ParameterId, Spec};
 
 /// What the names of a specification are in the logic.
 pub struct Signature<'a> {
@@ -74,66 +66,52 @@ fn safest_first(operands: &[Expr], parts: Vec<Template>) -> Vec<Template> {
 struct Loader<'a> {
     spec: &'a Spec,
     signature: &'a Signature<'a>,
-    own: &'a Weak<Data>,
-    machine: Machine,
+    rewriter: Rewriter,
     functions: Table<FunctionId, Denotation>,
-    definitions: Table<DefinitionId, SymbolId>,
-    parameters: Table<ParameterId, SymbolId>,
+    definitions: Table<DefinitionId, Arc<Function>>,
+    parameters: Table<ParameterId, Arc<Function>>,
 }
 
-impl Data {
-    pub fn new(spec: &Arc<Spec>, signature: &Signature<'_>) -> Rc<Self> {
-        Rc::new_cyclic(|own| {
-            let machine = Machine::with_built_ins(spec.dialect);
-            let (functions, definitions, parameters) = Default::default();
-            let mut loader = Loader {
-                spec,
-                signature,
-                own,
-                machine,
-                functions,
-                definitions,
-                parameters,
-            };
-            loader.declare_functions();
-            loader.find_summed_sorts();
-            if !spec.rules.is_empty() {
-                loader.define_abbreviations();
-                loader.define_functions();
-            }
-            let machine = RefCell::new(loader.machine);
-            let functions = loader.functions;
-            Self {
-                spec: spec.clone(),
-                machine,
-                functions,
-                sites: RefCell::default(),
-                fault_tests: RefCell::default(),
-                longest: limits::TERM_SIZE.into(),
-                own: own.clone(),
-            }
-        })
+impl DataTypes {
+    pub fn load(spec: &Arc<Spec>, signature: &Signature<'_>, budget: &Budget) -> Self {
+        let semantics = Semantics {
+            matches_stuck_terms: spec.conventions.matches_stuck_terms,
+            truth_names: spec.conventions.truth_names,
+        };
+        let mut loader = Loader {
+            spec,
+            signature,
+            rewriter: Rewriter::new(semantics, budget),
+            functions: Table::default(),
+            definitions: Table::default(),
+            parameters: Table::default(),
+        };
+        loader.declare_functions();
+        loader.note_summed_sorts();
+        if !spec.rules.is_empty() {
+            loader.define_abbreviations();
+            loader.define_functions();
+        }
+        Self {
+            spec: spec.clone(),
+            rewriter: loader.rewriter,
+            functions: loader.functions,
+            fault_tests: RefCell::default(),
+        }
     }
 }
 
 impl Loader<'_> {
-    fn function(&self, name: &str, domain: &[spec::Sort], result: spec::Sort) -> Function {
-        Function {
+    fn declare(&self, name: &str, domain: &[spec::Sort], result: spec::Sort, kind: FunctionKind) -> Arc<Function> {
+        self.rewriter.declare(Declaration {
             name: name.to_owned(),
-            arguments: domain
-                .iter()
-                .map(|&sort| (self.signature.sort)(sort))
-                .collect(),
+            arguments: domain.iter().copied().map(self.signature.sort).collect(),
             result: (self.signature.sort)(result),
-            is_free: false,
-            origin: Origin {
-                evaluator: self.own.clone(),
-                symbol: self.machine.symbols.len(),
-                site: None,
-            },
-        }
+            kind,
+        })
     }
 
+    /// `None` unless it is a constant of a finite sort.
     fn constant(&self, id: FunctionId) -> Option<Term> {
         let result = self.spec.functions[id].result;
         let (spec::Sort::Data(sort), Sort::Finite(enumeration)) =
@@ -149,184 +127,146 @@ impl Loader<'_> {
         Some(Term::constant(&enumeration, u32::try_from(index).ok()?))
     }
 
-    fn find_summed_sorts(&mut self) {
+    fn note_summed_sorts(&self) {
         let spec = self.spec;
-        let machine = &mut self.machine;
-        let mut pending = Vec::new();
         let reached = spec.init.iter().flat_map(|init| spec.reachable_from(init));
         for process in reached.map(|id| &spec.processes[id].body).chain(&spec.init) {
             process.visit(&mut |part| {
                 if let spec::ProcessKind::Sum(locals, _) = &part.kind {
-                    pending.extend(
-                        locals
-                            .iter()
-                            .map(|&own| (self.signature.sort)(spec.locals[own].sort)),
-                    );
+                    for &local in locals {
+                        self.rewriter.note_sum_over((self.signature.sort)(spec.locals[local].sort));
+                    }
                 }
             });
         }
-        while let Some(sort) = pending.pop() {
-            let constructors = machine.constructors.get(&sort).into_iter().flatten();
-            if machine.summed.insert(sort) {
-                let functions = constructors.filter_map(|&own| machine.symbols[own].function());
-                pending.extend(functions.flat_map(|own| own.arguments.iter().cloned()));
-            }
-        }
+    }
+
+    fn is_equality(&self, function: &spec::Function) -> bool {
+        self.spec.conventions.eq_is_equality
+            && function.name == "eq"
+            && function.result == spec::Sort::Bool
+            && matches!(function.domain[..], [a @ spec::Sort::Data(_), b] if a == b)
+    }
+
+    /// The sorts in which different constructor terms may be equal.
+    fn unfree_sorts(&self) -> FxHashSet<spec::Sort> {
+        let spec = self.spec;
+        let rewritten = spec.rules.iter().filter_map(|rule| head(&rule.left)).map(|id| &spec.functions[id]);
+        let by_rules = rewritten.filter(|function| function.is_constructor).map(|function| function.result);
+        let equalities = spec.functions.values().filter(|function| self.is_equality(function));
+        by_rules.chain(equalities.map(|equality| equality.domain[0])).collect()
     }
 
     fn declare_functions(&mut self) {
-        let spec = self.spec;
-        let is_equality = |own: &spec::Function| {
-            spec.dialect == Dialect::Classic
-                && (own.name.as_str(), own.result) == ("eq", spec::Sort::Bool)
-                && matches!(own.domain[..], [a @ spec::Sort::Data(_), b] if a == b)
-        };
-        let rewritten = spec
-            .rules
-            .iter()
-            .filter_map(|rule| head(&rule.left))
-            .map(|id| &spec.functions[id]);
-        let mut unfree = FxHashSet::from_iter(
-            rewritten
-                .filter(|own| own.is_constructor)
-                .map(|own| own.result),
-        );
-        unfree.extend(
-            spec.functions
-                .values()
-                .filter(|own| is_equality(own))
-                .map(|own| own.domain[0]),
-        );
-        for (id, declared) in spec.functions.iter() {
+        let unfree = self.unfree_sorts();
+        for (id, declared) in self.spec.functions.iter() {
             if let Some(constant) = self.constant(id) {
                 self.functions.push(Denotation::Constant(constant));
                 continue;
             }
-            let is_free = declared.is_constructor && !unfree.contains(&declared.result);
-            let function = Rc::new(Function {
-                is_free,
-                ..self.function(&declared.name, &declared.domain, declared.result)
-            });
-            if is_equality(declared) {
-                self.machine
-                    .equalities
-                    .insert(function.arguments[0].clone(), symbol_of(&function));
-            }
-            self.functions.push(Denotation::Function(function.clone()));
-            self.machine.declare(if declared.is_constructor {
-                Meaning::Constructor
+            let kind = if !declared.is_constructor {
+                FunctionKind::Map
+            } else if unfree.contains(&declared.result) {
+                FunctionKind::Constructor
             } else {
-                Meaning::Map
-            }(function));
+                FunctionKind::FreeConstructor
+            };
+            let function = self.declare(&declared.name, &declared.domain, declared.result, kind);
+            if self.is_equality(declared) {
+                self.rewriter.use_as_equality(&function);
+            }
+            self.functions.push(Denotation::Function(function));
         }
     }
 
-    fn abbreviation(&mut self, name: &str, formals: &[LocalId], sort: spec::Sort) -> SymbolId {
-        let function = Rc::new(self.function(name, &self.spec.domain(formals), sort));
-        self.machine
-            .declare(Meaning::Abbreviation(function.clone()));
-        symbol_of(&function)
-    }
-
+    /// Each `def`, and each parameter with a value, becomes a function with one rule.
     fn define_abbreviations(&mut self) {
         let spec = self.spec;
-        self.definitions = spec
-            .definitions
-            .map(|own| self.abbreviation(&own.name, &own.formals, own.sort));
-        self.parameters = spec
-            .parameters
-            .map(|own| self.abbreviation(&own.name, &[], own.sort));
-        let definitions = spec
-            .definitions
-            .values()
-            .map(|own| (own.formals.clone(), Some(&own.body)));
-        let parameters = spec
-            .parameters
-            .values()
-            .map(|own| (Vec::new(), own.value.as_ref()));
-        let symbols = Vec::from_iter(
-            self.definitions
-                .values()
-                .chain(self.parameters.values())
-                .copied(),
-        );
-        for ((mut formals, body), symbol) in definitions.chain(parameters).zip(symbols) {
-            let Some(body) = body else { continue };
-            // An abbreviation is written out whatever its arguments are.
-            let sorts = vec![Sort::Real; formals.len()];
-            let patterns = (0..formals.len()).map(Template::Variable).collect();
-            let rule = Rule {
-                patterns,
-                right: self.template(body, &mut formals),
-                sorts,
-            };
-            self.machine.symbols[symbol].define(vec![rule], &self.machine.terms);
+        let kind = FunctionKind::Abbreviation;
+        self.definitions = spec.definitions.map(|definition| {
+            self.declare(&definition.name, &spec.domain(&definition.formals), definition.sort, kind)
+        });
+        self.parameters = spec.parameters.map(|parameter| self.declare(&parameter.name, &[], parameter.sort, kind));
+        for (id, definition) in spec.definitions.iter() {
+            self.define_abbreviation(&self.definitions[id], &definition.formals, &definition.body);
+        }
+        for (id, parameter) in spec.parameters.iter() {
+            if let Some(value) = &parameter.value {
+                self.define_abbreviation(&self.parameters[id], &[], value);
+            }
         }
     }
 
-    fn define_functions(&mut self) {
-        let mut rules = BTreeMap::<SymbolId, Vec<Rule>>::new();
+    fn define_abbreviation(&self, function: &Function, formals: &[LocalId], body: &Expr) {
+        let rule = Rule {
+            patterns: (0..formals.len()).map(Template::Variable).collect(),
+            right: self.template(body, &mut formals.to_vec()),
+            // An abbreviation is written out whatever its arguments are.
+            sorts: vec![Sort::Real; formals.len()],
+        };
+        self.rewriter.define(function, vec![rule]);
+    }
+
+    fn define_functions(&self) {
+        let mut rules = BTreeMap::<FunctionId, Vec<Rule>>::new();
         for rule in &self.spec.rules {
-            let mut locals = Vec::new();
-            let left = self.template(&rule.left, &mut locals);
-            let right = self.template(&rule.right, &mut locals);
-            let Template::Apply(symbol, patterns) = left else {
+            if let Some(id) = head(&rule.left) {
+                rules.entry(id).or_default().push(self.rule(rule));
+            }
+        }
+        let mut defined = Vec::new();
+        for (id, rules) in rules {
+            let Denotation::Function(function) = &self.functions[id] else {
                 continue;
             };
-            let sorts = self
-                .spec
-                .domain(&locals)
-                .into_iter()
-                .map(self.signature.sort)
-                .collect();
-            rules.entry(symbol).or_default().push(Rule {
-                patterns,
-                right,
-                sorts,
-            });
+            // A specification's own times stand for reals only as far as their order goes.
+            let has_time = function.arguments.iter().chain([&function.result]).any(Sort::is_dense);
+            if !(has_time && self.spec.conventions.has_own_time) {
+                self.rewriter.define(function, rules);
+                defined.push(function);
+            }
         }
-        // The times of a classic file stand for reals only as far as their order goes.
-        rules.retain(|&symbol, _| {
-            let function = self.machine.symbols[symbol].function();
-            let has_time = function.is_some_and(|own| {
-                own.arguments
-                    .iter()
-                    .chain([&own.result])
-                    .any(Sort::is_dense)
-            });
-            !has_time || self.spec.dialect != Dialect::Classic
-        });
-        let defined = Vec::from_iter(rules.keys().copied());
-        rules.into_iter().for_each(|(symbol, own)| {
-            self.machine.symbols[symbol].define(own, &self.machine.terms)
-        });
-        for symbol in defined {
-            self.machine.symbols[symbol].connective = self.machine.table_of(symbol);
+        for function in defined {
+            self.rewriter.recognise_connective(function);
         }
+    }
+
+    fn rule(&self, rule: &spec::Rule) -> Rule {
+        let mut locals = Vec::new();
+        let patterns = self.templates(&rule.left.arguments, &mut locals);
+        let right = self.template(&rule.right, &mut locals);
+        let sorts = self.spec.domain(&locals).into_iter().map(self.signature.sort).collect();
+        Rule { patterns, right, sorts }
+    }
+
+    fn templates(&self, exprs: &[Expr], locals: &mut Vec<LocalId>) -> Vec<Template> {
+        exprs.iter().map(|expr| self.template(expr, locals)).collect()
     }
 
     /// Variables are numbered by their place in `locals`, to which new ones are added.
-    fn template(&mut self, expr: &Expr, locals: &mut Vec<LocalId>) -> Template {
-        let mut parts = Vec::from_iter(expr.arguments.iter().map(|own| self.template(own, locals)));
-        let mut atom = |term: &Term| Template::Atom(self.machine.terms.atom(term));
+    fn template(&self, expr: &Expr, locals: &mut Vec<LocalId>) -> Template {
+        let mut parts = self.templates(&expr.arguments, locals);
+        let atom = |term: &Term| self.rewriter.atom(term);
         let operation = match &expr.kind {
             ExprKind::Number(value) => return atom(&Term::number(value.clone())),
-            ExprKind::Bool(value) => return Template::Atom(TermId::truth(*value)),
+            ExprKind::Bool(value) => return atom(&Term::truth(*value)),
             ExprKind::Local(local) => {
-                locals.extend((!locals.contains(local)).then_some(local));
-                return Template::Variable(locals.iter().take_while(|own| *own != local).count());
+                if !locals.contains(local) {
+                    locals.push(*local);
+                }
+                return Template::Variable(locals.iter().take_while(|known| *known != local).count());
             }
             ExprKind::Parameter(id) => {
-                let valued = || Template::Apply(self.parameters[*id], Vec::new());
+                let valued = || Template::call(&self.parameters[*id], Vec::new());
                 return self.signature.symbolic.get(id).map_or_else(valued, atom);
             }
             ExprKind::Function(id) => {
                 return match &self.functions[*id] {
-                    Denotation::Function(function) => Template::Apply(symbol_of(function), parts),
+                    Denotation::Function(function) => Template::call(function, parts),
                     Denotation::Constant(constant) => atom(constant),
                 };
             }
-            ExprKind::Definition(id) => return Template::Apply(self.definitions[*id], parts),
+            ExprKind::Definition(id) => return Template::call(&self.definitions[*id], parts),
             ExprKind::Flow(_) | ExprKind::Derivative(_) | ExprKind::Observation(_) => {
                 unreachable!("only processes have flows, and only queries have atoms")
             }
@@ -367,6 +307,6 @@ impl Loader<'_> {
             ExprKind::Abs => BuiltIn::Abs,
             ExprKind::Ln => BuiltIn::Ln,
         };
-        Template::Apply(operation.symbol(), parts)
+        Template::built_in(operation, parts)
     }
 }

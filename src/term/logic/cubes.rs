@@ -1,7 +1,7 @@
 //! A condition as a disjunction of conjunctions.
 
-use super::boolean::without;
 use super::{Prover, Term};
+use crate::terms::without;
 
 impl Prover {
     /// Conjunctions of literals that together hold exactly where `condition` does, without those

@@ -2,10 +2,10 @@
 
 use tmcrl_base::number::Signs;
 
-use super::boolean::without;
 use super::integer_bounds::{constant_range, integer_shadow, period};
 use super::real_bounds::{fourier_motzkin, virtual_substitution};
-use super::{Fact, Node, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, solve_for};
+use super::{Fact, Node, Obstacle, Outcome, Prover, Sort, Term, Var};
+use crate::terms::without;
 
 /// Disjunctions are multiplied out up to this many cases for a real, where there is another way.
 const FEW_CASES: usize = 16;
@@ -86,9 +86,11 @@ impl Prover {
         let solved = vars
             .iter()
             .enumerate()
-            .find_map(|(at, var)| Some((at, solve_for(var, body)?)));
+            .find_map(|(at, var)| Some((at, self.rewriter().solve_for(var, body)?)));
         let rest = match solved {
-            Some((at, (value, proviso))) => Substitution::single(&vars.remove(at), value)
+            Some((at, (value, proviso))) => self
+                .rewriter()
+                .replacing(&vars.remove(at), value)
                 .apply(body)
                 .and(&proviso),
             None => {
@@ -134,15 +136,15 @@ impl Prover {
             })
         };
         let relaxed = || {
-            let real = Var::new(
-                var.name(),
-                if var.sort().is_nonnegative() {
-                    Sort::Time
-                } else {
-                    Sort::Real
-                },
-            );
-            let linear = Substitution::single(var, real.term())
+            let sort = if var.sort().is_nonnegative() {
+                Sort::Time
+            } else {
+                Sort::Real
+            };
+            let real = self.variables().declare(var.name(), sort);
+            let linear = self
+                .rewriter()
+                .replacing(var, real.term())
                 .apply(&forget(&|literal| !literal.hides(var)));
             self.eliminate(&real, &linear, &[]).ok()
         };
@@ -184,20 +186,18 @@ impl Prover {
             Term::any(
                 values
                     .into_iter()
-                    .map(|value| Substitution::single(var, value).apply(body)),
+                    .map(|value| self.rewriter().replacing(var, value).apply(body)),
             )
         };
-        if let Some((value, proviso)) = solve_for(var, body) {
+        if let Some((value, proviso)) = self.rewriter().solve_for(var, body) {
             return Ok(try_values(vec![value]).and(&proviso));
         }
         if var.sort().is_finite() {
             return Ok(try_values(var.sort().values()));
         }
-        if let Some(values) = var
-            .sort()
-            .is_opaque()
-            .then(|| body.evaluator()?.few_values(var.sort()))
-            .flatten()
+        if var.sort().is_opaque()
+            && body.has_calls()
+            && let Some(values) = self.rewriter().few_values(var.sort())
         {
             return Ok(try_values(values));
         }
@@ -242,7 +242,7 @@ impl Prover {
             let divisor = period(var, &case).filter(|divisor| *divisor <= MOST_REMAINDERS)?;
             let with = |rest: i64| var.term().scaled(&divisor.into()).plus(&Term::number(rest));
             hidden.extend(
-                (0..divisor).map(|rest| Substitution::single(var, with(rest)).apply(&case)),
+                (0..divisor).map(|rest| self.rewriter().replacing(var, with(rest)).apply(&case)),
             );
             if hidden.len() + linear.len() > MOST_REMAINDERS as usize {
                 return None;

@@ -3,79 +3,101 @@
 use tmcrl_base::number::Signs;
 
 use super::integer_bounds::signed_quotient;
-use super::{Linear, Node, Sort, Substitution, Term, Var};
+use crate::rewriter::Rewriter;
+use crate::terms::{Linear, Node, Sort, Term, Var};
 
-/// The value that an equation among the conjuncts of `condition` gives to `var`, and what that
-/// value must satisfy to be of the variable's sort.
-pub fn solve_for(var: &Var, condition: &Term) -> Option<(Term, Term)> {
-    let own = var.term();
-    let solutions = condition
-        .conjuncts()
-        .iter()
-        .filter(|part| part.mentions(var))
-        .filter_map(|part| {
-            let (value, proviso) = match (part.node(), var.sort()) {
-                (Node::Var(_), _) => (Term::truth(true), None),
-                (Node::Not(inner), _) if *inner == own => (Term::truth(false), None),
-                (Node::Or(cases), Sort::Bool) if cases.len() == 2 => (equivalent(var, part)?, None),
-                (Node::Member(term, values), Sort::Finite(sort))
-                    if *term == own && values.count() == 1 =>
-                {
-                    (Term::constant(sort, values.iter().next()?), None)
-                }
-                (Node::Equal(a, b), _) if *a == own || *b == own => {
-                    (if *a == own { b } else { a }.clone(), None)
-                }
-                (Node::Compare(sum, Signs::AT_MOST), sort)
-                    if sort.is_nonnegative() && *sum == Linear::of(&own) =>
-                {
-                    (Term::zero(), None)
-                }
-                (Node::Compare(sum, Signs::EQUAL), sort) => {
-                    let (factor, rest) = sum.split_off(&own)?;
-                    let value = rest.scaled(&-&factor.checked_inverse()?).into_term();
-                    if !sort.is_integer() || value.is_integer() {
-                        (value, None)
-                    } else if sum.is_integer() {
-                        let (dividend, divisor) = signed_quotient(&rest, factor.as_rational()?);
-                        (
-                            dividend.div_euclid(&divisor),
-                            Some(dividend.modulo(&divisor).equals(&Term::zero())),
-                        )
-                    } else {
-                        return None;
-                    }
-                }
-                _ => return None,
-            };
-            (!value.mentions(var)).then_some((value, proviso))
-        });
-    // The negation of an equation between truth values is two conjuncts.
-    let unequal = || {
-        let own = || {
-            Term::all(
-                condition
-                    .conjuncts()
-                    .iter()
-                    .filter(|part| part.mentions(var))
-                    .cloned(),
-            )
-        };
-        Some((
-            equivalent(var, &(*var.sort() == Sort::Bool).then(own)?)?,
-            None,
-        ))
-    };
-    let (value, proviso) = solutions
-        .min_by_key(|(value, proviso)| (proviso.is_some(), value.size()))
-        .or_else(unequal)?;
-    let proviso = Term::all(proviso.into_iter().chain([var.sort().admits(&value)]));
-    Some((value, proviso))
+/// The value that one conjunct gives a variable.
+struct Solution {
+    value: Term,
+    /// That the value is a whole number, where its form does not show that.
+    proviso: Option<Term>,
 }
 
-/// The `e` for which `condition` says `var == e` of a Boolean variable.
-fn equivalent(var: &Var, condition: &Term) -> Option<Term> {
-    let [if_true, if_false] =
-        [true, false].map(|value| Substitution::single(var, Term::truth(value)).apply(condition));
-    (if_true.not() == if_false).then_some(if_true)
+pub fn solve_for(var: &Var, condition: &Term) -> Option<(Term, Term)> {
+    thread_local!(static NONE: Rewriter = Rewriter::default());
+    let rewriter = condition
+        .legacy_rewriter()
+        .unwrap_or_else(|| NONE.with(Clone::clone));
+    rewriter.solve_for(var, condition)
+}
+
+impl Rewriter {
+    /// The value that an equation among the conjuncts of `condition` gives to `var`, and what that
+    /// value must satisfy to be of the variable's sort.
+    pub fn solve_for(&self, var: &Var, condition: &Term) -> Option<(Term, Term)> {
+        let conjuncts = condition
+            .conjuncts()
+            .iter()
+            .filter(|part| part.mentions(var));
+        let simplest = conjuncts
+            .clone()
+            .filter_map(|part| self.solve_conjunct(var, part))
+            .filter(|solution| !solution.value.mentions(var))
+            .min_by_key(|solution| (solution.proviso.is_some(), solution.value.size()));
+        let Solution { value, proviso } = match simplest {
+            Some(solution) => solution,
+            // The negation of an equation between truth values is two conjuncts.
+            None if *var.sort() == Sort::Bool => Solution {
+                value: self.equivalent(var, &Term::all(conjuncts.cloned()))?,
+                proviso: None,
+            },
+            None => return None,
+        };
+        let proviso = Term::all(proviso.into_iter().chain([var.sort().admits(&value)]));
+        Some((value, proviso))
+    }
+
+    fn solve_conjunct(&self, var: &Var, conjunct: &Term) -> Option<Solution> {
+        let is_var = |term: &Term| term.as_var() == Some(var);
+        let value = match (conjunct.node(), var.sort()) {
+            (Node::Var(_), _) => Term::truth(true),
+            (Node::Not(inner), _) if is_var(inner) => Term::truth(false),
+            (Node::Or(cases), Sort::Bool) if cases.len() == 2 => self.equivalent(var, conjunct)?,
+            (Node::Member(term, values), Sort::Finite(sort))
+                if is_var(term) && values.count() == 1 =>
+            {
+                Term::constant(sort, values.iter().next()?)
+            }
+            (Node::Equal(a, b), _) if is_var(a) => b.clone(),
+            (Node::Equal(a, b), _) if is_var(b) => a.clone(),
+            (Node::Compare(sum, Signs::AT_MOST), sort)
+                if sort.is_nonnegative() && *sum == Linear::of(&var.term()) =>
+            {
+                Term::zero()
+            }
+            (Node::Compare(sum, Signs::EQUAL), _) => return solve_linear(var, sum),
+            _ => return None,
+        };
+        Some(Solution {
+            value,
+            proviso: None,
+        })
+    }
+
+    /// The `e` for which `condition` says `var == e` of a Boolean variable.
+    fn equivalent(&self, var: &Var, condition: &Term) -> Option<Term> {
+        let [if_true, if_false] =
+            [true, false].map(|value| self.replacing(var, Term::truth(value)).apply(condition));
+        (if_true.not() == if_false).then_some(if_true)
+    }
+}
+
+/// The value of `var` at which `sum` is zero.
+fn solve_linear(var: &Var, sum: &Linear) -> Option<Solution> {
+    let (factor, rest) = sum.split_off(&var.term())?;
+    let value = rest.scaled(&-&factor.checked_inverse()?).into_term();
+    if !var.sort().is_integer() || value.is_integer() {
+        return Some(Solution {
+            value,
+            proviso: None,
+        });
+    }
+    if !sum.is_integer() {
+        return None;
+    }
+    let (dividend, divisor) = signed_quotient(&rest, factor.as_rational()?);
+    Some(Solution {
+        value: dividend.div_euclid(&divisor),
+        proviso: Some(dividend.modulo(&divisor).equals_number(&Term::zero())),
+    })
 }

@@ -3,7 +3,7 @@
 
 use tmcrl_base::number::Scalar;
 
-use super::{Node, Obstacle, Outcome, Prover, Substitution, Term, Var, solve_for};
+use super::{Node, Obstacle, Outcome, Prover, Substitution, Term, Var};
 
 /// Variables fixed by trial, and the values tried for each.
 const TRIAL_DEPTH: u32 = 3;
@@ -67,13 +67,16 @@ impl Prover {
 
     /// Gives a value to a variable that only rewrite rules know anything of.
     fn try_data(&self, condition: &Term, depth: u32) -> Option<Substitution> {
-        let evaluator = condition.evaluator()?;
+        if !condition.has_calls() {
+            return None;
+        }
         let mut vars = condition.variables();
         vars.retain(|var| var.sort().is_opaque() || var.sort().is_finite() && condition.hides(var));
         let fixed = |var| {
             Some((
                 var,
-                solve_for(var, condition)
+                self.rewriter()
+                    .solve_for(var, condition)
                     .filter(|(value, _)| !value.has_variables())?
                     .0,
             ))
@@ -84,7 +87,7 @@ impl Prover {
         let var = vars.first()?;
         let depth = depth.checked_sub(1)?;
         let values = if var.sort().is_opaque() {
-            evaluator.samples(var.sort())
+            self.rewriter().samples(var.sort())
         } else {
             var.sort().values()
         };
@@ -101,7 +104,10 @@ impl Prover {
         value: &Term,
         depth: u32,
     ) -> Option<Substitution> {
-        let rest = Substitution::single(var, value.clone()).apply(condition);
+        let rest = self
+            .rewriter()
+            .replacing(var, value.clone())
+            .apply(condition);
         let Outcome::Sat(mut model) = self.search_within(&rest, depth) else {
             return None;
         };
@@ -111,7 +117,7 @@ impl Prover {
 
     /// Fixes the variables one by one, each within what the later ones leave possible.
     fn construct(&self, condition: &Term) -> Option<Substitution> {
-        let mut model = Substitution::default();
+        let mut model = self.rewriter().substitution([]);
         if let Some(rate) = condition.rate() {
             model = model.with_rate(rate.sample());
         }
@@ -125,7 +131,8 @@ impl Prover {
             };
             values.retain(|value| !var.sort().is_integer() || value.is_integer());
             let fits = |value: &Term| {
-                Substitution::single(var, value.clone())
+                self.rewriter()
+                    .replacing(var, value.clone())
                     .apply(&allowed)
                     .and(&var.sort().admits(value))
                     .is_true()

@@ -6,8 +6,8 @@ use std::cmp::Reverse;
 use indexmap::IndexSet;
 use tmcrl_base::number::{Scalar, Signs};
 
-use super::boolean::without;
 use super::{Linear, Node, Prover, Term, Var};
+use crate::terms::without;
 
 /// Drops the conjuncts that the others imply, the most complex first.
 pub fn minimise(prover: &Prover, polyhedron: &Term) -> Term {

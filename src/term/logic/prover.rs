@@ -2,7 +2,7 @@
 //! done, and a record of the facts that results rest on.
 
 use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -10,7 +10,8 @@ use tmcrl_base::Budget;
 use tmcrl_base::number::Rate;
 
 use super::solver::{Obstacle, Outcome, Solver};
-use super::{Term, Var};
+use super::{Supply, Term, Var};
+use crate::rewriter::Rewriter;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Fact {
@@ -32,8 +33,10 @@ pub struct Obligation {
 
 pub struct Prover {
     assumptions: Term,
-    rate: Option<Rc<Rate>>,
+    rate: Option<Arc<Rate>>,
     budget: Budget,
+    rewriter: Rewriter,
+    variables: Supply,
     refuted: RefCell<FxHashMap<Term, bool>>,
     work: Cell<u64>,
     /// Past this much work, nothing new is decided.
@@ -49,11 +52,25 @@ const REMEMBERED_ANSWERS: usize = 50_000;
 const STEPS_PER_CHARGE: u64 = 16;
 
 impl Prover {
-    pub fn new(assumptions: Term, rate: Option<Rc<Rate>>) -> Self {
+    pub fn new(assumptions: Term, rate: Option<Arc<Rate>>) -> Self {
+        Self::over(&Rewriter::default(), &Supply::default(), &Budget::default())
+            .assuming_only(assumptions, rate)
+    }
+
+    pub fn with_budget(mut self, budget: &Budget) -> Self {
+        self.budget = budget.clone();
+        self
+    }
+
+    /// A prover without assumptions, for terms over the functions of `rewriter` and over
+    /// `variables`. Once `budget` is exhausted, it leaves every new question undecided.
+    pub fn over(rewriter: &Rewriter, variables: &Supply, budget: &Budget) -> Self {
         Self {
-            assumptions,
-            rate,
-            budget: Budget::default(),
+            assumptions: Term::truth(true),
+            rate: None,
+            budget: budget.clone(),
+            rewriter: rewriter.clone(),
+            variables: variables.clone(),
             refuted: RefCell::default(),
             work: Cell::new(0),
             deadline: Cell::new(u64::MAX),
@@ -62,15 +79,22 @@ impl Prover {
         }
     }
 
-    /// Once `budget` is exhausted, every new question is left undecided.
-    pub fn with_budget(mut self, budget: &Budget) -> Self {
-        self.budget = budget.clone();
-        self
+    /// A prover for the same terms and on the same budget, with other assumptions. It remembers
+    /// none of this one's answers.
+    pub fn assuming_only(&self, assumptions: Term, rate: Option<Arc<Rate>>) -> Self {
+        Self {
+            assumptions,
+            rate,
+            ..Self::over(&self.rewriter, &self.variables, &self.budget)
+        }
     }
 
-    /// A prover on the same budget with other assumptions. It remembers none of this one's answers.
-    pub fn assuming_only(&self, assumptions: Term, rate: Option<Rc<Rate>>) -> Self {
-        Self::new(assumptions, rate).with_budget(&self.budget)
+    pub fn rewriter(&self) -> &Rewriter {
+        &self.rewriter
+    }
+
+    pub fn variables(&self) -> &Supply {
+        &self.variables
     }
 
     pub fn budget(&self) -> &Budget {
@@ -79,6 +103,7 @@ impl Prover {
 
     pub(super) fn solver(&self) -> Solver<'_> {
         Solver {
+            rewriter: &self.rewriter,
             budget: &self.budget,
             steps: 0,
         }
@@ -92,7 +117,7 @@ impl Prover {
         &self.assumptions
     }
 
-    pub fn rate(&self) -> Option<&Rc<Rate>> {
+    pub fn rate(&self) -> Option<&Arc<Rate>> {
         self.rate.as_ref()
     }
 

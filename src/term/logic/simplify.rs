@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use super::{Node, Substitution, Term, ValueSet, Var};
+use crate::rewriter::Rewriter;
+use crate::terms::{Node, Term, ValueSet, Var};
 
 /// In a connective with more parts than this, each part is judged by its neighbours alone: those
 /// that share with it a variable which at most this many parts have.
@@ -19,22 +20,36 @@ const FEW_POLYHEDRA: usize = 4;
 const SMALL_ENUMERATION: u32 = 16;
 
 /// A condition equal to `condition` wherever the knowledge behind `refutes` holds.
-pub fn simplify(condition: &Term, refutes: &impl Fn(&Term) -> bool) -> Term {
-    simplify_with(condition, &[], refutes)
+pub fn simplify(condition: &Term, refutes: &dyn Fn(&Term) -> bool) -> Term {
+    Simplifier {
+        refutes,
+        likely: None,
+    }
+    .simplify(condition)
 }
 
 /// As `simplify`, and a literal may also have one of its variables replaced by a `likely` value.
 pub fn simplify_with(
     condition: &Term,
     likely: &[(Var, Term)],
-    refutes: &impl Fn(&Term) -> bool,
+    rewriter: &Rewriter,
+    refutes: &dyn Fn(&Term) -> bool,
 ) -> Term {
-    let once = within(condition, &Term::truth(true), likely, refutes);
-    if once == *condition || once.is_literal() {
-        once
-    } else {
-        within(&once, &Term::truth(true), likely, refutes)
-    }
+    let likely = Some(LikelyValues {
+        values: likely,
+        rewriter,
+    });
+    Simplifier { refutes, likely }.simplify(condition)
+}
+
+struct Simplifier<'a> {
+    refutes: &'a dyn Fn(&Term) -> bool,
+    likely: Option<LikelyValues<'a>>,
+}
+
+struct LikelyValues<'a> {
+    values: &'a [(Var, Term)],
+    rewriter: &'a Rewriter,
 }
 
 /// Literals that are shorter to write than `literal`, and might say the same where it stands.
@@ -60,73 +75,85 @@ pub fn shorter_tests(literal: &Term) -> Vec<Term> {
         .collect()
 }
 
-fn shorten(
-    literal: &Term,
-    context: &Term,
-    likely: &[(Var, Term)],
-    refutes: &impl Fn(&Term) -> bool,
-) -> Term {
-    let fixed = likely
-        .iter()
-        .filter(|(var, _)| literal.mentions(var) && matches!(literal.node(), Node::Compare(..)));
-    let is_fixed =
-        |(var, value): &&(Var, Term)| refutes(&context.and(&var.term().equals(value).not()));
-    let literal = fixed
-        .filter(is_fixed)
-        .cloned()
-        .collect::<Substitution>()
-        .apply(literal);
-    let agrees = |other: &Term| refutes(&context.and(&literal.equals(other).not()));
-    shorter_tests(&literal)
-        .into_iter()
-        .find(agrees)
-        .unwrap_or(literal)
-}
-
-fn within(
-    condition: &Term,
-    context: &Term,
-    likely: &[(Var, Term)],
-    refutes: &impl Fn(&Term) -> bool,
-) -> Term {
-    let (mut parts, is_and) = match condition.node() {
-        Node::Bool(_) => return condition.clone(),
-        Node::And(parts) => (parts.clone(), true),
-        Node::Or(parts) => (factor(parts), false),
-        _ if refutes(&context.and(condition)) => return Term::truth(false),
-        _ if refutes(&context.and(&condition.not())) => return Term::truth(true),
-        _ => return shorten(condition, context, likely, refutes),
-    };
-    // Of two parts that make each other redundant, the plainer one should stay.
-    parts.sort_by_key(|part| Reverse((!part.is_control(), part.size())));
-    for (at, others) in neighbours(&parts).into_iter().enumerate() {
-        let known = others.into_iter().map(|other| {
-            if is_and {
-                parts[other].clone()
-            } else {
-                parts[other].not()
-            }
-        });
-        parts[at] = within(
-            &parts[at],
-            &Term::all(known.chain([context.clone()])),
-            likely,
-            refutes,
-        );
-        if parts[at] == Term::truth(!is_and) {
-            break;
+impl Simplifier<'_> {
+    fn simplify(&self, condition: &Term) -> Term {
+        let once = self.within(condition, &Term::truth(true));
+        if once == *condition || once.is_literal() {
+            once
+        } else {
+            self.within(&once, &Term::truth(true))
         }
     }
-    if is_and {
-        return Term::all(parts);
+
+    fn follows(&self, context: &Term, conclusion: &Term) -> bool {
+        (self.refutes)(&context.and(&conclusion.not()))
     }
-    let cases = Term::any(parts);
-    envelope(&cases, context, refutes)
-        .map_or(cases, |convex| within(&convex, context, likely, refutes))
+
+    /// A condition equal to `condition` wherever `context` holds.
+    fn within(&self, condition: &Term, context: &Term) -> Term {
+        let (mut parts, is_and) = match condition.node() {
+            Node::Bool(_) => return condition.clone(),
+            Node::And(parts) => (parts.clone(), true),
+            Node::Or(parts) => (factor(parts), false),
+            _ if (self.refutes)(&context.and(condition)) => return Term::truth(false),
+            _ if self.follows(context, condition) => return Term::truth(true),
+            _ => return self.shorten(condition, context),
+        };
+        // Of two parts that make each other redundant, the plainer one should stay.
+        parts.sort_by_key(|part| Reverse((!part.is_control(), part.size())));
+        for (index, others) in neighbours(&parts).into_iter().enumerate() {
+            // A part matters only where the others leave the connective undecided.
+            let undecided = |other: usize| {
+                if is_and {
+                    parts[other].clone()
+                } else {
+                    parts[other].not()
+                }
+            };
+            let known = Term::all(others.into_iter().map(undecided).chain([context.clone()]));
+            parts[index] = self.within(&parts[index], &known);
+            if parts[index] == Term::truth(!is_and) {
+                break;
+            }
+        }
+        if is_and {
+            return Term::all(parts);
+        }
+        let cases = Term::any(parts);
+        match envelope(&cases, context, self.refutes) {
+            Some(convex) => self.within(&convex, context),
+            None => cases,
+        }
+    }
+
+    fn shorten(&self, literal: &Term, context: &Term) -> Term {
+        let literal = self.with_likely_values(literal, context);
+        let agrees =
+            |other: &Term| self.follows(context, &Term::if_else(&literal, other, &other.not()));
+        shorter_tests(&literal)
+            .into_iter()
+            .find(agrees)
+            .unwrap_or(literal)
+    }
+
+    /// A comparison with those of the likely values filled in that `context` implies.
+    fn with_likely_values(&self, literal: &Term, context: &Term) -> Term {
+        let (Some(LikelyValues { values, rewriter }), Node::Compare(..)) =
+            (&self.likely, literal.node())
+        else {
+            return literal.clone();
+        };
+        let is_fixed = |(var, value): &&(Var, Term)| {
+            literal.mentions(var) && self.follows(context, &rewriter.equals(&var.term(), value))
+        };
+        rewriter
+            .substitution(values.iter().filter(is_fixed).cloned())
+            .apply(literal)
+    }
 }
 
 /// One conjunction for a few polyhedra whose union is convex, as overlapping intervals are.
-fn envelope(cases: &Term, context: &Term, refutes: &impl Fn(&Term) -> bool) -> Option<Term> {
+fn envelope(cases: &Term, context: &Term, refutes: &dyn Fn(&Term) -> bool) -> Option<Term> {
     let is_bound = |part: &Term| matches!(part.node(), Node::Compare(..));
     let is_polyhedron =
         |case: &Term| case.conjuncts().len() > 1 && case.conjuncts().iter().all(is_bound);

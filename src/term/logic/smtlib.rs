@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 
 use indexmap::IndexSet;
 use tmcrl_base::number::{Polynomial, Rate, Rational, Scalar, Signs};
@@ -40,9 +41,10 @@ pub fn script(obligation: &Obligation, prover: &Prover) -> String {
     lines.join("\n")
 }
 
-/// One term, for debugging.
-pub(super) fn plain(term: &Term) -> String {
-    Writer::default().term(term)
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Writer::default().term(self))
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,6 +7,7 @@ use tmcrl_base::number::{Rational, Scalar, Signs};
 
 use super::simplex::{Bound, Column, Perturbed, Row, Side};
 use crate::logic::{Linear, Node, Operator, Sort, Substitution, Term};
+use crate::rewriter::Rewriter;
 
 /// The precision of the bounds that stand for the logarithm of a prime.
 pub const LOGARITHM_BITS: u32 = 32;
@@ -29,8 +30,8 @@ pub struct Problem {
     unknowns: FxHashMap<Term, Column>,
 }
 
-#[derive(Default)]
-struct Encoder {
+struct Encoder<'a> {
+    rewriter: &'a Rewriter,
     columns: Vec<ColumnInfo>,
     unknowns: FxHashMap<Term, Column>,
     sums: FxHashMap<Row, Column>,
@@ -39,8 +40,15 @@ struct Encoder {
 }
 
 impl Problem {
-    pub fn encode(condition: &Term) -> Self {
-        let mut encoder = Encoder::default();
+    pub fn encode(condition: &Term, rewriter: &Rewriter) -> Self {
+        let mut encoder = Encoder {
+            rewriter,
+            columns: Vec::new(),
+            unknowns: FxHashMap::default(),
+            sums: FxHashMap::default(),
+            axioms: Vec::new(),
+            applications: Vec::new(),
+        };
         let formula = encoder.formula(condition);
         encoder.axioms.push(formula);
         Self {
@@ -51,8 +59,13 @@ impl Problem {
     }
 
     /// Reads the variables of `condition` off the columns' values.
-    pub fn model(&self, values: &[Rational], condition: &Term) -> Substitution {
-        let mut model = Substitution::default();
+    pub fn model(
+        &self,
+        values: &[Rational],
+        condition: &Term,
+        rewriter: &Rewriter,
+    ) -> Substitution {
+        let mut model = rewriter.substitution([]);
         for var in condition.variables() {
             let value = self
                 .unknowns
@@ -74,7 +87,7 @@ impl Problem {
     }
 }
 
-impl Encoder {
+impl Encoder<'_> {
     fn formula(&mut self, condition: &Term) -> Formula {
         match condition.node() {
             Node::Bool(true) => Formula::All(Vec::new()),
@@ -200,7 +213,8 @@ impl Encoder {
             {
                 let rest = a.modulo(b);
                 facts.extend([
-                    a.equals(&a.div_euclid(b).times(b).plus(&rest)),
+                    self.rewriter
+                        .equals(a, &a.div_euclid(b).times(b).plus(&rest)),
                     rest.below(&b.abs()),
                 ]);
                 facts.push(Term::zero().at_most(&rest));
@@ -213,7 +227,10 @@ impl Encoder {
                 );
             }
             (Operator::Quotient, [a, b]) if b.as_scalar().is_some() => {
-                facts.push(b.equals(&Term::zero()).or(&term.times(b).equals(a)));
+                facts.push(
+                    b.equals_number(&Term::zero())
+                        .or(&self.rewriter.equals(&term.times(b), a)),
+                );
             }
             (Operator::Function(_), _) => {
                 for other in &self.applications {
@@ -225,9 +242,9 @@ impl Encoder {
                         let is_same = if term.sort().is_opaque() {
                             is_same
                         } else {
-                            term.equals(other)
+                            self.rewriter.equals(term, other)
                         };
-                        facts.push(Term::all_equal(arguments, others).implies(&is_same));
+                        facts.push(self.rewriter.all_equal(arguments, others).implies(&is_same));
                     }
                 }
                 self.applications.push(term.clone());

@@ -11,7 +11,8 @@ mod sweep;
 
 use std::cmp::Ordering;
 
-use super::{Node, Operator, Substitution, Term, solve_for};
+use super::{Node, Operator, Substitution, Term};
+use crate::rewriter::Rewriter;
 pub(super) use encode::LOGARITHM_BITS;
 use tmcrl_base::Budget;
 use tmcrl_base::number::{Algebraic, Rate, Rational};
@@ -42,6 +43,7 @@ pub enum Obstacle {
 const MOST_POSITIONS: usize = 200;
 
 pub(super) struct Solver<'a> {
+    pub rewriter: &'a Rewriter,
     pub budget: &'a Budget,
     /// Those that its searches have taken.
     pub steps: u64,
@@ -50,7 +52,7 @@ pub(super) struct Solver<'a> {
 impl Solver<'_> {
     pub fn solve(&mut self, condition: &Term) -> Outcome {
         match condition.node() {
-            Node::Bool(true) => Outcome::Sat(Substitution::default()),
+            Node::Bool(true) => Outcome::Sat(self.rewriter.substitution([])),
             Node::Bool(false) => Outcome::Unsat,
             _ if self.budget.poll().is_err() => Outcome::Unknown(Obstacle::Budget),
             _ => {
@@ -59,7 +61,7 @@ impl Solver<'_> {
                     None => self.solve_rational(condition),
                 };
                 let is_refuted = matches!(outcome, Outcome::Unknown(_))
-                    && fill_in(condition)
+                    && fill_in(condition, self.rewriter)
                         .is_some_and(|plainer| matches!(self.solve(&plainer), Outcome::Unsat));
                 if is_refuted { Outcome::Unsat } else { outcome }
             }
@@ -67,7 +69,7 @@ impl Solver<'_> {
     }
 
     fn solve_rational(&mut self, condition: &Term) -> Outcome {
-        let problem = Problem::encode(condition);
+        let problem = Problem::encode(condition, self.rewriter);
         let oracle = SignOracle::new(Position::FarLeft);
         let mut search = Search::new(&problem, &oracle, self.budget);
         match search.run(&mut self.steps) {
@@ -75,7 +77,7 @@ impl Solver<'_> {
             Answer::GaveUp => Outcome::Unknown(Obstacle::Budget),
             Answer::Sat => match search
                 .values()
-                .map(|values| problem.model(&values, condition))
+                .map(|values| problem.model(&values, condition, self.rewriter))
             {
                 Some(model) if model.apply(condition).is_true() => Outcome::Sat(model),
                 _ => Outcome::Unknown(obstacle(condition)),
@@ -84,7 +86,7 @@ impl Solver<'_> {
     }
 
     fn solve_at(&mut self, condition: &Term, rate: Rational) -> Outcome {
-        let fixed = Substitution::default().with_rate(rate.clone());
+        let fixed = self.rewriter.substitution([]).with_rate(rate.clone());
         match self.solve(&fixed.apply(condition)) {
             Outcome::Sat(model) => Outcome::Sat(model.with_rate(rate)),
             other => other,
@@ -98,7 +100,7 @@ impl Solver<'_> {
         if !matches!(sampled, Outcome::Unsat) {
             return sampled;
         }
-        let problem = Problem::encode(condition);
+        let problem = Problem::encode(condition, self.rewriter);
         let [low, high] = [&rate.low, &rate.high].map(|end| {
             end.as_ref()
                 .map(|end| Algebraic::Rational(end.value.clone()))
@@ -175,11 +177,13 @@ impl Solver<'_> {
 
 /// The condition without the variables that its equations fix and that an operator hides from the
 /// simplex, as `w` in `w == 2 && w * u < u`; `None` if it has none.
-fn fill_in(condition: &Term) -> Option<Term> {
+fn fill_in(condition: &Term, rewriter: &Rewriter) -> Option<Term> {
     let mut rest = condition.clone();
     for var in condition.variables() {
-        if let Some((value, proviso)) = rest.hides(&var).then(|| solve_for(&var, &rest)).flatten() {
-            rest = Substitution::single(&var, value).apply(&rest).and(&proviso);
+        if rest.hides(&var)
+            && let Some((value, proviso)) = rewriter.solve_for(&var, &rest)
+        {
+            rest = rewriter.replacing(&var, value).apply(&rest).and(&proviso);
             if rest.is_runaway() {
                 return None;
             }

@@ -6,7 +6,7 @@ use tmcrl_base::number::{Rational, Scalar};
 
 use super::encode::ColumnInfo;
 use super::sweep::SignOracle;
-use crate::logic::linear::add_sparse;
+use crate::terms::add_sparse;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Column(pub usize);

@@ -1,13 +1,15 @@
 //! Random formulas as plain trees, which are evaluated without any normal form.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_rational::Ratio;
 use num_traits::Signed;
+use tmcrl_base::Budget;
 use tmcrl_base::number::{Endpoint, Rate, Rational, Scalar, Signs};
 use tmcrl_dice::Dice;
 
-use crate::logic::{Constants, Enumeration, Prover, Sort, Substitution, Term, Var};
+use crate::logic::{Constants, Enumeration, Prover, Sort, Substitution, Supply, Term, Var};
+use crate::rewriter::Rewriter;
 
 pub type Number = Ratio<i64>;
 
@@ -51,7 +53,7 @@ pub enum Formula {
 pub struct World {
     pub vars: [Var; 6],
     pub prover: Prover,
-    colours: Rc<Enumeration>,
+    colours: Arc<Enumeration>,
     has_rate: bool,
 }
 
@@ -59,7 +61,7 @@ impl World {
     /// The rate, if there is one, is above -2 and at most 3.
     pub fn new(dice: &mut Dice) -> Self {
         let constants = Constants::Numbered { first: 0 };
-        let colours = Rc::new(Enumeration {
+        let colours = Arc::new(Enumeration {
             name: "Colour".to_owned(),
             size: 3,
             constants,
@@ -84,9 +86,11 @@ impl World {
             low: end(-2, false),
             high: end(3, true),
         };
+        let variables = Supply::default();
+        let prover = Prover::over(&Rewriter::default(), &variables, &Budget::default());
         Self {
-            vars: sorts.map(|sort| Var::new(names.next().unwrap(), sort)),
-            prover: Prover::new(Term::truth(true), Some(Rc::new(rate))),
+            vars: sorts.map(|sort| variables.declare(names.next().unwrap(), sort)),
+            prover: prover.assuming_only(Term::truth(true), Some(Arc::new(rate))),
             colours,
             has_rate: dice.one_in(3),
         }
@@ -114,7 +118,9 @@ impl World {
             _ => Term::number(exact(at)),
         };
         let given = (0..RATE).filter(|at| !open.contains(at));
-        Substitution::from_iter(given.map(|at| (self.vars[at].clone(), value(at))))
+        self.prover
+            .rewriter()
+            .substitution(given.map(|at| (self.vars[at].clone(), value(at))))
             .with_rate(exact(RATE))
     }
 
@@ -205,9 +211,10 @@ impl World {
         match formula {
             Formula::Compare(a, signs, b) => self.term(a).compared(*signs, &self.term(b)),
             Formula::Flag => self.vars[FLAG].term(),
-            Formula::Colour(index) => self.vars[COLOUR]
-                .term()
-                .equals(&Term::constant(&self.colours, *index)),
+            Formula::Colour(index) => self.prover.rewriter().equals(
+                &self.vars[COLOUR].term(),
+                &Term::constant(&self.colours, *index),
+            ),
             Formula::Not(inner) => self.condition(inner).not(),
             Formula::All(parts) => Term::all(parts.iter().map(|part| self.condition(part))),
             Formula::Any(parts) => Term::any(parts.iter().map(|part| self.condition(part))),

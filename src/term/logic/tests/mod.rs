@@ -2,9 +2,11 @@
 
 mod formula;
 
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_dice::{Dice, for_random_cases};
 
-use super::{Outcome, Sort, Substitution, Term, Var, polyhedron, simplify};
+use super::{Obstacle, Outcome, Prover, Sort, Supply, Term, polyhedron, simplify};
+use crate::rewriter::Rewriter;
 use formula::{Formula, Point, RATE, World};
 
 fn points(dice: &mut Dice, count: usize) -> Vec<Point> {
@@ -174,7 +176,7 @@ fn simplification_and_cubes_keep_the_meaning() {
 
 #[test]
 fn a_remainder_of_remainders_has_the_value_of_its_definition() {
-    let x = Var::new("x", Sort::Int);
+    let x = Supply::default().declare("x", Sort::Int);
     for_random_cases(300, |dice| {
         let [inner, outer] = [(); 2].map(|()| dice.pick(&[-6, -3, 2, 3, 4, 6, 12]));
         let factor = dice.between(-4, 4);
@@ -186,7 +188,9 @@ fn a_remainder_of_remainders_has_the_value_of_its_definition() {
             .scaled(&factor.into())
             .plus(&Term::number(offset));
         assert_eq!(
-            Substitution::single(&x, Term::number(value)).apply(&sum.modulo(&Term::number(outer))),
+            Rewriter::default()
+                .replacing(&x, Term::number(value))
+                .apply(&sum.modulo(&Term::number(outer))),
             Term::number((value.rem_euclid(inner) * factor + offset).rem_euclid(outer))
         );
     });
@@ -224,10 +228,55 @@ fn a_join_and_a_widening_contain_both_sides() {
 
 #[test]
 fn smtlib_writes_each_operand_once_and_no_name_as_a_numeral() {
-    let names = (0..30).map(|at| Var::new(at.to_string(), Sort::Real).term());
+    let variables = Supply::default();
+    let names = (0..30).map(|at| variables.declare(at.to_string(), Sort::Real).term());
     let text = format!(
         "{:?}",
         names.reduce(|least, next| least.lesser(&next)).unwrap()
     );
     assert_eq!(text.matches("|var:0|").count(), 1, "{text}");
+}
+
+#[test]
+fn an_exhausted_budget_decides_nothing_new() {
+    let variables = Supply::default();
+    let budget = Budget::default();
+    let prover = Prover::over(&Rewriter::default(), &variables, &budget);
+    let vars = ["x", "y", "z"].map(|name| variables.declare(name, Sort::Real));
+    let [x, y, z] = vars.each_ref().map(|var| var.term());
+    let chain = x.below(&y).and(&y.below(&z));
+    let cycle = chain.and(&z.below(&x));
+    assert!(prover.refutes(&cycle));
+
+    let derived = prover.assuming_only(Term::truth(true), None);
+    budget.cancel(Exhaustion::Interrupt);
+    assert!(prover.refutes(&cycle), "what was proved stays true");
+    assert!(!derived.refutes(&cycle));
+    assert!(matches!(
+        derived.solve(&chain),
+        Outcome::Unknown(Obstacle::Budget)
+    ));
+    assert!(matches!(
+        derived.search(&chain),
+        Outcome::Unknown(Obstacle::Budget)
+    ));
+    assert_eq!(derived.exists(&vars[1..2], &chain), Err(Obstacle::Budget));
+    assert!(derived.project(&vars[1..2], &chain).is_true());
+    assert_eq!(derived.cubes(&chain, 8), None);
+}
+
+#[test]
+fn variables_of_two_supplies_are_distinct_and_ordered() {
+    let [x, twin] = [(); 2].map(|()| Supply::default().declare("x", Sort::Real));
+    assert_ne!(x, twin);
+    assert!(x.cmp(&twin).is_ne() && x.cmp(&twin) == twin.cmp(&x).reverse());
+    assert_eq!(x.term().minus(&twin.term()).variables().len(), 2);
+}
+
+#[test]
+fn a_supply_orders_its_variables_by_age() {
+    let variables = Supply::default();
+    let older = variables.declare("z", Sort::Real);
+    let newer = variables.clone().declare("a", Sort::Real);
+    assert!(older < newer && newer < variables.copy(&older));
 }

@@ -4,9 +4,11 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use tmcrl_base::number::{Rational, Scalar};
 
-use super::term::RATE_MASK;
-use super::{Linear, Node, Operator, Term, Var};
+use super::Rewriter;
+use crate::terms::{Linear, Node, Operator, RATE_MASK, Term, Var};
 
+/// It is made by a `Rewriter`, which it keeps for the applications and equations that it changes.
+///
 /// Normal forms rely on `Nat` and `Time` variables not being negative, so whoever substitutes
 /// for one must know or require the same of its replacement.
 #[derive(Clone, Debug, Default)]
@@ -14,21 +16,39 @@ pub struct Substitution {
     values: IndexMap<Var, Term, FxBuildHasher>,
     rate: Option<Rational>,
     mask: u64,
+    rewriter: Option<Rewriter>,
+}
+
+impl Rewriter {
+    /// The substitution of each term for its variable.
+    pub fn substitution(&self, pairs: impl IntoIterator<Item = (Var, Term)>) -> Substitution {
+        let mut substitution = Substitution {
+            values: IndexMap::default(),
+            rate: None,
+            mask: 0,
+            rewriter: Some(self.clone()),
+        };
+        substitution.extend(pairs);
+        substitution
+    }
+
+    /// The substitution of `value` for `var`.
+    pub fn replacing(&self, var: &Var, value: Term) -> Substitution {
+        self.substitution([(var.clone(), value)])
+    }
+
+    /// The substitution of `values` for `vars`, in their order.
+    pub fn binding(&self, vars: &[Var], values: &[Term]) -> Substitution {
+        self.substitution(vars.iter().cloned().zip(values.iter().cloned()))
+    }
+
+    /// The substitution of the `new` variables for the `old`, in their order.
+    pub fn renaming(&self, old: &[Var], new: &[Var]) -> Substitution {
+        self.substitution(old.iter().cloned().zip(new.iter().map(Var::term)))
+    }
 }
 
 impl Substitution {
-    pub fn single(var: &Var, value: Term) -> Self {
-        [(var.clone(), value)].into_iter().collect()
-    }
-
-    pub fn zip(vars: &[Var], values: &[Term]) -> Self {
-        vars.iter().cloned().zip(values.iter().cloned()).collect()
-    }
-
-    pub fn renaming(old: &[Var], new: &[Var]) -> Self {
-        old.iter().cloned().zip(new.iter().map(Var::term)).collect()
-    }
-
     pub fn insert(&mut self, var: Var, value: Term) {
         self.mask |= var.mask();
         self.values.insert(var, value);
@@ -68,7 +88,10 @@ impl Substitution {
                 other => other.member(values.clone()),
             },
             Node::Not(inner) => self.apply(inner).not(),
-            Node::Equal(a, b) => self.apply(a).equals(&self.apply(b)),
+            Node::Equal(a, b) => match &self.rewriter {
+                Some(rewriter) => rewriter.equals(&self.apply(a), &self.apply(b)),
+                None => self.apply(a).equals(&self.apply(b)),
+            },
             Node::Compare(sum, signs) => self
                 .apply_sum(sum)
                 .map_or_else(|| term.clone(), |sum| Term::compare(sum, *signs)),
@@ -86,7 +109,10 @@ impl Substitution {
             },
             Node::Apply(operator, arguments) => match self.apply_all(arguments) {
                 same if same == *arguments => term.clone(),
-                other => Term::apply(operator, other),
+                other => match &self.rewriter {
+                    Some(rewriter) => rewriter.apply(operator, other),
+                    None => Term::apply(operator, other),
+                },
             },
             Node::And(parts) => Term::all(parts.iter().map(|part| self.apply(part))),
             Node::Or(parts) => Term::any(parts.iter().map(|part| self.apply(part))),
@@ -106,14 +132,6 @@ impl Substitution {
             }
         }
         result
-    }
-}
-
-impl FromIterator<(Var, Term)> for Substitution {
-    fn from_iter<I: IntoIterator<Item = (Var, Term)>>(pairs: I) -> Self {
-        let mut substitution = Self::default();
-        substitution.extend(pairs);
-        substitution
     }
 }
 

@@ -3,19 +3,20 @@
 
 use rustc_hash::FxHashMap;
 
+use super::store::{Head, TermStore};
 use super::symbols::{Rule, Template};
-use super::terms::{Head, Terms};
 
 /// A rule with a variable where others have a head is copied to each branch, within this factor.
 const MOST_COPIES: usize = 16;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Index {
     /// Positions among the symbol's rules, in order.
     rules: Vec<usize>,
     switch: Option<Box<Switch>>,
 }
 
+#[derive(Clone)]
 struct Switch {
     argument: usize,
     cases: FxHashMap<Head, Index>,
@@ -23,7 +24,7 @@ struct Switch {
 }
 
 impl Index {
-    pub fn of(rules: &[Rule], terms: &Terms) -> Self {
+    pub fn of(rules: &[Rule], terms: &TermStore) -> Self {
         let head = |pattern: &Template| match pattern {
             Template::Variable(_) => None,
             Template::Atom(atom) => Some(terms.head(*atom)),

@@ -5,15 +5,16 @@
 
 use std::collections::VecDeque;
 
+use crate::terms::{Sort, Term};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Sort, Term};
 
 use super::built_in::BuiltIn;
-use super::machine::{Failure, Machine};
 use super::matching::is_of_sort;
-use super::terms::TermId;
+use super::normalise::Failure;
+use super::store::TermId;
+use super::system::RewriteSystem;
 
 /// Cases tried for one sum in one state, and variables given a value on the way to one case.
 pub const MOST_CASES: usize = 200_000;
@@ -44,7 +45,7 @@ struct Case {
     depth: usize,
 }
 
-impl Machine {
+impl RewriteSystem {
     /// `condition` is over the unknowns in `variables`, which are numbered from 0. Only the first
     /// `used` of them are part of a solution; for the others it is enough that there is a value.
     pub fn solutions(
@@ -62,6 +63,12 @@ impl Machine {
         let mut queue = VecDeque::from([start]);
         let mut cases = 0;
         while let Some(mut case) = queue.pop_front() {
+            if let Err(cause) = self.spend_step() {
+                return Err(Obstacle {
+                    cause: Cause::Rewriting(Failure::Exhausted(cause)),
+                    case: case.terms,
+                });
+            }
             case.terms[0] = self.residue(case.terms[0]);
             let condition = case.terms[0];
             let values = case.terms[1..=used].to_vec();

@@ -1,36 +1,14 @@
 //! Rewriting to normal form: innermost, but for the arguments that a selector may make needless.
 //! It keeps its own stack, so the depth of a term is no limit.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_term::logic::{Sort, Term};
+use tmcrl_base::Exhaustion;
 
 use super::faults::FaultKind;
-use super::symbols::{Meaning, Symbol};
-use super::terms::{Flaws, SymbolId, TermId, Terms};
-use crate::Dialect;
-
-/// Rules applied for one normal form. What was rewritten before is remembered, and costs none.
-pub const MOST_STEPS: usize = 1_000_000;
-pub const MOST_TERMS: usize = 100_000_000;
-
-#[derive(Default)]
-pub struct Machine {
-    pub dialect: Dialect,
-    pub terms: Terms,
-    pub symbols: Table<SymbolId, Symbol>,
-    pub constructors: FxHashMap<Sort, Vec<SymbolId>>,
-    /// The sorts that a sum of the system ranges over, with those inside their terms.
-    pub summed: FxHashSet<Sort>,
-    /// The `eq` of each sort, where that says what is equal, as in classic µCRL.
-    pub equalities: FxHashMap<Sort, SymbolId>,
-    /// Whether two rules of a symbol, by their positions, give the same term wherever both match.
-    pub agreements: FxHashMap<(SymbolId, usize, usize), bool>,
-    pub imported: FxHashMap<Term, TermId>,
-    pub exported: FxHashMap<TermId, Term>,
-    pub scratch: Vec<TermId>,
-    failures: FxHashMap<TermId, Failure>,
-}
+use super::store::{Flaws, SymbolId, TermId};
+use super::symbols::Meaning;
+use super::system::RewriteSystem;
+use crate::effort::{MAX_REWRITES, MAX_STORED_TERMS};
+use crate::terms::Sort;
 
 /// Why a term has no normal form, with the term at which rewriting was given up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,8 +20,10 @@ pub enum Failure {
     Fault(FaultKind, TermId),
     /// It is a constructor with a negative argument where `Nat` or `Time` is declared.
     NegativeArgument(TermId),
-    /// There are `MOST_TERMS` already.
+    /// There are `MAX_STORED_TERMS` already.
     Full,
+    /// The budget is, which says nothing of the term.
+    Exhausted(Exhaustion),
 }
 
 impl Failure {
@@ -65,18 +45,7 @@ enum Progress {
     Normal,
 }
 
-impl Machine {
-    pub fn declare(&mut self, meaning: Meaning) {
-        let id = SymbolId::new(self.symbols.len());
-        if let Meaning::Constructor(function) = &meaning {
-            self.constructors
-                .entry(function.result.clone())
-                .or_default()
-                .push(id);
-        }
-        self.symbols.push(Symbol::new(meaning));
-    }
-
+impl RewriteSystem {
     /// An open normal form may have arguments that wait for a selector, unevaluated.
     pub fn is_evaluated(&self, term: TermId) -> bool {
         self.terms.normal(term) == Some(term)
@@ -95,8 +64,13 @@ impl Machine {
         if let Some(&failure) = self.failures.get(&term) {
             return Err(failure);
         }
-        self.normal_within(term, MOST_STEPS)
-            .inspect_err(|&failure| _ = self.failures.insert(term, failure))
+        let result = self.normal_within(term, MAX_REWRITES);
+        if let Err(failure) = result
+            && !matches!(failure, Failure::Exhausted(_))
+        {
+            self.failures.insert(term, failure);
+        }
+        result
     }
 
     /// The normal form of a term that is to be stored or shown. A sum does not range over
@@ -110,7 +84,7 @@ impl Machine {
     }
 
     pub fn normal_within(&mut self, term: TermId, steps: usize) -> Result<TermId, Failure> {
-        if self.terms.count() > MOST_TERMS {
+        if self.terms.count() > MAX_STORED_TERMS {
             return Err(Failure::Full);
         }
         let mut begun = Vec::new();
@@ -157,6 +131,7 @@ impl Machine {
                     }
                     Progress::Becomes(result) => {
                         steps = steps.checked_sub(1).ok_or(Failure::Endless(current))?;
+                        self.spend_step().map_err(Failure::Exhausted)?;
                         result
                     }
                     Progress::Tidied(result) => result,
@@ -184,8 +159,7 @@ impl Machine {
             .flatten()
             .zip(self.terms.arguments(normal));
         Flaws {
-            // The old toolset matches on a term whatever is stuck inside it.
-            stuck_value: !symbol.makes_data() && self.dialect != Dialect::Classic,
+            stuck_value: !symbol.makes_data() && !self.semantics.matches_stuck_terms,
             negative_argument: arguments
                 .any(|(sort, &own)| sort.is_nonnegative() && self.terms.is_negative(own)),
         }

@@ -157,7 +157,8 @@ impl Term {
         }
     }
 
-    pub fn apply(operator: &Operator, arguments: Vec<Self>) -> Self {
+    /// An application in normal form, but with no rule tried for a user's function.
+    pub(crate) fn operation(operator: &Operator, arguments: Vec<Self>) -> Self {
         match (operator, arguments.as_slice()) {
             (Operator::If, [condition, then, otherwise]) => {
                 Self::if_else(condition, then, otherwise)
@@ -171,7 +172,6 @@ impl Term {
             (Operator::Div, [a, b]) => a.div_euclid(b),
             (Operator::Mod, [a, b]) => a.modulo(b),
             (Operator::Ln, [a]) => a.ln(),
-            (Operator::Function(function), _) => Self::call(function, arguments),
             _ => Self::new(Node::Apply(operator.clone(), arguments)),
         }
     }

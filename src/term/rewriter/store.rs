@@ -1,13 +1,15 @@
 //! Hash-consed terms: equal terms have equal numbers, and each remembers its normal form.
 
+use std::cmp::Ordering;
+use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
+use crate::terms::{Sort, Term};
 use hashbrown::HashTable;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_term::logic::{Sort, Term};
 
 /// As `table_indices`, in half the space.
 macro_rules! short_indices {
@@ -16,10 +18,12 @@ macro_rules! short_indices {
         pub struct $name(u32);
 
         impl TableIndex for $name {
+            #[inline]
             fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            #[inline]
             fn index(self) -> usize {
                 self.0 as usize
             }
@@ -53,6 +57,7 @@ pub enum Head {
     Unknown(UnknownId),
 }
 
+#[derive(Clone)]
 struct Node {
     head: Head,
     start: u32,
@@ -73,7 +78,8 @@ pub struct Flaws {
     pub negative_argument: bool,
 }
 
-pub struct Terms {
+#[derive(Clone)]
+pub struct TermStore {
     nodes: Table<TermId, Node>,
     arguments: Vec<TermId>,
     table: HashTable<TermId>,
@@ -84,24 +90,23 @@ pub struct Terms {
 /// What an atom holds on the heap, roughly.
 const BYTES_PER_ATOM: usize = 200;
 
-impl Default for Terms {
+impl Default for TermStore {
     fn default() -> Self {
-        let (nodes, arguments, table, atoms, unknowns) = Default::default();
         let mut terms = Self {
-            nodes,
-            arguments,
-            table,
-            atoms,
-            unknowns,
+            nodes: Table::default(),
+            arguments: Vec::new(),
+            table: HashTable::new(),
+            atoms: IndexSet::default(),
+            unknowns: IndexSet::default(),
         };
-        [false, true]
-            .into_iter()
-            .for_each(|value| _ = terms.atom(&Term::truth(value)));
+        // They get the numbers `TermId::FALSE` and `TermId::TRUE`.
+        terms.atom(&Term::truth(false));
+        terms.atom(&Term::truth(true));
         terms
     }
 }
 
-impl Terms {
+impl TermStore {
     pub fn count(&self) -> usize {
         self.nodes.len()
     }
@@ -249,6 +254,32 @@ impl Terms {
 
     pub fn abandon(&mut self, term: TermId) {
         self.set_normal(term, TermId::UNSEEN);
+    }
+
+    /// Orders tuples of terms without unknowns by their form alone, whatever their numbers: the
+    /// smaller first, and then by their heads, level by level.
+    pub fn compare_forms(&self, left: &[TermId], right: &[TermId]) -> Ordering {
+        let size = |tuple: &[TermId]| {
+            tuple
+                .iter()
+                .map(|&term| u64::from(self.size(term)))
+                .sum::<u64>()
+        };
+        if size(left) != size(right) {
+            return size(left).cmp(&size(right));
+        }
+        let mut pending = VecDeque::from_iter(left.iter().zip(right));
+        while let Some((&a, &b)) = pending.pop_front() {
+            if a == b {
+                continue;
+            }
+            let head = |term: TermId| (self.symbol(term), self.as_atom(term));
+            match head(a).cmp(&head(b)) {
+                Ordering::Equal => pending.extend(self.arguments(a).iter().zip(self.arguments(b))),
+                order => return order,
+            }
+        }
+        Ordering::Equal
     }
 
     /// The open subterms of `roots`, each once and after its arguments.

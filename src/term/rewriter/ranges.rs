@@ -1,11 +1,11 @@
 //! Bounds on open numeric terms, by which `length(l) + 3 <= 2` is false for every `l`.
 
+use crate::terms::{Sort, Term};
 use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Sort, Term};
 
 use super::built_in::BuiltIn;
-use super::machine::Machine;
-use super::terms::TermId;
+use super::store::TermId;
+use super::system::RewriteSystem;
 
 /// Subterms looked at for one comparison.
 const MOST_PARTS: usize = 10_000;
@@ -58,7 +58,7 @@ impl Range {
     }
 }
 
-impl Machine {
+impl RewriteSystem {
     /// The truth value that a comparison of numbers has in every instance, if bounds show it.
     pub fn by_ranges(&self, comparison: TermId) -> Option<bool> {
         let &[a, b] = self.terms.arguments(comparison) else {

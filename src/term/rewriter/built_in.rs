@@ -1,14 +1,14 @@
 //! The operations that the language has built in. Those that select are rules like any others.
 
+use crate::terms::{Sort, Term};
 use tmcrl_base::TableIndex;
 use tmcrl_base::source::limits;
-use tmcrl_term::logic::{Sort, Term};
 
 use super::faults::FaultKind;
-use super::machine::{Failure, Machine};
-use super::symbols::{Connective, Meaning, Rule, Symbol, Template};
-use super::terms::{Head, SymbolId, TermId};
-use crate::Dialect;
+use super::normalise::Failure;
+use super::store::{Head, SymbolId, TermId};
+use super::symbols::{Connective, Rule, Template};
+use super::system::RewriteSystem;
 
 macro_rules! built_ins {
     ($($(#[$doc:meta])* $operation:ident: $name:literal,)*) => {
@@ -16,7 +16,7 @@ macro_rules! built_ins {
         pub enum BuiltIn { $($(#[$doc])* $operation,)* }
 
         impl BuiltIn {
-            const ALL: &[Self] = &[$(Self::$operation,)*];
+            pub(super) const ALL: &[Self] = &[$(Self::$operation,)*];
 
             pub fn name(self) -> &'static str {
                 match self { $(Self::$operation => $name,)* }
@@ -49,11 +49,11 @@ built_ins! {
 
 impl BuiltIn {
     /// They are the first symbols.
-    pub fn symbol(self) -> SymbolId {
+    pub(super) fn symbol(self) -> SymbolId {
         SymbolId::new(self as usize)
     }
 
-    pub fn connective(self) -> Option<Connective> {
+    pub(super) fn connective(self) -> Option<Connective> {
         match self {
             Self::Not => Some(Connective::Not),
             Self::And => Some(Connective::And),
@@ -62,7 +62,7 @@ impl BuiltIn {
         }
     }
 
-    fn rules(self) -> Vec<Rule> {
+    pub(super) fn rules(self) -> Vec<Rule> {
         let x = || Template::Variable(0);
         let y = || Template::Variable(1);
         let truth = |value: bool| Template::Atom(TermId::truth(value));
@@ -93,8 +93,9 @@ impl BuiltIn {
         }
     }
 
-    /// The same operation in the logic.
-    pub fn term(self, operands: &[Term]) -> Term {
+    /// The same operation as a `Term`. Its operands are what the rules have left, so they are not
+    /// asked again.
+    pub(super) fn term(self, operands: &[Term]) -> Term {
         let a = &operands[0];
         let b = &operands[operands.len().min(2) - 1];
         match self {
@@ -102,7 +103,7 @@ impl BuiltIn {
             Self::And => a.and(b),
             Self::Or => a.or(b),
             Self::If => Term::if_else(a, b, &operands[2]),
-            Self::Equal => a.equals(b),
+            Self::Equal => a.equation(b, &|_, _| None),
             Self::Completed => a.clone(),
             Self::Less => a.below(b),
             Self::AtMost => a.at_most(b),
@@ -120,19 +121,7 @@ impl BuiltIn {
     }
 }
 
-impl Machine {
-    pub fn with_built_ins(dialect: Dialect) -> Self {
-        let mut machine = Self::default();
-        machine.dialect = dialect;
-        for &operation in BuiltIn::ALL {
-            let mut symbol = Symbol::new(Meaning::BuiltIn(operation));
-            symbol.define(operation.rules(), &machine.terms);
-            symbol.connective = operation.connective();
-            machine.symbols.push(symbol);
-        }
-        machine
-    }
-
+impl RewriteSystem {
     /// The result of an operation on normal forms, unless it is stuck.
     pub fn compute(&mut self, operation: BuiltIn, term: TermId) -> Result<Option<TermId>, Failure> {
         match (operation, self.terms.arguments(term)) {
@@ -221,9 +210,5 @@ impl Machine {
         let equations =
             pairs.map(|(a, b)| Template::built_in(BuiltIn::Equal, [*a, *b].map(Template::Atom)));
         Some(self.instance(&Template::chain(BuiltIn::And, equations.collect()), &[]))
-    }
-
-    pub fn instance(&mut self, template: &Template, values: &[TermId]) -> TermId {
-        template.instance(values, &mut self.terms, &mut self.scratch)
     }
 }

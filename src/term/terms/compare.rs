@@ -18,6 +18,13 @@ impl Term {
         self.compared(Signs::LESS, other)
     }
 
+    /// Equality of numbers. Terms of other sorts take `Rewriter::equals`.
+    pub fn equals_number(&self, other: &Self) -> Self {
+        debug_assert!(self.sort().is_numeric() && other.sort().is_numeric());
+        self.compared(Signs::EQUAL, other)
+    }
+
+    /// The condition that the sign of `self - other` is one of `signs`.
     pub fn compared(&self, signs: Signs, other: &Self) -> Self {
         Self::compare(
             Linear::of(self).plus_scaled(&Linear::of(other), &Scalar::from(-1)),
@@ -25,32 +32,48 @@ impl Term {
         )
     }
 
-    /// Equality at any sort.
-    pub fn equals(&self, other: &Self) -> Self {
+    /// Equality at any sort. `by_rules` is asked about terms without variables, of which at least
+    /// one is an application of a user's function.
+    pub(crate) fn equation(
+        &self,
+        other: &Self,
+        by_rules: &dyn Fn(&Self, &Self) -> Option<bool>,
+    ) -> Self {
         if self == other {
             return Self::truth(true);
-        } else if let Some(known) = self.equals_as_data(other) {
-            return known;
+        }
+        let equation = |a: &Self, b: &Self| a.equation(b, by_rules);
+        match (self.as_call(), other.as_call()) {
+            (Some((f, left)), Some((g, right))) if f.is_free && g.is_free => {
+                if f != g {
+                    return Self::truth(false);
+                }
+                return Self::all(left.iter().zip(right).map(|(a, b)| equation(a, b)));
+            }
+            (None, None) => {}
+            _ if self.has_variables() || other.has_variables() => {}
+            _ => {
+                if let Some(are_equal) = by_rules(self, other) {
+                    return Self::truth(are_equal);
+                }
+            }
         }
         match (self.node(), other.node(), self.sort()) {
             (_, _, Sort::Int | Sort::Real) => self.compared(Signs::EQUAL, other),
             (_, _, Sort::Bool) => Self::if_else(self, other, &other.not()),
             (_, Node::Constant(_, value), _) => self.member(ValueSet::single(*value)),
-            (Node::Constant(..), _, _) => other.equals(self),
-            (Node::Apply(Operator::If, parts), _, _) => {
-                Self::if_else(&parts[0], &parts[1].equals(other), &parts[2].equals(other))
-            }
-            (_, Node::Apply(Operator::If, _), _) => other.equals(self),
+            (Node::Constant(..), _, _) => equation(other, self),
+            (Node::Apply(Operator::If, parts), _, _) => Self::if_else(
+                &parts[0],
+                &equation(&parts[1], other),
+                &equation(&parts[2], other),
+            ),
+            (_, Node::Apply(Operator::If, _), _) => equation(other, self),
             _ => Self::new(Node::Equal(
                 Ord::min(self, other).clone(),
                 Ord::max(self, other).clone(),
             )),
         }
-    }
-
-    /// The condition that two lists of terms of the same sorts are equal.
-    pub fn all_equal(left: &[Self], right: &[Self]) -> Self {
-        Self::all(left.iter().zip(right).map(|(a, b)| a.equals(b)))
     }
 
     /// The condition that a term of an enumeration has one of `values`.

@@ -1,32 +1,30 @@
 //! Says which term could not be evaluated, why, and where it was written.
 
-use tmcrl_base::source::{Diagnostic, Span, limits};
-use tmcrl_term::logic::{Constants, Node, Site, Sort, Term};
-
-use super::Data;
 use super::built_in::BuiltIn;
-use super::machine::{Failure, MOST_STEPS, MOST_TERMS, Machine};
 use super::narrowing::{Cause, DEEPEST_CASE, MOST_CASES, Obstacle};
-use super::program::Program;
+use super::normalise::Failure;
+use super::store::{Head, TermId};
 use super::symbols::Meaning;
-use super::terms::{Head, TermId};
-use crate::Dialect;
+use super::system::RewriteSystem;
+use crate::effort::{MAX_REWRITES, MAX_STORED_TERMS};
+use crate::terms::{Constants, Node, Sort, Term, Var};
+use tmcrl_base::source::{Diagnostic, Span, limits};
 
 /// Symbols shown of one term, and levels of it.
 const MOST_SHOWN: usize = 60;
 const DEEPEST_SHOWN: usize = 8;
 
 pub struct Reporter<'a> {
-    pub data: &'a Data,
-    pub machine: &'a mut Machine,
-    pub program: &'a Program,
-    /// Of the program's variables.
+    pub system: &'a mut RewriteSystem,
+    /// The term that was evaluated, its variables, and their values.
+    pub source: &'a Term,
+    pub vars: &'a [Var],
     pub values: &'a [TermId],
 }
 
 impl Reporter<'_> {
     pub fn undecided(&mut self) -> Diagnostic {
-        let source = &self.program.source;
+        let source = self.source;
         for literal in source.literals() {
             let literal = if let Node::Not(inner) = literal.node() {
                 inner
@@ -34,7 +32,7 @@ impl Reporter<'_> {
                 literal
             };
             let instance = self.instance(literal);
-            match self.machine.normal(instance) {
+            match self.system.normal(instance) {
                 Err(failure) => return self.failure(literal, failure),
                 Ok(normal) if normal.as_truth().is_none() => {
                     return self.stuck(
@@ -57,7 +55,7 @@ impl Reporter<'_> {
     }
 
     pub fn valueless(&mut self, normal: TermId) -> Diagnostic {
-        self.stuck(&self.program.source, normal, "the term", "is no value")
+        self.stuck(self.source, normal, "the term", "is no value")
     }
 
     fn stuck(&mut self, term: &Term, normal: TermId, subject: &str, complaint: &str) -> Diagnostic {
@@ -70,10 +68,10 @@ impl Reporter<'_> {
         };
         let culprit = self.culprit(normal);
         let help = match self
-            .machine
+            .system
             .terms
             .symbol(culprit)
-            .map(|symbol| self.machine.symbols[symbol].built_in())
+            .map(|symbol| self.system.symbols[symbol].built_in())
         {
             Some(None) => format!("no rule applies to `{}`", self.text(culprit)),
             Some(Some(_)) => format!("`{}` is not defined", self.text(culprit)),
@@ -86,8 +84,8 @@ impl Reporter<'_> {
 
     /// An innermost subterm that is neither a value nor made by a constructor.
     fn culprit(&self, mut term: TermId) -> TermId {
-        let terms = &self.machine.terms;
-        let symbols = &self.machine.symbols;
+        let terms = &self.system.terms;
+        let symbols = &self.system.symbols;
         let is_suspect = |own: &TermId| {
             terms.is_open(*own)
                 || terms
@@ -110,7 +108,7 @@ impl Reporter<'_> {
                 at,
             ),
             Failure::Endless(at) => (
-                format!("{endless} within {MOST_STEPS} steps, which is the limit"),
+                format!("{endless} within {MAX_REWRITES} steps, which is the limit"),
                 format!("it had come to `{}`", self.text(at)),
                 at,
             ),
@@ -133,9 +131,10 @@ impl Reporter<'_> {
                 "add a condition that rules this out, or declare `Int` or `Real`".to_owned(),
                 at,
             ),
+            Failure::Exhausted(_) => return Diagnostic::limit("rewriting was stopped"),
             Failure::Full => {
                 return Diagnostic::limit(format!(
-                    "rewriting needs more than {MOST_TERMS} terms, which is the limit"
+                    "rewriting needs more than {MAX_STORED_TERMS} terms, which is the limit"
                 ));
             }
         };
@@ -153,15 +152,15 @@ impl Reporter<'_> {
     pub fn unsolved(&mut self, inputs: usize, Obstacle { cause, case }: &Obstacle) -> Diagnostic {
         let unknown = match *cause {
             Cause::Undecided => return self.undecided(),
-            Cause::Rewriting(failure) => return self.failure(&self.program.source, failure),
+            Cause::Rewriting(failure) => return self.failure(self.source, failure),
             Cause::NoConstructors(own) | Cause::Infinite(own) | Cause::TooMany(own) => own,
         };
-        let terms = &self.machine.terms;
+        let terms = &self.system.terms;
         let at = case[1..]
             .iter()
             .position(|&value| terms.unknowns_in(&[value]).contains(&unknown))
             .unwrap_or(0);
-        let var = &self.program.vars[inputs + at];
+        let var = &self.vars[inputs + at];
         let sort = terms.as_unknown(unknown).map(|(_, sort)| sort);
         let value = self.text(case[1 + at]);
         let condition = self.text(case[0]);
@@ -194,25 +193,19 @@ impl Reporter<'_> {
             "the sum over `{}` cannot be enumerated: {reason}",
             var.name()
         );
-        Diagnostic::error(self.span(var.site()), message).help(help)
+        Diagnostic::error(var.site(), message).help(help)
     }
 
     fn instance(&mut self, term: &Term) -> TermId {
-        let template = self.machine.template(term, &self.program.vars);
-        self.machine.instance(&template, self.values)
+        let template = self.system.template(term, self.vars);
+        self.system.instance(&template, self.values)
     }
 
     /// A value that got stuck earlier is placed where its function is first applied.
     fn place(&self, term: &Term, culprit: TermId) -> Option<Span> {
         let site = |part: &Term| part.as_call()?.0.origin.site;
         let written = term.find(&|part| site(part).is_some()).and_then(site);
-        self.span(
-            written.or_else(|| self.machine.symbols[self.machine.terms.symbol(culprit)?].site),
-        )
-    }
-
-    fn span(&self, site: Option<Site>) -> Option<Span> {
-        self.data.sites.borrow().get_index(site?.0).copied()
+        written.or_else(|| self.system.symbols[self.system.terms.symbol(culprit)?].site)
     }
 
     fn text(&self, term: TermId) -> String {
@@ -220,8 +213,8 @@ impl Reporter<'_> {
     }
 
     fn shown(&self, term: TermId, depth: usize, room: &mut usize) -> String {
-        let terms = &self.machine.terms;
-        let symbols = &self.machine.symbols;
+        let terms = &self.system.terms;
+        let symbols = &self.system.symbols;
         let Head::Symbol(symbol) = terms.head(term) else {
             return self.leaf(term);
         };
@@ -260,9 +253,8 @@ impl Reporter<'_> {
     }
 
     fn leaf(&self, term: TermId) -> String {
-        let Some(atom) = self.machine.terms.as_atom(term) else {
+        let Some(atom) = self.system.terms.as_atom(term) else {
             let named = self
-                .program
                 .vars
                 .iter()
                 .zip(self.values)
@@ -270,8 +262,8 @@ impl Reporter<'_> {
             return named.map_or("_", |(var, _)| var.name()).to_owned();
         };
         match (atom.node(), atom.as_rational()) {
-            (Node::Bool(value), _) if self.data.spec.dialect == Dialect::Classic => {
-                ["F", "T"][usize::from(*value)].to_owned()
+            (Node::Bool(value), _) => {
+                self.system.semantics.truth_names[usize::from(*value)].to_owned()
             }
             (Node::Constant(sort, index), _) => match &sort.constants {
                 Constants::Named(names) => names[*index as usize].clone(),

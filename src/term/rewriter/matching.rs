@@ -3,11 +3,11 @@
 //! Where arguments are open or not yet evaluated, a rule may match later. A rule after it is then
 //! taken only if the two agree wherever both match, so that the result is right for every instance.
 
-use tmcrl_term::logic::{Sort, Term};
+use crate::terms::{Sort, Term};
 
-use super::machine::Machine;
+use super::store::{Head, SymbolId, TermId};
 use super::symbols::{Rule, Symbol, Template};
-use super::terms::{Head, SymbolId, TermId};
+use super::system::RewriteSystem;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
@@ -19,7 +19,7 @@ enum Fit {
 /// Open terms are told apart by at most this many pairs of subterms.
 const MOST_COMPARISONS: usize = 10_000;
 
-impl Machine {
+impl RewriteSystem {
     /// The right side of the rule that applies, if one does.
     pub fn rewritten(&mut self, symbol: SymbolId, arguments: &[TermId]) -> Option<TermId> {
         let own = &self.symbols[symbol];

@@ -1,15 +1,18 @@
 //! Function symbols with their rules, and the terms with variables that rules are made of.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
+use crate::terms::{Function, Sort};
+use tmcrl_base::TableIndex;
 use tmcrl_base::number::Signs;
-use tmcrl_term::logic::{Function, Site, Sort};
+use tmcrl_base::source::Span;
 
 use super::built_in::BuiltIn;
 use super::faults::FaultKind;
 use super::index::Index;
-use super::terms::{SymbolId, TermId, Terms};
+use super::store::{SymbolId, TermId, TermStore};
 
+/// A term with numbered variables, over the symbols and atoms of one rewriter.
 #[derive(Clone, Debug)]
 pub enum Template {
     Variable(usize),
@@ -18,6 +21,7 @@ pub enum Template {
 }
 
 /// A rule of one symbol.
+#[derive(Clone)]
 pub struct Rule {
     /// For the arguments of the symbol.
     pub patterns: Vec<Template>,
@@ -26,14 +30,15 @@ pub struct Rule {
     pub sorts: Vec<Sort>,
 }
 
+#[derive(Clone)]
 pub enum Meaning {
-    Constructor(Rc<Function>),
-    Map(Rc<Function>),
+    Constructor(Arc<Function>),
+    Map(Arc<Function>),
     /// A `def`, or a parameter with a value.
-    Abbreviation(Rc<Function>),
+    Abbreviation(Arc<Function>),
     /// False once the application of `tested` to the same arguments has a normal form.
     FaultTest {
-        test: Rc<Function>,
+        test: Arc<Function>,
         tested: SymbolId,
         kind: FaultKind,
     },
@@ -47,6 +52,7 @@ pub enum Connective {
     Or,
 }
 
+#[derive(Clone)]
 pub struct Symbol {
     pub meaning: Meaning,
     /// In the order of the file.
@@ -59,11 +65,15 @@ pub struct Symbol {
     /// What its rules amount to, whatever its name.
     pub connective: Option<Connective>,
     /// Where it is first applied in a process.
-    pub site: Option<Site>,
+    pub site: Option<Span>,
 }
 
 impl Template {
-    pub fn built_in<const N: usize>(operation: BuiltIn, operands: [Self; N]) -> Self {
+    pub fn call(function: &Function, arguments: Vec<Self>) -> Self {
+        Self::Apply(SymbolId::new(function.origin.symbol), arguments)
+    }
+
+    pub fn built_in(operation: BuiltIn, operands: impl Into<Vec<Self>>) -> Self {
         Self::Apply(operation.symbol(), operands.into())
     }
 
@@ -104,11 +114,23 @@ impl Template {
         }
     }
 
+    /// The greatest number among its atoms.
+    pub(super) fn newest_atom(&self) -> TermId {
+        match self {
+            Self::Variable(_) => TermId::FALSE,
+            Self::Atom(atom) => *atom,
+            Self::Apply(_, parts) => parts
+                .iter()
+                .map(Self::newest_atom)
+                .fold(TermId::FALSE, Ord::max),
+        }
+    }
+
     /// Evaluates nothing. `stack` is scratch, and is left as it was.
-    pub fn instance(
+    pub(super) fn instance(
         &self,
         values: &[TermId],
-        terms: &mut Terms,
+        terms: &mut TermStore,
         stack: &mut Vec<TermId>,
     ) -> TermId {
         match self {
@@ -148,7 +170,7 @@ impl Rule {
             .then_some(only)
     }
 
-    fn matches_negatives(&self, domain: &[Sort], terms: &Terms) -> bool {
+    fn matches_negatives(&self, domain: &[Sort], terms: &TermStore) -> bool {
         let mut unsigned = self
             .patterns
             .iter()
@@ -164,19 +186,18 @@ impl Rule {
 
 impl Symbol {
     pub fn new(meaning: Meaning) -> Self {
-        let (rules, index, selector, matches_negatives, connective, site) = Default::default();
         Self {
             meaning,
-            rules,
-            index,
-            selector,
-            matches_negatives,
-            connective,
-            site,
+            rules: Vec::new(),
+            index: Index::default(),
+            selector: None,
+            matches_negatives: false,
+            connective: None,
+            site: None,
         }
     }
 
-    pub fn define(&mut self, rules: Vec<Rule>, terms: &Terms) {
+    pub fn define(&mut self, rules: Vec<Rule>, terms: &TermStore) {
         self.index = Index::of(&rules, terms);
         self.selector = rules.iter().filter_map(Rule::selector).min();
         self.matches_negatives = self.function().is_some_and(|own| {
@@ -187,7 +208,7 @@ impl Symbol {
         self.rules = rules;
     }
 
-    pub fn function(&self) -> Option<&Rc<Function>> {
+    pub fn function(&self) -> Option<&Arc<Function>> {
         match &self.meaning {
             Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => Some(own),
             Meaning::FaultTest { test, .. } => Some(test),

@@ -2,32 +2,26 @@
 
 use std::cmp::Ordering;
 
-use tmcrl_base::TableIndex;
+use crate::terms::{Linear, Node, Operator, Term, Var};
 use tmcrl_base::number::{Scalar, Signs};
-use tmcrl_term::logic::{Function, Linear, Node, Operator, Sort, Term, Var};
 
 use super::built_in::BuiltIn;
-use super::machine::Machine;
+use super::store::{Head, TermId};
 use super::symbols::{Meaning, Template};
-use super::terms::{Head, SymbolId, TermId};
-
-pub fn symbol_of(function: &Function) -> SymbolId {
-    SymbolId::new(function.origin.symbol)
-}
+use super::system::RewriteSystem;
 
 /// Whether the rewriter can compute `term` once its variables have values.
 pub fn is_computable(term: &Term) -> bool {
-    let is_beyond = |part: &Term| match part.node() {
-        Node::Apply(Operator::Function(function), _) => {
-            function.origin.evaluator.strong_count() == 0
-        }
-        Node::Apply(operator, _) => matches!(operator, Operator::Ln | Operator::LnOf(_)),
-        _ => false,
+    let is_logarithm = |part: &Term| {
+        matches!(
+            part.node(),
+            Node::Apply(Operator::Ln | Operator::LnOf(_), _)
+        )
     };
-    term.rate().is_none() && term.find(&is_beyond).is_none()
+    term.rate().is_none() && term.find(&is_logarithm).is_none()
 }
 
-impl Machine {
+impl RewriteSystem {
     /// What is not an application of a user's function becomes an atom.
     pub fn import(&mut self, term: &Term) -> TermId {
         let Some((function, arguments)) = term.as_call() else {
@@ -36,22 +30,19 @@ impl Machine {
         if let Some(&known) = self.imported.get(term) {
             return known;
         }
+        let Some(symbol) = self.symbol_of(function) else {
+            return self.terms.atom(term);
+        };
         let arguments = Vec::from_iter(arguments.iter().map(|argument| self.import(argument)));
-        let id = self.terms.apply(symbol_of(function), &arguments);
+        let id = self.terms.apply(symbol, &arguments);
         self.imported.insert(term.clone(), id);
         id
     }
 
+    /// For a term without unknowns, which never leave narrowing and unification.
     pub fn export(&mut self, id: TermId) -> Term {
-        let symbol = match self.terms.head(id) {
-            Head::Symbol(symbol) => symbol,
-            _ => {
-                return self
-                    .terms
-                    .as_atom(id)
-                    .cloned()
-                    .unwrap_or_else(|| Var::new("_", Sort::Bool).term());
-            }
+        let Head::Symbol(symbol) = self.terms.head(id) else {
+            return self.terms.as_atom(id).expect("it is no unknown").clone();
         };
         if let Some(known) = self.exported.get(&id) {
             return known.clone();
@@ -76,6 +67,12 @@ impl Machine {
 
     /// For a term that `is_computable`, with a variable for each of `vars`.
     pub fn template(&mut self, term: &Term, vars: &[Var]) -> Template {
+        if term
+            .as_call()
+            .is_some_and(|(function, _)| self.symbol_of(function).is_none())
+        {
+            return Template::Atom(self.terms.atom(term));
+        }
         let mut all =
             |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.template(part, vars)));
         match term.node() {
@@ -102,7 +99,7 @@ impl Machine {
             Node::Apply(operator, arguments) => {
                 let operation = match operator {
                     Operator::Function(function) => {
-                        return Template::Apply(symbol_of(function), all(arguments));
+                        return Template::call(function, all(arguments));
                     }
                     Operator::Product => return Template::chain(BuiltIn::Times, all(arguments)),
                     Operator::LnOf(_) => return Template::Atom(self.terms.atom(term)),

@@ -1,13 +1,13 @@
 //! Closed terms in a form that another rewriter of the same specification can read.
 
+use crate::terms::{Node, Sort, Term};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Node, Sort, Term};
 
-use super::Data;
-use super::terms::{Head, SymbolId, TermId};
+use super::Rewriter;
+use super::store::{Head, SymbolId, TermId};
 
 /// The distinct subterms, each after its arguments.
 #[derive(Serialize, Deserialize)]
@@ -44,9 +44,9 @@ fn number(text: &str) -> Option<Rational> {
     Some(&Rational::from_decimal(numerator)? / &denominator)
 }
 
-impl Data {
+impl Rewriter {
     pub fn spell(&self, root: TermId) -> Spelling {
-        let terms = &self.machine.borrow().terms;
+        let terms = &self.system().terms;
         let mut parts = Vec::new();
         let mut positions = FxHashMap::default();
         let mut pending = vec![root];
@@ -78,8 +78,7 @@ impl Data {
                 Part::Constant(name, size, at) => self.number_of(&self.constant(name, *size, *at)?),
                 Part::Apply(symbol, arguments) => {
                     let arguments = Vec::from_iter(arguments.iter().map(|&at| ids[at]));
-                    self.machine
-                        .borrow_mut()
+                    self.system()
                         .terms
                         .apply(SymbolId::new(*symbol), &arguments)
                 }
@@ -92,8 +91,8 @@ impl Data {
 
     /// A constant in a term is of a sort that some function takes.
     fn constant(&self, name: &str, size: u32, at: u32) -> Option<Term> {
-        let machine = self.machine.borrow();
-        let functions = machine
+        let system = self.system();
+        let functions = system
             .symbols
             .values()
             .filter_map(|symbol| symbol.function());

@@ -1,7 +1,7 @@
 //! Linear sums of terms with scalar coefficients.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tmcrl_base::number::{Polynomial, Rate, Scalar};
 
@@ -67,7 +67,7 @@ impl Linear {
             .chain([&self.constant])
     }
 
-    pub fn rate(&self) -> Option<&Rc<Rate>> {
+    pub fn rate(&self) -> Option<&Arc<Rate>> {
         self.scalars().find_map(Scalar::rate)
     }
 
@@ -143,7 +143,7 @@ impl Linear {
 }
 
 /// `left + factor * right` for vectors that are sorted by key and hold no zero.
-pub(super) fn add_sparse<K: Ord + Clone>(
+pub(crate) fn add_sparse<K: Ord + Clone>(
     left: &[(K, Scalar)],
     right: &[(K, Scalar)],
     factor: &Scalar,

@@ -1,11 +1,10 @@
-//! Sorts and variables.
+//! The sorts of terms.
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::rc::Rc;
-use std::sync::atomic::{self, AtomicU64};
+use std::sync::Arc;
 
-use super::{Node, Site, Term};
+use super::Term;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sort {
@@ -14,9 +13,9 @@ pub enum Sort {
     Int,
     Time,
     Real,
-    Finite(Rc<Enumeration>),
+    Finite(Arc<Enumeration>),
     /// Its values are made by functions, and only their rules say more of it than equality does.
-    Opaque(Rc<str>),
+    Opaque(Arc<str>),
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -110,92 +109,5 @@ impl Sort {
         } else {
             Term::truth(true)
         }
-    }
-}
-
-/// A variable is its identity; names may repeat. Variables are ordered by creation, and nothing
-/// may depend on their serial numbers otherwise.
-#[derive(Clone)]
-pub struct Var(Rc<Declaration>);
-
-struct Declaration {
-    serial: u64,
-    name: String,
-    sort: Sort,
-    site: Option<Site>,
-}
-
-impl Var {
-    pub fn new(name: impl Into<String>, sort: Sort) -> Self {
-        Self::placed(name, sort, None)
-    }
-
-    pub fn placed(name: impl Into<String>, sort: Sort, site: Option<Site>) -> Self {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
-        Self(Rc::new(Declaration {
-            serial: SERIAL.fetch_add(1, atomic::Ordering::Relaxed),
-            name: name.into(),
-            sort,
-            site,
-        }))
-    }
-
-    /// Another variable of the same name, sort and site.
-    pub fn fresh(&self) -> Self {
-        Self::placed(self.name(), self.sort().clone(), self.site())
-    }
-
-    /// Of the sum that binds it.
-    pub fn site(&self) -> Option<Site> {
-        self.0.site
-    }
-
-    pub fn name(&self) -> &str {
-        &self.0.name
-    }
-
-    pub fn sort(&self) -> &Sort {
-        &self.0.sort
-    }
-
-    pub fn term(&self) -> Term {
-        Term::new(Node::Var(self.clone()))
-    }
-
-    /// This variable's bit in the filters that let traversals skip terms without it.
-    pub(super) fn mask(&self) -> u64 {
-        1 << (self.0.serial % 63)
-    }
-}
-
-impl PartialEq for Var {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.serial == other.0.serial
-    }
-}
-
-impl Eq for Var {}
-
-impl Ord for Var {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.0.serial.cmp(&other.0.serial)
-    }
-}
-
-impl PartialOrd for Var {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Hash for Var {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.serial.hash(state);
-    }
-}
-
-impl std::fmt::Debug for Var {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.name())
     }
 }

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 use tmcrl_base::number::{Prime, Rate, Rational, Scalar, Signs};
@@ -12,7 +12,7 @@ use tmcrl_base::number::{Prime, Rate, Rational, Scalar, Signs};
 use super::{Enumeration, Function, Linear, Sort, ValueSet, Var};
 
 #[derive(Clone)]
-pub struct Term(Rc<Shared>);
+pub struct Term(Arc<Shared>);
 
 /// Writes a term in the language's syntax.
 pub type Spell<'a> = &'a mut dyn FnMut(&Term) -> String;
@@ -26,14 +26,14 @@ struct Shared {
 }
 
 /// The filter bit of terms with a coefficient that depends on the rate.
-pub(super) const RATE_MASK: u64 = 1 << 63;
+pub(crate) const RATE_MASK: u64 = 1 << 63;
 
 /// Conditions are in negation normal form.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Node {
     Bool(bool),
     Var(Var),
-    Constant(Rc<Enumeration>, u32),
+    Constant(Arc<Enumeration>, u32),
     /// The term, of an enumeration, has one of the values.
     Member(Term, ValueSet),
     /// Of a Boolean variable, an application or an `Equal`.
@@ -61,7 +61,7 @@ pub enum Operator {
     Ln,
     /// A constant: the logarithm of that prime.
     LnOf(Prime),
-    Function(Rc<Function>),
+    Function(Arc<Function>),
 }
 
 impl Node {
@@ -81,7 +81,7 @@ impl Node {
 }
 
 impl Term {
-    pub(super) fn new(node: Node) -> Self {
+    pub(crate) fn new(node: Node) -> Self {
         let mut mask = match &node {
             Node::Var(var) => var.mask(),
             Node::Compare(sum, _) | Node::Linear(sum) if sum.rate().is_some() => RATE_MASK,
@@ -92,7 +92,7 @@ impl Term {
             mask |= child.0.mask;
             size = size.saturating_add(child.0.size);
         });
-        Self(Rc::new(Shared {
+        Self(Arc::new(Shared {
             hash: FxBuildHasher.hash_one(&node),
             node,
             mask,
@@ -101,11 +101,12 @@ impl Term {
     }
 
     pub fn truth(value: bool) -> Self {
+        // A pair for each thread, so that threads do not contend for its reference counts.
         thread_local!(static BOTH: [Term; 2] = [false, true].map(|value| Term::new(Node::Bool(value))));
         BOTH.with(|both| both[usize::from(value)].clone())
     }
 
-    pub fn constant(sort: &Rc<Enumeration>, index: u32) -> Self {
+    pub fn constant(sort: &Arc<Enumeration>, index: u32) -> Self {
         Self::new(Node::Constant(sort.clone(), index))
     }
 
@@ -117,23 +118,27 @@ impl Term {
         Self::number(0)
     }
 
+    #[inline]
     pub fn node(&self) -> &Node {
         &self.0.node
     }
 
     /// The number of symbols when written out as a tree.
+    #[inline]
     pub fn size(&self) -> u32 {
         self.0.size
     }
 
-    pub(super) fn mask(&self) -> u64 {
+    pub(crate) fn mask(&self) -> u64 {
         self.0.mask
     }
 
+    #[inline]
     pub fn is_true(&self) -> bool {
         matches!(self.node(), Node::Bool(true))
     }
 
+    #[inline]
     pub fn is_false(&self) -> bool {
         matches!(self.node(), Node::Bool(false))
     }
@@ -142,6 +147,7 @@ impl Term {
         self.as_rational().is_some_and(Rational::is_zero)
     }
 
+    #[inline]
     pub fn as_var(&self) -> Option<&Var> {
         if let Node::Var(var) = self.node() {
             Some(var)
@@ -150,6 +156,7 @@ impl Term {
         }
     }
 
+    #[inline]
     pub fn as_scalar(&self) -> Option<&Scalar> {
         if let Node::Linear(sum) = self.node() {
             sum.as_constant()
@@ -158,6 +165,7 @@ impl Term {
         }
     }
 
+    #[inline]
     pub fn as_rational(&self) -> Option<&Rational> {
         self.as_scalar()?.as_rational()
     }
@@ -167,6 +175,7 @@ impl Term {
         matches!(self.node(), Node::Bool(_) | Node::Constant(..)) || self.as_rational().is_some()
     }
 
+    #[inline]
     pub fn has_variables(&self) -> bool {
         self.mask() & !RATE_MASK != 0
     }
@@ -231,8 +240,8 @@ impl Term {
         self.find_within(Some(var.mask()), &hidden).is_some()
     }
 
-    pub fn rate(&self) -> Option<&Rc<Rate>> {
-        fn own(term: &Term) -> Option<&Rc<Rate>> {
+    pub fn rate(&self) -> Option<&Arc<Rate>> {
+        fn own(term: &Term) -> Option<&Arc<Rate>> {
             if let Node::Compare(sum, _) | Node::Linear(sum) = term.node() {
                 sum.rate()
             } else {
@@ -259,8 +268,9 @@ impl Term {
 }
 
 impl PartialEq for Term {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.node() == other.node()
+        Arc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.node() == other.node()
     }
 }
 
@@ -268,7 +278,7 @@ impl Eq for Term {}
 
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
-        if Rc::ptr_eq(&self.0, &other.0) {
+        if Arc::ptr_eq(&self.0, &other.0) {
             Ordering::Equal
         } else {
             self.node().cmp(other.node())
@@ -285,11 +295,5 @@ impl PartialOrd for Term {
 impl Hash for Term {
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0.hash);
-    }
-}
-
-impl std::fmt::Debug for Term {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&super::smtlib::plain(self))
     }
 }

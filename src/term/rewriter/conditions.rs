@@ -3,17 +3,17 @@
 //! A linear form joins nested conditions in an order of its own. So one that is false must switch
 //! off its fellows even if they are stuck or endless, as `head(q) == d` is where `q` is empty.
 
-use tmcrl_term::logic::Sort;
+use crate::terms::Sort;
 
 use super::built_in::BuiltIn;
-use super::machine::Machine;
+use super::store::{SymbolId, TermId};
 use super::symbols::Connective;
-use super::terms::{SymbolId, TermId};
+use super::system::RewriteSystem;
 
 /// Rules may unfold an open condition without end, so only this many connectives are looked into.
 const MOST_CONNECTIVES: usize = 256;
 
-impl Machine {
+impl RewriteSystem {
     /// What is left of a condition: a truth value, or connectives over the parts that have none.
     pub fn residue(&mut self, condition: TermId) -> TermId {
         match (self.operation(condition), self.terms.arguments(condition)) {
@@ -91,7 +91,7 @@ impl Machine {
     }
 
     /// The connective whose table the rules of a user's function have.
-    pub fn table_of(&mut self, symbol: SymbolId) -> Option<Connective> {
+    pub fn connective_by_table(&mut self, symbol: SymbolId) -> Option<Connective> {
         let function = self.symbols[symbol].function()?;
         let arity = function.arguments.len();
         if arity > 2

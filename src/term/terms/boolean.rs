@@ -85,7 +85,7 @@ impl Term {
 }
 
 /// The conjunction of all but the one at that position.
-pub(super) fn without(conjuncts: &[Term], at: usize) -> Term {
+pub(crate) fn without(conjuncts: &[Term], at: usize) -> Term {
     Term::all(conjuncts[..at].iter().chain(&conjuncts[at + 1..]).cloned())
 }
 

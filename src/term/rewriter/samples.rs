@@ -1,38 +1,53 @@
 //! Small terms of a sort, for witnesses and for parameters that are written before they are read.
 
+use crate::terms::{Sort, Term};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use tmcrl_term::logic::{Sort, Term};
 
-use super::Data;
+use super::Rewriter;
+use super::store::TermId;
 use super::symbols::Symbol;
+use crate::effort::MAX_LISTED_VALUES;
 
 /// Terms kept of each sort, and new ones that a function makes in one round.
 pub const MOST_SAMPLES: usize = 16;
 const MOST_PER_ROUND: usize = 2;
 
-impl Data {
+impl Rewriter {
+    /// All that the constructors of a sort make, if that is a few terms.
+    pub(crate) fn few_values(&self, sort: &Sort) -> Option<Vec<Term>> {
+        let mut system = self.system();
+        // A sort without constructors has values all the same, which cannot be listed.
+        system.constructors.get(sort)?;
+        system
+            .count_of(sort)
+            .filter(|count| *count <= MAX_LISTED_VALUES)?;
+        let unknown = system.terms.unknown(0, sort);
+        let solutions = system.solutions(TermId::TRUE, &[unknown], 1).ok()?;
+        Some(
+            solutions
+                .into_iter()
+                .map(|solution| system.export(solution[0]))
+                .collect(),
+        )
+    }
+
+    /// Some small terms that the constructors of a sort make, the smallest first.
+    pub fn samples(&self, sort: &Sort) -> Vec<Term> {
+        self.small_terms(sort, Symbol::is_constructor, MOST_SAMPLES)
+    }
+
     /// A shallowest term of the sort, made of constructors if it can be.
     pub fn some_value(&self, sort: &Sort) -> Option<Term> {
-        let mut constructed = self
-            .small_terms(sort, Symbol::is_constructor, MOST_SAMPLES)
-            .into_iter();
-        constructed
-            .next()
-            .or_else(|| self.small_terms(sort, Symbol::is_declared, 1).pop())
+        let constructed = self.samples(sort).into_iter().next();
+        constructed.or_else(|| self.small_terms(sort, Symbol::is_declared, 1).pop())
     }
 
     /// Up to `wanted` terms. Each round applies the functions that pass `is_used` to what the rounds
     /// before have made, the newest first.
-    pub(super) fn small_terms(
-        &self,
-        sort: &Sort,
-        is_used: fn(&Symbol) -> bool,
-        wanted: usize,
-    ) -> Vec<Term> {
+    fn small_terms(&self, sort: &Sort, is_used: fn(&Symbol) -> bool, wanted: usize) -> Vec<Term> {
         let functions = Vec::from_iter(
-            self.machine
-                .borrow()
+            self.system()
                 .symbols
                 .values()
                 .filter(|own| is_used(own))
@@ -62,7 +77,7 @@ impl Data {
                 let most = wanted.min(made.len() + MOST_PER_ROUND);
                 for arguments in terms {
                     if made.len() < most {
-                        made.insert(Term::call(function, arguments));
+                        made.insert(self.call(function, arguments));
                     }
                 }
             }

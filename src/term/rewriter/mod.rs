@@ -1,0 +1,109 @@
+//! The rules of users' data types: rewriting on hash-consed terms, and sums solved by narrowing.
+//!
+//! A term has no link to its rules. Whatever may have to rewrite goes through a [`Rewriter`]: the
+//! application of a function, an equation, a [`Substitution`], and the [`Program`]s that a search
+//! runs on the numbers of terms.
+
+mod built_in;
+mod conditions;
+mod convert;
+mod declare;
+mod faults;
+mod hazards;
+mod index;
+mod legacy;
+mod matching;
+mod narrowing;
+mod normalise;
+mod program;
+mod ranges;
+mod replica;
+mod report;
+mod samples;
+mod simplify;
+mod spelling;
+mod store;
+mod substitution;
+mod symbols;
+mod system;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use tmcrl_base::Budget;
+
+pub use built_in::BuiltIn;
+pub use convert::is_computable;
+pub use declare::{Declaration, FunctionKind};
+pub use faults::{DataFault, FaultKind};
+pub use hazards::Hazards;
+pub(crate) use legacy::Legacy;
+pub use program::{Datum, NoValue, Program};
+pub use spelling::Spelling;
+pub use store::TermId;
+pub use substitution::Substitution;
+pub use symbols::{Connective, Rule, Template};
+pub use system::Semantics;
+
+use crate::terms::Term;
+use replica::Replicas;
+use system::RewriteSystem;
+
+/// Function symbols with their rules, and the terms that have been rewritten with them. Its clones
+/// are the same rewriter, and threads may share it. The default has no symbols.
+///
+/// Once its budget is exhausted it leaves terms as they are, and a `Program` gives no value.
+#[derive(Clone)]
+pub struct Rewriter(Arc<Shared>);
+
+pub(crate) struct Shared {
+    /// Its numbers for terms are those that all threads use.
+    system: Mutex<RewriteSystem>,
+    replicas: Replicas,
+}
+
+impl Rewriter {
+    pub fn new(semantics: Semantics, budget: &Budget) -> Self {
+        Self(Arc::new(Shared {
+            system: Mutex::new(RewriteSystem::new(semantics, budget)),
+            replicas: Replicas::default(),
+        }))
+    }
+
+    /// Nothing that runs under this lock takes a `Rewriter`, so it is never taken twice.
+    fn system(&self) -> MutexGuard<'_, RewriteSystem> {
+        self.0
+            .system
+            .lock()
+            .expect("no thread has panicked while it was rewriting")
+    }
+
+    /// The number of `term`, as it stands.
+    pub fn number_of(&self, term: &Term) -> TermId {
+        self.system().import(term)
+    }
+
+    /// The term with that number.
+    pub fn term(&self, id: TermId) -> Term {
+        self.system().export(id)
+    }
+
+    /// The memory that its terms take, on all threads.
+    pub fn bytes(&self) -> usize {
+        self.system().terms.bytes() + self.0.replicas.bytes()
+    }
+}
+
+impl Default for Rewriter {
+    fn default() -> Self {
+        Self::new(Semantics::default(), &Budget::default())
+    }
+}
+
+impl fmt::Debug for Rewriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rewriter").finish_non_exhaustive()
+    }
+}
