@@ -1,23 +1,16 @@
-//! Elimination of existential quantifiers.
+//! Elimination of existential quantifiers, one variable at a time: by an equation that fixes it, by
+//! its values if they are few, or by the methods of `real_bounds` and `integer_bounds`.
 
 use tmcrl_base::number::Signs;
 
 use super::integer_bounds::{constant_range, integer_shadow, period};
 use super::real_bounds::{fourier_motzkin, virtual_substitution};
 use super::{Fact, Node, Obstacle, Outcome, Prover, Sort, Term, Var};
+use crate::effort::{
+    MAX_DISTRIBUTED_CASES, MAX_DISTRIBUTED_REAL_CASES, MAX_ELIMINATION_SIZE, MAX_LITERAL_PAIRS,
+    MAX_REMAINDERS, MAX_UNMINIMISED_CONJUNCTS, WORK_PER_LITERAL_PAIR,
+};
 use crate::terms::without;
-
-/// Disjunctions are multiplied out up to this many cases for a real, where there is another way.
-const FEW_CASES: usize = 16;
-const MOST_CASES: usize = 256;
-/// An integer under `div` or `mod` is tried remainder by remainder up to this many.
-const MOST_REMAINDERS: i64 = 12;
-/// Pairs of literals, when a real is eliminated from a condition with the rate.
-const MOST_MEETINGS: u64 = 2_500;
-const WORK_PER_MEETING: u64 = 20;
-const LARGEST_RESULT: u32 = 50_000;
-/// Conjunctions longer than this lose their redundant members between eliminations.
-const CROWDED: usize = 24;
 
 impl Prover {
     /// A condition without `vars` that holds exactly where some values of them satisfy `body`.
@@ -62,7 +55,7 @@ impl Prover {
         &self,
         vars: &[Var],
         body: &Term,
-        one: &impl Fn(&Var, &Term) -> Result<Term, Obstacle>,
+        eliminate_one: &impl Fn(&Var, &Term) -> Result<Term, Obstacle>,
     ) -> Result<Term, Obstacle> {
         let mut vars: Vec<Var> = vars
             .iter()
@@ -76,7 +69,7 @@ impl Prover {
             return any_of(
                 cases
                     .iter()
-                    .map(|case| self.eliminate_all(&vars, case, one)),
+                    .map(|case| self.eliminate_all(&vars, case, eliminate_one)),
             );
         }
         self.charge(body.size().into());
@@ -86,11 +79,11 @@ impl Prover {
         let solved = vars
             .iter()
             .enumerate()
-            .find_map(|(at, var)| Some((at, self.rewriter().solve_for(var, body)?)));
+            .find_map(|(index, var)| Some((index, self.rewriter().solve_for(var, body)?)));
         let rest = match solved {
-            Some((at, (value, proviso))) => self
+            Some((index, (value, proviso))) => self
                 .rewriter()
-                .replacing(&vars.remove(at), value)
+                .replacing(&vars.remove(index), value)
                 .apply(body)
                 .and(&proviso),
             None => {
@@ -107,11 +100,12 @@ impl Prover {
                         uses,
                     )
                 };
-                let at = (0..vars.len())
-                    .min_by_key(|&at| difficulty(&vars[at]))
+                let easiest = (0..vars.len())
+                    .min_by_key(|&index| difficulty(&vars[index]))
                     .unwrap_or(0);
-                let rest = one(&vars.remove(at), body)?;
-                let grew = rest.conjuncts().len() > body.conjuncts().len().max(CROWDED);
+                let rest = eliminate_one(&vars.remove(easiest), body)?;
+                let grew =
+                    rest.conjuncts().len() > body.conjuncts().len().max(MAX_UNMINIMISED_CONJUNCTS);
                 if grew {
                     super::polyhedron::minimise(self, &rest)
                 } else {
@@ -119,10 +113,10 @@ impl Prover {
                 }
             }
         };
-        if rest.size() > LARGEST_RESULT.max(body.size()) {
+        if rest.size() > MAX_ELIMINATION_SIZE.max(body.size()) {
             return Err(Obstacle::Budget);
         }
-        self.eliminate_all(&vars, &rest, one)
+        self.eliminate_all(&vars, &rest, eliminate_one)
     }
 
     fn eliminate_loosely(&self, var: &Var, body: &Term) -> Term {
@@ -167,9 +161,9 @@ impl Prover {
         let bound = Term::all(bound);
         let free = Term::all(free);
         let result = self.eliminate_bound(var, &bound).or_else(|obstacle| {
-            let is_own =
+            let is_bound_here =
                 |found: &Var| found == var || others.contains(found) && !free.mentions(found);
-            if bound.rate().is_some() || !bound.variables().iter().all(is_own) {
+            if bound.rate().is_some() || !bound.variables().iter().all(is_bound_here) {
                 return Err(obstacle);
             }
             match self.solve(&bound) {
@@ -203,18 +197,23 @@ impl Prover {
         }
         let is_linear = var.sort().is_numeric() && !body.hides(var);
         let is_real = is_linear && !var.sort().is_integer();
-        if count_cases(body, var) <= if is_real { FEW_CASES } else { MOST_CASES }
+        if count_cases(body, var)
+            <= if is_real {
+                MAX_DISTRIBUTED_REAL_CASES
+            } else {
+                MAX_DISTRIBUTED_CASES
+            }
             && let Some(cases) = distribute(body, var)
         {
             return any_of(cases.iter().map(|case| self.eliminate(var, case, &[])));
         }
         if is_real {
-            // Either way each bound meets each literal, and with the rate every meeting isolates roots.
-            let meetings = body.literals().len().pow(2) as u64 * u64::from(body.rate().is_some());
-            if meetings > MOST_MEETINGS {
+            // Either way each bound meets each literal, and with the rate every pair isolates roots.
+            let pairs = body.literals().len().pow(2) as u64 * u64::from(body.rate().is_some());
+            if pairs > MAX_LITERAL_PAIRS {
                 return Err(Obstacle::Budget);
             }
-            self.charge(meetings * WORK_PER_MEETING);
+            self.charge(pairs * WORK_PER_LITERAL_PAIR);
             return Ok(
                 fourier_motzkin(var, body).unwrap_or_else(|| virtual_substitution(var, body))
             );
@@ -239,12 +238,12 @@ impl Prover {
                 linear.push(case);
                 continue;
             }
-            let divisor = period(var, &case).filter(|divisor| *divisor <= MOST_REMAINDERS)?;
+            let divisor = period(var, &case).filter(|divisor| *divisor <= MAX_REMAINDERS)?;
             let with = |rest: i64| var.term().scaled(&divisor.into()).plus(&Term::number(rest));
             hidden.extend(
                 (0..divisor).map(|rest| self.rewriter().replacing(var, with(rest)).apply(&case)),
             );
-            if hidden.len() + linear.len() > MOST_REMAINDERS as usize {
+            if hidden.len() + linear.len() > MAX_REMAINDERS as usize {
                 return None;
             }
         }
@@ -285,7 +284,7 @@ fn count_cases(condition: &Term, var: &Var) -> usize {
 /// Splits a conjunction on its first disjunction or disequation about `var`.
 fn distribute(body: &Term, var: &Var) -> Option<Vec<Term>> {
     let parts = body.conjuncts();
-    parts.iter().enumerate().find_map(|(at, part)| {
+    parts.iter().enumerate().find_map(|(index, part)| {
         let cases = match part.node() {
             Node::Or(cases) => {
                 let (bound, free): (Vec<Term>, Vec<Term>) =
@@ -300,7 +299,7 @@ fn distribute(body: &Term, var: &Var) -> Option<Vec<Term>> {
         Some(
             cases
                 .iter()
-                .map(|case| without(parts, at).and(case))
+                .map(|case| without(parts, index).and(case))
                 .collect(),
         )
     })

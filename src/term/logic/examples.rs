@@ -4,16 +4,15 @@
 use tmcrl_base::number::Scalar;
 
 use super::{Node, Obstacle, Outcome, Prover, Substitution, Term, Var};
+use crate::effort::{MAX_DATA_TRIALS, MAX_TRIAL_DEPTH};
 
-/// Variables fixed by trial, and the values tried for each.
-const TRIAL_DEPTH: u32 = 3;
+/// Tried for a number that linear arithmetic does not reach, before the roots of its literals.
 const TRIAL_VALUES: [i64; 7] = [0, 1, 2, 3, 10, -1, -2];
-const DATA_TRIALS: usize = 16;
 
 impl Prover {
     /// As `solve`, but tries harder to find a solution.
     pub fn search(&self, condition: &Term) -> Outcome {
-        self.guessing(|| self.search_within(&condition.and(self.assumptions()), TRIAL_DEPTH))
+        self.guessing(|| self.search_within(&condition.and(self.assumptions()), MAX_TRIAL_DEPTH))
     }
 
     /// Values that satisfy `condition`, for its variables, for `vars` and for the rate.
@@ -93,7 +92,7 @@ impl Prover {
         };
         values
             .iter()
-            .take(DATA_TRIALS)
+            .take(MAX_DATA_TRIALS)
             .find_map(|value| self.search_with(condition, var, value, depth))
     }
 
@@ -122,8 +121,10 @@ impl Prover {
             model = model.with_rate(rate.sample());
         }
         let vars: Vec<Var> = condition.variables().into_iter().collect();
-        for (at, var) in vars.iter().enumerate() {
-            let allowed = self.exists(&vars[at + 1..], &model.apply(condition)).ok()?;
+        for (index, var) in vars.iter().enumerate() {
+            let allowed = self
+                .exists(&vars[index + 1..], &model.apply(condition))
+                .ok()?;
             let mut values = if var.sort().is_finite() {
                 var.sort().values()
             } else {

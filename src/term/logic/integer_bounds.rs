@@ -5,9 +5,7 @@ use std::cmp::Ordering;
 use tmcrl_base::number::{Rational, Signs};
 
 use super::{Linear, Node, Operator, Term, Var};
-
-/// An integer with constant bounds is tried value by value up to this many.
-const MOST_VALUES: i64 = 64;
+use crate::effort::MAX_INTEGER_VALUES;
 
 /// `-rest / factor` as a dividend and a positive divisor.
 pub fn signed_quotient(rest: &Linear, factor: &Rational) -> (Term, Term) {
@@ -95,6 +93,6 @@ pub fn constant_range(var: &Var, body: &Term) -> Option<Vec<Term>> {
     });
     let low = lower.into_iter().max()?;
     let high = upper.into_iter().min()?;
-    (var.sort().is_integer() && high.checked_sub(low)? < MOST_VALUES)
+    (var.sort().is_integer() && high.checked_sub(low)? < MAX_INTEGER_VALUES)
         .then(|| (low..=high).map(Term::number).collect())
 }

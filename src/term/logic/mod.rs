@@ -1,5 +1,5 @@
-//! Terms in normal form and the decision procedures over them: satisfiability, quantifier
-//! elimination, simplification, polyhedra, and SMT-LIB output.
+//! The decision procedures over terms: satisfiability, quantifier elimination, simplification,
+//! polyhedra, and SMT-LIB output. The terms themselves are exported from here too.
 
 mod cubes;
 mod eliminate;

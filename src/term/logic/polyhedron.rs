@@ -13,9 +13,9 @@ use crate::terms::without;
 pub fn minimise(prover: &Prover, polyhedron: &Term) -> Term {
     let mut parts = polyhedron.conjuncts().to_vec();
     parts.sort_by_key(|part| Reverse((!is_equation(part), part.size(), part.rate().is_some())));
-    for at in (0..parts.len()).take_while(|_| !prover.is_overdue()) {
-        if prover.entails(&without(&parts, at), &parts[at]) {
-            parts[at] = Term::truth(true);
+    for index in (0..parts.len()).take_while(|_| !prover.is_overdue()) {
+        if prover.entails(&without(&parts, index), &parts[index]) {
+            parts[index] = Term::truth(true);
         }
     }
     Term::all(parts)
@@ -126,11 +126,11 @@ fn affine_hull(a: &Term, b: &Term) -> Vec<Term> {
     let mut hull = Vec::new();
     for (mut row, mut origin) in from_b.chain(equations(a).map(|sum| (sum.clone(), sum.clone()))) {
         for (pivot_row, pivot_origin) in &basis {
-            let (own, pivot) = match pivot_row.terms().last() {
+            let (entry, pivot) = match pivot_row.terms().last() {
                 Some((term, pivot)) => (row.coefficient(term), pivot),
                 None => (Some(row.offset()), pivot_row.offset()),
             };
-            if let Some(factor) = own.map(|own| -&(own * &pivot.inverse())) {
+            if let Some(factor) = entry.map(|entry| -&(entry * &pivot.inverse())) {
                 row = row.plus_scaled(pivot_row, &factor);
                 origin = origin.plus_scaled(pivot_origin, &factor);
             }

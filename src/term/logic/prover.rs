@@ -11,6 +11,7 @@ use tmcrl_base::number::Rate;
 
 use super::solver::{Obstacle, Outcome, Solver};
 use super::{Supply, Term, Var};
+use crate::effort::{MAX_REMEMBERED_ANSWERS, STEPS_PER_CHARGE};
 use crate::rewriter::Rewriter;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -45,11 +46,6 @@ pub struct Prover {
     topic: Cell<Option<&'static str>>,
     ledger: Option<RefCell<IndexMap<Fact, &'static str>>>,
 }
-
-/// The memory of answers is emptied at this size.
-const REMEMBERED_ANSWERS: usize = 50_000;
-/// A question is charged its size once more for this many steps of the search.
-const STEPS_PER_CHARGE: u64 = 16;
 
 impl Prover {
     pub fn new(assumptions: Term, rate: Option<Arc<Rate>>) -> Self {
@@ -109,6 +105,7 @@ impl Prover {
         }
     }
 
+    /// From now on it records the facts that it proves, for another program to recheck.
     pub fn keep_obligations(&mut self) {
         self.ledger = Some(RefCell::default());
     }
@@ -122,11 +119,12 @@ impl Prover {
     }
 
     /// The total size of all questions asked, hard ones counted several times, which measures
-    /// budgets without a clock.
+    /// effort without a clock.
     pub fn work(&self) -> u64 {
         self.work.get()
     }
 
+    /// Counts work that was done outside the solver.
     pub fn charge(&self, work: u64) {
         self.work.set(self.work.get() + work);
     }
@@ -163,7 +161,7 @@ impl Prover {
         let refuted = remembered.unwrap_or_else(|| {
             let refuted = matches!(self.solve(condition), Outcome::Unsat);
             let mut answers = self.refuted.borrow_mut();
-            if answers.len() >= REMEMBERED_ANSWERS {
+            if answers.len() >= MAX_REMEMBERED_ANSWERS {
                 answers.clear();
             }
             // A question that was given up may be decided when it is asked again.
@@ -179,6 +177,7 @@ impl Prover {
         refuted
     }
 
+    /// Whether `conclusion` is proved to hold wherever `premise` does.
     pub fn entails(&self, premise: &Term, conclusion: &Term) -> bool {
         let given = premise.conjuncts();
         let open = conclusion

@@ -1,4 +1,5 @@
-//! Two ways to eliminate a real variable that occurs linearly.
+//! Two ways to eliminate a real variable that occurs linearly: Fourier-Motzkin, and the virtual
+//! substitution of Loos and Weispfenning (1993).
 
 use std::cmp::Ordering;
 
@@ -50,14 +51,14 @@ fn has_sign(scalar: &Scalar, signs: Signs) -> Term {
 
 /// Pairs lower with upper bounds, if `body` is a conjunction of such and their signs are known.
 pub fn fourier_motzkin(var: &Var, body: &Term) -> Option<Term> {
-    let own: Vec<Constraint> = body
+    let constraints: Vec<Constraint> = body
         .conjuncts()
         .iter()
         .map(|part| Constraint::of(part, var))
         .collect::<Option<_>>()?;
     let mut lower = Vec::new();
     let mut upper = Vec::new();
-    for constraint in own.into_iter().chain(Constraint::from_sort(var)) {
+    for constraint in constraints.into_iter().chain(Constraint::from_sort(var)) {
         let sign = constraint.factor.sign().filter(|sign| sign.is_ne())?;
         match constraint.signs.times(sign) {
             Signs::GREATER | Signs::AT_LEAST => lower.push((constraint, sign)),
@@ -84,11 +85,11 @@ pub fn virtual_substitution(var: &Var, body: &Term) -> Term {
     literals.sort();
     literals.dedup();
     let sort_bound = Constraint::from_sort(var);
-    let evaluate = |at: &dyn Fn(&Constraint) -> Term| {
-        let own = body.map_literals(&mut |literal| {
-            Constraint::of(literal, var).map_or_else(|| literal.clone(), |c| at(&c))
+    let evaluate = |at_point: &dyn Fn(&Constraint) -> Term| {
+        let instance = body.map_literals(&mut |literal| {
+            Constraint::of(literal, var).map_or_else(|| literal.clone(), |c| at_point(&c))
         });
-        Term::all(sort_bound.iter().map(at).chain([own]))
+        Term::all(sort_bound.iter().map(at_point).chain([instance]))
     };
     let mut cases = vec![evaluate(&|c| {
         let flat = has_sign(&c.factor, Signs::EQUAL).and(&Term::compare(c.rest.clone(), c.signs));

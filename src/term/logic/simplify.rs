@@ -6,18 +6,9 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
+use crate::effort::{MAX_NEIGHBOURS, MAX_TRIED_CONSTANTS, MAX_UNITED_POLYHEDRA};
 use crate::rewriter::Rewriter;
 use crate::terms::{Node, Term, ValueSet, Var};
-
-/// In a connective with more parts than this, each part is judged by its neighbours alone: those
-/// that share with it a variable which at most this many parts have.
-const SMALL: usize = 12;
-
-/// A disjunction of up to this many polyhedra is tested for being one.
-const FEW_POLYHEDRA: usize = 4;
-
-/// Tests of enumerations up to this size are tried against each single value.
-const SMALL_ENUMERATION: u32 = 16;
 
 /// A condition equal to `condition` wherever the knowledge behind `refutes` holds.
 pub fn simplify(condition: &Term, refutes: &dyn Fn(&Term) -> bool) -> Term {
@@ -58,7 +49,7 @@ pub fn shorter_tests(literal: &Term) -> Vec<Term> {
         return Vec::new();
     };
     let size = term.enumeration_size();
-    if size > SMALL_ENUMERATION || values.count() == 1 {
+    if size > MAX_TRIED_CONSTANTS || values.count() == 1 {
         return Vec::new();
     }
     let is = |value: u32| term.member(ValueSet::single(value));
@@ -157,7 +148,7 @@ fn envelope(cases: &Term, context: &Term, refutes: &dyn Fn(&Term) -> bool) -> Op
     let is_bound = |part: &Term| matches!(part.node(), Node::Compare(..));
     let is_polyhedron =
         |case: &Term| case.conjuncts().len() > 1 && case.conjuncts().iter().all(is_bound);
-    if !(2..=FEW_POLYHEDRA).contains(&cases.disjuncts().len())
+    if !(2..=MAX_UNITED_POLYHEDRA).contains(&cases.disjuncts().len())
         || !cases.disjuncts().iter().all(is_polyhedron)
     {
         return None;
@@ -185,22 +176,22 @@ fn factor(cases: &[Term]) -> Vec<Term> {
 }
 
 fn neighbours(parts: &[Term]) -> Vec<Vec<usize>> {
-    if parts.len() <= SMALL {
+    if parts.len() <= MAX_NEIGHBOURS {
         return (0..parts.len())
-            .map(|at| (0..parts.len()).filter(|&other| other != at).collect())
+            .map(|index| (0..parts.len()).filter(|&other| other != index).collect())
             .collect();
     }
     let mut users: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
-    for (at, part) in parts.iter().enumerate() {
+    for (index, part) in parts.iter().enumerate() {
         part.variables()
             .into_iter()
-            .for_each(|var| users.entry(var).or_default().push(at));
+            .for_each(|var| users.entry(var).or_default().push(index));
     }
     let mut neighbours = vec![Vec::new(); parts.len()];
-    for group in users.values().filter(|group| group.len() <= SMALL) {
-        group
-            .iter()
-            .for_each(|&at| neighbours[at].extend(group.iter().filter(|&&other| other != at)));
+    for group in users.values().filter(|group| group.len() <= MAX_NEIGHBOURS) {
+        group.iter().for_each(|&index| {
+            neighbours[index].extend(group.iter().filter(|&&other| other != index))
+        });
     }
     neighbours
 }

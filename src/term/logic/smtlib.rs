@@ -114,9 +114,9 @@ impl Writer {
         if is_new && constants.is_empty() {
             self.declarations.insert(format!("(declare-sort {name} 0)"));
         } else if is_new {
-            let constants = (0..)
-                .zip(constants)
-                .map(|(at, own)| self.name(Symbol::Constant(sort.clone(), at), own).0);
+            let constants = (0..).zip(constants).map(|(index, constant)| {
+                self.name(Symbol::Constant(sort.clone(), index), constant).0
+            });
             let constants: Vec<String> =
                 constants.map(|constant| format!("({constant})")).collect();
             self.declarations.insert(format!(
@@ -219,13 +219,13 @@ impl Writer {
             Node::Var(var) => self.variable(var),
             Node::Constant(_, index) => self.constant(&term.sort(), *index),
             Node::Member(inner, values) => {
-                let own = self.term(inner);
+                let tested = self.term(inner);
                 let sort = inner.sort();
                 nary(
                     "or",
                     values
                         .iter()
-                        .map(|value| format!("(= {own} {})", self.constant(&sort, value)))
+                        .map(|value| format!("(= {tested} {})", self.constant(&sort, value)))
                         .collect(),
                 )
             }
@@ -265,9 +265,9 @@ impl Writer {
     }
 
     fn application(&mut self, operator: &Operator, arguments: &[Term], whole: bool) -> String {
-        let is_whole = |at: usize| {
+        let is_whole = |position: usize| {
             if let Operator::Function(function) = operator {
-                function.arguments[at].is_integer()
+                function.arguments[position].is_integer()
             } else {
                 whole
             }
@@ -275,7 +275,7 @@ impl Writer {
         let parts: Vec<String> = arguments
             .iter()
             .enumerate()
-            .map(|(at, part)| self.coerced(part, is_whole(at)))
+            .map(|(position, part)| self.coerced(part, is_whole(position)))
             .collect();
         let head = match operator {
             // An operand that is written twice would double the text at each level.
@@ -363,11 +363,11 @@ impl Writer {
     fn sum(&mut self, sum: &Linear, whole: bool) -> String {
         let mut parts = Vec::new();
         for (term, factor) in sum.terms() {
-            let own = self.coerced(term, whole);
+            let operand = self.coerced(term, whole);
             parts.push(if factor.is_one() {
-                own
+                operand
             } else {
-                format!("(* {} {own})", self.scalar(factor, whole))
+                format!("(* {} {operand})", self.scalar(factor, whole))
             });
         }
         if parts.is_empty() || !sum.offset().is_zero() {

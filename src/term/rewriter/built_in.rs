@@ -133,10 +133,10 @@ impl RewriteSystem {
                 _ => result,
             })),
             (_, operands) => {
-                let number = |&own: &TermId| {
+                let number = |&operand: &TermId| {
                     self.terms
-                        .as_atom(own)
-                        .filter(|own| own.is_value())
+                        .as_atom(operand)
+                        .filter(|atom| atom.is_value())
                         .cloned()
                 };
                 let Some(operands) = operands.iter().map(number).collect::<Option<Vec<_>>>() else {
@@ -169,7 +169,7 @@ impl RewriteSystem {
     pub fn is_users_equality(&self, term: TermId) -> bool {
         self.terms
             .symbol(term)
-            .is_some_and(|symbol| self.equalities.values().any(|own| *own == symbol))
+            .is_some_and(|symbol| self.equalities.values().any(|equality| *equality == symbol))
     }
 
     fn equality(&mut self, a: TermId, b: TermId) -> Option<TermId> {
@@ -179,7 +179,7 @@ impl RewriteSystem {
         let sort = |term: TermId| Some(&self.symbols[self.terms.symbol(term)?].function()?.result);
         let is_unknown = [a, b]
             .iter()
-            .any(|&own| self.terms.as_unknown(own).is_some());
+            .any(|&side| self.terms.as_unknown(side).is_some());
         match sort(a)
             .or(sort(b))
             .and_then(|sort| self.equalities.get(sort))

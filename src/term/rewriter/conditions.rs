@@ -9,9 +9,14 @@ use super::built_in::BuiltIn;
 use super::store::{SymbolId, TermId};
 use super::symbols::Connective;
 use super::system::RewriteSystem;
+use crate::effort::MAX_CONNECTIVES;
 
-/// Rules may unfold an open condition without end, so only this many connectives are looked into.
-const MOST_CONNECTIVES: usize = 256;
+/// A part of a condition, with the truth value that it must have.
+#[derive(Clone, Copy)]
+pub struct Requirement {
+    pub part: TermId,
+    pub wanted: bool,
+}
 
 impl RewriteSystem {
     /// What is left of a condition: a truth value, or connectives over the parts that have none.
@@ -46,7 +51,7 @@ impl RewriteSystem {
 
     /// Whether an open condition is false in every instance.
     pub fn is_refuted(&mut self, condition: TermId) -> bool {
-        !self.may_be(condition, true, &mut MOST_CONNECTIVES.clone())
+        !self.may_be(condition, true, &mut MAX_CONNECTIVES.clone())
     }
 
     fn may_be(&mut self, condition: TermId, wanted: bool, room: &mut usize) -> bool {
@@ -59,19 +64,19 @@ impl RewriteSystem {
         *room -= 1;
         let mut operands = self.terms.arguments(condition).to_vec().into_iter();
         match connective {
-            Connective::Not => operands.all(|own| self.may_be(own, !wanted, room)),
+            Connective::Not => operands.all(|operand| self.may_be(operand, !wanted, room)),
             _ if wanted == (connective == Connective::And) => {
-                operands.all(|own| self.may_be(own, wanted, room))
+                operands.all(|operand| self.may_be(operand, wanted, room))
             }
-            _ => operands.any(|own| self.may_be(own, wanted, room)),
+            _ => operands.any(|operand| self.may_be(operand, wanted, room)),
         }
     }
 
-    /// Parts of a condition, each with the value that it must have for the whole to be true.
-    pub fn requirements(&mut self, condition: TermId) -> Vec<(TermId, bool)> {
+    /// What the parts of a condition must be for the whole to be true.
+    pub fn requirements(&mut self, condition: TermId) -> Vec<Requirement> {
         let mut found = Vec::new();
         let mut pending = vec![(condition, true)];
-        for _ in 0..MOST_CONNECTIVES {
+        for _ in 0..MAX_CONNECTIVES {
             let Some((part, wanted)) = pending.pop() else {
                 break;
             };
@@ -80,11 +85,13 @@ impl RewriteSystem {
             };
             let operands = self.terms.arguments(part).iter().rev();
             match (self.connective(part), wanted) {
-                (Some(Connective::Not), _) => pending.extend(operands.map(|&own| (own, !wanted))),
-                (Some(Connective::And), true) | (Some(Connective::Or), false) => {
-                    pending.extend(operands.map(|&own| (own, wanted)))
+                (Some(Connective::Not), _) => {
+                    pending.extend(operands.map(|&operand| (operand, !wanted)))
                 }
-                _ => found.push((part, wanted)),
+                (Some(Connective::And), true) | (Some(Connective::Or), false) => {
+                    pending.extend(operands.map(|&operand| (operand, wanted)))
+                }
+                _ => found.push(Requirement { part, wanted }),
             }
         }
         found
@@ -104,9 +111,10 @@ impl RewriteSystem {
             return None;
         }
         let mut row = |bits: usize| {
-            let arguments = Vec::from_iter((0..arity).map(|at| TermId::truth(bits >> at & 1 == 1)));
+            let arguments =
+                Vec::from_iter((0..arity).map(|position| TermId::truth(bits >> position & 1 == 1)));
             let application = self.terms.apply(symbol, &arguments);
-            self.normal_within(application, MOST_CONNECTIVES)
+            self.normal_within(application, MAX_CONNECTIVES)
                 .ok()?
                 .as_truth()
         };

@@ -1,4 +1,4 @@
-//! From the terms of the logic to hash-consed ones, and back.
+//! From `Term`s to hash-consed terms and templates, and back.
 
 use std::cmp::Ordering;
 
@@ -52,13 +52,13 @@ impl RewriteSystem {
                 .arguments(id)
                 .to_vec()
                 .into_iter()
-                .map(|own| self.export(own)),
+                .map(|argument| self.export(argument)),
         );
         let term = match &self.symbols[symbol].meaning {
             Meaning::BuiltIn(operation) => operation.term(&arguments),
-            Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => {
-                Term::unevaluated(own, arguments)
-            }
+            Meaning::Constructor(function)
+            | Meaning::Map(function)
+            | Meaning::Abbreviation(function) => Term::unevaluated(function, arguments),
             Meaning::FaultTest { test, .. } => Term::unevaluated(test, arguments),
         };
         self.exported.insert(id, term.clone());
@@ -76,8 +76,8 @@ impl RewriteSystem {
         let mut all =
             |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.template(part, vars)));
         match term.node() {
-            Node::Var(var) => match vars.iter().position(|own| own == var) {
-                Some(at) => Template::Variable(at),
+            Node::Var(var) => match vars.iter().position(|known| known == var) {
+                Some(number) => Template::Variable(number),
                 None => Template::Atom(self.terms.atom(term)),
             },
             Node::Not(inner) => Template::built_in(BuiltIn::Not, [self.template(inner, vars)]),
@@ -86,10 +86,10 @@ impl RewriteSystem {
             Node::Equal(a, b) => Template::chain(BuiltIn::Equal, all(&[a.clone(), b.clone()])),
             Node::Member(inner, values) => {
                 let constants = inner.sort().values();
-                let equation = |at: u32| {
+                let equation = |value: u32| {
                     Template::chain(
                         BuiltIn::Equal,
-                        all(&[inner.clone(), constants[at as usize].clone()]),
+                        all(&[inner.clone(), constants[value as usize].clone()]),
                     )
                 };
                 Template::chain(BuiltIn::Or, values.iter().map(equation).collect())
@@ -123,22 +123,28 @@ impl RewriteSystem {
     fn sum(&mut self, sum: &Linear, vars: &[Var]) -> Template {
         let mut parts = Vec::new();
         for (term, factor) in sum.terms() {
-            let factor = (!factor.is_one())
-                .then(|| Template::Atom(self.terms.atom(&Term::number(factor.clone()))));
-            let factors = factor.into_iter().chain([self.template(term, vars)]);
-            parts.push(Template::chain(BuiltIn::Times, factors.collect()));
+            let mut factors = Vec::new();
+            if !factor.is_one() {
+                factors.push(Template::Atom(
+                    self.terms.atom(&Term::number(factor.clone())),
+                ));
+            }
+            factors.push(self.template(term, vars));
+            parts.push(Template::chain(BuiltIn::Times, factors));
         }
-        let offset = Some(Term::number(sum.offset().clone()))
-            .filter(|own| !own.is_zero() || parts.is_empty());
-        parts.extend(offset.map(|own| Template::Atom(self.terms.atom(&own))));
+        if !sum.offset().is_zero() || parts.is_empty() {
+            parts.push(Template::Atom(
+                self.terms.atom(&Term::number(sum.offset().clone())),
+            ));
+        }
         Template::chain(BuiltIn::Plus, parts)
     }
 
     /// With the positive terms alone on the left, where narrowing finds a bound on one.
     fn comparison(&mut self, sum: &Linear, signs: Signs, vars: &[Var]) -> Template {
-        let positive = |own: &Scalar| {
-            if own.sign() == Some(Ordering::Greater) {
-                own.clone()
+        let positive = |factor: &Scalar| {
+            if factor.sign() == Some(Ordering::Greater) {
+                factor.clone()
             } else {
                 Scalar::ZERO
             }

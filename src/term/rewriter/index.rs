@@ -5,9 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::store::{Head, TermStore};
 use super::symbols::{Rule, Template};
-
-/// A rule with a variable where others have a head is copied to each branch, within this factor.
-const MOST_COPIES: usize = 16;
+use crate::effort::MAX_RULE_COPIES;
 
 #[derive(Clone, Default)]
 pub struct Index {
@@ -39,7 +37,7 @@ impl Index {
             (0..rules.len()).collect(),
             &heads,
             0,
-            &mut (MOST_COPIES * rules.len()),
+            &mut (MAX_RULE_COPIES * rules.len()),
         )
     }
 
@@ -50,8 +48,8 @@ impl Index {
         room: &mut usize,
     ) -> Self {
         let arity = if rules.len() > 1 { heads[0].len() } else { 0 };
-        let inspected =
-            (from..arity).find(|&at| rules.iter().any(|&rule| heads[rule][at].is_some()));
+        let inspected = (from..arity)
+            .find(|&position| rules.iter().any(|&rule| heads[rule][position].is_some()));
         let Some(argument) = inspected else {
             return Self {
                 rules,
@@ -72,14 +70,14 @@ impl Index {
             };
         };
         *room = left;
-        let mut branch = |mut own: Vec<usize>| {
-            own.extend(&general);
-            own.sort_unstable();
-            Self::split(own, heads, argument + 1, room)
+        let mut branch = |mut matching: Vec<usize>| {
+            matching.extend(&general);
+            matching.sort_unstable();
+            Self::split(matching, heads, argument + 1, room)
         };
         let cases = cases
             .into_iter()
-            .map(|(head, own)| (head, branch(own)))
+            .map(|(head, matching)| (head, branch(matching)))
             .collect();
         Self {
             rules,
@@ -97,7 +95,7 @@ impl Index {
         while let Some((switch, head)) = node
             .switch
             .as_ref()
-            .and_then(|own| Some((own, head_of(own.argument)?)))
+            .and_then(|switch| Some((switch, head_of(switch.argument)?)))
         {
             node = switch.cases.get(&head).unwrap_or(&switch.otherwise);
         }

@@ -8,6 +8,7 @@ use crate::terms::{Sort, Term};
 use super::store::{Head, SymbolId, TermId};
 use super::symbols::{Rule, Symbol, Template};
 use super::system::RewriteSystem;
+use crate::effort::MAX_COMPARED_PAIRS;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
@@ -16,36 +17,33 @@ enum Fit {
     Now,
 }
 
-/// Open terms are told apart by at most this many pairs of subterms.
-const MOST_COMPARISONS: usize = 10_000;
-
 impl RewriteSystem {
     /// The right side of the rule that applies, if one does.
     pub fn rewritten(&mut self, symbol: SymbolId, arguments: &[TermId]) -> Option<TermId> {
-        let own = &self.symbols[symbol];
+        let defined = &self.symbols[symbol];
         let mut bound = Vec::new();
         let mut undecided = Vec::new();
         let mut matches = Vec::new();
-        let head_of = |at: usize| {
-            self.is_settled(arguments[at])
-                .then(|| self.terms.head(arguments[at]))
+        let head_of = |position: usize| {
+            self.is_settled(arguments[position])
+                .then(|| self.terms.head(arguments[position]))
         };
-        for &at in own.index.candidates(head_of) {
-            let rule = &own.rules[at];
+        for &candidate in defined.index.candidates(head_of) {
+            let rule = &defined.rules[candidate];
             bound.clear();
             bound.resize(rule.sorts.len(), None);
             match self.fit_all(rule, symbol, &rule.patterns, arguments, &mut bound) {
                 Fit::Never => {}
-                Fit::Later => undecided.push(at),
+                Fit::Later => undecided.push(candidate),
                 Fit::Now => {
                     matches.extend(bound.iter().map(|value| value.unwrap_or(TermId::FALSE)));
                     if !undecided
                         .into_iter()
-                        .all(|earlier| self.agree(symbol, earlier, at))
+                        .all(|earlier| self.agree(symbol, earlier, candidate))
                     {
                         return None;
                     }
-                    let right = &self.symbols[symbol].rules[at].right;
+                    let right = &self.symbols[symbol].rules[candidate].right;
                     return Some(right.instance(&matches, &mut self.terms, &mut self.scratch));
                 }
             }
@@ -83,10 +81,15 @@ impl RewriteSystem {
         bound: &mut [Option<TermId>],
     ) -> Fit {
         let mut worst = Fit::Now;
-        for (at, (pattern, &term)) in patterns.iter().zip(terms).enumerate() {
+        for (position, (pattern, &term)) in patterns.iter().zip(terms).enumerate() {
             worst = worst.min(match pattern {
                 Template::Variable(variable) => match bound[*variable].replace(term) {
-                    None => self.fit_sort(&rule.sorts[*variable], &self.symbols[symbol], at, term),
+                    None => self.fit_sort(
+                        &rule.sorts[*variable],
+                        &self.symbols[symbol],
+                        position,
+                        term,
+                    ),
                     Some(other) if other == term => Fit::Now,
                     Some(other) if self.differ(other, term) => Fit::Never,
                     Some(_) => Fit::Later,
@@ -105,13 +108,13 @@ impl RewriteSystem {
         worst
     }
 
-    /// How `term`, as the argument of `symbol` at that position, fits a variable of sort `own`. One
+    /// How `term`, as the argument of `symbol` at that position, fits a variable of that `sort`. One
     /// of sort `Nat` does not match -1, which the check of sorts lets stand even for a `Nat`.
-    fn fit_sort(&self, own: &Sort, symbol: &Symbol, at: usize, term: TermId) -> Fit {
-        let Some(function) = symbol.function().filter(|_| own.is_numeric()) else {
+    fn fit_sort(&self, sort: &Sort, symbol: &Symbol, position: usize, term: TermId) -> Fit {
+        let Some(function) = symbol.function().filter(|_| sort.is_numeric()) else {
             return Fit::Now;
         };
-        let declared = &function.arguments[at];
+        let declared = &function.arguments[position];
         // A lazy function must not evaluate an argument for a sign that chooses no other rule.
         let is_spared = || {
             self.terms.normal(term).is_none()
@@ -119,11 +122,11 @@ impl RewriteSystem {
                 && !symbol.matches_negatives
         };
         match self.terms.as_atom(term) {
-            Some(number) if is_of_sort(number, own) => Fit::Now,
+            Some(number) if is_of_sort(number, sort) => Fit::Now,
             Some(number) if number.is_value() => Fit::Never,
             Some(_) => Fit::Later,
-            None if own.is_integer() && !declared.is_integer() => Fit::Later,
-            None if !own.is_nonnegative() || is_spared() || self.is_nonnegative(term) => Fit::Now,
+            None if sort.is_integer() && !declared.is_integer() => Fit::Later,
+            None if !sort.is_nonnegative() || is_spared() || self.is_nonnegative(term) => Fit::Now,
             None => Fit::Later,
         }
     }
@@ -131,7 +134,7 @@ impl RewriteSystem {
     /// Whether no instances of the two have one normal form.
     fn differ(&self, a: TermId, b: TermId) -> bool {
         let mut pending = vec![(a, b)];
-        for _ in 0..MOST_COMPARISONS {
+        for _ in 0..MAX_COMPARED_PAIRS {
             let Some((a, b)) = pending.pop() else { break };
             if a == b || !self.is_settled(a) || !self.is_settled(b) {
                 continue;
@@ -156,8 +159,8 @@ impl RewriteSystem {
             return known;
         }
         let mut numbers = 0..;
-        let [(left, right), (other_left, other_right)] = [first, second].map(|at| {
-            let rule = &self.symbols[symbol].rules[at];
+        let [(left, right), (other_left, other_right)] = [first, second].map(|index| {
+            let rule = &self.symbols[symbol].rules[index];
             let terms = &mut self.terms;
             let unknowns = rule
                 .sorts
@@ -167,7 +170,7 @@ impl RewriteSystem {
             let unknowns = Vec::from_iter(unknowns);
             let left = Template::Apply(symbol, rule.patterns.clone());
             let [left, right] =
-                [&left, &rule.right].map(|own| own.instance(&unknowns, terms, &mut self.scratch));
+                [&left, &rule.right].map(|side| side.instance(&unknowns, terms, &mut self.scratch));
             (left, right)
         });
         let result = self.agree_under_unifier(vec![right, other_right, left, other_left]);

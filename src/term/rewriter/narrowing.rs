@@ -1,7 +1,8 @@
 //! The values of the variables of a sum that satisfy its condition.
 //!
 //! The condition is rewritten with the variables open. Unless that refutes it, a variable gets the
-//! value that an equation forces, or else each constructor in turn, applied to new variables.
+//! value that an equation forces, or else each constructor in turn, applied to new variables. This
+//! is narrowing, breadth first.
 
 use std::collections::VecDeque;
 
@@ -11,14 +12,12 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::number::Rational;
 
 use super::built_in::BuiltIn;
+use super::conditions::Requirement;
 use super::matching::is_of_sort;
 use super::normalise::Failure;
 use super::store::TermId;
 use super::system::RewriteSystem;
-
-/// Cases tried for one sum in one state, and variables given a value on the way to one case.
-pub const MOST_CASES: usize = 200_000;
-pub const DEEPEST_CASE: usize = 2_500;
+use crate::effort::{MAX_NARROWING_CASES, MAX_NARROWING_DEPTH};
 
 /// Why the solutions cannot be listed.
 pub struct Obstacle {
@@ -101,7 +100,7 @@ impl RewriteSystem {
                 .choices(condition, &open, &mut unknowns)
                 .map_err(obstacle)?;
             cases += choices.len();
-            if cases > MOST_CASES || case.depth >= DEEPEST_CASE {
+            if cases > MAX_NARROWING_CASES || case.depth >= MAX_NARROWING_DEPTH {
                 return Err(obstacle(Cause::TooMany(unknown)));
             }
             for value in choices {
@@ -134,8 +133,8 @@ impl RewriteSystem {
         let required = self.requirements(condition);
         if let Some(forced) = required
             .iter()
-            .filter(|(_, wanted)| *wanted)
-            .find_map(|(own, _)| self.forced(*own))
+            .filter(|requirement| requirement.wanted)
+            .find_map(|requirement| self.forced(requirement.part))
         {
             return Ok(forced);
         }
@@ -150,7 +149,7 @@ impl RewriteSystem {
                 _ => sort.is_finite().then(|| {
                     sort.values()
                         .iter()
-                        .map(|own| self.terms.atom(own))
+                        .map(|value| self.terms.atom(value))
                         .collect()
                 }),
             };
@@ -166,6 +165,7 @@ impl RewriteSystem {
         })
     }
 
+    /// The unknown that an equation fixes, with its value, or with none if that is not of its sort.
     fn forced(&self, equation: TermId) -> Option<(TermId, Vec<TermId>)> {
         let &[a, b] = self.terms.arguments(equation) else {
             return None;
@@ -190,6 +190,7 @@ impl RewriteSystem {
         })
     }
 
+    /// Each constructor of `sort`, applied to new unknowns that are numbered from `next`.
     fn constructed(&mut self, sort: &Sort, next: &mut u32) -> Option<Vec<TermId>> {
         let mut choices = Vec::new();
         for &constructor in self.constructors.get(sort)? {
@@ -197,7 +198,7 @@ impl RewriteSystem {
             let arguments = Vec::from_iter(
                 (*next..)
                     .zip(domain)
-                    .map(|(at, own)| self.terms.unknown(at, own)),
+                    .map(|(number, argument_sort)| self.terms.unknown(number, argument_sort)),
             );
             *next += arguments.len() as u32;
             choices.push(self.terms.apply(constructor, &arguments));
@@ -205,18 +206,19 @@ impl RewriteSystem {
         Some(choices)
     }
 
+    /// The whole numbers between the bounds that `condition` puts on `unknown`, if it has both.
     fn within_bounds(
         &mut self,
         unknown: TermId,
         condition: TermId,
-        required: &[(TermId, bool)],
+        required: &[Requirement],
     ) -> Result<Option<Vec<TermId>>, Cause> {
         let mut low = self
             .sort_of_unknown(unknown)
             .is_nonnegative()
             .then_some(Rational::ZERO);
         let mut high = None::<Rational>;
-        for &(part, wanted) in required {
+        for &Requirement { part, wanted } in required {
             let operation = self.operation(part);
             let (Some(BuiltIn::Less | BuiltIn::AtMost), &[a, b]) =
                 (operation, self.terms.arguments(part))
@@ -225,8 +227,9 @@ impl RewriteSystem {
             };
             // The condition itself rules out a bound that is strict.
             let (lesser, greater) = if wanted { (a, b) } else { (b, a) };
-            let bound =
-                |own: TermId, other: TermId| self.terms.as_number(other).filter(|_| own == unknown);
+            let bound = |side: TermId, other: TermId| {
+                self.terms.as_number(other).filter(|_| side == unknown)
+            };
             low = low
                 .into_iter()
                 .chain(bound(greater, lesser).map(Rational::ceil))
@@ -246,9 +249,9 @@ impl RewriteSystem {
         };
         let count = (&high - &low)
             .to_i64()
-            .filter(|count| *count < MOST_CASES as i64);
-        let values =
-            (0..=count.ok_or(Cause::TooMany(unknown))?).map(|at| Term::number(&low + &at.into()));
+            .filter(|count| *count < MAX_NARROWING_CASES as i64);
+        let values = (0..=count.ok_or(Cause::TooMany(unknown))?)
+            .map(|offset| Term::number(&low + &offset.into()));
         Ok(Some(values.map(|value| self.terms.atom(&value)).collect()))
     }
 
@@ -262,12 +265,12 @@ impl RewriteSystem {
             let residue = self.residue(instance[0]);
             self.is_refuted(residue)
         };
-        let most = MOST_CASES.ilog2();
-        is_refuted(&(1 << most)).then(|| {
-            (0..most)
+        let max_bits = MAX_NARROWING_CASES.ilog2();
+        is_refuted(&(1 << max_bits)).then(|| {
+            (0..max_bits)
                 .map(|bits| 1 << bits)
                 .find(is_refuted)
-                .unwrap_or(1 << most)
+                .unwrap_or(1 << max_bits)
         })
     }
 
@@ -293,8 +296,8 @@ impl RewriteSystem {
         let mut total = 0usize;
         for &constructor in self.constructors.get(sort).into_iter().flatten() {
             let mut product = 1usize;
-            for own in &self.symbols[constructor].function()?.arguments {
-                product = product.saturating_mul(self.count_with(own, counts)?);
+            for argument_sort in &self.symbols[constructor].function()?.arguments {
+                product = product.saturating_mul(self.count_with(argument_sort, counts)?);
             }
             total = total.saturating_add(product);
         }

@@ -1,5 +1,6 @@
 //! Rewriting to normal form: innermost, but for the arguments that a selector may make needless.
-//! It keeps its own stack, so the depth of a term is no limit.
+//! That is a simple just-in-time strategy (van de Pol 2001). It keeps its own stack, so the depth of
+//! a term is no limit.
 
 use tmcrl_base::Exhaustion;
 
@@ -54,7 +55,7 @@ impl RewriteSystem {
                     .terms
                     .arguments(term)
                     .iter()
-                    .all(|&own| self.is_evaluated(own)))
+                    .all(|&argument| self.is_evaluated(argument)))
     }
 
     pub fn normal(&mut self, term: TermId) -> Result<TermId, Failure> {
@@ -77,10 +78,10 @@ impl RewriteSystem {
     /// constructors with arguments outside their sorts, so beside one no state or action may have them.
     pub fn storable(&mut self, term: TermId) -> Result<TermId, Failure> {
         let normal = self.normal(term)?;
-        let is_flawed = |own: &TermId| self.terms.flaws(*own).negative_argument;
-        let inwards = |own: &TermId| self.terms.arguments(*own).iter().copied().find(is_flawed);
+        let is_flawed = |part: &TermId| self.terms.flaws(*part).negative_argument;
+        let inwards = |part: &TermId| self.terms.arguments(*part).iter().copied().find(is_flawed);
         let innermost = std::iter::successors(Some(normal).filter(is_flawed), inwards).last();
-        innermost.map_or(Ok(normal), |own| Err(Failure::NegativeArgument(own)))
+        innermost.map_or(Ok(normal), |flawed| Err(Failure::NegativeArgument(flawed)))
     }
 
     pub fn normal_within(&mut self, term: TermId, steps: usize) -> Result<TermId, Failure> {
@@ -89,7 +90,9 @@ impl RewriteSystem {
         }
         let mut begun = Vec::new();
         let result = self.run(term, steps, &mut begun);
-        begun.into_iter().for_each(|own| self.terms.abandon(own));
+        begun
+            .into_iter()
+            .for_each(|unfinished| self.terms.abandon(unfinished));
         result
     }
 
@@ -118,7 +121,7 @@ impl RewriteSystem {
                     self.check_sign(&begun[start..], normal)?;
                     begun
                         .drain(start..)
-                        .for_each(|own| self.terms.set_normal(own, normal));
+                        .for_each(|finished| self.terms.set_normal(finished, normal));
                     if starts.is_empty() {
                         return Ok(normal);
                     }
@@ -150,10 +153,10 @@ impl RewriteSystem {
         let Some(symbol) = self.terms.symbol(normal).map(|id| &self.symbols[id]) else {
             return Flaws::default();
         };
-        let domain = symbol
-            .function()
-            .filter(|own| symbol.is_constructor() && self.summed.contains(&own.result));
-        let domain = domain.map(|own| &own.arguments);
+        let domain = symbol.function().filter(|constructor| {
+            symbol.is_constructor() && self.summed.contains(&constructor.result)
+        });
+        let domain = domain.map(|constructor| &constructor.arguments);
         let mut arguments = domain
             .into_iter()
             .flatten()
@@ -161,7 +164,7 @@ impl RewriteSystem {
         Flaws {
             stuck_value: !symbol.makes_data() && !self.semantics.matches_stuck_terms,
             negative_argument: arguments
-                .any(|(sort, &own)| sort.is_nonnegative() && self.terms.is_negative(own)),
+                .any(|(sort, &argument)| sort.is_nonnegative() && self.terms.is_negative(argument)),
         }
     }
 
@@ -208,7 +211,7 @@ impl RewriteSystem {
             self.terms
                 .arguments(term)
                 .iter()
-                .map(|&own| self.terms.normal(own).unwrap_or(own)),
+                .map(|&argument| self.terms.normal(argument).unwrap_or(argument)),
         );
         // An abbreviation is written out, so it needs only the arguments that its body does.
         if matches!(self.symbols[symbol].meaning, Meaning::Abbreviation(_))
@@ -216,10 +219,13 @@ impl RewriteSystem {
         {
             return Ok(Progress::Becomes(body));
         }
-        let is_due = |own: &TermId| self.terms.normal(*own).is_none();
+        let is_due = |argument: &TermId| self.terms.normal(*argument).is_none();
         let due = arguments.iter().copied().find(is_due);
         if let Some(due) = due {
-            let Some(selector) = self.symbols[symbol].selector.map(|at| arguments[at]) else {
+            let Some(selector) = self.symbols[symbol]
+                .selector
+                .map(|position| arguments[position])
+            else {
                 return Ok(Progress::Needs(due));
             };
             if is_due(&selector) {

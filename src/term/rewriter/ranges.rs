@@ -6,9 +6,7 @@ use tmcrl_base::number::Rational;
 use super::built_in::BuiltIn;
 use super::store::TermId;
 use super::system::RewriteSystem;
-
-/// Subterms looked at for one comparison.
-const MOST_PARTS: usize = 10_000;
+use crate::effort::MAX_BOUNDED_SUBTERMS;
 
 /// `None` is no bound.
 #[derive(Clone, Default)]
@@ -65,14 +63,14 @@ impl RewriteSystem {
             return None;
         };
         let operation = self.operation(comparison)?;
-        let room = &mut MOST_PARTS.clone();
+        let room = &mut MAX_BOUNDED_SUBTERMS.clone();
         let Range { low, high } = self.range(a, room).minus(self.range(b, room));
         let [low, high] = [low, high].map(|end| end.map(|end| end.sign()));
-        let is_above = low.is_some_and(|own| own.is_gt());
-        let is_below = high.is_some_and(|own| own.is_lt());
+        let is_above = low.is_some_and(|sign| sign.is_gt());
+        let is_below = high.is_some_and(|sign| sign.is_lt());
         match operation {
-            BuiltIn::Less if is_below || low.is_some_and(|own| own.is_ge()) => Some(is_below),
-            BuiltIn::AtMost if is_above || high.is_some_and(|own| own.is_le()) => Some(!is_above),
+            BuiltIn::Less if is_below || low.is_some_and(|sign| sign.is_ge()) => Some(is_below),
+            BuiltIn::AtMost if is_above || high.is_some_and(|sign| sign.is_le()) => Some(!is_above),
             BuiltIn::Equal if is_above || is_below => Some(false),
             _ => None,
         }
@@ -80,7 +78,8 @@ impl RewriteSystem {
 
     /// Whether bounds show that no instance of a number is negative.
     pub fn is_nonnegative(&self, term: TermId) -> bool {
-        self.range(term, &mut MOST_PARTS.clone()).is_nonnegative()
+        self.range(term, &mut MAX_BOUNDED_SUBTERMS.clone())
+            .is_nonnegative()
     }
 
     fn range(&self, term: TermId, room: &mut usize) -> Range {
@@ -93,7 +92,7 @@ impl RewriteSystem {
             return Range::default();
         }
         *room -= 1;
-        let mut part = |own: TermId| self.range(own, room);
+        let mut part = |operand: TermId| self.range(operand, room);
         match (self.operation(term), self.terms.arguments(term)) {
             (Some(BuiltIn::Plus), &[a, b]) => part(a).plus(part(b)),
             (Some(BuiltIn::Minus), &[a, b]) => part(a).minus(part(b)),

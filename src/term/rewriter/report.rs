@@ -1,18 +1,18 @@
 //! Says which term could not be evaluated, why, and where it was written.
 
 use super::built_in::BuiltIn;
-use super::narrowing::{Cause, DEEPEST_CASE, MOST_CASES, Obstacle};
+use super::narrowing::{Cause, Obstacle};
 use super::normalise::Failure;
 use super::store::{Head, TermId};
 use super::symbols::Meaning;
 use super::system::RewriteSystem;
-use crate::effort::{MAX_REWRITES, MAX_STORED_TERMS};
+use crate::effort::{MAX_NARROWING_CASES, MAX_NARROWING_DEPTH, MAX_REWRITES, MAX_STORED_TERMS};
 use crate::terms::{Constants, Node, Sort, Term, Var};
 use tmcrl_base::source::{Diagnostic, Span, limits};
 
 /// Symbols shown of one term, and levels of it.
-const MOST_SHOWN: usize = 60;
-const DEEPEST_SHOWN: usize = 8;
+const MAX_SHOWN_SYMBOLS: usize = 60;
+const MAX_SHOWN_DEPTH: usize = 8;
 
 pub struct Reporter<'a> {
     pub system: &'a mut RewriteSystem,
@@ -86,10 +86,10 @@ impl Reporter<'_> {
     fn culprit(&self, mut term: TermId) -> TermId {
         let terms = &self.system.terms;
         let symbols = &self.system.symbols;
-        let is_suspect = |own: &TermId| {
-            terms.is_open(*own)
+        let is_suspect = |argument: &TermId| {
+            terms.is_open(*argument)
                 || terms
-                    .symbol(*own)
+                    .symbol(*argument)
                     .is_some_and(|symbol| !symbols[symbol].is_constructor())
         };
         while let Some(inner) = terms.arguments(term).iter().copied().find(is_suspect) {
@@ -101,35 +101,41 @@ impl Reporter<'_> {
     pub fn failure(&mut self, term: &Term, failure: Failure) -> Diagnostic {
         let instance = self.instance(term);
         let endless = format!("rewriting `{}` does not end", self.text(instance));
-        let (message, help, at) = match failure {
-            Failure::Circular(at) => (
+        let (message, help, culprit) = match failure {
+            Failure::Circular(culprit) => (
                 endless,
-                format!("the rules lead from `{}` back to itself", self.text(at)),
-                at,
+                format!(
+                    "the rules lead from `{}` back to itself",
+                    self.text(culprit)
+                ),
+                culprit,
             ),
-            Failure::Endless(at) => (
+            Failure::Endless(culprit) => (
                 format!("{endless} within {MAX_REWRITES} steps, which is the limit"),
-                format!("it had come to `{}`", self.text(at)),
-                at,
+                format!("it had come to `{}`", self.text(culprit)),
+                culprit,
             ),
-            Failure::HugeNumber(at) => (
+            Failure::HugeNumber(culprit) => (
                 format!(
                     "{endless} before a number has more than {} bits, which is the limit",
                     limits::NUMBER_BITS
                 ),
                 "a rule may be making a number grow for ever".to_owned(),
-                at,
+                culprit,
             ),
-            Failure::Fault(kind, at) => {
-                return kind.diagnostic(self.place(term, at), &format!("`{}`", self.text(at)));
+            Failure::Fault(kind, culprit) => {
+                return kind.diagnostic(
+                    self.place(term, culprit),
+                    &format!("`{}`", self.text(culprit)),
+                );
             }
-            Failure::NegativeArgument(at) => (
+            Failure::NegativeArgument(culprit) => (
                 format!(
                     "`{}` has a negative argument where a `Nat` or `Time` is declared",
-                    self.text(at)
+                    self.text(culprit)
                 ),
                 "add a condition that rules this out, or declare `Int` or `Real`".to_owned(),
-                at,
+                culprit,
             ),
             Failure::Exhausted(_) => return Diagnostic::limit("rewriting was stopped"),
             Failure::Full => {
@@ -138,7 +144,7 @@ impl Reporter<'_> {
                 ));
             }
         };
-        Diagnostic::error(self.place(term, at), message).help(help)
+        Diagnostic::error(self.place(term, culprit), message).help(help)
     }
 
     pub fn too_large(&self, normal: TermId) -> Diagnostic {
@@ -153,16 +159,18 @@ impl Reporter<'_> {
         let unknown = match *cause {
             Cause::Undecided => return self.undecided(),
             Cause::Rewriting(failure) => return self.failure(self.source, failure),
-            Cause::NoConstructors(own) | Cause::Infinite(own) | Cause::TooMany(own) => own,
+            Cause::NoConstructors(unknown) | Cause::Infinite(unknown) | Cause::TooMany(unknown) => {
+                unknown
+            }
         };
         let terms = &self.system.terms;
-        let at = case[1..]
+        let position = case[1..]
             .iter()
             .position(|&value| terms.unknowns_in(&[value]).contains(&unknown))
             .unwrap_or(0);
-        let var = &self.vars[inputs + at];
+        let var = &self.vars[inputs + position];
         let sort = terms.as_unknown(unknown).map(|(_, sort)| sort);
-        let value = self.text(case[1 + at]);
+        let value = self.text(case[1 + position]);
         let condition = self.text(case[0]);
         let (reason, help) = match (cause, sort) {
             (Cause::NoConstructors(_), Some(Sort::Opaque(sort))) => (
@@ -171,7 +179,7 @@ impl Reporter<'_> {
             ),
             (Cause::TooMany(_), _) => (
                 format!(
-                    "its condition is not settled within {MOST_CASES} cases of depth {DEEPEST_CASE}, which is the limit"
+                    "its condition is not settled within {MAX_NARROWING_CASES} cases of depth {MAX_NARROWING_DEPTH}, which is the limit"
                 ),
                 format!(
                     "for `{value}` it is still `{condition}`; the rules must make it false for all large values"
@@ -209,7 +217,7 @@ impl Reporter<'_> {
     }
 
     fn text(&self, term: TermId) -> String {
-        self.shown(term, 0, &mut MOST_SHOWN.clone())
+        self.shown(term, 0, &mut MAX_SHOWN_SYMBOLS.clone())
     }
 
     fn shown(&self, term: TermId, depth: usize, room: &mut usize) -> String {
@@ -218,7 +226,7 @@ impl Reporter<'_> {
         let Head::Symbol(symbol) = terms.head(term) else {
             return self.leaf(term);
         };
-        if !terms.arguments(term).is_empty() && (depth == DEEPEST_SHOWN || *room == 0) {
+        if !terms.arguments(term).is_empty() && (depth == MAX_SHOWN_DEPTH || *room == 0) {
             return "...".to_owned();
         }
         *room = room.saturating_sub(1);
@@ -226,23 +234,26 @@ impl Reporter<'_> {
             terms
                 .arguments(term)
                 .iter()
-                .map(|&own| self.shown(own, depth + 1, room)),
+                .map(|&argument| self.shown(argument, depth + 1, room)),
         );
         let name = match &symbols[symbol].meaning {
             Meaning::BuiltIn(BuiltIn::Completed) => return parts.concat(),
             Meaning::BuiltIn(BuiltIn::Not) => return format!("!{}", parts.concat()),
             Meaning::BuiltIn(
-                own @ (BuiltIn::If | BuiltIn::Min | BuiltIn::Max | BuiltIn::Abs | BuiltIn::Ln),
-            ) => own.name(),
-            Meaning::BuiltIn(own) => {
-                let text = parts.join(&format!(" {} ", own.name()));
+                operation
+                @ (BuiltIn::If | BuiltIn::Min | BuiltIn::Max | BuiltIn::Abs | BuiltIn::Ln),
+            ) => operation.name(),
+            Meaning::BuiltIn(operation) => {
+                let text = parts.join(&format!(" {} ", operation.name()));
                 return if depth == 0 {
                     text
                 } else {
                     format!("({text})")
                 };
             }
-            Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => &own.name,
+            Meaning::Constructor(function)
+            | Meaning::Map(function)
+            | Meaning::Abbreviation(function) => &function.name,
             Meaning::FaultTest { test, .. } => &test.name,
         };
         if parts.is_empty() {

@@ -7,11 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Rewriter;
 use super::store::TermId;
 use super::symbols::Symbol;
-use crate::effort::MAX_LISTED_VALUES;
-
-/// Terms kept of each sort, and new ones that a function makes in one round.
-pub const MOST_SAMPLES: usize = 16;
-const MOST_PER_ROUND: usize = 2;
+use crate::effort::{MAX_LISTED_VALUES, MAX_SAMPLES, MAX_SAMPLES_PER_ROUND};
 
 impl Rewriter {
     /// All that the constructors of a sort make, if that is a few terms.
@@ -34,7 +30,7 @@ impl Rewriter {
 
     /// Some small terms that the constructors of a sort make, the smallest first.
     pub fn samples(&self, sort: &Sort) -> Vec<Term> {
-        self.small_terms(sort, Symbol::is_constructor, MOST_SAMPLES)
+        self.small_terms(sort, Symbol::is_constructor, MAX_SAMPLES)
     }
 
     /// A shallowest term of the sort, made of constructors if it can be.
@@ -50,7 +46,7 @@ impl Rewriter {
             self.system()
                 .symbols
                 .values()
-                .filter(|own| is_used(own))
+                .filter(|symbol| is_used(symbol))
                 .filter_map(Symbol::function)
                 .cloned(),
         );
@@ -60,23 +56,26 @@ impl Rewriter {
         };
         while known
             .get(sort)
-            .is_none_or(|own: &IndexSet<Term>| own.len() < wanted)
+            .is_none_or(|samples: &IndexSet<Term>| samples.len() < wanted)
         {
             let before = known.clone();
-            let values = |own: &Sort| match own {
+            let values = |sort: &Sort| match sort {
                 Sort::Opaque(_) => {
-                    Vec::from_iter(before.get(own).into_iter().flatten().rev().cloned())
+                    Vec::from_iter(before.get(sort).into_iter().flatten().rev().cloned())
                 }
-                _ if own.is_finite() => own.values(),
+                _ if sort.is_finite() => sort.values(),
                 _ => vec![Term::zero(), Term::number(1)],
             };
-            for function in functions.iter().filter(|own| own.result.is_opaque()) {
+            for function in functions
+                .iter()
+                .filter(|function| function.result.is_opaque())
+            {
                 let choices = Vec::from_iter(function.arguments.iter().map(values));
                 let made = known.entry(function.result.clone()).or_default();
-                let terms = (0..MOST_SAMPLES).map_while(|at| combination(&choices, at));
-                let most = wanted.min(made.len() + MOST_PER_ROUND);
+                let terms = (0..MAX_SAMPLES).map_while(|number| combination(&choices, number));
+                let room = wanted.min(made.len() + MAX_SAMPLES_PER_ROUND);
                 for arguments in terms {
-                    if made.len() < most {
+                    if made.len() < room {
                         made.insert(self.call(function, arguments));
                     }
                 }
@@ -91,9 +90,9 @@ impl Rewriter {
 
 /// One of each list, by the digits of `number`.
 fn combination(choices: &[Vec<Term>], mut number: usize) -> Option<Vec<Term>> {
-    let mut digit = |own: &Vec<Term>| {
-        let chosen = own[number.checked_rem(own.len())?].clone();
-        number /= own.len();
+    let mut digit = |choice: &Vec<Term>| {
+        let chosen = choice[number.checked_rem(choice.len())?].clone();
+        number /= choice.len();
         Some(chosen)
     };
     choices

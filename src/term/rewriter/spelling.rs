@@ -29,7 +29,7 @@ enum Part {
 fn atom(term: &Term) -> Part {
     match (term.node(), term.as_rational()) {
         (Node::Bool(value), _) => Part::Truth(*value),
-        (Node::Constant(sort, at), _) => Part::Constant(sort.name.clone(), sort.size, *at),
+        (Node::Constant(sort, index), _) => Part::Constant(sort.name.clone(), sort.size, *index),
         (_, Some(number)) => Part::Number(number.to_string()),
         _ => Part::Other,
     }
@@ -40,7 +40,7 @@ fn number(text: &str) -> Option<Rational> {
         return Some(-&number(magnitude)?);
     }
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    let denominator = Rational::from_decimal(denominator).filter(|own| !own.is_zero())?;
+    let denominator = Rational::from_decimal(denominator).filter(|value| !value.is_zero())?;
     Some(&Rational::from_decimal(numerator)? / &denominator)
 }
 
@@ -52,7 +52,10 @@ impl Rewriter {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
             let arguments = terms.arguments(term);
-            if let Some(&due) = arguments.iter().find(|own| !positions.contains_key(*own)) {
+            if let Some(&due) = arguments
+                .iter()
+                .find(|argument| !positions.contains_key(*argument))
+            {
                 pending.push(due);
                 continue;
             }
@@ -61,7 +64,10 @@ impl Rewriter {
             parts.push(match terms.head(term) {
                 Head::Symbol(symbol) => Part::Apply(
                     symbol.index(),
-                    arguments.iter().map(|own| positions[own]).collect(),
+                    arguments
+                        .iter()
+                        .map(|argument| positions[argument])
+                        .collect(),
                 ),
                 _ => terms.as_atom(term).map_or(Part::Other, atom),
             });
@@ -75,9 +81,11 @@ impl Rewriter {
             let id = match part {
                 Part::Truth(value) => TermId::truth(*value),
                 Part::Number(text) => self.number_of(&Term::number(number(text)?)),
-                Part::Constant(name, size, at) => self.number_of(&self.constant(name, *size, *at)?),
+                Part::Constant(name, size, index) => {
+                    self.number_of(&self.constant(name, *size, *index)?)
+                }
                 Part::Apply(symbol, arguments) => {
-                    let arguments = Vec::from_iter(arguments.iter().map(|&at| ids[at]));
+                    let arguments = Vec::from_iter(arguments.iter().map(|&position| ids[position]));
                     self.system()
                         .terms
                         .apply(SymbolId::new(*symbol), &arguments)
@@ -90,16 +98,17 @@ impl Rewriter {
     }
 
     /// A constant in a term is of a sort that some function takes.
-    fn constant(&self, name: &str, size: u32, at: u32) -> Option<Term> {
+    fn constant(&self, name: &str, size: u32, index: u32) -> Option<Term> {
         let system = self.system();
         let functions = system
             .symbols
             .values()
             .filter_map(|symbol| symbol.function());
-        let mut sorts = functions.flat_map(|own| own.arguments.iter().chain([&own.result]));
+        let mut sorts =
+            functions.flat_map(|function| function.arguments.iter().chain([&function.result]));
         sorts.find_map(|sort| match sort {
-            Sort::Finite(own) if own.name == name && own.size == size => {
-                Some(Term::constant(own, at))
+            Sort::Finite(enumeration) if enumeration.name == name && enumeration.size == size => {
+                Some(Term::constant(enumeration, index))
             }
             _ => None,
         })

@@ -163,11 +163,11 @@ impl TermStore {
             head,
             start: all.len() as u32,
             arity: arguments.len() as u32,
-            size: arguments
-                .iter()
-                .fold(1u32, |size, &own| size.saturating_add(nodes[own].size)),
+            size: arguments.iter().fold(1u32, |size, &argument| {
+                size.saturating_add(nodes[argument].size)
+            }),
             normal: TermId::UNSEEN,
-            is_open: is_open || arguments.iter().any(|&own| nodes[own].is_open),
+            is_open: is_open || arguments.iter().any(|&argument| nodes[argument].is_open),
             flaws: Flaws::default(),
         };
         all.extend_from_slice(arguments);
@@ -232,8 +232,8 @@ impl TermStore {
     }
 
     pub fn as_unknown(&self, term: TermId) -> Option<&(u32, Sort)> {
-        if let Head::Unknown(own) = self.head(term) {
-            Some(&self.unknowns[own.index()])
+        if let Head::Unknown(unknown) = self.head(term) {
+            Some(&self.unknowns[unknown.index()])
         } else {
             None
         }
@@ -287,10 +287,15 @@ impl TermStore {
         let mut parts = IndexSet::default();
         let mut pending = Vec::from_iter(roots.iter().rev().copied());
         while let Some(&term) = pending.last() {
-            let is_due = |own: &TermId| self.is_open(*own) && !parts.contains(own);
+            let is_due = |argument: &TermId| self.is_open(*argument) && !parts.contains(argument);
             match self.arguments(term).iter().copied().find(is_due) {
                 Some(argument) => pending.push(argument),
-                None => parts.extend(pending.pop().filter(|own| self.is_open(*own))),
+                None => {
+                    pending.pop();
+                    if self.is_open(term) {
+                        parts.insert(term);
+                    }
+                }
             }
         }
         parts
@@ -299,8 +304,8 @@ impl TermStore {
     /// In the order of their numbers.
     pub fn unknowns_in(&self, roots: &[TermId]) -> Vec<TermId> {
         let mut found = Vec::from_iter(self.open_parts(roots));
-        found.retain(|&own| self.as_unknown(own).is_some());
-        found.sort_by_key(|&own| self.as_unknown(own).map(|(number, _)| *number));
+        found.retain(|&part| self.as_unknown(part).is_some());
+        found.sort_by_key(|&unknown| self.as_unknown(unknown).map(|(number, _)| *number));
         found
     }
 
@@ -313,7 +318,7 @@ impl TermStore {
             let arguments = self
                 .arguments(part)
                 .iter()
-                .map(|own| *images.get(own).unwrap_or(own));
+                .map(|argument| *images.get(argument).unwrap_or(argument));
             let image = self.apply(symbol, &Vec::from_iter(arguments));
             images.insert(part, image);
         }

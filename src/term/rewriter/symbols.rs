@@ -108,7 +108,7 @@ impl Template {
 
     pub fn mentions(&self, variable: usize) -> bool {
         match self {
-            Self::Variable(own) => *own == variable,
+            Self::Variable(number) => *number == variable,
             Self::Atom(_) => false,
             Self::Apply(_, parts) => parts.iter().any(|part| part.mentions(variable)),
         }
@@ -134,7 +134,7 @@ impl Template {
         stack: &mut Vec<TermId>,
     ) -> TermId {
         match self {
-            Self::Variable(at) => values[*at],
+            Self::Variable(number) => values[*number],
             Self::Atom(atom) => *atom,
             Self::Apply(symbol, parts) => {
                 let base = stack.len();
@@ -154,19 +154,19 @@ impl Rule {
     /// The one argument that it looks at, if it then does without another, as `if(T, x, y) = x`.
     fn selector(&self) -> Option<usize> {
         let variable = |pattern: &Template| {
-            if let Template::Variable(at) = pattern {
-                Some(*at)
+            if let Template::Variable(number) = pattern {
+                Some(*number)
             } else {
                 None
             }
         };
-        let mut inspected =
-            (0..self.patterns.len()).filter(|&at| variable(&self.patterns[at]).is_none());
+        let mut inspected = (0..self.patterns.len())
+            .filter(|&position| variable(&self.patterns[position]).is_none());
         let only = inspected.next().filter(|_| inspected.next().is_none())?;
         self.patterns
             .iter()
             .filter_map(variable)
-            .any(|own| !self.right.mentions(own))
+            .any(|number| !self.right.mentions(number))
             .then_some(only)
     }
 
@@ -177,7 +177,7 @@ impl Rule {
             .zip(domain)
             .filter(|(_, sort)| sort.is_nonnegative());
         unsigned.any(|(pattern, _)| match pattern {
-            Template::Variable(at) => !self.sorts[*at].is_nonnegative(),
+            Template::Variable(number) => !self.sorts[*number].is_nonnegative(),
             Template::Atom(atom) => terms.is_negative(*atom),
             Template::Apply(..) => false,
         })
@@ -200,17 +200,19 @@ impl Symbol {
     pub fn define(&mut self, rules: Vec<Rule>, terms: &TermStore) {
         self.index = Index::of(&rules, terms);
         self.selector = rules.iter().filter_map(Rule::selector).min();
-        self.matches_negatives = self.function().is_some_and(|own| {
+        self.matches_negatives = self.function().is_some_and(|function| {
             rules
                 .iter()
-                .any(|rule| rule.matches_negatives(&own.arguments, terms))
+                .any(|rule| rule.matches_negatives(&function.arguments, terms))
         });
         self.rules = rules;
     }
 
     pub fn function(&self) -> Option<&Arc<Function>> {
         match &self.meaning {
-            Meaning::Constructor(own) | Meaning::Map(own) | Meaning::Abbreviation(own) => Some(own),
+            Meaning::Constructor(function)
+            | Meaning::Map(function)
+            | Meaning::Abbreviation(function) => Some(function),
             Meaning::FaultTest { test, .. } => Some(test),
             Meaning::BuiltIn(_) => None,
         }
@@ -235,7 +237,8 @@ impl Symbol {
 
     /// Whether its results are terms of a constructor sort, as opposed to atoms.
     pub fn makes_data(&self) -> bool {
-        self.function().is_some_and(|own| own.result.is_opaque())
+        self.function()
+            .is_some_and(|function| function.result.is_opaque())
     }
 
     /// Whether it is a constructor or a map.

@@ -3,13 +3,7 @@
 use tmcrl_base::number::{Rational, Scalar, Signs, factorise};
 
 use super::{Linear, Node, Operator, Term};
-
-/// Products of sums are multiplied out only up to this many monomials, or factors in one.
-const LARGEST_EXPANSION: usize = 256;
-
-const RUNAWAY_BITS: u64 = 4_096;
-const RUNAWAY_DEGREE: usize = 12;
-const RUNAWAY_SIZE: u32 = 200_000;
+use crate::effort::{MAX_MONOMIALS, RUNAWAY_BITS, RUNAWAY_DEGREE, RUNAWAY_SIZE};
 
 impl Term {
     pub fn plus(&self, other: &Self) -> Self {
@@ -35,7 +29,7 @@ impl Term {
     pub fn times(&self, other: &Self) -> Self {
         let left = Linear::of(self);
         let right = Linear::of(other);
-        if left.terms().len() * right.terms().len() > LARGEST_EXPANSION {
+        if left.terms().len() * right.terms().len() > MAX_MONOMIALS {
             return monomial(self, other);
         }
         let mut product = right.scaled(left.offset());
@@ -83,13 +77,15 @@ impl Term {
 
     /// The sum with `a` for some `a mod m`, where that changes it by a multiple of `divisor`.
     fn without_inner_remainder(&self, divisor: &Self) -> Option<Self> {
-        let divisor = divisor.as_rational().filter(|own| !own.is_zero())?;
+        let divisor = divisor.as_rational().filter(|value| !value.is_zero())?;
         Linear::of(self).terms().iter().find_map(|(term, factor)| {
             let Node::Apply(Operator::Mod, parts) = term.node() else {
                 return None;
             };
-            let change =
-                parts[1].as_rational().filter(|own| !own.is_zero())? * factor.as_rational()?;
+            let change = parts[1]
+                .as_rational()
+                .filter(|modulus| !modulus.is_zero())?
+                * factor.as_rational()?;
             (&change / divisor)
                 .is_integer()
                 .then(|| self.plus(&parts[0].minus(term).scaled(factor)))
@@ -101,22 +97,24 @@ impl Term {
         let inverse = Scalar::from(
             divisor
                 .as_rational()
-                .filter(|own| !own.is_zero())?
+                .filter(|value| !value.is_zero())?
                 .inverse(),
         );
         let whole = |factor: &Scalar| Some(factor * &inverse).filter(Scalar::is_integer);
         let multiples =
             Linear::of(self).map_scalars(|factor| whole(factor).unwrap_or(Scalar::ZERO));
         let multiples =
-            Some(multiples.with_offset(Scalar::ZERO).into_term()).filter(|own| !own.is_zero())?;
+            Some(multiples.with_offset(Scalar::ZERO).into_term()).filter(|sum| !sum.is_zero())?;
         let rest = self.minus(&multiples.times(divisor));
         Some((multiples, rest))
     }
 
+    /// The minimum.
     pub fn lesser(&self, other: &Self) -> Self {
         extreme(Operator::Min, self, other)
     }
 
+    /// The maximum.
     pub fn greater(&self, other: &Self) -> Self {
         extreme(Operator::Max, self, other)
     }
@@ -262,8 +260,8 @@ fn monomial(a: &Term, b: &Term) -> Term {
     let mut factors = Vec::new();
     for term in [a, b] {
         match term.node() {
-            Node::Apply(Operator::Product, own) if own.len() < LARGEST_EXPANSION => {
-                factors.extend(own.iter().cloned())
+            Node::Apply(Operator::Product, inner) if inner.len() < MAX_MONOMIALS => {
+                factors.extend(inner.iter().cloned())
             }
             _ => factors.push(term.clone()),
         }

@@ -85,8 +85,13 @@ impl Term {
 }
 
 /// The conjunction of all but the one at that position.
-pub(crate) fn without(conjuncts: &[Term], at: usize) -> Term {
-    Term::all(conjuncts[..at].iter().chain(&conjuncts[at + 1..]).cloned())
+pub(crate) fn without(conjuncts: &[Term], index: usize) -> Term {
+    Term::all(
+        conjuncts[..index]
+            .iter()
+            .chain(&conjuncts[index + 1..])
+            .cloned(),
+    )
 }
 
 /// Builds the connective whose unit is `unit`.
@@ -154,12 +159,12 @@ fn conjoin_tests(tests: impl Iterator<Item = Term>) -> Option<Vec<Term>> {
     let mut kept = Vec::<Term>::new();
     let mut kept_holes = Vec::new();
     for mut test in bounds.into_iter().chain(holes) {
-        while let Some((at, both)) = kept
+        while let Some((index, both)) = kept
             .iter()
             .enumerate()
-            .find_map(|(at, old)| Some((at, conjoin_two(old, &test)?)))
+            .find_map(|(index, old)| Some((index, conjoin_two(old, &test)?)))
         {
-            kept.remove(at);
+            kept.remove(index);
             test = Some(both).filter(|both| !both.is_false())?;
         }
         if is_hole(&test) {

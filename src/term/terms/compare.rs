@@ -5,9 +5,7 @@ use std::cmp::Ordering;
 use tmcrl_base::number::{Rational, Scalar, Signs, sign_with_logarithms};
 
 use super::{Linear, Node, Operator, Sort, Term, ValueSet};
-
-/// A comparison is split on the `if`, `min`, `max` and `abs` in it up to this many cases.
-const MOST_CASES: u32 = 1024;
+use crate::effort::MAX_COMPARISON_CASES;
 
 impl Term {
     pub fn at_most(&self, other: &Self) -> Self {
@@ -145,7 +143,7 @@ fn cases_of_sum(sum: &Linear) -> u32 {
 }
 
 fn split_cases(sum: &Linear, signs: Signs) -> Option<Term> {
-    if !(2..=MOST_CASES).contains(&cases_of_sum(sum)) {
+    if !(2..=MAX_COMPARISON_CASES).contains(&cases_of_sum(sum)) {
         return None;
     }
     let (term, _) = sum.terms().iter().find(|(term, _)| cases(term) > 1)?;
@@ -194,11 +192,11 @@ fn possible_signs(sum: &Linear) -> Signs {
             _ => return Signs::ALL,
         }
     }
-    let own = sum.offset().signs();
+    let of_offset = sum.offset().signs();
     match direction {
-        None => own,
-        Some(sign) if own.has(sign.reverse()) => Signs::ALL,
-        Some(sign) => own.with(sign),
+        None => of_offset,
+        Some(sign) if of_offset.has(sign.reverse()) => Signs::ALL,
+        Some(sign) => of_offset.with(sign),
     }
 }
 
@@ -227,14 +225,14 @@ fn make_primitive(sum: Linear, signs: Signs) -> (Linear, Signs) {
     let mut content = Rational::ZERO;
     let mut leading = None;
     for scalar in sum.scalars().take(sum.terms().len().max(1)) {
-        let (own, sign) = match scalar.as_rational() {
+        let (divisor, sign) = match scalar.as_rational() {
             Some(value) => (value.clone(), value.sign()),
             None => (
                 scalar.numerator().content(),
                 scalar.numerator().leading().sign(),
             ),
         };
-        content = content.gcd(&own);
+        content = content.gcd(&divisor);
         leading.get_or_insert(sign);
     }
     match leading {

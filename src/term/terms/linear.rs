@@ -89,13 +89,13 @@ impl Linear {
     pub fn coefficient(&self, term: &Term) -> Option<&Scalar> {
         self.terms
             .iter()
-            .find(|(own, _)| own == term)
+            .find(|(known, _)| known == term)
             .map(|(_, factor)| factor)
     }
 
     /// The coefficient of `term`, and the rest of the sum.
     pub fn split_off(&self, term: &Term) -> Option<(Scalar, Self)> {
-        let position = self.terms.iter().position(|(own, _)| own == term)?;
+        let position = self.terms.iter().position(|(known, _)| known == term)?;
         let mut rest = self.clone();
         Some((rest.terms.remove(position).1, rest))
     }
@@ -119,7 +119,7 @@ impl Linear {
     }
 
     pub fn scaled(&self, factor: &Scalar) -> Self {
-        self.map_scalars(|own| own * factor)
+        self.map_scalars(|scalar| scalar * factor)
     }
 
     pub fn map_scalars(&self, map: impl Fn(&Scalar) -> Scalar) -> Self {
@@ -152,10 +152,10 @@ pub(crate) fn add_sparse<K: Ord + Clone>(
     let mut left = left.iter().peekable();
     for (key, value) in right {
         let mut total = value * factor;
-        while let Some((own, own_value)) = left.peek() {
-            match own.cmp(key) {
-                Ordering::Less => sum.push((own.clone(), own_value.clone())),
-                Ordering::Equal => total = &total + own_value,
+        while let Some((left_key, left_value)) = left.peek() {
+            match left_key.cmp(key) {
+                Ordering::Less => sum.push((left_key.clone(), left_value.clone())),
+                Ordering::Equal => total = &total + left_value,
                 Ordering::Greater => break,
             }
             left.next();

@@ -241,14 +241,14 @@ impl Term {
     }
 
     pub fn rate(&self) -> Option<&Arc<Rate>> {
-        fn own(term: &Term) -> Option<&Arc<Rate>> {
+        fn rate_of_root(term: &Term) -> Option<&Arc<Rate>> {
             if let Node::Compare(sum, _) | Node::Linear(sum) = term.node() {
                 sum.rate()
             } else {
                 None
             }
         }
-        own(self.find_within(Some(RATE_MASK), &|term| own(term).is_some())?)
+        rate_of_root(self.find_within(Some(RATE_MASK), &|term| rate_of_root(term).is_some())?)
     }
 
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {

@@ -17,6 +17,7 @@ pub(super) use encode::LOGARITHM_BITS;
 use tmcrl_base::Budget;
 use tmcrl_base::number::{Algebraic, Rate, Rational};
 
+use crate::effort::MAX_CRITICAL_RATES;
 use encode::Problem;
 use search::{Answer, Search};
 use sweep::{Position, SignOracle};
@@ -38,9 +39,6 @@ pub enum Obstacle {
     Irrational,
     Budget,
 }
-
-/// Critical values of the rate visited in one sweep.
-const MOST_POSITIONS: usize = 200;
 
 pub(super) struct Solver<'a> {
     pub rewriter: &'a Rewriter,
@@ -107,7 +105,7 @@ impl Solver<'_> {
         });
         let mut position = low.map_or(Position::FarLeft, Position::Above);
         let mut undecided = None;
-        for _ in 0..MOST_POSITIONS {
+        for _ in 0..MAX_CRITICAL_RATES {
             if self.budget.poll().is_err() {
                 break;
             }

@@ -7,12 +7,7 @@ use tmcrl_base::number::{Rational, Scalar};
 use super::encode::{Formula, Problem};
 use super::simplex::{Bound, Column, Perturbed, Reasons, Side, Simplex};
 use super::sweep::SignOracle;
-
-const MOST_STEPS: u32 = 20_000;
-/// Branch and bound need not end on unbounded integers.
-const DEEPEST_INTEGER_SPLIT: u32 = 48;
-/// Integers with fewer values than this, such as remainders, are tried value by value.
-const NARROW_RANGE: i64 = 32;
+use crate::effort::{MAX_INTEGER_SPLITS, MAX_SOLVER_STEPS, NARROW_RANGE};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -101,7 +96,7 @@ impl<'a> Search<'a> {
 
     fn solve(&mut self, level: u32) -> Result<(), Failure> {
         self.steps += 1;
-        if self.steps > MOST_STEPS || self.budget.poll().is_err() {
+        if self.steps > MAX_SOLVER_STEPS || self.budget.poll().is_err() {
             return Err(Failure::GaveUp);
         }
         self.simplex.check().map_err(Failure::Conflict)?;
@@ -113,17 +108,17 @@ impl<'a> Search<'a> {
             .iter()
             .enumerate()
             .filter(|(_, any)| !any.is_split && !any.cases.iter().any(holds));
-        let Some((at, _)) =
+        let Some((chosen, _)) =
             falsified.min_by_key(|(_, any)| any.cases.iter().filter(is_open).count())
         else {
             return self.make_whole(level);
         };
-        let Pending { cases, reasons, .. } = self.pending[at];
-        self.pending[at].is_split = true;
+        let Pending { cases, reasons, .. } = self.pending[chosen];
+        self.pending[chosen].is_split = true;
         let result = self.split(level, reasons, cases.len(), |search, case, reasons| {
             search.assert(&cases[case], reasons)
         });
-        self.pending[at].is_split = false;
+        self.pending[chosen].is_split = false;
         result
     }
 
@@ -140,17 +135,17 @@ impl<'a> Search<'a> {
         for case in 0..cases {
             let mark = self.simplex.mark();
             let pending = self.pending.len();
-            let Err(own) = enter(self, case, bit).and_then(|()| self.solve(level + 1)) else {
+            let Err(of_case) = enter(self, case, bit).and_then(|()| self.solve(level + 1)) else {
                 return Ok(());
             };
             self.simplex.backtrack(mark);
             self.pending.truncate(pending);
-            failure = match (failure, own) {
-                (_, Failure::Conflict(own)) if own & bit == 0 => {
-                    return Err(Failure::Conflict(own));
+            failure = match (failure, of_case) {
+                (_, Failure::Conflict(conflict)) if conflict & bit == 0 => {
+                    return Err(Failure::Conflict(conflict));
                 }
-                (Failure::Conflict(earlier), Failure::Conflict(own)) => {
-                    Failure::Conflict(earlier | own & others)
+                (Failure::Conflict(earlier), Failure::Conflict(conflict)) => {
+                    Failure::Conflict(earlier | conflict & others)
                 }
                 _ => Failure::GaveUp,
             };
@@ -182,7 +177,7 @@ impl<'a> Search<'a> {
         let (column, below) = narrow
             .or_else(|| Some((first, self.floor(first)?)))
             .ok_or(Failure::GaveUp)?;
-        if self.integer_depth >= DEEPEST_INTEGER_SPLIT {
+        if self.integer_depth >= MAX_INTEGER_SPLITS {
             return Err(Failure::GaveUp);
         }
         let mut bounds = [
@@ -221,7 +216,7 @@ impl<'a> Search<'a> {
 
     /// An integer column with few values but several, and the least of them.
     fn narrow_range(&self, column: Column) -> Option<(Column, Rational)> {
-        let limit = |side| self.simplex.limit(column, side)?.0.exact.as_rational();
+        let limit = |side| self.simplex.limit(column, side)?.value.exact.as_rational();
         let low = limit(Side::Lower)?;
         let high = limit(Side::Upper)?;
         let is_narrow = (high - low)
@@ -256,15 +251,15 @@ impl<'a> Search<'a> {
             .collect();
         let mut epsilon = Scalar::ONE;
         for _ in 0..256 {
-            let at = |value: &Perturbed| {
+            let at_epsilon = |value: &Perturbed| {
                 (&value.exact + &(&value.slope * &epsilon))
                     .as_rational()
                     .cloned()
             };
-            let values: Vec<Rational> = perturbed.iter().map(at).collect::<Option<_>>()?;
+            let values: Vec<Rational> = perturbed.iter().map(at_epsilon).collect::<Option<_>>()?;
             let holds = |bound: &Bound| {
                 let value = Some(&values[bound.column.0]);
-                let limit = at(&bound.value);
+                let limit = at_epsilon(&bound.value);
                 if bound.side == Side::Lower {
                     value >= limit.as_ref()
                 } else {

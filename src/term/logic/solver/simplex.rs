@@ -70,7 +70,12 @@ pub struct Bound {
     pub value: Perturbed,
 }
 
-type Limit = Option<(Perturbed, Reasons)>;
+/// The tightest bound that has been asserted on one side of a column.
+#[derive(Clone)]
+pub struct Limit {
+    pub value: Perturbed,
+    pub reasons: Reasons,
+}
 
 enum Role {
     /// A sum that has never been bounded, and has no row yet.
@@ -82,14 +87,21 @@ enum Role {
 struct State {
     role: Role,
     value: Perturbed,
-    limits: [Limit; 2],
+    limits: [Option<Limit>; 2],
+}
+
+/// What backtracking restores.
+struct Replaced {
+    column: Column,
+    side: Side,
+    limit: Option<Limit>,
 }
 
 pub struct Simplex<'a> {
     columns: &'a [ColumnInfo],
     oracle: &'a SignOracle,
     states: Vec<State>,
-    trail: Vec<(Column, Side, Limit)>,
+    trail: Vec<Replaced>,
 }
 
 impl<'a> Simplex<'a> {
@@ -116,7 +128,12 @@ impl<'a> Simplex<'a> {
     }
 
     pub fn backtrack(&mut self, mark: usize) {
-        for (column, side, limit) in self.trail.drain(mark..).rev() {
+        for Replaced {
+            column,
+            side,
+            limit,
+        } in self.trail.drain(mark..).rev()
+        {
             self.states[column.0].limits[side as usize] = limit;
         }
     }
@@ -135,7 +152,7 @@ impl<'a> Simplex<'a> {
         }
     }
 
-    pub fn limit(&self, column: Column, side: Side) -> Option<&(Perturbed, Reasons)> {
+    pub fn limit(&self, column: Column, side: Side) -> Option<&Limit> {
         self.states[column.0].limits[side as usize].as_ref()
     }
 
@@ -178,7 +195,10 @@ impl<'a> Simplex<'a> {
 
     /// The reasons of the opposite bound, if that alone contradicts this one.
     pub fn contradiction(&self, bound: &Bound) -> Option<Reasons> {
-        let (limit, reasons) = self.limit(bound.column, bound.side.opposite())?;
+        let Limit {
+            value: limit,
+            reasons,
+        } = self.limit(bound.column, bound.side.opposite())?;
         self.inside(limit, bound.side, &bound.value)
             .is_lt()
             .then_some(*reasons)
@@ -192,18 +212,25 @@ impl<'a> Simplex<'a> {
         } = bound;
         if self
             .limit(*column, *side)
-            .is_some_and(|(limit, _)| self.inside(limit, *side, value).is_ge())
+            .is_some_and(|limit| self.inside(&limit.value, *side, value).is_ge())
         {
             return Ok(());
         }
         if let Some(others) = self.contradiction(bound) {
-            self.limit(*column, side.opposite())
-                .iter()
-                .for_each(|(limit, _)| self.rely_on_gap(limit, value));
+            if let Some(opposite) = self.limit(*column, side.opposite()) {
+                self.rely_on_gap(&opposite.value, value);
+            }
             return Err(reasons | others);
         }
-        let old = self.states[column.0].limits[*side as usize].replace((value.clone(), reasons));
-        self.trail.push((*column, *side, old));
+        let old = self.states[column.0].limits[*side as usize].replace(Limit {
+            value: value.clone(),
+            reasons,
+        });
+        self.trail.push(Replaced {
+            column: *column,
+            side: *side,
+            limit: old,
+        });
         match self.states[column.0].role {
             Role::Dormant => self.wake(*column),
             Role::Free if !self.satisfies(bound) => self.move_to(*column, value),
@@ -216,7 +243,7 @@ impl<'a> Simplex<'a> {
         let mut row = Row::new();
         for (part, factor) in self.columns[column.0].definition.iter().flatten() {
             row = match self.row(*part) {
-                Some(own) => add_sparse(&row, own, factor),
+                Some(definition) => add_sparse(&row, definition, factor),
                 None => add_sparse(&row, &[(*part, Scalar::ONE)], factor),
             };
         }
@@ -229,16 +256,24 @@ impl<'a> Simplex<'a> {
         self.states[column.0].value = value.clone();
         for state in &mut self.states {
             if let Role::Basic(row) = &state.role
-                && let Ok(at) = row.binary_search_by_key(&column, |entry| entry.0)
+                && let Ok(index) = row.binary_search_by_key(&column, |entry| entry.0)
             {
-                state.value = state.value.plus_scaled(&change, &row[at].1);
+                state.value = state.value.plus_scaled(&change, &row[index].1);
             }
         }
     }
 
     /// Finds values within all bounds, by Bland's rule.
     pub fn check(&mut self) -> Result<(), Reasons> {
-        while let Some((basic, side, (limit, mut reasons))) = self.first_violation() {
+        while let Some((
+            basic,
+            side,
+            Limit {
+                value: limit,
+                mut reasons,
+            },
+        )) = self.first_violation()
+        {
             let mut entering = None;
             for (column, factor) in self.row(basic).into_iter().flatten() {
                 let blocking = match self.oracle.sign(factor) {
@@ -247,10 +282,12 @@ impl<'a> Simplex<'a> {
                     Ordering::Less => side,
                 };
                 match self.limit(*column, blocking) {
-                    Some((stop, why))
-                        if self
-                            .inside(&self.states[column.0].value, blocking, stop)
-                            .is_le() =>
+                    Some(Limit {
+                        value: stop,
+                        reasons: why,
+                    }) if self
+                        .inside(&self.states[column.0].value, blocking, stop)
+                        .is_le() =>
                     {
                         reasons |= why
                     }
@@ -278,7 +315,7 @@ impl<'a> Simplex<'a> {
         Ok(())
     }
 
-    fn first_violation(&self) -> Option<(Column, Side, (Perturbed, Reasons))> {
+    fn first_violation(&self) -> Option<(Column, Side, Limit)> {
         let mut basics = self
             .states
             .iter()
@@ -287,7 +324,7 @@ impl<'a> Simplex<'a> {
         basics.find_map(|(index, state)| {
             [Side::Lower, Side::Upper].into_iter().find_map(|side| {
                 let limit = state.limits[side as usize].as_ref()?;
-                self.inside(&state.value, side, &limit.0)
+                self.inside(&state.value, side, &limit.value)
                     .is_lt()
                     .then(|| (Column(index), side, limit.clone()))
             })
@@ -303,9 +340,9 @@ impl<'a> Simplex<'a> {
         let solved = add_sparse(&[(leaving, inverse.clone())], &old, &-inverse);
         for state in &mut self.states {
             if let Role::Basic(row) = &mut state.role
-                && let Ok(at) = row.binary_search_by_key(&entering, |entry| entry.0)
+                && let Ok(index) = row.binary_search_by_key(&entering, |entry| entry.0)
             {
-                let (_, factor) = row.remove(at);
+                let (_, factor) = row.remove(index);
                 *row = add_sparse(row, &solved, &factor);
             }
         }
@@ -316,7 +353,7 @@ impl<'a> Simplex<'a> {
     pub fn fixed(&self, column: Column) -> Option<(&Rational, Reasons)> {
         let low = self.limit(column, Side::Lower)?;
         let high = self.limit(column, Side::Upper)?;
-        (low.0 == high.0 && low.0.slope.is_zero())
-            .then_some((low.0.exact.as_rational()?, low.1 | high.1))
+        (low.value == high.value && low.value.slope.is_zero())
+            .then_some((low.value.exact.as_rational()?, low.reasons | high.reasons))
     }
 }

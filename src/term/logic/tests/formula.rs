@@ -111,16 +111,17 @@ impl World {
 
     /// The values of all variables but those left `open`, and of the rate.
     pub fn values(&self, point: &Point, open: &[usize]) -> Substitution {
-        let exact = |at: usize| &Rational::from(*point[at].numer()) / &(*point[at].denom()).into();
-        let value = |at: usize| match at {
-            FLAG => Term::truth(point[at] == 1.into()),
-            COLOUR => Term::constant(&self.colours, point[at].to_integer() as u32),
-            _ => Term::number(exact(at)),
+        let exact =
+            |index: usize| &Rational::from(*point[index].numer()) / &(*point[index].denom()).into();
+        let value = |index: usize| match index {
+            FLAG => Term::truth(point[index] == 1.into()),
+            COLOUR => Term::constant(&self.colours, point[index].to_integer() as u32),
+            _ => Term::number(exact(index)),
         };
-        let given = (0..RATE).filter(|at| !open.contains(at));
+        let given = (0..RATE).filter(|index| !open.contains(index));
         self.prover
             .rewriter()
-            .substitution(given.map(|at| (self.vars[at].clone(), value(at))))
+            .substitution(given.map(|index| (self.vars[index].clone(), value(index))))
             .with_rate(exact(RATE))
     }
 
@@ -140,7 +141,11 @@ impl World {
                 var.sort().admits(value).is_true()
                     && (value.is_integer() || !var.sort().is_integer())
             );
-            let index = var.sort().values().iter().position(|own| own == value);
+            let index = var
+                .sort()
+                .values()
+                .iter()
+                .position(|constant| constant == value);
             *slot = index.map_or_else(
                 || plain(value.as_rational().unwrap()),
                 |index| (index as i64).into(),
@@ -225,7 +230,7 @@ impl World {
         match sum {
             Sum::Constant(value) => Term::number(*value),
             Sum::Variable(RATE) => Term::number(Scalar::of_rate(self.prover.rate().unwrap())),
-            Sum::Variable(at) => self.vars[*at].term(),
+            Sum::Variable(index) => self.vars[*index].term(),
             Sum::Plus(both) => self.term(&both[0]).plus(&self.term(&both[1])),
             Sum::Times(both) => self.term(&both[0]).times(&self.term(&both[1])),
             Sum::OverRate(a) => self
@@ -262,7 +267,7 @@ impl Sum {
     fn at(&self, point: &Point) -> Number {
         match self {
             Self::Constant(value) => (*value).into(),
-            Self::Variable(at) => point[*at],
+            Self::Variable(index) => point[*index],
             Self::Plus(both) => both[0].at(point) + both[1].at(point),
             Self::Times(both) => both[0].at(point) * both[1].at(point),
             Self::OverRate(a) => a.at(point) / (point[RATE] + 2),

@@ -106,7 +106,7 @@ fn elimination_holds_exactly_where_there_is_a_witness() {
         let mut open = vec![dice.below(4), dice.below(RATE)];
         open.dedup();
         let body = world.condition(&formula);
-        let vars = Vec::from_iter(open.iter().map(|&at| world.vars[at].clone()));
+        let vars = Vec::from_iter(open.iter().map(|&index| world.vars[index].clone()));
         let exact = world.prover.exists(&vars, &body).ok();
         let loose = world.prover.project(&vars, &body);
         assert!(
@@ -229,7 +229,7 @@ fn a_join_and_a_widening_contain_both_sides() {
 #[test]
 fn smtlib_writes_each_operand_once_and_no_name_as_a_numeral() {
     let variables = Supply::default();
-    let names = (0..30).map(|at| variables.declare(at.to_string(), Sort::Real).term());
+    let names = (0..30).map(|number| variables.declare(number.to_string(), Sort::Real).term());
     let text = format!(
         "{:?}",
         names.reduce(|least, next| least.lesser(&next)).unwrap()
