@@ -4,9 +4,9 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use tmcrl_process::Theory;
-use tmcrl_process::data::DataFault;
 use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_term::logic::Term;
+use tmcrl_term::rewriter::DataFault;
 
 use crate::invariant::find_invariant;
 

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, Severity, Span};
-use tmcrl_process::data::{DataFault, Program, is_computable};
 use tmcrl_process::invariant::Invariant;
 use tmcrl_process::linear::{LinearProcess, Summand};
 use tmcrl_process::{Caveat, MAX_WARNINGS_OF_A_KIND, Theory};
 use tmcrl_term::logic::Term;
+use tmcrl_term::rewriter::{DataFault, NoValue, is_computable};
 
 use super::faults;
 use super::linearise::{Lineariser, Request};
@@ -85,7 +85,6 @@ pub fn uninterpreted(theory: &Theory, invariant: &Invariant, process: &LinearPro
 /// One warning for each condition without variables that the rules do not decide, and for each
 /// other term without variables whose rewriting does not end.
 pub fn unevaluated(theory: &Theory, process: &LinearProcess) -> Vec<Diagnostic> {
-    let data = &theory.data;
     let initial = process.header.initial();
     let conditions = process
         .summands
@@ -97,17 +96,20 @@ pub fn unevaluated(theory: &Theory, process: &LinearProcess) -> Vec<Diagnostic> 
         .flat_map(|summand| summand.time.iter().chain(summand.payload()));
     let program = |term: &Term| {
         let is_closed = !term.has_variables() && term.has_data() && is_computable(term);
-        is_closed.then(|| Program::new(data, term, Vec::new()))
+        is_closed.then(|| theory.rewriter().compile(term, Vec::new()))
     };
     let stuck = conditions
         .filter_map(program)
-        .filter_map(|own| own.holds(data, &[]).err());
+        .filter_map(|own| own.holds(&[]).err());
     let endless = others
         .chain(&initial)
         .filter_map(program)
-        .filter_map(|own| own.normal_form(data, &[]).err());
+        .filter_map(|own| own.normal_form(&[]).err());
     let mut warnings = Vec::new();
-    for mut warning in stuck.chain(endless) {
+    for failure in stuck.chain(endless) {
+        let NoValue::Reported(mut warning) = failure else {
+            break;
+        };
         warning.severity = Severity::Warning;
         if warnings.len() < MAX_WARNINGS_OF_A_KIND && !warnings.contains(&warning) {
             warnings.push(warning);

@@ -79,3 +79,9 @@ impl Model {
         parts.build()
     }
 }
+
+/// The threads of a search share their model.
+const _: () = {
+    const fn is_shareable<T: Send + std::marker::Sync>() {}
+    is_shareable::<Model>();
+};

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use tmcrl_base::TableIndex;
 use tmcrl_base::source::Diagnostic;
+use tmcrl_base::{Exhaustion, TableIndex};
+use tmcrl_term::rewriter::NoValue;
 
 use super::{Computation, SlotId};
 use crate::effort::{MAX_CASES, MAX_LOOP_ITERATIONS, MAX_PICKS};
@@ -73,6 +74,17 @@ pub enum Fault {
     TooManyPicks,
     /// A term has no value, or the rewriter could not find it.
     Data(Arc<Diagnostic>),
+    /// The rewriter was stopped, which says nothing of the model.
+    Exhausted(Exhaustion),
+}
+
+impl From<NoValue> for Fault {
+    fn from(failure: NoValue) -> Self {
+        match failure {
+            NoValue::Reported(diagnostic) => diagnostic.into(),
+            NoValue::Exhausted(cause) => Self::Exhausted(cause),
+        }
+    }
 }
 
 impl From<Diagnostic> for Fault {
@@ -97,6 +109,7 @@ impl fmt::Display for Fault {
                 )
             }
             Self::Data(diagnostic) => f.write_str(&diagnostic.sentence()),
+            Self::Exhausted(_) => f.write_str("rewriting was stopped at a limit of the run"),
             Self::DivisionByZero => write!(f, "a step divides by zero"),
             Self::Index { index, length } => {
                 write!(f, "a step uses index {index} of an array of {length}")

@@ -44,7 +44,7 @@ pub use network::{
 pub use parts::{FormulaId, ModelParts};
 pub use point::{Point, Taken};
 pub use statement::{Reads, Statement, Update};
-pub use tmcrl_process::{Observed, Question};
+pub use tmcrl_term::question::{Observed, Question};
 pub use trace::{Action, ActionPart, Ending, Event, Trace};
 pub use translate::{discrete_variables, is_compilable, plain_value};
 pub use variables::{Lifetime, Pace, Real, RealId, Role, Slot, SlotId};

@@ -1,14 +1,13 @@
 //! A model under construction, which anyone may change and nothing may run.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, table_indices};
-use tmcrl_process::data::Data;
-use tmcrl_term::logic::{Constants, Enumeration, Sort, Term, Var};
+use tmcrl_term::logic::{Constants, Enumeration, Sort, Supply, Term, Var};
 use tmcrl_term::query::Atom;
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::condition::common_denominator;
 use crate::network::{has_terminated, lets_time_pass};
@@ -45,19 +44,21 @@ pub struct ModelParts {
     pub presences: FxHashMap<(Atom, Vec<Term>), Term>,
     /// The names and terms that describe a state to the user.
     pub shown: Vec<(String, Term)>,
-    /// The rewriter, which must be given before anything with a user's function is compiled.
-    pub data: Option<Rc<Data>>,
+    /// It must be given before anything with a user's function is added or compiled.
+    pub rewriter: Rewriter,
+    /// Where its variables come from. It must be given first, if its terms are those of a theory.
+    pub variables: Supply,
+    pub data: Option<Rewriter>,
     /// Slots that count tokens. A search gives up when they keep growing, and names them.
     pub counters: Vec<SlotId>,
     pub deadline_owners: DeadlineOwners,
     roles: FxHashMap<Var, Role>,
-    pub(crate) has_computations: Cell<bool>,
 }
 
 impl ModelParts {
     pub fn add_slot(&mut self, mut slot: Slot) -> SlotId {
         if slot.var.sort().is_opaque() {
-            slot.terms.clone_from(&self.data);
+            slot.terms = Some(self.rewriter.clone());
         }
         let var = slot.var.clone();
         let id = self.slots.push(slot);
@@ -96,7 +97,7 @@ impl ModelParts {
             size,
             constants: Constants::Named(names),
         };
-        let slot = self.add_slot(Slot::new(Var::new(name, Sort::Finite(Rc::new(sort))), 0));
+        let slot = self.add_slot(Slot::new(Var::new(name, Sort::Finite(Arc::new(sort))), 0));
         self.components.push(Component {
             name: name.to_owned(),
             slot,

@@ -1,8 +1,8 @@
 //! Queries, with their atoms tied to the variables of a model.
 
-use tmcrl_process::Question;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 use tmcrl_term::query::{Atom, Query};
+use tmcrl_term::question::Question;
 
 use super::{Condition, EdgeId, Int, Lifetime, Model, ModelParts, Place, Slot, SlotId, Statement};
 

@@ -1,7 +1,7 @@
 //! The effects of edges.
 
 use tmcrl_base::TableIndex;
-use tmcrl_process::data::DataFault;
+use tmcrl_term::rewriter::DataFault;
 
 use super::{
     Amount, Fault, FormulaId, Fraction, Int, Model, Operation, Place, RealId, SlotId, Stepper,

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::{Rational, Scalar, Signs};
-use tmcrl_process::data::is_computable;
 use tmcrl_term::logic::{Linear, Node, Operator, Sort, Term, Var};
+use tmcrl_term::rewriter::is_computable;
 
 use super::computation::Outcome;
 use super::condition::common_denominator;

@@ -2,11 +2,10 @@
 //! symbolically.
 
 use std::ops::RangeInclusive;
-use std::rc::Rc;
 
 use tmcrl_base::table_indices;
-use tmcrl_process::data::Data;
 use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::{Value, computation};
 
@@ -29,7 +28,7 @@ pub struct Slot {
     pub range: Option<RangeInclusive<Value>>,
     pub lifetime: Lifetime,
     /// If it holds terms, the rewriter that numbers them.
-    pub terms: Option<Rc<Data>>,
+    pub terms: Option<Rewriter>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,8 +67,8 @@ impl Slot {
 
     /// The term that `value` stands for in this slot.
     pub fn term_of(&self, value: Value) -> Term {
-        if let Some(data) = &self.terms {
-            return data.term(computation::term_id(value));
+        if let Some(rewriter) = &self.terms {
+            return rewriter.term(computation::term_id(value));
         }
         match self.var.sort() {
             Sort::Bool => Term::truth(value != 0),

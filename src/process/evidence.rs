@@ -2,9 +2,9 @@
 
 use tmcrl_base::source::Severity;
 use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::rewriter::DataFault;
 
 use crate::ActionId;
-use crate::data::DataFault;
 use crate::linear::{Generated, Label, LinearProcess, Summand};
 
 /// A claim holds by one proof for each of its equations, or by one for all of them together.

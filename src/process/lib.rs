@@ -12,15 +12,13 @@ mod levels;
 pub mod linear;
 mod linearisation;
 mod lower;
-mod question;
 mod recursion;
 mod tree;
 
 pub use blind_spots::blind_spots;
 pub use linearisation::{Caveat, Linearisation, MAX_WARNINGS_OF_A_KIND};
 pub use lower::{Focus, Scope, Theory, flow};
-pub use question::{Observed, Question};
 pub use recursion::Recursion;
-pub use tmcrl_syntax::Dialect;
 pub use tmcrl_term::query::{Atom, ObservableId, ProcessId, Query};
+pub use tmcrl_term::question::{Observed, Question};
 pub use tree::*;

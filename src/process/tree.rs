@@ -8,7 +8,7 @@ use tmcrl_base::operator::{Binary, Merge, Relation};
 use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
 
-use crate::{Atom, Dialect, ObservableId, ProcessId, Query, devs};
+use crate::{Atom, ObservableId, ProcessId, Query, devs};
 
 table_indices!(
     SortId,
@@ -21,7 +21,6 @@ table_indices!(
 
 #[derive(Debug, Default)]
 pub struct Spec {
-    pub dialect: Dialect,
     pub conventions: Conventions,
     pub sorts: Table<SortId, DataSort>,
     pub functions: Table<FunctionId, Function>,

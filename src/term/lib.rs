@@ -7,5 +7,6 @@
 mod effort;
 pub mod logic;
 pub mod query;
+pub mod question;
 pub mod rewriter;
 mod terms;

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::rc::Rc;
 
+use tmcrl_base::Budget;
 use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_front::equations;
 use tmcrl_front::equations::write::Speller;
-use tmcrl_process::data::Program;
 use tmcrl_process::{Scope, Theory};
 use tmcrl_syntax::Dialect;
 use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::rewriter::Datum;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Tree(&'static str, Vec<Tree>);
@@ -124,7 +125,7 @@ fn load(
     let file = sources.add("test", format!("{data}\nproc P({formals}) = {body}"));
     let sections = dialect.parse(sources.text(file), file).unwrap();
     let spec = equations::check_as(dialect, sections, Vec::new()).unwrap();
-    let theory = Rc::new(Theory::new(&spec).unwrap());
+    let theory = Rc::new(Theory::new(&spec, &Budget::default()).unwrap());
     let mut scope = Scope::default();
     let equation = spec.processes.values().next().unwrap();
     let vars = equation
@@ -170,12 +171,18 @@ fn normal_forms_are_those_of_innermost_rewriting_in_file_order() {
             wanted.replace(' ', ""),
             "{context}"
         );
-        let inputs = Vec::from_iter(terms[1..].iter().map(|value| theory.data.number_of(value)));
-        let computed = Program::new(&theory.data, &terms[0], vars)
-            .normal_form(&theory.data, &inputs)
+        let inputs = Vec::from_iter(
+            terms[1..]
+                .iter()
+                .map(|value| Datum::Numbered(theory.rewriter().number_of(value))),
+        );
+        let computed = theory
+            .rewriter()
+            .compile(&terms[0], vars)
+            .normal_form(&inputs)
             .unwrap();
         assert_eq!(
-            plain(&theory.data.term(computed)),
+            plain(&theory.rewriter().term(computed)),
             wanted.replace(' ', ""),
             "{context}"
         );
@@ -258,15 +265,20 @@ fn narrowing_finds_exactly_the_solutions_even_with_the_bound_written_last() {
         let (text, holds) = random_condition(dice, 2);
         let body = format!("a(and({text}, and(lt(x, {0}), lt(y, {0}))))", numeral(5));
         let (theory, vars, terms) = load(Dialect::Classic, NUMBERS, "x: N, y: N", &body);
-        let found = Program::new(&theory.data, &terms[0], vars)
-            .solutions(&theory.data, &[], 2)
+        let found = theory
+            .rewriter()
+            .compile(&terms[0], vars)
+            .solutions(&[], 2)
             .expect(&text);
-        let value = |id| theory.data.term(id).size() as usize - 1;
+        let value = |datum: &Datum| match datum {
+            Datum::Numbered(id) => theory.rewriter().term(*id).size() as usize - 1,
+            Datum::Value(value) => panic!("{value:?} is no numeral"),
+        };
         let wanted =
             BTreeSet::from_iter((0..25).map(|at| [at / 5, at % 5]).filter(|&own| holds(own)));
         assert_eq!(found.len(), wanted.len(), "{text}");
         assert_eq!(
-            BTreeSet::from_iter(found.iter().map(|own| [value(own[0]), value(own[1])])),
+            BTreeSet::from_iter(found.iter().map(|own| [value(&own[0]), value(&own[1])])),
             wanted,
             "{text}"
         );

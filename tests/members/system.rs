@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tmcrl_algebra::timed_model;
+use tmcrl_base::Budget;
 use tmcrl_base::source::FileId;
 use tmcrl_engine::reach::{Limits, Precision, explore};
 use tmcrl_engine::simulate::{Finish, Horizon, Replayed, Simulator, log, replay};
@@ -21,7 +22,8 @@ pub struct System {
 
 impl System {
     pub fn of_spec(text: &str, settings: &[(&str, &str)]) -> Self {
-        let theory = Rc::new(Theory::new(&tmcrl_oracle::load(text, settings)).unwrap());
+        let theory =
+            Rc::new(Theory::new(&tmcrl_oracle::load(text, settings), &Budget::default()).unwrap());
         let model = if theory.spec.devs_init.is_some() {
             devs::lower(&theory, tmcrl_algebra::invariant_of)
         } else {
@@ -38,7 +40,7 @@ impl System {
             .unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"));
         let spec = Spec::observing(automata.observables(), automata.events());
         Self {
-            theory: Rc::new(Theory::new(&Arc::new(spec)).unwrap()),
+            theory: Rc::new(Theory::new(&Arc::new(spec), &Budget::default()).unwrap()),
             model: automata.lower(),
         }
     }

@@ -1,10 +1,10 @@
 //! A claim is about terms that have values. So its verdict stands only if no run from where it
 //! starts meets a fault in the data, which is an invariant to prove like any other.
 
-use tmcrl_process::data::{DataFault, FaultKind};
 use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::rewriter::{DataFault, FaultKind};
 
 use super::enumeration::meets_no_fault;
 use super::game::Game;

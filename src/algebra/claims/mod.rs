@@ -71,7 +71,8 @@ pub fn prove(
     are_obligations_wanted: bool,
 ) -> Result<Decided, Vec<Diagnostic>> {
     let attempt = |rate| {
-        let theory = Theory::with_rate(spec, rate)?.shared(are_obligations_wanted);
+        let theory = Theory::with_rate(spec, rate, &tmcrl_base::Budget::default())?
+            .shared(are_obligations_wanted);
         let verdict = decide(&theory, claim)?;
         Ok::<_, Vec<Diagnostic>>(Decided {
             verdict,

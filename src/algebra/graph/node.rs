@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use egg::{Id, Language};
 use tmcrl_base::operator::Merge;
-use tmcrl_process::data::DataFault;
 use tmcrl_process::flow::Flow;
 use tmcrl_process::linear::{Call, Check, Head};
 use tmcrl_process::{ActionId, Relabelling};
 use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::rewriter::DataFault;
 
 use super::{Decision, HeaderId, SummandId};
 

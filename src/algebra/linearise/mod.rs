@@ -46,7 +46,7 @@ impl From<Vec<Diagnostic>> for Refusal {
 
 /// Rewrites `init`, or the requested process, to one linear equation, and reduces that.
 pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
-    theory.data.keep_terms_short();
+    theory.rewriter().keep_terms_short();
     let mut system = Lineariser::new(theory, request)?;
     let expanded = system.advance(None)?;
     for claim in &request.invariants {

@@ -4,10 +4,10 @@
 //! longer shows. `a . P(0 * (1 div m))` becomes `a . P(0) + a . fault <| m == 0 |> delta@0`.
 
 use egg::Id;
-use tmcrl_process::data::Hazards;
 use tmcrl_process::linear::{Check, Head, Label};
 use tmcrl_process::{Expr, Process};
 use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::rewriter::Hazards;
 
 use super::{Lowered, Lowering};
 use crate::graph::{Evaluation, Node};

@@ -11,12 +11,12 @@ use egg::{Id, Language};
 use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_process::data::Hazards;
 use tmcrl_process::linear::{Call, Check, EquationId, Head, Label};
 use tmcrl_process::{
     ActionId, Expr, LocalId, Process, ProcessId, ProcessKind, Recursion, Scope, Sort, Theory,
 };
 use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::rewriter::Hazards;
 
 use crate::graph::{Body, Decision, Equation, Evaluation, Graph, Node};
 
@@ -493,8 +493,11 @@ impl<'a> Lowering<'a> {
             .partition(|&&local| self.theory.spec.locals[local].sort == Sort::Func);
         let bind = |&local: &LocalId| {
             let declared = &self.theory.spec.locals[local];
-            let site = self.theory.data.site(process.span);
-            let var = Var::placed(&declared.name, self.theory.sort(declared.sort), Some(site));
+            let var = self.theory.variables().declare_at(
+                &declared.name,
+                self.theory.sort(declared.sort),
+                process.span,
+            );
             self.scope.values.insert(local, var.term());
             var
         };

@@ -102,7 +102,7 @@ pub fn specialise(
     };
     let refutes = |case: &Term| invariant.refutes_in(prover, &cells, &case.and(&matters));
     summand.condition = prover.proving("a condition simplifies", || {
-        simplify_with(&summand.condition, &likely, &refutes)
+        simplify_with(&summand.condition, &likely, prover.rewriter(), &refutes)
     });
     summand.guarded(&control::minimal(cases, tests))
 }

@@ -8,7 +8,7 @@
 //!
 //! `P(s, n) = a . P(2, n) <| s == 1 |> delta@0 + b(n) . P(1, n + 1) <| s == 2 |> delta@0`
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use tmcrl_process::linear::{
@@ -349,7 +349,7 @@ impl Machine {
         let constants = Constants::Numbered {
             first: u32::from(!terminates),
         };
-        let sort = Rc::new(Enumeration {
+        let sort = Arc::new(Enumeration {
             name: "Nat".to_owned(),
             size: index(self.states.len()),
             constants,

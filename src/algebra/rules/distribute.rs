@@ -3,9 +3,9 @@
 
 use egg::Id;
 use indexmap::IndexSet;
-use tmcrl_process::data::DataFault;
 use tmcrl_process::linear::{Call, Check, Head, Next, Summand};
 use tmcrl_term::logic::Term;
+use tmcrl_term::rewriter::DataFault;
 
 use super::flows;
 use crate::graph::{Evaluation, Form, Forms, Graph, Node};

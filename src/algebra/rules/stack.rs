@@ -3,7 +3,7 @@
 //! `P(n) = a . P(n + 1) . b(n) + c` pushes a frame for `b(n)` with each `a`. Whatever would
 //! terminate goes on with the top frame, and terminates only if there is none.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use tmcrl_process::linear::{Call, EquationId};
@@ -13,17 +13,17 @@ use crate::graph::{DataType, Tables};
 
 pub struct Stack {
     pub var: Var,
-    empty: Rc<Function>,
-    is_empty: Rc<Function>,
-    pop: Rc<Function>,
+    empty: Arc<Function>,
+    is_empty: Arc<Function>,
+    pop: Arc<Function>,
     frames: IndexMap<EquationId, Frame>,
 }
 
 /// A pending call of one equation.
 struct Frame {
-    is_top: Rc<Function>,
-    fields: Vec<Rc<Function>>,
-    push: Rc<Function>,
+    is_top: Arc<Function>,
+    fields: Vec<Arc<Function>>,
+    push: Arc<Function>,
     /// `push` of variables, the rest of the stack last.
     pattern: Term,
     field_rules: Vec<(Term, Term)>,
@@ -57,7 +57,7 @@ impl Stack {
         self.read(&self.is_empty)
     }
 
-    fn read(&self, map: &Rc<Function>) -> Term {
+    fn read(&self, map: &Arc<Function>) -> Term {
         Term::call(map, vec![self.var.term()])
     }
 
@@ -110,7 +110,7 @@ impl Stack {
                 .into_iter()
                 .chain(self.frames.values().map(|frame| frame.pattern.clone())),
         );
-        let rule = |map: &Rc<Function>, shape: &Term, result| {
+        let rule = |map: &Arc<Function>, shape: &Term, result| {
             (Term::unevaluated(map, vec![shape.clone()]), result)
         };
         let recognisers = [&self.is_empty]
@@ -134,7 +134,7 @@ impl Stack {
                 .collect(),
         ));
         maps.iter()
-            .for_each(|(map, rules)| tables.theory.data.define(map, rules));
+            .for_each(|(map, rules)| tables.theory.rewriter().define_by_equations(map, rules));
         let frames = self.frames.values();
         let (maps, rules): (Vec<_>, Vec<_>) = maps.into_iter().unzip();
         tables.stacks.push(DataType {
@@ -180,7 +180,8 @@ impl Frame {
             let name = format!("{}_of_{}", var.name(), equation.name);
             let map = data.declare(&name, vec![sort.clone()], var.sort().clone(), false);
             let rule = (Term::unevaluated(&map, vec![pattern.clone()]), var.term());
-            data.define(&map, std::slice::from_ref(&rule));
+            data.rewriter()
+                .define_by_equations(&map, std::slice::from_ref(&rule));
             (map, rule)
         };
         let (fields, field_rules) = vars[..equation.formals.len()].iter().map(field).unzip();

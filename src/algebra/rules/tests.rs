@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use egg::{Id, Language};
-use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
+use tmcrl_base::{Budget, TableIndex};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_front::equations::write::Quoter;
 use tmcrl_oracle::{RandomSpec, difference, load};
@@ -37,7 +37,9 @@ struct Use {
 
 /// With an open process, its invariant is watched and assumed; being unproved, it is never used.
 fn rewritten(text: &str, is_open: bool) -> Lineariser {
-    let theory = Rc::new(Theory::new(&load(text, &[])).expect("the assumptions can be met"));
+    let theory = Rc::new(
+        Theory::new(&load(text, &[]), &Budget::default()).expect("the assumptions can be met"),
+    );
     let request = Request {
         process: is_open.then(|| ProcessId::new(0)),
         invariants: theory.spec.claims.iter().filter(|_| is_open).collect(),

@@ -6,9 +6,9 @@
 use std::collections::BTreeSet;
 
 use tmcrl_process::Theory;
-use tmcrl_process::data::Connective;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
+use tmcrl_term::rewriter::Connective;
 
 use crate::rules::effort::MAX_TABULATED_VALUES;
 
@@ -88,7 +88,7 @@ fn interpreted(theory: &Theory, condition: &Term, plain: &BTreeSet<Var>) -> Term
                 literal.clone()
             };
         };
-        match theory.data.connective(function) {
+        match theory.rewriter().connective(function) {
             Some(Connective::Not) => inner(&operands[0]).not(),
             Some(Connective::And) => Term::all(operands.iter().map(inner)),
             Some(Connective::Or) => Term::any(operands.iter().map(inner)),

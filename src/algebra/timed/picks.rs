@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Value, is_compilable};
-use tmcrl_process::data::is_computable;
 use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Linear, Node, Prover, Sort, Term, Var};
+use tmcrl_term::rewriter::is_computable;
 
 use super::data::is_narrowed;
 use crate::rules::effort::MAX_PICKED_VALUES;

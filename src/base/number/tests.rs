@@ -1,5 +1,5 @@
 use std::cmp::Ordering;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -166,7 +166,7 @@ fn a_scalar_has_exactly_the_signs_that_it_takes_over_the_rate() {
             };
             Some(end).filter(|_| !dice.one_in(4))
         };
-        let rate = Rc::new(Rate {
+        let rate = Arc::new(Rate {
             name: "r".to_owned(),
             low: end(-1),
             high: end(1),
@@ -188,7 +188,7 @@ fn a_scalar_has_exactly_the_signs_that_it_takes_over_the_rate() {
 
 #[test]
 fn scalars_calculate_as_their_values_do() {
-    let rate = Rc::new(Rate {
+    let rate = Arc::new(Rate {
         name: "r".to_owned(),
         low: None,
         high: None,

@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::Table;
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_process::data::Hazards;
 use tmcrl_process::devs::{
     Advance, Atomic, Instance, InstanceId, Model, Pattern, PortId, StateId, System, Transition,
     Trigger,
 };
 use tmcrl_process::{Expr, LocalId, Scope, Sort, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::rewriter::Hazards;
 
 pub type Values = FxHashMap<LocalId, Term>;
 

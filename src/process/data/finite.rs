@@ -25,8 +25,12 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
         spec.rules
             .iter()
             .for_each(|rule| rules.entry(head(&rule.left)).or_default().push(rule));
-        let caught = FxHashSet::from_iter(rules.values().flat_map(|rules| caught_by_default(rules)));
-        let maps = spec.functions.iter().filter(|(_, function)| !function.is_constructor);
+        let caught =
+            FxHashSet::from_iter(rules.values().flat_map(|rules| caught_by_default(rules)));
+        let maps = spec
+            .functions
+            .iter()
+            .filter(|(_, function)| !function.is_constructor);
         let may_show = maps
             .filter(|(id, map)| !rules.contains_key(&Some(*id)) || caught.contains(&map.result));
         open.extend(may_show.map(|(_, map)| map.result));

@@ -9,7 +9,9 @@ use tmcrl_base::number::Signs;
 use tmcrl_base::operator::{Binary, Relation};
 use tmcrl_base::{Budget, Table};
 use tmcrl_term::logic::{Function, Sort, Term};
-use tmcrl_term::rewriter::{BuiltIn, Declaration, FunctionKind, Rewriter, Rule, Semantics, Template};
+use tmcrl_term::rewriter::{
+    BuiltIn, Declaration, FunctionKind, Rewriter, Rule, Semantics, Template,
+};
 
 use super::{DataTypes, Denotation};
 use crate::{self as spec, DefinitionId, Expr, ExprKind, FunctionId, LocalId, ParameterId, Spec};
@@ -102,7 +104,13 @@ impl DataTypes {
 }
 
 impl Loader<'_> {
-    fn declare(&self, name: &str, domain: &[spec::Sort], result: spec::Sort, kind: FunctionKind) -> Arc<Function> {
+    fn declare(
+        &self,
+        name: &str,
+        domain: &[spec::Sort],
+        result: spec::Sort,
+        kind: FunctionKind,
+    ) -> Arc<Function> {
         self.rewriter.declare(Declaration {
             name: name.to_owned(),
             arguments: domain.iter().copied().map(self.signature.sort).collect(),
@@ -134,7 +142,8 @@ impl Loader<'_> {
             process.visit(&mut |part| {
                 if let spec::ProcessKind::Sum(locals, _) = &part.kind {
                     for &local in locals {
-                        self.rewriter.note_sum_over((self.signature.sort)(spec.locals[local].sort));
+                        self.rewriter
+                            .note_sum_over((self.signature.sort)(spec.locals[local].sort));
                     }
                 }
             });
@@ -151,10 +160,21 @@ impl Loader<'_> {
     /// The sorts in which different constructor terms may be equal.
     fn unfree_sorts(&self) -> FxHashSet<spec::Sort> {
         let spec = self.spec;
-        let rewritten = spec.rules.iter().filter_map(|rule| head(&rule.left)).map(|id| &spec.functions[id]);
-        let by_rules = rewritten.filter(|function| function.is_constructor).map(|function| function.result);
-        let equalities = spec.functions.values().filter(|function| self.is_equality(function));
-        by_rules.chain(equalities.map(|equality| equality.domain[0])).collect()
+        let rewritten = spec
+            .rules
+            .iter()
+            .filter_map(|rule| head(&rule.left))
+            .map(|id| &spec.functions[id]);
+        let by_rules = rewritten
+            .filter(|function| function.is_constructor)
+            .map(|function| function.result);
+        let equalities = spec
+            .functions
+            .values()
+            .filter(|function| self.is_equality(function));
+        by_rules
+            .chain(equalities.map(|equality| equality.domain[0]))
+            .collect()
     }
 
     fn declare_functions(&mut self) {
@@ -184,9 +204,16 @@ impl Loader<'_> {
         let spec = self.spec;
         let kind = FunctionKind::Abbreviation;
         self.definitions = spec.definitions.map(|definition| {
-            self.declare(&definition.name, &spec.domain(&definition.formals), definition.sort, kind)
+            self.declare(
+                &definition.name,
+                &spec.domain(&definition.formals),
+                definition.sort,
+                kind,
+            )
         });
-        self.parameters = spec.parameters.map(|parameter| self.declare(&parameter.name, &[], parameter.sort, kind));
+        self.parameters = spec
+            .parameters
+            .map(|parameter| self.declare(&parameter.name, &[], parameter.sort, kind));
         for (id, definition) in spec.definitions.iter() {
             self.define_abbreviation(&self.definitions[id], &definition.formals, &definition.body);
         }
@@ -220,7 +247,11 @@ impl Loader<'_> {
                 continue;
             };
             // A specification's own times stand for reals only as far as their order goes.
-            let has_time = function.arguments.iter().chain([&function.result]).any(Sort::is_dense);
+            let has_time = function
+                .arguments
+                .iter()
+                .chain([&function.result])
+                .any(Sort::is_dense);
             if !(has_time && self.spec.conventions.has_own_time) {
                 self.rewriter.define(function, rules);
                 defined.push(function);
@@ -235,12 +266,24 @@ impl Loader<'_> {
         let mut locals = Vec::new();
         let patterns = self.templates(&rule.left.arguments, &mut locals);
         let right = self.template(&rule.right, &mut locals);
-        let sorts = self.spec.domain(&locals).into_iter().map(self.signature.sort).collect();
-        Rule { patterns, right, sorts }
+        let sorts = self
+            .spec
+            .domain(&locals)
+            .into_iter()
+            .map(self.signature.sort)
+            .collect();
+        Rule {
+            patterns,
+            right,
+            sorts,
+        }
     }
 
     fn templates(&self, exprs: &[Expr], locals: &mut Vec<LocalId>) -> Vec<Template> {
-        exprs.iter().map(|expr| self.template(expr, locals)).collect()
+        exprs
+            .iter()
+            .map(|expr| self.template(expr, locals))
+            .collect()
     }
 
     /// Variables are numbered by their place in `locals`, to which new ones are added.
@@ -254,7 +297,9 @@ impl Loader<'_> {
                 if !locals.contains(local) {
                     locals.push(*local);
                 }
-                return Template::Variable(locals.iter().take_while(|known| *known != local).count());
+                return Template::Variable(
+                    locals.iter().take_while(|known| *known != local).count(),
+                );
             }
             ExprKind::Parameter(id) => {
                 let valued = || Template::call(&self.parameters[*id], Vec::new());

@@ -42,7 +42,9 @@ impl DataTypes {
     pub fn apply(&self, id: FunctionId, arguments: Vec<Term>, site: Option<Span>) -> Term {
         match (&self.functions[id], site) {
             (Denotation::Function(function), None) => self.rewriter.call(function, arguments),
-            (Denotation::Function(function), Some(site)) => self.rewriter.call_at(function, arguments, site),
+            (Denotation::Function(function), Some(site)) => {
+                self.rewriter.call_at(function, arguments, site)
+            }
             (Denotation::Constant(constant), _) => constant.clone(),
         }
     }
@@ -70,7 +72,11 @@ impl DataTypes {
 
     /// Whether the specification has anything for a rewriter to do.
     pub fn is_needed(&self) -> bool {
-        self.spec.sorts.values().any(|sort| sort.constants.is_none()) || self.rewriter.has_functions()
+        self.spec
+            .sorts
+            .values()
+            .any(|sort| sort.constants.is_none())
+            || self.rewriter.has_functions()
     }
 
     /// `wanted`, with primes if a sort, a function, an action, a process or a variable has that name.
@@ -90,12 +96,22 @@ impl DataTypes {
     }
 
     /// A generated function, under an unused name like `name`: a free constructor, or else a map.
-    pub fn declare(&self, name: &str, arguments: Vec<Sort>, result: Sort, is_free: bool) -> Arc<Function> {
+    pub fn declare(
+        &self,
+        name: &str,
+        arguments: Vec<Sort>,
+        result: Sort,
+        is_free: bool,
+    ) -> Arc<Function> {
         self.rewriter.declare(Declaration {
             name: self.unused_name(name),
             arguments,
             result,
-            kind: if is_free { FunctionKind::FreeConstructor } else { FunctionKind::Map },
+            kind: if is_free {
+                FunctionKind::FreeConstructor
+            } else {
+                FunctionKind::Map
+            },
         })
     }
 }

@@ -1,6 +1,6 @@
 //! What linearisation declares beside the specification.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tmcrl_base::Table;
@@ -22,8 +22,8 @@ pub struct Generated {
 #[derive(Clone)]
 pub struct DataType {
     pub sort: Sort,
-    pub constructors: Vec<Rc<Function>>,
-    pub maps: Vec<Rc<Function>>,
+    pub constructors: Vec<Arc<Function>>,
+    pub maps: Vec<Arc<Function>>,
     pub rules: Vec<(Term, Term)>,
 }
 

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::source::Span;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::rewriter::DataFault;
 
 use super::{EquationId, InvariantId};
 use crate::ActionId;
-use crate::data::DataFault;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summand {

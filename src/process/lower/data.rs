@@ -5,11 +5,12 @@ use tmcrl_base::number::{Rational, Scalar};
 use tmcrl_base::operator::{Binary, Relation};
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_term::logic::{Node, Term, Var};
+use tmcrl_term::rewriter::Hazards;
 
 use super::Theory;
 use super::flow::OpenFlow;
 use super::hazards::KnownHazards;
-use crate::data::{Hazards, signs_of};
+use crate::data::signs_of;
 use crate::{Expr, ExprKind, LocalId, Observed, Query, Question};
 
 /// What the variables in scope stand for.

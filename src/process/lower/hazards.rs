@@ -6,10 +6,10 @@
 use rustc_hash::FxHashMap;
 use tmcrl_base::operator::Binary;
 use tmcrl_term::logic::{Linear, Node, Operator, Term};
+use tmcrl_term::rewriter::{DataFault, FaultKind, Hazards};
 
 use super::data::{Abbreviation, MOST_DEPTH};
 use super::{Scope, Theory};
-use crate::data::{DataFault, FaultKind, Hazards};
 use crate::{Expr, ExprKind, FunctionId, LocalId};
 
 /// What a scope knows of hazards.

@@ -11,9 +11,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, TableIndex, components};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::rewriter::{DataFault, FaultKind, Hazards};
 
 use super::{Scope, Theory};
-use crate::data::{DataFault, FaultKind, Hazards};
 use crate::{Expr, ExprKind, FunctionId, LocalId, Rule, Spec};
 
 /// A longer condition is left to the rewriter, since calls that nest would double it at each level.

@@ -8,20 +8,21 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
 use tmcrl_base::source::Diagnostic;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_term::logic::{Constants, Enumeration, Node, Prover, Sort, Term, Var};
+use tmcrl_base::{Budget, Table, TableIndex};
+use tmcrl_term::logic::{Constants, Enumeration, Node, Prover, Sort, Supply, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::Scope;
 use super::data::Abbreviation;
 use super::profiles::FaultProfiles;
 use super::rate::Focus;
-use crate::data::{Data, Signature, finite_sorts};
+use crate::data::{DataTypes, Signature, finite_sorts};
 use crate::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
 
 pub struct Theory {
     pub spec: Arc<Spec>,
     pub prover: Prover,
-    pub data: Rc<Data>,
+    pub data: DataTypes,
     sorts: Table<SortId, Sort>,
     /// The parameters without a value: each a variable, or the rate.
     pub symbolic: BTreeMap<ParameterId, Term>,
@@ -32,19 +33,27 @@ pub struct Theory {
 }
 
 impl Theory {
-    /// For work on the system that `init` starts.
-    pub fn new(spec: &Arc<Spec>) -> Result<Self, Vec<Diagnostic>> {
-        Self::focused(spec, Focus::system(spec))
+    /// For work on the system that `init` starts. Its prover and its rewriter poll `budget`.
+    pub fn new(spec: &Arc<Spec>, budget: &Budget) -> Result<Self, Vec<Diagnostic>> {
+        Self::focused(spec, Focus::system(spec), budget)
     }
 
-    pub fn focused<'a>(spec: &'a Arc<Spec>, focus: Focus<'a>) -> Result<Self, Vec<Diagnostic>> {
-        Self::with_rate(spec, focus.rates(spec).first().copied())
+    pub fn focused<'a>(
+        spec: &'a Arc<Spec>,
+        focus: Focus<'a>,
+        budget: &Budget,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        Self::with_rate(spec, focus.rates(spec).first().copied(), budget)
     }
 
-    pub fn with_rate(spec: &Arc<Spec>, rate: Option<ParameterId>) -> Result<Self, Vec<Diagnostic>> {
-        let plain = Self::with_range(spec, None)?;
+    pub fn with_rate(
+        spec: &Arc<Spec>,
+        rate: Option<ParameterId>,
+        budget: &Budget,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let plain = Self::with_range(spec, None, budget)?;
         match rate {
-            Some(id) => Self::with_range(spec, Some((id, Rc::new(plain.range_of(id))))),
+            Some(id) => Self::with_range(spec, Some((id, Arc::new(plain.range_of(id)))), budget),
             None => Ok(plain),
         }
     }
@@ -59,7 +68,8 @@ impl Theory {
 
     fn with_range(
         spec: &Arc<Spec>,
-        rate: Option<(ParameterId, Rc<Rate>)>,
+        rate: Option<(ParameterId, Arc<Rate>)>,
+        budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let finite = finite_sorts(spec);
         let sort = |(id, sort): (SortId, &spec::DataSort)| match finite[id] {
@@ -69,7 +79,7 @@ impl Theory {
                     .map(|&id| spec.functions[id].name.clone())
                     .collect();
                 let size = u32::try_from(names.len()).unwrap_or(u32::MAX);
-                Sort::Finite(Rc::new(Enumeration {
+                Sort::Finite(Arc::new(Enumeration {
                     name: sort.name.clone(),
                     size,
                     constants: Constants::Named(names),
@@ -78,6 +88,7 @@ impl Theory {
             None => Sort::Opaque(sort.name.as_str().into()),
         };
         let sorts = spec.sorts.iter().map(sort).collect();
+        let variables = Supply::default();
         let mut symbolic = BTreeMap::new();
         for (id, parameter) in spec
             .parameters
@@ -86,27 +97,30 @@ impl Theory {
         {
             let value = match &rate {
                 Some((chosen, rate)) if *chosen == id => Term::number(Scalar::of_rate(rate)),
-                _ => Var::new(&parameter.name, sort_among(&sorts, parameter.sort)).term(),
+                _ => variables
+                    .declare(&parameter.name, sort_among(&sorts, parameter.sort))
+                    .term(),
             };
             symbolic.insert(id, value);
         }
+        let signature = Signature {
+            sort: &|sort| sort_among(&sorts, sort),
+            symbolic: &symbolic,
+        };
+        let data = DataTypes::load(spec, &signature, budget);
         let mut theory = Self {
             spec: spec.clone(),
-            prover: Prover::new(Term::truth(true), None),
-            data: Data::new(
-                spec,
-                &Signature {
-                    sort: &|sort| sort_among(&sorts, sort),
-                    symbolic: &symbolic,
-                },
-            ),
+            prover: Prover::over(data.rewriter(), &variables, budget),
+            data,
             sorts,
             symbolic,
             placeholders: RefCell::default(),
             expansions: RefCell::default(),
             profiles: FaultProfiles::default(),
         };
-        theory.prover = Prover::new(theory.assumptions()?, rate.map(|(_, rate)| rate));
+        theory.prover = theory
+            .prover
+            .assuming_only(theory.assumptions()?, rate.map(|(_, rate)| rate));
         Ok(theory)
     }
 
@@ -209,9 +223,13 @@ impl Theory {
         sort_among(&self.sorts, sort)
     }
 
-    /// The rewriter, if a model of this specification needs one.
-    pub fn rewriter(&self) -> Option<Rc<Data>> {
-        self.data.is_needed().then(|| self.data.clone())
+    pub fn rewriter(&self) -> &Rewriter {
+        self.data.rewriter()
+    }
+
+    /// Where all its variables come from, and those of the models that are made with it.
+    pub fn variables(&self) -> &Supply {
+        self.prover.variables()
     }
 
     /// The actions that `action` communicates with, each with the result.
@@ -223,7 +241,7 @@ impl Theory {
 
     /// A new variable for `local`, which the scope then stands for.
     pub fn bind(&self, local: LocalId, scope: &mut Scope) -> Var {
-        let var = Var::new(
+        let var = self.variables().declare(
             &self.spec.locals[local].name,
             self.sort(self.spec.locals[local].sort),
         );
@@ -241,14 +259,14 @@ impl Theory {
     /// A value for a parameter that is written before it is read.
     pub fn any_value(&self, sort: &Sort) -> Term {
         sort.default_value()
-            .or_else(|| self.data.some_value(sort))
+            .or_else(|| self.rewriter().some_value(sort))
             .unwrap_or_else(|| {
                 let mut placeholders = self.placeholders.borrow_mut();
                 let at = placeholders
                     .iter()
                     .position(|var| var.sort() == sort)
                     .unwrap_or_else(|| {
-                        placeholders.push(Var::new("arbitrary", sort.clone()));
+                        placeholders.push(self.variables().declare("arbitrary", sort.clone()));
                         placeholders.len() - 1
                     });
                 placeholders[at].term()

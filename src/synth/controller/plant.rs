@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
-use tmcrl_base::{Table, table_indices};
+use tmcrl_base::{Budget, Table, table_indices};
 use tmcrl_front::devs::FindInvariant;
 use tmcrl_front::equations::Source;
 use tmcrl_front::{devs, equations};
@@ -85,7 +85,7 @@ impl Loop {
     ) -> Result<Self, Vec<Diagnostic>> {
         let file = sources.add("the closed loop", text.to_owned());
         let spec = equations::check(syntax::parse(text, file)?, Vec::new())?;
-        let theory = Rc::new(Theory::new(&spec)?);
+        let theory = Rc::new(Theory::new(&spec, &Budget::default())?);
         Ok(Self {
             model: devs::lower(&theory, find_invariant)?,
             source: spec,
@@ -104,7 +104,7 @@ impl Plant {
     ) -> Result<Self, Vec<Diagnostic>> {
         let call = syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?;
         let alone = alone(spec, &call)?;
-        devs::validate(&Theory::new(&alone)?)?;
+        devs::validate(&Theory::new(&alone, &Budget::default())?)?;
         let Some((system, top)) = alone
             .devs_init
             .as_ref()

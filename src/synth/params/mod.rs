@@ -133,5 +133,5 @@ fn sparing(limits: &Limits) -> Limits {
 }
 
 pub fn assuming(prover: &Prover, condition: &Term) -> Prover {
-    Prover::new(prover.assumptions().and(condition), prover.rate().cloned())
+    prover.assuming_only(prover.assumptions().and(condition), prover.rate().cloned())
 }

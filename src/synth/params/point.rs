@@ -34,7 +34,7 @@ pub fn answer_at(
     limits: &Limits,
 ) -> Answer {
     let (model, question) = at_point(model, question, values);
-    let prover = Prover::new(values.apply(prover.assumptions()), None);
+    let prover = prover.assuming_only(values.apply(prover.assumptions()), None);
     prover.until(work, || reach::answer(&model, &question, &prover, limits))
 }
 

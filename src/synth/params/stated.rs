@@ -4,7 +4,7 @@
 //! Here each parameter has a twin without such bounds, so that the conditions can state them.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
 use tmcrl_engine::reach::tidy;
@@ -42,7 +42,7 @@ impl Stated {
             admissible.and(&holds.not()),
             admissible.and(fails),
         ];
-        let plain = Prover::new(Term::truth(true), prover.rate().cloned());
+        let plain = prover.assuming_only(Term::truth(true), prover.rate().cloned());
         let shadows: Option<Vec<Term>> = whole
             .iter()
             .map(|own| eliminate(&plain, others, own))
@@ -60,7 +60,7 @@ impl Stated {
         });
         // A quotient by zero may have any value, so a bound on it proves nothing either way.
         let possibly = twins.restate(&conditions[1], Bound::Met).and(&twins.bounds);
-        let prover = Prover::new(Term::truth(true), twins.rate);
+        let prover = prover.assuming_only(Term::truth(true), twins.rate);
         let divides_by_zero = possibly != doubtful
             && !prover.refutes(&admissible.and(&possibly).and(&doubtful.not()));
         if divides_by_zero {
@@ -178,7 +178,7 @@ fn in_order(prover: &Prover, mut pieces: Vec<Term>) -> Vec<Term> {
 struct Twins {
     parameters: Vec<Term>,
     vars: Substitution,
-    rate: Option<Rc<Rate>>,
+    rate: Option<Arc<Rate>>,
     /// What the sorts and the range say of the twins.
     bounds: Term,
 }
@@ -186,7 +186,7 @@ struct Twins {
 impl Twins {
     fn new<'a>(prover: &Prover, parameters: impl Iterator<Item = &'a Term>) -> Self {
         let rate = prover.rate().map(|own| {
-            Rc::new(Rate {
+            Arc::new(Rate {
                 name: own.name.clone(),
                 low: None,
                 high: None,

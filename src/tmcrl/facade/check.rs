@@ -218,8 +218,8 @@ impl Task {
             }
             Self::Answer(query) => {
                 // Each query has a theory of its own, so that its verdict does not depend on other claims.
-                let theory =
-                    Theory::focused(spec, Focus::query(spec, query))?.shared(options.obligations);
+                let theory = Theory::focused(spec, Focus::query(spec, query), &limits.budget)?
+                    .shared(options.obligations);
                 let mut warnings = blind_spots(spec, query);
                 let evidence = match query::answer(subject, &theory, query, options, limits) {
                     Ok(mut answered) => {

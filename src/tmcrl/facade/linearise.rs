@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use tmcrl_algebra::{Refusal, Request, linearise};
+use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::equations::write::{self, DerivationStep, Linearised, Readers};
 use tmcrl_process::{ClaimKind, Focus, ProcessId, Spec, Theory};
@@ -117,7 +118,7 @@ impl Specification {
             let focus = request
                 .process
                 .map_or_else(|| Focus::system(spec), |id| Focus::process(spec, id));
-            let theory = Theory::focused(spec, focus)
+            let theory = Theory::focused(spec, focus, &Budget::default())
                 .map_err(|errors| self.error(&errors))?
                 .shared(options.obligations);
             let result = linearise(&theory, &request).map_err(|refusal| match refusal {

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use tmcrl_base::Budget;
 use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
 use tmcrl_engine::lts;
@@ -224,7 +225,7 @@ fn read_equations(
     }
     let warnings = [
         spec.warnings.to_vec(),
-        devs::validate(&Theory::new(&spec)?)?,
+        devs::validate(&Theory::new(&spec, &Budget::default())?)?,
     ]
     .concat();
     let formalism = if spec.devs_init.is_some() {

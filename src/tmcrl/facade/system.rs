@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tmcrl_algebra as algebra;
+use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, listed};
 use tmcrl_front::equations::Source;
 use tmcrl_front::equations::write::Speller;
@@ -72,7 +73,7 @@ impl Subject {
     }
 
     pub fn theory(&self, keep_obligations: bool) -> Result<Rc<Theory>, Vec<Diagnostic>> {
-        Ok(Theory::new(&self.spec)?.shared(keep_obligations))
+        Ok(Theory::new(&self.spec, &Budget::default())?.shared(keep_obligations))
     }
 
     /// The system, with no query to keep anything for.

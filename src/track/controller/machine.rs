@@ -4,9 +4,9 @@ use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Span, limits};
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_front::devs::{Behaviour, Event, Move};
-use tmcrl_process::data::Hazards;
 use tmcrl_process::devs::{Atomic, PortId, StateId};
 use tmcrl_term::logic::{Substitution, Term};
+use tmcrl_term::rewriter::Hazards;
 
 pub struct Machine<'a> {
     name: String,

@@ -7,7 +7,7 @@ mod random;
 use std::rc::Rc;
 
 use tmcrl_algebra::timed_model;
-use tmcrl_base::Verdict;
+use tmcrl_base::{Budget, Verdict};
 use tmcrl_engine::reach::{self, End, Limits, Measure};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_oracle::load;
@@ -24,7 +24,9 @@ fn equations(text: &str) -> String {
 /// The name of each query with its answer: `holds`, `fails`, `unknown: reason`, or the measure.
 fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
     let fail = |errors| -> ! { panic!("{errors:?} in\n{text}") };
-    let theory = Rc::new(Theory::new(&load(text, &[])).unwrap_or_else(|errors| fail(errors)));
+    let theory = Rc::new(
+        Theory::new(&load(text, &[]), &Budget::default()).unwrap_or_else(|errors| fail(errors)),
+    );
     let speller = Speller::new(&theory);
     let answer = |claim: &tmcrl_process::Claim| {
         let ClaimKind::Query(query) = &claim.kind else {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_algebra::timed_model;
+use tmcrl_base::Budget;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
 use tmcrl_dice::{Dice, for_random_cases};
@@ -223,7 +224,7 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
 fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
     let spec = load(text, if dice.one_in(2) { settings } else { &[] });
     let valued = load(text, settings);
-    let theory = Rc::new(Theory::new(&spec).unwrap());
+    let theory = Rc::new(Theory::new(&spec, &Budget::default()).unwrap());
     let model = if dice.one_in(2) {
         observed_model(&theory)
     } else {

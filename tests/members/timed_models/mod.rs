@@ -7,7 +7,7 @@ mod shipped;
 use std::rc::Rc;
 
 use tmcrl_algebra::timed_model;
-use tmcrl_base::Verdict;
+use tmcrl_base::{Budget, Verdict};
 use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_model::Model;
@@ -21,7 +21,7 @@ fn limits() -> Limits {
 }
 
 fn theory(text: &str) -> Rc<Theory> {
-    Rc::new(Theory::new(&load(&format!("{ACTIONS}{text}"), &[])).unwrap())
+    Rc::new(Theory::new(&load(&format!("{ACTIONS}{text}"), &[]), &Budget::default()).unwrap())
 }
 
 /// The verdict, the measure, or the error.

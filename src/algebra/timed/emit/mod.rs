@@ -3,7 +3,6 @@
 mod composition;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{
@@ -11,9 +10,9 @@ use tmcrl_model::{
     Slot, SlotId, Statement, Value,
 };
 use tmcrl_process::Theory;
-use tmcrl_process::data::Data;
 use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::data::term_holders;
 use super::picks::{Picks, Range};
@@ -38,7 +37,9 @@ pub fn model(
     let model = &mut emitter.model;
     model.overdue = Overdue::Stuck;
     model.timing = system.timing;
-    model.data = theory.rewriter();
+    model.data = Some(theory.rewriter().clone());
+    model.rewriter = theory.rewriter().clone();
+    model.variables = theory.variables().clone();
     let mut locations = Table::default();
     let running = locations.push(Location::new("running"));
     let terminates = system
@@ -98,13 +99,11 @@ impl Emitter<'_> {
         let holders = term_holders(&self.system.process);
         for parameter in &self.system.process.header.parameters {
             let is_set = if self.slots.contains(&parameter.var) {
-                let terms = self
-                    .model
-                    .data
-                    .clone()
-                    .filter(|_| holders.contains(&parameter.var));
-                let number = |data: &Rc<Data>| {
-                    Value::try_from(data.number_of(&parameter.initial).index()).ok()
+                let terms = holders
+                    .contains(&parameter.var)
+                    .then(|| self.model.rewriter.clone());
+                let number = |rewriter: &Rewriter| {
+                    Value::try_from(rewriter.number_of(&parameter.initial).index()).ok()
                 };
                 let initial = terms
                     .as_ref()
@@ -151,7 +150,7 @@ impl Emitter<'_> {
         let pool = self.pools.entry(key).or_default();
         if *count == pool.len() {
             let new = var.fresh();
-            let terms = self.model.data.clone().filter(|_| holding == Holding::Term);
+            let terms = (holding == Holding::Term).then(|| self.model.rewriter.clone());
             match holding {
                 Holding::Choice => self.model.add_choice(new.clone()),
                 _ => {

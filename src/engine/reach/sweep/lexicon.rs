@@ -3,7 +3,7 @@
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Model, SlotId, Value};
-use tmcrl_process::data::{Spelling, TermId};
+use tmcrl_term::rewriter::{Spelling, TermId};
 
 use crate::reach::{Stop, Unsupported};
 
@@ -51,18 +51,15 @@ impl Lexicon {
     pub fn spell(model: &Model, mut terms: Vec<Value>) -> Vec<Spelling> {
         terms.sort_unstable();
         terms.dedup();
-        let data = model.data.iter();
-        data.flat_map(|data| {
-            terms
-                .iter()
-                .map(|&term| data.spell(TermId::new(term as usize)))
-        })
-        .collect()
+        terms
+            .iter()
+            .map(|&term| model.rewriter.spell(TermId::new(term as usize)))
+            .collect()
     }
 
     /// All processes must learn the same terms in the same order.
     pub fn learn(&mut self, model: &Model, spelling: &Spelling) -> Result<(), Stop> {
-        let term = model.data.as_ref().and_then(|data| data.read(spelling));
+        let term = model.rewriter.read(spelling);
         let term = term.ok_or_else(|| Stop::from(Unsupported::UnsendableTerm))?;
         self.agreed
             .resize(self.agreed.len().max(term.index() + 1), None);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Model, SlotId, Value};
-use tmcrl_process::data::Spelling;
+use tmcrl_term::rewriter::Spelling;
 
 use super::Sweep;
 use super::admit::News;
@@ -236,7 +236,7 @@ impl Sweep<'_> {
                 );
             },
         );
-        let terms = model.data.as_ref().map_or(0, |data| data.bytes());
+        let terms = model.rewriter.bytes();
         let bytes = self.ledger.figures().bytes
             + (terms + self.steps.as_ref().map_or(0, |own| own.bytes())) as u64;
         let news = Vec::with_capacity(self.shards.iter().map(|shard| shard.news.len()).sum());

@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Edge, EdgeId, Label, Rule, Statement};
 use tmcrl_process::Theory;
-use tmcrl_process::data::Hazards;
 use tmcrl_process::devs::{Atomic, Model, PortId, StateId, Transition};
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::rewriter::Hazards;
 
 use super::{FindInvariant, Lowering, Machine, location};
 use crate::devs::behaviour::{Event, Move};

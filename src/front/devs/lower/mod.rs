@@ -45,7 +45,9 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
     let arguments = arguments(theory, network.system)?;
     let mut model = ModelParts::default();
     model.overdue = Overdue::Hurried;
-    model.data = theory.rewriter();
+    model.data = Some(theory.rewriter().clone());
+    model.rewriter = theory.rewriter().clone();
+    model.variables = theory.variables().clone();
     let mut machines = BTreeMap::new();
     for (&id, node) in &network.nodes {
         let variable = |local| {

@@ -162,7 +162,6 @@ impl Checker {
 
     fn check_system(&mut self, dialect: Dialect, sections: &[Section]) {
         self.dialect = dialect;
-        self.spec.dialect = dialect;
         let timing = syntax::first_timing(sections).filter(|_| self.is_classic());
         if self.is_classic() {
             self.spec.conventions = classic::conventions(timing.is_some());

@@ -1,7 +1,7 @@
 //! A linear process as a whole specification, with the declarations that it needs.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use tmcrl_base::number::Endpoint;
@@ -114,7 +114,7 @@ impl Quoter<'_> {
     }
 
     fn data_type(&mut self, data_type: &DataType) -> impl Iterator<Item = Section> + use<> {
-        let mut signatures = |functions: &[Rc<Function>]| {
+        let mut signatures = |functions: &[Arc<Function>]| {
             Vec::from_iter(functions.iter().map(|function| {
                 Signature {
                     names: vec![name(&function.name)],

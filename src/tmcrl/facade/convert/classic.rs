@@ -6,7 +6,7 @@ use std::slice::from_ref;
 
 use tmcrl_front::equations::write::Speller;
 use tmcrl_process::{Function, FunctionId, Sort, Theory};
-use tmcrl_term::logic::{Evaluator, Term};
+use tmcrl_term::logic::Term;
 
 /// Applications of one function.
 const MOST_TRIED: usize = 1_024;
@@ -61,7 +61,7 @@ fn stuck_constant(theory: &Theory, id: FunctionId, function: &Function) -> Optio
     if theory.spec.sorts[sort].constants.is_none() || !theory.sort(function.result).is_opaque() {
         return None;
     }
-    let constants = theory.data.samples(&theory.sort(function.result));
+    let constants = theory.rewriter().samples(&theory.sort(function.result));
     let is_stuck = |result: &Term| {
         !constants.contains(result)
             && result
@@ -84,7 +84,7 @@ fn applications(
         let values = if sort.is_finite() {
             sort.values()
         } else {
-            theory.data.samples(&sort)
+            theory.rewriter().samples(&sort)
         };
         let longer = tuples.iter().flat_map(|start| {
             values

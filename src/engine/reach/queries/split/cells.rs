@@ -82,7 +82,7 @@ impl Sorting<'_> {
             let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else {
                 break;
             };
-            let own = Prover::new(prover.assumptions().and(&cell), prover.rate().cloned());
+            let own = prover.assuming_only(prover.assumptions().and(&cell), prover.rate().cloned());
             let spared = Engine {
                 prover: &own,
                 ..engine

@@ -46,7 +46,7 @@ pub fn decide_closed_conditions(
         }
     }));
     let untimed = source.without_timing()?;
-    let plain = Theory::new(&untimed)?;
+    let plain = Theory::new(&untimed, quoter.theory.prover.budget())?;
     let value = |expr: Option<spec::Expr>| {
         let value = plain.term(&expr?, &mut Scope::default()).ok()?;
         value.is_value().then(|| value.is_true())

@@ -9,6 +9,7 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
 use tmcrl_front::equations::write::Speller;
@@ -211,7 +212,10 @@ fn find(
         [&problem.admissible, &holds, &fails],
     );
     // In the specification's own theory the names are taken, and the twins would get primes.
-    let speller = Speller::new(&Rc::new(Theory::new(&Arc::new(Spec::default()))?));
+    let speller = Speller::new(&Rc::new(Theory::new(
+        &Arc::new(Spec::default()),
+        &Budget::default(),
+    )?));
     finding.state(&stated, &regions, &mut |term| speller.text(term));
     finding.remarks = problem.remarks;
     let others = Vec::from_iter(problem.others.iter().map(|own| speller.text(own)));

@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
 use tmcrl_front::equations::{Setting, Source};
 use tmcrl_front::{devs, equations};
@@ -176,7 +177,7 @@ impl Opening {
 
 /// A theory that also assumes what the DEVS models need of the parameters.
 fn well_formed(spec: &Arc<Spec>) -> Result<Rc<Theory>, Vec<Diagnostic>> {
-    let mut theory = Theory::new(spec)?;
+    let mut theory = Theory::new(spec, &Budget::default())?;
     let needed = devs::admissible(&theory).map_err(|error| vec![error])?;
     if theory.prover.refutes(&needed) {
         devs::validate(&theory)?;

@@ -1,17 +1,17 @@
 //! Queries over terms.
 
 use tmcrl_base::source::Span;
-use tmcrl_term::logic::{Term, Var};
 
-use crate::data::Hazards;
-use crate::{Atom, Query};
+use crate::query::{Atom, Query};
+use crate::rewriter::Hazards;
+use crate::terms::{Term, Var};
 
 /// A query in which variables stand for the atoms.
 #[derive(Clone, Debug)]
 pub struct Question {
     pub query: Query<Term>,
     pub observed: Vec<Observed>,
-    /// The states in which its own terms have no value.
+    /// The states in which its observed terms have no value.
     pub hazards: Hazards,
 }
 
@@ -38,7 +38,7 @@ impl Question {
     pub fn var_of(&self, atom: &Atom) -> Option<&Var> {
         self.observed
             .iter()
-            .find(|own| own.atom == *atom)
-            .map(|own| &own.var)
+            .find(|observed| observed.atom == *atom)
+            .map(|observed| &observed.var)
     }
 }
