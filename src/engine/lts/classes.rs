@@ -1,10 +1,10 @@
 //! The classes of equivalent states of a graph.
 
-use tmcrl_base::{Table, TableIndex, components};
+use tmcrl_base::{Budget, Exhaustion, Table, TableIndex, components};
 
 use super::graph::{Graph, Transition};
 use super::refine::refine;
-use super::{Equivalence, LabelId, MayGoOn, StateId, Stopped};
+use super::{Equivalence, LabelId, StateId};
 
 /// A class is known as the state of the quotient that it becomes.
 pub struct Classes {
@@ -22,14 +22,14 @@ impl Classes {
     pub fn of(
         graph: &Graph,
         equivalence: Equivalence,
-        may_go_on: MayGoOn<'_>,
-    ) -> Result<Self, Stopped> {
+        budget: &Budget,
+    ) -> Result<Self, Exhaustion> {
         let has_silent_steps = equivalence == Equivalence::Branching
             && graph
                 .transitions()
                 .any(|transition| transition.label == LabelId::TAU);
         if !has_silent_steps {
-            let (classes, parents) = refine(graph, Equivalence::Strong, may_go_on)?;
+            let (classes, parents) = refine(graph, Equivalence::Strong, budget)?;
             return Ok(Self {
                 equivalence,
                 classes,
@@ -40,7 +40,7 @@ impl Classes {
         let (classes, parents) = refine(
             &graph.folded(&cycles, count, is_seen),
             equivalence,
-            may_go_on,
+            budget,
         )?;
         Ok(Self {
             equivalence,
@@ -54,7 +54,7 @@ impl Classes {
     }
 
     pub fn quotient(&self, graph: &Graph) -> Graph {
-        let is_kept = |own: &Transition| self.equivalence == Equivalence::Strong || is_seen(own);
+        let is_kept = |transition: &Transition| self.equivalence == Equivalence::Strong || is_seen(transition);
         graph.folded(&self.classes, self.parents.len(), is_kept)
     }
 
@@ -71,10 +71,10 @@ impl Classes {
 
 /// The strongly connected component of each state under `tau`, and how many there are.
 fn silent_cycles(graph: &Graph) -> (Table<StateId, StateId>, usize) {
-    let steps = graph.transitions().filter(|own| own.label == LabelId::TAU);
+    let steps = graph.transitions().filter(|transition| transition.label == LabelId::TAU);
     let numbers = components(
         graph.states().len(),
-        steps.map(|own| (own.source.index(), own.target.index())),
+        steps.map(|step| (step.source.index(), step.target.index())),
     );
     let count = numbers.iter().max().map_or(0, |last| last + 1);
     (numbers.into_iter().map(StateId::new).collect(), count)

@@ -14,17 +14,17 @@ pub struct Transition {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Arc {
+pub struct Edge {
     pub label: LabelId,
     pub target: StateId,
 }
 
-/// The arcs of each state are sorted and distinct, except in what `grouped` returns.
+/// The edges of each state are sorted and distinct, except in what `grouped` returns.
 #[derive(Clone, Debug)]
 pub struct Graph {
-    /// Where the arcs of each state begin, and last where they all end.
+    /// Where the edges of each state begin, and last where they all end.
     starts: Vec<u32>,
-    arcs: Vec<Arc>,
+    edges: Vec<Edge>,
 }
 
 /// Where each group begins if items with these keys are sorted, and last where they all end.
@@ -37,36 +37,36 @@ pub fn group_starts(groups: usize, keys: impl Iterator<Item = usize>) -> Vec<u32
 
 impl Graph {
     pub fn new(states: usize, transitions: impl Iterator<Item = Transition> + Clone) -> Self {
-        Self::grouped(states, transitions).tidied()
+        Self::grouped(states, transitions).sorted()
     }
 
-    /// The arcs of each state stay as they were given.
+    /// The edges of each state stay as they were given.
     pub fn grouped(states: usize, transitions: impl Iterator<Item = Transition> + Clone) -> Self {
-        let starts = group_starts(states, transitions.clone().map(|own| own.source.index()));
+        let starts = group_starts(states, transitions.clone().map(|transition| transition.source.index()));
         let mut next = starts.clone();
-        let mut arcs = vec![Arc::default(); starts[states] as usize];
+        let mut edges = vec![Edge::default(); starts[states] as usize];
         transitions.for_each(
             |Transition {
                  source,
                  label,
                  target,
              }| {
-                arcs[next[source.index()] as usize] = Arc { label, target };
+                edges[next[source.index()] as usize] = Edge { label, target };
                 next[source.index()] += 1;
             },
         );
-        Self { starts, arcs }
+        Self { starts, edges }
     }
 
-    fn tidied(mut self) -> Self {
+    fn sorted(mut self) -> Self {
         let mut kept = 0;
         for state in self.states() {
             let positions = self.positions(state);
             let first = kept;
-            self.arcs[positions.clone()].sort_unstable();
-            for at in positions {
-                if kept == first || self.arcs[kept - 1] != self.arcs[at] {
-                    self.arcs[kept] = self.arcs[at];
+            self.edges[positions.clone()].sort_unstable();
+            for position in positions {
+                if kept == first || self.edges[kept - 1] != self.edges[position] {
+                    self.edges[kept] = self.edges[position];
                     kept += 1;
                 }
             }
@@ -74,7 +74,7 @@ impl Graph {
         }
         self.starts.pop();
         self.starts.push(kept as u32);
-        self.arcs.truncate(kept);
+        self.edges.truncate(kept);
         self
     }
 
@@ -83,19 +83,19 @@ impl Graph {
         let mut numbers: Table<StateId, Option<StateId>> = filled(None, self.states().len());
         let mut found = vec![root];
         let mut starts = vec![0];
-        let mut arcs = Vec::with_capacity(self.arcs.len());
+        let mut edges = Vec::with_capacity(self.edges.len());
         numbers[root] = Some(StateId::new(0));
         while let Some(&state) = found.get(starts.len() - 1) {
-            for arc in self.arcs(state) {
-                let target = *numbers[arc.target].get_or_insert_with(|| {
-                    found.push(arc.target);
+            for edge in self.edges(state) {
+                let target = *numbers[edge.target].get_or_insert_with(|| {
+                    found.push(edge.target);
                     StateId::new(found.len() - 1)
                 });
-                arcs.push(Arc { target, ..*arc });
+                edges.push(Edge { target, ..*edge });
             }
-            starts.push(arcs.len() as u32);
+            starts.push(edges.len() as u32);
         }
-        Self { starts, arcs }.tidied()
+        Self { starts, edges }.sorted()
     }
 
     /// With each state replaced by its `image`, one of `states`; `is_kept` chooses among the results.
@@ -105,10 +105,10 @@ impl Graph {
         states: usize,
         is_kept: impl Fn(&Transition) -> bool + Clone,
     ) -> Self {
-        let fold = |own: Transition| Transition {
-            source: image[own.source],
-            target: image[own.target],
-            ..own
+        let fold = |transition: Transition| Transition {
+            source: image[transition.source],
+            target: image[transition.target],
+            ..transition
         };
         Self::new(states, self.transitions().map(fold).filter(is_kept))
     }
@@ -117,30 +117,30 @@ impl Graph {
         (0..self.starts.len() - 1).map(StateId::new)
     }
 
-    pub fn arc_count(&self) -> usize {
-        self.arcs.len()
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
     }
 
-    /// Those of a state's arcs among all transitions.
+    /// Those of a state's edges among all transitions.
     pub fn positions(&self, state: StateId) -> Range<usize> {
         self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize
     }
 
-    pub fn arcs(&self, state: StateId) -> &[Arc] {
-        &self.arcs[self.positions(state)]
+    pub fn edges(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.positions(state)]
     }
 
-    pub fn labelled(&self, state: StateId, label: LabelId) -> &[Arc] {
-        let arcs = self.arcs(state);
-        &arcs[arcs.partition_point(|arc| arc.label < label)
-            ..arcs.partition_point(|arc| arc.label <= label)]
+    pub fn labelled(&self, state: StateId, label: LabelId) -> &[Edge] {
+        let edges = self.edges(state);
+        &edges[edges.partition_point(|edge| edge.label < label)
+            ..edges.partition_point(|edge| edge.label <= label)]
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = Transition> + Clone {
         self.states().flat_map(|source| {
-            self.arcs(source)
+            self.edges(source)
                 .iter()
-                .map(move |&Arc { label, target }| Transition {
+                .map(move |&Edge { label, target }| Transition {
                     source,
                     label,
                     target,

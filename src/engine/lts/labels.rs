@@ -14,7 +14,7 @@ pub const TAU: &str = "tau";
 /// The text of a visible action that is called `tau`.
 pub const VISIBLE_TAU: &str = "tau()";
 /// A writer's habits with blanks run through all its labels, so a few pairs stand for the rest.
-const MOST_NAMED_MERGES: usize = 5;
+const MAX_NAMED_MERGES: usize = 5;
 
 impl LabelId {
     pub const TAU: Self = Self(0);
@@ -85,7 +85,7 @@ pub fn merge_warning(first: &str, second: &str, span: Option<Span>) -> Option<Di
 
 /// The first few of these warnings about merged labels, and one that counts the rest.
 pub fn first_merges(mut warnings: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
-    let mut first = Vec::from_iter(warnings.by_ref().take(MOST_NAMED_MERGES));
+    let mut first = Vec::from_iter(warnings.by_ref().take(MAX_NAMED_MERGES));
     let rest = warnings.count() as u64;
     if rest > 0 {
         first.push(Diagnostic::warning(
@@ -182,5 +182,5 @@ pub fn has_name(action: &str, name: &str) -> bool {
             .strip_prefix(name)
             .is_some_and(|rest| rest.is_empty() || rest.trim_start().starts_with(['(', '!', '?']))
     };
-    starts(action) || action.split_once('@').is_some_and(|(_, own)| starts(own))
+    starts(action) || action.split_once('@').is_some_and(|(_, event)| starts(event))
 }

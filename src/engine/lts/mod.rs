@@ -18,7 +18,7 @@ pub use labels::{
     merge_warning, namesakes,
 };
 
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Budget, Exhaustion, Table, TableIndex};
 
 use self::classes::Classes;
 use self::graph::Graph;
@@ -57,13 +57,6 @@ pub enum Equivalence {
     /// choice is not seen.
     Branching,
 }
-
-/// Is asked now and then whether the work may go on.
-pub type MayGoOn<'a> = &'a dyn Fn() -> bool;
-
-/// The work was told not to go on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stopped;
 
 /// Every state can be reached from the initial one, and no transition is there twice.
 #[derive(Clone, Debug)]
@@ -112,7 +105,7 @@ impl Lts {
     pub fn transitions(&self) -> impl Iterator<Item = Transition> {
         self.graph
             .transitions()
-            .filter(|own| own.label != LabelId::END)
+            .filter(|transition| transition.label != LabelId::END)
     }
 
     pub fn labels(&self) -> &Labels {
@@ -129,16 +122,16 @@ impl Lts {
 
     /// About what it takes to reduce it.
     pub fn working_bytes(&self) -> u64 {
-        (96 * self.states().len() + 64 * self.graph.arc_count()) as u64
+        (96 * self.states().len() + 64 * self.graph.edge_count()) as u64
     }
 
     /// With each visible label replaced by the one that `rename` gives, which may be `tau`.
     pub fn relabelled(&self, rename: impl Fn(&str) -> String) -> Self {
         let mut labels = Labels::default();
         let new = self.labels.renumber(|text| labels.intern(&rename(text)));
-        let transitions = self.graph.transitions().map(|own| Transition {
-            label: new[own.label],
-            ..own
+        let transitions = self.graph.transitions().map(|transition| Transition {
+            label: new[transition.label],
+            ..transition
         });
         Self {
             labels,
@@ -151,13 +144,13 @@ impl Lts {
         let mut labels = self.labels.clone();
         let sink = StateId::new(self.states().len());
         let label = action.map(|action| labels.intern(action));
-        let transitions = self.graph.transitions().filter_map(|own| match own.label {
+        let transitions = self.graph.transitions().filter_map(|transition| match transition.label {
             LabelId::END => Some(Transition {
                 label: label?,
                 target: sink,
-                ..own
+                ..transition
             }),
-            _ => Some(own),
+            _ => Some(transition),
         });
         Self::new(
             labels,
@@ -171,9 +164,9 @@ impl Lts {
     pub fn reduced(
         &self,
         equivalence: Equivalence,
-        may_go_on: MayGoOn<'_>,
-    ) -> Result<Self, Stopped> {
-        let classes = Classes::of(&self.graph, equivalence, may_go_on)?;
+        budget: &Budget,
+    ) -> Result<Self, Exhaustion> {
+        let classes = Classes::of(&self.graph, equivalence, budget)?;
         let graph = classes
             .quotient(&self.graph)
             .reachable(classes.class(Self::INITIAL));

@@ -80,7 +80,7 @@ fn fields(text: &str) -> Option<[&str; 3]> {
 }
 
 fn trimmed(text: &str) -> &str {
-    text.trim_matches(|own: char| own.is_whitespace() || is_invisible(own))
+    text.trim_matches(|character: char| character.is_whitespace() || is_invisible(character))
 }
 
 /// Numbers the states that occur without gaps, and returns how many there are.
@@ -88,7 +88,7 @@ fn compact(root: &mut StateId, transitions: &mut [Transition]) -> usize {
     let mut numbers = FxHashMap::default();
     for state in transitions
         .iter_mut()
-        .flat_map(|own| [&mut own.source, &mut own.target])
+        .flat_map(|transition| [&mut transition.source, &mut transition.target])
         .chain([root])
     {
         let next = StateId::new(numbers.len());
@@ -167,7 +167,7 @@ impl<'a> Reader<'a> {
         let mut warnings = Vec::from_iter(
             self.spellings
                 .keys()
-                .filter_map(|spelling| self.doubt(spelling)),
+                .filter_map(|spelling| self.silence_warning(spelling)),
         );
         warnings.dedup_by(|later, earlier| later.message == earlier.message);
         warnings.extend(first_merges(self.merges()));
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
     }
 
     /// For a label that its writer may have meant otherwise, as silent or as visible.
-    fn doubt(&self, spelling: &str) -> Option<Diagnostic> {
+    fn silence_warning(&self, spelling: &str) -> Option<Diagnostic> {
         let (message, help) = match (spelling.trim(), self.silent) {
             (INTERNAL, SilentLabel::Either) => (
                 "`i` is read as the silent action, as in CADP; for mCRL2 it is visible",

@@ -17,7 +17,7 @@ pub struct Alphabet {
 fn respelt(label: &str) -> String {
     let (name, arguments) = label.split_at(label.find('(').unwrap_or(label.len()));
     let respell = |piece: &str| {
-        let (word, rest) = piece.split_at(piece.trim_end_matches(|own| !is_in_word(own)).len());
+        let (word, rest) = piece.split_at(piece.trim_end_matches(|character| !is_in_word(character)).len());
         match word {
             "T" => format!("true{rest}"),
             "F" => format!("false{rest}"),
@@ -27,7 +27,7 @@ fn respelt(label: &str) -> String {
     name.to_owned()
         + &String::from_iter(
             arguments
-                .split_inclusive(|own| !is_in_word(own))
+                .split_inclusive(|character| !is_in_word(character))
                 .map(respell),
         )
 }
@@ -39,13 +39,13 @@ impl Alphabet {
         let mut labels = Labels::default();
         let mut taken = FxHashSet::default();
         let numbers = Side::BOTH.map(|side| {
-            let own = sides[side as usize];
+            let this_side = sides[side as usize];
             let other = sides[side.other() as usize];
-            own.renumber(|text| {
+            this_side.renumber(|text| {
                 let long =
                     (may_abbreviate[side as usize] && !other.contains(text)).then(|| respelt(text));
                 let long = long.filter(|long| {
-                    other.contains(long) && !own.contains(long) && taken.insert(normal_form(long))
+                    other.contains(long) && !this_side.contains(long) && taken.insert(normal_form(long))
                 });
                 labels.intern(long.as_deref().unwrap_or(text))
             })

@@ -7,14 +7,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use tmcrl_base::{Budget};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::alphabet::Alphabet;
 use super::{Answer, Difference, Round, Side};
 use crate::lts::classes::Classes;
-use crate::lts::graph::{Arc, Graph};
-use crate::lts::{Equivalence, LabelId, MayGoOn, StateId};
+use crate::lts::graph::{Edge, Graph};
+use crate::lts::{Equivalence, LabelId, StateId};
 
 /// The steps that the search for the shortest play may look at, and then that for any play.
 const BROAD_WORK: usize = 2_000_000;
@@ -44,14 +45,14 @@ pub struct Play {
 /// A step from `via`, which silent steps lead to.
 #[derive(Clone, Copy)]
 struct Offer {
-    arc: Arc,
+    edge: Edge,
     via: StateId,
 }
 
 pub struct Game<'a> {
     pub quotient: &'a Graph,
     pub classes: &'a Classes,
-    pub may_go_on: MayGoOn<'a>,
+    pub budget: &'a Budget,
 }
 
 /// What unseen steps lead to from `state`, the nearest first and the state itself before all.
@@ -68,7 +69,7 @@ pub fn closure(
                 graph
                     .labelled(state, LabelId::TAU)
                     .iter()
-                    .map(|arc| arc.target),
+                    .map(|edge| edge.target),
             );
         }
         Some(state)
@@ -76,14 +77,14 @@ pub fn closure(
 }
 
 fn labelled(offers: &[Offer], label: LabelId) -> &[Offer] {
-    let rest = &offers[offers.partition_point(|own| own.arc.label < label)..];
-    &rest[..rest.partition_point(|own| own.arc.label == label)]
+    let rest = &offers[offers.partition_point(|offer| offer.edge.label < label)..];
+    &rest[..rest.partition_point(|offer| offer.edge.label == label)]
 }
 
 impl Game<'_> {
     /// `None` if it takes too long.
     pub fn play(&self, start: Pair) -> Option<Play> {
-        let deep_work = DEEP_WORK + DEEP_WORK_PER_TRANSITION * self.quotient.arc_count();
+        let deep_work = DEEP_WORK + DEEP_WORK_PER_TRANSITION * self.quotient.edge_count();
         // States that refinement parted early are few rounds from their difference.
         self.search(start, BROAD_WORK, |_| 0).or_else(|| {
             self.search(start, deep_work, |[left, right]| {
@@ -96,10 +97,10 @@ impl Game<'_> {
         self.classes.equivalence == Equivalence::Branching && label == LabelId::TAU
     }
 
-    /// Sorted, each arc with the nearest state that has it. An unseen step can be answered by none.
+    /// Sorted, each edge with the nearest state that has it. An unseen step can be answered by none.
     fn offers(&self, state: StateId) -> Vec<Offer> {
         let stay = Offer {
-            arc: Arc {
+            edge: Edge {
                 label: LabelId::TAU,
                 target: state,
             },
@@ -109,49 +110,49 @@ impl Game<'_> {
         for via in closure(self.quotient, self.classes.equivalence, state) {
             offers.extend(
                 self.quotient
-                    .arcs(via)
+                    .edges(via)
                     .iter()
-                    .map(|&arc| Offer { arc, via }),
+                    .map(|&edge| Offer { edge, via }),
             );
         }
-        offers.sort_by_key(|offer| offer.arc);
+        offers.sort_by_key(|offer| offer.edge);
         offers
     }
 
     /// Takes pairs in the order of `rank`, and those of one rank as they were found.
-    fn search(&self, start: Pair, most_work: usize, rank: impl Fn(Pair) -> usize) -> Option<Play> {
+    fn search(&self, start: Pair, max_work: usize, rank: impl Fn(Pair) -> usize) -> Option<Play> {
         let mut found = IndexMap::<Pair, Option<Move>, FxBuildHasher>::from_iter([(start, None)]);
         let mut pending = BinaryHeap::from([Reverse((0, 0))]);
         let mut work = 0;
-        while let Some(Reverse((_, at))) = pending
+        while let Some(Reverse((_, index))) = pending
             .pop()
-            .filter(|_| work < most_work && (self.may_go_on)())
+            .filter(|_| work < max_work && self.budget.poll().is_ok())
         {
-            let pair = *found.get_index(at)?.0;
+            let pair = *found.get_index(index)?.0;
             let offers = pair.map(|state| self.offers(state));
             work += 1 + offers[0].len() + offers[1].len();
             for able in Side::BOTH {
-                let mut labels = offers[able as usize].iter().map(|offer| offer.arc.label);
+                let mut labels = offers[able as usize].iter().map(|offer| offer.edge.label);
                 if let Some(label) =
-                    labels.find(|&own| labelled(&offers[able.other() as usize], own).is_empty())
+                    labels.find(|&label| labelled(&offers[able.other() as usize], label).is_empty())
                 {
                     let mut moves =
-                        Vec::from_iter(std::iter::successors(found[&pair], |own| found[&own.from]));
+                        Vec::from_iter(std::iter::successors(found[&pair], |last| found[&last.from]));
                     moves.reverse();
                     return Some(Play { moves, able, label });
                 }
             }
             for chooser in Side::BOTH {
-                for own in self.moves(
+                for next in self.moves(
                     pair,
                     chooser,
                     &offers[chooser.other() as usize],
                     &mut work,
-                    most_work,
+                    max_work,
                 ) {
-                    if !found.contains_key(&own.to) {
-                        pending.push(Reverse((rank(own.to), found.len())));
-                        found.insert(own.to, Some(own));
+                    if !found.contains_key(&next.to) {
+                        pending.push(Reverse((rank(next.to), found.len())));
+                        found.insert(next.to, Some(next));
                     }
                 }
             }
@@ -165,31 +166,31 @@ impl Game<'_> {
         chooser: Side,
         offers: &[Offer],
         work: &mut usize,
-        most: usize,
+        max_work: usize,
     ) -> Vec<Move> {
-        let own = from[chooser as usize];
+        let chooser_state = from[chooser as usize];
         let other = from[chooser.other() as usize];
         let mut moves = Vec::new();
         // A side that can silently become the chooser matches all its steps.
         if offers
             .iter()
-            .any(|offer| self.is_unseen(offer.arc.label) && offer.arc.target == own)
+            .any(|offer| self.is_unseen(offer.edge.label) && offer.edge.target == chooser_state)
         {
             return moves;
         }
-        for &Arc { label, target } in self.quotient.arcs(own).iter() {
+        for &Edge { label, target } in self.quotient.edges(chooser_state).iter() {
             let answers = labelled(offers, label);
-            let exact = answers.get(answers.partition_point(|offer| offer.arc.target < target));
+            let exact = answers.get(answers.partition_point(|offer| offer.edge.target < target));
             let best = exact
-                .filter(|offer| offer.arc.target == target)
+                .filter(|offer| offer.edge.target == target)
                 .or_else(|| {
                     *work += answers.len();
-                    let likeness = |offer: &Offer| self.classes.likeness(target, offer.arc.target);
+                    let likeness = |offer: &Offer| self.classes.likeness(target, offer.edge.target);
                     answers
                         .iter()
                         .min_by_key(|offer| (Reverse(likeness(offer)), offer.via != other))
                 });
-            let Some(&Offer { arc, via }) = best.filter(|_| *work < most) else {
+            let Some(&Offer { edge, via }) = best.filter(|_| *work < max_work) else {
                 break;
             };
             let mut add = |answer: Answer, mut to: Pair| {
@@ -203,19 +204,19 @@ impl Game<'_> {
                     to,
                 });
             };
-            if arc.target != target {
-                let stays = self.is_unseen(label) && arc.target == other;
+            if edge.target != target {
+                let stays = self.is_unseen(label) && edge.target == other;
                 add(
                     if stays {
                         Answer::Stays
                     } else {
                         Answer::Follows
                     },
-                    [target, arc.target],
+                    [target, edge.target],
                 );
             }
             if via != other {
-                add(Answer::Prepares, [own, via]);
+                add(Answer::Prepares, [chooser_state, via]);
             }
         }
         moves
@@ -223,21 +224,21 @@ impl Game<'_> {
 
     pub fn describe(&self, play: &Play, alphabet: &Alphabet) -> Difference {
         let mut is_certain = true;
-        let round = |own: &Move| {
-            let outcomes = own.from.map(|state| {
-                labelled(&self.offers(state), own.label)
-                    .chunk_by(|a, b| a.arc == b.arc)
+        let round = |played: &Move| {
+            let outcomes = played.from.map(|state| {
+                labelled(&self.offers(state), played.label)
+                    .chunk_by(|a, b| a.edge == b.edge)
                     .count()
             });
-            is_certain &= own.answer == Answer::Follows
-                && !self.is_unseen(own.label)
+            is_certain &= played.answer == Answer::Follows
+                && !self.is_unseen(played.label)
                 && outcomes[play.able.other() as usize] == 1;
             Round {
-                chooser: own.chooser,
-                action: alphabet.action(own.label),
-                choices: outcomes[own.chooser as usize],
-                answers: outcomes[own.chooser.other() as usize],
-                answer: own.answer,
+                chooser: played.chooser,
+                action: alphabet.action(played.label),
+                choices: outcomes[played.chooser as usize],
+                answers: outcomes[played.chooser.other() as usize],
+                answer: played.answer,
             }
         };
         let rounds = play.moves.iter().map(round).collect();

@@ -4,13 +4,13 @@ mod alphabet;
 mod game;
 mod replay;
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, Exhaustion, TableIndex};
 
 use self::alphabet::Alphabet;
 use self::game::Game;
 use super::classes::Classes;
 use super::graph::{Graph, Transition};
-use super::{Equivalence, Lts, MayGoOn, StateId, Stopped};
+use super::{Equivalence, Lts, StateId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -76,8 +76,8 @@ pub fn compare(
     sides: [&Lts; 2],
     may_abbreviate: [bool; 2],
     equivalence: Equivalence,
-    may_go_on: MayGoOn<'_>,
-) -> Result<Comparison, Stopped> {
+    budget: &Budget,
+) -> Result<Comparison, Exhaustion> {
     let alphabet = Alphabet::new(sides.map(Lts::labels), may_abbreviate);
     let offsets = [0, sides[0].states().len()];
     let shifted = |side: Side| {
@@ -86,17 +86,17 @@ pub fn compare(
         sides[side as usize]
             .graph
             .transitions()
-            .map(move |own| Transition {
-                source: StateId::new(own.source.index() + offset),
-                label: alphabet.common(side, own.label),
-                target: StateId::new(own.target.index() + offset),
+            .map(move |transition| Transition {
+                source: StateId::new(transition.source.index() + offset),
+                label: alphabet.common(side, transition.label),
+                target: StateId::new(transition.target.index() + offset),
             })
     };
     let both = Graph::new(
         offsets[1] + sides[1].states().len(),
         shifted(Side::Left).chain(shifted(Side::Right)),
     );
-    let classes = Classes::of(&both, equivalence, may_go_on)?;
+    let classes = Classes::of(&both, equivalence, budget)?;
     let initial = offsets.map(StateId::new);
     let start = initial.map(|state| classes.class(state));
     let explain = || {
@@ -104,7 +104,7 @@ pub fn compare(
         let game = Game {
             quotient: &quotient,
             classes: &classes,
-            may_go_on,
+            budget,
         };
         let play = game.play(start)?;
         replay::confirms(&both, &classes, initial, &play).then(|| game.describe(&play, &alphabet))

@@ -10,34 +10,34 @@ use crate::lts::{LabelId, StateId};
 pub fn confirms(graph: &Graph, classes: &Classes, initial: Pair, play: &Play) -> bool {
     let near = |state: StateId| closure(graph, classes.equivalence, state);
     let within = |state: StateId, class: StateId| {
-        near(state).filter(move |&own| classes.class(own) == class)
+        near(state).filter(move |&nearby| classes.class(nearby) == class)
     };
     let step = |state: StateId, via: StateId, label: LabelId, class: StateId| {
-        let arcs = within(state, via).flat_map(|own| graph.labelled(own, label));
-        arcs.map(|arc| arc.target)
+        let edges = within(state, via).flat_map(|source| graph.labelled(source, label));
+        edges.map(|edge| edge.target)
             .find(|&target| classes.class(target) == class)
     };
-    let end = play.moves.iter().try_fold(initial, |mut states, own| {
-        let chooser = own.chooser as usize;
-        let other = own.chooser.other() as usize;
+    let end = play.moves.iter().try_fold(initial, |mut states, played| {
+        let chooser = played.chooser as usize;
+        let other = played.chooser.other() as usize;
         let taken = step(
             states[chooser],
-            own.from[chooser],
-            own.label,
-            own.to[chooser],
+            played.from[chooser],
+            played.label,
+            played.to[chooser],
         );
-        (states[chooser], states[other]) = match own.answer {
+        (states[chooser], states[other]) = match played.answer {
             Answer::Follows => (
                 taken?,
-                step(states[other], own.via, own.label, own.to[other])?,
+                step(states[other], played.via, played.label, played.to[other])?,
             ),
             Answer::Stays => (taken?, states[other]),
-            Answer::Prepares => (states[chooser], within(states[other], own.via).next()?),
+            Answer::Prepares => (states[chooser], within(states[other], played.via).next()?),
         };
         Some(states)
     });
     let is_able =
-        |state: StateId| near(state).any(|own| !graph.labelled(own, play.label).is_empty());
+        |state: StateId| near(state).any(|nearby| !graph.labelled(nearby, play.label).is_empty());
     end.is_some_and(|end| {
         is_able(end[play.able as usize]) && !is_able(end[play.able.other() as usize])
     })

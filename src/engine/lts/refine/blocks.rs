@@ -142,7 +142,9 @@ impl Blocks {
             ..
         } = self.blocks[block];
         if position >= marked && bottom - start > 1 {
-            self.touched.extend((marked == start).then_some(block));
+            if marked == start {
+self.touched.push(block);
+}
             self.put(state, marked);
             self.blocks[block].marked += 1;
         }

@@ -6,10 +6,10 @@ use super::blocks::Blocks;
 use crate::lts::graph::{Graph, group_starts};
 use crate::lts::{LabelId, StateId, filled, small_indices};
 
-small_indices!(BundleId, LinkId, FanId);
+small_indices!(BundleId, LinkId, CounterId);
 
 const INERT: BundleId = BundleId(u32::MAX);
-const NO_FAN: FanId = FanId(u32::MAX);
+const NO_COUNTER: CounterId = CounterId(u32::MAX);
 
 /// A transition. Those into one state have consecutive numbers.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ struct Link {
     bundle: BundleId,
     position: u32,
     /// Counts the transitions of this source in this bundle.
-    fan: FanId,
+    counter: CounterId,
 }
 
 /// The marked transitions come first, up to the position `marked`.
@@ -43,7 +43,7 @@ pub struct Bundles<'a> {
     links: Table<LinkId, Link>,
     /// The first link into each state, and last their number.
     incoming: Vec<u32>,
-    /// In the order of the graph's arcs.
+    /// In the order of the graph's edges.
     outgoing: Vec<LinkId>,
     order: Vec<LinkId>,
     bundles: Table<BundleId, Bundle>,
@@ -51,20 +51,20 @@ pub struct Bundles<'a> {
     touched: Vec<BundleId>,
     /// Every bundle that no bottom state has, and some that one has by now.
     unheld: Vec<BundleId>,
-    fans: Table<FanId, u32>,
-    free_fans: Vec<FanId>,
-    /// The fan that each state got last, and for which bundle.
-    latest_fans: Table<StateId, (BundleId, FanId)>,
+    counters: Table<CounterId, u32>,
+    free_counters: Vec<CounterId>,
+    /// The counter that each state got last, and for which bundle.
+    latest_counters: Table<StateId, (BundleId, CounterId)>,
 }
 
 impl<'a> Bundles<'a> {
     /// One for each label but the `silent` one.
     pub fn new(graph: &'a Graph, silent: Option<LabelId>, blocks: &Blocks) -> Self {
         let states = graph.states().len();
-        let incoming = group_starts(states, graph.transitions().map(|own| own.target.index()));
+        let incoming = group_starts(states, graph.transitions().map(|transition| transition.target.index()));
         let labels = graph
             .transitions()
-            .map(|own| own.label)
+            .map(|transition| transition.label)
             .filter(|&label| Some(label) != silent);
         let label_count = labels.clone().max().map_or(0, |last| last.index() + 1);
         let starts = group_starts(label_count, labels.map(LabelId::index));
@@ -72,36 +72,36 @@ impl<'a> Bundles<'a> {
             source: StateId::default(),
             bundle: INERT,
             position: 0,
-            fan: NO_FAN,
+            counter: NO_COUNTER,
         };
-        let mut own = Self {
+        let mut bundles = Self {
             graph,
-            links: filled(inert, graph.arc_count()),
+            links: filled(inert, graph.edge_count()),
             incoming,
-            outgoing: Vec::with_capacity(graph.arc_count()),
+            outgoing: Vec::with_capacity(graph.edge_count()),
             order: vec![LinkId::default(); starts[label_count] as usize],
             bundles: Table::default(),
             touched: Vec::new(),
             unheld: Vec::new(),
-            fans: Table::default(),
-            free_fans: Vec::new(),
-            latest_fans: filled((INERT, NO_FAN), states),
+            counters: Table::default(),
+            free_counters: Vec::new(),
+            latest_counters: filled((INERT, NO_COUNTER), states),
         };
-        let mut next_link = own.incoming.clone();
+        let mut next_link = bundles.incoming.clone();
         let mut next_position = starts.clone();
         let take = |next: &mut u32| std::mem::replace(next, *next + 1);
         graph.transitions().for_each(|transition| {
             let link = LinkId(take(&mut next_link[transition.target.index()]));
-            own.links[link].source = transition.source;
-            own.outgoing.push(link);
+            bundles.links[link].source = transition.source;
+            bundles.outgoing.push(link);
             if Some(transition.label) != silent {
-                own.order[take(&mut next_position[transition.label.index()]) as usize] = link;
+                bundles.order[take(&mut next_position[transition.label.index()]) as usize] = link;
             }
         });
         starts
             .windows(2)
-            .for_each(|ends| own.gather(ends[0], ends[1], blocks));
-        own
+            .for_each(|ends| bundles.gather(ends[0], ends[1], blocks));
+        bundles
     }
 
     /// Makes a bundle of a stretch of transitions that were in none.
@@ -130,7 +130,9 @@ impl<'a> Bundles<'a> {
         self.order[start as usize..end as usize]
             .iter()
             .for_each(|&link| self.links[link].bundle = id);
-        self.unheld.extend((held == 0).then_some(id));
+        if held == 0 {
+self.unheld.push(id);
+}
         id
     }
 
@@ -183,8 +185,9 @@ impl<'a> Bundles<'a> {
             return;
         }
         let bundle = &mut self.bundles[link.bundle];
-        self.touched
-            .extend((bundle.marked == bundle.start).then_some(link.bundle));
+        if bundle.marked == bundle.start {
+self.touched.push(link.bundle);
+}
         let other = std::mem::replace(&mut self.order[bundle.marked as usize], id);
         (
             self.order[link.position as usize],
@@ -208,7 +211,7 @@ impl<'a> Bundles<'a> {
     pub fn mark_outgoing(&mut self, state: StateId, is_bottom: bool) {
         self.graph
             .positions(state)
-            .for_each(|at| self.mark(self.outgoing[at], is_bottom));
+            .for_each(|position| self.mark(self.outgoing[position], is_bottom));
     }
 
     /// Makes a new bundle of the marked transitions of one that also has others.
@@ -224,35 +227,36 @@ impl<'a> Bundles<'a> {
                 continue;
             }
             (bundle.start, bundle.held) = (marked, bundle.held - held);
-            self.unheld
-                .extend((held > 0 && bundle.held == 0).then_some(id));
+            if held > 0 && bundle.held == 0 {
+self.unheld.push(id);
+}
             return Some(self.add(start, marked, held));
         }
         None
     }
 
-    /// Gives the sources of a new bundle fans for it, and tells what has changed for each.
+    /// Gives the sources of a new bundle counters for it, and tells what has changed for each.
     pub fn count_anew(&mut self, bundle: BundleId, mut tell: impl FnMut(StateId, Change)) {
         let Bundle { start, end, .. } = self.bundles[bundle];
         for &link in &self.order[start as usize..end as usize] {
-            let Link { source, fan, .. } = &mut self.links[link];
-            if *fan != NO_FAN {
-                self.fans[*fan] -= 1;
-                if self.fans[*fan] == 0 {
-                    self.free_fans.push(*fan);
+            let Link { source, counter, .. } = &mut self.links[link];
+            if *counter != NO_COUNTER {
+                self.counters[*counter] -= 1;
+                if self.counters[*counter] == 0 {
+                    self.free_counters.push(*counter);
                     tell(*source, Change::LostOld);
                 }
             }
-            let latest = &mut self.latest_fans[*source];
+            let latest = &mut self.latest_counters[*source];
             if latest.0 != bundle {
                 *latest = (
                     bundle,
-                    self.free_fans.pop().unwrap_or_else(|| self.fans.push(0)),
+                    self.free_counters.pop().unwrap_or_else(|| self.counters.push(0)),
                 );
                 tell(*source, Change::HasNew);
             }
-            *fan = latest.1;
-            self.fans[*fan] += 1;
+            *counter = latest.1;
+            self.counters[*counter] += 1;
         }
     }
 
@@ -265,7 +269,7 @@ impl<'a> Bundles<'a> {
                 .graph
                 .labelled(state, LabelId::TAU)
                 .iter()
-                .map(|arc| arc.target);
+                .map(|edge| edge.target);
             let leaving = self.outgoing[self.graph.positions(state)]
                 .iter()
                 .copied()

@@ -12,24 +12,24 @@
 //! Then each bundle leads into one block, and every bottom state has every bundle of its block,
 //! which makes the blocks a bisimulation. The new block of a split is always the lighter part.
 //!
-//! Without inert steps this is the algorithm of Paige and Tarjan in the form of Valmari. The
-//! bottom states are from Groote and Vaandrager, and finding the lighter part by two searches in
-//! step is from Groote, Jansen, Keiren and Wijs.
+//! Without inert steps this is the algorithm of Paige and Tarjan (1987) in the form of Valmari
+//! (2009). The bottom states are from Groote and Vaandrager (1990), and finding the lighter part by
+//! two searches in step is from Groote, Jansen, Keiren and Wijs (2017).
 
 mod blocks;
 mod bundles;
-mod race;
+mod lockstep;
 
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Budget, Exhaustion, Table, TableIndex};
 
 use self::blocks::{BlockId, Blocks};
 use self::bundles::{BundleId, Bundles, Change};
-use self::race::{Goal, Race};
+use self::lockstep::{Goal, LockstepSearch};
 use super::graph::Graph;
-use super::{Equivalence, LabelId, MayGoOn, StateId, Stopped};
+use super::{Equivalence, LabelId, StateId};
 
-/// The limits are looked at after this many rules.
-const BETWEEN_LOOKS: u32 = 256;
+/// Polling reads the clock, which would cost more than most rules do.
+const RULES_BETWEEN_POLLS: u32 = 256;
 
 type StateMap = Table<StateId, StateId>;
 
@@ -38,8 +38,8 @@ type StateMap = Table<StateId, StateId>;
 pub fn refine(
     graph: &Graph,
     equivalence: Equivalence,
-    may_go_on: MayGoOn<'_>,
-) -> Result<(StateMap, StateMap), Stopped> {
+    budget: &Budget,
+) -> Result<(StateMap, StateMap), Exhaustion> {
     let silent = (equivalence == Equivalence::Branching).then_some(LabelId::TAU);
     let blocks = Blocks::new(
         graph
@@ -47,7 +47,7 @@ pub fn refine(
             .map(|state| silent.map_or(0, |tau| graph.labelled(state, tau).len())),
     );
     let bundles = Bundles::new(graph, silent, &blocks);
-    let race = Race::new(if silent.is_some() {
+    let lockstep = LockstepSearch::new(if silent.is_some() {
         graph.states().len()
     } else {
         0
@@ -55,9 +55,9 @@ pub fn refine(
     let mut refiner = Refiner {
         blocks,
         bundles,
-        race,
-        kinds: Kinds::default(),
-        may_go_on,
+        lockstep,
+        splitters: Splitters::default(),
+        budget,
         rules: 0,
     };
     refiner.run()?;
@@ -67,35 +67,35 @@ pub fn refine(
 struct Refiner<'a> {
     blocks: Blocks,
     bundles: Bundles<'a>,
-    race: Race,
-    kinds: Kinds,
-    may_go_on: MayGoOn<'a>,
+    lockstep: LockstepSearch,
+    splitters: Splitters,
+    budget: &'a Budget,
     rules: u32,
 }
 
 /// Lists of bottom states, each of which has something that the other bottom states lack.
 #[derive(Default)]
-struct Kinds {
+struct Splitters {
     states: Vec<StateId>,
     ends: Vec<usize>,
     /// While one list is filled, the next.
     spare: Vec<StateId>,
 }
 
-impl Kinds {
+impl Splitters {
     fn close(&mut self) {
         self.ends.push(self.states.len());
     }
 }
 
 impl Refiner<'_> {
-    fn run(&mut self) -> Result<(), Stopped> {
+    fn run(&mut self) -> Result<(), Exhaustion> {
         self.list_by_bundle(&Vec::from_iter(
             self.blocks.bottom(BlockId::new(0)).iter().copied(),
         ));
         let mut next = 1;
         loop {
-            self.part_kinds()?;
+            self.apply_splitters()?;
             if self.blocks.is_discrete() {
                 return Ok(());
             } else if let Some(bundle) = self.bundles.next_unheld() {
@@ -113,17 +113,13 @@ impl Refiner<'_> {
             } else {
                 return Ok(());
             }
-            self.look()?;
+            self.poll()?;
         }
     }
 
-    fn look(&mut self) -> Result<(), Stopped> {
-        self.rules = (self.rules + 1) % BETWEEN_LOOKS;
-        if self.rules != 1 || (self.may_go_on)() {
-            Ok(())
-        } else {
-            Err(Stopped)
-        }
+    fn poll(&mut self) -> Result<(), Exhaustion> {
+        self.rules = (self.rules + 1) % RULES_BETWEEN_POLLS;
+        if self.rules == 1 { self.budget.poll() } else { Ok(()) }
     }
 
     fn list_by_bundle(&mut self, bottom: &[StateId]) {
@@ -134,8 +130,8 @@ impl Refiner<'_> {
         let mut pairs: Vec<(BundleId, StateId)> = bottom.iter().flat_map(held).collect();
         pairs.sort_unstable_by_key(|pair| pair.0);
         for holders in pairs.chunk_by(|a, b| a.0 == b.0) {
-            self.kinds.states.extend(holders.iter().map(|pair| pair.1));
-            self.kinds.close();
+            self.splitters.states.extend(holders.iter().map(|pair| pair.1));
+            self.splitters.close();
         }
     }
 
@@ -144,7 +140,7 @@ impl Refiner<'_> {
         let Self {
             blocks,
             bundles,
-            kinds,
+            splitters,
             ..
         } = self;
         blocks
@@ -154,21 +150,21 @@ impl Refiner<'_> {
         while let Some(bundle) = bundles.split_next() {
             bundles.count_anew(bundle, |state, change| match change {
                 _ if !blocks.is_bottom(state) => {}
-                Change::HasNew => kinds.states.push(state),
-                Change::LostOld => kinds.spare.push(state),
+                Change::HasNew => splitters.states.push(state),
+                Change::LostOld => splitters.spare.push(state),
             });
-            kinds.close();
-            kinds.states.append(&mut kinds.spare);
-            kinds.close();
+            splitters.close();
+            splitters.states.append(&mut splitters.spare);
+            splitters.close();
         }
     }
 
     /// Rule 2. Each state still reaches a bottom state of its part, so none falls to the bottom.
-    fn part_kinds(&mut self) -> Result<(), Stopped> {
+    fn apply_splitters(&mut self) -> Result<(), Exhaustion> {
         let mut start = 0;
-        for at in 0..self.kinds.ends.len() {
-            let end = self.kinds.ends[at];
-            self.kinds.states[start..end]
+        for list in 0..self.splitters.ends.len() {
+            let end = self.splitters.ends[list];
+            self.splitters.states[start..end]
                 .iter()
                 .for_each(|&state| self.blocks.mark(state));
             start = end;
@@ -180,10 +176,10 @@ impl Refiner<'_> {
                     self.split(block, Goal::Marked);
                 }
             }
-            self.look()?;
+            self.poll()?;
         }
-        self.kinds.states.clear();
-        self.kinds.ends.clear();
+        self.splitters.states.clear();
+        self.splitters.ends.clear();
         Ok(())
     }
 
@@ -192,10 +188,10 @@ impl Refiner<'_> {
         let Self {
             blocks,
             bundles,
-            race,
+            lockstep,
             ..
         } = self;
-        let lighter = race.run(blocks, bundles, block, goal);
+        let lighter = lockstep.run(blocks, bundles, block, goal);
         blocks.detach(block, lighter);
         lighter
             .iter()

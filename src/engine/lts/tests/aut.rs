@@ -1,3 +1,4 @@
+use tmcrl_base::{Budget};
 use tmcrl_dice::for_random_cases;
 
 use crate::lts::aut::{self, SilentLabel};
@@ -17,7 +18,7 @@ fn loops(labels: &[&str]) -> String {
 }
 
 fn are_equivalent(left: &Lts, right: &Lts) -> bool {
-    compare([left, right], [false; 2], Equivalence::Strong, &|| true)
+    compare([left, right], [false; 2], Equivalence::Strong, &Budget::default())
         .unwrap()
         .is_equivalent
 }
@@ -132,7 +133,7 @@ fn truth_values_are_respelt_only_where_that_merges_no_labels() {
             [&left, &right],
             [may_abbreviate; 2],
             Equivalence::Strong,
-            &|| true,
+            &Budget::default(),
         )
         .unwrap()
         .is_equivalent

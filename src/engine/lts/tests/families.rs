@@ -1,8 +1,8 @@
 //! Shapes on which simpler algorithms take quadratic time, or recurse too deep.
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, Exhaustion, TableIndex};
 
-use crate::lts::{Equivalence, Labels, Lts, StateId, Stopped, Transition, compare};
+use crate::lts::{Equivalence, Labels, Lts, StateId, Transition, compare};
 
 const N: usize = 20_000;
 
@@ -18,30 +18,30 @@ fn lts<'a>(transitions: impl Iterator<Item = (usize, &'a str, usize)>) -> Lts {
 }
 
 fn chain(length: usize) -> Lts {
-    lts((0..length).map(|at| (at, "a", at + 1)))
+    lts((0..length).map(|state| (state, "a", state + 1)))
 }
 
 fn states(lts: &Lts) -> [usize; 2] {
     [Equivalence::Strong, Equivalence::Branching]
-        .map(|own| lts.reduced(own, &|| true).unwrap().states().len())
+        .map(|equivalence| lts.reduced(equivalence, &Budget::default()).unwrap().states().len())
 }
 
 #[test]
 fn long_shapes_reduce_to_their_known_sizes() {
     assert_eq!(states(&chain(N)), [N + 1, N + 1]);
-    let hub = lts((1..N).flat_map(|at| [(0, "b", at), (at, "a", at + 1)]));
+    let hub = lts((1..N).flat_map(|state| [(0, "b", state), (state, "a", state + 1)]));
     assert_eq!(states(&hub), [N + 1, N + 1]);
     let silent_ring = lts((0..N)
-        .map(|at| (at, "tau", (at + 1) % N))
+        .map(|state| (state, "tau", (state + 1) % N))
         .chain([(0, "a", N)]));
     assert_eq!(states(&silent_ring), [N + 1, 2]);
-    let comb = lts((0..N).flat_map(|at| [(at, "tau", at + 1), (at, "a", N + 1 + at)]));
+    let comb = lts((0..N).flat_map(|state| [(state, "tau", state + 1), (state, "a", N + 1 + state)]));
     assert_eq!(states(&comb), [N + 1, 2]);
-    let ladder = lts((0..N).flat_map(|at| {
+    let ladder = lts((0..N).flat_map(|state| {
         [
-            (at, "tau", at + 1),
-            (at, "b", N + 1 + at),
-            (N + 1 + at, "a", N + 2 + at),
+            (state, "tau", state + 1),
+            (state, "b", N + 1 + state),
+            (N + 1 + state, "a", N + 2 + state),
         ]
     }));
     assert_eq!(states(&ladder), [2 * N + 1, 2 * N + 1]);
@@ -53,7 +53,7 @@ fn a_difference_far_away_is_found() {
         [&chain(N), &chain(N + 1)],
         [false; 2],
         Equivalence::Branching,
-        &|| true,
+        &Budget::default(),
     )
     .unwrap();
     assert_eq!(found.difference.unwrap().rounds.len(), N);
@@ -61,8 +61,10 @@ fn a_difference_far_away_is_found() {
 
 #[test]
 fn refinement_stops_when_it_is_told_to() {
+let budget = Budget::default();
+budget.cancel(Exhaustion::Time);
     assert_eq!(
-        chain(N).reduced(Equivalence::Strong, &|| false).err(),
-        Some(Stopped)
+        chain(N).reduced(Equivalence::Strong, &budget).err(),
+        Some(Exhaustion::Time)
     );
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, TableIndex};
 use tmcrl_dice::{Dice, for_random_cases};
 
 use crate::lts::classes::Classes;
@@ -30,7 +30,7 @@ fn after(graph: &Graph, states: &BTreeSet<StateId>, label: LabelId) -> BTreeSet<
     states
         .iter()
         .flat_map(|&state| graph.labelled(state, label))
-        .map(|arc| arc.target)
+        .map(|edge| edge.target)
         .collect()
 }
 
@@ -44,17 +44,17 @@ fn bisimilarity(graph: &Graph, equivalence: Equivalence) -> Vec<Vec<bool>> {
     loop {
         let holds = |s: StateId, t: StateId| related[s.index()][t.index()];
         let simulates = |s: StateId, t: StateId| {
-            graph.arcs(s).iter().all(|arc| {
+            graph.edges(s).iter().all(|edge| {
                 let answers = |&via: &StateId| {
                     holds(s, via)
                         && graph
-                            .labelled(via, arc.label)
+                            .labelled(via, edge.label)
                             .iter()
-                            .any(|own| holds(arc.target, own.target))
+                            .any(|answer| holds(edge.target, answer.target))
                 };
                 equivalence == Equivalence::Branching
-                    && arc.label == LabelId::TAU
-                    && holds(arc.target, t)
+                    && edge.label == LabelId::TAU
+                    && holds(edge.target, t)
                     || near[t.index()].iter().any(answers)
             })
         };
@@ -110,7 +110,7 @@ fn the_classes_are_those_of_the_definition() {
         let states = 1 + dice.below(16);
         let graph = Graph::new(states, random_transitions(dice, states).into_iter());
         for equivalence in BOTH {
-            let classes = Classes::of(&graph, equivalence, &|| true).unwrap();
+            let classes = Classes::of(&graph, equivalence, &Budget::default()).unwrap();
             let row =
                 |s| Vec::from_iter(graph.states().map(|t| classes.class(s) == classes.class(t)));
             let found = Vec::from_iter(graph.states().map(row));
@@ -135,13 +135,13 @@ fn a_quotient_is_equivalent_and_cannot_be_reduced_further() {
         );
         for equivalence in BOTH {
             let size = |lts: &Lts| (lts.states().len(), lts.transitions().count());
-            let once = lts.reduced(equivalence, &|| true).unwrap();
+            let once = lts.reduced(equivalence, &Budget::default()).unwrap();
             assert_eq!(
-                size(&once.reduced(equivalence, &|| true).unwrap()),
+                size(&once.reduced(equivalence, &Budget::default()).unwrap()),
                 size(&once)
             );
             assert!(
-                compare([&lts, &once], [false; 2], equivalence, &|| true)
+                compare([&lts, &once], [false; 2], equivalence, &Budget::default())
                     .unwrap()
                     .is_equivalent
             );
@@ -204,9 +204,9 @@ fn every_difference_is_explained_truly() {
         ]
         .concat();
         let [left, right] =
-            [left, right].map(|own| Lts::new(labels(), states, &[Lts::INITIAL], own));
+            [left, right].map(|transitions| Lts::new(labels(), states, &[Lts::INITIAL], transitions));
         for equivalence in BOTH {
-            let found = compare([&left, &right], [false; 2], equivalence, &|| true).unwrap();
+            let found = compare([&left, &right], [false; 2], equivalence, &Budget::default()).unwrap();
             assert_eq!(
                 found.difference.is_none(),
                 found.is_equivalent,
@@ -221,6 +221,6 @@ fn every_difference_is_explained_truly() {
     assert!(
         [Answer::Follows, Answer::Stays, Answer::Prepares]
             .iter()
-            .all(|own| answers.contains(own))
+            .all(|answer| answers.contains(answer))
     );
 }

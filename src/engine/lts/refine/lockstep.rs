@@ -16,8 +16,8 @@ pub enum Goal {
     Bundle(BundleId),
 }
 
-/// The memory of the two searches, which each race clears of what the last one left.
-pub struct Race {
+/// The memory of the two searches, which each run clears of what the last one left.
+pub struct LockstepSearch {
     reaching: Vec<StateId>,
     is_reaching: Table<StateId, bool>,
     avoiding: Vec<StateId>,
@@ -27,19 +27,9 @@ pub struct Race {
     counted: Vec<StateId>,
 }
 
-impl Race {
+impl LockstepSearch {
     pub fn new(states: usize) -> Self {
-        let (reaching, avoiding, candidates, counted) = Default::default();
-        let is_reaching = filled(false, states);
-        let avoiding_steps = filled(0, states);
-        Self {
-            reaching,
-            is_reaching,
-            avoiding,
-            candidates,
-            avoiding_steps,
-            counted,
-        }
+Self { reaching: Vec::new(), is_reaching: filled(false, states), avoiding: Vec::new(), candidates: Vec::new(), avoiding_steps: filled(0, states), counted: Vec::new() }
     }
 
     /// All the states of one part.
@@ -95,7 +85,7 @@ impl Race {
                 }
             } else if let Some(state) = candidates.pop() {
                 // A candidate that fails falls to the bottom, which happens to a state only once.
-                if matches!(goal, Goal::Bundle(bundle) if bundles.of(state).any(|own| own == bundle))
+                if matches!(goal, Goal::Bundle(bundle) if bundles.of(state).any(|outgoing| outgoing == bundle))
                 {
                     continue;
                 }
