@@ -121,7 +121,7 @@ impl Lts {
     }
 
     /// About what it takes to reduce it.
-    pub fn working_bytes(&self) -> u64 {
+    fn working_bytes(&self) -> u64 {
         (96 * self.states().len() + 64 * self.graph.edge_count()) as u64
     }
 
@@ -166,6 +166,7 @@ impl Lts {
         equivalence: Equivalence,
         budget: &Budget,
     ) -> Result<Self, Exhaustion> {
+        budget.admit(0, self.working_bytes())?;
         let classes = Classes::of(&self.graph, equivalence, budget)?;
         let graph = classes
             .quotient(&self.graph)

@@ -1,14 +1,13 @@
 //! Single runs of a model, in exact arithmetic: made at random, made by hand, or checked against a log.
 
-mod chance;
-pub mod log;
+mod random;
 mod replay;
 mod run;
 mod simulator;
 mod window;
 
-pub use replay::{Replayed, replay};
-pub use run::{Finish, Horizon};
+pub use replay::{Alternative, Alternatives, Cause, Mismatch, NoLoss, Replayed, Undecided, replay};
+pub use run::{Finish, RunLength};
 pub use simulator::{Offer, Refusal, Simulator};
 pub use window::Windows;
 
@@ -19,7 +18,7 @@ use tmcrl_term::logic::{Prover, Term};
 use crate::reach::{GaveUp, Stop};
 
 /// The steps that one state may have.
-const MOST_STEPS: usize = 100_000;
+const MAX_STEPS: usize = 100_000;
 
 /// A run is for one value of each parameter.
 fn require_values(model: &Model) -> Result<(), Diagnostic> {
@@ -53,8 +52,8 @@ fn no_initial_state() -> Diagnostic {
 fn steps(moves: &Moves<'_>, source: Option<&[Value]>) -> Result<Vec<Step>, Stop> {
     let mut steps = Vec::new();
     moves.each(source, &mut Step::default(), &mut |step| {
-        if steps.len() == MOST_STEPS {
-            return Err(Stop::GaveUp(GaveUp::Steps(MOST_STEPS)));
+        if steps.len() == MAX_STEPS {
+            return Err(Stop::GaveUp(GaveUp::Steps(MAX_STEPS)));
         }
         steps.push(step.clone());
         Ok(())

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Scalar;
 use tmcrl_model::Ending;
-use tmcrl_term::logic::{Spell, Term};
+use tmcrl_term::logic::{Term};
 
 use super::window::end;
 use super::{Offer, Simulator, steps};
@@ -13,7 +13,7 @@ use crate::reach::{GaveUp, Limits, Stop};
 /// For a run that is given neither a time nor a number of steps.
 const USUAL_STEPS: usize = 100;
 /// For a run that is given only a time.
-const MOST_STEPS: usize = 1_000_000;
+const MAX_STEPS: usize = 1_000_000;
 /// A run to a given time is given up as Zeno when this many steps, which do not all lead to
 /// different discrete states, take at most the `STALLED_SHARE`-th part of the time so far.
 const STALLED_STEPS: usize = 1_000;
@@ -24,7 +24,7 @@ const VALUE_BYTES: usize = 150;
 
 /// A run stops at whichever comes first.
 #[derive(Clone, Debug, Default)]
-pub struct Horizon {
+pub struct RunLength {
     /// Events at this time still happen.
     pub until: Option<Term>,
     pub steps: Option<usize>,
@@ -32,53 +32,30 @@ pub struct Horizon {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Finish {
-    /// The horizon is reached.
-    Horizon,
+    /// The run is as long as was asked.
+    LongEnough,
     Terminated,
     /// No step is possible, and time passes for ever.
     Deadlock,
     /// No step is possible, and time stops at this one.
     Timelock(Term),
     /// Steps go on, but time does not.
-    Zeno,
+    Zeno { stalled_steps: usize },
     Stopped(Stop),
-}
-
-impl Finish {
-    pub fn describe(&self, spell: Spell<'_>) -> String {
-        match self {
-            Self::Horizon => "the run could go on".to_owned(),
-            Self::Terminated => "the system has terminated".to_owned(),
-            Self::Deadlock => "deadlock: nothing more can happen".to_owned(),
-            Self::Timelock(time) => {
-                format!(
-                    "timelock: nothing more can happen, and time stops at {}",
-                    spell(time)
-                )
-            }
-            Self::Zeno => {
-                format!("the run looks Zeno: its last {STALLED_STEPS} steps took next to no time")
-            }
-            Self::Stopped(Stop::Exhausted(Exhaustion::States(most))) => {
-                format!("the run reached its limit of {most} steps")
-            }
-            Self::Stopped(stop) => stop.describe(spell),
-        }
-    }
 }
 
 impl Simulator<'_> {
     /// Goes on at random. Each step that can come next is equally likely.
-    pub fn run(&mut self, horizon: &Horizon, limits: &Limits) -> Finish {
-        self.run_until(horizon, limits)
+    pub fn run(&mut self, length: &RunLength, limits: &Limits) -> Finish {
+        self.run_until(length, limits)
             .unwrap_or_else(Finish::Stopped)
     }
 
-    fn run_until(&mut self, horizon: &Horizon, limits: &Limits) -> Result<Finish, Stop> {
-        let wanted = horizon
+    fn run_until(&mut self, length: &RunLength, limits: &Limits) -> Result<Finish, Stop> {
+        let wanted = length
             .steps
-            .or(horizon.until.is_none().then_some(USUAL_STEPS));
-        let most = limits.budget.states.unwrap_or(MOST_STEPS as u64);
+            .or(length.until.is_none().then_some(USUAL_STEPS));
+        let limit = limits.budget.states.unwrap_or(MAX_STEPS as u64);
         let model = self.moves.model;
         let step_bytes =
             (STEP_BYTES + VALUE_BYTES * (model.shown.len() + model.reals.len())) as u64;
@@ -89,8 +66,8 @@ impl Simulator<'_> {
             };
             if Some(count) == wanted {
                 break;
-            } else if count as u64 == most {
-                return Err(Stop::Exhausted(Exhaustion::States(most)));
+            } else if count as u64 == limit {
+                return Err(Stop::Exhausted(Exhaustion::States(limit)));
             } else if let Some(bytes) = limits
                 .budget
                 .bytes
@@ -98,10 +75,10 @@ impl Simulator<'_> {
             {
                 return Err(Stop::Exhausted(Exhaustion::Bytes(bytes)));
             } else if wanted.is_none() && count % STALLED_STEPS == 0 && self.has_stalled() {
-                return Ok(Finish::Zeno);
+                return Ok(Finish::Zeno { stalled_steps: STALLED_STEPS });
             }
             let time = self.some_time(&offer);
-            if let Some((until, time)) = horizon.until.as_ref().zip(time.as_ref())
+            if let Some((until, time)) = length.until.as_ref().zip(time.as_ref())
                 && until.below(time).is_true()
             {
                 self.ending = Ending::Waits(until.greater(self.now()));
@@ -111,7 +88,7 @@ impl Simulator<'_> {
                 return Err(GaveUp::Choices.into());
             }
         }
-        Ok(Finish::Horizon)
+        Ok(Finish::LongEnough)
     }
 
     fn some_offer(&mut self) -> Result<Option<Offer>, Stop> {
@@ -121,7 +98,7 @@ impl Simulator<'_> {
         for step in left.iter().filter(|step| self.moves.fails(step)) {
             self.offer(&waiting, step.clone())?;
         }
-        while let Some(step) = self.chance.draw(&mut left) {
+        while let Some(step) = self.random.draw(&mut left) {
             if let Some(offer) = self.offer(&waiting, step)? {
                 return Ok(Some(offer));
             }

@@ -6,7 +6,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Action, Ending, Event, Model, Moves, Point, Step, Taken, Timing, Trace};
 use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var};
 
-use super::chance::Chance;
+use super::random::Random;
 use super::window::Windows;
 use super::{no_initial_state, require_values, steps, take_given};
 use crate::reach::Stop;
@@ -14,7 +14,7 @@ use crate::reach::Stop;
 pub struct Simulator<'a> {
     pub(super) moves: Moves<'a>,
     prover: &'a Prover,
-    pub(super) chance: Chance,
+    pub(super) random: Random,
     /// The time of the next step.
     time: Var,
     start: Point,
@@ -52,7 +52,7 @@ impl<'a> Simulator<'a> {
         let mut simulator = Self {
             moves: Moves::new(model),
             prover,
-            chance: Chance::seeded(seed),
+            random: Random::seeded(seed),
             time: Var::new("time", Sort::Time),
             start: Point::origin(model),
             history: Vec::new(),
@@ -68,7 +68,7 @@ impl<'a> Simulator<'a> {
         for step in left.iter().filter(|step| self.moves.fails(step)) {
             self.start.take(&self.moves, step, &[])?;
         }
-        while let Some(step) = self.chance.draw(&mut left) {
+        while let Some(step) = self.random.draw(&mut left) {
             if let Some(taken) = self.start.take(&self.moves, &step, &[])?
                 && let Some(taken) = self.settle(&taken)?
             {
@@ -148,7 +148,7 @@ impl<'a> Simulator<'a> {
     pub(super) fn some_time(&mut self, offer: &Offer) -> Option<Term> {
         match self.moves.model.timing {
             Timing::Untimed => Some(self.now().plus(&Term::number(1))),
-            Timing::Timed => self.chance.within(&offer.windows, &Sort::Time),
+            Timing::Timed => self.random.within(&offer.windows, &Sort::Time),
         }
     }
 
@@ -206,7 +206,7 @@ impl<'a> Simulator<'a> {
             term.collect_variables(&mut open);
         }
         let values = self
-            .chance
+            .random
             .solve(self.prover, &taken.condition, &Vec::from_iter(open))?;
         Ok(values.map(|values| substituted(taken, &values)))
     }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use tmcrl_base::number::Scalar;
-use tmcrl_term::logic::{Linear, Node, Obstacle, Operator, Spell, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Obstacle, Spell, Substitution, Term, Var};
 
 /// The ends are constants, perhaps with logarithms.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -129,13 +129,13 @@ impl Windows {
 
     /// As `at 3`, or `in [1, 2) or in (5, inf)`.
     pub fn text(&self, spell: Spell<'_>) -> String {
-        const MOST_LISTED: usize = 5;
+        const MAX_LISTED: usize = 5;
         let listed = self
             .0
             .iter()
-            .take(MOST_LISTED)
+            .take(MAX_LISTED)
             .map(|window| window.text(spell));
-        Vec::from_iter(listed.chain((self.0.len() > MOST_LISTED).then(|| "later".to_owned())))
+        Vec::from_iter(listed.chain((self.0.len() > MAX_LISTED).then(|| "later".to_owned())))
             .join(" or ")
     }
 }
@@ -145,12 +145,6 @@ fn root(var: &Var, literal: &Term) -> Option<Term> {
     let Node::Compare(sum, _) = literal.node() else {
         return None;
     };
-    Some(sum.solved_for(&var.term())?.1.into_term()).filter(is_number)
+    Some(sum.solved_for(&var.term())?.1.into_term()).filter(Term::is_real_constant)
 }
 
-/// Whether `term` is a rational plus multiples of logarithms of primes, which can be ordered.
-pub fn is_number(term: &Term) -> bool {
-    let sum = Linear::of(term);
-    let is_logarithm = |own: &Term| matches!(own.node(), Node::Apply(Operator::LnOf(_), _));
-    sum.rate().is_none() && sum.terms().iter().all(|(own, _)| is_logarithm(own))
-}

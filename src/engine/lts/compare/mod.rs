@@ -78,6 +78,7 @@ pub fn compare(
     equivalence: Equivalence,
     budget: &Budget,
 ) -> Result<Comparison, Exhaustion> {
+    budget.admit(0, sides[0].working_bytes() + sides[1].working_bytes())?;
     let alphabet = Alphabet::new(sides.map(Lts::labels), may_abbreviate);
     let offsets = [0, sides[0].states().len()];
     let shifted = |side: Side| {

@@ -9,7 +9,7 @@ use tmcrl_model::{Amount, Condition, Int, Model, Operation, Pace, RealId, Statem
 pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
     let mut ceilings = model.reals.map(|real| {
         let is_plain =
-            real.pace == Pace::Clock && !model.formulas.values().any(|own| own.mentions(&real.var));
+            real.pace == Pace::Clock && !model.formulas.values().any(|formula| formula.mentions(&real.var));
         is_plain.then_some(Rational::ZERO)
     });
     let locations = model
@@ -17,7 +17,7 @@ pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
         .values()
         .flat_map(|component| component.locations.values());
     for condition in locations
-        .map(|own| &own.deadline)
+        .map(|location| &location.deadline)
         .chain(model.rules().map(|rule| &rule.guard))
     {
         condition.visit(&mut |literal| {
@@ -37,10 +37,10 @@ pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
         });
     }
     for statement in model.rules().flat_map(|rule| &rule.effect) {
-        statement.visit(&mut |own| {
+        statement.visit(&mut |part| {
             if let Statement::Reset {
                 from: Some(from), ..
-            } = own
+            } = part
             {
                 from.all().for_each(|clock| ceilings[clock] = None);
             }

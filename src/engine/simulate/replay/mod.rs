@@ -1,29 +1,46 @@
 //! Checks a log against a model, by following all the states that the rows so far allow.
 
 mod ceiling;
-mod explain;
+mod alternatives;
 mod states;
 
-use tmcrl_base::Exhaustion;
+use tmcrl_base::{Exhaustion, Verdict};
+use tmcrl_model::log::Row;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Moves, Point, Step, Taken, Timing};
 use tmcrl_term::logic::{Prover, Sort, Spell, Term, Var};
 
+pub use self::alternatives::{Alternative, Alternatives, NoLoss};
 use self::states::{Space, State, States};
-use super::log::Row;
 use super::{no_initial_state, require_values, steps, take_given};
 use crate::reach::{Limits, Stop};
 
 /// The states followed from one row to the next, unless the limits give another number.
-const MOST_STATES: u64 = 20_000;
+const MAX_STATES: u64 = 20_000;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Replayed {
-    /// The model has a run with just these actions at these times, `tau` aside.
-    Holds,
-    /// It has none. The reason names the first row that cannot happen, and what can.
-    Fails(String),
-    Unknown(String),
+/// It holds if the model has a run with just the logged actions at their times, `tau` aside.
+pub type Replayed = Verdict<(), Mismatch, Undecided>;
+
+/// The first row that cannot happen.
+#[derive(Clone, Debug)]
+pub struct Mismatch {
+    /// Counted from 0.
+    pub row: usize,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Debug)]
+pub enum Cause {
+    /// The row before has this later time.
+    TimeIsPast(Term),
+    Impossible(Alternatives),
+}
+
+#[derive(Clone, Debug)]
+pub struct Undecided {
+    /// The first that could not be followed, unless already the initial states are unknown.
+    pub row: Option<usize>,
+    pub stop: Stop,
 }
 
 struct Replay<'a> {
@@ -45,7 +62,7 @@ enum Gaps {
 
 /// The first row that could not be followed.
 struct Impasse {
-    at: usize,
+    index: usize,
     /// Those before it.
     states: States,
     /// `None` if the row is proved impossible.
@@ -72,7 +89,7 @@ pub fn replay(
     let start = match (replay.initial_states(), replay.doubt.clone()) {
         (Ok(states), _) if !states.all.is_empty() => states,
         (Ok(_), None) => return Err(no_initial_state()),
-        (Err(stop), _) | (_, Some(stop)) => return Ok(Replayed::Unknown(describe(&stop, spell)?)),
+        (Err(stop), _) | (_, Some(stop)) => return undecided(None, stop),
     };
     // A log that leaves nothing out needs no search among hidden steps, which might never end.
     let initial_doubt = replay.doubt.clone();
@@ -80,58 +97,30 @@ pub fn replay(
         .follow_all(start.clone(), rows, Gaps::None, spell)
         .is_none()
     {
-        return Ok(Replayed::Holds);
+        return Ok(Verdict::Holds(()));
     }
     replay.doubt = initial_doubt;
-    let Some(Impasse { at, states, stop }) = replay.follow_all(start, rows, Gaps::Hidden, spell)
+    let Some(Impasse { index, states, stop }) = replay.follow_all(start, rows, Gaps::Hidden, spell)
     else {
-        return Ok(Replayed::Holds);
+        return Ok(Verdict::Holds(()));
     };
-    let (row, now) = (
-        &rows[at],
-        rows[..at]
-            .last()
-            .map_or_else(Term::zero, |row| row.time.clone()),
-    );
-    let place = format!(
-        "row {} (line {}), `{:.200}` at {}",
-        at + 1,
-        row.line,
-        row.action.text,
-        spell(&row.time)
-    );
-    Ok(match stop {
-        None => {
-            let explanation = replay.explain(states, row, &now, spell);
-            let departure = departure(&rows[..=at]).unwrap_or_default();
-            Replayed::Fails(format!("{place}, cannot happen; {explanation}{departure}"))
-        }
-        Some(Stop::Exhausted(Exhaustion::States(most))) => Replayed::Unknown(format!(
-            "before {place}, the model can be in more than {most} states; \
-             log all of its steps, or raise `--max-states`"
-        )),
-        Some(stop) => Replayed::Unknown(format!(
-            "{place}, is undecided: {}",
-            describe(&stop, spell)?
-        )),
-    })
-}
-
-/// A clause on the first of the rows that is marked as a command from outside the model.
-fn departure(rows: &[Row]) -> Option<String> {
-    let (number, origin) = (1..)
-        .zip(rows)
-        .find_map(|(number, row)| Some((number, row.given_by.as_ref()?)))?;
-    Some(format!(
-        "; the run left the model at row {number}, which was given by {origin:.40}"
-    ))
+    if let Some(stop) = stop {
+        return undecided(Some(index), stop);
+    }
+    let now = rows[..index].last().map_or_else(Term::zero, |row| row.time.clone());
+    let cause = if rows[index].time.below(&now).is_true() {
+        Cause::TimeIsPast(now)
+    } else {
+        Cause::Impossible(replay.alternatives(states, &rows[index], spell))
+    };
+    Ok(Verdict::Fails(Mismatch { row: index, cause }))
 }
 
 /// Data that cannot be evaluated is an error, as it is in a search.
-fn describe(stop: &Stop, spell: Spell<'_>) -> Result<String, Diagnostic> {
+fn undecided(row: Option<usize>, stop: Stop) -> Result<Replayed, Diagnostic> {
     match stop.or_input_error().err().into_iter().flatten().next() {
         Some(error) => Err(error),
-        None => Ok(stop.describe(spell)),
+        None => Ok(Verdict::Unknown(Undecided { row, stop })),
     }
 }
 
@@ -155,10 +144,10 @@ impl Replay<'_> {
         spell: Spell<'_>,
     ) -> Option<Impasse> {
         let mut now = &Term::zero();
-        for (at, row) in rows.iter().enumerate() {
+        for (index, row) in rows.iter().enumerate() {
             if row.time.below(now).is_true() {
                 return Some(Impasse {
-                    at,
+                    index,
                     states,
                     stop: None,
                 });
@@ -166,7 +155,7 @@ impl Replay<'_> {
             match self.follow(&mut states, row, gaps, spell) {
                 Ok(next) if next.all.is_empty() => {
                     return Some(Impasse {
-                        at,
+                        index,
                         states,
                         stop: self.doubt.take(),
                     });
@@ -174,7 +163,7 @@ impl Replay<'_> {
                 Ok(next) => (states, now) = (next.reduced(&self.space), &row.time),
                 Err(stop) => {
                     return Some(Impasse {
-                        at,
+                        index,
                         states,
                         stop: Some(stop),
                     });
@@ -193,9 +182,9 @@ impl Replay<'_> {
         spell: Spell<'_>,
     ) -> Result<States, Stop> {
         let mut next = States::default();
-        let mut at = 0;
+        let mut visited = 0;
         let in_time = self.time.term().at_most(&row.time);
-        while let Some(state) = states.all.get_index(at).cloned() {
+        while let Some(state) = states.all.get_index(visited).cloned() {
             for step in steps(&self.moves, Some(&state.point().slots))? {
                 self.limits.poll()?;
                 if (gaps == Gaps::Hidden || self.moves.fails(&step))
@@ -214,7 +203,7 @@ impl Replay<'_> {
                     self.add(&mut next, &taken)?;
                 }
             }
-            at += 1;
+            visited += 1;
         }
         Ok(next)
     }
@@ -267,9 +256,9 @@ impl Replay<'_> {
                 .for_each(|state| states.insert(&self.space, state)),
             Err(obstacle) => self.doubt = Some(obstacle.into()),
         }
-        let most = self.limits.budget.states.unwrap_or(MOST_STATES);
-        if states.all.len() as u64 > most {
-            Err(Stop::Exhausted(Exhaustion::States(most)))
+        let limit = self.limits.budget.states.unwrap_or(MAX_STATES);
+        if states.all.len() as u64 > limit {
+            Err(Stop::Exhausted(Exhaustion::States(limit)))
         } else {
             Ok(())
         }

@@ -11,9 +11,9 @@ use tmcrl_term::logic::{
 use super::ceiling::ceilings;
 
 /// The convex parts that one step may lead to.
-const MOST_PARTS: usize = 256;
+const MAX_PARTS: usize = 256;
 /// A new state is compared with this many of the latest that have its slots.
-const MOST_COMPARED: usize = 256;
+const MAX_COMPARED: usize = 256;
 
 /// The reals and then the time. Each is a constant or its own variable, which `within` constrains.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -75,16 +75,16 @@ impl<'a> Space<'a> {
         }
         let mut values: Vec<Term> = point.reals.values().chain([&point.now]).cloned().collect();
         let mut equations = Vec::new();
-        for (at, value) in values
+        for (index, value) in values
             .iter_mut()
             .enumerate()
             .filter(|(_, value)| value.has_variables())
         {
-            equations.push(self.primed[at].term().equals(value));
-            *value = self.vars[at].term();
+            equations.push(self.primed[index].term().equals(value));
+            *value = self.vars[index].term();
         }
         let state = |within| {
-            self.tidy(State {
+            self.simplified(State {
                 slots: point.slots.clone(),
                 values: values.clone(),
                 within,
@@ -107,7 +107,7 @@ impl<'a> Space<'a> {
         let mut states = Vec::new();
         for part in self
             .prover
-            .cubes(&region, MOST_PARTS)
+            .cubes(&region, MAX_PARTS)
             .ok_or(Obstacle::Budget)?
         {
             if self.is_satisfiable(&part)? {
@@ -129,26 +129,26 @@ impl<'a> Space<'a> {
     }
 
     /// Makes constants of the variables that have one value, or only values above their ceiling.
-    fn tidy(&self, mut state: State) -> Result<State, Obstacle> {
-        for (at, ceiling) in self.ceilings.iter().enumerate() {
+    fn simplified(&self, mut state: State) -> Result<State, Obstacle> {
+        for (index, ceiling) in self.ceilings.iter().enumerate() {
             let Some(ceiling) = ceiling else { continue };
-            let is_above = Term::number(ceiling.clone()).below(&state.values[at]);
+            let is_above = Term::number(ceiling.clone()).below(&state.values[index]);
             if is_above.is_true()
                 || !is_above.is_false() && self.prover.entails(&state.within, &is_above)
             {
-                if state.values[at].has_variables() {
-                    state.within = self.prover.exists(&self.vars[at..=at], &state.within)?;
+                if state.values[index].has_variables() {
+                    state.within = self.prover.exists(&self.vars[index..=index], &state.within)?;
                 }
-                state.values[at] = Term::number(ceiling + &Rational::ONE);
+                state.values[index] = Term::number(ceiling + &Rational::ONE);
             }
         }
-        let fixed = |state: &State, at: usize| {
-            let (value, proviso) = solve_for(state.values[at].as_var()?, &state.within)?;
-            (!value.has_variables() && proviso.is_true()).then_some((at, value))
+        let fixed = |state: &State, index: usize| {
+            let (value, proviso) = solve_for(state.values[index].as_var()?, &state.within)?;
+            (!value.has_variables() && proviso.is_true()).then_some((index, value))
         };
-        while let Some((at, value)) = (0..self.vars.len()).find_map(|at| fixed(&state, at)) {
-            state.within = Substitution::single(&self.vars[at], value.clone()).apply(&state.within);
-            state.values[at] = value;
+        while let Some((index, value)) = (0..self.vars.len()).find_map(|index| fixed(&state, index)) {
+            state.within = Substitution::single(&self.vars[index], value.clone()).apply(&state.within);
+            state.values[index] = value;
         }
         state.within = polyhedron::minimise(self.prover, &state.within);
         Ok(state)
@@ -167,7 +167,7 @@ impl<'a> Space<'a> {
     /// point of it are put to the solver.
     fn covers(&self, regions: &[Term], state: &State) -> bool {
         let holding =
-            |point: &Substitution| regions.iter().rev().find(|own| point.apply(own).is_true());
+            |point: &Substitution| regions.iter().rev().find(|region| point.apply(region).is_true());
         if state.is_point() {
             return holding(&Substitution::zip(&self.vars, &state.values)).is_some();
         }
@@ -186,7 +186,7 @@ impl States {
     /// Adds `state` unless those before it cover it.
     pub fn insert(&mut self, space: &Space<'_>, state: State) {
         let is_covered =
-            |all: &Vec<Term>| space.covers(&all[all.len().saturating_sub(MOST_COMPARED)..], &state);
+            |all: &Vec<Term>| space.covers(&all[all.len().saturating_sub(MAX_COMPARED)..], &state);
         if self.all.contains(&state) || self.regions.get(&state.slots).is_some_and(is_covered) {
             return;
         }

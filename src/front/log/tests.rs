@@ -4,7 +4,7 @@ use tmcrl_base::source::FileId;
 use tmcrl_model::{Action, ActionPart, Event, Trace};
 use tmcrl_term::logic::Term;
 
-use crate::simulate::log::{self, number};
+use crate::log::{self, number};
 
 /// The rows as `line time action lost`.
 fn rows(text: &str) -> Result<Vec<String>, String> {

@@ -12,12 +12,12 @@ use super::window::{Window, Windows, end};
 /// How far from its one end a value is sought in a window that has no other.
 const REACH: i64 = 10;
 /// A window that holds no two numbers with this many decimals gets its middle.
-const MOST_DECIMALS: usize = 12;
+const MAX_DECIMALS: usize = 12;
 const LOGARITHM_BITS: u32 = 64;
 
-pub struct Chance(Pcg64);
+pub struct Random(Pcg64);
 
-impl Chance {
+impl Random {
     pub fn seeded(seed: u64) -> Self {
         Self(Pcg64::seed_from_u64(seed))
     }
@@ -54,7 +54,7 @@ impl Chance {
         let mut units = units.take(if window.low == window.high {
             1
         } else {
-            MOST_DECIMALS + 1
+            MAX_DECIMALS + 1
         });
         units
             .find_map(|unit| self.multiple(window, &unit, 2))
@@ -100,13 +100,13 @@ impl Chance {
     ) -> Result<Option<Substitution>, Obstacle> {
         let mut values = Substitution::default();
         let mut rest = condition.clone();
-        for (at, var) in vars.iter().enumerate() {
-            let allowed = prover.exists(&vars[at + 1..], &rest).ok();
+        for (index, var) in vars.iter().enumerate() {
+            let allowed = prover.exists(&vars[index + 1..], &rest).ok();
             let value = match allowed.and_then(|allowed| self.value(var, &allowed)) {
                 Some(value) => value,
                 // Where the values cannot be laid out, the solver may still find one.
                 None => match prover
-                    .example(&rest, &vars[at..])
+                    .example(&rest, &vars[index..])
                     .and_then(|found| found.get(var).cloned())
                 {
                     Some(value) => value,

@@ -21,12 +21,12 @@ impl DecimalMark {
         let (whole, decimals) = mantissa
             .split_once(self.character())
             .unwrap_or((mantissa, "0"));
-        let mark = whole.chars().find(|own| GROUP_MARKS.contains(own));
-        let groups = Vec::from_iter(whole.split(|own| Some(own) == mark));
+        let mark = whole.chars().find(|character| GROUP_MARKS.contains(character));
+        let groups = Vec::from_iter(whole.split(|character| Some(character) == mark));
         let is_grouped = groups[0].len() <= 3
             && !whole.starts_with('0')
-            && groups[1..].iter().all(|own| own.len() == 3);
-        (groups.iter().all(|own| is_digits(own))
+            && groups[1..].iter().all(|group| group.len() == 3);
+        (groups.iter().all(|group| is_digits(group))
             && is_digits(decimals)
             && (groups.len() == 1 || is_grouped))
             .then(|| format!("{}.{decimals}{exponent}", groups.concat()))
@@ -34,10 +34,10 @@ impl DecimalMark {
 
     /// The convention that the times of a log bear out, unless they show both or neither.
     pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<Self> {
-        let is_shown = |own: Self, other: Self| {
+        let is_shown = |mark: Self, other: Self| {
             cells
                 .clone()
-                .any(|cell| own.read(cell).is_some() && other.read(cell).is_none())
+                .any(|cell| mark.read(cell).is_some() && other.read(cell).is_none())
         };
         match (
             is_shown(Self::Point, Self::Comma),
@@ -52,7 +52,7 @@ impl DecimalMark {
 
 /// The time in our own notation. `1,500` and `1.500` can be read in two ways, between which `mark` decides.
 pub fn plain(cell: &str, mark: Option<DecimalMark>, delimiter: u8) -> Result<String, String> {
-    match [DecimalMark::Point, DecimalMark::Comma].map(|own| own.read(cell)) {
+    match [DecimalMark::Point, DecimalMark::Comma].map(|convention| convention.read(cell)) {
         [Some(point), Some(comma)] if point != comma => match (cell.contains(','), mark) {
             (false, None | Some(DecimalMark::Point)) => Ok(point),
             (true, Some(DecimalMark::Comma)) => Ok(comma),

@@ -1,37 +1,26 @@
 //! Logs: traces as CSV, with the columns `time`, `action` and perhaps `lost` and `given_by`.
 
-mod entry;
+mod action;
+mod number;
 mod numerals;
 #[cfg(test)]
 mod tests;
 
 use csv::{Reader, ReaderBuilder, StringRecord};
-use rustc_hash::FxHashSet;
-
-pub use entry::{Entry, number};
-
+use tmcrl_model::log::Row;
 use tmcrl_base::source::pasted::{Notation, is_invisible};
 use tmcrl_base::source::{Diagnostic, FileId, Span};
-use tmcrl_model::{Model, Trace};
+use tmcrl_model::Trace;
 use tmcrl_term::logic::{Spell, Term};
 
 use self::numerals::DecimalMark;
 
+pub use number::number;
+
 /// The header is sought this far, past titles and comments.
-const MOST_TITLE_ROWS: usize = 20;
+const MAX_TITLE_ROWS: usize = 20;
 /// A spreadsheet takes a cell that starts with one of these for a formula, unless `'` precedes it.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
-
-#[derive(Clone, Debug)]
-pub struct Row {
-    pub line: u64,
-    pub time: Term,
-    pub action: Entry,
-    /// Whether some receiver missed it, if the log says.
-    pub is_lost: Option<bool>,
-    /// Who gave this command, if the log says that it was not the model.
-    pub given_by: Option<String>,
-}
 
 pub fn write(trace: &Trace, spell: Spell<'_>) -> String {
     let columns = if trace.events.iter().any(|event| !event.lost.is_empty()) {
@@ -97,16 +86,16 @@ pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
         let mut records = records(text, file, delimiter);
         let header = records
             .by_ref()
-            .take(MOST_TITLE_ROWS)
-            .find_map(|own| Columns::of(&own, delimiter));
+            .take(MAX_TITLE_ROWS)
+            .find_map(|record| Columns::of(&record, delimiter));
         if let Some(columns) = header.transpose()? {
             // A row that starts with a spreadsheet's `#N/A` is no comment.
             let is_comment = |Record { cells, .. }: &Record<'_>| {
                 cells[0].starts_with("# ") || cells[0].starts_with('#') && cells.len() == 1
             };
             // Logs that were joined have a header each.
-            let is_header = |own: &Record<'_>| {
-                Columns::of(own, delimiter).is_some_and(|own| own.as_ref() == Ok(&columns))
+            let is_header = |record: &Record<'_>| {
+                Columns::of(record, delimiter).is_some_and(|found| found.as_ref() == Ok(&columns))
             };
             let mut rows = Vec::new();
             for record in records {
@@ -145,14 +134,6 @@ pub fn read(text: &str, file: FileId) -> Result<Vec<Row>, Diagnostic> {
     ))
 }
 
-/// Settles which action each row names, now that the model's names are known.
-pub fn resolve_names(rows: &mut [Row], model: &Model) {
-    let labels = model.edges.values().filter_map(|edge| edge.label.as_ref());
-    let names = FxHashSet::from_iter(labels.map(|label| label.action.as_str()));
-    rows.iter_mut()
-        .for_each(|row| row.action.prefer_exact_name(&names));
-}
-
 /// The rows that are not blank.
 fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Record<'_>> {
     let mut builder = ReaderBuilder::new();
@@ -175,7 +156,7 @@ fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Reco
             .ok()
             .filter(|is_read| *is_read)?;
         let start = text.len() - text.get(from..).unwrap_or_default().trim_start().len();
-        let own = text.get(start..offset(&reader)).unwrap_or_default();
+        let written = text.get(start..offset(&reader)).unwrap_or_default();
         line += text
             .get(counted..start)
             .map_or(0, |passed| passed.matches('\n').count() as u64);
@@ -183,13 +164,13 @@ fn records(text: &str, file: FileId, delimiter: u8) -> impl Iterator<Item = Reco
         let span = Span {
             file,
             start,
-            end: start + own.lines().next().map_or(0, str::len),
+            end: start + written.lines().next().map_or(0, str::len),
         };
         Some(Record {
             cells,
             line,
             span,
-            text: own.trim_end(),
+            text: written.trim_end(),
         })
     });
     all.filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
@@ -229,11 +210,11 @@ impl Columns {
         delimiter: u8,
     ) -> Option<Result<Self, Diagnostic>> {
         let named = |name| {
-            let is_it = move |at: &usize| heading(&cells[*at]).eq_ignore_ascii_case(name);
+            let has_heading = move |column: &usize| heading(&cells[*column]).eq_ignore_ascii_case(name);
             // `time` is the column even beside `time (ms)`.
-            let is_bare = move |at: &usize| content(&cells[*at]).eq_ignore_ascii_case(name);
-            let has_bare = (0..cells.len()).any(|at| is_bare(&at));
-            (0..cells.len()).filter(move |at| if has_bare { is_bare(at) } else { is_it(at) })
+            let is_bare = move |column: &usize| content(&cells[*column]).eq_ignore_ascii_case(name);
+            let has_bare = (0..cells.len()).any(|column| is_bare(&column));
+            (0..cells.len()).filter(move |column| if has_bare { is_bare(column) } else { has_heading(column) })
         };
         let time = named("time").next()?;
         let action = named("action").next()?;
@@ -279,7 +260,7 @@ impl Columns {
     }
 
     fn row(&self, cells: &[String], line: u64, mark: Option<DecimalMark>) -> Result<Row, String> {
-        let cell = |at: usize| cells.get(at).map_or("", |cell| content(cell));
+        let cell = |column: usize| cells.get(column).map_or("", |cell| content(cell));
         if cells.iter().skip(self.count).any(|cell| !cell.is_empty()) {
             let is_cut = self.delimiter == b',' && number(cell(self.time + 1)).is_some();
             let cause = if is_cut {
@@ -313,7 +294,7 @@ impl Columns {
         Ok(Row {
             line,
             time,
-            action: Entry::parse(cell(self.action), written),
+            action: action::parse_action(cell(self.action), written),
             is_lost,
             given_by,
         })
