@@ -3,5 +3,6 @@
 pub mod automata;
 pub mod devs;
 pub mod equations;
+pub mod log;
 pub mod net;
 pub mod summary;

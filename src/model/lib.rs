@@ -17,6 +17,7 @@ mod effort;
 mod halving;
 mod integer;
 mod labels;
+pub mod log;
 mod moves;
 mod network;
 mod parts;

@@ -11,6 +11,7 @@ pub mod page;
 pub mod picture;
 pub mod query;
 pub mod search;
+pub mod simulation;
 pub mod synth;
 pub mod text;
 pub mod trace;

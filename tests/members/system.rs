@@ -8,7 +8,9 @@ use tmcrl_algebra::timed_model;
 use tmcrl_base::Budget;
 use tmcrl_base::source::FileId;
 use tmcrl_engine::reach::{Limits, Precision, explore};
-use tmcrl_engine::simulate::{Finish, Horizon, Replayed, Simulator, log, replay};
+use tmcrl_engine::simulate::{Finish, RunLength, Simulator, replay};
+use tmcrl_front::log;
+use tmcrl_report::query::StatedVerdict;
 use tmcrl_front::equations::write::Speller;
 use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Trace};
@@ -74,7 +76,7 @@ impl System {
     pub fn run(&self, seed: u64, until: Option<i64>, steps: Option<usize>) -> (Trace, Finish) {
         let mut simulator = Simulator::new(&self.model, &self.theory.prover, seed).unwrap();
         let finish = simulator.run(
-            &Horizon {
+            &RunLength {
                 until: until.map(Term::number),
                 steps,
             },
@@ -87,16 +89,16 @@ impl System {
         log::write(trace, &mut self.spell())
     }
 
-    pub fn replay(&self, csv: &str, limits: &Limits) -> Replayed {
+    pub fn replay(&self, csv: &str, limits: &Limits) -> StatedVerdict {
         let rows =
             log::read(csv, FileId::default()).unwrap_or_else(|error| panic!("{error:?} in\n{csv}"));
-        replay(
-            &self.model,
+let replayed = replay(            &self.model,
             &self.theory.prover,
             &rows,
             limits,
             &mut self.spell(),
         )
-        .unwrap()
+        .unwrap();
+tmcrl_report::simulation::replay(&replayed, &rows, &mut self.spell()).verdict
     }
 }

@@ -6,6 +6,13 @@ use super::{Linear, Node, Operator, Term};
 use crate::effort::{MAX_MONOMIALS, RUNAWAY_BITS, RUNAWAY_DEGREE, RUNAWAY_SIZE};
 
 impl Term {
+    /// Whether it is a rational plus multiples of logarithms of primes. Any two such can be ordered.
+    pub fn is_real_constant(&self) -> bool {
+        let sum = Linear::of(self);
+        let is_logarithm = |summand: &Self| matches!(summand.node(), Node::Apply(Operator::LnOf(_), _));
+        sum.rate().is_none() && sum.terms().iter().all(|(summand, _)| is_logarithm(summand))
+    }
+
     pub fn plus(&self, other: &Self) -> Self {
         Linear::of(self)
             .plus_scaled(&Linear::of(other), &Scalar::ONE)

@@ -3,14 +3,14 @@
 use std::io::Read;
 
 use indexmap::IndexSet;
-use tmcrl_base::Verdict;
 use tmcrl_base::source::limits::FILE_BYTES;
-use tmcrl_base::source::{FileId, counted, decode};
-use tmcrl_engine::simulate::{Replayed, log, replay};
+use tmcrl_base::source::{FileId, decode};
+use tmcrl_engine::simulate::replay;
+use tmcrl_front::log;
+use tmcrl_model::log::{Row, resolve_names};
 use tmcrl_front::equations;
 use tmcrl_front::equations::Source;
 use tmcrl_process::{self as spec, Theory};
-use tmcrl_report::query::Finding;
 use tmcrl_syntax::Expr;
 
 use super::claim::Evidence;
@@ -53,7 +53,7 @@ impl Specification {
         let outcome = Supervisor::start(&options.limits).run(move |limits| {
             let mut rows = log::read(&text, file).map_err(|error| vec![error])?;
             let system = subject.system(&variant)?;
-            log::resolve_names(&mut rows, &system.model);
+            resolve_names(&mut rows, &system.model);
             evaluate_arguments(&subject.spec, &system.theory, &mut rows);
             let replayed = replay(
                 &system.model,
@@ -62,20 +62,8 @@ impl Specification {
                 limits,
                 &mut system.spell(),
             );
-            Ok(match replayed.map_err(|error| vec![error])? {
-                Replayed::Holds => {
-                    let remark = format!(
-                        "the system has a run with the log's {}",
-                        counted(rows.len() as u64, "row")
-                    );
-                    Finding {
-                        remarks: vec![remark],
-                        ..Verdict::Holds(()).into()
-                    }
-                }
-                Replayed::Fails(reason) => Verdict::Fails(reason).into(),
-                Replayed::Unknown(reason) => Verdict::Unknown(reason).into(),
-            })
+            let replayed = replayed.map_err(|error| vec![error])?;
+Ok(tmcrl_report::simulation::replay(&replayed, &rows, &mut system.spell()))
         });
         let evidence = match outcome {
             Ok(finding) => finding.map(Evidence::from).or_else(Evidence::of_limits),
@@ -90,7 +78,7 @@ impl Specification {
 }
 
 /// So that `put(2)` stands for `put(succ(succ(0)))`, and gives a sum over its sort a value.
-fn evaluate_arguments(source: &Source, theory: &Theory, rows: &mut [log::Row]) {
+fn evaluate_arguments(source: &Source, theory: &Theory, rows: &mut [Row]) {
     if theory.spec.functions.len() == 0 {
         return;
     }

@@ -2,7 +2,8 @@
 
 use serde_json::json;
 use tmcrl_base::source::{Diagnostic, counted};
-use tmcrl_engine::simulate::{Finish, Horizon, Refusal, Simulator, log};
+use tmcrl_engine::simulate::{Finish, RunLength, Refusal, Simulator};
+use tmcrl_front::log;
 use tmcrl_term::logic::Term;
 
 use super::limits::Supervisor;
@@ -45,15 +46,15 @@ impl Specification {
     /// ```
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation, Error> {
         let limits = Supervisor::start(&options.limits).for_search();
-        self.run(options, |_, simulator, horizon| {
-            simulator.run(horizon, &limits)
+        self.run(options, |_, simulator, length| {
+            simulator.run(length, &limits)
         })
     }
 
     pub(super) fn run(
         &self,
         options: &SimulateOptions,
-        drive: impl Fn(&System, &mut Simulator<'_>, &Horizon) -> Finish + Sync,
+        drive: impl Fn(&System, &mut Simulator<'_>, &RunLength) -> Finish + Sync,
     ) -> Result<Simulation, Error> {
         let outcome = on_deep_stack(|| {
             let until = options.until.as_deref().map(time).transpose();
@@ -72,7 +73,7 @@ impl Specification {
             let finish = drive(
                 &system,
                 &mut simulator,
-                &Horizon {
+                &RunLength {
                     until,
                     steps: options.steps,
                 },
@@ -82,8 +83,8 @@ impl Specification {
             }
             Ok(Simulation {
                 trace: Trace::new(&system, &simulator.trace()),
-                ending: finish.describe(spell),
-                is_complete: !matches!(finish, Finish::Zeno | Finish::Stopped(_)),
+                ending: tmcrl_report::simulation::finish(&finish, spell),
+                is_complete: !matches!(finish, Finish::Zeno { .. } | Finish::Stopped(_)),
             })
         });
         outcome.map_err(|errors| self.error(&errors))

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Mutex;
 
 use tmcrl_engine::reach::Stop;
-use tmcrl_engine::simulate::{Finish, Horizon, Offer, Simulator};
+use tmcrl_engine::simulate::{Finish, RunLength, Offer, Simulator};
 use tmcrl_model as model;
 use tmcrl_report::trace::{menu, state};
 
@@ -46,12 +46,12 @@ impl Specification {
         choose: impl FnMut(&Situation) -> Choice + Send,
     ) -> Result<Simulation, Error> {
         let choose = Mutex::new(choose);
-        self.run(options, |system, simulator, horizon| {
+        self.run(options, |system, simulator, length| {
             let choose = &mut *choose.lock().expect("only this call takes the lock");
             Stepper {
                 system,
                 simulator,
-                horizon,
+                length,
             }
             .run(choose)
             .unwrap_or_else(Finish::Stopped)
@@ -68,14 +68,14 @@ impl fmt::Display for Situation {
 struct Stepper<'a, 'm> {
     system: &'a System,
     simulator: &'a mut Simulator<'m>,
-    horizon: &'a Horizon,
+    length: &'a RunLength,
 }
 
 impl Stepper<'_, '_> {
     fn run(&mut self, choose: &mut dyn FnMut(&Situation) -> Choice) -> Result<Finish, Stop> {
         let mut outcome = None;
         let mut events = 0;
-        while self.horizon.steps != Some(events) {
+        while self.length.steps != Some(events) {
             let offers = self.simulator.offers()?;
             let situation = self.situation(&offers, outcome);
             outcome = match choose(&situation) {
@@ -90,7 +90,7 @@ impl Stepper<'_, '_> {
             };
             events += usize::from(matches!(outcome, Some(Ok(_))));
             if self
-                .horizon
+                .length
                 .until
                 .as_ref()
                 .is_some_and(|until| until.below(self.simulator.now()).is_true())
@@ -99,7 +99,7 @@ impl Stepper<'_, '_> {
                 break;
             }
         }
-        Ok(Finish::Horizon)
+        Ok(Finish::LongEnough)
     }
 
     fn situation(&self, offers: &[Offer], outcome: Option<Result<Event, String>>) -> Situation {

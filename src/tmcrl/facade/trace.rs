@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tmcrl_engine::simulate::log;
+use tmcrl_front::log;
 use tmcrl_model::{self as model, Question};
 use tmcrl_report::picture::valuation::Valuation;
 use tmcrl_report::picture::{Focus, Picture, Timeline};

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, FileId, Span};
-use tmcrl_engine::simulate::log;
+use tmcrl_front::log;
 use toml::Spanned;
 use toml::de::DeValue;
 

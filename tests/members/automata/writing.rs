@@ -6,7 +6,7 @@ use tmcrl_base::number::Scalar;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_dice::for_random_cases;
 use tmcrl_engine::reach::Limits;
-use tmcrl_engine::simulate::Replayed;
+use tmcrl_base::Verdict;
 use tmcrl_front::automata::write;
 use tmcrl_model::{Lifetime, Model, Overdue, Reads, Trace};
 use tmcrl_oracle::{Features, random_automata};
@@ -82,7 +82,7 @@ fn assert_runs_replay(from: &System, onto: &System, factor: &Scalar, text: &str)
         let csv = from.csv(&trace);
         let outcome = onto.replay(&csv, &Limits::default().with_states(30));
         assert!(
-            !matches!(outcome, Replayed::Fails(_)),
+            !matches!(outcome, Verdict::Fails(_)),
             "{outcome:?}\n{csv}\n{text}"
         );
     }

@@ -2,7 +2,8 @@
 
 use tmcrl_dice::for_random_cases;
 use tmcrl_engine::reach::Limits;
-use tmcrl_engine::simulate::Replayed;
+use tmcrl_base::Verdict;
+use tmcrl_report::query::StatedVerdict;
 use tmcrl_oracle::{Features, random_automata};
 use tmcrl_term::logic::Term;
 
@@ -14,7 +15,7 @@ fn spec(text: &str) -> System {
 }
 
 /// The rows are separated by blanks, and have a semicolon after the time.
-fn replay(system: &System, rows: &str) -> Replayed {
+fn replay(system: &System, rows: &str) -> StatedVerdict {
     system.replay(
         &format!("time;action;lost\n{}", rows.replace(' ', "\n")),
         &Limits::default(),
@@ -23,7 +24,7 @@ fn replay(system: &System, rows: &str) -> Replayed {
 
 fn failure(system: &System, rows: &str) -> String {
     match replay(system, rows) {
-        Replayed::Fails(reason) => reason,
+        Verdict::Fails(reason) => reason,
         other => panic!("{rows}: {other:?}"),
     }
 }
@@ -33,7 +34,7 @@ fn a_failure_names_the_row_and_what_was_possible() {
     let system = spec(EXACT_CROSSING);
     assert_eq!(
         replay(&system, "300;ap 303;dn 308;tau 320;in 350;ex"),
-        Replayed::Holds
+        Verdict::Holds(())
     );
     assert_eq!(
         failure(&system, "300;ap 304;dn"),
@@ -54,7 +55,7 @@ fn a_lost_message_needs_a_lossy_port() {
     assert!(failure(&system, missed).starts_with("row 2"));
     assert!(failure(&system, "300;ap;true").ends_with("without `--lose`"));
     system.model.lose(&|port| port == "ap");
-    assert_eq!(replay(&system, missed), Replayed::Holds);
+    assert_eq!(replay(&system, missed), Verdict::Holds(()));
     assert!(failure(&system, "300;ap;false 320;in").starts_with("row 2"));
     assert!(failure(&system, "300;ap;true 303;dn").starts_with("row 2"));
 }
@@ -66,7 +67,7 @@ fn hidden_steps_happen_at_unknown_times() {
            state S @ [1, 3] { tau -> T  tau -> U }  state T @ [1, 2] { a! -> S }  state U @ 10 { b! -> S } }
          init M",
     );
-    assert_eq!(replay(&system, "2;a 7;a 18.5;b 31.5;b"), Replayed::Holds);
+    assert_eq!(replay(&system, "2;a 7;a 18.5;b 31.5;b"), Verdict::Holds(()));
     assert!(
         failure(&system, "2;a 7.01;a").ends_with("possible there: `a` in [4, 7]; `b` in [13, 15]")
     );
@@ -77,7 +78,7 @@ fn a_later_row_can_settle_an_earlier_choice() {
     let system = spec(
         "act a, b: Real  init sum(v: Real, tau@1 . a(v + 1)@2 . b(2 * v)@3 <| 0 < v < 1 |> delta@0)",
     );
-    assert_eq!(replay(&system, "2;a(1.25) 3;b(1/2)"), Replayed::Holds);
+    assert_eq!(replay(&system, "2;a(1.25) 3;b(1/2)"), Verdict::Holds(()));
     assert!(failure(&system, "2;a(1.25) 3;b(1)").ends_with("`b(1/2)` at 3"));
     assert!(failure(&system, "2;a(2)").starts_with("row 1"));
 }
@@ -89,7 +90,7 @@ fn arguments_match_by_value() {
     );
     assert_eq!(
         replay(&system, "0;a(d,true,-4) 5;a(e,false,8.0)"),
-        Replayed::Holds
+        Verdict::Holds(())
     );
     for action in [
         "a(d,false,2)",
@@ -109,7 +110,7 @@ fn a_synchronisation_is_named_whole_or_by_one_event() {
     for call in ["Users@call|Cabin@call", "Cabin@call|Users@call", "call"] {
         assert_eq!(
             replay(&system, &format!("4;{call} 4;depart")),
-            Replayed::Holds
+            Verdict::Holds(())
         );
     }
     for call in [
@@ -131,7 +132,7 @@ fn each_logged_event_of_a_synchronisation_stands_for_one_of_its_own() {
         "system:s\nevent:a\nevent:b\n{processes}sync:P@a:Q@b:R@b"
     ));
     for step in ["a|b|b", "b|Q@b|a", "b|R@b|P@a"] {
-        assert_eq!(replay(&system, &format!("1;{step}")), Replayed::Holds);
+        assert_eq!(replay(&system, &format!("1;{step}")), Verdict::Holds(()));
     }
     for step in ["a|a|b", "P@a|a|b", "P@a|P@a|b"] {
         assert!(failure(&system, &format!("1;{step}")).starts_with("row 1"));
@@ -141,10 +142,10 @@ fn each_logged_event_of_a_synchronisation_stands_for_one_of_its_own() {
 #[test]
 fn endless_hidden_steps_reach_the_bound_unless_they_are_logged() {
     let system = spec("act a: Int  proc P(n: Int) = tau . P(n + 1) + a(n) . P(n)  init P(0)");
-    assert_eq!(replay(&system, "0;tau 1;tau 1;a(2)"), Replayed::Holds);
+    assert_eq!(replay(&system, "0;tau 1;tau 1;a(2)"), Verdict::Holds(()));
     let outcome = system.replay("time,action\n0,a(-1)", &Limits::default().with_states(50));
     assert!(
-        matches!(&outcome, Replayed::Unknown(reason) if reason.contains("more than 50 states")),
+        matches!(&outcome, Verdict::Unknown(reason) if reason.contains("more than 50 states")),
         "{outcome:?}"
     );
 }
@@ -162,7 +163,7 @@ fn the_states_do_not_pile_up_along_a_long_log() {
     );
     assert_eq!(
         system.replay(&csv, &Limits::default().with_states(30)),
-        Replayed::Holds
+        Verdict::Holds(())
     );
 }
 
@@ -188,18 +189,18 @@ fn runs_of_the_examples_replay_until_one_event_is_moved() {
                 trace.events.len(),
                 system.replay(&system.csv(&trace), &Limits::default())
             ),
-            (25, Replayed::Holds)
+            (25, Verdict::Holds(()))
         );
         trace.events.retain(|event| !event.action.is_tau());
         assert_eq!(
             system.replay(&system.csv(&trace), &Limits::default()),
-            Replayed::Holds
+            Verdict::Holds(())
         );
         trace.events[9].time = trace.events[9].time.plus(&Term::number(1_000));
         let outcome = system.replay(&system.csv(&trace), &Limits::default());
         let row = if is_punctual { "row 10 " } else { "row 1" };
         assert!(
-            matches!(&outcome, Replayed::Fails(reason) if reason.starts_with(row)),
+            matches!(&outcome, Verdict::Fails(reason) if reason.starts_with(row)),
             "{outcome:?}"
         );
     }
@@ -222,11 +223,11 @@ fn random_runs_replay_without_their_hidden_steps() {
             .retain(|event| event.action.0.iter().any(|part| part.name != "tau"));
         let outcome = system.replay(&system.csv(&trace), &Limits::default().with_states(40));
         assert!(
-            !matches!(outcome, Replayed::Fails(_)),
+            !matches!(outcome, Verdict::Fails(_)),
             "{outcome:?}\n{}\n{text}",
             system.csv(&trace)
         );
-        held += u64::from(outcome == Replayed::Holds);
+        held += u64::from(outcome == Verdict::Holds(()));
     });
     assert!(held * 4 > cases * 3, "{held} of {cases}");
 }
@@ -279,11 +280,11 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
             &format!("time,action\n{csv}"),
             &Limits::default().with_states(40),
         ) {
-            Replayed::Holds => {
+            Verdict::Holds(()) => {
                 assert_eq!(followed as usize, rows.len(), "{csv}\n{text}");
                 held += 1;
             }
-            Replayed::Fails(reason) => {
+            Verdict::Fails(reason) => {
                 assert!(
                     reason.starts_with(&format!("row {} ", followed + 1))
                         && (followed as usize) < rows.len(),
@@ -291,7 +292,7 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
                 );
                 failed += 1;
             }
-            Replayed::Unknown(_) => {}
+            Verdict::Unknown(_) => {}
         }
     });
     assert!(held > 5 && failed > 5, "{held} and {failed}");

@@ -6,7 +6,7 @@ mod lanes;
 use std::cmp::Reverse;
 
 use tmcrl_base::source::counted;
-use tmcrl_engine::simulate::log;
+use tmcrl_front::log;
 use tmcrl_model::{self as model, Ending, Model};
 use tmcrl_process::Spec;
 use tmcrl_term::logic::{Substitution, Term, Var};

@@ -1,16 +1,14 @@
 //! From a model to a labelled transition system.
 
-use std::cell::Cell;
 
-use tmcrl_base::{Exhaustion, TableIndex};
-use tmcrl_engine::lts::{LabelId, Labels, Lts, MOST, MayGoOn, StateId, Stopped, Transition};
+use tmcrl_base::TableIndex;
+use tmcrl_engine::lts::{LabelId, Labels, Lts, MOST, StateId, Transition};
 use tmcrl_engine::reach::{self, Figures, Graph, GraphArc, GraphStep, Precision, Stop};
 use tmcrl_model::Pace;
 use tmcrl_report::graph::{View, step_label};
 use tmcrl_report::search::{Search, reason};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use crate::facade::limits::admit;
 use crate::facade::system::System;
 use crate::facade::unevaluated::deciding_term;
 
@@ -39,32 +37,6 @@ pub fn check_evaluated(system: &System) -> Result<(), Unfinished> {
             system.spell()(term)
         )))
     })
-}
-
-/// Holds work on transition systems, which takes about that many bytes, to the limits.
-pub fn within<T>(
-    limits: &reach::Limits,
-    bytes: u64,
-    work: impl FnOnce(MayGoOn<'_>) -> Result<T, Stopped>,
-) -> Result<T, String> {
-    let stop = Cell::new(Stop::Exhausted(Exhaustion::Interrupt));
-    let may_go_on = || {
-        admit(
-            limits,
-            Figures {
-                bytes,
-                ..Figures::default()
-            },
-        )
-        .map_err(|own| stop.set(own))
-        .is_ok()
-    };
-    let outcome = if may_go_on() {
-        work(&may_go_on)
-    } else {
-        Err(Stopped)
-    };
-    outcome.map_err(|Stopped| reason(&stop.into_inner(), &mut |_| String::new()))
 }
 
 fn assemble(

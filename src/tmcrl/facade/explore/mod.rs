@@ -7,7 +7,7 @@ mod state_space;
 pub use self::exploration::Exploration;
 pub(super) use self::exploration::size;
 use self::exploration::{COVERING, Kept, drawn_transitions, written_transitions};
-pub(super) use self::labelled::{Unfinished, concrete, within};
+pub(super) use self::labelled::{Unfinished, concrete};
 pub use self::state_space::StateSpace;
 use tmcrl_base::Exhaustion;
 use tmcrl_base::source::Diagnostic;

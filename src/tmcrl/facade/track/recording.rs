@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::Value;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Severity};
-use tmcrl_engine::simulate::log;
+use tmcrl_front::log;
 use tmcrl_report::text::{indented, table};
 use tmcrl_report::trace::Event;
 use tmcrl_track::{Departure, Ending, Entry, Layout, Session};
