@@ -16,9 +16,16 @@ pub fn finish(finish: &Finish, spell: Spell<'_>) -> String {
         Finish::LongEnough => "the run could go on".to_owned(),
         Finish::Terminated => "the system has terminated".to_owned(),
         Finish::Deadlock => "deadlock: nothing more can happen".to_owned(),
-        Finish::Timelock(time) => format!("timelock: nothing more can happen, and time stops at {}", spell(time)),
-        Finish::Zeno { stalled_steps } => format!("the run looks Zeno: its last {stalled_steps} steps took next to no time"),
-        Finish::Stopped(Stop::Exhausted(Exhaustion::States(limit))) => format!("the run reached its limit of {limit} steps"),
+        Finish::Timelock(time) => format!(
+            "timelock: nothing more can happen, and time stops at {}",
+            spell(time)
+        ),
+        Finish::Zeno { stalled_steps } => {
+            format!("the run looks Zeno: its last {stalled_steps} steps took next to no time")
+        }
+        Finish::Stopped(Stop::Exhausted(Exhaustion::States(limit))) => {
+            format!("the run reached its limit of {limit} steps")
+        }
         Finish::Stopped(stop) => stop.describe(spell),
     }
 }
@@ -39,7 +46,13 @@ pub fn replay(replayed: &Replayed, rows: &[Row], spell: Spell<'_>) -> Finding {
 
 fn place(index: usize, rows: &[Row], spell: Spell<'_>) -> String {
     let row = &rows[index];
-    format!("row {} (line {}), `{:.200}` at {}", index + 1, row.line, row.action.text, spell(&row.time))
+    format!(
+        "row {} (line {}), `{:.200}` at {}",
+        index + 1,
+        row.line,
+        row.action.text,
+        spell(&row.time)
+    )
 }
 
 fn mismatch(Mismatch { row, cause }: &Mismatch, rows: &[Row], spell: Spell<'_>) -> String {
@@ -88,7 +101,11 @@ fn alternatives(found: &Alternatives, row: &Row, spell: Spell<'_>) -> String {
         (false, true) => format!("possible there: {}", listed.join("; ")),
         (false, false) => format!("possible there, among others: {}", listed.join("; ")),
     };
-    let unknown = if found.is_action_unknown { "the model has no such action; " } else { "" };
+    let unknown = if found.is_action_unknown {
+        "the model has no such action; "
+    } else {
+        ""
+    };
     let loss = match found.no_loss {
         None => "",
         Some(NoLoss::NoMessages) => "; this system has no messages to lose",
@@ -99,6 +116,10 @@ fn alternatives(found: &Alternatives, row: &Row, spell: Spell<'_>) -> String {
 
 /// A clause on the first of the rows that is marked as a command from outside the model.
 fn departure(rows: &[Row]) -> Option<String> {
-    let (number, origin) = (1..).zip(rows).find_map(|(number, row)| Some((number, row.given_by.as_ref()?)))?;
-    Some(format!("; the run left the model at row {number}, which was given by {origin:.40}"))
+    let (number, origin) = (1..)
+        .zip(rows)
+        .find_map(|(number, row)| Some((number, row.given_by.as_ref()?)))?;
+    Some(format!(
+        "; the run left the model at row {number}, which was given by {origin:.40}"
+    ))
 }

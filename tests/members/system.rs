@@ -9,12 +9,12 @@ use tmcrl_base::Budget;
 use tmcrl_base::source::FileId;
 use tmcrl_engine::reach::{Limits, Precision, explore};
 use tmcrl_engine::simulate::{Finish, RunLength, Simulator, replay};
-use tmcrl_front::log;
-use tmcrl_report::query::StatedVerdict;
 use tmcrl_front::equations::write::Speller;
+use tmcrl_front::log;
 use tmcrl_front::{automata, devs};
 use tmcrl_model::{Model, Trace};
 use tmcrl_process::{Spec, Theory};
+use tmcrl_report::query::StatedVerdict;
 use tmcrl_term::logic::Term;
 
 pub struct System {
@@ -92,13 +92,14 @@ impl System {
     pub fn replay(&self, csv: &str, limits: &Limits) -> StatedVerdict {
         let rows =
             log::read(csv, FileId::default()).unwrap_or_else(|error| panic!("{error:?} in\n{csv}"));
-let replayed = replay(            &self.model,
+        let replayed = replay(
+            &self.model,
             &self.theory.prover,
             &rows,
             limits,
             &mut self.spell(),
         )
         .unwrap();
-tmcrl_report::simulation::replay(&replayed, &rows, &mut self.spell()).verdict
+        tmcrl_report::simulation::replay(&replayed, &rows, &mut self.spell()).verdict
     }
 }

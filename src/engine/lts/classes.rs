@@ -37,11 +37,8 @@ impl Classes {
             });
         }
         let (cycles, count) = silent_cycles(graph);
-        let (classes, parents) = refine(
-            &graph.folded(&cycles, count, is_seen),
-            equivalence,
-            budget,
-        )?;
+        let (classes, parents) =
+            refine(&graph.folded(&cycles, count, is_seen), equivalence, budget)?;
         Ok(Self {
             equivalence,
             classes: cycles.map(|&cycle| classes[cycle]),
@@ -54,7 +51,9 @@ impl Classes {
     }
 
     pub fn quotient(&self, graph: &Graph) -> Graph {
-        let is_kept = |transition: &Transition| self.equivalence == Equivalence::Strong || is_seen(transition);
+        let is_kept = |transition: &Transition| {
+            self.equivalence == Equivalence::Strong || is_seen(transition)
+        };
         graph.folded(&self.classes, self.parents.len(), is_kept)
     }
 
@@ -71,7 +70,9 @@ impl Classes {
 
 /// The strongly connected component of each state under `tau`, and how many there are.
 fn silent_cycles(graph: &Graph) -> (Table<StateId, StateId>, usize) {
-    let steps = graph.transitions().filter(|transition| transition.label == LabelId::TAU);
+    let steps = graph
+        .transitions()
+        .filter(|transition| transition.label == LabelId::TAU);
     let numbers = components(
         graph.states().len(),
         steps.map(|step| (step.source.index(), step.target.index())),

@@ -42,7 +42,12 @@ impl Graph {
 
     /// The edges of each state stay as they were given.
     pub fn grouped(states: usize, transitions: impl Iterator<Item = Transition> + Clone) -> Self {
-        let starts = group_starts(states, transitions.clone().map(|transition| transition.source.index()));
+        let starts = group_starts(
+            states,
+            transitions
+                .clone()
+                .map(|transition| transition.source.index()),
+        );
         let mut next = starts.clone();
         let mut edges = vec![Edge::default(); starts[states] as usize];
         transitions.for_each(

@@ -182,5 +182,8 @@ pub fn has_name(action: &str, name: &str) -> bool {
             .strip_prefix(name)
             .is_some_and(|rest| rest.is_empty() || rest.trim_start().starts_with(['(', '!', '?']))
     };
-    starts(action) || action.split_once('@').is_some_and(|(_, event)| starts(event))
+    starts(action)
+        || action
+            .split_once('@')
+            .is_some_and(|(_, event)| starts(event))
 }

@@ -144,14 +144,17 @@ impl Lts {
         let mut labels = self.labels.clone();
         let sink = StateId::new(self.states().len());
         let label = action.map(|action| labels.intern(action));
-        let transitions = self.graph.transitions().filter_map(|transition| match transition.label {
-            LabelId::END => Some(Transition {
-                label: label?,
-                target: sink,
-                ..transition
-            }),
-            _ => Some(transition),
-        });
+        let transitions =
+            self.graph
+                .transitions()
+                .filter_map(|transition| match transition.label {
+                    LabelId::END => Some(Transition {
+                        label: label?,
+                        target: sink,
+                        ..transition
+                    }),
+                    _ => Some(transition),
+                });
         Self::new(
             labels,
             sink.index() + 1,
@@ -161,11 +164,7 @@ impl Lts {
     }
 
     /// The smallest equivalent system.
-    pub fn reduced(
-        &self,
-        equivalence: Equivalence,
-        budget: &Budget,
-    ) -> Result<Self, Exhaustion> {
+    pub fn reduced(&self, equivalence: Equivalence, budget: &Budget) -> Result<Self, Exhaustion> {
         budget.admit(0, self.working_bytes())?;
         let classes = Classes::of(&self.graph, equivalence, budget)?;
         let graph = classes

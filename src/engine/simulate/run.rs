@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Scalar;
 use tmcrl_model::Ending;
-use tmcrl_term::logic::{Term};
+use tmcrl_term::logic::Term;
 
 use super::window::end;
 use super::{Offer, Simulator, steps};
@@ -40,7 +40,9 @@ pub enum Finish {
     /// No step is possible, and time stops at this one.
     Timelock(Term),
     /// Steps go on, but time does not.
-    Zeno { stalled_steps: usize },
+    Zeno {
+        stalled_steps: usize,
+    },
     Stopped(Stop),
 }
 
@@ -75,7 +77,9 @@ impl Simulator<'_> {
             {
                 return Err(Stop::Exhausted(Exhaustion::Bytes(bytes)));
             } else if wanted.is_none() && count % STALLED_STEPS == 0 && self.has_stalled() {
-                return Ok(Finish::Zeno { stalled_steps: STALLED_STEPS });
+                return Ok(Finish::Zeno {
+                    stalled_steps: STALLED_STEPS,
+                });
             }
             let time = self.some_time(&offer);
             if let Some((until, time)) = length.until.as_ref().zip(time.as_ref())

@@ -147,4 +147,3 @@ fn root(var: &Var, literal: &Term) -> Option<Term> {
     };
     Some(sum.solved_for(&var.term())?.1.into_term()).filter(Term::is_real_constant)
 }
-

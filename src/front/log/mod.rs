@@ -7,10 +7,10 @@ mod numerals;
 mod tests;
 
 use csv::{Reader, ReaderBuilder, StringRecord};
-use tmcrl_model::log::Row;
 use tmcrl_base::source::pasted::{Notation, is_invisible};
 use tmcrl_base::source::{Diagnostic, FileId, Span};
 use tmcrl_model::Trace;
+use tmcrl_model::log::Row;
 use tmcrl_term::logic::{Spell, Term};
 
 use self::numerals::DecimalMark;
@@ -210,11 +210,18 @@ impl Columns {
         delimiter: u8,
     ) -> Option<Result<Self, Diagnostic>> {
         let named = |name| {
-            let has_heading = move |column: &usize| heading(&cells[*column]).eq_ignore_ascii_case(name);
+            let has_heading =
+                move |column: &usize| heading(&cells[*column]).eq_ignore_ascii_case(name);
             // `time` is the column even beside `time (ms)`.
             let is_bare = move |column: &usize| content(&cells[*column]).eq_ignore_ascii_case(name);
             let has_bare = (0..cells.len()).any(|column| is_bare(&column));
-            (0..cells.len()).filter(move |column| if has_bare { is_bare(column) } else { has_heading(column) })
+            (0..cells.len()).filter(move |column| {
+                if has_bare {
+                    is_bare(column)
+                } else {
+                    has_heading(column)
+                }
+            })
         };
         let time = named("time").next()?;
         let action = named("action").next()?;

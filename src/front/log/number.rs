@@ -50,4 +50,3 @@ fn value(expr: &Expr) -> Option<Term> {
     };
     Some(term).filter(Term::is_real_constant)
 }
-

@@ -21,7 +21,9 @@ impl DecimalMark {
         let (whole, decimals) = mantissa
             .split_once(self.character())
             .unwrap_or((mantissa, "0"));
-        let mark = whole.chars().find(|character| GROUP_MARKS.contains(character));
+        let mark = whole
+            .chars()
+            .find(|character| GROUP_MARKS.contains(character));
         let groups = Vec::from_iter(whole.split(|character| Some(character) == mark));
         let is_grouped = groups[0].len() <= 3
             && !whole.starts_with('0')

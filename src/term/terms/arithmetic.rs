@@ -9,7 +9,8 @@ impl Term {
     /// Whether it is a rational plus multiples of logarithms of primes. Any two such can be ordered.
     pub fn is_real_constant(&self) -> bool {
         let sum = Linear::of(self);
-        let is_logarithm = |summand: &Self| matches!(summand.node(), Node::Apply(Operator::LnOf(_), _));
+        let is_logarithm =
+            |summand: &Self| matches!(summand.node(), Node::Apply(Operator::LnOf(_), _));
         sum.rate().is_none() && sum.terms().iter().all(|(summand, _)| is_logarithm(summand))
     }
 

@@ -6,10 +6,10 @@ use indexmap::IndexSet;
 use tmcrl_base::source::limits::FILE_BYTES;
 use tmcrl_base::source::{FileId, decode};
 use tmcrl_engine::simulate::replay;
-use tmcrl_front::log;
-use tmcrl_model::log::{Row, resolve_names};
 use tmcrl_front::equations;
 use tmcrl_front::equations::Source;
+use tmcrl_front::log;
+use tmcrl_model::log::{Row, resolve_names};
 use tmcrl_process::{self as spec, Theory};
 use tmcrl_syntax::Expr;
 
@@ -63,7 +63,11 @@ impl Specification {
                 &mut system.spell(),
             );
             let replayed = replayed.map_err(|error| vec![error])?;
-Ok(tmcrl_report::simulation::replay(&replayed, &rows, &mut system.spell()))
+            Ok(tmcrl_report::simulation::replay(
+                &replayed,
+                &rows,
+                &mut system.spell(),
+            ))
         });
         let evidence = match outcome {
             Ok(finding) => finding.map(Evidence::from).or_else(Evidence::of_limits),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use tmcrl_base::source::{Diagnostic, counted};
-use tmcrl_engine::simulate::{Finish, RunLength, Refusal, Simulator};
+use tmcrl_engine::simulate::{Finish, Refusal, RunLength, Simulator};
 use tmcrl_front::log;
 use tmcrl_term::logic::Term;
 

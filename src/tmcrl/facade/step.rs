@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Mutex;
 
 use tmcrl_engine::reach::Stop;
-use tmcrl_engine::simulate::{Finish, RunLength, Offer, Simulator};
+use tmcrl_engine::simulate::{Finish, Offer, RunLength, Simulator};
 use tmcrl_model as model;
 use tmcrl_report::trace::{menu, state};
 

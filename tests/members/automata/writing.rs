@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::Verdict;
 use tmcrl_base::number::Scalar;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_dice::for_random_cases;
 use tmcrl_engine::reach::Limits;
-use tmcrl_base::Verdict;
 use tmcrl_front::automata::write;
 use tmcrl_model::{Lifetime, Model, Overdue, Reads, Trace};
 use tmcrl_oracle::{Features, random_automata};

@@ -1,10 +1,10 @@
 //! Logs against models.
 
+use tmcrl_base::Verdict;
 use tmcrl_dice::for_random_cases;
 use tmcrl_engine::reach::Limits;
-use tmcrl_base::Verdict;
-use tmcrl_report::query::StatedVerdict;
 use tmcrl_oracle::{Features, random_automata};
+use tmcrl_report::query::StatedVerdict;
 use tmcrl_term::logic::Term;
 
 use super::{EXACT_CROSSING, INTERVAL_CROSSING, LIFT, THERMOSTAT};

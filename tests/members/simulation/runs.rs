@@ -31,7 +31,10 @@ fn a_run_stops_at_its_horizon() {
     let system = spec(EXACT_CROSSING);
     assert_eq!(
         run(&system, 1, Some(320), None),
-        ("ap@300 dn@303 tau@308 in@320".to_owned(), Finish::LongEnough)
+        (
+            "ap@300 dn@303 tau@308 in@320".to_owned(),
+            Finish::LongEnough
+        )
     );
     assert_eq!(run(&system, 1, Some(320), Some(2)).0, "ap@300 dn@303");
     assert_eq!(
@@ -72,7 +75,9 @@ fn zeno_runs_end() {
             spec(&format!("act a  proc {process}  init P(1)"))
                 .run(0, Some(9), None)
                 .1,
-            Finish::Zeno { stalled_steps: 1_000 }
+            Finish::Zeno {
+                stalled_steps: 1_000
+            }
         );
     }
     let burst = "act a  proc P(n: Nat) = a@1 . P(n + 1) <| n < 2500 |> a@2  init P(0)";

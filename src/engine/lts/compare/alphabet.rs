@@ -17,7 +17,11 @@ pub struct Alphabet {
 fn respelt(label: &str) -> String {
     let (name, arguments) = label.split_at(label.find('(').unwrap_or(label.len()));
     let respell = |piece: &str| {
-        let (word, rest) = piece.split_at(piece.trim_end_matches(|character| !is_in_word(character)).len());
+        let (word, rest) = piece.split_at(
+            piece
+                .trim_end_matches(|character| !is_in_word(character))
+                .len(),
+        );
         match word {
             "T" => format!("true{rest}"),
             "F" => format!("false{rest}"),
@@ -45,7 +49,9 @@ impl Alphabet {
                 let long =
                     (may_abbreviate[side as usize] && !other.contains(text)).then(|| respelt(text));
                 let long = long.filter(|long| {
-                    other.contains(long) && !this_side.contains(long) && taken.insert(normal_form(long))
+                    other.contains(long)
+                        && !this_side.contains(long)
+                        && taken.insert(normal_form(long))
                 });
                 labels.intern(long.as_deref().unwrap_or(text))
             })

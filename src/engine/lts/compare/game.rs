@@ -7,9 +7,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use tmcrl_base::{Budget};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
+use tmcrl_base::Budget;
 
 use super::alphabet::Alphabet;
 use super::{Answer, Difference, Round, Side};
@@ -136,8 +136,9 @@ impl Game<'_> {
                 if let Some(label) =
                     labels.find(|&label| labelled(&offers[able.other() as usize], label).is_empty())
                 {
-                    let mut moves =
-                        Vec::from_iter(std::iter::successors(found[&pair], |last| found[&last.from]));
+                    let mut moves = Vec::from_iter(std::iter::successors(found[&pair], |last| {
+                        found[&last.from]
+                    }));
                     moves.reverse();
                     return Some(Play { moves, able, label });
                 }

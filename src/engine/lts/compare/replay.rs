@@ -14,7 +14,8 @@ pub fn confirms(graph: &Graph, classes: &Classes, initial: Pair, play: &Play) ->
     };
     let step = |state: StateId, via: StateId, label: LabelId, class: StateId| {
         let edges = within(state, via).flat_map(|source| graph.labelled(source, label));
-        edges.map(|edge| edge.target)
+        edges
+            .map(|edge| edge.target)
             .find(|&target| classes.class(target) == class)
     };
     let end = play.moves.iter().try_fold(initial, |mut states, played| {

@@ -143,8 +143,8 @@ impl Blocks {
         } = self.blocks[block];
         if position >= marked && bottom - start > 1 {
             if marked == start {
-self.touched.push(block);
-}
+                self.touched.push(block);
+            }
             self.put(state, marked);
             self.blocks[block].marked += 1;
         }

@@ -61,7 +61,12 @@ impl<'a> Bundles<'a> {
     /// One for each label but the `silent` one.
     pub fn new(graph: &'a Graph, silent: Option<LabelId>, blocks: &Blocks) -> Self {
         let states = graph.states().len();
-        let incoming = group_starts(states, graph.transitions().map(|transition| transition.target.index()));
+        let incoming = group_starts(
+            states,
+            graph
+                .transitions()
+                .map(|transition| transition.target.index()),
+        );
         let labels = graph
             .transitions()
             .map(|transition| transition.label)
@@ -131,8 +136,8 @@ impl<'a> Bundles<'a> {
             .iter()
             .for_each(|&link| self.links[link].bundle = id);
         if held == 0 {
-self.unheld.push(id);
-}
+            self.unheld.push(id);
+        }
         id
     }
 
@@ -186,8 +191,8 @@ self.unheld.push(id);
         }
         let bundle = &mut self.bundles[link.bundle];
         if bundle.marked == bundle.start {
-self.touched.push(link.bundle);
-}
+            self.touched.push(link.bundle);
+        }
         let other = std::mem::replace(&mut self.order[bundle.marked as usize], id);
         (
             self.order[link.position as usize],
@@ -228,8 +233,8 @@ self.touched.push(link.bundle);
             }
             (bundle.start, bundle.held) = (marked, bundle.held - held);
             if held > 0 && bundle.held == 0 {
-self.unheld.push(id);
-}
+                self.unheld.push(id);
+            }
             return Some(self.add(start, marked, held));
         }
         None
@@ -239,7 +244,9 @@ self.unheld.push(id);
     pub fn count_anew(&mut self, bundle: BundleId, mut tell: impl FnMut(StateId, Change)) {
         let Bundle { start, end, .. } = self.bundles[bundle];
         for &link in &self.order[start as usize..end as usize] {
-            let Link { source, counter, .. } = &mut self.links[link];
+            let Link {
+                source, counter, ..
+            } = &mut self.links[link];
             if *counter != NO_COUNTER {
                 self.counters[*counter] -= 1;
                 if self.counters[*counter] == 0 {
@@ -251,7 +258,9 @@ self.unheld.push(id);
             if latest.0 != bundle {
                 *latest = (
                     bundle,
-                    self.free_counters.pop().unwrap_or_else(|| self.counters.push(0)),
+                    self.free_counters
+                        .pop()
+                        .unwrap_or_else(|| self.counters.push(0)),
                 );
                 tell(*source, Change::HasNew);
             }

@@ -29,7 +29,14 @@ pub struct LockstepSearch {
 
 impl LockstepSearch {
     pub fn new(states: usize) -> Self {
-Self { reaching: Vec::new(), is_reaching: filled(false, states), avoiding: Vec::new(), candidates: Vec::new(), avoiding_steps: filled(0, states), counted: Vec::new() }
+        Self {
+            reaching: Vec::new(),
+            is_reaching: filled(false, states),
+            avoiding: Vec::new(),
+            candidates: Vec::new(),
+            avoiding_steps: filled(0, states),
+            counted: Vec::new(),
+        }
     }
 
     /// All the states of one part.

@@ -119,7 +119,11 @@ impl Refiner<'_> {
 
     fn poll(&mut self) -> Result<(), Exhaustion> {
         self.rules = (self.rules + 1) % RULES_BETWEEN_POLLS;
-        if self.rules == 1 { self.budget.poll() } else { Ok(()) }
+        if self.rules == 1 {
+            self.budget.poll()
+        } else {
+            Ok(())
+        }
     }
 
     fn list_by_bundle(&mut self, bottom: &[StateId]) {
@@ -130,7 +134,9 @@ impl Refiner<'_> {
         let mut pairs: Vec<(BundleId, StateId)> = bottom.iter().flat_map(held).collect();
         pairs.sort_unstable_by_key(|pair| pair.0);
         for holders in pairs.chunk_by(|a, b| a.0 == b.0) {
-            self.splitters.states.extend(holders.iter().map(|pair| pair.1));
+            self.splitters
+                .states
+                .extend(holders.iter().map(|pair| pair.1));
             self.splitters.close();
         }
     }

@@ -1,4 +1,4 @@
-use tmcrl_base::{Budget};
+use tmcrl_base::Budget;
 use tmcrl_dice::for_random_cases;
 
 use crate::lts::aut::{self, SilentLabel};
@@ -18,9 +18,14 @@ fn loops(labels: &[&str]) -> String {
 }
 
 fn are_equivalent(left: &Lts, right: &Lts) -> bool {
-    compare([left, right], [false; 2], Equivalence::Strong, &Budget::default())
-        .unwrap()
-        .is_equivalent
+    compare(
+        [left, right],
+        [false; 2],
+        Equivalence::Strong,
+        &Budget::default(),
+    )
+    .unwrap()
+    .is_equivalent
 }
 
 #[test]

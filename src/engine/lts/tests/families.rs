@@ -22,8 +22,12 @@ fn chain(length: usize) -> Lts {
 }
 
 fn states(lts: &Lts) -> [usize; 2] {
-    [Equivalence::Strong, Equivalence::Branching]
-        .map(|equivalence| lts.reduced(equivalence, &Budget::default()).unwrap().states().len())
+    [Equivalence::Strong, Equivalence::Branching].map(|equivalence| {
+        lts.reduced(equivalence, &Budget::default())
+            .unwrap()
+            .states()
+            .len()
+    })
 }
 
 #[test]
@@ -35,7 +39,8 @@ fn long_shapes_reduce_to_their_known_sizes() {
         .map(|state| (state, "tau", (state + 1) % N))
         .chain([(0, "a", N)]));
     assert_eq!(states(&silent_ring), [N + 1, 2]);
-    let comb = lts((0..N).flat_map(|state| [(state, "tau", state + 1), (state, "a", N + 1 + state)]));
+    let comb =
+        lts((0..N).flat_map(|state| [(state, "tau", state + 1), (state, "a", N + 1 + state)]));
     assert_eq!(states(&comb), [N + 1, 2]);
     let ladder = lts((0..N).flat_map(|state| {
         [
@@ -61,8 +66,8 @@ fn a_difference_far_away_is_found() {
 
 #[test]
 fn refinement_stops_when_it_is_told_to() {
-let budget = Budget::default();
-budget.cancel(Exhaustion::Time);
+    let budget = Budget::default();
+    budget.cancel(Exhaustion::Time);
     assert_eq!(
         chain(N).reduced(Equivalence::Strong, &budget).err(),
         Some(Exhaustion::Time)

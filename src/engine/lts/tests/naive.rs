@@ -203,10 +203,11 @@ fn every_difference_is_explained_truly() {
                 .collect::<Vec<_>>(),
         ]
         .concat();
-        let [left, right] =
-            [left, right].map(|transitions| Lts::new(labels(), states, &[Lts::INITIAL], transitions));
+        let [left, right] = [left, right]
+            .map(|transitions| Lts::new(labels(), states, &[Lts::INITIAL], transitions));
         for equivalence in BOTH {
-            let found = compare([&left, &right], [false; 2], equivalence, &Budget::default()).unwrap();
+            let found =
+                compare([&left, &right], [false; 2], equivalence, &Budget::default()).unwrap();
             assert_eq!(
                 found.difference.is_none(),
                 found.is_equivalent,

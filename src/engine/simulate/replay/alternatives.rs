@@ -46,10 +46,16 @@ type NextActions = IndexMap<(String, bool), Vec<Term>>;
 
 impl Replay<'_> {
     /// `states` are those after the row before.
-    pub(super) fn alternatives(&mut self, states: States, row: &Row, spell: Spell<'_>) -> Alternatives {
+    pub(super) fn alternatives(
+        &mut self,
+        states: States,
+        row: &Row,
+        spell: Spell<'_>,
+    ) -> Alternatives {
         let model = self.moves.model;
         let mut found = NextActions::new();
-        let mut is_complete = self.find_next_actions(states, &mut found, spell).is_ok() && self.doubt.is_none();
+        let mut is_complete =
+            self.find_next_actions(states, &mut found, spell).is_ok() && self.doubt.is_none();
         let mut possible = Vec::new();
         for ((action, is_lost), times) in found {
             match Windows::of(&self.time, &Term::any(times)) {

@@ -8,8 +8,11 @@ use tmcrl_model::{Amount, Condition, Int, Model, Operation, Pace, RealId, Statem
 /// `None` for a real that is not a clock, or that is read otherwise than against a bounded number.
 pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
     let mut ceilings = model.reals.map(|real| {
-        let is_plain =
-            real.pace == Pace::Clock && !model.formulas.values().any(|formula| formula.mentions(&real.var));
+        let is_plain = real.pace == Pace::Clock
+            && !model
+                .formulas
+                .values()
+                .any(|formula| formula.mentions(&real.var));
         is_plain.then_some(Rational::ZERO)
     });
     let locations = model

@@ -1,12 +1,12 @@
 //! Checks a log against a model, by following all the states that the rows so far allow.
 
-mod ceiling;
 mod alternatives;
+mod ceiling;
 mod states;
 
+use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_model::log::Row;
-use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Moves, Point, Step, Taken, Timing};
 use tmcrl_term::logic::{Prover, Sort, Spell, Term, Var};
 
@@ -100,14 +100,20 @@ pub fn replay(
         return Ok(Verdict::Holds(()));
     }
     replay.doubt = initial_doubt;
-    let Some(Impasse { index, states, stop }) = replay.follow_all(start, rows, Gaps::Hidden, spell)
+    let Some(Impasse {
+        index,
+        states,
+        stop,
+    }) = replay.follow_all(start, rows, Gaps::Hidden, spell)
     else {
         return Ok(Verdict::Holds(()));
     };
     if let Some(stop) = stop {
         return undecided(Some(index), stop);
     }
-    let now = rows[..index].last().map_or_else(Term::zero, |row| row.time.clone());
+    let now = rows[..index]
+        .last()
+        .map_or_else(Term::zero, |row| row.time.clone());
     let cause = if rows[index].time.below(&now).is_true() {
         Cause::TimeIsPast(now)
     } else {

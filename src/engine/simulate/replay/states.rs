@@ -137,7 +137,9 @@ impl<'a> Space<'a> {
                 || !is_above.is_false() && self.prover.entails(&state.within, &is_above)
             {
                 if state.values[index].has_variables() {
-                    state.within = self.prover.exists(&self.vars[index..=index], &state.within)?;
+                    state.within = self
+                        .prover
+                        .exists(&self.vars[index..=index], &state.within)?;
                 }
                 state.values[index] = Term::number(ceiling + &Rational::ONE);
             }
@@ -146,8 +148,10 @@ impl<'a> Space<'a> {
             let (value, proviso) = solve_for(state.values[index].as_var()?, &state.within)?;
             (!value.has_variables() && proviso.is_true()).then_some((index, value))
         };
-        while let Some((index, value)) = (0..self.vars.len()).find_map(|index| fixed(&state, index)) {
-            state.within = Substitution::single(&self.vars[index], value.clone()).apply(&state.within);
+        while let Some((index, value)) = (0..self.vars.len()).find_map(|index| fixed(&state, index))
+        {
+            state.within =
+                Substitution::single(&self.vars[index], value.clone()).apply(&state.within);
             state.values[index] = value;
         }
         state.within = polyhedron::minimise(self.prover, &state.within);
@@ -166,8 +170,12 @@ impl<'a> Space<'a> {
     /// Whether `state` is proved to lie within the regions together. Only those that hold some
     /// point of it are put to the solver.
     fn covers(&self, regions: &[Term], state: &State) -> bool {
-        let holding =
-            |point: &Substitution| regions.iter().rev().find(|region| point.apply(region).is_true());
+        let holding = |point: &Substitution| {
+            regions
+                .iter()
+                .rev()
+                .find(|region| point.apply(region).is_true())
+        };
         if state.is_point() {
             return holding(&Substitution::zip(&self.vars, &state.values)).is_some();
         }

@@ -13,7 +13,7 @@ use tmcrl_syntax::Dialect;
 
 use super::{CompareOptions, Side, unknown};
 use crate::facade::claim::Evidence;
-use crate::facade::explore::{size};
+use crate::facade::explore::size;
 use crate::facade::system::Formalism;
 
 /// The action that mCRL2 writes for successful termination.
@@ -57,8 +57,15 @@ pub fn compare(
         side.subject()
             .is_none_or(|own| own.spec.dialect == Dialect::Classic)
     });
-    let comparison = lts::compare([&both[0], &both[1]], may_abbreviate, options.equivalence, &limits.budget);
-match comparison.map_err(|limit| tmcrl_report::search::reason(&limit.into(), &mut |_| String::new())) {
+    let comparison = lts::compare(
+        [&both[0], &both[1]],
+        may_abbreviate,
+        options.equivalence,
+        &limits.budget,
+    );
+    match comparison
+        .map_err(|limit| tmcrl_report::search::reason(&limit.into(), &mut |_| String::new()))
+    {
         Ok(found) => {
             remarks.extend(
                 found

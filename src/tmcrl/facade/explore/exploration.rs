@@ -11,7 +11,7 @@ use tmcrl_report::graph::Drawing;
 use tmcrl_report::picture::{Highlights, NoteKind, Picture};
 use tmcrl_report::search::{Search, reason};
 
-use super::{ExploreOptions};
+use super::ExploreOptions;
 use crate::facade::Figures;
 use crate::facade::limits::admit;
 
@@ -135,7 +135,10 @@ impl Exploration {
         options: &ExploreOptions,
         limits: &reach::Limits,
     ) -> Self {
-        match lts.reduced(equivalence, &limits.budget).map_err(|limit| tmcrl_report::search::reason(&limit.into(), &mut |_| String::new())) {
+        match lts
+            .reduced(equivalence, &limits.budget)
+            .map_err(|limit| tmcrl_report::search::reason(&limit.into(), &mut |_| String::new()))
+        {
             Ok(quotient) => Self {
                 derived: Some((Derivation::Reduced(equivalence), size(&quotient))),
                 is_listed: !options.projection.is_empty(),

@@ -1,6 +1,5 @@
 //! From a model to a labelled transition system.
 
-
 use tmcrl_base::TableIndex;
 use tmcrl_engine::lts::{LabelId, Labels, Lts, MOST, StateId, Transition};
 use tmcrl_engine::reach::{self, Figures, Graph, GraphArc, GraphStep, Precision, Stop};
