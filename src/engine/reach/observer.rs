@@ -1,20 +1,22 @@
-//! A small automaton that reads each state as it is entered. From a trigger on, it follows the
-//! runs that stay within a predicate, which is what liveness and `bounds` ask about.
+//! A small automaton that runs in step with the model. From a trigger on, it follows the runs that
+//! stay within a predicate, which is what liveness and `bounds` ask about.
 
 use tmcrl_base::TableIndex;
+use tmcrl_base::number::Rational;
 use tmcrl_model::{Condition, Fraction, Model, Pace, RealId, Slot, SlotId, Value};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::lu_bounds::LuBound;
 use super::predicate::{Predicate, Stage};
 
+/// The observer's location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     Idle,
     /// Idle in a state of the trigger, which therefore cannot be entered by the next step.
     Inside,
     Following,
-    /// Following, and at least a tick has passed since the last state of this phase.
+    /// Following, and enough time has passed since the last state of this phase.
     Ticked,
     /// The predicate does not hold while actions are possible, so no step is followed from here.
     Last,
@@ -28,22 +30,48 @@ const PHASES: [Phase; 5] = [
     Phase::Last,
 ];
 
-/// Where the observer starts to follow: in the initial states, in every state of a predicate, or
-/// only in those that enter it.
+impl Phase {
+    pub fn is_idle(self) -> bool {
+        matches!(self, Self::Idle | Self::Inside)
+    }
+}
+
+/// Where the observer starts to follow.
 #[derive(Clone, Copy)]
 pub enum Trigger<'a> {
+    /// In the initial states.
     Start,
+    /// Wherever the predicate holds.
     Holds(&'a Predicate),
+    /// Where the predicate begins to hold.
     Entered(&'a Predicate),
+}
+
+impl<'a> Trigger<'a> {
+    pub fn predicate(self) -> Option<&'a Predicate> {
+        match self {
+            Self::Start => None,
+            Self::Holds(predicate) | Self::Entered(predicate) => Some(predicate),
+        }
+    }
 }
 
 /// What the observer's clock, which starts at the trigger, is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
-    /// Time diverges on a run exactly if it is `Ticked` infinitely often (Tripakis 2009).
-    Ticks,
+    /// A state is `Ticked` if any time has passed before the step into it.
+    Progress,
+    /// A state is `Ticked` if this much time has passed since the last such state. So time diverges
+    /// on a run exactly if it is `Ticked` infinitely often (Tripakis 2009).
+    Ticks(Fraction),
     LeastTime,
     ExactTime,
+}
+
+#[derive(Clone, Copy)]
+pub struct Stopwatch {
+    pub clock: RealId,
+    pub reading: Reading,
 }
 
 /// A step of the observer, which it takes along with one of the model if `when` holds after that.
@@ -57,99 +85,101 @@ pub struct Reaction {
 pub struct Observer {
     /// Holds the phase.
     pub slot: SlotId,
-    pub clock: Option<(RealId, Reading)>,
-    tick: Fraction,
-    reactions: [Vec<Reaction>; 5],
+    pub stopwatch: Option<Stopwatch>,
+    /// By the phase that they leave.
+    reactions: [Vec<Reaction>; PHASES.len()],
 }
 
 impl Observer {
-    /// Adds its own variables to `model`.
+    /// Adds the observer's variables to `model`.
     pub fn new(
         model: &mut Model,
         trigger: Trigger<'_>,
         within: &Predicate,
         reading: Option<Reading>,
     ) -> Self {
-        let tick = Fraction {
-            numerator: 1,
-            denominator: model.time_scale(&[]).unwrap_or(1),
-        };
         let slot = model.add_slot(Slot::new(Var::new("phase", Sort::Nat), 0));
-        let clock = reading.map(|reading| {
-            (
-                model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock),
-                reading,
-            )
+        let stopwatch = reading.map(|reading| Stopwatch {
+            clock: model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock),
+            reading,
         });
         let mut observer = Self {
             slot,
-            clock,
-            tick,
+            stopwatch,
             reactions: Default::default(),
         };
 
-        let always = Term::truth(true);
+        // A step is only ever taken from the stage `Acting`, so the other stages play no part here.
         let stays = within.term(Stage::Acting);
-        let has_last = within.sees_deadlock()
-            || matches!(reading, Some(Reading::LeastTime | Reading::ExactTime));
-        let leaves = stays.not().and(&Term::truth(has_last));
-        let starts = match trigger {
-            Trigger::Start => always.clone(),
-            Trigger::Holds(own) => {
-                observer.react(model, Phase::Idle, &always, Phase::Idle);
-                own.term(Stage::Acting).clone()
-            }
-            Trigger::Entered(own) => {
-                let lasts = own.term(Stage::Acting).and(&own.lasting(model));
-                for phase in [Phase::Idle, Phase::Inside] {
-                    observer.react(model, phase, &lasts, Phase::Inside);
-                    observer.react(model, phase, &lasts.not(), Phase::Idle);
-                }
-                own.term(Stage::Acting).clone()
-            }
+        let is_measuring = matches!(reading, Some(Reading::LeastTime | Reading::ExactTime));
+        let leaves = stays.not().and(&Term::truth(within.sees_deadlock() || is_measuring));
+        let starts = match trigger.predicate() {
+            Some(predicate) => predicate.term(Stage::Acting).clone(),
+            None => Term::truth(true),
         };
+
+        observer.keep_idle(model, trigger);
         observer.react(model, Phase::Idle, &starts.and(stays), Phase::Following);
         observer.react(model, Phase::Idle, &starts.and(&leaves), Phase::Last);
-        let has_ticked = match clock {
-            Some((clock, Reading::Ticks)) => {
-                Term::number(tick.rational()).at_most(&model.real_term(Some(clock)))
-            }
-            _ => Term::truth(false),
-        };
+        let has_ticked = observer.has_ticked(model);
         for phase in [Phase::Following, Phase::Ticked] {
             observer.react(model, phase, &stays.and(&has_ticked), Phase::Ticked);
-            observer.react(
-                model,
-                phase,
-                &stays.and(&has_ticked.not()),
-                Phase::Following,
-            );
+            observer.react(model, phase, &stays.and(&has_ticked.not()), Phase::Following);
             observer.react(model, phase, &leaves, Phase::Last);
         }
         observer
     }
 
-    fn react(&mut self, model: &mut Model, from: Phase, when: &Term, phase: Phase) {
+    /// Lets the observer pass over a trigger, to wait for a later one.
+    fn keep_idle(&mut self, model: &mut Model, trigger: Trigger<'_>) {
+        match trigger {
+            Trigger::Start => {}
+            Trigger::Holds(_) => self.react(model, Phase::Idle, &Term::truth(true), Phase::Idle),
+            Trigger::Entered(predicate) => {
+                let lasts = predicate.term(Stage::Acting).and(&predicate.lasting(model));
+                for phase in [Phase::Idle, Phase::Inside] {
+                    self.react(model, phase, &lasts, Phase::Inside);
+                    self.react(model, phase, &lasts.not(), Phase::Idle);
+                }
+            }
+        }
+    }
+
+    fn has_ticked(&self, model: &Model) -> Term {
+        let Some(Stopwatch { clock, reading }) = self.stopwatch else {
+            return Term::truth(false);
+        };
+        let elapsed = model.real_term(Some(clock));
+        match reading {
+            Reading::Progress => Term::zero().below(&elapsed),
+            Reading::Ticks(length) => Term::number(length.rational()).at_most(&elapsed),
+            Reading::LeastTime | Reading::ExactTime => Term::truth(false),
+        }
+    }
+
+    fn react(&mut self, model: &mut Model, from: Phase, when: &Term, to: Phase) {
         if when.is_false() {
             return;
         }
-        let is_trigger = from.is_idle() && !phase.is_idle();
-        let resets = self
-            .clock
-            .map(|(clock, _)| clock)
-            .filter(|_| is_trigger || phase == Phase::Ticked);
+        let is_trigger = from.is_idle() && !to.is_idle();
+        let resets = self.clock().filter(|_| is_trigger || to == Phase::Ticked);
         self.reactions[from as usize].push(Reaction {
             when: model.condition(when),
-            phase,
+            phase: to,
             resets,
             is_trigger,
         });
+    }
+
+    pub fn clock(&self) -> Option<RealId> {
+        self.stopwatch.map(|stopwatch| stopwatch.clock)
     }
 
     pub fn phase(&self, slots: &[Value]) -> Phase {
         PHASES[slots[self.slot.index()].unsigned_abs() as usize]
     }
 
+    /// Those that leave the phase of `slots`.
     pub fn reactions(&self, slots: &[Value]) -> &[Reaction] {
         &self.reactions[self.phase(slots) as usize]
     }
@@ -161,31 +191,19 @@ impl Observer {
             .map(|reaction| &reaction.when)
     }
 
-    /// Its clock, with an LU bound for each phase.
+    /// The clock of the stopwatch, with an LU bound for each phase.
     pub fn lu_bounds(&self, scale: i64) -> Option<(RealId, Vec<LuBound>)> {
-        let (clock, reading) = self.clock?;
+        let Stopwatch { clock, reading } = self.stopwatch?;
         let running = match reading {
-            Reading::Ticks => LuBound::both((scale / self.tick.denominator).max(1)),
+            Reading::Progress => LuBound::both(0),
+            Reading::Ticks(length) => {
+                let scaled = (&length.rational() * &Rational::from(scale)).to_i64();
+                scaled.map_or(LuBound::EXACT, LuBound::both)
+            }
             Reading::LeastTime => LuBound::LEAST,
             Reading::ExactTime => LuBound::EXACT,
         };
-        Some((
-            clock,
-            PHASES
-                .map(|phase| {
-                    if phase.is_idle() {
-                        LuBound::UNREAD
-                    } else {
-                        running
-                    }
-                })
-                .to_vec(),
-        ))
-    }
-}
-
-impl Phase {
-    pub fn is_idle(self) -> bool {
-        matches!(self, Self::Idle | Self::Inside)
+        let of_phase = |phase: Phase| if phase.is_idle() { LuBound::UNREAD } else { running };
+        Some((clock, PHASES.map(of_phase).to_vec()))
     }
 }

@@ -3,7 +3,7 @@
 use tmcrl_base::Verdict;
 use tmcrl_model::{Model, RealId, Timing};
 
-use super::{Demand, Finding, Inquiry};
+use super::{Demand, Finding, Inquiry, Proposition};
 use crate::reach::domain::Domain;
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
@@ -16,13 +16,13 @@ use crate::reach::{
 };
 
 impl Inquiry<'_, '_> {
-    /// `before` is the negation of `to`.
     pub(super) fn bounds(
         &mut self,
         model: &Model,
         from: &Predicate,
-        [before, to]: [&Predicate; 2],
+        goal: &Proposition,
     ) -> Result<QueryVerdict, Stop> {
+        let to = &goal.holds;
         if model.timing == Timing::Untimed {
             return Err(Unsupported::BoundsWithoutTime.into());
         }
@@ -35,8 +35,7 @@ impl Inquiry<'_, '_> {
         // The clock can be kept exact only if it is bounded, which it is if `to` always follows.
         let endless = match self.find_run(
             model,
-            Trigger::Entered(from),
-            [before, to],
+            goal.never_from(Trigger::Entered(from)),
             Demand::Counterexample,
         )? {
             Finding::Present(trace) => Some(trace),
@@ -50,10 +49,10 @@ impl Inquiry<'_, '_> {
         let mut model = model.clone();
         let predicates = &[from, to];
         let prover = self.prover;
-        let observer = Observer::new(&mut model, Trigger::Entered(from), before, Some(reading));
+        let observer = Observer::new(&mut model, Trigger::Entered(from), &goal.fails, Some(reading));
         let (model, precision) = (&model, precision_for(&model, predicates));
         let task = Measuring {
-            clock: observer.clock.map(|(clock, _)| clock),
+            clock: observer.clock(),
             to,
         };
         let times = Engine {

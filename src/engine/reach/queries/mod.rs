@@ -2,8 +2,8 @@
 
 mod bounds;
 mod coverage;
-mod cycles;
 mod definedness;
+mod effort;
 mod liveness;
 mod safety;
 mod share;
@@ -24,6 +24,7 @@ use super::observer::Trigger;
 use super::predicate::Predicate;
 use super::watch::Watch;
 use super::{Answer, Limits, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported};
+use liveness::RunPattern;
 
 /// For which values of the symbolic parameters something is sought.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +40,38 @@ enum Finding {
     Absent,
     /// For these values of the parameters, though not for all.
     AbsentFor(Substitution),
+}
+
+/// A condition of a query, with its negation.
+struct Proposition {
+    holds: Predicate,
+    fails: Predicate,
+}
+
+impl Proposition {
+    fn new(model: &mut Model, question: &Question, condition: &Term) -> Self {
+        let holds = Predicate::new(model, question, condition);
+        let fails = holds.negation(model);
+        Self { holds, fails }
+    }
+
+    /// The runs on which it always holds.
+    fn always(&self) -> RunPattern<'_> {
+        RunPattern {
+            trigger: Trigger::Start,
+            within: &self.holds,
+            avoided: &self.fails,
+        }
+    }
+
+    /// The runs on which it never holds from the trigger on.
+    fn never_from<'a>(&'a self, trigger: Trigger<'a>) -> RunPattern<'a> {
+        RunPattern {
+            trigger,
+            within: &self.fails,
+            avoided: &self.holds,
+        }
+    }
 }
 
 /// What all searches for one answer share.
@@ -95,29 +128,16 @@ impl Inquiry<'_, '_> {
     fn conclude(&mut self, mut model: Model, question: &Question) -> Result<QueryVerdict, Stop> {
         use Demand::{Counterexample, Example};
         let question = pose(&mut model, question)?;
-        let query = question.query.map(|term: &Term| {
-            let predicate = Predicate::new(&mut model, &question, term);
-            (predicate.negation(&mut model), predicate)
-        });
+        let query = question.query.map(|term| Proposition::new(&mut model, &question, term));
         let model = &model;
         let verdict = match &query {
-            Query::Invariantly((not_p, _)) => self
-                .find_state(model, not_p, Counterexample)?
-                .refutes(Refutation::ViolatingState),
-            Query::Possibly((_, p)) => self
-                .find_state(model, p, Example)?
-                .proves(Refutation::NoState),
-            Query::Inevitably((not_p, p)) => self
-                .find_run(model, Trigger::Start, [not_p, p], Counterexample)?
-                .refutes(Refutation::AvoidingRun),
-            Query::PossiblyAlways((not_p, p)) => self
-                .find_run(model, Trigger::Start, [p, not_p], Example)?
-                .proves(Refutation::NoRun),
-            Query::LeadsTo((_, p), (not_q, q)) => self
-                .find_run(model, Trigger::Holds(p), [not_q, q], Counterexample)?
-                .refutes(Refutation::UnansweredRun),
-            Query::Bounds((_, p), (not_q, q)) => return self.bounds(model, p, [not_q, q]),
-            Query::Share((_, p)) => return self.share(model, p),
+            Query::Invariantly(p) => self.find_state(model, &p.fails, Counterexample)?.refutes(Refutation::ViolatingState),
+            Query::Possibly(p) => self.find_state(model, &p.holds, Example)?.proves(Refutation::NoState),
+            Query::Inevitably(p) => self.find_run(model, p.never_from(Trigger::Start), Counterexample)?.refutes(Refutation::AvoidingRun),
+            Query::PossiblyAlways(p) => self.find_run(model, p.always(), Example)?.proves(Refutation::NoRun),
+            Query::LeadsTo(p, q) => self.find_run(model, q.never_from(Trigger::Holds(&p.holds)), Counterexample)?.refutes(Refutation::UnansweredRun),
+            Query::Bounds(p, q) => return self.bounds(model, &p.holds, q),
+            Query::Share(p) => return self.share(model, &p.holds),
         };
         if self.remarks.contains(&Remark::IgnoresZenoCycles) {
             self.warn_of_no_run(model);
