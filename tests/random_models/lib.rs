@@ -248,8 +248,8 @@ impl RandomModel {
         let mut condition = || {
             let literal = |dice: &mut Dice| {
                 let atom = match dice.below(10) {
-                    0 | 1 if kind < 6 => observed[0].var.term(),
-                    2 if kind < 6 => observed[1].var.term(),
+                    0 | 1 => observed[0].var.term(),
+                    2 => observed[1].var.term(),
                     3 => observed[2].var.term(),
                     4 => self.counter_test(dice),
                     5 if kind < 2 => self.clock_test(dice),

@@ -65,9 +65,7 @@ fn unsupported(question: &Unsupported) -> String {
             "it is not settled for which values of the parameters a cycle can go on; give them values"
         }
         BoundsWithoutTime => "a model without time has no bounds on times",
-        BoundsFromDeadlock => {
-            "`bounds` can measure the time until `deadlock` or `timelock`, but not from one"
-        }
+        BoundsOfClockCondition => "the conditions of `bounds` cannot compare a clock with a time",
         SymbolicRate(name) => &format!("the times depend on `{name}`, which needs a value"),
         ShareWithoutTime => "a model without time has no share of time",
         ShareOfChangingCondition => {

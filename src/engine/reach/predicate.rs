@@ -3,13 +3,13 @@
 //! While time passes, a state that is `Acting` may become `Waiting` and then `Locked`, and never
 //! the other way. A predicate has one condition for each of these stages.
 
-use std::ops::Deref;
+use std::ops::{Deref, RangeBounds};
 
-use tmcrl_model::{Condition, Fault, Lifetime, Model, Question, Value};
+use tmcrl_model::{Condition, Fault, Int, Lifetime, Model, Question, Value};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 use tmcrl_term::query::Atom;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// Terminated, or an action is possible now or later.
     Acting,
@@ -26,8 +26,8 @@ pub struct Predicate {
     criterion: Criterion,
 }
 
-/// A predicate without its terms, which threads can share.
-#[derive(Clone)]
+/// The compiled form of a predicate, which is all that a search needs. The default always holds.
+#[derive(Clone, Default)]
 pub struct Criterion {
     conditions: [Condition; 3],
     sees_deadlock: bool,
@@ -45,21 +45,17 @@ impl Deref for Predicate {
 impl Predicate {
     /// `question` has been posed to `model`, and `term` is one of its conditions.
     pub fn new(model: &mut Model, question: &Question, term: &Term) -> Self {
-        let at = |stage: Stage| {
-            let atoms = [
-                (Atom::Deadlock, stage != Stage::Acting),
-                (Atom::Timelock, stage == Stage::Locked),
-            ];
-            let value = |(atom, value): &(Atom, bool)| {
-                Some((question.var_of(atom)?.clone(), Term::truth(*value)))
-            };
-            atoms
-                .iter()
-                .filter_map(value)
-                .collect::<Substitution>()
-                .apply(term)
+        let in_stage = |stage: Stage| {
+            let mut values = Substitution::default();
+            if let Some(deadlock) = question.var_of(&Atom::Deadlock) {
+                values.insert(deadlock.clone(), Term::truth(stage != Stage::Acting));
+            }
+            if let Some(timelock) = question.var_of(&Atom::Timelock) {
+                values.insert(timelock.clone(), Term::truth(stage == Stage::Locked));
+            }
+            values.apply(term)
         };
-        Self::of_terms(model, STAGES.map(at))
+        Self::of_terms(model, STAGES.map(in_stage))
     }
 
     pub fn constant(model: &mut Model, value: bool) -> Self {
@@ -84,6 +80,15 @@ impl Predicate {
         Self::of_terms(model, self.terms.each_ref().map(Term::not))
     }
 
+    /// The same in these stages, and false in the others.
+    pub fn during(&self, stages: impl RangeBounds<Stage>) -> Self {
+        let term = |stage| self.term(stage).and(&Term::truth(stages.contains(&stage)));
+        Self {
+            terms: STAGES.map(term),
+            criterion: self.criterion.during(stages),
+        }
+    }
+
     pub fn term(&self, stage: Stage) -> &Term {
         &self.terms[stage as usize]
     }
@@ -100,11 +105,10 @@ impl Predicate {
 
     /// What it says of an acting state once the action that entered the state is forgotten.
     pub fn lasting(&self, model: &Model) -> Term {
-        let passing = model
+        let cleared: Substitution = model
             .slots
             .values()
-            .filter(|slot| slot.lifetime == Lifetime::Entry);
-        let cleared: Substitution = passing
+            .filter(|slot| slot.lifetime == Lifetime::Entry)
             .map(|slot| (slot.var.clone(), slot.term_of(0)))
             .collect();
         cleared.apply(self.term(Stage::Acting))
@@ -112,6 +116,20 @@ impl Predicate {
 }
 
 impl Criterion {
+    /// The same in these stages, and false in the others.
+    pub fn during(&self, stages: impl RangeBounds<Stage>) -> Self {
+        let conditions = STAGES.map(|stage| match stages.contains(&stage) {
+            true => self.condition(stage).clone(),
+            false => Condition::Test(Int::Constant(0)),
+        });
+        let sees_timelock = conditions[1] != conditions[2];
+        Self {
+            sees_deadlock: sees_timelock || conditions[0] != conditions[1],
+            sees_timelock,
+            conditions,
+        }
+    }
+
     pub fn condition(&self, stage: Stage) -> &Condition {
         &self.conditions[stage as usize]
     }
@@ -120,10 +138,12 @@ impl Criterion {
         self.conditions.iter()
     }
 
+    /// Whether it differs between any two stages.
     pub fn sees_deadlock(&self) -> bool {
         self.sees_deadlock
     }
 
+    /// Whether it differs between `Waiting` and `Locked`.
     pub fn sees_timelock(&self) -> bool {
         self.sees_timelock
     }

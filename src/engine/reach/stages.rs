@@ -87,8 +87,8 @@ impl<D: Domain> Dynamics<'_, D> {
         self.domain.subtract(ending, &before_avoided()?)
     }
 
-    /// Where waiting from `start` first meets `goal`, which must then go on holding. If there is no
-    /// first instant, it is the last one before.
+    /// Where waiting from `start` first meets `goal`, which must hold in one stretch of each
+    /// delay. If there is no first instant, it is the last one before.
     pub fn onset(
         &self,
         goal: &Criterion,
@@ -138,7 +138,7 @@ impl<D: Domain> Dynamics<'_, D> {
     }
 
     /// The valuations from which waiting, for no time or as the deadline allows, leads into `union`.
-    fn before(&self, slots: &[Value], mut union: Union<D>) -> Result<Union<D>, Abort> {
+    pub fn before(&self, slots: &[Value], mut union: Union<D>) -> Result<Union<D>, Abort> {
         if self.stepper.lets_time_pass(slots) {
             for set in union.clone() {
                 union.extend(self.domain.pasts(self.in_time(slots, &set)?)?);

@@ -39,7 +39,8 @@ pub enum Unsupported {
     /// `E[]` must hold for all values of the parameters, and cycles are found for some only.
     ParametricCycle,
     BoundsWithoutTime,
-    BoundsFromDeadlock,
+    /// A condition of `bounds` compares a clock with a time.
+    BoundsOfClockCondition,
     /// The times that were measured depend on the symbolic rate with this name.
     SymbolicRate(String),
     ShareWithoutTime,

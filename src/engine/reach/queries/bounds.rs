@@ -1,15 +1,21 @@
 //! The least and the greatest time from entering one predicate to the next state of another.
+//!
+//! The observer starts a stopwatch on entering the first. If the second always follows, the stopwatch
+//! is bounded and is kept exact. If not, a run shows that there is no greatest time, and only the
+//! stopwatch's lower bound is kept (Courcoubetis and Yannakakis 1992).
+
+use std::ops::Bound::{Excluded, Unbounded};
 
 use tmcrl_base::Verdict;
-use tmcrl_model::{Model, RealId, Timing};
+use tmcrl_model::{Cases, Model, RealId, Timing};
 
 use super::{Demand, Finding, Inquiry, Proposition};
-use crate::reach::domain::Domain;
+use crate::reach::domain::{Domain, Union};
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
-use crate::reach::predicate::{Predicate, STAGES};
+use crate::reach::predicate::{Criterion, Predicate, STAGES};
 use crate::reach::search::{Purpose, Search};
-use crate::reach::space::Space;
+use crate::reach::space::{Arrival, Dynamics, Space};
 use crate::reach::watch::Watch;
 use crate::reach::{
     Abort, Interval, Measure, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported,
@@ -20,105 +26,147 @@ impl Inquiry<'_, '_> {
         &mut self,
         model: &Model,
         from: &Predicate,
-        goal: &Proposition,
+        to: &Proposition,
     ) -> Result<QueryVerdict, Stop> {
-        let to = &goal.holds;
         if model.timing == Timing::Untimed {
             return Err(Unsupported::BoundsWithoutTime.into());
         }
-        let lasts = STAGES
-            .windows(2)
-            .all(|pair| self.prover.entails(to.term(pair[0]), to.term(pair[1])));
-        if from.sees_deadlock() || !lasts {
-            return Err(Unsupported::BoundsFromDeadlock.into());
+        if from.reads_time(model) || to.holds.reads_time(model) {
+            return Err(Unsupported::BoundsOfClockCondition.into());
         }
-        // The clock can be kept exact only if it is bounded, which it is if `to` always follows.
-        let endless = match self.find_run(
-            model,
-            goal.never_from(Trigger::Entered(from)),
-            Demand::Counterexample,
-        )? {
+        let unanswered = to.never_from(Trigger::Entered(from));
+        let endless_run = match self.find_run(model, unanswered, Demand::Counterexample)? {
             Finding::Present(trace) => Some(trace),
             Finding::Absent | Finding::AbsentFor(_) => None,
         };
-        let reading = if endless.is_some() {
-            Reading::LeastTime
+        let times = if endless_run.is_some() {
+            let times = self.times(model, from, to, Reading::LeastTime)?;
+            self.remark(Remark::NoGreatestTime);
+            Interval {
+                low: times.and_then(|times| times.low),
+                high: None,
+            }
         } else {
-            Reading::ExactTime
-        };
-        let mut model = model.clone();
-        let predicates = &[from, to];
-        let prover = self.prover;
-        let observer = Observer::new(&mut model, Trigger::Entered(from), &goal.fails, Some(reading));
-        let (model, precision) = (&model, precision_for(&model, predicates));
-        let task = Measuring {
-            clock: observer.clock(),
-            to,
-        };
-        let times = Engine {
-            model,
-            prover,
-            predicates,
-            observer: Some(&observer),
-            precision,
-        }
-        .run(&task, self.watch)?;
-        let times = match (times, &endless) {
-            (Some(times), None) => times,
-            (times, Some(_)) => {
-                self.remark(Remark::NoGreatestTime);
-                Interval {
-                    low: times.and_then(|times| times.low),
-                    high: None,
-                }
-            }
-            (None, None) => {
-                return Ok(Verdict::Fails(Refutation::NothingToMeasure));
+            match self.times(model, from, to, Reading::ExactTime)? {
+                Some(times) => times,
+                None => return Ok(Verdict::Fails(Refutation::NothingToMeasure)),
             }
         };
-        if is_parametric(model, predicates) {
+        if is_parametric(model, &[from, &to.holds]) {
             self.remark(Remark::BoundsOverAllParameters);
         }
         Ok(Verdict::Holds(Proof::Measured {
             measure: Measure::Bounds(times),
-            endless_run: endless,
+            endless_run,
         }))
+    }
+
+    /// What the stopwatch shows where `to` is first met; `None` if it never is.
+    fn times(
+        &mut self,
+        model: &Model,
+        from: &Predicate,
+        to: &Proposition,
+        reading: Reading,
+    ) -> Result<Option<Interval>, Stop> {
+        let mut observed = model.clone();
+        let observer = Observer::new(&mut observed, Trigger::Entered(from), &to.fails, Some(reading));
+        let predicates = &[from, &to.holds];
+        let engine = Engine {
+            model: &observed,
+            prover: self.prover,
+            predicates,
+            observer: Some(&observer),
+            precision: precision_for(&observed, predicates),
+        };
+        let task = Measuring {
+            stopwatch: observer.clock().expect("an observer with a reading has a clock"),
+            from,
+            to: &to.holds,
+        };
+        engine.run(&task, self.watch)
     }
 }
 
-/// Collects the values of the observer's clock where `to` is first met.
 struct Measuring<'a> {
-    clock: Option<RealId>,
-    to: &'a Predicate,
+    stopwatch: RealId,
+    from: &'a Criterion,
+    to: &'a Criterion,
 }
 
 impl Task for Measuring<'_> {
     type Output = Option<Interval>;
 
-    fn run<D: Domain>(
-        &self,
-        space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Abort> {
-        let (Some(clock), mut times) = (self.clock, None::<Interval>) else {
-            return Ok(None);
-        };
+    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Abort> {
+        let mut times: Option<Interval> = None;
         Search::new(space, Purpose::States).find(watch, &mut |arrival, _| {
-            let slots = arrival.state.slots;
-            let entry = arrival.entry;
-            let met = match space.phase(slots) {
-                Phase::Last => vec![entry.to_vec()],
-                Phase::Following if self.to.sees_deadlock() => {
-                    space.onset(self.to, slots, entry)?
-                }
-                _ => Vec::new(),
-            };
-            for set in met {
-                let own = space.domain.range(&set, clock, None)?;
-                times = Some(times.as_ref().map_or(own.clone(), |times| times.hull(&own)));
+            for met in self.meetings(space, arrival)? {
+                let range = space.domain.range(&met, self.stopwatch, None)?;
+                times = Some(match &times {
+                    Some(times) => times.hull(&range),
+                    None => range,
+                });
             }
             Ok(false)
         })?;
         Ok(times)
+    }
+}
+
+impl Measuring<'_> {
+    /// The valuations at which a measurement ends before the next step.
+    fn meetings<D: Domain>(
+        &self,
+        dynamics: &Dynamics<'_, D>,
+        arrival: &Arrival<'_, D>,
+    ) -> Result<Union<D>, Abort> {
+        let slots = arrival.state.slots;
+        let phase = dynamics.phase(slots);
+        if self.from.sees_deadlock() {
+            // The observer cannot tell the stage on entry, so it is of use only from the next step on.
+            if phase.is_idle() {
+                return self.within_one_state(dynamics, arrival);
+            }
+            if arrival.way.reaction.is_some_and(|(reaction, _)| reaction.is_trigger) {
+                return Ok(Vec::new());
+            }
+        }
+        match phase {
+            Phase::Idle | Phase::Inside => Ok(Vec::new()),
+            _ if self.to.sees_deadlock() => dynamics.first_meetings(self.to, slots, arrival.entry),
+            Phase::Last => Ok(vec![arrival.entry.to_vec()]),
+            Phase::Following | Phase::Ticked => Ok(Vec::new()),
+        }
+    }
+
+    /// The ends of the measurements that also begin in the state of an idle arrival.
+    fn within_one_state<D: Domain>(
+        &self,
+        dynamics: &Dynamics<'_, D>,
+        arrival: &Arrival<'_, D>,
+    ) -> Result<Union<D>, Abort> {
+        let domain = &dynamics.domain;
+        let slots = arrival.state.slots;
+        let held_before = dynamics.phase(&arrival.way.step.source) == Phase::Inside;
+        let mut met = Vec::new();
+        for stage in STAGES {
+            let entrance = dynamics.entrance(self.from, stage, slots, arrival.entry, held_before)?;
+            let mut starts = entrance.by_step;
+            for before in entrance.by_waiting {
+                starts.extend(dynamics.onset(&self.from.during(stage..=stage), slots, &before)?);
+            }
+            // A start may be the last instant before its stage, so it is not asked which stage it has.
+            let at_once = Cases::of(self.to.condition(stage), true, slots)?;
+            let not_yet = Cases::of(self.to.condition(stage), false, slots)?;
+            let later = self.to.during((Excluded(stage), Unbounded));
+            for mut start in starts {
+                domain.reset(&mut start, self.stopwatch)?;
+                met.extend(domain.select(&start, &at_once, slots)?);
+                for waiting in domain.select(&start, &not_yet, slots)? {
+                    met.extend(dynamics.first_meetings(&later, slots, &waiting)?);
+                }
+            }
+        }
+        Ok(met)
     }
 }

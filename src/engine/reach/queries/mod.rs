@@ -5,6 +5,7 @@ mod coverage;
 mod definedness;
 mod effort;
 mod liveness;
+mod onsets;
 mod safety;
 mod share;
 mod split;

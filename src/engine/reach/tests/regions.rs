@@ -1,5 +1,5 @@
 //! A slow, obvious answer to queries: the whole region graph (Alur and Dill 1994), with one point
-//! of each region, stepped by the model's own semantics.
+//! of each region, stepped by the model's other semantics.
 
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
@@ -16,7 +16,7 @@ const BEYOND: i64 = (LARGEST_CONSTANT + 1) * PARTS;
 /// `bounds` is only followed this far.
 pub const LONGEST: i64 = 6;
 
-/// The last clock is the graph's own. It goes round, or else measures.
+/// The last clock is an extra one of the graph's. It goes round, or else measures.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Region {
     slots: Vec<Value>,
@@ -37,7 +37,7 @@ fn time(parts: i64) -> Term {
 }
 
 impl Region {
-    fn of(point: &Point, own: i64) -> Self {
+    fn of(point: &Point, extra: i64) -> Self {
         let parts = |value: &Term| {
             (value.as_rational().unwrap() * &Rational::from(PARTS))
                 .to_i64()
@@ -50,7 +50,7 @@ impl Region {
                 value
             }
         });
-        let clocks: Vec<i64> = capped.chain([own]).collect();
+        let clocks: Vec<i64> = capped.chain([extra]).collect();
         let mut fractions: Vec<i64> = clocks
             .iter()
             .map(|value| value % PARTS)
@@ -67,12 +67,12 @@ impl Region {
         }
     }
 
-    fn own(&self) -> i64 {
+    fn extra(&self) -> i64 {
         *self.clocks.last().unwrap()
     }
 
-    fn with_own(&self, own: i64) -> Self {
-        Self::of(&self.point(), own)
+    fn with_extra(&self, extra: i64) -> Self {
+        Self::of(&self.point(), extra)
     }
 
     fn point(&self) -> Point {
@@ -91,36 +91,43 @@ impl Region {
         let (allowed, later) = self.point().wait(model, &time(delay)).unwrap();
         allowed
             .is_true()
-            .then(|| Self::of(&later, self.own() + delay))
+            .then(|| Self::of(&later, self.extra() + delay))
+    }
+
+    /// The fractions of the clocks that still matter.
+    fn fractions(&self) -> Vec<i64> {
+        let (extra, clocks) = self.clocks.split_last().unwrap();
+        let counted = clocks.iter().filter(|value| **value != BEYOND);
+        counted.chain([extra]).map(|value| value % PARTS).collect()
+    }
+
+    /// Whether any delay leaves it.
+    fn is_instant(&self) -> bool {
+        self.fractions().contains(&0)
     }
 
     fn next(&self, model: &Model) -> Option<Self> {
-        let last = self.clocks.len() - 1;
-        let counted = self
-            .clocks
-            .iter()
-            .enumerate()
-            .filter(|(at, value)| *at == last || **value != BEYOND);
-        let fractions: Vec<i64> = counted.map(|(_, value)| value % PARTS).collect();
-        self.after(
-            model,
-            if fractions.contains(&0) {
-                1
-            } else {
-                PARTS - fractions.iter().max().unwrap()
-            },
-        )
+        let delay = match self.is_instant() {
+            true => 1,
+            false => PARTS - self.fractions().iter().max().unwrap(),
+        };
+        self.after(model, delay)
+    }
+
+    /// Twice the time on the extra clock, and an odd number if that is not whole.
+    fn doubled_time(&self) -> i64 {
+        self.extra() / PARTS * 2 + i64::from(self.extra() % PARTS != 0)
     }
 }
 
 fn steps(moves: &Moves<'_>, source: Option<&Region>) -> Vec<Region> {
     let point = source.map_or_else(|| Point::origin(moves.model), Region::point);
-    let steps = moves.steps(source.map(|own| own.slots.as_slice())).unwrap();
+    let steps = moves.steps(source.map(|other| other.slots.as_slice())).unwrap();
     let taken = steps
         .iter()
         .filter_map(|step| point.take(moves, step, &[]).unwrap());
     taken
-        .map(|taken| Region::of(&taken.target, source.map_or(0, Region::own)))
+        .map(|taken| Region::of(&taken.target, source.map_or(0, Region::extra)))
         .collect()
 }
 
@@ -131,7 +138,7 @@ impl<'a> Regions<'a> {
         let mut regions = IndexSet::new();
         let initial = steps(&moves, None)
             .into_iter()
-            .map(|own| regions.insert_full(own).0)
+            .map(|other| regions.insert_full(other).0)
             .collect();
         let mut all_steps = Vec::new();
         let mut delays = Vec::new();
@@ -139,13 +146,13 @@ impl<'a> Regions<'a> {
             all_steps.push(
                 steps(&moves, Some(&region))
                     .into_iter()
-                    .map(|own| regions.insert_full(own).0)
+                    .map(|other| regions.insert_full(other).0)
                     .collect(),
             );
             delays.push(
                 region
                     .next(model)
-                    .map(|own| regions.insert_full(own.with_own(own.own() % PARTS)).0),
+                    .map(|other| regions.insert_full(other.with_extra(other.extra() % PARTS)).0),
             );
         }
         Self {
@@ -158,17 +165,17 @@ impl<'a> Regions<'a> {
         }
     }
 
-    fn holds(&self, condition: &Term, at: usize) -> bool {
+    fn holds(&self, condition: &Term, index: usize) -> bool {
         let model = self.moves.model;
-        let ahead: Vec<usize> = std::iter::successors(Some(at), |&own| self.delays[own])
+        let ahead: Vec<usize> = std::iter::successors(Some(index), |&other| self.delays[other])
             .take(100)
             .collect();
-        let is_dead = !model.has_terminated(&self.regions[at].slots)
-            && ahead.iter().all(|&own| self.steps[own].is_empty());
+        let is_dead = !model.has_terminated(&self.regions[index].slots)
+            && ahead.iter().all(|&other| self.steps[other].is_empty());
         let last = ahead[ahead.len() - 1];
         let is_locked = self.delays[last].is_none()
-            && (last == at || self.regions[last].after(model, 1).is_some());
-        let mut values: Substitution = self.regions[at].point().values(model);
+            && (last == index || self.regions[last].after(model, 1).is_some());
+        let mut values: Substitution = self.regions[index].point().values(model);
         for (atom, value) in [
             (Atom::Deadlock, is_dead),
             (Atom::Timelock, is_dead && is_locked),
@@ -184,7 +191,7 @@ impl<'a> Regions<'a> {
 
     fn satisfying(&self, condition: &Term) -> Vec<usize> {
         (0..self.regions.len())
-            .filter(|&at| self.holds(condition, at))
+            .filter(|&index| self.holds(condition, index))
             .collect()
     }
 
@@ -192,18 +199,18 @@ impl<'a> Regions<'a> {
         let mut seen: IndexSet<usize> = starts
             .iter()
             .copied()
-            .filter(|&at| self.holds(within, at))
+            .filter(|&index| self.holds(within, index))
             .collect();
         let mut graph = DiGraph::<(), ()>::new();
         let mut next = 0;
-        while let Some(&at) = seen.get_index(next) {
-            if self.steps[at].is_empty() && self.delays[at].is_none() {
+        while let Some(&index) = seen.get_index(next) {
+            if self.steps[index].is_empty() && self.delays[index].is_none() {
                 return true;
             }
-            for &target in self.steps[at]
+            for &target in self.steps[index]
                 .iter()
-                .chain(&self.delays[at])
-                .filter(|&&own| self.holds(within, own))
+                .chain(&self.delays[index])
+                .filter(|&&other| self.holds(within, other))
             {
                 graph.extend_with_edges([(
                     NodeIndex::new(next),
@@ -212,7 +219,7 @@ impl<'a> Regions<'a> {
             }
             next += 1;
         }
-        let is_whole = |node: &NodeIndex| self.regions[seen[node.index()]].own() == 0;
+        let is_whole = |node: &NodeIndex| self.regions[seen[node.index()]].extra() == 0;
         kosaraju_scc(&graph)
             .iter()
             .any(|nodes| nodes.iter().any(is_whole) && !nodes.iter().all(is_whole))
@@ -233,26 +240,44 @@ impl<'a> Regions<'a> {
     /// The times from entering `p` to `q`, doubled, with an odd number for a time that is not
     /// whole; and whether `q` may fail to follow. `lasting` is `p` without the last action.
     pub fn times(&self, [p, lasting, q]: [&Term; 3]) -> (Vec<i64>, bool) {
-        let outside = (0..self.regions.len()).filter(|&at| !self.holds(&p.and(lasting), at));
-        let entered = outside.flat_map(|at| &self.steps[at]).chain(&self.initial);
-        let entries: Vec<usize> = entered.copied().filter(|&at| self.holds(p, at)).collect();
-        let mut seen: IndexSet<Region> = entries
-            .iter()
-            .map(|&at| self.regions[at].with_own(0))
-            .collect();
+        let model = self.moves.model;
+        let all = 0..self.regions.len();
+        let answered = self.satisfying(q).into_iter();
+        let answered: IndexSet<Region> = answered.map(|index| self.regions[index].with_extra(0)).collect();
+        let is_answered = |region: &Region| answered.contains(&region.with_extra(0));
+
+        let outside = all.clone().filter(|&index| !self.holds(&p.and(lasting), index));
+        let entered = outside.flat_map(|index| &self.steps[index]).chain(&self.initial);
+        let mut entries: Vec<usize> = entered.copied().filter(|&index| self.holds(p, index)).collect();
+        let mut seen: IndexSet<Region> = entries.iter().map(|&index| self.regions[index].with_extra(0)).collect();
         let mut times = Vec::new();
+        // A condition that begins to hold just after an instant is counted from that instant.
+        for index in all.filter(|&index| !self.holds(p, index)) {
+            let Some(later) = self.delays[index].filter(|&later| self.holds(p, later)) else {
+                continue;
+            };
+            entries.push(later);
+            if self.holds(q, later) {
+                times.push(0);
+            } else if self.regions[index].is_instant() {
+                seen.insert(self.regions[index].with_extra(0).next(model).unwrap());
+            } else {
+                seen.insert(self.regions[later].with_extra(0));
+            }
+        }
+
         let mut next = 0;
         while let Some(region) = seen.get_index(next).cloned() {
             next += 1;
-            if region.point().values(self.moves.model).apply(q).is_true() {
-                times.push(region.own() / PARTS * 2 + i64::from(region.own() % PARTS != 0));
-            } else {
-                seen.extend(steps(&self.moves, Some(&region)));
-                seen.extend(
-                    region
-                        .next(self.moves.model)
-                        .filter(|later| later.own() <= LONGEST * PARTS),
-                );
+            if is_answered(&region) {
+                times.push(region.doubled_time());
+                continue;
+            }
+            seen.extend(steps(&self.moves, Some(&region)));
+            match region.next(model) {
+                Some(later) if region.is_instant() && is_answered(&later) => times.push(region.doubled_time()),
+                Some(later) if later.extra() <= LONGEST * PARTS => _ = seen.insert(later),
+                _ => {}
             }
         }
         (times, self.can_stay(&entries, &q.not()))
@@ -265,17 +290,17 @@ impl<'a> Regions<'a> {
         for distance in 0.. {
             let first = seen.len();
             for start in level {
-                let mut at = Some(start);
-                while let Some(own) = at.filter(|&own| seen.insert(own)) {
-                    at = self.delays[own];
+                let mut index = Some(start);
+                while let Some(other) = index.filter(|&other| seen.insert(other)) {
+                    index = self.delays[other];
                 }
             }
-            if seen.len() == first || seen[first..].iter().any(|&at| self.holds(goal, at)) {
+            if seen.len() == first || seen[first..].iter().any(|&index| self.holds(goal, index)) {
                 return (seen.len() > first).then_some(distance);
             }
             level = seen[first..]
                 .iter()
-                .flat_map(|&at| self.steps[at].clone())
+                .flat_map(|&index| self.steps[index].clone())
                 .collect();
         }
         None

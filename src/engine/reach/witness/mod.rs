@@ -13,9 +13,9 @@ use tmcrl_model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
 use tmcrl_term::logic::Term;
 
 use super::domain::{Domain, Set, Union};
-use super::observer::{Phase, Reaction};
+use super::observer::Phase;
 use super::predicate::Predicate;
-use super::space::{Arrival, OwnedState, Scratch, Space, Way};
+use super::space::{Arrival, Dynamics, OwnedState, Scratch, Space, Way};
 use super::{Abort, GaveUp, Stop};
 use outlook::Outlook;
 use walk::{Ground, Plan};
@@ -42,6 +42,7 @@ struct Observation {
     seen: Vec<Bound>,
     phase: Phase,
     resets: Option<RealId>,
+    is_trigger: bool,
 }
 
 impl Leg {
@@ -54,11 +55,7 @@ impl Leg {
         } = arrival.way;
         let mut step = step.clone();
         step.guard.keep(case);
-        let observation = reaction.map(|(&Reaction { phase, resets, .. }, seen)| Observation {
-            seen: seen.to_vec(),
-            phase,
-            resets,
-        });
+        let observation = reaction.map(|(reaction, seen)| Observation { seen: seen.to_vec(), phase: reaction.phase, resets: reaction.resets, is_trigger: reaction.is_trigger });
         Self {
             step,
             step_number,
@@ -75,6 +72,9 @@ fn no_trace() -> Stop {
 
 /// Picks the part of a state in which a trace is to end.
 type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
+
+/// The same, in the domain that it is given.
+type ChooseIn<'a, D> = &'a dyn Fn(&Dynamics<'_, D>, &[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
 
 /// Where the last leg of a route is to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -189,8 +189,8 @@ impl<D: Domain> Space<'_, D> {
         let plan = Plan::new(Ground::of(self), &legs)?;
         let walks = goals
             .iter()
-            .take(MOST_GOALS)
-            .filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose());
+            
+            .filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose()).take(MOST_GOALS);
         let walks = walks.collect::<Result<Vec<_>, _>>()?;
         let earliest = walks.into_iter().reduce(|best, own| {
             if own.end().now.below(&best.end().now).is_true() {
@@ -240,18 +240,19 @@ impl<D: Domain> Space<'_, D> {
     }
 
     /// A trace that ends, or idles for ever, without meeting `avoided`: from the entry into its
-    /// last state on, or from where `trigger` holds there.
+    /// last state on, or from where `trigger` holds there. `choose` picks the valuations from which it does.
     pub fn final_trace(
         &self,
         route: &[u32],
         trigger: Option<&Predicate>,
         avoided: &Predicate,
+        choose: ChooseIn<'_, D>,
     ) -> Result<Trace, Abort> {
         if let Some(wider) = self.with_wider_words() {
-            return wider.final_trace(route, trigger, avoided);
+            return wider.final_trace(route, trigger, avoided, choose);
         }
         let choose =
-            |slots: &[Value], set: &[D::Cell]| self.final_parts(trigger, avoided, slots, set);
+            |slots: &[Value], set: &[D::Cell]| choose(self, slots, set);
         let finish = if trigger.is_some() {
             Finish::AfterWaiting
         } else {
@@ -264,23 +265,5 @@ impl<D: Domain> Space<'_, D> {
             .filter(|_| is_triggered)
             .ok_or_else(no_trace)?;
         Ok(Trace { ending, ..trace })
-    }
-
-    /// As `final_from`, but from the valuations that satisfy `trigger`, if there is one.
-    pub fn final_parts(
-        &self,
-        trigger: Option<&Predicate>,
-        avoided: &Predicate,
-        slots: &[Value],
-        set: &[D::Cell],
-    ) -> Result<Union<D>, Abort> {
-        let starts = trigger.map_or_else(
-            || Ok(vec![set.to_vec()]),
-            |own| self.satisfying(own, slots, set),
-        )?;
-        let parts = starts
-            .iter()
-            .map(|start| self.final_from(avoided, slots, start));
-        Ok(parts.collect::<Result<Vec<_>, _>>()?.concat())
     }
 }

@@ -10,7 +10,7 @@ use tmcrl_base::Exhaustion;
 use super::RunPattern;
 use super::cycles::Cycles;
 use super::divergence;
-use super::endings::{Endings, LastState};
+use super::endings::{Endings, Since};
 use crate::reach::domain::Domain;
 use crate::reach::engine::Task;
 use crate::reach::observer::{Phase, Reading};
@@ -94,15 +94,20 @@ impl RunSearch<'_> {
         pause: usize,
     ) -> Result<Outcome, Abort> {
         let space = graph.search.space;
-        let mut last_state = LastState::FromEntry;
+        let mut ending = Since::Entry;
         let status = graph.search.run(watch, pause, &mut |arrival, is_new| {
-            let (last, parts) = self.endings.of(space, arrival, is_new)?;
-            last_state = last;
-            graph.coverage.add(space, &parts)
+            for since in self.endings.candidates(space, arrival, is_new) {
+                let valuations = self.endings.valuations(space, arrival, since)?;
+                if graph.coverage.add(space, &valuations)? {
+                    ending = since;
+                    return Ok(true);
+                }
+            }
+            Ok(false)
         });
         match &status {
             Ok(Status::Found(route)) => {
-                let trace = self.endings.trace(space, route, last_state)?;
+                let trace = self.endings.trace(space, route, ending)?;
                 return Ok(Outcome::Settled(Finding::Present(trace), None));
             }
             Err(abort) if !leaves_room_for_cycles(abort) => return Err(abort.clone()),
