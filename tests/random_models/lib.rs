@@ -26,6 +26,8 @@ pub struct RandomModel {
     clocks: Vec<Var>,
     counter: Var,
     features: Features,
+    /// Every time is a multiple of this.
+    unit: i64,
 }
 
 impl RandomModel {
@@ -35,6 +37,15 @@ impl RandomModel {
 
     /// With so many clocks that nothing reads before each of the others.
     pub fn spaced(dice: &mut Dice, features: Features, idle: usize) -> Self {
+        Self::build(dice, features, idle, 1)
+    }
+
+    /// The same as `new`, with every time multiplied by `unit`, also in its questions.
+    pub fn scaled(dice: &mut Dice, features: Features, unit: i64) -> Self {
+        Self::build(dice, features, 0, unit)
+    }
+
+    fn build(dice: &mut Dice, features: Features, idle: usize, unit: i64) -> Self {
         let more = if features == Features::Crowded { 2 } else { 0 };
         let mut model = ModelParts::default();
         model.overdue = dice.pick(&[
@@ -61,6 +72,7 @@ impl RandomModel {
             clocks,
             counter,
             features,
+            unit,
         };
         let parts: Vec<Part> = (0..more + dice.between(1, 2))
             .map(|number| random.component(&mut model, dice, number))
@@ -70,6 +82,10 @@ impl RandomModel {
             model: model.build(),
             ..random
         }
+    }
+
+    fn time(&self, units: &Term) -> Term {
+        units.times(&Term::number(self.unit))
     }
 
     fn constant(&self, dice: &mut Dice) -> Term {
@@ -96,9 +112,9 @@ impl RandomModel {
         if self.features == Features::Extended && dice.one_in(4) {
             return clock
                 .minus(&other)
-                .compared(signs, &Term::number(dice.between(0, 2)));
+                .compared(signs, &self.time(&Term::number(dice.between(0, 2))));
         }
-        clock.compared(signs, &self.constant(dice))
+        clock.compared(signs, &self.time(&self.constant(dice)))
     }
 
     fn counter_test(&self, dice: &mut Dice) -> Term {
@@ -115,9 +131,10 @@ impl RandomModel {
             } else {
                 Signs::AT_MOST
             };
-            dice.pick(&self.clocks)
-                .term()
-                .compared(signs, &self.constant(dice).greater(&Term::number(1)))
+            dice.pick(&self.clocks).term().compared(
+                signs,
+                &self.time(&self.constant(dice).greater(&Term::number(1))),
+            )
         };
         let deadline = match dice.below(8) {
             0 | 1 => Term::truth(true),
@@ -149,13 +166,13 @@ impl RandomModel {
         for clock in &self.clocks {
             match dice.below(12) {
                 0..=3 => values.push((clock.clone(), Term::zero())),
-                4 => values.push((clock.clone(), Term::number(1))),
+                4 => values.push((clock.clone(), Term::number(self.unit))),
                 5 if self.features == Features::Extended => {
                     values.push((
                         clock.clone(),
                         dice.pick(&self.clocks)
                             .term()
-                            .plus(&Term::number(dice.below(4) as i64 / 3)),
+                            .plus(&Term::number(dice.below(4) as i64 / 3 * self.unit)),
                     ));
                 }
                 _ => {}
@@ -252,7 +269,7 @@ impl RandomModel {
                     2 => observed[1].var.term(),
                     3 => observed[2].var.term(),
                     4 => self.counter_test(dice),
-                    5 if kind < 2 => self.clock_test(dice),
+                    5 | 6 if kind < 6 => self.clock_test(dice),
                     _ => self.place(dice),
                 };
                 if dice.one_in(3) { atom.not() } else { atom }

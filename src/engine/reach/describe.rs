@@ -7,7 +7,7 @@ use tmcrl_term::logic::{Obstacle, Term};
 use super::{GaveUp, Stop, Unsupported};
 
 /// What an entry of a zone holds beside its sign, its strictness and room for one sum.
-const LARGEST_BOUND: i32 = i32::MAX >> 2;
+const LARGEST_BOUND: i64 = i64::MAX >> 2;
 const MAX_LISTED: usize = 20;
 
 impl Stop {
@@ -60,7 +60,6 @@ fn unsupported(question: &Unsupported) -> String {
     use Unsupported::*;
     let sentence = match question {
         ClockWithoutTime => "the query reads a clock, which has no value without time",
-        ClockInLiveness => "only `A[]` and `E<>` can compare a clock with a time",
         ParametricCycle => {
             "it is not settled for which values of the parameters a cycle can go on; give them values"
         }

@@ -5,6 +5,7 @@ mod agenda;
 mod cluster;
 mod dbm;
 mod dead_ends;
+mod delays;
 mod describe;
 mod domain;
 mod engine;

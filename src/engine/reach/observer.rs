@@ -4,8 +4,9 @@
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Condition, Fraction, Model, Pace, RealId, Slot, SlotId, Value};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 
+use super::delays::DelayCheck;
 use super::lu_bounds::LuBound;
 use super::predicate::{Predicate, Stage};
 
@@ -86,6 +87,8 @@ pub struct Observer {
     /// Holds the phase.
     pub slot: SlotId,
     pub stopwatch: Option<Stopwatch>,
+    /// Only if waiting can change the trigger or the predicate.
+    delay_check: Option<DelayCheck>,
     /// By the phase that they leave.
     reactions: [Vec<Reaction>; PHASES.len()],
 }
@@ -98,33 +101,57 @@ impl Observer {
         within: &Predicate,
         reading: Option<Reading>,
     ) -> Self {
-        let slot = model.add_slot(Slot::new(Var::new("phase", Sort::Nat), 0));
+        let variables = model.variables.clone();
+        let slot = model.add_slot(Slot::new(variables.declare("phase", Sort::Nat), 0));
         let stopwatch = reading.map(|reading| Stopwatch {
-            clock: model.add_real(Var::new("elapsed", Sort::Time), Pace::Clock),
+            clock: model.add_real(variables.declare("elapsed", Sort::Time), Pace::Clock),
             reading,
         });
         let mut observer = Self {
             slot,
             stopwatch,
+            delay_check: None,
             reactions: Default::default(),
         };
 
         // A step is only ever taken from the stage `Acting`, so the other stages play no part here.
         let stays = within.term(Stage::Acting);
         let is_measuring = matches!(reading, Some(Reading::LeastTime | Reading::ExactTime));
-        let leaves = stays.not().and(&Term::truth(within.sees_deadlock() || is_measuring));
+        let leaves = stays
+            .not()
+            .and(&Term::truth(within.sees_deadlock() || is_measuring));
         let starts = match trigger.predicate() {
             Some(predicate) => predicate.term(Stage::Acting).clone(),
             None => Term::truth(true),
         };
 
+        let mut follows = starts.and(stays);
+        let trigger_reads_time = trigger
+            .predicate()
+            .is_some_and(|trigger| trigger.reads_time(model));
+        if trigger_reads_time || within.reads_time(model) {
+            // Then it is the check of the delay that looks for the trigger.
+            let late_trigger = matches!(trigger, Trigger::Holds(_))
+                .then(|| std::mem::replace(&mut follows, Term::truth(true)));
+            observer.delay_check = Some(DelayCheck {
+                within: model.condition(stays),
+                trigger: late_trigger.map(|trigger| model.condition(&trigger)),
+                spare_clock: model.add_real(variables.declare("waited", Sort::Time), Pace::Clock),
+            });
+        }
+
         observer.keep_idle(model, trigger);
-        observer.react(model, Phase::Idle, &starts.and(stays), Phase::Following);
+        observer.react(model, Phase::Idle, &follows, Phase::Following);
         observer.react(model, Phase::Idle, &starts.and(&leaves), Phase::Last);
         let has_ticked = observer.has_ticked(model);
         for phase in [Phase::Following, Phase::Ticked] {
             observer.react(model, phase, &stays.and(&has_ticked), Phase::Ticked);
-            observer.react(model, phase, &stays.and(&has_ticked.not()), Phase::Following);
+            observer.react(
+                model,
+                phase,
+                &stays.and(&has_ticked.not()),
+                Phase::Following,
+            );
             observer.react(model, phase, &leaves, Phase::Last);
         }
         observer
@@ -171,8 +198,21 @@ impl Observer {
         });
     }
 
+    /// That of the stopwatch.
     pub fn clock(&self) -> Option<RealId> {
         self.stopwatch.map(|stopwatch| stopwatch.clock)
+    }
+
+    /// What the delays in a phase must pass, beside the deadline.
+    pub fn delay_check(&self, phase: Phase) -> Option<&DelayCheck> {
+        let is_followed = matches!(phase, Phase::Following | Phase::Ticked);
+        self.delay_check.as_ref().filter(|_| is_followed)
+    }
+
+    /// The clocks that it has added to the model.
+    pub fn clocks(&self) -> Vec<RealId> {
+        let spare = self.delay_check.as_ref().map(|check| check.spare_clock);
+        [self.clock(), spare].into_iter().flatten().collect()
     }
 
     pub fn phase(&self, slots: &[Value]) -> Phase {
@@ -185,10 +225,16 @@ impl Observer {
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
-        self.reactions
+        let reactions = self
+            .reactions
             .iter()
             .flatten()
-            .map(|reaction| &reaction.when)
+            .map(|reaction| &reaction.when);
+        let delays = self
+            .delay_check
+            .iter()
+            .flat_map(|check| check.trigger.iter().chain([&check.within]));
+        reactions.chain(delays)
     }
 
     /// The clock of the stopwatch, with an LU bound for each phase.
@@ -203,7 +249,13 @@ impl Observer {
             Reading::LeastTime => LuBound::LEAST,
             Reading::ExactTime => LuBound::EXACT,
         };
-        let of_phase = |phase: Phase| if phase.is_idle() { LuBound::UNREAD } else { running };
+        let of_phase = |phase: Phase| {
+            if phase.is_idle() {
+                LuBound::UNREAD
+            } else {
+                running
+            }
+        };
         Some((clock, PHASES.map(of_phase).to_vec()))
     }
 }

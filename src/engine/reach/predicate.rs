@@ -6,7 +6,7 @@
 use std::ops::{Deref, RangeBounds};
 
 use tmcrl_model::{Condition, Fault, Int, Lifetime, Model, Question, Value};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 use tmcrl_term::query::Atom;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,7 +46,7 @@ impl Predicate {
     /// `question` has been posed to `model`, and `term` is one of its conditions.
     pub fn new(model: &mut Model, question: &Question, term: &Term) -> Self {
         let in_stage = |stage: Stage| {
-            let mut values = Substitution::default();
+            let mut values = model.rewriter.substitution([]);
             if let Some(deadlock) = question.var_of(&Atom::Deadlock) {
                 values.insert(deadlock.clone(), Term::truth(stage != Stage::Acting));
             }
@@ -55,7 +55,8 @@ impl Predicate {
             }
             values.apply(term)
         };
-        Self::of_terms(model, STAGES.map(in_stage))
+        let terms = STAGES.map(in_stage);
+        Self::of_terms(model, terms)
     }
 
     pub fn constant(model: &mut Model, value: bool) -> Self {
@@ -95,22 +96,24 @@ impl Predicate {
 
     /// Whether letting time pass can change it within a stage.
     pub fn reads_time(&self, model: &Model) -> bool {
-        let delay = Var::new("delay", Sort::Time).term();
-        let later: Substitution = model
-            .clocks()
-            .map(|(_, real)| (real.var.clone(), real.var.term().plus(&delay)))
-            .collect();
+        let delay = model.variables.declare("delay", Sort::Time).term();
+        let later = model.rewriter.substitution(
+            model
+                .clocks()
+                .map(|(_, real)| (real.var.clone(), real.var.term().plus(&delay))),
+        );
         self.terms.iter().any(|term| later.apply(term) != *term)
     }
 
     /// What it says of an acting state once the action that entered the state is forgotten.
     pub fn lasting(&self, model: &Model) -> Term {
-        let cleared: Substitution = model
-            .slots
-            .values()
-            .filter(|slot| slot.lifetime == Lifetime::Entry)
-            .map(|slot| (slot.var.clone(), slot.term_of(0)))
-            .collect();
+        let cleared = model.rewriter.substitution(
+            model
+                .slots
+                .values()
+                .filter(|slot| slot.lifetime == Lifetime::Entry)
+                .map(|slot| (slot.var.clone(), slot.term_of(0))),
+        );
         cleared.apply(self.term(Stage::Acting))
     }
 }

@@ -378,6 +378,9 @@ impl<D: Domain> Dynamics<'_, D> {
             });
         }
         self.lu_bounds.fill(slots, lu_bounds);
+        let delay_check = self
+            .observer
+            .and_then(|observer| observer.delay_check(observer.phase(slots)));
         let mut flow = ControlFlow::Continue(());
         let mut arrive =
             |entry: &[D::Cell], set: &mut [D::Cell], stay: Option<&[Bound]>, is_stuck: bool| {
@@ -397,10 +400,18 @@ impl<D: Domain> Dynamics<'_, D> {
                     Ok(())
                 };
                 if is_last {
-                    piece(set)
-                } else {
-                    self.domain.widen(set, lu_bounds, &mut piece)
+                    return piece(set);
                 }
+                let Some(check) = delay_check else {
+                    return self.domain.widen(set, lu_bounds, &mut piece);
+                };
+                let is_trigger = way
+                    .reaction
+                    .is_some_and(|(reaction, _)| reaction.is_trigger);
+                for mut part in check.reached(&self.domain, slots, entry, stay, is_trigger)? {
+                    self.domain.widen(&mut part, lu_bounds, &mut piece)?;
+                }
+                Ok(())
             };
         let is_refusing = self.stepper.overdue == Overdue::Refused;
         let mut is_entered = false;

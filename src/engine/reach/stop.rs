@@ -35,7 +35,6 @@ pub enum Stop {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Unsupported {
     ClockWithoutTime,
-    ClockInLiveness,
     /// `E[]` must hold for all values of the parameters, and cycles are found for some only.
     ParametricCycle,
     BoundsWithoutTime,
@@ -109,6 +108,9 @@ pub enum Abort {
 impl Stop {
     /// For a fault that happens where `condition` holds, which is only known not to be refuted.
     pub fn at_fault(fault: Fault, condition: &Term, prover: &Prover) -> Self {
+        if let Fault::Exhausted(cause) = fault {
+            return Self::Exhausted(cause);
+        }
         match prover.search(condition) {
             Outcome::Sat(_) => Self::Fault(fault),
             _ => Self::PossibleFault(fault),
@@ -154,7 +156,10 @@ impl From<Exhaustion> for Stop {
 
 impl From<Fault> for Stop {
     fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
+        match fault {
+            Fault::Exhausted(cause) => Self::Exhausted(cause),
+            _ => Self::Fault(fault),
+        }
     }
 }
 

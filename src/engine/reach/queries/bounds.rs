@@ -70,7 +70,12 @@ impl Inquiry<'_, '_> {
         reading: Reading,
     ) -> Result<Option<Interval>, Stop> {
         let mut observed = model.clone();
-        let observer = Observer::new(&mut observed, Trigger::Entered(from), &to.fails, Some(reading));
+        let observer = Observer::new(
+            &mut observed,
+            Trigger::Entered(from),
+            &to.fails,
+            Some(reading),
+        );
         let predicates = &[from, &to.holds];
         let engine = Engine {
             model: &observed,
@@ -80,7 +85,9 @@ impl Inquiry<'_, '_> {
             precision: precision_for(&observed, predicates),
         };
         let task = Measuring {
-            stopwatch: observer.clock().expect("an observer with a reading has a clock"),
+            stopwatch: observer
+                .clock()
+                .expect("an observer with a reading has a clock"),
             from,
             to: &to.holds,
         };
@@ -97,7 +104,11 @@ struct Measuring<'a> {
 impl Task for Measuring<'_> {
     type Output = Option<Interval>;
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Self::Output, Abort> {
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Self::Output, Abort> {
         let mut times: Option<Interval> = None;
         Search::new(space, Purpose::States).find(watch, &mut |arrival, _| {
             for met in self.meetings(space, arrival)? {
@@ -127,7 +138,11 @@ impl Measuring<'_> {
             if phase.is_idle() {
                 return self.within_one_state(dynamics, arrival);
             }
-            if arrival.way.reaction.is_some_and(|(reaction, _)| reaction.is_trigger) {
+            if arrival
+                .way
+                .reaction
+                .is_some_and(|(reaction, _)| reaction.is_trigger)
+            {
                 return Ok(Vec::new());
             }
         }
@@ -150,7 +165,8 @@ impl Measuring<'_> {
         let held_before = dynamics.phase(&arrival.way.step.source) == Phase::Inside;
         let mut met = Vec::new();
         for stage in STAGES {
-            let entrance = dynamics.entrance(self.from, stage, slots, arrival.entry, held_before)?;
+            let entrance =
+                dynamics.entrance(self.from, stage, slots, arrival.entry, held_before)?;
             let mut starts = entrance.by_step;
             for before in entrance.by_waiting {
                 starts.extend(dynamics.onset(&self.from.during(stage..=stage), slots, &before)?);

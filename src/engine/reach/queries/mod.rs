@@ -129,14 +129,30 @@ impl Inquiry<'_, '_> {
     fn conclude(&mut self, mut model: Model, question: &Question) -> Result<QueryVerdict, Stop> {
         use Demand::{Counterexample, Example};
         let question = pose(&mut model, question)?;
-        let query = question.query.map(|term| Proposition::new(&mut model, &question, term));
+        let query = question
+            .query
+            .map(|term| Proposition::new(&mut model, &question, term));
         let model = &model;
         let verdict = match &query {
-            Query::Invariantly(p) => self.find_state(model, &p.fails, Counterexample)?.refutes(Refutation::ViolatingState),
-            Query::Possibly(p) => self.find_state(model, &p.holds, Example)?.proves(Refutation::NoState),
-            Query::Inevitably(p) => self.find_run(model, p.never_from(Trigger::Start), Counterexample)?.refutes(Refutation::AvoidingRun),
-            Query::PossiblyAlways(p) => self.find_run(model, p.always(), Example)?.proves(Refutation::NoRun),
-            Query::LeadsTo(p, q) => self.find_run(model, q.never_from(Trigger::Holds(&p.holds)), Counterexample)?.refutes(Refutation::UnansweredRun),
+            Query::Invariantly(p) => self
+                .find_state(model, &p.fails, Counterexample)?
+                .refutes(Refutation::ViolatingState),
+            Query::Possibly(p) => self
+                .find_state(model, &p.holds, Example)?
+                .proves(Refutation::NoState),
+            Query::Inevitably(p) => self
+                .find_run(model, p.never_from(Trigger::Start), Counterexample)?
+                .refutes(Refutation::AvoidingRun),
+            Query::PossiblyAlways(p) => self
+                .find_run(model, p.always(), Example)?
+                .proves(Refutation::NoRun),
+            Query::LeadsTo(p, q) => self
+                .find_run(
+                    model,
+                    q.never_from(Trigger::Holds(&p.holds)),
+                    Counterexample,
+                )?
+                .refutes(Refutation::UnansweredRun),
             Query::Bounds(p, q) => return self.bounds(model, &p.holds, q),
             Query::Share(p) => return self.share(model, &p.holds),
         };

@@ -40,7 +40,9 @@ impl<D: Domain> Dynamics<'_, D> {
         }
         if stage != Stage::Acting {
             for later in self.ahead(slots, entry)? {
-                entrance.by_waiting.extend(self.approaching(predicate, stage, slots, &later)?);
+                entrance
+                    .by_waiting
+                    .extend(self.approaching(predicate, stage, slots, &later)?);
             }
         }
         Ok(entrance)
@@ -83,7 +85,8 @@ impl<D: Domain> Dynamics<'_, D> {
         }
         let early = self.satisfying(&Criterion::default().during(..stage), slots, set)?;
         let meets_it_earlier = self.leading_to(&goal.during(..stage), slots, set)?;
-        self.domain.subtract(self.domain.meet(&early, &meets_it)?, &meets_it_earlier)
+        self.domain
+            .subtract(self.domain.meet(&early, &meets_it)?, &meets_it_earlier)
     }
 
     /// Valuations from which waiting, for no time or longer, meets `goal`; among them all those of `set`.

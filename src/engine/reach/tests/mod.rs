@@ -6,7 +6,7 @@ mod regions;
 use std::collections::BTreeSet;
 
 use tmcrl_base::{Exhaustion, Verdict};
-use tmcrl_dice::for_random_cases;
+use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::{Model, Question, Value};
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Term};
@@ -160,6 +160,21 @@ fn zones_and_polyhedra_give_the_same_answers() {
         compared > cases * 3 / 4,
         "{compared} of {cases} were decided by both"
     );
+}
+
+#[test]
+fn the_unit_of_time_changes_neither_a_verdict_nor_its_cost() {
+    for_random_cases(200, |dice| {
+        let seed = dice.below(1 << 30) as u64;
+        let [coarse, fine] = [2, 60_000].map(|unit| {
+            let dice = &mut Dice::seeded(seed);
+            let random = RandomModel::scaled(dice, Features::Extended, unit);
+            let answer = ask(&random.model, &random.question(dice), Method::Zones, 500);
+            let verdict = std::mem::discriminant(&answer.verdict);
+            (verdict, answer.remarks, answer.figures.states)
+        });
+        assert_eq!(coarse, fine);
+    });
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! A slow, obvious answer to queries: the whole region graph (Alur and Dill 1994), with one point
-//! of each region, stepped by the model's other semantics.
+//! of each region, stepped by the model's own semantics.
 
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
@@ -122,7 +122,9 @@ impl Region {
 
 fn steps(moves: &Moves<'_>, source: Option<&Region>) -> Vec<Region> {
     let point = source.map_or_else(|| Point::origin(moves.model), Region::point);
-    let steps = moves.steps(source.map(|other| other.slots.as_slice())).unwrap();
+    let steps = moves
+        .steps(source.map(|region| region.slots.as_slice()))
+        .unwrap();
     let taken = steps
         .iter()
         .filter_map(|step| point.take(moves, step, &[]).unwrap());
@@ -138,7 +140,7 @@ impl<'a> Regions<'a> {
         let mut regions = IndexSet::new();
         let initial = steps(&moves, None)
             .into_iter()
-            .map(|other| regions.insert_full(other).0)
+            .map(|target| regions.insert_full(target).0)
             .collect();
         let mut all_steps = Vec::new();
         let mut delays = Vec::new();
@@ -146,14 +148,14 @@ impl<'a> Regions<'a> {
             all_steps.push(
                 steps(&moves, Some(&region))
                     .into_iter()
-                    .map(|other| regions.insert_full(other).0)
+                    .map(|target| regions.insert_full(target).0)
                     .collect(),
             );
-            delays.push(
-                region
-                    .next(model)
-                    .map(|other| regions.insert_full(other.with_extra(other.extra() % PARTS)).0),
-            );
+            delays.push(region.next(model).map(|later| {
+                regions
+                    .insert_full(later.with_extra(later.extra() % PARTS))
+                    .0
+            }));
         }
         Self {
             moves,
@@ -167,11 +169,11 @@ impl<'a> Regions<'a> {
 
     fn holds(&self, condition: &Term, index: usize) -> bool {
         let model = self.moves.model;
-        let ahead: Vec<usize> = std::iter::successors(Some(index), |&other| self.delays[other])
+        let ahead: Vec<usize> = std::iter::successors(Some(index), |&earlier| self.delays[earlier])
             .take(100)
             .collect();
         let is_dead = !model.has_terminated(&self.regions[index].slots)
-            && ahead.iter().all(|&other| self.steps[other].is_empty());
+            && ahead.iter().all(|&later| self.steps[later].is_empty());
         let last = ahead[ahead.len() - 1];
         let is_locked = self.delays[last].is_none()
             && (last == index || self.regions[last].after(model, 1).is_some());
@@ -210,7 +212,7 @@ impl<'a> Regions<'a> {
             for &target in self.steps[index]
                 .iter()
                 .chain(&self.delays[index])
-                .filter(|&&other| self.holds(within, other))
+                .filter(|&&target| self.holds(within, target))
             {
                 graph.extend_with_edges([(
                     NodeIndex::new(next),
@@ -243,13 +245,25 @@ impl<'a> Regions<'a> {
         let model = self.moves.model;
         let all = 0..self.regions.len();
         let answered = self.satisfying(q).into_iter();
-        let answered: IndexSet<Region> = answered.map(|index| self.regions[index].with_extra(0)).collect();
+        let answered: IndexSet<Region> = answered
+            .map(|index| self.regions[index].with_extra(0))
+            .collect();
         let is_answered = |region: &Region| answered.contains(&region.with_extra(0));
 
-        let outside = all.clone().filter(|&index| !self.holds(&p.and(lasting), index));
-        let entered = outside.flat_map(|index| &self.steps[index]).chain(&self.initial);
-        let mut entries: Vec<usize> = entered.copied().filter(|&index| self.holds(p, index)).collect();
-        let mut seen: IndexSet<Region> = entries.iter().map(|&index| self.regions[index].with_extra(0)).collect();
+        let outside = all
+            .clone()
+            .filter(|&index| !self.holds(&p.and(lasting), index));
+        let entered = outside
+            .flat_map(|index| &self.steps[index])
+            .chain(&self.initial);
+        let mut entries: Vec<usize> = entered
+            .copied()
+            .filter(|&index| self.holds(p, index))
+            .collect();
+        let mut seen: IndexSet<Region> = entries
+            .iter()
+            .map(|&index| self.regions[index].with_extra(0))
+            .collect();
         let mut times = Vec::new();
         // A condition that begins to hold just after an instant is counted from that instant.
         for index in all.filter(|&index| !self.holds(p, index)) {
@@ -275,7 +289,9 @@ impl<'a> Regions<'a> {
             }
             seen.extend(steps(&self.moves, Some(&region)));
             match region.next(model) {
-                Some(later) if region.is_instant() && is_answered(&later) => times.push(region.doubled_time()),
+                Some(later) if region.is_instant() && is_answered(&later) => {
+                    times.push(region.doubled_time())
+                }
                 Some(later) if later.extra() <= LONGEST * PARTS => _ = seen.insert(later),
                 _ => {}
             }
@@ -291,8 +307,8 @@ impl<'a> Regions<'a> {
             let first = seen.len();
             for start in level {
                 let mut index = Some(start);
-                while let Some(other) = index.filter(|&other| seen.insert(other)) {
-                    index = self.delays[other];
+                while let Some(region) = index.filter(|&region| seen.insert(region)) {
+                    index = self.delays[region];
                 }
             }
             if seen.len() == first || seen[first..].iter().any(|&index| self.holds(goal, index)) {

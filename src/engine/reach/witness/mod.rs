@@ -55,7 +55,12 @@ impl Leg {
         } = arrival.way;
         let mut step = step.clone();
         step.guard.keep(case);
-        let observation = reaction.map(|(reaction, seen)| Observation { seen: seen.to_vec(), phase: reaction.phase, resets: reaction.resets, is_trigger: reaction.is_trigger });
+        let observation = reaction.map(|(reaction, seen)| Observation {
+            seen: seen.to_vec(),
+            phase: reaction.phase,
+            resets: reaction.resets,
+            is_trigger: reaction.is_trigger,
+        });
         Self {
             step,
             step_number,
@@ -74,7 +79,8 @@ fn no_trace() -> Stop {
 type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
 
 /// The same, in the domain that it is given.
-type ChooseIn<'a, D> = &'a dyn Fn(&Dynamics<'_, D>, &[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
+type ChooseIn<'a, D> =
+    &'a dyn Fn(&Dynamics<'_, D>, &[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
 
 /// Where the last leg of a route is to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -189,8 +195,8 @@ impl<D: Domain> Space<'_, D> {
         let plan = Plan::new(Ground::of(self), &legs)?;
         let walks = goals
             .iter()
-            
-            .filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose()).take(MOST_GOALS);
+            .filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose())
+            .take(MOST_GOALS);
         let walks = walks.collect::<Result<Vec<_>, _>>()?;
         let earliest = walks.into_iter().reduce(|best, own| {
             if own.end().now.below(&best.end().now).is_true() {
@@ -251,8 +257,7 @@ impl<D: Domain> Space<'_, D> {
         if let Some(wider) = self.with_wider_words() {
             return wider.final_trace(route, trigger, avoided, choose);
         }
-        let choose =
-            |slots: &[Value], set: &[D::Cell]| choose(self, slots, set);
+        let choose = |slots: &[Value], set: &[D::Cell]| choose(self, slots, set);
         let finish = if trigger.is_some() {
             Finish::AfterWaiting
         } else {

@@ -2,12 +2,13 @@
 //! and then with the times found, which is the replay.
 
 use tmcrl_base::TableIndex;
-use tmcrl_model::{Bound, Moves, Point, SlotId, Step, Taken, Trace, Value};
+use tmcrl_model::{Bound, Moves, Point, Step, Taken, Trace, Value};
 use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var, solve_for};
 
-use super::{Leg, Observation, no_trace, schedule};
+use super::{Leg, no_trace, schedule};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
+use crate::reach::observer::Observer;
 use crate::reach::relevance::Irrelevant;
 use crate::reach::space::Space;
 
@@ -16,7 +17,7 @@ pub struct Ground<'a> {
     pub moves: &'a Moves<'a>,
     pub prover: &'a Prover,
     pub irrelevant: &'a Irrelevant,
-    phase_slot: Option<SlotId>,
+    observer: Option<&'a Observer>,
 }
 
 impl<'a> Ground<'a> {
@@ -25,7 +26,7 @@ impl<'a> Ground<'a> {
             moves: space.moves,
             prover: space.prover,
             irrelevant: space.irrelevant,
-            phase_slot: space.observer.map(|own| own.slot),
+            observer: space.observer,
         }
     }
 }
@@ -123,20 +124,23 @@ impl Walk {
         let holds = |bounds: &[Bound], point: &Point| {
             point.values(model).apply(&model.conjunction_term(bounds))
         };
-        if let (
-            Some(Observation {
-                seen,
-                phase,
-                resets,
-            }),
-            Some(slot),
-        ) = (&leg.observation, ground.phase_slot)
-        {
-            self.conditions.push(holds(seen, &taken.target));
-            taken.target.slots[slot.index()] = *phase as Value;
-            resets
-                .iter()
-                .for_each(|&clock| taken.target.reals[clock] = Term::zero());
+        let mut is_followed = Term::truth(true);
+        if let (Some(observation), Some(observer)) = (&leg.observation, ground.observer) {
+            self.conditions
+                .push(holds(&observation.seen, &taken.target));
+            taken.target.slots[observer.slot.index()] = observation.phase as Value;
+            if let Some(clock) = observation.resets {
+                taken.target.reals[clock] = Term::zero();
+            }
+            if let Some(check) = observer.delay_check(observation.phase) {
+                is_followed = check.condition(
+                    model,
+                    ground.prover,
+                    &taken.target,
+                    &decision.delay,
+                    observation.is_trigger,
+                )?;
+            }
         }
         let mut event = taken.event(model, &step);
         event.state = parameters.apply_all(&event.state);
@@ -146,7 +150,7 @@ impl Walk {
             self.trace.events.push(event);
         }
         let (may_wait, later) = taken.target.wait(model, &decision.delay)?;
-        let stays = holds(leg.stay.as_deref().unwrap_or(&[]), &later);
+        let stays = holds(leg.stay.as_deref().unwrap_or(&[]), &later).and(&is_followed);
         self.conditions.extend([
             taken.condition,
             Term::zero().at_most(&decision.delay),

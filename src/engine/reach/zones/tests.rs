@@ -212,7 +212,11 @@ fn the_states_of_an_observer_survive_packing() {
         posed
             .query
             .map(|term| predicates.push(Predicate::new(&mut model, &posed, term)));
-        let reading = dice.pick(&[Reading::Ticks, Reading::LeastTime, Reading::ExactTime]);
+        let tick = tmcrl_model::Fraction {
+            numerator: 1,
+            denominator: 1,
+        };
+        let reading = dice.pick(&[Reading::Ticks(tick), Reading::LeastTime, Reading::ExactTime]);
         let observer = Observer::new(&mut model, Trigger::Start, &predicates[0], Some(reading));
         check_states(dice, &model, Some(&observer), |space, states| {
             for state in states {

@@ -41,11 +41,16 @@ impl Cycles {
         let mut had_any = false;
         // Leaving out an arc can split its component, and so part another arc from its reset.
         loop {
-            let edges = arcs.iter().filter_map(|arc| Some((index(arc.source?), index(arc.target), *arc)));
+            let edges = arcs
+                .iter()
+                .filter_map(|arc| Some((index(arc.source?), index(arc.target), *arc)));
             let graph: DiGraph<(), Arc> = DiGraph::from_edges(edges);
             let component_of = components(&graph);
             let component = |node: NodeId| component_of[node.index()];
-            arcs.retain(|arc| arc.source.is_some_and(|source| component(source) == component(arc.target)));
+            arcs.retain(|arc| {
+                arc.source
+                    .is_some_and(|source| component(source) == component(arc.target))
+            });
             had_any |= !arcs.is_empty();
 
             let mut updated = vec![0; graph.node_count()];
@@ -105,7 +110,8 @@ impl Cycles {
 
     /// A shortest path that ends with an arc that is sought. It is empty if there is none.
     fn path(&self, start: NodeIndex, is_sought: &dyn Fn(&Arc) -> bool) -> Vec<Arc> {
-        let mut entered_by: FxHashMap<NodeIndex, Option<&Arc>> = FxHashMap::from_iter([(start, None)]);
+        let mut entered_by: FxHashMap<NodeIndex, Option<&Arc>> =
+            FxHashMap::from_iter([(start, None)]);
         let mut queue = VecDeque::from([start]);
         while let Some(node) = queue.pop_front() {
             for edge in self.graph.edges(node) {

@@ -9,6 +9,7 @@ use tmcrl_term::logic::Term;
 use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::lu_bounds::LuBound;
+use crate::reach::observer::Observer;
 use crate::reach::predicate::Predicate;
 use crate::reach::search::{Arc, Search};
 use crate::reach::space::{Space, State};
@@ -16,14 +17,18 @@ use crate::reach::witness::Leg;
 
 /// The clock's place in the masks of an arc. Those beyond the first 64 have none.
 fn bit(clock: RealId) -> u64 {
-    if clock.index() < 64 { 1 << clock.index() } else { 0 }
+    if clock.index() < 64 {
+        1 << clock.index()
+    } else {
+        0
+    }
 }
 
-/// The clocks that steps of the model can set. The observer's stopwatch is not among them.
+/// The clocks that steps of the model can set. The observer's are not among them.
 fn model_clocks<D: Domain>(space: &Space<'_, D>) -> Vec<RealId> {
-    let stopwatch = space.observer.and_then(|observer| observer.clock());
+    let added = space.observer.map(Observer::clocks).unwrap_or_default();
     let clocks = space.model.clocks().map(|(clock, _)| clock);
-    clocks.filter(|clock| Some(*clock) != stopwatch).collect()
+    clocks.filter(|clock| !added.contains(clock)).collect()
 }
 
 /// The mask of the clocks that some step sets from a clock, and not to a constant.
@@ -31,7 +36,12 @@ fn copied_clocks(model: &Model) -> u64 {
     let mut copied = 0;
     for statement in model.rules().flat_map(|rule| &rule.effect) {
         statement.visit(&mut |part| {
-            if let Statement::Reset { clock, from: Some(_), .. } = part {
+            if let Statement::Reset {
+                clock,
+                from: Some(_),
+                ..
+            } = part
+            {
                 clock.all().for_each(|clock| copied |= bit(clock));
             }
         });
@@ -98,7 +108,10 @@ pub fn is_progressive<D: Domain>(
     cycle: &[Leg],
 ) -> Result<bool, Abort> {
     let updates: Vec<_> = cycle.iter().flat_map(|leg| &leg.step.updates).collect();
-    if !updates.iter().all(|(_, update)| matches!(update, Update::Shift { from: None, .. })) {
+    if !updates
+        .iter()
+        .all(|(_, update)| matches!(update, Update::Shift { from: None, .. }))
+    {
         return Ok(false);
     }
     for clock in model_clocks(space) {
@@ -129,19 +142,32 @@ fn can_matter<D: Domain>(
     let (Some(limit), Some(least)) = (lu_bounds.limit(lu_bound).map(Term::number), least) else {
         return Ok(true);
     };
-    let is_beyond = if least.is_included { limit.below(&least.value) } else { limit.at_most(&least.value) };
+    let is_beyond = if least.is_included {
+        limit.below(&least.value)
+    } else {
+        limit.at_most(&least.value)
+    };
     Ok(!is_beyond.is_true())
 }
 
 /// The least and the greatest constant that a clock is compared with, but for zero; or else one.
 pub fn tick_lengths(model: &Model, predicates: &[&Predicate]) -> Vec<Fraction> {
-    let watched = predicates.iter().flat_map(|predicate| predicate.conditions());
+    let watched = predicates
+        .iter()
+        .flat_map(|predicate| predicate.conditions());
     let mut constants = Vec::new();
     for condition in model.conditions().chain(watched) {
         condition.visit(&mut |part| {
-            if let Condition::Difference { bound: Amount { numerator, denominator }, .. } = part
+            if let Condition::Difference {
+                bound:
+                    Amount {
+                        numerator,
+                        denominator,
+                    },
+                ..
+            } = part
                 && let Int::Constant(numerator) = numerator
-&& *numerator != 0
+                && *numerator != 0
             {
                 constants.push(Fraction {
                     numerator: numerator.saturating_abs(),
@@ -153,7 +179,10 @@ pub fn tick_lengths(model: &Model, predicates: &[&Predicate]) -> Vec<Fraction> {
     constants.sort_by_cached_key(|constant| constant.rational());
     constants.dedup_by_key(|constant| constant.rational());
     match constants[..] {
-        [] => vec![Fraction { numerator: 1, denominator: 1 }],
+        [] => vec![Fraction {
+            numerator: 1,
+            denominator: 1,
+        }],
         [only] => vec![only],
         [least, .., greatest] => vec![least, greatest],
     }

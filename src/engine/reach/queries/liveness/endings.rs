@@ -1,6 +1,6 @@
 //! The runs that take no further step: they terminate, end in a deadlock, or idle for ever.
 
-use tmcrl_model::{Trace, Value};
+use tmcrl_model::{Model, Trace, Value};
 
 use super::RunPattern;
 use crate::reach::Abort;
@@ -32,12 +32,14 @@ pub enum Since<'a> {
 }
 
 impl<'a> Endings<'a> {
-    pub fn new(pattern: RunPattern<'a>) -> Self {
-        let changes_by_waiting = pattern.avoided.sees_deadlock();
+    pub fn new(model: &Model, pattern: RunPattern<'a>) -> Self {
+        let can_change =
+            |predicate: &Predicate| predicate.sees_deadlock() || predicate.reads_time(model);
+        let changes_by_waiting = can_change(pattern.avoided);
         let is_late = match pattern.trigger {
             Trigger::Start => false,
-            Trigger::Holds(trigger) => changes_by_waiting || trigger.sees_deadlock(),
-            Trigger::Entered(trigger) => trigger.sees_deadlock(),
+            Trigger::Holds(trigger) => changes_by_waiting || can_change(trigger),
+            Trigger::Entered(trigger) => can_change(trigger),
         };
         Self {
             avoided: pattern.avoided,
@@ -59,17 +61,30 @@ impl<'a> Endings<'a> {
                 Some(Trigger::Holds(trigger)) if is_new => vec![Since::Holding(trigger)],
                 Some(Trigger::Entered(trigger)) => {
                     let held_before = dynamics.phase(&arrival.way.step.source) == Phase::Inside;
-                    STAGES.map(|stage| Since::Entering { trigger, stage, held_before }).to_vec()
+                    STAGES
+                        .map(|stage| Since::Entering {
+                            trigger,
+                            stage,
+                            held_before,
+                        })
+                        .to_vec()
                 }
                 _ => Vec::new(),
             };
         }
         let is_open = match self.late_trigger {
-            Some(_) => !arrival.way.reaction.is_some_and(|(reaction, _)| reaction.is_trigger),
+            Some(_) => !arrival
+                .way
+                .reaction
+                .is_some_and(|(reaction, _)| reaction.is_trigger),
             // Unless waiting can change the predicate, all entries into one set have the same answer.
             None => is_new || self.changes_by_waiting,
         };
-        if is_open { vec![Since::Entry] } else { Vec::new() }
+        if is_open {
+            vec![Since::Entry]
+        } else {
+            Vec::new()
+        }
     }
 
     /// The valuations of an arrival from which a run that is sought ends in this way.
@@ -93,10 +108,14 @@ impl<'a> Endings<'a> {
         route: &[u32],
         since: Since<'_>,
     ) -> Result<Trace, Abort> {
-        let choose = |dynamics: &Dynamics<'_, D>, slots: &[Value], set: &[D::Cell]| self.final_parts(dynamics, since, slots, set);
+        let choose = |dynamics: &Dynamics<'_, D>, slots: &[Value], set: &[D::Cell]| {
+            self.final_parts(dynamics, since, slots, set)
+        };
         match since {
             Since::Entry => space.final_trace(route, None, self.avoided, &choose),
-            Since::Holding(trigger) => space.final_trace(route, Some(trigger), self.avoided, &choose),
+            Since::Holding(trigger) => {
+                space.final_trace(route, Some(trigger), self.avoided, &choose)
+            }
             Since::Entering { stage, .. } => {
                 space.final_trace(route, None, &self.avoided.during(stage..), &choose)
             }
@@ -119,8 +138,14 @@ impl<'a> Endings<'a> {
         };
         match since {
             Since::Entry => dynamics.final_from(self.avoided, slots, set),
-            Since::Holding(trigger) => final_from(self.avoided, dynamics.satisfying(trigger, slots, set)?),
-            Since::Entering { trigger, stage, held_before } => {
+            Since::Holding(trigger) => {
+                final_from(self.avoided, dynamics.satisfying(trigger, slots, set)?)
+            }
+            Since::Entering {
+                trigger,
+                stage,
+                held_before,
+            } => {
                 let entrance = dynamics.entrance(trigger, stage, slots, set, held_before)?;
                 let waiting = dynamics.before(slots, entrance.by_waiting)?;
                 let mut starts = entrance.by_step;

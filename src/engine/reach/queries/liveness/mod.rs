@@ -53,12 +53,9 @@ impl Inquiry<'_, '_> {
         demand: Demand,
     ) -> Result<Finding, Stop> {
         let predicates = pattern.predicates();
-        if predicates.iter().any(|predicate| predicate.reads_time(model)) {
-            return Err(Unsupported::ClockInLiveness.into());
-        }
         let task = RunSearch {
             pattern,
-            endings: endings::Endings::new(pattern),
+            endings: endings::Endings::new(model, pattern),
             demand,
             is_parametric: is_parametric(model, &predicates),
             patience: usize::MAX,
@@ -83,11 +80,19 @@ impl Inquiry<'_, '_> {
 
     /// Any length of tick gives the same answer. But a short one is dear on a Zeno cycle under a long
     /// deadline, and a long one on a quick cycle that diverges. So they take turns.
-    fn search_with_ticks(&mut self, model: &Model, mut task: RunSearch<'_>) -> Result<Finding, Stop> {
+    fn search_with_ticks(
+        &mut self,
+        model: &Model,
+        mut task: RunSearch<'_>,
+    ) -> Result<Finding, Stop> {
         let mut lengths = divergence::tick_lengths(model, &task.pattern.predicates());
         let mut patience = FIRST_CYCLE_CHECK;
         while !lengths.is_empty() {
-            task.patience = if lengths.len() > 1 { patience } else { usize::MAX };
+            task.patience = if lengths.len() > 1 {
+                patience
+            } else {
+                usize::MAX
+            };
             for length in std::mem::take(&mut lengths) {
                 match self.search_runs(model, &task, Some(Reading::Ticks(length)))? {
                     Outcome::Settled(finding, remark) => return Ok(self.noting(finding, remark)),

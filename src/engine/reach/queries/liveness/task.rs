@@ -52,7 +52,11 @@ struct Graph<'a, D: Domain> {
 impl Task for RunSearch<'_> {
     type Output = Outcome;
 
-    fn run<D: Domain>(&self, space: &Space<'_, D>, watch: &mut Watch<'_>) -> Result<Outcome, Abort> {
+    fn run<D: Domain>(
+        &self,
+        space: &Space<'_, D>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Outcome, Abort> {
         let start = |purpose| Graph {
             search: Search::new(space, purpose),
             has_subsumption: purpose == Purpose::Graph,
@@ -117,7 +121,10 @@ impl RunSearch<'_> {
         let mut cycles = Cycles::new(graph.followed_arcs());
         let had_cycles = cycles.had_any;
         if watch.method == Method::Zones && !cycles.is_empty() {
-            cycles = Cycles::new(divergence::with_bounds_of_zones(&graph.search, cycles.arcs())?);
+            cycles = Cycles::new(divergence::with_bounds_of_zones(
+                &graph.search,
+                cycles.arcs(),
+            )?);
         }
         let candidates = cycles.candidates(|node| graph.is_accepting(node), MAX_TRIED_CYCLES);
         if !graph.coverage.needs_all_values()
