@@ -4,6 +4,7 @@
 
 use tmcrl_base::number::Rational;
 use tmcrl_term::logic::{Linear, Node, Operator, Outcome, Prover, Sort, Term};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::{Condition, EdgeId, Model, ModelParts};
 use crate::effort::MAX_LABEL_CASES;
@@ -21,14 +22,14 @@ pub fn label_cases(
     arguments: &[Term],
     is_open: &dyn Fn(&Term) -> bool,
 ) -> Option<Vec<LabelCase>> {
-    split_first(arguments, is_open)?;
+    split_first(arguments, is_open, prover.rewriter())?;
     let mut pending = vec![LabelCase {
         condition: Term::truth(true),
         arguments: arguments.to_vec(),
     }];
     let mut cases = Vec::new();
     while let Some(case) = pending.pop() {
-        let Some(parts) = split_first(&case.arguments, is_open) else {
+        let Some(parts) = split_first(&case.arguments, is_open, prover.rewriter()) else {
             cases.push(case);
             continue;
         };
@@ -54,10 +55,14 @@ pub fn label_cases(
     Some(cases)
 }
 
-fn split_first(arguments: &[Term], is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<LabelCase>> {
+fn split_first(
+    arguments: &[Term],
+    is_open: &dyn Fn(&Term) -> bool,
+    rewriter: &Rewriter,
+) -> Option<Vec<LabelCase>> {
     let mut positions = arguments.iter().enumerate();
-    let (position, values) =
-        positions.find_map(|(position, argument)| Some((position, split(argument, is_open)?)))?;
+    let (position, values) = positions
+        .find_map(|(position, argument)| Some((position, split(argument, is_open, rewriter)?)))?;
     let case = |(condition, value): (Term, Term)| {
         let mut arguments = arguments.to_vec();
         arguments[position] = value;
@@ -70,14 +75,18 @@ fn split_first(arguments: &[Term], is_open: &dyn Fn(&Term) -> bool) -> Option<Ve
 }
 
 /// Conditions, each with a simpler term that equals `term` where it holds.
-fn split(term: &Term, is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<(Term, Term)>> {
+fn split(
+    term: &Term,
+    is_open: &dyn Fn(&Term) -> bool,
+    rewriter: &Rewriter,
+) -> Option<Vec<(Term, Term)>> {
     // A search cannot apply a user's function to a real, so that must stay out of the guard.
     if is_open(term) && !term.has_data() {
         if let Some(values) = few_values(term) {
             return Some(
                 values
                     .into_iter()
-                    .map(|value| (term.equals(&value), value))
+                    .map(|value| (rewriter.equals(term, &value), value))
                     .collect(),
             );
         }
@@ -96,15 +105,15 @@ fn split(term: &Term, is_open: &dyn Fn(&Term) -> bool) -> Option<Vec<(Term, Term
     }
     match term.node() {
         Node::Apply(operator, operands) => {
-            let cases = split_first(operands, is_open)?.into_iter();
+            let cases = split_first(operands, is_open, rewriter)?.into_iter();
             Some(
                 cases
-                    .map(|case| (case.condition, Term::apply(operator, case.arguments)))
+                    .map(|case| (case.condition, rewriter.apply(operator, case.arguments)))
                     .collect(),
             )
         }
         Node::Linear(sum) => sum.terms().iter().find_map(|(part, factor)| {
-            let values = split(part, is_open)?;
+            let values = split(part, is_open, rewriter)?;
             let rest = sum.split_off(part)?.1;
             let whole = |value: &Term| rest.plus_scaled(&Linear::of(value), factor).into_term();
             Some(

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use tmcrl_term::logic::{Sort, Spell, Term};
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::{Action, ActionPart, Model};
 
@@ -84,17 +85,17 @@ impl LoggedAction {
 
     /// The condition under which this stands for `action`. It names all of its parts, in any
     /// order, or one of them without an owner.
-    pub fn matches(&self, action: &Action, spell: Spell<'_>) -> Term {
+    pub fn matches(&self, action: &Action, spell: Spell<'_>, rewriter: &Rewriter) -> Term {
         match (&self.parts[..], &action.0[..]) {
             (_, []) => Term::truth(self.is_tau()),
             ([only], parts) if only.owner.is_none() => {
-                Term::any(parts.iter().map(|part| only.matches(part, spell)))
+                Term::any(parts.iter().map(|part| only.matches(part, spell, rewriter)))
             }
             (logged, parts) if logged.len() == parts.len() => match paired(logged, parts) {
                 Some(pairs) => Term::all(
                     pairs
                         .into_iter()
-                        .map(|(logged, part)| logged.matches(part, spell)),
+                        .map(|(logged, part)| logged.matches(part, spell, rewriter)),
                 ),
                 None => Term::truth(false),
             },
@@ -126,7 +127,7 @@ impl LoggedPart {
             && self.arguments.len() == part.arguments.len()
     }
 
-    fn matches(&self, part: &ActionPart, spell: Spell<'_>) -> Term {
+    fn matches(&self, part: &ActionPart, spell: Spell<'_>, rewriter: &Rewriter) -> Term {
         if !self.names(part) {
             return Term::truth(false);
         }
@@ -143,16 +144,16 @@ impl LoggedPart {
             let bare = |text: &str| text.replace(char::is_whitespace, "");
             let mut is_spelt = |value: &Term| bare(&spell(value)) == bare(text);
             conditions.push(match (term.sort(), number, value) {
-                (sort, Some(number), _) if sort.is_numeric() => term.equals(number),
+                (sort, Some(number), _) if sort.is_numeric() => rewriter.equals(term, number),
                 _ if !term.has_variables() && is_spelt(term) => Term::truth(true),
-                (sort, _, Some(value)) if value.sort() == sort => term.equals(value),
+                (sort, _, Some(value)) if value.sort() == sort => rewriter.equals(term, value),
                 (Sort::Opaque(_), ..) => Term::truth(false),
                 _ if term.is_value() => Term::truth(false),
                 (sort, ..) => Term::any(
                     sort.values()
                         .iter()
                         .filter(|value| is_spelt(value))
-                        .map(|value| term.equals(value)),
+                        .map(|value| rewriter.equals(term, value)),
                 ),
             });
         }

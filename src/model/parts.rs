@@ -97,7 +97,10 @@ impl ModelParts {
             size,
             constants: Constants::Named(names),
         };
-        let slot = self.add_slot(Slot::new(Var::new(name, Sort::Finite(Arc::new(sort))), 0));
+        let slot = self.add_slot(Slot::new(
+            self.variables.declare(name, Sort::Finite(Arc::new(sort))),
+            0,
+        ));
         self.components.push(Component {
             name: name.to_owned(),
             slot,
@@ -125,7 +128,8 @@ impl ModelParts {
     /// The condition that a component is in a location.
     pub fn is_at(&self, component: ComponentId, location: LocationId) -> Term {
         let slot = &self.slots[self.components[component].slot];
-        slot.var.term().equals(&slot.term_of(location.value()))
+        self.rewriter
+            .equals(&slot.var.term(), &slot.term_of(location.value()))
     }
 
     pub fn clocks(&self) -> impl Iterator<Item = (RealId, &Real)> {

@@ -27,11 +27,12 @@ pub struct Taken {
 
 impl ModelParts {
     pub fn slot_values(&self, slots: &[Value]) -> Substitution {
-        self.slots
-            .values()
-            .zip(slots)
-            .map(|(slot, &value)| (slot.var.clone(), slot.term_of(value)))
-            .collect()
+        self.rewriter.substitution(
+            self.slots
+                .values()
+                .zip(slots)
+                .map(|(slot, &value)| (slot.var.clone(), slot.term_of(value))),
+        )
     }
 
     pub fn real_term(&self, real: Option<RealId>) -> Term {

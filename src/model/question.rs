@@ -1,6 +1,6 @@
 //! Queries, with their atoms tied to the variables of a model.
 
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 use tmcrl_term::query::{Atom, Query};
 use tmcrl_term::question::Question;
 
@@ -16,7 +16,7 @@ impl Model {
 
 impl ModelParts {
     fn bind_atoms(&mut self, question: &Question) -> Question {
-        let mut meanings = Substitution::default();
+        let mut meanings = self.rewriter.substitution([]);
         let mut observed = Vec::new();
         let mut presences = Vec::new();
         for occurrence in &question.observed {
@@ -70,7 +70,9 @@ impl ModelParts {
 
     /// The condition that the state was entered by `action`, with `arguments` if any are given.
     fn watch(&mut self, action: &str, arguments: &[Term]) -> Term {
-        let var = Var::new(format!("after({action})"), Sort::Bool);
+        let var = self
+            .variables
+            .declare(format!("after({action})"), Sort::Bool);
         let slot = self.add_slot(Slot {
             lifetime: Lifetime::Entry,
             ..Slot::new(var.clone(), 0)
@@ -101,7 +103,7 @@ impl ModelParts {
                     if actual.len() != arguments.len() || !actual.iter().zip(arguments).all(fits) {
                         continue;
                     }
-                    Term::all_equal(&actual, arguments)
+                    self.rewriter.all_equal(&actual, arguments)
                 }
             };
             self.mark(id, &matches, slot);

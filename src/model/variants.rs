@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 use tmcrl_base::Table;
-use tmcrl_term::logic::Substitution;
 
 use super::{
     Condition, EdgeId, Model, ModelParts, Need, Overdue, Pace, Part, Rule, Statement, Timing,
@@ -67,7 +66,7 @@ impl ModelParts {
     }
 
     fn drop_time(&mut self) {
-        let mut unknown = Substitution::default();
+        let mut unknown = self.rewriter.substitution([]);
         let clocks = Vec::from_iter(self.clocks().map(|(_, real)| real.var.clone()));
         for clock in &clocks {
             if self
@@ -75,7 +74,7 @@ impl ModelParts {
                 .values()
                 .any(|formula| formula.mentions(clock))
             {
-                let choice = clock.fresh();
+                let choice = self.variables.copy(clock);
                 unknown.insert(clock.clone(), choice.term());
                 self.add_choice(choice);
             }

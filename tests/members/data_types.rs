@@ -11,7 +11,7 @@ use tmcrl_front::equations;
 use tmcrl_front::equations::write::Speller;
 use tmcrl_process::{Scope, Theory};
 use tmcrl_syntax::Dialect;
-use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::Datum;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -167,7 +167,12 @@ fn normal_forms_are_those_of_innermost_rewriting_in_file_order() {
         shortened += usize::from(speller.text(&terms[0]) != open.to_string());
         let plain = |term: &Term| String::from_iter(speller.text(term).split_whitespace());
         assert_eq!(
-            plain(&Substitution::zip(&vars, &terms[1..]).apply(&terms[0])),
+            plain(
+                &theory
+                    .rewriter()
+                    .binding(&vars, &terms[1..])
+                    .apply(&terms[0])
+            ),
             wanted.replace(' ', ""),
             "{context}"
         );

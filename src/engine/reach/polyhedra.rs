@@ -14,6 +14,7 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Bound, Fault, Model, Point, RealId, Step, Value};
 use tmcrl_term::logic::polyhedron::minimise;
 use tmcrl_term::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, simplify};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::domain::{Domain, Pieces, Set, Union};
 use super::lu_bounds::{LuBound, LuBounds};
@@ -41,14 +42,14 @@ pub struct Polyhedra<'a> {
 
 impl<'a> Polyhedra<'a> {
     pub fn new(model: &'a Model, prover: &'a Prover, lu_bounds: &'a LuBounds) -> Self {
-        let former = model.reals.map(|real| real.var.fresh());
+        let former = model.reals.map(|real| model.variables.copy(&real.var));
         let dimensions = model
             .reals
             .values()
             .map(|real| real.var.clone())
             .chain(model.parameters())
             .collect();
-        let delay = Var::new("delay", Sort::Time);
+        let delay = model.variables.declare("delay", Sort::Time);
         let samples = RefCell::default();
         let focus = RefCell::new(Term::truth(true));
         Self {
@@ -143,7 +144,7 @@ impl<'a> Polyhedra<'a> {
 
     /// The valuations from which adding `shift` to every clock leads into the set.
     fn shifted(&self, set: &Term, shift: &Term) -> Term {
-        let mut moved = Substitution::default();
+        let mut moved = self.model.rewriter.substitution([]);
         let mut admitted = Vec::new();
         for (_, real) in self.model.clocks() {
             let value = real.var.term().plus(shift);
@@ -167,7 +168,11 @@ impl<'a> Polyhedra<'a> {
         let var = &self.model.reals[clock].var;
         if lu_bound == LuBound::LEAST {
             let former = &self.former[clock];
-            let smaller = Substitution::single(var, former.term()).apply(&set);
+            let smaller = self
+                .model
+                .rewriter
+                .replacing(var, former.term())
+                .apply(&set);
             into.push(self.without(former, &smaller.and(&former.term().at_most(&var.term())))?);
             return Ok(());
         }
@@ -221,13 +226,16 @@ impl Domain for Polyhedra<'_> {
     fn update(&self, set: &mut [Term], step: &Step, _: &mut Set<Self>) -> Result<(), Abort> {
         let values = self.new_values(step);
         let reals = &self.model.reals;
-        let renaming: Substitution = values
-            .iter()
-            .map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term()))
-            .collect();
-        let equations = values
-            .iter()
-            .map(|(real, value)| reals[*real].var.term().equals(&renaming.apply(value)));
+        let renaming = self.model.rewriter.substitution(
+            values
+                .iter()
+                .map(|(real, _)| (reals[*real].var.clone(), self.former[*real].term())),
+        );
+        let equations = values.iter().map(|(real, value)| {
+            self.model
+                .rewriter
+                .equals(&reals[*real].var.term(), &renaming.apply(value))
+        });
         let former = values.iter().map(|(real, _)| self.former[*real].clone());
         let bound: Vec<Var> = former.chain(self.model.choices.iter().cloned()).collect();
         set[0] = self
@@ -258,7 +266,7 @@ impl Domain for Polyhedra<'_> {
         let var = &self.model.reals[clock].var;
         set[0] = self
             .without(var, &set[0])?
-            .and(&var.term().equals(&Term::zero()));
+            .and(&var.term().equals_number(&Term::zero()));
         Ok(())
     }
 
@@ -280,12 +288,7 @@ impl Domain for Polyhedra<'_> {
         let is_stuck = |term: &Term| {
             term.as_call().is_some() && term.sort().is_numeric() && !term.has_variables()
         };
-        if let Some(stuck) = self
-            .model
-            .data
-            .as_ref()
-            .and_then(|_| set[0].find(&is_stuck))
-        {
+        if let Some(stuck) = set[0].find(&is_stuck) {
             return Err(Obstacle::Term(stuck.clone()).into());
         }
         let is_unread = |id: &RealId| lu_bounds[id.index()] == LuBound::UNREAD;
@@ -332,9 +335,10 @@ impl Domain for Polyhedra<'_> {
         step: &Step,
     ) -> Result<bool, Abort> {
         let values = self.new_values(step).into_iter();
-        let values: Substitution = values
-            .map(|(real, value)| (self.model.reals[real].var.clone(), value))
-            .collect();
+        let values = self
+            .model
+            .rewriter
+            .substitution(values.map(|(real, value)| (self.model.reals[real].var.clone(), value)));
         Ok(self.narrow(set, &values.apply(&self.conjunction(bounds, &step.target))))
     }
 
@@ -381,14 +385,14 @@ impl Domain for Polyhedra<'_> {
     }
 
     fn range(&self, set: &[Term], plus: RealId, minus: Option<RealId>) -> Result<Interval, Abort> {
-        let value = Var::new("value", Sort::Real);
+        let value = self.model.variables.declare("value", Sort::Real);
         let difference = self
             .model
             .real_term(Some(plus))
             .minus(&self.model.real_term(minus));
         let tied = set[0]
             .and(self.prover.assumptions())
-            .and(&value.term().equals(&difference));
+            .and(&self.model.rewriter.equals(&value.term(), &difference));
         let others: Vec<Var> = tied
             .variables()
             .into_iter()
@@ -404,7 +408,7 @@ impl Domain for Polyhedra<'_> {
             .ok_or(Obstacle::Budget)?;
         let intervals = cubes
             .iter()
-            .map(|cube| interval(&value, cube))
+            .map(|cube| interval(&value, cube, &self.model.rewriter))
             .collect::<Result<Vec<_>, _>>()?;
         intervals
             .into_iter()
@@ -435,7 +439,7 @@ fn is_false_at(literal: &Term, point: &Substitution) -> bool {
 }
 
 /// The least interval around a conjunction that has no variable but `var`.
-fn interval(var: &Var, cube: &Term) -> Result<Interval, Abort> {
+fn interval(var: &Var, cube: &Term, rewriter: &Rewriter) -> Result<Interval, Abort> {
     let mut ends: [Option<End>; 2] = [None, None];
     for literal in cube.conjuncts() {
         let unreadable = || Abort::from(Obstacle::Term(literal.clone()));
@@ -450,11 +454,10 @@ fn interval(var: &Var, cube: &Term) -> Result<Interval, Abort> {
         if value.has_variables() || value.find(&Term::is_uninterpreted).is_some() {
             return Err(unreadable());
         }
-        let is_included = cube.conjuncts().iter().all(|part| {
-            Substitution::single(var, value.clone())
-                .apply(part)
-                .is_true()
-        });
+        let is_included = cube
+            .conjuncts()
+            .iter()
+            .all(|part| rewriter.replacing(var, value.clone()).apply(part).is_true());
         for (end, outside) in ends.iter_mut().zip([Ordering::Less, Ordering::Greater]) {
             let is_tighter = |old: &End| old.value.compared(Signs::only(outside), &value).is_true();
             if !signs.has(outside) && end.as_ref().is_none_or(is_tighter) {

@@ -7,7 +7,6 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{Action, ComponentId, Edge, EdgeId, Model, SlotId, Step, Value};
-use tmcrl_term::logic::Substitution;
 
 table_indices!(GraphStepId);
 
@@ -124,7 +123,7 @@ impl<'a> Steps<'a> {
     fn decode(&self, key: &[Value]) -> GraphStep {
         let model = self.model;
         let mut step = Step::default();
-        let mut values = Substitution::default();
+        let mut values = model.rewriter.substitution([]);
         let mut rest = key[1..].iter().copied();
         for _ in 0..key[0] {
             let edge =

@@ -6,6 +6,7 @@ use tmcrl_base::number::Rational;
 use tmcrl_term::logic::{
     Linear, Node, Obstacle, Operator, Outcome, Prover, Sort, Substitution, Term, Var,
 };
+use tmcrl_term::rewriter::Rewriter;
 
 use super::window::{Window, Windows, end};
 
@@ -98,22 +99,23 @@ impl Random {
         condition: &Term,
         vars: &[Var],
     ) -> Result<Option<Substitution>, Obstacle> {
-        let mut values = Substitution::default();
+        let mut values = prover.rewriter().substitution([]);
         let mut rest = condition.clone();
         for (index, var) in vars.iter().enumerate() {
             let allowed = prover.exists(&vars[index + 1..], &rest).ok();
-            let value = match allowed.and_then(|allowed| self.value(var, &allowed)) {
-                Some(value) => value,
-                // Where the values cannot be laid out, the solver may still find one.
-                None => match prover
-                    .example(&rest, &vars[index..])
-                    .and_then(|found| found.get(var).cloned())
-                {
+            let value =
+                match allowed.and_then(|allowed| self.value(var, &allowed, prover.rewriter())) {
                     Some(value) => value,
-                    None => return obstacle(prover, &rest).map_or(Ok(None), Err),
-                },
-            };
-            rest = Substitution::single(var, value.clone()).apply(&rest);
+                    // Where the values cannot be laid out, the solver may still find one.
+                    None => match prover
+                        .example(&rest, &vars[index..])
+                        .and_then(|found| found.get(var).cloned())
+                    {
+                        Some(value) => value,
+                        None => return obstacle(prover, &rest).map_or(Ok(None), Err),
+                    },
+                };
+            rest = prover.rewriter().replacing(var, value.clone()).apply(&rest);
             values.insert(var.clone(), value);
         }
         if rest.is_true() {
@@ -123,13 +125,14 @@ impl Random {
         }
     }
 
-    fn value(&mut self, var: &Var, allowed: &Term) -> Option<Term> {
+    fn value(&mut self, var: &Var, allowed: &Term, rewriter: &Rewriter) -> Option<Term> {
         if var.sort().is_numeric() {
-            return self.within(&Windows::of(var, allowed).ok()?, var.sort());
+            return self.within(&Windows::of(var, allowed, rewriter).ok()?, var.sort());
         }
         let mut values = var.sort().values();
         values.retain(|value| {
-            Substitution::single(var, value.clone())
+            rewriter
+                .replacing(var, value.clone())
                 .apply(allowed)
                 .is_true()
         });

@@ -53,7 +53,7 @@ impl<'a> Simulator<'a> {
             moves: Moves::new(model),
             prover,
             random: Random::seeded(seed),
-            time: Var::new("time", Sort::Time),
+            time: model.variables.declare("time", Sort::Time),
             start: Point::origin(model),
             history: Vec::new(),
             ending: Ending::Open,
@@ -93,7 +93,7 @@ impl<'a> Simulator<'a> {
 
     pub fn trace(&self) -> Trace {
         Trace {
-            parameters: Substitution::default(),
+            parameters: self.moves.model.rewriter.substitution([]),
             start: self.start.shown(self.moves.model),
             events: self
                 .history
@@ -128,7 +128,10 @@ impl<'a> Simulator<'a> {
         if !offer.windows.contains(&time) {
             return Ok(None);
         }
-        let timed = substituted(&offer.taken, &Substitution::single(&self.time, time));
+        let timed = substituted(
+            &offer.taken,
+            &self.moves.model.rewriter.replacing(&self.time, time),
+        );
         let Some(taken) = self.settle(&timed)? else {
             return Ok(None);
         };
@@ -167,7 +170,11 @@ impl<'a> Simulator<'a> {
                 .into_iter()
                 .filter(|var| *var != self.time),
         );
-        Windows::of(&self.time, &self.prover.exists(&choices, condition)?)
+        Windows::of(
+            &self.time,
+            &self.prover.exists(&choices, condition)?,
+            &self.moves.model.rewriter,
+        )
     }
 
     pub(super) fn offer(

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use tmcrl_base::number::Scalar;
-use tmcrl_term::logic::{Node, Obstacle, Spell, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Obstacle, Spell, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 /// The ends are constants, perhaps with logarithms.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,7 +70,7 @@ impl Window {
 
 impl Windows {
     /// `condition` has no other variable than `var`, which is taken to be real.
-    pub fn of(var: &Var, condition: &Term) -> Result<Self, Obstacle> {
+    pub fn of(var: &Var, condition: &Term, rewriter: &Rewriter) -> Result<Self, Obstacle> {
         let mut roots = Vec::from_iter(var.sort().is_nonnegative().then(Term::zero));
         for literal in condition
             .literals()
@@ -103,7 +104,7 @@ impl Windows {
         for piece in pieces {
             let value = piece.sample();
             let holds = var.sort().admits(&value).is_true()
-                && Substitution::single(var, value).apply(condition).is_true();
+                && rewriter.replacing(var, value).apply(condition).is_true();
             match windows.last_mut() {
                 Some(last) if holds && follows => last.high = piece.high,
                 _ if holds => windows.push(piece),

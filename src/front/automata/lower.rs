@@ -6,7 +6,7 @@ use tmcrl_model::{
     RealId, Rule, Slot, SlotId, Statement, Timing, Urgency,
 };
 use tmcrl_process::{self as spec, Atom, Observable, ObservableId};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 
 use super::Automata;
 
@@ -65,7 +65,10 @@ impl Automata {
         model.deadline_owners = self.deadline_owners.clone();
         // Guards and statements were compiled for this order of slots.
         for integer in self.integers.values() {
-            let slot = Slot::new(Var::new(&integer.name, Sort::Int), integer.initial);
+            let slot = Slot::new(
+                model.variables.declare(&integer.name, Sort::Int),
+                integer.initial,
+            );
             model.add_slot(Slot {
                 range: Some(integer.range.clone()),
                 ..slot
@@ -75,7 +78,7 @@ impl Automata {
             add_step_slot(&mut model, format!("locals[{index}]"));
         }
         for name in self.clocks.values() {
-            model.add_real(Var::new(name, Sort::Time), Pace::Clock);
+            model.add_real(model.variables.declare(name, Sort::Time), Pace::Clock);
         }
         self.add_processes(&mut model);
         let shown = model
@@ -162,6 +165,6 @@ fn looked_up(locations: &[LocationId], picked: SlotId, first: i64) -> Int {
 fn add_step_slot(model: &mut ModelParts, name: String) -> SlotId {
     model.add_slot(Slot {
         lifetime: Lifetime::Step,
-        ..Slot::new(Var::new(name, Sort::Int), 0)
+        ..Slot::new(model.variables.declare(name, Sort::Int), 0)
     })
 }

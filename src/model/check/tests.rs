@@ -1,4 +1,4 @@
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 
 use super::*;
 use crate::{Label, Location, Part, Pick, Slot, Sync};
@@ -7,14 +7,14 @@ use crate::{Label, Location, Part, Pick, Slot, Sync};
 /// Real 0 is a clock, and real 1 stands still.
 fn sound_parts() -> ModelParts {
     let mut parts = ModelParts::default();
-    let count = Var::new("count", Sort::Nat);
-    let clock = Var::new("x", Sort::Time);
+    let count = parts.variables.declare("count", Sort::Nat);
+    let clock = parts.variables.declare("x", Sort::Time);
     parts.add_slot(Slot {
         range: Some(0..=3),
         ..Slot::new(count.clone(), 1)
     });
     parts.add_real(clock.clone(), Pace::Clock);
-    parts.add_real(Var::new("level", Sort::Real), Pace::Still);
+    parts.add_real(parts.variables.declare("level", Sort::Real), Pace::Still);
     let mut sync = Sync { parts: Vec::new() };
     for (name, need) in [("P", Need::Strong), ("Q", Need::Weak)] {
         let component = parts.add_component(name, [Location::new("l")].into_iter().collect());
@@ -194,7 +194,7 @@ fn malformed_synchronisations_are_refused() {
     assert_refused(Site::Sync(id), Defect::PickInWeakPart, |parts| {
         let slot = parts.add_slot(Slot {
             lifetime: Lifetime::Step,
-            ..Slot::new(Var::new("picked", Sort::Nat), 0)
+            ..Slot::new(parts.variables.declare("picked", Sort::Nat), 0)
         });
         parts.edges[EdgeId::new(1)].rule.picks.push(pick(slot));
     });

@@ -3,7 +3,7 @@
 use tmcrl_engine::reach::{End, Graph, GraphArc, Interval};
 use tmcrl_engine::simulate::Windows;
 use tmcrl_model::{Action, Fault, Moves, Point, Step};
-use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 /// One interval for each of `clocks`. `None` if the arithmetic is beyond the prover.
 pub fn times(
@@ -74,8 +74,11 @@ fn range(prover: &Prover, condition: &Term, clock: &Var) -> Option<Interval> {
     let others = Vec::from_iter(condition.variables().into_iter().filter(|var| var != clock));
     let own = prover.exists(&others, condition).ok()?;
     // The greatest value is the least of the mirror image.
-    let mirror = Var::new("mirror", Sort::Real);
-    let mirrored = Substitution::single(clock, mirror.term().negated()).apply(&own);
+    let mirror = prover.variables().declare("mirror", Sort::Real);
+    let mirrored = prover
+        .rewriter()
+        .replacing(clock, mirror.term().negated())
+        .apply(&own);
     let least = |windows: Windows| {
         windows.start().map(|value| End {
             value: value.clone(),
@@ -86,11 +89,12 @@ fn range(prover: &Prover, condition: &Term, clock: &Var) -> Option<Interval> {
         Windows::of(
             &mirror,
             &mirrored.and(&mirror.term().at_most(&Term::zero())),
+            prover.rewriter(),
         )
         .ok()?,
     );
     Some(Interval {
-        low: least(Windows::of(clock, &own).ok()?),
+        low: least(Windows::of(clock, &own, prover.rewriter()).ok()?),
         high: high.map(|end| End {
             value: end.value.negated(),
             ..end

@@ -47,6 +47,13 @@ pub struct Prover {
     ledger: Option<RefCell<IndexMap<Fact, &'static str>>>,
 }
 
+/// For terms without users' functions, with no assumptions and no limits.
+impl Default for Prover {
+    fn default() -> Self {
+        Self::over(&Rewriter::default(), &Supply::default(), &Budget::default())
+    }
+}
+
 impl Prover {
     pub fn new(assumptions: Term, rate: Option<Arc<Rate>>) -> Self {
         Self::over(&Rewriter::default(), &Supply::default(), &Budget::default())

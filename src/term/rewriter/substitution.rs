@@ -49,6 +49,11 @@ impl Rewriter {
 }
 
 impl Substitution {
+    /// The one that made it.
+    pub fn rewriter(&self) -> &Rewriter {
+        self.rewriter.as_ref().expect("a rewriter has made it")
+    }
+
     pub fn insert(&mut self, var: Var, value: Term) {
         self.mask |= var.mask();
         self.values.insert(var, value);

@@ -20,6 +20,14 @@ pub struct Supply {
 }
 
 impl Supply {
+    /// A new supply, whose variables are later than all of `vars`.
+    pub fn after<'a>(vars: impl IntoIterator<Item = &'a Var>) -> Self {
+        let next_serial = vars.into_iter().map(|var| var.0.serial + 1).max();
+        Self {
+            next_serial: Arc::new(next_serial.unwrap_or(0).into()),
+        }
+    }
+
     pub fn declare(&self, name: impl Into<String>, sort: Sort) -> Var {
         self.variable(name.into(), sort, None)
     }

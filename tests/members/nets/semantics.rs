@@ -9,17 +9,11 @@ use tmcrl_front::net::Net;
 use tmcrl_model::{Model, Timing};
 use tmcrl_oracle::nets::Firing;
 use tmcrl_oracle::nets::{Features, Time, firings, parse, random_net, shown};
-use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::logic::{Prover};
 
 fn found(net: &Net, model: &Model, precision: Precision) -> BTreeSet<Firing> {
     let limits = Limits::default().with_states(20_000);
-    let exploration = reach::explore(
-        model,
-        &Prover::new(Term::truth(true), None),
-        precision,
-        true,
-        &limits,
-    );
+    let exploration = reach::explore(model, &Prover::default(), precision, true, &limits);
     assert_eq!(exploration.stop, None, "{}", shown(net));
     let graph = exploration.graph.unwrap();
     let marking = |node: usize| graph.nodes[node].slots[..net.places.len()].to_vec();
@@ -139,7 +133,7 @@ fn the_clock_of_a_disabled_transition_tells_no_states_apart() {
     let limits = Limits::default().with_states(10);
     let found = reach::explore(
         &net.lower(&[]),
-        &Prover::new(Term::truth(true), None),
+        &Prover::default(),
         Precision::Exact,
         false,
         &limits,

@@ -16,7 +16,7 @@ use tmcrl_oracle::samples::{Thresholds, with_gaps};
 use tmcrl_oracle::semantics::State;
 use tmcrl_oracle::{RandomSpec, load};
 use tmcrl_process::{Atom, Spec, Theory};
-use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::logic::{Substitution, Term};
 
 const WALKS: usize = 4;
 const LONGEST_WALK: usize = 8;
@@ -200,7 +200,7 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
                 process: Some(id),
                 name: formal.name.clone(),
             };
-            let var = Var::new("atom", theory.sort(formal.sort));
+            let var = theory.variables().declare("atom", theory.sort(formal.sort));
             observed.push(Observed {
                 var,
                 atom,
@@ -233,7 +233,7 @@ fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
     let Some(model) = model.filter(|model| model.choices.is_empty()) else {
         return false;
     };
-    let mut values = Substitution::default();
+    let mut values = model.rewriter.substitution([]);
     for (&id, symbol) in &theory.symbolic {
         let value = term(
             Environment::new(&valued)

@@ -60,7 +60,7 @@ impl Inquiry<'_, '_> {
             prover: self.prover,
             lu_bounds,
             irrelevant: Irrelevant::of(model, &watched, None),
-            delay: Var::new("delay", Sort::Time),
+            delay: model.variables.declare("delay", Sort::Time),
         };
         let graph = self.points(&run, predicate)?;
         let share = self.common_share(&graph)?;
@@ -235,7 +235,7 @@ impl Run<'_> {
         let (may_wait, later) = match source {
             Some(point) => point.wait(model, &self.delay.term())?,
             None => (
-                self.delay.term().equals(&Term::zero()),
+                self.delay.term().equals_number(&Term::zero()),
                 Point::origin(model),
             ),
         };
@@ -258,9 +258,11 @@ impl Run<'_> {
                 .example(&condition, &free)
                 .ok_or(Obstacle::Budget)?;
             let delay = values.apply(&self.delay.term());
-            let (slots, reals) = self.key(&taken.target, &Substitution::default());
-            let is_same = Term::all_equal(&reals, &values.apply_all(&reals))
-                .and(&self.delay.term().equals(&delay));
+            let (slots, reals) = self.key(&taken.target, &model.rewriter.substitution([]));
+            let is_same = model
+                .rewriter
+                .all_equal(&reals, &values.apply_all(&reals))
+                .and(&model.rewriter.equals(&self.delay.term(), &delay));
             if !self.prover.entails(&condition, &is_same) {
                 return Err(Unsupported::ShareOfUndeterminedStep.into());
             }

@@ -397,7 +397,7 @@ fn figures<D: Domain>(
 ) -> Figures {
     let figures = store.figures();
     let waiting = store.len().saturating_sub(agenda.map_or(0, Agenda::taken)) as u64;
-    let terms = space.model.data.as_ref().map_or(0, |data| data.bytes());
+    let terms = space.model.rewriter.bytes();
     Figures {
         waiting,
         bytes: figures.bytes + (size_of_val(arcs) + terms) as u64,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tmcrl_dice::for_random_cases;
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::logic::{Prover};
 
 use super::*;
 use crate::reach::{Engine, Limits, Precision};
@@ -14,7 +14,7 @@ fn hurrying_keeps_the_discrete_states() {
     let mut reordered = 0;
     let cases = for_random_cases(800, |dice| {
         let model = &RandomModel::new(dice, Features::Classic).model;
-        let prover = &Prover::new(Term::truth(true), None);
+        let prover = &Prover::default();
         let limits = Limits::default();
         let engine = Engine {
             model,

@@ -139,12 +139,7 @@ impl<'a> Sweep<'a> {
     ) -> Result<Self, Abort> {
         let model = space.model;
         let zones = space.domain;
-        // The rewriter stays on the thread that made it.
-        let crew = Crew::new(if model.uses_rewriter() {
-            1
-        } else {
-            limits.threads.min(MOST_SHARES)
-        });
+        let crew = Crew::new(limits.threads.min(MOST_SHARES));
         let shares = (SHARES_PER_THREAD * crew.threads).min(MOST_SHARES);
         let outline = [
             model.slots.len(),

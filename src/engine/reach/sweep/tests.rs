@@ -9,7 +9,7 @@ use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::Model;
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::logic::{Prover};
 
 use super::*;
 use crate::reach::engine::precision_for;
@@ -60,7 +60,7 @@ impl Case {
         limits: Limits,
         work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<Option<Route>, Abort>,
     ) -> Found {
-        let prover = &Prover::new(Term::truth(true), None);
+        let prover = &Prover::default();
         let limits = limits.with_states(MOST_STATES);
         let predicates = &Vec::from_iter(&self.goal);
         let mut watch = Watch::new(&limits, prover);

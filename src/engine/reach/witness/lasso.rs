@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use tmcrl_model::{Ending, Point, RealId, Timing, Trace};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Substitution, Term};
 
 use super::Leg;
 use super::walk::{Ground, Plan, Walk};
@@ -49,9 +49,12 @@ pub fn lasso<D: Domain>(
         let last = plan.walk.end();
         let advances =
             Term::truth(space.model.timing == Timing::Untimed).or(&first.now.below(&last.now));
-        let returns = updated
-            .iter()
-            .map(|&real| first.reals[real].equals(&last.reals[real]));
+        let returns = updated.iter().map(|&real| {
+            space
+                .model
+                .rewriter
+                .equals(&first.reals[real], &last.reals[real])
+        });
         let mut wishes = VecDeque::from([advances.clone()]);
         wishes.extend((legs.len() <= MOST_SOLVED_LEGS).then(|| advances.and(&Term::all(returns))));
         let mut has_period = early == 0;
@@ -66,7 +69,8 @@ pub fn lasso<D: Domain>(
                     .minus(&walk.points[start - 1].now);
                 let open = &plan.walk.points;
                 let rounds = open[start..].iter().zip(&open[start - cycle.len()..]);
-                let alike = rounds.map(|(own, before)| own.now.equals(&before.now.plus(&period)));
+                let alike =
+                    rounds.map(|(own, before)| own.now.equals_number(&before.now.plus(&period)));
                 wishes.push_front(advances.and(&Term::all(alike)));
             }
             let trace = Trace {
@@ -87,8 +91,18 @@ pub fn lasso<D: Domain>(
 fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Result<bool, Stop> {
     let first = &walk.points[start];
     let last = walk.end();
-    let rounds = Var::new("rounds", Sort::Nat).term();
-    let lead = Var::new("lead", Sort::Time).term();
+    let rounds = ground
+        .moves
+        .model
+        .variables
+        .declare("rounds", Sort::Nat)
+        .term();
+    let lead = ground
+        .moves
+        .model
+        .variables
+        .declare("lead", Sort::Time)
+        .term();
     let period = last.now.minus(&first.now);
     let mut gains = Vec::new();
     for (before, after) in first.reals.values().zip(last.reals.values()) {
@@ -126,7 +140,7 @@ fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Resu
             .reals
             .values()
             .zip(expected.reals.values())
-            .map(|(a, b)| a.equals(b)),
+            .map(|(a, b)| ground.moves.model.rewriter.equals(a, b)),
     );
     let relevant = |point: &Point| {
         let mut slots = point.slots.clone();

@@ -31,12 +31,16 @@ impl<'a> Outlook<'a> {
             prover,
             point,
             parameters,
-            delay: Var::new("delay", Sort::Time),
+            delay: moves.model.variables.declare("delay", Sort::Time),
         }
     }
 
     pub fn satisfies(&self, predicate: &Predicate) -> Result<bool, Stop> {
-        Ok(Substitution::single(&self.delay, Term::zero())
+        Ok(self
+            .moves
+            .model
+            .rewriter
+            .replacing(&self.delay, Term::zero())
             .apply(&self.holds(predicate)?)
             .is_true())
     }
@@ -68,13 +72,18 @@ impl<'a> Outlook<'a> {
     /// That `condition` holds of some delay that is at least, or else more than, the given one.
     fn ahead(&self, condition: &Term, is_strict: bool) -> Result<Term, Stop> {
         let own = self.delay.term();
-        let other = self.delay.fresh();
+        let other = self.moves.model.variables.copy(&self.delay);
         let is_later = if is_strict {
             own.below(&other.term())
         } else {
             own.at_most(&other.term())
         };
-        let there = Substitution::single(&self.delay, other.term()).apply(condition);
+        let there = self
+            .moves
+            .model
+            .rewriter
+            .replacing(&self.delay, other.term())
+            .apply(condition);
         Ok(self
             .prover
             .exists(from_ref(&other), &there.and(&is_later))?)

@@ -58,7 +58,7 @@ impl Replay<'_> {
             self.find_next_actions(states, &mut found, spell).is_ok() && self.doubt.is_none();
         let mut possible = Vec::new();
         for ((action, is_lost), times) in found {
-            match Windows::of(&self.time, &Term::any(times)) {
+            match Windows::of(&self.time, &Term::any(times), &model.rewriter) {
                 Ok(windows) if windows.is_empty() => {}
                 Ok(windows) => possible.push(Alternative {
                     action,

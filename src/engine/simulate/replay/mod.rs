@@ -83,7 +83,7 @@ pub fn replay(
         moves,
         space,
         limits,
-        time: Var::new("time", Sort::Time),
+        time: model.variables.declare("time", Sort::Time),
         doubt: None,
     };
     let start = match (replay.initial_states(), replay.doubt.clone()) {
@@ -203,9 +203,11 @@ impl Replay<'_> {
                 if self.may_be(&step, row)
                     && let Some(mut taken) = self.take(&state, &step, &row.time)?
                 {
-                    taken.condition = taken
-                        .condition
-                        .and(&row.action.matches(&taken.action, spell));
+                    taken.condition = taken.condition.and(&row.action.matches(
+                        &taken.action,
+                        spell,
+                        &self.moves.model.rewriter,
+                    ));
                     self.add(&mut next, &taken)?;
                 }
             }

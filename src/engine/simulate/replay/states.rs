@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Model, Point, Value};
 use tmcrl_term::logic::{
-    Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, polyhedron, solve_for,
+    Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, polyhedron,
 };
 
 use super::ceiling::ceilings;
@@ -56,12 +56,17 @@ impl State {
 
 impl<'a> Space<'a> {
     pub fn new(model: &Model, prover: &'a Prover) -> Self {
-        let reals = model.reals.values().map(|real| real.var.fresh());
-        let vars: Vec<Var> = reals.chain([Var::new("now", Sort::Time)]).collect();
+        let reals = model
+            .reals
+            .values()
+            .map(|real| model.variables.copy(&real.var));
+        let vars: Vec<Var> = reals
+            .chain([model.variables.declare("now", Sort::Time)])
+            .collect();
         let ceilings = ceilings(model).values().cloned().chain([None]).collect();
         Self {
             prover,
-            primed: vars.iter().map(Var::fresh).collect(),
+            primed: model.variables.copies(&vars),
             vars,
             ceilings,
         }
@@ -80,7 +85,11 @@ impl<'a> Space<'a> {
             .enumerate()
             .filter(|(_, value)| value.has_variables())
         {
-            equations.push(self.primed[index].term().equals(value));
+            equations.push(
+                self.prover
+                    .rewriter()
+                    .equals(&self.primed[index].term(), value),
+            );
             *value = self.vars[index].term();
         }
         let state = |within| {
@@ -99,7 +108,10 @@ impl<'a> Space<'a> {
                 .into_iter()
                 .filter(|var| !self.primed.contains(var)),
         );
-        let region = Substitution::renaming(&self.primed, &self.vars)
+        let region = self
+            .prover
+            .rewriter()
+            .renaming(&self.primed, &self.vars)
             .apply(&self.prover.exists(&old, &body)?);
         if region.conjuncts().iter().all(Term::is_literal) {
             return Ok(vec![state(region)?]);
@@ -145,13 +157,19 @@ impl<'a> Space<'a> {
             }
         }
         let fixed = |state: &State, index: usize| {
-            let (value, proviso) = solve_for(state.values[index].as_var()?, &state.within)?;
+            let (value, proviso) = self
+                .prover
+                .rewriter()
+                .solve_for(state.values[index].as_var()?, &state.within)?;
             (!value.has_variables() && proviso.is_true()).then_some((index, value))
         };
         while let Some((index, value)) = (0..self.vars.len()).find_map(|index| fixed(&state, index))
         {
-            state.within =
-                Substitution::single(&self.vars[index], value.clone()).apply(&state.within);
+            state.within = self
+                .prover
+                .rewriter()
+                .replacing(&self.vars[index], value.clone())
+                .apply(&state.within);
             state.values[index] = value;
         }
         state.within = polyhedron::minimise(self.prover, &state.within);
@@ -163,7 +181,7 @@ impl<'a> Space<'a> {
             .vars
             .iter()
             .zip(&state.values)
-            .map(|(var, value)| var.term().equals(value));
+            .map(|(var, value)| self.prover.rewriter().equals(&var.term(), value));
         Term::all(equations).and(&state.within)
     }
 
@@ -177,7 +195,7 @@ impl<'a> Space<'a> {
                 .find(|region| point.apply(region).is_true())
         };
         if state.is_point() {
-            return holding(&Substitution::zip(&self.vars, &state.values)).is_some();
+            return holding(&self.prover.rewriter().binding(&self.vars, &state.values)).is_some();
         }
         let mut rest = self.region(state);
         while let Some(point) = self.prover.example(&rest, &self.vars) {

@@ -1,7 +1,6 @@
 //! An edge that picks a value becomes one edge for each.
 
 use tmcrl_model::{Condition, Edge, Int, Pick, Rule, Value};
-use tmcrl_term::logic::Substitution;
 
 use super::access::Code;
 use super::effort::MAX_EDGES;
@@ -61,7 +60,10 @@ impl Draft {
                 *low = low.replaced(&meaning);
                 *high = high.replaced(&meaning);
             }
-            let substitution = Substitution::single(&slot.var, slot.term_of(known));
+            let substitution = self
+                .model
+                .rewriter
+                .replacing(&slot.var, slot.term_of(known));
             for argument in instance
                 .label
                 .iter_mut()

@@ -80,7 +80,9 @@ impl Draft {
         let mut updates = BTreeMap::new();
         let overwritten = self.read_after_writing();
         let model = &mut self.model;
-        let copy_of = |var: &Var| Var::new(format!("{}_old", var.name()), var.sort().clone());
+        let variables = model.variables.clone();
+        let copy_of =
+            |var: &Var| variables.declare(format!("{}_old", var.name()), var.sort().clone());
         for &variable in &overwritten {
             let update = match variable {
                 Variable::Slot(id) => {

@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_model::Value;
 use tmcrl_term::logic::polyhedron::{faces, minimise};
-use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Sort, Term, Var};
 
 use super::{PolyhedraSearch, trends};
 use crate::reach::Abort;
@@ -87,12 +87,12 @@ impl<'a, 'p> Outlook<'a, 'p> {
         trend: &Term,
     ) -> Result<Self, Abort> {
         let reals = Vec::from_iter(space.model.reals.values().map(|real| real.var.clone()));
-        let point = Vec::from_iter(reals.iter().map(Var::fresh));
+        let point = space.model.variables.copies(&reals);
         let start = Term::all(
             reals
                 .iter()
                 .zip(&point)
-                .map(|(real, own)| real.term().equals(&own.term())),
+                .map(|(real, own)| space.model.rewriter.equals(&real.term(), &own.term())),
         );
         let mut pending = VecDeque::new();
         for start in space.in_time(slots, &[start.and(trend)])? {
@@ -139,7 +139,8 @@ impl<'a, 'p> Outlook<'a, 'p> {
             });
             conditions.truncate(MOST_CASES);
         }
-        let amounts = ["least", "greatest", "total"].map(|name| Var::new(name, Sort::Real));
+        let amounts = ["least", "greatest", "total"]
+            .map(|name| space.model.variables.declare(name, Sort::Real));
         Ok(Self {
             space,
             reals,
@@ -162,7 +163,7 @@ impl<'a, 'p> Outlook<'a, 'p> {
         let all_values = values(cycle).filter(|_| !prover.refutes(cycle))?;
         let mut drifts = Vec::new();
         for (real, own) in self.reals.iter().zip(&self.point) {
-            let restored = possible.and(&real.term().equals(&own.term()));
+            let restored = possible.and(&prover.rewriter().equals(&real.term(), &own.term()));
             let is_restored =
                 !prover.refutes(&restored) && prover.entails(&all_values, &values(&restored)?);
             if is_restored {
@@ -177,7 +178,12 @@ impl<'a, 'p> Outlook<'a, 'p> {
 
     /// Conditions on the point and the amounts, each of which describes a run from `start` to the goal.
     fn ways(&self, start: &Term, open: &Term) -> Vec<Term> {
-        let start = Substitution::renaming(&self.reals, &self.point).apply(start);
+        let start = self
+            .space
+            .model
+            .rewriter
+            .renaming(&self.reals, &self.point)
+            .apply(start);
         let mut ways = Vec::new();
         for cycle in self.cycles.iter().filter(|_| !self.near.is_empty()) {
             let Some(drifts) = self.drifting(&Term::all([cycle, &start, open].map(Term::clone)))
@@ -235,7 +241,7 @@ impl Line<'_, '_> {
     /// `condition` of the point moved on by `amount`, and of the reals moved on by `further` more.
     fn at(&self, condition: &Term, amount: &Term, further: &Term) -> Term {
         let Outlook { reals, point, .. } = self.outlook;
-        let mut values = Substitution::default();
+        let mut values = self.outlook.space.model.rewriter.substitution([]);
         let mut admitted = Vec::new();
         for ((real, own), &drifts) in reals.iter().zip(point).zip(self.drifts) {
             let factor = if drifts { self.sign } else { 0 };

@@ -2,7 +2,7 @@
 //! goes on for the others.
 
 use tmcrl_model::{Fault, Int, Model, Place, Question, Rule, Slot, Statement};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 
 use crate::reach::predicate::Predicate;
 
@@ -16,7 +16,7 @@ fn as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
     if !model.rules().any(Rule::fails) {
         return faults;
     }
-    let number = Var::new("fault", Sort::Nat);
+    let number = model.variables.declare("fault", Sort::Nat);
     let slot = model.add_slot(Slot::new(number.clone(), 0));
     let mut divert = |rule: &mut Rule| {
         for statement in &mut rule.effect {
@@ -24,7 +24,10 @@ fn as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
                 continue;
             };
             let value = i64::try_from(faults.len() + 1).unwrap_or(i64::MAX);
-            faults.push((fault.clone(), number.term().equals(&Term::number(value))));
+            faults.push((
+                fault.clone(),
+                number.term().equals_number(&Term::number(value)),
+            ));
             *statement = Statement::Assign(Place::single(slot), Int::Constant(value));
         }
     };
