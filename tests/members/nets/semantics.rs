@@ -9,7 +9,7 @@ use tmcrl_front::net::Net;
 use tmcrl_model::{Model, Timing};
 use tmcrl_oracle::nets::Firing;
 use tmcrl_oracle::nets::{Features, Time, firings, parse, random_net, shown};
-use tmcrl_term::logic::{Prover};
+use tmcrl_term::logic::Prover;
 
 fn found(net: &Net, model: &Model, precision: Precision) -> BTreeSet<Firing> {
     let limits = Limits::default().with_states(20_000);

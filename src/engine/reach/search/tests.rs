@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tmcrl_dice::for_random_cases;
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover};
+use tmcrl_term::logic::Prover;
 
 use super::*;
 use crate::reach::{Engine, Limits, Precision};

@@ -9,7 +9,7 @@ use tmcrl_base::source::Sources;
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::Model;
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover};
+use tmcrl_term::logic::Prover;
 
 use super::*;
 use crate::reach::engine::precision_for;

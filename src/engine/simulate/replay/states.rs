@@ -4,9 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Model, Point, Value};
-use tmcrl_term::logic::{
-    Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, polyhedron,
-};
+use tmcrl_term::logic::{Obstacle, Outcome, Prover, Sort, Substitution, Term, Var, polyhedron};
 
 use super::ceiling::ceilings;
 
