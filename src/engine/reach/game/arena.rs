@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
-use super::sets::{Direction, Formula, Sets, Union, Zone};
+use super::federation::{Direction, Formula, Federations, Federation, Zone};
 use crate::reach::domain::Domain;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::space::{OwnedState, Space};
@@ -15,10 +15,10 @@ use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
 use crate::reach::{Abort, Figures, store};
 
-table_indices!(NodeId, ArcId);
+table_indices!(NodeId, TransitionId);
 
 /// A set of valuations for each node.
-pub type Valuations = Table<NodeId, Union>;
+pub type Valuations = Table<NodeId, Federation>;
 
 pub struct Node {
     pub slots: Vec<Value>,
@@ -28,15 +28,15 @@ pub struct Node {
     /// It is forbidden, and its steps are left out.
     pub is_frontier: bool,
     pub deadline: Formula,
-    pub reachable: Union,
+    pub reachable: Federation,
     /// Few zones around `reachable`, which all other sets of the node lie in. What holds of a
     /// state depends only on its successors, so the valuations in between do no harm.
-    pub universe: Union,
-    pub exits: Vec<ArcId>,
-    pub entries: Vec<ArcId>,
+    pub universe: Federation,
+    pub outgoing: Vec<TransitionId>,
+    pub incoming: Vec<TransitionId>,
 }
 
-pub struct Arc {
+pub struct Transition {
     /// `None` for the way into an initial state.
     pub source: Option<NodeId>,
     pub target: NodeId,
@@ -49,15 +49,15 @@ pub struct Arc {
 
 pub struct Arena<'a> {
     pub space: &'a Space<'a, Zones<'a>>,
-    pub sets: Sets<'a>,
+    pub federations: Federations<'a>,
     pub nodes: Table<NodeId, Node>,
-    pub arcs: Table<ArcId, Arc>,
-    pub starts: Vec<ArcId>,
+    pub transitions: Table<TransitionId, Transition>,
+    pub starts: Vec<TransitionId>,
     figures: Figures,
 }
 
 /// The reachable zones, by slots and by whether they are overdue.
-type Found = IndexMap<(Vec<Value>, bool), Union, FxBuildHasher>;
+type Found = IndexMap<(Vec<Value>, bool), Federation, FxBuildHasher>;
 
 impl<'a> Arena<'a> {
     pub fn new(
@@ -66,27 +66,27 @@ impl<'a> Arena<'a> {
         is_controllable: &dyn Fn(&Step) -> bool,
         watch: &mut Watch<'_>,
     ) -> Result<Self, Abort> {
-        let (nodes, arcs, starts, figures) = Default::default();
         let mut arena = Self {
             space,
-            sets: Sets::new(&space.domain),
-            nodes,
-            arcs,
-            starts,
-            figures,
+            federations: Federations::new(space.domain, watch.limits().budget.clone()),
+            nodes: Table::default(),
+            transitions: Table::default(),
+            starts: Vec::new(),
+            figures: Figures::default(),
         };
         let mut found = arena.search(watch)?;
         for ((slots, is_overdue), reachable) in &mut found {
             let is_frontier = frontier.map_or(Ok(false), |test| test.holds(slots))?;
             let node = arena.node(slots, *is_overdue, is_frontier, std::mem::take(reachable))?;
-            arena.figures.bytes += (bytes(&node.reachable) + bytes(&node.universe)) as u64;
+            let zone_count = node.reachable.len() + node.universe.len();
+            arena.figures.bytes += arena.federations.bytes(zone_count) as u64;
             arena.nodes.push(node);
             arena.check(watch, 0)?;
         }
         for source in [None].into_iter().chain(arena.nodes.ids().map(Some)) {
-            for mut arc in arena.arcs_from(source, &found)? {
-                arc.is_controllable = source.is_some() && is_controllable(&arc.step);
-                arena.add(arc);
+            for mut transition in arena.transitions_from(source, &found)? {
+                transition.is_controllable = source.is_some() && is_controllable(&transition.step);
+                arena.add(transition);
             }
             arena.check(watch, 0)?;
         }
@@ -120,15 +120,15 @@ impl<'a> Arena<'a> {
     fn deadline(&self, slots: &[Value]) -> Result<Formula, Abort> {
         let mut cases = Cases::default();
         self.space.model.deadline(slots, &mut cases)?;
-        self.sets.formula(&cases)
+        self.federations.formula(&cases)
     }
 
-    /// The parts of `union` that can be in a state, each with whether it is overdue.
-    fn by_deadline(&self, slots: &[Value], union: &[Zone]) -> Result<Vec<(bool, Union)>, Abort> {
-        let in_time = self.sets.satisfying(union, &self.deadline(slots)?)?;
+    /// The parts of `federation` that can be in a state, each with whether it is overdue.
+    fn by_deadline(&self, slots: &[Value], federation: &[Zone]) -> Result<Vec<(bool, Federation)>, Abort> {
+        let in_time = self.federations.satisfying(federation, &self.deadline(slots)?)?;
         let overdue = match self.space.model.overdue {
             Overdue::Refused => Vec::new(),
-            Overdue::Stuck | Overdue::Hurried => self.sets.minus(union, &in_time)?,
+            Overdue::Stuck | Overdue::Hurried => self.federations.minus(federation, &in_time)?,
         };
         Ok([(false, in_time), (true, overdue)]
             .into_iter()
@@ -141,7 +141,7 @@ impl<'a> Arena<'a> {
         slots: &[Value],
         is_overdue: bool,
         is_frontier: bool,
-        reachable: Union,
+        reachable: Federation,
     ) -> Result<Node, Abort> {
         let model = self.space.model;
         let deadline = self.deadline(slots)?;
@@ -149,42 +149,39 @@ impl<'a> Arena<'a> {
         let mut around = vec![
             reachable
                 .iter()
-                .fold(reachable[0].clone(), |all, zone| self.sets.hull(&all, zone)),
+                .fold(reachable[0].clone(), |hull, zone| self.federations.hull(&hull, zone)),
         ];
         if !is_urgent {
-            around = self.sets.swept(&around, Direction::Future);
+            around = self.federations.delayed(&around, Direction::Future);
         }
-        let in_time = self.sets.satisfying(&around, &deadline)?;
+        let in_time = self.federations.satisfying(&around, &deadline)?;
         let universe = if is_overdue {
-            self.sets.minus(&around, &in_time)?
+            self.federations.minus(&around, &in_time)?
         } else {
             in_time
         };
-        let slots = slots.to_vec();
-        let exits = Vec::new();
-        let entries = Vec::new();
         Ok(Node {
-            slots,
+            slots: slots.to_vec(),
             is_overdue,
             is_urgent,
             is_frontier,
             deadline,
             reachable,
             universe,
-            exits,
-            entries,
+            outgoing: Vec::new(),
+            incoming: Vec::new(),
         })
     }
 
-    /// Those that some reachable valuation can take.
-    fn arcs_from(&self, source: Option<NodeId>, found: &Found) -> Result<Vec<Arc>, Abort> {
+    /// The transitions that some reachable valuation can take.
+    fn transitions_from(&self, source: Option<NodeId>, found: &Found) -> Result<Vec<Transition>, Abort> {
         let space = self.space;
         let node = source.map(|id| &self.nodes[id]);
         let origin = self.space.domain.origin();
-        let mut arcs = Vec::new();
+        let mut transitions = Vec::new();
         let mut numbers = 0..;
         if node.is_some_and(|node| node.is_overdue) && space.model.overdue == Overdue::Stuck {
-            return Ok(arcs);
+            return Ok(transitions);
         }
         let reachable = node.map_or(from_ref(&origin), |node| &node.reachable);
         space.moves.each(
@@ -192,44 +189,42 @@ impl<'a> Arena<'a> {
             &mut Step::default(),
             &mut |step| {
                 let number = numbers.next().unwrap_or(0);
-                let guard = self.sets.formula(&step.guard)?;
-                let enabled = self.sets.satisfying(reachable, &guard)?;
+                let guard = self.federations.formula(&step.guard)?;
+                let enabled = self.federations.satisfying(reachable, &guard)?;
                 if enabled.is_empty() || !space.moves.finish(step)? {
                     return Ok(());
                 }
                 space.irrelevant.forget(&mut step.target);
                 for (is_overdue, _) in
-                    self.by_deadline(&step.target, &self.sets.updated(enabled, step)?)?
+                    self.by_deadline(&step.target, &self.federations.image(enabled, step)?)?
                 {
                     let target = found.get_index_of(&(step.target.clone(), is_overdue));
                     let target = NodeId::new(target.expect("the search has followed every step"));
-                    let step = step.clone();
-                    let guard = guard.clone();
-                    arcs.push(Arc {
+                    transitions.push(Transition {
                         source,
                         target,
-                        step,
+                        step: step.clone(),
                         number,
-                        guard,
+                        guard: guard.clone(),
                         is_controllable: false,
                     });
                 }
                 Ok::<(), Abort>(())
             },
         )?;
-        Ok(arcs)
+        Ok(transitions)
     }
 
-    fn add(&mut self, arc: Arc) {
+    fn add(&mut self, transition: Transition) {
         self.figures.bytes +=
-            (2 * (size_of::<Arc>() + size_of_val(arc.step.source.as_slice()))) as u64;
-        let source = arc.source;
-        let target = arc.target;
-        let id = self.arcs.push(arc);
+            (2 * (size_of::<Transition>() + size_of_val(transition.step.source.as_slice()))) as u64;
+        let source = transition.source;
+        let target = transition.target;
+        let id = self.transitions.push(transition);
         match source {
             Some(source) => {
-                self.nodes[source].exits.push(id);
-                self.nodes[target].entries.push(id);
+                self.nodes[source].outgoing.push(id);
+                self.nodes[target].incoming.push(id);
             }
             None => self.starts.push(id),
         }
@@ -237,57 +232,59 @@ impl<'a> Arena<'a> {
 
     /// Looks at the limits, where `more` bytes are held beside the arena.
     pub fn check(&self, watch: &mut Watch<'_>, more: usize) -> Result<(), Abort> {
-        Ok(watch.check(Figures {
-            bytes: self.figures.bytes + more as u64,
-            ..self.figures
-        })?)
+        let bytes = self.figures.bytes + more as u64;
+        self.federations.hold(bytes);
+        Ok(watch.check(Figures { bytes, ..self.figures })?)
+    }
+
+    /// The memory of a federation for each node.
+    pub fn bytes(&self, valuations: &Valuations) -> usize {
+        self.federations.bytes(valuations.values().map(Vec::len).sum())
     }
 
     pub fn symbolic_states(&self) -> u64 {
         self.figures.states
     }
 
+    /// An empty federation for each node.
     pub fn nothing(&self) -> Valuations {
         self.nodes.map(|_| Vec::new())
     }
 
-    pub fn exits(&self, node: NodeId) -> impl Iterator<Item = (ArcId, &Arc)> {
+    pub fn outgoing(&self, node: NodeId) -> impl Iterator<Item = (TransitionId, &Transition)> {
         self.nodes[node]
-            .exits
+            .outgoing
             .iter()
-            .map(|&id| (id, &self.arcs[id]))
+            .map(|&id| (id, &self.transitions[id]))
     }
 
-    /// The valuations of `sources` that can take `arc` into `targets`.
-    pub fn leading(&self, sources: &[Zone], arc: &Arc, targets: &[Zone]) -> Result<Union, Abort> {
+    /// The valuations of `sources` that can take `transition` into `targets`.
+    pub fn preimage(&self, sources: &[Zone], transition: &Transition, targets: &[Zone]) -> Result<Federation, Abort> {
         if targets.is_empty() {
             return Ok(Vec::new());
         }
-        self.sets.leading(
-            &self.sets.satisfying(sources, &arc.guard)?,
-            &arc.step,
+        self.federations.preimage(
+            &self.federations.satisfying(sources, &transition.guard)?,
+            &transition.step,
             targets,
         )
     }
 
-    pub fn enabled(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Abort> {
-        self.leading(sources, arc, &self.nodes[arc.target].universe)
+    /// The valuations of `sources` that can take `transition`.
+    pub fn enabled(&self, sources: &[Zone], transition: &Transition) -> Result<Federation, Abort> {
+        self.preimage(sources, transition, &self.nodes[transition.target].universe)
     }
 
-    /// Where `arc` leads from `sources`.
-    pub fn after(&self, sources: &[Zone], arc: &Arc) -> Result<Union, Abort> {
+    /// Where `transition` leads from `sources`.
+    pub fn after(&self, sources: &[Zone], transition: &Transition) -> Result<Federation, Abort> {
         let moved = self
-            .sets
-            .updated(self.sets.satisfying(sources, &arc.guard)?, &arc.step)?;
-        self.sets.meet(&moved, &self.nodes[arc.target].universe)
+            .federations
+            .image(self.federations.satisfying(sources, &transition.guard)?, &transition.step)?;
+        self.federations.meet(&moved, &self.nodes[transition.target].universe)
     }
 
     /// The valuation that one of the `starts` leads to.
-    pub fn initial(&self, start: ArcId) -> Result<Union, Abort> {
-        self.after(&[self.space.domain.origin()], &self.arcs[start])
+    pub fn initial(&self, start: TransitionId) -> Result<Federation, Abort> {
+        self.after(&[self.space.domain.origin()], &self.transitions[start])
     }
-}
-
-pub fn bytes(union: &[Zone]) -> usize {
-    union.iter().map(|zone| size_of_val(zone.as_slice())).sum()
 }

@@ -8,7 +8,7 @@ use tmcrl_model::EdgeId;
 
 use super::arena::{Arena, Node, NodeId};
 use super::ownership::{Dispute, PlantsShare};
-use super::sets::{Direction, Formula, Union, Zone};
+use super::federation::{Direction, Formula, Federation, Zone};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 use crate::reach::watch::Watch;
@@ -18,13 +18,13 @@ use crate::reach::watch::Watch;
 #[derive(Default)]
 pub struct Endings {
     /// The deadline of a controllable action comes.
-    pub due: Union,
+    pub due: Federation,
     /// A deadline comes that may be that of either side.
     pub disputes: Vec<Dispute>,
     /// A deadline comes at which no action is possible.
-    pub locked: Union,
+    pub locked: Federation,
     /// Time passes for ever, and no uncontrollable action stays possible.
-    pub idle: Union,
+    pub idle: Federation,
 }
 
 impl Arena<'_> {
@@ -40,67 +40,68 @@ impl Arena<'_> {
     }
 
     fn endings_of(&self, id: NodeId, receivers: &Table<EdgeId, bool>) -> Result<Endings, Abort> {
-        let sets = self.sets;
+        let federations = &self.federations;
         let node = &self.nodes[id];
         if node.is_frontier || self.space.model.has_terminated(&node.slots) {
             return Ok(Endings::default());
         }
-        let mut own = Vec::new();
-        let mut others = Vec::new();
-        for (_, arc) in self.exits(id) {
-            if arc.is_controllable {
-                &mut own
+        let mut controllable = Vec::new();
+        let mut uncontrollable = Vec::new();
+        for (_, transition) in self.outgoing(id) {
+            let enabled = self.enabled(&node.universe, transition)?;
+            if transition.is_controllable {
+                controllable.extend(enabled);
             } else {
-                &mut others
+                uncontrollable.extend(enabled);
             }
-            .extend(self.enabled(&node.universe, arc)?);
         }
-        let own = self.at_end(node, &own)?;
-        let others = self.at_end(node, &others)?;
+        let controllable = self.at_end(node, &controllable)?;
+        let uncontrollable = self.at_end(node, &uncontrollable)?;
         let is_open =
             |case: &&Vec<Face>| !node.is_urgent && !case.iter().any(|face| face.is_upper());
         let open = Formula::from_iter(node.deadline.iter().filter(is_open).cloned());
-        let endless = self.paths_into(node, &sets.satisfying(&[sets.everything()], &open)?)?;
-        let bounded = sets.minus(&node.universe, &endless)?;
-        let due = sets.meet(&bounded, &own)?;
+        let endless = self.paths_into(node, &federations.satisfying(&[federations.everything()], &open)?)?;
+        let bounded = federations.minus(&node.universe, &endless)?;
+        let due = federations.meet(&bounded, &controllable)?;
         let PlantsShare { certain, disputes } =
-            self.plants_share(id, &sets.meet(&due, &others)?, receivers)?;
-        let due = sets.minus(&due, &certain)?;
+            self.plants_share(id, &federations.meet(&due, &uncontrollable)?, receivers)?;
+        let mut due = federations.minus(&due, &certain)?;
+        for dispute in &disputes {
+            due = federations.minus(&due, &dispute.paths)?;
+        }
+        let locked = federations.minus(&federations.minus(&bounded, &uncontrollable)?, &controllable)?;
         Ok(Endings {
-            due: sets.compact(
-                disputes
-                    .iter()
-                    .try_fold(due, |due, dispute| sets.minus(&due, &dispute.paths))?,
-            ),
+            due: federations.compact(due)?,
             disputes,
-            locked: sets.compact(sets.minus(&sets.minus(&bounded, &others)?, &own)?),
-            idle: sets.minus(&endless, &others)?,
+            locked: federations.compact(locked)?,
+            idle: federations.minus(&endless, &uncontrollable)?,
         })
     }
 
-    fn paths_into(&self, node: &Node, union: &[Zone]) -> Result<Union, Abort> {
+    /// The valuations of `node` from which waiting leads into `federation`.
+    fn paths_into(&self, node: &Node, federation: &[Zone]) -> Result<Federation, Abort> {
         let before = if node.is_urgent {
-            union.to_vec()
+            federation.to_vec()
         } else {
-            self.sets.swept(union, Direction::Past)
+            self.federations.delayed(federation, Direction::Past)
         };
-        Ok(self.sets.compact(self.sets.meet(&before, &node.universe)?))
+        self.federations.compact(self.federations.meet(&before, &node.universe)?)
     }
 
-    /// The paths that are in `union` at their end.
-    pub(super) fn at_end(&self, node: &Node, union: &[Zone]) -> Result<Union, Abort> {
-        let leaving = self.paths_into(node, &self.sets.minus(&node.universe, union)?)?;
-        self.paths_into(node, &self.sets.minus(&node.universe, &leaving)?)
+    /// The paths that are in `federation` at their end.
+    pub(super) fn at_end(&self, node: &Node, federation: &[Zone]) -> Result<Federation, Abort> {
+        let leaving = self.paths_into(node, &self.federations.minus(&node.universe, federation)?)?;
+        self.paths_into(node, &self.federations.minus(&node.universe, &leaving)?)
     }
 
     /// The paths that end where the upper `bound` runs out.
-    pub(super) fn ending_at(&self, node: &Node, bound: Face) -> Result<Union, Abort> {
-        let sets = self.sets;
+    pub(super) fn ending_at(&self, node: &Node, bound: Face) -> Result<Federation, Abort> {
+        let federations = &self.federations;
         let reached = bound.strict().negation();
         if node.is_overdue {
-            return sets.within(&node.universe, &[reached]);
+            return federations.within(&node.universe, &[reached]);
         } else if node.is_urgent || bound != bound.strict() {
-            return self.at_end(node, &sets.within(&node.universe, &[reached, bound])?);
+            return self.at_end(node, &federations.within(&node.universe, &[reached, bound])?);
         }
         let close = |face: &Face| if face.is_upper() { face.weak() } else { *face };
         let closure = Formula::from_iter(
@@ -108,13 +109,13 @@ impl Arena<'_> {
                 .iter()
                 .map(|case| case.iter().map(close).collect()),
         );
-        let border = sets.within(
-            &sets.satisfying(&[sets.everything()], &closure)?,
+        let border = federations.within(
+            &federations.satisfying(&[federations.everything()], &closure)?,
             &[reached, bound.weak()],
         )?;
-        sets.meet(
+        federations.meet(
             &self.paths_into(node, &border)?,
-            &self.at_end(node, &sets.within(&node.universe, &[bound])?)?,
+            &self.at_end(node, &federations.within(&node.universe, &[bound])?)?,
         )
     }
 }

@@ -3,9 +3,9 @@
 use tmcrl_base::Table;
 use tmcrl_model::{Cases, Difference, Step, Value};
 
-use super::arena::{Arc, ArcId, Arena, NodeId, Valuations};
-use super::separate::tidy;
-use super::sets::{Formula, Union};
+use super::arena::{Transition, TransitionId, Arena, NodeId, Valuations};
+use super::separate::normalised;
+use super::federation::{Formula, Federation};
 use super::stay::Stay;
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
@@ -59,55 +59,61 @@ pub struct Guard {
     pub allowed: Constraint,
 }
 
+/// The locations of one node.
+struct NodeLocations {
+    first: usize,
+    /// One for each location.
+    stays: Vec<Stay>,
+}
+
 pub struct Flattening<'a> {
     arena: &'a Arena<'a>,
     lost: &'a Valuations,
     reached: &'a Valuations,
-    /// The first location of each node, and its stays.
-    stays: Table<NodeId, (usize, Vec<Stay>)>,
+    locations: Table<NodeId, NodeLocations>,
     pub flat: Flat,
-    /// The arcs that can still be taken.
-    pub is_used: Table<ArcId, bool>,
+    /// The transitions that can still be taken.
+    pub is_used: Table<TransitionId, bool>,
 }
 
 impl<'a> Flattening<'a> {
     /// Nodes that are not `reached` stay as the plant has them. `favoured` gives the positions of
-    /// the clocks that the guard of an arc had best be stated in.
+    /// the clocks that the guard of a transition had best be stated in.
     pub fn new(
         arena: &'a Arena<'a>,
-        [lost, reached]: [&'a Valuations; 2],
-        favoured: &Table<ArcId, Vec<usize>>,
+        lost: &'a Valuations,
+reached: &'a Valuations,
+        favoured: &Table<TransitionId, Vec<usize>>,
         watch: &mut Watch<'_>,
     ) -> Result<Self, Abort> {
-        let (stays, flat) = Default::default();
-        let mut own = Self {
+        let mut flattening = Self {
             arena,
             lost,
             reached,
-            stays,
-            flat,
-            is_used: arena.arcs.map(|_| false),
+            locations: Table::default(),
+            flat: Flat::default(),
+            is_used: arena.transitions.map(|_| false),
         };
         for node in arena.nodes.ids() {
             arena.check(watch, 0)?;
-            own.add_locations(node, &arena.favoured_in(node, favoured))?;
+            flattening.add_locations(node, &arena.favoured_in(node, favoured))?;
         }
-        for id in arena.arcs.ids() {
+        for id in arena.transitions.ids() {
             arena.check(watch, 0)?;
-            own.add_edges(id, &favoured[id])?;
+            flattening.add_edges(id, &favoured[id])?;
         }
-        Ok(own)
+        Ok(flattening)
     }
 
     pub fn locations_of(&mut self, node: NodeId) -> &mut [FlatLocation] {
-        let (first, stays) = &self.stays[node];
+        let NodeLocations { first, stays } = &self.locations[node];
         &mut self.flat.locations[*first..][..stays.len()]
     }
 
     fn bounds(&self, faces: &[Face]) -> Vec<Difference> {
         faces
             .iter()
-            .map(|face| self.arena.sets.zones.difference(*face))
+            .map(|face| self.arena.federations.zones.difference(*face))
             .collect()
     }
 
@@ -116,7 +122,7 @@ impl<'a> Flattening<'a> {
     }
 
     fn invariant(&self, node: NodeId, stay: &Stay) -> Vec<Face> {
-        tidy(
+        normalised(
             [
                 self.arena.nodes[node].invariant().unwrap_or_default(),
                 &stay.bounds,
@@ -126,7 +132,7 @@ impl<'a> Flattening<'a> {
     }
 
     fn add_locations(&mut self, id: NodeId, favoured: &[usize]) -> Result<(), Abort> {
-        let sets = self.arena.sets;
+        let federations = &self.arena.federations;
         let node = &self.arena.nodes[id];
         let reached = &self.reached[id];
         let stays = self.arena.stays(id, reached, &self.lost[id], favoured)?;
@@ -134,9 +140,9 @@ impl<'a> Flattening<'a> {
         for stay in &stays {
             let mut deadline = None;
             if !stay.bounds.is_empty() && !self.lost[id].is_empty() {
-                let others = sets.minus(reached, &stay.valuations)?;
+                let others = federations.minus(reached, &stay.valuations)?;
                 let condition =
-                    (stays.len() > 1).then(|| sets.separate(&stay.valuations, &others, favoured));
+                    (stays.len() > 1).then(|| federations.separate(&stay.valuations, &others, favoured));
                 let condition = condition
                     .transpose()?
                     .map(|formula| self.constraint(&formula));
@@ -157,56 +163,55 @@ impl<'a> Flattening<'a> {
             };
             self.flat.locations.push(location);
         }
-        self.stays.push((first, stays));
+        self.locations.push(NodeLocations { first, stays });
         Ok(())
     }
 
-    fn add_edges(&mut self, id: ArcId, favoured: &[usize]) -> Result<(), Abort> {
+    fn add_edges(&mut self, id: TransitionId, favoured: &[usize]) -> Result<(), Abort> {
         let arena = self.arena;
-        let sets = self.arena.sets;
-        let arc = &self.arena.arcs[id];
-        let origin = [sets.zones.origin()];
-        let mut taken = sets.satisfying(
-            arc.source
+        let federations = &self.arena.federations;
+        let transition = &self.arena.transitions[id];
+        let origin = [federations.zones.origin()];
+        let mut taken = federations.satisfying(
+            transition.source
                 .map_or(&origin[..], |source| &self.reached[source]),
-            &arc.guard,
+            &transition.guard,
         )?;
-        let mut guard = sets.both(&arc.guard, &[self.own_deadline(arc)?])?;
+        let mut guard = federations.both(&transition.guard, &[self.movers_deadline(transition)?])?;
         self.is_used[id] = !taken.is_empty();
-        let denied = arena.leading(
-            &taken,
-            arc,
-            if arc.is_controllable {
-                &self.lost[arc.target]
-            } else {
-                &[]
-            },
-        )?;
-        if let Some(source) = arc.source.filter(|_| !denied.is_empty()) {
-            taken = sets.minus(&taken, &denied)?;
-            let allowed = sets.separate(&arena.enabled(&taken, arc)?, &denied, favoured)?;
+        let denied = if transition.is_controllable {
+            arena.preimage(&taken, transition, &self.lost[transition.target])?
+        } else {
+            Vec::new()
+        };
+        if let Some(source) = transition.source && !denied.is_empty() {
+            taken = federations.minus(&taken, &denied)?;
+            let allowed = federations.separate(&arena.enabled(&taken, transition)?, &denied, favoured)?;
             self.is_used[id] = !allowed.is_empty();
-            guard = sets.both(&guard, &allowed)?;
-            let location = self.stays[source].0;
-            let target = self.stays[arc.target].0;
+            guard = federations.both(&guard, &allowed)?;
+            let location = self.locations[source].first;
+            let target = self.locations[transition.target].first;
             self.flat.guards.push(Guard {
                 location,
                 target,
-                step: arc.step.clone(),
+                step: transition.step.clone(),
                 allowed: self.constraint(&allowed),
             });
         }
-        let sources = arc.source.map_or(vec![None], |source| {
-            let (first, stays) = &self.stays[source];
+        let sources = transition.source.map_or(vec![None], |source| {
+            let NodeLocations { first, stays } = &self.locations[source];
             (*first..first + stays.len()).map(Some).collect()
         });
-        for (target, way_in) in self.ways_in(arc, &taken, favoured)? {
-            let guard = self.constraint(&sets.both(&guard, &way_in)?);
-            for &source in sources.iter().filter(|_| !guard.is_empty()) {
+        for (target, way_in) in self.ways_in(transition, &taken, favoured)? {
+            let guard = self.constraint(&federations.both(&guard, &way_in)?);
+            if guard.is_empty() {
+continue;
+}
+            for &source in &sources {
                 self.flat.edges.push(FlatEdge {
                     source,
                     target,
-                    step: arc.step.clone(),
+                    step: transition.step.clone(),
                     guard: guard.clone(),
                 });
             }
@@ -216,44 +221,44 @@ impl<'a> Flattening<'a> {
 
     /// The deadline of the one component of several that moves first. The guard repeats it, so
     /// that the automaton still shows whose it is.
-    fn own_deadline(&self, arc: &Arc) -> Result<Vec<Face>, Abort> {
+    fn movers_deadline(&self, transition: &Transition) -> Result<Vec<Face>, Abort> {
         let model = self.arena.space.model;
-        let source = arc.source.map(|id| &self.arena.nodes[id]);
-        let (Some(node), Some(&edge)) = (source, arc.step.edges.first()) else {
+        let source = transition.source.map(|id| &self.arena.nodes[id]);
+        let (Some(node), Some(&edge)) = (source, transition.step.edges.first()) else {
             return Ok(Vec::new());
         };
         let location = model.components[model.edges[edge].component].location(&node.slots);
         let mut deadline =
             self.arena
-                .sets
+                .federations
                 .formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
         let is_telling = model.components.len() > 1 && deadline.len() == 1 && !node.is_overdue;
         Ok(deadline.pop().filter(|_| is_telling).unwrap_or_default())
     }
 
-    /// The locations that `arc` leads to from `taken`, each with when it does.
+    /// The locations that `transition` leads to from `taken`, each with when it does.
     fn ways_in(
         &self,
-        arc: &Arc,
-        taken: &Union,
+        transition: &Transition,
+        taken: &Federation,
         favoured: &[usize],
     ) -> Result<Vec<(usize, Formula)>, Abort> {
-        let sets = self.arena.sets;
-        let (first, stays) = &self.stays[arc.target];
+        let federations = &self.arena.federations;
+        let NodeLocations { first, stays } = &self.locations[transition.target];
         if taken.is_empty()
-            || stays.len() == 1 && self.arena.nodes[arc.target].invariant().is_some()
+            || stays.len() == 1 && self.arena.nodes[transition.target].invariant().is_some()
         {
             return Ok(vec![(*first, vec![Vec::new()])]);
         }
         let way_in = |(location, stay): (usize, &Stay)| {
-            let meant = sets.leading(taken, &arc.step, &stay.valuations)?;
-            let admitted = sets.within(
+            let meant = federations.preimage(taken, &transition.step, &stay.valuations)?;
+            let admitted = federations.within(
                 taken,
-                &sets.faces_before(&arc.step, &self.invariant(arc.target, stay))?,
+                &federations.faces_before(&transition.step, &self.invariant(transition.target, stay))?,
             )?;
             Ok((
                 location,
-                sets.separate(&meant, &sets.minus(&admitted, &meant)?, favoured)?,
+                federations.separate(&meant, &federations.minus(&admitted, &meant)?, favoured)?,
             ))
         };
         (*first..).zip(stays).map(way_in).collect()
@@ -261,9 +266,9 @@ impl<'a> Flattening<'a> {
 }
 
 impl Arena<'_> {
-    /// The clocks that the arcs from a node favour.
-    pub fn favoured_in(&self, node: NodeId, favoured: &Table<ArcId, Vec<usize>>) -> Vec<usize> {
-        self.exits(node)
+    /// The clocks that the transitions from a node favour.
+    pub fn favoured_in(&self, node: NodeId, favoured: &Table<TransitionId, Vec<usize>>) -> Vec<usize> {
+        self.outgoing(node)
             .flat_map(|(id, _)| favoured[id].iter().copied())
             .collect()
     }

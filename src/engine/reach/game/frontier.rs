@@ -5,11 +5,10 @@
 //! frontier of any other, time counts as going on.
 
 use tmcrl_model::{Int, Model};
-use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::logic::Term;
 
-use super::Contest;
 use crate::reach::Abort;
-use crate::reach::predicate::Stage;
+use crate::reach::engine::Engine;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::watch::Watch;
 
@@ -23,41 +22,38 @@ pub struct Frontier {
     pub model: Model,
 }
 
-impl Contest {
-    /// `None` if the whole plant is to be searched.
-    pub(super) fn frontier(&self, prover: &Prover, watch: &mut Watch<'_>) -> Option<Frontier> {
-        let cases = self.forbidden.term(Stage::Acting).disjuncts();
-        let discrete = Vec::from_iter(
-            cases
-                .iter()
-                .filter(|own| self.model.integer(own).is_some())
-                .cloned(),
-        );
-        if discrete.is_empty() || self.is_small(prover, watch) {
+impl Frontier {
+    /// `None` if the whole model of `engine` is to be searched.
+    pub fn new(engine: Engine<'_>, forbidden: &Term, watch: &mut Watch<'_>) -> Option<Self> {
+        let plant = engine.model;
+        let is_discrete = |case: &&Term| plant.integer(case).is_some();
+        let discrete = Vec::from_iter(forbidden.disjuncts().iter().filter(is_discrete).cloned());
+        if discrete.is_empty() || is_small(engine, watch) {
             return None;
         }
-        let test = self.model.integer(&Term::any(discrete))?;
-        let mut model = self.model.clone();
-        for id in model.edges.ids() {
-            let own = &mut model.edges[id].rule.test;
-            *own = Int::All([&[test.clone().negation()], own.conjuncts()].concat());
+        let test = plant.integer(&Term::any(discrete))?;
+        let mut parts = plant.to_parts();
+        for id in parts.edges.ids() {
+            let edge_test = &mut parts.edges[id].rule.test;
+            *edge_test = Int::All([&[test.clone().negation()], edge_test.conjuncts()].concat());
         }
-        Some(Frontier { test, model })
+        Some(Self {
+            test,
+            model: parts.build(),
+        })
     }
+}
 
-    /// Whatever stops this search will stop the next too, unless it lies beyond the frontier.
-    fn is_small(&self, prover: &Prover, watch: &mut Watch<'_>) -> bool {
-        let figures = watch.figures;
-        let overflow = self.with_engine(&self.model, prover, |engine| {
-            engine.with_zones(watch, |space, watch| {
-                let mut states = 0;
-                Search::new(space, Purpose::States).find(watch, &mut |_, is_new| {
-                    states += usize::from(is_new);
-                    Ok::<_, Abort>(states > SMALL_PLANT)
-                })
-            })
-        });
-        watch.figures = figures;
-        matches!(overflow, Ok(None))
-    }
+/// Whatever stops this search will stop the next too, unless it lies beyond the frontier.
+fn is_small(engine: Engine<'_>, watch: &mut Watch<'_>) -> bool {
+    let figures = watch.figures;
+    let one_too_many = engine.with_zones(watch, |space, watch| {
+        let mut states = 0;
+        Search::new(space, Purpose::States).find(watch, &mut |_, is_new| {
+            states += usize::from(is_new);
+            Ok::<_, Abort>(states > SMALL_PLANT)
+        })
+    });
+    watch.figures = figures;
+    matches!(one_too_many, Ok(None))
 }

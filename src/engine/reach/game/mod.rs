@@ -8,12 +8,13 @@ mod arena;
 mod endings;
 mod flat;
 mod frontier;
+mod losses;
 mod operands;
 mod ownership;
 mod play;
 mod reached;
 mod separate;
-mod sets;
+mod federation;
 mod solve;
 mod stay;
 mod zeno;
@@ -23,20 +24,20 @@ pub use play::{Cause, Defeat};
 
 use tmcrl_base::Table;
 use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
-use tmcrl_term::logic::{Prover, Sort, Term, Var};
+use tmcrl_term::logic::{Prover, Sort, Term};
 use tmcrl_term::query::Query;
 
 use super::engine::Engine;
-use super::predicate::{Predicate, STAGES};
+use super::predicate::{Predicate, STAGES, Stage};
 use super::queries::require_defined;
 use super::watch::Watch;
 use super::zones::position;
 use super::{Abort, Limits, Precision, Stop, Unsupported};
-use arena::{ArcId, Arena};
+use arena::{TransitionId, Arena};
 use flat::Flattening;
 use frontier::Frontier;
-use sets::Direction;
-use solve::{Game, Presumption, Solution};
+use federation::Direction;
+use solve::{Solver, Presumption, Solution};
 
 /// A model, and the states that it is to be kept out of.
 pub struct Contest {
@@ -101,7 +102,8 @@ impl Contest {
             _ => unreachable!("a safety game is about the states that can be reached"),
         };
         question.query = Query::Possibly(forbidden.clone());
-        model.add_real(Var::new("round", Sort::Time), Pace::Clock);
+        let round = model.variables.declare("round", Sort::Time);
+        model.add_real(round, Pace::Clock);
         let forbidden = Predicate::new(&mut model, &question, &forbidden);
         let observed = observed
             .iter()
@@ -146,7 +148,7 @@ impl Contest {
     pub fn is_monotone(&self, prover: &Prover) -> bool {
         let mut stages = STAGES
             .windows(2)
-            .map(|own| [own[0], own[1]].map(|stage| self.forbidden.term(stage)));
+            .map(|pair| [pair[0], pair[1]].map(|stage| self.forbidden.term(stage)));
         stages
             .all(|[earlier, later]| earlier == later || prover.refutes(&earlier.and(&later.not())))
     }
@@ -173,8 +175,8 @@ impl Contest {
         watch: &mut Watch<'_>,
         work: impl Fn(&Arena<'_>, &mut Watch<'_>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
-        let (model, test) =
-            frontier.map_or((&self.model, None), |own| (&own.model, Some(&own.test)));
+        let model = frontier.map_or(&self.model, |frontier| &frontier.model);
+        let test = frontier.map(|frontier| &frontier.test);
         self.with_engine(model, prover, |engine| {
             engine.with_zones(watch, |space, watch| {
                 work(&Arena::new(space, test, is_controllable, watch)?, watch)
@@ -182,37 +184,32 @@ impl Contest {
         })
     }
 
-    /// What `exploit` makes of a game that the controller wins if the plant has the deadlines in dispute.
+    /// What `on_win` makes of a game that the controller wins if the plant has the deadlines in dispute.
     fn solve<T>(
         &self,
         is_controllable: &dyn Fn(&Step) -> bool,
         prover: &Prover,
         watch: &mut Watch<'_>,
-        exploit: impl Fn(Game<'_>, Solution, &mut Watch<'_>) -> Result<T, Abort>,
+        on_win: impl Fn(Solver<'_>, Solution, &mut Watch<'_>) -> Result<T, Abort>,
     ) -> Result<Result<T, Defeat>, Stop> {
         self.require_zones(prover)?;
         require_defined(&self.model, &self.question, prover, watch)?;
-        let mut frontier = self.frontier(prover, watch);
+        // `None` if the game is lost only for all that is known of the plant up to the frontier.
+        let attempt = |arena: &Arena<'_>, watch: &mut Watch<'_>| {
+            let solver = Solver::new(arena, &self.forbidden, watch)?;
+            let solution = solver.solve(watch)?;
+            let Some(defeat) = solver.defeat(&solution.lost, &self.forbidden, &self.anywhere)?
+            else {
+                return Ok(Some(Ok(on_win(solver, solution, watch)?)));
+            };
+            let is_certain = solver.is_lost_whatever_lies_beyond(watch)?;
+            Ok(is_certain.then_some(Err(defeat)))
+        };
+        let mut frontier = self.with_engine(&self.model, prover, |engine| {
+            Frontier::new(engine, self.forbidden.term(Stage::Acting), watch)
+        });
         loop {
-            let outcome = self.in_arena(
-                frontier.as_ref(),
-                is_controllable,
-                prover,
-                watch,
-                |arena, watch| {
-                    let game = Game::new(arena, &self.forbidden, watch)?;
-                    let solution = game.solve(watch)?;
-                    Ok(
-                        match game.defeat(&solution.lost, [&self.forbidden, &self.anywhere])? {
-                            None => Some(Ok(exploit(game, solution, watch)?)),
-                            Some(defeat) => game
-                                .is_lost_whatever_lies_beyond(watch)?
-                                .then_some(Err(defeat)),
-                        },
-                    )
-                },
-            )?;
-            match outcome {
+            match self.in_arena(frontier.as_ref(), is_controllable, prover, watch, attempt)? {
                 Some(outcome) => return Ok(outcome),
                 None => frontier = None,
             }
@@ -225,16 +222,12 @@ impl Contest {
         self.in_arena(None, &|_| false, prover, watch, |arena, watch| {
             let lost = arena.nothing();
             let reached = arena.nodes.map(|node| node.reachable.clone());
-            Ok(Flattening::new(
-                arena,
-                [&lost, &reached],
-                &arena.arcs.map(|_| Vec::new()),
-                watch,
-            )?
-            .flat)
+            let favoured = arena.transitions.map(|_| Vec::new());
+            Ok(Flattening::new(arena, &lost, &reached, &favoured, watch)?.flat)
         })
     }
 
+    /// The most permissive controller, or why there is none.
     pub fn play(
         &self,
         powers: &Powers<'_>,
@@ -245,19 +238,18 @@ impl Contest {
             powers.is_controllable,
             prover,
             watch,
-            |mut game, solution, watch| {
-                let (solution, doubt) = without_hurrying(&mut game, solution, watch)?;
-                let favoured = game.arena.arcs.map(|arc| {
-                    let clocks = arc.is_controllable.then(|| (powers.clocks_of)(&arc.step));
-                    clocks
-                        .into_iter()
-                        .flatten()
-                        .map(|clock| position(Some(clock)))
-                        .collect()
+            |mut solver, solution, watch| {
+                let (solution, doubt) = without_hurrying(&mut solver, solution, watch)?;
+                let favoured = solver.arena.transitions.map(|transition| {
+                    if !transition.is_controllable {
+                        return Vec::new();
+                    }
+                    let clocks = (powers.clocks_of)(&transition.step).into_iter();
+                    clocks.map(|clock| position(Some(clock))).collect()
                 });
                 Ok(Strategy {
                     doubt,
-                    ..strategy(&game, &solution, &favoured, watch)?
+                    ..strategy(&solver, &solution, &favoured, watch)?
                 })
             },
         )
@@ -266,57 +258,55 @@ impl Contest {
 
 /// Solves the game again with the deadlines in dispute as the controller's, and says if that matters.
 fn without_hurrying(
-    game: &mut Game<'_>,
+    solver: &mut Solver<'_>,
     lenient: Solution,
     watch: &mut Watch<'_>,
 ) -> Result<(Solution, Option<String>), Abort> {
-    if !game.has_disputes() {
+    if !solver.has_disputes() {
         return Ok((lenient, None));
     }
-    game.presumption = Presumption::Controller;
-    let strict = game.solve(watch)?;
-    let doubt = game
+    solver.presumption = Presumption::Controller;
+    let strict = solver.solve(watch)?;
+    let doubt = solver
         .deciding_dispute(&lenient, &strict)?
-        .map(|dispute| game.arena.describe(dispute));
-    if game.lost_start(&strict.lost)?.is_none() {
+        .map(|dispute| solver.arena.describe(dispute));
+    if solver.lost_start(&strict.lost)?.is_none() {
         return Ok((strict, doubt));
     }
-
     Err(Unsupported::DisputedDeadline(doubt).into())
 }
 
 fn strategy(
-    game: &Game<'_>,
+    solver: &Solver<'_>,
     solution: &Solution,
-    favoured: &Table<ArcId, Vec<usize>>,
+    favoured: &Table<TransitionId, Vec<usize>>,
     watch: &mut Watch<'_>,
 ) -> Result<Strategy, Abort> {
-    let arena = game.arena;
-    let sets = game.arena.sets;
+    let arena = solver.arena;
+    let federations = &solver.arena.federations;
     let lost = &solution.lost.states;
-    let kept = arena
+    let favoured_by_node = arena
         .nodes
         .ids()
         .map(|node| arena.favoured_in(node, favoured))
         .collect();
-    let reached = arena.reached(lost, &kept, watch)?;
-    let mut flattening = Flattening::new(arena, [lost, &reached], favoured, watch)?;
+    let reached = arena.reached(lost, &favoured_by_node, watch)?;
+    let mut flattening = Flattening::new(arena, lost, &reached, favoured, watch)?;
     let mut must_stall = false;
     for (id, node) in arena.nodes.iter() {
         let cut_short = if node.is_urgent {
             Vec::new()
         } else {
-            sets.swept(&lost[id], Direction::Past)
+            federations.delayed(&lost[id], Direction::Past)
         };
-        let may_lock = sets.meets(
-            &sets.minus(&game.endings[id].locked, &cut_short)?,
+        let may_lock = federations.meets(
+            &federations.minus(&solver.endings[id].locked, &cut_short)?,
             &reached[id],
         )?;
-        flattening
-            .locations_of(id)
-            .iter_mut()
-            .for_each(|location| location.may_lock = may_lock);
-        must_stall = must_stall || sets.meets(&solution.stalling[id], &reached[id])?;
+        for location in flattening.locations_of(id) {
+location.may_lock = may_lock;
+}
+        must_stall = must_stall || federations.meets(&solution.stalling[id], &reached[id])?;
     }
     let may_stall = arena
         .stalls(flattening.is_used)

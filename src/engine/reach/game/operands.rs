@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Cases, Composition, Condition, RealId, SlotId};
 
-use super::arena::{Arc, Arena, Node};
+use super::arena::{Transition, Arena, Node};
 use super::ownership::{Candidate, PlantsShare};
-use super::sets::{Direction, Formula, Union};
+use super::federation::{Direction, Formula, Federation};
 use crate::reach::Abort;
 
 /// A conjunct of the deadline of a state.
@@ -47,10 +47,10 @@ impl Arena<'_> {
         &self,
         composition: &Composition,
         node: &Node,
-        contested: &Union,
+        contested: &Federation,
         candidates: &[Candidate<'_>],
     ) -> Result<PlantsShare, Abort> {
-        let sets = self.sets;
+        let federations = &self.federations;
         let mut deadlines = Vec::new();
         let mut share = PlantsShare::default();
         for component in self.space.model.components.values() {
@@ -63,14 +63,14 @@ impl Arena<'_> {
             deadlines: &deadlines,
             candidates,
         };
-        let ahead = sets.swept(contested, Direction::Future);
-        let too_late = sets.minus(&ahead, &sets.satisfying(&ahead, &node.deadline)?)?;
+        let ahead = federations.delayed(contested, Direction::Future);
+        let too_late = federations.minus(&ahead, &federations.satisfying(&ahead, &node.deadline)?)?;
         for deadline in &deadlines {
-            let outlasting = sets.swept(
-                &sets.satisfying(&too_late, &deadline.formula)?,
+            let outlasting = federations.delayed(
+                &federations.satisfying(&too_late, &deadline.formula)?,
                 Direction::Past,
             );
-            operands.attribute(deadline, &sets.minus(contested, &outlasting)?, &mut share)?;
+            operands.attribute(deadline, &federations.minus(contested, &outlasting)?, &mut share)?;
         }
         Ok(share)
     }
@@ -85,7 +85,7 @@ impl Arena<'_> {
         deadlines: &mut Vec<Deadline>,
     ) -> Result<(), Abort> {
         let formula = self
-            .sets
+            .federations
             .formula(&Cases::of(condition, true, &node.slots)?)?;
         if formula.iter().any(Vec::is_empty) {
             return Ok(());
@@ -123,19 +123,19 @@ impl Operands<'_> {
     fn attribute(
         &self,
         deadline: &Deadline,
-        paths: &Union,
+        paths: &Federation,
         share: &mut PlantsShare,
     ) -> Result<(), Abort> {
-        let sets = self.arena.sets;
+        let federations = &self.arena.federations;
         let involvements = self
             .candidates
             .iter()
-            .map(|action| (action, self.involvement(deadline, action.arc)));
+            .map(|action| (action, self.involvement(deadline, action.transition)));
         let (controllable, uncontrollable): (Vec<_>, Vec<_>) =
-            involvements.partition(|(action, _)| action.arc.is_controllable);
+            involvements.partition(|(action, _)| action.transition.is_controllable);
         let plants = self.exclusive(paths, &uncontrollable, &controllable)?;
         let controllers = self.exclusive(paths, &controllable, &uncontrollable)?;
-        let disputed = sets.minus(&sets.minus(paths, &plants)?, &controllers)?;
+        let disputed = federations.minus(&federations.minus(paths, &plants)?, &controllers)?;
         share.certain.extend(plants);
         share
             .disputes
@@ -146,43 +146,43 @@ impl Operands<'_> {
     /// The `paths` at whose end the operand has an action of one `side`, and none of the `other`.
     fn exclusive(
         &self,
-        paths: &Union,
+        paths: &Federation,
         side: &[(&Candidate<'_>, Involvement)],
         other: &[(&Candidate<'_>, Involvement)],
-    ) -> Result<Union, Abort> {
-        let sets = self.arena.sets;
+    ) -> Result<Federation, Abort> {
+        let federations = &self.arena.federations;
         let mut exclusive = Vec::new();
         for (action, _) in side
             .iter()
             .filter(|(_, involvement)| *involvement == Involvement::Certain)
         {
-            exclusive.extend(sets.meet(paths, &action.paths)?);
+            exclusive.extend(federations.meet(paths, &action.paths)?);
         }
         let mut rivals = other
             .iter()
             .filter(|(_, involvement)| *involvement != Involvement::Excluded);
         rivals.try_fold(exclusive, |exclusive, (rival, _)| {
-            sets.minus(&exclusive, &rival.paths)
+            federations.minus(&exclusive, &rival.paths)
         })
     }
 
     /// An operand can take a step that leaves its variables as they are, so that alone excludes nothing.
-    fn involvement(&self, deadline: &Deadline, arc: &Arc) -> Involvement {
+    fn involvement(&self, deadline: &Deadline, transition: &Transition) -> Involvement {
         // Termination forgets the variables, and needs every operand that is left.
-        if self.arena.space.model.has_terminated(&arc.step.target)
-            || deadline.variables.are_changed_by(arc)
+        if self.arena.space.model.has_terminated(&transition.step.target)
+            || deadline.variables.are_changed_by(transition)
         {
             return Involvement::Certain;
         }
-        let name = self.name(arc);
+        let name = self.name(transition);
         let is_of_another_operand = self.composition.lone_actions.contains(name)
             && self
                 .deadlines
                 .iter()
-                .any(|other| other.variables.are_changed_by(arc));
+                .any(|other| other.variables.are_changed_by(transition));
         let is_outside_alphabet = self.candidates.iter().any(|action| {
-            deadline.variables.are_changed_by(action.arc)
-                && self.composition.separates(name, self.name(action.arc))
+            deadline.variables.are_changed_by(action.transition)
+                && self.composition.separates(name, self.name(action.transition))
         });
         if is_of_another_operand || is_outside_alphabet {
             Involvement::Excluded
@@ -191,8 +191,8 @@ impl Operands<'_> {
         }
     }
 
-    fn name(&self, arc: &Arc) -> &str {
-        let edge = &self.arena.space.model.edges[arc.step.edges[0]];
+    fn name(&self, transition: &Transition) -> &str {
+        let edge = &self.arena.space.model.edges[transition.step.edges[0]];
         edge.label.as_ref().map_or("tau", |label| &label.action)
     }
 }
@@ -214,7 +214,7 @@ impl Variables {
         });
     }
 
-    fn are_changed_by(&self, Arc { step, .. }: &Arc) -> bool {
+    fn are_changed_by(&self, Transition { step, .. }: &Transition) -> bool {
         self.slots
             .iter()
             .any(|slot| step.source[slot.index()] != step.target[slot.index()])

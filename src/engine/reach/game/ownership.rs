@@ -8,23 +8,23 @@ use std::collections::BTreeSet;
 use tmcrl_base::Table;
 use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, Urgency};
 
-use super::arena::{Arc, ArcId, Arena, Node, NodeId};
-use super::sets::Union;
+use super::arena::{Transition, TransitionId, Arena, Node, NodeId};
+use super::federation::Federation;
 use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
 use crate::reach::zones::position;
 
 /// Paths of time that end at a deadline which may be that of either action.
 pub struct Dispute {
-    pub paths: Union,
-    pub controllable: ArcId,
-    pub uncontrollable: ArcId,
+    pub paths: Federation,
+    pub controllable: TransitionId,
+    pub uncontrollable: TransitionId,
 }
 
 /// The paths of a node whose deadline is the plant's, and those where it may be.
 #[derive(Default)]
 pub struct PlantsShare {
-    pub certain: Union,
+    pub certain: Federation,
     pub disputes: Vec<Dispute>,
 }
 
@@ -46,9 +46,9 @@ struct Fit {
 
 /// An action that is possible at the end of some paths.
 pub struct Candidate<'a> {
-    pub id: ArcId,
-    pub arc: &'a Arc,
-    pub paths: Union,
+    pub id: TransitionId,
+    pub transition: &'a Transition,
+    pub paths: Federation,
 }
 
 /// The question for one deadline of one node of a network.
@@ -64,20 +64,20 @@ impl Arena<'_> {
     pub(super) fn plants_share(
         &self,
         id: NodeId,
-        contested: &Union,
+        contested: &Federation,
         receivers: &Table<EdgeId, bool>,
     ) -> Result<PlantsShare, Abort> {
-        let sets = self.sets;
+        let federations = &self.federations;
         let node = &self.nodes[id];
         if contested.is_empty() {
             return Ok(PlantsShare::default());
         }
         let mut candidates = Vec::new();
-        for (id, arc) in self.exits(id) {
+        for (id, transition) in self.outgoing(id) {
             candidates.push(Candidate {
                 id,
-                arc,
-                paths: self.at_end(node, &self.enabled(&node.universe, arc)?)?,
+                transition,
+                paths: self.at_end(node, &self.enabled(&node.universe, transition)?)?,
             });
         }
         let mut share = match &self.space.model.deadline_owners {
@@ -88,12 +88,12 @@ impl Arena<'_> {
                 self.share_by_operands(composition, node, contested, &candidates)?
             }
             DeadlineOwners::Unknown => PlantsShare {
-                certain: Union::new(),
+                certain: Federation::new(),
                 disputes: self.disputes(contested, &candidates)?,
             },
         };
         for dispute in &mut share.disputes {
-            dispute.paths = sets.minus(&dispute.paths, &share.certain)?;
+            dispute.paths = federations.minus(&dispute.paths, &share.certain)?;
         }
         share.disputes.retain(|dispute| !dispute.paths.is_empty());
         Ok(share)
@@ -102,17 +102,17 @@ impl Arena<'_> {
     /// For `paths` whose deadline may be that of any action which is possible at their end.
     pub(super) fn disputes(
         &self,
-        paths: &Union,
+        paths: &Federation,
         candidates: &[Candidate<'_>],
     ) -> Result<Vec<Dispute>, Abort> {
         let (controllable, uncontrollable): (Vec<_>, Vec<_>) = candidates
             .iter()
-            .partition(|candidate| candidate.arc.is_controllable);
+            .partition(|candidate| candidate.transition.is_controllable);
         let mut disputes = Vec::new();
         for rival in controllable {
-            let rivals_paths = self.sets.meet(paths, &rival.paths)?;
+            let rivals_paths = self.federations.meet(paths, &rival.paths)?;
             for action in &uncontrollable {
-                let paths = self.sets.meet(&rivals_paths, &action.paths)?;
+                let paths = self.federations.meet(&rivals_paths, &action.paths)?;
                 disputes.push(Dispute {
                     paths,
                     controllable: rival.id,
@@ -126,14 +126,14 @@ impl Arena<'_> {
     fn share_by_components(
         &self,
         node: &Node,
-        contested: &Union,
+        contested: &Federation,
         candidates: &[Candidate<'_>],
         receivers: &Table<EdgeId, bool>,
     ) -> Result<PlantsShare, Abort> {
         let mut share = PlantsShare::default();
         for deadline in &self.deadlines(node)? {
             let paths = match deadline.bound {
-                Some(bound) => self.sets.meet(contested, &self.ending_at(node, bound)?)?,
+                Some(bound) => self.federations.meet(contested, &self.ending_at(node, bound)?)?,
                 None => contested.clone(),
             };
             if !paths.is_empty() {
@@ -152,8 +152,8 @@ impl Arena<'_> {
     /// As a part of a sentence.
     pub(super) fn describe(&self, dispute: &Dispute) -> String {
         let [controllable, uncontrollable] =
-            [dispute.controllable, dispute.uncontrollable].map(|arc| {
-                let mut action = self.action(arc);
+            [dispute.controllable, dispute.uncontrollable].map(|transition| {
+                let mut action = self.action(transition);
                 action.0.iter_mut().for_each(|part| part.arguments.clear());
                 action.text(&mut |_| String::new())
             });
@@ -163,9 +163,9 @@ impl Arena<'_> {
         )
     }
 
-    fn action(&self, arc: ArcId) -> Action {
+    fn action(&self, transition: TransitionId) -> Action {
         let model = self.space.model;
-        let step = &self.arcs[arc].step;
+        let step = &self.transitions[transition].step;
         Action::of(model, step, &model.slot_values(&step.source))
     }
 
@@ -175,7 +175,7 @@ impl Arena<'_> {
         for (id, component) in model.components.iter() {
             let location = component.location(&node.slots);
             let cases = self
-                .sets
+                .federations
                 .formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
             if location.urgency != Urgency::Patient || cases.is_empty() {
                 deadlines.push(Deadline {
@@ -193,8 +193,8 @@ impl Arena<'_> {
     }
 }
 
-fn resets(arc: &Arc, clock: usize) -> bool {
-    arc.step
+fn resets(transition: &Transition, clock: usize) -> bool {
+    transition.step
         .updates
         .iter()
         .any(|(updated, _)| position(Some(*updated)) == clock)
@@ -204,25 +204,25 @@ impl Attribution<'_> {
     /// The `paths` end at the deadline. It goes to the action that fits best, and in a tie to the plant.
     fn add(
         &self,
-        paths: &Union,
+        paths: &Federation,
         candidates: &[Candidate<'_>],
         share: &mut PlantsShare,
     ) -> Result<(), Abort> {
-        let sets = self.arena.sets;
+        let federations = &self.arena.federations;
         let fits = candidates
             .iter()
-            .map(|candidate| (candidate, self.fit(candidate.arc)));
+            .map(|candidate| (candidate, self.fit(candidate.transition)));
         let (rivals, uncontrollable): (Vec<_>, Vec<_>) =
-            fits.partition(|(candidate, _)| candidate.arc.is_controllable);
+            fits.partition(|(candidate, _)| candidate.transition.is_controllable);
         for (candidate, fit) in uncontrollable {
-            let mut claimed = sets.meet(paths, &candidate.paths)?;
+            let mut claimed = federations.meet(paths, &candidate.paths)?;
             for (rival, _) in rivals.iter().filter(|(_, rivals_fit)| *rivals_fit > fit) {
-                claimed = sets.minus(&claimed, &rival.paths)?;
+                claimed = federations.minus(&claimed, &rival.paths)?;
             }
             for &(rival, rivals_fit) in &rivals {
-                let shared = sets.meet(&claimed, &rival.paths)?;
+                let shared = federations.meet(&claimed, &rival.paths)?;
                 if !shared.is_empty() && self.may_hurry(candidate, (rival, rivals_fit))? {
-                    claimed = sets.minus(&claimed, &shared)?;
+                    claimed = federations.minus(&claimed, &shared)?;
                     share.disputes.push(Dispute {
                         paths: shared,
                         controllable: rival.id,
@@ -235,23 +235,23 @@ impl Attribution<'_> {
         Ok(())
     }
 
-    fn fit(&self, arc: &Arc) -> Fit {
+    fn fit(&self, transition: &Transition) -> Fit {
         let bound = self.deadline.bound;
         let guarded = |test: fn(&Face, Face) -> bool| {
-            bound.is_some_and(|bound| arc.guard.iter().flatten().any(|face| test(face, bound)))
+            bound.is_some_and(|bound| transition.guard.iter().flatten().any(|face| test(face, bound)))
         };
         // Where a state may be overdue, as in DEVS, a step meets a deadline even if it keeps the clock.
         let lifts = |bound: Face| {
             self.arena.space.model.overdue == Overdue::Hurried
-                || resets(arc, bound.plus)
-                || !self.arena.nodes[arc.target]
+                || resets(transition, bound.plus)
+                || !self.arena.nodes[transition.target]
                     .deadline
                     .iter()
                     .flatten()
                     .any(|face| *face == bound)
         };
         Fit {
-            is_of_component: self.owners_edge(arc).is_some(),
+            is_of_component: self.owners_edge(transition).is_some(),
             waits_for_it: guarded(|face, bound| {
                 (face.plus, face.minus) == (0, bound.plus)
                     && -dbm::constant(face.entry) >= dbm::constant(bound.entry)
@@ -264,12 +264,12 @@ impl Attribution<'_> {
     }
 
     /// The edge with which the component of the deadline takes part, unless it merely receives.
-    fn owners_edge(&self, arc: &Arc) -> Option<EdgeId> {
+    fn owners_edge(&self, transition: &Transition) -> Option<EdgeId> {
         let is_owners = |edge: &EdgeId| {
             self.arena.space.model.edges[*edge].component == self.deadline.component
                 && !self.receivers[*edge]
         };
-        arc.step.edges.iter().copied().find(is_owners)
+        transition.step.edges.iter().copied().find(is_owners)
     }
 
     /// Whether the deadline may be the controllable `rival`'s, although the `candidate` fits as well.
@@ -279,7 +279,7 @@ impl Attribution<'_> {
         (rival, rivals_fit): (&Candidate<'_>, Fit),
     ) -> Result<bool, Abort> {
         let model = self.arena.space.model;
-        let Some(edge) = self.owners_edge(candidate.arc) else {
+        let Some(edge) = self.owners_edge(candidate.transition) else {
             return Ok(true);
         };
         // A DEVS state has one deadline for all its internal transitions.
@@ -289,9 +289,9 @@ impl Attribution<'_> {
         let guard = Cases::of(
             &model.edges[edge].rule.guard,
             true,
-            &candidate.arc.step.source,
+            &candidate.transition.step.source,
         )?;
-        let guard = self.arena.sets.formula(&guard)?.concat();
+        let guard = self.arena.federations.formula(&guard)?.concat();
         if self.is_joint(candidate.id) {
             // The component may only be ready for it, while another one decides when it happens.
             return Ok(!self.is_timed_by_owner(&guard));
@@ -303,8 +303,8 @@ impl Attribution<'_> {
     }
 
     /// Whether several components may have to agree on it.
-    fn is_joint(&self, arc: ArcId) -> bool {
-        self.arena.arcs[arc]
+    fn is_joint(&self, transition: TransitionId) -> bool {
+        self.arena.transitions[transition]
             .step
             .edges
             .iter()
@@ -346,7 +346,7 @@ impl Attribution<'_> {
     ) -> Result<bool, Abort> {
         let arena = self.arena;
         let last = arena
-            .sets
+            .federations
             .within(&self.node.universe, &[bound.strict().negation()])?;
         // A strict bound leaves no last instant.
         let after = arena.after(
@@ -355,10 +355,10 @@ impl Attribution<'_> {
             } else {
                 &last
             },
-            rival.arc,
+            rival.transition,
         )?;
         let action = arena.action(candidate.id);
-        for (id, later) in arena.exits(rival.arc.target) {
+        for (id, later) in arena.outgoing(rival.transition.target) {
             let read = later
                 .guard
                 .iter()
@@ -368,7 +368,7 @@ impl Attribution<'_> {
             if clocks.is_empty() {
                 clocks.insert(bound.plus);
             }
-            if clocks.iter().any(|&clock| !resets(rival.arc, clock))
+            if clocks.iter().any(|&clock| !resets(rival.transition, clock))
                 && arena.action(id) == action
                 && !arena.enabled(&after, later)?.is_empty()
             {

@@ -5,9 +5,10 @@ use std::slice::from_ref;
 
 use tmcrl_model::{Action, Ending, Trace};
 
-use super::arena::{Arc, ArcId, NodeId};
-use super::sets::{Direction, Union, Zone};
-use super::solve::{Game, Losses};
+use super::arena::{Transition, TransitionId, NodeId};
+use super::federation::{Direction, Federation, Zone};
+use super::losses::Losses;
+use super::solve::Solver;
 use crate::reach::Abort;
 use crate::reach::predicate::Predicate;
 use crate::reach::search::Route;
@@ -42,59 +43,67 @@ pub enum Cause {
 
 /// A way through the symbolic states of the search, as a trace needs it.
 #[derive(Default)]
-struct Walk<'a> {
+struct SymbolicPath<'a> {
     route: Route,
     last: Option<OwnedState<Zones<'a>>>,
 }
 
-impl<'a> Game<'a> {
+/// Lost valuations that have one rank.
+struct RankedPart {
+    rank: usize,
+    zones: Federation,
+}
+
+impl<'a> Solver<'a> {
     /// `None` if no initial state is lost. `anywhere` is the predicate that is always true.
     pub fn defeat(
         &self,
         lost: &Losses,
-        [forbidden, anywhere]: [&Predicate; 2],
+        forbidden: &Predicate,
+anywhere: &Predicate,
     ) -> Result<Option<Defeat>, Abort> {
         let arena = self.arena;
-        let sets = self.arena.sets;
-        let Some((mut arc, mut entry)) = self.lost_start(lost)? else {
+        let federations = &self.arena.federations;
+        let Some((mut transition, mut entry)) = self.lost_start(lost)? else {
             return Ok(None);
         };
-        let mut walk = Walk::default();
+        let mut path = SymbolicPath::default();
         let mut action = None;
         let cause = loop {
-            let node = arc.target;
+            let node = transition.target;
             let name = Action::of(
                 arena.space.model,
-                &arc.step,
-                &arena.space.model.slot_values(&arc.step.source),
+                &transition.step,
+                &arena.space.model.slot_values(&transition.step.source),
             );
-            if arc.source.is_some() && !arc.is_controllable {
+            if transition.source.is_some() && !transition.is_controllable {
                 action = Some(name.clone());
             }
-            let banned = sets.meet(&entry, &self.bans[node].states)?;
-            if !banned.is_empty() {
-                self.follow(&mut walk, arc, &banned)?;
-                break match arc.source {
+            let forbidden_entry = federations.meet(&entry, &self.forbidden[node].states)?;
+            if !forbidden_entry.is_empty() {
+                self.follow(&mut path, transition, &forbidden_entry)?;
+                break match transition.source {
                     None => Cause::ForbiddenStart,
-                    Some(_) if arc.is_controllable => Cause::Unavoidable(name),
+                    Some(_) if transition.is_controllable => Cause::Unavoidable(name),
                     Some(_) => Cause::Uncontrollable,
                 };
             }
-            let worst = self.worst(lost, node, &self.ahead(node, &entry)?)?;
-            let (rank, zones) = worst.expect("the play stays within lost states");
+            let lowest = self.lowest_ranked(lost, node, &self.ahead(node, &entry)?)?;
+            let RankedPart { rank, zones } = lowest.expect("the play stays within lost states");
             let ahead = self.ahead(node, &zones)?;
             let next = self.next_move(lost, node, &ahead, rank)?;
             let here = self.follow(
-                &mut walk,
-                arc,
+                &mut path,
+                transition,
                 next.as_ref().map_or(&zones, |(_, sources)| sources),
             )?;
             match next {
                 Some((next, _)) => {
-                    (arc, entry) = (&arena.arcs[next], arena.after(&here, &arena.arcs[next])?)
+                    transition = &arena.transitions[next];
+entry = arena.after(&here, transition)?;
                 }
                 None if rank == 0 => break Cause::Delay,
-                None if self.bans[node].from_stage.is_some() && !self.can_stall(node) => {
+                None if self.forbidden[node].from_stage.is_some() && !self.can_stall(node) => {
                     break Cause::Deadlock;
                 }
                 None => break Cause::Standstill,
@@ -105,11 +114,9 @@ impl<'a> Game<'a> {
         } else {
             forbidden
         };
-        let mut trace = arena.space.trace_to(&walk.route, goal).ok();
+        let mut trace = arena.space.trace_to(&path.route, goal).ok();
         // The plant does not end where the search does.
-        if let Some(trace) = trace
-            .as_mut()
-            .filter(|_| arena.nodes[arc.target].is_frontier)
+        if let Some(trace) = &mut trace && arena.nodes[transition.target].is_frontier
         {
             trace.ending = Ending::Open;
         }
@@ -120,72 +127,75 @@ impl<'a> Game<'a> {
         }))
     }
 
-    pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Arc, Union)>, Abort> {
+    /// The way into an initial state that is lost, with the valuation that it leads to.
+    pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Transition, Federation)>, Abort> {
         for &start in &self.arena.starts {
-            let arc = &self.arena.arcs[start];
+            let transition = &self.arena.transitions[start];
             let entry = self.arena.initial(start)?;
-            if self.arena.sets.meets(&entry, &lost.states[arc.target])? {
-                return Ok(Some((arc, entry)));
+            if self.arena.federations.meets(&entry, &lost.states[transition.target])? {
+                return Ok(Some((transition, entry)));
             }
         }
         Ok(None)
     }
 
-    fn ahead(&self, node: NodeId, union: &[Zone]) -> Result<Union, Abort> {
-        let sets = self.arena.sets;
+    /// What waiting in a node leads to from `federation`.
+    fn ahead(&self, node: NodeId, federation: &[Zone]) -> Result<Federation, Abort> {
+        let federations = &self.arena.federations;
         let node = &self.arena.nodes[node];
         if node.is_urgent {
-            Ok(union.to_vec())
+            Ok(federation.to_vec())
         } else {
-            sets.meet(&sets.swept(union, Direction::Future), &node.universe)
+            federations.meet(&federations.delayed(federation, Direction::Future), &node.universe)
         }
     }
 
-    /// The part of `union` with the lowest rank.
-    fn worst(
+    /// The part of `federation` with the lowest rank.
+    fn lowest_ranked(
         &self,
         lost: &Losses,
         node: NodeId,
-        union: &[Zone],
-    ) -> Result<Option<(usize, Union)>, Abort> {
+        federation: &[Zone],
+    ) -> Result<Option<RankedPart>, Abort> {
         for loss in &lost.history[node] {
-            let part = self.arena.sets.meet(union, from_ref(&loss.zone))?;
+            let part = self.arena.federations.meet(federation, from_ref(&loss.zone))?;
             if !part.is_empty() {
-                return Ok(Some((loss.rank, part)));
+                return Ok(Some(RankedPart { rank: loss.rank, zones: part }));
             }
         }
         Ok(None)
     }
 
-    /// An arc from `ahead` to below `rank`, and where to take it: the plant's best, if it has one.
+    /// A transition from `ahead` to below `rank`, and where to take it: the plant's best, if it has one.
     fn next_move(
         &self,
         lost: &Losses,
         node: NodeId,
         ahead: &[Zone],
         rank: usize,
-    ) -> Result<Option<(ArcId, Union)>, Abort> {
+    ) -> Result<Option<(TransitionId, Federation)>, Abort> {
         let mut moves = Vec::new();
-        for (id, arc) in self.arena.exits(node) {
-            let worst = self.worst(lost, arc.target, &self.arena.after(ahead, arc)?)?;
-            moves.extend(
-                worst
-                    .filter(|worst| worst.0 < rank)
-                    .map(|(rank, zones)| (arc.is_controllable, rank, id, zones)),
-            );
+        for (id, transition) in self.arena.outgoing(node) {
+            let targets = self.arena.after(ahead, transition)?;
+            if let Some(lowest) = self.lowest_ranked(lost, transition.target, &targets)?
+                && lowest.rank < rank
+            {
+                moves.push((id, transition, lowest));
+            }
         }
-        let Some((.., id, targets)) = moves.into_iter().min() else {
+        let best = moves
+            .into_iter()
+            .min_by_key(|(id, transition, lowest)| (transition.is_controllable, lowest.rank, *id));
+        let Some((id, transition, lowest)) = best else {
             return Ok(None);
         };
-        Ok(Some((
-            id,
-            self.arena.leading(ahead, &self.arena.arcs[id], &targets)?,
-        )))
+        let sources = self.arena.preimage(ahead, transition, &lowest.zones)?;
+        Ok(Some((id, sources)))
     }
 
-    /// Takes `arc` to a symbolic state that has some of `wanted`, and returns one zone of those.
-    fn follow(&self, walk: &mut Walk<'a>, arc: &Arc, wanted: &[Zone]) -> Result<Union, Abort> {
-        let source = walk.last.as_ref().map(OwnedState::state);
+    /// Takes `transition` to a symbolic state that has some of `wanted`, and returns one zone of those.
+    fn follow(&self, path: &mut SymbolicPath<'a>, transition: &Transition, wanted: &[Zone]) -> Result<Federation, Abort> {
+        let source = path.last.as_ref().map(OwnedState::state);
         let mut ordinals = 0..;
         let mut found = None;
         _ = self.arena.space.successors(
@@ -194,18 +204,22 @@ impl<'a> Game<'a> {
             &mut |arrival| {
                 let ordinal = ordinals.next().unwrap_or(0);
                 let state = &arrival.state;
-                if found.is_none() && arrival.way.step_number == arc.number {
-                    let mut part = self.arena.sets.meet(wanted, &[state.set.to_vec()])?;
-                    part.truncate(1);
-                    found = (!part.is_empty()).then(|| (ordinal, state.owned(), part));
+                if arrival.way.step_number != transition.number {
+                    return Ok(ControlFlow::Continue(()));
                 }
-                Ok(ControlFlow::Continue(()))
+                let mut part = self.arena.federations.meet(wanted, &[state.set.to_vec()])?;
+                if part.is_empty() {
+                    return Ok(ControlFlow::Continue(()));
+                }
+                part.truncate(1);
+                found = Some((ordinal, state.owned(), part));
+                Ok(ControlFlow::Break(()))
             },
         )?;
         let (ordinal, state, part) =
             found.expect("symbolic successors have all the successors of their valuations");
-        walk.route.push(ordinal);
-        walk.last = Some(state);
+        path.route.push(ordinal);
+        path.last = Some(state);
         Ok(part)
     }
 }

@@ -4,14 +4,14 @@
 use std::collections::VecDeque;
 use std::slice::from_ref;
 
-use tmcrl_base::{Exhaustion, Table};
+use tmcrl_base::Table;
 
 use super::arena::{Arena, NodeId, Valuations};
-use super::sets::{Direction, Union, Zone};
+use super::federation::{Direction, Federation, Zone};
 use crate::reach::domain::Domain;
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::watch::Watch;
-use crate::reach::{Abort, Stop};
+use crate::reach::Abort;
 
 /// The zones that may be spent on clocks which only make guards read better: this many for each
 /// symbolic state of the plant, and some for a start.
@@ -30,82 +30,88 @@ impl Arena<'_> {
         if lost.values().all(Vec::is_empty) {
             return Ok(self.nodes.map(|node| node.reachable.clone()));
         }
-        let budget = ZONES_PER_STATE * self.symbolic_states() + SPARE_ZONES;
-        match self.reached_within(lost, favoured, budget, watch) {
-            Err(Abort::Stop(Stop::Exhausted(Exhaustion::States(_)))) => {
-                self.reached_within(lost, &favoured.map(|_| Vec::new()), u64::MAX, watch)
-            }
-            reached => reached,
+        let max_zones = ZONES_PER_STATE * self.symbolic_states() + SPARE_ZONES;
+        if let Some(reached) = self.reached_within(lost, favoured, max_zones, watch)? {
+            return Ok(reached);
         }
+        let none_favoured = favoured.map(|_| Vec::new());
+        let reached = self.reached_within(lost, &none_favoured, u64::MAX, watch)?;
+        Ok(reached.expect("no search has that many zones"))
     }
 
+    /// `None` if that takes more than `max_zones`.
     fn reached_within(
         &self,
         lost: &Valuations,
-        kept: &Table<NodeId, Vec<usize>>,
-        budget: u64,
+        favoured: &Table<NodeId, Vec<usize>>,
+        max_zones: u64,
         watch: &mut Watch<'_>,
-    ) -> Result<Valuations, Abort> {
-        let zones = self.sets.zones;
+    ) -> Result<Option<Valuations>, Abort> {
+        let federations = &self.federations;
+        let zones = &federations.zones;
         let mut reached = self.nothing();
-        let mut count = 0;
+        let mut zone_count = 0;
         let mut waiting = VecDeque::new();
         for &start in &self.starts {
-            waiting.push_back((self.arcs[start].target, self.initial(start)?));
+            waiting.push_back((self.transitions[start].target, self.initial(start)?));
         }
         while let Some((node, entry)) = waiting.pop_front() {
-            for zone in self.settled(node, &entry, &lost[node], &kept[node])? {
-                if reached[node].iter().any(|own| zones.includes(own, &zone)) {
+            for zone in self.elapsed(node, &entry, &lost[node], &favoured[node])? {
+                if reached[node].iter().any(|known| zones.includes(known, &zone)) {
                     continue;
                 }
-                count += 1;
-                self.check(watch, (count + waiting.len()) * zones.bytes(&zone))?;
-                if count as u64 > budget {
-                    return Err(Exhaustion::States(budget).into());
+                zone_count += 1;
+                self.check(watch, federations.bytes(zone_count + waiting.len()))?;
+                if zone_count as u64 > max_zones {
+                    return Ok(None);
                 }
-                for (_, arc) in self.exits(node) {
-                    let entry = self
-                        .sets
-                        .minus(&self.after(from_ref(&zone), arc)?, &lost[arc.target])?;
-                    waiting.extend((!entry.is_empty()).then_some((arc.target, entry)));
+                for (_, transition) in self.outgoing(node) {
+                    let targets = self.after(from_ref(&zone), transition)?;
+                    let entry = federations.minus(&targets, &lost[transition.target])?;
+                    if !entry.is_empty() {
+                        waiting.push_back((transition.target, entry));
+                    }
                 }
-                reached[node].retain(|own| !zones.includes(&zone, own));
+                reached[node].retain(|known| !zones.includes(&zone, known));
                 reached[node].push(zone);
             }
         }
-        Ok(reached.map(|union| self.sets.compact(union.clone())))
+        for node in self.nodes.ids() {
+            reached[node] = federations.compact(std::mem::take(&mut reached[node]))?;
+        }
+        Ok(Some(reached))
     }
 
     /// What waiting leads to from `entry`, widened.
-    fn settled(
+    fn elapsed(
         &self,
         id: NodeId,
         entry: &[Zone],
         lost: &[Zone],
-        kept: &[usize],
-    ) -> Result<Union, Abort> {
-        let sets = self.sets;
+        favoured: &[usize],
+    ) -> Result<Federation, Abort> {
+        let federations = &self.federations;
         let node = &self.nodes[id];
         let mut lu_bounds = Vec::new();
         self.space.lu_bounds.fill(&node.slots, &mut lu_bounds);
-        for position in kept {
-            let own = &mut lu_bounds[position - 1];
-            *own = LuBound::both(own.upper.max(self.space.lu_bounds.ceiling));
+        for position in favoured {
+            let lu_bound = &mut lu_bounds[position - 1];
+            *lu_bound = LuBound::both(lu_bound.upper.max(self.space.lu_bounds.ceiling));
         }
         let waited = match node.is_urgent {
             true => entry.to_vec(),
-            false => sets.meet(
-                &sets.swept_around(entry, lost, Direction::Future)?,
+            false => federations.meet(
+                &federations.delayed_avoiding(entry, lost, Direction::Future)?,
                 &node.universe,
             )?,
         };
-        let mut widened = Union::new();
+        let mut widened = Federation::new();
         for mut zone in waited {
-            sets.zones.widen(&mut zone, &lu_bounds, &mut |piece| {
+            federations.zones.widen(&mut zone, &lu_bounds, &mut |piece| {
                 widened.push(piece.to_vec());
                 Ok(())
             })?;
         }
-        sets.minus(&sets.meet(&widened, &node.universe)?, lost)
+        federations.minus(&federations.meet(&widened, &node.universe)?, lost)
     }
 }

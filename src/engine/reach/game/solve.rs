@@ -1,15 +1,17 @@
-//! The backward analysis: the states from which the controller loses.
+//! The backward analysis: the states from which the controller loses, as the least fixed point of
+//! the controllable predecessor (Maler, Pnueli and Sifakis 1995).
 
 use std::collections::VecDeque;
 
 use tmcrl_base::Table;
 use tmcrl_model::Cases;
 
-use super::arena::{ArcId, Arena, NodeId, Valuations, bytes};
+use super::arena::{Transition, TransitionId, Arena, NodeId, Valuations};
 use super::endings::Endings;
 use super::ownership::Dispute;
-use super::sets::{Direction, Union, Zone};
-use super::zeno::Round;
+use super::federation::{Direction, Federation, Zone};
+use super::losses::Losses;
+use crate::reach::dbm::Face;
 use crate::reach::predicate::{Predicate, STAGES, Stage};
 use crate::reach::watch::Watch;
 use crate::reach::{Abort, Unsupported};
@@ -18,7 +20,7 @@ use crate::reach::{Abort, Unsupported};
 /// that it could meet if nothing were forbidden: so it cannot win by stopping time, and is not
 /// blamed where the plant does that whatever it does.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Standard {
+enum Requirement {
     Divergent,
     /// The plant may run into a timelock of its own.
     MayLock,
@@ -36,33 +38,30 @@ pub enum Presumption {
 }
 
 /// What is forbidden in a node.
-pub struct Ban {
-    pub states: Union,
-    /// The first stage from which all its valuations are.
+pub struct Forbidden {
+    pub states: Federation,
+    /// The first stage from which all its valuations are forbidden.
     pub from_stage: Option<Stage>,
 }
 
-/// A zone that is lost. It is so because of losses of a lower rank, or for how waiting ends there.
-pub struct Loss {
-    /// 0 for what is forbidden.
-    pub rank: usize,
-    pub zone: Zone,
+/// A round of the Zeno game: the controller must keep a play going until the round is over.
+pub struct Round<'a> {
+    pub is_over: Face,
+    /// To leave these nodes finishes the round too.
+    pub is_in_play: &'a Table<NodeId, bool>,
+    /// What is lost whatever the round's clock says.
+    pub lost: &'a Valuations,
+    /// From where the controller is not yet known to finish the round.
+    pub unproved: &'a Valuations,
 }
 
-pub struct Losses {
-    pub states: Valuations,
-    pub history: Table<NodeId, Vec<Loss>>,
-    ranks: usize,
-    bytes: usize,
-}
-
-pub struct Game<'a> {
+pub struct Solver<'a> {
     pub arena: &'a Arena<'a>,
     pub endings: Table<NodeId, Endings>,
     pub presumption: Presumption,
-    pub bans: Table<NodeId, Ban>,
-    /// The arcs that might be taken endlessly in bounded time, with controllable ones among them.
-    pub stalls: Table<ArcId, bool>,
+    pub forbidden: Table<NodeId, Forbidden>,
+    /// The transitions that might be taken endlessly in bounded time, with controllable ones among them.
+    pub stalls: Table<TransitionId, bool>,
 }
 
 pub struct Solution {
@@ -71,121 +70,51 @@ pub struct Solution {
     pub stalling: Valuations,
 }
 
-impl Losses {
-    pub fn of(states: Valuations) -> Self {
-        let history = states.map(|own| {
-            own.iter()
-                .map(|zone| Loss {
-                    rank: 0,
-                    zone: zone.clone(),
-                })
-                .collect()
-        });
-        Self {
-            bytes: 2 * states.values().map(|own| bytes(own)).sum::<usize>(),
-            states,
-            history,
-            ranks: 0,
-        }
-    }
-
-    pub fn add(&mut self, arena: &Arena<'_>, node: NodeId, zones: Union) -> Result<(), Abort> {
-        self.ranks += 1;
-        zones.into_iter().try_for_each(|zone| {
-            self.record(
-                arena,
-                node,
-                Loss {
-                    rank: self.ranks,
-                    zone,
-                },
-            )
-        })
-    }
-
-    fn record(&mut self, arena: &Arena<'_>, node: NodeId, loss: Loss) -> Result<(), Abort> {
-        self.bytes += 2 * size_of_val(loss.zone.as_slice());
-        arena
-            .sets
-            .absorb(&mut self.states[node], loss.zone.clone())?;
-        self.history[node].push(loss);
-        Ok(())
-    }
-
-    /// Takes over from a game that started with these losses what it added outside `excused`.
-    fn adopt(
-        &mut self,
-        arena: &Arena<'_>,
-        other: &Self,
-        excused: &Valuations,
-    ) -> Result<(), Abort> {
-        for (node, losses) in other.history.iter() {
-            for loss in losses.iter().filter(|loss| loss.rank > 0) {
-                for zone in arena
-                    .sets
-                    .minus(std::slice::from_ref(&loss.zone), &excused[node])?
-                {
-                    self.record(
-                        arena,
-                        node,
-                        Loss {
-                            rank: self.ranks + loss.rank,
-                            zone,
-                        },
-                    )?;
-                }
-            }
-        }
-        self.ranks += other.ranks;
-        Ok(())
-    }
-}
-
-impl<'a> Game<'a> {
+impl<'a> Solver<'a> {
     pub fn new(
         arena: &'a Arena<'a>,
         forbidden: &Predicate,
         watch: &mut Watch<'_>,
     ) -> Result<Self, Abort> {
-        let bans = arena
+        let forbidden = arena
             .nodes
             .ids()
-            .map(|node| ban(arena, node, forbidden))
+            .map(|node| forbidden_in(arena, node, forbidden))
             .collect::<Result<_, _>>()?;
         Ok(Self {
             arena,
-            bans,
+            forbidden,
             endings: arena.endings(watch)?,
             presumption: Presumption::Plant,
-            stalls: arena.stalls(arena.arcs.map(|_| true)),
+            stalls: arena.stalls(arena.transitions.map(|_| true)),
         })
     }
 
     pub fn solve(&self, watch: &mut Watch<'_>) -> Result<Solution, Abort> {
         let arena = self.arena;
-        let mut lost = Losses::of(self.bans.map(|ban| ban.states.clone()));
+        let mut lost = Losses::of(self.forbidden.map(|forbidden| forbidden.states.clone()));
         let mut stalling = arena.nothing();
-        for standard in [Standard::Divergent, Standard::MayLock, Standard::MayStall] {
-            let mut excused = self.lose(arena.nothing(), standard, false, watch)?.states;
+        for requirement in [Requirement::Divergent, Requirement::MayLock, Requirement::MayStall] {
+            let mut excused = self.lose(arena.nothing(), requirement, false, watch)?.states;
             let mut is_met_everywhere = true;
             for (id, node) in arena.nodes.iter() {
                 is_met_everywhere =
-                    is_met_everywhere && !arena.sets.meets(&excused[id], &node.reachable)?;
+                    is_met_everywhere && !arena.federations.meets(&excused[id], &node.reachable)?;
             }
             if is_met_everywhere {
                 excused = arena.nothing();
             }
             // What is lost with nothing forbidden need not be found again.
-            let known = arena.nodes.ids().map(|id| {
-                arena
-                    .sets
-                    .compact([&lost.states[id][..], &excused[id]].concat())
-            });
-            let stricter = self.lose(known.collect(), standard, true, watch)?;
+            let mut known = arena.nothing();
+            for id in arena.nodes.ids() {
+                let zones = [&lost.states[id][..], &excused[id]].concat();
+                known[id] = arena.federations.compact(zones)?;
+            }
+            let stricter = self.lose(known, requirement, true, watch)?;
             lost.adopt(arena, &stricter, &excused)?;
             if is_met_everywhere {
                 break;
-            } else if standard == Standard::MayLock {
+            } else if requirement == Requirement::MayLock {
                 stalling = excused;
             }
         }
@@ -204,7 +133,7 @@ impl<'a> Game<'a> {
         first: &Solution,
         second: &Solution,
     ) -> Result<Option<&Dispute>, Abort> {
-        let sets = self.arena.sets;
+        let federations = &self.arena.federations;
         for (id, endings) in self
             .endings
             .iter()
@@ -212,10 +141,10 @@ impl<'a> Game<'a> {
         {
             let first = &first.lost.states[id];
             let second = &second.lost.states[id];
-            let difference = [sets.minus(first, second)?, sets.minus(second, first)?].concat();
-            let reachable = sets.meet(&difference, &self.arena.nodes[id].reachable)?;
+            let difference = [federations.minus(first, second)?, federations.minus(second, first)?].concat();
+            let reachable = federations.meet(&difference, &self.arena.nodes[id].reachable)?;
             for dispute in &endings.disputes {
-                if sets.meets(&reachable, &dispute.paths)? {
+                if federations.meets(&reachable, &dispute.paths)? {
                     return Ok(Some(dispute));
                 }
             }
@@ -230,50 +159,43 @@ impl<'a> Game<'a> {
             return Ok(true);
         }
         let lost = self.lose(
-            self.bans.map(|ban| ban.states.clone()),
-            Standard::MayStall,
+            self.forbidden.map(|forbidden| forbidden.states.clone()),
+            Requirement::MayStall,
             true,
             watch,
         )?;
         Ok(self.lost_start(&lost)?.is_some())
     }
 
-    /// The states that cannot keep out of `avoided` and also meet `standard`. If it `heeds_bans`,
+    /// The states that cannot keep out of `avoided` and also meet `requirement`. If it `heeds_deadlocks`,
     /// the controller must also avoid the deadlocks and timelocks that are forbidden.
     fn lose(
         &self,
         avoided: Valuations,
-        standard: Standard,
-        heeds_bans: bool,
+        requirement: Requirement,
+        heeds_deadlocks: bool,
         watch: &mut Watch<'_>,
     ) -> Result<Losses, Abort> {
-        let dead_end = |(
-            id,
-            Endings {
-                due,
-                disputes,
-                locked,
-                idle,
-            },
-        ): (NodeId, &Endings)| {
-            let stage = self.bans[id].from_stage.filter(|_| heeds_bans);
-            let locked = locked
-                .iter()
-                .filter(|_| standard == Standard::Divergent || stage.is_some());
-            let disputes = disputes
-                .iter()
-                .filter(|_| self.presumption == Presumption::Controller);
-            due.iter()
-                .chain(disputes.flat_map(|dispute| &dispute.paths))
-                .chain(locked)
-                .chain(idle.iter().filter(|_| stage == Some(Stage::Waiting)))
-                .cloned()
-                .collect()
-        };
-        let dead_ends = self.endings.iter().map(dead_end).collect();
+        let mut dead_ends = self.arena.nothing();
+        for (id, endings) in self.endings.iter() {
+            let forbidden_from = self.forbidden[id].from_stage.filter(|_| heeds_deadlocks);
+            let paths = &mut dead_ends[id];
+            paths.extend_from_slice(&endings.due);
+            if self.presumption == Presumption::Controller {
+                for dispute in &endings.disputes {
+                    paths.extend_from_slice(&dispute.paths);
+                }
+            }
+            if requirement == Requirement::Divergent || forbidden_from.is_some() {
+                paths.extend_from_slice(&endings.locked);
+            }
+            if forbidden_from == Some(Stage::Waiting) {
+                paths.extend_from_slice(&endings.idle);
+            }
+        }
         let mut lost = Losses::of(avoided);
-        self.spread(&mut lost, &dead_ends, None, watch)?;
-        if standard != Standard::MayStall {
+        self.attract(&mut lost, &dead_ends, None, watch)?;
+        if requirement != Requirement::MayStall {
             self.lose_by_stalling(&mut lost, &dead_ends, watch)?;
         }
         Ok(lost)
@@ -281,7 +203,7 @@ impl<'a> Game<'a> {
 
     /// Adds to `lost` until the controller can stay outside it from everywhere else. On the paths
     /// of `dead_ends` it must act.
-    pub(super) fn spread(
+    pub(super) fn attract(
         &self,
         lost: &mut Losses,
         dead_ends: &Valuations,
@@ -292,19 +214,20 @@ impl<'a> Game<'a> {
         let is_in_play = |id: NodeId| round.is_none_or(|round| round.is_in_play[id]);
         let mut is_waiting: Table<NodeId, bool> = arena.nodes.ids().map(is_in_play).collect();
         let mut waiting = VecDeque::from_iter(arena.nodes.ids().rev().filter(|&id| is_waiting[id]));
+        let round_bytes = round.map_or(0, |round| arena.bytes(round.lost) + arena.bytes(round.unproved));
         while let Some(id) = waiting.pop_front() {
             is_waiting[id] = false;
-            arena.check(watch, lost.bytes)?;
+            arena.check(watch, round_bytes + lost.bytes(arena))?;
             let more = self.newly_lost(id, &lost.states, &dead_ends[id], round)?;
             if more.is_empty() {
                 continue;
             }
-            watch.admit(lost.ranks)?;
+            watch.admit(lost.highest_rank)?;
             lost.add(arena, id, more)?;
             for source in arena.nodes[id]
-                .entries
+                .incoming
                 .iter()
-                .filter_map(|&arc| arena.arcs[arc].source)
+                .filter_map(|&transition| arena.transitions[transition].source)
             {
                 if is_in_play(source) && !std::mem::replace(&mut is_waiting[source], true) {
                     waiting.push_back(source);
@@ -321,72 +244,86 @@ impl<'a> Game<'a> {
         lost: &Valuations,
         dead_end: &[Zone],
         round: Option<&Round<'_>>,
-    ) -> Result<Union, Abort> {
+    ) -> Result<Federation, Abort> {
         let arena = self.arena;
-        let sets = self.arena.sets;
+        let federations = &self.arena.federations;
         let node = &self.arena.nodes[id];
-        let fatal = |arc: ArcId| {
-            let judge = round
-                .and_then(|round| round.judge(self.stalls[arc], arena.arcs[arc].is_controllable));
-            judge.unwrap_or(lost)[arena.arcs[arc].target].as_slice()
+        let losing_sources = |id: TransitionId, transition: &Transition| {
+            let states = match round {
+                // A transition that cannot stall finishes the round.
+                Some(round) if !self.stalls[id] => round.lost,
+                Some(round) if transition.is_controllable => round.unproved,
+                _ => lost,
+            };
+            let targets = &states[transition.target];
+            arena.preimage(&node.universe, transition, targets)
         };
+
         let mut bad = lost[id].clone();
-        for (arc, own) in arena.exits(id).filter(|(_, own)| !own.is_controllable) {
-            let fatal = arena.leading(&node.universe, own, fatal(arc))?;
-            fatal.into_iter().for_each(|zone| sets.add(&mut bad, zone));
+        for (id, transition) in arena.outgoing(id) {
+            if !transition.is_controllable {
+                federations.add(&mut bad, losing_sources(id, transition)?)?;
+            }
         }
-        let before = if node.is_urgent {
+        let before_bad = if node.is_urgent {
             bad.clone()
         } else {
-            sets.swept(&bad, Direction::Past)
+            federations.delayed(&bad, Direction::Past)
         };
-        let threatened =
-            sets.compact([sets.meet(&before, &node.universe)?, dead_end.to_vec()].concat());
-        let threatened = sets.not_within(threatened, &lost[id])?;
+        let mut threatened = federations.meet(&before_bad, &node.universe)?;
+        threatened.extend_from_slice(dead_end);
+        let threatened = federations.not_covered(federations.compact(threatened)?, &lost[id])?;
         if threatened.is_empty() {
             return Ok(threatened);
         }
-        let mut good = round.map_or(Ok(Vec::new()), |round| {
-            sets.within(&node.universe, &[round.is_over])
-        })?;
-        for (arc, own) in arena.exits(id).filter(|(_, own)| own.is_controllable) {
-            let enabled = arena.enabled(&node.universe, own)?;
-            let safe = sets.minus(&enabled, &arena.leading(&node.universe, own, fatal(arc))?)?;
-            safe.into_iter().for_each(|zone| sets.add(&mut good, zone));
-        }
-        let saved = match node.is_urgent {
-            true => sets.minus(&good, &bad)?,
-            false => sets.swept_around(&good, &bad, Direction::Past)?,
+
+        let mut good = match round {
+            Some(round) => federations.within(&node.universe, &[round.is_over])?,
+            None => Vec::new(),
         };
-        sets.not_within(sets.compact(sets.minus(&threatened, &saved)?), &lost[id])
+        for (id, transition) in arena.outgoing(id) {
+            if transition.is_controllable {
+                let enabled = arena.enabled(&node.universe, transition)?;
+                let safe = federations.minus(&enabled, &losing_sources(id, transition)?)?;
+                federations.add(&mut good, safe)?;
+            }
+        }
+        // The plant wins ties, so a valuation that is both good and bad saves nothing.
+        let saved = if node.is_urgent {
+            federations.minus(&good, &bad)?
+        } else {
+            federations.delayed_avoiding(&good, &bad, Direction::Past)?
+        };
+        let unsaved = federations.compact(federations.minus(&threatened, &saved)?)?;
+        federations.not_covered(unsaved, &lost[id])
     }
 }
 
 /// Whether a state is a deadlock depends on what the controller allows, so the stages are told
 /// apart by how waiting ends, and not by valuations.
-fn ban(arena: &Arena<'_>, id: NodeId, forbidden: &Predicate) -> Result<Ban, Abort> {
-    let sets = arena.sets;
+fn forbidden_in(arena: &Arena<'_>, id: NodeId, predicate: &Predicate) -> Result<Forbidden, Abort> {
+    let federations = &arena.federations;
     let node = &arena.nodes[id];
-    let at = |stage: Stage| {
-        let cases = Cases::of(forbidden.condition(stage), true, &node.slots)?;
-        sets.satisfying(&node.universe, &sets.formula(&cases)?)
+    let forbidden_at = |stage: Stage| {
+        let cases = Cases::of(predicate.condition(stage), true, &node.slots)?;
+        federations.satisfying(&node.universe, &federations.formula(&cases)?)
     };
-    let mut ban = Ban {
-        states: at(Stage::Acting)?,
+    let mut forbidden = Forbidden {
+        states: forbidden_at(Stage::Acting)?,
         from_stage: None,
     };
-    for stage in STAGES[1..]
-        .iter()
-        .copied()
-        .filter(|_| forbidden.sees_deadlock())
-    {
-        let own = at(stage)?;
-        let is_same = sets.covers(&own, &ban.states)? && sets.covers(&ban.states, &own)?;
-        if sets.covers(&own, &node.universe)? {
-            ban.from_stage.get_or_insert(stage);
-        } else if !is_same || ban.from_stage.is_some() {
+    if !predicate.sees_deadlock() {
+        return Ok(forbidden);
+    }
+    for &stage in &STAGES[1..] {
+        let states = forbidden_at(stage)?;
+        let is_same = federations.covers(&states, &forbidden.states)?
+            && federations.covers(&forbidden.states, &states)?;
+        if federations.covers(&states, &node.universe)? {
+            forbidden.from_stage.get_or_insert(stage);
+        } else if !is_same || forbidden.from_stage.is_some() {
             return Err(Unsupported::PartlyForbiddenDeadlock.into());
         }
     }
-    Ok(ban)
+    Ok(forbidden)
 }

@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 
 use super::arena::{Arena, Node, NodeId};
-use super::separate::appeal;
-use super::sets::{Direction, Union, Zone};
+use super::separate::readability;
+use super::federation::{Direction, Federation, Zone};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 
@@ -15,7 +15,7 @@ pub struct Stay {
     /// Upper bounds, beside those of `Node::invariant`.
     pub bounds: Vec<Face>,
     /// The reached valuations that this part is for.
-    pub valuations: Union,
+    pub valuations: Federation,
 }
 
 impl Node {
@@ -37,7 +37,7 @@ impl Arena<'_> {
         lost: &[Zone],
         favoured: &[usize],
     ) -> Result<Vec<Stay>, Abort> {
-        let sets = self.sets;
+        let federations = &self.federations;
         let node = &self.nodes[id];
         let whole = |bounds| {
             Ok(vec![Stay {
@@ -48,77 +48,79 @@ impl Arena<'_> {
         if node.is_urgent || lost.is_empty() && node.invariant().is_some() {
             return whole(Vec::new());
         }
-        let ahead = sets.within(
-            &sets.swept(reached, Direction::Future),
+        let ahead = federations.within(
+            &federations.delayed(reached, Direction::Future),
             node.invariant().unwrap_or_default(),
         )?;
-        let ahead = sets.compact(ahead);
-        let walls = sets.compact(
+        let ahead = federations.compact(ahead)?;
+        let obstacles = federations.compact(
             [
-                sets.meet(&ahead, lost)?,
-                sets.minus(&ahead, &node.universe)?,
+                federations.meet(&ahead, lost)?,
+                federations.minus(&ahead, &node.universe)?,
             ]
             .concat(),
-        );
+        )?;
         let mut bounds = Vec::from_iter(
-            walls
+            obstacles
                 .iter()
-                .flat_map(|wall| sets.lower_faces(wall))
+                .flat_map(|obstacle| federations.lower_faces(obstacle))
                 .map(Face::negation),
         );
-        bounds.sort_by_key(|bound| (Reverse(appeal(bound, favoured)), *bound));
+        bounds.sort_by_key(|bound| (Reverse(readability(bound, favoured)), *bound));
         bounds.dedup();
         let (shared, others): (Vec<_>, Vec<_>) = bounds
             .into_iter()
-            .partition(|&bound| reached.iter().all(|zone| sets.implies(zone, bound)));
-        if sets.excludes(&shared, &walls)? {
-            return whole(sets.fewest(shared, &walls, favoured)?);
+            .partition(|&bound| reached.iter().all(|zone| federations.implies(zone, bound)));
+        if federations.excludes(&shared, &obstacles)? {
+            return whole(federations.fewest(shared, &obstacles, favoured)?);
         }
         let mut stays = Vec::new();
-        for own in [None].into_iter().chain(others.into_iter().map(Some)) {
-            let bounds = [shared.as_slice(), own.as_slice()].concat();
-            let too_late = sets.swept(&sets.within(&walls, &bounds)?, Direction::Past);
-            let beyond =
-                own.map_or(Ok(Vec::new()), |own| sets.within(&ahead, &[own.negation()]))?;
-            let too_early = sets.swept_around(&beyond, &walls, Direction::Past)?;
-            let valuations = sets.minus(
-                &sets.minus(&sets.within(reached, &bounds)?, &too_late)?,
+        for extra in [None].into_iter().chain(others.into_iter().map(Some)) {
+            let bounds = [shared.as_slice(), extra.as_slice()].concat();
+            let too_late = federations.delayed(&federations.within(&obstacles, &bounds)?, Direction::Past);
+            let beyond = match extra {
+Some(extra) => federations.within(&ahead, &[extra.negation()])?,
+None => Vec::new(),
+};
+            let too_early = federations.delayed_avoiding(&beyond, &obstacles, Direction::Past)?;
+            let valuations = federations.minus(
+                &federations.minus(&federations.within(reached, &bounds)?, &too_late)?,
                 &too_early,
             )?;
             stays.push(Stay {
                 bounds,
-                valuations: sets.compact(valuations),
+                valuations: federations.compact(valuations)?,
             });
         }
-        self.partition(stays, &walls, favoured)
+        self.partition(stays, &obstacles, favoured)
     }
 
     /// Drops the stays that the others cover, the last first, and makes the rest disjoint.
     fn partition(
         &self,
         mut stays: Vec<Stay>,
-        walls: &[Zone],
+        obstacles: &[Zone],
         favoured: &[usize],
     ) -> Result<Vec<Stay>, Abort> {
-        let sets = self.sets;
-        let outside = |own: &Stay, others: &[Stay]| {
+        let federations = &self.federations;
+        let outside = |stay: &Stay, others: &[Stay]| {
             others
                 .iter()
-                .try_fold(own.valuations.clone(), |rest, other| {
-                    sets.minus(&rest, &other.valuations)
+                .try_fold(stay.valuations.clone(), |rest, other| {
+                    federations.minus(&rest, &other.valuations)
                 })
         };
-        for at in (0..stays.len()).rev() {
-            let own = stays.remove(at);
-            if !outside(&own, &stays)?.is_empty() {
-                stays.insert(at, own);
+        for index in (0..stays.len()).rev() {
+            let stay = stays.remove(index);
+            if !outside(&stay, &stays)?.is_empty() {
+                stays.insert(index, stay);
             }
         }
-        for at in 0..stays.len() {
-            let valuations = sets.compact(outside(&stays[at], &stays[..at])?);
-            let in_sight = sets.meet(walls, &sets.swept(&valuations, Direction::Future))?;
-            let bounds = sets.fewest(std::mem::take(&mut stays[at].bounds), &in_sight, favoured)?;
-            stays[at] = Stay { bounds, valuations };
+        for index in 0..stays.len() {
+            let valuations = federations.compact(outside(&stays[index], &stays[..index])?)?;
+            let in_sight = federations.meet(obstacles, &federations.delayed(&valuations, Direction::Future))?;
+            let bounds = federations.fewest(std::mem::take(&mut stays[index].bounds), &in_sight, favoured)?;
+            stays[index] = Stay { bounds, valuations };
         }
         Ok(stays)
     }
