@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use tmcrl_base::{Table, TableIndex, table_indices};
 use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
-use super::federation::{Direction, Formula, Federations, Federation, Zone};
+use super::federation::{Direction, Federation, Federations, Formula, Zone};
 use crate::reach::domain::Domain;
 use crate::reach::search::{Purpose, Search};
 use crate::reach::space::{OwnedState, Space};
@@ -124,8 +124,14 @@ impl<'a> Arena<'a> {
     }
 
     /// The parts of `federation` that can be in a state, each with whether it is overdue.
-    fn by_deadline(&self, slots: &[Value], federation: &[Zone]) -> Result<Vec<(bool, Federation)>, Abort> {
-        let in_time = self.federations.satisfying(federation, &self.deadline(slots)?)?;
+    fn by_deadline(
+        &self,
+        slots: &[Value],
+        federation: &[Zone],
+    ) -> Result<Vec<(bool, Federation)>, Abort> {
+        let in_time = self
+            .federations
+            .satisfying(federation, &self.deadline(slots)?)?;
         let overdue = match self.space.model.overdue {
             Overdue::Refused => Vec::new(),
             Overdue::Stuck | Overdue::Hurried => self.federations.minus(federation, &in_time)?,
@@ -146,11 +152,9 @@ impl<'a> Arena<'a> {
         let model = self.space.model;
         let deadline = self.deadline(slots)?;
         let is_urgent = is_overdue || model.timing == Timing::Timed && !model.lets_time_pass(slots);
-        let mut around = vec![
-            reachable
-                .iter()
-                .fold(reachable[0].clone(), |hull, zone| self.federations.hull(&hull, zone)),
-        ];
+        let mut around = vec![reachable.iter().fold(reachable[0].clone(), |hull, zone| {
+            self.federations.hull(&hull, zone)
+        })];
         if !is_urgent {
             around = self.federations.delayed(&around, Direction::Future);
         }
@@ -174,7 +178,11 @@ impl<'a> Arena<'a> {
     }
 
     /// The transitions that some reachable valuation can take.
-    fn transitions_from(&self, source: Option<NodeId>, found: &Found) -> Result<Vec<Transition>, Abort> {
+    fn transitions_from(
+        &self,
+        source: Option<NodeId>,
+        found: &Found,
+    ) -> Result<Vec<Transition>, Abort> {
         let space = self.space;
         let node = source.map(|id| &self.nodes[id]);
         let origin = self.space.domain.origin();
@@ -234,12 +242,16 @@ impl<'a> Arena<'a> {
     pub fn check(&self, watch: &mut Watch<'_>, more: usize) -> Result<(), Abort> {
         let bytes = self.figures.bytes + more as u64;
         self.federations.hold(bytes);
-        Ok(watch.check(Figures { bytes, ..self.figures })?)
+        Ok(watch.check(Figures {
+            bytes,
+            ..self.figures
+        })?)
     }
 
     /// The memory of a federation for each node.
     pub fn bytes(&self, valuations: &Valuations) -> usize {
-        self.federations.bytes(valuations.values().map(Vec::len).sum())
+        self.federations
+            .bytes(valuations.values().map(Vec::len).sum())
     }
 
     pub fn symbolic_states(&self) -> u64 {
@@ -259,7 +271,12 @@ impl<'a> Arena<'a> {
     }
 
     /// The valuations of `sources` that can take `transition` into `targets`.
-    pub fn preimage(&self, sources: &[Zone], transition: &Transition, targets: &[Zone]) -> Result<Federation, Abort> {
+    pub fn preimage(
+        &self,
+        sources: &[Zone],
+        transition: &Transition,
+        targets: &[Zone],
+    ) -> Result<Federation, Abort> {
         if targets.is_empty() {
             return Ok(Vec::new());
         }
@@ -277,10 +294,12 @@ impl<'a> Arena<'a> {
 
     /// Where `transition` leads from `sources`.
     pub fn after(&self, sources: &[Zone], transition: &Transition) -> Result<Federation, Abort> {
-        let moved = self
-            .federations
-            .image(self.federations.satisfying(sources, &transition.guard)?, &transition.step)?;
-        self.federations.meet(&moved, &self.nodes[transition.target].universe)
+        let moved = self.federations.image(
+            self.federations.satisfying(sources, &transition.guard)?,
+            &transition.step,
+        )?;
+        self.federations
+            .meet(&moved, &self.nodes[transition.target].universe)
     }
 
     /// The valuation that one of the `starts` leads to.

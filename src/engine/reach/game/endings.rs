@@ -7,8 +7,8 @@ use tmcrl_base::Table;
 use tmcrl_model::EdgeId;
 
 use super::arena::{Arena, Node, NodeId};
+use super::federation::{Direction, Federation, Formula, Zone};
 use super::ownership::{Dispute, PlantsShare};
-use super::federation::{Direction, Formula, Federation, Zone};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 use crate::reach::watch::Watch;
@@ -60,7 +60,10 @@ impl Arena<'_> {
         let is_open =
             |case: &&Vec<Face>| !node.is_urgent && !case.iter().any(|face| face.is_upper());
         let open = Formula::from_iter(node.deadline.iter().filter(is_open).cloned());
-        let endless = self.paths_into(node, &federations.satisfying(&[federations.everything()], &open)?)?;
+        let endless = self.paths_into(
+            node,
+            &federations.satisfying(&[federations.everything()], &open)?,
+        )?;
         let bounded = federations.minus(&node.universe, &endless)?;
         let due = federations.meet(&bounded, &controllable)?;
         let PlantsShare { certain, disputes } =
@@ -69,7 +72,10 @@ impl Arena<'_> {
         for dispute in &disputes {
             due = federations.minus(&due, &dispute.paths)?;
         }
-        let locked = federations.minus(&federations.minus(&bounded, &uncontrollable)?, &controllable)?;
+        let locked = federations.minus(
+            &federations.minus(&bounded, &uncontrollable)?,
+            &controllable,
+        )?;
         Ok(Endings {
             due: federations.compact(due)?,
             disputes,
@@ -85,12 +91,14 @@ impl Arena<'_> {
         } else {
             self.federations.delayed(federation, Direction::Past)
         };
-        self.federations.compact(self.federations.meet(&before, &node.universe)?)
+        self.federations
+            .compact(self.federations.meet(&before, &node.universe)?)
     }
 
     /// The paths that are in `federation` at their end.
     pub(super) fn at_end(&self, node: &Node, federation: &[Zone]) -> Result<Federation, Abort> {
-        let leaving = self.paths_into(node, &self.federations.minus(&node.universe, federation)?)?;
+        let leaving =
+            self.paths_into(node, &self.federations.minus(&node.universe, federation)?)?;
         self.paths_into(node, &self.federations.minus(&node.universe, &leaving)?)
     }
 
@@ -101,7 +109,10 @@ impl Arena<'_> {
         if node.is_overdue {
             return federations.within(&node.universe, &[reached]);
         } else if node.is_urgent || bound != bound.strict() {
-            return self.at_end(node, &federations.within(&node.universe, &[reached, bound])?);
+            return self.at_end(
+                node,
+                &federations.within(&node.universe, &[reached, bound])?,
+            );
         }
         let close = |face: &Face| if face.is_upper() { face.weak() } else { *face };
         let closure = Formula::from_iter(

@@ -260,7 +260,10 @@ impl<'a> Federations<'a> {
             if others.iter().any(|other| dbm.includes(other, &piece)) {
                 continue;
             }
-            let Some(near) = others.iter().position(|other| !dbm.are_apart(other, &piece)) else {
+            let Some(near) = others
+                .iter()
+                .position(|other| !dbm.are_apart(other, &piece))
+            else {
                 return Ok(false);
             };
             dbm.subtract(&piece, &others[near], &mut pieces)?;

@@ -3,9 +3,9 @@
 use tmcrl_base::Table;
 use tmcrl_model::{Cases, Difference, Step, Value};
 
-use super::arena::{Transition, TransitionId, Arena, NodeId, Valuations};
+use super::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
+use super::federation::{Federation, Formula};
 use super::separate::normalised;
-use super::federation::{Formula, Federation};
 use super::stay::Stay;
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
@@ -82,7 +82,7 @@ impl<'a> Flattening<'a> {
     pub fn new(
         arena: &'a Arena<'a>,
         lost: &'a Valuations,
-reached: &'a Valuations,
+        reached: &'a Valuations,
         favoured: &Table<TransitionId, Vec<usize>>,
         watch: &mut Watch<'_>,
     ) -> Result<Self, Abort> {
@@ -141,8 +141,8 @@ reached: &'a Valuations,
             let mut deadline = None;
             if !stay.bounds.is_empty() && !self.lost[id].is_empty() {
                 let others = federations.minus(reached, &stay.valuations)?;
-                let condition =
-                    (stays.len() > 1).then(|| federations.separate(&stay.valuations, &others, favoured));
+                let condition = (stays.len() > 1)
+                    .then(|| federations.separate(&stay.valuations, &others, favoured));
                 let condition = condition
                     .transpose()?
                     .map(|formula| self.constraint(&formula));
@@ -173,20 +173,25 @@ reached: &'a Valuations,
         let transition = &self.arena.transitions[id];
         let origin = [federations.zones.origin()];
         let mut taken = federations.satisfying(
-            transition.source
+            transition
+                .source
                 .map_or(&origin[..], |source| &self.reached[source]),
             &transition.guard,
         )?;
-        let mut guard = federations.both(&transition.guard, &[self.movers_deadline(transition)?])?;
+        let mut guard =
+            federations.both(&transition.guard, &[self.movers_deadline(transition)?])?;
         self.is_used[id] = !taken.is_empty();
         let denied = if transition.is_controllable {
             arena.preimage(&taken, transition, &self.lost[transition.target])?
         } else {
             Vec::new()
         };
-        if let Some(source) = transition.source && !denied.is_empty() {
+        if let Some(source) = transition.source
+            && !denied.is_empty()
+        {
             taken = federations.minus(&taken, &denied)?;
-            let allowed = federations.separate(&arena.enabled(&taken, transition)?, &denied, favoured)?;
+            let allowed =
+                federations.separate(&arena.enabled(&taken, transition)?, &denied, favoured)?;
             self.is_used[id] = !allowed.is_empty();
             guard = federations.both(&guard, &allowed)?;
             let location = self.locations[source].first;
@@ -205,8 +210,8 @@ reached: &'a Valuations,
         for (target, way_in) in self.ways_in(transition, &taken, favoured)? {
             let guard = self.constraint(&federations.both(&guard, &way_in)?);
             if guard.is_empty() {
-continue;
-}
+                continue;
+            }
             for &source in &sources {
                 self.flat.edges.push(FlatEdge {
                     source,
@@ -254,7 +259,8 @@ continue;
             let meant = federations.preimage(taken, &transition.step, &stay.valuations)?;
             let admitted = federations.within(
                 taken,
-                &federations.faces_before(&transition.step, &self.invariant(transition.target, stay))?,
+                &federations
+                    .faces_before(&transition.step, &self.invariant(transition.target, stay))?,
             )?;
             Ok((
                 location,
@@ -267,7 +273,11 @@ continue;
 
 impl Arena<'_> {
     /// The clocks that the transitions from a node favour.
-    pub fn favoured_in(&self, node: NodeId, favoured: &Table<TransitionId, Vec<usize>>) -> Vec<usize> {
+    pub fn favoured_in(
+        &self,
+        node: NodeId,
+        favoured: &Table<TransitionId, Vec<usize>>,
+    ) -> Vec<usize> {
         self.outgoing(node)
             .flat_map(|(id, _)| favoured[id].iter().copied())
             .collect()

@@ -6,6 +6,7 @@
 
 mod arena;
 mod endings;
+mod federation;
 mod flat;
 mod frontier;
 mod losses;
@@ -14,7 +15,6 @@ mod ownership;
 mod play;
 mod reached;
 mod separate;
-mod federation;
 mod solve;
 mod stay;
 mod zeno;
@@ -33,11 +33,11 @@ use super::queries::require_defined;
 use super::watch::Watch;
 use super::zones::position;
 use super::{Abort, Limits, Precision, Stop, Unsupported};
-use arena::{TransitionId, Arena};
+use arena::{Arena, TransitionId};
+use federation::Direction;
 use flat::Flattening;
 use frontier::Frontier;
-use federation::Direction;
-use solve::{Solver, Presumption, Solution};
+use solve::{Presumption, Solution, Solver};
 
 /// A model, and the states that it is to be kept out of.
 pub struct Contest {
@@ -304,8 +304,8 @@ fn strategy(
             &reached[id],
         )?;
         for location in flattening.locations_of(id) {
-location.may_lock = may_lock;
-}
+            location.may_lock = may_lock;
+        }
         must_stall = must_stall || federations.meets(&solution.stalling[id], &reached[id])?;
     }
     let may_stall = arena

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Cases, Composition, Condition, RealId, SlotId};
 
-use super::arena::{Transition, Arena, Node};
+use super::arena::{Arena, Node, Transition};
+use super::federation::{Direction, Federation, Formula};
 use super::ownership::{Candidate, PlantsShare};
-use super::federation::{Direction, Formula, Federation};
 use crate::reach::Abort;
 
 /// A conjunct of the deadline of a state.
@@ -64,13 +64,18 @@ impl Arena<'_> {
             candidates,
         };
         let ahead = federations.delayed(contested, Direction::Future);
-        let too_late = federations.minus(&ahead, &federations.satisfying(&ahead, &node.deadline)?)?;
+        let too_late =
+            federations.minus(&ahead, &federations.satisfying(&ahead, &node.deadline)?)?;
         for deadline in &deadlines {
             let outlasting = federations.delayed(
                 &federations.satisfying(&too_late, &deadline.formula)?,
                 Direction::Past,
             );
-            operands.attribute(deadline, &federations.minus(contested, &outlasting)?, &mut share)?;
+            operands.attribute(
+                deadline,
+                &federations.minus(contested, &outlasting)?,
+                &mut share,
+            )?;
         }
         Ok(share)
     }
@@ -169,7 +174,11 @@ impl Operands<'_> {
     /// An operand can take a step that leaves its variables as they are, so that alone excludes nothing.
     fn involvement(&self, deadline: &Deadline, transition: &Transition) -> Involvement {
         // Termination forgets the variables, and needs every operand that is left.
-        if self.arena.space.model.has_terminated(&transition.step.target)
+        if self
+            .arena
+            .space
+            .model
+            .has_terminated(&transition.step.target)
             || deadline.variables.are_changed_by(transition)
         {
             return Involvement::Certain;
@@ -182,7 +191,9 @@ impl Operands<'_> {
                 .any(|other| other.variables.are_changed_by(transition));
         let is_outside_alphabet = self.candidates.iter().any(|action| {
             deadline.variables.are_changed_by(action.transition)
-                && self.composition.separates(name, self.name(action.transition))
+                && self
+                    .composition
+                    .separates(name, self.name(action.transition))
         });
         if is_of_another_operand || is_outside_alphabet {
             Involvement::Excluded

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use tmcrl_base::Table;
 use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, Urgency};
 
-use super::arena::{Transition, TransitionId, Arena, Node, NodeId};
+use super::arena::{Arena, Node, NodeId, Transition, TransitionId};
 use super::federation::Federation;
 use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
@@ -133,7 +133,9 @@ impl Arena<'_> {
         let mut share = PlantsShare::default();
         for deadline in &self.deadlines(node)? {
             let paths = match deadline.bound {
-                Some(bound) => self.federations.meet(contested, &self.ending_at(node, bound)?)?,
+                Some(bound) => self
+                    .federations
+                    .meet(contested, &self.ending_at(node, bound)?)?,
                 None => contested.clone(),
             };
             if !paths.is_empty() {
@@ -174,9 +176,9 @@ impl Arena<'_> {
         let mut deadlines = Vec::new();
         for (id, component) in model.components.iter() {
             let location = component.location(&node.slots);
-            let cases = self
-                .federations
-                .formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
+            let cases =
+                self.federations
+                    .formula(&Cases::of(&location.deadline, true, &node.slots)?)?;
             if location.urgency != Urgency::Patient || cases.is_empty() {
                 deadlines.push(Deadline {
                     component: id,
@@ -194,7 +196,8 @@ impl Arena<'_> {
 }
 
 fn resets(transition: &Transition, clock: usize) -> bool {
-    transition.step
+    transition
+        .step
         .updates
         .iter()
         .any(|(updated, _)| position(Some(*updated)) == clock)
@@ -238,7 +241,13 @@ impl Attribution<'_> {
     fn fit(&self, transition: &Transition) -> Fit {
         let bound = self.deadline.bound;
         let guarded = |test: fn(&Face, Face) -> bool| {
-            bound.is_some_and(|bound| transition.guard.iter().flatten().any(|face| test(face, bound)))
+            bound.is_some_and(|bound| {
+                transition
+                    .guard
+                    .iter()
+                    .flatten()
+                    .any(|face| test(face, bound))
+            })
         };
         // Where a state may be overdue, as in DEVS, a step meets a deadline even if it keeps the clock.
         let lifts = |bound: Face| {

@@ -5,7 +5,7 @@ use std::slice::from_ref;
 
 use tmcrl_model::{Action, Ending, Trace};
 
-use super::arena::{Transition, TransitionId, NodeId};
+use super::arena::{NodeId, Transition, TransitionId};
 use super::federation::{Direction, Federation, Zone};
 use super::losses::Losses;
 use super::solve::Solver;
@@ -60,7 +60,7 @@ impl<'a> Solver<'a> {
         &self,
         lost: &Losses,
         forbidden: &Predicate,
-anywhere: &Predicate,
+        anywhere: &Predicate,
     ) -> Result<Option<Defeat>, Abort> {
         let arena = self.arena;
         let federations = &self.arena.federations;
@@ -100,7 +100,7 @@ anywhere: &Predicate,
             match next {
                 Some((next, _)) => {
                     transition = &arena.transitions[next];
-entry = arena.after(&here, transition)?;
+                    entry = arena.after(&here, transition)?;
                 }
                 None if rank == 0 => break Cause::Delay,
                 None if self.forbidden[node].from_stage.is_some() && !self.can_stall(node) => {
@@ -116,7 +116,8 @@ entry = arena.after(&here, transition)?;
         };
         let mut trace = arena.space.trace_to(&path.route, goal).ok();
         // The plant does not end where the search does.
-        if let Some(trace) = &mut trace && arena.nodes[transition.target].is_frontier
+        if let Some(trace) = &mut trace
+            && arena.nodes[transition.target].is_frontier
         {
             trace.ending = Ending::Open;
         }
@@ -128,11 +129,18 @@ entry = arena.after(&here, transition)?;
     }
 
     /// The way into an initial state that is lost, with the valuation that it leads to.
-    pub(super) fn lost_start(&self, lost: &Losses) -> Result<Option<(&Transition, Federation)>, Abort> {
+    pub(super) fn lost_start(
+        &self,
+        lost: &Losses,
+    ) -> Result<Option<(&Transition, Federation)>, Abort> {
         for &start in &self.arena.starts {
             let transition = &self.arena.transitions[start];
             let entry = self.arena.initial(start)?;
-            if self.arena.federations.meets(&entry, &lost.states[transition.target])? {
+            if self
+                .arena
+                .federations
+                .meets(&entry, &lost.states[transition.target])?
+            {
                 return Ok(Some((transition, entry)));
             }
         }
@@ -146,7 +154,10 @@ entry = arena.after(&here, transition)?;
         if node.is_urgent {
             Ok(federation.to_vec())
         } else {
-            federations.meet(&federations.delayed(federation, Direction::Future), &node.universe)
+            federations.meet(
+                &federations.delayed(federation, Direction::Future),
+                &node.universe,
+            )
         }
     }
 
@@ -158,9 +169,15 @@ entry = arena.after(&here, transition)?;
         federation: &[Zone],
     ) -> Result<Option<RankedPart>, Abort> {
         for loss in &lost.history[node] {
-            let part = self.arena.federations.meet(federation, from_ref(&loss.zone))?;
+            let part = self
+                .arena
+                .federations
+                .meet(federation, from_ref(&loss.zone))?;
             if !part.is_empty() {
-                return Ok(Some(RankedPart { rank: loss.rank, zones: part }));
+                return Ok(Some(RankedPart {
+                    rank: loss.rank,
+                    zones: part,
+                }));
             }
         }
         Ok(None)
@@ -194,7 +211,12 @@ entry = arena.after(&here, transition)?;
     }
 
     /// Takes `transition` to a symbolic state that has some of `wanted`, and returns one zone of those.
-    fn follow(&self, path: &mut SymbolicPath<'a>, transition: &Transition, wanted: &[Zone]) -> Result<Federation, Abort> {
+    fn follow(
+        &self,
+        path: &mut SymbolicPath<'a>,
+        transition: &Transition,
+        wanted: &[Zone],
+    ) -> Result<Federation, Abort> {
         let source = path.last.as_ref().map(OwnedState::state);
         let mut ordinals = 0..;
         let mut found = None;

@@ -8,10 +8,10 @@ use tmcrl_base::Table;
 
 use super::arena::{Arena, NodeId, Valuations};
 use super::federation::{Direction, Federation, Zone};
+use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::watch::Watch;
-use crate::reach::Abort;
 
 /// The zones that may be spent on clocks which only make guards read better: this many for each
 /// symbolic state of the plant, and some for a start.
@@ -57,7 +57,10 @@ impl Arena<'_> {
         }
         while let Some((node, entry)) = waiting.pop_front() {
             for zone in self.elapsed(node, &entry, &lost[node], &favoured[node])? {
-                if reached[node].iter().any(|known| zones.includes(known, &zone)) {
+                if reached[node]
+                    .iter()
+                    .any(|known| zones.includes(known, &zone))
+                {
                     continue;
                 }
                 zone_count += 1;
@@ -107,10 +110,12 @@ impl Arena<'_> {
         };
         let mut widened = Federation::new();
         for mut zone in waited {
-            federations.zones.widen(&mut zone, &lu_bounds, &mut |piece| {
-                widened.push(piece.to_vec());
-                Ok(())
-            })?;
+            federations
+                .zones
+                .widen(&mut zone, &lu_bounds, &mut |piece| {
+                    widened.push(piece.to_vec());
+                    Ok(())
+                })?;
         }
         federations.minus(&federations.meet(&widened, &node.universe)?, lost)
     }

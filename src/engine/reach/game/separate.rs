@@ -2,7 +2,7 @@
 
 use std::slice::from_ref;
 
-use super::federation::{Formula, Federations, Zone};
+use super::federation::{Federations, Formula, Zone};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 

@@ -6,11 +6,11 @@ use std::collections::VecDeque;
 use tmcrl_base::Table;
 use tmcrl_model::Cases;
 
-use super::arena::{Transition, TransitionId, Arena, NodeId, Valuations};
+use super::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
 use super::endings::Endings;
-use super::ownership::Dispute;
 use super::federation::{Direction, Federation, Zone};
 use super::losses::Losses;
+use super::ownership::Dispute;
 use crate::reach::dbm::Face;
 use crate::reach::predicate::{Predicate, STAGES, Stage};
 use crate::reach::watch::Watch;
@@ -94,8 +94,14 @@ impl<'a> Solver<'a> {
         let arena = self.arena;
         let mut lost = Losses::of(self.forbidden.map(|forbidden| forbidden.states.clone()));
         let mut stalling = arena.nothing();
-        for requirement in [Requirement::Divergent, Requirement::MayLock, Requirement::MayStall] {
-            let mut excused = self.lose(arena.nothing(), requirement, false, watch)?.states;
+        for requirement in [
+            Requirement::Divergent,
+            Requirement::MayLock,
+            Requirement::MayStall,
+        ] {
+            let mut excused = self
+                .lose(arena.nothing(), requirement, false, watch)?
+                .states;
             let mut is_met_everywhere = true;
             for (id, node) in arena.nodes.iter() {
                 is_met_everywhere =
@@ -141,7 +147,11 @@ impl<'a> Solver<'a> {
         {
             let first = &first.lost.states[id];
             let second = &second.lost.states[id];
-            let difference = [federations.minus(first, second)?, federations.minus(second, first)?].concat();
+            let difference = [
+                federations.minus(first, second)?,
+                federations.minus(second, first)?,
+            ]
+            .concat();
             let reachable = federations.meet(&difference, &self.arena.nodes[id].reachable)?;
             for dispute in &endings.disputes {
                 if federations.meets(&reachable, &dispute.paths)? {
@@ -214,7 +224,9 @@ impl<'a> Solver<'a> {
         let is_in_play = |id: NodeId| round.is_none_or(|round| round.is_in_play[id]);
         let mut is_waiting: Table<NodeId, bool> = arena.nodes.ids().map(is_in_play).collect();
         let mut waiting = VecDeque::from_iter(arena.nodes.ids().rev().filter(|&id| is_waiting[id]));
-        let round_bytes = round.map_or(0, |round| arena.bytes(round.lost) + arena.bytes(round.unproved));
+        let round_bytes = round.map_or(0, |round| {
+            arena.bytes(round.lost) + arena.bytes(round.unproved)
+        });
         while let Some(id) = waiting.pop_front() {
             is_waiting[id] = false;
             arena.check(watch, round_bytes + lost.bytes(arena))?;

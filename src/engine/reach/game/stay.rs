@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 
 use super::arena::{Arena, Node, NodeId};
-use super::separate::readability;
 use super::federation::{Direction, Federation, Zone};
+use super::separate::readability;
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 
@@ -77,11 +77,12 @@ impl Arena<'_> {
         let mut stays = Vec::new();
         for extra in [None].into_iter().chain(others.into_iter().map(Some)) {
             let bounds = [shared.as_slice(), extra.as_slice()].concat();
-            let too_late = federations.delayed(&federations.within(&obstacles, &bounds)?, Direction::Past);
+            let too_late =
+                federations.delayed(&federations.within(&obstacles, &bounds)?, Direction::Past);
             let beyond = match extra {
-Some(extra) => federations.within(&ahead, &[extra.negation()])?,
-None => Vec::new(),
-};
+                Some(extra) => federations.within(&ahead, &[extra.negation()])?,
+                None => Vec::new(),
+            };
             let too_early = federations.delayed_avoiding(&beyond, &obstacles, Direction::Past)?;
             let valuations = federations.minus(
                 &federations.minus(&federations.within(reached, &bounds)?, &too_late)?,
@@ -118,8 +119,15 @@ None => Vec::new(),
         }
         for index in 0..stays.len() {
             let valuations = federations.compact(outside(&stays[index], &stays[..index])?)?;
-            let in_sight = federations.meet(obstacles, &federations.delayed(&valuations, Direction::Future))?;
-            let bounds = federations.fewest(std::mem::take(&mut stays[index].bounds), &in_sight, favoured)?;
+            let in_sight = federations.meet(
+                obstacles,
+                &federations.delayed(&valuations, Direction::Future),
+            )?;
+            let bounds = federations.fewest(
+                std::mem::take(&mut stays[index].bounds),
+                &in_sight,
+                favoured,
+            )?;
             stays[index] = Stay { bounds, valuations };
         }
         Ok(stays)

@@ -8,10 +8,10 @@
 use tmcrl_base::{Table, TableIndex, components};
 use tmcrl_model::{RealId, Update};
 
-use super::arena::{Transition, TransitionId, Arena, NodeId, Valuations};
+use super::arena::{Arena, NodeId, Transition, TransitionId, Valuations};
 use super::federation::Federation;
-use super::solve::{Round, Solver};
 use super::losses::Losses;
+use super::solve::{Round, Solver};
 use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
 use crate::reach::watch::Watch;
@@ -93,7 +93,8 @@ impl Solver<'_> {
             let mut stalled = Vec::new();
             let mut is_stable = true;
             for &node in &nodes {
-                is_stable = is_stable && federations.covers(&failing.states[node], &unproved[node])?;
+                is_stable =
+                    is_stable && federations.covers(&failing.states[node], &unproved[node])?;
                 let zones = federations.not_covered(
                     federations.before_reset(&failing.states[node], clock)?,
                     &lost[node],
@@ -103,8 +104,8 @@ impl Solver<'_> {
                     &federations.meet(&zones, &arena.nodes[node].reachable)?,
                 )?;
                 if is_reachable {
- stalled.push((node, zones));
-}
+                    stalled.push((node, zones));
+                }
             }
             if is_stable || stalled.is_empty() {
                 return Ok(stalled);
@@ -130,7 +131,8 @@ impl Arena<'_> {
                 }
             }
             for (id, transition) in self.transitions.iter() {
-                open[id] &= component_of(&components, transition).is_some_and(|component| is_controlled[component]);
+                open[id] &= component_of(&components, transition)
+                    .is_some_and(|component| is_controlled[component]);
             }
             let delayed = Vec::from_iter(
                 self.space
@@ -143,15 +145,20 @@ impl Arena<'_> {
                 return open;
             }
             for id in delayed {
-open[id] = false;
-}
+                open[id] = false;
+            }
         }
     }
 
     /// The `open` transitions that wait for `clock`, which every way back to them sets to less.
-    fn delayed_transitions(&self, clock: RealId, open: &Table<TransitionId, bool>) -> Vec<TransitionId> {
+    fn delayed_transitions(
+        &self,
+        clock: RealId,
+        open: &Table<TransitionId, bool>,
+    ) -> Vec<TransitionId> {
         let update = |transition: &Transition| {
-            transition.step
+            transition
+                .step
                 .updates
                 .iter()
                 .find(|(updated, _)| *updated == clock)
@@ -173,25 +180,40 @@ open[id] = false;
             (face.plus, face.minus) == (0, position(Some(clock)))
                 && -dbm::constant(face.entry) > latest
         };
-        let mut waiting = Vec::from_iter(
-            transitions().filter(|(_, transition)| transition.guard.iter().all(|case| case.iter().any(is_later))),
-        );
+        let mut waiting = Vec::from_iter(transitions().filter(|(_, transition)| {
+            transition
+                .guard
+                .iter()
+                .all(|case| case.iter().any(is_later))
+        }));
         if !waiting.is_empty() {
-            let components = self.components(|id, transition| open[id] && update(transition).is_none());
-            waiting.retain(|(_, transition)| update(transition).is_some() || component_of(&components, transition).is_none());
+            let components =
+                self.components(|id, transition| open[id] && update(transition).is_none());
+            waiting.retain(|(_, transition)| {
+                update(transition).is_some() || component_of(&components, transition).is_none()
+            });
         }
         waiting.into_iter().map(|(id, _)| id).collect()
     }
 
     /// The number of each node's strongly connected component, over the transitions that are kept.
-    fn components(&self, is_kept: impl Fn(TransitionId, &Transition) -> bool) -> Table<NodeId, usize> {
-        let kept = self.transitions.iter().filter(|(id, transition)| is_kept(*id, transition));
-        let edges = kept.filter_map(|(_, transition)| Some((transition.source?.index(), transition.target.index())));
+    fn components(
+        &self,
+        is_kept: impl Fn(TransitionId, &Transition) -> bool,
+    ) -> Table<NodeId, usize> {
+        let kept = self
+            .transitions
+            .iter()
+            .filter(|(id, transition)| is_kept(*id, transition));
+        let edges = kept.filter_map(|(_, transition)| {
+            Some((transition.source?.index(), transition.target.index()))
+        });
         components(self.nodes.len(), edges).into_iter().collect()
     }
 }
 
 /// The component that has both ends of `transition`.
 fn component_of(components: &Table<NodeId, usize>, transition: &Transition) -> Option<usize> {
-    Some(components[transition.source?]).filter(|component| *component == components[transition.target])
+    Some(components[transition.source?])
+        .filter(|component| *component == components[transition.target])
 }

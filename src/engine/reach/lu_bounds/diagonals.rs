@@ -1,12 +1,13 @@
-//! The diagonal guards of a model, with all that they become when read back through updates.
+//! The diagonal guards of a model, with all that they become when read back through updates
+//! (Gastin, Mukherjee and Srivathsan 2019).
 
 use indexmap::IndexSet;
 use tmcrl_base::Table;
 use tmcrl_model::{Model, Place, RealId, Statement};
 
-use super::reads::constant;
+use super::partial::constant;
 
-const MOST_DIAGONALS: usize = 500;
+const MAX_DIAGONALS: usize = 500;
 
 /// `plus - minus <= bound`, or `<`, with the bound scaled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,7 +18,22 @@ pub struct Diagonal {
     pub bound: i64,
 }
 
-type Side = Option<Place<RealId>>;
+/// `plus - minus <= constant`, or `<`, as it stands in a model.
+pub struct Comparison<'a> {
+    pub plus: Option<&'a Place<RealId>>,
+    pub minus: Option<&'a Place<RealId>>,
+    pub is_strict: bool,
+    /// Scaled; `None` if the slots decide it.
+    pub constant: Option<i64>,
+}
+
+/// A value that a step may give a clock: `from + offset`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Source {
+    from: Option<RealId>,
+    /// Scaled; `None` if the slots decide it.
+    offset: Option<i64>,
+}
 
 impl Diagonal {
     /// A diagonal and its negation cut zones alike, so only one of them is kept.
@@ -40,37 +56,71 @@ impl Diagonal {
     }
 }
 
-/// Also gives the largest constant that they compare a clock with, alone or not. `None` if the
-/// slots decide a constant, or if there is no end to them.
+/// The diagonals among `comparisons`, closed under the model's updates, and the largest constant that
+/// they compare a clock with, alone or not. `None` if the slots decide a constant, or if there is no
+/// end to them.
 pub fn close(
     model: &Model,
-    differences: &[(&Side, &Side, bool, Option<i64>)],
+    comparisons: &[Comparison<'_>],
     scale: i64,
 ) -> Option<(Vec<Diagonal>, i64)> {
-    let mut found = IndexSet::new();
-    let mut largest = 0;
-    for &(plus, minus, is_strict, bound) in differences {
-        let (Some(plus), Some(minus)) = (plus, minus) else {
-            continue;
-        };
-        for (plus, minus) in plus
-            .all()
-            .flat_map(|plus| minus.all().map(move |minus| (plus, minus)))
-        {
-            found.extend((plus != minus).then_some(Diagonal::cut(plus, minus, is_strict, bound?)));
-            if found.len() > MOST_DIAGONALS {
-                return None;
-            }
-        }
-    }
+    let mut found = stated(comparisons)?;
     if found.is_empty() {
         return Some((Vec::new(), 0));
     }
-    let mut sources: Table<RealId, _> = model
-        .reals
-        .ids()
-        .map(|clock| IndexSet::from([(Some(clock), Some(0))]))
-        .collect();
+    let sources = sources(model, scale);
+    let mut largest = 0;
+    for next in 0..=MAX_DIAGONALS {
+        let Some(&diagonal) = found.get_index(next) else {
+            return Some((found.into_iter().collect(), largest));
+        };
+        for plus in &sources[diagonal.plus] {
+            for minus in &sources[diagonal.minus] {
+                let bound = diagonal
+                    .bound
+                    .checked_sub(plus.offset?)?
+                    .checked_add(minus.offset?)?;
+                largest = bound.checked_abs()?.max(largest);
+                if let (Some(plus), Some(minus)) = (plus.from, minus.from)
+                    && plus != minus
+                {
+                    found.insert(Diagonal::cut(plus, minus, diagonal.is_strict, bound));
+                }
+            }
+        }
+    }
+    None
+}
+
+/// An element of an array of clocks stands for all of them.
+fn stated(comparisons: &[Comparison<'_>]) -> Option<IndexSet<Diagonal>> {
+    let mut found = IndexSet::new();
+    for comparison in comparisons {
+        let (Some(plus_place), Some(minus_place)) = (comparison.plus, comparison.minus) else {
+            continue;
+        };
+        let bound = comparison.constant?;
+        for plus in plus_place.all() {
+            for minus in minus_place.all().filter(|&minus| minus != plus) {
+                found.insert(Diagonal::cut(plus, minus, comparison.is_strict, bound));
+                if found.len() > MAX_DIAGONALS {
+                    return None;
+                }
+            }
+        }
+    }
+    Some(found)
+}
+
+/// What each clock may be after a step, its old value included.
+fn sources(model: &Model, scale: i64) -> Table<RealId, IndexSet<Source>> {
+    let unchanged = |clock| {
+        IndexSet::from([Source {
+            from: Some(clock),
+            offset: Some(0),
+        }])
+    };
+    let mut sources: Table<RealId, _> = model.reals.ids().map(unchanged).collect();
     for statement in model.rules().flat_map(|rule| &rule.effect) {
         statement.visit(&mut |part| {
             let Statement::Reset {
@@ -81,30 +131,15 @@ pub fn close(
             else {
                 return;
             };
-            let from: Vec<_> = from
-                .as_ref()
-                .map_or(vec![None], |from| from.all().map(Some).collect());
+            let offset = constant(offset, None, scale);
+            let origins = match from {
+                Some(place) => place.all().map(Some).collect(),
+                None => vec![None],
+            };
             for clock in clock.all() {
-                let own = from
-                    .iter()
-                    .map(|&from| (from, constant(offset, None, scale)));
-                sources[clock].extend(own);
+                sources[clock].extend(origins.iter().map(|&from| Source { from, offset }));
             }
         });
     }
-    for next in 0..=MOST_DIAGONALS {
-        let Some(&diagonal) = found.get_index(next) else {
-            return Some((found.into_iter().collect(), largest));
-        };
-        for &(plus, up) in &sources[diagonal.plus] {
-            for &(minus, down) in &sources[diagonal.minus] {
-                let bound = diagonal.bound.checked_sub(up?)?.checked_add(down?)?;
-                largest = bound.checked_abs()?.max(largest);
-                if let (Some(plus), Some(minus), true) = (plus, minus, plus != minus) {
-                    found.insert(Diagonal::cut(plus, minus, diagonal.is_strict, bound));
-                }
-            }
-        }
-    }
-    None
+    sources
 }

@@ -1,4 +1,5 @@
-//! Follows a component's control backwards, from where a real is read to where it is set.
+//! Follows a component's control backwards, from where a real is read to where it is set
+//! (Behrmann, Bouyer, Fleury and Larsen 2003).
 //!
 //! Control is one slot at a time: the component's location, or a slot with few values that only it
 //! writes, as the state of one of the processes that a linear process was made from.
@@ -12,14 +13,16 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::Sort;
 
-use super::reads::{Reader, decided, partial};
-use super::{Keyed, LuBound};
+use super::bound::{LuBound, SlotTable};
+use super::partial::{decided, partial};
+use super::reads::Reader;
 
-const MOST_VALUES: i64 = 100_000;
+const MAX_CONTROL_VALUES: i64 = 100_000;
 /// Pairs of an edge and a value, over all slots but locations.
-const MOST_WORK: usize = 5_000_000;
+const MAX_CONTROL_WORK: usize = 5_000_000;
 
-pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<Keyed>)> {
+/// For each component and each real that it reads, tables of which each is sound for its reads.
+pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<SlotTable>)> {
     let model = reader.model;
     if model.reals.len() == 0 {
         return Vec::new();
@@ -38,7 +41,7 @@ pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<Keyed>)> {
         .edges
         .iter()
         .for_each(|(id, edge)| edges[edge.component].push(id));
-    let keys = keys(model);
+    let control_slots = control_slots(model);
     let mut work = 0;
     let mut local = Vec::new();
     for (id, component) in model.components.iter() {
@@ -50,23 +53,23 @@ pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<Keyed>)> {
         };
         let last = Value::try_from(component.locations.len()).unwrap_or(Value::MAX) - 1;
         let by_location = flow.tables(component.slot, 0..=last, &|_| true);
-        let mut tables: BTreeMap<RealId, Vec<Keyed>> = by_location
+        let mut tables: BTreeMap<RealId, Vec<SlotTable>> = by_location
             .into_iter()
             .map(|(real, table)| (real, vec![table]))
             .collect();
         for (slot, reals) in flow.candidates() {
-            let Some(Key {
+            let Some(ControlSlot {
                 writer: Some(writer),
                 values: Some(values),
-            }) = &keys[slot]
+            }) = &control_slots[slot]
             else {
                 continue;
             };
-            let own = flow.work(slot, values) * reals.len();
-            if *writer != id || work + own > MOST_WORK {
+            let cost = flow.work(slot, values) * reals.len();
+            if *writer != id || work + cost > MAX_CONTROL_WORK {
                 continue;
             }
-            work += own;
+            work += cost;
             for (real, table) in flow.tables(slot, values.clone(), &|real| reals.contains(&real)) {
                 if table
                     .lu_bounds
@@ -83,11 +86,12 @@ pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<Keyed>)> {
 }
 
 /// A slot that may serve as control, unless one of these is `None`.
-struct Key {
+struct ControlSlot {
     writer: Option<ComponentId>,
     values: Option<RangeInclusive<Value>>,
 }
 
+/// The slots that a rule may assign, each with the value.
 fn assignments(rule: &Rule) -> Vec<(SlotId, &Int)> {
     let mut found = Vec::new();
     for statement in &rule.effect {
@@ -100,8 +104,8 @@ fn assignments(rule: &Rule) -> Vec<(SlotId, &Int)> {
     found
 }
 
-fn keys(model: &Model) -> Table<SlotId, Option<Key>> {
-    let mut keys: Table<SlotId, Option<Key>> = model.slots.map(|_| None);
+fn control_slots(model: &Model) -> Table<SlotId, Option<ControlSlot>> {
+    let mut control_slots: Table<SlotId, Option<ControlSlot>> = model.slots.map(|_| None);
     let mut assigned = model.slots.map(|slot| Some(slot.initial..=slot.initial));
     let starts = model.starts.iter().map(|rule| (None, rule));
     for (writer, rule) in starts.chain(
@@ -115,11 +119,11 @@ fn keys(model: &Model) -> Table<SlotId, Option<Key>> {
             assigned[slot] = (assigned[slot].clone().zip(value))
                 .map(|(range, value)| value.min(*range.start())..=value.max(*range.end()));
             if writer.is_some() {
-                let key = keys[slot].get_or_insert(Key {
+                let control = control_slots[slot].get_or_insert(ControlSlot {
                     writer,
                     values: None,
                 });
-                key.writer = key.writer.filter(|own| Some(*own) == writer);
+                control.writer = control.writer.filter(|known| Some(*known) == writer);
             }
         }
     }
@@ -128,16 +132,19 @@ fn keys(model: &Model) -> Table<SlotId, Option<Key>> {
         .iter()
         .filter(|(_, slot)| slot.lifetime == Lifetime::Lasting)
     {
-        let Some(key) = &mut keys[id] else { continue };
+        let Some(control) = &mut control_slots[id] else {
+            continue;
+        };
         let values = match slot.var.sort() {
             Sort::Bool => Some(0..=1),
             Sort::Finite(sort) => Value::try_from(sort.size).ok().map(|size| 0..=size - 1),
             _ => assigned[id].clone().or(slot.range.clone()),
         };
-        key.values =
-            values.filter(|own| i64::from(*own.end()) - i64::from(*own.start()) < MOST_VALUES);
+        control.values = values.filter(|range| {
+            i64::from(*range.end()) - i64::from(*range.start()) < MAX_CONTROL_VALUES
+        });
     }
-    keys
+    control_slots
 }
 
 /// The reals that every execution of the block sets.
@@ -149,6 +156,14 @@ pub fn set_reals(block: &[Statement]) -> impl Iterator<Item = RealId> {
     })
 }
 
+/// A way into a node of the control-flow graph of one slot.
+#[derive(Clone, Copy)]
+struct ControlEdge {
+    source: usize,
+    edge: Option<EdgeId>,
+}
+
+/// The analysis of one component.
 struct Flow<'a> {
     reader: &'a Reader<'a>,
     component: ComponentId,
@@ -170,15 +185,21 @@ impl Flow<'_> {
         for rule in rules() {
             let mut reals: Vec<RealId> = set_reals(&rule.effect).collect();
             self.reader.condition(&rule.guard, None, &mut |real, _| {
-                reals.extend((!set.contains(&real)).then_some(real))
+                if !set.contains(&real) {
+                    reals.push(real);
+                }
             });
-            for (slot, _) in assignments(rule).into_iter().filter(|_| !reals.is_empty()) {
+            if reals.is_empty() {
+                continue;
+            }
+            for (slot, _) in assignments(rule) {
                 found.entry(slot).or_default().extend(&reals);
             }
         }
         found
     }
 
+    /// The values of `slot` from which an edge may be taken.
     fn sources(
         &self,
         edge: EdgeId,
@@ -193,7 +214,7 @@ impl Flow<'_> {
             .conjuncts()
             .iter()
             .find_map(|test| match test {
-                Int::Is(own, value) if *own == slot => Some(*value),
+                Int::Is(tested, value) if *tested == slot => Some(*value),
                 _ => None,
             });
         match (slot == model.components[self.component].slot)
@@ -205,6 +226,7 @@ impl Flow<'_> {
         }
     }
 
+    /// The pairs of a value and an edge or a location that `tables` looks at.
     fn work(&self, slot: SlotId, values: &RangeInclusive<Value>) -> usize {
         let locations = self.reader.model.components[self.component].locations.len();
         let edges: usize = self
@@ -219,12 +241,15 @@ impl Flow<'_> {
     fn target(&self, edge: EdgeId, slot: SlotId, value: Value) -> Option<Value> {
         let model = self.reader.model;
         let edge = &self.reader.model.edges[edge];
-        let own: Vec<_> = assignments(&edge.rule)
+        let assigned: Vec<_> = assignments(&edge.rule)
             .into_iter()
-            .filter(|(own, _)| *own == slot)
+            .filter(|(written, _)| *written == slot)
             .collect();
-        let is_certain = |statement: &Statement| matches!(statement, Statement::Assign(place, _) if place.first == slot && place.index.is_none());
-        match own.as_slice() {
+        let is_certain = |statement: &Statement| match statement {
+            Statement::Assign(place, _) => place.first == slot && place.index.is_none(),
+            _ => false,
+        };
+        match assigned.as_slice() {
             [] if slot == model.components[self.component].slot => Some(edge.target.value()),
             [] => Some(value),
             [(_, new)] if edge.rule.effect.iter().any(is_certain) => {
@@ -234,41 +259,50 @@ impl Flow<'_> {
         }
     }
 
+    /// The LU bounds of the wanted reals, for each of the `values` of `slot`.
     fn tables(
         &self,
         slot: SlotId,
         values: RangeInclusive<Value>,
         is_wanted: &dyn Fn(RealId) -> bool,
-    ) -> Vec<(RealId, Keyed)> {
+    ) -> Vec<(RealId, SlotTable)> {
         let model = self.reader.model;
         let least = *values.start();
         let count = values.clone().count();
         let component = &model.components[self.component];
-        let position = |value: Value| value.abs_diff(least) as usize;
-        let mut tables: BTreeMap<RealId, Vec<LuBound>> = BTreeMap::new();
+        let index_of = |value: Value| value.abs_diff(least) as usize;
+        // The control-flow graph has a node for each value, and a last one that leads to all of them.
+        let any_value = count;
+        let from_any_value = ControlEdge {
+            source: any_value,
+            edge: None,
+        };
+        let mut incoming = vec![vec![from_any_value]; count];
+        incoming.push(Vec::new());
+
+        let mut reads: BTreeMap<RealId, Vec<LuBound>> = BTreeMap::new();
         let mut note = |value: Value, real: RealId, lu_bound: LuBound| {
             if is_wanted(real) {
-                let table = tables
+                let table = reads
                     .entry(real)
                     .or_insert_with(|| vec![LuBound::UNREAD; count + 1]);
-                table[position(value)] = table[position(value)].max(lu_bound);
+                table[index_of(value)] = table[index_of(value)].max(lu_bound);
             }
         };
         for (id, location) in component.locations.iter() {
-            for value in if slot == component.slot {
+            let possible = if slot == component.slot {
                 id.value()..=id.value()
             } else {
                 values.clone()
-            } {
+            };
+            for value in possible {
+                let known = Some((slot, value));
                 self.reader
-                    .condition(&location.deadline, Some((slot, value)), &mut |real, own| {
-                        note(value, real, own)
+                    .condition(&location.deadline, known, &mut |real, lu_bound| {
+                        note(value, real, lu_bound);
                     });
             }
         }
-        // The position after the last stands for "any value".
-        let mut incoming: Vec<Vec<(usize, Option<EdgeId>)>> = vec![vec![(count, None)]; count];
-        incoming.push(Vec::new());
         for &edge in self.edges {
             let rule = &model.edges[edge].rule;
             for value in self.sources(edge, slot, &values) {
@@ -278,52 +312,57 @@ impl Flow<'_> {
                 {
                     continue;
                 }
-                self.reader.condition(&rule.guard, known, &mut |real, own| {
-                    note(
-                        value,
-                        real,
-                        if self.is_negated[edge] {
-                            own.symmetric()
-                        } else {
-                            own
-                        },
-                    );
-                });
                 self.reader
-                    .effect(&rule.effect, &mut |real, own| note(value, real, own));
+                    .condition(&rule.guard, known, &mut |real, mut lu_bound| {
+                        if self.is_negated[edge] {
+                            lu_bound = lu_bound.symmetric();
+                        }
+                        note(value, real, lu_bound);
+                    });
+                self.reader.effect(&rule.effect, &mut |real, lu_bound| {
+                    note(value, real, lu_bound)
+                });
                 let target = self
                     .target(edge, slot, value)
                     .filter(|target| values.contains(target));
-                incoming[target.map_or(count, position)].push((position(value), Some(edge)));
+                incoming[target.map_or(any_value, index_of)].push(ControlEdge {
+                    source: index_of(value),
+                    edge: Some(edge),
+                });
             }
         }
-        let finish = |(real, mut lu_bounds): (RealId, Vec<LuBound>)| {
-            let mut pending: Vec<usize> = (0..count)
-                .filter(|&at| lu_bounds[at] != LuBound::UNREAD)
-                .collect();
-            pending.sort_by_key(|&at| lu_bounds[at].symmetric().upper);
-            while let Some(at) = pending.pop() {
-                for &(source, edge) in &incoming[at] {
-                    let joined = lu_bounds[source].max(lu_bounds[at]);
-                    let is_set = |edge: EdgeId| {
-                        set_reals(&model.edges[edge].rule.effect).any(|own| own == real)
-                    };
-                    if joined != lu_bounds[source] && !edge.is_some_and(is_set) {
-                        lu_bounds[source] = joined;
-                        pending.push(source);
-                    }
+
+        let mut tables = Vec::new();
+        for (real, mut lu_bounds) in reads {
+            self.propagate(real, &mut lu_bounds, &incoming);
+            lu_bounds.truncate(count);
+            let table = SlotTable {
+                slot,
+                least,
+                lu_bounds,
+            };
+            tables.push((real, table));
+        }
+        tables
+    }
+
+    /// Carries the bounds of `real` backwards along each edge that does not set it.
+    fn propagate(&self, real: RealId, lu_bounds: &mut [LuBound], incoming: &[Vec<ControlEdge>]) {
+        let edges = &self.reader.model.edges;
+        let sets_real = |edge: EdgeId| set_reals(&edges[edge].rule.effect).any(|set| set == real);
+        let mut pending: Vec<usize> = (0..lu_bounds.len())
+            .filter(|&node| lu_bounds[node] != LuBound::UNREAD)
+            .collect();
+        // The largest bound goes first, so that few nodes are raised twice.
+        pending.sort_by_key(|&node| lu_bounds[node].symmetric().upper);
+        while let Some(node) = pending.pop() {
+            for &ControlEdge { source, edge } in &incoming[node] {
+                let joined = lu_bounds[source].max(lu_bounds[node]);
+                if joined != lu_bounds[source] && !edge.is_some_and(sets_real) {
+                    lu_bounds[source] = joined;
+                    pending.push(source);
                 }
             }
-            lu_bounds.truncate(count);
-            (
-                real,
-                Keyed {
-                    slot,
-                    least,
-                    lu_bounds,
-                },
-            )
-        };
-        tables.into_iter().map(finish).collect()
+        }
     }
 }

@@ -1,83 +1,38 @@
 //! How much of each real can still matter in a state: the local LU bounds of Behrmann, Bouyer,
 //! Fleury and Larsen (2003), found by following each component's control backwards.
 
+mod bound;
 mod diagonals;
+mod flags;
 mod flow;
-mod gates;
+mod partial;
 mod reads;
-
-pub use diagonals::Diagonal;
 
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Condition, Fraction, Model, RealId, SlotId, Value};
 
+pub use self::bound::{LuBound, UNBOUNDED};
+pub use self::reads::Reliance;
+
+use self::bound::SlotTable;
+use self::diagonals::Diagonal;
+use self::flags::FlaggedRead;
+use self::reads::Reader;
 use super::Precision;
 use super::observer::{Observer, Phase};
-use reads::Reader;
-
-/// The largest constants, scaled, that a clock may yet be compared with from below and from above.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LuBound {
-    pub lower: i64,
-    pub upper: i64,
-}
-
-const NEVER: i64 = -1;
-pub const UNBOUNDED: i64 = i64::MAX;
-
-impl LuBound {
-    pub const UNREAD: Self = Self::both(NEVER);
-    pub const EXACT: Self = Self::both(UNBOUNDED);
-    /// Only the least value matters.
-    pub const LEAST: Self = Self {
-        lower: NEVER,
-        upper: UNBOUNDED,
-    };
-
-    pub const fn both(constant: i64) -> Self {
-        Self {
-            lower: constant,
-            upper: constant,
-        }
-    }
-
-    fn max(self, other: Self) -> Self {
-        Self {
-            lower: self.lower.max(other.lower),
-            upper: self.upper.max(other.upper),
-        }
-    }
-
-    fn min(self, other: Self) -> Self {
-        Self {
-            lower: self.lower.min(other.lower),
-            upper: self.upper.min(other.upper),
-        }
-    }
-
-    fn symmetric(self) -> Self {
-        Self::both(self.lower.max(self.upper))
-    }
-}
-
-/// LU bounds by the value of one slot.
-struct Keyed {
-    slot: SlotId,
-    least: Value,
-    lu_bounds: Vec<LuBound>,
-}
 
 /// What decides the LU bound of one real.
 struct Needs {
     /// What is read in every state.
     base: LuBound,
     /// What each component needs of it. Each of a component's tables is an upper bound on that.
-    local: Vec<Vec<Keyed>>,
-    /// If it is only read behind gates, what is read behind each.
-    gates: Option<Vec<(SlotId, LuBound)>>,
+    local: Vec<Vec<SlotTable>>,
+    /// If it is only read under flags that guard it, what is read under each.
+    flagged: Option<Vec<FlaggedRead>>,
 }
 
+/// The LU bound of each real in each state of a model.
 pub struct LuBounds {
     /// Every constant is whole once it is multiplied by this.
     pub scale: i64,
@@ -89,38 +44,8 @@ pub struct LuBounds {
     pub phase_slot: Option<SlotId>,
     precision: Precision,
     needs: Table<RealId, Needs>,
-    /// The observer's clock, which no precision alters.
-    own: Option<(RealId, Keyed)>,
-}
-
-/// What a domain can do about constants that are not known beforehand, and about diagonals.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reliance {
-    /// It reports a constant above this ceiling, and cuts sets along diagonals.
-    Checked { ceiling: i64 },
-    /// Neither, so the clocks concerned are kept exact.
-    Unchecked,
-}
-
-#[inline]
-fn scaled(fraction: Fraction, scale: i64) -> Option<i64> {
-    match fraction.denominator {
-        1 => fraction.numerator.checked_mul(scale),
-        other if scale % other == 0 => fraction.numerator.checked_mul(scale / other),
-        _ => None,
-    }
-}
-
-impl Keyed {
-    #[inline]
-    fn at(&self, slots: &[Value]) -> LuBound {
-        let offset =
-            usize::try_from(i64::from(slots[self.slot.index()]) - i64::from(self.least)).ok();
-        offset
-            .and_then(|offset| self.lu_bounds.get(offset))
-            .copied()
-            .unwrap_or(LuBound::EXACT)
-    }
+    /// The bounds of the observer's clock, which no precision alters.
+    observers_clock: Option<(RealId, SlotTable)>,
 }
 
 impl LuBounds {
@@ -141,15 +66,15 @@ impl LuBounds {
         let (reader, diagonals) = Reader::new(model, watched, scale, reliance);
         let mut base = model.reals.map(|_| LuBound::UNREAD);
         for condition in watched {
-            reader.condition(condition, None, &mut |real, own| {
-                base[real] = base[real].max(own.symmetric())
+            reader.condition(condition, None, &mut |real, lu_bound| {
+                base[real] = base[real].max(lu_bound.symmetric())
             });
         }
-        let own = observer.and_then(|observer| {
+        let observers_clock = observer.and_then(|observer| {
             let (clock, lu_bounds) = observer.lu_bounds(scale)?;
             Some((
                 clock,
-                Keyed {
+                SlotTable {
                     slot: observer.slot,
                     least: 0,
                     lu_bounds,
@@ -159,13 +84,13 @@ impl LuBounds {
         let mut needs = base.map(|&base| Needs {
             base,
             local: Vec::new(),
-            gates: None,
+            flagged: None,
         });
         for (real, tables) in flow::analyse(&reader) {
             needs[real].local.push(without_redundant(tables));
         }
-        for (real, gates) in gates::find(&reader) {
-            needs[real].gates = Some(gates);
+        for (real, reads) in flags::find(&reader) {
+            needs[real].flagged = Some(reads);
         }
         Self {
             scale,
@@ -174,14 +99,14 @@ impl LuBounds {
             phase_slot: observer.map(|observer| observer.slot),
             precision,
             needs,
-            own,
+            observers_clock,
         }
     }
 
-    /// `None` if it is not whole or does not fit.
+    /// A time in the unit of `scale`; `None` if it is not whole or does not fit.
     #[inline]
     pub fn scaled(&self, fraction: Fraction) -> Option<i64> {
-        scaled(fraction, self.scale)
+        bound::scaled(fraction, self.scale)
     }
 
     /// The value above which all values of a clock that is read are alike.
@@ -202,6 +127,7 @@ impl LuBounds {
         into.extend(self.needs.ids().map(|real| self.of(real, slots)));
     }
 
+    /// The LU bound of one real in the states with these slots.
     #[inline]
     pub fn of(&self, real: RealId, slots: &[Value]) -> LuBound {
         // States in the observer's last phase are not widened, so all their entries must be stored.
@@ -211,22 +137,29 @@ impl LuBounds {
         {
             return LuBound::EXACT;
         }
-        if let Some((_, table)) = self.own.as_ref().filter(|(clock, _)| *clock == real) {
-            return table.at(slots);
+        if let Some((clock, table)) = &self.observers_clock
+            && *clock == real
+        {
+            return table.get(slots);
         }
-        let Needs { base, local, gates } = &self.needs[real];
+        let Needs {
+            base,
+            local,
+            flagged,
+        } = &self.needs[real];
         let mut lu_bound = *base;
         for tables in local {
             lu_bound = lu_bound.max(
                 tables
                     .iter()
-                    .fold(LuBound::EXACT, |least, table| least.min(table.at(slots))),
+                    .fold(LuBound::EXACT, |least, table| least.min(table.get(slots))),
             );
         }
-        if let Some(gates) = gates {
-            let up = gates.iter().filter(|(gate, _)| slots[gate.index()] != 0);
-            lu_bound = lu_bound.min(up.fold(*base, |most, own| most.max(own.1)));
+        if let Some(reads) = flagged {
+            let possible = reads.iter().filter(|read| slots[read.flag.index()] != 0);
+            lu_bound = lu_bound.min(possible.fold(*base, |bound, read| bound.max(read.lu_bound)));
         }
+        // Different L and U keep what a state can do, but not what it cannot.
         match self.precision {
             Precision::Simulation if lu_bound.upper != UNBOUNDED => lu_bound,
             Precision::Simulation | Precision::Bisimulation => lu_bound.symmetric(),
@@ -237,29 +170,31 @@ impl LuBounds {
 
     /// The slots that the LU bound of a real depends on.
     pub fn slots_read_for(&self, real: RealId) -> impl Iterator<Item = SlotId> {
-        let Needs { local, gates, .. } = &self.needs[real];
+        let Needs { local, flagged, .. } = &self.needs[real];
         local
             .iter()
             .flatten()
             .map(|table| table.slot)
-            .chain(gates.iter().flatten().map(|(gate, _)| *gate))
+            .chain(flagged.iter().flatten().map(|read| read.flag))
             .chain(self.phase_slot)
     }
 }
 
 /// Leaves out the tables whose least LU bound is no less than the greatest of another.
-fn without_redundant(tables: Vec<Keyed>) -> Vec<Keyed> {
-    let mut kept = Vec::<Keyed>::new();
+fn without_redundant(tables: Vec<SlotTable>) -> Vec<SlotTable> {
+    let mut kept = Vec::<SlotTable>::new();
     for table in tables {
         let least = table
             .lu_bounds
             .iter()
             .copied()
             .fold(LuBound::EXACT, LuBound::min);
-        if !kept
-            .iter()
-            .any(|other| other.lu_bounds.iter().all(|own| own.min(least) == *own))
-        {
+        if !kept.iter().any(|other| {
+            other
+                .lu_bounds
+                .iter()
+                .all(|bound| bound.min(least) == *bound)
+        }) {
             kept.push(table);
         }
     }

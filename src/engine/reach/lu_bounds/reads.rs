@@ -1,15 +1,22 @@
 //! What conditions and effects read of the reals, given the value of at most one slot.
 
 use tmcrl_base::Table;
-use tmcrl_model::{
-    Amount, Condition, FormulaId, Fraction, Int, Model, Place, RealId, Role, SlotId, Statement,
-    Value,
-};
+use tmcrl_model::{Condition, FormulaId, Model, Place, RealId, Role, Statement};
 
-use super::diagonals::{self, Diagonal};
-use super::{LuBound, NEVER, Reliance, UNBOUNDED, scaled};
+use super::bound::{LuBound, NEVER, UNBOUNDED};
+use super::diagonals::{self, Comparison, Diagonal};
+use super::partial::{Known, constant, decided};
 
-pub type Known = Option<(SlotId, Value)>;
+/// What a domain can do about constants that are not known beforehand, and about diagonals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reliance {
+    /// It reports a constant above this ceiling, and cuts sets along diagonals.
+    Checked { ceiling: i64 },
+    /// Neither, so the clocks concerned are kept exact.
+    Unchecked,
+}
+
+/// Is told of each real that is read, and up to which constants.
 pub type Note<'a> = &'a mut dyn FnMut(RealId, LuBound);
 
 pub struct Reader<'a> {
@@ -19,81 +26,18 @@ pub struct Reader<'a> {
     /// What a diagonal guard needs of its two clocks.
     diagonal: LuBound,
     /// The most that is needed of each real in any state.
-    anywhere: Table<RealId, LuBound>,
-}
-
-/// The value of an expression, if `known` decides it.
-pub fn partial(int: &Int, known: Known) -> Option<i64> {
-    let slot = |id: SlotId| {
-        known
-            .filter(|(own, _)| *own == id)
-            .map(|(_, value)| i64::from(value))
-    };
-    match int {
-        Int::Constant(value) => Some(*value),
-        Int::Read(place) => slot(place.first).filter(|_| place.index.is_none()),
-        Int::Is(id, value) => Some((slot(*id)? == i64::from(*value)).into()),
-        Int::Computed(_) => None,
-        Int::Not(inner) => Some((partial(inner, known)? == 0).into()),
-        Int::Binary(operation, both) => operation
-            .apply(partial(&both[0], known)?, partial(&both[1], known)?)
-            .ok(),
-        Int::All(parts) | Int::Any(parts) => {
-            let values = parts.iter().map(|part| Some(partial(part, known)? != 0));
-            connect(values, matches!(int, Int::Any(_))).map(i64::from)
-        }
-        Int::If(parts) => partial(
-            &parts[if partial(&parts[0], known)? != 0 {
-                1
-            } else {
-                2
-            }],
-            known,
-        ),
-    }
-}
-
-pub fn decided(condition: &Condition, known: Known) -> Option<bool> {
-    match condition {
-        Condition::Test(test) => Some(partial(test, known)? != 0),
-        Condition::Difference { .. } | Condition::Formula(_) | Condition::Either => None,
-        Condition::All(parts) => connect(parts.iter().map(|part| decided(part, known)), false),
-        Condition::Any(parts) => connect(parts.iter().map(|part| decided(part, known)), true),
-    }
-}
-
-fn connect(values: impl Iterator<Item = Option<bool>>, decisive: bool) -> Option<bool> {
-    let mut result = Some(!decisive);
-    for value in values {
-        match value {
-            Some(value) if value == decisive => return Some(decisive),
-            Some(_) => {}
-            None => result = None,
-        }
-    }
-    result
-}
-
-pub fn constant(amount: &Amount, known: Known, scale: i64) -> Option<i64> {
-    let numerator = partial(&amount.numerator, known)?;
-    scaled(
-        Fraction {
-            numerator,
-            denominator: amount.denominator,
-        },
-        scale,
-    )
-    .filter(|own| *own != i64::MIN)
+    global: Table<RealId, LuBound>,
 }
 
 impl<'a> Reader<'a> {
+    /// Also gives the diagonals along which zones have to be cut.
     pub fn new(
         model: &'a Model,
         watched: &[&Condition],
         scale: i64,
         reliance: Reliance,
     ) -> (Self, Vec<Diagonal>) {
-        let mut differences = Vec::new();
+        let mut comparisons = Vec::new();
         for condition in model.conditions().chain(watched.iter().copied()) {
             condition.visit(&mut |part| {
                 if let Condition::Difference {
@@ -103,63 +47,70 @@ impl<'a> Reader<'a> {
                     bound,
                 } = part
                 {
-                    differences.push((plus, minus, *is_strict, constant(bound, None, scale)));
+                    comparisons.push(Comparison {
+                        plus: plus.as_ref(),
+                        minus: minus.as_ref(),
+                        is_strict: *is_strict,
+                        constant: constant(bound, None, scale),
+                    });
                 }
             });
         }
-        let anywhere = model.reals.map(|_| LuBound::UNREAD);
+        let global = model.reals.map(|_| LuBound::UNREAD);
         let mut reader = Self {
             model,
             scale,
             ceiling: UNBOUNDED,
             diagonal: LuBound::EXACT,
-            anywhere,
+            global,
         };
         let mut cuts = Vec::new();
         if let Reliance::Checked { ceiling } = reliance {
-            reader.ceiling = differences
+            reader.ceiling = comparisons
                 .iter()
-                .filter_map(|own| Some(own.3?.abs()))
+                .filter_map(|comparison| Some(comparison.constant?.abs()))
                 .fold(ceiling, i64::max);
-            if let Some((diagonals, largest)) = diagonals::close(model, &differences, scale) {
-                (cuts, reader.diagonal) = (diagonals, LuBound::both(largest));
+            if let Some((diagonals, largest)) = diagonals::close(model, &comparisons, scale) {
+                cuts = diagonals;
+                reader.diagonal = LuBound::both(largest);
             }
         }
-        reader.spread(watched);
+        reader.find_global_bounds(watched);
         (reader, cuts)
     }
 
-    /// Finds `anywhere`. An LU bound that still grows when every chain of copies has been followed
+    /// Finds `global`. An LU bound that still grows when every chain of copies has been followed
     /// belongs to a clock that a cycle keeps setting back.
-    fn spread(&mut self, watched: &[&Condition]) {
-        let mut next = self.anywhere.clone();
+    fn find_global_bounds(&mut self, watched: &[&Condition]) {
+        let mut next = self.global.clone();
         for condition in self.model.conditions().chain(watched.iter().copied()) {
-            self.condition(condition, None, &mut |real, own| {
-                next[real] = next[real].max(own.symmetric())
+            self.condition(condition, None, &mut |real, lu_bound| {
+                next[real] = next[real].max(lu_bound.symmetric())
             });
         }
         for round in 0.. {
-            self.anywhere = next.clone();
+            self.global = next.clone();
             for rule in self.model.rules() {
-                self.effect(&rule.effect, &mut |real, own| {
-                    next[real] = next[real].max(own)
+                self.effect(&rule.effect, &mut |real, lu_bound| {
+                    next[real] = next[real].max(lu_bound)
                 });
             }
             let grown: Vec<RealId> = next
                 .ids()
-                .filter(|&real| next[real] != self.anywhere[real])
+                .filter(|&real| next[real] != self.global[real])
                 .collect();
             if grown.is_empty() {
                 return;
             }
             if round > next.len() {
-                grown
-                    .into_iter()
-                    .for_each(|real| next[real] = LuBound::EXACT);
+                for real in grown {
+                    next[real] = LuBound::EXACT;
+                }
             }
         }
     }
 
+    /// A part that `known` decides reads nothing.
     pub fn condition(&self, condition: &Condition, known: Known, note: Note<'_>) {
         match condition {
             Condition::Test(_) | Condition::Either => {}
@@ -175,7 +126,8 @@ impl<'a> Reader<'a> {
                 plus, minus, bound, ..
             } => {
                 let constant = constant(bound, known, self.scale);
-                let limit = |sign: i64| constant.map_or(self.ceiling, |own| (sign * own).max(0));
+                let limit =
+                    |sign: i64| constant.map_or(self.ceiling, |constant| (sign * constant).max(0));
                 let lu_bound = match (plus, minus) {
                     (Some(_), Some(_)) => self.diagonal,
                     (Some(_), None) => LuBound {
@@ -206,7 +158,7 @@ impl<'a> Reader<'a> {
     /// A real that is copied is needed as far as its copy may be, in any state.
     pub fn effect(&self, effect: &[Statement], note: Note<'_>) {
         let mut visit = |statement: &Statement| match statement {
-            Statement::Define(real, id) if self.anywhere[*real] != LuBound::UNREAD => {
+            Statement::Define(real, id) if self.global[*real] != LuBound::UNREAD => {
                 self.formula(*id, note)
             }
             Statement::Reset {
@@ -216,7 +168,7 @@ impl<'a> Reader<'a> {
             } => {
                 let copy = clock
                     .all()
-                    .fold(LuBound::UNREAD, |most, own| most.max(self.anywhere[own]));
+                    .fold(LuBound::UNREAD, |bound, copy| bound.max(self.global[copy]));
                 let lu_bound = match constant(offset, None, self.scale) {
                     Some(0..) => copy,
                     Some(back) => LuBound::both(copy.symmetric().upper.max(0).saturating_sub(back)),

@@ -1,30 +1,34 @@
 //! Reals that matter only while a flag is up, as the clock of a transition that is enabled.
 //!
-//! A flag is a gate of a real if whatever raises it sets the real. If a real is read only behind
-//! its gates, its present value can only be read behind those that are up now. The flow of control
-//! does not show this where a branch of an effect raises a flag, or where a real has several.
+//! A flag *guards* a real if whatever raises it sets the real. If a real is read only while a flag
+//! that guards it is up, its present value can only be read under those that are up now. The flow of
+//! control does not show this where a branch of an effect raises a flag, or where a real has several.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tmcrl_model::{Condition, Int, Lifetime, Need, RealId, SlotId, Statement};
+use tmcrl_model::{Condition, Int, Lifetime, Need, RealId, SlotId, Statement, Value};
 use tmcrl_term::logic::Sort;
 
-use super::LuBound;
+use super::bound::LuBound;
 use super::flow::set_reals;
 use super::reads::Reader;
 
-/// For each real that is only read behind gates, what is read behind each.
-pub type Gates = Vec<(RealId, Vec<(SlotId, LuBound)>)>;
+/// What is read of a real while one flag is up.
+pub struct FlaggedRead {
+    pub flag: SlotId,
+    pub lu_bound: LuBound,
+}
 
 struct Analysis<'a> {
     reader: &'a Reader<'a>,
     /// The reals that are set whenever a slot gets a value other than zero.
     set_with: BTreeMap<SlotId, BTreeSet<RealId>>,
-    gated: BTreeMap<RealId, BTreeMap<SlotId, LuBound>>,
-    ungated: BTreeSet<RealId>,
+    guarded: BTreeMap<RealId, BTreeMap<SlotId, LuBound>>,
+    unguarded: BTreeSet<RealId>,
 }
 
-pub fn find(reader: &Reader<'_>) -> Gates {
+/// The reals that are only read under flags that guard them.
+pub fn find(reader: &Reader<'_>) -> Vec<(RealId, Vec<FlaggedRead>)> {
     let model = reader.model;
     // The guard of a weak edge is also read for being false.
     if model
@@ -35,12 +39,11 @@ pub fn find(reader: &Reader<'_>) -> Gates {
     {
         return Vec::new();
     }
-    let (set_with, gated, ungated) = Default::default();
     let mut analysis = Analysis {
         reader,
-        set_with,
-        gated,
-        ungated,
+        set_with: BTreeMap::new(),
+        guarded: BTreeMap::new(),
+        unguarded: BTreeSet::new(),
     };
     model
         .rules()
@@ -61,23 +64,24 @@ pub fn find(reader: &Reader<'_>) -> Gates {
         );
         analysis.note_reads(&rule.guard, &up);
         reader.effect(&rule.effect, &mut |real, _| {
-            _ = analysis.ungated.insert(real)
+            _ = analysis.unguarded.insert(real)
         });
     }
-    let gated = analysis
-        .gated
-        .into_iter()
-        .filter(|(real, _)| !analysis.ungated.contains(real));
-    gated
-        .map(|(real, gates)| (real, gates.into_iter().collect()))
-        .collect()
+    let mut found = Vec::new();
+    for (real, reads) in analysis.guarded {
+        if !analysis.unguarded.contains(&real) {
+            let to_read = |(flag, lu_bound)| FlaggedRead { flag, lu_bound };
+            found.push((real, reads.into_iter().map(to_read).collect()));
+        }
+    }
+    found
 }
 
-fn tested(test: &Int, value: i32) -> Option<SlotId> {
-    if let Int::Is(slot, own) = test {
-        (*own == value).then_some(*slot)
-    } else {
-        None
+/// The slot that `test` compares with `value`, if that is all that it does.
+fn tested(test: &Int, value: Value) -> Option<SlotId> {
+    match *test {
+        Int::Is(slot, compared) if compared == value => Some(slot),
+        _ => None,
     }
 }
 
@@ -120,28 +124,28 @@ impl Analysis<'_> {
                 let up = Vec::from_iter(parts.iter().filter_map(flag).chain(up.iter().copied()));
                 parts.iter().for_each(|part| self.note_reads(part, &up));
             }
-            _ => self
-                .reader
-                .condition(condition, None, &mut |real, lu_bound| {
-                    let is_gate = |id: &&SlotId| {
-                        let slot = &self.reader.model.slots[**id];
-                        *slot.var.sort() == Sort::Bool
-                            && slot.lifetime == Lifetime::Lasting
-                            && self.set_with.get(id).is_none_or(|set| set.contains(&real))
-                    };
-                    match up.iter().find(is_gate) {
-                        Some(&gate) => {
-                            let own = self
-                                .gated
-                                .entry(real)
-                                .or_default()
-                                .entry(gate)
-                                .or_insert(lu_bound);
-                            *own = own.max(lu_bound);
-                        }
-                        None => _ = self.ungated.insert(real),
-                    }
-                }),
+            _ => {
+                let reader = self.reader;
+                reader.condition(condition, None, &mut |real, lu_bound| {
+                    self.note_read(real, lu_bound, up);
+                });
+            }
         }
+    }
+
+    fn note_read(&mut self, real: RealId, lu_bound: LuBound, up: &[SlotId]) {
+        let guards_real = |id: &SlotId| {
+            let slot = &self.reader.model.slots[*id];
+            *slot.var.sort() == Sort::Bool
+                && slot.lifetime == Lifetime::Lasting
+                && self.set_with.get(id).is_none_or(|set| set.contains(&real))
+        };
+        let Some(flag) = up.iter().copied().find(guards_real) else {
+            self.unguarded.insert(real);
+            return;
+        };
+        let reads = self.guarded.entry(real).or_default();
+        let known = reads.entry(flag).or_insert(lu_bound);
+        *known = known.max(lu_bound);
     }
 }
