@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
-use tmcrl_process::Relabelling;
+use tmcrl_process::{Relabelling, Spec};
 use tmcrl_process::derivation::{Introduction, ProcessTerm, Rewrite};
 use tmcrl_process::linear::{Counts, LinearProcess, Summand};
 
-use super::graph::{Body, Decision, Forms, Graph, HeaderId, Node, Tables};
-use super::rules::Rule;
+use super::graph::{Body, Decision, Forms, Graph, HeaderId, Leaves, Node, Rule};
 
 /// One use of a rule, from left to right.
 pub struct Rewriting {
@@ -61,7 +60,7 @@ fn end_of(term: &TreeTerm<Node>, pick: fn(&Chain) -> Option<&Rc<TreeTerm<Node>>>
 
 impl Walk {
     fn chain(&mut self, chain: &Chain, within: Option<HeaderId>) {
-        for (at, term) in chain.iter().enumerate() {
+        for (index, term) in chain.iter().enumerate() {
             let name = term.forward_rule.or(term.backward_rule);
             let rule = Rule::ALL
                 .iter()
@@ -69,9 +68,9 @@ impl Walk {
             if !self.seen.insert(Rc::as_ptr(term)) {
                 continue;
             }
-            if let (Some(&rule), 1..) = (rule, at) {
+            if let (Some(&rule), 1..) = (rule, index) {
                 let mut ends = [
-                    end_of(&chain[at - 1], Chain::last),
+                    end_of(&chain[index - 1], Chain::last),
                     end_of(term, Chain::first),
                 ];
                 if term.backward_rule.is_some() {
@@ -103,35 +102,35 @@ impl Walk {
 }
 
 impl Tree {
-    fn summands(&self, tables: &Tables) -> Vec<Summand> {
+    fn summands(&self, leaves: &Leaves) -> Vec<Summand> {
         match self.node {
-            Node::Summand(leaf) => vec![tables.leaves[leaf].summand.clone()],
+            Node::Summand(leaf) => vec![leaves.summand(leaf).clone()],
             _ => self
                 .operands
                 .iter()
-                .flat_map(|operand| operand.summands(tables))
+                .flat_map(|operand| operand.summands(leaves))
                 .collect(),
         }
     }
 
-    pub fn linear(&self, tables: &Tables) -> Option<LinearProcess> {
+    pub fn linear(&self, leaves: &Leaves) -> Option<LinearProcess> {
         let Node::Linear(header, _) = self.node else {
             return None;
         };
         Some(LinearProcess {
-            header: tables.headers[header].clone(),
-            summands: self.summands(tables),
+            header: leaves.headers[header].clone(),
+            summands: self.summands(leaves),
         })
     }
 
     /// The same term, with nothing left in it that points into the graph.
-    pub fn term(&self, tables: &Tables) -> ProcessTerm {
-        let operand = |index: usize| self.operands[index].term(tables);
+    pub fn term(&self, leaves: &Leaves) -> ProcessTerm {
+        let operand = |index: usize| self.operands[index].term(leaves);
         let all = || Vec::from_iter((0..self.operands.len()).map(operand));
         match &self.node {
             Node::Atom(head) => ProcessTerm::Atom(head.clone()),
             Node::Summand(leaf) => {
-                ProcessTerm::Summand(tables.leaves[*leaf].summand.clone().into())
+                ProcessTerm::Summand(leaves.summand(*leaf).clone().into())
             }
             Node::Call(call) | Node::Whole(call) => ProcessTerm::Call(call.clone()),
             Node::Choice(_) => ProcessTerm::Choice(all()),
@@ -147,7 +146,7 @@ impl Tree {
             Node::Before(_) => ProcessTerm::Before([operand(0), operand(1)].into()),
             Node::Watch(..) => operand(0),
             Node::Faulty(..) => ProcessTerm::NOTHING,
-            Node::Linear(header, _) => ProcessTerm::Linear(tables.headers[*header].clone().into()),
+            Node::Linear(header, _) => ProcessTerm::Linear(leaves.headers[*header].clone().into()),
             Node::Merge(parallel, _) => {
                 let merge = ProcessTerm::Merge(parallel.kind, all());
                 if parallel.blocked.is_empty() {
@@ -195,7 +194,7 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrit
     let mut steps = Vec::new();
     let mut add = |graph: &mut Graph, subject: &str, start: Id, end: Id| {
         for rewriting in rewritings(graph, start, end) {
-            steps.push(describe(&graph.analysis, subject, &rewriting));
+            steps.push(describe(&graph.analysis.theory.spec, &graph.analysis.leaves, subject, &rewriting));
         }
     };
     for (_, id, body) in bodies {
@@ -212,7 +211,7 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrit
     steps
 }
 
-fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Rewrite {
+fn describe(spec: &Spec, leaves: &Leaves, subject: &str, rewriting: &Rewriting) -> Rewrite {
     let Rewriting {
         rule,
         before,
@@ -224,7 +223,7 @@ fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Rewrite {
         .as_ref()
         .map_or([before, after], |ends| ends.each_ref());
     let was_linear = matches!(before.node, Node::Linear(..));
-    let introduces = after.linear(tables).and_then(|process| match rule {
+    let introduces = after.linear(leaves).and_then(|process| match rule {
         Rule::Invariant => Some(Introduction::Invariant(process)),
         // These only call an equation that has been shown.
         Rule::Unfold | Rule::Assumption if !was_linear || process.header.precondition.is_true() => {
@@ -235,31 +234,31 @@ fn describe(tables: &Tables, subject: &str, rewriting: &Rewriting) -> Rewrite {
     Rewrite {
         rule: rule.name(),
         subject: subject.to_owned(),
-        before: before.term(tables),
-        after: after.term(tables),
-        within: within.map(|header| tables.headers[header].clone()),
+        before: before.term(leaves),
+        after: after.term(leaves),
+        within: within.map(|header| leaves.headers[header].clone()),
         introduces,
-        pairwise_summands: pair_count(tables, before),
-        counts: ends.map(|tree| tree.linear(tables).as_ref().map(Counts::of)),
+        pairwise_summands: pair_count(spec, leaves, before),
+        counts: ends.map(|tree| tree.linear(leaves).as_ref().map(Counts::of)),
     }
 }
 
 /// The summands that theorem B.2 would give for `merge`, unless it was expanded in that way.
-fn pair_count(tables: &Tables, merge: &Tree) -> Option<usize> {
+fn pair_count(spec: &Spec, leaves: &Leaves, merge: &Tree) -> Option<usize> {
     let (Node::Merge(parallel, _), [left, right]) = (&merge.node, merge.operands.as_slice()) else {
         return None;
     };
     let [left, right] = [left, right].map(|side| {
-        side.summands(tables)
+        side.summands(leaves)
             .into_iter()
-            .filter(|own| !own.is_check())
+            .filter(|summand| !summand.is_check())
             .collect::<Vec<_>>()
     });
     let action = |summand: &Summand| summand.label()?.action;
     let communicates = |a: &Summand, b: &Summand| {
         action(a)
             .zip(action(b))
-            .is_some_and(|pair| tables.theory.spec.communications.contains_key(&pair))
+            .is_some_and(|pair| spec.communications.contains_key(&pair))
     };
     let together: usize = left
         .iter()

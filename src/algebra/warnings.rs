@@ -12,7 +12,8 @@ use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::{DataFault, NoValue, is_computable};
 
 use super::faults;
-use super::linearise::{Lineariser, Request};
+use super::error::Error;
+use super::lineariser::{Lineariser, Request};
 
 pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
     let sites: BTreeSet<Span> = process
@@ -31,7 +32,7 @@ pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
 pub fn faults(
     theory: &Rc<Theory>,
     request: &Request<'_>,
-) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+) -> Result<Vec<Diagnostic>, Error> {
     let request = Request {
         is_pairwise: false,
         invariants: request.invariants.clone(),
@@ -100,11 +101,11 @@ pub fn unevaluated(theory: &Theory, process: &LinearProcess) -> Vec<Diagnostic> 
     };
     let stuck = conditions
         .filter_map(program)
-        .filter_map(|own| own.holds(&[]).err());
+        .filter_map(|compiled| compiled.holds(&[]).err());
     let endless = others
         .chain(&initial)
         .filter_map(program)
-        .filter_map(|own| own.normal_form(&[]).err());
+        .filter_map(|compiled| compiled.normal_form(&[]).err());
     let mut warnings = Vec::new();
     for failure in stuck.chain(endless) {
         let NoValue::Reported(mut warning) = failure else {

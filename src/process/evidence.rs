@@ -1,6 +1,6 @@
 //! What the verdict on an `equal` or `invariant` claim rests on.
 
-use tmcrl_base::source::Severity;
+use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::DataFault;
 
@@ -108,8 +108,10 @@ pub struct Unproved {
 
 #[derive(Clone)]
 pub enum Reason {
-    /// Linearisation met a limit, or could not watch the invariant, and said this.
-    NotLinearised(String),
+    /// Linearisation met this limit.
+    Limit(Box<Diagnostic>),
+    /// The invariant reads this variable, but no one parameter of the linear form keeps its value.
+    Unwatched(Var),
     /// A constructor may get a negative `Nat` or `Time`, and a sum does not range over such terms.
     NegativeArgument,
     /// The numbers of summands of the two sides have a product above the limit.

@@ -9,14 +9,7 @@ use tmcrl_term::logic::{Term, Var};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
-use crate::rules::effort::{COMPARED_REGIONS, MAX_REPLAYS};
-
-#[derive(Clone, Copy)]
-pub struct Extent {
-    pub per_control_state: usize,
-    pub regions: usize,
-    pub work: u64,
-}
+use crate::effort::{Extent, COMPARED_REGIONS, MAX_REPLAYS};
 
 pub enum Closure {
     Closed(Partition),

@@ -7,10 +7,8 @@ use tmcrl_term::logic::{Sort, Term, Var};
 use tmcrl_term::rewriter::{DataFault, FaultKind};
 
 use super::enumeration::meets_no_fault;
-use super::game::Game;
-use super::solve;
+use super::solve::Solver;
 use crate::faults;
-use crate::graph::Tables;
 
 /// What is known of a fault that is not proved to be out of reach.
 pub enum Doubt {
@@ -27,24 +25,16 @@ impl Doubt {
 }
 
 /// One for each fault that is marked in `process`, and is not proved to be out of reach.
-pub fn doubts(tables: &Tables, process: &LinearProcess, open: &[Var]) -> Vec<Doubt> {
-    if faults::marked(process).is_empty() || meets_no_fault(&tables.theory, process) {
+pub fn doubts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> Vec<Doubt> {
+    if faults::marked(process).is_empty() || meets_no_fault(solver.theory, process) {
         return Vec::new();
     }
     let mut process = process.clone();
-    faults::drop_unreachable(&tables.theory, &mut process);
-    let doubt = |fault: DataFault| {
-        let game = Game::safety(
-            &tables.theory,
-            watching(&process, fault),
-            Check::Fault(fault),
-            open.to_vec(),
-        );
-        match solve(tables, &game, || None) {
-            Verdict::Holds(_) => None,
-            Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness)),
-            Verdict::Unknown(_) => Some(Doubt::Open(fault)),
-        }
+    faults::drop_unreachable(solver.theory, &mut process);
+    let doubt = |fault: DataFault| match solver.avoids(watching(&process, fault), Check::Fault(fault), open) {
+        Verdict::Holds(_) => None,
+        Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness)),
+        Verdict::Unknown(_) => Some(Doubt::Open(fault)),
     };
     faults::marked(&process)
         .into_iter()

@@ -7,7 +7,7 @@ use tmcrl_process::invariant::Step;
 use tmcrl_process::linear::{LinearProcess, Next};
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
-use crate::rules::effort::{MAX_ENUMERATED_STATES, MAX_SOLUTIONS};
+use crate::effort::{MAX_ENUMERATED_STATES, MAX_SOLUTIONS};
 
 /// Whether the process has few states, and none enables a summand that marks a fault. Time is
 /// ignored, which only adds states.

@@ -5,17 +5,17 @@ use tmcrl_process::evidence::{
     Transition, Witness,
 };
 use tmcrl_process::invariant::Cell;
-use tmcrl_process::linear::{Label, Summand};
+use tmcrl_process::linear::{Generated, Label, Summand};
+use tmcrl_process::Theory;
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Attack, Game, Move};
 use super::play::Play;
 use super::refine::Refinement;
-use crate::graph::Tables;
 
-fn linear_claim(tables: &Tables, game: &Game) -> LinearClaim {
+fn linear_claim(generated: &Generated, game: &Game) -> LinearClaim {
     LinearClaim {
-        generated: tables.generated(),
+        generated: generated.clone(),
         sides: game.sides.clone(),
         parameters: game.system.parameters.clone(),
         open: game.open.clone(),
@@ -36,10 +36,10 @@ fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
 }
 
 /// For a game that the defender has won.
-pub fn proof(tables: &Tables, refinement: &Refinement<'_>) -> Vec<Proof> {
-    let prover = &tables.theory.prover;
+pub fn proof(generated: &Generated, refinement: &Refinement<'_>) -> Vec<Proof> {
+    let prover = &refinement.theory.prover;
     let regions = prover.guessing(|| regions(prover, refinement));
-    vec![Method::Induction(linear_claim(tables, refinement.game).into(), regions).into()]
+    vec![Method::Induction(linear_claim(generated, refinement.game).into(), regions).into()]
 }
 
 fn regions(prover: &Prover, refinement: &Refinement<'_>) -> Vec<Region> {
@@ -114,8 +114,7 @@ fn label_in(attack: &Attack, state: &Substitution) -> Label {
 }
 
 /// For a play that the attacker has won.
-pub fn witness(tables: &Tables, game: &Game, play: &Play) -> Box<Witness> {
-    let theory = &tables.theory;
+pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play) -> Box<Witness> {
     let symbolic = theory
         .symbolic
         .iter()
@@ -146,7 +145,7 @@ pub fn witness(tables: &Tables, game: &Game, play: &Play) -> Box<Witness> {
         .and_then(|(attack, _)| game.attacks[*attack].summand());
     Box::new(Witness {
         equation: None,
-        claim: linear_claim(tables, game),
+        claim: linear_claim(generated, game),
         values: values.collect(),
         trace: answered.iter().map(timed_action).collect(),
         last_summand: last_summand.cloned(),
@@ -214,7 +213,7 @@ fn has_branching(game: &Game, play: &Play) -> bool {
 }
 
 /// For a game that is neither won nor lost by a play with values: the loss that was found first.
-pub fn open_obligation(tables: &Tables, refinement: &Refinement<'_>) -> Reason {
+pub fn open_obligation(generated: &Generated, refinement: &Refinement<'_>) -> Reason {
     let game = refinement.game;
     let cells = refinement.states.cells.iter().zip(&refinement.losses);
     let losses = cells.flat_map(|(cell, losses)| losses.iter().map(move |loss| (cell, loss)));
@@ -243,7 +242,7 @@ pub fn open_obligation(tables: &Tables, refinement: &Refinement<'_>) -> Reason {
         }
     };
     Reason::Obligation(Box::new(Obligation {
-        claim: linear_claim(tables, game),
+        claim: linear_claim(generated, game),
         goal,
         place,
         obstacle,

@@ -7,7 +7,7 @@ use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
 
 use super::game::{Answer, Attack};
 use super::refine::Refinement;
-use crate::rules::effort::{MAX_ANSWERS, MAX_MOVES};
+use crate::effort::{MAX_ANSWERS, MAX_MOVES};
 
 /// One line of play, which ends in an attack with no answer.
 pub struct Play {

@@ -2,34 +2,34 @@
 //! variable is solved without a look at that. So a proof with such sums needs there to be no such term.
 
 use tmcrl_base::source::Span;
+use tmcrl_process::evidence::Verdict;
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Node, Operator, Term, Var};
 
-use super::game::Game;
-use super::{Verdict, solve};
-use crate::graph::Tables;
+use super::solve::Solver;
+use crate::graph::Leaves;
 
 /// Whether the rules have met a sum over a sort with constructors.
-pub fn has_sums(tables: &Tables) -> bool {
-    sums(tables).next().is_some()
+pub fn has_sums(leaves: &Leaves) -> bool {
+    sums(leaves).next().is_some()
 }
 
-fn sums(tables: &Tables) -> impl Iterator<Item = &Summand> {
-    let summands = tables.leaves.values().map(|leaf| &leaf.summand);
+fn sums(leaves: &Leaves) -> impl Iterator<Item = &Summand> {
+    let summands = leaves.summands.values().map(|leaf| &leaf.summand);
     summands.filter(|summand| summand.vars.iter().any(|var| var.sort().is_opaque()))
 }
 
 /// Whether it is proved that no run of the `sides` stores or shows such a term, and no sum is set to one.
-pub fn are_respected(tables: &Tables, sides: &[LinearProcess], open: &[Var]) -> bool {
+pub fn are_respected(solver: &Solver<'_>, leaves: &Leaves, sides: &[LinearProcess], open: &[Var]) -> bool {
     let is_forced = |literal: &Term| matches!(literal.node(), Node::Equal(a, b) if misfit(a).or(&misfit(b)).is_true());
-    !sums(tables).any(|summand| summand.condition.literals().into_iter().any(is_forced))
+    !sums(leaves).any(|summand| summand.condition.literals().into_iter().any(is_forced))
         && sides
             .iter()
-            .all(|side| stays_within_sorts(tables, side, open))
+            .all(|side| stays_within_sorts(solver, side, open))
 }
 
-fn stays_within_sorts(tables: &Tables, process: &LinearProcess, open: &[Var]) -> bool {
-    let prover = &tables.theory.prover;
+fn stays_within_sorts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> bool {
+    let prover = &solver.theory.prover;
     let check = Check::Violation(Span::default());
     let violation = |summand: &Summand| {
         let marked = Summand {
@@ -39,7 +39,7 @@ fn stays_within_sorts(tables: &Tables, process: &LinearProcess, open: &[Var]) ->
             ..summand.clone()
         };
         Some(marked.guarded(&Term::any(summand.payload().map(misfit))))
-            .filter(|own| !prover.refutes(&own.condition))
+            .filter(|violation| !prover.refutes(&violation.condition))
     };
     let violations = Vec::from_iter(process.actions().filter_map(violation));
     let is_safe = || {
@@ -47,14 +47,7 @@ fn stays_within_sorts(tables: &Tables, process: &LinearProcess, open: &[Var]) ->
             summands: [&process.summands[..], &violations].concat(),
             ..process.clone()
         };
-        matches!(
-            solve(
-                tables,
-                &Game::safety(&tables.theory, watched, check, open.to_vec()),
-                || None
-            ),
-            Verdict::Holds(_)
-        )
+matches!(solver.avoids(watched, check, open), Verdict::Holds(_))
     };
     let at_start = Term::any(process.header.initial().iter().map(misfit));
     prover.refutes(&process.header.precondition.and(&at_start))
@@ -69,10 +62,10 @@ fn misfit(term: &Term) -> Term {
         }
         Node::Apply(Operator::Function(function), arguments) if function.result.is_opaque() => {
             let sorts = function.arguments.iter().filter(|_| function.is_free);
-            let own = sorts
+            let outside = sorts
                 .zip(arguments)
                 .map(|(sort, argument)| sort.admits(argument).not());
-            Term::any(own.chain(arguments.iter().map(misfit)))
+            Term::any(outside.chain(arguments.iter().map(misfit)))
         }
         _ => Term::truth(false),
     }

@@ -8,7 +8,7 @@ use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Answer, Attack, Game};
-use crate::rules::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
+use crate::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
 
 /// States of one cell where every answer to an attack leads to a loss of lower rank.
 pub struct Loss {
@@ -21,7 +21,7 @@ pub enum Refined {
     Won,
     /// The losses include a start of the game, or could not be told apart from one.
     Lost,
-    Exhausted,
+    Undecided,
 }
 
 pub struct Refinement<'a> {
@@ -152,7 +152,7 @@ impl<'a> Refinement<'a> {
                         || loss.as_ref().is_some_and(Term::is_runaway)
                     {
                         return if self.prover().refutes(&self.lost_at_start()) {
-                            Refined::Exhausted
+                            Refined::Undecided
                         } else {
                             Refined::Lost
                         };
@@ -173,7 +173,7 @@ impl<'a> Refinement<'a> {
                 return Refined::Won;
             }
         }
-        Refined::Exhausted
+        Refined::Undecided
     }
 
     fn new_loss(&self, cell: usize, attack: &Attack) -> Option<Term> {

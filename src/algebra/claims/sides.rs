@@ -3,13 +3,13 @@
 
 use egg::Id;
 use tmcrl_base::number::{Algebraic, Signs};
-use tmcrl_base::source::Diagnostic;
 use tmcrl_process::linear::{Header, LinearProcess, Parameter};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
-use crate::graph::Graph;
-use crate::linearise::linear_form;
-use crate::rules::{Rule, saturate};
+use crate::error::Error;
+use crate::graph::{Graph, Rule};
+use crate::lineariser::linear_form;
+use crate::rules::{Theorem, saturate};
 
 /// A parameter of the left side, and the same parameter of the same component on the right.
 pub type Counterparts = [Var; 2];
@@ -18,7 +18,7 @@ pub fn prepare(
     graph: &mut Graph,
     roots: [Id; 2],
     when: &Term,
-) -> Result<([LinearProcess; 2], Vec<Counterparts>), Vec<Diagnostic>> {
+) -> Result<([LinearProcess; 2], Vec<Counterparts>), Error> {
     // Constant parameters tell components apart, so the headers are read before those go.
     let mut pairs = counterparts([
         &linear_form(graph, roots[0])?.header,
@@ -26,8 +26,7 @@ pub fn prepare(
     ]);
     let given = given_values(&graph.analysis.theory.prover, when);
     let mut side = |index: usize| {
-        saturate(graph, Some((Rule::ConstantParameters, roots[index])))
-            .map_err(|limit| vec![limit])?;
+        saturate(graph, Some(Theorem { rule: Rule::ConstantParameters, system: roots[index] }))?;
         let mut process = linear_form(graph, roots[index])?;
         process.header.precondition = when.clone();
         process
@@ -42,12 +41,13 @@ pub fn prepare(
         let old = process.header.vars();
         let new: Vec<Var> = old.iter().map(Var::fresh).collect();
         pairs.retain_mut(|pair| {
-            old.iter()
-                .position(|var| *var == pair[index])
-                .map(|place| pair[index] = new[place].clone())
-                .is_some()
+            let Some(position) = old.iter().position(|var| *var == pair[index]) else {
+                return false;
+            };
+            pair[index] = new[position].clone();
+            true
         });
-        Ok::<_, Vec<Diagnostic>>(process.renamed(&new))
+        Ok::<_, Error>(process.renamed(&new))
     };
     Ok(([side(0)?, side(1)?], pairs))
 }

@@ -4,7 +4,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Claim, ClaimKind, Scope, Theory};
 use tmcrl_term::logic::{Substitution, Term};
 
-use crate::rules::effort::MAX_VACUITY_CASES;
+use crate::effort::MAX_VACUITY_CASES;
 
 /// A warning if no values meet the condition of `claim`.
 pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {

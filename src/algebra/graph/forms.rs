@@ -6,7 +6,7 @@ use egg::{Analysis, DidMerge, Id};
 use rustc_hash::FxHashSet;
 use tmcrl_process::linear::{LinearProcess, Standing, Summand};
 
-use super::{Graph, HeaderId, Node, SummandId, Tables};
+use super::{Context, Graph, HeaderId, Node, SummandId};
 
 #[derive(Debug)]
 pub struct Class {
@@ -22,12 +22,12 @@ pub struct Form {
     pub summands: Rc<[SummandId]>,
 }
 
-impl Analysis<Node> for Tables {
+impl Analysis<Node> for Context {
     type Data = Class;
 
     fn make(graph: &mut Graph, node: &Node, id: Id) -> Class {
         let form = || match node {
-            Node::Summand(leaf) => graph.analysis.leaves[*leaf].redex.is_none().then(|| Form {
+            Node::Summand(leaf) => graph.analysis.leaves.summands[*leaf].redex.is_none().then(|| Form {
                 header: None,
                 summands: [*leaf].into(),
             }),
@@ -36,7 +36,7 @@ impl Analysis<Node> for Tables {
                 let leaf = |part: &Id| match *graph[*part].data.form.as_ref()?.summands {
                     [leaf]
                         if seen.insert(leaf)
-                            || graph.analysis.leaves[leaf].summand.standing
+                            || graph.analysis.leaves.summand(leaf).standing
                                 == Standing::Verbatim =>
                     {
                         Some(leaf)
@@ -73,33 +73,12 @@ impl Analysis<Node> for Tables {
 
 /// Building and reading the normal forms in a graph.
 pub trait Forms {
-    fn add_summands(&mut self, summands: &[Summand]) -> Id;
-    fn add_linear(&mut self, process: LinearProcess) -> Id;
     fn add_form(&mut self, form: &Form) -> Id;
     fn head_form(&self, id: Id) -> Option<Vec<Summand>>;
     fn linear_form(&self, id: Id) -> Option<LinearProcess>;
 }
 
 impl Forms for Graph {
-    fn add_summands(&mut self, summands: &[Summand]) -> Id {
-        let summands = summands
-            .iter()
-            .map(|summand| self.analysis.intern(summand))
-            .collect();
-        self.add_form(&Form {
-            header: None,
-            summands,
-        })
-    }
-
-    fn add_linear(&mut self, process: LinearProcess) -> Id {
-        let node = Node::Linear(
-            self.analysis.headers.push(process.header),
-            self.add_summands(&process.summands),
-        );
-        self.add_uncanonical(node)
-    }
-
     fn add_form(&mut self, form: &Form) -> Id {
         let leaves: Vec<Id> = form
             .summands
@@ -119,12 +98,12 @@ impl Forms for Graph {
     fn head_form(&self, id: Id) -> Option<Vec<Summand>> {
         Some(
             self.analysis
-                .summands(&self[id].data.form.as_ref()?.summands),
+                .leaves.copies(&self[id].data.form.as_ref()?.summands),
         )
     }
 
     fn linear_form(&self, id: Id) -> Option<LinearProcess> {
-        let header = self.analysis.headers[self[id].data.form.as_ref()?.header?].clone();
+        let header = self.analysis.leaves.headers[self[id].data.form.as_ref()?.header?].clone();
         Some(LinearProcess {
             header,
             summands: self.head_form(id)?,

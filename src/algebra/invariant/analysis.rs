@@ -8,14 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_process::invariant::{Cell, Key, Partition, Step, System};
 use tmcrl_term::logic::{Prover, Substitution, Term, Var, polyhedron};
 
-use crate::rules::effort::{MAX_THRESHOLDS, WIDENING_DELAY};
-
-/// In control states, and in the prover's measure of work.
-#[derive(Clone, Copy)]
-pub struct Budget {
-    pub cells: usize,
-    pub work: u64,
-}
+use crate::effort::{AnalysisEffort, MAX_THRESHOLDS, WIDENING_DELAY};
 
 struct State {
     cell: Cell,
@@ -38,8 +31,8 @@ struct Analysis<'a> {
     max_cells: usize,
 }
 
-/// An inductive invariant, unless the budget runs out.
-pub fn analyse(prover: &Prover, system: &System, budget: Budget) -> Option<Partition> {
+/// An inductive invariant, unless that takes more than `effort`.
+pub fn analyse(prover: &Prover, system: &System, effort: AnalysisEffort) -> Option<Partition> {
     let mut analysis = Analysis {
         prover,
         system,
@@ -52,14 +45,14 @@ pub fn analyse(prover: &Prover, system: &System, budget: Budget) -> Option<Parti
             .collect(),
         states: IndexMap::new(),
         pending: BTreeSet::new(),
-        max_cells: budget.cells,
+        max_cells: effort.cells,
     };
     let search = || {
         analysis.ascend()?;
         analysis.descend();
         Some(())
     };
-    prover.until(prover.work() + budget.work, || prover.guessing(search))?;
+    prover.until(prover.work() + effort.work, || prover.guessing(search))?;
     let cells = analysis
         .states
         .into_values()

@@ -9,21 +9,13 @@ use tmcrl_process::invariant::{Cell, Invariant, Partition, System};
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
-pub use analysis::{Budget, analyse};
+use crate::effort::{COMPONENT_INVARIANT, SYSTEM_INVARIANT};
 
-/// The whole system gets one attempt, and failing that each component gets its own.
-const WHOLE: Budget = Budget {
-    cells: 256,
-    work: 600_000,
-};
-const COMPONENT: Budget = Budget {
-    cells: 64,
-    work: 60_000,
-};
+pub use analysis::analyse;
 
 /// What holds in all reachable states of a system, as far as one attempt finds it.
 pub fn invariant_of(prover: &Prover, system: &System) -> Term {
-    analyse(prover, system, WHOLE).map_or_else(|| Term::truth(true), |states| states.formula())
+    analyse(prover, system, SYSTEM_INVARIANT).map_or_else(|| Term::truth(true), |states| states.formula())
 }
 
 /// If the process has an invariant already, that is cut down to the control states it still enters.
@@ -47,7 +39,7 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
     let kept = earlier
         .filter(|earlier| !earlier.cases.control.is_empty())
         .and_then(|earlier| earlier.factors.first()?.entered_by(prover, &system));
-    if let Some(whole) = kept.or_else(|| analyse(prover, &system, WHOLE)) {
+    if let Some(whole) = kept.or_else(|| analyse(prover, &system, SYSTEM_INVARIANT)) {
         invariant.cases = whole.clone();
         invariant
             .cases
@@ -68,7 +60,7 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
             .iter()
             .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(factor) = analyse(prover, &system.restricted(&vars), COMPONENT) else {
+        let Some(factor) = analyse(prover, &system.restricted(&vars), COMPONENT_INVARIANT) else {
             continue;
         };
         let formula = factor.formula();

@@ -143,8 +143,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn add(&mut self, node: Node) -> Id {
-        self.graph.analysis.may_stop_time |= node.may_stop_time();
-        self.graph.analysis.has_faults |= node.marks_fault();
+        self.graph.analysis.features.may_stop_time |= node.may_stop_time();
+        self.graph.analysis.features.has_faults |= node.marks_fault();
         let mut free = BTreeSet::new();
         node.children()
             .iter()
@@ -266,7 +266,7 @@ impl<'a> Lowering<'a> {
             return only.clone();
         }
         let formals: Vec<Var> = self.free[&id].iter().cloned().collect();
-        let name = self.graph.analysis.new_process_name(&self.owner);
+        let name = self.graph.analysis.equations.new_name(&self.owner);
         let arguments = formals.iter().map(Var::term).collect();
         Call {
             equation: self
@@ -289,7 +289,7 @@ impl<'a> Lowering<'a> {
             arguments: self.theory.terms(arguments, &mut self.scope)?,
             risk: Some(span),
         };
-        let admitted = self.graph.analysis.admits(&call);
+        let admitted = self.graph.analysis.equations.admits(&call);
         call.risk = call.risk.filter(|_| !admitted.is_true());
         Ok((call, admitted))
     }

@@ -6,7 +6,7 @@ use tmcrl_process::linear::{LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Prover, Term};
 
 use super::simplify::{quick_condition, specialise};
-use crate::rules::effort::MAX_ABSORBER_SIZE;
+use crate::effort::MAX_ABSORBER_SIZE;
 
 pub fn absorb(
     prover: &Prover,

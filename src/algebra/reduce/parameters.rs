@@ -9,7 +9,7 @@ use tmcrl_process::linear::{LinearProcess, Standing, Summand};
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
 
 use super::control;
-use crate::rules::effort::MAX_REMOVAL_ATTEMPTS;
+use crate::effort::MAX_REMOVAL_ATTEMPTS;
 
 /// `None` if there is none.
 pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<LinearProcess> {

@@ -7,7 +7,7 @@ use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
 
 use super::control;
-use crate::rules::effort::LONG_CONDITION;
+use crate::effort::LONG_CONDITION;
 
 /// `None` if the summand is dead.
 pub fn simplify_under(

@@ -1,35 +1,23 @@
 //! Calls: unfolding them, and naming the linear form of a merge so that sequences can call it.
 
 use egg::Id;
+use tmcrl_process::Theory;
 use tmcrl_process::linear::{Call, Check, EquationId, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::distribute::followed_by;
-use crate::graph::{Body, Equation, Forms, Graph, Tables};
-use crate::records::{Records, notes_of};
+use super::add::add_summands;
+use crate::graph::{Body, Context, Equation, Equations, Forms, Graph, Unwatched};
 
-pub fn binding(graph: &Graph, call: &Call) -> Substitution {
-    Substitution::zip(
-        &graph.analysis.equations[call.equation].formals,
-        &call.arguments,
-    )
-}
-
-/// The equation at the end of a chain that only passes arguments on.
-fn destination(graph: &Graph, mut call: Call) -> Call {
-    while let Body::Alias(calls) = &graph.analysis.equations[call.equation].body
+/// Whether a chain of equations that only pass arguments on leads from `call` to a static one.
+pub fn is_static(equations: &Equations, call: &Call) -> bool {
+    let mut equation = call.equation;
+    while let Body::Alias(calls) = &equations[equation].body
         && let [only] = calls.as_slice()
     {
-        call = only.substituted(&binding(graph, &call));
+        equation = only.equation;
     }
-    call
-}
-
-pub fn is_static(graph: &Graph, call: &Call) -> bool {
-    matches!(
-        graph.analysis.equations[destination(graph, call.clone()).equation].body,
-        Body::Static(_)
-    )
+    matches!(equations[equation].body, Body::Static(_))
 }
 
 /// Whether the first steps of the equation are known.
@@ -47,7 +35,7 @@ pub fn resolve(graph: &mut Graph, mut calls: Vec<Call>) -> Option<(Vec<Call>, Id
     loop {
         let first = calls.first()?;
         let equation = first.equation;
-        let binding = binding(graph, first);
+        let binding = graph.analysis.equations.binding(first);
         let replacement = match graph.analysis.equations[equation].body.clone() {
             Body::Sequential(body) => return Some((calls, body)),
             Body::Alias(aliased) => aliased,
@@ -69,10 +57,11 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         mut header,
         mut summands,
     } = graph.linear_form(body)?;
-    graph.analysis.records.add_to(&mut header, equation);
-    let stem = graph.analysis.equations[equation].name.clone();
+    let Context { equations, records, .. } = &mut graph.analysis;
+    records.add_to(&mut header, equation);
+    let stem = equations[equation].name.clone();
     let mut linear = Equation::new(
-        graph.analysis.new_process_name(&stem),
+        equations.new_name(&stem),
         header.vars(),
         Body::Alias(Vec::new()),
     );
@@ -82,8 +71,8 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         .filter(|parameter| parameter.is_generated)
         .map(|parameter| parameter.var.clone())
         .collect();
-    let id = graph.analysis.equations.push(linear);
-    Records::pass_on(&mut graph.analysis, id, &header);
+    let id = equations.push(linear);
+    records.pass_on(equations, id, &header);
     let unchanged = Call {
         equation: id,
         arguments: header.vars().iter().map(Var::term).collect(),
@@ -95,7 +84,7 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
     {
         summand.next = Next::Calls(vec![unchanged.substituted(&summand.next.substitution())]);
     }
-    graph.analysis.equations[id].body = Body::Sequential(graph.add_summands(&summands));
+    graph.analysis.equations[id].body = Body::Sequential(add_summands(graph, &summands));
     let call = Call {
         equation: id,
         arguments: header.initial(),
@@ -108,8 +97,8 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
 /// `X(e) = p[e/x]` where `X(x) = p`.
 pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
     let (calls, body) = resolve(graph, vec![call.clone()])?;
-    let binding = binding(graph, &calls[0]);
-    let notes = notes_of(&graph.analysis, call);
+    let binding = graph.analysis.equations.binding(&calls[0]);
+    let notes = graph.analysis.records.notes_of(&graph.analysis.equations, call);
     let instance = |summand: &Summand| {
         let mut summand = followed_by(summand.substituted(&binding), &calls[1..]);
         if let (Head::Action(_), Next::Calls(following)) = (&summand.head, &mut summand.next) {
@@ -118,13 +107,13 @@ pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
         summand
     };
     let summands: Vec<Summand> = graph.head_form(body)?.iter().map(instance).collect();
-    Some(graph.add_summands(&summands))
+    Some(add_summands(graph, &summands))
 }
 
 /// The same for an equation whose body is a linear form, where only initial values depend on `x`.
 pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
     let equation = &graph.analysis.equations[call.equation];
-    let binding = binding(graph, call);
+    let binding = graph.analysis.equations.binding(call);
     let mut process = match &equation.body {
         Body::Static(body) => graph.linear_form(*body)?,
         Body::Alias(calls) if calls.len() == 1 => instantiate(graph, &calls[0])?,
@@ -145,47 +134,31 @@ pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
 
 /// Adds a check of `violated`, with each variable read from the parameter that it initialises.
 pub fn watch(
-    mut process: LinearProcess,
+    theory: &Theory,
+    process: &mut LinearProcess,
     violated: &Term,
     check: Check,
-    tables: &mut Tables,
-) -> LinearProcess {
+) -> Result<(), Unwatched> {
     let assigned = process.assigned();
     let mut reading = Substitution::default();
-    let theory = tables.theory.clone();
-    for var in violated
-        .variables()
-        .into_iter()
-        .filter(|var| !theory.is_global(var))
-    {
-        let receivers = process
-            .header
-            .parameters
-            .iter()
-            .filter(|parameter| parameter.initial.as_var() == Some(&var));
-        let receivers: Vec<&Var> = receivers.map(|parameter| &parameter.var).collect();
-        let agree = receivers.len() == 1
-            || receivers
-                .iter()
-                .all(|receiver| !assigned.contains(*receiver));
+    for var in violated.variables() {
+        if theory.is_global(&var) {
+            continue;
+        }
+        let parameters = process.header.parameters.iter();
+        let receivers: Vec<&Var> = parameters
+            .filter(|parameter| parameter.initial.as_var() == Some(&var))
+            .map(|parameter| &parameter.var)
+            .collect();
+        let agree = receivers.len() == 1 || receivers.iter().all(|receiver| !assigned.contains(*receiver));
         // The condition was simplified knowing the variable's sort.
-        let fits = |receiver: &&&Var| {
-            receiver.sort() == var.sort() || var.sort() == &receiver.term().sort()
-        };
-        match receivers.first().filter(fits) {
-            Some(receiver) if agree => reading.insert(var, receiver.term()),
-            _ => {
-                let reason = format!(
-                    "`{}` is not handed as it is to one parameter of the same sort, so it has no value after a step",
-                    var.name()
-                );
-                tables.unwatched.push((check, reason));
-                return process;
-            }
+        let fits = |receiver: &Var| receiver.sort() == var.sort() || *var.sort() == receiver.term().sort();
+        match receivers.first() {
+            Some(receiver) if agree && fits(receiver) => reading.insert(var, receiver.term()),
+            _ => return Err(Unwatched { check, var }),
         }
     }
-    process
-        .summands
-        .push(Summand::of(Head::Check(check)).guarded(&reading.apply(violated)));
-    process
+    let mark = Summand::of(Head::Check(check)).guarded(&reading.apply(violated));
+    process.summands.push(mark);
+    Ok(())
 }

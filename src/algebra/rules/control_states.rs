@@ -1,6 +1,9 @@
 //! From sequential equations in head normal form to one linear equation, which by RSP has the
-//! same solution. A control state is a stack of calls that are still to be made, and regular
-//! recursion has finitely many; what other recursion leaves pending goes to a parameter. Their arguments share parameters by name and sort.
+//! same solution (Groote, Ponse and Usenko 2001).
+//!
+//! A control state is a stack of calls that are still to be made, and regular recursion has finitely
+//! many; what other recursion leaves pending goes to a parameter. The arguments of the calls share
+//! parameters by name and sort.
 //!
 //! `P(n) = a . b(n) . P(n + 1)`
 //!
@@ -16,30 +19,57 @@ use tmcrl_process::linear::{
 };
 use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
 
-use super::calls::{binding, resolve, solution};
-use super::stack::{Resumption, Stack};
-use crate::graph::{Body, Forms, Graph, Sharing, SummandId};
-use crate::records::Entries;
-use crate::rules::effort::MAX_CONTROL_STATES;
+use super::calls::{resolve, solution};
+use super::stack::Stack;
+use crate::graph::{Body, Equations, Forms, Graph, Sharing, SummandId};
+use crate::error::Limit;
+use super::entries::Entries;
+use crate::effort::MAX_CONTROL_STATES;
 
-/// Name, sort, how many of the same are lower in the stack, and the formal if it shares with no other.
-type SlotKey = (String, Sort, usize, Option<Var>);
+/// The formals with one key share a parameter.
+#[derive(PartialEq, Eq, Hash)]
+struct SharingKey {
+    name: String,
+    sort: Sort,
+    /// How many of that name and sort are lower in the stack.
+    depth: usize,
+    /// The formal itself, if it shares with no other.
+    private: Option<Var>,
+}
+
+struct SharedParameter {
+    var: Var,
+    is_generated: bool,
+}
+
+struct Transition {
+    source: usize,
+    summand: Summand,
+    /// `None` if the summand leads to no state.
+    target: Option<usize>,
+}
+
+/// A step that finishes the calls of its control state, and so goes on with the stack parameter.
+#[derive(Clone)]
+struct Return {
+    source: usize,
+    summand: Summand,
+    /// With how many kinds of frame it has been made to go on.
+    resumed_kinds: usize,
+}
 
 #[derive(Default)]
-struct Machine {
+struct Encoder {
     /// Each stack, top first, as calls on the parameters that hold its arguments. The empty stack
     /// is the state after `delta@0`.
     states: IndexMap<Vec<EquationId>, Vec<Call>>,
-    slots: IndexMap<SlotKey, (Var, bool)>,
-    /// Summands with their state and, unless they end, the next one.
-    steps: Vec<(usize, Summand, Option<usize>)>,
+    parameters: IndexMap<SharingKey, SharedParameter>,
+    transitions: Vec<Transition>,
     entries: Entries,
     /// In the order in which they are first written.
     records: IndexSet<Var>,
     stack: Option<Stack>,
-    /// The steps that finish their control state's calls, each with how many kinds of frame it has
-    /// been made to go on with.
-    returns: Vec<(usize, Summand, usize)>,
+    returns: Vec<Return>,
 }
 
 /// What is to be done after the calls of a summand.
@@ -50,25 +80,26 @@ struct Pending<'a> {
     rest: Option<&'a Term>,
 }
 
+/// The linear form of `call`. `None` if the rule has to wait, or has failed.
 pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
-    let reached = await_head_forms(graph, call.equation)?;
+    let reached = reachable_equations(graph, call.equation)?;
     let needs_stack = reached
         .iter()
         .any(|&equation| graph.analysis.equations[equation].may_pile_up);
-    let mut machine = Machine {
-        stack: needs_stack.then(|| Stack::new(&graph.analysis)),
-        ..Machine::default()
+    let mut encoder = Encoder {
+        stack: needs_stack.then(|| Stack::new(&graph.analysis.theory)),
+        ..Encoder::default()
     };
     let (calls, _) = resolve(graph, vec![call.clone()])?;
-    let empty = machine.stack.as_ref().map(Stack::empty);
-    let (_, mut initial) = machine.enter(
+    let empty = encoder.stack.as_ref().map(Stack::empty);
+    let (_, mut initial) = encoder.enter(
         graph,
         Pending {
             calls: &calls,
             rest: empty.as_ref(),
         },
     );
-    let noted = machine.note(graph, &[], Some(call));
+    let noted = encoder.note(graph, &[], Some(call));
     let unset = |record: &Var| {
         (
             record.clone(),
@@ -82,17 +113,15 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
             .map(|(record, value)| (record, unset.apply(&value))),
     );
     let mut state = 0;
-    while let Some((_, stack)) = machine.states.get_index(state) {
+    while let Some((_, stack)) = encoder.states.get_index(state) {
         if state >= MAX_CONTROL_STATES {
-            graph.analysis.failure = Some(super::too_large(format!(
-                "{MAX_CONTROL_STATES} control states"
-            )));
+            graph.analysis.agenda.error = Some(Limit::ControlStates.into());
             return None;
         }
         if let Some((stack, body)) = resolve(graph, stack.clone()) {
-            let binding = binding(graph, &stack[0]);
+            let binding = graph.analysis.equations.binding(&stack[0]);
             for summand in graph.head_form(body)? {
-                machine.add(
+                encoder.add(
                     graph,
                     state,
                     summand.substituted(&binding),
@@ -103,13 +132,14 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
                 )?;
             }
         }
-        while machine.resume(graph)? {}
+        while encoder.resume(graph)? {}
         state += 1;
     }
-    Some(machine.finish(graph, call, &initial))
+    Some(encoder.finish(graph, call, &initial))
 }
 
-fn await_head_forms(graph: &mut Graph, start: EquationId) -> Option<IndexSet<EquationId>> {
+/// `None` while one of them has no head normal form.
+fn reachable_equations(graph: &mut Graph, start: EquationId) -> Option<IndexSet<EquationId>> {
     let mut reached = IndexSet::from([start]);
     let mut next = 0;
     while let Some(&equation) = reached.get_index(next) {
@@ -118,7 +148,7 @@ fn await_head_forms(graph: &mut Graph, start: EquationId) -> Option<IndexSet<Equ
             Body::Static(body) => _ = reached.insert(solution(graph, equation, body)?.equation),
             Body::Sequential(body) => {
                 for &leaf in graph[body].data.form.as_ref()?.summands.iter() {
-                    if let Next::Calls(calls) = &graph.analysis.leaves[leaf].summand.next {
+                    if let Next::Calls(calls) = &graph.analysis.leaves.summand(leaf).next {
                         reached.extend(calls.iter().map(|call| call.equation));
                     }
                 }
@@ -129,7 +159,7 @@ fn await_head_forms(graph: &mut Graph, start: EquationId) -> Option<IndexSet<Equ
     Some(reached)
 }
 
-impl Machine {
+impl Encoder {
     /// The state for what is pending, and the values that its parameters take.
     fn enter(&mut self, graph: &Graph, pending: Pending<'_>) -> (usize, Vec<(Var, Term)>) {
         let mut calls = pending.calls.to_vec();
@@ -137,66 +167,56 @@ impl Machine {
             let rest = pending.rest.cloned().unwrap_or_else(|| stack.var.term());
             (
                 stack.var.clone(),
-                stack.spill(&graph.analysis, &mut calls, rest),
+                stack.spill(&graph.analysis.theory, &graph.analysis.equations, &mut calls, rest),
             )
         });
-        let entry = self
-            .states
-            .entry(calls.iter().map(|call| call.equation).collect());
-        let state = entry.index();
-        let stack = entry.or_insert_with(|| {
-            let mut taken: Vec<&Var> = Vec::new();
-            let mut stack: Vec<Call> = Vec::new();
-            for call in calls.iter().rev() {
-                let equation = &graph.analysis.equations[call.equation];
-                let mut arguments = Vec::new();
-                for formal in &equation.formals {
-                    let below = taken
-                        .iter()
-                        .filter(|other| {
-                            other.name() == formal.name() && other.sort() == formal.sort()
-                        })
-                        .count();
-                    let is_apart =
-                        graph.analysis.sharing == Sharing::ExceptReals && formal.sort().is_dense();
-                    let private = is_apart.then(|| formal.clone());
-                    let slot = self.slots.entry((
-                        formal.name().to_owned(),
-                        formal.sort().clone(),
-                        below,
-                        private,
-                    ));
-                    arguments.push(
-                        slot.or_insert_with(|| {
-                            (formal.fresh(), equation.generated.contains(formal))
-                        })
-                        .0
-                        .term(),
-                    );
-                    taken.push(formal);
-                }
-                stack.insert(
-                    0,
-                    Call {
-                        equation: call.equation,
-                        arguments,
-                        risk: None,
-                    },
-                );
+        let equations = Vec::from_iter(calls.iter().map(|call| call.equation));
+        let state = match self.states.get_index_of(&equations) {
+            Some(known) => known,
+            None => {
+                let frames = self.frames(&graph.analysis.equations, graph.analysis.sharing, &equations);
+                self.states.insert_full(equations, frames).0
             }
-            stack
-        });
-        let slots = stack
+        };
+        let parameters = self.states[state]
             .iter()
             .flat_map(|frame| &frame.arguments)
-            .filter_map(|slot| slot.as_var().cloned());
-        (
-            state,
-            slots
-                .zip(calls.iter().flat_map(|call| call.arguments.iter().cloned()))
-                .chain(spilled)
-                .collect(),
-        )
+            .filter_map(|parameter| parameter.as_var().cloned());
+        let arguments = calls.iter().flat_map(|call| call.arguments.iter().cloned());
+        let mut values = Vec::from_iter(parameters.zip(arguments));
+        if let Some(assignment) = spilled {
+            values.push(assignment);
+        }
+        (state, values)
+    }
+
+    /// A call of each equation in `stack`, on the parameters that hold its arguments there.
+    fn frames(&mut self, equations: &Equations, sharing: Sharing, stack: &[EquationId]) -> Vec<Call> {
+        let mut lower: Vec<&Var> = Vec::new();
+        let mut frames = Vec::new();
+        for &id in stack.iter().rev() {
+            let equation = &equations[id];
+            let mut arguments = Vec::new();
+            for formal in &equation.formals {
+                let is_alike = |other: &Var| other.name() == formal.name() && other.sort() == formal.sort();
+                let is_private = sharing == Sharing::ExceptReals && formal.sort().is_dense();
+                let key = SharingKey {
+                    name: formal.name().to_owned(),
+                    sort: formal.sort().clone(),
+                    depth: lower.iter().filter(|other| is_alike(other)).count(),
+                    private: is_private.then(|| formal.clone()),
+                };
+                let parameter = self.parameters.entry(key).or_insert_with(|| SharedParameter {
+                    var: formal.fresh(),
+                    is_generated: equation.generated.contains(formal),
+                });
+                arguments.push(parameter.var.term());
+                lower.push(formal);
+            }
+            frames.push(Call { equation: id, arguments, risk: None });
+        }
+        frames.reverse();
+        frames
     }
 
     fn note(&mut self, graph: &Graph, notes: &[Call], call: Option<&Call>) -> Updates {
@@ -207,30 +227,19 @@ impl Machine {
 
     /// Makes the returns so far go on with the frames so far. False if there was nothing to do.
     fn resume(&mut self, graph: &mut Graph) -> Option<bool> {
-        let before = self.steps.len();
-        for at in 0..self.returns.len() {
-            while let Some(Resumption {
-                condition,
-                call,
-                rest,
-            }) = self.stack.as_ref()?.resumption(self.returns[at].2)
-            {
-                self.returns[at].2 += 1;
-                let (state, summand, _) = self.returns[at].clone();
-                self.add(
-                    graph,
-                    state,
-                    summand.guarded(&condition),
-                    Pending {
-                        calls: &[call],
-                        rest: Some(&rest),
-                    },
-                )?;
+        let before = self.transitions.len();
+        for index in 0..self.returns.len() {
+            while let Some(resumption) = self.stack.as_ref()?.resumption(self.returns[index].resumed_kinds) {
+                self.returns[index].resumed_kinds += 1;
+                let Return { source, summand, .. } = self.returns[index].clone();
+                let pending = Pending { calls: &[resumption.call], rest: Some(&resumption.rest) };
+                self.add(graph, source, summand.guarded(&resumption.condition), pending)?;
             }
         }
-        Some(self.steps.len() > before)
+        Some(self.transitions.len() > before)
     }
 
+    /// Adds the transitions for a summand of the top call in `state`.
     fn add(
         &mut self,
         graph: &mut Graph,
@@ -249,7 +258,7 @@ impl Machine {
             if let (Some(stack), Next::Calls(_), true) =
                 (&self.stack, &summand.next, summand.is_action())
             {
-                self.returns.push((state, summand.clone(), 0));
+                self.returns.push(Return { source: state, summand: summand.clone(), resumed_kinds: 0 });
                 summand = summand.guarded(&stack.is_empty());
             }
             let next = if notes.is_empty() {
@@ -257,11 +266,11 @@ impl Machine {
             } else {
                 Next::TERMINATE
             };
-            self.steps.push((state, Summand { next, ..summand }, None));
+            self.transitions.push(Transition { source: state, summand: Summand { next, ..summand }, target: None });
             return Some(());
         };
         let theory = graph.analysis.theory.clone();
-        let admitted = graph.analysis.admits(first);
+        let admitted = graph.analysis.equations.admits(first);
         let enabled = summand.reaches(&Term::zero());
         if !theory.prover.proving("arguments are not negative", || {
             theory.prover.entails(&enabled, &admitted)
@@ -271,7 +280,7 @@ impl Machine {
                 ..summand.clone().guarded(&admitted.not())
             };
             let noted = self.note(graph, &notes, None);
-            self.go(
+            self.add_transition(
                 graph,
                 state,
                 refused,
@@ -290,9 +299,9 @@ impl Machine {
         let (calls, body) = resolve(graph, calls)?;
         let time = summand.time.clone().unwrap_or_else(Term::zero);
         let ends_by_then = |leaf: &SummandId| {
-            let following = &graph.analysis.leaves[*leaf].summand;
+            let following = graph.analysis.leaves.summand(*leaf);
             following.is_deadlock() && {
-                let following = following.fresh().substituted(&binding(graph, &calls[0]));
+                let following = following.fresh().substituted(&graph.analysis.equations.binding(&calls[0]));
                 let outlasts = following
                     .time
                     .as_ref()
@@ -302,6 +311,7 @@ impl Machine {
                     .refutes(&Term::all([enabled.clone(), following.condition, outlasts]))
             }
         };
+        // A process that can neither act nor idle any longer is `delta@0`, and needs no state.
         let is_locked = graph[body]
             .data
             .form
@@ -309,7 +319,7 @@ impl Machine {
             .summands
             .iter()
             .all(ends_by_then);
-        self.go(
+        self.add_transition(
             graph,
             state,
             summand,
@@ -322,7 +332,7 @@ impl Machine {
         Some(())
     }
 
-    fn go(
+    fn add_transition(
         &mut self,
         graph: &Graph,
         state: usize,
@@ -332,17 +342,16 @@ impl Machine {
     ) {
         let (target, updates) = self.enter(graph, pending);
         let next = Next::again(updates.into_iter().chain(noted));
-        self.steps
-            .push((state, Summand { next, ..summand }, Some(target)));
+        self.transitions.push(Transition { source: state, summand: Summand { next, ..summand }, target: Some(target) });
     }
 
     fn finish(self, graph: &mut Graph, call: &Call, initial: &[(Var, Term)]) -> LinearProcess {
         let name = graph.analysis.equations[call.equation].name.clone();
         let mut header = Header::new(name.clone(), Vec::new());
         let terminates = self
-            .steps
+            .transitions
             .iter()
-            .any(|(_, summand, _)| summand.is_action() && summand.next.terminates());
+            .any(|Transition { summand, .. }| summand.is_action() && summand.next.terminates());
         // States are numbered from 1, and 0 is kept for termination.
         let index =
             |state: usize| u32::try_from(state + usize::from(terminates)).unwrap_or(u32::MAX);
@@ -362,11 +371,11 @@ impl Machine {
             .filter(|_| terminates)
             .map(|var| (var, Term::constant(&sort, 0)));
         let stack = self.stack.as_ref().map(|stack| stack.var.clone());
-        self.stack
-            .into_iter()
-            .for_each(|stack| stack.finish(&mut graph.analysis));
-        let records = stack.into_iter().chain(self.records).map(|var| (var, true));
-        for (var, is_generated) in self.slots.into_values().chain(records) {
+        if let Some(finished) = self.stack {
+            graph.analysis.stacks.push(finished.finish(&graph.analysis.theory));
+        }
+        let added = stack.into_iter().chain(self.records).map(|var| SharedParameter { var, is_generated: true });
+        for SharedParameter { var, is_generated } in self.parameters.into_values().chain(added) {
             let given = initial
                 .iter()
                 .find(|(assigned, _)| *assigned == var)
@@ -385,17 +394,17 @@ impl Machine {
                 is_generated,
             });
         }
-        let numbered = |(state, mut summand, target): (usize, Summand, Option<usize>)| {
+        let numbered = |Transition { source, mut summand, target }| {
             let Some(control) = &control else {
                 return summand;
             };
-            if let Some(target) = target.filter(|&target| target != state) {
+            if let Some(target) = target.filter(|&target| target != source) {
                 summand.next.assign(control, value(target));
             }
-            summand.guarded(&control.term().equals(&value(state)))
+            summand.guarded(&control.term().equals(&value(source)))
         };
         let process = LinearProcess {
-            summands: self.steps.into_iter().map(numbered).collect(),
+            summands: self.transitions.into_iter().map(numbered).collect(),
             header,
         };
         // Tests print in the order in which their variables were made.

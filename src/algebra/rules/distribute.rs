@@ -7,6 +7,7 @@ use tmcrl_process::linear::{Call, Check, Head, Next, Summand};
 use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::DataFault;
 
+use super::add::add_summands;
 use super::flows;
 use crate::graph::{Evaluation, Form, Forms, Graph, Node};
 use crate::idling::Idling;
@@ -76,14 +77,14 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
         }
         Node::Faulty(fault, evaluation, operand) => {
             let is_on_arrival =
-                *evaluation == Evaluation::OnArrivalIfTimed && graph.analysis.may_stop_time;
+                *evaluation == Evaluation::OnArrivalIfTimed && graph.analysis.features.may_stop_time;
             each(operand, &|summand| {
                 Vec::from_iter(faulty(summand, *fault, is_on_arrival))
             })?
         }
         _ => return None,
     };
-    Some(graph.add_summands(&summands))
+    Some(add_summands(graph, &summands))
 }
 
 pub fn followed_by(mut summand: Summand, calls: &[Call]) -> Summand {

@@ -6,7 +6,7 @@ use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, LinearProcess, Next, Parameter, Summand};
 use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
-use crate::graph::Tables;
+use crate::graph::Features;
 use crate::idling::Idling;
 
 /// It never terminates, but goes to a state in which it idles for ever, and its
@@ -21,19 +21,19 @@ pub struct Operand {
 }
 
 /// The operands of a merge, over separate variables.
-pub fn prepare(tables: &Tables, processes: Vec<LinearProcess>) -> Vec<Operand> {
+pub fn prepare(theory: &Theory, features: Features, processes: Vec<LinearProcess>) -> Vec<Operand> {
     let operands = processes
         .into_iter()
-        .map(|process| Operand::new(tables, process));
-    rename_apart(&tables.theory, operands.collect())
+        .map(|process| Operand::new(theory, features, process));
+    rename_apart(theory, operands.collect())
 }
 
 impl Operand {
-    fn new(tables: &Tables, mut process: LinearProcess) -> Self {
-        let prover = &tables.theory.prover;
+    fn new(theory: &Theory, features: Features, mut process: LinearProcess) -> Self {
+        let prover = &theory.prover;
         let terminates = process.actions().any(|summand| summand.next.terminates());
         let finished = terminates.then(|| keep_running(&mut process));
-        if !tables.may_stop_time {
+        if !features.may_stop_time {
             let idling = Idling::of(prover, [&Summand::of(Head::Deadlock)]);
             return Self {
                 process,

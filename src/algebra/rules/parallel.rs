@@ -1,4 +1,5 @@
-//! Expansion (theorem B.1) and encapsulation (theorem B.2), for any number of operands.
+//! Expansion (theorem B.1) and encapsulation (theorem B.2) of Groote and van Wamel (2001), for
+//! any number of operands.
 //!
 //! The theorems pair every summand with every summand of the other side, which is exponential in
 //! the number of components. Here each component says in one condition how long it can idle. A
@@ -7,31 +8,30 @@
 use std::collections::BTreeMap;
 
 use tmcrl_base::operator::Merge;
-use tmcrl_base::source::Diagnostic;
 use tmcrl_process::linear::{Head, Header, Label, LinearProcess, Next, Summand};
 use tmcrl_process::{ActionId, Theory};
 use tmcrl_term::logic::{Sort, Term};
 
 use super::operands::{Operand, prepare};
-use super::{pairs, relabel, too_large};
-use crate::graph::{Parallel, Tables};
+use super::{pairs, relabel};
+use crate::error::{Error, Limit};
+use crate::graph::{Features, Parallel};
 use crate::idling::Idling;
-use crate::rules::effort::MAX_SUMMANDS_IN_MERGE;
+use crate::effort::MAX_SUMMANDS_IN_MERGE;
 
 /// A summand of the merge before it is made to wait for the operands that take no part in it.
-#[derive(Clone)]
 pub struct Move {
     pub summand: Summand,
+    /// The positions of the operands that take part, in increasing order.
     pub movers: Vec<usize>,
 }
 
 pub fn expand(
-    tables: &Tables,
+    theory: &Theory, features: Features,
     merge: &Parallel,
     operands: Vec<LinearProcess>,
-) -> Result<LinearProcess, Diagnostic> {
-    let theory = &tables.theory;
-    let operands = prepare(tables, operands);
+) -> Result<LinearProcess, Error> {
+    let operands = prepare(theory, features, operands);
     let parameters = operands
         .iter()
         .flat_map(|operand| operand.process.header.parameters.iter().cloned());
@@ -48,7 +48,7 @@ pub fn expand(
     }
     let mut summands: Vec<Summand> = moves
         .into_iter()
-        .flat_map(|own| with_termination(own, &operands))
+        .flat_map(|step| with_termination(step, &operands))
         .collect();
     summands.extend(
         operands
@@ -60,78 +60,97 @@ pub fn expand(
     Ok(LinearProcess { header, summands })
 }
 
+/// The moves that are not `blocked`, each waiting for the operands that stay out of it, and then the
+/// one time deadlock.
 fn compact_moves(
     theory: &Theory,
     blocked: &[ActionId],
     operands: &[Operand],
-) -> Result<Vec<Move>, Diagnostic> {
-    let mut by_action: BTreeMap<Option<ActionId>, Vec<Move>> = BTreeMap::new();
-    let mut order: Vec<Vec<Move>> = Vec::new();
-    let mut count = 0;
-    for (at, operand) in operands.iter().enumerate().rev() {
-        let mut own = Vec::new();
-        for summand in operand.process.actions() {
-            own.push(Move {
-                summand: summand.clone(),
-                movers: vec![at],
-            });
-            let action = summand.label().and_then(|label| label.action);
-            let partners = action
-                .into_iter()
-                .flat_map(|action| theory.partners(action));
-            for partner in partners
-                .filter_map(|(right, _)| by_action.get(&Some(right)))
-                .flatten()
-            {
-                let together = communicate(theory, summand, &partner.summand)
-                    .filter(|both| !both.condition.is_false());
-                own.extend(together.map(|summand| Move {
-                    summand,
-                    movers: [&[at], partner.movers.as_slice()].concat(),
-                }));
-            }
-            if count + own.len() > MAX_SUMMANDS_IN_MERGE {
-                return Err(too_large(format!(
-                    "{MAX_SUMMANDS_IN_MERGE} summands in one merge"
-                )));
-            }
-        }
-        count += own.len();
-        own.iter().for_each(|own| {
-            by_action
-                .entry(own.summand.label().and_then(|label| label.action))
-                .or_default()
-                .push(own.clone())
-        });
-        order.push(own);
+) -> Result<Vec<Move>, Error> {
+    // A merge nests to the right, so an operand communicates with the moves of those after it.
+    let mut later = MoveTable::default();
+    for (position, operand) in operands.iter().enumerate().rev() {
+        let moves = moves_led_by(position, operand, &later, theory)?;
+        later.extend(moves);
     }
-    let is_allowed = |own: &Move| {
-        own.summand
-            .label()
-            .is_some_and(|label| !relabel::is_among(label, blocked))
-    };
-    let mut moves: Vec<Move> = order
-        .into_iter()
-        .rev()
-        .flatten()
-        .filter(is_allowed)
-        .collect();
+
+    let mut moves = later.moves;
+    moves.retain(|step| step.summand.label().is_some_and(|label| !relabel::is_among(label, blocked)));
     moves.sort_by(|a, b| a.movers.cmp(&b.movers));
-    moves
-        .iter_mut()
-        .for_each(|own| own.summand.is_covered = true);
-    moves.push(Move {
-        summand: Summand::of(Head::Deadlock),
-        movers: Vec::new(),
-    });
+    // The deadlock idles as long as all operands can, so no action can outlast it.
+    for step in &mut moves {
+        step.summand.is_covered = true;
+    }
+    moves.push(Move { summand: Summand::of(Head::Deadlock), movers: Vec::new() });
+
     for Move { summand, movers } in &mut moves {
-        let waiting = operands
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| !movers.contains(at));
+        let waiting = operands.iter().enumerate().filter(|(position, _)| !movers.contains(position));
         Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling));
     }
     Ok(moves)
+}
+
+/// The moves whose leftmost participant is `operand`: each of its actions alone, and each in
+/// communication with a move in `later`.
+fn moves_led_by(
+    position: usize,
+    operand: &Operand,
+    later: &MoveTable,
+    theory: &Theory,
+) -> Result<Vec<Move>, Error> {
+    let mut moves = Vec::new();
+    for summand in operand.process.actions() {
+        moves.push(Move { summand: summand.clone(), movers: vec![position] });
+
+        for partner in later.partners_of(summand, theory) {
+            if let Some(joint) = communicate(theory, summand, &partner.summand)
+                && !joint.condition.is_false()
+            {
+                let movers = [&[position], partner.movers.as_slice()].concat();
+                moves.push(Move { summand: joint, movers });
+            }
+        }
+
+        if later.moves.len() + moves.len() > MAX_SUMMANDS_IN_MERGE {
+            return Err(Limit::SummandsInMerge.into());
+        }
+    }
+    Ok(moves)
+}
+
+/// Moves, which can be looked up by their action.
+#[derive(Default)]
+struct MoveTable {
+    moves: Vec<Move>,
+    by_action: BTreeMap<ActionId, Vec<usize>>,
+}
+
+impl MoveTable {
+    fn extend(&mut self, moves: Vec<Move>) {
+        for step in moves {
+            if let Some(action) = visible_action(&step.summand) {
+                self.by_action.entry(action).or_default().push(self.moves.len());
+            }
+            self.moves.push(step);
+        }
+    }
+
+    /// The moves whose action communicates with that of `summand`. There are none for `tau`.
+    fn partners_of(&self, summand: &Summand, theory: &Theory) -> Vec<&Move> {
+        let Some(action) = visible_action(summand) else {
+            return Vec::new();
+        };
+        theory
+            .partners(action)
+            .filter_map(|(partner, _result)| self.by_action.get(&partner))
+            .flatten()
+            .map(|&index| &self.moves[index])
+            .collect()
+    }
+}
+
+fn visible_action(summand: &Summand) -> Option<ActionId> {
+    summand.label()?.action
 }
 
 /// Both actions at once, on equal data, if they communicate. The summands share no variable.
@@ -179,7 +198,7 @@ fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Mo
         &[0, 1]
     };
     let mut waiting = Vec::new();
-    for Move { summand, movers } in moves.iter_mut().filter(|own| own.summand.is_action()) {
+    for Move { summand, movers } in moves.iter_mut().filter(|step| step.summand.is_action()) {
         if movers == first {
             summand.next.assign(&started, Term::truth(true));
             continue;

@@ -6,10 +6,11 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use tmcrl_process::linear::{Call, EquationId};
+use tmcrl_process::Theory;
+use tmcrl_process::linear::{Call, DataType, EquationId};
 use tmcrl_term::logic::{Function, Sort, Term, Var};
 
-use crate::graph::{DataType, Tables};
+use crate::graph::{Equation, Equations};
 
 pub struct Stack {
     pub var: Var,
@@ -37,8 +38,8 @@ pub struct Resumption {
 }
 
 impl Stack {
-    pub fn new(tables: &Tables) -> Self {
-        let data = &tables.theory.data;
+    pub fn new(theory: &Theory) -> Self {
+        let data = &theory.data;
         let sort = Sort::Opaque(data.unused_name("Stack").into());
         Self {
             empty: data.declare("empty_stack", Vec::new(), sort.clone(), true),
@@ -62,29 +63,22 @@ impl Stack {
     }
 
     /// Moves all calls but the first onto `rest`, if more and more could pile up behind it.
-    pub fn spill(&mut self, tables: &Tables, calls: &mut Vec<Call>, rest: Term) -> Term {
+    pub fn spill(&mut self, theory: &Theory, equations: &Equations, calls: &mut Vec<Call>, mut rest: Term) -> Term {
         if !calls
             .iter()
             .skip(1)
-            .any(|call| tables.equations[call.equation].may_pile_up)
+            .any(|call| equations[call.equation].may_pile_up)
         {
             return rest;
         }
-        calls.drain(1..).rev().fold(
-            rest,
-            |rest,
-             Call {
-                 equation,
-                 arguments,
-                 ..
-             }| {
-                let frame = self
-                    .frames
-                    .entry(equation)
-                    .or_insert_with(|| Frame::new(tables, equation, &self.var));
-                Term::call(&frame.push, [arguments, vec![rest]].concat())
-            },
-        )
+        for call in calls.drain(1..).rev() {
+            let frame = self
+                .frames
+                .entry(call.equation)
+                .or_insert_with(|| Frame::new(theory, &equations[call.equation], &self.var));
+            rest = Term::call(&frame.push, [call.arguments, vec![rest]].concat());
+        }
+        rest
     }
 
     /// For the kinds of frame in the order in which they were first pushed.
@@ -104,7 +98,7 @@ impl Stack {
     }
 
     /// Completes the sort, now that all kinds of frame are known.
-    pub fn finish(self, tables: &mut Tables) {
+    pub fn finish(self, theory: &Theory) -> DataType {
         let shapes = Vec::from_iter(
             [self.empty()]
                 .into_iter()
@@ -134,10 +128,10 @@ impl Stack {
                 .collect(),
         ));
         maps.iter()
-            .for_each(|(map, rules)| tables.theory.rewriter().define_by_equations(map, rules));
+            .for_each(|(map, rules)| theory.rewriter().define_by_equations(map, rules));
         let frames = self.frames.values();
         let (maps, rules): (Vec<_>, Vec<_>) = maps.into_iter().unzip();
-        tables.stacks.push(DataType {
+        DataType {
             sort: self.var.sort().clone(),
             constructors: [self.empty]
                 .into_iter()
@@ -152,14 +146,13 @@ impl Stack {
                 .flatten()
                 .chain(frames.flat_map(|frame| frame.field_rules.clone()))
                 .collect(),
-        });
+        }
     }
 }
 
 impl Frame {
-    fn new(tables: &Tables, equation: EquationId, stack: &Var) -> Self {
-        let data = &tables.theory.data;
-        let equation = &tables.equations[equation];
+    fn new(theory: &Theory, equation: &Equation, stack: &Var) -> Self {
+        let data = &theory.data;
         let sort = stack.sort();
         let vars = Vec::from_iter(
             equation

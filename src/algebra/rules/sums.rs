@@ -4,19 +4,19 @@ use tmcrl_base::number::Signs;
 use tmcrl_process::linear::Summand;
 use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, solve_for};
 
-use super::Rule;
+use crate::graph::{Redex, Rule};
 
-/// The first of them that applies, with its result; `None` is `delta@0`.
-pub fn redex(prover: &Prover, summand: &Summand) -> Option<(Rule, Option<Summand>)> {
+/// The first of them that applies.
+pub fn redex(prover: &Prover, summand: &Summand) -> Option<Redex> {
     let ends_at_start = summand.is_deadlock()
         && summand
             .time
             .as_ref()
             .is_some_and(|time| time.at_most(&Term::zero()).is_true());
     if ends_at_start || summand.reaches(&Term::zero()).is_false() {
-        return Some((Rule::Void, None));
+        return Some(Redex { rule: Rule::Void, result: None });
     }
-    let with = |rule: Rule, result: Option<Summand>| result.map(|result| (rule, Some(result)));
+    let with = |rule: Rule, result: Option<Summand>| result.is_some().then_some(Redex { rule, result });
     with(Rule::SumElimination, eliminate_by_equation(summand))
         .or_else(|| with(Rule::Projection, project(prover, summand)))
         .or_else(|| with(Rule::AnyTime, forget_time(summand)))

@@ -14,10 +14,9 @@ use tmcrl_process::{ProcessId, Theory};
 use tmcrl_syntax::{Equation, Section, name, print};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::Rule;
 use crate::derivation::{Tree, rewritings};
-use crate::graph::{Body, Forms, Graph, Node, Tables};
-use crate::linearise::{Lineariser, Request};
+use crate::graph::{Body, Context, Forms, Graph, Node, Rule};
+use crate::lineariser::{Lineariser, Request};
 
 const THEOREMS: [Rule; 7] = [
     Rule::ConstantParameters,
@@ -65,9 +64,7 @@ fn rewritten(text: &str, is_open: bool) -> Lineariser {
 fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
     let bodies = graph
         .analysis
-        .equations
-        .values()
-        .filter_map(|equation| match equation.body {
+        .equations.iter().filter_map(|(_, equation)| match equation.body {
             Body::Sequential(body) | Body::Static(body) => Some(body),
             Body::Alias(_) => None,
         });
@@ -104,7 +101,7 @@ fn tree_of(graph: &Graph, id: Id) -> Tree {
     }
 }
 
-fn free_variables(tables: &Tables, tree: &Tree) -> BTreeSet<Var> {
+fn free_variables(context: &Context, tree: &Tree) -> BTreeSet<Var> {
     let of = |terms: Vec<&Term>| {
         terms
             .into_iter()
@@ -113,11 +110,11 @@ fn free_variables(tables: &Tables, tree: &Tree) -> BTreeSet<Var> {
     };
     let mut vars = match &tree.node {
         Node::Summand(leaf) => {
-            let summand = &tables.leaves[*leaf].summand;
+            let summand = context.leaves.summand(*leaf);
             &of(summand.terms().collect()) - &summand.vars.iter().cloned().collect()
         }
         Node::Linear(header, _) => {
-            let header = &tables.headers[*header];
+            let header = &context.leaves.headers[*header];
             of(header
                 .parameters
                 .iter()
@@ -129,22 +126,22 @@ fn free_variables(tables: &Tables, tree: &Tree) -> BTreeSet<Var> {
             let inner = tree
                 .operands
                 .iter()
-                .flat_map(|operand| free_variables(tables, operand));
+                .flat_map(|operand| free_variables(context, operand));
             inner.chain(of(node.data())).collect()
         }
     };
-    vars.retain(|var| !tree.node.binds(var) && !tables.theory.is_global(var));
+    vars.retain(|var| !tree.node.binds(var) && !context.theory.is_global(var));
     vars
 }
 
-fn equation(tables: &Tables, own: &str, formals: &[Var], body: &Tree) -> String {
-    let generated = tables.generated();
-    let mut quoter = Quoter::new(&tables.theory, &generated);
+fn equation(context: &Context, own: &str, formals: &[Var], body: &Tree) -> String {
+    let generated = context.generated();
+    let mut quoter = Quoter::new(&context.theory, &generated);
     let formals = quoter.bindings(formals);
     print::sections(&[Section::Equations(vec![Equation {
         name: name(own),
         formals,
-        body: quoter.process(&body.term(tables), None),
+        body: quoter.process(&body.term(&context.leaves), None),
     }])])
 }
 
@@ -164,21 +161,21 @@ fn called_equations(graph: &Graph) -> String {
         };
         equation(&graph.analysis, &own.name, &own.formals, &body)
     };
-    graph.analysis.equations.values().map(text).collect()
+    graph.analysis.equations.iter().map(|(_, called)| text(called)).collect()
 }
 
-fn linear_equations(tables: &Tables, tree: &Tree, into: &mut BTreeSet<String>) {
-    let generated = tables.generated();
-    match tree.linear(tables) {
+fn linear_equations(context: &Context, tree: &Tree, into: &mut BTreeSet<String>) {
+    let generated = context.generated();
+    match tree.linear(&context.leaves) {
         Some(own) => {
             _ = into.insert(print::sections(&[Section::Equations(vec![
-                Quoter::new(&tables.theory, &generated).equation(&own),
+                Quoter::new(&context.theory, &generated).equation(&own),
             ])]))
         }
         None => tree
             .operands
             .iter()
-            .for_each(|operand| linear_equations(tables, operand, into)),
+            .for_each(|operand| linear_equations(context, operand, into)),
     }
 }
 
@@ -194,7 +191,7 @@ fn random_value(var: &Var, dice: &mut Dice) -> Term {
 
 /// Lowering puts a call under the condition that its arguments are of their sorts, and the rules rely on it.
 fn is_admitted(
-    tables: &Tables,
+    context: &Context,
     tree: &Tree,
     values: &Substitution,
     text: &dyn Fn(&Term) -> String,
@@ -202,7 +199,7 @@ fn is_admitted(
     let (Node::Call(call) | Node::Whole(call)) = &tree.node else {
         return "true".to_owned();
     };
-    let formals = tables.equations[call.equation].formals.iter();
+    let formals = context.equations[call.equation].formals.iter();
     text(
         &values.apply(&Term::all(
             formals
@@ -220,12 +217,12 @@ fn every_rule_agrees_with_the_semantics() {
         let source = format!("{}invariant claim of P: {}\n", spec.text(), spec.condition);
         let mut system = rewritten(&source, dice.one_in(6));
         let uses = uses(&mut system);
-        let headers = &mut system.graph.analysis.headers;
+        let headers = &mut system.graph.analysis.leaves.headers;
         headers
             .ids()
             .for_each(|id| headers[id].name = format!("Linear{}", id.index()));
-        let tables = &system.graph.analysis;
-        let generated = tables.generated();
+        let context = &system.graph.analysis;
+        let generated = context.generated();
         let common = spec.declarations + &called_equations(&system.graph);
         for Use { rules, sides } in uses {
             // The axioms are used far more often than the theorems, and a share of their uses will do.
@@ -238,13 +235,13 @@ fn every_rule_agrees_with_the_semantics() {
                 continue;
             }
             let vars = Vec::from_iter(
-                &free_variables(tables, &sides[0]) | &free_variables(tables, &sides[1]),
+                &free_variables(context, &sides[0]) | &free_variables(context, &sides[1]),
             );
             let values: Substitution = vars
                 .iter()
                 .map(|var| (var.clone(), random_value(var, dice)))
                 .collect();
-            let text = |term: &Term| Quoter::new(&tables.theory, &generated).text(term);
+            let text = |term: &Term| Quoter::new(&context.theory, &generated).text(term);
             let arguments = Vec::from_iter(values.iter().map(|(_, value)| text(value))).join(", ");
             let start = if vars.is_empty() {
                 "Side".to_owned()
@@ -253,12 +250,12 @@ fn every_rule_agrees_with_the_semantics() {
             };
             let init = format!(
                 "init {start} <| {} |> delta@0\n",
-                is_admitted(tables, &sides[0], &values, &text)
+                is_admitted(context, &sides[0], &values, &text)
             );
             let [before, after] = sides.each_ref().map(|side| {
                 let mut linear = BTreeSet::new();
-                linear_equations(tables, side, &mut linear);
-                String::from_iter(linear) + &equation(tables, "Side", &vars, side) + &init
+                linear_equations(context, side, &mut linear);
+                String::from_iter(linear) + &equation(context, "Side", &vars, side) + &init
             });
             let [left, right] =
                 [&before, &after].map(|own| load(&format!("{common}{own}"), &spec.settings));

@@ -10,7 +10,7 @@ use tmcrl_term::logic::{Sort, Term, Var};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::{Change, System};
-use crate::rules::effort::MAX_LEAD_EXPONENT;
+use crate::effort::MAX_LEAD_EXPONENT;
 
 /// Returns the clocks, with `now` among them if anything still reads it.
 pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTreeSet<Var> {

@@ -10,7 +10,7 @@ use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
 use tmcrl_term::rewriter::Connective;
 
-use crate::rules::effort::MAX_TABULATED_VALUES;
+use crate::effort::MAX_TABULATED_VALUES;
 
 /// Those of constructor sorts, and those of finite sorts that may be given a term that is stuck.
 pub fn term_holders(process: &LinearProcess) -> BTreeSet<Var> {

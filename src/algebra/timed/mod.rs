@@ -24,7 +24,6 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Observed, Timing};
 use tmcrl_process::linear::Summand;
 use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec, Theory};
@@ -32,19 +31,19 @@ use tmcrl_term::logic::Var;
 
 use super::faults;
 use super::graph::Sharing;
-use super::linearise::{Lineariser, Request};
+use super::error::Error;
+use super::lineariser::{Lineariser, Request};
 use super::lower::{Faults, Times};
-use super::records::Records;
 use system::System;
 
 pub use untimed::untimed_model;
 
 /// The model of `init`, in which the process parameters among `observed` can be read.
-pub fn timed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Vec<Diagnostic>> {
+pub fn timed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
     let clocked = |sharing| {
         let mut system = linear_system(theory, observed, sharing, Times::Kept)?;
         let clocks = with_clocks(theory, &mut system);
-        Ok::<_, Vec<Diagnostic>>((system, clocks))
+        Ok::<_, Error>((system, clocks))
     };
     let (mut system, mut clocks) = clocked(Sharing::ByName)?;
     if system.stores_absolute_time()
@@ -62,7 +61,7 @@ fn linear_system(
     observed: &[Observed],
     sharing: Sharing,
     times: Times,
-) -> Result<System, Vec<Diagnostic>> {
+) -> Result<System, Error> {
     let mut lineariser = Lineariser::lowered(theory, &Request::default(), times, Faults::Marked)?;
     lineariser.graph.analysis.sharing = sharing;
     let written = if times == Times::Kept {
@@ -75,9 +74,10 @@ fn linear_system(
         && observed
             .iter()
             .any(|occurrence| occurrence.atom == Atom::Timelock);
-    lineariser.graph.analysis.may_stop_time &= written == Timing::Timed || sees_timelock;
+    lineariser.graph.analysis.features.may_stop_time &= written == Timing::Timed || sees_timelock;
     let subjects = atoms::subjects(theory, observed);
-    Records::install(&mut lineariser.graph.analysis, subjects.clone());
+    let context = &mut lineariser.graph.analysis;
+context.records.install(&theory.spec, &mut context.equations, subjects.clone());
     // The theorems that reduce a linear form would remove parameters that are only observed.
     let mut process = lineariser.advance(None)?;
     process.header.name = lineariser.name;
@@ -94,7 +94,7 @@ fn linear_system(
     } else {
         written
     };
-    System::of(theory, process, readings, timing).map_err(|limit| vec![limit])
+    Ok(System::of(theory, process, readings, timing)?)
 }
 
 /// Simplifies the system, and returns the clocks that take the place of its stamps.

@@ -10,7 +10,7 @@ use tmcrl_term::logic::{Linear, Node, Prover, Sort, Term, Var};
 use tmcrl_term::rewriter::is_computable;
 
 use super::data::is_narrowed;
-use crate::rules::effort::MAX_PICKED_VALUES;
+use crate::effort::MAX_PICKED_VALUES;
 
 /// Its bounds are whole, and read slots and the picks before it. They need not be tight.
 pub struct Range {

@@ -13,7 +13,7 @@ use tmcrl_term::logic::{Node, Substitution, Term, Var};
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
 use super::system::System;
-use crate::rules::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
+use crate::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
 
 pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
     let now = system.now.term();

@@ -9,7 +9,7 @@ use tmcrl_term::logic::{Linear, Prover, Sort, Substitution, Term, Var};
 
 use super::picks::{Picks, denominator};
 use super::system::{Change, System};
-use crate::rules::effort::MAX_SCALE;
+use crate::effort::MAX_SCALE;
 
 /// The integer that stands for a parameter, and by how much it is larger.
 type Encodings = BTreeMap<Var, (Var, Rational)>;

@@ -11,7 +11,7 @@ use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term
 
 use super::picks::Picks;
 use super::system::System;
-use crate::rules::effort::MAX_SUMMAND_CASES;
+use crate::effort::MAX_SUMMAND_CASES;
 
 pub fn simplify(prover: &Prover, system: &mut System) {
     let summands = std::mem::take(&mut system.process.summands);

@@ -11,7 +11,7 @@ use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
 
 use super::readings::{Reading, descriptions};
 use crate::idling::Idling;
-use crate::rules::effort::MAX_PREMISE_CASES;
+use crate::effort::MAX_PREMISE_CASES;
 
 pub struct System {
     /// Only actions, none with a time. Each can happen where its condition and the deadline hold.

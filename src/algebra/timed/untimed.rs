@@ -6,7 +6,6 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{Model, Observed};
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Component, Parameter};
@@ -14,11 +13,12 @@ use tmcrl_term::logic::{Substitution, Var};
 
 use super::system::System;
 use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};
+use crate::error::Error;
 use crate::graph::Sharing;
 use crate::lower::Times;
 
 /// Its sequences of actions include those of the timed model.
-pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Vec<Diagnostic>> {
+pub fn untimed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
     let mut system = linear_system(theory, observed, Sharing::ExceptReals, Times::Dropped)?;
     let stamps = timed_stamps(theory, observed);
     let parameters = system.process.header.parameters.iter();

@@ -285,7 +285,12 @@ fn clause(opening: &str, parts: Vec<String>) -> String {
 
 fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic>> {
     let sentence = match &unproved.reason {
-        Reason::NotLinearised(message) => message.clone(),
+        Reason::Limit(limit) => limit.message.clone(),
+        Reason::Unwatched(var) => format!(
+            "`{}` is not handed as it is to one parameter of the same sort, so it has no value \
+             after a step",
+            var.name()
+        ),
         Reason::NegativeArgument => {
             "a constructor may get a negative argument where `Nat` or `Time` is \
              declared, and a sum does not range over such terms; add a condition that rules this \

@@ -6,15 +6,26 @@ use egg::Id;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::linear::{Check, LinearProcess};
 use tmcrl_process::{
-    self as spec, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
+    self as spec, Claim, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
     Theory,
 };
 use tmcrl_term::logic::{Term, Var};
 
-use super::Request;
-use crate::graph::{Forms, Graph, Node, Tables};
+use crate::error::Error;
+use crate::graph::{Forms, Graph, Node, Rule, new_graph};
 use crate::lower::{Faults, Lowering, Times};
-use crate::rules::{Rule, saturate};
+use crate::rules::{Theorem, saturate};
+
+/// What to linearise, and how.
+#[derive(Default)]
+pub struct Request<'a> {
+    /// In place of `init`, with its parameters open.
+    pub process: Option<ProcessId>,
+    pub invariants: Vec<&'a Claim>,
+    /// Stop after theorem B.2 on the outermost merge.
+    pub is_pairwise: bool,
+    pub explain: bool,
+}
 
 pub struct Lineariser {
     pub graph: Graph,
@@ -26,7 +37,7 @@ pub struct Lineariser {
 
 impl Lineariser {
     /// Applies no rule yet. The invariants are watched, and those of an open process also assumed of its start.
-    pub fn new(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Self, Vec<Diagnostic>> {
+    pub fn new(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Self, Error> {
         Self::lowered(theory, request, Times::Kept, Faults::Ignored)
     }
 
@@ -34,9 +45,9 @@ impl Lineariser {
     pub fn marking_faults(
         theory: &Rc<Theory>,
         request: &Request<'_>,
-    ) -> Result<Option<(Self, LinearProcess)>, Vec<Diagnostic>> {
+    ) -> Result<Option<(Self, LinearProcess)>, Error> {
         let mut system = Self::lowered(theory, request, Times::Kept, Faults::Marked)?;
-        if !system.graph.analysis.has_faults {
+        if !system.graph.analysis.features.has_faults {
             return Ok(None);
         }
         let process = system.advance(None)?;
@@ -48,23 +59,23 @@ impl Lineariser {
         request: &Request<'_>,
         times: Times,
         faults: Faults,
-    ) -> Result<Self, Vec<Diagnostic>> {
+    ) -> Result<Self, Error> {
         let spec = &theory.spec;
-        let mut graph = Tables::new_graph(theory);
+        let mut graph = new_graph(theory);
         let process = match request.process {
             Some(id) => &open_call(spec, id),
-            None => spec.init.as_ref().ok_or_else(|| vec![no_init(spec)])?,
+            None => spec.init.as_ref().ok_or_else(|| no_init(spec))?,
         };
         // Loading checks a classic specification's recursion only as far as `init` goes.
         if request.process.is_some() {
             let errors = Recursion::of(spec).errors(spec, Some(process));
             if !errors.is_empty() {
-                return Err(errors);
+                return Err(errors.into());
             }
         }
         let name = match process.kind {
             ProcessKind::Call(id, _) => spec.processes[id].name.clone(),
-            _ => graph.analysis.unused_process_name("System"),
+            _ => graph.analysis.generated().unused_name("System"),
         };
         let mut lowering = Lowering::new(theory, &mut graph);
         lowering.times = times;
@@ -87,8 +98,7 @@ impl Lineariser {
             if request.process == Some(*process) {
                 assumed.push(
                     theory
-                        .term(condition, &mut lowering.scope)
-                        .map_err(|error| vec![error])?,
+                        .term(condition, &mut lowering.scope)?,
                 );
             }
         }
@@ -106,22 +116,22 @@ impl Lineariser {
     }
 
     /// Runs the axioms, after `theorem` if there is one, and returns the newest linear form.
-    pub fn advance(&mut self, theorem: Option<Rule>) -> Result<LinearProcess, Vec<Diagnostic>> {
-        saturate(&mut self.graph, theorem.map(|rule| (rule, self.root)))
-            .map_err(|limit| vec![limit])?;
+    pub fn advance(&mut self, theorem: Option<Rule>) -> Result<LinearProcess, Error> {
+        let system = self.root;
+saturate(&mut self.graph, theorem.map(|rule| Theorem { rule, system }))?;
         linear_form(&self.graph, self.root)
     }
 }
 
-pub fn linear_form(graph: &Graph, root: Id) -> Result<LinearProcess, Vec<Diagnostic>> {
+pub fn linear_form(graph: &Graph, root: Id) -> Result<LinearProcess, Error> {
     graph.linear_form(root).ok_or_else(no_linear_form)
 }
 
-pub(super) fn no_linear_form() -> Vec<Diagnostic> {
-    vec![Diagnostic::error(
+pub fn no_linear_form() -> Error {
+Diagnostic::error(
         None,
         "the rules found no linear form for this process",
-    )]
+    ).into()
 }
 
 fn no_init(spec: &Spec) -> Diagnostic {

@@ -1,46 +1,33 @@
-//! The stages of linearisation.
-
-mod extract;
-mod lineariser;
+//! The stages of linearisation: the axioms give a linear form, the theorems about whole systems
+//! reduce it, and the simplest is extracted.
 
 use std::rc::Rc;
 
-use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_process::evidence::Verdict;
 use tmcrl_process::linear::{LinearProcess, Standing};
-use tmcrl_process::{Caveat, Claim, Linearisation, ProcessId, Theory};
+use tmcrl_process::{Caveat, Linearisation, Theory};
 
 use super::claims;
 use super::derivation::derive;
 use super::reduce::may_share_an_instant;
-use super::rules::Rule;
+use super::error::Error;
+use super::extract::extract;
+use super::graph::Rule;
+use super::lineariser::{Lineariser, Request, no_linear_form};
 use super::timed::timing_of_init;
 use super::warnings;
-use extract::extract;
-use lineariser::no_linear_form;
 
-pub use lineariser::{Lineariser, linear_form};
-
-#[derive(Default)]
-pub struct Request<'a> {
-    /// In place of `init`, with its parameters open.
-    pub process: Option<ProcessId>,
-    pub invariants: Vec<&'a Claim>,
-    /// Stop after theorem B.2 on the outermost merge.
-    pub is_pairwise: bool,
-    pub explain: bool,
-}
-
+/// Why there is no linear form.
 pub enum Refusal {
-    Errors(Vec<Diagnostic>),
+    Error(Error),
     /// An invariant that was to be used is not proved.
     Invariant(String, Verdict),
 }
 
-impl From<Vec<Diagnostic>> for Refusal {
-    fn from(errors: Vec<Diagnostic>) -> Self {
-        Self::Errors(errors)
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
     }
 }
 
@@ -118,7 +105,7 @@ fn reduce_by_invariant(
     theory: &Theory,
     system: &mut Lineariser,
     findings: &mut Findings,
-) -> Result<(), Vec<Diagnostic>> {
+) -> Result<(), Error> {
     let pruned = system.advance(Some(Rule::Invariant))?;
     let refusals = warnings::negative_arguments(&pruned);
     findings.may_refuse_a_call = !refusals.is_empty();

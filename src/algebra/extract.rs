@@ -3,10 +3,10 @@
 use egg::{CostFunction, Extractor, Id, Language, RecExpr};
 use tmcrl_process::linear::{LinearProcess, Standing};
 
-use crate::graph::{Graph, Leaf, Node, SummandId, Tables};
+use crate::graph::{Graph, Leaf, Leaves, Node, SummandId};
 
 /// What is left to rewrite, then summands, then parameters, then symbols.
-struct Simplest<'a>(&'a Tables);
+struct Simplest<'a>(&'a Leaves);
 
 impl CostFunction<Node> for Simplest<'_> {
     type Cost = [u64; 4];
@@ -14,7 +14,7 @@ impl CostFunction<Node> for Simplest<'_> {
     fn cost<C: FnMut(Id) -> Self::Cost>(&mut self, node: &Node, mut costs: C) -> Self::Cost {
         let of_node = match node {
             Node::Summand(leaf) => {
-                let Leaf { summand, redex } = &self.0.leaves[*leaf];
+                let Leaf { summand, redex } = &self.0.summands[*leaf];
                 let is_unfinished =
                     redex.is_some() || matches!(summand.standing, Standing::Under(_));
                 [is_unfinished.into(), 1, 0, summand.size()]
@@ -50,15 +50,15 @@ pub fn extract(graph: &mut Graph, root: Id) -> Option<(Id, LinearProcess)> {
                 .collect(),
         }
     }
-    let best = Extractor::new(graph, Simplest(&graph.analysis))
+    let best = Extractor::new(graph, Simplest(&graph.analysis.leaves))
         .find_best(root)
         .1;
     let Node::Linear(header, body) = best[best.root()] else {
         return None;
     };
     let process = LinearProcess {
-        header: graph.analysis.headers[header].clone(),
-        summands: graph.analysis.summands(&leaves(&best, body)),
+        header: graph.analysis.leaves.headers[header].clone(),
+        summands: graph.analysis.leaves.copies(&leaves(&best, body)),
     };
     Some((graph.add_expr_uncanonical(&best), process))
 }

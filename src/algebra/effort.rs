@@ -16,6 +16,9 @@ pub const MAX_SUMMANDS_IN_MERGE: usize = 100_000;
 /// Regular recursion can have exponentially many stacks of pending calls.
 pub const MAX_CONTROL_STATES: usize = 200_000;
 
+/// The factors of one product, which repeated squaring doubles with each call.
+pub const MAX_FACTORS: usize = 32;
+
 // Reduction under an invariant. Beyond these, the linear form stays larger.
 
 /// With more conjuncts than this, a summand is proved dead only from those about its own parameters.
@@ -29,6 +32,20 @@ pub const MAX_ABSORBER_SIZE: u32 = 4_000;
 
 // Invariants. Beyond these, they are weaker.
 
+/// How far one search for an invariant goes.
+#[derive(Clone, Copy)]
+pub struct AnalysisEffort {
+    /// Control states.
+    pub cells: usize,
+    pub work: u64,
+}
+
+/// The whole system gets one attempt.
+pub const SYSTEM_INVARIANT: AnalysisEffort = AnalysisEffort { cells: 256, work: 600_000 };
+
+/// If that fails, each component gets one. There may be many, so it is smaller.
+pub const COMPONENT_INVARIANT: AnalysisEffort = AnalysisEffort { cells: 64, work: 60_000 };
+
 /// Rounds of a loop that are joined before widening starts.
 pub const WIDENING_DELAY: u32 = 2;
 
@@ -36,6 +53,32 @@ pub const WIDENING_DELAY: u32 = 2;
 pub const MAX_THRESHOLDS: usize = 48;
 
 // Proofs. Beyond these, another method is tried, or the verdict is unknown.
+
+/// How far the states of a game are followed without generalising.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub per_control_state: usize,
+    pub regions: usize,
+    pub work: u64,
+}
+
+/// Enough to find that the states which a claim describes are closed under steps.
+pub const CLAIMED_STATES: Extent = Extent { per_control_state: 1, regions: 400, work: 300_000 };
+
+/// Enough if a few more states close them, as when a loop starts differently.
+pub const NEARBY_STATES: Extent = Extent { per_control_state: 4, ..CLAIMED_STATES };
+
+/// The last resort, for a finite game or a long counterexample.
+pub const DISTANT_STATES: Extent = Extent { per_control_state: usize::MAX, regions: 3_000, work: 3_000_000 };
+
+/// The polyhedra around the states of a game, whose control states are pairs.
+pub const GAME_INVARIANT: AnalysisEffort = AnalysisEffort { cells: 2_000, work: 6_000_000 };
+
+/// The pairs of a left and a right summand, each of which may be a move of the game.
+pub const MAX_PAIRS: usize = 1_000_000;
+
+/// The parameters that are tried as the rate of one claim. Each try may take a proof's whole effort.
+pub const MAX_RATES: usize = 4;
 
 /// A new region is compared with this many of the oldest of its control state, and of the newest.
 pub const COMPARED_REGIONS: usize = 32;

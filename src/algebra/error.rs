@@ -1,0 +1,57 @@
+//! Why the algebra gives no result.
+
+use tmcrl_base::Exhaustion;
+use tmcrl_base::source::{Diagnostic, limits};
+
+use crate::effort::{
+    MAX_CONTROL_STATES, MAX_FACTORS, MAX_ITERATIONS, MAX_NODES, MAX_SUMMANDS_IN_MERGE,
+};
+
+#[derive(Debug)]
+pub enum Error {
+    /// The specification is wrong, or is beyond a fixed limit.
+    Diagnostics(Vec<Diagnostic>),
+    /// The budget of the theory ran out.
+    Exhausted(Exhaustion),
+}
+
+/// A size that a linear form may not exceed.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    Graph,
+    SummandsInMerge,
+    ControlStates,
+    TermSize,
+    Factors,
+}
+
+impl From<Limit> for Error {
+    fn from(limit: Limit) -> Self {
+        let size = match limit {
+            Limit::Graph => format!("{MAX_NODES} terms or {MAX_ITERATIONS} rounds of rewriting"),
+            Limit::SummandsInMerge => format!("{MAX_SUMMANDS_IN_MERGE} summands in one merge"),
+            Limit::ControlStates => format!("{MAX_CONTROL_STATES} control states"),
+            Limit::TermSize => format!("{} symbols in one term", limits::TERM_SIZE),
+            Limit::Factors => format!("{MAX_FACTORS} factors in one product"),
+        };
+        Diagnostic::limit(format!("the linear form needs more than {size}, which is the limit")).into()
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Diagnostics(vec![diagnostic])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Error {
+    fn from(diagnostics: Vec<Diagnostic>) -> Self {
+        Self::Diagnostics(diagnostics)
+    }
+}
+
+impl From<Exhaustion> for Error {
+    fn from(exhaustion: Exhaustion) -> Self {
+        Self::Exhausted(exhaustion)
+    }
+}
