@@ -8,6 +8,7 @@ use tmcrl_process::{Relabelling, Spec};
 use tmcrl_process::derivation::{Introduction, ProcessTerm, Rewrite};
 use tmcrl_process::linear::{Counts, LinearProcess, Summand};
 
+use super::error::Error;
 use super::graph::{Body, Decision, Forms, Graph, HeaderId, Leaves, Node, Rule};
 
 /// One use of a rule, from left to right.
@@ -177,7 +178,7 @@ fn conditionals(
 }
 
 /// The steps for each equation, inner ones first, and last those from `root` to `result`.
-pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrite> {
+pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Result<Vec<Rewrite>, Error> {
     let mut bodies = Vec::new();
     for (id, equation) in graph.analysis.equations.iter() {
         match equation.body {
@@ -192,10 +193,12 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrit
     bodies.sort();
 
     let mut steps = Vec::new();
-    let mut add = |graph: &mut Graph, subject: &str, start: Id, end: Id| {
+    let mut add = |graph: &mut Graph, subject: &str, start: Id, end: Id| -> Result<(), Error> {
         for rewriting in rewritings(graph, start, end) {
+            graph.analysis.theory.prover.budget().poll()?;
             steps.push(describe(&graph.analysis.theory.spec, &graph.analysis.leaves, subject, &rewriting));
         }
+Ok(())
     };
     for (_, id, body) in bodies {
         let is_derived_last = graph.find(body) == graph.find(root) && body != root;
@@ -204,11 +207,11 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Vec<Rewrit
         {
             let end = graph.add_form(&form);
             let subject = graph.analysis.equations[id].name.clone();
-            add(graph, &subject, body, end);
+            add(graph, &subject, body, end)?;
         }
     }
-    add(graph, name, root, result);
-    steps
+    add(graph, name, root, result)?;
+    Ok(steps)
 }
 
 fn describe(spec: &Spec, leaves: &Leaves, subject: &str, rewriting: &Rewriting) -> Rewrite {

@@ -1,6 +1,6 @@
 //! Why the algebra gives no result.
 
-use tmcrl_base::Exhaustion;
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_base::source::{Diagnostic, limits};
 
 use crate::effort::{
@@ -13,6 +13,15 @@ pub enum Error {
     Diagnostics(Vec<Diagnostic>),
     /// The budget of the theory ran out.
     Exhausted(Exhaustion),
+}
+
+/// The outcome of work on `budget`, unless that has run out.
+///
+/// From then on the prover decides nothing and the rewriter gives up, so both a result and an error
+/// may depend on the moment at which it did. Every entry to the algebra ends with this.
+pub fn unless_exhausted<T, E: From<Error>>(budget: &Budget, outcome: Result<T, E>) -> Result<T, E> {
+    budget.poll().map_err(Error::Exhausted)?;
+    outcome
 }
 
 /// A size that a linear form may not exceed.

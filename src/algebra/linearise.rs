@@ -11,7 +11,7 @@ use tmcrl_process::{Caveat, Linearisation, Theory};
 use super::claims;
 use super::derivation::derive;
 use super::reduce::may_share_an_instant;
-use super::error::Error;
+use super::error::{Error, unless_exhausted};
 use super::extract::extract;
 use super::graph::Rule;
 use super::lineariser::{Lineariser, Request, no_linear_form};
@@ -33,6 +33,10 @@ impl From<Error> for Refusal {
 
 /// Rewrites `init`, or the requested process, to one linear equation, and reduces that.
 pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
+    unless_exhausted(theory.prover.budget(), run_stages(theory, request))
+}
+
+fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisation, Refusal> {
     theory.rewriter().keep_terms_short();
     let mut system = Lineariser::new(theory, request)?;
     let expanded = system.advance(None)?;
@@ -73,7 +77,7 @@ pub fn linearise(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisa
     let (result, mut process) = extract(&mut graph, root).ok_or_else(no_linear_form)?;
     let derivation = request
         .explain
-        .then(|| derive(&mut graph, root, result, &name));
+        .then(|| derive(&mut graph, root, result, &name)).transpose()?;
     process.header.name = name;
     let faults = warnings::faults(theory, request)?;
     findings

@@ -64,6 +64,9 @@ pub fn uninterpreted(theory: &Theory, invariant: &Invariant, process: &LinearPro
         if !summand.terms().any(has_uninterpreted) {
             continue;
         }
+        if prover.budget().poll().is_err() {
+ break;
+ }
         let cells = prover.guessing(|| invariant.allowing(prover, &summand.condition));
         let stays = |term: &Term| {
             term.is_uninterpreted()

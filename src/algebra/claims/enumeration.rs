@@ -44,6 +44,7 @@ fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
         if states.len() > MAX_ENUMERATED_STATES || state.iter().any(Term::is_runaway) {
             return None;
         }
+        prover.budget().poll().ok()?;
         let before = Substitution::zip(&parameters, &state);
         for summand in &process.summands {
             let condition = before.apply(&summand.condition);

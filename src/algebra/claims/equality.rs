@@ -151,9 +151,9 @@ impl Equality<'_> {
             if in_step.is_true() {
                 return None;
             }
-            solver.prove_in_step(&game(&in_step), &in_step)
+            solver.prove_in_step(&game(&in_step).ok()?, &in_step)
         };
-        Ok(solver.solve(&game(&Term::truth(true)), &shortcut))
+        Ok(solver.solve(&game(&Term::truth(true))?, &shortcut))
     }
 }
 

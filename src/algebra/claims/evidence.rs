@@ -56,7 +56,9 @@ fn regions(prover: &Prover, refinement: &Refinement<'_>) -> Vec<Region> {
             transitions: transitions(prover, refinement, cell, &cells),
         }
     };
-    cells.iter().map(region).collect()
+    // `prove` discards the proof if the budget runs out.
+    let in_time = cells.iter().take_while(|_| prover.budget().poll().is_ok());
+    in_time.map(region).collect()
 }
 
 fn transitions(

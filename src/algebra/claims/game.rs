@@ -2,6 +2,7 @@
 //! for ever. For an equality the moves are those of either side; for an invariant every step is
 //! its own answer, and a violation has none. The first is the bisimulation game (Stirling 1997).
 
+use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
@@ -51,7 +52,7 @@ impl Game {
         sides: [LinearProcess; 2],
         open: Vec<Var>,
         kept: &Term,
-    ) -> Self {
+    ) -> Result<Self, Exhaustion> {
         let now = Var::new("now", Sort::Time);
         let is_timed = sides.iter().any(LinearProcess::is_timed);
         let idlings = sides
@@ -60,6 +61,7 @@ impl Game {
         let mut attacks = Vec::new();
         for (side, other) in [(0, 1), (1, 0)] {
             for summand in sides[side].actions() {
+                theory.prover.budget().poll()?;
                 let mut attack = Attack::acting(side, summand, &now, is_timed);
                 let name = |summand: &Summand| summand.label().map(|label| label.action);
                 attack.answers = sides[other]
@@ -94,7 +96,7 @@ impl Game {
                 answers: answers.collect(),
             });
         }
-        Self::new(theory, sides.into(), open, attacks, now)
+        Ok(Self::new(theory, sides.into(), open, attacks, now))
     }
 
     pub fn safety(theory: &Theory, process: LinearProcess, check: Check, open: Vec<Var>) -> Self {

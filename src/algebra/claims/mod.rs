@@ -24,7 +24,7 @@ use tmcrl_process::evidence::{Reason, Verdict};
 use tmcrl_process::{Claim, ClaimKind, Focus, Spec, Theory};
 
 use crate::effort::MAX_RATES;
-use crate::error::Error;
+use crate::error::{Error, unless_exhausted};
 use equality::Equality;
 
 pub use invariance::holds_throughout;
@@ -41,9 +41,21 @@ pub fn prove(
     spec: &Arc<Spec>,
     claim: &Claim,
     are_obligations_wanted: bool,
+    budget: &Budget,
+) -> Result<Decided, Error> {
+    unless_exhausted(budget, try_rates(spec, claim, are_obligations_wanted, budget))
+}
+
+/// Tries the parameters that can be the rate in turn, until one gives a verdict.
+fn try_rates(
+    spec: &Arc<Spec>,
+    claim: &Claim,
+    are_obligations_wanted: bool,
+    budget: &Budget,
 ) -> Result<Decided, Error> {
     let attempt = |rate| {
-        let theory = Theory::with_rate(spec, rate, &tmcrl_base::Budget::default())?
+        budget.poll()?;
+        let theory = Theory::with_rate(spec, rate, budget)?
             .shared(are_obligations_wanted);
         let verdict = decide(&theory, claim)?;
         Ok::<_, Error>(Decided {

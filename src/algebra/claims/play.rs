@@ -228,6 +228,7 @@ impl<'a> Replay<'a> {
 
     /// The moves of one line from `state`, last first.
     fn win(&self, state: &Substitution, limit: usize) -> Option<Vec<(usize, Substitution)>> {
+        self.refinement.theory.prover.budget().poll().ok()?;
         let (index, choices, limit) = self.choose(state, limit)?;
         let attack = &self.refinement.game.attacks[index];
         let mut values = state.clone();

@@ -148,6 +148,9 @@ impl<'a> Refinement<'a> {
                     let loss = self
                         .prover()
                         .until(deadline, || self.new_loss(cell, &self.game.attacks[attack]));
+                    if self.prover().budget().poll().is_err() {
+                        return Refined::Undecided;
+                    }
                     if self.prover().work() > deadline
                         || loss.as_ref().is_some_and(Term::is_runaway)
                     {
@@ -202,7 +205,7 @@ impl<'a> Refinement<'a> {
             self.game
                 .attacks
                 .iter()
-                .all(|attack| self.new_loss(cell, attack).is_none())
+                .all(|attack| prover.budget().poll().is_ok() && self.new_loss(cell, attack).is_none())
         };
         self.states.is_inductive(prover, &self.game.system)
             && prover.proving("every move is answered within the relation", || {

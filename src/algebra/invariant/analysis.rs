@@ -70,6 +70,7 @@ impl Analysis<'_> {
     fn ascend(&mut self) -> Option<()> {
         self.propagate(None)?;
         while let Some(index) = self.next_pending() {
+            self.prover.budget().poll().ok()?;
             let facts = if self.states[index].is_loop_head {
                 self.grow(index)
             } else {
@@ -105,6 +106,9 @@ impl Analysis<'_> {
             .filter(|(_, state)| state.is_loop_head);
         self.pending = heads.map(|(index, _)| index).collect();
         for index in 0..self.states.len() {
+            if self.prover.budget().poll().is_err() {
+ return;
+ }
             if self.pending.remove(&index) {
                 let old = self.states[index].cell.facts.clone();
                 let new = self.join_incoming(index);

@@ -13,7 +13,8 @@ use crate::effort::{COMPONENT_INVARIANT, SYSTEM_INVARIANT};
 
 pub use analysis::analyse;
 
-/// What holds in all reachable states of a system, as far as one attempt finds it.
+/// What holds in all reachable states of a system, as far as one attempt finds it. It holds
+/// also if the budget runs out, but may then be weaker, so the caller polls that.
 pub fn invariant_of(prover: &Prover, system: &System) -> Term {
     analyse(prover, system, SYSTEM_INVARIANT).map_or_else(|| Term::truth(true), |states| states.formula())
 }
@@ -56,6 +57,9 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
     for component in
         components.filter(|component| component.len() < process.header.parameters.len())
     {
+        if prover.budget().poll().is_err() {
+ break;
+ }
         let vars: Vec<Var> = component
             .iter()
             .map(|parameter| parameter.var.clone())

@@ -50,6 +50,9 @@ pub fn absorb(
             if !process.summands[index].is_deadlock() {
                 continue;
             }
+            if prover.budget().poll().is_err() {
+ return;
+ }
             let deadlock = process.summands.remove(index);
             let others: Vec<&Summand> = process.summands.iter().collect();
             let needed: Vec<&Cell> = invariant

@@ -61,6 +61,9 @@ pub fn fold(
             .iter_mut()
             .filter(|summand| matches!(summand.next, Next::Again(_)))
         {
+            if prover.budget().poll().is_err() {
+ break;
+ }
             let step = Step::of(summand, now, is_timed);
             let always_enters = |states: &Term| {
                 !states.is_false()

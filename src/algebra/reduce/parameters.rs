@@ -24,6 +24,7 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
         .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
         .collect();
     loop {
+        theory.prover.budget().poll().ok()?;
         let updates = process
             .summands
             .iter()
@@ -86,6 +87,7 @@ pub fn replace_determined(
     order.sort_by_key(|(is_users, _)| *is_users);
     let mut has_changed = false;
     for (_, var) in order {
+        prover.budget().poll().ok()?;
         let mut read = process.influential();
         if !read.remove(&var) {
             continue;
@@ -140,6 +142,7 @@ impl Removal<'_> {
         if !self.is_read_by(summand) {
             return Some(summand.clone());
         }
+        self.prover.budget().poll().ok()?;
         let cases = &self.invariant.cases;
         let (mut tests, data) = control::split(cases, &summand.condition);
         let cells = control::passing(cases, &tests);

@@ -16,11 +16,12 @@ use crate::error::Limit;
 use crate::graph::{Context, Form, Forms, Graph, Node, Redex, Rule};
 use crate::reduce::simplify_under;
 
-/// Adds the choice between `summands`.
-pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Id {
+/// Adds the choice between `summands`. `None` if the budget runs out.
+pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Option<Id> {
     let Context { theory, leaves, invariants, agenda, .. } = &mut graph.analysis;
     let mut ids = Vec::new();
     for summand in summands {
+        theory.prover.budget().poll().ok()?;
         ids.push(leaves.intern(summand, |new| {
             if let Some(limit) = exceeded_limit(new) {
                 agenda.error = Some(limit.into());
@@ -28,13 +29,13 @@ pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Id {
             redex(&theory.prover, invariants, new)
         }));
     }
-    graph.add_form(&Form { header: None, summands: ids.into() })
+    Some(graph.add_form(&Form { header: None, summands: ids.into() }))
 }
 
-pub fn add_linear(graph: &mut Graph, process: LinearProcess) -> Id {
+pub fn add_linear(graph: &mut Graph, process: LinearProcess) -> Option<Id> {
     let header = graph.analysis.leaves.headers.push(process.header);
-    let body = add_summands(graph, &process.summands);
-    graph.add_uncanonical(Node::Linear(header, body))
+    let body = add_summands(graph, &process.summands)?;
+    Some(graph.add_uncanonical(Node::Linear(header, body)))
 }
 
 fn redex(

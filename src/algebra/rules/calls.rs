@@ -84,7 +84,7 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
     {
         summand.next = Next::Calls(vec![unchanged.substituted(&summand.next.substitution())]);
     }
-    graph.analysis.equations[id].body = Body::Sequential(add_summands(graph, &summands));
+    graph.analysis.equations[id].body = Body::Sequential(add_summands(graph, &summands)?);
     let call = Call {
         equation: id,
         arguments: header.initial(),
@@ -107,7 +107,7 @@ pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
         summand
     };
     let summands: Vec<Summand> = graph.head_form(body)?.iter().map(instance).collect();
-    Some(add_summands(graph, &summands))
+    add_summands(graph, &summands)
 }
 
 /// The same for an equation whose body is a linear form, where only initial values depend on `x`.

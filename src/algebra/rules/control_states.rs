@@ -247,6 +247,7 @@ impl Encoder {
         mut summand: Summand,
         below: Pending<'_>,
     ) -> Option<()> {
+        graph.analysis.theory.prover.budget().poll().ok()?;
         let (notes, calls): (Vec<Call>, Vec<Call>) = match &summand.next {
             Next::Calls(following) if summand.is_action() => {
                 (following.iter().chain(below.calls).cloned())

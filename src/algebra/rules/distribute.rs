@@ -84,7 +84,7 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
         }
         _ => return None,
     };
-    Some(add_summands(graph, &summands))
+    add_summands(graph, &summands)
 }
 
 pub fn followed_by(mut summand: Summand, calls: &[Call]) -> Summand {

@@ -64,12 +64,12 @@ impl Rule {
             let process = graph.linear_form(class)?;
 let Context { theory, features, invariants, .. } = &mut graph.analysis;
 let reduced = reduce::apply(self, process, theory, *features, invariants)?;
-            return Some(add_linear(graph, reduced));
+            return add_linear(graph, reduced);
         }
         let process = match node {
             Node::Summand(leaf) => {
                 let result = graph.analysis.leaves.summands[*leaf].redex.clone()?.result;
-                return Some(add_summands(graph, result.as_slice()));
+                return add_summands(graph, result.as_slice());
             }
             Node::Call(call) => return calls::unfold(graph, call),
             Node::Whole(call) if self == Self::Unfold => calls::instantiate(graph, call)?,
@@ -106,6 +106,6 @@ process
             }
             _ => return distribute::apply(graph, node),
         };
-        Some(add_linear(graph, process))
+        add_linear(graph, process)
     }
 }

@@ -1,5 +1,6 @@
 //! Theorem B.2 as Groote and van Wamel (2001) write it: one summand for each pair of summands.
 
+use tmcrl_base::Exhaustion;
 use tmcrl_process::linear::{Head, Standing, Summand};
 use tmcrl_process::{ActionId, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
@@ -10,18 +11,20 @@ use super::{relabel, sums};
 use crate::idling::Idling;
 
 /// The communications, then the free actions of each side, then the time deadlocks of each.
-pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> Vec<Move> {
+pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> Result<Vec<Move>, Exhaustion> {
     let [left, right] = operands.map(written_summands);
-    let together = left
-        .iter()
-        .flat_map(|a| right.iter().filter_map(|b| communicate(theory, a, b)));
-    let together = together.filter_map(|summand| relabel::encapsulate(blocked, summand));
-    let mut moves: Vec<Move> = together
-        .map(|summand| Move {
-            summand,
-            movers: vec![0, 1],
-        })
-        .collect();
+    let budget = theory.prover.budget();
+    let mut moves = Vec::new();
+    for first in &left {
+        budget.poll()?;
+        for second in &right {
+            if let Some(joint) = communicate(theory, first, second)
+                && let Some(summand) = relabel::encapsulate(blocked, joint)
+            {
+                moves.push(Move { summand, movers: vec![0, 1] });
+            }
+        }
+    }
     for (side, summands, others) in [(0, &left, &right), (1, &right, &left)] {
         let starts_idle = theory.prover.entails(
             &Term::truth(true),
@@ -31,6 +34,7 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
             .iter()
             .filter_map(|summand| relabel::encapsulate(blocked, summand.clone()))
         {
+            budget.poll()?;
             for partner in others {
                 let until = Var::new("u", Sort::Time);
                 let earliest = operands[1 - side]
@@ -61,6 +65,7 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
     }
     moves.sort_by_key(|step| step.summand.is_deadlock());
     for Move { summand, .. } in &mut moves {
+        budget.poll()?;
         while let Some(simpler) = sums::eliminate_by_equation(summand) {
             *summand = simpler;
         }
@@ -73,7 +78,7 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
         summand.vars = used;
         summand.standing = Standing::Verbatim;
     }
-    moves
+    Ok(moves)
 }
 
 /// An operand that has terminated idles as `delta`, and one with no summand as `delta@0`.

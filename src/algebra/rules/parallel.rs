@@ -40,7 +40,7 @@ pub fn expand(
         ..Header::new("System".to_owned(), parameters.collect())
     };
     let mut moves = match operands.as_slice() {
-        [left, right] if merge.is_pairwise => pairs::moves(theory, &merge.blocked, [left, right]),
+        [left, right] if merge.is_pairwise => pairs::moves(theory, &merge.blocked, [left, right])?,
         _ => compact_moves(theory, &merge.blocked, &operands)?,
     };
     if merge.kind != Merge::Full {
@@ -84,6 +84,7 @@ fn compact_moves(
     moves.push(Move { summand: Summand::of(Head::Deadlock), movers: Vec::new() });
 
     for Move { summand, movers } in &mut moves {
+        theory.prover.budget().poll()?;
         let waiting = operands.iter().enumerate().filter(|(position, _)| !movers.contains(position));
         Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling));
     }
@@ -100,6 +101,7 @@ fn moves_led_by(
 ) -> Result<Vec<Move>, Error> {
     let mut moves = Vec::new();
     for summand in operand.process.actions() {
+        theory.prover.budget().poll()?;
         moves.push(Move { summand: summand.clone(), movers: vec![position] });
 
         for partner in later.partners_of(summand, theory) {

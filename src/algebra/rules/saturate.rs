@@ -42,6 +42,8 @@ pub fn saturate(graph: &mut Graph, theorem: Option<Theorem>) -> Result<(), Error
         .run(&rewrites);
     *graph = runner.egraph;
 
+    // A rule that gave up for want of budget looks like one that did not apply.
+    graph.analysis.theory.prover.budget().poll()?;
     match (graph.analysis.agenda.error.take(), runner.stop_reason) {
         (Some(error), _) => Err(error),
         (None, Some(StopReason::Saturated)) => Ok(()),
@@ -51,15 +53,23 @@ pub fn saturate(graph: &mut Graph, theorem: Option<Theorem>) -> Result<(), Error
 
 /// Finds the axiom of each class in one pass, so that no searcher has to read the whole graph.
 fn plan_iteration(graph: &mut Graph) -> Result<(), String> {
-    // egg's own limit does not count the nodes that are kept only for explanations.
-    if graph.nodes().len() > MAX_NODES {
-        return Err("too many nodes".to_owned());
+    if must_stop(graph) {
+        // `saturate` finds out why.
+        return Err(String::new());
     }
     graph.analysis.agenda.ready = graph
         .classes()
         .filter_map(|class| Some((class.id, Rule::of(graph, class.id)?)))
         .collect();
     Ok(())
+}
+
+fn must_stop(graph: &Graph) -> bool {
+    let context = &graph.analysis;
+    // egg's own limit does not count the nodes that are kept only for explanations.
+    context.agenda.error.is_some()
+        || graph.nodes().len() > MAX_NODES
+        || context.theory.prover.budget().poll().is_err()
 }
 
 impl Rule {
@@ -126,9 +136,8 @@ impl Applier<Node, Context> for Rule {
         _: Option<&PatternAst<Node>>,
         name: Symbol,
     ) -> Vec<Id> {
-        let has_stopped = graph.analysis.agenda.error.is_some() || graph.nodes().len() > MAX_NODES;
         // Another match of this iteration may have merged the class with one that is further on.
-        if has_stopped || !self.applies_to(graph, class) {
+        if must_stop(graph) || !self.applies_to(graph, class) {
             return Vec::new();
         }
         if self.is_about_systems() {

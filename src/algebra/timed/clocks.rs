@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Rational;
 use tmcrl_process::Theory;
 use tmcrl_term::logic::{Sort, Term, Var};
@@ -13,8 +14,8 @@ use super::system::{Change, System};
 use crate::effort::MAX_LEAD_EXPONENT;
 
 /// Returns the clocks, with `now` among them if anything still reads it.
-pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTreeSet<Var> {
-    let leads = leads(theory, system, stamps);
+pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<BTreeSet<Var>, Exhaustion> {
+    let leads = leads(theory, system, stamps)?;
     let now = system.now.term();
     for reading in system
         .readings
@@ -76,11 +77,11 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> BTree
             !reading.value.mentions(&system.now) && !reading.presence.mentions(&system.now)
         });
     }
-    clocks
+    Ok(clocks)
 }
 
 /// The stamps for which a lead is proved: no step sets one further ahead, given all the leads.
-fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rational> {
+fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> Result<BTreeMap<Var, Rational>, Exhaustion> {
     let knowledge = Knowledge::of(theory, system);
     let now = system.now.term();
     let parameters = system
@@ -100,6 +101,7 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for summand in &system.process.summands {
+            theory.prover.budget().poll()?;
             for (var, ahead) in summand
                 .next
                 .updates()
@@ -129,7 +131,7 @@ fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> BTreeMap<Var, Rat
             }
         }
     }
-    leads
+    Ok(leads)
 }
 
 /// `least` if it is a bound, or else the first power of two that is.

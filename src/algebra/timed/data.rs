@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
@@ -62,7 +63,7 @@ pub fn is_narrowed(var: &Var, condition: &Term) -> bool {
         || var.sort().is_finite() && parts.any(|part| part.mentions(var) && part.has_data())
 }
 
-pub fn interpret_conditions(theory: &Theory, process: &mut LinearProcess) {
+pub fn interpret_conditions(theory: &Theory, process: &mut LinearProcess) -> Result<(), Exhaustion> {
     let holders = term_holders(process);
     let is_plain = |var: &Var| {
         var.sort().is_finite()
@@ -71,11 +72,13 @@ pub fn interpret_conditions(theory: &Theory, process: &mut LinearProcess) {
     };
     let plain = BTreeSet::from_iter(process.header.vars().into_iter().filter(is_plain));
     for summand in &mut process.summands {
+        theory.prover.budget().poll()?;
         summand.condition = interpreted(theory, &summand.condition, &plain);
     }
     process
         .summands
         .retain(|summand| !summand.condition.is_false());
+    Ok(())
 }
 
 fn interpreted(theory: &Theory, condition: &Term, plain: &BTreeSet<Var>) -> Term {

@@ -30,6 +30,9 @@ impl<'a> Knowledge<'a> {
     /// Whether `condition` is proved false in every reachable state, at and after its entry.
     pub fn refutes(&self, condition: &Term) -> bool {
         let prover = &self.theory.prover;
+        if prover.budget().poll().is_err() {
+ return false;
+ }
         prover.refutes(condition) || {
             let invariant = self
                 .invariant

@@ -8,6 +8,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Next, Parameter, Summand};
 use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
@@ -15,13 +16,14 @@ use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
 use super::stamps::Stamps;
 use super::system::System;
 
-pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) {
+pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<(), Exhaustion> {
     let parameters = system.process.header.parameters.clone();
     let observed = system.observed();
     for control in parameters
         .iter()
         .filter(|parameter| parameter.records.is_empty())
     {
+        theory.prover.budget().poll()?;
         let may_forget = |parameter: &&Parameter| {
             parameter.component == control.component
                 && parameter.var != control.var
@@ -72,6 +74,7 @@ pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps)
             }
         }
     }
+    Ok(())
 }
 
 /// How a parameter that is only ever given values changes.

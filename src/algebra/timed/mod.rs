@@ -24,6 +24,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
+use tmcrl_base::Exhaustion;
 use tmcrl_model::{Model, Observed, Timing};
 use tmcrl_process::linear::Summand;
 use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec, Theory};
@@ -31,7 +32,7 @@ use tmcrl_term::logic::Var;
 
 use super::faults;
 use super::graph::Sharing;
-use super::error::Error;
+use super::error::{Error, unless_exhausted};
 use super::lineariser::{Lineariser, Request};
 use super::lower::{Faults, Times};
 use system::System;
@@ -40,20 +41,25 @@ pub use untimed::untimed_model;
 
 /// The model of `init`, in which the process parameters among `observed` can be read.
 pub fn timed_model(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
+    unless_exhausted(theory.prover.budget(), translate(theory, observed))
+}
+
+fn translate(theory: &Rc<Theory>, observed: &[Observed]) -> Result<Model, Error> {
     let clocked = |sharing| {
         let mut system = linear_system(theory, observed, sharing, Times::Kept)?;
-        let clocks = with_clocks(theory, &mut system);
+        let clocks = with_clocks(theory, &mut system)?;
         Ok::<_, Error>((system, clocks))
     };
     let (mut system, mut clocks) = clocked(Sharing::ByName)?;
     if system.stores_absolute_time()
-        && let Ok(other) = clocked(Sharing::ExceptReals)
-        && !other.0.stores_absolute_time()
+        && let Ok((apart, its_clocks)) = clocked(Sharing::ExceptReals)
+        && !apart.stores_absolute_time()
     {
-        (system, clocks) = other;
+        system = apart;
+        clocks = its_clocks;
     }
-    let slots = slots::choose(&theory.prover, &mut system, &clocks);
-    Ok(emit::model(theory, &system, &clocks, &slots))
+    let slots = slots::choose(&theory.prover, &mut system, &clocks)?;
+    Ok(emit::model(theory, &system, &clocks, &slots)?)
 }
 
 fn linear_system(
@@ -98,16 +104,17 @@ context.records.install(&theory.spec, &mut context.equations, subjects.clone());
 }
 
 /// Simplifies the system, and returns the clocks that take the place of its stamps.
-fn with_clocks(theory: &Theory, system: &mut System) -> BTreeSet<Var> {
-    parameters::remove_redundant(system);
+fn with_clocks(theory: &Theory, system: &mut System) -> Result<BTreeSet<Var>, Exhaustion> {
+    let budget = theory.prover.budget();
+    parameters::remove_redundant(system, budget)?;
     if theory.data.is_needed() {
-        data::interpret_conditions(theory, &mut system.process);
+        data::interpret_conditions(theory, &mut system.process)?;
     }
-    sums::simplify(&theory.prover, system);
-    let stamps = stamps::find(system);
-    relative::rewrite(theory, system, &stamps);
+    sums::simplify(&theory.prover, system)?;
+    let stamps = stamps::find(system, budget)?;
+    relative::rewrite(theory, system, &stamps)?;
     parameters::remove_unread(system);
-    liveness::forget_dead_values(theory, system, &stamps);
+    liveness::forget_dead_values(theory, system, &stamps)?;
     clocks::introduce(theory, system, &stamps)
 }
 

@@ -4,13 +4,14 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use super::system::System;
 
-pub fn remove_redundant(system: &mut System) {
-    let meanings = meanings(&system.process);
+pub fn remove_redundant(system: &mut System, budget: &Budget) -> Result<(), Exhaustion> {
+    let meanings = meanings(&system.process, budget)?;
     let is_kept = |var: &Var| meanings.get(var).and_then(Term::as_var) == Some(var);
     system.process.retain_parameters(is_kept);
     system
@@ -18,6 +19,7 @@ pub fn remove_redundant(system: &mut System) {
         .retain(|reading| reading.atom.is_some() || !meanings.apply(&reading.value).is_value());
     system.substitute(&meanings);
     remove_unread(system);
+    Ok(())
 }
 
 pub fn remove_unread(system: &mut System) {
@@ -32,13 +34,14 @@ pub fn remove_unread(system: &mut System) {
 
 /// For each parameter, its constant value or the first parameter that always equals it. All start
 /// as constants, and are told apart until every step treats those of one meaning alike.
-fn meanings(process: &LinearProcess) -> Substitution {
+fn meanings(process: &LinearProcess, budget: &Budget) -> Result<Substitution, Exhaustion> {
     let parameters = &process.header.parameters;
     let mut meanings: Substitution = parameters
         .iter()
         .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
         .collect();
     loop {
+        budget.poll()?;
         let mut changes: BTreeMap<&Var, Vec<(usize, Term)>> = BTreeMap::new();
         let possible = process
             .summands
@@ -70,7 +73,7 @@ fn meanings(process: &LinearProcess) -> Substitution {
             refined.insert(parameter.var.clone(), new);
         }
         if refined.iter().eq(meanings.iter()) {
-            return meanings;
+            return Ok(meanings);
         }
         meanings = refined;
     }

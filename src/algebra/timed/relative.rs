@@ -5,6 +5,7 @@
 //!
 //! becomes `a . P(now) <| now == t + 1 && now <= u |> delta@0`, which zones take in their stride.
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Signs;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, Next, Summand};
@@ -15,7 +16,7 @@ use super::stamps::Stamps;
 use super::system::System;
 use crate::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
 
-pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
+pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<(), Exhaustion> {
     let now = system.now.term();
     system
         .process
@@ -46,6 +47,7 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
             .iter_mut()
             .map(|summand| &mut summand.condition);
         for condition in conditions.chain([&mut system.deadline]) {
+            theory.prover.budget().poll()?;
             *condition = decide(condition, &always, &is_costly, refutes);
         }
     }
@@ -59,6 +61,7 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) {
         .iter_mut()
         .for_each(|summand| use_fixed_time(summand, stamps, &now));
     system.shorten_guards();
+    Ok(())
 }
 
 /// Under `now == d`, where `d` is no stamp, `d <= t + 1` becomes `now <= t + 1`. That bounds one

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Value, is_compilable, plain_value};
 use tmcrl_term::logic::{Linear, Prover, Sort, Substitution, Term, Var};
@@ -14,7 +15,7 @@ use crate::effort::MAX_SCALE;
 /// The integer that stands for a parameter, and by how much it is larger.
 type Encodings = BTreeMap<Var, (Var, Rational)>;
 
-pub fn choose(prover: &Prover, system: &mut System, clocks: &BTreeSet<Var>) -> BTreeSet<Var> {
+pub fn choose(prover: &Prover, system: &mut System, clocks: &BTreeSet<Var>) -> Result<BTreeSet<Var>, Exhaustion> {
     let encoding = |var: Var| {
         let slot = match var.sort() {
             Sort::Time => Var::new(var.name(), Sort::Nat),
@@ -31,9 +32,9 @@ pub fn choose(prover: &Prover, system: &mut System, clocks: &BTreeSet<Var>) -> B
         .filter(|var| !clocks.contains(var))
         .map(encoding)
         .collect();
-    while refine(prover, system, &mut encodings) {}
+    while refine(prover, system, &mut encodings)? {}
     system.change(&changes(&encodings));
-    encodings.into_values().map(|(slot, _)| slot).collect()
+    Ok(encodings.into_values().map(|(slot, _)| slot).collect())
 }
 
 /// As a slot holds it.
@@ -56,7 +57,7 @@ fn changes(encodings: &Encodings) -> Vec<Change> {
 }
 
 /// Rescales or gives up each slot that some value does not fit. False if all fit.
-fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> bool {
+fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> Result<bool, Exhaustion> {
     let before = encodings.clone();
     let encoded: Substitution = changes(&before)
         .into_iter()
@@ -84,6 +85,7 @@ fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> bool {
         .iter()
         .map(|summand| summand.substituted(&encoded))
     {
+        prover.budget().poll()?;
         let picks = Picks::of(prover, &summand, &slots);
         let is_known = |var: &Var| slots.contains(var) || picks.has(var);
         summand
@@ -91,7 +93,7 @@ fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> bool {
             .updates()
             .for_each(|(var, value)| check(var, value, &is_known));
     }
-    *encodings != before
+    Ok(*encodings != before)
 }
 
 /// The least multiple of `scale` at which `value` is whole, if a slot can hold it then.

@@ -7,6 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_base::number::Scalar;
 use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
 
@@ -41,10 +42,10 @@ impl Stamps {
 
 /// Scales the parameters that have a weight so that it is 1, and measures from `now` the variables
 /// of sums that have one.
-pub fn find(system: &mut System) -> Stamps {
+pub fn find(system: &mut System, budget: &Budget) -> Result<Stamps, Exhaustion> {
     let mut pinned = BTreeSet::new();
     let weights = loop {
-        let weights = Weights::solve(system, &pinned);
+        let weights = Weights::solve(system, &pinned, budget)?;
         let misfits = weights.misfits(system);
         if misfits.is_empty() {
             break weights;
@@ -84,10 +85,10 @@ pub fn find(system: &mut System) -> Stamps {
         .filter_map(change)
         .collect();
     system.change(&changes);
-    Stamps {
+Ok(Stamps {
         vars: changes.into_iter().map(|change| change.new).collect(),
         now: system.now.clone(),
-    }
+    })
 }
 
 /// The weight of each variable that may have one, over the unknowns that are still open.
@@ -95,7 +96,7 @@ struct Weights(BTreeMap<Var, Term>);
 
 impl Weights {
     /// An equation that contradicts the earlier ones is left out.
-    fn solve(system: &System, pinned: &BTreeSet<Var>) -> Self {
+    fn solve(system: &System, pinned: &BTreeSet<Var>, budget: &Budget) -> Result<Self, Exhaustion> {
         let summands = &system.process.summands;
         let bound = summands
             .iter()
@@ -131,12 +132,10 @@ impl Weights {
             let is_single = sum.terms().iter().filter(|(term, _)| is_open(term)).count() == 1;
             (is_single || !is_trusted, !is_single)
         });
-        sums.into_iter()
-            .for_each(|(sum, _)| weights.make_zero(&weights.of(sum)));
+for (sum, _) in sums { budget.poll()?; weights.make_zero(&weights.of(sum)); }
         vars.sort_by_key(|var| (!var.sort().is_integer(), *var.sort() == Sort::Time));
-        vars.iter()
-            .for_each(|var| weights.make_zero(&weights.0[var].clone()));
-        weights
+for var in &vars { budget.poll()?; weights.make_zero(&weights.0[var].clone()); }
+Ok(weights)
     }
 
     fn of(&self, sum: &Linear) -> Term {

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::Exhaustion;
 use tmcrl_model::{LabelCase, label_cases};
 use tmcrl_process::linear::{Head, Summand};
 use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
@@ -13,12 +14,12 @@ use super::picks::Picks;
 use super::system::System;
 use crate::effort::MAX_SUMMAND_CASES;
 
-pub fn simplify(prover: &Prover, system: &mut System) {
-    let summands = std::mem::take(&mut system.process.summands);
-    system.process.summands = summands
-        .into_iter()
-        .flat_map(|summand| cases(prover, summand))
-        .collect();
+pub fn simplify(prover: &Prover, system: &mut System) -> Result<(), Exhaustion> {
+    for summand in std::mem::take(&mut system.process.summands) {
+        prover.budget().poll()?;
+        system.process.summands.extend(cases(prover, summand));
+    }
+    Ok(())
 }
 
 fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {

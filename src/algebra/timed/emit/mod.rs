@@ -4,7 +4,7 @@ mod composition;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Exhaustion, Table, TableIndex};
 use tmcrl_model::{
     DeadlineOwners, Edge, Label, Lifetime, Location, Model, ModelParts, Overdue, Pace, Pick, Rule,
     Slot, SlotId, Statement, Value,
@@ -25,7 +25,7 @@ pub fn model(
     system: &System,
     clocks: &BTreeSet<Var>,
     slots: &BTreeSet<Var>,
-) -> Model {
+) -> Result<Model, Exhaustion> {
     let mut emitter = Emitter {
         theory,
         system,
@@ -54,12 +54,12 @@ pub fn model(
         })
     });
     let component = model.add_component(&system.process.header.name, locations);
-    emitter.add_variables(clocks);
+    emitter.add_variables(clocks)?;
     emitter.model.components[component].locations[running].deadline =
         emitter.model.condition(&system.deadline);
     let summands = system.process.summands.iter();
     for summand in summands.flat_map(|summand| sums::split_label(&theory.prover, summand, slots)) {
-        let (label, rule) = emitter.step(&summand);
+        let (label, rule) = emitter.step(&summand)?;
         let target = end.filter(|_| summand.next.terminates()).unwrap_or(running);
         emitter.model.edges.push(Edge {
             component,
@@ -72,7 +72,7 @@ pub fn model(
     emitter.add_readings(&emitter.model.is_at(component, running));
     emitter.model.deadline_owners =
         composition::of(&theory.spec).map_or(DeadlineOwners::Unknown, DeadlineOwners::Operands);
-    emitter.model.build()
+    Ok(emitter.model.build())
 }
 
 struct Emitter<'a> {
@@ -94,7 +94,7 @@ enum Holding {
 }
 
 impl Emitter<'_> {
-    fn add_variables(&mut self, clocks: &BTreeSet<Var>) {
+    fn add_variables(&mut self, clocks: &BTreeSet<Var>) -> Result<(), Exhaustion> {
         let mut start = Vec::new();
         let holders = term_holders(&self.system.process);
         for parameter in &self.system.process.header.parameters {
@@ -123,7 +123,7 @@ impl Emitter<'_> {
                 parameter.var.sort().default_value().as_ref() == Some(&parameter.initial)
             };
             if !is_set {
-                start.push(self.assignment(&parameter.var, &parameter.initial));
+                start.push(self.assignment(&parameter.var, &parameter.initial)?);
             }
         }
         if clocks.contains(&self.system.now) {
@@ -135,12 +135,14 @@ impl Emitter<'_> {
                 ..Rule::default()
             });
         }
+        Ok(())
     }
 
-    fn assignment(&mut self, var: &Var, value: &Term) -> Statement {
-        self.model
-            .assignment(var, value)
-            .expect("a parameter is a slot only if all its values suit one")
+    fn assignment(&mut self, var: &Var, value: &Term) -> Result<Statement, Exhaustion> {
+        let statement = self.model.assignment(var, value);
+        // With less budget than when the slots were chosen, the prover may find fewer picks.
+        self.theory.prover.budget().poll()?;
+        Ok(statement.expect("a parameter is a slot only if all its values suit one"))
     }
 
     /// The next variable of the model that the current edge has not used.
@@ -216,7 +218,7 @@ impl Emitter<'_> {
             .collect()
     }
 
-    fn step(&mut self, summand: &Summand) -> (Option<Label>, Rule) {
+    fn step(&mut self, summand: &Summand) -> Result<(Option<Label>, Rule), Exhaustion> {
         let picks = Picks::of(&self.theory.prover, summand, self.slots);
         let holding = |var: &Var| match picks.has(var) {
             true if picks.narrowed.contains(var) && !var.sort().is_numeric() => Holding::Term,
@@ -241,12 +243,13 @@ impl Emitter<'_> {
         let picks = self.picks(&picks, &rest, &Substitution::renaming(&summand.vars, &vars));
         let summand = rest.with_vars(vars);
         let mut rule = self.model.rule(&summand.condition);
+        self.theory.prover.budget().poll()?;
         rule.picks = picks.expect("picks read slots alone");
         rule.effect = summand
             .next
             .updates()
             .map(|(var, value)| self.assignment(var, value))
-            .collect();
+            .collect::<Result<_, _>>()?;
         if let Some(fault) = summand.fault() {
             rule.effect.push(Statement::failing(fault));
         }
@@ -258,7 +261,7 @@ impl Emitter<'_> {
                 self.slots.contains(&parameter.var) && !observed.contains(&parameter.var)
             }) {
                 rule.effect
-                    .push(self.assignment(&parameter.var, &parameter.initial));
+                    .push(self.assignment(&parameter.var, &parameter.initial)?);
             }
         }
         // An argument is shown as it is if it is stuck, but rewriting it must come to an end.
@@ -286,7 +289,7 @@ impl Emitter<'_> {
                 arguments,
             })
         });
-        (label, rule)
+        Ok((label, rule))
     }
 
     /// Whether a test reads only slots without terms. Edges are indexed by such tests.
