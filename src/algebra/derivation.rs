@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use egg::{Id, TreeTerm};
 use rustc_hash::FxHashSet;
-use tmcrl_process::{Relabelling, Spec};
 use tmcrl_process::derivation::{Introduction, ProcessTerm, Rewrite};
 use tmcrl_process::linear::{Counts, LinearProcess, Summand};
+use tmcrl_process::{Relabelling, Spec};
 
 use super::error::Error;
 use super::graph::{Body, Decision, Forms, Graph, HeaderId, Leaves, Node, Rule};
@@ -130,9 +130,7 @@ impl Tree {
         let all = || Vec::from_iter((0..self.operands.len()).map(operand));
         match &self.node {
             Node::Atom(head) => ProcessTerm::Atom(head.clone()),
-            Node::Summand(leaf) => {
-                ProcessTerm::Summand(leaves.summand(*leaf).clone().into())
-            }
+            Node::Summand(leaf) => ProcessTerm::Summand(leaves.summand(*leaf).clone().into()),
             Node::Call(call) | Node::Whole(call) => ProcessTerm::Call(call.clone()),
             Node::Choice(_) => ProcessTerm::Choice(all()),
             Node::Then(calls, _) => ProcessTerm::Then(operand(0).into(), calls.clone()),
@@ -196,9 +194,14 @@ pub fn derive(graph: &mut Graph, root: Id, result: Id, name: &str) -> Result<Vec
     let mut add = |graph: &mut Graph, subject: &str, start: Id, end: Id| -> Result<(), Error> {
         for rewriting in rewritings(graph, start, end) {
             graph.analysis.theory.prover.budget().poll()?;
-            steps.push(describe(&graph.analysis.theory.spec, &graph.analysis.leaves, subject, &rewriting));
+            steps.push(describe(
+                &graph.analysis.theory.spec,
+                &graph.analysis.leaves,
+                subject,
+                &rewriting,
+            ));
         }
-Ok(())
+        Ok(())
     };
     for (_, id, body) in bodies {
         let is_derived_last = graph.find(body) == graph.find(root) && body != root;

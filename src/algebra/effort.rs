@@ -41,10 +41,16 @@ pub struct AnalysisEffort {
 }
 
 /// The whole system gets one attempt.
-pub const SYSTEM_INVARIANT: AnalysisEffort = AnalysisEffort { cells: 256, work: 600_000 };
+pub const SYSTEM_INVARIANT: AnalysisEffort = AnalysisEffort {
+    cells: 256,
+    work: 600_000,
+};
 
 /// If that fails, each component gets one. There may be many, so it is smaller.
-pub const COMPONENT_INVARIANT: AnalysisEffort = AnalysisEffort { cells: 64, work: 60_000 };
+pub const COMPONENT_INVARIANT: AnalysisEffort = AnalysisEffort {
+    cells: 64,
+    work: 60_000,
+};
 
 /// Rounds of a loop that are joined before widening starts.
 pub const WIDENING_DELAY: u32 = 2;
@@ -63,16 +69,30 @@ pub struct Extent {
 }
 
 /// Enough to find that the states which a claim describes are closed under steps.
-pub const CLAIMED_STATES: Extent = Extent { per_control_state: 1, regions: 400, work: 300_000 };
+pub const CLAIMED_STATES: Extent = Extent {
+    per_control_state: 1,
+    regions: 400,
+    work: 300_000,
+};
 
 /// Enough if a few more states close them, as when a loop starts differently.
-pub const NEARBY_STATES: Extent = Extent { per_control_state: 4, ..CLAIMED_STATES };
+pub const NEARBY_STATES: Extent = Extent {
+    per_control_state: 4,
+    ..CLAIMED_STATES
+};
 
 /// The last resort, for a finite game or a long counterexample.
-pub const DISTANT_STATES: Extent = Extent { per_control_state: usize::MAX, regions: 3_000, work: 3_000_000 };
+pub const DISTANT_STATES: Extent = Extent {
+    per_control_state: usize::MAX,
+    regions: 3_000,
+    work: 3_000_000,
+};
 
 /// The polyhedra around the states of a game, whose control states are pairs.
-pub const GAME_INVARIANT: AnalysisEffort = AnalysisEffort { cells: 2_000, work: 6_000_000 };
+pub const GAME_INVARIANT: AnalysisEffort = AnalysisEffort {
+    cells: 2_000,
+    work: 6_000_000,
+};
 
 /// The pairs of a left and a right summand, each of which may be a move of the game.
 pub const MAX_PAIRS: usize = 1_000_000;

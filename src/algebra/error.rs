@@ -1,7 +1,7 @@
 //! Why the algebra gives no result.
 
-use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_base::{Budget, Exhaustion};
 
 use crate::effort::{
     MAX_CONTROL_STATES, MAX_FACTORS, MAX_ITERATIONS, MAX_NODES, MAX_SUMMANDS_IN_MERGE,
@@ -43,7 +43,10 @@ impl From<Limit> for Error {
             Limit::TermSize => format!("{} symbols in one term", limits::TERM_SIZE),
             Limit::Factors => format!("{MAX_FACTORS} factors in one product"),
         };
-        Diagnostic::limit(format!("the linear form needs more than {size}, which is the limit")).into()
+        Diagnostic::limit(format!(
+            "the linear form needs more than {size}, which is the limit"
+        ))
+        .into()
     }
 }
 

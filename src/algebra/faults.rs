@@ -19,10 +19,11 @@ pub fn within_reach(
     let prover = &theory.prover;
     let invariant = LazyCell::new(|| find_invariant(theory, process, Term::truth(true)));
     let may_happen = |summand: &Summand| {
-        prover.budget().poll().is_err() || !prover.refutes(&summand.condition)
-            && !invariant
-                .allowing(prover, &summand.reaches(&invariant.now.term()))
-                .is_empty()
+        prover.budget().poll().is_err()
+            || !prover.refutes(&summand.condition)
+                && !invariant
+                    .allowing(prover, &summand.reaches(&invariant.now.term()))
+                    .is_empty()
     };
     let suspects = process
         .summands

@@ -10,11 +10,11 @@ use tmcrl_process::{Caveat, Linearisation, Theory};
 
 use super::claims;
 use super::derivation::derive;
-use super::reduce::may_share_an_instant;
 use super::error::{Error, unless_exhausted};
 use super::extract::extract;
 use super::graph::Rule;
 use super::lineariser::{Lineariser, Request, no_linear_form};
+use super::reduce::may_share_an_instant;
 use super::timed::timing_of_init;
 use super::warnings;
 
@@ -77,7 +77,8 @@ fn run_stages(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Linearisatio
     let (result, mut process) = extract(&mut graph, root).ok_or_else(no_linear_form)?;
     let derivation = request
         .explain
-        .then(|| derive(&mut graph, root, result, &name)).transpose()?;
+        .then(|| derive(&mut graph, root, result, &name))
+        .transpose()?;
     process.header.name = name;
     let faults = warnings::faults(theory, request)?;
     findings

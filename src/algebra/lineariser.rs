@@ -6,8 +6,8 @@ use egg::Id;
 use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_process::linear::{Check, LinearProcess};
 use tmcrl_process::{
-    self as spec, Claim, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion, Spec,
-    Theory,
+    self as spec, Claim, ClaimKind, Expr, ExprKind, Process, ProcessId, ProcessKind, Recursion,
+    Spec, Theory,
 };
 use tmcrl_term::logic::{Term, Var};
 
@@ -96,10 +96,7 @@ impl Lineariser {
                 .watched
                 .push((*process, condition, Check::Violation(claim.span)));
             if request.process == Some(*process) {
-                assumed.push(
-                    theory
-                        .term(condition, &mut lowering.scope)?,
-                );
+                assumed.push(theory.term(condition, &mut lowering.scope)?);
             }
         }
         lowering.pairwise = outermost_merge(spec, process).filter(|_| request.is_pairwise);
@@ -118,7 +115,10 @@ impl Lineariser {
     /// Runs the axioms, after `theorem` if there is one, and returns the newest linear form.
     pub fn advance(&mut self, theorem: Option<Rule>) -> Result<LinearProcess, Error> {
         let system = self.root;
-saturate(&mut self.graph, theorem.map(|rule| Theorem { rule, system }))?;
+        saturate(
+            &mut self.graph,
+            theorem.map(|rule| Theorem { rule, system }),
+        )?;
         linear_form(&self.graph, self.root)
     }
 }
@@ -128,10 +128,7 @@ pub fn linear_form(graph: &Graph, root: Id) -> Result<LinearProcess, Error> {
 }
 
 pub fn no_linear_form() -> Error {
-Diagnostic::error(
-        None,
-        "the rules found no linear form for this process",
-    ).into()
+    Diagnostic::error(None, "the rules found no linear form for this process").into()
 }
 
 fn no_init(spec: &Spec) -> Diagnostic {

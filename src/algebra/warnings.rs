@@ -11,8 +11,8 @@ use tmcrl_process::{Caveat, MAX_WARNINGS_OF_A_KIND, Theory};
 use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::{DataFault, NoValue, is_computable};
 
-use super::faults;
 use super::error::Error;
+use super::faults;
 use super::lineariser::{Lineariser, Request};
 
 pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
@@ -29,10 +29,7 @@ pub fn negative_arguments(process: &LinearProcess) -> Vec<Diagnostic> {
 }
 
 /// One warning for each fault in the data that the system may reach.
-pub fn faults(
-    theory: &Rc<Theory>,
-    request: &Request<'_>,
-) -> Result<Vec<Diagnostic>, Error> {
+pub fn faults(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Vec<Diagnostic>, Error> {
     let request = Request {
         is_pairwise: false,
         invariants: request.invariants.clone(),
@@ -65,8 +62,8 @@ pub fn uninterpreted(theory: &Theory, invariant: &Invariant, process: &LinearPro
             continue;
         }
         if prover.budget().poll().is_err() {
- break;
- }
+            break;
+        }
         let cells = prover.guessing(|| invariant.allowing(prover, &summand.condition));
         let stays = |term: &Term| {
             term.is_uninterpreted()

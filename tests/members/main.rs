@@ -4,6 +4,7 @@ mod automata;
 mod data_types;
 mod deadlines;
 mod devs;
+mod interrupts;
 mod nets;
 mod semantics;
 mod simulation;

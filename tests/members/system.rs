@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use tmcrl_algebra::timed_model;
+use tmcrl_algebra::{Error, timed_model};
 use tmcrl_base::Budget;
 use tmcrl_base::source::FileId;
 use tmcrl_engine::reach::{Limits, Precision, explore};
@@ -27,7 +27,7 @@ impl System {
         let theory =
             Rc::new(Theory::new(&tmcrl_oracle::load(text, settings), &Budget::default()).unwrap());
         let model = if theory.spec.devs_init.is_some() {
-            devs::lower(&theory, tmcrl_algebra::invariant_of)
+            devs::lower(&theory, tmcrl_algebra::invariant_of).map_err(Error::from)
         } else {
             timed_model(&theory, &[])
         };

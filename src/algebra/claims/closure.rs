@@ -9,7 +9,7 @@ use tmcrl_term::logic::{Term, Var};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
-use crate::effort::{Extent, COMPARED_REGIONS, MAX_REPLAYS};
+use crate::effort::{COMPARED_REGIONS, Extent, MAX_REPLAYS};
 
 pub enum Closure {
     Closed(Partition),

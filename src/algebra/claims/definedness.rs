@@ -31,7 +31,11 @@ pub fn doubts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> Vec
     }
     let mut process = process.clone();
     faults::drop_unreachable(solver.theory, &mut process);
-    let doubt = |fault: DataFault| match solver.avoids(watching(&process, fault), Check::Fault(fault), open) {
+    let doubt = |fault: DataFault| match solver.avoids(
+        watching(&process, fault),
+        Check::Fault(fault),
+        open,
+    ) {
         Verdict::Holds(_) => None,
         Verdict::Fails(witness) => Some(Doubt::Reached(fault, witness)),
         Verdict::Unknown(_) => Some(Doubt::Open(fault)),

@@ -156,4 +156,3 @@ impl Equality<'_> {
         Ok(solver.solve(&game(&Term::truth(true))?, &shortcut))
     }
 }
-

@@ -1,12 +1,12 @@
 //! Reads proofs, witnesses and open obligations off a game.
 
+use tmcrl_process::Theory;
 use tmcrl_process::evidence::{
     Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction,
     Transition, Witness,
 };
 use tmcrl_process::invariant::Cell;
 use tmcrl_process::linear::{Generated, Label, Summand};
-use tmcrl_process::Theory;
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Attack, Game, Move};

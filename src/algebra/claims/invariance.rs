@@ -40,7 +40,11 @@ pub fn holds_throughout(system: &Lineariser, process: &LinearProcess, claim: &Cl
     let context = &system.graph.analysis;
     let check = Check::Violation(claim.span);
     // Without its check, the process would be safe for no better reason than that.
-    if let Some(unwatched) = context.unwatched.iter().find(|unwatched| unwatched.check == check) {
+    if let Some(unwatched) = context
+        .unwatched
+        .iter()
+        .find(|unwatched| unwatched.check == check)
+    {
         return Verdict::Unknown(Reason::Unwatched(unwatched.var.clone()).into());
     }
     let mut process = process.clone();

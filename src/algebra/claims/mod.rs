@@ -43,7 +43,10 @@ pub fn prove(
     are_obligations_wanted: bool,
     budget: &Budget,
 ) -> Result<Decided, Error> {
-    unless_exhausted(budget, try_rates(spec, claim, are_obligations_wanted, budget))
+    unless_exhausted(
+        budget,
+        try_rates(spec, claim, are_obligations_wanted, budget),
+    )
 }
 
 /// Tries the parameters that can be the rate in turn, until one gives a verdict.
@@ -55,8 +58,7 @@ fn try_rates(
 ) -> Result<Decided, Error> {
     let attempt = |rate| {
         budget.poll()?;
-        let theory = Theory::with_rate(spec, rate, budget)?
-            .shared(are_obligations_wanted);
+        let theory = Theory::with_rate(spec, rate, budget)?.shared(are_obligations_wanted);
         let verdict = decide(&theory, claim)?;
         Ok::<_, Error>(Decided {
             verdict,
@@ -83,9 +85,18 @@ fn try_rates(
 pub fn decide(theory: &Rc<Theory>, claim: &Claim) -> Result<Verdict, Error> {
     let outcome = match &claim.kind {
         ClaimKind::Query(_) => unreachable!("a query is answered by a search, not by a proof"),
-        ClaimKind::Equal { formals, equations, when } => {
+        ClaimKind::Equal {
+            formals,
+            equations,
+            when,
+        } => {
             let when = when.as_ref();
-            Equality { theory, formals, when }.decide(equations)
+            Equality {
+                theory,
+                formals,
+                when,
+            }
+            .decide(equations)
         }
         ClaimKind::Invariant { process, .. } => invariance::decide(theory, claim, *process),
     };

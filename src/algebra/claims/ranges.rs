@@ -20,7 +20,12 @@ fn sums(leaves: &Leaves) -> impl Iterator<Item = &Summand> {
 }
 
 /// Whether it is proved that no run of the `sides` stores or shows such a term, and no sum is set to one.
-pub fn are_respected(solver: &Solver<'_>, leaves: &Leaves, sides: &[LinearProcess], open: &[Var]) -> bool {
+pub fn are_respected(
+    solver: &Solver<'_>,
+    leaves: &Leaves,
+    sides: &[LinearProcess],
+    open: &[Var],
+) -> bool {
     let is_forced = |literal: &Term| matches!(literal.node(), Node::Equal(a, b) if misfit(a).or(&misfit(b)).is_true());
     !sums(leaves).any(|summand| summand.condition.literals().into_iter().any(is_forced))
         && sides
@@ -47,7 +52,7 @@ fn stays_within_sorts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]
             summands: [&process.summands[..], &violations].concat(),
             ..process.clone()
         };
-matches!(solver.avoids(watched, check, open), Verdict::Holds(_))
+        matches!(solver.avoids(watched, check, open), Verdict::Holds(_))
     };
     let at_start = Term::any(process.header.initial().iter().map(misfit));
     prover.refutes(&process.header.precondition.and(&at_start))

@@ -202,10 +202,9 @@ impl<'a> Refinement<'a> {
     pub fn certify(&self) -> bool {
         let prover = self.prover();
         let is_closed = |cell: usize| {
-            self.game
-                .attacks
-                .iter()
-                .all(|attack| prover.budget().poll().is_ok() && self.new_loss(cell, attack).is_none())
+            self.game.attacks.iter().all(|attack| {
+                prover.budget().poll().is_ok() && self.new_loss(cell, attack).is_none()
+            })
         };
         self.states.is_inductive(prover, &self.game.system)
             && prover.proving("every move is answered within the relation", || {

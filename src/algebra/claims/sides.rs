@@ -26,7 +26,13 @@ pub fn prepare(
     ]);
     let given = given_values(&graph.analysis.theory.prover, when);
     let mut side = |index: usize| {
-        saturate(graph, Some(Theorem { rule: Rule::ConstantParameters, system: roots[index] }))?;
+        saturate(
+            graph,
+            Some(Theorem {
+                rule: Rule::ConstantParameters,
+                system: roots[index],
+            }),
+        )?;
         let mut process = linear_form(graph, roots[index])?;
         process.header.precondition = when.clone();
         process

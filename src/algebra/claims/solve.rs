@@ -44,7 +44,8 @@ impl<'a> Solver<'a> {
             .or_else(shortcut)
             .or_else(|| self.explore(game, NEARBY_STATES, &mut obligation))
             .or_else(|| self.explore(game, DISTANT_STATES, &mut obligation));
-        verdict.unwrap_or_else(|| Verdict::Unknown(obligation.unwrap_or(Reason::OutOfEffort).into()))
+        verdict
+            .unwrap_or_else(|| Verdict::Unknown(obligation.unwrap_or(Reason::OutOfEffort).into()))
     }
 
     /// Where several components offer the same action, a polyhedron around all answers forgets which
@@ -65,8 +66,17 @@ impl<'a> Solver<'a> {
         prover.guessing(|| analyse(prover, &game.system, GAME_INVARIANT))
     }
 
-    fn explore(&self, game: &Game, extent: Extent, obligation: &mut Option<Reason>) -> Option<Verdict> {
-        match self.theory.prover.guessing(|| closure::explore(self.theory, game, extent)) {
+    fn explore(
+        &self,
+        game: &Game,
+        extent: Extent,
+        obligation: &mut Option<Reason>,
+    ) -> Option<Verdict> {
+        match self
+            .theory
+            .prover
+            .guessing(|| closure::explore(self.theory, game, extent))
+        {
             Closure::Closed(states) => self.refine(game, states, obligation),
             Closure::Lost(play) => Some(self.refuted(game, &play)),
             Closure::Open => None,
@@ -74,13 +84,21 @@ impl<'a> Solver<'a> {
     }
 
     /// Plays on `states`. If that decides nothing, `obligation` keeps the first that was left open.
-    fn refine(&self, game: &Game, states: Partition, obligation: &mut Option<Reason>) -> Option<Verdict> {
+    fn refine(
+        &self,
+        game: &Game,
+        states: Partition,
+        obligation: &mut Option<Reason>,
+    ) -> Option<Verdict> {
         let prover = &self.theory.prover;
         let mut refinement = Refinement::new(self.theory, game, states);
         match prover.guessing(|| refinement.run()) {
             // Neither outcome is trusted: a win is checked afresh, and a loss is replayed with values.
             Refined::Won if refinement.certify() => {
-                return Some(Verdict::Holds(evidence::proof(&self.generated, &refinement)));
+                return Some(Verdict::Holds(evidence::proof(
+                    &self.generated,
+                    &refinement,
+                )));
             }
             Refined::Lost => {
                 if let Some(play) = prover.guessing(|| play::by_rank(&refinement)) {

@@ -108,7 +108,6 @@ impl Equations {
             .filter(|_| call.risk.is_some());
         Term::all(checked.map(|(formal, argument)| formal.sort().admits(argument)))
     }
-
 }
 
 impl Index<EquationId> for Equations {

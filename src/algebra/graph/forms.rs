@@ -27,10 +27,15 @@ impl Analysis<Node> for Context {
 
     fn make(graph: &mut Graph, node: &Node, id: Id) -> Class {
         let form = || match node {
-            Node::Summand(leaf) => graph.analysis.leaves.summands[*leaf].redex.is_none().then(|| Form {
-                header: None,
-                summands: [*leaf].into(),
-            }),
+            Node::Summand(leaf) => {
+                graph.analysis.leaves.summands[*leaf]
+                    .redex
+                    .is_none()
+                    .then(|| Form {
+                        header: None,
+                        summands: [*leaf].into(),
+                    })
+            }
             Node::Choice(parts) if parts.len() != 1 => {
                 let mut seen = FxHashSet::default();
                 let leaf = |part: &Id| match *graph[*part].data.form.as_ref()?.summands {
@@ -98,7 +103,8 @@ impl Forms for Graph {
     fn head_form(&self, id: Id) -> Option<Vec<Summand>> {
         Some(
             self.analysis
-                .leaves.copies(&self[id].data.form.as_ref()?.summands),
+                .leaves
+                .copies(&self[id].data.form.as_ref()?.summands),
         )
     }
 

@@ -8,8 +8,8 @@
 use egg::Id;
 use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
-use tmcrl_process::linear::{Call, EquationId, Header, Record, SubjectId};
 use tmcrl_process::Spec;
+use tmcrl_process::linear::{Call, EquationId, Header, Record, SubjectId};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::{Body, Equation, Equations};
@@ -41,7 +41,12 @@ impl Subject {
 
 impl Records {
     /// Makes the equations of the specification leave notes. No rule may have been applied yet.
-    pub fn install(&mut self, spec: &Spec, equations: &mut Equations, subjects: Table<SubjectId, Subject>) {
+    pub fn install(
+        &mut self,
+        spec: &Spec,
+        equations: &mut Equations,
+        subjects: Table<SubjectId, Subject>,
+    ) {
         for (id, subject) in subjects.iter() {
             let is_meant = |name: &String| match &subject.process {
                 Some(process) => process == name,
@@ -57,17 +62,12 @@ impl Records {
                     formal.filter(|_| is_meant(&definition.name))?.term(),
                 ))
             };
-            let formals: Vec<(EquationId, Term)> =
-                equations.iter().filter_map(formal).collect();
+            let formals: Vec<(EquationId, Term)> = equations.iter().filter_map(formal).collect();
             let value = self.add_holder(equations, subject.sort.clone(), vec![Record::Value(id)]);
             let presence = self.add_holder(equations, Sort::Bool, vec![Record::Presence(id)]);
             for (equation, formal) in formals {
                 let notes = [note(value, formal), note(presence, Term::truth(true))];
-                self
-                    .notes
-                    .entry(equation)
-                    .or_default()
-                    .extend(notes);
+                self.notes.entry(equation).or_default().extend(notes);
             }
         }
         self.subjects = subjects;
@@ -119,12 +119,12 @@ impl Records {
             .iter()
             .filter(|parameter| !parameter.records.is_empty())
         {
-            let holder = self.add_holder(equations,
+            let holder = self.add_holder(
+                equations,
                 parameter.var.sort().clone(),
                 parameter.records.clone(),
             );
-            self
-                .notes
+            self.notes
                 .entry(equation)
                 .or_default()
                 .push(note(holder, parameter.var.term()));
@@ -138,7 +138,10 @@ impl Records {
 
     /// The record that `note` writes, and the value.
     pub fn assignment(&self, note: &Call) -> (Var, Term) {
-        (self.holders[&note.equation].clone(), note.arguments[0].clone())
+        (
+            self.holders[&note.equation].clone(),
+            note.arguments[0].clone(),
+        )
     }
 
     pub fn notes_of(&self, equations: &Equations, call: &Call) -> Vec<Call> {
@@ -149,45 +152,45 @@ impl Records {
         }
     }
 
-/// The notes of `call` and of the calls that it stands for, and the last of those with its body.
-pub fn follow(&self, equations: &Equations, mut call: Call) -> (Vec<Call>, Option<(Call, Id)>) {
-    let mut notes = Vec::new();
-    loop {
-        let equation = &equations[call.equation];
-        let binding = equations.binding(&call);
-        // The linear form of a static body has the records of its formals.
-        if !matches!(equation.body, Body::Static(_)) {
-            let of_equation = self
-                .notes
-                .get(&call.equation)
-                .into_iter()
-                .flatten();
-            notes.extend(of_equation.map(|note| note.substituted(&binding)));
+    /// The notes of `call` and of the calls that it stands for, and the last of those with its body.
+    pub fn follow(&self, equations: &Equations, mut call: Call) -> (Vec<Call>, Option<(Call, Id)>) {
+        let mut notes = Vec::new();
+        loop {
+            let equation = &equations[call.equation];
+            let binding = equations.binding(&call);
+            // The linear form of a static body has the records of its formals.
+            if !matches!(equation.body, Body::Static(_)) {
+                let of_equation = self.notes.get(&call.equation).into_iter().flatten();
+                notes.extend(of_equation.map(|note| note.substituted(&binding)));
+            }
+            let next = match &equation.body {
+                Body::Sequential(body) => return (notes, Some((call, *body))),
+                Body::Alias(calls) => calls.first(),
+                Body::Static(_) => equation.solution.as_ref(),
+            };
+            let Some(next) = next else {
+                return (notes, None);
+            };
+            call = next.substituted(&binding);
         }
-        let next = match &equation.body {
-            Body::Sequential(body) => return (notes, Some((call, *body))),
-            Body::Alias(calls) => calls.first(),
-            Body::Static(_) => equation.solution.as_ref(),
-        };
-        let Some(next) = next else {
-            return (notes, None);
-        };
-        call = next.substituted(&binding);
     }
-}
 
-fn add_holder(&mut self, equations: &mut Equations, sort: Sort, records: Vec<Record>) -> EquationId {
-    let var = Var::new("record", sort);
-    let id = equations.push(Equation::new(
-        String::new(),
-        vec![var.clone()],
-        Body::Alias(Vec::new()),
-    ));
-    self.holders.insert(id, var.clone());
-    self.contents.insert(var, records);
-    id
-}
-
+    fn add_holder(
+        &mut self,
+        equations: &mut Equations,
+        sort: Sort,
+        records: Vec<Record>,
+    ) -> EquationId {
+        let var = Var::new("record", sort);
+        let id = equations.push(Equation::new(
+            String::new(),
+            vec![var.clone()],
+            Body::Alias(Vec::new()),
+        ));
+        self.holders.insert(id, var.clone());
+        self.contents.insert(var, records);
+        id
+    }
 }
 
 fn note(holder: EquationId, value: Term) -> Call {
@@ -197,4 +200,3 @@ fn note(holder: EquationId, value: Term) -> Call {
         risk: None,
     }
 }
-

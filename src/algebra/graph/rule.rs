@@ -61,5 +61,4 @@ impl Rule {
                 | UnreadParameters
         )
     }
-
 }

@@ -107,8 +107,8 @@ impl Analysis<'_> {
         self.pending = heads.map(|(index, _)| index).collect();
         for index in 0..self.states.len() {
             if self.prover.budget().poll().is_err() {
- return;
- }
+                return;
+            }
             if self.pending.remove(&index) {
                 let old = self.states[index].cell.facts.clone();
                 let new = self.join_incoming(index);

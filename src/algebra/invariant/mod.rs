@@ -16,7 +16,8 @@ pub use analysis::analyse;
 /// What holds in all reachable states of a system, as far as one attempt finds it. It holds
 /// also if the budget runs out, but may then be weaker, so the caller polls that.
 pub fn invariant_of(prover: &Prover, system: &System) -> Term {
-    analyse(prover, system, SYSTEM_INVARIANT).map_or_else(|| Term::truth(true), |states| states.formula())
+    analyse(prover, system, SYSTEM_INVARIANT)
+        .map_or_else(|| Term::truth(true), |states| states.formula())
 }
 
 /// If the process has an invariant already, that is cut down to the control states it still enters.
@@ -58,8 +59,8 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
         components.filter(|component| component.len() < process.header.parameters.len())
     {
         if prover.budget().poll().is_err() {
- break;
- }
+            break;
+        }
         let vars: Vec<Var> = component
             .iter()
             .map(|parameter| parameter.var.clone())

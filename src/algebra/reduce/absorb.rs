@@ -51,8 +51,8 @@ pub fn absorb(
                 continue;
             }
             if prover.budget().poll().is_err() {
- return;
- }
+                return;
+            }
             let deadlock = process.summands.remove(index);
             let others: Vec<&Summand> = process.summands.iter().collect();
             let needed: Vec<&Cell> = invariant

@@ -62,8 +62,8 @@ pub fn fold(
             .filter(|summand| matches!(summand.next, Next::Again(_)))
         {
             if prover.budget().poll().is_err() {
- break;
- }
+                break;
+            }
             let step = Step::of(summand, now, is_timed);
             let always_enters = |states: &Term| {
                 !states.is_false()

@@ -24,7 +24,13 @@ pub use simplify::simplify_under;
 type Invariants = Table<InvariantId, Rc<Invariant>>;
 
 /// The right-hand side of a theorem about a whole system, if it changes anything.
-pub fn apply(rule: Rule, process: LinearProcess, theory: &Theory, features: Features, invariants: &mut Invariants) -> Option<LinearProcess> {
+pub fn apply(
+    rule: Rule,
+    process: LinearProcess,
+    theory: &Theory,
+    features: Features,
+    invariants: &mut Invariants,
+) -> Option<LinearProcess> {
     let invariant = process.header.invariant.clone();
     match rule {
         Rule::ConstantParameters => parameters::remove_constant(theory, process),
@@ -41,7 +47,11 @@ pub fn apply(rule: Rule, process: LinearProcess, theory: &Theory, features: Feat
 }
 
 /// Any violation that the process checks for must already have been proved unreachable.
-fn assume_invariant(mut process: LinearProcess, theory: &Theory, invariants: &mut Invariants) -> LinearProcess {
+fn assume_invariant(
+    mut process: LinearProcess,
+    theory: &Theory,
+    invariants: &mut Invariants,
+) -> LinearProcess {
     let prover = &theory.prover;
     let violations = process
         .summands

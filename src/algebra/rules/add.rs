@@ -18,7 +18,13 @@ use crate::reduce::simplify_under;
 
 /// Adds the choice between `summands`. `None` if the budget runs out.
 pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Option<Id> {
-    let Context { theory, leaves, invariants, agenda, .. } = &mut graph.analysis;
+    let Context {
+        theory,
+        leaves,
+        invariants,
+        agenda,
+        ..
+    } = &mut graph.analysis;
     let mut ids = Vec::new();
     for summand in summands {
         theory.prover.budget().poll().ok()?;
@@ -29,7 +35,10 @@ pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Option<Id> {
             redex(&theory.prover, invariants, new)
         }));
     }
-    Some(graph.add_form(&Form { header: None, summands: ids.into() }))
+    Some(graph.add_form(&Form {
+        header: None,
+        summands: ids.into(),
+    }))
 }
 
 pub fn add_linear(graph: &mut Graph, process: LinearProcess) -> Option<Id> {
@@ -48,9 +57,15 @@ fn redex(
         Standing::Entering(id) => Some(match simplify_under(prover, &invariants[id], summand) {
             Some(simplified) => Redex {
                 rule: Rule::Simplification,
-                result: Some(Summand { standing: Standing::Under(id), ..simplified }),
+                result: Some(Summand {
+                    standing: Standing::Under(id),
+                    ..simplified
+                }),
             },
-            None => Redex { rule: Rule::DeadSummand, result: None },
+            None => Redex {
+                rule: Rule::DeadSummand,
+                result: None,
+            },
         }),
         Standing::Plain | Standing::Under(_) => sums::redex(prover, summand),
     }
@@ -64,5 +79,8 @@ fn exceeded_limit(summand: &Summand) -> Option<Limit> {
         return Some(Limit::TermSize);
     }
     let has_long_product = |term: &Term| term.find(&|part| part.factors() > MAX_FACTORS).is_some();
-    summand.terms().any(has_long_product).then_some(Limit::Factors)
+    summand
+        .terms()
+        .any(has_long_product)
+        .then_some(Limit::Factors)
 }

@@ -5,8 +5,8 @@ use tmcrl_process::Theory;
 use tmcrl_process::linear::{Call, Check, EquationId, Head, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::distribute::followed_by;
 use super::add::add_summands;
+use super::distribute::followed_by;
 use crate::graph::{Body, Context, Equation, Equations, Forms, Graph, Unwatched};
 
 /// Whether a chain of equations that only pass arguments on leads from `call` to a static one.
@@ -57,7 +57,9 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         mut header,
         mut summands,
     } = graph.linear_form(body)?;
-    let Context { equations, records, .. } = &mut graph.analysis;
+    let Context {
+        equations, records, ..
+    } = &mut graph.analysis;
     records.add_to(&mut header, equation);
     let stem = equations[equation].name.clone();
     let mut linear = Equation::new(
@@ -98,7 +100,10 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
 pub fn unfold(graph: &mut Graph, call: &Call) -> Option<Id> {
     let (calls, body) = resolve(graph, vec![call.clone()])?;
     let binding = graph.analysis.equations.binding(&calls[0]);
-    let notes = graph.analysis.records.notes_of(&graph.analysis.equations, call);
+    let notes = graph
+        .analysis
+        .records
+        .notes_of(&graph.analysis.equations, call);
     let instance = |summand: &Summand| {
         let mut summand = followed_by(summand.substituted(&binding), &calls[1..]);
         if let (Head::Action(_), Next::Calls(following)) = (&summand.head, &mut summand.next) {
@@ -150,9 +155,13 @@ pub fn watch(
             .filter(|parameter| parameter.initial.as_var() == Some(&var))
             .map(|parameter| &parameter.var)
             .collect();
-        let agree = receivers.len() == 1 || receivers.iter().all(|receiver| !assigned.contains(*receiver));
+        let agree = receivers.len() == 1
+            || receivers
+                .iter()
+                .all(|receiver| !assigned.contains(*receiver));
         // The condition was simplified knowing the variable's sort.
-        let fits = |receiver: &Var| receiver.sort() == var.sort() || *var.sort() == receiver.term().sort();
+        let fits =
+            |receiver: &Var| receiver.sort() == var.sort() || *var.sort() == receiver.term().sort();
         match receivers.first() {
             Some(receiver) if agree && fits(receiver) => reading.insert(var, receiver.term()),
             _ => return Err(Unwatched { check, var }),

@@ -20,11 +20,11 @@ use tmcrl_process::linear::{
 use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
 
 use super::calls::{resolve, solution};
-use super::stack::Stack;
-use crate::graph::{Body, Equations, Forms, Graph, Sharing, SummandId};
-use crate::error::Limit;
 use super::entries::Entries;
+use super::stack::Stack;
 use crate::effort::MAX_CONTROL_STATES;
+use crate::error::Limit;
+use crate::graph::{Body, Equations, Forms, Graph, Sharing, SummandId};
 
 /// The formals with one key share a parameter.
 #[derive(PartialEq, Eq, Hash)]
@@ -167,14 +167,23 @@ impl Encoder {
             let rest = pending.rest.cloned().unwrap_or_else(|| stack.var.term());
             (
                 stack.var.clone(),
-                stack.spill(&graph.analysis.theory, &graph.analysis.equations, &mut calls, rest),
+                stack.spill(
+                    &graph.analysis.theory,
+                    &graph.analysis.equations,
+                    &mut calls,
+                    rest,
+                ),
             )
         });
         let equations = Vec::from_iter(calls.iter().map(|call| call.equation));
         let state = match self.states.get_index_of(&equations) {
             Some(known) => known,
             None => {
-                let frames = self.frames(&graph.analysis.equations, graph.analysis.sharing, &equations);
+                let frames = self.frames(
+                    &graph.analysis.equations,
+                    graph.analysis.sharing,
+                    &equations,
+                );
                 self.states.insert_full(equations, frames).0
             }
         };
@@ -191,14 +200,20 @@ impl Encoder {
     }
 
     /// A call of each equation in `stack`, on the parameters that hold its arguments there.
-    fn frames(&mut self, equations: &Equations, sharing: Sharing, stack: &[EquationId]) -> Vec<Call> {
+    fn frames(
+        &mut self,
+        equations: &Equations,
+        sharing: Sharing,
+        stack: &[EquationId],
+    ) -> Vec<Call> {
         let mut lower: Vec<&Var> = Vec::new();
         let mut frames = Vec::new();
         for &id in stack.iter().rev() {
             let equation = &equations[id];
             let mut arguments = Vec::new();
             for formal in &equation.formals {
-                let is_alike = |other: &Var| other.name() == formal.name() && other.sort() == formal.sort();
+                let is_alike =
+                    |other: &Var| other.name() == formal.name() && other.sort() == formal.sort();
                 let is_private = sharing == Sharing::ExceptReals && formal.sort().is_dense();
                 let key = SharingKey {
                     name: formal.name().to_owned(),
@@ -206,14 +221,21 @@ impl Encoder {
                     depth: lower.iter().filter(|other| is_alike(other)).count(),
                     private: is_private.then(|| formal.clone()),
                 };
-                let parameter = self.parameters.entry(key).or_insert_with(|| SharedParameter {
-                    var: formal.fresh(),
-                    is_generated: equation.generated.contains(formal),
-                });
+                let parameter = self
+                    .parameters
+                    .entry(key)
+                    .or_insert_with(|| SharedParameter {
+                        var: formal.fresh(),
+                        is_generated: equation.generated.contains(formal),
+                    });
                 arguments.push(parameter.var.term());
                 lower.push(formal);
             }
-            frames.push(Call { equation: id, arguments, risk: None });
+            frames.push(Call {
+                equation: id,
+                arguments,
+                risk: None,
+            });
         }
         frames.reverse();
         frames
@@ -229,11 +251,25 @@ impl Encoder {
     fn resume(&mut self, graph: &mut Graph) -> Option<bool> {
         let before = self.transitions.len();
         for index in 0..self.returns.len() {
-            while let Some(resumption) = self.stack.as_ref()?.resumption(self.returns[index].resumed_kinds) {
+            while let Some(resumption) = self
+                .stack
+                .as_ref()?
+                .resumption(self.returns[index].resumed_kinds)
+            {
                 self.returns[index].resumed_kinds += 1;
-                let Return { source, summand, .. } = self.returns[index].clone();
-                let pending = Pending { calls: &[resumption.call], rest: Some(&resumption.rest) };
-                self.add(graph, source, summand.guarded(&resumption.condition), pending)?;
+                let Return {
+                    source, summand, ..
+                } = self.returns[index].clone();
+                let pending = Pending {
+                    calls: &[resumption.call],
+                    rest: Some(&resumption.rest),
+                };
+                self.add(
+                    graph,
+                    source,
+                    summand.guarded(&resumption.condition),
+                    pending,
+                )?;
             }
         }
         Some(self.transitions.len() > before)
@@ -259,7 +295,11 @@ impl Encoder {
             if let (Some(stack), Next::Calls(_), true) =
                 (&self.stack, &summand.next, summand.is_action())
             {
-                self.returns.push(Return { source: state, summand: summand.clone(), resumed_kinds: 0 });
+                self.returns.push(Return {
+                    source: state,
+                    summand: summand.clone(),
+                    resumed_kinds: 0,
+                });
                 summand = summand.guarded(&stack.is_empty());
             }
             let next = if notes.is_empty() {
@@ -267,7 +307,11 @@ impl Encoder {
             } else {
                 Next::TERMINATE
             };
-            self.transitions.push(Transition { source: state, summand: Summand { next, ..summand }, target: None });
+            self.transitions.push(Transition {
+                source: state,
+                summand: Summand { next, ..summand },
+                target: None,
+            });
             return Some(());
         };
         let theory = graph.analysis.theory.clone();
@@ -302,7 +346,9 @@ impl Encoder {
         let ends_by_then = |leaf: &SummandId| {
             let following = graph.analysis.leaves.summand(*leaf);
             following.is_deadlock() && {
-                let following = following.fresh().substituted(&graph.analysis.equations.binding(&calls[0]));
+                let following = following
+                    .fresh()
+                    .substituted(&graph.analysis.equations.binding(&calls[0]));
                 let outlasts = following
                     .time
                     .as_ref()
@@ -343,7 +389,11 @@ impl Encoder {
     ) {
         let (target, updates) = self.enter(graph, pending);
         let next = Next::again(updates.into_iter().chain(noted));
-        self.transitions.push(Transition { source: state, summand: Summand { next, ..summand }, target: Some(target) });
+        self.transitions.push(Transition {
+            source: state,
+            summand: Summand { next, ..summand },
+            target: Some(target),
+        });
     }
 
     fn finish(self, graph: &mut Graph, call: &Call, initial: &[(Var, Term)]) -> LinearProcess {
@@ -373,9 +423,18 @@ impl Encoder {
             .map(|var| (var, Term::constant(&sort, 0)));
         let stack = self.stack.as_ref().map(|stack| stack.var.clone());
         if let Some(finished) = self.stack {
-            graph.analysis.stacks.push(finished.finish(&graph.analysis.theory));
+            graph
+                .analysis
+                .stacks
+                .push(finished.finish(&graph.analysis.theory));
         }
-        let added = stack.into_iter().chain(self.records).map(|var| SharedParameter { var, is_generated: true });
+        let added = stack
+            .into_iter()
+            .chain(self.records)
+            .map(|var| SharedParameter {
+                var,
+                is_generated: true,
+            });
         for SharedParameter { var, is_generated } in self.parameters.into_values().chain(added) {
             let given = initial
                 .iter()
@@ -395,7 +454,11 @@ impl Encoder {
                 is_generated,
             });
         }
-        let numbered = |Transition { source, mut summand, target }| {
+        let numbered = |Transition {
+                            source,
+                            mut summand,
+                            target,
+                        }| {
             let Some(control) = &control else {
                 return summand;
             };

@@ -76,8 +76,8 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
             summands
         }
         Node::Faulty(fault, evaluation, operand) => {
-            let is_on_arrival =
-                *evaluation == Evaluation::OnArrivalIfTimed && graph.analysis.features.may_stop_time;
+            let is_on_arrival = *evaluation == Evaluation::OnArrivalIfTimed
+                && graph.analysis.features.may_stop_time;
             each(operand, &|summand| {
                 Vec::from_iter(faulty(summand, *fault, is_on_arrival))
             })?

@@ -27,7 +27,10 @@ impl Entries {
             Some(call) => records.follow(equations, call.clone()),
             None => (Vec::new(), None),
         };
-        let assignments = notes.iter().chain(&of_call).map(|note| records.assignment(note));
+        let assignments = notes
+            .iter()
+            .chain(&of_call)
+            .map(|note| records.assignment(note));
         let mut updates: Updates = assignments.collect();
         let Some((last, body)) = last else {
             return updates;
@@ -36,8 +39,7 @@ impl Entries {
             let of_body = self.of_term(graph, body);
             self.of_bodies.insert(last.equation, of_body);
         }
-        let mut known =
-            equations.binding(&last);
+        let mut known = equations.binding(&last);
         known.extend(updates.clone());
         let inner = self.of_bodies[&last.equation].iter();
         updates.extend(inner.map(|(record, value)| (record.clone(), known.apply(value))));

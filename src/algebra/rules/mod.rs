@@ -62,8 +62,13 @@ impl Rule {
     fn right_side(self, graph: &mut Graph, node: &Node, class: Id) -> Option<Id> {
         if self.is_about_systems() {
             let process = graph.linear_form(class)?;
-let Context { theory, features, invariants, .. } = &mut graph.analysis;
-let reduced = reduce::apply(self, process, theory, *features, invariants)?;
+            let Context {
+                theory,
+                features,
+                invariants,
+                ..
+            } = &mut graph.analysis;
+            let reduced = reduce::apply(self, process, theory, *features, invariants)?;
             return add_linear(graph, reduced);
         }
         let process = match node {
@@ -79,26 +84,28 @@ let reduced = reduce::apply(self, process, theory, *features, invariants)?;
                     .iter()
                     .map(|&operand| graph.linear_form(operand))
                     .collect::<Option<_>>()?;
-let context = &mut graph.analysis;
-match parallel::expand(&context.theory, context.features, merge, operands) {
-    Ok(process) => process,
-    Err(error) => {
-        context.agenda.error = Some(error);
-        return None;
-    }
-}
+                let context = &mut graph.analysis;
+                match parallel::expand(&context.theory, context.features, merge, operands) {
+                    Ok(process) => process,
+                    Err(error) => {
+                        context.agenda.error = Some(error);
+                        return None;
+                    }
+                }
             }
             Node::Relabel(relabelling, operand) => {
                 relabel::apply(relabelling, graph.linear_form(*operand)?)
             }
             Node::Watch(violated, check, operand) => {
-let mut process = graph.linear_form(*operand)?;
-let context = &mut graph.analysis;
-if let Err(unwatched) = calls::watch(&context.theory, &mut process, violated, *check) {
-    context.unwatched.push(unwatched);
-}
-process
-}
+                let mut process = graph.linear_form(*operand)?;
+                let context = &mut graph.analysis;
+                if let Err(unwatched) =
+                    calls::watch(&context.theory, &mut process, violated, *check)
+                {
+                    context.unwatched.push(unwatched);
+                }
+                process
+            }
             Node::Assuming(condition, operand) => {
                 let mut process = graph.linear_form(*operand)?;
                 process.header.precondition = condition.clone();

@@ -11,7 +11,11 @@ use super::{relabel, sums};
 use crate::idling::Idling;
 
 /// The communications, then the free actions of each side, then the time deadlocks of each.
-pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> Result<Vec<Move>, Exhaustion> {
+pub fn moves(
+    theory: &Theory,
+    blocked: &[ActionId],
+    operands: [&Operand; 2],
+) -> Result<Vec<Move>, Exhaustion> {
     let [left, right] = operands.map(written_summands);
     let budget = theory.prover.budget();
     let mut moves = Vec::new();
@@ -21,7 +25,10 @@ pub fn moves(theory: &Theory, blocked: &[ActionId], operands: [&Operand; 2]) -> 
             if let Some(joint) = communicate(theory, first, second)
                 && let Some(summand) = relabel::encapsulate(blocked, joint)
             {
-                moves.push(Move { summand, movers: vec![0, 1] });
+                moves.push(Move {
+                    summand,
+                    movers: vec![0, 1],
+                });
             }
         }
     }

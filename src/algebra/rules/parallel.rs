@@ -14,10 +14,10 @@ use tmcrl_term::logic::{Sort, Term};
 
 use super::operands::{Operand, prepare};
 use super::{pairs, relabel};
+use crate::effort::MAX_SUMMANDS_IN_MERGE;
 use crate::error::{Error, Limit};
 use crate::graph::{Features, Parallel};
 use crate::idling::Idling;
-use crate::effort::MAX_SUMMANDS_IN_MERGE;
 
 /// A summand of the merge before it is made to wait for the operands that take no part in it.
 pub struct Move {
@@ -27,7 +27,8 @@ pub struct Move {
 }
 
 pub fn expand(
-    theory: &Theory, features: Features,
+    theory: &Theory,
+    features: Features,
     merge: &Parallel,
     operands: Vec<LinearProcess>,
 ) -> Result<LinearProcess, Error> {
@@ -75,17 +76,27 @@ fn compact_moves(
     }
 
     let mut moves = later.moves;
-    moves.retain(|step| step.summand.label().is_some_and(|label| !relabel::is_among(label, blocked)));
+    moves.retain(|step| {
+        step.summand
+            .label()
+            .is_some_and(|label| !relabel::is_among(label, blocked))
+    });
     moves.sort_by(|a, b| a.movers.cmp(&b.movers));
     // The deadlock idles as long as all operands can, so no action can outlast it.
     for step in &mut moves {
         step.summand.is_covered = true;
     }
-    moves.push(Move { summand: Summand::of(Head::Deadlock), movers: Vec::new() });
+    moves.push(Move {
+        summand: Summand::of(Head::Deadlock),
+        movers: Vec::new(),
+    });
 
     for Move { summand, movers } in &mut moves {
         theory.prover.budget().poll()?;
-        let waiting = operands.iter().enumerate().filter(|(position, _)| !movers.contains(position));
+        let waiting = operands
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| !movers.contains(position));
         Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling));
     }
     Ok(moves)
@@ -102,14 +113,20 @@ fn moves_led_by(
     let mut moves = Vec::new();
     for summand in operand.process.actions() {
         theory.prover.budget().poll()?;
-        moves.push(Move { summand: summand.clone(), movers: vec![position] });
+        moves.push(Move {
+            summand: summand.clone(),
+            movers: vec![position],
+        });
 
         for partner in later.partners_of(summand, theory) {
             if let Some(joint) = communicate(theory, summand, &partner.summand)
                 && !joint.condition.is_false()
             {
                 let movers = [&[position], partner.movers.as_slice()].concat();
-                moves.push(Move { summand: joint, movers });
+                moves.push(Move {
+                    summand: joint,
+                    movers,
+                });
             }
         }
 
@@ -131,7 +148,10 @@ impl MoveTable {
     fn extend(&mut self, moves: Vec<Move>) {
         for step in moves {
             if let Some(action) = visible_action(&step.summand) {
-                self.by_action.entry(action).or_default().push(self.moves.len());
+                self.by_action
+                    .entry(action)
+                    .or_default()
+                    .push(self.moves.len());
             }
             self.moves.push(step);
         }

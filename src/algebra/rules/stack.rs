@@ -63,7 +63,13 @@ impl Stack {
     }
 
     /// Moves all calls but the first onto `rest`, if more and more could pile up behind it.
-    pub fn spill(&mut self, theory: &Theory, equations: &Equations, calls: &mut Vec<Call>, mut rest: Term) -> Term {
+    pub fn spill(
+        &mut self,
+        theory: &Theory,
+        equations: &Equations,
+        calls: &mut Vec<Call>,
+        mut rest: Term,
+    ) -> Term {
         if !calls
             .iter()
             .skip(1)

@@ -14,9 +14,13 @@ pub fn redex(prover: &Prover, summand: &Summand) -> Option<Redex> {
             .as_ref()
             .is_some_and(|time| time.at_most(&Term::zero()).is_true());
     if ends_at_start || summand.reaches(&Term::zero()).is_false() {
-        return Some(Redex { rule: Rule::Void, result: None });
+        return Some(Redex {
+            rule: Rule::Void,
+            result: None,
+        });
     }
-    let with = |rule: Rule, result: Option<Summand>| result.is_some().then_some(Redex { rule, result });
+    let with =
+        |rule: Rule, result: Option<Summand>| result.is_some().then_some(Redex { rule, result });
     with(Rule::SumElimination, eliminate_by_equation(summand))
         .or_else(|| with(Rule::Projection, project(prover, summand)))
         .or_else(|| with(Rule::AnyTime, forget_time(summand)))

@@ -52,7 +52,7 @@ fn rewritten(text: &str, is_open: bool) -> Lineariser {
             || process
                 .summands
                 .iter()
-                .any(|own| own.standing == Standing::Plain)
+                .any(|summand| summand.standing == Standing::Plain)
         {
             process = system.advance(Some(theorem)).expect("the theorem applies");
         }
@@ -64,7 +64,9 @@ fn rewritten(text: &str, is_open: bool) -> Lineariser {
 fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
     let bodies = graph
         .analysis
-        .equations.iter().filter_map(|(_, equation)| match equation.body {
+        .equations
+        .iter()
+        .filter_map(|(_, equation)| match equation.body {
             Body::Sequential(body) | Body::Static(body) => Some(body),
             Body::Alias(_) => None,
         });
@@ -161,7 +163,12 @@ fn called_equations(graph: &Graph) -> String {
         };
         equation(&graph.analysis, &own.name, &own.formals, &body)
     };
-    graph.analysis.equations.iter().map(|(_, called)| text(called)).collect()
+    graph
+        .analysis
+        .equations
+        .iter()
+        .map(|(_, called)| text(called))
+        .collect()
 }
 
 fn linear_equations(context: &Context, tree: &Tree, into: &mut BTreeSet<String>) {

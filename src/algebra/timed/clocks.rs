@@ -14,7 +14,11 @@ use super::system::{Change, System};
 use crate::effort::MAX_LEAD_EXPONENT;
 
 /// Returns the clocks, with `now` among them if anything still reads it.
-pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<BTreeSet<Var>, Exhaustion> {
+pub fn introduce(
+    theory: &Theory,
+    system: &mut System,
+    stamps: &Stamps,
+) -> Result<BTreeSet<Var>, Exhaustion> {
     let leads = leads(theory, system, stamps)?;
     let now = system.now.term();
     for reading in system
@@ -81,7 +85,11 @@ pub fn introduce(theory: &Theory, system: &mut System, stamps: &Stamps) -> Resul
 }
 
 /// The stamps for which a lead is proved: no step sets one further ahead, given all the leads.
-fn leads(theory: &Theory, system: &System, stamps: &Stamps) -> Result<BTreeMap<Var, Rational>, Exhaustion> {
+fn leads(
+    theory: &Theory,
+    system: &System,
+    stamps: &Stamps,
+) -> Result<BTreeMap<Var, Rational>, Exhaustion> {
     let knowledge = Knowledge::of(theory, system);
     let now = system.now.term();
     let parameters = system

@@ -63,7 +63,10 @@ pub fn is_narrowed(var: &Var, condition: &Term) -> bool {
         || var.sort().is_finite() && parts.any(|part| part.mentions(var) && part.has_data())
 }
 
-pub fn interpret_conditions(theory: &Theory, process: &mut LinearProcess) -> Result<(), Exhaustion> {
+pub fn interpret_conditions(
+    theory: &Theory,
+    process: &mut LinearProcess,
+) -> Result<(), Exhaustion> {
     let holders = term_holders(process);
     let is_plain = |var: &Var| {
         var.sort().is_finite()

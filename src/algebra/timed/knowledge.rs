@@ -31,8 +31,8 @@ impl<'a> Knowledge<'a> {
     pub fn refutes(&self, condition: &Term) -> bool {
         let prover = &self.theory.prover;
         if prover.budget().poll().is_err() {
- return false;
- }
+            return false;
+        }
         prover.refutes(condition) || {
             let invariant = self
                 .invariant

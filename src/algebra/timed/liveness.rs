@@ -16,7 +16,11 @@ use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
 use super::stamps::Stamps;
 use super::system::System;
 
-pub fn forget_dead_values(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<(), Exhaustion> {
+pub fn forget_dead_values(
+    theory: &Theory,
+    system: &mut System,
+    stamps: &Stamps,
+) -> Result<(), Exhaustion> {
     let parameters = system.process.header.parameters.clone();
     let observed = system.observed();
     for control in parameters

@@ -30,9 +30,9 @@ use tmcrl_process::linear::Summand;
 use tmcrl_process::{Atom, Process, ProcessId, ProcessKind, Recursion, Spec, Theory};
 use tmcrl_term::logic::Var;
 
+use super::error::{Error, unless_exhausted};
 use super::faults;
 use super::graph::Sharing;
-use super::error::{Error, unless_exhausted};
 use super::lineariser::{Lineariser, Request};
 use super::lower::{Faults, Times};
 use system::System;
@@ -83,7 +83,9 @@ fn linear_system(
     lineariser.graph.analysis.features.may_stop_time &= written == Timing::Timed || sees_timelock;
     let subjects = atoms::subjects(theory, observed);
     let context = &mut lineariser.graph.analysis;
-context.records.install(&theory.spec, &mut context.equations, subjects.clone());
+    context
+        .records
+        .install(&theory.spec, &mut context.equations, subjects.clone());
     // The theorems that reduce a linear form would remove parameters that are only observed.
     let mut process = lineariser.advance(None)?;
     process.header.name = lineariser.name;

@@ -15,7 +15,11 @@ use crate::effort::MAX_SCALE;
 /// The integer that stands for a parameter, and by how much it is larger.
 type Encodings = BTreeMap<Var, (Var, Rational)>;
 
-pub fn choose(prover: &Prover, system: &mut System, clocks: &BTreeSet<Var>) -> Result<BTreeSet<Var>, Exhaustion> {
+pub fn choose(
+    prover: &Prover,
+    system: &mut System,
+    clocks: &BTreeSet<Var>,
+) -> Result<BTreeSet<Var>, Exhaustion> {
     let encoding = |var: Var| {
         let slot = match var.sort() {
             Sort::Time => Var::new(var.name(), Sort::Nat),

@@ -7,8 +7,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_base::number::Scalar;
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
 
 use super::system::{Change, System};
@@ -85,7 +85,7 @@ pub fn find(system: &mut System, budget: &Budget) -> Result<Stamps, Exhaustion> 
         .filter_map(change)
         .collect();
     system.change(&changes);
-Ok(Stamps {
+    Ok(Stamps {
         vars: changes.into_iter().map(|change| change.new).collect(),
         now: system.now.clone(),
     })
@@ -132,10 +132,16 @@ impl Weights {
             let is_single = sum.terms().iter().filter(|(term, _)| is_open(term)).count() == 1;
             (is_single || !is_trusted, !is_single)
         });
-for (sum, _) in sums { budget.poll()?; weights.make_zero(&weights.of(sum)); }
+        for (sum, _) in sums {
+            budget.poll()?;
+            weights.make_zero(&weights.of(sum));
+        }
         vars.sort_by_key(|var| (!var.sort().is_integer(), *var.sort() == Sort::Time));
-for var in &vars { budget.poll()?; weights.make_zero(&weights.0[var].clone()); }
-Ok(weights)
+        for var in &vars {
+            budget.poll()?;
+            weights.make_zero(&weights.0[var].clone());
+        }
+        Ok(weights)
     }
 
     fn of(&self, sum: &Linear) -> Term {

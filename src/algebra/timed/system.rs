@@ -10,8 +10,8 @@ use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
 use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
 
 use super::readings::{Reading, descriptions};
-use crate::idling::Idling;
 use crate::effort::MAX_PREMISE_CASES;
+use crate::idling::Idling;
 
 pub struct System {
     /// Only actions, none with a time. Each can happen where its condition and the deadline hold.

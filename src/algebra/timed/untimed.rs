@@ -62,7 +62,10 @@ fn timed_stamps(theory: &Rc<Theory>, observed: &[Observed]) -> Result<BTreeSet<I
     let identities = Vec::from_iter(system.process.header.parameters.iter().map(Identity::of));
     let stamps = stamps::find(&mut system, theory.prover.budget())?;
     let found = identities.into_iter().zip(system.process.header.vars());
-    Ok(found.filter(|(_, var)| stamps.vars.contains(var)).map(|(identity, _)| identity).collect())
+    Ok(found
+        .filter(|(_, var)| stamps.vars.contains(var))
+        .map(|(identity, _)| identity)
+        .collect())
 }
 
 fn read_as_any_value(system: &mut System, stamps: &[Var]) {

@@ -209,7 +209,13 @@ impl Task {
                     verdict,
                     warnings,
                     theory,
-                } = algebra::prove(spec, &spec.claims[*at], options.obligations)?;
+                } = algebra::prove(
+                    spec,
+                    &spec.claims[*at],
+                    options.obligations,
+                    &tmcrl_base::Budget::default(),
+                )
+                .map_err(super::error::of_algebra)?;
                 Ok(Outcome {
                     evidence: Evidence::Proof(write::verdict(&theory, &verdict)?),
                     obligations: obligations(&theory.prover),

@@ -7,6 +7,17 @@ use tmcrl_base::source::{Diagnostic, Severity, Sources, limits};
 
 use super::{Claim, Report};
 
+/// Why the algebra gave no result, as errors to show.
+pub(super) fn of_algebra(error: tmcrl_algebra::Error) -> Vec<Diagnostic> {
+    match error {
+        tmcrl_algebra::Error::Diagnostics(errors) => errors,
+        tmcrl_algebra::Error::Exhausted(cause) => {
+            let reason = tmcrl_report::search::reason(&cause.into(), &mut |_| String::new());
+            vec![Diagnostic::limit(reason)]
+        }
+    }
+}
+
 /// An error or a warning. It displays with the lines of the input that it is about.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

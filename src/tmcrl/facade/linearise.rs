@@ -122,7 +122,7 @@ impl Specification {
                 .map_err(|errors| self.error(&errors))?
                 .shared(options.obligations);
             let result = linearise(&theory, &request).map_err(|refusal| match refusal {
-                Refusal::Errors(errors) => self.error(&errors),
+                Refusal::Error(error) => self.error(&super::error::of_algebra(error)),
                 Refusal::Invariant(name, verdict) => match write::verdict(&theory, &verdict) {
                     Ok(verdict) => Error::Invariant(Box::new(Claim {
                         name,

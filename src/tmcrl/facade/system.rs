@@ -108,14 +108,16 @@ impl Subject {
                 )]);
             }
             Formalism::Processes | Formalism::OwnTime(_) if variant.untimed => {
-                algebra::untimed_model(theory, observed)?
+                algebra::untimed_model(theory, observed).map_err(super::error::of_algebra)?
             }
             Formalism::OwnTime(spec) => {
                 return Err(vec![own_time(spec).help(
                     "`--untimed` drops `@` and `<<`, `linearise` keeps them, and a `.tmcrl` file has real time",
                 )]);
             }
-            Formalism::Processes => algebra::timed_model(theory, observed)?,
+            Formalism::Processes => {
+                algebra::timed_model(theory, observed).map_err(super::error::of_algebra)?
+            }
             Formalism::Devs => devs::lower(theory, algebra::invariant_of)?,
             Formalism::Automata(file) => file.automata().lower(),
             Formalism::Net(net) if variant.untimed => net.untimed().lower(&[]),

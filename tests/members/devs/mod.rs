@@ -6,7 +6,7 @@ mod random;
 
 use std::rc::Rc;
 
-use tmcrl_algebra::timed_model;
+use tmcrl_algebra::{Error, timed_model};
 use tmcrl_base::{Budget, Verdict};
 use tmcrl_engine::reach::{self, End, Limits, Measure};
 use tmcrl_front::equations::write::Speller;
@@ -38,9 +38,9 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
         let model = if theory.spec.init.is_some() {
             timed_model(&theory, &question.observed)
         } else {
-            tmcrl_front::devs::lower(&theory, tmcrl_algebra::invariant_of)
+            tmcrl_front::devs::lower(&theory, tmcrl_algebra::invariant_of).map_err(Error::from)
         };
-        let mut model = model.unwrap_or_else(|errors| fail(errors));
+        let mut model = model.unwrap_or_else(|error| panic!("{error:?} in\n{text}"));
         model.lose(&|port| lossy.contains(&port));
         let answer = reach::answer(
             &model,

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use tmcrl_algebra::timed_model;
+use tmcrl_algebra::{Error, timed_model};
 use tmcrl_base::Budget;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::Span;
@@ -210,8 +210,8 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
         }
     }
     timed_model(theory, &observed).ok().or_else(|| {
-        let refused: Vec<Span> = timed_model(theory, &observed)
-            .err()?
+        let Err(Error::Diagnostics(errors)) = timed_model(theory, &observed) else { return None; };
+        let refused: Vec<Span> = errors
             .iter()
             .filter_map(|own| own.span)
             .collect();

@@ -6,7 +6,7 @@ mod shipped;
 
 use std::rc::Rc;
 
-use tmcrl_algebra::timed_model;
+use tmcrl_algebra::{Error, timed_model};
 use tmcrl_base::{Budget, Verdict};
 use tmcrl_engine::reach::{self, End, Limits, Measure, Method, Precision};
 use tmcrl_front::equations::write::Speller;
@@ -34,7 +34,8 @@ fn outcome(text: &str, query: &str) -> String {
     let speller = Speller::new(&theory);
     let model = match timed_model(&theory, &question.observed) {
         Ok(model) => model,
-        Err(errors) => {
+        Err(Error::Exhausted(cause)) => panic!("{cause:?} without a budget"),
+        Err(Error::Diagnostics(errors)) => {
             return format!(
                 "{}; {}",
                 errors[0].message,

@@ -54,8 +54,8 @@ pub fn prove(sides: &[Side; 2], options: &CompareOptions) -> Result<Verdict, Err
     .map_err(Error::plain)?;
     let joined = Specification::parse(JOINED, &print::sections(&sections), &[])?;
     let spec = &joined.subject.spec;
-    let decided =
-        algebra::prove(spec, &spec.claims[0], false).map_err(|errors| joined.error(&errors))?;
+    let decided = algebra::prove(spec, &spec.claims[0], false, &tmcrl_base::Budget::default())
+        .map_err(|error| joined.error(&crate::facade::error::of_algebra(error)))?;
     let verdict = write::verdict(&decided.theory, &decided.verdict)
         .map_err(|errors| joined.error(&errors))?;
     Ok(match verdict {
