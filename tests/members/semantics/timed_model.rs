@@ -210,11 +210,10 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
         }
     }
     timed_model(theory, &observed).ok().or_else(|| {
-        let Err(Error::Diagnostics(errors)) = timed_model(theory, &observed) else { return None; };
-        let refused: Vec<Span> = errors
-            .iter()
-            .filter_map(|own| own.span)
-            .collect();
+        let Err(Error::Diagnostics(errors)) = timed_model(theory, &observed) else {
+            return None;
+        };
+        let refused: Vec<Span> = errors.iter().filter_map(|own| own.span).collect();
         observed.retain(|own| !refused.contains(&own.span));
         timed_model(theory, &observed).ok()
     })
