@@ -147,8 +147,9 @@ impl Analysis<'_> {
                 Some(Concealment::Renamed(to)) => _ = outer.insert(to),
                 Some(Concealment::Hidden | Concealment::Blocked) => {}
             }
-            self.concealed
-                .extend(concealment.map(|concealment| ((action, concealment), span)));
+            if let Some(concealment) = concealment {
+                self.concealed.insert((action, concealment), span);
+            }
         }
         outer
     }

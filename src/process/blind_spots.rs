@@ -13,14 +13,19 @@ pub fn blind_spots(spec: &Spec, query: &Query<Expr>) -> Vec<Diagnostic> {
     };
     let mut warnings = Vec::new();
     for condition in query.conditions() {
-        condition.visit(&mut |part| match &part.kind {
-            ExprKind::Observation(Atom::After(action)) => {
-                warnings.extend(unseen_action(spec, init, action, part.span));
+        condition.visit(&mut |part| {
+            let warning = match &part.kind {
+                ExprKind::Observation(Atom::After(action)) => {
+                    unseen_action(spec, init, action, part.span)
+                }
+                ExprKind::Observation(Atom::Parameter { process, name }) => {
+                    unseen_flow(spec, init, *process, name, part.span)
+                }
+                _ => None,
+            };
+            if let Some(warning) = warning {
+                warnings.push(warning);
             }
-            ExprKind::Observation(Atom::Parameter { process, name }) => {
-                warnings.extend(unseen_flow(spec, init, *process, name, part.span));
-            }
-            _ => {}
         });
     }
     warnings

@@ -177,9 +177,12 @@ impl Atomic {
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = (StateId, &Transition)> {
-        self.states
-            .iter()
-            .flat_map(|(id, state)| state.transitions.iter().map(move |own| (id, own)))
+        self.states.iter().flat_map(|(id, state)| {
+            state
+                .transitions
+                .iter()
+                .map(move |transition| (id, transition))
+        })
     }
 }
 

@@ -6,9 +6,6 @@ use tmcrl_term::logic::{Term, Var};
 use crate::derivation::Rewrite;
 use crate::linear::{Generated, LinearProcess};
 
-/// More would bury the result.
-pub const MAX_WARNINGS_OF_A_KIND: usize = 5;
-
 /// A linear form, and what was found on the way to it.
 pub struct Linearisation {
     pub process: LinearProcess,

@@ -42,11 +42,9 @@ impl Recursion {
         };
         let mut callers = spec.processes.map(|_| Vec::new());
         for (caller, equation) in spec.processes.iter() {
-            equation
-                .body
-                .callees()
-                .into_iter()
-                .for_each(|callee| callers[callee].push(caller));
+            for callee in equation.body.callees() {
+                callers[callee].push(caller);
+            }
         }
         // In rounds, so that a long body is not read again for each process that it calls.
         let mut due: IndexSet<ProcessId> = spec.processes.ids().collect();
@@ -67,9 +65,9 @@ impl Recursion {
                 .iter()
                 .map(|(site, _)| site.caller),
         );
-        cyclic
-            .into_iter()
-            .for_each(|caller| recursion.is_recursive[caller] = true);
+        for caller in cyclic {
+            recursion.is_recursive[caller] = true;
+        }
         recursion
     }
 
@@ -100,13 +98,13 @@ impl Recursion {
             }),
             ProcessKind::Sequence(parts) => {
                 let parts = self.reachable_parts(parts);
-                for (at, part) in parts.iter().enumerate() {
-                    let is_followed = position.is_followed || at + 1 < parts.len();
+                for (index, part) in parts.iter().enumerate() {
+                    let is_followed = position.is_followed || index + 1 < parts.len();
                     self.collect(
                         caller,
                         part,
                         Position {
-                            is_guarded: position.is_guarded || at > 0,
+                            is_guarded: position.is_guarded || index > 0,
                             is_followed,
                             ..position
                         },
@@ -118,7 +116,7 @@ impl Recursion {
                     .is_static()
                     .then_some(process.span)
                     .or(position.enclosure);
-                process.parts().iter().for_each(|part| {
+                for part in process.parts().iter() {
                     self.collect(
                         caller,
                         part,
@@ -126,8 +124,8 @@ impl Recursion {
                             enclosure,
                             ..position
                         },
-                    )
-                });
+                    );
+                }
             }
         }
     }
@@ -157,9 +155,9 @@ impl Recursion {
     fn called_from(&self, root: &Process) -> Table<ProcessId, bool> {
         let mut callees = self.terminates.map(|_| Vec::new());
         let mut pending = root.callees();
-        self.sites
-            .iter()
-            .for_each(|site| callees[site.caller].push(site.callee));
+        for site in self.sites.iter() {
+            callees[site.caller].push(site.callee);
+        }
         let mut called = self.terminates.map(|_| false);
         while let Some(id) = pending.pop() {
             called[id] = true;

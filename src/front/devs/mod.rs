@@ -12,5 +12,5 @@ pub use admissible::admissible;
 pub use behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
 pub use equations::equations;
 pub use lower::{FindInvariant, lost_faults, lower};
-pub use network::{Network, Router, Stop};
+pub use network::{InstancePort, Network, Router};
 pub use validate::validate;

@@ -33,7 +33,7 @@ pub struct Delivery {
     /// The receiver's own ports.
     pub ports: BTreeSet<PortId>,
     /// Every port on the way, the first and last included.
-    pub route: BTreeSet<Stop>,
+    pub route: BTreeSet<InstancePort>,
 }
 
 /// `a.b.c`, `b.c` and `c`.
@@ -55,9 +55,9 @@ impl<'a> Network<'a> {
                 .filter_map(|(id, instance)| Some((id, instance, model(instance).atomic()?)))
         };
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
-        atomics()
-            .flat_map(|(_, instance, _)| suffixes(&instance.path))
-            .for_each(|name| *uses.entry(name).or_default() += 1);
+        for name in atomics().flat_map(|(_, instance, _)| suffixes(&instance.path)) {
+            *uses.entry(name).or_default() += 1;
+        }
         let router = Router::new(spec, system);
         let node = |(id, instance, atomic): (InstanceId, &Instance, &'a Atomic)| {
             let name = suffixes(&instance.path)
@@ -90,7 +90,7 @@ impl<'a> Network<'a> {
 }
 
 /// A port of an instance.
-pub type Stop = (InstanceId, PortId);
+pub type InstancePort = (InstanceId, PortId);
 
 pub struct Router<'a> {
     spec: &'a Spec,
@@ -122,7 +122,7 @@ impl<'a> Router<'a> {
     }
 
     /// An output is linked in the model around its instance, and an input inside it.
-    pub fn next(&self, (instance, port): Stop) -> Vec<Stop> {
+    pub fn next(&self, (instance, port): InstancePort) -> Vec<InstancePort> {
         let here = &self.system.instances[instance];
         let (owner, part) = match (
             self.spec.models[here.declared.model].ports[port].direction,
@@ -143,20 +143,21 @@ impl<'a> Router<'a> {
             .collect()
     }
 
-    pub fn is_heard(&self, (instance, port): Stop) -> bool {
+    pub fn is_heard(&self, (instance, port): InstancePort) -> bool {
         self.heard
             .contains(&(self.system.instances[instance].declared.model, port))
     }
 
-    /// Every stop that a message from `start` passes, with those just before it.
-    pub fn routes(&self, start: Stop) -> IndexMap<Stop, Vec<Stop>> {
-        // Each stop is visited once, since links that part and meet again make very many routes.
-        let mut before: IndexMap<Stop, Vec<Stop>> = IndexMap::from([(start, Vec::new())]);
+    /// Every port that a message from `start` passes, with those just before it.
+    pub fn routes(&self, start: InstancePort) -> IndexMap<InstancePort, Vec<InstancePort>> {
+        // Each port is visited once, since links that part and meet again make very many routes.
+        let mut before: IndexMap<InstancePort, Vec<InstancePort>> =
+            IndexMap::from([(start, Vec::new())]);
         let mut expanded = 0;
-        while let Some((&stop, _)) = before.get_index(expanded) {
-            self.next(stop)
-                .into_iter()
-                .for_each(|next| before.entry(next).or_default().push(stop));
+        while let Some((&passed, _)) = before.get_index(expanded) {
+            for next in self.next(passed) {
+                before.entry(next).or_default().push(passed);
+            }
             expanded += 1;
         }
         before
@@ -165,13 +166,13 @@ impl<'a> Router<'a> {
     fn deliveries(&self, sender: InstanceId, port: PortId) -> BTreeMap<InstanceId, Delivery> {
         let before = self.routes((sender, port));
         let mut deliveries: BTreeMap<InstanceId, Delivery> = BTreeMap::new();
-        for &(receiver, port) in before.keys().filter(|&&stop| self.is_heard(stop)) {
+        for &(receiver, port) in before.keys().filter(|&&passed| self.is_heard(passed)) {
             let delivery = deliveries.entry(receiver).or_default();
             let mut pending = vec![(receiver, port)];
             delivery.ports.insert(port);
-            while let Some(stop) = pending.pop() {
-                if delivery.route.insert(stop) {
-                    pending.extend(&before[&stop]);
+            while let Some(passed) = pending.pop() {
+                if delivery.route.insert(passed) {
+                    pending.extend(&before[&passed]);
                 }
             }
         }

@@ -113,7 +113,9 @@ impl Migration {
     }
 
     fn names<'a>(&mut self, names: impl IntoIterator<Item = &'a mut Name>) {
-        names.into_iter().for_each(|name| self.name(name));
+        for name in names {
+            self.name(name);
+        }
     }
 
     fn bindings(&mut self, bindings: &mut [Binding]) {
@@ -151,10 +153,12 @@ impl Migration {
             Section::Variables(bindings) => self.bindings(bindings),
             Section::Rules(rules) => {
                 rules.retain(|rule| used_rules.contains(&rule.left.span));
-                rules
+                for side in rules
                     .iter_mut()
                     .flat_map(|rule| [&mut rule.left, &mut rule.right])
-                    .for_each(|side| self.expr(side));
+                {
+                    self.expr(side);
+                }
                 return !rules.is_empty();
             }
             Section::Actions(actions) => {
@@ -171,11 +175,13 @@ impl Migration {
                     ]
                 }));
             }
-            Section::Equations(equations) => equations.iter_mut().for_each(|equation| {
-                self.name(&mut equation.name);
-                self.bindings(&mut equation.formals);
-                self.process(&mut equation.body);
-            }),
+            Section::Equations(equations) => {
+                for equation in equations.iter_mut() {
+                    self.name(&mut equation.name);
+                    self.bindings(&mut equation.formals);
+                    self.process(&mut equation.body);
+                }
+            }
             Section::Init(process) => self.process(process),
             _ => {}
         }
@@ -190,18 +196,18 @@ impl Migration {
             true => name.value = (name.value == "T").to_string(),
             false => self.name(name),
         }
-        arguments
-            .iter_mut()
-            .for_each(|argument| self.expr(argument));
+        for argument in arguments.iter_mut() {
+            self.expr(argument);
+        }
     }
 
     fn process(&mut self, process: &mut Process) {
         match &mut process.kind {
             ProcessKind::Named(name, arguments) => {
                 self.name(name);
-                arguments
-                    .iter_mut()
-                    .for_each(|argument| self.expr(argument));
+                for argument in arguments.iter_mut() {
+                    self.expr(argument);
+                }
             }
             ProcessKind::Conditional(_, condition, _) => self.expr(condition),
             ProcessKind::Sum(bindings, _) => self.bindings(bindings),
@@ -211,9 +217,8 @@ impl Migration {
             }
             _ => {}
         }
-        process
-            .operands_mut()
-            .into_iter()
-            .for_each(|part| self.process(part));
+        for part in process.operands_mut() {
+            self.process(part);
+        }
     }
 }

@@ -22,9 +22,9 @@ pub fn finite_sorts(spec: &Spec) -> Table<SortId, Option<&[FunctionId]>> {
     }
     if spec.conventions.matches_stuck_terms {
         let mut rules = BTreeMap::<_, Vec<&Rule>>::new();
-        spec.rules
-            .iter()
-            .for_each(|rule| rules.entry(head(&rule.left)).or_default().push(rule));
+        for rule in spec.rules.iter() {
+            rules.entry(head(&rule.left)).or_default().push(rule);
+        }
         let caught =
             FxHashSet::from_iter(rules.values().flat_map(|rules| caught_by_default(rules)));
         let maps = spec
@@ -49,10 +49,9 @@ fn caught_by_default(rules: &[&Rule]) -> Vec<Sort> {
     let mut caught = Vec::new();
     for rule in rules {
         let mut parts = Vec::<&Expr>::new();
-        rule.left
-            .arguments
-            .iter()
-            .for_each(|pattern| pattern.visit(&mut |part| parts.push(part)));
+        for pattern in rule.left.arguments.iter() {
+            pattern.visit(&mut |part| parts.push(part));
+        }
         let is_alone =
             |part: &&Expr| parts.iter().filter(|other| other.kind == part.kind).count() == 1;
         let (any, others): (Vec<&Expr>, Vec<&Expr>) = parts

@@ -113,9 +113,11 @@ impl Cell {
                         .take(MOST_BRANCHES + 1)
                         .collect();
                 }
-                value => partial
-                    .iter_mut()
-                    .for_each(|(key, _)| key.push(value.filter(|value| value.is_value()).cloned())),
+                value => {
+                    for (key, _) in partial.iter_mut() {
+                        key.push(value.filter(|value| value.is_value()).cloned());
+                    }
+                }
             }
             if partial.len() > MOST_BRANCHES {
                 return None;
@@ -149,7 +151,7 @@ impl Branch {
             control
                 .iter()
                 .zip(&self.target)
-                .any(|(own, value)| own == var && value.is_some())
+                .any(|(controlled, value)| controlled == var && value.is_some())
         };
         let mut gone = vars.clone();
         let mut assignments = Vec::new();

@@ -45,14 +45,14 @@ impl Step {
     pub fn start(theory: &Theory, headers: &[&Header], now: &Var) -> Self {
         let parameters = headers.iter().flat_map(|header| &header.parameters);
         let updates: Substitution = parameters
-            .map(|own| (own.var.clone(), own.initial.clone()))
+            .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
             .chain([(now.clone(), Term::zero())])
             .collect();
         let condition = Term::all(headers.iter().map(|header| header.precondition.clone()));
         let mut vars = condition.variables();
-        updates
-            .iter()
-            .for_each(|(_, value)| value.collect_variables(&mut vars));
+        for (_, value) in updates.iter() {
+            value.collect_variables(&mut vars);
+        }
         Self {
             vars: vars
                 .into_iter()
@@ -98,9 +98,9 @@ impl System {
 
     /// Takes steps only from states that meet a condition already proved invariant.
     pub fn assuming(mut self, known: &Term) -> Self {
-        self.steps
-            .iter_mut()
-            .for_each(|step| step.condition = step.condition.and(known));
+        for step in self.steps.iter_mut() {
+            step.condition = step.condition.and(known);
+        }
         self
     }
 
@@ -196,7 +196,7 @@ impl System {
             .filter(|var| !parameters.contains(var))
             .collect();
         let restrict = |step: &Step| {
-            let is_own = |part: &&Term| {
+            let is_tracked = |part: &&Term| {
                 part.find(&|term| term.as_var().is_some_and(|var| others.contains(var)))
                     .is_none()
             };
@@ -205,9 +205,9 @@ impl System {
                 .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone())))
                 .collect();
             let mut vars = BTreeSet::new();
-            updates
-                .iter()
-                .for_each(|(_, value)| value.collect_variables(&mut vars));
+            for (_, value) in updates.iter() {
+                value.collect_variables(&mut vars);
+            }
             let vars = vars
                 .into_iter()
                 .filter(|var| others.contains(var))
@@ -217,15 +217,14 @@ impl System {
                 .condition
                 .conjuncts()
                 .iter()
-                .filter(is_own)
+                .filter(is_tracked)
                 .cloned()
                 .collect();
-            conditions.extend(
-                updates
-                    .get(self.now())
-                    .filter(|time| !time.is_zero())
-                    .map(|time| self.now().term().at_most(time)),
-            );
+            if let Some(time) = updates.get(self.now())
+                && !time.is_zero()
+            {
+                conditions.push(self.now().term().at_most(time));
+            }
             Step {
                 vars,
                 condition: Term::all(conditions),

@@ -1,4 +1,5 @@
-//! Linear processes: one equation whose body is a choice of summands.
+//! Linear processes: one equation whose body is a choice of summands (Bezem and Groote 1994;
+//! with time, Groote and van Wamel 2001).
 
 mod counts;
 mod generated;
@@ -96,14 +97,14 @@ impl Header {
 
     /// Adds a parameter of our own, beside the last one.
     pub fn generate(&mut self, stem: &str, initial: Term, sort: Sort) -> Var {
-        let own = Component {
+        let whole = Component {
             position: 0,
             name: self.name.clone(),
         };
         let component = self
             .parameters
             .last()
-            .map_or(own, |last| last.component.clone());
+            .map_or(whole, |last| last.component.clone());
         let var = Var::new(stem, sort);
         self.parameters.push(Parameter {
             var: var.clone(),
@@ -152,9 +153,9 @@ impl LinearProcess {
 
     /// Those that can influence a step or one of the variables in `read`.
     pub fn influencing(&self, mut read: BTreeSet<Var>) -> BTreeSet<Var> {
-        self.summands
-            .iter()
-            .for_each(|summand| summand.collect_visible(&mut read));
+        for summand in self.summands.iter() {
+            summand.collect_visible(&mut read);
+        }
         let mut updates: Vec<(&Var, &Term)> = self
             .summands
             .iter()
@@ -192,11 +193,9 @@ impl LinearProcess {
     pub fn renamed(&self, vars: &[Var]) -> Self {
         let renaming = Substitution::renaming(&self.header.vars(), vars);
         let mut header = self.header.clone();
-        header
-            .parameters
-            .iter_mut()
-            .zip(vars)
-            .for_each(|(parameter, var)| parameter.var = var.clone());
+        for (parameter, var) in header.parameters.iter_mut().zip(vars) {
+            parameter.var = var.clone();
+        }
         header.finished = header
             .finished
             .and_then(|(var, value)| Some((renaming.get(&var)?.as_var()?.clone(), value)));

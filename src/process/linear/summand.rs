@@ -102,13 +102,11 @@ impl Next {
     }
 
     pub fn updates(&self) -> impl Iterator<Item = (&Var, &Term)> {
-        if let Self::Again(updates) = self {
-            Some(updates)
-        } else {
-            None
-        }
-        .into_iter()
-        .flatten()
+        let updates = match self {
+            Self::Again(updates) => Some(updates),
+            _ => None,
+        };
+        updates.into_iter().flatten()
     }
 
     pub fn substitution(&self) -> Substitution {
@@ -251,11 +249,13 @@ impl Summand {
     /// The variables that show in the first step, bound ones included.
     pub fn collect_visible(&self, into: &mut BTreeSet<Var>) {
         let arguments = self.label().into_iter().flat_map(|label| &label.arguments);
-        [&self.condition]
+        for term in [&self.condition]
             .into_iter()
             .chain(&self.time)
             .chain(arguments)
-            .for_each(|term| term.collect_variables(into));
+        {
+            term.collect_variables(into);
+        }
     }
 
     pub fn size(&self) -> u64 {

@@ -11,6 +11,7 @@ use super::Theory;
 use super::flow::OpenFlow;
 use super::hazards::KnownHazards;
 use crate::data::signs_of;
+use crate::effort::{MAX_RATE_DEGREE, MAX_TERM_DEPTH};
 use crate::{Expr, ExprKind, LocalId, Observed, Query, Question};
 
 /// What the variables in scope stand for.
@@ -33,19 +34,15 @@ impl Scope {
     }
 }
 
-/// Of operators and abbreviations inside each other.
-pub(super) const MOST_DEPTH: u32 = 4 * limits::OPERATOR_NESTING;
-/// The degree in the rate up to which coefficients are handled.
-const HIGHEST_DEGREE: usize = 32;
-
 fn is_too_large(term: &Term) -> bool {
     let is_large =
-        |scalar: &Scalar| scalar.bits() > limits::NUMBER_BITS || scalar.degree() > HIGHEST_DEGREE;
+        |scalar: &Scalar| scalar.bits() > limits::NUMBER_BITS || scalar.degree() > MAX_RATE_DEGREE;
     term.size() > limits::TERM_SIZE
         || matches!(term.node(), Node::Linear(sum) if sum.scalars().any(is_large))
 }
 
 impl Theory {
+    /// The query over terms, in which a variable stands for each atom.
     pub fn question(&self, query: &Query<Expr>) -> Result<Question, Diagnostic> {
         let mut scope = Scope::default();
         let mut hazards = Hazards::default();
@@ -65,9 +62,10 @@ impl Theory {
         exprs.iter().map(|expr| self.term(expr, scope)).collect()
     }
 
+    /// The meaning of `expr`, in normal form. It is an error if it divides by zero or is too large.
     pub fn term(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, Diagnostic> {
         scope.depth += 1;
-        let term = if scope.depth > MOST_DEPTH {
+        let term = if scope.depth > MAX_TERM_DEPTH {
             Ok(None)
         } else {
             self.evaluate(expr, scope).map(Some)
@@ -77,13 +75,13 @@ impl Theory {
             let size = limits::TERM_SIZE;
 let bits = limits::NUMBER_BITS;
             Diagnostic::error(expr.span, "this term is too large once it is written out")
-                .help(format!("the limits are {size} symbols, a depth of {MOST_DEPTH}, numbers of {bits} bits, and powers up to {HIGHEST_DEGREE} of a parameter"))
+                .help(format!("the limits are {size} symbols, a depth of {MAX_TERM_DEPTH}, numbers of {bits} bits, and powers up to {MAX_RATE_DEGREE} of a parameter"))
         })
     }
 
     /// Operands that a condition rules out are not looked at, so `k != 0 && 1/k < 2` is fine at 0.
     fn evaluate(&self, expr: &Expr, scope: &mut Scope) -> Result<Term, Diagnostic> {
-        let mut operand = |at: usize| self.term(&expr.arguments[at], scope);
+        let mut operand = |index: usize| self.term(&expr.arguments[index], scope);
         Ok(match &expr.kind {
             ExprKind::Number(value) => Term::number(value.clone()),
             ExprKind::Bool(value) => Term::truth(*value),
@@ -119,17 +117,19 @@ let bits = limits::NUMBER_BITS;
                 let known = scope
                     .observed
                     .iter()
-                    .find(|own| own.atom == *atom && own.arguments == arguments);
-                known.map(|own| own.var.term()).unwrap_or_else(|| {
-                    let var = Var::new("atom", self.sort(expr.sort));
-                    scope.observed.push(Observed {
-                        var: var.clone(),
-                        atom: atom.clone(),
-                        arguments,
-                        span: expr.span,
-                    });
-                    var.term()
-                })
+                    .find(|observed| observed.atom == *atom && observed.arguments == arguments);
+                known
+                    .map(|observed| observed.var.term())
+                    .unwrap_or_else(|| {
+                        let var = Var::new("atom", self.sort(expr.sort));
+                        scope.observed.push(Observed {
+                            var: var.clone(),
+                            atom: atom.clone(),
+                            arguments,
+                            span: expr.span,
+                        });
+                        var.term()
+                    })
             }
             ExprKind::Not => operand(0)?.not(),
             ExprKind::Negative => operand(0)?.negated(),

@@ -87,15 +87,15 @@ pub fn observe(
             "the time of a flow's value cannot depend on another value, or on a sum inside this one",
         )),
         (None, Some(time)) => {
-            let at = flow
+            let index = flow
                 .samples
                 .iter()
-                .position(|(own, _)| *own == time)
+                .position(|(sampled, _)| *sampled == time)
                 .unwrap_or_else(|| {
                     flow.samples.push((time, Var::new(&flow.name, Sort::Real)));
                     flow.samples.len() - 1
                 });
-            Ok(flow.samples[at].1.term())
+            Ok(flow.samples[index].1.term())
         }
     }
 }
@@ -110,7 +110,7 @@ pub fn conjuncts(condition: &Expr) -> Vec<&Expr> {
 
 pub fn is_law_of(flow: LocalId, conjunct: &Expr) -> bool {
     let is_bare = |expr: &Expr| {
-        matches!(expr.kind, ExprKind::Flow(own) | ExprKind::Derivative(own) if own == flow)
+        matches!(expr.kind, ExprKind::Flow(local) | ExprKind::Derivative(local) if local == flow)
             && expr.arguments.is_empty()
     };
     conjunct.find(&is_bare).is_some()
@@ -128,17 +128,17 @@ impl Theory {
         let [value, slope] = ["f", "f'"].map(|name| Var::new(name, Sort::Real));
         let outer = std::mem::take(&mut scope.flows);
         self.open(flow, Some([value.clone(), slope.clone()]), scope);
-        let own: Vec<&Expr> = conjuncts
+        let of_law: Vec<&Expr> = conjuncts
             .iter()
             .copied()
             .filter(|conjunct| is_law_of(flow, conjunct))
             .collect();
-        let literals: Result<Vec<Term>, Diagnostic> = own
+        let literals: Result<Vec<Term>, Diagnostic> = of_law
             .iter()
             .map(|conjunct| self.term(conjunct, scope))
             .collect();
         scope.flows = outer;
-        let span = own.first().map_or(span, |first| first.span);
+        let span = of_law.first().map_or(span, |first| first.span);
         let law = Term::all(literals?);
         if law.is_false() {
             return Err(unsupported(span, "no flow meets this law"));

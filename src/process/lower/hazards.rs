@@ -8,8 +8,9 @@ use tmcrl_base::operator::Binary;
 use tmcrl_term::logic::{Linear, Node, Operator, Term};
 use tmcrl_term::rewriter::{DataFault, FaultKind, Hazards};
 
-use super::data::{Abbreviation, MOST_DEPTH};
+use super::data::Abbreviation;
 use super::{Scope, Theory};
+use crate::effort::MAX_TERM_DEPTH;
 use crate::{Expr, ExprKind, FunctionId, LocalId};
 
 /// What a scope knows of hazards.
@@ -68,16 +69,16 @@ impl Theory {
         scope: &mut Scope,
     ) -> Hazards {
         let mut hazards = Hazards::default();
-        exprs
-            .into_iter()
-            .for_each(|expr| hazards.merge(&self.hazards_of(expr, scope)));
+        for expr in exprs {
+            hazards.merge(&self.hazards_of(expr, scope));
+        }
         hazards
     }
 
     /// A part that `term` refuses adds nothing: either a condition rules it out, or it is an error.
     fn hazards_of(&self, expr: &Expr, scope: &mut Scope) -> Hazards {
         scope.depth += 1;
-        let hazards = (scope.depth <= MOST_DEPTH)
+        let hazards = (scope.depth <= MAX_TERM_DEPTH)
             .then(|| self.hazards_by_kind(expr, scope))
             .flatten();
         scope.depth -= 1;
@@ -86,7 +87,7 @@ impl Theory {
 
     fn hazards_by_kind(&self, expr: &Expr, scope: &mut Scope) -> Option<Hazards> {
         let arguments = &expr.arguments;
-        let mut with_own = |kind: FaultKind, operand: &Expr, is_bad: fn(&Term) -> Term| {
+        let mut with_fault = |kind: FaultKind, operand: &Expr, is_bad: fn(&Term) -> Term| {
             let mut hazards = self.hazards_of_all(arguments, scope);
             if let Ok(value) = self.term(operand, scope) {
                 hazards.add(
@@ -101,9 +102,9 @@ impl Theory {
         };
         Some(match &expr.kind {
             ExprKind::Binary(Binary::Over | Binary::Div | Binary::Mod) => {
-                with_own(FaultKind::ZeroDivisor, &arguments[1], is_zero)
+                with_fault(FaultKind::ZeroDivisor, &arguments[1], is_zero)
             }
-            ExprKind::Ln => with_own(FaultKind::Logarithm, &arguments[0], |value| {
+            ExprKind::Ln => with_fault(FaultKind::Logarithm, &arguments[0], |value| {
                 value.at_most(&Term::zero())
             }),
             ExprKind::Local(local) => scope.hazards.of_formals.get(local)?.clone(),

@@ -14,10 +14,8 @@ use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 use tmcrl_term::rewriter::{DataFault, FaultKind, Hazards};
 
 use super::{Scope, Theory};
+use crate::effort::MAX_FAULT_CONDITION;
 use crate::{Expr, ExprKind, FunctionId, LocalId, Rule, Spec};
-
-/// A longer condition is left to the rewriter, since calls that nest would double it at each level.
-const LONGEST_CONDITION: u32 = 200;
 
 #[derive(Default)]
 pub struct FaultProfile {
@@ -98,7 +96,11 @@ impl CallGraph {
 
         let mut calls = Vec::new();
         for (caller, body) in bodies {
-            body.visit(&mut |part| calls.extend(node(part).map(|callee| (caller, callee))));
+            body.visit(&mut |part| {
+                if let Some(callee) = node(part) {
+                    calls.push((caller, callee));
+                }
+            });
         }
         let component = components(
             first_parameter + spec.parameters.len(),
@@ -303,7 +305,7 @@ impl Theory {
         }
         let is_short = bounds
             .values()
-            .all(|bound| bound.size() <= LONGEST_CONDITION);
+            .all(|bound| bound.size() <= MAX_FAULT_CONDITION);
         is_short.then_some(FaultProfile {
             formals,
             bounds,

@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_base::operator::Binary;
 
 use super::data::Abbreviation;
+use crate::effort::MAX_RATE_LOOKUP_DEPTH;
 use crate::{
     Claim, ClaimKind, Expr, ExprKind, ParameterId, Process, ProcessId, ProcessKind, Query, Sort,
     Spec,
@@ -89,15 +90,15 @@ impl<'a> Focus<'a> {
             scores: IndexMap::new(),
             is_nonlinear: false,
         };
-        exprs
-            .iter()
-            .for_each(|expr| expr.visit(&mut |part| uses.note(part)));
+        for expr in exprs.iter() {
+            expr.visit(&mut |part| uses.note(part));
+        }
         let mut rates = uses.take_ranking();
         // A rate may reach the product as an argument.
         if uses.is_nonlinear {
-            arguments
-                .iter()
-                .for_each(|argument| uses.credit(argument, 0));
+            for argument in arguments.iter() {
+                uses.credit(argument, 0);
+            }
             rates.extend(uses.take_ranking());
         }
         rates.into_iter().collect()
@@ -132,7 +133,9 @@ impl<'a> Focus<'a> {
                     }
                 }
                 ExprKind::Parameter(id) if expanded.insert(Abbreviation::Parameter(id)) => {
-                    self.exprs.extend(&spec.parameters[id].value);
+                    if let Some(value) = &spec.parameters[id].value {
+                        self.exprs.push(value);
+                    }
                 }
                 _ => {}
             });
@@ -177,24 +180,25 @@ impl RateUses<'_> {
         };
         self.is_nonlinear = true;
         let is_local = |part: &Expr| matches!(part.kind, ExprKind::Local(_));
-        factors
+        for factor in factors
             .iter()
             .filter(|factor| factor.find(&is_local).is_none())
-            .for_each(|factor| self.credit(factor, 0));
+        {
+            self.credit(factor, 0);
+        }
     }
 
     fn credit(&mut self, factor: &Expr, depth: u32) {
-        const DEEPEST: u32 = 3;
         let spec = self.spec;
         factor.visit(&mut |part| match part.kind {
             ExprKind::Parameter(id) => match &spec.parameters[id].value {
-                Some(value) if depth < DEEPEST => self.credit(value, depth + 1),
+                Some(value) if depth < MAX_RATE_LOOKUP_DEPTH => self.credit(value, depth + 1),
                 None if matches!(spec.parameters[id].sort, Sort::Real | Sort::Time) => {
                     *self.scores.entry(id).or_default() += 1
                 }
                 _ => {}
             },
-            ExprKind::Definition(id) if depth < DEEPEST => {
+            ExprKind::Definition(id) if depth < MAX_RATE_LOOKUP_DEPTH => {
                 self.credit(&spec.definitions[id].body, depth + 1)
             }
             _ => {}

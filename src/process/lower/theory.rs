@@ -19,6 +19,7 @@ use super::rate::Focus;
 use crate::data::{DataTypes, Signature, finite_sorts};
 use crate::{self as spec, ActionId, Expr, ExprKind, LocalId, ParameterId, SortId, Spec};
 
+/// Gives the data terms of one specification their meaning, and decides what it can about them.
 pub struct Theory {
     pub spec: Arc<Spec>,
     pub prover: Prover,
@@ -177,20 +178,22 @@ impl Theory {
 
     /// An interval around the values that the assumptions allow a symbolic parameter.
     fn range_of(&self, id: ParameterId) -> Rate {
-        let own = &self.symbolic[&id];
+        let symbol = &self.symbolic[&id];
         let parameter = &self.spec.parameters[id];
         let assumed = self.prover.assumptions();
         let others: Vec<Var> = assumed
             .variables()
             .into_iter()
-            .filter(|var| var.term() != *own)
+            .filter(|var| var.term() != *symbol)
             .collect();
         let shadow = self.prover.project(&others, assumed);
         let bounds = shadow
             .literals()
             .into_iter()
             .filter_map(|literal| match literal.node() {
-                Node::Compare(sum, _) => Some(-sum.split_off(own)?.1.as_constant()?.as_rational()?),
+                Node::Compare(sum, _) => {
+                    Some(-sum.split_off(symbol)?.1.as_constant()?.as_rational()?)
+                }
                 _ => None,
             });
         let mut bounds: Vec<_> = bounds
@@ -200,7 +203,7 @@ impl Theory {
         let endpoint = |value: &tmcrl_base::number::Rational, beyond: Signs| {
             let is_excluded = |signs: Signs| {
                 self.prover
-                    .refutes(&own.compared(signs, &Term::number(value.clone())))
+                    .refutes(&symbol.compared(signs, &Term::number(value.clone())))
             };
             is_excluded(beyond).then(|| Endpoint {
                 value: value.clone(),
@@ -262,14 +265,14 @@ impl Theory {
             .or_else(|| self.rewriter().some_value(sort))
             .unwrap_or_else(|| {
                 let mut placeholders = self.placeholders.borrow_mut();
-                let at = placeholders
+                let index = placeholders
                     .iter()
                     .position(|var| var.sort() == sort)
                     .unwrap_or_else(|| {
                         placeholders.push(self.variables().declare("arbitrary", sort.clone()));
                         placeholders.len() - 1
                     });
-                placeholders[at].term()
+                placeholders[index].term()
             })
     }
 }

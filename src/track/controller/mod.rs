@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_front::devs::{Behaviour, Network, Router, Stop, argument_hazards, arguments};
+use tmcrl_front::devs::{Behaviour, InstancePort, Network, Router, argument_hazards, arguments};
 use tmcrl_process::Theory;
 use tmcrl_process::devs::InstanceId;
 use tmcrl_term::logic::{Substitution, Term, Var};
@@ -27,7 +27,7 @@ pub struct Controller<'a> {
     layout: &'a Layout,
     machines: BTreeMap<InstanceId, Machine<'a>>,
     sensors: BTreeMap<PortId, Rc<[Feed]>>,
-    outputs: BTreeMap<Stop, Rc<Outlet>>,
+    outputs: BTreeMap<InstancePort, Rc<Outlet>>,
     /// When each machine takes its internal transition.
     due: Agenda<InstanceId>,
     /// When the time advance ends of each machine that has no such transition to take.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_front::devs::{Router, Stop};
+use tmcrl_front::devs::{InstancePort, Router};
 use tmcrl_process::Theory;
 use tmcrl_process::devs::{self, Direction, InstanceId, System};
 use tmcrl_term::logic::{Constants, Node, Term};
@@ -21,7 +21,7 @@ pub struct Wiring {
     /// Who hears each sensor, and as what terms.
     pub sensors: FxHashMap<PortId, Vec<Feed>>,
     /// The outputs that are actuators.
-    pub actuators: FxHashMap<Stop, PortId>,
+    pub actuators: FxHashMap<InstancePort, PortId>,
 }
 
 pub struct Feed {
@@ -149,7 +149,7 @@ impl Wiring {
         router: &Router<'_>,
         layout: &Layout,
         id: PortId,
-        (stop, port): (Stop, &devs::Port),
+        (stop, port): (InstancePort, &devs::Port),
     ) -> Result<(), Diagnostic> {
         let track_port = &layout.ports[id];
         let sort = port.sort.map(|sort| theory.sort(sort));
@@ -189,7 +189,7 @@ impl Wiring {
         Ok(())
     }
 
-    pub fn audience(&self, router: &Router<'_>, from: Stop) -> Audience {
+    pub fn audience(&self, router: &Router<'_>, from: InstancePort) -> Audience {
         let mut audience = Audience::new();
         for (instance, port) in router.routes(from).into_keys() {
             if router.is_heard((instance, port)) && !self.replaced.contains(&instance) {

@@ -9,14 +9,14 @@ use tmcrl_process::{Sort, Spec};
 use tmcrl_syntax::{ActionDeclaration, Communication, Process, ProcessKind, Section, name};
 
 use super::names::{Names, Namespace};
-use crate::devs::network::{Network, Stop};
+use crate::devs::network::{InstancePort, Network};
 
 /// The name of the sort that an action carries.
 type Carried = Option<String>;
 
 #[derive(Default)]
 pub struct Channels {
-    pub sending: FxHashMap<Stop, String>,
+    pub sending: FxHashMap<InstancePort, String>,
     /// A message that arrives on several ports at once has an action of its own.
     pub receiving: FxHashMap<InstanceId, IndexMap<(BTreeSet<PortId>, Carried), String>>,
     /// The ports themselves.
@@ -141,9 +141,9 @@ impl Channels {
         let mut sections = Vec::new();
         for actions in [Vec::from_iter(&self.visible), Vec::from_iter(&self.blocked)] {
             let mut by_sort: IndexMap<&Carried, Vec<_>> = IndexMap::new();
-            actions
-                .into_iter()
-                .for_each(|(action, sort)| by_sort.entry(sort).or_default().push(name(action)));
+            for (action, sort) in actions {
+                by_sort.entry(sort).or_default().push(name(action));
+            }
             let declarations: Vec<_> = by_sort
                 .into_iter()
                 .map(|(sort, names)| ActionDeclaration {

@@ -83,11 +83,9 @@ impl<'a> Writer<'a> {
         let node = &network.nodes[&id];
         let mut quoter = Quoter::new(network.spec);
         let locals = node.atomic.locals.iter().map(|(local, _)| local);
-        node.model
-            .formals
-            .iter()
-            .chain(locals)
-            .for_each(|local| quoter.bind(*local, &names.locals[local]));
+        for local in node.model.formals.iter().chain(locals) {
+            quoter.bind(*local, &names.locals[local]);
+        }
         let is_late = |(source, transition): &(StateId, &Transition)| {
             let is_assigned = |part: &spec::Expr| {
                 transition

@@ -25,7 +25,7 @@ use tmcrl_process::{Atom, Theory};
 use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var};
 
 use super::behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
-use super::network::{Delivery, Network, Stop, suffixes};
+use super::network::{Delivery, InstancePort, Network, suffixes};
 
 /// A receiver's transitions are copied for each transition that may send to it.
 const MAX_EDGES: usize = 1_000_000;
@@ -407,19 +407,19 @@ impl<'a> Lowering<'a> {
 
     /// The action first, and then every suffix of the path of each port on the route. A bare name
     /// that is also an action means only that action.
-    fn port_names(&self, sent: Stop, route: &BTreeSet<Stop>) -> Vec<String> {
+    fn port_names(&self, sent: InstancePort, route: &BTreeSet<InstancePort>) -> Vec<String> {
         let Network { spec, system, .. } = self.network;
-        let name = |(instance, port): Stop| {
+        let name = |(instance, port): InstancePort| {
             &spec.models[system.instances[instance].declared.model].ports[port].name
         };
         let mut names = IndexSet::from([name(sent).clone()]);
-        for &stop in route {
+        for &passed in route {
             names.extend(
-                suffixes(&system.instances[stop.0].path)
-                    .map(|path| format!("{path}.{}", name(stop))),
+                suffixes(&system.instances[passed.0].path)
+                    .map(|path| format!("{path}.{}", name(passed))),
             );
-            if !self.actions.contains(name(stop).as_str()) {
-                names.insert(name(stop).clone());
+            if !self.actions.contains(name(passed).as_str()) {
+                names.insert(name(passed).clone());
             }
         }
         names.into_iter().collect()

@@ -73,7 +73,9 @@ impl Checker {
                 Section::Variables(bindings) => variables.extend(self.bind(bindings, Self::sort)),
                 Section::Rules(rules) => {
                     self.within(&std::mem::take(&mut variables), |checker| {
-                        rules.iter().for_each(|rule| checker.rule(rule))
+                        for rule in rules.iter() {
+                            checker.rule(rule);
+                        }
                     });
                 }
                 _ => {}
@@ -156,13 +158,13 @@ impl Checker {
             ExprKind::If => 1,
             _ => 0,
         };
-        arguments[..conditions]
-            .iter_mut()
-            .for_each(|condition| self.prefer_label(condition));
+        for condition in arguments[..conditions].iter_mut() {
+            self.prefer_label(condition);
+        }
         let mut all = |operands: Sort, result: Sort| {
-            arguments
-                .iter()
-                .for_each(|argument| self.require(argument, operands));
+            for argument in arguments.iter() {
+                self.require(argument, operands);
+            }
             result
         };
         let sort = match &kind {
@@ -181,9 +183,11 @@ impl Checker {
                 for (relation, pair) in relations.iter().zip(arguments.windows(2)) {
                     match relation {
                         Relation::Equal | Relation::Unequal => _ = self.common_sort(pair),
-                        _ => pair
-                            .iter()
-                            .for_each(|operand| self.require(operand, Sort::Real)),
+                        _ => {
+                            for operand in pair.iter() {
+                                self.require(operand, Sort::Real);
+                            }
+                        }
                     }
                 }
                 Sort::Bool
@@ -235,9 +239,9 @@ impl Checker {
             arguments.as_slice(),
         ) {
             (Some((flow, Sort::Func)), _, [] | [_]) => {
-                arguments
-                    .iter()
-                    .for_each(|time| self.require(time, Sort::Real));
+                for time in arguments.iter() {
+                    self.require(time, Sort::Real);
+                }
                 (ExprKind::Flow(flow), Sort::Real)
             }
             (Some((local, sort)), _, []) => (ExprKind::Local(local), sort),

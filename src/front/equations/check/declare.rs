@@ -16,14 +16,16 @@ impl Checker {
             Section::Sorts(declarations) => declarations.as_slice(),
             _ => &[],
         });
-        sorts.for_each(|declaration| self.declare_sort(declaration));
+        for declaration in sorts {
+            self.declare_sort(declaration);
+        }
         let mut constructors = Vec::new();
         for section in sections {
             match section {
                 Section::Constructors(signatures) => {
-                    signatures.iter().for_each(|signature| {
-                        constructors.extend(self.declare_constructors(signature))
-                    });
+                    for signature in signatures.iter() {
+                        constructors.extend(self.declare_constructors(signature));
+                    }
                 }
                 Section::Maps(signatures) => signatures
                     .iter()
@@ -97,7 +99,9 @@ impl Checker {
             })
             .collect();
         let mut is_empty = self.spec.sorts.map(|_| false);
-        pending.iter().for_each(|&(id, _)| is_empty[id] = true);
+        for &(id, _) in pending.iter() {
+            is_empty[id] = true;
+        }
         let mut count = usize::MAX;
         while pending.len() < count {
             count = pending.len();

@@ -184,10 +184,9 @@ impl Checker {
         ) {
             (Some(overload), _) => return Some(overload.meaning.clone()),
             (None, [only]) if only.domain.len() == arguments.len() => {
-                arguments
-                    .iter()
-                    .zip(&only.domain)
-                    .for_each(|(given, &sort)| self.require(given, sort));
+                for (given, &sort) in arguments.iter().zip(&only.domain) {
+                    self.require(given, sort);
+                }
                 return Some(only.meaning.clone());
             }
             _ => {}

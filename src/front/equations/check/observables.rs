@@ -111,9 +111,9 @@ impl Checker {
             *expr = observation(Atom::Named(label), Vec::new(), Sort::Bool, expr.span);
         } else if matches!(expr.kind, ExprKind::If) && expr.sort.is_numeric() {
             let branches = &mut expr.arguments[1..];
-            branches
-                .iter_mut()
-                .for_each(|branch| self.prefer_label(branch));
+            for branch in branches.iter_mut() {
+                self.prefer_label(branch);
+            }
             if branches.iter().all(|branch| branch.sort == Sort::Bool) {
                 expr.sort = Sort::Bool;
             }

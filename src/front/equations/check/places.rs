@@ -27,16 +27,21 @@ impl Checker {
         match &mut expr.kind {
             Not(a) => self.test_places(a, true),
             Negative(a) => self.test_places(a, false),
-            And(parts) | Or(parts) => parts
-                .iter_mut()
-                .for_each(|part| self.test_places(part, true)),
-            Binary(operator, a, b) => [a, b].into_iter().for_each(|operand| {
-                self.test_places(operand, *operator == syntax::Binary::Implies)
-            }),
+            And(parts) | Or(parts) => {
+                for part in parts.iter_mut() {
+                    self.test_places(part, true);
+                }
+            }
+            Binary(operator, a, b) => {
+                for operand in [a, b] {
+                    self.test_places(operand, *operator == syntax::Binary::Implies);
+                }
+            }
             Compare(first, rest) => {
                 self.test_places(first, false);
-                rest.iter_mut()
-                    .for_each(|(_, operand)| self.test_places(operand, false));
+                for (_, operand) in rest.iter_mut() {
+                    self.test_places(operand, false);
+                }
             }
             Named(name, arguments) => {
                 for (index, argument) in arguments.iter_mut().enumerate() {

@@ -12,9 +12,11 @@ impl Checker {
         let mut init = None;
         for section in sections {
             match section {
-                Section::Communications(communications) => communications
-                    .iter()
-                    .for_each(|communication| self.communication(communication)),
+                Section::Communications(communications) => {
+                    for communication in communications.iter() {
+                        self.communication(communication);
+                    }
+                }
                 Section::Equations(equations) => {
                     for (equation, id) in equations.iter().zip(&mut ids) {
                         let formals = self.spec.processes[id].formals.clone();

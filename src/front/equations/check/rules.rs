@@ -66,7 +66,9 @@ impl Checker {
     fn pattern(&mut self, pattern: &mut Expr) {
         match (&pattern.kind, pattern.arguments.first().map(|operand| &operand.kind)) {
             (ExprKind::Local(_) | ExprKind::Number(_) | ExprKind::Bool(_), _) => {}
-            (ExprKind::Function(_), _) => pattern.arguments.iter_mut().for_each(|argument| self.pattern(argument)),
+            (ExprKind::Function(_), _) => {for argument in pattern.arguments.iter_mut() {
+self.pattern(argument);
+}},
             (ExprKind::Negative, Some(ExprKind::Number(value))) => {
                 pattern.kind = ExprKind::Number(-value);
                 pattern.arguments.clear();

@@ -224,9 +224,9 @@ impl Quoter<'_> {
             } else {
                 magnitude
             };
-            group
-                .iter_mut()
-                .for_each(|addend| addend.factor = &addend.factor / &factor);
+            for addend in group.iter_mut() {
+                addend.factor = &addend.factor / &factor;
+            }
             addends.push(Addend {
                 factor,
                 body: Some(add_up(group)),

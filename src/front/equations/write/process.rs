@@ -80,9 +80,9 @@ impl Quoter<'_> {
     /// `header` is that of the enclosing linear process, if there is one.
     pub fn summand(&mut self, summand: &Summand, header: Option<&Header>) -> Process {
         let mut free = BTreeSet::new();
-        summand
-            .terms()
-            .for_each(|term| term.collect_variables(&mut free));
+        for term in summand.terms() {
+            term.collect_variables(&mut free);
+        }
         let parameters = header.map(Header::vars).unwrap_or_default();
         parameters
             .iter()

@@ -54,7 +54,9 @@ pub fn keep_untimed(
         delta()
     };
     let mut untimed = sections.clone();
-    bodies(&mut untimed).for_each(|body| replace_nothing(body, &replacement));
+    for body in bodies(&mut untimed) {
+        replace_nothing(body, &replacement);
+    }
     if first_timing(&untimed).is_some() {
         let message = "the source is untimed, but its linear form needs `@` to say that a negative argument stops time";
         return Err(Diagnostic::warning(None, message).help(
@@ -84,9 +86,8 @@ fn replace_nothing(process: &mut Process, replacement: &Process) {
     if is_nothing {
         *process = replacement.clone();
     } else {
-        process
-            .operands_mut()
-            .into_iter()
-            .for_each(|operand| replace_nothing(operand, replacement));
+        for operand in process.operands_mut() {
+            replace_nothing(operand, replacement);
+        }
     }
 }

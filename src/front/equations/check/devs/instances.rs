@@ -46,9 +46,9 @@ impl Checker {
                 cyclic.push(id);
             }
         }
-        cyclic
-            .into_iter()
-            .for_each(|id| self.spec.models[id].body = Body::Coupled(Coupled::default()));
+        for id in cyclic {
+            self.spec.models[id].body = Body::Coupled(Coupled::default());
+        }
     }
 
     /// Makes a model the system. After an error the system stays empty, and so do the observables.

@@ -149,10 +149,9 @@ impl Checker {
         let model = &self.spec.models[model];
         let ports = ports.or_insert_with(|| {
             let mut named = FxHashMap::<String, Vec<PortId>>::default();
-            model
-                .ports
-                .iter()
-                .for_each(|(id, port)| named.entry(port.name.clone()).or_default().push(id));
+            for (id, port) in model.ports.iter() {
+                named.entry(port.name.clone()).or_default().push(id);
+            }
             named
         });
         let named = ports.get(&name.value);

@@ -1,14 +1,18 @@
-//! The typed tree.
+//! A specification whose names are resolved and whose sorts are checked.
+
+mod expr;
+mod process;
 
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
-use tmcrl_base::number::Rational;
-use tmcrl_base::operator::{Binary, Merge, Relation};
 use tmcrl_base::source::Span;
 use tmcrl_base::{Table, table_indices};
 
-use crate::{Atom, ObservableId, ProcessId, Query, devs};
+use crate::{ObservableId, ProcessId, Query, devs};
+
+pub use expr::{Expr, ExprKind};
+pub use process::{Process, ProcessKind, Relabelling};
 
 table_indices!(
     SortId,
@@ -19,6 +23,8 @@ table_indices!(
     ActionId
 );
 
+/// Whoever builds one sees to it that it is well sorted, that no abbreviation is circular, and
+/// that `Recursion::errors` finds nothing in what `init` calls.
 #[derive(Debug, Default)]
 pub struct Spec {
     pub conventions: Conventions,
@@ -214,142 +220,6 @@ pub enum ClaimKind {
     Query(Query<Expr>),
 }
 
-#[derive(Clone, Debug)]
-pub struct Expr {
-    pub kind: ExprKind,
-    pub arguments: Vec<Expr>,
-    pub sort: Sort,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum ExprKind {
-    Number(Rational),
-    Bool(bool),
-    Local(LocalId),
-    Parameter(ParameterId),
-    Function(FunctionId),
-    Definition(DefinitionId),
-    /// A flow at the time that is its argument or, with none, at all times.
-    Flow(LocalId),
-    /// A flow's derivative at all times.
-    Derivative(LocalId),
-    /// An atom of a query.
-    Observation(Atom),
-    Not,
-    Negative,
-    Binary(Binary),
-    /// One relation between each argument and the next.
-    Compare(Vec<Relation>),
-    And,
-    Or,
-    If,
-    Min,
-    Max,
-    Abs,
-    Ln,
-}
-
-impl Expr {
-    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
-        visitor(self);
-        self.arguments
-            .iter()
-            .for_each(|argument| argument.visit(visitor));
-    }
-
-    pub fn find(&self, test: &impl Fn(&Self) -> bool) -> Option<&Self> {
-        if test(self) {
-            Some(self)
-        } else {
-            self.arguments
-                .iter()
-                .find_map(|argument| argument.find(test))
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Process {
-    pub kind: ProcessKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum ProcessKind {
-    Delta,
-    Tau,
-    Action(ActionId, Vec<Expr>),
-    Call(ProcessId, Vec<Expr>),
-    At(Box<Process>, Expr),
-    Sequence(Vec<Process>),
-    Before(Box<[Process; 2]>),
-    Merge(Merge, Box<[Process; 2]>),
-    Conditional(Expr, Box<[Process; 2]>),
-    Choice(Vec<Process>),
-    Sum(Vec<LocalId>, Box<Process>),
-    Par(LocalId, Box<[Expr; 2]>, Box<Process>),
-    Relabel(Relabelling, Box<Process>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Relabelling {
-    Encap(Vec<ActionId>),
-    Hide(Vec<ActionId>),
-    Rename(Vec<(ActionId, ActionId)>),
-}
-
-impl Process {
-    pub fn parts(&self) -> &[Self] {
-        use ProcessKind::*;
-        match &self.kind {
-            Delta | Tau | Action(..) | Call(..) => &[],
-            At(p, _) | Sum(_, p) | Par(_, _, p) | Relabel(_, p) => std::slice::from_ref(p),
-            Before(both) | Merge(_, both) | Conditional(_, both) => both.as_slice(),
-            Sequence(parts) | Choice(parts) => parts,
-        }
-    }
-
-    /// The data terms of the outermost operator.
-    pub fn data(&self) -> &[Expr] {
-        use ProcessKind::*;
-        match &self.kind {
-            Action(_, arguments) | Call(_, arguments) => arguments,
-            At(_, expr) | Conditional(expr, _) => std::slice::from_ref(expr),
-            Par(_, range, _) => range.as_slice(),
-            _ => &[],
-        }
-    }
-
-    /// Whether the outermost operator stays around its operands for as long as they run.
-    pub fn is_static(&self) -> bool {
-        matches!(
-            self.kind,
-            ProcessKind::Merge(..) | ProcessKind::Par(..) | ProcessKind::Relabel(..)
-        )
-    }
-
-    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
-        visitor(self);
-        self.parts().iter().for_each(|part| part.visit(visitor));
-    }
-
-    /// The process of each call in it, from left to right.
-    pub(super) fn callees(&self) -> Vec<ProcessId> {
-        let mut callees = Vec::new();
-        self.visit(&mut |process| {
-            if let ProcessKind::Call(id, _) = process.kind {
-                callees.push(id);
-            }
-        });
-        callees
-    }
-
-    pub fn visit_data<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
-        self.visit(&mut |process| process.data().iter().for_each(|expr| expr.visit(visitor)));
-    }
-}
-
 impl Spec {
     /// All that queries need to know of a model in another formalism.
     pub fn observing(
@@ -387,7 +257,7 @@ impl Spec {
             Sort::Data(id) => &self.sorts[id].name,
             _ => Sort::BUILT_IN
                 .iter()
-                .find(|(_, own)| *own == sort)
+                .find(|(_, built_in)| *built_in == sort)
                 .map_or("?", |(name, _)| name),
         }
     }
