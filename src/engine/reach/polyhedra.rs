@@ -20,8 +20,9 @@ use super::domain::{Domain, Pieces, Set, Union};
 use super::lu_bounds::{LuBound, LuBounds};
 use super::{Abort, End, Interval, Stop, Unsupported};
 
-const MOST_CUBES: usize = 256;
+const MAX_CUBES: usize = 256;
 const REMEMBERED_SAMPLES: usize = 100_000;
+/// About what one symbol of a term takes.
 const BYTES_PER_SYMBOL: usize = 120;
 
 pub struct Polyhedra<'a> {
@@ -78,9 +79,11 @@ impl<'a> Polyhedra<'a> {
             rest if self.prover.refutes(&rest) => Term::truth(false),
             rest => simplify(&rest, &|part| self.prover.refutes(part)),
         };
-        self.samples
-            .borrow_mut()
-            .retain(|_, own| own.as_ref().is_some_and(|own| own.apply(&new).is_true()));
+        self.samples.borrow_mut().retain(|_, sample| {
+            sample
+                .as_ref()
+                .is_some_and(|point| point.apply(&new).is_true())
+        });
         self.focus.replace(new);
         true
     }
@@ -127,6 +130,7 @@ impl<'a> Polyhedra<'a> {
         }
     }
 
+    /// Conjoins `condition`. False only if the result is known to be empty.
     fn narrow(&self, set: &mut [Term], condition: &Term) -> bool {
         let narrowed = set[0].and(condition);
         let is_left = narrowed == set[0] || !self.prover.refutes(&narrowed);
@@ -134,6 +138,7 @@ impl<'a> Polyhedra<'a> {
         is_left
     }
 
+    /// The reals that a step updates, each with its new value in terms of the old ones.
     fn new_values(&self, step: &Step) -> Vec<(RealId, Term)> {
         let slots = self.model.slot_values(&step.source);
         step.updates
@@ -158,6 +163,7 @@ impl<'a> Polyhedra<'a> {
         Ok(self.prover.exists(from_ref(var), condition)?)
     }
 
+    /// Adds to `into` the pieces of `set`, with all values of `clock` above its bound made alike.
     fn widen_clock(
         &self,
         set: Term,
@@ -191,12 +197,10 @@ impl<'a> Polyhedra<'a> {
         if self.prover.entails(&freed, &set) {
             into.push(set);
         } else {
-            into.extend(
-                (!self.prover.refutes(&near))
-                    .then_some(near)
-                    .into_iter()
-                    .chain([freed]),
-            );
+            if !self.prover.refutes(&near) {
+                into.push(near);
+            }
+            into.push(freed);
         }
         Ok(())
     }
@@ -308,7 +312,7 @@ impl Domain for Polyhedra<'_> {
         for piece in pieces {
             let cubes = self
                 .prover
-                .cubes(&piece, MOST_CUBES)
+                .cubes(&piece, MAX_CUBES)
                 .ok_or(Obstacle::Budget)?;
             widened.extend(
                 cubes
@@ -398,13 +402,13 @@ impl Domain for Polyhedra<'_> {
             .into_iter()
             .filter(|var| *var != value)
             .collect();
-        let shadow = self.prover.exists(&others, &tied)?;
-        if let Some(rate) = shadow.rate() {
+        let projection = self.prover.exists(&others, &tied)?;
+        if let Some(rate) = projection.rate() {
             return Err(Unsupported::SymbolicRate(rate.name.to_string()).into());
         }
         let cubes = self
             .prover
-            .cubes(&shadow, MOST_CUBES)
+            .cubes(&projection, MAX_CUBES)
             .ok_or(Obstacle::Budget)?;
         let intervals = cubes
             .iter()
@@ -419,7 +423,7 @@ impl Domain for Polyhedra<'_> {
 
 /// Most literals are rational sums of variables, which are added up without building a term.
 fn is_false_at(literal: &Term, point: &Substitution) -> bool {
-    let plainly = || {
+    let by_adding = || {
         let Node::Compare(sum, signs) = literal.node() else {
             return None;
         };
@@ -435,7 +439,7 @@ fn is_false_at(literal: &Term, point: &Substitution) -> bool {
             ),
         )
     };
-    plainly().unwrap_or_else(|| point.apply(literal).is_false())
+    by_adding().unwrap_or_else(|| point.apply(literal).is_false())
 }
 
 /// The least interval around a conjunction that has no variable but `var`.

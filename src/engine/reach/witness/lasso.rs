@@ -5,16 +5,16 @@ use std::collections::{BTreeSet, VecDeque};
 use tmcrl_model::{Ending, Point, RealId, Timing, Trace};
 use tmcrl_term::logic::{Sort, Substitution, Term};
 
-use super::Leg;
-use super::walk::{Ground, Plan, Walk};
+use super::leg::Leg;
+use super::run::{Context, Run, SymbolicRun};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
 use crate::reach::space::Space;
 
 /// How often the cycle may be passed before it has to repeat.
-const MOST_EARLY_ROUNDS: usize = 3;
+const MAX_EARLY_ROUNDS: usize = 3;
 /// Longer lassos are only tried with times that need no simplex.
-const MOST_SOLVED_LEGS: usize = 200;
+const MAX_SOLVED_LEGS: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Repetition {
@@ -30,54 +30,58 @@ pub fn lasso<D: Domain>(
     stem: &[Leg],
     cycle: &[Leg],
 ) -> Result<Option<(Trace, Repetition)>, Stop> {
-    let ground = Ground::of(space);
+    find_lasso(Context::of(space), stem, cycle)
+}
+
+fn find_lasso(
+    context: Context<'_>,
+    stem: &[Leg],
+    cycle: &[Leg],
+) -> Result<Option<(Trace, Repetition)>, Stop> {
+    let model = context.moves.model;
     let mut unproved = None;
     let updates = cycle.iter().flat_map(|leg| &leg.step.updates);
     let updated: BTreeSet<RealId> = updates.map(|(real, _)| *real).collect();
-    for early in 0..=MOST_EARLY_ROUNDS {
-        let legs: Vec<Leg> = stem
-            .iter()
-            .chain(cycle.iter().cycle().take((early + 1) * cycle.len()))
-            .cloned()
-            .collect();
-        let start = legs.len() - cycle.len();
-        let plan = match Plan::new(ground, &legs) {
+    let mut legs = stem.to_vec();
+    for early_rounds in 0..=MAX_EARLY_ROUNDS {
+        let start = legs.len();
+        legs.extend_from_slice(cycle);
+        let symbolic = match SymbolicRun::new(context, &legs) {
             Err(Stop::GaveUp(_) | Stop::PossibleFault(_)) => break,
-            plan => plan?,
+            symbolic => symbolic?,
         };
-        let first = &plan.walk.points[start];
-        let last = plan.walk.end();
-        let advances =
-            Term::truth(space.model.timing == Timing::Untimed).or(&first.now.below(&last.now));
-        let returns = updated.iter().map(|&real| {
-            space
-                .model
-                .rewriter
-                .equals(&first.reals[real], &last.reals[real])
-        });
-        let mut wishes = VecDeque::from([advances.clone()]);
-        wishes.extend((legs.len() <= MOST_SOLVED_LEGS).then(|| advances.and(&Term::all(returns))));
-        let mut has_period = early == 0;
-        while let Some(wish) = wishes.pop_front() {
-            let Some(walk) = plan.solve(&wish)? else {
+        let first = &symbolic.run.points[start];
+        let last = symbolic.run.end();
+        let advances = Term::truth(model.timing == Timing::Untimed).or(&first.now.below(&last.now));
+        // What is asked of the last round, from the cheapest on.
+        let mut goals = VecDeque::from([advances.clone()]);
+        if legs.len() <= MAX_SOLVED_LEGS {
+            let returns =
+                |&real: &RealId| model.rewriter.equals(&first.reals[real], &last.reals[real]);
+            goals.push_back(advances.and(&Term::all(updated.iter().map(returns))));
+        }
+        let mut may_guess_period = early_rounds > 0;
+        while let Some(goal) = goals.pop_front() {
+            let Some(run) = symbolic.solve(&goal)? else {
                 continue;
             };
-            if !std::mem::replace(&mut has_period, true) {
+            if may_guess_period {
+                may_guess_period = false;
                 // With a known period, that two rounds are alike is a matter of differences.
-                let period = walk.points[legs.len() - 1]
+                let period = run.points[legs.len() - 1]
                     .now
-                    .minus(&walk.points[start - 1].now);
-                let open = &plan.walk.points;
-                let rounds = open[start..].iter().zip(&open[start - cycle.len()..]);
-                let alike =
-                    rounds.map(|(own, before)| own.now.equals_number(&before.now.plus(&period)));
-                wishes.push_front(advances.and(&Term::all(alike)));
+                    .minus(&run.points[start - 1].now);
+                let points = &symbolic.run.points;
+                let pairs = points[start..].iter().zip(&points[start - cycle.len()..]);
+                let alike = pairs
+                    .map(|(later, earlier)| later.now.equals_number(&earlier.now.plus(&period)));
+                goals.push_front(advances.and(&Term::all(alike)));
             }
             let trace = Trace {
                 ending: Ending::Loops(start - 1),
-                ..walk.trace.clone()
+                ..run.trace.clone()
             };
-            if repeats(ground, &walk, start, cycle)? {
+            if repeats(context, &run, start, cycle)? {
                 return Ok(Some((trace, Repetition::Periodic)));
             }
             unproved.get_or_insert((trace, Repetition::Unproved));
@@ -86,23 +90,15 @@ pub fn lasso<D: Domain>(
     Ok(unproved)
 }
 
-/// Whether the last round of `walk` is also possible, with the same effect, after any number of
+/// Whether the last round of `run` is also possible, with the same effect, after any number of
 /// such rounds. Each real changes by a fixed amount in a round, mostly by none.
-fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Result<bool, Stop> {
-    let first = &walk.points[start];
-    let last = walk.end();
-    let rounds = ground
-        .moves
-        .model
-        .variables
-        .declare("rounds", Sort::Nat)
-        .term();
-    let lead = ground
-        .moves
-        .model
-        .variables
-        .declare("lead", Sort::Time)
-        .term();
+fn repeats(context: Context<'_>, run: &Run, start: usize, cycle: &[Leg]) -> Result<bool, Stop> {
+    let first = &run.points[start];
+    let last = run.end();
+    let model = context.moves.model;
+    let rounds = model.variables.declare("rounds", Sort::Nat).term();
+    // Stands for `rounds * period`, which is not linear if the period is no rational number.
+    let time_of_rounds = model.variables.declare("lead", Sort::Time).term();
     let period = last.now.minus(&first.now);
     let mut gains = Vec::new();
     for (before, after) in first.reals.values().zip(last.reals.values()) {
@@ -110,7 +106,7 @@ fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Resu
             match before.sort().is_numeric().then(|| after.minus(before)) {
                 _ if before == after => None,
                 Some(gain) if gain.as_rational().is_some() => Some(rounds.times(&gain)),
-                Some(gain) if gain == period => Some(lead.clone()),
+                Some(gain) if gain == period => Some(time_of_rounds.clone()),
                 _ => return Ok(false),
             },
         );
@@ -118,17 +114,17 @@ fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Resu
     let later = |point: &Point| {
         let add = |(value, gain): (&Term, &Option<Term>)| {
             gain.as_ref()
-                .map_or_else(|| value.clone(), |own| value.plus(own))
+                .map_or_else(|| value.clone(), |gain| value.plus(gain))
         };
         Point {
             reals: point.reals.values().zip(&gains).map(add).collect(),
             ..point.clone()
         }
     };
-    let parameters: Substitution = walk.trace.parameters.clone();
-    let mut again = Walk::new(later(first), parameters);
-    for (leg, decision) in cycle.iter().zip(&walk.decisions[start..]) {
-        match again.follow(ground, leg, decision.clone()) {
+    let parameters: Substitution = run.trace.parameters.clone();
+    let mut again = Run::new(later(first), parameters);
+    for (leg, decision) in cycle.iter().zip(&run.decisions[start..]) {
+        match again.follow(context, leg, decision.clone()) {
             Err(Stop::GaveUp(_) | Stop::PossibleFault(_)) => return Ok(false),
             other => other?,
         }
@@ -140,15 +136,15 @@ fn repeats(ground: Ground<'_>, walk: &Walk, start: usize, cycle: &[Leg]) -> Resu
             .reals
             .values()
             .zip(expected.reals.values())
-            .map(|(a, b)| ground.moves.model.rewriter.equals(a, b)),
+            .map(|(found, expected)| model.rewriter.equals(found, expected)),
     );
     let relevant = |point: &Point| {
         let mut slots = point.slots.clone();
-        ground.irrelevant.forget(&mut slots);
+        context.irrelevant.forget(&mut slots);
         slots
     };
     Ok(relevant(first) == relevant(last)
-        && ground
+        && context
             .prover
             .refutes(&again.condition().and(&returns).not()))
 }

@@ -1,79 +1,31 @@
 //! Turns a route through symbolic states into a timed trace, and replays that on the model.
+//!
+//! The search and its abstractions only suggest a trace. The replay works on single points with
+//! exact numbers, so a fault in zones or polyhedra can lose a trace, but not make a false one.
 
+mod endpoint;
 mod lasso;
-mod outlook;
+mod leg;
+mod run;
 mod schedule;
-mod walk;
 
 pub use lasso::{Repetition, lasso};
+pub use leg::Leg;
 
 use std::ops::ControlFlow;
 
-use tmcrl_model::{Bound, Cases, Ending, Overdue, RealId, Step, Trace, Value};
+use tmcrl_model::{Bound, Cases, Ending, Overdue, Trace, Value};
 use tmcrl_term::logic::Term;
 
 use super::domain::{Domain, Set, Union};
-use super::observer::Phase;
 use super::predicate::Predicate;
-use super::space::{Arrival, Dynamics, OwnedState, Scratch, Space, Way};
+use super::space::{Dynamics, OwnedState, Scratch, Space};
 use super::{Abort, GaveUp, Stop};
-use outlook::Outlook;
-use walk::{Ground, Plan};
+use endpoint::Endpoint;
+use run::{Context, Run, SymbolicRun};
 
 /// The pieces of a goal among which the one that is reached first is sought.
-const MOST_GOALS: usize = 8;
-
-/// A step with the wait after it.
-#[derive(Clone)]
-pub struct Leg {
-    /// With one case left of its guard.
-    pub step: Step,
-    /// As in `Way`. By these a walk finds the step again, with the true values of all slots.
-    step_number: usize,
-    case: usize,
-    observation: Option<Observation>,
-    /// `None` if no time passes.
-    stay: Option<Vec<Bound>>,
-}
-
-/// How the observer reacted to a step.
-#[derive(Clone)]
-struct Observation {
-    seen: Vec<Bound>,
-    phase: Phase,
-    resets: Option<RealId>,
-    is_trigger: bool,
-}
-
-impl Leg {
-    fn of<D: Domain>(arrival: &Arrival<'_, D>) -> Self {
-        let Way {
-            step,
-            step_number,
-            case,
-            reaction,
-        } = arrival.way;
-        let mut step = step.clone();
-        step.guard.keep(case);
-        let observation = reaction.map(|(reaction, seen)| Observation {
-            seen: seen.to_vec(),
-            phase: reaction.phase,
-            resets: reaction.resets,
-            is_trigger: reaction.is_trigger,
-        });
-        Self {
-            step,
-            step_number,
-            case,
-            observation,
-            stay: arrival.stay.map(<[Bound]>::to_vec),
-        }
-    }
-}
-
-fn no_trace() -> Stop {
-    GaveUp::Witness.into()
-}
+const MAX_GOALS: usize = 8;
 
 /// Picks the part of a state in which a trace is to end.
 type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
@@ -115,7 +67,7 @@ impl<D: Domain> Space<'_, D> {
             found = Some((Leg::of(arrival), arrival.state.owned()));
             Ok(ControlFlow::Break(()))
         })?;
-        Ok(found.ok_or_else(no_trace)?)
+        Ok(found.ok_or(GaveUp::Witness)?)
     }
 
     /// The legs of a route, and the state that it ends in. The states are found again, so that a
@@ -140,32 +92,25 @@ impl<D: Domain> Space<'_, D> {
             if domain.restrict(set, bounds, slots)? {
                 Ok(())
             } else {
-                Err(Abort::from(no_trace()))
+                Err(Abort::from(GaveUp::Witness))
             }
         };
-        for Leg {
-            step,
-            observation,
-            stay,
-            ..
-        } in legs
-        {
-            step.guard
-                .iter()
-                .try_for_each(|case| require(&mut set, case, &step.source))?;
+        let mut deadline = Cases::default();
+        for leg in legs {
+            let step = &leg.step;
+            require(&mut set, step.guard.case(0), &step.source)?;
             domain.update(&mut set, step, &mut spare)?;
-            if let Some(Observation { seen, resets, .. }) = observation {
-                require(&mut set, seen, &step.target)?;
-                resets.map_or(Ok(()), |clock| domain.reset(&mut set, clock))?;
+            if let Some(observation) = &leg.observation {
+                require(&mut set, &observation.seen, &step.target)?;
+                if let Some(clock) = observation.resets {
+                    domain.reset(&mut set, clock)?;
+                }
             }
-            let mut deadline = Cases::default();
             self.model.deadline(&step.target, &mut deadline)?;
-            if let (Overdue::Refused, 1) = (self.model.overdue, deadline.count()) {
-                deadline
-                    .iter()
-                    .try_for_each(|case| require(&mut set, case, &step.target))?;
+            if self.model.overdue == Overdue::Refused && deadline.count() == 1 {
+                require(&mut set, deadline.case(0), &step.target)?;
             }
-            if let Some(stay) = stay {
+            if let Some(stay) = &leg.stay {
                 domain.future(&mut set)?;
                 require(&mut set, stay, &step.target)?;
             }
@@ -180,10 +125,12 @@ impl<D: Domain> Space<'_, D> {
         route: &[u32],
         finish: Finish,
         choose: Option<Choose<'_, D>>,
-    ) -> Result<(Trace, Outlook<'_>), Abort> {
+    ) -> Result<(Trace, Endpoint<'_>), Abort> {
         let (mut legs, _) = self.retrace(route)?;
-        let last = legs.last_mut().ok_or_else(no_trace)?;
-        last.stay.take_if(|_| finish == Finish::OnEntry);
+        let last = legs.last_mut().ok_or(GaveUp::Witness)?;
+        if finish == Finish::OnEntry {
+            last.stay = None;
+        }
         let slots = last.step.target.clone();
         let goals = match choose {
             Some(choose) => choose(&slots, &self.reached_by(&legs)?)?
@@ -192,39 +139,7 @@ impl<D: Domain> Space<'_, D> {
                 .collect(),
             None => vec![Term::truth(true)],
         };
-        let plan = Plan::new(Ground::of(self), &legs)?;
-        let walks = goals
-            .iter()
-            .filter_map(|goal| plan.solve(&plan.at_end(goal)).transpose())
-            .take(MOST_GOALS);
-        let walks = walks.collect::<Result<Vec<_>, _>>()?;
-        let earliest = walks.into_iter().reduce(|best, own| {
-            if own.end().now.below(&best.end().now).is_true() {
-                own
-            } else {
-                best
-            }
-        });
-        let walk = earliest.ok_or_else(|| plan.obstacle(&goals))?;
-        let outlook = Outlook::new(
-            self.moves,
-            self.prover,
-            walk.end().clone(),
-            walk.trace.parameters.clone(),
-        );
-        let mut trace = Trace {
-            goal: Some(outlook.point.values(self.model)),
-            ..walk.trace
-        };
-        if trace
-            .events
-            .last()
-            .map_or_else(Term::zero, |event| event.time.clone())
-            != outlook.point.now
-        {
-            trace.ending = Ending::Waits(outlook.point.now.clone());
-        }
-        Ok((trace, outlook))
+        Ok(earliest_trace(Context::of(self), &legs, &goals)?)
     }
 
     /// A trace to a state that satisfies `goal`.
@@ -233,20 +148,21 @@ impl<D: Domain> Space<'_, D> {
             return wider.trace_to(route, goal);
         }
         let choose = |slots: &[Value], set: &[D::Cell]| self.satisfying(goal, slots, set);
-        let (trace, outlook) = if goal.is_discrete() {
+        let (trace, endpoint) = if goal.is_discrete() {
             self.trace_into(route, Finish::OnEntry, None)?
         } else {
             self.trace_into(route, Finish::AfterWaiting, Some(&choose))?
         };
-        if outlook.satisfies(goal)? {
+        if endpoint.satisfies(goal)? {
             Ok(trace)
         } else {
-            Err(no_trace().into())
+            Err(GaveUp::Witness.into())
         }
     }
 
     /// A trace that ends, or idles for ever, without meeting `avoided`: from the entry into its
-    /// last state on, or from where `trigger` holds there. `choose` picks the valuations from which it does.
+    /// last state on, or from where `trigger` holds there. `choose` picks the valuations from which
+    /// it does.
     pub fn final_trace(
         &self,
         route: &[u32],
@@ -263,12 +179,42 @@ impl<D: Domain> Space<'_, D> {
         } else {
             Finish::OnEntry
         };
-        let (trace, outlook) = self.trace_into(route, finish, Some(&choose))?;
-        let is_triggered = trigger.map_or(Ok(true), |trigger| outlook.satisfies(trigger))?;
-        let ending = outlook
+        let (trace, endpoint) = self.trace_into(route, finish, Some(&choose))?;
+        let is_triggered = trigger.map_or(Ok(true), |trigger| endpoint.satisfies(trigger))?;
+        let ending = endpoint
             .ending(avoided)?
             .filter(|_| is_triggered)
-            .ok_or_else(no_trace)?;
+            .ok_or(GaveUp::Witness)?;
         Ok(Trace { ending, ..trace })
     }
+}
+
+/// The replayed trace along `legs` that meets one of `goals` first, with its last point.
+fn earliest_trace<'a>(
+    context: Context<'a>,
+    legs: &[Leg],
+    goals: &[Term],
+) -> Result<(Trace, Endpoint<'a>), Stop> {
+    let symbolic = SymbolicRun::new(context, legs)?;
+    let runs = goals
+        .iter()
+        .filter_map(|goal| symbolic.solve(&symbolic.at_end(goal)).transpose());
+    let mut earliest: Option<Run> = None;
+    for run in runs.take(MAX_GOALS) {
+        let run = run?;
+        let is_earlier = |best: &Run| run.end().now.below(&best.end().now).is_true();
+        if earliest.as_ref().is_none_or(is_earlier) {
+            earliest = Some(run);
+        }
+    }
+    let run = earliest.ok_or_else(|| symbolic.obstacle(goals))?;
+    let end = run.end().clone();
+    let mut trace = run.trace;
+    trace.goal = Some(end.values(context.moves.model));
+    let last_event = trace.events.last();
+    if last_event.map_or_else(Term::zero, |event| event.time.clone()) != end.now {
+        trace.ending = Ending::Waits(end.now.clone());
+    }
+    let endpoint = Endpoint::new(context.moves, context.prover, end, trace.parameters.clone());
+    Ok((trace, endpoint))
 }

@@ -4,10 +4,14 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Node, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Term, Var};
 
-/// A time plus a number of infinitesimals.
-type Moment = (Rational, i64);
+/// A time plus a number of infinitesimals, which stand for strict bounds.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Moment {
+    time: Rational,
+    infinitesimals: i64,
+}
 
 /// `later >= earlier + gap`, where time 0 is the origin.
 struct Gap {
@@ -16,8 +20,8 @@ struct Gap {
     gap: Moment,
 }
 
-/// `None` if `condition` is of another form, or has no solution.
-pub fn earliest(condition: &Term, times: &[Var]) -> Option<Substitution> {
+/// A value for each of `times`. `None` if `condition` is of another form, or has no solution.
+pub fn earliest(condition: &Term, times: &[Var]) -> Option<Vec<Rational>> {
     let positions: FxHashMap<&Var, usize> = times.iter().zip(1..).collect();
     let mut gaps = Vec::new();
     for literal in condition.conjuncts() {
@@ -33,7 +37,7 @@ pub fn earliest(condition: &Term, times: &[Var]) -> Option<Substitution> {
             _ => return None,
         };
         let offset = sum.offset().as_rational()?;
-        let strictness = i64::from(!signs.has(Ordering::Equal));
+        let infinitesimals = i64::from(!signs.has(Ordering::Equal));
         if signs.has(Ordering::Less) && signs.has(Ordering::Greater) {
             return None;
         }
@@ -41,53 +45,61 @@ pub fn earliest(condition: &Term, times: &[Var]) -> Option<Substitution> {
             gaps.push(Gap {
                 later: plus,
                 earlier: minus,
-                gap: (-offset, strictness),
+                gap: Moment {
+                    time: -offset,
+                    infinitesimals,
+                },
             });
         }
         if !signs.has(Ordering::Greater) {
             gaps.push(Gap {
                 later: minus,
                 earlier: plus,
-                gap: (offset.clone(), strictness),
+                gap: Moment {
+                    time: offset.clone(),
+                    infinitesimals,
+                },
             });
         }
     }
     let moments = longest_paths(&mut gaps, times.len() + 1)?;
-    let halves = std::iter::successors(Some(Rational::ONE), |step| Some(step / &Rational::from(2)));
-    let values = halves.map(|step| -> Vec<Rational> {
-        moments
-            .iter()
-            .map(|(time, steps)| time + &(&step * &Rational::from(*steps)))
-            .collect()
-    });
-    let is_met = |values: &[Rational], own: &Gap| match values[own.later]
-        .cmp(&(&values[own.earlier] + &own.gap.0))
-    {
-        Ordering::Equal => own.gap.1 == 0,
-        order => order.is_gt(),
-    };
-    let values = values
-        .into_iter()
-        .find(|values| gaps.iter().all(|own| is_met(values, own)))?;
-    Some(
-        times
-            .iter()
-            .cloned()
-            .zip(values.into_iter().skip(1).map(Term::number))
-            .collect(),
-    )
+    // Some positive number is small enough to stand for the infinitesimal.
+    let mut small = Rational::ONE;
+    loop {
+        let value = |moment: &Moment| &moment.time + &(&small * &moment.infinitesimals.into());
+        let mut values = Vec::from_iter(moments.iter().map(value));
+        if gaps.iter().all(|gap| gap.is_met_by(&values)) {
+            values.remove(0);
+            return Some(values);
+        }
+        small = &small / &Rational::from(2);
+    }
 }
 
-/// Sweeps forwards and backwards in turn (Yen 1970), which a trace settles in a few rounds.
+impl Gap {
+    fn is_met_by(&self, times: &[Rational]) -> bool {
+        match times[self.later].cmp(&(&times[self.earlier] + &self.gap.time)) {
+            Ordering::Equal => self.gap.infinitesimals == 0,
+            order => order.is_gt(),
+        }
+    }
+}
+
+/// Bellman and Ford's algorithm, forwards and backwards in turn (Yen 1970), which a trace settles
+/// in a few rounds.
 fn longest_paths(gaps: &mut [Gap], count: usize) -> Option<Vec<Moment>> {
-    gaps.sort_by_key(|own| {
-        if own.earlier < own.later {
-            (0, own.earlier)
+    gaps.sort_by_key(|gap| {
+        if gap.earlier < gap.later {
+            (0, gap.earlier)
         } else {
-            (1, count - own.earlier)
+            (1, count - gap.earlier)
         }
     });
-    let mut moments = vec![(Rational::ZERO, 0); count];
+    let origin = Moment {
+        time: Rational::ZERO,
+        infinitesimals: 0,
+    };
+    let mut moments = vec![origin; count];
     for _ in 0..=count {
         let mut has_moved = false;
         for Gap {
@@ -96,12 +108,16 @@ fn longest_paths(gaps: &mut [Gap], count: usize) -> Option<Vec<Moment>> {
             gap,
         } in gaps.iter()
         {
-            let least = (&moments[*earlier].0 + &gap.0, moments[*earlier].1 + gap.1);
+            let least = Moment {
+                time: &moments[*earlier].time + &gap.time,
+                infinitesimals: moments[*earlier].infinitesimals + gap.infinitesimals,
+            };
             if least > moments[*later] {
                 if *later == 0 {
                     return None;
                 }
-                (moments[*later], has_moved) = (least, true);
+                moments[*later] = least;
+                has_moved = true;
             }
         }
         if !has_moved {

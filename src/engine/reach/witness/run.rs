@@ -3,24 +3,26 @@
 
 use tmcrl_base::TableIndex;
 use tmcrl_model::{Bound, Moves, Point, Step, Taken, Trace, Value};
-use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var};
 
-use super::{Leg, no_trace, schedule};
-use crate::reach::Stop;
+use super::leg::Leg;
+use super::schedule;
 use crate::reach::domain::Domain;
 use crate::reach::observer::Observer;
 use crate::reach::relevance::Irrelevant;
 use crate::reach::space::Space;
+use crate::reach::{GaveUp, Stop};
 
+/// What a run needs of a `Space`, which is nothing of its domain.
 #[derive(Clone, Copy)]
-pub struct Ground<'a> {
+pub struct Context<'a> {
     pub moves: &'a Moves<'a>,
     pub prover: &'a Prover,
     pub irrelevant: &'a Irrelevant,
     observer: Option<&'a Observer>,
 }
 
-impl<'a> Ground<'a> {
+impl<'a> Context<'a> {
     pub fn of<D: Domain>(space: &Space<'a, D>) -> Self {
         Self {
             moves: space.moves,
@@ -38,7 +40,8 @@ pub struct Decision {
     pub delay: Term,
 }
 
-pub struct Walk {
+/// A run of the model along some legs. Its times and choices are numbers, or variables.
+pub struct Run {
     /// The start, and the point after each leg.
     pub points: Vec<Point>,
     pub decisions: Vec<Decision>,
@@ -49,14 +52,13 @@ pub struct Walk {
     pub trace: Trace,
 }
 
-impl Walk {
+impl Run {
     pub fn new(start: Point, parameters: Substitution) -> Self {
-        let (decisions, conditions, waits) = Default::default();
         Self {
             points: vec![start],
-            decisions,
-            conditions,
-            waits,
+            decisions: Vec::new(),
+            conditions: Vec::new(),
+            waits: Vec::new(),
             trace: Trace {
                 parameters,
                 ..Trace::default()
@@ -75,57 +77,62 @@ impl Walk {
         ))
     }
 
-    /// The leg's step as the model offers it from the end of the walk.
-    fn take(&self, ground: Ground<'_>, leg: &Leg, choices: &[Term]) -> Result<(Step, Taken), Stop> {
+    /// The leg's step as the model offers it from the end of the run.
+    fn take(
+        &self,
+        context: Context<'_>,
+        leg: &Leg,
+        choices: &[Term],
+    ) -> Result<(Step, Taken), Stop> {
         let source = Some(self.end().slots.as_slice()).filter(|_| !leg.step.edges.is_empty());
-        let step = ground.moves.nth_step(source, leg.step_number)?;
+        let step = context.moves.nth_step(source, leg.step_number)?;
         let mut step = step
-            .filter(|own| leg.case < own.guard.count())
-            .ok_or_else(no_trace)?;
+            .filter(|step| leg.case < step.guard.count())
+            .ok_or(GaveUp::Witness)?;
         step.guard.keep(leg.case);
         let taken = self
             .end()
-            .take(ground.moves, &step, choices)?
-            .ok_or_else(no_trace)?;
+            .take(context.moves, &step, choices)?
+            .ok_or(GaveUp::Witness)?;
         Ok((step, taken))
     }
 
     /// Gives a value to the time at which the last wait ends.
-    fn fix(&mut self, time: &Substitution) {
-        let last = self
-            .conditions
-            .iter_mut()
-            .rev()
-            .take(2)
-            .chain(self.waits.last_mut());
-        last.chain(self.decisions.last_mut().map(|own| &mut own.delay))
-            .for_each(|term| *term = time.apply(term));
-        self.points
-            .last_mut()
-            .into_iter()
-            .for_each(|point| *point = point.substituted(time));
+    fn fix_last_time(&mut self, time: &Substitution) {
+        // Only the last two conditions, which `follow` has added for that wait, can mention it.
+        for condition in self.conditions.iter_mut().rev().take(2) {
+            *condition = time.apply(condition);
+        }
+        if let Some(may_wait) = self.waits.last_mut() {
+            *may_wait = time.apply(may_wait);
+        }
+        if let Some(decision) = self.decisions.last_mut() {
+            decision.delay = time.apply(&decision.delay);
+        }
+        if let Some(point) = self.points.last_mut() {
+            *point = point.substituted(time);
+        }
     }
 
+    /// Takes the step of `leg`, and waits after it.
     pub fn follow(
         &mut self,
-        ground: Ground<'_>,
+        context: Context<'_>,
         leg: &Leg,
         decision: Decision,
     ) -> Result<(), Stop> {
-        let model = ground.moves.model;
+        let model = context.moves.model;
         let parameters = &self.trace.parameters;
-        let (step, mut taken) = self.take(ground, leg, &decision.choices)?;
+        let (step, mut taken) = self.take(context, leg, &decision.choices)?;
         taken.target = taken.target.substituted(parameters);
-        taken
-            .action
-            .0
-            .iter_mut()
-            .for_each(|part| part.arguments = parameters.apply_all(&part.arguments));
+        for part in &mut taken.action.0 {
+            part.arguments = parameters.apply_all(&part.arguments);
+        }
         let holds = |bounds: &[Bound], point: &Point| {
             point.values(model).apply(&model.conjunction_term(bounds))
         };
         let mut is_followed = Term::truth(true);
-        if let (Some(observation), Some(observer)) = (&leg.observation, ground.observer) {
+        if let (Some(observation), Some(observer)) = (&leg.observation, context.observer) {
             self.conditions
                 .push(holds(&observation.seen, &taken.target));
             taken.target.slots[observer.slot.index()] = observation.phase as Value;
@@ -135,7 +142,7 @@ impl Walk {
             if let Some(check) = observer.delay_check(observation.phase) {
                 is_followed = check.condition(
                     model,
-                    ground.prover,
+                    context.prover,
                     &taken.target,
                     &decision.delay,
                     observation.is_trigger,
@@ -163,119 +170,120 @@ impl Walk {
     }
 }
 
-/// A walk whose times and choices are variables.
-pub struct Plan<'a> {
-    ground: Ground<'a>,
+/// A run whose times and choices are variables.
+pub struct SymbolicRun<'a> {
+    context: Context<'a>,
     legs: &'a [Leg],
-    pub walk: Walk,
+    pub run: Run,
     times: Vec<Var>,
     choices: Vec<Var>,
 }
 
-impl<'a> Plan<'a> {
-    pub fn new(ground: Ground<'a>, legs: &'a [Leg]) -> Result<Self, Stop> {
-        let model = ground.moves.model;
-        let walk = Walk::new(Point::origin(model), Substitution::default());
-        let mut plan = Self {
-            ground,
+impl<'a> SymbolicRun<'a> {
+    pub fn new(context: Context<'a>, legs: &'a [Leg]) -> Result<Self, Stop> {
+        let model = context.moves.model;
+        let run = Run::new(Point::origin(model), model.rewriter.substitution([]));
+        let mut symbolic = Self {
+            context,
             legs,
-            walk,
+            run,
             times: Vec::new(),
             choices: Vec::new(),
         };
         for leg in legs {
-            let choices: Vec<Var> = model.choices.iter().map(Var::fresh).collect();
+            let choices = model.variables.copies(&model.choices);
             let terms: Vec<Term> = choices.iter().map(Var::term).collect();
-            plan.fix_forced_time(leg, &terms)?;
-            let time = leg.stay.as_ref().map(|_| Var::new("t", Sort::Time));
-            let delay = time
+            symbolic.fix_forced_time(leg, &terms)?;
+            let time = leg
+                .stay
                 .as_ref()
-                .map_or_else(Term::zero, |time| time.term().minus(&plan.walk.end().now));
-            plan.walk.follow(
-                ground,
+                .map(|_| model.variables.declare("t", Sort::Time));
+            let delay = time.as_ref().map_or_else(Term::zero, |time| {
+                time.term().minus(&symbolic.run.end().now)
+            });
+            symbolic.run.follow(
+                context,
                 leg,
                 Decision {
                     choices: terms,
                     delay,
                 },
             )?;
-            plan.times.extend(time);
-            plan.choices.extend(choices);
+            symbolic.times.extend(time);
+            symbolic.choices.extend(choices);
         }
-        Ok(plan)
+        Ok(symbolic)
     }
 
     /// Where the next step can only happen at one known time, that spares the solver a variable,
     /// and keeps the terms of a long deterministic run small.
     fn fix_forced_time(&mut self, next: &Leg, choices: &[Term]) -> Result<(), Stop> {
         let is_open = self
-            .walk
+            .run
             .decisions
             .last()
             .is_some_and(|last| !last.delay.is_zero());
         let Some(time) = self
             .times
             .last()
-            .filter(|time| is_open && time.term() == self.walk.end().now)
+            .filter(|time| is_open && time.term() == self.run.end().now)
         else {
             return Ok(());
         };
-        let forced = solve_for(
-            time,
-            &self.walk.take(self.ground, next, choices)?.1.condition,
-        );
-        if let Some((value, _)) =
-            forced.filter(|(value, proviso)| !value.has_variables() && proviso.is_true())
+        let rewriter = &self.context.moves.model.rewriter;
+        let (_, taken) = self.run.take(self.context, next, choices)?;
+        if let Some((value, proviso)) = rewriter.solve_for(time, &taken.condition)
+            && !value.has_variables()
+            && proviso.is_true()
         {
-            self.walk.fix(&Substitution::single(time, value));
+            self.run.fix_last_time(&rewriter.replacing(time, value));
             self.times.pop();
         }
         Ok(())
     }
 
-    /// What a condition on the model's variables says of the end of the walk.
+    /// What a condition on the model's variables says of the end of the run.
     pub fn at_end(&self, condition: &Term) -> Term {
-        self.walk
+        self.run
             .end()
-            .values(self.ground.moves.model)
+            .values(self.context.moves.model)
             .apply(condition)
     }
 
-    /// Why no walk was found that meets one of `wishes`.
-    pub fn obstacle(&self, wishes: &[Term]) -> Stop {
-        let hard = self
-            .walk
-            .conditions
-            .iter()
-            .chain(wishes)
-            .find_map(|own| own.find(&Term::is_uninterpreted));
-        hard.map_or_else(no_trace, |term| Obstacle::Term(term.clone()).into())
+    /// Why no run was found that meets one of `goals`.
+    pub fn obstacle(&self, goals: &[Term]) -> Stop {
+        let mut conditions = self.run.conditions.iter().chain(goals);
+        match conditions.find_map(|condition| condition.find(&Term::is_uninterpreted)) {
+            Some(term) => Obstacle::Term(term.clone()).into(),
+            None => GaveUp::Witness.into(),
+        }
     }
 
-    /// A replayed walk that also meets `wish`, as early as possible where times are only compared.
-    pub fn solve(&self, wish: &Term) -> Result<Option<Walk>, Stop> {
-        let model = self.ground.moves.model;
-        let prover = self.ground.prover;
-        let condition = Term::all(self.walk.conditions.iter().chain([wish]).cloned());
+    /// A replayed run that also meets `goal`, as early as possible where times are only compared.
+    pub fn solve(&self, goal: &Term) -> Result<Option<Run>, Stop> {
+        let model = self.context.moves.model;
+        let prover = self.context.prover;
+        let condition = Term::all(self.run.conditions.iter().chain([goal]).cloned());
         let parameters = model.parameters();
         let free = [parameters.as_slice(), &self.choices].concat();
         let values = match schedule::earliest(&condition, &self.times) {
             Some(times) => prover.example(&Term::truth(true), &free).map(|mut values| {
                 values.extend(
-                    times
+                    self.times
                         .iter()
-                        .map(|(var, value)| (var.clone(), value.clone())),
+                        .cloned()
+                        .zip(times.into_iter().map(Term::number)),
                 );
                 values
             }),
             None => {
                 let free = [free.as_slice(), &self.times].concat();
                 let last_delay = self
-                    .walk
+                    .run
                     .decisions
                     .last()
                     .map_or_else(Term::zero, |last| last.delay.clone());
-                let is_prompt = last_delay.equals(&Term::zero());
+                let is_prompt = last_delay.equals_number(&Term::zero());
                 prover
                     .example(&condition.and(&is_prompt), &free)
                     .or_else(|| prover.example(&condition, &free))
@@ -284,25 +292,25 @@ impl<'a> Plan<'a> {
         let Some(values) = values else {
             return Ok(None);
         };
-        let mut fixed: Substitution = parameters
-            .iter()
-            .filter_map(|var| Some((var.clone(), values.get(var)?.clone())))
-            .collect();
-        if let Some(rate) = values.rate().filter(|_| {
-            model
+        let with_value = |var: &Var| Some((var.clone(), values.get(var)?.clone()));
+        let mut fixed = model
+            .rewriter
+            .substitution(parameters.iter().filter_map(with_value));
+        if let Some(rate) = values.rate()
+            && model
                 .formulas
                 .values()
                 .any(|formula| formula.rate().is_some())
-        }) {
+        {
             fixed = fixed.with_rate(rate.clone());
         }
-        let mut replay = Walk::new(Point::origin(model), fixed);
-        for (leg, open) in self.legs.iter().zip(&self.walk.decisions) {
+        let mut replay = Run::new(Point::origin(model), fixed);
+        for (leg, open) in self.legs.iter().zip(&self.run.decisions) {
             let decision = Decision {
                 choices: values.apply_all(&open.choices),
                 delay: values.apply(&open.delay),
             };
-            replay.follow(self.ground, leg, decision)?;
+            replay.follow(self.context, leg, decision)?;
         }
         Ok(replay.condition().is_true().then_some(replay))
     }

@@ -10,16 +10,16 @@ use tmcrl_term::logic::{Outcome, Prover, Sort, Substitution, Term, Var};
 use crate::reach::Stop;
 use crate::reach::predicate::{Predicate, Stage};
 
-pub struct Outlook<'a> {
+pub struct Endpoint<'a> {
     moves: &'a Moves<'a>,
     prover: &'a Prover,
-    pub point: Point,
+    point: Point,
     parameters: Substitution,
-    /// The conditions below are on this.
+    /// How long is waited from the point on. The conditions below are on this variable.
     delay: Var,
 }
 
-impl<'a> Outlook<'a> {
+impl<'a> Endpoint<'a> {
     pub fn new(
         moves: &'a Moves<'a>,
         prover: &'a Prover,
@@ -48,7 +48,7 @@ impl<'a> Outlook<'a> {
     /// How a run that takes no further step ends, if it is a run and does not meet `avoided`.
     pub fn ending(&self, avoided: &Predicate) -> Result<Option<Ending>, Stop> {
         let model = self.moves.model;
-        let waits = self.waits()?.0;
+        let (waits, _) = self.waits()?;
         Ok(if !self.prover.refutes(&waits.and(&self.holds(avoided)?)) {
             None
         } else if model.has_terminated(&self.point.slots) {
@@ -64,6 +64,7 @@ impl<'a> Outlook<'a> {
         })
     }
 
+    /// That the model allows the delay, and the point after it.
     fn waits(&self) -> Result<(Term, Point), Stop> {
         let (allowed, later) = self.point.wait(self.moves.model, &self.delay.term())?;
         Ok((self.parameters.apply(&allowed), later))
@@ -71,12 +72,12 @@ impl<'a> Outlook<'a> {
 
     /// That `condition` holds of some delay that is at least, or else more than, the given one.
     fn ahead(&self, condition: &Term, is_strict: bool) -> Result<Term, Stop> {
-        let own = self.delay.term();
+        let delay = self.delay.term();
         let other = self.moves.model.variables.copy(&self.delay);
         let is_later = if is_strict {
-            own.below(&other.term())
+            delay.below(&other.term())
         } else {
-            own.at_most(&other.term())
+            delay.at_most(&other.term())
         };
         let there = self
             .moves
@@ -89,6 +90,7 @@ impl<'a> Outlook<'a> {
             .exists(from_ref(&other), &there.and(&is_later))?)
     }
 
+    /// That no step is possible after the delay, at once or later.
     fn is_dead(&self) -> Result<Term, Stop> {
         let model = self.moves.model;
         let (waits, later) = self.waits()?;
@@ -108,23 +110,28 @@ impl<'a> Outlook<'a> {
         Ok(is_running.and(&self.ahead(&Term::any(acts).and(&waits), false)?.not()))
     }
 
+    /// That `predicate` holds after the delay.
     fn holds(&self, predicate: &Predicate) -> Result<Term, Stop> {
         let (waits, later) = self.waits()?;
-        let at = |stage| {
+        let at_stage = |stage| {
             self.parameters
                 .apply(&later.values(self.moves.model).apply(predicate.term(stage)))
         };
         if !predicate.sees_deadlock() {
-            return Ok(at(Stage::Acting));
+            return Ok(at_stage(Stage::Acting));
         }
         let is_last = waits.and(&self.ahead(&waits, true)?.not());
         let is_endless = self.ahead(&waits.not(), false)?.not();
         let is_unlocked = is_endless.or(&self.ahead(&is_last, true)?);
-        let when_dead = Term::if_else(&is_unlocked, &at(Stage::Waiting), &at(Stage::Locked));
+        let when_dead = Term::if_else(
+            &is_unlocked,
+            &at_stage(Stage::Waiting),
+            &at_stage(Stage::Locked),
+        );
         Ok(Term::if_else(
             &self.is_dead()?,
             &when_dead,
-            &at(Stage::Acting),
+            &at_stage(Stage::Acting),
         ))
     }
 }
