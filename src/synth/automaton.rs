@@ -88,8 +88,8 @@ impl Automaton {
         let mut labels = Vec::new();
         for label in &legend.labels {
             let mut places = Vec::new();
-            for (id, own) in locations.ids().zip(&flat.locations) {
-                places.extend(label.value.holds(&own.slots)?.then_some(id));
+            for (id, location) in locations.ids().zip(&flat.locations) {
+                places.extend(label.value.holds(&location.slots)?.then_some(id));
             }
             // A name that no location has could not be asked about.
             if places.is_empty() {
@@ -144,7 +144,7 @@ impl Automaton {
         for edge in &flat.edges {
             let changed = variables
                 .iter()
-                .filter(|(_, own)| edge.source.is_none_or(|at| own[at] != own[edge.target]));
+                .filter(|(_, values)| edge.source.is_none_or(|source| values[source] != values[edge.target]));
             let mut effect = resets(&edge.step);
             effect.extend(changed.map(|(slot, values)| assign(*slot, values[edge.target])));
             let target = LocationId::new(edge.target);
@@ -202,7 +202,7 @@ pub fn action(plant: &Model, step: &Step) -> Action {
         plant.edges[edge]
             .label
             .as_ref()
-            .is_some_and(|own| !own.arguments.is_empty())
+            .is_some_and(|label| !label.arguments.is_empty())
     };
     let values = step
         .edges
@@ -235,15 +235,15 @@ fn label(model: &mut Model, action: &Action) -> Option<Label> {
 
 fn locations(plant: &Model, flat: &Flat, legend: &Legend) -> Table<LocationId, Location> {
     let mut names = Namespace::default();
-    let locations = flat.locations.iter().map(|own| Location {
-        name: names.fresh(&legend.location_name(plant, &own.slots, own.is_overdue)),
-        deadline: conjunction(&own.invariant),
-        urgency: if own.is_urgent {
+    let locations = flat.locations.iter().map(|location| Location {
+        name: names.fresh(&legend.location_name(plant, &location.slots, location.is_overdue)),
+        deadline: conjunction(&location.invariant),
+        urgency: if location.is_urgent {
             Urgency::Urgent
         } else {
             Urgency::Patient
         },
-        is_final: plant.has_terminated(&own.slots),
+        is_final: plant.has_terminated(&location.slots),
     });
     locations.collect()
 }
@@ -262,7 +262,7 @@ fn add_variables(
         let values = flat
             .locations
             .iter()
-            .map(|own| value(&own.slots))
+            .map(|location| value(&location.slots))
             .collect::<Result<Vec<_>, _>>()?;
         let (Some(&least), Some(&most)) = (values.iter().min(), values.iter().max()) else {
             continue;
@@ -295,11 +295,11 @@ fn amount(
 }
 
 fn conjunction(bounds: &[Difference]) -> Condition {
-    let literal = |own: &Difference| Condition::Difference {
-        plus: own.plus.map(Place::single),
-        minus: own.minus.map(Place::single),
-        is_strict: own.is_strict,
-        bound: amount(own.bound),
+    let literal = |difference: &Difference| Condition::Difference {
+        plus: difference.plus.map(Place::single),
+        minus: difference.minus.map(Place::single),
+        is_strict: difference.is_strict,
+        bound: amount(difference.bound),
     };
     Condition::All(bounds.iter().map(literal).collect())
 }

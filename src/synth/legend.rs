@@ -32,16 +32,16 @@ fn reads(model: &Model, term: &Term) -> Vec<SlotId> {
 impl Legend {
     pub fn new(model: &Model, observables: &Table<ObservableId, Observable>) -> Self {
         let counts_tokens =
-            observables.len() > 0 && observables.values().all(|own| own.sort == spec::Sort::Nat);
+            observables.len() > 0 && observables.values().all(|observable| observable.sort == spec::Sort::Nat);
         let named = observables
             .iter()
-            .map(|(id, own)| (own.path.join("."), Atom::Named(id)));
+            .map(|(id, observable)| (observable.path.join("."), Atom::Named(id)));
         let mut parameters =
             Vec::from_iter(model.observables.keys().filter_map(|(atom, _)| match atom {
                 Atom::Parameter { name, process } => Some((name.clone(), *process, atom.clone())),
                 _ => None,
             }));
-        parameters.sort_by_key(|own| (own.0.clone(), own.1));
+        parameters.sort_by_key(|parameter| (parameter.0.clone(), parameter.1));
         parameters.dedup();
         let mut legend = Self {
             labels: Vec::new(),
@@ -67,7 +67,7 @@ impl Legend {
             if term.sort() == Sort::Bool {
                 legend.labels.extend(entry(
                     name,
-                    presence.map_or_else(|| term.clone(), |own| own.and(term)),
+                    presence.map_or_else(|| term.clone(), |presence| presence.and(term)),
                 ));
             } else if counts_tokens {
                 legend
@@ -91,7 +91,7 @@ impl Legend {
     /// Leaves out whatever depends on slots that locations do not keep.
     pub fn forget(&mut self, slots: &[SlotId]) {
         self.variables
-            .retain(|own| !own.reads.iter().any(|slot| slots.contains(slot)));
+            .retain(|variable| !variable.reads.iter().any(|slot| slots.contains(slot)));
         self.forgotten = slots.to_vec();
     }
 
@@ -127,8 +127,8 @@ impl Legend {
         let entered = model
             .slots
             .iter()
-            .filter(|(id, own)| own.lifetime == Lifetime::Entry && slots[id.index()] != 0);
-        state.extend(entered.map(|(_, own)| (own.var.name().to_owned(), Term::truth(true))));
+            .filter(|(id, slot)| slot.lifetime == Lifetime::Entry && slots[id.index()] != 0);
+        state.extend(entered.map(|(_, slot)| (slot.var.name().to_owned(), Term::truth(true))));
         state
     }
 

@@ -72,10 +72,10 @@ impl Delays {
         let stride = &step * &(&(&longest / &step) / &Rational::from(GRID_POINTS)).ceil();
         let grid = (1..=GRID_POINTS)
             .filter(|_| self == Self::Grid)
-            .map(|at| &stride * &Rational::from(at));
+            .map(|point| &stride * &Rational::from(point));
         let mut seen = BTreeSet::new();
         near.chain(grid)
-            .filter(|own| elapsed <= own && *own <= longest && seen.insert(own.clone()))
+            .filter(|delay| elapsed <= delay && *delay <= longest && seen.insert(delay.clone()))
             .collect()
     }
 }
@@ -142,7 +142,7 @@ impl Agenda {
             Vec::from_iter(round(true).chain(round(false)))
         };
         let (useful, others) =
-            commands.split_at(commands.partition_point(|own| own.1 < Motive::Necessity));
+            commands.split_at(commands.partition_point(|command| command.1 < Motive::Necessity));
         Self {
             items: [items(useful), vec![Item::Wait], items(others)].concat(),
             delays,
@@ -176,7 +176,7 @@ impl Iterator for Agenda {
 
     fn next(&mut self) -> Option<Decision> {
         loop {
-            let (item, at) = self.cursor;
+            let (item, next_delay) = self.cursor;
             self.cursor = (item + 1, 0);
             let Item::Send {
                 command,
@@ -190,10 +190,10 @@ impl Iterator for Agenda {
                     must_land: false,
                 });
             };
-            let Some(delay) = self.delays.get(at) else {
+            let Some(delay) = self.delays.get(next_delay) else {
                 continue;
             };
-            self.cursor = (item, at + 1);
+            self.cursor = (item, next_delay + 1);
             if self.too_late.as_ref().is_none_or(|late| delay < late) {
                 let sending = Some(Sending {
                     command,

@@ -47,7 +47,7 @@ impl<'a> Aims<'a> {
                 composite.vertices[vertex]
                     .locations
                     .iter()
-                    .all(|own| own.index() == 0)
+                    .all(|location| location.index() == 0)
                     .then_some(0)
             }),
         };
@@ -83,7 +83,7 @@ impl<'a> Aims<'a> {
         composite
             .vertices
             .iter()
-            .filter(|(_, own)| own.position == position)
+            .filter(|(_, vertex)| vertex.position == position)
             .any(|(id, vertex)| {
                 let mut arcs = composite.uncontrollable(id).filter(|arc| !arc.is_threat());
                 !self.can_be_helped(id)
@@ -158,9 +158,9 @@ fn costs(composite: &Composite<'_>, direct: impl Fn(VertexId) -> Option<usize>) 
         composite
             .vertices
             .ids()
-            .map(|own| direct(own).unwrap_or(UNREACHABLE)),
+            .map(|vertex| direct(vertex).unwrap_or(UNREACHABLE)),
     );
-    let mut pending = VecDeque::from_iter(costs.ids().filter(|&own| costs[own] != UNREACHABLE));
+    let mut pending = VecDeque::from_iter(costs.ids().filter(|&vertex| costs[vertex] != UNREACHABLE));
     while let Some(vertex) = pending.pop_front() {
         for arc in &entering[vertex] {
             let cost = costs[vertex] + usize::from(arc.is_command());

@@ -198,7 +198,7 @@ impl Attempts<'_> {
                         self.consider(&smaller)?;
                     }
                     let livelier = self.livelier(&machine, manner)?;
-                    if livelier.map_or(Ok(false), |own| self.consider(&own))?
+                    if livelier.map_or(Ok(false), |candidate| self.consider(&candidate))?
                         || self.consider(&machine)?
                     {
                         break;
@@ -266,7 +266,7 @@ impl Attempts<'_> {
         };
         initiatives
             .iter()
-            .flat_map(|&own| heedings.iter().map(move |&heeding| manner(own, heeding)))
+            .flat_map(|&takes_initiative| heedings.iter().map(move |&heeding| manner(takes_initiative, heeding)))
             .collect()
     }
 
@@ -291,9 +291,9 @@ impl Attempts<'_> {
         }
         .run(prover, &mut Watch::new(limits, prover));
         self.has_run_out |= found.as_ref().is_err_and(|stop| *stop == exhausted());
-        let ended = |own: Option<Machine>| {
-            own.map_or(Searched::Nothing, |own| {
-                Searched::Found(own.folded(composite))
+        let ended = |found: Option<Machine>| {
+            found.map_or(Searched::Nothing, |machine| {
+                Searched::Found(machine.folded(composite))
             })
         };
         Ok(self

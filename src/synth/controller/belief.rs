@@ -82,7 +82,7 @@ impl<D: Domain> Belief<D> {
     fn has(&self, domain: &D, vertex: VertexId, set: &[D::Cell]) -> bool {
         self.members
             .get(&vertex)
-            .is_some_and(|sets| sets.iter().rev().any(|own| domain.includes(own, set)))
+            .is_some_and(|sets| sets.iter().rev().any(|known| domain.includes(known, set)))
     }
 
     /// False if it is nothing new.
@@ -90,14 +90,14 @@ impl<D: Domain> Belief<D> {
         let is_new = !self.has(domain, vertex, set);
         if is_new {
             let sets = self.members.entry(vertex).or_default();
-            sets.retain(|own| !domain.includes(set, own));
+            sets.retain(|known| !domain.includes(set, known));
             sets.push(set.to_vec());
         }
         is_new
     }
 
     pub fn includes(&self, domain: &D, other: &Self) -> bool {
-        let is_later = |own: &Rational| other.elapsed.as_ref().is_some_and(|other| other <= own);
+        let is_later = |elapsed: &Rational| other.elapsed.as_ref().is_some_and(|other| other <= elapsed);
         self.elapsed.as_ref().is_none_or(is_later)
             && other
                 .members
@@ -172,7 +172,7 @@ impl<D: Domain> Tracker<'_, D> {
         };
         let bounds = sending
             .filter(|_| self.is_timed())
-            .map(|own| self.bounds(&own.delay))
+            .map(|sending| self.bounds(&sending.delay))
             .transpose()?;
         let (until, from) = bounds
             .as_ref()
@@ -180,7 +180,7 @@ impl<D: Domain> Tracker<'_, D> {
         let members = belief
             .members
             .iter()
-            .flat_map(|(&own, sets)| sets.iter().map(move |set| (own, set.clone())));
+            .flat_map(|(&vertex, sets)| sets.iter().map(move |set| (vertex, set.clone())));
         let mut pending = Vec::from_iter(members);
         let space = self.space;
         while let Some((vertex, mut set)) = pending.pop() {
@@ -296,7 +296,7 @@ impl<D: Domain> Tracker<'_, D> {
                             .elapsed
                             .take()
                             .zip(last)
-                            .map(|(own, other)| own.max(other));
+                            .map(|(known, other)| known.max(other));
                     }
                 }
             }

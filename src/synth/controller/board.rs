@@ -95,10 +95,10 @@ impl<'a> Board<'a> {
                 pending: None,
             });
         }
-        let mut at = 0;
-        while let Some(square) = board.squares.get_index(at).cloned() {
-            board.expand(VertexId::new(at), &square);
-            at += 1;
+        let mut index = 0;
+        while let Some(square) = board.squares.get_index(index).cloned() {
+            board.expand(VertexId::new(index), &square);
+            index += 1;
         }
         board
     }
@@ -139,7 +139,7 @@ impl<'a> Board<'a> {
         for (copy, &vertex) in vertices.iter().enumerate() {
             for &id in &composite.vertices[vertex].arcs {
                 let arcs =
-                    Joint::from_iter((0..vertices.len()).map(|own| (own == copy).then_some(id)));
+                    Joint::from_iter((0..vertices.len()).map(|other| (other == copy).then_some(id)));
                 match composite.arcs[id].event {
                     Event::Hidden => self.add(source, arcs, false),
                     Event::Seen(_) if vertices.len() > 1 => {
@@ -187,15 +187,15 @@ impl<'a> Board<'a> {
     fn add(&mut self, source: VertexId, arcs: Joint, is_controllable: bool) {
         let composite = self.problem.composite;
         let target = |(arc, &vertex): (&Option<ArcId>, &VertexId)| {
-            arc.map_or(Target::Vertex(vertex), |own| composite.arcs[own].target)
+            arc.map_or(Target::Vertex(vertex), |arc| composite.arcs[arc].target)
         };
         let targets = Vec::from_iter(
             arcs.iter()
                 .zip(&self.squares[source.index()].vertices)
                 .map(target),
         );
-        let vertices = targets.iter().map(|own| {
-            if let Target::Vertex(vertex) = own {
+        let vertices = targets.iter().map(|target| {
+            if let Target::Vertex(vertex) = target {
                 Some(*vertex)
             } else {
                 None
@@ -258,11 +258,11 @@ impl<'a> Board<'a> {
         let composite = self.problem.composite;
         let elapsed = composite.model.reals[composite.clock()].var.term();
         let deadline = |Square { vertices, pending }: &Square| {
-            let own = vertices
+            let deadlines = vertices
                 .iter()
                 .zip(&self.renamings)
                 .map(|(&vertex, renaming)| renaming.apply(&composite.vertices[vertex].deadline));
-            Term::all(own.chain(pending.map(|_| elapsed.at_most(&Term::zero()))))
+            Term::all(deadlines.chain(pending.map(|_| elapsed.at_most(&Term::zero()))))
         };
         let deadlines = Vec::from_iter(self.squares.iter().map(deadline));
         let mut automaton = Automaton::new(composite, &self.further, deadlines.iter());
@@ -276,7 +276,7 @@ impl<'a> Board<'a> {
             let mut guard = Term::truth(true);
             let mut updates = Vec::new();
             for (arc, renaming) in arcs.iter().zip(&self.renamings) {
-                let Some(arc) = arc.map(|own| &composite.arcs[own]) else {
+                let Some(arc) = arc.map(|arc| &composite.arcs[arc]) else {
                     continue;
                 };
                 guard = guard.and(&renaming.apply(&arc.guard));
@@ -303,16 +303,16 @@ impl<'a> Board<'a> {
                 automaton.restart(edge);
             }
         }
-        let mut is_controllable = Vec::from_iter(self.moves.iter().map(|own| own.is_controllable));
+        let mut is_controllable = Vec::from_iter(self.moves.iter().map(|step| step.is_controllable));
         let patience = composite.constants.last().unwrap_or(&Rational::ZERO) + &composite.unit();
         let is_overdue = Term::number(patience).below(&elapsed);
-        for (at, _) in self
+        for (index, _) in self
             .squares
             .iter()
             .enumerate()
             .filter(|(_, square)| self.is_kept_waiting(square))
         {
-            automaton.add_edge(VertexId::new(at), &is_overdue, &[], Target::Bad);
+            automaton.add_edge(VertexId::new(index), &is_overdue, &[], Target::Bad);
             is_controllable.push(false);
         }
         (automaton, is_controllable)
@@ -330,7 +330,7 @@ impl<'a> Board<'a> {
         vertices.iter().any(goes_on)
             && vertices
                 .iter()
-                .flat_map(|&own| composite.uncontrollable(own))
+                .flat_map(|&vertex| composite.uncontrollable(vertex))
                 .all(|arc| arc.is_idle)
     }
 }

@@ -91,7 +91,7 @@ impl<'a> Closed<'a> {
         };
         for location in model.components[controller].locations.ids() {
             let deadline = model.condition(&Term::all(
-                window(location).map(|own| own.is_not_over(&elapsed)),
+                window(location).map(|window| window.is_not_over(&elapsed)),
             ));
             model.components[controller].locations[location].deadline = deadline;
         }
@@ -169,7 +169,7 @@ impl<'a> Closed<'a> {
     pub fn holding(&self, model: &Model) -> Result<Vec<bool>, Stop> {
         self.questions
             .chunks(1)
-            .map(|own| self.proves(model, own))
+            .map(|question| self.proves(model, question))
             .collect()
     }
 
@@ -182,9 +182,9 @@ impl<'a> Closed<'a> {
         if let Some(monitor) = &self.monitor {
             self.follow(model, monitor, &mut proof)?;
         }
-        for (own, question) in stated.iter().zip(&self.questions) {
-            match own.need {
-                Need::Required => self.require(model, question, &format!("`{}`", own.query))?,
+        for (claim, question) in stated.iter().zip(&self.questions) {
+            match claim.need {
+                Need::Required => self.require(model, question, &format!("`{}`", claim.query))?,
                 Need::Wanted if self.verdict(model, question)?.holds() => {}
                 _ => continue,
             }

@@ -23,11 +23,11 @@ pub fn values(
         None => return (vec![None], true),
         Some(Sort::Bool) => (vec!["false".to_owned(), "true".to_owned()], true),
         Some(Sort::Data(id)) => {
-            let constants = spec.functions.values().filter(|own| {
-                own.is_constructor && own.domain.is_empty() && Some(own.result) == sort
+            let constants = spec.functions.values().filter(|function| {
+                function.is_constructor && function.domain.is_empty() && Some(function.result) == sort
             });
             (
-                constants.map(|own| own.name.clone()).collect(),
+                constants.map(|constant| constant.name.clone()).collect(),
                 spec.sorts[id].constants.is_some(),
             )
         }
@@ -58,26 +58,26 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
     let models = system
         .instances
         .values()
-        .map(|own| &spec.models[own.declared.model]);
+        .map(|instance| &spec.models[instance.declared.model]);
     let transitions = models.flat_map(|model| {
         model
             .atomic()
             .into_iter()
             .flat_map(Atomic::transitions)
-            .map(move |(_, own)| (model, own))
+            .map(move |(_, transition)| (model, transition))
     });
     let mut exprs = Vec::from_iter(
         system
             .instances
             .values()
-            .flat_map(|own| &own.declared.arguments),
+            .flat_map(|instance| &instance.declared.arguments),
     );
     let named = Words::of(predicate);
     exprs.extend(
         spec.parameters
             .values()
-            .filter(|own| named.has(&own.name))
-            .flat_map(|own| &own.value),
+            .filter(|parameter| named.has(&parameter.name))
+            .flat_map(|parameter| &parameter.value),
     );
     let mut are_all = true;
     for (model, transition @ Transition { when, .. }) in transitions {
@@ -107,13 +107,13 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
     }
     let near = found
         .iter()
-        .flat_map(|own| [own - &Rational::ONE, own.clone(), own + &Rational::ONE]);
-    let fits = |own: &Rational| {
-        (own.is_integer() || matches!(sort, Sort::Time | Sort::Real))
-            && (own.sign().is_ge() || !sort.is_nonnegative())
+        .flat_map(|number| [number - &Rational::ONE, number.clone(), number + &Rational::ONE]);
+    let fits = |number: &Rational| {
+        (number.is_integer() || matches!(sort, Sort::Time | Sort::Real))
+            && (number.sign().is_ge() || !sort.is_nonnegative())
     };
     let mut all = Vec::from_iter(BTreeSet::from_iter(near.filter(fits)));
-    all.sort_by_key(|own| (own.sign().is_lt(), own.abs()));
+    all.sort_by_key(|number| (number.sign().is_lt(), number.abs()));
     (
         all.iter()
             .take(MOST_VALUES)

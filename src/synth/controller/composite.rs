@@ -138,7 +138,7 @@ impl Composite<'_> {
     /// The outputs that never come with a change of state.
     pub fn empty_signals(&self) -> BTreeSet<Event> {
         let mut all =
-            BTreeSet::from_iter((0..self.signals.len()).map(|at| Event::Seen(SignalId::new(at))));
+            BTreeSet::from_iter((0..self.signals.len()).map(|index| Event::Seen(SignalId::new(index))));
         self.arcs
             .values()
             .filter(|arc| !arc.is_loop())
@@ -157,8 +157,8 @@ impl Composite<'_> {
         let known = locals.filter_map(|(id, slot)| {
             let value = |vertex: VertexId| self.vertices[vertex].slots[id.index()];
             let first = value(*vertices.first()?);
-            (vertices.iter().all(|&own| value(own) == first)
-                && self.vertices.ids().any(|own| value(own) != first))
+            (vertices.iter().all(|&vertex| value(vertex) == first)
+                && self.vertices.ids().any(|vertex| value(vertex) != first))
             .then(|| {
                 format!(
                     "{} = {}",
@@ -193,7 +193,7 @@ impl Composite<'_> {
         self.constants
             .iter()
             .cloned()
-            .reduce(|all, own| all.gcd(&own))
+            .reduce(|all, constant| all.gcd(&constant))
             .unwrap_or(Rational::ONE)
     }
 
@@ -202,7 +202,7 @@ impl Composite<'_> {
         let sum = self
             .constants
             .iter()
-            .fold(self.unit(), |sum, own| &sum + own);
+            .fold(self.unit(), |sum, constant| &sum + constant);
         sum.max(&Rational::from(4) * self.constants.last().unwrap_or(&Rational::ONE))
     }
 }

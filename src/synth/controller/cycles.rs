@@ -26,7 +26,7 @@ impl Cycles {
         self.suspects
             .iter()
             .filter(|(_, from, to)| component[*from] == component[*to])
-            .map(|own| own.0)
+            .map(|suspect| suspect.0)
             .max()
     }
 }

@@ -88,37 +88,37 @@ pub struct Stretcher<'a> {
 
 impl Stretcher<'_> {
     pub fn delays(mut self) -> Result<Vec<Delay>, Stop> {
-        for at in 0..self.chosen.len() {
-            let wanted = inside(&self.range(at)?, &self.composite.unit());
-            if self.works(at, Window::closed(&wanted), self.goals)? {
-                self.chosen[at] = wanted;
+        for index in 0..self.chosen.len() {
+            let wanted = inside(&self.range(index)?, &self.composite.unit());
+            if self.works(index, Window::closed(&wanted), self.goals)? {
+                self.chosen[index] = wanted;
             }
         }
-        let delay = |at: usize| {
+        let delay = |index: usize| {
             Ok(Delay {
-                chosen: self.chosen[at].clone(),
-                admissible: self.range(at)?,
+                chosen: self.chosen[index].clone(),
+                admissible: self.range(index)?,
             })
         };
         (0..self.chosen.len()).map(delay).collect()
     }
 
-    fn works(&self, at: usize, window: Window, goals: &[Question]) -> Result<bool, Stop> {
+    fn works(&self, index: usize, window: Window, goals: &[Question]) -> Result<bool, Stop> {
         let mut windows = Vec::from_iter(self.chosen.iter().map(Window::closed));
-        windows[at] = window;
+        windows[index] = window;
         self.draft
             .proves(&self.draft.timed(self.machine, &windows), goals)
     }
 
-    fn range(&self, at: usize) -> Result<Window, Stop> {
+    fn range(&self, index: usize) -> Result<Window, Stop> {
         let composite = self.composite;
-        let [low, high] = &self.chosen[at];
+        let [low, high] = &self.chosen[index];
         // The limits are sums and differences of the constants, unless a delay repeats in a race.
         let step = self
             .chosen
             .iter()
             .flatten()
-            .fold(composite.unit(), |step, own| step.gcd(own));
+            .fold(composite.unit(), |step, delay| step.gcd(delay));
         let longest = &(&composite.longest_delay().max(high.clone()) / &step).ceil() * &step;
         // Where the plant stops time, a command that may be sent early hides that a late one is stuck.
         let may_stop_time = composite
@@ -128,18 +128,18 @@ impl Stretcher<'_> {
         let up_to = |limit: &Limit| {
             let last = Window::closed(&[limit.value.clone(), limit.value.clone()]);
             Ok(self.works(
-                at,
+                index,
                 Window {
                     low: Limit::closed(low.clone()),
                     high: Some(limit.clone()),
                 },
                 self.goals,
-            )? && (!may_stop_time || !limit.is_open && self.works(at, last, self.goals)?))
+            )? && (!may_stop_time || !limit.is_open && self.works(index, last, self.goals)?))
         };
         let high = Some(furthest(high, &longest, &step, up_to)?);
         let from = |limit: &Limit| {
             self.works(
-                at,
+                index,
                 Window {
                     low: limit.clone(),
                     high: high.clone(),
@@ -153,7 +153,7 @@ impl Stretcher<'_> {
             high: None,
         };
         let is_endless = high == Some(Limit::closed(longest))
-            && self.works(at, endless.clone(), &self.draft.safety())?;
+            && self.works(index, endless.clone(), &self.draft.safety())?;
         Ok(if is_endless {
             endless
         } else {
@@ -223,6 +223,6 @@ fn round_below(number: &Rational) -> Rational {
     [5, 2]
         .into_iter()
         .map(|factor| &power * &Rational::from(factor))
-        .find(|own| own <= number)
+        .find(|round| round <= number)
         .unwrap_or(power)
 }

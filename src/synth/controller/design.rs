@@ -72,7 +72,7 @@ impl Design {
             machine
                 .sendings()
                 .iter()
-                .map(|own| [own.delay.clone(), own.delay.clone()]),
+                .map(|sending| [sending.delay.clone(), sending.delay.clone()]),
         );
         let proof = draft.prove(&timed(&mut points.iter()), &candidates)?;
         let delays = Stretcher {
@@ -83,7 +83,7 @@ impl Design {
             chosen: points,
         }
         .delays()?;
-        let model = timed(&mut delays.iter().map(|own| &own.chosen));
+        let model = timed(&mut delays.iter().map(|delay| &delay.chosen));
         let stated = chosen(&candidates, &draft.holding(&model)?);
         let strength = if draft.is_safe_without_time()? {
             Strength::Strong
@@ -91,7 +91,7 @@ impl Design {
             Strength::Weak
         };
         let may_rest =
-            problem.wish.path().is_none() && stated.iter().all(|own| own.name != "no_deadlock");
+            problem.wish.path().is_none() && stated.iter().all(|claim| claim.name != "no_deadlock");
         let mut guarantees = guarantees(problem, machine, strength, &proof.lingering, may_rest);
         if strength == Strength::Strong && !draft.proves_without_time(model, &proof.goals)? {
             guarantees.push(
@@ -118,24 +118,24 @@ impl Design {
             .prove(closed.model(), &stated)?
             .lingering
             .iter()
-            .all(|own| proof.lingering.contains(own))
+            .all(|position| proof.lingering.contains(position))
             && (strength == Strength::Weak || closed.is_safe_without_time()?);
         if !is_as_drafted {
             return Err(Setback::Rejected(
                 "the closed loop as written does less than its draft".to_owned(),
             ));
         }
-        closed.require_a_run(delays.iter().any(|own| own.chosen[0].is_zero()))?;
+        closed.require_a_run(delays.iter().any(|delay| delay.chosen[0].is_zero()))?;
         let parameters = machine.sendings().into_iter().zip(&delays).enumerate().map(
-            |(at, (sending, delay))| Parameters {
+            |(index, (sending, delay))| Parameters {
                 command: problem.plant.commands[sending.command].action(),
-                names: writer.parameters(at),
+                names: writer.parameters(index),
                 values: delay.chosen.each_ref().map(ToString::to_string),
-                admissible: writer.admissible(at, delay),
+                admissible: writer.admissible(index, delay),
             },
         );
         let delays = parameters.collect();
-        let proved = stated.into_iter().map(|own| own.name).collect();
+        let proved = stated.into_iter().map(|claim| claim.name).collect();
         Ok(Self {
             strength,
             guarantees,
@@ -178,7 +178,7 @@ fn guarantees(
     let mut sentences = Vec::new();
     match problem.wish {
         Wish::Follow(path) => {
-            let place = |at: usize| spelt(composite.model, &path.states[at]);
+            let place = |position: usize| spelt(composite.model, &path.states[position]);
             let route = Vec::from_iter(
                 (0..path.states.len())
                     .chain(path.after(path.states.len() - 1))
@@ -194,7 +194,7 @@ fn guarantees(
             });
             if !lingering.is_empty() {
                 let places =
-                    Vec::from_iter(lingering.iter().map(|&at| place(at))).join(" and from ");
+                    Vec::from_iter(lingering.iter().map(|&position| place(position))).join(" and from ");
                 sentences.push(format!(
                     "It can go on from {places}, but no command can make it."
                 ));

@@ -64,7 +64,7 @@ impl Machine {
             state
                 .meanwhile
                 .iter()
-                .flat_map(|&own| composite.leaving(own))
+                .flat_map(|&vertex| composite.leaving(vertex))
                 .map(move |arc| (state, arc))
         })
     }
@@ -115,10 +115,10 @@ impl Machine {
             IndexSet::<StateId>::from_iter(folding.states.ids().map(|id| folding.leader(id)));
         let renumbered = |&id: &StateId| {
             let mut state = folding.states[id].clone();
-            for own in state.transitions.values_mut() {
-                own.target = StateId::new(
+            for transition in state.transitions.values_mut() {
+                transition.target = StateId::new(
                     leaders
-                        .get_index_of(&folding.leader(own.target))
+                        .get_index_of(&folding.leader(transition.target))
                         .unwrap_or(0),
                 );
             }
@@ -164,9 +164,9 @@ impl Folding {
             state.entered.extend(other.entered);
             state.meanwhile.extend(other.meanwhile);
             for (event, transition) in other.transitions {
-                let own = state.transitions.entry(event).or_insert(transition);
-                is_possible &= own.keeps_clock == transition.keeps_clock;
-                pending.push((own.target, transition.target));
+                let known = state.transitions.entry(event).or_insert(transition);
+                is_possible &= known.keeps_clock == transition.keeps_clock;
+                pending.push((known.target, transition.target));
             }
         }
         for (kept, before, gone) in joined.into_iter().rev().filter(|_| !is_possible) {

@@ -184,13 +184,13 @@ impl Wish {
             let posed = open
                 .model
                 .pose(&open.theory.question(&query).map_err(|error| vec![error])?);
-            if let Some(own) = posed
+            if let Some(observed) = posed
                 .observed
                 .iter()
-                .find(|own| matches!(own.atom, Atom::Deadlock | Atom::Timelock))
+                .find(|observed| matches!(observed.atom, Atom::Deadlock | Atom::Timelock))
             {
                 let error = Diagnostic::error(
-                    own.span,
+                    observed.span,
                     "this is a property of the closed loop, and not of the plant",
                 );
                 return Err(vec![error.help(
@@ -246,7 +246,7 @@ impl Problem<'_> {
             .steps
             .iter()
             .find(|step| !taken.contains(&(step.from, &path.states[step.to])))?;
-        let [from, to] = [step.from, step.to].map(|at| spelt(composite.model, &path.states[at]));
+        let [from, to] = [step.from, step.to].map(|position| spelt(composite.model, &path.states[position]));
         let here = composite
             .arcs
             .values()

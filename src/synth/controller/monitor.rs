@@ -26,7 +26,7 @@ impl<'a> Monitor<'a> {
                     .components
                     .ids()
                     .zip(state)
-                    .map(|(id, &own)| model.is_at(id, own)),
+                    .map(|(id, &location)| model.is_at(id, location)),
             )
         };
         let monitor = Self {
@@ -80,9 +80,9 @@ impl<'a> Monitor<'a> {
     /// That the plant is on the path with `also` true of its position, or has come to the end.
     fn keeps_to_path(&self, also: impl Fn(usize) -> Term) -> Query<Term> {
         Query::Invariantly(Term::any((0..self.states.len()).map(
-            |at| match self.path.ends_at(at) {
-                true => self.is_at(at).or(&self.was_at(at)),
-                false => self.is_at(at).and(&also(at)),
+            |position| match self.path.ends_at(position) {
+                true => self.is_at(position).or(&self.was_at(position)),
+                false => self.is_at(position).and(&also(position)),
             },
         )))
     }
@@ -95,14 +95,14 @@ impl<'a> Monitor<'a> {
     pub fn stays_alive(&self) -> Question {
         let deadlock = deadlock();
         let timelock = timelock();
-        let is_stuck = |at| {
-            if self.path.after(at).is_some() {
+        let is_stuck = |position| {
+            if self.path.after(position).is_some() {
                 deadlock.var.term()
             } else {
                 timelock.var.term()
             }
         };
-        let query = self.keeps_to_path(|at| is_stuck(at).not());
+        let query = self.keeps_to_path(|position| is_stuck(position).not());
         Question::new(query, vec![deadlock, timelock])
     }
 
@@ -119,17 +119,17 @@ impl<'a> Monitor<'a> {
                 position % 2
             }
         };
-        let within = |own| {
+        let within = |wanted| {
             Term::any(
                 positions
                     .iter()
-                    .filter(|&&at| class(at) == own)
-                    .map(|&at| self.is_at(at)),
+                    .filter(|&&position| class(position) == wanted)
+                    .map(|&position| self.is_at(position)),
             )
         };
-        let classes = (0..3).map(within).filter(|own| !own.is_false());
+        let classes = (0..3).map(within).filter(|condition| !condition.is_false());
         classes
-            .map(|own| plainly(Query::LeadsTo(own.clone(), own.not())))
+            .map(|condition| plainly(Query::LeadsTo(condition.clone(), condition.not())))
             .collect()
     }
 }

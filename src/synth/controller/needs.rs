@@ -76,7 +76,7 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
         let keys = match piece {
             Section::Assumptions(_) => parameters
                 .iter()
-                .filter(|own| words.has(own))
+                .filter(|parameter| words.has(parameter))
                 .cloned()
                 .collect(),
             _ if is_classic(&piece) => classic.clone(),
@@ -92,16 +92,16 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
     let mut used = Words::of(roots);
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
-        for own in declarations.iter_mut().rev().filter(|own| !own.is_kept) {
-            if own.keys.iter().any(|key| used.has(key)) {
-                (own.is_kept, has_grown) = (true, true);
-                used.0.extend(own.words.0.drain());
+        for declaration in declarations.iter_mut().rev().filter(|declaration| !declaration.is_kept) {
+            if declaration.keys.iter().any(|key| used.has(key)) {
+                (declaration.is_kept, has_grown) = (true, true);
+                used.0.extend(declaration.words.0.drain());
             }
         }
     }
-    let mut kept = declarations.iter().map(|own| own.is_kept);
-    let section = |own: Vec<Section>| {
-        own.into_iter()
+    let mut kept = declarations.iter().map(|declaration| declaration.is_kept);
+    let section = |pieces: Vec<Section>| {
+        pieces.into_iter()
             .filter(|_| kept.next() == Some(true))
             .reduce(joined)
     };
@@ -128,20 +128,20 @@ fn pieces(section: &Section) -> Vec<Section> {
             .collect()
     }
     match section {
-        Section::Sorts(own) => each(own, Section::Sorts),
-        Section::Definitions(own) => each(own, Section::Definitions),
-        Section::Parameters(own) => each(own, Section::Parameters),
-        Section::Assumptions(own) => each(own, Section::Assumptions),
+        Section::Sorts(sorts) => each(sorts, Section::Sorts),
+        Section::Definitions(definitions) => each(definitions, Section::Definitions),
+        Section::Parameters(parameters) => each(parameters, Section::Parameters),
+        Section::Assumptions(assumptions) => each(assumptions, Section::Assumptions),
         other => vec![other.clone()],
     }
 }
 
 fn joined(mut first: Section, second: Section) -> Section {
     match (&mut first, second) {
-        (Section::Sorts(all), Section::Sorts(own)) => all.extend(own),
-        (Section::Definitions(all), Section::Definitions(own)) => all.extend(own),
-        (Section::Parameters(all), Section::Parameters(own)) => all.extend(own),
-        (Section::Assumptions(all), Section::Assumptions(own)) => all.extend(own),
+        (Section::Sorts(all), Section::Sorts(more)) => all.extend(more),
+        (Section::Definitions(all), Section::Definitions(more)) => all.extend(more),
+        (Section::Parameters(all), Section::Parameters(more)) => all.extend(more),
+        (Section::Assumptions(all), Section::Assumptions(more)) => all.extend(more),
         _ => {}
     }
     first
@@ -154,13 +154,13 @@ fn declared(section: &Section) -> Vec<String> {
             .iter()
             .flat_map(|sort| sort.constants.iter().flatten().chain([&sort.name]))
             .collect(),
-        Section::Constructors(own) => own
+        Section::Constructors(constructors) => constructors
             .iter()
-            .flat_map(|own| own.names.iter().chain([&own.result]))
+            .flat_map(|constructor| constructor.names.iter().chain([&constructor.result]))
             .collect(),
-        Section::Maps(own) => own.iter().flat_map(|own| &own.names).collect(),
-        Section::Definitions(own) => own.iter().map(|own| &own.name).collect(),
-        Section::Parameters(own) => own.iter().map(|own| &own.binding.name).collect(),
+        Section::Maps(maps) => maps.iter().flat_map(|map| &map.names).collect(),
+        Section::Definitions(definitions) => definitions.iter().map(|definition| &definition.name).collect(),
+        Section::Parameters(parameters) => parameters.iter().map(|parameter| &parameter.binding.name).collect(),
         Section::Model(model) => vec![&model.name],
         _ => Vec::new(),
     };

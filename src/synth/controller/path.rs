@@ -49,7 +49,7 @@ pub fn spelt(model: &Model, locations: &[LocationId]) -> String {
     Vec::from_iter(
         parts(model)
             .zip(locations)
-            .map(|(part, &own)| part.locations[own].name.as_str()),
+            .map(|(part, &location)| part.locations[location].name.as_str()),
     )
     .join(",")
 }
@@ -84,7 +84,7 @@ impl Path {
         let is_closed = written[0].0 == written[steps.len()].0;
         // A cycle may be written from any of its states.
         match written.iter().position(|(state, _)| *state == initial) {
-            Some(at) if at == 0 || is_closed => steps.rotate_left(at),
+            Some(first) if first == 0 || is_closed => steps.rotate_left(first),
             _ => {
                 let message = format!(
                     "the plant starts in `{}`, and so must the path",
@@ -98,10 +98,10 @@ impl Path {
             back_to: None,
             steps: Vec::new(),
         };
-        for (at, &(state, span)) in steps.iter().enumerate() {
+        for (index, &(state, span)) in steps.iter().enumerate() {
             let from = path.states.len() - 1;
-            if at + 1 == steps.len() {
-                let earlier = path.states.iter().rposition(|own| own == state);
+            if index + 1 == steps.len() {
+                let earlier = path.states.iter().rposition(|earlier| earlier == state);
                 path.back_to = if is_closed && *state != path.states[from] {
                     Some(0)
                 } else {
@@ -149,7 +149,7 @@ impl Path {
         self.after(position)
             .into_iter()
             .chain([position])
-            .find(|&own| self.states[own] == state)
+            .find(|&candidate| self.states[candidate] == state)
     }
 }
 
@@ -166,13 +166,13 @@ impl<'a> Piece<'a> {
         self.text.split(separator).map(move |raw| {
             let rest = raw.trim_start_matches(|c: char| c.is_whitespace() || c == '(');
             let text = rest.trim_end_matches(|c: char| c.is_whitespace() || c == ')');
-            let own = start + raw.len() - rest.len();
+            let offset = start + raw.len() - rest.len();
             start += raw.len() + separator.len();
             Self {
                 text,
                 span: Span {
-                    start: own,
-                    end: own + text.len(),
+                    start: offset,
+                    end: offset + text.len(),
                     ..self.span
                 },
             }
@@ -201,13 +201,13 @@ impl<'a> Piece<'a> {
             .text
             .rsplit_once('.')
             .filter(|(owner, _)| names_part(owner))
-            .map_or(self.text, |own| own.1);
+            .map_or(self.text, |split| split.1);
         part.locations
             .iter()
-            .find(|(_, own)| own.name == name)
+            .find(|(_, location)| location.name == name)
             .map(|(id, _)| id)
             .ok_or_else(|| {
-                let known = Vec::from_iter(part.locations.values().map(|own| own.name.as_str()));
+                let known = Vec::from_iter(part.locations.values().map(|location| location.name.as_str()));
                 Diagnostic::error(self.span, format!("`{}` has no state `{name}`", part.name))
                     .help(format!("its states are `{}`", known.join("`, `")))
                     .suggest(name, known)

@@ -108,7 +108,7 @@ impl Plant {
         let Some((system, top)) = alone
             .devs_init
             .as_ref()
-            .and_then(|own| Some((own, own.instances.values().next()?)))
+            .and_then(|system| Some((system, system.instances.values().next()?)))
         else {
             return Err(vec![Diagnostic::error(
                 call.span,
@@ -126,7 +126,7 @@ impl Plant {
         };
         words.fresh(&plant);
         let [control, controller, closed_loop] =
-            ["control", "Controller", "ClosedLoop"].map(|own| words.fresh(own));
+            ["control", "Controller", "ClosedLoop"].map(|wanted| words.fresh(wanted));
         let mut commands = Table::default();
         let mut sampled = None;
         for port in model
@@ -141,10 +141,10 @@ impl Plant {
             }));
             sampled = sampled.or((!are_all).then(|| port.name.clone()));
         }
-        let port = |own: &spec::devs::Port| Port {
-            name: own.name.clone(),
-            direction: own.direction,
-            sort: own.sort.map(|sort| alone.sort_name(sort).to_owned()),
+        let port = |port: &spec::devs::Port| Port {
+            name: port.name.clone(),
+            direction: port.direction,
+            sort: port.sort.map(|sort| alone.sort_name(sort).to_owned()),
         };
         let names = Names {
             plant,
@@ -214,7 +214,7 @@ impl Plant {
         let commands = self
             .commands
             .values()
-            .map(|own| format!("{} -> {any}\n", own.trigger('!')));
+            .map(|command| format!("{} -> {any}\n", command.trigger('!')));
         let hearing = self
             .outputs()
             .map(|port| format!("{}? -> {any} keep\n", port.name));
@@ -252,7 +252,7 @@ fn alone(spec: &Source, call: &Expr) -> Result<Source, Vec<Diagnostic>> {
     let kept = spec
         .syntax
         .iter()
-        .filter(|own| !matches!(own, Section::Init(_) | Section::Claims(_)));
+        .filter(|section| !matches!(section, Section::Init(_) | Section::Claims(_)));
     equations::check(
         kept.cloned().chain([Section::Init(init)]).collect(),
         Vec::new(),
@@ -265,8 +265,8 @@ fn part_name(spec: &Spec, model: &str, predicate: &str) -> String {
     let parts = spec
         .models
         .values()
-        .filter_map(|own| own.coupled())
-        .flat_map(|own| own.parts.values());
+        .filter_map(|declared| declared.coupled())
+        .flat_map(|coupled| coupled.parts.values());
     let names = parts
         .filter(|part| spec.models[part.model].name == model)
         .map(|part| part.name.as_str());

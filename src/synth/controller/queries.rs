@@ -39,8 +39,8 @@ pub(super) fn candidates(
         Wish::Forbid { text, .. } => about_prohibition(problem, machine, text),
     };
     let mut taken = Words::default();
-    for own in all.iter_mut().filter(|own| own.need != Need::Fallback) {
-        own.name = taken.fresh(&own.name);
+    for claim in all.iter_mut().filter(|claim| claim.need != Need::Fallback) {
+        claim.name = taken.fresh(&claim.name);
     }
     all
 }
@@ -82,7 +82,7 @@ fn about_path(
     let condition = |state: &Vec<LocationId>| {
         let atoms = parts(model)
             .zip(state)
-            .map(|(part, &own)| format!("{}.{}", part.name, part.locations[own].name));
+            .map(|(part, &location)| format!("{}.{}", part.name, part.locations[location].name));
         Vec::from_iter(atoms).join(" && ")
     };
     let states = Vec::from_iter(path.states.iter().map(condition));
@@ -121,10 +121,10 @@ fn about_path(
         "A[] !timelock".to_owned(),
         Need::Optional,
     ));
-    for (at, state) in states.iter().enumerate() {
-        let (name, sure, goal) = match path.after(at).map(|next| &states[next]) {
+    for (position, state) in states.iter().enumerate() {
+        let (name, sure, goal) = match path.after(position).map(|next| &states[next]) {
             Some(next) => (
-                format!("step{}", at + 1),
+                format!("step{}", position + 1),
                 format!("{state} --> {next}"),
                 next,
             ),
@@ -149,14 +149,14 @@ fn stated(name: &str, query: String, need: Need) -> Stated {
 
 /// Those of `candidates` to state, given which hold. All are then required.
 pub fn chosen(candidates: &[Stated], holding: &[bool]) -> Vec<Stated> {
-    let is_chosen = |&(at, own): &(usize, &Stated)| match own.need {
+    let is_chosen = |&(index, claim): &(usize, &Stated)| match claim.need {
         Need::Required => true,
-        Need::Wanted | Need::Optional => holding[at],
-        Need::Fallback => holding[at] && !holding[at - 1],
+        Need::Wanted | Need::Optional => holding[index],
+        Need::Fallback => holding[index] && !holding[index - 1],
     };
-    let required = |(_, own): (usize, &Stated)| Stated {
+    let required = |(_, claim): (usize, &Stated)| Stated {
         need: Need::Required,
-        ..own.clone()
+        ..claim.clone()
     };
     candidates
         .iter()

@@ -235,14 +235,14 @@ impl<D: Domain> Solver<'_, D> {
             match &self.nodes[id] {
                 Node {
                     is_lost: true,
-                    belief: own,
+                    belief: known,
                     ..
-                } if belief.includes(domain, own) => return None,
+                } if belief.includes(domain, known) => return None,
                 Node {
                     is_lost: false,
-                    belief: own,
+                    belief: known,
                     ..
-                } if own.includes(domain, belief) => return Some(id),
+                } if known.includes(domain, belief) => return Some(id),
                 _ => {}
             }
         }
@@ -271,10 +271,10 @@ impl<D: Domain> Solver<'_, D> {
             })?;
             if self.nodes[node].plan.is_none() {
                 self.try_next_decision(node)?;
-            } else if let Some(at) =
-                (0..self.links(node).len()).find(|&at| !self.connect((node, at)))
+            } else if let Some(index) =
+                (0..self.links(node).len()).find(|&index| !self.connect((node, index)))
             {
-                self.give_up((node, at));
+                self.give_up((node, index));
             } else {
                 break;
             }
@@ -283,8 +283,8 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// False if the link leads to a belief that is lost.
-    fn connect(&mut self, (node, at): LinkId) -> bool {
-        let link = &self.links(node)[at];
+    fn connect(&mut self, (node, index): LinkId) -> bool {
+        let link = &self.links(node)[index];
         if link
             .target
             .is_some_and(|target| !self.nodes[target].is_lost)
@@ -304,7 +304,7 @@ impl<D: Domain> Solver<'_, D> {
         self.nodes[node]
             .plan
             .iter_mut()
-            .for_each(|plan| plan.links[at].target = Some(target));
+            .for_each(|plan| plan.links[index].target = Some(target));
         self.nodes[target].users.push(node);
         self.pending
             .extend(self.nodes[target].plan.is_none().then_some(target));
@@ -312,9 +312,9 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// Lets the clock run on across an observation, or else drops the whole plan.
-    fn give_up(&mut self, (node, at): LinkId) {
+    fn give_up(&mut self, (node, index): LinkId) {
         let plan = &mut self.nodes[node].plan;
-        match plan.as_mut().map(|plan| &mut plan.links[at]) {
+        match plan.as_mut().map(|plan| &mut plan.links[index]) {
             Some(
                 link @ Link {
                     event: Event::Seen(_),
@@ -379,7 +379,7 @@ impl<D: Domain> Solver<'_, D> {
                     && !outlook
                         .meanwhile
                         .vertices()
-                        .any(|own| starves(search, own, &outlook))
+                        .any(|vertex| starves(search, vertex, &outlook))
             }
         };
         let takes_turn = decision.motive == Some(Motive::Waking) && agenda.has_rivals();
@@ -408,10 +408,10 @@ impl<D: Domain> Solver<'_, D> {
 
     fn reached(&self, root: NodeId) -> IndexSet<NodeId> {
         let mut reached = IndexSet::from([root]);
-        let mut at = 0;
-        while let Some(&node) = reached.get_index(at) {
+        let mut index = 0;
+        while let Some(&node) = reached.get_index(index) {
             reached.extend(self.links(node).iter().filter_map(|link| link.target));
-            at += 1;
+            index += 1;
         }
         reached
     }
@@ -428,11 +428,11 @@ impl<D: Domain> Solver<'_, D> {
             .iter()
             .filter_map(|&id| Some((id, self.nodes[id].plan.as_ref()?)))
         {
-            for (at, link, target) in plan
+            for (index, link, target) in plan
                 .links
                 .iter()
                 .enumerate()
-                .filter_map(|(at, own)| Some((at, own, own.target?)))
+                .filter_map(|(index, link)| Some((index, link, link.target?)))
             {
                 let is_command = matches!(link.event, Event::Command(_));
                 for arc in link.sequel.arcs.iter().map(|&arc| &composite.arcs[arc]) {
@@ -445,7 +445,7 @@ impl<D: Domain> Solver<'_, D> {
                         // A delay that runs on does come to its end.
                         let is_endless = !link.keeps_clock || plan.sending.is_none();
                         stalling.add(
-                            (node, at),
+                            (node, index),
                             target,
                             composite.vertices[arc.source].position,
                             is_endless,
@@ -453,12 +453,12 @@ impl<D: Domain> Solver<'_, D> {
                     }
                 }
                 let taken = if is_command {
-                    plan.sending.as_ref().map(|own| &own.delay)
+                    plan.sending.as_ref().map(|sending| &sending.delay)
                 } else {
                     link.sequel.running.elapsed.as_ref()
                 };
                 if self.tracker.is_timed() && taken.is_some_and(Rational::is_zero) {
-                    instant.add((node, at), target, 0, is_command);
+                    instant.add((node, index), target, 0, is_command);
                 }
             }
         }

@@ -79,7 +79,7 @@ impl<'a> Writer<'a> {
                         .plant
                         .commands
                         .values()
-                        .filter(|own| own.value == command.value)
+                        .filter(|other| other.value == command.value)
                         .count()
                         > 1;
                     if is_shared {
@@ -135,14 +135,14 @@ impl<'a> Writer<'a> {
     pub fn finished(&self, summary: &[String], delays: &[Delay], stated: &[Stated]) -> String {
         let header = String::from_iter(summary.iter().map(|sentence| wrapped(sentence, " ", "% ")));
         let mut parameters = String::new();
-        for (at, (delay, sending)) in delays.iter().zip(self.machine.sendings()).enumerate() {
-            let [min, max] = self.parameters(at);
+        for (index, (delay, sending)) in delays.iter().zip(self.machine.sendings()).enumerate() {
+            let [min, max] = self.parameters(index);
             let [low, high] = delay.chosen.each_ref().map(numeral);
             let command = self.problem.plant.commands[sending.command].trigger('!');
             parameters += &format!(
                 "% The delay before {command}. Admissible: {}.\n\
                  param {min}: Time = {low}, {max}: Time = {high}\nassume {min} <= {max}\n\n",
-                self.admissible(at, delay)
+                self.admissible(index, delay)
             );
         }
         if delays.len() > 1 {
@@ -151,7 +151,7 @@ impl<'a> Writer<'a> {
                 "% Each range is proved with the other delays as they are here.\n\n",
             );
         }
-        let controller = self.controller(&|at| format!("[{}]", self.parameters(at).join(", ")));
+        let controller = self.controller(&|index| format!("[{}]", self.parameters(index).join(", ")));
         format!(
             "{header}\n{}{}",
             self.problem.plant.closed_by(&parameters, &controller),
@@ -165,7 +165,7 @@ impl<'a> Writer<'a> {
         } = self.problem;
         let sendings = self.machine.sendings();
         let state = |(id, state): (StateId, &State)| {
-            let transitions = state.transitions.iter().filter_map(|(event, own)| {
+            let transitions = state.transitions.iter().filter_map(|(event, transition)| {
                 let trigger = match *event {
                     Event::Command(command) => plant.commands[command].trigger('!'),
                     Event::Seen(signal) => composite.signals[signal.index()].trigger('?'),
@@ -173,8 +173,8 @@ impl<'a> Writer<'a> {
                 };
                 Some(format!(
                     "{trigger} -> {}{}",
-                    self.states[own.target],
-                    if own.keeps_clock { " keep" } else { "" }
+                    self.states[transition.target],
+                    if transition.keeps_clock { " keep" } else { "" }
                 ))
             });
             let body = match Vec::from_iter(transitions).as_slice() {
@@ -182,12 +182,12 @@ impl<'a> Writer<'a> {
                 [only] => format!("{{ {only} }}"),
                 several => format!("{{\n    {}\n  }}", several.join("\n    ")),
             };
-            let at = state
+            let index = state
                 .sending
                 .as_ref()
-                .and_then(|own| sendings.get_index_of(own));
-            let advance = at
-                .map(|at| format!(" @ {}", advance(at)))
+                .and_then(|sending| sendings.get_index_of(sending));
+            let advance = index
+                .map(|index| format!(" @ {}", advance(index)))
                 .unwrap_or_default();
             format!(
                 "{}  state {}{advance} {body}\n",
@@ -204,7 +204,7 @@ impl<'a> Writer<'a> {
         let all = places(composite, &state.meanwhile);
         let locals = composite.known_locals(&state.meanwhile);
         let listed = abridged(
-            all.iter().map(|own| spelt(composite.model, own)),
+            all.iter().map(|locations| spelt(composite.model, locations)),
             MOST_LISTED,
         )
         .join(" or ");
@@ -245,18 +245,18 @@ fn queries(all: &[Stated]) -> String {
 /// After the states of the plant on entry, leaving out the parts that never tell two apart.
 fn state_names(problem: &Problem<'_>, machine: &Machine) -> Table<StateId, String> {
     let composite = problem.composite;
-    let columns = parts(composite.model).enumerate().map(|(at, part)| {
+    let columns = parts(composite.model).enumerate().map(|(column, part)| {
         let names = |state: &State| {
-            let own = IndexSet::<LocationId>::from_iter(
-                places(composite, &state.entered).iter().map(|own| own[at]),
+            let locations = IndexSet::<LocationId>::from_iter(
+                places(composite, &state.entered).iter().map(|locations| locations[column]),
             );
-            Vec::from_iter(own.iter().map(|&own| part.locations[own].name.as_str())).join("Or")
+            Vec::from_iter(locations.iter().map(|&location| part.locations[location].name.as_str())).join("Or")
         };
         machine.states.map(names)
     });
     let mut columns = Vec::from_iter(columns);
     let varies = |column: &Table<StateId, String>| {
-        BTreeSet::from_iter(column.values().filter(|own| !own.is_empty())).len() > 1
+        BTreeSet::from_iter(column.values().filter(|name| !name.is_empty())).len() > 1
     };
     if columns.iter().any(varies) {
         columns.retain(varies);

@@ -133,7 +133,7 @@ impl Builder<'_, '_> {
             let action = Action::of(model, &step, &values);
             let spelt = action.text(&mut |term| self.composite.speller.text(term));
             let movers = step.edges.iter().map(|&edge| model.edges[edge].component);
-            let movers = Vec::from_iter(movers.filter(|&own| own != controller(model)));
+            let movers = Vec::from_iter(movers.filter(|&part| part != controller(model)));
             let events = self.events(&step, &action);
             for (guard, is_forbidden) in [
                 (guard.and(&forbidden), true),
@@ -174,10 +174,10 @@ impl Builder<'_, '_> {
 
     fn note_constants(&mut self, cases: &Cases) {
         for bound in cases.iter().flatten() {
-            if let Bound::Difference(own) = bound {
+            if let Bound::Difference(difference) = bound {
                 self.composite
                     .constants
-                    .extend(Some(own.bound.rational().abs()).filter(|own| !own.is_zero()));
+                    .extend(Some(difference.bound.rational().abs()).filter(|constant| !constant.is_zero()));
             }
         }
     }
@@ -185,11 +185,11 @@ impl Builder<'_, '_> {
     fn updates(&self, step: &Step) -> Vec<(Var, Term)> {
         let model = self.composite.model;
         let values = model.slot_values(&step.source);
-        let own = step
+        let of_plant = step
             .updates
             .iter()
             .filter(|(real, _)| *real != self.composite.clock());
-        own.map(|(real, update)| {
+        of_plant.map(|(real, update)| {
             (
                 model.reals[*real].var.clone(),
                 values.apply(&model.update_term(update)),
@@ -241,7 +241,7 @@ impl Builder<'_, '_> {
         let mut signal = |Output { port, is_legible }: &Output| {
             let message = Message {
                 port: port.clone(),
-                value: value.filter(|_| *is_legible).map(|own| speller.text(own)),
+                value: value.filter(|_| *is_legible).map(|value| speller.text(value)),
             };
             Event::Seen(SignalId::new(signals.insert_full(message).0))
         };
@@ -301,7 +301,7 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
         let receptions = Vec::from_iter(model.syncs.values().filter_map(|sync| {
             let part = sync.parts[1..]
                 .iter()
-                .find(|own| is_controller(own.component) && own.ports.contains(&heard))?;
+                .find(|part| is_controller(part.component) && part.ports.contains(&heard))?;
             Some((
                 model.edges[sync.parts[0].edges[0]].label.as_ref()?,
                 &part.edges,
@@ -342,7 +342,7 @@ fn mark_idle_arcs(composite: &mut Composite<'_>) {
     }
     let mut is_timed = model.components.map(|part| {
         part.locations
-            .map(|own| own.deadline != Condition::default())
+            .map(|location| location.deadline != Condition::default())
     });
     for edge in model.edges.values() {
         is_timed[edge.component][edge.source] |= edge.rule.guard != Condition::default();

@@ -41,7 +41,7 @@ fn names(model: &Model, edge: &Edge, is_receiver: bool) -> Vec<String> {
         let component = &model.components[edge.component].name;
         let suffixes = component
             .match_indices('.')
-            .map(|(at, _)| &component[at + 1..]);
+            .map(|(dot, _)| &component[dot + 1..]);
         names.extend(
             [component.as_str()]
                 .into_iter()
@@ -84,7 +84,7 @@ impl<'a> Controllable<'a> {
             .filter_map(|edge| Some(edge.label.as_ref()?.action.as_str()));
         let actions = IndexSet::<_>::from_iter(actions);
         let choice = |text: &String| {
-            let is_known = |name: &str| known.values().flatten().any(|own| own == name);
+            let is_known = |name: &str| known.values().flatten().any(|other| other == name);
             let call = text
                 .strip_suffix(')')
                 .and_then(|call| call.split_once('('))
@@ -98,7 +98,7 @@ impl<'a> Controllable<'a> {
                     .label
                     .as_ref()
                     .is_some_and(|label| label.action == name),
-                false => known[id].iter().any(|own| own == name),
+                false => known[id].iter().any(|other| other == name),
             };
             let values = call.map(|(_, values)| without_spaces(values));
             let edges = model.edges.iter().map(has_it).collect();
@@ -173,11 +173,11 @@ fn unknown(name: &str, actions: &IndexSet<&str>) -> Diagnostic {
         format!("the system has no action or component `{name}` to control"),
     );
     // A comma outside braces would end the name.
-    let actions = Vec::from_iter(actions.iter().map(|&own| {
-        if own.contains(',') {
-            braced(own)
+    let actions = Vec::from_iter(actions.iter().map(|&action| {
+        if action.contains(',') {
+            braced(action)
         } else {
-            own.to_owned()
+            action.to_owned()
         }
     }));
     if actions.is_empty() || closest(name, actions.iter().map(String::as_str)).is_some() {

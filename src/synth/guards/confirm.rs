@@ -57,9 +57,9 @@ impl Controlled {
         };
         let mut observed = posed.observed.clone();
         let timelock = posed.var_of(&Atom::Timelock).cloned().unwrap_or_else(|| {
-            let own = asking::timelock();
-            observed.push(own.clone());
-            own.var
+            let timelock = asking::timelock();
+            observed.push(timelock.clone());
+            timelock.var
         });
         let clocks = plant.reals.values().zip(model.reals.values());
         let scaled: Substitution = clocks
@@ -68,10 +68,10 @@ impl Controlled {
         // The format has no termination, so there it would count as a deadlock.
         let ended: Substitution = observed
             .iter()
-            .map(|own| (own.var.clone(), Term::truth(false)))
+            .map(|atom| (atom.var.clone(), Term::truth(false)))
             .collect();
         let mut places = IndexMap::<Term, Vec<Term>>::new();
-        for (at, location) in self.strategy.automaton.locations.iter().enumerate() {
+        for (index, location) in self.strategy.automaton.locations.iter().enumerate() {
             let mut bad = plant.slot_values(&location.slots).apply(forbidden);
             if plant.has_terminated(&location.slots) {
                 bad = ended.apply(&bad);
@@ -81,7 +81,7 @@ impl Controlled {
             places
                 .entry(bad)
                 .or_default()
-                .push(model.is_at(ComponentId::new(0), LocationId::new(at)));
+                .push(model.is_at(ComponentId::new(0), LocationId::new(index)));
         }
         let bad = Term::any(
             places
@@ -93,7 +93,7 @@ impl Controlled {
             .components
             .iter()
             .skip(1)
-            .find(|(_, own)| own.name == "Start");
+            .find(|(_, component)| component.name == "Start");
         let has_begun = start.map_or(Term::truth(true), |(id, _)| {
             model.is_at(id, LocationId::new(1))
         });

@@ -71,7 +71,7 @@ pub fn synthesise(
         Controllable::new(plant, problem.controllable, problem.spell).map_err(Failure::Unfit)?;
     legend.forget(&contest.forgotten(prover));
     let clocks_of = |step: &Step| {
-        (problem.waiting_clock)(step).map_or_else(|| actions::clocks(plant, step), |own| vec![own])
+        (problem.waiting_clock)(step).map_or_else(|| actions::clocks(plant, step), |clock| vec![clock])
     };
     let powers = Powers {
         is_controllable: &|step| controllable.has(step),
@@ -116,7 +116,7 @@ fn is_free_of_control(outcome: &Result<Strategy, Defeat>) -> bool {
     match outcome {
         Ok(Strategy { automaton, .. }) => {
             automaton.guards.is_empty()
-                && automaton.locations.iter().all(|own| own.deadline.is_none())
+                && automaton.locations.iter().all(|location| location.deadline.is_none())
         }
         Err(defeat) => defeat.cause == Cause::ForbiddenStart,
     }
@@ -128,7 +128,7 @@ fn outranking(plant: &Model, edges: [EdgeId; 2]) -> Stop {
         plant.edges[edge]
             .label
             .as_ref()
-            .map_or("tau", |own| &own.action)
+            .map_or("tau", |label| &label.action)
     });
     Stop::Undecided(format!(
         "the controllable `{higher}` has priority over `{lower}`, so holding it back would free `{lower}`, \

@@ -86,7 +86,7 @@ pub fn region(
 /// the parameters alone decide.
 pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
     let is_parameter = |var: &Var| {
-        model.role(var).is_none() && question.observed.iter().all(|own| own.var != *var)
+        model.role(var).is_none() && question.observed.iter().all(|observed| observed.var != *var)
     };
     let zeros = |formula: &Term| {
         let mut found = Vec::new();
@@ -104,17 +104,17 @@ pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
     let formulas = model
         .formulas
         .values()
-        .chain(question.observed.iter().flat_map(|own| &own.arguments));
+        .chain(question.observed.iter().flat_map(|observed| &observed.arguments));
     let mut excluded = Vec::from_iter(formulas.flat_map(zeros));
     question.query.map(|condition| {
         let matters = |zero: &Term| {
             let [best, worst] = [true, false].map(|value| {
                 let divides = |literal: &Term| zeros(literal).contains(zero);
-                condition.map_literals(&mut |own| {
-                    if divides(own) {
+                condition.map_literals(&mut |literal| {
+                    if divides(literal) {
                         Term::truth(value)
                     } else {
-                        own.clone()
+                        literal.clone()
                     }
                 })
             });

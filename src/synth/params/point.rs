@@ -11,7 +11,7 @@ use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
 pub fn unknowns(model: &Model, question: &Question, prover: &Prover) -> Vec<Var> {
     let mut vars = BTreeSet::from_iter(model.parameters());
     question.query.map(|term| term.collect_variables(&mut vars));
-    vars.retain(|var| question.observed.iter().all(|own| own.var != *var));
+    vars.retain(|var| question.observed.iter().all(|observed| observed.var != *var));
     prover.assumptions().collect_variables(&mut vars);
     vars.into_iter().collect()
 }
@@ -47,7 +47,7 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
         let entries = std::mem::take(table).into_iter();
         table.extend(
             entries
-                .map(|((atom, own), term)| ((atom, values.apply_all(&own)), values.apply(&term))),
+                .map(|((atom, arguments), term)| ((atom, values.apply_all(&arguments)), values.apply(&term))),
         );
     }
     fixed
@@ -63,13 +63,13 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
         fixed.edges[id].rule = rule(&mut fixed, &edge.rule);
     }
     for (id, component) in model.components.iter() {
-        for (at, location) in component.locations.iter() {
-            fixed.components[id].locations[at].deadline = condition(&mut fixed, &location.deadline);
+        for (location_id, location) in component.locations.iter() {
+            fixed.components[id].locations[location_id].deadline = condition(&mut fixed, &location.deadline);
         }
     }
-    let observed = |own: &Observed| Observed {
-        arguments: values.apply_all(&own.arguments),
-        ..own.clone()
+    let observed = |observed: &Observed| Observed {
+        arguments: values.apply_all(&observed.arguments),
+        ..observed.clone()
     };
     let query = question.query.map(|term: &Term| values.apply(term));
     let hazards = question.hazards.substituted(values);
@@ -102,15 +102,15 @@ fn condition(model: &mut ModelParts, old: &Condition) -> Condition {
 }
 
 fn effect(model: &mut ModelParts, old: &[Statement]) -> Vec<Statement> {
-    let statement = |own: &Statement| match own {
+    let statement = |statement: &Statement| match statement {
         Statement::Define(real, id) => {
             let var = model.reals[*real].var.clone();
             let value = model.formulas[*id].clone();
             model
                 .assignment(&var, &value)
-                .unwrap_or_else(|| own.clone())
+                .unwrap_or_else(|| statement.clone())
         }
-        _ => own.clone(),
+        _ => statement.clone(),
     };
     old.iter().map(statement).collect()
 }

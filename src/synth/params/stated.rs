@@ -45,7 +45,7 @@ impl Stated {
         let plain = prover.assuming_only(Term::truth(true), prover.rate().cloned());
         let shadows: Option<Vec<Term>> = whole
             .iter()
-            .map(|own| eliminate(&plain, others, own))
+            .map(|condition| eliminate(&plain, others, condition))
             .collect();
         let has_others = shadows.is_none();
         let twins = Twins::new(
@@ -53,9 +53,9 @@ impl Stated {
             chosen.iter().chain(others.iter().filter(|_| has_others)),
         );
         let conditions = shadows.unwrap_or(whole.into());
-        let [admissible, mut doubtful, fails] = [0, 1, 2].map(|at| {
+        let [admissible, mut doubtful, fails] = [0, 1, 2].map(|index| {
             twins
-                .restate(&conditions[at], Bound::Unmet)
+                .restate(&conditions[index], Bound::Unmet)
                 .and(&twins.bounds)
         });
         // A quotient by zero may have any value, so a bound on it proves nothing either way.
@@ -100,18 +100,18 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
             .map(shadow)
             .collect::<Option<Vec<_>>>()?,
     );
-    if parameters.iter().all(|own| own.rate().is_none()) {
+    if parameters.iter().all(|parameter| parameter.rate().is_none()) {
         return Some(shadow);
     }
     // The rate is no variable, so it can go only where it is not tied to one.
     let without_rate = |piece: &Term| {
-        let (own, rest): (Vec<Term>, Vec<Term>) = piece
+        let (on_rate, rest): (Vec<Term>, Vec<Term>) = piece
             .conjuncts()
             .iter()
             .cloned()
             .partition(|part| part.rate().is_some());
-        let own = Term::all(own);
-        (!own.has_variables() && prover.example(&own, &[]).is_some()).then(|| Term::all(rest))
+        let on_rate = Term::all(on_rate);
+        (!on_rate.has_variables() && prover.example(&on_rate, &[]).is_some()).then(|| Term::all(rest))
     };
     tidy(prover, &shadow)
         .iter()
@@ -185,9 +185,9 @@ struct Twins {
 
 impl Twins {
     fn new<'a>(prover: &Prover, parameters: impl Iterator<Item = &'a Term>) -> Self {
-        let rate = prover.rate().map(|own| {
+        let rate = prover.rate().map(|rate| {
             Arc::new(Rate {
-                name: own.name.clone(),
+                name: rate.name.clone(),
                 low: None,
                 high: None,
             })
@@ -250,9 +250,9 @@ impl Twins {
         };
         let each =
             |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.with_twin_rate(part)));
-        let scalar = |own: &Scalar| {
-            let [above, below] = [own.numerator(), own.denominator()]
-                .map(|own| Term::number(Scalar::polynomial(own, rate)));
+        let scalar = |scalar: &Scalar| {
+            let [above, below] = [scalar.numerator(), scalar.denominator()]
+                .map(|polynomial| Term::number(Scalar::polynomial(polynomial, rate)));
             above.over(&below)
         };
         let total = |sum: &Linear| {

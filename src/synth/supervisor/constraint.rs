@@ -57,7 +57,7 @@ impl Constraint {
                     constraints.extend(
                         [order(0, false), order(1, false)]
                             .into_iter()
-                            .filter(|own| !own.is_trivial()),
+                            .filter(|constraint| !constraint.is_trivial()),
                     );
                 }
                 _ => return Err(no_conjunction(condition)),
@@ -73,7 +73,7 @@ impl Constraint {
         let weights = difference
             .entries()
             .iter()
-            .filter(|own| own.0 < net.places.len())
+            .filter(|entry| entry.0 < net.places.len())
             .cloned()
             .collect();
         Self {
@@ -126,18 +126,18 @@ fn no_conjunction(condition: &Expr) -> Diagnostic {
 /// With the constant after the places.
 fn sum(expr: &Expr, net: &Net) -> Result<Vector, Diagnostic> {
     let one = net.places.len();
-    let constant = |own: &Vector| {
-        own.entries()
+    let constant = |sum: &Vector| {
+        sum.entries()
             .iter()
             .all(|entry| entry.0 == one)
-            .then(|| own.get(one))
+            .then(|| sum.get(one))
     };
     let is_arithmetic = matches!(expr.kind, ExprKind::Negative | ExprKind::Binary(_));
     let operands = expr
         .arguments
         .iter()
         .filter(|_| is_arithmetic)
-        .map(|own| sum(own, net));
+        .map(|operand| sum(operand, net));
     let result = match (&expr.kind, &operands.collect::<Result<Vec<_>, _>>()?[..]) {
         (ExprKind::Number(value), _) => Some(Vector::unit(one).scaled(value)),
         (ExprKind::Observation(Atom::Named(id)), _) => {

@@ -69,7 +69,7 @@ pub fn synthesise(
 ) -> Result<Outcome, Diagnostic> {
     if let Some(broken) = constraints
         .iter()
-        .find(|own| own.slack(plant).sign().is_lt())
+        .find(|constraint| constraint.slack(plant).sign().is_lt())
     {
         return Ok(Outcome::BrokenAtStart(broken.clone()));
     }
@@ -167,7 +167,7 @@ fn add_control_place(net: &mut Net, constraint: &Constraint) -> Result<PlaceId, 
     let spelt = constraint.spell(net);
     let fit =
         |number: Rational| {
-            number.to_i64().and_then(|own| Value::try_from(own).ok()).ok_or_else(|| {
+            number.to_i64().and_then(|whole| Value::try_from(whole).ok()).ok_or_else(|| {
             let most = Value::MAX;
             Diagnostic::limit(format!(
                 "the control place for `{spelt}` needs {number} tokens, and the limit is {most}"
@@ -182,13 +182,13 @@ fn add_control_place(net: &mut Net, constraint: &Constraint) -> Result<PlaceId, 
         tokens,
     });
     for transition in net.transitions.ids() {
-        let own = &mut net.transitions[transition];
-        let rise = constraint.rise(own);
+        let arcs = &mut net.transitions[transition];
+        let rise = constraint.rise(arcs);
         if !rise.is_zero() {
             if rise.sign().is_gt() {
-                &mut own.inputs
+                &mut arcs.inputs
             } else {
-                &mut own.outputs
+                &mut arcs.outputs
             }
             .insert(id, fit(rise.abs())?);
         }
@@ -200,8 +200,8 @@ fn fresh_name(net: &Net) -> String {
     let places = net
         .places
         .values()
-        .flat_map(|own| own.alias.iter().chain([&own.name]));
-    let taken = BTreeSet::from_iter(places.chain(net.transitions.values().map(|own| &own.name)));
+        .flat_map(|place| place.alias.iter().chain([&place.name]));
+    let taken = BTreeSet::from_iter(places.chain(net.transitions.values().map(|transition| &transition.name)));
     (1..)
         .map(|number| format!("C{number}"))
         .find(|name| !taken.contains(name))

@@ -22,25 +22,25 @@ struct Row {
 /// The cheapest values, none negative, that satisfy all inequalities, if any do.
 pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<Vector> {
     let count = costs.len();
-    let with_slack = |(basic, own): (usize, Inequality)| Row {
+    let with_slack = |(basic, inequality): (usize, Inequality)| Row {
         basic,
-        sum: own.sum.plus(&Rational::ONE, &Vector::unit(basic)),
-        value: own.limit,
+        sum: inequality.sum.plus(&Rational::ONE, &Vector::unit(basic)),
+        value: inequality.limit,
     };
     let mut rows = Vec::from_iter((count..).zip(inequalities).map(with_slack));
     costs.resize(count + rows.len(), [Rational::ZERO, Rational::ZERO]);
-    while let Some(at) = (0..rows.len())
-        .filter(|&at| rows[at].value.sign().is_lt())
-        .min_by_key(|&at| rows[at].basic)
+    while let Some(index) = (0..rows.len())
+        .filter(|&index| rows[index].value.sign().is_lt())
+        .min_by_key(|&index| rows[index].basic)
     {
-        let leaving = rows.swap_remove(at);
+        let leaving = rows.swap_remove(index);
         let helpful = leaving
             .sum
             .entries()
             .iter()
             .filter(|(_, factor)| factor.sign().is_lt());
         let (basic, factor) = helpful
-            .min_by_key(|(at, factor)| costs[*at].each_ref().map(|cost| cost / &factor.abs()))?;
+            .min_by_key(|(variable, factor)| costs[*variable].each_ref().map(|cost| cost / &factor.abs()))?;
         let pivot = Row {
             basic: *basic,
             sum: leaving.sum.scaled(&factor.inverse()),
@@ -56,8 +56,8 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
             }
         }
         let price = costs[pivot.basic].clone();
-        for (at, factor) in pivot.sum.entries() {
-            costs[*at] = [0, 1].map(|rank| &costs[*at][rank] - &(&price[rank] * factor));
+        for (variable, factor) in pivot.sum.entries() {
+            costs[*variable] = [0, 1].map(|rank| &costs[*variable][rank] - &(&price[rank] * factor));
         }
         rows.push(pivot);
     }

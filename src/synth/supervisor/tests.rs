@@ -20,7 +20,7 @@ impl Problem {
     fn random(dice: &mut Dice) -> Self {
         let net = random_net(dice, Features::Untimed);
         let weights: Vector = (0..net.places.len())
-            .map(|at| (at, dice.pick(&[0, 0, 0, 1, 1, 2, -1]).into()))
+            .map(|place| (place, dice.pick(&[0, 0, 0, 1, 1, 2, -1]).into()))
             .collect();
         let bound = &net.initial_sum(&weights) + &dice.between(0, 2).into();
         let uncontrollable = net.transitions.ids().filter(|_| dice.one_in(2)).collect();
@@ -54,7 +54,7 @@ impl Problem {
     fn small_transformations(&self) -> impl Iterator<Item = Vector> {
         let places = self.net.places.len();
         let added = (0..3_i64.pow(places as u32)).map(move |code| {
-            Vector::from_iter((0..places).map(|at| (at, (code / 3_i64.pow(at as u32) % 3).into())))
+            Vector::from_iter((0..places).map(|place| (place, (code / 3_i64.pow(place as u32) % 3).into())))
         });
         added.filter(|added| {
             let stricter = Constraint {
@@ -67,7 +67,7 @@ impl Problem {
 }
 
 fn holds(constraint: &Constraint, marking: &Marking) -> bool {
-    constraint.weights.dot(|at| i64::from(marking[at]).into()) <= constraint.bound
+    constraint.weights.dot(|place| i64::from(marking[place]).into()) <= constraint.bound
 }
 
 #[test]
@@ -88,11 +88,11 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
         let supervised = BTreeSet::from_iter(
             supervised
                 .iter()
-                .map(|(from, at, to)| (plant(from), *at, plant(to))),
+                .map(|(from, transition, to)| (plant(from), *transition, plant(to))),
         );
-        let start = problem.net.places.values().map(|own| own.tokens).collect();
+        let start = problem.net.places.values().map(|place| place.tokens).collect();
         let reached =
-            BTreeSet::from_iter(supervised.iter().map(|own| own.2.clone()).chain([start]));
+            BTreeSet::from_iter(supervised.iter().map(|firing| firing.2.clone()).chain([start]));
         assert!(
             reached
                 .iter()
@@ -100,7 +100,7 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
             "{}",
             shown(&found.net)
         );
-        for firing @ (_, at, target) in free.iter().filter(|own| reached.contains(&own.0)) {
+        for firing @ (_, transition, target) in free.iter().filter(|firing| reached.contains(&firing.0)) {
             let is_allowed = holds(&found.places[0].enforced, target);
             assert_eq!(
                 supervised.contains(firing),
@@ -109,7 +109,7 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
                 shown(&found.net)
             );
             assert!(
-                is_allowed || !problem.uncontrollable.contains(&TransitionId::new(*at)),
+                is_allowed || !problem.uncontrollable.contains(&TransitionId::new(*transition)),
                 "{}",
                 shown(&found.net)
             );
@@ -160,7 +160,7 @@ fn no_transformation_is_cheaper_and_none_is_missed() {
                 };
                 let is_broken = firings
                     .iter()
-                    .any(|own| !holds(&problem.constraint, &own.2));
+                    .any(|firing| !holds(&problem.constraint, &firing.2));
                 assert_eq!(
                     matches!(outcome, Outcome::Defeated { .. }),
                     is_broken,

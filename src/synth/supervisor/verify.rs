@@ -74,15 +74,15 @@ impl Core<'_> {
             Term::number(i64::from(count)).at_most(&tokens(&model, *place))
         };
         let is_free = |&id: &TransitionId| {
-            let own = &net.transitions[id];
-            let (control, plant): (Arcs, Arcs) = own
+            let transition = &net.transitions[id];
+            let (control, plant): (Arcs, Arcs) = transition
                 .needs()
                 .into_iter()
-                .partition(|(place, _)| places.iter().any(|own| own.id == *place));
+                .partition(|(place, _)| places.iter().any(|control| control.id == *place));
             let is_enabled = plant
                 .iter()
                 .map(has)
-                .chain(own.inhibitors.iter().map(|arc| has(arc).not()));
+                .chain(transition.inhibitors.iter().map(|arc| has(arc).not()));
             Term::all(is_enabled).implies(&Term::all(control.iter().map(has)))
         };
         let kept = places.iter().map(|place| satisfied(&model, &place.wanted));
@@ -100,7 +100,7 @@ fn tokens(model: &Model, place: PlaceId) -> Term {
 fn satisfied(model: &Model, constraint: &Constraint) -> Term {
     let parts = constraint.weights.entries().iter();
     let parts =
-        parts.map(|(at, weight)| tokens(model, PlaceId::new(*at)).scaled(&weight.clone().into()));
+        parts.map(|(place, weight)| tokens(model, PlaceId::new(*place)).scaled(&weight.clone().into()));
     parts
         .fold(Term::zero(), |sum, part| sum.plus(&part))
         .at_most(&Term::number(constraint.bound.clone()))
@@ -122,8 +122,8 @@ pub fn is_proved(net: &Net, place: &ControlPlace) -> bool {
         && net
             .transitions
             .values()
-            .all(|own| invariant.rise(own).is_zero());
-    let [from, to] = [wanted, enforced].map(|own| &own.bound + &Rational::ONE);
+            .all(|transition| invariant.rise(transition).is_zero());
+    let [from, to] = [wanted, enforced].map(|constraint| &constraint.bound + &Rational::ONE);
     let excess = enforced.weights.plus(&-&place.scale, &wanted.weights);
     is_invariant
         && place.scale.sign().is_gt()

@@ -79,12 +79,12 @@ fn write_state(dice: &mut Dice, text: &mut String, state: usize, size: usize) ->
     };
     let external = dice.below(2) + usize::from(advance.is_empty() || dice.one_in(2));
     *text += &format!("  state S{state} {advance} {{\n");
-    let transition = |at: usize| {
-        let trigger = match at < internal {
+    let transition = |index: usize| {
+        let trigger = match index < internal {
             true => dice.pick(&["tau", "x!", "x!", "y!", "h!"]),
             false => dice.pick(&["a?", "b?", "c?true", "c?false", "a? when k"]),
         };
-        let target = if at == 0 {
+        let target = if index == 0 {
             (state + 1) % size
         } else {
             dice.below(size)

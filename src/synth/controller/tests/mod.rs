@@ -165,7 +165,7 @@ fn a_path_is_followed_or_cannot_be() {
                     state
                         .iter()
                         .enumerate()
-                        .map(|(part, own)| format!("{}S{own}", prefix(part))),
+                        .map(|(part, location)| format!("{}S{location}", prefix(part))),
                 )
                 .join(and)
             };

@@ -151,12 +151,12 @@ fn the_winner_is_that_of_the_region_game() {
         .unwrap();
         assert_eq!(
             defeat.is_none(),
-            graph.initial.iter().all(|&at| winning[at]),
+            graph.initial.iter().all(|&index| winning[index]),
             "{}",
             case.context()
         );
         assert!(
-            defeat.iter().all(|own| own.trace.is_some()),
+            defeat.iter().all(|defeat| defeat.trace.is_some()),
             "{}\n{defeat:?}",
             case.context()
         );
@@ -185,17 +185,17 @@ fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[boo
             .index()
     };
     let region = |point: &Point| {
-        let own = Point {
+        let of_plant = Point {
             slots: flat.locations[location(point)].slots.clone(),
             clocks: point.clocks.clone(),
         };
         graph
             .regions
-            .get_index_of(&own.region())
-            .unwrap_or_else(|| panic!("the plant never reaches {own:?}\n{context}"))
+            .get_index_of(&of_plant.region())
+            .unwrap_or_else(|| panic!("the plant never reaches {of_plant:?}\n{context}"))
     };
     let targets = |source: Option<&Point>| {
-        Vec::from_iter(Point::steps(source, &moves).into_iter().map(|own| own.1))
+        Vec::from_iter(Point::steps(source, &moves).into_iter().map(|step| step.1))
     };
     let mut waiting = targets(None);
     let mut seen = BTreeSet::new();
@@ -254,10 +254,10 @@ fn no_guard_or_deadline_can_be_loosened_safely() {
         let mut deadlines = flat
             .locations
             .iter()
-            .filter_map(|own| own.deadline.as_ref());
+            .filter_map(|location| location.deadline.as_ref());
         guarded += u64::from(!flat.guards.is_empty());
         hurried += u64::from(deadlines.clone().next().is_some());
-        split += u64::from(deadlines.any(|own| own.condition.is_some()));
+        split += u64::from(deadlines.any(|deadline| deadline.condition.is_some()));
     });
     assert!(
         guarded > cases / 20 && hurried > cases / 20 && split > 0,

@@ -19,20 +19,20 @@ pub struct Point {
 
 /// Keeps the whole parts, and the order of the fractions.
 fn spaced(clocks: &[i64]) -> Vec<i64> {
-    let fractions = BTreeSet::from_iter(clocks.iter().map(|own| own % UNIT).chain([0]));
+    let fractions = BTreeSet::from_iter(clocks.iter().map(|clock| clock % UNIT).chain([0]));
     clocks
         .iter()
-        .map(|own| own - own % UNIT + 2 * fractions.range(..own % UNIT).count() as i64)
+        .map(|clock| clock - clock % UNIT + 2 * fractions.range(..clock % UNIT).count() as i64)
         .collect()
 }
 
 impl Point {
     pub fn region(&self) -> Self {
-        let capped = |&own: &i64| {
-            if own > LARGEST_CONSTANT * UNIT {
+        let capped = |&clock: &i64| {
+            if clock > LARGEST_CONSTANT * UNIT {
                 (LARGEST_CONSTANT + 1) * UNIT
             } else {
-                own
+                clock
             }
         };
         Self {
@@ -47,11 +47,11 @@ impl Point {
 
     fn satisfies(&self, cases: &Cases) -> bool {
         let holds = |bound: &Bound| {
-            let Bound::Difference(own) = bound else {
+            let Bound::Difference(literal) = bound else {
                 panic!("{bound:?} is no bound on clocks")
             };
-            let difference = (self.value(own.plus) - self.value(own.minus)) * own.bound.denominator;
-            difference + i64::from(own.is_strict) <= own.bound.numerator * UNIT
+            let difference = (self.value(literal.plus) - self.value(literal.minus)) * literal.bound.denominator;
+            difference + i64::from(literal.is_strict) <= literal.bound.numerator * UNIT
         };
         cases.iter().any(|case| case.iter().all(holds))
     }
@@ -67,13 +67,13 @@ impl Point {
         let mut later = Some(self.clone())
             .filter(|_| model.lets_time_pass(&self.slots) && self.is_in_time(model))?;
         while later.region() == self.region() {
-            let fractions = || later.clocks.iter().map(|own| own % UNIT);
-            let delay = if fractions().any(|own| own == 0) {
+            let fractions = || later.clocks.iter().map(|clock| clock % UNIT);
+            let delay = if fractions().any(|fraction| fraction == 0) {
                 1
             } else {
                 UNIT - fractions().max()?
             };
-            later.clocks.iter_mut().for_each(|own| *own += delay);
+            later.clocks.iter_mut().for_each(|clock| *clock += delay);
             *later.clocks.last_mut()? %= UNIT;
             later.clocks = spaced(&later.clocks);
             if !later.is_in_time(model) {
@@ -90,7 +90,7 @@ impl Point {
             slots: Vec::new(),
             clocks: vec![0; model.reals.len() + 1],
         };
-        if model.overdue == Overdue::Stuck && source.is_some_and(|own| !own.is_in_time(model)) {
+        if model.overdue == Overdue::Stuck && source.is_some_and(|point| !point.is_in_time(model)) {
             return Vec::new();
         }
         let take = |mut step: Step| {
@@ -114,7 +114,7 @@ impl Point {
                 .then_some((step, target))
         };
         moves
-            .steps(source.map(|own| own.slots.as_slice()))
+            .steps(source.map(|point| point.slots.as_slice()))
             .unwrap()
             .into_iter()
             .filter_map(take)
@@ -173,30 +173,30 @@ impl Graph {
         let number =
             |point: Point, points: &mut Vec<Point>, regions: &mut IndexMap<Point, Region>| {
                 let entry = regions.entry(point.region());
-                let at = entry.index();
+                let index = entry.index();
                 entry.or_default();
-                points.extend((at == points.len()).then_some(point));
-                at
+                points.extend((index == points.len()).then_some(point));
+                index
             };
         for (_, point) in Point::steps(None, &moves) {
             graph
                 .initial
                 .push(number(point, &mut points, &mut graph.regions));
         }
-        for at in 0.. {
-            let Some(point) = points.get(at).cloned() else {
+        for index in 0.. {
+            let Some(point) = points.get(index).cloned() else {
                 break;
             };
             let later = point.later(model);
-            let is_past = |own: &i64| *own > LARGEST_CONSTANT * UNIT;
+            let is_past = |clock: &i64| *clock > LARGEST_CONSTANT * UNIT;
             let mut region = Region {
                 ticks_next: later
                     .as_ref()
-                    .is_some_and(|own| own.clocks.last() == Some(&0)),
+                    .is_some_and(|point| point.clocks.last() == Some(&0)),
                 is_forbidden: point.satisfies(&Cases::of(forbidden, true, &point.slots).unwrap()),
                 has_terminated: model.has_terminated(&point.slots),
                 is_endless: point.clocks[..model.reals.len()].iter().all(is_past),
-                later: later.map(|own| number(own, &mut points, &mut graph.regions)),
+                later: later.map(|point| number(point, &mut points, &mut graph.regions)),
                 ..Region::default()
             };
             for (step, target) in Point::steps(Some(&point), &moves) {
@@ -207,7 +207,7 @@ impl Graph {
                 };
                 side.push(number(target, &mut points, &mut graph.regions));
             }
-            graph.regions[at] = region;
+            graph.regions[index] = region;
         }
         graph
     }
@@ -216,30 +216,30 @@ impl Graph {
     /// `level` 0, or also with timelocks at 1, or anyhow at 2.
     fn keep(&self, safe: &States, level: usize, rules: Rules) -> States {
         let step = |[won, nearer, staying]: [&States; 3]| -> States {
-            let wins = |(at, own): (usize, &Region)| {
-                let is_active = !own.uncontrollable.is_empty();
-                let may_rest = own.has_terminated
-                    || is_active && (rules.is_plant_eager || own.controllable.is_empty())
+            let wins = |(index, region): (usize, &Region)| {
+                let is_active = !region.uncontrollable.is_empty();
+                let may_rest = region.has_terminated
+                    || is_active && (rules.is_plant_eager || region.controllable.is_empty())
                     || !is_active
-                        && own.controllable.is_empty()
+                        && region.controllable.is_empty()
                         && level > 0
                         && !rules.forbids_deadlock;
-                let may_idle = !rules.forbids_deadlock || own.has_terminated || is_active;
+                let may_idle = !rules.forbids_deadlock || region.has_terminated || is_active;
                 let may_wait =
-                    may_idle || !own.is_endless || own.controllable.iter().any(|&next| won[next]);
+                    may_idle || !region.is_endless || region.controllable.iter().any(|&next| won[next]);
                 let goal = if level == 2 { won } else { nearer };
-                safe[at]
-                    && own.uncontrollable.iter().all(|&next| staying[next])
-                    && (own.controllable.iter().any(|&next| goal[next])
-                        || own.later.is_some_and(|next| {
+                safe[index]
+                    && region.uncontrollable.iter().all(|&next| staying[next])
+                    && (region.controllable.iter().any(|&next| goal[next])
+                        || region.later.is_some_and(|next| {
                             may_wait
-                                && if own.ticks_next {
+                                && if region.ticks_next {
                                     won[next]
                                 } else {
                                     staying[next]
                                 }
                         })
-                        || own.later.is_none() && may_rest)
+                        || region.later.is_none() && may_rest)
             };
             self.regions.values().enumerate().map(wins).collect()
         };
@@ -252,7 +252,7 @@ impl Graph {
     }
 
     pub fn winning(&self, rules: Rules) -> States {
-        let mut safe = States::from_iter(self.regions.values().map(|own| !own.is_forbidden));
+        let mut safe = States::from_iter(self.regions.values().map(|region| !region.is_forbidden));
         for level in 0..3 {
             let able = self.keep(
                 &vec![true; safe.len()],
@@ -263,7 +263,7 @@ impl Graph {
                 },
             );
             let kept = self.keep(&safe, level, rules);
-            (0..safe.len()).for_each(|at| safe[at] &= kept[at] || !able[at]);
+            (0..safe.len()).for_each(|index| safe[index] &= kept[index] || !able[index]);
             if !able.contains(&false) {
                 break;
             }

@@ -37,7 +37,7 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     let mut options = GuardOptions::default();
     if let Some(path) = common
         .output_file()
-        .filter(|path| Format::of(path).is_some_and(|own| own != Format::Tck))
+        .filter(|path| Format::of(path).is_some_and(|format| format != Format::Tck))
     {
         return Err(Failure::Usage(format!(
             "the result is a timed automaton, so `{}` must end in `.tck`",
@@ -46,7 +46,7 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     }
     options.forbid = match arguments.forbid.as_slice() {
         [only] => only.clone(),
-        several => Vec::from_iter(several.iter().map(|own| format!("({own})"))).join(" || "),
+        several => Vec::from_iter(several.iter().map(|condition| format!("({condition})"))).join(" || "),
     };
     options.controllable = arguments.controllable.concat();
     let spec = load(common)?;
