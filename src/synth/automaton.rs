@@ -3,12 +3,12 @@
 
 use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Budget, Table, TableIndex};
 use tmcrl_engine::reach::{Contest, Flat, Limits, Stop, Watch};
 use tmcrl_front::automata::{self, Namespace, Vocabulary, Written};
 use tmcrl_model::{
     Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label,
-    Location, LocationId, Model, Pace, Place, Rule, Slot, SlotId, Statement, Step, Update, Urgency,
+    Location, LocationId, Model, ModelParts, Pace, Place, Rule, Slot, SlotId, Statement, Step, Update, Urgency,
     Value,
 };
 use tmcrl_process::{Observable, ObservableId};
@@ -16,8 +16,10 @@ use tmcrl_term::logic::{Prover, Var};
 
 use super::legend::Legend;
 
+/// Why there is no automaton.
 #[derive(Debug)]
 pub enum Failure {
+    /// The model is beyond timed automata, or their format.
     Unfit(Diagnostic),
     Stopped(Stop),
 }
@@ -48,7 +50,7 @@ pub fn write(
     require_zones(&contest, prover)?;
     legend.forget(&contest.forgotten(prover));
     let flat = contest.flatten(prover, &mut Watch::new(limits, prover))?;
-    Automaton::new(contest.model(), &flat, &legend, actions)?
+    Automaton::new(contest.model(), &flat, &legend, actions, &limits.budget)?
         .written(name)
         .map_err(Failure::Unfit)
 }
@@ -78,8 +80,9 @@ impl Automaton {
         flat: &Flat,
         legend: &Legend,
         actions: &[String],
-    ) -> Result<Self, Fault> {
-        let mut model = Model::default();
+budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut model = ModelParts::default();
         model.timing = plant.timing;
         for real in plant.reals.values().take(plant.reals.len() - 1) {
             model.add_real(real.var.clone(), Pace::Clock);
@@ -87,15 +90,14 @@ impl Automaton {
         let mut locations = locations(plant, flat, legend);
         let mut labels = Vec::new();
         for label in &legend.labels {
+budget.poll()?;
             let mut places = Vec::new();
             for (id, location) in locations.ids().zip(&flat.locations) {
-                places.extend(label.value.holds(&location.slots)?.then_some(id));
+                if label.value.holds(&location.slots)? { places.push(id); }
             }
             // A name that no location has could not be asked about.
             if places.is_empty() {
-                locations.extend(
-                    (locations.len() == flat.locations.len()).then(|| Location::new("never")),
-                );
+                if locations.len() == flat.locations.len() { locations.push(Location::new("never")); }
                 places.push(LocationId::new(flat.locations.len()));
             }
             labels.push((
@@ -123,25 +125,17 @@ impl Automaton {
             .filter(|action| !merged.contains(*action))
             .cloned()
             .collect();
-        let mut automaton = Self {
-            model,
-            vocabulary: Vocabulary {
-                labels,
-                prefers_labels: true,
-                actions,
-            },
-        };
-        automaton.add_edges(plant, flat, &variables);
-        Ok(automaton)
+        Self::add_edges(&mut model, plant, flat, &variables, budget)?;
+        Ok(Self { model: model.build(), vocabulary: Vocabulary { labels, prefers_labels: true, actions } })
     }
 
-    fn add_edges(&mut self, plant: &Model, flat: &Flat, variables: &[(SlotId, Vec<Value>)]) {
-        let model = &mut self.model;
+    fn add_edges(model: &mut ModelParts, plant: &Model, flat: &Flat, variables: &[(SlotId, Vec<Value>)], budget: &Budget) -> Result<(), Stop> {
         let component = ComponentId::new(0);
         let assign = |slot, value: Value| {
             Statement::Assign(Place::single(slot), Int::Constant(value.into()))
         };
         for edge in &flat.edges {
+budget.poll()?;
             let changed = variables
                 .iter()
                 .filter(|(_, values)| edge.source.is_none_or(|source| values[source] != values[edge.target]));
@@ -178,6 +172,7 @@ impl Automaton {
                 ..Rule::default()
             });
         }
+Ok(())
     }
 
     pub fn written(&self, name: &str) -> Result<Written, Diagnostic> {
@@ -213,7 +208,7 @@ pub fn action(plant: &Model, step: &Step) -> Action {
 }
 
 /// One event for all the parts of an action.
-fn label(model: &mut Model, action: &Action) -> Option<Label> {
+fn label(model: &mut ModelParts, action: &Action) -> Option<Label> {
     let parts = IndexSet::<_>::from_iter(
         action
             .0
@@ -250,7 +245,7 @@ fn locations(plant: &Model, flat: &Flat, legend: &Legend) -> Table<LocationId, L
 
 /// Integers that only show the state, each with its value in each location.
 fn add_variables(
-    model: &mut Model,
+    model: &mut ModelParts,
     flat: &Flat,
     legend: &Legend,
 ) -> Result<Vec<(SlotId, Vec<Value>)>, Fault> {

@@ -162,7 +162,7 @@ impl Legend {
             }
         };
         let mut parts = Vec::from_iter(self.values(model, slots).into_iter().filter_map(part));
-        parts.extend(is_overdue.then(|| "overdue".to_owned()));
+        if is_overdue { parts.push("overdue".to_owned()); }
         match parts.is_empty() {
             true => if self.counts_tokens { "empty" } else { "state" }.to_owned(),
             false => parts.join("_").replace('.', "_"),

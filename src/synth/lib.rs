@@ -2,7 +2,9 @@
 
 pub mod asking;
 pub mod automaton;
+mod condition;
 pub mod controller;
+mod effort;
 pub mod guards;
 mod legend;
 pub mod params;

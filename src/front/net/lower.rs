@@ -30,6 +30,21 @@ pub enum Clocks<'a> {
     Watched(&'a dyn Fn(&Transition) -> bool),
 }
 
+/// A bound of an interval that a symbolic parameter stands for.
+pub struct FreeBound {
+    pub transition: TransitionId,
+    pub end: End,
+    pub var: Var,
+}
+
+impl FreeBound {
+    /// The parameter for one end of an interval, if that is among `free`.
+    pub fn find(free: &[Self], transition: TransitionId, end: End) -> Option<Term> {
+        let bound = free.iter().find(|bound| bound.transition == transition && bound.end == end)?;
+        Some(bound.var.term())
+    }
+}
+
 struct Timer {
     clock: RealId,
     is_enabled: SlotId,
@@ -67,7 +82,7 @@ impl Net {
 
     /// Each bound in `free` is the given variable. It stays open or closed as it is in the net, but
     /// one that is infinite there is closed.
-    pub fn lower(&self, free: &[(TransitionId, End, Var)]) -> Model {
+    pub fn lower(&self, free: &[FreeBound]) -> Model {
         self.lower_with(
             if self.timed_count() <= MAX_UNSHARED_CLOCKS {
                 Clocks::Unshared
@@ -89,7 +104,7 @@ impl Net {
         self.lower_with(Clocks::Watched(is_watched), &[])
     }
 
-    pub fn lower_with(&self, clocks: Clocks<'_>, free: &[(TransitionId, End, Var)]) -> Model {
+    pub fn lower_with(&self, clocks: Clocks<'_>, free: &[FreeBound]) -> Model {
         let mut model = ModelParts::default();
         for place in self.places.values() {
             let var = Var::new(place.spelt(), Sort::Nat);
@@ -106,7 +121,7 @@ impl Net {
         let is_clocked = |id: &TransitionId| {
             matches!(clocks, Clocks::Watched(is_watched) if is_watched(&self.transitions[*id]))
                 || self.transitions[*id].interval.is_timed()
-                || free.iter().any(|bound| bound.0 == *id)
+                || free.iter().any(|bound| bound.transition == *id)
         };
         let clocked = Vec::from_iter(self.transitions.ids().filter(is_clocked));
         let groups = match clocks {
@@ -141,7 +156,7 @@ impl Net {
         &self,
         id: TransitionId,
         clock: RealId,
-        free: &[(TransitionId, End, Var)],
+        free: &[FreeBound],
         model: &mut ModelParts,
     ) -> Timer {
         let Transition {
@@ -150,13 +165,8 @@ impl Net {
             inhibitors,
             ..
         } = &self.transitions[id];
-        let given = |end: End| {
-            free.iter()
-                .find(|bound| (bound.0, bound.1) == (id, end))
-                .map(|bound| bound.2.term())
-        };
-        let min = given(End::Min);
-        let max = given(End::Max);
+        let min = FreeBound::find(free, id, End::Min);
+        let max = FreeBound::find(free, id, End::Max);
         let elapsed = model.real_term(Some(clock));
         let precedes =
             |a: &Term, b: &Term, is_open: bool| if is_open { a.below(b) } else { a.at_most(b) };

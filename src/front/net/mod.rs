@@ -17,7 +17,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use interval::{End, Interval, Limit};
-pub use lower::Clocks;
+pub use lower::{Clocks, FreeBound};
 pub use sums::weighed;
 pub use vector::Vector;
 

@@ -1,112 +1,207 @@
 //! A controller, or why there is none.
 
 use serde_json::{Value, json};
+use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
-use tmcrl_synth::controller::{Defeat, Design, Parameters, Strength};
+use tmcrl_synth::controller::{
+    Cause, Check, Defeat, Design, ObjectiveKind, ObstacleKind, Outcome, Parameters, Reason, Setback, Strength, Unrefuted,
+};
 
+use crate::Spell;
+use crate::search;
 use crate::text::indented;
 
+/// An outcome, with its reason in words.
 #[derive(Clone, Debug)]
-pub enum Finding {
-    Found(Design),
-    Impossible(Defeat),
-    Unknown(String),
+pub struct Finding { pub verdict: Verdict<Design, Impossibility, String> }
+
+#[derive(Clone, Debug)]
+pub struct Impossibility {
+    pub reason: String,
+    /// The uncontrollable event that is to blame.
+    event: Option<String>,
+    /// The state of the plant in question.
+    state: Option<String>,
 }
 
 impl Finding {
+    pub fn new(outcome: Outcome, spell: Spell<'_>) -> Self {
+        let verdict = match outcome {
+            Verdict::Holds(controller) => Verdict::Holds(controller),
+            Verdict::Fails(refutation) => Verdict::Fails(Impossibility::new(refutation)),
+            Verdict::Unknown(unknown) => Verdict::Unknown(reason(&unknown, spell)),
+        };
+ Self { verdict }
+    }
+
     fn word(&self) -> &'static str {
-        match self {
-            Self::Found(Design {
-                strength: Strength::Strong,
-                ..
-            }) => "strong",
-            Self::Found(_) => "weak",
-            Self::Impossible(_) => "none",
-            Self::Unknown(_) => "unknown",
+        match &self.verdict {
+            Verdict::Holds(controller) if controller.strength == Strength::Strong => "strong",
+            Verdict::Holds(_) => "weak",
+            Verdict::Fails(_) => "none",
+            Verdict::Unknown(_) => "unknown",
         }
     }
 
     /// The answer on a line of its own, and the evidence below it.
     pub fn text(&self) -> String {
-        let lines = match self {
-            Self::Found(design) => summary(design).join("\n"),
-            Self::Impossible(Defeat { reason, .. }) | Self::Unknown(reason) => reason.clone(),
+        let lines = match &self.verdict {
+            Verdict::Holds(controller) => summary(controller).join("\n"),
+            Verdict::Fails(Impossibility { reason, .. }) | Verdict::Unknown(reason) => reason.clone(),
         };
-        format!(
-            "controllability: {}\n{}",
-            self.word(),
-            indented(&lines, "  ")
-        )
+        format!("controllability: {}\n{}", self.word(), indented(&lines, "  "))
     }
 
     pub fn json(&self) -> Value {
         let controllability = self.word();
-        match self {
-            Self::Found(Design {
-                guarantees,
-                states,
-                delays,
-                proved,
-                text,
-                ..
-            }) => json!({
+        match &self.verdict {
+            Verdict::Holds(controller) => json!({
                 "controllability": controllability,
-                "guarantees": guarantees,
-                "controller_states": states,
-                "delays": Value::from_iter(delays.iter().map(delay)),
-                "proved": proved,
-                "spec": text,
+                "guarantees": guarantees(controller),
+                "controller_states": controller.states,
+                "delays": Value::from_iter(controller.delays.iter().map(delay)),
+                "proved": controller.proved,
+                "spec": controller.text,
             }),
-            Self::Impossible(Defeat {
-                reason,
-                event,
-                state,
-            }) => {
+            Verdict::Fails(Impossibility { reason, event, state }) => {
                 json!({ "controllability": controllability, "reason": reason, "event": event, "state": state })
             }
-            Self::Unknown(reason) => {
-                json!({ "controllability": controllability, "reason": reason })
-            }
+            Verdict::Unknown(reason) => json!({ "controllability": controllability, "reason": reason }),
         }
     }
 }
 
-fn summary(design: &Design) -> Vec<String> {
-    let mut lines = design.guarantees.clone();
-    let sends = if design.delays.is_empty() {
-        "no command"
-    } else {
-        "these commands:"
-    };
-    lines.push(format!(
-        "The controller has {}, and sends {sends}",
-        counted(design.states as u64, "state")
-    ));
-    for Parameters {
-        command,
-        values: [low, high],
-        admissible,
-        ..
-    } in &design.delays
-    {
-        lines.push(format!(
-            "  {command} after [{low}, {high}]; admissible: {admissible}"
-        ));
+impl Impossibility {
+    fn new(refutation: Defeat) -> Self {
+        let mut reason = cause(&refutation.cause);
+        if refutation.is_by_partial_observation {
+            reason += "; the plant's outputs tell too little of where it is";
+        }
+        let (event, state) = match refutation.cause {
+            Cause::ForbiddenStart { state } => (None, Some(state)),
+            Cause::Uncontrollable { event, state, .. } => (Some(event), Some(state)),
+            Cause::Standstill { example: Some(obstacle), .. } => (obstacle.entered_by, Some(obstacle.state)),
+            Cause::Standstill { example: None, .. } => (None, None),
+        };
+        Self { reason, event, state }
     }
-    lines.push(format!(
-        "Checked on the closed loop as written: {}",
-        design.proved.join(", ")
-    ));
+}
+
+fn cause(cause: &Cause) -> String {
+    match cause {
+        Cause::ForbiddenStart { state } => format!("the initial state `{state}` is forbidden"),
+        Cause::Uncontrollable { objective, state, event, sender, target, preempted } => {
+            let fault = match objective {
+                ObjectiveKind::Path => "off the path",
+                ObjectiveKind::Prohibition => "which is forbidden",
+            };
+            let consequence = match preempted {
+                Some(next) => format!("the step to `{next}` is never safe to take"),
+                None => "no commands can be sure to forestall it".to_owned(),
+            };
+            format!("in `{state}` the uncontrollable `{event}` of `{sender}` leads to `{target}`, {fault}, and {consequence}")
+        }
+        Cause::Standstill { objective, example } => {
+            let reason = match objective {
+                ObjectiveKind::Path => "no commands can be sure to go on along the path",
+                ObjectiveKind::Prohibition => "no commands can be sure to let time go on",
+            };
+            let Some(obstacle) = example else {
+                return reason.to_owned();
+            };
+            let entry = match &obstacle.entered_by {
+                Some(event) => format!(", after the uncontrollable `{event}`,"),
+                None => String::new(),
+            };
+            let fault = match obstacle.kind {
+                ObstacleKind::DeadEnd => "the path does not go on from there",
+                ObstacleKind::AmbiguousCommand => "the command for the next step may also lead off the path",
+                ObstacleKind::Timelock => "the plant stops time there",
+            };
+            format!("{reason}: one obstacle is `{}`{entry} since {fault}", obstacle.state)
+        }
+    }
+}
+
+fn reason(reason: &Reason, spell: Spell<'_>) -> String {
+    match reason {
+        Reason::Stopped(stop) => search::reason(stop, spell),
+        Reason::NotFound { unrefuted, last_failure } => {
+            let mut causes = Vec::new();
+            if let Some(unrefuted) = unrefuted {
+                causes.push(why_unrefuted(unrefuted, spell));
+            }
+            if let Some(failure) = last_failure {
+                causes.push(why_failed(failure, spell));
+            }
+            format!("no controller was found, and it is not proved that there is none: {}", causes.join("; "))
+        }
+    }
+}
+
+fn why_unrefuted(unrefuted: &Unrefuted, spell: Spell<'_>) -> String {
+    match unrefuted {
+        Unrefuted::SymbolicPlant => "that takes a value for every parameter, and no local that holds a fraction".to_owned(),
+        Unrefuted::SampledPort(port) => format!("only some values were tried on `{port}`"),
+        Unrefuted::PartialPlant(states) => format!("only {states} states of the plant were looked at"),
+        Unrefuted::GamesWon => "one that saw more of the plant, or had more clocks, might exist".to_owned(),
+        Unrefuted::Stopped(stop) => stop.describe(spell),
+    }
+}
+
+fn why_failed(failure: &Setback, spell: Spell<'_>) -> String {
+    match failure {
+        Setback::Stopped(stop) => stop.describe(spell),
+        Setback::AllowanceSpent => "the search for a controller used up its allowance".to_owned(),
+        Setback::TooManyPolyhedra(count) => {
+            format!("a check of the closed loop had not ended after {count} polyhedra; `--max-states` allows more")
+        }
+        Setback::TooManyStates(count) => format!("a candidate had more than {count} states"),
+        Setback::Unreadable(errors) => {
+            let messages = Vec::from_iter(errors.iter().map(|error| error.message.as_str()));
+            format!("the closed loop cannot be read back: {}", messages.join("; "))
+        }
+        Setback::FailedCheck(check) => {
+            let property = match check {
+                Check::Query(query) => &format!("`{query}`"),
+                Check::TimeDiverges => "time can go on",
+                Check::StaysOnPath => "the plant stays on the path and never gets stuck",
+                Check::StepsArePossible => "every step of the path can happen",
+                Check::Progress => "the plant always goes on along the path",
+            };
+            format!("a candidate failed the check that {property}")
+        }
+        Setback::WeakerThanDraft => "the closed loop as written does less than its draft".to_owned(),
+    }
+}
+
+fn guarantees(controller: &Design) -> Vec<String> {
+    let mut sentences = controller.guarantees.clone();
+    if controller.may_be_improvable {
+        sentences.push("A limit cut short the search for a stronger or more useful controller.".to_owned());
+    }
+    sentences
+}
+
+fn summary(controller: &Design) -> Vec<String> {
+    let mut lines = guarantees(controller);
+    let sends = if controller.delays.is_empty() { "no command" } else { "these commands:" };
+    lines.push(format!("The controller has {}, and sends {sends}", counted(controller.states as u64, "state")));
+    for delay in &controller.delays {
+        let [low, high] = &delay.values;
+        lines.push(format!("  {} after [{low}, {high}]; admissible: {}", delay.command, delay.admissible));
+    }
+    lines.push(format!("Checked on the closed loop as written: {}", controller.proved.join(", ")));
     lines
 }
 
-fn delay(
-    Parameters {
-        command,
-        names,
-        values: [min, max],
-        admissible,
-    }: &Parameters,
-) -> Value {
-    json!({ "command": command, "parameters": names, "min": min, "max": max, "admissible": admissible })
+fn delay(delay: &Parameters) -> Value {
+    let [min, max] = &delay.values;
+    json!({
+        "command": delay.command,
+        "parameters": delay.names,
+        "min": min,
+        "max": max,
+        "admissible": delay.admissible,
+    })
 }

@@ -2,256 +2,210 @@
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
+use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
-use tmcrl_engine::reach::{Cause, Constraint, Defeat};
-use tmcrl_model::{Difference, Fraction, Model, RealId, Step};
-use tmcrl_synth::automaton::action;
-use tmcrl_synth::guards::Controlled;
+use tmcrl_engine::reach::{Cause, Defeat};
+use tmcrl_model::Model;
+use tmcrl_synth::guards::{Controlled, Deadline, Guard, Outcome, Reason};
 
+use super::clocks::{as_waiting, conjunction, disjunction};
 use crate::Spell;
+use crate::search::{self, Search};
+use crate::trace::Run;
 use crate::text::indented;
 
 /// The states that a remark lists.
-const MOST_LISTED: usize = 5;
+const MAX_LISTED: usize = 5;
 
-/// What a controller adds to the guard of an action in one discrete state.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Guard {
-    /// The state's name in the controlled automaton.
+/// A guard, in the names of the controlled automaton.
+#[derive(Clone, Debug)]
+pub struct SpeltGuard {
     pub location: String,
-    /// As a trace spells it.
+    /// What that stands for.
+    state: String,
     pub action: String,
-    /// The location that the action leads to.
     pub target: String,
-    /// On the clocks, as `x_T5 > 2`; `false` if the action must not happen.
     pub constraint: String,
 }
 
-/// What a controller adds to the invariant of a location, to force a controllable action.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Deadline {
-    /// Its name in the controlled automaton.
+/// A deadline, in the names of the controlled automaton.
+#[derive(Clone, Debug)]
+pub struct SpeltDeadline {
     pub location: String,
-    /// Time passes only while this holds.
+    /// What that stands for.
+    state: String,
     pub constraint: String,
-    /// The clock values that the location is for, if its discrete state has several.
     pub condition: Option<String>,
+}
+
+/// The lines of the text about one discrete state.
+#[derive(Clone, Debug)]
+struct Block {
+    state: String,
+    lines: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Restrictions {
-    pub guards: Vec<Guard>,
-    pub deadlines: Vec<Deadline>,
-    pub remarks: Vec<String>,
-    /// What each location in those stands for.
-    states: IndexMap<String, String>,
-    /// The lines of the text, by the position of a discrete state's first location.
-    lines: IndexMap<usize, (String, Vec<String>)>,
+    pub guards: Vec<SpeltGuard>,
+    pub deadlines: Vec<SpeltDeadline>,
+    remarks: Vec<String>,
+    /// By the first location of their state.
+    blocks: IndexMap<usize, Block>,
 }
 
-fn opposite(fraction: Fraction) -> Fraction {
-    Fraction {
-        numerator: -fraction.numerator,
-        ..fraction
-    }
+/// An outcome, in words.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub verdict: Verdict<Restrictions, LostPlay, String>,
+    /// `None` if no search began.
+    pub search: Option<Search>,
 }
 
-fn conjunction(model: &Model, bounds: &[Difference]) -> String {
-    let name = |clock: RealId| model.reals[clock].var.name();
-    let mut parts = Vec::new();
-    let mut rest = bounds;
-    while let [own, others @ ..] = rest {
-        let is_equation = |next: &&Difference| {
-            !own.is_strict
-                && **next
-                    == Difference {
-                        plus: own.minus,
-                        minus: own.plus,
-                        bound: opposite(own.bound),
-                        ..*own
-                    }
+#[derive(Clone, Debug)]
+pub struct LostPlay {
+    pub reason: String,
+    /// The uncontrollable action that is to blame.
+    action: Option<String>,
+    run: Option<Run>,
+}
+
+impl Finding {
+    /// `plant` is the model that the game was played on.
+    pub fn new(plant: &Model, outcome: &Outcome, search: Search, spell: Spell<'_>) -> Self {
+        let verdict = match outcome {
+            Verdict::Holds(controlled) => Verdict::Holds(Restrictions::new(controlled, spell)),
+            Verdict::Fails(lost) => Verdict::Fails(LostPlay {
+                reason: defeat(lost, spell),
+                action: lost.action.as_ref().map(|action| action.text(spell)),
+                run: lost.trace.as_ref().map(|trace| Run::new(plant, trace, spell)),
+            }),
+            Verdict::Unknown(unknown) => Verdict::Unknown(reason(unknown, spell)),
         };
-        let twin = others.first().filter(is_equation);
-        rest = &others[usize::from(twin.is_some())..];
-        let is_turned = own.plus.is_none() || own.minus.is_some() && own.bound.numerator < 0;
-        let (clocks, bound, sign) = match is_turned {
-            true => ([own.minus, own.plus], opposite(own.bound), ">"),
-            false => ([own.plus, own.minus], own.bound, "<"),
-        };
-        let relation = if twin.is_some() {
-            "==".to_owned()
-        } else {
-            format!("{sign}{}", if own.is_strict { "" } else { "=" })
-        };
-        let clocks = Vec::from_iter(clocks.into_iter().flatten().map(name)).join(" - ");
-        parts.push(format!("{clocks} {relation} {}", bound.rational()));
+        Self { verdict, search: Some(search) }
     }
-    if parts.is_empty() {
-        "true".to_owned()
-    } else {
-        parts.join(" && ")
+
+    /// Whether the forbidden states can be avoided; `None` if that is not known.
+    pub fn is_controllable(&self) -> Option<bool> {
+        match self.verdict {
+            Verdict::Holds(_) => Some(true),
+            Verdict::Fails(_) => Some(false),
+            Verdict::Unknown(_) => None,
+        }
+    }
+
+    pub fn reason(&self) -> Option<&str> {
+        match &self.verdict {
+            Verdict::Holds(_) => None,
+            Verdict::Fails(LostPlay { reason, .. }) | Verdict::Unknown(reason) => Some(reason),
+        }
+    }
+
+    /// The verdict on its first line, then the guards and deadlines or the lost play.
+    pub fn text(&self, forbidden: &str) -> String {
+        let (headline, mut evidence) = match &self.verdict {
+            Verdict::Holds(restrictions) => (format!("controllable: {}", restrictions.summary(forbidden)), restrictions.text()),
+            Verdict::Fails(play) => (format!("not controllable: {}", play.reason), play.run.iter().map(Run::text).collect()),
+            Verdict::Unknown(reason) => (format!("unknown: {reason}"), String::new()),
+        };
+        if let Some(search) = &self.search {
+            evidence += &format!("searched {}\n", search.text());
+        }
+        format!("{headline}\n{}", indented(&evidence, "  "))
+    }
+
+    pub fn json(&self, warnings: Vec<Value>) -> Value {
+        let mut object = json!({ "controllable": self.is_controllable(), "guards": [], "deadlines": [] });
+        if let Some(reason) = self.reason() {
+            object["reason"] = reason.into();
+        }
+        if !warnings.is_empty() {
+            object["warnings"] = warnings.into();
+        }
+        match &self.verdict {
+            Verdict::Holds(restrictions) => restrictions.add_to(&mut object),
+            Verdict::Fails(play) => {
+                object["defeated_by"] = play.action.clone().into();
+                if let Some(run) = &play.run {
+                    run.add_to(&mut object);
+                }
+            }
+            Verdict::Unknown(_) => {}
+        }
+        if let Some(search) = &self.search {
+            search.add_to(&mut object);
+        }
+        object
     }
 }
 
-fn disjunction(model: &Model, constraint: &Constraint) -> String {
-    let case = |bounds: &Vec<Difference>| match conjunction(model, bounds) {
-        text if constraint.len() > 1 && text.contains("&&") => format!("({text})"),
-        text => text,
-    };
-    if constraint.is_empty() {
-        "false".to_owned()
-    } else {
-        Vec::from_iter(constraint.iter().map(case)).join(" || ")
-    }
-}
-
-/// A constraint on nothing but the time that an action has waited, in words.
-fn as_waiting(constraint: &Constraint, clock: Option<RealId>) -> Option<String> {
-    let [bounds] = constraint.as_slice() else {
-        return None;
-    };
-    let words = |own: &Difference| match (own.plus, own.minus) {
-        (None, minus) if minus == clock => Some(format!(
-            "{} {}",
-            if own.is_strict {
-                "more than"
-            } else {
-                "at least"
-            },
-            opposite(own.bound).rational()
-        )),
-        (plus, None) if plus == clock => Some(format!(
-            "{} {}",
-            if own.is_strict {
-                "less than"
-            } else {
-                "at most"
-            },
-            own.bound.rational()
-        )),
-        _ => None,
-    };
-    Some(
-        bounds
-            .iter()
-            .map(words)
-            .collect::<Option<Vec<_>>>()?
-            .join(" and "),
-    )
+/// The warning for an action that was given as controllable, and that no step has.
+pub fn dead_action(name: &str) -> String {
+    format!("`{name}` never happens, so nothing is gained by controlling it")
 }
 
 impl Restrictions {
-    pub fn new(
-        controlled: &Controlled,
-        waiting_clock: &dyn Fn(&Step) -> Option<RealId>,
-        spell: Spell<'_>,
-    ) -> Self {
-        let model = controlled.contest.model();
-        let flat = &controlled.strategy.automaton;
+    fn new(controlled: &Controlled, spell: Spell<'_>) -> Self {
         let mut all = Self::default();
-        let name = |at: usize| controlled.automaton.location_name(at).to_owned();
-        let mut exits = IndexMap::<_, IndexSet<_>>::new();
-        let is_restricted =
-            IndexSet::<_>::from_iter(flat.guards.iter().map(|guard| guard.location));
-        let edges = flat
-            .edges
-            .iter()
-            .filter_map(|edge| Some((edge.source?, &edge.step)));
-        for (source, step) in edges.chain(
-            flat.guards
-                .iter()
-                .map(|guard| (guard.location, &guard.step)),
-        ) {
-            if is_restricted.contains(&source) {
-                exits
-                    .entry((source, action(model, step)))
-                    .or_default()
-                    .insert((&step.edges, &step.source));
-            }
+        for guard in &controlled.restrictions.guards {
+            all.add_guard(controlled, guard, spell);
         }
-        for own in &flat.guards {
-            let done = action(model, &own.step);
-            let constraint = disjunction(model, &own.allowed);
-            let guard = Guard {
-                location: name(own.location),
-                action: done.text(spell),
-                target: name(own.target),
-                constraint,
-            };
-            let is_one_of_several = exits[&(own.location, done)].len() > 1;
-            let way = if is_one_of_several {
-                changes(controlled, [own.location, own.target], spell)
-            } else {
-                String::new()
-            };
-            let line = match as_waiting(&own.allowed, waiting_clock(&own.step)) {
-                _ if own.allowed.is_empty() => format!("{}{way} never", guard.action),
-                Some(words) => {
-                    format!(
-                        "{0}{way} only if {1}: {0} waits {words}",
-                        guard.action, guard.constraint
-                    )
-                }
-                None => format!("{}{way} only if {}", guard.action, guard.constraint),
-            };
-            all.add_line(controlled, own.location, line, spell);
-            all.guards.push(guard);
+        for deadline in &controlled.restrictions.deadlines {
+            all.add_deadline(controlled, deadline, spell);
         }
-        for (at, own) in flat
-            .locations
-            .iter()
-            .enumerate()
-            .filter_map(|(at, own)| Some((at, own.deadline.as_ref()?)))
-        {
-            let condition = own
-                .condition
-                .as_ref()
-                .map(|condition| disjunction(model, condition));
-            let deadline = Deadline {
-                location: name(at),
-                constraint: conjunction(model, &own.bounds),
-                condition,
-            };
-            let condition = deadline
-                .condition
-                .iter()
-                .map(|condition| format!("if {condition}, "))
-                .collect::<String>();
-            all.add_line(
-                controlled,
-                at,
-                format!("{condition}leave while {}", deadline.constraint),
-                spell,
-            );
-            all.deadlines.push(deadline);
-        }
-        all.lines.sort_keys();
+        all.blocks.sort_keys();
         all.remarks = remarks(controlled, spell);
         all
     }
 
-    fn add_line(&mut self, controlled: &Controlled, at: usize, line: String, spell: Spell<'_>) {
-        let locations = &controlled.strategy.automaton.locations;
-        let state = state(controlled, at, spell);
-        let is_alike = |own: &usize| {
-            (&locations[*own].slots, locations[*own].is_overdue)
-                == (&locations[at].slots, locations[at].is_overdue)
+    fn add_guard(&mut self, controlled: &Controlled, guard: &Guard, spell: Spell<'_>) {
+        let action = guard.action.text(spell);
+        let constraint = disjunction(controlled.contest.model(), &guard.allowed);
+        let way = if guard.is_one_of_several {
+            changes(controlled, [guard.location, guard.target], spell)
+        } else {
+            String::new()
         };
-        let first = (0..at).rev().take_while(is_alike).last().unwrap_or(at);
-        self.states.insert(
-            controlled.automaton.location_name(at).to_owned(),
-            state.clone(),
-        );
-        self.lines
-            .entry(first)
-            .or_insert_with(|| (state, Vec::new()))
-            .1
-            .push(line);
+        let line = match as_waiting(&guard.allowed, guard.waiting_clock) {
+            _ if guard.allowed.is_empty() => format!("{action}{way} never"),
+            Some(words) => format!("{action}{way} only if {constraint}: {action} waits {words}"),
+            None => format!("{action}{way} only if {constraint}"),
+        };
+        let state = state(controlled, guard.location, spell);
+        self.add_line(guard.state, &state, line);
+        self.guards.push(SpeltGuard {
+            location: controlled.automaton.location_name(guard.location).to_owned(),
+            state,
+            action,
+            target: controlled.automaton.location_name(guard.target).to_owned(),
+            constraint,
+        });
     }
 
-    pub fn summary(&self, forbidden: &str) -> String {
+    fn add_deadline(&mut self, controlled: &Controlled, deadline: &Deadline, spell: Spell<'_>) {
+        let model = controlled.contest.model();
+        let constraint = conjunction(model, &deadline.bounds);
+        let condition = deadline.condition.as_ref().map(|condition| disjunction(model, condition));
+        let line = match &condition {
+            Some(condition) => format!("if {condition}, leave while {constraint}"),
+            None => format!("leave while {constraint}"),
+        };
+        let state = state(controlled, deadline.location, spell);
+        self.add_line(deadline.state, &state, line);
+        self.deadlines.push(SpeltDeadline {
+            location: controlled.automaton.location_name(deadline.location).to_owned(),
+            state,
+            constraint,
+            condition,
+        });
+    }
+
+    fn add_line(&mut self, first_location: usize, state: &str, line: String) {
+        let empty = || Block { state: state.to_owned(), lines: Vec::new() };
+        self.blocks.entry(first_location).or_insert_with(empty).lines.push(line);
+    }
+
+    fn summary(&self, forbidden: &str) -> String {
         let counts = [
             (self.guards.len(), "guard"),
             (self.deadlines.len(), "deadline"),
@@ -259,8 +213,8 @@ impl Restrictions {
         let counts = Vec::from_iter(
             counts
                 .iter()
-                .filter(|own| own.0 > 0)
-                .map(|own| counted(own.0 as u64, own.1)),
+                .filter(|(count, _)| *count > 0)
+                .map(|(count, noun)| counted(*count as u64, noun)),
         );
         match counts.is_empty() {
             true => format!("`{forbidden}` is out of reach as it is"),
@@ -271,32 +225,35 @@ impl Restrictions {
         }
     }
 
-    pub fn text(&self) -> String {
-        let block = |(state, lines): &(String, Vec<String>)| {
+    fn text(&self) -> String {
+        let block = |Block { state, lines }: &Block| {
             format!("in {state}:\n{}", indented(&lines.join("\n"), "  "))
         };
-        self.lines
+        self.blocks
             .values()
             .map(block)
             .chain(self.remarks.iter().map(|remark| format!("{remark}\n")))
             .collect()
     }
 
-    pub fn add_to(&self, result: &mut Value) {
-        let guard = |Guard {
-                         location,
-                         action,
-                         target,
-                         constraint,
-                     }: &Guard| {
-            let state = &self.states[location];
-            json!({ "location": location, "state": state, "action": action, "target": target, "guard": constraint })
+    fn add_to(&self, result: &mut Value) {
+        let guard = |guard: &SpeltGuard| {
+            json!({
+                "location": guard.location,
+                "state": guard.state,
+                "action": guard.action,
+                "target": guard.target,
+                "guard": guard.constraint,
+            })
         };
-        let deadline = |Deadline {
-                            location,
-                            constraint,
-                            condition,
-                        }: &Deadline| json!({ "location": location, "state": self.states[location], "deadline": constraint, "condition": condition });
+        let deadline = |deadline: &SpeltDeadline| {
+            json!({
+                "location": deadline.location,
+                "state": deadline.state,
+                "deadline": deadline.constraint,
+                "condition": deadline.condition,
+            })
+        };
         result["guards"] = self.guards.iter().map(guard).collect();
         result["deadlines"] = self.deadlines.iter().map(deadline).collect();
         if !self.remarks.is_empty() {
@@ -305,14 +262,14 @@ impl Restrictions {
     }
 }
 
-fn state(controlled: &Controlled, at: usize, spell: Spell<'_>) -> String {
-    let location = &controlled.strategy.automaton.locations[at];
+fn state(controlled: &Controlled, index: usize, spell: Spell<'_>) -> String {
+    let location = &controlled.strategy.automaton.locations[index];
     match controlled
         .legend
         .state(controlled.contest.model(), &location.slots, spell)
         .join(", ")
     {
-        state if state.is_empty() => controlled.automaton.location_name(at).to_owned(),
+        state if state.is_empty() => controlled.automaton.location_name(index).to_owned(),
         state if location.is_overdue => state + ", overdue",
         state => state,
     }
@@ -323,7 +280,7 @@ fn changes(controlled: &Controlled, ends: [usize; 2], spell: Spell<'_>) -> Strin
     let model = controlled.contest.model();
     let locations = &controlled.strategy.automaton.locations;
     let [before, mut after] =
-        ends.map(|at| controlled.legend.state(model, &locations[at].slots, spell));
+        ends.map(|index| controlled.legend.state(model, &locations[index].slots, spell));
     after.retain(|part| !before.contains(part));
     if after.is_empty() {
         " (to the same state)".to_owned()
@@ -335,22 +292,17 @@ fn changes(controlled: &Controlled, ends: [usize; 2], spell: Spell<'_>) -> Strin
 fn remarks(controlled: &Controlled, spell: Spell<'_>) -> Vec<String> {
     let strategy = &controlled.strategy;
     let mut remarks = Vec::new();
-    let locking = strategy
-        .automaton
-        .locations
-        .iter()
-        .enumerate()
-        .filter(|(_, own)| own.may_lock);
-    let states = IndexSet::<_>::from_iter(locking.map(|(at, _)| state(controlled, at, spell)));
+    let timelocks = controlled.restrictions.timelocks.iter();
+    let states = IndexSet::<_>::from_iter(timelocks.map(|&location| state(controlled, location, spell)));
     if !states.is_empty() {
         let listed = Vec::from_iter(
             states
                 .iter()
-                .take(MOST_LISTED)
+                .take(MAX_LISTED)
                 .map(|state| format!("({state})")),
         )
         .join(", ");
-        let rest = if states.len() > MOST_LISTED {
+        let rest = if states.len() > MAX_LISTED {
             " and more"
         } else {
             ""
@@ -375,7 +327,22 @@ fn remarks(controlled: &Controlled, spell: Spell<'_>) -> Vec<String> {
     remarks
 }
 
-pub fn reason(defeat: &Defeat, spell: Spell<'_>) -> String {
+/// Why it is not known whether there is a controller.
+fn reason(reason: &Reason, spell: Spell<'_>) -> String {
+    const UNCONFIRMED: &str = "guards were found, but they failed the final check";
+    match reason {
+        Reason::Stopped(stop) => search::reason(stop, spell),
+        Reason::ControllablePriority { higher, lower } => format!(
+            "the controllable `{higher}` has priority over `{lower}`, so holding it back would free `{lower}`, \
+             which the game does not model"
+        ),
+        Reason::Unreadable(error) => format!("{UNCONFIRMED}: {}", error.sentence()),
+        Reason::FailedCheck => format!("{UNCONFIRMED}: a forbidden state or a new timelock can be reached"),
+    }
+}
+
+/// Why there is no controller.
+fn defeat(defeat: &Defeat, spell: Spell<'_>) -> String {
     let action = defeat.action.as_ref().map(|action| action.text(spell));
     let after = action
         .iter()
@@ -389,10 +356,10 @@ pub fn reason(defeat: &Defeat, spell: Spell<'_>) -> String {
                 action.unwrap_or_default()
             )
         }
-        Cause::Unavoidable(own) => {
+        Cause::Unavoidable(forced) => {
             format!(
                 "{after}`{}` enters a forbidden state, and withholding it is no way out",
-                own.text(spell)
+                forced.text(spell)
             )
         }
         Cause::Delay => {

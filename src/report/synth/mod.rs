@@ -1,5 +1,6 @@
 //! What was synthesised.
 
+mod clocks;
 pub mod controller;
 pub mod guards;
 pub mod params;

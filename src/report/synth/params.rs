@@ -3,12 +3,12 @@
 use serde_json::{Value, json};
 use tmcrl_base::source::counted;
 use tmcrl_engine::reach::Shortcuts;
-use tmcrl_synth::params::{Confirmation, Region, Stated};
+use tmcrl_synth::params::{ClaimRegion, Confirmation, Outcome, Reason, Remark};
 use tmcrl_term::logic::Term;
 
 use crate::Spell;
 use crate::picture::{Note, NoteKind, Picture, Plot};
-use crate::search::{Search, reason};
+use crate::search::{self, Search};
 use crate::text::indented;
 
 /// A condition is `None` if no value meets it.
@@ -41,31 +41,43 @@ pub struct Effort {
 }
 
 impl Finding {
-    /// `regions` are those of the claims, which `stated` puts together.
-    pub fn state(&mut self, stated: &Stated, regions: &[Region], spell: Spell<'_>) {
-        let mut either = |pieces: &[Term]| union(pieces, spell);
-        [self.admissible, self.holds, self.fails] =
-            [&stated.admissible, &stated.holds, &stated.fails].map(|pieces| either(pieces));
-        let undecided = either(&stated.undecided);
-        let unmet = self.holds.clone().filter(|_| !stated.is_inhabited);
-        let reason = match regions.iter().find_map(|region| region.stop.as_ref()) {
-            Some(stop) => reason(stop, spell),
-            None if stated.divides_by_zero => "a quotient by zero has no known value".to_owned(),
-            None => {
-                "the condition is beyond linear arithmetic, and may have no solution".to_owned()
-            }
+    /// Of a run that ended for this reason before it could say anything about any value.
+    pub fn undecided(parameters: Vec<String>, claims: Vec<String>, reason: String) -> Self {
+        Self { parameters, claims, doubt: Some(Doubt { values: "true".to_owned(), reason }), ..Self::default() }
+    }
+
+    /// `parameters` and `claims` are the names of those that were asked for.
+    pub fn new(parameters: Vec<String>, claims: Vec<String>, outcome: &Outcome, spell: Spell<'_>) -> Self {
+        let region = match outcome {
+            Outcome::Found(region) => region,
+            Outcome::Stopped(stop) => return Self::undecided(parameters, claims, search::reason(stop, spell)),
         };
-        self.doubt = undecided.or(unmet).map(|values| Doubt { values, reason });
-        let effort = |region: &Region| Effort {
-            search: Search {
-                figures: region.figures,
-                method: Some(region.method),
-            },
-            shortcuts: region.shortcuts,
-            confirmation: region.confirmation,
+        let stated = &region.stated;
+        let mut finding = Self {
+            parameters,
+            claims,
+            admissible: union(&stated.admissible, spell),
+            holds: union(&stated.holds, spell),
+            fails: union(&stated.fails, spell),
+            doubt: region.doubt.as_ref().map(|doubt| Doubt {
+                values: union(&doubt.values, spell).unwrap_or_default(),
+                reason: reason(&doubt.reason, spell),
+            }),
+            remarks: region.remarks.iter().map(|&known| remark(known).to_owned()).collect(),
+            efforts: region.claims.iter().map(Effort::new).collect(),
+            plot: Plot::new(stated, spell),
         };
-        self.efforts = regions.iter().map(effort).collect();
-        self.plot = Plot::new(stated, spell);
+        let others = Vec::from_iter(region.others.iter().map(spell));
+        let names = Vec::from_iter(others.iter().map(|name| format!("`{name}`"))).join(", ");
+        if stated.has_others {
+            finding.remarks.push(format!("the region also mentions {names}, which could not be eliminated"));
+            finding.parameters.extend(others);
+        } else if !others.is_empty() {
+            finding.remarks.push(format!(
+                "this is for all admissible values of {names}, which `--free` and `--set` do not name"
+            ));
+        }
+        finding
     }
 
     pub fn region(&self) -> &str {
@@ -119,30 +131,27 @@ impl Finding {
                 format!("undecided when {values}"),
             ]);
         }
-        lines.extend(match (&self.doubt, &self.fails) {
-            (Some(_), fails) => fails.as_ref().map(|fails| format!("fails when {fails}")),
-            (None, None) => Some("that is every admissible value".to_owned()),
-            (None, Some(_)) => self
-                .admissible
-                .as_ref()
-                .filter(|all| *all != "true")
-                .map(|all| format!("the admissible values are {all}")),
-        });
+        match (&self.doubt, &self.fails, &self.admissible) {
+            (Some(_), Some(fails), _) => lines.push(format!("fails when {fails}")),
+            (None, None, _) => lines.push("that is every admissible value".to_owned()),
+            (None, Some(_), Some(all)) if all != "true" => lines.push(format!("the admissible values are {all}")),
+            _ => {}
+        }
         lines.extend(self.remarks.iter().cloned());
         for (claim, effort) in self.claims.iter().zip(&self.efforts) {
             let shortcuts: String = effort
                 .shortcuts()
                 .map(|name| format!(" and {name}"))
                 .collect();
-            let own = [
+            let details = [
                 format!("searched {}{shortcuts}", effort.search.text()),
                 effort.checks(),
             ];
             match self.claims.len() {
-                1 => lines.extend(own),
+                1 => lines.extend(details),
                 _ => lines.push(format!(
                     "{claim}:\n{}",
-                    indented(&own.join("\n"), "  ").trim_end()
+                    indented(&details.join("\n"), "  ").trim_end()
                 )),
             }
         }
@@ -160,22 +169,36 @@ impl Finding {
             result["admissible"] = admissible.as_str().into();
         }
         if let Some(Doubt { values, reason }) = &self.doubt {
-            (result["undecided"], result["reason"]) =
-                (values.as_str().into(), reason.as_str().into());
+result["undecided"] = values.as_str().into();
+result["reason"] = reason.as_str().into();
         }
         if !self.remarks.is_empty() {
             result["remarks"] = self.remarks.clone().into();
         }
-        let claim = |(at, name): (usize, &String)| {
+        let claim = |(index, name): (usize, &String)| {
             let mut entry = json!({ "name": name });
-            self.efforts
-                .get(at)
-                .into_iter()
-                .for_each(|effort| effort.add_to(&mut entry));
+            if let Some(effort) = self.efforts.get(index) { effort.add_to(&mut entry); }
             entry
         };
         result["claims"] = self.claims.iter().enumerate().map(claim).collect();
         result
+    }
+}
+
+fn reason(reason: &Reason, spell: Spell<'_>) -> String {
+    let sentence = match reason {
+        Reason::Stopped(stop) => return search::reason(stop, spell),
+        Reason::FailedCheck => "the region that was found did not pass its check, which is a fault of tmcrl",
+        Reason::ZeroDivisor => "a quotient by zero has no known value",
+        Reason::Nonlinear => "the condition is beyond linear arithmetic, and may have no solution",
+    };
+    sentence.to_owned()
+}
+
+fn remark(remark: Remark) -> &'static str {
+    match remark {
+        Remark::ZeroDivisorsLeftOut => "values that make a divisor zero are left out",
+        Remark::EachLoss => "this is for losses on any one port",
     }
 }
 
@@ -190,7 +213,7 @@ fn union(pieces: &[Term], spell: Spell<'_>) -> Option<String> {
             piece
                 .conjuncts()
                 .iter()
-                .filter(|own| is_shared(own) == shared)
+                .filter(|conjunct| is_shared(conjunct) == shared)
                 .cloned(),
         )
     };
@@ -202,6 +225,14 @@ fn union(pieces: &[Term], spell: Spell<'_>) -> Option<String> {
 }
 
 impl Effort {
+    fn new(claim: &ClaimRegion) -> Self {
+        Self {
+            search: Search { figures: claim.figures, method: Some(claim.method) },
+            shortcuts: claim.shortcuts,
+            confirmation: claim.confirmation,
+        }
+    }
+
     fn shortcuts(&self) -> impl Iterator<Item = &'static str> {
         let Shortcuts {
             widening,

@@ -1,87 +1,83 @@
 //! A supervisor, or why there is none.
 
-use std::collections::BTreeSet;
-
 use serde_json::{Map, Value, json};
+use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
 use tmcrl_front::net::{Net, TransitionId};
-use tmcrl_synth::supervisor::{self, Outcome, Supervisor};
+use tmcrl_synth::supervisor::{ControlPlace, Outcome, Reason, Refutation, Supervisor};
 
 use crate::Spell;
-use crate::search::reason;
+use crate::search;
 use crate::text::indented;
 use crate::trace::Run;
 
-/// A place that was added to a net.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ControlPlace {
-    /// No other node of the net has it.
+/// A control place, in the names of its net.
+#[derive(Clone, Debug)]
+pub struct SpeltPlace {
     pub name: String,
-    /// What it is for, in the syntax of queries.
     pub constraint: String,
-    /// What it enforces, which is stricter if the constraint had to be transformed.
     pub enforces: String,
-    /// The transitions that change it, each with the tokens that it adds.
     pub incidence: Vec<(String, i64)>,
-    /// In the initial marking.
     pub tokens: i64,
 }
 
+/// An outcome, in words.
 #[derive(Clone, Debug)]
-pub enum Finding {
-    Found {
-        places: Vec<ControlPlace>,
-        markings: Result<u64, String>,
-        remarks: Vec<String>,
-    },
-    Impossible {
-        reason: String,
-        run: Option<Run>,
-    },
-    /// The method has none, though another may.
-    NotFound(String),
-    Unknown(String),
+pub struct Finding { pub verdict: Verdict<Found, Failure, String> }
+
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub places: Vec<SpeltPlace>,
+    /// Those that were checked, or why not all were.
+    markings: Result<u64, String>,
+    remarks: Vec<String>,
 }
 
-impl Finding {
-    pub fn new(
-        plant: &Net,
-        uncontrollable: &BTreeSet<TransitionId>,
-        outcome: &Outcome,
-        spell: Spell<'_>,
-    ) -> Self {
-        match outcome {
-            Outcome::Found(found) => Self::Found {
-                places: found
-                    .places
-                    .iter()
-                    .map(|place| ControlPlace::new(&found.net, place))
-                    .collect(),
-                markings: found.searched.clone().map_err(|stop| stop.describe(spell)),
-                remarks: remarks(found, uncontrollable),
-            },
-            Outcome::BrokenAtStart(constraint) => Self::Impossible {
+#[derive(Clone, Debug)]
+pub enum Failure {
+    Impossible { reason: String, run: Option<Run> },
+    /// The method has no supervisor, though another may.
+    NotFound(String),
+}
+
+impl Found {
+    fn new(supervisor: &Supervisor, spell: Spell<'_>) -> Self {
+        let net = &supervisor.net;
+        let names = |ids: &[TransitionId]| Vec::from_iter(ids.iter().map(|&id| &*net.transitions[id].name)).join(", ");
+        let mut remarks = Vec::new();
+        if !supervisor.never_blocked.is_empty() {
+            remarks.push(format!(
+                "control places have arcs to the uncontrollable {}, but never lack the tokens when these are needed",
+                names(&supervisor.never_blocked)
+            ));
+        }
+        if !supervisor.retimed.is_empty() {
+            remarks.push(format!(
+                "the intervals of {} now count from when the control places allow a firing, and start again whenever those cease to",
+                names(&supervisor.retimed)
+            ));
+        }
+        Self {
+            places: supervisor.places.iter().map(|place| SpeltPlace::new(net, place)).collect(),
+            markings: supervisor.searched.clone().map_err(|stop| stop.describe(spell)),
+            remarks,
+        }
+    }
+}
+
+impl Failure {
+    fn new(plant: &Net, refutation: &Refutation, spell: Spell<'_>) -> Self {
+        match refutation {
+            Refutation::BrokenAtStart(constraint) => Self::Impossible {
                 reason: format!("the initial marking breaks {}", constraint.spell(plant)),
                 run: None,
             },
-            Outcome::Defeated {
-                constraint,
-                model,
-                trace,
-                ignores_time: false,
-            } => Self::Impossible {
-                reason: format!(
-                    "uncontrollable transitions alone break {}",
-                    constraint.spell(plant)
-                ),
+            Refutation::UncontrollableRun { constraint, model, trace, ignores_time: false } => Self::Impossible {
+                reason: format!("uncontrollable transitions alone break {}", constraint.spell(plant)),
                 run: Some(Run::new(model, trace, spell)),
             },
-            Outcome::Defeated {
-                constraint, trace, ..
-            } => {
-                let firings =
-                    Vec::from_iter(trace.events.iter().map(|event| event.action.text(spell)));
+            Refutation::UncontrollableRun { constraint, trace, .. } => {
+                let firings = Vec::from_iter(trace.events.iter().map(|event| event.action.text(spell)));
                 Self::NotFound(format!(
                     "control places ignore time, and without it uncontrollable transitions alone break {}, by \
                      firing {}; the intervals may prevent that, which `check` and `synth guards` can tell",
@@ -89,44 +85,50 @@ impl Finding {
                     firings.join(", ")
                 ))
             }
-            Outcome::Faulty(stop) => Self::Unknown(reason(stop, spell)),
-            Outcome::NotFound {
-                constraint,
-                nearest,
-                stop,
-            } => {
-                let cause = match nearest {
-                    Some(nearest) => format!(
-                        "the initial marking breaks every admissible transformation of {}, such as {}",
-                        constraint.spell(plant),
-                        nearest.spell(plant)
-                    ),
-                    None => format!(
-                        "{} has no admissible transformation, since an uncontrollable transition raises the sum \
-                         whatever places are added to it",
-                        constraint.spell(plant)
-                    ),
-                };
-                Self::Unknown(match stop {
-                    None => format!("{cause}; a supervisor of another kind may exist"),
-                    Some(stop) => {
-                        format!(
-                            "{cause}; whether another supervisor exists is open: {}",
-                            reason(stop, spell)
-                        )
-                    }
-                })
+        }
+    }
+}
+
+fn reason(plant: &Net, reason: &Reason, spell: Spell<'_>) -> String {
+    match reason {
+        Reason::Stopped(stop) => search::reason(stop, spell),
+        Reason::NoTransformation { constraint, nearest, stop } => {
+            let constraint = constraint.spell(plant);
+            let cause = match nearest {
+                Some(nearest) => format!(
+                    "the initial marking breaks every admissible transformation of {constraint}, such as {}",
+                    nearest.spell(plant)
+                ),
+                None => format!(
+                    "{constraint} has no admissible transformation, since an uncontrollable transition raises the sum \
+                     whatever places are added to it"
+                ),
+            };
+            match stop {
+                None => format!("{cause}; a supervisor of another kind may exist"),
+                Some(stop) => format!("{cause}; whether another supervisor exists is open: {}", search::reason(stop, spell)),
             }
         }
     }
+}
+
+impl Finding {
+    pub fn new(plant: &Net, outcome: &Outcome, spell: Spell<'_>) -> Self {
+        let verdict = match outcome {
+            Verdict::Holds(supervisor) => Verdict::Holds(Found::new(supervisor, spell)),
+            Verdict::Fails(refutation) => Verdict::Fails(Failure::new(plant, refutation, spell)),
+            Verdict::Unknown(unknown) => Verdict::Unknown(reason(plant, unknown, spell)),
+        };
+ Self { verdict }
+    }
 
     pub fn text(&self) -> String {
-        match self {
-            Self::Found {
+        match &self.verdict {
+            Verdict::Holds(Found {
                 places,
                 markings,
                 remarks,
-            } => {
+            }) => {
                 let check = match markings {
                     Ok(count) => format!(
                         "checked by place invariants, and by a search of {}",
@@ -140,32 +142,32 @@ impl Finding {
                         .chain([&check])
                         .map(|line| format!("{line}\n")),
                 );
-                let blocks = String::from_iter(places.iter().map(ControlPlace::text));
+                let blocks = String::from_iter(places.iter().map(SpeltPlace::text));
                 format!(
                     "supervisor found: {}\n{}",
                     counted(places.len() as u64, "control place"),
                     indented(&(blocks + &notes), "  ")
                 )
             }
-            Self::Impossible { reason, run } => {
+            Verdict::Fails(Failure::Impossible { reason, run }) => {
                 format!(
                     "no supervisor exists: {reason}\n{}",
                     indented(&String::from_iter(run.iter().map(Run::text)), "  ")
                 )
             }
-            Self::NotFound(reason) => format!("no supervisor found: {reason}\n"),
-            Self::Unknown(reason) => format!("unknown: {reason}\n"),
+            Verdict::Fails(Failure::NotFound(reason)) => format!("no supervisor found: {reason}\n"),
+            Verdict::Unknown(reason) => format!("unknown: {reason}\n"),
         }
     }
 
     pub fn json(&self) -> Value {
-        match self {
-            Self::Found {
+        match &self.verdict {
+            Verdict::Holds(Found {
                 places,
                 markings,
                 remarks,
-            } => {
-                let places = Value::from_iter(places.iter().map(ControlPlace::json));
+            }) => {
+                let places = Value::from_iter(places.iter().map(SpeltPlace::json));
                 let mut object = json!({ "result": "found", "places": places });
                 object["checked"] = if markings.is_ok() {
                     "search"
@@ -178,56 +180,27 @@ impl Finding {
                 }
                 object
             }
-            Self::Impossible { reason, run } => {
+            Verdict::Fails(Failure::Impossible { reason, run }) => {
                 let mut object = json!({ "result": "impossible", "places": [], "reason": reason });
-                run.iter().for_each(|run| run.add_to(&mut object));
+                if let Some(run) = run { run.add_to(&mut object); }
                 object
             }
-            Self::NotFound(reason) => {
+            Verdict::Fails(Failure::NotFound(reason)) => {
                 json!({ "result": "not found", "places": [], "reason": reason })
             }
-            Self::Unknown(reason) => json!({ "result": "unknown", "places": [], "reason": reason }),
+            Verdict::Unknown(reason) => json!({ "result": "unknown", "places": [], "reason": reason }),
         }
     }
 }
 
-fn remarks(found: &Supervisor, uncontrollable: &BTreeSet<TransitionId>) -> Vec<String> {
-    let is_held = |id: &TransitionId| {
-        found
-            .places
-            .iter()
-            .any(|own| found.net.transitions[*id].inputs.contains_key(&own.id))
-    };
-    let held = |test: &dyn Fn(&TransitionId) -> bool| {
-        let names = found
-            .net
-            .transitions
-            .ids()
-            .filter(is_held)
-            .filter(test)
-            .map(|id| &*found.net.transitions[id].name);
-        Some(Vec::from_iter(names).join(", ")).filter(|names| !names.is_empty())
-    };
-    let unhindered = held(&|id| uncontrollable.contains(id)).map(|names| {
-        format!("control places have arcs to the uncontrollable {names}, but never lack the tokens when these are needed")
-    });
-    let delayed = held(&|id| found.net.transitions[*id].interval.is_timed()).map(|names| {
-        format!("the intervals of {names} now count from when the control places allow a firing, and start again whenever those cease to")
-    });
-    unhindered.into_iter().chain(delayed).collect()
-}
-
-impl ControlPlace {
-    fn new(net: &Net, place: &supervisor::ControlPlace) -> Self {
-        let changes = net
-            .transitions
-            .values()
-            .filter_map(|own| Some((own.name.clone(), (*own.changes().get(&place.id)?).into())));
+impl SpeltPlace {
+    fn new(net: &Net, place: &ControlPlace) -> Self {
+        let change = |&(id, change): &(TransitionId, i32)| (net.transitions[id].name.clone(), change.into());
         Self {
             name: net.places[place.id].name.clone(),
             constraint: place.wanted.spell(net),
             enforces: place.enforced.spell(net),
-            incidence: changes.collect(),
+            incidence: place.incidence.iter().map(change).collect(),
             tokens: net.places[place.id].tokens.into(),
         }
     }
@@ -250,7 +223,7 @@ impl ControlPlace {
                 1 => name.clone(),
                 weight => format!("{name} ({weight})"),
             }));
-            text.extend((!arcs.is_empty()).then(|| format!("  {verb} {}\n", arcs.join(", "))));
+            if !arcs.is_empty() { text += &format!("  {verb} {}\n", arcs.join(", ")); }
         }
         text
     }

@@ -5,16 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use tmcrl_base::number::Rational;
 use tmcrl_model::ComponentId;
 
-use super::aims::Motive;
+use crate::effort::{MAX_GRID_POINTS};
+use super::aims::{Aims, Motive};
 use super::belief::Sending;
 use super::composite::{Composite, Event, VertexId};
 use super::plant::CommandId;
-use super::strategy::Search;
 
-/// A grid of delays has at most this many points.
-const GRID_POINTS: i64 = 400;
 
-/// How one search goes about it.
+/// The kind of controller that one search seeks.
 #[derive(Clone)]
 pub struct Manner {
     pub delays: Delays,
@@ -34,6 +32,7 @@ pub enum Heeding {
     Everything,
 }
 
+/// The delays before a command that are tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Delays {
     /// Any event may come at any time.
@@ -69,8 +68,8 @@ impl Delays {
         let near = shifts
             .iter()
             .flat_map(|shift| moments.iter().map(move |moment| moment + shift));
-        let stride = &step * &(&(&longest / &step) / &Rational::from(GRID_POINTS)).ceil();
-        let grid = (1..=GRID_POINTS)
+        let stride = &step * &(&(&longest / &step) / &Rational::from(MAX_GRID_POINTS)).ceil();
+        let grid = (1..=MAX_GRID_POINTS)
             .filter(|_| self == Self::Grid)
             .map(|point| &stride * &Rational::from(point));
         let mut seen = BTreeSet::new();
@@ -98,33 +97,33 @@ enum Item {
     },
 }
 
+/// The decisions that are left to try in one belief.
 pub struct Agenda {
     items: Vec<Item>,
     delays: Vec<Rational>,
-    /// The next item, and the next delay for it.
-    cursor: (usize, usize),
+    next_choice: usize,
+    /// For that choice.
+    next_delay: usize,
     too_late: Option<Rational>,
 }
 
 impl Agenda {
     /// The commands that wake the plant take turns, from the one after `turn`.
     pub fn new(
-        search: &Search<'_>,
+        composite: &Composite<'_>,
+        aims: &Aims<'_>,
+        manner: &Manner,
         vertices: impl Iterator<Item = VertexId>,
         delays: Vec<Rational>,
         turn: Option<CommandId>,
     ) -> Self {
         let mut motives = BTreeMap::new();
-        for arc in vertices.flat_map(|vertex| search.composite.leaving(vertex)) {
+        for arc in vertices.flat_map(|vertex| composite.leaving(vertex)) {
             if let Event::Command(command) = arc.event
-                && let Some(motive) = search.aims.motive(arc, &search.manner.neglected)
+                && let Some(motive) = aims.motive(arc, &manner.neglected)
             {
                 let best = motives.entry(command).or_insert(Motive::Necessity);
-                *best = if search.manner.takes_initiative {
-                    motive.min(*best)
-                } else {
-                    *best
-                };
+if manner.takes_initiative { *best = motive.min(*best); }
             }
         }
         let mut commands = Vec::from_iter(motives);
@@ -146,7 +145,8 @@ impl Agenda {
         Self {
             items: [items(useful), vec![Item::Wait], items(others)].concat(),
             delays,
-            cursor: (0, 0),
+            next_choice: 0,
+next_delay: 0,
             too_late: None,
         }
     }
@@ -176,24 +176,16 @@ impl Iterator for Agenda {
 
     fn next(&mut self) -> Option<Decision> {
         loop {
-            let (item, next_delay) = self.cursor;
-            self.cursor = (item + 1, 0);
-            let Item::Send {
-                command,
-                motive,
-                must_land,
-            } = *self.items.get(item)?
-            else {
-                return Some(Decision {
-                    sending: None,
-                    motive: None,
-                    must_land: false,
-                });
+            let Item::Send { command, motive, must_land } = *self.items.get(self.next_choice)? else {
+                self.next_choice += 1;
+                return Some(Decision { sending: None, motive: None, must_land: false });
             };
-            let Some(delay) = self.delays.get(next_delay) else {
+            let Some(delay) = self.delays.get(self.next_delay) else {
+                self.next_choice += 1;
+                self.next_delay = 0;
                 continue;
             };
-            self.cursor = (item, next_delay + 1);
+            self.next_delay += 1;
             if self.too_late.as_ref().is_none_or(|late| delay < late) {
                 let sending = Some(Sending {
                     command,

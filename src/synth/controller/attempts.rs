@@ -1,163 +1,96 @@
 //! The order in which controllers are sought, and which of them is kept.
 
-use tmcrl_base::Exhaustion;
+use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::reach::{Stop, Watch};
 
 use super::agenda::{Delays, Heeding, Manner};
-use super::belief::exhausted;
 use super::composite::Target;
-use super::defeat::{at_the_start, defeat};
+use super::defeat::{forbidden_start, refute};
 use super::machine::Machine;
-use super::strategy::Search;
-use super::unfold::MOST_VERTICES;
-use super::{Defeat, Design, Outcome, Problem, Setback, is_final};
-
-/// The zones that one search may expand, at first and at last. They are counted so that the outcome
-/// does not depend on the machine.
-const BRIEF: usize = 5_000;
-const THOROUGH: usize = 50_000;
-const POLYHEDRA: usize = 300;
-/// Beyond this many states, a controller that only goes by its clock is worth a try.
-const READABLE: usize = 12;
+use super::outcome::is_final;
+use super::strategy::{Search, Searched};
+use super::{Defeat, Design, Outcome, Problem, Reason, Setback, Unrefuted};
+use crate::effort::{BRIEF_SEARCH, MAX_VERTICES, READABLE_CONTROLLER_STATES, SYMBOLIC_SEARCH, THOROUGH_SEARCH};
 
 pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
     if problem.composite.start == Target::Bad {
-        return Ok(Outcome::Impossible(at_the_start(problem.composite)));
+        return Ok(Verdict::Fails(forbidden_start(problem.composite)));
     }
     let mut attempts = Attempts {
         problem,
         best: None,
         refutation: None,
-        setback: None,
+        last_failure: None,
         limit: None,
-        allowance: BRIEF,
-        has_run_out: false,
+        allowance: BRIEF_SEARCH,
+        has_spent_allowance: false,
     };
-    if let Err(stop) = attempts.exhaust() {
-        attempts.limit = Some(stop);
+    match attempts.try_all() {
+        Err(stop) if stop.is_fault_of_data() => return Err(stop),
+        Err(stop) => attempts.limit = Some(stop),
+        Ok(()) => {}
     }
-    match attempts {
-        Attempts {
-            limit: Some(stop), ..
-        } if stop.is_fault_of_data() => Err(stop),
-        Attempts {
-            refutation: Some(Refutation::Proved(defeat)),
-            ..
-        } => Ok(Outcome::Impossible(defeat)),
-        // A limit takes nothing back of what was proved.
-        Attempts {
-            best: Some(mut design),
-            limit,
-            ..
-        } => {
-            let remark = "A limit cut short the search for a stronger or more useful controller.";
-            design
-                .guarantees
-                .extend((limit.is_some() && !design.is_ideal()).then(|| remark.to_owned()));
-            Ok(Outcome::Found(design))
-        }
-        Attempts {
-            limit: Some(stop), ..
-        } => Err(stop),
-        Attempts {
-            refutation,
-            setback,
-            ..
-        } => {
-            let doubt = if let Some(Refutation::Open(doubt)) = refutation {
-                Some(doubt)
-            } else {
-                None
-            };
-            let causes = Vec::from_iter(doubt.into_iter().chain(setback)).join("; ");
-            Err(Stop::Undecided(format!(
-                "no controller was found, and it is not proved that there is none: {causes}"
-            )))
-        }
+    let unrefuted = match attempts.refutation {
+        Some(Ok(refutation)) => return Ok(Verdict::Fails(refutation)),
+        Some(Err(unrefuted)) => Some(unrefuted),
+        None => None,
+    };
+    // A limit takes nothing back of what was proved.
+    if let Some(mut controller) = attempts.best {
+        controller.may_be_improvable = attempts.limit.is_some() && !controller.is_ideal();
+        return Ok(Verdict::Holds(controller));
     }
-}
-
-/// What came of trying to prove that there is no controller.
-enum Refutation {
-    Proved(Defeat),
-    /// With the reason.
-    Open(String),
-}
-
-fn refute(problem: &Problem<'_>) -> Result<Refutation, Stop> {
-    let Problem {
-        plant, composite, ..
-    } = problem;
-    Ok(Refutation::Open(if composite.is_symbolic() {
-        "that takes a value for every parameter, and no local that holds a fraction".to_owned()
-    } else if let Some(port) = &plant.sampled {
-        format!("only some values were tried on `{port}`")
-    } else {
-        match defeat(problem) {
-            Ok(Some(defeat)) => return Ok(Refutation::Proved(defeat)),
-            Ok(None) if composite.is_cut_short() => {
-                format!("only {MOST_VERTICES} states of the plant were looked at")
-            }
-            Ok(None) => {
-                "one that saw more of the plant, or had more clocks, might exist".to_owned()
-            }
-            Err(stop) => describe(problem, stop)?,
-        }
-    }))
-}
-
-/// A limit of the user's or a fault of the data is not described, but ends the work.
-fn describe(problem: &Problem<'_>, stop: Stop) -> Result<String, Stop> {
-    if is_final(&stop) {
-        Err(stop)
-    } else {
-        Ok(stop.describe(&mut |term| problem.composite.speller.text(term)))
+    if let Some(stop) = attempts.limit {
+        return Err(stop);
     }
+    // A prover whose budget is exhausted fails quietly.
+    problem.limits.poll()?;
+    Ok(Verdict::Unknown(Reason::NotFound { unrefuted, last_failure: attempts.last_failure }))
 }
 
-/// How one search ended.
-enum Searched {
-    Found(Machine),
-    Nothing,
-    CutShort,
-}
-
-impl Searched {
-    fn machine(self) -> Option<Machine> {
-        if let Self::Found(machine) = self {
-            Some(machine)
-        } else {
-            None
-        }
+fn try_to_refute(problem: &Problem<'_>) -> Result<Result<Defeat, Unrefuted>, Stop> {
+    let composite = problem.composite;
+    if composite.is_symbolic() {
+        return Ok(Err(Unrefuted::SymbolicPlant));
     }
+    // A value that was not tried might be the command that wins.
+    if let Some(port) = &problem.plant.sampled {
+        return Ok(Err(Unrefuted::SampledPort(port.clone())));
+    }
+    Ok(match refute(problem) {
+        Ok(Some(refutation)) => Ok(refutation),
+        Ok(None) if composite.is_cut_short() => Err(Unrefuted::PartialPlant(MAX_VERTICES)),
+        Ok(None) => Err(Unrefuted::GamesWon),
+        Err(stop) if is_final(&stop) => return Err(stop),
+        Err(stop) => Err(Unrefuted::Stopped(stop)),
+    })
 }
 
 struct Attempts<'a> {
     problem: &'a Problem<'a>,
     best: Option<Design>,
     /// It is only tried if the brief searches give no controller.
-    refutation: Option<Refutation>,
-    /// The last thing that went wrong, other than that a search found nothing.
-    setback: Option<String>,
+    refutation: Option<Result<Defeat, Unrefuted>>,
+    last_failure: Option<Setback>,
     /// The limit of the user's that an attempt has reached.
     limit: Option<Stop>,
+    /// The zones that one search may expand.
     allowance: usize,
-    /// Whether a search has used up its allowance.
-    has_run_out: bool,
+    has_spent_allowance: bool,
 }
 
 impl Attempts<'_> {
-    fn exhaust(&mut self) -> Result<(), Stop> {
+    fn try_all(&mut self) -> Result<(), Stop> {
         self.try_both()?;
         // Showing that there is no controller costs far less than searching for one in vain.
         if self.best.is_none() {
-            self.refutation = Some(refute(self.problem)?);
+            self.refutation = Some(try_to_refute(self.problem)?);
         }
-        if !matches!(self.refutation, Some(Refutation::Proved(_)))
+        if !matches!(self.refutation, Some(Ok(_)))
             && !self.problem.composite.is_symbolic()
         {
-            self.allowance = THOROUGH;
-            if self.has_run_out {
+            self.allowance = THOROUGH_SEARCH;
+            if self.has_spent_allowance {
                 self.try_both()?;
             }
             if self.best.is_none() {
@@ -182,14 +115,14 @@ impl Attempts<'_> {
         Ok(())
     }
 
-    /// Tries manners until one gives a controller, or shows that the rest are hopeless.
+    /// Tries options until one gives a controller, or shows that the rest are hopeless.
     fn try_with(&mut self, delays: Delays) -> Result<(), Stop> {
         for manner in self.manners(delays) {
             match self.search(&manner)? {
                 Searched::Nothing if manner.heeding == Heeding::Everything => break,
                 Searched::Found(machine) => {
                     let is_large =
-                        machine.states.len() > READABLE && manner.heeding != Heeding::Nothing;
+                        machine.states.len() > READABLE_CONTROLLER_STATES && manner.heeding != Heeding::Nothing;
                     let blind = Manner {
                         heeding: Heeding::Nothing,
                         ..manner.clone()
@@ -219,17 +152,15 @@ impl Attempts<'_> {
         if neglected.is_empty() || !manner.takes_initiative || wish.path().is_some() {
             return Ok(None);
         }
-        Ok(self
-            .search(&Manner {
-                neglected,
-                ..manner
-            })?
-            .machine())
+        Ok(match self.search(&Manner { neglected, ..manner })? {
+            Searched::Found(machine) => Some(machine),
+            Searched::Nothing | Searched::CutShort => None,
+        })
     }
 
     /// Whether its closed loop is proved. It is kept if it is the best so far.
     fn consider(&mut self, machine: &Machine) -> Result<bool, Stop> {
-        let Some(design) = self.absorb(Design::new(self.problem, machine, self.best.as_ref()))?
+        let Some(design) = self.unless_failed(Design::new(self.problem, machine, self.best.as_ref()))?
         else {
             return Ok(false);
         };
@@ -278,44 +209,32 @@ impl Attempts<'_> {
             limits,
             ..
         } = self.problem;
-        let allowance = if composite.is_symbolic() {
-            POLYHEDRA
-        } else {
-            self.allowance
-        };
-        let found = Search {
-            composite,
-            aims,
-            manner,
-            allowance,
-        }
-        .run(prover, &mut Watch::new(limits, prover));
-        self.has_run_out |= found.as_ref().is_err_and(|stop| *stop == exhausted());
-        let ended = |found: Option<Machine>| {
-            found.map_or(Searched::Nothing, |machine| {
-                Searched::Found(machine.folded(composite))
-            })
-        };
-        Ok(self
-            .absorb(found.map(ended).map_err(Setback::from))?
-            .unwrap_or(Searched::CutShort))
+        let allowance = if composite.is_symbolic() { SYMBOLIC_SEARCH } else { self.allowance };
+        let search = Search { composite, aims, manner, allowance, budget: &limits.budget };
+        let searched = search.run(prover, &mut Watch::new(limits, prover));
+        Ok(match self.unless_failed(searched.map_err(Setback::Stopped))? {
+            Some(Searched::Found(machine)) => Searched::Found(machine.folded(composite, &limits.budget)?),
+            Some(Searched::Nothing) => Searched::Nothing,
+            Some(Searched::CutShort) => {
+                self.has_spent_allowance = true;
+                self.last_failure = Some(Setback::AllowanceSpent);
+                Searched::CutShort
+            }
+            None => Searched::CutShort,
+        })
     }
 
-    /// Notes a setback and gives `None`, unless it is a limit that ends all attempts.
-    fn absorb<T>(&mut self, result: Result<T, Setback>) -> Result<Option<T>, Stop> {
-        self.setback = Some(match result {
+    /// Notes a failure and gives `None`, unless it ends all attempts.
+    fn unless_failed<T>(&mut self, result: Result<T, Setback>) -> Result<Option<T>, Stop> {
+        match result {
             Ok(value) => return Ok(Some(value)),
             // These bound one search, so another may still succeed.
-            Err(Setback::Stopped(
-                stop @ (Stop::Exhausted(Exhaustion::States(_))
-                | Stop::Exhausted(Exhaustion::Bytes(_))),
-            )) => {
+            Err(Setback::Stopped(stop @ Stop::Exhausted(Exhaustion::States(_) | Exhaustion::Bytes(_)))) => {
                 self.limit = Some(stop);
-                return Ok(None);
             }
-            Err(Setback::Stopped(stop)) => describe(self.problem, stop)?,
-            Err(Setback::Rejected(reason)) => reason,
-        });
+            Err(Setback::Stopped(stop)) if is_final(&stop) => return Err(stop),
+            Err(failure) => self.last_failure = Some(failure),
+        }
         Ok(None)
     }
 }

@@ -1,14 +1,14 @@
 //! A graph of vertices as one timed automaton, for the core to search.
 
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::{ComponentId, Edge, EdgeId, Location, LocationId, Model, Overdue, Real, Rule};
+use tmcrl_model::{ComponentId, Edge, EdgeId, Location, LocationId, ModelParts, Overdue, Real, Rule};
 use tmcrl_term::logic::{Term, Var};
 
 use super::composite::{Composite, Target, VertexId};
 
 /// It has a location for each vertex, and two more in which nothing happens.
 pub struct Automaton {
-    pub model: Model,
+    pub model: ModelParts,
     component: ComponentId,
     /// The controller's.
     clock: Var,
@@ -23,7 +23,7 @@ impl Automaton {
         further: &[Real],
         deadlines: impl Iterator<Item = &'a Term>,
     ) -> Self {
-        let mut model = Model::default();
+        let mut model = ModelParts::default();
         model.overdue = Overdue::Hurried;
         composite
             .model
@@ -46,10 +46,10 @@ impl Automaton {
                 .iter()
                 .filter_map(|(var, value)| model.assignment(var, value)),
         );
-        model.starts.extend((!effect.is_empty()).then(|| Rule {
+        if !effect.is_empty() { model.starts.push(Rule {
             effect,
             ..Rule::default()
-        }));
+        }); }
         Self {
             clock: model.reals[composite.clock()].var.clone(),
             model,

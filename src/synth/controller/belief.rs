@@ -1,4 +1,5 @@
-//! What a controller knows of the plant, and what may come of a decision.
+//! What a controller knows of the plant, and what may come of a decision: the subset construction
+//! for games of partial observation (Reif 1984), on sets of clock values.
 //!
 //! A belief is a set of vertices, each with the values that the clocks may have there. One clock is
 //! the controller's own, so a belief also tells how long it has to wait for a hidden step.
@@ -7,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use tmcrl_base::number::Rational;
-use tmcrl_base::{Table, TableIndex};
-use tmcrl_engine::reach::{Abort, Arrival, Domain, End, Restart, Scratch, Set, Space, State, Stop};
+use tmcrl_base::{Budget, Table, TableIndex};
+use tmcrl_engine::reach::{Abort, Arrival, Domain, End, Restart, Scratch, Set, Space, State};
 use tmcrl_model::{Bound, Difference, EdgeId, Fraction, Timing, Value};
 
 use super::composite::{ArcId, Composite, Event, Target, VertexId};
@@ -36,6 +37,7 @@ pub struct Sequel<D: Domain> {
     pub arcs: BTreeSet<ArcId>,
 }
 
+/// All that may come of one decision in one belief.
 pub struct Outlook<D: Domain> {
     /// The states before the next event that the controller notices.
     pub meanwhile: Belief<D>,
@@ -115,6 +117,7 @@ pub struct Origin {
     pub keeps_clock: bool,
 }
 
+/// The state estimator, which computes the beliefs that follow a belief.
 pub struct Tracker<'a, D: Domain> {
     pub space: &'a Space<'a, D>,
     pub composite: &'a Composite<'a>,
@@ -122,10 +125,19 @@ pub struct Tracker<'a, D: Domain> {
     pub scratch: Scratch<D>,
     /// The successors that may still be computed.
     pub allowance: usize,
+    pub budget: &'a Budget,
 }
 
-pub fn exhausted() -> Stop {
-    Stop::Undecided("the search for a controller used up its allowance".to_owned())
+/// Why a search for a strategy ends early.
+pub enum Halt {
+    AllowanceSpent,
+    Aborted(Abort),
+}
+
+impl<Reason: Into<Abort>> From<Reason> for Halt {
+    fn from(reason: Reason) -> Self {
+        Self::Aborted(reason.into())
+    }
 }
 
 fn time(end: Option<End>) -> Option<Rational> {
@@ -137,9 +149,9 @@ impl<D: Domain> Tracker<'_, D> {
         self.space.model.timing == Timing::Timed
     }
 
-    pub fn spend(&mut self, work: usize) -> Result<(), Abort> {
-        self.allowance = self.allowance.checked_sub(work).ok_or_else(exhausted)?;
-        Ok(())
+    pub fn spend(&mut self, work: usize) -> Result<(), Halt> {
+        self.allowance = self.allowance.checked_sub(work).ok_or(Halt::AllowanceSpent)?;
+        Ok(self.budget.poll()?)
     }
 
     pub fn initial(&mut self) -> Result<Belief<D>, Abort> {
@@ -161,14 +173,13 @@ impl<D: Domain> Tracker<'_, D> {
         &mut self,
         belief: &Belief<D>,
         sending: Option<&Sending>,
-    ) -> Result<Outlook<D>, Abort> {
-        let (meanwhile, sequels, moments) = Default::default();
+    ) -> Result<Outlook<D>, Halt> {
         let mut outlook = Outlook {
-            meanwhile,
-            sequels,
+meanwhile: Belief::default(),
+sequels: BTreeMap::new(),
             is_too_late: false,
             is_harmful: false,
-            moments,
+moments: BTreeSet::new(),
         };
         let bounds = sending
             .filter(|_| self.is_timed())

@@ -1,8 +1,8 @@
 //! Timed games that every controller would win, so that losing one shows that there is none.
 //!
-//! With one copy of the plant, the controller sees everything. With two, both get its commands, and
-//! it has won as soon as their outputs differ: until then a real controller cannot tell them apart,
-//! and has to keep both safe.
+//! With one copy of the plant, the controller sees everything. With two, the twin plant of Jiang,
+//! Huang, Chandra and Kumar (2001), both get its commands, and it has won as soon as their outputs
+//! differ: until then a real controller cannot tell them apart, and has to keep both safe.
 //!
 //! The game is about safety, and on a path the controller could win it by never going on. So it
 //! also loses if it leaves the plant waiting for longer than any constant, after which waiting
@@ -16,13 +16,12 @@ use tmcrl_model::{Question, Real, Step};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
+use crate::effort::{MAX_TWIN_STATES};
 use super::Problem;
 use super::automaton::Automaton;
 use super::composite::{ArcId, Event, Target, VertexId};
 use crate::asking::timelock;
 
-/// Of a board with two copies. What lies beyond is harmless.
-const MOST_PAIRS: usize = 3_000;
 
 /// For each copy, the arc that it takes, if any.
 type Joint = Vec<Option<ArcId>>;
@@ -53,15 +52,14 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>, copies: usize) -> Self {
+    pub(super) fn new(problem: &'a Problem<'a>, copies: usize) -> Result<Self, Stop> {
         let composite = problem.composite;
-        let (renamings, further, squares, moves) = Default::default();
         let mut board = Self {
             problem,
-            renamings,
-            further,
-            squares,
-            moves,
+renamings: Vec::new(),
+further: Vec::new(),
+squares: IndexSet::new(),
+moves: Vec::new(),
         };
         board.renamings.push(Substitution::default());
         for _ in 1..copies {
@@ -97,10 +95,11 @@ impl<'a> Board<'a> {
         }
         let mut index = 0;
         while let Some(square) = board.squares.get_index(index).cloned() {
+problem.limits.poll()?;
             board.expand(VertexId::new(index), &square);
             index += 1;
         }
-        board
+        Ok(board)
     }
 
     fn expand(&mut self, source: VertexId, Square { vertices, pending }: &Square) {
@@ -219,7 +218,7 @@ impl<'a> Board<'a> {
 
     fn square(&mut self, square: Square) -> Target {
         if square.vertices.len() > 1
-            && self.squares.len() >= MOST_PAIRS
+            && self.squares.len() >= MAX_TWIN_STATES
             && !self.squares.contains(&square)
         {
             return Target::Unexplored;
@@ -237,13 +236,13 @@ impl<'a> Board<'a> {
         } = self.problem;
         let mut is_excused = composite.arcs.map(|arc| arc.is_threat());
         threats.iter().for_each(|&arc| is_excused[arc] = false);
-        let (automaton, is_controllable) = self.automaton(&is_excused);
+        let (automaton, is_controllable) = self.automaton(&is_excused)?;
         let timelock = timelock();
         let query = Query::Possibly(automaton.is_lost().or(&timelock.var.term()));
         let question = Question::new(query, vec![timelock]);
         let is_controllable = |step: &Step| is_controllable[step.edges[0].index()];
         Ok(reach::decide_game(
-            &automaton.model,
+            &automaton.model.build(),
             &question,
             &is_controllable,
             prover,
@@ -254,7 +253,7 @@ impl<'a> Board<'a> {
 
     /// With whether each edge is controllable. The controller's clock counts from the last step
     /// that was not idle.
-    fn automaton(&self, is_excused: &Table<ArcId, bool>) -> (Automaton, Vec<bool>) {
+    fn automaton(&self, is_excused: &Table<ArcId, bool>) -> Result<(Automaton, Vec<bool>), Stop> {
         let composite = self.problem.composite;
         let elapsed = composite.model.reals[composite.clock()].var.term();
         let deadline = |Square { vertices, pending }: &Square| {
@@ -273,6 +272,7 @@ impl<'a> Board<'a> {
             ..
         } in &self.moves
         {
+self.problem.limits.poll()?;
             let mut guard = Term::truth(true);
             let mut updates = Vec::new();
             for (arc, renaming) in arcs.iter().zip(&self.renamings) {
@@ -315,7 +315,7 @@ impl<'a> Board<'a> {
             automaton.add_edge(VertexId::new(index), &is_overdue, &[], Target::Bad);
             is_controllable.push(false);
         }
-        (automaton, is_controllable)
+        Ok((automaton, is_controllable))
     }
 
     fn is_kept_waiting(&self, Square { vertices, .. }: &Square) -> bool {

@@ -1,23 +1,23 @@
 //! The closed loop, read back from its text and put to the core.
 
-use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_base::source::Sources;
 use tmcrl_base::{Exhaustion, TableIndex, Verdict};
 use tmcrl_engine::reach::{self, Stop};
 use tmcrl_model::{Condition, LocationId, Model, Question};
 use tmcrl_process::{ClaimKind, Query};
 use tmcrl_term::logic::Term;
 
+use crate::effort::{MAX_CHECKED_POLYHEDRA};
 use super::delays::Window;
 use super::machine::Machine;
 use super::monitor::Monitor;
 use super::path::controller;
 use super::plant::Loop;
 use super::queries::{Need, Stated};
-use super::{Problem, Setback};
+use super::outcome::is_final;
+use super::{Check, Problem, Setback};
 use crate::asking::plainly;
 
-/// Polyhedra need not converge, and a design takes many checks.
-const MOST_POLYHEDRA: u64 = 100;
 
 pub struct Closed<'a> {
     problem: &'a Problem<'a>,
@@ -37,15 +37,8 @@ pub struct Proof {
 
 impl<'a> Closed<'a> {
     pub fn read(problem: &'a Problem<'a>, text: &str) -> Result<Self, Setback> {
-        let unreadable = |errors: Vec<Diagnostic>| {
-            let causes = Vec::from_iter(errors.iter().map(|error| error.message.as_str()));
-            Setback::Rejected(format!(
-                "the closed loop cannot be read back: {}",
-                causes.join("; ")
-            ))
-        };
-        let mut read = Loop::read(text, &mut Sources::default(), problem.find_invariant)
-            .map_err(unreadable)?;
+        let mut read = Loop::read(text, &mut Sources::default(), problem.find_invariant, &problem.limits.budget)
+            .map_err(Setback::Unreadable)?;
         let queries = read
             .theory
             .spec
@@ -57,7 +50,7 @@ impl<'a> Closed<'a> {
                 }
                 _ => None,
             });
-        let questions = queries.collect::<Result<_, _>>().map_err(unreadable)?;
+        let questions = queries.collect::<Result<_, _>>().map_err(Setback::Unreadable)?;
         let monitor = problem
             .wish
             .path()
@@ -76,9 +69,9 @@ impl<'a> Closed<'a> {
 
     /// Of a controller that was written with `@ [0, inf]`: the model with a window for each sending.
     pub fn timed(&self, machine: &Machine, windows: &[Window]) -> Model {
-        let mut model = self.read.model.clone();
+        let mut model = self.read.model.to_parts();
         let sendings = machine.sendings();
-        let controller = controller(&model);
+        let controller = controller(&self.read.model);
         let elapsed = model.reals[self.problem.composite.clock()].var.term();
         let window = |location: LocationId| {
             let sending = machine
@@ -105,26 +98,26 @@ impl<'a> Closed<'a> {
                 *guard = Condition::All(vec![std::mem::take(guard), is_due]);
             }
         }
-        model
+        model.build()
     }
 
-    fn verdict(&self, model: &Model, question: &Question) -> Result<reach::QueryVerdict, Stop> {
+    fn verdict(&self, model: &Model, question: &Question) -> Result<Verdict<(), (), Setback>, Stop> {
         let given = self.problem.limits;
         let cap = self
             .problem
             .composite
             .is_symbolic()
-            .then_some(MOST_POLYHEDRA)
+            .then_some(MAX_CHECKED_POLYHEDRA)
             .filter(|_| given.budget.states.is_none());
         let limits = cap.map_or_else(|| given.clone(), |cap| given.with_states(cap));
         match reach::answer(model, question, &self.read.theory.prover, &limits).verdict {
+            Verdict::Holds(_) => Ok(Verdict::Holds(())),
+            Verdict::Fails(_) => Ok(Verdict::Fails(())),
             Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_))) if cap.is_some() => {
-                Ok(Verdict::Unknown(Stop::Undecided(format!(
-                    "a check of the closed loop had not ended after {MOST_POLYHEDRA} polyhedra; `--max-states` allows more"
-                ))))
+                Ok(Verdict::Unknown(Setback::TooManyPolyhedra(MAX_CHECKED_POLYHEDRA)))
             }
-            Verdict::Unknown(stop) if super::is_final(&stop) => Err(stop),
-            verdict => Ok(verdict),
+            Verdict::Unknown(stop) if is_final(&stop) => Err(stop),
+            Verdict::Unknown(stop) => Ok(Verdict::Unknown(Setback::Stopped(stop))),
         }
     }
 
@@ -137,13 +130,11 @@ impl<'a> Closed<'a> {
         Ok(true)
     }
 
-    fn require(&self, model: &Model, goal: &Question, what: &str) -> Result<(), Setback> {
+    fn require(&self, model: &Model, goal: &Question, check: Check) -> Result<(), Setback> {
         match self.verdict(model, goal)? {
-            Verdict::Holds(_) => Ok(()),
-            Verdict::Fails(_) => Err(Setback::Rejected(format!(
-                "a candidate failed the check that {what}"
-            ))),
-            Verdict::Unknown(stop) => Err(stop.into()),
+            Verdict::Holds(()) => Ok(()),
+            Verdict::Fails(()) => Err(Setback::FailedCheck(check)),
+            Verdict::Unknown(failure) => Err(failure),
         }
     }
 
@@ -184,7 +175,7 @@ impl<'a> Closed<'a> {
         }
         for (claim, question) in stated.iter().zip(&self.questions) {
             match claim.need {
-                Need::Required => self.require(model, question, &format!("`{}`", claim.query))?,
+                Need::Required => self.require(model, question, Check::Query(claim.query.clone()))?,
                 Need::Wanted if self.verdict(model, question)?.holds() => {}
                 _ => continue,
             }
@@ -197,9 +188,10 @@ impl<'a> Closed<'a> {
     /// that is not its doing, and need not be settled.
     pub fn require_a_run(&self, may_be_instant: bool) -> Result<(), Setback> {
         let question = plainly(Query::PossiblyAlways(Term::truth(true)));
-        match self.require(&self.read.model, &question, "time can go on") {
-            Err(Setback::Stopped(stop)) if !may_be_instant && !super::is_final(&stop) => Ok(()),
-            outcome => outcome,
+        match self.verdict(&self.read.model, &question)? {
+            Verdict::Fails(()) => Err(Setback::FailedCheck(Check::TimeDiverges)),
+            Verdict::Unknown(failure) if may_be_instant => Err(failure),
+            Verdict::Holds(()) | Verdict::Unknown(_) => Ok(()),
         }
     }
 
@@ -213,7 +205,7 @@ impl<'a> Closed<'a> {
         self.require(
             model,
             &proof.goals[0],
-            "the plant stays on the path and never gets stuck",
+            Check::StaysOnPath,
         )?;
         let mut left = Vec::new();
         for (position, _) in monitor.steps() {
@@ -223,7 +215,7 @@ impl<'a> Closed<'a> {
                 self.require(
                     model,
                     &monitor.can_leave(position),
-                    "every step of the path can happen",
+                    Check::StepsArePossible,
                 )?;
                 proof.lingering.push(position);
             } else {
@@ -231,7 +223,7 @@ impl<'a> Closed<'a> {
             }
         }
         for goal in monitor.always_leaves(&left) {
-            self.require(model, &goal, "the plant always goes on along the path")?;
+            self.require(model, &goal, Check::Progress)?;
             proof.goals.push(goal);
         }
         Ok(())

@@ -6,10 +6,9 @@ use tmcrl_base::number::Rational;
 use tmcrl_process::devs::{Atomic, Pattern, Port, System, Transition};
 use tmcrl_process::{self as spec, Sort, Spec};
 
+use crate::effort::{MAX_PORT_VALUES};
 use super::needs::Words;
 
-/// Of a sort with infinitely many values, at most this many are tried on a port.
-const MOST_VALUES: usize = 24;
 
 /// The values to send on a port, and whether any other acts as one of them does.
 pub fn values(
@@ -116,9 +115,9 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
     all.sort_by_key(|number| (number.sign().is_lt(), number.abs()));
     (
         all.iter()
-            .take(MOST_VALUES)
+            .take(MAX_PORT_VALUES)
             .map(Rational::to_string)
             .collect(),
-        are_all && all.len() <= MOST_VALUES,
+        are_all && all.len() <= MAX_PORT_VALUES,
     )
 }

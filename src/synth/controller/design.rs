@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexSet;
 
+use crate::effort::{MAX_CONTROLLER_STATES};
 use super::closed::Closed;
 use super::delays::{Stretcher, Window};
 use super::machine::Machine;
@@ -12,10 +13,8 @@ use super::queries::chosen;
 use super::text::{Writer, abridged};
 use super::{Problem, Setback, Wish};
 
-/// A controller with more states is of no use to a reader, and slow to check.
-const MOST_STATES: usize = 2_000;
 /// A summary names at most this many of the events that only the delays rule out.
-const MOST_RACES: usize = 3;
+const MAX_LISTED_RACES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Strength {
@@ -35,16 +34,20 @@ pub struct Parameters {
     pub admissible: String,
 }
 
+/// A controller whose closed loop is proved.
 #[derive(Clone, Debug)]
 pub struct Design {
     pub strength: Strength,
-    /// Sentences on what the controller guarantees.
+    /// What the controller guarantees, as the comment at the head of `text` says it.
     pub guarantees: Vec<String>,
     pub states: usize,
     pub delays: Vec<Parameters>,
     /// The names of the queries in the text, which all hold.
     pub proved: Vec<String>,
+    /// The closed loop, as a `.tmcrl` file.
     pub text: String,
+    /// Whether a limit cut short the search for a better one.
+    pub may_be_improvable: bool,
     /// Under a prohibition, whether the plant may come to rest for good.
     may_rest: bool,
 }
@@ -57,10 +60,8 @@ impl Design {
         rival: Option<&Self>,
     ) -> Result<Self, Setback> {
         let states = machine.states.len();
-        if states > MOST_STATES {
-            return Err(Setback::Rejected(format!(
-                "a candidate had more than {MOST_STATES} states"
-            )));
+        if states > MAX_CONTROLLER_STATES {
+            return Err(Setback::TooManyStates(MAX_CONTROLLER_STATES));
         }
         let writer = Writer::new(problem, machine);
         let candidates = writer.candidates();
@@ -121,9 +122,7 @@ impl Design {
             .all(|position| proof.lingering.contains(position))
             && (strength == Strength::Weak || closed.is_safe_without_time()?);
         if !is_as_drafted {
-            return Err(Setback::Rejected(
-                "the closed loop as written does less than its draft".to_owned(),
-            ));
+            return Err(Setback::WeakerThanDraft);
         }
         closed.require_a_run(delays.iter().any(|delay| delay.chosen[0].is_zero()))?;
         let parameters = machine.sendings().into_iter().zip(&delays).enumerate().map(
@@ -143,6 +142,7 @@ impl Design {
             delays,
             proved,
             text,
+may_be_improvable: false,
             may_rest,
         })
     }
@@ -224,7 +224,7 @@ fn guarantees(
     sentences.push(
         match (
             strength,
-            abridged(races.into_iter(), MOST_RACES).join(" and "),
+            abridged(races.into_iter(), MAX_LISTED_RACES).join(" and "),
         ) {
             (Strength::Strong, _) => {
                 "The control is strong: it is safe whatever the delays are.".to_owned()

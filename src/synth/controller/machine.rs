@@ -3,17 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
-use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_base::{Budget, Exhaustion, Table, TableIndex, table_indices};
 use tmcrl_model::ComponentId;
 
+use crate::effort::{MAX_MERGE_CANDIDATES};
 use super::belief::Sending;
 use super::composite::{Arc, Composite, Event, VertexId};
 use super::path::Locations;
 
 table_indices!(StateId);
 
-/// A state is tried against this many others that stand for the same states of the plant.
-const MOST_TWINS: usize = 16;
 
 #[derive(Clone)]
 pub struct State {
@@ -88,13 +87,14 @@ impl Machine {
     }
 
     /// Joins the states that differ only in what they know of clocks and locals, and act alike.
-    pub fn folded(self, composite: &Composite<'_>) -> Self {
+    pub fn folded(self, composite: &Composite<'_>, budget: &Budget) -> Result<Self, Exhaustion> {
         let mut folding = Folding {
             leaders: self.states.ids().collect(),
             states: self.states,
         };
         let mut twins: IndexMap<_, Vec<StateId>> = IndexMap::new();
         for id in folding.states.ids() {
+budget.poll()?;
             if folding.leader(id) == id {
                 let state = &folding.states[id];
                 let key = (
@@ -104,7 +104,7 @@ impl Machine {
                 let earlier = twins.entry(key).or_default();
                 if !earlier
                     .iter()
-                    .take(MOST_TWINS)
+                    .take(MAX_MERGE_CANDIDATES)
                     .any(|&twin| folding.try_to_join(twin, id))
                 {
                     earlier.push(id);
@@ -124,12 +124,11 @@ impl Machine {
             }
             state
         };
-        Self {
-            states: leaders.iter().map(renumbered).collect(),
-        }
+Ok(Self { states: leaders.iter().map(renumbered).collect() })
     }
 }
 
+/// A union-find structure on the states.
 struct Folding {
     states: Table<StateId, State>,
     leaders: Table<StateId, StateId>,
@@ -170,7 +169,8 @@ impl Folding {
             }
         }
         for (kept, before, gone) in joined.into_iter().rev().filter(|_| !is_possible) {
-            (self.states[kept], self.leaders[gone]) = (before, gone);
+            self.states[kept] = before;
+self.leaders[gone] = gone;
         }
         is_possible
     }

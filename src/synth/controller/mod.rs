@@ -1,9 +1,9 @@
 //! Controllers for DEVS plants, by the inverse model of Song and Kim (2005).
 //!
-//! The plant is unfolded to its `composite` model. A `strategy` is sought over what a controller
-//! can know of it, and folded to a `machine`, whose `delays` are then stretched. None of that is
-//! trusted: the `text` is read back as a `closed` loop and checked. Only a `defeat` in the timed
-//! game shows that there is no controller.
+//! The plant is unfolded to its `composite` model. A `strategy` is sought in the game of partial
+//! observation on that, whose states are `belief`s, and minimised to a `machine`. Its `delays` are
+//! then widened to intervals. None of that is trusted: the `text` is read back as a `closed_loop`
+//! and checked. Only a `refutation`, by a lost `game`, shows that there is no controller.
 
 mod agenda;
 mod aims;
@@ -21,18 +21,19 @@ mod design;
 mod machine;
 mod monitor;
 mod needs;
+mod outcome;
 mod path;
 mod plant;
 mod queries;
 mod strategy;
-#[cfg(test)]
-mod tests;
 mod text;
 mod unfold;
 
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
+use tmcrl_front::equations::write::Speller;
+use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
 use tmcrl_engine::reach::{Limits, Stop, Watch};
 use tmcrl_front::devs::FindInvariant;
@@ -48,6 +49,7 @@ use path::{Path, spelt};
 use plant::{Loop, Plant};
 
 pub use design::{Design, Parameters, Strength};
+pub use outcome::{Cause, Check, Defeat, ObjectiveKind, Obstacle, ObstacleKind, Reason, Setback, Unrefuted};
 
 /// A text that says what the controller is to achieve.
 #[derive(Clone, Copy)]
@@ -56,19 +58,12 @@ pub enum Asked {
     Forbid(FileId),
 }
 
-pub enum Outcome {
-    Found(Design),
-    Impossible(Defeat),
-    Unknown(Stop),
-}
+pub type Outcome = Verdict<Design, Defeat, Reason>;
 
-/// Why there is no controller.
-#[derive(Clone, Debug)]
-pub struct Defeat {
-    pub reason: String,
-    /// The uncontrollable event that is to blame, and the state of the plant in question.
-    pub event: Option<String>,
-    pub state: Option<String>,
+pub struct Synthesis {
+    pub outcome: Outcome,
+    /// For the terms in a reason, which are those of the loop around the plant.
+    pub speller: Speller,
 }
 
 enum Wish {
@@ -90,24 +85,6 @@ struct Problem<'a> {
     limits: &'a Limits,
 }
 
-/// Why one attempt gave no controller.
-enum Setback {
-    /// With the reason, as a sentence.
-    Rejected(String),
-    Stopped(Stop),
-}
-
-impl From<Stop> for Setback {
-    fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
-    }
-}
-
-/// Whether the user asked for this end or the plant is at fault, so that nothing else is to be tried.
-fn is_final(stop: &Stop) -> bool {
-    matches!(stop, Stop::Exhausted(_)) || stop.is_fault_of_data()
-}
-
 /// `plant` names a model of `spec`. Errors may point into texts that are added to `sources`.
 pub fn synthesise(
     spec: &Source,
@@ -116,8 +93,8 @@ pub fn synthesise(
     asked: Asked,
     find_invariant: FindInvariant,
     limits: &Limits,
-) -> Result<Outcome, Vec<Diagnostic>> {
-    with_problem(
+) -> Result<Synthesis, Vec<Diagnostic>> {
+    let (result, speller) =     with_problem(
         spec,
         sources,
         plant,
@@ -125,10 +102,32 @@ pub fn synthesise(
         find_invariant,
         limits,
         attempts::solve,
-    )?
-    .or_else(|stop| stop.or_input_error().map(|()| Outcome::Unknown(stop)))
+    )?;
+    let outcome = match result {
+        Ok(outcome) => outcome,
+        Err(stop) => {
+            stop.or_input_error()?;
+            Verdict::Unknown(Reason::Stopped(stop))
+        }
+    };
+    Ok(Synthesis { outcome, speller })
 }
 
+/// As `synthesise`, but it only plays the games that every controller would win. They range over
+/// the values that are tried on each port.
+pub fn refute(
+    spec: &Source,
+    sources: &mut Sources,
+    plant: FileId,
+    asked: Asked,
+    find_invariant: FindInvariant,
+    limits: &Limits,
+) -> Result<Result<Option<Defeat>, Stop>, Vec<Diagnostic>> {
+    let (result, _) = with_problem(spec, sources, plant, asked, find_invariant, limits, defeat::refute)?;
+    Ok(result)
+}
+
+/// Unfolds the plant, and has `work` solve the problem.
 fn with_problem<T>(
     spec: &Source,
     sources: &mut Sources,
@@ -137,15 +136,15 @@ fn with_problem<T>(
     find_invariant: FindInvariant,
     limits: &Limits,
     work: impl FnOnce(&Problem<'_>) -> Result<T, Stop>,
-) -> Result<Result<T, Stop>, Vec<Diagnostic>> {
+) -> Result<(Result<T, Stop>, Speller), Vec<Diagnostic>> {
     let forbidden = match asked {
         Asked::Forbid(file) => {
             Some(syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?)
         }
         Asked::Path(_) => None,
     };
-    let plant = &Plant::new(spec, sources, plant, forbidden.as_ref())?;
-    let mut open = Loop::read(&plant.left_open(), sources, find_invariant)?;
+    let plant = &Plant::new(spec, sources, plant, forbidden.as_ref(), &limits.budget)?;
+    let mut open = Loop::read(&plant.left_open(), sources, find_invariant, &limits.budget)?;
     let wish = &match (asked, forbidden) {
         (_, Some(forbidden)) => Wish::forbid(&mut open, forbidden)?,
         (Asked::Path(file) | Asked::Forbid(file), None) => {
@@ -155,7 +154,7 @@ fn with_problem<T>(
     let prover = &open.theory.prover;
     let composite = &match Composite::new(&open, plant, wish, &mut Watch::new(limits, prover)) {
         Ok(composite) => composite,
-        Err(stop) => return Ok(Err(stop)),
+        Err(stop) => return Ok((Err(stop), Speller::new(&open.theory))),
     };
     let problem = Problem {
         plant,
@@ -166,9 +165,10 @@ fn with_problem<T>(
         find_invariant,
         limits,
     };
-    problem
-        .missing_step()
-        .map_or_else(|| Ok(work(&problem)), |error| Err(vec![error]))
+    if let Some(error) = problem.missing_step() {
+        return Err(vec![error]);
+    }
+    Ok((work(&problem), Speller::new(&open.theory)))
 }
 
 impl Wish {
@@ -197,16 +197,19 @@ impl Wish {
                     "a controller never lets time stop, and keeps the plant going where it can",
                 )]);
             }
-            terms.extend(if let Query::Possibly(term) = posed.query {
-                Some(term)
-            } else {
-                None
-            });
+if let Query::Possibly(term) = posed.query { terms.push(term); }
         }
         Ok(Self::Forbid {
             text,
             term: Term::any(terms),
         })
+    }
+
+    fn kind(&self) -> ObjectiveKind {
+        match self {
+            Self::Follow(_) => ObjectiveKind::Path,
+            Self::Forbid { .. } => ObjectiveKind::Prohibition,
+        }
     }
 
     fn path(&self) -> Option<&Path> {

@@ -17,7 +17,8 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn attach(path: &'a Path, model: &mut Model) -> Self {
+    pub fn attach(path: &'a Path, closed_loop: &mut Model) -> Self {
+let mut model = closed_loop.to_parts();
         let var = Var::new("position on the path", Sort::Nat);
         let slot = model.add_slot(Slot::new(var.clone(), 0));
         let is_in = |state: &Vec<_>| {
@@ -50,6 +51,7 @@ impl<'a> Monitor<'a> {
         for edge in model.edges.ids().filter(|&edge| is_first[edge]) {
             model.edges[edge].rule.effect.extend(updates.clone());
         }
+*closed_loop = model.build();
         monitor
     }
 

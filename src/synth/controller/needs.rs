@@ -94,7 +94,8 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
     while std::mem::take(&mut has_grown) {
         for declaration in declarations.iter_mut().rev().filter(|declaration| !declaration.is_kept) {
             if declaration.keys.iter().any(|key| used.has(key)) {
-                (declaration.is_kept, has_grown) = (true, true);
+                declaration.is_kept = true;
+has_grown = true;
                 used.0.extend(declaration.words.0.drain());
             }
         }
@@ -121,10 +122,10 @@ fn is_classic(section: &&Section) -> bool {
 
 /// A section for each declaration that can be left out on its own.
 fn pieces(section: &Section) -> Vec<Section> {
-    fn each<T: Clone>(items: &[T], section: fn(Vec<T>) -> Section) -> Vec<Section> {
-        items
+    fn each<T: Clone>(declarations: &[T], section: fn(Vec<T>) -> Section) -> Vec<Section> {
+        declarations
             .iter()
-            .map(|item| section(vec![item.clone()]))
+            .map(|declaration| section(vec![declaration.clone()]))
             .collect()
     }
     match section {

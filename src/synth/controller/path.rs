@@ -122,9 +122,7 @@ impl Path {
             path.states.pop();
             path.back_to = Some(0);
             let count = path.states.len();
-            path.steps
-                .iter_mut()
-                .for_each(|step| (step.from, step.to) = (step.from % count, step.to % count));
+for step in &mut path.steps { step.from %= count; step.to %= count; }
         }
         Ok(path)
     }

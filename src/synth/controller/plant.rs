@@ -82,10 +82,11 @@ impl Loop {
         text: &str,
         sources: &mut Sources,
         find_invariant: FindInvariant,
+budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let file = sources.add("the closed loop", text.to_owned());
         let spec = equations::check(syntax::parse(text, file)?, Vec::new())?;
-        let theory = Rc::new(Theory::new(&spec, &Budget::default())?);
+        let theory = Rc::new(Theory::new(&spec, budget)?);
         Ok(Self {
             model: devs::lower(&theory, find_invariant)?,
             source: spec,
@@ -101,10 +102,11 @@ impl Plant {
         sources: &Sources,
         file: FileId,
         forbidden: Option<&Expr>,
+budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let call = syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?;
         let alone = alone(spec, &call)?;
-        devs::validate(&Theory::new(&alone, &Budget::default())?)?;
+        devs::validate(&Theory::new(&alone, budget)?)?;
         let Some((system, top)) = alone
             .devs_init
             .as_ref()

@@ -132,9 +132,7 @@ fn about_path(
             None => ("arrives".to_owned(), format!("A<> {state}"), state),
         };
         all.push(stated(&name, sure, Need::Optional));
-        all.extend(
-            (*goal != states[0]).then(|| stated(&name, format!("E<> {goal}"), Need::Fallback)),
-        );
+if *goal != states[0] { all.push(stated(&name, format!("E<> {goal}"), Need::Fallback)); }
     }
     all
 }

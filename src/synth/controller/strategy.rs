@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tmcrl_base::number::Rational;
-use tmcrl_base::{Table, TableIndex, table_indices};
+use tmcrl_base::{Budget, Table, TableIndex};
 use tmcrl_engine::reach::{
     Abort, Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch,
 };
@@ -21,14 +21,12 @@ use tmcrl_term::logic::{Prover, Term};
 use super::agenda::{Agenda, Delays, Heeding, Manner};
 use super::aims::{Aims, Motive};
 use super::automaton::Automaton;
-use super::belief::{Belief, Origin, Outlook, Sending, Sequel, Tracker};
+use super::belief::{Belief, Halt, Origin, Outlook, Sending, Sequel, Tracker};
 use super::composite::{Composite, Event, Target, VertexId};
-use super::cycles::Cycles;
+use super::cycles::{Cycles, LinkId, NodeId};
 use super::machine::{Machine, State, StateId, Transition};
 use super::plant::CommandId;
 use crate::asking::plainly;
-
-table_indices!(NodeId);
 
 pub struct Search<'a> {
     pub composite: &'a Composite<'a>,
@@ -36,10 +34,18 @@ pub struct Search<'a> {
     pub manner: &'a Manner,
     /// The symbolic states that it may expand.
     pub allowance: usize,
+    pub budget: &'a Budget,
+}
+
+/// How one search ended.
+pub enum Searched {
+    Found(Machine),
+    Nothing,
+    CutShort,
 }
 
 impl Search<'_> {
-    pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Option<Machine>, Stop> {
+    pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Searched, Stop> {
         let Self {
             composite, manner, ..
         } = *self;
@@ -81,14 +87,15 @@ impl Search<'_> {
         }
         // Zones keep a clock only as exactly as something reads it.
         let question = plainly(Query::Possibly(Term::truth(true)));
+        let elapsed = automaton.elapsed();
+        let mut model = automaton.model.build();
         let predicates = [Delays::step(composite), composite.longest_delay()].map(|delay| {
-            let is_due = automaton.elapsed().at_most(&Term::number(delay));
-            Predicate::new(&mut automaton.model, &question, &is_due)
+            Predicate::new(&mut model, &question, &elapsed.at_most(&Term::number(delay)))
         });
         if manner.delays == Delays::Unknown {
-            automaton.model.forget_time();
+            model.forget_time();
         }
-        let model = &automaton.model;
+        let model = &model;
         let predicates = &predicates.each_ref();
         let engine = Engine {
             model,
@@ -115,7 +122,7 @@ struct StrategyTask<'a> {
 }
 
 impl Task for StrategyTask<'_> {
-    type Output = Option<Machine>;
+    type Output = Searched;
 
     fn run<D: Domain>(
         &self,
@@ -130,17 +137,22 @@ impl Task for StrategyTask<'_> {
             edges,
             scratch: Default::default(),
             allowance,
+budget: search.budget,
         };
-        let (nodes, index, pending) = Default::default();
-        Solver {
+        let mut solver = Solver {
             search,
             tracker,
-            nodes,
-            index,
-            pending,
+            nodes: Table::default(),
+            index: FxHashMap::default(),
+            pending: Vec::new(),
             bytes: 0,
+        };
+        match solver.solve(watch) {
+            Ok(Some(machine)) => Ok(Searched::Found(machine)),
+            Ok(None) => Ok(Searched::Nothing),
+            Err(Halt::AllowanceSpent) => Ok(Searched::CutShort),
+            Err(Halt::Aborted(abort)) => Err(abort),
         }
-        .solve(watch)
     }
 }
 
@@ -179,11 +191,8 @@ struct Solver<'a, D: Domain> {
     bytes: usize,
 }
 
-/// A link, by its node and its place in the plan.
-pub type LinkId = (NodeId, usize);
-
 impl<D: Domain> Solver<'_, D> {
-    fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Abort> {
+    fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Halt> {
         let initial = self.tracker.initial()?;
         let Some(root) = self.locate(&initial, None) else {
             return Ok(None);
@@ -204,7 +213,7 @@ impl<D: Domain> Solver<'_, D> {
                 return Ok(Some(self.machine(&reached)));
             };
             self.give_up(link);
-            self.pending.push(link.0);
+            self.pending.push(link.node);
         }
     }
 
@@ -261,7 +270,7 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// Gives a node a plan that leads to no lost node, or else marks it lost.
-    fn settle(&mut self, node: NodeId, watch: &mut Watch<'_>) -> Result<(), Abort> {
+    fn settle(&mut self, node: NodeId, watch: &mut Watch<'_>) -> Result<(), Halt> {
         while !self.nodes[node].is_lost {
             watch.admit(self.nodes.len() - 1)?;
             watch.check(Figures {
@@ -272,9 +281,9 @@ impl<D: Domain> Solver<'_, D> {
             if self.nodes[node].plan.is_none() {
                 self.try_next_decision(node)?;
             } else if let Some(index) =
-                (0..self.links(node).len()).find(|&index| !self.connect((node, index)))
+                (0..self.links(node).len()).find(|&index| !self.connect(LinkId { node, index }))
             {
-                self.give_up((node, index));
+                self.give_up(LinkId { node, index });
             } else {
                 break;
             }
@@ -283,7 +292,7 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// False if the link leads to a belief that is lost.
-    fn connect(&mut self, (node, index): LinkId) -> bool {
+    fn connect(&mut self, LinkId { node, index }: LinkId) -> bool {
         let link = &self.links(node)[index];
         if link
             .target
@@ -301,18 +310,14 @@ impl<D: Domain> Solver<'_, D> {
         let Some(target) = self.locate(&belief, turn) else {
             return false;
         };
-        self.nodes[node]
-            .plan
-            .iter_mut()
-            .for_each(|plan| plan.links[index].target = Some(target));
+if let Some(plan) = &mut self.nodes[node].plan { plan.links[index].target = Some(target); }
         self.nodes[target].users.push(node);
-        self.pending
-            .extend(self.nodes[target].plan.is_none().then_some(target));
+if self.nodes[target].plan.is_none() { self.pending.push(target); }
         true
     }
 
     /// Lets the clock run on across an observation, or else drops the whole plan.
-    fn give_up(&mut self, (node, index): LinkId) {
+    fn give_up(&mut self, LinkId { node, index }: LinkId) {
         let plan = &mut self.nodes[node].plan;
         match plan.as_mut().map(|plan| &mut plan.links[index]) {
             Some(
@@ -322,13 +327,14 @@ impl<D: Domain> Solver<'_, D> {
                     ..
                 },
             ) if link.sequel.running.elapsed.is_some() => {
-                (link.keeps_clock, link.target) = (true, None);
+                link.keeps_clock = true;
+link.target = None;
             }
             _ => *plan = None,
         }
     }
 
-    fn try_next_decision(&mut self, id: NodeId) -> Result<(), Abort> {
+    fn try_next_decision(&mut self, id: NodeId) -> Result<(), Halt> {
         let search = self.search;
         let node = &mut self.nodes[id];
         let agenda = match &mut node.agenda {
@@ -343,11 +349,12 @@ impl<D: Domain> Solver<'_, D> {
                     node.belief.elapsed.as_ref(),
                 );
                 node.agenda
-                    .insert(Agenda::new(search, meanwhile.vertices(), delays, node.turn))
+                    .insert(Agenda::new(search.composite, search.aims, search.manner, meanwhile.vertices(), delays, node.turn))
             }
         };
         let Some(decision) = agenda.next() else {
-            (node.is_lost, node.agenda) = (true, None);
+            node.is_lost = true;
+node.agenda = None;
             self.pending.extend(&node.users);
             return Ok(());
         };
@@ -440,12 +447,12 @@ impl<D: Domain> Solver<'_, D> {
                     if is_owed
                         && aims.awaits_command(arc.source)
                         && !composite.advances(arc)
-                        && matches!(arc.target, Target::Vertex(own) if aims.awaits_command(own))
+                        && matches!(arc.target, Target::Vertex(target) if aims.awaits_command(target))
                     {
                         // A delay that runs on does come to its end.
                         let is_endless = !link.keeps_clock || plan.sending.is_none();
                         stalling.add(
-                            (node, index),
+                            LinkId { node, index },
                             target,
                             composite.vertices[arc.source].position,
                             is_endless,
@@ -458,7 +465,7 @@ impl<D: Domain> Solver<'_, D> {
                     link.sequel.running.elapsed.as_ref()
                 };
                 if self.tracker.is_timed() && taken.is_some_and(Rational::is_zero) {
-                    instant.add((node, index), target, 0, is_command);
+                    instant.add(LinkId { node, index }, target, 0, is_command);
                 }
             }
         }

@@ -16,9 +16,9 @@ use super::path::{parts, spelt};
 use super::queries::{Need, Stated, candidates};
 
 const WIDTH: usize = 100;
-const LONGEST_NAME: usize = 40;
+const MAX_NAME_LENGTH: usize = 40;
 /// A comment lists at most this many states of the plant.
-const MOST_LISTED: usize = 4;
+const MAX_LISTED_STATES: usize = 4;
 
 pub struct Writer<'a> {
     problem: &'a Problem<'a>,
@@ -45,10 +45,10 @@ fn wrapped(text: &str, separator: &str, lead: &str) -> String {
         .collect()
 }
 
-/// The first `most` items, and then the number of the others, as `3 more`.
-pub fn abridged(items: impl ExactSizeIterator<Item = String>, most: usize) -> Vec<String> {
-    let rest = (items.len() > most).then(|| format!("{} more", items.len() - most));
-    items.take(most).chain(rest).collect()
+/// The first `most` entries, and then the number of the others, as `3 more`.
+pub fn abridged(entries: impl ExactSizeIterator<Item = String>, most: usize) -> Vec<String> {
+    let rest = (entries.len() > most).then(|| format!("{} more", entries.len() - most));
+    entries.take(most).chain(rest).collect()
 }
 
 /// With a decimal point, where a few digits are exact.
@@ -205,7 +205,7 @@ impl<'a> Writer<'a> {
         let locals = composite.known_locals(&state.meanwhile);
         let listed = abridged(
             all.iter().map(|locations| spelt(composite.model, locations)),
-            MOST_LISTED,
+            MAX_LISTED_STATES,
         )
         .join(" or ");
         let values = if locals.is_empty() {
@@ -265,7 +265,7 @@ fn state_names(problem: &Problem<'_>, machine: &Machine) -> Table<StateId, Strin
         let name = Vec::from_iter(columns.iter().map(|column| column[id].as_str())).join("_");
         match name.len() {
             _ if state.entered.is_empty() => "Finished".to_owned(),
-            LONGEST_NAME.. => format!("Stage{}", id.index() + 1),
+            MAX_NAME_LENGTH.. => format!("Stage{}", id.index() + 1),
             _ if columns.len() == 1 => format!("At{name}"),
             _ => name,
         }

@@ -1,8 +1,10 @@
 //! From the plant that is left open to its composite model.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Table, TableIndex};
 use tmcrl_engine::reach::{Figures, Irrelevant, Stop, Watch};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_model::{
@@ -10,14 +12,12 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::{Substitution, Term, Var};
 
+use crate::effort::{MAX_VERTICES};
 use super::Wish;
 use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
 use super::path::{controller, locations};
 use super::plant::{CommandId, Loop, Message, Plant};
 
-/// What lies beyond these is left unexplored: a controller avoids it, and a proof that there is
-/// none takes it for harmless.
-pub const MOST_VERTICES: usize = 20_000;
 
 struct Builder<'a, 'b> {
     composite: Composite<'a>,
@@ -37,18 +37,16 @@ impl<'a> Composite<'a> {
     ) -> Result<Self, Stop> {
         let model = &open.model;
         let moves = Moves::new(&open.model);
-        let (vertices, arcs, signals, constants, initial) = Default::default();
-        let start = Target::Unexplored;
         let speller = Speller::new(&open.theory);
         let composite = Self {
             model,
-            start,
-            vertices,
-            arcs,
-            signals,
+start: Target::Unexplored,
+vertices: Table::default(),
+arcs: Table::default(),
+signals: IndexSet::new(),
             outputs_tell_more: false,
-            constants,
-            initial,
+constants: BTreeSet::new(),
+initial: Vec::new(),
             speller,
         };
         let irrelevant = irrelevant(model, wish);
@@ -174,10 +172,8 @@ impl Builder<'_, '_> {
 
     fn note_constants(&mut self, cases: &Cases) {
         for bound in cases.iter().flatten() {
-            if let Bound::Difference(difference) = bound {
-                self.composite
-                    .constants
-                    .extend(Some(difference.bound.rational().abs()).filter(|constant| !constant.is_zero()));
+            if let Bound::Difference(difference) = bound && difference.bound.numerator != 0 {
+                self.composite.constants.insert(difference.bound.rational().abs());
             }
         }
     }
@@ -223,7 +219,7 @@ impl Builder<'_, '_> {
         };
         self.irrelevant.forget(&mut slots);
         let key = (slots, position);
-        if self.known.len() >= MOST_VERTICES && !self.known.contains(&key) {
+        if self.known.len() >= MAX_VERTICES && !self.known.contains(&key) {
             return Target::Unexplored;
         }
         Target::Vertex(VertexId::new(self.known.insert_full(key).0))

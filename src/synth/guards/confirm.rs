@@ -3,48 +3,40 @@
 use indexmap::IndexMap;
 use tmcrl_base::source::Sources;
 use tmcrl_base::{TableIndex, Verdict};
-use tmcrl_engine::reach::{Stop, Watch, answer_within};
+use tmcrl_engine::reach::{Watch, answer_within};
 use tmcrl_front::automata;
 use tmcrl_model::{ComponentId, Fault, LocationId, Model, Question};
 use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
-use super::Controlled;
+use super::{Controlled, Reason};
 use crate::asking;
-
-fn unconfirmed(reason: &str) -> Stop {
-    Stop::Undecided(format!(
-        "guards were found, but they failed the final check: {reason}"
-    ))
-}
 
 impl Controlled {
     /// No forbidden state can be reached, and no timelock but where the plant has one of its own.
-    pub(super) fn confirm(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<(), Stop> {
+    pub(super) fn confirm(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<(), Reason> {
         let (model, scale) = self.read_back()?;
         match answer_within(&model, &self.safety(&model, scale), prover, watch).verdict {
             Verdict::Holds(_) => Ok(()),
-            Verdict::Fails(_) => Err(unconfirmed(
-                "a forbidden state or a new timelock can be reached",
-            )),
-            Verdict::Unknown(stop) => Err(stop),
+            Verdict::Fails(_) => Err(Reason::FailedCheck),
+            Verdict::Unknown(stop) => Err(Reason::Stopped(stop)),
         }
     }
 
     /// With the factor on its times.
-    pub(super) fn read_back(&self) -> Result<(Model, i64), Stop> {
+    pub(super) fn read_back(&self) -> Result<(Model, i64), Reason> {
         let Ok(text) = &self.text else {
             return Ok((self.automaton.model.clone(), 1));
         };
         let file = Sources::default().add("the controlled automaton", String::new());
         let automata =
-            automata::read(text, file).map_err(|errors| unconfirmed(&errors[0].sentence()))?;
+            automata::read(text, file).map_err(|mut errors| Reason::Unreadable(errors.remove(0).into()))?;
         Ok((
             automata.lower(),
             self.automaton
                 .model
                 .time_scale(&[])
-                .ok_or(Fault::Overflow)?,
+                .ok_or(Reason::Stopped(Fault::Overflow.into()))?,
         ))
     }
 

@@ -3,40 +3,53 @@
 
 mod actions;
 mod confirm;
+mod plant;
+mod restrictions;
 #[cfg(test)]
 mod tests;
 
 use super::automaton::{Automaton, Failure, require_zones};
 use super::legend::Legend;
 use actions::Controllable;
-pub use actions::names_an_edge;
-use tmcrl_base::Table;
+pub use plant::{Plant, read_forbidden};
+pub use restrictions::{Deadline, Guard, Restrictions};
+use tmcrl_base::{Table, Verdict};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach::{Cause, Contest, Defeat, Powers, Stop, Strategy, Watch};
 use tmcrl_model::{EdgeId, Model, Question, RealId, Step};
 use tmcrl_process::{Observable, ObservableId};
 use tmcrl_term::logic::{Prover, Term};
 
-pub struct Problem<'a> {
-    pub plant: &'a Model,
-    pub name: &'a str,
-    pub observables: &'a Table<ObservableId, Observable>,
+/// A safety game.
+struct Problem<'a> {
+    plant: &'a Model,
+    name: &'a str,
+    observables: &'a Table<ObservableId, Observable>,
     /// Those that the plant declares.
-    pub actions: &'a [String],
+    actions: &'a [String],
     /// `E<>` of the forbidden states.
-    pub question: &'a Question,
-    pub controllable: &'a [String],
+    question: &'a Question,
+    controllable: &'a [String],
     /// Pairs of edges of which the second, by its guard, gives way to the first.
-    pub priorities: &'a [[EdgeId; 2]],
+    priorities: &'a [[EdgeId; 2]],
     /// The clock that measures how long a step has waited, where the formalism has one.
-    pub waiting_clock: &'a dyn Fn(&Step) -> Option<RealId>,
+    waiting_clock: &'a dyn Fn(&Step) -> Option<RealId>,
     /// How the values of actions are written in `controllable`.
-    pub spell: &'a dyn Fn(&Term) -> String,
+    spell: &'a dyn Fn(&Term) -> String,
 }
 
-pub enum Outcome {
-    Controlled(Box<Controlled>),
-    Defeated(Box<Defeat>),
+pub type Outcome = Verdict<Box<Controlled>, Box<Defeat>, Reason>;
+
+#[derive(Debug)]
+pub enum Reason {
+    Stopped(Stop),
+    /// Holding back the controllable action `higher` would free `lower`, and in the game the guards
+    /// of the plant do not depend on what the controller allows.
+    ControllablePriority { higher: String, lower: String },
+    /// The text of the controlled automaton has this error.
+    Unreadable(Box<Diagnostic>),
+    /// In the controlled automaton a forbidden state or a new timelock can be reached.
+    FailedCheck,
 }
 
 /// Confirmed by the core.
@@ -45,17 +58,27 @@ pub struct Controlled {
     pub legend: Legend,
     pub strategy: Strategy,
     pub automaton: Automaton,
+    pub restrictions: Restrictions,
     /// The automaton as `.tck`, unless that format cannot express it.
     pub text: Result<String, Diagnostic>,
     /// About that text.
     pub warnings: Vec<String>,
 }
 
-pub fn synthesise(
-    problem: &Problem<'_>,
-    prover: &Prover,
-    watch: &mut Watch<'_>,
-) -> Result<Outcome, Failure> {
+/// Solves the safety game, and checks the controlled automaton.
+fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Result<Outcome, Vec<Diagnostic>> {
+    let outcome = match solve(problem, prover, watch) {
+        Ok(outcome) => outcome,
+        Err(Failure::Stopped(stop)) => Verdict::Unknown(Reason::Stopped(stop)),
+        Err(Failure::Unfit(error)) => return Err(vec![error]),
+    };
+    if let Verdict::Unknown(Reason::Stopped(stop)) = &outcome {
+        stop.or_input_error()?;
+    }
+    Ok(outcome)
+}
+
+fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Result<Outcome, Failure> {
     let mut legend = Legend::new(problem.plant, problem.observables);
     let contest = Contest::new(problem.plant, Some(problem.question), &legend.conditions());
     require_zones(&contest, prover)?;
@@ -85,19 +108,20 @@ pub fn synthesise(
         .find(|[higher, _]| controllable.names(*higher))
         && !is_free_of_control(&outcome)
     {
-        return Err(Failure::Stopped(outranking(plant, edges)));
+        return Ok(Verdict::Unknown(controllable_priority(plant, edges)));
     }
     let strategy = match outcome {
         Ok(strategy) => strategy,
-        Err(defeat) => return Ok(Outcome::Defeated(Box::new(defeat))),
+        Err(defeat) => return Ok(Verdict::Fails(Box::new(defeat))),
     };
-    let automaton = Automaton::new(plant, &strategy.automaton, &legend, problem.actions)?;
+    let automaton = Automaton::new(plant, &strategy.automaton, &legend, problem.actions, prover.budget())?;
     let written = automaton.written(problem.name);
     let warnings = written
         .as_ref()
         .map_or(Vec::new(), |written| written.warnings.clone());
     let text = written.map(|written| written.text());
     let controlled = Controlled {
+restrictions: Restrictions::new(plant, &strategy.automaton, problem.waiting_clock),
         text,
         warnings,
         contest,
@@ -106,9 +130,9 @@ pub fn synthesise(
         automaton,
     };
     let figures = watch.figures;
-    controlled.confirm(prover, watch)?;
+if let Err(reason) = controlled.confirm(prover, watch) { return Ok(Verdict::Unknown(reason)); }
     watch.figures = figures;
-    Ok(Outcome::Controlled(Box::new(controlled)))
+    Ok(Verdict::Holds(Box::new(controlled)))
 }
 
 /// Whether the outcome is the same whatever control would do to the plant.
@@ -122,16 +146,12 @@ fn is_free_of_control(outcome: &Result<Strategy, Defeat>) -> bool {
     }
 }
 
-/// In the game, the guards of the plant do not depend on what the controller allows.
-fn outranking(plant: &Model, edges: [EdgeId; 2]) -> Stop {
+fn controllable_priority(plant: &Model, edges: [EdgeId; 2]) -> Reason {
     let [higher, lower] = edges.map(|edge| {
         plant.edges[edge]
             .label
             .as_ref()
             .map_or("tau", |label| &label.action)
     });
-    Stop::Undecided(format!(
-        "the controllable `{higher}` has priority over `{lower}`, so holding it back would free `{lower}`, \
-         which the game does not model"
-    ))
+    Reason::ControllablePriority { higher: higher.to_owned(), lower: lower.to_owned() }
 }

@@ -3,17 +3,15 @@
 use indexmap::IndexSet;
 use tmcrl_base::Verdict;
 use tmcrl_base::number::Signs;
-use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, Stop, tidy};
+use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
-use super::point::{answer_at, unknowns, with_signs};
-use super::{SPARE_STATES, SPARE_WORK, assuming};
+use crate::effort::{MAX_CHECKED_BOUNDARIES, MAX_CHECKED_PIECES, SPARE_STATES, SPARE_WORK};
+use super::point::{answer_at, assuming, unknowns, with_signs};
+use super::Reason;
 use crate::asking::capped;
 
-/// On each side.
-const MOST_PIECES: usize = 4;
-const MOST_BOUNDARIES: usize = 8;
 
 /// The checks that came to an end. All of them agree with the region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,7 +31,7 @@ pub fn confirm(
     prover: &Prover,
     split: &Split,
     limits: &Limits,
-) -> Result<Confirmation, Stop> {
+) -> Result<Confirmation, Reason> {
     let work = prover.work() + SPARE_WORK;
     let limits = &capped(limits, split.figures.states + SPARE_STATES);
     let mut confirmation = Confirmation::default();
@@ -50,11 +48,7 @@ pub fn confirm(
             answer_at(values, model, question, prover, share, limits),
             is_inside,
         )? {
-            *(if is_inside {
-                &mut confirmation.inside
-            } else {
-                &mut confirmation.outside
-            }) += 1;
+if is_inside { confirmation.inside += 1; } else { confirmation.outside += 1; }
             confirmation.with_polyhedra += u64::from(method == Method::Polyhedra);
         }
     }
@@ -67,15 +61,12 @@ pub fn confirm(
 }
 
 /// The method of a check that came to the expected verdict; `None` if it came to no verdict.
-fn agreement(answer: Answer, should_hold: bool) -> Result<Option<Method>, Stop> {
+fn agreement(answer: Answer, should_hold: bool) -> Result<Option<Method>, Reason> {
     match answer.verdict {
-        Verdict::Unknown(stop) if stop.is_fault_of_data() => Err(stop),
+        Verdict::Unknown(stop) if stop.is_fault_of_data() => Err(Reason::Stopped(stop)),
         Verdict::Unknown(_) => Ok(None),
         verdict if verdict.holds() == should_hold => Ok(Some(answer.method)),
-        _ => Err(Stop::Undecided(
-            "the region that was found did not pass its check, which is a fault of tmcrl"
-                .to_owned(),
-        )),
+        _ => Err(Reason::FailedCheck),
     }
 }
 
@@ -91,7 +82,7 @@ fn points(
     let mut boundaries = IndexSet::new();
     for piece in sides
         .iter()
-        .flat_map(|pieces| pieces.iter().take(MOST_PIECES))
+        .flat_map(|pieces| pieces.iter().take(MAX_CHECKED_PIECES))
     {
         let around = piece.and(prover.assumptions());
         let strict =
@@ -113,7 +104,7 @@ fn points(
     }
     let wanted = interiors
         .iter()
-        .chain(boundaries.iter().take(MOST_BOUNDARIES));
+        .chain(boundaries.iter().take(MAX_CHECKED_BOUNDARIES));
     let mut points: Vec<Substitution> = Vec::new();
     for point in wanted.filter_map(|condition| prover.example(condition, &vars)) {
         let is_same = |old: &Substitution| {

@@ -7,11 +7,10 @@ use tmcrl_engine::reach::{Limits, Split, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Term};
 
+use crate::effort::{MAX_ENDS, SPARE_STATES, SPARE_WORK};
 use super::point::{answer_at, unknowns, with_signs};
-use super::{SPARE_STATES, SPARE_WORK};
 use crate::asking::capped;
 
-const MOST_ENDS: usize = 2;
 
 /// Adds to either side of `split` the ends that the search of `check` decides.
 pub fn decide(
@@ -50,7 +49,7 @@ pub fn decide(
             Verdict::Unknown(_) => {}
         }
         tried.push(end);
-        if tried.len() == MOST_ENDS {
+        if tried.len() == MAX_ENDS {
             break;
         }
     }

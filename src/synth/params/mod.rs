@@ -1,137 +1,145 @@
-//! The values of symbolic parameters for which an `A[]` or `E<>` holds.
+//! The values of symbolic parameters for which `A[]` and `E<>` claims hold.
+//!
+//! The parameters are taken out of a `system`. The engine finds the region of each `claim` with
+//! parametric polyhedra (Alur, Henzinger and Vardi 1993), and the search of `check` goes over it
+//! again to `confirm` it. The user gets the `projection` of all on the chosen parameters.
 
+mod bounds;
+mod claim;
 mod confirm;
+mod divisors;
 mod ends;
+mod goals;
 mod point;
+mod problem;
 mod stated;
+mod system;
 
 use std::time::Instant;
 
+use tmcrl_base::Budget;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_engine::reach::{Limits, Stop};
+use tmcrl_process::{Expr, Query};
+use tmcrl_term::logic::{Prover, Term};
+
+use crate::effort::TIME_TO_STATE_A_REGION;
+use problem::Problem;
+
+pub use claim::ClaimRegion;
 pub use confirm::Confirmation;
+pub use goals::{Goal, goals};
+pub use problem::Remark;
 pub use stated::Stated;
+pub use system::{Lowering, OpenSystem, System};
 
-use tmcrl_engine::reach::{self, Figures, Limits, Method, Shortcuts, Stop};
-use tmcrl_model::{Model, Question};
-use tmcrl_term::logic::{Node, Operator, Prover, Term, Var};
+pub enum Outcome {
+    Found(Box<Region>),
+    /// Before anything could be said about any value.
+    Stopped(Stop),
+}
 
-/// The search, and then its check, each leave one part in this many of the time that is left.
-const SPARED_SHARE: u32 = 4;
-/// A check may do this much work beyond what finding the region took.
-const SPARE_WORK: u64 = 100_000;
-/// A search at one point may store this many states beyond those that finding the region took.
-const SPARE_STATES: u64 = 100_000;
-
-/// Both conditions are proved, under the prover's assumptions.
+/// Where all claims hold, and where one fails.
 pub struct Region {
-    pub holds: Term,
-    pub fails: Term,
-    /// Why some values are in neither; `None` if the region is exact.
-    pub stop: Option<Stop>,
-    pub shortcuts: Shortcuts,
-    pub confirmation: Confirmation,
-    pub figures: Figures,
-    pub method: Method,
+    pub stated: Stated,
+    /// The parameters that have no value and were not chosen.
+    pub others: Vec<Term>,
+    /// One for each claim that was searched.
+    pub claims: Vec<ClaimRegion>,
+    /// `None` if the region is exact.
+    pub doubt: Option<Doubt>,
+    pub remarks: Vec<Remark>,
 }
 
-/// Sorts the values that satisfy `within`, and has the core check the result.
-pub fn region(
-    model: &Model,
-    question: &Question,
-    prover: &Prover,
-    within: &Term,
+pub struct Doubt {
+    /// As convex pieces.
+    pub values: Vec<Term>,
+    pub reason: Reason,
+}
+
+/// Why a region is not exact.
+#[derive(Clone, Debug)]
+pub enum Reason {
+    Stopped(Stop),
+    /// A second search contradicted it, which is a fault of this program.
+    FailedCheck,
+    /// A quotient by zero has no known value.
+    ZeroDivisor,
+    /// Its condition is beyond linear arithmetic, and may have no solution.
+    Nonlinear,
+}
+
+/// Finds the values for which all `queries` hold.
+pub fn synthesise(
+    system: &OpenSystem,
+    queries: &[Query<Expr>],
+    lowering: &Lowering<'_>,
     limits: &Limits,
-) -> Region {
-    let prover = assuming(prover, within);
-    let mut split = reach::split(model, question, &prover, &sparing(limits));
-    let limits = &sparing(limits);
-    if matches!(
-        split.stop,
-        Some(Stop::GaveUp(_) | Stop::Unsupported(_) | Stop::PossibleFault(_))
-    ) {
-        ends::decide(model, question, &prover, &mut split, limits);
+) -> Result<Outcome, Vec<Diagnostic>> {
+    let problem = system.problem(queries, lowering, &limits.budget)?;
+    // A prover whose budget is exhausted may have left out values that are admissible.
+    if let Err(stop) = limits.poll() {
+        return Ok(Outcome::Stopped(stop));
     }
-    let (holds, fails, stop, confirmation) =
-        match confirm::confirm(model, question, &prover, &split, limits) {
-            Ok(confirmation) => (
-                split.holds.and(within),
-                split.fails.and(within),
-                split.stop,
-                confirmation,
-            ),
-            Err(stop) => (
-                Term::truth(false),
-                Term::truth(false),
-                Some(stop),
-                Confirmation::default(),
-            ),
-        };
-    let reach::Split {
-        shortcuts,
-        figures,
-        method,
-        ..
-    } = split;
-    Region {
-        holds,
-        fails,
-        stop,
-        shortcuts,
-        confirmation,
-        figures,
-        method,
+    let prover = &problem.theory.prover;
+    let mut claims = Vec::new();
+    let mut holds = Term::truth(true);
+    let mut fails = Term::truth(false);
+    for (model, question) in &problem.goals {
+        let within = problem.admissible.and(&fails.not());
+        if prover.refutes(&within) {
+            break;
+        }
+        let region = claim::region(model, question, prover, &within, limits);
+        if let Some(Reason::Stopped(stop)) = &region.reason {
+            stop.or_input_error()?;
+        }
+        holds = holds.and(&region.holds);
+        fails = fails.or(&region.fails);
+        claims.push(region);
     }
-}
-
-/// That nothing in the model, and nothing that the question depends on, is divided by a zero that
-/// the parameters alone decide.
-pub fn divisible(model: &Model, question: &Question, prover: &Prover) -> Term {
-    let is_parameter = |var: &Var| {
-        model.role(var).is_none() && question.observed.iter().all(|observed| observed.var != *var)
+    let stated = match project(&problem, &holds, &fails, &limits.budget) {
+        Ok(stated) => stated,
+        Err(stop) => return Ok(Outcome::Stopped(stop)),
     };
-    let zeros = |formula: &Term| {
-        let mut found = Vec::new();
-        formula.visit(&mut |term| {
-            if let Node::Apply(Operator::Quotient | Operator::Div | Operator::Mod, parts) =
-                term.node()
-                && parts[1].variables().iter().all(is_parameter)
-                && !parts[1].is_value()
-            {
-                found.push(parts[1].equals(&Term::zero()));
-            }
-        });
-        found
+    Ok(Outcome::Found(Box::new(Region {
+        doubt: doubt(&stated, &claims),
+        stated,
+        others: problem.others,
+        claims,
+        remarks: problem.remarks,
+    })))
+}
+
+/// What was proved before the budget ran out is still worth a moment to state.
+fn project(problem: &Problem, holds: &Term, fails: &Term, budget: &Budget) -> Result<Stated, Stop> {
+    let within = |budget: &Budget| {
+        budget.poll()?;
+        let old = &problem.theory.prover;
+        let prover = Prover::over(old.rewriter(), old.variables(), budget)
+            .assuming_only(old.assumptions().clone(), old.rate().cloned());
+        let conditions = [&problem.admissible, holds, fails];
+        let stated = Stated::new(&prover, &problem.chosen, &problem.others, conditions);
+        budget.poll().map(|()| stated)
     };
-    let formulas = model
-        .formulas
-        .values()
-        .chain(question.observed.iter().flat_map(|observed| &observed.arguments));
-    let mut excluded = Vec::from_iter(formulas.flat_map(zeros));
-    question.query.map(|condition| {
-        let matters = |zero: &Term| {
-            let [best, worst] = [true, false].map(|value| {
-                let divides = |literal: &Term| zeros(literal).contains(zero);
-                condition.map_literals(&mut |literal| {
-                    if divides(literal) {
-                        Term::truth(value)
-                    } else {
-                        literal.clone()
-                    }
-                })
-            });
-            !prover.refutes(&Term::all([zero.clone(), best, worst.not()]))
-        };
-        excluded.extend(zeros(condition).into_iter().filter(matters));
-    });
-    Term::any(excluded).not()
+    within(budget).or_else(|exhaustion| {
+        let grace = Budget { deadline: Some(Instant::now() + TIME_TO_STATE_A_REGION), ..Budget::default() };
+        within(&grace).map_err(|_| exhaustion.into())
+    })
 }
 
-fn sparing(limits: &Limits) -> Limits {
-    let earlier = |end: Instant| end - end.saturating_duration_since(Instant::now()) / SPARED_SHARE;
-    let mut sparing = limits.clone();
-    sparing.budget.deadline = limits.budget.deadline.map(earlier);
-    sparing
-}
-
-pub fn assuming(prover: &Prover, condition: &Term) -> Prover {
-    prover.assuming_only(prover.assumptions().and(condition), prover.rate().cloned())
+fn doubt(stated: &Stated, claims: &[ClaimRegion]) -> Option<Doubt> {
+    let values = if !stated.undecided.is_empty() {
+        &stated.undecided
+    } else if !stated.holds.is_empty() && !stated.is_inhabited {
+        &stated.holds
+    } else {
+        return None;
+    };
+    let reason = match claims.iter().find_map(|claim| claim.reason.clone()) {
+        Some(reason) => reason,
+        None if stated.divides_by_zero => Reason::ZeroDivisor,
+        None => Reason::Nonlinear,
+    };
+    Some(Doubt { values: values.clone(), reason })
 }

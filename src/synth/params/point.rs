@@ -114,3 +114,8 @@ fn effect(model: &mut ModelParts, old: &[Statement]) -> Vec<Statement> {
     };
     old.iter().map(statement).collect()
 }
+
+/// A prover that also assumes `condition`.
+pub fn assuming(prover: &Prover, condition: &Term) -> Prover {
+    prover.assuming_only(prover.assumptions().and(condition), prover.rate().cloned())
+}

@@ -1,11 +1,14 @@
 //! Linear constraints on markings, from the conditions that state them.
 
+use tmcrl_front::equations::Source;
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
-use tmcrl_base::source::{Diagnostic, limits};
+use tmcrl_base::source::{Diagnostic, FileId, Sources, limits};
 use tmcrl_front::net::{Net, Transition, Vector, weighed};
 use tmcrl_process::{Atom, Expr, ExprKind};
 use tmcrl_syntax::{Binary, Relation};
+
+use crate::condition;
 
 /// A weighted sum of tokens is at most `bound`. All numbers are whole.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,8 +18,15 @@ pub struct Constraint {
 }
 
 impl Constraint {
+    /// Those that the text in `file` states. `spec` has the names of the net.
+    pub fn read(spec: &Source, net: &Net, sources: &Sources, file: FileId) -> Result<Vec<Self>, Vec<Diagnostic>> {
+        let incomplete = |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
+        let condition = condition::read(spec, sources, file, incomplete)?;
+        Self::of(&condition, net).map_err(|error| vec![error])
+    }
+
     /// Those that together say the same as `condition`, with its weights as they are written.
-    pub fn of(condition: &Expr, net: &Net) -> Result<Vec<Self>, Diagnostic> {
+    fn of(condition: &Expr, net: &Net) -> Result<Vec<Self>, Diagnostic> {
         let (comparison, is_negated) = match &condition.kind {
             ExprKind::And => {
                 let parts = condition.arguments.iter().map(|part| Self::of(part, net));

@@ -1,5 +1,6 @@
 //! Linear programs whose costs are not negative, by the dual simplex method with Bland's rule.
 
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_base::number::Rational;
 use tmcrl_front::net::Vector;
 
@@ -20,7 +21,7 @@ struct Row {
 }
 
 /// The cheapest values, none negative, that satisfy all inequalities, if any do.
-pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<Vector> {
+pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>, budget: &Budget) -> Result<Option<Vector>, Exhaustion> {
     let count = costs.len();
     let with_slack = |(basic, inequality): (usize, Inequality)| Row {
         basic,
@@ -33,14 +34,17 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
         .filter(|&index| rows[index].value.sign().is_lt())
         .min_by_key(|&index| rows[index].basic)
     {
+budget.poll()?;
         let leaving = rows.swap_remove(index);
         let helpful = leaving
             .sum
             .entries()
             .iter()
             .filter(|(_, factor)| factor.sign().is_lt());
-        let (basic, factor) = helpful
-            .min_by_key(|(variable, factor)| costs[*variable].each_ref().map(|cost| cost / &factor.abs()))?;
+        let ratio = |(variable, factor): &&(usize, Rational)| costs[*variable].each_ref().map(|cost| cost / &factor.abs());
+        let Some((basic, factor)) = helpful.min_by_key(ratio) else {
+            return Ok(None);
+        };
         let pivot = Row {
             basic: *basic,
             sum: leaving.sum.scaled(&factor.inverse()),
@@ -49,10 +53,8 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
         for row in &mut rows {
             let factor = -&row.sum.get(pivot.basic);
             if !factor.is_zero() {
-                (row.sum, row.value) = (
-                    row.sum.plus(&factor, &pivot.sum),
-                    &row.value + &(&factor * &pivot.value),
-                );
+row.sum = row.sum.plus(&factor, &pivot.sum);
+row.value = &row.value + &(&factor * &pivot.value);
             }
         }
         let price = costs[pivot.basic].clone();
@@ -61,10 +63,6 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>) -> Option<V
         }
         rows.push(pivot);
     }
-    Some(
-        rows.into_iter()
-            .filter(|row| row.basic < count)
-            .map(|row| (row.basic, row.value))
-            .collect(),
-    )
+    let solution = rows.into_iter().filter(|row| row.basic < count);
+    Ok(Some(solution.map(|row| (row.basic, row.value)).collect()))
 }

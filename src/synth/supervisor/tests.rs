@@ -8,7 +8,7 @@ use tmcrl_front::net::{Net, TransitionId, Vector};
 use tmcrl_oracle::nets::{Features, Marking, Time, firings, random_net, shown};
 use tmcrl_term::logic::{Prover, Term};
 
-use super::{Constraint, Outcome, synthesise};
+use super::{Constraint, Outcome, Refutation, synthesise};
 
 struct Problem {
     net: Net,
@@ -75,7 +75,7 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
     let mut blocking = 0;
     let cases = for_random_cases(400, |dice| {
         let problem = Problem::random(dice);
-        let Outcome::Found(found) = problem.solve() else {
+        let Outcome::Holds(found) = problem.solve() else {
             return;
         };
         let (Some(free), Some(supervised)) = (
@@ -131,7 +131,7 @@ fn no_transformation_is_cheaper_and_none_is_missed() {
             .map(|added| cost(&added))
             .min();
         match problem.solve() {
-            Outcome::Found(found) if problem.is_admissible(&found.places[0].enforced) => {
+            Outcome::Holds(found) if problem.is_admissible(&found.places[0].enforced) => {
                 let place = &found.places[0];
                 let added = place
                     .enforced
@@ -162,7 +162,7 @@ fn no_transformation_is_cheaper_and_none_is_missed() {
                     .iter()
                     .any(|firing| !holds(&problem.constraint, &firing.2));
                 assert_eq!(
-                    matches!(outcome, Outcome::Defeated { .. }),
+                    matches!(outcome, Outcome::Fails(Refutation::UncontrollableRun { .. })),
                     is_broken,
                     "{}",
                     shown(&problem.net)

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, Exhaustion, TableIndex};
 use tmcrl_base::number::Rational;
 use tmcrl_front::net::{Net, TransitionId, Vector};
 
@@ -30,7 +30,8 @@ pub fn transform(
     net: &Net,
     constraint: &Constraint,
     uncontrollable: &BTreeSet<TransitionId>,
-) -> Transformed {
+budget: &Budget,
+) -> Result<Transformed, Exhaustion> {
     let costs = net
         .places
         .values()
@@ -48,8 +49,9 @@ pub fn transform(
     let Some(added) = minimise(
         costs.collect(),
         uncontrollable.iter().map(does_not_rise).collect(),
-    ) else {
-        return Transformed::Inadmissible { nearest: None };
+budget,
+    )? else {
+        return Ok(Transformed::Inadmissible { nearest: None });
     };
     let scale = added.divisor().denominator();
     let stricter = Constraint {
@@ -59,11 +61,11 @@ pub fn transform(
             .scaled(&scale),
         bound: &(&scale * &(&constraint.bound + &Rational::ONE)) - &Rational::ONE,
     };
-    if stricter.slack(net).sign().is_lt() {
+    Ok(if stricter.slack(net).sign().is_lt() {
         Transformed::Inadmissible {
             nearest: Some(stricter),
         }
     } else {
         Transformed::Admissible { stricter, scale }
-    }
+    })
 }

@@ -10,11 +10,10 @@ use tmcrl_model::{EdgeId, Int, Model};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Term};
 
+use crate::effort::{MAX_CHECKED_MARKINGS};
 use super::{Constraint, ControlPlace};
 use crate::asking::plainly;
 
-/// Unless the user sets another limit. A place invariant needs no search, so none is long.
-const MOST_STATES: u64 = 100_000;
 
 pub struct Core<'a> {
     pub prover: &'a Prover,
@@ -26,7 +25,7 @@ impl Core<'_> {
     fn always(&self, model: &Model, condition: Term) -> Answer {
         let limits = self
             .limits
-            .with_states(self.limits.budget.states.unwrap_or(MOST_STATES));
+            .with_states(self.limits.budget.states.unwrap_or(MAX_CHECKED_MARKINGS));
         reach::answer(
             model,
             &plainly(Query::Invariantly(condition)),
@@ -44,14 +43,15 @@ impl Core<'_> {
         constraint: &Constraint,
         uncontrollable: &BTreeSet<TransitionId>,
     ) -> (Model, Answer) {
-        let mut model = net.lower(&[]);
+        let mut parts = net.lower(&[]).into_parts();
         for id in net
             .transitions
             .ids()
             .filter(|id| !uncontrollable.contains(id))
         {
-            model.edges[EdgeId::new(id.index())].rule.test = Int::Constant(0);
+            parts.edges[EdgeId::new(id.index())].rule.test = Int::Constant(0);
         }
+        let model = parts.build();
         let answer = self.always(&model, satisfied(&model, constraint));
         (model, answer)
     }

@@ -16,8 +16,7 @@ use tmcrl_process::{Atom, Query};
 use tmcrl_random_models::{Features, RandomModel, describe};
 use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
-use super::{Controlled, Outcome, Problem, synthesise};
-use crate::automaton::Failure;
+use super::{Controlled, Outcome, Problem, Reason, synthesise};
 use regions::{Graph, Point, Rules};
 
 const CONTROLLABLE: &str = "a";
@@ -30,7 +29,7 @@ struct Case {
 
 impl Case {
     fn new(dice: &mut Dice, features: Features) -> Self {
-        let mut model = RandomModel::new(dice, features).model;
+        let mut model = RandomModel::new(dice, features).model.into_parts();
         // Most edges are the controller's, so that it often wins, and only just.
         for edge in model
             .edges
@@ -58,7 +57,7 @@ impl Case {
             _ => place.and(&limit.at_most(&clock)),
         };
         Self {
-            model,
+            model: model.build(),
             forbidden,
             forbids_deadlock: dice.one_in(5),
         }
@@ -85,7 +84,7 @@ impl Case {
             .any(|label| label.action == CONTROLLABLE)
     }
 
-    fn synthesise(&self) -> Result<Outcome, Failure> {
+    fn synthesise(&self) -> Outcome {
         let problem = Problem {
             plant: &self.model,
             name: "random",
@@ -99,7 +98,7 @@ impl Case {
         };
         let prover = Prover::new(Term::truth(true), None);
         let limits = Limits::default().with_states(2_000);
-        synthesise(&problem, &prover, &mut Watch::new(&limits, &prover))
+        synthesise(&problem, &prover, &mut Watch::new(&limits, &prover)).unwrap()
     }
 
     /// The regions and those that win, unless it matters whose deadline one is.
@@ -123,10 +122,10 @@ impl Case {
     }
 }
 
-fn is_dispute(failure: &Failure) -> bool {
+fn is_dispute(reason: &Reason) -> bool {
     matches!(
-        failure,
-        Failure::Stopped(Stop::Unsupported(Unsupported::DisputedDeadline(_)))
+        reason,
+        Reason::Stopped(Stop::Unsupported(Unsupported::DisputedDeadline(_)))
     )
 }
 
@@ -236,10 +235,10 @@ fn no_guard_or_deadline_can_be_loosened_safely() {
     let cases = for_random_cases(400, |dice| {
         let case = Case::new(dice, Features::Classic);
         let controlled = match case.synthesise() {
-            Ok(Outcome::Controlled(controlled)) => controlled,
-            Ok(Outcome::Defeated(_)) => return,
-            Err(failure) if is_dispute(&failure) && case.naive().is_none() => return,
-            Err(failure) => panic!("{failure:?}\n{}", case.context()),
+            Outcome::Holds(controlled) => controlled,
+            Outcome::Fails(_) => return,
+            Outcome::Unknown(reason) if is_dispute(&reason) && case.naive().is_none() => return,
+            Outcome::Unknown(reason) => panic!("{reason:?}\n{}", case.context()),
         };
         let Some((graph, winning)) = case.naive() else {
             return;
@@ -271,10 +270,10 @@ fn the_core_confirms_guards_with_diagonals_copies_and_fractions() {
     let cases = for_random_cases(300, |dice| {
         let case = Case::new(dice, Features::Extended);
         match case.synthesise() {
-            Ok(Outcome::Controlled(_)) => confirmed += 1,
-            Ok(Outcome::Defeated(_))
-            | Err(Failure::Stopped(Stop::Exhausted(Exhaustion::States(_)))) => {}
-            Err(failure) => assert!(is_dispute(&failure), "{failure:?}\n{}", case.context()),
+            Outcome::Holds(_) => confirmed += 1,
+            Outcome::Fails(_)
+            | Outcome::Unknown(Reason::Stopped(Stop::Exhausted(Exhaustion::States(_)))) => {}
+            Outcome::Unknown(reason) => assert!(is_dispute(&reason), "{reason:?}\n{}", case.context()),
         }
     });
     assert!(confirmed > cases / 3, "{confirmed} of {cases}");
@@ -292,7 +291,7 @@ fn the_final_check_notices_a_deadline_that_is_too_late_or_too_early() {
         model,
         forbids_deadlock: false,
     };
-    let Ok(Outcome::Controlled(mut controlled)) = case.synthesise() else {
+    let Outcome::Holds(mut controlled) = case.synthesise() else {
         panic!("`a` escapes in time")
     };
     let text = controlled.text.clone().unwrap();

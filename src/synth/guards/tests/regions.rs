@@ -175,7 +175,7 @@ impl Graph {
                 let entry = regions.entry(point.region());
                 let index = entry.index();
                 entry.or_default();
-                points.extend((index == points.len()).then_some(point));
+                if index == points.len() { points.push(point); }
                 index
             };
         for (_, point) in Point::steps(None, &moves) {

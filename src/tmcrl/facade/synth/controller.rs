@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use tmcrl_front::equations::write::Speller;
-use tmcrl_report::search::reason;
+use tmcrl_base::Verdict;
 use tmcrl_report::synth::controller::Finding;
-use tmcrl_synth::controller::{Asked, Outcome, Strength, synthesise};
+use tmcrl_synth::controller::{Asked, Strength, synthesise};
 
 use crate::facade::limits::{Supervisor, outgrown};
 use crate::facade::{Error, Limits, Specification};
@@ -75,53 +74,45 @@ impl Specification {
                 tmcrl_algebra::invariant_of,
                 limits,
             )
-            .and_then(|outcome| {
-                Ok(match outcome {
-                    Outcome::Found(design) => Finding::Found(design),
-                    Outcome::Impossible(defeat) => Finding::Impossible(defeat),
-                    Outcome::Unknown(stop) => {
-                        let speller = Speller::new(&subject.theory(false)?);
-                        Finding::Unknown(reason(&stop, &mut |term| speller.text(term)))
-                    }
-                })
-            });
-            let finding = finding.or_else(|errors| outgrown(errors).map(Finding::Unknown));
+            .map(|synthesis| Finding::new(synthesis.outcome, &mut |term| synthesis.speller.text(term)));
+            let finding = finding.or_else(|errors| outgrown(errors).map(unknown));
             finding.map_err(|errors| Error::new(&errors, &sources))
         });
         outcome
-            .unwrap_or_else(|abandoned| Ok(Finding::Unknown(abandoned.reason())))
+            .unwrap_or_else(|abandoned| Ok(unknown(abandoned.reason())))
             .map(Control)
     }
+}
+
+fn unknown(reason: String) -> Finding {
+    Finding { verdict: Verdict::Unknown(reason) }
 }
 
 impl Control {
     /// The answer.
     pub fn controllability(&self) -> Controllability {
-        match &self.0 {
-            Finding::Found(design) if design.strength == Strength::Strong => {
-                Controllability::Strong
-            }
-            Finding::Found(_) => Controllability::Weak,
-            Finding::Impossible(_) => Controllability::None,
-            Finding::Unknown(_) => Controllability::Unknown,
+        match &self.0.verdict {
+            Verdict::Holds(controller) if controller.strength == Strength::Strong => Controllability::Strong,
+            Verdict::Holds(_) => Controllability::Weak,
+            Verdict::Fails(_) => Controllability::None,
+            Verdict::Unknown(_) => Controllability::Unknown,
         }
     }
 
     /// The plant, the controller and what was proved of them, as the text of a `.tmcrl` file.
     pub fn closed_loop(&self) -> Option<&str> {
-        if let Finding::Found(design) = &self.0 {
-            Some(&design.text)
-        } else {
-            None
+        match &self.0.verdict {
+            Verdict::Holds(controller) => Some(&controller.text),
+            Verdict::Fails(_) | Verdict::Unknown(_) => None,
         }
     }
 
     /// Why there is no closed loop.
     pub fn reason(&self) -> Option<&str> {
-        match &self.0 {
-            Finding::Found(_) => None,
-            Finding::Impossible(defeat) => Some(&defeat.reason),
-            Finding::Unknown(reason) => Some(reason),
+        match &self.0.verdict {
+            Verdict::Holds(_) => None,
+            Verdict::Fails(impossibility) => Some(&impossibility.reason),
+            Verdict::Unknown(reason) => Some(reason),
         }
     }
 

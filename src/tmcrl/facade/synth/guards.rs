@@ -2,30 +2,18 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-use serde_json::json;
-use tmcrl_base::TableIndex;
-use tmcrl_base::source::{Diagnostic, FileId, Sources, unbraced};
+use tmcrl_base::Verdict;
+use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach::{self, Watch};
-use tmcrl_front::automata;
-use tmcrl_front::equations::Source;
-use tmcrl_front::net::Net;
-use tmcrl_model::{EdgeId, Model, RealId, Step, Timing};
-use tmcrl_process::{Expr, Query, Spec};
-use tmcrl_report::search::{Search, reason};
-use tmcrl_report::synth::guards::{self as report, Restrictions};
-use tmcrl_report::text::indented;
-use tmcrl_syntax as syntax;
-use tmcrl_synth::automaton::Failure;
-use tmcrl_synth::guards::{Outcome, Problem, names_an_edge, synthesise};
+use tmcrl_process::{Expr, Query, Theory};
+use tmcrl_report::search::Search;
+use tmcrl_report::synth::guards::{Finding, SpeltDeadline, SpeltGuard, dead_action};
+use tmcrl_synth::guards::{Plant, read_forbidden};
 
-use super::condition;
 use crate::facade::convert::messages;
 use crate::facade::limits::Supervisor;
 use crate::facade::system::{Formalism, Subject};
 use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
-
-pub use tmcrl_report::synth::guards::{Deadline, Guard};
 
 /// What to avoid, and by what means. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -40,36 +28,43 @@ pub struct GuardOptions {
     pub limits: Limits,
 }
 
+/// What a controller adds to the guard of an action in one discrete state.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Guard {
+    /// The state's name in the controlled automaton.
+    pub location: String,
+    /// As a trace spells it.
+    pub action: String,
+    /// The location that the action leads to.
+    pub target: String,
+    /// On the clocks, as `x_T5 > 2`; `false` if the action must not happen.
+    pub constraint: String,
+}
+
+/// What a controller adds to the invariant of a location, to force a controllable action.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Deadline {
+    /// Its name in the controlled automaton.
+    pub location: String,
+    /// Time passes only while this holds.
+    pub constraint: String,
+    /// The clock values that the location is for, if its discrete state has several.
+    pub condition: Option<String>,
+}
+
 /// The most permissive guards and deadlines, or why there are none.
 #[derive(Clone, Debug)]
 pub struct Guarding {
     forbidden: String,
+    finding: Finding,
+    guards: Vec<Guard>,
+    deadlines: Vec<Deadline>,
+    automaton: Option<Result<String, Error>>,
+    warnings: Vec<Message>,
     blind_spots: Vec<Message>,
-    finding: Finding,
-    search: Option<Search>,
-}
-
-#[derive(Clone, Debug)]
-enum Finding {
-    Controlled {
-        restrictions: Restrictions,
-        automaton: Result<String, Error>,
-        warnings: Vec<Message>,
-    },
-    Defeated {
-        reason: String,
-        action: Option<String>,
-        trace: Option<Trace>,
-    },
-    Unknown(String),
-}
-
-/// What the work under the limits gives.
-struct Answer {
-    finding: Finding,
-    search: Option<Search>,
-    /// Those of the controllable actions that no step has.
-    dead_actions: Vec<String>,
+    trace: Option<Trace>,
 }
 
 impl Specification {
@@ -81,228 +76,128 @@ impl Specification {
         let file = sources.add("the forbidden states", options.forbid.clone());
         let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
-        let mut blind_spots =
-            query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
-        let name = Path::new(&self.name)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
+        let blind_spots = query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
+        let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let subject = self.subject.clone();
-        let controllable = options.controllable.clone();
-        let outcome =
-            supervisor.attempt(move |limits| guard(&subject, &name, &query, &controllable, limits));
-        let Answer {
-            finding,
-            search,
-            dead_actions,
-        } = outcome
-            .map_err(|errors| Error::new(&errors, &sources))?
-            .unwrap_or_else(|stopped| Answer {
-                finding: Finding::Unknown(stopped.reason),
-                search: stopped.figures.map(|figures| Search {
-                    figures,
-                    method: None,
-                }),
-                dead_actions: Vec::new(),
-            });
-        let warning =
-            |name| format!("`{name}` never happens, so nothing is gained by controlling it");
-        blind_spots.extend(messages(&Vec::from_iter(dead_actions.iter().map(warning))));
-        Ok(Guarding {
-            forbidden: options.forbid.trim().to_owned(),
-            blind_spots,
-            finding,
-            search,
-        })
+        let given = options.clone();
+        let outcome = supervisor.attempt(move |limits| guard(&subject, &name, &query, &given, limits));
+        let mut guarding = outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|stopped| {
+            let search = stopped.figures.map(|figures| Search { figures, method: None });
+            Guarding::new(options, Finding { verdict: Verdict::Unknown(stopped.reason), search })
+        });
+        guarding.blind_spots.splice(..0, blind_spots);
+        Ok(guarding)
     }
-}
-
-/// That a forbidden state can be reached.
-fn read_forbidden(
-    spec: &Source,
-    sources: &Sources,
-    file: FileId,
-) -> Result<Query<Expr>, Vec<Diagnostic>> {
-    let text = sources.text(file);
-    let unfit = |_| {
-        let general = || Diagnostic::error(None, format!("`{text}` is no condition on states"));
-        let error = syntax::parse_value(text, file)
-            .err()
-            .filter(|_| !text.trim().is_empty());
-        error
-            .unwrap_or_else(general)
-            .help("give a condition on states, without `A[]` or `E<>`")
-    };
-    condition::read(spec, sources, file, unfit).map(Query::Possibly)
-}
-
-/// For each transition, its clock in the `model` of the net, if it has one.
-fn transition_clocks(net: &Net, model: &Model) -> Vec<Option<RealId>> {
-    let reals = FxHashMap::from_iter(model.reals.iter().map(|(id, real)| (real.var.name(), id)));
-    net.transitions
-        .values()
-        .map(|own| reals.get(format!("x_{}", own.name).as_str()).copied())
-        .collect()
-}
-
-/// The edges of each two transitions of which the second gives way to the first.
-fn edge_priorities(net: &Net) -> Vec<[EdgeId; 2]> {
-    let transitions = net.transitions.iter();
-    let pairs = transitions
-        .flat_map(|(lower, own)| own.yields_to.iter().map(move |&higher| [higher, lower]));
-    pairs
-        .map(|pair| pair.map(|id| EdgeId::new(id.index())))
-        .collect()
-}
-
-/// Whether `name` is a declared action that no step has, as where a conversion has pruned its steps.
-/// One that happens under another name is not: a verdict would wrongly take it for the plant's.
-fn is_dead_action(spec: &Spec, plant: &Model, name: &str) -> bool {
-    automata::actions(spec)
-        .iter()
-        .any(|declared| declared == name)
-        && !names_an_edge(plant, name)
-        && !spec.may_disguise(name)
 }
 
 fn guard(
     subject: &Subject,
     name: &str,
     query: &Query<Expr>,
-    controllable: &[String],
+    options: &GuardOptions,
     limits: &reach::Limits,
-) -> Result<Answer, Vec<Diagnostic>> {
-    let theory = subject.theory(false)?;
-    let question = &theory.question(query).map_err(|error| vec![error])?;
+) -> Result<Guarding, Vec<Diagnostic>> {
+    let theory = Theory::new(&subject.spec, &limits.budget)?.shared(false);
+    let question = theory.question(query).map_err(|error| vec![error])?;
     let mut system = subject.lowered(&theory, &question.observed, &Variant::default())?;
-    let mut observables = subject.spec.observables.clone();
-    let mut clocks = Vec::new();
-    let mut priorities = Vec::new();
-    if let Formalism::Net(net) = &subject.formalism {
-        observables = net.observables();
-        // Without any interval there is nothing to wait for, and so no use for clocks.
-        if system.model.timing == Timing::Timed {
-            let names = Vec::from_iter(
-                controllable
-                    .iter()
-                    .map(|name| unbraced(name).unwrap_or_else(|| name.clone())),
-            );
-            system.model = net.lower_watching(&|transition| names.contains(&transition.name));
-        }
-        (clocks, priorities) = (transition_clocks(net, &system.model), edge_priorities(net));
-    }
-    // A net has one edge for each transition.
-    let waiting_clock = &|step: &Step| *clocks.get(step.edges.first()?.index())?;
-    let plant = &system.model;
-    let observables = &observables;
-    let (dead_actions, controllable): (Vec<_>, Vec<_>) = controllable
-        .iter()
-        .cloned()
-        .partition(|name| is_dead_action(&subject.spec, plant, name));
-    let problem = Problem {
-        plant,
-        name,
-        observables,
-        actions: &automata::actions(&subject.spec),
-        question,
-        controllable: &controllable,
-        priorities: &priorities,
-        waiting_clock,
-        spell: &|value| system.spell()(value),
+    let net = match &subject.formalism {
+        Formalism::Net(net) => Some(&**net),
+        _ => None,
     };
+    let plant = Plant::new(&subject.spec, net, &system.model, &options.controllable);
     let mut watch = Watch::new(limits, &theory.prover);
-    let spell = &mut system.spell();
-    let finding = match synthesise(&problem, &theory.prover, &mut watch) {
-        Ok(Outcome::Controlled(controlled)) => Finding::Controlled {
-            restrictions: Restrictions::new(&controlled, waiting_clock, spell),
-            warnings: messages(&controlled.warnings),
-            automaton: controlled.text.map_err(Error::plain),
-        },
-        Ok(Outcome::Defeated(defeat)) => Finding::Defeated {
-            reason: report::reason(&defeat, spell),
-            action: defeat.action.map(|action| action.text(spell)),
-            trace: defeat.trace.map(|trace| Trace::new(&system, &trace)),
-        },
-        Err(Failure::Stopped(stop)) => stop
-            .or_input_error()
-            .map(|()| Finding::Unknown(reason(&stop, spell)))?,
-        Err(Failure::Unfit(error)) => return Err(vec![error]),
-    };
-    let search = Some(Search {
-        figures: watch.figures,
-        method: Some(watch.method),
-    });
-    Ok(Answer {
-        finding,
-        search,
-        dead_actions,
-    })
+    let outcome = plant.control(name, &question, &|value| system.spell()(value), &theory.prover, &mut watch)?;
+    system.model = plant.model;
+    let search = Search { figures: watch.figures, method: Some(watch.method) };
+    let finding = Finding::new(&system.model, &outcome, search, &mut system.spell());
+    let mut guarding = Guarding::new(options, finding);
+    guarding.blind_spots = messages(&Vec::from_iter(plant.dead_actions.iter().map(|name| dead_action(name))));
+    match outcome {
+        Verdict::Holds(controlled) => {
+            guarding.warnings = messages(&controlled.warnings);
+            guarding.automaton = Some(controlled.text.map_err(Error::plain));
+        }
+        Verdict::Fails(defeat) => guarding.trace = defeat.trace.map(|trace| Trace::new(&system, &trace)),
+        Verdict::Unknown(_) => {}
+    }
+    Ok(guarding)
+}
+
+impl Guard {
+    fn new(guard: &SpeltGuard) -> Self {
+        Self {
+            location: guard.location.clone(),
+            action: guard.action.clone(),
+            target: guard.target.clone(),
+            constraint: guard.constraint.clone(),
+        }
+    }
+}
+
+impl Deadline {
+    fn new(deadline: &SpeltDeadline) -> Self {
+        Self {
+            location: deadline.location.clone(),
+            constraint: deadline.constraint.clone(),
+            condition: deadline.condition.clone(),
+        }
+    }
 }
 
 impl Guarding {
+    fn new(options: &GuardOptions, finding: Finding) -> Self {
+        let mut guards = Vec::new();
+        let mut deadlines = Vec::new();
+        if let Verdict::Holds(restrictions) = &finding.verdict {
+            guards.extend(restrictions.guards.iter().map(Guard::new));
+            deadlines.extend(restrictions.deadlines.iter().map(Deadline::new));
+        }
+        Self {
+            forbidden: options.forbid.trim().to_owned(),
+            finding,
+            guards,
+            deadlines,
+            automaton: None,
+            warnings: Vec::new(),
+            blind_spots: Vec::new(),
+            trace: None,
+        }
+    }
+
     /// Whether the forbidden states can be avoided; `None` if that is not known.
     pub fn controllable(&self) -> Option<bool> {
-        match self.finding {
-            Finding::Controlled { .. } => Some(true),
-            Finding::Defeated { .. } => Some(false),
-            Finding::Unknown(_) => None,
-        }
+        self.finding.is_controllable()
     }
 
     /// Why they cannot, or why it is not known.
     pub fn reason(&self) -> Option<&str> {
-        match &self.finding {
-            Finding::Controlled { .. } => None,
-            Finding::Defeated { reason, .. } | Finding::Unknown(reason) => Some(reason),
-        }
+        self.finding.reason()
     }
 
     /// A play that the controller loses, if there is no controller.
     pub fn trace(&self) -> Option<&Trace> {
-        if let Finding::Defeated { trace, .. } = &self.finding {
-            trace.as_ref()
-        } else {
-            None
-        }
+        self.trace.as_ref()
     }
 
     /// Those that change.
     pub fn guards(&self) -> &[Guard] {
-        if let Finding::Controlled { restrictions, .. } = &self.finding {
-            &restrictions.guards
-        } else {
-            &[]
-        }
+        &self.guards
     }
 
     /// Those that are new.
     pub fn deadlines(&self) -> &[Deadline] {
-        if let Finding::Controlled { restrictions, .. } = &self.finding {
-            &restrictions.deadlines
-        } else {
-            &[]
-        }
+        &self.deadlines
     }
 
     /// The controlled automaton as `.tck`, if there is one. The format cannot set a clock back,
     /// and that is an error.
     pub fn to_tck(&self) -> Result<Option<&str>, Error> {
-        match &self.finding {
-            Finding::Controlled { automaton, .. } => {
-                automaton.as_deref().map(Some).map_err(Error::clone)
-            }
-            _ => Ok(None),
-        }
+        self.automaton.as_ref().map(|text| text.as_deref().map_err(Error::clone)).transpose()
     }
 
     /// The ways in which the text of [`to_tck`](Self::to_tck) differs from the controlled system.
     pub fn warnings(&self) -> &[Message] {
-        if let Finding::Controlled { warnings, .. } = &self.finding {
-            warnings
-        } else {
-            &[]
-        }
+        &self.warnings
     }
 
     /// What the forbidden condition seems to be about, but cannot see, such as a hidden action; and
@@ -313,52 +208,12 @@ impl Guarding {
 
     /// The verdict on its first line, then the guards and deadlines or the lost play.
     pub fn to_text(&self) -> String {
-        let (headline, mut evidence) = match &self.finding {
-            Finding::Controlled { restrictions, .. } => (
-                format!("controllable: {}", restrictions.summary(&self.forbidden)),
-                restrictions.text(),
-            ),
-            Finding::Defeated { reason, trace, .. } => (
-                format!("not controllable: {reason}"),
-                trace.iter().map(Trace::to_string).collect(),
-            ),
-            Finding::Unknown(reason) => (format!("unknown: {reason}"), String::new()),
-        };
-        evidence.extend(
-            self.search
-                .iter()
-                .map(|search| format!("searched {}\n", search.text())),
-        );
-        format!("{headline}\n{}", indented(&evidence, "  "))
+        self.finding.text(&self.forbidden)
     }
 
     /// The object that `tmcrl synth guards --json` prints.
     pub fn to_json(&self) -> String {
-        let mut object =
-            json!({ "controllable": self.controllable(), "guards": [], "deadlines": [] });
-        if let Some(reason) = self.reason() {
-            object["reason"] = reason.into();
-        }
-        let warnings = Vec::from_iter(
-            self.blind_spots
-                .iter()
-                .chain(self.warnings())
-                .map(Message::json),
-        );
-        if !warnings.is_empty() {
-            object["warnings"] = warnings.into();
-        }
-        match &self.finding {
-            Finding::Controlled { restrictions, .. } => restrictions.add_to(&mut object),
-            Finding::Defeated { action, trace, .. } => {
-                object["defeated_by"] = action.clone().into();
-                trace.iter().for_each(|trace| trace.run.add_to(&mut object));
-            }
-            Finding::Unknown(_) => {}
-        }
-        self.search
-            .iter()
-            .for_each(|search| search.add_to(&mut object));
-        format!("{object:#}")
+        let warnings = self.blind_spots.iter().chain(&self.warnings);
+        format!("{:#}", self.finding.json(warnings.map(Message::json).collect()))
     }
 }

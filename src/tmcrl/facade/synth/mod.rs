@@ -1,6 +1,5 @@
 //! Synthesis.
 
-mod condition;
 mod controller;
 mod guards;
 mod params;

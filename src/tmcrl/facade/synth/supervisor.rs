@@ -3,21 +3,19 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use tmcrl_base::source::{Diagnostic, FileId, Sources};
+use tmcrl_base::Verdict as Outcome;
+use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach;
 use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::{Net, TransitionId};
-use tmcrl_report::synth::supervisor::Finding;
-use tmcrl_synth::supervisor::{Constraint, Outcome, synthesise};
-use tmcrl_term::logic::Term;
+use tmcrl_process::Theory;
+use tmcrl_report::synth::supervisor::{Finding, SpeltPlace};
+use tmcrl_synth::supervisor::{Constraint, synthesise};
 
-use super::condition;
 use crate::facade::convert::write_net;
 use crate::facade::limits::Supervisor;
 use crate::facade::system::Subject;
 use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
-
-pub use tmcrl_report::synth::supervisor::ControlPlace;
 
 const DEED: &str = "be given control places";
 
@@ -33,10 +31,27 @@ pub struct SupervisorOptions {
     pub limits: Limits,
 }
 
+/// A place that was added to a net.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ControlPlace {
+    /// No other node of the net has it.
+    pub name: String,
+    /// What it is for, in the syntax of queries.
+    pub constraint: String,
+    /// What it enforces, which is stricter if the constraint had to be transformed.
+    pub enforces: String,
+    /// The transitions that change it, each with the tokens that it adds.
+    pub incidence: Vec<(String, i64)>,
+    /// In the initial marking.
+    pub tokens: i64,
+}
+
 /// A supervisor, or why there is none. It displays as `tmcrl synth supervisor` prints it.
 #[derive(Clone, Debug)]
 pub struct Supervision {
     finding: Finding,
+    places: Vec<ControlPlace>,
     net: Option<Net>,
 }
 
@@ -57,7 +72,7 @@ impl Specification {
         let constraints = on_deep_stack(|| {
             files
                 .iter()
-                .map(|&file| read(&self.subject, net, &sources, file))
+                .map(|&file| Constraint::read(&self.subject.spec, net, &sources, file))
                 .collect::<Result<Vec<_>, _>>()
         });
         let constraints = constraints
@@ -77,23 +92,8 @@ impl Specification {
         let outcome = Supervisor::start(&options.limits)
             .attempt(work)
             .map_err(|errors| self.error(&errors))?;
-        Ok(outcome.unwrap_or_else(|own| Supervision {
-            finding: Finding::Unknown(own.reason),
-            net: None,
-        }))
+        Ok(outcome.unwrap_or_else(|stopped| Supervision::new(Finding { verdict: Outcome::Unknown(stopped.reason) }, None)))
     }
-}
-
-fn read(
-    subject: &Subject,
-    net: &Net,
-    sources: &Sources,
-    file: FileId,
-) -> Result<Vec<Constraint>, Vec<Diagnostic>> {
-    let unfit =
-        |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
-    Constraint::of(&condition::read(&subject.spec, sources, file, unfit)?, net)
-        .map_err(|error| vec![error])
 }
 
 fn supervise(
@@ -103,41 +103,52 @@ fn supervise(
     limits: &reach::Limits,
 ) -> Result<Supervision, Vec<Diagnostic>> {
     let plant = subject.net(DEED)?;
-    let theory = subject.theory(false)?;
+    let theory = Theory::new(&subject.spec, &limits.budget)?.shared(false);
     let outcome = synthesise(plant, constraints, uncontrollable, &theory.prover, limits)
         .map_err(|error| vec![error])?;
     let speller = Speller::new(&theory);
-    let finding = Finding::new(plant, uncontrollable, &outcome, &mut |term: &Term| {
-        speller.text(term)
-    });
-    Ok(Supervision {
-        finding,
-        net: if let Outcome::Found(found) = outcome {
-            Some(found.net)
-        } else {
-            None
-        },
-    })
+    let finding = Finding::new(plant, &outcome, &mut |term| speller.text(term));
+    let net = match outcome {
+        Outcome::Holds(supervisor) => Some(supervisor.net),
+        Outcome::Fails(_) | Outcome::Unknown(_) => None,
+    };
+    Ok(Supervision::new(finding, net))
+}
+
+impl ControlPlace {
+    fn new(place: &SpeltPlace) -> Self {
+        Self {
+            name: place.name.clone(),
+            constraint: place.constraint.clone(),
+            enforces: place.enforces.clone(),
+            incidence: place.incidence.clone(),
+            tokens: place.tokens,
+        }
+    }
 }
 
 impl Supervision {
+    fn new(finding: Finding, net: Option<Net>) -> Self {
+        let places = match &finding.verdict {
+            Outcome::Holds(found) => found.places.iter().map(ControlPlace::new).collect(),
+            Outcome::Fails(_) | Outcome::Unknown(_) => Vec::new(),
+        };
+        Self { finding, places, net }
+    }
+
     /// It holds if a supervisor was found, and fails if it is shown that no control places can keep
     /// the constraints. Otherwise it is unknown.
     pub fn verdict(&self) -> Verdict {
-        match self.finding {
-            Finding::Found { .. } => Verdict::Holds,
-            Finding::Impossible { .. } | Finding::NotFound(_) => Verdict::Fails,
-            Finding::Unknown(_) => Verdict::Unknown,
+        match self.finding.verdict {
+            Outcome::Holds(_) => Verdict::Holds,
+            Outcome::Fails(_) => Verdict::Fails,
+            Outcome::Unknown(_) => Verdict::Unknown,
         }
     }
 
     /// One for each inequality; none if no supervisor was found.
     pub fn places(&self) -> &[ControlPlace] {
-        if let Finding::Found { places, .. } = &self.finding {
-            places
-        } else {
-            &[]
-        }
+        &self.places
     }
 
     /// The supervised net, as [`Format::Net`] or [`Format::Pnml`], if a supervisor was found.

@@ -3,12 +3,11 @@
 use std::rc::Rc;
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
-use tmcrl_front::net::{End, Interval, Limit, Net, TransitionId};
+use tmcrl_front::net::{End, FreeBound, Interval, Limit, Net, TransitionId};
 use tmcrl_process::{Expr, Query, Theory};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 
-use super::opening::Problem;
-use crate::facade::Variant;
+use super::problem::Problem;
 
 /// The net with the values set, which need not suit the bounds that are free.
 pub fn reopen(
@@ -20,7 +19,7 @@ pub fn reopen(
     let mut bounds = Vec::new();
     for name in free.iter().chain(settings.iter().map(|(name, _)| name)) {
         let bound = net.bound(name)?;
-        if bounds.iter().take(free.len()).any(|own| *own == bound) {
+        if bounds.iter().take(free.len()).any(|earlier| *earlier == bound) {
             return Err(Diagnostic::error(
                 None,
                 format!("`{name}` is free already, under another spelling"),
@@ -30,7 +29,7 @@ pub fn reopen(
     }
     if free.is_empty() {
         let error = Diagnostic::error(None, "name the bounds to solve for with `--free`");
-        let example = net.transitions.values().next().map_or("t", |own| &own.name);
+        let example = net.transitions.values().next().map_or("t", |transition| &transition.name);
         return Err(error.help(format!(
             "they are written `{example}.min` and `{example}.max`"
         )));
@@ -60,22 +59,14 @@ pub fn problem(
     theory: Rc<Theory>,
     names: &[String],
     queries: &[Query<Expr>],
-    variant: &Variant,
 ) -> Result<Problem, Diagnostic> {
-    if *variant != Variant::default() {
-        let error = Diagnostic::error(
-            None,
-            "the bounds of a net are solved for with neither `--untimed` nor `--lose`",
-        );
-        return Err(error.help("a net has no messages, and without time it has no bounds"));
-    }
     net.check_size()?;
     let variable = |name: &String| {
         net.bound(name)
-            .map(|(id, end)| (id, end, Var::new(name, Sort::Time)))
+            .map(|(transition, end)| FreeBound { transition, end, var: theory.variables().declare(name, Sort::Time) })
     };
     let free = names.iter().map(variable).collect::<Result<Vec<_>, _>>()?;
-    let admissible = Term::all(free.iter().map(|(id, ..)| is_inhabited(net, *id, &free)));
+    let admissible = Term::all(free.iter().map(|bound| is_inhabited(net, bound.transition, &free)));
     if theory.prover.refutes(&admissible) {
         return Err(Diagnostic::error(
             None,
@@ -87,7 +78,7 @@ pub fn problem(
         .iter()
         .map(goal)
         .collect::<Result<_, Diagnostic>>()?;
-    let chosen = free.iter().map(|(.., var)| var.term()).collect();
+    let chosen = free.iter().map(|bound| bound.var.term()).collect();
     Ok(Problem {
         theory,
         goals,
@@ -98,14 +89,11 @@ pub fn problem(
     })
 }
 
-fn is_inhabited(net: &Net, id: TransitionId, free: &[(TransitionId, End, Var)]) -> Term {
+/// That the interval of a transition is not empty.
+fn is_inhabited(net: &Net, id: TransitionId, free: &[FreeBound]) -> Term {
     let Interval { min, max } = &net.transitions[id].interval;
     let value = |end: End, written: Option<&Limit>| {
-        let given = free
-            .iter()
-            .find(|own| (own.0, own.1) == (id, end))
-            .map(|own| own.2.term());
-        given.or_else(|| Some(Term::number(written?.value.clone())))
+FreeBound::find(free, id, end).or_else(|| Some(Term::number(written?.value.clone())))
     };
     match value(End::Min, Some(min)).zip(value(End::Max, max.as_ref())) {
         Some((low, high)) if min.is_open || max.as_ref().is_some_and(|max| max.is_open) => {

@@ -4,15 +4,15 @@
 mod generate;
 
 use tmcrl::{CheckOptions, Specification, Verdict};
+use tmcrl_algebra::invariant_of;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{FileId, Sources};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_engine::reach::Limits;
 use tmcrl_front::equations;
 use tmcrl_syntax as syntax;
-use tmcrl_term::logic::Term;
+use tmcrl_synth::controller::{self, Controller, ObjectiveText, Outcome, Strength};
 
-use super::{Asked, Design, Outcome, Strength, attempts, defeat, with_problem};
 use generate::RandomPlant;
 
 /// How often each answer was given.
@@ -29,48 +29,32 @@ impl Tally {
     fn design(
         &mut self,
         plant: &RandomPlant,
-        asked: fn(FileId) -> Asked,
-        wish: &str,
-    ) -> Option<Design> {
+        objective: fn(FileId) -> ObjectiveText,
+        wanted: &str,
+    ) -> Option<Controller> {
         let mut sources = Sources::default();
         let [file, name, text] =
-            [&plant.text, "Plant", wish].map(|text| sources.add("test", text.to_owned()));
+            [&plant.text, "Plant", wanted].map(|text| sources.add("test", text.to_owned()));
         let spec = equations::check(syntax::parse(&plant.text, file).unwrap(), Vec::new()).unwrap();
         // A few plants take a long search, which is cut short.
         let limits = Limits::default().with_states(100);
-        let outcome = with_problem(
-            &spec,
-            &mut sources,
-            name,
-            asked(text),
-            |_, _| Term::truth(true),
-            &limits,
-            |problem| {
-                let outcome = attempts::solve(problem)?;
-                if let (Outcome::Found(design), Some(defeat)) = (&outcome, defeat::defeat(problem)?)
-                {
-                    panic!("{wish}: {}, and yet:\n{}", defeat.reason, design.text);
+        let read = objective(text);
+        let synthesis = controller::synthesise(&spec, &mut sources, name, read, invariant_of, &limits);
+        match synthesis.map(|synthesis| synthesis.outcome) {
+            Err(errors) => assert!(errors[0].message.starts_with("the plant has no transition"), "{errors:?}"),
+            Ok(Outcome::Holds(design)) => {
+                let games = controller::refute(&spec, &mut sources, name, read, invariant_of, &limits).unwrap();
+                if let Ok(Some(refutation)) = games {
+                    panic!("{wanted}: {refutation:?}, and yet:\n{}", design.text);
                 }
-                Ok(outcome)
-            },
-        );
-        match outcome {
-            Err(errors) => {
-                assert!(
-                    errors[0].message.starts_with("the plant has no transition"),
-                    "{errors:?}"
-                )
-            }
-            Ok(Ok(Outcome::Found(design))) => {
-                *if design.strength == Strength::Strong {
-                    &mut self.strong
-                } else {
-                    &mut self.weak
-                } += 1;
+                match design.strength {
+                    Strength::Strong => self.strong += 1,
+                    Strength::Weak => self.weak += 1,
+                }
                 return Some(design);
             }
-            Ok(Ok(Outcome::Impossible(_))) => self.none += 1,
-            Ok(Ok(Outcome::Unknown(_)) | Err(_)) => self.unknown += 1,
+            Ok(Outcome::Fails(_)) => self.none += 1,
+            Ok(Outcome::Unknown(_)) => self.unknown += 1,
         }
         None
     }
@@ -91,7 +75,7 @@ impl Tally {
 }
 
 #[track_caller]
-fn assert_holds(design: &Design, settings: &[(&str, &str)], queries: &[&str], untimed: bool) {
+fn assert_holds(design: &Controller, settings: &[(&str, &str)], queries: &[&str], untimed: bool) {
     let mut options = CheckOptions::default();
     options.queries = queries.iter().map(|&query| query.to_owned()).collect();
     options.variant.untimed = untimed;
@@ -112,7 +96,7 @@ fn assert_holds(design: &Design, settings: &[(&str, &str)], queries: &[&str], un
 }
 
 /// The file's own queries hold, and `safety` does for any delay that is called admissible.
-fn assert_sound(dice: &mut Dice, design: &Design, safety: &str) {
+fn assert_sound(dice: &mut Dice, design: &Controller, safety: &str) {
     assert_holds(design, &[], &[], false);
     assert_holds(design, &[], &[safety, "A[] !timelock"], false);
     if design.strength == Strength::Strong {
@@ -146,7 +130,7 @@ fn a_prohibition_is_kept_or_cannot_be() {
     let cases = for_random_cases(40, |dice| {
         let plant = RandomPlant::new(dice);
         let forbidden = plant.forbidden(dice);
-        if let Some(design) = tally.design(&plant, Asked::Forbid, &forbidden) {
+        if let Some(design) = tally.design(&plant, ObjectiveText::Forbid, &forbidden) {
             assert_sound(dice, &design, &format!("A[] !({forbidden})"));
         }
     });
@@ -173,7 +157,7 @@ fn a_path_is_followed_or_cannot_be() {
         };
         let Some(design) = tally.design(
             &plant,
-            Asked::Path,
+            ObjectiveText::Path,
             &spelt(|_| String::new(), ",").join(" -> "),
         ) else {
             return;

@@ -1,12 +1,8 @@
 //! Regions of random models, against `check` at points inside and outside them.
 
 use serde_json::Value;
+use tmcrl::{CheckOptions, RegionOptions, Specification, Verdict};
 use tmcrl_dice::{Dice, for_random_cases};
-
-use crate::CheckOptions;
-use crate::RegionOptions;
-use crate::Specification;
-use crate::Verdict;
 
 struct Case {
     file: &'static str,
@@ -25,10 +21,8 @@ struct Tally {
 }
 
 fn verdict(spec: &Specification, query: &str) -> Verdict {
-    let mut options = CheckOptions {
-        queries: vec![query.to_owned()],
-        ..CheckOptions::default()
-    };
+    let mut options = CheckOptions::default();
+    options.queries = vec![query.to_owned()];
     options.limits.states = Some(3000);
     spec.check(&options).unwrap().claims()[0].verdict()
 }
@@ -64,11 +58,9 @@ fn compare(dice: &mut Dice, case: &Case, tally: &mut Tally) {
         free,
         query,
     } = case;
-    let mut options = RegionOptions {
-        free: free.clone(),
-        queries: vec![query.clone()],
-        ..RegionOptions::default()
-    };
+    let mut options = RegionOptions::default();
+    options.free = free.clone();
+    options.queries = vec![query.clone()];
     options.limits.states = Some(60);
     let region = Specification::parse(file, text, &[])
         .unwrap()
@@ -234,11 +226,11 @@ fn net(dice: &mut Dice) -> Case {
         dice.between(1, 2),
         dice.below(2)
     );
-    for (at, arcs) in rings.iter().chain([&shared]).enumerate() {
+    for (index, arcs) in rings.iter().chain([&shared]).enumerate() {
         let interval = dice.pick(&[
             "[1,1]", "[2,2]", "[1,3]", "]1,2]", "[2,4[", "[3,3]", "[2,w[",
         ]);
-        text += &format!("tr t{at} {interval} {arcs}\n");
+        text += &format!("tr t{index} {interval} {arcs}\n");
     }
     text += dice.pick(&["", "", "pr t0 > t1\n", "pr t5 > t0 t1\n"]);
     let bounds: [&[&str]; 6] = [

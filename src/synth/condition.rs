@@ -1,17 +1,16 @@
 //! A condition on states that is given on its own, outside any query.
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
-use tmcrl_front::equations;
-use tmcrl_front::equations::Source;
+use tmcrl_front::equations::{self, Source};
 use tmcrl_process::{Expr, Query};
 
-/// Reads it as the left side of a query, which keeps the places of its errors. `unfit` gives the
+/// Reads it as the left side of a query, which keeps the places of its errors. `incomplete` gives the
 /// error for a text that is no whole condition, where the parser would blame what was added.
 pub fn read(
     spec: &Source,
     sources: &Sources,
     file: FileId,
-    unfit: impl Fn(Span) -> Diagnostic,
+    incomplete: impl Fn(Span) -> Diagnostic,
 ) -> Result<Expr, Vec<Diagnostic>> {
     let text = sources.text(file);
     let span = Span {
@@ -24,11 +23,11 @@ pub fn read(
         .parse_query(&format!("{text}\n--> true"), file)
         .map_err(|error| {
             let is_about_text =
-                error.span.is_some_and(|own| own.end <= span.end) && !error.message.contains("-->");
-            vec![if is_about_text { error } else { unfit(span) }]
+                error.span.is_some_and(|blamed| blamed.end <= span.end) && !error.message.contains("-->");
+            vec![if is_about_text { error } else { incomplete(span) }]
         })?;
     match equations::check_queries(spec, &[Spanned { value, span }])?.pop() {
         Some(Query::LeadsTo(condition, _)) => Ok(condition),
-        _ => Err(vec![unfit(span)]),
+        _ => Err(vec![incomplete(span)]),
     }
 }

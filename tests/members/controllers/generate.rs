@@ -1,4 +1,4 @@
-//! Random plants with one or two parts, and things to ask of them.
+//! Random plants with one or two parts, and objectives for them.
 
 use tmcrl_dice::Dice;
 
@@ -54,7 +54,7 @@ impl RandomPlant {
             let mut state = path[path.len() - 1].clone();
             let part = dice.below(self.targets.len());
             state[part] = dice.pick(&self.targets[part][state[part]]);
-            path.extend((path.last() != Some(&state)).then_some(state));
+            if path.last() != Some(&state) { path.push(state); }
         }
         path
     }

@@ -1,0 +1,63 @@
+//! The region of one claim: found by the engine, completed, and checked.
+
+use std::time::Instant;
+
+use tmcrl_engine::reach::{self, Figures, Limits, Method, Shortcuts, Stop};
+use tmcrl_model::{Model, Question};
+use tmcrl_term::logic::{Prover, Term};
+
+use super::confirm::{self, Confirmation};
+use super::point::assuming;
+use super::{Reason, ends};
+use crate::effort::SPARED_SHARE;
+
+/// Both conditions are proved, under the prover's assumptions.
+pub struct ClaimRegion {
+    pub holds: Term,
+    pub fails: Term,
+    /// Why some values are in neither; `None` if the region is exact.
+    pub reason: Option<Reason>,
+    pub shortcuts: Shortcuts,
+    pub confirmation: Confirmation,
+    pub figures: Figures,
+    pub method: Method,
+}
+
+/// Sorts the values that satisfy `within`, and has the engine check the result.
+pub fn region(model: &Model, question: &Question, prover: &Prover, within: &Term, limits: &Limits) -> ClaimRegion {
+    let prover = assuming(prover, within);
+    let mut split = reach::split(model, question, &prover, &sparing(limits));
+    let limits = &sparing(limits);
+    if matches!(split.stop, Some(Stop::GaveUp(_) | Stop::Unsupported(_) | Stop::PossibleFault(_))) {
+        ends::decide(model, question, &prover, &mut split, limits);
+    }
+    let mut region = ClaimRegion {
+        holds: Term::truth(false),
+        fails: Term::truth(false),
+        reason: None,
+        shortcuts: split.shortcuts,
+        confirmation: Confirmation::default(),
+        figures: split.figures,
+        method: split.method,
+    };
+    match confirm::confirm(model, question, &prover, &split, limits) {
+        Ok(confirmation) => {
+            region.holds = split.holds.and(within);
+            region.fails = split.fails.and(within);
+            region.reason = split.stop.map(Reason::Stopped);
+            region.confirmation = confirmation;
+        }
+        // A region that a check contradicts is withdrawn.
+        Err(reason) => region.reason = Some(reason),
+    }
+    region
+}
+
+/// With a deadline that leaves some time to what follows.
+fn sparing(limits: &Limits) -> Limits {
+    let earlier = |end: Instant| end - end.saturating_duration_since(Instant::now()) / SPARED_SHARE;
+    let mut sparing = limits.clone();
+    sparing.budget.deadline = limits.budget.deadline.map(earlier);
+    sparing
+}
+

@@ -1,0 +1,223 @@
+//! A system in which the parameters to solve for have no values.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use tmcrl_base::Budget;
+use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
+use tmcrl_front::devs;
+use tmcrl_front::equations::{self, Setting, Source};
+use tmcrl_front::net::Net;
+use tmcrl_model::{Model, Observed};
+use tmcrl_process::{Expr, Query, Spec, Theory};
+use tmcrl_syntax::{self as syntax, Section};
+use tmcrl_term::logic::Term;
+
+use super::point::assuming;
+use super::problem::{Problem, Remark};
+use super::{bounds, divisors};
+
+/// What has the parameters.
+#[derive(Clone, Copy)]
+pub enum System<'a> {
+    /// Process equations or DEVS models.
+    Equations,
+    Net(&'a Net),
+    Automata,
+}
+
+type Lower<'a> = dyn Fn(&Source, &Rc<Theory>, &[Observed]) -> Result<Model, Vec<Diagnostic>> + 'a;
+type Ports = fn(&Model) -> Result<Vec<String>, Vec<Diagnostic>>;
+
+/// How the caller gets a model, which for process equations takes the lineariser.
+pub struct Lowering<'a> {
+    /// The model of a specification that shows some atoms.
+    pub lower: &'a Lower<'a>,
+    /// Whether that drops time, or lets messages be lost.
+    pub is_variant: bool,
+    /// If given, the claims must also hold with losses on each of these ports in turn.
+    pub lossy_ports: Option<Ports>,
+}
+
+pub struct OpenSystem {
+    /// The parameters to solve for.
+    pub names: Vec<String>,
+    spec: Source,
+    kind: Kind,
+}
+
+enum Kind {
+    Equations,
+    /// With the values that were set.
+    Net(Net),
+}
+
+impl OpenSystem {
+    /// Takes their values from the `free` parameters, and gives others those in `settings`, each a
+    /// name and the file with its value. `spec` is that of `system`.
+    pub fn new(
+        spec: &Source,
+        system: System<'_>,
+        free: &[String],
+        settings: &[(String, FileId)],
+        sources: &Sources,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let mut names = Vec::from_iter(IndexSet::<String>::from_iter(free.iter().cloned()));
+        if let Some((name, _)) = settings.iter().find(|(name, _)| names.contains(name)) {
+            return Err(vec![Diagnostic::error(None, format!("`{name}` cannot be both free and set"))]);
+        }
+        let mut spec = spec.clone();
+        let kind = match system {
+            System::Equations => {
+                spec = reopen(&spec, &names, settings, sources)?;
+                if names.is_empty() {
+                    names = valueless_parameters(&spec)?;
+                }
+                Kind::Equations
+            }
+            System::Net(net) => Kind::Net(bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?),
+            System::Automata => return Err(vec![Diagnostic::error(None, "timed automata have no parameters")]),
+        };
+        Ok(Self { names, spec, kind })
+    }
+
+    pub(super) fn problem(
+        &self,
+        queries: &[Query<Expr>],
+        lowering: &Lowering<'_>,
+        budget: &Budget,
+    ) -> Result<Problem, Vec<Diagnostic>> {
+        let theory = well_formed(&self.spec, budget)?;
+        let mut problem = match &self.kind {
+            Kind::Equations => self.problem_of_equations(theory, queries, lowering)?,
+            Kind::Net(_) if lowering.is_variant => {
+                let message = "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
+                let help = "a net has no messages, and without time it has no bounds";
+                return Err(vec![Diagnostic::error(None, message).help(help)]);
+            }
+            Kind::Net(net) => bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?,
+        };
+        if let Some(ports) = lowering.lossy_ports {
+            add_each_loss(&mut problem, ports)?;
+        }
+        Ok(problem)
+    }
+
+    fn problem_of_equations(
+        &self,
+        theory: Rc<Theory>,
+        queries: &[Query<Expr>],
+        lowering: &Lowering<'_>,
+    ) -> Result<Problem, Vec<Diagnostic>> {
+        let mut goals = Vec::new();
+        for query in queries {
+            let question = theory.question(query).map_err(|error| vec![error])?;
+            let model = (lowering.lower)(&self.spec, &theory, &question.observed)?;
+            goals.push((model, question));
+        }
+        let prover = &theory.prover;
+        let admissible = Term::all(goals.iter().map(|(model, question)| divisors::are_nonzero(model, question, prover)));
+        let mut remarks = Vec::new();
+        if !prover.refutes(&admissible.not()) {
+            remarks.push(Remark::ZeroDivisorsLeftOut);
+        }
+        let mut chosen = Vec::new();
+        let mut others = Vec::new();
+        for (&id, parameter) in &theory.symbolic {
+            if self.names.contains(&theory.spec.parameters[id].name) {
+                chosen.push(parameter.clone());
+            } else {
+                others.push(parameter.clone());
+            }
+        }
+        Ok(Problem { theory, goals, chosen, others, admissible, remarks })
+    }
+}
+
+/// Repeats each goal with losses on each port.
+fn add_each_loss(problem: &mut Problem, ports: Ports) -> Result<(), Vec<Diagnostic>> {
+    let mut lossy_goals = Vec::new();
+    for (model, question) in &problem.goals {
+        for port in ports(model)? {
+            let mut lossy = model.clone();
+            lossy.lose(&|name| name == port);
+            lossy_goals.push((lossy, question.clone()));
+        }
+    }
+    problem.goals.extend(lossy_goals);
+    problem.remarks.push(Remark::EachLoss);
+    Ok(())
+}
+
+/// There must be some.
+fn valueless_parameters(spec: &Spec) -> Result<Vec<String>, Vec<Diagnostic>> {
+    let valueless = spec.parameters.values().filter(|parameter| parameter.value.is_none());
+    let names = Vec::from_iter(valueless.map(|parameter| parameter.name.clone()));
+    if names.is_empty() {
+        let error = Diagnostic::error(None, "name the parameters to solve for with `--free`");
+        return Err(vec![error.help(known_parameters(spec))]);
+    }
+    Ok(names)
+}
+
+/// A theory that also assumes what the DEVS models need of the parameters.
+fn well_formed(spec: &Arc<Spec>, budget: &Budget) -> Result<Rc<Theory>, Vec<Diagnostic>> {
+    let mut theory = Theory::new(spec, budget)?;
+    let needed = devs::admissible(&theory).map_err(|error| vec![error])?;
+    if theory.prover.refutes(&needed) {
+        devs::validate(&theory)?;
+        let message = "no values of the parameters make all time advances well formed";
+        return Err(vec![Diagnostic::error(None, message)]);
+    }
+    theory.prover = assuming(&theory.prover, &needed);
+    Ok(Rc::new(theory))
+}
+
+fn known_parameters(spec: &Spec) -> String {
+    match Vec::from_iter(spec.parameters.values().map(|parameter| &parameter.name)).as_slice() {
+        [] => "this specification has no `param`".to_owned(),
+        names => listed("parameters", names),
+    }
+}
+
+/// Checks the specification again, without values for the `free` parameters and with `settings`.
+fn reopen(
+    spec: &Source,
+    free: &[String],
+    settings: &[(String, FileId)],
+    sources: &Sources,
+) -> Result<Source, Vec<Diagnostic>> {
+    let known = || spec.parameters.values().map(|parameter| parameter.name.as_str());
+    if let Some(name) = free.iter().find(|name| !known().any(|other| other == *name)) {
+        let error = Diagnostic::error(None, format!("there is no parameter `{name}`"));
+        return Err(vec![
+            error.help(known_parameters(spec)).suggest(name, known()),
+        ]);
+    }
+    let mut sections = spec.syntax.to_vec();
+    for section in &mut sections {
+        let Section::Parameters(parameters) = section else {
+            continue;
+        };
+        parameters
+            .iter_mut()
+            .filter(|parameter| free.contains(&parameter.binding.name.value))
+            .for_each(|parameter| parameter.value = None);
+    }
+    let setting = |(name, file): &(String, FileId)| {
+        Ok(Setting {
+            name: name.clone(),
+            value: syntax::parse_value(sources.text(*file), *file)?,
+        })
+    };
+    equations::check_as(
+        spec.dialect,
+        sections,
+        settings
+            .iter()
+            .map(setting)
+            .collect::<Result<_, Diagnostic>>()
+            .map_err(|error| vec![error])?,
+    )
+}

@@ -1,0 +1,217 @@
+//! The values of parameters for which a claim holds.
+
+use std::fmt;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use tmcrl_base::Budget;
+use tmcrl_base::source::{Diagnostic, Sources};
+use tmcrl_engine::reach;
+use tmcrl_front::equations::Source;
+use tmcrl_front::equations::write::Speller;
+use tmcrl_model::Observed;
+use tmcrl_process::{Expr, Query, Spec, Theory};
+use tmcrl_report::synth::params::Finding;
+use tmcrl_synth::params::{self, Goal, Lowering, OpenSystem, System};
+
+use crate::facade::limits::Supervisor;
+use crate::facade::system::{Formalism, Subject, messages};
+use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack, query};
+
+/// Which parameters to solve for, and for which claims. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RegionOptions {
+    /// The parameters, which lose any value that they have, or the bounds of a net, as `T5.min`.
+    /// With none, the parameters that have no value.
+    pub free: Vec<String>,
+    /// Values for other parameters. Unlike those given on loading, they need not suit the values
+    /// that the free parameters lose.
+    pub settings: Vec<(String, String)>,
+    /// The names of the claims that must all hold. With none, and no `queries` either, every `A[]`
+    /// and `E<>` query of the specification.
+    pub claims: Vec<String>,
+    /// Further queries that must hold, as `A[] !deadlock`.
+    pub queries: Vec<String>,
+    /// The system that the claims are about.
+    pub variant: Variant,
+    /// A region that they cut short is not exact.
+    pub limits: Limits,
+}
+
+/// Values of parameters for which claims are proved to hold. It displays as `tmcrl synth params`
+/// prints it.
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub(in crate::facade) finding: Finding,
+    warnings: Vec<Message>,
+}
+
+/// The systems in all of which claims must hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::facade) enum Systems {
+    Variant,
+    /// The variant, and the variant with losses on each port in turn.
+    WithEachLoss,
+}
+
+impl Specification {
+    /// Finds the values of parameters for which safety and reachability claims hold.
+    ///
+    /// ```
+    /// # use tmcrl::{RegionOptions, Specification};
+    /// let text = "param d: Time act a, b init a@d . b@3 query done: E<> after(b)";
+    /// let region = Specification::parse("wait.tmcrl", text, &[])?.synthesise_region(&RegionOptions::default())?;
+    /// assert_eq!((region.condition(), region.is_exact()), ("0 <= d <= 3", true));
+    /// # Ok::<(), tmcrl::Error>(())
+    /// ```
+    pub fn synthesise_region(&self, options: &RegionOptions) -> Result<Region, Error> {
+        self.region_in(Systems::Variant, options)
+    }
+
+    pub(in crate::facade) fn region_in(
+        &self,
+        systems: Systems,
+        options: &RegionOptions,
+    ) -> Result<Region, Error> {
+        let supervisor = Supervisor::start(&options.limits);
+        let mut sources = self.sources.clone();
+        let goals = self.goals(options, &mut sources)?;
+        let system = self.open(options, &mut sources)?;
+        let (claims, queries): (Vec<_>, Vec<_>) = goals.into_iter().map(|goal| (goal.name, goal.query)).unzip();
+        let warnings = query::blind_spots(&self.subject.spec, &queries, &sources);
+        let parameters = system.names.clone();
+        let request = Request {
+            system,
+            formalism: self.subject.formalism.clone(),
+            claims: claims.clone(),
+            queries,
+            variant: options.variant.clone(),
+            systems,
+        };
+        let finding = supervisor
+            .attempt(move |limits| request.answer(limits))
+            .map_err(|errors| Error::new(&errors, &sources))?
+            .unwrap_or_else(|stopped| Finding::undecided(parameters, claims, stopped.reason));
+        Ok(Region { finding, warnings })
+    }
+
+    fn goals(&self, options: &RegionOptions, sources: &mut Sources) -> Result<Vec<Goal>, Error> {
+        let spec = &self.subject.spec;
+        let files = Vec::from_iter(options.queries.iter().map(|text| sources.add("the query", text.clone())));
+        let mut named = Vec::new();
+        for name in &options.claims {
+            named.push(&spec.claims[self.subject.claim("claim", name, |_| true)?]);
+        }
+        let goals = on_deep_stack(|| {
+            let given = options.queries.iter().cloned().zip(query::read(spec, sources, &files)?);
+            let given = given.map(|(name, query)| Goal { name, query }).collect();
+            params::goals(spec, &named, given).map_err(|error| vec![error])
+        });
+        goals.map_err(|errors| Error::new(&errors, sources))
+    }
+
+    fn open(&self, options: &RegionOptions, sources: &mut Sources) -> Result<OpenSystem, Error> {
+        let mut settings = Vec::new();
+        for (name, value) in &options.settings {
+            let file = sources.add(&format!("the value set for {name}"), value.clone());
+            settings.push((name.clone(), file));
+        }
+        let opened = on_deep_stack(|| {
+            let system = match &self.subject.formalism {
+                Formalism::Processes | Formalism::OwnTime(_) | Formalism::Devs => System::Equations,
+                Formalism::Net(net) => System::Net(net),
+                Formalism::Automata(_) => System::Automata,
+            };
+            OpenSystem::new(&self.subject.spec, system, &options.free, &settings, sources)
+        });
+        opened.map_err(|errors| Error::new(&errors, sources))
+    }
+}
+
+/// What the work under the limits needs.
+struct Request {
+    system: OpenSystem,
+    formalism: Formalism,
+    /// The names of `queries`.
+    claims: Vec<String>,
+    queries: Vec<Query<Expr>>,
+    variant: Variant,
+    systems: Systems,
+}
+
+impl Request {
+    fn answer(&self, limits: &reach::Limits) -> Result<Finding, Vec<Diagnostic>> {
+        let lower = |spec: &Source, theory: &Rc<Theory>, observed: &[Observed]| {
+            let subject = Subject { spec: spec.clone(), formalism: self.formalism.clone() };
+            Ok(subject.observed(theory, observed, &self.variant)?.model)
+        };
+        let lowering = Lowering {
+            lower: &lower,
+            is_variant: self.variant != Variant::default(),
+            lossy_ports: match self.systems {
+                Systems::Variant => None,
+                Systems::WithEachLoss => Some(messages),
+            },
+        };
+        let outcome = params::synthesise(&self.system, &self.queries, &lowering, limits)?;
+        // The region is over copies of the parameters, which their own theory would give primes.
+        let nameless = Theory::new(&Arc::new(Spec::default()), &Budget::default())?;
+        let speller = Speller::new(&Rc::new(nameless));
+        let spell = &mut |term: &_| speller.text(term);
+        Ok(Finding::new(self.system.names.clone(), self.claims.clone(), &outcome, spell))
+    }
+}
+
+impl Region {
+    /// A condition on the parameters, in the syntax of the language. It includes their sorts and
+    /// assumptions, and is `false` if no value is in the region.
+    pub fn condition(&self) -> &str {
+        self.finding.region()
+    }
+
+    /// Whether the claims fail for every admissible value outside the region.
+    pub fn is_exact(&self) -> bool {
+        self.finding.doubt.is_none()
+    }
+
+    /// Whether no value is in the region.
+    pub fn is_empty(&self) -> bool {
+        self.finding.holds.is_none()
+    }
+
+    /// The condition for the values that are undecided, if the region is not exact.
+    pub fn undecided(&self) -> Option<&str> {
+        Some(&self.finding.doubt.as_ref()?.values)
+    }
+
+    /// Why the region is not exact.
+    pub fn reason(&self) -> Option<&str> {
+        Some(&self.finding.doubt.as_ref()?.reason)
+    }
+
+    /// What the claims seem to be about, but cannot see, such as a hidden action.
+    pub fn warnings(&self) -> &[Message] {
+        &self.warnings
+    }
+
+    /// A plot, if the region is about one or two parameters and the search was not given up.
+    pub fn to_svg(&self) -> Option<String> {
+        Some(self.finding.picture()?.to_svg())
+    }
+
+    /// The object that `tmcrl synth params --json` prints.
+    pub fn to_json(&self) -> String {
+        let mut object = self.finding.json();
+        if !self.warnings.is_empty() {
+            object["warnings"] = self.warnings.iter().map(Message::json).collect();
+        }
+        format!("{object:#}")
+    }
+}
+
+impl fmt::Display for Region {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.finding.text())
+    }
+}
