@@ -14,7 +14,7 @@ use tmcrl_model::{
 use tmcrl_process::{Observable, ObservableId};
 use tmcrl_term::logic::{Prover, Var};
 
-use super::legend::Legend;
+use super::labelling::Labelling;
 
 /// Why there is no automaton.
 #[derive(Debug)]
@@ -45,12 +45,12 @@ pub fn write(
     prover: &Prover,
     limits: &Limits,
 ) -> Result<Written, Failure> {
-    let mut legend = Legend::new(model, observables);
-    let contest = Contest::new(model, None, &legend.conditions());
+    let mut labelling = Labelling::new(model, observables);
+    let contest = Contest::new(model, None, &labelling.conditions());
     require_zones(&contest, prover)?;
-    legend.forget(&contest.forgotten(prover));
+    labelling.forget(&contest.forgotten(prover));
     let flat = contest.flatten(prover, &mut Watch::new(limits, prover))?;
-    Automaton::new(contest.model(), &flat, &legend, actions, &limits.budget)?
+    Automaton::new(contest.model(), &flat, &labelling, actions, &limits.budget)?
         .written(name)
         .map_err(Failure::Unfit)
 }
@@ -78,7 +78,7 @@ impl Automaton {
     pub fn new(
         plant: &Model,
         flat: &Flat,
-        legend: &Legend,
+        labelling: &Labelling,
         actions: &[String],
 budget: &Budget,
     ) -> Result<Self, Stop> {
@@ -87,9 +87,9 @@ budget: &Budget,
         for real in plant.reals.values().take(plant.reals.len() - 1) {
             model.add_real(real.var.clone(), Pace::Clock);
         }
-        let mut locations = locations(plant, flat, legend);
+        let mut locations = locations(plant, flat, labelling);
         let mut labels = Vec::new();
-        for label in &legend.labels {
+        for label in &labelling.labels {
 budget.poll()?;
             let mut places = Vec::new();
             for (id, location) in locations.ids().zip(&flat.locations) {
@@ -108,8 +108,8 @@ budget.poll()?;
                     .collect(),
             ));
         }
-        model.add_component(&legend.process_name(), locations);
-        let variables = add_variables(&mut model, flat, legend)?;
+        model.add_component(&labelling.process_name(), locations);
+        let variables = add_variables(&mut model, flat, labelling)?;
         // The parts of a synchronisation become one event, under which `after` does not know them.
         let joint = flat
             .edges
@@ -228,10 +228,10 @@ fn label(model: &mut ModelParts, action: &Action) -> Option<Label> {
     })
 }
 
-fn locations(plant: &Model, flat: &Flat, legend: &Legend) -> Table<LocationId, Location> {
+fn locations(plant: &Model, flat: &Flat, labelling: &Labelling) -> Table<LocationId, Location> {
     let mut names = Namespace::default();
     let locations = flat.locations.iter().map(|location| Location {
-        name: names.fresh(&legend.location_name(plant, &location.slots, location.is_overdue)),
+        name: names.fresh(&labelling.location_name(plant, &location.slots, location.is_overdue)),
         deadline: conjunction(&location.invariant),
         urgency: if location.is_urgent {
             Urgency::Urgent
@@ -247,10 +247,10 @@ fn locations(plant: &Model, flat: &Flat, legend: &Legend) -> Table<LocationId, L
 fn add_variables(
     model: &mut ModelParts,
     flat: &Flat,
-    legend: &Legend,
+    labelling: &Labelling,
 ) -> Result<Vec<(SlotId, Vec<Value>)>, Fault> {
     let mut variables = Vec::new();
-    for variable in &legend.variables {
+    for variable in &labelling.variables {
         let value = |slots: &[Value]| {
             Value::try_from(variable.value.value(slots)?).map_err(|_| Fault::Overflow)
         };
@@ -262,7 +262,7 @@ fn add_variables(
         let (Some(&least), Some(&most)) = (values.iter().min(), values.iter().max()) else {
             continue;
         };
-        if !legend.counts_tokens || most > 1 {
+        if !labelling.counts_tokens || most > 1 {
             let slot = Slot::new(Var::new(&variable.name, variable.term.sort()), least);
             variables.push((
                 model.add_slot(Slot {

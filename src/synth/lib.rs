@@ -1,11 +1,11 @@
 //! What makes a system safe: supervisors, guards, values of parameters, and controllers.
 
-pub mod asking;
+pub mod questions;
 pub mod automaton;
 mod condition;
 pub mod controller;
 mod effort;
 pub mod guards;
-mod legend;
+mod labelling;
 pub mod params;
 pub mod supervisor;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
 use tmcrl_synth::controller::{
-    Cause, Check, Defeat, Design, ObjectiveKind, ObstacleKind, Outcome, Parameters, Reason, Setback, Strength, Unrefuted,
+    Cause, Check, Refutation, Controller, ObjectiveKind, ObstacleKind, Outcome, DelayParameters, Reason, AttemptFailure, Strength, Unrefuted,
 };
 
 use crate::Spell;
@@ -13,7 +13,7 @@ use crate::text::indented;
 
 /// An outcome, with its reason in words.
 #[derive(Clone, Debug)]
-pub struct Finding { pub verdict: Verdict<Design, Impossibility, String> }
+pub struct Finding { pub verdict: Verdict<Controller, Impossibility, String> }
 
 #[derive(Clone, Debug)]
 pub struct Impossibility {
@@ -72,7 +72,7 @@ impl Finding {
 }
 
 impl Impossibility {
-    fn new(refutation: Defeat) -> Self {
+    fn new(refutation: Refutation) -> Self {
         let mut reason = cause(&refutation.cause);
         if refutation.is_by_partial_observation {
             reason += "; the plant's outputs tell too little of where it is";
@@ -149,19 +149,19 @@ fn why_unrefuted(unrefuted: &Unrefuted, spell: Spell<'_>) -> String {
     }
 }
 
-fn why_failed(failure: &Setback, spell: Spell<'_>) -> String {
+fn why_failed(failure: &AttemptFailure, spell: Spell<'_>) -> String {
     match failure {
-        Setback::Stopped(stop) => stop.describe(spell),
-        Setback::AllowanceSpent => "the search for a controller used up its allowance".to_owned(),
-        Setback::TooManyPolyhedra(count) => {
+        AttemptFailure::Stopped(stop) => stop.describe(spell),
+        AttemptFailure::AllowanceSpent => "the search for a controller used up its allowance".to_owned(),
+        AttemptFailure::TooManyPolyhedra(count) => {
             format!("a check of the closed loop had not ended after {count} polyhedra; `--max-states` allows more")
         }
-        Setback::TooManyStates(count) => format!("a candidate had more than {count} states"),
-        Setback::Unreadable(errors) => {
+        AttemptFailure::TooManyStates(count) => format!("a candidate had more than {count} states"),
+        AttemptFailure::Unreadable(errors) => {
             let messages = Vec::from_iter(errors.iter().map(|error| error.message.as_str()));
             format!("the closed loop cannot be read back: {}", messages.join("; "))
         }
-        Setback::FailedCheck(check) => {
+        AttemptFailure::FailedCheck(check) => {
             let property = match check {
                 Check::Query(query) => &format!("`{query}`"),
                 Check::TimeDiverges => "time can go on",
@@ -171,11 +171,11 @@ fn why_failed(failure: &Setback, spell: Spell<'_>) -> String {
             };
             format!("a candidate failed the check that {property}")
         }
-        Setback::WeakerThanDraft => "the closed loop as written does less than its draft".to_owned(),
+        AttemptFailure::WeakerThanDraft => "the closed loop as written does less than its draft".to_owned(),
     }
 }
 
-fn guarantees(controller: &Design) -> Vec<String> {
+fn guarantees(controller: &Controller) -> Vec<String> {
     let mut sentences = controller.guarantees.clone();
     if controller.may_be_improvable {
         sentences.push("A limit cut short the search for a stronger or more useful controller.".to_owned());
@@ -183,7 +183,7 @@ fn guarantees(controller: &Design) -> Vec<String> {
     sentences
 }
 
-fn summary(controller: &Design) -> Vec<String> {
+fn summary(controller: &Controller) -> Vec<String> {
     let mut lines = guarantees(controller);
     let sends = if controller.delays.is_empty() { "no command" } else { "these commands:" };
     lines.push(format!("The controller has {}, and sends {sends}", counted(controller.states as u64, "state")));
@@ -195,7 +195,7 @@ fn summary(controller: &Design) -> Vec<String> {
     lines
 }
 
-fn delay(delay: &Parameters) -> Value {
+fn delay(delay: &DelayParameters) -> Value {
     let [min, max] = &delay.values;
     json!({
         "command": delay.command,

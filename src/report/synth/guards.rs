@@ -265,7 +265,7 @@ impl Restrictions {
 fn state(controlled: &Controlled, index: usize, spell: Spell<'_>) -> String {
     let location = &controlled.strategy.automaton.locations[index];
     match controlled
-        .legend
+        .labelling
         .state(controlled.contest.model(), &location.slots, spell)
         .join(", ")
     {
@@ -280,7 +280,7 @@ fn changes(controlled: &Controlled, ends: [usize; 2], spell: Spell<'_>) -> Strin
     let model = controlled.contest.model();
     let locations = &controlled.strategy.automaton.locations;
     let [before, mut after] =
-        ends.map(|index| controlled.legend.state(model, &locations[index].slots, spell));
+        ends.map(|index| controlled.labelling.state(model, &locations[index].slots, spell));
     after.retain(|part| !before.contains(part));
     if after.is_empty() {
         " (to the same state)".to_owned()

@@ -52,24 +52,24 @@ impl Finding {
             Outcome::Found(region) => region,
             Outcome::Stopped(stop) => return Self::undecided(parameters, claims, search::reason(stop, spell)),
         };
-        let stated = &region.stated;
+        let projection = &region.projection;
         let mut finding = Self {
             parameters,
             claims,
-            admissible: union(&stated.admissible, spell),
-            holds: union(&stated.holds, spell),
-            fails: union(&stated.fails, spell),
+            admissible: union(&projection.admissible, spell),
+            holds: union(&projection.holds, spell),
+            fails: union(&projection.fails, spell),
             doubt: region.doubt.as_ref().map(|doubt| Doubt {
                 values: union(&doubt.values, spell).unwrap_or_default(),
                 reason: reason(&doubt.reason, spell),
             }),
             remarks: region.remarks.iter().map(|&known| remark(known).to_owned()).collect(),
             efforts: region.claims.iter().map(Effort::new).collect(),
-            plot: Plot::new(stated, spell),
+            plot: Plot::new(projection, spell),
         };
         let others = Vec::from_iter(region.others.iter().map(spell));
         let names = Vec::from_iter(others.iter().map(|name| format!("`{name}`"))).join(", ");
-        if stated.has_others {
+        if projection.has_others {
             finding.remarks.push(format!("the region also mentions {names}, which could not be eliminated"));
             finding.parameters.extend(others);
         } else if !others.is_empty() {

@@ -3,13 +3,13 @@
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::reach::{Stop, Watch};
 
-use super::agenda::{Delays, Heeding, Manner};
+use super::decisions::{Delays, Observation, SearchOptions};
 use super::composite::Target;
-use super::defeat::{forbidden_start, refute};
+use super::refutation::{forbidden_start, refute};
 use super::machine::Machine;
 use super::outcome::is_final;
-use super::strategy::{Search, Searched};
-use super::{Defeat, Design, Outcome, Problem, Reason, Setback, Unrefuted};
+use super::strategy::{Search, SearchResult};
+use super::{Refutation, Controller, Outcome, Problem, Reason, AttemptFailure, Unrefuted};
 use crate::effort::{BRIEF_SEARCH, MAX_VERTICES, READABLE_CONTROLLER_STATES, SYMBOLIC_SEARCH, THOROUGH_SEARCH};
 
 pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
@@ -48,7 +48,7 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
     Ok(Verdict::Unknown(Reason::NotFound { unrefuted, last_failure: attempts.last_failure }))
 }
 
-fn try_to_refute(problem: &Problem<'_>) -> Result<Result<Defeat, Unrefuted>, Stop> {
+fn try_to_refute(problem: &Problem<'_>) -> Result<Result<Refutation, Unrefuted>, Stop> {
     let composite = problem.composite;
     if composite.is_symbolic() {
         return Ok(Err(Unrefuted::SymbolicPlant));
@@ -68,10 +68,10 @@ fn try_to_refute(problem: &Problem<'_>) -> Result<Result<Defeat, Unrefuted>, Sto
 
 struct Attempts<'a> {
     problem: &'a Problem<'a>,
-    best: Option<Design>,
+    best: Option<Controller>,
     /// It is only tried if the brief searches give no controller.
-    refutation: Option<Result<Defeat, Unrefuted>>,
-    last_failure: Option<Setback>,
+    refutation: Option<Result<Refutation, Unrefuted>>,
+    last_failure: Option<AttemptFailure>,
     /// The limit of the user's that an attempt has reached.
     limit: Option<Stop>,
     /// The zones that one search may expand.
@@ -102,13 +102,13 @@ impl Attempts<'_> {
 
     /// With time and without.
     fn try_both(&mut self) -> Result<(), Stop> {
-        // On a path, a controller that knows the times need not repeat a command until it lands.
-        let order = match self.problem.wish.path() {
+        // On a path, a controller that knows the times need not repeat a command until it is received.
+        let order = match self.problem.objective.path() {
             Some(_) if !self.problem.composite.is_symbolic() => [Delays::Critical, Delays::Unknown],
             _ => [Delays::Unknown, Delays::Critical],
         };
         for delays in order {
-            if !self.best.as_ref().is_some_and(Design::is_ideal) {
+            if !self.best.as_ref().is_some_and(Controller::is_ideal) {
                 self.try_with(delays)?;
             }
         }
@@ -117,122 +117,122 @@ impl Attempts<'_> {
 
     /// Tries options until one gives a controller, or shows that the rest are hopeless.
     fn try_with(&mut self, delays: Delays) -> Result<(), Stop> {
-        for manner in self.manners(delays) {
-            match self.search(&manner)? {
-                Searched::Nothing if manner.heeding == Heeding::Everything => break,
-                Searched::Found(machine) => {
+        for options in self.options_to_try(delays) {
+            match self.search(&options)? {
+                SearchResult::Nothing if options.observation == Observation::Everything => break,
+                SearchResult::Found(machine) => {
                     let is_large =
-                        machine.states.len() > READABLE_CONTROLLER_STATES && manner.heeding != Heeding::Nothing;
-                    let blind = Manner {
-                        heeding: Heeding::Nothing,
-                        ..manner.clone()
+                        machine.states.len() > READABLE_CONTROLLER_STATES && options.observation != Observation::Nothing;
+                    let blind = SearchOptions {
+                        observation: Observation::Nothing,
+                        ..options.clone()
                     };
-                    if is_large && let Searched::Found(smaller) = self.search(&blind)? {
+                    if is_large && let SearchResult::Found(smaller) = self.search(&blind)? {
                         self.consider(&smaller)?;
                     }
-                    let livelier = self.livelier(&machine, manner)?;
-                    if livelier.map_or(Ok(false), |candidate| self.consider(&candidate))?
+                    let with_more_commands = self.with_more_commands(&machine, options)?;
+                    if with_more_commands.map_or(Ok(false), |candidate| self.consider(&candidate))?
                         || self.consider(&machine)?
                     {
                         break;
                     }
                 }
-                Searched::Nothing | Searched::CutShort => {}
+                SearchResult::Nothing | SearchResult::CutShort => {}
             }
         }
         Ok(())
     }
 
     /// One that also commands the parts that `machine` leaves alone.
-    fn livelier(&mut self, machine: &Machine, manner: Manner) -> Result<Option<Machine>, Stop> {
+    fn with_more_commands(&mut self, machine: &Machine, options: SearchOptions) -> Result<Option<Machine>, Stop> {
         let Problem {
-            composite, wish, ..
+            composite, objective, ..
         } = self.problem;
-        let neglected = machine.neglected(composite);
-        if neglected.is_empty() || !manner.takes_initiative || wish.path().is_some() {
+        let uncommanded = machine.uncommanded(composite);
+        if uncommanded.is_empty() || !options.is_proactive || objective.path().is_some() {
             return Ok(None);
         }
-        Ok(match self.search(&Manner { neglected, ..manner })? {
-            Searched::Found(machine) => Some(machine),
-            Searched::Nothing | Searched::CutShort => None,
+        Ok(match self.search(&SearchOptions { uncommanded, ..options })? {
+            SearchResult::Found(machine) => Some(machine),
+            SearchResult::Nothing | SearchResult::CutShort => None,
         })
     }
 
     /// Whether its closed loop is proved. It is kept if it is the best so far.
     fn consider(&mut self, machine: &Machine) -> Result<bool, Stop> {
-        let Some(design) = self.unless_failed(Design::new(self.problem, machine, self.best.as_ref()))?
+        let Some(controller) = self.unless_failed(Controller::new(self.problem, machine, self.best.as_ref()))?
         else {
             return Ok(false);
         };
         if self
             .best
             .as_ref()
-            .is_none_or(|best| design.is_better_than(best))
+            .is_none_or(|best| controller.is_better_than(best))
         {
-            self.best = Some(design);
+            self.best = Some(controller);
         }
         Ok(true)
     }
 
     /// First those that make the smaller and the more useful controller.
-    fn manners(&self, delays: Delays) -> Vec<Manner> {
+    fn options_to_try(&self, delays: Delays) -> Vec<SearchOptions> {
         let Problem {
-            composite, wish, ..
+            composite, objective, ..
         } = self.problem;
         let can_overlook = delays != Delays::Grid && !composite.empty_signals().is_empty();
-        let heedings: &[Heeding] = match can_overlook {
-            true => &[Heeding::Changes, Heeding::Everything, Heeding::Nothing],
-            false => &[Heeding::Everything, Heeding::Nothing],
+        let observations: &[Observation] = match can_overlook {
+            true => &[Observation::Changes, Observation::Everything, Observation::Nothing],
+            false => &[Observation::Everything, Observation::Nothing],
         };
-        let initiatives: &[bool] = match (wish.path(), delays) {
+        let proactivities: &[bool] = match (objective.path(), delays) {
             (Some(_), _) => &[true],
             (None, Delays::Grid) => &[false],
             (None, _) => &[true, false],
         };
-        let manner = |takes_initiative, heeding| Manner {
+        let options = |is_proactive, observation| SearchOptions {
             delays,
-            heeding,
-            takes_initiative,
-            neglected: Vec::new(),
+            observation,
+            is_proactive,
+            uncommanded: Vec::new(),
         };
-        initiatives
+        proactivities
             .iter()
-            .flat_map(|&takes_initiative| heedings.iter().map(move |&heeding| manner(takes_initiative, heeding)))
+            .flat_map(|&is_proactive| observations.iter().map(move |&observation| options(is_proactive, observation)))
             .collect()
     }
 
-    fn search(&mut self, manner: &Manner) -> Result<Searched, Stop> {
+    fn search(&mut self, options: &SearchOptions) -> Result<SearchResult, Stop> {
         let Problem {
             composite,
-            aims,
+            preferences,
             prover,
             limits,
             ..
         } = self.problem;
         let allowance = if composite.is_symbolic() { SYMBOLIC_SEARCH } else { self.allowance };
-        let search = Search { composite, aims, manner, allowance, budget: &limits.budget };
+        let search = Search { composite, preferences, options, allowance, budget: &limits.budget };
         let searched = search.run(prover, &mut Watch::new(limits, prover));
-        Ok(match self.unless_failed(searched.map_err(Setback::Stopped))? {
-            Some(Searched::Found(machine)) => Searched::Found(machine.folded(composite, &limits.budget)?),
-            Some(Searched::Nothing) => Searched::Nothing,
-            Some(Searched::CutShort) => {
+        Ok(match self.unless_failed(searched.map_err(AttemptFailure::Stopped))? {
+            Some(SearchResult::Found(machine)) => SearchResult::Found(machine.minimised(composite, &limits.budget)?),
+            Some(SearchResult::Nothing) => SearchResult::Nothing,
+            Some(SearchResult::CutShort) => {
                 self.has_spent_allowance = true;
-                self.last_failure = Some(Setback::AllowanceSpent);
-                Searched::CutShort
+                self.last_failure = Some(AttemptFailure::AllowanceSpent);
+                SearchResult::CutShort
             }
-            None => Searched::CutShort,
+            None => SearchResult::CutShort,
         })
     }
 
     /// Notes a failure and gives `None`, unless it ends all attempts.
-    fn unless_failed<T>(&mut self, result: Result<T, Setback>) -> Result<Option<T>, Stop> {
+    fn unless_failed<T>(&mut self, result: Result<T, AttemptFailure>) -> Result<Option<T>, Stop> {
         match result {
             Ok(value) => return Ok(Some(value)),
             // These bound one search, so another may still succeed.
-            Err(Setback::Stopped(stop @ Stop::Exhausted(Exhaustion::States(_) | Exhaustion::Bytes(_)))) => {
+            Err(AttemptFailure::Stopped(stop @ Stop::Exhausted(Exhaustion::States(_) | Exhaustion::Bytes(_)))) => {
                 self.limit = Some(stop);
             }
-            Err(Setback::Stopped(stop)) if is_final(&stop) => return Err(stop),
+            Err(AttemptFailure::Stopped(stop)) if is_final(&stop) => return Err(stop),
             Err(failure) => self.last_failure = Some(failure),
         }
         Ok(None)

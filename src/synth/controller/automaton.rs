@@ -1,4 +1,4 @@
-//! A graph of vertices as one timed automaton, for the core to search.
+//! A graph of vertices as one timed automaton, for the engine to search.
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{ComponentId, Edge, EdgeId, Location, LocationId, ModelParts, Overdue, Real, Rule};

@@ -23,13 +23,13 @@ pub struct Belief<D: Domain> {
 
 /// A command, and the time on the controller's clock at which it is sent.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Sending {
+pub struct TimedCommand {
     pub command: CommandId,
     pub delay: Rational,
 }
 
 /// What the controller knows after an event.
-pub struct Sequel<D: Domain> {
+pub struct NextBelief<D: Domain> {
     /// If it restarts its clock.
     pub restarted: Belief<D>,
     /// If it keeps it running.
@@ -38,16 +38,16 @@ pub struct Sequel<D: Domain> {
 }
 
 /// All that may come of one decision in one belief.
-pub struct Outlook<D: Domain> {
+pub struct Successors<D: Domain> {
     /// The states before the next event that the controller notices.
-    pub meanwhile: Belief<D>,
-    pub sequels: BTreeMap<Event, Sequel<D>>,
-    /// Whether the plant may break the wish, or stop time, while the controller waits.
+    pub closure: Belief<D>,
+    pub by_event: BTreeMap<Event, NextBelief<D>>,
+    /// Whether the plant may break the objective, or stop time, while the controller waits.
     pub is_too_late: bool,
     /// Whether the command may break it.
     pub is_harmful: bool,
     /// The first and last times at which each step may happen.
-    pub moments: BTreeSet<Rational>,
+    pub step_times: BTreeSet<Rational>,
 }
 
 impl<D: Domain> Default for Belief<D> {
@@ -118,7 +118,7 @@ pub struct Origin {
 }
 
 /// The state estimator, which computes the beliefs that follow a belief.
-pub struct Tracker<'a, D: Domain> {
+pub struct Estimator<'a, D: Domain> {
     pub space: &'a Space<'a, D>,
     pub composite: &'a Composite<'a>,
     pub edges: &'a Table<EdgeId, Origin>,
@@ -144,7 +144,7 @@ fn time(end: Option<End>) -> Option<Rational> {
     end?.value.as_rational().cloned()
 }
 
-impl<D: Domain> Tracker<'_, D> {
+impl<D: Domain> Estimator<'_, D> {
     pub fn is_timed(&self) -> bool {
         self.space.model.timing == Timing::Timed
     }
@@ -169,21 +169,21 @@ impl<D: Domain> Tracker<'_, D> {
     }
 
     /// With `None` the controller waits for the plant.
-    pub fn outlook(
+    pub fn successors(
         &mut self,
         belief: &Belief<D>,
-        sending: Option<&Sending>,
-    ) -> Result<Outlook<D>, Halt> {
-        let mut outlook = Outlook {
-meanwhile: Belief::default(),
-sequels: BTreeMap::new(),
+        timed_command: Option<&TimedCommand>,
+    ) -> Result<Successors<D>, Halt> {
+        let mut successors = Successors {
+closure: Belief::default(),
+by_event: BTreeMap::new(),
             is_too_late: false,
             is_harmful: false,
-moments: BTreeSet::new(),
+step_times: BTreeSet::new(),
         };
-        let bounds = sending
+        let bounds = timed_command
             .filter(|_| self.is_timed())
-            .map(|sending| self.bounds(&sending.delay))
+            .map(|timed_command| self.bounds(&timed_command.delay))
             .transpose()?;
         let (until, from) = bounds
             .as_ref()
@@ -197,27 +197,27 @@ moments: BTreeSet::new(),
         while let Some((vertex, mut set)) = pending.pop() {
             let slots = &[vertex.index() as Value];
             if !space.domain.restrict(&mut set, until, slots)?
-                || !outlook.meanwhile.add(&space.domain, vertex, &set)
+                || !successors.closure.add(&space.domain, vertex, &set)
             {
                 continue;
             }
-            self.spend(1 + outlook.meanwhile.members[&vertex].len() / 64)?;
+            self.spend(1 + successors.closure.members[&vertex].len() / 64)?;
             let is_hidden_or_seen = |event: Event| !matches!(event, Event::Command(_));
             let mut moves =
-                self.follow(vertex, &set, &is_hidden_or_seen, &mut outlook, &mut pending)?;
-            if let Some(sending) = sending
+                self.follow(vertex, &set, &is_hidden_or_seen, &mut successors, &mut pending)?;
+            if let Some(timed_command) = timed_command
                 && space.domain.restrict(&mut set, from, slots)?
             {
-                let is_sent = |event: Event| event == Event::Command(sending.command);
-                moves |= self.follow(vertex, &set, &is_sent, &mut outlook, &mut pending)?;
+                let is_sent = |event: Event| event == Event::Command(timed_command.command);
+                moves |= self.follow(vertex, &set, &is_sent, &mut successors, &mut pending)?;
             }
-            outlook.is_too_late |=
+            successors.is_too_late |=
                 self.is_timed() && !moves && self.composite.may_stop_time(vertex);
-            if sending.is_some() && (outlook.is_too_late || outlook.is_harmful) {
+            if timed_command.is_some() && (successors.is_too_late || successors.is_harmful) {
                 break;
             }
         }
-        Ok(outlook)
+        Ok(successors)
     }
 
     /// That the controller's clock shows at most `delay`, and at least.
@@ -249,7 +249,7 @@ moments: BTreeSet::new(),
         vertex: VertexId,
         set: &[D::Cell],
         chosen: &dyn Fn(Event) -> bool,
-        outlook: &mut Outlook<D>,
+        successors: &mut Successors<D>,
         pending: &mut Vec<(VertexId, Set<D>)>,
     ) -> Result<bool, Abort> {
         let Self {
@@ -278,29 +278,29 @@ moments: BTreeSet::new(),
             let times = space.domain.range(arrival.entry, composite.clock(), None)?;
             let first = time(times.low);
             let last = time(times.high);
-            outlook
-                .moments
+            successors
+                .step_times
                 .extend(first.into_iter().chain(last.clone()));
             match (composite.arcs[arc].target, event) {
-                (Target::Bad | Target::Unexplored, Event::Command(_)) => outlook.is_harmful = true,
-                (Target::Bad | Target::Unexplored, _) => outlook.is_too_late = true,
+                (Target::Bad | Target::Unexplored, Event::Command(_)) => successors.is_harmful = true,
+                (Target::Bad | Target::Unexplored, _) => successors.is_too_late = true,
                 (Target::Finished, Event::Hidden) => {}
                 (Target::Vertex(target), Event::Hidden) => {
                     pending.push((target, arrival.state.set.to_vec()))
                 }
                 (target, _) => {
-                    let empty = || Sequel {
+                    let empty = || NextBelief {
                         restarted: Belief::default(),
                         running: Belief::default(),
                         arcs: BTreeSet::new(),
                     };
-                    let sequel = outlook.sequels.entry(event).or_insert_with(empty);
-                    sequel.arcs.insert(arc);
+                    let next = successors.by_event.entry(event).or_insert_with(empty);
+                    next.arcs.insert(arc);
                     if let Target::Vertex(target) = target {
                         let belief = if keeps_clock {
-                            &mut sequel.running
+                            &mut next.running
                         } else {
-                            &mut sequel.restarted
+                            &mut next.restarted
                         };
                         belief.add(&space.domain, target, arrival.state.set);
                         belief.elapsed = belief

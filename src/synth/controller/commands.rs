@@ -7,7 +7,7 @@ use tmcrl_process::devs::{Atomic, Pattern, Port, System, Transition};
 use tmcrl_process::{self as spec, Sort, Spec};
 
 use crate::effort::{MAX_PORT_VALUES};
-use super::needs::Words;
+use super::declarations::UsedNames;
 
 
 /// The values to send on a port, and whether any other acts as one of them does.
@@ -71,7 +71,7 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
             .values()
             .flat_map(|instance| &instance.declared.arguments),
     );
-    let named = Words::of(predicate);
+    let named = UsedNames::of(predicate);
     exprs.extend(
         spec.parameters
             .values()

@@ -1,4 +1,4 @@
-//! The composite model of the plant: its discrete states, up to where it breaks the wish, with the
+//! The composite model of the plant: its discrete states, up to where it breaks the objective, with the
 //! commands and the uncontrollable events between them. Clocks stay as conditions on the arcs.
 
 use std::collections::BTreeSet;
@@ -18,7 +18,7 @@ table_indices!(VertexId, ArcId, SignalId);
 pub struct Vertex {
     pub slots: Vec<Value>,
     pub locations: Locations,
-    /// On the path, if the wish is one.
+    /// On the path, if the objective is one.
     pub position: usize,
     pub deadline: Term,
     pub arcs: Vec<ArcId>,
@@ -41,7 +41,7 @@ pub enum Target {
     Unexplored,
 }
 
-pub struct Arc {
+pub struct CompositeArc {
     pub source: VertexId,
     pub target: Target,
     pub event: Event,
@@ -62,7 +62,7 @@ pub struct Composite<'a> {
     pub model: &'a Model,
     pub start: Target,
     pub vertices: Table<VertexId, Vertex>,
-    pub arcs: Table<ArcId, Arc>,
+    pub arcs: Table<ArcId, CompositeArc>,
     /// What the controller can see.
     pub signals: IndexSet<Message>,
     /// Whether the outputs tell more than the signals do: a value that is not known here, or that
@@ -80,7 +80,7 @@ pub fn clock_of(part: ComponentId) -> RealId {
     RealId::new(part.index())
 }
 
-impl Arc {
+impl CompositeArc {
     pub fn is_command(&self) -> bool {
         matches!(self.event, Event::Command(_))
     }
@@ -95,19 +95,19 @@ impl Arc {
 }
 
 impl Composite<'_> {
-    pub fn leaving(&self, vertex: VertexId) -> impl Iterator<Item = &Arc> + Clone {
+    pub fn leaving(&self, vertex: VertexId) -> impl Iterator<Item = &CompositeArc> + Clone {
         self.vertices[vertex]
             .arcs
             .iter()
             .map(|&arc| &self.arcs[arc])
     }
 
-    pub fn uncontrollable(&self, vertex: VertexId) -> impl Iterator<Item = &Arc> + Clone {
+    pub fn uncontrollable(&self, vertex: VertexId) -> impl Iterator<Item = &CompositeArc> + Clone {
         self.leaving(vertex).filter(|arc| !arc.is_command())
     }
 
     /// Whether an arc is a step of the path.
-    pub fn advances(&self, arc: &Arc) -> bool {
+    pub fn advances(&self, arc: &CompositeArc) -> bool {
         match arc.target {
             Target::Vertex(target) => {
                 self.vertices[target].position != self.vertices[arc.source].position
@@ -179,7 +179,7 @@ impl Composite<'_> {
         })
     }
 
-    pub fn place(&self, vertex: VertexId) -> String {
+    pub fn spelt_state(&self, vertex: VertexId) -> String {
         spelt(self.model, &self.vertices[vertex].locations)
     }
 

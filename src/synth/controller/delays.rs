@@ -1,6 +1,6 @@
 //! From single delays that work to intervals with slack.
 //!
-//! Each delay in turn is stretched as far as the core still proves every goal, the others being as
+//! Each delay in turn is widened as far as the engine still proves every goal, the others being as
 //! they are, and gets an interval well inside that range. Goals include progress along the path,
 //! which a region for one safety claim would not keep.
 
@@ -9,7 +9,7 @@ use tmcrl_engine::reach::Stop;
 use tmcrl_model::Question;
 use tmcrl_term::logic::Term;
 
-use super::closed::Closed;
+use super::closed_loop::ClosedLoop;
 use super::composite::Composite;
 use super::machine::Machine;
 
@@ -77,16 +77,16 @@ impl Window {
     }
 }
 
-pub struct Stretcher<'a> {
+pub struct DelaySearch<'a> {
     pub composite: &'a Composite<'a>,
     pub machine: &'a Machine,
-    pub draft: &'a Closed<'a>,
+    pub draft: &'a ClosedLoop<'a>,
     pub goals: &'a [Question],
-    /// For each sending.
+    /// For each timed command.
     pub chosen: Vec<[Rational; 2]>,
 }
 
-impl Stretcher<'_> {
+impl DelaySearch<'_> {
     pub fn delays(mut self) -> Result<Vec<Delay>, Stop> {
         for index in 0..self.chosen.len() {
             let wanted = inside(&self.range(index)?, &self.composite.unit());

@@ -5,13 +5,13 @@ use std::cmp::Reverse;
 use indexmap::IndexSet;
 
 use crate::effort::{MAX_CONTROLLER_STATES};
-use super::closed::Closed;
-use super::delays::{Stretcher, Window};
+use super::closed_loop::ClosedLoop;
+use super::delays::{DelaySearch, Window};
 use super::machine::Machine;
 use super::path::spelt;
-use super::queries::chosen;
+use super::claims::chosen;
 use super::text::{Writer, abridged};
-use super::{Problem, Setback, Wish};
+use super::{Problem, AttemptFailure, Objective};
 
 /// A summary names at most this many of the events that only the delays rule out.
 const MAX_LISTED_RACES: usize = 3;
@@ -20,13 +20,13 @@ const MAX_LISTED_RACES: usize = 3;
 pub enum Strength {
     /// It takes the delays of the plant and of the controller.
     Weak,
-    /// The plant keeps to the wish whatever the delays.
+    /// The plant keeps to the objective whatever the delays.
     Strong,
 }
 
 /// The two parameters for the delay before a command.
 #[derive(Clone, Debug)]
-pub struct Parameters {
+pub struct DelayParameters {
     pub command: String,
     pub names: [String; 2],
     pub values: [String; 2],
@@ -36,12 +36,12 @@ pub struct Parameters {
 
 /// A controller whose closed loop is proved.
 #[derive(Clone, Debug)]
-pub struct Design {
+pub struct Controller {
     pub strength: Strength,
     /// What the controller guarantees, as the comment at the head of `text` says it.
     pub guarantees: Vec<String>,
     pub states: usize,
-    pub delays: Vec<Parameters>,
+    pub delays: Vec<DelayParameters>,
     /// The names of the queries in the text, which all hold.
     pub proved: Vec<String>,
     /// The closed loop, as a `.tmcrl` file.
@@ -52,31 +52,31 @@ pub struct Design {
     may_rest: bool,
 }
 
-impl Design {
-    /// `rival` is the best design so far.
+impl Controller {
+    /// `best` is the best controller so far.
     pub(super) fn new(
         problem: &Problem<'_>,
         machine: &Machine,
-        rival: Option<&Self>,
-    ) -> Result<Self, Setback> {
+        best: Option<&Self>,
+    ) -> Result<Self, AttemptFailure> {
         let states = machine.states.len();
         if states > MAX_CONTROLLER_STATES {
-            return Err(Setback::TooManyStates(MAX_CONTROLLER_STATES));
+            return Err(AttemptFailure::TooManyStates(MAX_CONTROLLER_STATES));
         }
         let writer = Writer::new(problem, machine);
         let candidates = writer.candidates();
-        let draft = Closed::read(problem, &writer.draft(&candidates))?;
+        let draft = ClosedLoop::read(problem, &writer.draft(&candidates))?;
         let timed = |delays: &mut dyn Iterator<Item = &[_; 2]>| {
             draft.timed(machine, &Vec::from_iter(delays.map(Window::closed)))
         };
         let points = Vec::from_iter(
             machine
-                .sendings()
+                .timed_commands()
                 .iter()
-                .map(|sending| [sending.delay.clone(), sending.delay.clone()]),
+                .map(|timed_command| [timed_command.delay.clone(), timed_command.delay.clone()]),
         );
         let proof = draft.prove(&timed(&mut points.iter()), &candidates)?;
-        let delays = Stretcher {
+        let delays = DelaySearch {
             composite: problem.composite,
             machine,
             draft: &draft,
@@ -85,14 +85,14 @@ impl Design {
         }
         .delays()?;
         let model = timed(&mut delays.iter().map(|delay| &delay.chosen));
-        let stated = chosen(&candidates, &draft.holding(&model)?);
+        let claims = chosen(&candidates, &draft.holding(&model)?);
         let strength = if draft.is_safe_without_time()? {
             Strength::Strong
         } else {
             Strength::Weak
         };
         let may_rest =
-            problem.wish.path().is_none() && stated.iter().all(|claim| claim.name != "no_deadlock");
+            problem.objective.path().is_none() && claims.iter().all(|claim| claim.name != "no_deadlock");
         let mut guarantees = guarantees(problem, machine, strength, &proof.lingering, may_rest);
         if strength == Strength::Strong && !draft.proves_without_time(model, &proof.goals)? {
             guarantees.push(
@@ -100,7 +100,7 @@ impl Design {
                     .to_owned(),
             );
         }
-        if rival.is_some_and(|rival| rival.strength > strength) {
+        if best.is_some_and(|best| best.strength > strength) {
             guarantees
                 .push("A controller that lets the plant do less would need no timing.".to_owned());
         }
@@ -111,30 +111,30 @@ impl Design {
         let text = writer.finished(
             &[&[title], guarantees.as_slice()].concat(),
             &delays,
-            &stated,
+            &claims,
         );
 
-        let closed = Closed::read(problem, &text)?;
+        let closed = ClosedLoop::read(problem, &text)?;
         let is_as_drafted = closed
-            .prove(closed.model(), &stated)?
+            .prove(closed.model(), &claims)?
             .lingering
             .iter()
             .all(|position| proof.lingering.contains(position))
             && (strength == Strength::Weak || closed.is_safe_without_time()?);
         if !is_as_drafted {
-            return Err(Setback::WeakerThanDraft);
+            return Err(AttemptFailure::WeakerThanDraft);
         }
         closed.require_a_run(delays.iter().any(|delay| delay.chosen[0].is_zero()))?;
-        let parameters = machine.sendings().into_iter().zip(&delays).enumerate().map(
-            |(index, (sending, delay))| Parameters {
-                command: problem.plant.commands[sending.command].action(),
+        let parameters = machine.timed_commands().into_iter().zip(&delays).enumerate().map(
+            |(index, (timed_command, delay))| DelayParameters {
+                command: problem.plant.commands[timed_command.command].action(),
                 names: writer.parameters(index),
                 values: delay.chosen.each_ref().map(ToString::to_string),
                 admissible: writer.admissible(index, delay),
             },
         );
         let delays = parameters.collect();
-        let proved = stated.into_iter().map(|claim| claim.name).collect();
+        let proved = claims.into_iter().map(|claim| claim.name).collect();
         Ok(Self {
             strength,
             guarantees,
@@ -176,13 +176,13 @@ fn guarantees(
 ) -> Vec<String> {
     let composite = problem.composite;
     let mut sentences = Vec::new();
-    match problem.wish {
-        Wish::Follow(path) => {
-            let place = |position: usize| spelt(composite.model, &path.states[position]);
+    match problem.objective {
+        Objective::Follow(path) => {
+            let spelt_state = |position: usize| spelt(composite.model, &path.states[position]);
             let route = Vec::from_iter(
                 (0..path.states.len())
                     .chain(path.after(path.states.len() - 1))
-                    .map(place),
+                    .map(spelt_state),
             )
             .join(" -> ");
             sentences.push(match path.back_to {
@@ -193,14 +193,14 @@ fn guarantees(
                 Some(_) => format!("The plant follows {route}, for ever."),
             });
             if !lingering.is_empty() {
-                let places =
-                    Vec::from_iter(lingering.iter().map(|&position| place(position))).join(" and from ");
+                let location_tuples =
+                    Vec::from_iter(lingering.iter().map(|&position| spelt_state(position))).join(" and from ");
                 sentences.push(format!(
-                    "It can go on from {places}, but no command can make it."
+                    "It can go on from {location_tuples}, but no command can make it."
                 ));
             }
         }
-        Wish::Forbid { text, .. } => {
+        Objective::Forbid { text, .. } => {
             let rest = if may_rest {
                 "but the plant may come to rest for good"
             } else {
@@ -208,18 +208,18 @@ fn guarantees(
             };
             sentences.push(format!("`{text}` never holds. Time never stops, {rest}."));
             let name = |id| composite.model.components[id].name.as_str();
-            let neglected = Vec::from_iter(machine.neglected(composite).into_iter().map(name));
-            if !neglected.is_empty() && !machine.sendings().is_empty() {
+            let uncommanded = Vec::from_iter(machine.uncommanded(composite).into_iter().map(name));
+            if !uncommanded.is_empty() && !machine.timed_commands().is_empty() {
                 sentences.push(format!(
                     "No command ever moves `{}`.",
-                    neglected.join("` or `")
+                    uncommanded.join("` or `")
                 ));
             }
         }
     }
     let threats = machine.arcs(composite).filter(|(_, arc)| arc.is_threat());
     let races = IndexSet::<String>::from_iter(
-        threats.map(|(_, arc)| format!("`{}` in {}", arc.action, composite.place(arc.source))),
+        threats.map(|(_, arc)| format!("`{}` in {}", arc.action, composite.spelt_state(arc.source))),
     );
     sentences.push(
         match (

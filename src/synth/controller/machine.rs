@@ -7,8 +7,8 @@ use tmcrl_base::{Budget, Exhaustion, Table, TableIndex, table_indices};
 use tmcrl_model::ComponentId;
 
 use crate::effort::{MAX_MERGE_CANDIDATES};
-use super::belief::Sending;
-use super::composite::{Arc, Composite, Event, VertexId};
+use super::belief::TimedCommand;
+use super::composite::{CompositeArc, Composite, Event, VertexId};
 use super::path::Locations;
 
 table_indices!(StateId);
@@ -18,8 +18,8 @@ table_indices!(StateId);
 pub struct State {
     /// Where the plant may be on entry, and until the state is left.
     pub entered: BTreeSet<VertexId>,
-    pub meanwhile: BTreeSet<VertexId>,
-    pub sending: Option<Sending>,
+    pub closure: BTreeSet<VertexId>,
+    pub timed_command: Option<TimedCommand>,
     /// An event that is missing cannot happen here, or is ignored everywhere.
     pub transitions: BTreeMap<Event, Transition>,
 }
@@ -35,7 +35,7 @@ pub struct Machine {
     pub states: Table<StateId, State>,
 }
 
-pub fn places<'a>(
+pub fn location_tuples<'a>(
     composite: &'a Composite<'_>,
     vertices: &BTreeSet<VertexId>,
 ) -> IndexSet<&'a Locations> {
@@ -46,11 +46,11 @@ pub fn places<'a>(
 }
 
 impl Machine {
-    /// The different things that it sends. States that send the same share their delay's parameters.
-    pub fn sendings(&self) -> IndexSet<&Sending> {
+    /// Its different timed commands. States that send the same share their delay's parameters.
+    pub fn timed_commands(&self) -> IndexSet<&TimedCommand> {
         self.states
             .values()
-            .filter_map(|state| state.sending.as_ref())
+            .filter_map(|state| state.timed_command.as_ref())
             .collect()
     }
 
@@ -58,10 +58,10 @@ impl Machine {
     pub fn arcs<'a>(
         &'a self,
         composite: &'a Composite<'_>,
-    ) -> impl Iterator<Item = (&'a State, &'a Arc)> {
+    ) -> impl Iterator<Item = (&'a State, &'a CompositeArc)> {
         self.states.values().flat_map(move |state| {
             state
-                .meanwhile
+                .closure
                 .iter()
                 .flat_map(|&vertex| composite.leaving(vertex))
                 .map(move |arc| (state, arc))
@@ -77,7 +77,7 @@ impl Machine {
     }
 
     /// The parts that some command could move, and none of its own does.
-    pub fn neglected(&self, composite: &Composite<'_>) -> Vec<ComponentId> {
+    pub fn uncommanded(&self, composite: &Composite<'_>) -> Vec<ComponentId> {
         let commands = composite.arcs.values().filter(|arc| arc.is_command());
         let commandable = BTreeSet::from_iter(commands.flat_map(|arc| arc.movers.clone()));
         commandable
@@ -87,57 +87,57 @@ impl Machine {
     }
 
     /// Joins the states that differ only in what they know of clocks and locals, and act alike.
-    pub fn folded(self, composite: &Composite<'_>, budget: &Budget) -> Result<Self, Exhaustion> {
-        let mut folding = Folding {
-            leaders: self.states.ids().collect(),
+    pub fn minimised(self, composite: &Composite<'_>, budget: &Budget) -> Result<Self, Exhaustion> {
+        let mut merging = Merging {
+            representatives: self.states.ids().collect(),
             states: self.states,
         };
-        let mut twins: IndexMap<_, Vec<StateId>> = IndexMap::new();
-        for id in folding.states.ids() {
+        let mut alike: IndexMap<_, Vec<StateId>> = IndexMap::new();
+        for id in merging.states.ids() {
 budget.poll()?;
-            if folding.leader(id) == id {
-                let state = &folding.states[id];
+            if merging.representative(id) == id {
+                let state = &merging.states[id];
                 let key = (
-                    BTreeSet::from_iter(places(composite, &state.entered)),
-                    state.sending.clone(),
+                    BTreeSet::from_iter(location_tuples(composite, &state.entered)),
+                    state.timed_command.clone(),
                 );
-                let earlier = twins.entry(key).or_default();
+                let earlier = alike.entry(key).or_default();
                 if !earlier
                     .iter()
                     .take(MAX_MERGE_CANDIDATES)
-                    .any(|&twin| folding.try_to_join(twin, id))
+                    .any(|&candidate| merging.try_to_join(candidate, id))
                 {
                     earlier.push(id);
                 }
             }
         }
-        let leaders =
-            IndexSet::<StateId>::from_iter(folding.states.ids().map(|id| folding.leader(id)));
+        let representatives =
+            IndexSet::<StateId>::from_iter(merging.states.ids().map(|id| merging.representative(id)));
         let renumbered = |&id: &StateId| {
-            let mut state = folding.states[id].clone();
+            let mut state = merging.states[id].clone();
             for transition in state.transitions.values_mut() {
                 transition.target = StateId::new(
-                    leaders
-                        .get_index_of(&folding.leader(transition.target))
+                    representatives
+                        .get_index_of(&merging.representative(transition.target))
                         .unwrap_or(0),
                 );
             }
             state
         };
-Ok(Self { states: leaders.iter().map(renumbered).collect() })
+Ok(Self { states: representatives.iter().map(renumbered).collect() })
     }
 }
 
 /// A union-find structure on the states.
-struct Folding {
+struct Merging {
     states: Table<StateId, State>,
-    leaders: Table<StateId, StateId>,
+    representatives: Table<StateId, StateId>,
 }
 
-impl Folding {
-    fn leader(&self, mut state: StateId) -> StateId {
-        while self.leaders[state] != state {
-            state = self.leaders[state];
+impl Merging {
+    fn representative(&self, mut state: StateId) -> StateId {
+        while self.representatives[state] != state {
+            state = self.representatives[state];
         }
         state
     }
@@ -148,20 +148,20 @@ impl Folding {
         let mut joined = Vec::new();
         let mut is_possible = true;
         while let Some((a, b)) = pending.pop().filter(|_| is_possible) {
-            let a = self.leader(a);
-            let b = self.leader(b);
+            let a = self.representative(a);
+            let b = self.representative(b);
             let kept = a.min(b);
             let gone = a.max(b);
             if kept == gone {
                 continue;
             }
             joined.push((kept, self.states[kept].clone(), gone));
-            self.leaders[gone] = kept;
+            self.representatives[gone] = kept;
             let other = self.states[gone].clone();
             let state = &mut self.states[kept];
-            is_possible = state.sending == other.sending;
+            is_possible = state.timed_command == other.timed_command;
             state.entered.extend(other.entered);
-            state.meanwhile.extend(other.meanwhile);
+            state.closure.extend(other.closure);
             for (event, transition) in other.transitions {
                 let known = state.transitions.entry(event).or_insert(transition);
                 is_possible &= known.keeps_clock == transition.keeps_clock;
@@ -170,7 +170,7 @@ impl Folding {
         }
         for (kept, before, gone) in joined.into_iter().rev().filter(|_| !is_possible) {
             self.states[kept] = before;
-self.leaders[gone] = gone;
+self.representatives[gone] = gone;
         }
         is_possible
     }

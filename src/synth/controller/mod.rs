@@ -5,26 +5,26 @@
 //! then widened to intervals. None of that is trusted: the `text` is read back as a `closed_loop`
 //! and checked. Only a `refutation`, by a lost `game`, shows that there is no controller.
 
-mod agenda;
-mod aims;
+mod decisions;
+mod preferences;
 mod attempts;
 mod automaton;
 mod belief;
-mod board;
-mod closed;
+mod game;
+mod closed_loop;
 mod commands;
 mod composite;
 mod cycles;
-mod defeat;
+mod refutation;
 mod delays;
 mod design;
 mod machine;
 mod monitor;
-mod needs;
+mod declarations;
 mod outcome;
 mod path;
 mod plant;
-mod queries;
+mod claims;
 mod strategy;
 mod text;
 mod unfold;
@@ -43,22 +43,22 @@ use tmcrl_process::{Atom, Query};
 use tmcrl_syntax::{self as syntax, Expr, Runs, print};
 use tmcrl_term::logic::{Prover, Term};
 
-use aims::Aims;
+use preferences::Preferences;
 use composite::{Composite, Target};
 use path::{Path, spelt};
 use plant::{Loop, Plant};
 
-pub use design::{Design, Parameters, Strength};
-pub use outcome::{Cause, Check, Defeat, ObjectiveKind, Obstacle, ObstacleKind, Reason, Setback, Unrefuted};
+pub use design::{Controller, DelayParameters, Strength};
+pub use outcome::{Cause, Check, Refutation, ObjectiveKind, Obstacle, ObstacleKind, Reason, AttemptFailure, Unrefuted};
 
 /// A text that says what the controller is to achieve.
 #[derive(Clone, Copy)]
-pub enum Asked {
+pub enum ObjectiveText {
     Path(FileId),
     Forbid(FileId),
 }
 
-pub type Outcome = Verdict<Design, Defeat, Reason>;
+pub type Outcome = Verdict<Controller, Refutation, Reason>;
 
 pub struct Synthesis {
     pub outcome: Outcome,
@@ -66,7 +66,7 @@ pub struct Synthesis {
     pub speller: Speller,
 }
 
-enum Wish {
+enum Objective {
     Follow(Path),
     /// The term is over the variables of the plant that is left open.
     Forbid {
@@ -77,9 +77,9 @@ enum Wish {
 
 struct Problem<'a> {
     plant: &'a Plant,
-    wish: &'a Wish,
+    objective: &'a Objective,
     composite: &'a Composite<'a>,
-    aims: Aims<'a>,
+    preferences: Preferences<'a>,
     prover: &'a Prover,
     find_invariant: FindInvariant,
     limits: &'a Limits,
@@ -90,7 +90,7 @@ pub fn synthesise(
     spec: &Source,
     sources: &mut Sources,
     plant: FileId,
-    asked: Asked,
+    objective_text: ObjectiveText,
     find_invariant: FindInvariant,
     limits: &Limits,
 ) -> Result<Synthesis, Vec<Diagnostic>> {
@@ -98,7 +98,7 @@ pub fn synthesise(
         spec,
         sources,
         plant,
-        asked,
+        objective_text,
         find_invariant,
         limits,
         attempts::solve,
@@ -119,11 +119,11 @@ pub fn refute(
     spec: &Source,
     sources: &mut Sources,
     plant: FileId,
-    asked: Asked,
+    objective_text: ObjectiveText,
     find_invariant: FindInvariant,
     limits: &Limits,
-) -> Result<Result<Option<Defeat>, Stop>, Vec<Diagnostic>> {
-    let (result, _) = with_problem(spec, sources, plant, asked, find_invariant, limits, defeat::refute)?;
+) -> Result<Result<Option<Refutation>, Stop>, Vec<Diagnostic>> {
+    let (result, _) = with_problem(spec, sources, plant, objective_text, find_invariant, limits, refutation::refute)?;
     Ok(result)
 }
 
@@ -132,35 +132,35 @@ fn with_problem<T>(
     spec: &Source,
     sources: &mut Sources,
     plant: FileId,
-    asked: Asked,
+    objective_text: ObjectiveText,
     find_invariant: FindInvariant,
     limits: &Limits,
     work: impl FnOnce(&Problem<'_>) -> Result<T, Stop>,
 ) -> Result<(Result<T, Stop>, Speller), Vec<Diagnostic>> {
-    let forbidden = match asked {
-        Asked::Forbid(file) => {
+    let forbidden = match objective_text {
+        ObjectiveText::Forbid(file) => {
             Some(syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?)
         }
-        Asked::Path(_) => None,
+        ObjectiveText::Path(_) => None,
     };
     let plant = &Plant::new(spec, sources, plant, forbidden.as_ref(), &limits.budget)?;
     let mut open = Loop::read(&plant.left_open(), sources, find_invariant, &limits.budget)?;
-    let wish = &match (asked, forbidden) {
-        (_, Some(forbidden)) => Wish::forbid(&mut open, forbidden)?,
-        (Asked::Path(file) | Asked::Forbid(file), None) => {
-            Wish::Follow(Path::read(&open.model, sources.text(file), file)?)
+    let objective = &match (objective_text, forbidden) {
+        (_, Some(forbidden)) => Objective::forbid(&mut open, forbidden)?,
+        (ObjectiveText::Path(file) | ObjectiveText::Forbid(file), None) => {
+            Objective::Follow(Path::read(&open.model, sources.text(file), file)?)
         }
     };
     let prover = &open.theory.prover;
-    let composite = &match Composite::new(&open, plant, wish, &mut Watch::new(limits, prover)) {
+    let composite = &match Composite::new(&open, plant, objective, &mut Watch::new(limits, prover)) {
         Ok(composite) => composite,
         Err(stop) => return Ok((Err(stop), Speller::new(&open.theory))),
     };
     let problem = Problem {
         plant,
-        wish,
+        objective,
         composite,
-        aims: Aims::new(composite, wish),
+        preferences: Preferences::new(composite, objective),
         prover,
         find_invariant,
         limits,
@@ -171,7 +171,7 @@ fn with_problem<T>(
     Ok((work(&problem), Speller::new(&open.theory)))
 }
 
-impl Wish {
+impl Objective {
     fn forbid(open: &mut Loop, forbidden: Expr) -> Result<Self, Vec<Diagnostic>> {
         let text = print::expr(&forbidden);
         let span = forbidden.span;
@@ -234,7 +234,7 @@ impl Problem<'_> {
     fn missing_step(&self) -> Option<Diagnostic> {
         let composite = self.composite;
         let path = self
-            .wish
+            .objective
             .path()
             .filter(|_| !self.composite.is_cut_short())?;
         let mut taken = BTreeSet::new();

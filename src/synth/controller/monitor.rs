@@ -6,7 +6,7 @@ use tmcrl_process::Query;
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::path::Path;
-use crate::asking::{deadlock, plainly, timelock};
+use crate::questions::{deadlock, without_atoms, timelock};
 
 pub struct Monitor<'a> {
     path: &'a Path,
@@ -90,7 +90,7 @@ let mut model = closed_loop.to_parts();
     }
 
     pub fn stays(&self) -> Question {
-        plainly(self.keeps_to_path(|_| Term::truth(true)))
+        without_atoms(self.keeps_to_path(|_| Term::truth(true)))
     }
 
     /// As `stays`, and neither time stops nor the plant while a step is still to come.
@@ -109,7 +109,7 @@ let mut model = closed_loop.to_parts();
     }
 
     pub fn can_leave(&self, position: usize) -> Question {
-        plainly(Query::Possibly(self.has_left(position)))
+        without_atoms(Query::Possibly(self.has_left(position)))
     }
 
     /// That each of `positions` is always left. Those that are not adjacent share a question.
@@ -131,7 +131,7 @@ let mut model = closed_loop.to_parts();
         };
         let classes = (0..3).map(within).filter(|condition| !condition.is_false());
         classes
-            .map(|condition| plainly(Query::LeadsTo(condition.clone(), condition.not())))
+            .map(|condition| without_atoms(Query::LeadsTo(condition.clone(), condition.not())))
             .collect()
     }
 }

@@ -6,7 +6,7 @@ use tmcrl_engine::reach::Stop;
 
 /// The proof that no controller exists.
 #[derive(Clone, Debug)]
-pub struct Defeat {
+pub struct Refutation {
     pub cause: Cause,
     /// Whether it rests on the controller not being able to tell two runs of the plant apart.
     pub is_by_partial_observation: bool,
@@ -61,7 +61,7 @@ pub enum Reason {
     NotFound {
         unrefuted: Option<Unrefuted>,
         /// The last thing that went wrong, other than that a search found nothing.
-        last_failure: Option<Setback>,
+        last_failure: Option<AttemptFailure>,
     },
 }
 
@@ -81,7 +81,7 @@ pub enum Unrefuted {
 
 /// Why one attempt gave no controller.
 #[derive(Clone, Debug)]
-pub enum Setback {
+pub enum AttemptFailure {
     Stopped(Stop),
     /// The search for a strategy expanded as many symbolic states as it may.
     AllowanceSpent,
@@ -107,7 +107,7 @@ pub enum Check {
     Progress,
 }
 
-impl From<Stop> for Setback {
+impl From<Stop> for AttemptFailure {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
     }

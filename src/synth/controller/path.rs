@@ -14,10 +14,10 @@ pub struct Path {
     /// The position that follows the last. If that is the last itself, the plant is to stay there.
     pub back_to: Option<usize>,
     /// The steps as they were written.
-    pub steps: Vec<Written>,
+    pub steps: Vec<WrittenStep>,
 }
 
-pub struct Written {
+pub struct WrittenStep {
     pub from: usize,
     pub to: usize,
     pub span: Span,
@@ -111,7 +111,7 @@ impl Path {
             if path.back_to.is_none() && *state != path.states[from] {
                 path.states.push(state.clone());
             }
-            path.steps.push(Written {
+            path.steps.push(WrittenStep {
                 from,
                 to: path.back_to.unwrap_or(path.states.len() - 1),
                 span,

@@ -13,7 +13,7 @@ use tmcrl_process::{self as spec, Spec, Theory};
 use tmcrl_syntax::{self as syntax, Expr, ExprKind, Process, ProcessKind, Section, print};
 
 use super::commands::values;
-use super::needs::{Words, needed};
+use super::declarations::{UsedNames, needed};
 
 table_indices!(CommandId);
 
@@ -49,7 +49,7 @@ pub struct Port {
     sort: Option<String>,
 }
 
-/// What the closed loop calls the things that it adds.
+/// What the closed loop calls the parts and models that it adds.
 pub struct Names {
     pub plant: String,
     pub control: String,
@@ -62,7 +62,7 @@ pub struct Plant {
     pub call: String,
     pub names: Names,
     /// The names that are taken.
-    pub words: Words,
+    pub used_names: UsedNames,
     pub commands: Table<CommandId, Message>,
     /// A port on which some values that may matter are not among the commands.
     pub sampled: Option<String>,
@@ -121,14 +121,14 @@ budget: &Budget,
         let call = print::expr(&call);
         let predicate = forbidden.map(print::expr).unwrap_or_default();
         let declarations = print::sections(&needed(&spec.syntax, &format!("{call} {predicate}")));
-        let mut words = Words::of(&format!("{declarations} {call} {predicate}"));
+        let mut used_names = UsedNames::of(&format!("{declarations} {call} {predicate}"));
         let plant = match model.atomic() {
             Some(_) => part_name(spec, &model.name, &predicate),
             None => "plant".to_owned(),
         };
-        words.fresh(&plant);
+        used_names.fresh(&plant);
         let [control, controller, closed_loop] =
-            ["control", "Controller", "ClosedLoop"].map(|wanted| words.fresh(wanted));
+            ["control", "Controller", "ClosedLoop"].map(|wanted| used_names.fresh(wanted));
         let mut commands = Table::default();
         let mut sampled = None;
         for port in model
@@ -158,7 +158,7 @@ budget: &Budget,
         Ok(Self {
             call,
             names,
-            words,
+            used_names,
             commands,
             sampled,
             ports,
@@ -212,7 +212,7 @@ budget: &Budget,
 
     /// The plant with a controller that hears everything, and may send any command at any time.
     pub fn left_open(&self) -> String {
-        let any = self.words.clone().fresh("Any");
+        let any = self.used_names.clone().fresh("Any");
         let commands = self
             .commands
             .values()

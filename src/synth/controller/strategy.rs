@@ -18,49 +18,49 @@ use tmcrl_model::EdgeId;
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Term};
 
-use super::agenda::{Agenda, Delays, Heeding, Manner};
-use super::aims::{Aims, Motive};
+use super::decisions::{Decisions, Delays, Observation, SearchOptions};
+use super::preferences::{Preferences, Priority};
 use super::automaton::Automaton;
-use super::belief::{Belief, Halt, Origin, Outlook, Sending, Sequel, Tracker};
+use super::belief::{Belief, Halt, Origin, Successors, TimedCommand, NextBelief, Estimator};
 use super::composite::{Composite, Event, Target, VertexId};
 use super::cycles::{Cycles, LinkId, NodeId};
 use super::machine::{Machine, State, StateId, Transition};
 use super::plant::CommandId;
-use crate::asking::plainly;
+use crate::questions::without_atoms;
 
 pub struct Search<'a> {
     pub composite: &'a Composite<'a>,
-    pub aims: &'a Aims<'a>,
-    pub manner: &'a Manner,
+    pub preferences: &'a Preferences<'a>,
+    pub options: &'a SearchOptions,
     /// The symbolic states that it may expand.
     pub allowance: usize,
     pub budget: &'a Budget,
 }
 
 /// How one search ended.
-pub enum Searched {
+pub enum SearchResult {
     Found(Machine),
     Nothing,
     CutShort,
 }
 
 impl Search<'_> {
-    pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Searched, Stop> {
+    pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<SearchResult, Stop> {
         let Self {
-            composite, manner, ..
+            composite, options, ..
         } = *self;
         let deadlines = composite.vertices.values().map(|vertex| &vertex.deadline);
         let mut automaton = Automaton::new(composite, &[], deadlines);
         let mut edges = Table::default();
-        let overlooked = match manner.heeding {
-            Heeding::Nothing => composite
+        let overlooked = match options.observation {
+            Observation::Nothing => composite
                 .arcs
                 .values()
                 .filter(|arc| !arc.is_command())
                 .map(|arc| arc.event)
                 .collect(),
-            Heeding::Changes => composite.empty_signals(),
-            Heeding::Everything => BTreeSet::new(),
+            Observation::Changes => composite.empty_signals(),
+            Observation::Everything => BTreeSet::new(),
         };
         for (id, arc) in composite.arcs.iter() {
             let event = if overlooked.contains(&arc.event) {
@@ -86,13 +86,13 @@ impl Search<'_> {
             }
         }
         // Zones keep a clock only as exactly as something reads it.
-        let question = plainly(Query::Possibly(Term::truth(true)));
+        let question = without_atoms(Query::Possibly(Term::truth(true)));
         let elapsed = automaton.elapsed();
         let mut model = automaton.model.build();
         let predicates = [Delays::step(composite), composite.longest_delay()].map(|delay| {
             Predicate::new(&mut model, &question, &elapsed.at_most(&Term::number(delay)))
         });
-        if manner.delays == Delays::Unknown {
+        if options.delays == Delays::Unknown {
             model.forget_time();
         }
         let model = &model;
@@ -122,7 +122,7 @@ struct StrategyTask<'a> {
 }
 
 impl Task for StrategyTask<'_> {
-    type Output = Searched;
+    type Output = SearchResult;
 
     fn run<D: Domain>(
         &self,
@@ -131,7 +131,7 @@ impl Task for StrategyTask<'_> {
     ) -> Result<Self::Output, Abort> {
         let Self { search, edges } = *self;
         let allowance = search.allowance;
-        let tracker = Tracker {
+        let estimator = Estimator {
             space,
             composite: search.composite,
             edges,
@@ -141,16 +141,16 @@ budget: search.budget,
         };
         let mut solver = Solver {
             search,
-            tracker,
+            estimator,
             nodes: Table::default(),
             index: FxHashMap::default(),
             pending: Vec::new(),
             bytes: 0,
         };
         match solver.solve(watch) {
-            Ok(Some(machine)) => Ok(Searched::Found(machine)),
-            Ok(None) => Ok(Searched::Nothing),
-            Err(Halt::AllowanceSpent) => Ok(Searched::CutShort),
+            Ok(Some(machine)) => Ok(SearchResult::Found(machine)),
+            Ok(None) => Ok(SearchResult::Nothing),
+            Err(Halt::AllowanceSpent) => Ok(SearchResult::CutShort),
             Err(Halt::Aborted(abort)) => Err(abort),
         }
     }
@@ -158,25 +158,25 @@ budget: search.budget,
 
 struct Node<D: Domain> {
     belief: Belief<D>,
-    /// The last command that woke the plant when another could have.
-    turn: Option<CommandId>,
-    agenda: Option<Agenda>,
+    /// The last command that activated the plant when another could have.
+    last_activation: Option<CommandId>,
+    decisions: Option<Decisions>,
     plan: Option<Plan<D>>,
     is_lost: bool,
     /// Those whose plans lead here, or once did.
-    users: Vec<NodeId>,
+    predecessors: Vec<NodeId>,
 }
 
 struct Plan<D: Domain> {
-    sending: Option<Sending>,
-    meanwhile: Vec<VertexId>,
+    timed_command: Option<TimedCommand>,
+    closure: Vec<VertexId>,
     links: Vec<Link<D>>,
 }
 
 struct Link<D: Domain> {
     event: Event,
-    sequel: Sequel<D>,
-    turn: Option<CommandId>,
+    next: NextBelief<D>,
+    last_activation: Option<CommandId>,
     /// The clock is restarted, unless that has failed.
     keeps_clock: bool,
     target: Option<NodeId>,
@@ -184,7 +184,7 @@ struct Link<D: Domain> {
 
 struct Solver<'a, D: Domain> {
     search: &'a Search<'a>,
-    tracker: Tracker<'a, D>,
+    estimator: Estimator<'a, D>,
     nodes: Table<NodeId, Node<D>>,
     index: FxHashMap<(Vec<VertexId>, Option<CommandId>), Vec<NodeId>>,
     pending: Vec<NodeId>,
@@ -193,14 +193,14 @@ struct Solver<'a, D: Domain> {
 
 impl<D: Domain> Solver<'_, D> {
     fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Halt> {
-        let initial = self.tracker.initial()?;
+        let initial = self.estimator.initial()?;
         let Some(root) = self.locate(&initial, None) else {
             return Ok(None);
         };
         self.pending.push(root);
         loop {
             while let Some(node) = self.pending.pop() {
-                if node == root || self.is_used(node) {
+                if node == root || self.has_predecessor(node) {
                     self.settle(node, watch)?;
                 }
                 if self.nodes[root].is_lost {
@@ -208,7 +208,7 @@ impl<D: Domain> Solver<'_, D> {
                 }
             }
             let reached = self.reached(root);
-            self.tracker.spend(reached.len())?;
+            self.estimator.spend(reached.len())?;
             let Some(link) = self.idle_cycle(&reached) else {
                 return Ok(Some(self.machine(&reached)));
             };
@@ -224,8 +224,8 @@ impl<D: Domain> Solver<'_, D> {
             .map_or(&[], |plan| &plan.links)
     }
 
-    fn is_used(&self, node: NodeId) -> bool {
-        self.nodes[node].users.iter().any(|&user| {
+    fn has_predecessor(&self, node: NodeId) -> bool {
+        self.nodes[node].predecessors.iter().any(|&user| {
             self.links(user)
                 .iter()
                 .any(|link| link.target == Some(node))
@@ -233,13 +233,13 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// A node whose decision will serve for `belief`, or `None` if less than that is already lost.
-    fn locate(&mut self, belief: &Belief<D>, turn: Option<CommandId>) -> Option<NodeId> {
-        let domain = &self.tracker.space.domain;
+    fn locate(&mut self, belief: &Belief<D>, last_activation: Option<CommandId>) -> Option<NodeId> {
+        let domain = &self.estimator.space.domain;
         let alike = self
             .index
-            .entry((belief.vertices().collect(), turn))
+            .entry((belief.vertices().collect(), last_activation))
             .or_default();
-        self.tracker.allowance = self.tracker.allowance.saturating_sub(alike.len() / 32);
+        self.estimator.allowance = self.estimator.allowance.saturating_sub(alike.len() / 32);
         for &id in alike.iter() {
             match &self.nodes[id] {
                 Node {
@@ -259,11 +259,11 @@ impl<D: Domain> Solver<'_, D> {
         self.bytes += size_of::<Node<D>>() + 3 * belief.bytes(domain);
         let node = Node {
             belief: belief.clone(),
-            turn,
-            agenda: None,
+            last_activation,
+            decisions: None,
             plan: None,
             is_lost: false,
-            users: Vec::new(),
+            predecessors: Vec::new(),
         };
         alike.push(self.nodes.push(node));
         alike.last().copied()
@@ -301,17 +301,17 @@ impl<D: Domain> Solver<'_, D> {
             return true;
         }
         let belief = if link.keeps_clock {
-            &link.sequel.running
+            &link.next.running
         } else {
-            &link.sequel.restarted
+            &link.next.restarted
         };
         let belief = belief.clone();
-        let turn = link.turn;
-        let Some(target) = self.locate(&belief, turn) else {
+        let last_activation = link.last_activation;
+        let Some(target) = self.locate(&belief, last_activation) else {
             return false;
         };
 if let Some(plan) = &mut self.nodes[node].plan { plan.links[index].target = Some(target); }
-        self.nodes[target].users.push(node);
+        self.nodes[target].predecessors.push(node);
 if self.nodes[target].plan.is_none() { self.pending.push(target); }
         true
     }
@@ -326,7 +326,7 @@ if self.nodes[target].plan.is_none() { self.pending.push(target); }
                     keeps_clock: false,
                     ..
                 },
-            ) if link.sequel.running.elapsed.is_some() => {
+            ) if link.next.running.elapsed.is_some() => {
                 link.keeps_clock = true;
 link.target = None;
             }
@@ -337,77 +337,77 @@ link.target = None;
     fn try_next_decision(&mut self, id: NodeId) -> Result<(), Halt> {
         let search = self.search;
         let node = &mut self.nodes[id];
-        let agenda = match &mut node.agenda {
-            Some(agenda) => agenda,
+        let decisions = match &mut node.decisions {
+            Some(decisions) => decisions,
             None => {
-                let Outlook {
-                    meanwhile, moments, ..
-                } = self.tracker.outlook(&node.belief, None)?;
-                let delays = search.manner.delays.candidates(
+                let Successors {
+                    closure, step_times, ..
+                } = self.estimator.successors(&node.belief, None)?;
+                let delays = search.options.delays.candidates(
                     search.composite,
-                    moments,
+                    step_times,
                     node.belief.elapsed.as_ref(),
                 );
-                node.agenda
-                    .insert(Agenda::new(search.composite, search.aims, search.manner, meanwhile.vertices(), delays, node.turn))
+                node.decisions
+                    .insert(Decisions::new(search.composite, search.preferences, search.options, closure.vertices(), delays, node.last_activation))
             }
         };
-        let Some(decision) = agenda.next() else {
+        let Some(decision) = decisions.next() else {
             node.is_lost = true;
-node.agenda = None;
-            self.pending.extend(&node.users);
+node.decisions = None;
+            self.pending.extend(&node.predecessors);
             return Ok(());
         };
-        let outlook = self
-            .tracker
-            .outlook(&node.belief, decision.sending.as_ref())?;
-        let is_ignored = |(event, sequel): (&Event, &Sequel<D>)| {
+        let successors = self
+            .estimator
+            .successors(&node.belief, decision.timed_command.as_ref())?;
+        let is_ignored = |(event, next): (&Event, &NextBelief<D>)| {
             matches!(event, Event::Command(_))
-                && sequel
+                && next
                     .arcs
                     .iter()
                     .any(|&arc| search.composite.arcs[arc].movers.is_empty())
         };
-        let is_acceptable = match &decision.sending {
-            Some(sending) if outlook.is_too_late => {
-                agenda.rule_out_from(&sending.delay);
+        let is_acceptable = match &decision.timed_command {
+            Some(timed_command) if successors.is_too_late => {
+                decisions.rule_out_from(&timed_command.delay);
                 false
             }
-            Some(sending) => {
-                let is_sent = outlook
-                    .sequels
-                    .contains_key(&Event::Command(sending.command));
-                !outlook.is_harmful
+            Some(timed_command) => {
+                let is_sent = successors
+                    .by_event
+                    .contains_key(&Event::Command(timed_command.command));
+                !successors.is_harmful
                     && is_sent
-                    && !(decision.must_land && outlook.sequels.iter().any(is_ignored))
+                    && !(decision.must_be_received && successors.by_event.iter().any(is_ignored))
             }
             None => {
-                !outlook.is_too_late
-                    && !outlook
-                        .meanwhile
+                !successors.is_too_late
+                    && !successors
+                        .closure
                         .vertices()
-                        .any(|vertex| starves(search, vertex, &outlook))
+                        .any(|vertex| starves(search, vertex, &successors))
             }
         };
-        let takes_turn = decision.motive == Some(Motive::Waking) && agenda.has_rivals();
-        let link = |(event, sequel)| {
-            let turn = match event {
+        let takes_turn = decision.priority == Some(Priority::Activation) && decisions.has_several_activations();
+        let link = |(event, next)| {
+            let last_activation = match event {
                 Event::Command(command) if takes_turn => Some(command),
-                _ => node.turn,
+                _ => node.last_activation,
             };
             Link {
                 event,
-                sequel,
-                turn,
+                next,
+                last_activation,
                 keeps_clock: false,
                 target: None,
             }
         };
-        let meanwhile = outlook.meanwhile.vertices().collect();
-        let links = outlook.sequels.into_iter().map(link).collect();
+        let closure = successors.closure.vertices().collect();
+        let links = successors.by_event.into_iter().map(link).collect();
         node.plan = is_acceptable.then_some(Plan {
-            sending: decision.sending,
-            meanwhile,
+            timed_command: decision.timed_command,
+            closure,
             links,
         });
         Ok(())
@@ -427,7 +427,7 @@ node.agenda = None;
     /// commands follow each other without time passing.
     fn idle_cycle(&self, reached: &IndexSet<NodeId>) -> Option<LinkId> {
         let Search {
-            composite, aims, ..
+            composite, preferences, ..
         } = self.search;
         let mut stalling = Cycles::default();
         let mut instant = Cycles::default();
@@ -442,15 +442,15 @@ node.agenda = None;
                 .filter_map(|(index, link)| Some((index, link, link.target?)))
             {
                 let is_command = matches!(link.event, Event::Command(_));
-                for arc in link.sequel.arcs.iter().map(|&arc| &composite.arcs[arc]) {
-                    let is_owed = plan.sending.is_some() || aims.can_be_helped(arc.source);
+                for arc in link.next.arcs.iter().map(|&arc| &composite.arcs[arc]) {
+                    let is_owed = plan.timed_command.is_some() || preferences.can_be_helped(arc.source);
                     if is_owed
-                        && aims.awaits_command(arc.source)
+                        && preferences.awaits_command(arc.source)
                         && !composite.advances(arc)
-                        && matches!(arc.target, Target::Vertex(target) if aims.awaits_command(target))
+                        && matches!(arc.target, Target::Vertex(target) if preferences.awaits_command(target))
                     {
                         // A delay that runs on does come to its end.
-                        let is_endless = !link.keeps_clock || plan.sending.is_none();
+                        let is_endless = !link.keeps_clock || plan.timed_command.is_none();
                         stalling.add(
                             LinkId { node, index },
                             target,
@@ -460,11 +460,11 @@ node.agenda = None;
                     }
                 }
                 let taken = if is_command {
-                    plan.sending.as_ref().map(|sending| &sending.delay)
+                    plan.timed_command.as_ref().map(|timed_command| &timed_command.delay)
                 } else {
-                    link.sequel.running.elapsed.as_ref()
+                    link.next.running.elapsed.as_ref()
                 };
-                if self.tracker.is_timed() && taken.is_some_and(Rational::is_zero) {
+                if self.estimator.is_timed() && taken.is_some_and(Rational::is_zero) {
                     instant.add(LinkId { node, index }, target, 0, is_command);
                 }
             }
@@ -487,11 +487,11 @@ node.agenda = None;
             let Node { belief, plan, .. } = &self.nodes[node];
             State {
                 entered: belief.vertices().collect(),
-                meanwhile: plan
+                closure: plan
                     .iter()
-                    .flat_map(|plan| plan.meanwhile.clone())
+                    .flat_map(|plan| plan.closure.clone())
                     .collect(),
-                sending: plan.as_ref().and_then(|plan| plan.sending.clone()),
+                timed_command: plan.as_ref().and_then(|plan| plan.timed_command.clone()),
                 transitions: BTreeMap::from_iter(self.links(node).iter().filter_map(transition)),
             }
         };
@@ -502,8 +502,8 @@ node.agenda = None;
 }
 
 /// Whether the plant may wait for a command here, with nothing to tell the controller so.
-fn starves<D: Domain>(search: &Search<'_>, vertex: VertexId, outlook: &Outlook<D>) -> bool {
+fn starves<D: Domain>(search: &Search<'_>, vertex: VertexId, successors: &Successors<D>) -> bool {
     let mut arcs = search.composite.uncontrollable(vertex);
-    search.aims.awaits_command(vertex)
-        && arcs.all(|arc| arc.is_loop() && !outlook.sequels.contains_key(&arc.event))
+    search.preferences.awaits_command(vertex)
+        && arcs.all(|arc| arc.is_loop() && !successors.by_event.contains_key(&arc.event))
 }

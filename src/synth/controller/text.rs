@@ -8,12 +8,12 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::LocationId;
 
 use super::Problem;
-use super::belief::Sending;
+use super::belief::TimedCommand;
 use super::composite::Event;
 use super::delays::Delay;
-use super::machine::{Machine, State, StateId, places};
+use super::machine::{Machine, State, StateId, location_tuples};
 use super::path::{parts, spelt};
-use super::queries::{Need, Stated, candidates};
+use super::claims::{Importance, Claim, candidates};
 
 const WIDTH: usize = 100;
 const MAX_NAME_LENGTH: usize = 40;
@@ -24,7 +24,7 @@ pub struct Writer<'a> {
     problem: &'a Problem<'a>,
     machine: &'a Machine,
     states: Table<StateId, String>,
-    /// For each sending, what the names of its two parameters start with.
+    /// For each timed command, what the names of its two parameters start with.
     stems: Vec<String>,
 }
 
@@ -68,10 +68,10 @@ fn numeral(number: &Rational) -> String {
 
 impl<'a> Writer<'a> {
     pub fn new(problem: &'a Problem<'a>, machine: &'a Machine) -> Self {
-        let mut words = problem.plant.words.clone();
-        let states = state_names(problem, machine).map(|name| words.fresh(name));
-        let stem = |sending: &&Sending| {
-            let command = &problem.plant.commands[sending.command];
+        let mut used_names = problem.plant.used_names.clone();
+        let states = state_names(problem, machine).map(|name| used_names.fresh(name));
+        let stem = |timed_command: &&TimedCommand| {
+            let command = &problem.plant.commands[timed_command.command];
             let wanted = match command.value.as_deref() {
                 Some(value @ ("true" | "false")) => format!("{}_{value}", command.port),
                 Some(value) if value.starts_with(char::is_alphabetic) => {
@@ -93,24 +93,24 @@ impl<'a> Writer<'a> {
                 }
                 _ => command.port.clone(),
             };
-            words.fresh_stem(&wanted, &["_min", "_max"])
+            used_names.fresh_stem(&wanted, &["_min", "_max"])
         };
         Self {
             problem,
             machine,
             states,
-            stems: machine.sendings().iter().map(stem).collect(),
+            stems: machine.timed_commands().iter().map(stem).collect(),
         }
     }
 
-    /// The names of the two parameters of a sending.
-    pub fn parameters(&self, sending: usize) -> [String; 2] {
-        ["min", "max"].map(|end| format!("{}_{end}", self.stems[sending]))
+    /// The names of the two parameters of a timed command.
+    pub fn parameters(&self, timed_command: usize) -> [String; 2] {
+        ["min", "max"].map(|end| format!("{}_{end}", self.stems[timed_command]))
     }
 
     /// The condition on them under which the controller works.
-    pub fn admissible(&self, sending: usize, delay: &Delay) -> String {
-        let [min, max] = self.parameters(sending);
+    pub fn admissible(&self, timed_command: usize, delay: &Delay) -> String {
+        let [min, max] = self.parameters(timed_command);
         let range = &delay.admissible;
         let high = range
             .high
@@ -125,20 +125,20 @@ impl<'a> Writer<'a> {
     }
 
     /// With every command allowed at any time.
-    pub fn draft(&self, stated: &[Stated]) -> String {
+    pub fn draft(&self, claims: &[Claim]) -> String {
         self.problem
             .plant
             .closed_by("", &self.controller(&|_| "[0, inf]".to_owned()))
-            + &queries(stated)
+            + &queries(claims)
     }
 
-    pub fn finished(&self, summary: &[String], delays: &[Delay], stated: &[Stated]) -> String {
+    pub fn finished(&self, summary: &[String], delays: &[Delay], claims: &[Claim]) -> String {
         let header = String::from_iter(summary.iter().map(|sentence| wrapped(sentence, " ", "% ")));
         let mut parameters = String::new();
-        for (index, (delay, sending)) in delays.iter().zip(self.machine.sendings()).enumerate() {
+        for (index, (delay, timed_command)) in delays.iter().zip(self.machine.timed_commands()).enumerate() {
             let [min, max] = self.parameters(index);
             let [low, high] = delay.chosen.each_ref().map(numeral);
-            let command = self.problem.plant.commands[sending.command].trigger('!');
+            let command = self.problem.plant.commands[timed_command.command].trigger('!');
             parameters += &format!(
                 "% The delay before {command}. Admissible: {}.\n\
                  param {min}: Time = {low}, {max}: Time = {high}\nassume {min} <= {max}\n\n",
@@ -155,7 +155,7 @@ impl<'a> Writer<'a> {
         format!(
             "{header}\n{}{}",
             self.problem.plant.closed_by(&parameters, &controller),
-            queries(stated)
+            queries(claims)
         )
     }
 
@@ -163,7 +163,7 @@ impl<'a> Writer<'a> {
         let Problem {
             plant, composite, ..
         } = self.problem;
-        let sendings = self.machine.sendings();
+        let timed_commands = self.machine.timed_commands();
         let state = |(id, state): (StateId, &State)| {
             let transitions = state.transitions.iter().filter_map(|(event, transition)| {
                 let trigger = match *event {
@@ -183,9 +183,9 @@ impl<'a> Writer<'a> {
                 several => format!("{{\n    {}\n  }}", several.join("\n    ")),
             };
             let index = state
-                .sending
+                .timed_command
                 .as_ref()
-                .and_then(|sending| sendings.get_index_of(sending));
+                .and_then(|timed_command| timed_commands.get_index_of(timed_command));
             let advance = index
                 .map(|index| format!(" @ {}", advance(index)))
                 .unwrap_or_default();
@@ -201,8 +201,8 @@ impl<'a> Writer<'a> {
     /// What its name cannot tell of the plant.
     fn comment(&self, state: &State) -> String {
         let composite = self.problem.composite;
-        let all = places(composite, &state.meanwhile);
-        let locals = composite.known_locals(&state.meanwhile);
+        let all = location_tuples(composite, &state.closure);
+        let locals = composite.known_locals(&state.closure);
         let listed = abridged(
             all.iter().map(|locations| spelt(composite.model, locations)),
             MAX_LISTED_STATES,
@@ -222,17 +222,17 @@ impl<'a> Writer<'a> {
     }
 
     /// The queries that may be stated of this closed loop.
-    pub fn candidates(&self) -> Vec<Stated> {
+    pub fn candidates(&self) -> Vec<Claim> {
         candidates(self.problem, self.machine, &self.states)
     }
 }
 
-fn queries(all: &[Stated]) -> String {
-    let line = |Stated { name, query, need }: &Stated| {
+fn queries(all: &[Claim]) -> String {
+    let line = |Claim { name, query, importance }: &Claim| {
         // Only a draft has both a query and its fallback.
         let head = format!(
             "query {name}{}:",
-            if *need == Need::Fallback { "'" } else { "" }
+            if *importance == Importance::Fallback { "'" } else { "" }
         );
         match head.len() + query.len() < WIDTH {
             true => format!("{head} {query}\n"),
@@ -248,7 +248,7 @@ fn state_names(problem: &Problem<'_>, machine: &Machine) -> Table<StateId, Strin
     let columns = parts(composite.model).enumerate().map(|(column, part)| {
         let names = |state: &State| {
             let locations = IndexSet::<LocationId>::from_iter(
-                places(composite, &state.entered).iter().map(|locations| locations[column]),
+                location_tuples(composite, &state.entered).iter().map(|locations| locations[column]),
             );
             Vec::from_iter(locations.iter().map(|&location| part.locations[location].name.as_str())).join("Or")
         };

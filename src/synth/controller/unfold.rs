@@ -13,8 +13,8 @@ use tmcrl_model::{
 use tmcrl_term::logic::{Substitution, Term, Var};
 
 use crate::effort::{MAX_VERTICES};
-use super::Wish;
-use super::composite::{Arc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
+use super::Objective;
+use super::composite::{CompositeArc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
 use super::path::{controller, locations};
 use super::plant::{CommandId, Loop, Message, Plant};
 
@@ -22,8 +22,8 @@ use super::plant::{CommandId, Loop, Message, Plant};
 struct Builder<'a, 'b> {
     composite: Composite<'a>,
     /// What each of the controller's edges stands for.
-    contacts: FxHashMap<EdgeId, Contact>,
-    wish: &'b Wish,
+    interactions: FxHashMap<EdgeId, Interaction>,
+    objective: &'b Objective,
     irrelevant: Irrelevant,
     known: IndexSet<(Vec<Value>, usize)>,
 }
@@ -32,7 +32,7 @@ impl<'a> Composite<'a> {
     pub(super) fn new(
         open: &'a Loop,
         plant: &Plant,
-        wish: &Wish,
+        objective: &Objective,
         watch: &mut Watch<'_>,
     ) -> Result<Self, Stop> {
         let model = &open.model;
@@ -49,12 +49,12 @@ constants: BTreeSet::new(),
 initial: Vec::new(),
             speller,
         };
-        let irrelevant = irrelevant(model, wish);
-        let contacts = contacts(model, plant, &irrelevant);
+        let irrelevant = irrelevant(model, objective);
+        let interactions = interactions(model, plant, &irrelevant);
         let mut builder = Builder {
             composite,
-            contacts,
-            wish,
+            interactions,
+            objective,
             irrelevant,
             known: IndexSet::new(),
         };
@@ -75,7 +75,7 @@ initial: Vec::new(),
         {
             let states = builder.known.len();
             let transitions = builder.composite.arcs.len();
-            let bytes = (states * size_of::<Vertex>() + transitions * size_of::<Arc>() * 2) as u64;
+            let bytes = (states * size_of::<Vertex>() + transitions * size_of::<CompositeArc>() * 2) as u64;
             watch.admit(states - 1)?;
             watch.check(Figures {
                 states: states as u64,
@@ -91,14 +91,14 @@ initial: Vec::new(),
 
 /// Counters that are only shown must not make the states endless. What goes into an output with
 /// finitely many values is kept, for the controller to see.
-fn irrelevant(model: &Model, wish: &Wish) -> Irrelevant {
+fn irrelevant(model: &Model, objective: &Objective) -> Irrelevant {
     let labels = model.edges.values().filter_map(|edge| edge.label.as_ref());
     let sent = labels
         .flat_map(|label| &label.arguments)
         .map(|&id| &model.formulas[id]);
     let read = sent
         .filter(|value| value.sort().is_finite())
-        .chain(wish.forbidden());
+        .chain(objective.forbidden());
     let slots = read
         .flat_map(Term::variables)
         .filter_map(|var| match model.role(&var)? {
@@ -138,7 +138,7 @@ impl Builder<'_, '_> {
                 (guard.and(&forbidden.not()), false),
             ] {
                 for &event in events.iter().filter(|_| !guard.is_false()) {
-                    let arc = Arc {
+                    let arc = CompositeArc {
                         source,
                         target: if is_forbidden {
                             Target::Bad
@@ -196,7 +196,7 @@ impl Builder<'_, '_> {
 
     /// The condition, on the reals before a step, that it enters a forbidden state.
     fn forbidden(&self, step: &Step) -> Term {
-        self.wish
+        self.objective
             .forbidden()
             .map_or(Term::truth(false), |forbidden| {
                 let after = self
@@ -209,7 +209,7 @@ impl Builder<'_, '_> {
     }
 
     fn target(&mut self, position: usize, mut slots: Vec<Value>) -> Target {
-        let position = match self.wish.path() {
+        let position = match self.objective.path() {
             None => 0,
             Some(path) => match path.follow(position, &locations(self.composite.model, &slots)) {
                 None => return Target::Bad,
@@ -234,21 +234,21 @@ impl Builder<'_, '_> {
             ..
         } = &mut self.composite;
         let value = action.0.iter().flat_map(|part| &part.arguments).next();
-        let mut signal = |Output { port, is_legible }: &Output| {
+        let mut signal = |Output { port, is_determined }: &Output| {
             let message = Message {
                 port: port.clone(),
-                value: value.filter(|_| *is_legible).map(|value| speller.text(value)),
+                value: value.filter(|_| *is_determined).map(|value| speller.text(value)),
             };
             Event::Seen(SignalId::new(signals.insert_full(message).0))
         };
-        match step.edges.iter().find_map(|edge| self.contacts.get(edge)) {
+        match step.edges.iter().find_map(|edge| self.interactions.get(edge)) {
             None => vec![Event::Hidden],
-            Some(Contact::Sends(command)) => vec![Event::Command(*command)],
-            Some(Contact::Hears(outputs)) => {
+            Some(Interaction::Sends(command)) => vec![Event::Command(*command)],
+            Some(Interaction::Hears(outputs)) => {
                 *outputs_tell_more |= !matches!(
                     outputs.as_slice(),
                     [Output {
-                        is_legible: true,
+                        is_determined: true,
                         ..
                     }]
                 );
@@ -258,7 +258,7 @@ impl Builder<'_, '_> {
     }
 }
 
-enum Contact {
+enum Interaction {
     Sends(CommandId),
     Hears(Vec<Output>),
 }
@@ -267,15 +267,15 @@ enum Contact {
 struct Output {
     port: String,
     /// Whether the slots that are kept decide every value on it.
-    is_legible: bool,
+    is_determined: bool,
 }
 
-fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<EdgeId, Contact> {
+fn interactions(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<EdgeId, Interaction> {
     let is_controller = |part: ComponentId| part == controller(model);
     // The controller has an edge for each command, in their order. An `after` may have split one
     // into several, which share its label.
     let mut labels = IndexSet::new();
-    let mut contacts = FxHashMap::default();
+    let mut interactions = FxHashMap::default();
     for (id, edge) in model
         .edges
         .iter()
@@ -283,7 +283,7 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
     {
         let Some(label) = &edge.label else { continue };
         let command = CommandId::new(labels.insert_full((&label.action, &label.arguments)).0);
-        contacts.insert(id, Contact::Sends(command));
+        interactions.insert(id, Interaction::Sends(command));
     }
     debug_assert_eq!(labels.len(), plant.commands.len());
     let forgotten = Vec::from_iter(irrelevant.slots());
@@ -304,22 +304,22 @@ fn contacts(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<
             ))
         }));
         let mut values = receptions.iter().flat_map(|(label, _)| &label.arguments);
-        let is_legible = values.all(|&id| {
+        let is_determined = values.all(|&id| {
             model.formulas[id].variables().iter().all(is_kept)
                 && model.formulas[id].rate().is_none()
         });
         for &edge in receptions.iter().flat_map(|(_, edges)| *edges) {
-            if let Contact::Hears(outputs) =
-                contacts.entry(edge).or_insert(Contact::Hears(Vec::new()))
+            if let Interaction::Hears(outputs) =
+                interactions.entry(edge).or_insert(Interaction::Hears(Vec::new()))
             {
                 outputs.push(Output {
                     port: port.name.clone(),
-                    is_legible,
+                    is_determined,
                 });
             }
         }
     }
-    contacts
+    interactions
 }
 
 /// Idle are the arcs of a part that only ever ticks, and the commands that at most restart a clock

@@ -1,4 +1,4 @@
-//! The core's check of a controlled automaton, as it reads back from its text.
+//! The engine's check of a controlled automaton, as it reads back from its text.
 
 use indexmap::IndexMap;
 use tmcrl_base::source::Sources;
@@ -10,7 +10,7 @@ use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
 use super::{Controlled, Reason};
-use crate::asking;
+use crate::questions;
 
 impl Controlled {
     /// No forbidden state can be reached, and no timelock but where the plant has one of its own.
@@ -49,7 +49,7 @@ impl Controlled {
         };
         let mut observed = posed.observed.clone();
         let timelock = posed.var_of(&Atom::Timelock).cloned().unwrap_or_else(|| {
-            let timelock = asking::timelock();
+            let timelock = questions::timelock();
             observed.push(timelock.clone());
             timelock.var
         });

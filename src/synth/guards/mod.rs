@@ -9,7 +9,7 @@ mod restrictions;
 mod tests;
 
 use super::automaton::{Automaton, Failure, require_zones};
-use super::legend::Legend;
+use super::labelling::Labelling;
 use actions::Controllable;
 pub use plant::{Plant, read_forbidden};
 pub use restrictions::{Deadline, Guard, Restrictions};
@@ -52,10 +52,10 @@ pub enum Reason {
     FailedCheck,
 }
 
-/// Confirmed by the core.
+/// Confirmed by the engine.
 pub struct Controlled {
     pub contest: Contest,
-    pub legend: Legend,
+    pub labelling: Labelling,
     pub strategy: Strategy,
     pub automaton: Automaton,
     pub restrictions: Restrictions,
@@ -79,8 +79,8 @@ fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> 
 }
 
 fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Result<Outcome, Failure> {
-    let mut legend = Legend::new(problem.plant, problem.observables);
-    let contest = Contest::new(problem.plant, Some(problem.question), &legend.conditions());
+    let mut labelling = Labelling::new(problem.plant, problem.observables);
+    let contest = Contest::new(problem.plant, Some(problem.question), &labelling.conditions());
     require_zones(&contest, prover)?;
     if !contest.is_monotone(prover) {
         let error = Diagnostic::error(
@@ -92,7 +92,7 @@ fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Resul
     let plant = contest.model();
     let controllable =
         Controllable::new(plant, problem.controllable, problem.spell).map_err(Failure::Unfit)?;
-    legend.forget(&contest.forgotten(prover));
+    labelling.forget(&contest.forgotten(prover));
     let clocks_of = |step: &Step| {
         (problem.waiting_clock)(step).map_or_else(|| actions::clocks(plant, step), |clock| vec![clock])
     };
@@ -114,7 +114,7 @@ fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Resul
         Ok(strategy) => strategy,
         Err(defeat) => return Ok(Verdict::Fails(Box::new(defeat))),
     };
-    let automaton = Automaton::new(plant, &strategy.automaton, &legend, problem.actions, prover.budget())?;
+    let automaton = Automaton::new(plant, &strategy.automaton, &labelling, problem.actions, prover.budget())?;
     let written = automaton.written(problem.name);
     let warnings = written
         .as_ref()
@@ -125,7 +125,7 @@ restrictions: Restrictions::new(plant, &strategy.automaton, problem.waiting_cloc
         text,
         warnings,
         contest,
-        legend,
+        labelling,
         strategy,
         automaton,
     };

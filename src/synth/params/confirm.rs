@@ -10,7 +10,7 @@ use tmcrl_term::logic::{Prover, Substitution, Term};
 use crate::effort::{MAX_CHECKED_BOUNDARIES, MAX_CHECKED_PIECES, SPARE_STATES, SPARE_WORK};
 use super::point::{answer_at, assuming, unknowns, with_signs};
 use super::Reason;
-use crate::asking::capped;
+use crate::questions::capped;
 
 
 /// The checks that came to an end. All of them agree with the region.

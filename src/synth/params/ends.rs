@@ -9,7 +9,7 @@ use tmcrl_term::logic::{Prover, Term};
 
 use crate::effort::{MAX_ENDS, SPARE_STATES, SPARE_WORK};
 use super::point::{answer_at, unknowns, with_signs};
-use crate::asking::capped;
+use crate::questions::capped;
 
 
 /// Adds to either side of `split` the ends that the search of `check` decides.

@@ -12,7 +12,7 @@ mod ends;
 mod goals;
 mod point;
 mod problem;
-mod stated;
+mod projection;
 mod system;
 
 use std::time::Instant;
@@ -30,7 +30,7 @@ pub use claim::ClaimRegion;
 pub use confirm::Confirmation;
 pub use goals::{Goal, goals};
 pub use problem::Remark;
-pub use stated::Stated;
+pub use projection::Projection;
 pub use system::{Lowering, OpenSystem, System};
 
 pub enum Outcome {
@@ -41,7 +41,7 @@ pub enum Outcome {
 
 /// Where all claims hold, and where one fails.
 pub struct Region {
-    pub stated: Stated,
+    pub projection: Projection,
     /// The parameters that have no value and were not chosen.
     pub others: Vec<Term>,
     /// One for each claim that was searched.
@@ -98,13 +98,13 @@ pub fn synthesise(
         fails = fails.or(&region.fails);
         claims.push(region);
     }
-    let stated = match project(&problem, &holds, &fails, &limits.budget) {
-        Ok(stated) => stated,
+    let projection = match project(&problem, &holds, &fails, &limits.budget) {
+        Ok(projection) => projection,
         Err(stop) => return Ok(Outcome::Stopped(stop)),
     };
     Ok(Outcome::Found(Box::new(Region {
-        doubt: doubt(&stated, &claims),
-        stated,
+        doubt: doubt(&projection, &claims),
+        projection,
         others: problem.others,
         claims,
         remarks: problem.remarks,
@@ -112,15 +112,15 @@ pub fn synthesise(
 }
 
 /// What was proved before the budget ran out is still worth a moment to state.
-fn project(problem: &Problem, holds: &Term, fails: &Term, budget: &Budget) -> Result<Stated, Stop> {
+fn project(problem: &Problem, holds: &Term, fails: &Term, budget: &Budget) -> Result<Projection, Stop> {
     let within = |budget: &Budget| {
         budget.poll()?;
         let old = &problem.theory.prover;
         let prover = Prover::over(old.rewriter(), old.variables(), budget)
             .assuming_only(old.assumptions().clone(), old.rate().cloned());
         let conditions = [&problem.admissible, holds, fails];
-        let stated = Stated::new(&prover, &problem.chosen, &problem.others, conditions);
-        budget.poll().map(|()| stated)
+        let projection = Projection::new(&prover, &problem.chosen, &problem.others, conditions);
+        budget.poll().map(|()| projection)
     };
     within(budget).or_else(|exhaustion| {
         let grace = Budget { deadline: Some(Instant::now() + TIME_TO_STATE_A_REGION), ..Budget::default() };
@@ -128,17 +128,17 @@ fn project(problem: &Problem, holds: &Term, fails: &Term, budget: &Budget) -> Re
     })
 }
 
-fn doubt(stated: &Stated, claims: &[ClaimRegion]) -> Option<Doubt> {
-    let values = if !stated.undecided.is_empty() {
-        &stated.undecided
-    } else if !stated.holds.is_empty() && !stated.is_inhabited {
-        &stated.holds
+fn doubt(projection: &Projection, claims: &[ClaimRegion]) -> Option<Doubt> {
+    let values = if !projection.undecided.is_empty() {
+        &projection.undecided
+    } else if !projection.holds.is_empty() && !projection.is_inhabited {
+        &projection.holds
     } else {
         return None;
     };
     let reason = match claims.iter().find_map(|claim| claim.reason.clone()) {
         Some(reason) => reason,
-        None if stated.divides_by_zero => Reason::ZeroDivisor,
+        None if projection.divides_by_zero => Reason::ZeroDivisor,
         None => Reason::Nonlinear,
     };
     Some(Doubt { values: values.clone(), reason })

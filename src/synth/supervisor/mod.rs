@@ -20,7 +20,7 @@ use tmcrl_model::{Model, Trace, Value};
 use tmcrl_term::logic::Prover;
 
 use transform::{Transformed, transform};
-use verify::{Core, is_proved};
+use verify::{Checker, is_proved};
 
 pub type Outcome = Verdict<Supervisor, Refutation, Reason>;
 
@@ -105,15 +105,15 @@ pub fn synthesise(
         let (id, incidence) = add_control_place(&mut net, &enforced)?;
         places.push(ControlPlace { id, wanted: wanted.clone(), enforced, incidence, scale });
     }
-    let core = Core { prover, limits };
-    let answer = core.supervised(&net, &places, uncontrollable);
+    let checker = Checker { prover, limits };
+    let answer = checker.supervised(&net, &places, uncontrollable);
     let searched = match answer.verdict {
         Verdict::Holds(_) => Ok(answer.figures.discrete_states),
         Verdict::Fails(_) if inadmissible.is_empty() => return Err(failed_check()),
-        Verdict::Fails(_) => return Ok(refute(plant, &inadmissible, uncontrollable, &core, None)),
+        Verdict::Fails(_) => return Ok(refute(plant, &inadmissible, uncontrollable, &checker, None)),
         // Only a complete search shows that the arcs of an inadmissible place never block.
         Verdict::Unknown(stop) if !inadmissible.is_empty() => {
-            return Ok(refute(plant, &inadmissible, uncontrollable, &core, Some(stop)));
+            return Ok(refute(plant, &inadmissible, uncontrollable, &checker, Some(stop)));
         }
         Verdict::Unknown(stop) if stop.is_fault_of_data() => return Ok(Verdict::Unknown(Reason::Stopped(stop))),
         Verdict::Unknown(stop) => Err(stop),
@@ -137,13 +137,13 @@ fn refute(
     plant: &Net,
     inadmissible: &[Inadmissible<'_>],
     uncontrollable: &BTreeSet<TransitionId>,
-    core: &Core<'_>,
+    checker: &Checker<'_>,
     mut stop: Option<Stop>,
 ) -> Outcome {
     let untimed = plant.is_timed().then(|| plant.untimed());
     for net in [plant].into_iter().filter(|net| net.check_size().is_ok()).chain(&untimed) {
         for &Inadmissible { constraint, .. } in inadmissible {
-            let (model, answer) = core.left_alone(net, constraint, uncontrollable);
+            let (model, answer) = checker.left_alone(net, constraint, uncontrollable);
             match answer.verdict {
                 Verdict::Fails(reach::Refutation::ViolatingState(trace)) => {
                     return Verdict::Fails(Refutation::UncontrollableRun {

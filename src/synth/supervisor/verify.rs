@@ -1,4 +1,4 @@
-//! What the core is asked about a net and its supervisor.
+//! What the engine is asked about a net and its supervisor.
 
 use std::collections::BTreeSet;
 
@@ -12,15 +12,15 @@ use tmcrl_term::logic::{Prover, Term};
 
 use crate::effort::{MAX_CHECKED_MARKINGS};
 use super::{Constraint, ControlPlace};
-use crate::asking::plainly;
+use crate::questions::without_atoms;
 
 
-pub struct Core<'a> {
+pub struct Checker<'a> {
     pub prover: &'a Prover,
     pub limits: &'a Limits,
 }
 
-impl Core<'_> {
+impl Checker<'_> {
     /// Whether `condition` holds in every state.
     fn always(&self, model: &Model, condition: Term) -> Answer {
         let limits = self
@@ -28,7 +28,7 @@ impl Core<'_> {
             .with_states(self.limits.budget.states.unwrap_or(MAX_CHECKED_MARKINGS));
         reach::answer(
             model,
-            &plainly(Query::Invariantly(condition)),
+            &without_atoms(Query::Invariantly(condition)),
             self.prover,
             &limits,
         )

@@ -8,7 +8,7 @@ mod plane;
 use std::cmp::Reverse;
 
 use tmcrl_base::number::{Rational, Signs};
-use tmcrl_synth::params::Stated;
+use tmcrl_synth::params::Projection;
 use tmcrl_term::logic::{Node, Operator, Substitution, Term};
 
 use self::axis::Axis;
@@ -78,12 +78,12 @@ impl Space<'_> {
 
 impl Plot {
     /// `None` unless there are one or two parameters, each a number, a truth value or a constant.
-    pub fn new(stated: &Stated, spell: Spell<'_>) -> Option<Self> {
-        let space = Space(Some(&stated.parameters[..]).filter(|all| matches!(all.len(), 1 | 2))?);
+    pub fn new(projection: &Projection, spell: Spell<'_>) -> Option<Self> {
+        let space = Space(Some(&projection.parameters[..]).filter(|all| matches!(all.len(), 1 | 2))?);
         let outcomes = [
-            (Outcome::Undecided, &stated.undecided),
-            (Outcome::Fails, &stated.fails),
-            (Outcome::Holds, &stated.holds),
+            (Outcome::Undecided, &projection.undecided),
+            (Outcome::Fails, &projection.fails),
+            (Outcome::Holds, &projection.holds),
         ];
         let convex = outcomes
             .map(|(outcome, all)| (outcome, Vec::from_iter(all.iter().flat_map(without_holes))));

@@ -265,7 +265,7 @@ fn no_guard_or_deadline_can_be_loosened_safely() {
 }
 
 #[test]
-fn the_core_confirms_guards_with_diagonals_copies_and_fractions() {
+fn the_engine_confirms_guards_with_diagonals_copies_and_fractions() {
     let mut confirmed = 0;
     let cases = for_random_cases(300, |dice| {
         let case = Case::new(dice, Features::Extended);

@@ -12,7 +12,7 @@ use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::Net;
 use tmcrl_model::{Lifetime, Model, Observed, Question, Statement, Timing, Value};
 use tmcrl_process::{Atom, Query, Theory};
-use tmcrl_synth::asking;
+use tmcrl_synth::questions;
 use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_term::logic::{Prover, Var};
 
@@ -182,7 +182,7 @@ fn lost_timelock(
     if model.timing == Timing::Timed {
         return Ok(None);
     }
-    let timelock = asking::timelock();
+    let timelock = questions::timelock();
     let question = Question::new(Query::Possibly(timelock.var.term()), vec![timelock]);
     let timed = subject
         .observed(theory, &question.observed, &Variant::default())?

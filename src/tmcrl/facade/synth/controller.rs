@@ -4,7 +4,7 @@ use std::fmt;
 
 use tmcrl_base::Verdict;
 use tmcrl_report::synth::controller::Finding;
-use tmcrl_synth::controller::{Asked, Strength, synthesise};
+use tmcrl_synth::controller::{ObjectiveText, Strength, synthesise};
 
 use crate::facade::limits::{Supervisor, outgrown};
 use crate::facade::{Error, Limits, Specification};
@@ -58,10 +58,10 @@ impl Specification {
         let subject = self.subject.clone();
         let mut sources = self.sources.clone();
         let plant = sources.add("the plant", plant.to_owned());
-        let asked = match objective {
-            Objective::Path(path) => Asked::Path(sources.add("the path", path.clone())),
+        let objective_text = match objective {
+            Objective::Path(path) => ObjectiveText::Path(sources.add("the path", path.clone())),
             Objective::Forbid(predicate) => {
-                Asked::Forbid(sources.add("the predicate", predicate.clone()))
+                ObjectiveText::Forbid(sources.add("the predicate", predicate.clone()))
             }
         };
         let outcome = Supervisor::start(&options.limits).run(move |limits| {
@@ -70,7 +70,7 @@ impl Specification {
                 &subject.spec,
                 &mut sources,
                 plant,
-                asked,
+                objective_text,
                 tmcrl_algebra::invariant_of,
                 limits,
             )

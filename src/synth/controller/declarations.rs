@@ -8,9 +8,9 @@ use tmcrl_syntax::{Name, Section};
 
 /// Every name that a text uses, in any namespace.
 #[derive(Clone, Default)]
-pub struct Words(FxHashSet<String>);
+pub struct UsedNames(FxHashSet<String>);
 
-impl Words {
+impl UsedNames {
     pub fn of(text: &str) -> Self {
         let words = text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'');
         Self(
@@ -49,7 +49,7 @@ impl Words {
 /// Something that is kept once one of its `keys` is used, and then uses its `words`.
 struct Declaration {
     keys: Vec<String>,
-    words: Words,
+    words: UsedNames,
     is_kept: bool,
 }
 
@@ -72,7 +72,7 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
             .flat_map(declared),
     );
     let declaration = |piece: &Section| {
-        let words = Words::of(&print::sections(from_ref(piece)));
+        let words = UsedNames::of(&print::sections(from_ref(piece)));
         let keys = match piece {
             Section::Assumptions(_) => parameters
                 .iter()
@@ -89,7 +89,7 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
         }
     };
     let mut declarations = Vec::from_iter(pieces.iter().flatten().map(declaration));
-    let mut used = Words::of(roots);
+    let mut used = UsedNames::of(roots);
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for declaration in declarations.iter_mut().rev().filter(|declaration| !declaration.is_kept) {

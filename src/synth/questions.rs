@@ -1,4 +1,4 @@
-//! The questions that synthesis puts to the core on its own account.
+//! The questions that synthesis puts to the engine on its own account.
 
 use tmcrl_base::source::Span;
 use tmcrl_engine::reach::Limits;
@@ -7,7 +7,7 @@ use tmcrl_process::{Atom, Query};
 use tmcrl_term::logic::{Sort, Term, Var};
 
 /// A question without atoms: its terms are over the model's own variables.
-pub fn plainly(query: Query<Term>) -> Question {
+pub fn without_atoms(query: Query<Term>) -> Question {
     Question::new(query, Vec::new())
 }
 

@@ -20,14 +20,14 @@ use crate::effort::{MAX_TWIN_STATES};
 use super::Problem;
 use super::automaton::Automaton;
 use super::composite::{ArcId, Event, Target, VertexId};
-use crate::asking::timelock;
+use crate::questions::timelock;
 
 
 /// For each copy, the arc that it takes, if any.
-type Joint = Vec<Option<ArcId>>;
+type JointStep = Vec<Option<ArcId>>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Square {
+struct GameState {
     vertices: Vec<VertexId>,
     /// A command that was sent, and that the plant has several ways to take.
     pending: Option<Event>,
@@ -36,39 +36,39 @@ struct Square {
 struct Move {
     source: VertexId,
     target: Target,
-    arcs: Joint,
+    arcs: JointStep,
     is_controllable: bool,
 }
 
-pub struct Board<'a> {
+pub struct Game<'a> {
     problem: &'a Problem<'a>,
     /// From the reals of the plant to those of each copy.
     renamings: Vec<Substitution>,
     /// The reals of all copies but the first.
     further: Vec<Real>,
     /// Their numbers serve as vertices.
-    squares: IndexSet<Square>,
+    states: IndexSet<GameState>,
     moves: Vec<Move>,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Game<'a> {
     pub(super) fn new(problem: &'a Problem<'a>, copies: usize) -> Result<Self, Stop> {
         let composite = problem.composite;
-        let mut board = Self {
+        let mut game = Self {
             problem,
 renamings: Vec::new(),
 further: Vec::new(),
-squares: IndexSet::new(),
+states: IndexSet::new(),
 moves: Vec::new(),
         };
-        board.renamings.push(Substitution::default());
+        game.renamings.push(Substitution::default());
         for _ in 1..copies {
             let reals = composite
                 .model
                 .reals
                 .iter()
                 .filter(|(id, _)| *id != composite.clock());
-            let twins = Vec::from_iter(reals.map(|(_, real)| {
+            let copies = Vec::from_iter(reals.map(|(_, real)| {
                 (
                     &real.var,
                     Real {
@@ -77,32 +77,32 @@ moves: Vec::new(),
                     },
                 )
             }));
-            board.renamings.push(
-                twins
+            game.renamings.push(
+                copies
                     .iter()
                     .map(|(var, twin)| (Var::clone(var), twin.var.term()))
                     .collect(),
             );
-            board
+            game
                 .further
-                .extend(twins.into_iter().map(|(_, twin)| twin));
+                .extend(copies.into_iter().map(|(_, twin)| twin));
         }
         if let Target::Vertex(start) = composite.start {
-            board.squares.insert(Square {
+            game.states.insert(GameState {
                 vertices: vec![start; copies],
                 pending: None,
             });
         }
         let mut index = 0;
-        while let Some(square) = board.squares.get_index(index).cloned() {
+        while let Some(game_state) = game.states.get_index(index).cloned() {
 problem.limits.poll()?;
-            board.expand(VertexId::new(index), &square);
+            game.expand(VertexId::new(index), &game_state);
             index += 1;
         }
-        Ok(board)
+        Ok(game)
     }
 
-    fn expand(&mut self, source: VertexId, Square { vertices, pending }: &Square) {
+    fn expand(&mut self, source: VertexId, GameState { vertices, pending }: &GameState) {
         let composite = self.problem.composite;
         if let Some(command) = pending {
             return self
@@ -122,7 +122,7 @@ problem.limits.poll()?;
                 Event::Command(_) if joints.iter().all(|arcs| self.is_idle(arcs)) => {}
                 Event::Command(_) if joints.len() == 1 => self.add(source, joints[0].clone(), true),
                 Event::Command(_) => {
-                    let target = self.square(Square {
+                    let target = self.game_state(GameState {
                         vertices: vertices.clone(),
                         pending: Some(event),
                     });
@@ -138,7 +138,7 @@ problem.limits.poll()?;
         for (copy, &vertex) in vertices.iter().enumerate() {
             for &id in &composite.vertices[vertex].arcs {
                 let arcs =
-                    Joint::from_iter((0..vertices.len()).map(|other| (other == copy).then_some(id)));
+                    JointStep::from_iter((0..vertices.len()).map(|other| (other == copy).then_some(id)));
                 match composite.arcs[id].event {
                     Event::Hidden => self.add(source, arcs, false),
                     Event::Seen(_) if vertices.len() > 1 => {
@@ -161,9 +161,9 @@ problem.limits.poll()?;
     }
 
     /// The ways in which every copy takes part in `event`.
-    fn together(&self, vertices: &[VertexId], event: Event) -> Vec<Joint> {
+    fn together(&self, vertices: &[VertexId], event: Event) -> Vec<JointStep> {
         let composite = self.problem.composite;
-        vertices.iter().fold(vec![Joint::new()], |joints, &vertex| {
+        vertices.iter().fold(vec![JointStep::new()], |joints, &vertex| {
             let arcs = composite.vertices[vertex]
                 .arcs
                 .iter()
@@ -177,20 +177,20 @@ problem.limits.poll()?;
         })
     }
 
-    fn is_idle(&self, arcs: &Joint) -> bool {
+    fn is_idle(&self, arcs: &JointStep) -> bool {
         arcs.iter()
             .flatten()
             .all(|&arc| self.problem.composite.arcs[arc].is_idle)
     }
 
-    fn add(&mut self, source: VertexId, arcs: Joint, is_controllable: bool) {
+    fn add(&mut self, source: VertexId, arcs: JointStep, is_controllable: bool) {
         let composite = self.problem.composite;
         let target = |(arc, &vertex): (&Option<ArcId>, &VertexId)| {
             arc.map_or(Target::Vertex(vertex), |arc| composite.arcs[arc].target)
         };
         let targets = Vec::from_iter(
             arcs.iter()
-                .zip(&self.squares[source.index()].vertices)
+                .zip(&self.states[source.index()].vertices)
                 .map(target),
         );
         let vertices = targets.iter().map(|target| {
@@ -201,7 +201,7 @@ problem.limits.poll()?;
             }
         });
         let target = match vertices.collect() {
-            Some(vertices) => self.square(Square {
+            Some(vertices) => self.game_state(GameState {
                 vertices,
                 pending: None,
             }),
@@ -216,14 +216,14 @@ problem.limits.poll()?;
         });
     }
 
-    fn square(&mut self, square: Square) -> Target {
-        if square.vertices.len() > 1
-            && self.squares.len() >= MAX_TWIN_STATES
-            && !self.squares.contains(&square)
+    fn game_state(&mut self, game_state: GameState) -> Target {
+        if game_state.vertices.len() > 1
+            && self.states.len() >= MAX_TWIN_STATES
+            && !self.states.contains(&game_state)
         {
             return Target::Unexplored;
         }
-        Target::Vertex(VertexId::new(self.squares.insert_full(square).0))
+        Target::Vertex(VertexId::new(self.states.insert_full(game_state).0))
     }
 
     /// The threats that are not among `threats` count as harmless.
@@ -234,9 +234,9 @@ problem.limits.poll()?;
             limits,
             ..
         } = self.problem;
-        let mut is_excused = composite.arcs.map(|arc| arc.is_threat());
-        threats.iter().for_each(|&arc| is_excused[arc] = false);
-        let (automaton, is_controllable) = self.automaton(&is_excused)?;
+        let mut is_harmless = composite.arcs.map(|arc| arc.is_threat());
+        threats.iter().for_each(|&arc| is_harmless[arc] = false);
+        let (automaton, is_controllable) = self.automaton(&is_harmless)?;
         let timelock = timelock();
         let query = Query::Possibly(automaton.is_lost().or(&timelock.var.term()));
         let question = Question::new(query, vec![timelock]);
@@ -253,17 +253,17 @@ problem.limits.poll()?;
 
     /// With whether each edge is controllable. The controller's clock counts from the last step
     /// that was not idle.
-    fn automaton(&self, is_excused: &Table<ArcId, bool>) -> Result<(Automaton, Vec<bool>), Stop> {
+    fn automaton(&self, is_harmless: &Table<ArcId, bool>) -> Result<(Automaton, Vec<bool>), Stop> {
         let composite = self.problem.composite;
         let elapsed = composite.model.reals[composite.clock()].var.term();
-        let deadline = |Square { vertices, pending }: &Square| {
+        let deadline = |GameState { vertices, pending }: &GameState| {
             let deadlines = vertices
                 .iter()
                 .zip(&self.renamings)
                 .map(|(&vertex, renaming)| renaming.apply(&composite.vertices[vertex].deadline));
             Term::all(deadlines.chain(pending.map(|_| elapsed.at_most(&Term::zero()))))
         };
-        let deadlines = Vec::from_iter(self.squares.iter().map(deadline));
+        let deadlines = Vec::from_iter(self.states.iter().map(deadline));
         let mut automaton = Automaton::new(composite, &self.further, deadlines.iter());
         for Move {
             source,
@@ -293,7 +293,7 @@ self.problem.limits.poll()?;
                         .map(|(var, value)| (twin(var), renaming.apply(value))),
                 );
             }
-            let target = if arcs.iter().flatten().any(|&arc| is_excused[arc]) {
+            let target = if arcs.iter().flatten().any(|&arc| is_harmless[arc]) {
                 Target::Finished
             } else {
                 *target
@@ -304,13 +304,13 @@ self.problem.limits.poll()?;
             }
         }
         let mut is_controllable = Vec::from_iter(self.moves.iter().map(|step| step.is_controllable));
-        let patience = composite.constants.last().unwrap_or(&Rational::ZERO) + &composite.unit();
-        let is_overdue = Term::number(patience).below(&elapsed);
+        let longest_wait = composite.constants.last().unwrap_or(&Rational::ZERO) + &composite.unit();
+        let is_overdue = Term::number(longest_wait).below(&elapsed);
         for (index, _) in self
-            .squares
+            .states
             .iter()
             .enumerate()
-            .filter(|(_, square)| self.is_kept_waiting(square))
+            .filter(|(_, game_state)| self.is_kept_waiting(game_state))
         {
             automaton.add_edge(VertexId::new(index), &is_overdue, &[], Target::Bad);
             is_controllable.push(false);
@@ -318,12 +318,12 @@ self.problem.limits.poll()?;
         Ok((automaton, is_controllable))
     }
 
-    fn is_kept_waiting(&self, Square { vertices, .. }: &Square) -> bool {
+    fn is_kept_waiting(&self, GameState { vertices, .. }: &GameState) -> bool {
         let Problem {
-            composite, wish, ..
+            composite, objective, ..
         } = self.problem;
         let goes_on = |&vertex: &VertexId| {
-            wish.path()
+            objective.path()
                 .and_then(|path| path.after(composite.vertices[vertex].position))
                 .is_some()
         };

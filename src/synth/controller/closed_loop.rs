@@ -1,4 +1,4 @@
-//! The closed loop, read back from its text and put to the core.
+//! The closed loop, read back from its text and put to the engine.
 
 use tmcrl_base::source::Sources;
 use tmcrl_base::{Exhaustion, TableIndex, Verdict};
@@ -13,13 +13,13 @@ use super::machine::Machine;
 use super::monitor::Monitor;
 use super::path::controller;
 use super::plant::Loop;
-use super::queries::{Need, Stated};
+use super::claims::{Importance, Claim};
 use super::outcome::is_final;
-use super::{Check, Problem, Setback};
-use crate::asking::plainly;
+use super::{Check, Problem, AttemptFailure};
+use crate::questions::without_atoms;
 
 
-pub struct Closed<'a> {
+pub struct ClosedLoop<'a> {
     problem: &'a Problem<'a>,
     read: Loop,
     monitor: Option<Monitor<'a>>,
@@ -35,10 +35,10 @@ pub struct Proof {
     pub lingering: Vec<usize>,
 }
 
-impl<'a> Closed<'a> {
-    pub fn read(problem: &'a Problem<'a>, text: &str) -> Result<Self, Setback> {
+impl<'a> ClosedLoop<'a> {
+    pub fn read(problem: &'a Problem<'a>, text: &str) -> Result<Self, AttemptFailure> {
         let mut read = Loop::read(text, &mut Sources::default(), problem.find_invariant, &problem.limits.budget)
-            .map_err(Setback::Unreadable)?;
+            .map_err(AttemptFailure::Unreadable)?;
         let queries = read
             .theory
             .spec
@@ -50,9 +50,9 @@ impl<'a> Closed<'a> {
                 }
                 _ => None,
             });
-        let questions = queries.collect::<Result<_, _>>().map_err(Setback::Unreadable)?;
+        let questions = queries.collect::<Result<_, _>>().map_err(AttemptFailure::Unreadable)?;
         let monitor = problem
-            .wish
+            .objective
             .path()
             .map(|path| Monitor::attach(path, &mut read.model));
         Ok(Self {
@@ -67,20 +67,20 @@ impl<'a> Closed<'a> {
         &self.read.model
     }
 
-    /// Of a controller that was written with `@ [0, inf]`: the model with a window for each sending.
+    /// Of a controller that was written with `@ [0, inf]`: the model with a window for each timed command.
     pub fn timed(&self, machine: &Machine, windows: &[Window]) -> Model {
         let mut model = self.read.model.to_parts();
-        let sendings = machine.sendings();
+        let timed_commands = machine.timed_commands();
         let controller = controller(&self.read.model);
         let elapsed = model.reals[self.problem.composite.clock()].var.term();
         let window = |location: LocationId| {
-            let sending = machine
+            let timed_command = machine
                 .states
                 .values()
                 .nth(location.index())?
-                .sending
+                .timed_command
                 .as_ref()?;
-            windows.get(sendings.get_index_of(sending)?)
+            windows.get(timed_commands.get_index_of(timed_command)?)
         };
         for location in model.components[controller].locations.ids() {
             let deadline = model.condition(&Term::all(
@@ -101,7 +101,7 @@ impl<'a> Closed<'a> {
         model.build()
     }
 
-    fn verdict(&self, model: &Model, question: &Question) -> Result<Verdict<(), (), Setback>, Stop> {
+    fn verdict(&self, model: &Model, question: &Question) -> Result<Verdict<(), (), AttemptFailure>, Stop> {
         let given = self.problem.limits;
         let cap = self
             .problem
@@ -114,10 +114,10 @@ impl<'a> Closed<'a> {
             Verdict::Holds(_) => Ok(Verdict::Holds(())),
             Verdict::Fails(_) => Ok(Verdict::Fails(())),
             Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_))) if cap.is_some() => {
-                Ok(Verdict::Unknown(Setback::TooManyPolyhedra(MAX_CHECKED_POLYHEDRA)))
+                Ok(Verdict::Unknown(AttemptFailure::TooManyPolyhedra(MAX_CHECKED_POLYHEDRA)))
             }
             Verdict::Unknown(stop) if is_final(&stop) => Err(stop),
-            Verdict::Unknown(stop) => Ok(Verdict::Unknown(Setback::Stopped(stop))),
+            Verdict::Unknown(stop) => Ok(Verdict::Unknown(AttemptFailure::Stopped(stop))),
         }
     }
 
@@ -130,15 +130,15 @@ impl<'a> Closed<'a> {
         Ok(true)
     }
 
-    fn require(&self, model: &Model, goal: &Question, check: Check) -> Result<(), Setback> {
+    fn require(&self, model: &Model, goal: &Question, check: Check) -> Result<(), AttemptFailure> {
         match self.verdict(model, goal)? {
             Verdict::Holds(()) => Ok(()),
-            Verdict::Fails(()) => Err(Setback::FailedCheck(check)),
+            Verdict::Fails(()) => Err(AttemptFailure::FailedCheck(check)),
             Verdict::Unknown(failure) => Err(failure),
         }
     }
 
-    /// That the plant does not break the wish, whether or not it gets anywhere.
+    /// That the plant does not break the objective, whether or not it gets anywhere.
     pub fn safety(&self) -> Vec<Question> {
         vec![
             self.monitor
@@ -164,8 +164,8 @@ impl<'a> Closed<'a> {
             .collect()
     }
 
-    /// Proves what every controller must achieve. `stated` are the queries in the text.
-    pub fn prove(&self, model: &Model, stated: &[Stated]) -> Result<Proof, Setback> {
+    /// Proves what every controller must achieve. `claims` are the queries in the text.
+    pub fn prove(&self, model: &Model, claims: &[Claim]) -> Result<Proof, AttemptFailure> {
         let mut proof = Proof {
             goals: Vec::new(),
             lingering: Vec::new(),
@@ -173,10 +173,10 @@ impl<'a> Closed<'a> {
         if let Some(monitor) = &self.monitor {
             self.follow(model, monitor, &mut proof)?;
         }
-        for (claim, question) in stated.iter().zip(&self.questions) {
-            match claim.need {
-                Need::Required => self.require(model, question, Check::Query(claim.query.clone()))?,
-                Need::Wanted if self.verdict(model, question)?.holds() => {}
+        for (claim, question) in claims.iter().zip(&self.questions) {
+            match claim.importance {
+                Importance::Required => self.require(model, question, Check::Query(claim.query.clone()))?,
+                Importance::Wanted if self.verdict(model, question)?.holds() => {}
                 _ => continue,
             }
             proof.goals.push(question.clone());
@@ -186,10 +186,10 @@ impl<'a> Closed<'a> {
 
     /// Liveness says nothing if every cycle is a Zeno cycle. Unless the controller `may_be_instant`
     /// that is not its doing, and need not be settled.
-    pub fn require_a_run(&self, may_be_instant: bool) -> Result<(), Setback> {
-        let question = plainly(Query::PossiblyAlways(Term::truth(true)));
+    pub fn require_a_run(&self, may_be_instant: bool) -> Result<(), AttemptFailure> {
+        let question = without_atoms(Query::PossiblyAlways(Term::truth(true)));
         match self.verdict(&self.read.model, &question)? {
-            Verdict::Fails(()) => Err(Setback::FailedCheck(Check::TimeDiverges)),
+            Verdict::Fails(()) => Err(AttemptFailure::FailedCheck(Check::TimeDiverges)),
             Verdict::Unknown(failure) if may_be_instant => Err(failure),
             Verdict::Holds(()) | Verdict::Unknown(_) => Ok(()),
         }
@@ -200,7 +200,7 @@ impl<'a> Closed<'a> {
         model: &Model,
         monitor: &Monitor<'_>,
         proof: &mut Proof,
-    ) -> Result<(), Setback> {
+    ) -> Result<(), AttemptFailure> {
         proof.goals.push(monitor.stays_alive());
         self.require(
             model,
@@ -209,7 +209,7 @@ impl<'a> Closed<'a> {
         )?;
         let mut left = Vec::new();
         for (position, _) in monitor.steps() {
-            if self.problem.aims.may_linger(position)
+            if self.problem.preferences.may_linger(position)
                 && !self.proves(model, &monitor.always_leaves(&[position]))?
             {
                 self.require(

@@ -2,13 +2,13 @@
 
 use tmcrl_engine::reach::Stop;
 
-use super::board::Board;
-use super::composite::{Arc, Composite, Target, VertexId};
+use super::game::Game;
+use super::composite::{CompositeArc, Composite, Target, VertexId};
 use super::path::{initial_locations, spelt};
-use super::{Cause, Defeat, Obstacle, ObstacleKind, Problem};
+use super::{Cause, Refutation, Obstacle, ObstacleKind, Problem};
 
 /// `None` if the controller can avoid losing in every game, and no step of a path is ruled out.
-pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Defeat>, Stop> {
+pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Refutation>, Stop> {
     let composite = problem.composite;
     let mut threats = Vec::from_iter(
         composite
@@ -21,8 +21,8 @@ pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Defeat>, Stop> {
         if copies > 1 && composite.outputs_tell_more {
             break;
         }
-        let board = Board::new(problem, copies)?;
-        if !board.is_lost(&threats)? {
+        let game = Game::new(problem, copies)?;
+        if !game.is_lost(&threats)? {
             continue;
         }
         // The culprit is the first threat that, with those before it, is too much.
@@ -30,7 +30,7 @@ pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Defeat>, Stop> {
         let mut most = threats.len();
         while least < most {
             let middle = (least + most) / 2;
-            if board.is_lost(&threats[..middle])? {
+            if game.is_lost(&threats[..middle])? {
                 most = middle
             } else {
                 least = middle + 1
@@ -40,17 +40,17 @@ pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Defeat>, Stop> {
             Some(&arc) => by_event(problem, &composite.arcs[arc], None),
             None => by_standstill(problem),
         };
-        return Ok(Some(Defeat { cause, is_by_partial_observation: copies > 1 }));
+        return Ok(Some(Refutation { cause, is_by_partial_observation: copies > 1 }));
     }
-    Ok(by_preempted_step(problem).map(|cause| Defeat { cause, is_by_partial_observation: false }))
+    Ok(by_preempted_step(problem).map(|cause| Refutation { cause, is_by_partial_observation: false }))
 }
 
 /// A command that keeps the plant where it is can win the games, which are about safety. But some
 /// run must take each step of the path, and none may if the plant could always leave it instead.
 fn by_preempted_step(problem: &Problem<'_>) -> Option<Cause> {
     let composite = problem.composite;
-    let path = problem.wish.path().filter(|_| !composite.is_cut_short())?;
-    let preempting = |step: &Arc| {
+    let path = problem.objective.path().filter(|_| !composite.is_cut_short())?;
+    let preempting = |step: &CompositeArc| {
         composite.leaving(step.source).find(|arc| {
             (arc.is_threat() || arc.target == Target::Bad && arc.event == step.event)
                 && problem.prover.entails(&step.guard, &arc.guard)
@@ -77,16 +77,16 @@ fn by_preempted_step(problem: &Problem<'_>) -> Option<Cause> {
     })
 }
 
-pub fn forbidden_start(composite: &Composite<'_>) -> Defeat {
+pub fn forbidden_start(composite: &Composite<'_>) -> Refutation {
     let state = spelt(composite.model, &initial_locations(composite.model));
-    Defeat { cause: Cause::ForbiddenStart { state }, is_by_partial_observation: false }
+    Refutation { cause: Cause::ForbiddenStart { state }, is_by_partial_observation: false }
 }
 
-fn by_event(problem: &Problem<'_>, arc: &Arc, preempted: Option<String>) -> Cause {
+fn by_event(problem: &Problem<'_>, arc: &CompositeArc, preempted: Option<String>) -> Cause {
     let composite = problem.composite;
     Cause::Uncontrollable {
-        objective: problem.wish.kind(),
-        state: composite.place(arc.source),
+        objective: problem.objective.kind(),
+        state: composite.spelt_state(arc.source),
         event: arc.action.clone(),
         sender: composite.model.components[arc.movers[0]].name.clone(),
         target: spelt(composite.model, &arc.leads_to),
@@ -100,10 +100,10 @@ fn by_standstill(problem: &Problem<'_>) -> Cause {
     let example_of = |kind| {
         let vertex = composite.vertices.ids().find(|&vertex| is_obstacle(problem, vertex, kind))?;
         let entering = composite.arcs.values().find(|arc| !arc.is_command() && arc.target == Target::Vertex(vertex));
-        Some(Obstacle { kind, state: composite.place(vertex), entered_by: entering.map(|arc| arc.action.clone()) })
+        Some(Obstacle { kind, state: composite.spelt_state(vertex), entered_by: entering.map(|arc| arc.action.clone()) })
     };
     let kinds = [ObstacleKind::DeadEnd, ObstacleKind::AmbiguousCommand, ObstacleKind::Timelock];
-    Cause::Standstill { objective: problem.wish.kind(), example: kinds.into_iter().find_map(example_of) }
+    Cause::Standstill { objective: problem.objective.kind(), example: kinds.into_iter().find_map(example_of) }
 }
 
 fn is_obstacle(problem: &Problem<'_>, vertex: VertexId, kind: ObstacleKind) -> bool {
@@ -111,7 +111,7 @@ fn is_obstacle(problem: &Problem<'_>, vertex: VertexId, kind: ObstacleKind) -> b
     let arcs = || composite.leaving(vertex);
     match kind {
         ObstacleKind::DeadEnd => {
-            problem.aims.awaits_command(vertex) && arcs().all(|arc| arc.is_loop() || arc.target == Target::Bad)
+            problem.preferences.awaits_command(vertex) && arcs().all(|arc| arc.is_loop() || arc.target == Target::Bad)
         }
         ObstacleKind::AmbiguousCommand => arcs()
             .filter(|arc| composite.advances(arc))

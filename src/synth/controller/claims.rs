@@ -5,14 +5,14 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::LocationId;
 
 use super::machine::{Machine, StateId};
-use super::needs::Words;
+use super::declarations::UsedNames;
 use super::path::{Path, parts};
-use super::{Problem, Wish};
+use super::{Problem, Objective};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Need {
+pub enum Importance {
     Required,
-    /// Stated if it holds, and then kept while the delays are stretched.
+    /// Stated if it holds, and then kept while the delays are widened.
     Wanted,
     /// Stated if it holds.
     Optional,
@@ -21,10 +21,10 @@ pub enum Need {
 }
 
 #[derive(Clone)]
-pub struct Stated {
+pub struct Claim {
     pub name: String,
     pub query: String,
-    pub need: Need,
+    pub importance: Importance,
 }
 
 /// The queries that may be stated. Under a prohibition the first is that it is kept.
@@ -33,23 +33,23 @@ pub(super) fn candidates(
     problem: &Problem<'_>,
     machine: &Machine,
     names: &Table<StateId, String>,
-) -> Vec<Stated> {
-    let mut all = match problem.wish {
-        Wish::Follow(path) => about_path(problem, machine, names, path),
-        Wish::Forbid { text, .. } => about_prohibition(problem, machine, text),
+) -> Vec<Claim> {
+    let mut all = match problem.objective {
+        Objective::Follow(path) => about_path(problem, machine, names, path),
+        Objective::Forbid { text, .. } => about_prohibition(problem, machine, text),
     };
-    let mut taken = Words::default();
-    for claim in all.iter_mut().filter(|claim| claim.need != Need::Fallback) {
+    let mut taken = UsedNames::default();
+    for claim in all.iter_mut().filter(|claim| claim.importance != Importance::Fallback) {
         claim.name = taken.fresh(&claim.name);
     }
     all
 }
 
-fn about_prohibition(problem: &Problem<'_>, machine: &Machine, forbidden: &str) -> Vec<Stated> {
+fn about_prohibition(problem: &Problem<'_>, machine: &Machine, forbidden: &str) -> Vec<Claim> {
     let mut all = vec![
-        stated("safe", format!("A[] !({forbidden})"), Need::Required),
-        stated("no_timelock", "A[] !timelock".to_owned(), Need::Required),
-        stated("no_deadlock", "A[] !deadlock".to_owned(), Need::Wanted),
+        claim("safe", format!("A[] !({forbidden})"), Importance::Required),
+        claim("no_timelock", "A[] !timelock".to_owned(), Importance::Required),
+        claim("no_deadlock", "A[] !deadlock".to_owned(), Importance::Wanted),
     ];
     for id in machine.commanded(problem.composite) {
         let part = &problem.composite.model.components[id];
@@ -57,15 +57,15 @@ fn about_prohibition(problem: &Problem<'_>, machine: &Machine, forbidden: &str) 
         let home = &part.locations[LocationId::new(0)].name;
         let home = format!("{}.{home}", part.name);
         if part.locations.len() > 1 {
-            all.push(stated(
+            all.push(claim(
                 &format!("{name}_moves"),
                 format!("E<> !{home}"),
-                Need::Optional,
+                Importance::Optional,
             ));
-            all.push(stated(
+            all.push(claim(
                 &format!("{name}_returns"),
                 format!("!{home} --> {home}"),
-                Need::Wanted,
+                Importance::Wanted,
             ));
         }
     }
@@ -77,7 +77,7 @@ fn about_path(
     machine: &Machine,
     names: &Table<StateId, String>,
     path: &Path,
-) -> Vec<Stated> {
+) -> Vec<Claim> {
     let model = problem.composite.model;
     let condition = |state: &Vec<LocationId>| {
         let atoms = parts(model)
@@ -109,17 +109,17 @@ fn about_path(
             .map(|part| part.locations.len())
             .fold(1, usize::saturating_mul)
     {
-        all.push(stated("on_path", format!("A[] {on_path}"), Need::Optional));
-        all.push(stated(
+        all.push(claim("on_path", format!("A[] {on_path}"), Importance::Optional));
+        all.push(claim(
             "on_path",
             format!("A[] {on_path}{idle}"),
-            Need::Fallback,
+            Importance::Fallback,
         ));
     }
-    all.push(stated(
+    all.push(claim(
         "no_timelock",
         "A[] !timelock".to_owned(),
-        Need::Optional,
+        Importance::Optional,
     ));
     for (position, state) in states.iter().enumerate() {
         let (name, sure, goal) = match path.after(position).map(|next| &states[next]) {
@@ -131,29 +131,29 @@ fn about_path(
             None if *state == states[0] => continue,
             None => ("arrives".to_owned(), format!("A<> {state}"), state),
         };
-        all.push(stated(&name, sure, Need::Optional));
-if *goal != states[0] { all.push(stated(&name, format!("E<> {goal}"), Need::Fallback)); }
+        all.push(claim(&name, sure, Importance::Optional));
+if *goal != states[0] { all.push(claim(&name, format!("E<> {goal}"), Importance::Fallback)); }
     }
     all
 }
 
-fn stated(name: &str, query: String, need: Need) -> Stated {
-    Stated {
+fn claim(name: &str, query: String, importance: Importance) -> Claim {
+    Claim {
         name: name.to_owned(),
         query,
-        need,
+        importance,
     }
 }
 
 /// Those of `candidates` to state, given which hold. All are then required.
-pub fn chosen(candidates: &[Stated], holding: &[bool]) -> Vec<Stated> {
-    let is_chosen = |&(index, claim): &(usize, &Stated)| match claim.need {
-        Need::Required => true,
-        Need::Wanted | Need::Optional => holding[index],
-        Need::Fallback => holding[index] && !holding[index - 1],
+pub fn chosen(candidates: &[Claim], holding: &[bool]) -> Vec<Claim> {
+    let is_chosen = |&(index, claim): &(usize, &Claim)| match claim.importance {
+        Importance::Required => true,
+        Importance::Wanted | Importance::Optional => holding[index],
+        Importance::Fallback => holding[index] && !holding[index - 1],
     };
-    let required = |(_, claim): (usize, &Stated)| Stated {
-        need: Need::Required,
+    let required = |(_, claim): (usize, &Claim)| Claim {
+        importance: Importance::Required,
         ..claim.clone()
     };
     candidates

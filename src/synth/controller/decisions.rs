@@ -6,26 +6,26 @@ use tmcrl_base::number::Rational;
 use tmcrl_model::ComponentId;
 
 use crate::effort::{MAX_GRID_POINTS};
-use super::aims::{Aims, Motive};
-use super::belief::Sending;
+use super::preferences::{Preferences, Priority};
+use super::belief::TimedCommand;
 use super::composite::{Composite, Event, VertexId};
 use super::plant::CommandId;
 
 
 /// The kind of controller that one search seeks.
 #[derive(Clone)]
-pub struct Manner {
+pub struct SearchOptions {
     pub delays: Delays,
-    pub heeding: Heeding,
+    pub observation: Observation,
     /// Whether to send commands that are useful, and not only those that are necessary.
-    pub takes_initiative: bool,
+    pub is_proactive: bool,
     /// The parts that an earlier search found no reason to command.
-    pub neglected: Vec<ComponentId>,
+    pub uncommanded: Vec<ComponentId>,
 }
 
 /// The outputs that the controller reacts to.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Heeding {
+pub enum Observation {
     Nothing,
     /// Those that may come with a change of state.
     Changes,
@@ -52,7 +52,7 @@ impl Delays {
     pub fn candidates(
         self,
         composite: &Composite<'_>,
-        mut moments: BTreeSet<Rational>,
+        mut step_times: BTreeSet<Rational>,
         elapsed: Option<&Rational>,
     ) -> Vec<Rational> {
         let step = Self::step(composite);
@@ -63,11 +63,11 @@ impl Delays {
         if self == Self::Unknown {
             return vec![step];
         }
-        moments.insert(elapsed.clone());
+        step_times.insert(elapsed.clone());
         let shifts = [step.clone(), Rational::ZERO, -&step];
         let near = shifts
             .iter()
-            .flat_map(|shift| moments.iter().map(move |moment| moment + shift));
+            .flat_map(|shift| step_times.iter().map(move |moment| moment + shift));
         let stride = &step * &(&(&longest / &step) / &Rational::from(MAX_GRID_POINTS)).ceil();
         let grid = (1..=MAX_GRID_POINTS)
             .filter(|_| self == Self::Grid)
@@ -81,25 +81,25 @@ impl Delays {
 
 pub struct Decision {
     /// `None` is to wait.
-    pub sending: Option<Sending>,
-    pub motive: Option<Motive>,
+    pub timed_command: Option<TimedCommand>,
+    pub priority: Option<Priority>,
     /// Whether it only serves if the plant cannot ignore the command.
-    pub must_land: bool,
+    pub must_be_received: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Item {
+enum Choice {
     Wait,
     Send {
         command: CommandId,
-        motive: Motive,
-        must_land: bool,
+        priority: Priority,
+        must_be_received: bool,
     },
 }
 
 /// The decisions that are left to try in one belief.
-pub struct Agenda {
-    items: Vec<Item>,
+pub struct Decisions {
+    choices: Vec<Choice>,
     delays: Vec<Rational>,
     next_choice: usize,
     /// For that choice.
@@ -107,43 +107,43 @@ pub struct Agenda {
     too_late: Option<Rational>,
 }
 
-impl Agenda {
-    /// The commands that wake the plant take turns, from the one after `turn`.
+impl Decisions {
+    /// The commands that activate the plant take turns, from the one after `last_activation`.
     pub fn new(
         composite: &Composite<'_>,
-        aims: &Aims<'_>,
-        manner: &Manner,
+        preferences: &Preferences<'_>,
+        options: &SearchOptions,
         vertices: impl Iterator<Item = VertexId>,
         delays: Vec<Rational>,
-        turn: Option<CommandId>,
+        last_activation: Option<CommandId>,
     ) -> Self {
-        let mut motives = BTreeMap::new();
+        let mut priorities = BTreeMap::new();
         for arc in vertices.flat_map(|vertex| composite.leaving(vertex)) {
             if let Event::Command(command) = arc.event
-                && let Some(motive) = aims.motive(arc, &manner.neglected)
+                && let Some(priority) = preferences.priority(arc, &options.uncommanded)
             {
-                let best = motives.entry(command).or_insert(Motive::Necessity);
-if manner.takes_initiative { *best = motive.min(*best); }
+                let best = priorities.entry(command).or_insert(Priority::Safety);
+if options.is_proactive { *best = priority.min(*best); }
             }
         }
-        let mut commands = Vec::from_iter(motives);
-        commands.sort_by_key(|&(command, motive)| {
-            (motive, motive == Motive::Waking && Some(command) <= turn)
+        let mut commands = Vec::from_iter(priorities);
+        commands.sort_by_key(|&(command, priority)| {
+            (priority, priority == Priority::Activation && Some(command) <= last_activation)
         });
-        let items = |commands: &[(CommandId, Motive)]| {
-            let round = |must_land| {
-                commands.iter().map(move |&(command, motive)| Item::Send {
+        let choices = |commands: &[(CommandId, Priority)]| {
+            let round = |must_be_received| {
+                commands.iter().map(move |&(command, priority)| Choice::Send {
                     command,
-                    motive,
-                    must_land,
+                    priority,
+                    must_be_received,
                 })
             };
             Vec::from_iter(round(true).chain(round(false)))
         };
         let (useful, others) =
-            commands.split_at(commands.partition_point(|command| command.1 < Motive::Necessity));
+            commands.split_at(commands.partition_point(|command| command.1 < Priority::Safety));
         Self {
-            items: [items(useful), vec![Item::Wait], items(others)].concat(),
+            choices: [choices(useful), vec![Choice::Wait], choices(others)].concat(),
             delays,
             next_choice: 0,
 next_delay: 0,
@@ -155,30 +155,30 @@ next_delay: 0,
         self.too_late = Some(delay.clone());
     }
 
-    /// Whether several commands would wake the plant.
-    pub fn has_rivals(&self) -> bool {
-        let is_waking = |item: &&Item| {
+    /// Whether several commands would activate the plant.
+    pub fn has_several_activations(&self) -> bool {
+        let is_activation = |choice: &&Choice| {
             matches!(
-                item,
-                Item::Send {
-                    motive: Motive::Waking,
-                    must_land: true,
+                choice,
+                Choice::Send {
+                    priority: Priority::Activation,
+                    must_be_received: true,
                     ..
                 }
             )
         };
-        self.items.iter().filter(is_waking).count() > 1
+        self.choices.iter().filter(is_activation).count() > 1
     }
 }
 
-impl Iterator for Agenda {
+impl Iterator for Decisions {
     type Item = Decision;
 
     fn next(&mut self) -> Option<Decision> {
         loop {
-            let Item::Send { command, motive, must_land } = *self.items.get(self.next_choice)? else {
+            let Choice::Send { command, priority, must_be_received } = *self.choices.get(self.next_choice)? else {
                 self.next_choice += 1;
-                return Some(Decision { sending: None, motive: None, must_land: false });
+                return Some(Decision { timed_command: None, priority: None, must_be_received: false });
             };
             let Some(delay) = self.delays.get(self.next_delay) else {
                 self.next_choice += 1;
@@ -187,14 +187,14 @@ impl Iterator for Agenda {
             };
             self.next_delay += 1;
             if self.too_late.as_ref().is_none_or(|late| delay < late) {
-                let sending = Some(Sending {
+                let timed_command = Some(TimedCommand {
                     command,
                     delay: delay.clone(),
                 });
                 return Some(Decision {
-                    sending,
-                    motive: Some(motive),
-                    must_land,
+                    timed_command,
+                    priority: Some(priority),
+                    must_be_received,
                 });
             }
         }

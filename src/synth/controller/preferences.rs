@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::ComponentId;
 
-use super::Wish;
-use super::composite::{Arc, Composite, Target, VertexId};
+use super::Objective;
+use super::composite::{CompositeArc, Composite, Target, VertexId};
 
 /// The least number of commands after which the plant can reach some goal.
 type Costs = Table<VertexId, usize>;
@@ -19,24 +19,24 @@ const UNREACHABLE: usize = usize::MAX;
 
 /// The sooner, the more pressing.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Motive {
+pub enum Priority {
     Progress,
-    /// Commands with this motive take turns.
-    Waking,
+    /// Commands with this priority take turns.
+    Activation,
     /// It is only sent if waiting is unsafe.
-    Necessity,
+    Safety,
 }
 
-pub struct Aims<'a> {
+pub struct Preferences<'a> {
     composite: &'a Composite<'a>,
-    wish: &'a Wish,
+    objective: &'a Objective,
     to_goal: Costs,
     to_activity: Costs,
 }
 
-impl<'a> Aims<'a> {
-    pub(super) fn new(composite: &'a Composite<'a>, wish: &'a Wish) -> Self {
-        let to_goal = match wish.path() {
+impl<'a> Preferences<'a> {
+    pub(super) fn new(composite: &'a Composite<'a>, objective: &'a Objective) -> Self {
+        let to_goal = match objective.path() {
             Some(_) => costs(composite, |vertex| {
                 let steps = composite
                     .leaving(vertex)
@@ -56,7 +56,7 @@ impl<'a> Aims<'a> {
         });
         Self {
             composite,
-            wish,
+            objective,
             to_goal,
             to_activity,
         }
@@ -65,7 +65,7 @@ impl<'a> Aims<'a> {
     /// Whether the path goes on from here only after a command.
     pub fn awaits_command(&self, vertex: VertexId) -> bool {
         let next = self
-            .wish
+            .objective
             .path()
             .and_then(|path| path.after(self.composite.vertices[vertex].position));
         next.is_some() && self.to_goal[vertex] > 0
@@ -91,22 +91,22 @@ impl<'a> Aims<'a> {
             })
     }
 
-    /// `None` if the command is never worth sending here. The `neglected` parts are set going even
+    /// `None` if the command is never worth sending here. The `uncommanded` parts are set going even
     /// while others are active.
-    pub fn motive(&self, arc: &Arc, neglected: &[ComponentId]) -> Option<Motive> {
+    pub fn priority(&self, arc: &CompositeArc, uncommanded: &[ComponentId]) -> Option<Priority> {
         if arc.is_idle || matches!(arc.target, Target::Bad | Target::Unexplored) {
             None
         } else if self.is_progress(arc) {
-            Some(Motive::Progress)
-        } else if self.wish.path().is_none() && self.is_waking(arc, neglected) {
-            Some(Motive::Waking)
+            Some(Priority::Progress)
+        } else if self.objective.path().is_none() && self.is_activation(arc, uncommanded) {
+            Some(Priority::Activation)
         } else {
-            Some(Motive::Necessity)
+            Some(Priority::Safety)
         }
     }
 
-    fn is_progress(&self, arc: &Arc) -> bool {
-        match self.wish.path() {
+    fn is_progress(&self, arc: &CompositeArc) -> bool {
+        match self.objective.path() {
             // A plant that may take the step itself, but need not ever, is made to.
             Some(_) if self.composite.advances(arc) => {
                 self.to_goal[arc.source] > 0
@@ -117,7 +117,7 @@ impl<'a> Aims<'a> {
         }
     }
 
-    fn is_waking(&self, arc: &Arc, neglected: &[ComponentId]) -> bool {
+    fn is_activation(&self, arc: &CompositeArc, uncommanded: &[ComponentId]) -> bool {
         let Target::Vertex(target) = arc.target else {
             return false;
         };
@@ -125,7 +125,7 @@ impl<'a> Aims<'a> {
             arc.movers
                 .iter()
                 .copied()
-                .filter(|part| neglected.contains(part)),
+                .filter(|part| uncommanded.contains(part)),
         );
         lowers(&self.to_activity, arc)
             || !self.is_busy(arc.source, &arc.movers) && self.is_busy(target, &parts)
@@ -138,7 +138,7 @@ impl<'a> Aims<'a> {
     }
 }
 
-fn lowers(costs: &Costs, arc: &Arc) -> bool {
+fn lowers(costs: &Costs, arc: &CompositeArc) -> bool {
     matches!(arc.target, Target::Vertex(target) if costs[target] < costs[arc.source])
 }
 

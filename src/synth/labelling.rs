@@ -1,4 +1,5 @@
-//! What a reader is told about the discrete states of a model, once they are mere locations.
+//! The labels, variables and names by which a reader knows the discrete states of a model, once
+//! they are mere locations of one automaton.
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_front::automata;
@@ -14,7 +15,7 @@ pub struct Entry {
     reads: Vec<SlotId>,
 }
 
-pub struct Legend {
+pub struct Labelling {
     pub labels: Vec<Entry>,
     pub variables: Vec<Entry>,
     /// Whether the model is a net, whose observables are its places.
@@ -29,7 +30,7 @@ fn reads(model: &Model, term: &Term) -> Vec<SlotId> {
         .collect()
 }
 
-impl Legend {
+impl Labelling {
     pub fn new(model: &Model, observables: &Table<ObservableId, Observable>) -> Self {
         let counts_tokens =
             observables.len() > 0 && observables.values().all(|observable| observable.sort == spec::Sort::Nat);
@@ -43,7 +44,7 @@ impl Legend {
             }));
         parameters.sort_by_key(|parameter| (parameter.0.clone(), parameter.1));
         parameters.dedup();
-        let mut legend = Self {
+        let mut labelling = Self {
             labels: Vec::new(),
             variables: Vec::new(),
             counts_tokens,
@@ -65,22 +66,22 @@ impl Legend {
             };
             let presence = model.presences.get(&key);
             if term.sort() == Sort::Bool {
-                legend.labels.extend(entry(
+                labelling.labels.extend(entry(
                     name,
                     presence.map_or_else(|| term.clone(), |presence| presence.and(term)),
                 ));
             } else if counts_tokens {
-                legend
+                labelling
                     .variables
                     .extend(entry(format!("{name}_tokens"), term.clone()));
-                legend
+                labelling
                     .labels
                     .extend(entry(name, Term::number(1).at_most(term)));
             } else if presence.is_none() && !term.sort().is_opaque() {
-                legend.variables.extend(entry(name, term.clone()));
+                labelling.variables.extend(entry(name, term.clone()));
             }
         }
-        legend
+        labelling
     }
 
     /// What a location must decide.

@@ -1,7 +1,7 @@
 //! A region as the user asked for it: over the chosen parameters, and complete in itself.
 //!
 //! A term takes for granted that a `Time` is not negative and that the rate is within its range.
-//! Here each parameter has a twin without such bounds, so that the conditions can state them.
+//! Here each parameter has a copy without such bounds, so that the conditions can state them.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -11,8 +11,8 @@ use tmcrl_engine::reach::tidy;
 use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var};
 
 /// Each is a list of convex pieces.
-pub struct Stated {
-    /// The twins of the parameters that the pieces are about, each a variable or the rate.
+pub struct Projection {
+    /// The copies of the parameters that the pieces are about, each a variable or the rate.
     pub parameters: Vec<Term>,
     pub admissible: Vec<Term>,
     pub holds: Vec<Term>,
@@ -26,7 +26,7 @@ pub struct Stated {
     pub is_inhabited: bool,
 }
 
-impl Stated {
+impl Projection {
     /// `chosen` and `others` are all symbolic parameters, each a variable or the rate. The claim
     /// holds for a choice if it does for all admissible values of the others.
     pub fn new(
@@ -43,24 +43,24 @@ impl Stated {
             admissible.and(fails),
         ];
         let plain = prover.assuming_only(Term::truth(true), prover.rate().cloned());
-        let shadows: Option<Vec<Term>> = whole
+        let projections: Option<Vec<Term>> = whole
             .iter()
             .map(|condition| eliminate(&plain, others, condition))
             .collect();
-        let has_others = shadows.is_none();
-        let twins = Twins::new(
+        let has_others = projections.is_none();
+        let copies = Unbounded::new(
             prover,
             chosen.iter().chain(others.iter().filter(|_| has_others)),
         );
-        let conditions = shadows.unwrap_or(whole.into());
+        let conditions = projections.unwrap_or(whole.into());
         let [admissible, mut doubtful, fails] = [0, 1, 2].map(|index| {
-            twins
-                .restate(&conditions[index], Bound::Unmet)
-                .and(&twins.bounds)
+            copies
+                .restate(&conditions[index], AtZeroDivisor::Unmet)
+                .and(&copies.bounds)
         });
         // A quotient by zero may have any value, so a bound on it proves nothing either way.
-        let possibly = twins.restate(&conditions[1], Bound::Met).and(&twins.bounds);
-        let prover = prover.assuming_only(Term::truth(true), twins.rate);
+        let possibly = copies.restate(&conditions[1], AtZeroDivisor::Met).and(&copies.bounds);
+        let prover = prover.assuming_only(Term::truth(true), copies.rate);
         let divides_by_zero = possibly != doubtful
             && !prover.refutes(&admissible.and(&possibly).and(&doubtful.not()));
         if divides_by_zero {
@@ -75,7 +75,7 @@ impl Stated {
                 .collect()
         };
         Self {
-            parameters: twins.parameters,
+            parameters: copies.parameters,
             admissible: pieces(&admissible),
             holds: pieces(&holds),
             fails: pieces(&fails),
@@ -93,15 +93,15 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
         return Some(condition.clone());
     }
     let vars = Vec::from_iter(parameters.iter().filter_map(Term::as_var).cloned());
-    let shadow = |piece: &Term| prover.exists(&vars, piece).ok();
-    let shadow = Term::any(
+    let projected = |piece: &Term| prover.exists(&vars, piece).ok();
+    let projected = Term::any(
         tidy(prover, condition)
             .iter()
-            .map(shadow)
+            .map(projected)
             .collect::<Option<Vec<_>>>()?,
     );
     if parameters.iter().all(|parameter| parameter.rate().is_none()) {
-        return Some(shadow);
+        return Some(projected);
     }
     // The rate is no variable, so it can go only where it is not tied to one.
     let without_rate = |piece: &Term| {
@@ -113,7 +113,7 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
         let on_rate = Term::all(on_rate);
         (!on_rate.has_variables() && prover.example(&on_rate, &[]).is_some()).then(|| Term::all(rest))
     };
-    tidy(prover, &shadow)
+    tidy(prover, &projected)
         .iter()
         .map(without_rate)
         .collect::<Option<Vec<_>>>()
@@ -122,13 +122,13 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
 
 /// What to make of a bound on a quotient where its divisor is zero.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Bound {
+enum AtZeroDivisor {
     Met,
     Unmet,
 }
 
 /// Turns a bound on `100 / speed` into bounds on `speed`.
-fn without_quotient(literal: &Term, at_zero: Bound) -> Term {
+fn without_quotient(literal: &Term, at_zero: AtZeroDivisor) -> Term {
     if let Node::Compare(sum, signs) = literal.node()
         && let [(quotient, factor)] = sum.terms()
         && let Node::Apply(Operator::Quotient, parts) = quotient.node()
@@ -140,7 +140,7 @@ fn without_quotient(literal: &Term, at_zero: Bound) -> Term {
                 .compared(Signs::only(sign), &zero)
                 .and(&cleared.compared(signs.times(sign), &zero))
         };
-        let is_zero = (at_zero == Bound::Met).then(|| parts[1].equals(&Term::zero()));
+        let is_zero = (at_zero == AtZeroDivisor::Met).then(|| parts[1].equals(&Term::zero()));
         return case(Ordering::Less)
             .or(&case(Ordering::Greater))
             .or(&Term::any(is_zero));
@@ -175,15 +175,15 @@ fn in_order(prover: &Prover, mut pieces: Vec<Term>) -> Vec<Term> {
     pieces
 }
 
-struct Twins {
+struct Unbounded {
     parameters: Vec<Term>,
     vars: Substitution,
     rate: Option<Arc<Rate>>,
-    /// What the sorts and the range say of the twins.
+    /// What the sorts and the range say of the copies.
     bounds: Term,
 }
 
-impl Twins {
+impl Unbounded {
     fn new<'a>(prover: &Prover, parameters: impl Iterator<Item = &'a Term>) -> Self {
         let rate = prover.rate().map(|rate| {
             Arc::new(Rate {
@@ -192,7 +192,7 @@ impl Twins {
                 high: None,
             })
         });
-        let mut twins = Vec::new();
+        let mut copies = Vec::new();
         let mut vars = Substitution::default();
         let mut bounds = Vec::new();
         for parameter in parameters {
@@ -202,14 +202,14 @@ impl Twins {
                     Sort::Time => Sort::Real,
                     other => other.clone(),
                 };
-                let twin = Var::new(var.name(), sort).term();
-                bounds.push(var.sort().admits(&twin));
-                vars.insert(var.clone(), twin.clone());
-                twins.push(twin);
-            } else if let Some((range, twin)) = parameter.rate().zip(rate.as_ref()) {
-                let twin = Term::number(Scalar::of_rate(twin));
+                let copy = Var::new(var.name(), sort).term();
+                bounds.push(var.sort().admits(&copy));
+                vars.insert(var.clone(), copy.clone());
+                copies.push(copy);
+            } else if let Some((range, copy)) = parameter.rate().zip(rate.as_ref()) {
+                let copy = Term::number(Scalar::of_rate(copy));
                 let bound = |end: &Endpoint, strict: Signs, closed: Signs| {
-                    twin.compared(
+                    copy.compared(
                         if end.included { closed } else { strict },
                         &Term::number(end.value.clone()),
                     )
@@ -226,30 +226,30 @@ impl Twins {
                         .iter()
                         .map(|end| bound(end, Signs::LESS, Signs::AT_MOST)),
                 );
-                twins.push(twin);
+                copies.push(copy);
             }
         }
         Self {
-            parameters: twins,
+            parameters: copies,
             vars,
             rate,
             bounds: Term::all(bounds),
         }
     }
 
-    /// Says the same of the twins, within their bounds.
-    fn restate(&self, condition: &Term, at_zero: Bound) -> Term {
+    /// Says the same of the copies, within their bounds.
+    fn restate(&self, condition: &Term, at_zero: AtZeroDivisor) -> Term {
         self.vars
-            .apply(&self.with_twin_rate(condition))
+            .apply(&self.with_unbounded_rate(condition))
             .map_literals(&mut |literal| without_quotient(literal, at_zero))
     }
 
-    fn with_twin_rate(&self, term: &Term) -> Term {
+    fn with_unbounded_rate(&self, term: &Term) -> Term {
         let Some(rate) = self.rate.as_ref().filter(|_| term.rate().is_some()) else {
             return term.clone();
         };
         let each =
-            |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.with_twin_rate(part)));
+            |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.with_unbounded_rate(part)));
         let scalar = |scalar: &Scalar| {
             let [above, below] = [scalar.numerator(), scalar.denominator()]
                 .map(|polynomial| Term::number(Scalar::polynomial(polynomial, rate)));
@@ -259,7 +259,7 @@ impl Twins {
             let parts = sum
                 .terms()
                 .iter()
-                .map(|(part, factor)| scalar(factor).times(&self.with_twin_rate(part)));
+                .map(|(part, factor)| scalar(factor).times(&self.with_unbounded_rate(part)));
             parts.fold(scalar(sum.offset()), |total, part| total.plus(&part))
         };
         match term.node() {
@@ -268,9 +268,9 @@ impl Twins {
             Node::Apply(operator, parts) => Term::apply(operator, each(parts)),
             Node::And(parts) => Term::all(each(parts)),
             Node::Or(parts) => Term::any(each(parts)),
-            Node::Not(inner) => self.with_twin_rate(inner).not(),
-            Node::Member(inner, values) => self.with_twin_rate(inner).member(values.clone()),
-            Node::Equal(a, b) => self.with_twin_rate(a).equals(&self.with_twin_rate(b)),
+            Node::Not(inner) => self.with_unbounded_rate(inner).not(),
+            Node::Member(inner, values) => self.with_unbounded_rate(inner).member(values.clone()),
+            Node::Equal(a, b) => self.with_unbounded_rate(a).equals(&self.with_unbounded_rate(b)),
             Node::Bool(_) | Node::Var(_) | Node::Constant(..) => term.clone(),
         }
     }
