@@ -8,8 +8,8 @@ use tmcrl_engine::reach::{Contest, Flat, Limits, Stop, Watch};
 use tmcrl_front::automata::{self, Namespace, Vocabulary, Written};
 use tmcrl_model::{
     Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label,
-    Location, LocationId, Model, ModelParts, Pace, Place, Rule, Slot, SlotId, Statement, Step, Update, Urgency,
-    Value,
+    Location, LocationId, Model, ModelParts, Pace, Place, Rule, Slot, SlotId, Statement, Step,
+    Update, Urgency, Value,
 };
 use tmcrl_process::{Observable, ObservableId};
 use tmcrl_term::logic::{Prover, Var};
@@ -80,7 +80,7 @@ impl Automaton {
         flat: &Flat,
         labelling: &Labelling,
         actions: &[String],
-budget: &Budget,
+        budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut model = ModelParts::default();
         model.timing = plant.timing;
@@ -90,14 +90,18 @@ budget: &Budget,
         let mut locations = locations(plant, flat, labelling);
         let mut labels = Vec::new();
         for label in &labelling.labels {
-budget.poll()?;
+            budget.poll()?;
             let mut places = Vec::new();
             for (id, location) in locations.ids().zip(&flat.locations) {
-                if label.value.holds(&location.slots)? { places.push(id); }
+                if label.value.holds(&location.slots)? {
+                    places.push(id);
+                }
             }
             // A name that no location has could not be asked about.
             if places.is_empty() {
-                if locations.len() == flat.locations.len() { locations.push(Location::new("never")); }
+                if locations.len() == flat.locations.len() {
+                    locations.push(Location::new("never"));
+                }
                 places.push(LocationId::new(flat.locations.len()));
             }
             labels.push((
@@ -126,19 +130,33 @@ budget.poll()?;
             .cloned()
             .collect();
         Self::add_edges(&mut model, plant, flat, &variables, budget)?;
-        Ok(Self { model: model.build(), vocabulary: Vocabulary { labels, prefers_labels: true, actions } })
+        Ok(Self {
+            model: model.build(),
+            vocabulary: Vocabulary {
+                labels,
+                prefers_labels: true,
+                actions,
+            },
+        })
     }
 
-    fn add_edges(model: &mut ModelParts, plant: &Model, flat: &Flat, variables: &[(SlotId, Vec<Value>)], budget: &Budget) -> Result<(), Stop> {
+    fn add_edges(
+        model: &mut ModelParts,
+        plant: &Model,
+        flat: &Flat,
+        variables: &[(SlotId, Vec<Value>)],
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let component = ComponentId::new(0);
         let assign = |slot, value: Value| {
             Statement::Assign(Place::single(slot), Int::Constant(value.into()))
         };
         for edge in &flat.edges {
-budget.poll()?;
-            let changed = variables
-                .iter()
-                .filter(|(_, values)| edge.source.is_none_or(|source| values[source] != values[edge.target]));
+            budget.poll()?;
+            let changed = variables.iter().filter(|(_, values)| {
+                edge.source
+                    .is_none_or(|source| values[source] != values[edge.target])
+            });
             let mut effect = resets(&edge.step);
             effect.extend(changed.map(|(slot, values)| assign(*slot, values[edge.target])));
             let target = LocationId::new(edge.target);
@@ -172,7 +190,7 @@ budget.poll()?;
                 ..Rule::default()
             });
         }
-Ok(())
+        Ok(())
     }
 
     pub fn written(&self, name: &str) -> Result<Written, Diagnostic> {

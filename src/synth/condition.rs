@@ -22,9 +22,13 @@ pub fn read(
         .dialect
         .parse_query(&format!("{text}\n--> true"), file)
         .map_err(|error| {
-            let is_about_text =
-                error.span.is_some_and(|blamed| blamed.end <= span.end) && !error.message.contains("-->");
-            vec![if is_about_text { error } else { incomplete(span) }]
+            let is_about_text = error.span.is_some_and(|blamed| blamed.end <= span.end)
+                && !error.message.contains("-->");
+            vec![if is_about_text {
+                error
+            } else {
+                incomplete(span)
+            }]
         })?;
     match equations::check_queries(spec, &[Spanned { value, span }])?.pop() {
         Some(Query::LeadsTo(condition, _)) => Ok(condition),

@@ -32,8 +32,10 @@ fn reads(model: &Model, term: &Term) -> Vec<SlotId> {
 
 impl Labelling {
     pub fn new(model: &Model, observables: &Table<ObservableId, Observable>) -> Self {
-        let counts_tokens =
-            observables.len() > 0 && observables.values().all(|observable| observable.sort == spec::Sort::Nat);
+        let counts_tokens = observables.len() > 0
+            && observables
+                .values()
+                .all(|observable| observable.sort == spec::Sort::Nat);
         let named = observables
             .iter()
             .map(|(id, observable)| (observable.path.join("."), Atom::Named(id)));
@@ -163,7 +165,9 @@ impl Labelling {
             }
         };
         let mut parts = Vec::from_iter(self.values(model, slots).into_iter().filter_map(part));
-        if is_overdue { parts.push("overdue".to_owned()); }
+        if is_overdue {
+            parts.push("overdue".to_owned());
+        }
         match parts.is_empty() {
             true => if self.counts_tokens { "empty" } else { "state" }.to_owned(),
             false => parts.join("_").replace('.', "_"),

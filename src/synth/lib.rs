@@ -1,6 +1,5 @@
 //! What makes a system safe: supervisors, guards, values of parameters, and controllers.
 
-pub mod questions;
 pub mod automaton;
 mod condition;
 pub mod controller;
@@ -8,4 +7,5 @@ mod effort;
 pub mod guards;
 mod labelling;
 pub mod params;
+pub mod questions;
 pub mod supervisor;

@@ -40,7 +40,9 @@ pub struct FreeBound {
 impl FreeBound {
     /// The parameter for one end of an interval, if that is among `free`.
     pub fn find(free: &[Self], transition: TransitionId, end: End) -> Option<Term> {
-        let bound = free.iter().find(|bound| bound.transition == transition && bound.end == end)?;
+        let bound = free
+            .iter()
+            .find(|bound| bound.transition == transition && bound.end == end)?;
         Some(bound.var.term())
     }
 }

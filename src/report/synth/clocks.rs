@@ -27,9 +27,14 @@ pub fn conjunction(model: &Model, bounds: &[Difference]) -> String {
         };
         let converse = others.first().filter(is_equation);
         rest = &others[usize::from(converse.is_some())..];
-        let is_turned = difference.plus.is_none() || difference.minus.is_some() && difference.bound.numerator < 0;
+        let is_turned = difference.plus.is_none()
+            || difference.minus.is_some() && difference.bound.numerator < 0;
         let (clocks, bound, sign) = match is_turned {
-            true => ([difference.minus, difference.plus], opposite(difference.bound), ">"),
+            true => (
+                [difference.minus, difference.plus],
+                opposite(difference.bound),
+                ">",
+            ),
             false => ([difference.plus, difference.minus], difference.bound, "<"),
         };
         let relation = if converse.is_some() {
@@ -93,4 +98,3 @@ pub fn as_waiting(constraint: &Constraint, clock: Option<RealId>) -> Option<Stri
             .join(" and "),
     )
 }
-

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
 use tmcrl_synth::controller::{
-    Cause, Check, Refutation, Controller, ObjectiveKind, ObstacleKind, Outcome, DelayParameters, Reason, AttemptFailure, Strength, Unrefuted,
+    AttemptFailure, Cause, Check, Controller, DelayParameters, ObjectiveKind, ObstacleKind,
+    Outcome, Reason, Refutation, Strength, Unrefuted,
 };
 
 use crate::Spell;
@@ -13,7 +14,9 @@ use crate::text::indented;
 
 /// An outcome, with its reason in words.
 #[derive(Clone, Debug)]
-pub struct Finding { pub verdict: Verdict<Controller, Impossibility, String> }
+pub struct Finding {
+    pub verdict: Verdict<Controller, Impossibility, String>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Impossibility {
@@ -31,7 +34,7 @@ impl Finding {
             Verdict::Fails(refutation) => Verdict::Fails(Impossibility::new(refutation)),
             Verdict::Unknown(unknown) => Verdict::Unknown(reason(&unknown, spell)),
         };
- Self { verdict }
+        Self { verdict }
     }
 
     fn word(&self) -> &'static str {
@@ -47,9 +50,15 @@ impl Finding {
     pub fn text(&self) -> String {
         let lines = match &self.verdict {
             Verdict::Holds(controller) => summary(controller).join("\n"),
-            Verdict::Fails(Impossibility { reason, .. }) | Verdict::Unknown(reason) => reason.clone(),
+            Verdict::Fails(Impossibility { reason, .. }) | Verdict::Unknown(reason) => {
+                reason.clone()
+            }
         };
-        format!("controllability: {}\n{}", self.word(), indented(&lines, "  "))
+        format!(
+            "controllability: {}\n{}",
+            self.word(),
+            indented(&lines, "  ")
+        )
     }
 
     pub fn json(&self) -> Value {
@@ -63,10 +72,16 @@ impl Finding {
                 "proved": controller.proved,
                 "spec": controller.text,
             }),
-            Verdict::Fails(Impossibility { reason, event, state }) => {
+            Verdict::Fails(Impossibility {
+                reason,
+                event,
+                state,
+            }) => {
                 json!({ "controllability": controllability, "reason": reason, "event": event, "state": state })
             }
-            Verdict::Unknown(reason) => json!({ "controllability": controllability, "reason": reason }),
+            Verdict::Unknown(reason) => {
+                json!({ "controllability": controllability, "reason": reason })
+            }
         }
     }
 }
@@ -80,17 +95,31 @@ impl Impossibility {
         let (event, state) = match refutation.cause {
             Cause::ForbiddenStart { state } => (None, Some(state)),
             Cause::Uncontrollable { event, state, .. } => (Some(event), Some(state)),
-            Cause::Standstill { example: Some(obstacle), .. } => (obstacle.entered_by, Some(obstacle.state)),
+            Cause::Standstill {
+                example: Some(obstacle),
+                ..
+            } => (obstacle.entered_by, Some(obstacle.state)),
             Cause::Standstill { example: None, .. } => (None, None),
         };
-        Self { reason, event, state }
+        Self {
+            reason,
+            event,
+            state,
+        }
     }
 }
 
 fn cause(cause: &Cause) -> String {
     match cause {
         Cause::ForbiddenStart { state } => format!("the initial state `{state}` is forbidden"),
-        Cause::Uncontrollable { objective, state, event, sender, target, preempted } => {
+        Cause::Uncontrollable {
+            objective,
+            state,
+            event,
+            sender,
+            target,
+            preempted,
+        } => {
             let fault = match objective {
                 ObjectiveKind::Path => "off the path",
                 ObjectiveKind::Prohibition => "which is forbidden",
@@ -99,7 +128,9 @@ fn cause(cause: &Cause) -> String {
                 Some(next) => format!("the step to `{next}` is never safe to take"),
                 None => "no commands can be sure to forestall it".to_owned(),
             };
-            format!("in `{state}` the uncontrollable `{event}` of `{sender}` leads to `{target}`, {fault}, and {consequence}")
+            format!(
+                "in `{state}` the uncontrollable `{event}` of `{sender}` leads to `{target}`, {fault}, and {consequence}"
+            )
         }
         Cause::Standstill { objective, example } => {
             let reason = match objective {
@@ -115,10 +146,15 @@ fn cause(cause: &Cause) -> String {
             };
             let fault = match obstacle.kind {
                 ObstacleKind::DeadEnd => "the path does not go on from there",
-                ObstacleKind::AmbiguousCommand => "the command for the next step may also lead off the path",
+                ObstacleKind::AmbiguousCommand => {
+                    "the command for the next step may also lead off the path"
+                }
                 ObstacleKind::Timelock => "the plant stops time there",
             };
-            format!("{reason}: one obstacle is `{}`{entry} since {fault}", obstacle.state)
+            format!(
+                "{reason}: one obstacle is `{}`{entry} since {fault}",
+                obstacle.state
+            )
         }
     }
 }
@@ -126,7 +162,10 @@ fn cause(cause: &Cause) -> String {
 fn reason(reason: &Reason, spell: Spell<'_>) -> String {
     match reason {
         Reason::Stopped(stop) => search::reason(stop, spell),
-        Reason::NotFound { unrefuted, last_failure } => {
+        Reason::NotFound {
+            unrefuted,
+            last_failure,
+        } => {
             let mut causes = Vec::new();
             if let Some(unrefuted) = unrefuted {
                 causes.push(why_unrefuted(unrefuted, spell));
@@ -134,17 +173,26 @@ fn reason(reason: &Reason, spell: Spell<'_>) -> String {
             if let Some(failure) = last_failure {
                 causes.push(why_failed(failure, spell));
             }
-            format!("no controller was found, and it is not proved that there is none: {}", causes.join("; "))
+            format!(
+                "no controller was found, and it is not proved that there is none: {}",
+                causes.join("; ")
+            )
         }
     }
 }
 
 fn why_unrefuted(unrefuted: &Unrefuted, spell: Spell<'_>) -> String {
     match unrefuted {
-        Unrefuted::SymbolicPlant => "that takes a value for every parameter, and no local that holds a fraction".to_owned(),
+        Unrefuted::SymbolicPlant => {
+            "that takes a value for every parameter, and no local that holds a fraction".to_owned()
+        }
         Unrefuted::SampledPort(port) => format!("only some values were tried on `{port}`"),
-        Unrefuted::PartialPlant(states) => format!("only {states} states of the plant were looked at"),
-        Unrefuted::GamesWon => "one that saw more of the plant, or had more clocks, might exist".to_owned(),
+        Unrefuted::PartialPlant(states) => {
+            format!("only {states} states of the plant were looked at")
+        }
+        Unrefuted::GamesWon => {
+            "one that saw more of the plant, or had more clocks, might exist".to_owned()
+        }
         Unrefuted::Stopped(stop) => stop.describe(spell),
     }
 }
@@ -152,14 +200,21 @@ fn why_unrefuted(unrefuted: &Unrefuted, spell: Spell<'_>) -> String {
 fn why_failed(failure: &AttemptFailure, spell: Spell<'_>) -> String {
     match failure {
         AttemptFailure::Stopped(stop) => stop.describe(spell),
-        AttemptFailure::AllowanceSpent => "the search for a controller used up its allowance".to_owned(),
+        AttemptFailure::AllowanceSpent => {
+            "the search for a controller used up its allowance".to_owned()
+        }
         AttemptFailure::TooManyPolyhedra(count) => {
-            format!("a check of the closed loop had not ended after {count} polyhedra; `--max-states` allows more")
+            format!(
+                "a check of the closed loop had not ended after {count} polyhedra; `--max-states` allows more"
+            )
         }
         AttemptFailure::TooManyStates(count) => format!("a candidate had more than {count} states"),
         AttemptFailure::Unreadable(errors) => {
             let messages = Vec::from_iter(errors.iter().map(|error| error.message.as_str()));
-            format!("the closed loop cannot be read back: {}", messages.join("; "))
+            format!(
+                "the closed loop cannot be read back: {}",
+                messages.join("; ")
+            )
         }
         AttemptFailure::FailedCheck(check) => {
             let property = match check {
@@ -171,27 +226,44 @@ fn why_failed(failure: &AttemptFailure, spell: Spell<'_>) -> String {
             };
             format!("a candidate failed the check that {property}")
         }
-        AttemptFailure::WeakerThanDraft => "the closed loop as written does less than its draft".to_owned(),
+        AttemptFailure::WeakerThanDraft => {
+            "the closed loop as written does less than its draft".to_owned()
+        }
     }
 }
 
 fn guarantees(controller: &Controller) -> Vec<String> {
     let mut sentences = controller.guarantees.clone();
     if controller.may_be_improvable {
-        sentences.push("A limit cut short the search for a stronger or more useful controller.".to_owned());
+        sentences.push(
+            "A limit cut short the search for a stronger or more useful controller.".to_owned(),
+        );
     }
     sentences
 }
 
 fn summary(controller: &Controller) -> Vec<String> {
     let mut lines = guarantees(controller);
-    let sends = if controller.delays.is_empty() { "no command" } else { "these commands:" };
-    lines.push(format!("The controller has {}, and sends {sends}", counted(controller.states as u64, "state")));
+    let sends = if controller.delays.is_empty() {
+        "no command"
+    } else {
+        "these commands:"
+    };
+    lines.push(format!(
+        "The controller has {}, and sends {sends}",
+        counted(controller.states as u64, "state")
+    ));
     for delay in &controller.delays {
         let [low, high] = &delay.values;
-        lines.push(format!("  {} after [{low}, {high}]; admissible: {}", delay.command, delay.admissible));
+        lines.push(format!(
+            "  {} after [{low}, {high}]; admissible: {}",
+            delay.command, delay.admissible
+        ));
     }
-    lines.push(format!("Checked on the closed loop as written: {}", controller.proved.join(", ")));
+    lines.push(format!(
+        "Checked on the closed loop as written: {}",
+        controller.proved.join(", ")
+    ));
     lines
 }
 

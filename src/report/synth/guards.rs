@@ -11,8 +11,8 @@ use tmcrl_synth::guards::{Controlled, Deadline, Guard, Outcome, Reason};
 use super::clocks::{as_waiting, conjunction, disjunction};
 use crate::Spell;
 use crate::search::{self, Search};
-use crate::trace::Run;
 use crate::text::indented;
+use crate::trace::Run;
 
 /// The states that a remark lists.
 const MAX_LISTED: usize = 5;
@@ -78,11 +78,17 @@ impl Finding {
             Verdict::Fails(lost) => Verdict::Fails(LostPlay {
                 reason: defeat(lost, spell),
                 action: lost.action.as_ref().map(|action| action.text(spell)),
-                run: lost.trace.as_ref().map(|trace| Run::new(plant, trace, spell)),
+                run: lost
+                    .trace
+                    .as_ref()
+                    .map(|trace| Run::new(plant, trace, spell)),
             }),
             Verdict::Unknown(unknown) => Verdict::Unknown(reason(unknown, spell)),
         };
-        Self { verdict, search: Some(search) }
+        Self {
+            verdict,
+            search: Some(search),
+        }
     }
 
     /// Whether the forbidden states can be avoided; `None` if that is not known.
@@ -104,8 +110,14 @@ impl Finding {
     /// The verdict on its first line, then the guards and deadlines or the lost play.
     pub fn text(&self, forbidden: &str) -> String {
         let (headline, mut evidence) = match &self.verdict {
-            Verdict::Holds(restrictions) => (format!("controllable: {}", restrictions.summary(forbidden)), restrictions.text()),
-            Verdict::Fails(play) => (format!("not controllable: {}", play.reason), play.run.iter().map(Run::text).collect()),
+            Verdict::Holds(restrictions) => (
+                format!("controllable: {}", restrictions.summary(forbidden)),
+                restrictions.text(),
+            ),
+            Verdict::Fails(play) => (
+                format!("not controllable: {}", play.reason),
+                play.run.iter().map(Run::text).collect(),
+            ),
             Verdict::Unknown(reason) => (format!("unknown: {reason}"), String::new()),
         };
         if let Some(search) = &self.search {
@@ -115,7 +127,8 @@ impl Finding {
     }
 
     pub fn json(&self, warnings: Vec<Value>) -> Value {
-        let mut object = json!({ "controllable": self.is_controllable(), "guards": [], "deadlines": [] });
+        let mut object =
+            json!({ "controllable": self.is_controllable(), "guards": [], "deadlines": [] });
         if let Some(reason) = self.reason() {
             object["reason"] = reason.into();
         }
@@ -174,7 +187,10 @@ impl Restrictions {
         let state = state(controlled, guard.location, spell);
         self.add_line(guard.state, &state, line);
         self.guards.push(SpeltGuard {
-            location: controlled.automaton.location_name(guard.location).to_owned(),
+            location: controlled
+                .automaton
+                .location_name(guard.location)
+                .to_owned(),
             state,
             action,
             target: controlled.automaton.location_name(guard.target).to_owned(),
@@ -185,7 +201,10 @@ impl Restrictions {
     fn add_deadline(&mut self, controlled: &Controlled, deadline: &Deadline, spell: Spell<'_>) {
         let model = controlled.contest.model();
         let constraint = conjunction(model, &deadline.bounds);
-        let condition = deadline.condition.as_ref().map(|condition| disjunction(model, condition));
+        let condition = deadline
+            .condition
+            .as_ref()
+            .map(|condition| disjunction(model, condition));
         let line = match &condition {
             Some(condition) => format!("if {condition}, leave while {constraint}"),
             None => format!("leave while {constraint}"),
@@ -193,7 +212,10 @@ impl Restrictions {
         let state = state(controlled, deadline.location, spell);
         self.add_line(deadline.state, &state, line);
         self.deadlines.push(SpeltDeadline {
-            location: controlled.automaton.location_name(deadline.location).to_owned(),
+            location: controlled
+                .automaton
+                .location_name(deadline.location)
+                .to_owned(),
             state,
             constraint,
             condition,
@@ -201,8 +223,15 @@ impl Restrictions {
     }
 
     fn add_line(&mut self, first_location: usize, state: &str, line: String) {
-        let empty = || Block { state: state.to_owned(), lines: Vec::new() };
-        self.blocks.entry(first_location).or_insert_with(empty).lines.push(line);
+        let empty = || Block {
+            state: state.to_owned(),
+            lines: Vec::new(),
+        };
+        self.blocks
+            .entry(first_location)
+            .or_insert_with(empty)
+            .lines
+            .push(line);
     }
 
     fn summary(&self, forbidden: &str) -> String {
@@ -279,8 +308,11 @@ fn state(controlled: &Controlled, index: usize, spell: Spell<'_>) -> String {
 fn changes(controlled: &Controlled, ends: [usize; 2], spell: Spell<'_>) -> String {
     let model = controlled.contest.model();
     let locations = &controlled.strategy.automaton.locations;
-    let [before, mut after] =
-        ends.map(|index| controlled.labelling.state(model, &locations[index].slots, spell));
+    let [before, mut after] = ends.map(|index| {
+        controlled
+            .labelling
+            .state(model, &locations[index].slots, spell)
+    });
     after.retain(|part| !before.contains(part));
     if after.is_empty() {
         " (to the same state)".to_owned()
@@ -293,7 +325,8 @@ fn remarks(controlled: &Controlled, spell: Spell<'_>) -> Vec<String> {
     let strategy = &controlled.strategy;
     let mut remarks = Vec::new();
     let timelocks = controlled.restrictions.timelocks.iter();
-    let states = IndexSet::<_>::from_iter(timelocks.map(|&location| state(controlled, location, spell)));
+    let states =
+        IndexSet::<_>::from_iter(timelocks.map(|&location| state(controlled, location, spell)));
     if !states.is_empty() {
         let listed = Vec::from_iter(
             states
@@ -337,7 +370,9 @@ fn reason(reason: &Reason, spell: Spell<'_>) -> String {
              which the game does not model"
         ),
         Reason::Unreadable(error) => format!("{UNCONFIRMED}: {}", error.sentence()),
-        Reason::FailedCheck => format!("{UNCONFIRMED}: a forbidden state or a new timelock can be reached"),
+        Reason::FailedCheck => {
+            format!("{UNCONFIRMED}: a forbidden state or a new timelock can be reached")
+        }
     }
 }
 

@@ -43,14 +43,29 @@ pub struct Effort {
 impl Finding {
     /// Of a run that ended for this reason before it could say anything about any value.
     pub fn undecided(parameters: Vec<String>, claims: Vec<String>, reason: String) -> Self {
-        Self { parameters, claims, doubt: Some(Doubt { values: "true".to_owned(), reason }), ..Self::default() }
+        Self {
+            parameters,
+            claims,
+            doubt: Some(Doubt {
+                values: "true".to_owned(),
+                reason,
+            }),
+            ..Self::default()
+        }
     }
 
     /// `parameters` and `claims` are the names of those that were asked for.
-    pub fn new(parameters: Vec<String>, claims: Vec<String>, outcome: &Outcome, spell: Spell<'_>) -> Self {
+    pub fn new(
+        parameters: Vec<String>,
+        claims: Vec<String>,
+        outcome: &Outcome,
+        spell: Spell<'_>,
+    ) -> Self {
         let region = match outcome {
             Outcome::Found(region) => region,
-            Outcome::Stopped(stop) => return Self::undecided(parameters, claims, search::reason(stop, spell)),
+            Outcome::Stopped(stop) => {
+                return Self::undecided(parameters, claims, search::reason(stop, spell));
+            }
         };
         let projection = &region.projection;
         let mut finding = Self {
@@ -63,14 +78,20 @@ impl Finding {
                 values: union(&doubt.values, spell).unwrap_or_default(),
                 reason: reason(&doubt.reason, spell),
             }),
-            remarks: region.remarks.iter().map(|&known| remark(known).to_owned()).collect(),
+            remarks: region
+                .remarks
+                .iter()
+                .map(|&known| remark(known).to_owned())
+                .collect(),
             efforts: region.claims.iter().map(Effort::new).collect(),
             plot: Plot::new(projection, spell),
         };
         let others = Vec::from_iter(region.others.iter().map(spell));
         let names = Vec::from_iter(others.iter().map(|name| format!("`{name}`"))).join(", ");
         if projection.has_others {
-            finding.remarks.push(format!("the region also mentions {names}, which could not be eliminated"));
+            finding.remarks.push(format!(
+                "the region also mentions {names}, which could not be eliminated"
+            ));
             finding.parameters.extend(others);
         } else if !others.is_empty() {
             finding.remarks.push(format!(
@@ -134,7 +155,9 @@ impl Finding {
         match (&self.doubt, &self.fails, &self.admissible) {
             (Some(_), Some(fails), _) => lines.push(format!("fails when {fails}")),
             (None, None, _) => lines.push("that is every admissible value".to_owned()),
-            (None, Some(_), Some(all)) if all != "true" => lines.push(format!("the admissible values are {all}")),
+            (None, Some(_), Some(all)) if all != "true" => {
+                lines.push(format!("the admissible values are {all}"))
+            }
             _ => {}
         }
         lines.extend(self.remarks.iter().cloned());
@@ -169,15 +192,17 @@ impl Finding {
             result["admissible"] = admissible.as_str().into();
         }
         if let Some(Doubt { values, reason }) = &self.doubt {
-result["undecided"] = values.as_str().into();
-result["reason"] = reason.as_str().into();
+            result["undecided"] = values.as_str().into();
+            result["reason"] = reason.as_str().into();
         }
         if !self.remarks.is_empty() {
             result["remarks"] = self.remarks.clone().into();
         }
         let claim = |(index, name): (usize, &String)| {
             let mut entry = json!({ "name": name });
-            if let Some(effort) = self.efforts.get(index) { effort.add_to(&mut entry); }
+            if let Some(effort) = self.efforts.get(index) {
+                effort.add_to(&mut entry);
+            }
             entry
         };
         result["claims"] = self.claims.iter().enumerate().map(claim).collect();
@@ -188,7 +213,9 @@ result["reason"] = reason.as_str().into();
 fn reason(reason: &Reason, spell: Spell<'_>) -> String {
     let sentence = match reason {
         Reason::Stopped(stop) => return search::reason(stop, spell),
-        Reason::FailedCheck => "the region that was found did not pass its check, which is a fault of tmcrl",
+        Reason::FailedCheck => {
+            "the region that was found did not pass its check, which is a fault of tmcrl"
+        }
         Reason::ZeroDivisor => "a quotient by zero has no known value",
         Reason::Nonlinear => "the condition is beyond linear arithmetic, and may have no solution",
     };
@@ -227,7 +254,10 @@ fn union(pieces: &[Term], spell: Spell<'_>) -> Option<String> {
 impl Effort {
     fn new(claim: &ClaimRegion) -> Self {
         Self {
-            search: Search { figures: claim.figures, method: Some(claim.method) },
+            search: Search {
+                figures: claim.figures,
+                method: Some(claim.method),
+            },
             shortcuts: claim.shortcuts,
             confirmation: claim.confirmation,
         }

@@ -23,7 +23,9 @@ pub struct SpeltPlace {
 
 /// An outcome, in words.
 #[derive(Clone, Debug)]
-pub struct Finding { pub verdict: Verdict<Found, Failure, String> }
+pub struct Finding {
+    pub verdict: Verdict<Found, Failure, String>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -35,7 +37,10 @@ pub struct Found {
 
 #[derive(Clone, Debug)]
 pub enum Failure {
-    Impossible { reason: String, run: Option<Run> },
+    Impossible {
+        reason: String,
+        run: Option<Run>,
+    },
     /// The method has no supervisor, though another may.
     NotFound(String),
 }
@@ -43,7 +48,9 @@ pub enum Failure {
 impl Found {
     fn new(supervisor: &Supervisor, spell: Spell<'_>) -> Self {
         let net = &supervisor.net;
-        let names = |ids: &[TransitionId]| Vec::from_iter(ids.iter().map(|&id| &*net.transitions[id].name)).join(", ");
+        let names = |ids: &[TransitionId]| {
+            Vec::from_iter(ids.iter().map(|&id| &*net.transitions[id].name)).join(", ")
+        };
         let mut remarks = Vec::new();
         if !supervisor.never_blocked.is_empty() {
             remarks.push(format!(
@@ -58,8 +65,15 @@ impl Found {
             ));
         }
         Self {
-            places: supervisor.places.iter().map(|place| SpeltPlace::new(net, place)).collect(),
-            markings: supervisor.searched.clone().map_err(|stop| stop.describe(spell)),
+            places: supervisor
+                .places
+                .iter()
+                .map(|place| SpeltPlace::new(net, place))
+                .collect(),
+            markings: supervisor
+                .searched
+                .clone()
+                .map_err(|stop| stop.describe(spell)),
             remarks,
         }
     }
@@ -72,12 +86,23 @@ impl Failure {
                 reason: format!("the initial marking breaks {}", constraint.spell(plant)),
                 run: None,
             },
-            Refutation::UncontrollableRun { constraint, model, trace, ignores_time: false } => Self::Impossible {
-                reason: format!("uncontrollable transitions alone break {}", constraint.spell(plant)),
+            Refutation::UncontrollableRun {
+                constraint,
+                model,
+                trace,
+                ignores_time: false,
+            } => Self::Impossible {
+                reason: format!(
+                    "uncontrollable transitions alone break {}",
+                    constraint.spell(plant)
+                ),
                 run: Some(Run::new(model, trace, spell)),
             },
-            Refutation::UncontrollableRun { constraint, trace, .. } => {
-                let firings = Vec::from_iter(trace.events.iter().map(|event| event.action.text(spell)));
+            Refutation::UncontrollableRun {
+                constraint, trace, ..
+            } => {
+                let firings =
+                    Vec::from_iter(trace.events.iter().map(|event| event.action.text(spell)));
                 Self::NotFound(format!(
                     "control places ignore time, and without it uncontrollable transitions alone break {}, by \
                      firing {}; the intervals may prevent that, which `check` and `synth guards` can tell",
@@ -92,7 +117,11 @@ impl Failure {
 fn reason(plant: &Net, reason: &Reason, spell: Spell<'_>) -> String {
     match reason {
         Reason::Stopped(stop) => search::reason(stop, spell),
-        Reason::NoTransformation { constraint, nearest, stop } => {
+        Reason::NoTransformation {
+            constraint,
+            nearest,
+            stop,
+        } => {
             let constraint = constraint.spell(plant);
             let cause = match nearest {
                 Some(nearest) => format!(
@@ -106,7 +135,10 @@ fn reason(plant: &Net, reason: &Reason, spell: Spell<'_>) -> String {
             };
             match stop {
                 None => format!("{cause}; a supervisor of another kind may exist"),
-                Some(stop) => format!("{cause}; whether another supervisor exists is open: {}", search::reason(stop, spell)),
+                Some(stop) => format!(
+                    "{cause}; whether another supervisor exists is open: {}",
+                    search::reason(stop, spell)
+                ),
             }
         }
     }
@@ -119,7 +151,7 @@ impl Finding {
             Verdict::Fails(refutation) => Verdict::Fails(Failure::new(plant, refutation, spell)),
             Verdict::Unknown(unknown) => Verdict::Unknown(reason(plant, unknown, spell)),
         };
- Self { verdict }
+        Self { verdict }
     }
 
     pub fn text(&self) -> String {
@@ -182,20 +214,25 @@ impl Finding {
             }
             Verdict::Fails(Failure::Impossible { reason, run }) => {
                 let mut object = json!({ "result": "impossible", "places": [], "reason": reason });
-                if let Some(run) = run { run.add_to(&mut object); }
+                if let Some(run) = run {
+                    run.add_to(&mut object);
+                }
                 object
             }
             Verdict::Fails(Failure::NotFound(reason)) => {
                 json!({ "result": "not found", "places": [], "reason": reason })
             }
-            Verdict::Unknown(reason) => json!({ "result": "unknown", "places": [], "reason": reason }),
+            Verdict::Unknown(reason) => {
+                json!({ "result": "unknown", "places": [], "reason": reason })
+            }
         }
     }
 }
 
 impl SpeltPlace {
     fn new(net: &Net, place: &ControlPlace) -> Self {
-        let change = |&(id, change): &(TransitionId, i32)| (net.transitions[id].name.clone(), change.into());
+        let change =
+            |&(id, change): &(TransitionId, i32)| (net.transitions[id].name.clone(), change.into());
         Self {
             name: net.places[place.id].name.clone(),
             constraint: place.wanted.spell(net),
@@ -223,7 +260,9 @@ impl SpeltPlace {
                 1 => name.clone(),
                 weight => format!("{name} ({weight})"),
             }));
-            if !arcs.is_empty() { text += &format!("  {verb} {}\n", arcs.join(", ")); }
+            if !arcs.is_empty() {
+                text += &format!("  {verb} {}\n", arcs.join(", "));
+            }
         }
         text
     }

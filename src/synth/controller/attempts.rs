@@ -3,14 +3,16 @@
 use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_engine::reach::{Stop, Watch};
 
-use super::decisions::{Delays, Observation, SearchOptions};
 use super::composite::Target;
-use super::refutation::{forbidden_start, refute};
+use super::decisions::{Delays, Observation, SearchOptions};
 use super::machine::Machine;
 use super::outcome::is_final;
+use super::refutation::{forbidden_start, refute};
 use super::strategy::{Search, SearchResult};
-use super::{Refutation, Controller, Outcome, Problem, Reason, AttemptFailure, Unrefuted};
-use crate::effort::{BRIEF_SEARCH, MAX_VERTICES, READABLE_CONTROLLER_STATES, SYMBOLIC_SEARCH, THOROUGH_SEARCH};
+use super::{AttemptFailure, Controller, Outcome, Problem, Reason, Refutation, Unrefuted};
+use crate::effort::{
+    BRIEF_SEARCH, MAX_VERTICES, READABLE_CONTROLLER_STATES, SYMBOLIC_SEARCH, THOROUGH_SEARCH,
+};
 
 pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
     if problem.composite.start == Target::Bad {
@@ -45,7 +47,10 @@ pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
     }
     // A prover whose budget is exhausted fails quietly.
     problem.limits.poll()?;
-    Ok(Verdict::Unknown(Reason::NotFound { unrefuted, last_failure: attempts.last_failure }))
+    Ok(Verdict::Unknown(Reason::NotFound {
+        unrefuted,
+        last_failure: attempts.last_failure,
+    }))
 }
 
 fn try_to_refute(problem: &Problem<'_>) -> Result<Result<Refutation, Unrefuted>, Stop> {
@@ -86,9 +91,7 @@ impl Attempts<'_> {
         if self.best.is_none() {
             self.refutation = Some(try_to_refute(self.problem)?);
         }
-        if !matches!(self.refutation, Some(Ok(_)))
-            && !self.problem.composite.is_symbolic()
-        {
+        if !matches!(self.refutation, Some(Ok(_))) && !self.problem.composite.is_symbolic() {
             self.allowance = THOROUGH_SEARCH;
             if self.has_spent_allowance {
                 self.try_both()?;
@@ -121,8 +124,8 @@ impl Attempts<'_> {
             match self.search(&options)? {
                 SearchResult::Nothing if options.observation == Observation::Everything => break,
                 SearchResult::Found(machine) => {
-                    let is_large =
-                        machine.states.len() > READABLE_CONTROLLER_STATES && options.observation != Observation::Nothing;
+                    let is_large = machine.states.len() > READABLE_CONTROLLER_STATES
+                        && options.observation != Observation::Nothing;
                     let blind = SearchOptions {
                         observation: Observation::Nothing,
                         ..options.clone()
@@ -131,7 +134,8 @@ impl Attempts<'_> {
                         self.consider(&smaller)?;
                     }
                     let with_more_commands = self.with_more_commands(&machine, options)?;
-                    if with_more_commands.map_or(Ok(false), |candidate| self.consider(&candidate))?
+                    if with_more_commands
+                        .map_or(Ok(false), |candidate| self.consider(&candidate))?
                         || self.consider(&machine)?
                     {
                         break;
@@ -144,23 +148,35 @@ impl Attempts<'_> {
     }
 
     /// One that also commands the parts that `machine` leaves alone.
-    fn with_more_commands(&mut self, machine: &Machine, options: SearchOptions) -> Result<Option<Machine>, Stop> {
+    fn with_more_commands(
+        &mut self,
+        machine: &Machine,
+        options: SearchOptions,
+    ) -> Result<Option<Machine>, Stop> {
         let Problem {
-            composite, objective, ..
+            composite,
+            objective,
+            ..
         } = self.problem;
         let uncommanded = machine.uncommanded(composite);
         if uncommanded.is_empty() || !options.is_proactive || objective.path().is_some() {
             return Ok(None);
         }
-        Ok(match self.search(&SearchOptions { uncommanded, ..options })? {
-            SearchResult::Found(machine) => Some(machine),
-            SearchResult::Nothing | SearchResult::CutShort => None,
-        })
+        Ok(
+            match self.search(&SearchOptions {
+                uncommanded,
+                ..options
+            })? {
+                SearchResult::Found(machine) => Some(machine),
+                SearchResult::Nothing | SearchResult::CutShort => None,
+            },
+        )
     }
 
     /// Whether its closed loop is proved. It is kept if it is the best so far.
     fn consider(&mut self, machine: &Machine) -> Result<bool, Stop> {
-        let Some(controller) = self.unless_failed(Controller::new(self.problem, machine, self.best.as_ref()))?
+        let Some(controller) =
+            self.unless_failed(Controller::new(self.problem, machine, self.best.as_ref()))?
         else {
             return Ok(false);
         };
@@ -177,11 +193,17 @@ impl Attempts<'_> {
     /// First those that make the smaller and the more useful controller.
     fn options_to_try(&self, delays: Delays) -> Vec<SearchOptions> {
         let Problem {
-            composite, objective, ..
+            composite,
+            objective,
+            ..
         } = self.problem;
         let can_overlook = delays != Delays::Grid && !composite.empty_signals().is_empty();
         let observations: &[Observation] = match can_overlook {
-            true => &[Observation::Changes, Observation::Everything, Observation::Nothing],
+            true => &[
+                Observation::Changes,
+                Observation::Everything,
+                Observation::Nothing,
+            ],
             false => &[Observation::Everything, Observation::Nothing],
         };
         let proactivities: &[bool] = match (objective.path(), delays) {
@@ -197,7 +219,11 @@ impl Attempts<'_> {
         };
         proactivities
             .iter()
-            .flat_map(|&is_proactive| observations.iter().map(move |&observation| options(is_proactive, observation)))
+            .flat_map(|&is_proactive| {
+                observations
+                    .iter()
+                    .map(move |&observation| options(is_proactive, observation))
+            })
             .collect()
     }
 
@@ -209,19 +235,33 @@ impl Attempts<'_> {
             limits,
             ..
         } = self.problem;
-        let allowance = if composite.is_symbolic() { SYMBOLIC_SEARCH } else { self.allowance };
-        let search = Search { composite, preferences, options, allowance, budget: &limits.budget };
+        let allowance = if composite.is_symbolic() {
+            SYMBOLIC_SEARCH
+        } else {
+            self.allowance
+        };
+        let search = Search {
+            composite,
+            preferences,
+            options,
+            allowance,
+            budget: &limits.budget,
+        };
         let searched = search.run(prover, &mut Watch::new(limits, prover));
-        Ok(match self.unless_failed(searched.map_err(AttemptFailure::Stopped))? {
-            Some(SearchResult::Found(machine)) => SearchResult::Found(machine.minimised(composite, &limits.budget)?),
-            Some(SearchResult::Nothing) => SearchResult::Nothing,
-            Some(SearchResult::CutShort) => {
-                self.has_spent_allowance = true;
-                self.last_failure = Some(AttemptFailure::AllowanceSpent);
-                SearchResult::CutShort
-            }
-            None => SearchResult::CutShort,
-        })
+        Ok(
+            match self.unless_failed(searched.map_err(AttemptFailure::Stopped))? {
+                Some(SearchResult::Found(machine)) => {
+                    SearchResult::Found(machine.minimised(composite, &limits.budget)?)
+                }
+                Some(SearchResult::Nothing) => SearchResult::Nothing,
+                Some(SearchResult::CutShort) => {
+                    self.has_spent_allowance = true;
+                    self.last_failure = Some(AttemptFailure::AllowanceSpent);
+                    SearchResult::CutShort
+                }
+                None => SearchResult::CutShort,
+            },
+        )
     }
 
     /// Notes a failure and gives `None`, unless it ends all attempts.
@@ -229,7 +269,9 @@ impl Attempts<'_> {
         match result {
             Ok(value) => return Ok(Some(value)),
             // These bound one search, so another may still succeed.
-            Err(AttemptFailure::Stopped(stop @ Stop::Exhausted(Exhaustion::States(_) | Exhaustion::Bytes(_)))) => {
+            Err(AttemptFailure::Stopped(
+                stop @ Stop::Exhausted(Exhaustion::States(_) | Exhaustion::Bytes(_)),
+            )) => {
                 self.limit = Some(stop);
             }
             Err(AttemptFailure::Stopped(stop)) if is_final(&stop) => return Err(stop),

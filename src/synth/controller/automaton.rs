@@ -1,7 +1,9 @@
 //! A graph of vertices as one timed automaton, for the engine to search.
 
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_model::{ComponentId, Edge, EdgeId, Location, LocationId, ModelParts, Overdue, Real, Rule};
+use tmcrl_model::{
+    ComponentId, Edge, EdgeId, Location, LocationId, ModelParts, Overdue, Real, Rule,
+};
 use tmcrl_term::logic::{Term, Var};
 
 use super::composite::{Composite, Target, VertexId};
@@ -46,10 +48,12 @@ impl Automaton {
                 .iter()
                 .filter_map(|(var, value)| model.assignment(var, value)),
         );
-        if !effect.is_empty() { model.starts.push(Rule {
-            effect,
-            ..Rule::default()
-        }); }
+        if !effect.is_empty() {
+            model.starts.push(Rule {
+                effect,
+                ..Rule::default()
+            });
+        }
         Self {
             clock: model.reals[composite.clock()].var.clone(),
             model,

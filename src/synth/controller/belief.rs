@@ -99,7 +99,8 @@ impl<D: Domain> Belief<D> {
     }
 
     pub fn includes(&self, domain: &D, other: &Self) -> bool {
-        let is_later = |elapsed: &Rational| other.elapsed.as_ref().is_some_and(|other| other <= elapsed);
+        let is_later =
+            |elapsed: &Rational| other.elapsed.as_ref().is_some_and(|other| other <= elapsed);
         self.elapsed.as_ref().is_none_or(is_later)
             && other
                 .members
@@ -150,7 +151,10 @@ impl<D: Domain> Estimator<'_, D> {
     }
 
     pub fn spend(&mut self, work: usize) -> Result<(), Halt> {
-        self.allowance = self.allowance.checked_sub(work).ok_or(Halt::AllowanceSpent)?;
+        self.allowance = self
+            .allowance
+            .checked_sub(work)
+            .ok_or(Halt::AllowanceSpent)?;
         Ok(self.budget.poll()?)
     }
 
@@ -175,11 +179,11 @@ impl<D: Domain> Estimator<'_, D> {
         timed_command: Option<&TimedCommand>,
     ) -> Result<Successors<D>, Halt> {
         let mut successors = Successors {
-closure: Belief::default(),
-by_event: BTreeMap::new(),
+            closure: Belief::default(),
+            by_event: BTreeMap::new(),
             is_too_late: false,
             is_harmful: false,
-step_times: BTreeSet::new(),
+            step_times: BTreeSet::new(),
         };
         let bounds = timed_command
             .filter(|_| self.is_timed())
@@ -203,8 +207,13 @@ step_times: BTreeSet::new(),
             }
             self.spend(1 + successors.closure.members[&vertex].len() / 64)?;
             let is_hidden_or_seen = |event: Event| !matches!(event, Event::Command(_));
-            let mut moves =
-                self.follow(vertex, &set, &is_hidden_or_seen, &mut successors, &mut pending)?;
+            let mut moves = self.follow(
+                vertex,
+                &set,
+                &is_hidden_or_seen,
+                &mut successors,
+                &mut pending,
+            )?;
             if let Some(timed_command) = timed_command
                 && space.domain.restrict(&mut set, from, slots)?
             {
@@ -282,7 +291,9 @@ step_times: BTreeSet::new(),
                 .step_times
                 .extend(first.into_iter().chain(last.clone()));
             match (composite.arcs[arc].target, event) {
-                (Target::Bad | Target::Unexplored, Event::Command(_)) => successors.is_harmful = true,
+                (Target::Bad | Target::Unexplored, Event::Command(_)) => {
+                    successors.is_harmful = true
+                }
                 (Target::Bad | Target::Unexplored, _) => successors.is_too_late = true,
                 (Target::Finished, Event::Hidden) => {}
                 (Target::Vertex(target), Event::Hidden) => {

@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::LocationId;
 
-use super::machine::{Machine, StateId};
 use super::declarations::UsedNames;
+use super::machine::{Machine, StateId};
 use super::path::{Path, parts};
-use super::{Problem, Objective};
+use super::{Objective, Problem};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Importance {
@@ -39,7 +39,10 @@ pub(super) fn candidates(
         Objective::Forbid { text, .. } => about_prohibition(problem, machine, text),
     };
     let mut taken = UsedNames::default();
-    for claim in all.iter_mut().filter(|claim| claim.importance != Importance::Fallback) {
+    for claim in all
+        .iter_mut()
+        .filter(|claim| claim.importance != Importance::Fallback)
+    {
         claim.name = taken.fresh(&claim.name);
     }
     all
@@ -48,8 +51,16 @@ pub(super) fn candidates(
 fn about_prohibition(problem: &Problem<'_>, machine: &Machine, forbidden: &str) -> Vec<Claim> {
     let mut all = vec![
         claim("safe", format!("A[] !({forbidden})"), Importance::Required),
-        claim("no_timelock", "A[] !timelock".to_owned(), Importance::Required),
-        claim("no_deadlock", "A[] !deadlock".to_owned(), Importance::Wanted),
+        claim(
+            "no_timelock",
+            "A[] !timelock".to_owned(),
+            Importance::Required,
+        ),
+        claim(
+            "no_deadlock",
+            "A[] !deadlock".to_owned(),
+            Importance::Wanted,
+        ),
     ];
     for id in machine.commanded(problem.composite) {
         let part = &problem.composite.model.components[id];
@@ -109,7 +120,11 @@ fn about_path(
             .map(|part| part.locations.len())
             .fold(1, usize::saturating_mul)
     {
-        all.push(claim("on_path", format!("A[] {on_path}"), Importance::Optional));
+        all.push(claim(
+            "on_path",
+            format!("A[] {on_path}"),
+            Importance::Optional,
+        ));
         all.push(claim(
             "on_path",
             format!("A[] {on_path}{idle}"),
@@ -132,7 +147,9 @@ fn about_path(
             None => ("arrives".to_owned(), format!("A<> {state}"), state),
         };
         all.push(claim(&name, sure, Importance::Optional));
-if *goal != states[0] { all.push(claim(&name, format!("E<> {goal}"), Importance::Fallback)); }
+        if *goal != states[0] {
+            all.push(claim(&name, format!("E<> {goal}"), Importance::Fallback));
+        }
     }
     all
 }

@@ -7,17 +7,16 @@ use tmcrl_model::{Condition, LocationId, Model, Question};
 use tmcrl_process::{ClaimKind, Query};
 use tmcrl_term::logic::Term;
 
-use crate::effort::{MAX_CHECKED_POLYHEDRA};
+use super::claims::{Claim, Importance};
 use super::delays::Window;
 use super::machine::Machine;
 use super::monitor::Monitor;
+use super::outcome::is_final;
 use super::path::controller;
 use super::plant::Loop;
-use super::claims::{Importance, Claim};
-use super::outcome::is_final;
-use super::{Check, Problem, AttemptFailure};
+use super::{AttemptFailure, Check, Problem};
+use crate::effort::MAX_CHECKED_POLYHEDRA;
 use crate::questions::without_atoms;
-
 
 pub struct ClosedLoop<'a> {
     problem: &'a Problem<'a>,
@@ -37,8 +36,13 @@ pub struct Proof {
 
 impl<'a> ClosedLoop<'a> {
     pub fn read(problem: &'a Problem<'a>, text: &str) -> Result<Self, AttemptFailure> {
-        let mut read = Loop::read(text, &mut Sources::default(), problem.find_invariant, &problem.limits.budget)
-            .map_err(AttemptFailure::Unreadable)?;
+        let mut read = Loop::read(
+            text,
+            &mut Sources::default(),
+            problem.find_invariant,
+            &problem.limits.budget,
+        )
+        .map_err(AttemptFailure::Unreadable)?;
         let queries = read
             .theory
             .spec
@@ -50,7 +54,9 @@ impl<'a> ClosedLoop<'a> {
                 }
                 _ => None,
             });
-        let questions = queries.collect::<Result<_, _>>().map_err(AttemptFailure::Unreadable)?;
+        let questions = queries
+            .collect::<Result<_, _>>()
+            .map_err(AttemptFailure::Unreadable)?;
         let monitor = problem
             .objective
             .path()
@@ -101,7 +107,11 @@ impl<'a> ClosedLoop<'a> {
         model.build()
     }
 
-    fn verdict(&self, model: &Model, question: &Question) -> Result<Verdict<(), (), AttemptFailure>, Stop> {
+    fn verdict(
+        &self,
+        model: &Model,
+        question: &Question,
+    ) -> Result<Verdict<(), (), AttemptFailure>, Stop> {
         let given = self.problem.limits;
         let cap = self
             .problem
@@ -113,9 +123,9 @@ impl<'a> ClosedLoop<'a> {
         match reach::answer(model, question, &self.read.theory.prover, &limits).verdict {
             Verdict::Holds(_) => Ok(Verdict::Holds(())),
             Verdict::Fails(_) => Ok(Verdict::Fails(())),
-            Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_))) if cap.is_some() => {
-                Ok(Verdict::Unknown(AttemptFailure::TooManyPolyhedra(MAX_CHECKED_POLYHEDRA)))
-            }
+            Verdict::Unknown(Stop::Exhausted(Exhaustion::States(_))) if cap.is_some() => Ok(
+                Verdict::Unknown(AttemptFailure::TooManyPolyhedra(MAX_CHECKED_POLYHEDRA)),
+            ),
             Verdict::Unknown(stop) if is_final(&stop) => Err(stop),
             Verdict::Unknown(stop) => Ok(Verdict::Unknown(AttemptFailure::Stopped(stop))),
         }
@@ -175,7 +185,9 @@ impl<'a> ClosedLoop<'a> {
         }
         for (claim, question) in claims.iter().zip(&self.questions) {
             match claim.importance {
-                Importance::Required => self.require(model, question, Check::Query(claim.query.clone()))?,
+                Importance::Required => {
+                    self.require(model, question, Check::Query(claim.query.clone()))?
+                }
                 Importance::Wanted if self.verdict(model, question)?.holds() => {}
                 _ => continue,
             }
@@ -202,21 +214,13 @@ impl<'a> ClosedLoop<'a> {
         proof: &mut Proof,
     ) -> Result<(), AttemptFailure> {
         proof.goals.push(monitor.stays_alive());
-        self.require(
-            model,
-            &proof.goals[0],
-            Check::StaysOnPath,
-        )?;
+        self.require(model, &proof.goals[0], Check::StaysOnPath)?;
         let mut left = Vec::new();
         for (position, _) in monitor.steps() {
             if self.problem.preferences.may_linger(position)
                 && !self.proves(model, &monitor.always_leaves(&[position]))?
             {
-                self.require(
-                    model,
-                    &monitor.can_leave(position),
-                    Check::StepsArePossible,
-                )?;
+                self.require(model, &monitor.can_leave(position), Check::StepsArePossible)?;
                 proof.lingering.push(position);
             } else {
                 left.push(position);

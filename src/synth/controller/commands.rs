@@ -6,9 +6,8 @@ use tmcrl_base::number::Rational;
 use tmcrl_process::devs::{Atomic, Pattern, Port, System, Transition};
 use tmcrl_process::{self as spec, Sort, Spec};
 
-use crate::effort::{MAX_PORT_VALUES};
 use super::declarations::UsedNames;
-
+use crate::effort::MAX_PORT_VALUES;
 
 /// The values to send on a port, and whether any other acts as one of them does.
 pub fn values(
@@ -23,7 +22,9 @@ pub fn values(
         Some(Sort::Bool) => (vec!["false".to_owned(), "true".to_owned()], true),
         Some(Sort::Data(id)) => {
             let constants = spec.functions.values().filter(|function| {
-                function.is_constructor && function.domain.is_empty() && Some(function.result) == sort
+                function.is_constructor
+                    && function.domain.is_empty()
+                    && Some(function.result) == sort
             });
             (
                 constants.map(|constant| constant.name.clone()).collect(),
@@ -104,9 +105,13 @@ fn numbers(spec: &Spec, system: &System, sort: Sort, predicate: &str) -> (Vec<St
             _ => {}
         });
     }
-    let near = found
-        .iter()
-        .flat_map(|number| [number - &Rational::ONE, number.clone(), number + &Rational::ONE]);
+    let near = found.iter().flat_map(|number| {
+        [
+            number - &Rational::ONE,
+            number.clone(),
+            number + &Rational::ONE,
+        ]
+    });
     let fits = |number: &Rational| {
         (number.is_integer() || matches!(sort, Sort::Time | Sort::Real))
             && (number.sign().is_ge() || !sort.is_nonnegative())

@@ -137,8 +137,9 @@ impl Composite<'_> {
 
     /// The outputs that never come with a change of state.
     pub fn empty_signals(&self) -> BTreeSet<Event> {
-        let mut all =
-            BTreeSet::from_iter((0..self.signals.len()).map(|index| Event::Seen(SignalId::new(index))));
+        let mut all = BTreeSet::from_iter(
+            (0..self.signals.len()).map(|index| Event::Seen(SignalId::new(index))),
+        );
         self.arcs
             .values()
             .filter(|arc| !arc.is_loop())

@@ -33,10 +33,15 @@ pub struct Cycles {
 
 impl Cycles {
     pub fn add(&mut self, link: LinkId, target: NodeId, layer: usize, is_suspect: bool) {
-        let [source, target] = [link.node, target].map(|node| self.vertices.insert_full((node, layer)).0);
+        let [source, target] =
+            [link.node, target].map(|node| self.vertices.insert_full((node, layer)).0);
         self.arcs.push((source, target));
         if is_suspect {
-            self.suspects.push(Suspect { link, source, target });
+            self.suspects.push(Suspect {
+                link,
+                source,
+                target,
+            });
         }
     }
 

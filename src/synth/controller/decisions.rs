@@ -5,12 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use tmcrl_base::number::Rational;
 use tmcrl_model::ComponentId;
 
-use crate::effort::{MAX_GRID_POINTS};
-use super::preferences::{Preferences, Priority};
 use super::belief::TimedCommand;
 use super::composite::{Composite, Event, VertexId};
 use super::plant::CommandId;
-
+use super::preferences::{Preferences, Priority};
+use crate::effort::MAX_GRID_POINTS;
 
 /// The kind of controller that one search seeks.
 #[derive(Clone)]
@@ -123,20 +122,27 @@ impl Decisions {
                 && let Some(priority) = preferences.priority(arc, &options.uncommanded)
             {
                 let best = priorities.entry(command).or_insert(Priority::Safety);
-if options.is_proactive { *best = priority.min(*best); }
+                if options.is_proactive {
+                    *best = priority.min(*best);
+                }
             }
         }
         let mut commands = Vec::from_iter(priorities);
         commands.sort_by_key(|&(command, priority)| {
-            (priority, priority == Priority::Activation && Some(command) <= last_activation)
+            (
+                priority,
+                priority == Priority::Activation && Some(command) <= last_activation,
+            )
         });
         let choices = |commands: &[(CommandId, Priority)]| {
             let round = |must_be_received| {
-                commands.iter().map(move |&(command, priority)| Choice::Send {
-                    command,
-                    priority,
-                    must_be_received,
-                })
+                commands
+                    .iter()
+                    .map(move |&(command, priority)| Choice::Send {
+                        command,
+                        priority,
+                        must_be_received,
+                    })
             };
             Vec::from_iter(round(true).chain(round(false)))
         };
@@ -146,7 +152,7 @@ if options.is_proactive { *best = priority.min(*best); }
             choices: [choices(useful), vec![Choice::Wait], choices(others)].concat(),
             delays,
             next_choice: 0,
-next_delay: 0,
+            next_delay: 0,
             too_late: None,
         }
     }
@@ -176,9 +182,18 @@ impl Iterator for Decisions {
 
     fn next(&mut self) -> Option<Decision> {
         loop {
-            let Choice::Send { command, priority, must_be_received } = *self.choices.get(self.next_choice)? else {
+            let Choice::Send {
+                command,
+                priority,
+                must_be_received,
+            } = *self.choices.get(self.next_choice)?
+            else {
                 self.next_choice += 1;
-                return Some(Decision { timed_command: None, priority: None, must_be_received: false });
+                return Some(Decision {
+                    timed_command: None,
+                    priority: None,
+                    must_be_received: false,
+                });
             };
             let Some(delay) = self.delays.get(self.next_delay) else {
                 self.next_choice += 1;

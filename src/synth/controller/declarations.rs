@@ -92,17 +92,22 @@ pub fn needed(sections: &[Section], roots: &str) -> Vec<Section> {
     let mut used = UsedNames::of(roots);
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
-        for declaration in declarations.iter_mut().rev().filter(|declaration| !declaration.is_kept) {
+        for declaration in declarations
+            .iter_mut()
+            .rev()
+            .filter(|declaration| !declaration.is_kept)
+        {
             if declaration.keys.iter().any(|key| used.has(key)) {
                 declaration.is_kept = true;
-has_grown = true;
+                has_grown = true;
                 used.0.extend(declaration.words.0.drain());
             }
         }
     }
     let mut kept = declarations.iter().map(|declaration| declaration.is_kept);
     let section = |pieces: Vec<Section>| {
-        pieces.into_iter()
+        pieces
+            .into_iter()
             .filter(|_| kept.next() == Some(true))
             .reduce(joined)
     };
@@ -160,8 +165,14 @@ fn declared(section: &Section) -> Vec<String> {
             .flat_map(|constructor| constructor.names.iter().chain([&constructor.result]))
             .collect(),
         Section::Maps(maps) => maps.iter().flat_map(|map| &map.names).collect(),
-        Section::Definitions(definitions) => definitions.iter().map(|definition| &definition.name).collect(),
-        Section::Parameters(parameters) => parameters.iter().map(|parameter| &parameter.binding.name).collect(),
+        Section::Definitions(definitions) => definitions
+            .iter()
+            .map(|definition| &definition.name)
+            .collect(),
+        Section::Parameters(parameters) => parameters
+            .iter()
+            .map(|parameter| &parameter.binding.name)
+            .collect(),
         Section::Model(model) => vec![&model.name],
         _ => Vec::new(),
     };

@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 
 use indexmap::IndexSet;
 
-use crate::effort::{MAX_CONTROLLER_STATES};
+use super::claims::chosen;
 use super::closed_loop::ClosedLoop;
 use super::delays::{DelaySearch, Window};
 use super::machine::Machine;
 use super::path::spelt;
-use super::claims::chosen;
 use super::text::{Writer, abridged};
-use super::{Problem, AttemptFailure, Objective};
+use super::{AttemptFailure, Objective, Problem};
+use crate::effort::MAX_CONTROLLER_STATES;
 
 /// A summary names at most this many of the events that only the delays rule out.
 const MAX_LISTED_RACES: usize = 3;
@@ -91,8 +91,8 @@ impl Controller {
         } else {
             Strength::Weak
         };
-        let may_rest =
-            problem.objective.path().is_none() && claims.iter().all(|claim| claim.name != "no_deadlock");
+        let may_rest = problem.objective.path().is_none()
+            && claims.iter().all(|claim| claim.name != "no_deadlock");
         let mut guarantees = guarantees(problem, machine, strength, &proof.lingering, may_rest);
         if strength == Strength::Strong && !draft.proves_without_time(model, &proof.goals)? {
             guarantees.push(
@@ -125,14 +125,17 @@ impl Controller {
             return Err(AttemptFailure::WeakerThanDraft);
         }
         closed.require_a_run(delays.iter().any(|delay| delay.chosen[0].is_zero()))?;
-        let parameters = machine.timed_commands().into_iter().zip(&delays).enumerate().map(
-            |(index, (timed_command, delay))| DelayParameters {
+        let parameters = machine
+            .timed_commands()
+            .into_iter()
+            .zip(&delays)
+            .enumerate()
+            .map(|(index, (timed_command, delay))| DelayParameters {
                 command: problem.plant.commands[timed_command.command].action(),
                 names: writer.parameters(index),
                 values: delay.chosen.each_ref().map(ToString::to_string),
                 admissible: writer.admissible(index, delay),
-            },
-        );
+            });
         let delays = parameters.collect();
         let proved = claims.into_iter().map(|claim| claim.name).collect();
         Ok(Self {
@@ -142,7 +145,7 @@ impl Controller {
             delays,
             proved,
             text,
-may_be_improvable: false,
+            may_be_improvable: false,
             may_rest,
         })
     }
@@ -194,7 +197,8 @@ fn guarantees(
             });
             if !lingering.is_empty() {
                 let location_tuples =
-                    Vec::from_iter(lingering.iter().map(|&position| spelt_state(position))).join(" and from ");
+                    Vec::from_iter(lingering.iter().map(|&position| spelt_state(position)))
+                        .join(" and from ");
                 sentences.push(format!(
                     "It can go on from {location_tuples}, but no command can make it."
                 ));
@@ -219,7 +223,8 @@ fn guarantees(
     }
     let threats = machine.arcs(composite).filter(|(_, arc)| arc.is_threat());
     let races = IndexSet::<String>::from_iter(
-        threats.map(|(_, arc)| format!("`{}` in {}", arc.action, composite.spelt_state(arc.source))),
+        threats
+            .map(|(_, arc)| format!("`{}` in {}", arc.action, composite.spelt_state(arc.source))),
     );
     sentences.push(
         match (

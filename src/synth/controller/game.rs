@@ -16,12 +16,11 @@ use tmcrl_model::{Question, Real, Step};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use crate::effort::{MAX_TWIN_STATES};
 use super::Problem;
 use super::automaton::Automaton;
 use super::composite::{ArcId, Event, Target, VertexId};
+use crate::effort::MAX_TWIN_STATES;
 use crate::questions::timelock;
-
 
 /// For each copy, the arc that it takes, if any.
 type JointStep = Vec<Option<ArcId>>;
@@ -56,10 +55,10 @@ impl<'a> Game<'a> {
         let composite = problem.composite;
         let mut game = Self {
             problem,
-renamings: Vec::new(),
-further: Vec::new(),
-states: IndexSet::new(),
-moves: Vec::new(),
+            renamings: Vec::new(),
+            further: Vec::new(),
+            states: IndexSet::new(),
+            moves: Vec::new(),
         };
         game.renamings.push(Substitution::default());
         for _ in 1..copies {
@@ -83,8 +82,7 @@ moves: Vec::new(),
                     .map(|(var, twin)| (Var::clone(var), twin.var.term()))
                     .collect(),
             );
-            game
-                .further
+            game.further
                 .extend(copies.into_iter().map(|(_, twin)| twin));
         }
         if let Target::Vertex(start) = composite.start {
@@ -95,7 +93,7 @@ moves: Vec::new(),
         }
         let mut index = 0;
         while let Some(game_state) = game.states.get_index(index).cloned() {
-problem.limits.poll()?;
+            problem.limits.poll()?;
             game.expand(VertexId::new(index), &game_state);
             index += 1;
         }
@@ -137,8 +135,9 @@ problem.limits.poll()?;
         }
         for (copy, &vertex) in vertices.iter().enumerate() {
             for &id in &composite.vertices[vertex].arcs {
-                let arcs =
-                    JointStep::from_iter((0..vertices.len()).map(|other| (other == copy).then_some(id)));
+                let arcs = JointStep::from_iter(
+                    (0..vertices.len()).map(|other| (other == copy).then_some(id)),
+                );
                 match composite.arcs[id].event {
                     Event::Hidden => self.add(source, arcs, false),
                     Event::Seen(_) if vertices.len() > 1 => {
@@ -163,18 +162,20 @@ problem.limits.poll()?;
     /// The ways in which every copy takes part in `event`.
     fn together(&self, vertices: &[VertexId], event: Event) -> Vec<JointStep> {
         let composite = self.problem.composite;
-        vertices.iter().fold(vec![JointStep::new()], |joints, &vertex| {
-            let arcs = composite.vertices[vertex]
-                .arcs
-                .iter()
-                .filter(|&&arc| composite.arcs[arc].event == event);
-            arcs.flat_map(|&arc| {
-                joints
+        vertices
+            .iter()
+            .fold(vec![JointStep::new()], |joints, &vertex| {
+                let arcs = composite.vertices[vertex]
+                    .arcs
                     .iter()
-                    .map(move |joint| [joint.as_slice(), &[Some(arc)]].concat())
+                    .filter(|&&arc| composite.arcs[arc].event == event);
+                arcs.flat_map(|&arc| {
+                    joints
+                        .iter()
+                        .map(move |joint| [joint.as_slice(), &[Some(arc)]].concat())
+                })
+                .collect()
             })
-            .collect()
-        })
     }
 
     fn is_idle(&self, arcs: &JointStep) -> bool {
@@ -272,7 +273,7 @@ problem.limits.poll()?;
             ..
         } in &self.moves
         {
-self.problem.limits.poll()?;
+            self.problem.limits.poll()?;
             let mut guard = Term::truth(true);
             let mut updates = Vec::new();
             for (arc, renaming) in arcs.iter().zip(&self.renamings) {
@@ -303,8 +304,10 @@ self.problem.limits.poll()?;
                 automaton.restart(edge);
             }
         }
-        let mut is_controllable = Vec::from_iter(self.moves.iter().map(|step| step.is_controllable));
-        let longest_wait = composite.constants.last().unwrap_or(&Rational::ZERO) + &composite.unit();
+        let mut is_controllable =
+            Vec::from_iter(self.moves.iter().map(|step| step.is_controllable));
+        let longest_wait =
+            composite.constants.last().unwrap_or(&Rational::ZERO) + &composite.unit();
         let is_overdue = Term::number(longest_wait).below(&elapsed);
         for (index, _) in self
             .states
@@ -320,10 +323,13 @@ self.problem.limits.poll()?;
 
     fn is_kept_waiting(&self, GameState { vertices, .. }: &GameState) -> bool {
         let Problem {
-            composite, objective, ..
+            composite,
+            objective,
+            ..
         } = self.problem;
         let goes_on = |&vertex: &VertexId| {
-            objective.path()
+            objective
+                .path()
                 .and_then(|path| path.after(composite.vertices[vertex].position))
                 .is_some()
         };

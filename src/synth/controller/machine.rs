@@ -6,13 +6,12 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_base::{Budget, Exhaustion, Table, TableIndex, table_indices};
 use tmcrl_model::ComponentId;
 
-use crate::effort::{MAX_MERGE_CANDIDATES};
 use super::belief::TimedCommand;
-use super::composite::{CompositeArc, Composite, Event, VertexId};
+use super::composite::{Composite, CompositeArc, Event, VertexId};
 use super::path::Locations;
+use crate::effort::MAX_MERGE_CANDIDATES;
 
 table_indices!(StateId);
-
 
 #[derive(Clone)]
 pub struct State {
@@ -94,7 +93,7 @@ impl Machine {
         };
         let mut alike: IndexMap<_, Vec<StateId>> = IndexMap::new();
         for id in merging.states.ids() {
-budget.poll()?;
+            budget.poll()?;
             if merging.representative(id) == id {
                 let state = &merging.states[id];
                 let key = (
@@ -111,8 +110,9 @@ budget.poll()?;
                 }
             }
         }
-        let representatives =
-            IndexSet::<StateId>::from_iter(merging.states.ids().map(|id| merging.representative(id)));
+        let representatives = IndexSet::<StateId>::from_iter(
+            merging.states.ids().map(|id| merging.representative(id)),
+        );
         let renumbered = |&id: &StateId| {
             let mut state = merging.states[id].clone();
             for transition in state.transitions.values_mut() {
@@ -124,7 +124,9 @@ budget.poll()?;
             }
             state
         };
-Ok(Self { states: representatives.iter().map(renumbered).collect() })
+        Ok(Self {
+            states: representatives.iter().map(renumbered).collect(),
+        })
     }
 }
 
@@ -170,7 +172,7 @@ impl Merging {
         }
         for (kept, before, gone) in joined.into_iter().rev().filter(|_| !is_possible) {
             self.states[kept] = before;
-self.representatives[gone] = gone;
+            self.representatives[gone] = gone;
         }
         is_possible
     }

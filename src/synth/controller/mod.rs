@@ -5,26 +5,26 @@
 //! then widened to intervals. None of that is trusted: the `text` is read back as a `closed_loop`
 //! and checked. Only a `refutation`, by a lost `game`, shows that there is no controller.
 
-mod decisions;
-mod preferences;
 mod attempts;
 mod automaton;
 mod belief;
-mod game;
+mod claims;
 mod closed_loop;
 mod commands;
 mod composite;
 mod cycles;
-mod refutation;
+mod decisions;
+mod declarations;
 mod delays;
 mod design;
+mod game;
 mod machine;
 mod monitor;
-mod declarations;
 mod outcome;
 mod path;
 mod plant;
-mod claims;
+mod preferences;
+mod refutation;
 mod strategy;
 mod text;
 mod unfold;
@@ -32,24 +32,27 @@ mod unfold;
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use tmcrl_front::equations::write::Speller;
 use tmcrl_base::Verdict;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, Spanned};
 use tmcrl_engine::reach::{Limits, Stop, Watch};
 use tmcrl_front::devs::FindInvariant;
 use tmcrl_front::equations;
 use tmcrl_front::equations::Source;
+use tmcrl_front::equations::write::Speller;
 use tmcrl_process::{Atom, Query};
 use tmcrl_syntax::{self as syntax, Expr, Runs, print};
 use tmcrl_term::logic::{Prover, Term};
 
-use preferences::Preferences;
 use composite::{Composite, Target};
 use path::{Path, spelt};
 use plant::{Loop, Plant};
+use preferences::Preferences;
 
 pub use design::{Controller, DelayParameters, Strength};
-pub use outcome::{Cause, Check, Refutation, ObjectiveKind, Obstacle, ObstacleKind, Reason, AttemptFailure, Unrefuted};
+pub use outcome::{
+    AttemptFailure, Cause, Check, ObjectiveKind, Obstacle, ObstacleKind, Reason, Refutation,
+    Unrefuted,
+};
 
 /// A text that says what the controller is to achieve.
 #[derive(Clone, Copy)]
@@ -94,7 +97,7 @@ pub fn synthesise(
     find_invariant: FindInvariant,
     limits: &Limits,
 ) -> Result<Synthesis, Vec<Diagnostic>> {
-    let (result, speller) =     with_problem(
+    let (result, speller) = with_problem(
         spec,
         sources,
         plant,
@@ -123,7 +126,15 @@ pub fn refute(
     find_invariant: FindInvariant,
     limits: &Limits,
 ) -> Result<Result<Option<Refutation>, Stop>, Vec<Diagnostic>> {
-    let (result, _) = with_problem(spec, sources, plant, objective_text, find_invariant, limits, refutation::refute)?;
+    let (result, _) = with_problem(
+        spec,
+        sources,
+        plant,
+        objective_text,
+        find_invariant,
+        limits,
+        refutation::refute,
+    )?;
     Ok(result)
 }
 
@@ -152,7 +163,8 @@ fn with_problem<T>(
         }
     };
     let prover = &open.theory.prover;
-    let composite = &match Composite::new(&open, plant, objective, &mut Watch::new(limits, prover)) {
+    let composite = &match Composite::new(&open, plant, objective, &mut Watch::new(limits, prover))
+    {
         Ok(composite) => composite,
         Err(stop) => return Ok((Err(stop), Speller::new(&open.theory))),
     };
@@ -197,7 +209,9 @@ impl Objective {
                     "a controller never lets time stop, and keeps the plant going where it can",
                 )]);
             }
-if let Query::Possibly(term) = posed.query { terms.push(term); }
+            if let Query::Possibly(term) = posed.query {
+                terms.push(term);
+            }
         }
         Ok(Self::Forbid {
             text,
@@ -249,7 +263,8 @@ impl Problem<'_> {
             .steps
             .iter()
             .find(|step| !taken.contains(&(step.from, &path.states[step.to])))?;
-        let [from, to] = [step.from, step.to].map(|position| spelt(composite.model, &path.states[position]));
+        let [from, to] =
+            [step.from, step.to].map(|position| spelt(composite.model, &path.states[position]));
         let here = composite
             .arcs
             .values()

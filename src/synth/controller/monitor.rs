@@ -6,7 +6,7 @@ use tmcrl_process::Query;
 use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::path::Path;
-use crate::questions::{deadlock, without_atoms, timelock};
+use crate::questions::{deadlock, timelock, without_atoms};
 
 pub struct Monitor<'a> {
     path: &'a Path,
@@ -18,7 +18,7 @@ pub struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn attach(path: &'a Path, closed_loop: &mut Model) -> Self {
-let mut model = closed_loop.to_parts();
+        let mut model = closed_loop.to_parts();
         let var = Var::new("position on the path", Sort::Nat);
         let slot = model.add_slot(Slot::new(var.clone(), 0));
         let is_in = |state: &Vec<_>| {
@@ -51,7 +51,7 @@ let mut model = closed_loop.to_parts();
         for edge in model.edges.ids().filter(|&edge| is_first[edge]) {
             model.edges[edge].rule.effect.extend(updates.clone());
         }
-*closed_loop = model.build();
+        *closed_loop = model.build();
         monitor
     }
 
@@ -81,12 +81,12 @@ let mut model = closed_loop.to_parts();
 
     /// That the plant is on the path with `also` true of its position, or has come to the end.
     fn keeps_to_path(&self, also: impl Fn(usize) -> Term) -> Query<Term> {
-        Query::Invariantly(Term::any((0..self.states.len()).map(
-            |position| match self.path.ends_at(position) {
+        Query::Invariantly(Term::any((0..self.states.len()).map(|position| {
+            match self.path.ends_at(position) {
                 true => self.is_at(position).or(&self.was_at(position)),
                 false => self.is_at(position).and(&also(position)),
-            },
-        )))
+            }
+        })))
     }
 
     pub fn stays(&self) -> Question {

@@ -14,7 +14,9 @@ pub struct Refutation {
 
 #[derive(Clone, Debug)]
 pub enum Cause {
-    ForbiddenStart { state: String },
+    ForbiddenStart {
+        state: String,
+    },
     /// In `state` an uncontrollable `event` of `sender` leads to `target`, which breaks the objective.
     Uncontrollable {
         objective: ObjectiveKind,
@@ -26,7 +28,10 @@ pub enum Cause {
         preempted: Option<String>,
     },
     /// No commands can be sure to go on along the path, or under a prohibition to let time go on.
-    Standstill { objective: ObjectiveKind, example: Option<Obstacle> },
+    Standstill {
+        objective: ObjectiveKind,
+        example: Option<Obstacle>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

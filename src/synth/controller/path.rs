@@ -122,7 +122,10 @@ impl Path {
             path.states.pop();
             path.back_to = Some(0);
             let count = path.states.len();
-for step in &mut path.steps { step.from %= count; step.to %= count; }
+            for step in &mut path.steps {
+                step.from %= count;
+                step.to %= count;
+            }
         }
         Ok(path)
     }
@@ -205,7 +208,11 @@ impl<'a> Piece<'a> {
             .find(|(_, location)| location.name == name)
             .map(|(id, _)| id)
             .ok_or_else(|| {
-                let known = Vec::from_iter(part.locations.values().map(|location| location.name.as_str()));
+                let known = Vec::from_iter(
+                    part.locations
+                        .values()
+                        .map(|location| location.name.as_str()),
+                );
                 Diagnostic::error(self.span, format!("`{}` has no state `{name}`", part.name))
                     .help(format!("its states are `{}`", known.join("`, `")))
                     .suggest(name, known)

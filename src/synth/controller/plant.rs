@@ -82,7 +82,7 @@ impl Loop {
         text: &str,
         sources: &mut Sources,
         find_invariant: FindInvariant,
-budget: &Budget,
+        budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let file = sources.add("the closed loop", text.to_owned());
         let spec = equations::check(syntax::parse(text, file)?, Vec::new())?;
@@ -102,7 +102,7 @@ impl Plant {
         sources: &Sources,
         file: FileId,
         forbidden: Option<&Expr>,
-budget: &Budget,
+        budget: &Budget,
     ) -> Result<Self, Vec<Diagnostic>> {
         let call = syntax::parse_value(sources.text(file), file).map_err(|error| vec![error])?;
         let alone = alone(spec, &call)?;

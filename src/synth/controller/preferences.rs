@@ -10,7 +10,7 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::ComponentId;
 
 use super::Objective;
-use super::composite::{CompositeArc, Composite, Target, VertexId};
+use super::composite::{Composite, CompositeArc, Target, VertexId};
 
 /// The least number of commands after which the plant can reach some goal.
 type Costs = Table<VertexId, usize>;
@@ -160,7 +160,8 @@ fn costs(composite: &Composite<'_>, direct: impl Fn(VertexId) -> Option<usize>) 
             .ids()
             .map(|vertex| direct(vertex).unwrap_or(UNREACHABLE)),
     );
-    let mut pending = VecDeque::from_iter(costs.ids().filter(|&vertex| costs[vertex] != UNREACHABLE));
+    let mut pending =
+        VecDeque::from_iter(costs.ids().filter(|&vertex| costs[vertex] != UNREACHABLE));
     while let Some(vertex) = pending.pop_front() {
         for arc in &entering[vertex] {
             let cost = costs[vertex] + usize::from(arc.is_command());

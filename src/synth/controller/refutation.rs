@@ -2,10 +2,10 @@
 
 use tmcrl_engine::reach::Stop;
 
+use super::composite::{Composite, CompositeArc, Target, VertexId};
 use super::game::Game;
-use super::composite::{CompositeArc, Composite, Target, VertexId};
 use super::path::{initial_locations, spelt};
-use super::{Cause, Refutation, Obstacle, ObstacleKind, Problem};
+use super::{Cause, Obstacle, ObstacleKind, Problem, Refutation};
 
 /// `None` if the controller can avoid losing in every game, and no step of a path is ruled out.
 pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Refutation>, Stop> {
@@ -40,16 +40,25 @@ pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Refutation>, Stop> 
             Some(&arc) => by_event(problem, &composite.arcs[arc], None),
             None => by_standstill(problem),
         };
-        return Ok(Some(Refutation { cause, is_by_partial_observation: copies > 1 }));
+        return Ok(Some(Refutation {
+            cause,
+            is_by_partial_observation: copies > 1,
+        }));
     }
-    Ok(by_preempted_step(problem).map(|cause| Refutation { cause, is_by_partial_observation: false }))
+    Ok(by_preempted_step(problem).map(|cause| Refutation {
+        cause,
+        is_by_partial_observation: false,
+    }))
 }
 
 /// A command that keeps the plant where it is can win the games, which are about safety. But some
 /// run must take each step of the path, and none may if the plant could always leave it instead.
 fn by_preempted_step(problem: &Problem<'_>) -> Option<Cause> {
     let composite = problem.composite;
-    let path = problem.objective.path().filter(|_| !composite.is_cut_short())?;
+    let path = problem
+        .objective
+        .path()
+        .filter(|_| !composite.is_cut_short())?;
     let preempting = |step: &CompositeArc| {
         composite.leaving(step.source).find(|arc| {
             (arc.is_threat() || arc.target == Target::Bad && arc.event == step.event)
@@ -70,16 +79,21 @@ fn by_preempted_step(problem: &Problem<'_>) -> Option<Cause> {
             .map(|step| preempting(step))
             .collect::<Option<Vec<_>>>()?;
         let next = spelt(composite.model, &ways.first()?.leads_to);
-        Some(match preempting_arcs.into_iter().find(|arc| arc.is_threat()) {
-            Some(arc) => by_event(problem, arc, Some(next)),
-            None => by_standstill(problem),
-        })
+        Some(
+            match preempting_arcs.into_iter().find(|arc| arc.is_threat()) {
+                Some(arc) => by_event(problem, arc, Some(next)),
+                None => by_standstill(problem),
+            },
+        )
     })
 }
 
 pub fn forbidden_start(composite: &Composite<'_>) -> Refutation {
     let state = spelt(composite.model, &initial_locations(composite.model));
-    Refutation { cause: Cause::ForbiddenStart { state }, is_by_partial_observation: false }
+    Refutation {
+        cause: Cause::ForbiddenStart { state },
+        is_by_partial_observation: false,
+    }
 }
 
 fn by_event(problem: &Problem<'_>, arc: &CompositeArc, preempted: Option<String>) -> Cause {
@@ -98,12 +112,29 @@ fn by_event(problem: &Problem<'_>, arc: &CompositeArc, preempted: Option<String>
 fn by_standstill(problem: &Problem<'_>) -> Cause {
     let composite = problem.composite;
     let example_of = |kind| {
-        let vertex = composite.vertices.ids().find(|&vertex| is_obstacle(problem, vertex, kind))?;
-        let entering = composite.arcs.values().find(|arc| !arc.is_command() && arc.target == Target::Vertex(vertex));
-        Some(Obstacle { kind, state: composite.spelt_state(vertex), entered_by: entering.map(|arc| arc.action.clone()) })
+        let vertex = composite
+            .vertices
+            .ids()
+            .find(|&vertex| is_obstacle(problem, vertex, kind))?;
+        let entering = composite
+            .arcs
+            .values()
+            .find(|arc| !arc.is_command() && arc.target == Target::Vertex(vertex));
+        Some(Obstacle {
+            kind,
+            state: composite.spelt_state(vertex),
+            entered_by: entering.map(|arc| arc.action.clone()),
+        })
     };
-    let kinds = [ObstacleKind::DeadEnd, ObstacleKind::AmbiguousCommand, ObstacleKind::Timelock];
-    Cause::Standstill { objective: problem.objective.kind(), example: kinds.into_iter().find_map(example_of) }
+    let kinds = [
+        ObstacleKind::DeadEnd,
+        ObstacleKind::AmbiguousCommand,
+        ObstacleKind::Timelock,
+    ];
+    Cause::Standstill {
+        objective: problem.objective.kind(),
+        example: kinds.into_iter().find_map(example_of),
+    }
 }
 
 fn is_obstacle(problem: &Problem<'_>, vertex: VertexId, kind: ObstacleKind) -> bool {
@@ -111,7 +142,8 @@ fn is_obstacle(problem: &Problem<'_>, vertex: VertexId, kind: ObstacleKind) -> b
     let arcs = || composite.leaving(vertex);
     match kind {
         ObstacleKind::DeadEnd => {
-            problem.preferences.awaits_command(vertex) && arcs().all(|arc| arc.is_loop() || arc.target == Target::Bad)
+            problem.preferences.awaits_command(vertex)
+                && arcs().all(|arc| arc.is_loop() || arc.target == Target::Bad)
         }
         ObstacleKind::AmbiguousCommand => arcs()
             .filter(|arc| composite.advances(arc))

@@ -18,14 +18,14 @@ use tmcrl_model::EdgeId;
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Term};
 
-use super::decisions::{Decisions, Delays, Observation, SearchOptions};
-use super::preferences::{Preferences, Priority};
 use super::automaton::Automaton;
-use super::belief::{Belief, Halt, Origin, Successors, TimedCommand, NextBelief, Estimator};
+use super::belief::{Belief, Estimator, Halt, NextBelief, Origin, Successors, TimedCommand};
 use super::composite::{Composite, Event, Target, VertexId};
 use super::cycles::{Cycles, LinkId, NodeId};
+use super::decisions::{Decisions, Delays, Observation, SearchOptions};
 use super::machine::{Machine, State, StateId, Transition};
 use super::plant::CommandId;
+use super::preferences::{Preferences, Priority};
 use crate::questions::without_atoms;
 
 pub struct Search<'a> {
@@ -90,7 +90,11 @@ impl Search<'_> {
         let elapsed = automaton.elapsed();
         let mut model = automaton.model.build();
         let predicates = [Delays::step(composite), composite.longest_delay()].map(|delay| {
-            Predicate::new(&mut model, &question, &elapsed.at_most(&Term::number(delay)))
+            Predicate::new(
+                &mut model,
+                &question,
+                &elapsed.at_most(&Term::number(delay)),
+            )
         });
         if options.delays == Delays::Unknown {
             model.forget_time();
@@ -137,7 +141,7 @@ impl Task for StrategyTask<'_> {
             edges,
             scratch: Default::default(),
             allowance,
-budget: search.budget,
+            budget: search.budget,
         };
         let mut solver = Solver {
             search,
@@ -310,9 +314,13 @@ impl<D: Domain> Solver<'_, D> {
         let Some(target) = self.locate(&belief, last_activation) else {
             return false;
         };
-if let Some(plan) = &mut self.nodes[node].plan { plan.links[index].target = Some(target); }
+        if let Some(plan) = &mut self.nodes[node].plan {
+            plan.links[index].target = Some(target);
+        }
         self.nodes[target].predecessors.push(node);
-if self.nodes[target].plan.is_none() { self.pending.push(target); }
+        if self.nodes[target].plan.is_none() {
+            self.pending.push(target);
+        }
         true
     }
 
@@ -328,7 +336,7 @@ if self.nodes[target].plan.is_none() { self.pending.push(target); }
                 },
             ) if link.next.running.elapsed.is_some() => {
                 link.keeps_clock = true;
-link.target = None;
+                link.target = None;
             }
             _ => *plan = None,
         }
@@ -341,20 +349,28 @@ link.target = None;
             Some(decisions) => decisions,
             None => {
                 let Successors {
-                    closure, step_times, ..
+                    closure,
+                    step_times,
+                    ..
                 } = self.estimator.successors(&node.belief, None)?;
                 let delays = search.options.delays.candidates(
                     search.composite,
                     step_times,
                     node.belief.elapsed.as_ref(),
                 );
-                node.decisions
-                    .insert(Decisions::new(search.composite, search.preferences, search.options, closure.vertices(), delays, node.last_activation))
+                node.decisions.insert(Decisions::new(
+                    search.composite,
+                    search.preferences,
+                    search.options,
+                    closure.vertices(),
+                    delays,
+                    node.last_activation,
+                ))
             }
         };
         let Some(decision) = decisions.next() else {
             node.is_lost = true;
-node.decisions = None;
+            node.decisions = None;
             self.pending.extend(&node.predecessors);
             return Ok(());
         };
@@ -389,7 +405,8 @@ node.decisions = None;
                         .any(|vertex| starves(search, vertex, &successors))
             }
         };
-        let takes_turn = decision.priority == Some(Priority::Activation) && decisions.has_several_activations();
+        let takes_turn =
+            decision.priority == Some(Priority::Activation) && decisions.has_several_activations();
         let link = |(event, next)| {
             let last_activation = match event {
                 Event::Command(command) if takes_turn => Some(command),
@@ -427,7 +444,9 @@ node.decisions = None;
     /// commands follow each other without time passing.
     fn idle_cycle(&self, reached: &IndexSet<NodeId>) -> Option<LinkId> {
         let Search {
-            composite, preferences, ..
+            composite,
+            preferences,
+            ..
         } = self.search;
         let mut stalling = Cycles::default();
         let mut instant = Cycles::default();
@@ -443,7 +462,8 @@ node.decisions = None;
             {
                 let is_command = matches!(link.event, Event::Command(_));
                 for arc in link.next.arcs.iter().map(|&arc| &composite.arcs[arc]) {
-                    let is_owed = plan.timed_command.is_some() || preferences.can_be_helped(arc.source);
+                    let is_owed =
+                        plan.timed_command.is_some() || preferences.can_be_helped(arc.source);
                     if is_owed
                         && preferences.awaits_command(arc.source)
                         && !composite.advances(arc)
@@ -460,7 +480,9 @@ node.decisions = None;
                     }
                 }
                 let taken = if is_command {
-                    plan.timed_command.as_ref().map(|timed_command| &timed_command.delay)
+                    plan.timed_command
+                        .as_ref()
+                        .map(|timed_command| &timed_command.delay)
                 } else {
                     link.next.running.elapsed.as_ref()
                 };
@@ -487,10 +509,7 @@ node.decisions = None;
             let Node { belief, plan, .. } = &self.nodes[node];
             State {
                 entered: belief.vertices().collect(),
-                closure: plan
-                    .iter()
-                    .flat_map(|plan| plan.closure.clone())
-                    .collect(),
+                closure: plan.iter().flat_map(|plan| plan.closure.clone()).collect(),
                 timed_command: plan.as_ref().and_then(|plan| plan.timed_command.clone()),
                 transitions: BTreeMap::from_iter(self.links(node).iter().filter_map(transition)),
             }

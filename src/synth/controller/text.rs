@@ -9,11 +9,11 @@ use tmcrl_model::LocationId;
 
 use super::Problem;
 use super::belief::TimedCommand;
+use super::claims::{Claim, Importance, candidates};
 use super::composite::Event;
 use super::delays::Delay;
 use super::machine::{Machine, State, StateId, location_tuples};
 use super::path::{parts, spelt};
-use super::claims::{Importance, Claim, candidates};
 
 const WIDTH: usize = 100;
 const MAX_NAME_LENGTH: usize = 40;
@@ -135,7 +135,9 @@ impl<'a> Writer<'a> {
     pub fn finished(&self, summary: &[String], delays: &[Delay], claims: &[Claim]) -> String {
         let header = String::from_iter(summary.iter().map(|sentence| wrapped(sentence, " ", "% ")));
         let mut parameters = String::new();
-        for (index, (delay, timed_command)) in delays.iter().zip(self.machine.timed_commands()).enumerate() {
+        for (index, (delay, timed_command)) in
+            delays.iter().zip(self.machine.timed_commands()).enumerate()
+        {
             let [min, max] = self.parameters(index);
             let [low, high] = delay.chosen.each_ref().map(numeral);
             let command = self.problem.plant.commands[timed_command.command].trigger('!');
@@ -151,7 +153,8 @@ impl<'a> Writer<'a> {
                 "% Each range is proved with the other delays as they are here.\n\n",
             );
         }
-        let controller = self.controller(&|index| format!("[{}]", self.parameters(index).join(", ")));
+        let controller =
+            self.controller(&|index| format!("[{}]", self.parameters(index).join(", ")));
         format!(
             "{header}\n{}{}",
             self.problem.plant.closed_by(&parameters, &controller),
@@ -204,7 +207,8 @@ impl<'a> Writer<'a> {
         let all = location_tuples(composite, &state.closure);
         let locals = composite.known_locals(&state.closure);
         let listed = abridged(
-            all.iter().map(|locations| spelt(composite.model, locations)),
+            all.iter()
+                .map(|locations| spelt(composite.model, locations)),
             MAX_LISTED_STATES,
         )
         .join(" or ");
@@ -228,11 +232,19 @@ impl<'a> Writer<'a> {
 }
 
 fn queries(all: &[Claim]) -> String {
-    let line = |Claim { name, query, importance }: &Claim| {
+    let line = |Claim {
+                    name,
+                    query,
+                    importance,
+                }: &Claim| {
         // Only a draft has both a query and its fallback.
         let head = format!(
             "query {name}{}:",
-            if *importance == Importance::Fallback { "'" } else { "" }
+            if *importance == Importance::Fallback {
+                "'"
+            } else {
+                ""
+            }
         );
         match head.len() + query.len() < WIDTH {
             true => format!("{head} {query}\n"),
@@ -248,9 +260,16 @@ fn state_names(problem: &Problem<'_>, machine: &Machine) -> Table<StateId, Strin
     let columns = parts(composite.model).enumerate().map(|(column, part)| {
         let names = |state: &State| {
             let locations = IndexSet::<LocationId>::from_iter(
-                location_tuples(composite, &state.entered).iter().map(|locations| locations[column]),
+                location_tuples(composite, &state.entered)
+                    .iter()
+                    .map(|locations| locations[column]),
             );
-            Vec::from_iter(locations.iter().map(|&location| part.locations[location].name.as_str())).join("Or")
+            Vec::from_iter(
+                locations
+                    .iter()
+                    .map(|&location| part.locations[location].name.as_str()),
+            )
+            .join("Or")
         };
         machine.states.map(names)
     });

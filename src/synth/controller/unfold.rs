@@ -12,12 +12,13 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use crate::effort::{MAX_VERTICES};
 use super::Objective;
-use super::composite::{CompositeArc, Composite, Event, SignalId, Target, Vertex, VertexId, clock_of};
+use super::composite::{
+    Composite, CompositeArc, Event, SignalId, Target, Vertex, VertexId, clock_of,
+};
 use super::path::{controller, locations};
 use super::plant::{CommandId, Loop, Message, Plant};
-
+use crate::effort::MAX_VERTICES;
 
 struct Builder<'a, 'b> {
     composite: Composite<'a>,
@@ -40,13 +41,13 @@ impl<'a> Composite<'a> {
         let speller = Speller::new(&open.theory);
         let composite = Self {
             model,
-start: Target::Unexplored,
-vertices: Table::default(),
-arcs: Table::default(),
-signals: IndexSet::new(),
+            start: Target::Unexplored,
+            vertices: Table::default(),
+            arcs: Table::default(),
+            signals: IndexSet::new(),
             outputs_tell_more: false,
-constants: BTreeSet::new(),
-initial: Vec::new(),
+            constants: BTreeSet::new(),
+            initial: Vec::new(),
             speller,
         };
         let irrelevant = irrelevant(model, objective);
@@ -75,7 +76,8 @@ initial: Vec::new(),
         {
             let states = builder.known.len();
             let transitions = builder.composite.arcs.len();
-            let bytes = (states * size_of::<Vertex>() + transitions * size_of::<CompositeArc>() * 2) as u64;
+            let bytes =
+                (states * size_of::<Vertex>() + transitions * size_of::<CompositeArc>() * 2) as u64;
             watch.admit(states - 1)?;
             watch.check(Figures {
                 states: states as u64,
@@ -172,8 +174,12 @@ impl Builder<'_, '_> {
 
     fn note_constants(&mut self, cases: &Cases) {
         for bound in cases.iter().flatten() {
-            if let Bound::Difference(difference) = bound && difference.bound.numerator != 0 {
-                self.composite.constants.insert(difference.bound.rational().abs());
+            if let Bound::Difference(difference) = bound
+                && difference.bound.numerator != 0
+            {
+                self.composite
+                    .constants
+                    .insert(difference.bound.rational().abs());
             }
         }
     }
@@ -185,13 +191,14 @@ impl Builder<'_, '_> {
             .updates
             .iter()
             .filter(|(real, _)| *real != self.composite.clock());
-        of_plant.map(|(real, update)| {
-            (
-                model.reals[*real].var.clone(),
-                values.apply(&model.update_term(update)),
-            )
-        })
-        .collect()
+        of_plant
+            .map(|(real, update)| {
+                (
+                    model.reals[*real].var.clone(),
+                    values.apply(&model.update_term(update)),
+                )
+            })
+            .collect()
     }
 
     /// The condition, on the reals before a step, that it enters a forbidden state.
@@ -234,14 +241,23 @@ impl Builder<'_, '_> {
             ..
         } = &mut self.composite;
         let value = action.0.iter().flat_map(|part| &part.arguments).next();
-        let mut signal = |Output { port, is_determined }: &Output| {
+        let mut signal = |Output {
+                              port,
+                              is_determined,
+                          }: &Output| {
             let message = Message {
                 port: port.clone(),
-                value: value.filter(|_| *is_determined).map(|value| speller.text(value)),
+                value: value
+                    .filter(|_| *is_determined)
+                    .map(|value| speller.text(value)),
             };
             Event::Seen(SignalId::new(signals.insert_full(message).0))
         };
-        match step.edges.iter().find_map(|edge| self.interactions.get(edge)) {
+        match step
+            .edges
+            .iter()
+            .find_map(|edge| self.interactions.get(edge))
+        {
             None => vec![Event::Hidden],
             Some(Interaction::Sends(command)) => vec![Event::Command(*command)],
             Some(Interaction::Hears(outputs)) => {
@@ -270,7 +286,11 @@ struct Output {
     is_determined: bool,
 }
 
-fn interactions(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHashMap<EdgeId, Interaction> {
+fn interactions(
+    model: &Model,
+    plant: &Plant,
+    irrelevant: &Irrelevant,
+) -> FxHashMap<EdgeId, Interaction> {
     let is_controller = |part: ComponentId| part == controller(model);
     // The controller has an edge for each command, in their order. An `after` may have split one
     // into several, which share its label.
@@ -309,8 +329,9 @@ fn interactions(model: &Model, plant: &Plant, irrelevant: &Irrelevant) -> FxHash
                 && model.formulas[id].rate().is_none()
         });
         for &edge in receptions.iter().flat_map(|(_, edges)| *edges) {
-            if let Interaction::Hears(outputs) =
-                interactions.entry(edge).or_insert(Interaction::Hears(Vec::new()))
+            if let Interaction::Hears(outputs) = interactions
+                .entry(edge)
+                .or_insert(Interaction::Hears(Vec::new()))
             {
                 outputs.push(Output {
                     port: port.name.clone(),

@@ -29,8 +29,8 @@ impl Controlled {
             return Ok((self.automaton.model.clone(), 1));
         };
         let file = Sources::default().add("the controlled automaton", String::new());
-        let automata =
-            automata::read(text, file).map_err(|mut errors| Reason::Unreadable(errors.remove(0).into()))?;
+        let automata = automata::read(text, file)
+            .map_err(|mut errors| Reason::Unreadable(errors.remove(0).into()))?;
         Ok((
             automata.lower(),
             self.automaton

@@ -13,8 +13,8 @@ use super::labelling::Labelling;
 use actions::Controllable;
 pub use plant::{Plant, read_forbidden};
 pub use restrictions::{Deadline, Guard, Restrictions};
-use tmcrl_base::{Table, Verdict};
 use tmcrl_base::source::Diagnostic;
+use tmcrl_base::{Table, Verdict};
 use tmcrl_engine::reach::{Cause, Contest, Defeat, Powers, Stop, Strategy, Watch};
 use tmcrl_model::{EdgeId, Model, Question, RealId, Step};
 use tmcrl_process::{Observable, ObservableId};
@@ -45,7 +45,10 @@ pub enum Reason {
     Stopped(Stop),
     /// Holding back the controllable action `higher` would free `lower`, and in the game the guards
     /// of the plant do not depend on what the controller allows.
-    ControllablePriority { higher: String, lower: String },
+    ControllablePriority {
+        higher: String,
+        lower: String,
+    },
     /// The text of the controlled automaton has this error.
     Unreadable(Box<Diagnostic>),
     /// In the controlled automaton a forbidden state or a new timelock can be reached.
@@ -66,7 +69,11 @@ pub struct Controlled {
 }
 
 /// Solves the safety game, and checks the controlled automaton.
-fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Result<Outcome, Vec<Diagnostic>> {
+fn synthesise(
+    problem: &Problem<'_>,
+    prover: &Prover,
+    watch: &mut Watch<'_>,
+) -> Result<Outcome, Vec<Diagnostic>> {
     let outcome = match solve(problem, prover, watch) {
         Ok(outcome) => outcome,
         Err(Failure::Stopped(stop)) => Verdict::Unknown(Reason::Stopped(stop)),
@@ -78,9 +85,17 @@ fn synthesise(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> 
     Ok(outcome)
 }
 
-fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Result<Outcome, Failure> {
+fn solve(
+    problem: &Problem<'_>,
+    prover: &Prover,
+    watch: &mut Watch<'_>,
+) -> Result<Outcome, Failure> {
     let mut labelling = Labelling::new(problem.plant, problem.observables);
-    let contest = Contest::new(problem.plant, Some(problem.question), &labelling.conditions());
+    let contest = Contest::new(
+        problem.plant,
+        Some(problem.question),
+        &labelling.conditions(),
+    );
     require_zones(&contest, prover)?;
     if !contest.is_monotone(prover) {
         let error = Diagnostic::error(
@@ -94,7 +109,8 @@ fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Resul
         Controllable::new(plant, problem.controllable, problem.spell).map_err(Failure::Unfit)?;
     labelling.forget(&contest.forgotten(prover));
     let clocks_of = |step: &Step| {
-        (problem.waiting_clock)(step).map_or_else(|| actions::clocks(plant, step), |clock| vec![clock])
+        (problem.waiting_clock)(step)
+            .map_or_else(|| actions::clocks(plant, step), |clock| vec![clock])
     };
     let powers = Powers {
         is_controllable: &|step| controllable.has(step),
@@ -114,14 +130,20 @@ fn solve(problem: &Problem<'_>, prover: &Prover, watch: &mut Watch<'_>) -> Resul
         Ok(strategy) => strategy,
         Err(defeat) => return Ok(Verdict::Fails(Box::new(defeat))),
     };
-    let automaton = Automaton::new(plant, &strategy.automaton, &labelling, problem.actions, prover.budget())?;
+    let automaton = Automaton::new(
+        plant,
+        &strategy.automaton,
+        &labelling,
+        problem.actions,
+        prover.budget(),
+    )?;
     let written = automaton.written(problem.name);
     let warnings = written
         .as_ref()
         .map_or(Vec::new(), |written| written.warnings.clone());
     let text = written.map(|written| written.text());
     let controlled = Controlled {
-restrictions: Restrictions::new(plant, &strategy.automaton, problem.waiting_clock),
+        restrictions: Restrictions::new(plant, &strategy.automaton, problem.waiting_clock),
         text,
         warnings,
         contest,
@@ -130,7 +152,9 @@ restrictions: Restrictions::new(plant, &strategy.automaton, problem.waiting_cloc
         automaton,
     };
     let figures = watch.figures;
-if let Err(reason) = controlled.confirm(prover, watch) { return Ok(Verdict::Unknown(reason)); }
+    if let Err(reason) = controlled.confirm(prover, watch) {
+        return Ok(Verdict::Unknown(reason));
+    }
     watch.figures = figures;
     Ok(Verdict::Holds(Box::new(controlled)))
 }
@@ -140,7 +164,10 @@ fn is_free_of_control(outcome: &Result<Strategy, Defeat>) -> bool {
     match outcome {
         Ok(Strategy { automaton, .. }) => {
             automaton.guards.is_empty()
-                && automaton.locations.iter().all(|location| location.deadline.is_none())
+                && automaton
+                    .locations
+                    .iter()
+                    .all(|location| location.deadline.is_none())
         }
         Err(defeat) => defeat.cause == Cause::ForbiddenStart,
     }
@@ -153,5 +180,8 @@ fn controllable_priority(plant: &Model, edges: [EdgeId; 2]) -> Reason {
             .as_ref()
             .map_or("tau", |label| &label.action)
     });
-    Reason::ControllablePriority { higher: higher.to_owned(), lower: lower.to_owned() }
+    Reason::ControllablePriority {
+        higher: higher.to_owned(),
+        lower: lower.to_owned(),
+    }
 }

@@ -17,7 +17,11 @@ use super::{Outcome, Problem, synthesise};
 use crate::condition;
 
 /// The query that a forbidden state can be reached, from the condition in `file`.
-pub fn read_forbidden(spec: &Source, sources: &Sources, file: FileId) -> Result<Query<Expr>, Vec<Diagnostic>> {
+pub fn read_forbidden(
+    spec: &Source,
+    sources: &Sources,
+    file: FileId,
+) -> Result<Query<Expr>, Vec<Diagnostic>> {
     let text = sources.text(file);
     let incomplete = |_| {
         let error = match syntax::parse_value(text, file) {
@@ -58,7 +62,9 @@ impl Plant {
         let actions = automata::actions(spec);
         // A conversion may have pruned all steps of a declared action. One that happens under
         // another name is not dead: a verdict would wrongly take it for the plant's.
-        let is_dead = |name: &String| actions.contains(name) && !names_an_edge(&model, name) && !spec.may_disguise(name);
+        let is_dead = |name: &String| {
+            actions.contains(name) && !names_an_edge(&model, name) && !spec.may_disguise(name)
+        };
         let (dead_actions, controllable) = controllable.iter().cloned().partition(is_dead);
         Self {
             dead_actions,
@@ -99,8 +105,13 @@ impl Plant {
 
 fn transition_clocks(net: &Net, model: &Model) -> Vec<Option<RealId>> {
     let reals = FxHashMap::from_iter(model.reals.iter().map(|(id, real)| (real.var.name(), id)));
-    let names = net.transitions.values().map(|transition| format!("x_{}", transition.name));
-    names.map(|name| reals.get(name.as_str()).copied()).collect()
+    let names = net
+        .transitions
+        .values()
+        .map(|transition| format!("x_{}", transition.name));
+    names
+        .map(|name| reals.get(name.as_str()).copied())
+        .collect()
 }
 
 /// The edges of each two transitions of which the second gives way to the first.

@@ -37,14 +37,27 @@ pub struct Deadline {
 }
 
 impl Restrictions {
-    pub(super) fn new(plant: &Model, flat: &Flat, waiting_clock: &dyn Fn(&Step) -> Option<RealId>) -> Self {
+    pub(super) fn new(
+        plant: &Model,
+        flat: &Flat,
+        waiting_clock: &dyn Fn(&Step) -> Option<RealId>,
+    ) -> Self {
         let guarded = IndexSet::<_>::from_iter(flat.guards.iter().map(|guard| guard.location));
-        let allowed_steps = flat.edges.iter().filter_map(|edge| Some((edge.source?, &edge.step)));
-        let guarded_steps = flat.guards.iter().map(|guard| (guard.location, &guard.step));
+        let allowed_steps = flat
+            .edges
+            .iter()
+            .filter_map(|edge| Some((edge.source?, &edge.step)));
+        let guarded_steps = flat
+            .guards
+            .iter()
+            .map(|guard| (guard.location, &guard.step));
         let mut steps_by_action = IndexMap::<_, IndexSet<_>>::new();
         for (source, step) in allowed_steps.chain(guarded_steps) {
             if guarded.contains(&source) {
-                steps_by_action.entry((source, action(plant, step))).or_default().insert((&step.edges, &step.source));
+                steps_by_action
+                    .entry((source, action(plant, step)))
+                    .or_default()
+                    .insert((&step.edges, &step.source));
             }
         }
         let mut guards = Vec::new();
@@ -75,13 +88,24 @@ impl Restrictions {
                 timelocks.push(index);
             }
         }
-        Self { guards, deadlines, timelocks }
+        Self {
+            guards,
+            deadlines,
+            timelocks,
+        }
     }
 }
 
 /// The locations of one discrete state are adjacent.
 fn first_of_state(flat: &Flat, location: usize) -> usize {
-    let state = |index: usize| (&flat.locations[index].slots, flat.locations[index].is_overdue);
-    let earlier = (0..location).rev().take_while(|&index| state(index) == state(location));
+    let state = |index: usize| {
+        (
+            &flat.locations[index].slots,
+            flat.locations[index].is_overdue,
+        )
+    };
+    let earlier = (0..location)
+        .rev()
+        .take_while(|&index| state(index) == state(location));
     earlier.last().unwrap_or(location)
 }

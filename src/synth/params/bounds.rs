@@ -19,7 +19,11 @@ pub fn reopen(
     let mut bounds = Vec::new();
     for name in free.iter().chain(settings.iter().map(|(name, _)| name)) {
         let bound = net.bound(name)?;
-        if bounds.iter().take(free.len()).any(|earlier| *earlier == bound) {
+        if bounds
+            .iter()
+            .take(free.len())
+            .any(|earlier| *earlier == bound)
+        {
             return Err(Diagnostic::error(
                 None,
                 format!("`{name}` is free already, under another spelling"),
@@ -29,7 +33,11 @@ pub fn reopen(
     }
     if free.is_empty() {
         let error = Diagnostic::error(None, "name the bounds to solve for with `--free`");
-        let example = net.transitions.values().next().map_or("t", |transition| &transition.name);
+        let example = net
+            .transitions
+            .values()
+            .next()
+            .map_or("t", |transition| &transition.name);
         return Err(error.help(format!(
             "they are written `{example}.min` and `{example}.max`"
         )));
@@ -62,11 +70,17 @@ pub fn problem(
 ) -> Result<Problem, Diagnostic> {
     net.check_size()?;
     let variable = |name: &String| {
-        net.bound(name)
-            .map(|(transition, end)| FreeBound { transition, end, var: theory.variables().declare(name, Sort::Time) })
+        net.bound(name).map(|(transition, end)| FreeBound {
+            transition,
+            end,
+            var: theory.variables().declare(name, Sort::Time),
+        })
     };
     let free = names.iter().map(variable).collect::<Result<Vec<_>, _>>()?;
-    let admissible = Term::all(free.iter().map(|bound| is_inhabited(net, bound.transition, &free)));
+    let admissible = Term::all(
+        free.iter()
+            .map(|bound| is_inhabited(net, bound.transition, &free)),
+    );
     if theory.prover.refutes(&admissible) {
         return Err(Diagnostic::error(
             None,
@@ -93,7 +107,7 @@ pub fn problem(
 fn is_inhabited(net: &Net, id: TransitionId, free: &[FreeBound]) -> Term {
     let Interval { min, max } = &net.transitions[id].interval;
     let value = |end: End, written: Option<&Limit>| {
-FreeBound::find(free, id, end).or_else(|| Some(Term::number(written?.value.clone())))
+        FreeBound::find(free, id, end).or_else(|| Some(Term::number(written?.value.clone())))
     };
     match value(End::Min, Some(min)).zip(value(End::Max, max.as_ref())) {
         Some((low, high)) if min.is_open || max.as_ref().is_some_and(|max| max.is_open) => {

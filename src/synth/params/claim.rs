@@ -24,11 +24,20 @@ pub struct ClaimRegion {
 }
 
 /// Sorts the values that satisfy `within`, and has the engine check the result.
-pub fn region(model: &Model, question: &Question, prover: &Prover, within: &Term, limits: &Limits) -> ClaimRegion {
+pub fn region(
+    model: &Model,
+    question: &Question,
+    prover: &Prover,
+    within: &Term,
+    limits: &Limits,
+) -> ClaimRegion {
     let prover = assuming(prover, within);
     let mut split = reach::split(model, question, &prover, &sparing(limits));
     let limits = &sparing(limits);
-    if matches!(split.stop, Some(Stop::GaveUp(_) | Stop::Unsupported(_) | Stop::PossibleFault(_))) {
+    if matches!(
+        split.stop,
+        Some(Stop::GaveUp(_) | Stop::Unsupported(_) | Stop::PossibleFault(_))
+    ) {
         ends::decide(model, question, &prover, &mut split, limits);
     }
     let mut region = ClaimRegion {
@@ -60,4 +69,3 @@ fn sparing(limits: &Limits) -> Limits {
     sparing.budget.deadline = limits.budget.deadline.map(earlier);
     sparing
 }
-

@@ -7,11 +7,10 @@ use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
-use crate::effort::{MAX_CHECKED_BOUNDARIES, MAX_CHECKED_PIECES, SPARE_STATES, SPARE_WORK};
-use super::point::{answer_at, assuming, unknowns, with_signs};
 use super::Reason;
+use super::point::{answer_at, assuming, unknowns, with_signs};
+use crate::effort::{MAX_CHECKED_BOUNDARIES, MAX_CHECKED_PIECES, SPARE_STATES, SPARE_WORK};
 use crate::questions::capped;
-
 
 /// The checks that came to an end. All of them agree with the region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +47,11 @@ pub fn confirm(
             answer_at(values, model, question, prover, share, limits),
             is_inside,
         )? {
-if is_inside { confirmation.inside += 1; } else { confirmation.outside += 1; }
+            if is_inside {
+                confirmation.inside += 1;
+            } else {
+                confirmation.outside += 1;
+            }
             confirmation.with_polyhedra += u64::from(method == Method::Polyhedra);
         }
     }

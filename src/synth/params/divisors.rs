@@ -7,7 +7,11 @@ use tmcrl_term::logic::{Node, Operator, Prover, Term, Var};
 /// the parameters alone decide.
 pub fn are_nonzero(model: &Model, question: &Question, prover: &Prover) -> Term {
     let is_parameter = |var: &Var| {
-        model.role(var).is_none() && question.observed.iter().all(|observed| observed.var != *var)
+        model.role(var).is_none()
+            && question
+                .observed
+                .iter()
+                .all(|observed| observed.var != *var)
     };
     let zeros = |formula: &Term| {
         let mut found = Vec::new();
@@ -22,10 +26,12 @@ pub fn are_nonzero(model: &Model, question: &Question, prover: &Prover) -> Term 
         });
         found
     };
-    let formulas = model
-        .formulas
-        .values()
-        .chain(question.observed.iter().flat_map(|observed| &observed.arguments));
+    let formulas = model.formulas.values().chain(
+        question
+            .observed
+            .iter()
+            .flat_map(|observed| &observed.arguments),
+    );
     let mut excluded = Vec::from_iter(formulas.flat_map(zeros));
     question.query.map(|condition| {
         let matters = |zero: &Term| {
@@ -45,4 +51,3 @@ pub fn are_nonzero(model: &Model, question: &Question, prover: &Prover) -> Term 
     });
     Term::any(excluded).not()
 }
-

@@ -7,10 +7,9 @@ use tmcrl_engine::reach::{Limits, Split, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Term};
 
-use crate::effort::{MAX_ENDS, SPARE_STATES, SPARE_WORK};
 use super::point::{answer_at, unknowns, with_signs};
+use crate::effort::{MAX_ENDS, SPARE_STATES, SPARE_WORK};
 use crate::questions::capped;
-
 
 /// Adds to either side of `split` the ends that the search of `check` decides.
 pub fn decide(

@@ -43,7 +43,10 @@ fn has_region(query: &Query<Expr>) -> bool {
 
 fn goal_of(claim: &Claim) -> Option<Goal> {
     match &claim.kind {
-        ClaimKind::Query(query) if has_region(query) => Some(Goal { name: claim.name.clone(), query: query.clone() }),
+        ClaimKind::Query(query) if has_region(query) => Some(Goal {
+            name: claim.name.clone(),
+            query: query.clone(),
+        }),
         _ => None,
     }
 }

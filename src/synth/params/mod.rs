@@ -112,7 +112,12 @@ pub fn synthesise(
 }
 
 /// What was proved before the budget ran out is still worth a moment to state.
-fn project(problem: &Problem, holds: &Term, fails: &Term, budget: &Budget) -> Result<Projection, Stop> {
+fn project(
+    problem: &Problem,
+    holds: &Term,
+    fails: &Term,
+    budget: &Budget,
+) -> Result<Projection, Stop> {
     let within = |budget: &Budget| {
         budget.poll()?;
         let old = &problem.theory.prover;
@@ -123,7 +128,10 @@ fn project(problem: &Problem, holds: &Term, fails: &Term, budget: &Budget) -> Re
         budget.poll().map(|()| projection)
     };
     within(budget).or_else(|exhaustion| {
-        let grace = Budget { deadline: Some(Instant::now() + TIME_TO_STATE_A_REGION), ..Budget::default() };
+        let grace = Budget {
+            deadline: Some(Instant::now() + TIME_TO_STATE_A_REGION),
+            ..Budget::default()
+        };
         within(&grace).map_err(|_| exhaustion.into())
     })
 }
@@ -141,5 +149,8 @@ fn doubt(projection: &Projection, claims: &[ClaimRegion]) -> Option<Doubt> {
         None if projection.divides_by_zero => Reason::ZeroDivisor,
         None => Reason::Nonlinear,
     };
-    Some(Doubt { values: values.clone(), reason })
+    Some(Doubt {
+        values: values.clone(),
+        reason,
+    })
 }

@@ -11,7 +11,12 @@ use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
 pub fn unknowns(model: &Model, question: &Question, prover: &Prover) -> Vec<Var> {
     let mut vars = BTreeSet::from_iter(model.parameters());
     question.query.map(|term| term.collect_variables(&mut vars));
-    vars.retain(|var| question.observed.iter().all(|observed| observed.var != *var));
+    vars.retain(|var| {
+        question
+            .observed
+            .iter()
+            .all(|observed| observed.var != *var)
+    });
     prover.assumptions().collect_variables(&mut vars);
     vars.into_iter().collect()
 }
@@ -45,10 +50,9 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
     let meanings = [&mut fixed.observables, &mut fixed.presences];
     for table in meanings {
         let entries = std::mem::take(table).into_iter();
-        table.extend(
-            entries
-                .map(|((atom, arguments), term)| ((atom, values.apply_all(&arguments)), values.apply(&term))),
-        );
+        table.extend(entries.map(|((atom, arguments), term)| {
+            ((atom, values.apply_all(&arguments)), values.apply(&term))
+        }));
     }
     fixed
         .shown
@@ -64,7 +68,8 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
     }
     for (id, component) in model.components.iter() {
         for (location_id, location) in component.locations.iter() {
-            fixed.components[id].locations[location_id].deadline = condition(&mut fixed, &location.deadline);
+            fixed.components[id].locations[location_id].deadline =
+                condition(&mut fixed, &location.deadline);
         }
     }
     let observed = |observed: &Observed| Observed {

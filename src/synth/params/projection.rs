@@ -59,7 +59,9 @@ impl Projection {
                 .and(&copies.bounds)
         });
         // A quotient by zero may have any value, so a bound on it proves nothing either way.
-        let possibly = copies.restate(&conditions[1], AtZeroDivisor::Met).and(&copies.bounds);
+        let possibly = copies
+            .restate(&conditions[1], AtZeroDivisor::Met)
+            .and(&copies.bounds);
         let prover = prover.assuming_only(Term::truth(true), copies.rate);
         let divides_by_zero = possibly != doubtful
             && !prover.refutes(&admissible.and(&possibly).and(&doubtful.not()));
@@ -100,7 +102,10 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
             .map(projected)
             .collect::<Option<Vec<_>>>()?,
     );
-    if parameters.iter().all(|parameter| parameter.rate().is_none()) {
+    if parameters
+        .iter()
+        .all(|parameter| parameter.rate().is_none())
+    {
         return Some(projected);
     }
     // The rate is no variable, so it can go only where it is not tied to one.
@@ -111,7 +116,8 @@ fn eliminate(prover: &Prover, parameters: &[Term], condition: &Term) -> Option<T
             .cloned()
             .partition(|part| part.rate().is_some());
         let on_rate = Term::all(on_rate);
-        (!on_rate.has_variables() && prover.example(&on_rate, &[]).is_some()).then(|| Term::all(rest))
+        (!on_rate.has_variables() && prover.example(&on_rate, &[]).is_some())
+            .then(|| Term::all(rest))
     };
     tidy(prover, &projected)
         .iter()
@@ -248,8 +254,9 @@ impl Unbounded {
         let Some(rate) = self.rate.as_ref().filter(|_| term.rate().is_some()) else {
             return term.clone();
         };
-        let each =
-            |parts: &[Term]| Vec::from_iter(parts.iter().map(|part| self.with_unbounded_rate(part)));
+        let each = |parts: &[Term]| {
+            Vec::from_iter(parts.iter().map(|part| self.with_unbounded_rate(part)))
+        };
         let scalar = |scalar: &Scalar| {
             let [above, below] = [scalar.numerator(), scalar.denominator()]
                 .map(|polynomial| Term::number(Scalar::polynomial(polynomial, rate)));
@@ -270,7 +277,9 @@ impl Unbounded {
             Node::Or(parts) => Term::any(each(parts)),
             Node::Not(inner) => self.with_unbounded_rate(inner).not(),
             Node::Member(inner, values) => self.with_unbounded_rate(inner).member(values.clone()),
-            Node::Equal(a, b) => self.with_unbounded_rate(a).equals(&self.with_unbounded_rate(b)),
+            Node::Equal(a, b) => self
+                .with_unbounded_rate(a)
+                .equals(&self.with_unbounded_rate(b)),
             Node::Bool(_) | Node::Var(_) | Node::Constant(..) => term.clone(),
         }
     }

@@ -65,7 +65,10 @@ impl OpenSystem {
     ) -> Result<Self, Vec<Diagnostic>> {
         let mut names = Vec::from_iter(IndexSet::<String>::from_iter(free.iter().cloned()));
         if let Some((name, _)) = settings.iter().find(|(name, _)| names.contains(name)) {
-            return Err(vec![Diagnostic::error(None, format!("`{name}` cannot be both free and set"))]);
+            return Err(vec![Diagnostic::error(
+                None,
+                format!("`{name}` cannot be both free and set"),
+            )]);
         }
         let mut spec = spec.clone();
         let kind = match system {
@@ -76,8 +79,15 @@ impl OpenSystem {
                 }
                 Kind::Equations
             }
-            System::Net(net) => Kind::Net(bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?),
-            System::Automata => return Err(vec![Diagnostic::error(None, "timed automata have no parameters")]),
+            System::Net(net) => Kind::Net(
+                bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?,
+            ),
+            System::Automata => {
+                return Err(vec![Diagnostic::error(
+                    None,
+                    "timed automata have no parameters",
+                )]);
+            }
         };
         Ok(Self { names, spec, kind })
     }
@@ -92,11 +102,14 @@ impl OpenSystem {
         let mut problem = match &self.kind {
             Kind::Equations => self.problem_of_equations(theory, queries, lowering)?,
             Kind::Net(_) if lowering.is_variant => {
-                let message = "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
+                let message =
+                    "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
                 let help = "a net has no messages, and without time it has no bounds";
                 return Err(vec![Diagnostic::error(None, message).help(help)]);
             }
-            Kind::Net(net) => bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?,
+            Kind::Net(net) => {
+                bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?
+            }
         };
         if let Some(ports) = lowering.lossy_ports {
             add_each_loss(&mut problem, ports)?;
@@ -117,7 +130,11 @@ impl OpenSystem {
             goals.push((model, question));
         }
         let prover = &theory.prover;
-        let admissible = Term::all(goals.iter().map(|(model, question)| divisors::are_nonzero(model, question, prover)));
+        let admissible = Term::all(
+            goals
+                .iter()
+                .map(|(model, question)| divisors::are_nonzero(model, question, prover)),
+        );
         let mut remarks = Vec::new();
         if !prover.refutes(&admissible.not()) {
             remarks.push(Remark::ZeroDivisorsLeftOut);
@@ -131,7 +148,14 @@ impl OpenSystem {
                 others.push(parameter.clone());
             }
         }
-        Ok(Problem { theory, goals, chosen, others, admissible, remarks })
+        Ok(Problem {
+            theory,
+            goals,
+            chosen,
+            others,
+            admissible,
+            remarks,
+        })
     }
 }
 
@@ -152,7 +176,10 @@ fn add_each_loss(problem: &mut Problem, ports: Ports) -> Result<(), Vec<Diagnost
 
 /// There must be some.
 fn valueless_parameters(spec: &Spec) -> Result<Vec<String>, Vec<Diagnostic>> {
-    let valueless = spec.parameters.values().filter(|parameter| parameter.value.is_none());
+    let valueless = spec
+        .parameters
+        .values()
+        .filter(|parameter| parameter.value.is_none());
     let names = Vec::from_iter(valueless.map(|parameter| parameter.name.clone()));
     if names.is_empty() {
         let error = Diagnostic::error(None, "name the parameters to solve for with `--free`");
@@ -188,8 +215,15 @@ fn reopen(
     settings: &[(String, FileId)],
     sources: &Sources,
 ) -> Result<Source, Vec<Diagnostic>> {
-    let known = || spec.parameters.values().map(|parameter| parameter.name.as_str());
-    if let Some(name) = free.iter().find(|name| !known().any(|other| other == *name)) {
+    let known = || {
+        spec.parameters
+            .values()
+            .map(|parameter| parameter.name.as_str())
+    };
+    if let Some(name) = free
+        .iter()
+        .find(|name| !known().any(|other| other == *name))
+    {
         let error = Diagnostic::error(None, format!("there is no parameter `{name}`"));
         return Err(vec![
             error.help(known_parameters(spec)).suggest(name, known()),

@@ -1,9 +1,9 @@
 //! Linear constraints on markings, from the conditions that state them.
 
-use tmcrl_front::equations::Source;
 use tmcrl_base::TableIndex;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, limits};
+use tmcrl_front::equations::Source;
 use tmcrl_front::net::{Net, Transition, Vector, weighed};
 use tmcrl_process::{Atom, Expr, ExprKind};
 use tmcrl_syntax::{Binary, Relation};
@@ -19,8 +19,14 @@ pub struct Constraint {
 
 impl Constraint {
     /// Those that the text in `file` states. `spec` has the names of the net.
-    pub fn read(spec: &Source, net: &Net, sources: &Sources, file: FileId) -> Result<Vec<Self>, Vec<Diagnostic>> {
-        let incomplete = |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
+    pub fn read(
+        spec: &Source,
+        net: &Net,
+        sources: &Sources,
+        file: FileId,
+    ) -> Result<Vec<Self>, Vec<Diagnostic>> {
+        let incomplete =
+            |span| Diagnostic::error(span, "expected a whole comparison, such as `P2 + P4 <= 1`");
         let condition = condition::read(spec, sources, file, incomplete)?;
         Self::of(&condition, net).map_err(|error| vec![error])
     }

@@ -86,7 +86,10 @@ pub fn synthesise(
     prover: &Prover,
     limits: &Limits,
 ) -> Result<Outcome, Diagnostic> {
-    if let Some(broken) = constraints.iter().find(|constraint| constraint.slack(plant).sign().is_lt()) {
+    if let Some(broken) = constraints
+        .iter()
+        .find(|constraint| constraint.slack(plant).sign().is_lt())
+    {
         return Ok(Verdict::Fails(Refutation::BrokenAtStart(broken.clone())));
     }
     let mut net = plant.clone();
@@ -97,25 +100,44 @@ pub fn synthesise(
             Ok(Transformed::Admissible { stricter, scale }) => (stricter, scale),
             // Its own control place may yet serve, if the arcs that it should not have never block.
             Ok(Transformed::Inadmissible { nearest }) => {
-                inadmissible.push(Inadmissible { constraint: wanted, nearest });
+                inadmissible.push(Inadmissible {
+                    constraint: wanted,
+                    nearest,
+                });
                 (wanted.clone(), Rational::ONE)
             }
             Err(exhaustion) => return Ok(Verdict::Unknown(Reason::Stopped(exhaustion.into()))),
         };
         let (id, incidence) = add_control_place(&mut net, &enforced)?;
-        places.push(ControlPlace { id, wanted: wanted.clone(), enforced, incidence, scale });
+        places.push(ControlPlace {
+            id,
+            wanted: wanted.clone(),
+            enforced,
+            incidence,
+            scale,
+        });
     }
     let checker = Checker { prover, limits };
     let answer = checker.supervised(&net, &places, uncontrollable);
     let searched = match answer.verdict {
         Verdict::Holds(_) => Ok(answer.figures.discrete_states),
         Verdict::Fails(_) if inadmissible.is_empty() => return Err(failed_check()),
-        Verdict::Fails(_) => return Ok(refute(plant, &inadmissible, uncontrollable, &checker, None)),
+        Verdict::Fails(_) => {
+            return Ok(refute(plant, &inadmissible, uncontrollable, &checker, None));
+        }
         // Only a complete search shows that the arcs of an inadmissible place never block.
         Verdict::Unknown(stop) if !inadmissible.is_empty() => {
-            return Ok(refute(plant, &inadmissible, uncontrollable, &checker, Some(stop)));
+            return Ok(refute(
+                plant,
+                &inadmissible,
+                uncontrollable,
+                &checker,
+                Some(stop),
+            ));
         }
-        Verdict::Unknown(stop) if stop.is_fault_of_data() => return Ok(Verdict::Unknown(Reason::Stopped(stop))),
+        Verdict::Unknown(stop) if stop.is_fault_of_data() => {
+            return Ok(Verdict::Unknown(Reason::Stopped(stop)));
+        }
         Verdict::Unknown(stop) => Err(stop),
     };
     if !places.iter().all(|place| is_proved(&net, place)) {
@@ -124,8 +146,17 @@ pub fn synthesise(
     let changes = places.iter().flat_map(|place| &place.incidence);
     let takers = BTreeSet::from_iter(changes.filter(|(_, change)| *change < 0).map(|(id, _)| *id));
     let never_blocked = takers.intersection(uncontrollable).copied().collect();
-    let retimed = takers.into_iter().filter(|&id| net.transitions[id].interval.is_timed()).collect();
-    Ok(Verdict::Holds(Supervisor { net, places, searched, never_blocked, retimed }))
+    let retimed = takers
+        .into_iter()
+        .filter(|&id| net.transitions[id].interval.is_timed())
+        .collect();
+    Ok(Verdict::Holds(Supervisor {
+        net,
+        places,
+        searched,
+        never_blocked,
+        retimed,
+    }))
 }
 
 fn failed_check() -> Diagnostic {
@@ -141,7 +172,11 @@ fn refute(
     mut stop: Option<Stop>,
 ) -> Outcome {
     let untimed = plant.is_timed().then(|| plant.untimed());
-    for net in [plant].into_iter().filter(|net| net.check_size().is_ok()).chain(&untimed) {
+    for net in [plant]
+        .into_iter()
+        .filter(|net| net.check_size().is_ok())
+        .chain(&untimed)
+    {
         for &Inadmissible { constraint, .. } in inadmissible {
             let (model, answer) = checker.left_alone(net, constraint, uncontrollable);
             match answer.verdict {
@@ -159,21 +194,37 @@ fn refute(
         }
     }
     let first = &inadmissible[0];
-    Verdict::Unknown(Reason::NoTransformation { constraint: first.constraint.clone(), nearest: first.nearest.clone(), stop })
+    Verdict::Unknown(Reason::NoTransformation {
+        constraint: first.constraint.clone(),
+        nearest: first.nearest.clone(),
+        stop,
+    })
 }
 
 /// Returns the place, with its row of the incidence matrix.
-fn add_control_place(net: &mut Net, constraint: &Constraint) -> Result<(PlaceId, Vec<(TransitionId, Value)>), Diagnostic> {
+fn add_control_place(
+    net: &mut Net,
+    constraint: &Constraint,
+) -> Result<(PlaceId, Vec<(TransitionId, Value)>), Diagnostic> {
     let spelt = constraint.spell(net);
     let as_tokens = |number: Rational| {
-        let tokens = number.to_i64().and_then(|whole| Value::try_from(whole).ok());
+        let tokens = number
+            .to_i64()
+            .and_then(|whole| Value::try_from(whole).ok());
         let limit = Value::MAX;
         tokens.ok_or_else(|| {
-            Diagnostic::limit(format!("the control place for `{spelt}` needs {number} tokens, and the limit is {limit}"))
+            Diagnostic::limit(format!(
+                "the control place for `{spelt}` needs {number} tokens, and the limit is {limit}"
+            ))
         })
     };
     let tokens = as_tokens(constraint.slack(net))?;
-    let place = net.places.push(Place { name: fresh_name(net), alias: None, label: Some(spelt.clone()), tokens });
+    let place = net.places.push(Place {
+        name: fresh_name(net),
+        alias: None,
+        label: Some(spelt.clone()),
+        tokens,
+    });
     let mut incidence = Vec::new();
     for id in net.transitions.ids() {
         let transition = &mut net.transitions[id];
@@ -195,7 +246,9 @@ fn fresh_name(net: &Net) -> String {
         .places
         .values()
         .flat_map(|place| place.alias.iter().chain([&place.name]));
-    let taken = BTreeSet::from_iter(places.chain(net.transitions.values().map(|transition| &transition.name)));
+    let taken = BTreeSet::from_iter(
+        places.chain(net.transitions.values().map(|transition| &transition.name)),
+    );
     (1..)
         .map(|number| format!("C{number}"))
         .find(|name| !taken.contains(name))

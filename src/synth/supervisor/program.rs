@@ -1,7 +1,7 @@
 //! Linear programs whose costs are not negative, by the dual simplex method with Bland's rule.
 
-use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_base::number::Rational;
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_front::net::Vector;
 
 /// Compared in this order.
@@ -21,7 +21,11 @@ struct Row {
 }
 
 /// The cheapest values, none negative, that satisfy all inequalities, if any do.
-pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>, budget: &Budget) -> Result<Option<Vector>, Exhaustion> {
+pub fn minimise(
+    mut costs: Vec<Cost>,
+    inequalities: Vec<Inequality>,
+    budget: &Budget,
+) -> Result<Option<Vector>, Exhaustion> {
     let count = costs.len();
     let with_slack = |(basic, inequality): (usize, Inequality)| Row {
         basic,
@@ -34,14 +38,16 @@ pub fn minimise(mut costs: Vec<Cost>, inequalities: Vec<Inequality>, budget: &Bu
         .filter(|&index| rows[index].value.sign().is_lt())
         .min_by_key(|&index| rows[index].basic)
     {
-budget.poll()?;
+        budget.poll()?;
         let leaving = rows.swap_remove(index);
         let helpful = leaving
             .sum
             .entries()
             .iter()
             .filter(|(_, factor)| factor.sign().is_lt());
-        let ratio = |(variable, factor): &&(usize, Rational)| costs[*variable].each_ref().map(|cost| cost / &factor.abs());
+        let ratio = |(variable, factor): &&(usize, Rational)| {
+            costs[*variable].each_ref().map(|cost| cost / &factor.abs())
+        };
         let Some((basic, factor)) = helpful.min_by_key(ratio) else {
             return Ok(None);
         };
@@ -53,13 +59,14 @@ budget.poll()?;
         for row in &mut rows {
             let factor = -&row.sum.get(pivot.basic);
             if !factor.is_zero() {
-row.sum = row.sum.plus(&factor, &pivot.sum);
-row.value = &row.value + &(&factor * &pivot.value);
+                row.sum = row.sum.plus(&factor, &pivot.sum);
+                row.value = &row.value + &(&factor * &pivot.value);
             }
         }
         let price = costs[pivot.basic].clone();
         for (variable, factor) in pivot.sum.entries() {
-            costs[*variable] = [0, 1].map(|rank| &costs[*variable][rank] - &(&price[rank] * factor));
+            costs[*variable] =
+                [0, 1].map(|rank| &costs[*variable][rank] - &(&price[rank] * factor));
         }
         rows.push(pivot);
     }

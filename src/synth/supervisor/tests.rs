@@ -54,7 +54,9 @@ impl Problem {
     fn small_transformations(&self) -> impl Iterator<Item = Vector> {
         let places = self.net.places.len();
         let added = (0..3_i64.pow(places as u32)).map(move |code| {
-            Vector::from_iter((0..places).map(|place| (place, (code / 3_i64.pow(place as u32) % 3).into())))
+            Vector::from_iter(
+                (0..places).map(|place| (place, (code / 3_i64.pow(place as u32) % 3).into())),
+            )
         });
         added.filter(|added| {
             let stricter = Constraint {
@@ -67,7 +69,10 @@ impl Problem {
 }
 
 fn holds(constraint: &Constraint, marking: &Marking) -> bool {
-    constraint.weights.dot(|place| i64::from(marking[place]).into()) <= constraint.bound
+    constraint
+        .weights
+        .dot(|place| i64::from(marking[place]).into())
+        <= constraint.bound
 }
 
 #[test]
@@ -90,9 +95,18 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
                 .iter()
                 .map(|(from, transition, to)| (plant(from), *transition, plant(to))),
         );
-        let start = problem.net.places.values().map(|place| place.tokens).collect();
-        let reached =
-            BTreeSet::from_iter(supervised.iter().map(|firing| firing.2.clone()).chain([start]));
+        let start = problem
+            .net
+            .places
+            .values()
+            .map(|place| place.tokens)
+            .collect();
+        let reached = BTreeSet::from_iter(
+            supervised
+                .iter()
+                .map(|firing| firing.2.clone())
+                .chain([start]),
+        );
         assert!(
             reached
                 .iter()
@@ -100,7 +114,9 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
             "{}",
             shown(&found.net)
         );
-        for firing @ (_, transition, target) in free.iter().filter(|firing| reached.contains(&firing.0)) {
+        for firing @ (_, transition, target) in
+            free.iter().filter(|firing| reached.contains(&firing.0))
+        {
             let is_allowed = holds(&found.places[0].enforced, target);
             assert_eq!(
                 supervised.contains(firing),
@@ -109,7 +125,10 @@ fn a_supervisor_blocks_just_the_controllable_firings_that_break_its_constraint()
                 shown(&found.net)
             );
             assert!(
-                is_allowed || !problem.uncontrollable.contains(&TransitionId::new(*transition)),
+                is_allowed
+                    || !problem
+                        .uncontrollable
+                        .contains(&TransitionId::new(*transition)),
                 "{}",
                 shown(&found.net)
             );
@@ -162,7 +181,10 @@ fn no_transformation_is_cheaper_and_none_is_missed() {
                     .iter()
                     .any(|firing| !holds(&problem.constraint, &firing.2));
                 assert_eq!(
-                    matches!(outcome, Outcome::Fails(Refutation::UncontrollableRun { .. })),
+                    matches!(
+                        outcome,
+                        Outcome::Fails(Refutation::UncontrollableRun { .. })
+                    ),
                     is_broken,
                     "{}",
                     shown(&problem.net)

@@ -6,8 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use tmcrl_base::{Budget, Exhaustion, TableIndex};
 use tmcrl_base::number::Rational;
+use tmcrl_base::{Budget, Exhaustion, TableIndex};
 use tmcrl_front::net::{Net, TransitionId, Vector};
 
 use super::Constraint;
@@ -30,7 +30,7 @@ pub fn transform(
     net: &Net,
     constraint: &Constraint,
     uncontrollable: &BTreeSet<TransitionId>,
-budget: &Budget,
+    budget: &Budget,
 ) -> Result<Transformed, Exhaustion> {
     let costs = net
         .places
@@ -49,8 +49,9 @@ budget: &Budget,
     let Some(added) = minimise(
         costs.collect(),
         uncontrollable.iter().map(does_not_rise).collect(),
-budget,
-    )? else {
+        budget,
+    )?
+    else {
         return Ok(Transformed::Inadmissible { nearest: None });
     };
     let scale = added.divisor().denominator();

@@ -10,10 +10,9 @@ use tmcrl_model::{EdgeId, Int, Model};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Prover, Term};
 
-use crate::effort::{MAX_CHECKED_MARKINGS};
 use super::{Constraint, ControlPlace};
+use crate::effort::MAX_CHECKED_MARKINGS;
 use crate::questions::without_atoms;
-
 
 pub struct Checker<'a> {
     pub prover: &'a Prover,
@@ -99,8 +98,8 @@ fn tokens(model: &Model, place: PlaceId) -> Term {
 
 fn satisfied(model: &Model, constraint: &Constraint) -> Term {
     let parts = constraint.weights.entries().iter();
-    let parts =
-        parts.map(|(place, weight)| tokens(model, PlaceId::new(*place)).scaled(&weight.clone().into()));
+    let parts = parts
+        .map(|(place, weight)| tokens(model, PlaceId::new(*place)).scaled(&weight.clone().into()));
     parts
         .fold(Term::zero(), |sum, part| sum.plus(&part))
         .at_most(&Term::number(constraint.bound.clone()))

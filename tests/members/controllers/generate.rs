@@ -54,7 +54,9 @@ impl RandomPlant {
             let mut state = path[path.len() - 1].clone();
             let part = dice.below(self.targets.len());
             state[part] = dice.pick(&self.targets[part][state[part]]);
-            if path.last() != Some(&state) { path.push(state); }
+            if path.last() != Some(&state) {
+                path.push(state);
+            }
         }
         path
     }

@@ -39,11 +39,17 @@ impl Tally {
         // A few plants take a long search, which is cut short.
         let limits = Limits::default().with_states(100);
         let read = objective(text);
-        let synthesis = controller::synthesise(&spec, &mut sources, name, read, invariant_of, &limits);
+        let synthesis =
+            controller::synthesise(&spec, &mut sources, name, read, invariant_of, &limits);
         match synthesis.map(|synthesis| synthesis.outcome) {
-            Err(errors) => assert!(errors[0].message.starts_with("the plant has no transition"), "{errors:?}"),
+            Err(errors) => assert!(
+                errors[0].message.starts_with("the plant has no transition"),
+                "{errors:?}"
+            ),
             Ok(Outcome::Holds(design)) => {
-                let games = controller::refute(&spec, &mut sources, name, read, invariant_of, &limits).unwrap();
+                let games =
+                    controller::refute(&spec, &mut sources, name, read, invariant_of, &limits)
+                        .unwrap();
                 if let Ok(Some(refutation)) = games {
                     panic!("{wanted}: {refutation:?}, and yet:\n{}", design.text);
                 }

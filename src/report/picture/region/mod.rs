@@ -79,7 +79,8 @@ impl Space<'_> {
 impl Plot {
     /// `None` unless there are one or two parameters, each a number, a truth value or a constant.
     pub fn new(projection: &Projection, spell: Spell<'_>) -> Option<Self> {
-        let space = Space(Some(&projection.parameters[..]).filter(|all| matches!(all.len(), 1 | 2))?);
+        let space =
+            Space(Some(&projection.parameters[..]).filter(|all| matches!(all.len(), 1 | 2))?);
         let outcomes = [
             (Outcome::Undecided, &projection.undecided),
             (Outcome::Fails, &projection.fails),

@@ -273,7 +273,9 @@ fn the_engine_confirms_guards_with_diagonals_copies_and_fractions() {
             Outcome::Holds(_) => confirmed += 1,
             Outcome::Fails(_)
             | Outcome::Unknown(Reason::Stopped(Stop::Exhausted(Exhaustion::States(_)))) => {}
-            Outcome::Unknown(reason) => assert!(is_dispute(&reason), "{reason:?}\n{}", case.context()),
+            Outcome::Unknown(reason) => {
+                assert!(is_dispute(&reason), "{reason:?}\n{}", case.context())
+            }
         }
     });
     assert!(confirmed > cases / 3, "{confirmed} of {cases}");

@@ -50,7 +50,8 @@ impl Point {
             let Bound::Difference(literal) = bound else {
                 panic!("{bound:?} is no bound on clocks")
             };
-            let difference = (self.value(literal.plus) - self.value(literal.minus)) * literal.bound.denominator;
+            let difference =
+                (self.value(literal.plus) - self.value(literal.minus)) * literal.bound.denominator;
             difference + i64::from(literal.is_strict) <= literal.bound.numerator * UNIT
         };
         cases.iter().any(|case| case.iter().all(holds))
@@ -175,7 +176,9 @@ impl Graph {
                 let entry = regions.entry(point.region());
                 let index = entry.index();
                 entry.or_default();
-                if index == points.len() { points.push(point); }
+                if index == points.len() {
+                    points.push(point);
+                }
                 index
             };
         for (_, point) in Point::steps(None, &moves) {
@@ -225,8 +228,9 @@ impl Graph {
                         && level > 0
                         && !rules.forbids_deadlock;
                 let may_idle = !rules.forbids_deadlock || region.has_terminated || is_active;
-                let may_wait =
-                    may_idle || !region.is_endless || region.controllable.iter().any(|&next| won[next]);
+                let may_wait = may_idle
+                    || !region.is_endless
+                    || region.controllable.iter().any(|&next| won[next]);
                 let goal = if level == 2 { won } else { nearer };
                 safe[index]
                     && region.uncontrollable.iter().all(|&next| staying[next])

@@ -46,7 +46,9 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     }
     options.forbid = match arguments.forbid.as_slice() {
         [only] => only.clone(),
-        several => Vec::from_iter(several.iter().map(|condition| format!("({condition})"))).join(" || "),
+        several => {
+            Vec::from_iter(several.iter().map(|condition| format!("({condition})"))).join(" || ")
+        }
     };
     options.controllable = arguments.controllable.concat();
     let spec = load(common)?;

@@ -12,8 +12,8 @@ use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::Net;
 use tmcrl_model::{Lifetime, Model, Observed, Question, Statement, Timing, Value};
 use tmcrl_process::{Atom, Query, Theory};
-use tmcrl_synth::questions;
 use tmcrl_synth::automaton::{self, Failure};
+use tmcrl_synth::questions;
 use tmcrl_term::logic::{Prover, Var};
 
 use crate::facade::Variant;

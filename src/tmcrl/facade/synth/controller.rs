@@ -74,7 +74,9 @@ impl Specification {
                 tmcrl_algebra::invariant_of,
                 limits,
             )
-            .map(|synthesis| Finding::new(synthesis.outcome, &mut |term| synthesis.speller.text(term)));
+            .map(|synthesis| {
+                Finding::new(synthesis.outcome, &mut |term| synthesis.speller.text(term))
+            });
             let finding = finding.or_else(|errors| outgrown(errors).map(unknown));
             finding.map_err(|errors| Error::new(&errors, &sources))
         });
@@ -85,14 +87,18 @@ impl Specification {
 }
 
 fn unknown(reason: String) -> Finding {
-    Finding { verdict: Verdict::Unknown(reason) }
+    Finding {
+        verdict: Verdict::Unknown(reason),
+    }
 }
 
 impl Control {
     /// The answer.
     pub fn controllability(&self) -> Controllability {
         match &self.0.verdict {
-            Verdict::Holds(controller) if controller.strength == Strength::Strong => Controllability::Strong,
+            Verdict::Holds(controller) if controller.strength == Strength::Strong => {
+                Controllability::Strong
+            }
             Verdict::Holds(_) => Controllability::Weak,
             Verdict::Fails(_) => Controllability::None,
             Verdict::Unknown(_) => Controllability::Unknown,

@@ -76,15 +76,32 @@ impl Specification {
         let file = sources.add("the forbidden states", options.forbid.clone());
         let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
-        let blind_spots = query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
-        let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let blind_spots =
+            query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
+        let name = Path::new(&self.name)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         let subject = self.subject.clone();
         let given = options.clone();
-        let outcome = supervisor.attempt(move |limits| guard(&subject, &name, &query, &given, limits));
-        let mut guarding = outcome.map_err(|errors| Error::new(&errors, &sources))?.unwrap_or_else(|stopped| {
-            let search = stopped.figures.map(|figures| Search { figures, method: None });
-            Guarding::new(options, Finding { verdict: Verdict::Unknown(stopped.reason), search })
-        });
+        let outcome =
+            supervisor.attempt(move |limits| guard(&subject, &name, &query, &given, limits));
+        let mut guarding = outcome
+            .map_err(|errors| Error::new(&errors, &sources))?
+            .unwrap_or_else(|stopped| {
+                let search = stopped.figures.map(|figures| Search {
+                    figures,
+                    method: None,
+                });
+                Guarding::new(
+                    options,
+                    Finding {
+                        verdict: Verdict::Unknown(stopped.reason),
+                        search,
+                    },
+                )
+            });
         guarding.blind_spots.splice(..0, blind_spots);
         Ok(guarding)
     }
@@ -106,18 +123,31 @@ fn guard(
     };
     let plant = Plant::new(&subject.spec, net, &system.model, &options.controllable);
     let mut watch = Watch::new(limits, &theory.prover);
-    let outcome = plant.control(name, &question, &|value| system.spell()(value), &theory.prover, &mut watch)?;
+    let outcome = plant.control(
+        name,
+        &question,
+        &|value| system.spell()(value),
+        &theory.prover,
+        &mut watch,
+    )?;
     system.model = plant.model;
-    let search = Search { figures: watch.figures, method: Some(watch.method) };
+    let search = Search {
+        figures: watch.figures,
+        method: Some(watch.method),
+    };
     let finding = Finding::new(&system.model, &outcome, search, &mut system.spell());
     let mut guarding = Guarding::new(options, finding);
-    guarding.blind_spots = messages(&Vec::from_iter(plant.dead_actions.iter().map(|name| dead_action(name))));
+    guarding.blind_spots = messages(&Vec::from_iter(
+        plant.dead_actions.iter().map(|name| dead_action(name)),
+    ));
     match outcome {
         Verdict::Holds(controlled) => {
             guarding.warnings = messages(&controlled.warnings);
             guarding.automaton = Some(controlled.text.map_err(Error::plain));
         }
-        Verdict::Fails(defeat) => guarding.trace = defeat.trace.map(|trace| Trace::new(&system, &trace)),
+        Verdict::Fails(defeat) => {
+            guarding.trace = defeat.trace.map(|trace| Trace::new(&system, &trace))
+        }
         Verdict::Unknown(_) => {}
     }
     Ok(guarding)
@@ -192,7 +222,10 @@ impl Guarding {
     /// The controlled automaton as `.tck`, if there is one. The format cannot set a clock back,
     /// and that is an error.
     pub fn to_tck(&self) -> Result<Option<&str>, Error> {
-        self.automaton.as_ref().map(|text| text.as_deref().map_err(Error::clone)).transpose()
+        self.automaton
+            .as_ref()
+            .map(|text| text.as_deref().map_err(Error::clone))
+            .transpose()
     }
 
     /// The ways in which the text of [`to_tck`](Self::to_tck) differs from the controlled system.
@@ -214,6 +247,9 @@ impl Guarding {
     /// The object that `tmcrl synth guards --json` prints.
     pub fn to_json(&self) -> String {
         let warnings = self.blind_spots.iter().chain(&self.warnings);
-        format!("{:#}", self.finding.json(warnings.map(Message::json).collect()))
+        format!(
+            "{:#}",
+            self.finding.json(warnings.map(Message::json).collect())
+        )
     }
 }

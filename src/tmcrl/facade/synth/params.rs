@@ -78,7 +78,10 @@ impl Specification {
         let mut sources = self.sources.clone();
         let goals = self.goals(options, &mut sources)?;
         let system = self.open(options, &mut sources)?;
-        let (claims, queries): (Vec<_>, Vec<_>) = goals.into_iter().map(|goal| (goal.name, goal.query)).unzip();
+        let (claims, queries): (Vec<_>, Vec<_>) = goals
+            .into_iter()
+            .map(|goal| (goal.name, goal.query))
+            .unzip();
         let warnings = query::blind_spots(&self.subject.spec, &queries, &sources);
         let parameters = system.names.clone();
         let request = Request {
@@ -98,13 +101,22 @@ impl Specification {
 
     fn goals(&self, options: &RegionOptions, sources: &mut Sources) -> Result<Vec<Goal>, Error> {
         let spec = &self.subject.spec;
-        let files = Vec::from_iter(options.queries.iter().map(|text| sources.add("the query", text.clone())));
+        let files = Vec::from_iter(
+            options
+                .queries
+                .iter()
+                .map(|text| sources.add("the query", text.clone())),
+        );
         let mut named = Vec::new();
         for name in &options.claims {
             named.push(&spec.claims[self.subject.claim("claim", name, |_| true)?]);
         }
         let goals = on_deep_stack(|| {
-            let given = options.queries.iter().cloned().zip(query::read(spec, sources, &files)?);
+            let given = options
+                .queries
+                .iter()
+                .cloned()
+                .zip(query::read(spec, sources, &files)?);
             let given = given.map(|(name, query)| Goal { name, query }).collect();
             params::goals(spec, &named, given).map_err(|error| vec![error])
         });
@@ -123,7 +135,13 @@ impl Specification {
                 Formalism::Net(net) => System::Net(net),
                 Formalism::Automata(_) => System::Automata,
             };
-            OpenSystem::new(&self.subject.spec, system, &options.free, &settings, sources)
+            OpenSystem::new(
+                &self.subject.spec,
+                system,
+                &options.free,
+                &settings,
+                sources,
+            )
         });
         opened.map_err(|errors| Error::new(&errors, sources))
     }
@@ -143,7 +161,10 @@ struct Request {
 impl Request {
     fn answer(&self, limits: &reach::Limits) -> Result<Finding, Vec<Diagnostic>> {
         let lower = |spec: &Source, theory: &Rc<Theory>, observed: &[Observed]| {
-            let subject = Subject { spec: spec.clone(), formalism: self.formalism.clone() };
+            let subject = Subject {
+                spec: spec.clone(),
+                formalism: self.formalism.clone(),
+            };
             Ok(subject.observed(theory, observed, &self.variant)?.model)
         };
         let lowering = Lowering {
@@ -159,7 +180,12 @@ impl Request {
         let nameless = Theory::new(&Arc::new(Spec::default()), &Budget::default())?;
         let speller = Speller::new(&Rc::new(nameless));
         let spell = &mut |term: &_| speller.text(term);
-        Ok(Finding::new(self.system.names.clone(), self.claims.clone(), &outcome, spell))
+        Ok(Finding::new(
+            self.system.names.clone(),
+            self.claims.clone(),
+            &outcome,
+            spell,
+        ))
     }
 }
 

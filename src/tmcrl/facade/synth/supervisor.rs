@@ -92,7 +92,14 @@ impl Specification {
         let outcome = Supervisor::start(&options.limits)
             .attempt(work)
             .map_err(|errors| self.error(&errors))?;
-        Ok(outcome.unwrap_or_else(|stopped| Supervision::new(Finding { verdict: Outcome::Unknown(stopped.reason) }, None)))
+        Ok(outcome.unwrap_or_else(|stopped| {
+            Supervision::new(
+                Finding {
+                    verdict: Outcome::Unknown(stopped.reason),
+                },
+                None,
+            )
+        }))
     }
 }
 
@@ -133,7 +140,11 @@ impl Supervision {
             Outcome::Holds(found) => found.places.iter().map(ControlPlace::new).collect(),
             Outcome::Fails(_) | Outcome::Unknown(_) => Vec::new(),
         };
-        Self { finding, places, net }
+        Self {
+            finding,
+            places,
+            net,
+        }
     }
 
     /// It holds if a supervisor was found, and fails if it is shown that no control places can keep
