@@ -39,6 +39,7 @@ mod synth_controller;
 mod synth_guards;
 mod synth_params;
 mod synth_supervisor;
+mod timed_queries;
 mod track_page;
 mod track_runs;
 mod track_server;
