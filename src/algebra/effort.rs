@@ -52,9 +52,6 @@ pub const COMPONENT_INVARIANT: AnalysisEffort = AnalysisEffort {
     work: 60_000,
 };
 
-/// Rounds of a loop that are joined before widening starts.
-pub const WIDENING_DELAY: u32 = 2;
-
 /// The bounds that widening tries to keep in one cell. Each costs a question in every round.
 pub const MAX_THRESHOLDS: usize = 48;
 

@@ -96,3 +96,8 @@ pub const MAX_NEIGHBOURS: usize = 12;
 pub const MAX_UNITED_POLYHEDRA: usize = 4;
 /// Tests of enumerations up to this size are tried against each single value.
 pub const MAX_TRIED_CONSTANTS: u32 = 16;
+
+// Widening.
+
+/// Rounds of a loop that are joined before widening starts, so that the direction of growth shows.
+pub const WIDENING_DELAY: u32 = 2;

@@ -25,7 +25,11 @@ fn outcome(spec: &Specification, query: &str) -> String {
 fn assert_outcomes(automaton: &str, expected: &[(&str, &str)]) {
     let spec = Specification::parse("test.tck", &format!("{HEAD}{automaton}\n"), &[]).unwrap();
     for (query, expected) in expected {
-        assert_eq!(outcome(&spec, query), *expected, "`{query}` in\n{automaton}");
+        assert_eq!(
+            outcome(&spec, query),
+            *expected,
+            "`{query}` in\n{automaton}"
+        );
     }
 }
 

@@ -5,6 +5,7 @@ mod cubes;
 mod eliminate;
 mod equations;
 mod examples;
+pub mod fixpoint;
 mod integer_bounds;
 pub mod polyhedron;
 mod prover;
