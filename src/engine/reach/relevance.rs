@@ -1,75 +1,73 @@
 //! The slots that cannot influence an answer, such as a counter that is only ever shown. A search
 //! holds them at their initial values, and a replay finds their true ones. A slot that decides
 //! whether a term has a value is read by the edge that marks the fault.
+//!
+//! This is the reduction to the cone of influence (Clarke, Grumberg and Peled 1999).
 
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::{Condition, FormulaId, Int, Model, Place, SlotId, Statement, Value};
 
+/// Such slots, each with its initial value.
 #[derive(Default)]
 pub struct Irrelevant(Vec<(SlotId, Value)>);
 
 impl Irrelevant {
-    /// `watched` are the conditions of the query.
+    /// `watched` are the conditions of the query, and `kept` is a slot that matters in any case.
     pub fn of(model: &Model, watched: &[&Condition], kept: Option<SlotId>) -> Self {
         // A step that would leave a declared range cannot happen, so such a slot always matters.
         let is_read = model.slots.map(|slot| slot.range.is_some());
-        let mut marks = Marks {
+        let mut cone = Cone {
             model,
             initial: model.initial_slots(),
             is_read,
             has_grown: false,
         };
-        model
-            .components
-            .values()
-            .map(|own| own.slot)
-            .chain(kept)
-            .for_each(|slot| marks.mark(slot));
-        model
-            .conditions()
-            .chain(watched.iter().copied())
-            .for_each(|own| marks.condition(own));
+        let locations = model.components.values().map(|component| component.slot);
+        for slot in locations.chain(kept) {
+            cone.mark(slot);
+        }
+        for condition in model.conditions().chain(watched.iter().copied()) {
+            cone.condition(condition);
+        }
         for rule in model.rules() {
-            let picks = rule.picks.iter().flat_map(|pick| [&pick.low, &pick.high]);
-            picks.chain([&rule.test]).for_each(|int| marks.int(int));
+            for pick in &rule.picks {
+                cone.int(&pick.low);
+                cone.int(&pick.high);
+            }
+            cone.int(&rule.test);
         }
-        marks.has_grown = true;
-        while std::mem::take(&mut marks.has_grown) {
-            model
-                .rules()
-                .flat_map(|rule| &rule.effect)
-                .for_each(|own| own.visit(&mut |part| marks.statement(part)));
+        cone.has_grown = true;
+        while std::mem::take(&mut cone.has_grown) {
+            for statement in model.rules().flat_map(|rule| &rule.effect) {
+                statement.visit(&mut |part| cone.statement(part));
+            }
         }
-        Self(
-            model
-                .slots
-                .iter()
-                .filter(|(id, _)| !marks.is_read[*id])
-                .map(|(id, slot)| (id, slot.initial))
-                .collect(),
-        )
+        let unread = model.slots.iter().filter(|(id, _)| !cone.is_read[*id]);
+        Self(unread.map(|(id, slot)| (id, slot.initial)).collect())
     }
 
     pub fn slots(&self) -> impl Iterator<Item = SlotId> {
         self.0.iter().map(|(slot, _)| *slot)
     }
 
+    /// Sets them back to their initial values.
     #[inline]
     pub fn forget(&self, slots: &mut [Value]) {
-        self.0
-            .iter()
-            .for_each(|(slot, initial)| slots[slot.index()] = *initial);
+        for &(slot, initial) in &self.0 {
+            slots[slot.index()] = initial;
+        }
     }
 }
 
-struct Marks<'a> {
+/// The slots that are known to matter so far.
+struct Cone<'a> {
     model: &'a Model,
     initial: Vec<Value>,
     is_read: Table<SlotId, bool>,
     has_grown: bool,
 }
 
-impl Marks<'_> {
+impl Cone<'_> {
     fn mark(&mut self, slot: SlotId) {
         self.has_grown |= !std::mem::replace(&mut self.is_read[slot], true);
     }
@@ -88,14 +86,10 @@ impl Marks<'_> {
         match int {
             // A test that stays as it is at the start keeps the search out of the other branch.
             Int::If(parts) if !self.reads_marked(&parts[0]) => {
-                self.zero_divisors(&parts[0]);
-                self.zero_divisors(
-                    &parts[if parts[0].holds(&self.initial) == Ok(true) {
-                        1
-                    } else {
-                        2
-                    }],
-                );
+                let [test, then, otherwise] = &**parts;
+                let holds = test.holds(&self.initial) == Ok(true);
+                self.zero_divisors(test);
+                self.zero_divisors(if holds { then } else { otherwise });
                 return;
             }
             Int::Binary(operation, both)
