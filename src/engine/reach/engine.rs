@@ -3,13 +3,13 @@
 use tmcrl_model::{Condition, Model, Moves};
 use tmcrl_term::logic::Prover;
 
-use super::domain::Domain;
 use super::lu_bounds::{LuBounds, Reliance};
 use super::observer::Observer;
 use super::polyhedra::Polyhedra;
 use super::predicate::Predicate;
 use super::relevance::Irrelevant;
 use super::space::{Dynamics, Space};
+use super::symbolic::SearchDomain;
 use super::watch::Watch;
 use super::zones::{self, WordSize, Zones};
 use super::{Abort, Method, Precision, Restart, Stop, Unsupported};
@@ -17,20 +17,11 @@ use super::{Abort, Method, Precision, Restart, Stop, Unsupported};
 /// Work that can be done in either domain, and done again.
 pub trait Task {
     type Output;
-    fn run<D: Domain>(
+    fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
     ) -> Result<Self::Output, Abort>;
-
-    /// For work that has a faster way with zones.
-    fn run_with_zones(
-        &self,
-        space: &Space<'_, Zones<'_>>,
-        watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Abort> {
-        self.run(space, watch)
-    }
 }
 
 type ZoneWork<'a, T> = &'a dyn Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Abort>;
@@ -77,8 +68,7 @@ impl Engine<'_> {
     pub fn run<T: Task>(&self, task: &T, watch: &mut Watch<'_>) -> Result<T::Output, Stop> {
         if watch.first_method == Method::Zones
             && self.suits_zones()
-            && let Some(output) =
-                self.try_zones(watch, &|space, watch| task.run_with_zones(space, watch))?
+            && let Some(output) = self.try_zones(watch, &|space, watch| task.run(space, watch))?
         {
             return Ok(output);
         }

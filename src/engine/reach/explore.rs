@@ -7,17 +7,11 @@ use tmcrl_term::logic::Prover;
 use super::dead_ends;
 use super::domain::Domain;
 use super::engine::{Engine, Task};
-use super::search::{Arc, Purpose, Search, Status};
-use super::space::{OwnedState, Space, State};
-use super::steps::{Arguments, Keys, Steps};
-use super::store::{NodeId, Shelves, Store, Stored};
-use super::sweep::{self, Aim};
+use super::search::NodeId;
+use super::space::{OwnedState, Space};
+use super::symbolic::{Purpose, SearchDomain, StepGraph, SymbolicSearch};
 use super::watch::Watch;
-use super::zones::Zones;
-use super::{Abort, Exploration, Figures, Graph, GraphArc, GraphNode, Limits, Precision, Stop};
-
-/// The memory of the graph is held to the limit after this many nodes.
-const BETWEEN_CHECKS: usize = 1024;
+use super::{Abort, Exploration, Graph, GraphNode, Limits, Precision, Stop};
 
 /// Counts the states, and gives their graph too if it `keeps_graph`.
 pub fn explore(
@@ -27,13 +21,8 @@ pub fn explore(
     keeps_graph: bool,
     limits: &Limits,
 ) -> Exploration {
-    explore_within(
-        model,
-        prover,
-        precision,
-        keeps_graph,
-        &mut Watch::new(limits, prover),
-    )
+    let mut watch = Watch::new(limits, prover);
+    explore_within(model, prover, precision, keeps_graph, &mut watch)
 }
 
 pub(super) fn explore_within(
@@ -43,12 +32,12 @@ pub(super) fn explore_within(
     keeps_graph: bool,
     watch: &mut Watch<'_>,
 ) -> Exploration {
-    if keeps_graph {
+    let keep = if keeps_graph {
         Keep::Graph
     } else {
         Keep::Figures
-    }
-    .explore(model, prover, precision, watch)
+    };
+    keep.explore(model, prover, precision, watch)
 }
 
 /// Keeps a graph whose nodes are only numbers.
@@ -68,6 +57,12 @@ enum Keep {
     Graph,
 }
 
+/// What a search has given. One that was stopped still has the graph that it has found.
+struct Explored {
+    stop: Option<Stop>,
+    graph: Option<Graph>,
+}
+
 impl Keep {
     fn explore(
         self,
@@ -83,247 +78,162 @@ impl Keep {
             observer: None,
             precision,
         };
-        let (stop, graph) = engine
-            .run(&self, watch)
-            .unwrap_or_else(|stop| (Some(stop), None));
+        let explored = engine.run(&self, watch).unwrap_or_else(|stop| Explored {
+            stop: Some(stop),
+            graph: None,
+        });
         Exploration {
             figures: watch.figures,
-            stop,
+            stop: explored.stop,
             method: watch.method,
-            graph,
+            graph: explored.graph,
         }
     }
 }
 
 impl Task for Keep {
-    type Output = (Option<Stop>, Option<Graph>);
+    type Output = Explored;
 
-    fn run<D: Domain>(
+    fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Abort> {
-        let arguments = Arguments::new(space.model);
-        let mut record = Record::new(Steps::new(space.model, &arguments), *self);
-        let has_arcs = *self != Self::Figures || space.model.timing == Timing::Untimed;
-        let mut search = Search::new(
-            space,
-            if has_arcs {
-                Purpose::Graph
-            } else {
-                Purpose::States
-            },
-        );
-        let outcome = match has_arcs {
-            true => record.follow(&mut search, watch),
-            false => search.find(watch, &mut |_, _| Ok(false)).map(drop),
+    ) -> Result<Explored, Abort> {
+        let purpose = match self {
+            Self::Figures => Purpose::Count,
+            Self::Arcs | Self::Graph => Purpose::Graph,
         };
-        let stop = match outcome {
+        let mut search = SymbolicSearch::new(space, purpose, None, watch.limits())?;
+        let stop = match search.exhaust(watch) {
             Ok(()) => None,
             Err(Abort::Stop(stop)) => Some(stop),
             Err(restart) => return Err(restart),
         };
-        let repeats = record
-            .repeats
-            .iter()
-            .filter(|(node, _)| !search.store.is_covered(*node));
-        let repeats: u64 = repeats.map(|(_, count)| u64::from(*count)).sum();
-        watch.figures.transitions = watch.figures.transitions.saturating_sub(repeats);
-        if *self == Self::Figures {
-            return Ok((stop, None));
-        }
-        record.skip_covered(&search.store);
-        let arcs = record.arcs.len();
+        let Some(mut found) = search.take_graph() else {
+            return Ok(Explored { stop, graph: None });
+        };
+
+        let is_timed = space.model.timing == Timing::Timed;
+        let repeats = if is_timed {
+            0
+        } else {
+            count_repeated_actions(&search, &found)
+        };
+        skip_covered(&search, &mut found);
         let mut left_out = FxHashSet::default();
-        if stop.is_none() && space.model.timing == Timing::Timed {
-            left_out = dead_ends::remove_false(
-                space,
-                &search.store,
-                &mut record.initial,
-                &mut record.arcs,
-            )?;
+        if stop.is_none() && is_timed {
+            left_out = dead_ends::remove_false(&search, &mut found)?;
         }
         watch.figures.states -= left_out.len() as u64;
-        watch.figures.transitions -= (arcs - record.arcs.len()) as u64;
-        Ok((stop, Some(record.graph(space, &search.store, &left_out)?)))
-    }
-
-    fn run_with_zones(
-        &self,
-        space: &Space<'_, Zones<'_>>,
-        watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Abort> {
-        if *self != Self::Figures {
-            return self.run(space, watch);
-        }
-        match sweep::run(space, Aim::All, watch) {
-            Ok(Some(_)) => Ok((None, None)),
-            Ok(None) => self.run(space, watch),
-            Err(Abort::Stop(stop)) => Ok((Some(stop), None)),
-            Err(restart) => Err(restart),
-        }
+        watch.figures.transitions = found.arcs.len().saturating_sub(repeats) as u64;
+        let graph = Some(self.renumbered(&search, found, &left_out)?);
+        Ok(Explored { stop, graph })
     }
 }
 
-/// What is taken from a search, node by node.
-struct Record<'a> {
-    keep: Keep,
-    steps: Steps<'a>,
-    /// Those of the current node's successors.
-    keys: Keys,
-    initial: Vec<NodeId>,
-    /// Between the numbers of nodes in the store.
-    arcs: Vec<GraphArc>,
-    /// Without time: how many arcs of a node have the action and the target of another.
-    repeats: Vec<(NodeId, u32)>,
+/// The arcs that have the source, the action and the target of an earlier one. Without time, those
+/// are no further transitions.
+fn count_repeated_actions<D: SearchDomain>(
+    search: &SymbolicSearch<'_, D>,
+    graph: &StepGraph<'_>,
+) -> usize {
+    let mut repeats = 0;
+    let mut exits = Vec::new();
+    for arcs in graph.arcs.chunk_by(|a, b| a.source == b.source) {
+        let source = NodeId::new(arcs[0].source as usize);
+        if arcs.len() == 1 || search.representative(source) != Some(source) {
+            continue;
+        }
+        exits.clear();
+        for arc in arcs {
+            exits.push((arc.target, graph.steps.action_number(arc.step)));
+        }
+        exits.sort_unstable();
+        exits.dedup();
+        repeats += arcs.len() - exits.len();
+    }
+    repeats
 }
 
-impl<'a> Record<'a> {
-    fn new(steps: Steps<'a>, keep: Keep) -> Self {
-        Self {
-            keep,
-            steps,
-            keys: Keys::default(),
-            initial: Vec::new(),
-            arcs: Vec::new(),
-            repeats: Vec::new(),
-        }
+/// Leads each way into a node that another one covers to that one, and drops the ways out.
+fn skip_covered<D: SearchDomain>(search: &SymbolicSearch<'_, D>, graph: &mut StepGraph<'_>) {
+    if !search.has_covered() {
+        return;
     }
-
-    fn follow<D: Domain>(
-        &mut self,
-        search: &mut Search<'_, D>,
-        watch: &mut Watch<'_>,
-    ) -> Result<(), Abort> {
-        // The first round finds the initial nodes, and each later one expands a node.
-        for round in 0.. {
-            self.keys.clear();
-            let status = search.run(watch, round, &mut |arrival, _| {
-                self.keys.note(arrival.way.step, self.steps.arguments);
-                Ok(false)
-            });
-            self.take_arcs(search);
-            if let Status::Exhausted = status? {
-                break;
-            }
-            if round % BETWEEN_CHECKS == 0 {
-                let bytes = (size_of_val(self.arcs.as_slice()) + self.steps.bytes()) as u64;
-                watch.check(Figures {
-                    bytes: watch.figures.bytes + bytes,
-                    ..watch.figures
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn take_arcs<D: Domain>(&mut self, search: &mut Search<'_, D>) {
-        let arcs = &mut search.arcs;
-        let steps = &mut self.steps;
-        let key = |arc: &Arc| self.keys.get(arc.ordinal as usize);
-        let Some(source) = arcs.first().and_then(|arc| arc.source) else {
-            return self.initial.extend(arcs.drain(..).map(|arc| arc.target));
+    let representatives = Vec::from_iter(search.nodes_from(0).map(|node| {
+        let representative = search.representative(node)?;
+        Some(representative.index() as u32)
+    }));
+    let initial = graph.initial.iter();
+    graph.initial = Vec::from_iter(initial.filter_map(|&node| search.representative(node)));
+    graph.arcs.retain_mut(|arc| {
+        let Some(target) = representatives[arc.target as usize] else {
+            return false;
         };
-        if self.keep != Keep::Figures {
-            self.arcs.extend(arcs.iter().map(|arc| GraphArc {
-                source: source.index() as u32,
-                target: arc.target.index() as u32,
-                step: steps.step(key(arc)),
-            }));
-        }
-        if search.space.model.timing == Timing::Untimed {
-            arcs.sort_unstable_by_key(|arc| arc.target);
-            let parallel = arcs
-                .chunk_by(|a, b| a.target == b.target)
-                .filter(|arcs| arcs.len() > 1);
-            let repeats: usize = parallel
-                .map(|arcs| arcs.len() - steps.distinct(arcs.iter().map(key)))
-                .sum();
-            self.repeats
-                .extend((repeats > 0).then_some((source, repeats as u32)));
-        }
-        arcs.clear();
-    }
+        arc.target = target;
+        representatives[arc.source as usize] == Some(arc.source)
+    });
+}
 
-    /// Leads each way into a node that another one covers to that one, and drops the ways out.
-    fn skip_covered<S: Shelves + ?Sized>(&mut self, store: &Store<S>) {
-        self.initial
-            .iter_mut()
-            .for_each(|id| *id = store.representative(*id));
-        self.arcs.retain_mut(|arc| {
-            arc.target = store
-                .representative(NodeId::new(arc.target as usize))
-                .index() as u32;
-            !store.is_covered(NodeId::new(arc.source as usize))
-        });
-    }
-
-    /// Without the nodes that others cover, or that are `left_out`.
-    fn graph<D: Domain>(
-        mut self,
-        space: &Space<'_, D>,
-        store: &Stored<'_, D>,
+impl Keep {
+    /// The graph without the nodes that others cover, or that are `left_out`.
+    fn renumbered<D: SearchDomain>(
+        self,
+        search: &SymbolicSearch<'_, D>,
+        found: StepGraph<'_>,
         left_out: &FxHashSet<NodeId>,
     ) -> Result<Graph, Abort> {
-        let mut graph = Graph::default();
-        let mut positions = Vec::with_capacity(store.len());
+        let mut graph = Graph {
+            arcs: found.arcs,
+            steps: found.steps.into_table(),
+            ..Graph::default()
+        };
+        let mut positions = Vec::with_capacity(search.stored());
         let mut count = 0;
-        let mut copy = OwnedState::default();
-        for id in (0..store.len()).map(NodeId::new) {
+        let mut buffer = Vec::new();
+        for node in search.nodes_from(0) {
             positions.push(count as u32);
-            let Some(state) = store
-                .unpack(id, &mut copy)
-                .filter(|_| !left_out.contains(&id))
-            else {
+            let Some(slots) = search.slots(node, &mut buffer) else {
                 continue;
             };
-            graph
-                .terminated
-                .extend(space.model.has_terminated(state.slots).then_some(count));
-            graph.nodes.extend(
-                (self.keep == Keep::Graph)
-                    .then(|| node(space, &state))
-                    .transpose()?,
-            );
+            if left_out.contains(&node) {
+                continue;
+            }
+            if search.space.model.has_terminated(slots) {
+                graph.terminated.push(count);
+            }
+            if self == Self::Graph
+                && let Some(state) = search.state(node)
+            {
+                graph.nodes.push(graph_node(search.space, state)?);
+            }
             count += 1;
         }
-        for arc in &mut self.arcs {
-            (arc.source, arc.target) = (
-                positions[arc.source as usize],
-                positions[arc.target as usize],
-            );
+        for arc in &mut graph.arcs {
+            arc.source = positions[arc.source as usize];
+            arc.target = positions[arc.target as usize];
         }
-        graph.initial = self
-            .initial
-            .iter()
-            .map(|id| positions[id.index()] as usize)
-            .collect();
-        graph.initial.sort();
+        for node in found.initial {
+            graph.initial.push(positions[node.index()] as usize);
+        }
+        graph.initial.sort_unstable();
         graph.initial.dedup();
-        Ok(Graph {
-            arcs: self.arcs,
-            steps: self.steps.into_table(),
-            ..graph
-        })
+        Ok(graph)
     }
 }
 
-fn node<D: Domain>(space: &Space<'_, D>, state: &State<'_, D>) -> Result<GraphNode, Abort> {
-    let clocks = space
-        .model
-        .clocks()
-        .filter(|_| space.precision == Precision::Full);
-    let clocks: Vec<RealId> = clocks.map(|(id, _)| id).collect();
-    let row = |&i: &RealId| {
-        clocks
-            .iter()
-            .map(|&j| space.domain.range(state.set, j, Some(i)))
-            .collect()
-    };
-    let matrix = clocks.iter().map(row).collect::<Result<_, Abort>>()?;
+fn graph_node<D: Domain>(space: &Space<'_, D>, state: OwnedState<D>) -> Result<GraphNode, Abort> {
+    let mut matrix = Vec::new();
+    if space.precision == Precision::Full {
+        let clocks: Vec<RealId> = space.model.clocks().map(|(clock, _)| clock).collect();
+        for &minus in &clocks {
+            let range = |&plus: &RealId| space.domain.range(&state.set, plus, Some(minus));
+            matrix.push(clocks.iter().map(range).collect::<Result<_, _>>()?);
+        }
+    }
     Ok(GraphNode {
-        slots: state.slots.to_vec(),
-        constraint: space.domain.term(space.model, state.set),
+        constraint: space.domain.term(space.model, &state.set),
+        slots: state.slots,
         matrix,
     })
 }

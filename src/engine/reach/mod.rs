@@ -1,7 +1,9 @@
-//! Searching the timed model, with zones or polyhedra, and the queries built on that. `search` takes
-//! one state at a time, and `sweep` takes batches, on threads and across a `cluster`.
+//! Searching the timed model, with zones or polyhedra, and the queries built on that.
+//!
+//! A `space` gives the successors of a symbolic state in some `domain`. `search` is the one search,
+//! on threads and across a `cluster`, and `symbolic` applies it to a space. The `engine` chooses the
+//! domain for the work of `explore`, the `queries` and the `game`.
 
-mod agenda;
 mod cluster;
 mod dbm;
 mod dead_ends;
@@ -11,7 +13,6 @@ mod domain;
 mod engine;
 mod explore;
 mod game;
-mod growth;
 mod limits;
 mod lu_bounds;
 mod observer;
@@ -26,7 +27,7 @@ mod stages;
 mod steps;
 mod stop;
 mod store;
-mod sweep;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 mod watch;

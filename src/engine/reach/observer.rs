@@ -23,7 +23,7 @@ pub enum Phase {
     Last,
 }
 
-const PHASES: [Phase; 5] = [
+pub const PHASES: [Phase; 5] = [
     Phase::Idle,
     Phase::Inside,
     Phase::Following,

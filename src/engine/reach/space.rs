@@ -107,19 +107,19 @@ pub struct Way<'a> {
 
 /// The memory that successors are built in, so that none allocates.
 pub struct Scratch<D: Domain> {
-    moving: Moving<D::Cell>,
-    waiting: Waiting<D::Cell>,
+    moving: MoveScratch<D::Cell>,
+    waiting: ArrivalScratch<D::Cell>,
 }
 
 /// For `each_move`.
-pub struct Moving<C> {
+pub struct MoveScratch<C> {
     step: Step,
     moved: Vec<C>,
     spare: Vec<C>,
 }
 
 /// For `arrivals`.
-pub struct Waiting<C> {
+pub struct ArrivalScratch<C> {
     reaction: Cases,
     seen: Vec<C>,
     stays: Stays<C>,
@@ -136,13 +136,13 @@ struct Stays<C> {
 impl<D: Domain> Default for Scratch<D> {
     fn default() -> Self {
         Self {
-            moving: Moving::default(),
-            waiting: Waiting::default(),
+            moving: MoveScratch::default(),
+            waiting: ArrivalScratch::default(),
         }
     }
 }
 
-impl<C> Default for Moving<C> {
+impl<C> Default for MoveScratch<C> {
     fn default() -> Self {
         Self {
             step: Step::default(),
@@ -152,7 +152,7 @@ impl<C> Default for Moving<C> {
     }
 }
 
-impl<C> Default for Waiting<C> {
+impl<C> Default for ArrivalScratch<C> {
     fn default() -> Self {
         let (reaction, seen, deadline, lu_bounds, entry, waited) = Default::default();
         Self {
@@ -222,7 +222,7 @@ impl<'a, D: Domain> Dynamics<'a, D> {
     pub fn each_move(
         &self,
         source: Option<&State<'_, D>>,
-        Moving { step, moved, spare }: &mut Moving<D::Cell>,
+        MoveScratch { step, moved, spare }: &mut MoveScratch<D::Cell>,
         mut visit: impl FnMut(Move<'_, D::Cell>) -> Result<ControlFlow<()>, Abort>,
     ) -> Result<ControlFlow<()>, Abort> {
         let origin;
@@ -300,11 +300,11 @@ impl<D: Domain> Dynamics<'_, D> {
             case,
             set,
         }: Move<'_, D::Cell>,
-        Waiting {
+        ArrivalScratch {
             reaction: cases,
             seen,
             stays,
-        }: &mut Waiting<D::Cell>,
+        }: &mut ArrivalScratch<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<ControlFlow<()>, Abort> {
         let Some(observer) = self.observer else {

@@ -1,7 +1,10 @@
-//! The steps on the arcs of a graph. Each is worked out once, and then known by its edges and the
-//! values of the slots that their arguments read.
+//! The steps on the arcs of a graph. Each is worked out once, and then known by its key.
+//!
+//! A key is a few numbers, which any thread can write: the number of edges, each edge with the
+//! values of the slots that its arguments read, and the components that miss the step.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -17,106 +20,88 @@ const STEP_BYTES: usize = 400;
 pub struct GraphStep {
     /// An argument that depends on reals stays a term over them.
     pub action: Action,
-    /// The components that take part, and those that miss the step.
+    /// The components that take part.
     pub movers: Vec<ComponentId>,
+    /// The components that miss the step.
     pub lost: Vec<ComponentId>,
+}
+
+/// Whether two steps from one state may have the same action.
+pub fn may_look_alike(model: &Model) -> bool {
+    let mut actions = BTreeSet::new();
+    let is_unique = |edge: &Edge| match &edge.label {
+        Some(label) => edge.rule.picks.is_empty() && actions.insert(label.action.clone()),
+        None => false,
+    };
+    model.syncs.len() > 0 || !model.edges.values().all(is_unique)
 }
 
 /// For each edge, the slots that the arguments of its action read.
 pub struct Arguments(Table<EdgeId, Vec<SlotId>>);
 
-/// The keys of steps, one after the other. A key is the number of edges, each edge with the values
-/// it reads, and who misses the step.
-#[derive(Default)]
-pub struct Keys {
-    values: Vec<Value>,
-    ends: Vec<usize>,
-}
-
-pub struct Steps<'a> {
-    model: &'a Model,
-    pub arguments: &'a Arguments,
-    steps: IndexSet<GraphStep, FxBuildHasher>,
-    known: FxHashMap<Box<[Value]>, GraphStepId>,
-}
-
-impl Keys {
-    pub fn clear(&mut self) {
-        self.values.clear();
-        self.ends.clear();
-    }
-
-    pub fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    pub fn get(&self, at: usize) -> &[Value] {
-        &self.values[at.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[at]]
-    }
-
-    pub fn push(&mut self, key: &[Value]) {
-        self.values.extend_from_slice(key);
-        self.ends.push(self.values.len());
-    }
-
-    #[inline]
-    pub fn note(&mut self, step: &Step, arguments: &Arguments) {
-        self.values.push(step.edges.len() as Value);
-        for &edge in &step.edges {
-            self.values.push(edge.index() as Value);
-            arguments.0[edge]
-                .iter()
-                .for_each(|slot| self.values.push(step.source[slot.index()]));
-        }
-        step.lost
-            .iter()
-            .for_each(|component| self.values.push(component.index() as Value));
-        self.ends.push(self.values.len());
-    }
-}
-
-/// Whether two steps from one state may have the same action.
-pub fn may_look_alike(model: &Model) -> bool {
-    let mut names = BTreeSet::new();
-    model.syncs.len() > 0
-        || !model.edges.values().all(|edge| {
-            edge.rule.picks.is_empty()
-                && edge
-                    .label
-                    .as_ref()
-                    .is_some_and(|own| names.insert(&own.action))
-        })
-}
-
 impl Arguments {
     pub fn new(model: &Model) -> Self {
         let reads = |edge: &Edge| {
             let mut vars = BTreeSet::new();
-            let arguments = edge.label.iter().flat_map(|label| &label.arguments);
-            arguments.for_each(|&id| model.formulas[id].collect_variables(&mut vars));
+            for &argument in edge.label.iter().flat_map(|label| &label.arguments) {
+                model.formulas[argument].collect_variables(&mut vars);
+            }
             vars.iter().filter_map(|var| model.slot_of(var)).collect()
         };
         Self(model.edges.map(reads))
     }
+
+    /// Appends the key of `step`.
+    #[inline]
+    pub fn write_key(&self, step: &Step, key: &mut Vec<Value>) {
+        key.push(step.edges.len() as Value);
+        for &edge in &step.edges {
+            key.push(edge.index() as Value);
+            for slot in &self.0[edge] {
+                key.push(step.source[slot.index()]);
+            }
+        }
+        for component in &step.lost {
+            key.push(component.index() as Value);
+        }
+    }
+}
+
+/// The steps that have been met, numbered in that order.
+pub struct Steps<'a> {
+    model: &'a Model,
+    arguments: Arc<Arguments>,
+    steps: IndexSet<GraphStep, FxBuildHasher>,
+    by_key: FxHashMap<Box<[Value]>, GraphStepId>,
+    /// For each step, the first that has the same action and is missed by the same components.
+    first_alike: Table<GraphStepId, GraphStepId>,
+    by_action: FxHashMap<(Action, Vec<ComponentId>), GraphStepId>,
 }
 
 impl<'a> Steps<'a> {
-    pub fn new(model: &'a Model, arguments: &'a Arguments) -> Self {
-        let (steps, known) = Default::default();
+    pub fn new(model: &'a Model, arguments: Arc<Arguments>) -> Self {
         Self {
             model,
             arguments,
-            steps,
-            known,
+            steps: IndexSet::default(),
+            by_key: FxHashMap::default(),
+            first_alike: Table::default(),
+            by_action: FxHashMap::default(),
         }
     }
 
-    pub fn step(&mut self, key: &[Value]) -> GraphStepId {
-        if let Some(&id) = self.known.get(key) {
+    pub fn intern(&mut self, key: &[Value]) -> GraphStepId {
+        if let Some(&id) = self.by_key.get(key) {
             return id;
         }
-        let id = GraphStepId::new(self.steps.insert_full(self.decode(key)).0);
-        self.known.insert(key.into(), id);
+        let (index, is_new) = self.steps.insert_full(self.decode(key));
+        let id = GraphStepId::new(index);
+        if is_new {
+            let GraphStep { action, lost, .. } = &self.steps[index];
+            let alike = self.by_action.entry((action.clone(), lost.clone()));
+            self.first_alike.push(*alike.or_insert(id));
+        }
+        self.by_key.insert(key.into(), id);
         id
     }
 
@@ -126,45 +111,30 @@ impl<'a> Steps<'a> {
         let mut values = model.rewriter.substitution([]);
         let mut rest = key[1..].iter().copied();
         for _ in 0..key[0] {
-            let edge =
-                EdgeId::new(rest.next().expect("a key has as many edges as it says") as usize);
-            for (slot, value) in self.arguments.0[edge]
-                .iter()
-                .map(|&slot| &model.slots[slot])
-                .zip(&mut rest)
-            {
+            let edge = rest.next().expect("a key has as many edges as it says");
+            let edge = EdgeId::new(edge as usize);
+            for (&slot, value) in self.arguments.0[edge].iter().zip(&mut rest) {
+                let slot = &model.slots[slot];
                 values.insert(slot.var.clone(), slot.term_of(value));
             }
             step.edges.push(edge);
         }
+        let movers = step.edges.iter().map(|&edge| model.edges[edge].component);
+        let lost = rest.map(|component| ComponentId::new(component as usize));
         GraphStep {
             action: Action::of(model, &step, &values),
-            movers: step
-                .edges
-                .iter()
-                .map(|&edge| model.edges[edge].component)
-                .collect(),
-            lost: rest
-                .map(|component| ComponentId::new(component as usize))
-                .collect(),
+            movers: movers.collect(),
+            lost: lost.collect(),
         }
     }
 
-    /// How many of these steps look different, whoever takes them.
-    pub fn distinct<'k>(&mut self, keys: impl Iterator<Item = &'k [Value]>) -> usize {
-        let ids = Vec::from_iter(keys.map(|key| self.step(key)));
-        let mut looks = Vec::from_iter(
-            ids.iter()
-                .map(|id| &self.steps[id.index()])
-                .map(|own| (&own.action, &own.lost)),
-        );
-        looks.sort_unstable();
-        looks.dedup();
-        looks.len()
+    /// A number that is equal for steps that look the same, whoever takes them.
+    pub fn action_number(&self, step: GraphStepId) -> usize {
+        self.first_alike[step].index()
     }
 
     pub fn bytes(&self) -> usize {
-        self.known.len() * STEP_BYTES
+        self.by_key.len() * STEP_BYTES
     }
 
     pub fn into_table(self) -> Table<GraphStepId, GraphStep> {

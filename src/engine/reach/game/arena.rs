@@ -9,11 +9,11 @@ use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
 use super::federation::{Direction, Federation, Federations, Formula, Zone};
 use crate::reach::domain::Domain;
-use crate::reach::search::{Purpose, Search};
-use crate::reach::space::{OwnedState, Space};
+use crate::reach::space::Space;
+use crate::reach::symbolic::{Purpose, SymbolicSearch};
 use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
-use crate::reach::{Abort, Figures, store};
+use crate::reach::{Abort, Figures};
 
 table_indices!(NodeId, TransitionId);
 
@@ -94,16 +94,11 @@ impl<'a> Arena<'a> {
     }
 
     fn search(&mut self, watch: &mut Watch<'_>) -> Result<Found, Abort> {
-        let mut search = Search::new(self.space, Purpose::States);
+        let mut search = SymbolicSearch::new(self.space, Purpose::States, None, watch.limits())?;
         let mut found = Found::default();
-        search.find(watch, &mut |_, _| Ok(false))?;
-        let store = &search.store;
-        let mut copy = OwnedState::<Zones<'_>>::default();
-        for id in (0..store.len()).map(store::NodeId::new) {
-            let Some(state) = store.unpack(id, &mut copy) else {
-                continue;
-            };
-            for (is_overdue, parts) in self.by_deadline(state.slots, &[state.set.to_vec()])? {
+        search.exhaust(watch)?;
+        for state in search.nodes_from(0).filter_map(|node| search.state(node)) {
+            for (is_overdue, parts) in self.by_deadline(&state.slots, from_ref(&state.set))? {
                 found
                     .entry((state.slots.to_vec(), is_overdue))
                     .or_default()
@@ -112,7 +107,7 @@ impl<'a> Arena<'a> {
         }
         self.figures = Figures {
             bytes: 0,
-            ..store.figures()
+            ..search.figures()
         };
         Ok(found)
     }

@@ -7,9 +7,8 @@
 use tmcrl_model::{Int, Model};
 use tmcrl_term::logic::Term;
 
-use crate::reach::Abort;
 use crate::reach::engine::Engine;
-use crate::reach::search::{Purpose, Search};
+use crate::reach::symbolic::{NewStates, Purpose, SymbolicSearch};
 use crate::reach::watch::Watch;
 
 /// The symbolic states of a plant that is searched whole.
@@ -49,9 +48,11 @@ fn is_small(engine: Engine<'_>, watch: &mut Watch<'_>) -> bool {
     let figures = watch.figures;
     let one_too_many = engine.with_zones(watch, |space, watch| {
         let mut states = 0;
-        Search::new(space, Purpose::States).find(watch, &mut |_, is_new| {
-            states += usize::from(is_new);
-            Ok::<_, Abort>(states > SMALL_PLANT)
+        let selector = Some(&NewStates as _);
+        let mut search = SymbolicSearch::new(space, Purpose::States, selector, watch.limits())?;
+        search.find(watch, &mut |_| {
+            states += 1;
+            Ok(states > SMALL_PLANT)
         })
     });
     watch.figures = figures;

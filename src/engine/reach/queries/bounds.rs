@@ -7,15 +7,17 @@
 use std::ops::Bound::{Excluded, Unbounded};
 
 use tmcrl_base::Verdict;
-use tmcrl_model::{Cases, Model, RealId, Timing};
+use tmcrl_model::{Cases, Model, RealId, Timing, Value};
 
 use super::{Demand, Finding, Inquiry, Proposition};
 use crate::reach::domain::{Domain, Union};
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
 use crate::reach::predicate::{Criterion, Predicate, STAGES};
-use crate::reach::search::{Purpose, Search};
-use crate::reach::space::{Arrival, Dynamics, Space};
+use crate::reach::space::{Dynamics, Space};
+use crate::reach::symbolic::{
+    Inspected, Purpose, SearchDomain, Selector, StateEntry, SymbolicSearch,
+};
 use crate::reach::watch::Watch;
 use crate::reach::{
     Abort, Interval, Measure, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported,
@@ -104,14 +106,15 @@ struct Measuring<'a> {
 impl Task for Measuring<'_> {
     type Output = Option<Interval>;
 
-    fn run<D: Domain>(
+    fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
     ) -> Result<Self::Output, Abort> {
         let mut times: Option<Interval> = None;
-        Search::new(space, Purpose::States).find(watch, &mut |arrival, _| {
-            for met in self.meetings(space, arrival)? {
+        let mut search = SymbolicSearch::new(space, Purpose::States, Some(self), watch.limits())?;
+        search.find(watch, &mut |meetings| {
+            for met in meetings.sets {
                 let range = space.domain.range(&met, self.stopwatch, None)?;
                 times = Some(match &times {
                     Some(times) => times.hull(&range),
@@ -124,49 +127,54 @@ impl Task for Measuring<'_> {
     }
 }
 
-impl Measuring<'_> {
-    /// The valuations at which a measurement ends before the next step.
-    fn meetings<D: Domain>(
-        &self,
-        dynamics: &Dynamics<'_, D>,
-        arrival: &Arrival<'_, D>,
-    ) -> Result<Union<D>, Abort> {
-        let slots = arrival.state.slots;
-        let phase = dynamics.phase(slots);
-        if self.from.sees_deadlock() {
-            // The observer cannot tell the stage on entry, so it is of use only from the next step on.
-            if phase.is_idle() {
-                return self.within_one_state(dynamics, arrival);
-            }
-            if arrival
-                .way
-                .reaction
-                .is_some_and(|(reaction, _)| reaction.is_trigger)
-            {
-                return Ok(Vec::new());
-            }
-        }
-        match phase {
-            Phase::Idle | Phase::Inside => Ok(Vec::new()),
-            _ if self.to.sees_deadlock() => dynamics.first_meetings(self.to, slots, arrival.entry),
-            Phase::Last => Ok(vec![arrival.entry.to_vec()]),
-            Phase::Following | Phase::Ticked => Ok(Vec::new()),
+/// Selects the valuations at which a measurement ends before the next step.
+impl<D: Domain> Selector<D> for Measuring<'_> {
+    fn wants_entries(&self, phase: Phase) -> bool {
+        if phase.is_idle() {
+            self.from.sees_deadlock()
+        } else {
+            phase == Phase::Last || self.to.sees_deadlock()
         }
     }
 
-    /// The ends of the measurements that also begin in the state of an idle arrival.
+    fn may_select(&self, _: &[Value], phase: Phase, _is_new: bool) -> Result<bool, Abort> {
+        Ok(Selector::<D>::wants_entries(self, phase))
+    }
+
+    fn select(
+        &self,
+        dynamics: &Dynamics<'_, D>,
+        state: &Inspected<'_, D::Cell>,
+    ) -> Result<Union<D>, Abort> {
+        let Some(entry) = &state.entry else {
+            return Ok(Vec::new());
+        };
+        if dynamics.phase(state.slots).is_idle() {
+            self.within_one_state(dynamics, state.slots, entry)
+        } else if self.from.sees_deadlock() && entry.is_trigger {
+            // The observer cannot tell the stage on entry, so it is of use only from the next step on.
+            Ok(Vec::new())
+        } else if self.to.sees_deadlock() {
+            dynamics.first_meetings(self.to, state.slots, entry.set)
+        } else {
+            Ok(vec![entry.set.to_vec()])
+        }
+    }
+}
+
+impl Measuring<'_> {
+    /// The ends of the measurements that also begin in an idle state.
     fn within_one_state<D: Domain>(
         &self,
         dynamics: &Dynamics<'_, D>,
-        arrival: &Arrival<'_, D>,
+        slots: &[Value],
+        entry: &StateEntry<'_, D::Cell>,
     ) -> Result<Union<D>, Abort> {
         let domain = &dynamics.domain;
-        let slots = arrival.state.slots;
-        let held_before = dynamics.phase(&arrival.way.step.source) == Phase::Inside;
+        let held_before = entry.source_phase == Phase::Inside;
         let mut met = Vec::new();
         for stage in STAGES {
-            let entrance =
-                dynamics.entrance(self.from, stage, slots, arrival.entry, held_before)?;
+            let entrance = dynamics.entrance(self.from, stage, slots, entry.set, held_before)?;
             let mut starts = entrance.by_step;
             for before in entrance.by_waiting {
                 starts.extend(dynamics.onset(&self.from.during(stage..=stage), slots, &before)?);

@@ -5,14 +5,12 @@ use tmcrl_term::logic::Substitution;
 
 use super::coverage::Coverage;
 use super::{Demand, Finding, Inquiry, widening};
-use crate::reach::domain::Domain;
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
-use crate::reach::predicate::Predicate;
-use crate::reach::search::{Purpose, Search, Status};
+use crate::reach::predicate::{Criterion, Predicate};
+use crate::reach::search::{Route, Status};
 use crate::reach::space::Space;
-use crate::reach::sweep::{self, Aim, Swept};
+use crate::reach::symbolic::{Purpose, SearchDomain, SymbolicSearch};
 use crate::reach::watch::Watch;
-use crate::reach::zones::Zones;
 use crate::reach::{Abort, Method, Remark, Stop};
 
 /// Widening is tried when the exact polyhedra have not settled after this many states.
@@ -95,100 +93,52 @@ struct Reaching<'a> {
     patience: usize,
 }
 
-impl Reaching<'_> {
-    /// Also says whether subsumption may have hidden a shorter route.
-    fn search<D: Domain>(
-        &self,
-        mut search: Search<'_, D>,
-        watch: &mut Watch<'_>,
-        pause: usize,
-        coverage: &mut Coverage,
-    ) -> Result<(Status, bool), Abort> {
-        let space = search.space;
-        let status = search.run(watch, pause, &mut |arrival, is_new| {
-            let state = &arrival.state;
-            Ok(is_new
-                && coverage.add(space, &space.satisfying(self.goal, state.slots, state.set)?)?)
-        })?;
-        Ok((
-            status,
-            search.store.figures().states < search.store.len() as u64,
-        ))
-    }
-}
-
 impl Task for Reaching<'_> {
     type Output = Outcome;
 
-    fn run<D: Domain>(
+    fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
     ) -> Result<Self::Output, Abort> {
+        let goal: &Criterion = self.goal;
         let mut coverage = Coverage::new(self.demand, self.is_parametric);
         let pause = if watch.method == Method::Polyhedra {
             self.patience
         } else {
             usize::MAX
         };
-        let route = match self.search(
-            Search::new(space, Purpose::States),
-            watch,
-            pause,
-            &mut coverage,
-        )? {
-            (Status::Paused, _) => return Ok(Outcome::Open(coverage.gap(space))),
-            (Status::Exhausted, _) => None,
-            (Status::Found(route), false) if !coverage.needs_all_values() => Some(route),
-            (Status::Found(route), _) => {
-                let search = Search::new(space, Purpose::Shortest);
-                let mut any = Coverage::new(self.demand, false);
-                match self.search(search, watch, usize::MAX, &mut any) {
-                    Ok((Status::Found(shortest), _)) => Some(shortest),
-                    // A limit that only this second search reaches does not take the verdict back.
-                    _ => Some(route),
-                }
-            }
+        let mut search = SymbolicSearch::new(space, Purpose::Reach, Some(goal), watch.limits())?;
+        let status = search.run(watch, pause, &mut |met| coverage.add(space, &met.sets))?;
+        let may_be_long = search.has_covered() || coverage.needs_all_values();
+        drop(search);
+        let route = match status {
+            Status::Paused => return Ok(Outcome::Open(coverage.gap(space))),
+            Status::Exhausted => return coverage.finding(space, None).map(Outcome::Settled),
+            Status::Found(route) if may_be_long => self.shortest(space, watch)?.unwrap_or(route),
+            Status::Found(route) => route,
         };
-        coverage
-            .finding(
-                space,
-                route
-                    .map(|route| space.trace_to(&route, self.goal))
-                    .transpose()?,
-            )
-            .map(Outcome::Settled)
+        let trace = space.trace_to(&route, self.goal)?;
+        Ok(Outcome::Settled(Finding::Present(trace)))
     }
+}
 
-    fn run_with_zones(
+impl Reaching<'_> {
+    /// A route to the goal with the fewest steps. A limit that only this second search reaches does
+    /// not take the verdict back, and gives `None`.
+    fn shortest<D: SearchDomain>(
         &self,
-        space: &Space<'_, Zones<'_>>,
+        space: &Space<'_, D>,
         watch: &mut Watch<'_>,
-    ) -> Result<Self::Output, Abort> {
-        let route = match sweep::run(space, Aim::Any(self.goal), watch)? {
-            None => return self.run(space, watch),
-            Some(Swept { route: None, .. }) => return Ok(Outcome::Settled(Finding::Absent)),
-            Some(Swept {
-                route: Some(route),
-                has_covered: false,
-            }) => route,
-            Some(Swept {
-                route: Some(route), ..
-            }) => match sweep::run(space, Aim::Nearest(self.goal), watch) {
-                Ok(Some(Swept {
-                    route: Some(shortest),
-                    ..
-                })) => shortest,
-                Ok(None) => return self.run(space, watch),
-                Err(abort @ Abort::Stop(Stop::Cluster(_))) => return Err(abort),
-                Err(abort @ Abort::Restart(_)) if space.domain.with_wider_words().is_some() => {
-                    return Err(abort);
-                }
-                _ => route,
-            },
-        };
-        Ok(Outcome::Settled(Finding::Present(
-            space.trace_to(&route, self.goal)?,
-        )))
+    ) -> Result<Option<Route>, Abort> {
+        let goal: &Criterion = self.goal;
+        let mut search = SymbolicSearch::new(space, Purpose::Shortest, Some(goal), watch.limits())?;
+        match search.find(watch, &mut |_| Ok(true)) {
+            Err(abort @ Abort::Stop(Stop::Cluster(_))) => Err(abort),
+            Err(abort @ Abort::Restart(_)) if space.domain.with_wider_words().is_some() => {
+                Err(abort)
+            }
+            outcome => Ok(outcome.ok().flatten()),
+        }
     }
 }

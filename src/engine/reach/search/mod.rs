@@ -1,406 +1,336 @@
-//! The search that takes one node at a time, in any domain, and shows its caller every arrival.
-//! It is breadth first, with subsumption where that is sound.
+//! The search. It counts the states of a `TransitionSystem`, looks for some of them, and reports
+//! the transitions, on any number of threads and processes. It is the forward search with a passed
+//! and a waiting list and with subsumption (Bengtsson and Yi 2004).
+//!
+//! The valuations of the slots are divided among shards, each with a store. The search goes in
+//! rounds, and a round brings successors to their shards in one of two ways:
+//!
+//! - `batch`: threads expand many nodes into buffers, and then the shards store what is new.
+//! - `direct`: the calling thread expands one node, and stores each successor as it comes.
+//!
+//! Either way, successors are stored in the order in which one thread would have met them. Which
+//! nodes make up a round depends only on the search so far. So no verdict, count, number of a node
+//! or path depends on the number of threads.
 
+mod batch;
+mod codec;
+mod direct;
+mod effort;
+mod growth;
+mod labels;
+mod paths;
+mod processes;
+mod schedule;
+mod shard;
+mod system;
+mod term_numbers;
 #[cfg(test)]
 mod tests;
+mod visited;
+mod waiting;
+mod workers;
 
-use std::ops::BitOr;
-use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Duration;
 
-use tmcrl_base::TableIndex;
-use tmcrl_model::{Bound, Difference, RealId, Value};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use tmcrl_model::Value;
 
-use super::agenda::{self, Agenda};
-use super::domain::Domain;
-use super::growth::{self, Lineage, Peak};
-use super::observer::Phase;
-use super::space::{Arrival, OwnedState, Scratch, Space, State};
-use super::store::{
-    Address, Cover, Likeness, NodeId, Offer, Origin, Plain, ShardId, Shelves, Store, Stored,
+use self::batch::Batches;
+use self::direct::DirectScratch;
+pub use self::effort::SMALL_BATCH;
+use self::effort::{MAX_SHARES, PATIENCE, RAMP, SHARES_PER_THREAD, WORTH_SHARING};
+pub use self::growth::Counter;
+pub use self::labels::LabelUse;
+pub use self::paths::Route;
+use self::processes::Processes;
+pub use self::schedule::Order;
+use self::schedule::Schedule;
+pub use self::system::{
+    Client, Entry, Flow, LabelledSuccessor, NodeId, PackedState, Reached, Successor,
+    TransitionSystem, Writer,
 };
+pub use self::term_numbers::TermSlots;
+use self::visited::Visited;
+use super::cluster::Cluster;
+use super::store::SetStore;
 use super::watch::Watch;
-use super::{Abort, Figures, Method, Stop};
+use super::{Abort, Figures, Stop};
 
-/// The limits are looked at after this many successors of zones.
-const BETWEEN_CHECKS: u32 = 256;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// Which states there are. Only a search that covers no state is sure to be breadth first.
-    States,
-    /// A route with the fewest steps, for which a waiting state must not yield to a deeper one.
-    Shortest,
-    /// All arcs.
-    Graph,
-    /// The arcs between states that the observer follows. Subsumption would invent cycles there.
-    Cycles,
+/// What all states of a system have in common.
+pub struct StateShape<'a> {
+    pub slot_count: usize,
+    /// Of a set that is not packed.
+    pub set_bytes: usize,
+    /// The slots that are watched for growth.
+    pub counters: Vec<Counter>,
+    pub terms: Option<TermSlots<'a>>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Arc {
-    /// `None` for the way into an initial state.
-    pub source: Option<NodeId>,
-    pub ordinal: u32,
-    pub target: NodeId,
-    pub clocks: Clocks,
+pub struct Options {
+    pub order: Order,
+    pub label_use: LabelUse,
+    /// Whether nodes get a `NodeId`, by which they can be read. `LabelUse::Record` needs that.
+    pub numbers_nodes: bool,
+    /// A round with fewer sources is direct.
+    pub min_batch: usize,
+    /// A batch is at most this fraction of the nodes that were expanded before it.
+    pub ramp: usize,
+    /// The least work that threads are woken for.
+    pub worth_sharing: Duration,
+    /// A direct round looks at the limits after this many successors.
+    pub successors_between_checks: u32,
 }
 
-/// What an arc does with the first 64 reals, one bit for each.
-#[derive(Clone, Copy, Default)]
-pub struct Clocks {
-    /// Those that must be below a constant.
-    pub bounded: u64,
-    pub updated: u64,
-}
-
-impl Clocks {
-    fn of<D: Domain>(arrival: &Arrival<'_, D>) -> Self {
-        let bit = |real: RealId| {
-            u32::try_from(real.index())
-                .ok()
-                .and_then(|at| 1u64.checked_shl(at))
-                .unwrap_or(0)
-        };
-        let step = arrival.way.step;
-        let bounds = step
-            .guard
-            .case(arrival.way.case)
-            .iter()
-            .chain(arrival.stay.unwrap_or(&[]));
-        let bounded = bounds.map(|bound| match bound {
-            Bound::Difference(Difference {
-                plus: Some(clock),
-                minus: None,
-                ..
-            }) => bit(*clock),
-            _ => 0,
-        });
-        let updated = step.updates.iter().map(|(real, _)| bit(*real));
+impl Default for Options {
+    fn default() -> Self {
         Self {
-            bounded: bounded.fold(0, BitOr::bitor),
-            updated: updated.fold(0, BitOr::bitor),
+            order: Order::Ranked { patience: PATIENCE },
+            label_use: LabelUse::Ignore,
+            numbers_nodes: false,
+            min_batch: 0,
+            ramp: RAMP,
+            worth_sharing: WORTH_SHARING,
+            successors_between_checks: 256,
         }
     }
 }
 
-/// The position of each state among the successors of the one before.
-pub type Route = Vec<u32>;
-
+#[derive(Debug, PartialEq, Eq)]
 pub enum Status {
+    /// The way to the finding that the client accepted.
     Found(Route),
     Paused,
     Exhausted,
 }
 
-/// Is told of every arrival and of whether it was stored, and says whether it is what was sought.
-pub type Inspect<'a, D> = &'a mut dyn FnMut(&Arrival<'_, D>, bool) -> Result<bool, Abort>;
+/// A round gives the way to the finding that ends the search, if it has one.
+type Round<'a, S> = fn(
+    &mut Search<'a, S>,
+    &mut Watch<'_>,
+    &mut dyn Client<<S as TransitionSystem>::Finding>,
+) -> Result<Option<Route>, Abort>;
 
-pub struct Search<'a, D: Domain> {
-    pub space: &'a Space<'a, D>,
-    purpose: Purpose,
-    pub store: Stored<'a, D>,
-    pub arcs: Vec<Arc>,
-    scratch: Scratch<D>,
-    source: Option<OwnedState<D>>,
-    /// Once the search has begun.
-    agenda: Option<Agenda<NodeId>>,
-    /// With waste, before a search of zones stops being breadth first.
-    patience: i64,
-    /// The first node that is deeper than the one being expanded.
-    deeper: usize,
-    unchecked: u32,
+pub struct Search<'a, S: TransitionSystem> {
+    system: S,
+    shape: StateShape<'a>,
+    options: Options,
+    visited: Visited<S::Sets>,
+    schedule: Schedule,
+    peaks: growth::Peaks,
+    /// `None` if all further rounds are direct. It is a pointer because only the constructor
+    /// knows whether threads can share the system.
+    batch_round: Option<Round<'a, S>>,
+    batches: Batches<S>,
+    direct: DirectScratch<S>,
+    /// The number of states at which to look for counters that grow.
+    next_growth_check: usize,
     /// The figures at the last pause.
     recorded: Figures,
-    /// The number of states at which to look for counters that grow.
-    next_look: usize,
-    /// The steps and targets of the current node, by which its transitions are counted.
-    transitions: Vec<(usize, NodeId)>,
 }
 
-impl<'a, D: Domain> Search<'a, D> {
-    pub fn new(space: &'a Space<'a, D>, purpose: Purpose) -> Self {
-        let sets: Box<dyn Shelves<Cell = D::Cell>> = Box::new(Plain::new(&space.domain));
-        let store = Store::new(sets, space.model.slots.len());
-        let (arcs, scratch, transitions) = Default::default();
-        let next_look =
-            growth::first_look(space.model, space.domain.width() * size_of::<D::Cell>());
+impl<'a, S: TransitionSystem> Search<'a, S> {
+    /// A search that stays on the calling thread.
+    pub fn sequential(system: S, shape: StateShape<'a>, options: Options) -> Self {
+        Self::new(system, shape, options, Processes::alone(1), 1)
+    }
+
+    /// A search on up to so many threads. With a `cluster`, all its processes must make the same
+    /// search. That one cannot number its nodes or have direct rounds, and its client must accept
+    /// every finding.
+    pub fn parallel(
+        system: S,
+        shape: StateShape<'a>,
+        options: Options,
+        threads: usize,
+        cluster: Option<Arc<Cluster>>,
+    ) -> Result<Self, Stop>
+    where
+        S: Sync,
+        S::Cell: Send + Sync + Serialize + DeserializeOwned,
+        S::Sets: Send + Sync,
+        S::Finding: Send,
+    {
+        debug_assert!(cluster.is_none() || !options.numbers_nodes && options.min_batch == 0);
+        let threads = threads.clamp(1, MAX_SHARES);
+        let shards = (SHARES_PER_THREAD * threads).min(MAX_SHARES);
+        let processes = Processes::agree(cluster, shards, [shape.slot_count, shape.set_bytes])?;
+        Ok(Self {
+            batch_round: Some(Self::batch_round),
+            ..Self::new(system, shape, options, processes, threads)
+        })
+    }
+
+    fn new(
+        system: S,
+        shape: StateShape<'a>,
+        options: Options,
+        processes: Processes,
+        threads: usize,
+    ) -> Self {
+        debug_assert!(options.numbers_nodes || options.label_use != LabelUse::Record);
         Self {
-            space,
-            purpose,
-            store,
-            arcs,
-            scratch,
-            source: None,
-            agenda: None,
-            patience: if purpose == Purpose::States {
-                agenda::PATIENCE
-            } else {
-                i64::MAX
-            },
-            deeper: 0,
-            unchecked: 0,
+            schedule: Schedule::new(options.order, options.ramp, processes.count()),
+            visited: Visited::new(&system, &shape, &options, processes),
+            peaks: growth::Peaks::new(&shape.counters),
+            batch_round: None,
+            batches: Batches::new(threads),
+            direct: DirectScratch::default(),
+            next_growth_check: growth::first_check(shape.slot_count, shape.set_bytes),
             recorded: Figures::default(),
-            next_look,
-            transitions,
+            system,
+            shape,
+            options,
         }
     }
 
-    /// Goes on until `pause` nodes are expanded. After `Found` it cannot go on.
+    /// Forgets all that was found, and parts from the other processes.
+    fn start_again_alone(&mut self) {
+        self.schedule = Schedule::new(self.options.order, self.options.ramp, 1);
+        let processes = Processes::alone(1);
+        self.visited = Visited::new(&self.system, &self.shape, &self.options, processes);
+        self.peaks = growth::Peaks::new(&self.shape.counters);
+    }
+
+    /// Goes on until `pause` nodes are expanded. Only after `Paused` can it go on again.
     pub fn run(
         &mut self,
         watch: &mut Watch<'_>,
         pause: usize,
-        inspect: Inspect<'_, D>,
+        client: &mut dyn Client<S::Finding>,
     ) -> Result<Status, Abort> {
-        let mut source = self.source.take().unwrap_or_default();
-        let status = self.advance(watch, pause, inspect, &mut source);
-        self.source = Some(source);
-        let now = figures(self.space, &self.store, &self.arcs, self.agenda.as_ref());
-        // Covering can leave fewer states than there were at the last pause.
-        if std::mem::replace(&mut self.recorded, now) == watch.figures {
-            watch.figures = now;
+        let outcome = self.run_rounds(watch, pause, client);
+        if let Err(Abort::Restart(_)) = outcome {
+            return outcome;
         }
-        watch.record(now);
-        match status {
-            Err(Abort::Stop(stop)) if growth::may_explain(&stop) => {
-                Err(self.growth(Some(&stop))?.unwrap_or(stop).into())
+        self.visited.exchange_transition_counts()?;
+        let figures = self.figures(client.bytes());
+        // Covering can leave fewer states than there were at the last pause.
+        if std::mem::replace(&mut self.recorded, figures) == watch.figures {
+            watch.figures = figures;
+        }
+        watch.record(figures);
+        match outcome {
+            Err(Abort::Stop(limit)) if growth::may_explain(&limit) => {
+                let counters = self.growing_counters()?;
+                if counters.is_empty() {
+                    return Err(limit.into());
+                }
+                let limit = Some(Box::new(limit));
+                Err(Stop::Growth { counters, limit }.into())
             }
             other => other,
         }
     }
 
-    fn growth(&self, limit: Option<&Stop>) -> Result<Option<Stop>, Stop> {
-        let model = self.space.model;
-        let store = &self.store;
-        let mut slots = Vec::new();
-        let mut peaks = vec![None::<Peak<NodeId>>; model.counters.len()];
-        for node in (0..store.len())
-            .map(NodeId::new)
-            .take_while(|_| !model.counters.is_empty())
-        {
-            store.read_slots(node, &mut slots);
-            for (peak, height) in peaks
-                .iter_mut()
-                .zip(model.counters.iter().map(|own| slots[own.index()]))
-            {
-                if height > peak.map_or(0, |peak| peak.height) {
-                    *peak = Some(Peak {
-                        height,
-                        node,
-                        stored: node.index(),
-                    });
-                }
-            }
-        }
-        let ancestors = |node| {
-            Ok(Ancestors {
-                store,
-                nodes: store.ancestors(Some(node)).collect(),
-            })
-        };
-        growth::diagnose(model, (&peaks, store.len()), limit, ancestors)
-    }
-
-    /// A stored state in memory of its own; `None` if it is covered.
-    pub fn copy(&self, id: NodeId) -> Option<OwnedState<D>> {
-        let mut copy = OwnedState::default();
-        self.store.unpack(id, &mut copy)?;
-        Some(copy)
-    }
-
-    /// Runs to the end or to the first arrival that is sought.
-    pub fn find(
-        &mut self,
-        watch: &mut Watch<'_>,
-        inspect: Inspect<'_, D>,
-    ) -> Result<Option<Route>, Abort> {
-        Ok(
-            if let Status::Found(route) = self.run(watch, usize::MAX, inspect)? {
-                Some(route)
-            } else {
-                None
-            },
-        )
-    }
-
-    fn advance(
+    fn run_rounds(
         &mut self,
         watch: &mut Watch<'_>,
         pause: usize,
-        inspect: Inspect<'_, D>,
-        source: &mut OwnedState<D>,
+        client: &mut dyn Client<S::Finding>,
     ) -> Result<Status, Abort> {
         loop {
-            if self.store.len() >= self.next_look && watch.is_unlimited() {
-                self.next_look = 2 * self.store.len();
-                self.growth(None)?.map_or(Ok(()), Err)?;
+            if self.stored() >= self.next_growth_check && watch.is_unlimited() {
+                self.next_growth_check = 2 * self.stored();
+                let counters = self.growing_counters()?;
+                if !counters.is_empty() {
+                    let limit = None;
+                    return Err(Stop::Growth { counters, limit }.into());
+                }
             }
-            let found = match &mut self.agenda {
-                None => {
-                    // Those who search with polyhedra rely on the order of the numbers.
-                    let patience = if watch.method == Method::Zones {
-                        self.patience
-                    } else {
-                        i64::MAX
-                    };
-                    self.agenda = Some(Agenda::new(patience));
-                    self.expand(None, watch, inspect)?
-                }
-                Some(agenda) if agenda.taken() == self.store.len() => return Ok(Status::Exhausted),
-                Some(agenda) if agenda.taken() >= pause => return Ok(Status::Paused),
-                Some(agenda) => {
-                    let mut next = NodeId::new(0);
-                    agenda.take(1, |node| next = node);
-                    if next.index() >= self.deeper {
-                        self.deeper = self.store.len();
-                    }
-                    let Some(state) = self.store.unpack(next, source) else {
-                        continue;
-                    };
-                    self.expand(Some((next, &state)), watch, inspect)?
-                }
+            let min_batch = match self.batch_round {
+                Some(_) => self.options.min_batch,
+                None => usize::MAX,
             };
-            if let Some(route) = found {
+            if self.schedule.sources().is_empty() {
+                if self.schedule.waiting() == 0 {
+                    return Ok(Status::Exhausted);
+                }
+                if self.schedule.taken() >= pause {
+                    return Ok(Status::Paused);
+                }
+                let is_deeper = self.schedule.take_sources(min_batch, pause);
+                if is_deeper {
+                    self.visited.begin_depth();
+                }
+            }
+            let route = match self.batch_round {
+                Some(round) if self.schedule.batch().len() >= min_batch => {
+                    round(self, watch, client)?
+                }
+                _ => self.direct_round(watch, client)?,
+            };
+            if let Some(route) = route {
                 return Ok(Status::Found(route));
             }
         }
     }
 
-    fn expand(
-        &mut self,
-        source: Option<(NodeId, &State<'_, D>)>,
-        watch: &mut Watch<'_>,
-        inspect: Inspect<'_, D>,
-    ) -> Result<Option<Route>, Abort> {
-        let Self {
-            space,
-            purpose,
-            store,
-            arcs,
-            scratch,
-            agenda,
-            deeper,
-            unchecked,
-            transitions,
-            ..
-        } = self;
-        let parent = source.map(|(id, _)| id);
-        let mut ordinals = 0..;
-        let mut found = None;
-        let is_followed = |state: &State<'_, D>| {
-            *purpose == Purpose::Cycles && !space.phase(state.slots).is_idle()
-        };
-        let keeps_arcs =
-            *purpose == Purpose::Graph || source.is_some_and(|(_, state)| is_followed(state));
-        let is_exact = space.precision.is_exact();
-        transitions.clear();
-        parent
-            .iter()
-            .for_each(|&parent| store.count_transitions(parent, |_| 0));
-        let outcome = space.successors(source.map(|(_, state)| state), scratch, &mut |arrival| {
-            let state = &arrival.state;
-            let ordinal = ordinals.next().unwrap_or(0);
-            if *unchecked == 0 || watch.method == Method::Polyhedra {
-                *unchecked = BETWEEN_CHECKS;
-                watch.check(figures(space, store, arcs, agenda.as_ref()))?;
-            }
-            *unchecked -= 1;
-            let mut is_new = false;
-            if space.phase(state.slots) != Phase::Last {
-                let likeness = if is_exact || is_followed(state) {
-                    Likeness::Equality
-                } else {
-                    Likeness::Inclusion
-                };
-                let cover = match (likeness, *purpose) {
-                    (Likeness::Equality, _) => Cover::None,
-                    (_, Purpose::Shortest) => Cover::Passed { deeper: *deeper },
-                    _ => Cover::All,
-                };
-                let offer = &Offer {
-                    discrete: store.discrete(state.slots),
-                    set: state.set,
-                    is_stuck: state.is_stuck,
-                };
-                let target = match store.find(offer, likeness) {
-                    Ok(known) => known,
-                    Err(vacancy) => {
-                        watch.admit(store.len())?;
-                        is_new = true;
-                        let parent = parent.map(|node| Address {
-                            shard: ShardId::default(),
-                            node,
-                        });
-                        let (new, covering) =
-                            store.insert((offer, vacancy), Origin { parent, ordinal }, cover)?;
-                        agenda
-                            .iter_mut()
-                            .for_each(|agenda| agenda.add(new, covering));
-                        new
-                    }
-                };
-                let step = arrival.way.step_number;
-                let twin = transitions
-                    .iter()
-                    .rev()
-                    .take_while(|own| own.0 == step)
-                    .position(|own| own.1 == target);
-                transitions.extend(twin.is_none().then_some((step, target)));
-                if keeps_arcs {
-                    let clocks = Clocks::of(arrival);
-                    match twin.and_then(|back| arcs.iter_mut().nth_back(back)) {
-                        Some(arc) => arc.clocks.bounded &= clocks.bounded,
-                        None => arcs.push(Arc {
-                            source: parent,
-                            ordinal,
-                            target,
-                            clocks,
-                        }),
-                    }
-                }
-            }
-            if inspect(arrival, is_new)? {
-                found = Some([store.route(parent), vec![ordinal]].concat());
-                return Ok(ControlFlow::Break(()));
-            }
-            Ok(ControlFlow::Continue(()))
-        });
-        if let Some(parent) = parent {
-            store.count_transitions(parent, |_| {
-                u32::try_from(transitions.len()).unwrap_or(u32::MAX)
-            });
-        }
-        outcome.map(|_| found)
+    fn growing_counters(&self) -> Result<Vec<String>, Stop> {
+        self.peaks
+            .growing(&self.shape.counters, self.stored(), &self.visited)
+    }
+
+    /// Of all processes together. `client_bytes` is what the client keeps.
+    fn figures(&self, client_bytes: usize) -> Figures {
+        let other_bytes = client_bytes + self.schedule.bytes() + self.shape.term_bytes();
+        figures(&self.visited, &self.schedule, other_bytes)
+    }
+
+    /// The figures when `run` last returned.
+    pub fn recorded_figures(&self) -> Figures {
+        self.recorded
+    }
+
+    pub fn system(&self) -> &S {
+        &self.system
+    }
+
+    /// The number of nodes, those that are covered included.
+    pub fn stored(&self) -> usize {
+        self.schedule.stored()
+    }
+
+    /// The state of a node, with its slots in `slots`; `None` if a later node covers it.
+    pub fn state<'s>(
+        &'s self,
+        node: NodeId,
+        slots: &'s mut Vec<Value>,
+    ) -> Option<PackedState<'s, S::Cell>> {
+        self.visited.state(self.visited.address_of(node), slots)
+    }
+
+    /// The node itself, or the one that covers it. `None` if the search ended before it came to
+    /// number that one.
+    pub fn representative(&self, node: NodeId) -> Option<NodeId> {
+        self.visited.representative(node)
+    }
+
+    pub fn route_to(&self, node: NodeId) -> Result<Route, Stop> {
+        paths::route_to(&self.visited, Some(self.visited.address_of(node)))
     }
 }
 
-struct Ancestors<'a, S: ?Sized> {
-    store: &'a Store<S>,
-    nodes: Vec<NodeId>,
-}
-
-impl<S: Shelves + ?Sized> Lineage for Ancestors<'_, S> {
-    fn len(&self) -> usize {
-        self.nodes.len()
-    }
-
-    fn read_slots(&self, at: usize, into: &mut Vec<Value>) {
-        self.store.read_slots(self.nodes[at], into);
+impl StateShape<'_> {
+    fn term_bytes(&self) -> usize {
+        self.terms.as_ref().map_or(0, TermSlots::bytes)
     }
 }
 
-fn figures<D: Domain>(
-    space: &Space<'_, D>,
-    store: &Stored<'_, D>,
-    arcs: &[Arc],
-    agenda: Option<&Agenda<NodeId>>,
+/// `other_bytes` is what this process keeps beside its shards.
+fn figures<Sets: SetStore>(
+    visited: &Visited<Sets>,
+    schedule: &Schedule,
+    other_bytes: usize,
 ) -> Figures {
-    let figures = store.figures();
-    let waiting = store.len().saturating_sub(agenda.map_or(0, Agenda::taken)) as u64;
-    let terms = space.model.rewriter.bytes();
     Figures {
-        waiting,
-        bytes: figures.bytes + (size_of_val(arcs) + terms) as u64,
-        ..figures
+        states: schedule.states(),
+        discrete_states: schedule.discrete_states(),
+        waiting: schedule.waiting() as u64,
+        transitions: visited.local_transitions() + visited.elsewhere.transitions,
+        bytes: visited.local_bytes() + other_bytes as u64 + visited.elsewhere.bytes,
+        processes: visited.processes.cluster_size() as u64,
     }
 }

@@ -3,10 +3,12 @@
 use tmcrl_base::TableIndex;
 use tmcrl_model::{SlotId, Value};
 
-/// Once each row has been packed anew this often, and so many in all, every slot gets a bit to
-/// spare. Otherwise a model with many slots could pay for each of them with a pass over the store.
-const MOST_REPACKINGS: usize = 16;
-const FREE_REPACKINGS: usize = 1 << 16;
+/// Once each row has been packed anew this often, and some more rows besides, every slot gets a bit
+/// to spare. Otherwise a model with many slots could pay for each of them with a pass over the store.
+const MAX_REPACKINGS: usize = 16;
+/// Those further rows are at most so many, with at most so many slots in all.
+const FREE_ROWS: usize = 1 << 16;
+const FREE_SLOTS: usize = 1 << 22;
 
 /// The bits of one slot, which hold its distance from `least`, modulo 2³².
 #[derive(Clone, Copy, Default)]
@@ -40,7 +42,7 @@ impl Field {
     }
 }
 
-#[derive(Clone)]
+/// Where each slot lies in a row. No slot crosses from one word to the next.
 pub struct Layout {
     fields: Vec<Field>,
     /// For each word of a row, the slot after its last.
@@ -58,12 +60,13 @@ impl Layout {
     fn arranged(mut fields: Vec<Field>, repacked: usize) -> Self {
         let mut ends = Vec::new();
         let mut used = 0;
-        for (at, field) in fields.iter_mut().enumerate() {
+        for (slot, field) in fields.iter_mut().enumerate() {
             if used + field.mask.count_ones() > u64::BITS {
-                ends.push(at);
+                ends.push(slot);
                 used = 0;
             }
-            (field.word, field.shift) = (ends.len() as u32, used % u64::BITS);
+            field.word = ends.len() as u32;
+            field.shift = used % u64::BITS;
             used += field.mask.count_ones();
         }
         ends.push(fields.len());
@@ -79,7 +82,8 @@ impl Layout {
         let mut fields = self.fields.clone();
         let mut repacked = self.repacked + rows;
         values.for_each(|(slot, value)| fields[slot.index()].admit(value));
-        if repacked > MOST_REPACKINGS * rows + FREE_REPACKINGS {
+        let free_rows = FREE_ROWS.min(FREE_SLOTS / fields.len().max(1));
+        if repacked > MAX_REPACKINGS * rows + free_rows {
             repacked = 0;
             fields
                 .iter_mut()
@@ -88,13 +92,29 @@ impl Layout {
         Self::arranged(fields, repacked)
     }
 
+    pub fn slot_count(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// The same rows in a `new` layout, which must fit all that this one does.
+    pub fn repacked(&self, rows: &[u64], new: &Self) -> Vec<u64> {
+        let mut repacked = Vec::new();
+        let mut slots = Vec::new();
+        for row in rows.chunks(self.words()) {
+            self.unpack(row, &mut slots);
+            let fits = new.pack(&slots, &mut repacked);
+            debug_assert!(fits);
+        }
+        repacked
+    }
+
     /// The length of a row.
     #[inline]
     pub fn words(&self) -> usize {
         self.ends.len()
     }
 
-    /// Appends a row, which is of no use unless all values fit.
+    /// Appends a row, and says whether all values fit. If not, the row is of no use.
     #[inline]
     pub fn pack(&self, slots: &[Value], rows: &mut Vec<u64>) -> bool {
         let mut start = 0;
@@ -118,7 +138,7 @@ impl Layout {
             slots.extend(
                 self.fields[slots.len()..end]
                     .iter()
-                    .map(|own| own.value(word)),
+                    .map(|field| field.value(word)),
             );
         }
     }

@@ -1,51 +1,45 @@
-//! The states that a search has found, in flat vectors: each valuation of the slots once, with the
-//! list of its sets that no other covers.
+//! The states that one shard of a search has found, in flat vectors: each valuation of the slots
+//! once, with the list of its sets that no other covers (the passed list of Bengtsson and Yi 2004).
 
 mod layout;
-mod shelves;
+mod sets;
 mod valuations;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::layout::Layout;
-pub use self::shelves::{Plain, Shelf, Shelves, Signature};
-pub use self::valuations::Discrete;
-use tmcrl_base::Exhaustion;
-use tmcrl_model::Value;
+pub use self::sets::{SetId, SetStore, Signature};
+use self::valuations::{ValuationId, Valuations};
 
-use self::valuations::Valuations;
-use super::domain::Domain;
-use super::space::{OwnedState, State};
-use super::{Figures, Stop};
+/// The number of a node within its store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LocalId(u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct NodeId(u32);
-
-impl NodeId {
+impl LocalId {
     const NONE: Self = Self(u32::MAX);
 
-    /// `Watch::admit` keeps the number of nodes within a `u32`.
-    pub fn new(index: usize) -> Self {
-        Self(index as u32)
-    }
-
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
-    }
-
-    fn some(self) -> Option<Self> {
-        (self != Self::NONE).then_some(self)
     }
 }
 
 /// One of the stores among which the valuations of a search are divided.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ShardId(pub u16);
 
+impl ShardId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// Where a node is. It depends on the number of threads, so no result may show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Address {
     pub shard: ShardId,
-    pub node: NodeId,
+    pub node: LocalId,
 }
 
 /// How a node was reached.
@@ -59,10 +53,10 @@ pub struct Origin {
 
 /// Enums with data would make this a third larger.
 struct Node {
-    discrete: Discrete,
-    /// The number of its shelf, or once it is covered that of the node that covers it.
+    valuation: ValuationId,
+    /// Its `SetId`, or once it is covered the `LocalId` of the node that covers it.
     content: u32,
-    parent: NodeId,
+    parent: LocalId,
     parent_shard: ShardId,
     ordinal: u32,
     transitions: u32,
@@ -84,28 +78,35 @@ impl Node {
 
 /// The nodes of one valuation that are not covered.
 #[derive(Clone, Copy)]
-enum Peers {
+enum Uncovered {
     None,
-    One(NodeId),
+    One(LocalId),
     /// The number of their list.
     Many(u32),
 }
 
-/// When a stored node stands for a state that is offered.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Likeness {
+#[derive(Clone, Copy)]
+struct ListEntry {
+    signature: Signature,
+    node: LocalId,
+}
+
+/// When a stored node stands for a candidate.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Subsumption {
     Inclusion,
+    /// Then the candidate covers no node either.
     Equality,
 }
 
 /// Which of the nodes that a new one includes it takes the place of.
 #[derive(Clone, Copy)]
-pub enum Cover {
-    None,
-    All,
+pub enum Eviction {
+    Any,
     /// Those that are expanded, and those from this number on, which are as deep as the new one.
-    Passed {
-        deeper: usize,
+    /// To drop any other would lengthen the paths through it.
+    ExpandedOrAsDeep {
+        depth_start: usize,
     },
 }
 
@@ -119,44 +120,58 @@ pub struct Covering {
     pub rank: u8,
 }
 
-/// A state as a store takes it.
-pub struct Offer<'a, C> {
-    pub discrete: Discrete,
-    pub set: &'a [C],
+pub struct StoredState<'a, Cell> {
+    pub row: &'a [u64],
+    pub set: &'a [Cell],
     pub is_stuck: bool,
 }
 
-/// What is known about a state that was not found. It is valid until the next insertion.
-pub struct Vacancy {
-    signature: Option<Signature>,
+/// A state that may be new.
+pub struct Candidate<'a, Cell> {
+    /// In the layout that the store has.
+    pub row: &'a [u64],
+    pub set: &'a [Cell],
+    pub is_stuck: bool,
+    pub subsumption: Subsumption,
 }
 
-pub struct Store<S: ?Sized> {
+pub enum Lookup {
+    /// The newest node that stands for the candidate.
+    Known(LocalId),
+    Vacant(Vacancy),
+}
+
+/// What is known about a candidate that was not found. It is valid until the next insertion.
+pub struct Vacancy {
+    valuation: ValuationId,
+    signature: Option<Signature>,
+    pub is_new_valuation: bool,
+}
+
+pub struct Store<Sets> {
     valuations: Valuations,
-    pub shelves: Box<S>,
+    sets: Sets,
     nodes: Vec<Node>,
     /// For each valuation.
-    peers: Vec<Peers>,
+    uncovered: Vec<Uncovered>,
     /// The oldest node comes first.
-    lists: Vec<Vec<(Signature, NodeId)>>,
+    lists: Vec<Vec<ListEntry>>,
     list_bytes: usize,
-    figures: Figures,
+    /// Out of the nodes that are not covered.
+    transitions: u64,
 }
 
-/// The store of a domain that chooses its shelves.
-pub type Stored<'a, D> = Store<dyn Shelves<Cell = <D as Domain>::Cell> + 'a>;
-
-impl<S: Shelves + ?Sized> Store<S> {
-    pub fn new(shelves: Box<S>, slot_count: usize) -> Self {
-        let (nodes, peers, lists, figures) = Default::default();
+impl<Sets: SetStore> Store<Sets> {
+    /// For rows of so many words.
+    pub fn new(sets: Sets, row_words: usize) -> Self {
         Self {
-            valuations: Valuations::new(slot_count),
-            shelves,
-            nodes,
-            peers,
-            lists,
+            valuations: Valuations::new(row_words),
+            sets,
+            nodes: Vec::new(),
+            uncovered: Vec::new(),
+            lists: Vec::new(),
             list_bytes: 0,
-            figures,
+            transitions: 0,
         }
     }
 
@@ -165,261 +180,247 @@ impl<S: Shelves + ?Sized> Store<S> {
         self.nodes.len()
     }
 
-    pub fn figures(&self) -> Figures {
-        let bytes = self.valuations.bytes()
-            + self.shelves.bytes()
-            + size_of_val(self.nodes.as_slice())
-            + size_of_val(self.peers.as_slice())
-            + size_of_val(self.lists.as_slice())
-            + self.list_bytes;
-        Figures {
-            bytes: bytes as u64,
-            ..self.figures
-        }
+    pub fn transitions(&self) -> u64 {
+        self.transitions
     }
 
-    pub fn is_covered(&self, id: NodeId) -> bool {
+    pub fn bytes(&self) -> usize {
+        self.valuations.bytes()
+            + self.sets.bytes()
+            + size_of_val(self.nodes.as_slice())
+            + size_of_val(self.uncovered.as_slice())
+            + size_of_val(self.lists.as_slice())
+            + self.list_bytes
+    }
+
+    pub fn sets(&self) -> &Sets {
+        &self.sets
+    }
+
+    fn is_covered(&self, id: LocalId) -> bool {
         self.nodes[id.index()].has(COVERED)
     }
 
-    /// Where its set is, and whether it is stuck; `None` if it is covered.
+    /// `None` if the node is covered.
     #[inline]
-    pub fn content(&self, id: NodeId) -> Option<(Shelf, bool)> {
+    pub fn state(&self, id: LocalId) -> Option<StoredState<'_, Sets::Cell>> {
         let node = &self.nodes[id.index()];
-        (!node.has(COVERED)).then_some((Shelf(node.content), node.has(STUCK)))
-    }
-
-    /// `None` if it is covered.
-    pub fn unpack<'u, D>(&self, id: NodeId, into: &'u mut OwnedState<D>) -> Option<State<'u, D>>
-    where
-        D: Domain<Cell = S::Cell>,
-    {
-        let (shelf, is_stuck) = self.content(id)?;
-        self.read_slots(id, &mut into.slots);
-        self.shelves.read(shelf, &mut into.set);
-        into.is_stuck = is_stuck;
-        Some(into.state())
+        (!node.has(COVERED)).then(|| StoredState {
+            row: self.valuations.row(node.valuation),
+            set: self.sets.get(SetId(node.content)),
+            is_stuck: node.has(STUCK),
+        })
     }
 
     /// The node itself, or the one that covers it.
-    pub fn representative(&self, mut id: NodeId) -> NodeId {
+    pub fn representative(&self, mut id: LocalId) -> LocalId {
         while self.is_covered(id) {
-            id = NodeId(self.nodes[id.index()].content);
+            id = LocalId(self.nodes[id.index()].content);
         }
         id
     }
 
-    /// Also of a node that is covered.
-    pub fn read_slots(&self, id: NodeId, into: &mut Vec<Value>) {
-        self.valuations.read(self.nodes[id.index()].discrete, into);
+    /// The packed slots of a node, also of one that is covered.
+    pub fn row(&self, id: LocalId) -> &[u64] {
+        self.valuations.row(self.nodes[id.index()].valuation)
     }
 
-    /// The slots of a node, packed.
-    #[inline]
-    pub fn row(&self, id: NodeId) -> &[u64] {
-        self.valuations.row(self.nodes[id.index()].discrete)
-    }
-
-    pub fn origin(&self, id: NodeId) -> Origin {
-        let Node {
-            parent,
-            parent_shard: shard,
-            ordinal,
-            ..
-        } = self.nodes[id.index()];
+    pub fn origin(&self, id: LocalId) -> Origin {
+        let node = &self.nodes[id.index()];
+        let parent = Address {
+            shard: node.parent_shard,
+            node: node.parent,
+        };
         Origin {
-            parent: parent.some().map(|node| Address { shard, node }),
-            ordinal,
+            parent: (node.parent != LocalId::NONE).then_some(parent),
+            ordinal: node.ordinal,
         }
     }
 
-    /// In a search with one store: the node, its parent, and so on to an initial one.
-    pub fn ancestors(&self, id: Option<NodeId>) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(id, |id| self.nodes[id.index()].parent.some())
-    }
-
-    /// The positions among their siblings of the nodes from an initial one to this.
-    pub fn route(&self, id: Option<NodeId>) -> Vec<u32> {
-        let mut route: Vec<u32> = self
-            .ancestors(id)
-            .map(|id| self.nodes[id.index()].ordinal)
-            .collect();
-        route.reverse();
-        route
-    }
-
-    /// Notes that a node is expanded, with so many transitions.
+    /// Notes that a node is expanded, and changes the number of its transitions.
     #[inline]
-    pub fn count_transitions(&mut self, id: NodeId, count: impl FnOnce(u32) -> u32) {
+    pub fn set_transitions(&mut self, id: LocalId, count: impl FnOnce(u32) -> u32) {
         let node = &mut self.nodes[id.index()];
         if !node.has(COVERED) {
-            self.figures.transitions -= u64::from(node.transitions);
-            (node.transitions, node.flags) = (count(node.transitions), node.flags | EXPANDED);
-            self.figures.transitions += u64::from(node.transitions);
+            self.transitions -= u64::from(node.transitions);
+            node.transitions = count(node.transitions);
+            node.flags |= EXPANDED;
+            self.transitions += u64::from(node.transitions);
         }
     }
 
-    /// The number of a valuation, which is added if it is new.
-    pub fn discrete(&mut self, slots: &[Value]) -> Discrete {
-        let discrete = self.valuations.number(slots);
-        self.with_peers(discrete)
-    }
-
-    /// As `discrete`, of a row in the layout that was last given to `repack`.
-    #[inline]
-    pub fn discrete_of_row(&mut self, row: &[u64]) -> Discrete {
-        let discrete = self.valuations.number_of_row(row);
-        self.with_peers(discrete)
-    }
-
-    #[inline]
-    fn with_peers(&mut self, discrete: Discrete) -> Discrete {
-        if discrete.index() == self.peers.len() {
-            self.peers.push(Peers::None);
-        }
-        discrete
-    }
-
-    /// Makes the next calls of `discrete_of_row` with these rows faster.
+    /// Makes the next calls of `find` with these rows faster.
     pub fn prefetch(&self, rows: &[u64]) {
         self.valuations.prefetch(rows);
     }
 
-    pub fn repack(&mut self, layout: &Layout) {
-        self.valuations.repack(layout.clone());
+    /// Moves all rows from the `old` layout to the `new` one, which must fit them.
+    pub fn repack(&mut self, old: &Layout, new: &Layout) {
+        self.valuations.repack(old, new);
     }
 
-    /// Whether a valuation has no node yet.
+    /// The set of a node that is not covered, if it can be compared with that of `candidate`.
     #[inline]
-    pub fn is_new(&self, discrete: Discrete) -> bool {
-        matches!(self.peers[discrete.index()], Peers::None)
+    fn comparable_set(&self, id: LocalId, candidate: &Candidate<'_, Sets::Cell>) -> Option<SetId> {
+        let node = &self.nodes[id.index()];
+        debug_assert!(!node.has(COVERED));
+        (node.has(STUCK) == candidate.is_stuck).then_some(SetId(node.content))
     }
 
-    /// Where the set of a node is, if it can be compared with that of `offer`.
-    #[inline]
-    fn shelf_beside(&self, id: NodeId, offer: &Offer<'_, S::Cell>) -> Option<Shelf> {
-        self.content(id)
-            .filter(|(_, is_stuck)| *is_stuck == offer.is_stuck)
-            .map(|(shelf, _)| shelf)
-    }
+    /// A vacancy must be filled, unless the search ends there.
+    #[inline(always)]
+    pub fn find(&mut self, candidate: &Candidate<'_, Sets::Cell>) -> Lookup {
+        let valuation = self.valuations.intern(candidate.row);
+        if valuation.index() == self.uncovered.len() {
+            self.uncovered.push(Uncovered::None);
+        } else if self.sets.is_trivial() {
+            // Each valuation has one node, so they are numbered alike.
+            return Lookup::Known(LocalId(valuation.index() as u32));
+        }
 
-    /// The newest node that is like `offer`.
-    #[inline]
-    pub fn find(&self, offer: &Offer<'_, S::Cell>, likeness: Likeness) -> Result<NodeId, Vacancy> {
-        let is_like = |id: &NodeId| {
-            self.shelf_beside(*id, offer).is_some_and(|shelf| {
-                self.shelves.includes(shelf, offer.set)
-                    && (likeness == Likeness::Inclusion || self.shelves.is_within(shelf, offer.set))
+        let needs_equality = candidate.subsumption == Subsumption::Equality;
+        let stands_for_candidate = |id: &LocalId| {
+            self.comparable_set(*id, candidate).is_some_and(|set| {
+                self.sets.includes(set, candidate.set)
+                    && (!needs_equality || self.sets.is_within(set, candidate.set))
             })
         };
-        let (found, signature) = match self.peers[offer.discrete.index()] {
-            Peers::None => (None, None),
-            Peers::One(id) => (Some(id).filter(is_like), None),
-            Peers::Many(list) => {
-                let signature = self.shelves.signature(offer.set);
-                let likely = self.lists[list as usize].iter().rev().filter(|(own, _)| {
-                    own.may_include(&signature)
-                        && (likeness == Likeness::Inclusion || signature.may_include(own))
+        let uncovered = self.uncovered[valuation.index()];
+        let mut signature = None;
+        let found = match uncovered {
+            Uncovered::None => None,
+            Uncovered::One(id) => Some(id).filter(stands_for_candidate),
+            Uncovered::Many(list) => {
+                let sought = signature.insert(self.sets.signature(candidate.set));
+                let likely = self.lists[list as usize].iter().rev().filter(|entry| {
+                    entry.signature.may_include(sought)
+                        && (!needs_equality || sought.may_include(&entry.signature))
                 });
-                (likely.map(|own| own.1).find(is_like), Some(signature))
+                likely.map(|entry| entry.node).find(stands_for_candidate)
             }
         };
-        found.ok_or(Vacancy { signature })
+        match found {
+            Some(id) => Lookup::Known(id),
+            None => Lookup::Vacant(Vacancy {
+                valuation,
+                signature,
+                is_new_valuation: matches!(uncovered, Uncovered::None),
+            }),
+        }
     }
 
+    /// `None` if there is no room for another set.
+    #[inline]
     pub fn insert(
         &mut self,
-        (offer, vacancy): (&Offer<'_, S::Cell>, Vacancy),
-        Origin { parent, ordinal }: Origin,
-        cover: Cover,
-    ) -> Result<(NodeId, Covering), Stop> {
-        let Some(Shelf(content)) = self.shelves.put(offer.set) else {
-            return Err(Stop::Exhausted(Exhaustion::Bytes(self.figures().bytes)));
-        };
-        let id = NodeId::new(self.nodes.len());
-        let discrete = offer.discrete;
+        candidate: &Candidate<'_, Sets::Cell>,
+        vacancy: Vacancy,
+        origin: Origin,
+        eviction: Eviction,
+    ) -> Option<(LocalId, Covering)> {
+        let SetId(content) = self.sets.put(candidate.set)?;
+        let id = LocalId(self.nodes.len() as u32);
+        let mut covering = Covering::default();
+        if vacancy.is_new_valuation {
+            self.uncovered[vacancy.valuation.index()] = Uncovered::One(id);
+        } else {
+            covering = self.join_uncovered(candidate, &vacancy, eviction);
+        }
+        self.nodes.push(Node {
+            valuation: vacancy.valuation,
+            content,
+            parent: origin.parent.map_or(LocalId::NONE, |parent| parent.node),
+            parent_shard: origin.parent.map_or(ShardId(0), |parent| parent.shard),
+            ordinal: origin.ordinal,
+            transitions: 0,
+            rank: covering.rank,
+            flags: if candidate.is_stuck { STUCK } else { 0 },
+        });
+        Some((id, covering))
+    }
+
+    /// Puts the next node, which stands for `candidate`, among the others of its valuation, in the
+    /// place of those that it covers.
+    fn join_uncovered(
+        &mut self,
+        candidate: &Candidate<'_, Sets::Cell>,
+        vacancy: &Vacancy,
+        eviction: Eviction,
+    ) -> Covering {
+        let id = LocalId(self.nodes.len() as u32);
+        let valuation = vacancy.valuation.index();
+        let may_cover = candidate.subsumption == Subsumption::Inclusion;
         let mut covering = Covering::default();
         let mut covers =
-            |store: &mut Self, old: NodeId| store.cover(old, (id, offer), cover, &mut covering);
-        let signature = |store: &Self| {
-            vacancy
-                .signature
-                .unwrap_or_else(|| store.shelves.signature(offer.set))
-        };
-        let peers = self.peers[discrete.index()];
-        match peers {
-            Peers::None => {
-                self.peers[discrete.index()] = Peers::One(id);
-                self.figures.discrete_states += 1;
+            |store: &mut Self, old| store.try_to_cover(old, candidate, eviction, &mut covering);
+        let others = self.uncovered[valuation];
+        match others {
+            Uncovered::None => self.uncovered[valuation] = Uncovered::One(id),
+            Uncovered::One(old) if may_cover && covers(self, old) => {
+                self.uncovered[valuation] = Uncovered::One(id);
             }
-            Peers::One(old) if covers(self, old) => self.peers[discrete.index()] = Peers::One(id),
-            Peers::One(old) => {
-                let mut set = Vec::new();
-                self.shelves
-                    .read(Shelf(self.nodes[old.index()].content), &mut set);
-                let list = vec![(self.shelves.signature(&set), old), (signature(self), id)];
+            Uncovered::One(old) => {
+                let old_set = self.sets.get(SetId(self.nodes[old.index()].content));
+                let entry = |node, set| ListEntry {
+                    signature: self.sets.signature(set),
+                    node,
+                };
+                let list = vec![entry(old, old_set), entry(id, candidate.set)];
                 self.list_bytes += size_of_val(list.as_slice());
-                self.peers[discrete.index()] = Peers::Many(self.lists.len() as u32);
+                self.uncovered[valuation] = Uncovered::Many(self.lists.len() as u32);
                 self.lists.push(list);
             }
-            Peers::Many(number) => {
-                let signature = signature(self);
+            Uncovered::Many(number) => {
+                let signature = vacancy
+                    .signature
+                    .unwrap_or_else(|| self.sets.signature(candidate.set));
                 let mut list = std::mem::take(&mut self.lists[number as usize]);
                 self.list_bytes -= size_of_val(list.as_slice());
-                if !matches!(cover, Cover::None) {
-                    list.retain(|(own, old)| !(signature.may_include(own) && covers(self, *old)));
+                if may_cover {
+                    list.retain(|old| {
+                        !(signature.may_include(&old.signature) && covers(self, old.node))
+                    });
                 }
-                list.push((signature, id));
+                list.push(ListEntry {
+                    signature,
+                    node: id,
+                });
                 self.list_bytes += size_of_val(list.as_slice());
                 self.lists[number as usize] = list;
             }
         }
-        let (parent, parent_shard) =
-            parent.map_or((NodeId::NONE, ShardId(0)), |own| (own.node, own.shard));
-        let rank = covering.rank;
-        let flags = if offer.is_stuck { STUCK } else { 0 };
-        self.nodes.push(Node {
-            discrete,
-            content,
-            parent,
-            parent_shard,
-            ordinal,
-            transitions: 0,
-            rank,
-            flags,
-        });
-        self.figures.states += 1;
-        Ok((id, covering))
+        covering
     }
 
-    /// Puts the node `new`, which stands for `offer`, in the place of `old` if it includes that.
-    fn cover(
+    /// Puts the next node, which stands for `candidate`, in the place of `old` if it includes that.
+    fn try_to_cover(
         &mut self,
-        old: NodeId,
-        (new, offer): (NodeId, &Offer<'_, S::Cell>),
-        cover: Cover,
+        old: LocalId,
+        candidate: &Candidate<'_, Sets::Cell>,
+        eviction: Eviction,
         covering: &mut Covering,
     ) -> bool {
         let is_expanded = self.nodes[old.index()].has(EXPANDED);
-        let is_allowed = match cover {
-            Cover::None => false,
-            Cover::All => true,
-            Cover::Passed { deeper } => is_expanded || old.index() >= deeper,
+        let is_allowed = match eviction {
+            Eviction::Any => true,
+            Eviction::ExpandedOrAsDeep { depth_start } => is_expanded || old.index() >= depth_start,
         };
-        let shelf = self.shelf_beside(old, offer).filter(|_| is_allowed);
-        let Some(shelf) = shelf.filter(|&shelf| self.shelves.is_within(shelf, offer.set)) else {
+        let Some(set) = self.comparable_set(old, candidate) else {
             return false;
         };
-        self.shelves.release(shelf);
+        if !is_allowed || !self.sets.is_within(set, candidate.set) {
+            return false;
+        }
+        self.sets.release(set);
+        let new = self.nodes.len() as u32;
         let node = &mut self.nodes[old.index()];
-        (node.content, node.flags) = (new.0, node.flags | COVERED);
+        node.content = new;
+        node.flags |= COVERED;
         covering.covered += 1;
         covering.wasted += u32::from(is_expanded);
-        covering.rank = covering
-            .rank
-            .max(node.rank.saturating_add(is_expanded.into()));
-        self.figures.transitions -= u64::from(node.transitions);
-        self.figures.states -= 1;
+        let rank = node.rank.saturating_add(is_expanded.into());
+        covering.rank = covering.rank.max(rank);
+        self.transitions -= u64::from(node.transitions);
         true
     }
 }

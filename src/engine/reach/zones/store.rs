@@ -11,7 +11,7 @@ use super::Zones;
 use crate::reach::dbm::Block;
 use crate::reach::domain::Domain;
 use crate::reach::lu_bounds::UNBOUNDED;
-use crate::reach::store::{Shelf, Shelves, Signature};
+use crate::reach::store::{SetId, SetStore, Signature};
 
 /// Stands in for the model's largest constant where that is not known. It only tunes signatures.
 const USUAL_CEILING: i64 = 1000;
@@ -22,13 +22,13 @@ pub struct ZoneStore<'a> {
     blocks: Vec<Block>,
     in_use: HashTable<SharedZone>,
     /// The zones that were released, by their length.
-    free: Vec<Vec<Shelf>>,
+    free: Vec<Vec<SetId>>,
     /// The entry up to which signatures tell bounds apart.
     signature_cap: i64,
 }
 
 struct SharedZone {
-    id: Shelf,
+    id: SetId,
     /// The states that have it.
     users: u32,
 }
@@ -52,25 +52,20 @@ impl<'a> ZoneStore<'a> {
         }
     }
 
-    #[inline]
-    pub fn get(&self, id: Shelf) -> &[Block] {
-        self.zones.first_packed(&self.blocks[id.0 as usize..])
-    }
-
     /// As `get`, for a zone that is packed like `other`. It need not wait for memory to tell its length.
     #[inline]
-    fn get_like(&self, id: Shelf, other: &[Block]) -> &[Block] {
+    fn get_like(&self, id: SetId, other: &[Block]) -> &[Block] {
         &self.blocks[id.0 as usize..][..other.len()]
     }
 }
 
-impl Shelves for ZoneStore<'_> {
+impl SetStore for ZoneStore<'_> {
     type Cell = Block;
 
     #[inline]
-    fn put(&mut self, packed: &[Block]) -> Option<Shelf> {
+    fn put(&mut self, packed: &[Block]) -> Option<SetId> {
         if self.zones.is_trivial() {
-            return Some(Shelf(0));
+            return Some(SetId(0));
         }
         let key = hash(packed);
         let is_equal = |known: &SharedZone| self.blocks[known.id.0 as usize..].starts_with(packed);
@@ -84,7 +79,7 @@ impl Shelves for ZoneStore<'_> {
                 id
             }
             None => {
-                let id = Shelf(u32::try_from(self.blocks.len()).ok()?);
+                let id = SetId(u32::try_from(self.blocks.len()).ok()?);
                 self.blocks.extend_from_slice(packed);
                 id
             }
@@ -96,7 +91,7 @@ impl Shelves for ZoneStore<'_> {
         Some(id)
     }
 
-    fn release(&mut self, id: Shelf) {
+    fn release(&mut self, id: SetId) {
         let key = hash(self.get(id));
         let length = self.get(id).len();
         let Ok(mut entry) = self.in_use.find_entry(key, |known| known.id == id) else {
@@ -111,18 +106,29 @@ impl Shelves for ZoneStore<'_> {
         }
     }
 
-    fn read(&self, id: Shelf, into: &mut Vec<Block>) {
-        self.get(id).clone_into(into);
+    #[inline]
+    fn get(&self, id: SetId) -> &[Block] {
+        self.zones.first_packed(&self.blocks[id.0 as usize..])
     }
 
     #[inline]
-    fn includes(&self, id: Shelf, packed: &[Block]) -> bool {
+    fn first_set<'c>(&self, blocks: &'c [Block]) -> &'c [Block] {
+        self.zones.first_packed(blocks)
+    }
+
+    #[inline]
+    fn is_trivial(&self) -> bool {
+        self.zones.is_trivial()
+    }
+
+    #[inline]
+    fn includes(&self, id: SetId, packed: &[Block]) -> bool {
         let dbm = &self.zones.dbm;
         self.zones.is_trivial() || dbm.packed_includes(self.get_like(id, packed), packed)
     }
 
     #[inline]
-    fn is_within(&self, id: Shelf, packed: &[Block]) -> bool {
+    fn is_within(&self, id: SetId, packed: &[Block]) -> bool {
         let dbm = &self.zones.dbm;
         self.zones.is_trivial() || dbm.packed_includes(packed, self.get_like(id, packed))
     }

@@ -11,8 +11,8 @@ use tmcrl_term::logic::Prover;
 use super::*;
 use crate::reach::dbm::tests::variants;
 use crate::reach::observer::{Observer, Reading, Trigger};
-use crate::reach::space::{Moving, OwnedState, Space, State, Waiting};
-use crate::reach::store::Shelves;
+use crate::reach::space::{ArrivalScratch, MoveScratch, OwnedState, Space, State};
+use crate::reach::store::SetStore;
 use crate::reach::{Engine, Limits, Predicate, Watch};
 
 const MAX_STATES: usize = 12;
@@ -120,7 +120,7 @@ fn successors_in_one_pass<'a>(
     let source_bounds = bounds_of(space, source.slots);
     let mut bounds = StateBounds::default();
     let mut found = Vec::new();
-    let outcome = space.each_move(Some(source), &mut Moving::default(), |taken| {
+    let outcome = space.each_move(Some(source), &mut MoveScratch::default(), |taken| {
         bounds.copy_from(&source_bounds);
         table.revise(&mut bounds, &taken.step.target, taken.step.changed())?;
         let elapsed = zones.elapse(taken.set, &bounds, policy)?;
@@ -129,7 +129,7 @@ fn successors_in_one_pass<'a>(
             Elapsed::Done => found.push((taken.step.target.clone(), zones.faces(taken.set))),
             Elapsed::Refused => {}
             Elapsed::Irregular => {
-                return space.arrivals(taken, &mut Waiting::default(), &mut |arrival| {
+                return space.arrivals(taken, &mut ArrivalScratch::default(), &mut |arrival| {
                     let state = &arrival.state;
                     found.push((state.slots.to_vec(), zones.faces(state.set)));
                     Ok(ControlFlow::Continue(()))

@@ -10,12 +10,12 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::reach::search::Arc;
-use crate::reach::store::NodeId;
+use crate::reach::search::NodeId;
+use crate::reach::symbolic::Transition;
 
 pub struct Cycles {
     /// Every arc lies on a cycle, and its component sets every clock that the arc bounds.
-    graph: DiGraph<(), Arc>,
+    graph: DiGraph<(), Transition>,
     /// The strongly connected component of each node.
     component_of: Vec<usize>,
     /// Whether there was any cycle, those left out included.
@@ -26,7 +26,7 @@ fn index(node: NodeId) -> NodeIndex {
     NodeIndex::new(node.index())
 }
 
-fn components(graph: &DiGraph<(), Arc>) -> Vec<usize> {
+fn components(graph: &DiGraph<(), Transition>) -> Vec<usize> {
     let mut component_of = vec![0; graph.node_count()];
     for (component, nodes) in kosaraju_scc(graph).into_iter().enumerate() {
         for node in nodes {
@@ -37,20 +37,17 @@ fn components(graph: &DiGraph<(), Arc>) -> Vec<usize> {
 }
 
 impl Cycles {
-    pub fn new(mut arcs: Vec<Arc>) -> Self {
+    pub fn new(mut arcs: Vec<Transition>) -> Self {
         let mut had_any = false;
         // Leaving out an arc can split its component, and so part another arc from its reset.
         loop {
             let edges = arcs
                 .iter()
-                .filter_map(|arc| Some((index(arc.source?), index(arc.target), *arc)));
-            let graph: DiGraph<(), Arc> = DiGraph::from_edges(edges);
+                .map(|arc| (index(arc.source), index(arc.target), *arc));
+            let graph: DiGraph<(), Transition> = DiGraph::from_edges(edges);
             let component_of = components(&graph);
             let component = |node: NodeId| component_of[node.index()];
-            arcs.retain(|arc| {
-                arc.source
-                    .is_some_and(|source| component(source) == component(arc.target))
-            });
+            arcs.retain(|arc| component(arc.source) == component(arc.target));
             had_any |= !arcs.is_empty();
 
             let mut updated = vec![0; graph.node_count()];
@@ -72,13 +69,17 @@ impl Cycles {
         self.graph.edge_count() == 0
     }
 
-    pub fn arcs(&self) -> Vec<Arc> {
+    pub fn arcs(&self) -> Vec<Transition> {
         self.graph.edge_weights().copied().collect()
     }
 
     /// For the first `count` components that have an accepting node, a short cycle through the first
     /// such node.
-    pub fn candidates(&self, is_accepting: impl Fn(NodeId) -> bool, count: usize) -> Vec<Vec<Arc>> {
+    pub fn candidates(
+        &self,
+        is_accepting: impl Fn(NodeId) -> bool,
+        count: usize,
+    ) -> Vec<Vec<Transition>> {
         let mut seen = FxHashSet::default();
         self.graph
             .node_indices()
@@ -91,8 +92,8 @@ impl Cycles {
     }
 
     /// A shortest cycle, and then a detour for each clock that is bounded but not yet set.
-    fn cycle_through(&self, anchor: NodeIndex) -> Vec<Arc> {
-        let returns = |arc: &Arc| index(arc.target) == anchor;
+    fn cycle_through(&self, anchor: NodeIndex) -> Vec<Transition> {
+        let returns = |arc: &Transition| index(arc.target) == anchor;
         let mut cycle = self.path(anchor, &returns);
         loop {
             let bounded = cycle.iter().fold(0, |mask, arc| mask | arc.clocks.bounded);
@@ -109,17 +110,17 @@ impl Cycles {
     }
 
     /// A shortest path that ends with an arc that is sought. It is empty if there is none.
-    fn path(&self, start: NodeIndex, is_sought: &dyn Fn(&Arc) -> bool) -> Vec<Arc> {
-        let mut entered_by: FxHashMap<NodeIndex, Option<&Arc>> =
+    fn path(&self, start: NodeIndex, is_sought: &dyn Fn(&Transition) -> bool) -> Vec<Transition> {
+        let mut entered_by: FxHashMap<NodeIndex, Option<&Transition>> =
             FxHashMap::from_iter([(start, None)]);
         let mut queue = VecDeque::from([start]);
         while let Some(node) = queue.pop_front() {
             for edge in self.graph.edges(node) {
                 if is_sought(edge.weight()) {
                     let backwards = std::iter::successors(Some(edge.weight()), |arc| {
-                        entered_by[&index(arc.source?)]
+                        entered_by[&index(arc.source)]
                     });
-                    let mut path: Vec<Arc> = backwards.copied().collect();
+                    let mut path: Vec<Transition> = backwards.copied().collect();
                     path.reverse();
                     return path;
                 }

@@ -11,8 +11,8 @@ use crate::reach::domain::Domain;
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::observer::Observer;
 use crate::reach::predicate::Predicate;
-use crate::reach::search::{Arc, Search};
 use crate::reach::space::{Space, State};
+use crate::reach::symbolic::{SearchDomain, SymbolicSearch, Transition};
 use crate::reach::witness::Leg;
 
 /// The clock's place in the masks of an arc. Those beyond the first 64 have none.
@@ -53,10 +53,10 @@ fn copied_clocks(model: &Model) -> u64 {
 ///
 /// A bound on `x - y` counts if the arc has just set `y` to a constant. Zones are cut along every
 /// diagonal guard, so a cycle that tests `x - y <= c` and resets `y` has such an arc.
-pub fn with_bounds_of_zones<D: Domain>(
-    search: &Search<'_, D>,
-    mut arcs: Vec<Arc>,
-) -> Result<Vec<Arc>, Abort> {
+pub fn with_bounds_of_zones<D: SearchDomain>(
+    search: &SymbolicSearch<'_, D>,
+    mut arcs: Vec<Transition>,
+) -> Result<Vec<Transition>, Abort> {
     let space = search.space;
     let clocks = model_clocks(space);
     let copied = copied_clocks(space.model);
@@ -65,7 +65,7 @@ pub fn with_bounds_of_zones<D: Domain>(
         let reset = arc.clocks.updated & !copied;
         let bounded = match known.get(&(arc.target, reset)) {
             Some(&bounded) => bounded,
-            None => match search.copy(arc.target) {
+            None => match search.state(arc.target) {
                 Some(target) => bounded_clocks(space, &clocks, &target.set, reset)?,
                 None => 0,
             },

@@ -3,11 +3,12 @@
 use tmcrl_model::{Model, Trace, Value};
 
 use super::RunPattern;
-use crate::reach::Abort;
 use crate::reach::domain::{Domain, Union};
 use crate::reach::observer::{Phase, Trigger};
 use crate::reach::predicate::{Criterion, Predicate, STAGES, Stage};
-use crate::reach::space::{Arrival, Dynamics, Space};
+use crate::reach::space::{Dynamics, Space};
+use crate::reach::symbolic::{Inspected, Selector};
+use crate::reach::{Abort, GaveUp};
 
 pub struct Endings<'a> {
     avoided: &'a Predicate,
@@ -20,7 +21,7 @@ pub struct Endings<'a> {
 
 /// From where on in its last state a run avoids the predicate.
 #[derive(Clone, Copy)]
-pub enum Since<'a> {
+enum Since<'a> {
     Entry,
     Holding(&'a Predicate),
     /// From the stage in which it enters the trigger.
@@ -48,66 +49,62 @@ impl<'a> Endings<'a> {
         }
     }
 
-    /// The ways in which a run that is sought might end with this arrival, but for those that another
-    /// arrival has already answered for.
-    pub fn candidates<D: Domain>(
+    /// The ways in which a run that is sought might end in `state`, but for those that another
+    /// entry has already answered for. Each comes with the valuations from which it is asked.
+    fn candidates<'s, Cell>(
         &self,
-        dynamics: &Dynamics<'_, D>,
-        arrival: &Arrival<'_, D>,
-        is_new: bool,
-    ) -> Vec<Since<'a>> {
-        if dynamics.phase(arrival.state.slots).is_idle() {
-            return match self.late_trigger {
-                Some(Trigger::Holds(trigger)) if is_new => vec![Since::Holding(trigger)],
-                Some(Trigger::Entered(trigger)) => {
-                    let held_before = dynamics.phase(&arrival.way.step.source) == Phase::Inside;
-                    STAGES
-                        .map(|stage| Since::Entering {
-                            trigger,
-                            stage,
-                            held_before,
-                        })
-                        .to_vec()
-                }
-                _ => Vec::new(),
-            };
-        }
-        let is_open = match self.late_trigger {
-            Some(_) => !arrival
-                .way
-                .reaction
-                .is_some_and(|(reaction, _)| reaction.is_trigger),
+        phase: Phase,
+        state: &Inspected<'s, Cell>,
+    ) -> Vec<(Since<'a>, &'s [Cell])> {
+        match (self.late_trigger, &state.entry) {
+            (Some(Trigger::Holds(trigger)), _) if phase.is_idle() && state.is_new => {
+                vec![(Since::Holding(trigger), state.set)]
+            }
+            (Some(Trigger::Entered(trigger)), Some(entry)) if phase.is_idle() => {
+                let since = |stage| Since::Entering {
+                    trigger,
+                    stage,
+                    held_before: entry.source_phase == Phase::Inside,
+                };
+                STAGES.map(|stage| (since(stage), entry.set)).to_vec()
+            }
+            _ if phase.is_idle() => Vec::new(),
+            (Some(_), Some(entry)) if !entry.is_trigger => vec![(Since::Entry, entry.set)],
             // Unless waiting can change the predicate, all entries into one set have the same answer.
-            None => is_new || self.changes_by_waiting,
-        };
-        if is_open {
-            vec![Since::Entry]
-        } else {
-            Vec::new()
+            (None, Some(entry)) if state.is_new || self.changes_by_waiting => {
+                vec![(Since::Entry, entry.set)]
+            }
+            _ => Vec::new(),
         }
     }
 
-    /// The valuations of an arrival from which a run that is sought ends in this way.
-    pub fn valuations<D: Domain>(
+    /// The first way in which a run ends in a `state` from which valuations were selected.
+    fn since<D: Domain>(
         &self,
         dynamics: &Dynamics<'_, D>,
-        arrival: &Arrival<'_, D>,
-        since: Since<'_>,
-    ) -> Result<Union<D>, Abort> {
-        let set = match since {
-            Since::Holding(_) => arrival.state.set,
-            Since::Entry | Since::Entering { .. } => arrival.entry,
-        };
-        self.final_parts(dynamics, since, arrival.state.slots, set)
+        state: &Inspected<'_, D::Cell>,
+    ) -> Result<Since<'a>, Abort> {
+        let candidates = self.candidates(dynamics.phase(state.slots), state);
+        for &(since, set) in &candidates {
+            if candidates.len() == 1
+                || !self
+                    .final_parts(dynamics, since, state.slots, set)?
+                    .is_empty()
+            {
+                return Ok(since);
+            }
+        }
+        Err(GaveUp::Witness.into())
     }
 
-    /// The run along `route`, whose last arrival has such valuations.
+    /// The run along `route`, which leads to such a state.
     pub fn trace<D: Domain>(
         &self,
         space: &Space<'_, D>,
         route: &[u32],
-        since: Since<'_>,
+        last: &Inspected<'_, D::Cell>,
     ) -> Result<Trace, Abort> {
+        let since = self.since(space, last)?;
         let choose = |dynamics: &Dynamics<'_, D>, slots: &[Value], set: &[D::Cell]| {
             self.final_parts(dynamics, since, slots, set)
         };
@@ -153,5 +150,28 @@ impl<'a> Endings<'a> {
                 final_from(&Criterion::during(self.avoided, stage..), starts)
             }
         }
+    }
+}
+
+/// Selects the valuations from which a run that is sought takes no further step.
+impl<D: Domain> Selector<D> for Endings<'_> {
+    fn wants_entries(&self, phase: Phase) -> bool {
+        !phase.is_idle() || matches!(self.late_trigger, Some(Trigger::Entered(_)))
+    }
+
+    fn may_select(&self, _: &[Value], phase: Phase, is_new: bool) -> Result<bool, Abort> {
+        Ok(self.late_trigger.is_some() || !phase.is_idle() && (is_new || self.changes_by_waiting))
+    }
+
+    fn select(
+        &self,
+        dynamics: &Dynamics<'_, D>,
+        state: &Inspected<'_, D::Cell>,
+    ) -> Result<Union<D>, Abort> {
+        let mut parts = Vec::new();
+        for (since, set) in self.candidates(dynamics.phase(state.slots), state) {
+            parts.extend(self.final_parts(dynamics, since, state.slots, set)?);
+        }
+        Ok(parts)
     }
 }

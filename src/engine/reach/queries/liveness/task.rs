@@ -10,7 +10,7 @@ use tmcrl_base::Exhaustion;
 use super::RunPattern;
 use super::cycles::Cycles;
 use super::divergence;
-use super::endings::{Endings, Since};
+use super::endings::Endings;
 use crate::reach::domain::Domain;
 use crate::reach::engine::Task;
 use crate::reach::observer::{Phase, Reading};
@@ -19,9 +19,9 @@ use crate::reach::queries::effort::{
     FIRST_CYCLE_CHECK, MAX_TRIED_CYCLES, PAUSE_GROWTH, SUBSUMPTION_SHARE,
 };
 use crate::reach::queries::{Demand, Finding};
-use crate::reach::search::{Arc, Purpose, Search, Status};
+use crate::reach::search::{NodeId, Status};
 use crate::reach::space::Space;
-use crate::reach::store::NodeId;
+use crate::reach::symbolic::{Purpose, SearchDomain, SymbolicSearch, Transition};
 use crate::reach::watch::Watch;
 use crate::reach::witness::{Leg, Repetition, lasso};
 use crate::reach::{Abort, Method, Remark, Stop};
@@ -43,8 +43,8 @@ pub enum Outcome {
 }
 
 /// A graph that is being built.
-struct Graph<'a, D: Domain> {
-    search: Search<'a, D>,
+struct Graph<'a, D: SearchDomain> {
+    search: SymbolicSearch<'a, D>,
     has_subsumption: bool,
     coverage: Coverage,
 }
@@ -52,32 +52,41 @@ struct Graph<'a, D: Domain> {
 impl Task for RunSearch<'_> {
     type Output = Outcome;
 
-    fn run<D: Domain>(
+    fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
         watch: &mut Watch<'_>,
     ) -> Result<Outcome, Abort> {
-        let start = |purpose| Graph {
-            search: Search::new(space, purpose),
-            has_subsumption: purpose == Purpose::Graph,
-            coverage: Coverage::new(self.demand, self.is_parametric),
+        let limits = watch.limits();
+        let start = |purpose| {
+            Ok::<_, Stop>(Graph {
+                search: SymbolicSearch::new(space, purpose, Some(&self.endings), limits)?,
+                has_subsumption: purpose == Purpose::CyclesWithSubsumption,
+                coverage: Coverage::new(self.demand, self.is_parametric),
+            })
         };
-        let mut exact = start(Purpose::Cycles);
-        let mut coarse = (watch.method == Method::Zones).then(|| start(Purpose::Graph));
+        let mut exact = start(Purpose::Cycles)?;
+        let mut coarse = None;
+        let mut may_use_coarse = watch.method == Method::Zones;
         let mut pause = FIRST_CYCLE_CHECK;
         loop {
             match self.advance(&mut exact, watch, pause)? {
                 Outcome::Unfinished => {}
                 outcome => return Ok(outcome),
             }
-            let figures = exact.search.store.figures();
-            if let Some(graph) = &mut coarse
-                && figures.states > 2 * figures.discrete_states
-            {
+            let figures = exact.search.figures();
+            if may_use_coarse && figures.states > 2 * figures.discrete_states {
+                let graph = match &mut coarse {
+                    Some(graph) => graph,
+                    None => coarse.insert(start(Purpose::CyclesWithSubsumption)?),
+                };
                 match self.advance(graph, watch, pause / SUBSUMPTION_SHARE)? {
                     Outcome::Unfinished => {}
                     // Its cycles may be invented, and no graph with a stopwatch would tell.
-                    Outcome::Cyclic if reading(space).is_some() => coarse = None,
+                    Outcome::Cyclic if reading(space).is_some() => {
+                        may_use_coarse = false;
+                        coarse = None;
+                    }
                     outcome => return Ok(outcome),
                 }
             }
@@ -91,30 +100,25 @@ impl Task for RunSearch<'_> {
 
 impl RunSearch<'_> {
     /// Goes on until `pause` states are expanded, and then looks at the cycles.
-    fn advance<D: Domain>(
+    fn advance<D: SearchDomain>(
         &self,
         graph: &mut Graph<'_, D>,
         watch: &mut Watch<'_>,
         pause: usize,
     ) -> Result<Outcome, Abort> {
         let space = graph.search.space;
-        let mut ending = Since::Entry;
-        let status = graph.search.run(watch, pause, &mut |arrival, is_new| {
-            for since in self.endings.candidates(space, arrival, is_new) {
-                let valuations = self.endings.valuations(space, arrival, since)?;
-                if graph.coverage.add(space, &valuations)? {
-                    ending = since;
-                    return Ok(true);
-                }
-            }
-            Ok(false)
+        let mut last = None;
+        let status = graph.search.run(watch, pause, &mut |ending| {
+            let is_enough = graph.coverage.add(space, &ending.sets)?;
+            last = Some(ending);
+            Ok(is_enough)
         });
-        match &status {
-            Ok(Status::Found(route)) => {
-                let trace = self.endings.trace(space, route, ending)?;
+        match (&status, last) {
+            (Ok(Status::Found(route)), Some(ending)) => {
+                let trace = self.endings.trace(space, route, &ending.state())?;
                 return Ok(Outcome::Settled(Finding::Present(trace), None));
             }
-            Err(abort) if !leaves_room_for_cycles(abort) => return Err(abort.clone()),
+            (Err(abort), _) if !leaves_room_for_cycles(abort) => return Err(abort.clone()),
             _ => {}
         }
 
@@ -157,28 +161,28 @@ fn reading<D: Domain>(space: &Space<'_, D>) -> Option<Reading> {
     Some(space.observer?.stopwatch?.reading)
 }
 
-impl<D: Domain> Graph<'_, D> {
+impl<D: SearchDomain> Graph<'_, D> {
     /// The phase of a node that is not subsumed.
     fn phase(&self, node: NodeId) -> Option<Phase> {
-        let state = self.search.copy(node)?;
-        Some(self.search.space.phase(&state.slots))
+        let mut buffer = Vec::new();
+        let slots = self.search.slots(node, &mut buffer)?;
+        Some(self.search.space.phase(slots))
     }
 
     /// The arcs between the states that the observer follows.
-    fn followed_arcs(&self) -> Vec<Arc> {
-        let Search { arcs, store, .. } = &self.search;
-        if !self.has_subsumption {
-            return arcs.clone();
+    fn followed_arcs(&self) -> Vec<Transition> {
+        let search = &self.search;
+        let mut arcs = search.transitions().to_vec();
+        if self.has_subsumption {
+            arcs.retain_mut(|arc| {
+                let Some(target) = search.representative(arc.target) else {
+                    return false;
+                };
+                arc.target = target;
+                search.representative(arc.source) == Some(arc.source)
+            });
         }
-        let is_followed = |node| self.phase(node).is_some_and(|phase| !phase.is_idle());
-        arcs.chunk_by(|first, second| first.source == second.source)
-            .filter(|outgoing| outgoing[0].source.is_some_and(is_followed))
-            .flatten()
-            .map(|arc| Arc {
-                target: store.representative(arc.target),
-                ..*arc
-            })
-            .collect()
+        arcs
     }
 
     /// Whether time can diverge only on cycles through such a node.
@@ -187,11 +191,15 @@ impl<D: Domain> Graph<'_, D> {
     }
 
     /// A run round one of the cycles, and if possible one with the same delays in every round.
-    fn repeat_any(&self, cycles: &[Vec<Arc>], method: Method) -> Result<Option<Outcome>, Abort> {
+    fn repeat_any(
+        &self,
+        cycles: &[Vec<Transition>],
+        method: Method,
+    ) -> Result<Option<Outcome>, Abort> {
         let space = self.search.space;
         let mut aperiodic = None;
         for cycle in cycles {
-            let (stem, _) = space.retrace(&self.search.store.route(cycle[0].source))?;
+            let (stem, _) = space.retrace(&self.search.route_to(cycle[0].source)?)?;
             let legs = self.legs(cycle)?;
             match lasso(space, &stem, &legs)? {
                 Some((trace, Repetition::Periodic)) => {
@@ -208,10 +216,10 @@ impl<D: Domain> Graph<'_, D> {
         Ok(aperiodic.map(|finding| Outcome::Settled(finding, Some(Remark::AperiodicCycle))))
     }
 
-    fn legs(&self, cycle: &[Arc]) -> Result<Vec<Leg>, Abort> {
+    fn legs(&self, cycle: &[Transition]) -> Result<Vec<Leg>, Abort> {
         let mut legs = Vec::new();
         for arc in cycle {
-            let source = arc.source.and_then(|source| self.search.copy(source));
+            let source = self.search.state(arc.source);
             let (leg, _) = self.search.space.leg(source.as_ref(), arc.ordinal)?;
             legs.push(leg);
         }
@@ -219,13 +227,18 @@ impl<D: Domain> Graph<'_, D> {
     }
 
     /// Whether theory says that a run with divergent time follows a cycle through an accepting node.
-    fn must_diverge(&self, cycle: &[Arc], legs: &[Leg], method: Method) -> Result<bool, Abort> {
+    fn must_diverge(
+        &self,
+        cycle: &[Transition],
+        legs: &[Leg],
+        method: Method,
+    ) -> Result<bool, Abort> {
         // Only a cycle of zones without subsumption is sure to have a run at all (Tripakis 2009).
         if method != Method::Zones || self.has_subsumption {
             return Ok(false);
         }
         let space = self.search.space;
-        let start = cycle[0].source.and_then(|source| self.search.copy(source));
+        let start = self.search.state(cycle[0].source);
         match (reading(space), start) {
             (Some(Reading::Ticks(_)), _) => Ok(true),
             (Some(Reading::Progress), Some(start)) => {

@@ -22,9 +22,9 @@ use tmcrl_term::query::Query;
 use super::{answer_within, pose};
 use crate::reach::engine::{Engine, is_parametric, precision_for};
 use crate::reach::polyhedra::Polyhedra;
-use crate::reach::search::{Purpose, Search, Status};
+use crate::reach::search::Status;
 use crate::reach::space::{OwnedState, Space};
-use crate::reach::store::NodeId;
+use crate::reach::symbolic::{NewStates, Purpose, SymbolicSearch};
 use crate::reach::watch::Watch;
 use crate::reach::{Abort, Figures, Limits, Method, Stop, Unsupported};
 use faults::Targets;
@@ -112,7 +112,7 @@ struct Sorting<'a> {
     shortcuts: Shortcuts,
 }
 
-type PolyhedraSearch<'a, 'p> = Search<'a, Polyhedra<'p>>;
+type PolyhedraSearch<'a, 'p> = SymbolicSearch<'a, Polyhedra<'p>>;
 
 impl Sorting<'_> {
     fn decide(&mut self, original: &Model, question: &Question) -> Result<(), Stop> {
@@ -146,7 +146,9 @@ impl Sorting<'_> {
             precision,
         };
         engine.with_polyhedra(|space| {
-            let outcome = self.search(engine, &targets, &mut Search::new(space, Purpose::States));
+            let limits = self.watch.limits();
+            let mut search = SymbolicSearch::new(space, Purpose::States, Some(&NewStates), limits)?;
+            let outcome = self.search(engine, &targets, &mut search);
             self.open = space.domain.focus();
             outcome
         })
@@ -176,7 +178,7 @@ impl Sorting<'_> {
                     dismiss_finished(search, expanded);
                     let before = self.prover.work();
                     let shortcuts = self.shortcuts;
-                    let discrete = search.store.figures().discrete_states;
+                    let discrete = search.figures().discrete_states;
                     // While many states are new in their slots, nothing suggests an endless cycle.
                     if 4 * (discrete - last_discrete) <= discrete {
                         self.cut_short(engine, targets, search, work)?;
@@ -254,11 +256,8 @@ impl Sorting<'_> {
             ..
         } = self;
         let space = search.space;
-        search.run(watch, pause, &mut |arrival, is_new| {
-            if !is_new {
-                return Ok(false);
-            }
-            let state = &arrival.state;
+        search.run(watch, pause, &mut |selection| {
+            let state = selection.state();
             for (fault, states) in &targets.faults {
                 for met in space.satisfying(states, state.slots, state.set)? {
                     let values = space
@@ -300,7 +299,9 @@ fn states_from<'p>(
     search: &PolyhedraSearch<'_, 'p>,
     first: usize,
 ) -> impl DoubleEndedIterator<Item = OwnedState<Polyhedra<'p>>> {
-    (first..search.store.len()).filter_map(|at| search.copy(NodeId::new(at)))
+    search
+        .nodes_from(first)
+        .filter_map(|node| search.state(node))
 }
 
 /// For the few valuations of the slots that recur most, their recent states in the focus, the newest
@@ -309,7 +310,7 @@ fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<
     let prover = search.space.prover;
     let focus = search.space.domain.focus();
     let mut trends: IndexMap<Vec<Value>, Vec<OwnedState<_>>> = IndexMap::new();
-    for state in states_from(search, search.store.len().saturating_sub(RECENT)).rev() {
+    for state in states_from(search, search.stored().saturating_sub(RECENT)).rev() {
         let alike = trends.entry(state.slots.clone()).or_default();
         if alike.len() < TREND_LENGTH
             && !state.is_stuck
