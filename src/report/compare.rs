@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 use tmcrl_base::Verdict;
 use tmcrl_base::source::counted;
-use tmcrl_engine::lts::{Answer, Comparison, Difference, Equivalence, Round, Side};
+use tmcrl_engine::lts::align::{Adjustment, TERMINATE};
+use tmcrl_engine::lts::{Answer, Comparison, Difference, Equivalence, Round, Side, VISIBLE_TAU};
 use tmcrl_engine::reach::Figures;
 
 use super::query::Finding;
@@ -11,7 +12,7 @@ use super::text::{indented, table};
 
 /// The text shows this many rounds from each end of a longer trace.
 const SHOWN_AT_EACH_END: usize = 50;
-const TERMINATE: &str = "(terminate)";
+const TERMINATION: &str = "(terminate)";
 
 #[derive(Clone, Debug)]
 pub struct Compared {
@@ -43,6 +44,30 @@ fn side_name(side: Side) -> &'static str {
     }
 }
 
+/// `names` are those of the two sides.
+pub fn adjustment_remark(adjustment: &Adjustment, names: [&str; 2]) -> String {
+    let name = |side: &Side| names[*side as usize];
+    match adjustment {
+        Adjustment::TauIsSilent { other } => format!(
+            "the transition `tau` is read as silent, since `{}` has silent steps and no `{VISIBLE_TAU}`",
+            name(other)
+        ),
+        Adjustment::TauIsVisible { other } => format!(
+            "the transition `tau` is the visible `{VISIBLE_TAU}`, which `{}` lacks; `--hide tau` makes it silent",
+            name(other)
+        ),
+        Adjustment::NothingToHide(action) => format!("neither side has a step `{action}` to hide"),
+        Adjustment::TerminationIsAction { other } => format!(
+            "termination is read as the action `{TERMINATE}`, which `{}` has",
+            name(other)
+        ),
+        Adjustment::TerminationIsDeadlock { other } => format!(
+            "termination is read as deadlock, since `{}` cannot tell them apart",
+            name(other)
+        ),
+    }
+}
+
 fn reason(
     Difference {
         rounds,
@@ -52,8 +77,9 @@ fn reason(
     }: &Difference,
     equivalence: Equivalence,
 ) -> String {
-    let (able, unable) = (side_name(*able), side_name(able.other()));
-    let deed = action
+    let unable = side_name(able.other());
+    let able = side_name(*able);
+    let ability = action
         .as_ref()
         .map_or("terminate".to_owned(), |action| format!("do `{action}`"));
     let when = match (rounds.is_empty(), is_certain) {
@@ -66,14 +92,14 @@ fn reason(
     } else {
         ""
     };
-    format!("{when} the {able} side can {deed} and the {unable} side cannot{silently}")
+    format!("{when} the {able} side can {ability} and the {unable} side cannot{silently}")
 }
 
 fn action(round: &Round) -> &str {
     if round.answer == Answer::Prepares {
         "tau"
     } else {
-        round.action.as_deref().unwrap_or(TERMINATE)
+        round.action.as_deref().unwrap_or(TERMINATION)
     }
 }
 
@@ -90,7 +116,7 @@ fn choice(round: &Round) -> Option<String> {
         (Answer::Prepares, _) => {
             format!(
                 "{other} alone, as it must before it can answer `{}`",
-                round.action.as_deref().unwrap_or(TERMINATE)
+                round.action.as_deref().unwrap_or(TERMINATION)
             )
         }
         (Answer::Stays, _) => {
@@ -112,7 +138,8 @@ fn event(round: &Round) -> Value {
         Answer::Prepares => event["only"] = side_name(round.chooser.other()).into(),
     }
     if let Some(choice) = choice(round) {
-        (event["chooser"], event["choice"]) = (side_name(round.chooser).into(), choice.into());
+        event["chooser"] = side_name(round.chooser).into();
+        event["choice"] = choice.into();
     }
     event
 }
@@ -122,8 +149,11 @@ impl Compared {
         found: Comparison,
         equivalence: Equivalence,
         sizes: [Figures; 2],
-        remarks: Vec<String>,
+        mut remarks: Vec<String>,
     ) -> Self {
+        if found.has_respelt {
+            remarks.push("`T` and `F` are read as `true` and `false`".to_owned());
+        }
         let verdict = match &found.difference {
             _ if found.is_equivalent => Verdict::Holds(()),
             Some(difference) => Verdict::Fails(reason(difference, equivalence)),
@@ -142,7 +172,8 @@ impl Compared {
         }
     }
 
-    pub fn text(&self, name: &str) -> String {
+    /// The evidence, as lines.
+    pub fn details(&self) -> String {
         let rounds = self
             .difference
             .as_ref()
@@ -175,7 +206,7 @@ impl Compared {
             counts(&self.sizes[0]),
             counts(&self.sizes[1])
         );
-        self.finding.text(name) + &indented(&(trace + &sizes), "  ")
+        self.finding.details() + &trace + &sizes
     }
 
     pub fn json(&self, name: &str) -> Value {

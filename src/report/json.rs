@@ -13,6 +13,14 @@ pub fn object(values: &[(String, String)]) -> Value {
         .into()
 }
 
+/// Marks an event or an arc if components missed its message.
+pub fn add_losses(lost: &[String], step: &mut Value) {
+    if !lost.is_empty() {
+        step["lost"] = true.into();
+        step["missed_by"] = lost.into();
+    }
+}
+
 pub fn linearised(result: &Linearised, spec: &str) -> Value {
     let mut object = json!({
         "spec": spec,
@@ -33,7 +41,8 @@ fn derivation_step(step: &DerivationStep) -> Value {
         object["details"] = step.details.as_str().into();
     }
     if let Some(counts) = step.counts[1] {
-        (object["actions"], object["deadlocks"]) = (counts.actions.into(), counts.deadlocks.into());
+        object["actions"] = counts.actions.into();
+        object["deadlocks"] = counts.deadlocks.into();
     }
     object
 }

@@ -1,11 +1,13 @@
-//! Results as text, JSON, graphs, pictures, pages, LaTeX and mCRL2.
+//! Results as text, JSON, graphs, pictures, pages and LaTeX. The analyses have done their work by then: this
+//! member only puts their results into words and shapes.
 
+pub mod claim;
 pub mod compare;
-pub mod graph;
+pub mod exploration;
+mod graph;
 pub mod info;
 pub mod json;
 pub mod latex;
-pub mod mcrl2;
 pub mod measure;
 pub mod page;
 pub mod picture;
@@ -15,5 +17,7 @@ pub mod simulation;
 pub mod synth;
 pub mod text;
 pub mod trace;
+pub mod trace_views;
+pub mod track;
 
 use tmcrl_term::logic::Spell;

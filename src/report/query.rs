@@ -1,17 +1,23 @@
 //! The answer to a query, spelt out, also under the loss of each message in turn.
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value, json};
 use tmcrl_base::Verdict;
-use tmcrl_engine::reach::{Answer, Refutation, Remark};
-use tmcrl_model::{Model, Trace};
-use tmcrl_term::logic::Prover;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_engine::losses::{LossAnalysis, PortAnswer};
+use tmcrl_engine::reach::{Answer, Limits, Refutation, Remark, Stop};
+use tmcrl_model::{Fault, Model, Question};
+use tmcrl_process::Theory;
 
 use super::Spell;
 use super::json::object;
 use super::measure::Measure;
-use super::search::{Search, reason};
+use super::picture::Focus;
+use super::search::{Search, hosts_remark, reason};
 use super::text::{assignments, indented, table};
-use super::trace::{Run, parameters};
+use super::trace::parameters;
+use super::trace_views::TraceViews;
 
 /// A verdict with the sentence that says why a claim fails, or why that is unknown.
 pub type StatedVerdict = Verdict<(), String, String>;
@@ -22,16 +28,28 @@ pub struct Finding {
     pub measure: Option<Measure>,
     /// Of the symbolic parameters, for which the evidence is.
     pub values: Vec<(String, String)>,
-    pub run: Option<Run>,
+    pub trace: Option<Arc<TraceViews>>,
+    /// A warning at the term whose fault stopped the search.
+    pub fault: Option<Diagnostic>,
     pub remarks: Vec<String>,
     pub search: Option<Search>,
     /// The findings when messages on one port may be lost, if they were asked for.
     pub by_port: Option<Vec<(String, Finding)>>,
 }
 
-fn word(verdict: &StatedVerdict) -> &'static str {
+/// What was asked, and of what.
+pub struct Asked<'a> {
+    pub question: &'a Question,
+    pub model: &'a Model,
+    pub theory: &'a Theory,
+    pub limits: &'a Limits,
+    /// Sentences that every result about the model needs.
+    pub remarks: &'a [String],
+}
+
+pub(crate) fn word<P, R, U>(verdict: &Verdict<P, R, U>) -> &'static str {
     match verdict {
-        Verdict::Holds(()) => "holds",
+        Verdict::Holds(_) => "holds",
         Verdict::Fails(_) => "fails",
         Verdict::Unknown(_) => "unknown",
     }
@@ -87,7 +105,8 @@ impl From<StatedVerdict> for Finding {
             verdict,
             measure: None,
             values: Vec::new(),
-            run: None,
+            trace: None,
+            fault: None,
             remarks: Vec::new(),
             search: None,
             by_port: None,
@@ -96,30 +115,65 @@ impl From<StatedVerdict> for Finding {
 }
 
 impl Finding {
-    pub fn new(model: &Model, prover: &Prover, answer: &Answer, spell: Spell<'_>) -> Self {
-        Self {
-            verdict: match &answer.verdict {
-                Verdict::Holds(_) => Verdict::Holds(()),
-                Verdict::Fails(refutation) => Verdict::Fails(refutation_sentence(refutation)),
-                Verdict::Unknown(stop) => Verdict::Unknown(reason(stop, spell)),
-            },
-            measure: answer.measure().map(|measure| Measure::new(measure, spell)),
-            values: answer
-                .parameters()
-                .map(|values| Trace {
-                    parameters: values.clone(),
-                    ..Trace::default()
-                })
-                .map(|trace| parameters(prover, &trace, spell))
-                .unwrap_or_default(),
-            run: answer.trace().map(|trace| Run::new(model, trace, spell)),
-            remarks: answer.remarks.iter().map(remark_sentence).collect(),
-            search: Some(Search {
-                figures: answer.figures,
-                method: Some(answer.method),
-            }),
-            by_port: None,
+    pub fn new(asked: &Asked<'_>, answer: &Answer, spell: Spell<'_>) -> Self {
+        let Asked {
+            question,
+            model,
+            theory,
+            ..
+        } = *asked;
+        let mut finding = Self::from(match &answer.verdict {
+            Verdict::Holds(_) => Verdict::Holds(()),
+            Verdict::Fails(refutation) => Verdict::Fails(refutation_sentence(refutation)),
+            Verdict::Unknown(stop) => Verdict::Unknown(reason(stop, spell)),
+        });
+        finding.measure = answer.measure().map(|measure| Measure::new(measure, spell));
+        if let Some(values) = answer.parameters() {
+            finding.values = parameters(&theory.prover, values, spell);
         }
+        if let Some(trace) = answer.trace() {
+            let focus = Focus::of(model, question);
+            finding.trace = Some(Arc::new(TraceViews::new(
+                model, theory, trace, focus, spell,
+            )));
+        }
+        if let Verdict::Unknown(Stop::Fault(Fault::Data(fault))) = &answer.verdict {
+            finding.fault = fault
+                .span
+                .map(|span| Diagnostic::warning(span, &fault.message));
+        }
+        finding.remarks = answer.remarks.iter().map(remark_sentence).collect();
+        finding.remarks.extend_from_slice(asked.remarks);
+        if let Some(remark) = hosts_remark(asked.limits, &answer.figures) {
+            finding.remarks.push(remark);
+        }
+        finding.search = Some(Search {
+            figures: answer.figures,
+            method: Some(answer.method),
+        });
+        finding
+    }
+
+    /// That of the answer which decides the claim, with those for all ports.
+    pub fn under_losses(asked: &Asked<'_>, analysis: &LossAnalysis, spell: Spell<'_>) -> Self {
+        let mut finding = match analysis.decisive() {
+            Some(PortAnswer { port, answer }) => {
+                let mut finding = Self::new(asked, answer, spell);
+                if let Verdict::Fails(reason) | Verdict::Unknown(reason) = &mut finding.verdict {
+                    *reason = format!("with losses on `{port}`, {reason}");
+                }
+                finding
+            }
+            None => Self::new(asked, &analysis.base, spell),
+        };
+        if let Verdict::Fails(_) = analysis.base.verdict {
+            let remark = "it fails without any loss, so no port is to blame";
+            finding.remarks.push(remark.to_owned());
+        }
+        let of_port =
+            |loss: &PortAnswer| (loss.port.clone(), Self::new(asked, &loss.answer, spell));
+        finding.by_port = Some(analysis.by_port.iter().map(of_port).collect());
+        finding
     }
 
     /// Why the claim fails, or why that is unknown.
@@ -133,8 +187,8 @@ impl Finding {
     /// The ports whose loss alone breaks the claim. `None` unless that is known of every port.
     pub fn critical(&self) -> Option<Vec<&str>> {
         let ports = self.by_port.as_ref()?;
-        let is_open = |own: &Self| matches!(own.verdict, Verdict::Unknown(_));
-        let is_known = !is_open(self) && !ports.iter().any(|(_, own)| is_open(own));
+        let is_open = |finding: &Self| matches!(finding.verdict, Verdict::Unknown(_));
+        let is_known = !is_open(self) && !ports.iter().any(|(_, finding)| is_open(finding));
         is_known.then(|| self.failing_ports())
     }
 
@@ -143,12 +197,12 @@ impl Finding {
             .by_port
             .iter()
             .flatten()
-            .filter(|(_, own)| matches!(own.verdict, Verdict::Fails(_)));
+            .filter(|(_, finding)| matches!(finding.verdict, Verdict::Fails(_)));
         failing.map(|(port, _)| port.as_str()).collect()
     }
 
     /// The measure if one was found, and else the verdict.
-    fn headline(&self) -> String {
+    fn answer(&self) -> String {
         match (&self.verdict, &self.measure) {
             (Verdict::Holds(()), Some(measure)) => measure.text(),
             (verdict, Some(measure)) => format!("{}, {}", word(verdict), measure.text()),
@@ -156,42 +210,36 @@ impl Finding {
         }
     }
 
-    /// The answer on a line of its own, and the evidence below it.
-    pub fn text(&self, name: &str) -> String {
+    /// The answer in one line, with the ports that are to blame.
+    pub fn headline(&self) -> String {
+        match self.failing_ports().as_slice() {
+            [] => self.answer(),
+            ports => format!("{} with losses on {}", self.answer(), ports.join(" or ")),
+        }
+    }
+
+    /// The evidence, as whole lines.
+    pub fn details(&self) -> String {
         let sentences = self
             .reason()
             .into_iter()
             .chain(self.remarks.iter().map(String::as_str));
-        let mut evidence: String = sentences.map(|sentence| format!("{sentence}\n")).collect();
-        if let Some(ports) = self.by_port.as_ref().filter(|ports| !ports.is_empty()) {
-            let rows = Vec::from_iter(
-                ports
-                    .iter()
-                    .map(|(port, own)| [port.clone(), own.headline()]),
-            );
-            evidence += &format!(
-                "with losses on one port:\n{}",
-                indented(&table(&rows, &[]), "  ")
-            );
+        let mut text: String = sentences.map(|sentence| format!("{sentence}\n")).collect();
+        if let Some(ports @ [_, ..]) = self.by_port.as_deref() {
+            let row = |(port, finding): &(String, Self)| [port.clone(), finding.answer()];
+            text += "with losses on one port:\n";
+            text += &indented(&table(&Vec::from_iter(ports.iter().map(row)), &[]), "  ");
         }
         if !self.values.is_empty() {
-            evidence += &format!("values: {}\n", assignments(&self.values));
+            text += &format!("values: {}\n", assignments(&self.values));
         }
-        evidence.extend(self.run.iter().map(Run::text));
-        evidence.extend(
-            self.search
-                .iter()
-                .map(|search| format!("searched {}\n", search.text())),
-        );
-        let cause = match self.failing_ports().as_slice() {
-            [] => String::new(),
-            ports => format!(" with losses on {}", ports.join(" or ")),
-        };
-        format!(
-            "{name}: {}{cause}\n{}",
-            self.headline(),
-            indented(&evidence, "  ")
-        )
+        if let Some(trace) = &self.trace {
+            text += &trace.run.text();
+        }
+        if let Some(search) = &self.search {
+            text += &format!("searched {}\n", search.text());
+        }
+        text
     }
 
     pub fn json(&self, name: &str) -> Value {
@@ -205,21 +253,25 @@ impl Finding {
         if let Some(reason) = self.reason() {
             result["reason"] = reason.into();
         }
-        self.measure
-            .iter()
-            .for_each(|measure| measure.add_to(result));
+        if let Some(measure) = &self.measure {
+            measure.add_to(result);
+        }
         if !self.values.is_empty() {
             result["values"] = object(&self.values);
         }
-        self.run.iter().for_each(|run| run.add_to(result));
+        if let Some(trace) = &self.trace {
+            trace.run.add_to(result);
+        }
         if !self.remarks.is_empty() {
             result["remarks"] = self.remarks.clone().into();
         }
-        self.search.iter().for_each(|search| search.add_to(result));
+        if let Some(search) = &self.search {
+            search.add_to(result);
+        }
         if let Some(ports) = &self.by_port {
-            let entry = |(port, own): &(String, Self)| {
+            let entry = |(port, finding): &(String, Self)| {
                 let mut entry = json!({});
-                own.add_to(&mut entry);
+                finding.add_to(&mut entry);
                 (port.clone(), entry)
             };
             result["losses"] = ports.iter().map(entry).collect::<Map<_, _>>().into();

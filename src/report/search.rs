@@ -3,7 +3,7 @@
 use serde_json::Value;
 use tmcrl_base::Exhaustion;
 use tmcrl_base::source::counted;
-use tmcrl_engine::reach::{Figures, Method, Stop};
+use tmcrl_engine::reach::{Figures, Limits, Method, Stop};
 
 use super::Spell;
 
@@ -24,6 +24,18 @@ fn method_word(method: Method) -> &'static str {
 /// The reason, with what to try.
 pub fn reason(stop: &Stop, spell: Spell<'_>) -> String {
     stop.describe(spell) + advice(stop)
+}
+
+/// As [`reason`], for a limit, which has no term to spell.
+pub fn exhaustion_reason(limit: Exhaustion) -> String {
+    reason(&limit.into(), &mut |_| String::new())
+}
+
+/// What the user should know if there are hosts, and they had no part in a search.
+pub fn hosts_remark(limits: &Limits, figures: &Figures) -> Option<String> {
+    let alone =
+        "process 0 searched alone: hosts share only counts of states, `A[]` and `E<>`, with zones";
+    (limits.cluster.is_some() && figures.processes == 0).then(|| alone.to_owned())
 }
 
 fn advice(stop: &Stop) -> &'static str {

@@ -5,7 +5,7 @@ use tmcrl_front::equations::write::{DerivationStep, Linearised, ProofStep, Verdi
 use tmcrl_process::linear::Counts;
 
 /// A longer invariant is shown in the derivation only.
-const MOST_INVARIANT_LINES: usize = 16;
+const MAX_INVARIANT_LINES: usize = 16;
 const WIDTH: usize = 104;
 
 pub fn indented(text: &str, indent: &str) -> String {
@@ -22,7 +22,7 @@ fn wrapped(text: &str) -> String {
         let breaks = [" && ", " || ", " <| "]
             .iter()
             .filter_map(|operator| rest.get(1..)?.find(operator));
-        let (piece, after) = rest.split_at(breaks.min().map_or(rest.len(), |at| at + 1));
+        let (piece, after) = rest.split_at(breaks.min().map_or(rest.len(), |offset| offset + 1));
         match lines
             .last_mut()
             .filter(|line| line.is_empty() || line.len() + piece.len() <= WIDTH)
@@ -47,27 +47,27 @@ pub fn assignments(values: &[(String, String)]) -> String {
 pub fn table<Row: AsRef<[String]>>(rows: &[Row], numeric: &[usize]) -> String {
     let mut widths = vec![0; rows.first().map_or(0, |row| row.as_ref().len())];
     for row in rows {
-        widths
-            .iter_mut()
-            .zip(row.as_ref())
-            .for_each(|(width, cell)| *width = cell.chars().count().max(*width));
+        for (width, cell) in widths.iter_mut().zip(row.as_ref()) {
+            *width = cell.chars().count().max(*width);
+        }
     }
     let line = |row: &Row| {
-        let cells = row
-            .as_ref()
-            .iter()
-            .zip(&widths)
-            .enumerate()
-            .filter(|(_, (_, width))| **width > 0);
-        let padded = cells.map(|(at, (cell, width))| {
-            let gap = " ".repeat(width - cell.chars().count());
-            if numeric.contains(&at) {
-                gap + cell
-            } else {
-                cell.clone() + &gap
+        let mut cells = Vec::new();
+        for (column, (cell, &width)) in row.as_ref().iter().zip(&widths).enumerate() {
+            if width == 0 {
+                continue;
             }
-        });
-        padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+            let gap = || " ".repeat(width - cell.chars().count());
+            cells.push(if numeric.contains(&column) {
+                gap() + cell
+            } else if column + 1 < widths.len() {
+                cell.clone() + &gap()
+            } else {
+                // Padding would be trimmed again, and one very wide cell would make that quadratic.
+                cell.clone()
+            });
+        }
+        cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
 }
@@ -81,7 +81,7 @@ pub fn preamble(result: &Linearised) -> String {
     }
     match result.invariant.len() {
         0 => {}
-        1..=MOST_INVARIANT_LINES => {
+        1..=MAX_INVARIANT_LINES => {
             let has_now = result.invariant.iter().any(|line| {
                 line.split(|c: char| !c.is_alphanumeric() && c != '_')
                     .any(|word| word == "now")
@@ -107,11 +107,11 @@ pub fn preamble(result: &Linearised) -> String {
 /// As comments, so that the output still reads back.
 pub fn derivation(steps: &[DerivationStep], result: Counts) -> String {
     let mut text = format!("Derivation of a linear form with {result}\n");
-    for (at, step) in steps.iter().enumerate() {
-        if at == 0 || steps[at - 1].subject != step.subject {
+    for (index, step) in steps.iter().enumerate() {
+        if index == 0 || steps[index - 1].subject != step.subject {
             text += &format!("\nIn {}:\n", step.subject);
         }
-        text += &format!("\n{}. {}\n", at + 1, step.rule);
+        text += &format!("\n{}. {}\n", index + 1, step.rule);
         text += &indented(&derivation_step(step), "   ");
     }
     indented(&text, "% ") + "\n"
@@ -145,21 +145,16 @@ pub fn verdict_word(verdict: &Verdict) -> &'static str {
     }
 }
 
-/// The verdict on a line of its own, and the evidence below it.
-pub fn claim(name: &str, verdict: &Verdict, with_equations: bool) -> String {
-    let evidence = match verdict {
+/// The proof, the witness, or the reason why there is neither.
+pub fn evidence(verdict: &Verdict, with_equations: bool) -> String {
+    match verdict {
         Verdict::Holds(steps) => (1..)
             .zip(steps)
             .map(|(number, step)| proof_step(number, step, with_equations))
             .collect(),
         Verdict::Fails(found) => witness(found),
         Verdict::Unknown(reason) => reason.clone(),
-    };
-    format!(
-        "{name}: {}\n{}",
-        verdict_word(verdict),
-        indented(&evidence, "  ")
-    )
+    }
 }
 
 pub fn proof_lines(step: &ProofStep) -> String {
@@ -202,10 +197,8 @@ fn witness(
                 .map(|(time, action)| format!("  {time:>width$}  {action}\n")),
         );
     }
-    text.extend(
-        summand
-            .iter()
-            .map(|summand| format!("last summand: {}\n", wrapped(summand))),
-    );
+    if let Some(summand) = summand {
+        text += &format!("last summand: {}\n", wrapped(summand));
+    }
     text
 }

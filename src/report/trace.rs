@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
+use tmcrl_engine::graph::with_losses;
 use tmcrl_model::{self as model, Model};
-use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::logic::{Prover, Substitution, Term};
 
 use super::Spell;
+use super::json::add_losses;
 use super::text::{assignments, indented, table};
 
 /// How a name without a value is spelt.
@@ -24,15 +26,16 @@ pub struct Event {
     pub changes: Vec<(String, String)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Run {
     start: Vec<(String, String)>,
     pub events: Vec<Event>,
     ending: Ending,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 enum Ending {
+    #[default]
     Open,
     Waits(String),
     Idles,
@@ -57,19 +60,8 @@ impl Event {
 
     fn json(&self) -> Value {
         let mut event = json!({ "time": self.time, "action": self.action });
-        if !self.lost.is_empty() {
-            (event["lost"], event["missed_by"]) = (true.into(), self.lost.clone().into());
-        }
+        add_losses(&self.lost, &mut event);
         event
-    }
-}
-
-/// An action, and who missed it.
-pub fn with_losses(action: &str, lost: &[String]) -> String {
-    if lost.is_empty() {
-        action.to_owned()
-    } else {
-        format!("{action} (missed by {})", lost.join(", "))
     }
 }
 
@@ -86,18 +78,16 @@ pub fn state(model: &Model, values: &[Term], spell: Spell<'_>) -> Vec<(String, S
 /// The values of the symbolic parameters for which a trace was found.
 pub fn parameters(
     prover: &Prover,
-    trace: &model::Trace,
+    values: &Substitution,
     spell: Spell<'_>,
 ) -> Vec<(String, String)> {
-    let rate = prover.rate().zip(trace.parameters.rate());
-    let mut parameters =
-        Vec::from_iter(rate.map(|(rate, value)| (rate.name.clone(), value.to_string())));
-    parameters.extend(
-        trace
-            .parameters
-            .iter()
-            .map(|(var, value)| (var.name().to_owned(), spell(value))),
-    );
+    let mut parameters = Vec::new();
+    if let Some((rate, value)) = prover.rate().zip(values.rate()) {
+        parameters.push((rate.name.clone(), value.to_string()));
+    }
+    for (var, value) in values.iter() {
+        parameters.push((var.name().to_owned(), spell(value)));
+    }
     parameters.sort();
     parameters
 }
@@ -180,11 +170,6 @@ impl Run {
     }
 
     pub fn text(&self) -> String {
-        let mark = |at: usize| {
-            self.loops_from()
-                .is_some_and(|first| at >= first)
-                .then_some("|")
-        };
         let has_state =
             !self.start.is_empty() || self.events.iter().any(|event| !event.changes.is_empty());
         let heading = if has_state { "state" } else { "" };
@@ -197,8 +182,9 @@ impl Run {
                 assignments(&self.start),
             ]);
         }
-        rows.extend(self.events.iter().enumerate().map(|(at, event)| {
-            let mark = mark(at).unwrap_or_default();
+        rows.extend(self.events.iter().enumerate().map(|(index, event)| {
+            let repeats = self.loops_from().is_some_and(|first| index >= first);
+            let mark = if repeats { "|" } else { "" };
             let action = with_losses(&event.action, &event.lost);
             [
                 mark.to_owned(),

@@ -4,8 +4,10 @@
 //! A term is immutable, and carries no context. Variables come from a `Supply`, the rules of users'
 //! functions are with a `Rewriter`, and a `Prover` holds both, with assumptions and a budget.
 
+mod approximation;
 mod effort;
 pub mod logic;
+pub mod plane;
 pub mod query;
 pub mod question;
 pub mod rewriter;

@@ -9,6 +9,7 @@ mod event;
 mod faults;
 mod layout;
 mod random;
+mod recording;
 pub mod serve;
 mod session;
 #[cfg(test)]
@@ -18,4 +19,5 @@ mod world;
 pub use controller::Controller;
 pub use event::Entry;
 pub use layout::{Layout, number, read};
+pub use recording::{Recorder, Recording, admit_step};
 pub use session::{Departure, Ending, Session};

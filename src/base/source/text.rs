@@ -45,6 +45,10 @@ impl Sources {
         FileId(self.0.add(name.to_owned(), text))
     }
 
+    pub fn name(&self, file: FileId) -> &str {
+        self.0.get(file.0).map_or("", |file| file.name())
+    }
+
     pub fn text(&self, file: FileId) -> &str {
         self.0.source(file.0).unwrap_or_default()
     }

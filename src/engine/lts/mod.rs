@@ -1,6 +1,7 @@
 //! Finite labelled transition systems: the Aldebaran format, and reduction and comparison modulo
 //! strong and branching bisimilarity.
 
+pub mod align;
 pub mod aut;
 mod classes;
 mod compare;

@@ -16,7 +16,7 @@ pub use write::{
 };
 
 use tmcrl_base::Table;
-use tmcrl_base::source::{Diagnostic, FileId};
+use tmcrl_base::source::Diagnostic;
 use tmcrl_model::{
     ComponentId, DeadlineOwners, Edge, EdgeId, Location, LocationId, RealId, SlotId, Sync, SyncId,
     Value,
@@ -25,24 +25,13 @@ use tmcrl_model::{
 /// The attribute of a system whose invariants do not show which actions have its deadlines.
 const FLATTENED: &str = "flattened";
 
-/// The text of a file that has been read without errors. Unlike compiled code, it can pass between
-/// threads.
-pub struct Checked {
-    pub text: String,
-    pub file: FileId,
-}
-
-impl Checked {
-    pub fn automata(&self) -> Automata {
-        read(&self.text, self.file).expect("the same text reads the same way")
-    }
-}
-
 /// A checked file, with its guards and statements compiled.
 #[derive(Clone, Default)]
 pub struct Automata {
     pub name: String,
     pub warnings: Vec<Diagnostic>,
+    /// One for each process.
+    pub outline: Vec<Outline>,
     deadline_owners: DeadlineOwners,
     events: Vec<String>,
     /// One for each element of an array.

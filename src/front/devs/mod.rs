@@ -6,6 +6,7 @@ mod behaviour;
 mod equations;
 mod lower;
 mod network;
+mod paths;
 mod validate;
 
 pub use admissible::admissible;
@@ -13,4 +14,5 @@ pub use behaviour::{Behaviour, Event, Move, argument_hazards, arguments};
 pub use equations::equations;
 pub use lower::{FindInvariant, lost_faults, lower};
 pub use network::{InstancePort, Network, Router};
+pub use paths::component_paths;
 pub use validate::validate;

@@ -4,11 +4,16 @@
 //! leads back from terms and linear processes. The two dialects differ only in the modules called
 //! `classic`; all else sees the `Conventions` of the typed specification.
 
+mod beside;
 mod check;
+mod join;
 mod migrate;
+pub(crate) mod names;
 mod source;
 pub mod write;
 
+pub use beside::{read_queries, read_values};
 pub use check::{Setting, check, check_as, check_queries, check_values};
+pub use join::{JoinOperand, Joined, join};
 pub use migrate::{Migrated, migrate};
 pub use source::Source;

@@ -3,27 +3,117 @@
 use std::fmt::Write;
 
 use serde_json::{Value, json};
+use tmcrl_engine::graph::{Range, State, StateGraph, Step};
 
-use super::{Drawing, State, Step};
-use crate::json::object;
-use crate::measure::Range;
+use super::{clock_ranges, matrix_rows, step_name};
+use crate::json::{add_losses, object};
 use crate::text::{assignments, indented, table};
-use crate::trace::with_losses;
 
-impl State {
-    fn name(&self) -> String {
-        assignments(&[self.locations.as_slice(), &self.values].concat())
-    }
+fn state_name(state: &State) -> String {
+    assignments(&Vec::from_iter(state.assignments().cloned()))
 }
 
-impl Step {
-    pub(super) fn name(&self) -> String {
-        with_losses(&self.action, &self.lost)
+/// The matrix and the constraint, as whole lines.
+fn timing(graph: &StateGraph, state: &State) -> String {
+    let mut lines = String::new();
+    // The matrix of a single clock says nothing.
+    if state.matrix.len() > 1 {
+        lines += &table(&matrix_rows(graph, state), &[]);
     }
+    if let Some(constraint) = &state.constraint {
+        _ = writeln!(lines, "{constraint}");
+    }
+    lines
 }
 
-fn row(ranges: &[Range]) -> Value {
-    ranges.iter().map(Range::json).collect()
+pub fn text(graph: &StateGraph) -> String {
+    let mut text = String::new();
+    for (node, state) in graph.nodes() {
+        let mut lines = timing(graph, state);
+        for (step, target) in graph.arcs_from(node) {
+            lines += &step_name(step);
+            let ranges = clock_ranges(graph, step);
+            if !ranges.is_empty() {
+                _ = write!(lines, " at {}", ranges.join(", "));
+            }
+            _ = writeln!(lines, " -> {target}");
+        }
+        let role = if graph.initial().contains(&node) {
+            " (initial)"
+        } else {
+            ""
+        };
+        let heading = format!("{node}{role}: {}", state_name(state));
+        _ = write!(text, "\n{}\n{}", heading.trim_end(), indented(&lines, "  "));
+    }
+    text
+}
+
+pub fn add_to(graph: &StateGraph, result: &mut Value) {
+    result["clocks"] = graph.clocks.clone().into();
+    result["initial"] = graph.initial().into();
+    result["nodes"] = graph.nodes().map(|(_, state)| node_json(state)).collect();
+    result["arcs"] = graph.arcs().map(arc_json).collect();
+}
+
+fn node_json(state: &State) -> Value {
+    let mut node = json!({ "state": object(&state.locations) });
+    if !state.values.is_empty() {
+        node["values"] = object(&state.values);
+    }
+    node["matrix"] = state.matrix.iter().map(|row| ranges_json(row)).collect();
+    if let Some(constraint) = &state.constraint {
+        node["constraint"] = constraint.as_str().into();
+    }
+    node
+}
+
+fn arc_json((source, step, target): (usize, &Step, usize)) -> Value {
+    let mut arc = json!({ "source": source, "action": step.action, "target": target });
+    add_losses(&step.lost, &mut arc);
+    if !step.times.is_empty() {
+        arc["times"] = ranges_json(&step.times);
+    }
+    arc
+}
+
+fn ranges_json(ranges: &[Range]) -> Value {
+    let ends = |range: &Range| json!([range.low.value, range.high.value]);
+    ranges.iter().map(ends).collect()
+}
+
+pub fn dot(graph: &StateGraph, caption: Option<&str>) -> String {
+    let mut text = String::from(
+        "digraph {\n  node [shape=box, fontname=monospace]\n  edge [fontname=monospace]\n",
+    );
+    if let Some(caption) = caption {
+        _ = writeln!(text, "  label={}", quoted(caption));
+    }
+    for (node, state) in graph.nodes() {
+        let mut name = state_name(state);
+        if name.is_empty() {
+            name = node.to_string();
+        }
+        let label = quoted(&format!("{name}\n{}", timing(graph, state)));
+        let border = if graph.initial().contains(&node) {
+            ", peripheries=2"
+        } else {
+            ""
+        };
+        _ = writeln!(text, "  {node} [label={label}{border}]");
+    }
+    for (source, step, target) in graph.arcs() {
+        let mut lines = vec![step_name(step)];
+        lines.extend(clock_ranges(graph, step));
+        let label = quoted(&lines.join("\n"));
+        let style = if step.lost.is_empty() {
+            ""
+        } else {
+            ", style=dashed"
+        };
+        _ = writeln!(text, "  {source} -> {target} [label={label}{style}]");
+    }
+    text + "}\n"
 }
 
 /// A string of DOT in which each line is flush left, and no character is markup.
@@ -41,134 +131,6 @@ fn quoted(text: &str) -> String {
             "\"{}\"",
             String::from_iter(lines.iter().map(|line| format!("{line}\\l")))
         ),
-    }
-}
-
-impl Drawing {
-    /// The matrix and the constraint, as whole lines.
-    fn timing(&self, state: &State) -> String {
-        let constraint: String = state
-            .constraint
-            .iter()
-            .map(|constraint| format!("{constraint}\n"))
-            .collect();
-        // The matrix of a single clock says nothing.
-        if state.matrix.len() < 2 {
-            return constraint;
-        }
-        table(&self.matrix(state), &[]) + &constraint
-    }
-
-    /// With the clocks as headings.
-    pub(super) fn matrix(&self, state: &State) -> Vec<Vec<String>> {
-        let mut rows = vec![Vec::from_iter(
-            [String::new()]
-                .into_iter()
-                .chain(self.clocks.iter().cloned()),
-        )];
-        for (clock, ranges) in self.clocks.iter().zip(&state.matrix) {
-            rows.push(
-                [clock.clone()]
-                    .into_iter()
-                    .chain(ranges.iter().map(Range::to_string))
-                    .collect(),
-            );
-        }
-        rows
-    }
-
-    pub(super) fn times(&self, step: &Step) -> Vec<String> {
-        self.clocks
-            .iter()
-            .zip(&step.times)
-            .map(|(clock, range)| format!("{clock} {range}"))
-            .collect()
-    }
-
-    pub fn text(&self) -> String {
-        let node = |(at, state): (usize, &State)| {
-            let mut lines = self.timing(state);
-            for (step, target) in self.arcs_from(at) {
-                let times = self.times(step);
-                let when = if times.is_empty() {
-                    String::new()
-                } else {
-                    format!(" at {}", times.join(", "))
-                };
-                _ = writeln!(lines, "{}{when} -> {target}", step.name());
-            }
-            let role = if self.graph.initial.contains(&at) {
-                " (initial)"
-            } else {
-                ""
-            };
-            format!(
-                "\n{}\n{}",
-                format!("{at}{role}: {}", state.name()).trim_end(),
-                indented(&lines, "  ")
-            )
-        };
-        self.nodes().map(node).collect()
-    }
-
-    pub fn add_to(&self, result: &mut Value) {
-        let node = |(_, state): (usize, &State)| {
-            let mut node = json!({ "state": object(&state.locations) });
-            if !state.values.is_empty() {
-                node["values"] = object(&state.values);
-            }
-            node["matrix"] = state.matrix.iter().map(|ranges| row(ranges)).collect();
-            if let Some(constraint) = &state.constraint {
-                node["constraint"] = constraint.as_str().into();
-            }
-            node
-        };
-        let arc = |(source, step, target): (usize, &Step, usize)| {
-            let mut arc = json!({ "source": source, "action": step.action, "target": target });
-            if !step.lost.is_empty() {
-                (arc["lost"], arc["missed_by"]) = (true.into(), step.lost.clone().into());
-            }
-            if !step.times.is_empty() {
-                arc["times"] = row(&step.times);
-            }
-            arc
-        };
-        result["clocks"] = self.clocks.clone().into();
-        result["initial"] = self.graph.initial.clone().into();
-        result["nodes"] = self.nodes().map(node).collect();
-        result["arcs"] = self.arcs().map(arc).collect();
-    }
-
-    pub fn dot(&self, caption: Option<&str>) -> String {
-        let mut text = String::from(
-            "digraph {\n  node [shape=box, fontname=monospace]\n  edge [fontname=monospace]\n",
-        );
-        text.extend(caption.map(|caption| format!("  label={}\n", quoted(caption))));
-        for (at, state) in self.nodes() {
-            let name = Some(state.name())
-                .filter(|name| !name.is_empty())
-                .unwrap_or_else(|| at.to_string());
-            let border = if self.graph.initial.contains(&at) {
-                ", peripheries=2"
-            } else {
-                ""
-            };
-            _ = writeln!(
-                text,
-                "  {at} [label={}{border}]",
-                quoted(&format!("{name}\n{}", self.timing(state)))
-            );
-        }
-        for (source, step, target) in self.arcs() {
-            let label = quoted(&[vec![step.name()], self.times(step)].concat().join("\n"));
-            let style = if step.lost.is_empty() {
-                ""
-            } else {
-                ", style=dashed"
-            };
-            _ = writeln!(text, "  {source} -> {target} [label={label}{style}]");
-        }
-        text + "}\n"
     }
 }
 

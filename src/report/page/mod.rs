@@ -1,115 +1,274 @@
 //! One HTML page that needs no other file and runs no script but its own, without which it is still whole.
 
+mod derivation;
+mod document;
 mod html;
 
-use std::fmt::Write;
+use tmcrl_base::Verdict;
+use tmcrl_front::equations::write::{self, DerivationStep};
+use tmcrl_front::subject::Losses;
 
-use tmcrl_base::source::escaped;
-use tmcrl_front::equations::write::{DerivationStep, ProofStep};
+use self::document::{Section, document};
+use self::html::Html;
+use crate::claim::{Evidence, tally};
+use crate::exploration::Exploration;
+use crate::picture::{Highlights, Picture};
+use crate::query::word;
+use crate::synth::params;
+use crate::text::{assignments, indented};
 
-use super::text::{derivation_step, proof_lines};
-
-pub use html::Html;
-
-const MAX_STEPS: usize = 1_000;
-/// A browser runs no other script, so renew this whenever the file changes:
-/// `openssl dgst -sha256 -binary page.js | base64`.
-const SCRIPT_HASH: &str = "7NKPhUr9fTwCRAbOtUv20Lq8Y3uI3AzkwKYkGgK3m7A=";
-
-pub struct Section {
-    /// One word, which links to it also use.
-    pub heading: &'static str,
-    pub body: Html,
+/// All that a page shows.
+pub struct Page<'a> {
+    pub title: &'a str,
+    pub conditions: Conditions<'a>,
+    /// About the source and the verdicts, each as one sentence.
+    pub warnings: Vec<&'a str>,
+    pub claims: Vec<Claim<'a>>,
+    pub model: Option<Picture>,
+    /// An error is the text of one.
+    pub states: Option<Result<States, String>>,
+    pub linear_form: Option<LinearForm>,
+    pub source: &'a str,
+    /// With the lines of the source that they are about.
+    pub source_warnings: Vec<String>,
 }
 
-pub fn document(title: &str, lead: Html, sections: Vec<Section>) -> String {
-    let mut links = String::new();
-    let mut body = String::new();
-    for Section {
-        heading,
-        body: content,
-    } in sections
-    {
-        let id = heading.to_lowercase();
-        _ = write!(links, "<a href=\"#{id}\">{heading}</a> ");
-        _ = writeln!(
-            body,
-            "<section id=\"{id}\">\n<h2>{heading}</h2>\n{}</section>",
-            content.0
-        );
+/// What sets the system that was checked apart from its source.
+pub struct Conditions<'a> {
+    pub settings: &'a [(String, String)],
+    pub is_untimed: bool,
+    pub losses: Losses,
+    /// Whether each query was answered again with losses on each port.
+    pub loses_each: bool,
+}
+
+pub struct Claim<'a> {
+    pub name: &'a str,
+    pub evidence: &'a Evidence,
+    /// As the specification has it.
+    pub statement: Option<String>,
+    /// The values of the symbolic parameters for which it holds, or why they were not found.
+    pub region: Option<Result<params::Finding, String>>,
+}
+
+pub struct States {
+    pub exploration: Exploration,
+    /// Whether clock matrices were sought, and are too many.
+    pub lacks_matrices: bool,
+}
+
+pub enum LinearForm {
+    Derived {
+        text: String,
+        steps: Vec<DerivationStep>,
+    },
+    /// With the text of the error.
+    Refused(String),
+    OutOfBudget,
+}
+
+impl Page<'_> {
+    pub fn html(&self) -> String {
+        let is_alone = self.claims.len() == 1;
+        let claims = self.claims.iter().map(|claim| claim.html(is_alone));
+        let sections = [
+            (
+                "Verdicts",
+                (!self.claims.is_empty()).then(|| claims.collect()),
+            ),
+            ("Model", self.model.as_ref().map(Html::figure)),
+            (
+                "States",
+                self.states.as_ref().map(|states| self.graph(states)),
+            ),
+            (
+                "Derivation",
+                self.linear_form.as_ref().map(LinearForm::html),
+            ),
+            ("Specification", Some(self.listing())),
+        ];
+        let present = sections.into_iter().filter_map(|(heading, body)| {
+            Some(Section {
+                heading,
+                body: body?,
+            })
+        });
+        document(self.title, self.lead(), present.collect())
     }
-    format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{SCRIPT_HASH}'">
-<title>{title}</title>
-<style>
-{style}</style>
-</head>
-<body>
-<header>
-<h1>{title}</h1>
-{lead}
-<nav>{links}</nav>
-</header>
-<main>
-{body}</main>
-<footer>Written by tmcrl {version}.</footer>
-<script type="module">{script}</script>
-</body>
-</html>
-"#,
-        title = escaped(title),
-        style = include_str!("style.css"),
-        script = include_str!("page.js"),
-        lead = lead.0,
-        version = env!("CARGO_PKG_VERSION"),
-    )
+
+    /// The tally, the conditions and the warnings.
+    fn lead(&self) -> Html {
+        let verdicts = Vec::from_iter(self.claims.iter().map(|claim| (claim.name, claim.evidence)));
+        let mut sentences = self.conditions.sentences();
+        sentences.extend(
+            self.warnings
+                .iter()
+                .map(|warning| format!("Warning: {warning}.")),
+        );
+        let paragraphs = sentences
+            .iter()
+            .map(|sentence| Html::text(sentence).within("p"));
+        Html::text(&tally(&verdicts))
+            .within("p class=\"lead\"")
+            .then(paragraphs.collect())
+    }
+
+    fn graph(&self, states: &Result<States, String>) -> Html {
+        let States {
+            exploration,
+            lacks_matrices,
+        } = match states {
+            Ok(states) => states,
+            Err(error) => return Html::block(error),
+        };
+        let Some(picture) = exploration.picture(&self.highlights()) else {
+            let reason = exploration.stopped.as_deref().unwrap_or_default();
+            return Html::remark(&format!("Not drawn: {reason}."));
+        };
+        let mut parts = Vec::new();
+        if exploration.stopped.is_none() {
+            parts.push(Html::text(&exploration.size().text()).within("p"));
+        }
+        if *lacks_matrices {
+            let text = "Clock matrices are left out, since the search for them did not end.";
+            parts.push(Html::remark(text));
+        }
+        if self.conditions.loses_each {
+            parts.push(Html::remark(
+                "The graph is without the losses on each port in turn.",
+            ));
+        }
+        parts.push(Html::figure(&picture));
+        parts.into_iter().collect()
+    }
+
+    fn highlights(&self) -> Highlights {
+        let mut highlights = Highlights::default();
+        for claim in &self.claims {
+            if let Some(finding) = claim.evidence.finding()
+                && let Some(trace) = &finding.trace
+            {
+                highlights.add(claim.name, &trace.focus, &trace.last_values);
+            }
+        }
+        highlights
+    }
+
+    fn listing(&self) -> Html {
+        let warnings = self
+            .source_warnings
+            .iter()
+            .map(|warning| Html::block(warning));
+        Html::from_iter(warnings).then(Html::listing(self.source))
+    }
 }
 
-fn step_heading(number: usize, rule: &str, gloss: &str) -> Html {
-    let rule = Html::text(&format!("{number}. {rule} ")).within("b");
-    rule.then(Html::text(gloss).within("span class=\"faint\""))
+impl Conditions<'_> {
+    fn sentences(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        if !self.settings.is_empty() {
+            sentences.push(format!("With {}.", assignments(self.settings)));
+        }
+        if self.is_untimed {
+            sentences.push("Queries are answered without time.".to_owned());
+        }
+        match &self.losses {
+            Losses::Ports(ports) => {
+                sentences.push(format!("Messages on {} may be lost.", ports.join(", ")));
+            }
+            Losses::All => sentences.push("Any message may be lost.".to_owned()),
+            Losses::None => {}
+        }
+        if self.loses_each {
+            sentences.push("Each port in turn may lose messages.".to_owned());
+        }
+        sentences
+    }
 }
 
-pub fn proof(steps: &[ProofStep]) -> Html {
-    let step = |(number, step): (usize, &ProofStep)| {
-        let body = Html::block(&(proof_lines(step) + &step.equations));
-        Html::folded(step_heading(number, step.rule, &step.summary), body)
-    };
-    (1..).zip(steps).map(step).collect()
+impl Claim<'_> {
+    /// One that holds is folded, unless it is alone.
+    fn html(&self, is_alone: bool) -> Html {
+        let mut parts = Vec::new();
+        if let Some(statement) = &self.statement {
+            parts.push(Html::block(statement).within("div class=\"statement\""));
+        }
+        if let Some(timeline) = self.evidence.picture() {
+            parts.push(Html::figure(&timeline));
+        }
+        match &self.region {
+            Some(Ok(region)) => parts.push(plot_or_reason(region)),
+            Some(Err(reason)) => parts.push(no_region(reason)),
+            None => {}
+        }
+        parts.push(match self.evidence {
+            Evidence::Proof(write::Verdict::Holds(steps)) => derivation::proof(steps),
+            evidence => Html::block(&indented(&evidence.details(false), "")),
+        });
+        let body = parts.into_iter().collect();
+        if self.evidence.verdict().holds() && !is_alone {
+            Html::folded(self.summary(), body)
+        } else {
+            Html::unfolded(self.summary(), body)
+        }
+    }
+
+    /// A badge, the name, and what the headline says beyond the badge.
+    fn summary(&self) -> Html {
+        let verdict = self.evidence.verdict();
+        let badge = match verdict {
+            Verdict::Holds(()) => "span class=\"badge holds\"",
+            Verdict::Fails(_) => "span class=\"badge fails\"",
+            Verdict::Unknown(_) => "span class=\"badge unknown\"",
+        };
+        let headline = self.evidence.headline();
+        let rest = headline.strip_prefix(word(&verdict)).unwrap_or(&headline);
+        Html::from_iter([
+            Html::text(word(&verdict)).within(badge),
+            Html::text(" "),
+            Html::code(self.name),
+            Html::text(&format!(" {}", rest.trim_start_matches(','))),
+        ])
+    }
 }
 
-/// One fold for each process that is rewritten, and within it one for each step.
-pub fn derivation(steps: &[DerivationStep]) -> Html {
-    let numbered = Vec::from_iter((1..).zip(steps).take(MAX_STEPS));
-    let step = |&(number, step): &(usize, &DerivationStep)| {
-        let counts = step.counts[1]
-            .map(|counts| counts.to_string())
-            .unwrap_or_default();
-        Html::folded(
-            step_heading(number, step.rule, &counts),
-            Html::block(&derivation_step(step)),
-        )
-    };
-    let process = |steps: &[(usize, &DerivationStep)]| {
-        Html::unfolded(
-            Html::text("In ").then(Html::code(&steps[0].1.subject)),
-            steps.iter().map(step).collect(),
-        )
-    };
-    let omission = (steps.len() > MAX_STEPS).then(|| {
-        let all = steps.len();
-        Html::remark(&format!(
-            "Cut down to the first {MAX_STEPS} of {all} steps; `linearise --explain` has all."
-        ))
-    });
-    numbered
-        .chunk_by(|a, b| a.1.subject == b.1.subject)
-        .map(process)
-        .chain(omission)
-        .collect()
+impl LinearForm {
+    fn html(&self) -> Html {
+        match self {
+            Self::Derived { text, steps } => {
+                Html::unfolded(Html::text("The linear form"), Html::block(text))
+                    .then(derivation::derivation(steps))
+            }
+            Self::Refused(error) => Html::block(error),
+            Self::OutOfBudget => {
+                Html::remark("Left out for lack of time or memory; `linearise --explain` gives it.")
+            }
+        }
+    }
+}
+
+fn plot_or_reason(finding: &params::Finding) -> Html {
+    if let Some(picture) = finding.picture() {
+        return Html::figure(&picture);
+    }
+    match &finding.doubt {
+        Some(doubt) if finding.efforts.is_empty() => no_region(&format!(
+            "{}; `synth params` can take longer than a report",
+            doubt.reason
+        )),
+        _ => {
+            let lines = [finding.headline()]
+                .into_iter()
+                .chain(finding.notes().into_iter().map(|note| note.text));
+            let reason =
+                "A plot has one or two parameters, each a number or one of a few constants.";
+            Html::block(&Vec::from_iter(lines).join("\n")).then(Html::remark(reason))
+        }
+    }
+}
+
+fn no_region(reason: &str) -> Html {
+    Html::remark(&format!(
+        "The region in which it holds is left out: {reason}."
+    ))
 }

@@ -1,20 +1,20 @@
 //! Checking claims.
 
-use std::sync::Arc;
-
 use serde_json::{Map, Value, json};
-use tmcrl_algebra::{self as algebra, Decided};
+use tmcrl_algebra as algebra;
 use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_engine::reach;
-use tmcrl_front::equations::write;
+use tmcrl_engine::{losses, reach};
+use tmcrl_front::equations::{read_queries, write};
+use tmcrl_front::subject::{Subject, messages};
 use tmcrl_process::{ClaimKind, Expr, Focus, Query, Theory, blind_spots};
+use tmcrl_report::claim::{Evidence, tally};
+use tmcrl_report::query::{Asked, Finding};
 
-use super::claim::Evidence;
-use super::limits::{Abandoned, Supervisor};
-use super::system::Subject;
+use super::error::diagnostics_of;
+use super::limits::{Supervisor, Unanswered};
 use super::{
-    Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, Verdict, obligations,
-    on_deep_stack, query,
+    Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, obligations,
+    on_deep_stack,
 };
 
 /// Which claims to check, and how. Start from the default and set fields.
@@ -48,34 +48,38 @@ pub struct Report {
 
 const SEARCH_IS_TRUSTED: &str = "the obligations have only the arithmetic by which the model was built, and none of the search's";
 
+/// A claim to decide.
+struct Task {
+    name: String,
+    method: Method,
+}
+
+enum Method {
+    /// For the `equal` or `invariant` claim at this position in the specification.
+    Prove(usize),
+    Search(Box<Query<Expr>>),
+}
+
 struct Outcome {
     evidence: Evidence,
     obligations: Vec<Obligation>,
     warnings: Vec<Diagnostic>,
 }
 
-enum Task {
-    /// The position of an `equal` or `invariant` claim in the specification.
-    Prove(usize),
-    Answer(Box<Query<Expr>>),
-}
-
 impl Specification {
     /// Decides claims, in the order in which they are named or written, and then the further queries.
     pub fn check(&self, options: &CheckOptions) -> Result<Report, Error> {
-        let CheckOptions {
-            claims,
-            queries,
-            variant,
-            critical,
-            hosts,
-            limits,
-            ..
-        } = options;
-        let task = (claims, queries, variant, critical);
-        self.together((hosts.as_ref(), limits), task, Report::default, |own| {
-            self.check_under(own, options)
-        })
+        let work = (
+            &options.claims,
+            &options.queries,
+            &options.variant,
+            options.critical,
+        );
+        let hosts = options.hosts.as_ref();
+        let report = self.with_hosts(hosts, &options.limits, work, |supervisor| {
+            self.check_under(supervisor, options)
+        })?;
+        Ok(report.unwrap_or_default())
     }
 
     fn check_under(
@@ -90,99 +94,79 @@ impl Specification {
             .as_ref()
             .is_some_and(|hosts| !hosts.is_first())
         {
-            tasks.retain(|(_, task)| task.is_shared());
+            tasks.retain(Task::is_shared_among_hosts);
         }
         let mut report = Report {
             names_critical: options.critical,
             ..Report::default()
         };
         let mut errors = Vec::new();
-        let mut warned = Vec::new();
-        let options = Arc::new(options.clone());
-        for (name, task) in tasks {
-            let subject = self.subject.clone();
-            let options = options.clone();
-            let outcome = supervisor.run(move |limits| task.run(&subject, &options, limits));
-            let given_up = |abandoned: Abandoned| Outcome {
-                evidence: abandoned.into(),
-                obligations: Vec::new(),
-                warnings: Vec::new(),
-            };
-            match outcome.unwrap_or_else(|abandoned| Ok(given_up(abandoned))) {
-                Ok(Outcome {
-                    evidence,
-                    obligations,
-                    warnings,
-                }) => {
-                    let named = |fact: Obligation| Obligation {
-                        topic: format!("{name} {}", fact.topic),
-                        ..fact
-                    };
-                    report
-                        .obligations
-                        .extend(obligations.into_iter().map(named));
-                    report.claims.push(Claim { name, evidence });
-                    for warning in warnings {
-                        if !warned.contains(&warning) {
-                            report.warnings.push(Message::new(&warning, &sources));
-                            warned.push(warning);
-                        }
+        let mut warnings = Vec::new();
+        for task in tasks {
+            match supervisor.attempt(|limits| task.run(&self.subject, options, limits)) {
+                Ok(Ok(outcome)) => {
+                    for mut obligation in outcome.obligations {
+                        obligation.topic = format!("{} {}", task.name, obligation.topic);
+                        report.obligations.push(obligation);
                     }
+                    report.claims.push(Claim::new(task.name, outcome.evidence));
+                    add_new(&mut warnings, outcome.warnings);
                 }
-                Err(own) => errors.extend(Vec::from_iter(
-                    own.into_iter().filter(|own| !errors.contains(own)),
-                )),
+                Ok(Err(unanswered)) => {
+                    let evidence = Evidence::unknown(unanswered.reason);
+                    report.claims.push(Claim::new(task.name, evidence));
+                }
+                Err(task_errors) => add_new(&mut errors, task_errors),
             }
         }
-        if errors.is_empty() {
-            Ok(report)
-        } else {
-            Err(Error::new(&errors, &sources))
+        if !errors.is_empty() {
+            return Err(Error::new(&errors, &sources));
         }
+        report.warnings = Message::all(&warnings, &sources);
+        Ok(report)
     }
 
-    fn tasks(
-        &self,
-        options: &CheckOptions,
-        sources: &mut Sources,
-    ) -> Result<Vec<(String, Task)>, Error> {
+    /// Adds the further queries to `sources`.
+    fn tasks(&self, options: &CheckOptions, sources: &mut Sources) -> Result<Vec<Task>, Error> {
         let spec = &self.subject.spec;
-        let files = Vec::from_iter(
-            options
-                .queries
-                .iter()
-                .map(|text| sources.add("the query", text.clone())),
-        );
-        let named = options
-            .claims
-            .iter()
-            .map(|name| self.subject.claim("claim", name, |_| true));
-        let mut chosen = named.collect::<Result<Vec<usize>, _>>()?;
+        let add_source = |text: &String| sources.add("the query", text.clone());
+        let files = Vec::from_iter(options.queries.iter().map(add_source));
+        let mut chosen = Vec::new();
+        for name in &options.claims {
+            chosen.push(
+                self.subject
+                    .claim("claim", name, |_| true)
+                    .map_err(Error::plain)?,
+            );
+        }
         if chosen.is_empty() && files.is_empty() {
             chosen.extend(0..spec.claims.len());
         }
         let tasks = on_deep_stack(|| {
-            let written = chosen.iter().map(|&at| match &spec.claims[at].kind {
-                ClaimKind::Query(query) => (
-                    spec.claims[at].name.clone(),
-                    Task::Answer(Box::new(query.clone())),
-                ),
-                _ => (spec.claims[at].name.clone(), Task::Prove(at)),
-            });
-            let given = query::read(spec, sources, &files)?
-                .into_iter()
-                .map(Box::new)
-                .map(Task::Answer);
-            Ok(Vec::from_iter(
-                written.chain(options.queries.iter().cloned().zip(given)),
-            ))
+            let written = |&position: &usize| Task {
+                name: spec.claims[position].name.clone(),
+                method: match &spec.claims[position].kind {
+                    ClaimKind::Query(query) => Method::Search(Box::new(query.clone())),
+                    _ => Method::Prove(position),
+                },
+            };
+            let mut tasks = Vec::from_iter(chosen.iter().map(written));
+            for (text, query) in options
+                .queries
+                .iter()
+                .zip(read_queries(spec, sources, &files)?)
+            {
+                tasks.push(Task {
+                    name: text.clone(),
+                    method: Method::Search(Box::new(query)),
+                });
+            }
+            Ok(tasks)
         });
         let tasks = tasks.map_err(|errors: Vec<Diagnostic>| Error::new(&errors, sources))?;
         let is_varied = options.critical || options.variant != Variant::default();
-        if is_varied
-            && !tasks.is_empty()
-            && tasks.iter().all(|(_, task)| matches!(task, Task::Prove(_)))
-        {
+        let is_proof = |task: &Task| matches!(task.method, Method::Prove(_));
+        if is_varied && !tasks.is_empty() && tasks.iter().all(is_proof) {
             let message =
                 "time and messages can be dropped for queries only, and none is being checked";
             return Err(Error::plain(Diagnostic::error(None, message)));
@@ -191,9 +175,21 @@ impl Specification {
     }
 }
 
+/// Several claims can meet the same fault of the input, which is told once.
+fn add_new(known: &mut Vec<Diagnostic>, found: Vec<Diagnostic>) {
+    for diagnostic in found {
+        if !known.contains(&diagnostic) {
+            known.push(diagnostic);
+        }
+    }
+}
+
 impl Task {
-    fn is_shared(&self) -> bool {
-        matches!(self, Self::Answer(query) if matches!(**query, Query::Invariantly(_) | Query::Possibly(_)))
+    fn is_shared_among_hosts(&self) -> bool {
+        match &self.method {
+            Method::Search(query) => matches!(**query, Query::Invariantly(_) | Query::Possibly(_)),
+            Method::Prove(_) => false,
+        }
     }
 
     fn run(
@@ -203,49 +199,75 @@ impl Task {
         limits: &reach::Limits,
     ) -> Result<Outcome, Vec<Diagnostic>> {
         let spec = &subject.spec;
-        match self {
-            Self::Prove(at) => {
-                let Decided {
-                    verdict,
-                    warnings,
-                    theory,
-                } = algebra::prove(
+        match &self.method {
+            Method::Prove(position) => {
+                let decided = algebra::prove(
                     spec,
-                    &spec.claims[*at],
+                    &spec.claims[*position],
                     options.obligations,
-                    &tmcrl_base::Budget::default(),
+                    &limits.budget,
                 )
-                .map_err(super::error::of_algebra)?;
+                .map_err(diagnostics_of)?;
                 Ok(Outcome {
-                    evidence: Evidence::Proof(write::verdict(&theory, &verdict)?),
-                    obligations: obligations(&theory.prover),
-                    warnings,
+                    evidence: Evidence::Proof(write::verdict(&decided.theory, &decided.verdict)?),
+                    obligations: obligations(&decided.theory.prover),
+                    warnings: decided.warnings,
                 })
             }
-            Self::Answer(query) => {
-                // Each query has a theory of its own, so that its verdict does not depend on other claims.
-                let theory = Theory::focused(spec, Focus::query(spec, query), &limits.budget)?
-                    .shared(options.obligations);
-                let mut warnings = blind_spots(spec, query);
-                let evidence = match query::answer(subject, &theory, query, options, limits) {
-                    Ok(mut answered) => {
-                        answered
-                            .finding
-                            .remarks
-                            .extend(options.obligations.then(|| SEARCH_IS_TRUSTED.to_owned()));
-                        warnings.extend(answered.fault.take());
-                        Evidence::Search(Box::new(answered))
-                    }
-                    Err(errors) => Evidence::of_limits(errors)?,
-                };
-                Ok(Outcome {
-                    evidence,
-                    obligations: obligations(&theory.prover),
-                    warnings,
-                })
-            }
+            Method::Search(query) => search(subject, query, options, limits),
         }
     }
+}
+
+fn search(
+    subject: &Subject,
+    query: &Query<Expr>,
+    options: &CheckOptions,
+    limits: &reach::Limits,
+) -> Result<Outcome, Vec<Diagnostic>> {
+    let spec = &subject.spec;
+    // Each query has a theory of its own, so that its verdict does not depend on other claims.
+    let theory = Theory::focused(spec, Focus::query(spec, query), &limits.budget)?
+        .shared(options.obligations);
+    let mut warnings = blind_spots(spec, query);
+    let answer = || {
+        let question = theory.question(query).map_err(|error| vec![error])?;
+        let system = subject.observed(&theory, &question.observed, &options.variant.for_front())?;
+        let model = &system.model;
+        let asked = Asked {
+            question: &question,
+            model,
+            theory: &theory,
+            limits,
+            remarks: &system.remarks,
+        };
+        let spell = &mut system.spell();
+        Ok(if options.critical {
+            let analysis =
+                losses::analyse(model, messages(model)?, &question, &theory.prover, limits)?;
+            Finding::under_losses(&asked, &analysis, spell)
+        } else {
+            let answer = reach::answer(model, &question, &theory.prover, limits);
+            Finding::new(&asked, &answer.or_input_error()?, spell)
+        })
+    };
+    let evidence = match answer() {
+        Ok(mut finding) => {
+            if options.obligations {
+                finding.remarks.push(SEARCH_IS_TRUSTED.to_owned());
+            }
+            if let Some(fault) = finding.fault.take() {
+                warnings.push(fault);
+            }
+            finding.into()
+        }
+        Err(errors) => Evidence::unknown(Unanswered::of(errors, &limits.budget)?.reason),
+    };
+    Ok(Outcome {
+        evidence,
+        obligations: obligations(&theory.prover),
+        warnings,
+    })
 }
 
 impl Report {
@@ -273,37 +295,26 @@ impl Report {
 
     /// One line that counts the verdicts.
     pub fn tally(&self) -> String {
-        let count = |verdict: Verdict| {
-            self.claims
-                .iter()
-                .filter(|claim| claim.verdict() == verdict)
-                .count()
-        };
-        let [hold, fail, unknown] = [Verdict::Holds, Verdict::Fails, Verdict::Unknown].map(count);
-        match self.claims.as_slice() {
-            [] => "There are no claims to check; `-q` asks a query.".to_owned(),
-            [only] => only
-                .to_text(false)
-                .lines()
-                .next()
-                .unwrap_or_default()
-                .to_owned(),
-            all => format!(
-                "{} claims: {hold} hold, {fail} fail, {unknown} unknown",
-                all.len()
-            ),
-        }
+        let verdicts = self
+            .claims
+            .iter()
+            .map(|claim| (claim.name(), &claim.evidence));
+        tally(&Vec::from_iter(verdicts))
     }
 
     /// The object that `tmcrl check --json` prints.
     pub fn to_json(&self) -> String {
-        let mut object = json!({ "claims": Value::from_iter(self.claims.iter().map(Claim::json)) });
+        let claims = self
+            .claims
+            .iter()
+            .map(|claim| claim.evidence.json(claim.name()));
+        let mut object = json!({ "claims": Value::from_iter(claims) });
         if self.names_critical {
             let queries = self
                 .claims
                 .iter()
-                .filter(|claim| claim.answered().is_some());
-            let critical = queries.map(|claim| (claim.name.clone(), claim.critical().into()));
+                .filter(|claim| claim.evidence.finding().is_some());
+            let critical = queries.map(|claim| (claim.name().to_owned(), claim.critical().into()));
             object["critical"] = Map::from_iter(critical).into();
         }
         if !self.warnings.is_empty() {

@@ -4,17 +4,15 @@ use std::fmt;
 
 use serde_json::{Value, json};
 use tmcrl_base::source::{Diagnostic, Severity, Sources, limits};
+use tmcrl_report::search::exhaustion_reason;
 
 use super::{Claim, Report};
 
 /// Why the algebra gave no result, as errors to show.
-pub(super) fn of_algebra(error: tmcrl_algebra::Error) -> Vec<Diagnostic> {
+pub(super) fn diagnostics_of(error: tmcrl_algebra::Error) -> Vec<Diagnostic> {
     match error {
         tmcrl_algebra::Error::Diagnostics(errors) => errors,
-        tmcrl_algebra::Error::Exhausted(cause) => {
-            let reason = tmcrl_report::search::reason(&cause.into(), &mut |_| String::new());
-            vec![Diagnostic::limit(reason)]
-        }
+        tmcrl_algebra::Error::Exhausted(limit) => vec![Diagnostic::limit(exhaustion_reason(limit))],
     }
 }
 
@@ -50,8 +48,14 @@ impl Message {
         }
     }
 
+    pub(super) fn all(diagnostics: &[Diagnostic], sources: &Sources) -> Vec<Self> {
+        let message = |diagnostic| Self::new(diagnostic, sources);
+        diagnostics.iter().map(message).collect()
+    }
+
     pub(super) fn json(&self) -> Value {
-        json!({ "message": self.message, "line": self.position.map(|at| at.0), "column": self.position.map(|at| at.1) })
+        let (line, column) = self.position.unzip();
+        json!({ "message": self.message, "line": line, "column": column })
     }
 }
 

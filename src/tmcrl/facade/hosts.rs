@@ -15,16 +15,9 @@ use super::input::{open, read_bytes};
 use super::limits::Supervisor;
 use super::{Error, Limits, Specification};
 
-const USUAL_WAIT: Duration = Duration::from_secs(20);
+const DEFAULT_WAIT: Duration = Duration::from_secs(20);
 /// Only the time limit of process 0 counts, so that of another is put this far off.
 const NEVER: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
-
-/// What the user should know if there are hosts, and they had no part in a search.
-pub(super) fn remark(limits: &reach::Limits, figures: &reach::Figures) -> Option<String> {
-    let alone =
-        "process 0 searched alone: hosts share only counts of states, `A[]` and `E<>`, with zones";
-    (limits.cluster.is_some() && figures.processes == 0).then(|| alone.to_owned())
-}
 
 /// The processes that share a search, and which of them this one is.
 ///
@@ -55,7 +48,7 @@ impl Hosts {
         let list = reach::Hosts::read(sources.text(file), file, index);
         Ok(Self {
             list: list.map_err(|error| Error::new(&[error], &sources))?,
-            wait: USUAL_WAIT,
+            wait: DEFAULT_WAIT,
         })
     }
 
@@ -67,41 +60,38 @@ impl Hosts {
 
 impl Specification {
     /// Does `work` under `limits`, along with the other `hosts` if there are any. They must have
-    /// the same `task`. In any process but the first, the result is `nothing`.
-    pub(super) fn together<T>(
+    /// the same `task`. Only the first process gets a result.
+    pub(super) fn with_hosts<T>(
         &self,
-        (hosts, limits): (Option<&Hosts>, &Limits),
+        hosts: Option<&Hosts>,
+        limits: &Limits,
         task: impl Hash,
-        nothing: impl FnOnce() -> T,
         work: impl FnOnce(&Supervisor) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    ) -> Result<Option<T>, Error> {
         let Some(hosts) = hosts else {
-            return work(&Supervisor::start(limits));
+            return work(&Supervisor::start(limits)).map(Some);
         };
         let text = self.to_string();
-        let interrupt = limits.interrupt.as_deref();
         let model = (
             self.format.extension(),
             Vec::from_iter(text.trim_end().lines()),
             BTreeSet::from_iter(&self.settings),
         );
         let digest = FxBuildHasher.hash_one((model, task, limits.states, limits.time.is_some()));
+        let interrupt = limits.interrupt.as_deref();
         let failed = |failure: reach::Failure| Error::plain(failure.diagnostic());
-        let cluster =
-            Arc::new(Cluster::join(&hosts.list, digest, hosts.wait, interrupt).map_err(failed)?);
-        let limits = match hosts.is_first() {
-            true => limits.clone(),
-            false => Limits {
-                time: limits.time.map(|_| NEVER),
-                ..limits.clone()
-            },
-        };
+        let cluster = Cluster::join(&hosts.list, digest, hosts.wait, interrupt).map_err(failed)?;
+        let cluster = Arc::new(cluster);
+        let mut limits = limits.clone();
+        if !hosts.is_first() && limits.time.is_some() {
+            limits.time = Some(NEVER);
+        }
         let result = work(&Supervisor::start(&limits).on(cluster.clone()));
         cluster.leave(interrupt).map_err(failed)?;
         if hosts.is_first() {
-            result
+            result.map(Some)
         } else {
-            Ok(nothing())
+            Ok(None)
         }
     }
 }

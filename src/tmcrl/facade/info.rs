@@ -3,11 +3,11 @@
 use std::fmt;
 
 use tmcrl_base::source::Diagnostic;
+use tmcrl_front::subject::Formalism;
 use tmcrl_front::summary;
 use tmcrl_report::info;
 use tmcrl_report::picture::{self, Picture};
 
-use super::system::Formalism;
 use super::{Error, Specification, on_deep_stack};
 
 /// The parts of a system, and for a net its incidence matrix and place invariants. It displays as
@@ -18,13 +18,7 @@ pub struct Summary(summary::Summary);
 impl Specification {
     /// Describes the system as it is written, without searching its states.
     pub fn summary(&self) -> Summary {
-        Summary(on_deep_stack(|| match &self.subject.formalism {
-            Formalism::Processes => summary::Summary::of_processes(&self.subject.spec),
-            Formalism::OwnTime(spec) => summary::Summary::of_processes(spec),
-            Formalism::Devs => summary::Summary::of_devs(&self.subject.spec),
-            Formalism::Automata(file) => summary::Summary::of_automata(&file.automata()),
-            Formalism::Net(net) => summary::Summary::of_net(net),
-        }))
+        Summary(on_deep_stack(|| self.subject.summary()))
     }
 
     /// A picture of a net, a DEVS model or timed automata. Process equations have none.
@@ -35,7 +29,7 @@ impl Specification {
     pub(super) fn picture(&self) -> Result<Picture, Error> {
         on_deep_stack(|| match &self.subject.formalism {
             Formalism::Devs => Ok(picture::devs(&self.subject.spec)),
-            Formalism::Automata(file) => Ok(picture::automata(&file.outline())),
+            Formalism::Automata(automata) => Ok(picture::automata(&automata.outline)),
             Formalism::Net(net) => Ok(picture::net(net)),
             Formalism::Processes | Formalism::OwnTime(_) => {
                 let error = Diagnostic::error(None, "process equations have no picture");

@@ -1,24 +1,28 @@
-//! Limits on a call, and holding to them the work that does not look at them itself.
+//! The limits of a call, and the thread that watches the machine while the call works within them.
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use tmcrl_base::source::{Diagnostic, Severity};
 use tmcrl_base::{Budget, Exhaustion};
-use tmcrl_engine::reach::{self, Stop};
-use tmcrl_report::search::reason;
+use tmcrl_engine::reach::{self, Cluster};
+use tmcrl_report::search::exhaustion_reason;
 
 use super::deep_threads;
 use super::memory::Memory;
 
+const WATCH_INTERVAL: Duration = Duration::from_millis(50);
+/// The time that a search on several hosts gets to end in step with the others, and so to report
+/// exactly how far it came.
+const HOSTS_GRACE: Duration = Duration::from_secs(1);
+
 /// When to give up. Start from the default, which has no limit, and set fields.
 ///
-/// Linearisation and proofs cannot be stopped midway. If one is still running a second after the
-/// time is up or the interrupt is set, the call returns and leaves it to end on its own thread.
+/// All work polls these limits and ends by itself, so nothing is left running when a call returns.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Limits {
@@ -61,14 +65,13 @@ impl Limits {
     /// The limits of the command. A search may store half of the memory that is free, and a call
     /// ends as at a limit when the process is about to run out, whatever has taken the memory.
     pub fn of_machine() -> Self {
-        let now = Memory::now();
-        let default = Self::default();
-        let threads = now.most_threads().map(|most| most.min(cores()));
+        let memory = Memory::now();
+        let threads = memory.max_threads().map(|limit| limit.min(cores()));
         Self {
-            memory: Some(now.share_of_a_search()),
+            memory: Some(memory.share_of_a_search()),
             threads,
             watches_machine: true,
-            ..default
+            ..Self::default()
         }
     }
 
@@ -93,7 +96,7 @@ impl fmt::Debug for Progress {
 }
 
 impl Figures {
-    pub(super) fn new(own: &reach::Figures) -> Self {
+    pub(super) fn new(figures: &reach::Figures) -> Self {
         let reach::Figures {
             states,
             transitions,
@@ -101,7 +104,7 @@ impl Figures {
             waiting,
             bytes,
             ..
-        } = *own;
+        } = *figures;
         Self {
             states,
             transitions,
@@ -116,182 +119,155 @@ fn cores() -> NonZeroUsize {
     std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }
 
-/// A system that outgrows a limit is no bad input: this is the reason why there is no answer.
-pub(super) fn outgrown(errors: Vec<Diagnostic>) -> Result<String, Vec<Diagnostic>> {
-    if errors.iter().any(|error| error.severity != Severity::Limit) {
-        return Err(errors);
-    }
-    Ok(Vec::from_iter(errors.iter().map(Diagnostic::sentence)).join("; "))
-}
-
-/// Whether work of this size may go on.
-pub(super) fn admit(limits: &reach::Limits, figures: reach::Figures) -> Result<(), Stop> {
-    limits.poll()?;
-    Ok(limits.budget.admit(figures.states, figures.bytes)?)
-}
-
-/// The time that work gets to notice a limit itself, and so to report exactly how far it came.
-const GRACE: Duration = Duration::from_secs(1);
-const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
-
 /// The limits of a call that has begun.
 pub(super) struct Supervisor {
-    limits: Limits,
-    deadline: Option<Instant>,
-    threads: usize,
-    cluster: Option<Arc<reach::Cluster>>,
+    limits: reach::Limits,
+    watches_machine: bool,
 }
 
-/// Work that was not waited for, with the last figures that it reported.
-pub(super) struct Abandoned {
-    pub stop: Stop,
-    pub figures: Option<reach::Figures>,
-}
-
-/// Work that a limit of any kind has left without an answer.
+/// Work that a limit has left without an answer. That is no fault of the input.
 pub(super) struct Unanswered {
     pub reason: String,
-    pub figures: Option<reach::Figures>,
 }
 
-impl Abandoned {
-    pub fn reason(&self) -> String {
-        // Neither the clock nor an interrupt has a term to spell.
-        reason(&self.stop, &mut |_| String::new())
+impl Unanswered {
+    /// Gives the `errors` back unless a limit has caused them. Work whose budget is exhausted gives up
+    /// wherever it stands, so then its errors say nothing about the input.
+    pub fn of(errors: Vec<Diagnostic>, budget: &Budget) -> Result<Self, Vec<Diagnostic>> {
+        if let Err(limit) = budget.poll() {
+            return Ok(limit.into());
+        }
+        if errors.iter().any(|error| error.severity != Severity::Limit) {
+            return Err(errors);
+        }
+        let reason = Vec::from_iter(errors.iter().map(Diagnostic::sentence)).join("; ");
+        Ok(Self { reason })
+    }
+}
+
+impl From<Exhaustion> for Unanswered {
+    fn from(limit: Exhaustion) -> Self {
+        Self {
+            reason: exhaustion_reason(limit),
+        }
     }
 }
 
 impl Supervisor {
     pub fn start(limits: &Limits) -> Self {
-        Self {
-            limits: limits.clone(),
+        let budget = Budget {
+            states: limits.states,
+            bytes: limits.memory,
             deadline: limits
                 .time
                 .and_then(|time| Instant::now().checked_add(time)),
-            threads: limits.threads.unwrap_or_else(cores).get(),
-            cluster: None,
-        }
-    }
-
-    pub fn on(self, cluster: Arc<reach::Cluster>) -> Self {
+            interrupt: limits.interrupt.clone(),
+            ..Budget::default()
+        };
+        let progress = limits.progress.clone().map(|progress| -> reach::Progress {
+            Arc::new(move |figures| progress.0(Figures::new(figures)))
+        });
         Self {
-            cluster: Some(cluster),
-            ..self
+            limits: reach::Limits {
+                budget,
+                progress,
+                threads: limits.threads.unwrap_or_else(cores).get(),
+                cluster: None,
+            },
+            watches_machine: limits.watches_machine,
         }
     }
 
-    fn due(&self) -> Option<Stop> {
-        admit(&self.for_search(), reach::Figures::default()).err()
+    pub fn on(mut self, cluster: Arc<Cluster>) -> Self {
+        self.limits.cluster = Some(cluster);
+        self
     }
 
-    fn exhaustion(&self) -> Option<Stop> {
-        let is_exhausted = self.limits.watches_machine && Limits::is_machine_full();
-        is_exhausted.then_some(Stop::Exhausted(Exhaustion::MachineMemory))
+    /// For one piece of work. Cancelling that leaves the next alone, which may find memory free again.
+    pub fn for_search(&self) -> reach::Limits {
+        let mut limits = self.limits.clone();
+        limits.budget.cancellation = Arc::default();
+        limits
     }
 
-    /// Other processes could no longer tell which search this one is making, so the run ends.
-    fn abandon(&self, stop: Stop, figures: Option<reach::Figures>) -> Abandoned {
-        self.cluster.iter().for_each(|cluster| _ = cluster.quit());
-        Abandoned { stop, figures }
+    /// Runs `work` on a deep stack until it ends, unless a limit has been reached already.
+    pub fn run<T: Send>(&self, work: impl Fn(&reach::Limits) -> T + Sync) -> Result<T, Exhaustion> {
+        let limits = self.for_search();
+        self.cancel_if_machine_is_full(&limits.budget);
+        let outcome = limits.budget.poll().map(|()| self.watch(&limits, &work));
+        // Work that gave up may have skipped a search, and the other processes could not tell which
+        // one comes next.
+        if let Some(cluster) = &limits.cluster
+            && limits.budget.poll().is_err()
+        {
+            cluster.quit();
+        }
+        outcome
     }
 
-    /// Runs `work` on a deep stack, and waits for it as long as the limits allow.
-    pub fn run<T: Send + 'static>(
+    /// As [`run`](Self::run), for work whose errors may be due to a limit. Only others stay errors.
+    pub fn attempt<T: Send>(
         &self,
-        work: impl Fn(&reach::Limits) -> T + Send + Sync + 'static,
-    ) -> Result<T, Abandoned> {
-        if let Some(stop) = self.due().or_else(|| self.exhaustion()) {
-            return Err(self.abandon(stop, None));
-        }
-        let latest = Arc::new(Mutex::new(None));
-        let limits = self.followed(latest.clone());
-        let work = Arc::new(work);
-        let (sender, results) = mpsc::channel();
-        let spawn = |thread: std::thread::Builder| {
-            let work = work.clone();
-            let limits = limits.clone();
-            let sender = sender.clone();
-            thread.spawn(move || _ = sender.send(work(&limits))).ok()
-        };
-        let Some(thread) = deep_threads().find_map(spawn) else {
-            return Ok(work(&limits));
-        };
-        drop(sender);
-        let mut due_since = None;
-        loop {
-            match results.recv_timeout(BETWEEN_LOOKS) {
-                Err(RecvTimeoutError::Timeout) => {}
-                ended => {
-                    thread
-                        .join()
-                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                    return Ok(ended.expect("work that does not panic sends its result"));
-                }
-            }
-            let overdue = self
-                .due()
-                .filter(|_| due_since.get_or_insert_with(Instant::now).elapsed() >= GRACE);
-            if let Some(stop) = overdue.or_else(|| self.exhaustion()) {
-                return Err(self.abandon(stop, latest.lock().map_or(None, |figures| *figures)));
-            }
-        }
-    }
-
-    /// As `run`, for work whose errors may be limits that its system outgrows. Only others stay errors.
-    pub fn attempt<T: Send + 'static>(
-        &self,
-        work: impl Fn(&reach::Limits) -> Result<T, Vec<Diagnostic>> + Send + Sync + 'static,
+        work: impl Fn(&reach::Limits) -> Result<T, Vec<Diagnostic>> + Sync,
     ) -> Result<Result<T, Unanswered>, Vec<Diagnostic>> {
-        Ok(match self.run(work) {
-            Ok(Ok(found)) => Ok(found),
-            Ok(Err(errors)) => Err(Unanswered {
-                reason: outgrown(errors)?,
-                figures: None,
-            }),
-            Err(abandoned) => Err(Unanswered {
-                reason: abandoned.reason(),
-                figures: abandoned.figures,
-            }),
+        let outcome = self.run(|limits| match work(limits) {
+            Ok(found) => Ok(Ok(found)),
+            Err(errors) => Unanswered::of(errors, &limits.budget).map(Err),
+        });
+        outcome.unwrap_or_else(|limit| Ok(Err(limit.into())))
+    }
+
+    fn watch<T: Send>(
+        &self,
+        limits: &reach::Limits,
+        work: &(dyn Fn(&reach::Limits) -> T + Sync),
+    ) -> T {
+        std::thread::scope(|scope| {
+            // Nothing is sent: the channel closes when the work returns or panics.
+            let (running, ended) = mpsc::channel::<()>();
+            let worker = deep_threads().find_map(|thread| {
+                let running = running.clone();
+                let work = move || {
+                    let _running = running;
+                    work(limits)
+                };
+                thread.spawn_scoped(scope, work).ok()
+            });
+            drop(running);
+            let Some(worker) = worker else {
+                return work(limits);
+            };
+            self.wait(limits, &ended);
+            worker
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
 
-    pub fn for_search(&self) -> reach::Limits {
-        let Limits {
-            states,
-            memory,
-            interrupt,
-            ..
-        } = self.limits.clone();
-        let deadline = self.deadline;
-        let threads = self.threads;
-        let cluster = self.cluster.clone();
-        reach::Limits {
-            budget: Budget {
-                states,
-                deadline,
-                bytes: memory,
-                interrupt,
-                ..Budget::default()
-            },
-            progress: None,
-            threads,
-            cluster,
+    /// Looks after what the work cannot see by polling: the machine's memory, and other processes.
+    fn wait(&self, limits: &reach::Limits, ended: &mpsc::Receiver<()>) {
+        let budget = &limits.budget;
+        let mut exhausted_since = None;
+        while ended.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            self.cancel_if_machine_is_full(budget);
+            let Some(cluster) = &limits.cluster else {
+                continue;
+            };
+            if cluster.failure().is_some() {
+                // The run is over, and leaving the cluster will tell why.
+                budget.cancel(budget.poll().err().unwrap_or(Exhaustion::Interrupt));
+            } else if budget.poll().is_err()
+                && exhausted_since.get_or_insert_with(Instant::now).elapsed() >= HOSTS_GRACE
+            {
+                // This wakes a search that waits for a slower process.
+                cluster.quit();
+            }
         }
     }
 
-    fn followed(&self, latest: Arc<Mutex<Option<reach::Figures>>>) -> reach::Limits {
-        let progress = self.limits.progress.clone();
-        let follow: reach::Progress = Arc::new(move |figures| {
-            if let Ok(mut latest) = latest.lock() {
-                *latest = Some(*figures);
-            }
-            progress
-                .iter()
-                .for_each(|progress| progress.0(Figures::new(figures)));
-        });
-        reach::Limits {
-            progress: Some(follow),
-            ..self.for_search()
+    fn cancel_if_machine_is_full(&self, budget: &Budget) {
+        if self.watches_machine && Limits::is_machine_full() {
+            budget.cancel(Exhaustion::MachineMemory);
         }
     }
 }
@@ -302,34 +278,48 @@ mod tests {
 
     use super::*;
 
-    #[test]
-    fn work_that_ignores_an_interrupt_is_left_behind_with_its_last_figures() {
-        let (release, released) = mpsc::channel::<()>();
-        let released = Mutex::new(released);
+    fn interruptible() -> (Supervisor, Arc<AtomicBool>) {
+        let flag = Arc::<AtomicBool>::default();
         let limits = Limits {
-            interrupt: Some(Arc::default()),
+            interrupt: Some(flag.clone()),
             ..Limits::default()
         };
-        let outcome = Supervisor::start(&limits).run(move |limits| {
-            limits.progress.as_ref().unwrap()(&reach::Figures {
-                states: 7,
-                ..Default::default()
-            });
-            limits
-                .budget
-                .interrupt
-                .as_ref()
-                .unwrap()
-                .store(true, Ordering::Relaxed);
-            _ = released.lock().unwrap().recv();
+        (Supervisor::start(&limits), flag)
+    }
+
+    #[test]
+    fn work_that_is_interrupted_is_waited_for_and_no_more_is_begun() {
+        let (supervisor, flag) = interruptible();
+        let outcome = supervisor.run(|limits| {
+            flag.store(true, Ordering::Relaxed);
+            std::thread::sleep(3 * WATCH_INTERVAL);
+            limits.budget.poll()
         });
-        let Err(Abandoned { stop, figures }) = outcome else {
-            panic!("the work cannot have ended")
+        assert_eq!(outcome, Ok(Err(Exhaustion::Interrupt)));
+        assert_eq!(supervisor.run(|_| ()), Err(Exhaustion::Interrupt));
+    }
+
+    #[test]
+    fn an_error_of_work_that_gave_up_is_not_blamed_on_the_input() {
+        let (supervisor, flag) = interruptible();
+        let attempt = |is_interrupted| {
+            supervisor.attempt(|_| {
+                flag.store(is_interrupted, Ordering::Relaxed);
+                Err::<(), _>(vec![Diagnostic::error(None, "this is not linear")])
+            })
         };
-        assert_eq!(
-            (stop, figures.map(|figures| figures.states)),
-            (Stop::Exhausted(Exhaustion::Interrupt), Some(7))
-        );
-        drop(release);
+        assert!(attempt(false).is_err());
+        let Ok(Err(Unanswered { reason })) = attempt(true) else {
+            panic!("the interrupt is the reason");
+        };
+        assert!(reason.contains("interrupted"), "{reason}");
+    }
+
+    #[test]
+    fn work_that_filled_the_machine_leaves_the_budget_for_the_next() {
+        let supervisor = Supervisor::start(&Limits::default());
+        let first = supervisor.run(|limits| limits.budget.cancel(Exhaustion::MachineMemory));
+        assert_eq!(first, Ok(()));
+        assert_eq!(supervisor.run(|limits| limits.budget.poll()), Ok(Ok(())));
     }
 }

@@ -1,17 +1,17 @@
 //! Linearisation.
 
-use std::borrow::Cow;
-
 use tmcrl_algebra::{Refusal, Request, linearise};
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_front::equations::write::{self, DerivationStep, Linearised, Readers};
-use tmcrl_process::{ClaimKind, Focus, ProcessId, Spec, Theory};
-use tmcrl_report::{json, latex, mcrl2, text};
+use tmcrl_front::mcrl2;
+use tmcrl_front::subject::Subject;
+use tmcrl_process::{ClaimKind, Focus, Theory};
+use tmcrl_report::claim::Evidence;
+use tmcrl_report::{json, latex, text};
 use tmcrl_syntax::print;
 
-use super::claim::Evidence;
-use super::system::{Formalism, Subject};
+use super::error::diagnostics_of;
 use super::{Claim, Error, Message, Obligation, Specification, obligations, on_deep_stack};
 
 /// How far to go.
@@ -76,109 +76,91 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn linearise(&self, options: &LineariseOptions) -> Result<Linearisation, Error> {
-        on_deep_stack(|| {
-            let subject = match &self.subject.formalism {
-                Formalism::OwnTime(spec) => Cow::Owned(Subject {
-                    spec: spec.clone(),
-                    formalism: Formalism::Processes,
-                }),
-                _ => self
-                    .subject
-                    .as_equations()
-                    .map_err(|errors| self.error(&errors))?,
-            };
-            let written = subject.spec.dialect;
-            if options.dialect == Dialect::Mcrl2 && written == tmcrl_syntax::Dialect::Classic {
-                let error =
-                    Diagnostic::error(None, "a classic specification cannot be written in mCRL2");
-                return Err(self.error(&[
-                    error.help("mCRL2 rewrites and compares data types in its own way")
-                ]));
+        on_deep_stack(|| self.linearise_within(options, &Budget::default()))
+    }
+
+    /// It needs a deep stack.
+    pub(super) fn linearise_within(
+        &self,
+        options: &LineariseOptions,
+        budget: &Budget,
+    ) -> Result<Linearisation, Error> {
+        let located = |errors: Vec<Diagnostic>| self.error(&errors);
+        let subject = self.subject.for_linearisation().map_err(located)?;
+        let spec = &subject.spec;
+        if options.dialect == Dialect::Mcrl2 && spec.dialect == tmcrl_syntax::Dialect::Classic {
+            let error =
+                Diagnostic::error(None, "a classic specification cannot be written in mCRL2");
+            return Err(Error::plain(
+                error.help("mCRL2 rewrites and compares data types in its own way"),
+            ));
+        }
+        let request = options.request(&subject).map_err(Error::plain)?;
+        let focus = match request.process {
+            Some(process) => Focus::process(spec, process),
+            None => Focus::system(spec),
+        };
+        let theory = Theory::focused(spec, focus, budget)
+            .map_err(located)?
+            .shared(options.obligations);
+        let linear = match linearise(&theory, &request) {
+            Ok(linear) => linear,
+            Err(Refusal::Error(error)) => return Err(located(diagnostics_of(error))),
+            Err(Refusal::Invariant(name, verdict)) => {
+                let evidence = Evidence::Proof(write::verdict(&theory, &verdict).map_err(located)?);
+                return Err(Error::Invariant(Box::new(Claim::new(name, evidence))));
             }
-            let is_invariant =
-                |claim: &tmcrl_process::Claim| matches!(claim.kind, ClaimKind::Invariant { .. });
-            let invariant = |name: &String| {
-                Ok(&subject.spec.claims[subject.claim("invariant", name, is_invariant)?])
-            };
-            let request = Request {
-                process: options
-                    .process
-                    .as_deref()
-                    .map(|name| process(&subject.spec, name))
-                    .transpose()?,
-                invariants: options
-                    .invariants
-                    .iter()
-                    .map(invariant)
-                    .collect::<Result<_, Error>>()?,
-                is_pairwise: options.stage == Stage::Expanded,
-                explain: options.explain,
-            };
-            let spec = &subject.spec;
-            let focus = request
-                .process
-                .map_or_else(|| Focus::system(spec), |id| Focus::process(spec, id));
-            let theory = Theory::focused(spec, focus, &Budget::default())
-                .map_err(|errors| self.error(&errors))?
-                .shared(options.obligations);
-            let result = linearise(&theory, &request).map_err(|refusal| match refusal {
-                Refusal::Error(error) => self.error(&super::error::of_algebra(error)),
-                Refusal::Invariant(name, verdict) => match write::verdict(&theory, &verdict) {
-                    Ok(verdict) => Error::Invariant(Box::new(Claim {
-                        name,
-                        evidence: Evidence::Proof(verdict),
-                    })),
-                    Err(errors) => self.error(&errors),
-                },
-            })?;
-            let readers = match options.dialect {
-                Dialect::Tmcrl => Readers::Queries,
-                Dialect::Mcrl2 | Dialect::Latex => Readers::Others,
-            };
-            let result = write::linearised(spec, &theory, result, readers)
-                .map_err(|errors| self.error(&errors))?;
-            let (body, mut warnings) = match options.dialect {
-                Dialect::Tmcrl => (print::sections_in(written, &result.sections), Vec::new()),
-                Dialect::Latex => (latex::specification(&result.sections), Vec::new()),
-                Dialect::Mcrl2 => {
-                    mcrl2::specification(&result).map_err(|refusal| self.error(&[refusal]))?
-                }
-            };
-            warnings.extend(
-                self.subject
-                    .lost_as_equations()
-                    .map(|message| Diagnostic::warning(None, message)),
-            );
-            let warnings = result
-                .warnings
-                .iter()
-                .chain(&warnings)
-                .map(|warning| Message::new(warning, &self.sources))
-                .collect();
-            Ok(Linearisation {
-                text: text::preamble(&result) + &body,
-                warnings,
-                obligations: obligations(&theory.prover),
-                result,
-            })
+        };
+
+        let readers = match options.dialect {
+            Dialect::Tmcrl => Readers::Queries,
+            Dialect::Mcrl2 | Dialect::Latex => Readers::Others,
+        };
+        let result = write::linearised(spec, &theory, linear, readers).map_err(located)?;
+        let mut warnings = result.warnings.clone();
+        let body = match options.dialect {
+            Dialect::Tmcrl => print::sections_in(spec.dialect, &result.sections),
+            Dialect::Latex => latex::specification(&result.sections),
+            Dialect::Mcrl2 => {
+                let (body, differences) =
+                    mcrl2::write(&result).map_err(|error| located(vec![error]))?;
+                warnings.extend(differences);
+                body
+            }
+        };
+        if let Some(message) = self.subject.lost_as_equations(budget) {
+            warnings.push(Diagnostic::warning(None, message));
+        }
+        Ok(Linearisation {
+            text: text::preamble(&result) + &body,
+            warnings: Message::all(&warnings, &self.sources),
+            obligations: obligations(&theory.prover),
+            result,
         })
     }
 }
 
-fn process(spec: &Spec, name: &str) -> Result<ProcessId, Error> {
-    let found: Vec<ProcessId> = spec
-        .processes
-        .iter()
-        .filter(|(_, own)| own.name == name)
-        .map(|(id, _)| id)
-        .collect();
-    let error = match found[..] {
-        [only] => return Ok(only),
-        [] => Diagnostic::error(None, format!("there is no process `{name}`"))
-            .suggest(name, spec.processes.values().map(|own| own.name.as_str())),
-        _ => Diagnostic::error(None, format!("several processes are called `{name}`")),
-    };
-    Err(Error::plain(error))
+impl LineariseOptions {
+    /// With the names resolved.
+    fn request<'a>(&self, subject: &'a Subject) -> Result<Request<'a>, Diagnostic> {
+        let process = self
+            .process
+            .as_deref()
+            .map(|name| subject.process(name))
+            .transpose()?;
+        let is_invariant =
+            |claim: &tmcrl_process::Claim| matches!(claim.kind, ClaimKind::Invariant { .. });
+        let mut invariants = Vec::new();
+        for name in &self.invariants {
+            invariants.push(&subject.spec.claims[subject.claim("invariant", name, is_invariant)?]);
+        }
+        Ok(Request {
+            process,
+            invariants,
+            is_pairwise: self.stage == Stage::Expanded,
+            explain: self.explain,
+        })
+    }
 }
 
 impl Linearisation {
@@ -210,8 +192,8 @@ impl Linearisation {
             .map(|steps| text::derivation(steps, self.result.counts))
     }
 
-    pub(super) fn steps(&self) -> &[DerivationStep] {
-        self.result.derivation.as_deref().unwrap_or_default()
+    pub(super) fn into_steps(self) -> Vec<DerivationStep> {
+        self.result.derivation.unwrap_or_default()
     }
 
     /// What could not be ruled out or decided.

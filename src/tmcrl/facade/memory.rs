@@ -50,7 +50,7 @@ fn container() -> Option<u64> {
         };
         Path::new(path)
             .ancestors()
-            .filter_map(|own| number(Path::new(root).join(own).join(file), ""))
+            .filter_map(|group| number(Path::new(root).join(group).join(file), ""))
             .min()
     };
     groups.lines().filter_map(cap).min()
@@ -94,7 +94,7 @@ impl Memory {
     }
 
     /// If addresses are scarce.
-    pub fn most_threads(&self) -> Option<NonZeroUsize> {
+    pub fn max_threads(&self) -> Option<NonZeroUsize> {
         self.address_space
             .map(|bytes| NonZeroUsize::MIN.saturating_add((bytes / ADDRESSES_PER_THREAD) as usize))
     }

@@ -13,16 +13,15 @@ mod limits;
 mod linearise;
 mod memory;
 mod page;
-mod query;
 mod replay;
 mod simulate;
 mod specification;
+mod state_space;
 mod step;
 mod synth;
-mod system;
 mod trace;
 mod track;
-mod unevaluated;
+mod variant;
 
 use std::thread::Builder;
 
@@ -31,7 +30,7 @@ pub use claim::{Claim, Verdict};
 pub use compare::{CompareOptions, Operand, compare};
 pub use convert::Conversion;
 pub use error::{Error, Message};
-pub use explore::{Equivalence, Exploration, ExploreOptions, Precision, StateSpace};
+pub use explore::{Equivalence, Exploration, ExploreOptions, Precision};
 pub use hosts::Hosts;
 pub use info::Summary;
 pub use limits::{Figures, Limits, Progress};
@@ -40,17 +39,15 @@ pub use page::Page;
 pub use replay::ReplayOptions;
 pub use simulate::{SimulateOptions, Simulation};
 pub use specification::{Format, Specification};
+pub use state_space::{SilentLabel, StateSpace};
 pub use step::{Choice, Situation};
 pub use synth::{
     Control, ControlPlace, Controllability, ControllerOptions, Deadline, Guard, GuardOptions,
     Guarding, Objective, Region, RegionOptions, Supervision, SupervisorOptions,
 };
-pub use system::{Losses, Variant};
-pub use trace::Trace;
+pub use trace::{Event, Trace};
 pub use track::{ServeNotice, ServeOptions, Track, TrackOptions, TrackRun};
-
-pub use tmcrl_engine::lts::aut::SilentLabel;
-pub use tmcrl_report::trace::Event;
+pub use variant::{Losses, Variant};
 
 use tmcrl_term::logic::{Prover, smtlib};
 

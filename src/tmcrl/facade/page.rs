@@ -1,25 +1,22 @@
-//! A report as one page.
+//! A report as one page: the verdicts, and the further analyses that illustrate them.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use tmcrl_front::equations::write;
-use tmcrl_report::page::{self, Html, Section};
-use tmcrl_report::picture::Highlights;
-use tmcrl_report::text::assignments;
+use tmcrl_front::subject::Formalism;
+use tmcrl_report::page::{self, Conditions, LinearForm, States};
+use tmcrl_report::synth::params;
 use tmcrl_syntax::print;
 
-use super::claim::Evidence;
 use super::limits::Supervisor;
 use super::synth::Systems;
-use super::system::Formalism;
 use super::{
-    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Losses, Precision,
-    Region, RegionOptions, Report, Specification, Verdict, on_deep_stack,
+    CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Message, Precision,
+    RegionOptions, Report, Specification, Verdict, on_deep_stack,
 };
 
 /// Enough to fill a picture, and to count a system that is a little too large for one.
-const MOST_STATES: u64 = 500;
+const MAX_STATES: u64 = 500;
 /// For each part of the page that no verdict rests on, unless the user has set a time.
 const ILLUSTRATION_TIME: Duration = Duration::from_secs(10);
 
@@ -42,7 +39,8 @@ impl Page {
     }
 }
 
-struct Author<'a> {
+/// Runs the analyses that no verdict rests on, in the time that the check has left.
+struct Illustrator<'a> {
     spec: &'a Specification,
     options: &'a CheckOptions,
     started: Instant,
@@ -63,325 +61,174 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn page(&self, options: &CheckOptions) -> Result<Page, Error> {
-        let author = Author {
+        let illustrator = Illustrator {
             spec: self,
             options,
             started: Instant::now(),
         };
         let report = self.check(options)?;
-        let sections = [
-            ("Verdicts", author.verdicts(&report)),
-            ("Model", self.picture().ok().as_ref().map(Html::figure)),
-            ("States", author.states(&highlights(&report))),
-            ("Derivation", author.derivation()),
-            ("Specification", Some(author.source())),
-        ];
-        let sections = sections.into_iter().filter_map(|(heading, body)| {
-            Some(Section {
-                heading,
-                body: body?,
-            })
-        });
-        let title = Path::new(&self.name)
-            .file_name()
-            .and_then(|name| name.to_str())
-            .unwrap_or(&self.name);
-        let html = page::document(title, author.lead(&report), sections.collect());
+        let file_name = Path::new(&self.name).file_name();
+        let warnings = self.warnings().iter().chain(report.warnings());
+        let content = page::Page {
+            title: file_name
+                .and_then(|name| name.to_str())
+                .unwrap_or(&self.name),
+            conditions: Conditions {
+                settings: &self.settings,
+                is_untimed: options.variant.untimed,
+                losses: options.variant.for_front().losses,
+                loses_each: options.critical,
+            },
+            warnings: warnings.map(|warning| warning.message.as_str()).collect(),
+            claims: illustrator.claims(&report),
+            model: self.picture().ok(),
+            states: illustrator.states(),
+            linear_form: illustrator.linear_form(),
+            source: self.source(),
+            source_warnings: self.warnings().iter().map(Message::to_string).collect(),
+        };
+        let html = content.html();
         Ok(Page { report, html })
     }
 }
 
-impl Author<'_> {
-    fn limits(&self) -> Limits {
-        let left = self
-            .options
-            .limits
-            .time
-            .map(|all| all.saturating_sub(self.started.elapsed()));
+impl Illustrator<'_> {
+    /// For the next part of the page.
+    fn time(&self) -> Duration {
+        match self.options.limits.time {
+            Some(time) => time.saturating_sub(self.started.elapsed()),
+            None => ILLUSTRATION_TIME,
+        }
+    }
+
+    fn limits(&self, time: Duration) -> Limits {
         Limits {
-            time: Some(left.unwrap_or(ILLUSTRATION_TIME)),
+            time: Some(time),
             ..self.options.limits.clone()
         }
     }
 
-    /// The tally, what sets the system that was checked apart from the source, and the warnings.
-    fn lead(&self, report: &Report) -> Html {
-        let settings = &self.spec.settings;
-        let variant = &self.options.variant;
-        let losses = match &variant.losses {
-            Losses::None => None,
-            Losses::Ports(ports) => Some(format!("Messages on {} may be lost.", ports.join(", "))),
-            Losses::All => Some("Any message may be lost.".to_owned()),
+    /// Their regions are one part of the page, and share its time.
+    fn claims<'r>(&self, report: &'r Report) -> Vec<page::Claim<'r>> {
+        let time = self.time();
+        let started = Instant::now();
+        let illustrated = |claim: &'r Claim| page::Claim {
+            name: claim.name(),
+            evidence: &claim.evidence,
+            statement: self.statement(claim),
+            region: self.region(claim, time.saturating_sub(started.elapsed())),
         };
-        let remarks = [
-            (!settings.is_empty()).then(|| format!("With {}.", assignments(settings))),
-            variant
-                .untimed
-                .then(|| "Queries are answered without time.".to_owned()),
-            losses,
-            self.options
-                .critical
-                .then(|| "Each port in turn may lose messages.".to_owned()),
-        ];
-        let warnings = self.spec.warnings().iter().chain(report.warnings());
-        let warnings = warnings.map(|warning| format!("Warning: {}.", warning.message));
-        let remarks = remarks
-            .into_iter()
-            .flatten()
-            .chain(warnings)
-            .map(|remark| Html::text(&remark).within("p"));
-        Html::text(&report.tally())
-            .within("p class=\"lead\"")
-            .then(remarks.collect())
+        report.claims().iter().map(illustrated).collect()
     }
 
-    fn verdicts(&self, report: &Report) -> Option<Html> {
-        let until = Instant::now().checked_add(self.limits().time?);
-        let claims = report.claims();
-        (!claims.is_empty()).then(|| {
-            claims
-                .iter()
-                .map(|claim| self.claim(claim, claims.len() == 1, until))
-                .collect()
-        })
-    }
-
-    fn claim(&self, claim: &Claim, is_alone: bool, until: Option<Instant>) -> Html {
-        let text = claim.to_text(false);
-        let after_name = text.get(claim.name().len() + 2..).unwrap_or_default();
-        let (answer, evidence) = after_name.split_once('\n').unwrap_or((after_name, ""));
-        let (word, badge) = match claim.verdict() {
-            Verdict::Holds => ("holds", "span class=\"badge holds\""),
-            Verdict::Fails => ("fails", "span class=\"badge fails\""),
-            Verdict::Unknown => ("unknown", "span class=\"badge unknown\""),
-        };
-        let summary = [
-            Html::text(word).within(badge),
-            Html::text(" ").then(Html::code(claim.name())),
-            Html::text(&format!(
-                " {}",
-                answer
-                    .strip_prefix(word)
-                    .unwrap_or(answer)
-                    .trim_start_matches(',')
-            )),
-        ];
-        let evidence = match &claim.evidence {
-            Evidence::Proof(write::Verdict::Holds(steps)) => page::proof(steps),
-            _ => Html::block(&String::from_iter(
-                evidence.split_inclusive('\n').map(unindented),
-            )),
-        };
-        let timeline = claim.picture().as_ref().map(Html::figure);
-        let parts = [
-            self.statement(claim),
-            timeline,
-            self.region(claim, until),
-            Some(evidence),
-        ];
-        let body = parts.into_iter().flatten().collect();
-        let fold = if is_alone || claim.verdict() != Verdict::Holds {
-            Html::unfolded
-        } else {
-            Html::folded
-        };
-        fold(summary.into_iter().collect(), body)
-    }
-
-    fn is_written(&self, claim: &Claim) -> bool {
-        !self
-            .options
+    /// Whether it is no claim of the specification.
+    fn is_further_query(&self, claim: &Claim) -> bool {
+        self.options
             .queries
             .iter()
             .any(|query| query == claim.name())
     }
 
-    /// As the specification has it.
-    fn statement(&self, claim: &Claim) -> Option<Html> {
-        let written =
-            on_deep_stack(|| print::named_claim(&self.spec.subject.spec.syntax, claim.name()))
-                .filter(|_| self.is_written(claim))?;
-        Some(Html::block(&written).within("div class=\"statement\""))
-    }
-
-    /// Where a failing query holds, if there are symbolic parameters, or else why that is not shown.
-    fn region(&self, claim: &Claim, until: Option<Instant>) -> Option<Html> {
-        let is_symbolic = self
-            .spec
-            .subject
-            .spec
-            .parameters
-            .values()
-            .any(|parameter| parameter.value.is_none());
-        if !is_symbolic || claim.answered().is_none() || claim.verdict() != Verdict::Fails {
+    fn statement(&self, claim: &Claim) -> Option<String> {
+        if self.is_further_query(claim) {
             return None;
         }
-        let time = until.map(|end| end.saturating_duration_since(Instant::now()));
+        on_deep_stack(|| print::named_claim(&self.spec.subject.spec.syntax, claim.name()))
+    }
+
+    /// Where a failing query holds, if there are symbolic parameters.
+    fn region(&self, claim: &Claim, time: Duration) -> Option<Result<params::Finding, String>> {
+        let mut parameters = self.spec.subject.spec.parameters.values();
+        let is_symbolic = parameters.any(|parameter| parameter.value.is_none());
+        if !is_symbolic || claim.evidence.finding().is_none() || claim.verdict() != Verdict::Fails {
+            return None;
+        }
         let mut options = RegionOptions {
             variant: self.options.variant.clone(),
-            limits: Limits {
-                time,
-                ..self.limits()
-            },
+            limits: self.limits(time),
             ..RegionOptions::default()
         };
-        if self.is_written(claim) {
-            &mut options.claims
+        if self.is_further_query(claim) {
+            options.queries.push(claim.name().to_owned());
         } else {
-            &mut options.queries
+            options.claims.push(claim.name().to_owned());
         }
-        .push(claim.name().to_owned());
         let systems = if self.options.critical {
             Systems::WithEachLoss
         } else {
             Systems::Variant
         };
         Some(match self.spec.region_in(systems, &options) {
-            Ok(region) => plot_or_reason(&region),
-            Err(Error::Input(messages)) => no_region(&messages[0].message),
-            Err(Error::Limit(message)) => no_region(&message.message),
-            Err(error) => no_region(&error.to_string()),
+            Ok(region) => Ok(region.finding),
+            Err(Error::Input(messages)) => Err(messages[0].message.clone()),
+            Err(Error::Limit(message)) => Err(message.message),
+            Err(error) => Err(error.to_string()),
         })
     }
 
     /// A DEVS model gets clock matrices if there are finitely many.
-    fn states(&self, highlights: &Highlights) -> Option<Html> {
+    fn states(&self) -> Option<Result<States, String>> {
         let subject = &self.spec.subject;
-        let variant = &self.options.variant;
         if matches!(subject.formalism, Formalism::Processes) && subject.spec.init.is_none() {
             return None;
         }
         let explore = |precision| {
-            let limits = Limits {
-                states: Some(MOST_STATES),
-                ..self.limits()
-            };
-            let options = ExploreOptions {
-                variant: variant.clone(),
+            self.spec.explore(&ExploreOptions {
+                variant: self.options.variant.clone(),
                 precision,
                 graph: true,
-                limits,
-                ..Default::default()
-            };
-            self.spec.explore(&options)
-        };
-        let has_matrices = matches!(subject.formalism, Formalism::Devs) && !variant.untimed;
-        let exact = has_matrices
-            .then(|| explore(Precision::ClockMatrix).ok())
-            .flatten();
-        let exact = exact.filter(|found| found.stopped().is_none());
-        let remarks = [
-            (
-                has_matrices && exact.is_none(),
-                "Clock matrices are left out, since the search for them did not end.",
-            ),
-            (
-                self.options.critical,
-                "The graph is without the losses on each port in turn.",
-            ),
-        ];
-        let remarks = remarks
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, text)| Html::remark(text));
-        Some(
-            match exact.map_or_else(|| explore(Precision::Abstract), Ok) {
-                Ok(found) => match (found.picture(highlights), found.stopped()) {
-                    (Some(picture), stopped) => {
-                        let size = stopped
-                            .is_none()
-                            .then(|| Html::text(&found.size_text()).within("p"));
-                        size.into_iter()
-                            .chain(remarks)
-                            .chain([Html::figure(&picture)])
-                            .collect()
-                    }
-                    (None, reason) => {
-                        Html::remark(&format!("Not drawn: {}.", reason.unwrap_or_default()))
-                    }
+                limits: Limits {
+                    states: Some(MAX_STATES),
+                    ..self.limits(self.time())
                 },
-                Err(error) => Html::block(&error.to_string()),
-            },
-        )
+                ..ExploreOptions::default()
+            })
+        };
+        let wants_matrices =
+            matches!(subject.formalism, Formalism::Devs) && !self.options.variant.untimed;
+        if wants_matrices
+            && let Ok(found) = explore(Precision::ClockMatrix)
+            && found.stopped().is_none()
+        {
+            return Some(Ok(States {
+                exploration: found.0,
+                lacks_matrices: false,
+            }));
+        }
+        Some(match explore(Precision::Abstract) {
+            Ok(found) => Ok(States {
+                exploration: found.0,
+                lacks_matrices: wants_matrices,
+            }),
+            Err(error) => Err(error.to_string()),
+        })
     }
 
-    fn derivation(&self) -> Option<Html> {
+    fn linear_form(&self) -> Option<LinearForm> {
         let subject = &self.spec.subject;
-        if !matches!(
+        let is_equations = matches!(
             subject.formalism,
             Formalism::Processes | Formalism::OwnTime(_)
-        ) || subject.spec.init.is_none()
-        {
+        );
+        if !is_equations || subject.spec.init.is_none() {
             return None;
         }
-        let spec = self.spec.clone();
         let options = LineariseOptions {
             explain: true,
-            ..Default::default()
+            ..LineariseOptions::default()
         };
-        Some(
-            match Supervisor::start(&self.limits()).run(move |_| spec.linearise(&options)) {
-                Ok(Ok(linear)) => {
-                    let result =
-                        Html::unfolded(Html::text("The linear form"), Html::block(linear.text()));
-                    result.then(page::derivation(linear.steps()))
-                }
-                Ok(Err(error)) => Html::block(&error.to_string()),
-                Err(_) => Html::remark(
-                    "Left out for lack of time or memory; `linearise --explain` gives it.",
-                ),
+        let outcome = Supervisor::start(&self.limits(self.time())).run(|limits| {
+            let linear = self.spec.linearise_within(&options, &limits.budget);
+            // With its budget exhausted, a prover leaves a worse form than the command would give.
+            limits.budget.poll().ok().map(|()| linear)
+        });
+        Some(match outcome.ok().flatten() {
+            Some(Ok(linear)) => LinearForm::Derived {
+                text: linear.text().to_owned(),
+                steps: linear.into_steps(),
             },
-        )
+            Some(Err(error)) => LinearForm::Refused(error.to_string()),
+            None => LinearForm::OutOfBudget,
+        })
     }
-
-    fn source(&self) -> Html {
-        let warnings = self
-            .spec
-            .warnings()
-            .iter()
-            .map(|warning| Html::block(&warning.to_string()));
-        warnings
-            .chain([Html::listing(self.spec.source())])
-            .collect()
-    }
-}
-
-fn highlights(report: &Report) -> Highlights {
-    let mut highlights = Highlights::default();
-    for claim in report.claims() {
-        if let Some(trace) = claim.trace() {
-            highlights.add(claim.name(), &trace.focus, &trace.last_values);
-        }
-    }
-    highlights
-}
-
-fn plot_or_reason(Region { finding, .. }: &Region) -> Html {
-    if let Some(picture) = finding.picture() {
-        return Html::figure(&picture);
-    }
-    match &finding.doubt {
-        Some(doubt) if finding.efforts.is_empty() => no_region(&format!(
-            "{}; `synth params` can take longer than a report",
-            doubt.reason
-        )),
-        _ => {
-            let lines = [finding.headline()]
-                .into_iter()
-                .chain(finding.notes().into_iter().map(|note| note.text));
-            let reason =
-                "A plot has one or two parameters, each a number or one of a few constants.";
-            Html::block(&Vec::from_iter(lines).join("\n")).then(Html::remark(reason))
-        }
-    }
-}
-
-fn no_region(reason: &str) -> Html {
-    Html::remark(&format!(
-        "The region in which it holds is left out: {reason}."
-    ))
-}
-
-fn unindented(line: &str) -> &str {
-    line.strip_prefix("  ").unwrap_or(line)
 }

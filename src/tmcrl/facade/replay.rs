@@ -3,17 +3,16 @@
 use std::io::Read;
 
 use indexmap::IndexSet;
+use tmcrl_base::source::decode;
 use tmcrl_base::source::limits::FILE_BYTES;
-use tmcrl_base::source::{FileId, decode};
 use tmcrl_engine::simulate::replay;
-use tmcrl_front::equations;
-use tmcrl_front::equations::Source;
+use tmcrl_front::equations::{Source, read_values};
 use tmcrl_front::log;
 use tmcrl_model::log::{Row, resolve_names};
-use tmcrl_process::{self as spec, Theory};
-use tmcrl_syntax::Expr;
+use tmcrl_process::Theory;
+use tmcrl_report::claim::Evidence;
+use tmcrl_report::simulation;
 
-use super::claim::Evidence;
 use super::input::read_bytes;
 use super::limits::Supervisor;
 use super::{Claim, Error, Limits, Report, Specification, Variant};
@@ -47,14 +46,14 @@ impl Specification {
     ) -> Result<Report, Error> {
         let text = decode(&read_bytes(name, log, FILE_BYTES)?);
         let mut sources = self.sources.clone();
-        let file = sources.add(name, text.clone());
-        let subject = self.subject.clone();
-        let variant = options.variant.clone();
-        let outcome = Supervisor::start(&options.limits).run(move |limits| {
-            let mut rows = log::read(&text, file).map_err(|error| vec![error])?;
-            let system = subject.system(&variant)?;
+        let file = sources.add(name, text);
+        let outcome = Supervisor::start(&options.limits).attempt(|limits| {
+            let mut rows = log::read(sources.text(file), file).map_err(|error| vec![error])?;
+            let system = self
+                .subject
+                .system(&options.variant.for_front(), &limits.budget)?;
             resolve_names(&mut rows, &system.model);
-            evaluate_arguments(&subject.spec, &system.theory, &mut rows);
+            evaluate_arguments(&self.subject.spec, &system.theory, &mut rows);
             let replayed = replay(
                 &system.model,
                 &system.theory.prover,
@@ -63,21 +62,13 @@ impl Specification {
                 &mut system.spell(),
             );
             let replayed = replayed.map_err(|error| vec![error])?;
-            Ok(tmcrl_report::simulation::replay(
-                &replayed,
-                &rows,
-                &mut system.spell(),
-            ))
+            Ok(simulation::replay(&replayed, &rows, &mut system.spell()))
         });
-        let evidence = match outcome {
-            Ok(finding) => finding.map(Evidence::from).or_else(Evidence::of_limits),
-            Err(abandoned) => Ok(abandoned.into()),
+        let evidence = match outcome.map_err(|errors| Error::new(&errors, &sources))? {
+            Ok(finding) => Evidence::from(finding),
+            Err(unanswered) => Evidence::unknown(unanswered.reason),
         };
-        let evidence = evidence.map_err(|errors| Error::new(&errors, &sources))?;
-        Ok(Report::of(Claim {
-            name: name.to_owned(),
-            evidence,
-        }))
+        Ok(Report::of(Claim::new(name.to_owned(), evidence)))
     }
 }
 
@@ -87,26 +78,13 @@ fn evaluate_arguments(source: &Source, theory: &Theory, rows: &mut [Row]) {
         return;
     }
     let mut arguments = Vec::from_iter(rows.iter_mut().flat_map(|row| row.action.arguments()));
-    let mut texts = IndexSet::new();
-    let positions = Vec::from_iter(
-        arguments
-            .iter()
-            .map(|own| texts.insert_full(own.text.clone()).0),
-    );
-    let parse = |text: &String| source.dialect.parse_value(text, FileId::default());
-    let parsed = Vec::from_iter(
-        texts
-            .iter()
-            .map(|text| parse(text).unwrap_or_else(|_| Expr::named("", Vec::new()))),
-    );
-    let evaluate = |expr: Option<spec::Expr>| theory.term(&expr?, &mut Default::default()).ok();
-    let values = Vec::from_iter(
-        equations::check_values(source, &parsed)
-            .into_iter()
-            .map(evaluate),
-    );
-    arguments
-        .iter_mut()
-        .zip(positions)
-        .for_each(|(argument, at)| argument.value.clone_from(&values[at]));
+    let texts: IndexSet<String> = arguments
+        .iter()
+        .map(|argument| argument.text.clone())
+        .collect();
+    let values = read_values(source, theory, texts.iter().map(String::as_str));
+    for argument in &mut arguments {
+        let position = texts.get_index_of(&argument.text);
+        argument.value = position.and_then(|position| values[position].clone());
+    }
 }

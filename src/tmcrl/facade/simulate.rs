@@ -1,13 +1,16 @@
 //! Single runs.
 
 use serde_json::json;
+use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, counted};
 use tmcrl_engine::simulate::{Finish, Refusal, RunLength, Simulator};
 use tmcrl_front::log;
+use tmcrl_front::subject::System;
+use tmcrl_report::simulation;
+use tmcrl_report::trace_views::TraceViews;
 use tmcrl_term::logic::Term;
 
 use super::limits::Supervisor;
-use super::system::System;
 use super::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
 
 /// How far to run. Start from the default and set fields.
@@ -46,20 +49,25 @@ impl Specification {
     /// ```
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation, Error> {
         let limits = Supervisor::start(&options.limits).for_search();
-        self.run(options, |_, simulator, length| {
+        self.run(options, &limits.budget, |_, simulator, length| {
             simulator.run(length, &limits)
         })
     }
 
+    /// Builds the system within `budget`, and lets `drive` make a run of it.
     pub(super) fn run(
         &self,
         options: &SimulateOptions,
+        budget: &Budget,
         drive: impl Fn(&System, &mut Simulator<'_>, &RunLength) -> Finish + Sync,
     ) -> Result<Simulation, Error> {
         let outcome = on_deep_stack(|| {
             let until = options.until.as_deref().map(time).transpose();
-            let until = until.map_err(|message| vec![Diagnostic::error(None, message)])?;
-            let system = self.subject.system(&options.variant)?;
+            let length = RunLength {
+                until: until.map_err(|message| vec![Diagnostic::error(None, message)])?,
+                steps: options.steps,
+            };
+            let system = self.subject.system(&options.variant.for_front(), budget)?;
             let spell = &mut system.spell();
             let mut simulator =
                 match Simulator::new(&system.model, &system.theory.prover, options.seed) {
@@ -67,27 +75,30 @@ impl Specification {
                     Err(Refusal::Input(error)) => return Err(vec![error]),
                     Err(Refusal::Stop(stop)) => {
                         stop.or_input_error()?;
-                        return Err(vec![Diagnostic::limit(stop.describe(spell))]);
+                        return Err(vec![Diagnostic::limit(simulation::finish(
+                            &Finish::Stopped(stop),
+                            spell,
+                        ))]);
                     }
                 };
-            let finish = drive(
-                &system,
-                &mut simulator,
-                &RunLength {
-                    until,
-                    steps: options.steps,
-                },
-            );
+            let finish = drive(&system, &mut simulator, &length);
             if let Finish::Stopped(stop) = &finish {
                 stop.or_input_error()?;
             }
             Ok(Simulation {
                 trace: Trace::new(&system, &simulator.trace()),
-                ending: tmcrl_report::simulation::finish(&finish, spell),
+                ending: simulation::finish(&finish, spell),
                 is_complete: !matches!(finish, Finish::Zeno { .. } | Finish::Stopped(_)),
             })
         });
-        outcome.map_err(|errors| self.error(&errors))
+        outcome.or_else(|errors| match budget.poll() {
+            Ok(()) => Err(self.error(&errors)),
+            Err(limit) => Ok(Simulation {
+                trace: Trace::of(TraceViews::empty().into()),
+                ending: simulation::finish(&Finish::Stopped(limit.into()), &mut |_| String::new()),
+                is_complete: false,
+            }),
+        })
     }
 }
 
@@ -110,7 +121,7 @@ impl Simulation {
 
     /// One line on how far it went and why it ended.
     pub fn summary(&self) -> String {
-        let events = self.trace.events();
+        let events = &self.trace.views.run.events;
         let last = events
             .last()
             .map(|event| format!(", the last at time {}", event.time));
@@ -125,7 +136,7 @@ impl Simulation {
     /// The object that `tmcrl simulate --json` prints.
     pub fn to_json(&self) -> String {
         let mut object = json!({ "complete": self.is_complete, "reason": self.ending });
-        self.trace.run.add_to(&mut object);
+        self.trace.views.run.add_to(&mut object);
         format!("{object:#}")
     }
 }

@@ -3,20 +3,28 @@
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
-use tmcrl_base::Budget;
-use tmcrl_base::source::pasted::Notation;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, decode, limits};
-use tmcrl_engine::lts;
-use tmcrl_front::equations::{Setting, Source};
-use tmcrl_front::{automata, devs, equations, net};
-use tmcrl_process::{self as spec, Spec, Theory};
-use tmcrl_syntax::{self as syntax, Dialect, print};
+use tmcrl_engine::lts::align::transition_name_warnings;
+use tmcrl_front::net;
+use tmcrl_front::subject::{self, Algebra, Formalism, Language, Loaded, Subject, ValueSetting};
+use tmcrl_process::{Expr, Query, blind_spots};
+use tmcrl_syntax::{Dialect, print};
 
+use super::error::diagnostics_of;
 use super::input::{self, read_bytes};
-use super::system::{Formalism, Subject};
 use super::{Error, Message, on_deep_stack};
+
+/// The front ends lower process equations through these.
+static ALGEBRA: Algebra = Algebra {
+    timed_model: |theory, observed| {
+        tmcrl_algebra::timed_model(theory, observed).map_err(diagnostics_of)
+    },
+    untimed_model: |theory, observed| {
+        tmcrl_algebra::untimed_model(theory, observed).map_err(diagnostics_of)
+    },
+    invariant_of: tmcrl_algebra::invariant_of,
+};
 
 /// A language in which a system is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +66,16 @@ impl Format {
             .copied()
             .find(|format| extension.eq_ignore_ascii_case(format.extension()))
     }
+
+    fn language(self) -> Language {
+        match self {
+            Self::Tmcrl => Language::Equations(Dialect::Tmcrl),
+            Self::Mcrl => Language::Equations(Dialect::Classic),
+            Self::Tck => Language::Tck,
+            Self::Net => Language::Net,
+            Self::Pnml => Language::Pnml,
+        }
+    }
 }
 
 /// A system and its claims, read and checked. It displays as text that reads back. A net shows the
@@ -73,9 +91,6 @@ pub struct Specification {
     pub(super) subject: Subject,
     warnings: Vec<Message>,
 }
-
-/// With the warnings about it.
-type Loaded = Result<(Subject, Vec<Diagnostic>), Vec<Diagnostic>>;
 
 impl Specification {
     /// Reads a file in the format of its extension, or else as `.tmcrl`. Each setting is the name
@@ -105,46 +120,32 @@ impl Specification {
         };
         let text = decode(&read_bytes(name, reader, limits::FILE_BYTES)?);
         let file = sources.add(name, text);
-        let source = |&(name, value): &(&str, &str)| {
-            (
-                name.to_owned(),
-                sources.add(&format!("the value set for {name}"), value.to_owned()),
-            )
+        let add_source = |&(name, value): &(&str, &str)| ValueSetting {
+            name: name.to_owned(),
+            value: sources.add(&format!("the value set for {name}"), value.to_owned()),
         };
-        let settings = Vec::from_iter(settings.iter().map(source));
-        let loaded = on_deep_stack(|| match format {
-            Format::Tmcrl => read_equations(Dialect::Tmcrl, &sources, file, &settings),
-            Format::Mcrl => read_equations(Dialect::Classic, &sources, file, &settings),
-            Format::Tck => read_tck(&sources, file, &settings),
-            Format::Net => with_net(
-                read_with(net::text::read, Notation::Net, &sources, file)?,
-                &sources,
-                &settings,
-            ),
-            Format::Pnml => with_net(
-                read_with(net::pnml::read, Notation::Xml, &sources, file)?,
-                &sources,
-                &settings,
-            ),
-        });
-        let (subject, warnings) = loaded.map_err(|errors| Error::new(&errors, &sources))?;
-        let warnings = warnings
-            .iter()
-            .take(limits::DIAGNOSTICS)
-            .map(|own| Message::new(own, &sources));
-        let name = name.to_owned();
-        let warnings = warnings.collect();
-        let settings = settings
-            .into_iter()
-            .map(|(name, value)| (name, sources.text(value).to_owned()))
-            .collect();
+        let values = Vec::from_iter(settings.iter().map(add_source));
+        let loaded =
+            on_deep_stack(|| subject::load(format.language(), &sources, file, &values, &ALGEBRA));
+        let Loaded {
+            subject,
+            mut warnings,
+        } = loaded.map_err(|errors| Error::new(&errors, &sources))?;
+        if let Formalism::Net(net) = &subject.formalism {
+            let actions = Vec::from_iter(net.transitions.values().map(net::Transition::action));
+            warnings.extend(transition_name_warnings(&Vec::from_iter(
+                actions.iter().map(AsRef::as_ref),
+            )));
+        }
+        warnings.truncate(limits::DIAGNOSTICS);
+        let owned = |&(name, value): &(&str, &str)| (name.to_owned(), value.to_owned());
         Ok(Self {
-            name,
-            warnings,
+            name: name.to_owned(),
+            warnings: Message::all(&warnings, &sources),
             sources,
             file,
             format,
-            settings,
+            settings: settings.iter().map(owned).collect(),
             subject,
         })
     }
@@ -159,8 +160,20 @@ impl Specification {
         &self.warnings
     }
 
+    /// Whether a setting of this name can be given when it is loaded.
+    pub fn has_parameter(&self, name: &str) -> bool {
+        self.subject.has_parameter(name)
+    }
+
     pub(super) fn source(&self) -> &str {
         self.sources.text(self.file)
+    }
+
+    /// Warnings of what the queries seem to ask about, but cannot see.
+    pub(super) fn blind_spots(&self, queries: &[Query<Expr>], sources: &Sources) -> Vec<Message> {
+        let of_query = |query| blind_spots(&self.subject.spec, query);
+        let warnings = on_deep_stack(|| Vec::from_iter(queries.iter().flat_map(of_query)));
+        Message::all(&warnings, sources)
     }
 
     pub(super) fn error(&self, errors: &[Diagnostic]) -> Error {
@@ -168,145 +181,15 @@ impl Specification {
     }
 }
 
-impl Subject {
-    /// The position of the claim of that name, among those that pass `test`.
-    pub(super) fn claim(
-        &self,
-        kind: &str,
-        name: &str,
-        test: fn(&spec::Claim) -> bool,
-    ) -> Result<usize, Error> {
-        let claims = &self.spec.claims;
-        let missing = || {
-            Diagnostic::error(None, format!("there is no {kind} `{name}`")).suggest(
-                name,
-                claims
-                    .iter()
-                    .filter(|claim| test(claim))
-                    .map(|claim| claim.name.as_str()),
-            )
-        };
-        claims
-            .iter()
-            .position(|claim| test(claim) && claim.name == name)
-            .ok_or_else(|| Error::plain(missing()))
-    }
-}
-
-fn read_equations(
-    dialect: Dialect,
-    sources: &Sources,
-    file: FileId,
-    settings: &[(String, FileId)],
-) -> Loaded {
-    let sections = dialect.parse(sources.text(file), file)?;
-    let setting = |(name, file): &(String, FileId)| {
-        Ok(Setting {
-            name: name.clone(),
-            value: syntax::parse_value(sources.text(*file), *file)?,
-        })
-    };
-    let settings = settings
-        .iter()
-        .map(setting)
-        .collect::<Result<_, Diagnostic>>()
-        .map_err(|error| vec![error])?;
-    let spec = equations::check_as(dialect, sections, settings)?;
-    if spec.conventions.has_own_time {
-        let untimed = spec.without_timing()?;
-        let warnings = untimed.warnings.to_vec();
-        return Ok((
-            Subject {
-                spec: untimed,
-                formalism: Formalism::OwnTime(spec),
-            },
-            warnings,
-        ));
-    }
-    let warnings = [
-        spec.warnings.to_vec(),
-        devs::validate(&Theory::new(&spec, &Budget::default())?)?,
-    ]
-    .concat();
-    let formalism = if spec.devs_init.is_some() {
-        Formalism::Devs
-    } else {
-        Formalism::Processes
-    };
-    Ok((Subject { spec, formalism }, warnings))
-}
-
-fn read_with<T>(
-    reader: fn(&str, FileId) -> Result<T, Vec<Diagnostic>>,
-    notation: Notation,
-    sources: &Sources,
-    file: FileId,
-) -> Result<T, Vec<Diagnostic>> {
-    let text = sources.text(file);
-    reader(text, file).map_err(|errors| {
-        errors
-            .into_iter()
-            .map(|own| own.blaming_pasted(text, notation))
-            .collect()
-    })
-}
-
-fn read_tck(sources: &Sources, file: FileId, settings: &[(String, FileId)]) -> Loaded {
-    if let Some((name, _)) = settings.first() {
-        let error = Diagnostic::error(None, format!("there is no parameter `{name}` to set"));
-        return Err(vec![error.help("timed automata have no parameters")]);
-    }
-    let mut automata = read_with(automata::read, Notation::Tck, sources, file)?;
-    let warnings = std::mem::take(&mut automata.warnings);
-    let spec = Source::without_syntax(Spec::observing(automata.observables(), automata.events()));
-    let checked = automata::Checked {
-        text: sources.text(file).to_owned(),
-        file,
-    };
-    Ok((
-        Subject {
-            spec,
-            formalism: Formalism::Automata(Arc::new(checked)),
-        },
-        warnings,
-    ))
-}
-
-fn with_net(
-    (mut net, mut warnings): (net::Net, Vec<Diagnostic>),
-    sources: &Sources,
-    settings: &[(String, FileId)],
-) -> Loaded {
-    let settings = settings
-        .iter()
-        .map(|(name, file)| (name.as_str(), sources.text(*file), *file));
-    net.set(&Vec::from_iter(settings))
-        .map_err(|error| vec![error])?;
-    let actions = Vec::from_iter(net.transitions.values().map(net::Transition::action));
-    let merges = lts::namesakes(actions.iter().map(AsRef::as_ref)).map(|[first, second]| {
-        let message = format!("the transitions `{first}` and `{second}` are merged into one label");
-        Diagnostic::warning(None, message)
-            .help("`compare`, `--reduce` and `.aut` files do not tell them apart")
-    });
-    warnings.extend(lts::first_merges(merges));
-    if actions.iter().any(|action| action == lts::TAU) {
-        let message = format!(
-            "the transition `tau` is a visible action, with the label `{}`",
-            lts::VISIBLE_TAU
-        );
-        let help = "`compare --hide tau` makes it silent, and so does `explore --project` with the other transitions";
-        warnings.push(Diagnostic::warning(None, message).help(help));
-    }
-    Ok((Subject::of_net(net), warnings))
-}
-
 impl fmt::Display for Specification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let printed =
-            |spec: &Source| on_deep_stack(|| print::sections_in(spec.dialect, &spec.syntax));
         match &self.subject.formalism {
-            Formalism::Processes | Formalism::Devs => f.write_str(&printed(&self.subject.spec)),
-            Formalism::OwnTime(spec) => f.write_str(&printed(spec)),
+            Formalism::Processes | Formalism::OwnTime(_) | Formalism::Devs => {
+                let spec = self.subject.written();
+                f.write_str(&on_deep_stack(|| {
+                    print::sections_in(spec.dialect, &spec.syntax)
+                }))
+            }
             Formalism::Net(net) if !self.settings.is_empty() => {
                 let write = if self.format == Format::Pnml {
                     net::pnml::write

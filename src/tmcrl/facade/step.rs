@@ -3,13 +3,14 @@
 use std::fmt;
 use std::sync::Mutex;
 
+use tmcrl_base::Budget;
 use tmcrl_engine::reach::Stop;
 use tmcrl_engine::simulate::{Finish, Offer, RunLength, Simulator};
+use tmcrl_front::subject::System;
 use tmcrl_model as model;
-use tmcrl_report::trace::{menu, state};
+use tmcrl_report::trace::{self as spelt, menu, state};
 
 use super::simulate::time;
-use super::system::System;
 use super::{Error, Event, SimulateOptions, Simulation, Specification};
 
 /// Where a run that is made step by step has come to. It displays as a menu, numbered from 1.
@@ -46,7 +47,7 @@ impl Specification {
         choose: impl FnMut(&Situation) -> Choice + Send,
     ) -> Result<Simulation, Error> {
         let choose = Mutex::new(choose);
-        self.run(options, |system, simulator, length| {
+        self.run(options, &Budget::default(), |system, simulator, length| {
             let choose = &mut *choose.lock().expect("only this call takes the lock");
             Stepper {
                 system,
@@ -61,7 +62,8 @@ impl Specification {
 
 impl fmt::Display for Situation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(menu(&self.time, &self.state, &self.offers).trim_end())
+        let offers = Vec::from_iter(self.offers.iter().map(Event::to_spelt));
+        f.write_str(menu(&self.time, &self.state, &offers).trim_end())
     }
 }
 
@@ -86,7 +88,7 @@ impl Stepper<'_, '_> {
                     None
                 }
                 Choice::Undo => Some(Err("there is no step to take back".to_owned())),
-                Choice::Take(at, time) => Some(self.take(offers.get(at), time.as_deref())?),
+                Choice::Take(index, time) => Some(self.take(offers.get(index), time.as_deref())?),
             };
             events += usize::from(matches!(outcome, Some(Ok(_))));
             if self
@@ -107,30 +109,16 @@ impl Stepper<'_, '_> {
         let spell = &mut self.system.spell();
         let now = self.simulator.now();
         let values = self.simulator.state();
-        let offered = |Offer {
-                           action,
-                           lost,
-                           windows,
-                           state,
-                           ..
-                       }: &Offer| {
-            let action = action.clone();
-            let lost = lost.clone();
-            let state = state.clone();
-            let event = Event::new(
-                model,
-                &values,
-                &model::Event {
-                    time: now.clone(),
-                    action,
-                    lost,
-                    state,
-                },
-                spell,
-            );
+        let offered = |offer: &Offer| {
+            let event = model::Event {
+                time: now.clone(),
+                action: offer.action.clone(),
+                lost: offer.lost.clone(),
+                state: offer.state.clone(),
+            };
             Event {
-                time: windows.text(spell),
-                ..event
+                time: offer.windows.text(spell),
+                ..Event::new(spelt::Event::new(model, &values, &event, spell))
             }
         };
         let offers = offers.iter().map(offered).collect();
@@ -145,17 +133,22 @@ impl Stepper<'_, '_> {
     fn take(
         &mut self,
         offer: Option<&Offer>,
-        at: Option<&str>,
+        when: Option<&str>,
     ) -> Result<Result<Event, String>, Stop> {
-        let (offer, at) = match (offer, at.map(time).transpose()) {
-            (Some(offer), Ok(at)) => (offer, at),
+        let (offer, when) = match (offer, when.map(time).transpose()) {
+            (Some(offer), Ok(when)) => (offer, when),
             (None, _) => return Ok(Err("there is no such step".to_owned())),
             (_, Err(message)) => return Ok(Err(message)),
         };
         let before = self.simulator.state();
         let spell = &mut self.system.spell();
-        Ok(match self.simulator.take(offer, at.as_ref())? {
-            Some(event) => Ok(Event::new(&self.system.model, &before, event, spell)),
+        Ok(match self.simulator.take(offer, when.as_ref())? {
+            Some(event) => Ok(Event::new(spelt::Event::new(
+                &self.system.model,
+                &before,
+                event,
+                spell,
+            ))),
             None => Err(format!(
                 "that step can happen only {}",
                 offer.windows.text(spell)

@@ -19,6 +19,7 @@ use tmcrl_model::{
 
 use self::declaration::{Declaration, Field, declarations, without_comments};
 use self::expression::{Variable, Variables, number};
+use self::outline::Outlines;
 use super::{Automata, Integer, Process};
 
 type Parsed<T> = Result<T, Diagnostic>;
@@ -69,10 +70,14 @@ pub fn read(text: &str, file: FileId) -> Result<Automata, Vec<Diagnostic>> {
     let mut reader = Reader::default();
     let mut errors = Vec::new();
     let mut declared = Vec::new();
+    let mut outlines = Outlines::default();
     for declaration in declarations(&text, file) {
-        match declaration
-            .and_then(|declaration| Ok((reader.declare(&declaration)?, declaration.attributes)))
-        {
+        let accepted = declaration.and_then(|declaration| {
+            let subject = reader.declare(&declaration)?;
+            outlines.add(&declaration);
+            Ok((subject, declaration.attributes))
+        });
+        match accepted {
             Ok(subject) => declared.push(subject),
             Err(error) => errors.push(error),
         }
@@ -88,6 +93,7 @@ pub fn read(text: &str, file: FileId) -> Result<Automata, Vec<Diagnostic>> {
         errors.extend(compiled.filter_map(Result::err).take(limits::DIAGNOSTICS));
     }
     if errors.is_empty() {
+        reader.automata.outline = outlines.finish();
         reader.finish(file).map_err(|error| vec![error])
     } else {
         Err(errors)

@@ -2,21 +2,23 @@
 
 use indexmap::IndexMap;
 
-use super::declaration::{Declaration, declarations, without_comments};
-use crate::automata::Checked;
+use super::declaration::Declaration;
 
+#[derive(Clone)]
 pub struct Outline {
     pub name: String,
     pub locations: Vec<Location>,
     pub edges: Vec<Edge>,
 }
 
+#[derive(Clone)]
 pub struct Location {
     pub name: String,
     pub is_initial: bool,
     pub notes: Vec<String>,
 }
 
+#[derive(Clone)]
 pub struct Edge {
     pub source: String,
     pub target: String,
@@ -24,53 +26,45 @@ pub struct Edge {
     pub label: String,
 }
 
-impl Checked {
-    pub fn outline(&self) -> Vec<Outline> {
-        let text = without_comments(&self.text);
-        let mut processes = IndexMap::<&str, Outline>::new();
-        for Declaration {
-            keyword,
-            fields,
-            attributes,
-            ..
-        } in declarations(&text, self.file).flatten()
-        {
-            let attributes = attributes.iter().map(|(key, value)| (key.text, value.text));
-            match (
-                keyword.text,
-                Vec::from_iter(fields.iter().map(|field| field.text)).as_slice(),
-            ) {
-                ("process", &[name]) => {
-                    let outline = Outline {
-                        name: name.to_owned(),
-                        locations: Vec::new(),
-                        edges: Vec::new(),
-                    };
-                    processes.insert(name, outline);
-                }
-                ("location", &[process, name]) => processes[process].locations.push(Location {
+/// The outlines of the processes that have been declared so far.
+#[derive(Default)]
+pub(super) struct Outlines<'a>(IndexMap<&'a str, Outline>);
+
+impl<'a> Outlines<'a> {
+    /// The reader must have accepted `declaration`.
+    pub fn add(&mut self, declaration: &Declaration<'a>) {
+        let attributes = declaration.attributes.iter();
+        let attributes = attributes.map(|(key, value)| (key.text, value.text));
+        let fields = Vec::from_iter(declaration.fields.iter().map(|field| field.text));
+        match (declaration.keyword.text, fields.as_slice()) {
+            ("process", &[name]) => {
+                let outline = Outline {
                     name: name.to_owned(),
-                    is_initial: attributes.clone().any(|(key, _)| key == "initial"),
-                    notes: attributes.filter_map(note).collect(),
-                }),
-                ("edge", &[process, source, target, event]) => {
-                    let words = Vec::from_iter(
-                        [event.to_owned()]
-                            .into_iter()
-                            .chain(attributes.filter_map(note)),
-                    );
-                    let source = source.to_owned();
-                    let target = target.to_owned();
-                    processes[process].edges.push(Edge {
-                        source,
-                        target,
-                        label: words.join("\n"),
-                    });
-                }
-                _ => {}
+                    locations: Vec::new(),
+                    edges: Vec::new(),
+                };
+                self.0.insert(name, outline);
             }
+            ("location", &[process, name]) => self.0[process].locations.push(Location {
+                name: name.to_owned(),
+                is_initial: attributes.clone().any(|(key, _)| key == "initial"),
+                notes: attributes.filter_map(note).collect(),
+            }),
+            ("edge", &[process, source, target, event]) => {
+                let mut lines = vec![event.to_owned()];
+                lines.extend(attributes.filter_map(note));
+                self.0[process].edges.push(Edge {
+                    source: source.to_owned(),
+                    target: target.to_owned(),
+                    label: lines.join("\n"),
+                });
+            }
+            _ => {}
         }
-        processes.into_values().collect()
+    }
+
+    pub fn finish(self) -> Vec<Outline> {
+        self.0.into_values().collect()
     }
 }
 

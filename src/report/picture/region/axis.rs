@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use tmcrl_base::number::Rational;
-use tmcrl_term::logic::{Sort, Term};
+use tmcrl_term::logic::Term;
 
 use crate::Spell;
-use crate::measure::approximation;
 
 /// More whole numbers than this are drawn as if they were dense.
-const MOST_STEPS: i64 = 40;
+const MAX_STEPS: i64 = 40;
 const LABEL_COLUMNS: usize = 12;
 
 #[derive(Clone, Debug)]
@@ -37,29 +36,10 @@ impl Scale {
     }
 }
 
-/// The values of a finite sort count from 0.
-pub fn value_of(sort: &Sort, place: &Rational) -> Term {
-    let position = place.to_i64().and_then(|own| usize::try_from(own).ok());
-    let constant = position
-        .filter(|_| !sort.is_numeric())
-        .and_then(|at| sort.values().into_iter().nth(at));
-    constant.unwrap_or_else(|| {
-        Term::number(if sort.is_integer() {
-            place.floor()
-        } else {
-            place.clone()
-        })
-    })
-}
-
-fn approximately(value: &Rational) -> f64 {
-    approximation(&Term::number(value.clone())).unwrap_or(0.0)
-}
-
 /// Exact if that is short or whole.
 fn label(value: &Rational) -> String {
     let exact = value.to_string();
-    match approximately(value) {
+    match value.to_f64() {
         _ if value.is_integer() || exact.len() <= LABEL_COLUMNS => exact,
         near if (1e-2..1e7).contains(&near.abs()) => format!("~{near:.3}"),
         near => format!("~{near:.2e}"),
@@ -77,8 +57,8 @@ impl Axis {
         let sort = parameter.sort();
         if !sort.is_numeric() {
             let values =
-                Some(sort.values()).filter(|all| (1..=MOST_STEPS as usize).contains(&all.len()))?;
-            let tick = |(at, value)| (Rational::from(at), spell(value));
+                Some(sort.values()).filter(|all| (1..=MAX_STEPS as usize).contains(&all.len()))?;
+            let tick = |(index, value)| (Rational::from(index), spell(value));
             let ends = [Rational::from(-1), Rational::from(values.len() as i64)];
             return Some(Self {
                 name,
@@ -89,7 +69,7 @@ impl Axis {
         }
         let marks = BTreeSet::from_iter(landmarks.cloned());
         let [low, high] =
-            [marks.first(), marks.last()].map(|own| own.cloned().unwrap_or(Rational::ZERO));
+            [marks.first(), marks.last()].map(|mark| mark.cloned().unwrap_or(Rational::ZERO));
         let spans = [&high - &low, high.abs(), Rational::from(20)];
         let span = spans.into_iter().find(|span| !span.is_zero())?;
         let low = &low - &(&span / &Rational::from(8));
@@ -97,7 +77,7 @@ impl Axis {
         let step = round_step(&(&high - &low));
         let scale = match sort.is_integer() {
             false => Scale::Dense,
-            true if &high - &low <= Rational::from(MOST_STEPS) => Scale::FewWhole,
+            true if &high - &low <= Rational::from(MAX_STEPS) => Scale::FewWhole,
             true => Scale::ManyWhole,
         };
         let (ends, step) = match scale.is_discrete() {
@@ -135,17 +115,17 @@ impl Axis {
             return vec![self.ends.clone()];
         }
         let first = &low.floor() + &Rational::ONE;
-        let values = std::iter::successors(Some(first), |own| Some(own + &Rational::ONE));
+        let values = std::iter::successors(Some(first), |value| Some(value + &Rational::ONE));
         values
-            .take_while(|own| own < high)
-            .map(|own| [own.clone(), own])
+            .take_while(|value| value < high)
+            .map(|value| [value.clone(), value])
             .collect()
     }
 
     /// From 0 at its start to 1 at its end.
     pub fn share(&self, value: &Rational) -> f64 {
         let [low, high] = &self.ends;
-        approximately(&(&(value - low) / &(high - low)))
+        (&(value - low) / &(high - low)).to_f64()
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_term::plane::{Border, Corner, Outline, Segment};
+
 use super::axis::{Axis, Scale};
-use super::outline::Border;
-use super::plane::{Corner, Patch};
-use super::{Outcome, Plot};
+use super::{Outcome, Patch, Plot};
 use crate::picture::canvas::{Anchor, Canvas, Point, Style, point};
 use crate::picture::text::{LINE_HEIGHT, text_width};
 use crate::picture::{Note, NoteKind, Picture};
@@ -15,6 +15,7 @@ const SAMPLED: &str = "Borders that are not straight are drawn from samples, wit
                        may be missing.";
 const CROWDED: &str =
     "Some borders are too close to tell apart here. The condition has them exactly.";
+const INTRICATE: &str = "The borders are too many to draw. The condition has them exactly.";
 const WIDTH: f64 = 520.0;
 const PLANE_HEIGHT: f64 = 380.0;
 const LINE_PLOT_HEIGHT: f64 = 44.0;
@@ -75,17 +76,22 @@ impl Plot {
             size: point(width, height),
         };
         let mut canvas = Canvas::default();
-        self.patches
-            .iter()
-            .for_each(|(outcome, patch)| frame.fill(&mut canvas, *outcome, patch));
+        for patch in &self.patches {
+            frame.fill(&mut canvas, patch);
+        }
         frame.draw_axes(&mut canvas);
-        frame.draw_outline(&mut canvas);
+        let omission = match &self.outline {
+            Some(outline) => {
+                frame.draw_outline(&mut canvas, outline);
+                frame.is_crowded(outline).then_some(CROWDED)
+            }
+            None => Some(INTRICATE),
+        };
         self.draw_legend(&mut canvas, corner.x);
-        let crowding = frame.is_crowded().then(|| NoteKind::Omission.note(CROWDED));
         Picture::new(headline, canvas.flush_left())
             .opening_whole()
             .with_notes(self.notes(headline))
-            .with_notes(crowding)
+            .with_notes(omission.map(|text| NoteKind::Omission.note(text)))
     }
 
     fn notes(&self, headline: &str) -> Vec<Note> {
@@ -98,7 +104,9 @@ impl Plot {
             let text = format!("The verdict is \"{word}\" for some values that are not shown.");
             notes.push(NoteKind::Omission.note(text));
         }
-        notes.extend(self.is_sampled.then(|| NoteKind::Omission.note(SAMPLED)));
+        if self.is_sampled {
+            notes.push(NoteKind::Omission.note(SAMPLED));
+        }
         for axis in self
             .axes
             .iter()
@@ -110,32 +118,32 @@ impl Plot {
     }
 
     fn draw_legend(&self, canvas: &mut Canvas, left: f64) {
-        let mut at = point(left, canvas.size().y + LINE_HEIGHT);
+        let mut cursor = point(left, canvas.size().y + LINE_HEIGHT);
         for outcome in Outcome::ALL
             .into_iter()
-            .filter(|own| self.patches.iter().any(|patch| patch.0 == *own))
+            .filter(|&outcome| self.shows(outcome))
         {
             let (style, word) = outcome.look();
-            canvas.rectangle(at - point(0.0, 6.0), point(18.0, 12.0), 2.0, style);
-            canvas.text(at + point(24.0, 0.0), Anchor::Start, Style::Plain, word);
-            at.x += text_width(word) + 44.0;
+            canvas.rectangle(cursor - point(0.0, 6.0), point(18.0, 12.0), 2.0, style);
+            canvas.text(cursor + point(24.0, 0.0), Anchor::Start, Style::Plain, word);
+            cursor.x += text_width(word) + 44.0;
         }
     }
 }
 
 impl Frame<'_> {
     fn place(&self, corner: &Corner) -> Point {
-        let share = |at: usize| {
+        let share = |dimension: usize| {
             self.plot
                 .axes
-                .get(at)
-                .map_or(0.5, |axis| axis.share(&corner[at]))
+                .get(dimension)
+                .map_or(0.5, |axis| axis.share(&corner[dimension]))
         };
         self.corner + point(share(0) * self.size.x, (1.0 - share(1)) * self.size.y)
     }
 
-    fn fill(&self, canvas: &mut Canvas, outcome: Outcome, patch: &Patch) {
-        let corners = Vec::from_iter(patch.corners.iter().map(|own| self.place(own)));
+    fn fill(&self, canvas: &mut Canvas, Patch { outcome, polygon }: &Patch) {
+        let corners = Vec::from_iter(polygon.corners.iter().map(|corner| self.place(corner)));
         let (style, _) = outcome.look();
         let band = if self.plot.axes.len() == 1 {
             3.0 * BAND
@@ -157,9 +165,8 @@ impl Frame<'_> {
     }
 
     /// Whether a mark of the outline may cover another.
-    fn is_crowded(&self) -> bool {
-        let outline = &self.plot.outline;
-        let ends = outline.segments.iter().flat_map(|(ends, _)| ends);
+    fn is_crowded(&self, outline: &Outline) -> bool {
+        let ends = outline.segments.iter().flat_map(|segment| &segment.ends);
         let corners =
             BTreeSet::from_iter(ends.chain(outline.points.iter().map(|(corner, _)| corner)));
         let places = Vec::from_iter(corners.into_iter().map(|corner| self.place(corner)));
@@ -167,11 +174,15 @@ impl Frame<'_> {
         places
             .iter()
             .enumerate()
-            .any(|(at, place)| places[..at].iter().any(|other| are_close(place, other)))
+            .any(|(index, place)| places[..index].iter().any(|other| are_close(place, other)))
     }
 
-    fn draw_outline(&self, canvas: &mut Canvas) {
-        for ([from, to], border) in &self.plot.outline.segments {
+    fn draw_outline(&self, canvas: &mut Canvas, outline: &Outline) {
+        for Segment {
+            ends: [from, to],
+            border,
+        } in &outline.segments
+        {
             let style = if *border == Border::Included {
                 Style::Line
             } else {
@@ -179,7 +190,7 @@ impl Frame<'_> {
             };
             canvas.line(self.place(from), self.place(to), style);
         }
-        for (corner, border) in &self.plot.outline.points {
+        for (corner, border) in &outline.points {
             match border {
                 Border::Included => canvas.circle(self.place(corner), BAND - 0.5, Style::Ink),
                 Border::Excluded => canvas.circle(self.place(corner), BAND, Style::Hollow),
@@ -191,8 +202,8 @@ impl Frame<'_> {
     fn draw_axes(&self, canvas: &mut Canvas) {
         canvas.rectangle(self.corner, self.size, 0.0, Style::Rule);
         let origin = self.corner + point(0.0, self.size.y);
-        for (at, axis) in self.plot.axes.iter().enumerate() {
-            let is_upright = at == 1;
+        for (dimension, axis) in self.plot.axes.iter().enumerate() {
+            let is_upright = dimension == 1;
             let mut taken = Vec::<(f64, f64)>::new();
             let (length, outwards) = match is_upright {
                 true => (point(0.0, -self.size.y), point(-1.0, 0.0)),
@@ -207,7 +218,7 @@ impl Frame<'_> {
                 };
                 if taken
                     .iter()
-                    .any(|(other, own)| (middle - other).abs() < reach + own)
+                    .any(|(other, other_reach)| (middle - other).abs() < reach + other_reach)
                 {
                     continue;
                 }

@@ -15,7 +15,6 @@ use self::lanes::{Lane, Lanes};
 use super::text::{Passage, short_names};
 use super::{Focus, LastState, Note, NoteKind};
 use crate::Spell;
-use crate::measure::approximation;
 use crate::text::assignments;
 
 /// The end of a longer trace is shown, since that is where a claim breaks.
@@ -72,7 +71,7 @@ enum Part {
 
 impl Moment {
     fn new(time: &Term, action: &str, cells: Vec<Cell>, spell: Spell<'_>) -> Self {
-        let instant = approximation(time).unwrap_or(0.0);
+        let instant = time.approximation().unwrap_or(0.0);
         Self {
             time: spell(time),
             instant,
@@ -224,7 +223,7 @@ impl Timeline {
             time: time.to_owned(),
             instant: log::number(time)
                 .as_ref()
-                .and_then(approximation)
+                .and_then(Term::approximation)
                 .unwrap_or(0.0),
             action: Passage::new(action, LABEL_COLUMNS),
             cells: vec![Cell {

@@ -1,31 +1,26 @@
-//! Comparing two systems.
+//! Comparing two systems, state by state or by a proof.
 
-mod declarations;
-mod join;
-mod names;
 mod proof;
 mod spaces;
 
-use std::sync::Arc;
-
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_base::{Exhaustion, Verdict};
-use tmcrl_engine::lts::Lts;
+use tmcrl_engine::graph::Incomplete;
 use tmcrl_engine::reach::{self, Stop};
-use tmcrl_front::equations::write;
-use tmcrl_model::Timing;
+use tmcrl_front::subject::Subject;
+use tmcrl_model::{Slot, Timing};
+use tmcrl_report::claim::Evidence;
 use tmcrl_report::compare::word;
-use tmcrl_report::graph::View;
+use tmcrl_report::exploration::incomplete_reason;
 use tmcrl_report::query::Finding;
+use tmcrl_report::search::{Search, exhaustion_reason};
 use tmcrl_syntax::Dialect;
 
 use self::proof::prove;
-use super::claim::Evidence;
-use super::explore::{Unfinished, concrete};
-use super::limits::{Supervisor, outgrown};
-use super::system::{Formalism, Subject, System, messages};
+use self::spaces::Side;
+use super::limits::{Supervisor, Unanswered};
 use super::{
-    Claim, Equivalence, Error, Limits, Losses, Message, Report, Specification, StateSpace, Variant,
+    Claim, Equivalence, Error, Limits, Message, Report, Specification, StateSpace, Variant,
 };
 
 /// A search that finds this many states may never end, so a proof is tried before it goes on.
@@ -67,21 +62,6 @@ impl<'a> From<&'a StateSpace> for Operand<'a> {
     }
 }
 
-impl Specification {
-    /// Whether a setting of this name can be given when it is loaded.
-    pub fn has_parameter(&self, name: &str) -> bool {
-        match &self.subject.formalism {
-            Formalism::Net(net) => net.bound(name).is_ok(),
-            _ => self
-                .subject
-                .spec
-                .parameters
-                .values()
-                .any(|parameter| parameter.name == name),
-        }
-    }
-}
-
 /// Decides whether two systems are bisimilar. The report has one claim.
 ///
 /// Finite systems without time are compared state by state. Timed specifications, and those with
@@ -103,233 +83,163 @@ pub fn compare<'a>(
     right: impl Into<Operand<'a>>,
     options: &CompareOptions,
 ) -> Result<Report, Error> {
-    let sides = [left.into(), right.into()].map(Side::new);
-    let options_for_task = options.clone();
-    let name = format!(
-        "{} = {} modulo {} bisimilarity",
-        sides[0].name,
-        sides[1].name,
-        word(options.equivalence)
-    );
-    let outcome = Supervisor::start(&options.limits).run(move |limits| {
-        let mut warnings = Vec::new();
-        decide(&sides, &options_for_task, limits, &mut warnings)
-            .map(|evidence| (evidence, warnings))
+    let operands = [left.into(), right.into()];
+    let [left, right] = operands.map(Operand::name);
+    let equivalence = word(options.equivalence.for_engine());
+    let name = format!("{left} = {right} modulo {equivalence} bisimilarity");
+    let outcome = Supervisor::start(&options.limits).run(|limits| {
+        let mut comparison = Comparison {
+            operands,
+            options,
+            limits,
+            has_tried_proof: false,
+            warnings: Vec::new(),
+        };
+        comparison
+            .decide()
+            .map(|evidence| (evidence, comparison.warnings))
     });
-    let (evidence, warnings) =
-        outcome.unwrap_or_else(|abandoned| Ok((abandoned.into(), Vec::new())))?;
-    let mut report = Report::of(Claim { name, evidence });
-    report.warnings.extend(
-        warnings
-            .iter()
-            .map(|warning| Message::new(warning, &Sources::default())),
-    );
+    let (evidence, warnings) = match outcome {
+        Ok(decided) => decided?,
+        Err(limit) => (Evidence::unknown(exhaustion_reason(limit)), Vec::new()),
+    };
+    let mut report = Report::of(Claim::new(name, evidence));
+    report.warnings = Message::all(&warnings, &Sources::default());
     Ok(report)
 }
 
-struct Side {
-    name: String,
-    content: Content,
-}
-
-enum Content {
-    Subject(Subject, Sources),
-    Lts(Arc<Lts>),
-}
-
-impl Side {
-    fn new(operand: Operand<'_>) -> Self {
-        match operand {
-            Operand::Specification(spec) => Self {
-                name: spec.name.clone(),
-                content: Content::Subject(spec.subject.clone(), spec.sources.clone()),
-            },
-            Operand::StateSpace(space) => Self {
-                name: space.name.clone(),
-                content: Content::Lts(space.lts.clone()),
-            },
+impl<'a> Operand<'a> {
+    fn name(self) -> &'a str {
+        match self {
+            Self::Specification(spec) => &spec.name,
+            Self::StateSpace(space) => &space.name,
         }
     }
 
-    fn subject(&self) -> Option<&Subject> {
-        if let Content::Subject(subject, _) = &self.content {
-            Some(subject)
-        } else {
-            None
+    fn subject(self) -> Option<&'a Subject> {
+        match self {
+            Self::Specification(spec) => Some(&spec.subject),
+            Self::StateSpace(_) => None,
         }
+    }
+
+    /// A sentence that says which side it is about.
+    fn locate(self, sentence: &str) -> String {
+        format!("in `{}`, {sentence}", self.name())
     }
 
     /// One without a place gets the name of the file.
-    fn error(&self, mut errors: Vec<Diagnostic>) -> Error {
+    fn error(self, mut errors: Vec<Diagnostic>) -> Error {
         for error in errors.iter_mut().filter(|error| error.span.is_none()) {
-            error.message = format!("in `{}`, {}", self.name, error.message);
+            error.message = self.locate(&error.message);
         }
-        match &self.content {
-            Content::Subject(_, sources) => Error::new(&errors, sources),
-            Content::Lts(_) => Error::new(&errors, &Sources::default()),
-        }
-    }
-
-    /// `None` for a state space.
-    fn system(&self, variant: &Variant) -> Result<Option<System>, Vec<Diagnostic>> {
-        let timing = Variant {
-            losses: Losses::None,
-            ..variant.clone()
-        };
-        let Some(mut system) = self
-            .subject()
-            .map(|subject| subject.system(&timing))
-            .transpose()?
-        else {
-            return Ok(None);
-        };
-        system.model.lose(&|port| match &variant.losses {
-            Losses::None => false,
-            Losses::All => true,
-            Losses::Ports(names) => names.iter().any(|name| name == port),
-        });
-        Ok(Some(system))
-    }
-
-    fn lts(&self, system: Option<&System>, limits: &reach::Limits) -> Result<Arc<Lts>, Unfinished> {
-        match (&self.content, system) {
-            (Content::Lts(lts), _) => Ok(lts.clone()),
-            (_, system) => {
-                let system = system.expect("a specification has a system");
-                let named = |own: Unfinished| Unfinished {
-                    reason: format!("in `{}`, {}", self.name, own.reason),
-                    ..own
-                };
-                concrete(system, &View::whole(), limits)
-                    .map(|(lts, _)| Arc::new(lts))
-                    .map_err(named)
-            }
+        match self {
+            Self::Specification(spec) => spec.error(&errors),
+            Self::StateSpace(_) => Error::new(&errors, &Sources::default()),
         }
     }
 }
 
-fn unknown(reason: String) -> Evidence {
-    Finding::from(Verdict::Unknown(reason)).into()
+struct Comparison<'a> {
+    operands: [Operand<'a>; 2],
+    options: &'a CompareOptions,
+    limits: &'a reach::Limits,
+    has_tried_proof: bool,
+    warnings: Vec<Diagnostic>,
 }
 
-fn decide(
-    sides: &[Side; 2],
-    options: &CompareOptions,
-    limits: &reach::Limits,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Evidence, Error> {
-    // A proof is about the specifications as they are written, and knows no classic data types.
-    let is_native = |own: &Subject| own.spec.init.is_some() && own.spec.dialect == Dialect::Tmcrl;
-    let may_prove = options.variant == Variant::default()
-        && sides
-            .iter()
-            .all(|side| side.subject().is_some_and(is_native));
-    let settle = || {
-        let verdict = may_prove.then(|| prove(sides, options).ok())??;
-        (!matches!(verdict, write::Verdict::Unknown(_))).then_some(Evidence::Proof(verdict))
-    };
-    let mut systems = [None, None];
-    for (side, system) in sides.iter().zip(&mut systems) {
-        match side.system(&options.variant).map_err(outgrown) {
-            Ok(own) => *system = own,
-            Err(Ok(reason)) => {
-                return Ok(
-                    settle().unwrap_or_else(|| unknown(format!("in `{}`, {reason}", side.name)))
-                );
-            }
-            Err(Err(errors)) => return settle().ok_or_else(|| side.error(errors)),
-        }
-    }
-    check_losses(&systems, &options.variant.losses)?;
-    if systems
-        .iter()
-        .flatten()
-        .any(|system| system.model.timing == Timing::Timed)
-    {
-        return prove(sides, options).map(Evidence::Proof);
-    }
-    let has_numbers = |system: &System| {
-        system
-            .model
-            .slots
-            .values()
-            .any(|slot| slot.var.sort().is_integer())
-    };
-    let is_capped = may_prove
-        && systems.iter().flatten().any(has_numbers)
-        && limits
-            .budget
-            .states
-            .is_none_or(|most| most > STATES_BEFORE_PROOF);
-    let mut cap = is_capped.then(|| limits.with_states(STATES_BEFORE_PROOF));
-    let mut found = Vec::new();
-    let mut is_tried = false;
-    while let Some(side) = sides.get(found.len()) {
-        match side.lts(
-            systems[found.len()].as_ref(),
-            cap.as_ref().unwrap_or(limits),
-        ) {
-            Ok(lts) => found.push(lts),
-            Err(Unfinished {
-                search,
-                reason,
-                stop,
-            }) => {
-                stop.iter()
-                    .try_for_each(Stop::or_input_error)
-                    .map_err(|errors| side.error(errors))?;
-                let has_time = !stop.as_ref().is_some_and(Stop::ends_run);
-                if let Some(evidence) = (has_time && !std::mem::replace(&mut is_tried, true))
-                    .then(settle)
-                    .flatten()
-                {
-                    return Ok(evidence);
-                }
-                if cap.take().is_none()
-                    || stop != Some(Stop::Exhausted(Exhaustion::States(STATES_BEFORE_PROOF)))
-                {
-                    return Ok(Finding {
-                        search: Some(search),
-                        ..Verdict::Unknown(reason).into()
+impl Comparison<'_> {
+    fn decide(&mut self) -> Result<Evidence, Error> {
+        let budget = &self.limits.budget;
+        let variant = self.options.variant.for_front();
+        let mut sides = Vec::new();
+        for operand in self.operands {
+            match Side::new(operand, &variant, budget) {
+                Ok(side) => sides.push(side),
+                Err(errors) => {
+                    if let Some(evidence) = self.try_proof() {
+                        return Ok(evidence);
                     }
-                    .into());
+                    let unanswered =
+                        Unanswered::of(errors, budget).map_err(|errors| operand.error(errors))?;
+                    return Ok(Evidence::unknown(operand.locate(&unanswered.reason)));
                 }
             }
         }
-    }
-    let mut remarks = Vec::from_iter(
-        systems
-            .iter()
-            .flatten()
-            .flat_map(|system| system.remarks.clone()),
-    );
-    remarks.dedup();
-    Ok(spaces::compare(
-        sides,
-        [found[0].clone(), found[1].clone()],
-        remarks,
-        warnings,
-        options,
-        limits,
-    ))
-}
+        let systems = Vec::from_iter(sides.iter().filter_map(Side::system));
+        let models = Vec::from_iter(systems.iter().map(|system| &system.model));
+        variant.losses.check_either(&models).map_err(Error::plain)?;
+        if models.iter().any(|model| model.timing == Timing::Timed) {
+            return prove(self.operands, self.options, budget);
+        }
 
-/// Each port must be known to one side at least.
-fn check_losses(systems: &[Option<System>; 2], losses: &Losses) -> Result<(), Error> {
-    let models = || systems.iter().flatten().map(|system| &system.model);
-    let message = match losses {
-        Losses::All if models().all(|model| messages(model).is_err()) => {
-            "neither system has messages to lose".to_owned()
-        }
-        Losses::Ports(names) => {
-            let is_unknown =
-                |name: &&String| !models().any(|model| model.ports().contains(name.as_str()));
-            let Some(name) = names.iter().find(is_unknown) else {
-                return Ok(());
+        let is_number = |slot: &Slot| slot.var.sort().is_integer();
+        let may_be_endless = models
+            .iter()
+            .any(|model| model.slots.values().any(is_number));
+        let allows_more = budget
+            .states
+            .is_none_or(|limit| limit > STATES_BEFORE_PROOF);
+        let mut is_capped = self.may_prove() && may_be_endless && allows_more;
+        let capped = self.limits.with_states(STATES_BEFORE_PROOF);
+        let mut spaces = Vec::new();
+        while let Some(side) = sides.get(spaces.len()) {
+            let unfinished = match side.lts(if is_capped { &capped } else { self.limits }) {
+                Ok(lts) => {
+                    spaces.push(lts);
+                    continue;
+                }
+                Err(unfinished) => unfinished,
             };
-            format!("neither system receives a message on a port `{name}`")
+            let operand = self.operands[spaces.len()];
+            unfinished
+                .cause
+                .or_input_error()
+                .map_err(|errors| operand.error(errors))?;
+            if let Some(evidence) = self.try_proof() {
+                return Ok(evidence);
+            }
+            let met_cap = matches!(
+                unfinished.cause,
+                Incomplete::Search(Stop::Exhausted(Exhaustion::States(STATES_BEFORE_PROOF)))
+            );
+            if !(is_capped && met_cap) {
+                let system = side.system().expect("only a system is searched");
+                let reason = incomplete_reason(&unfinished.cause, &mut system.spell());
+                let mut finding = Finding::from(Verdict::Unknown(operand.locate(&reason)));
+                finding.search = Some(Search {
+                    figures: unfinished.figures,
+                    method: unfinished.method,
+                });
+                return Ok(finding.into());
+            }
+            is_capped = false;
         }
-        _ => return Ok(()),
-    };
-    Err(Error::plain(Diagnostic::error(None, message)))
+        let mut remarks = Vec::from_iter(systems.iter().flat_map(|system| system.remarks.clone()));
+        remarks.dedup();
+        Ok(self.compare_spaces([spaces[0].clone(), spaces[1].clone()], remarks))
+    }
+
+    /// A proof is about the specifications as they are written, and knows no classic data types.
+    fn may_prove(&self) -> bool {
+        let is_native = |subject: &Subject| {
+            subject.spec.init.is_some() && subject.spec.dialect == Dialect::Tmcrl
+        };
+        self.options.variant == Variant::default()
+            && self
+                .operands
+                .iter()
+                .all(|operand| operand.subject().is_some_and(is_native))
+    }
+
+    /// In place of a search that did not end. `None` unless it decides the comparison.
+    fn try_proof(&mut self) -> Option<Evidence> {
+        let budget = &self.limits.budget;
+        if self.has_tried_proof || !self.may_prove() || budget.poll().is_err() {
+            return None;
+        }
+        self.has_tried_proof = true;
+        let evidence = prove(self.operands, self.options, budget).ok()?;
+        (!matches!(evidence.verdict(), Verdict::Unknown(_))).then_some(evidence)
+    }
 }

@@ -1,19 +1,17 @@
 //! A system in another format.
 
 mod automata;
-mod classic;
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use serde_json::json;
+use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_front::devs;
-use tmcrl_front::equations::{check, migrate};
+use tmcrl_front::convert::classic;
+use tmcrl_front::equations::migrate;
 use tmcrl_front::net::{self, Net};
 use tmcrl_syntax::{Dialect, print};
 
-use super::system::{Formalism, Subject, own_time};
 use super::{Error, Format, Message, Specification, on_deep_stack};
 
 /// A system in another format.
@@ -94,11 +92,14 @@ impl Specification {
                 let equations = &self.subject.as_equations()?.spec;
                 let (text, warnings) = if is_classic {
                     let text = migrate(equations).map_err(|error| vec![error])?.to_string();
-                    (text, classic::warnings(&self.subject.theory(false)?))
+                    (
+                        text,
+                        classic::warnings(&self.subject.theory(&Budget::default())?),
+                    )
                 } else {
                     (
                         print::sections(&equations.syntax),
-                        Vec::from_iter(self.subject.lost_as_equations()),
+                        Vec::from_iter(self.subject.lost_as_equations(&Budget::default())),
                     )
                 };
                 let comments = warnings
@@ -136,51 +137,6 @@ impl Specification {
 pub(super) fn messages(warnings: &[String]) -> Vec<Message> {
     let message = |warning| Message::new(&Diagnostic::warning(None, warning), &Sources::default());
     warnings.iter().map(message).collect()
-}
-
-impl Subject {
-    /// For what only a net can do.
-    pub(super) fn net(&self, deed: &str) -> Result<&Net, Vec<Diagnostic>> {
-        match &self.formalism {
-            Formalism::Net(net) => Ok(net),
-            _ => Err(vec![Diagnostic::error(
-                None,
-                format!("only a Petri net, from `.net` or `.pnml`, can {deed}"),
-            )]),
-        }
-    }
-
-    /// A warning of what [`as_equations`](Self::as_equations) may leave out.
-    pub(super) fn lost_as_equations(&self) -> Option<String> {
-        let Formalism::Devs = self.formalism else {
-            return None;
-        };
-        devs::lost_faults(&*self.theory(false).ok()?, tmcrl_algebra::invariant_of)
-    }
-
-    pub(super) fn as_equations(&self) -> Result<Cow<'_, Self>, Vec<Diagnostic>> {
-        match &self.formalism {
-            Formalism::Processes => Ok(Cow::Borrowed(self)),
-            Formalism::OwnTime(spec) => Err(vec![own_time(spec)]),
-            Formalism::Devs => {
-                let spec = check(devs::equations(&self.spec)?, Vec::new())?;
-                Ok(Cow::Owned(Self {
-                    spec,
-                    formalism: Formalism::Processes,
-                }))
-            }
-            Formalism::Automata(_) => Err(no_equations("timed automata")),
-            Formalism::Net(_) => Err(no_equations("Petri nets")),
-        }
-    }
-}
-
-fn no_equations(systems: &str) -> Vec<Diagnostic> {
-    let error = Diagnostic::error(
-        None,
-        format!("{systems} cannot be written as process equations"),
-    );
-    vec![error.help("`check`, `explore` and `simulate` take them as they are")]
 }
 
 pub(super) fn write_net(net: &Net, format: Format) -> Result<String, Diagnostic> {

@@ -6,7 +6,7 @@ use tmcrl_base::Verdict;
 use tmcrl_report::synth::controller::Finding;
 use tmcrl_synth::controller::{ObjectiveText, Strength, synthesise};
 
-use crate::facade::limits::{Supervisor, outgrown};
+use crate::facade::limits::{Supervisor, Unanswered};
 use crate::facade::{Error, Limits, Specification};
 
 /// What a controller is to achieve.
@@ -55,7 +55,6 @@ impl Specification {
         objective: &Objective,
         options: &ControllerOptions,
     ) -> Result<Control, Error> {
-        let subject = self.subject.clone();
         let mut sources = self.sources.clone();
         let plant = sources.add("the plant", plant.to_owned());
         let objective_text = match objective {
@@ -64,29 +63,30 @@ impl Specification {
                 ObjectiveText::Forbid(sources.add("the predicate", predicate.clone()))
             }
         };
-        let outcome = Supervisor::start(&options.limits).run(move |limits| {
+        let outcome = Supervisor::start(&options.limits).run(|limits| {
             let mut sources = sources.clone();
             let finding = synthesise(
-                &subject.spec,
+                &self.subject.spec,
                 &mut sources,
                 plant,
                 objective_text,
-                tmcrl_algebra::invariant_of,
+                self.subject.algebra.invariant_of,
                 limits,
             )
             .map(|synthesis| {
                 Finding::new(synthesis.outcome, &mut |term| synthesis.speller.text(term))
             });
-            let finding = finding.or_else(|errors| outgrown(errors).map(unknown));
+            let finding =
+                finding.or_else(|errors| Unanswered::of(errors, &limits.budget).map(unknown));
             finding.map_err(|errors| Error::new(&errors, &sources))
         });
         outcome
-            .unwrap_or_else(|abandoned| Ok(unknown(abandoned.reason())))
+            .unwrap_or_else(|limit| Ok(unknown(limit.into())))
             .map(Control)
     }
 }
 
-fn unknown(reason: String) -> Finding {
+fn unknown(Unanswered { reason }: Unanswered) -> Finding {
     Finding {
         verdict: Verdict::Unknown(reason),
     }

@@ -5,15 +5,15 @@ use std::path::Path;
 use tmcrl_base::Verdict;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach::{self, Watch};
-use tmcrl_process::{Expr, Query, Theory};
+use tmcrl_front::subject::{Formalism, Subject, Variant};
+use tmcrl_process::{Expr, Query};
 use tmcrl_report::search::Search;
 use tmcrl_report::synth::guards::{Finding, SpeltDeadline, SpeltGuard, dead_action};
 use tmcrl_synth::guards::{Plant, read_forbidden};
 
 use crate::facade::convert::messages;
 use crate::facade::limits::Supervisor;
-use crate::facade::system::{Formalism, Subject};
-use crate::facade::{Error, Limits, Message, Specification, Trace, Variant, on_deep_stack, query};
+use crate::facade::{Error, Limits, Message, Specification, Trace, on_deep_stack};
 
 /// What to avoid, and by what means. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -76,29 +76,22 @@ impl Specification {
         let file = sources.add("the forbidden states", options.forbid.clone());
         let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
         let query = query.map_err(|errors| Error::new(&errors, &sources))?;
-        let blind_spots =
-            query::blind_spots(&self.subject.spec, std::slice::from_ref(&query), &sources);
+        let blind_spots = self.blind_spots(std::slice::from_ref(&query), &sources);
         let name = Path::new(&self.name)
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
-        let subject = self.subject.clone();
-        let given = options.clone();
         let outcome =
-            supervisor.attempt(move |limits| guard(&subject, &name, &query, &given, limits));
+            supervisor.attempt(|limits| guard(&self.subject, &name, &query, options, limits));
         let mut guarding = outcome
             .map_err(|errors| Error::new(&errors, &sources))?
             .unwrap_or_else(|stopped| {
-                let search = stopped.figures.map(|figures| Search {
-                    figures,
-                    method: None,
-                });
                 Guarding::new(
                     options,
                     Finding {
                         verdict: Verdict::Unknown(stopped.reason),
-                        search,
+                        search: None,
                     },
                 )
             });
@@ -114,7 +107,7 @@ fn guard(
     options: &GuardOptions,
     limits: &reach::Limits,
 ) -> Result<Guarding, Vec<Diagnostic>> {
-    let theory = Theory::new(&subject.spec, &limits.budget)?.shared(false);
+    let theory = subject.theory(&limits.budget)?;
     let question = theory.question(query).map_err(|error| vec![error])?;
     let mut system = subject.lowered(&theory, &question.observed, &Variant::default())?;
     let net = match &subject.formalism {

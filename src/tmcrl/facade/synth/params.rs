@@ -7,16 +7,16 @@ use std::sync::Arc;
 use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Sources};
 use tmcrl_engine::reach;
-use tmcrl_front::equations::Source;
 use tmcrl_front::equations::write::Speller;
+use tmcrl_front::equations::{Source, read_queries};
+use tmcrl_front::subject::{self, Formalism, Subject, messages};
 use tmcrl_model::Observed;
 use tmcrl_process::{Expr, Query, Spec, Theory};
 use tmcrl_report::synth::params::Finding;
 use tmcrl_synth::params::{self, Goal, Lowering, OpenSystem, System};
 
 use crate::facade::limits::Supervisor;
-use crate::facade::system::{Formalism, Subject, messages};
-use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack, query};
+use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack};
 
 /// Which parameters to solve for, and for which claims. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -82,18 +82,18 @@ impl Specification {
             .into_iter()
             .map(|goal| (goal.name, goal.query))
             .unzip();
-        let warnings = query::blind_spots(&self.subject.spec, &queries, &sources);
+        let warnings = self.blind_spots(&queries, &sources);
         let parameters = system.names.clone();
         let request = Request {
             system,
-            formalism: self.subject.formalism.clone(),
+            subject: &self.subject,
             claims: claims.clone(),
             queries,
-            variant: options.variant.clone(),
+            variant: options.variant.for_front(),
             systems,
         };
         let finding = supervisor
-            .attempt(move |limits| request.answer(limits))
+            .attempt(|limits| request.answer(limits))
             .map_err(|errors| Error::new(&errors, &sources))?
             .unwrap_or_else(|stopped| Finding::undecided(parameters, claims, stopped.reason));
         Ok(Region { finding, warnings })
@@ -109,14 +109,19 @@ impl Specification {
         );
         let mut named = Vec::new();
         for name in &options.claims {
-            named.push(&spec.claims[self.subject.claim("claim", name, |_| true)?]);
+            named.push(
+                &spec.claims[self
+                    .subject
+                    .claim("claim", name, |_| true)
+                    .map_err(Error::plain)?],
+            );
         }
         let goals = on_deep_stack(|| {
             let given = options
                 .queries
                 .iter()
                 .cloned()
-                .zip(query::read(spec, sources, &files)?);
+                .zip(read_queries(spec, sources, &files)?);
             let given = given.map(|(name, query)| Goal { name, query }).collect();
             params::goals(spec, &named, given).map_err(|error| vec![error])
         });
@@ -148,28 +153,25 @@ impl Specification {
 }
 
 /// What the work under the limits needs.
-struct Request {
+struct Request<'a> {
     system: OpenSystem,
-    formalism: Formalism,
+    subject: &'a Subject,
     /// The names of `queries`.
     claims: Vec<String>,
     queries: Vec<Query<Expr>>,
-    variant: Variant,
+    variant: subject::Variant,
     systems: Systems,
 }
 
-impl Request {
+impl Request<'_> {
     fn answer(&self, limits: &reach::Limits) -> Result<Finding, Vec<Diagnostic>> {
         let lower = |spec: &Source, theory: &Rc<Theory>, observed: &[Observed]| {
-            let subject = Subject {
-                spec: spec.clone(),
-                formalism: self.formalism.clone(),
-            };
+            let subject = self.subject.with_spec(spec.clone());
             Ok(subject.observed(theory, observed, &self.variant)?.model)
         };
         let lowering = Lowering {
             lower: &lower,
-            is_variant: self.variant != Variant::default(),
+            is_variant: self.variant != subject::Variant::default(),
             lossy_ports: match self.systems {
                 Systems::Variant => None,
                 Systems::WithEachLoss => Some(messages),

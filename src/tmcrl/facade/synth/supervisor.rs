@@ -8,16 +8,15 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_engine::reach;
 use tmcrl_front::equations::write::Speller;
 use tmcrl_front::net::{Net, TransitionId};
-use tmcrl_process::Theory;
+use tmcrl_front::subject::Subject;
 use tmcrl_report::synth::supervisor::{Finding, SpeltPlace};
 use tmcrl_synth::supervisor::{Constraint, synthesise};
 
 use crate::facade::convert::write_net;
 use crate::facade::limits::Supervisor;
-use crate::facade::system::Subject;
 use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
 
-const DEED: &str = "be given control places";
+const PURPOSE: &str = "be given control places";
 
 /// What a supervisor is to enforce. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -60,7 +59,7 @@ impl Specification {
     pub fn synthesise_supervisor(&self, options: &SupervisorOptions) -> Result<Supervision, Error> {
         let net = self
             .subject
-            .net(DEED)
+            .net(PURPOSE)
             .map_err(|errors| self.error(&errors))?;
         let mut sources = self.sources.clone();
         let files = Vec::from_iter(
@@ -85,9 +84,8 @@ impl Specification {
         let uncontrollable = uncontrollable
             .collect::<Result<BTreeSet<_>, _>>()
             .map_err(Error::plain)?;
-        let subject = self.subject.clone();
-        let work = move |limits: &reach::Limits| {
-            supervise(&subject, &constraints, &uncontrollable, limits)
+        let work = |limits: &reach::Limits| {
+            supervise(&self.subject, &constraints, &uncontrollable, limits)
         };
         let outcome = Supervisor::start(&options.limits)
             .attempt(work)
@@ -109,8 +107,8 @@ fn supervise(
     uncontrollable: &BTreeSet<TransitionId>,
     limits: &reach::Limits,
 ) -> Result<Supervision, Vec<Diagnostic>> {
-    let plant = subject.net(DEED)?;
-    let theory = Theory::new(&subject.spec, &limits.budget)?.shared(false);
+    let plant = subject.net(PURPOSE)?;
+    let theory = subject.theory(&limits.budget)?;
     let outcome = synthesise(plant, constraints, uncontrollable, &theory.prover, limits)
         .map_err(|error| vec![error])?;
     let speller = Speller::new(&theory);

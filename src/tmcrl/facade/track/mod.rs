@@ -1,31 +1,29 @@
 //! Layouts of track, and runs on them.
 
-mod recording;
+mod run;
 mod serve;
 
 use std::io::Read;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use recording::TrackRun;
+pub use run::TrackRun;
 pub use serve::{ServeNotice, ServeOptions};
 
-use tmcrl_base::Exhaustion;
+use tmcrl_base::Budget;
 use tmcrl_base::number::Rational;
 use tmcrl_base::source::pasted::is_invisible;
 use tmcrl_base::source::{Diagnostic, Sources, decode};
-use tmcrl_engine::reach::{self, Stop};
-use tmcrl_track::{self as track, Controller, Layout, Session};
+use tmcrl_track::{self as track, Controller, Layout, Recorder, Session};
 
-use self::recording::Recorder;
 use super::input::read_bytes;
-use super::limits::{Supervisor, admit};
+use super::limits::Supervisor;
 use super::{Error, Limits, Specification, on_deep_stack};
 
-const LAYOUT_BYTES: usize = 16 << 20;
+const MAX_LAYOUT_BYTES: usize = 16 << 20;
 /// In seconds, for a run that is given no time.
-const USUAL_HORIZON: i64 = 3600;
-const USUAL_STEPS: u64 = 100_000_000;
+const DEFAULT_DURATION: i64 = 3600;
+const DEFAULT_MAX_STEPS: u64 = 100_000_000;
 
 /// A layout with its trains, read and checked.
 ///
@@ -78,10 +76,13 @@ impl Track {
     pub fn read(name: &str, reader: impl Read) -> Result<Self, Error> {
         let mut sources = Sources::default();
         // TOML knows no blanks but the space and the tab.
-        let text = decode(&read_bytes(name, reader, LAYOUT_BYTES)?);
+        let text = decode(&read_bytes(name, reader, MAX_LAYOUT_BYTES)?);
         let file = sources.add(
             name,
-            text.replace(|own| own == '\u{a0}' || is_invisible(own), " "),
+            text.replace(
+                |character| character == '\u{a0}' || is_invisible(character),
+                " ",
+            ),
         );
         let layout = on_deep_stack(|| track::read(sources.text(file), file));
         Ok(Self {
@@ -97,34 +98,20 @@ impl Track {
         controller: Option<&Specification>,
         options: &TrackOptions,
     ) -> Result<TrackRun, Error> {
-        let horizon = options.until()?.unwrap_or_else(|| USUAL_HORIZON.into());
-        let mut limits = Supervisor::start(&options.limits).for_search();
-        limits.budget.states.get_or_insert(USUAL_STEPS);
+        let until = options.until()?.unwrap_or_else(|| DEFAULT_DURATION.into());
+        let mut budget = Supervisor::start(&options.limits).for_search().budget;
+        budget.states.get_or_insert(DEFAULT_MAX_STEPS);
         let run = self.with_session(controller, options, |session, recorder| {
-            loop {
-                session
-                    .take_entries()
-                    .for_each(|entry| recorder.record(&entry));
-                if !session.is_due_by(&horizon) {
-                    session.step(&horizon);
-                    return Ok(());
-                }
-                match recorder
-                    .has_room()
-                    .and_then(|()| may_go_on(&limits, session))
-                {
-                    Ok(()) => session.step(&horizon),
-                    Err(limit) => session.stop(limit),
-                }
-            }
+            recorder.run(session, &until, &budget);
+            Ok(())
         })?;
-        match run.controller_fault() {
+        match run.0.controller_fault() {
             Some(fault) => Err(blame(controller, &[fault])),
             None => Ok(run),
         }
     }
 
-    /// A controller's terms cannot leave their thread, so all of a run happens within `drive`. A fault
+    /// A controller's theory cannot leave its thread, so all of a run happens within `drive`. A fault
     /// of the controller on the way is no error here, but the run's ending.
     fn with_session(
         &self,
@@ -134,7 +121,7 @@ impl Track {
     ) -> Result<TrackRun, Error> {
         on_deep_stack(|| {
             let theory = controller
-                .map(|own| own.subject.theory(false))
+                .map(|spec| spec.subject.theory(&Budget::default()))
                 .transpose()
                 .map_err(|errors| blame(controller, &errors))?;
             let start = |theory| Controller::new(Rc::as_ref(theory), &self.layout, options.seed);
@@ -146,7 +133,7 @@ impl Track {
             let mut session = Session::start(&self.layout, started, options.seed);
             let mut recorder = Recorder::new(options.limits.memory);
             drive(&mut session, &mut recorder)?;
-            Ok(recorder.finish(&self.layout, &session))
+            Ok(TrackRun(recorder.finish(&self.layout, &session)))
         })
     }
 }
@@ -156,23 +143,4 @@ fn blame(controller: Option<&Specification>, errors: &[Diagnostic]) -> Error {
         errors,
         controller.map_or(&Sources::default(), |controller| &controller.sources),
     )
-}
-
-fn may_go_on(limits: &reach::Limits, session: &Session<'_>) -> Result<(), Diagnostic> {
-    admit(
-        limits,
-        reach::Figures {
-            states: session.steps(),
-            ..Default::default()
-        },
-    )
-    .map_err(|stop| {
-        Diagnostic::limit(match stop {
-            Stop::Exhausted(Exhaustion::States(most)) => {
-                format!("the run reached its limit of {most} steps, which `--max-states` raises")
-            }
-            Stop::Exhausted(Exhaustion::Time) => "the run reached its time limit".to_owned(),
-            _ => "the run was interrupted".to_owned(),
-        })
-    })
 }

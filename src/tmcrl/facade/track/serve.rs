@@ -5,19 +5,17 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
-use tmcrl_base::Exhaustion;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_engine::reach::{self, Stop};
+use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_track::serve::{Access, Hub, Observer, Pace, Ports, Report, speed_factor};
-use tmcrl_track::{Entry, Session};
+use tmcrl_track::{Entry, Recorder, Session, admit_step};
 
-use super::recording::Recorder;
-use super::{Track, TrackOptions, TrackRun, blame, may_go_on};
+use super::{Track, TrackOptions, TrackRun, blame};
 use crate::facade::limits::Supervisor;
 use crate::facade::{Error, Specification};
 
 /// Beyond this many that wait for the caller, notices are dropped.
-const WAITING_NOTICES: usize = 64;
+const MAX_WAITING_NOTICES: usize = 64;
 
 /// Where and how fast to serve. Start from the default and set fields.
 #[derive(Clone, Debug)]
@@ -78,17 +76,17 @@ impl Default for ServeOptions {
     }
 }
 
-struct Watch<'a> {
+struct ServerObserver<'a> {
     recorder: Option<&'a mut Recorder>,
-    limits: &'a reach::Limits,
+    budget: &'a Budget,
     notices: &'a SyncSender<ServeNotice>,
 }
 
-impl Observer for Watch<'_> {
+impl Observer for ServerObserver<'_> {
     fn record(&mut self, entry: &Entry) {
-        self.recorder
-            .iter_mut()
-            .for_each(|recorder| recorder.record(entry));
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record(entry);
+        }
     }
 
     fn report(&mut self, report: Report) {
@@ -102,13 +100,13 @@ impl Observer for Watch<'_> {
     }
 
     fn may_go_on(&self, session: &Session<'_>) -> Result<bool, Diagnostic> {
-        if self.limits.poll() == Err(Stop::Exhausted(Exhaustion::Interrupt)) {
+        if self.budget.poll() == Err(Exhaustion::Interrupt) {
             return Ok(false);
         }
-        self.recorder
-            .as_ref()
-            .map_or(Ok(()), |recorder| recorder.has_room())?;
-        may_go_on(self.limits, session).map(|()| true)
+        if let Some(recorder) = &self.recorder {
+            recorder.has_room()?;
+        }
+        admit_step(session, self.budget).map(|()| true)
     }
 }
 
@@ -137,36 +135,30 @@ impl Track {
             control_port,
             token: options.token.clone(),
         };
-        let limits = Supervisor::start(&options.run.limits).for_search();
+        let budget = Supervisor::start(&options.run.limits).for_search().budget;
         std::thread::scope(|scope| {
-            let (notices, waiting) = mpsc::sync_channel(WAITING_NOTICES);
+            let (notices, waiting) = mpsc::sync_channel(MAX_WAITING_NOTICES);
             scope.spawn(move || waiting.into_iter().for_each(notify));
             let run = self.with_session(controller, &options.run, |session, recorder| {
                 let ports = Ports::open(&self.name, &self.layout, &access).map_err(Error::plain)?;
-                let control = ports
-                    .control
-                    .as_ref()
-                    .map(|own| ServeNotice::Control(own.address));
-                for notice in [ServeNotice::Page(ports.page_url())]
-                    .into_iter()
-                    .chain(control)
-                {
-                    _ = notices.try_send(notice);
+                _ = notices.try_send(ServeNotice::Page(ports.page_url()));
+                if let Some(control) = &ports.control {
+                    _ = notices.try_send(ServeNotice::Control(control.address));
                 }
                 let pace = Pace {
                     speed: speed.clone(),
                     is_paused: paused,
                     until: until.clone(),
                 };
-                let mut watch = Watch {
+                let mut observer = ServerObserver {
                     recorder: record.then_some(recorder),
-                    limits: &limits,
+                    budget: &budget,
                     notices: &notices,
                 };
-                Hub::new(session, pace, &mut watch).run(&ports);
+                Hub::new(session, pace, &mut observer).run(&ports);
                 Ok(())
             })?;
-            let Some(fault) = run.controller_fault() else {
+            let Some(fault) = run.0.controller_fault() else {
                 return Ok(run);
             };
             if record {

@@ -1,0 +1,169 @@
+//! Brings two transition systems from different sources to one alphabet before they are compared.
+//! Formats disagree on termination, on a transition that is called `tau`, and on blanks in labels.
+
+use std::sync::Arc;
+
+use tmcrl_base::source::Diagnostic;
+
+use super::{
+    LabelId, Lts, Side, TAU, VISIBLE_TAU, action_parts, differ_in_blanks, first_merges, has_name,
+    merge_warning, namesakes,
+};
+
+/// The action that mCRL2 writes for successful termination.
+pub const TERMINATE: &str = "Terminate";
+
+/// What a transition system was made from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// An `.aut` file.
+    File,
+    /// Process equations, which alone tell termination from deadlock.
+    Equations,
+    Net,
+    OtherModel,
+}
+
+/// How a side was read otherwise than it is written, or why it was not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Adjustment {
+    /// A net's transition `tau` is silent, since that side has silent steps and no visible `tau`.
+    TauIsSilent { other: Side },
+    /// It stays visible, and that side has no answer to it.
+    TauIsVisible { other: Side },
+    /// Neither side has a step of this name, which was to be hidden.
+    NothingToHide(String),
+    /// Termination is the action [`TERMINATE`], which that side has.
+    TerminationIsAction { other: Side },
+    /// Termination is deadlock, since that side cannot tell them apart.
+    TerminationIsDeadlock { other: Side },
+}
+
+pub struct Aligned {
+    pub sides: [Arc<Lts>; 2],
+    pub adjustments: Vec<Adjustment>,
+    /// Of labels that are taken for one though they are written differently.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The actions with the `hidden` names become `tau` on both sides.
+pub fn align(sides: [Arc<Lts>; 2], origins: [Origin; 2], hidden: &[String]) -> Aligned {
+    let mut aligned = Aligned {
+        sides,
+        adjustments: Vec::new(),
+        warnings: Vec::new(),
+    };
+    for side in [Side::Left, Side::Right] {
+        if origins[side as usize] == Origin::Net && !hidden.iter().any(|name| name == TAU) {
+            aligned.match_tau_transition(side);
+        }
+    }
+    if !hidden.is_empty() {
+        aligned.hide(hidden);
+    }
+    aligned.warnings = merged_labels(&aligned.sides, origins);
+    for side in [Side::Left, Side::Right] {
+        if origins[side.other() as usize] != Origin::Equations {
+            aligned.drop_termination(side);
+        }
+    }
+    aligned
+}
+
+impl Aligned {
+    fn has_label(&self, side: Side, label: &str) -> bool {
+        self.sides[side as usize].labels().contains(label)
+    }
+
+    /// Makes a net's transition `tau` silent if the other side has silent steps and no visible `tau`,
+    /// as in a file that was written with the transition's bare name.
+    fn match_tau_transition(&mut self, net: Side) {
+        let other = net.other();
+        if !self.has_label(net, VISIBLE_TAU) || self.has_label(other, VISIBLE_TAU) {
+            return;
+        }
+        let has_silent_steps = self.sides[other as usize]
+            .transitions()
+            .any(|transition| transition.label == LabelId::TAU);
+        if has_silent_steps {
+            let silenced = |label: &str| if label == VISIBLE_TAU { TAU } else { label }.to_owned();
+            let lts = &mut self.sides[net as usize];
+            *lts = Arc::new(lts.relabelled(silenced));
+            self.adjustments.push(Adjustment::TauIsSilent { other });
+        } else {
+            self.adjustments.push(Adjustment::TauIsVisible { other });
+        }
+    }
+
+    fn hide(&mut self, names: &[String]) {
+        for name in names {
+            let labels = self.sides.iter().flat_map(|lts| lts.labels().visible());
+            let mut actions = labels.flat_map(action_parts);
+            if !actions.any(|action| has_name(action, name)) {
+                self.adjustments
+                    .push(Adjustment::NothingToHide(name.clone()));
+            }
+        }
+        let is_kept = |action: &&str| !names.iter().any(|name| has_name(action, name));
+        let without_hidden = |label: &str| {
+            let kept = Vec::from_iter(action_parts(label).filter(is_kept));
+            if kept.is_empty() {
+                TAU.to_owned()
+            } else {
+                kept.join("|")
+            }
+        };
+        for lts in &mut self.sides {
+            *lts = Arc::new(lts.relabelled(without_hidden));
+        }
+    }
+
+    fn drop_termination(&mut self, side: Side) {
+        if !self.sides[side as usize].can_terminate() {
+            return;
+        }
+        let other = side.other();
+        let is_action = self.has_label(other, TERMINATE) && !self.has_label(side, TERMINATE);
+        let lts = &mut self.sides[side as usize];
+        *lts = Arc::new(lts.without_termination(is_action.then_some(TERMINATE)));
+        self.adjustments.push(if is_action {
+            Adjustment::TerminationIsAction { other }
+        } else {
+            Adjustment::TerminationIsDeadlock { other }
+        });
+    }
+}
+
+/// Warnings of the names of a net's transitions that do not mean as labels what they seem to.
+pub fn transition_name_warnings(names: &[&str]) -> Vec<Diagnostic> {
+    let merges = namesakes(names.iter().copied()).map(|[first, second]| {
+        let message = format!("the transitions `{first}` and `{second}` are merged into one label");
+        Diagnostic::warning(None, message)
+            .help("`compare`, `--reduce` and `.aut` files do not tell them apart")
+    });
+    let mut warnings = first_merges(merges);
+    if names.contains(&TAU) {
+        let message =
+            format!("the transition `tau` is a visible action, with the label `{VISIBLE_TAU}`");
+        let help = "`compare --hide tau` makes it silent, and so does `explore --project` with the other transitions";
+        warnings.push(Diagnostic::warning(None, message).help(help));
+    }
+    warnings
+}
+
+/// Warnings of the labels that the two sides write with other blanks.
+fn merged_labels([left, right]: &[Arc<Lts>; 2], origins: [Origin; 2]) -> Vec<Diagnostic> {
+    // Only a file says whether a blank follows the commas between arguments.
+    let comma = if origins == [Origin::File; 2] {
+        ", "
+    } else {
+        ","
+    };
+    let warning = |label: &str| {
+        let spelling = right.labels().spelling(label)?;
+        let differs = label != spelling
+            && differ_in_blanks(&label.replace(", ", comma), &spelling.replace(", ", comma));
+        differs.then(|| merge_warning(label, spelling, None))?
+    };
+    first_merges(left.labels().visible().filter_map(warning))
+}

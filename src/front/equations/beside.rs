@@ -1,0 +1,50 @@
+//! Queries and values that are given beside a specification, as texts of their own.
+
+use tmcrl_base::source::{Diagnostic, FileId, Sources, Span, Spanned};
+use tmcrl_process::{Expr, Query, Theory};
+use tmcrl_term::logic::Term;
+
+use super::{Source, check_queries, check_values};
+
+/// Each of `files` holds one query.
+pub fn read_queries(
+    source: &Source,
+    sources: &Sources,
+    files: &[FileId],
+) -> Result<Vec<Query<Expr>>, Vec<Diagnostic>> {
+    let mut parsed = Vec::new();
+    let mut errors = Vec::new();
+    for &file in files {
+        let text = sources.text(file);
+        let span = Span {
+            file,
+            start: 0,
+            end: text.len(),
+        };
+        match source.dialect.parse_query(text, file) {
+            Ok(value) => parsed.push(Spanned { value, span }),
+            Err(error) => errors.push(error),
+        }
+    }
+    if errors.is_empty() {
+        check_queries(source, &parsed)
+    } else {
+        Err(errors)
+    }
+}
+
+/// The normal form of each text that is a closed term of the specification.
+pub fn read_values<'a>(
+    source: &Source,
+    theory: &Theory,
+    texts: impl Iterator<Item = &'a str>,
+) -> Vec<Option<Term>> {
+    // No specification declares the empty name, so a text that does not parse gets no value.
+    let parse = |text| {
+        let parsed = source.dialect.parse_value(text, FileId::default());
+        parsed.unwrap_or_else(|_| tmcrl_syntax::Expr::named("", Vec::new()))
+    };
+    let checked = check_values(source, &Vec::from_iter(texts.map(parse)));
+    let evaluate = |expr: Option<Expr>| theory.term(&expr?, &mut Default::default()).ok();
+    checked.into_iter().map(evaluate).collect()
+}

@@ -1,0 +1,358 @@
+//! Linear forms in mCRL2, with a refusal or a warning wherever its semantics differs.
+
+mod names;
+mod overloads;
+
+use std::iter::repeat;
+
+use crate::equations::write::Linearised;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_syntax::print::{self, PLAIN, Precedence};
+use tmcrl_syntax::{
+    Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section,
+};
+
+use self::names::{Kind, Names};
+use self::overloads::Overloads;
+use crate::equations::names::words;
+
+type Translated<T = String> = Result<T, Diagnostic>;
+
+fn refuse(reason: &str) -> Diagnostic {
+    Diagnostic::error(
+        None,
+        format!("this has no faithful form in mCRL2: {reason}"),
+    )
+}
+
+struct Translator<'a> {
+    names: Names,
+    overloads: Overloads<'a>,
+}
+
+/// Where a term of the linear form stands.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    variables: &'a [&'a Binding],
+    /// What a call is here if both an action and a process take its arguments. That can happen
+    /// once linearisation has given a process further parameters.
+    callee: Kind,
+}
+
+/// The text, with warnings.
+pub fn write(result: &Linearised) -> Translated<(String, Vec<Diagnostic>)> {
+    let overloads = Overloads::new(&result.sections);
+    let names = Names::new(
+        words(&result.sections),
+        overloads.actions().map(str::to_owned).collect(),
+    );
+    let translator = Translator { names, overloads };
+    let sections = result
+        .sections
+        .iter()
+        .map(|section| translator.section(section))
+        .collect::<Translated<Vec<_>>>()?;
+    let has = |test: fn(&Section) -> bool| result.sections.iter().any(test);
+    let warnings = [
+        (
+            result.may_share_an_instant,
+            "an action may happen at time 0 or at the instant of the one before it, which mCRL2 does not allow: it would lose those runs",
+        ),
+        (
+            result.terminates,
+            "the process can terminate, which mCRL2's lineariser turns into an extra action `Terminate`",
+        ),
+        (
+            has(|section| matches!(section, Section::Parameters(_))),
+            "mCRL2 has no assumptions on parameters: they are declared as maps, and need equations for their values",
+        ),
+        (
+            !has(|section| matches!(section, Section::Init(_))),
+            "mCRL2 needs an `init`, which a process with open parameters does not have",
+        ),
+    ];
+    let warnings = warnings
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, message)| Diagnostic::warning(None, message));
+    let renamings = Some(translator.names.comments()).filter(|comments| !comments.is_empty());
+    Ok((
+        Vec::from_iter(renamings.into_iter().chain(sections)).join("\n"),
+        warnings.collect(),
+    ))
+}
+
+impl Translator<'_> {
+    fn name(&self, kind: Kind, name: &Name) -> String {
+        self.names.spell(kind, &name.value)
+    }
+
+    fn sort(&self, sort: &Name) -> String {
+        match sort.value.as_str() {
+            "Time" => "Real".to_owned(),
+            "Bool" | "Nat" | "Int" | "Real" => sort.value.clone(),
+            _ => self.name(Kind::Sort, sort),
+        }
+    }
+
+    fn bindings(&self, bindings: &[Binding]) -> String {
+        bindings
+            .iter()
+            .map(|binding| {
+                format!(
+                    "{}: {}",
+                    self.name(Kind::Data, &binding.name),
+                    self.sort(&binding.sort)
+                )
+            })
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    fn section(&self, section: &Section) -> Translated {
+        let join = |kind: Kind, names: &[Name], separator: &str| {
+            names
+                .iter()
+                .map(|name| self.name(kind, name))
+                .collect::<Vec<_>>()
+                .join(separator)
+        };
+        let classic = || {
+            refuse(
+                "mCRL2 rewrites and compares classic data types in its own way; use enumerations and `def`",
+            )
+        };
+        let (keyword, lines): (&str, Vec<String>) = match section {
+            Section::Sorts(sorts) => {
+                let each = sorts.iter().map(|sort| {
+                    Some(format!(
+                        "{} = struct {}",
+                        self.name(Kind::Sort, &sort.name),
+                        join(Kind::Data, sort.constants.as_ref()?, " | ")
+                    ))
+                });
+                ("sort", each.collect::<Option<_>>().ok_or_else(classic)?)
+            }
+            Section::Parameters(parameters) => (
+                "map",
+                parameters
+                    .iter()
+                    .map(|parameter| self.bindings(std::slice::from_ref(&parameter.binding)))
+                    .collect(),
+            ),
+            Section::Assumptions(assumptions) => {
+                return Ok(assumptions
+                    .iter()
+                    .map(|condition| format!("% assume {}\n", print::expr(condition)))
+                    .collect());
+            }
+            Section::Actions(actions) => {
+                let domain = |sorts: &[Name]| {
+                    sorts
+                        .iter()
+                        .map(|sort| self.sort(sort))
+                        .collect::<Vec<_>>()
+                        .join(" # ")
+                };
+                (
+                    "act",
+                    actions
+                        .iter()
+                        .map(|action| {
+                            format!(
+                                "{}{}{}",
+                                join(Kind::Action, &action.names, ", "),
+                                if action.domain.is_empty() { "" } else { ": " },
+                                domain(&action.domain)
+                            )
+                        })
+                        .collect(),
+                )
+            }
+            Section::Equations(equations) => {
+                let each = equations.iter().map(|equation| {
+                    let formals = if equation.formals.is_empty() {
+                        String::new()
+                    } else {
+                        format!("({})", self.bindings(&equation.formals))
+                    };
+                    Ok(format!(
+                        "{}{formals} =\n       {}",
+                        self.name(Kind::Process, &equation.name),
+                        self.process(
+                            &equation.body,
+                            Context {
+                                variables: &Vec::from_iter(&equation.formals),
+                                callee: Kind::Action
+                            }
+                        )?
+                    ))
+                });
+                ("proc", each.collect::<Translated<_>>()?)
+            }
+            Section::Init(start) => (
+                "init",
+                vec![self.process(
+                    start,
+                    Context {
+                        variables: &[],
+                        callee: Kind::Process,
+                    },
+                )?],
+            ),
+            _ => return Err(classic()),
+        };
+        Ok(format!(
+            "{keyword} {};\n",
+            lines.join(&format!(";\n{}", " ".repeat(keyword.len() + 1)))
+        ))
+    }
+
+    /// An action or a process with its arguments.
+    fn call(&self, name: &Name, arguments: &[Expr], context: Context<'_>) -> Translated {
+        let fitting = self
+            .overloads
+            .taking(&name.value, arguments, context.variables);
+        let overload = fitting
+            .iter()
+            .find(|overload| overload.kind == context.callee)
+            .or(fitting.first());
+        let overload = overload
+            .ok_or_else(|| refuse(&format!("no `{}` takes these arguments", name.value)))?;
+        let cast = |(argument, sort): (&Expr, &&str)| {
+            let argument = self.expr(argument)?;
+            let may_be_int = *sort == "Nat" && !matches!(argument.kind, ExprKind::Number(_));
+            Ok(if may_be_int {
+                Expr::named("Int2Nat", vec![argument])
+            } else {
+                argument
+            })
+        };
+        let arguments = arguments
+            .iter()
+            .zip(&overload.domain)
+            .map(cast)
+            .collect::<Translated<_>>()?;
+        Ok(print::expr(&Expr::named(
+            self.name(overload.kind, name),
+            arguments,
+        )))
+    }
+
+    fn process(&self, process: &Process, context: Context<'_>) -> Translated {
+        match &process.kind {
+            ProcessKind::Named(name, _) if matches!(name.value.as_str(), "delta" | "tau") => {
+                Ok(name.value.clone())
+            }
+            ProcessKind::Named(name, arguments) => self.call(name, arguments, context),
+            ProcessKind::At(p, time) => Ok(format!(
+                "{} @ {}",
+                self.process(p, context)?,
+                PLAIN.write(&self.expr(time)?, Precedence::Atom)
+            )),
+            ProcessKind::Sequence(parts) => {
+                let contexts = [context].into_iter().chain(repeat(Context {
+                    callee: Kind::Process,
+                    ..context
+                }));
+                let parts = parts
+                    .iter()
+                    .zip(contexts)
+                    .map(|(part, context)| self.process(part, context));
+                Ok(parts.collect::<Translated<Vec<_>>>()?.join(" . "))
+            }
+            ProcessKind::Choice(parts) => {
+                let parts = parts.iter().map(|part| self.process(part, context));
+                Ok(parts.collect::<Translated<Vec<_>>>()?.join("\n     + "))
+            }
+            ProcessKind::Conditional(p, condition, q) => Ok(format!(
+                "({}) -> {} <> {}",
+                print::expr(&self.expr(condition)?),
+                self.process(p, context)?,
+                self.process(q, context)?
+            )),
+            ProcessKind::Sum(bindings, p) => {
+                let times = bindings
+                    .iter()
+                    .filter(|binding| binding.sort.value == "Time");
+                let guards: Vec<String> = times
+                    .map(|binding| format!("0 <= {}", self.name(Kind::Data, &binding.name)))
+                    .collect();
+                let variables = Vec::from_iter(context.variables.iter().copied().chain(bindings));
+                let mut body = self.process(
+                    p,
+                    Context {
+                        variables: &variables,
+                        ..context
+                    },
+                )?;
+                if !guards.is_empty() {
+                    body = format!("({}) -> ({body}) <> delta @ 0", guards.join(" && "));
+                }
+                Ok(format!("(sum {} . {body})", self.bindings(bindings)))
+            }
+            _ => Err(refuse("the process is not linear")),
+        }
+    }
+
+    /// mCRL2 has no chains of comparisons, and ranks some operators otherwise than we do.
+    fn expr(&self, expr: &Expr) -> Translated<Expr> {
+        let all = |parts: &[Expr]| {
+            parts
+                .iter()
+                .map(|part| self.expr(part))
+                .collect::<Translated<Vec<_>>>()
+        };
+        let bracketed = |operand: Expr| match operand.kind {
+            ExprKind::Binary(..) => Expr::named("", vec![operand]),
+            _ => operand,
+        };
+        Ok(Expr::from(match &expr.kind {
+            ExprKind::Named(name, arguments) => match (name.value.as_str(), arguments.is_empty()) {
+                ("ln", false) => return Err(refuse("mCRL2 has no logarithms")),
+                ("true" | "false", true) | (_, false) => {
+                    ExprKind::Named(name.clone(), all(arguments)?)
+                }
+                _ => return Ok(Expr::named(self.name(Kind::Data, name), Vec::new())),
+            },
+            ExprKind::Binary(Binary::Div | Binary::Mod, _, divisor) if !matches!(&divisor.kind, ExprKind::Number(digits) if digits != "0") =>
+            {
+                return Err(refuse(
+                    "mCRL2 takes `div` and `mod` only by a positive number",
+                ));
+            }
+            ExprKind::Binary(operator @ (Binary::Plus | Binary::Minus), a, b) => {
+                ExprKind::Binary(*operator, self.expr(a)?.into(), self.expr(b)?.into())
+            }
+            ExprKind::Binary(operator, a, b) => ExprKind::Binary(
+                *operator,
+                bracketed(self.expr(a)?).into(),
+                self.expr(b)?.into(),
+            ),
+            ExprKind::Not(a) => ExprKind::Not(self.expr(a)?.into()),
+            ExprKind::Negative(a) => ExprKind::Negative(self.expr(a)?.into()),
+            ExprKind::Or(parts) => ExprKind::Or(all(parts)?),
+            ExprKind::And(parts) => ExprKind::And(all(parts)?),
+            ExprKind::Compare(first, rest) => {
+                let operands = [&**first]
+                    .into_iter()
+                    .chain(rest.iter().map(|(_, operand)| operand));
+                let link = |(left, (relation, right)): (&Expr, &(Relation, Expr))| {
+                    Ok(ExprKind::Compare(
+                        self.expr(left)?.into(),
+                        vec![(*relation, self.expr(right)?)],
+                    )
+                    .into())
+                };
+                let mut links: Vec<Expr> =
+                    operands.zip(rest).map(link).collect::<Translated<_>>()?;
+                if links.len() == 1 {
+                    links.remove(0).kind
+                } else {
+                    ExprKind::And(links)
+                }
+            }
+            ExprKind::Number(_) | ExprKind::Path(..) => expr.kind.clone(),
+        }))
+    }
+}
