@@ -2,20 +2,20 @@
 //! a term holds its number.
 
 use std::cell::RefCell;
+use std::hash::Hasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxHasher;
 use thread_local::ThreadLocal;
 use tmcrl_base::TableIndex;
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Term, Var};
 use tmcrl_term::rewriter::{Datum, Program, TermId, is_computable};
 
 use super::{Fault, Int, ModelParts, Operation, Pick, Slot, SlotId, Value, plain_value};
 
 /// The results of one expression are forgotten at this number, since the rewriter has its own memory.
 const MAX_CACHED_RESULTS: usize = 1 << 14;
-/// The constants of an enumeration of up to this size are numbered when an expression is compiled.
-const MAX_PRENUMBERED: u32 = 64;
 
 /// A whole number that the rewriter computes from the slots.
 #[derive(Clone)]
@@ -43,27 +43,54 @@ pub(super) enum Outcome {
 
 struct Expression {
     program: Program,
-    inputs: Vec<Input>,
+    /// The slots that it reads, in the order of the program's variables.
+    reads: Vec<SlotId>,
+    inputs: Vec<Slot>,
     /// The slots of the variables of a sum, but for those that only its condition reads.
     outputs: Vec<Slot>,
     caches: ThreadLocal<RefCell<Cache>>,
 }
 
-struct Input {
-    id: SlotId,
-    slot: Slot,
-    /// The rewriter's number for each value of a small enumeration; empty for any other sort.
-    constants: Vec<TermId>,
-}
-
-/// One thread's results. Its alignment keeps it off the cache lines of the others'.
+/// One thread's results for an expression. A search spends a good part of its time here, so they lie
+/// in one vector. The alignment keeps it off the cache lines of other threads.
 #[derive(Default)]
 #[repr(align(128))]
 struct Cache {
-    /// By the values of the inputs: the result, or the number of solutions and then each of them.
-    results: FxHashMap<Box<[Value]>, Box<[i64]>>,
-    /// Scratch for the values of the inputs.
-    key: Vec<Value>,
+    /// Each entry is the values of the inputs, and then the result: one number, or the number of
+    /// solutions and then each of them.
+    entries: Vec<i64>,
+    /// Where each entry starts.
+    starts: HashTable<usize>,
+}
+
+fn hash_of(key: impl Iterator<Item = i64>) -> u64 {
+    let mut hasher = FxHasher::default();
+    key.for_each(|value| hasher.write_i64(value));
+    hasher.finish()
+}
+
+impl Cache {
+    /// Where the result for `key` starts in `entries`.
+    fn find(&self, key: impl ExactSizeIterator<Item = i64> + Clone) -> Option<usize> {
+        let matches = |&start: &usize| key.clone().zip(&self.entries[start..]).all(|(value, &known)| value == known);
+        let start = self.starts.find(hash_of(key.clone()), matches)?;
+        Some(start + key.len())
+    }
+
+    /// Returns where the result starts in `entries`.
+    fn insert(&mut self, key: impl ExactSizeIterator<Item = i64>, result: &[i64]) -> usize {
+        if self.starts.len() >= MAX_CACHED_RESULTS {
+            self.starts.clear();
+            self.entries.clear();
+        }
+        let start = self.entries.len();
+        let width = key.len();
+        self.entries.extend(key);
+        self.entries.extend_from_slice(result);
+        let hash = |&start: &usize| hash_of(self.entries[start..][..width].iter().copied());
+        self.starts.insert_unique(hash(&start), start, hash);
+        start + width
+    }
 }
 
 impl Computation {
@@ -73,81 +100,50 @@ impl Computation {
             Outcome::Solution { position, .. } => Some(position),
             _ => None,
         };
-        self.expression
-            .inputs
-            .iter()
-            .map(|input| input.id)
-            .chain(position)
+        self.expression.reads.iter().copied().chain(position)
     }
 
     pub(super) fn value(&self, slots: &[Value]) -> Result<i64, Fault> {
         let expression = &*self.expression;
-        let Cache { results, key } = &mut *expression.caches.get_or_default().borrow_mut();
-        key.clear();
-        key.extend(
-            expression
-                .inputs
-                .iter()
-                .map(|input| slots[input.id.index()]),
-        );
+        let cache = &mut *expression.caches.get_or_default().borrow_mut();
+        let key = expression.reads.iter().map(|id| i64::from(slots[id.index()]));
+        let start = match cache.find(key.clone()) {
+            Some(start) => start,
+            None => cache.insert(key, &expression.compute(slots, self.result)?),
+        };
         let offset = match self.result {
             Outcome::Solution { position, variable } => {
                 let solution = slots[position.index()].unsigned_abs() as usize;
+                debug_assert!((solution as i64) < cache.entries[start]);
                 1 + solution * expression.outputs.len() + variable
             }
             _ => 0,
         };
-        if let Some(known) = results.get(key.as_slice()) {
-            return Ok(known[offset]);
-        }
-        if results.len() >= MAX_CACHED_RESULTS {
-            results.clear();
-        }
-        let computed = expression.compute(key, self.result)?;
-        let value = computed[offset];
-        results.insert(key.as_slice().into(), computed.into());
-        Ok(value)
-    }
-}
-
-impl Input {
-    fn datum(&self, value: Value) -> Datum {
-        if self.slot.terms.is_some() {
-            return Datum::Numbered(term_id(value));
-        }
-        match self.constants.get(value.unsigned_abs() as usize) {
-            Some(&constant) => Datum::Numbered(constant),
-            None => Datum::Value(self.slot.term_of(value)),
-        }
+        Ok(cache.entries[start + offset])
     }
 }
 
 impl Expression {
-    /// An entry of `Cache::results`.
-    fn compute(&self, values: &[Value], result: Outcome) -> Result<Vec<i64>, Fault> {
+    /// The result, as a `Cache` keeps it.
+    #[inline(never)]
+    fn compute(&self, slots: &[Value], result: Outcome) -> Result<Vec<i64>, Fault> {
         let program = &self.program;
-        let inputs = Vec::from_iter(
-            self.inputs
-                .iter()
-                .zip(values)
-                .map(|(input, &value)| input.datum(value)),
-        );
+        let input = |(id, slot): (&SlotId, &Slot)| match slot.terms {
+            Some(_) => Datum::Numbered(term_id(slots[id.index()])),
+            None => Datum::Value(slot.term_of(slots[id.index()])),
+        };
+        let inputs = Vec::from_iter(self.reads.iter().zip(&self.inputs).map(input));
         match result {
             Outcome::Truth => Ok(vec![program.holds(&inputs)?.into()]),
-            Outcome::Value => Ok(vec![
-                plain_value(&program.value(&inputs)?).ok_or(Fault::LargeTerm)?,
-            ]),
+            Outcome::Value => Ok(vec![plain_value(&program.value(&inputs)?).ok_or(Fault::LargeTerm)?]),
             Outcome::Term => Ok(vec![program.normal_form(&inputs)?.index() as i64]),
             Outcome::Count | Outcome::Solution { .. } => {
                 let solutions = program.solutions(&inputs, self.outputs.len())?;
-                let mut entry = vec![solutions.len() as i64];
-                for (slot, datum) in solutions
-                    .iter()
-                    .flat_map(|solution| self.outputs.iter().zip(solution))
-                {
-                    entry.push(slot_value(slot, datum).ok_or(Fault::LargeTerm)?);
+                let mut numbers = vec![solutions.len() as i64];
+                for (slot, datum) in solutions.iter().flat_map(|solution| self.outputs.iter().zip(solution)) {
+                    numbers.push(slot_value(slot, datum).ok_or(Fault::LargeTerm)?);
                 }
-                Ok(entry)
+                Ok(numbers)
             }
         }
     }
@@ -188,22 +184,6 @@ impl ModelParts {
         term.has_data() || term.find(&holds_terms).is_some()
     }
 
-    fn input(&self, var: &Var) -> Option<Input> {
-        let id = self.slot_of(var)?;
-        let constants = match var.sort() {
-            Sort::Finite(sort) if sort.size <= MAX_PRENUMBERED => var.sort().values(),
-            _ => Vec::new(),
-        };
-        Some(Input {
-            id,
-            slot: self.slots[id].clone(),
-            constants: constants
-                .iter()
-                .map(|constant| self.rewriter.number_of(constant))
-                .collect(),
-        })
-    }
-
     fn expression(
         &self,
         term: &Term,
@@ -218,12 +198,12 @@ impl ModelParts {
                 .into_iter()
                 .filter(|var| !summed.contains(var)),
         );
+        let reads: Vec<SlotId> = read.iter().map(|var| self.slot_of(var)).collect::<Option<_>>()?;
+        let slots = |ids: &[SlotId]| ids.iter().map(|&id| self.slots[id].clone()).collect();
         Some(Arc::new(Expression {
-            inputs: read
-                .iter()
-                .map(|var| self.input(var))
-                .collect::<Option<_>>()?,
-            outputs: outputs.iter().map(|&id| self.slots[id].clone()).collect(),
+            inputs: slots(&reads),
+            reads,
+            outputs: slots(outputs),
             program: self.rewriter.compile(term, [&read, summed].concat()),
             caches: ThreadLocal::new(),
         }))

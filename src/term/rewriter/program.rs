@@ -55,10 +55,6 @@ impl Rewriter {
 }
 
 impl Program {
-    pub fn rewriter(&self) -> &Rewriter {
-        &self.rewriter
-    }
-
     pub fn holds(&self, inputs: &[Datum]) -> Result<bool, NoValue> {
         self.run(inputs, |worker, inputs| {
             let instance = worker.system.instance(&self.template, inputs);
