@@ -1,7 +1,8 @@
 //! How long a process can idle, as one predicate.
 
 use tmcrl_process::linear::Summand;
-use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify};
+use tmcrl_term::logic::{Prover, Sort, Term, Var, simplify};
+use tmcrl_term::rewriter::Rewriter;
 
 /// "Can idle until": some values of `vars` satisfy `condition`. It may be false at time 0, until
 /// which every process can idle.
@@ -15,7 +16,7 @@ pub struct Idling {
 
 impl Idling {
     pub fn of<'a>(prover: &Prover, summands: impl IntoIterator<Item = &'a Summand>) -> Self {
-        let until = Var::new("u", Sort::Time);
+        let until = prover.variables().declare("u", Sort::Time);
         let mut vars = Vec::new();
         let mut cases = Vec::new();
         prover.proving("how long a process can idle", || {
@@ -71,21 +72,21 @@ impl Idling {
         self.or(prover, &at_start.and(&Term::truth(!is_implied)))
     }
 
-    pub fn at(&self, time: &Term) -> Term {
-        Substitution::single(&self.until, time.clone()).apply(&self.condition)
+    pub fn at(&self, time: &Term, rewriter: &Rewriter) -> Term {
+        rewriter.replacing(&self.until, time.clone()).apply(&self.condition)
     }
 
     /// Lets the summands act, or idle, only as long as all of `idlings` can idle.
-    pub fn restrict<'a>(summand: &mut Summand, idlings: impl IntoIterator<Item = &'a Self>) {
+    pub fn restrict<'a>(summand: &mut Summand, idlings: impl IntoIterator<Item = &'a Self>, prover: &Prover) {
         let mut conditions = vec![summand.condition.clone()];
         for idling in idlings
             .into_iter()
             .filter(|idling| !idling.condition.is_true())
         {
-            let vars: Vec<Var> = idling.vars.iter().map(Var::fresh).collect();
-            let mut substitution = Substitution::renaming(&idling.vars, &vars);
+            let vars = prover.variables().copies(&idling.vars);
+            let mut substitution = prover.rewriter().renaming(&idling.vars, &vars);
             if idling.condition.mentions(&idling.until) {
-                substitution.insert(idling.until.clone(), summand.timed());
+                substitution.insert(idling.until.clone(), summand.timed(prover.variables()));
             }
             conditions.push(substitution.apply(&idling.condition));
             summand.vars.extend(vars);

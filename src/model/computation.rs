@@ -164,10 +164,6 @@ pub(super) fn term_id(value: Value) -> TermId {
 }
 
 impl ModelParts {
-    pub fn uses_rewriter(&self) -> bool {
-        false
-    }
-
     /// The slot of `var`, if that holds terms.
     pub(super) fn term_slot_of(&self, var: &Var) -> Option<SlotId> {
         self.slot_of(var)

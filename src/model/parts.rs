@@ -48,7 +48,6 @@ pub struct ModelParts {
     pub rewriter: Rewriter,
     /// Where its variables come from. It must be given first, if its terms are those of a theory.
     pub variables: Supply,
-    pub data: Option<Rewriter>,
     /// Slots that count tokens. A search gives up when they keep growing, and names them.
     pub counters: Vec<SlotId>,
     pub deadline_owners: DeadlineOwners,

@@ -50,7 +50,7 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
     // What holds from time 0 holds from any later time, which is where successors meet it again.
     let mut start = system.start.clone();
     if !search.control.contains(system.now()) {
-        let any_time = system.now().fresh();
+        let any_time = prover.variables().copy(system.now());
         start.updates.insert(system.now().clone(), any_time.term());
         start.vars.push(any_time);
     }

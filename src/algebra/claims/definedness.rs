@@ -3,7 +3,7 @@
 
 use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Var, Supply};
 use tmcrl_term::rewriter::{DataFault, FaultKind};
 
 use super::enumeration::meets_no_fault;
@@ -32,7 +32,7 @@ pub fn doubts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> Vec
     let mut process = process.clone();
     faults::drop_unreachable(solver.theory, &mut process);
     let doubt = |fault: DataFault| match solver.avoids(
-        watching(&process, fault),
+        watching(&process, fault, solver.theory.variables()),
         Check::Fault(fault),
         open,
     ) {
@@ -47,11 +47,11 @@ pub fn doubts(solver: &Solver<'_>, process: &LinearProcess, open: &[Var]) -> Vec
 }
 
 /// The process in which the steps that end in `fault` lead to a state that has its check.
-fn watching(process: &LinearProcess, fault: DataFault) -> LinearProcess {
+fn watching(process: &LinearProcess, fault: DataFault, variables: &Supply) -> LinearProcess {
     let mut watched = process.clone();
     let has_faulted = watched
         .header
-        .generate("faulted", Term::truth(false), Sort::Bool);
+        .generate("faulted", Term::truth(false), Sort::Bool, variables);
     for summand in watched
         .summands
         .iter_mut()

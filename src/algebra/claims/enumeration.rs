@@ -34,7 +34,7 @@ pub fn meets_no_fault(theory: &Theory, process: &LinearProcess) -> bool {
 fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
     let prover = &theory.prover;
     let parameters = process.header.vars();
-    let start = Step::start(theory, &[&process.header], &Var::new("now", Sort::Time));
+    let start = Step::start(theory, &[&process.header], &prover.variables().declare("now", Sort::Time));
     let mut states = IndexSet::<Vec<Term>>::new();
     for values in solutions(prover, &start.condition, &start.vars)? {
         states.insert(values.apply_all(&process.header.initial()));
@@ -45,7 +45,7 @@ fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
             return None;
         }
         prover.budget().poll().ok()?;
-        let before = Substitution::zip(&parameters, &state);
+        let before = prover.rewriter().binding(&parameters, &state);
         for summand in &process.summands {
             let condition = before.apply(&summand.condition);
             if prover.refutes(&condition) {
@@ -74,7 +74,7 @@ fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
 /// Values of `vars`, among which are all that satisfy `condition`. `None` if there are many.
 fn solutions(prover: &Prover, condition: &Term, vars: &[Var]) -> Option<Vec<Substitution>> {
     if vars.is_empty() {
-        return Some(vec![Substitution::default()]);
+        return Some(vec![prover.rewriter().substitution([])]);
     }
     let terms = Vec::from_iter(vars.iter().map(Var::term));
     let mut found = Vec::new();
@@ -87,8 +87,8 @@ fn solutions(prover: &Prover, condition: &Term, vars: &[Var]) -> Option<Vec<Subs
         if values.iter().any(Term::has_variables) {
             return None;
         }
-        rest = rest.and(&Term::all_equal(&terms, &values).not());
-        found.push(Substitution::zip(vars, &values));
+        rest = rest.and(&prover.rewriter().all_equal(&terms, &values).not());
+        found.push(prover.rewriter().binding(vars, &values));
     }
     Some(found)
 }

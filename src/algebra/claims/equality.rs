@@ -63,7 +63,7 @@ impl Equality<'_> {
         };
         // One `tau` into each equation makes them a single one, in which each can rest on the others.
         let together = || {
-            let selector = Var::new("equation", Sort::Nat);
+            let selector = self.theory.variables().declare("equation", Sort::Nat);
             let sides = [0, 1].map(|side| Vec::from_iter(equations.iter().map(|both| &both[side])));
             self.compare(|lowering| {
                 Ok([
@@ -146,7 +146,7 @@ impl Equality<'_> {
             return Ok(Verdict::Unknown(reason.into()));
         }
         let game = |kept: &Term| Game::bisimulation(self.theory, sides.clone(), open.clone(), kept);
-        let in_step = sides::in_step(&pairs);
+        let in_step = sides::in_step(&pairs, graph.analysis.theory.rewriter());
         let shortcut = || {
             if in_step.is_true() {
                 return None;

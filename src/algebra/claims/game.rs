@@ -6,7 +6,8 @@ use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var, Supply};
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::idling::Idling;
 
@@ -53,7 +54,7 @@ impl Game {
         open: Vec<Var>,
         kept: &Term,
     ) -> Result<Self, Exhaustion> {
-        let now = Var::new("now", Sort::Time);
+        let now = theory.variables().declare("now", Sort::Time);
         let is_timed = sides.iter().any(LinearProcess::is_timed);
         let idlings = sides
             .each_ref()
@@ -62,12 +63,12 @@ impl Game {
         for (side, other) in [(0, 1), (1, 0)] {
             for summand in sides[side].actions() {
                 theory.prover.budget().poll()?;
-                let mut attack = Attack::acting(side, summand, &now, is_timed);
+                let mut attack = Attack::acting(side, summand, &now, is_timed, theory.variables());
                 let name = |summand: &Summand| summand.label().map(|label| label.action);
                 attack.answers = sides[other]
                     .actions()
                     .filter(|partner| name(partner) == name(summand))
-                    .filter_map(|partner| attack.answer_with(&partner.fresh(), &now, is_timed))
+                    .filter_map(|partner| attack.answer_with(&partner.fresh(&theory.prover), &now, is_timed, theory.rewriter()))
                     .filter_map(|answer| answer.keeping(kept))
                     .collect();
                 attacks.push(attack);
@@ -79,7 +80,7 @@ impl Game {
                 until,
                 condition,
             } = &idlings[side];
-            let cases = idlings[other].at(&until.term());
+            let cases = idlings[other].at(&until.term(), theory.rewriter());
             let answers = cases.disjuncts().iter().map(|case| Answer {
                 vars: idlings[other].vars.clone(),
                 condition: case.clone(),
@@ -100,7 +101,7 @@ impl Game {
     }
 
     pub fn safety(theory: &Theory, process: LinearProcess, check: Check, open: Vec<Var>) -> Self {
-        let now = Var::new("now", Sort::Time);
+        let now = theory.variables().declare("now", Sort::Time);
         let is_timed = process.is_timed();
         let violation = |summand: &Summand| Attack {
             side: 0,
@@ -120,11 +121,11 @@ impl Game {
             .actions()
             .filter(|summand| matches!(summand.next, Next::Again(_)))
         {
-            let mut attack = Attack::acting(0, summand, &now, is_timed);
+            let mut attack = Attack::acting(0, summand, &now, is_timed, theory.variables());
             attack.answers.push(Answer {
                 vars: Vec::new(),
                 condition: Term::truth(true),
-                updates: attack.updates(&now, is_timed),
+                updates: attack.updates(&now, is_timed, theory.rewriter()),
             });
             attacks.push(attack);
         }
@@ -192,10 +193,10 @@ impl Answer {
 }
 
 impl Attack {
-    fn acting(side: usize, summand: &Summand, now: &Var, is_timed: bool) -> Self {
+    fn acting(side: usize, summand: &Summand, now: &Var, is_timed: bool, variables: &Supply) -> Self {
         let mut summand = summand.clone();
         let time = if is_timed {
-            summand.timed()
+            summand.timed(variables)
         } else {
             now.term()
         };
@@ -218,12 +219,12 @@ impl Attack {
     }
 
     /// What the move itself changes; `None` if it terminates.
-    fn updates(&self, now: &Var, is_timed: bool) -> Option<Substitution> {
+    fn updates(&self, now: &Var, is_timed: bool, rewriter: &Rewriter) -> Option<Substitution> {
         let mut updates = self
             .summand()
             .filter(|summand| !summand.next.terminates())?
             .next
-            .substitution();
+            .substitution(rewriter);
         if is_timed {
             updates.insert(now.clone(), self.time.clone());
         }
@@ -231,7 +232,7 @@ impl Attack {
     }
 
     /// The same action on the same data at the same time, with the same termination.
-    fn answer_with(&self, partner: &Summand, now: &Var, is_timed: bool) -> Option<Answer> {
+    fn answer_with(&self, partner: &Summand, now: &Var, is_timed: bool, rewriter: &Rewriter) -> Option<Answer> {
         let attacking = self
             .summand()
             .filter(|summand| summand.next.terminates() == partner.next.terminates())?;
@@ -240,15 +241,15 @@ impl Attack {
             .zip(partner.label())
             .filter(|(a, b)| a.action == b.action)?;
         let same = [
-            Term::all_equal(&label.arguments, &theirs.arguments),
+            rewriter.all_equal(&label.arguments, &theirs.arguments),
             partner
                 .time
                 .as_ref()
-                .map_or(Term::truth(true), |time| time.equals(&self.time)),
+                .map_or(Term::truth(true), |time| time.equals_number(&self.time)),
         ];
         let condition = Some(partner.condition.and(&Term::all(same)))
             .filter(|condition| !condition.is_false())?;
-        let mut updates = self.updates(now, is_timed);
+        let mut updates = self.updates(now, is_timed, rewriter);
         if let Some(updates) = &mut updates {
             updates.extend(
                 partner

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use tmcrl_term::logic::{Sort, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Sort, Substitution, Term, Var};
 
 use super::game::{Answer, Attack};
 use super::refine::Refinement;
@@ -47,7 +47,7 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
     for &index in path {
         let step = &game.system.steps[index];
         let mut values = state;
-        let fresh: Vec<Var> = step.vars.iter().map(Var::fresh).collect();
+        let fresh = prover.variables().copies(&step.vars);
         values.extend(step.vars.iter().cloned().zip(fresh.iter().map(Var::term)));
         conditions.push(values.apply(&step.condition));
         state = after(&values, &step.updates)?;
@@ -109,7 +109,7 @@ fn near((var, value): (&Var, &Term)) -> Vec<Term> {
     });
     fractions
         .into_iter()
-        .chain([1, 2, -1, 3].map(|offset| distance.equals(&number(offset))))
+        .chain([1, 2, -1, 3].map(|offset| distance.equals_number(&number(offset))))
         .collect()
 }
 
@@ -134,8 +134,7 @@ impl<'a> Replay<'a> {
     }
 
     fn play_from(&self, model: &Substitution) -> Option<Play> {
-        let mut start: Substitution =
-            restricted(model, &starting_variables(self.refinement)).collect();
+        let mut start = model.rewriter().substitution(restricted(model, &starting_variables(self.refinement)));
         if let Some(rate) = model.rate() {
             start = start.with_rate(rate.clone());
         }
@@ -170,8 +169,7 @@ impl<'a> Replay<'a> {
             .filter(|threat| !threat.is_false())?;
         let example = |region: &Term| {
             Some(
-                restricted(&prover.example(region, &attack.vars)?, &attack.vars)
-                    .collect::<Substitution>(),
+                prover.rewriter().substitution(restricted(&prover.example(region, &attack.vars)?, &attack.vars)),
             )
         };
         let first = example(&threat)?;
@@ -286,7 +284,7 @@ impl<'a> Replay<'a> {
             .iter()
             .filter(|var| matches!(var.sort(), Sort::Opaque(_)))
         {
-            let fixed = solve_for(var, &values.apply(&answer.condition))
+            let fixed = prover.rewriter().solve_for(var, &values.apply(&answer.condition))
                 .filter(|(value, _)| !answer.vars.iter().any(|other| value.mentions(other)));
             if let Some((value, _)) = fixed {
                 values.insert(var.clone(), value);
@@ -301,13 +299,13 @@ impl<'a> Replay<'a> {
             let Some(model) = prover.example(&possible, &answer.vars) else {
                 break;
             };
-            let chosen: Substitution = restricted(&model, &answer.vars).collect();
+            let chosen = prover.rewriter().substitution(restricted(&model, &answer.vars));
             let open: Vec<Term> = parameters
                 .iter()
                 .map(|var| symbolic.apply(&var.term()))
                 .collect();
             let concrete = chosen.apply_all(&open);
-            possible = possible.and(&Term::all_equal(&open, &concrete).not());
+            possible = possible.and(&prover.rewriter().all_equal(&open, &concrete).not());
             let mut successor = state.clone();
             successor.extend(parameters.iter().cloned().zip(concrete));
             if !into.iter().any(|known| {

@@ -80,7 +80,7 @@ impl<'a> Refinement<'a> {
             let arrives = Term::all(
                 cell.values
                     .iter()
-                    .map(|(var, value)| after.apply(&var.term()).equals(value)),
+                    .map(|(var, value)| self.theory.rewriter().equals(&after.apply(&var.term()), value)),
             );
             let regions = losses
                 .iter()
@@ -135,7 +135,7 @@ impl<'a> Refinement<'a> {
         let start = &self.game.system.start;
         start
             .condition
-            .and(&self.lost_after(&Substitution::default(), &start.updates, usize::MAX))
+            .and(&self.lost_after(&self.theory.rewriter().substitution([]), &start.updates, usize::MAX))
     }
 
     pub fn run(&mut self) -> Refined {

@@ -4,7 +4,8 @@
 use egg::Id;
 use tmcrl_base::number::{Algebraic, Signs};
 use tmcrl_process::linear::{Header, LinearProcess, Parameter};
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::error::Error;
 use crate::graph::{Graph, Rule};
@@ -45,7 +46,7 @@ pub fn prepare(
             .iter_mut()
             .for_each(|summand| *summand = summand.substituted(&given));
         let old = process.header.vars();
-        let new: Vec<Var> = old.iter().map(Var::fresh).collect();
+        let new = graph.analysis.theory.variables().copies(&old);
         pairs.retain_mut(|pair| {
             let Some(position) = old.iter().position(|var| *var == pair[index]) else {
                 return false;
@@ -53,7 +54,7 @@ pub fn prepare(
             pair[index] = new[position].clone();
             true
         });
-        Ok::<_, Error>(process.renamed(&new))
+        Ok::<_, Error>(process.renamed(&new, &graph.analysis.theory.prover))
     };
     Ok(([side(0)?, side(1)?], pairs))
 }
@@ -62,10 +63,10 @@ pub fn prepare(
 fn given_values(prover: &Prover, when: &Term) -> Substitution {
     let value = |var: Var| {
         let (value, proviso) =
-            solve_for(&var, when).filter(|(value, _)| value.as_rational().is_some())?;
+            prover.rewriter().solve_for(&var, when).filter(|(value, _)| value.as_rational().is_some())?;
         proviso.is_true().then_some((var, value))
     };
-    let values: Substitution = when.variables().into_iter().filter_map(value).collect();
+    let values = prover.rewriter().substitution(when.variables().into_iter().filter_map(value));
     let rate = when.conjuncts().iter().find_map(|part| {
         let Node::Compare(sum, Signs::EQUAL) = part.node() else {
             return None;
@@ -121,10 +122,10 @@ fn counterparts(sides: [&Header; 2]) -> Vec<Counterparts> {
     pairs
 }
 
-pub fn in_step(pairs: &[Counterparts]) -> Term {
+pub fn in_step(pairs: &[Counterparts], rewriter: &Rewriter) -> Term {
     Term::all(
         pairs
             .iter()
-            .map(|[left, right]| left.term().equals(&right.term())),
+            .map(|[left, right]| rewriter.equals(&left.term(), &right.term())),
     )
 }

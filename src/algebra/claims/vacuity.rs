@@ -2,7 +2,7 @@
 
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Claim, ClaimKind, Scope, Theory};
-use tmcrl_term::logic::{Substitution, Term};
+use tmcrl_term::logic::{Term};
 
 use crate::effort::MAX_VACUITY_CASES;
 
@@ -28,7 +28,7 @@ pub fn warning(theory: &Theory, claim: &Claim) -> Option<Diagnostic> {
         if cases.iter().any(|case| case.hides(var))
             && cases.len() * values.len() <= MAX_VACUITY_CASES
         {
-            let given = |value: Term| Substitution::single(var, value).apply_all(&cases);
+            let given = |value: Term| theory.rewriter().replacing(var, value).apply_all(&cases);
             cases = values.into_iter().flat_map(given).collect();
         }
     }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
 use tmcrl_process::Spec;
 use tmcrl_process::linear::{Call, EquationId, Header, Record, SubjectId};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Var, Supply};
 
 use super::{Body, Equation, Equations};
 
@@ -83,7 +83,7 @@ impl Records {
 
     /// Records the formals of `equation` in its linear form. One that is handed as it is to a
     /// single parameter of the same name stands for that parameter; any other is constant.
-    pub fn add_to(&self, header: &mut Header, equation: EquationId) {
+    pub fn add_to(&self, header: &mut Header, equation: EquationId, variables: &Supply) {
         for note in self.notes.get(&equation).into_iter().flatten() {
             let [Record::Value(id)] = *self.held_in(&self.holders[&note.equation]) else {
                 continue;
@@ -105,10 +105,9 @@ impl Records {
                 _ => header.record(
                     argument.clone(),
                     subject.sort.clone(),
-                    vec![Record::Value(id)],
-                ),
+                    vec![Record::Value(id)], variables),
             }
-            header.record(Term::truth(true), Sort::Bool, vec![Record::Presence(id)]);
+            header.record(Term::truth(true), Sort::Bool, vec![Record::Presence(id)], variables);
         }
     }
 
@@ -181,7 +180,7 @@ impl Records {
         sort: Sort,
         records: Vec<Record>,
     ) -> EquationId {
-        let var = Var::new("record", sort);
+        let var = equations.variables.declare("record", sort);
         let id = equations.push(Equation::new(
             String::new(),
             vec![var.clone()],

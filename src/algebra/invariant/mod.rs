@@ -25,13 +25,13 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
     let prover = &theory.prover;
     let earlier = process.header.invariant.as_deref();
     let now = earlier.map_or_else(
-        || Var::new("now", Sort::Time),
+        || prover.variables().declare("now", Sort::Time),
         |earlier| earlier.now.clone(),
     );
     let system = System::of(theory, process, &now).assuming(&known);
     let mut invariant = Invariant {
         now,
-        clock: Var::new("t", Sort::Time),
+        clock: prover.variables().declare("t", Sort::Time),
         factors: Vec::new(),
         cases: Partition::single(known.clone()),
         known,
@@ -65,7 +65,7 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
             .iter()
             .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(factor) = analyse(prover, &system.restricted(&vars), COMPONENT_INVARIANT) else {
+        let Some(factor) = analyse(prover, &system.restricted(&vars, prover), COMPONENT_INVARIANT) else {
             continue;
         };
         let formula = factor.formula();

@@ -110,7 +110,7 @@ impl<'a> Lowering<'a> {
             })));
             let sequence = Node::Then(vec![self.lift_sequential(body)], step);
             let guarded = Node::Guard(
-                selector.term().equals(&Term::number(position)),
+                selector.term().equals_number(&Term::number(position)),
                 self.add(sequence),
             );
             Ok(self.add(guarded))

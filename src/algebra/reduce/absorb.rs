@@ -117,7 +117,7 @@ pub fn may_share_an_instant(
         let is_now = summand
             .time
             .as_ref()
-            .map_or(Term::truth(true), |time| time.equals(&invariant.now.term()));
+            .map_or(Term::truth(true), |time| time.equals_number(&invariant.now.term()));
         !invariant
             .allowing(prover, &quick_condition(summand, invariant).and(&is_now))
             .is_empty()

@@ -33,7 +33,7 @@ pub fn tests_for<'a>(
     let test = |var: &Var| {
         let values = cells
             .iter()
-            .map(|cell| Some(var.term().equals(cell.values.get(var)?)));
+            .map(|cell| Some(cell.values.rewriter().equals(&var.term(), cell.values.get(var)?)));
         Some(Term::any(values.collect::<Option<Vec<_>>>()?)).filter(Term::is_literal)
     };
     split(partition, &Term::all(vars.filter_map(test))).0

@@ -64,7 +64,7 @@ pub fn fold(
             if prover.budget().poll().is_err() {
                 break;
             }
-            let step = Step::of(summand, now, is_timed);
+            let step = Step::of(summand, now, is_timed, prover);
             let always_enters = |states: &Term| {
                 !states.is_false()
                     && invariant

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Invariant};
 use tmcrl_process::linear::{LinearProcess, Standing, Summand};
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Node, Prover, Term, Var};
 
 use super::control;
 use crate::effort::MAX_REMOVAL_ATTEMPTS;
@@ -20,9 +20,8 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
             .iter()
             .all(|var| theory.is_global(var))
     });
-    let mut constants: Substitution = closed
-        .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
-        .collect();
+    let mut constants = theory.rewriter().substitution(closed
+        .map(|parameter| (parameter.var.clone(), parameter.initial.clone())));
     loop {
         theory.prover.budget().poll().ok()?;
         let updates = process
@@ -163,7 +162,7 @@ impl Removal<'_> {
         };
         if self.is_read_by(&summand) {
             summand = match self.replacement(&cells) {
-                Some(value) => summand.substituted(&Substitution::single(self.var, value)),
+                Some(value) => summand.substituted(&self.prover.rewriter().replacing(self.var, value)),
                 None => Some(self.without_past_bounds(summand, &cells))
                     .filter(|summand| !self.is_read_by(summand))?,
             };
@@ -194,13 +193,13 @@ impl Removal<'_> {
                 usable
                     .conjuncts()
                     .iter()
-                    .filter_map(|equation| Some(solve_for(self.var, equation)?.0)),
+                    .filter_map(|equation| Some(self.prover.rewriter().solve_for(self.var, equation)?.0)),
             );
         }
         candidates.sort_by_key(Term::size);
         candidates.into_iter().find(|value| {
             self.invariant
-                .refutes_in(self.prover, cells, &self.var.term().equals(value).not())
+                .refutes_in(self.prover, cells, &self.prover.rewriter().equals(&self.var.term(), value).not())
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tmcrl_process::invariant::{Cell, Invariant};
 use tmcrl_process::linear::Summand;
-use tmcrl_term::logic::{Prover, Sort, Substitution, Term, Var, simplify_with};
+use tmcrl_term::logic::{Prover, Sort, Term, Var, simplify_with};
 
 use super::control;
 use crate::effort::LONG_CONDITION;
@@ -28,12 +28,12 @@ pub fn simplify_under(
         }
         .clone()
     });
-    let shared = summand.with_vars(shared.collect());
+    let shared = summand.with_vars(shared.collect(), prover.rewriter());
     let live = prover.proving("a summand is dead", || {
         invariant.allowing(prover, &quick_condition(&shared, invariant))
     });
     (!live.is_empty())
-        .then(|| specialise(prover, invariant, &shared, &live).with_vars(summand.vars.clone()))
+        .then(|| specialise(prover, invariant, &shared, &live).with_vars(summand.vars.clone(), prover.rewriter()))
 }
 
 /// A consequence of the summand's being enabled that is quick to decide.
@@ -79,10 +79,9 @@ pub fn specialise(
     summand
         .terms()
         .for_each(|term| term.collect_variables(&mut read));
-    let constants: Substitution = read
+    let constants = prover.rewriter().substitution(read
         .into_iter()
-        .filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?)))
-        .collect();
+        .filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?))));
     summand = summand.substituted(&constants);
     let values_of = |var: Var| {
         cells

@@ -33,7 +33,7 @@ pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Option<Id> {
                 agenda.error = Some(limit.into());
             }
             redex(&theory.prover, invariants, new)
-        }));
+        }, &theory.prover));
     }
     Some(graph.add_form(&Form {
         header: None,

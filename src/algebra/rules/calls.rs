@@ -3,7 +3,7 @@
 use egg::Id;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Call, Check, EquationId, Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::logic::{Term, Var};
 
 use super::add::add_summands;
 use super::distribute::followed_by;
@@ -60,7 +60,7 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
     let Context {
         equations, records, ..
     } = &mut graph.analysis;
-    records.add_to(&mut header, equation);
+    records.add_to(&mut header, equation, graph.analysis.theory.variables());
     let stem = equations[equation].name.clone();
     let mut linear = Equation::new(
         equations.new_name(&stem),
@@ -84,7 +84,7 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         .iter_mut()
         .filter(|summand| matches!(summand.next, Next::Again(_)))
     {
-        summand.next = Next::Calls(vec![unchanged.substituted(&summand.next.substitution())]);
+        summand.next = Next::Calls(vec![unchanged.substituted(&summand.next.substitution(graph.analysis.theory.rewriter()))]);
     }
     graph.analysis.equations[id].body = Body::Sequential(add_summands(graph, &summands)?);
     let call = Call {
@@ -127,7 +127,7 @@ pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
     graph
         .analysis
         .records
-        .add_to(&mut process.header, call.equation);
+        .add_to(&mut process.header, call.equation, graph.analysis.theory.variables());
     process.header.name = equation.name.clone();
     process
         .header
@@ -145,7 +145,7 @@ pub fn watch(
     check: Check,
 ) -> Result<(), Unwatched> {
     let assigned = process.assigned();
-    let mut reading = Substitution::default();
+    let mut reading = theory.rewriter().substitution([]);
     for var in violated.variables() {
         if theory.is_global(&var) {
             continue;

@@ -17,7 +17,7 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_process::linear::{
     Call, Component, EquationId, Header, LinearProcess, Next, Parameter, Summand, Updates,
 };
-use tmcrl_term::logic::{Constants, Enumeration, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Constants, Enumeration, Sort, Term, Var, Supply};
 
 use super::calls::{resolve, solution};
 use super::entries::Entries;
@@ -106,7 +106,7 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
             graph.analysis.theory.any_value(record.sort()),
         )
     };
-    let unset: Substitution = noted.keys().map(unset).collect();
+    let unset = graph.analysis.theory.rewriter().substitution(noted.keys().map(unset));
     initial.extend(
         noted
             .into_iter()
@@ -182,8 +182,7 @@ impl Encoder {
                 let frames = self.frames(
                     &graph.analysis.equations,
                     graph.analysis.sharing,
-                    &equations,
-                );
+                    &equations, graph.analysis.theory.variables());
                 self.states.insert_full(equations, frames).0
             }
         };
@@ -200,12 +199,10 @@ impl Encoder {
     }
 
     /// A call of each equation in `stack`, on the parameters that hold its arguments there.
-    fn frames(
-        &mut self,
+    fn frames(&mut self,
         equations: &Equations,
         sharing: Sharing,
-        stack: &[EquationId],
-    ) -> Vec<Call> {
+        stack: &[EquationId], variables: &Supply) -> Vec<Call> {
         let mut lower: Vec<&Var> = Vec::new();
         let mut frames = Vec::new();
         for &id in stack.iter().rev() {
@@ -225,7 +222,7 @@ impl Encoder {
                     .parameters
                     .entry(key)
                     .or_insert_with(|| SharedParameter {
-                        var: formal.fresh(),
+                        var: variables.copy(formal),
                         is_generated: equation.generated.contains(formal),
                     });
                 arguments.push(parameter.var.term());
@@ -347,7 +344,7 @@ impl Encoder {
             let following = graph.analysis.leaves.summand(*leaf);
             following.is_deadlock() && {
                 let following = following
-                    .fresh()
+                    .fresh(&theory.prover)
                     .substituted(&graph.analysis.equations.binding(&calls[0]));
                 let outlasts = following
                     .time
@@ -416,7 +413,7 @@ impl Encoder {
         });
         let value = |state: usize| Term::constant(&sort, index(state));
         let control =
-            (sort.size > 1).then(|| header.generate("s", value(0), Sort::Finite(sort.clone())));
+            (sort.size > 1).then(|| header.generate("s", value(0), Sort::Finite(sort.clone()), graph.analysis.theory.variables()));
         header.finished = control
             .clone()
             .filter(|_| terminates)
@@ -465,7 +462,7 @@ impl Encoder {
             if let Some(target) = target.filter(|&target| target != source) {
                 summand.next.assign(control, value(target));
             }
-            summand.guarded(&control.term().equals(&value(source)))
+            summand.guarded(&graph.analysis.theory.rewriter().equals(&control.term(), &value(source)))
         };
         let process = LinearProcess {
             summands: self.transitions.into_iter().map(numbered).collect(),
@@ -477,8 +474,7 @@ impl Encoder {
                 .header
                 .vars()
                 .iter()
-                .map(Var::fresh)
-                .collect::<Vec<_>>(),
-        )
+                .map(|var| graph.analysis.theory.variables().copy(var))
+                .collect::<Vec<_>>(), &graph.analysis.theory.prover)
     }
 }

@@ -4,7 +4,7 @@
 use egg::Id;
 use indexmap::IndexSet;
 use tmcrl_process::linear::{Call, Check, Head, Next, Summand};
-use tmcrl_term::logic::Term;
+use tmcrl_term::logic::{Term, Prover};
 use tmcrl_term::rewriter::DataFault;
 
 use super::add::add_summands;
@@ -59,7 +59,7 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
                 ..summand
             }]
         })?,
-        Node::Flow(flow, operand) => each(operand, &|summand| flows::solve(flow, summand))?,
+        Node::Flow(flow, operand) => each(operand, &|summand| flows::solve(flow, summand, &graph.analysis.theory.prover))?,
         Node::Guard(condition, operand) => {
             each(operand, &|summand| vec![summand.guarded(condition)])?
         }
@@ -67,7 +67,7 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
             let prover = &graph.analysis.theory.prover;
             let limiting = graph.head_form(*deadline)?;
             let idling = Idling::of(prover, &limiting).with_start(prover);
-            let mut summands: Vec<Summand> = each(operand, &|summand| before(summand, &idling))?;
+            let mut summands: Vec<Summand> = each(operand, &|summand| before(summand, &idling, prover))?;
             summands.extend(
                 limiting
                     .into_iter()
@@ -127,12 +127,12 @@ fn at(summand: Summand, time: &Term) -> Vec<Summand> {
     let acting = summand.is_action().then(|| Summand {
         time: Some(time.clone()),
         is_covered: true,
-        ..summand.guarded(&inner_time.equals(time))
+        ..summand.guarded(&inner_time.equals_number(time))
     });
     acting.into_iter().chain(waiting).collect()
 }
 
-fn before(summand: Summand, idling: &Idling) -> Vec<Summand> {
+fn before(summand: Summand, idling: &Idling, prover: &Prover) -> Vec<Summand> {
     if summand.is_check() || idling.condition.is_true() {
         return vec![summand];
     }
@@ -141,7 +141,7 @@ fn before(summand: Summand, idling: &Idling) -> Vec<Summand> {
             time: None,
             ..summand.blocked()
         };
-        waiting.condition = summand.reaches(&waiting.timed());
+        waiting.condition = summand.reaches(&waiting.timed(prover.variables()));
         waiting
     });
     let acting = summand.is_action().then_some(Summand {
@@ -151,6 +151,6 @@ fn before(summand: Summand, idling: &Idling) -> Vec<Summand> {
     let mut summands: Vec<Summand> = acting.into_iter().chain(waiting).collect();
     summands
         .iter_mut()
-        .for_each(|summand| Idling::restrict(summand, [idling]));
+        .for_each(|summand| Idling::restrict(summand, [idling], prover));
     summands
 }

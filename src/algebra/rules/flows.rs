@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_process::flow::{Flow, Law, RateBound};
 use tmcrl_process::linear::Summand;
-use tmcrl_term::logic::{Node, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Sort, Term, Var, Prover, Supply};
 
 /// The value of the flow at one time.
 #[derive(PartialEq)]
@@ -14,7 +14,7 @@ struct Sample<'a> {
     value: &'a Var,
 }
 
-pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
+pub fn solve(flow: &Flow, mut summand: Summand, prover: &Prover) -> Vec<Summand> {
     let samples: Vec<Sample<'_>> = flow
         .samples
         .iter()
@@ -27,17 +27,16 @@ pub fn solve(flow: &Flow, mut summand: Summand) -> Vec<Summand> {
     match &flow.law {
         Law::Bounded(bounds) => vec![summand.guarded(&bounded(bounds, &samples))],
         Law::Exponential { growth, level } => {
-            let at_rest: Substitution = samples
+            let at_rest = prover.rewriter().substitution(samples
                 .iter()
-                .map(|sample| (sample.value.clone(), level.clone()))
-                .collect();
+                .map(|sample| (sample.value.clone(), level.clone())));
             let sides = [Ordering::Less, Ordering::Greater].map(|side| {
                 Curve {
                     growth,
                     level,
                     side,
                 }
-                .restrict(summand.clone(), &samples)
+                .restrict(summand.clone(), &samples, prover.variables())
             });
             sides
                 .into_iter()
@@ -93,8 +92,8 @@ fn bounded(bounds: &[RateBound], samples: &[Sample<'_>]) -> Term {
             };
             let at_once = a
                 .time
-                .equals(b.time)
-                .and(&a.value.term().equals(&b.value.term()));
+                .equals_number(b.time)
+                .and(&a.value.term().equals_number(&b.value.term()));
             parts.push(Term::any([forwards(a, b), forwards(b, a), at_once]));
         }
     }
@@ -115,7 +114,7 @@ fn bounded(bounds: &[RateBound], samples: &[Sample<'_>]) -> Term {
             let corner = [
                 a.time.below(b.time),
                 b.time.below(c.time),
-                first.limit.equals(&second.limit).not(),
+                first.limit.equals_number(&second.limit).not(),
             ];
             parts.push(Term::all(straight.into_iter().chain(corner)).not());
         }
@@ -147,8 +146,8 @@ impl Curve<'_> {
         )
     }
 
-    fn restrict(&self, mut summand: Summand, samples: &[Sample<'_>]) -> Summand {
-        let offset = Var::new("offset", Sort::Real);
+    fn restrict(&self, mut summand: Summand, samples: &[Sample<'_>], variables: &Supply) -> Summand {
+        let offset = variables.declare("offset", Sort::Real);
         let mut definitions = Vec::new();
         for &Sample { time, value } in samples {
             // A value that is only compared needs no variable, since the logarithm is monotone.

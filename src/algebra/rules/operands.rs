@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, LinearProcess, Next, Parameter, Summand};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Var, Prover, Supply};
 
 use crate::graph::Features;
 use crate::idling::Idling;
@@ -32,7 +32,7 @@ impl Operand {
     fn new(theory: &Theory, features: Features, mut process: LinearProcess) -> Self {
         let prover = &theory.prover;
         let terminates = process.actions().any(|summand| summand.next.terminates());
-        let finished = terminates.then(|| keep_running(&mut process));
+        let finished = terminates.then(|| keep_running(&mut process, prover.variables()));
         if !features.may_stop_time {
             let idling = Idling::of(prover, [&Summand::of(Head::Deadlock)]);
             return Self {
@@ -44,13 +44,13 @@ impl Operand {
         }
         let has_finished = finished
             .as_ref()
-            .map_or(Term::truth(false), |(var, value)| var.term().equals(value));
+            .map_or(Term::truth(false), |(var, value)| prover.rewriter().equals(&var.term(), value));
         let by_summands = Idling::of(prover, &process.summands).or(prover, &has_finished);
         let mut idling = by_summands.with_start(prover);
         let keeps_time = |summand: &Summand| {
             let mut summand = summand.clone();
-            let time = summand.timed();
-            let mut after = summand.next.substitution();
+            let time = summand.timed(prover.variables());
+            let mut after = summand.next.substitution(prover.rewriter());
             after.insert(idling.until.clone(), time);
             let can_idle = after.apply(&idling.condition);
             prover.proving("a component can idle until its last action", || {
@@ -66,12 +66,12 @@ impl Operand {
             .collect();
         let last = falls_behind
             .contains(&true)
-            .then(|| process.header.generate("last", Term::zero(), Sort::Time));
+            .then(|| process.header.generate("last", Term::zero(), Sort::Time, prover.variables()));
         if let Some(last) = &last {
             for (summand, falls_behind) in process.summands.iter_mut().zip(falls_behind) {
                 // An older time does no harm where the next state can idle long enough.
                 if falls_behind || summand.is_action() && summand.time.is_some() {
-                    let time = summand.timed();
+                    let time = summand.timed(prover.variables());
                     summand.next.assign(last, time);
                 }
             }
@@ -90,8 +90,8 @@ impl Operand {
         }
     }
 
-    fn renamed(self, vars: &[Var]) -> Self {
-        let renaming = Substitution::renaming(&self.process.header.vars(), vars);
+    fn renamed(self, vars: &[Var], prover: &Prover) -> Self {
+        let renaming = prover.rewriter().renaming(&self.process.header.vars(), vars);
         let rename = |var: Var| {
             renaming
                 .get(&var)
@@ -100,7 +100,7 @@ impl Operand {
                 .unwrap_or(var)
         };
         Self {
-            process: self.process.renamed(vars),
+            process: self.process.renamed(vars, prover),
             finished: self.finished.map(|(var, value)| (rename(var), value)),
             last: self.last.map(rename),
             idling: Idling {
@@ -112,11 +112,11 @@ impl Operand {
 }
 
 /// Makes the process go to a state of its own where it would terminate, and gives that state.
-fn keep_running(process: &mut LinearProcess) -> (Var, Term) {
+fn keep_running(process: &mut LinearProcess, variables: &Supply) -> (Var, Term) {
     let (var, value) = process.header.finished.clone().unwrap_or_else(|| {
         let done = process
             .header
-            .generate("done", Term::truth(false), Sort::Bool);
+            .generate("done", Term::truth(false), Sort::Bool, variables);
         process
             .summands
             .iter_mut()
@@ -190,9 +190,9 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Operand>) -> Vec<Operand> {
             .header
             .parameters
             .iter()
-            .map(|parameter| Var::new(name(parameter), parameter.var.sort().clone()))
+            .map(|parameter| theory.variables().declare(name(parameter), parameter.var.sort().clone()))
             .collect();
-        operand.renamed(&vars)
+        operand.renamed(&vars, &theory.prover)
     };
     operands.into_iter().map(renamed).collect()
 }

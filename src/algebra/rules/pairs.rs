@@ -4,6 +4,7 @@ use tmcrl_base::Exhaustion;
 use tmcrl_process::linear::{Head, Standing, Summand};
 use tmcrl_process::{ActionId, Theory};
 use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::operands::Operand;
 use super::parallel::{Move, communicate};
@@ -16,7 +17,7 @@ pub fn moves(
     blocked: &[ActionId],
     operands: [&Operand; 2],
 ) -> Result<Vec<Move>, Exhaustion> {
-    let [left, right] = operands.map(written_summands);
+    let [left, right] = operands.map(|operand| written_summands(operand, theory.rewriter()));
     let budget = theory.prover.budget();
     let mut moves = Vec::new();
     for first in &left {
@@ -35,7 +36,7 @@ pub fn moves(
     for (side, summands, others) in [(0, &left, &right), (1, &right, &left)] {
         let starts_idle = theory.prover.entails(
             &Term::truth(true),
-            &Idling::of(&theory.prover, others).at(&Term::zero()),
+            &Idling::of(&theory.prover, others).at(&Term::zero(), theory.rewriter()),
         );
         for summand in summands
             .iter()
@@ -43,7 +44,7 @@ pub fn moves(
         {
             budget.poll()?;
             for partner in others {
-                let until = Var::new("u", Sort::Time);
+                let until = theory.variables().declare("u", Sort::Time);
                 let earliest = operands[1 - side]
                     .last
                     .as_ref()
@@ -61,8 +62,7 @@ pub fn moves(
                         vars: partner.vars.clone(),
                         until,
                         condition,
-                    }],
-                );
+                    }], &theory.prover);
                 moves.push(Move {
                     summand,
                     movers: vec![side],
@@ -73,7 +73,7 @@ pub fn moves(
     moves.sort_by_key(|step| step.summand.is_deadlock());
     for Move { summand, .. } in &mut moves {
         budget.poll()?;
-        while let Some(simpler) = sums::eliminate_by_equation(summand) {
+        while let Some(simpler) = sums::eliminate_by_equation(summand, theory.rewriter()) {
             *summand = simpler;
         }
         let used: Vec<Var> = summand
@@ -89,7 +89,7 @@ pub fn moves(
 }
 
 /// An operand that has terminated idles as `delta`, and one with no summand as `delta@0`.
-fn written_summands(operand: &Operand) -> Vec<Summand> {
+fn written_summands(operand: &Operand, rewriter: &Rewriter) -> Vec<Summand> {
     let unchecked = operand
         .process
         .summands
@@ -102,7 +102,7 @@ fn written_summands(operand: &Operand) -> Vec<Summand> {
         })
         .collect();
     if let Some((var, value)) = &operand.finished {
-        summands.push(Summand::of(Head::Deadlock).guarded(&var.term().equals(value)));
+        summands.push(Summand::of(Head::Deadlock).guarded(&rewriter.equals(&var.term(), value)));
     }
     if summands.is_empty() {
         summands.push(Summand {

@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 use tmcrl_base::operator::Merge;
 use tmcrl_process::linear::{Head, Header, Label, LinearProcess, Next, Summand};
 use tmcrl_process::{ActionId, Theory};
-use tmcrl_term::logic::{Sort, Term};
+use tmcrl_term::logic::{Sort, Term, Supply};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::operands::{Operand, prepare};
 use super::{pairs, relabel};
@@ -45,11 +46,11 @@ pub fn expand(
         _ => compact_moves(theory, &merge.blocked, &operands)?,
     };
     if merge.kind != Merge::Full {
-        restrict_first_step(merge, &mut header, &mut moves);
+        restrict_first_step(merge, &mut header, &mut moves, theory.variables());
     }
     let mut summands: Vec<Summand> = moves
         .into_iter()
-        .flat_map(|step| with_termination(step, &operands))
+        .flat_map(|step| with_termination(step, &operands, theory.rewriter()))
         .collect();
     summands.extend(
         operands
@@ -97,7 +98,7 @@ fn compact_moves(
             .iter()
             .enumerate()
             .filter(|(position, _)| !movers.contains(position));
-        Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling));
+        Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling), &theory.prover);
     }
     Ok(moves)
 }
@@ -180,11 +181,11 @@ pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<S
     let a = left.label()?;
     let b = right.label()?;
     let action = *theory.spec.communications.get(&(a.action?, b.action?))?;
-    let same_time = left.time.iter().zip(&right.time).map(|(a, b)| a.equals(b));
+    let same_time = left.time.iter().zip(&right.time).map(|(a, b)| a.equals_number(b));
     let conditions = [
         left.condition.clone(),
         right.condition.clone(),
-        Term::all_equal(&a.arguments, &b.arguments),
+        theory.rewriter().all_equal(&a.arguments, &b.arguments),
     ];
     let vars = [left.vars.as_slice(), &right.vars].concat();
     let updates = left.next.updates().chain(right.next.updates());
@@ -212,8 +213,8 @@ pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<S
 }
 
 /// `||_` and `|` are `||` once the first step has been taken.
-fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Move>) {
-    let started = header.generate("started", Term::truth(false), Sort::Bool);
+fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Move>, variables: &Supply) {
+    let started = header.generate("started", Term::truth(false), Sort::Bool, variables);
     let first: &[usize] = if merge.kind == Merge::Left {
         &[0]
     } else {
@@ -237,14 +238,14 @@ fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Mo
 }
 
 /// The merge terminates with the step after which all operands have.
-fn with_termination(Move { summand, movers }: Move, operands: &[Operand]) -> Vec<Summand> {
-    let after = summand.next.substitution();
+fn with_termination(Move { summand, movers }: Move, operands: &[Operand], rewriter: &Rewriter) -> Vec<Summand> {
+    let after = summand.next.substitution(rewriter);
     let has_finished = |(position, operand): (usize, &Operand)| {
         let (var, value) = operand.finished.as_ref()?;
         if movers.contains(&position) {
             (after.get(var) == Some(value)).then(|| Term::truth(true))
         } else {
-            Some(var.term().equals(value))
+            Some(rewriter.equals(&var.term(), value))
         }
     };
     let all_finished = operands

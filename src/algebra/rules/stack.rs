@@ -9,10 +9,12 @@ use indexmap::IndexMap;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Call, DataType, EquationId};
 use tmcrl_term::logic::{Function, Sort, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::graph::{Equation, Equations};
 
 pub struct Stack {
+ rewriter: Rewriter,
     pub var: Var,
     empty: Arc<Function>,
     is_empty: Arc<Function>,
@@ -42,16 +44,17 @@ impl Stack {
         let data = &theory.data;
         let sort = Sort::Opaque(data.unused_name("Stack").into());
         Self {
+            rewriter: data.rewriter().clone(),
             empty: data.declare("empty_stack", Vec::new(), sort.clone(), true),
             is_empty: data.declare("is_empty_stack", vec![sort.clone()], Sort::Bool, false),
             pop: data.declare("pop", vec![sort.clone()], sort.clone(), false),
-            var: Var::new("stack", sort),
+            var: theory.variables().declare("stack", sort),
             frames: IndexMap::new(),
         }
     }
 
     pub fn empty(&self) -> Term {
-        Term::call(&self.empty, Vec::new())
+        self.rewriter.call(&self.empty, Vec::new())
     }
 
     pub fn is_empty(&self) -> Term {
@@ -59,7 +62,7 @@ impl Stack {
     }
 
     fn read(&self, map: &Arc<Function>) -> Term {
-        Term::call(map, vec![self.var.term()])
+        self.rewriter.call(map, vec![self.var.term()])
     }
 
     /// Moves all calls but the first onto `rest`, if more and more could pile up behind it.
@@ -82,7 +85,7 @@ impl Stack {
                 .frames
                 .entry(call.equation)
                 .or_insert_with(|| Frame::new(theory, &equations[call.equation], &self.var));
-            rest = Term::call(&frame.push, [call.arguments, vec![rest]].concat());
+            rest = theory.rewriter().call(&frame.push, [call.arguments, vec![rest]].concat());
         }
         rest
     }
@@ -164,7 +167,7 @@ impl Frame {
             equation
                 .formals
                 .iter()
-                .map(Var::fresh)
+                .map(|var| theory.variables().copy(var))
                 .chain([stack.clone()]),
         );
         let domain = vars.iter().map(|var| var.sort().clone()).collect();
@@ -174,7 +177,7 @@ impl Frame {
             sort.clone(),
             true,
         );
-        let pattern = Term::call(&push, vars.iter().map(Var::term).collect());
+        let pattern = theory.rewriter().call(&push, vars.iter().map(Var::term).collect());
         let field = |var: &Var| {
             let name = format!("{}_of_{}", var.name(), equation.name);
             let map = data.declare(&name, vec![sort.clone()], var.sort().clone(), false);

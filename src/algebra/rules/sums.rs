@@ -2,7 +2,8 @@
 
 use tmcrl_base::number::Signs;
 use tmcrl_process::linear::Summand;
-use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Node, Prover, Sort, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::graph::{Redex, Rule};
 
@@ -21,10 +22,10 @@ pub fn redex(prover: &Prover, summand: &Summand) -> Option<Redex> {
     }
     let with =
         |rule: Rule, result: Option<Summand>| result.is_some().then_some(Redex { rule, result });
-    with(Rule::SumElimination, eliminate_by_equation(summand))
+    with(Rule::SumElimination, eliminate_by_equation(summand, prover.rewriter()))
         .or_else(|| with(Rule::Projection, project(prover, summand)))
         .or_else(|| with(Rule::AnyTime, forget_time(summand)))
-        .or_else(|| with(Rule::LatestDeadlock, latest_deadlock(summand)))
+        .or_else(|| with(Rule::LatestDeadlock, latest_deadlock(summand, prover.rewriter())))
 }
 
 fn unbind(mut summand: Summand, var: &Var) -> Summand {
@@ -33,17 +34,17 @@ fn unbind(mut summand: Summand, var: &Var) -> Summand {
 }
 
 /// `sum(x, p <| x == e |> delta@0) = p[e/x]`.
-pub fn eliminate_by_equation(summand: &Summand) -> Option<Summand> {
+pub fn eliminate_by_equation(summand: &Summand, rewriter: &Rewriter) -> Option<Summand> {
     let solved = summand
         .vars
         .iter()
         .rev()
-        .filter_map(|var| Some((var, solve_for(var, &summand.condition)?)));
+        .filter_map(|var| Some((var, rewriter.solve_for(var, &summand.condition)?)));
     // The time should stay a variable for as long as something else can go.
     let is_time = |var: &Var| summand.time.as_ref().and_then(Term::as_var) == Some(var);
     let (var, (value, proviso)) =
         solved.min_by_key(|(var, (value, _))| (!value.is_value(), is_time(var)))?;
-    let result = unbind(summand.substituted(&Substitution::single(var, value)), var);
+    let result = unbind(summand.substituted(&rewriter.replacing(var, value)), var);
     // A negative time already makes the summand void.
     Some(if is_time(var) && *var.sort() == Sort::Time {
         result
@@ -104,7 +105,7 @@ fn forget_time(summand: &Summand) -> Option<Summand> {
 }
 
 /// `sum(t, delta@t <| t <= e |> delta@0) = delta@e`.
-fn latest_deadlock(summand: &Summand) -> Option<Summand> {
+fn latest_deadlock(summand: &Summand, rewriter: &Rewriter) -> Option<Summand> {
     let var =
         bare_time(summand).filter(|var| summand.is_deadlock() && !summand.condition.hides(var))?;
     let mut latest = None::<Term>;
@@ -130,7 +131,7 @@ fn latest_deadlock(summand: &Summand) -> Option<Summand> {
     }
     // Without an upper bound, there is a time past all the lower ones.
     if let Some(time) = &latest {
-        others.extend(Substitution::single(var, time.clone()).apply_all(&lower));
+        others.extend(rewriter.replacing(var, time.clone()).apply_all(&lower));
     }
     Some(unbind(
         Summand {

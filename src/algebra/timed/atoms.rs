@@ -78,8 +78,8 @@ pub fn readings(
         theory,
         subjects,
         header,
-        values: Substitution::default(),
-        presences: Substitution::default(),
+        values: theory.rewriter().substitution([]),
+        presences: theory.rewriter().substitution([]),
     };
     let mut readings = Vec::<Reading>::new();
     let mut errors = Vec::new();
@@ -189,7 +189,7 @@ impl Reader<'_> {
         let mut value = copies[0].0.clone();
         let mut presences = Vec::new();
         for (position, (copy, is_present)) in (1..).zip(copies) {
-            let is_selected = number.equals(&Term::number(position));
+            let is_selected = number.equals_number(&Term::number(position));
             value = Term::if_else(&is_selected, copy, &value);
             presences.push(is_selected.and(is_present));
         }

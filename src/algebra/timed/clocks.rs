@@ -41,7 +41,7 @@ pub fn introduce(
         } else {
             Sort::Real
         };
-        let new = Var::new(format!("since_{}", old.name()), sort);
+        let new = theory.variables().declare(format!("since_{}", old.name()), sort);
         let ahead = now.plus(
             &leads
                 .get(old)

@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::LinearProcess;
-use tmcrl_term::logic::{Node, Substitution, Term, Var};
-use tmcrl_term::rewriter::Connective;
+use tmcrl_term::logic::{Node, Term, Var};
+use tmcrl_term::rewriter::{Connective, Rewriter};
 
 use crate::effort::MAX_TABULATED_VALUES;
 
@@ -98,21 +98,21 @@ fn interpreted(theory: &Theory, condition: &Term, plain: &BTreeSet<Var>) -> Term
             Some(Connective::Not) => inner(&operands[0]).not(),
             Some(Connective::And) => Term::all(operands.iter().map(inner)),
             Some(Connective::Or) => Term::any(operands.iter().map(inner)),
-            None => tabulated(literal, plain).unwrap_or_else(|| literal.clone()),
+            None => tabulated(literal, plain, theory.rewriter()).unwrap_or_else(|| literal.clone()),
         }
     })
 }
 
-fn tabulated(test: &Term, plain: &BTreeSet<Var>) -> Option<Term> {
+fn tabulated(test: &Term, plain: &BTreeSet<Var>, rewriter: &Rewriter) -> Option<Term> {
     let vars = test.variables();
     let var = vars
         .first()
         .filter(|var| vars.len() == 1 && plain.contains(var))?;
     let row = |value: Term| {
         let result =
-            Some(Substitution::single(var, value.clone()).apply(test)).filter(Term::is_value)?;
+            Some(rewriter.replacing(var, value.clone()).apply(test)).filter(Term::is_value)?;
         Some(if result.is_true() {
-            var.term().equals(&value)
+            rewriter.equals(&var.term(), &value)
         } else {
             result
         })

@@ -21,7 +21,7 @@ impl<'a> Knowledge<'a> {
     pub fn of(theory: &'a Theory, system: &System) -> Self {
         Self {
             theory,
-            process: system.as_process(),
+            process: system.as_process(&theory.prover),
             now: system.now.clone(),
             invariant: OnceCell::new(),
         }

@@ -11,7 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Next, Parameter, Summand};
-use tmcrl_term::logic::{Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::stamps::Stamps;
 use super::system::System;
@@ -73,7 +74,7 @@ pub fn forget_dead_values(
         {
             for var in reading.value.variables().intersection(&candidates) {
                 let dead = live.iter().filter(|(_, live)| !live.contains(var));
-                let is_dead = Term::any(dead.map(|(value, _)| control.var.term().equals(value)));
+                let is_dead = Term::any(dead.map(|(value, _)| theory.rewriter().equals(&control.var.term(), value)));
                 reading.presence = reading.presence.and(&is_dead.not());
             }
         }
@@ -83,6 +84,7 @@ pub fn forget_dead_values(
 
 /// How a parameter that is only ever given values changes.
 struct ControlFlowGraph<'a> {
+ rewriter: &'a Rewriter,
     control: &'a Var,
     values: BTreeSet<Term>,
     /// For each summand, the values before and after it.
@@ -106,6 +108,7 @@ impl<'a> ControlFlowGraph<'a> {
             .chain([control.initial.clone()])
             .collect();
         let mut flow = Self {
+            rewriter: &system.rewriter,
             control: var,
             values,
             moves: Vec::new(),
@@ -125,12 +128,12 @@ impl<'a> ControlFlowGraph<'a> {
 
     /// `term` where the control parameter has `value`.
     fn given(&self, value: &Term, term: &Term) -> Term {
-        Substitution::single(self.control, value.clone()).apply(term)
+        self.rewriter.replacing(self.control, value.clone()).apply(term)
     }
 
     /// The values of the control parameter for which `condition` may hold.
     fn allowed(&self, condition: &Term) -> Vec<Term> {
-        match solve_for(self.control, condition).filter(|(value, _)| value.is_value()) {
+        match self.rewriter.solve_for(self.control, condition).filter(|(value, _)| value.is_value()) {
             Some((value, _)) => self.values.get(&value).cloned().into_iter().collect(),
             None => self
                 .values

@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_process::linear::LinearProcess;
 use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::system::System;
 
 pub fn remove_redundant(system: &mut System, budget: &Budget) -> Result<(), Exhaustion> {
-    let meanings = meanings(&system.process, budget)?;
+    let meanings = meanings(&system.process, budget, &system.rewriter)?;
     let is_kept = |var: &Var| meanings.get(var).and_then(Term::as_var) == Some(var);
     system.process.retain_parameters(is_kept);
     system
@@ -34,12 +35,11 @@ pub fn remove_unread(system: &mut System) {
 
 /// For each parameter, its constant value or the first parameter that always equals it. All start
 /// as constants, and are told apart until every step treats those of one meaning alike.
-fn meanings(process: &LinearProcess, budget: &Budget) -> Result<Substitution, Exhaustion> {
+fn meanings(process: &LinearProcess, budget: &Budget, rewriter: &Rewriter) -> Result<Substitution, Exhaustion> {
     let parameters = &process.header.parameters;
-    let mut meanings: Substitution = parameters
+    let mut meanings = rewriter.substitution(parameters
         .iter()
-        .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
-        .collect();
+        .map(|parameter| (parameter.var.clone(), parameter.initial.clone())));
     loop {
         budget.poll()?;
         let mut changes: BTreeMap<&Var, Vec<(usize, Term)>> = BTreeMap::new();
@@ -59,7 +59,7 @@ fn meanings(process: &LinearProcess, budget: &Budget) -> Result<Substitution, Ex
             }
         }
         let mut firsts = FxHashMap::default();
-        let mut refined = Substitution::default();
+        let mut refined = rewriter.substitution([]);
         for parameter in parameters {
             let old = meanings.apply(&parameter.var.term());
             let changes = changes.remove(&parameter.var);

@@ -10,6 +10,7 @@ use tmcrl_base::number::Signs;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, Next, Summand};
 use tmcrl_term::logic::{Node, Substitution, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::knowledge::Knowledge;
 use super::stamps::Stamps;
@@ -22,7 +23,7 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<
         .process
         .summands
         .iter_mut()
-        .for_each(|summand| use_equations(summand, stamps, &now));
+        .for_each(|summand| use_equations(summand, stamps, &now, theory.rewriter()));
     system.shorten_guards();
     let knowledge = Knowledge::of(theory, system);
     // A merge lets each component idle until 0 and until its `last` action, which seldom matters.
@@ -94,14 +95,14 @@ fn use_fixed_time(summand: &mut Summand, stamps: &Stamps, now: &Term) {
             });
 }
 
-fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
-    let mut solved = Substitution::default();
+fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term, rewriter: &Rewriter) {
+    let mut solved = rewriter.substitution([]);
     let mut others = summand.condition.conjuncts().to_vec();
     // An equation may tie its stamps to `now` only once another has been solved.
     while let Some((index, new)) = others
         .iter()
         .enumerate()
-        .find_map(|(index, part)| Some((index, solve(&solved.apply(part), stamps, now)?)))
+        .find_map(|(index, part)| Some((index, solve(&solved.apply(part), stamps, now, rewriter)?)))
     {
         others.remove(index);
         solved = solved
@@ -117,7 +118,7 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
             .unwrap_or_else(|| term.clone())
     };
     // These are solved for a stamp, which the prover takes to be of its sort.
-    let equations = solved.iter().map(|(var, value)| var.term().equals(value));
+    let equations = solved.iter().map(|(var, value)| var.term().equals_number(value));
     summand.condition = Term::all(equations.chain([Term::all(others).map_literals(&mut shorter)]));
     if let Head::Action(label) = &mut summand.head {
         label.arguments = label.arguments.iter().map(&mut shorter).collect();
@@ -130,7 +131,7 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term) {
 }
 
 /// The value of a stamp by an equation that ties it to `now`.
-fn solve(literal: &Term, stamps: &Stamps, now: &Term) -> Option<Substitution> {
+fn solve(literal: &Term, stamps: &Stamps, now: &Term, rewriter: &Rewriter) -> Option<Substitution> {
     let Node::Compare(sum, Signs::EQUAL) = literal.node() else {
         return None;
     };
@@ -140,7 +141,7 @@ fn solve(literal: &Term, stamps: &Stamps, now: &Term) -> Option<Substitution> {
             .as_var()
             .filter(|var| stamps.vars.contains(var) && !literal.hides(var))?;
         let value = sum.solved_for(term)?.1;
-        Some(Substitution::single(stamp, value.into_term()))
+        Some(rewriter.replacing(stamp, value.into_term()))
     })
 }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use tmcrl_base::Exhaustion;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Value, is_compilable, plain_value};
-use tmcrl_term::logic::{Linear, Prover, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Linear, Prover, Sort, Term, Var};
 
 use super::picks::{Picks, denominator};
 use super::system::{Change, System};
@@ -22,8 +22,8 @@ pub fn choose(
 ) -> Result<BTreeSet<Var>, Exhaustion> {
     let encoding = |var: Var| {
         let slot = match var.sort() {
-            Sort::Time => Var::new(var.name(), Sort::Nat),
-            Sort::Real => Var::new(var.name(), Sort::Int),
+            Sort::Time => prover.variables().declare(var.name(), Sort::Nat),
+            Sort::Real => prover.variables().declare(var.name(), Sort::Int),
             _ => var.clone(),
         };
         (var, (slot, Rational::from(1)))
@@ -63,10 +63,9 @@ fn changes(encodings: &Encodings) -> Vec<Change> {
 /// Rescales or gives up each slot that some value does not fit. False if all fit.
 fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> Result<bool, Exhaustion> {
     let before = encodings.clone();
-    let encoded: Substitution = changes(&before)
+    let encoded = prover.rewriter().substitution(changes(&before)
         .into_iter()
-        .map(|change| (change.old, change.backward))
-        .collect();
+        .map(|change| (change.old, change.backward)));
     let slots: BTreeSet<Var> = before.values().map(|(slot, _)| slot.clone()).collect();
     let mut check = |var: &Var, value: &Term, is_known: &dyn Fn(&Var) -> bool| {
         let Some((_, scale)) = encodings.get_mut(var) else {

@@ -9,7 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::number::Scalar;
 use tmcrl_base::{Budget, Exhaustion};
-use tmcrl_term::logic::{Linear, Node, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Linear, Node, Sort, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::system::{Change, System};
 
@@ -57,11 +58,11 @@ pub fn find(system: &mut System, budget: &Budget) -> Result<Stamps, Exhaustion> 
             let Some(weight) = weights.of_var(&var) else {
                 continue;
             };
-            let rest = Var::new(var.name(), Sort::Real);
+            let rest = system.variables.declare(var.name(), Sort::Real);
             let value = system.now.term().scaled(&weight).plus(&rest.term());
             let is_admitted = var.sort().admits(&value);
             *summand = summand
-                .substituted(&Substitution::single(&var, value))
+                .substituted(&system.rewriter.replacing(&var, value))
                 .guarded(&is_admitted);
             summand.vars[index] = rest;
         }
@@ -69,7 +70,7 @@ pub fn find(system: &mut System, budget: &Budget) -> Result<Stamps, Exhaustion> 
     let change = |old: Var| {
         let weight = weights.of_var(&old)?;
         let is_time = old.sort().is_nonnegative() && weight.sign()?.is_gt();
-        let new = Var::new(old.name(), if is_time { Sort::Time } else { Sort::Real });
+        let new = system.variables.declare(old.name(), if is_time { Sort::Time } else { Sort::Real });
         Some(Change {
             forward: old.term().scaled(&weight.inverse()),
             backward: new.term().scaled(&weight),
@@ -110,7 +111,7 @@ impl Weights {
             .chain(bound.cloned())
             .collect();
         vars.retain(|var| var.sort().is_numeric() && !pinned.contains(var));
-        let unknown = |var: &Var| (var.clone(), Var::new("weight", Sort::Real).term());
+        let unknown = |var: &Var| (var.clone(), system.variables.declare("weight", Sort::Real).term());
         let mut weights = Self(
             vars.iter()
                 .map(unknown)
@@ -134,12 +135,12 @@ impl Weights {
         });
         for (sum, _) in sums {
             budget.poll()?;
-            weights.make_zero(&weights.of(sum));
+            weights.make_zero(&weights.of(sum), &system.rewriter);
         }
         vars.sort_by_key(|var| (!var.sort().is_integer(), *var.sort() == Sort::Time));
         for var in &vars {
             budget.poll()?;
-            weights.make_zero(&weights.0[var].clone());
+            weights.make_zero(&weights.0[var].clone(), &system.rewriter);
         }
         Ok(weights)
     }
@@ -161,11 +162,11 @@ impl Weights {
             .map(|weight| weight.clone().into())
     }
 
-    fn make_zero(&mut self, weight: &Term) {
+    fn make_zero(&mut self, weight: &Term, rewriter: &Rewriter) {
         let sum = Linear::of(weight);
         let solve = |(term, _): &(Term, Scalar)| {
             let value = sum.solved_for(term)?.1;
-            Some(Substitution::single(term.as_var()?, value.into_term()))
+            Some(rewriter.replacing(term.as_var()?, value.into_term()))
         };
         if let Some(solution) = sum.terms().iter().find_map(solve) {
             self.0

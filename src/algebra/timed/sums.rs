@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 use tmcrl_base::Exhaustion;
 use tmcrl_model::{LabelCase, label_cases};
 use tmcrl_process::linear::{Head, Summand};
-use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::picks::Picks;
 use super::system::System;
@@ -25,11 +26,11 @@ pub fn simplify(prover: &Prover, system: &mut System) -> Result<(), Exhaustion> 
 fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {
     let mut done = Vec::new();
     let mut pending = vec![summand];
-    while let Some(summand) = pending.pop().map(solve_equations) {
+    while let Some(summand) = pending.pop().map(|summand| solve_equations(summand, prover.rewriter())) {
         if prover.refutes(&summand.condition) {
             continue;
         }
-        let parts = split_on_equations(&summand).or_else(|| split_an_assignment(&summand));
+        let parts = split_on_equations(&summand, prover.rewriter()).or_else(|| split_an_assignment(&summand));
         match parts.filter(|parts| done.len() + pending.len() + parts.len() <= MAX_SUMMAND_CASES) {
             Some(parts) => pending.extend(parts.into_iter().rev()),
             None => done.push(without_hidden_variables(prover, summand)),
@@ -54,7 +55,7 @@ pub fn split_label(prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) ->
             label.arguments = arguments;
         }
         (!prover.refutes(&case.condition))
-            .then(|| without_hidden_variables(prover, solve_equations(case)))
+            .then(|| without_hidden_variables(prover, solve_equations(case, prover.rewriter())))
     };
     let split = || {
         let arguments = &summand.label()?.arguments;
@@ -84,14 +85,14 @@ pub fn split_label(prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) ->
     split().unwrap_or_else(|| vec![summand.clone()])
 }
 
-fn solve_equations(mut summand: Summand) -> Summand {
+fn solve_equations(mut summand: Summand, rewriter: &Rewriter) -> Summand {
     while let Some((var, (value, proviso))) = summand
         .vars
         .iter()
-        .find_map(|var| Some((var.clone(), solve_for(var, &summand.condition)?)))
+        .find_map(|var| Some((var.clone(), rewriter.solve_for(var, &summand.condition)?)))
     {
         summand = summand
-            .substituted(&Substitution::single(&var, value))
+            .substituted(&rewriter.replacing(&var, value))
             .guarded(&proviso);
         summand.vars.retain(|bound| *bound != var);
     }
@@ -111,14 +112,14 @@ fn without_hidden_variables(prover: &Prover, mut summand: Summand) -> Summand {
 }
 
 /// On a disjunction whose every case fixes the same variable, as in `d == 1 || d == 5/2`.
-fn split_on_equations(summand: &Summand) -> Option<Vec<Summand>> {
+fn split_on_equations(summand: &Summand, rewriter: &Rewriter) -> Option<Vec<Summand>> {
     let parts = summand.condition.conjuncts();
     let fixes = |part: &Term, var: &Var| {
         !var.sort().is_finite()
             && part
                 .disjuncts()
                 .iter()
-                .all(|case| solve_for(var, case).is_some())
+                .all(|case| rewriter.solve_for(var, case).is_some())
     };
     let index = parts
         .iter()

@@ -7,7 +7,8 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, Supply};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::readings::{Reading, descriptions};
 use crate::effort::MAX_PREMISE_CASES;
@@ -23,6 +24,8 @@ pub struct System {
     /// What queries ask for, and then what describes a state.
     pub readings: Vec<Reading>,
     pub timing: Timing,
+    pub rewriter: Rewriter,
+    pub variables: Supply,
 }
 
 impl System {
@@ -33,7 +36,7 @@ impl System {
         timing: Timing,
     ) -> Result<Self, Diagnostic> {
         let prover = &theory.prover;
-        let now = Var::new("now", Sort::Time);
+        let now = prover.variables().declare("now", Sort::Time);
         // Without time, every sequence of actions can happen at time 0.
         let (present, mut deadline) = match timing {
             Timing::Timed => (now.term(), deadline(prover, &process.summands, &now)?),
@@ -46,10 +49,10 @@ impl System {
         steps.retain(Summand::is_action);
         process.summands = steps
             .into_iter()
-            .map(|summand| happening_at(summand, &present))
+            .map(|summand| happening_at(summand, &present, prover.rewriter()))
             .collect();
         // Every process can idle until 0, so the rules drop a time deadlock that idles no longer.
-        let start = Substitution::single(&now, Term::zero());
+        let start = prover.rewriter().replacing(&now, Term::zero());
         let at_start = start.apply(&deadline);
         let mut covered = process.summands.iter().filter(|summand| summand.is_covered);
         if !covered.all(|summand| prover.entails(&start.apply(&summand.condition), &at_start)) {
@@ -65,7 +68,7 @@ impl System {
             ..0,
             marks
                 .into_iter()
-                .filter_map(|mark| failing_step(mark, &present)),
+                .filter_map(|mark| failing_step(mark, &present, prover.rewriter())),
         );
         readings.extend(descriptions(&process.header));
         let mut system = Self {
@@ -74,6 +77,8 @@ impl System {
             deadline,
             readings,
             timing,
+rewriter: theory.rewriter().clone(),
+variables: theory.variables().clone(),
         };
         system.shorten_guards();
         Ok(system)
@@ -134,12 +139,12 @@ impl System {
 
     /// Changes variables: each parameter among `changes` gives way to a new one.
     pub fn change(&mut self, changes: &[Change]) {
-        let start = Substitution::single(&self.now, Term::zero());
+        let start = self.rewriter.replacing(&self.now, Term::zero());
         for Change {
             old, new, forward, ..
         } in changes
         {
-            let image = |value: &Term| Substitution::single(old, value.clone()).apply(forward);
+            let image = |value: &Term| self.rewriter.replacing(old, value.clone()).apply(forward);
             for parameter in self
                 .process
                 .header
@@ -181,7 +186,7 @@ impl System {
     }
 
     /// An ordinary linear process that has all the steps of this one.
-    pub fn as_process(&self) -> LinearProcess {
+    pub fn as_process(&self, prover: &Prover) -> LinearProcess {
         let timed = |summand: &Summand| {
             let vars = [summand.vars.as_slice(), std::slice::from_ref(&self.now)].concat();
             Summand {
@@ -190,7 +195,7 @@ impl System {
                 condition: self.premise(summand),
                 ..summand.clone()
             }
-            .fresh()
+            .fresh(prover)
         };
         LinearProcess {
             header: self.process.header.clone(),
@@ -217,14 +222,14 @@ fn free_time(summand: &Summand) -> Option<&Var> {
         .filter(|var| summand.vars.contains(var) && !var.sort().is_integer())
 }
 
-fn happening_at(summand: Summand, present: &Term) -> Summand {
+fn happening_at(summand: Summand, present: &Term, rewriter: &Rewriter) -> Summand {
     let mut timeless = match (free_time(&summand), &summand.time) {
         (Some(var), _) => {
-            let mut bound = summand.substituted(&Substitution::single(var, present.clone()));
+            let mut bound = summand.substituted(&rewriter.replacing(var, present.clone()));
             bound.vars.retain(|summed| summed != var);
             bound
         }
-        (None, Some(time)) => summand.clone().guarded(&present.equals(time)),
+        (None, Some(time)) => summand.clone().guarded(&present.equals_number(time)),
         (None, None) => summand,
     };
     timeless.time = None;
@@ -247,14 +252,14 @@ fn fault_on_arrival(prover: &Prover, marks: &[Summand]) -> Result<Term, Diagnost
 }
 
 /// The step into the fault that `mark` has. It is never completed, so its action needs no arguments.
-fn failing_step(mark: Summand, present: &Term) -> Option<Summand> {
+fn failing_step(mark: Summand, present: &Term, rewriter: &Rewriter) -> Option<Summand> {
     let next = Next::Fault(mark.fault()?);
     let action = mark.label().and_then(|label| label.action);
     let head = Head::Action(Label {
         action,
         arguments: Vec::new(),
     });
-    Some(happening_at(Summand { head, next, ..mark }, present))
+    Some(happening_at(Summand { head, next, ..mark }, present, rewriter))
 }
 
 fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Diagnostic> {
@@ -288,8 +293,8 @@ fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Di
     }
     let plain = plain
         .into_iter()
-        .map(|summand| happening_at(summand.clone(), &now.term()).condition);
-    Ok(Term::any(plain.chain([idling.at(&now.term())])))
+        .map(|summand| happening_at(summand.clone(), &now.term(), prover.rewriter()).condition);
+    Ok(Term::any(plain.chain([idling.at(&now.term(), prover.rewriter())])))
 }
 
 fn bounds_above(literal: &Term, var: &Var) -> bool {

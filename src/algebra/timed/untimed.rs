@@ -9,7 +9,7 @@ use std::rc::Rc;
 use tmcrl_model::{Model, Observed};
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Component, Parameter};
-use tmcrl_term::logic::{Substitution, Var};
+use tmcrl_term::logic::{Var};
 
 use super::system::System;
 use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};
@@ -72,8 +72,8 @@ fn read_as_any_value(system: &mut System, stamps: &[Var]) {
     for summand in &mut system.process.summands {
         for stamp in stamps {
             if summand.mentions(stamp) {
-                let any = stamp.fresh();
-                *summand = summand.substituted(&Substitution::single(stamp, any.term()));
+                let any = system.variables.copy(stamp);
+                *summand = summand.substituted(&system.rewriter.replacing(stamp, any.term()));
                 summand.vars.push(any);
             }
         }

@@ -10,7 +10,7 @@ use tmcrl_process::devs::{
 };
 use tmcrl_process::{Expr, LocalId, Scope, Sort, Theory};
 use tmcrl_term::logic::{Substitution, Term, Var};
-use tmcrl_term::rewriter::Hazards;
+use tmcrl_term::rewriter::{Hazards, Rewriter};
 
 pub type Values = FxHashMap<LocalId, Term>;
 
@@ -294,8 +294,8 @@ impl Move {
                 match (pattern, model.ports[*port].sort) {
                     (Pattern::Bind(local, _), _) => scope.values[local].as_var().cloned(),
                     (Pattern::Value(expected), Some(sort)) => {
-                        let var = Var::new("received", theory.sort(sort));
-                        let is_expected = var.term().equals(&theory.term(expected, &mut scope)?);
+                        let var = theory.variables().declare("received", theory.sort(sort));
+                        let is_expected = theory.rewriter().equals(&var.term(), &theory.term(expected, &mut scope)?);
                         let of_expected = theory.hazards([expected], &mut scope);
                         hazards = hazards.only_if(&is_expected.or(&of_expected.any()));
                         hazards.merge(&of_expected.only_if(&condition));
@@ -339,13 +339,11 @@ impl Move {
     }
 
     /// What it means for its variables that the message has `value`.
-    pub fn receiving(&self, value: Option<&Term>) -> Substitution {
+    pub fn receiving(&self, value: Option<&Term>, rewriter: &Rewriter) -> Substitution {
         let Event::Receives(_, Some(received)) = &self.event else {
-            return Substitution::default();
+            return rewriter.substitution([]);
         };
-        value
-            .map(|value| Substitution::single(received, value.clone()))
-            .unwrap_or_default()
+        rewriter.substitution(value.map(|value| (received.clone(), value.clone())))
     }
 
     /// All that must hold of the data.

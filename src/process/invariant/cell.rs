@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var, solve_for};
+use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
 
 use super::{Step, System};
 
@@ -54,7 +54,7 @@ impl Cell {
         Term::all(
             self.values
                 .iter()
-                .map(|(var, value)| var.term().equals(value)),
+                .map(|(var, value)| self.values.rewriter().equals(&var.term(), value)),
         )
     }
 
@@ -67,7 +67,7 @@ impl Cell {
             cell.values
                 .get(var)
                 .cloned()
-                .or_else(|| Some(solve_for(var, &cell.facts)?.0))
+                .or_else(|| Some(cell.values.rewriter().solve_for(var, &cell.facts)?.0))
         };
         let first = value(cells.first()?)
             .filter(|value| !value.has_variables() && var.sort().admits(value).is_true())?;
@@ -100,7 +100,7 @@ impl Cell {
                         let cases = choices.iter().map(|choice| {
                             (
                                 [key.as_slice(), &[Some(choice.clone())]].concat(),
-                                condition.and(&value.equals(choice)),
+                                condition.and(&prover.rewriter().equals(value, choice)),
                             )
                         });
                         cases
@@ -155,12 +155,12 @@ impl Branch {
         };
         let mut gone = vars.clone();
         let mut assignments = Vec::new();
-        let mut back = Substitution::default();
+        let mut back = prover.rewriter().substitution([]);
         for (var, value) in updates.iter() {
             gone.push(var.clone());
             if !is_fixed(var) {
-                let new = var.fresh();
-                assignments.push(new.term().equals(value));
+                let new = prover.variables().copy(var);
+                assignments.push(prover.rewriter().equals(&new.term(), value));
                 back.insert(new, var.term());
             }
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var, Prover};
 
 use crate::Theory;
 use crate::linear::{Header, LinearProcess, Next, Summand};
@@ -28,11 +28,11 @@ pub struct System {
 
 impl Step {
     /// The step of an action, at a time no earlier than `now` if the system is timed.
-    pub fn of(summand: &Summand, now: &Var, is_timed: bool) -> Self {
+    pub fn of(summand: &Summand, now: &Var, is_timed: bool, prover: &Prover) -> Self {
         let mut summand = summand.clone();
-        let mut updates = summand.next.substitution();
+        let mut updates = summand.next.substitution(prover.rewriter());
         if is_timed {
-            updates.insert(now.clone(), summand.timed());
+            updates.insert(now.clone(), summand.timed(prover.variables()));
         }
         Self {
             condition: summand.reaches(&now.term()),
@@ -44,10 +44,9 @@ impl Step {
     /// The start of all of `headers` at time 0, for all values of their free variables.
     pub fn start(theory: &Theory, headers: &[&Header], now: &Var) -> Self {
         let parameters = headers.iter().flat_map(|header| &header.parameters);
-        let updates: Substitution = parameters
+        let updates = theory.rewriter().substitution(parameters
             .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
-            .chain([(now.clone(), Term::zero())])
-            .collect();
+            .chain([(now.clone(), Term::zero())]));
         let condition = Term::all(headers.iter().map(|header| header.precondition.clone()));
         let mut vars = condition.variables();
         for (_, value) in updates.iter() {
@@ -64,11 +63,8 @@ impl Step {
     }
 
     pub fn substituted(&self, values: &Substitution) -> Self {
-        let updates = self
-            .updates
-            .iter()
-            .map(|(var, value)| (var.clone(), values.apply(value)))
-            .collect();
+        let updates = self.updates.iter();
+let updates = values.rewriter().substitution(updates.map(|(var, value)| (var.clone(), values.apply(value))));
         Self {
             vars: self.vars.clone(),
             condition: values.apply(&self.condition),
@@ -87,7 +83,7 @@ impl System {
             parameters: [process.header.vars(), vec![now.clone()]].concat(),
             start: Step::start(theory, &[&process.header], now),
             steps: continuing
-                .map(|summand| Step::of(summand, now, is_timed))
+                .map(|summand| Step::of(summand, now, is_timed, &theory.prover))
                 .collect(),
         }
     }
@@ -176,7 +172,7 @@ impl System {
         let mut values = constants;
         let mut next = 0;
         while let Some(value) = values.get_index(next) {
-            let old = Substitution::single(var, value.clone());
+            let old = self.start.updates.rewriter().replacing(var, value.clone());
             let is_small = |new: &Term| new.is_value() && !new.is_runaway();
             values.extend(others.iter().map(|update| old.apply(update)));
             if values.len() > FEW_VALUES || !values.iter().all(is_small) {
@@ -188,7 +184,7 @@ impl System {
     }
 
     /// A system over `tracked` and the time alone, which has at least the behaviour of this one.
-    pub fn restricted(&self, tracked: &[Var]) -> Self {
+    pub fn restricted(&self, tracked: &[Var], prover: &Prover) -> Self {
         let parameters = [tracked, std::slice::from_ref(self.now())].concat();
         let others: BTreeSet<&Var> = self
             .parameters
@@ -200,10 +196,9 @@ impl System {
                 part.find(&|term| term.as_var().is_some_and(|var| others.contains(var)))
                     .is_none()
             };
-            let updates: Substitution = parameters
+            let updates = prover.rewriter().substitution(parameters
                 .iter()
-                .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone())))
-                .collect();
+                .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone()))));
             let mut vars = BTreeSet::new();
             for (_, value) in updates.iter() {
                 value.collect_variables(&mut vars);
@@ -243,9 +238,9 @@ impl System {
             .iter()
             .any(|step| step.updates.get(self.now()).is_some())
         {
-            let later = self.now().fresh();
+            let later = prover.variables().copy(self.now());
             let condition = self.now().term().at_most(&later.term());
-            let updates = Substitution::single(self.now(), later.term());
+            let updates = prover.rewriter().replacing(self.now(), later.term());
             steps.push(Step {
                 vars: vec![later],
                 condition,

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::table_indices;
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Var, Prover, Supply};
 
 use crate::invariant::Invariant;
 pub use counts::Counts;
@@ -96,7 +96,7 @@ impl Header {
     }
 
     /// Adds a parameter of our own, beside the last one.
-    pub fn generate(&mut self, stem: &str, initial: Term, sort: Sort) -> Var {
+    pub fn generate(&mut self, stem: &str, initial: Term, sort: Sort, variables: &Supply) -> Var {
         let whole = Component {
             position: 0,
             name: self.name.clone(),
@@ -105,7 +105,7 @@ impl Header {
             .parameters
             .last()
             .map_or(whole, |last| last.component.clone());
-        let var = Var::new(stem, sort);
+        let var = variables.declare(stem, sort);
         self.parameters.push(Parameter {
             var: var.clone(),
             initial,
@@ -117,8 +117,8 @@ impl Header {
         var
     }
 
-    pub fn record(&mut self, initial: Term, sort: Sort, records: Vec<Record>) {
-        self.generate("record", initial, sort);
+    pub fn record(&mut self, initial: Term, sort: Sort, records: Vec<Record>, variables: &Supply) {
+        self.generate("record", initial, sort, variables);
         if let Some(new) = self.parameters.last_mut() {
             new.records = records;
         }
@@ -190,8 +190,8 @@ impl LinearProcess {
     }
 
     /// The same process over other variables, with bound ones fresh as well.
-    pub fn renamed(&self, vars: &[Var]) -> Self {
-        let renaming = Substitution::renaming(&self.header.vars(), vars);
+    pub fn renamed(&self, vars: &[Var], prover: &Prover) -> Self {
+        let renaming = prover.rewriter().renaming(&self.header.vars(), vars);
         let mut header = self.header.clone();
         for (parameter, var) in header.parameters.iter_mut().zip(vars) {
             parameter.var = var.clone();
@@ -204,7 +204,7 @@ impl LinearProcess {
             summands: self
                 .summands
                 .iter()
-                .map(|summand| summand.renamed(&renaming).fresh())
+                .map(|summand| summand.renamed(&renaming).fresh(prover))
                 .collect(),
         }
     }

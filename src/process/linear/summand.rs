@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::source::Span;
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
-use tmcrl_term::rewriter::DataFault;
+use tmcrl_term::logic::{Sort, Substitution, Term, Var, Prover, Supply};
+use tmcrl_term::rewriter::{DataFault, Rewriter};
 
 use super::{EquationId, InvariantId};
 use crate::ActionId;
@@ -109,10 +109,8 @@ impl Next {
         updates.into_iter().flatten()
     }
 
-    pub fn substitution(&self) -> Substitution {
-        self.updates()
-            .map(|(var, value)| (var.clone(), value.clone()))
-            .collect()
+    pub fn substitution(&self, rewriter: &Rewriter) -> Substitution {
+        rewriter.substitution(self.updates().map(|(var, value)| (var.clone(), value.clone())))
     }
 
     pub fn assign(&mut self, var: &Var, value: Term) {
@@ -206,9 +204,9 @@ impl Summand {
     }
 
     /// Names the time with a new variable if the summand has none (axiom ATA1).
-    pub fn timed(&mut self) -> Term {
+    pub fn timed(&mut self, variables: &Supply) -> Term {
         let fresh = || {
-            self.vars.push(Var::new("t", Sort::Time));
+            self.vars.push(variables.declare("t", Sort::Time));
             self.vars[self.vars.len() - 1].term()
         };
         self.time.get_or_insert_with(fresh).clone()
@@ -308,13 +306,13 @@ impl Summand {
         }
     }
 
-    pub fn with_vars(&self, vars: Vec<Var>) -> Self {
-        let renamed = self.substituted(&Substitution::renaming(&self.vars, &vars));
+    pub fn with_vars(&self, vars: Vec<Var>, rewriter: &Rewriter) -> Self {
+        let renamed = self.substituted(&rewriter.renaming(&self.vars, &vars));
         Self { vars, ..renamed }
     }
 
     /// A copy that shares no bound variable with anything.
-    pub fn fresh(&self) -> Self {
-        self.with_vars(self.vars.iter().map(Var::fresh).collect())
+    pub fn fresh(&self, prover: &Prover) -> Self {
+        self.with_vars(prover.variables().copies(&self.vars), prover.rewriter())
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::number::{Rational, Scalar};
 use tmcrl_base::operator::{Binary, Relation};
 use tmcrl_base::source::{Diagnostic, limits};
-use tmcrl_term::logic::{Node, Term, Var};
+use tmcrl_term::logic::{Node, Term};
 use tmcrl_term::rewriter::Hazards;
 
 use super::Theory;
@@ -110,7 +110,7 @@ let bits = limits::NUMBER_BITS;
             }
             ExprKind::Flow(flow) | ExprKind::Derivative(flow) => {
                 let time = self.terms(&expr.arguments, scope)?.pop();
-                super::flow::observe(scope.flows.get_mut(flow), expr, time)?
+                super::flow::observe(scope.flows.get_mut(flow), expr, time, self.variables())?
             }
             ExprKind::Observation(atom) => {
                 let arguments = self.terms(&expr.arguments, scope)?;
@@ -121,7 +121,7 @@ let bits = limits::NUMBER_BITS;
                 known
                     .map(|observed| observed.var.term())
                     .unwrap_or_else(|| {
-                        let var = Var::new("atom", self.sort(expr.sort));
+                        let var = self.variables().declare("atom", self.sort(expr.sort));
                         scope.observed.push(Observed {
                             var: var.clone(),
                             atom: atom.clone(),
@@ -154,8 +154,8 @@ let bits = limits::NUMBER_BITS;
                 Term::all(
                     relations.iter().zip(operands.windows(2)).map(
                         |(relation, pair)| match relation {
-                            Relation::Equal => pair[0].equals(&pair[1]),
-                            Relation::Unequal => pair[0].equals(&pair[1]).not(),
+                            Relation::Equal => self.rewriter().equals(&pair[0], &pair[1]),
+                            Relation::Unequal => self.rewriter().equals(&pair[0], &pair[1]).not(),
                             _ => pair[0].compared(signs_of(*relation), &pair[1]),
                         },
                     ),

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_term::logic::{Node, Sort, Term, Var};
+use tmcrl_term::logic::{Node, Sort, Term, Var, Supply};
 
 use super::{Scope, Theory};
 use crate::{Expr, ExprKind, LocalId};
@@ -64,11 +64,9 @@ pub fn unsupported(span: Span, message: &str) -> Diagnostic {
 }
 
 /// The term for `f(time)`, or for the bare `f` or `f'`.
-pub fn observe(
-    flow: Option<&mut OpenFlow>,
+pub fn observe(flow: Option<&mut OpenFlow>,
     expr: &Expr,
-    time: Option<Term>,
-) -> Result<Term, Diagnostic> {
+    time: Option<Term>, variables: &Supply) -> Result<Term, Diagnostic> {
     let flow = flow.ok_or_else(|| unsupported(expr.span, "a flow cannot be used here"))?;
     match (&flow.bare, time) {
         (Some(bare), None) => {
@@ -92,7 +90,7 @@ pub fn observe(
                 .iter()
                 .position(|(sampled, _)| *sampled == time)
                 .unwrap_or_else(|| {
-                    flow.samples.push((time, Var::new(&flow.name, Sort::Real)));
+                    flow.samples.push((time, variables.declare(&flow.name, Sort::Real)));
                     flow.samples.len() - 1
                 });
             Ok(flow.samples[index].1.term())
@@ -125,7 +123,7 @@ impl Theory {
         span: Span,
         scope: &mut Scope,
     ) -> Result<Law, Diagnostic> {
-        let [value, slope] = ["f", "f'"].map(|name| Var::new(name, Sort::Real));
+        let [value, slope] = ["f", "f'"].map(|name| self.variables().declare(name, Sort::Real));
         let outer = std::mem::take(&mut scope.flows);
         self.open(flow, Some([value.clone(), slope.clone()]), scope);
         let of_law: Vec<&Expr> = conjuncts
@@ -154,7 +152,7 @@ impl Theory {
             OpenFlow {
                 name,
                 bare,
-                boundary: Var::new("", Sort::Real),
+                boundary: self.variables().declare("", Sort::Real),
                 samples: Vec::new(),
             },
         );

@@ -271,7 +271,7 @@ impl Theory {
         // The rewriter's report has the values, so it is asked wherever a search can do that.
         let is_tested = !profile.is_exact() || !scope.is_in_rule && self.is_rewritable(&arguments);
         for (kind, bound) in profile
-            .at(&arguments)
+            .at(&arguments, self.rewriter())
             .filter(|(_, bound)| !bound.is_false())
         {
             hazards.add(
@@ -304,7 +304,7 @@ fn is_zero(divisor: &Term) -> Term {
     {
         return Term::any(factors.iter().map(is_zero));
     }
-    divisor.equals(&Term::zero())
+    divisor.equals_number(&Term::zero())
 }
 
 /// Wherever it has a value, which a quotient by zero has not.

@@ -58,7 +58,7 @@ impl Theory {
         if pattern.find(&is_variable).is_some() {
             return None;
         }
-        Some(term.equals(&self.term(pattern, &mut Scope::of_rule()).ok()?))
+        Some(self.rewriter().equals(term, &self.term(pattern, &mut Scope::of_rule()).ok()?))
     }
 }
 

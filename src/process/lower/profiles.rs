@@ -10,8 +10,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, TableIndex, components};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var};
-use tmcrl_term::rewriter::{DataFault, FaultKind, Hazards};
+use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::rewriter::{DataFault, FaultKind, Hazards, Rewriter};
 
 use super::{Scope, Theory};
 use crate::effort::MAX_FAULT_CONDITION;
@@ -45,8 +45,8 @@ impl FaultProfile {
         self.is_exact
     }
 
-    pub fn at(&self, arguments: &[Term]) -> impl Iterator<Item = (FaultKind, Term)> {
-        let binding = Substitution::zip(&self.formals, arguments);
+    pub fn at(&self, arguments: &[Term], rewriter: &Rewriter) -> impl Iterator<Item = (FaultKind, Term)> {
+        let binding = rewriter.binding(&self.formals, arguments);
         self.bounds
             .iter()
             .map(move |(kind, bound)| (*kind, binding.apply(bound)))
@@ -250,16 +250,16 @@ impl Theory {
         }
         let is_closed = locals(pattern).is_empty();
         let value = is_closed.then(|| self.term(pattern, &mut Scope::of_rule()).ok())??;
-        value.is_value().then(|| term.equals(&value))
+        value.is_value().then(|| self.rewriter().equals(term, &value))
     }
 
     /// For a function whose rules match on values alone.
     fn exact_profile(&self, id: FunctionId, fallible: &[FallibleRule<'_>]) -> Option<FaultProfile> {
         // An argument need not be of the declared sort.
         let formal = |sort: Sort| match sort {
-            Sort::Nat => Var::new("argument", Sort::Int),
-            Sort::Time => Var::new("argument", Sort::Real),
-            _ => Var::new("argument", sort),
+            Sort::Nat => self.variables().declare("argument", Sort::Int),
+            Sort::Time => self.variables().declare("argument", Sort::Real),
+            _ => self.variables().declare("argument", sort),
         };
         let formals = Vec::from_iter(
             self.spec.functions[id]
@@ -286,7 +286,7 @@ impl Theory {
             hazards,
         } in fallible
         {
-            let mut binding = Substitution::default();
+            let mut binding = self.rewriter().substitution([]);
             for (pattern, formal) in rule.left.arguments.iter().zip(&formals) {
                 if let ExprKind::Local(local) = &pattern.kind {
                     binding.insert(variables[local].as_var()?.clone(), formal.term());

@@ -12,7 +12,7 @@ use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_front::devs::{Behaviour, InstancePort, Network, Router, argument_hazards, arguments};
 use tmcrl_process::Theory;
 use tmcrl_process::devs::InstanceId;
-use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::logic::{Term};
 
 use self::machine::{Enabled, Machine, Output, Window, require_defined};
 use self::wiring::{Audience, Feed, Wiring};
@@ -64,7 +64,7 @@ impl<'a> Controller<'a> {
         let arguments = arguments(theory, system)?;
         require_defined(
             &argument_hazards(theory, system, &arguments),
-            &Substitution::default(),
+            &theory.rewriter().substitution([]),
         )?;
         let mut machines = BTreeMap::new();
         let mut outputs = BTreeMap::new();
@@ -74,14 +74,14 @@ impl<'a> Controller<'a> {
             .filter(|(id, _)| !wiring.replaced.contains(id))
         {
             let variable = |local| {
-                Var::new(
+                theory.variables().declare(
                     &spec.locals[local].name,
                     theory.sort(spec.locals[local].sort),
                 )
             };
             let behaviour =
                 Behaviour::new(theory, node.model, node.atomic, &arguments[id], variable)?;
-            require_defined(&behaviour.initial_hazards, &Substitution::default())?;
+            require_defined(&behaviour.initial_hazards, &theory.rewriter().substitution([]))?;
             let span = system.instances[id].declared.span;
             machines.insert(
                 id,

@@ -37,7 +37,6 @@ pub fn model(
     let model = &mut emitter.model;
     model.overdue = Overdue::Stuck;
     model.timing = system.timing;
-    model.data = Some(theory.rewriter().clone());
     model.rewriter = theory.rewriter().clone();
     model.variables = theory.variables().clone();
     let mut locations = Table::default();
@@ -151,7 +150,7 @@ impl Emitter<'_> {
         let count = self.used.entry(key.clone()).or_default();
         let pool = self.pools.entry(key).or_default();
         if *count == pool.len() {
-            let new = var.fresh();
+            let new = self.theory.variables().copy(var);
             let terms = (holding == Holding::Term).then(|| self.model.rewriter.clone());
             match holding {
                 Holding::Choice => self.model.add_choice(new.clone()),
@@ -182,7 +181,7 @@ impl Emitter<'_> {
     ) -> Option<Vec<Pick>> {
         let mut solving = Vec::new();
         if !picks.narrowed.is_empty() {
-            let position = self.shared(&Var::new("solution", Sort::Nat), Holding::Value);
+            let position = self.shared(&self.theory.variables().declare("solution", Sort::Nat), Holding::Value);
             let is_used = |var: &Var| rest.mentions(var);
             let (used, unused): (Vec<Var>, Vec<Var>) =
                 picks.narrowed.iter().cloned().partition(is_used);
@@ -195,7 +194,7 @@ impl Emitter<'_> {
                 .iter()
                 .map(|range| (range.var.clone(), renaming.apply(&range.var.term())));
             let condition =
-                Substitution::from_iter(earlier).apply(&Term::all(picks.solved.clone()));
+                self.theory.rewriter().substitution(earlier).apply(&Term::all(picks.solved.clone()));
             solving = self.model.solving(
                 &condition,
                 &[used, unused].concat(),
@@ -240,8 +239,8 @@ impl Emitter<'_> {
             condition: Term::all(unsolved.cloned()),
             ..summand.clone()
         };
-        let picks = self.picks(&picks, &rest, &Substitution::renaming(&summand.vars, &vars));
-        let summand = rest.with_vars(vars);
+        let picks = self.picks(&picks, &rest, &self.theory.rewriter().renaming(&summand.vars, &vars));
+        let summand = rest.with_vars(vars, self.theory.rewriter());
         let mut rule = self.model.rule(&summand.condition);
         self.theory.prover.budget().poll()?;
         rule.picks = picks.expect("picks read slots alone");
@@ -271,7 +270,7 @@ impl Emitter<'_> {
             .flat_map(|label| &label.arguments)
             .filter(|argument| is_unfinished(argument))
         {
-            let scratch = self.shared(&Var::new("argument", Sort::Bool), Holding::Term);
+            let scratch = self.shared(&self.theory.variables().declare("argument", Sort::Bool), Holding::Term);
             if let Some(evaluation) = self.model.assignment(&scratch, argument) {
                 rule.effect.push(evaluation);
             }
@@ -321,7 +320,7 @@ impl Emitter<'_> {
                 .iter()
                 .any(|(name, value)| *name == reading.name || *value == reading.value)
             {
-                let absent = Var::new("_", reading.value.sort()).term();
+                let absent = self.theory.variables().declare("_", reading.value.sort()).term();
                 self.model.shown.push((
                     reading.name.clone(),
                     Term::if_else(&presence, &reading.value, &absent),

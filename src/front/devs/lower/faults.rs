@@ -8,7 +8,7 @@ use tmcrl_model::{Edge, EdgeId, Label, Rule, Statement};
 use tmcrl_process::Theory;
 use tmcrl_process::devs::{Atomic, Model, PortId, StateId, Transition};
 use tmcrl_process::invariant::{Step, System};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 use tmcrl_term::rewriter::Hazards;
 
 use super::{FindInvariant, Lowering, Machine, location};
@@ -89,7 +89,7 @@ impl Lowering<'_> {
             .moves_on(ports)
             .filter(|reception| !reception.hazards.is_empty())
         {
-            let hazards = reception.hazards.substituted(&reception.receiving(value));
+            let hazards = reception.hazards.substituted(&reception.receiving(value, self.theory.rewriter()));
             edges.extend(self.add_faulty_edges(machine, reception.source, &hazards, None));
         }
         edges
@@ -148,7 +148,7 @@ impl Lowering<'_> {
         let entering = |state: StateId| (slot.var.clone(), slot.term_of(location(state).value()));
         let mut initial = vec![entering(StateId::new(0))];
         initial.extend(machine.behaviour.initial.iter().cloned());
-        initial.push((Var::new("now", Sort::Time), Term::zero()));
+        initial.push((self.theory.variables().declare("now", Sort::Time), Term::zero()));
         let step = |transition: &Move| Step {
             vars: match &transition.event {
                 Event::Receives(_, received) => Vec::from_iter(received.clone()),

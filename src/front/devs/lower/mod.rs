@@ -45,14 +45,13 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
     let arguments = arguments(theory, network.system)?;
     let mut model = ModelParts::default();
     model.overdue = Overdue::Hurried;
-    model.data = Some(theory.rewriter().clone());
     model.rewriter = theory.rewriter().clone();
     model.variables = theory.variables().clone();
     let mut machines = BTreeMap::new();
     for (&id, node) in &network.nodes {
         let variable = |local| {
             let local = &theory.spec.locals[local];
-            Var::new(
+            theory.variables().declare(
                 format!("{}.{}", node.name, local.name),
                 theory.sort(local.sort),
             )
@@ -66,7 +65,7 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
                 .map(|state| Location::new(&state.name))
                 .collect(),
         );
-        let clock = Var::new(&node.name, Sort::Time);
+        let clock = theory.variables().declare(&node.name, Sort::Time);
         model.add_real(clock.clone(), Pace::Clock);
         machines.insert(id, Machine::new(component, clock, behaviour));
     }
@@ -83,7 +82,7 @@ fn build(theory: &Theory, find_invariant: FindInvariant) -> Result<Model, Diagno
         machines: &machines,
         actions,
         model,
-        narrowing: Substitution::default(),
+        narrowing: theory.rewriter().substitution([]),
     };
     let steps = lowering.steps()?;
     lowering.declare_locals(&steps)?;
@@ -218,7 +217,7 @@ impl<'a> Lowering<'a> {
     ) -> Vec<Reception<'a>> {
         let reception = |(&receiver, delivery): (&InstanceId, &'a Delivery)| {
             let matching = |external: &'a Move| {
-                let values = external.receiving(value);
+                let values = external.receiving(value, self.theory.rewriter());
                 (!values.apply(&external.guard()).is_false()).then_some((external, values))
             };
             let moves = self.machines[&receiver]
@@ -256,7 +255,7 @@ impl<'a> Lowering<'a> {
                 );
             }
         }
-        let (narrowing, slots) = choose_slots(&initial, &assignments);
+        let (narrowing, slots) = choose_slots(&initial, &assignments, &self.theory.prover);
         self.narrowing = narrowing;
         let mut pending = Vec::new();
         for (var, value) in &initial {
@@ -329,7 +328,7 @@ impl<'a> Lowering<'a> {
             machine,
             internal,
             &machine.is_due(internal.source),
-            &Substitution::default(),
+            &self.theory.rewriter().substitution([]),
         )?;
         let Event::Sends(port, value) = &internal.event else {
             return Ok(());
@@ -464,15 +463,13 @@ fn narrowed(narrowing: &Substitution, var: &Var) -> Var {
 }
 
 /// Integer variables for the real ones that can be slots, and all the slots.
-fn choose_slots(
-    initial: &[(Var, Term)],
-    assignments: &[(Var, Term)],
-) -> (Substitution, BTreeSet<Var>) {
+fn choose_slots(initial: &[(Var, Term)],
+    assignments: &[(Var, Term)], prover: &Prover) -> (Substitution, BTreeSet<Var>) {
     let is_real = |var: &&Var| var.sort().is_numeric() && !var.sort().is_integer();
     let twin = |var: &Var| {
         (
             var.clone(),
-            Var::new(
+            prover.variables().declare(
                 var.name(),
                 if var.sort().is_nonnegative() {
                     Sort::Nat
@@ -489,10 +486,9 @@ fn choose_slots(
         .map(twin)
         .collect();
     loop {
-        let narrowing: Substitution = twins
+        let narrowing = prover.rewriter().substitution(twins
             .iter()
-            .map(|(var, twin)| (var.clone(), twin.term()))
-            .collect();
+            .map(|(var, twin)| (var.clone(), twin.term())));
         let narrow =
             |(var, value): &(Var, Term)| (narrowed(&narrowing, var), narrowing.apply(value));
         let assignments: Vec<(Var, Term)> = assignments.iter().map(narrow).collect();

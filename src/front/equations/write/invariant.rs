@@ -22,7 +22,7 @@ impl Quoter<'_> {
                 .filter(|(var, _)| **var != invariant.now || is_timed);
             Term::all(
                 tests
-                    .map(|(var, value)| var.term().equals(value))
+                    .map(|(var, value)| self.theory.rewriter().equals(&var.term(), value))
                     .chain([cell.facts.clone()]),
             )
         };
