@@ -16,6 +16,19 @@ pub struct Trace {
     pub goal: Option<Substitution>,
 }
 
+impl Trace {
+    /// A trace for those values of the parameters, with nothing in it yet.
+    pub fn empty(parameters: Substitution) -> Self {
+        Self {
+            parameters,
+            start: Vec::new(),
+            events: Vec::new(),
+            ending: Ending::default(),
+            goal: None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Event {
     pub time: Term,

@@ -12,7 +12,7 @@ use tmcrl_model::{
     Update, Urgency, Value,
 };
 use tmcrl_process::{Observable, ObservableId};
-use tmcrl_term::logic::{Prover, Var};
+use tmcrl_term::logic::{Prover};
 
 use super::labelling::Labelling;
 
@@ -83,6 +83,8 @@ impl Automaton {
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut model = ModelParts::default();
+model.rewriter = plant.rewriter.clone();
+model.variables = plant.variables.clone();
         model.timing = plant.timing;
         for real in plant.reals.values().take(plant.reals.len() - 1) {
             model.add_real(real.var.clone(), Pace::Clock);
@@ -281,7 +283,7 @@ fn add_variables(
             continue;
         };
         if !labelling.counts_tokens || most > 1 {
-            let slot = Slot::new(Var::new(&variable.name, variable.term.sort()), least);
+            let slot = Slot::new(model.variables.declare(&variable.name, variable.term.sort()), least);
             variables.push((
                 model.add_slot(Slot {
                     range: Some(least..=most),

@@ -4,7 +4,7 @@ use tmcrl_base::source::Span;
 use tmcrl_engine::reach::Limits;
 use tmcrl_model::{Observed, Question};
 use tmcrl_process::{Atom, Query};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Supply};
 
 /// A question without atoms: its terms are over the model's own variables.
 pub fn without_atoms(query: Query<Term>) -> Question {
@@ -21,7 +21,8 @@ pub fn timelock() -> Observed {
 
 fn observed(name: &str, atom: Atom) -> Observed {
     Observed {
-        var: Var::new(name, Sort::Bool),
+        // It stands only until the atom is decided, so its order among other variables shows nowhere.
+        var: Supply::default().declare(name, Sort::Bool),
         atom,
         arguments: Vec::new(),
         span: Span::default(),

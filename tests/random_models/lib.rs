@@ -56,13 +56,13 @@ impl RandomModel {
         ]);
         let count = more + dice.between(1, if features == Features::Extended { 3 } else { 2 });
         let clocks: Vec<Var> = (0..count)
-            .map(|number| Var::new(format!("x{number}"), Sort::Time))
+            .map(|number| model.variables.declare(format!("x{number}"), Sort::Time))
             .collect();
         for clock in &clocks {
-            (0..idle).for_each(|_| _ = model.add_real(clock.fresh(), Pace::Clock));
+            (0..idle).for_each(|_| _ = model.add_real(model.variables.copy(clock), Pace::Clock));
             model.add_real(clock.clone(), Pace::Clock);
         }
-        let counter = Var::new("n", Sort::Int);
+        let counter = model.variables.declare("n", Sort::Int);
         model.add_slot(Slot {
             range: Some(0..=2),
             ..Slot::new(counter.clone(), 0)
@@ -256,7 +256,7 @@ impl RandomModel {
     pub fn question(&self, dice: &mut Dice) -> Question {
         let atoms = [Atom::Deadlock, Atom::Timelock, Atom::After("a".to_owned())];
         let observed = atoms.map(|atom| Observed {
-            var: Var::new(format!("{atom:?}"), Sort::Bool),
+            var: self.model.variables.declare(format!("{atom:?}"), Sort::Bool),
             atom,
             arguments: Vec::new(),
             span: Span::default(),

@@ -64,7 +64,7 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
             .iter()
             .zip(fresh)
             .map(|(var, chosen)| (var.clone(), model.apply(&chosen.term())));
-        (game.origins[index], values.collect())
+        (game.origins[index], model.rewriter().substitution(values))
     });
     Replay::new(refinement, Strategy::Scripted(script.collect())).play_from(&model)
 }

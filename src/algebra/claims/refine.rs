@@ -5,7 +5,8 @@ use std::cell::RefCell;
 
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Partition};
-use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
+use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::game::{Answer, Attack, Game};
 use crate::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
@@ -120,7 +121,7 @@ impl<'a> Refinement<'a> {
                 .exists(&answer.vars, &saves)
                 .unwrap_or_else(|obstacle| {
                     self.imprecision.borrow_mut().get_or_insert(obstacle);
-                    imitate(attack, answer, &saves)
+                    imitate(attack, answer, &saves, self.theory.rewriter())
                 })
                 .not()
         };
@@ -217,9 +218,9 @@ impl<'a> Refinement<'a> {
 }
 
 /// Where an answer's variables cannot be eliminated, tries the attacker's own choices for them.
-fn imitate(attack: &Attack, answer: &Answer, saves: &Term) -> Term {
+fn imitate(attack: &Attack, answer: &Answer, saves: &Term, rewriter: &Rewriter) -> Term {
     let mut choices = attack.vars.iter();
-    let copies: Option<Substitution> = answer
+    let copies: Option<Vec<(Var, Term)>> = answer
         .vars
         .iter()
         .map(|var| {
@@ -229,5 +230,5 @@ fn imitate(attack: &Attack, answer: &Answer, saves: &Term) -> Term {
             ))
         })
         .collect();
-    copies.map_or(Term::truth(false), |copies| copies.apply(saves))
+    copies.map_or(Term::truth(false), |copies| rewriter.substitution(copies).apply(saves))
 }

@@ -37,7 +37,7 @@ impl<'a> Solver<'a> {
         let verdict = self
             .explore(game, CLAIMED_STATES, &mut obligation)
             .or_else(|| {
-                let everything = || Partition::single(Term::truth(true));
+                let everything = || Partition::single(Term::truth(true), self.theory.rewriter());
                 let states = self.polyhedra(game).unwrap_or_else(everything);
                 self.refine(game, states, &mut obligation)
             })
@@ -58,7 +58,7 @@ impl<'a> Solver<'a> {
             let is_won = matches!(outcome, Refined::Won) && refinement.certify();
             is_won.then(|| Verdict::Holds(evidence::proof(&self.generated, &refinement)))
         };
-        prove(Partition::single(in_step.clone())).or_else(|| prove(self.polyhedra(game)?))
+        prove(Partition::single(in_step.clone(), self.theory.rewriter())).or_else(|| prove(self.polyhedra(game)?))
     }
 
     fn polyhedra(&self, game: &Game) -> Option<Partition> {

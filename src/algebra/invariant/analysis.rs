@@ -70,7 +70,7 @@ impl Transitions for ControlGraph<'_> {
                 (cell, &self.system.steps)
             }
             None => (
-                Cell::before_start(&self.control),
+                Cell::before_start(&self.control, self.prover.rewriter()),
                 std::slice::from_ref(&self.system.start),
             ),
         };
@@ -101,7 +101,7 @@ impl ControlGraph<'_> {
         let entry = self.states.entry(key.clone());
         let location = entry.index();
         entry.or_insert_with(|| ControlState {
-            cell: Cell::new(&self.control, key.clone(), Term::truth(false)),
+            cell: Cell::new(&self.control, key.clone(), Term::truth(false), self.prover.rewriter()),
             thresholds: None,
         });
         location

@@ -33,7 +33,7 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
         now,
         clock: prover.variables().declare("t", Sort::Time),
         factors: Vec::new(),
-        cases: Partition::single(known.clone()),
+        cases: Partition::single(known.clone(), prover.rewriter()),
         known,
         background: BTreeMap::new(),
         constants: BTreeMap::new(),

@@ -39,11 +39,8 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
         if changing.is_empty() {
             break;
         }
-        constants = constants
-            .iter()
-            .filter(|(var, _)| !changing.contains(var))
-            .map(|(var, value)| (var.clone(), value.clone()))
-            .collect();
+        let kept = constants.iter().filter(|(var, _)| !changing.contains(var));
+constants = theory.rewriter().substitution(kept.map(|(var, value)| (var.clone(), value.clone())));
     }
     constants.iter().next()?;
     process.retain_parameters(|var| constants.get(var).is_none());

@@ -58,9 +58,9 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         mut summands,
     } = graph.linear_form(body)?;
     let Context {
-        equations, records, ..
+        theory, equations, records, ..
     } = &mut graph.analysis;
-    records.add_to(&mut header, equation, graph.analysis.theory.variables());
+    records.add_to(&mut header, equation, theory.variables());
     let stem = equations[equation].name.clone();
     let mut linear = Equation::new(
         equations.new_name(&stem),

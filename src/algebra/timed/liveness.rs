@@ -42,7 +42,7 @@ pub fn forget_dead_values(
             .filter(may_forget)
             .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(flow) = ControlFlowGraph::of(system, control).filter(|_| !candidates.is_empty())
+        let Some(flow) = ControlFlowGraph::of(system, control, theory.rewriter()).filter(|_| !candidates.is_empty())
         else {
             continue;
         };
@@ -92,7 +92,7 @@ struct ControlFlowGraph<'a> {
 }
 
 impl<'a> ControlFlowGraph<'a> {
-    fn of(system: &System, control: &'a Parameter) -> Option<Self> {
+    fn of(system: &System, control: &'a Parameter, rewriter: &'a Rewriter) -> Option<Self> {
         let summands = &system.process.summands;
         let var = &control.var;
         let target = |summand: &Summand| {
@@ -108,7 +108,7 @@ impl<'a> ControlFlowGraph<'a> {
             .chain([control.initial.clone()])
             .collect();
         let mut flow = Self {
-            rewriter: &system.rewriter,
+            rewriter,
             control: var,
             values,
             moves: Vec::new(),

@@ -105,10 +105,7 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term, rewriter: &
         .find_map(|(index, part)| Some((index, solve(&solved.apply(part), stamps, now, rewriter)?)))
     {
         others.remove(index);
-        solved = solved
-            .iter()
-            .map(|(var, value)| (var.clone(), new.apply(value)))
-            .collect();
+        solved = rewriter.substitution(solved.iter().map(|(var, value)| (var.clone(), new.apply(value))));
         solved.extend(new.iter().map(|(var, value)| (var.clone(), value.clone())));
     }
     let count = |term: &Term| term.variables().intersection(&stamps.vars).count();

@@ -161,12 +161,8 @@ variables: theory.variables().clone(),
                 }
             }
         }
-        self.substitute(
-            &changes
-                .iter()
-                .map(|change| (change.old.clone(), change.backward.clone()))
-                .collect(),
-        );
+        let backward = changes.iter().map(|change| (change.old.clone(), change.backward.clone()));
+self.substitute(&self.rewriter.substitution(backward));
     }
 
     /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has a

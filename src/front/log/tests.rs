@@ -3,6 +3,7 @@
 use tmcrl_base::source::FileId;
 use tmcrl_model::{Action, ActionPart, Event, Trace};
 use tmcrl_term::logic::Term;
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::log::{self, number};
 
@@ -153,7 +154,7 @@ fn names_stay_text() {
     let csv = log::write(
         &Trace {
             events: names.map(event).into(),
-            ..Trace::default()
+            ..Trace::empty(Rewriter::default().substitution([]))
         },
         &mut |_| "1".to_owned(),
     );

@@ -13,7 +13,7 @@ use tmcrl_model::{
     Place, RealId, Rule, Slot, SlotId, Statement, Timing,
 };
 use tmcrl_process::{Atom, ObservableId};
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Var, Supply};
 
 use super::effort::MAX_UNSHARED_CLOCKS;
 use super::{Arcs, End, Net, PlaceId, Transition, TransitionId, sharing};
@@ -108,8 +108,9 @@ impl Net {
 
     pub fn lower_with(&self, clocks: Clocks<'_>, free: &[FreeBound]) -> Model {
         let mut model = ModelParts::default();
+model.variables = Supply::after(free.iter().map(|bound| &bound.var));
         for place in self.places.values() {
-            let var = Var::new(place.spelt(), Sort::Nat);
+            let var = model.variables.declare(place.spelt(), Sort::Nat);
             model.shown.push((var.name().to_owned(), var.term()));
             let slot = model.add_slot(Slot::new(var, place.tokens));
             model.counters.push(slot);
@@ -136,7 +137,7 @@ impl Net {
         for group in groups {
             let names = Vec::from_iter(group.iter().map(|&id| self.transitions[id].name.as_str()));
             let clock = model.add_real(
-                Var::new(format!("x_{}", names.join("_")), Sort::Time),
+                model.variables.declare(format!("x_{}", names.join("_")), Sort::Time),
                 Pace::Clock,
             );
             group
@@ -192,7 +193,7 @@ impl Net {
                 .iter()
                 .all(|(place, weight)| tokens(place) < *weight);
         let slot = Slot::new(
-            Var::new(format!("enabled_{name}"), Sort::Bool),
+            model.variables.declare(format!("enabled_{name}"), Sort::Bool),
             starts_enabled.into(),
         );
         Timer {

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tmcrl_term::logic::{Node, Prover, Substitution, Term, Var};
+use tmcrl_term::rewriter::Rewriter;
 
 use super::{Step, System};
 
@@ -36,18 +37,18 @@ const MOST_BRANCHES: usize = 1024;
 const HIGHEST_DEGREE: usize = 3;
 
 impl Cell {
-    pub fn new(control: &[Var], key: Key, facts: Term) -> Self {
+    pub fn new(control: &[Var], key: Key, facts: Term, rewriter: &Rewriter) -> Self {
         let values = control
             .iter()
             .zip(&key)
-            .filter_map(|(var, value)| Some((var.clone(), value.clone()?)))
-            .collect();
-        Self { key, values, facts }
+            .filter_map(|(var, value)| Some((var.clone(), value.clone()?)));
+ let values = rewriter.substitution(values);
+ Self { key, values, facts }
     }
 
     /// The cell to take the start step from.
-    pub fn before_start(control: &[Var]) -> Self {
-        Self::new(control, vec![None; control.len()], Term::truth(true))
+    pub fn before_start(control: &[Var], rewriter: &Rewriter) -> Self {
+        Self::new(control, vec![None; control.len()], Term::truth(true), rewriter)
     }
 
     pub fn tests(&self) -> Term {
@@ -213,10 +214,10 @@ fn of_low_degree(polyhedron: &Term) -> Term {
 
 impl Partition {
     /// One cell that is not split on anything.
-    pub fn single(facts: Term) -> Self {
+    pub fn single(facts: Term, rewriter: &Rewriter) -> Self {
         Self {
             control: Vec::new(),
-            cells: vec![Cell::new(&[], Key::new(), facts)],
+            cells: vec![Cell::new(&[], Key::new(), facts, rewriter)],
         }
     }
 
@@ -239,7 +240,7 @@ impl Partition {
             })
         };
         let mut entered = targets(
-            &Cell::before_start(&self.control),
+            &Cell::before_start(&self.control, prover.rewriter()),
             std::slice::from_ref(&system.start),
         );
         let mut next = 0;
@@ -281,7 +282,7 @@ impl Partition {
                 .is_some_and(|branches| branches.iter().all(stays))
         };
         prover.proving("the invariant is inductive", || {
-            keeps(&Cell::before_start(&self.control), &system.start)
+            keeps(&Cell::before_start(&self.control, prover.rewriter()), &system.start)
                 && self
                     .cells
                     .iter()

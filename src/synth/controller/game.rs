@@ -60,7 +60,7 @@ impl<'a> Game<'a> {
             states: IndexSet::new(),
             moves: Vec::new(),
         };
-        game.renamings.push(Substitution::default());
+        game.renamings.push(composite.model.rewriter.substitution([]));
         for _ in 1..copies {
             let reals = composite
                 .model
@@ -71,16 +71,13 @@ impl<'a> Game<'a> {
                 (
                     &real.var,
                     Real {
-                        var: real.var.fresh(),
+                        var: composite.model.variables.copy(&real.var),
                         pace: real.pace,
                     },
                 )
             }));
             game.renamings.push(
-                copies
-                    .iter()
-                    .map(|(var, twin)| (Var::clone(var), twin.var.term()))
-                    .collect(),
+                composite.model.rewriter.substitution(copies.iter().map(|(var, twin)| (Var::clone(var), twin.var.term()))),
             );
             game.further
                 .extend(copies.into_iter().map(|(_, twin)| twin));

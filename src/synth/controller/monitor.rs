@@ -3,7 +3,7 @@
 
 use tmcrl_model::{Int, Model, Place, Question, Slot, Statement};
 use tmcrl_process::Query;
-use tmcrl_term::logic::{Sort, Term, Var};
+use tmcrl_term::logic::{Sort, Term};
 
 use super::path::Path;
 use crate::questions::{deadlock, timelock, without_atoms};
@@ -19,7 +19,7 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     pub fn attach(path: &'a Path, closed_loop: &mut Model) -> Self {
         let mut model = closed_loop.to_parts();
-        let var = Var::new("position on the path", Sort::Nat);
+        let var = model.variables.declare("position on the path", Sort::Nat);
         let slot = model.add_slot(Slot::new(var.clone(), 0));
         let is_in = |state: &Vec<_>| {
             Term::all(
@@ -60,7 +60,7 @@ impl<'a> Monitor<'a> {
     }
 
     fn was_at(&self, position: usize) -> Term {
-        self.before.equals(&Term::number(position as i64))
+        self.before.equals_number(&Term::number(position as i64))
     }
 
     fn has_left(&self, position: usize) -> Term {

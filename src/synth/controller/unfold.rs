@@ -10,7 +10,7 @@ use tmcrl_front::equations::write::Speller;
 use tmcrl_model::{
     Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value,
 };
-use tmcrl_term::logic::{Substitution, Term, Var};
+use tmcrl_term::logic::{Term, Var};
 
 use super::Objective;
 use super::composite::{
@@ -211,7 +211,7 @@ impl Builder<'_, '_> {
                     .model
                     .slot_values(&step.target)
                     .apply(forbidden);
-                Substitution::from_iter(self.updates(step)).apply(&after)
+                self.composite.model.rewriter.substitution(self.updates(step)).apply(&after)
             })
     }
 

@@ -7,7 +7,7 @@ use tmcrl_engine::reach::{Watch, answer_within};
 use tmcrl_front::automata;
 use tmcrl_model::{ComponentId, Fault, LocationId, Model, Question};
 use tmcrl_process::{Atom, Query};
-use tmcrl_term::logic::{Prover, Substitution, Term};
+use tmcrl_term::logic::{Prover, Term};
 
 use super::{Controlled, Reason};
 use crate::questions;
@@ -54,14 +54,12 @@ impl Controlled {
             timelock.var
         });
         let clocks = plant.reals.values().zip(model.reals.values());
-        let scaled: Substitution = clocks
-            .map(|(old, new)| (old.var.clone(), new.var.term().over(&Term::number(scale))))
-            .collect();
+        let scaled = model.rewriter.substitution(clocks
+            .map(|(old, new)| (old.var.clone(), new.var.term().over(&Term::number(scale)))));
         // The format has no termination, so there it would count as a deadlock.
-        let ended: Substitution = observed
+        let ended = model.rewriter.substitution(observed
             .iter()
-            .map(|atom| (atom.var.clone(), Term::truth(false)))
-            .collect();
+            .map(|atom| (atom.var.clone(), Term::truth(false))));
         let mut places = IndexMap::<Term, Vec<Term>>::new();
         for (index, location) in self.strategy.automaton.locations.iter().enumerate() {
             let mut bad = plant.slot_values(&location.slots).apply(forbidden);

@@ -21,7 +21,7 @@ pub fn are_nonzero(model: &Model, question: &Question, prover: &Prover) -> Term 
                 && parts[1].variables().iter().all(is_parameter)
                 && !parts[1].is_value()
             {
-                found.push(parts[1].equals(&Term::zero()));
+                found.push(parts[1].equals_number(&Term::zero()));
             }
         });
         found

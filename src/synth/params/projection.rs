@@ -146,7 +146,7 @@ fn without_quotient(literal: &Term, at_zero: AtZeroDivisor) -> Term {
                 .compared(Signs::only(sign), &zero)
                 .and(&cleared.compared(signs.times(sign), &zero))
         };
-        let is_zero = (at_zero == AtZeroDivisor::Met).then(|| parts[1].equals(&Term::zero()));
+        let is_zero = (at_zero == AtZeroDivisor::Met).then(|| parts[1].equals_number(&Term::zero()));
         return case(Ordering::Less)
             .or(&case(Ordering::Greater))
             .or(&Term::any(is_zero));
@@ -199,7 +199,7 @@ impl Unbounded {
             })
         });
         let mut copies = Vec::new();
-        let mut vars = Substitution::default();
+        let mut vars = prover.rewriter().substitution([]);
         let mut bounds = Vec::new();
         for parameter in parameters {
             if let Some(var) = parameter.as_var() {
@@ -208,7 +208,7 @@ impl Unbounded {
                     Sort::Time => Sort::Real,
                     other => other.clone(),
                 };
-                let copy = Var::new(var.name(), sort).term();
+                let copy = prover.variables().declare(var.name(), sort).term();
                 bounds.push(var.sort().admits(&copy));
                 vars.insert(var.clone(), copy.clone());
                 copies.push(copy);
@@ -272,14 +272,13 @@ impl Unbounded {
         match term.node() {
             Node::Linear(sum) => total(sum),
             Node::Compare(sum, signs) => total(sum).compared(*signs, &Term::zero()),
-            Node::Apply(operator, parts) => Term::apply(operator, each(parts)),
+            Node::Apply(operator, parts) => self.vars.rewriter().apply(operator, each(parts)),
             Node::And(parts) => Term::all(each(parts)),
             Node::Or(parts) => Term::any(each(parts)),
             Node::Not(inner) => self.with_unbounded_rate(inner).not(),
             Node::Member(inner, values) => self.with_unbounded_rate(inner).member(values.clone()),
-            Node::Equal(a, b) => self
-                .with_unbounded_rate(a)
-                .equals(&self.with_unbounded_rate(b)),
+            Node::Equal(a, b) => self.vars.rewriter().equals(&self
+                .with_unbounded_rate(a), &self.with_unbounded_rate(b)),
             Node::Bool(_) | Node::Var(_) | Node::Constant(..) => term.clone(),
         }
     }

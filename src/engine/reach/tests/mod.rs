@@ -9,7 +9,7 @@ use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::{Model, Question, Value};
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover, Term};
+use tmcrl_term::logic::{Prover};
 use tmcrl_term::query::Query;
 
 use super::explore::explore_within;
@@ -24,7 +24,7 @@ fn with_watch<T>(
     states: u64,
     work: impl FnOnce(&Prover, &mut Watch<'_>) -> T,
 ) -> T {
-    let prover = Prover::new(Term::truth(true), None);
+    let prover = Prover::default();
     let limits = Limits::default().with_states(states);
     let mut watch = Watch::new(&limits, &prover);
     watch.first_method = method;

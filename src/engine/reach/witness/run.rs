@@ -59,10 +59,7 @@ impl Run {
             decisions: Vec::new(),
             conditions: Vec::new(),
             waits: Vec::new(),
-            trace: Trace {
-                parameters,
-                ..Trace::default()
-            },
+            trace: Trace::empty(parameters),
         }
     }
 

@@ -149,6 +149,7 @@ impl Lowering<'_> {
         let mut initial = vec![entering(StateId::new(0))];
         initial.extend(machine.behaviour.initial.iter().cloned());
         initial.push((self.theory.variables().declare("now", Sort::Time), Term::zero()));
+        let rewriter = self.theory.rewriter();
         let step = |transition: &Move| Step {
             vars: match &transition.event {
                 Event::Receives(_, received) => Vec::from_iter(received.clone()),
@@ -158,19 +159,14 @@ impl Lowering<'_> {
                 .model
                 .is_at(machine.component, location(transition.source))
                 .and(&transition.guard()),
-            updates: transition
-                .assignments
-                .clone()
-                .into_iter()
-                .chain([entering(transition.target)])
-                .collect(),
+            updates: rewriter.substitution(transition.assignments.clone().into_iter().chain([entering(transition.target)])),
         };
         System {
             parameters: initial.iter().map(|(var, _)| var.clone()).collect(),
             start: Step {
                 vars: Vec::new(),
                 condition: Term::truth(true),
-                updates: initial.into_iter().collect(),
+                updates: rewriter.substitution(initial),
             },
             steps: machine.behaviour.moves.iter().map(step).collect(),
         }

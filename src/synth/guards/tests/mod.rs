@@ -14,7 +14,7 @@ use tmcrl_model::{
 };
 use tmcrl_process::{Atom, Query};
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover, Sort, Term, Var};
+use tmcrl_term::logic::{Prover, Sort, Term};
 
 use super::{Controlled, Outcome, Problem, Reason, synthesise};
 use regions::{Graph, Point, Rules};
@@ -49,9 +49,9 @@ impl Case {
         let limit = Term::number(dice.between(1, 3));
         let forbidden = match dice.below(8) {
             0 => place,
-            1 => place.and(&counter.equals(&Term::number(dice.between(0, 2)))),
-            2 => place.and(&clock.equals(&limit)),
-            3 => clock.equals(&limit),
+            1 => place.and(&counter.equals_number(&Term::number(dice.between(0, 2)))),
+            2 => place.and(&model.rewriter.equals(&clock, &limit)),
+            3 => model.rewriter.equals(&clock, &limit),
             4 => place.and(&clock.below(&limit)),
             5 => limit.below(&clock),
             _ => place.and(&limit.at_most(&clock)),
@@ -64,7 +64,7 @@ impl Case {
     }
 
     fn question(&self) -> Question {
-        let var = Var::new("deadlock", Sort::Bool);
+        let var = self.model.variables.declare("deadlock", Sort::Bool);
         let forbidden = self
             .forbidden
             .or(&var.term().and(&Term::truth(self.forbids_deadlock)));
@@ -96,7 +96,7 @@ impl Case {
             waiting_clock: &|_| None,
             spell: &|value| format!("{value:?}"),
         };
-        let prover = Prover::new(Term::truth(true), None);
+        let prover = Prover::default();
         let limits = Limits::default().with_states(2_000);
         synthesise(&problem, &prover, &mut Watch::new(&limits, &prover)).unwrap()
     }
@@ -138,7 +138,7 @@ fn the_winner_is_that_of_the_region_game() {
         let Some((graph, winning)) = case.naive() else {
             return;
         };
-        let prover = Prover::new(Term::truth(true), None);
+        let prover = Prover::default();
         let is_controllable = |step: &Step| case.is_controllable(step);
         let defeat = decide_game(
             &case.model,
@@ -297,7 +297,7 @@ fn the_final_check_notices_a_deadline_that_is_too_late_or_too_early() {
         panic!("`a` escapes in time")
     };
     let text = controlled.text.clone().unwrap();
-    let prover = Prover::new(Term::truth(true), None);
+    let prover = Prover::default();
     let limits = Limits::default();
     for (deadline, is_right) in [("x < 3", true), ("x <= 3", false), ("x < 1", false)] {
         controlled.text = Ok(text.replace("x < 3", deadline));
