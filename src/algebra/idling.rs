@@ -73,11 +73,17 @@ impl Idling {
     }
 
     pub fn at(&self, time: &Term, rewriter: &Rewriter) -> Term {
-        rewriter.replacing(&self.until, time.clone()).apply(&self.condition)
+        rewriter
+            .replacing(&self.until, time.clone())
+            .apply(&self.condition)
     }
 
     /// Lets the summands act, or idle, only as long as all of `idlings` can idle.
-    pub fn restrict<'a>(summand: &mut Summand, idlings: impl IntoIterator<Item = &'a Self>, prover: &Prover) {
+    pub fn restrict<'a>(
+        summand: &mut Summand,
+        idlings: impl IntoIterator<Item = &'a Self>,
+        prover: &Prover,
+    ) {
         let mut conditions = vec![summand.condition.clone()];
         for idling in idlings
             .into_iter()

@@ -72,7 +72,11 @@ fn hash_of(key: impl Iterator<Item = i64>) -> u64 {
 impl Cache {
     /// Where the result for `key` starts in `entries`.
     fn find(&self, key: impl ExactSizeIterator<Item = i64> + Clone) -> Option<usize> {
-        let matches = |&start: &usize| key.clone().zip(&self.entries[start..]).all(|(value, &known)| value == known);
+        let matches = |&start: &usize| {
+            key.clone()
+                .zip(&self.entries[start..])
+                .all(|(value, &known)| value == known)
+        };
         let start = self.starts.find(hash_of(key.clone()), matches)?;
         Some(start + key.len())
     }
@@ -106,7 +110,10 @@ impl Computation {
     pub(super) fn value(&self, slots: &[Value]) -> Result<i64, Fault> {
         let expression = &*self.expression;
         let cache = &mut *expression.caches.get_or_default().borrow_mut();
-        let key = expression.reads.iter().map(|id| i64::from(slots[id.index()]));
+        let key = expression
+            .reads
+            .iter()
+            .map(|id| i64::from(slots[id.index()]));
         let start = match cache.find(key.clone()) {
             Some(start) => start,
             None => cache.insert(key, &expression.compute(slots, self.result)?),
@@ -135,12 +142,17 @@ impl Expression {
         let inputs = Vec::from_iter(self.reads.iter().zip(&self.inputs).map(input));
         match result {
             Outcome::Truth => Ok(vec![program.holds(&inputs)?.into()]),
-            Outcome::Value => Ok(vec![plain_value(&program.value(&inputs)?).ok_or(Fault::LargeTerm)?]),
+            Outcome::Value => Ok(vec![
+                plain_value(&program.value(&inputs)?).ok_or(Fault::LargeTerm)?,
+            ]),
             Outcome::Term => Ok(vec![program.normal_form(&inputs)?.index() as i64]),
             Outcome::Count | Outcome::Solution { .. } => {
                 let solutions = program.solutions(&inputs, self.outputs.len())?;
                 let mut numbers = vec![solutions.len() as i64];
-                for (slot, datum) in solutions.iter().flat_map(|solution| self.outputs.iter().zip(solution)) {
+                for (slot, datum) in solutions
+                    .iter()
+                    .flat_map(|solution| self.outputs.iter().zip(solution))
+                {
                     numbers.push(slot_value(slot, datum).ok_or(Fault::LargeTerm)?);
                 }
                 Ok(numbers)
@@ -194,7 +206,10 @@ impl ModelParts {
                 .into_iter()
                 .filter(|var| !summed.contains(var)),
         );
-        let reads: Vec<SlotId> = read.iter().map(|var| self.slot_of(var)).collect::<Option<_>>()?;
+        let reads: Vec<SlotId> = read
+            .iter()
+            .map(|var| self.slot_of(var))
+            .collect::<Option<_>>()?;
         let slots = |ids: &[SlotId]| ids.iter().map(|&id| self.slots[id].clone()).collect();
         Some(Arc::new(Expression {
             inputs: slots(&reads),

@@ -4,7 +4,7 @@ use tmcrl_term::logic::{Substitution, Term};
 
 use super::{Model, Step};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Trace {
     /// Values of the symbolic parameters, and of the rate, for which it was found.
     pub parameters: Substitution,

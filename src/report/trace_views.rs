@@ -3,6 +3,7 @@
 use tmcrl_front::log;
 use tmcrl_model::{Model, Trace};
 use tmcrl_process::Theory;
+use tmcrl_term::rewriter::Rewriter;
 
 use crate::Spell;
 use crate::picture::valuation::Valuation;
@@ -51,7 +52,10 @@ impl TraceViews {
         Self {
             run: Run::default(),
             parameters: Vec::new(),
-            csv: log::write(&Trace::default(), &mut |_| String::new()),
+            csv: log::write(
+                &Trace::empty(Rewriter::default().substitution([])),
+                &mut |_| String::new(),
+            ),
             timeline: Timeline::of_actions(&[], "the run has not begun"),
             focus: Focus::default(),
             last_values: Vec::new(),

@@ -12,7 +12,7 @@ use tmcrl_model::{
     Update, Urgency, Value,
 };
 use tmcrl_process::{Observable, ObservableId};
-use tmcrl_term::logic::{Prover};
+use tmcrl_term::logic::Prover;
 
 use super::labelling::Labelling;
 
@@ -83,8 +83,8 @@ impl Automaton {
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut model = ModelParts::default();
-model.rewriter = plant.rewriter.clone();
-model.variables = plant.variables.clone();
+        model.rewriter = plant.rewriter.clone();
+        model.variables = plant.variables.clone();
         model.timing = plant.timing;
         for real in plant.reals.values().take(plant.reals.len() - 1) {
             model.add_real(real.var.clone(), Pace::Clock);
@@ -219,12 +219,8 @@ pub fn action(plant: &Model, step: &Step) -> Action {
             .as_ref()
             .is_some_and(|label| !label.arguments.is_empty())
     };
-    let values = step
-        .edges
-        .iter()
-        .any(has_values)
-        .then(|| plant.slot_values(&step.source));
-    Action::of(plant, step, &values.unwrap_or_default())
+    let values = if step.edges.iter().any(has_values) { plant.slot_values(&step.source) } else { plant.rewriter.substitution([]) };
+    Action::of(plant, step, &values)
 }
 
 /// One event for all the parts of an action.
@@ -283,7 +279,12 @@ fn add_variables(
             continue;
         };
         if !labelling.counts_tokens || most > 1 {
-            let slot = Slot::new(model.variables.declare(&variable.name, variable.term.sort()), least);
+            let slot = Slot::new(
+                model
+                    .variables
+                    .declare(&variable.name, variable.term.sort()),
+                least,
+            );
             variables.push((
                 model.add_slot(Slot {
                     range: Some(least..=most),

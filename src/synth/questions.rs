@@ -4,7 +4,7 @@ use tmcrl_base::source::Span;
 use tmcrl_engine::reach::Limits;
 use tmcrl_model::{Observed, Question};
 use tmcrl_process::{Atom, Query};
-use tmcrl_term::logic::{Sort, Term, Supply};
+use tmcrl_term::logic::{Sort, Supply, Term};
 
 /// A question without atoms: its terms are over the model's own variables.
 pub fn without_atoms(query: Query<Term>) -> Question {

@@ -43,15 +43,15 @@ impl Term {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logic::{Sort, Var};
+    use crate::logic::{Sort, Supply};
 
     fn ln(value: i64) -> Term {
-        Term::apply(&Operator::Ln, vec![Term::number(value)])
+        Term::number(value).ln()
     }
 
     #[test]
     fn a_quotient_of_logarithms_is_approximated_to_the_last_bits() {
-        let near = Term::apply(&Operator::Quotient, vec![ln(2), ln(6)])
+        let near = ln(2).over(&ln(6))
             .approximation()
             .unwrap();
         assert!((near - 2f64.ln() / 6f64.ln()).abs() < 1e-15, "{near}");
@@ -66,7 +66,7 @@ mod tests {
     #[test]
     fn a_parameter_has_no_approximation() {
         assert_eq!(
-            Var::new("p", Sort::Real)
+            Supply::default().declare("p", Sort::Real)
                 .term()
                 .plus(&ln(2))
                 .approximation(),

@@ -256,7 +256,10 @@ impl RandomModel {
     pub fn question(&self, dice: &mut Dice) -> Question {
         let atoms = [Atom::Deadlock, Atom::Timelock, Atom::After("a".to_owned())];
         let observed = atoms.map(|atom| Observed {
-            var: self.model.variables.declare(format!("{atom:?}"), Sort::Bool),
+            var: self
+                .model
+                .variables
+                .declare(format!("{atom:?}"), Sort::Bool),
             atom,
             arguments: Vec::new(),
             span: Span::default(),

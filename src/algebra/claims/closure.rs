@@ -64,7 +64,11 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
     );
     let mut replays = 0;
     let mut is_complete = search
-        .add_successors(&Cell::before_start(&search.control, prover.rewriter()), &start, None)
+        .add_successors(
+            &Cell::before_start(&search.control, prover.rewriter()),
+            &start,
+            None,
+        )
         .is_some();
     let mut next = 0;
     while let Some(Region { cell, .. }) = search.regions.get(next).filter(|_| !prover.is_overdue())
@@ -97,10 +101,9 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
     if !is_complete || next < search.regions.len() {
         return Closure::Open;
     }
-    let cells = search
-        .seen
-        .into_iter()
-        .map(|(key, regions)| Cell::new(&search.control, key, Term::any(regions), prover.rewriter()));
+    let cells = search.seen.into_iter().map(|(key, regions)| {
+        Cell::new(&search.control, key, Term::any(regions), prover.rewriter())
+    });
     Closure::Closed(Partition {
         cells: cells.collect(),
         control: search.control,
@@ -134,7 +137,12 @@ impl Search<'_> {
                 let image = tmcrl_term::logic::polyhedron::minimise(prover, &image);
                 seen.push(image.clone());
                 self.regions.push(Region {
-                    cell: Cell::new(&self.control, branch.target.clone(), image, prover.rewriter()),
+                    cell: Cell::new(
+                        &self.control,
+                        branch.target.clone(),
+                        image,
+                        prover.rewriter(),
+                    ),
                     parent,
                 });
             }

@@ -3,7 +3,7 @@
 
 use tmcrl_process::evidence::{Reason, Verdict, Witness};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Sort, Term, Var, Supply};
+use tmcrl_term::logic::{Sort, Supply, Term, Var};
 use tmcrl_term::rewriter::{DataFault, FaultKind};
 
 use super::enumeration::meets_no_fault;

@@ -34,7 +34,11 @@ pub fn meets_no_fault(theory: &Theory, process: &LinearProcess) -> bool {
 fn follow(theory: &Theory, process: &LinearProcess) -> Option<()> {
     let prover = &theory.prover;
     let parameters = process.header.vars();
-    let start = Step::start(theory, &[&process.header], &prover.variables().declare("now", Sort::Time));
+    let start = Step::start(
+        theory,
+        &[&process.header],
+        &prover.variables().declare("now", Sort::Time),
+    );
     let mut states = IndexSet::<Vec<Term>>::new();
     for values in solutions(prover, &start.condition, &start.vars)? {
         states.insert(values.apply_all(&process.header.initial()));

@@ -32,7 +32,8 @@ fn states(game: &Game, cell: &Cell, facts: &Term) -> Term {
         .values
         .iter()
         .filter(|(var, _)| *var != game.system.now());
-    Term::all(control.map(|(var, value)| cell.values.rewriter().equals(&var.term(), value))).and(facts)
+    Term::all(control.map(|(var, value)| cell.values.rewriter().equals(&var.term(), value)))
+        .and(facts)
 }
 
 /// For a game that the defender has won.

@@ -6,7 +6,7 @@ use tmcrl_base::Exhaustion;
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Step, System};
 use tmcrl_process::linear::{Check, Head, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Sort, Substitution, Term, Var, Supply};
+use tmcrl_term::logic::{Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 use crate::idling::Idling;
@@ -68,7 +68,14 @@ impl Game {
                 attack.answers = sides[other]
                     .actions()
                     .filter(|partner| name(partner) == name(summand))
-                    .filter_map(|partner| attack.answer_with(&partner.fresh(&theory.prover), &now, is_timed, theory.rewriter()))
+                    .filter_map(|partner| {
+                        attack.answer_with(
+                            &partner.fresh(&theory.prover),
+                            &now,
+                            is_timed,
+                            theory.rewriter(),
+                        )
+                    })
                     .filter_map(|answer| answer.keeping(kept))
                     .collect();
                 attacks.push(attack);
@@ -193,7 +200,13 @@ impl Answer {
 }
 
 impl Attack {
-    fn acting(side: usize, summand: &Summand, now: &Var, is_timed: bool, variables: &Supply) -> Self {
+    fn acting(
+        side: usize,
+        summand: &Summand,
+        now: &Var,
+        is_timed: bool,
+        variables: &Supply,
+    ) -> Self {
         let mut summand = summand.clone();
         let time = if is_timed {
             summand.timed(variables)
@@ -232,7 +245,13 @@ impl Attack {
     }
 
     /// The same action on the same data at the same time, with the same termination.
-    fn answer_with(&self, partner: &Summand, now: &Var, is_timed: bool, rewriter: &Rewriter) -> Option<Answer> {
+    fn answer_with(
+        &self,
+        partner: &Summand,
+        now: &Var,
+        is_timed: bool,
+        rewriter: &Rewriter,
+    ) -> Option<Answer> {
         let attacking = self
             .summand()
             .filter(|summand| summand.next.terminates() == partner.next.terminates())?;

@@ -134,7 +134,9 @@ impl<'a> Replay<'a> {
     }
 
     fn play_from(&self, model: &Substitution) -> Option<Play> {
-        let mut start = model.rewriter().substitution(restricted(model, &starting_variables(self.refinement)));
+        let mut start = model
+            .rewriter()
+            .substitution(restricted(model, &starting_variables(self.refinement)));
         if let Some(rate) = model.rate() {
             start = start.with_rate(rate.clone());
         }
@@ -168,9 +170,10 @@ impl<'a> Replay<'a> {
         let threat = Some(self.refinement.threat(state, attack, below))
             .filter(|threat| !threat.is_false())?;
         let example = |region: &Term| {
-            Some(
-                prover.rewriter().substitution(restricted(&prover.example(region, &attack.vars)?, &attack.vars)),
-            )
+            Some(prover.rewriter().substitution(restricted(
+                &prover.example(region, &attack.vars)?,
+                &attack.vars,
+            )))
         };
         let first = example(&threat)?;
         if self.refinement.imprecision.borrow().is_none() {
@@ -284,7 +287,9 @@ impl<'a> Replay<'a> {
             .iter()
             .filter(|var| matches!(var.sort(), Sort::Opaque(_)))
         {
-            let fixed = prover.rewriter().solve_for(var, &values.apply(&answer.condition))
+            let fixed = prover
+                .rewriter()
+                .solve_for(var, &values.apply(&answer.condition))
                 .filter(|(value, _)| !answer.vars.iter().any(|other| value.mentions(other)));
             if let Some((value, _)) = fixed {
                 values.insert(var.clone(), value);
@@ -299,7 +304,9 @@ impl<'a> Replay<'a> {
             let Some(model) = prover.example(&possible, &answer.vars) else {
                 break;
             };
-            let chosen = prover.rewriter().substitution(restricted(&model, &answer.vars));
+            let chosen = prover
+                .rewriter()
+                .substitution(restricted(&model, &answer.vars));
             let open: Vec<Term> = parameters
                 .iter()
                 .map(|var| symbolic.apply(&var.term()))

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Partition};
-use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify, Var};
+use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, Var, simplify};
 use tmcrl_term::rewriter::Rewriter;
 
 use super::game::{Answer, Attack, Game};
@@ -78,11 +78,11 @@ impl<'a> Refinement<'a> {
         );
         let lost_in = |(cell, losses): (&Cell, &Vec<Loss>)| {
             losses.first().filter(|first| first.rank < below)?;
-            let arrives = Term::all(
-                cell.values
-                    .iter()
-                    .map(|(var, value)| self.theory.rewriter().equals(&after.apply(&var.term()), value)),
-            );
+            let arrives = Term::all(cell.values.iter().map(|(var, value)| {
+                self.theory
+                    .rewriter()
+                    .equals(&after.apply(&var.term()), value)
+            }));
             let regions = losses
                 .iter()
                 .take_while(|loss| loss.rank < below)
@@ -134,9 +134,11 @@ impl<'a> Refinement<'a> {
 
     pub fn lost_at_start(&self) -> Term {
         let start = &self.game.system.start;
-        start
-            .condition
-            .and(&self.lost_after(&self.theory.rewriter().substitution([]), &start.updates, usize::MAX))
+        start.condition.and(&self.lost_after(
+            &self.theory.rewriter().substitution([]),
+            &start.updates,
+            usize::MAX,
+        ))
     }
 
     pub fn run(&mut self) -> Refined {
@@ -230,5 +232,7 @@ fn imitate(attack: &Attack, answer: &Answer, saves: &Term, rewriter: &Rewriter) 
             ))
         })
         .collect();
-    copies.map_or(Term::truth(false), |copies| rewriter.substitution(copies).apply(saves))
+    copies.map_or(Term::truth(false), |copies| {
+        rewriter.substitution(copies).apply(saves)
+    })
 }

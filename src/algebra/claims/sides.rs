@@ -62,11 +62,15 @@ pub fn prepare(
 /// The numbers that `when` fixes, which makes products with them linear.
 fn given_values(prover: &Prover, when: &Term) -> Substitution {
     let value = |var: Var| {
-        let (value, proviso) =
-            prover.rewriter().solve_for(&var, when).filter(|(value, _)| value.as_rational().is_some())?;
+        let (value, proviso) = prover
+            .rewriter()
+            .solve_for(&var, when)
+            .filter(|(value, _)| value.as_rational().is_some())?;
         proviso.is_true().then_some((var, value))
     };
-    let values = prover.rewriter().substitution(when.variables().into_iter().filter_map(value));
+    let values = prover
+        .rewriter()
+        .substitution(when.variables().into_iter().filter_map(value));
     let rate = when.conjuncts().iter().find_map(|part| {
         let Node::Compare(sum, Signs::EQUAL) = part.node() else {
             return None;

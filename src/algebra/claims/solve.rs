@@ -58,7 +58,8 @@ impl<'a> Solver<'a> {
             let is_won = matches!(outcome, Refined::Won) && refinement.certify();
             is_won.then(|| Verdict::Holds(evidence::proof(&self.generated, &refinement)))
         };
-        prove(Partition::single(in_step.clone(), self.theory.rewriter())).or_else(|| prove(self.polyhedra(game)?))
+        prove(Partition::single(in_step.clone(), self.theory.rewriter()))
+            .or_else(|| prove(self.polyhedra(game)?))
     }
 
     fn polyhedra(&self, game: &Game) -> Option<Partition> {

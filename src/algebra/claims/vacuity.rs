@@ -2,7 +2,7 @@
 
 use tmcrl_base::source::Diagnostic;
 use tmcrl_process::{Claim, ClaimKind, Scope, Theory};
-use tmcrl_term::logic::{Term};
+use tmcrl_term::logic::Term;
 
 use crate::effort::MAX_VACUITY_CASES;
 

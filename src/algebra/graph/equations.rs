@@ -7,9 +7,9 @@ use std::ops::{Index, IndexMut};
 use egg::Id;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tmcrl_base::Table;
-use tmcrl_process::{Theory};
+use tmcrl_process::Theory;
 use tmcrl_process::linear::{Call, DataType, EquationId, Generated};
-use tmcrl_term::logic::{Substitution, Term, Var, Supply};
+use tmcrl_term::logic::{Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 pub struct Equation {
@@ -60,12 +60,12 @@ pub struct Equations {
 impl Equations {
     /// None yet, but with the names of the specification reserved.
     pub fn new(theory: &Theory) -> Self {
- let spec = &theory.spec;
+        let spec = &theory.spec;
         let processes = spec.processes.values().map(|process| &process.name);
         let actions = spec.actions.values().map(|action| &action.name);
         Self {
-rewriter: theory.rewriter().clone(),
-variables: theory.variables().clone(),
+            rewriter: theory.rewriter().clone(),
+            variables: theory.variables().clone(),
             table: Table::default(),
             used_names: processes.chain(actions).cloned().collect(),
             last_suffixes: FxHashMap::default(),
@@ -103,7 +103,8 @@ variables: theory.variables().clone(),
 
     /// The arguments of `call`, for the formals of its equation.
     pub fn binding(&self, call: &Call) -> Substitution {
-        self.rewriter.binding(&self[call.equation].formals, &call.arguments)
+        self.rewriter
+            .binding(&self[call.equation].formals, &call.arguments)
     }
 
     /// The condition under which the arguments of `call` are of their sorts.

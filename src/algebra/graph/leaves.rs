@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, table_indices};
 use tmcrl_process::linear::{Header, Summand};
-use tmcrl_term::logic::{Sort, Var, Prover};
+use tmcrl_term::logic::{Prover, Sort, Var};
 
 use super::Rule;
 
@@ -34,16 +34,22 @@ pub struct Leaves {
 
 impl Leaves {
     /// The leaf for `summand`, up to the names of its bound variables. `redex` is asked of a new one.
-    pub fn intern(&mut self,
+    pub fn intern(
+        &mut self,
         summand: &Summand,
-        redex: impl FnOnce(&Summand) -> Option<Redex>, prover: &Prover) -> SummandId {
+        redex: impl FnOnce(&Summand) -> Option<Redex>,
+        prover: &Prover,
+    ) -> SummandId {
         let binder = |(position, var): (usize, &Var)| {
             self.binders
                 .entry((position, var.sort().clone()))
                 .or_insert_with(|| prover.variables().copy(var))
                 .clone()
         };
-        let shape = summand.with_vars(summand.vars.iter().enumerate().map(binder).collect(), prover.rewriter());
+        let shape = summand.with_vars(
+            summand.vars.iter().enumerate().map(binder).collect(),
+            prover.rewriter(),
+        );
         if let Some(&id) = self.by_shape.get(&shape) {
             return id;
         }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::Table;
 use tmcrl_process::Spec;
 use tmcrl_process::linear::{Call, EquationId, Header, Record, SubjectId};
-use tmcrl_term::logic::{Sort, Term, Var, Supply};
+use tmcrl_term::logic::{Sort, Supply, Term, Var};
 
 use super::{Body, Equation, Equations};
 
@@ -105,9 +105,16 @@ impl Records {
                 _ => header.record(
                     argument.clone(),
                     subject.sort.clone(),
-                    vec![Record::Value(id)], variables),
+                    vec![Record::Value(id)],
+                    variables,
+                ),
             }
-            header.record(Term::truth(true), Sort::Bool, vec![Record::Presence(id)], variables);
+            header.record(
+                Term::truth(true),
+                Sort::Bool,
+                vec![Record::Presence(id)],
+                variables,
+            );
         }
     }
 

@@ -101,7 +101,12 @@ impl ControlGraph<'_> {
         let entry = self.states.entry(key.clone());
         let location = entry.index();
         entry.or_insert_with(|| ControlState {
-            cell: Cell::new(&self.control, key.clone(), Term::truth(false), self.prover.rewriter()),
+            cell: Cell::new(
+                &self.control,
+                key.clone(),
+                Term::truth(false),
+                self.prover.rewriter(),
+            ),
             thresholds: None,
         });
         location

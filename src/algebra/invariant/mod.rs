@@ -65,7 +65,11 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
             .iter()
             .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(factor) = analyse(prover, &system.restricted(&vars, prover), COMPONENT_INVARIANT) else {
+        let Some(factor) = analyse(
+            prover,
+            &system.restricted(&vars, prover),
+            COMPONENT_INVARIANT,
+        ) else {
             continue;
         };
         let formula = factor.formula();

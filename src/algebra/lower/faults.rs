@@ -6,7 +6,7 @@
 use egg::Id;
 use tmcrl_process::linear::{Check, Head, Label};
 use tmcrl_process::{Expr, Process};
-use tmcrl_term::logic::{Term};
+use tmcrl_term::logic::Term;
 use tmcrl_term::rewriter::Hazards;
 
 use super::{Lowered, Lowering};
@@ -83,7 +83,10 @@ impl Lowering<'_> {
         for (argument, expr) in vague.arguments.iter_mut().zip(exprs) {
             let of_argument = self.hazards([expr]);
             if !of_argument.is_empty() && !argument.sort().is_opaque() {
-                let unknown = self.theory.variables().declare("undefined", argument.sort());
+                let unknown = self
+                    .theory
+                    .variables()
+                    .declare("undefined", argument.sort());
                 *argument = unknown.term();
                 unknowns.push(unknown);
             }

@@ -114,10 +114,9 @@ pub fn may_share_an_instant(
     process: &LinearProcess,
 ) -> bool {
     let at_once = |summand: &Summand| {
-        let is_now = summand
-            .time
-            .as_ref()
-            .map_or(Term::truth(true), |time| time.equals_number(&invariant.now.term()));
+        let is_now = summand.time.as_ref().map_or(Term::truth(true), |time| {
+            time.equals_number(&invariant.now.term())
+        });
         !invariant
             .allowing(prover, &quick_condition(summand, invariant).and(&is_now))
             .is_empty()

@@ -31,9 +31,13 @@ pub fn tests_for<'a>(
     vars: impl Iterator<Item = &'a Var>,
 ) -> Vec<Term> {
     let test = |var: &Var| {
-        let values = cells
-            .iter()
-            .map(|cell| Some(cell.values.rewriter().equals(&var.term(), cell.values.get(var)?)));
+        let values = cells.iter().map(|cell| {
+            Some(
+                cell.values
+                    .rewriter()
+                    .equals(&var.term(), cell.values.get(var)?),
+            )
+        });
         Some(Term::any(values.collect::<Option<Vec<_>>>()?)).filter(Term::is_literal)
     };
     split(partition, &Term::all(vars.filter_map(test))).0

@@ -20,8 +20,9 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
             .iter()
             .all(|var| theory.is_global(var))
     });
-    let mut constants = theory.rewriter().substitution(closed
-        .map(|parameter| (parameter.var.clone(), parameter.initial.clone())));
+    let mut constants = theory
+        .rewriter()
+        .substitution(closed.map(|parameter| (parameter.var.clone(), parameter.initial.clone())));
     loop {
         theory.prover.budget().poll().ok()?;
         let updates = process
@@ -40,7 +41,9 @@ pub fn remove_constant(theory: &Theory, mut process: LinearProcess) -> Option<Li
             break;
         }
         let kept = constants.iter().filter(|(var, _)| !changing.contains(var));
-constants = theory.rewriter().substitution(kept.map(|(var, value)| (var.clone(), value.clone())));
+        constants = theory
+            .rewriter()
+            .substitution(kept.map(|(var, value)| (var.clone(), value.clone())));
     }
     constants.iter().next()?;
     process.retain_parameters(|var| constants.get(var).is_none());
@@ -159,7 +162,9 @@ impl Removal<'_> {
         };
         if self.is_read_by(&summand) {
             summand = match self.replacement(&cells) {
-                Some(value) => summand.substituted(&self.prover.rewriter().replacing(self.var, value)),
+                Some(value) => {
+                    summand.substituted(&self.prover.rewriter().replacing(self.var, value))
+                }
                 None => Some(self.without_past_bounds(summand, &cells))
                     .filter(|summand| !self.is_read_by(summand))?,
             };
@@ -186,17 +191,17 @@ impl Removal<'_> {
             let usable = self
                 .prover
                 .guessing(|| self.prover.project(&self.unusable, &equations));
-            candidates.extend(
-                usable
-                    .conjuncts()
-                    .iter()
-                    .filter_map(|equation| Some(self.prover.rewriter().solve_for(self.var, equation)?.0)),
-            );
+            candidates.extend(usable.conjuncts().iter().filter_map(|equation| {
+                Some(self.prover.rewriter().solve_for(self.var, equation)?.0)
+            }));
         }
         candidates.sort_by_key(Term::size);
         candidates.into_iter().find(|value| {
-            self.invariant
-                .refutes_in(self.prover, cells, &self.prover.rewriter().equals(&self.var.term(), value).not())
+            self.invariant.refutes_in(
+                self.prover,
+                cells,
+                &self.prover.rewriter().equals(&self.var.term(), value).not(),
+            )
         })
     }
 

@@ -32,8 +32,10 @@ pub fn simplify_under(
     let live = prover.proving("a summand is dead", || {
         invariant.allowing(prover, &quick_condition(&shared, invariant))
     });
-    (!live.is_empty())
-        .then(|| specialise(prover, invariant, &shared, &live).with_vars(summand.vars.clone(), prover.rewriter()))
+    (!live.is_empty()).then(|| {
+        specialise(prover, invariant, &shared, &live)
+            .with_vars(summand.vars.clone(), prover.rewriter())
+    })
 }
 
 /// A consequence of the summand's being enabled that is quick to decide.
@@ -79,9 +81,10 @@ pub fn specialise(
     summand
         .terms()
         .for_each(|term| term.collect_variables(&mut read));
-    let constants = prover.rewriter().substitution(read
-        .into_iter()
-        .filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?))));
+    let constants = prover.rewriter().substitution(
+        read.into_iter()
+            .filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?))),
+    );
     summand = summand.substituted(&constants);
     let values_of = |var: Var| {
         cells

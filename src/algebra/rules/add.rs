@@ -28,12 +28,16 @@ pub fn add_summands(graph: &mut Graph, summands: &[Summand]) -> Option<Id> {
     let mut ids = Vec::new();
     for summand in summands {
         theory.prover.budget().poll().ok()?;
-        ids.push(leaves.intern(summand, |new| {
-            if let Some(limit) = exceeded_limit(new) {
-                agenda.error = Some(limit.into());
-            }
-            redex(&theory.prover, invariants, new)
-        }, &theory.prover));
+        ids.push(leaves.intern(
+            summand,
+            |new| {
+                if let Some(limit) = exceeded_limit(new) {
+                    agenda.error = Some(limit.into());
+                }
+                redex(&theory.prover, invariants, new)
+            },
+            &theory.prover,
+        ));
     }
     Some(graph.add_form(&Form {
         header: None,

@@ -58,7 +58,10 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         mut summands,
     } = graph.linear_form(body)?;
     let Context {
-        theory, equations, records, ..
+        theory,
+        equations,
+        records,
+        ..
     } = &mut graph.analysis;
     records.add_to(&mut header, equation, theory.variables());
     let stem = equations[equation].name.clone();
@@ -84,7 +87,10 @@ pub fn solution(graph: &mut Graph, equation: EquationId, body: Id) -> Option<Cal
         .iter_mut()
         .filter(|summand| matches!(summand.next, Next::Again(_)))
     {
-        summand.next = Next::Calls(vec![unchanged.substituted(&summand.next.substitution(graph.analysis.theory.rewriter()))]);
+        summand.next =
+            Next::Calls(vec![unchanged.substituted(
+                &summand.next.substitution(graph.analysis.theory.rewriter()),
+            )]);
     }
     graph.analysis.equations[id].body = Body::Sequential(add_summands(graph, &summands)?);
     let call = Call {
@@ -124,10 +130,11 @@ pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
         Body::Alias(calls) if calls.len() == 1 => instantiate(graph, &calls[0])?,
         _ => return None,
     };
-    graph
-        .analysis
-        .records
-        .add_to(&mut process.header, call.equation, graph.analysis.theory.variables());
+    graph.analysis.records.add_to(
+        &mut process.header,
+        call.equation,
+        graph.analysis.theory.variables(),
+    );
     process.header.name = equation.name.clone();
     process
         .header

@@ -17,7 +17,7 @@ use indexmap::{IndexMap, IndexSet};
 use tmcrl_process::linear::{
     Call, Component, EquationId, Header, LinearProcess, Next, Parameter, Summand, Updates,
 };
-use tmcrl_term::logic::{Constants, Enumeration, Sort, Term, Var, Supply};
+use tmcrl_term::logic::{Constants, Enumeration, Sort, Supply, Term, Var};
 
 use super::calls::{resolve, solution};
 use super::entries::Entries;
@@ -106,7 +106,11 @@ pub fn encode(graph: &mut Graph, call: &Call) -> Option<LinearProcess> {
             graph.analysis.theory.any_value(record.sort()),
         )
     };
-    let unset = graph.analysis.theory.rewriter().substitution(noted.keys().map(unset));
+    let unset = graph
+        .analysis
+        .theory
+        .rewriter()
+        .substitution(noted.keys().map(unset));
     initial.extend(
         noted
             .into_iter()
@@ -182,7 +186,9 @@ impl Encoder {
                 let frames = self.frames(
                     &graph.analysis.equations,
                     graph.analysis.sharing,
-                    &equations, graph.analysis.theory.variables());
+                    &equations,
+                    graph.analysis.theory.variables(),
+                );
                 self.states.insert_full(equations, frames).0
             }
         };
@@ -199,10 +205,13 @@ impl Encoder {
     }
 
     /// A call of each equation in `stack`, on the parameters that hold its arguments there.
-    fn frames(&mut self,
+    fn frames(
+        &mut self,
         equations: &Equations,
         sharing: Sharing,
-        stack: &[EquationId], variables: &Supply) -> Vec<Call> {
+        stack: &[EquationId],
+        variables: &Supply,
+    ) -> Vec<Call> {
         let mut lower: Vec<&Var> = Vec::new();
         let mut frames = Vec::new();
         for &id in stack.iter().rev() {
@@ -412,8 +421,14 @@ impl Encoder {
             constants,
         });
         let value = |state: usize| Term::constant(&sort, index(state));
-        let control =
-            (sort.size > 1).then(|| header.generate("s", value(0), Sort::Finite(sort.clone()), graph.analysis.theory.variables()));
+        let control = (sort.size > 1).then(|| {
+            header.generate(
+                "s",
+                value(0),
+                Sort::Finite(sort.clone()),
+                graph.analysis.theory.variables(),
+            )
+        });
         header.finished = control
             .clone()
             .filter(|_| terminates)
@@ -462,7 +477,13 @@ impl Encoder {
             if let Some(target) = target.filter(|&target| target != source) {
                 summand.next.assign(control, value(target));
             }
-            summand.guarded(&graph.analysis.theory.rewriter().equals(&control.term(), &value(source)))
+            summand.guarded(
+                &graph
+                    .analysis
+                    .theory
+                    .rewriter()
+                    .equals(&control.term(), &value(source)),
+            )
         };
         let process = LinearProcess {
             summands: self.transitions.into_iter().map(numbered).collect(),
@@ -475,6 +496,8 @@ impl Encoder {
                 .vars()
                 .iter()
                 .map(|var| graph.analysis.theory.variables().copy(var))
-                .collect::<Vec<_>>(), &graph.analysis.theory.prover)
+                .collect::<Vec<_>>(),
+            &graph.analysis.theory.prover,
+        )
     }
 }

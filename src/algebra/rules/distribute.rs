@@ -4,7 +4,7 @@
 use egg::Id;
 use indexmap::IndexSet;
 use tmcrl_process::linear::{Call, Check, Head, Next, Summand};
-use tmcrl_term::logic::{Term, Prover};
+use tmcrl_term::logic::{Prover, Term};
 use tmcrl_term::rewriter::DataFault;
 
 use super::add::add_summands;
@@ -59,7 +59,9 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
                 ..summand
             }]
         })?,
-        Node::Flow(flow, operand) => each(operand, &|summand| flows::solve(flow, summand, &graph.analysis.theory.prover))?,
+        Node::Flow(flow, operand) => each(operand, &|summand| {
+            flows::solve(flow, summand, &graph.analysis.theory.prover)
+        })?,
         Node::Guard(condition, operand) => {
             each(operand, &|summand| vec![summand.guarded(condition)])?
         }
@@ -67,7 +69,8 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
             let prover = &graph.analysis.theory.prover;
             let limiting = graph.head_form(*deadline)?;
             let idling = Idling::of(prover, &limiting).with_start(prover);
-            let mut summands: Vec<Summand> = each(operand, &|summand| before(summand, &idling, prover))?;
+            let mut summands: Vec<Summand> =
+                each(operand, &|summand| before(summand, &idling, prover))?;
             summands.extend(
                 limiting
                     .into_iter()

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_process::flow::{Flow, Law, RateBound};
 use tmcrl_process::linear::Summand;
-use tmcrl_term::logic::{Node, Sort, Term, Var, Prover, Supply};
+use tmcrl_term::logic::{Node, Prover, Sort, Supply, Term, Var};
 
 /// The value of the flow at one time.
 #[derive(PartialEq)]
@@ -27,9 +27,11 @@ pub fn solve(flow: &Flow, mut summand: Summand, prover: &Prover) -> Vec<Summand>
     match &flow.law {
         Law::Bounded(bounds) => vec![summand.guarded(&bounded(bounds, &samples))],
         Law::Exponential { growth, level } => {
-            let at_rest = prover.rewriter().substitution(samples
-                .iter()
-                .map(|sample| (sample.value.clone(), level.clone())));
+            let at_rest = prover.rewriter().substitution(
+                samples
+                    .iter()
+                    .map(|sample| (sample.value.clone(), level.clone())),
+            );
             let sides = [Ordering::Less, Ordering::Greater].map(|side| {
                 Curve {
                     growth,
@@ -146,7 +148,12 @@ impl Curve<'_> {
         )
     }
 
-    fn restrict(&self, mut summand: Summand, samples: &[Sample<'_>], variables: &Supply) -> Summand {
+    fn restrict(
+        &self,
+        mut summand: Summand,
+        samples: &[Sample<'_>],
+        variables: &Supply,
+    ) -> Summand {
         let offset = variables.declare("offset", Sort::Real);
         let mut definitions = Vec::new();
         for &Sample { time, value } in samples {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, LinearProcess, Next, Parameter, Summand};
-use tmcrl_term::logic::{Sort, Term, Var, Prover, Supply};
+use tmcrl_term::logic::{Prover, Sort, Supply, Term, Var};
 
 use crate::graph::Features;
 use crate::idling::Idling;
@@ -44,7 +44,9 @@ impl Operand {
         }
         let has_finished = finished
             .as_ref()
-            .map_or(Term::truth(false), |(var, value)| prover.rewriter().equals(&var.term(), value));
+            .map_or(Term::truth(false), |(var, value)| {
+                prover.rewriter().equals(&var.term(), value)
+            });
         let by_summands = Idling::of(prover, &process.summands).or(prover, &has_finished);
         let mut idling = by_summands.with_start(prover);
         let keeps_time = |summand: &Summand| {
@@ -64,9 +66,11 @@ impl Operand {
             .iter()
             .map(|summand| !is_trusted && is_step(summand) && !keeps_time(summand))
             .collect();
-        let last = falls_behind
-            .contains(&true)
-            .then(|| process.header.generate("last", Term::zero(), Sort::Time, prover.variables()));
+        let last = falls_behind.contains(&true).then(|| {
+            process
+                .header
+                .generate("last", Term::zero(), Sort::Time, prover.variables())
+        });
         if let Some(last) = &last {
             for (summand, falls_behind) in process.summands.iter_mut().zip(falls_behind) {
                 // An older time does no harm where the next state can idle long enough.
@@ -91,7 +95,9 @@ impl Operand {
     }
 
     fn renamed(self, vars: &[Var], prover: &Prover) -> Self {
-        let renaming = prover.rewriter().renaming(&self.process.header.vars(), vars);
+        let renaming = prover
+            .rewriter()
+            .renaming(&self.process.header.vars(), vars);
         let rename = |var: Var| {
             renaming
                 .get(&var)
@@ -190,7 +196,11 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Operand>) -> Vec<Operand> {
             .header
             .parameters
             .iter()
-            .map(|parameter| theory.variables().declare(name(parameter), parameter.var.sort().clone()))
+            .map(|parameter| {
+                theory
+                    .variables()
+                    .declare(name(parameter), parameter.var.sort().clone())
+            })
             .collect();
         operand.renamed(&vars, &theory.prover)
     };

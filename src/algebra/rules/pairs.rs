@@ -62,7 +62,9 @@ pub fn moves(
                         vars: partner.vars.clone(),
                         until,
                         condition,
-                    }], &theory.prover);
+                    }],
+                    &theory.prover,
+                );
                 moves.push(Move {
                     summand,
                     movers: vec![side],

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use tmcrl_base::operator::Merge;
 use tmcrl_process::linear::{Head, Header, Label, LinearProcess, Next, Summand};
 use tmcrl_process::{ActionId, Theory};
-use tmcrl_term::logic::{Sort, Term, Supply};
+use tmcrl_term::logic::{Sort, Supply, Term};
 use tmcrl_term::rewriter::Rewriter;
 
 use super::operands::{Operand, prepare};
@@ -98,7 +98,11 @@ fn compact_moves(
             .iter()
             .enumerate()
             .filter(|(position, _)| !movers.contains(position));
-        Idling::restrict(summand, waiting.map(|(_, operand)| &operand.idling), &theory.prover);
+        Idling::restrict(
+            summand,
+            waiting.map(|(_, operand)| &operand.idling),
+            &theory.prover,
+        );
     }
     Ok(moves)
 }
@@ -181,7 +185,11 @@ pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<S
     let a = left.label()?;
     let b = right.label()?;
     let action = *theory.spec.communications.get(&(a.action?, b.action?))?;
-    let same_time = left.time.iter().zip(&right.time).map(|(a, b)| a.equals_number(b));
+    let same_time = left
+        .time
+        .iter()
+        .zip(&right.time)
+        .map(|(a, b)| a.equals_number(b));
     let conditions = [
         left.condition.clone(),
         right.condition.clone(),
@@ -213,7 +221,12 @@ pub fn communicate(theory: &Theory, left: &Summand, right: &Summand) -> Option<S
 }
 
 /// `||_` and `|` are `||` once the first step has been taken.
-fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Move>, variables: &Supply) {
+fn restrict_first_step(
+    merge: &Parallel,
+    header: &mut Header,
+    moves: &mut Vec<Move>,
+    variables: &Supply,
+) {
     let started = header.generate("started", Term::truth(false), Sort::Bool, variables);
     let first: &[usize] = if merge.kind == Merge::Left {
         &[0]
@@ -238,7 +251,11 @@ fn restrict_first_step(merge: &Parallel, header: &mut Header, moves: &mut Vec<Mo
 }
 
 /// The merge terminates with the step after which all operands have.
-fn with_termination(Move { summand, movers }: Move, operands: &[Operand], rewriter: &Rewriter) -> Vec<Summand> {
+fn with_termination(
+    Move { summand, movers }: Move,
+    operands: &[Operand],
+    rewriter: &Rewriter,
+) -> Vec<Summand> {
     let after = summand.next.substitution(rewriter);
     let has_finished = |(position, operand): (usize, &Operand)| {
         let (var, value) = operand.finished.as_ref()?;

@@ -14,7 +14,7 @@ use tmcrl_term::rewriter::Rewriter;
 use crate::graph::{Equation, Equations};
 
 pub struct Stack {
- rewriter: Rewriter,
+    rewriter: Rewriter,
     pub var: Var,
     empty: Arc<Function>,
     is_empty: Arc<Function>,
@@ -85,7 +85,9 @@ impl Stack {
                 .frames
                 .entry(call.equation)
                 .or_insert_with(|| Frame::new(theory, &equations[call.equation], &self.var));
-            rest = theory.rewriter().call(&frame.push, [call.arguments, vec![rest]].concat());
+            rest = theory
+                .rewriter()
+                .call(&frame.push, [call.arguments, vec![rest]].concat());
         }
         rest
     }
@@ -177,7 +179,9 @@ impl Frame {
             sort.clone(),
             true,
         );
-        let pattern = theory.rewriter().call(&push, vars.iter().map(Var::term).collect());
+        let pattern = theory
+            .rewriter()
+            .call(&push, vars.iter().map(Var::term).collect());
         let field = |var: &Var| {
             let name = format!("{}_of_{}", var.name(), equation.name);
             let map = data.declare(&name, vec![sort.clone()], var.sort().clone(), false);

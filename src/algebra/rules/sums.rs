@@ -22,10 +22,18 @@ pub fn redex(prover: &Prover, summand: &Summand) -> Option<Redex> {
     }
     let with =
         |rule: Rule, result: Option<Summand>| result.is_some().then_some(Redex { rule, result });
-    with(Rule::SumElimination, eliminate_by_equation(summand, prover.rewriter()))
-        .or_else(|| with(Rule::Projection, project(prover, summand)))
-        .or_else(|| with(Rule::AnyTime, forget_time(summand)))
-        .or_else(|| with(Rule::LatestDeadlock, latest_deadlock(summand, prover.rewriter())))
+    with(
+        Rule::SumElimination,
+        eliminate_by_equation(summand, prover.rewriter()),
+    )
+    .or_else(|| with(Rule::Projection, project(prover, summand)))
+    .or_else(|| with(Rule::AnyTime, forget_time(summand)))
+    .or_else(|| {
+        with(
+            Rule::LatestDeadlock,
+            latest_deadlock(summand, prover.rewriter()),
+        )
+    })
 }
 
 fn unbind(mut summand: Summand, var: &Var) -> Summand {

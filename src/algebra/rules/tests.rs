@@ -244,9 +244,10 @@ fn every_rule_agrees_with_the_semantics() {
             let vars = Vec::from_iter(
                 &free_variables(context, &sides[0]) | &free_variables(context, &sides[1]),
             );
-            let values = context.theory.rewriter().substitution(vars
-                .iter()
-                .map(|var| (var.clone(), random_value(var, dice))));
+            let values = context.theory.rewriter().substitution(
+                vars.iter()
+                    .map(|var| (var.clone(), random_value(var, dice))),
+            );
             let text = |term: &Term| Quoter::new(&context.theory, &generated).text(term);
             let arguments = Vec::from_iter(values.iter().map(|(_, value)| text(value))).join(", ");
             let start = if vars.is_empty() {

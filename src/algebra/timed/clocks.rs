@@ -41,7 +41,9 @@ pub fn introduce(
         } else {
             Sort::Real
         };
-        let new = theory.variables().declare(format!("since_{}", old.name()), sort);
+        let new = theory
+            .variables()
+            .declare(format!("since_{}", old.name()), sort);
         let ahead = now.plus(
             &leads
                 .get(old)

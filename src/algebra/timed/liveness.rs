@@ -42,7 +42,8 @@ pub fn forget_dead_values(
             .filter(may_forget)
             .map(|parameter| parameter.var.clone())
             .collect();
-        let Some(flow) = ControlFlowGraph::of(system, control, theory.rewriter()).filter(|_| !candidates.is_empty())
+        let Some(flow) = ControlFlowGraph::of(system, control, theory.rewriter())
+            .filter(|_| !candidates.is_empty())
         else {
             continue;
         };
@@ -74,7 +75,9 @@ pub fn forget_dead_values(
         {
             for var in reading.value.variables().intersection(&candidates) {
                 let dead = live.iter().filter(|(_, live)| !live.contains(var));
-                let is_dead = Term::any(dead.map(|(value, _)| theory.rewriter().equals(&control.var.term(), value)));
+                let is_dead = Term::any(
+                    dead.map(|(value, _)| theory.rewriter().equals(&control.var.term(), value)),
+                );
                 reading.presence = reading.presence.and(&is_dead.not());
             }
         }
@@ -84,7 +87,7 @@ pub fn forget_dead_values(
 
 /// How a parameter that is only ever given values changes.
 struct ControlFlowGraph<'a> {
- rewriter: &'a Rewriter,
+    rewriter: &'a Rewriter,
     control: &'a Var,
     values: BTreeSet<Term>,
     /// For each summand, the values before and after it.
@@ -128,12 +131,18 @@ impl<'a> ControlFlowGraph<'a> {
 
     /// `term` where the control parameter has `value`.
     fn given(&self, value: &Term, term: &Term) -> Term {
-        self.rewriter.replacing(self.control, value.clone()).apply(term)
+        self.rewriter
+            .replacing(self.control, value.clone())
+            .apply(term)
     }
 
     /// The values of the control parameter for which `condition` may hold.
     fn allowed(&self, condition: &Term) -> Vec<Term> {
-        match self.rewriter.solve_for(self.control, condition).filter(|(value, _)| value.is_value()) {
+        match self
+            .rewriter
+            .solve_for(self.control, condition)
+            .filter(|(value, _)| value.is_value())
+        {
             Some((value, _)) => self.values.get(&value).cloned().into_iter().collect(),
             None => self
                 .values

@@ -35,11 +35,17 @@ pub fn remove_unread(system: &mut System) {
 
 /// For each parameter, its constant value or the first parameter that always equals it. All start
 /// as constants, and are told apart until every step treats those of one meaning alike.
-fn meanings(process: &LinearProcess, budget: &Budget, rewriter: &Rewriter) -> Result<Substitution, Exhaustion> {
+fn meanings(
+    process: &LinearProcess,
+    budget: &Budget,
+    rewriter: &Rewriter,
+) -> Result<Substitution, Exhaustion> {
     let parameters = &process.header.parameters;
-    let mut meanings = rewriter.substitution(parameters
-        .iter()
-        .map(|parameter| (parameter.var.clone(), parameter.initial.clone())));
+    let mut meanings = rewriter.substitution(
+        parameters
+            .iter()
+            .map(|parameter| (parameter.var.clone(), parameter.initial.clone())),
+    );
     loop {
         budget.poll()?;
         let mut changes: BTreeMap<&Var, Vec<(usize, Term)>> = BTreeMap::new();

@@ -105,7 +105,11 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term, rewriter: &
         .find_map(|(index, part)| Some((index, solve(&solved.apply(part), stamps, now, rewriter)?)))
     {
         others.remove(index);
-        solved = rewriter.substitution(solved.iter().map(|(var, value)| (var.clone(), new.apply(value))));
+        solved = rewriter.substitution(
+            solved
+                .iter()
+                .map(|(var, value)| (var.clone(), new.apply(value))),
+        );
         solved.extend(new.iter().map(|(var, value)| (var.clone(), value.clone())));
     }
     let count = |term: &Term| term.variables().intersection(&stamps.vars).count();
@@ -115,7 +119,9 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term, rewriter: &
             .unwrap_or_else(|| term.clone())
     };
     // These are solved for a stamp, which the prover takes to be of its sort.
-    let equations = solved.iter().map(|(var, value)| var.term().equals_number(value));
+    let equations = solved
+        .iter()
+        .map(|(var, value)| var.term().equals_number(value));
     summand.condition = Term::all(equations.chain([Term::all(others).map_literals(&mut shorter)]));
     if let Head::Action(label) = &mut summand.head {
         label.arguments = label.arguments.iter().map(&mut shorter).collect();

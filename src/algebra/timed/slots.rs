@@ -63,9 +63,11 @@ fn changes(encodings: &Encodings) -> Vec<Change> {
 /// Rescales or gives up each slot that some value does not fit. False if all fit.
 fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> Result<bool, Exhaustion> {
     let before = encodings.clone();
-    let encoded = prover.rewriter().substitution(changes(&before)
-        .into_iter()
-        .map(|change| (change.old, change.backward)));
+    let encoded = prover.rewriter().substitution(
+        changes(&before)
+            .into_iter()
+            .map(|change| (change.old, change.backward)),
+    );
     let slots: BTreeSet<Var> = before.values().map(|(slot, _)| slot.clone()).collect();
     let mut check = |var: &Var, value: &Term, is_known: &dyn Fn(&Var) -> bool| {
         let Some((_, scale)) = encodings.get_mut(var) else {

@@ -70,7 +70,9 @@ pub fn find(system: &mut System, budget: &Budget) -> Result<Stamps, Exhaustion> 
     let change = |old: Var| {
         let weight = weights.of_var(&old)?;
         let is_time = old.sort().is_nonnegative() && weight.sign()?.is_gt();
-        let new = system.variables.declare(old.name(), if is_time { Sort::Time } else { Sort::Real });
+        let new = system
+            .variables
+            .declare(old.name(), if is_time { Sort::Time } else { Sort::Real });
         Some(Change {
             forward: old.term().scaled(&weight.inverse()),
             backward: new.term().scaled(&weight),
@@ -111,7 +113,12 @@ impl Weights {
             .chain(bound.cloned())
             .collect();
         vars.retain(|var| var.sort().is_numeric() && !pinned.contains(var));
-        let unknown = |var: &Var| (var.clone(), system.variables.declare("weight", Sort::Real).term());
+        let unknown = |var: &Var| {
+            (
+                var.clone(),
+                system.variables.declare("weight", Sort::Real).term(),
+            )
+        };
         let mut weights = Self(
             vars.iter()
                 .map(unknown)

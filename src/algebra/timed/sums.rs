@@ -26,11 +26,15 @@ pub fn simplify(prover: &Prover, system: &mut System) -> Result<(), Exhaustion> 
 fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {
     let mut done = Vec::new();
     let mut pending = vec![summand];
-    while let Some(summand) = pending.pop().map(|summand| solve_equations(summand, prover.rewriter())) {
+    while let Some(summand) = pending
+        .pop()
+        .map(|summand| solve_equations(summand, prover.rewriter()))
+    {
         if prover.refutes(&summand.condition) {
             continue;
         }
-        let parts = split_on_equations(&summand, prover.rewriter()).or_else(|| split_an_assignment(&summand));
+        let parts = split_on_equations(&summand, prover.rewriter())
+            .or_else(|| split_an_assignment(&summand));
         match parts.filter(|parts| done.len() + pending.len() + parts.len() <= MAX_SUMMAND_CASES) {
             Some(parts) => pending.extend(parts.into_iter().rev()),
             None => done.push(without_hidden_variables(prover, summand)),

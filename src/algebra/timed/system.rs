@@ -7,7 +7,7 @@ use tmcrl_base::source::Diagnostic;
 use tmcrl_model::Timing;
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Head, Label, LinearProcess, Next, Summand};
-use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Term, Var, Supply};
+use tmcrl_term::logic::{Node, Prover, Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::Rewriter;
 
 use super::readings::{Reading, descriptions};
@@ -77,8 +77,8 @@ impl System {
             deadline,
             readings,
             timing,
-rewriter: theory.rewriter().clone(),
-variables: theory.variables().clone(),
+            rewriter: theory.rewriter().clone(),
+            variables: theory.variables().clone(),
         };
         system.shorten_guards();
         Ok(system)
@@ -161,8 +161,10 @@ variables: theory.variables().clone(),
                 }
             }
         }
-        let backward = changes.iter().map(|change| (change.old.clone(), change.backward.clone()));
-self.substitute(&self.rewriter.substitution(backward));
+        let backward = changes
+            .iter()
+            .map(|change| (change.old.clone(), change.backward.clone()));
+        self.substitute(&self.rewriter.substitution(backward));
     }
 
     /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has a
@@ -255,7 +257,11 @@ fn failing_step(mark: Summand, present: &Term, rewriter: &Rewriter) -> Option<Su
         action,
         arguments: Vec::new(),
     });
-    Some(happening_at(Summand { head, next, ..mark }, present, rewriter))
+    Some(happening_at(
+        Summand { head, next, ..mark },
+        present,
+        rewriter,
+    ))
 }
 
 fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Diagnostic> {
@@ -290,7 +296,9 @@ fn deadline(prover: &Prover, summands: &[Summand], now: &Var) -> Result<Term, Di
     let plain = plain
         .into_iter()
         .map(|summand| happening_at(summand.clone(), &now.term(), prover.rewriter()).condition);
-    Ok(Term::any(plain.chain([idling.at(&now.term(), prover.rewriter())])))
+    Ok(Term::any(
+        plain.chain([idling.at(&now.term(), prover.rewriter())]),
+    ))
 }
 
 fn bounds_above(literal: &Term, var: &Var) -> bool {

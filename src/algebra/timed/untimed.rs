@@ -9,7 +9,7 @@ use std::rc::Rc;
 use tmcrl_model::{Model, Observed};
 use tmcrl_process::Theory;
 use tmcrl_process::linear::{Component, Parameter};
-use tmcrl_term::logic::{Var};
+use tmcrl_term::logic::Var;
 
 use super::system::System;
 use super::{emit, linear_system, parameters, slots, stamps, sums, with_clocks};

@@ -211,12 +211,11 @@ impl Domain for Polyhedra<'_> {
 
     fn origin(&self) -> Set<Self> {
         let origin = Point::origin(self.model);
-        vec![Term::all(
+        vec![Term::all(self.model.reals.iter().map(|(id, real)| {
             self.model
-                .reals
-                .iter()
-                .map(|(id, real)| real.var.term().equals(&origin.reals[id])),
-        )]
+                .rewriter
+                .equals(&real.var.term(), &origin.reals[id])
+        }))]
     }
 
     fn restrict(&self, set: &mut [Term], bounds: &[Bound], slots: &[Value]) -> Result<bool, Abort> {

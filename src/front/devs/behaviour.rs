@@ -295,7 +295,9 @@ impl Move {
                     (Pattern::Bind(local, _), _) => scope.values[local].as_var().cloned(),
                     (Pattern::Value(expected), Some(sort)) => {
                         let var = theory.variables().declare("received", theory.sort(sort));
-                        let is_expected = theory.rewriter().equals(&var.term(), &theory.term(expected, &mut scope)?);
+                        let is_expected = theory
+                            .rewriter()
+                            .equals(&var.term(), &theory.term(expected, &mut scope)?);
                         let of_expected = theory.hazards([expected], &mut scope);
                         hazards = hazards.only_if(&is_expected.or(&of_expected.any()));
                         hazards.merge(&of_expected.only_if(&condition));

@@ -13,7 +13,7 @@ use tmcrl_model::{
     Place, RealId, Rule, Slot, SlotId, Statement, Timing,
 };
 use tmcrl_process::{Atom, ObservableId};
-use tmcrl_term::logic::{Sort, Term, Var, Supply};
+use tmcrl_term::logic::{Sort, Supply, Term, Var};
 
 use super::effort::MAX_UNSHARED_CLOCKS;
 use super::{Arcs, End, Net, PlaceId, Transition, TransitionId, sharing};
@@ -108,7 +108,7 @@ impl Net {
 
     pub fn lower_with(&self, clocks: Clocks<'_>, free: &[FreeBound]) -> Model {
         let mut model = ModelParts::default();
-model.variables = Supply::after(free.iter().map(|bound| &bound.var));
+        model.variables = Supply::after(free.iter().map(|bound| &bound.var));
         for place in self.places.values() {
             let var = model.variables.declare(place.spelt(), Sort::Nat);
             model.shown.push((var.name().to_owned(), var.term()));
@@ -137,7 +137,9 @@ model.variables = Supply::after(free.iter().map(|bound| &bound.var));
         for group in groups {
             let names = Vec::from_iter(group.iter().map(|&id| self.transitions[id].name.as_str()));
             let clock = model.add_real(
-                model.variables.declare(format!("x_{}", names.join("_")), Sort::Time),
+                model
+                    .variables
+                    .declare(format!("x_{}", names.join("_")), Sort::Time),
                 Pace::Clock,
             );
             group
@@ -193,7 +195,9 @@ model.variables = Supply::after(free.iter().map(|bound| &bound.var));
                 .iter()
                 .all(|(place, weight)| tokens(place) < *weight);
         let slot = Slot::new(
-            model.variables.declare(format!("enabled_{name}"), Sort::Bool),
+            model
+                .variables
+                .declare(format!("enabled_{name}"), Sort::Bool),
             starts_enabled.into(),
         );
         Timer {

@@ -42,13 +42,18 @@ impl Cell {
             .iter()
             .zip(&key)
             .filter_map(|(var, value)| Some((var.clone(), value.clone()?)));
- let values = rewriter.substitution(values);
- Self { key, values, facts }
+        let values = rewriter.substitution(values);
+        Self { key, values, facts }
     }
 
     /// The cell to take the start step from.
     pub fn before_start(control: &[Var], rewriter: &Rewriter) -> Self {
-        Self::new(control, vec![None; control.len()], Term::truth(true), rewriter)
+        Self::new(
+            control,
+            vec![None; control.len()],
+            Term::truth(true),
+            rewriter,
+        )
     }
 
     pub fn tests(&self) -> Term {
@@ -282,11 +287,13 @@ impl Partition {
                 .is_some_and(|branches| branches.iter().all(stays))
         };
         prover.proving("the invariant is inductive", || {
-            keeps(&Cell::before_start(&self.control, prover.rewriter()), &system.start)
-                && self
-                    .cells
-                    .iter()
-                    .all(|cell| system.steps.iter().all(|step| keeps(cell, step)))
+            keeps(
+                &Cell::before_start(&self.control, prover.rewriter()),
+                &system.start,
+            ) && self
+                .cells
+                .iter()
+                .all(|cell| system.steps.iter().all(|step| keeps(cell, step)))
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use tmcrl_term::logic::{Node, Operator, Sort, Substitution, Term, Var, Prover};
+use tmcrl_term::logic::{Node, Operator, Prover, Sort, Substitution, Term, Var};
 
 use crate::Theory;
 use crate::linear::{Header, LinearProcess, Next, Summand};
@@ -44,9 +44,11 @@ impl Step {
     /// The start of all of `headers` at time 0, for all values of their free variables.
     pub fn start(theory: &Theory, headers: &[&Header], now: &Var) -> Self {
         let parameters = headers.iter().flat_map(|header| &header.parameters);
-        let updates = theory.rewriter().substitution(parameters
-            .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
-            .chain([(now.clone(), Term::zero())]));
+        let updates = theory.rewriter().substitution(
+            parameters
+                .map(|parameter| (parameter.var.clone(), parameter.initial.clone()))
+                .chain([(now.clone(), Term::zero())]),
+        );
         let condition = Term::all(headers.iter().map(|header| header.precondition.clone()));
         let mut vars = condition.variables();
         for (_, value) in updates.iter() {
@@ -64,7 +66,9 @@ impl Step {
 
     pub fn substituted(&self, values: &Substitution) -> Self {
         let updates = self.updates.iter();
-let updates = values.rewriter().substitution(updates.map(|(var, value)| (var.clone(), values.apply(value))));
+        let updates = values
+            .rewriter()
+            .substitution(updates.map(|(var, value)| (var.clone(), values.apply(value))));
         Self {
             vars: self.vars.clone(),
             condition: values.apply(&self.condition),
@@ -196,9 +200,11 @@ impl System {
                 part.find(&|term| term.as_var().is_some_and(|var| others.contains(var)))
                     .is_none()
             };
-            let updates = prover.rewriter().substitution(parameters
-                .iter()
-                .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone()))));
+            let updates = prover.rewriter().substitution(
+                parameters
+                    .iter()
+                    .filter_map(|var| Some((var.clone(), step.updates.get(var)?.clone()))),
+            );
             let mut vars = BTreeSet::new();
             for (_, value) in updates.iter() {
                 value.collect_variables(&mut vars);

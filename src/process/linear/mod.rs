@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use tmcrl_base::table_indices;
-use tmcrl_term::logic::{Sort, Term, Var, Prover, Supply};
+use tmcrl_term::logic::{Prover, Sort, Supply, Term, Var};
 
 use crate::invariant::Invariant;
 pub use counts::Counts;

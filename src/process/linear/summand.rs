@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use tmcrl_base::source::Span;
-use tmcrl_term::logic::{Sort, Substitution, Term, Var, Prover, Supply};
+use tmcrl_term::logic::{Prover, Sort, Substitution, Supply, Term, Var};
 use tmcrl_term::rewriter::{DataFault, Rewriter};
 
 use super::{EquationId, InvariantId};
@@ -110,7 +110,10 @@ impl Next {
     }
 
     pub fn substitution(&self, rewriter: &Rewriter) -> Substitution {
-        rewriter.substitution(self.updates().map(|(var, value)| (var.clone(), value.clone())))
+        rewriter.substitution(
+            self.updates()
+                .map(|(var, value)| (var.clone(), value.clone())),
+        )
     }
 
     pub fn assign(&mut self, var: &Var, value: Term) {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use tmcrl_base::number::{Scalar, Signs};
 use tmcrl_base::source::{Diagnostic, Span};
-use tmcrl_term::logic::{Node, Sort, Term, Var, Supply};
+use tmcrl_term::logic::{Node, Sort, Supply, Term, Var};
 
 use super::{Scope, Theory};
 use crate::{Expr, ExprKind, LocalId};
@@ -64,9 +64,12 @@ pub fn unsupported(span: Span, message: &str) -> Diagnostic {
 }
 
 /// The term for `f(time)`, or for the bare `f` or `f'`.
-pub fn observe(flow: Option<&mut OpenFlow>,
+pub fn observe(
+    flow: Option<&mut OpenFlow>,
     expr: &Expr,
-    time: Option<Term>, variables: &Supply) -> Result<Term, Diagnostic> {
+    time: Option<Term>,
+    variables: &Supply,
+) -> Result<Term, Diagnostic> {
     let flow = flow.ok_or_else(|| unsupported(expr.span, "a flow cannot be used here"))?;
     match (&flow.bare, time) {
         (Some(bare), None) => {
@@ -90,7 +93,8 @@ pub fn observe(flow: Option<&mut OpenFlow>,
                 .iter()
                 .position(|(sampled, _)| *sampled == time)
                 .unwrap_or_else(|| {
-                    flow.samples.push((time, variables.declare(&flow.name, Sort::Real)));
+                    flow.samples
+                        .push((time, variables.declare(&flow.name, Sort::Real)));
                     flow.samples.len() - 1
                 });
             Ok(flow.samples[index].1.term())

@@ -58,7 +58,10 @@ impl Theory {
         if pattern.find(&is_variable).is_some() {
             return None;
         }
-        Some(self.rewriter().equals(term, &self.term(pattern, &mut Scope::of_rule()).ok()?))
+        Some(
+            self.rewriter()
+                .equals(term, &self.term(pattern, &mut Scope::of_rule()).ok()?),
+        )
     }
 }
 

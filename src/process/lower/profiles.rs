@@ -45,7 +45,11 @@ impl FaultProfile {
         self.is_exact
     }
 
-    pub fn at(&self, arguments: &[Term], rewriter: &Rewriter) -> impl Iterator<Item = (FaultKind, Term)> {
+    pub fn at(
+        &self,
+        arguments: &[Term],
+        rewriter: &Rewriter,
+    ) -> impl Iterator<Item = (FaultKind, Term)> {
         let binding = rewriter.binding(&self.formals, arguments);
         self.bounds
             .iter()
@@ -250,7 +254,9 @@ impl Theory {
         }
         let is_closed = locals(pattern).is_empty();
         let value = is_closed.then(|| self.term(pattern, &mut Scope::of_rule()).ok())??;
-        value.is_value().then(|| self.rewriter().equals(term, &value))
+        value
+            .is_value()
+            .then(|| self.rewriter().equals(term, &value))
     }
 
     /// For a function whose rules match on values alone.

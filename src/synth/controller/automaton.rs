@@ -26,8 +26,8 @@ impl Automaton {
         deadlines: impl Iterator<Item = &'a Term>,
     ) -> Self {
         let mut model = ModelParts::default();
-model.rewriter = composite.model.rewriter.clone();
-model.variables = composite.model.variables.clone();
+        model.rewriter = composite.model.rewriter.clone();
+        model.variables = composite.model.variables.clone();
         model.overdue = Overdue::Hurried;
         composite
             .model

@@ -60,7 +60,8 @@ impl<'a> Game<'a> {
             states: IndexSet::new(),
             moves: Vec::new(),
         };
-        game.renamings.push(composite.model.rewriter.substitution([]));
+        game.renamings
+            .push(composite.model.rewriter.substitution([]));
         for _ in 1..copies {
             let reals = composite
                 .model
@@ -77,7 +78,11 @@ impl<'a> Game<'a> {
                 )
             }));
             game.renamings.push(
-                composite.model.rewriter.substitution(copies.iter().map(|(var, twin)| (Var::clone(var), twin.var.term()))),
+                composite.model.rewriter.substitution(
+                    copies
+                        .iter()
+                        .map(|(var, twin)| (Var::clone(var), twin.var.term())),
+                ),
             );
             game.further
                 .extend(copies.into_iter().map(|(_, twin)| twin));

@@ -211,7 +211,11 @@ impl Builder<'_, '_> {
                     .model
                     .slot_values(&step.target)
                     .apply(forbidden);
-                self.composite.model.rewriter.substitution(self.updates(step)).apply(&after)
+                self.composite
+                    .model
+                    .rewriter
+                    .substitution(self.updates(step))
+                    .apply(&after)
             })
     }
 

@@ -54,12 +54,18 @@ impl Controlled {
             timelock.var
         });
         let clocks = plant.reals.values().zip(model.reals.values());
-        let scaled = model.rewriter.substitution(clocks
-            .map(|(old, new)| (old.var.clone(), new.var.term().over(&Term::number(scale)))));
+        let scaled =
+            model
+                .rewriter
+                .substitution(clocks.map(|(old, new)| {
+                    (old.var.clone(), new.var.term().over(&Term::number(scale)))
+                }));
         // The format has no termination, so there it would count as a deadlock.
-        let ended = model.rewriter.substitution(observed
-            .iter()
-            .map(|atom| (atom.var.clone(), Term::truth(false))));
+        let ended = model.rewriter.substitution(
+            observed
+                .iter()
+                .map(|atom| (atom.var.clone(), Term::truth(false))),
+        );
         let mut places = IndexMap::<Term, Vec<Term>>::new();
         for (index, location) in self.strategy.automaton.locations.iter().enumerate() {
             let mut bad = plant.slot_values(&location.slots).apply(forbidden);

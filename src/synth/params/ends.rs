@@ -33,7 +33,9 @@ pub fn decide(
         .into_iter()
         .map(|face| with_signs(face, |_| Signs::EQUAL));
     // That a time is not negative is in no term.
-    let faces = [var.term().equals_number(&Term::zero())].into_iter().chain(faces);
+    let faces = [var.term().equals_number(&Term::zero())]
+        .into_iter()
+        .chain(faces);
     let limits = capped(limits, SPARE_STATES);
     let mut tried = Vec::new();
     for face in faces {
@@ -41,7 +43,9 @@ pub fn decide(
         let Some(point) = prover.example(&untried.and(&face), &vars) else {
             continue;
         };
-        let end = model.rewriter.equals(&var.term(), &point.apply(&var.term()));
+        let end = model
+            .rewriter
+            .equals(&var.term(), &point.apply(&var.term()));
         match answer_at(&point, model, question, prover, SPARE_WORK, &limits).verdict {
             Verdict::Holds(_) => split.holds = split.holds.or(&end),
             Verdict::Fails(_) => split.fails = split.fails.or(&end),

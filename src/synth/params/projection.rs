@@ -8,12 +8,15 @@ use std::sync::Arc;
 
 use tmcrl_base::number::{Endpoint, Rate, Scalar, Signs};
 use tmcrl_engine::reach::tidy;
-use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term, Var};
+use tmcrl_term::logic::{Linear, Node, Operator, Prover, Sort, Substitution, Term};
+use tmcrl_term::rewriter::Rewriter;
 
 /// Each is a list of convex pieces.
 pub struct Projection {
     /// The copies of the parameters that the pieces are about, each a variable or the rate.
     pub parameters: Vec<Term>,
+    /// For giving them values.
+    pub rewriter: Rewriter,
     pub admissible: Vec<Term>,
     pub holds: Vec<Term>,
     pub fails: Vec<Term>,
@@ -78,6 +81,7 @@ impl Projection {
         };
         Self {
             parameters: copies.parameters,
+            rewriter: prover.rewriter().clone(),
             admissible: pieces(&admissible),
             holds: pieces(&holds),
             fails: pieces(&fails),
@@ -146,7 +150,8 @@ fn without_quotient(literal: &Term, at_zero: AtZeroDivisor) -> Term {
                 .compared(Signs::only(sign), &zero)
                 .and(&cleared.compared(signs.times(sign), &zero))
         };
-        let is_zero = (at_zero == AtZeroDivisor::Met).then(|| parts[1].equals_number(&Term::zero()));
+        let is_zero =
+            (at_zero == AtZeroDivisor::Met).then(|| parts[1].equals_number(&Term::zero()));
         return case(Ordering::Less)
             .or(&case(Ordering::Greater))
             .or(&Term::any(is_zero));
@@ -277,8 +282,10 @@ impl Unbounded {
             Node::Or(parts) => Term::any(each(parts)),
             Node::Not(inner) => self.with_unbounded_rate(inner).not(),
             Node::Member(inner, values) => self.with_unbounded_rate(inner).member(values.clone()),
-            Node::Equal(a, b) => self.vars.rewriter().equals(&self
-                .with_unbounded_rate(a), &self.with_unbounded_rate(b)),
+            Node::Equal(a, b) => self
+                .vars
+                .rewriter()
+                .equals(&self.with_unbounded_rate(a), &self.with_unbounded_rate(b)),
             Node::Bool(_) | Node::Var(_) | Node::Constant(..) => term.clone(),
         }
     }

@@ -6,7 +6,7 @@ use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_engine::reach::Limits;
 use tmcrl_front::net::{Net, TransitionId, Vector};
 use tmcrl_oracle::nets::{Features, Marking, Time, firings, random_net, shown};
-use tmcrl_term::logic::{Prover};
+use tmcrl_term::logic::Prover;
 
 use super::{Constraint, Outcome, Refutation, synthesise};
 

@@ -13,14 +13,6 @@ struct Solution {
     proviso: Option<Term>,
 }
 
-pub fn solve_for(var: &Var, condition: &Term) -> Option<(Term, Term)> {
-    thread_local!(static NONE: Rewriter = Rewriter::default());
-    let rewriter = condition
-        .legacy_rewriter()
-        .unwrap_or_else(|| NONE.with(Clone::clone));
-    rewriter.solve_for(var, condition)
-}
-
 impl Rewriter {
     /// The value that an equation among the conjuncts of `condition` gives to `var`, and what that
     /// value must satisfy to be of the variable's sort.

@@ -16,7 +16,6 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
-pub use equations::solve_for;
 pub use prover::{Fact, Obligation, Prover};
 pub use simplify::{shorter_tests, simplify, simplify_with};
 pub use solver::{Obstacle, Outcome};

@@ -55,16 +55,6 @@ impl Default for Prover {
 }
 
 impl Prover {
-    pub fn new(assumptions: Term, rate: Option<Arc<Rate>>) -> Self {
-        Self::over(&Rewriter::default(), &Supply::default(), &Budget::default())
-            .assuming_only(assumptions, rate)
-    }
-
-    pub fn with_budget(mut self, budget: &Budget) -> Self {
-        self.budget = budget.clone();
-        self
-    }
-
     /// A prover without assumptions, for terms over the functions of `rewriter` and over
     /// `variables`. Once `budget` is exhausted, it leaves every new question undecided.
     pub fn over(rewriter: &Rewriter, variables: &Supply, budget: &Budget) -> Self {

@@ -12,6 +12,7 @@ use self::convex::HalfPlane;
 pub use self::convex::{Corner, Polygon, Window};
 pub use self::outline::{Border, Outline, Segment};
 use crate::logic::{Node, Operator, Sort, Substitution, Term};
+use crate::rewriter::Rewriter;
 
 /// Along each axis, where a border is not straight.
 const SAMPLES: i64 = 60;
@@ -19,7 +20,10 @@ const SAMPLES: i64 = 60;
 const MAX_CONVEX_PARTS: usize = 256;
 
 /// One or two parameters, each a variable or the rate. With one, every corner has the height 0.
-pub struct Plane<'a>(pub &'a [Term]);
+pub struct Plane<'a> {
+    pub parameters: &'a [Term],
+    pub rewriter: &'a Rewriter,
+}
 
 /// A conjunction, in which each parameter that has one value in a window is fixed to that.
 pub struct Slice {
@@ -40,8 +44,8 @@ pub enum Extent {
 impl Plane<'_> {
     /// Gives values to those parameters that have one here.
     fn substitution(&self, values: [Option<&Rational>; 2]) -> Substitution {
-        let mut substitution = Substitution::default();
-        for (parameter, value) in self.0.iter().zip(values) {
+        let mut substitution = self.rewriter.substitution([]);
+        for (parameter, value) in self.parameters.iter().zip(values) {
             let Some(value) = value else { continue };
             match parameter.as_var() {
                 Some(var) => {

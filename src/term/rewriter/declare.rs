@@ -34,7 +34,7 @@ impl Rewriter {
     pub fn declare(&self, declaration: Declaration) -> Arc<Function> {
         let mut system = self.system();
         let kind = declaration.kind;
-        let function = system.next_function(declaration, self);
+        let function = system.next_function(declaration);
         system.add_symbol(match kind {
             FunctionKind::FreeConstructor | FunctionKind::Constructor => {
                 Meaning::Constructor(function.clone())
@@ -61,7 +61,7 @@ impl Rewriter {
             result: Sort::Bool,
             kind: FunctionKind::Map,
         };
-        let test = system.next_function(declaration, self);
+        let test = system.next_function(declaration);
         system.add_symbol(Meaning::FaultTest {
             test: test.clone(),
             tested: SymbolId::new(tested.origin.symbol),
@@ -160,14 +160,13 @@ impl Rewriter {
 
 impl RewriteSystem {
     /// The function of the symbol that is added next.
-    fn next_function(&self, declaration: Declaration, rewriter: &Rewriter) -> Arc<Function> {
+    fn next_function(&self, declaration: Declaration) -> Arc<Function> {
         Arc::new(Function {
             name: declaration.name,
             arguments: declaration.arguments,
             result: declaration.result,
             is_free: declaration.kind == FunctionKind::FreeConstructor,
             origin: Origin {
-                legacy: Arc::downgrade(&rewriter.0),
                 symbol: self.symbols.len(),
                 site: None,
             },

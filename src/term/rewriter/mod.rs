@@ -11,7 +11,6 @@ mod declare;
 mod faults;
 mod hazards;
 mod index;
-mod legacy;
 mod matching;
 mod narrowing;
 mod normalise;
@@ -39,7 +38,6 @@ pub use convert::is_computable;
 pub use declare::{Declaration, FunctionKind};
 pub use faults::{DataFault, FaultKind};
 pub use hazards::Hazards;
-pub(crate) use legacy::Legacy;
 pub use program::{Datum, NoValue, Program};
 pub use spelling::Spelling;
 pub use store::TermId;
@@ -58,7 +56,7 @@ use system::RewriteSystem;
 #[derive(Clone)]
 pub struct Rewriter(Arc<Shared>);
 
-pub(crate) struct Shared {
+struct Shared {
     /// Its numbers for terms are those that all threads use.
     system: Mutex<RewriteSystem>,
     replicas: Replicas,

@@ -100,7 +100,7 @@ impl RewriteSystem {
     }
 
     /// Whether two terms without variables are equal, if the rules decide that.
-    pub(super) fn are_equal(&mut self, a: &Term, b: &Term) -> Option<bool> {
+    fn are_equal(&mut self, a: &Term, b: &Term) -> Option<bool> {
         let sides = [a, b].map(|side| self.import(side));
         let equation = self.terms.apply(BuiltIn::Equal.symbol(), &sides);
         self.normal(equation).ok()?.as_truth()

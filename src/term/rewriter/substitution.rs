@@ -11,12 +11,12 @@ use crate::terms::{Linear, Node, Operator, RATE_MASK, Term, Var};
 ///
 /// Normal forms rely on `Nat` and `Time` variables not being negative, so whoever substitutes
 /// for one must know or require the same of its replacement.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Substitution {
     values: IndexMap<Var, Term, FxBuildHasher>,
     rate: Option<Rational>,
     mask: u64,
-    rewriter: Option<Rewriter>,
+    rewriter: Rewriter,
 }
 
 impl Rewriter {
@@ -26,7 +26,7 @@ impl Rewriter {
             values: IndexMap::default(),
             rate: None,
             mask: 0,
-            rewriter: Some(self.clone()),
+            rewriter: self.clone(),
         };
         substitution.extend(pairs);
         substitution
@@ -51,7 +51,7 @@ impl Rewriter {
 impl Substitution {
     /// The one that made it.
     pub fn rewriter(&self) -> &Rewriter {
-        self.rewriter.as_ref().expect("a rewriter has made it")
+        &self.rewriter
     }
 
     pub fn insert(&mut self, var: Var, value: Term) {
@@ -93,10 +93,7 @@ impl Substitution {
                 other => other.member(values.clone()),
             },
             Node::Not(inner) => self.apply(inner).not(),
-            Node::Equal(a, b) => match &self.rewriter {
-                Some(rewriter) => rewriter.equals(&self.apply(a), &self.apply(b)),
-                None => self.apply(a).equals(&self.apply(b)),
-            },
+            Node::Equal(a, b) => self.rewriter.equals(&self.apply(a), &self.apply(b)),
             Node::Compare(sum, signs) => self
                 .apply_sum(sum)
                 .map_or_else(|| term.clone(), |sum| Term::compare(sum, *signs)),
@@ -114,10 +111,7 @@ impl Substitution {
             },
             Node::Apply(operator, arguments) => match self.apply_all(arguments) {
                 same if same == *arguments => term.clone(),
-                other => match &self.rewriter {
-                    Some(rewriter) => rewriter.apply(operator, other),
-                    None => Term::apply(operator, other),
-                },
+                other => self.rewriter.apply(operator, other),
             },
             Node::And(parts) => Term::all(parts.iter().map(|part| self.apply(part))),
             Node::Or(parts) => Term::any(parts.iter().map(|part| self.apply(part))),

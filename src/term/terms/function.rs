@@ -22,7 +22,6 @@ pub struct Function {
 /// Takes no part in comparisons, so that a term is the same wherever it was written.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
-    pub legacy: crate::rewriter::Legacy,
     /// The position of the function among the symbols of its rewriter.
     pub symbol: usize,
     /// Where it is applied in the source.

@@ -48,9 +48,7 @@ impl Supply {
     }
 
     fn variable(&self, name: String, sort: Sort, site: Option<Span>) -> Var {
-        static SERIAL: AtomicU64 = AtomicU64::new(0);
-        let _ = &self.next_serial;
-        let serial = SERIAL.fetch_add(1, atomic::Ordering::Relaxed);
+        let serial = self.next_serial.fetch_add(1, atomic::Ordering::Relaxed);
         Var(Arc::new(Declaration {
             serial,
             name,
@@ -74,14 +72,6 @@ struct Declaration {
 }
 
 impl Var {
-    pub fn new(name: impl Into<String>, sort: Sort) -> Self {
-        Supply::default().declare(name, sort)
-    }
-
-    pub fn fresh(&self) -> Self {
-        Supply::default().copy(self)
-    }
-
     /// Where the sum that binds it is written.
     pub fn site(&self) -> Option<Span> {
         self.0.site

@@ -6,7 +6,7 @@ use tmcrl_base::{Table, TableIndex};
 use tmcrl_front::devs::{Behaviour, Event, Move};
 use tmcrl_process::devs::{Atomic, PortId, StateId};
 use tmcrl_term::logic::{Substitution, Term};
-use tmcrl_term::rewriter::Hazards;
+use tmcrl_term::rewriter::{Hazards, Rewriter};
 
 pub struct Machine<'a> {
     name: String,
@@ -37,14 +37,14 @@ pub struct Window {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(name: String, span: Span, atomic: &'a Atomic, behaviour: Behaviour) -> Self {
+    pub fn new(name: String, span: Span, atomic: &'a Atomic, behaviour: Behaviour, rewriter: &Rewriter) -> Self {
         let mut moves = atomic.states.map(|_| Vec::new());
         behaviour
             .moves
             .iter()
             .enumerate()
             .for_each(|(index, transition)| moves[transition.source].push(MoveId(index)));
-        let locals = behaviour.initial.iter().cloned().collect();
+        let locals = rewriter.substitution(behaviour.initial.iter().cloned());
         Self {
             name,
             span,

@@ -12,7 +12,7 @@ use tmcrl_base::source::{Diagnostic, Span};
 use tmcrl_front::devs::{Behaviour, InstancePort, Network, Router, argument_hazards, arguments};
 use tmcrl_process::Theory;
 use tmcrl_process::devs::InstanceId;
-use tmcrl_term::logic::{Term};
+use tmcrl_term::logic::Term;
 
 use self::machine::{Enabled, Machine, Output, Window, require_defined};
 use self::wiring::{Audience, Feed, Wiring};
@@ -81,11 +81,14 @@ impl<'a> Controller<'a> {
             };
             let behaviour =
                 Behaviour::new(theory, node.model, node.atomic, &arguments[id], variable)?;
-            require_defined(&behaviour.initial_hazards, &theory.rewriter().substitution([]))?;
+            require_defined(
+                &behaviour.initial_hazards,
+                &theory.rewriter().substitution([]),
+            )?;
             let span = system.instances[id].declared.span;
             machines.insert(
                 id,
-                Machine::new(node.name.clone(), span, node.atomic, behaviour),
+                Machine::new(node.name.clone(), span, node.atomic, behaviour, theory.rewriter()),
             );
             for &port in node.outputs.keys() {
                 let stops = router.routes((id, port)).into_keys();

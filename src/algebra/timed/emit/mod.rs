@@ -181,7 +181,10 @@ impl Emitter<'_> {
     ) -> Option<Vec<Pick>> {
         let mut solving = Vec::new();
         if !picks.narrowed.is_empty() {
-            let position = self.shared(&self.theory.variables().declare("solution", Sort::Nat), Holding::Value);
+            let position = self.shared(
+                &self.theory.variables().declare("solution", Sort::Nat),
+                Holding::Value,
+            );
             let is_used = |var: &Var| rest.mentions(var);
             let (used, unused): (Vec<Var>, Vec<Var>) =
                 picks.narrowed.iter().cloned().partition(is_used);
@@ -193,8 +196,11 @@ impl Emitter<'_> {
                 .first
                 .iter()
                 .map(|range| (range.var.clone(), renaming.apply(&range.var.term())));
-            let condition =
-                self.theory.rewriter().substitution(earlier).apply(&Term::all(picks.solved.clone()));
+            let condition = self
+                .theory
+                .rewriter()
+                .substitution(earlier)
+                .apply(&Term::all(picks.solved.clone()));
             solving = self.model.solving(
                 &condition,
                 &[used, unused].concat(),
@@ -239,7 +245,11 @@ impl Emitter<'_> {
             condition: Term::all(unsolved.cloned()),
             ..summand.clone()
         };
-        let picks = self.picks(&picks, &rest, &self.theory.rewriter().renaming(&summand.vars, &vars));
+        let picks = self.picks(
+            &picks,
+            &rest,
+            &self.theory.rewriter().renaming(&summand.vars, &vars),
+        );
         let summand = rest.with_vars(vars, self.theory.rewriter());
         let mut rule = self.model.rule(&summand.condition);
         self.theory.prover.budget().poll()?;
@@ -270,7 +280,10 @@ impl Emitter<'_> {
             .flat_map(|label| &label.arguments)
             .filter(|argument| is_unfinished(argument))
         {
-            let scratch = self.shared(&self.theory.variables().declare("argument", Sort::Bool), Holding::Term);
+            let scratch = self.shared(
+                &self.theory.variables().declare("argument", Sort::Bool),
+                Holding::Term,
+            );
             if let Some(evaluation) = self.model.assignment(&scratch, argument) {
                 rule.effect.push(evaluation);
             }
@@ -320,7 +333,11 @@ impl Emitter<'_> {
                 .iter()
                 .any(|(name, value)| *name == reading.name || *value == reading.value)
             {
-                let absent = self.theory.variables().declare("_", reading.value.sort()).term();
+                let absent = self
+                    .theory
+                    .variables()
+                    .declare("_", reading.value.sort())
+                    .term();
                 self.model.shown.push((
                     reading.name.clone(),
                     Term::if_else(&presence, &reading.value, &absent),

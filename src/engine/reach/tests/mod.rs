@@ -9,7 +9,7 @@ use tmcrl_base::{Exhaustion, Verdict};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_model::{Model, Question, Value};
 use tmcrl_random_models::{Features, RandomModel, describe};
-use tmcrl_term::logic::{Prover};
+use tmcrl_term::logic::Prover;
 use tmcrl_term::query::Query;
 
 use super::explore::explore_within;

@@ -40,7 +40,7 @@ fn check_states(
     observer: Option<&Observer>,
     check: impl for<'a> Fn(&ZoneSpace<'a>, &[OwnedState<Zones<'a>>]),
 ) {
-    let prover = &Prover::new(Term::truth(true), None);
+    let prover = &Prover::default();
     let engine = Engine {
         model,
         prover,

@@ -89,7 +89,9 @@ impl Lowering<'_> {
             .moves_on(ports)
             .filter(|reception| !reception.hazards.is_empty())
         {
-            let hazards = reception.hazards.substituted(&reception.receiving(value, self.theory.rewriter()));
+            let hazards = reception
+                .hazards
+                .substituted(&reception.receiving(value, self.theory.rewriter()));
             edges.extend(self.add_faulty_edges(machine, reception.source, &hazards, None));
         }
         edges
@@ -148,7 +150,10 @@ impl Lowering<'_> {
         let entering = |state: StateId| (slot.var.clone(), slot.term_of(location(state).value()));
         let mut initial = vec![entering(StateId::new(0))];
         initial.extend(machine.behaviour.initial.iter().cloned());
-        initial.push((self.theory.variables().declare("now", Sort::Time), Term::zero()));
+        initial.push((
+            self.theory.variables().declare("now", Sort::Time),
+            Term::zero(),
+        ));
         let rewriter = self.theory.rewriter();
         let step = |transition: &Move| Step {
             vars: match &transition.event {
@@ -159,7 +164,13 @@ impl Lowering<'_> {
                 .model
                 .is_at(machine.component, location(transition.source))
                 .and(&transition.guard()),
-            updates: rewriter.substitution(transition.assignments.clone().into_iter().chain([entering(transition.target)])),
+            updates: rewriter.substitution(
+                transition
+                    .assignments
+                    .clone()
+                    .into_iter()
+                    .chain([entering(transition.target)]),
+            ),
         };
         System {
             parameters: initial.iter().map(|(var, _)| var.clone()).collect(),

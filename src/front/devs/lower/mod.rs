@@ -463,8 +463,11 @@ fn narrowed(narrowing: &Substitution, var: &Var) -> Var {
 }
 
 /// Integer variables for the real ones that can be slots, and all the slots.
-fn choose_slots(initial: &[(Var, Term)],
-    assignments: &[(Var, Term)], prover: &Prover) -> (Substitution, BTreeSet<Var>) {
+fn choose_slots(
+    initial: &[(Var, Term)],
+    assignments: &[(Var, Term)],
+    prover: &Prover,
+) -> (Substitution, BTreeSet<Var>) {
     let is_real = |var: &&Var| var.sort().is_numeric() && !var.sort().is_integer();
     let twin = |var: &Var| {
         (
@@ -486,9 +489,9 @@ fn choose_slots(initial: &[(Var, Term)],
         .map(twin)
         .collect();
     loop {
-        let narrowing = prover.rewriter().substitution(twins
-            .iter()
-            .map(|(var, twin)| (var.clone(), twin.term())));
+        let narrowing = prover
+            .rewriter()
+            .substitution(twins.iter().map(|(var, twin)| (var.clone(), twin.term())));
         let narrow =
             |(var, value): &(Var, Term)| (narrowed(&narrowing, var), narrowing.apply(value));
         let assignments: Vec<(Var, Term)> = assignments.iter().map(narrow).collect();

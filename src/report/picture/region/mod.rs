@@ -49,7 +49,10 @@ impl Plot {
         if !matches!(projection.parameters.len(), 1 | 2) {
             return None;
         }
-        let plane = Plane(&projection.parameters);
+        let plane = Plane {
+            parameters: &projection.parameters,
+            rewriter: &projection.rewriter,
+        };
         let mut pieces = Vec::new();
         for (outcome, conjunctions) in [
             (Outcome::Undecided, &projection.undecided),
