@@ -219,7 +219,11 @@ pub fn action(plant: &Model, step: &Step) -> Action {
             .as_ref()
             .is_some_and(|label| !label.arguments.is_empty())
     };
-    let values = if step.edges.iter().any(has_values) { plant.slot_values(&step.source) } else { plant.rewriter.substitution([]) };
+    let values = if step.edges.iter().any(has_values) {
+        plant.slot_values(&step.source)
+    } else {
+        plant.rewriter.substitution([])
+    };
     Action::of(plant, step, &values)
 }
 

@@ -51,9 +51,7 @@ mod tests {
 
     #[test]
     fn a_quotient_of_logarithms_is_approximated_to_the_last_bits() {
-        let near = ln(2).over(&ln(6))
-            .approximation()
-            .unwrap();
+        let near = ln(2).over(&ln(6)).approximation().unwrap();
         assert!((near - 2f64.ln() / 6f64.ln()).abs() < 1e-15, "{near}");
     }
 
@@ -66,7 +64,8 @@ mod tests {
     #[test]
     fn a_parameter_has_no_approximation() {
         assert_eq!(
-            Supply::default().declare("p", Sort::Real)
+            Supply::default()
+                .declare("p", Sort::Real)
                 .term()
                 .plus(&ln(2))
                 .approximation(),

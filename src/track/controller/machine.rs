@@ -37,7 +37,13 @@ pub struct Window {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(name: String, span: Span, atomic: &'a Atomic, behaviour: Behaviour, rewriter: &Rewriter) -> Self {
+    pub fn new(
+        name: String,
+        span: Span,
+        atomic: &'a Atomic,
+        behaviour: Behaviour,
+        rewriter: &Rewriter,
+    ) -> Self {
         let mut moves = atomic.states.map(|_| Vec::new());
         behaviour
             .moves

@@ -88,7 +88,13 @@ impl<'a> Controller<'a> {
             let span = system.instances[id].declared.span;
             machines.insert(
                 id,
-                Machine::new(node.name.clone(), span, node.atomic, behaviour, theory.rewriter()),
+                Machine::new(
+                    node.name.clone(),
+                    span,
+                    node.atomic,
+                    behaviour,
+                    theory.rewriter(),
+                ),
             );
             for &port in node.outputs.keys() {
                 let stops = router.routes((id, port)).into_keys();
