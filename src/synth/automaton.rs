@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Budget, Table, TableIndex};
-use tmcrl_engine::reach::{Contest, Flat, Limits, Stop, Watch};
+use tmcrl_engine::reach::{FlatAutomaton, Limits, SafetyGame, Stop, Watch};
 use tmcrl_front::automata::{self, Namespace, Vocabulary, Written};
 use tmcrl_model::{
     Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label,
@@ -30,7 +30,7 @@ impl<T: Into<Stop>> From<T> for Failure {
     }
 }
 
-/// One component, whose first locations are those of a `Flat`, over the clocks of its plant.
+/// One component, whose first locations are those of a `FlatAutomaton`, over the clocks of its plant.
 pub struct Automaton {
     pub model: Model,
     vocabulary: Vocabulary,
@@ -46,27 +46,27 @@ pub fn write(
     limits: &Limits,
 ) -> Result<Written, Failure> {
     let mut labelling = Labelling::new(model, observables);
-    let contest = Contest::new(model, None, &labelling.conditions());
-    require_zones(&contest, prover)?;
-    labelling.forget(&contest.forgotten(prover));
-    let flat = contest.flatten(prover, &mut Watch::new(limits, prover))?;
-    Automaton::new(contest.model(), &flat, &labelling, actions, &limits.budget)?
+    let game = SafetyGame::new(model, None, &labelling.conditions());
+    require_zones(&game, prover)?;
+    labelling.forget(&game.forgotten(prover));
+    let flat = game.flatten(prover, &mut Watch::new(limits, prover))?;
+    Automaton::new(game.model(), &flat, &labelling, actions, &limits.budget)?
         .written(name)
         .map_err(Failure::Unfit)
 }
 
-pub fn require_zones(contest: &Contest, prover: &Prover) -> Result<(), Failure> {
-    if contest.model().reals.len() > limits::CLOCKS + 1 {
+pub fn require_zones(game: &SafetyGame, prover: &Prover) -> Result<(), Failure> {
+    if game.model().reals.len() > limits::CLOCKS + 1 {
         let message = format!(
             "the automaton would have more than {} clocks, which is the limit",
             limits::CLOCKS
         );
         return Err(Failure::Unfit(Diagnostic::error(None, message)));
-    } else if contest.suits_zones(prover) {
+    } else if game.suits_zones(prover) {
         return Ok(());
     }
     let general = "a condition or a variable is beyond clocks that are never negative, and rational bounds on them";
-    let reason = automata::misfit(contest.model()).unwrap_or_else(|| general.to_owned());
+    let reason = automata::misfit(game.model()).unwrap_or_else(|| general.to_owned());
     Err(Failure::Unfit(Diagnostic::error(
         None,
         format!("this is no timed automaton: {reason}"),
@@ -74,10 +74,10 @@ pub fn require_zones(contest: &Contest, prover: &Prover) -> Result<(), Failure> 
 }
 
 impl Automaton {
-    /// `plant` is the model of the contest that `flat` came from, and `actions` are those that it declares.
+    /// `plant` is the model of the game that `flat` came from, and `actions` are those that it declares.
     pub fn new(
         plant: &Model,
-        flat: &Flat,
+        flat: &FlatAutomaton,
         labelling: &Labelling,
         actions: &[String],
         budget: &Budget,
@@ -145,7 +145,7 @@ impl Automaton {
     fn add_edges(
         model: &mut ModelParts,
         plant: &Model,
-        flat: &Flat,
+        flat: &FlatAutomaton,
         variables: &[(SlotId, Vec<Value>)],
         budget: &Budget,
     ) -> Result<(), Stop> {
@@ -248,7 +248,11 @@ fn label(model: &mut ModelParts, action: &Action) -> Option<Label> {
     })
 }
 
-fn locations(plant: &Model, flat: &Flat, labelling: &Labelling) -> Table<LocationId, Location> {
+fn locations(
+    plant: &Model,
+    flat: &FlatAutomaton,
+    labelling: &Labelling,
+) -> Table<LocationId, Location> {
     let mut names = Namespace::default();
     let locations = flat.locations.iter().map(|location| Location {
         name: names.fresh(&labelling.location_name(plant, &location.slots, location.is_overdue)),
@@ -266,7 +270,7 @@ fn locations(plant: &Model, flat: &Flat, labelling: &Labelling) -> Table<Locatio
 /// Integers that only show the state, each with its value in each location.
 fn add_variables(
     model: &mut ModelParts,
-    flat: &Flat,
+    flat: &FlatAutomaton,
     labelling: &Labelling,
 ) -> Result<Vec<(SlotId, Vec<Value>)>, Fault> {
     let mut variables = Vec::new();

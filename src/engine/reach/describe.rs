@@ -4,7 +4,7 @@ use tmcrl_base::Exhaustion;
 use tmcrl_model::Fault;
 use tmcrl_term::logic::{Obstacle, Term};
 
-use super::{GaveUp, Stop, Unsupported};
+use super::{DeadlineDispute, GaveUp, Stop, Unsupported};
 
 /// What an entry of a zone holds beside its sign, its strictness and room for one sum.
 const LARGEST_BOUND: i64 = i64::MAX >> 2;
@@ -43,6 +43,18 @@ impl Stop {
             Stop::GaveUp(method) => gave_up(*method),
             Stop::Undecided(reason) => reason.clone(),
         }
+    }
+}
+
+impl DeadlineDispute {
+    /// As a part of a sentence.
+    pub fn describe(&self) -> String {
+        let controllable = self.controllable.text(&mut |_| String::new());
+        let uncontrollable = self.uncontrollable.text(&mut |_| String::new());
+        format!(
+            "the model does not say whether a deadline is that of the controllable `{controllable}` or of the \
+             uncontrollable `{uncontrollable}`"
+        )
     }
 }
 
@@ -86,10 +98,11 @@ fn unsupported(question: &Unsupported) -> String {
         PartlyForbiddenDeadlock => {
             "a deadlock or a timelock cannot be forbidden for some clock values alone"
         }
-        DisputedDeadline(doubt) => {
-            let doubt = doubt
-                .as_deref()
-                .unwrap_or("the model does not say whose some deadline is");
+        DisputedDeadline(dispute) => {
+            let doubt = match dispute {
+                Some(dispute) => &dispute.describe(),
+                None => "the model does not say whose some deadline is",
+            };
             &format!("{doubt}, and a controller exists only if it is the plant's")
         }
         UnsendableTerm => "a data term cannot be sent to another process",

@@ -4,11 +4,9 @@
 use tmcrl_model::{Bound, Cases, Fault, Model, RealId, Step, Value};
 use tmcrl_term::logic::Term;
 
+use super::effort::MAX_PIECES;
 use super::lu_bounds::LuBound;
 use super::{Abort, GaveUp, Interval, Stop};
-
-/// The sets into which one union may fall.
-pub const MAX_PIECES: usize = 100_000;
 
 pub type Set<D> = Vec<<D as Domain>::Cell>;
 pub type Union<D> = Vec<Set<D>>;

@@ -10,6 +10,7 @@ mod dead_ends;
 mod delays;
 mod describe;
 mod domain;
+mod effort;
 mod engine;
 mod explore;
 mod game;
@@ -38,7 +39,9 @@ pub use cluster::{Cluster, Failure, Hosts};
 pub use domain::{Domain, Set};
 pub use engine::{Engine, Task};
 pub use explore::{explore, explore_arcs};
-pub use game::{Cause, Constraint, Contest, Defeat, Flat, Powers, Strategy, decide_game};
+pub use game::{
+    Cause, Constraint, Defeat, FlatAutomaton, Powers, SafetyGame, Strategy, decide_game,
+};
 pub use limits::{Figures, Limits, Progress};
 pub use outcome::{
     Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision,
@@ -49,5 +52,5 @@ pub use queries::{Shortcuts, Split, answer, answer_within, split, tidy};
 pub use relevance::Irrelevant;
 pub use space::{Arrival, Scratch, Space, State};
 pub use steps::{GraphStep, GraphStepId};
-pub use stop::{Abort, GaveUp, Restart, Stop, Unsupported};
+pub use stop::{Abort, DeadlineDispute, GaveUp, Restart, Stop, Unsupported};
 pub use watch::Watch;

@@ -17,11 +17,10 @@ use tmcrl_term::logic::{Node, Obstacle, Prover, Sort, Substitution, Term, Var, s
 use tmcrl_term::rewriter::Rewriter;
 
 use super::domain::{Domain, Pieces, Set, Union};
+use super::effort::{MAX_CUBES, MAX_SAMPLES};
 use super::lu_bounds::{LuBound, LuBounds};
 use super::{Abort, End, Interval, Stop, Unsupported};
 
-const MAX_CUBES: usize = 256;
-const REMEMBERED_SAMPLES: usize = 100_000;
 /// About what one symbol of a term takes.
 const BYTES_PER_SYMBOL: usize = 120;
 
@@ -106,7 +105,7 @@ impl<'a> Polyhedra<'a> {
     /// Whether the sample of `other` lies outside `set`.
     fn misses_sample(&self, set: &Term, other: &Term) -> bool {
         let mut samples = self.samples.borrow_mut();
-        if samples.len() >= REMEMBERED_SAMPLES {
+        if samples.len() >= MAX_SAMPLES {
             samples.clear();
         }
         let pick = || {

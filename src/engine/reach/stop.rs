@@ -5,7 +5,7 @@
 
 use tmcrl_base::Exhaustion;
 use tmcrl_base::source::{Diagnostic, Severity};
-use tmcrl_model::Fault;
+use tmcrl_model::{Action, Fault};
 use tmcrl_term::logic::{Obstacle, Outcome, Prover, Term};
 
 use super::cluster::Failure;
@@ -59,10 +59,17 @@ pub enum Unsupported {
     GameBeyondZones,
     /// A game forbids a deadlock or a timelock for some values of the clocks only.
     PartlyForbiddenDeadlock,
-    /// A controller exists only if a deadline is the plant's. With a description of it, if one is known.
-    DisputedDeadline(Option<String>),
+    /// A controller exists only if a deadline is the plant's. With that deadline, if it is known.
+    DisputedDeadline(Option<Box<DeadlineDispute>>),
     /// A data term cannot be sent to another process.
     UnsendableTerm,
+}
+
+/// A deadline of which the model does not say whose it is. The actions have no arguments.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DeadlineDispute {
+    pub controllable: Action,
+    pub uncontrollable: Action,
 }
 
 /// A method that was tried, and did not come to an end within the engine's own bounds.

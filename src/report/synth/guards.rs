@@ -173,7 +173,7 @@ impl Restrictions {
 
     fn add_guard(&mut self, controlled: &Controlled, guard: &Guard, spell: Spell<'_>) {
         let action = guard.action.text(spell);
-        let constraint = disjunction(controlled.contest.model(), &guard.allowed);
+        let constraint = disjunction(controlled.game.model(), &guard.allowed);
         let way = if guard.is_one_of_several {
             changes(controlled, [guard.location, guard.target], spell)
         } else {
@@ -199,7 +199,7 @@ impl Restrictions {
     }
 
     fn add_deadline(&mut self, controlled: &Controlled, deadline: &Deadline, spell: Spell<'_>) {
-        let model = controlled.contest.model();
+        let model = controlled.game.model();
         let constraint = conjunction(model, &deadline.bounds);
         let condition = deadline
             .condition
@@ -295,7 +295,7 @@ fn state(controlled: &Controlled, index: usize, spell: Spell<'_>) -> String {
     let location = &controlled.strategy.automaton.locations[index];
     match controlled
         .labelling
-        .state(controlled.contest.model(), &location.slots, spell)
+        .state(controlled.game.model(), &location.slots, spell)
         .join(", ")
     {
         state if state.is_empty() => controlled.automaton.location_name(index).to_owned(),
@@ -306,7 +306,7 @@ fn state(controlled: &Controlled, index: usize, spell: Spell<'_>) -> String {
 
 /// What tells a step from others with the same action.
 fn changes(controlled: &Controlled, ends: [usize; 2], spell: Spell<'_>) -> String {
-    let model = controlled.contest.model();
+    let model = controlled.game.model();
     let locations = &controlled.strategy.automaton.locations;
     let [before, mut after] = ends.map(|index| {
         controlled
@@ -344,7 +344,8 @@ fn remarks(controlled: &Controlled, spell: Spell<'_>) -> Vec<String> {
             "the plant has timelocks of its own, which stay, in {listed}{rest}"
         ));
     }
-    if let Some(doubt) = &strategy.doubt {
+    if let Some(dispute) = &strategy.dispute {
+        let doubt = dispute.describe();
         remarks.push(format!(
             "{doubt}, so the guards may be tighter than they need be"
         ));

@@ -42,10 +42,10 @@ impl Controlled {
 
     /// The query, about a `model` with the automaton's locations and clocks in their order.
     pub(super) fn safety(&self, model: &Model, scale: i64) -> Question {
-        let plant = self.contest.model();
-        let posed = &self.contest.question;
+        let plant = self.game.model();
+        let posed = &self.game.question;
         let Query::Possibly(forbidden) = &posed.query else {
-            unreachable!("a contest asks what can be reached")
+            unreachable!("a game asks what can be reached")
         };
         let mut observed = posed.observed.clone();
         let timelock = posed.var_of(&Atom::Timelock).cloned().unwrap_or_else(|| {

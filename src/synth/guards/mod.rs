@@ -15,7 +15,7 @@ pub use plant::{Plant, read_forbidden};
 pub use restrictions::{Deadline, Guard, Restrictions};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, Verdict};
-use tmcrl_engine::reach::{Cause, Contest, Defeat, Powers, Stop, Strategy, Watch};
+use tmcrl_engine::reach::{Cause, Defeat, Powers, SafetyGame, Stop, Strategy, Watch};
 use tmcrl_model::{EdgeId, Model, Question, RealId, Step};
 use tmcrl_process::{Observable, ObservableId};
 use tmcrl_term::logic::{Prover, Term};
@@ -57,7 +57,7 @@ pub enum Reason {
 
 /// Confirmed by the engine.
 pub struct Controlled {
-    pub contest: Contest,
+    pub game: SafetyGame,
     pub labelling: Labelling,
     pub strategy: Strategy,
     pub automaton: Automaton,
@@ -91,23 +91,23 @@ fn solve(
     watch: &mut Watch<'_>,
 ) -> Result<Outcome, Failure> {
     let mut labelling = Labelling::new(problem.plant, problem.observables);
-    let contest = Contest::new(
+    let game = SafetyGame::new(
         problem.plant,
         Some(problem.question),
         &labelling.conditions(),
     );
-    require_zones(&contest, prover)?;
-    if !contest.is_monotone(prover) {
+    require_zones(&game, prover)?;
+    if !game.is_monotone(prover) {
         let error = Diagnostic::error(
             None,
             "`deadlock` and `timelock` can be forbidden only without a negation",
         );
         return Err(Failure::Unfit(error));
     }
-    let plant = contest.model();
+    let plant = game.model();
     let controllable =
         Controllable::new(plant, problem.controllable, problem.spell).map_err(Failure::Unfit)?;
-    labelling.forget(&contest.forgotten(prover));
+    labelling.forget(&game.forgotten(prover));
     let clocks_of = |step: &Step| {
         (problem.waiting_clock)(step)
             .map_or_else(|| actions::clocks(plant, step), |clock| vec![clock])
@@ -116,7 +116,7 @@ fn solve(
         is_controllable: &|step| controllable.has(step),
         clocks_of: &clocks_of,
     };
-    let outcome = contest.play(&powers, prover, watch)?;
+    let outcome = game.play(&powers, prover, watch)?;
     controllable.require_values_met().map_err(Failure::Unfit)?;
     if let Some(&edges) = problem
         .priorities
@@ -146,7 +146,7 @@ fn solve(
         restrictions: Restrictions::new(plant, &strategy.automaton, problem.waiting_clock),
         text,
         warnings,
-        contest,
+        game,
         labelling,
         strategy,
         automaton,

@@ -2,7 +2,7 @@
 //! controlled automaton.
 
 use indexmap::{IndexMap, IndexSet};
-use tmcrl_engine::reach::{Constraint, Flat};
+use tmcrl_engine::reach::{Constraint, FlatAutomaton};
 use tmcrl_model::{Action, Difference, Model, RealId, Step};
 
 use crate::automaton::action;
@@ -39,7 +39,7 @@ pub struct Deadline {
 impl Restrictions {
     pub(super) fn new(
         plant: &Model,
-        flat: &Flat,
+        flat: &FlatAutomaton,
         waiting_clock: &dyn Fn(&Step) -> Option<RealId>,
     ) -> Self {
         let guarded = IndexSet::<_>::from_iter(flat.guards.iter().map(|guard| guard.location));
@@ -97,7 +97,7 @@ impl Restrictions {
 }
 
 /// The locations of one discrete state are adjacent.
-fn first_of_state(flat: &Flat, location: usize) -> usize {
+fn first_of_state(flat: &FlatAutomaton, location: usize) -> usize {
     let state = |index: usize| {
         (
             &flat.locations[index].slots,

@@ -11,7 +11,8 @@ use tmcrl_base::Budget;
 use tmcrl_model::{Cases, Step};
 
 use crate::reach::dbm::{Block, Face, ZERO};
-use crate::reach::domain::{Domain, MAX_PIECES};
+use crate::reach::domain::Domain;
+use crate::reach::effort::MAX_PIECES;
 use crate::reach::zones::Zones;
 use crate::reach::{Abort, GaveUp};
 

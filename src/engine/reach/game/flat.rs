@@ -17,7 +17,7 @@ pub type Constraint = Vec<Vec<Difference>>;
 
 /// One timed automaton. A step cannot break the invariant of its target.
 #[derive(Default)]
-pub struct Flat {
+pub struct FlatAutomaton {
     pub locations: Vec<FlatLocation>,
     pub edges: Vec<FlatEdge>,
     /// The controllable steps that are restricted, where they can be reached.
@@ -71,7 +71,7 @@ pub struct Flattening<'a> {
     lost: &'a Valuations,
     reached: &'a Valuations,
     locations: Table<NodeId, NodeLocations>,
-    pub flat: Flat,
+    pub flat: FlatAutomaton,
     /// The transitions that can still be taken.
     pub is_used: Table<TransitionId, bool>,
 }
@@ -91,7 +91,7 @@ impl<'a> Flattening<'a> {
             lost,
             reached,
             locations: Table::default(),
-            flat: Flat::default(),
+            flat: FlatAutomaton::default(),
             is_used: arena.transitions.map(|_| false),
         };
         for node in arena.nodes.ids() {

@@ -7,12 +7,10 @@
 use tmcrl_model::{Int, Model};
 use tmcrl_term::logic::Term;
 
+use crate::reach::effort::SMALL_PLANT;
 use crate::reach::engine::Engine;
 use crate::reach::symbolic::{NewStates, Purpose, SymbolicSearch};
 use crate::reach::watch::Watch;
-
-/// The symbolic states of a plant that is searched whole.
-const SMALL_PLANT: usize = 1_000;
 
 pub struct Frontier {
     /// Of the slots with which every state is forbidden.

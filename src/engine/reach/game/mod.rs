@@ -5,6 +5,7 @@
 //! states, and a backward fixed point the valuations from which the controller loses.
 
 mod arena;
+mod defeat;
 mod endings;
 mod federation;
 mod flat;
@@ -12,15 +13,14 @@ mod frontier;
 mod losses;
 mod operands;
 mod ownership;
-mod play;
 mod reached;
 mod separate;
 mod solve;
 mod stay;
 mod zeno;
 
-pub use flat::{Constraint, Flat};
-pub use play::{Cause, Defeat};
+pub use defeat::{Cause, Defeat};
+pub use flat::{Constraint, FlatAutomaton};
 
 use tmcrl_base::Table;
 use tmcrl_model::{Model, Pace, Question, RealId, SlotId, Step};
@@ -32,7 +32,7 @@ use super::predicate::{Predicate, STAGES, Stage};
 use super::queries::require_defined;
 use super::watch::Watch;
 use super::zones::position;
-use super::{Abort, Limits, Precision, Stop, Unsupported};
+use super::{Abort, DeadlineDispute, Limits, Precision, Stop, Unsupported};
 use arena::{Arena, TransitionId};
 use federation::Direction;
 use flat::Flattening;
@@ -40,7 +40,7 @@ use frontier::Frontier;
 use solve::{Presumption, Solution, Solver};
 
 /// A model, and the states that it is to be kept out of.
-pub struct Contest {
+pub struct SafetyGame {
     /// With what the question needs, and with a last clock that is the game's own.
     model: Model,
     /// `E<>` of what is forbidden, over the model's variables.
@@ -60,13 +60,13 @@ pub struct Powers<'a> {
 
 /// The most permissive controller.
 pub struct Strategy {
-    pub automaton: Flat,
+    pub automaton: FlatAutomaton,
     /// Whether what it allows may include endless controllable actions in bounded time.
     pub may_stall: bool,
     /// Whether the plant can leave it nothing else.
     pub must_stall: bool,
-    /// Why it may allow less than it could, as a part of a sentence.
-    pub doubt: Option<String>,
+    /// A deadline for whose sake it may allow less than it could.
+    pub dispute: Option<DeadlineDispute>,
 }
 
 /// `question` is `E<>` of the forbidden states, or `A[]` of the others. `None` unless the controller is
@@ -78,8 +78,8 @@ pub fn decide_game(
     prover: &Prover,
     limits: &Limits,
 ) -> Result<Option<Defeat>, Stop> {
-    let contest = Contest::new(model, Some(question), &[]);
-    Ok(contest
+    let game = SafetyGame::new(model, Some(question), &[]);
+    Ok(game
         .solve(
             is_controllable,
             prover,
@@ -89,7 +89,7 @@ pub fn decide_game(
         .err())
 }
 
-impl Contest {
+impl SafetyGame {
     /// Without a question nothing is forbidden. Discrete states are told apart only by the slots
     /// that bear on it, on the model's steps or on the `observed` conditions.
     pub fn new(model: &Model, question: Option<&Question>, observed: &[Term]) -> Self {
@@ -217,7 +217,7 @@ impl Contest {
     }
 
     /// The plant as it is.
-    pub fn flatten(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<Flat, Stop> {
+    pub fn flatten(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<FlatAutomaton, Stop> {
         self.require_zones(prover)?;
         self.in_arena(None, &|_| false, prover, watch, |arena, watch| {
             let lost = arena.nothing();
@@ -239,7 +239,7 @@ impl Contest {
             prover,
             watch,
             |mut solver, solution, watch| {
-                let (solution, doubt) = without_hurrying(&mut solver, solution, watch)?;
+                let (solution, dispute) = without_hurrying(&mut solver, solution, watch)?;
                 let favoured = solver.arena.transitions.map(|transition| {
                     if !transition.is_controllable {
                         return Vec::new();
@@ -248,7 +248,7 @@ impl Contest {
                     clocks.map(|clock| position(Some(clock))).collect()
                 });
                 Ok(Strategy {
-                    doubt,
+                    dispute,
                     ..strategy(&solver, &solution, &favoured, watch)?
                 })
             },
@@ -261,19 +261,19 @@ fn without_hurrying(
     solver: &mut Solver<'_>,
     lenient: Solution,
     watch: &mut Watch<'_>,
-) -> Result<(Solution, Option<String>), Abort> {
+) -> Result<(Solution, Option<DeadlineDispute>), Abort> {
     if !solver.has_disputes() {
         return Ok((lenient, None));
     }
     solver.presumption = Presumption::Controller;
     let strict = solver.solve(watch)?;
-    let doubt = solver
+    let dispute = solver
         .deciding_dispute(&lenient, &strict)?
-        .map(|dispute| solver.arena.describe(dispute));
+        .map(|dispute| solver.arena.parties(dispute));
     if solver.lost_start(&strict.lost)?.is_none() {
-        return Ok((strict, doubt));
+        return Ok((strict, dispute));
     }
-    Err(Unsupported::DisputedDeadline(doubt).into())
+    Err(Unsupported::DisputedDeadline(dispute.map(Box::new)).into())
 }
 
 fn strategy(
@@ -316,6 +316,6 @@ fn strategy(
         automaton: flattening.flat,
         may_stall,
         must_stall,
-        doubt: None,
+        dispute: None,
     })
 }

@@ -10,9 +10,9 @@ use tmcrl_model::{Action, Cases, ComponentId, DeadlineOwners, EdgeId, Overdue, U
 
 use super::arena::{Arena, Node, NodeId, Transition, TransitionId};
 use super::federation::Federation;
-use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
 use crate::reach::zones::position;
+use crate::reach::{Abort, DeadlineDispute};
 
 /// Paths of time that end at a deadline which may be that of either action.
 pub struct Dispute {
@@ -151,18 +151,19 @@ impl Arena<'_> {
         Ok(share)
     }
 
-    /// As a part of a sentence.
-    pub(super) fn describe(&self, dispute: &Dispute) -> String {
-        let [controllable, uncontrollable] =
-            [dispute.controllable, dispute.uncontrollable].map(|transition| {
-                let mut action = self.action(transition);
-                action.0.iter_mut().for_each(|part| part.arguments.clear());
-                action.text(&mut |_| String::new())
-            });
-        format!(
-            "the model does not say whether a deadline is that of the controllable `{controllable}` or of the \
-             uncontrollable `{uncontrollable}`"
-        )
+    /// The two actions of a dispute, by their names.
+    pub(super) fn parties(&self, dispute: &Dispute) -> DeadlineDispute {
+        let without_arguments = |transition| {
+            let mut action = self.action(transition);
+            for part in &mut action.0 {
+                part.arguments.clear();
+            }
+            action
+        };
+        DeadlineDispute {
+            controllable: without_arguments(dispute.controllable),
+            uncontrollable: without_arguments(dispute.uncontrollable),
+        }
     }
 
     fn action(&self, transition: TransitionId) -> Action {

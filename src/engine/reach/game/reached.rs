@@ -10,13 +10,9 @@ use super::arena::{Arena, NodeId, Valuations};
 use super::federation::{Direction, Federation, Zone};
 use crate::reach::Abort;
 use crate::reach::domain::Domain;
+use crate::reach::effort::{SPARE_ZONES, ZONES_PER_STATE};
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::watch::Watch;
-
-/// The zones that may be spent on clocks which only make guards read better: this many for each
-/// symbolic state of the plant, and some for a start.
-const ZONES_PER_STATE: u64 = 8;
-const SPARE_ZONES: u64 = 1_000;
 
 impl Arena<'_> {
     /// `favoured` are the positions of the clocks that guards had best be stated in. The plant

@@ -6,8 +6,7 @@ use tmcrl_base::Table;
 use tmcrl_model::{Model, Place, RealId, Statement};
 
 use super::partial::constant;
-
-const MAX_DIAGONALS: usize = 500;
+use crate::reach::effort::MAX_DIAGONALS;
 
 /// `plus - minus <= bound`, or `<`, with the bound scaled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

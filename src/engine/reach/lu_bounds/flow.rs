@@ -16,10 +16,7 @@ use tmcrl_term::logic::Sort;
 use super::bound::{LuBound, SlotTable};
 use super::partial::{decided, partial};
 use super::reads::Reader;
-
-const MAX_CONTROL_VALUES: i64 = 100_000;
-/// Pairs of an edge and a value, over all slots but locations.
-const MAX_CONTROL_WORK: usize = 5_000_000;
+use crate::reach::effort::{MAX_CONTROL_VALUES, MAX_CONTROL_WORK};
 
 /// For each component and each real that it reads, tables of which each is sound for its reads.
 pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<SlotTable>)> {

@@ -19,7 +19,8 @@ pub use self::store::ZoneStore;
 pub use super::dbm::{Block, Elapsed, OverduePolicy, PackedShape, WordSize};
 
 use super::dbm::{self, Assignment, ClockBounds, Dbm, Extrapolation, Face, INFINITE, ZERO};
-use super::domain::{Domain, MAX_PIECES, Pieces, Set, Union};
+use super::domain::{Domain, Pieces, Set, Union};
+use super::effort::MAX_PIECES;
 use super::lu_bounds::{LuBound, LuBounds};
 use super::{Abort, End, GaveUp, Interval, Precision, Restart, Unsupported};
 

@@ -1,0 +1,25 @@
+//! The bounds on the work of the domains, the witnesses and the games, with their reasons. Passing
+//! one costs precision, readability or the answer, and never makes an answer wrong.
+
+/// The sets into which one union may fall. Each later operation takes all pairs of two unions.
+pub const MAX_PIECES: usize = 100_000;
+
+/// The diagonals along which zones are cut. Updates with offsets can make new ones without end, and
+/// beyond this their clocks are kept exact instead.
+pub const MAX_DIAGONALS: usize = 500;
+/// The values of a slot that serves as control for LU bounds. Each real gets a table of this size.
+pub const MAX_CONTROL_VALUES: i64 = 100_000;
+/// The pairs of an edge and a value, over all such slots. Further ones only leave the bounds larger.
+pub const MAX_CONTROL_WORK: usize = 5_000_000;
+
+/// The convex pieces of one condition. Each becomes a state, and the solver compares all pairs.
+pub const MAX_CUBES: usize = 256;
+/// The polyhedra of which a point is remembered. That bounds the memory of a cache.
+pub const MAX_SAMPLES: usize = 100_000;
+
+/// The symbolic states of a plant that a game searches whole, also beyond what is forbidden.
+pub const SMALL_PLANT: usize = 1_000;
+/// The zones that a game may spend on clocks which only make guards read better: this many for each
+/// symbolic state of the plant, and some for a start.
+pub const ZONES_PER_STATE: u64 = 8;
+pub const SPARE_ZONES: u64 = 1_000;
