@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use tmcrl_front::equations::write::{DerivationStep, Linearised, Verdict};
 
-use super::text::verdict_word;
+use super::query::word;
 
 pub fn object(values: &[(String, String)]) -> Value {
     values
@@ -48,7 +48,7 @@ fn derivation_step(step: &DerivationStep) -> Value {
 }
 
 pub fn claim(name: &str, verdict: &Verdict) -> Value {
-    let mut object = json!({ "name": name, "verdict": verdict_word(verdict) });
+    let mut object = json!({ "name": name, "verdict": word(verdict) });
     match verdict {
         Verdict::Holds(steps) => {
             object["derivation"] = steps
@@ -62,7 +62,7 @@ pub fn claim(name: &str, verdict: &Verdict) -> Value {
             object["trace"] = witness
                 .trace
                 .iter()
-                .map(|(time, action)| json!({ "time": time, "action": action }))
+                .map(|step| json!({ "time": step.time, "action": step.action }))
                 .collect();
             if let Some(summand) = &witness.summand {
                 object["summand"] = summand.as_str().into();

@@ -137,14 +137,6 @@ pub fn derivation_step(step: &DerivationStep) -> String {
     }
 }
 
-pub fn verdict_word(verdict: &Verdict) -> &'static str {
-    match verdict {
-        Verdict::Holds(_) => "holds",
-        Verdict::Fails(_) => "fails",
-        Verdict::Unknown(_) => "unknown",
-    }
-}
-
 /// The proof, the witness, or the reason why there is neither.
 pub fn evidence(verdict: &Verdict, with_equations: bool) -> String {
     match verdict {
@@ -189,13 +181,11 @@ fn witness(
         text += &format!("values: {}\n", assignments(values));
     }
     if !trace.is_empty() {
-        let width = trace.iter().map(|(time, _)| time.len()).max().unwrap_or(0);
+        let width = trace.iter().map(|step| step.time.len()).max().unwrap_or(0);
         text += "trace:\n";
-        text.extend(
-            trace
-                .iter()
-                .map(|(time, action)| format!("  {time:>width$}  {action}\n")),
-        );
+        for step in trace {
+text += &format!("  {:>width$}  {}\n", step.time, step.action);
+}
     }
     if let Some(summand) = summand {
         text += &format!("last summand: {}\n", wrapped(summand));

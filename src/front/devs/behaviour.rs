@@ -206,6 +206,7 @@ impl Behaviour {
         let mut values = arguments.clone();
         values.extend(locals.clone());
         let interval = |advance: &Advance| {
+super::poll(theory)?;
             let term = |expr| theory.term(expr, &mut scope(&values));
             Ok(Interval {
                 low: term(&advance.low)?,
@@ -262,6 +263,7 @@ impl Move {
         transition: &Transition,
         values: &Values,
     ) -> Result<Self, Diagnostic> {
+        super::poll(theory)?;
         let mut scope = scope(values);
         let mut condition = Term::truth(true);
         let mut outputs = Outputs::default();

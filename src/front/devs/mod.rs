@@ -16,3 +16,13 @@ pub use lower::{FindInvariant, lost_faults, lower};
 pub use network::{InstancePort, Network, Router};
 pub use paths::component_paths;
 pub use validate::validate;
+
+use tmcrl_base::source::Diagnostic;
+use tmcrl_process::Theory;
+
+/// Each transition is lowered over all locals and paired with all its receivers, so the work can grow
+/// with the square of a model. Whoever owns the budget tells the user which limit was reached.
+fn poll(theory: &Theory) -> Result<(), Diagnostic> {
+    let exhausted = |_| Diagnostic::limit("the model was not built within the limits of the run");
+    theory.prover.budget().poll().map_err(exhausted)
+}

@@ -4,6 +4,7 @@ mod check;
 mod claim;
 mod compare;
 mod convert;
+mod effort;
 mod error;
 mod explore;
 mod hosts;
@@ -62,9 +63,9 @@ pub struct Obligation {
 }
 
 fn obligations(prover: &Prover) -> Vec<Obligation> {
-    let write = |own: &tmcrl_term::logic::Obligation| Obligation {
-        topic: own.topic.to_owned(),
-        script: smtlib::script(own, prover),
+    let write = |fact: &tmcrl_term::logic::Obligation| Obligation {
+        topic: fact.topic.to_owned(),
+        script: smtlib::script(fact, prover),
     };
     prover.obligations().iter().map(write).collect()
 }

@@ -8,17 +8,13 @@ use tmcrl_report::page::{self, Conditions, LinearForm, States};
 use tmcrl_report::synth::params;
 use tmcrl_syntax::print;
 
+use super::effort::{ILLUSTRATION_TIME, MAX_ILLUSTRATED_STATES};
 use super::limits::Supervisor;
 use super::synth::Systems;
 use super::{
     CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Message, Precision,
     RegionOptions, Report, Specification, Verdict, on_deep_stack,
 };
-
-/// Enough to fill a picture, and to count a system that is a little too large for one.
-const MAX_STATES: u64 = 500;
-/// For each part of the page that no verdict rests on, unless the user has set a time.
-const ILLUSTRATION_TIME: Duration = Duration::from_secs(10);
 
 /// The verdicts of one run, with a page of HTML that shows them.
 #[derive(Clone, Debug)]
@@ -178,7 +174,7 @@ impl Illustrator<'_> {
                 precision,
                 graph: true,
                 limits: Limits {
-                    states: Some(MAX_STATES),
+                    states: Some(MAX_ILLUSTRATED_STATES),
                     ..self.limits(self.time())
                 },
                 ..ExploreOptions::default()

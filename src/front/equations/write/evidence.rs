@@ -28,11 +28,18 @@ pub struct ProofStep {
 pub struct Witness {
     /// The parameters of the specification and the variables of the claim.
     pub values: Vec<(String, String)>,
-    /// Times and actions.
-    pub trace: Vec<(String, String)>,
+    pub trace: Vec<WitnessStep>,
     pub reason: String,
     /// For an invariant, the summand that breaks it.
     pub summand: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct WitnessStep {
+    pub time: String,
+    /// Near enough to draw it. `None` if the time is no constant.
+    pub approximate_time: Option<f64>,
+    pub action: String,
 }
 
 const SIDES: [&str; 2] = ["left", "right"];
@@ -210,12 +217,7 @@ fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
             .iter()
             .map(|(name, value)| (name.clone(), quoter.text(value))),
     );
-    let trace = Vec::from_iter(found.trace.iter().map(|step| {
-        (
-            quoter.text(&step.time),
-            label_text(&mut quoter, &step.label),
-        )
-    }));
+    let trace = Vec::from_iter(found.trace.iter().map(|step| WitnessStep { time: quoter.text(&step.time), approximate_time: step.time.approximation(), action: label_text(&mut quoter, &step.label) }));
     let header = &found.claim.sides[0].header;
     let summand = found
         .last_summand
@@ -315,7 +317,7 @@ fn reason(theory: &Theory, unproved: &Unproved) -> Result<String, Vec<Diagnostic
             let values = values
                 .iter()
                 .map(|(name, value)| format!("{name} = {value}"));
-            let actions = trace.into_iter().map(|(_, action)| action);
+            let actions = trace.into_iter().map(|step| step.action);
             let mut diagnostic = fault.reached_by("a term");
             diagnostic.message += &clause("where", values.collect());
             diagnostic.message += &clause("in the run", actions.collect());

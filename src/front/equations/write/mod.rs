@@ -15,7 +15,7 @@ mod timing;
 
 pub use arithmetic::numeral;
 pub use derivation::DerivationStep;
-pub use evidence::{ProofStep, Verdict, Witness, verdict};
+pub use evidence::{ProofStep, Verdict, Witness, WitnessStep, verdict};
 pub use linearised::{Linearised, Readers, linearised};
 pub use quoter::Quoter;
 pub use speller::Speller;

@@ -6,7 +6,7 @@ mod lanes;
 use std::cmp::Reverse;
 
 use tmcrl_base::source::counted;
-use tmcrl_front::log;
+use tmcrl_front::equations::write::WitnessStep;
 use tmcrl_model::{self as model, Ending, Model};
 use tmcrl_process::Spec;
 use tmcrl_term::logic::{Substitution, Term, Var};
@@ -18,12 +18,12 @@ use crate::Spell;
 use crate::text::assignments;
 
 /// The end of a longer trace is shown, since that is where a claim breaks.
-const MOST_EVENTS: usize = 60;
+const MAX_EVENTS: usize = 60;
 /// Unless the query reads more.
-const MOST_LANES: usize = 16;
+const MAX_LANES: usize = 16;
 const LABEL_COLUMNS: usize = 32;
 /// Of those that a note lists.
-const MOST_NAMES: usize = 12;
+const MAX_NAMES: usize = 12;
 
 #[derive(Clone, Debug)]
 pub struct Timeline {
@@ -93,7 +93,7 @@ impl Timeline {
     ) -> Self {
         let (skipped, events) = trace
             .events
-            .split_at(trace.events.len().saturating_sub(MOST_EVENTS));
+            .split_at(trace.events.len().saturating_sub(MAX_EVENTS));
         let start = skipped.last().map_or(&trace.start, |last| &last.state);
         let mut states = Vec::from_iter(
             [&start[..]]
@@ -218,28 +218,25 @@ impl Timeline {
     }
 
     /// Of times and actions alone, as the witness against an equality has them.
-    pub fn of_actions(events: &[(String, String)], ending: &str) -> Self {
-        let moment = |time: &str, action: &str, part| Moment {
-            time: time.to_owned(),
-            instant: log::number(time)
-                .as_ref()
-                .and_then(Term::approximation)
-                .unwrap_or(0.0),
+    pub fn of_actions(events: &[WitnessStep], ending: &str) -> Self {
+        let moment = |step: Option<&WitnessStep>, action: &str, part| Moment {
+            time: step.map_or("0", |step| &step.time).to_owned(),
+            instant: step.and_then(|step| step.approximate_time).unwrap_or(0.0),
             action: Passage::new(action, LABEL_COLUMNS),
             cells: vec![Cell {
                 state: Passage::default(),
                 part,
             }],
         };
-        let (skipped, shown) = events.split_at(events.len().saturating_sub(MOST_EVENTS));
+        let (skipped, shown) = events.split_at(events.len().saturating_sub(MAX_EVENTS));
         let start = moment(
-            skipped.last().map_or("0", |(time, _)| time),
+            skipped.last(),
             before_start(skipped),
             Part::None,
         );
         let moments = shown
             .iter()
-            .map(|(time, action)| moment(time, action, Part::Acts));
+            .map(|step| moment(Some(step), &step.action, Part::Acts));
         Self {
             lanes: heads(&[&Lane::of_whole_system()]),
             moments: [start].into_iter().chain(moments).collect(),
@@ -288,9 +285,9 @@ fn heads(lanes: &[&Lane]) -> Vec<LaneHead> {
 /// A search ignores the values that no answer depends on, so those need not come round again.
 fn repetition(trace: &model::Trace, first: usize, lanes: &[Lane]) -> String {
     let mut text = match trace.events.len() - first {
-        ..=MOST_EVENTS => "then the shaded steps repeat for ever".to_owned(),
+        ..=MAX_EVENTS => "then the shaded steps repeat for ever".to_owned(),
         steps => format!(
-            "then the last {steps} steps repeat for ever; only the last {MOST_EVENTS} of them are drawn"
+            "then the last {steps} steps repeat for ever; only the last {MAX_EVENTS} of them are drawn"
         ),
     };
     let state_after = |count: usize| {
@@ -309,9 +306,9 @@ fn repetition(trace: &model::Trace, first: usize, lanes: &[Lane]) -> String {
 }
 
 fn event_omission(events: usize) -> Option<Note> {
-    (events > MOST_EVENTS).then(|| {
+    (events > MAX_EVENTS).then(|| {
         NoteKind::Omission.note(format!(
-            "Cut down to the last {MOST_EVENTS} of {events} events."
+            "Cut down to the last {MAX_EVENTS} of {events} events."
         ))
     })
 }
@@ -348,7 +345,7 @@ fn clock_omission(clocks: &[Var]) -> Option<Note> {
 }
 
 fn some_names(names: &[String]) -> String {
-    let (listed, others) = names.split_at(names.len().min(MOST_NAMES));
+    let (listed, others) = names.split_at(names.len().min(MAX_NAMES));
     match others.len() {
         0 => listed.join(", "),
         count => format!(
@@ -368,7 +365,7 @@ fn most_telling(lanes: &[Lane], states: &[&[Term]]) -> Vec<usize> {
             .rposition(|pair| lanes[lane].differs(pair[0], pair[1]));
         Reverse((lanes[lane].is_read(), last_change))
     });
-    shown.truncate(MOST_LANES.max(lanes.iter().filter(|lane| lane.is_read()).count()));
+    shown.truncate(MAX_LANES.max(lanes.iter().filter(|lane| lane.is_read()).count()));
     shown.sort_by_key(|&lane| (!lanes[lane].is_read(), lane));
     shown
 }

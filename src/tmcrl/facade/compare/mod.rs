@@ -18,13 +18,11 @@ use tmcrl_syntax::Dialect;
 
 use self::proof::prove;
 use self::spaces::Side;
+use super::effort::STATES_BEFORE_PROOF;
 use super::limits::{Supervisor, Unanswered};
 use super::{
     Claim, Equivalence, Error, Limits, Message, Report, Specification, StateSpace, Variant,
 };
-
-/// A search that finds this many states may never end, so a proof is tried before it goes on.
-const STATES_BEFORE_PROOF: u64 = 500_000;
 
 /// One side of a comparison.
 #[derive(Clone, Copy, Debug)]

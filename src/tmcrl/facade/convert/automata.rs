@@ -1,7 +1,7 @@
 //! A system as timed automata, with the searches that the file and its warnings need.
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tmcrl_base::Budget;
 use tmcrl_base::source::Diagnostic;
@@ -17,12 +17,7 @@ use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_synth::questions;
 use tmcrl_term::logic::Prover;
 
-/// A conversion takes no limits, so its searches have these. Each marking of a net becomes a location.
-const MAX_MARKING_STATES: u64 = 500_000;
-const MAX_BYTES: u64 = 512 << 20;
-/// For a search that can only show a warning to be needless.
-const MAX_SURVEYED_STATES: u64 = 50_000;
-const MAX_SURVEY_TIME: Duration = Duration::from_secs(10);
+use crate::facade::effort::{MAX_CONVERSION_BYTES, MAX_MARKING_STATES, MAX_SURVEY_TIME, MAX_SURVEYED_STATES};
 
 pub fn write(subject: &Subject, file_name: &str) -> Result<Written, Vec<Diagnostic>> {
     let theory = subject.theory(&Budget::default())?;
@@ -55,7 +50,7 @@ fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Dia
         .map_err(|error| vec![Diagnostic::error(None, error.message)])?;
     let limits = Limits::from(Budget {
         states: Some(MAX_MARKING_STATES),
-        bytes: Some(MAX_BYTES),
+        bytes: Some(MAX_CONVERSION_BYTES),
         ..Budget::default()
     });
     let model = net.lower_for_reading();
@@ -81,7 +76,7 @@ fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Dia
 fn survey_limits() -> Limits {
     Limits::from(Budget {
         states: Some(MAX_SURVEYED_STATES),
-        bytes: Some(MAX_BYTES),
+        bytes: Some(MAX_CONVERSION_BYTES),
         deadline: Some(Instant::now() + MAX_SURVEY_TIME),
         ..Budget::default()
     })

@@ -16,6 +16,7 @@ use tmcrl_base::source::pasted::is_invisible;
 use tmcrl_base::source::{Diagnostic, Sources, decode};
 use tmcrl_track::{self as track, Controller, Layout, Recorder, Session};
 
+use super::effort::DEFAULT_MAX_TRACK_STEPS;
 use super::input::read_bytes;
 use super::limits::Supervisor;
 use super::{Error, Limits, Specification, on_deep_stack};
@@ -23,7 +24,6 @@ use super::{Error, Limits, Specification, on_deep_stack};
 const MAX_LAYOUT_BYTES: usize = 16 << 20;
 /// In seconds, for a run that is given no time.
 const DEFAULT_DURATION: i64 = 3600;
-const DEFAULT_MAX_STEPS: u64 = 100_000_000;
 
 /// A layout with its trains, read and checked.
 ///
@@ -100,7 +100,7 @@ impl Track {
     ) -> Result<TrackRun, Error> {
         let until = options.until()?.unwrap_or_else(|| DEFAULT_DURATION.into());
         let mut budget = Supervisor::start(&options.limits).for_search().budget;
-        budget.states.get_or_insert(DEFAULT_MAX_STEPS);
+        budget.states.get_or_insert(DEFAULT_MAX_TRACK_STEPS);
         let run = self.with_session(controller, options, |session, recorder| {
             recorder.run(session, &until, &budget);
             Ok(())

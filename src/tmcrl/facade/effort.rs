@@ -1,0 +1,23 @@
+//! Bounds on the work that the library does unasked, or in a call that takes no limits.
+
+use std::time::Duration;
+
+/// A search in a comparison that finds this many states may never end, so a proof is tried before it
+/// goes on.
+pub const STATES_BEFORE_PROOF: u64 = 500_000;
+
+/// For the search that finds the markings of a net, each of which becomes a location of a `.tck` file.
+pub const MAX_MARKING_STATES: u64 = 500_000;
+/// For each search of a conversion.
+pub const MAX_CONVERSION_BYTES: u64 = 512 << 20;
+/// A survey can only show a warning of a conversion to be needless, so it is kept short.
+pub const MAX_SURVEYED_STATES: u64 = 50_000;
+pub const MAX_SURVEY_TIME: Duration = Duration::from_secs(10);
+
+/// Enough to fill the picture on a page, and to count a system that is a little too large for one.
+pub const MAX_ILLUSTRATED_STATES: u64 = 500;
+/// For each part of a page that no verdict rests on, unless the user has set a time.
+pub const ILLUSTRATION_TIME: Duration = Duration::from_secs(10);
+
+/// Ends a run on a track in which time hardly advances, unless the user has set a number.
+pub const DEFAULT_MAX_TRACK_STEPS: u64 = 100_000_000;
