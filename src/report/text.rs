@@ -184,8 +184,8 @@ fn witness(
         let width = trace.iter().map(|step| step.time.len()).max().unwrap_or(0);
         text += "trace:\n";
         for step in trace {
-text += &format!("  {:>width$}  {}\n", step.time, step.action);
-}
+            text += &format!("  {:>width$}  {}\n", step.time, step.action);
+        }
     }
     if let Some(summand) = summand {
         text += &format!("last summand: {}\n", wrapped(summand));

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tmcrl::{
-    CheckOptions, Choice, CompareOptions, Error, Limits, ExploreOptions, Losses, Progress, ReplayOptions, SimulateOptions,
-    Specification, Verdict,
+    CheckOptions, Choice, CompareOptions, Error, ExploreOptions, Limits, Losses, Progress,
+    ReplayOptions, SimulateOptions, Specification, Verdict,
 };
 
 use crate::run::ROOT;
@@ -166,11 +166,23 @@ fn a_time_limit_ends_the_linearisation_that_a_search_or_a_run_needs() {
 
 #[test]
 fn an_error_in_a_timed_comparison_is_shown_in_the_file_that_has_it() {
-    let left = Specification::parse("left.tmcrl", "param k: Time assume k > 2 act a init a@k", &[]);
-    let right = Specification::parse("right.tmcrl", "param k: Time\nassume k < 1 act a init a@k", &[]);
+    let left = Specification::parse(
+        "left.tmcrl",
+        "param k: Time assume k > 2 act a init a@k",
+        &[],
+    );
+    let right = Specification::parse(
+        "right.tmcrl",
+        "param k: Time\nassume k < 1 act a init a@k",
+        &[],
+    );
     let outcome = tmcrl::compare(&left.unwrap(), &right.unwrap(), &CompareOptions::default());
     let Err(Error::Input(messages)) = outcome else {
         panic!("the assumptions contradict each other: {outcome:?}");
     };
-    assert!(messages[0].to_string().contains("right.tmcrl:2"), "{}", messages[0]);
+    assert!(
+        messages[0].to_string().contains("right.tmcrl:2"),
+        "{}",
+        messages[0]
+    );
 }

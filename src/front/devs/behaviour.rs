@@ -206,7 +206,7 @@ impl Behaviour {
         let mut values = arguments.clone();
         values.extend(locals.clone());
         let interval = |advance: &Advance| {
-super::poll(theory)?;
+            super::poll(theory)?;
             let term = |expr| theory.term(expr, &mut scope(&values));
             Ok(Interval {
                 low: term(&advance.low)?,

@@ -184,7 +184,7 @@ impl<'a> Lowering<'a> {
                 .iter()
                 .filter(|candidate| !candidate.guard().is_false())
             {
-super::poll(self.theory)?;
+                super::poll(self.theory)?;
                 let receivers = match &internal.event {
                     Event::Receives(..) => continue,
                     Event::Tau => Vec::new(),
@@ -324,7 +324,7 @@ super::poll(self.theory)?;
             receivers,
         }: &Step<'_>,
     ) -> Result<(), Diagnostic> {
-super::poll(self.theory)?;
+        super::poll(self.theory)?;
         let machine = &self.machines[sender];
         let edge = self.add_edge(
             machine,

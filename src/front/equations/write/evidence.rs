@@ -217,7 +217,11 @@ fn witness(theory: &Theory, found: &evidence::Witness) -> Witness {
             .iter()
             .map(|(name, value)| (name.clone(), quoter.text(value))),
     );
-    let trace = Vec::from_iter(found.trace.iter().map(|step| WitnessStep { time: quoter.text(&step.time), approximate_time: step.time.approximation(), action: label_text(&mut quoter, &step.label) }));
+    let trace = Vec::from_iter(found.trace.iter().map(|step| WitnessStep {
+        time: quoter.text(&step.time),
+        approximate_time: step.time.approximation(),
+        action: label_text(&mut quoter, &step.label),
+    }));
     let header = &found.claim.sides[0].header;
     let summand = found
         .last_summand

@@ -229,11 +229,7 @@ impl Timeline {
             }],
         };
         let (skipped, shown) = events.split_at(events.len().saturating_sub(MAX_EVENTS));
-        let start = moment(
-            skipped.last(),
-            before_start(skipped),
-            Part::None,
-        );
+        let start = moment(skipped.last(), before_start(skipped), Part::None);
         let moments = shown
             .iter()
             .map(|step| moment(Some(step), &step.action, Part::Acts));

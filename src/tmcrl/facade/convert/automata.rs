@@ -17,7 +17,9 @@ use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_synth::questions;
 use tmcrl_term::logic::Prover;
 
-use crate::facade::effort::{MAX_CONVERSION_BYTES, MAX_MARKING_STATES, MAX_SURVEY_TIME, MAX_SURVEYED_STATES};
+use crate::facade::effort::{
+    MAX_CONVERSION_BYTES, MAX_MARKING_STATES, MAX_SURVEY_TIME, MAX_SURVEYED_STATES,
+};
 
 pub fn write(subject: &Subject, file_name: &str) -> Result<Written, Vec<Diagnostic>> {
     let theory = subject.theory(&Budget::default())?;
