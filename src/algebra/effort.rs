@@ -150,3 +150,21 @@ pub const MAX_LEAD_EXPONENT: u32 = 20;
 
 /// The cases of a component's deadline that the premise of a step takes in. It has one for each summand.
 pub const MAX_PREMISE_CASES: usize = 128;
+
+// The successors of a cell, for invariants and for claims.
+
+/// The control states that one step leads to from one cell. Each assignment to a finite parameter
+/// multiplies them, and past this the analysis gives up.
+pub const MAX_BRANCHES: usize = 1024;
+
+/// The polyhedra into which a condition is split. Past that only its literals count, which gives a
+/// larger image.
+pub const MAX_IMAGE_CUBES: usize = 8;
+
+/// The degree in the rate of a constraint that an image keeps. A loop that multiplies raises it
+/// each time round, and the cost with it.
+pub const MAX_IMAGE_DEGREE: usize = 3;
+
+/// A factor of a product with at most this many values is enumerated, which makes the product
+/// linear at the price of a cell for each value.
+pub const MAX_FACTOR_VALUES: usize = 8;

@@ -6,10 +6,11 @@ use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Key, Partition, Step};
 use tmcrl_term::logic::{Term, Var};
 
+use crate::effort::{COMPARED_REGIONS, Extent, MAX_REPLAYS};
+use crate::invariant::{branches, control_parameters};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
-use crate::effort::{COMPARED_REGIONS, Extent, MAX_REPLAYS};
 
 pub enum Closure {
     Closed(Partition),
@@ -42,7 +43,7 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
     let system = &game.system;
     let mut search = Search {
         theory,
-        control: system.control(),
+        control: control_parameters(system),
         regions: Vec::new(),
         seen: IndexMap::new(),
         extent,
@@ -119,7 +120,7 @@ impl Search<'_> {
         parent: Option<(usize, usize)>,
     ) -> Option<()> {
         let prover = &self.theory.prover;
-        for branch in cell.branches(prover, &self.control, step)? {
+        for branch in branches(cell, prover, &self.control, step)? {
             for image in branch.image(prover, &self.control) {
                 let seen = self.seen.entry(branch.target.clone()).or_default();
                 let compared = seen

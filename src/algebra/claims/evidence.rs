@@ -1,14 +1,12 @@
 //! Reads proofs, witnesses and open obligations off a game.
 
 use tmcrl_process::Theory;
-use tmcrl_process::evidence::{
-    Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction,
-    Transition, Witness,
-};
+use tmcrl_process::evidence::{Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction, Transition, Witness};
 use tmcrl_process::invariant::Cell;
 use tmcrl_process::linear::{Generated, Label, Summand};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
+use crate::invariant::branches;
 use super::game::{Attack, Game, Move};
 use super::play::Play;
 use super::refine::Refinement;
@@ -71,8 +69,8 @@ fn transitions(
     let game = refinement.game;
     let mut transitions = Vec::new();
     for (step, &origin) in game.system.steps.iter().zip(&game.origins) {
-        let branches = source.branches(prover, &refinement.states.control, step);
-        for branch in branches.unwrap_or_default() {
+        let ways = branches(source, prover, &refinement.states.control, step);
+        for branch in ways.unwrap_or_default() {
             let arrives = |target: &Cell| {
                 target.key == branch.target
                     && !prover.refutes(

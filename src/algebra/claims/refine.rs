@@ -8,8 +8,9 @@ use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, Var, simplify};
 use tmcrl_term::rewriter::Rewriter;
 
-use super::game::{Answer, Attack, Game};
 use crate::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
+use crate::invariant::is_inductive;
+use super::game::{Answer, Attack, Game};
 
 /// States of one cell where every answer to an attack leads to a loss of lower rank.
 pub struct Loss {
@@ -209,7 +210,7 @@ impl<'a> Refinement<'a> {
                 prover.budget().poll().is_ok() && self.new_loss(cell, attack).is_none()
             })
         };
-        self.states.is_inductive(prover, &self.game.system)
+        is_inductive(&self.states, prover, &self.game.system)
             && prover.proving("every move is answered within the relation", || {
                 (0..self.states.cells.len()).all(is_closed)
             })

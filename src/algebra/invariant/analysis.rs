@@ -7,6 +7,7 @@ use tmcrl_term::logic::fixpoint::{Fixpoint, Location, Transitions};
 use tmcrl_term::logic::{Prover, Term, Var, polyhedron};
 
 use crate::effort::{AnalysisEffort, MAX_THRESHOLDS};
+use super::{branches, control_parameters, is_inductive};
 
 struct ControlState {
     /// Without facts.
@@ -27,7 +28,7 @@ pub fn analyse(prover: &Prover, system: &System, effort: AnalysisEffort) -> Opti
     let mut graph = ControlGraph {
         prover,
         system,
-        control: system.control(),
+        control: control_parameters(system),
         states: IndexMap::new(),
         max_cells: effort.cells,
     };
@@ -56,7 +57,7 @@ pub fn analyse(prover: &Prover, system: &System, effort: AnalysisEffort) -> Opti
         cells: cells.collect(),
     };
     // Nothing above is trusted: this check alone makes the result an invariant.
-    partition.is_inductive(prover, system).then_some(partition)
+    is_inductive(&partition, prover, system).then_some(partition)
 }
 
 impl Transitions for ControlGraph<'_> {
@@ -76,7 +77,7 @@ impl Transitions for ControlGraph<'_> {
         };
         let mut images = Vec::new();
         for step in steps {
-            for branch in cell.branches(self.prover, &self.control, step)? {
+            for branch in branches(&cell, self.prover, &self.control, step)? {
                 for image in branch.image(self.prover, &self.control) {
                     images.push((self.locate(&branch.target), polyhedron::tame(&image)));
                 }

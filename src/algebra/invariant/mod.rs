@@ -1,6 +1,9 @@
 //! Invariants: found by abstract interpretation, and checked to be inductive before any use.
 
+mod abstraction;
 mod analysis;
+mod induction;
+mod successors;
 
 use std::collections::BTreeMap;
 
@@ -11,7 +14,10 @@ use tmcrl_term::logic::{Prover, Sort, Term, Var};
 
 use crate::effort::{COMPONENT_INVARIANT, SYSTEM_INVARIANT};
 
+pub use abstraction::control_parameters;
 pub use analysis::analyse;
+pub use induction::is_inductive;
+pub use successors::branches;
 
 /// What holds in all reachable states of a system, as far as one attempt finds it. It holds
 /// also if the budget runs out, but may then be weaker, so the caller polls that.
@@ -40,7 +46,7 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
     };
     let kept = earlier
         .filter(|earlier| !earlier.cases.control.is_empty())
-        .and_then(|earlier| earlier.factors.first()?.entered_by(prover, &system));
+        .and_then(|earlier| induction::entered_by(earlier.factors.first()?, prover, &system));
     if let Some(whole) = kept.or_else(|| analyse(prover, &system, SYSTEM_INVARIANT)) {
         invariant.cases = whole.clone();
         invariant
@@ -67,7 +73,7 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
             .collect();
         let Some(factor) = analyse(
             prover,
-            &system.restricted(&vars, prover),
+            &abstraction::restricted(&system, &vars, prover),
             COMPONENT_INVARIANT,
         ) else {
             continue;

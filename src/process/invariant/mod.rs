@@ -1,6 +1,6 @@
 //! Invariants of linear processes, and the symbolic transition systems that they are about.
 //!
-//! Here an invariant is stated, asked, and checked to be inductive. `tmcrl_algebra` finds it.
+//! Here an invariant is stated and asked. `tmcrl_algebra` finds it, and checks that it is inductive.
 
 mod cell;
 mod system;
