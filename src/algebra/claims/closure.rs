@@ -6,11 +6,11 @@ use tmcrl_process::Theory;
 use tmcrl_process::invariant::{Cell, Key, Partition, Step};
 use tmcrl_term::logic::{Term, Var};
 
-use crate::effort::{COMPARED_REGIONS, Extent, MAX_REPLAYS};
-use crate::invariant::{branches, control_parameters};
 use super::game::Game;
 use super::play::{self, Play};
 use super::refine::Refinement;
+use crate::effort::{COMPARED_REGIONS, Extent, MAX_REPLAYS};
+use crate::invariant::{branches, control_parameters};
 
 pub enum Closure {
     Closed(Partition),

@@ -1,15 +1,18 @@
 //! Reads proofs, witnesses and open obligations off a game.
 
 use tmcrl_process::Theory;
-use tmcrl_process::evidence::{Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction, Transition, Witness};
+use tmcrl_process::evidence::{
+    Ability, Failure, Goal, LinearClaim, Method, Obligation, Proof, Reason, Region, TimedAction,
+    Transition, Witness,
+};
 use tmcrl_process::invariant::Cell;
 use tmcrl_process::linear::{Generated, Label, Summand};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
-use crate::invariant::branches;
 use super::game::{Attack, Game, Move};
 use super::play::Play;
 use super::refine::Refinement;
+use crate::invariant::branches;
 
 fn linear_claim(generated: &Generated, game: &Game) -> LinearClaim {
     LinearClaim {

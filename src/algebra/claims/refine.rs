@@ -8,9 +8,9 @@ use tmcrl_process::invariant::{Cell, Partition};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, Var, simplify};
 use tmcrl_term::rewriter::Rewriter;
 
+use super::game::{Answer, Attack, Game};
 use crate::effort::{MAX_REFINEMENT_WORK, MAX_SWEEPS};
 use crate::invariant::is_inductive;
-use super::game::{Answer, Attack, Game};
 
 /// States of one cell where every answer to an attack leads to a loss of lower rank.
 pub struct Loss {

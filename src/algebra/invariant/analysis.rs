@@ -6,8 +6,8 @@ use tmcrl_process::invariant::{Cell, Key, Partition, Step, System};
 use tmcrl_term::logic::fixpoint::{Fixpoint, Location, Transitions};
 use tmcrl_term::logic::{Prover, Term, Var, polyhedron};
 
-use crate::effort::{AnalysisEffort, MAX_THRESHOLDS};
 use super::{branches, control_parameters, is_inductive};
+use crate::effort::{AnalysisEffort, MAX_THRESHOLDS};
 
 struct ControlState {
     /// Without facts.

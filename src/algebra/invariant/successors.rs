@@ -12,66 +12,66 @@ pub struct Branch {
     pub step: Step,
 }
 
-    /// The ways to take `step` from here, or `None` if there are too many.
-    pub fn branches(cell: &Cell, prover: &Prover, control: &[Var], step: &Step) -> Option<Vec<Branch>> {
-        prover.charge(1);
-        if step
-            .condition
-            .conjuncts()
-            .iter()
-            .take_while(|part| part.is_literal())
-            .any(|part| cell.values.apply(part).is_false())
-        {
-            return Some(Vec::new());
-        }
-        prover.charge(step.condition.size().into());
-        let step = step.substituted(&cell.values);
-        let mut partial = vec![(Key::new(), step.condition.and(&cell.facts))];
-        for (var, old) in control.iter().zip(&cell.key) {
-            match step.updates.get(var).or(old.as_ref()) {
-                Some(value) if var.sort().is_finite() && !value.is_value() => {
-                    let choices = var.sort().values();
-                    let split = |(key, condition): &(Key, Term)| {
-                        let cases = choices.iter().map(|choice| {
-                            (
-                                [key.as_slice(), &[Some(choice.clone())]].concat(),
-                                condition.and(&prover.rewriter().equals(value, choice)),
-                            )
-                        });
-                        cases
-                            .filter(|(_, condition)| !prover.refutes(condition))
-                            .collect::<Vec<_>>()
-                    };
-                    partial = partial
-                        .iter()
-                        .flat_map(split)
-                        .take(MAX_BRANCHES + 1)
-                        .collect();
-                }
-                value => {
-                    for (key, _) in partial.iter_mut() {
-                        key.push(value.filter(|value| value.is_value()).cloned());
-                    }
-                }
-            }
-            if partial.len() > MAX_BRANCHES {
-                return None;
-            }
-        }
-        partial.retain(|(_, condition)| !condition.is_false());
-        Some(
-            partial
-                .into_iter()
-                .map(|(target, condition)| Branch {
-                    target,
-                    step: Step {
-                        condition,
-                        ..step.clone()
-                    },
-                })
-                .collect(),
-        )
+/// The ways to take `step` from here, or `None` if there are too many.
+pub fn branches(cell: &Cell, prover: &Prover, control: &[Var], step: &Step) -> Option<Vec<Branch>> {
+    prover.charge(1);
+    if step
+        .condition
+        .conjuncts()
+        .iter()
+        .take_while(|part| part.is_literal())
+        .any(|part| cell.values.apply(part).is_false())
+    {
+        return Some(Vec::new());
     }
+    prover.charge(step.condition.size().into());
+    let step = step.substituted(&cell.values);
+    let mut partial = vec![(Key::new(), step.condition.and(&cell.facts))];
+    for (var, old) in control.iter().zip(&cell.key) {
+        match step.updates.get(var).or(old.as_ref()) {
+            Some(value) if var.sort().is_finite() && !value.is_value() => {
+                let choices = var.sort().values();
+                let split = |(key, condition): &(Key, Term)| {
+                    let cases = choices.iter().map(|choice| {
+                        (
+                            [key.as_slice(), &[Some(choice.clone())]].concat(),
+                            condition.and(&prover.rewriter().equals(value, choice)),
+                        )
+                    });
+                    cases
+                        .filter(|(_, condition)| !prover.refutes(condition))
+                        .collect::<Vec<_>>()
+                };
+                partial = partial
+                    .iter()
+                    .flat_map(split)
+                    .take(MAX_BRANCHES + 1)
+                    .collect();
+            }
+            value => {
+                for (key, _) in partial.iter_mut() {
+                    key.push(value.filter(|value| value.is_value()).cloned());
+                }
+            }
+        }
+        if partial.len() > MAX_BRANCHES {
+            return None;
+        }
+    }
+    partial.retain(|(_, condition)| !condition.is_false());
+    Some(
+        partial
+            .into_iter()
+            .map(|(target, condition)| Branch {
+                target,
+                step: Step {
+                    condition,
+                    ..step.clone()
+                },
+            })
+            .collect(),
+    )
+}
 
 impl Branch {
     /// Polyhedra over the target's data parameters that hold every state this branch leads to.
@@ -144,4 +144,3 @@ fn of_low_degree(polyhedron: &Term) -> Term {
     };
     Term::all(polyhedron.conjuncts().iter().filter(is_low).cloned())
 }
-

@@ -66,7 +66,6 @@ impl Cell {
             .all(|cell| value(cell).as_ref() == Some(&first))
             .then_some(first)
     }
-
 }
 
 impl Partition {
@@ -81,5 +80,4 @@ impl Partition {
     pub fn formula(&self) -> Term {
         Term::any(self.cells.iter().map(Cell::formula))
     }
-
 }
