@@ -1,5 +1,7 @@
 //! Which valuations of a state are deadlocked, timelocked or free to wait for ever, and hence which
-//! satisfy a predicate. It takes `Precision::Bisimulation` for this to be right of a widened set.
+//! satisfy a predicate. A valuation is deadlocked if it is in the past of no guard (Tripakis 1999).
+//!
+//! It takes `Precision::Bisimulation` for this to be right of a widened set.
 
 use std::slice::from_ref;
 
@@ -7,7 +9,7 @@ use tmcrl_model::{Cases, Condition, Overdue, Step, Timing, Value};
 
 use super::Abort;
 use super::domain::{Domain, Set, Union};
-use super::predicate::{Criterion, STAGES, Stage};
+use super::predicate::{Criterion, Stage};
 use super::space::Dynamics;
 
 impl<D: Domain> Dynamics<'_, D> {
@@ -29,26 +31,21 @@ impl<D: Domain> Dynamics<'_, D> {
         if !predicate.sees_deadlock() {
             return select(Stage::Acting, set);
         }
-        let [acting, waiting, locked] = STAGES.map(|stage| select(stage, set));
-        let acting = acting?;
-        let waiting = waiting?;
-        let locked = locked?;
+        let acting = select(Stage::Acting, set)?;
+        let waiting = select(Stage::Waiting, set)?;
+        let locked = select(Stage::Locked, set)?;
         if acting.is_empty() && waiting.is_empty() && locked.is_empty() {
             return Ok(acting);
         }
         let dead = self.deadlocked(slots, set)?;
         let mut parts = self.domain.subtract(acting, &dead)?;
-        let unlocked = if predicate.sees_timelock() {
-            self.unlocked(slots, &dead)?
-        } else {
-            dead.clone()
-        };
-        parts.extend(self.domain.meet(&waiting, &unlocked)?);
         if predicate.sees_timelock() {
-            parts.extend(
-                self.domain
-                    .meet(&locked, &self.domain.subtract(dead, &unlocked)?)?,
-            );
+            let unlocked = self.unlocked(slots, &dead)?;
+            parts.extend(self.domain.meet(&waiting, &unlocked)?);
+            let timelocked = self.domain.subtract(dead, &unlocked)?;
+            parts.extend(self.domain.meet(&locked, &timelocked)?);
+        } else {
+            parts.extend(self.domain.meet(&waiting, &dead)?);
         }
         Ok(parts)
     }
@@ -62,29 +59,23 @@ impl<D: Domain> Dynamics<'_, D> {
         start: &[D::Cell],
     ) -> Result<Union<D>, Abort> {
         let ahead = self.ahead(slots, start)?;
-        let start = vec![start.to_vec()];
-        let before = |goal: Option<&Criterion>| {
-            let mut found = Vec::new();
-            for set in &ahead {
-                let own = goal.map_or_else(
-                    || self.deadlocked(slots, set),
-                    |goal| self.satisfying(goal, slots, set),
-                );
-                found.extend(self.before(slots, own?)?);
-            }
-            Ok::<_, Abort>(found)
-        };
-        let before_deadlock = || before(None);
-        let before_avoided = || before(Some(avoided));
-        let mut ending = start.clone();
+        let mut ending = vec![start.to_vec()];
         if !self.stepper.has_terminated(slots) {
-            ending = self.domain.meet(&start, &before_deadlock()?)?;
-            ending.extend(self.endless(slots, start)?);
+            let mut before_deadlock = Vec::new();
+            for set in &ahead {
+                before_deadlock.extend(self.before(slots, self.deadlocked(slots, set)?)?);
+            }
+            ending = self.domain.meet(&ending, &before_deadlock)?;
+            ending.extend(self.endless(slots, vec![start.to_vec()])?);
         }
         if ending.is_empty() {
             return Ok(ending);
         }
-        self.domain.subtract(ending, &before_avoided()?)
+        let mut before_avoided = Vec::new();
+        for set in &ahead {
+            before_avoided.extend(self.before(slots, self.satisfying(avoided, slots, set)?)?);
+        }
+        self.domain.subtract(ending, &before_avoided)
     }
 
     /// Where waiting from `start` first meets `goal`, which must hold in one stretch of each
@@ -101,16 +92,13 @@ impl<D: Domain> Dynamics<'_, D> {
         for set in &ahead {
             reached.extend(self.satisfying(goal, slots, set)?);
         }
-        let way = domain.subtract(
-            domain.meet(&ahead, &self.before(slots, reached.clone())?)?,
-            &reached,
-        )?;
-        let last = domain.subtract(way.clone(), &moved(way, |set| domain.strict_past(set))?)?;
+        let leading_there = domain.meet(&ahead, &self.before(slots, reached.clone())?)?;
+        let on_the_way = domain.subtract(leading_there, &reached)?;
+        let not_last = apply_to_each(on_the_way.clone(), |set| domain.strict_past(set))?;
+        let last = domain.subtract(on_the_way, &not_last)?;
         let at_once = domain.meet(&[start.to_vec()], &reached)?;
-        let first = domain.subtract(
-            reached.clone(),
-            &moved(reached, |set| domain.strict_future(set))?,
-        )?;
+        let not_first = apply_to_each(reached.clone(), |set| domain.strict_future(set))?;
+        let first = domain.subtract(reached, &not_first)?;
         Ok([at_once, first, last].concat())
     }
 
@@ -123,11 +111,8 @@ impl<D: Domain> Dynamics<'_, D> {
         self.domain.future(&mut future)?;
         let in_time = self.in_time(slots, &future)?;
         // An overdue valuation has no future but itself.
-        Ok([
-            self.domain.subtract(vec![start.to_vec()], &in_time)?,
-            in_time,
-        ]
-        .concat())
+        let overdue = self.domain.subtract(vec![start.to_vec()], &in_time)?;
+        Ok([overdue, in_time].concat())
     }
 
     /// The parts of `set` that meet the deadline.
@@ -161,11 +146,11 @@ impl<D: Domain> Dynamics<'_, D> {
             return Ok(Vec::new());
         }
         let domain = &self.domain;
-        let is_patient = self.stepper.lets_time_pass(slots);
+        let may_delay = self.stepper.lets_time_pass(slots);
         let mut dead = vec![set.to_vec()];
         let mut ahead = set.to_vec();
         let mut deadline = Cases::default();
-        if is_patient {
+        if may_delay {
             domain.future(&mut ahead)?;
         }
         self.stepper.deadlines.fill(slots, &mut deadline)?;
@@ -176,12 +161,14 @@ impl<D: Domain> Dynamics<'_, D> {
                 }
                 for enabled in self.enabling(step, &ahead)? {
                     let in_time = domain.select(&enabled, &deadline, slots)?;
-                    let mut acting = if is_patient {
+                    let mut acting = if may_delay {
                         domain.pasts(in_time)?
                     } else {
                         in_time
                     };
-                    acting.extend((self.stepper.overdue == Overdue::Hurried).then_some(enabled));
+                    if self.stepper.overdue == Overdue::Hurried {
+acting.push(enabled);
+}
                     dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
                 }
                 Ok::<(), Abort>(())
@@ -192,12 +179,11 @@ impl<D: Domain> Dynamics<'_, D> {
     /// Valuations at which a step's guard holds and its target accepts it, with all those of `set`.
     fn enabling(&self, step: &mut Step, set: &[D::Cell]) -> Result<Union<D>, Abort> {
         let mut parts = self.domain.select(set, &step.guard, &step.source)?;
-        if parts.is_empty()
-            || !self
-                .stepper
-                .finish(step)
-                .map_err(|fault| self.domain.stop_at(fault, &parts[0]))?
-        {
+        if parts.is_empty() {
+            return Ok(parts);
+        }
+        let finished = self.stepper.finish(step);
+        if !finished.map_err(|fault| self.domain.stop_at(fault, &parts[0]))? {
             return Ok(Vec::new());
         }
         if let Some(wider) = self.domain.cheaper_superset() {
@@ -206,38 +192,34 @@ impl<D: Domain> Dynamics<'_, D> {
         if self.stepper.overdue == Overdue::Refused {
             let mut deadline = Cases::default();
             self.stepper.deadlines.fill(&step.target, &mut deadline)?;
-            for (part, case) in std::mem::take(&mut parts)
-                .iter()
-                .flat_map(|part| deadline.iter().map(move |case| (part, case)))
-            {
-                let mut part = part.clone();
-                if self.domain.restrict_after(&mut part, case, step)? {
-                    parts.push(part);
+            for guarded in std::mem::take(&mut parts) {
+                for case in deadline.iter() {
+                    let mut part = guarded.clone();
+                    if self.domain.restrict_after(&mut part, case, step)? {
+                        parts.push(part);
+                    }
                 }
             }
         }
-        parts
-            .iter_mut()
-            .try_for_each(|part| self.domain.forget_choices(part))?;
+        for part in &mut parts {
+            self.domain.forget_choices(part)?;
+        }
         Ok(parts)
     }
 
     /// The valuations of `union` from which any time can pass.
     fn endless(&self, slots: &[Value], union: Union<D>) -> Result<Union<D>, Abort> {
+        if !self.stepper.lets_time_pass(slots) {
+            return Ok(Vec::new());
+        }
+        let domain = &self.domain;
         let mut endless = Vec::new();
-        for set in union
-            .into_iter()
-            .filter(|_| self.stepper.lets_time_pass(slots))
-        {
+        for set in union {
             let mut future = set.clone();
-            self.domain.future(&mut future)?;
-            let overdue = self
-                .domain
-                .subtract(vec![future.clone()], &self.in_time(slots, &future)?)?;
-            endless.extend(
-                self.domain
-                    .subtract(vec![set], &self.domain.pasts(overdue)?)?,
-            );
+            domain.future(&mut future)?;
+            let in_time = self.in_time(slots, &future)?;
+            let overdue = domain.subtract(vec![future], &in_time)?;
+            endless.extend(domain.subtract(vec![set], &domain.pasts(overdue)?)?);
         }
         Ok(endless)
     }
@@ -248,12 +230,15 @@ impl<D: Domain> Dynamics<'_, D> {
         if self.stepper.timing == Timing::Untimed {
             return Ok(dead.to_vec());
         }
+        if !self.stepper.lets_time_pass(slots) {
+return Ok(Vec::new());
+}
         let mut unlocked = self.endless(slots, dead.to_vec())?;
-        for set in dead.iter().filter(|_| self.stepper.lets_time_pass(slots)) {
+        for set in dead {
             let mut future = set.clone();
             self.domain.future(&mut future)?;
             let in_time = self.in_time(slots, &future)?;
-            let early = moved(in_time.clone(), |part| self.domain.strict_past(part))?;
+            let early = apply_to_each(in_time.clone(), |part| self.domain.strict_past(part))?;
             let last = self.domain.subtract(in_time, &early)?;
             let before_last = self.domain.meet(from_ref(set), &self.domain.pasts(last)?)?;
             unlocked.extend(self.domain.meet(&before_last, &early)?);
@@ -263,7 +248,7 @@ impl<D: Domain> Dynamics<'_, D> {
 }
 
 /// Applies `operation` to each set, and keeps those that it does not empty.
-fn moved<C>(
+fn apply_to_each<C>(
     union: Vec<Vec<C>>,
     operation: impl Fn(&mut [C]) -> Result<bool, Abort>,
 ) -> Result<Vec<Vec<C>>, Abort> {

@@ -53,11 +53,9 @@ pub fn pack_entry<'a, D: Domain>(
     arrival: &Arrival<'a, D>,
     source_phase: Phase,
 ) -> Entry<'a, D::Cell> {
-    let reaction = arrival.way.reaction;
-    let is_trigger = reaction.is_some_and(|(reaction, _)| reaction.is_trigger);
     Entry {
         set: arrival.entry,
-        tag: 2 * source_phase as u8 + u8::from(is_trigger),
+        tag: 2 * source_phase as u8 + u8::from(arrival.way.is_trigger()),
     }
 }
 
