@@ -167,8 +167,8 @@ impl<D: Domain> Dynamics<'_, D> {
                         in_time
                     };
                     if self.stepper.overdue == Overdue::Hurried {
-acting.push(enabled);
-}
+                        acting.push(enabled);
+                    }
                     dead = domain.subtract(std::mem::take(&mut dead), &acting)?;
                 }
                 Ok::<(), Abort>(())
@@ -231,8 +231,8 @@ acting.push(enabled);
             return Ok(dead.to_vec());
         }
         if !self.stepper.lets_time_pass(slots) {
-return Ok(Vec::new());
-}
+            return Ok(Vec::new());
+        }
         let mut unlocked = self.endless(slots, dead.to_vec())?;
         for set in dead {
             let mut future = set.clone();

@@ -268,5 +268,4 @@ impl<'a, D: Domain> Dynamics<'a, D> {
     ) -> Result<ControlFlow<()>, Abort> {
         self.each_move(source, moves, |taken| self.arrivals(taken, arrivals, visit))
     }
-
 }
