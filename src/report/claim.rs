@@ -6,7 +6,8 @@ use tmcrl_front::equations::write;
 
 use crate::compare::Compared;
 use crate::picture::{Picture, Timeline};
-use crate::query::{Finding, word};
+use crate::query::Finding;
+use crate::text::verdict_word;
 use crate::{json, text};
 
 #[derive(Clone, Debug)]
@@ -56,7 +57,7 @@ impl Evidence {
     pub fn headline(&self) -> String {
         match self.finding() {
             Some(finding) => finding.headline(),
-            None => word(&self.verdict()).to_owned(),
+            None => verdict_word(&self.verdict()).to_owned(),
         }
     }
 

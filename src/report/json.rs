@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use tmcrl_front::equations::write::{DerivationStep, Linearised, Verdict};
 
-use super::query::word;
+use super::text::verdict_word;
 
 pub fn object(values: &[(String, String)]) -> Value {
     values
@@ -48,7 +48,7 @@ fn derivation_step(step: &DerivationStep) -> Value {
 }
 
 pub fn claim(name: &str, verdict: &Verdict) -> Value {
-    let mut object = json!({ "name": name, "verdict": word(verdict) });
+    let mut object = json!({ "name": name, "verdict": verdict_word(verdict) });
     match verdict {
         Verdict::Holds(steps) => {
             object["derivation"] = steps

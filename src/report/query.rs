@@ -15,7 +15,7 @@ use super::json::object;
 use super::measure::Measure;
 use super::picture::Focus;
 use super::search::{Search, hosts_remark, reason};
-use super::text::{assignments, indented, table};
+use super::text::{assignments, indented, table, verdict_word};
 use super::trace::parameters;
 use super::trace_views::TraceViews;
 
@@ -45,14 +45,6 @@ pub struct Asked<'a> {
     pub limits: &'a Limits,
     /// Sentences that every result about the model needs.
     pub remarks: &'a [String],
-}
-
-pub(crate) fn word<P, R, U>(verdict: &Verdict<P, R, U>) -> &'static str {
-    match verdict {
-        Verdict::Holds(_) => "holds",
-        Verdict::Fails(_) => "fails",
-        Verdict::Unknown(_) => "unknown",
-    }
 }
 
 fn refutation_sentence(refutation: &Refutation) -> String {
@@ -205,8 +197,8 @@ impl Finding {
     fn answer(&self) -> String {
         match (&self.verdict, &self.measure) {
             (Verdict::Holds(()), Some(measure)) => measure.text(),
-            (verdict, Some(measure)) => format!("{}, {}", word(verdict), measure.text()),
-            (verdict, None) => word(verdict).to_owned(),
+            (verdict, Some(measure)) => format!("{}, {}", verdict_word(verdict), measure.text()),
+            (verdict, None) => verdict_word(verdict).to_owned(),
         }
     }
 
@@ -249,7 +241,7 @@ impl Finding {
     }
 
     fn add_to(&self, result: &mut Value) {
-        result["verdict"] = word(&self.verdict).into();
+        result["verdict"] = verdict_word(&self.verdict).into();
         if let Some(reason) = self.reason() {
             result["reason"] = reason.into();
         }

@@ -8,6 +8,14 @@ use tmcrl_process::linear::Counts;
 const MAX_INVARIANT_LINES: usize = 16;
 const WIDTH: usize = 104;
 
+pub(crate) fn verdict_word<P, R, U>(verdict: &tmcrl_base::Verdict<P, R, U>) -> &'static str {
+    match verdict {
+        tmcrl_base::Verdict::Holds(_) => "holds",
+        tmcrl_base::Verdict::Fails(_) => "fails",
+        tmcrl_base::Verdict::Unknown(_) => "unknown",
+    }
+}
+
 pub fn indented(text: &str, indent: &str) -> String {
     text.lines()
         .map(|line| format!("{indent}{line}").trim_end().to_owned() + "\n")

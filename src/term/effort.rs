@@ -101,3 +101,12 @@ pub const MAX_TRIED_CONSTANTS: u32 = 16;
 
 /// Rounds of a loop that are joined before widening starts, so that the direction of growth shows.
 pub const WIDENING_DELAY: u32 = 2;
+
+// Sets in the plane.
+
+/// Along each axis, where a border is not straight.
+pub const PLANE_SAMPLES: i64 = 60;
+/// Each `!=` doubles the convex parts of a conjunction. Beyond this many it is sampled instead.
+pub const MAX_CONVEX_PARTS: usize = 256;
+/// Tests of a stretch of a border against a slice, which grow with the cube of the number of slices.
+pub const MAX_OUTLINE_TESTS: usize = 10_000_000;

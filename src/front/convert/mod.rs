@@ -1,4 +1,31 @@
-//! The ways in which a system answers queries differently once it is written in another language.
+//! A system in another language, and the ways in which it answers queries differently there.
 
-pub mod classic;
+mod classic;
 pub mod tck;
+
+use tmcrl_base::Budget;
+use tmcrl_base::source::Diagnostic;
+use tmcrl_syntax::{Dialect, print};
+
+use crate::equations::migrate;
+use crate::subject::Subject;
+
+/// The system as process equations in `.tmcrl`, with the warnings that the text repeats as comments.
+pub fn equations(subject: &Subject) -> Result<(String, Vec<String>), Vec<Diagnostic>> {
+    let source = &subject.as_equations()?.spec;
+    let budget = Budget::default();
+    let body;
+    let warnings;
+    match source.dialect {
+        Dialect::Classic => {
+            body = migrate(source).map_err(|error| vec![error])?.to_string();
+            warnings = classic::warnings(&subject.theory(&budget)?);
+        }
+        Dialect::Tmcrl => {
+            body = print::sections(&source.syntax);
+            warnings = Vec::from_iter(subject.lost_as_equations(&budget));
+        }
+    }
+    let comments: String = warnings.iter().map(|warning| format!("% Warning: {warning}.\n")).collect();
+    Ok((comments + &body, warnings))
+}

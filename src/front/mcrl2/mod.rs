@@ -9,7 +9,7 @@ use crate::equations::write::Linearised;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_syntax::print::{self, PLAIN, Precedence};
 use tmcrl_syntax::{
-    Binary, Binding, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section,
+    ActionDeclaration, Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section,
 };
 
 use self::names::{Kind, Names};
@@ -47,39 +47,45 @@ pub fn write(result: &Linearised) -> Translated<(String, Vec<Diagnostic>)> {
         overloads.actions().map(str::to_owned).collect(),
     );
     let translator = Translator { names, overloads };
-    let sections = result
+    let mut parts = result
         .sections
         .iter()
         .map(|section| translator.section(section))
         .collect::<Translated<Vec<_>>>()?;
+    let renamings = translator.names.comments();
+    if !renamings.is_empty() {
+        parts.insert(0, renamings);
+    }
+    Ok((parts.join("\n"), warnings(result)))
+}
+
+fn warnings(result: &Linearised) -> Vec<Diagnostic> {
     let has = |test: fn(&Section) -> bool| result.sections.iter().any(test);
-    let warnings = [
-        (
-            result.may_share_an_instant,
-            "an action may happen at time 0 or at the instant of the one before it, which mCRL2 does not allow: it would lose those runs",
-        ),
-        (
-            result.terminates,
-            "the process can terminate, which mCRL2's lineariser turns into an extra action `Terminate`",
-        ),
-        (
-            has(|section| matches!(section, Section::Parameters(_))),
-            "mCRL2 has no assumptions on parameters: they are declared as maps, and need equations for their values",
-        ),
-        (
-            !has(|section| matches!(section, Section::Init(_))),
-            "mCRL2 needs an `init`, which a process with open parameters does not have",
-        ),
-    ];
-    let warnings = warnings
-        .into_iter()
-        .filter(|(applies, _)| *applies)
-        .map(|(_, message)| Diagnostic::warning(None, message));
-    let renamings = Some(translator.names.comments()).filter(|comments| !comments.is_empty());
-    Ok((
-        Vec::from_iter(renamings.into_iter().chain(sections)).join("\n"),
-        warnings.collect(),
-    ))
+    let mut warnings = Vec::new();
+    let mut warn = |message: &str| warnings.push(Diagnostic::warning(None, message));
+    if result.may_share_an_instant {
+        warn("an action may happen at time 0 or at the instant of the one before it, which mCRL2 does not allow: it would lose those runs");
+    }
+    if result.terminates {
+        warn("the process can terminate, which mCRL2's lineariser turns into an extra action `Terminate`");
+    }
+    if has(|section| matches!(section, Section::Parameters(_))) {
+        warn("mCRL2 has no assumptions on parameters: they are declared as maps, and need equations for their values");
+    }
+    if !has(|section| matches!(section, Section::Init(_))) {
+        warn("mCRL2 needs an `init`, which a process with open parameters does not have");
+    }
+    warnings
+}
+
+fn refuse_classic_data() -> Diagnostic {
+    refuse("mCRL2 rewrites and compares classic data types in its own way; use enumerations and `def`")
+}
+
+/// A section with one declaration a line, each below the first.
+fn declarations(keyword: &str, lines: &[String]) -> String {
+    let separator = format!(";\n{}", " ".repeat(keyword.len() + 1));
+    format!("{keyword} {};\n", lines.join(&separator))
 }
 
 impl Translator<'_> {
@@ -109,103 +115,69 @@ impl Translator<'_> {
             .join(", ")
     }
 
+    fn list(&self, kind: Kind, names: &[Name], separator: &str) -> String {
+        Vec::from_iter(names.iter().map(|name| self.name(kind, name))).join(separator)
+    }
+
     fn section(&self, section: &Section) -> Translated {
-        let join = |kind: Kind, names: &[Name], separator: &str| {
-            names
-                .iter()
-                .map(|name| self.name(kind, name))
-                .collect::<Vec<_>>()
-                .join(separator)
-        };
-        let classic = || {
-            refuse(
-                "mCRL2 rewrites and compares classic data types in its own way; use enumerations and `def`",
-            )
-        };
-        let (keyword, lines): (&str, Vec<String>) = match section {
+        let mut lines = Vec::new();
+        let keyword = match section {
             Section::Sorts(sorts) => {
-                let each = sorts.iter().map(|sort| {
-                    Some(format!(
-                        "{} = struct {}",
-                        self.name(Kind::Sort, &sort.name),
-                        join(Kind::Data, sort.constants.as_ref()?, " | ")
-                    ))
-                });
-                ("sort", each.collect::<Option<_>>().ok_or_else(classic)?)
+                for sort in sorts {
+                    let name = self.name(Kind::Sort, &sort.name);
+                    let constants = sort.constants.as_ref().ok_or_else(refuse_classic_data)?;
+                    lines.push(format!("{name} = struct {}", self.list(Kind::Data, constants, " | ")));
+                }
+                "sort"
             }
-            Section::Parameters(parameters) => (
-                "map",
-                parameters
-                    .iter()
-                    .map(|parameter| self.bindings(std::slice::from_ref(&parameter.binding)))
-                    .collect(),
-            ),
+            Section::Parameters(parameters) => {
+                for parameter in parameters {
+                    lines.push(self.bindings(std::slice::from_ref(&parameter.binding)));
+                }
+                "map"
+            }
             Section::Assumptions(assumptions) => {
-                return Ok(assumptions
-                    .iter()
-                    .map(|condition| format!("% assume {}\n", print::expr(condition)))
-                    .collect());
+                let comment = |condition| format!("% assume {}\n", print::expr(condition));
+                return Ok(assumptions.iter().map(comment).collect());
             }
             Section::Actions(actions) => {
-                let domain = |sorts: &[Name]| {
-                    sorts
-                        .iter()
-                        .map(|sort| self.sort(sort))
-                        .collect::<Vec<_>>()
-                        .join(" # ")
-                };
-                (
-                    "act",
-                    actions
-                        .iter()
-                        .map(|action| {
-                            format!(
-                                "{}{}{}",
-                                join(Kind::Action, &action.names, ", "),
-                                if action.domain.is_empty() { "" } else { ": " },
-                                domain(&action.domain)
-                            )
-                        })
-                        .collect(),
-                )
+                lines.extend(actions.iter().map(|action| self.action(action)));
+                "act"
             }
             Section::Equations(equations) => {
-                let each = equations.iter().map(|equation| {
-                    let formals = if equation.formals.is_empty() {
-                        String::new()
-                    } else {
-                        format!("({})", self.bindings(&equation.formals))
-                    };
-                    Ok(format!(
-                        "{}{formals} =\n       {}",
-                        self.name(Kind::Process, &equation.name),
-                        self.process(
-                            &equation.body,
-                            Context {
-                                variables: &Vec::from_iter(&equation.formals),
-                                callee: Kind::Action
-                            }
-                        )?
-                    ))
-                });
-                ("proc", each.collect::<Translated<_>>()?)
+                for equation in equations {
+                    lines.push(self.equation(equation)?);
+                }
+                "proc"
             }
-            Section::Init(start) => (
-                "init",
-                vec![self.process(
-                    start,
-                    Context {
-                        variables: &[],
-                        callee: Kind::Process,
-                    },
-                )?],
-            ),
-            _ => return Err(classic()),
+            Section::Init(start) => {
+                let context = Context { variables: &[], callee: Kind::Process };
+                lines.push(self.process(start, context)?);
+                "init"
+            }
+            _ => return Err(refuse_classic_data()),
         };
-        Ok(format!(
-            "{keyword} {};\n",
-            lines.join(&format!(";\n{}", " ".repeat(keyword.len() + 1)))
-        ))
+        Ok(declarations(keyword, &lines))
+    }
+
+    fn action(&self, action: &ActionDeclaration) -> String {
+        let names = self.list(Kind::Action, &action.names, ", ");
+        if action.domain.is_empty() {
+            return names;
+        }
+        let sorts = Vec::from_iter(action.domain.iter().map(|sort| self.sort(sort)));
+        format!("{names}: {}", sorts.join(" # "))
+    }
+
+    fn equation(&self, equation: &Equation) -> Translated {
+        let formals = if equation.formals.is_empty() {
+            String::new()
+        } else {
+            format!("({})", self.bindings(&equation.formals))
+        };
+        let name = self.name(Kind::Process, &equation.name);
+        let context = Context { variables: &Vec::from_iter(&equation.formals), callee: Kind::Action };
+        Ok(format!("{name}{formals} =\n       {}", self.process(&equation.body, context)?))
     }
 
     /// An action or a process with its arguments.

@@ -13,9 +13,8 @@ use self::html::Html;
 use crate::claim::{Evidence, tally};
 use crate::exploration::Exploration;
 use crate::picture::{Highlights, Picture};
-use crate::query::word;
 use crate::synth::params;
-use crate::text::{assignments, indented};
+use crate::text::{assignments, indented, verdict_word};
 
 /// All that a page shows.
 pub struct Page<'a> {
@@ -222,9 +221,9 @@ impl Claim<'_> {
             Verdict::Unknown(_) => "span class=\"badge unknown\"",
         };
         let headline = self.evidence.headline();
-        let rest = headline.strip_prefix(word(&verdict)).unwrap_or(&headline);
+        let rest = headline.strip_prefix(verdict_word(&verdict)).unwrap_or(&headline);
         Html::from_iter([
-            Html::text(word(&verdict)).within(badge),
+            Html::text(verdict_word(&verdict)).within(badge),
             Html::text(" "),
             Html::code(self.name),
             Html::text(&format!(" {}", rest.trim_start_matches(','))),

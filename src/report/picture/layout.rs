@@ -2,10 +2,11 @@
 
 use dagre::graph::{Graph, GraphOptions};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Table, TableIndex, table_indices};
 
 use super::canvas::{Point, point};
-use super::diagram::NodeId;
+
+table_indices!(NodeId);
 
 const LABEL_GAP: f64 = 6.0;
 

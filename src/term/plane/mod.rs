@@ -11,13 +11,9 @@ use tmcrl_base::number::{Rational, Signs};
 use self::convex::HalfPlane;
 pub use self::convex::{Corner, Polygon, Window};
 pub use self::outline::{Border, Outline, Segment};
+use crate::effort::{MAX_CONVEX_PARTS, PLANE_SAMPLES};
 use crate::logic::{Node, Operator, Sort, Substitution, Term};
 use crate::rewriter::Rewriter;
-
-/// Along each axis, where a border is not straight.
-const SAMPLES: i64 = 60;
-/// Each `!=` doubles the convex parts of a conjunction. Beyond this many it is sampled instead.
-const MAX_CONVEX_PARTS: usize = 256;
 
 /// One or two parameters, each a variable or the rate. With one, every corner has the height 0.
 pub struct Plane<'a> {
@@ -152,7 +148,7 @@ impl Slice {
 
 /// The ends of the cells into which a stretch of an axis is cut for sampling.
 fn cells([low, high]: &[Rational; 2]) -> Vec<[Rational; 2]> {
-    let count = if low == high { 1 } else { SAMPLES };
+    let count = if low == high { 1 } else { PLANE_SAMPLES };
     let width = &(high - low) / &Rational::from(count);
     let boundary = |index: i64| low + &(&width * &Rational::from(index));
     (0..count)

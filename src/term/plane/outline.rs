@@ -10,10 +10,8 @@ use indexmap::IndexSet;
 use tmcrl_base::number::Rational;
 
 use super::convex::{Corner, HalfPlane, Polygon, Window, between};
-use super::{Plane, SAMPLES, Slice};
-
-/// Of a stretch against a slice. Their number can grow with the cube of the number of slices.
-const MAX_TESTS: usize = 10_000_000;
+use super::{Plane, Slice};
+use crate::effort::{MAX_OUTLINE_TESTS, PLANE_SAMPLES};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Border {
@@ -78,13 +76,13 @@ impl Outline {
             let crossings =
                 BTreeSet::from_iter(crossings.filter(|corner| from < corner && corner < to));
 
-            let steps = if has_curves { SAMPLES } else { 1 };
+            let steps = if has_curves { PLANE_SAMPLES } else { 1 };
             let sample =
                 |step: i64| between(from, to, &(&Rational::from(step) / &Rational::from(steps)));
             let cuts =
                 BTreeSet::from_iter((0..=steps).map(sample).chain(crossings.iter().cloned()));
             tests += cuts.len() * slices.len();
-            if tests > MAX_TESTS {
+            if tests > MAX_OUTLINE_TESTS {
                 return None;
             }
             for (start, end) in cuts.iter().zip(cuts.iter().skip(1)) {

@@ -12,8 +12,8 @@ use tmcrl_base::{Budget, Exhaustion};
 use tmcrl_engine::reach::{self, Cluster};
 use tmcrl_report::search::exhaustion_reason;
 
-use super::deep_threads;
 use super::memory::Memory;
+use super::stack::deep_threads;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
 /// The time that a search on several hosts gets to end in step with the others, and so to report

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use super::deep_stacks;
+use super::stack::deep_stacks;
 
 /// Taken for a machine that does not say.
 const ASSUMED_BYTES: u64 = 8 << 30;

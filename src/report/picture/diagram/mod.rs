@@ -10,13 +10,11 @@ pub use node::{Node, Shape};
 pub use sheet::{Listing, sheet};
 
 use super::canvas::Canvas;
-pub use super::layout::Layering;
-use tmcrl_base::{Table, TableIndex, table_indices};
+pub use super::layout::{Layering, NodeId};
+use tmcrl_base::{Table, TableIndex};
 
 use super::text::{Passage, wrapped};
 use super::{Note, NoteKind, Picture};
-
-table_indices!(NodeId);
 
 /// In one diagram, unless it says otherwise. With `ARCS_PER_NODE`, it bounds the work of a layout.
 const MAX_NODES: usize = 40;

@@ -5,12 +5,10 @@ mod automata;
 use std::path::Path;
 
 use serde_json::json;
-use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_front::convert::classic;
-use tmcrl_front::equations::migrate;
+use tmcrl_front::convert;
 use tmcrl_front::net::{self, Net};
-use tmcrl_syntax::{Dialect, print};
+use tmcrl_syntax::Dialect;
 
 use super::{Error, Format, Message, Specification, on_deep_stack};
 
@@ -88,25 +86,7 @@ impl Specification {
     fn written(&self, format: Format) -> Result<(String, Vec<String>), Vec<Diagnostic>> {
         let is_classic = self.subject.spec.dialect == Dialect::Classic;
         match format {
-            Format::Tmcrl => {
-                let equations = &self.subject.as_equations()?.spec;
-                let (text, warnings) = if is_classic {
-                    let text = migrate(equations).map_err(|error| vec![error])?.to_string();
-                    (
-                        text,
-                        classic::warnings(&self.subject.theory(&Budget::default())?),
-                    )
-                } else {
-                    (
-                        print::sections(&equations.syntax),
-                        Vec::from_iter(self.subject.lost_as_equations(&Budget::default())),
-                    )
-                };
-                let comments = warnings
-                    .iter()
-                    .map(|warning| format!("% Warning: {warning}.\n"));
-                Ok((comments.chain([text]).collect(), warnings))
-            }
+            Format::Tmcrl => convert::equations(&self.subject),
             Format::Mcrl if is_classic => Ok((self.to_string(), Vec::new())),
             Format::Mcrl => {
                 let error = Diagnostic::error(

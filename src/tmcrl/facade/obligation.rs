@@ -1,0 +1,22 @@
+//! Facts for another solver to confirm.
+
+use tmcrl_term::logic::{Prover, smtlib};
+
+/// An arithmetic fact that a result rests on, for another solver to confirm.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Obligation {
+    /// What the fact is needed for, in a few words.
+    pub topic: String,
+    /// An SMT-LIB script that must be `unsat`.
+    pub script: String,
+}
+
+pub(super) fn obligations(prover: &Prover) -> Vec<Obligation> {
+    let write = |fact: &tmcrl_term::logic::Obligation| Obligation {
+        topic: fact.topic.to_owned(),
+        script: smtlib::script(fact, prover),
+    };
+    prover.obligations().iter().map(write).collect()
+}
+
