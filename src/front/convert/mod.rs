@@ -26,6 +26,9 @@ pub fn equations(subject: &Subject) -> Result<(String, Vec<String>), Vec<Diagnos
             warnings = Vec::from_iter(subject.lost_as_equations(&budget));
         }
     }
-    let comments: String = warnings.iter().map(|warning| format!("% Warning: {warning}.\n")).collect();
+    let comments: String = warnings
+        .iter()
+        .map(|warning| format!("% Warning: {warning}.\n"))
+        .collect();
     Ok((comments + &body, warnings))
 }

@@ -9,7 +9,8 @@ use crate::equations::write::Linearised;
 use tmcrl_base::source::Diagnostic;
 use tmcrl_syntax::print::{self, PLAIN, Precedence};
 use tmcrl_syntax::{
-    ActionDeclaration, Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind, Relation, Section,
+    ActionDeclaration, Binary, Binding, Equation, Expr, ExprKind, Name, Process, ProcessKind,
+    Relation, Section,
 };
 
 use self::names::{Kind, Names};
@@ -64,13 +65,19 @@ fn warnings(result: &Linearised) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     let mut warn = |message: &str| warnings.push(Diagnostic::warning(None, message));
     if result.may_share_an_instant {
-        warn("an action may happen at time 0 or at the instant of the one before it, which mCRL2 does not allow: it would lose those runs");
+        warn(
+            "an action may happen at time 0 or at the instant of the one before it, which mCRL2 does not allow: it would lose those runs",
+        );
     }
     if result.terminates {
-        warn("the process can terminate, which mCRL2's lineariser turns into an extra action `Terminate`");
+        warn(
+            "the process can terminate, which mCRL2's lineariser turns into an extra action `Terminate`",
+        );
     }
     if has(|section| matches!(section, Section::Parameters(_))) {
-        warn("mCRL2 has no assumptions on parameters: they are declared as maps, and need equations for their values");
+        warn(
+            "mCRL2 has no assumptions on parameters: they are declared as maps, and need equations for their values",
+        );
     }
     if !has(|section| matches!(section, Section::Init(_))) {
         warn("mCRL2 needs an `init`, which a process with open parameters does not have");
@@ -79,7 +86,9 @@ fn warnings(result: &Linearised) -> Vec<Diagnostic> {
 }
 
 fn refuse_classic_data() -> Diagnostic {
-    refuse("mCRL2 rewrites and compares classic data types in its own way; use enumerations and `def`")
+    refuse(
+        "mCRL2 rewrites and compares classic data types in its own way; use enumerations and `def`",
+    )
 }
 
 /// A section with one declaration a line, each below the first.
@@ -126,7 +135,10 @@ impl Translator<'_> {
                 for sort in sorts {
                     let name = self.name(Kind::Sort, &sort.name);
                     let constants = sort.constants.as_ref().ok_or_else(refuse_classic_data)?;
-                    lines.push(format!("{name} = struct {}", self.list(Kind::Data, constants, " | ")));
+                    lines.push(format!(
+                        "{name} = struct {}",
+                        self.list(Kind::Data, constants, " | ")
+                    ));
                 }
                 "sort"
             }
@@ -151,7 +163,10 @@ impl Translator<'_> {
                 "proc"
             }
             Section::Init(start) => {
-                let context = Context { variables: &[], callee: Kind::Process };
+                let context = Context {
+                    variables: &[],
+                    callee: Kind::Process,
+                };
                 lines.push(self.process(start, context)?);
                 "init"
             }
@@ -176,8 +191,14 @@ impl Translator<'_> {
             format!("({})", self.bindings(&equation.formals))
         };
         let name = self.name(Kind::Process, &equation.name);
-        let context = Context { variables: &Vec::from_iter(&equation.formals), callee: Kind::Action };
-        Ok(format!("{name}{formals} =\n       {}", self.process(&equation.body, context)?))
+        let context = Context {
+            variables: &Vec::from_iter(&equation.formals),
+            callee: Kind::Action,
+        };
+        Ok(format!(
+            "{name}{formals} =\n       {}",
+            self.process(&equation.body, context)?
+        ))
     }
 
     /// An action or a process with its arguments.

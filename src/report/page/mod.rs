@@ -221,7 +221,9 @@ impl Claim<'_> {
             Verdict::Unknown(_) => "span class=\"badge unknown\"",
         };
         let headline = self.evidence.headline();
-        let rest = headline.strip_prefix(verdict_word(&verdict)).unwrap_or(&headline);
+        let rest = headline
+            .strip_prefix(verdict_word(&verdict))
+            .unwrap_or(&headline);
         Html::from_iter([
             Html::text(verdict_word(&verdict)).within(badge),
             Html::text(" "),

@@ -54,4 +54,3 @@ pub use variant::{Losses, Variant};
 
 use obligation::obligations;
 use stack::on_deep_stack;
-

@@ -19,4 +19,3 @@ pub(super) fn obligations(prover: &Prover) -> Vec<Obligation> {
     };
     prover.obligations().iter().map(write).collect()
 }
-
