@@ -1,11 +1,13 @@
 //! Tests that cross members, below the public library.
 
 mod automata;
+mod controllers;
 mod data_types;
 mod deadlines;
 mod devs;
 mod interrupts;
 mod nets;
+mod regions;
 mod semantics;
 mod simulation;
 mod system;

@@ -31,7 +31,7 @@ pub use confirm::Confirmation;
 pub use goals::{Goal, goals};
 pub use problem::Remark;
 pub use projection::Projection;
-pub use system::{Lowering, OpenSystem, System};
+pub use system::{OpenSystem, Systems};
 
 pub enum Outcome {
     Found(Box<Region>),
@@ -73,10 +73,10 @@ pub enum Reason {
 pub fn synthesise(
     system: &OpenSystem,
     queries: &[Query<Expr>],
-    lowering: &Lowering<'_>,
+    systems: &Systems,
     limits: &Limits,
 ) -> Result<Outcome, Vec<Diagnostic>> {
-    let problem = system.problem(queries, lowering, &limits.budget)?;
+    let problem = system.problem(queries, systems, &limits.budget)?;
     // A prover whose budget is exhausted may have left out values that are admissible.
     if let Err(stop) = limits.poll() {
         return Ok(Outcome::Stopped(stop));

@@ -8,8 +8,7 @@ use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, listed};
 use tmcrl_front::devs;
 use tmcrl_front::equations::{self, Setting, Source};
-use tmcrl_front::net::Net;
-use tmcrl_model::{Model, Observed};
+use tmcrl_front::subject::{Formalism, Subject, Variant, messages};
 use tmcrl_process::{Expr, Query, Spec, Theory};
 use tmcrl_syntax::{self as syntax, Section};
 use tmcrl_term::logic::Term;
@@ -18,101 +17,57 @@ use super::point::assuming;
 use super::problem::{Problem, Remark};
 use super::{bounds, divisors};
 
-/// What has the parameters.
-#[derive(Clone, Copy)]
-pub enum System<'a> {
-    /// Process equations or DEVS models.
-    Equations,
-    Net(&'a Net),
-    Automata,
-}
-
-type Lower<'a> = dyn Fn(&Source, &Rc<Theory>, &[Observed]) -> Result<Model, Vec<Diagnostic>> + 'a;
-type Ports = fn(&Model) -> Result<Vec<String>, Vec<Diagnostic>>;
-
-/// How the caller gets a model, which for process equations takes the lineariser.
-pub struct Lowering<'a> {
-    /// The model of a specification that shows some atoms.
-    pub lower: &'a Lower<'a>,
-    /// Whether that drops time, or lets messages be lost.
-    pub is_variant: bool,
-    /// If given, the claims must also hold with losses on each of these ports in turn.
-    pub lossy_ports: Option<Ports>,
+/// The systems in all of which claims must hold.
+#[derive(Clone)]
+pub struct Systems {
+    pub variant: Variant,
+    /// Whether they must also hold in the variant with losses on each port in turn.
+    pub with_each_loss: bool,
 }
 
 pub struct OpenSystem {
     /// The parameters to solve for.
     pub names: Vec<String>,
-    spec: Source,
-    kind: Kind,
-}
-
-enum Kind {
-    Equations,
     /// With the values that were set.
-    Net(Net),
+    subject: Subject,
 }
 
 impl OpenSystem {
     /// Takes their values from the `free` parameters, and gives others those in `settings`, each a
-    /// name and the file with its value. `spec` is that of `system`.
-    pub fn new(
-        spec: &Source,
-        system: System<'_>,
-        free: &[String],
-        settings: &[(String, FileId)],
-        sources: &Sources,
-    ) -> Result<Self, Vec<Diagnostic>> {
+    /// name and the file with its value.
+    pub fn new(subject: &Subject, free: &[String], settings: &[(String, FileId)], sources: &Sources) -> Result<Self, Vec<Diagnostic>> {
         let mut names = Vec::from_iter(IndexSet::<String>::from_iter(free.iter().cloned()));
         if let Some((name, _)) = settings.iter().find(|(name, _)| names.contains(name)) {
-            return Err(vec![Diagnostic::error(
-                None,
-                format!("`{name}` cannot be both free and set"),
-            )]);
+            return Err(vec![Diagnostic::error(None, format!("`{name}` cannot be both free and set"))]);
         }
-        let mut spec = spec.clone();
-        let kind = match system {
-            System::Equations => {
-                spec = reopen(&spec, &names, settings, sources)?;
+        let subject = match &subject.formalism {
+            Formalism::Processes | Formalism::OwnTime(_) | Formalism::Devs => {
+                let spec = reopen(&subject.spec, &names, settings, sources)?;
                 if names.is_empty() {
                     names = valueless_parameters(&spec)?;
                 }
-                Kind::Equations
+                subject.with_spec(spec)
             }
-            System::Net(net) => Kind::Net(
-                bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?,
-            ),
-            System::Automata => {
-                return Err(vec![Diagnostic::error(
-                    None,
-                    "timed automata have no parameters",
-                )]);
-            }
+            Formalism::Net(net) => subject.with_net(bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?),
+            Formalism::Automata(_) => return Err(vec![Diagnostic::error(None, "timed automata have no parameters")]),
         };
-        Ok(Self { names, spec, kind })
+        Ok(Self { names, subject })
     }
 
-    pub(super) fn problem(
-        &self,
-        queries: &[Query<Expr>],
-        lowering: &Lowering<'_>,
-        budget: &Budget,
-    ) -> Result<Problem, Vec<Diagnostic>> {
-        let theory = well_formed(&self.spec, budget)?;
-        let mut problem = match &self.kind {
-            Kind::Equations => self.problem_of_equations(theory, queries, lowering)?,
-            Kind::Net(_) if lowering.is_variant => {
-                let message =
-                    "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
+    pub(super) fn problem(&self, queries: &[Query<Expr>], systems: &Systems, budget: &Budget) -> Result<Problem, Vec<Diagnostic>> {
+        let theory = well_formed(&self.subject.spec, budget)?;
+        let variant = &systems.variant;
+        let mut problem = match &self.subject.formalism {
+            Formalism::Net(_) if *variant != Variant::default() => {
+                let message = "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
                 let help = "a net has no messages, and without time it has no bounds";
                 return Err(vec![Diagnostic::error(None, message).help(help)]);
             }
-            Kind::Net(net) => {
-                bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?
-            }
+            Formalism::Net(net) => bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?,
+            _ => self.problem_of_equations(theory, queries, variant)?,
         };
-        if let Some(ports) = lowering.lossy_ports {
-            add_each_loss(&mut problem, ports)?;
+        if systems.with_each_loss {
+            add_each_loss(&mut problem)?;
         }
         Ok(problem)
     }
@@ -121,13 +76,13 @@ impl OpenSystem {
         &self,
         theory: Rc<Theory>,
         queries: &[Query<Expr>],
-        lowering: &Lowering<'_>,
+        variant: &Variant,
     ) -> Result<Problem, Vec<Diagnostic>> {
         let mut goals = Vec::new();
         for query in queries {
             let question = theory.question(query).map_err(|error| vec![error])?;
-            let model = (lowering.lower)(&self.spec, &theory, &question.observed)?;
-            goals.push((model, question));
+            let system = self.subject.observed(&theory, &question.observed, variant)?;
+            goals.push((system.model, question));
         }
         let prover = &theory.prover;
         let admissible = Term::all(
@@ -160,10 +115,10 @@ impl OpenSystem {
 }
 
 /// Repeats each goal with losses on each port.
-fn add_each_loss(problem: &mut Problem, ports: Ports) -> Result<(), Vec<Diagnostic>> {
+fn add_each_loss(problem: &mut Problem) -> Result<(), Vec<Diagnostic>> {
     let mut lossy_goals = Vec::new();
     for (model, question) in &problem.goals {
-        for port in ports(model)? {
+        for port in messages(model)? {
             let mut lossy = model.clone();
             lossy.lose(&|name| name == port);
             lossy_goals.push((lossy, question.clone()));

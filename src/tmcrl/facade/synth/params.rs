@@ -6,14 +6,11 @@ use std::sync::Arc;
 
 use tmcrl_base::Budget;
 use tmcrl_base::source::{Diagnostic, Sources};
-use tmcrl_engine::reach;
+use tmcrl_front::equations::read_queries;
 use tmcrl_front::equations::write::Speller;
-use tmcrl_front::equations::{Source, read_queries};
-use tmcrl_front::subject::{self, Formalism, Subject, messages};
-use tmcrl_model::Observed;
-use tmcrl_process::{Expr, Query, Spec, Theory};
+use tmcrl_process::{Spec, Theory};
 use tmcrl_report::synth::params::Finding;
-use tmcrl_synth::params::{self, Goal, Lowering, OpenSystem, System};
+use tmcrl_synth::params::{self, Goal, OpenSystem};
 
 use crate::facade::limits::Supervisor;
 use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack};
@@ -83,19 +80,15 @@ impl Specification {
             .map(|goal| (goal.name, goal.query))
             .unzip();
         let warnings = self.blind_spots(&queries, &sources);
-        let parameters = system.names.clone();
-        let request = Request {
-            system,
-            subject: &self.subject,
-            claims: claims.clone(),
-            queries,
-            variant: options.variant.for_front(),
-            systems,
-        };
+        let systems = params::Systems { variant: options.variant.for_front(), with_each_loss: systems == Systems::WithEachLoss };
         let finding = supervisor
-            .attempt(|limits| request.answer(limits))
+            .attempt(|limits| {
+                let outcome = params::synthesise(&system, &queries, &systems, limits)?;
+                let speller = region_speller()?;
+                Ok(Finding::new(system.names.clone(), claims.clone(), &outcome, &mut |term| speller.text(term)))
+            })
             .map_err(|errors| Error::new(&errors, &sources))?
-            .unwrap_or_else(|stopped| Finding::undecided(parameters, claims, stopped.reason));
+            .unwrap_or_else(|stopped| Finding::undecided(system.names, claims, stopped.reason));
         Ok(Region { finding, warnings })
     }
 
@@ -109,12 +102,8 @@ impl Specification {
         );
         let mut named = Vec::new();
         for name in &options.claims {
-            named.push(
-                &spec.claims[self
-                    .subject
-                    .claim("claim", name, |_| true)
-                    .map_err(Error::plain)?],
-            );
+let position = self.subject.claim("claim", name, |_| true);
+named.push(&spec.claims[position.map_err(Error::plain)?]);
         }
         let goals = on_deep_stack(|| {
             let given = options
@@ -134,61 +123,15 @@ impl Specification {
             let file = sources.add(&format!("the value set for {name}"), value.clone());
             settings.push((name.clone(), file));
         }
-        let opened = on_deep_stack(|| {
-            let system = match &self.subject.formalism {
-                Formalism::Processes | Formalism::OwnTime(_) | Formalism::Devs => System::Equations,
-                Formalism::Net(net) => System::Net(net),
-                Formalism::Automata(_) => System::Automata,
-            };
-            OpenSystem::new(
-                &self.subject.spec,
-                system,
-                &options.free,
-                &settings,
-                sources,
-            )
-        });
+        let opened = on_deep_stack(|| OpenSystem::new(&self.subject, &options.free, &settings, sources));
         opened.map_err(|errors| Error::new(&errors, sources))
     }
 }
 
-/// What the work under the limits needs.
-struct Request<'a> {
-    system: OpenSystem,
-    subject: &'a Subject,
-    /// The names of `queries`.
-    claims: Vec<String>,
-    queries: Vec<Query<Expr>>,
-    variant: subject::Variant,
-    systems: Systems,
-}
-
-impl Request<'_> {
-    fn answer(&self, limits: &reach::Limits) -> Result<Finding, Vec<Diagnostic>> {
-        let lower = |spec: &Source, theory: &Rc<Theory>, observed: &[Observed]| {
-            let subject = self.subject.with_spec(spec.clone());
-            Ok(subject.observed(theory, observed, &self.variant)?.model)
-        };
-        let lowering = Lowering {
-            lower: &lower,
-            is_variant: self.variant != subject::Variant::default(),
-            lossy_ports: match self.systems {
-                Systems::Variant => None,
-                Systems::WithEachLoss => Some(messages),
-            },
-        };
-        let outcome = params::synthesise(&self.system, &self.queries, &lowering, limits)?;
-        // The region is over copies of the parameters, which their own theory would give primes.
-        let nameless = Theory::new(&Arc::new(Spec::default()), &Budget::default())?;
-        let speller = Speller::new(&Rc::new(nameless));
-        let spell = &mut |term: &_| speller.text(term);
-        Ok(Finding::new(
-            self.system.names.clone(),
-            self.claims.clone(),
-            &outcome,
-            spell,
-        ))
-    }
+/// A region is over copies of the parameters, which the speller of their theory would give primes.
+fn region_speller() -> Result<Speller, Vec<Diagnostic>> {
+    let nameless = Theory::new(&Arc::new(Spec::default()), &Budget::default())?;
+    Ok(Speller::new(&Rc::new(nameless)))
 }
 
 impl Region {
