@@ -26,6 +26,10 @@ pub const MAX_CHECKED_PIECES: usize = 4;
 pub const MAX_CHECKED_BOUNDARIES: usize = 8;
 /// The ends of the undecided values that are tried on their own. An interval has two.
 pub const MAX_ENDS: usize = 2;
+/// The values of bounded integers that are searched one by one, where polyhedra leave them open.
+pub const MAX_ENUMERATED_POINTS: usize = 1_024;
+/// The states of each of those searches, unless the user sets a limit.
+pub const MAX_STATES_PER_POINT: u64 = 1_000_000;
 
 // Controllers
 

@@ -72,10 +72,13 @@ fn compare(dice: &mut Dice, case: &Case, tally: &mut Tally) {
     tally.exact += u64::from(region.is_exact());
     tally.proper += u64::from(!region.is_empty() && found["fails"] != "false");
     for _ in 0..10 {
-        let values = Vec::from_iter(
-            free.iter()
-                .map(|name| value(dice, region.condition(), name == "NN")),
-        );
+        let values = Vec::from_iter(free.iter().map(|name| {
+            value(
+                dice,
+                region.condition(),
+                ["NN", "KK"].contains(&name.as_str()),
+            )
+        }));
         let point = Vec::from_iter(
             free.iter()
                 .zip(&values)
@@ -254,6 +257,58 @@ fn net(dice: &mut Dice) -> Case {
         free,
         query: query(dice, first, second),
     }
+}
+
+/// Two processes in which the integers `NN` and `KK` occur in every kind of place.
+fn automata(dice: &mut Dice) -> Case {
+    let mut text = "system:s\nevent:a\nevent:b\nevent:c\nclock:1:x\nclock:1:y\n\
+        int:1:0:4:1:NN\nint:1:1:5:2:KK\nint:1:0:2:0:n\nint:3:0:1:1:row\n"
+        .to_owned();
+    for (process, clock) in [("A", "x"), ("B", "y")] {
+        text += &format!("process:{process}\n");
+        for location in 0..3 {
+            let initial = if location == 0 { "initial: : " } else { "" };
+            let bound = dice.pick(&["NN", "KK", "NN + 1", "2 * KK - n", "3", "9"]);
+            let test = dice.pick(&["", "", "", "", "", " && NN != 2"]);
+            text += &format!(
+                "location:{process}:l{location}{{{initial}invariant: {clock} <= {bound}{test}}}\n"
+            );
+        }
+        for source in [0, 1, 2, dice.below(3)] {
+            let relation = dice.pick(&[">=", ">=", ">", "==", "<"]);
+            let bound = dice.pick(&["1", "2", "NN", "NN", "KK - 1", "KK / 2", "NN * n"]);
+            let test = dice.pick(&[
+                "1",
+                "1",
+                "1",
+                "n < NN",
+                "!(NN == KK)",
+                "NN < 3 && row[NN] == 1",
+            ]);
+            let reset = dice.pick(&["0", "0", "0", "0", "0", "NN"]);
+            let effect = dice.pick(&["nop", "nop", "n = n + 1", "n = 0", "n = NN - 1"]);
+            text += &format!(
+                "edge:{process}:l{source}:l{}:{}{{provided: {test} && {clock} {relation} {bound} : do: {clock} = {reset}; {effect}}}\n",
+                (source + 1) % 3,
+                dice.pick(&["a", "a", "a", "b"])
+            );
+        }
+    }
+    text += dice.pick(&["", "sync:A@b:B@b\n", "sync:A@b:B@b?\n"]);
+    let free: &[&str] = dice.pick(&[&["NN"][..], &["NN"], &["NN", "KK"]]);
+    let first = format!("A.l{}", dice.between(1, 2));
+    let second = dice.pick(&["B.l0", "B.l1", "B.l2", "n == NN", "y > NN + 1"]);
+    Case {
+        file: "random.tck",
+        text,
+        free: free.iter().map(|name| (*name).to_owned()).collect(),
+        query: query(dice, &first, second),
+    }
+}
+
+#[test]
+fn regions_of_timed_automata_agree_with_check() {
+    agree_with_check(20, automata);
 }
 
 #[test]

@@ -364,3 +364,85 @@ fn bad_requests_are_refused_with_their_cause() {
         assert!(message.contains(cause), "{arguments}: {message}");
     }
 }
+
+/// A request is answered after `work`, unless the client has given up after `patience`.
+const CLIENT: &str = "system:client
+event:ask
+event:answer
+event:quit
+clock:1:x
+int:1:0:1000000:5:patience
+int:1:1:9:3:work
+int:1:0:3:0:asked
+process:P
+location:P:idle{initial:}
+location:P:waiting{invariant: x <= work}
+location:P:gone
+edge:P:idle:waiting:ask{provided: asked < 3 : do: x = 0; asked = asked + 1}
+edge:P:waiting:idle:answer{provided: x == work}
+edge:P:waiting:gone:quit{provided: x >= patience}
+";
+
+fn on_automata(text: &str, arguments: &str) -> Outcome {
+    on_text(text, &format!("--format tck {arguments}"))
+}
+
+#[test]
+fn an_integer_that_no_edge_assigns_is_a_parameter_within_its_range() {
+    let region = |arguments: &str| exact(on_automata(CLIENT, arguments));
+    assert_eq!(
+        region("--free patience -q 'A[] !P.gone'"),
+        "4 <= patience <= 1000000"
+    );
+    assert_eq!(
+        region("--free patience --set work=7 -q 'E<> P.gone'"),
+        "0 <= patience <= 7"
+    );
+    assert_eq!(
+        region("--free work -q 'A[] !P.gone && asked <= work'"),
+        "3 <= work <= 4"
+    );
+}
+
+#[test]
+fn a_parameter_of_automata_may_stand_in_a_statement_or_a_quotient() {
+    let halved = CLIENT.replace("x >= patience", "x >= 8 / work");
+    assert_eq!(
+        exact(on_automata(&halved, "--free work -q 'A[] !P.gone'")),
+        "1 <= work <= 2"
+    );
+    let counted = CLIENT.replace("asked + 1", "asked + work");
+    assert_eq!(
+        exact(on_automata(&counted, "--free work -q 'E<> asked == 3'")),
+        "work == 1 || work == 3"
+    );
+}
+
+#[test]
+fn values_that_polyhedra_leave_open_are_searched_one_by_one() {
+    let beats = "system:s\nevent:beat\nevent:hit\nclock:1:x\nclock:1:y\nint:1:0:12:0:p\nprocess:P\n\
+        location:P:on{initial: : invariant: x <= 5}\nlocation:P:hit\n\
+        edge:P:on:on:beat{provided: x == 5 : do: x = 0}\nedge:P:on:hit:hit{provided: x == 0 && y == p}\n";
+    let outcome = on_automata(beats, "--free p -q 'E<> P.hit' --max-states 2");
+    assert_eq!(outcome.expect_code(3).json()["exact"], false);
+    assert_eq!(
+        exact(on_automata(beats, "--free p -q 'E<> P.hit'")),
+        "p == 0 || p == 5 || p == 10"
+    );
+}
+
+#[test]
+fn an_assigned_integer_is_refused_with_the_edge_that_assigns_it() {
+    let refused =
+        |arguments: &str| refusal(on_automata(CLIENT, &format!("{arguments} -q 'E<> P.gone'")));
+    let assigned =
+        "`asked` is no parameter, since the edge of `P` from `idle` to `waiting` assigns it";
+    assert_eq!(refused("--free asked"), assigned);
+    assert_eq!(refused("--free work --set asked=1"), assigned);
+    assert_eq!(refused("--free x"), "there is no parameter `x`");
+    assert_eq!(refused(""), "name the integers to solve for with `--free`");
+    assert_eq!(
+        refused("--free patience --set work=10"),
+        "`work` is a whole number from 1 to 9"
+    );
+}

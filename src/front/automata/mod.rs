@@ -1,15 +1,20 @@
 //! Networks of timed automata (Alur and Dill 1994) in TChecker's `.tck` format.
 
+mod access;
 mod lower;
+mod parameters;
 mod read;
+mod symbolic;
 mod write;
 
 use std::ops::RangeInclusive;
 
 use indexmap::IndexMap;
 
+pub use parameters::Parameter;
 pub use read::outline::Outline;
 pub use read::read;
+pub use symbolic::with_symbolic_parameters;
 pub use write::{
     Namespace, Vocabulary, Written, actions, constant, large_time, misfit, range, termination,
     times, unbounded_integers, write, write_named,

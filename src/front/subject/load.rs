@@ -99,11 +99,12 @@ impl Loader<'_> {
     }
 
     fn automata(&self) -> Result<Loaded, Vec<Diagnostic>> {
-        if let Some(ValueSetting { name, .. }) = self.settings.first() {
-            let error = Diagnostic::error(None, format!("there is no parameter `{name}` to set"));
-            return Err(vec![error.help("timed automata have no parameters")]);
-        }
         let mut automata = self.read(automata::read, Notation::Tck)?;
+        for ValueSetting { name, value } in self.settings {
+            automata
+                .set(name, self.sources.text(*value), *value)
+                .map_err(|error| vec![error])?;
+        }
         let warnings = std::mem::take(&mut automata.warnings);
         let spec =
             Source::without_syntax(Spec::observing(automata.observables(), automata.events()));

@@ -89,6 +89,7 @@ impl Subject {
     pub fn has_parameter(&self, name: &str) -> bool {
         match &self.formalism {
             Formalism::Net(net) => net.bound(name).is_ok(),
+            Formalism::Automata(automata) => automata.parameter(name).is_ok(),
             _ => self
                 .spec
                 .parameters

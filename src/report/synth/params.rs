@@ -78,11 +78,7 @@ impl Finding {
                 values: union(&doubt.values, spell).unwrap_or_default(),
                 reason: reason(&doubt.reason, spell),
             }),
-            remarks: region
-                .remarks
-                .iter()
-                .map(|&known| remark(known).to_owned())
-                .collect(),
+            remarks: region.remarks.iter().map(|&known| remark(known)).collect(),
             efforts: region.claims.iter().map(Effort::new).collect(),
             plot: Plot::new(projection, spell),
         };
@@ -222,10 +218,16 @@ fn reason(reason: &Reason, spell: Spell<'_>) -> String {
     sentence.to_owned()
 }
 
-fn remark(remark: Remark) -> &'static str {
+fn remark(remark: Remark) -> String {
     match remark {
-        Remark::ZeroDivisorsLeftOut => "values that make a divisor zero are left out",
-        Remark::EachLoss => "this is for losses on any one port",
+        Remark::ZeroDivisorsLeftOut => "values that make a divisor zero are left out".to_owned(),
+        Remark::EachLoss => "this is for losses on any one port".to_owned(),
+        Remark::Enumerated(points) => {
+            format!(
+                "polyhedra left some values open, so zones decided {} one by one",
+                counted(points as u64, "point")
+            )
+        }
     }
 }
 

@@ -99,6 +99,7 @@ pub fn problem(
         chosen,
         others: Vec::new(),
         admissible,
+        ranges: Vec::new(),
         remarks: Vec::new(),
     })
 }

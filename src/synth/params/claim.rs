@@ -8,7 +8,8 @@ use tmcrl_term::logic::{Prover, Term};
 
 use super::confirm::{self, Confirmation};
 use super::point::assuming;
-use super::{Reason, ends};
+use super::problem::IntegerRange;
+use super::{Reason, ends, enumerate};
 use crate::effort::SPARED_SHARE;
 
 /// Both conditions are proved, under the prover's assumptions.
@@ -18,6 +19,8 @@ pub struct ClaimRegion {
     /// Why some values are in neither; `None` if the region is exact.
     pub reason: Option<Reason>,
     pub shortcuts: Shortcuts,
+    /// The points that were decided one by one.
+    pub enumerated: usize,
     pub confirmation: Confirmation,
     pub figures: Figures,
     pub method: Method,
@@ -29,6 +32,7 @@ pub fn region(
     question: &Question,
     prover: &Prover,
     within: &Term,
+    ranges: &[IntegerRange],
     limits: &Limits,
 ) -> ClaimRegion {
     let prover = assuming(prover, within);
@@ -40,7 +44,19 @@ pub fn region(
     ) {
         ends::decide(model, question, &prover, &mut split, limits);
     }
+    let mut enumerated = 0;
+    if split.stop.is_some() && !ranges.is_empty() {
+        enumerated = enumerate::decide(
+            model,
+            question,
+            &prover,
+            ranges,
+            &mut split,
+            &sparing(limits),
+        );
+    }
     let mut region = ClaimRegion {
+        enumerated,
         holds: Term::truth(false),
         fails: Term::truth(false),
         reason: None,

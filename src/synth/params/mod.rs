@@ -9,7 +9,9 @@ mod claim;
 mod confirm;
 mod divisors;
 mod ends;
+mod enumerate;
 mod goals;
+mod integers;
 mod point;
 mod problem;
 mod projection;
@@ -90,7 +92,7 @@ pub fn synthesise(
         if prover.refutes(&within) {
             break;
         }
-        let region = claim::region(model, question, prover, &within, limits);
+        let region = claim::region(model, question, prover, &within, &problem.ranges, limits);
         if let Some(Reason::Stopped(stop)) = &region.reason {
             stop.or_input_error()?;
         }
@@ -102,12 +104,17 @@ pub fn synthesise(
         Ok(projection) => projection,
         Err(stop) => return Ok(Outcome::Stopped(stop)),
     };
+    let mut remarks = problem.remarks;
+    let enumerated = claims.iter().map(|claim| claim.enumerated).sum();
+    if enumerated > 0 {
+        remarks.push(Remark::Enumerated(enumerated));
+    }
     Ok(Outcome::Found(Box::new(Region {
         doubt: doubt(&projection, &claims),
         projection,
         others: problem.others,
         claims,
-        remarks: problem.remarks,
+        remarks,
     })))
 }
 

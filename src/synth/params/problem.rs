@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use tmcrl_model::{Model, Question};
 use tmcrl_process::Theory;
-use tmcrl_term::logic::Term;
+use tmcrl_term::logic::{Term, Var};
 
 pub struct Problem {
     pub theory: Rc<Theory>,
@@ -16,7 +16,26 @@ pub struct Problem {
     pub others: Vec<Term>,
     /// What makes the system well formed, beyond what the theory assumes.
     pub admissible: Term,
+    /// One for each parameter if all are bounded integers, and otherwise none.
+    pub ranges: Vec<IntegerRange>,
     pub remarks: Vec<Remark>,
+}
+
+/// Both ends are included.
+#[derive(Clone)]
+pub struct IntegerRange {
+    pub var: Var,
+    pub low: i64,
+    pub high: i64,
+}
+
+impl IntegerRange {
+    pub fn condition(&self) -> Term {
+        let value = self.var.term();
+        Term::number(self.low)
+            .at_most(&value)
+            .and(&value.at_most(&Term::number(self.high)))
+    }
 }
 
 /// What the reader of a region should know.
@@ -25,4 +44,6 @@ pub enum Remark {
     ZeroDivisorsLeftOut,
     /// The claims hold with losses on any one port.
     EachLoss,
+    /// This many searches, each of one choice of values, decided what polyhedra had left open.
+    Enumerated(usize),
 }

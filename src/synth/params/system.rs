@@ -15,7 +15,7 @@ use tmcrl_term::logic::Term;
 
 use super::point::assuming;
 use super::problem::{Problem, Remark};
-use super::{bounds, divisors};
+use super::{bounds, divisors, integers};
 
 /// The systems in all of which claims must hold.
 #[derive(Clone)]
@@ -35,10 +35,18 @@ pub struct OpenSystem {
 impl OpenSystem {
     /// Takes their values from the `free` parameters, and gives others those in `settings`, each a
     /// name and the file with its value.
-    pub fn new(subject: &Subject, free: &[String], settings: &[(String, FileId)], sources: &Sources) -> Result<Self, Vec<Diagnostic>> {
+    pub fn new(
+        subject: &Subject,
+        free: &[String],
+        settings: &[(String, FileId)],
+        sources: &Sources,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let mut names = Vec::from_iter(IndexSet::<String>::from_iter(free.iter().cloned()));
         if let Some((name, _)) = settings.iter().find(|(name, _)| names.contains(name)) {
-            return Err(vec![Diagnostic::error(None, format!("`{name}` cannot be both free and set"))]);
+            return Err(vec![Diagnostic::error(
+                None,
+                format!("`{name}` cannot be both free and set"),
+            )]);
         }
         let subject = match &subject.formalism {
             Formalism::Processes | Formalism::OwnTime(_) | Formalism::Devs => {
@@ -48,22 +56,44 @@ impl OpenSystem {
                 }
                 subject.with_spec(spec)
             }
-            Formalism::Net(net) => subject.with_net(bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?),
-            Formalism::Automata(_) => return Err(vec![Diagnostic::error(None, "timed automata have no parameters")]),
+            Formalism::Net(net) => subject.with_net(
+                bounds::reopen(net, &names, settings, sources).map_err(|error| vec![error])?,
+            ),
+            Formalism::Automata(automata) => {
+                let opened = integers::reopen(automata, &names, settings, sources)
+                    .map_err(|error| vec![error])?;
+                Subject {
+                    formalism: Formalism::Automata(Arc::new(opened)),
+                    ..subject.clone()
+                }
+            }
         };
         Ok(Self { names, subject })
     }
 
-    pub(super) fn problem(&self, queries: &[Query<Expr>], systems: &Systems, budget: &Budget) -> Result<Problem, Vec<Diagnostic>> {
+    pub(super) fn problem(
+        &self,
+        queries: &[Query<Expr>],
+        systems: &Systems,
+        budget: &Budget,
+    ) -> Result<Problem, Vec<Diagnostic>> {
         let theory = well_formed(&self.subject.spec, budget)?;
         let variant = &systems.variant;
         let mut problem = match &self.subject.formalism {
             Formalism::Net(_) if *variant != Variant::default() => {
-                let message = "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
+                let message =
+                    "the bounds of a net are solved for with neither `--untimed` nor `--lose`";
                 let help = "a net has no messages, and without time it has no bounds";
                 return Err(vec![Diagnostic::error(None, message).help(help)]);
             }
-            Formalism::Net(net) => bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?,
+            Formalism::Net(net) => {
+                bounds::problem(net, theory, &self.names, queries).map_err(|error| vec![error])?
+            }
+            Formalism::Automata(automata) => {
+                let model = self.subject.observed(&theory, &[], variant)?.model;
+                integers::problem(automata, &model, theory, &self.names, queries)
+                    .map_err(|error| vec![error])?
+            }
             _ => self.problem_of_equations(theory, queries, variant)?,
         };
         if systems.with_each_loss {
@@ -81,7 +111,9 @@ impl OpenSystem {
         let mut goals = Vec::new();
         for query in queries {
             let question = theory.question(query).map_err(|error| vec![error])?;
-            let system = self.subject.observed(&theory, &question.observed, variant)?;
+            let system = self
+                .subject
+                .observed(&theory, &question.observed, variant)?;
             goals.push((system.model, question));
         }
         let prover = &theory.prover;
@@ -109,6 +141,7 @@ impl OpenSystem {
             chosen,
             others,
             admissible,
+            ranges: Vec::new(),
             remarks,
         })
     }

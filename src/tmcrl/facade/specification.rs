@@ -79,7 +79,8 @@ impl Format {
 }
 
 /// A system and its claims, read and checked. It displays as text that reads back. A net shows the
-/// values that were set unless one is a fraction, which its formats cannot hold.
+/// values that were set unless one is a fraction, which its formats cannot hold. Timed automata
+/// show their file as it is.
 #[derive(Clone)]
 pub struct Specification {
     pub(super) name: String,

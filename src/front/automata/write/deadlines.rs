@@ -14,11 +14,11 @@ use tmcrl_model::{
     ModelParts, Overdue, Place, RealId, Rule, SlotId, Statement, Urgency, Value,
 };
 
-use super::access::{Code, Variable, writes};
 use super::conditions::{assuming, conjuncts, negation};
 use super::effort::MAX_DEADLINE_CASES;
 use super::names::range;
 use super::{Draft, Inexpressible, strong};
+use crate::automata::access::{Code, Variable, writes};
 
 /// Bounds on clocks, or `None` for false, with the tests under which a deadline comes to them.
 type Forms = Vec<(Option<Vec<Condition>>, Vec<Int>)>;

@@ -2,8 +2,8 @@
 
 use tmcrl_model::{Int, Place, Statement};
 
-use super::access::{Variable, read_anywhere};
 use super::{Draft, Inexpressible};
+use crate::automata::access::{Variable, read_anywhere};
 
 impl Draft {
     /// Gives each process whose location is read an integer that holds it.

@@ -1,7 +1,6 @@
 //! Writes a model as `.tck`. Each pass replaces something that the format lacks by what it has,
 //! and keeps the behaviour; what no pass can replace is refused with the reason, or gets a warning.
 
-mod access;
 mod conditions;
 mod deadlines;
 mod effort;

@@ -2,9 +2,9 @@
 
 use tmcrl_model::{Condition, Edge, Int, Pick, Rule, Value};
 
-use super::access::Code;
 use super::effort::MAX_EDGES;
 use super::{Draft, Inexpressible};
+use crate::automata::access::Code;
 
 impl Draft {
     pub(super) fn unfold_picks(&mut self) -> Result<(), Inexpressible> {

@@ -13,8 +13,8 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::Var;
 
-use super::access::{Code, Variable, Variables, writes};
 use super::{Draft, Inexpressible, require_strong_part, strong};
+use crate::automata::access::{Code, Variable, Variables, writes};
 
 impl Draft {
     pub(super) fn sequence_effects(&mut self) -> Result<(), Inexpressible> {

@@ -10,13 +10,13 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::Sort;
 
-use super::access::{Variable, read_anywhere, writes};
 use super::events::{self, Naming};
 use super::expression::{Printer, attributes};
 use super::names::{self, Array, Namespace, arrays, plain};
 use super::steps::{self, Group, Line, Participant};
 use super::{Draft, Inexpressible, LocationSet, Vocabulary, Written, ranges};
 use crate::automata::FLATTENED;
+use crate::automata::access::{Variable, read_anywhere, writes};
 
 type Labelling = IndexMap<(ComponentId, LocationId), Vec<String>>;
 

@@ -19,7 +19,7 @@ Examples:
 pub struct Params {
     #[command(flatten)]
     common: Common,
-    /// Solve for these parameters, or bounds of a net such as T5.min [default: the parameters without a value]
+    /// Solve for these parameters, bounds of a net such as T5.min, or unassigned integers of automata [default: the parameters without a value]
     #[arg(long, value_name = "NAMES", value_parser = values::names)]
     free: Vec<values::Names>,
     /// This claim must hold [default: all A[] and E<> queries of FILE]

@@ -19,8 +19,8 @@ use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stac
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RegionOptions {
-    /// The parameters, which lose any value that they have, or the bounds of a net, as `T5.min`.
-    /// With none, the parameters that have no value.
+    /// The parameters, which lose any value that they have, the bounds of a net, as `T5.min`,
+    /// or integers of timed automata that no edge assigns. With none, the parameters that have no value.
     pub free: Vec<String>,
     /// Values for other parameters. Unlike those given on loading, they need not suit the values
     /// that the free parameters lose.
@@ -80,12 +80,20 @@ impl Specification {
             .map(|goal| (goal.name, goal.query))
             .unzip();
         let warnings = self.blind_spots(&queries, &sources);
-        let systems = params::Systems { variant: options.variant.for_front(), with_each_loss: systems == Systems::WithEachLoss };
+        let systems = params::Systems {
+            variant: options.variant.for_front(),
+            with_each_loss: systems == Systems::WithEachLoss,
+        };
         let finding = supervisor
             .attempt(|limits| {
                 let outcome = params::synthesise(&system, &queries, &systems, limits)?;
                 let speller = region_speller()?;
-                Ok(Finding::new(system.names.clone(), claims.clone(), &outcome, &mut |term| speller.text(term)))
+                Ok(Finding::new(
+                    system.names.clone(),
+                    claims.clone(),
+                    &outcome,
+                    &mut |term| speller.text(term),
+                ))
             })
             .map_err(|errors| Error::new(&errors, &sources))?
             .unwrap_or_else(|stopped| Finding::undecided(system.names, claims, stopped.reason));
@@ -102,8 +110,8 @@ impl Specification {
         );
         let mut named = Vec::new();
         for name in &options.claims {
-let position = self.subject.claim("claim", name, |_| true);
-named.push(&spec.claims[position.map_err(Error::plain)?]);
+            let position = self.subject.claim("claim", name, |_| true);
+            named.push(&spec.claims[position.map_err(Error::plain)?]);
         }
         let goals = on_deep_stack(|| {
             let given = options
@@ -123,7 +131,8 @@ named.push(&spec.claims[position.map_err(Error::plain)?]);
             let file = sources.add(&format!("the value set for {name}"), value.clone());
             settings.push((name.clone(), file));
         }
-        let opened = on_deep_stack(|| OpenSystem::new(&self.subject, &options.free, &settings, sources));
+        let opened =
+            on_deep_stack(|| OpenSystem::new(&self.subject, &options.free, &settings, sources));
         opened.map_err(|errors| Error::new(&errors, sources))
     }
 }
