@@ -13,3 +13,4 @@ mod simulation;
 mod system;
 mod timed_models;
 mod track_controllers;
+mod typed_processes;
