@@ -11,20 +11,15 @@ use tmcrl_model::{
     Condition, Int, Lifetime, Model, ModelParts, Operation, Pick, Place, RealId, Rule, Slot,
     SlotId, Statement,
 };
-use tmcrl_term::logic::{Sort, Supply, Term, Var};
+use tmcrl_term::logic::{Sort, Term, Var};
 
 use super::Parameter;
 use super::access::{Code, Variable, read_anywhere};
 
-/// `model` is that of the network which has the parameters. Each comes with its variable.
+/// `model` is that of the network which has the parameters. Each comes with its variable, from
+/// the supply of the model.
 pub fn with_symbolic_parameters(model: &Model, free: &[(Parameter, Var)]) -> Model {
     let mut parts = model.to_parts();
-    let known = model
-        .slots
-        .values()
-        .map(|slot| &slot.var)
-        .chain(model.reals.values().map(|real| &real.var));
-    parts.variables = Supply::after(known.chain(free.iter().map(|(_, var)| var)));
     let translation = Translation {
         model,
         variables: free

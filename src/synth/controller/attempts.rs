@@ -5,16 +5,19 @@ use tmcrl_engine::reach::{Stop, Watch};
 
 use super::composite::Target;
 use super::decisions::{Delays, Observation, SearchOptions};
+use super::design::Controller;
 use super::machine::Machine;
-use super::outcome::is_final;
+use super::outcome::{AttemptFailure, Reason, Refutation, Unrefuted, is_final};
+use super::problem::Problem;
 use super::refutation::{forbidden_start, refute};
 use super::strategy::{Search, SearchResult};
-use super::{AttemptFailure, Controller, Outcome, Problem, Reason, Refutation, Unrefuted};
 use crate::effort::{
     BRIEF_SEARCH, MAX_VERTICES, READABLE_CONTROLLER_STATES, SYMBOLIC_SEARCH, THOROUGH_SEARCH,
 };
 
-pub(super) fn solve(problem: &Problem<'_>) -> Result<Outcome, Stop> {
+pub(super) fn solve(
+    problem: &Problem<'_>,
+) -> Result<Verdict<Controller, Refutation, Reason>, Stop> {
     if problem.composite.start == Target::Bad {
         return Ok(Verdict::Fails(forbidden_start(problem.composite)));
     }

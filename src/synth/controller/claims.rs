@@ -6,8 +6,9 @@ use tmcrl_model::LocationId;
 
 use super::declarations::UsedNames;
 use super::machine::{Machine, StateId};
+use super::objective::Objective;
 use super::path::{Path, parts};
-use super::{Objective, Problem};
+use super::problem::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Importance {

@@ -11,10 +11,10 @@ use super::claims::{Claim, Importance};
 use super::delays::Window;
 use super::machine::Machine;
 use super::monitor::Monitor;
-use super::outcome::is_final;
+use super::outcome::{AttemptFailure, Check, is_final};
 use super::path::controller;
 use super::plant::Loop;
-use super::{AttemptFailure, Check, Problem};
+use super::problem::Problem;
 use crate::effort::MAX_CHECKED_POLYHEDRA;
 use crate::questions::without_atoms;
 

@@ -8,9 +8,11 @@ use super::claims::chosen;
 use super::closed_loop::ClosedLoop;
 use super::delays::{DelaySearch, Window};
 use super::machine::Machine;
+use super::objective::Objective;
+use super::outcome::AttemptFailure;
 use super::path::spelt;
+use super::problem::Problem;
 use super::text::{Writer, abridged};
-use super::{AttemptFailure, Objective, Problem};
 use crate::effort::MAX_CONTROLLER_STATES;
 
 /// A summary names at most this many of the events that only the delays rule out.

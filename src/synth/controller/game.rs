@@ -16,9 +16,9 @@ use tmcrl_model::{Question, Real, Step};
 use tmcrl_process::Query;
 use tmcrl_term::logic::{Substitution, Term, Var};
 
-use super::Problem;
 use super::automaton::Automaton;
 use super::composite::{ArcId, Event, Target, VertexId};
+use super::problem::Problem;
 use crate::effort::MAX_TWIN_STATES;
 use crate::questions::timelock;
 
@@ -68,7 +68,7 @@ impl<'a> Game<'a> {
                 .reals
                 .iter()
                 .filter(|(id, _)| *id != composite.clock());
-            let copies = Vec::from_iter(reals.map(|(_, real)| {
+            let twins = Vec::from_iter(reals.map(|(_, real)| {
                 (
                     &real.var,
                     Real {
@@ -79,13 +79,12 @@ impl<'a> Game<'a> {
             }));
             game.renamings.push(
                 composite.model.rewriter.substitution(
-                    copies
+                    twins
                         .iter()
                         .map(|(var, twin)| (Var::clone(var), twin.var.term())),
                 ),
             );
-            game.further
-                .extend(copies.into_iter().map(|(_, twin)| twin));
+            game.further.extend(twins.into_iter().map(|(_, twin)| twin));
         }
         if let Target::Vertex(start) = composite.start {
             game.states.insert(GameState {

@@ -65,7 +65,7 @@ pub enum Reason {
     /// Every attempt came to its end.
     NotFound {
         unrefuted: Option<Unrefuted>,
-        /// The last thing that went wrong, other than that a search found nothing.
+        /// Of the last attempt that failed otherwise than by finding nothing.
         last_failure: Option<AttemptFailure>,
     },
 }

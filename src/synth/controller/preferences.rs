@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::ComponentId;
 
-use super::Objective;
 use super::composite::{Composite, CompositeArc, Target, VertexId};
+use super::objective::Objective;
 
 /// The least number of commands after which the plant can reach some goal.
 type Costs = Table<VertexId, usize>;

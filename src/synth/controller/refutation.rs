@@ -4,8 +4,9 @@ use tmcrl_engine::reach::Stop;
 
 use super::composite::{Composite, CompositeArc, Target, VertexId};
 use super::game::Game;
+use super::outcome::{Cause, Obstacle, ObstacleKind, Refutation};
 use super::path::{initial_locations, spelt};
-use super::{Cause, Obstacle, ObstacleKind, Problem, Refutation};
+use super::problem::Problem;
 
 /// `None` if the controller can avoid losing in every game, and no step of a path is ruled out.
 pub(super) fn refute(problem: &Problem<'_>) -> Result<Option<Refutation>, Stop> {

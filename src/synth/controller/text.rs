@@ -7,13 +7,13 @@ use tmcrl_base::number::Rational;
 use tmcrl_base::{Table, TableIndex};
 use tmcrl_model::LocationId;
 
-use super::Problem;
 use super::belief::TimedCommand;
 use super::claims::{Claim, Importance, candidates};
 use super::composite::Event;
 use super::delays::Delay;
 use super::machine::{Machine, State, StateId, location_tuples};
 use super::path::{parts, spelt};
+use super::problem::Problem;
 
 const WIDTH: usize = 100;
 const MAX_NAME_LENGTH: usize = 40;

@@ -12,10 +12,10 @@ use tmcrl_model::{
 };
 use tmcrl_term::logic::{Term, Var};
 
-use super::Objective;
 use super::composite::{
     Composite, CompositeArc, Event, SignalId, Target, Vertex, VertexId, clock_of,
 };
+use super::objective::Objective;
 use super::path::{controller, locations};
 use super::plant::{CommandId, Loop, Message, Plant};
 use crate::effort::MAX_VERTICES;

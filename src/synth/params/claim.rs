@@ -9,7 +9,8 @@ use tmcrl_term::logic::{Prover, Term};
 use super::confirm::{self, Confirmation};
 use super::point::assuming;
 use super::problem::IntegerRange;
-use super::{Reason, ends, enumerate};
+use super::reason::Reason;
+use super::{ends, enumerate};
 use crate::effort::SPARED_SHARE;
 
 /// Both conditions are proved, under the prover's assumptions.

@@ -7,8 +7,8 @@ use tmcrl_engine::reach::{self, Answer, Limits, Method, Split, tidy};
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 
-use super::Reason;
 use super::point::{answer_at, assuming, unknowns, with_signs};
+use super::reason::Reason;
 use crate::effort::{MAX_CHECKED_BOUNDARIES, MAX_CHECKED_PIECES, SPARE_STATES, SPARE_WORK};
 use crate::questions::capped;
 

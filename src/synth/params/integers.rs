@@ -44,7 +44,7 @@ pub fn problem(
     let mut ranges = Vec::new();
     for name in names {
         let parameter = automata.parameter(name)?;
-        let var = theory.variables().declare(&parameter.name, Sort::Int);
+        let var = model.variables.declare(&parameter.name, Sort::Int);
         ranges.push(IntegerRange {
             var: var.clone(),
             low: (*parameter.range.start()).into(),

@@ -15,6 +15,7 @@ mod integers;
 mod point;
 mod problem;
 mod projection;
+mod reason;
 mod system;
 
 use std::time::Instant;
@@ -33,6 +34,7 @@ pub use confirm::Confirmation;
 pub use goals::{Goal, goals};
 pub use problem::Remark;
 pub use projection::Projection;
+pub use reason::Reason;
 pub use system::{OpenSystem, Systems};
 
 pub enum Outcome {
@@ -57,18 +59,6 @@ pub struct Doubt {
     /// As convex pieces.
     pub values: Vec<Term>,
     pub reason: Reason,
-}
-
-/// Why a region is not exact.
-#[derive(Clone, Debug)]
-pub enum Reason {
-    Stopped(Stop),
-    /// A second search contradicted it, which is a fault of this program.
-    FailedCheck,
-    /// A quotient by zero has no known value.
-    ZeroDivisor,
-    /// Its condition is beyond linear arithmetic, and may have no solution.
-    Nonlinear,
 }
 
 /// Finds the values for which all `queries` hold.

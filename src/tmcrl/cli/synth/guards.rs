@@ -58,15 +58,11 @@ pub fn run(arguments: Guards) -> Result<Exit, Failure> {
     })?;
     output::warn(found.blind_spots());
     let mut text = found.to_text();
-    match (
-        common
-            .output
-            .is_some()
-            .then(|| found.to_tck())
-            .transpose()?
-            .flatten(),
-        common.output_file(),
-    ) {
+    let automaton = match common.output {
+        Some(_) => found.to_tck()?,
+        None => None,
+    };
+    match (automaton, common.output_file()) {
         (automaton, Some(path)) => {
             output::to_file_if_any(path, automaton, "there is no controlled automaton")?
         }

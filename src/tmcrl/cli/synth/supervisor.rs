@@ -48,15 +48,11 @@ pub fn run(arguments: Supervisor) -> Result<Exit, Failure> {
         spec.synthesise_supervisor(&options)
     })?;
     let mut text = found.to_string();
-    match (
-        common
-            .output
-            .is_some()
-            .then(|| found.to_net(format))
-            .transpose()?
-            .flatten(),
-        common.output_file(),
-    ) {
+    let net = match common.output {
+        Some(_) => found.to_net(format)?,
+        None => None,
+    };
+    match (net, common.output_file()) {
         (net, Some(path)) => {
             output::to_file_if_any(path, net.as_deref(), "there is no supervised net")?
         }
