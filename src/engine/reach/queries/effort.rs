@@ -12,3 +12,8 @@ pub const MAX_TRIED_CYCLES: usize = 4;
 pub const SUBSUMPTION_SHARE: usize = 16;
 /// The states that the check for a model without runs may store, beyond those of the answer.
 pub const HINT_STATES: u64 = 100;
+
+/// Each discrete state keeps this many sets apart before it joins the others.
+pub const EXACT_SETS: usize = 3;
+/// The prover's work for one attempt at widening: an eighth of what an unlimited search may do.
+pub const WIDENING_WORK: u64 = 3_000_000;

@@ -1,43 +1,35 @@
 //! Proves a goal unreachable where the exact polyhedra never settle, by widening them (Cousot and
 //! Halbwachs 1978) until they are closed under steps. Meeting the goal this way proves nothing.
 
-use std::collections::VecDeque;
 use std::ops::ControlFlow;
+use std::slice::from_ref;
 
-use indexmap::IndexMap;
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 use tmcrl_model::{Cases, Value};
-use tmcrl_term::logic::polyhedron::{faces, join, widen};
+use tmcrl_term::logic::fixpoint::{Fixpoint, Location, Transitions};
+use tmcrl_term::logic::polyhedron::faces;
 use tmcrl_term::logic::{Term, Var};
 
+use super::effort::{EXACT_SETS, WIDENING_WORK};
 use crate::reach::Abort;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::{Predicate, Stage};
-use crate::reach::space::{OwnedState, Scratch, Space, State};
+use crate::reach::space::{Scratch, Space, State};
 use crate::reach::watch::Watch;
 
-/// A valuation of the slots has this many exact sets, which are then joined into one. That one is
-/// joined this many times with what comes next before it is widened.
-const EXACT_SETS: usize = 3;
-const JOINS: u32 = 2;
-const WORK: u64 = 3_000_000;
-
-#[derive(Default)]
-struct Cell {
-    sets: Vec<Term>,
-    merges: u32,
-}
-
+/// Whether widening shows that the goal is out of reach.
 pub fn excludes(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
     watch: &mut Watch<'_>,
 ) -> Result<bool, Abort> {
-    attempt(space, goal, watch, WORK, &|_| Ok(true))
+    closes(space, goal, watch, WIDENING_WORK, &|_| Ok(ControlFlow::Break(())))
 }
 
-/// Values of the parameters for which the goal is unreachable, found with this much work. Those for
+/// Values of the parameters for which the goal is out of reach, found with this much work. Those for
 /// which a set meets the goal are given up, and the others carry on.
-pub fn spared(
+pub fn safe_values(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
     watch: &mut Watch<'_>,
@@ -46,123 +38,151 @@ pub fn spared(
     let domain = &space.domain;
     let give_up = |met: &Term| {
         domain.dismiss(&domain.parameter_values(met)?);
-        Ok(domain.focus().is_false())
+        Ok(match domain.focus().is_false() {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        })
     };
-    Ok(if attempt(space, goal, watch, work, &give_up)? {
-        domain.focus()
-    } else {
-        Term::truth(false)
-    })
+    let is_closed = closes(space, goal, watch, work, &give_up)?;
+    Ok(domain.focus().and(&Term::truth(is_closed)))
 }
 
-/// Is told of valuations that meet the goal, and says whether that ends the attempt.
-type IsFatal<'a> = &'a dyn Fn(&Term) -> Result<bool, Abort>;
+/// Is told of valuations that meet the goal, and may end the attempt.
+type OnGoal<'a> = &'a dyn Fn(&Term) -> Result<ControlFlow<()>, Abort>;
 
-fn attempt(
+/// Whether the sets become closed under steps within this much work.
+fn closes(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
     watch: &mut Watch<'_>,
     work: u64,
-    is_fatal: IsFatal<'_>,
+    on_goal: OnGoal<'_>,
 ) -> Result<bool, Abort> {
-    match space.prover.until(space.prover.work() + work, || {
-        close(space, goal, watch, is_fatal)
-    }) {
-        Err(Abort::Stop(stop)) if stop.ends_run() => Err(stop.into()),
-        outcome => Ok(outcome == Ok(true)),
+    let prover = space.prover;
+    let dimensions: Vec<Var> = space.model.reals.values().map(|real| real.var.clone()).collect();
+    let mut system = Abstraction {
+        space,
+        goal,
+        watch,
+        on_goal,
+        places: IndexSet::new(),
+        exact_sets: FxHashMap::default(),
+        abort: None,
+    };
+    let is_closed = prover.until(prover.work() + work, || {
+        Fixpoint::ascend(prover, &mut system, &dimensions).is_some()
+    });
+    // Any other stop may be an artefact of the larger sets, such as a fault that no run meets.
+    match system.abort {
+        Some(Abort::Stop(stop)) if stop.ends_run() => Err(stop.into()),
+        _ => Ok(is_closed),
     }
 }
 
-fn close(
-    space: &Space<'_, Polyhedra<'_>>,
-    goal: &Predicate,
-    watch: &mut Watch<'_>,
-    is_fatal: IsFatal<'_>,
-) -> Result<bool, Abort> {
-    let prover = space.prover;
-    let mut scratch = Scratch::default();
-    let mut cells: IndexMap<(Vec<Value>, bool), Cell> = IndexMap::new();
-    let mut pending = VecDeque::from([None::<(usize, Term)>]);
-    while let Some(source) = pending.pop_front() {
-        watch.check(watch.figures)?;
-        watch.admit(cells.len())?;
-        if source
-            .as_ref()
-            .is_some_and(|(at, set)| !cells[*at].sets.contains(set))
-        {
-            continue;
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Discrete {
+    slots: Vec<Value>,
+    is_stuck: bool,
+}
+
+/// A location of the analysis. The first few sets of a discrete state have one each, since the first
+/// rounds of a loop often differ from the rest. All later sets share one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Place {
+    discrete: Discrete,
+    rank: usize,
+}
+
+struct Abstraction<'a, 'p, 'w> {
+    space: &'a Space<'a, Polyhedra<'p>>,
+    goal: &'a Predicate,
+    watch: &'a mut Watch<'w>,
+    on_goal: OnGoal<'a>,
+    places: IndexSet<Place>,
+    exact_sets: FxHashMap<Discrete, Vec<Term>>,
+    /// What has ended the analysis, unless that was the goal or the bound on its work.
+    abort: Option<Abort>,
+}
+
+impl Transitions for Abstraction<'_, '_, '_> {
+    fn images(&mut self, source: Option<(Location, &Term)>) -> Option<Vec<(Location, Term)>> {
+        let images = self.try_images(source);
+        self.noting_abort(images)?
+    }
+
+    fn thresholds(&mut self, location: Location) -> Option<Vec<Term>> {
+        let thresholds = self.try_thresholds(&self.places[location].discrete.slots);
+        self.noting_abort(thresholds)
+    }
+}
+
+impl Abstraction<'_, '_, '_> {
+    fn noting_abort<T>(&mut self, result: Result<T, Abort>) -> Option<T> {
+        result.map_err(|abort| self.abort = Some(abort)).ok()
+    }
+
+    fn try_images(
+        &mut self,
+        source: Option<(Location, &Term)>,
+    ) -> Result<Option<Vec<(Location, Term)>>, Abort> {
+        let space = self.space;
+        self.watch.check(self.watch.figures)?;
+        self.watch.admit(self.exact_sets.len())?;
+        if space.prover.is_overdue() {
+            return Ok(None);
         }
-        let source = source.and_then(|(at, set)| Some((cells.get_index(at)?.0.clone(), [set])));
-        let source = source.as_ref().map(|((slots, is_stuck), set)| State {
-            slots,
-            set,
-            is_stuck: *is_stuck,
+        let source: Option<State<'_, Polyhedra<'_>>> = source.map(|(location, set)| {
+            let Discrete { slots, is_stuck } = &self.places[location].discrete;
+            State {
+                slots,
+                set: from_ref(set),
+                is_stuck: *is_stuck,
+            }
         });
-        let mut arrivals = Vec::new();
-        _ = space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
-            arrivals.push(arrival.state.owned());
-            Ok(ControlFlow::Continue(()))
-        })?;
-        for OwnedState {
-            slots,
-            set,
-            is_stuck,
-        } in arrivals
-        {
-            let entry = cells.entry((slots.clone(), is_stuck));
-            let set = set[0].clone();
-            let at = entry.index();
-            let cell = entry.or_default();
-            let in_focus = set.and(&space.domain.focus());
-            if cell.sets.iter().any(|own| prover.entails(&in_focus, own)) {
-                continue;
+        // Every set of the result is a source once, so none escapes this test.
+        if let Some(state) = &source {
+            if state.set[0].is_false() {
+                return Ok(Some(Vec::new()));
             }
-            let set = if cell.merges == 0 && cell.sets.len() < EXACT_SETS {
-                set
-            } else {
-                merge(space, goal, &slots, cell, set)?
-            };
-            if prover.is_overdue() {
-                return Ok(false);
-            }
-            for met in space.satisfying(goal, &slots, std::slice::from_ref(&set))? {
-                if is_fatal(&met[0])? {
-                    return Ok(false);
+            for met in space.satisfying(self.goal, state.slots, state.set)? {
+                if (self.on_goal)(&met[0])?.is_break() {
+                    return Ok(None);
                 }
             }
-            cell.sets.push(set.clone());
-            pending.push_back(Some((at, set)));
         }
-    }
-    Ok(true)
-}
 
-/// Empties the cell, and gives one set around its own and `new`.
-fn merge(
-    space: &Space<'_, Polyhedra<'_>>,
-    goal: &Predicate,
-    slots: &[Value],
-    cell: &mut Cell,
-    new: Term,
-) -> Result<Term, Abort> {
-    let model = space.model;
-    let prover = space.prover;
-    let mut deadline = Cases::default();
-    model.deadline(slots, &mut deadline)?;
-    let bounds = [goal.term(Stage::Acting).not(), model.cases_term(&deadline)]
-        .map(|own| model.slot_values(slots).apply(&own));
-    let hints: Vec<Term> = bounds
-        .iter()
-        .flat_map(Term::literals)
-        .flat_map(faces)
-        .collect();
-    let dimensions: Vec<Var> = model.reals.values().map(|real| real.var.clone()).collect();
-    cell.merges += 1;
-    Ok(cell.sets.drain(..).fold(new, |new, old| {
-        if cell.merges > JOINS {
-            widen(prover, &old, &new, &hints)
-        } else {
-            join(prover, &old, &new, &dimensions, &hints)
+        let mut successors = Vec::new();
+        _ = space.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
+            let discrete = Discrete {
+                slots: arrival.state.slots.to_vec(),
+                is_stuck: arrival.state.is_stuck,
+            };
+            successors.push((discrete, arrival.state.set[0].clone()));
+            Ok(ControlFlow::Continue(()))
+        })?;
+        let images = successors.into_iter().map(|(discrete, set)| (self.locate(discrete, &set), set));
+        Ok(Some(images.collect()))
+    }
+
+    fn locate(&mut self, discrete: Discrete, set: &Term) -> Location {
+        let prover = self.space.prover;
+        let exact_sets = self.exact_sets.entry(discrete.clone()).or_default();
+        let known = exact_sets.iter().position(|exact| prover.entails(set, exact));
+        let rank = known.unwrap_or(exact_sets.len());
+        if known.is_none() && rank < EXACT_SETS {
+            exact_sets.push(set.clone());
         }
-    }))
+        self.places.insert_full(Place { discrete, rank }).0
+    }
+
+    /// The faces of the deadline, and those that keep the goal out.
+    fn try_thresholds(&self, slots: &[Value]) -> Result<Vec<Term>, Abort> {
+        let model = self.space.model;
+        let mut deadline = Cases::default();
+        model.deadline(slots, &mut deadline)?;
+        let values = model.slot_values(slots);
+        let limits = [self.goal.term(Stage::Acting).not(), model.cases_term(&deadline)]
+            .map(|limit| values.apply(&limit));
+        Ok(limits.iter().flat_map(Term::literals).flat_map(faces).collect())
+    }
 }

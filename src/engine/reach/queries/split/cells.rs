@@ -87,7 +87,7 @@ impl Sorting<'_> {
                 prover: &own,
                 ..engine
             }
-            .with_polyhedra(|space| widening::spared(space, goal, &mut self.watch, work / 2));
+            .with_polyhedra(|space| widening::safe_values(space, goal, &mut self.watch, work / 2));
             prover.charge(own.work());
             let spared = spared?;
             if domain.dismiss(&cell.and(&spared)) {
