@@ -8,6 +8,7 @@ use crate::reach::Abort;
 use crate::reach::domain::{Domain, Set};
 use crate::reach::space::Space;
 
+/// A claim that something exists must hold for all values, so its search goes on until they are covered.
 pub struct Coverage {
     /// `None` if one finding settles the matter.
     covered: Option<Term>,
@@ -30,9 +31,12 @@ impl Coverage {
         space: &Space<'_, D>,
         found: &[Set<D>],
     ) -> Result<bool, Abort> {
-        let (Some(covered), false) = (&mut self.covered, found.is_empty()) else {
-            return Ok(!found.is_empty());
-        };
+        if found.is_empty() {
+return Ok(false);
+}
+let Some(covered) = &mut self.covered else {
+return Ok(true);
+};
         let reals: Vec<Var> = space
             .model
             .reals

@@ -1,4 +1,4 @@
-//! Queries whose own terms may have no value, as `10 div n > 1` where `n` is zero.
+//! Queries whose terms may have no value, as `10 div n > 1` where `n` is zero.
 
 use tmcrl_model::{Model, Question};
 use tmcrl_term::logic::Prover;

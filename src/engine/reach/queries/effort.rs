@@ -1,5 +1,7 @@
 //! How much effort the queries spend on each method. No value here can make an answer wrong.
 
+// Liveness.
+
 /// Cycles are first looked for after this many states, so a small graph is looked at only once.
 pub const FIRST_CYCLE_CHECK: usize = 256;
 /// They are looked for again whenever the states have grown by this factor, so that all those looks
@@ -13,7 +15,50 @@ pub const SUBSUMPTION_SHARE: usize = 16;
 /// The states that the check for a model without runs may store, beyond those of the answer.
 pub const HINT_STATES: u64 = 100;
 
+// Widening.
+
 /// Each discrete state keeps this many sets apart before it joins the others.
 pub const EXACT_SETS: usize = 3;
 /// The prover's work for one attempt at widening: an eighth of what an unlimited search may do.
 pub const WIDENING_WORK: u64 = 3_000_000;
+
+// Shares.
+
+/// Following one point costs about as much as this much work of the prover.
+pub const WORK_PER_POINT: u64 = 300;
+/// What each value of a point is taken to occupy.
+pub const BYTES_PER_VALUE: usize = 100;
+
+// Regions of parameters.
+
+/// The cells of undecided values that one round widens in. Each is a whole analysis.
+pub const MAX_CELLS: usize = 12;
+/// The hyperplanes along which one round may cut a cell. Each can make three of one.
+pub const MAX_CUTS: usize = 2;
+/// An equation is this much more likely to be such a cut than a bound is.
+pub const EQUATION_WEIGHT: usize = 4;
+
+/// Acceleration starts from this many of the newest states with the same slots.
+pub const DRIFT_STARTS: usize = 3;
+/// Its short search expands this many states, so it finds only short cycles.
+pub const LOOKAHEAD: usize = 40;
+/// The cycles, and the conditions for the goal, that it keeps. It tries each pair.
+pub const MAX_DRIFT_CASES: usize = 8;
+/// After how many rounds it relies on amounts that vary. The exact search must cover those rounds.
+pub const VARYING_ROUNDS: [i64; 3] = [2, 12, 72];
+
+/// Without a limit of the user's, the search is given up after this many rounds in a row that decide
+/// some values and find no discrete state, once it has done `CIRCLING_WORK` or the region has
+/// `CIRCLING_PIECES`.
+pub const CIRCLING_ROUNDS: u32 = 3;
+pub const CIRCLING_WORK: u64 = 400_000;
+pub const CIRCLING_PIECES: usize = 32;
+/// Or after this many that decide some values, in which the states have grown a thousandfold.
+pub const CREEPING_ROUNDS: u32 = 10;
+/// Polyhedra grow with their dimensions. With more parameters than these, the search may do
+/// `SHARED_WORK`, divided by the square of their number.
+pub const FEW_PARAMETERS: usize = 4;
+pub const SHARED_WORK: u64 = 400_000_000;
+
+/// A region with more convex pieces is printed as it is, since tidying compares each pair.
+pub const MAX_TIDIED_PIECES: usize = 256;

@@ -13,6 +13,7 @@ use tmcrl_model::{Model, Moves, Point, Timing, Value};
 use tmcrl_term::logic::{Linear, Obstacle, Outcome, Prover, Sort, Substitution, Term, Var};
 
 use super::Inquiry;
+use super::effort::{BYTES_PER_VALUE, WORK_PER_POINT};
 use crate::reach::engine::is_parametric;
 use crate::reach::lu_bounds::{LuBound, LuBounds, Reliance};
 use crate::reach::predicate::{Predicate, Stage};
@@ -21,14 +22,32 @@ use crate::reach::{
     Figures, Measure, Method, Precision, Proof, QueryVerdict, Remark, Stop, Unsupported,
 };
 
-/// A point costs about as much as this much work of the prover, and this many bytes for each value.
-const WORK_PER_POINT: u64 = 300;
-const BYTES_PER_VALUE: usize = 100;
-
+/// A stretch of time, and how much of it is spent in the predicate.
 #[derive(Clone)]
 struct Duration {
     total: Term,
     inside: Term,
+}
+
+impl Duration {
+    fn new(total: Term, is_inside: bool) -> Self {
+        let inside = if is_inside { total.clone() } else { Term::zero() };
+        Self { total, inside }
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        Self {
+            total: self.total.plus(&other.total),
+            inside: self.inside.plus(&other.inside),
+        }
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        Self {
+            total: self.total.minus(&other.total),
+            inside: self.inside.minus(&other.inside),
+        }
+    }
 }
 
 impl Inquiry<'_, '_> {
@@ -55,14 +74,14 @@ impl Inquiry<'_, '_> {
             Precision::Bisimulation,
             Reliance::Unchecked,
         );
-        let run = Run {
+        let points = Points {
             moves: Moves::new(model),
             prover: self.prover,
             lu_bounds,
             irrelevant: Irrelevant::of(model, &watched, None),
             delay: model.variables.declare("delay", Sort::Time),
         };
-        let graph = self.points(&run, predicate)?;
+        let graph = self.graph_of(&points, predicate)?;
         let share = self.common_share(&graph)?;
         Ok(Verdict::Holds(Proof::Measured {
             measure: Measure::Share(share),
@@ -70,41 +89,30 @@ impl Inquiry<'_, '_> {
         }))
     }
 
-    fn points(
-        &mut self,
-        run: &Run<'_>,
-        predicate: &Predicate,
-    ) -> Result<DiGraph<(), Duration>, Stop> {
-        let mut points: IndexSet<Key> = run.steps(None)?.into_iter().map(|(_, key)| key).collect();
-        let model = run.moves.model;
+    /// The reachable points, with the time that passes before each step.
+    fn graph_of(&mut self, points: &Points<'_>, predicate: &Predicate) -> Result<DiGraph<(), Duration>, Stop> {
+        let model = points.moves.model;
+        let mut keys: IndexSet<Key> = points.steps(None)?.into_iter().map(|step| step.target).collect();
         let mut discrete = IndexSet::new();
         let mut arcs = Vec::new();
         for source in 0.. {
-            let Some((slots, reals)) = points.get_index(source).cloned() else {
+            let Some(Key { slots, reals }) = keys.get_index(source).cloned() else {
                 break;
             };
             discrete.insert(slots.clone());
-            let [states, transitions, discrete_states, waiting] = [
-                points.len(),
-                arcs.len(),
-                discrete.len(),
-                points.len() - source,
-            ]
-            .map(|count| count as u64);
-            let bytes = states * ((slots.len() + reals.len() + 2) * BYTES_PER_VALUE) as u64;
             let figures = Figures {
-                states,
-                transitions,
-                discrete_states,
-                waiting,
-                bytes,
+                states: keys.len() as u64,
+                transitions: arcs.len() as u64,
+                discrete_states: discrete.len() as u64,
+                waiting: (keys.len() - source) as u64,
+                bytes: (keys.len() * (slots.len() + reals.len() + 2) * BYTES_PER_VALUE) as u64,
                 processes: 0,
             };
             self.watch.record(figures);
             self.prover.charge(WORK_PER_POINT);
-            self.watch
-                .admit(source)
-                .and_then(|()| self.watch.check(figures))?;
+            self.watch.admit(source)?;
+            self.watch.check(figures)?;
+
             let point = Point {
                 slots,
                 now: Term::zero(),
@@ -114,87 +122,39 @@ impl Inquiry<'_, '_> {
             if !is_inside.is_value() {
                 return Err(Obstacle::Term(is_inside).into());
             }
-            let lasting = |total: Term| Duration {
-                inside: if is_inside.is_true() {
-                    total.clone()
-                } else {
-                    Term::zero()
-                },
-                total,
+            let steps = points.steps(Some(&point))?;
+            let mut add_arc = |target: usize, delay: Term| {
+                let duration = Duration::new(delay, is_inside.is_true());
+                arcs.push((NodeIndex::new(source), NodeIndex::new(target), duration));
             };
-            let steps = run.steps(Some(&point))?;
-            let delay = run.delay.term();
-            let may_wait = point.wait(model, &run.delay.term())?.0;
-            let is_too_late = Term::all(steps.iter().map(|(own, _)| own.below(&delay)));
-            if self.prover.refutes(&may_wait.not()) {
-                arcs.push((source, source, lasting(Term::number(1))));
-            } else if !self.prover.refutes(&may_wait.and(&is_too_late)) {
-                return Err(Unsupported::ShareWithTimelock.into());
+            if points.may_idle(&point, &steps)? {
+                add_arc(source, Term::number(1));
             }
-            arcs.extend(
-                steps
-                    .into_iter()
-                    .map(|(delay, key)| (source, points.insert_full(key).0, lasting(delay))),
-            );
+            for step in steps {
+                add_arc(keys.insert_full(step.target).0, step.delay);
+            }
         }
         self.watch.record(Figures {
             transitions: arcs.len() as u64,
             waiting: 0,
             ..self.watch.figures
         });
-        Ok(DiGraph::from_edges(arcs.into_iter().map(|(a, b, own)| {
-            (NodeIndex::new(a), NodeIndex::new(b), own)
-        })))
+        Ok(DiGraph::from_edges(arcs))
     }
 
-    /// Within a strongly connected component, every cycle is a sum of those that the arcs outside
-    /// a spanning tree close.
+    /// The share that all cycles have on which time passes.
     fn common_share(&mut self, graph: &DiGraph<(), Duration>) -> Result<Term, Stop> {
         let mut cycles = Vec::new();
         let mut has_zeno = false;
-        for nodes in kosaraju_scc(graph) {
-            let mut reached: FxHashMap<NodeIndex, Option<Duration>> =
-                nodes.iter().map(|&node| (node, None)).collect();
-            let mut pending = vec![(
-                nodes[0],
-                Duration {
-                    total: Term::zero(),
-                    inside: Term::zero(),
-                },
-            )];
-            let mut own = Vec::new();
-            while let Some((node, so_far)) = pending.pop() {
-                match reached.get_mut(&node) {
-                    Some(Some(known)) => own.push((
-                        so_far.inside.minus(&known.inside),
-                        so_far.total.minus(&known.total),
-                    )),
-                    Some(open) => {
-                        pending.extend(graph.edges(node).map(|edge| {
-                            let Duration { total, inside } = edge.weight();
-                            (
-                                edge.target(),
-                                Duration {
-                                    total: so_far.total.plus(total),
-                                    inside: so_far.inside.plus(inside),
-                                },
-                            )
-                        }));
-                        *open = Some(so_far);
-                    }
-                    None => {}
-                }
-            }
-            has_zeno |= !own.is_empty() && own.iter().all(|(_, total)| total.is_zero());
-            cycles.extend(own);
+        for component in kosaraju_scc(graph) {
+            let basis = cycle_basis(graph, &component);
+            has_zeno |= !basis.is_empty() && basis.iter().all(|cycle| cycle.total.is_zero());
+            cycles.extend(basis);
         }
-        let Some((inside, total)) = cycles.iter().find(|(_, total)| !total.is_zero()) else {
+        let Some(Duration { total, inside }) = cycles.iter().find(|cycle| !cycle.total.is_zero()) else {
             return Err(Unsupported::ShareWithoutDivergence.into());
         };
-        if cycles
-            .iter()
-            .any(|(own_inside, own_total)| own_inside.times(total) != inside.times(own_total))
-        {
+        if cycles.iter().any(|cycle| cycle.inside.times(total) != inside.times(&cycle.total)) {
             return Err(Unsupported::SharesDiffer.into());
         }
         if has_zeno {
@@ -204,12 +164,32 @@ impl Inquiry<'_, '_> {
     }
 }
 
+/// The durations of the cycles that the arcs outside a spanning tree close in a strongly connected
+/// component. That of any cycle in the component is a sum of these.
+fn cycle_basis(graph: &DiGraph<(), Duration>, component: &[NodeIndex]) -> Vec<Duration> {
+    let mut from_root: FxHashMap<NodeIndex, Option<Duration>> =
+        component.iter().map(|&node| (node, None)).collect();
+    let mut pending = vec![(component[0], Duration::new(Term::zero(), false))];
+    let mut basis = Vec::new();
+    while let Some((node, so_far)) = pending.pop() {
+        match from_root.get_mut(&node) {
+            Some(Some(known)) => basis.push(so_far.minus(known)),
+            Some(unreached) => {
+                pending.extend(graph.edges(node).map(|edge| (edge.target(), so_far.plus(edge.weight()))));
+                *unreached = Some(so_far);
+            }
+            None => {}
+        }
+    }
+    basis
+}
+
 /// A rational if one is a rational multiple of the other, as `ln(2)` is of `ln(4)`.
 fn quotient(inside: &Term, total: &Term) -> Term {
     let leading = |term: &Term| Linear::of(term).scalars().next().cloned();
     let factor = leading(inside)
         .zip(leading(total))
-        .and_then(|(a, b)| Some(&a * &b.checked_inverse()?));
+        .and_then(|(inside, total)| Some(&inside * &total.checked_inverse()?));
     match factor {
         Some(factor) if total.scaled(&factor) == *inside => Term::number(factor),
         _ if total.below(&Term::zero()).is_true() => inside.negated().over(&total.negated()),
@@ -218,9 +198,20 @@ fn quotient(inside: &Term, total: &Term) -> Term {
 }
 
 /// A point without its time, and with nothing in it that can no longer matter.
-type Key = (Vec<Value>, Vec<Term>);
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key {
+    slots: Vec<Value>,
+    reals: Vec<Term>,
+}
 
-struct Run<'a> {
+/// A step, with the one delay after which it can happen.
+struct TimedStep {
+    delay: Term,
+    target: Key,
+}
+
+/// The model as a system of single points.
+struct Points<'a> {
     moves: Moves<'a>,
     prover: &'a Prover,
     lu_bounds: LuBounds,
@@ -228,24 +219,20 @@ struct Run<'a> {
     delay: Var,
 }
 
-impl Run<'_> {
-    /// Each with the one delay after which it can happen.
-    fn steps(&self, source: Option<&Point>) -> Result<Vec<(Term, Key)>, Stop> {
+impl Points<'_> {
+    /// Those from `source`, or into the initial points.
+    fn steps(&self, source: Option<&Point>) -> Result<Vec<TimedStep>, Stop> {
         let model = self.moves.model;
+        let rewriter = &model.rewriter;
+        let any_delay = self.delay.term();
         let (may_wait, later) = match source {
-            Some(point) => point.wait(model, &self.delay.term())?,
-            None => (
-                self.delay.term().equals_number(&Term::zero()),
-                Point::origin(model),
-            ),
+            Some(point) => point.wait(model, &any_delay)?,
+            None => (any_delay.equals_number(&Term::zero()), Point::origin(model)),
         };
         let choices: Vec<Term> = model.choices.iter().map(Var::term).collect();
         let free = [model.choices.as_slice(), std::slice::from_ref(&self.delay)].concat();
         let mut found = Vec::new();
-        for step in self
-            .moves
-            .steps(source.map(|point| point.slots.as_slice()))?
-        {
+        for step in self.moves.steps(source.map(|point| point.slots.as_slice()))? {
             let Some(taken) = later.take(&self.moves, &step, &choices)? else {
                 continue;
             };
@@ -253,42 +240,51 @@ impl Run<'_> {
             if matches!(self.prover.solve(&condition), Outcome::Unsat) {
                 continue;
             }
-            let values = self
-                .prover
-                .example(&condition, &free)
-                .ok_or(Obstacle::Budget)?;
-            let delay = values.apply(&self.delay.term());
-            let (slots, reals) = self.key(&taken.target, &model.rewriter.substitution([]));
-            let is_same = model
-                .rewriter
+            let values = self.prover.example(&condition, &free).ok_or(Obstacle::Budget)?;
+            let delay = values.apply(&any_delay);
+            let reals = self.key(&taken.target, &rewriter.substitution([])).reals;
+            let is_same = rewriter
                 .all_equal(&reals, &values.apply_all(&reals))
-                .and(&model.rewriter.equals(&self.delay.term(), &delay));
+                .and(&rewriter.equals(&any_delay, &delay));
             if !self.prover.entails(&condition, &is_same) {
                 return Err(Unsupported::ShareOfUndeterminedStep.into());
             }
-            found.push((delay, (slots, self.key(&taken.target, &values).1)));
+            let target = self.key(&taken.target, &values);
+            found.push(TimedStep { delay, target });
         }
         Ok(found)
     }
 
+    /// Whether time can pass for ever. If not, it must not be able to pass beyond all `steps`.
+    fn may_idle(&self, point: &Point, steps: &[TimedStep]) -> Result<bool, Stop> {
+        let any_delay = self.delay.term();
+        let (may_wait, _) = point.wait(self.moves.model, &any_delay)?;
+        let is_too_late = Term::all(steps.iter().map(|step| step.delay.below(&any_delay)));
+        if self.prover.refutes(&may_wait.not()) {
+            Ok(true)
+        } else if self.prover.refutes(&may_wait.and(&is_too_late)) {
+            Ok(false)
+        } else {
+            Err(Unsupported::ShareWithTimelock.into())
+        }
+    }
+
     fn key(&self, point: &Point, values: &Substitution) -> Key {
         let origin = Point::origin(self.moves.model);
-        let mut lu_bounds = Vec::new();
-        self.lu_bounds.fill(&point.slots, &mut lu_bounds);
-        let reduce = |((id, value), lu_bound): ((_, &Term), LuBound)| {
+        let reduce = |(real, value): (_, &Term)| {
             let value = values.apply(value);
-            let limit = self.lu_bounds.limit(lu_bound).map(Term::number);
-            match limit {
-                _ if lu_bound == LuBound::UNREAD => origin.reals[id].clone(),
+            let lu_bound = self.lu_bounds.of(real, &point.slots);
+            match self.lu_bounds.limit(lu_bound).map(Term::number) {
+                _ if lu_bound == LuBound::UNREAD => origin.reals[real].clone(),
                 Some(limit) if limit.below(&value).is_true() => limit.plus(&Term::number(1)),
                 _ => value,
             }
         };
         let mut slots = point.slots.clone();
         self.irrelevant.forget(&mut slots);
-        (
+        Key {
             slots,
-            point.reals.iter().zip(lu_bounds).map(reduce).collect(),
-        )
+            reals: point.reals.iter().map(reduce).collect(),
+        }
     }
 }

@@ -4,14 +4,13 @@ use std::cmp::Reverse;
 
 use tmcrl_term::logic::polyhedron::{faces, minimise};
 use tmcrl_term::logic::{Prover, Term, simplify};
-
-const MOST_PIECES: usize = 256;
+use super::effort::{MAX_TIDIED_PIECES};
 
 /// Conjunctions that together hold exactly where `condition` does, under the prover's assumptions.
 /// A condition with too many stays one piece.
 pub fn tidy(prover: &Prover, condition: &Term) -> Vec<Term> {
     let condition = simplify(condition, &|part| prover.refutes(part));
-    let Some(cubes) = prover.cubes(&condition, MOST_PIECES) else {
+    let Some(cubes) = prover.cubes(&condition, MAX_TIDIED_PIECES) else {
         return vec![condition];
     };
     let pieces = joined(prover, cubes, |_, _, both| prover.entails(both, &condition));
@@ -21,10 +20,10 @@ pub fn tidy(prover: &Prover, condition: &Term) -> Vec<Term> {
             .map(|piece| enlarged(prover, piece, &condition)),
     );
     pieces.sort_by_key(Term::size);
-    for at in (0..pieces.len()).rev() {
-        let piece = pieces.remove(at);
+    for index in (0..pieces.len()).rev() {
+        let piece = pieces.remove(index);
         if !prover.entails(&piece, &Term::any(pieces.iter().cloned())) {
-            pieces.insert(at, piece);
+            pieces.insert(index, piece);
         }
     }
     pieces
@@ -32,7 +31,7 @@ pub fn tidy(prover: &Prover, condition: &Term) -> Vec<Term> {
 
 /// The same union, in which no two pieces together are convex.
 pub fn merged(prover: &Prover, pieces: impl IntoIterator<Item = Term>) -> Vec<Term> {
-    joined(prover, pieces, |a, b, both| prover.entails(both, &a.or(b)))
+    joined(prover, pieces, |first, second, both| prover.entails(both, &first.or(second)))
 }
 
 /// Replaces two pieces by their envelope wherever `may_join` allows that.
@@ -47,11 +46,11 @@ fn joined(
             continue;
         }
         let mut piece = minimise(prover, &piece);
-        while let Some((at, both)) = pieces.iter().enumerate().find_map(|(at, old)| {
-            Some((at, envelope(prover, old, &piece)))
+        while let Some((index, both)) = pieces.iter().enumerate().find_map(|(index, old)| {
+            Some((index, envelope(prover, old, &piece)))
                 .filter(|(_, both)| may_join(old, &piece, both))
         }) {
-            pieces.remove(at);
+            pieces.remove(index);
             piece = minimise(prover, &both);
         }
         pieces.push(piece);
@@ -60,25 +59,25 @@ fn joined(
 }
 
 /// The faces of either that hold on both.
-fn envelope(prover: &Prover, a: &Term, b: &Term) -> Term {
-    let shared = |own: &Term, other: &Term| {
+fn envelope(prover: &Prover, first: &Term, second: &Term) -> Term {
+    let shared = |piece: &Term, other: &Term| {
         Term::all(
-            faces(own)
+            faces(piece)
                 .into_iter()
                 .filter(|face| prover.entails(other, face)),
         )
     };
-    shared(a, b).and(&shared(b, a))
+    shared(first, second).and(&shared(second, first))
 }
 
 /// Drops the faces that `piece` does not need to stay within `whole`, the most complex first.
 fn enlarged(prover: &Prover, piece: &Term, whole: &Term) -> Term {
     let mut parts = piece.conjuncts().to_vec();
     parts.sort_by_key(|part| Reverse(part.size()));
-    for at in 0..parts.len() {
-        let face = std::mem::replace(&mut parts[at], Term::truth(true));
+    for index in 0..parts.len() {
+        let face = std::mem::replace(&mut parts[index], Term::truth(true));
         if !prover.entails(&Term::all(parts.iter().cloned()), whole) {
-            parts[at] = face;
+            parts[index] = face;
         }
     }
     Term::all(parts)

@@ -14,12 +14,7 @@ use crate::reach::engine::Engine;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
 use crate::reach::queries::widening;
-
-const MOST_CUTS: usize = 2;
-/// An equation is this much more likely to be such a cut than a bound is.
-const EQUATION_WEIGHT: usize = 4;
-/// In one round.
-const MOST_CELLS: usize = 12;
+use crate::reach::queries::effort::{EQUATION_WEIGHT, MAX_CELLS, MAX_CUTS};
 
 /// Sums of parameters at whose zero a cycle comes back to where it started, as far as the newest
 /// states show. On one side it drifts towards the goal, perhaps, and on the other away.
@@ -27,10 +22,10 @@ pub fn cuts(search: &PolyhedraSearch<'_, '_>) -> Vec<Linear> {
     let prover = search.space.prover;
     let domain = &search.space.domain;
     let mut counts: IndexMap<Linear, usize> = IndexMap::new();
-    for alike in trends(search) {
-        let overlaps = alike[1..]
+    for series in trends(search) {
+        let overlaps = series[1..]
             .iter()
-            .map(|old| alike[0].set[0].and(&old.set[0]));
+            .map(|old| series[0].set[0].and(&old.set[0]));
         for overlap in overlaps.filter(|overlap| !prover.refutes(overlap)) {
             let Ok(values) = domain.parameter_values(&overlap) else {
                 continue;
@@ -50,7 +45,7 @@ pub fn cuts(search: &PolyhedraSearch<'_, '_>) -> Vec<Linear> {
     cuts.sort_by_key(|(_, count)| Reverse(*count));
     let cuts = cuts.into_iter().map(|(sum, _)| sum);
     cuts.filter(|sum| sides(prover, &domain.focus(), sum).len() > 1)
-        .take(MOST_CUTS)
+        .take(MAX_CUTS)
         .collect()
 }
 
@@ -76,23 +71,23 @@ impl Sorting<'_> {
     ) -> Result<(), Stop> {
         let prover = self.prover;
         let deadline = prover.work() + work;
-        let cubes = |values: &Term| prover.cubes(values, MOST_CELLS);
+        let cubes = |values: &Term| prover.cubes(values, MAX_CELLS);
         let mut cells = VecDeque::from(cubes(&domain.focus()).unwrap_or_default());
-        for _ in 0..MOST_CELLS {
+        for _ in 0..MAX_CELLS {
             let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else {
                 break;
             };
-            let own = prover.assuming_only(prover.assumptions().and(&cell), prover.rate().cloned());
-            let spared = Engine {
-                prover: &own,
+            let within_cell = prover.assuming_only(prover.assumptions().and(&cell), prover.rate().cloned());
+            let safe = Engine {
+                prover: &within_cell,
                 ..engine
             }
             .with_polyhedra(|space| widening::safe_values(space, goal, &mut self.watch, work / 2));
-            prover.charge(own.work());
-            let spared = spared?;
-            if domain.dismiss(&cell.and(&spared)) {
+            prover.charge(within_cell.work());
+            let safe = safe?;
+            if domain.dismiss(&cell.and(&safe)) {
                 self.shortcuts.widening = true;
-                cells.extend(cubes(&cell.and(&spared.not())).unwrap_or_default());
+                cells.extend(cubes(&cell.and(&safe.not())).unwrap_or_default());
             } else {
                 let mut pieces = cuts.iter().map(|cut| sides(prover, &cell, cut));
                 cells.extend(pieces.find(|pieces| pieces.len() > 1).unwrap_or_default());

@@ -21,14 +21,7 @@ use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
 use crate::reach::queries::tidy::merged;
 use crate::reach::space::{Arrival, OwnedState, Scratch, Space};
-
-/// So many of the newest states with the same slots are tried as starts.
-const STARTS: usize = 3;
-/// The short search expands this many states.
-const LOOKAHEAD: usize = 40;
-const MOST_CASES: usize = 8;
-/// After how many rounds amounts that vary are relied on. The exact search must cover those.
-const ROUNDS: [i64; 3] = [2, 12, 72];
+use crate::reach::queries::effort::{DRIFT_STARTS, LOOKAHEAD, MAX_DRIFT_CASES, VARYING_ROUNDS};
 
 /// Conditions on the parameters under each of which the goal is reached. It does what it can until
 /// the prover is overdue.
@@ -36,26 +29,26 @@ pub fn reaching(search: &PolyhedraSearch<'_, '_>, goal: &Predicate) -> Vec<Term>
     let space = search.space;
     let mut open = search.space.domain.focus();
     let mut found = Vec::new();
-    for alike in trends(search) {
+    for series in trends(search) {
         if space.prover.is_overdue() || space.prover.refutes(&open) {
             break;
         }
-        let slots = &alike[0].slots;
-        let alike = Vec::from_iter(alike.iter().map(|state| &state.set[0]));
+        let slots = &series[0].slots;
+        let sets = Vec::from_iter(series.iter().map(|state| &state.set[0]));
         // What the oldest of these has in common with all later ones may well hold further on.
-        let oldest = alike[alike.len() - 1];
-        let later = Term::any(alike.iter().map(|&set| set.clone())).and(&open);
+        let oldest = sets[sets.len() - 1];
+        let later = Term::any(sets.iter().map(|&set| set.clone())).and(&open);
         let trend = Term::all(
             faces(oldest)
                 .into_iter()
                 .filter(|face| space.prover.entails(&later, face)),
         );
-        let Ok(outlook) = Outlook::new(space, goal, slots, &minimise(space.prover, &trend)) else {
+        let Ok(neighbourhood) = Neighbourhood::new(space, goal, slots, &minimise(space.prover, &trend)) else {
             continue;
         };
-        for start in alike.iter().take(STARTS) {
-            for way in outlook.ways(start, &open) {
-                if let Some(values) = outlook.values(&way, &open) {
+        for start in sets.iter().take(DRIFT_STARTS) {
+            for run in neighbourhood.runs(start, &open) {
+                if let Some(values) = neighbourhood.values(&run, &open) {
                     open = open.and(&values.not());
                     found.push(values);
                 }
@@ -66,7 +59,7 @@ pub fn reaching(search: &PolyhedraSearch<'_, '_>, goal: &Predicate) -> Vec<Term>
 }
 
 /// What can happen soon from one valuation of the slots.
-struct Outlook<'a, 'p> {
+struct Neighbourhood<'a, 'p> {
     space: &'a Space<'a, Polyhedra<'p>>,
     reals: Vec<Var>,
     /// Stands for the reals at the start.
@@ -79,7 +72,7 @@ struct Outlook<'a, 'p> {
     amounts: [Var; 3],
 }
 
-impl<'a, 'p> Outlook<'a, 'p> {
+impl<'a, 'p> Neighbourhood<'a, 'p> {
     fn new(
         space: &'a Space<'a, Polyhedra<'p>>,
         goal: &Predicate,
@@ -92,7 +85,7 @@ impl<'a, 'p> Outlook<'a, 'p> {
             reals
                 .iter()
                 .zip(&point)
-                .map(|(real, own)| space.model.rewriter.equals(&real.term(), &own.term())),
+                .map(|(real, coordinate)| space.model.rewriter.equals(&real.term(), &coordinate.term())),
         );
         let mut pending = VecDeque::new();
         for start in space.in_time(slots, &[start.and(trend)])? {
@@ -106,18 +99,18 @@ impl<'a, 'p> Outlook<'a, 'p> {
         let mut seen = Vec::<OwnedState<Polyhedra<'p>>>::new();
         let mut near = Vec::new();
         let mut cycles = Vec::new();
-        while let Some(own) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
+        while let Some(state) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
             if seen
                 .iter()
-                .any(|old| old.slots == own.slots && space.domain.includes(&old.set, &own.set))
+                .any(|old| old.slots == state.slots && space.domain.includes(&old.set, &state.set))
             {
                 continue;
             }
-            for met in space.satisfying(goal, &own.slots, &own.set)? {
+            for met in space.satisfying(goal, &state.slots, &state.set)? {
                 near.push(space.domain.parameter_values(&met[0])?);
             }
             _ = space.successors(
-                Some(&own.state()),
+                Some(&state.state()),
                 &mut Scratch::default(),
                 &mut |Arrival { state, .. }| {
                     if state.slots == slots && !state.is_stuck {
@@ -128,16 +121,16 @@ impl<'a, 'p> Outlook<'a, 'p> {
                     Ok(ControlFlow::Continue(()))
                 },
             )?;
-            seen.push(own);
+            seen.push(state);
         }
         for conditions in [&mut near, &mut cycles] {
             *conditions = merged(space.prover, conditions.iter().cloned());
-            conditions.retain(|own| {
-                own.conjuncts()
+            conditions.retain(|condition| {
+                condition.conjuncts()
                     .iter()
                     .all(|face| is_convex(face, &[&reals[..], &point].concat()))
             });
-            conditions.truncate(MOST_CASES);
+            conditions.truncate(MAX_DRIFT_CASES);
         }
         let amounts = ["least", "greatest", "total"]
             .map(|name| space.model.variables.declare(name, Sort::Real));
@@ -162,8 +155,8 @@ impl<'a, 'p> Outlook<'a, 'p> {
         };
         let all_values = values(cycle).filter(|_| !prover.refutes(cycle))?;
         let mut drifts = Vec::new();
-        for (real, own) in self.reals.iter().zip(&self.point) {
-            let restored = possible.and(&prover.rewriter().equals(&real.term(), &own.term()));
+        for (real, coordinate) in self.reals.iter().zip(&self.point) {
+            let restored = possible.and(&prover.rewriter().equals(&real.term(), &coordinate.term()));
             let is_restored =
                 !prover.refutes(&restored) && prover.entails(&all_values, &values(&restored)?);
             if is_restored {
@@ -177,14 +170,14 @@ impl<'a, 'p> Outlook<'a, 'p> {
     }
 
     /// Conditions on the point and the amounts, each of which describes a run from `start` to the goal.
-    fn ways(&self, start: &Term, open: &Term) -> Vec<Term> {
+    fn runs(&self, start: &Term, open: &Term) -> Vec<Term> {
         let start = self
             .space
             .model
             .rewriter
             .renaming(&self.reals, &self.point)
             .apply(start);
-        let mut ways = Vec::new();
+        let mut runs = Vec::new();
         for cycle in self.cycles.iter().filter(|_| !self.near.is_empty()) {
             let Some(drifts) = self.drifting(&Term::all([cycle, &start, open].map(Term::clone)))
             else {
@@ -192,7 +185,7 @@ impl<'a, 'p> Outlook<'a, 'p> {
             };
             for sign in [1, -1] {
                 let line = Line {
-                    outlook: self,
+                    neighbourhood: self,
                     drifts: &drifts,
                     sign,
                 };
@@ -202,24 +195,24 @@ impl<'a, 'p> Outlook<'a, 'p> {
                     start.clone(),
                     zero.below(&least),
                     zero.below(&total),
-                    line.at(cycle, &zero, &least),
+                    line.moved(cycle, &zero, &least),
                 ]);
                 if !self.space.prover.refutes(&begins.and(open)) {
                     let endings = self.near.iter().flat_map(|near| line.endings(cycle, near));
-                    ways.extend(endings.map(|ending| begins.and(&ending)));
+                    runs.extend(endings.map(|ending| begins.and(&ending)));
                 }
             }
         }
-        ways
+        runs
     }
 
-    /// The values of the parameters that have this way, if any of them are `open`.
-    fn values(&self, way: &Term, open: &Term) -> Option<Term> {
+    /// The values of the parameters that have this run, if any of them are `open`.
+    fn values(&self, run: &Term, open: &Term) -> Option<Term> {
         let prover = self.space.prover;
-        if prover.refutes(&way.and(open)) {
+        if prover.refutes(&run.and(open)) {
             return None;
         }
-        let mut rest = way.clone();
+        let mut rest = run.clone();
         for var in self.amounts.iter().chain(&self.point) {
             rest = prover
                 .exists(std::slice::from_ref(var), &minimise(prover, &rest))
@@ -229,9 +222,9 @@ impl<'a, 'p> Outlook<'a, 'p> {
     }
 }
 
-/// The points that differ from an outlook's by one amount in all reals that drift.
+/// The points that differ from a neighbourhood's by one amount in all reals that drift.
 struct Line<'a, 'p> {
-    outlook: &'a Outlook<'a, 'p>,
+    neighbourhood: &'a Neighbourhood<'a, 'p>,
     drifts: &'a [bool],
     /// Whether the amounts are added or taken away.
     sign: i64,
@@ -239,16 +232,16 @@ struct Line<'a, 'p> {
 
 impl Line<'_, '_> {
     /// `condition` of the point moved on by `amount`, and of the reals moved on by `further` more.
-    fn at(&self, condition: &Term, amount: &Term, further: &Term) -> Term {
-        let Outlook { reals, point, .. } = self.outlook;
-        let mut values = self.outlook.space.model.rewriter.substitution([]);
+    fn moved(&self, condition: &Term, amount: &Term, further: &Term) -> Term {
+        let Neighbourhood { reals, point, .. } = self.neighbourhood;
+        let mut values = self.neighbourhood.space.model.rewriter.substitution([]);
         let mut admitted = Vec::new();
-        for ((real, own), &drifts) in reals.iter().zip(point).zip(self.drifts) {
+        for ((real, coordinate), &drifts) in reals.iter().zip(point).zip(self.drifts) {
             let factor = if drifts { self.sign } else { 0 };
-            let here = own.term().plus(&times(amount, factor));
+            let here = coordinate.term().plus(&times(amount, factor));
             let there = here.plus(&times(further, factor));
             admitted.extend([&here, &there].map(|value| real.sort().admits(value)));
-            values.extend([(own.clone(), here), (real.clone(), there)]);
+            values.extend([(coordinate.clone(), here), (real.clone(), there)]);
         }
         values.apply(condition).and(&Term::all(admitted))
     }
@@ -256,18 +249,18 @@ impl Line<'_, '_> {
     /// Each says that a cycle which can add the least amount at the start goes on until it is `near`.
     fn endings(&self, cycle: &Term, near: &Term) -> Vec<Term> {
         let zero = Term::zero();
-        let [least, greatest, total] = self.outlook.amounts.each_ref().map(Var::term);
-        let ends = |near: &Term, amount: &Term| self.at(near, amount, &zero);
+        let [least, greatest, total] = self.neighbourhood.amounts.each_ref().map(Var::term);
+        let ends = |near: &Term, amount: &Term| self.moved(near, amount, &zero);
         // The goal is near for the length of one round, so equal rounds cannot step over it.
         let beyond = total.plus(&least);
         let equal = [
             [
-                self.at(&closure(cycle), &total, &least),
+                self.moved(&closure(cycle), &total, &least),
                 ends(near, &total),
                 ends(&closure(near), &beyond),
             ],
             [
-                self.at(cycle, &total, &least),
+                self.moved(cycle, &total, &least),
                 ends(&closure(near), &total),
                 ends(near, &beyond),
             ],
@@ -277,16 +270,16 @@ impl Line<'_, '_> {
             Term::all([
                 times(&least, rounds + 1).at_most(&times(&greatest, rounds)),
                 times(&least, rounds).at_most(&total),
-                self.at(cycle, &zero, &greatest),
-                self.at(cycle, &total.minus(&least), &least),
-                self.at(cycle, &total.minus(&greatest), &greatest),
+                self.moved(cycle, &zero, &greatest),
+                self.moved(cycle, &total.minus(&least), &least),
+                self.moved(cycle, &total.minus(&greatest), &greatest),
                 ends(near, &total),
             ])
         };
         equal
             .map(Term::all)
             .into_iter()
-            .chain(ROUNDS.map(varying))
+            .chain(VARYING_ROUNDS.map(varying))
             .collect()
     }
 }

@@ -8,7 +8,7 @@ use crate::reach::predicate::Predicate;
 
 /// Makes each step that marks a fault lead to a state of its own, where it would stop the search.
 /// Gives the condition for each such state, and for those in which the `posed` question has no value.
-fn as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
+fn faults_as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
     let of_question = posed.hazards.iter();
     let mut faults = Vec::from_iter(
         of_question.map(|(fault, states)| (fault.reached_by("the query").into(), states.clone())),
@@ -16,8 +16,9 @@ fn as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
     if !model.rules().any(Rule::fails) {
         return faults;
     }
-    let number = model.variables.declare("fault", Sort::Nat);
-    let slot = model.add_slot(Slot::new(number.clone(), 0));
+    let mut parts = model.to_parts();
+    let number = parts.variables.declare("fault", Sort::Nat);
+    let slot = parts.add_slot(Slot::new(number.clone(), 0));
     let mut divert = |rule: &mut Rule| {
         for statement in &mut rule.effect {
             let Statement::Fail(fault) = statement else {
@@ -31,11 +32,11 @@ fn as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
             *statement = Statement::Assign(Place::single(slot), Int::Constant(value));
         }
     };
-    model.starts.iter_mut().for_each(&mut divert);
-    model
-        .edges
-        .ids()
-        .for_each(|edge| divert(&mut model.edges[edge].rule));
+    parts.starts.iter_mut().for_each(&mut divert);
+    for edge in parts.edges.ids() {
+divert(&mut parts.edges[edge].rule);
+}
+*model = parts.build();
     faults
 }
 
@@ -49,7 +50,7 @@ pub struct Targets {
 
 impl Targets {
     pub fn new(model: &mut Model, posed: &Question, goal: &Term) -> Self {
-        let faults = as_states(model, posed);
+        let faults = faults_as_states(model, posed);
         let has_fault = Term::any(faults.iter().map(|(_, states)| states.clone()));
         let mut predicate = |states: &Term| Predicate::new(model, posed, states);
         Self {

@@ -2,22 +2,12 @@
 //! values in every round is closing in on a boundary, listing a region that repeats, or counting.
 
 use crate::reach::GaveUp;
-
-/// It is given up after so many such rounds in a row without a new discrete state, once it has done
-/// this much work or the region has this many pieces.
-const CIRCLING_ROUNDS: u32 = 3;
-const CIRCLING_WORK: u64 = 400_000;
-const CIRCLING_PIECES: usize = 32;
-/// Or after so many of any kind, in which the states have grown a thousandfold.
-const CREEPING_ROUNDS: u32 = 10;
-/// Polyhedra grow with their dimensions. With more parameters than a few, the search may do this much
-/// work, divided by the square of their number.
-const FEW_PARAMETERS: usize = 4;
-const SHARED_WORK: u64 = 400_000_000;
+use crate::reach::queries::effort::{CIRCLING_PIECES, CIRCLING_ROUNDS, CIRCLING_WORK, CREEPING_ROUNDS, FEW_PARAMETERS, SHARED_WORK};
 
 /// Counts the latest rounds that have each decided some values and left others.
 #[derive(Clone, Copy, Default)]
 pub struct Progress {
+    /// All of them.
     creeping: u32,
     /// The latest of those that found no discrete state.
     circling: u32,
