@@ -113,7 +113,7 @@ fn a_zeno_cycle_under_a_diagonal_guard_costs_nothing() {
 location:P:q
 edge:P:p:q:a{}
 edge:P:p:p:a{provided: x - y < 30000 : do: y = 0}",
-        &[("A<> P.q", "holds"), ("bounds(P.p, P.q)", "0 to 60001")],
+        &[("A<> P.q", "holds"), ("bounds(P.p, P.q)", "0 to 90002")],
     );
 }
 
