@@ -110,6 +110,10 @@ impl Transitions for Abstraction<'_, '_, '_> {
         self.noting_abort(images)?
     }
 
+    fn has_minimal_images(&self) -> bool {
+true
+}
+
     fn thresholds(&mut self, location: Location) -> Option<Vec<Term>> {
         let thresholds = self.try_thresholds(&self.places[location].discrete.slots);
         self.noting_abort(thresholds)
@@ -131,26 +135,21 @@ impl Abstraction<'_, '_, '_> {
         if space.prover.is_overdue() {
             return Ok(None);
         }
-        let source: Option<State<'_, Polyhedra<'_>>> = source.map(|(location, set)| {
-            let Discrete { slots, is_stuck } = &self.places[location].discrete;
-            State {
-                slots,
-                set: from_ref(set),
-                is_stuck: *is_stuck,
-            }
-        });
-        // Every set of the result is a source once, so none escapes this test.
-        if let Some(state) = &source {
-            if state.set[0].is_false() {
+        let place = source.map(|(location, set)| (&self.places[location], set));
+        if let Some((place, set)) = place {
+            if set.is_false() {
                 return Ok(Some(Vec::new()));
             }
-            for met in space.satisfying(self.goal, state.slots, state.set)? {
-                if (self.on_goal)(&met[0])?.is_break() {
-                    return Ok(None);
-                }
+            // Every set of the result is a source once, and an exact one was tested when it was found.
+            if place.rank == EXACT_SETS && self.test_goal(&place.discrete.slots, set)?.is_break() {
+                return Ok(None);
             }
         }
-
+        let source = place.map(|(Place { discrete, .. }, set)| State {
+            slots: &discrete.slots,
+            set: from_ref(set),
+            is_stuck: discrete.is_stuck,
+        });
         let mut successors = Vec::new();
         _ = space.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
             let discrete = Discrete {
@@ -160,19 +159,35 @@ impl Abstraction<'_, '_, '_> {
             successors.push((discrete, arrival.state.set[0].clone()));
             Ok(ControlFlow::Continue(()))
         })?;
-        let images = successors.into_iter().map(|(discrete, set)| (self.locate(discrete, &set), set));
-        Ok(Some(images.collect()))
+
+        let mut images = Vec::new();
+        for (discrete, mut set) in successors {
+            let exact_sets = self.exact_sets.entry(discrete.clone()).or_default();
+            let in_focus = set.and(&space.domain.focus());
+            let known = exact_sets.iter().position(|exact| space.prover.entails(&in_focus, exact));
+            let rank = known.unwrap_or(exact_sets.len());
+            if known.is_some() {
+                // The focus only shrinks, so this stays a superset for all values that matter.
+                set = exact_sets[rank].clone();
+            } else if rank < EXACT_SETS {
+                exact_sets.push(set.clone());
+                if self.test_goal(&discrete.slots, &set)?.is_break() {
+                    return Ok(None);
+                }
+            }
+            let (location, _) = self.places.insert_full(Place { discrete, rank });
+            images.push((location, set));
+        }
+        Ok(Some(images))
     }
 
-    fn locate(&mut self, discrete: Discrete, set: &Term) -> Location {
-        let prover = self.space.prover;
-        let exact_sets = self.exact_sets.entry(discrete.clone()).or_default();
-        let known = exact_sets.iter().position(|exact| prover.entails(set, exact));
-        let rank = known.unwrap_or(exact_sets.len());
-        if known.is_none() && rank < EXACT_SETS {
-            exact_sets.push(set.clone());
+    fn test_goal(&self, slots: &[Value], set: &Term) -> Result<ControlFlow<()>, Abort> {
+        for met in self.space.satisfying(self.goal, slots, from_ref(set))? {
+            if (self.on_goal)(&met[0])?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
         }
-        self.places.insert_full(Place { discrete, rank }).0
+        Ok(ControlFlow::Continue(()))
     }
 
     /// The faces of the deadline, and those that keep the goal out.
