@@ -14,6 +14,7 @@ pub mod picture;
 pub mod query;
 pub mod search;
 pub mod simulation;
+pub mod stop;
 pub mod synth;
 pub mod text;
 pub mod trace;

@@ -6,6 +6,7 @@ use tmcrl_base::source::counted;
 use tmcrl_engine::reach::{Figures, Limits, Method, Stop};
 
 use super::Spell;
+use crate::stop;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Search {
@@ -23,7 +24,7 @@ fn method_word(method: Method) -> &'static str {
 
 /// The reason, with what to try.
 pub fn reason(stop: &Stop, spell: Spell<'_>) -> String {
-    stop.describe(spell) + advice(stop)
+    stop::describe(stop, spell) + advice(stop)
 }
 
 /// As [`reason`], for a limit, which has no term to spell.

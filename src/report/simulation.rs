@@ -8,6 +8,7 @@ use tmcrl_model::log::Row;
 use tmcrl_term::logic::Spell;
 
 use crate::query::Finding;
+use crate::stop;
 
 const MAX_LISTED_ALTERNATIVES: usize = 12;
 
@@ -26,7 +27,7 @@ pub fn finish(finish: &Finish, spell: Spell<'_>) -> String {
         Finish::Stopped(Stop::Exhausted(Exhaustion::States(limit))) => {
             format!("the run reached its limit of {limit} steps")
         }
-        Finish::Stopped(stop) => stop.describe(spell),
+        Finish::Stopped(stop) => stop::describe(stop, spell),
     }
 }
 
@@ -67,7 +68,7 @@ fn mismatch(Mismatch { row, cause }: &Mismatch, rows: &[Row], spell: Spell<'_>) 
 
 fn undecided(Undecided { row, stop }: &Undecided, rows: &[Row], spell: Spell<'_>) -> String {
     let Some(row) = *row else {
-        return stop.describe(spell);
+        return stop::describe(stop, spell);
     };
     let place = place(row, rows, spell);
     match stop {
@@ -75,7 +76,7 @@ fn undecided(Undecided { row, stop }: &Undecided, rows: &[Row], spell: Spell<'_>
             "before {place}, the model can be in more than {limit} states; \
              log all of its steps, or raise `--max-states`"
         ),
-        _ => format!("{place}, is undecided: {}", stop.describe(spell)),
+        _ => format!("{place}, is undecided: {}", stop::describe(stop, spell)),
     }
 }
 

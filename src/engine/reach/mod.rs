@@ -8,7 +8,6 @@ mod cluster;
 mod dbm;
 mod dead_ends;
 mod delays;
-mod describe;
 mod domain;
 mod effort;
 mod engine;

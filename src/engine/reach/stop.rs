@@ -27,8 +27,6 @@ pub enum Stop {
     Cluster(Box<Failure>),
     Unsupported(Unsupported),
     GaveUp(GaveUp),
-    /// With the reason, as a sentence.
-    Undecided(String),
 }
 
 /// A question that has no answer for this model, or none that the engine has a method for.

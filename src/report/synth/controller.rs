@@ -11,6 +11,7 @@ use tmcrl_synth::controller::{
 use crate::Spell;
 use crate::search;
 use crate::text::indented;
+use crate::stop;
 
 /// An outcome, with its reason in words.
 #[derive(Clone, Debug)]
@@ -193,13 +194,13 @@ fn why_unrefuted(unrefuted: &Unrefuted, spell: Spell<'_>) -> String {
         Unrefuted::GamesWon => {
             "one that saw more of the plant, or had more clocks, might exist".to_owned()
         }
-        Unrefuted::Stopped(stop) => stop.describe(spell),
+        Unrefuted::Stopped(stop) => stop::describe(stop, spell),
     }
 }
 
 fn why_failed(failure: &AttemptFailure, spell: Spell<'_>) -> String {
     match failure {
-        AttemptFailure::Stopped(stop) => stop.describe(spell),
+        AttemptFailure::Stopped(stop) => stop::describe(stop, spell),
         AttemptFailure::AllowanceSpent => {
             "the search for a controller used up its allowance".to_owned()
         }

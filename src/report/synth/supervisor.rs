@@ -10,6 +10,7 @@ use crate::Spell;
 use crate::search;
 use crate::text::indented;
 use crate::trace::Run;
+use crate::stop;
 
 /// A control place, in the names of its net.
 #[derive(Clone, Debug)]
@@ -73,7 +74,7 @@ impl Found {
             markings: supervisor
                 .searched
                 .clone()
-                .map_err(|stop| stop.describe(spell)),
+                .map_err(|stop| stop::describe(&stop, spell)),
             remarks,
         }
     }

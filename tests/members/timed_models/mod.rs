@@ -13,6 +13,7 @@ use tmcrl_front::equations::write::Speller;
 use tmcrl_model::Model;
 use tmcrl_oracle::load;
 use tmcrl_process::{ClaimKind, Theory};
+use tmcrl_report::stop;
 
 const ACTIONS: &str = "act a, b, c, d\n    put: Nat\n";
 
@@ -50,7 +51,7 @@ fn outcome(text: &str, query: &str) -> String {
         (Some(Measure::Share(share)), _) => speller.text(&share),
         (None, Verdict::Holds(_)) => "holds".to_owned(),
         (None, Verdict::Fails(_)) => "fails".to_owned(),
-        (None, Verdict::Unknown(stop)) => stop.describe(&mut |term| speller.text(term)),
+        (None, Verdict::Unknown(stop)) => stop::describe(stop, &mut |term| speller.text(term)),
     }
 }
 

@@ -1,18 +1,18 @@
-//! The reason for a stop, as a sentence.
+//! Why a run stopped, as a sentence.
 
 use tmcrl_base::Exhaustion;
+use tmcrl_engine::reach::{DeadlineDispute, GaveUp, Stop, Unsupported};
 use tmcrl_model::Fault;
-use tmcrl_term::logic::{Obstacle, Term};
+use tmcrl_term::logic::Obstacle;
 
-use super::{DeadlineDispute, GaveUp, Stop, Unsupported};
+use super::Spell;
 
 /// What an entry of a zone holds beside its sign, its strictness and room for one sum.
 const LARGEST_BOUND: i64 = i64::MAX >> 2;
 const MAX_LISTED: usize = 20;
 
-impl Stop {
-    pub fn describe(&self, spell: &mut dyn FnMut(&Term) -> String) -> String {
-        match self {
+pub fn describe(stop: &Stop, spell: Spell<'_>) -> String {
+match stop {
             Stop::Exhausted(limit) => exhausted(*limit),
             Stop::Fault(fault) => fault.to_string(),
             Stop::PossibleFault(Fault::Data(diagnostic)) => {
@@ -33,7 +33,7 @@ impl Stop {
             }
             Stop::Growth { counters, limit } => {
                 let end = match limit {
-                    Some(limit) => limit.describe(spell),
+                    Some(limit) => describe(limit, spell),
                     None => "the search gave up".to_owned(),
                 };
                 format!("the tokens in {} keep growing, and {end}", listed(counters))
@@ -41,9 +41,7 @@ impl Stop {
             Stop::Cluster(failure) => failure.diagnostic().sentence(),
             Stop::Unsupported(question) => unsupported(question),
             Stop::GaveUp(method) => gave_up(*method),
-            Stop::Undecided(reason) => reason.clone(),
         }
-    }
 }
 
 impl DeadlineDispute {
