@@ -37,6 +37,7 @@ pub struct Engine<'a> {
 }
 
 impl Engine<'_> {
+    /// The conditions that are evaluated in every state.
     fn watched(&self) -> Vec<&Condition> {
         let observed = self.observer.into_iter().flat_map(Observer::conditions);
         self.predicates
@@ -46,6 +47,7 @@ impl Engine<'_> {
             .collect()
     }
 
+    /// The slots that cannot influence the answer.
     pub(super) fn irrelevant(&self) -> Irrelevant {
         match self.predicates {
             // Without a question, every slot is of interest.
@@ -53,11 +55,38 @@ impl Engine<'_> {
             _ => Irrelevant::of(
                 self.model,
                 &self.watched(),
-                self.observer.map(|own| own.slot),
+                self.observer.map(|observer| observer.slot),
             ),
         }
     }
 
+    fn lu_bounds(&self, reliance: Reliance) -> LuBounds {
+        LuBounds::new(self.model, &self.watched(), self.observer, self.precision, reliance)
+    }
+
+    fn space<'s, D>(
+        &'s self,
+        domain: D,
+        moves: &'s Moves<'s>,
+        lu_bounds: &'s LuBounds,
+        irrelevant: &'s Irrelevant,
+    ) -> Space<'s, D> {
+        Space {
+            model: self.model,
+            moves,
+            prover: self.prover,
+            dynamics: Dynamics {
+                stepper: moves,
+                domain,
+                lu_bounds,
+                observer: self.observer,
+                precision: self.precision,
+                irrelevant,
+            },
+        }
+    }
+
+    /// Whether every constraint is a difference of clocks, with constants that have a common unit.
     pub fn suits_zones(&self) -> bool {
         let watched = self.watched();
         self.model.time_scale(&watched).is_some()
@@ -96,101 +125,45 @@ impl Engine<'_> {
         watch: &mut Watch<'_>,
         work: ZoneWork<'_, T>,
     ) -> Result<Option<T>, Stop> {
-        let Self {
-            model,
-            prover,
-            observer,
-            precision,
-            ..
-        } = *self;
-        let watched = self.watched();
+        let moves = Moves::new(self.model);
+        let irrelevant = self.irrelevant();
+        let figures_before = watch.figures;
+        watch.method = Method::Zones;
+
         let mut ceiling = 0;
         let mut word_size = WordSize::Bits16;
-        let figures = watch.figures;
-        watch.method = Method::Zones;
         loop {
-            let lu_bounds = &LuBounds::new(
-                model,
-                &watched,
-                observer,
-                precision,
-                Reliance::Checked { ceiling },
-            );
-            let moves = &Moves::new(model);
-            let irrelevant = &self.irrelevant();
-            let domain = Zones::new(model, lu_bounds, word_size);
-            let dynamics = Dynamics {
-                stepper: moves,
-                domain,
-                lu_bounds,
-                observer,
-                precision,
-                irrelevant,
-            };
-            let result = work(
-                &Space {
-                    model,
-                    moves,
-                    prover,
-                    dynamics,
-                },
-                watch,
-            );
-            match result {
+            let lu_bounds = self.lu_bounds(Reliance::Checked { ceiling });
+            let zones = Zones::new(self.model, &lu_bounds, word_size);
+            let restart = match work(&self.space(zones, &moves, &lu_bounds, &irrelevant), watch) {
                 Ok(output) => return Ok(Some(output)),
                 Err(Abort::Stop(stop)) => return Err(stop),
-                Err(Abort::Restart(Restart::Overflow)) => {
-                    watch.figures = figures;
-                    match word_size.wider() {
-                        Some(wider) => word_size = wider,
-                        None => return Ok(None),
-                    }
-                }
-                Err(Abort::Restart(Restart::BoundExceeded(constant))) => {
-                    watch.figures = figures;
+                Err(Abort::Restart(restart)) => restart,
+            };
+            watch.figures = figures_before;
+            match restart {
+                Restart::Overflow => match word_size.wider() {
+                    Some(wider) => word_size = wider,
+                    None => return Ok(None),
+                },
+                Restart::BoundExceeded(constant) => {
                     ceiling = constant.max(lu_bounds.ceiling.saturating_mul(2));
                 }
             }
         }
     }
 
+    /// For work that needs polyhedra, whether or not zones would serve.
     pub fn with_polyhedra<T>(
         &self,
         work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
-        let Self {
-            model,
-            prover,
-            observer,
-            precision,
-            ..
-        } = *self;
-        let lu_bounds = &LuBounds::new(
-            model,
-            &self.watched(),
-            observer,
-            precision,
-            Reliance::Unchecked,
-        );
-        let moves = &Moves::new(model);
-        let irrelevant = &self.irrelevant();
-        let domain = Polyhedra::new(model, prover, lu_bounds);
-        let dynamics = Dynamics {
-            stepper: moves,
-            domain,
-            lu_bounds,
-            observer,
-            precision,
-            irrelevant,
-        };
-        let result = prover.guessing(|| {
-            work(&Space {
-                model,
-                moves,
-                prover,
-                dynamics,
-            })
-        });
+        let lu_bounds = self.lu_bounds(Reliance::Unchecked);
+        let moves = Moves::new(self.model);
+        let irrelevant = self.irrelevant();
+        let polyhedra = Polyhedra::new(self.model, self.prover, &lu_bounds);
+        let space = self.space(polyhedra, &moves, &lu_bounds, &irrelevant);
+        let result = self.prover.guessing(|| work(&space));
         result.map_err(|abort| match abort {
             Abort::Stop(stop) => stop,
             // Polyhedra never ask for one, but a task may, and no other domain is left.

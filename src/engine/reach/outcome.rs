@@ -1,4 +1,4 @@
-//! What the core gives back.
+//! What the engine gives back: answers with their evidence, and explored graphs.
 
 use tmcrl_base::number::Signs;
 use tmcrl_base::{Table, Verdict};
@@ -117,15 +117,15 @@ pub struct End {
 impl Interval {
     /// The least interval around both, whose ends must be comparable.
     pub fn hull(&self, other: &Self) -> Self {
-        let outer = |a: &Option<End>, b: &Option<End>, side: Signs| {
-            let a = a.as_ref()?;
-            let b = b.as_ref()?;
-            let is_outer = if a.value == b.value {
-                a.is_included
+        let outer = |first: &Option<End>, second: &Option<End>, side: Signs| {
+            let first = first.as_ref()?;
+            let second = second.as_ref()?;
+            let is_outer = if first.value == second.value {
+                first.is_included
             } else {
-                a.value.compared(side, &b.value).is_true()
+                first.value.compared(side, &second.value).is_true()
             };
-            Some(if is_outer { a } else { b }.clone())
+            Some(if is_outer { first } else { second }.clone())
         };
         Self {
             low: outer(&self.low, &other.low, Signs::LESS),

@@ -17,6 +17,10 @@ pub const HINT_STATES: u64 = 100;
 
 // Widening.
 
+/// It is tried when exact polyhedra have not settled after this many states. Most that settle do so sooner.
+pub const STATES_BEFORE_WIDENING: usize = 100;
+/// The same for a model whose parameters have been given values, whose states are cheaper.
+pub const STATES_FOR_ONE_VALUE: usize = 500;
 /// Each discrete state keeps this many sets apart before it joins the others.
 pub const EXACT_SETS: usize = 3;
 /// The prover's work for one attempt at widening: an eighth of what an unlimited search may do.
@@ -30,6 +34,16 @@ pub const WORK_PER_POINT: u64 = 300;
 pub const BYTES_PER_VALUE: usize = 100;
 
 // Regions of parameters.
+
+/// The search takes stock after this many states, and again whenever their number has doubled.
+pub const FIRST_ROUND: usize = 16;
+/// Each shortcut of a round may do as much work as the exact search has done, or else this much.
+pub const MIN_SHORTCUT_WORK: u64 = 100_000;
+/// The shortcuts look at this many of the newest states. Among them they take `MAX_TRENDS` series with
+/// the same slots, of `TREND_LENGTH` states each.
+pub const RECENT_STATES: usize = 400;
+pub const MAX_TRENDS: usize = 3;
+pub const TREND_LENGTH: usize = 8;
 
 /// The cells of undecided values that one round widens in. Each is a whole analysis.
 pub const MAX_CELLS: usize = 12;

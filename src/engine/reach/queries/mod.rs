@@ -36,6 +36,7 @@ enum Demand {
     Example,
 }
 
+/// Whether a state or a run that was sought exists.
 enum Finding {
     Present(Trace),
     Absent,
@@ -101,10 +102,12 @@ impl Finding {
     }
 }
 
+/// Answers a query about `model`. Whatever keeps it from an answer gives `Unknown`.
 pub fn answer(model: &Model, question: &Question, prover: &Prover, limits: &Limits) -> Answer {
     answer_within(model, question, prover, &mut Watch::new(limits, prover))
 }
 
+/// As `answer`, as a part of work that already has its limits and figures.
 pub fn answer_within(
     model: &Model,
     question: &Question,
@@ -167,6 +170,7 @@ impl Inquiry<'_, '_> {
     }
 }
 
+/// Restates `question` over the model's variables, and adds those that it needs.
 fn pose(model: &mut Model, question: &Question) -> Result<Question, Stop> {
     let question = model.pose(question);
     let mut reads_clock = false;

@@ -1,9 +1,10 @@
-//! Whether a state can be reached.
+//! Whether a state can be reached: by the exact search, and by widening where polyhedra do not settle.
 
 use tmcrl_model::Model;
 use tmcrl_term::logic::Substitution;
 
 use super::coverage::Coverage;
+use super::effort::{STATES_BEFORE_WIDENING, STATES_FOR_ONE_VALUE};
 use super::{Demand, Finding, Inquiry, widening};
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
 use crate::reach::predicate::{Criterion, Predicate};
@@ -13,11 +14,6 @@ use crate::reach::symbolic::{Purpose, SearchDomain, SymbolicSearch};
 use crate::reach::watch::Watch;
 use crate::reach::{Abort, Method, Remark, Stop};
 
-/// Widening is tried when the exact polyhedra have not settled after this many states.
-const PATIENCE: usize = 100;
-/// The same for a model whose parameters have been given values.
-const LONG_PATIENCE: usize = 500;
-
 impl Inquiry<'_, '_> {
     pub(super) fn find_state(
         &mut self,
@@ -25,13 +21,12 @@ impl Inquiry<'_, '_> {
         goal: &Predicate,
         demand: Demand,
     ) -> Result<Finding, Stop> {
-        let mut outcome = self.attempt(model, goal, demand, PATIENCE)?;
+        let mut outcome = self.attempt(model, goal, demand, STATES_BEFORE_WIDENING)?;
         if let Outcome::Open(Some(values)) = &outcome {
             // One value for which the goal is out of reach refutes that it is reached for all.
-            let mut special = model.clone();
-            special.formulas = model.formulas.map(|formula| values.apply(formula));
+            let special = model.with_parameters(values);
             if let Ok(Outcome::Settled(Finding::Absent)) =
-                self.attempt(&special, goal, demand, LONG_PATIENCE)
+                self.attempt(&special, goal, demand, STATES_FOR_ONE_VALUE)
             {
                 return Ok(Finding::AbsentFor(values.clone()));
             }
@@ -44,6 +39,7 @@ impl Inquiry<'_, '_> {
         }
     }
 
+    /// Searches, and tries widening if polyhedra have not settled after `patience` states.
     fn attempt(
         &mut self,
         model: &Model,

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use tmcrl_base::number::Signs;
 use tmcrl_term::logic::{Linear, Node, Prover, Term};
 
-use super::{PolyhedraSearch, Sorting, trends};
+use super::{PolyhedraSearch, Splitter, trends};
 use crate::reach::Stop;
 use crate::reach::engine::Engine;
 use crate::reach::polyhedra::Polyhedra;
@@ -59,7 +59,7 @@ fn sides(prover: &Prover, cell: &Term, cut: &Linear) -> Vec<Term> {
         .collect()
 }
 
-impl Sorting<'_> {
+impl Splitter<'_> {
     /// Dismisses the values for which widening shows that the goal is out of reach.
     pub(super) fn widen(
         &mut self,

@@ -19,6 +19,7 @@ use tmcrl_model::{Model, Question, Value};
 use tmcrl_term::logic::{Prover, Term};
 use tmcrl_term::query::Query;
 
+use super::effort::{FIRST_ROUND, MAX_TRENDS, MIN_SHORTCUT_WORK, RECENT_STATES, TREND_LENGTH};
 use super::{answer_within, pose};
 use crate::reach::engine::{Engine, is_parametric, precision_for};
 use crate::reach::polyhedra::Polyhedra;
@@ -29,15 +30,6 @@ use crate::reach::watch::Watch;
 use crate::reach::{Abort, Figures, Limits, Method, Stop, Unsupported};
 use faults::Targets;
 use progress::Progress;
-
-/// The search takes stock after this many states, and again whenever their number has doubled.
-const FIRST_ROUND: usize = 16;
-/// Each shortcut of a round may do as much work as the exact search has done, or else this much.
-const LEAST_WORK: u64 = 100_000;
-/// The shortcuts look at this many of the newest states, and among them at so many series of so many.
-const RECENT: usize = 400;
-const TRENDS: usize = 3;
-const TREND_LENGTH: usize = 8;
 
 /// Both conditions are proved, under the prover's assumptions.
 pub struct Split {
@@ -57,19 +49,20 @@ pub struct Shortcuts {
     pub acceleration: bool,
 }
 
+/// Splits the values of the parameters by the verdict of `question`.
 pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limits) -> Split {
-    let mut sorting = Sorting {
+    let mut splitter = Splitter {
         prover,
         watch: Watch::new(limits, prover),
-        is_patient: limits.bounds_effort(),
+        has_user_limit: limits.bounds_effort(),
         reached: Vec::new(),
         open: Term::truth(true),
         faulty: Term::truth(false),
         first_fault: None,
         shortcuts: Shortcuts::default(),
     };
-    let outcome = prover.guessing(|| sorting.decide(model, question));
-    let Sorting {
+    let outcome = prover.guessing(|| splitter.decide(model, question));
+    let Splitter {
         watch,
         reached,
         open,
@@ -77,7 +70,7 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
         first_fault,
         shortcuts,
         ..
-    } = sorting;
+    } = splitter;
     let open = open.or(&faulty);
     let reached = Term::any(reached);
     let avoided = reached.or(&open).not();
@@ -100,10 +93,10 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
 
 /// The goal is what an `E<>` seeks, or what breaks an `A[]`. A value that is not `reached`, `open` or
 /// `faulty` avoids it.
-struct Sorting<'a> {
+struct Splitter<'a> {
     prover: &'a Prover,
     watch: Watch<'a>,
-    is_patient: bool,
+    has_user_limit: bool,
     reached: Vec<Term>,
     open: Term,
     /// The values for which the search met a fault before it met the goal.
@@ -114,7 +107,7 @@ struct Sorting<'a> {
 
 type PolyhedraSearch<'a, 'p> = SymbolicSearch<'a, Polyhedra<'p>>;
 
-impl Sorting<'_> {
+impl Splitter<'_> {
     fn decide(&mut self, original: &Model, question: &Question) -> Result<(), Stop> {
         let prover = self.prover;
         let mut model = original.clone();
@@ -133,7 +126,8 @@ impl Sorting<'_> {
                     Verdict::Unknown(stop) => return Err(stop),
                     verdict => verdict.holds() == is_sought,
                 };
-            (self.reached, self.open) = (vec![Term::truth(is_reached)], Term::truth(false));
+            self.reached = vec![Term::truth(is_reached)];
+self.open = Term::truth(false);
             return Ok(());
         }
         self.watch.method = Method::Polyhedra;
@@ -170,7 +164,7 @@ impl Sorting<'_> {
         let mut last_discrete = 0;
         let parameters = engine.model.parameters().len();
         while !domain.focus().is_false() {
-            let work = (self.prover.work() - start - shortcut_work).max(LEAST_WORK);
+            let work = (self.prover.work() - start - shortcut_work).max(MIN_SHORTCUT_WORK);
             // One state at a time, so that it is known which ones wait when a limit is reached.
             match self.advance(targets, search, expanded) {
                 Ok(Status::Paused) if expanded < round_end => {}
@@ -190,8 +184,9 @@ impl Sorting<'_> {
                         true => progress.after_round(discrete == last_discrete),
                         false => Progress::default(),
                     };
-                    (last_focus, last_discrete, round_end) =
-                        (domain.focus(), discrete, 2 * round_end);
+                    last_focus = domain.focus();
+last_discrete = discrete;
+round_end *= 2;
                 }
                 Ok(Status::Exhausted | Status::Found(_)) => _ = domain.dismiss(&Term::truth(true)),
                 Err(stop) => {
@@ -206,7 +201,7 @@ impl Sorting<'_> {
                 }
             }
             let spent = self.prover.work() - start;
-            if !self.is_patient
+            if !self.has_user_limit
                 && let Some(cause) =
                     progress.cause_to_give_up(spent, self.reached.len(), parameters)
             {
@@ -310,18 +305,18 @@ fn trends<'p>(search: &PolyhedraSearch<'_, 'p>) -> Vec<Vec<OwnedState<Polyhedra<
     let prover = search.space.prover;
     let focus = search.space.domain.focus();
     let mut trends: IndexMap<Vec<Value>, Vec<OwnedState<_>>> = IndexMap::new();
-    for state in states_from(search, search.stored().saturating_sub(RECENT)).rev() {
-        let alike = trends.entry(state.slots.clone()).or_default();
-        if alike.len() < TREND_LENGTH
+    for state in states_from(search, search.stored().saturating_sub(RECENT_STATES)).rev() {
+        let series = trends.entry(state.slots.clone()).or_default();
+        if series.len() < TREND_LENGTH
             && !state.is_stuck
             && !prover.refutes(&state.set[0].and(&focus))
         {
-            alike.push(state);
+            series.push(state);
         }
     }
-    let mut trends = Vec::from_iter(trends.into_values().filter(|alike| alike.len() > 1));
-    trends.sort_by_key(|alike| Reverse(alike.len()));
-    trends.truncate(TRENDS);
+    let mut trends = Vec::from_iter(trends.into_values().filter(|series| series.len() > 1));
+    trends.sort_by_key(|series| Reverse(series.len()));
+    trends.truncate(MAX_TRENDS);
     trends
 }
 
