@@ -12,48 +12,44 @@ const LARGEST_BOUND: i64 = i64::MAX >> 2;
 const MAX_LISTED: usize = 20;
 
 pub fn describe(stop: &Stop, spell: Spell<'_>) -> String {
-match stop {
-            Stop::Exhausted(limit) => exhausted(*limit),
-            Stop::Fault(fault) => fault.to_string(),
-            Stop::PossibleFault(Fault::Data(diagnostic)) => {
-                format!("could not rule out that {}", diagnostic.message)
-            }
-            Stop::PossibleFault(fault) => format!("could not rule out that {fault}"),
-            Stop::Arithmetic(Obstacle::Term(term)) if term.as_call().is_some() => {
-                format!("the rewrite rules give `{}` no value", spell(term))
-            }
-            Stop::Arithmetic(Obstacle::Term(term)) => {
-                format!("`{}` is beyond linear arithmetic", spell(term))
-            }
-            Stop::Arithmetic(Obstacle::Irrational) => {
-                "a condition has only irrational solutions".to_owned()
-            }
-            Stop::Arithmetic(Obstacle::Budget) => {
-                "a condition is too hard for the solver".to_owned()
-            }
-            Stop::Growth { counters, limit } => {
-                let end = match limit {
-                    Some(limit) => describe(limit, spell),
-                    None => "the search gave up".to_owned(),
-                };
-                format!("the tokens in {} keep growing, and {end}", listed(counters))
-            }
-            Stop::Cluster(failure) => failure.diagnostic().sentence(),
-            Stop::Unsupported(question) => unsupported(question),
-            Stop::GaveUp(method) => gave_up(*method),
+    match stop {
+        Stop::Exhausted(limit) => exhausted(*limit),
+        Stop::Fault(fault) => fault.to_string(),
+        Stop::PossibleFault(Fault::Data(diagnostic)) => {
+            format!("could not rule out that {}", diagnostic.message)
         }
+        Stop::PossibleFault(fault) => format!("could not rule out that {fault}"),
+        Stop::Arithmetic(Obstacle::Term(term)) if term.as_call().is_some() => {
+            format!("the rewrite rules give `{}` no value", spell(term))
+        }
+        Stop::Arithmetic(Obstacle::Term(term)) => {
+            format!("`{}` is beyond linear arithmetic", spell(term))
+        }
+        Stop::Arithmetic(Obstacle::Irrational) => {
+            "a condition has only irrational solutions".to_owned()
+        }
+        Stop::Arithmetic(Obstacle::Budget) => "a condition is too hard for the solver".to_owned(),
+        Stop::Growth { counters, limit } => {
+            let end = match limit {
+                Some(limit) => describe(limit, spell),
+                None => "the search gave up".to_owned(),
+            };
+            format!("the tokens in {} keep growing, and {end}", listed(counters))
+        }
+        Stop::Cluster(failure) => failure.diagnostic().sentence(),
+        Stop::Unsupported(question) => unsupported(question),
+        Stop::GaveUp(method) => gave_up(*method),
+    }
 }
 
-impl DeadlineDispute {
-    /// As a part of a sentence.
-    pub fn describe(&self) -> String {
-        let controllable = self.controllable.text(&mut |_| String::new());
-        let uncontrollable = self.uncontrollable.text(&mut |_| String::new());
-        format!(
-            "the model does not say whether a deadline is that of the controllable `{controllable}` or of the \
-             uncontrollable `{uncontrollable}`"
-        )
-    }
+/// As a part of a sentence.
+pub fn dispute_clause(dispute: &DeadlineDispute) -> String {
+    let controllable = dispute.controllable.text(&mut |_| String::new());
+    let uncontrollable = dispute.uncontrollable.text(&mut |_| String::new());
+    format!(
+        "the model does not say whether a deadline is that of the controllable `{controllable}` or of the \
+         uncontrollable `{uncontrollable}`"
+    )
 }
 
 fn exhausted(limit: Exhaustion) -> String {
@@ -98,7 +94,7 @@ fn unsupported(question: &Unsupported) -> String {
         }
         DisputedDeadline(dispute) => {
             let doubt = match dispute {
-                Some(dispute) => &dispute.describe(),
+                Some(dispute) => &dispute_clause(dispute),
                 None => "the model does not say whose some deadline is",
             };
             &format!("{doubt}, and a controller exists only if it is the plant's")

@@ -90,8 +90,8 @@ impl Transitions for ControlGraph<'_> {
     }
 
     fn has_minimal_images(&self) -> bool {
-false
-}
+        false
+    }
 
     fn thresholds(&mut self, location: Location) -> Option<Vec<Term>> {
         let ControlState { cell, thresholds } = &mut self.states[location];

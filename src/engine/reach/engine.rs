@@ -61,7 +61,13 @@ impl Engine<'_> {
     }
 
     fn lu_bounds(&self, reliance: Reliance) -> LuBounds {
-        LuBounds::new(self.model, &self.watched(), self.observer, self.precision, reliance)
+        LuBounds::new(
+            self.model,
+            &self.watched(),
+            self.observer,
+            self.precision,
+            reliance,
+        )
     }
 
     fn space<'s, D>(

@@ -10,8 +10,8 @@ use tmcrl_synth::controller::{
 
 use crate::Spell;
 use crate::search;
-use crate::text::indented;
 use crate::stop;
+use crate::text::indented;
 
 /// An outcome, with its reason in words.
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ use tmcrl_synth::guards::{Controlled, Deadline, Guard, Outcome, Reason};
 use super::clocks::{as_waiting, conjunction, disjunction};
 use crate::Spell;
 use crate::search::{self, Search};
+use crate::stop::dispute_clause;
 use crate::text::indented;
 use crate::trace::Run;
 
@@ -345,7 +346,7 @@ fn remarks(controlled: &Controlled, spell: Spell<'_>) -> Vec<String> {
         ));
     }
     if let Some(dispute) = &strategy.dispute {
-        let doubt = dispute.describe();
+        let doubt = dispute_clause(dispute);
         remarks.push(format!(
             "{doubt}, so the guards may be tighter than they need be"
         ));

@@ -8,9 +8,9 @@ use tmcrl_synth::supervisor::{ControlPlace, Outcome, Reason, Refutation, Supervi
 
 use crate::Spell;
 use crate::search;
+use crate::stop;
 use crate::text::indented;
 use crate::trace::Run;
-use crate::stop;
 
 /// A control place, in the names of its net.
 #[derive(Clone, Debug)]

@@ -12,8 +12,8 @@ use tmcrl_engine::reach::{self, End, Limits, Measure};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_oracle::load;
 use tmcrl_process::{ClaimKind, Theory};
-use tmcrl_syntax::print;
 use tmcrl_report::stop;
+use tmcrl_syntax::print;
 
 fn equations(text: &str) -> String {
     print::sections(
@@ -58,7 +58,10 @@ fn answers(text: &str, lossy: &[&str]) -> Vec<(String, String)> {
         };
         let text = match (&answer.verdict, answer.measure().cloned()) {
             (Verdict::Unknown(stop), _) => {
-                format!("unknown: {}", stop::describe(stop, &mut |term| speller.text(term)))
+                format!(
+                    "unknown: {}",
+                    stop::describe(stop, &mut |term| speller.text(term))
+                )
             }
             (Verdict::Fails(_), _) => "fails".to_owned(),
             (Verdict::Holds(_), None) => "holds".to_owned(),

@@ -32,11 +32,11 @@ impl Coverage {
         found: &[Set<D>],
     ) -> Result<bool, Abort> {
         if found.is_empty() {
-return Ok(false);
-}
-let Some(covered) = &mut self.covered else {
-return Ok(true);
-};
+            return Ok(false);
+        }
+        let Some(covered) = &mut self.covered else {
+            return Ok(true);
+        };
         let reals: Vec<Var> = space
             .model
             .reals

@@ -31,7 +31,11 @@ struct Duration {
 
 impl Duration {
     fn new(total: Term, is_inside: bool) -> Self {
-        let inside = if is_inside { total.clone() } else { Term::zero() };
+        let inside = if is_inside {
+            total.clone()
+        } else {
+            Term::zero()
+        };
         Self { total, inside }
     }
 
@@ -90,9 +94,17 @@ impl Inquiry<'_, '_> {
     }
 
     /// The reachable points, with the time that passes before each step.
-    fn graph_of(&mut self, points: &Points<'_>, predicate: &Predicate) -> Result<DiGraph<(), Duration>, Stop> {
+    fn graph_of(
+        &mut self,
+        points: &Points<'_>,
+        predicate: &Predicate,
+    ) -> Result<DiGraph<(), Duration>, Stop> {
         let model = points.moves.model;
-        let mut keys: IndexSet<Key> = points.steps(None)?.into_iter().map(|step| step.target).collect();
+        let mut keys: IndexSet<Key> = points
+            .steps(None)?
+            .into_iter()
+            .map(|step| step.target)
+            .collect();
         let mut discrete = IndexSet::new();
         let mut arcs = Vec::new();
         for source in 0.. {
@@ -151,10 +163,14 @@ impl Inquiry<'_, '_> {
             has_zeno |= !basis.is_empty() && basis.iter().all(|cycle| cycle.total.is_zero());
             cycles.extend(basis);
         }
-        let Some(Duration { total, inside }) = cycles.iter().find(|cycle| !cycle.total.is_zero()) else {
+        let Some(Duration { total, inside }) = cycles.iter().find(|cycle| !cycle.total.is_zero())
+        else {
             return Err(Unsupported::ShareWithoutDivergence.into());
         };
-        if cycles.iter().any(|cycle| cycle.inside.times(total) != inside.times(&cycle.total)) {
+        if cycles
+            .iter()
+            .any(|cycle| cycle.inside.times(total) != inside.times(&cycle.total))
+        {
             return Err(Unsupported::SharesDiffer.into());
         }
         if has_zeno {
@@ -175,7 +191,11 @@ fn cycle_basis(graph: &DiGraph<(), Duration>, component: &[NodeIndex]) -> Vec<Du
         match from_root.get_mut(&node) {
             Some(Some(known)) => basis.push(so_far.minus(known)),
             Some(unreached) => {
-                pending.extend(graph.edges(node).map(|edge| (edge.target(), so_far.plus(edge.weight()))));
+                pending.extend(
+                    graph
+                        .edges(node)
+                        .map(|edge| (edge.target(), so_far.plus(edge.weight()))),
+                );
                 *unreached = Some(so_far);
             }
             None => {}
@@ -232,7 +252,10 @@ impl Points<'_> {
         let choices: Vec<Term> = model.choices.iter().map(Var::term).collect();
         let free = [model.choices.as_slice(), std::slice::from_ref(&self.delay)].concat();
         let mut found = Vec::new();
-        for step in self.moves.steps(source.map(|point| point.slots.as_slice()))? {
+        for step in self
+            .moves
+            .steps(source.map(|point| point.slots.as_slice()))?
+        {
             let Some(taken) = later.take(&self.moves, &step, &choices)? else {
                 continue;
             };
@@ -240,7 +263,10 @@ impl Points<'_> {
             if matches!(self.prover.solve(&condition), Outcome::Unsat) {
                 continue;
             }
-            let values = self.prover.example(&condition, &free).ok_or(Obstacle::Budget)?;
+            let values = self
+                .prover
+                .example(&condition, &free)
+                .ok_or(Obstacle::Budget)?;
             let delay = values.apply(&any_delay);
             let reals = self.key(&taken.target, &rewriter.substitution([])).reals;
             let is_same = rewriter

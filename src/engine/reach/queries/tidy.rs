@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
+use super::effort::MAX_TIDIED_PIECES;
 use tmcrl_term::logic::polyhedron::{faces, minimise};
 use tmcrl_term::logic::{Prover, Term, simplify};
-use super::effort::{MAX_TIDIED_PIECES};
 
 /// Conjunctions that together hold exactly where `condition` does, under the prover's assumptions.
 /// A condition with too many stays one piece.
@@ -31,7 +31,9 @@ pub fn tidy(prover: &Prover, condition: &Term) -> Vec<Term> {
 
 /// The same union, in which no two pieces together are convex.
 pub fn merged(prover: &Prover, pieces: impl IntoIterator<Item = Term>) -> Vec<Term> {
-    joined(prover, pieces, |first, second, both| prover.entails(both, &first.or(second)))
+    joined(prover, pieces, |first, second, both| {
+        prover.entails(both, &first.or(second))
+    })
 }
 
 /// Replaces two pieces by their envelope wherever `may_join` allows that.

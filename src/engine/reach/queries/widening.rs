@@ -24,7 +24,9 @@ pub fn excludes(
     goal: &Predicate,
     watch: &mut Watch<'_>,
 ) -> Result<bool, Abort> {
-    closes(space, goal, watch, WIDENING_WORK, &|_| Ok(ControlFlow::Break(())))
+    closes(space, goal, watch, WIDENING_WORK, &|_| {
+        Ok(ControlFlow::Break(()))
+    })
 }
 
 /// Values of the parameters for which the goal is out of reach, found with this much work. Those for
@@ -59,7 +61,12 @@ fn closes(
     on_goal: OnGoal<'_>,
 ) -> Result<bool, Abort> {
     let prover = space.prover;
-    let dimensions: Vec<Var> = space.model.reals.values().map(|real| real.var.clone()).collect();
+    let dimensions: Vec<Var> = space
+        .model
+        .reals
+        .values()
+        .map(|real| real.var.clone())
+        .collect();
     let mut system = Abstraction {
         space,
         goal,
@@ -111,8 +118,8 @@ impl Transitions for Abstraction<'_, '_, '_> {
     }
 
     fn has_minimal_images(&self) -> bool {
-true
-}
+        true
+    }
 
     fn thresholds(&mut self, location: Location) -> Option<Vec<Term>> {
         let thresholds = self.try_thresholds(&self.places[location].discrete.slots);
@@ -164,7 +171,9 @@ impl Abstraction<'_, '_, '_> {
         for (discrete, mut set) in successors {
             let exact_sets = self.exact_sets.entry(discrete.clone()).or_default();
             let in_focus = set.and(&space.domain.focus());
-            let known = exact_sets.iter().position(|exact| space.prover.entails(&in_focus, exact));
+            let known = exact_sets
+                .iter()
+                .position(|exact| space.prover.entails(&in_focus, exact));
             let rank = known.unwrap_or(exact_sets.len());
             if known.is_some() {
                 // The focus only shrinks, so this stays a superset for all values that matter.
@@ -196,8 +205,15 @@ impl Abstraction<'_, '_, '_> {
         let mut deadline = Cases::default();
         model.deadline(slots, &mut deadline)?;
         let values = model.slot_values(slots);
-        let limits = [self.goal.term(Stage::Acting).not(), model.cases_term(&deadline)]
-            .map(|limit| values.apply(&limit));
-        Ok(limits.iter().flat_map(Term::literals).flat_map(faces).collect())
+        let limits = [
+            self.goal.term(Stage::Acting).not(),
+            model.cases_term(&deadline),
+        ]
+        .map(|limit| values.apply(&limit));
+        Ok(limits
+            .iter()
+            .flat_map(Term::literals)
+            .flat_map(faces)
+            .collect())
     }
 }

@@ -13,10 +13,10 @@ use tmcrl_front::net::Net;
 use tmcrl_front::subject::{Formalism, Subject, Variant};
 use tmcrl_model::{Model, Question, Timing};
 use tmcrl_process::{Query, Theory};
+use tmcrl_report::stop;
 use tmcrl_synth::automaton::{self, Failure};
 use tmcrl_synth::questions;
 use tmcrl_term::logic::Prover;
-use tmcrl_report::stop;
 
 use crate::facade::effort::{
     MAX_CONVERSION_BYTES, MAX_MARKING_STATES, MAX_SURVEY_TIME, MAX_SURVEYED_STATES,
@@ -69,7 +69,7 @@ fn of_net(net: &Net, name: &str, theory: &Rc<Theory>) -> Result<Written, Vec<Dia
     written.map_err(|failure| match failure {
         Failure::Unfit(error) => vec![error],
         Failure::Stopped(stop) => {
-            let cause = stop::describe(stop, &mut |term| Speller::new(theory).text(term));
+            let cause = stop::describe(&stop, &mut |term| Speller::new(theory).text(term));
             let message = format!("the automaton needs a location for each marking, but {cause}");
             vec![Diagnostic::limit(message)]
         }

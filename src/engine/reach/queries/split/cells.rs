@@ -13,8 +13,8 @@ use crate::reach::Stop;
 use crate::reach::engine::Engine;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
-use crate::reach::queries::widening;
 use crate::reach::queries::effort::{EQUATION_WEIGHT, MAX_CELLS, MAX_CUTS};
+use crate::reach::queries::widening;
 
 /// Sums of parameters at whose zero a cycle comes back to where it started, as far as the newest
 /// states show. On one side it drifts towards the goal, perhaps, and on the other away.
@@ -77,7 +77,8 @@ impl Splitter<'_> {
             let Some(cell) = cells.pop_front().filter(|_| prover.work() < deadline) else {
                 break;
             };
-            let within_cell = prover.assuming_only(prover.assumptions().and(&cell), prover.rate().cloned());
+            let within_cell =
+                prover.assuming_only(prover.assumptions().and(&cell), prover.rate().cloned());
             let safe = Engine {
                 prover: &within_cell,
                 ..engine

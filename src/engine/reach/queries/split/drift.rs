@@ -19,9 +19,9 @@ use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::Predicate;
+use crate::reach::queries::effort::{DRIFT_STARTS, LOOKAHEAD, MAX_DRIFT_CASES, VARYING_ROUNDS};
 use crate::reach::queries::tidy::merged;
 use crate::reach::space::{Arrival, OwnedState, Scratch, Space};
-use crate::reach::queries::effort::{DRIFT_STARTS, LOOKAHEAD, MAX_DRIFT_CASES, VARYING_ROUNDS};
 
 /// Conditions on the parameters under each of which the goal is reached. It does what it can until
 /// the prover is overdue.
@@ -43,7 +43,9 @@ pub fn reaching(search: &PolyhedraSearch<'_, '_>, goal: &Predicate) -> Vec<Term>
                 .into_iter()
                 .filter(|face| space.prover.entails(&later, face)),
         );
-        let Ok(neighbourhood) = Neighbourhood::new(space, goal, slots, &minimise(space.prover, &trend)) else {
+        let Ok(neighbourhood) =
+            Neighbourhood::new(space, goal, slots, &minimise(space.prover, &trend))
+        else {
             continue;
         };
         for start in sets.iter().take(DRIFT_STARTS) {
@@ -81,12 +83,12 @@ impl<'a, 'p> Neighbourhood<'a, 'p> {
     ) -> Result<Self, Abort> {
         let reals = Vec::from_iter(space.model.reals.values().map(|real| real.var.clone()));
         let point = space.model.variables.copies(&reals);
-        let start = Term::all(
-            reals
-                .iter()
-                .zip(&point)
-                .map(|(real, coordinate)| space.model.rewriter.equals(&real.term(), &coordinate.term())),
-        );
+        let start = Term::all(reals.iter().zip(&point).map(|(real, coordinate)| {
+            space
+                .model
+                .rewriter
+                .equals(&real.term(), &coordinate.term())
+        }));
         let mut pending = VecDeque::new();
         for start in space.in_time(slots, &[start.and(trend)])? {
             let state = |set| OwnedState {
@@ -126,7 +128,8 @@ impl<'a, 'p> Neighbourhood<'a, 'p> {
         for conditions in [&mut near, &mut cycles] {
             *conditions = merged(space.prover, conditions.iter().cloned());
             conditions.retain(|condition| {
-                condition.conjuncts()
+                condition
+                    .conjuncts()
                     .iter()
                     .all(|face| is_convex(face, &[&reals[..], &point].concat()))
             });
@@ -156,7 +159,8 @@ impl<'a, 'p> Neighbourhood<'a, 'p> {
         let all_values = values(cycle).filter(|_| !prover.refutes(cycle))?;
         let mut drifts = Vec::new();
         for (real, coordinate) in self.reals.iter().zip(&self.point) {
-            let restored = possible.and(&prover.rewriter().equals(&real.term(), &coordinate.term()));
+            let restored =
+                possible.and(&prover.rewriter().equals(&real.term(), &coordinate.term()));
             let is_restored =
                 !prover.refutes(&restored) && prover.entails(&all_values, &values(&restored)?);
             if is_restored {

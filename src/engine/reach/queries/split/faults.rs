@@ -34,9 +34,9 @@ fn faults_as_states(model: &mut Model, posed: &Question) -> Vec<(Fault, Term)> {
     };
     parts.starts.iter_mut().for_each(&mut divert);
     for edge in parts.edges.ids() {
-divert(&mut parts.edges[edge].rule);
-}
-*model = parts.build();
+        divert(&mut parts.edges[edge].rule);
+    }
+    *model = parts.build();
     faults
 }
 

@@ -127,7 +127,7 @@ impl Splitter<'_> {
                     verdict => verdict.holds() == is_sought,
                 };
             self.reached = vec![Term::truth(is_reached)];
-self.open = Term::truth(false);
+            self.open = Term::truth(false);
             return Ok(());
         }
         self.watch.method = Method::Polyhedra;
@@ -185,8 +185,8 @@ self.open = Term::truth(false);
                         false => Progress::default(),
                     };
                     last_focus = domain.focus();
-last_discrete = discrete;
-round_end *= 2;
+                    last_discrete = discrete;
+                    round_end *= 2;
                 }
                 Ok(Status::Exhausted | Status::Found(_)) => _ = domain.dismiss(&Term::truth(true)),
                 Err(stop) => {

@@ -2,7 +2,9 @@
 //! values in every round is closing in on a boundary, listing a region that repeats, or counting.
 
 use crate::reach::GaveUp;
-use crate::reach::queries::effort::{CIRCLING_PIECES, CIRCLING_ROUNDS, CIRCLING_WORK, CREEPING_ROUNDS, FEW_PARAMETERS, SHARED_WORK};
+use crate::reach::queries::effort::{
+    CIRCLING_PIECES, CIRCLING_ROUNDS, CIRCLING_WORK, CREEPING_ROUNDS, FEW_PARAMETERS, SHARED_WORK,
+};
 
 /// Counts the latest rounds that have each decided some values and left others.
 #[derive(Clone, Copy, Default)]
