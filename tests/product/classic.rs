@@ -371,3 +371,34 @@ fn recursion_with_a_stack_behaves_as_its_unrolling_without_one() {
     }
     assert!(stacks >= 6, "only {stacks} cases needed a stack");
 }
+
+#[test]
+fn threads_with_a_rewriter_each_find_the_same_states_and_trace() {
+    let text = format!(
+        "{LISTS} proc Stack(l: List) = sum(n: Nat, a(n) . Stack(cons(n, l)) <| n < 3 && length(l) < 8 |> delta)
+           + sum(k: List, put(k) . Stack(k) <| length(l) == 8 && length(k) <= 1 && bits(k) |> delta)
+           + go . Stack(tail(l)) <| l != nil |> delta
+         init Stack(nil)"
+    );
+    let query = "E<> length(l) == 8 && bits(l) && head(l) == 1";
+    for command in [&["explore", "-"][..], &["check", "-", "-q", query]] {
+        let on = |threads| piped(&[command, &["--threads", threads]].concat(), &text);
+        let alone = on("1");
+        assert_eq!(alone.code, 0, "{alone}");
+        assert_eq!(on("3"), alone);
+    }
+}
+
+#[test]
+fn the_time_limit_stops_rewriting_within_one_state() {
+    // Each value of `m` takes most of the steps that one term may take.
+    let text = "map count: Nat # Nat -> Nat
+        var n, m: Nat
+        rew count(n, m) = if(n == 0, m, count(n - 1, m))
+        act a: Nat
+        proc P(n: Nat) = sum(m: Nat, a(m) . P(n + 1) <| m < 10000 && count(n, m) > m |> delta)
+        init P(100000)";
+    let outcome = piped(&["explore", "-", "--time-limit", "1"], text);
+    assert_eq!(outcome.code, 3, "{outcome}");
+    assert!(format!("{outcome}").contains("time limit"), "{outcome}");
+}
