@@ -57,13 +57,3 @@ impl LossAnalysis {
         }
     }
 }
-
-impl Answer {
-    /// An error if the search met a fault of the input, which no larger limit mends.
-    pub fn or_input_error(self) -> Result<Self, Vec<Diagnostic>> {
-        if let Verdict::Unknown(stop) = &self.verdict {
-            stop.or_input_error()?;
-        }
-        Ok(self)
-    }
-}

@@ -1,6 +1,7 @@
 //! What the engine gives back: answers with their evidence, and explored graphs.
 
 use tmcrl_base::number::Signs;
+use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, Verdict};
 use tmcrl_model::{Trace, Value};
 use tmcrl_term::logic::{Substitution, Term};
@@ -63,6 +64,14 @@ pub enum Remark {
 }
 
 impl Answer {
+    /// An error if the search met a fault of the input, which no larger limit mends.
+    pub fn or_input_error(self) -> Result<Self, Vec<Diagnostic>> {
+        if let Verdict::Unknown(stop) = &self.verdict {
+            stop.or_input_error()?;
+        }
+        Ok(self)
+    }
+
     /// The run that shows the verdict, if there is one.
     pub fn trace(&self) -> Option<&Trace> {
         match &self.verdict {

@@ -11,7 +11,7 @@ use tmcrl_report::claim::{Evidence, tally};
 use tmcrl_report::query::{Asked, Finding};
 
 use super::error::diagnostics_of;
-use super::limits::{Supervisor, Unanswered};
+use super::limits::{Call, Unanswered};
 use super::{
     Claim, Error, Hosts, Limits, Message, Obligation, Specification, Variant, obligations,
     on_deep_stack,
@@ -76,17 +76,13 @@ impl Specification {
             options.critical,
         );
         let hosts = options.hosts.as_ref();
-        let report = self.with_hosts(hosts, &options.limits, work, |supervisor| {
-            self.check_under(supervisor, options)
+        let report = self.with_hosts(hosts, &options.limits, work, |call| {
+            self.check_under(call, options)
         })?;
         Ok(report.unwrap_or_default())
     }
 
-    fn check_under(
-        &self,
-        supervisor: &Supervisor,
-        options: &CheckOptions,
-    ) -> Result<Report, Error> {
+    fn check_under(&self, call: &Call, options: &CheckOptions) -> Result<Report, Error> {
         let mut sources = self.sources.clone();
         let mut tasks = self.tasks(options, &mut sources)?;
         if options
@@ -103,7 +99,7 @@ impl Specification {
         let mut errors = Vec::new();
         let mut warnings = Vec::new();
         for task in tasks {
-            match supervisor.attempt(|limits| task.run(&self.subject, options, limits)) {
+            match call.attempt(|limits| task.run(&self.subject, options, limits)) {
                 Ok(Ok(outcome)) => {
                     for mut obligation in outcome.obligations {
                         obligation.topic = format!("{} {}", task.name, obligation.topic);

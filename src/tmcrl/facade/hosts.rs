@@ -12,7 +12,7 @@ use tmcrl_base::source::{Sources, decode};
 use tmcrl_engine::reach::{self, Cluster};
 
 use super::input::{open, read_bytes};
-use super::limits::Supervisor;
+use super::limits::Call;
 use super::{Error, Limits, Specification};
 
 const DEFAULT_WAIT: Duration = Duration::from_secs(20);
@@ -66,10 +66,10 @@ impl Specification {
         hosts: Option<&Hosts>,
         limits: &Limits,
         task: impl Hash,
-        work: impl FnOnce(&Supervisor) -> Result<T, Error>,
+        work: impl FnOnce(&Call) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
         let Some(hosts) = hosts else {
-            return work(&Supervisor::start(limits)).map(Some);
+            return work(&Call::start(limits)).map(Some);
         };
         let text = self.to_string();
         let model = (
@@ -86,7 +86,7 @@ impl Specification {
         if !hosts.is_first() && limits.time.is_some() {
             limits.time = Some(NEVER);
         }
-        let result = work(&Supervisor::start(&limits).on(cluster.clone()));
+        let result = work(&Call::start(&limits).on(cluster.clone()));
         cluster.leave(interrupt).map_err(failed)?;
         if hosts.is_first() {
             result.map(Some)

@@ -120,7 +120,7 @@ fn cores() -> NonZeroUsize {
 }
 
 /// The limits of a call that has begun.
-pub(super) struct Supervisor {
+pub(super) struct Call {
     limits: reach::Limits,
     watches_machine: bool,
 }
@@ -153,7 +153,7 @@ impl From<Exhaustion> for Unanswered {
     }
 }
 
-impl Supervisor {
+impl Call {
     pub fn start(limits: &Limits) -> Self {
         let budget = Budget {
             states: limits.states,
@@ -184,7 +184,7 @@ impl Supervisor {
     }
 
     /// For one piece of work. Cancelling that leaves the next alone, which may find memory free again.
-    pub fn for_search(&self) -> reach::Limits {
+    pub fn limits_for_work(&self) -> reach::Limits {
         let mut limits = self.limits.clone();
         limits.budget.cancellation = Arc::default();
         limits
@@ -192,7 +192,7 @@ impl Supervisor {
 
     /// Runs `work` on a deep stack until it ends, unless a limit has been reached already.
     pub fn run<T: Send>(&self, work: impl Fn(&reach::Limits) -> T + Sync) -> Result<T, Exhaustion> {
-        let limits = self.for_search();
+        let limits = self.limits_for_work();
         self.cancel_if_machine_is_full(&limits.budget);
         let outcome = limits.budget.poll().map(|()| self.watch(&limits, &work));
         // Work that gave up may have skipped a search, and the other processes could not tell which
@@ -278,32 +278,32 @@ mod tests {
 
     use super::*;
 
-    fn interruptible() -> (Supervisor, Arc<AtomicBool>) {
+    fn interruptible() -> (Call, Arc<AtomicBool>) {
         let flag = Arc::<AtomicBool>::default();
         let limits = Limits {
             interrupt: Some(flag.clone()),
             ..Limits::default()
         };
-        (Supervisor::start(&limits), flag)
+        (Call::start(&limits), flag)
     }
 
     #[test]
     fn work_that_is_interrupted_is_waited_for_and_no_more_is_begun() {
-        let (supervisor, flag) = interruptible();
-        let outcome = supervisor.run(|limits| {
+        let (call, flag) = interruptible();
+        let outcome = call.run(|limits| {
             flag.store(true, Ordering::Relaxed);
             std::thread::sleep(3 * WATCH_INTERVAL);
             limits.budget.poll()
         });
         assert_eq!(outcome, Ok(Err(Exhaustion::Interrupt)));
-        assert_eq!(supervisor.run(|_| ()), Err(Exhaustion::Interrupt));
+        assert_eq!(call.run(|_| ()), Err(Exhaustion::Interrupt));
     }
 
     #[test]
     fn an_error_of_work_that_gave_up_is_not_blamed_on_the_input() {
-        let (supervisor, flag) = interruptible();
+        let (call, flag) = interruptible();
         let attempt = |is_interrupted| {
-            supervisor.attempt(|_| {
+            call.attempt(|_| {
                 flag.store(is_interrupted, Ordering::Relaxed);
                 Err::<(), _>(vec![Diagnostic::error(None, "this is not linear")])
             })
@@ -317,9 +317,9 @@ mod tests {
 
     #[test]
     fn work_that_filled_the_machine_leaves_the_budget_for_the_next() {
-        let supervisor = Supervisor::start(&Limits::default());
-        let first = supervisor.run(|limits| limits.budget.cancel(Exhaustion::MachineMemory));
+        let call = Call::start(&Limits::default());
+        let first = call.run(|limits| limits.budget.cancel(Exhaustion::MachineMemory));
         assert_eq!(first, Ok(()));
-        assert_eq!(supervisor.run(|limits| limits.budget.poll()), Ok(Ok(())));
+        assert_eq!(call.run(|limits| limits.budget.poll()), Ok(Ok(())));
     }
 }

@@ -9,7 +9,7 @@ use tmcrl_report::synth::params;
 use tmcrl_syntax::print;
 
 use super::effort::{ILLUSTRATION_TIME, MAX_ILLUSTRATED_STATES};
-use super::limits::Supervisor;
+use super::limits::Call;
 use super::synth::Systems;
 use super::{
     CheckOptions, Claim, Error, ExploreOptions, Limits, LineariseOptions, Message, Precision,
@@ -213,7 +213,7 @@ impl Illustrator<'_> {
             explain: true,
             ..LineariseOptions::default()
         };
-        let outcome = Supervisor::start(&self.limits(self.time())).run(|limits| {
+        let outcome = Call::start(&self.limits(self.time())).run(|limits| {
             let linear = self.spec.linearise_within(&options, &limits.budget);
             // With its budget exhausted, a prover leaves a worse form than the command would give.
             limits.budget.poll().ok().map(|()| linear)

@@ -14,7 +14,7 @@ use tmcrl_report::claim::Evidence;
 use tmcrl_report::simulation;
 
 use super::input::read_bytes;
-use super::limits::Supervisor;
+use super::limits::Call;
 use super::{Claim, Error, Limits, Report, Specification, Variant};
 
 /// What to check a log against. Start from the default and set fields.
@@ -47,7 +47,7 @@ impl Specification {
         let text = decode(&read_bytes(name, log, FILE_BYTES)?);
         let mut sources = self.sources.clone();
         let file = sources.add(name, text);
-        let outcome = Supervisor::start(&options.limits).attempt(|limits| {
+        let outcome = Call::start(&options.limits).attempt(|limits| {
             let mut rows = log::read(sources.text(file), file).map_err(|error| vec![error])?;
             let system = self
                 .subject

@@ -10,7 +10,7 @@ use tmcrl_report::simulation;
 use tmcrl_report::trace_views::TraceViews;
 use tmcrl_term::logic::Term;
 
-use super::limits::Supervisor;
+use super::limits::Call;
 use super::{Error, Limits, Specification, Trace, Variant, on_deep_stack};
 
 /// How far to run. Start from the default and set fields.
@@ -48,7 +48,7 @@ impl Specification {
     /// # Ok::<(), tmcrl::Error>(())
     /// ```
     pub fn simulate(&self, options: &SimulateOptions) -> Result<Simulation, Error> {
-        let limits = Supervisor::start(&options.limits).for_search();
+        let limits = Call::start(&options.limits).limits_for_work();
         self.run(options, &limits.budget, |_, simulator, length| {
             simulator.run(length, &limits)
         })

@@ -9,7 +9,7 @@ use tmcrl_engine::graph;
 use tmcrl_engine::lts::{Lts, aut};
 use tmcrl_report::exploration;
 
-use super::limits::Supervisor;
+use super::limits::Call;
 use super::{Error, Exploration, ExploreOptions, Losses, Message, Precision, input};
 
 /// The label of a silent step in an `.aut` file, on which the tools disagree.
@@ -93,7 +93,7 @@ impl StateSpace {
                 "is explored already, so hosts have nothing to share",
             ));
         }
-        let budget = Supervisor::start(&options.limits).for_search().budget;
+        let budget = Call::start(&options.limits).limits_for_work().budget;
         let explored = graph::explore_lts(&self.lts, &options.request(), &budget);
         // A state space has no terms to spell.
         let spell = &mut |_: &_| String::new();

@@ -19,7 +19,7 @@ use tmcrl_syntax::Dialect;
 use self::proof::prove;
 use self::spaces::Side;
 use super::effort::STATES_BEFORE_PROOF;
-use super::limits::{Supervisor, Unanswered};
+use super::limits::{Call, Unanswered};
 use super::{
     Claim, Equivalence, Error, Limits, Message, Report, Specification, StateSpace, Variant,
 };
@@ -85,7 +85,7 @@ pub fn compare<'a>(
     let [left, right] = operands.map(Operand::name);
     let equivalence = word(options.equivalence.for_engine());
     let name = format!("{left} = {right} modulo {equivalence} bisimilarity");
-    let outcome = Supervisor::start(&options.limits).run(|limits| {
+    let outcome = Call::start(&options.limits).run(|limits| {
         let mut comparison = Comparison {
             operands,
             options,

@@ -6,7 +6,7 @@ use tmcrl_base::Verdict;
 use tmcrl_report::synth::controller::Finding;
 use tmcrl_synth::controller::{ObjectiveText, Strength, synthesise};
 
-use crate::facade::limits::{Supervisor, Unanswered};
+use crate::facade::limits::{Call, Unanswered};
 use crate::facade::{Error, Limits, Specification};
 
 /// What a controller is to achieve.
@@ -63,7 +63,7 @@ impl Specification {
                 ObjectiveText::Forbid(sources.add("the predicate", predicate.clone()))
             }
         };
-        let outcome = Supervisor::start(&options.limits).run(|limits| {
+        let outcome = Call::start(&options.limits).run(|limits| {
             let mut sources = sources.clone();
             let finding = synthesise(
                 &self.subject.spec,

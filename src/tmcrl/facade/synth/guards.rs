@@ -12,7 +12,7 @@ use tmcrl_report::synth::guards::{Finding, SpeltDeadline, SpeltGuard, dead_actio
 use tmcrl_synth::guards::{Plant, read_forbidden};
 
 use crate::facade::convert::messages;
-use crate::facade::limits::Supervisor;
+use crate::facade::limits::Call;
 use crate::facade::{Error, Limits, Message, Specification, Trace, on_deep_stack};
 
 /// What to avoid, and by what means. Start from the default and set fields.
@@ -71,7 +71,7 @@ impl Specification {
     /// Restricts and forces the controllable actions no more than it takes to avoid the forbidden
     /// states, whatever the other actions do and without stopping time.
     pub fn synthesise_guards(&self, options: &GuardOptions) -> Result<Guarding, Error> {
-        let supervisor = Supervisor::start(&options.limits);
+        let call = Call::start(&options.limits);
         let mut sources = self.sources.clone();
         let file = sources.add("the forbidden states", options.forbid.clone());
         let query = on_deep_stack(|| read_forbidden(&self.subject.spec, &sources, file));
@@ -82,8 +82,7 @@ impl Specification {
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
-        let outcome =
-            supervisor.attempt(|limits| guard(&self.subject, &name, &query, options, limits));
+        let outcome = call.attempt(|limits| guard(&self.subject, &name, &query, options, limits));
         let mut guarding = outcome
             .map_err(|errors| Error::new(&errors, &sources))?
             .unwrap_or_else(|stopped| {

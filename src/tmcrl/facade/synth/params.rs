@@ -12,7 +12,7 @@ use tmcrl_process::{Spec, Theory};
 use tmcrl_report::synth::params::Finding;
 use tmcrl_synth::params::{self, Goal, OpenSystem};
 
-use crate::facade::limits::Supervisor;
+use crate::facade::limits::Call;
 use crate::facade::{Error, Limits, Message, Specification, Variant, on_deep_stack};
 
 /// Which parameters to solve for, and for which claims. Start from the default and set fields.
@@ -71,7 +71,7 @@ impl Specification {
         systems: Systems,
         options: &RegionOptions,
     ) -> Result<Region, Error> {
-        let supervisor = Supervisor::start(&options.limits);
+        let call = Call::start(&options.limits);
         let mut sources = self.sources.clone();
         let goals = self.goals(options, &mut sources)?;
         let system = self.open(options, &mut sources)?;
@@ -84,7 +84,7 @@ impl Specification {
             variant: options.variant.for_front(),
             with_each_loss: systems == Systems::WithEachLoss,
         };
-        let finding = supervisor
+        let finding = call
             .attempt(|limits| {
                 let outcome = params::synthesise(&system, &queries, &systems, limits)?;
                 let speller = region_speller()?;

@@ -13,7 +13,7 @@ use tmcrl_report::synth::supervisor::{Finding, SpeltPlace};
 use tmcrl_synth::supervisor::{Constraint, synthesise};
 
 use crate::facade::convert::write_net;
-use crate::facade::limits::Supervisor;
+use crate::facade::limits::Call;
 use crate::facade::{Error, Format, Limits, Specification, Verdict, on_deep_stack};
 
 const PURPOSE: &str = "be given control places";
@@ -87,7 +87,7 @@ impl Specification {
         let work = |limits: &reach::Limits| {
             supervise(&self.subject, &constraints, &uncontrollable, limits)
         };
-        let outcome = Supervisor::start(&options.limits)
+        let outcome = Call::start(&options.limits)
             .attempt(work)
             .map_err(|errors| self.error(&errors))?;
         Ok(outcome.unwrap_or_else(|stopped| {

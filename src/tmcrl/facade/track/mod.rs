@@ -18,7 +18,7 @@ use tmcrl_track::{self as track, Controller, Layout, Recorder, Session};
 
 use super::effort::DEFAULT_MAX_TRACK_STEPS;
 use super::input::read_bytes;
-use super::limits::Supervisor;
+use super::limits::Call;
 use super::{Error, Limits, Specification, on_deep_stack};
 
 const MAX_LAYOUT_BYTES: usize = 16 << 20;
@@ -99,7 +99,7 @@ impl Track {
         options: &TrackOptions,
     ) -> Result<TrackRun, Error> {
         let until = options.until()?.unwrap_or_else(|| DEFAULT_DURATION.into());
-        let mut budget = Supervisor::start(&options.limits).for_search().budget;
+        let mut budget = Call::start(&options.limits).limits_for_work().budget;
         budget.states.get_or_insert(DEFAULT_MAX_TRACK_STEPS);
         let run = self.with_session(controller, options, |session, recorder| {
             recorder.run(session, &until, &budget);

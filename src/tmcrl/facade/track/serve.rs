@@ -11,7 +11,7 @@ use tmcrl_track::serve::{Access, Hub, Observer, Pace, Ports, Report, speed_facto
 use tmcrl_track::{Entry, Recorder, Session, admit_step};
 
 use super::{Track, TrackOptions, TrackRun, blame};
-use crate::facade::limits::Supervisor;
+use crate::facade::limits::Call;
 use crate::facade::{Error, Specification};
 
 /// Beyond this many that wait for the caller, notices are dropped.
@@ -135,7 +135,7 @@ impl Track {
             control_port,
             token: options.token.clone(),
         };
-        let budget = Supervisor::start(&options.run.limits).for_search().budget;
+        let budget = Call::start(&options.run.limits).limits_for_work().budget;
         std::thread::scope(|scope| {
             let (notices, waiting) = mpsc::sync_channel(MAX_WAITING_NOTICES);
             scope.spawn(move || waiting.into_iter().for_each(notify));
