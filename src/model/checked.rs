@@ -1,17 +1,17 @@
 //! The checked model, and the only ways to get or extend one.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::Deref;
 
-use tmcrl_term::logic::{Substitution, Term};
+use tmcrl_term::logic::{Substitution, Term, Var};
 
 use crate::check::check;
-use crate::{Condition, Malformed, ModelParts};
+use crate::{Condition, Malformed, ModelParts, Pace, RealId, Slot, SlotId};
 
 /// Parts that have passed the check, so a search may index by every number in them.
 ///
 /// They can be read through it but not written. Each operation leaves a checked model; for any
 /// other change, take `to_parts` and build again.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Model(ModelParts);
 
 impl ModelParts {
@@ -44,12 +44,6 @@ impl Deref for Model {
     }
 }
 
-impl DerefMut for Model {
-    fn deref_mut(&mut self) -> &mut ModelParts {
-        &mut self.0
-    }
-}
-
 impl Model {
     pub fn to_parts(&self) -> ModelParts {
         self.0.clone()
@@ -70,6 +64,16 @@ impl Model {
     /// Compiles a condition on states. That can only add formulas, so it needs no new check.
     pub fn condition(&mut self, term: &Term) -> Condition {
         self.0.condition(term)
+    }
+
+    /// Adds a slot that no rule writes, as for an observer.
+    pub fn add_slot(&mut self, slot: Slot) -> SlotId {
+        self.edit(|parts| parts.add_slot(slot))
+    }
+
+    /// Adds a real that no rule writes, as for an observer.
+    pub fn add_real(&mut self, var: Var, pace: Pace) -> RealId {
+        self.edit(|parts| parts.add_real(var, pace))
     }
 
     /// The model with `values` for symbolic parameters in its formulas. No rule is compiled anew.

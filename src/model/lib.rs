@@ -5,7 +5,8 @@
 //! variables and in the table of formulas, which zones never look at.
 //!
 //! A lowering fills in [`ModelParts`], and has them checked to get a [`Model`]. [`Moves`] computes
-//! the discrete part of its steps, and [`Point`] is its concrete semantics.
+//! the discrete part of its steps, [`Point`] is its concrete semantics, and a [`Replay`] on that
+//! gives a [`Trace`].
 
 mod check;
 mod checked;
@@ -23,6 +24,7 @@ mod network;
 mod parts;
 mod point;
 mod question;
+mod replay;
 mod statement;
 mod trace;
 mod translate;
@@ -44,6 +46,7 @@ pub use network::{
 };
 pub use parts::{FormulaId, ModelParts};
 pub use point::{Point, Taken};
+pub use replay::{Replay, StepChoice};
 pub use statement::{Reads, Statement, Update};
 pub use tmcrl_term::question::{Observed, Question};
 pub use trace::{Action, ActionPart, Ending, Event, Trace};

@@ -50,7 +50,7 @@ fn find_lasso(
             Err(Stop::GaveUp(_) | Stop::PossibleFault(_)) => break,
             symbolic => symbolic?,
         };
-        let first = &symbolic.run.points[start];
+        let first = &symbolic.run.replay.points()[start];
         let last = symbolic.run.end();
         let advances = Term::truth(model.timing == Timing::Untimed).or(&first.now.below(&last.now));
         // What is asked of the last round, from the cheapest on.
@@ -68,10 +68,10 @@ fn find_lasso(
             if may_guess_period {
                 may_guess_period = false;
                 // With a known period, that two rounds are alike is a matter of differences.
-                let period = run.points[legs.len() - 1]
+                let period = run.replay.points()[legs.len() - 1]
                     .now
-                    .minus(&run.points[start - 1].now);
-                let points = &symbolic.run.points;
+                    .minus(&run.replay.points()[start - 1].now);
+                let points = symbolic.run.replay.points();
                 let pairs = points[start..].iter().zip(&points[start - cycle.len()..]);
                 let alike = pairs
                     .map(|(later, earlier)| later.now.equals_number(&earlier.now.plus(&period)));
@@ -79,7 +79,7 @@ fn find_lasso(
             }
             let trace = Trace {
                 ending: Ending::Loops(start - 1),
-                ..run.trace.clone()
+                ..run.replay.trace().clone()
             };
             if repeats(context, &run, start, cycle)? {
                 return Ok(Some((trace, Repetition::Periodic)));
@@ -93,7 +93,7 @@ fn find_lasso(
 /// Whether the last round of `run` is also possible, with the same effect, after any number of
 /// such rounds. Each real changes by a fixed amount in a round, mostly by none.
 fn repeats(context: Context<'_>, run: &Run, start: usize, cycle: &[Leg]) -> Result<bool, Stop> {
-    let first = &run.points[start];
+    let first = &run.replay.points()[start];
     let last = run.end();
     let model = context.moves.model;
     let rounds = model.variables.declare("rounds", Sort::Nat).term();
@@ -121,7 +121,7 @@ fn repeats(context: Context<'_>, run: &Run, start: usize, cycle: &[Leg]) -> Resu
             ..point.clone()
         }
     };
-    let parameters: Substitution = run.trace.parameters.clone();
+    let parameters: Substitution = run.replay.trace().parameters.clone();
     let mut again = Run::new(later(first), parameters);
     for (leg, decision) in cycle.iter().zip(&run.decisions[start..]) {
         match again.follow(context, leg, decision.clone()) {
@@ -146,5 +146,5 @@ fn repeats(context: Context<'_>, run: &Run, start: usize, cycle: &[Leg]) -> Resu
     Ok(relevant(first) == relevant(last)
         && context
             .prover
-            .refutes(&again.condition().and(&returns).not()))
+            .refutes(&again.replay.condition().and(&returns).not()))
 }

@@ -209,7 +209,7 @@ fn earliest_trace<'a>(
     }
     let run = earliest.ok_or_else(|| symbolic.obstacle(goals))?;
     let end = run.end().clone();
-    let mut trace = run.trace;
+    let mut trace = run.replay.trace().clone();
     trace.goal = Some(end.values(context.moves.model));
     let last_event = trace.events.last();
     if last_event.map_or_else(Term::zero, |event| event.time.clone()) != end.now {

@@ -2,7 +2,7 @@
 //! and then with the times found, which is the replay.
 
 use tmcrl_base::TableIndex;
-use tmcrl_model::{Bound, Moves, Point, Step, Taken, Trace, Value};
+use tmcrl_model::{Bound, Moves, Point, Replay, Step, StepChoice, Taken, Value};
 use tmcrl_term::logic::{Obstacle, Prover, Sort, Substitution, Term, Var};
 
 use super::leg::Leg;
@@ -42,96 +42,44 @@ pub struct Decision {
 
 /// A run of the model along some legs. Its times and choices are numbers, or variables.
 pub struct Run {
-    /// The start, and the point after each leg.
-    pub points: Vec<Point>,
+    pub replay: Replay,
     pub decisions: Vec<Decision>,
-    /// Under which it follows its legs.
-    conditions: Vec<Term>,
-    /// Under which the model lets it wait, whatever the legs say.
-    waits: Vec<Term>,
-    pub trace: Trace,
 }
 
 impl Run {
     pub fn new(start: Point, parameters: Substitution) -> Self {
-        Self {
-            points: vec![start],
-            decisions: Vec::new(),
-            conditions: Vec::new(),
-            waits: Vec::new(),
-            trace: Trace::empty(parameters),
-        }
+        Self { replay: Replay::new(start, parameters), decisions: Vec::new() }
     }
 
     pub fn end(&self) -> &Point {
-        &self.points[self.points.len() - 1]
-    }
-
-    /// Under which it is a run of the model.
-    pub fn condition(&self) -> Term {
-        self.trace.parameters.apply(&Term::all(
-            self.conditions.iter().chain(&self.waits).cloned(),
-        ))
+        self.replay.end()
     }
 
     /// The leg's step as the model offers it from the end of the run.
-    fn take(
-        &self,
-        context: Context<'_>,
-        leg: &Leg,
-        choices: &[Term],
-    ) -> Result<(Step, Taken), Stop> {
-        let source = Some(self.end().slots.as_slice()).filter(|_| !leg.step.edges.is_empty());
-        let step = context.moves.nth_step(source, leg.step_number)?;
-        let mut step = step
-            .filter(|step| leg.case < step.guard.count())
-            .ok_or(GaveUp::Witness)?;
-        step.guard.keep(leg.case);
-        let taken = self
-            .end()
-            .take(context.moves, &step, choices)?
-            .ok_or(GaveUp::Witness)?;
-        Ok((step, taken))
+    fn take(&self, context: Context<'_>, leg: &Leg, choices: &[Term]) -> Result<(Step, Taken), Stop> {
+        let choice = StepChoice { is_start: leg.step.edges.is_empty(), position: leg.step_number, case: leg.case };
+        let offered = self.replay.try_step(context.moves, choice, choices)?;
+        Ok(offered.ok_or(GaveUp::Witness)?)
     }
 
     /// Gives a value to the time at which the last wait ends.
     fn fix_last_time(&mut self, time: &Substitution) {
-        // Only the last two conditions, which `follow` has added for that wait, can mention it.
-        for condition in self.conditions.iter_mut().rev().take(2) {
-            *condition = time.apply(condition);
-        }
-        if let Some(may_wait) = self.waits.last_mut() {
-            *may_wait = time.apply(may_wait);
-        }
+        self.replay.fix_last_time(time);
         if let Some(decision) = self.decisions.last_mut() {
             decision.delay = time.apply(&decision.delay);
-        }
-        if let Some(point) = self.points.last_mut() {
-            *point = point.substituted(time);
         }
     }
 
     /// Takes the step of `leg`, and waits after it.
-    pub fn follow(
-        &mut self,
-        context: Context<'_>,
-        leg: &Leg,
-        decision: Decision,
-    ) -> Result<(), Stop> {
+    pub fn follow(&mut self, context: Context<'_>, leg: &Leg, decision: Decision) -> Result<(), Stop> {
         let model = context.moves.model;
-        let parameters = &self.trace.parameters;
         let (step, mut taken) = self.take(context, leg, &decision.choices)?;
-        taken.target = taken.target.substituted(parameters);
-        for part in &mut taken.action.0 {
-            part.arguments = parameters.apply_all(&part.arguments);
-        }
         let holds = |bounds: &[Bound], point: &Point| {
             point.values(model).apply(&model.conjunction_term(bounds))
         };
         let mut is_followed = Term::truth(true);
         if let (Some(observation), Some(observer)) = (&leg.observation, context.observer) {
-            self.conditions
-                .push(holds(&observation.seen, &taken.target));
+            self.replay.require(holds(&observation.seen, &taken.target));
             taken.target.slots[observer.slot.index()] = observation.phase as Value;
             if let Some(clock) = observation.resets {
                 taken.target.reals[clock] = Term::zero();
@@ -146,22 +94,9 @@ impl Run {
                 )?;
             }
         }
-        let mut event = taken.event(model, &step);
-        event.state = parameters.apply_all(&event.state);
-        if step.edges.is_empty() {
-            self.trace.start = event.state;
-        } else {
-            self.trace.events.push(event);
-        }
-        let (may_wait, later) = taken.target.wait(model, &decision.delay)?;
-        let stays = holds(leg.stay.as_deref().unwrap_or(&[]), &later).and(&is_followed);
-        self.conditions.extend([
-            taken.condition,
-            Term::zero().at_most(&decision.delay),
-            stays,
-        ]);
-        self.waits.push(may_wait);
-        self.points.push(later);
+        self.replay.advance(model, &step, taken, &decision.delay)?;
+        let stays = holds(leg.stay.as_deref().unwrap_or(&[]), self.end());
+        self.replay.require(stays.and(&is_followed));
         self.decisions.push(decision);
         Ok(())
     }
@@ -249,7 +184,7 @@ impl<'a> SymbolicRun<'a> {
 
     /// Why no run was found that meets one of `goals`.
     pub fn obstacle(&self, goals: &[Term]) -> Stop {
-        let mut conditions = self.run.conditions.iter().chain(goals);
+        let mut conditions = self.run.replay.conditions().iter().chain(goals);
         match conditions.find_map(|condition| condition.find(&Term::is_uninterpreted)) {
             Some(term) => Obstacle::Term(term.clone()).into(),
             None => GaveUp::Witness.into(),
@@ -260,7 +195,7 @@ impl<'a> SymbolicRun<'a> {
     pub fn solve(&self, goal: &Term) -> Result<Option<Run>, Stop> {
         let model = self.context.moves.model;
         let prover = self.context.prover;
-        let condition = Term::all(self.run.conditions.iter().chain([goal]).cloned());
+        let condition = Term::all(self.run.replay.conditions().iter().chain([goal]).cloned());
         let parameters = model.parameters();
         let free = [parameters.as_slice(), &self.choices].concat();
         let values = match schedule::earliest(&condition, &self.times) {
@@ -301,14 +236,14 @@ impl<'a> SymbolicRun<'a> {
         {
             fixed = fixed.with_rate(rate.clone());
         }
-        let mut replay = Run::new(Point::origin(model), fixed);
+        let mut run = Run::new(Point::origin(model), fixed);
         for (leg, open) in self.legs.iter().zip(&self.run.decisions) {
             let decision = Decision {
                 choices: values.apply_all(&open.choices),
                 delay: values.apply(&open.delay),
             };
-            replay.follow(self.context, leg, decision)?;
+            run.follow(self.context, leg, decision)?;
         }
-        Ok(replay.condition().is_true().then_some(replay))
+        Ok(run.replay.condition().is_true().then_some(run))
     }
 }
