@@ -50,7 +50,7 @@ fn projected(system: &System, original: &Model) -> Option<BTreeSet<Vec<i32>>> {
 
 /// Leaves of each label its first word, which both models share.
 fn with_bare_labels(system: &System) -> System {
-    let mut model = system.model.clone();
+    let mut model = system.model.to_parts();
     for id in model.edges.ids() {
         if let Some(label) = &mut model.edges[id].label {
             label
@@ -59,11 +59,11 @@ fn with_bare_labels(system: &System) -> System {
             if label.action == "auxiliary" {
                 label.action = "tau".to_owned();
             }
-            (label.owner, label.arguments) = (None, Vec::new());
+            label.owner = None; label.arguments.clear();
         }
     }
     System {
-        model,
+        model: model.build(),
         theory: system.theory.clone(),
     }
 }
@@ -137,8 +137,10 @@ fn every_semantics_is_encoded() {
             has_weak_guards: true,
         };
         let mut system = System::of_automata(&random_automata(dice, features));
-        system.model.reads = dice.pick(&[Reads::Source, Reads::Source, Reads::Latest]);
-        system.model.overdue = dice.pick(&[Overdue::Refused, Overdue::Stuck, Overdue::Hurried]);
+        let mut parts = system.model.into_parts();
+        parts.reads = dice.pick(&[Reads::Source, Reads::Source, Reads::Latest]);
+        parts.overdue = dice.pick(&[Overdue::Refused, Overdue::Stuck, Overdue::Hurried]);
+system.model = parts.build();
         let is_lossy = dice.one_in(4);
         system.model.lose(&|_| is_lossy);
         compared += u64::from(agrees(&system, &written(&system).unwrap(), 1));
