@@ -1,4 +1,5 @@
-//! Which of the marked faults, and which calls with a negative argument, a linear process may reach.
+//! Which of the marked faults, and which calls with a negative argument, a linear process may
+//! reach.
 
 use std::cell::LazyCell;
 use std::collections::BTreeSet;

@@ -2,7 +2,8 @@
 //! invariants, proofs of claims, and the translation from absolute times to clocks.
 //!
 //! `lower` puts typed processes into the `graph`, the `rules` bring them into linear form, and
-//! `reduce` has the rules that use an `invariant`. `linearise`, `claims` and `timed` start from there.
+//! `reduce` has the rules that use an `invariant`. `linearise`, `claims` and `timed` start from
+//! there.
 //!
 //! Every long loop polls the budget of the theory's prover, and the entries then give
 //! [`Error::Exhausted`].

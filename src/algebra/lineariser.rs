@@ -36,7 +36,8 @@ pub struct Lineariser {
 }
 
 impl Lineariser {
-    /// Applies no rule yet. The invariants are watched, and those of an open process also assumed of its start.
+    /// Applies no rule yet. The invariants are watched, and those of an open process also assumed
+    /// of its start.
     pub fn new(theory: &Rc<Theory>, request: &Request<'_>) -> Result<Self, Error> {
         Self::lowered(theory, request, Times::Kept, Faults::Ignored)
     }

@@ -9,7 +9,8 @@ pub enum DeadlineOwners {
     Components,
     /// One component stands for all the operands of the merges in process equations.
     Operands(Composition),
-    /// As in automata that were written from process equations, or from DEVS transitions with `keep`.
+    /// As in automata that were written from process equations, or from DEVS transitions with
+    /// `keep`.
     Unknown,
 }
 

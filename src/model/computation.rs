@@ -14,7 +14,8 @@ use tmcrl_term::rewriter::{Datum, Program, TermId, is_computable};
 
 use super::{Fault, Int, ModelParts, Operation, Pick, Slot, SlotId, Value, plain_value};
 
-/// The results of one expression are forgotten at this number, since the rewriter has its own memory.
+/// The results of one expression are forgotten at this number, since the rewriter has its own
+/// memory.
 const MAX_CACHED_RESULTS: usize = 1 << 14;
 
 /// A whole number that the rewriter computes from the slots.
@@ -51,8 +52,8 @@ struct Expression {
     caches: ThreadLocal<RefCell<Cache>>,
 }
 
-/// One thread's results for an expression. A search spends a good part of its time here, so they lie
-/// in one vector. The alignment keeps it off the cache lines of other threads.
+/// One thread's results for an expression. A search spends a good part of its time here, so they
+/// lie in one vector. The alignment keeps it off the cache lines of other threads.
 #[derive(Default)]
 #[repr(align(128))]
 struct Cache {

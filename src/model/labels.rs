@@ -158,7 +158,8 @@ impl ModelParts {
             .any(|var| self.slot_of(var).is_none())
     }
 
-    /// Whether an edge may have other values in its action from one valuation of the reals to the next.
+    /// Whether an edge may have other values in its action from one valuation of the reals to the
+    /// next.
     pub fn has_open_labels(&self) -> bool {
         self.edges.ids().any(|edge| {
             self.arguments(edge)

@@ -97,7 +97,13 @@ impl Replay {
     }
 
     /// Makes a step that `try_step` has given, and then waits for `delay`.
-    pub fn advance(&mut self, model: &Model, step: &Step, taken: Taken, delay: &Term) -> Result<(), Fault> {
+    pub fn advance(
+        &mut self,
+        model: &Model,
+        step: &Step,
+        taken: Taken,
+        delay: &Term,
+    ) -> Result<(), Fault> {
         let mut event = taken.event(model, step);
         event.state = self.trace.parameters.apply_all(&event.state);
         if step.edges.is_empty() {

@@ -12,7 +12,8 @@ pub struct Trace {
     pub start: Vec<Term>,
     pub events: Vec<Event>,
     pub ending: Ending,
-    /// The values of the model's variables, clocks included, in the state that a search has led it to.
+    /// The values of the model's variables, clocks included, in the state that a search has led it
+    /// to.
     pub goal: Option<Substitution>,
 }
 

@@ -133,7 +133,8 @@ impl ModelParts {
         .unwrap_or_else(|| Condition::Formula(self.formulas.push(term.clone())))
     }
 
-    /// A rule without effect, whose guard is `condition`. Slots that live for a step count as picks.
+    /// A rule without effect, whose guard is `condition`. Slots that live for a step count as
+    /// picks.
     pub fn rule(&mut self, condition: &Term) -> Rule {
         let is_picked = |var: &Var| {
             self.slot_of(var)

@@ -23,7 +23,8 @@ impl Model {
             .find(|var| self.role(var).is_none() || varying.contains(var))
     }
 
-    /// The reals other than clocks whose values can come from a choice, a clock or a symbolic parameter.
+    /// The reals other than clocks whose values can come from a choice, a clock or a symbolic
+    /// parameter.
     fn varying_data(&self) -> BTreeSet<Var> {
         let mut statements = Vec::from_iter(self.rules().flat_map(|rule| &rule.effect));
         let mut definitions = Vec::new();

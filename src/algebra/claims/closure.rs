@@ -20,8 +20,14 @@ pub enum Closure {
 
 struct Region {
     cell: Cell,
-    /// The region before, and the step from it.
-    parent: Option<(usize, usize)>,
+    parent: Option<Parent>,
+}
+
+/// The region from which another was found, and by which step of the system.
+#[derive(Clone, Copy)]
+struct Parent {
+    region: usize,
+    step: usize,
 }
 
 struct Search<'a> {
@@ -94,7 +100,7 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         is_complete = is_complete
             && system.steps.iter().enumerate().all(|(index, step)| {
                 search
-                    .add_successors(&cell, step, Some((next, index)))
+                    .add_successors(&cell, step, Some(Parent { region: next, step: index }))
                     .is_some()
             });
         next += 1;
@@ -117,7 +123,7 @@ impl Search<'_> {
         &mut self,
         cell: &Cell,
         step: &Step,
-        parent: Option<(usize, usize)>,
+        parent: Option<Parent>,
     ) -> Option<()> {
         let prover = &self.theory.prover;
         for branch in branches(cell, prover, &self.control, step)? {
@@ -152,10 +158,10 @@ impl Search<'_> {
     }
 
     fn path_to(&self, region: usize) -> Vec<usize> {
-        let parents = std::iter::successors(self.regions[region].parent, |(earlier, _)| {
-            self.regions[*earlier].parent
+        let parents = std::iter::successors(self.regions[region].parent, |parent| {
+            self.regions[parent.region].parent
         });
-        let mut steps: Vec<usize> = parents.map(|(_, step)| step).collect();
+        let mut steps: Vec<usize> = parents.map(|parent| parent.step).collect();
         steps.reverse();
         steps
     }

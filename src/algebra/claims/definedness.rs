@@ -71,7 +71,8 @@ fn watching(process: &LinearProcess, fault: DataFault, variables: &Supply) -> Li
 
 /// What is left of a verdict that was reached with no regard to faults.
 pub fn qualify(verdict: Verdict, doubts: Vec<Doubt>) -> Verdict {
-    // A witness is replayed with values, which shows a quotient by zero but not a sign that was believed.
+    // A witness is replayed with values, which shows a quotient by zero but not a sign that was
+    // believed.
     let is_about_sign = |doubt: &Doubt| doubt.fault().kind == FaultKind::NegativeResult;
     let matters = |doubt: &Doubt| !matches!(verdict, Verdict::Fails(_)) || is_about_sign(doubt);
     let gravity = |doubt: &Doubt| (matches!(doubt, Doubt::Open(_)), !is_about_sign(doubt));

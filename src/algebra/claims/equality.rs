@@ -61,7 +61,8 @@ impl Equality<'_> {
         let Some(reason) = open else {
             return Ok(Verdict::Holds(proof));
         };
-        // One `tau` into each equation makes them a single one, in which each can rest on the others.
+        // One `tau` into each equation makes them a single one, in which each can rest on the
+        // others.
         let together = || {
             let selector = self.theory.variables().declare("equation", Sort::Nat);
             let sides = [0, 1].map(|side| Vec::from_iter(equations.iter().map(|both| &both[side])));

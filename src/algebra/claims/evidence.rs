@@ -10,7 +10,7 @@ use tmcrl_process::linear::{Generated, Label, Summand};
 use tmcrl_term::logic::{Obstacle, Prover, Substitution, Term, simplify};
 
 use super::game::{Attack, Game, Move};
-use super::play::Play;
+use super::play::{Play, PlayedMove};
 use super::refine::Refinement;
 use crate::invariant::branches;
 
@@ -132,11 +132,11 @@ pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play)
         .map(|(name, term)| (name, play.start.apply(&term)))
         .filter(|(_, value)| !value.has_variables());
 
-    let ((last, state), answered) = play
+    let (last, answered) = play
         .moves
         .split_last()
         .expect("a play ends in the move that wins it");
-    let timed_action = |(attack, state): &(usize, Substitution)| {
+    let timed_action = |PlayedMove { attack, values: state }: &PlayedMove| {
         let attack = &game.attacks[*attack];
         TimedAction {
             time: state.apply(&attack.time),
@@ -146,14 +146,14 @@ pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play)
     let last_summand = answered
         .last()
         .filter(|_| game.sides.len() == 1)
-        .and_then(|(attack, _)| game.attacks[*attack].summand());
+        .and_then(|played| game.attacks[played.attack].summand());
     Box::new(Witness {
         equation: None,
         claim: linear_claim(generated, game),
         values: values.collect(),
         trace: answered.iter().map(timed_action).collect(),
         last_summand: last_summand.cloned(),
-        failure: failure(game, play, &game.attacks[*last], state),
+        failure: failure(game, play, &game.attacks[last.attack], &last.values),
     })
 }
 
@@ -204,13 +204,13 @@ fn failure(game: &Game, play: &Play, attack: &Attack, state: &Substitution) -> F
 /// Whether a side that makes a move of the trace could make the same move with another summand.
 fn has_branching(game: &Game, play: &Play) -> bool {
     let kind = |attack: &Attack| Some((attack.side, label_of(attack)?.action));
-    play.moves.iter().rev().skip(1).any(|(made, state)| {
+    play.moves.iter().rev().skip(1).any(|played| {
         let rivals = game
             .attacks
             .iter()
-            .filter(|rival| kind(rival) == kind(&game.attacks[*made]));
+            .filter(|rival| kind(rival) == kind(&game.attacks[played.attack]));
         rivals
-            .filter(|rival| state.apply(&rival.condition).is_true())
+            .filter(|rival| played.values.apply(&rival.condition).is_true())
             .count()
             > 1
     })

@@ -13,17 +13,24 @@ use crate::effort::{MAX_ANSWERS, MAX_MOVES};
 pub struct Play {
     /// The parameters of the specification and the variables of the claim.
     pub start: Substitution,
-    /// Each attack, with the state and its own variables.
-    pub moves: Vec<(usize, Substitution)>,
+    pub moves: Vec<PlayedMove>,
     /// The defender had other answers along the way, which lose as well.
     pub has_choices: bool,
+}
+
+/// An attack that is made with values.
+pub struct PlayedMove {
+    /// Its position among the attacks of the game.
+    pub attack: usize,
+    /// Of its variables; in a finished play, also of the state.
+    pub values: Substitution,
 }
 
 enum Strategy {
     /// Make the attack of the lowest-ranked loss that holds the state.
     Ranked,
     /// Make an attack that has no answer, or else the next of these.
-    Scripted(Vec<(usize, Substitution)>),
+    Scripted(Vec<PlayedMove>),
 }
 
 struct Replay<'a> {
@@ -64,7 +71,10 @@ pub fn along(refinement: &Refinement<'_>, path: &[usize], last: &Attack) -> Opti
             .iter()
             .zip(fresh)
             .map(|(var, chosen)| (var.clone(), model.apply(&chosen.term())));
-        (game.origins[index], model.rewriter().substitution(values))
+        PlayedMove {
+            attack: game.origins[index],
+            values: model.rewriter().substitution(values),
+        }
     });
     Replay::new(refinement, Strategy::Scripted(script.collect())).play_from(&model)
 }
@@ -207,7 +217,7 @@ impl<'a> Replay<'a> {
         unanswerable.or_else(|| match &self.strategy {
             Strategy::Scripted(script) => script
                 .get(script.len() - limit)
-                .map(|(attack, values)| (*attack, values.clone(), limit - 1)),
+                .map(|played| (played.attack, played.values.clone(), limit - 1)),
             Strategy::Ranked => {
                 let here = states
                     .cells
@@ -228,7 +238,7 @@ impl<'a> Replay<'a> {
     }
 
     /// The moves of one line from `state`, last first.
-    fn win(&self, state: &Substitution, limit: usize) -> Option<Vec<(usize, Substitution)>> {
+    fn win(&self, state: &Substitution, limit: usize) -> Option<Vec<PlayedMove>> {
         self.refinement.theory.prover.budget().poll().ok()?;
         let (index, choices, limit) = self.choose(state, limit)?;
         let attack = &self.refinement.game.attacks[index];
@@ -266,11 +276,15 @@ impl<'a> Replay<'a> {
             .rev()
             .max_by_key(Vec::len)
             .unwrap_or_default();
-        line.push((index, values));
+        line.push(PlayedMove {
+            attack: index,
+            values,
+        });
         Some(line)
     }
 
-    /// Adds the states that `answer` can lead to, and says if those are all. `None` if it may end the game.
+    /// Adds the states that `answer` can lead to, and says if those are all. `None` if it may end
+    /// the game.
     fn answers(
         &self,
         state: &Substitution,
@@ -280,7 +294,8 @@ impl<'a> Replay<'a> {
     ) -> Option<bool> {
         let prover = &self.refinement.theory.prover;
         let parameters = &self.refinement.game.system.parameters;
-        // Examples have only small values of an opaque sort, so an equation that fixes one is used first.
+        // Examples have only small values of an opaque sort, so an equation that fixes one is used
+        // first.
         let mut values = values.clone();
         for var in answer
             .vars

@@ -1,5 +1,6 @@
 //! A sum does not range over a constructor with a negative `Nat` or `Time`, but an equation for its
-//! variable is solved without a look at that. So a proof with such sums needs there to be no such term.
+//! variable is solved without a look at that. So a proof with such sums needs there to be no such
+//! term.
 
 use tmcrl_base::source::Span;
 use tmcrl_process::evidence::Verdict;
@@ -19,7 +20,8 @@ fn sums(leaves: &Leaves) -> impl Iterator<Item = &Summand> {
     summands.filter(|summand| summand.vars.iter().any(|var| var.sort().is_opaque()))
 }
 
-/// Whether it is proved that no run of the `sides` stores or shows such a term, and no sum is set to one.
+/// Whether it is proved that no run of the `sides` stores or shows such a term, and no sum is set
+/// to one.
 pub fn are_respected(
     solver: &Solver<'_>,
     leaves: &Leaves,

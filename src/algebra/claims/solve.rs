@@ -48,9 +48,9 @@ impl<'a> Solver<'a> {
             .unwrap_or_else(|| Verdict::Unknown(obligation.unwrap_or(Reason::OutOfEffort).into()))
     }
 
-    /// Where several components offer the same action, a polyhedron around all answers forgets which
-    /// is the right one. In this game the defender keeps like components `in_step`; losing it shows
-    /// nothing, so the verdict can only be that the claim holds.
+    /// Where several components offer the same action, a polyhedron around all answers forgets
+    /// which is the right one. In this game the defender keeps like components `in_step`; losing it
+    /// shows nothing, so the verdict can only be that the claim holds.
     pub fn prove_in_step(&self, game: &Game, in_step: &Term) -> Option<Verdict> {
         let prove = |states: Partition| {
             let mut refinement = Refinement::new(self.theory, game, states);
@@ -94,7 +94,8 @@ impl<'a> Solver<'a> {
         let prover = &self.theory.prover;
         let mut refinement = Refinement::new(self.theory, game, states);
         match prover.guessing(|| refinement.run()) {
-            // Neither outcome is trusted: a win is checked afresh, and a loss is replayed with values.
+            // Neither outcome is trusted: a win is checked afresh, and a loss is replayed with
+            // values.
             Refined::Won if refinement.certify() => {
                 return Some(Verdict::Holds(evidence::proof(
                     &self.generated,

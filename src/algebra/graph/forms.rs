@@ -26,42 +26,9 @@ impl Analysis<Node> for Context {
     type Data = Class;
 
     fn make(graph: &mut Graph, node: &Node, id: Id) -> Class {
-        let form = || match node {
-            Node::Summand(leaf) => {
-                graph.analysis.leaves.summands[*leaf]
-                    .redex
-                    .is_none()
-                    .then(|| Form {
-                        header: None,
-                        summands: [*leaf].into(),
-                    })
-            }
-            Node::Choice(parts) if parts.len() != 1 => {
-                let mut seen = FxHashSet::default();
-                let leaf = |part: &Id| match *graph[*part].data.form.as_ref()?.summands {
-                    [leaf]
-                        if seen.insert(leaf)
-                            || graph.analysis.leaves.summand(leaf).standing
-                                == Standing::Verbatim =>
-                    {
-                        Some(leaf)
-                    }
-                    _ => None,
-                };
-                Some(Form {
-                    header: None,
-                    summands: parts.iter().map(leaf).collect::<Option<_>>()?,
-                })
-            }
-            Node::Linear(header, body) => Some(Form {
-                header: Some(*header),
-                ..graph[*body].data.form.clone()?
-            }),
-            _ => None,
-        };
         Class {
             latest: id,
-            form: form(),
+            form: form_of(graph, node),
         }
     }
 
@@ -73,6 +40,40 @@ impl Analysis<Node> for Context {
             return DidMerge(true, false);
         }
         DidMerge(false, kept.form != other.form)
+    }
+}
+
+/// The normal form that `node` is, if it is one.
+fn form_of(graph: &Graph, node: &Node) -> Option<Form> {
+    let leaves = &graph.analysis.leaves;
+    match node {
+        Node::Summand(leaf) if leaves.summands[*leaf].redex.is_none() => Some(Form {
+            header: None,
+            summands: [*leaf].into(),
+        }),
+        Node::Choice(operands) if operands.len() != 1 => {
+            let mut summands = Vec::new();
+            let mut seen = FxHashSet::default();
+            for &operand in operands {
+                let [leaf] = *graph[operand].data.form.as_ref()?.summands else {
+                    return None;
+                };
+                // `p + p` is still to be rewritten, unless it must stay as the theorem gives it.
+                if !seen.insert(leaf) && leaves.summand(leaf).standing != Standing::Verbatim {
+                    return None;
+                }
+                summands.push(leaf);
+            }
+            Some(Form {
+                header: None,
+                summands: summands.into(),
+            })
+        }
+        Node::Linear(header, body) => Some(Form {
+            header: Some(*header),
+            ..graph[*body].data.form.clone()?
+        }),
+        _ => None,
     }
 }
 

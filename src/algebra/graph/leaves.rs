@@ -33,7 +33,8 @@ pub struct Leaves {
 }
 
 impl Leaves {
-    /// The leaf for `summand`, up to the names of its bound variables. `redex` is asked of a new one.
+    /// The leaf for `summand`, up to the names of its bound variables. `redex` is asked of a new
+    /// one.
     pub fn intern(
         &mut self,
         summand: &Summand,

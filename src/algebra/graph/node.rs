@@ -104,7 +104,7 @@ impl Node {
     pub fn binds(&self, var: &Var) -> bool {
         match self {
             Self::Sum(vars, _) => vars.contains(var),
-            Self::Flow(flow, _) => flow.samples.iter().any(|(_, own)| own == var),
+            Self::Flow(flow, _) => flow.samples.iter().any(|(_, value)| value == var),
             _ => false,
         }
     }

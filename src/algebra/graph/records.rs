@@ -158,7 +158,8 @@ impl Records {
         }
     }
 
-    /// The notes of `call` and of the calls that it stands for, and the last of those with its body.
+    /// The notes of `call` and of the calls that it stands for, and the last of those with its
+    /// body.
     pub fn follow(&self, equations: &Equations, mut call: Call) -> (Vec<Call>, Option<(Call, Id)>) {
         let mut notes = Vec::new();
         loop {

@@ -1,4 +1,5 @@
-//! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no state.
+//! An action after which nothing can happen is followed by `delta@t` or `delta`, and needs no
+//! state.
 
 use tmcrl_process::invariant::{Cell, Invariant, Step};
 use tmcrl_process::linear::{LinearProcess, Next, Standing, Summand};

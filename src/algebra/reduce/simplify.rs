@@ -69,7 +69,8 @@ pub fn specialise(
 ) -> Summand {
     let cases = &invariant.cases;
     let (mut tests, data) = control::split(cases, &summand.condition);
-    // The time of the last action can tell cells apart, but it is no parameter for a summand to read.
+    // The time of the last action can tell cells apart, but it is no parameter for a summand to
+    // read.
     let parameters = cases.control.iter().filter(|var| **var != invariant.now);
     tests.extend(control::tests_for(cases, wanted, parameters));
     let cells = control::passing(cases, &tests);

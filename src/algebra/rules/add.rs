@@ -1,5 +1,5 @@
-//! Adding the results of rules to the graph. A new summand is at once matched against the rules that
-//! apply to a summand on its own.
+//! Adding the results of rules to the graph. A new summand is at once matched against the rules
+//! that apply to a summand on its own.
 
 use std::rc::Rc;
 

@@ -1,9 +1,9 @@
 //! From sequential equations in head normal form to one linear equation, which by RSP has the
 //! same solution (Groote, Ponse and Usenko 2001).
 //!
-//! A control state is a stack of calls that are still to be made, and regular recursion has finitely
-//! many; what other recursion leaves pending goes to a parameter. The arguments of the calls share
-//! parameters by name and sort.
+//! A control state is a stack of calls that are still to be made, and regular recursion has
+//! finitely many; what other recursion leaves pending goes to a parameter. The arguments of the
+//! calls share parameters by name and sort.
 //!
 //! `P(n) = a . b(n) . P(n + 1)`
 //!

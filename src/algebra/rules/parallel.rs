@@ -62,8 +62,8 @@ pub fn expand(
     Ok(LinearProcess { header, summands })
 }
 
-/// The moves that are not `blocked`, each waiting for the operands that stay out of it, and then the
-/// one time deadlock.
+/// The moves that are not `blocked`, each waiting for the operands that stay out of it, and then
+/// the one time deadlock.
 fn compact_moves(
     theory: &Theory,
     blocked: &[ActionId],

@@ -60,7 +60,8 @@ fn rewritten(text: &str, is_open: bool) -> Lineariser {
     system
 }
 
-/// A step in the body of a linear process may rest on its invariant, so such steps are taken together.
+/// A step in the body of a linear process may rest on its invariant, so such steps are taken
+/// together.
 fn uses(Lineariser { graph, root, .. }: &mut Lineariser) -> Vec<Use> {
     let bodies = graph
         .analysis
@@ -120,7 +121,7 @@ fn free_variables(context: &Context, tree: &Tree) -> BTreeSet<Var> {
             of(header
                 .parameters
                 .iter()
-                .map(|own| &own.initial)
+                .map(|parameter| &parameter.initial)
                 .chain([&header.precondition])
                 .collect())
         }
@@ -136,12 +137,12 @@ fn free_variables(context: &Context, tree: &Tree) -> BTreeSet<Var> {
     vars
 }
 
-fn equation(context: &Context, own: &str, formals: &[Var], body: &Tree) -> String {
+fn equation(context: &Context, process: &str, formals: &[Var], body: &Tree) -> String {
     let generated = context.generated();
     let mut quoter = Quoter::new(&context.theory, &generated);
     let formals = quoter.bindings(formals);
     print::sections(&[Section::Equations(vec![Equation {
-        name: name(own),
+        name: name(process),
         formals,
         body: quoter.process(&body.term(&context.leaves), None),
     }])])
@@ -153,15 +154,15 @@ fn called_equations(graph: &Graph) -> String {
         node: Node::Call(call.clone()),
         operands: Vec::new(),
     };
-    let text = |own: &crate::graph::Equation| {
-        let body = match &own.body {
+    let text = |called: &crate::graph::Equation| {
+        let body = match &called.body {
             Body::Sequential(body) | Body::Static(body) => tree_of(graph, *body),
             Body::Alias(calls) => Tree {
                 node: Node::Then(calls[1..].to_vec(), Id::default()),
                 operands: vec![call(&calls[0])],
             },
         };
-        equation(&graph.analysis, &own.name, &own.formals, &body)
+        equation(&graph.analysis, &called.name, &called.formals, &body)
     };
     graph
         .analysis
@@ -174,9 +175,9 @@ fn called_equations(graph: &Graph) -> String {
 fn linear_equations(context: &Context, tree: &Tree, into: &mut BTreeSet<String>) {
     let generated = context.generated();
     match tree.linear(&context.leaves) {
-        Some(own) => {
+        Some(process) => {
             _ = into.insert(print::sections(&[Section::Equations(vec![
-                Quoter::new(&context.theory, &generated).equation(&own),
+                Quoter::new(&context.theory, &generated).equation(&process),
             ])]))
         }
         None => tree
@@ -196,7 +197,8 @@ fn random_value(var: &Var, dice: &mut Dice) -> Term {
     }
 }
 
-/// Lowering puts a call under the condition that its arguments are of their sorts, and the rules rely on it.
+/// Lowering puts a call under the condition that its arguments are of their sorts, and the rules
+/// rely on it.
 fn is_admitted(
     context: &Context,
     tree: &Tree,
@@ -211,7 +213,7 @@ fn is_admitted(
         &values.apply(&Term::all(
             formals
                 .zip(&call.arguments)
-                .map(|(own, value)| own.sort().admits(value)),
+                .map(|(formal, value)| formal.sort().admits(value)),
         )),
     )
 }
@@ -232,7 +234,8 @@ fn every_rule_agrees_with_the_semantics() {
         let generated = context.generated();
         let common = spec.declarations + &called_equations(&system.graph);
         for Use { rules, sides } in uses {
-            // The axioms are used far more often than the theorems, and a share of their uses will do.
+            // The axioms are used far more often than the theorems, and a share of their uses will
+            // do.
             let count = rules
                 .iter()
                 .map(|rule| exercised.get(rule).copied().unwrap_or(0))
@@ -265,7 +268,7 @@ fn every_rule_agrees_with_the_semantics() {
                 String::from_iter(linear) + &equation(context, "Side", &vars, side) + &init
             });
             let [left, right] =
-                [&before, &after].map(|own| load(&format!("{common}{own}"), &spec.settings));
+                [&before, &after].map(|side| load(&format!("{common}{side}"), &spec.settings));
             if let Some(found) = difference(&left, &right, &[3, 2, 1, 1]) {
                 panic!(
                     "{rules:?} with {:?}: {found}\n\n{before}\n{after}\n{common}",

@@ -182,8 +182,8 @@ impl Weights {
         }
     }
 
-    /// The parameters that have a weight but are better off without: those that are only ever set to
-    /// fixed times, and integers that are not used as times alone.
+    /// The parameters that have a weight but are better off without: those that are only ever set
+    /// to fixed times, and integers that are not used as times alone.
     fn misfits(&self, system: &System) -> Vec<Var> {
         let summands = &system.process.summands;
         let mut moving = BTreeSet::new();

@@ -1,7 +1,8 @@
 //! Splits summands until their assignments are plain, and removes the variables of sums that
 //! equations fix, so that as much as possible is left to slots and zones.
 //!
-//! `a . P(max(t, now))` becomes `a . P(t) <| now <= t |> delta@0 + a . P(now) <| t < now |> delta@0`.
+//! `a . P(max(t, now))` becomes
+//! `a . P(t) <| now <= t |> delta@0 + a . P(now) <| t < now |> delta@0`.
 
 use std::collections::BTreeSet;
 
@@ -43,8 +44,8 @@ fn cases(prover: &Prover, summand: Summand) -> Vec<Summand> {
     done
 }
 
-/// `sum(level: Real, sense(level >= 8))` becomes `sense(false) + sense(true)`. A summand stays whole
-/// unless that leaves only sums that a search can try value by value.
+/// `sum(level: Real, sense(level >= 8))` becomes `sense(false) + sense(true)`. A summand stays
+/// whole unless that leaves only sums that a search can try value by value.
 pub fn split_label(prover: &Prover, summand: &Summand, slots: &BTreeSet<Var>) -> Vec<Summand> {
     let unpicked = |summand: &Summand| {
         let picks = Picks::of(prover, summand, slots);

@@ -167,8 +167,8 @@ impl System {
         self.substitute(&self.rewriter.substitution(backward));
     }
 
-    /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has a
-    /// case for each summand of its component, so it is left out if it is all, or long.
+    /// The condition of a step, with what the deadline adds to it at little cost. A disjunction has
+    /// a case for each summand of its component, so it is left out if it is all, or long.
     pub fn premise(&self, summand: &Summand) -> Term {
         let max_cases = if let Node::Or(_) = self.deadline.node() {
             1
@@ -249,7 +249,8 @@ fn fault_on_arrival(prover: &Prover, marks: &[Summand]) -> Result<Term, Diagnost
         })
 }
 
-/// The step into the fault that `mark` has. It is never completed, so its action needs no arguments.
+/// The step into the fault that `mark` has. It is never completed, so its action needs no
+/// arguments.
 fn failing_step(mark: Summand, present: &Term, rewriter: &Rewriter) -> Option<Summand> {
     let next = Next::Fault(mark.fault()?);
     let action = mark.label().and_then(|label| label.action);

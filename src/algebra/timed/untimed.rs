@@ -54,7 +54,8 @@ impl Identity {
     }
 }
 
-/// A stamp that is missed here stays exact, which can cost the search its end but not its soundness.
+/// A stamp that is missed here stays exact, which can cost the search its end but not its
+/// soundness.
 fn timed_stamps(theory: &Rc<Theory>, observed: &[Observed]) -> Result<BTreeSet<Identity>, Error> {
     let mut system = linear_system(theory, observed, Sharing::ExceptReals, Times::Kept)?;
     parameters::remove_unread(&mut system);

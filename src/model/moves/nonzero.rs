@@ -1,7 +1,7 @@
 //! An index for a location with very many edges, of which each needs some slot to be positive.
 //!
-//! That is the shape of a wide Petri net. Few places have tokens, so it is far cheaper to find those
-//! than to test every transition.
+//! That is the shape of a wide Petri net. Few places have tokens, so it is far cheaper to find
+//! those than to test every transition.
 
 use tmcrl_base::{Table, TableIndex};
 

@@ -59,7 +59,8 @@ fn with_bare_labels(system: &System) -> System {
             if label.action == "auxiliary" {
                 label.action = "tau".to_owned();
             }
-            label.owner = None; label.arguments.clear();
+            label.owner = None;
+            label.arguments.clear();
         }
     }
     System {
@@ -140,7 +141,7 @@ fn every_semantics_is_encoded() {
         let mut parts = system.model.into_parts();
         parts.reads = dice.pick(&[Reads::Source, Reads::Source, Reads::Latest]);
         parts.overdue = dice.pick(&[Overdue::Refused, Overdue::Stuck, Overdue::Hurried]);
-system.model = parts.build();
+        system.model = parts.build();
         let is_lossy = dice.one_in(4);
         system.model.lose(&|_| is_lossy);
         compared += u64::from(agrees(&system, &written(&system).unwrap(), 1));

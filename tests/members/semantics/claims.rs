@@ -93,9 +93,9 @@ fn a_mutant_that_differs_is_never_proved_equal() {
             spec.init = spec.call.clone();
         }
         let mutant = mutate(&format!("{}init {}\n", spec.equations(), spec.init), dice);
-        let [own, other] = [spec.text(), spec.declarations.clone() + &mutant]
+        let [original, other] = [spec.text(), spec.declarations.clone() + &mutant]
             .map(|text| load(&text, &spec.settings));
-        let Some(found) = difference(&own, &other, SAMPLED) else {
+        let Some(found) = difference(&original, &other, SAMPLED) else {
             return;
         };
         let mut text = equality(&spec, &mutant);

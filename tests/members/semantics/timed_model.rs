@@ -52,7 +52,7 @@ impl Runner<'_> {
         let source = point.cloned().unwrap_or_else(|| Point::origin(model));
         for step in self
             .moves
-            .steps(point.map(|own| own.slots.as_slice()))
+            .steps(point.map(|point| point.slots.as_slice()))
             .unwrap()
         {
             let Some(taken) = source.take(&self.moves, &step, &[]).unwrap() else {
@@ -114,14 +114,14 @@ fn outlines<S>(offers: &[Vec<Offer<S>>]) -> BTreeSet<Vec<Outline<'_>>> {
     }
     offers
         .iter()
-        .map(|own| own.iter().map(outline).collect())
+        .map(|by_time| by_time.iter().map(outline).collect())
         .collect()
 }
 
-fn after<S: Clone>(offers: &[Vec<Offer<S>>], at: usize, action: &str) -> Vec<S> {
-    let steps = offers.iter().flat_map(|own| &own[at].1);
+fn after<S: Clone>(offers: &[Vec<Offer<S>>], instant: usize, action: &str) -> Vec<S> {
+    let steps = offers.iter().flat_map(|by_time| &by_time[instant].1);
     steps
-        .filter(|(own, _)| own == action)
+        .filter(|(offered, _)| offered == action)
         .filter_map(|(_, rest)| rest.clone())
         .collect()
 }
@@ -166,12 +166,15 @@ fn walk(spec: &Spec, runner: &Runner<'_>, dice: &mut Dice) -> Result<(), String>
                 "after {trace}at {times:?} the offers are\n{got:?}\nand not\n{wanted:?}"
             ));
         }
-        let offered = expected.iter().flat_map(|own| own.iter().enumerate());
-        let going_on = offered.flat_map(|(at, own)| {
-            own.1
+        let offered = expected
+            .iter()
+            .flat_map(|by_time| by_time.iter().enumerate());
+        let going_on = offered.flat_map(|(instant, offer)| {
+            offer
+                .1
                 .iter()
                 .filter(|step| step.1.is_some())
-                .map(move |step| (at, &step.0))
+                .map(move |step| (instant, &step.0))
         });
         let steps = Vec::from_iter(going_on.collect::<BTreeSet<_>>());
         if steps.is_empty() {
@@ -213,8 +216,8 @@ fn observed_model(theory: &Rc<Theory>) -> Option<Model> {
         let Err(Error::Diagnostics(errors)) = timed_model(theory, &observed) else {
             return None;
         };
-        let refused: Vec<Span> = errors.iter().filter_map(|own| own.span).collect();
-        observed.retain(|own| !refused.contains(&own.span));
+        let refused: Vec<Span> = errors.iter().filter_map(|error| error.span).collect();
+        observed.retain(|occurrence| !refused.contains(&occurrence.span));
         timed_model(theory, &observed).ok()
     })
 }

@@ -56,7 +56,8 @@ fn reachable_operators<'a>(spec: &'a Spec, start: &'a Process) -> Vec<&'a Proces
     operators
 }
 
-/// Those of the outermost merge. The copies of a process count as one, and so does a system without a merge.
+/// Those of the outermost merge. The copies of a process count as one, and so does a system without
+/// a merge.
 fn operands<'a>(spec: &'a Spec, init: &'a Process) -> Vec<&'a Process> {
     let mut pending = vec![init];
     let mut called = BTreeSet::<ProcessId>::new();

@@ -1,4 +1,5 @@
-//! Builds the model: one component, which runs until it has terminated, with an edge for each summand.
+//! Builds the model: one component, which runs until it has terminated, with an edge for each
+//! summand.
 
 mod composition;
 

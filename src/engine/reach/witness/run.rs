@@ -48,7 +48,10 @@ pub struct Run {
 
 impl Run {
     pub fn new(start: Point, parameters: Substitution) -> Self {
-        Self { replay: Replay::new(start, parameters), decisions: Vec::new() }
+        Self {
+            replay: Replay::new(start, parameters),
+            decisions: Vec::new(),
+        }
     }
 
     pub fn end(&self) -> &Point {
@@ -56,8 +59,17 @@ impl Run {
     }
 
     /// The leg's step as the model offers it from the end of the run.
-    fn take(&self, context: Context<'_>, leg: &Leg, choices: &[Term]) -> Result<(Step, Taken), Stop> {
-        let choice = StepChoice { is_start: leg.step.edges.is_empty(), position: leg.step_number, case: leg.case };
+    fn take(
+        &self,
+        context: Context<'_>,
+        leg: &Leg,
+        choices: &[Term],
+    ) -> Result<(Step, Taken), Stop> {
+        let choice = StepChoice {
+            is_start: leg.step.edges.is_empty(),
+            position: leg.step_number,
+            case: leg.case,
+        };
         let offered = self.replay.try_step(context.moves, choice, choices)?;
         Ok(offered.ok_or(GaveUp::Witness)?)
     }
@@ -71,7 +83,12 @@ impl Run {
     }
 
     /// Takes the step of `leg`, and waits after it.
-    pub fn follow(&mut self, context: Context<'_>, leg: &Leg, decision: Decision) -> Result<(), Stop> {
+    pub fn follow(
+        &mut self,
+        context: Context<'_>,
+        leg: &Leg,
+        decision: Decision,
+    ) -> Result<(), Stop> {
         let model = context.moves.model;
         let (step, mut taken) = self.take(context, leg, &decision.choices)?;
         let holds = |bounds: &[Bound], point: &Point| {
