@@ -100,7 +100,14 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
         is_complete = is_complete
             && system.steps.iter().enumerate().all(|(index, step)| {
                 search
-                    .add_successors(&cell, step, Some(Parent { region: next, step: index }))
+                    .add_successors(
+                        &cell,
+                        step,
+                        Some(Parent {
+                            region: next,
+                            step: index,
+                        }),
+                    )
                     .is_some()
             });
         next += 1;
@@ -119,12 +126,7 @@ fn follow(theory: &Theory, game: &Game, extent: Extent) -> Closure {
 
 impl Search<'_> {
     /// `None` once the extent is used up.
-    fn add_successors(
-        &mut self,
-        cell: &Cell,
-        step: &Step,
-        parent: Option<Parent>,
-    ) -> Option<()> {
+    fn add_successors(&mut self, cell: &Cell, step: &Step, parent: Option<Parent>) -> Option<()> {
         let prover = &self.theory.prover;
         for branch in branches(cell, prover, &self.control, step)? {
             for image in branch.image(prover, &self.control) {

@@ -136,7 +136,10 @@ pub fn witness(theory: &Theory, generated: &Generated, game: &Game, play: &Play)
         .moves
         .split_last()
         .expect("a play ends in the move that wins it");
-    let timed_action = |PlayedMove { attack, values: state }: &PlayedMove| {
+    let timed_action = |PlayedMove {
+                            attack,
+                            values: state,
+                        }: &PlayedMove| {
         let attack = &game.attacks[*attack];
         TimedAction {
             time: state.apply(&attack.time),

@@ -253,11 +253,13 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
             time
         }));
         // Only the steps of `P0@a` are logged.
-        for id in system.model.edges.ids() {
-            system.model.edges[id]
+        let mut parts = system.model.into_parts();
+        for id in parts.edges.ids() {
+            parts.edges[id]
                 .label
                 .take_if(|label| label.owner.as_deref() != Some("P0") || label.action != "a");
         }
+        system.model = parts.build();
         let mut joined = text.replace("sync:P0@a:P1@a", "")
             + "clock:1:now\nprocess:Log\nlocation:Log:r0{initial:}\n";
         for (at, time) in rows.iter().enumerate() {

@@ -65,7 +65,7 @@ fn assert_outcomes(text: &str, expected: &[(&str, &str)]) {
         expected
             .iter()
             .zip(&found)
-            .map(|((query, _), own)| (*query, own.as_str())),
+            .map(|((query, _), answer)| (*query, answer.as_str())),
     );
     assert_eq!(found, expected, "in\n{text}");
 }
