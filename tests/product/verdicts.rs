@@ -309,3 +309,14 @@ fn bounds_are_not_taken_from_times_that_cannot_be_compared() {
         "unknown"
     );
 }
+
+#[test]
+fn a_trace_may_outgrow_the_zones_of_its_search() {
+    // Extrapolation keeps the search within 16 bits, but `y` reaches 40,000 along the trace.
+    let text = "system:s\nevent:a\nclock:1:x\nclock:1:y\nint:1:0:5:0:n\nprocess:P\nlocation:P:l{initial:}\n\
+                edge:P:l:l:a{provided: x == 8000 && n < 5 : do: x = 0; n = n + 1}\n";
+    assert_eq!(
+        times(&ask("s.tck", text, "E<> n == 5 && y > 1")),
+        json!(["8000", "16000", "24000", "32000", "40000"])
+    );
+}

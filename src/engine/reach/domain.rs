@@ -15,9 +15,9 @@ pub type Pieces<'a, D> = &'a mut dyn FnMut(&[<D as Domain>::Cell]) -> Result<(),
 
 /// The operations that steps, deadlines, queries and traces need.
 ///
-/// A set is a slice of a fixed number of cells, so that a search can keep all its sets in one vector.
-/// Equal sets may have different cells. Sets are never empty: an operation that returns false has
-/// left its operand unusable.
+/// A set is a slice of a fixed number of cells, so that a search can keep all its sets in one
+/// vector. Equal sets may have different cells. Sets are never empty: an operation that returns
+/// false has left its operand unusable.
 pub trait Domain: Sized {
     type Cell: Clone;
 

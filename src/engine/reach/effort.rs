@@ -17,6 +17,13 @@ pub const MAX_CUBES: usize = 256;
 /// The polyhedra of which a point is remembered. That bounds the memory of a cache.
 pub const MAX_SAMPLES: usize = 100_000;
 
+/// The pieces of a goal among which the one that is reached first is sought. Each takes a replay.
+pub const MAX_GOALS: usize = 8;
+/// How often a cycle may be passed before it has to repeat. Each round makes the lasso longer.
+pub const MAX_EARLY_ROUNDS: usize = 3;
+/// Longer lassos are only tried with times that need no simplex.
+pub const MAX_SOLVED_LEGS: usize = 200;
+
 /// The symbolic states of a plant that a game searches whole, also beyond what is forbidden.
 pub const SMALL_PLANT: usize = 1_000;
 /// The zones that a game may spend on clocks which only make guards read better: this many for each

@@ -69,8 +69,8 @@ pub struct Strategy {
     pub dispute: Option<DeadlineDispute>,
 }
 
-/// `question` is `E<>` of the forbidden states, or `A[]` of the others. `None` unless the controller is
-/// certain to lose.
+/// `question` is `E<>` of the forbidden states, or `A[]` of the others. `None` unless the
+/// controller is certain to lose.
 pub fn decide_game(
     model: &Model,
     question: &Question,
@@ -184,7 +184,8 @@ impl SafetyGame {
         })
     }
 
-    /// What `on_win` makes of a game that the controller wins if the plant has the deadlines in dispute.
+    /// What `on_win` makes of a game that the controller wins if the plant has the deadlines in
+    /// dispute.
     fn solve<T>(
         &self,
         is_controllable: &dyn Fn(&Step) -> bool,
@@ -256,7 +257,8 @@ impl SafetyGame {
     }
 }
 
-/// Solves the game again with the deadlines in dispute as the controller's, and says if that matters.
+/// Solves the game again with the deadlines in dispute as the controller's, and says if that
+/// matters.
 fn without_hurrying(
     solver: &mut Solver<'_>,
     lenient: Solution,

@@ -1,7 +1,9 @@
-//! Whose deadline it is in process equations, whose model has flattened the operands of their merges.
+//! Whose deadline it is in process equations, whose model has flattened the operands of their
+//! merges.
 //!
 //! All the actions of an operand end with its deadline, whether it sends them or only receives. So
-//! a deadline has a certain owner only if the other side's actions are known to be of other operands.
+//! a deadline has a certain owner only if the other side's actions are known to be of other
+//! operands.
 
 use std::collections::BTreeSet;
 
@@ -171,7 +173,8 @@ impl Operands<'_> {
         })
     }
 
-    /// An operand can take a step that leaves its variables as they are, so that alone excludes nothing.
+    /// An operand can take a step that leaves its variables as they are, so that alone excludes
+    /// nothing.
     fn involvement(&self, deadline: &Deadline, transition: &Transition) -> Involvement {
         // Termination forgets the variables, and needs every operand that is left.
         if self

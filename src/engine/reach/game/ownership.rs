@@ -205,7 +205,8 @@ fn resets(transition: &Transition, clock: usize) -> bool {
 }
 
 impl Attribution<'_> {
-    /// The `paths` end at the deadline. It goes to the action that fits best, and in a tie to the plant.
+    /// The `paths` end at the deadline. It goes to the action that fits best, and in a tie to the
+    /// plant.
     fn add(
         &self,
         paths: &Federation,
@@ -282,7 +283,8 @@ impl Attribution<'_> {
         transition.step.edges.iter().copied().find(is_owners)
     }
 
-    /// Whether the deadline may be the controllable `rival`'s, although the `candidate` fits as well.
+    /// Whether the deadline may be the controllable `rival`'s, although the `candidate` fits as
+    /// well.
     fn may_hurry(
         &self,
         candidate: &Candidate<'_>,
@@ -333,7 +335,8 @@ impl Attribution<'_> {
             .any(|face| (face.plus, face.minus) == (0, bound.plus))
     }
 
-    /// Whether `guard` has a later bound on the clock of `bound`, or one of the state's on another clock.
+    /// Whether `guard` has a later bound on the clock of `bound`, or one of the state's on another
+    /// clock.
     fn has_other_deadline(&self, guard: &[Face], bound: Face) -> bool {
         let is_other = |face: &Face| match face.plus == bound.plus {
             true => face.entry > bound.entry,

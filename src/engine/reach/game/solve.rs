@@ -60,7 +60,8 @@ pub struct Solver<'a> {
     pub endings: Table<NodeId, Endings>,
     pub presumption: Presumption,
     pub forbidden: Table<NodeId, Forbidden>,
-    /// The transitions that might be taken endlessly in bounded time, with controllable ones among them.
+    /// The transitions that might be taken endlessly in bounded time, with controllable ones among
+    /// them.
     pub stalls: Table<TransitionId, bool>,
 }
 
@@ -133,7 +134,8 @@ impl<'a> Solver<'a> {
             .any(|endings| !endings.disputes.is_empty())
     }
 
-    /// A dispute on whose paths one of the two solutions loses a reachable state, and the other does not.
+    /// A dispute on whose paths one of the two solutions loses a reachable state, and the other
+    /// does not.
     pub fn deciding_dispute(
         &self,
         first: &Solution,
@@ -177,8 +179,9 @@ impl<'a> Solver<'a> {
         Ok(self.lost_start(&lost)?.is_some())
     }
 
-    /// The states that cannot keep out of `avoided` and also meet `requirement`. If it `heeds_deadlocks`,
-    /// the controller must also avoid the deadlocks and timelocks that are forbidden.
+    /// The states that cannot keep out of `avoided` and also meet `requirement`. If it
+    /// `heeds_deadlocks`, the controller must also avoid the deadlocks and timelocks that are
+    /// forbidden.
     fn lose(
         &self,
         avoided: Valuations,

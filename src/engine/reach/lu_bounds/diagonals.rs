@@ -55,9 +55,9 @@ impl Diagonal {
     }
 }
 
-/// The diagonals among `comparisons`, closed under the model's updates, and the largest constant that
-/// they compare a clock with, alone or not. `None` if the slots decide a constant, or if there is no
-/// end to them.
+/// The diagonals among `comparisons`, closed under the model's updates, and the largest constant
+/// that they compare a clock with, alone or not. `None` if the slots decide a constant, or if there
+/// is no end to them.
 pub fn close(
     model: &Model,
     comparisons: &[Comparison<'_>],

@@ -1,8 +1,9 @@
 //! Reals that matter only while a flag is up, as the clock of a transition that is enabled.
 //!
 //! A flag *guards* a real if whatever raises it sets the real. If a real is read only while a flag
-//! that guards it is up, its present value can only be read under those that are up now. The flow of
-//! control does not show this where a branch of an effect raises a flag, or where a real has several.
+//! that guards it is up, its present value can only be read under those that are up now. The flow
+//! of control does not show this where a branch of an effect raises a flag, or where a real has
+//! several.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -9,12 +9,8 @@ use super::leg::Leg;
 use super::run::{Context, Run, SymbolicRun};
 use crate::reach::Stop;
 use crate::reach::domain::Domain;
+use crate::reach::effort::{MAX_EARLY_ROUNDS, MAX_SOLVED_LEGS};
 use crate::reach::space::Space;
-
-/// How often the cycle may be passed before it has to repeat.
-const MAX_EARLY_ROUNDS: usize = 3;
-/// Longer lassos are only tried with times that need no simplex.
-const MAX_SOLVED_LEGS: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Repetition {

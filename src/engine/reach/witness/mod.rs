@@ -18,14 +18,12 @@ use tmcrl_model::{Bound, Cases, Ending, Overdue, Trace, Value};
 use tmcrl_term::logic::Term;
 
 use super::domain::{Domain, Set, Union};
+use super::effort::MAX_GOALS;
 use super::predicate::Predicate;
 use super::space::{Dynamics, OwnedState, Scratch, Space};
-use super::{Abort, GaveUp, Stop};
+use super::{Abort, GaveUp, Restart, Stop};
 use endpoint::Endpoint;
 use run::{Context, Run, SymbolicRun};
-
-/// The pieces of a goal among which the one that is reached first is sought.
-const MAX_GOALS: usize = 8;
 
 /// Picks the part of a state in which a trace is to end.
 type Choose<'a, D> = &'a dyn Fn(&[Value], &[<D as Domain>::Cell]) -> Result<Union<D>, Abort>;
@@ -43,12 +41,19 @@ enum Finish {
 
 impl<D: Domain> Space<'_, D> {
     /// Zones along a route are not extrapolated, so they may overflow the words that served the
-    /// search. With wider ones from the start, the search need not be made again for its trace.
-    fn with_wider_words(&self) -> Option<Self> {
-        Some(Space {
-            dynamics: self.over(self.domain.with_wider_words()?),
-            ..*self
-        })
+    /// search. Then only `find` is done again with wider ones, and not the search.
+    fn retry_wider(&self, find: &dyn Fn(&Self) -> Result<Trace, Abort>) -> Result<Trace, Abort> {
+        let outcome = find(self);
+        if let Err(Abort::Restart(Restart::Overflow)) = outcome
+            && let Some(domain) = self.domain.with_wider_words()
+        {
+            let wider = Space {
+                dynamics: self.over(domain),
+                ..*self
+            };
+            return wider.retry_wider(find);
+        }
+        outcome
     }
 
     /// One successor of `source`, with the leg to it.
@@ -144,20 +149,19 @@ impl<D: Domain> Space<'_, D> {
 
     /// A trace to a state that satisfies `goal`.
     pub fn trace_to(&self, route: &[u32], goal: &Predicate) -> Result<Trace, Abort> {
-        if let Some(wider) = self.with_wider_words() {
-            return wider.trace_to(route, goal);
-        }
-        let choose = |slots: &[Value], set: &[D::Cell]| self.satisfying(goal, slots, set);
-        let (trace, endpoint) = if goal.is_discrete() {
-            self.trace_into(route, Finish::OnEntry, None)?
-        } else {
-            self.trace_into(route, Finish::AfterWaiting, Some(&choose))?
-        };
-        if endpoint.satisfies(goal)? {
-            Ok(trace)
-        } else {
-            Err(GaveUp::Witness.into())
-        }
+        self.retry_wider(&|space| {
+            let choose = |slots: &[Value], set: &[D::Cell]| space.satisfying(goal, slots, set);
+            let (trace, endpoint) = if goal.is_discrete() {
+                space.trace_into(route, Finish::OnEntry, None)?
+            } else {
+                space.trace_into(route, Finish::AfterWaiting, Some(&choose))?
+            };
+            if endpoint.satisfies(goal)? {
+                Ok(trace)
+            } else {
+                Err(GaveUp::Witness.into())
+            }
+        })
     }
 
     /// A trace that ends, or idles for ever, without meeting `avoided`: from the entry into its
@@ -170,22 +174,20 @@ impl<D: Domain> Space<'_, D> {
         avoided: &Predicate,
         choose: ChooseIn<'_, D>,
     ) -> Result<Trace, Abort> {
-        if let Some(wider) = self.with_wider_words() {
-            return wider.final_trace(route, trigger, avoided, choose);
-        }
-        let choose = |slots: &[Value], set: &[D::Cell]| choose(self, slots, set);
         let finish = if trigger.is_some() {
             Finish::AfterWaiting
         } else {
             Finish::OnEntry
         };
-        let (trace, endpoint) = self.trace_into(route, finish, Some(&choose))?;
-        let is_triggered = trigger.map_or(Ok(true), |trigger| endpoint.satisfies(trigger))?;
-        let ending = endpoint
-            .ending(avoided)?
-            .filter(|_| is_triggered)
-            .ok_or(GaveUp::Witness)?;
-        Ok(Trace { ending, ..trace })
+        self.retry_wider(&|space| {
+            let choose = |slots: &[Value], set: &[D::Cell]| choose(space, slots, set);
+            let (trace, endpoint) = space.trace_into(route, finish, Some(&choose))?;
+            let is_triggered = trigger.map_or(Ok(true), |trigger| endpoint.satisfies(trigger))?;
+            match endpoint.ending(avoided)? {
+                Some(ending) if is_triggered => Ok(Trace { ending, ..trace }),
+                _ => Err(GaveUp::Witness.into()),
+            }
+        })
     }
 }
 
