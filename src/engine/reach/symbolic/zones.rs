@@ -171,8 +171,16 @@ impl ZoneGraph<'_, '_> {
             changed = Some(target.changed.as_slice());
         }
         dynamics.arrivals(taken, &mut target.arrivals, &mut |arrival| {
-            if dynamics.observer.is_some() && !dynamics.domain.is_trivial() {
-                self.revise(source, arrival.state.slots, changed, &mut target.bounds)?;
+            if let Some(observer) = dynamics.observer
+                && !dynamics.domain.is_trivial()
+            {
+                // The bounds of all clocks depend on the phase, and most steps keep it.
+                let step = arrival.way.step;
+                let slots = arrival.state.slots;
+                let keeps_phase =
+                    !is_start && observer.phase(&step.source) == observer.phase(slots);
+                let differing = if keeps_phase { step.changed() } else { changed };
+                self.revise(source, slots, differing, &mut target.bounds)?;
             }
             let mut write_set = |into: &mut Vec<Block>| {
                 self.pack(arrival.state.set, &target.bounds, &mut target.shape, into);
