@@ -89,10 +89,6 @@ impl Transitions for ControlGraph<'_> {
         Some(images)
     }
 
-    fn has_minimal_images(&self) -> bool {
-        false
-    }
-
     fn thresholds(&mut self, location: Location) -> Option<Vec<Term>> {
         let ControlState { cell, thresholds } = &mut self.states[location];
         let thresholds =

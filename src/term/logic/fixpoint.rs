@@ -17,9 +17,6 @@ pub trait Transitions {
 
     /// The bounds that joins and widening try to keep.
     fn thresholds(&mut self, location: Location) -> Option<Vec<Term>>;
-
-    /// Whether no image has a conjunct that its others imply.
-    fn has_minimal_images(&self) -> bool;
 }
 
 struct Node {
@@ -150,9 +147,6 @@ impl<'a> Fixpoint<'a> {
     }
 
     fn join(&mut self, location: Location, known: &Term, image: &Term) -> Option<Term> {
-        if known == image || known.is_false() && self.system.has_minimal_images() {
-            return Some(image.clone());
-        }
         if known.is_false() {
             return Some(polyhedron::minimise(self.prover, image));
         }
@@ -178,7 +172,7 @@ impl<'a> Fixpoint<'a> {
         let mut set = self.nodes[location].set.clone();
         self.nodes[location].rounds += 1;
         for image in self.incoming(location) {
-            if image == set || self.prover.entails(&image, &set) {
+            if self.prover.entails(&image, &set) {
                 continue;
             }
             set = if self.nodes[location].rounds <= WIDENING_DELAY || set.is_false() {

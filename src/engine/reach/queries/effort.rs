@@ -21,8 +21,10 @@ pub const HINT_STATES: u64 = 100;
 pub const STATES_BEFORE_WIDENING: usize = 100;
 /// The same for a model whose parameters have been given values, whose states are cheaper.
 pub const STATES_FOR_ONE_VALUE: usize = 500;
-/// Each discrete state keeps this many sets apart before it joins the others.
+/// Each discrete state keeps this many exact sets, which are then joined into one.
 pub const EXACT_SETS: usize = 3;
+/// That one is joined this many times with what comes next before it is widened.
+pub const JOINS: u32 = 2;
 /// The prover's work for one attempt at widening: an eighth of what an unlimited search may do.
 pub const WIDENING_WORK: u64 = 3_000_000;
 

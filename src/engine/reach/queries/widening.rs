@@ -1,22 +1,30 @@
 //! Proves a goal unreachable where the exact polyhedra never settle, by widening them (Cousot and
 //! Halbwachs 1978) until they are closed under steps. Meeting the goal this way proves nothing.
+//!
+//! Unlike `tmcrl_term::logic::fixpoint`, this merges the first sets of a state into the one that grows,
+//! and compares sets only for the parameters in focus. With many parameters it closes where that does not.
 
+use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::slice::from_ref;
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
 use tmcrl_model::{Cases, Value};
-use tmcrl_term::logic::fixpoint::{Fixpoint, Location, Transitions};
-use tmcrl_term::logic::polyhedron::faces;
+use tmcrl_term::logic::polyhedron::{faces, join, widen};
 use tmcrl_term::logic::{Term, Var};
 
-use super::effort::{EXACT_SETS, WIDENING_WORK};
+use super::effort::{EXACT_SETS, JOINS, WIDENING_WORK};
 use crate::reach::Abort;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::{Predicate, Stage};
-use crate::reach::space::{Scratch, Space, State};
+use crate::reach::space::{OwnedState, Scratch, Space, State};
 use crate::reach::watch::Watch;
+
+/// The sets of one discrete state.
+#[derive(Default)]
+struct Cell {
+    sets: Vec<Term>,
+    merges: u32,
+}
 
 /// Whether widening shows that the goal is out of reach.
 pub fn excludes(
@@ -24,12 +32,10 @@ pub fn excludes(
     goal: &Predicate,
     watch: &mut Watch<'_>,
 ) -> Result<bool, Abort> {
-    closes(space, goal, watch, WIDENING_WORK, &|_| {
-        Ok(ControlFlow::Break(()))
-    })
+    attempt(space, goal, watch, WIDENING_WORK, &|_| Ok(true))
 }
 
-/// Values of the parameters for which the goal is out of reach, found with this much work. Those for
+/// Values of the parameters for which the goal is unreachable, found with this much work. Those for
 /// which a set meets the goal are given up, and the others carry on.
 pub fn safe_values(
     space: &Space<'_, Polyhedra<'_>>,
@@ -40,180 +46,129 @@ pub fn safe_values(
     let domain = &space.domain;
     let give_up = |met: &Term| {
         domain.dismiss(&domain.parameter_values(met)?);
-        Ok(match domain.focus().is_false() {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        })
+        Ok(domain.focus().is_false())
     };
-    let is_closed = closes(space, goal, watch, work, &give_up)?;
-    Ok(domain.focus().and(&Term::truth(is_closed)))
+    Ok(if attempt(space, goal, watch, work, &give_up)? {
+        domain.focus()
+    } else {
+        Term::truth(false)
+    })
 }
 
-/// Is told of valuations that meet the goal, and may end the attempt.
-type OnGoal<'a> = &'a dyn Fn(&Term) -> Result<ControlFlow<()>, Abort>;
+/// Is told of valuations that meet the goal, and says whether that ends the attempt.
+type IsFatal<'a> = &'a dyn Fn(&Term) -> Result<bool, Abort>;
 
-/// Whether the sets become closed under steps within this much work.
-fn closes(
+fn attempt(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
     watch: &mut Watch<'_>,
     work: u64,
-    on_goal: OnGoal<'_>,
+    is_fatal: IsFatal<'_>,
+) -> Result<bool, Abort> {
+    match space.prover.until(space.prover.work() + work, || {
+        close(space, goal, watch, is_fatal)
+    }) {
+        Err(Abort::Stop(stop)) if stop.ends_run() => Err(stop.into()),
+        outcome => Ok(outcome == Ok(true)),
+    }
+}
+
+/// Whether the sets become closed under steps before the prover is overdue.
+fn close(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    watch: &mut Watch<'_>,
+    is_fatal: IsFatal<'_>,
 ) -> Result<bool, Abort> {
     let prover = space.prover;
-    let dimensions: Vec<Var> = space
-        .model
-        .reals
-        .values()
-        .map(|real| real.var.clone())
-        .collect();
-    let mut system = Abstraction {
-        space,
-        goal,
-        watch,
-        on_goal,
-        places: IndexSet::new(),
-        exact_sets: FxHashMap::default(),
-        abort: None,
-    };
-    let is_closed = prover.until(prover.work() + work, || {
-        Fixpoint::ascend(prover, &mut system, &dimensions).is_some()
-    });
-    // Any other stop may be an artefact of the larger sets, such as a fault that no run meets.
-    match system.abort {
-        Some(Abort::Stop(stop)) if stop.ends_run() => Err(stop.into()),
-        _ => Ok(is_closed),
-    }
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Discrete {
-    slots: Vec<Value>,
-    is_stuck: bool,
-}
-
-/// A location of the analysis. The first few sets of a discrete state have one each, since the first
-/// rounds of a loop often differ from the rest. All later sets share one.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Place {
-    discrete: Discrete,
-    rank: usize,
-}
-
-struct Abstraction<'a, 'p, 'w> {
-    space: &'a Space<'a, Polyhedra<'p>>,
-    goal: &'a Predicate,
-    watch: &'a mut Watch<'w>,
-    on_goal: OnGoal<'a>,
-    places: IndexSet<Place>,
-    exact_sets: FxHashMap<Discrete, Vec<Term>>,
-    /// What has ended the analysis, unless that was the goal or the bound on its work.
-    abort: Option<Abort>,
-}
-
-impl Transitions for Abstraction<'_, '_, '_> {
-    fn images(&mut self, source: Option<(Location, &Term)>) -> Option<Vec<(Location, Term)>> {
-        let images = self.try_images(source);
-        self.noting_abort(images)?
-    }
-
-    fn has_minimal_images(&self) -> bool {
-        true
-    }
-
-    fn thresholds(&mut self, location: Location) -> Option<Vec<Term>> {
-        let thresholds = self.try_thresholds(&self.places[location].discrete.slots);
-        self.noting_abort(thresholds)
-    }
-}
-
-impl Abstraction<'_, '_, '_> {
-    fn noting_abort<T>(&mut self, result: Result<T, Abort>) -> Option<T> {
-        result.map_err(|abort| self.abort = Some(abort)).ok()
-    }
-
-    fn try_images(
-        &mut self,
-        source: Option<(Location, &Term)>,
-    ) -> Result<Option<Vec<(Location, Term)>>, Abort> {
-        let space = self.space;
-        self.watch.check(self.watch.figures)?;
-        self.watch.admit(self.exact_sets.len())?;
-        if space.prover.is_overdue() {
-            return Ok(None);
+    let mut scratch = Scratch::default();
+    let mut cells: IndexMap<(Vec<Value>, bool), Cell> = IndexMap::new();
+    let mut pending = VecDeque::from([None::<(usize, Term)>]);
+    while let Some(source) = pending.pop_front() {
+        watch.check(watch.figures)?;
+        watch.admit(cells.len())?;
+        if source
+            .as_ref()
+            .is_some_and(|(index, set)| !cells[*index].sets.contains(set))
+        {
+            continue;
         }
-        let place = source.map(|(location, set)| (&self.places[location], set));
-        if let Some((place, set)) = place {
-            if set.is_false() {
-                return Ok(Some(Vec::new()));
-            }
-            // Every set of the result is a source once, and an exact one was tested when it was found.
-            if place.rank == EXACT_SETS && self.test_goal(&place.discrete.slots, set)?.is_break() {
-                return Ok(None);
-            }
-        }
-        let source = place.map(|(Place { discrete, .. }, set)| State {
-            slots: &discrete.slots,
-            set: from_ref(set),
-            is_stuck: discrete.is_stuck,
+        let source =
+            source.and_then(|(index, set)| Some((cells.get_index(index)?.0.clone(), [set])));
+        let source = source.as_ref().map(|((slots, is_stuck), set)| State {
+            slots,
+            set,
+            is_stuck: *is_stuck,
         });
-        let mut successors = Vec::new();
-        _ = space.successors(source.as_ref(), &mut Scratch::default(), &mut |arrival| {
-            let discrete = Discrete {
-                slots: arrival.state.slots.to_vec(),
-                is_stuck: arrival.state.is_stuck,
-            };
-            successors.push((discrete, arrival.state.set[0].clone()));
+        let mut arrivals = Vec::new();
+        _ = space.successors(source.as_ref(), &mut scratch, &mut |arrival| {
+            arrivals.push(arrival.state.owned());
             Ok(ControlFlow::Continue(()))
         })?;
-
-        let mut images = Vec::new();
-        for (discrete, mut set) in successors {
-            let exact_sets = self.exact_sets.entry(discrete.clone()).or_default();
+        for OwnedState {
+            slots,
+            set,
+            is_stuck,
+        } in arrivals
+        {
+            let entry = cells.entry((slots.clone(), is_stuck));
+            let set = set[0].clone();
+            let index = entry.index();
+            let cell = entry.or_default();
             let in_focus = set.and(&space.domain.focus());
-            let known = exact_sets
+            if cell
+                .sets
                 .iter()
-                .position(|exact| space.prover.entails(&in_focus, exact));
-            let rank = known.unwrap_or(exact_sets.len());
-            if known.is_some() {
-                // The focus only shrinks, so this stays a superset for all values that matter.
-                set = exact_sets[rank].clone();
-            } else if rank < EXACT_SETS {
-                exact_sets.push(set.clone());
-                if self.test_goal(&discrete.slots, &set)?.is_break() {
-                    return Ok(None);
+                .any(|known| prover.entails(&in_focus, known))
+            {
+                continue;
+            }
+            let set = if cell.merges == 0 && cell.sets.len() < EXACT_SETS {
+                set
+            } else {
+                merge(space, goal, &slots, cell, set)?
+            };
+            if prover.is_overdue() {
+                return Ok(false);
+            }
+            for met in space.satisfying(goal, &slots, std::slice::from_ref(&set))? {
+                if is_fatal(&met[0])? {
+                    return Ok(false);
                 }
             }
-            let (location, _) = self.places.insert_full(Place { discrete, rank });
-            images.push((location, set));
+            cell.sets.push(set.clone());
+            pending.push_back(Some((index, set)));
         }
-        Ok(Some(images))
     }
+    Ok(true)
+}
 
-    fn test_goal(&self, slots: &[Value], set: &Term) -> Result<ControlFlow<()>, Abort> {
-        for met in self.space.satisfying(self.goal, slots, from_ref(set))? {
-            if (self.on_goal)(&met[0])?.is_break() {
-                return Ok(ControlFlow::Break(()));
-            }
+/// Empties the cell, and gives one set around its sets and `new`.
+fn merge(
+    space: &Space<'_, Polyhedra<'_>>,
+    goal: &Predicate,
+    slots: &[Value],
+    cell: &mut Cell,
+    new: Term,
+) -> Result<Term, Abort> {
+    let model = space.model;
+    let prover = space.prover;
+    let mut deadline = Cases::default();
+    model.deadline(slots, &mut deadline)?;
+    let bounds = [goal.term(Stage::Acting).not(), model.cases_term(&deadline)]
+        .map(|bound| model.slot_values(slots).apply(&bound));
+    let hints: Vec<Term> = bounds
+        .iter()
+        .flat_map(Term::literals)
+        .flat_map(faces)
+        .collect();
+    let dimensions: Vec<Var> = model.reals.values().map(|real| real.var.clone()).collect();
+    cell.merges += 1;
+    Ok(cell.sets.drain(..).fold(new, |new, old| {
+        if cell.merges > JOINS {
+            widen(prover, &old, &new, &hints)
+        } else {
+            join(prover, &old, &new, &dimensions, &hints)
         }
-        Ok(ControlFlow::Continue(()))
-    }
-
-    /// The faces of the deadline, and those that keep the goal out.
-    fn try_thresholds(&self, slots: &[Value]) -> Result<Vec<Term>, Abort> {
-        let model = self.space.model;
-        let mut deadline = Cases::default();
-        model.deadline(slots, &mut deadline)?;
-        let values = model.slot_values(slots);
-        let limits = [
-            self.goal.term(Stage::Acting).not(),
-            model.cases_term(&deadline),
-        ]
-        .map(|limit| values.apply(&limit));
-        Ok(limits
-            .iter()
-            .flat_map(Term::literals)
-            .flat_map(faces)
-            .collect())
-    }
+    }))
 }
