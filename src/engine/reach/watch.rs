@@ -78,7 +78,10 @@ impl<'a> Watch<'a> {
         }
         self.limits.poll()?;
         self.limits.budget.admit(0, figures.bytes)?;
-        if self.work_limit.is_some_and(|limit| self.prover.work() > limit) {
+        if self
+            .work_limit
+            .is_some_and(|limit| self.prover.work() > limit)
+        {
             return Err(GaveUp::Divergence.into());
         }
         Ok(())
