@@ -57,7 +57,7 @@ impl Tree {
     }
 
     fn has(&self, name: &str) -> bool {
-        self.0 == name || self.1.iter().any(|own| own.has(name))
+        self.0 == name || self.1.iter().any(|argument| argument.has(name))
     }
 
     fn matches(&self, term: &Self, bound: &mut BTreeMap<&'static str, Self>) -> bool {
@@ -69,7 +69,7 @@ impl Tree {
                 .1
                 .iter()
                 .zip(&term.1)
-                .all(|(pattern, own)| pattern.matches(own, bound))
+                .all(|(pattern, argument)| pattern.matches(argument, bound))
     }
 
     fn normal(&self, values: &BTreeMap<&'static str, Self>, rules: &[(Self, Self)]) -> Self {
@@ -78,7 +78,7 @@ impl Tree {
         }
         let term = Self(
             self.0,
-            self.1.iter().map(|own| own.normal(values, rules)).collect(),
+            self.1.iter().map(|argument| argument.normal(values, rules)).collect(),
         );
         let applied = rules.iter().find_map(|(left, right)| {
             let mut bound = BTreeMap::new();
@@ -92,8 +92,8 @@ impl Tree {
 /// They overlap, repeat variables, match on maps and leave gaps. A map calls only earlier ones.
 fn random_rules(dice: &mut Dice) -> Vec<(Tree, Tree)> {
     let mut rules = Vec::new();
-    for (at, (name, arity)) in MAPS.into_iter().enumerate() {
-        let symbols = [&CONSTRUCTORS, &MAPS[..at]].concat();
+    for (index, (name, arity)) in MAPS.into_iter().enumerate() {
+        let symbols = [&CONSTRUCTORS, &MAPS[..index]].concat();
         for _ in 0..dice.between(1, 6) {
             let mut pattern = |_| {
                 let depth = dice.below(3);
@@ -106,7 +106,7 @@ fn random_rules(dice: &mut Dice) -> Vec<(Tree, Tree)> {
                 )
             };
             let left = Tree(name, (0..arity).map(&mut pattern).collect());
-            let bound = Vec::from_iter(VARIABLES.into_iter().filter(|own| left.has(own)));
+            let bound = Vec::from_iter(VARIABLES.into_iter().filter(|variable| left.has(variable)));
             let depth = dice.below(3);
             rules.push((left, Tree::random(dice, depth, &symbols, &bound)));
         }
@@ -215,19 +215,19 @@ type Meaning<T> = Box<dyn Fn([usize; 2]) -> T>;
 
 fn random_number(dice: &mut Dice, depth: usize) -> (String, Meaning<usize>) {
     match dice.below(if depth == 0 { 3 } else { 5 }) {
-        at @ (0 | 1) => (
-            ["x", "y"][at].to_owned(),
-            Box::new(move |values| values[at]),
+        variable @ (0 | 1) => (
+            ["x", "y"][variable].to_owned(),
+            Box::new(move |values| values[variable]),
         ),
         2 => {
             let value = dice.below(4);
             (numeral(value), Box::new(move |_| value))
         }
         3 => {
-            let (text, own) = random_number(dice, depth - 1);
+            let (text, evaluate) = random_number(dice, depth - 1);
             (
                 format!("half({text})"),
-                Box::new(move |values| own(values) / 2),
+                Box::new(move |values| evaluate(values) / 2),
             )
         }
         _ => {
@@ -247,19 +247,19 @@ fn random_condition(dice: &mut Dice, depth: usize) -> (String, Meaning<bool>) {
         let compare = [usize::eq, usize::lt][kind];
         return (
             format!("{}({left}, {right})", ["eq", "lt"][kind]),
-            Box::new(move |own| compare(&a(own), &b(own))),
+            Box::new(move |values| compare(&a(values), &b(values))),
         );
     }
     let [(left, a), (right, b)] = [(); 2].map(|()| random_condition(dice, depth - 1));
     match kind {
-        2 => (format!("not({left})"), Box::new(move |own| !a(own))),
+        2 => (format!("not({left})"), Box::new(move |values| !a(values))),
         3 => (
             format!("and({left}, {right})"),
-            Box::new(move |own| a(own) && b(own)),
+            Box::new(move |values| a(values) && b(values)),
         ),
         _ => (
             format!("or({left}, {right})"),
-            Box::new(move |own| a(own) || b(own)),
+            Box::new(move |values| a(values) || b(values)),
         ),
     }
 }
@@ -280,10 +280,10 @@ fn narrowing_finds_exactly_the_solutions_even_with_the_bound_written_last() {
             Datum::Value(value) => panic!("{value:?} is no numeral"),
         };
         let wanted =
-            BTreeSet::from_iter((0..25).map(|at| [at / 5, at % 5]).filter(|&own| holds(own)));
+            BTreeSet::from_iter((0..25).map(|number| [number / 5, number % 5]).filter(|&values| holds(values)));
         assert_eq!(found.len(), wanted.len(), "{text}");
         assert_eq!(
-            BTreeSet::from_iter(found.iter().map(|own| [value(&own[0]), value(&own[1])])),
+            BTreeSet::from_iter(found.iter().map(|solution| [value(&solution[0]), value(&solution[1])])),
             wanted,
             "{text}"
         );

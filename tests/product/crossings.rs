@@ -28,19 +28,19 @@ fn the_timed_behaviour_graph_has_seven_states_with_the_papers_matrices() {
     let found = json("explore RT --clock-matrix", 0);
     assert_eq!([&found["states"], &found["transitions"]], [7, 7]);
     let nodes = found["nodes"].as_array().unwrap();
-    let at = nodes
+    let position = nodes
         .iter()
         .position(|node| node["state"]["control"] == "TD")
         .unwrap();
     assert_eq!(
-        nodes[at]["matrix"][0],
+        nodes[position]["matrix"][0],
         json!([["0", "0"], ["35", "50"], ["0", "0"]])
     );
     let next = found["arcs"]
         .as_array()
         .unwrap()
         .iter()
-        .find(|arc| arc["source"] == at)
+        .find(|arc| arc["source"] == position)
         .unwrap();
     assert_eq!(
         nodes[next["target"].as_u64().unwrap() as usize]["matrix"][1][0],

@@ -280,7 +280,7 @@ fn a_taken_port_is_an_error() {
 #[test]
 fn a_list_of_hosts_is_read_as_people_save_it_or_refused_at_its_line() {
     let cluster = Cluster::new(2);
-    let [a, b] = [0, 1].map(|at| cluster.addresses[at]);
+    let [a, b] = [0, 1].map(|host| cluster.addresses[host]);
     let path = cluster.folder.path().join("hosts");
     std::fs::write(
         &path,

@@ -35,7 +35,7 @@ fn matches(shown: &[&str], printed: &[&str]) -> bool {
     match shown.split_first() {
         None => printed.is_empty(),
         Some((line, rest)) if line.trim() == "..." => {
-            (0..=printed.len()).any(|at| matches(rest, &printed[at..]))
+            (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..]))
         }
         Some((line, rest)) => printed.first() == Some(line) && matches(rest, &printed[1..]),
     }

@@ -140,8 +140,8 @@ impl Canvas {
         );
     }
 
-    /// `at` is half way up the text.
-    pub fn text(&mut self, at: Point, anchor: Anchor, style: Style, text: &str) {
+    /// `position` is half way up the text.
+    pub fn text(&mut self, position: Point, anchor: Anchor, style: Style, text: &str) {
         if text.is_empty() {
             return;
         }
@@ -150,11 +150,11 @@ impl Canvas {
             Anchor::Middle => ("middle", 0.5),
             Anchor::End => ("end", 0.0),
         };
-        let end = at + point(text_width(text) * share_after, LINE_HEIGHT / 2.0);
+        let end = position + point(text_width(text) * share_after, LINE_HEIGHT / 2.0);
         self.include(end);
         self.include(end - point(text_width(text), 0.0));
-        let x = at.x;
-        let y = at.y + BASELINE;
+        let x = position.x;
+        let y = position.y + BASELINE;
         let class = style.class();
         let text = escaped(text);
         _ = writeln!(
@@ -163,18 +163,18 @@ impl Canvas {
         );
     }
 
-    /// `at` is half way up the block.
-    pub fn lines(&mut self, at: Point, anchor: Anchor, style: Style, lines: &[String]) {
+    /// `position` is half way up the block.
+    pub fn lines(&mut self, position: Point, anchor: Anchor, style: Style, lines: &[String]) {
         for (row, line) in lines.iter().enumerate() {
             let down = (row as f64 - (lines.len() as f64 - 1.0) / 2.0) * LINE_HEIGHT;
-            self.text(at + point(0.0, down), anchor, style, line);
+            self.text(position + point(0.0, down), anchor, style, line);
         }
     }
 
-    /// `at` is half way up the passage.
-    pub fn passage(&mut self, at: Point, anchor: Anchor, style: Style, passage: &Passage) {
+    /// `position` is half way up the passage.
+    pub fn passage(&mut self, position: Point, anchor: Anchor, style: Style, passage: &Passage) {
         self.with_tooltip(passage.tooltip.as_deref(), |canvas| {
-            canvas.lines(at, anchor, style, &passage.lines)
+            canvas.lines(position, anchor, style, &passage.lines)
         });
     }
 

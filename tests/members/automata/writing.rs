@@ -13,7 +13,7 @@ use tmcrl_oracle::{Features, random_automata};
 
 use crate::system::System;
 
-const MOST_STATES: u64 = 1_000;
+const MAX_STATES: u64 = 1_000;
 
 fn written(system: &System) -> Result<String, Diagnostic> {
     write(&system.model, "copy", &system.theory.spec).map(|written| written.text())
@@ -41,7 +41,7 @@ fn projected(system: &System, original: &Model) -> Option<BTreeSet<Vec<i32>>> {
     }));
     Some(
         system
-            .reachable(MOST_STATES)?
+            .reachable(MAX_STATES)?
             .iter()
             .map(|state| kept.iter().map(|&index| state[index]).collect())
             .collect(),

@@ -8,7 +8,7 @@ fn with_queries(model: &str, expected: &[(&str, &str)]) -> String {
     let queries = expected
         .iter()
         .enumerate()
-        .map(|(at, (query, _))| format!("query q{at}: {query}\n"));
+        .map(|(number, (query, _))| format!("query q{number}: {query}\n"));
     format!("{model}\n{}", queries.collect::<String>())
 }
 
@@ -18,7 +18,7 @@ fn assert_answers(text: &str, lossy: &[&str], expected: &[(&str, &str)]) {
         expected
             .iter()
             .zip(&found)
-            .map(|((query, _), (_, own))| (*query, own.as_str())),
+            .map(|((query, _), (_, answer))| (*query, answer.as_str())),
     );
     assert_eq!(found, expected, "in\n{text}");
 }

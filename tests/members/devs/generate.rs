@@ -10,10 +10,10 @@ pub fn random_model(dice: &mut Dice) -> String {
     let mut text: String = sizes
         .iter()
         .enumerate()
-        .map(|(at, &size)| atomic(dice, at, size))
+        .map(|(number, &size)| atomic(dice, number, size))
         .collect();
     let mut parts = Vec::from_iter(
-        (0..sizes.len()).map(|at| (format!("p{at}"), format!("M{at}({})", dice.below(3)))),
+        (0..sizes.len()).map(|number| (format!("p{number}"), format!("M{number}({})", dice.below(3)))),
     );
     if dice.one_in(2) {
         let inner = parts.split_off(1);
@@ -27,7 +27,7 @@ pub fn random_model(dice: &mut Dice) -> String {
         "coupled Top {{\n{}}}\ninit Top\n",
         structure(dice, &parts, false)
     );
-    for at in 0..4 {
+    for number in 0..4 {
         let p = condition(dice, &sizes);
         let q = condition(dice, &sizes);
         let query = match dice.below(6) {
@@ -36,7 +36,7 @@ pub fn random_model(dice: &mut Dice) -> String {
             3 => format!("{p} --> {q}"),
             _ => format!("bounds({p}, {q})"),
         };
-        text += &format!("query q{at}: {query}\n");
+        text += &format!("query q{number}: {query}\n");
     }
     text
 }

@@ -20,7 +20,7 @@ use tmcrl_term::logic::{Substitution, Term};
 
 const WALKS: usize = 4;
 const LONGEST_WALK: usize = 8;
-const MOST_STATES: usize = 24;
+const MAX_STATES: usize = 24;
 
 /// Whether a state can idle until a time, and its actions then with what is left after each.
 type Offer<S> = (bool, Vec<(String, Option<S>)>);
@@ -180,10 +180,10 @@ fn walk(spec: &Spec, runner: &Runner<'_>, dice: &mut Dice) -> Result<(), String>
         if steps.is_empty() {
             break;
         }
-        let (at, action) = steps[dice.below(steps.len()).min(dice.below(steps.len()))];
-        (now, trace) = (times[at], format!("{trace}{action}@{}, ", times[at]));
-        (states, points) = (after(&expected, at, action), after(&found, at, action));
-        if states.len().max(points.len()) > MOST_STATES {
+        let (moment, action) = steps[dice.below(steps.len()).min(dice.below(steps.len()))];
+        (now, trace) = (times[moment], format!("{trace}{action}@{}, ", times[moment]));
+        (states, points) = (after(&expected, moment, action), after(&found, moment, action));
+        if states.len().max(points.len()) > MAX_STATES {
             break;
         }
     }

@@ -159,7 +159,7 @@ fn the_states_do_not_pile_up_along_a_long_log() {
     let csv = String::from_iter(
         ["time,action\n".to_owned()]
             .into_iter()
-            .chain((1..200).map(|at| format!("{at},a\n"))),
+            .chain((1..200).map(|time| format!("{time},a\n"))),
     );
     assert_eq!(
         system.replay(&csv, &Limits::default().with_states(30)),
@@ -262,10 +262,10 @@ fn a_log_replays_just_if_the_search_can_follow_it() {
         system.model = parts.build();
         let mut joined = text.replace("sync:P0@a:P1@a", "")
             + "clock:1:now\nprocess:Log\nlocation:Log:r0{initial:}\n";
-        for (at, time) in rows.iter().enumerate() {
+        for (row, time) in rows.iter().enumerate() {
             joined += &format!(
-                "location:Log:r{0}\nedge:Log:r{at}:r{0}:a{{provided: now == {time}}}\n",
-                at + 1
+                "location:Log:r{0}\nedge:Log:r{row}:r{0}:a{{provided: now == {time}}}\n",
+                row + 1
             );
         }
         let Some(states) = System::of_automata(&(joined + "sync:P0@a:P1@a:Log@a")).reachable(3_000)

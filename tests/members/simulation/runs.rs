@@ -152,11 +152,11 @@ fn steps_are_taken_and_taken_back_by_hand() {
     let mut spell = system.spell();
     let mut listed = |simulator: &Simulator<'_>| {
         let offers = simulator.offers().unwrap();
-        Vec::from_iter(offers.iter().map(|own| {
+        Vec::from_iter(offers.iter().map(|offer| {
             format!(
                 "{} {}",
-                own.action.text(&mut spell),
-                own.windows.text(&mut spell)
+                offer.action.text(&mut spell),
+                offer.windows.text(&mut spell)
             )
         }))
     };

@@ -11,7 +11,7 @@ fn chain(labels: &[&str]) -> String {
     let steps = labels
         .iter()
         .enumerate()
-        .map(|(at, label)| format!("({at},\"{label}\",{})\n", at + 1));
+        .map(|(state, label)| format!("({state},\"{label}\",{})\n", state + 1));
     format!(
         "des (0,{},{})\n{}",
         labels.len(),

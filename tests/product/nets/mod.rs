@@ -221,7 +221,7 @@ fn a_limit_names_the_places_that_grow() {
 #[test]
 fn an_unbounded_net_needs_no_limit_to_end() {
     // Idle places make each state large, so that few reach the limit on bytes.
-    let idle = String::from_iter((0..4000).map(|at| format!("pl idle{at}\n")));
+    let idle = String::from_iter((0..4000).map(|number| format!("pl idle{number}\n")));
     let outcome = explore_net(&format!("tr make -> stock\n{idle}"), "").expect_code(3);
     assert!(
         outcome

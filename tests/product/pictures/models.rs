@@ -49,11 +49,11 @@ pub fn counter(period: usize) -> String {
 
 /// A ring of 45 transitions, of which the second also needs these empty places.
 pub fn ring_net(keys: &str) -> String {
-    let transition = |at: usize| {
+    let transition = |number: usize| {
         format!(
-            "tr t{at} [1,2] p{at} {} -> p{}\n",
-            if at == 1 { keys } else { "" },
-            (at + 1) % 45
+            "tr t{number} [1,2] p{number} {} -> p{}\n",
+            if number == 1 { keys } else { "" },
+            (number + 1) % 45
         )
     };
     String::from_iter((0..45).map(transition)) + "pl p0 (1)"

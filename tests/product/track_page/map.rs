@@ -69,10 +69,10 @@ fn every_name_is_legible(browser: &Browser) {
 }
 
 fn names_without_room_are_counted_and_found_by_zooming(browser: &Browser) {
-    let sensor = |at| {
+    let sensor = |number| {
         format!(
-            "sensors.'Track circuit number {at}' = {{ piece = 'p', offset = {} }}\n",
-            50 * at
+            "sensors.'Track circuit number {number}' = {{ piece = 'p', offset = {} }}\n",
+            50 * number
         )
     };
     let track = "nodes = { a = [0, 0], b = [1000, 0] }\npieces.p = { from = 'a', to = 'b', length = 1000 }\n";

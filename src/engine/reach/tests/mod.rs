@@ -130,7 +130,7 @@ fn zones_and_polyhedra_give_the_same_answers() {
         let random = RandomModel::new(dice, Features::Extended);
         let question = random.question(dice);
         let [zones, polyhedra] =
-            [Method::Zones, Method::Polyhedra].map(|own| ask(&random.model, &question, own, 150));
+            [Method::Zones, Method::Polyhedra].map(|method| ask(&random.model, &question, method, 150));
         let context = format!(
             "{}\n{:?}\n{zones:?}\n{polyhedra:?}",
             describe(&random.model),

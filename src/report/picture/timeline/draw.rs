@@ -278,16 +278,16 @@ fn draw_frame(canvas: &mut Canvas, last_state: LastState, corner: Point, opposit
 }
 
 fn draw_marks(canvas: &mut Canvas, moment: &Moment, x: f64, middles: &[f64]) {
-    for (cell, at) in moment
+    for (cell, middle) in moment
         .cells
         .iter()
         .zip(middles.iter().map(|&y| point(x, y)))
     {
         match cell.part {
             Part::None => {}
-            Part::Acts => canvas.circle(at, MARK_RADIUS, Style::Ink),
-            Part::Changes => canvas.circle(at, MARK_RADIUS - 0.5, Style::Hollow),
-            Part::Misses => draw_cross(canvas, at),
+            Part::Acts => canvas.circle(middle, MARK_RADIUS, Style::Ink),
+            Part::Changes => canvas.circle(middle, MARK_RADIUS - 0.5, Style::Hollow),
+            Part::Misses => draw_cross(canvas, middle),
         }
     }
 }

@@ -11,7 +11,7 @@ const LIVERIES = ["#ff9d57", "#6cb2ff", "#f27fc4", "#d3e05c", "#b79bff", "#4fd8d
 /** With fewer pixels than this for a unit, the map shows only the lines and the trains. */
 const DETAIL_SCALE = 0.25;
 /** Of devices, and of trains. Placing more would be slow, and they would hardly fit. */
-const MOST_LABELS = 150;
+const MAX_LABELS = 150;
 /** If no more than this many have no room, the map does not count as crowded. */
 const FEW_LABELS = 3;
 /** Half the width of the track, and of a road with its barriers. */
@@ -127,7 +127,7 @@ class TrackMap {
    * @returns {number} How many are in view without their names.
    */
   placeLabels(symbols, occupancy, positionsOf) {
-    let attemptsLeft = this.isOverview() ? 0 : MOST_LABELS;
+    let attemptsLeft = this.isOverview() ? 0 : MAX_LABELS;
     let omitted = 0;
     for (const { label, anchor } of symbols) {
       if (!anchor || !this.viewport.shows(anchor.pose)) {
