@@ -1,8 +1,8 @@
 //! The language of process equations: `.tmcrl` with its DEVS models, and classic µCRL.
 //!
 //! `tmcrl_syntax` parses it. `check` makes a typed specification of the syntax tree, and `write`
-//! leads back from terms and linear processes. The two dialects differ only in the modules called
-//! `classic`; all else sees the `Conventions` of the typed specification.
+//! leads back from terms and linear processes. Only this folder and the syntax know the two
+//! dialects apart; the other members see the `Conventions` of the typed specification.
 
 mod beside;
 mod check;

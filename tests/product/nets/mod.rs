@@ -43,7 +43,7 @@ const GROWING: &str =
 
 #[test]
 fn diagnostics() {
-    insta::glob!("../cases", "nets/*", |path| {
+    insta::glob!("../../cases", "nets/*", |path| {
         let [name, stem] =
             [path.file_name(), path.file_stem()].map(|part| part.unwrap().to_str().unwrap());
         let outcome = tmcrl_in(path.parent().unwrap(), &["explore", name]);
