@@ -78,7 +78,10 @@ impl Tree {
         }
         let term = Self(
             self.0,
-            self.1.iter().map(|argument| argument.normal(values, rules)).collect(),
+            self.1
+                .iter()
+                .map(|argument| argument.normal(values, rules))
+                .collect(),
         );
         let applied = rules.iter().find_map(|(left, right)| {
             let mut bound = BTreeMap::new();
@@ -279,11 +282,18 @@ fn narrowing_finds_exactly_the_solutions_even_with_the_bound_written_last() {
             Datum::Numbered(id) => theory.rewriter().term(*id).size() as usize - 1,
             Datum::Value(value) => panic!("{value:?} is no numeral"),
         };
-        let wanted =
-            BTreeSet::from_iter((0..25).map(|number| [number / 5, number % 5]).filter(|&values| holds(values)));
+        let wanted = BTreeSet::from_iter(
+            (0..25)
+                .map(|number| [number / 5, number % 5])
+                .filter(|&values| holds(values)),
+        );
         assert_eq!(found.len(), wanted.len(), "{text}");
         assert_eq!(
-            BTreeSet::from_iter(found.iter().map(|solution| [value(&solution[0]), value(&solution[1])])),
+            BTreeSet::from_iter(
+                found
+                    .iter()
+                    .map(|solution| [value(&solution[0]), value(&solution[1])])
+            ),
             wanted,
             "{text}"
         );

@@ -282,9 +282,11 @@ fn the_end_that_a_search_closes_in_on_is_decided() {
 #[test]
 fn many_parameters_are_given_less_work() {
     // Transitions that are never enabled bring the budget down to what a test can afford.
-    let idle = String::from_iter((7..=20).map(|number| format!("tr T{number} [0,1] P1 P2 -> P3\n")));
+    let idle =
+        String::from_iter((7..=20).map(|number| format!("tr T{number} [0,1] P1 P2 -> P3\n")));
     let net = read(format!("{ROOT}/specs/krc.net")) + &idle;
-    let free = Vec::from_iter((1..=20).map(|number| format!("T{number}.min,T{number}.max"))).join(",");
+    let free =
+        Vec::from_iter((1..=20).map(|number| format!("T{number}.min,T{number}.max"))).join(",");
     let found = on_text(
         &net,
         &format!("--format net -q 'A[] !(P2 && P4)' --free {free}"),

@@ -12,9 +12,12 @@ pub fn random_model(dice: &mut Dice) -> String {
         .enumerate()
         .map(|(number, &size)| atomic(dice, number, size))
         .collect();
-    let mut parts = Vec::from_iter(
-        (0..sizes.len()).map(|number| (format!("p{number}"), format!("M{number}({})", dice.below(3)))),
-    );
+    let mut parts = Vec::from_iter((0..sizes.len()).map(|number| {
+        (
+            format!("p{number}"),
+            format!("M{number}({})", dice.below(3)),
+        )
+    }));
     if dice.one_in(2) {
         let inner = parts.split_off(1);
         text += &format!(

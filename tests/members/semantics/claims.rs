@@ -52,9 +52,10 @@ fn equality(spec: &RandomSpec, other: &str) -> String {
 }
 
 fn mutate(text: &str, dice: &mut Dice) -> String {
-    let sites = MUTATIONS
-        .iter()
-        .flat_map(|&(old, new)| text.match_indices(old).map(move |(offset, _)| (offset, old, new)));
+    let sites = MUTATIONS.iter().flat_map(|&(old, new)| {
+        text.match_indices(old)
+            .map(move |(offset, _)| (offset, old, new))
+    });
     let sites: Vec<_> = sites.chain([(text.len() - 1, "", " + tau")]).collect();
     let (offset, old, new) = dice.pick(&sites);
     format!("{}{new}{}", &text[..offset], &text[offset + old.len()..])

@@ -181,8 +181,14 @@ fn walk(spec: &Spec, runner: &Runner<'_>, dice: &mut Dice) -> Result<(), String>
             break;
         }
         let (moment, action) = steps[dice.below(steps.len()).min(dice.below(steps.len()))];
-        (now, trace) = (times[moment], format!("{trace}{action}@{}, ", times[moment]));
-        (states, points) = (after(&expected, moment, action), after(&found, moment, action));
+        (now, trace) = (
+            times[moment],
+            format!("{trace}{action}@{}, ", times[moment]),
+        );
+        (states, points) = (
+            after(&expected, moment, action),
+            after(&found, moment, action),
+        );
         if states.len().max(points.len()) > MAX_STATES {
             break;
         }

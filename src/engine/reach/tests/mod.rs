@@ -129,8 +129,8 @@ fn zones_and_polyhedra_give_the_same_answers() {
     let cases = for_random_cases(200, |dice| {
         let random = RandomModel::new(dice, Features::Extended);
         let question = random.question(dice);
-        let [zones, polyhedra] =
-            [Method::Zones, Method::Polyhedra].map(|method| ask(&random.model, &question, method, 150));
+        let [zones, polyhedra] = [Method::Zones, Method::Polyhedra]
+            .map(|method| ask(&random.model, &question, method, 150));
         let context = format!(
             "{}\n{:?}\n{zones:?}\n{polyhedra:?}",
             describe(&random.model),
