@@ -100,7 +100,7 @@ impl<'a> Plan<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_enabled(&self, slots: &[Value]) -> Result<bool, Fault> {
         if !self.filters.iter().all(|filter| filter.holds(slots)) {
             return Ok(false);

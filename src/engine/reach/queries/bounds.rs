@@ -146,18 +146,18 @@ impl<D: Domain> Selector<D> for Measuring<'_> {
         dynamics: &Dynamics<'_, D>,
         state: &Inspected<'_, D::Cell>,
     ) -> Result<Union<D>, Abort> {
-        let Some(entry) = &state.entry else {
+        let Some(entry) = state.entry else {
             return Ok(Vec::new());
         };
         if dynamics.phase(state.slots).is_idle() {
-            self.within_one_state(dynamics, state.slots, entry)
+            self.within_one_state(dynamics, state, entry)
         } else if self.from.sees_deadlock() && entry.is_trigger {
             // The observer cannot tell the stage on entry, so it is of use only from the next step on.
             Ok(Vec::new())
         } else if self.to.sees_deadlock() {
-            dynamics.first_meetings(self.to, state.slots, entry.set)
+            dynamics.first_meetings(self.to, state.slots, state.set)
         } else {
-            Ok(vec![entry.set.to_vec()])
+            Ok(vec![state.set.to_vec()])
         }
     }
 }
@@ -167,14 +167,15 @@ impl Measuring<'_> {
     fn within_one_state<D: Domain>(
         &self,
         dynamics: &Dynamics<'_, D>,
-        slots: &[Value],
-        entry: &StateEntry<'_, D::Cell>,
+        state: &Inspected<'_, D::Cell>,
+        entry: StateEntry,
     ) -> Result<Union<D>, Abort> {
+let slots = state.slots;
         let domain = &dynamics.domain;
         let held_before = entry.source_phase == Phase::Inside;
         let mut met = Vec::new();
         for stage in STAGES {
-            let entrance = dynamics.entrance(self.from, stage, slots, entry.set, held_before)?;
+            let entrance = dynamics.entrance(self.from, stage, slots, state.set, held_before)?;
             let mut starts = entrance.by_step;
             for before in entrance.by_waiting {
                 starts.extend(dynamics.onset(&self.from.during(stage..=stage), slots, &before)?);

@@ -86,7 +86,7 @@ impl Valuations {
     }
 
     /// The number of a row, which is added if it is new.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, row: &[u64]) -> ValuationId {
         let Probe {
             mut bucket,

@@ -32,16 +32,16 @@ pub trait Selector<D: Domain>: Sync {
 /// A state as a selector is shown it.
 pub struct Inspected<'a, Cell> {
     pub slots: &'a [Value],
+    /// With an `entry`, the valuations on entry, not widened. Else all those of the state.
     pub set: &'a [Cell],
     /// Whether it was stored just now.
     pub is_new: bool,
-    pub entry: Option<StateEntry<'a, Cell>>,
+    pub entry: Option<StateEntry>,
 }
 
 /// The way in which a state was entered.
-pub struct StateEntry<'a, Cell> {
-    /// The valuations on entry, not widened.
-    pub set: &'a [Cell],
+#[derive(Clone, Copy)]
+pub struct StateEntry {
     /// Whether the observer begins to follow here.
     pub is_trigger: bool,
     /// The observer's, before the step.
@@ -59,9 +59,8 @@ pub fn pack_entry<'a, D: Domain>(
     }
 }
 
-fn unpack_entry<Cell>(set: &[Cell], tag: u8) -> StateEntry<'_, Cell> {
+fn unpack_entry(tag: u8) -> StateEntry {
     StateEntry {
-        set,
         is_trigger: tag % 2 == 1,
         source_phase: PHASES[usize::from(tag / 2)],
     }
@@ -74,23 +73,27 @@ pub struct Selection<Cell> {
     pub slots: Vec<Value>,
     set: Vec<Cell>,
     is_new: bool,
-    entry: Option<(Vec<Cell>, u8)>,
+    entry: Option<StateEntry>,
 }
 
 impl<Cell: Clone> Selection<Cell> {
-    /// `set` is that of `reached`, unpacked.
-    pub(super) fn of<D: Domain<Cell = Cell>>(
+    /// `unpack` gives the set of `reached`, which is needed only if that has no entry.
+    pub(super) fn of<'s, D: Domain<Cell = Cell>>(
         selector: &dyn Selector<D>,
         dynamics: &Dynamics<'_, D>,
-        reached: &Reached<'_, Cell>,
-        set: &[Cell],
+        reached: &Reached<'s, Cell>,
+        unpack: impl FnOnce() -> Result<&'s [Cell], Abort>,
     ) -> Result<Option<Self>, Abort> {
         let entry = reached.entry.as_ref();
+let set = match entry {
+Some(entry) => entry.set,
+None => unpack()?,
+};
         let state = Inspected {
             slots: reached.state.slots,
             set,
             is_new: reached.is_new,
-            entry: entry.map(|entry| unpack_entry(entry.set, entry.tag)),
+            entry: entry.map(|entry| unpack_entry(entry.tag)),
         };
         let sets = selector.select(dynamics, &state)?;
         Ok((!sets.is_empty()).then(|| Self {
@@ -98,7 +101,7 @@ impl<Cell: Clone> Selection<Cell> {
             slots: state.slots.to_vec(),
             set: set.to_vec(),
             is_new: state.is_new,
-            entry: entry.map(|entry| (entry.set.to_vec(), entry.tag)),
+            entry: state.entry,
         }))
     }
 
@@ -107,7 +110,7 @@ impl<Cell: Clone> Selection<Cell> {
             slots: &self.slots,
             set: &self.set,
             is_new: self.is_new,
-            entry: (self.entry.as_ref()).map(|(set, tag)| unpack_entry(set, *tag)),
+            entry: self.entry,
         }
     }
 }

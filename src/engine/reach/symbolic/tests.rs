@@ -237,7 +237,8 @@ impl<D: Domain> Selector<D> for Entries {
         _: &Dynamics<'_, D>,
         state: &Inspected<'_, D::Cell>,
     ) -> Result<Vec<Set<D>>, Abort> {
-        Ok(vec![state.entry.as_ref().unwrap().set.to_vec()])
+        assert!(state.entry.is_some());
+Ok(vec![state.set.to_vec()])
     }
 }
 

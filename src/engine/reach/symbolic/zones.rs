@@ -279,7 +279,9 @@ impl<'z> TransitionSystem for ZoneGraph<'_, 'z> {
         let Some(selector) = self.view.selector_for(&reached)? else {
             return Ok(None);
         };
-        self.unpack(&reached.state, &mut scratch.source)?;
-        Selection::of(selector, self.view.dynamics, &reached, &scratch.source.zone)
+        Selection::of(selector, self.view.dynamics, &reached, || {
+self.unpack(&reached.state, &mut scratch.source)?;
+Ok(scratch.source.zone.as_slice())
+})
     }
 }

@@ -50,15 +50,11 @@ impl<'a> Endings<'a> {
     }
 
     /// The ways in which a run that is sought might end in `state`, but for those that another
-    /// entry has already answered for. Each comes with the valuations from which it is asked.
-    fn candidates<'s, Cell>(
-        &self,
-        phase: Phase,
-        state: &Inspected<'s, Cell>,
-    ) -> Vec<(Since<'a>, &'s [Cell])> {
-        match (self.late_trigger, &state.entry) {
-            (Some(Trigger::Holds(trigger)), _) if phase.is_idle() && state.is_new => {
-                vec![(Since::Holding(trigger), state.set)]
+    /// entry has already answered for.
+    fn candidates<Cell>(&self, phase: Phase, state: &Inspected<'_, Cell>) -> Vec<Since<'a>> {
+        match (self.late_trigger, state.entry) {
+            (Some(Trigger::Holds(trigger)), None) if phase.is_idle() && state.is_new => {
+                vec![Since::Holding(trigger)]
             }
             (Some(Trigger::Entered(trigger)), Some(entry)) if phase.is_idle() => {
                 let since = |stage| Since::Entering {
@@ -66,14 +62,12 @@ impl<'a> Endings<'a> {
                     stage,
                     held_before: entry.source_phase == Phase::Inside,
                 };
-                STAGES.map(|stage| (since(stage), entry.set)).to_vec()
+                STAGES.map(since).to_vec()
             }
             _ if phase.is_idle() => Vec::new(),
-            (Some(_), Some(entry)) if !entry.is_trigger => vec![(Since::Entry, entry.set)],
+            (Some(_), Some(entry)) if !entry.is_trigger => vec![Since::Entry],
             // Unless waiting can change the predicate, all entries into one set have the same answer.
-            (None, Some(entry)) if state.is_new || self.changes_by_waiting => {
-                vec![(Since::Entry, entry.set)]
-            }
+            (None, Some(_)) if state.is_new || self.changes_by_waiting => vec![Since::Entry],
             _ => Vec::new(),
         }
     }
@@ -85,10 +79,10 @@ impl<'a> Endings<'a> {
         state: &Inspected<'_, D::Cell>,
     ) -> Result<Since<'a>, Abort> {
         let candidates = self.candidates(dynamics.phase(state.slots), state);
-        for &(since, set) in &candidates {
+        for &since in &candidates {
             if candidates.len() == 1
                 || !self
-                    .final_parts(dynamics, since, state.slots, set)?
+                    .final_parts(dynamics, since, state.slots, state.set)?
                     .is_empty()
             {
                 return Ok(since);
@@ -169,8 +163,8 @@ impl<D: Domain> Selector<D> for Endings<'_> {
         state: &Inspected<'_, D::Cell>,
     ) -> Result<Union<D>, Abort> {
         let mut parts = Vec::new();
-        for (since, set) in self.candidates(dynamics.phase(state.slots), state) {
-            parts.extend(self.final_parts(dynamics, since, state.slots, set)?);
+        for since in self.candidates(dynamics.phase(state.slots), state) {
+            parts.extend(self.final_parts(dynamics, since, state.slots, state.set)?);
         }
         Ok(parts)
     }
