@@ -170,7 +170,7 @@ impl Measuring<'_> {
         state: &Inspected<'_, D::Cell>,
         entry: StateEntry,
     ) -> Result<Union<D>, Abort> {
-let slots = state.slots;
+        let slots = state.slots;
         let domain = &dynamics.domain;
         let held_before = entry.source_phase == Phase::Inside;
         let mut met = Vec::new();

@@ -94,7 +94,9 @@ impl<'a, 'p> TransitionSystem for PolyhedronGraph<'a, 'p> {
         _: &mut Self::Scratch,
     ) -> Result<Option<Self::Finding>, Abort> {
         match self.0.selector_for(&reached)? {
-            Some(selector) => Selection::of(selector, self.0.dynamics, &reached, || Ok(reached.state.set)),
+            Some(selector) => Selection::of(selector, self.0.dynamics, &reached, || {
+                Ok(reached.state.set)
+            }),
             None => Ok(None),
         }
     }

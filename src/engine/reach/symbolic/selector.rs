@@ -85,10 +85,10 @@ impl<Cell: Clone> Selection<Cell> {
         unpack: impl FnOnce() -> Result<&'s [Cell], Abort>,
     ) -> Result<Option<Self>, Abort> {
         let entry = reached.entry.as_ref();
-let set = match entry {
-Some(entry) => entry.set,
-None => unpack()?,
-};
+        let set = match entry {
+            Some(entry) => entry.set,
+            None => unpack()?,
+        };
         let state = Inspected {
             slots: reached.state.slots,
             set,

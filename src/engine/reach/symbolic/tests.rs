@@ -238,7 +238,7 @@ impl<D: Domain> Selector<D> for Entries {
         state: &Inspected<'_, D::Cell>,
     ) -> Result<Vec<Set<D>>, Abort> {
         assert!(state.entry.is_some());
-Ok(vec![state.set.to_vec()])
+        Ok(vec![state.set.to_vec()])
     }
 }
 

@@ -280,8 +280,8 @@ impl<'z> TransitionSystem for ZoneGraph<'_, 'z> {
             return Ok(None);
         };
         Selection::of(selector, self.view.dynamics, &reached, || {
-self.unpack(&reached.state, &mut scratch.source)?;
-Ok(scratch.source.zone.as_slice())
-})
+            self.unpack(&reached.state, &mut scratch.source)?;
+            Ok(scratch.source.zone.as_slice())
+        })
     }
 }
