@@ -52,16 +52,18 @@ struct Column {
     negative: BTreeSet<RowId>,
     /// Of those rows together.
     entries: usize,
+    /// Under which it is in the queue.
+    queued: Option<Rank>,
 }
 
 /// Columns are cancelled in this order.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     /// The most rows that cancelling it can add.
     growth: i64,
     /// Short rows are added first. Otherwise one row would take in a chain place by place, and be
-    /// copied each time.
-    entries: usize,
+    /// copied each time. It is a logarithm, so that a long row seldom moves all its columns.
+    length: u32,
     column: usize,
 }
 
@@ -70,9 +72,9 @@ impl Column {
     fn rank(&self, column: usize) -> Option<Rank> {
         let positive = self.positive.len() as i64;
         let negative = self.negative.len() as i64;
-        (self.entries > 0).then_some(Rank {
+        Some(Rank {
             growth: positive * negative - positive - negative,
-            entries: self.entries,
+            length: self.entries.checked_ilog2()?,
             column,
         })
     }
@@ -84,6 +86,8 @@ struct Matrix {
     next_row: RowId,
     columns: Vec<Column>,
     uncancelled: BTreeSet<Rank>,
+    /// The columns whose place in that queue may be out of date.
+    changed: Vec<usize>,
     /// Each row, under the first place of its support.
     by_first_place: FxHashMap<usize, IndexMap<RowId, Signature, FxBuildHasher>>,
 }
@@ -95,7 +99,7 @@ pub fn find(rows: Vec<Vector>, columns: usize, meter: &mut Meter<'_>) -> Option<
     for row in rows {
         matrix.insert(row);
     }
-    while let Some(&Rank { column, .. }) = matrix.uncancelled.first() {
+    while let Some(column) = matrix.next_column() {
         matrix.cancel(column, 2 * max_rows, meter)?;
         if matrix.rows.len() > max_rows {
             return None;
@@ -107,6 +111,24 @@ pub fn find(rows: Vec<Vector>, columns: usize, meter: &mut Meter<'_>) -> Option<
 }
 
 impl Matrix {
+    /// The one to cancel next, unless all are.
+    fn next_column(&mut self) -> Option<usize> {
+        for index in self.changed.drain(..) {
+            let column = &mut self.columns[index];
+            let rank = column.rank(index);
+            if rank == column.queued {
+                continue;
+            }
+            if let Some(old) = std::mem::replace(&mut column.queued, rank) {
+                self.uncancelled.remove(&old);
+            }
+            if let Some(new) = rank {
+                self.uncancelled.insert(new);
+            }
+        }
+        self.uncancelled.first().map(|rank| rank.column)
+    }
+
     /// Replaces the rows that have `column` by sums that do not, unless that takes `max_rows` at once.
     fn cancel(&mut self, column: usize, max_rows: usize, meter: &mut Meter<'_>) -> Option<()> {
         let Column {
@@ -202,18 +224,13 @@ impl Matrix {
             let Some(column) = self.columns.get_mut(*index) else {
                 break;
             };
-            if let Some(rank) = column.rank(*index) {
-                self.uncancelled.remove(&rank);
-            }
             let rows = if value.sign().is_gt() {
                 &mut column.positive
             } else {
                 &mut column.negative
             };
             update(rows, &mut column.entries);
-            if let Some(rank) = column.rank(*index) {
-                self.uncancelled.insert(rank);
-            }
+            self.changed.push(*index);
         }
     }
 }
