@@ -28,7 +28,10 @@ pub const MAX_CHECKED_BOUNDARIES: usize = 8;
 pub const MAX_ENDS: usize = 2;
 /// The values of bounded integers that are searched one by one, where polyhedra leave them open.
 pub const MAX_ENUMERATED_POINTS: usize = 1_024;
-/// The states of each of those searches, unless the user sets a limit.
+/// The polyhedra that are tried where enumeration can decide every value. They give a region in
+/// one piece if they converge, but cost far more than zones.
+pub const MAX_POLYHEDRA_BEFORE_ENUMERATION: u64 = 100;
+/// The states of the search at one point, unless the user sets a limit.
 pub const MAX_STATES_PER_POINT: u64 = 1_000_000;
 
 // Controllers

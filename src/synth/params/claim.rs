@@ -11,7 +11,8 @@ use super::point::assuming;
 use super::problem::IntegerRange;
 use super::reason::Reason;
 use super::{ends, enumerate};
-use crate::effort::SPARED_SHARE;
+use crate::effort::{MAX_POLYHEDRA_BEFORE_ENUMERATION, SPARED_SHARE};
+use crate::questions::capped;
 
 /// Both conditions are proved, under the prover's assumptions.
 pub struct ClaimRegion {
@@ -37,7 +38,13 @@ pub fn region(
     limits: &Limits,
 ) -> ClaimRegion {
     let prover = assuming(prover, within);
-    let mut split = reach::split(model, question, &prover, &sparing(limits));
+    let is_enumerable = enumerate::covers(ranges);
+    let symbolic_limits = if is_enumerable {
+        capped(limits, MAX_POLYHEDRA_BEFORE_ENUMERATION)
+    } else {
+        limits.clone()
+    };
+    let mut split = reach::split(model, question, &prover, &sparing(&symbolic_limits));
     let limits = &sparing(limits);
     if matches!(
         split.stop,
@@ -56,6 +63,12 @@ pub fn region(
             &sparing(limits),
         );
     }
+    if let [range] = ranges
+        && is_enumerable
+    {
+        split.holds = enumerate::as_intervals(&split.holds, range, &prover);
+        split.fails = enumerate::as_intervals(&split.fails, range, &prover);
+    }
     let mut region = ClaimRegion {
         enumerated,
         holds: Term::truth(false),
@@ -66,7 +79,7 @@ pub fn region(
         figures: split.figures,
         method: split.method,
     };
-    match confirm::confirm(model, question, &prover, &split, limits) {
+    match confirm::confirm(model, question, &prover, &split, enumerated == 0, limits) {
         Ok(confirmation) => {
             region.holds = split.holds.and(within);
             region.fails = split.fails.and(within);

@@ -24,11 +24,13 @@ pub struct Confirmation {
     pub with_polyhedra: u64,
 }
 
+/// The whole region is tried as an assumption only if polyhedra `may_converge`.
 pub fn confirm(
     model: &Model,
     question: &Question,
     prover: &Prover,
     split: &Split,
+    may_converge: bool,
     limits: &Limits,
 ) -> Result<Confirmation, Reason> {
     let work = prover.work() + SPARE_WORK;
@@ -55,7 +57,7 @@ pub fn confirm(
             confirmation.with_polyhedra += u64::from(method == Method::Polyhedra);
         }
     }
-    if !inside.is_empty() {
+    if may_converge && !inside.is_empty() {
         let prover = assuming(prover, &Term::any(inside));
         let answer = prover.until(work, || reach::answer(model, question, &prover, limits));
         confirmation.is_assumed = agreement(answer, true)?.is_some();

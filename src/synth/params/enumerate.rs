@@ -42,7 +42,10 @@ pub fn decide(
                 split.stop = Some(stop);
                 break;
             }
-            Verdict::Unknown(_) => continue,
+            Verdict::Unknown(stop) => {
+                split.stop = Some(stop);
+                continue;
+            }
         };
         add(&mut runs, point, holds);
         decided += 1;
@@ -59,6 +62,38 @@ pub fn decide(
         split.stop = None;
     }
     decided
+}
+
+/// Whether `decide` reaches every point within `ranges`.
+pub fn covers(ranges: &[IntegerRange]) -> bool {
+    let sizes = ranges
+        .iter()
+        .map(|range| range.high.abs_diff(range.low) + 1);
+    !ranges.is_empty() && sizes.fold(1, u64::saturating_mul) <= MAX_ENUMERATED_POINTS as u64
+}
+
+/// A `condition` on one integer, within its short `range`, as a union of intervals. Polyhedra that
+/// decide one value at a time leave a disequality for each.
+pub fn as_intervals(condition: &Term, range: &IntegerRange, prover: &Prover) -> Term {
+    let mut runs = Vec::new();
+    for value in range.low..=range.high {
+        let point = prover.rewriter().replacing(&range.var, Term::number(value));
+        let truth = point.apply(condition);
+        if truth.is_true() {
+            add(
+                &mut runs,
+                vec![IntegerRange {
+                    var: range.var.clone(),
+                    low: value,
+                    high: value,
+                }],
+                true,
+            );
+        } else if !truth.is_false() {
+            return condition.clone();
+        }
+    }
+    Term::any(runs.iter().map(|run| run.ranges[0].condition()))
 }
 
 /// The first points that satisfy `condition`, in order, each as ranges of one value. Halving the
