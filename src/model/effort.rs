@@ -21,3 +21,7 @@ pub(crate) const MIN_INDEXED_EDGES: usize = 256;
 
 /// About this many slots can be compared with zero in the time that the test of one edge takes.
 pub(crate) const SLOTS_PER_EDGE_TEST: usize = 16;
+
+/// The combinations of edges and picks that are tried between two polls of the budget. Most states
+/// have fewer, and pay nothing.
+pub(crate) const CHOICES_PER_POLL: u32 = 256;

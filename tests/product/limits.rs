@@ -216,3 +216,14 @@ fn only_the_first_errors_are_shown() {
     assert_eq!(outcome.stderr.matches("is not declared").count(), 50);
     snapshot("limits", "errors", outcome.stderr.lines().last().unwrap());
 }
+
+#[test]
+fn a_time_limit_ends_the_steps_of_one_state() {
+    let spec = "act a: Nat
+        proc P(n: Nat) = sum(i: Nat, j: Nat, k: Nat, a(i + j + k) . P(i)
+            <| i < 2000 && j < 2000 && k < 2000 && i * i * i + j * j * j == k * k * k + 4 |> delta)
+        init P(0)
+        query moves: A[] !deadlock";
+    let outcome = piped(&["check", "-", "--time-limit", "0.5"], spec).expect_code(3);
+    assert!(outcome.stdout.contains("time limit"), "{outcome}");
+}

@@ -52,7 +52,7 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
             return Some(graph.add_uncanonical(choice));
         }
         Node::Then(calls, operand) => each(operand, &|summand| vec![followed_by(summand, calls)])?,
-        Node::At(time, operand) => each(operand, &|summand| at(summand, time))?,
+        Node::At(time, operand) => each(operand, &|summand| at_time(summand, time))?,
         Node::Sum(vars, operand) => each(operand, &|summand| {
             vec![Summand {
                 vars: [vars.as_slice(), &summand.vars].concat(),
@@ -82,7 +82,7 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
             let is_on_arrival = *evaluation == Evaluation::OnArrivalIfTimed
                 && graph.analysis.features.may_stop_time;
             each(operand, &|summand| {
-                Vec::from_iter(faulty(summand, *fault, is_on_arrival))
+                Vec::from_iter(marked_with_fault(summand, *fault, is_on_arrival))
             })?
         }
         _ => return None,
@@ -90,6 +90,7 @@ pub fn apply(graph: &mut Graph, node: &Node) -> Option<Id> {
     add_summands(graph, &summands)
 }
 
+/// `summand . calls`. Only an action that goes on can be followed by anything.
 pub fn followed_by(mut summand: Summand, calls: &[Call]) -> Summand {
     if let (Head::Action(_), Next::Calls(following)) = (&summand.head, &mut summand.next) {
         following.extend_from_slice(calls);
@@ -97,7 +98,8 @@ pub fn followed_by(mut summand: Summand, calls: &[Call]) -> Summand {
     summand
 }
 
-fn faulty(summand: Summand, fault: DataFault, is_on_arrival: bool) -> Option<Summand> {
+/// The mark of a fault that is met on arrival, or else by taking the step of `summand`.
+fn marked_with_fault(summand: Summand, fault: DataFault, is_on_arrival: bool) -> Option<Summand> {
     if is_on_arrival && summand.fault().is_none() {
         let check = Summand::of(Head::Check(Check::Fault(fault)));
         return Some(Summand {
@@ -116,7 +118,7 @@ fn faulty(summand: Summand, fault: DataFault, is_on_arrival: bool) -> Option<Sum
 }
 
 /// `a@t@s` acts only if the two times agree, and idles until the earlier.
-fn at(summand: Summand, time: &Term) -> Vec<Summand> {
+fn at_time(summand: Summand, time: &Term) -> Vec<Summand> {
     let Some(inner_time) = summand.time.clone().filter(|inner_time| inner_time != time) else {
         return vec![Summand {
             time: (!summand.is_check()).then(|| time.clone()),
@@ -135,6 +137,7 @@ fn at(summand: Summand, time: &Term) -> Vec<Summand> {
     acting.into_iter().chain(waiting).collect()
 }
 
+/// `summand << q`, given how long `q` can idle.
 fn before(summand: Summand, idling: &Idling, prover: &Prover) -> Vec<Summand> {
     if summand.is_check() || idling.condition.is_true() {
         return vec![summand];

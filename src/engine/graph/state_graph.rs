@@ -88,7 +88,7 @@ impl StateGraph {
             result.skeleton.node_labels.push(label);
         }
         let conditions = ArcConditions {
-            moves: Moves::new(model),
+            moves: Moves::new(model, budget),
             prover,
             graph,
         };

@@ -131,7 +131,7 @@ impl Engine<'_> {
         watch: &mut Watch<'_>,
         work: ZoneWork<'_, T>,
     ) -> Result<Option<T>, Stop> {
-        let moves = Moves::new(self.model);
+        let moves = Moves::new(self.model, self.prover.budget());
         let irrelevant = self.irrelevant();
         let figures_before = watch.figures;
         watch.method = Method::Zones;
@@ -165,7 +165,7 @@ impl Engine<'_> {
         work: impl FnOnce(&Space<'_, Polyhedra<'_>>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
         let lu_bounds = self.lu_bounds(Reliance::Unchecked);
-        let moves = Moves::new(self.model);
+        let moves = Moves::new(self.model, self.prover.budget());
         let irrelevant = self.irrelevant();
         let polyhedra = Polyhedra::new(self.model, self.prover, &lu_bounds);
         let space = self.space(polyhedra, &moves, &lu_bounds, &irrelevant);

@@ -159,6 +159,8 @@ impl<D: Domain> Dynamics<'_, D> {
                 if dead.is_empty() {
                     return Ok(());
                 }
+                // With many clocks, each step takes a noticeable time.
+                self.stepper.poll()?;
                 for enabled in self.enabling(step, &ahead)? {
                     let in_time = domain.select(&enabled, &deadline, slots)?;
                     let mut acting = if may_delay {

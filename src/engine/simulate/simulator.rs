@@ -50,7 +50,7 @@ impl<'a> Simulator<'a> {
     pub fn new(model: &'a Model, prover: &'a Prover, seed: u64) -> Result<Self, Refusal> {
         require_values(model).map_err(Refusal::Input)?;
         let mut simulator = Self {
-            moves: Moves::new(model),
+            moves: Moves::new(model, prover.budget()),
             prover,
             random: Random::seeded(seed),
             time: model.variables.declare("time", Sort::Time),

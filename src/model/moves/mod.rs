@@ -18,7 +18,7 @@ use super::{
     Rule, SlotId, SyncId, Timing, Update, Urgency, Value,
 };
 pub use deadlines::Deadlines;
-use tmcrl_base::{Table, TableIndex};
+use tmcrl_base::{Budget, Table, TableIndex};
 
 /// Edges that move together, with all that is discrete about them worked out. A search reuses one.
 #[derive(Clone, Debug, Default)]
@@ -64,10 +64,11 @@ pub struct Moves<'a> {
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    /// A walk over the steps of a state gives up once `budget` is exhausted.
+    pub fn new(model: &'a Model, budget: &Budget) -> Self {
         Self {
             model,
-            stepper: Stepper::new(model),
+            stepper: Stepper::new(model, budget),
         }
     }
 
@@ -90,7 +91,7 @@ impl<'a> Deref for Moves<'a> {
     }
 }
 
-/// All that it takes to compute steps. Unlike a model it has no terms, so threads can share it.
+/// All that it takes to compute steps. Threads share it.
 pub struct Stepper<'a> {
     pub components: &'a Table<ComponentId, Component>,
     edges: &'a Table<EdgeId, Edge>,
@@ -108,10 +109,11 @@ pub struct Stepper<'a> {
     step_slots: Vec<SlotId>,
     entry_slots: Vec<SlotId>,
     has_committed: bool,
+    budget: Budget,
 }
 
 impl<'a> Stepper<'a> {
-    fn new(model: &'a Model) -> Self {
+    fn new(model: &'a Model, budget: &Budget) -> Self {
         let parts = model.syncs.map(|sync| {
             sync.parts
                 .iter()
@@ -130,6 +132,7 @@ impl<'a> Stepper<'a> {
             .values()
             .flat_map(|component| component.locations.values());
         Self {
+            budget: budget.clone(),
             components: &model.components,
             edges: &model.edges,
             plans: model
@@ -151,6 +154,10 @@ impl<'a> Stepper<'a> {
             entry_slots: living(Lifetime::Entry),
             has_committed: locations.any(|location| location.urgency == Urgency::Committed),
         }
+    }
+
+    pub fn poll(&self) -> Result<(), Fault> {
+        self.budget.poll().map_err(Fault::Exhausted)
     }
 
     pub fn has_terminated(&self, slots: &[Value]) -> bool {
@@ -208,6 +215,7 @@ impl<'a> Stepper<'a> {
                 step,
                 visit,
                 is_committed: false,
+choices: 0,
             }
             .starts();
         };
@@ -222,6 +230,7 @@ impl<'a> Stepper<'a> {
             step,
             visit,
             is_committed,
+choices: 0,
         };
         for (component, exits) in self.components.values().zip(self.index.exits.values()) {
             let exits = &exits[component.location_id(source)];

@@ -3,7 +3,7 @@
 use tmcrl_base::TableIndex;
 
 use super::{Absence, Step, Stepper};
-use crate::effort::MAX_PICKS;
+use crate::effort::{CHOICES_PER_POLL, MAX_PICKS};
 use crate::{EdgeId, Fault, Need, Pick, Rule, SyncId, Value};
 
 pub(super) struct Walk<'a, 'm, F> {
@@ -11,6 +11,7 @@ pub(super) struct Walk<'a, 'm, F> {
     pub step: &'a mut Step,
     pub visit: &'a mut F,
     pub is_committed: bool,
+    pub choices: u32,
 }
 
 /// What follows once an edge has its picks.
@@ -54,8 +55,20 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
         Ok(())
     }
 
+    /// One state can have exponentially many combinations, of which the visitor may be shown none.
+    #[inline(always)]
+    fn count_choice(&mut self) -> Result<(), Fault> {
+        self.choices += 1;
+        if self.choices == CHOICES_PER_POLL {
+            self.choices = 0;
+            self.stepper.poll()?;
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn go_on(&mut self, next: Next<'_>) -> Result<(), E> {
+        self.count_choice()?;
         match next {
             Next::Join(sync, position) if position < self.stepper.parts[sync].len() => {
                 self.join(sync, position)
@@ -75,6 +88,7 @@ impl<E: From<Fault>, F: FnMut(&mut Step) -> Result<(), E>> Walk<'_, '_, F> {
             return Err(Fault::TooManyPicks.into());
         }
         for value in low..=high {
+            self.count_choice()?;
             self.step.source[pick.slot.index()] =
                 Value::try_from(value).map_err(|_| Fault::Overflow)?;
             self.pick(rest, next)?;

@@ -37,7 +37,7 @@ impl<'a> Composite<'a> {
         watch: &mut Watch<'_>,
     ) -> Result<Self, Stop> {
         let model = &open.model;
-        let moves = Moves::new(&open.model);
+        let moves = Moves::new(model, open.theory.prover.budget());
         let speller = Speller::new(&open.theory);
         let composite = Self {
             model,

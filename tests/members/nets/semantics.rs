@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use tmcrl_base::Budget;
 use tmcrl_dice::for_random_cases;
 use tmcrl_engine::reach::{self, Limits, Precision};
 use tmcrl_front::net::Clocks;
@@ -176,7 +177,7 @@ fn a_wide_net_offers_just_its_enabled_transitions_in_their_order() {
         }
         let net = parse(&text);
         let model = net.lower(&[]);
-        let moves = tmcrl_model::Moves::new(&model);
+        let moves = tmcrl_model::Moves::new(&model, &Budget::default());
         for sparsity in [2, 10, 200] {
             let mut slots = model.initial_slots();
             for tokens in &mut slots[..WIDTH] {

@@ -254,7 +254,7 @@ fn agrees(text: &str, settings: &[(&str, &str)], dice: &mut Dice) -> bool {
         }
     }
     let runner = Runner {
-        moves: Moves::new(&model),
+        moves: Moves::new(&model, &Budget::default()),
         settings: values,
         speller: Speller::new(&theory),
     };

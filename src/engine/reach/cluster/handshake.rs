@@ -64,24 +64,28 @@ impl Caller {
             .ok()
     }
 
-    /// `None` if it is not one of ours or has hung up, and else its greeting if that is complete.
-    fn listen(&mut self) -> Option<Option<Greeting>> {
+    fn listen(&mut self) -> Heard {
         let missing = (GREETING_BYTES - self.heard.len()) as u64;
-        match (&self.stream).take(missing).read_to_end(&mut self.heard) {
-            Err(error) if error.kind() == ErrorKind::WouldBlock => Some(None),
-            _ => {
-                let [magic, version, size, index, channel, work] =
-                    cast(<[u8; GREETING_BYTES]>::try_from(&*self.heard).ok()?);
-                (magic == MAGIC && channel < 2).then_some(Some(Greeting {
-                    version,
-                    size,
-                    index,
-                    channel,
-                    work,
-                }))
-            }
+        let outcome = (&self.stream).take(missing).read_to_end(&mut self.heard);
+        if outcome.is_err_and(|error| error.kind() == ErrorKind::WouldBlock) {
+            return Heard::NotYet;
         }
+        let Ok(bytes) = <[u8; GREETING_BYTES]>::try_from(&*self.heard) else {
+            return Heard::Stranger;
+        };
+        let [magic, version, size, index, channel, work] = cast(bytes);
+        if magic != MAGIC || channel >= 2 {
+            return Heard::Stranger;
+        }
+        Heard::Greeting(Greeting { version, size, index, channel, work })
     }
+}
+
+enum Heard {
+    Greeting(Greeting),
+    NotYet,
+    /// It is not one of ours, or has hung up.
+    Stranger,
 }
 
 struct Handshake<'a> {
@@ -176,8 +180,10 @@ impl Handshake<'_> {
 
     /// Returns the caller while it is still to be heard.
     fn answer(&mut self, mut caller: Caller) -> Option<Caller> {
-        let Some(greeting) = caller.listen()? else {
-            return Some(caller);
+        let greeting = match caller.listen() {
+            Heard::Greeting(greeting) => greeting,
+            Heard::NotYet => return Some(caller),
+            Heard::Stranger => return None,
         };
         caller.greet(Greeting {
             channel: greeting.channel,
@@ -192,12 +198,12 @@ impl Handshake<'_> {
     /// Begins or continues a call, and returns it while it is not answered.
     fn call(&mut self, process: usize, channel: usize, caller: Option<Caller>) -> Option<Caller> {
         let Some(mut caller) = caller else {
-            self.connections[process][channel].is_none().then_some(())?;
+            if self.connections[process][channel].is_some() { return None; }
             let mut caller = Caller::new(
                 TcpStream::connect_timeout(&self.hosts.all[process].address, ONE_TRY).ok()?,
             )?;
             // A call to a free port of this machine can reach itself.
-            (caller.stream.local_addr().ok()? != caller.stream.peer_addr().ok()?).then_some(())?;
+            if caller.stream.local_addr().ok()? == caller.stream.peer_addr().ok()? { return None; }
             return caller
                 .greet(Greeting {
                     channel: channel as u64,
@@ -205,8 +211,10 @@ impl Handshake<'_> {
                 })
                 .map(|()| caller);
         };
-        let Some(greeting) = caller.listen()? else {
-            return Some(caller);
+        let greeting = match caller.listen() {
+            Heard::Greeting(greeting) => greeting,
+            Heard::NotYet => return Some(caller),
+            Heard::Stranger => return None,
         };
         self.admit(process, greeting, caller.stream);
         None

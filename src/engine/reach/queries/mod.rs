@@ -121,7 +121,7 @@ pub fn answer_within(
     };
     let verdict = prover.guessing(|| inquiry.conclude_where_defined(model, question));
     Answer {
-        verdict: verdict.unwrap_or_else(Verdict::Unknown),
+        verdict: verdict.unwrap_or_else(|stop| Verdict::Unknown(stop.or_limit(prover))),
         remarks: inquiry.remarks,
         figures: watch.figures,
         method: watch.method,

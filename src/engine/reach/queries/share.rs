@@ -79,7 +79,7 @@ impl Inquiry<'_, '_> {
             Reliance::Unchecked,
         );
         let points = Points {
-            moves: Moves::new(model),
+            moves: Moves::new(model, self.prover.budget()),
             prover: self.prover,
             lu_bounds,
             irrelevant: Irrelevant::of(model, &watched, None),

@@ -1,6 +1,7 @@
 //! A slow, obvious answer to queries: the whole region graph (Alur and Dill 1994), with one point
 //! of each region, stepped by the model's own semantics.
 
+use tmcrl_base::Budget;
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -136,7 +137,7 @@ fn steps(moves: &Moves<'_>, source: Option<&Region>) -> Vec<Region> {
 impl<'a> Regions<'a> {
     /// `question` has been posed to `model`.
     pub fn new(model: &'a Model, question: &'a Question) -> Self {
-        let moves = Moves::new(model);
+        let moves = Moves::new(model, &Budget::default());
         let mut regions = IndexSet::new();
         let initial = steps(&moves, None)
             .into_iter()

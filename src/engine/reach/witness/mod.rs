@@ -81,6 +81,7 @@ impl<D: Domain> Space<'_, D> {
         let mut legs = Vec::new();
         let mut last = None;
         for &ordinal in route {
+            self.prover.budget().poll()?;
             let (leg, state) = self.leg(last.as_ref(), ordinal)?;
             legs.push(leg);
             last = Some(state);
@@ -102,6 +103,7 @@ impl<D: Domain> Space<'_, D> {
         };
         let mut deadline = Cases::default();
         for leg in legs {
+            self.prover.budget().poll()?;
             let step = &leg.step;
             require(&mut set, step.guard.case(0), &step.source)?;
             domain.update(&mut set, step, &mut spare)?;

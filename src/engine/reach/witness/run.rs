@@ -89,6 +89,7 @@ impl Run {
         leg: &Leg,
         decision: Decision,
     ) -> Result<(), Stop> {
+        context.moves.poll()?;
         let model = context.moves.model;
         let (step, mut taken) = self.take(context, leg, &decision.choices)?;
         let holds = |bounds: &[Bound], point: &Point| {

@@ -77,7 +77,7 @@ pub fn replay(
     spell: Spell<'_>,
 ) -> Result<Replayed, Diagnostic> {
     require_values(model)?;
-    let moves = Moves::new(model);
+    let moves = Moves::new(model, prover.budget());
     let space = Space::new(model, prover);
     let mut replay = Replay {
         moves,

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, TableIndex};
 use tmcrl_model::{
     Amount, Int, Location, LocationId, Moves, Pace, Place, Point, Rule, Statement, Step, Urgency,
 };
@@ -94,7 +94,7 @@ impl Draft {
 
     fn initial_points(&self) -> Result<Vec<Point>, Inexpressible> {
         let model = self.model.clone().build();
-        let moves = Moves::new(&model);
+        let moves = Moves::new(&model, &Budget::default());
         let origin = Point::origin(&model);
         let mut seen = IndexSet::new();
         let mut points = Vec::new();

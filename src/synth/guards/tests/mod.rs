@@ -5,7 +5,7 @@ mod regions;
 use std::collections::BTreeSet;
 
 use tmcrl_base::source::{Sources, Span};
-use tmcrl_base::{Exhaustion, Table, TableIndex};
+use tmcrl_base::{Budget, Exhaustion, Table, TableIndex};
 use tmcrl_dice::{Dice, for_random_cases};
 use tmcrl_engine::reach::{Limits, Stop, Unsupported, Watch, decide_game};
 use tmcrl_front::automata;
@@ -177,7 +177,7 @@ fn assert_most_permissive(controlled: &Controlled, graph: &Graph, winning: &[boo
     let (model, scale) = controlled.read_back().unwrap();
     let flat = &controlled.strategy.automaton;
     assert_eq!(scale, 1);
-    let moves = Moves::new(&model);
+    let moves = Moves::new(&model, &Budget::default());
     let location = |point: &Point| {
         model.components[ComponentId::new(0)]
             .location_id(&point.slots)

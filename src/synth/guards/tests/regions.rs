@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
-use tmcrl_base::TableIndex;
+use tmcrl_base::{Budget, TableIndex};
 use tmcrl_model::{Bound, Cases, Condition, Model, Moves, Overdue, RealId, Step, Update, Value};
 use tmcrl_random_models::LARGEST_CONSTANT;
 
@@ -165,7 +165,7 @@ impl Graph {
         forbidden: &Condition,
         is_controllable: impl Fn(&Step) -> bool,
     ) -> Self {
-        let moves = Moves::new(model);
+        let moves = Moves::new(model, &Budget::default());
         let mut graph = Self {
             regions: IndexMap::new(),
             initial: Vec::new(),

@@ -84,7 +84,7 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
     Split {
         holds,
         fails,
-        stop,
+        stop: stop.map(|stop| stop.or_limit(prover)),
         shortcuts,
         figures: watch.figures,
         method: watch.method,
