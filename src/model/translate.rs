@@ -20,7 +20,7 @@ use super::{
 pub fn is_compilable(term: &Term, is_slot: &dyn Fn(&Var) -> bool) -> bool {
     let rewritten = |term: &Term| {
         let is_known = || is_computable(term) && term.variables().iter().all(is_slot);
-        term.has_data().then(|| is_known().then_some(Int::TRUE))
+        if term.has_data() { Rewriting::Needed(is_known().then_some(Int::TRUE)) } else { Rewriting::NotNeeded }
     };
     Compiler {
         slot: &|var| is_slot(var).then(|| SlotId::new(0)),
@@ -68,10 +68,9 @@ impl ModelParts {
             } else {
                 Outcome::Value
             };
-            self.needs_rewriter(term).then(|| {
+            if self.needs_rewriter(term) { Rewriting::Needed(
                 self.computation(term, result)
-                    .filter(|_| !term.sort().is_opaque())
-            })
+                    .filter(|_| !term.sort().is_opaque())) } else { Rewriting::NotNeeded }
         };
         Compiler {
             slot: &|var| self.slot_of(var),
@@ -247,16 +246,22 @@ impl ModelParts {
 
 struct Compiler<'a> {
     slot: &'a dyn Fn(&Var) -> Option<SlotId>,
-    /// For a term that needs the rewriter, its code if it has any.
-    rewritten: &'a dyn Fn(&Term) -> Option<Option<Int>>,
+    rewritten: &'a dyn Fn(&Term) -> Rewriting,
+}
+
+/// Whether a term is left to the rewriter.
+enum Rewriting {
+    NotNeeded,
+    /// With the code that calls it, unless the term has none.
+    Needed(Option<Int>),
 }
 
 impl Compiler<'_> {
     /// A fraction is left to the rewriter only in its whole parts.
     fn part(&self, term: &Term) -> Option<Amount> {
         match ((self.rewritten)(term), term.node()) {
-            (None, _) => self.amount(term),
-            (Some(code), _) if term.sort() != Sort::Real => code.map(Amount::whole),
+            (Rewriting::NotNeeded, _) => self.amount(term),
+            (Rewriting::Needed(code), _) if term.sort() != Sort::Real => code.map(Amount::whole),
             (_, Node::Linear(sum)) => self.sum(sum, Self::part),
             _ => None,
         }
