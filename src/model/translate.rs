@@ -20,7 +20,11 @@ use super::{
 pub fn is_compilable(term: &Term, is_slot: &dyn Fn(&Var) -> bool) -> bool {
     let rewritten = |term: &Term| {
         let is_known = || is_computable(term) && term.variables().iter().all(is_slot);
-        if term.has_data() { Rewriting::Needed(is_known().then_some(Int::TRUE)) } else { Rewriting::NotNeeded }
+        if term.has_data() {
+            Rewriting::Needed(is_known().then_some(Int::TRUE))
+        } else {
+            Rewriting::NotNeeded
+        }
     };
     Compiler {
         slot: &|var| is_slot(var).then(|| SlotId::new(0)),
@@ -68,9 +72,14 @@ impl ModelParts {
             } else {
                 Outcome::Value
             };
-            if self.needs_rewriter(term) { Rewriting::Needed(
-                self.computation(term, result)
-                    .filter(|_| !term.sort().is_opaque())) } else { Rewriting::NotNeeded }
+            if self.needs_rewriter(term) {
+                Rewriting::Needed(
+                    self.computation(term, result)
+                        .filter(|_| !term.sort().is_opaque()),
+                )
+            } else {
+                Rewriting::NotNeeded
+            }
         };
         Compiler {
             slot: &|var| self.slot_of(var),

@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use tmcrl_base::source::{Diagnostic, limits};
 use tmcrl_base::{Budget, Table, TableIndex};
-use tmcrl_engine::reach::{FlatAutomaton, Limits, SafetyGame, Stop, Watch};
+use tmcrl_engine::reach::{FlatAutomaton, Limits, SafetyGame, SearchMonitor, Stop};
 use tmcrl_front::automata::{self, Namespace, Vocabulary, Written};
 use tmcrl_model::{
     Action, Amount, ComponentId, Condition, Difference, Edge, Fault, Fraction, Int, Label,
@@ -49,7 +49,7 @@ pub fn write(
     let game = SafetyGame::new(model, None, &labelling.conditions());
     require_zones(&game, prover)?;
     labelling.forget(&game.forgotten(prover));
-    let flat = game.flatten(prover, &mut Watch::new(limits, prover))?;
+    let flat = game.flatten(prover, &mut SearchMonitor::new(limits, prover))?;
     Automaton::new(game.model(), &flat, &labelling, actions, &limits.budget)?
         .written(name)
         .map_err(Failure::Unfit)

@@ -4,13 +4,13 @@ use tmcrl_model::{Condition, Model, Moves};
 use tmcrl_term::logic::Prover;
 
 use super::lu_bounds::{LuBounds, Reliance};
+use super::monitor::SearchMonitor;
 use super::observer::Observer;
 use super::polyhedra::Polyhedra;
 use super::predicate::Predicate;
 use super::relevance::Irrelevant;
 use super::space::{Dynamics, Space};
 use super::symbolic::SearchDomain;
-use super::watch::Watch;
 use super::zones::{self, WordSize, Zones};
 use super::{Abort, Method, Precision, Restart, Stop, Unsupported};
 
@@ -20,11 +20,12 @@ pub trait Task {
     fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self::Output, Abort>;
 }
 
-type ZoneWork<'a, T> = &'a dyn Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Abort>;
+type ZoneWork<'a, T> =
+    &'a dyn Fn(&Space<'_, Zones<'_>>, &mut SearchMonitor<'_>) -> Result<T, Abort>;
 
 /// A model, with all that a search of it must be able to tell apart.
 #[derive(Clone, Copy)]
@@ -100,24 +101,29 @@ impl Engine<'_> {
     }
 
     /// With zones if they serve, and else with polyhedra.
-    pub fn run<T: Task>(&self, task: &T, watch: &mut Watch<'_>) -> Result<T::Output, Stop> {
-        if watch.first_method == Method::Zones
+    pub fn run<T: Task>(
+        &self,
+        task: &T,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Result<T::Output, Stop> {
+        if monitor.first_method == Method::Zones
             && self.suits_zones()
-            && let Some(output) = self.try_zones(watch, &|space, watch| task.run(space, watch))?
+            && let Some(output) =
+                self.try_zones(monitor, &|space, monitor| task.run(space, monitor))?
         {
             return Ok(output);
         }
-        watch.method = Method::Polyhedra;
-        self.with_polyhedra(|space| task.run(space, watch))
+        monitor.method = Method::Polyhedra;
+        self.with_polyhedra(|space| task.run(space, monitor))
     }
 
     /// For work that only zones can do.
     pub fn with_zones<T>(
         &self,
-        watch: &mut Watch<'_>,
-        work: impl Fn(&Space<'_, Zones<'_>>, &mut Watch<'_>) -> Result<T, Abort>,
+        monitor: &mut SearchMonitor<'_>,
+        work: impl Fn(&Space<'_, Zones<'_>>, &mut SearchMonitor<'_>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
-        self.try_zones(watch, &work)?
+        self.try_zones(monitor, &work)?
             .ok_or(Unsupported::LargeBound.into())
     }
 
@@ -128,25 +134,25 @@ impl Engine<'_> {
     /// with DBM entries of 16 bits, and again with wider ones after an overflow.
     fn try_zones<T>(
         &self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         work: ZoneWork<'_, T>,
     ) -> Result<Option<T>, Stop> {
         let moves = Moves::new(self.model, self.prover.budget());
         let irrelevant = self.irrelevant();
-        let figures_before = watch.figures;
-        watch.method = Method::Zones;
+        let figures_before = monitor.figures;
+        monitor.method = Method::Zones;
 
         let mut ceiling = 0;
         let mut word_size = WordSize::Bits16;
         loop {
             let lu_bounds = self.lu_bounds(Reliance::Checked { ceiling });
             let zones = Zones::new(self.model, &lu_bounds, word_size);
-            let restart = match work(&self.space(zones, &moves, &lu_bounds, &irrelevant), watch) {
+            let restart = match work(&self.space(zones, &moves, &lu_bounds, &irrelevant), monitor) {
                 Ok(output) => return Ok(Some(output)),
                 Err(Abort::Stop(stop)) => return Err(stop),
                 Err(Abort::Restart(restart)) => restart,
             };
-            watch.figures = figures_before;
+            monitor.figures = figures_before;
             match restart {
                 Restart::Overflow => match word_size.wider() {
                     Some(wider) => word_size = wider,

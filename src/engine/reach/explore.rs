@@ -7,10 +7,10 @@ use tmcrl_term::logic::Prover;
 use super::dead_ends;
 use super::domain::Domain;
 use super::engine::{Engine, Task};
+use super::monitor::SearchMonitor;
 use super::search::NodeId;
 use super::space::{OwnedState, Space};
 use super::symbolic::{Purpose, SearchDomain, StepGraph, SymbolicSearch};
-use super::watch::Watch;
 use super::{Abort, Exploration, Graph, GraphNode, Limits, Precision, Stop};
 
 /// Counts the states, and gives their graph too if it `keeps_graph`.
@@ -21,8 +21,8 @@ pub fn explore(
     keeps_graph: bool,
     limits: &Limits,
 ) -> Exploration {
-    let mut watch = Watch::new(limits, prover);
-    explore_within(model, prover, precision, keeps_graph, &mut watch)
+    let mut monitor = SearchMonitor::new(limits, prover);
+    explore_within(model, prover, precision, keeps_graph, &mut monitor)
 }
 
 pub(super) fn explore_within(
@@ -30,14 +30,14 @@ pub(super) fn explore_within(
     prover: &Prover,
     precision: Precision,
     keeps_graph: bool,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Exploration {
     let keep = if keeps_graph {
         Keep::Graph
     } else {
         Keep::Figures
     };
-    keep.explore(model, prover, precision, watch)
+    keep.explore(model, prover, precision, monitor)
 }
 
 /// Keeps a graph whose nodes are only numbers.
@@ -47,7 +47,12 @@ pub fn explore_arcs(
     precision: Precision,
     limits: &Limits,
 ) -> Exploration {
-    Keep::Arcs.explore(model, prover, precision, &mut Watch::new(limits, prover))
+    Keep::Arcs.explore(
+        model,
+        prover,
+        precision,
+        &mut SearchMonitor::new(limits, prover),
+    )
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,7 +74,7 @@ impl Keep {
         model: &Model,
         prover: &Prover,
         precision: Precision,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Exploration {
         let engine = Engine {
             model,
@@ -78,14 +83,14 @@ impl Keep {
             observer: None,
             precision,
         };
-        let explored = engine.run(&self, watch).unwrap_or_else(|stop| Explored {
+        let explored = engine.run(&self, monitor).unwrap_or_else(|stop| Explored {
             stop: Some(stop),
             graph: None,
         });
         Exploration {
-            figures: watch.figures,
+            figures: monitor.figures,
             stop: explored.stop,
-            method: watch.method,
+            method: monitor.method,
             graph: explored.graph,
         }
     }
@@ -97,14 +102,14 @@ impl Task for Keep {
     fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Explored, Abort> {
         let purpose = match self {
             Self::Figures => Purpose::Count,
             Self::Arcs | Self::Graph => Purpose::Graph,
         };
-        let mut search = SymbolicSearch::new(space, purpose, None, watch.limits())?;
-        let stop = match search.exhaust(watch) {
+        let mut search = SymbolicSearch::new(space, purpose, None, monitor.limits())?;
+        let stop = match search.exhaust(monitor) {
             Ok(()) => None,
             Err(Abort::Stop(stop)) => Some(stop),
             Err(restart) => return Err(restart),
@@ -124,8 +129,8 @@ impl Task for Keep {
         if stop.is_none() && is_timed {
             left_out = dead_ends::remove_false(&search, &mut found)?;
         }
-        watch.figures.states -= left_out.len() as u64;
-        watch.figures.transitions = found.arcs.len().saturating_sub(repeats) as u64;
+        monitor.figures.states -= left_out.len() as u64;
+        monitor.figures.transitions = found.arcs.len().saturating_sub(repeats) as u64;
         let graph = Some(self.renumbered(&search, found, &left_out)?);
         Ok(Explored { stop, graph })
     }

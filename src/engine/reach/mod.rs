@@ -15,6 +15,7 @@ mod explore;
 mod game;
 mod limits;
 mod lu_bounds;
+mod monitor;
 mod observer;
 mod outcome;
 mod polyhedra;
@@ -30,7 +31,6 @@ mod store;
 mod symbolic;
 #[cfg(test)]
 mod tests;
-mod watch;
 mod witness;
 mod zones;
 
@@ -42,6 +42,7 @@ pub use game::{
     Cause, Constraint, Defeat, FlatAutomaton, Powers, SafetyGame, Strategy, decide_game,
 };
 pub use limits::{Figures, Limits, Progress};
+pub use monitor::SearchMonitor;
 pub use outcome::{
     Answer, End, Exploration, Graph, GraphArc, GraphNode, Interval, Measure, Method, Precision,
     Proof, QueryVerdict, Refutation, Remark,
@@ -52,4 +53,3 @@ pub use relevance::Irrelevant;
 pub use space::{Arrival, Scratch, Space, State};
 pub use steps::{GraphStep, GraphStepId};
 pub use stop::{Abort, DeadlineDispute, GaveUp, Restart, Stop, Unsupported};
-pub use watch::Watch;

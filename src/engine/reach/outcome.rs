@@ -200,7 +200,7 @@ pub struct GraphNode {
     pub matrix: Vec<Vec<Interval>>,
 }
 
-/// `Watch::admit` keeps positions among the nodes within a `u32`.
+/// `SearchMonitor::admit` keeps positions among the nodes within a `u32`.
 #[derive(Clone, Copy, Debug)]
 pub struct GraphArc {
     pub source: u32,

@@ -147,7 +147,9 @@ impl Stop {
     /// The limit in its place, if one was reached: from then on the prover gives up on anything.
     pub fn or_limit(self, prover: &Prover) -> Self {
         match (&self, prover.budget().poll()) {
-            (Self::Arithmetic(_) | Self::GaveUp(_) | Self::PossibleFault(_), Err(limit)) => limit.into(),
+            (Self::Arithmetic(_) | Self::GaveUp(_) | Self::PossibleFault(_), Err(limit)) => {
+                limit.into()
+            }
             _ => self,
         }
     }

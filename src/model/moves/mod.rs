@@ -215,7 +215,7 @@ impl<'a> Stepper<'a> {
                 step,
                 visit,
                 is_committed: false,
-choices: 0,
+                choices: 0,
             }
             .starts();
         };
@@ -230,7 +230,7 @@ choices: 0,
             step,
             visit,
             is_committed,
-choices: 0,
+            choices: 0,
         };
         for (component, exits) in self.components.values().zip(self.index.exits.values()) {
             let exits = &exits[component.location_id(source)];

@@ -1,7 +1,7 @@
 //! The order in which controllers are sought, and which of them is kept.
 
 use tmcrl_base::{Exhaustion, Verdict};
-use tmcrl_engine::reach::{Stop, Watch};
+use tmcrl_engine::reach::{SearchMonitor, Stop};
 
 use super::composite::Target;
 use super::decisions::{Delays, Observation, SearchOptions};
@@ -250,7 +250,7 @@ impl Attempts<'_> {
             allowance,
             budget: &limits.budget,
         };
-        let searched = search.run(prover, &mut Watch::new(limits, prover));
+        let searched = search.run(prover, &mut SearchMonitor::new(limits, prover));
         Ok(
             match self.unless_failed(searched.map_err(AttemptFailure::Stopped))? {
                 Some(SearchResult::Found(machine)) => {

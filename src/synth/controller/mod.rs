@@ -32,7 +32,7 @@ mod text;
 mod unfold;
 
 use tmcrl_base::source::{Diagnostic, FileId, Sources};
-use tmcrl_engine::reach::{Limits, Stop, Watch};
+use tmcrl_engine::reach::{Limits, SearchMonitor, Stop};
 use tmcrl_front::devs::FindInvariant;
 use tmcrl_front::equations::Source;
 use tmcrl_front::equations::write::Speller;
@@ -141,8 +141,12 @@ fn with_problem<T>(
         }
     };
     let prover = &open.theory.prover;
-    let composite = &match Composite::new(&open, plant, objective, &mut Watch::new(limits, prover))
-    {
+    let composite = &match Composite::new(
+        &open,
+        plant,
+        objective,
+        &mut SearchMonitor::new(limits, prover),
+    ) {
         Ok(composite) => composite,
         Err(stop) => return Ok((Err(stop), Speller::new(&open.theory))),
     };

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use tmcrl_base::number::Rational;
 use tmcrl_base::{Budget, Table, TableIndex};
 use tmcrl_engine::reach::{
-    Abort, Domain, Engine, Figures, Precision, Predicate, Space, Stop, Task, Watch,
+    Abort, Domain, Engine, Figures, Precision, Predicate, SearchMonitor, Space, Stop, Task,
 };
 use tmcrl_model::EdgeId;
 use tmcrl_process::Query;
@@ -45,7 +45,11 @@ pub enum SearchResult {
 }
 
 impl Search<'_> {
-    pub fn run(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<SearchResult, Stop> {
+    pub fn run(
+        &self,
+        prover: &Prover,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Result<SearchResult, Stop> {
         let Self {
             composite, options, ..
         } = *self;
@@ -114,7 +118,7 @@ impl Search<'_> {
                     search: self,
                     edges: &edges,
                 },
-                watch,
+                monitor,
             )
         })
     }
@@ -131,7 +135,7 @@ impl Task for StrategyTask<'_> {
     fn run<D: Domain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self::Output, Abort> {
         let Self { search, edges } = *self;
         let allowance = search.allowance;
@@ -151,7 +155,7 @@ impl Task for StrategyTask<'_> {
             pending: Vec::new(),
             bytes: 0,
         };
-        match solver.solve(watch) {
+        match solver.solve(monitor) {
             Ok(Some(machine)) => Ok(SearchResult::Found(machine)),
             Ok(None) => Ok(SearchResult::Nothing),
             Err(Halt::AllowanceSpent) => Ok(SearchResult::CutShort),
@@ -196,7 +200,7 @@ struct Solver<'a, D: Domain> {
 }
 
 impl<D: Domain> Solver<'_, D> {
-    fn solve(&mut self, watch: &mut Watch<'_>) -> Result<Option<Machine>, Halt> {
+    fn solve(&mut self, monitor: &mut SearchMonitor<'_>) -> Result<Option<Machine>, Halt> {
         let initial = self.estimator.initial()?;
         let Some(root) = self.locate(&initial, None) else {
             return Ok(None);
@@ -205,7 +209,7 @@ impl<D: Domain> Solver<'_, D> {
         loop {
             while let Some(node) = self.pending.pop() {
                 if node == root || self.has_predecessor(node) {
-                    self.settle(node, watch)?;
+                    self.settle(node, monitor)?;
                 }
                 if self.nodes[root].is_lost {
                     return Ok(None);
@@ -274,10 +278,10 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// Gives a node a plan that leads to no lost node, or else marks it lost.
-    fn settle(&mut self, node: NodeId, watch: &mut Watch<'_>) -> Result<(), Halt> {
+    fn settle(&mut self, node: NodeId, monitor: &mut SearchMonitor<'_>) -> Result<(), Halt> {
         while !self.nodes[node].is_lost {
-            watch.admit(self.nodes.len() - 1)?;
-            watch.check(Figures {
+            monitor.admit(self.nodes.len() - 1)?;
+            monitor.check(Figures {
                 states: self.nodes.len() as u64,
                 bytes: self.bytes as u64,
                 ..Figures::default()

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_engine::reach::{Figures, Irrelevant, Stop, Watch};
+use tmcrl_engine::reach::{Figures, Irrelevant, SearchMonitor, Stop};
 use tmcrl_front::equations::write::Speller;
 use tmcrl_model::{
     Action, Bound, Cases, ComponentId, Condition, EdgeId, Int, Model, Moves, Role, Step, Value,
@@ -34,7 +34,7 @@ impl<'a> Composite<'a> {
         open: &'a Loop,
         plant: &Plant,
         objective: &Objective,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self, Stop> {
         let model = &open.model;
         let moves = Moves::new(model, open.theory.prover.budget());
@@ -78,8 +78,8 @@ impl<'a> Composite<'a> {
             let transitions = builder.composite.arcs.len();
             let bytes =
                 (states * size_of::<Vertex>() + transitions * size_of::<CompositeArc>() * 2) as u64;
-            watch.admit(states - 1)?;
-            watch.check(Figures {
+            monitor.admit(states - 1)?;
+            monitor.check(Figures {
                 states: states as u64,
                 bytes,
                 ..Figures::default()

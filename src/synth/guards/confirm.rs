@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use tmcrl_base::source::Sources;
 use tmcrl_base::{TableIndex, Verdict};
-use tmcrl_engine::reach::{Watch, answer_within};
+use tmcrl_engine::reach::{SearchMonitor, answer_within};
 use tmcrl_front::automata;
 use tmcrl_model::{ComponentId, Fault, LocationId, Model, Question};
 use tmcrl_process::{Atom, Query};
@@ -14,9 +14,13 @@ use crate::questions;
 
 impl Controlled {
     /// No forbidden state can be reached, and no timelock but where the plant has one of its own.
-    pub(super) fn confirm(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<(), Reason> {
+    pub(super) fn confirm(
+        &self,
+        prover: &Prover,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Result<(), Reason> {
         let (model, scale) = self.read_back()?;
-        match answer_within(&model, &self.safety(&model, scale), prover, watch).verdict {
+        match answer_within(&model, &self.safety(&model, scale), prover, monitor).verdict {
             Verdict::Holds(_) => Ok(()),
             Verdict::Fails(_) => Err(Reason::FailedCheck),
             Verdict::Unknown(stop) => Err(Reason::Stopped(stop)),

@@ -15,7 +15,7 @@ pub use plant::{Plant, read_forbidden};
 pub use restrictions::{Deadline, Guard, Restrictions};
 use tmcrl_base::source::Diagnostic;
 use tmcrl_base::{Table, Verdict};
-use tmcrl_engine::reach::{Cause, Defeat, Powers, SafetyGame, Stop, Strategy, Watch};
+use tmcrl_engine::reach::{Cause, Defeat, Powers, SafetyGame, SearchMonitor, Stop, Strategy};
 use tmcrl_model::{EdgeId, Model, Question, RealId, Step};
 use tmcrl_process::{Observable, ObservableId};
 use tmcrl_term::logic::{Prover, Term};
@@ -72,9 +72,9 @@ pub struct Controlled {
 fn synthesise(
     problem: &Problem<'_>,
     prover: &Prover,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Result<Outcome, Vec<Diagnostic>> {
-    let outcome = match solve(problem, prover, watch) {
+    let outcome = match solve(problem, prover, monitor) {
         Ok(outcome) => outcome,
         Err(Failure::Stopped(stop)) => Verdict::Unknown(Reason::Stopped(stop)),
         Err(Failure::Unfit(error)) => return Err(vec![error]),
@@ -88,7 +88,7 @@ fn synthesise(
 fn solve(
     problem: &Problem<'_>,
     prover: &Prover,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Result<Outcome, Failure> {
     let mut labelling = Labelling::new(problem.plant, problem.observables);
     let game = SafetyGame::new(
@@ -116,7 +116,7 @@ fn solve(
         is_controllable: &|step| controllable.has(step),
         clocks_of: &clocks_of,
     };
-    let outcome = game.play(&powers, prover, watch)?;
+    let outcome = game.play(&powers, prover, monitor)?;
     controllable.require_values_met().map_err(Failure::Unfit)?;
     if let Some(&edges) = problem
         .priorities
@@ -151,11 +151,11 @@ fn solve(
         strategy,
         automaton,
     };
-    let figures = watch.figures;
-    if let Err(reason) = controlled.confirm(prover, watch) {
+    let figures = monitor.figures;
+    if let Err(reason) = controlled.confirm(prover, monitor) {
         return Ok(Verdict::Unknown(reason));
     }
-    watch.figures = figures;
+    monitor.figures = figures;
     Ok(Verdict::Holds(Box::new(controlled)))
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use tmcrl_base::source::{Diagnostic, FileId, Sources, unbraced};
 use tmcrl_base::{Table, TableIndex};
-use tmcrl_engine::reach::Watch;
+use tmcrl_engine::reach::SearchMonitor;
 use tmcrl_front::automata;
 use tmcrl_front::equations::Source;
 use tmcrl_front::net::Net;
@@ -85,7 +85,7 @@ impl Plant {
         question: &Question,
         spell: &dyn Fn(&Term) -> String,
         prover: &Prover,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Outcome, Vec<Diagnostic>> {
         let problem = Problem {
             plant: &self.model,
@@ -99,7 +99,7 @@ impl Plant {
             waiting_clock: &|step: &Step| *self.clocks.get(step.edges.first()?.index())?,
             spell,
         };
-        synthesise(&problem, prover, watch)
+        synthesise(&problem, prover, monitor)
     }
 }
 

@@ -77,7 +77,13 @@ impl Caller {
         if magic != MAGIC || channel >= 2 {
             return Heard::Stranger;
         }
-        Heard::Greeting(Greeting { version, size, index, channel, work })
+        Heard::Greeting(Greeting {
+            version,
+            size,
+            index,
+            channel,
+            work,
+        })
     }
 }
 
@@ -198,12 +204,16 @@ impl Handshake<'_> {
     /// Begins or continues a call, and returns it while it is not answered.
     fn call(&mut self, process: usize, channel: usize, caller: Option<Caller>) -> Option<Caller> {
         let Some(mut caller) = caller else {
-            if self.connections[process][channel].is_some() { return None; }
+            if self.connections[process][channel].is_some() {
+                return None;
+            }
             let mut caller = Caller::new(
                 TcpStream::connect_timeout(&self.hosts.all[process].address, ONE_TRY).ok()?,
             )?;
             // A call to a free port of this machine can reach itself.
-            if caller.stream.local_addr().ok()? == caller.stream.peer_addr().ok()? { return None; }
+            if caller.stream.local_addr().ok()? == caller.stream.peer_addr().ok()? {
+                return None;
+            }
             return caller
                 .greet(Greeting {
                     channel: channel as u64,

@@ -9,9 +9,9 @@ use tmcrl_model::{Cases, Int, Overdue, Step, Timing, Value};
 
 use super::federation::{Direction, Federation, Federations, Formula, Zone};
 use crate::reach::domain::Domain;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::space::Space;
 use crate::reach::symbolic::{Purpose, SymbolicSearch};
-use crate::reach::watch::Watch;
 use crate::reach::zones::Zones;
 use crate::reach::{Abort, Figures};
 
@@ -64,39 +64,39 @@ impl<'a> Arena<'a> {
         space: &'a Space<'a, Zones<'a>>,
         frontier: Option<&Int>,
         is_controllable: &dyn Fn(&Step) -> bool,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self, Abort> {
         let mut arena = Self {
             space,
-            federations: Federations::new(space.domain, watch.limits().budget.clone()),
+            federations: Federations::new(space.domain, monitor.limits().budget.clone()),
             nodes: Table::default(),
             transitions: Table::default(),
             starts: Vec::new(),
             figures: Figures::default(),
         };
-        let mut found = arena.search(watch)?;
+        let mut found = arena.search(monitor)?;
         for ((slots, is_overdue), reachable) in &mut found {
             let is_frontier = frontier.map_or(Ok(false), |test| test.holds(slots))?;
             let node = arena.node(slots, *is_overdue, is_frontier, std::mem::take(reachable))?;
             let zone_count = node.reachable.len() + node.universe.len();
             arena.figures.bytes += arena.federations.bytes(zone_count) as u64;
             arena.nodes.push(node);
-            arena.check(watch, 0)?;
+            arena.check(monitor, 0)?;
         }
         for source in [None].into_iter().chain(arena.nodes.ids().map(Some)) {
             for mut transition in arena.transitions_from(source, &found)? {
                 transition.is_controllable = source.is_some() && is_controllable(&transition.step);
                 arena.add(transition);
             }
-            arena.check(watch, 0)?;
+            arena.check(monitor, 0)?;
         }
         Ok(arena)
     }
 
-    fn search(&mut self, watch: &mut Watch<'_>) -> Result<Found, Abort> {
-        let mut search = SymbolicSearch::new(self.space, Purpose::States, None, watch.limits())?;
+    fn search(&mut self, monitor: &mut SearchMonitor<'_>) -> Result<Found, Abort> {
+        let mut search = SymbolicSearch::new(self.space, Purpose::States, None, monitor.limits())?;
         let mut found = Found::default();
-        search.exhaust(watch)?;
+        search.exhaust(monitor)?;
         for state in search.nodes_from(0).filter_map(|node| search.state(node)) {
             for (is_overdue, parts) in self.by_deadline(&state.slots, from_ref(&state.set))? {
                 found
@@ -234,10 +234,10 @@ impl<'a> Arena<'a> {
     }
 
     /// Looks at the limits, where `more` bytes are held beside the arena.
-    pub fn check(&self, watch: &mut Watch<'_>, more: usize) -> Result<(), Abort> {
+    pub fn check(&self, monitor: &mut SearchMonitor<'_>, more: usize) -> Result<(), Abort> {
         let bytes = self.figures.bytes + more as u64;
         self.federations.hold(bytes);
-        Ok(watch.check(Figures {
+        Ok(monitor.check(Figures {
             bytes,
             ..self.figures
         })?)

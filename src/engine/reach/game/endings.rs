@@ -11,7 +11,7 @@ use super::federation::{Direction, Federation, Formula, Zone};
 use super::ownership::{Dispute, PlantsShare};
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
-use crate::reach::watch::Watch;
+use crate::reach::monitor::SearchMonitor;
 
 /// On all other paths an uncontrollable action must happen or stays possible for ever, or the
 /// model has terminated.
@@ -28,12 +28,15 @@ pub struct Endings {
 }
 
 impl Arena<'_> {
-    pub fn endings(&self, watch: &mut Watch<'_>) -> Result<Table<NodeId, Endings>, Abort> {
+    pub fn endings(
+        &self,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Result<Table<NodeId, Endings>, Abort> {
         let receivers = self.space.model.receivers();
         self.nodes
             .ids()
             .map(|id| {
-                self.check(watch, 0)
+                self.check(monitor, 0)
                     .and_then(|()| self.endings_of(id, &receivers))
             })
             .collect()

@@ -10,7 +10,7 @@ use super::stay::Stay;
 use crate::reach::Abort;
 use crate::reach::dbm::Face;
 use crate::reach::domain::Domain;
-use crate::reach::watch::Watch;
+use crate::reach::monitor::SearchMonitor;
 
 /// A disjunction of conjunctions.
 pub type Constraint = Vec<Vec<Difference>>;
@@ -84,7 +84,7 @@ impl<'a> Flattening<'a> {
         lost: &'a Valuations,
         reached: &'a Valuations,
         favoured: &Table<TransitionId, Vec<usize>>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self, Abort> {
         let mut flattening = Self {
             arena,
@@ -95,11 +95,11 @@ impl<'a> Flattening<'a> {
             is_used: arena.transitions.map(|_| false),
         };
         for node in arena.nodes.ids() {
-            arena.check(watch, 0)?;
+            arena.check(monitor, 0)?;
             flattening.add_locations(node, &arena.favoured_in(node, favoured))?;
         }
         for id in arena.transitions.ids() {
-            arena.check(watch, 0)?;
+            arena.check(monitor, 0)?;
             flattening.add_edges(id, &favoured[id])?;
         }
         Ok(flattening)

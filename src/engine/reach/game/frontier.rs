@@ -9,8 +9,8 @@ use tmcrl_term::logic::Term;
 
 use crate::reach::effort::SMALL_PLANT;
 use crate::reach::engine::Engine;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::symbolic::{NewStates, Purpose, SymbolicSearch};
-use crate::reach::watch::Watch;
 
 pub struct Frontier {
     /// Of the slots with which every state is forbidden.
@@ -21,11 +21,15 @@ pub struct Frontier {
 
 impl Frontier {
     /// `None` if the whole model of `engine` is to be searched.
-    pub fn new(engine: Engine<'_>, forbidden: &Term, watch: &mut Watch<'_>) -> Option<Self> {
+    pub fn new(
+        engine: Engine<'_>,
+        forbidden: &Term,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Option<Self> {
         let plant = engine.model;
         let is_discrete = |case: &&Term| plant.integer(case).is_some();
         let discrete = Vec::from_iter(forbidden.disjuncts().iter().filter(is_discrete).cloned());
-        if discrete.is_empty() || is_small(engine, watch) {
+        if discrete.is_empty() || is_small(engine, monitor) {
             return None;
         }
         let test = plant.integer(&Term::any(discrete))?;
@@ -42,17 +46,17 @@ impl Frontier {
 }
 
 /// Whatever stops this search will stop the next too, unless it lies beyond the frontier.
-fn is_small(engine: Engine<'_>, watch: &mut Watch<'_>) -> bool {
-    let figures = watch.figures;
-    let one_too_many = engine.with_zones(watch, |space, watch| {
+fn is_small(engine: Engine<'_>, monitor: &mut SearchMonitor<'_>) -> bool {
+    let figures = monitor.figures;
+    let one_too_many = engine.with_zones(monitor, |space, monitor| {
         let mut states = 0;
         let selector = Some(&NewStates as _);
-        let mut search = SymbolicSearch::new(space, Purpose::States, selector, watch.limits())?;
-        search.find(watch, &mut |_| {
+        let mut search = SymbolicSearch::new(space, Purpose::States, selector, monitor.limits())?;
+        search.find(monitor, &mut |_| {
             states += 1;
             Ok(states > SMALL_PLANT)
         })
     });
-    watch.figures = figures;
+    monitor.figures = figures;
     matches!(one_too_many, Ok(None))
 }

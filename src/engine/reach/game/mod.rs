@@ -28,9 +28,9 @@ use tmcrl_term::logic::{Prover, Sort, Term};
 use tmcrl_term::query::Query;
 
 use super::engine::Engine;
+use super::monitor::SearchMonitor;
 use super::predicate::{Predicate, STAGES, Stage};
 use super::queries::require_defined;
-use super::watch::Watch;
 use super::zones::position;
 use super::{Abort, DeadlineDispute, Limits, Precision, Stop, Unsupported};
 use arena::{Arena, TransitionId};
@@ -83,7 +83,7 @@ pub fn decide_game(
         .solve(
             is_controllable,
             prover,
-            &mut Watch::new(limits, prover),
+            &mut SearchMonitor::new(limits, prover),
             |_, _, _| Ok(()),
         )?
         .err())
@@ -172,14 +172,14 @@ impl SafetyGame {
         frontier: Option<&Frontier>,
         is_controllable: &dyn Fn(&Step) -> bool,
         prover: &Prover,
-        watch: &mut Watch<'_>,
-        work: impl Fn(&Arena<'_>, &mut Watch<'_>) -> Result<T, Abort>,
+        monitor: &mut SearchMonitor<'_>,
+        work: impl Fn(&Arena<'_>, &mut SearchMonitor<'_>) -> Result<T, Abort>,
     ) -> Result<T, Stop> {
         let model = frontier.map_or(&self.model, |frontier| &frontier.model);
         let test = frontier.map(|frontier| &frontier.test);
         self.with_engine(model, prover, |engine| {
-            engine.with_zones(watch, |space, watch| {
-                work(&Arena::new(space, test, is_controllable, watch)?, watch)
+            engine.with_zones(monitor, |space, monitor| {
+                work(&Arena::new(space, test, is_controllable, monitor)?, monitor)
             })
         })
     }
@@ -190,27 +190,27 @@ impl SafetyGame {
         &self,
         is_controllable: &dyn Fn(&Step) -> bool,
         prover: &Prover,
-        watch: &mut Watch<'_>,
-        on_win: impl Fn(Solver<'_>, Solution, &mut Watch<'_>) -> Result<T, Abort>,
+        monitor: &mut SearchMonitor<'_>,
+        on_win: impl Fn(Solver<'_>, Solution, &mut SearchMonitor<'_>) -> Result<T, Abort>,
     ) -> Result<Result<T, Defeat>, Stop> {
         self.require_zones(prover)?;
-        require_defined(&self.model, &self.question, prover, watch)?;
+        require_defined(&self.model, &self.question, prover, monitor)?;
         // `None` if the game is lost only for all that is known of the plant up to the frontier.
-        let attempt = |arena: &Arena<'_>, watch: &mut Watch<'_>| {
-            let solver = Solver::new(arena, &self.forbidden, watch)?;
-            let solution = solver.solve(watch)?;
+        let attempt = |arena: &Arena<'_>, monitor: &mut SearchMonitor<'_>| {
+            let solver = Solver::new(arena, &self.forbidden, monitor)?;
+            let solution = solver.solve(monitor)?;
             let Some(defeat) = solver.defeat(&solution.lost, &self.forbidden, &self.anywhere)?
             else {
-                return Ok(Some(Ok(on_win(solver, solution, watch)?)));
+                return Ok(Some(Ok(on_win(solver, solution, monitor)?)));
             };
-            let is_certain = solver.is_lost_whatever_lies_beyond(watch)?;
+            let is_certain = solver.is_lost_whatever_lies_beyond(monitor)?;
             Ok(is_certain.then_some(Err(defeat)))
         };
         let mut frontier = self.with_engine(&self.model, prover, |engine| {
-            Frontier::new(engine, self.forbidden.term(Stage::Acting), watch)
+            Frontier::new(engine, self.forbidden.term(Stage::Acting), monitor)
         });
         loop {
-            match self.in_arena(frontier.as_ref(), is_controllable, prover, watch, attempt)? {
+            match self.in_arena(frontier.as_ref(), is_controllable, prover, monitor, attempt)? {
                 Some(outcome) => return Ok(outcome),
                 None => frontier = None,
             }
@@ -218,13 +218,17 @@ impl SafetyGame {
     }
 
     /// The plant as it is.
-    pub fn flatten(&self, prover: &Prover, watch: &mut Watch<'_>) -> Result<FlatAutomaton, Stop> {
+    pub fn flatten(
+        &self,
+        prover: &Prover,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Result<FlatAutomaton, Stop> {
         self.require_zones(prover)?;
-        self.in_arena(None, &|_| false, prover, watch, |arena, watch| {
+        self.in_arena(None, &|_| false, prover, monitor, |arena, monitor| {
             let lost = arena.nothing();
             let reached = arena.nodes.map(|node| node.reachable.clone());
             let favoured = arena.transitions.map(|_| Vec::new());
-            Ok(Flattening::new(arena, &lost, &reached, &favoured, watch)?.flat)
+            Ok(Flattening::new(arena, &lost, &reached, &favoured, monitor)?.flat)
         })
     }
 
@@ -233,14 +237,14 @@ impl SafetyGame {
         &self,
         powers: &Powers<'_>,
         prover: &Prover,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Result<Strategy, Defeat>, Stop> {
         self.solve(
             powers.is_controllable,
             prover,
-            watch,
-            |mut solver, solution, watch| {
-                let (solution, dispute) = without_hurrying(&mut solver, solution, watch)?;
+            monitor,
+            |mut solver, solution, monitor| {
+                let (solution, dispute) = without_hurrying(&mut solver, solution, monitor)?;
                 let favoured = solver.arena.transitions.map(|transition| {
                     if !transition.is_controllable {
                         return Vec::new();
@@ -250,7 +254,7 @@ impl SafetyGame {
                 });
                 Ok(Strategy {
                     dispute,
-                    ..strategy(&solver, &solution, &favoured, watch)?
+                    ..strategy(&solver, &solution, &favoured, monitor)?
                 })
             },
         )
@@ -262,13 +266,13 @@ impl SafetyGame {
 fn without_hurrying(
     solver: &mut Solver<'_>,
     lenient: Solution,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Result<(Solution, Option<DeadlineDispute>), Abort> {
     if !solver.has_disputes() {
         return Ok((lenient, None));
     }
     solver.presumption = Presumption::Controller;
-    let strict = solver.solve(watch)?;
+    let strict = solver.solve(monitor)?;
     let dispute = solver
         .deciding_dispute(&lenient, &strict)?
         .map(|dispute| solver.arena.parties(dispute));
@@ -282,7 +286,7 @@ fn strategy(
     solver: &Solver<'_>,
     solution: &Solution,
     favoured: &Table<TransitionId, Vec<usize>>,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Result<Strategy, Abort> {
     let arena = solver.arena;
     let federations = &solver.arena.federations;
@@ -292,8 +296,8 @@ fn strategy(
         .ids()
         .map(|node| arena.favoured_in(node, favoured))
         .collect();
-    let reached = arena.reached(lost, &favoured_by_node, watch)?;
-    let mut flattening = Flattening::new(arena, lost, &reached, favoured, watch)?;
+    let reached = arena.reached(lost, &favoured_by_node, monitor)?;
+    let mut flattening = Flattening::new(arena, lost, &reached, favoured, monitor)?;
     let mut must_stall = false;
     for (id, node) in arena.nodes.iter() {
         let cut_short = if node.is_urgent {

@@ -12,7 +12,7 @@ use crate::reach::Abort;
 use crate::reach::domain::Domain;
 use crate::reach::effort::{SPARE_ZONES, ZONES_PER_STATE};
 use crate::reach::lu_bounds::LuBound;
-use crate::reach::watch::Watch;
+use crate::reach::monitor::SearchMonitor;
 
 impl Arena<'_> {
     /// `favoured` are the positions of the clocks that guards had best be stated in. The plant
@@ -21,17 +21,17 @@ impl Arena<'_> {
         &self,
         lost: &Valuations,
         favoured: &Table<NodeId, Vec<usize>>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Valuations, Abort> {
         if lost.values().all(Vec::is_empty) {
             return Ok(self.nodes.map(|node| node.reachable.clone()));
         }
         let max_zones = ZONES_PER_STATE * self.symbolic_states() + SPARE_ZONES;
-        if let Some(reached) = self.reached_within(lost, favoured, max_zones, watch)? {
+        if let Some(reached) = self.reached_within(lost, favoured, max_zones, monitor)? {
             return Ok(reached);
         }
         let none_favoured = favoured.map(|_| Vec::new());
-        let reached = self.reached_within(lost, &none_favoured, u64::MAX, watch)?;
+        let reached = self.reached_within(lost, &none_favoured, u64::MAX, monitor)?;
         Ok(reached.expect("no search has that many zones"))
     }
 
@@ -41,7 +41,7 @@ impl Arena<'_> {
         lost: &Valuations,
         favoured: &Table<NodeId, Vec<usize>>,
         max_zones: u64,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Option<Valuations>, Abort> {
         let federations = &self.federations;
         let zones = &federations.zones;
@@ -60,7 +60,7 @@ impl Arena<'_> {
                     continue;
                 }
                 zone_count += 1;
-                self.check(watch, federations.bytes(zone_count + waiting.len()))?;
+                self.check(monitor, federations.bytes(zone_count + waiting.len()))?;
                 if zone_count as u64 > max_zones {
                     return Ok(None);
                 }

@@ -12,8 +12,8 @@ use super::federation::{Direction, Federation, Zone};
 use super::losses::Losses;
 use super::ownership::Dispute;
 use crate::reach::dbm::Face;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::predicate::{Predicate, STAGES, Stage};
-use crate::reach::watch::Watch;
 use crate::reach::{Abort, Unsupported};
 
 /// How well time must be kept going. The controller is held, in each state, to the first of these
@@ -75,7 +75,7 @@ impl<'a> Solver<'a> {
     pub fn new(
         arena: &'a Arena<'a>,
         forbidden: &Predicate,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self, Abort> {
         let forbidden = arena
             .nodes
@@ -85,13 +85,13 @@ impl<'a> Solver<'a> {
         Ok(Self {
             arena,
             forbidden,
-            endings: arena.endings(watch)?,
+            endings: arena.endings(monitor)?,
             presumption: Presumption::Plant,
             stalls: arena.stalls(arena.transitions.map(|_| true)),
         })
     }
 
-    pub fn solve(&self, watch: &mut Watch<'_>) -> Result<Solution, Abort> {
+    pub fn solve(&self, monitor: &mut SearchMonitor<'_>) -> Result<Solution, Abort> {
         let arena = self.arena;
         let mut lost = Losses::of(self.forbidden.map(|forbidden| forbidden.states.clone()));
         let mut stalling = arena.nothing();
@@ -101,7 +101,7 @@ impl<'a> Solver<'a> {
             Requirement::MayStall,
         ] {
             let mut excused = self
-                .lose(arena.nothing(), requirement, false, watch)?
+                .lose(arena.nothing(), requirement, false, monitor)?
                 .states;
             let mut is_met_everywhere = true;
             for (id, node) in arena.nodes.iter() {
@@ -117,7 +117,7 @@ impl<'a> Solver<'a> {
                 let zones = [&lost.states[id][..], &excused[id]].concat();
                 known[id] = arena.federations.compact(zones)?;
             }
-            let stricter = self.lose(known, requirement, true, watch)?;
+            let stricter = self.lose(known, requirement, true, monitor)?;
             lost.adopt(arena, &stricter, &excused)?;
             if is_met_everywhere {
                 break;
@@ -166,7 +166,10 @@ impl<'a> Solver<'a> {
 
     /// Whether a defeat would stand even if a plant that stops time beyond the frontier excused
     /// the controller from keeping it going.
-    pub fn is_lost_whatever_lies_beyond(&self, watch: &mut Watch<'_>) -> Result<bool, Abort> {
+    pub fn is_lost_whatever_lies_beyond(
+        &self,
+        monitor: &mut SearchMonitor<'_>,
+    ) -> Result<bool, Abort> {
         if !self.arena.nodes.values().any(|node| node.is_frontier) {
             return Ok(true);
         }
@@ -174,7 +177,7 @@ impl<'a> Solver<'a> {
             self.forbidden.map(|forbidden| forbidden.states.clone()),
             Requirement::MayStall,
             true,
-            watch,
+            monitor,
         )?;
         Ok(self.lost_start(&lost)?.is_some())
     }
@@ -187,7 +190,7 @@ impl<'a> Solver<'a> {
         avoided: Valuations,
         requirement: Requirement,
         heeds_deadlocks: bool,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Losses, Abort> {
         let mut dead_ends = self.arena.nothing();
         for (id, endings) in self.endings.iter() {
@@ -207,9 +210,9 @@ impl<'a> Solver<'a> {
             }
         }
         let mut lost = Losses::of(avoided);
-        self.attract(&mut lost, &dead_ends, None, watch)?;
+        self.attract(&mut lost, &dead_ends, None, monitor)?;
         if requirement != Requirement::MayStall {
-            self.lose_by_stalling(&mut lost, &dead_ends, watch)?;
+            self.lose_by_stalling(&mut lost, &dead_ends, monitor)?;
         }
         Ok(lost)
     }
@@ -221,7 +224,7 @@ impl<'a> Solver<'a> {
         lost: &mut Losses,
         dead_ends: &Valuations,
         round: Option<&Round<'_>>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<(), Abort> {
         let arena = self.arena;
         let is_in_play = |id: NodeId| round.is_none_or(|round| round.is_in_play[id]);
@@ -232,12 +235,12 @@ impl<'a> Solver<'a> {
         });
         while let Some(id) = waiting.pop_front() {
             is_waiting[id] = false;
-            arena.check(watch, round_bytes + lost.bytes(arena))?;
+            arena.check(monitor, round_bytes + lost.bytes(arena))?;
             let more = self.newly_lost(id, &lost.states, &dead_ends[id], round)?;
             if more.is_empty() {
                 continue;
             }
-            watch.admit(lost.highest_rank)?;
+            monitor.admit(lost.highest_rank)?;
             lost.add(arena, id, more)?;
             for source in arena.nodes[id]
                 .incoming

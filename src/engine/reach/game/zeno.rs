@@ -14,7 +14,7 @@ use super::losses::Losses;
 use super::solve::{Round, Solver};
 use crate::reach::Abort;
 use crate::reach::dbm::{self, Face};
-use crate::reach::watch::Watch;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::zones::position;
 
 impl Solver<'_> {
@@ -31,13 +31,13 @@ impl Solver<'_> {
         &self,
         lost: &mut Losses,
         dead_ends: &Valuations,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<(), Abort> {
         let arena = self.arena;
         let mut length = 1;
         let everywhere = arena.nodes.ids().map(|node| self.can_stall(node)).collect();
         loop {
-            let stalled = self.stalled(&lost.states, &everywhere, 1, dead_ends, watch)?;
+            let stalled = self.stalled(&lost.states, &everywhere, 1, dead_ends, monitor)?;
             let mut affected = arena.nodes.map(|_| false);
             if stalled.is_empty() {
                 return Ok(());
@@ -46,12 +46,14 @@ impl Solver<'_> {
                 affected[node] = true;
                 lost.add(arena, node, zones)?;
             }
-            self.attract(lost, dead_ends, None, watch)?;
+            self.attract(lost, dead_ends, None, monitor)?;
             length = (2 * length).min(arena.space.lu_bounds.ceiling.max(1));
-            for (node, zones) in self.stalled(&lost.states, &affected, length, dead_ends, watch)? {
+            for (node, zones) in
+                self.stalled(&lost.states, &affected, length, dead_ends, monitor)?
+            {
                 lost.add(arena, node, zones)?;
             }
-            self.attract(lost, dead_ends, None, watch)?;
+            self.attract(lost, dead_ends, None, monitor)?;
         }
     }
 
@@ -62,7 +64,7 @@ impl Solver<'_> {
         is_in_play: &Table<NodeId, bool>,
         length: i64,
         dead_ends: &Valuations,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Vec<(NodeId, Federation)>, Abort> {
         let arena = self.arena;
         let federations = &self.arena.federations;
@@ -89,7 +91,7 @@ impl Solver<'_> {
                 unproved: &unproved,
             };
             let mut failing = Losses::of(lost.clone());
-            self.attract(&mut failing, dead_ends, Some(&round), watch)?;
+            self.attract(&mut failing, dead_ends, Some(&round), monitor)?;
             let mut stalled = Vec::new();
             let mut is_stable = true;
             for &node in &nodes {

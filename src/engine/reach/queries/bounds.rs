@@ -12,13 +12,13 @@ use tmcrl_model::{Cases, Model, RealId, Timing, Value};
 use super::{Demand, Finding, Inquiry, Proposition};
 use crate::reach::domain::{Domain, Union};
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::observer::{Observer, Phase, Reading, Trigger};
 use crate::reach::predicate::{Criterion, Predicate, STAGES};
 use crate::reach::space::{Dynamics, Space};
 use crate::reach::symbolic::{
     Inspected, Purpose, SearchDomain, Selector, StateEntry, SymbolicSearch,
 };
-use crate::reach::watch::Watch;
 use crate::reach::{
     Abort, Interval, Measure, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported,
 };
@@ -93,7 +93,7 @@ impl Inquiry<'_, '_> {
             from,
             to: &to.holds,
         };
-        engine.run(&task, self.watch)
+        engine.run(&task, self.monitor)
     }
 }
 
@@ -109,11 +109,11 @@ impl Task for Measuring<'_> {
     fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self::Output, Abort> {
         let mut times: Option<Interval> = None;
-        let mut search = SymbolicSearch::new(space, Purpose::States, Some(self), watch.limits())?;
-        search.find(watch, &mut |meetings| {
+        let mut search = SymbolicSearch::new(space, Purpose::States, Some(self), monitor.limits())?;
+        search.find(monitor, &mut |meetings| {
             for met in meetings.sets {
                 let range = space.domain.range(&met, self.stopwatch, None)?;
                 times = Some(match &times {

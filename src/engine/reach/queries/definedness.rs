@@ -5,8 +5,8 @@ use tmcrl_term::logic::Prover;
 use tmcrl_term::query::Query;
 
 use super::{Demand, Finding, Inquiry, pose};
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::predicate::Predicate;
-use crate::reach::watch::Watch;
 use crate::reach::{QueryVerdict, Stop};
 
 /// Stops with the fault if the question cannot be evaluated in some reachable state.
@@ -14,12 +14,12 @@ pub fn require_defined(
     model: &Model,
     question: &Question,
     prover: &Prover,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Result<(), Stop> {
     prover.guessing(|| {
         Inquiry {
             prover,
-            watch,
+            monitor,
             remarks: Vec::new(),
         }
         .require_defined(model, question)

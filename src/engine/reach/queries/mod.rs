@@ -21,9 +21,9 @@ use tmcrl_model::{Model, Question, Timing, Trace};
 use tmcrl_term::logic::{Prover, Substitution, Term};
 use tmcrl_term::query::Query;
 
+use super::monitor::SearchMonitor;
 use super::observer::Trigger;
 use super::predicate::Predicate;
-use super::watch::Watch;
 use super::{Answer, Limits, Proof, QueryVerdict, Refutation, Remark, Stop, Unsupported};
 use liveness::RunPattern;
 
@@ -79,7 +79,7 @@ impl Proposition {
 /// What all searches for one answer share.
 struct Inquiry<'a, 'w> {
     prover: &'a Prover,
-    watch: &'a mut Watch<'w>,
+    monitor: &'a mut SearchMonitor<'w>,
     remarks: Vec<Remark>,
 }
 
@@ -104,7 +104,12 @@ impl Finding {
 
 /// Answers a query about `model`. Whatever keeps it from an answer gives `Unknown`.
 pub fn answer(model: &Model, question: &Question, prover: &Prover, limits: &Limits) -> Answer {
-    answer_within(model, question, prover, &mut Watch::new(limits, prover))
+    answer_within(
+        model,
+        question,
+        prover,
+        &mut SearchMonitor::new(limits, prover),
+    )
 }
 
 /// As `answer`, as a part of work that already has its limits and figures.
@@ -112,19 +117,19 @@ pub fn answer_within(
     model: &Model,
     question: &Question,
     prover: &Prover,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Answer {
     let mut inquiry = Inquiry {
         prover,
-        watch,
+        monitor,
         remarks: Vec::new(),
     };
     let verdict = prover.guessing(|| inquiry.conclude_where_defined(model, question));
     Answer {
         verdict: verdict.unwrap_or_else(|stop| Verdict::Unknown(stop.or_limit(prover))),
         remarks: inquiry.remarks,
-        figures: watch.figures,
-        method: watch.method,
+        figures: monitor.figures,
+        method: monitor.method,
     }
 }
 

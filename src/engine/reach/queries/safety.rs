@@ -7,11 +7,11 @@ use super::coverage::Coverage;
 use super::effort::{STATES_BEFORE_WIDENING, STATES_FOR_ONE_VALUE};
 use super::{Demand, Finding, Inquiry, widening};
 use crate::reach::engine::{Engine, Task, is_parametric, precision_for};
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::predicate::{Criterion, Predicate};
 use crate::reach::search::{Route, Status};
 use crate::reach::space::Space;
 use crate::reach::symbolic::{Purpose, SearchDomain, SymbolicSearch};
-use crate::reach::watch::Watch;
 use crate::reach::{Abort, Method, Remark, Stop};
 
 impl Inquiry<'_, '_> {
@@ -62,12 +62,12 @@ impl Inquiry<'_, '_> {
             is_parametric: is_parametric(model, predicates),
             patience,
         };
-        let outcome = engine.run(&task, self.watch)?;
-        if self.watch.figures.states == 0 {
+        let outcome = engine.run(&task, self.monitor)?;
+        if self.monitor.figures.states == 0 {
             self.remark(Remark::NoInitialState);
         }
         if matches!(outcome, Outcome::Open(_))
-            && engine.with_polyhedra(|space| widening::excludes(space, goal, self.watch))?
+            && engine.with_polyhedra(|space| widening::excludes(space, goal, self.monitor))?
         {
             self.remark(Remark::ShownByWidening);
             return Ok(Outcome::Settled(Finding::Absent));
@@ -95,23 +95,23 @@ impl Task for Reaching<'_> {
     fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Self::Output, Abort> {
         let goal: &Criterion = self.goal;
         let mut coverage = Coverage::new(self.demand, self.is_parametric);
-        let pause = if watch.method == Method::Polyhedra {
+        let pause = if monitor.method == Method::Polyhedra {
             self.patience
         } else {
             usize::MAX
         };
-        let mut search = SymbolicSearch::new(space, Purpose::Reach, Some(goal), watch.limits())?;
-        let status = search.run(watch, pause, &mut |met| coverage.add(space, &met.sets))?;
+        let mut search = SymbolicSearch::new(space, Purpose::Reach, Some(goal), monitor.limits())?;
+        let status = search.run(monitor, pause, &mut |met| coverage.add(space, &met.sets))?;
         let may_be_long = search.has_covered() || coverage.needs_all_values();
         drop(search);
         let route = match status {
             Status::Paused => return Ok(Outcome::Open(coverage.gap(space))),
             Status::Exhausted => return coverage.finding(space, None).map(Outcome::Settled),
-            Status::Found(route) if may_be_long => self.shortest(space, watch)?.unwrap_or(route),
+            Status::Found(route) if may_be_long => self.shortest(space, monitor)?.unwrap_or(route),
             Status::Found(route) => route,
         };
         let trace = space.trace_to(&route, self.goal)?;
@@ -125,11 +125,12 @@ impl Reaching<'_> {
     fn shortest<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Option<Route>, Abort> {
         let goal: &Criterion = self.goal;
-        let mut search = SymbolicSearch::new(space, Purpose::Shortest, Some(goal), watch.limits())?;
-        match search.find(watch, &mut |_| Ok(true)) {
+        let mut search =
+            SymbolicSearch::new(space, Purpose::Shortest, Some(goal), monitor.limits())?;
+        match search.find(monitor, &mut |_| Ok(true)) {
             Err(abort @ Abort::Stop(Stop::Cluster(_))) => Err(abort),
             Err(abort @ Abort::Restart(_)) if space.domain.with_wider_words().is_some() => {
                 Err(abort)

@@ -69,7 +69,7 @@ impl Inquiry<'_, '_> {
         if is_parametric(model, &[predicate]) {
             return Err(Unsupported::ShareWithParameters.into());
         }
-        self.watch.method = Method::Polyhedra;
+        self.monitor.method = Method::Polyhedra;
         let watched: Vec<_> = predicate.conditions().collect();
         let lu_bounds = LuBounds::new(
             model,
@@ -120,10 +120,10 @@ impl Inquiry<'_, '_> {
                 bytes: (keys.len() * (slots.len() + reals.len() + 2) * BYTES_PER_VALUE) as u64,
                 processes: 0,
             };
-            self.watch.record(figures);
+            self.monitor.record(figures);
             self.prover.charge(WORK_PER_POINT);
-            self.watch.admit(source)?;
-            self.watch.check(figures)?;
+            self.monitor.admit(source)?;
+            self.monitor.check(figures)?;
 
             let point = Point {
                 slots,
@@ -146,10 +146,10 @@ impl Inquiry<'_, '_> {
                 add_arc(keys.insert_full(step.target).0, step.delay);
             }
         }
-        self.watch.record(Figures {
+        self.monitor.record(Figures {
             transitions: arcs.len() as u64,
             waiting: 0,
-            ..self.watch.figures
+            ..self.monitor.figures
         });
         Ok(DiGraph::from_edges(arcs))
     }

@@ -14,10 +14,10 @@ use tmcrl_term::logic::{Term, Var};
 
 use super::effort::{EXACT_SETS, JOINS, WIDENING_WORK};
 use crate::reach::Abort;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::predicate::{Predicate, Stage};
 use crate::reach::space::{OwnedState, Scratch, Space, State};
-use crate::reach::watch::Watch;
 
 /// The sets of one discrete state.
 #[derive(Default)]
@@ -30,9 +30,9 @@ struct Cell {
 pub fn excludes(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
 ) -> Result<bool, Abort> {
-    attempt(space, goal, watch, WIDENING_WORK, &|_| Ok(true))
+    attempt(space, goal, monitor, WIDENING_WORK, &|_| Ok(true))
 }
 
 /// Values of the parameters for which the goal is unreachable, found with this much work. Those for
@@ -40,7 +40,7 @@ pub fn excludes(
 pub fn safe_values(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
     work: u64,
 ) -> Result<Term, Abort> {
     let domain = &space.domain;
@@ -48,7 +48,7 @@ pub fn safe_values(
         domain.dismiss(&domain.parameter_values(met)?);
         Ok(domain.focus().is_false())
     };
-    Ok(if attempt(space, goal, watch, work, &give_up)? {
+    Ok(if attempt(space, goal, monitor, work, &give_up)? {
         domain.focus()
     } else {
         Term::truth(false)
@@ -61,12 +61,12 @@ type IsFatal<'a> = &'a dyn Fn(&Term) -> Result<bool, Abort>;
 fn attempt(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
     work: u64,
     is_fatal: IsFatal<'_>,
 ) -> Result<bool, Abort> {
     match space.prover.until(space.prover.work() + work, || {
-        close(space, goal, watch, is_fatal)
+        close(space, goal, monitor, is_fatal)
     }) {
         Err(Abort::Stop(stop)) if stop.ends_run() => Err(stop.into()),
         outcome => Ok(outcome == Ok(true)),
@@ -77,7 +77,7 @@ fn attempt(
 fn close(
     space: &Space<'_, Polyhedra<'_>>,
     goal: &Predicate,
-    watch: &mut Watch<'_>,
+    monitor: &mut SearchMonitor<'_>,
     is_fatal: IsFatal<'_>,
 ) -> Result<bool, Abort> {
     let prover = space.prover;
@@ -85,8 +85,8 @@ fn close(
     let mut cells: IndexMap<(Vec<Value>, bool), Cell> = IndexMap::new();
     let mut pending = VecDeque::from([None::<(usize, Term)>]);
     while let Some(source) = pending.pop_front() {
-        watch.check(watch.figures)?;
-        watch.admit(cells.len())?;
+        monitor.check(monitor.figures)?;
+        monitor.admit(cells.len())?;
         if source
             .as_ref()
             .is_some_and(|(index, set)| !cells[*index].sets.contains(set))

@@ -18,8 +18,8 @@ use super::system::{
 use super::visited::Visited;
 use super::{Options, Search, StateShape, figures};
 use crate::reach::Abort;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::store::{Address, Candidate, Lookup, Origin, ShardId, Subsumption};
-use crate::reach::watch::Watch;
 
 /// The memory that direct rounds work in.
 pub struct DirectScratch<S: TransitionSystem> {
@@ -69,7 +69,7 @@ impl<S: TransitionSystem> Default for DirectScratch<S> {
 impl<S: TransitionSystem> Search<'_, S> {
     pub(super) fn direct_round(
         &mut self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         client: &mut dyn Client<S::Finding>,
     ) -> Result<Option<Route>, Abort> {
         let source = self.schedule.sources()[0];
@@ -109,7 +109,7 @@ impl<S: TransitionSystem> Search<'_, S> {
             visited: &mut self.visited,
             schedule: &mut self.schedule,
             scratch: &mut scratch.storing,
-            watch,
+            monitor,
             client,
             source,
             ordinal: 0,
@@ -136,7 +136,7 @@ struct Expansion<'e, 'w, S: TransitionSystem> {
     visited: &'e mut Visited<S::Sets>,
     schedule: &'e mut Schedule,
     scratch: &'e mut StoringScratch<S>,
-    watch: &'e mut Watch<'w>,
+    monitor: &'e mut SearchMonitor<'w>,
     client: &'e mut dyn Client<S::Finding>,
     source: Source,
     /// Of the current successor.
@@ -187,7 +187,7 @@ impl<S: TransitionSystem> Expansion<'_, '_, S> {
         if self.scratch.successors_until_check == 0 {
             self.scratch.successors_until_check = self.options.successors_between_checks;
             let other_bytes = self.client.bytes() + self.schedule.bytes() + self.shape.term_bytes();
-            self.watch
+            self.monitor
                 .check(figures(self.visited, self.schedule, other_bytes))?;
         }
         self.scratch.successors_until_check -= 1;
@@ -220,7 +220,7 @@ impl<S: TransitionSystem> Expansion<'_, '_, S> {
                 });
             }
         };
-        self.watch.admit(self.schedule.stored())?;
+        self.monitor.admit(self.schedule.stored())?;
         let origin = Origin {
             parent: self.source,
             ordinal: self.ordinal,

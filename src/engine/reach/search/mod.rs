@@ -54,8 +54,8 @@ pub use self::system::{
 pub use self::term_numbers::TermSlots;
 use self::visited::Visited;
 use super::cluster::Cluster;
+use super::monitor::SearchMonitor;
 use super::store::SetStore;
-use super::watch::Watch;
 use super::{Abort, Figures, Stop};
 
 /// What all states of a system have in common.
@@ -109,7 +109,7 @@ pub enum Status {
 /// A round gives the way to the finding that ends the search, if it has one.
 type Round<'a, S> = fn(
     &mut Search<'a, S>,
-    &mut Watch<'_>,
+    &mut SearchMonitor<'_>,
     &mut dyn Client<<S as TransitionSystem>::Finding>,
 ) -> Result<Option<Route>, Abort>;
 
@@ -197,21 +197,21 @@ impl<'a, S: TransitionSystem> Search<'a, S> {
     /// Goes on until `pause` nodes are expanded. Only after `Paused` can it go on again.
     pub fn run(
         &mut self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         pause: usize,
         client: &mut dyn Client<S::Finding>,
     ) -> Result<Status, Abort> {
-        let outcome = self.run_rounds(watch, pause, client);
+        let outcome = self.run_rounds(monitor, pause, client);
         if let Err(Abort::Restart(_)) = outcome {
             return outcome;
         }
         self.visited.exchange_transition_counts()?;
         let figures = self.figures(client.bytes());
         // Covering can leave fewer states than there were at the last pause.
-        if std::mem::replace(&mut self.recorded, figures) == watch.figures {
-            watch.figures = figures;
+        if std::mem::replace(&mut self.recorded, figures) == monitor.figures {
+            monitor.figures = figures;
         }
-        watch.record(figures);
+        monitor.record(figures);
         match outcome {
             Err(Abort::Stop(limit)) if growth::may_explain(&limit) => {
                 let counters = self.growing_counters()?;
@@ -227,12 +227,12 @@ impl<'a, S: TransitionSystem> Search<'a, S> {
 
     fn run_rounds(
         &mut self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         pause: usize,
         client: &mut dyn Client<S::Finding>,
     ) -> Result<Status, Abort> {
         loop {
-            if self.stored() >= self.next_growth_check && watch.is_unlimited() {
+            if self.stored() >= self.next_growth_check && monitor.is_unlimited() {
                 self.next_growth_check = 2 * self.stored();
                 let counters = self.growing_counters()?;
                 if !counters.is_empty() {
@@ -258,9 +258,9 @@ impl<'a, S: TransitionSystem> Search<'a, S> {
             }
             let route = match self.batch_round {
                 Some(round) if self.schedule.batch().len() >= min_batch => {
-                    round(self, watch, client)?
+                    round(self, monitor, client)?
                 }
-                _ => self.direct_round(watch, client)?,
+                _ => self.direct_round(monitor, client)?,
             };
             if let Some(route) = route {
                 return Ok(Status::Found(route));

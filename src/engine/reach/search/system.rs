@@ -91,7 +91,7 @@ pub struct Reached<'a, Cell> {
 pub struct NodeId(u32);
 
 impl NodeId {
-    /// `Watch::admit` keeps the number of nodes within a `u32`.
+    /// `SearchMonitor::admit` keeps the number of nodes within a `u32`.
     pub fn new(index: usize) -> Self {
         Self(index as u32)
     }

@@ -314,13 +314,13 @@ fn search_in_strides(toy: &Toy, options: Options, limits: &Limits, stride: usize
         threads => Search::parallel(toy, shape, options, threads, cluster).unwrap(),
     };
     let prover = Prover::default();
-    let mut watch = Watch::new(limits, &prover);
+    let mut monitor = SearchMonitor::new(limits, &prover);
     let mut arcs = Arcs::default();
     let mut pause = stride;
     let status = loop {
-        match search.run(&mut watch, pause, &mut arcs) {
+        match search.run(&mut monitor, pause, &mut arcs) {
             Ok(Status::Paused) => {
-                assert_eq!(search.stored() - pause, watch.figures.waiting as usize);
+                assert_eq!(search.stored() - pause, monitor.figures.waiting as usize);
                 pause += stride;
             }
             status => break status,
@@ -337,7 +337,7 @@ fn search_in_strides(toy: &Toy, options: Options, limits: &Limits, stride: usize
         figures: Figures {
             bytes: 0,
             processes: 0,
-            ..watch.figures
+            ..monitor.figures
         },
         nodes,
         arcs: arcs.0,

@@ -20,13 +20,13 @@ pub use self::recorder::{StepGraph, Transition};
 pub use self::selector::{Inspected, NewStates, Selection, Selector, StateEntry};
 use self::view::{Labelling, View};
 use super::domain::{Domain, Set};
+use super::monitor::SearchMonitor;
 use super::search::{
     Counter, LabelUse, NodeId, Options, Order, PackedState, Route, SMALL_BATCH, Search, StateShape,
     Status, TermSlots, TransitionSystem,
 };
 use super::space::{OwnedState, Space};
 use super::steps::{self, Arguments, Steps};
-use super::watch::Watch;
 use super::{Abort, Figures, Limits, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -160,30 +160,30 @@ impl<'a, D: SearchDomain> SymbolicSearch<'a, D> {
     /// Goes on until `pause` nodes are expanded. Only after `Paused` can it go on again.
     pub fn run(
         &mut self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         pause: usize,
         accept: Accept<'_, D::Cell>,
     ) -> Result<Status, Abort> {
         let recorder = &mut self.recorder;
         self.search
-            .run(watch, pause, &mut RecordingClient { recorder, accept })
+            .run(monitor, pause, &mut RecordingClient { recorder, accept })
     }
 
     /// Runs to the end, or to the first selection that is accepted.
     pub fn find(
         &mut self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         accept: Accept<'_, D::Cell>,
     ) -> Result<Option<Route>, Abort> {
-        Ok(match self.run(watch, usize::MAX, accept)? {
+        Ok(match self.run(monitor, usize::MAX, accept)? {
             Status::Found(route) => Some(route),
             Status::Paused | Status::Exhausted => None,
         })
     }
 
     /// Runs to the end.
-    pub fn exhaust(&mut self, watch: &mut Watch<'_>) -> Result<(), Abort> {
-        self.find(watch, &mut |_| Ok(false))?;
+    pub fn exhaust(&mut self, monitor: &mut SearchMonitor<'_>) -> Result<(), Abort> {
+        self.find(monitor, &mut |_| Ok(false))?;
         Ok(())
     }
 

@@ -89,7 +89,7 @@ impl Case {
     fn search(&self, limits: &Limits, adjust: impl Fn(&mut Options)) -> Found {
         let prover = &Prover::default();
         let limits = limits.with_states(MAX_STATES);
-        let mut watch = Watch::new(&limits, prover);
+        let mut monitor = SearchMonitor::new(&limits, prover);
         let engine = Engine {
             model: &self.model,
             prover,
@@ -99,16 +99,16 @@ impl Case {
         };
         let goal: Option<&Criterion> = self.goal.as_deref();
         let purpose = goal.map_or(Purpose::Count, |_| Purpose::Shortest);
-        let route = engine.with_zones(&mut watch, |space, watch| {
+        let route = engine.with_zones(&mut monitor, |space, monitor| {
             let selector = goal.map(|goal| goal as &dyn Selector<Zones<'_>>);
             SymbolicSearch::with_options(space, purpose, selector, &limits, &adjust)?
-                .find(watch, &mut |_| Ok(true))
+                .find(monitor, &mut |_| Ok(true))
         });
         Found {
             route: route.map_err(|stop| assert_eq!(stop, Exhaustion::States(MAX_STATES).into())),
-            states: watch.figures.states,
-            transitions: watch.figures.transitions,
-            discrete_states: watch.figures.discrete_states,
+            states: monitor.figures.states,
+            transitions: monitor.figures.transitions,
+            discrete_states: monitor.figures.discrete_states,
         }
     }
 }
@@ -200,18 +200,24 @@ fn hurrying_keeps_the_discrete_states() {
             precision: Precision::Simulation,
         };
         let [hurried, plain] = [i64::MIN, i64::MAX].map(|patience| {
-            let found = engine.with_zones(&mut Watch::new(limits, prover), |space, watch| {
-                let hurry = |options: &mut Options| options.order = Order::Ranked { patience };
-                let selector = Some(&NewStates as _);
-                let mut search =
-                    SymbolicSearch::with_options(space, Purpose::States, selector, limits, hurry)?;
-                let mut found = Vec::new();
-                search.find(watch, &mut |state| {
-                    found.push(state.slots);
-                    Ok(false)
-                })?;
-                Ok(found)
-            });
+            let found =
+                engine.with_zones(&mut SearchMonitor::new(limits, prover), |space, monitor| {
+                    let hurry = |options: &mut Options| options.order = Order::Ranked { patience };
+                    let selector = Some(&NewStates as _);
+                    let mut search = SymbolicSearch::with_options(
+                        space,
+                        Purpose::States,
+                        selector,
+                        limits,
+                        hurry,
+                    )?;
+                    let mut found = Vec::new();
+                    search.find(monitor, &mut |state| {
+                        found.push(state.slots);
+                        Ok(false)
+                    })?;
+                    Ok(found)
+                });
             found.unwrap()
         });
         reordered += u64::from(hurried != plain);
@@ -263,20 +269,26 @@ fn batches_give_an_observer_the_same_graph_and_entries() {
         };
         let search = |count: usize, adjust: &dyn Fn(&mut Options)| {
             let limits = &threads(count).with_states(MAX_STATES);
-            let found = engine.with_zones(&mut Watch::new(limits, prover), |space, watch| {
-                let selector = Some(&Entries as _);
-                let mut search =
-                    SymbolicSearch::with_options(space, Purpose::Cycles, selector, limits, adjust)?;
-                let mut entries = Vec::new();
-                let outcome = search.find(watch, &mut |entry: Selection<Block>| {
-                    entries.push((entry.slots, space.domain.faces(&entry.sets[0])));
-                    Ok(false)
+            let found =
+                engine.with_zones(&mut SearchMonitor::new(limits, prover), |space, monitor| {
+                    let selector = Some(&Entries as _);
+                    let mut search = SymbolicSearch::with_options(
+                        space,
+                        Purpose::Cycles,
+                        selector,
+                        limits,
+                        adjust,
+                    )?;
+                    let mut entries = Vec::new();
+                    let outcome = search.find(monitor, &mut |entry: Selection<Block>| {
+                        entries.push((entry.slots, space.domain.faces(&entry.sets[0])));
+                        Ok(false)
+                    });
+                    if let Err(restart @ Abort::Restart(_)) = outcome {
+                        return Err(restart);
+                    }
+                    Ok((search.transitions().to_vec(), entries))
                 });
-                if let Err(restart @ Abort::Restart(_)) = outcome {
-                    return Err(restart);
-                }
-                Ok((search.transitions().to_vec(), entries))
-            });
             found.unwrap()
         };
         let direct = search(1, &directly);

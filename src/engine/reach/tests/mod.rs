@@ -13,27 +13,27 @@ use tmcrl_term::logic::Prover;
 use tmcrl_term::query::Query;
 
 use super::explore::explore_within;
+use super::monitor::SearchMonitor;
 use super::predicate::Predicate;
 use super::queries::answer_within;
-use super::watch::Watch;
 use super::*;
 use regions::{LONGEST, Regions};
 
-fn with_watch<T>(
+fn with_monitor<T>(
     method: Method,
     states: u64,
-    work: impl FnOnce(&Prover, &mut Watch<'_>) -> T,
+    work: impl FnOnce(&Prover, &mut SearchMonitor<'_>) -> T,
 ) -> T {
     let prover = Prover::default();
     let limits = Limits::default().with_states(states);
-    let mut watch = Watch::new(&limits, &prover);
-    watch.first_method = method;
-    work(&prover, &mut watch)
+    let mut monitor = SearchMonitor::new(&limits, &prover);
+    monitor.first_method = method;
+    work(&prover, &mut monitor)
 }
 
 fn ask(model: &Model, question: &Question, method: Method, states: u64) -> Answer {
-    let answer = with_watch(method, states, |prover, watch| {
-        answer_within(model, question, prover, watch)
+    let answer = with_monitor(method, states, |prover, monitor| {
+        answer_within(model, question, prover, monitor)
     });
     assert_eq!(answer.method, method);
     answer
@@ -44,8 +44,8 @@ fn discrete_states(
     precision: Precision,
     method: Method,
 ) -> Option<BTreeSet<Vec<Value>>> {
-    let found = with_watch(method, 300, |prover, watch| {
-        explore_within(model, prover, precision, true, watch)
+    let found = with_monitor(method, 300, |prover, monitor| {
+        explore_within(model, prover, precision, true, monitor)
     });
     let graph = found.graph.unwrap();
     assert_eq!(

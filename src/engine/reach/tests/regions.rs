@@ -1,10 +1,10 @@
 //! A slow, obvious answer to queries: the whole region graph (Alur and Dill 1994), with one point
 //! of each region, stepped by the model's own semantics.
 
-use tmcrl_base::Budget;
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use tmcrl_base::Budget;
 use tmcrl_base::number::Rational;
 use tmcrl_model::{Model, Moves, Point, Question, Value};
 use tmcrl_random_models::LARGEST_CONSTANT;

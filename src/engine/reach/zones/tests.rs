@@ -13,7 +13,7 @@ use crate::reach::dbm::tests::variants;
 use crate::reach::observer::{Observer, Reading, Trigger};
 use crate::reach::space::{ArrivalScratch, MoveScratch, OwnedState, Space, State};
 use crate::reach::store::SetStore;
-use crate::reach::{Engine, Limits, Predicate, Watch};
+use crate::reach::{Engine, Limits, Predicate, SearchMonitor};
 
 const MAX_STATES: usize = 12;
 
@@ -56,7 +56,7 @@ fn check_states(
     };
     let dbm = dice.pick(&variants(model.reals.len() + 1));
     let limits = Limits::default();
-    let outcome = engine.with_zones(&mut Watch::new(&limits, prover), |space, _| {
+    let outcome = engine.with_zones(&mut SearchMonitor::new(&limits, prover), |space, _| {
         let space = Space {
             dynamics: space.over(Zones {
                 dbm,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use tmcrl_base::source::{Sources, Span};
 use tmcrl_base::{Budget, Exhaustion, Table, TableIndex};
 use tmcrl_dice::{Dice, for_random_cases};
-use tmcrl_engine::reach::{Limits, Stop, Unsupported, Watch, decide_game};
+use tmcrl_engine::reach::{Limits, SearchMonitor, Stop, Unsupported, decide_game};
 use tmcrl_front::automata;
 use tmcrl_model::{
     ComponentId, LocationId, Model, Moves, Observed, Question, RealId, SlotId, Step,
@@ -98,7 +98,7 @@ impl Case {
         };
         let prover = Prover::default();
         let limits = Limits::default().with_states(2_000);
-        synthesise(&problem, &prover, &mut Watch::new(&limits, &prover)).unwrap()
+        synthesise(&problem, &prover, &mut SearchMonitor::new(&limits, &prover)).unwrap()
     }
 
     /// The regions and those that win, unless it matters whose deadline one is.
@@ -303,7 +303,7 @@ fn the_final_check_notices_a_deadline_that_is_too_late_or_too_early() {
         controlled.text = Ok(text.replace("x < 3", deadline));
         assert_eq!(
             controlled
-                .confirm(&prover, &mut Watch::new(&limits, &prover))
+                .confirm(&prover, &mut SearchMonitor::new(&limits, &prover))
                 .is_ok(),
             is_right,
             "{deadline}"

@@ -20,9 +20,9 @@ use tmcrl_model::{Model, Timing};
 use super::effort::{FIRST_CYCLE_CHECK, HINT_STATES, PAUSE_GROWTH};
 use super::{Demand, Finding, Inquiry};
 use crate::reach::engine::{Engine, is_parametric};
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::observer::{Observer, Reading, Trigger};
 use crate::reach::predicate::Predicate;
-use crate::reach::watch::Watch;
 use crate::reach::{GaveUp, Precision, Remark, Stop, Unsupported};
 use task::{Outcome, RunSearch};
 
@@ -122,7 +122,7 @@ impl Inquiry<'_, '_> {
             // A run may end in a deadlock, which LU abstraction would hide or invent.
             precision: Precision::Bisimulation,
         };
-        engine.run(task, self.watch)
+        engine.run(task, self.monitor)
     }
 
     fn noting(&mut self, finding: Finding, remark: Option<Remark>) -> Finding {
@@ -141,11 +141,11 @@ impl Inquiry<'_, '_> {
             avoided: &Predicate::constant(&mut model, false),
         };
         // This is only a hint, so it may not cost much more than the answer did.
-        let states = HINT_STATES + self.watch.figures.states;
-        let limits = self.watch.limits().with_states(states);
+        let states = HINT_STATES + self.monitor.figures.states;
+        let limits = self.monitor.limits().with_states(states);
         let mut aside = Inquiry {
             prover: self.prover,
-            watch: &mut Watch::new(&limits, self.prover),
+            monitor: &mut SearchMonitor::new(&limits, self.prover),
             remarks: Vec::new(),
         };
         if let Ok(Finding::Absent) = aside.find_run(&model, any_run, Demand::Counterexample) {

@@ -13,6 +13,7 @@ use super::divergence;
 use super::endings::Endings;
 use crate::reach::domain::Domain;
 use crate::reach::engine::Task;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::observer::{Phase, Reading};
 use crate::reach::queries::coverage::Coverage;
 use crate::reach::queries::effort::{
@@ -22,7 +23,6 @@ use crate::reach::queries::{Demand, Finding};
 use crate::reach::search::{NodeId, Status};
 use crate::reach::space::Space;
 use crate::reach::symbolic::{Purpose, SearchDomain, SymbolicSearch, Transition};
-use crate::reach::watch::Watch;
 use crate::reach::witness::{Leg, Repetition, lasso};
 use crate::reach::{Abort, Method, Remark, Stop};
 
@@ -55,9 +55,9 @@ impl Task for RunSearch<'_> {
     fn run<D: SearchDomain>(
         &self,
         space: &Space<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
     ) -> Result<Outcome, Abort> {
-        let limits = watch.limits();
+        let limits = monitor.limits();
         let start = |purpose| {
             Ok::<_, Stop>(Graph {
                 search: SymbolicSearch::new(space, purpose, Some(&self.endings), limits)?,
@@ -67,10 +67,10 @@ impl Task for RunSearch<'_> {
         };
         let mut exact = start(Purpose::Cycles)?;
         let mut coarse = None;
-        let mut may_use_coarse = watch.method == Method::Zones;
+        let mut may_use_coarse = monitor.method == Method::Zones;
         let mut pause = FIRST_CYCLE_CHECK;
         loop {
-            match self.advance(&mut exact, watch, pause)? {
+            match self.advance(&mut exact, monitor, pause)? {
                 Outcome::Unfinished => {}
                 outcome => return Ok(outcome),
             }
@@ -80,7 +80,7 @@ impl Task for RunSearch<'_> {
                     Some(graph) => graph,
                     None => coarse.insert(start(Purpose::CyclesWithSubsumption)?),
                 };
-                match self.advance(graph, watch, pause / SUBSUMPTION_SHARE)? {
+                match self.advance(graph, monitor, pause / SUBSUMPTION_SHARE)? {
                     Outcome::Unfinished => {}
                     // Its cycles may be invented, and no graph with a stopwatch would tell.
                     Outcome::Cyclic if reading(space).is_some() => {
@@ -103,12 +103,12 @@ impl RunSearch<'_> {
     fn advance<D: SearchDomain>(
         &self,
         graph: &mut Graph<'_, D>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         pause: usize,
     ) -> Result<Outcome, Abort> {
         let space = graph.search.space;
         let mut last = None;
-        let status = graph.search.run(watch, pause, &mut |ending| {
+        let status = graph.search.run(monitor, pause, &mut |ending| {
             let is_enough = graph.coverage.add(space, &ending.sets)?;
             last = Some(ending);
             Ok(is_enough)
@@ -124,7 +124,7 @@ impl RunSearch<'_> {
 
         let mut cycles = Cycles::new(graph.followed_arcs());
         let had_cycles = cycles.had_any;
-        if watch.method == Method::Zones && !cycles.is_empty() {
+        if monitor.method == Method::Zones && !cycles.is_empty() {
             cycles = Cycles::new(divergence::with_bounds_of_zones(
                 &graph.search,
                 cycles.arcs(),
@@ -132,7 +132,7 @@ impl RunSearch<'_> {
         }
         let candidates = cycles.candidates(|node| graph.is_accepting(node), MAX_TRIED_CYCLES);
         if !graph.coverage.needs_all_values()
-            && let Some(outcome) = graph.repeat_any(&candidates, watch.method)?
+            && let Some(outcome) = graph.repeat_any(&candidates, monitor.method)?
         {
             return Ok(outcome);
         }

@@ -83,7 +83,9 @@ impl Splitter<'_> {
                 prover: &within_cell,
                 ..engine
             }
-            .with_polyhedra(|space| widening::safe_values(space, goal, &mut self.watch, work / 2));
+            .with_polyhedra(|space| {
+                widening::safe_values(space, goal, &mut self.monitor, work / 2)
+            });
             prover.charge(within_cell.work());
             let safe = safe?;
             if domain.dismiss(&cell.and(&safe)) {

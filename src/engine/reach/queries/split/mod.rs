@@ -22,11 +22,11 @@ use tmcrl_term::query::Query;
 use super::effort::{FIRST_ROUND, MAX_TRENDS, MIN_SHORTCUT_WORK, RECENT_STATES, TREND_LENGTH};
 use super::{answer_within, pose};
 use crate::reach::engine::{Engine, is_parametric, precision_for};
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::polyhedra::Polyhedra;
 use crate::reach::search::Status;
 use crate::reach::space::{OwnedState, Space};
 use crate::reach::symbolic::{NewStates, Purpose, SymbolicSearch};
-use crate::reach::watch::Watch;
 use crate::reach::{Abort, Figures, Limits, Method, Stop, Unsupported};
 use faults::Targets;
 use progress::Progress;
@@ -53,7 +53,7 @@ pub struct Shortcuts {
 pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limits) -> Split {
     let mut splitter = Splitter {
         prover,
-        watch: Watch::new(limits, prover),
+        monitor: SearchMonitor::new(limits, prover),
         has_user_limit: limits.bounds_effort(),
         reached: Vec::new(),
         open: Term::truth(true),
@@ -63,7 +63,7 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
     };
     let outcome = prover.guessing(|| splitter.decide(model, question));
     let Splitter {
-        watch,
+        monitor,
         reached,
         open,
         faulty,
@@ -86,8 +86,8 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
         fails,
         stop: stop.map(|stop| stop.or_limit(prover)),
         shortcuts,
-        figures: watch.figures,
-        method: watch.method,
+        figures: monitor.figures,
+        method: monitor.method,
     }
 }
 
@@ -95,7 +95,7 @@ pub fn split(model: &Model, question: &Question, prover: &Prover, limits: &Limit
 /// `faulty` avoids it.
 struct Splitter<'a> {
     prover: &'a Prover,
-    watch: Watch<'a>,
+    monitor: SearchMonitor<'a>,
     has_user_limit: bool,
     reached: Vec<Term>,
     open: Term,
@@ -122,7 +122,7 @@ impl Splitter<'_> {
         let predicates = &targets.predicates();
         if !is_parametric(model, predicates) {
             let is_reached =
-                match answer_within(original, question, prover, &mut self.watch).verdict {
+                match answer_within(original, question, prover, &mut self.monitor).verdict {
                     Verdict::Unknown(stop) => return Err(stop),
                     verdict => verdict.holds() == is_sought,
                 };
@@ -130,7 +130,7 @@ impl Splitter<'_> {
             self.open = Term::truth(false);
             return Ok(());
         }
-        self.watch.method = Method::Polyhedra;
+        self.monitor.method = Method::Polyhedra;
         let precision = precision_for(model, predicates);
         let engine = Engine {
             model,
@@ -140,7 +140,7 @@ impl Splitter<'_> {
             precision,
         };
         engine.with_polyhedra(|space| {
-            let limits = self.watch.limits();
+            let limits = self.monitor.limits();
             let mut search = SymbolicSearch::new(space, Purpose::States, Some(&NewStates), limits)?;
             let outcome = self.search(engine, &targets, &mut search);
             self.open = space.domain.focus();
@@ -244,14 +244,14 @@ impl Splitter<'_> {
         pause: usize,
     ) -> Result<Status, Abort> {
         let Self {
-            watch,
+            monitor,
             reached,
             faulty,
             first_fault,
             ..
         } = self;
         let space = search.space;
-        search.run(watch, pause, &mut |selection| {
+        search.run(monitor, pause, &mut |selection| {
             let state = selection.state();
             for (fault, states) in &targets.faults {
                 for met in space.satisfying(states, state.slots, state.set)? {

@@ -33,8 +33,8 @@ use super::system::{Client, LabelledSuccessor, TransitionSystem};
 use super::term_numbers::Spelling;
 use super::visited::Totals;
 use super::workers::Workers;
+use crate::reach::monitor::SearchMonitor;
 use crate::reach::store::Address;
-use crate::reach::watch::Watch;
 use crate::reach::{Abort, Figures, Limits, Stop};
 
 /// The threads and the memory that batches work with.
@@ -107,21 +107,21 @@ where
 {
     pub(super) fn batch_round(
         &mut self,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         client: &mut dyn Client<S::Finding>,
     ) -> Result<Option<Route>, Abort> {
         let start = Instant::now();
         let division = self.divide();
-        let expansion_halt = match self.expand_batch(division, watch.limits())? {
-            Expanded::Buffered(halt) if !self.may_pass_state_limit(division, watch) => halt,
+        let expansion_halt = match self.expand_batch(division, monitor.limits())? {
+            Expanded::Buffered(halt) if !self.may_pass_state_limit(division, monitor) => halt,
             Expanded::Buffered(_) | Expanded::TooWide => {
                 self.end_batches();
                 return Ok(None);
             }
         };
         self.admit_batch(division, Halt::turn_of(expansion_halt))?;
-        let message = self.admission_message(division, expansion_halt, watch, client)?;
-        let halt = self.enter_results(message, watch)?;
+        let message = self.admission_message(division, expansion_halt, monitor, client)?;
+        let halt = self.enter_results(message, monitor)?;
         if self.options.label_use == LabelUse::Record {
             self.record_transitions(division, Halt::turn_of(halt), client);
         }
@@ -157,7 +157,7 @@ where
 
     /// Shards store a whole batch, and a node past the limit could cover one before it. That would
     /// leave holes in a numbered graph, so such a search meets its limit in a direct round.
-    fn may_pass_state_limit(&self, division: Division, watch: &Watch<'_>) -> bool {
+    fn may_pass_state_limit(&self, division: Division, monitor: &SearchMonitor<'_>) -> bool {
         if !self.options.numbers_nodes {
             return false;
         }
@@ -172,7 +172,7 @@ where
                 break;
             }
         }
-        watch.admit(self.stored() + successors).is_err()
+        monitor.admit(self.stored() + successors).is_err()
     }
 
     /// Makes all further rounds direct. Processes cannot share those, so each starts again alone.
@@ -358,7 +358,7 @@ where
         &mut self,
         division: Division,
         mut halt: Option<Halt>,
-        watch: &mut Watch<'_>,
+        monitor: &mut SearchMonitor<'_>,
         client: &mut dyn Client<S::Finding>,
     ) -> Result<AdmissionMessage, Abort> {
         let reports = &mut self.batches.reports;
@@ -406,7 +406,7 @@ where
             bytes: figures.bytes - self.visited.elsewhere.bytes,
         };
         let bytes = message.totals.bytes;
-        match watch.check(Figures { bytes, ..figures }) {
+        match monitor.check(Figures { bytes, ..figures }) {
             Ok(()) => {}
             Err(Stop::Exhausted(exhaustion)) => {
                 let turn = Turn::END;
@@ -424,7 +424,7 @@ where
     fn enter_results(
         &mut self,
         message: AdmissionMessage,
-        watch: &Watch<'_>,
+        monitor: &SearchMonitor<'_>,
     ) -> Result<Option<Halt>, Stop> {
         let messages = self.visited.processes.gather(message)?;
         let halt = Halt::earliest(messages.iter().map(|message| message.halt));
@@ -449,7 +449,7 @@ where
         new_nodes.sort_by_key(|(turn, _)| turn.key());
         let last = Halt::turn_of(halt);
         for (turn, node) in new_nodes.iter().take_while(|(turn, _)| *turn <= last) {
-            if let Err(stop) = watch.admit(self.stored()) {
+            if let Err(stop) = monitor.admit(self.stored()) {
                 let cause = Abort::from(stop).into();
                 return Ok(Some(Halt { turn: *turn, cause }));
             }

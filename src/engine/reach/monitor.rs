@@ -13,7 +13,7 @@ const DEFAULT_WORK: u64 = 25_000_000;
 /// Nodes are numbered in 32 bits, and one number stands for none.
 const MAX_NODES: u64 = u32::MAX as u64 - 1;
 
-pub struct Watch<'a> {
+pub struct SearchMonitor<'a> {
     limits: &'a Limits,
     prover: &'a Prover,
     /// The prover's work at which to give up, if the user has set no limit.
@@ -27,7 +27,7 @@ pub struct Watch<'a> {
     pub method: Method,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> SearchMonitor<'a> {
     pub fn new(limits: &'a Limits, prover: &'a Prover) -> Self {
         let is_unlimited = !limits.bounds_effort();
         Self {
