@@ -92,9 +92,9 @@ impl Walk {
             } else {
                 None
             };
-            term.child_proofs
-                .iter()
-                .for_each(|operand| self.chain(operand, header.or(within)));
+            for operand in term.child_proofs.iter() {
+                self.chain(operand, header.or(within));
+            }
             if let (Some(last), Some(_)) = (self.found[count..].last_mut(), header) {
                 last.whole = Some([end_of(term, Chain::first), end_of(term, Chain::last)]);
             }

@@ -10,9 +10,9 @@ pub fn components(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> 
     graph.extend_with_edges(edges.map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to))));
     let mut component = vec![0; nodes];
     for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-        members
-            .into_iter()
-            .for_each(|member| component[member.index()] = number);
+        for member in members {
+            component[member.index()] = number;
+        }
     }
     component
 }

@@ -90,7 +90,9 @@ impl Condition {
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
         visitor(self);
         if let Self::All(parts) | Self::Any(parts) = self {
-            parts.iter().for_each(|part| part.visit(visitor));
+            for part in parts.iter() {
+                part.visit(visitor);
+            }
         }
     }
 }
@@ -322,8 +324,8 @@ impl Cases {
 
     #[inline]
     pub(super) fn push(&mut self, bound: Bound) {
-        self.conjunctions[..self.count]
-            .iter_mut()
-            .for_each(|conjunction| conjunction.push(bound));
+        for conjunction in self.conjunctions[..self.count].iter_mut() {
+            conjunction.push(bound);
+        }
     }
 }

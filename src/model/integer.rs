@@ -279,7 +279,9 @@ impl Int {
             Self::Computed(computation) => computation.reads().for_each(&mut *visit),
             _ => {}
         }
-        self.parts().iter().for_each(|part| part.visit_reads(visit));
+        for part in self.parts().iter() {
+            part.visit_reads(visit);
+        }
     }
 
     pub fn conjuncts(&self) -> &[Self] {

@@ -200,9 +200,9 @@ impl ModelParts {
     pub(super) fn synchronise_alike(&mut self, edge: EdgeId, twin: EdgeId) {
         for sync in self.syncs.ids() {
             let parts = self.syncs[sync].parts.iter_mut();
-            parts
-                .filter(|part| part.edges.contains(&edge))
-                .for_each(|part| part.edges.push(twin));
+            for part in parts.filter(|part| part.edges.contains(&edge)) {
+                part.edges.push(twin);
+            }
         }
     }
 

@@ -46,8 +46,9 @@ pub struct Argument {
 pub fn resolve_names(rows: &mut [Row], model: &Model) {
     let labels = model.edges.values().filter_map(|edge| edge.label.as_ref());
     let names = FxHashSet::from_iter(labels.map(|label| label.action.as_str()));
-    rows.iter_mut()
-        .for_each(|row| row.action.prefer_exact_name(&names));
+    for row in rows.iter_mut() {
+        row.action.prefer_exact_name(&names);
+    }
 }
 
 impl LoggedAction {

@@ -161,7 +161,7 @@ impl Component {
 }
 
 pub(crate) fn has_terminated(components: &Table<ComponentId, Component>, slots: &[Value]) -> bool {
-    components.len() > 0
+    !components.is_empty()
         && components
             .values()
             .all(|component| component.location(slots).is_final)

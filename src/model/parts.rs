@@ -201,9 +201,9 @@ impl ModelParts {
     /// The symbolic parameters that the formulas depend on, but for the rate.
     pub fn parameters(&self) -> Vec<Var> {
         let mut vars = BTreeSet::new();
-        self.formulas
-            .values()
-            .for_each(|formula| formula.collect_variables(&mut vars));
+        for formula in self.formulas.values() {
+            formula.collect_variables(&mut vars);
+        }
         vars.into_iter()
             .filter(|var| self.role(var).is_none())
             .collect()

@@ -84,7 +84,9 @@ impl ModelParts {
             .values()
             .flat_map(|sync| sync.parts.iter().skip(1))
         {
-            part.edges.iter().for_each(|&edge| follows[edge] = true);
+            for &edge in part.edges.iter() {
+                follows[edge] = true;
+            }
         }
         for id in self.edges.ids() {
             let matches = match &self.edges[id].label {

@@ -97,9 +97,9 @@ impl ModelParts {
             });
         };
         self.starts.iter_mut().for_each(forget);
-        self.edges
-            .ids()
-            .for_each(|edge| forget(&mut self.edges[edge].rule));
+        for edge in self.edges.ids() {
+            forget(&mut self.edges[edge].rule);
+        }
         for component in self.components.ids() {
             for location in self.components[component].locations.ids() {
                 let location = &mut self.components[component].locations[location];

@@ -32,7 +32,7 @@ fn reads(model: &Model, term: &Term) -> Vec<SlotId> {
 
 impl Labelling {
     pub fn new(model: &Model, observables: &Table<ObservableId, Observable>) -> Self {
-        let counts_tokens = observables.len() > 0
+        let counts_tokens = !observables.is_empty()
             && observables
                 .values()
                 .all(|observable| observable.sort == spec::Sort::Nat);
@@ -168,9 +168,10 @@ impl Labelling {
         if is_overdue {
             parts.push("overdue".to_owned());
         }
-        match parts.is_empty() {
-            true => if self.counts_tokens { "empty" } else { "state" }.to_owned(),
-            false => parts.join("_").replace('.', "_"),
+        if parts.is_empty() {
+            if self.counts_tokens { "empty" } else { "state" }.to_owned()
+        } else {
+            parts.join("_").replace('.', "_")
         }
     }
 }

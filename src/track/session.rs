@@ -112,7 +112,9 @@ impl<'a> Session<'a> {
         }
         let mut ports = Vec::from_iter(layout.ports.all().ids());
         ports.sort_by_key(|port| &layout.ports[*port].name);
-        ports.into_iter().for_each(|port| session.plan_pulse(port));
+        for port in ports {
+            session.plan_pulse(port);
+        }
         session.world.start();
         session.finish_instant();
         session
@@ -234,9 +236,9 @@ impl<'a> Session<'a> {
                         "the controller takes {steps} and lets no time pass"
                     )));
                 }
-                commands?
-                    .into_iter()
-                    .for_each(|command| self.send(command, Origin::Controller));
+                for command in commands? {
+                    self.send(command, Origin::Controller);
+                }
             } else if let Some(change) = self.changes.pop_front() {
                 self.sense(change)?;
             } else if let Some(plan) = self.due_plan() {
@@ -266,10 +268,9 @@ impl<'a> Session<'a> {
 
     fn collect(&mut self) {
         self.changes.extend(self.world.take_changes());
-        self.world
-            .take_shunting()
-            .into_iter()
-            .for_each(|shunting| self.record(Event::Shunting(shunting)));
+        for shunting in self.world.take_shunting() {
+            self.record(Event::Shunting(shunting));
+        }
     }
 
     fn record(&mut self, event: Event) {

@@ -1,6 +1,8 @@
 //! Every item of the released library, with its path, its type and its traits. A program that was
 //! written against a release keeps compiling as long as this file does, so lines are only ever added.
 
+#![expect(clippy::type_complexity, reason = "the types are what is checked")]
+
 use std::fmt::Debug;
 use std::fmt::Display;
 use std::fs::File;

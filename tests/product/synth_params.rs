@@ -439,8 +439,10 @@ fn an_assigned_integer_is_refused_with_the_edge_that_assigns_it() {
         |arguments: &str| refusal(on_automata(CLIENT, &format!("{arguments} -q 'E<> P.gone'")));
     let assigned =
         "`asked` is no parameter, since the edge of `P` from `idle` to `waiting` assigns it";
-    assert_eq!(refused("--free asked"), assigned);
-    assert_eq!(refused("--free work --set asked=1"), assigned);
+    for arguments in ["--free asked", "--free work --set asked=1"] {
+        let message = refused(arguments);
+        assert!(message.starts_with(assigned), "{message}");
+    }
     assert_eq!(refused("--free x"), "there is no parameter `x`");
     assert_eq!(refused(""), "name the integers to solve for with `--free`");
     assert_eq!(

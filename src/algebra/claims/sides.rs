@@ -36,15 +36,12 @@ pub fn prepare(
         )?;
         let mut process = linear_form(graph, roots[index])?;
         process.header.precondition = when.clone();
-        process
-            .header
-            .parameters
-            .iter_mut()
-            .for_each(|parameter| parameter.initial = given.apply(&parameter.initial));
-        process
-            .summands
-            .iter_mut()
-            .for_each(|summand| *summand = summand.substituted(&given));
+        for parameter in process.header.parameters.iter_mut() {
+            parameter.initial = given.apply(&parameter.initial);
+        }
+        for summand in process.summands.iter_mut() {
+            *summand = summand.substituted(&given);
+        }
         let old = process.header.vars();
         let new = graph.analysis.theory.variables().copies(&old);
         pairs.retain_mut(|pair| {

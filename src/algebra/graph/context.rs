@@ -67,7 +67,7 @@ impl Context {
     pub fn new(theory: &Rc<Theory>) -> Self {
         Self {
             theory: theory.clone(),
-            equations: Equations::new(&theory),
+            equations: Equations::new(theory),
             leaves: Leaves::default(),
             records: Records::default(),
             invariants: Table::default(),

@@ -49,11 +49,9 @@ pub fn find_invariant(theory: &Theory, process: &LinearProcess, known: Term) -> 
         .and_then(|earlier| induction::entered_by(earlier.factors.first()?, prover, &system));
     if let Some(whole) = kept.or_else(|| analyse(prover, &system, SYSTEM_INVARIANT)) {
         invariant.cases = whole.clone();
-        invariant
-            .cases
-            .cells
-            .iter_mut()
-            .for_each(|cell| cell.facts = cell.facts.and(&cell.values.apply(&invariant.known)));
+        for cell in invariant.cases.cells.iter_mut() {
+            cell.facts = cell.facts.and(&cell.values.apply(&invariant.known));
+        }
         invariant.factors.push(whole);
         return invariant;
     }

@@ -113,17 +113,20 @@ impl Branch {
         let after = before
             .iter()
             .map(|cube| back.apply(&prover.project(&gone, &cube.and(&assignments))));
-        let convex = |image: Term| match image.conjuncts().iter().all(Term::is_literal) {
-            true => vec![image],
-            false => cubes(&image).unwrap_or_else(|| {
-                vec![Term::all(
-                    image
-                        .conjuncts()
-                        .iter()
-                        .filter(|part| part.is_literal())
-                        .cloned(),
-                )]
-            }),
+        let convex = |image: Term| {
+            if image.conjuncts().iter().all(Term::is_literal) {
+                vec![image]
+            } else {
+                cubes(&image).unwrap_or_else(|| {
+                    vec![Term::all(
+                        image
+                            .conjuncts()
+                            .iter()
+                            .filter(|part| part.is_literal())
+                            .cloned(),
+                    )]
+                })
+            }
         };
         after
             .flat_map(convex)

@@ -25,9 +25,9 @@ impl Lowering<'_> {
                     .law(flow, &parts, condition.span, &mut self.scope)
             })
             .collect::<Lowered<Vec<_>>>()?;
-        flows
-            .iter()
-            .for_each(|&flow| self.theory.open(flow, None, &mut self.scope));
+        for &flow in flows.iter() {
+            self.theory.open(flow, None, &mut self.scope);
+        }
         let is_law = |part: &Expr| flows.iter().any(|&flow| is_law_of(flow, part));
         let others = parts.iter().filter(|part| !is_law(part));
         let guard = Term::all(

@@ -146,12 +146,12 @@ impl<'a> Lowering<'a> {
         self.graph.analysis.features.may_stop_time |= node.may_stop_time();
         self.graph.analysis.features.has_faults |= node.marks_fault();
         let mut free = BTreeSet::new();
-        node.children()
-            .iter()
-            .for_each(|child| free.extend(self.free[child].iter().cloned()));
-        node.data()
-            .into_iter()
-            .for_each(|term| term.collect_variables(&mut free));
+        for child in node.children().iter() {
+            free.extend(self.free[child].iter().cloned());
+        }
+        for term in node.data() {
+            term.collect_variables(&mut free);
+        }
         free.retain(|var| !node.binds(var) && !self.theory.is_global(var));
         let id = self.graph.add_uncanonical(node);
         self.free.insert(id, free);
@@ -522,9 +522,9 @@ impl<'a> Lowering<'a> {
 /// Whether the arguments use a variable twice, and in more than sums, where copies would merge.
 fn may_double(call: &Call) -> bool {
     let mut uses = Vec::new();
-    call.arguments
-        .iter()
-        .for_each(|argument| argument.visit(&mut |part| uses.extend(part.as_var())));
+    for argument in call.arguments.iter() {
+        argument.visit(&mut |part| uses.extend(part.as_var()));
+    }
     uses.sort();
     let is_compound = |var: &Var| {
         call.arguments

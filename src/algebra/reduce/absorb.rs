@@ -15,10 +15,9 @@ pub fn absorb(
 ) -> Option<LinearProcess> {
     let before = process.summands.clone();
     process.summands.retain(|summand| !summand.is_check());
-    process
-        .summands
-        .iter_mut()
-        .for_each(|summand| summand.is_covered = false);
+    for summand in process.summands.iter_mut() {
+        summand.is_covered = false;
+    }
     let until = invariant.clock.term();
     let outlasts = |cell: &Cell, others: &[&Summand], waiting: &Term| {
         let idles = idling_in(prover, cell, others, &until);

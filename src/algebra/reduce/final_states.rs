@@ -82,9 +82,8 @@ pub fn fold(
         }
         has_changed
     });
-    process
-        .summands
-        .iter_mut()
-        .for_each(|summand| summand.standing = Standing::Plain);
+    for summand in process.summands.iter_mut() {
+        summand.standing = Standing::Plain;
+    }
     has_changed.then_some(process)
 }

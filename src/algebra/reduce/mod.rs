@@ -69,10 +69,9 @@ fn assume_invariant(
     process
         .summands
         .retain(|summand| !matches!(summand.head, Head::Check(Check::Violation(_))));
-    process
-        .summands
-        .iter_mut()
-        .for_each(|summand| summand.standing = Standing::Entering(id));
+    for summand in process.summands.iter_mut() {
+        summand.standing = Standing::Entering(id);
+    }
     process.header.invariant = Some(invariant);
     process
 }

@@ -45,11 +45,9 @@ pub fn quick_condition(summand: &Summand, invariant: &Invariant) -> Term {
         return enabled;
     }
     let mut tested = BTreeSet::new();
-    enabled
-        .conjuncts()
-        .iter()
-        .filter(|part| part.is_literal())
-        .for_each(|part| part.collect_variables(&mut tested));
+    for part in enabled.conjuncts().iter().filter(|part| part.is_literal()) {
+        part.collect_variables(&mut tested);
+    }
     tested.retain(|var| !summand.vars.contains(var));
     Term::all(
         enabled
@@ -79,9 +77,9 @@ pub fn specialise(
         ..summand.clone()
     };
     let mut read = BTreeSet::new();
-    summand
-        .terms()
-        .for_each(|term| term.collect_variables(&mut read));
+    for term in summand.terms() {
+        term.collect_variables(&mut read);
+    }
     let constants = prover.rewriter().substitution(
         read.into_iter()
             .filter_map(|var| Some((var.clone(), invariant.value(&cells, &var)?))),

@@ -136,11 +136,9 @@ pub fn instantiate(graph: &Graph, call: &Call) -> Option<LinearProcess> {
         graph.analysis.theory.variables(),
     );
     process.header.name = equation.name.clone();
-    process
-        .header
-        .parameters
-        .iter_mut()
-        .for_each(|parameter| parameter.initial = binding.apply(&parameter.initial));
+    for parameter in process.header.parameters.iter_mut() {
+        parameter.initial = binding.apply(&parameter.initial);
+    }
     Some(process)
 }
 

@@ -155,8 +155,8 @@ fn before(summand: Summand, idling: &Idling, prover: &Prover) -> Vec<Summand> {
         ..summand
     });
     let mut summands: Vec<Summand> = acting.into_iter().chain(waiting).collect();
-    summands
-        .iter_mut()
-        .for_each(|summand| Idling::restrict(summand, [idling], prover));
+    for summand in summands.iter_mut() {
+        Idling::restrict(summand, [idling], prover);
+    }
     summands
 }

@@ -61,11 +61,9 @@ impl Entries {
             }
             Node::Guard(condition, part) => branch(*part, &|| condition.clone()),
             Node::Conditional(decision, parts) => {
-                decision
-                    .guards()
-                    .iter()
-                    .zip(parts)
-                    .for_each(|(guard, &part)| branch(part, &|| guard.clone()));
+                for (guard, &part) in decision.guards().iter().zip(parts) {
+                    branch(part, &|| guard.clone());
+                }
             }
             Node::Choice(parts) => {
                 for (index, &part) in parts.iter().enumerate() {

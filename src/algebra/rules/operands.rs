@@ -123,10 +123,9 @@ fn keep_running(process: &mut LinearProcess, variables: &Supply) -> (Var, Term) 
         let done = process
             .header
             .generate("done", Term::truth(false), Sort::Bool, variables);
-        process
-            .summands
-            .iter_mut()
-            .for_each(|summand| summand.condition = summand.condition.and(&done.term().not()));
+        for summand in process.summands.iter_mut() {
+            summand.condition = summand.condition.and(&done.term().not());
+        }
         (done, Term::truth(true))
     });
     for summand in process
@@ -145,9 +144,9 @@ fn rename_apart(theory: &Theory, mut operands: Vec<Operand>) -> Vec<Operand> {
     let mut position = 0;
     for operand in &mut operands {
         let parameters = &mut operand.process.header.parameters;
-        parameters
-            .iter_mut()
-            .for_each(|parameter| parameter.component.position += position);
+        for parameter in parameters.iter_mut() {
+            parameter.component.position += position;
+        }
         position = parameters
             .last()
             .map_or(position, |last| last.component.position + 1);

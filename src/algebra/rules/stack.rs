@@ -138,8 +138,9 @@ impl Stack {
                 .map(|shape| rule(&self.pop, shape, self.var.term()))
                 .collect(),
         ));
-        maps.iter()
-            .for_each(|(map, rules)| theory.rewriter().define_by_equations(map, rules));
+        for (map, rules) in maps.iter() {
+            theory.rewriter().define_by_equations(map, rules);
+        }
         let frames = self.frames.values();
         let (maps, rules): (Vec<_>, Vec<_>) = maps.into_iter().unzip();
         DataType {

@@ -227,9 +227,9 @@ fn every_rule_agrees_with_the_semantics() {
         let mut system = rewritten(&source, dice.one_in(6));
         let uses = uses(&mut system);
         let headers = &mut system.graph.analysis.leaves.headers;
-        headers
-            .ids()
-            .for_each(|id| headers[id].name = format!("Linear{}", id.index()));
+        for id in headers.ids() {
+            headers[id].name = format!("Linear{}", id.index());
+        }
         let context = &system.graph.analysis;
         let generated = context.generated();
         let common = spec.declarations + &called_equations(&system.graph);
@@ -275,9 +275,9 @@ fn every_rule_agrees_with_the_semantics() {
                     spec.settings
                 );
             }
-            rules
-                .into_iter()
-                .for_each(|rule| *exercised.entry(rule).or_default() += 1);
+            for rule in rules {
+                *exercised.entry(rule).or_default() += 1;
+            }
         }
     });
     let missed = Vec::from_iter(

@@ -165,16 +165,16 @@ impl<'a> ControlFlowGraph<'a> {
             let (varying, fixed): (Vec<&Term>, Vec<&Term>) =
                 terms.partition(|term| term.mentions(self.control));
             let mut always = BTreeSet::new();
-            fixed
-                .into_iter()
-                .for_each(|term| term.collect_variables(&mut always));
+            for term in fixed {
+                term.collect_variables(&mut always);
+            }
             always.retain(|var| candidates.contains(var));
             for value in values {
                 let live_here = live.entry(value.clone()).or_default();
                 let mut vars = always.clone();
-                varying
-                    .iter()
-                    .for_each(|term| self.given(value, term).collect_variables(&mut vars));
+                for term in varying.iter() {
+                    self.given(value, term).collect_variables(&mut vars);
+                }
                 live_here.extend(vars.intersection(candidates).cloned());
             }
         };

@@ -130,9 +130,12 @@ fn range(
         .iter()
         .filter(|part| part.has_data() && is_compilable(part, is_known));
     let known = Term::all(known.cloned());
-    let guarded = |bound: Term, otherwise: i64| match bound.has_data() {
-        true => Term::if_else(&known, &bound, &Term::number(otherwise)),
-        false => bound,
+    let guarded = |bound: Term, otherwise: i64| {
+        if bound.has_data() {
+            Term::if_else(&known, &bound, &Term::number(otherwise))
+        } else {
+            bound
+        }
     };
     let low = guarded(low, Value::MAX.into());
     let high = guarded(high, Value::MIN.into());

@@ -19,11 +19,9 @@ use crate::effort::{FEW_CONJUNCTS, FEW_DISJUNCTS};
 
 pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<(), Exhaustion> {
     let now = system.now.term();
-    system
-        .process
-        .summands
-        .iter_mut()
-        .for_each(|summand| use_equations(summand, stamps, &now, theory.rewriter()));
+    for summand in system.process.summands.iter_mut() {
+        use_equations(summand, stamps, &now, theory.rewriter());
+    }
     system.shorten_guards();
     let knowledge = Knowledge::of(theory, system);
     // A merge lets each component idle until 0 and until its `last` action, which seldom matters.
@@ -56,11 +54,9 @@ pub fn rewrite(theory: &Theory, system: &mut System, stamps: &Stamps) -> Result<
         .process
         .summands
         .retain(|summand| !summand.condition.is_false());
-    system
-        .process
-        .summands
-        .iter_mut()
-        .for_each(|summand| use_fixed_time(summand, stamps, &now));
+    for summand in system.process.summands.iter_mut() {
+        use_fixed_time(summand, stamps, &now);
+    }
     system.shorten_guards();
     Ok(())
 }
@@ -127,9 +123,9 @@ fn use_equations(summand: &mut Summand, stamps: &Stamps, now: &Term, rewriter: &
         label.arguments = label.arguments.iter().map(&mut shorter).collect();
     }
     if let Next::Again(updates) = &mut summand.next {
-        updates
-            .values_mut()
-            .for_each(|value| *value = shorter(value));
+        for value in updates.values_mut() {
+            *value = shorter(value);
+        }
     }
 }
 

@@ -78,12 +78,9 @@ fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> Result
             None => _ = encodings.remove(var),
         }
     };
-    system
-        .process
-        .header
-        .parameters
-        .iter()
-        .for_each(|parameter| check(&parameter.var, &parameter.initial, &|_| false));
+    for parameter in system.process.header.parameters.iter() {
+        check(&parameter.var, &parameter.initial, &|_| false);
+    }
     for summand in system
         .process
         .summands
@@ -93,10 +90,9 @@ fn refine(prover: &Prover, system: &System, encodings: &mut Encodings) -> Result
         prover.budget().poll()?;
         let picks = Picks::of(prover, &summand, &slots);
         let is_known = |var: &Var| slots.contains(var) || picks.has(var);
-        summand
-            .next
-            .updates()
-            .for_each(|(var, value)| check(var, value, &is_known));
+        for (var, value) in summand.next.updates() {
+            check(var, value, &is_known);
+        }
     }
     Ok(*encodings != before)
 }

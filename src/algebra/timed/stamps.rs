@@ -176,9 +176,9 @@ impl Weights {
             Some(rewriter.replacing(term.as_var()?, value.into_term()))
         };
         if let Some(solution) = sum.terms().iter().find_map(solve) {
-            self.0
-                .values_mut()
-                .for_each(|known| *known = solution.apply(known));
+            for known in self.0.values_mut() {
+                *known = solution.apply(known);
+            }
         }
     }
 
@@ -196,9 +196,9 @@ impl Weights {
             }
         }
         for sum in comparisons(system).filter(|sum| !self.of(sum).is_zero()) {
-            sum.terms()
-                .iter()
-                .for_each(|(term, _)| term.collect_variables(&mut absolute));
+            for (term, _) in sum.terms().iter() {
+                term.collect_variables(&mut absolute);
+            }
         }
         let is_hidden = |var: &Var| {
             summands

@@ -123,9 +123,9 @@ impl System {
     /// Substitutes wherever a variable is read.
     pub fn substitute(&mut self, substitution: &Substitution) {
         let summands = &mut self.process.summands;
-        summands
-            .iter_mut()
-            .for_each(|summand| *summand = summand.substituted(substitution));
+        for summand in summands.iter_mut() {
+            *summand = summand.substituted(substitution);
+        }
         summands.retain(|summand| !summand.condition.is_false());
         self.deadline = substitution.apply(&self.deadline);
         for Reading {

@@ -121,9 +121,12 @@ impl Predicate {
 impl Criterion {
     /// The same in these stages, and false in the others.
     pub fn during(&self, stages: impl RangeBounds<Stage>) -> Self {
-        let conditions = STAGES.map(|stage| match stages.contains(&stage) {
-            true => self.condition(stage).clone(),
-            false => Condition::Test(Int::Constant(0)),
+        let conditions = STAGES.map(|stage| {
+            if stages.contains(&stage) {
+                self.condition(stage).clone()
+            } else {
+                Condition::Test(Int::Constant(0))
+            }
         });
         let sees_timelock = conditions[1] != conditions[2];
         Self {

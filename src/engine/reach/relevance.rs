@@ -73,7 +73,9 @@ impl Cone<'_> {
     }
 
     fn index<I>(&mut self, place: &Place<I>) {
-        place.index.iter().for_each(|index| self.int(index));
+        for index in place.index.iter() {
+            self.int(index);
+        }
     }
 
     fn int(&mut self, int: &Int) {
@@ -99,7 +101,9 @@ impl Cone<'_> {
             }
             _ => {}
         }
-        int.parts().iter().for_each(|part| self.zero_divisors(part));
+        for part in int.parts().iter() {
+            self.zero_divisors(part);
+        }
     }
 
     fn reads_marked(&self, int: &Int) -> bool {

@@ -33,7 +33,7 @@ pub fn may_look_alike(model: &Model) -> bool {
         Some(label) => edge.rule.picks.is_empty() && actions.insert(label.action.clone()),
         None => false,
     };
-    model.syncs.len() > 0 || !model.edges.values().all(is_unique)
+    !model.syncs.is_empty() || !model.edges.values().all(is_unique)
 }
 
 /// For each edge, the slots that the arguments of its action read.

@@ -221,10 +221,9 @@ impl<'a> Simulator<'a> {
 
 fn substituted(taken: &Taken, values: &Substitution) -> Taken {
     let mut action = taken.action.clone();
-    action
-        .0
-        .iter_mut()
-        .for_each(|part| part.arguments = values.apply_all(&part.arguments));
+    for part in action.0.iter_mut() {
+        part.arguments = values.apply_all(&part.arguments);
+    }
     Taken {
         condition: values.apply(&taken.condition),
         action,

@@ -41,9 +41,9 @@ pub fn writes(statements: &[Statement]) -> Variables {
 
 pub fn read_anywhere(model: &ModelParts) -> Variables {
     let mut variables = Variables::new();
-    model
-        .conditions()
-        .for_each(|condition| condition.collect_reads(&mut variables));
+    for condition in model.conditions() {
+        condition.collect_reads(&mut variables);
+    }
     for rule in model.rules() {
         rule.test.collect_reads(&mut variables);
         rule.effect.collect_reads(&mut variables);
@@ -53,9 +53,9 @@ pub fn read_anywhere(model: &ModelParts) -> Variables {
 
 impl<I: Copy> Code for Place<I> {
     fn collect_reads(&self, into: &mut Variables) {
-        self.index
-            .iter()
-            .for_each(|index| index.collect_reads(into));
+        for index in self.index.iter() {
+            index.collect_reads(into);
+        }
     }
 
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
@@ -76,7 +76,9 @@ fn read_clock(clock: &Place<RealId>, into: &mut Variables) {
 
 impl<T: Code> Code for Vec<T> {
     fn collect_reads(&self, into: &mut Variables) {
-        self.iter().for_each(|part| part.collect_reads(into));
+        for part in self.iter() {
+            part.collect_reads(into);
+        }
     }
 
     fn replaced(&self, meaning: &dyn Fn(SlotId) -> Option<Int>) -> Self {
@@ -180,7 +182,9 @@ impl Code for Statement {
                 offset,
             } => {
                 clock.collect_reads(into);
-                from.iter().for_each(|from| read_clock(from, into));
+                for from in from.iter() {
+                    read_clock(from, into);
+                }
                 offset.collect_reads(into);
             }
             Self::If(test, ..) | Self::While(test, _) => test.collect_reads(into),

@@ -113,7 +113,7 @@ impl Automata {
             .values()
             .flat_map(|process| process.locations.values());
         let is_urgent = locations.any(|location| location.urgency == Urgency::Urgent);
-        if self.clocks.len() > 0 || is_urgent {
+        if !self.clocks.is_empty() || is_urgent {
             Timing::Timed
         } else {
             Timing::Untimed

@@ -192,9 +192,10 @@ impl Migration {
         let ExprKind::Named(name, arguments) = &mut expr.kind else {
             return;
         };
-        match arguments.is_empty() && is_truth(&name.value) {
-            true => name.value = (name.value == "T").to_string(),
-            false => self.name(name),
+        if arguments.is_empty() && is_truth(&name.value) {
+            name.value = (name.value == "T").to_string()
+        } else {
+            self.name(name)
         }
         for argument in arguments.iter_mut() {
             self.expr(argument);

@@ -34,9 +34,9 @@ impl<'a> Overloads<'a> {
         overloads
             .constants
             .extend([("true", "Bool"), ("false", "Bool")]);
-        sections
-            .iter()
-            .for_each(|section| overloads.declare(section));
+        for section in sections.iter() {
+            overloads.declare(section);
+        }
         overloads
     }
 

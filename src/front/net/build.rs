@@ -92,12 +92,13 @@ impl Builder {
         let transition = &mut self.net.transitions[id];
         let common = transition.interval.intersection(interval);
         if common.is_empty() {
-            let cause = match interval.is_empty() {
-                true => "is empty".to_owned(),
-                false => format!(
+            let cause = if interval.is_empty() {
+                "is empty".to_owned()
+            } else {
+                format!(
                     "has nothing in common with its earlier interval {}",
                     transition.interval
-                ),
+                )
             };
             return Err(Diagnostic::error(
                 span,

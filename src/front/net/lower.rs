@@ -142,9 +142,9 @@ impl Net {
                     .declare(format!("x_{}", names.join("_")), Sort::Time),
                 Pace::Clock,
             );
-            group
-                .into_iter()
-                .for_each(|id| timers[id] = Some(self.timer(id, clock, free, &mut model)));
+            for id in group {
+                timers[id] = Some(self.timer(id, clock, free, &mut model));
+            }
         }
         let mut lowering = Lowering {
             net: self,
@@ -268,7 +268,7 @@ impl Lowering<'_> {
                 rule,
             });
         }
-        self.model.timing = if self.model.reals.len() == 0 {
+        self.model.timing = if self.model.reals.is_empty() {
             Timing::Untimed
         } else {
             Timing::Timed
@@ -340,9 +340,10 @@ impl Lowering<'_> {
             };
             let transition = &self.net.transitions[other];
             // A clock goes on only if its transition stays enabled while the inputs are away.
-            let goes_on = match other == id {
-                true => Int::Constant(0),
-                false => Int::all([self.is_enabled(other), enabling(transition, &taken, &held)]),
+            let goes_on = if other == id {
+                Int::Constant(0)
+            } else {
+                Int::all([self.is_enabled(other), enabling(transition, &taken, &held)])
             };
             let restart = branch(goes_on, Vec::new(), timer.start());
             effect.extend(branch(

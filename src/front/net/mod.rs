@@ -86,9 +86,9 @@ impl Transition {
     /// Its column of the incidence matrix, without the zeros.
     pub fn changes(&self) -> Arcs {
         let mut changes = self.outputs.clone();
-        self.inputs
-            .iter()
-            .for_each(|(&place, weight)| *changes.entry(place).or_default() -= weight);
+        for (&place, weight) in self.inputs.iter() {
+            *changes.entry(place).or_default() -= weight;
+        }
         changes.retain(|_, change| *change != 0);
         changes
     }

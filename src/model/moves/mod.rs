@@ -306,9 +306,9 @@ impl<'a> Stepper<'a> {
                 return Ok(false);
             }
         }
-        self.step_slots
-            .iter()
-            .for_each(|slot| target[slot.index()] = 0);
+        for slot in self.step_slots.iter() {
+            target[slot.index()] = 0;
+        }
         Ok(true)
     }
 }

@@ -96,13 +96,14 @@ impl Html {
 
     /// With nothing to unfold, it is only the summary.
     pub fn folded(summary: Self, body: Self) -> Self {
-        match body.0.is_empty() {
-            true => summary.within("p"),
-            false => summary
+        if body.0.is_empty() {
+            summary.within("p")
+        } else {
+            summary
                 .within("summary")
                 .then(body)
                 .within("details")
-                .then(Self::text("\n")),
+                .then(Self::text("\n"))
         }
     }
 

@@ -213,7 +213,9 @@ impl Canvas {
     }
 
     fn coordinates(&mut self, points: &[Point]) -> String {
-        points.iter().for_each(|vertex| self.include(*vertex));
+        for vertex in points.iter() {
+            self.include(*vertex);
+        }
         Vec::from_iter(points.iter().map(|Point { x, y }| format!("{x:.1},{y:.1}"))).join(" ")
     }
 

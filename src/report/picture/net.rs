@@ -27,8 +27,9 @@ pub fn net(net: &Net) -> Picture {
             (&transition.inhibitors, Stroke::Inhibitor),
         ];
         for (arcs, stroke) in kinds {
-            arcs.iter()
-                .for_each(|(&place, &weight)| readers[place].push((id, weight, stroke)));
+            for (&place, &weight) in arcs.iter() {
+                readers[place].push((id, weight, stroke));
+            }
         }
     }
     let has = |stroke| {

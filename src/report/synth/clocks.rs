@@ -29,13 +29,14 @@ pub fn conjunction(model: &Model, bounds: &[Difference]) -> String {
         rest = &others[usize::from(converse.is_some())..];
         let is_turned = difference.plus.is_none()
             || difference.minus.is_some() && difference.bound.numerator < 0;
-        let (clocks, bound, sign) = match is_turned {
-            true => (
+        let (clocks, bound, sign) = if is_turned {
+            (
                 [difference.minus, difference.plus],
                 opposite(difference.bound),
                 ">",
-            ),
-            false => ([difference.plus, difference.minus], difference.bound, "<"),
+            )
+        } else {
+            ([difference.plus, difference.minus], difference.bound, "<")
         };
         let relation = if converse.is_some() {
             "==".to_owned()

@@ -246,12 +246,13 @@ impl Restrictions {
                 .filter(|(count, _)| *count > 0)
                 .map(|(count, noun)| counted(*count as u64, noun)),
         );
-        match counts.is_empty() {
-            true => format!("`{forbidden}` is out of reach as it is"),
-            false => format!(
+        if counts.is_empty() {
+            format!("`{forbidden}` is out of reach as it is")
+        } else {
+            format!(
                 "`{forbidden}` is out of reach with {}",
                 counts.join(" and ")
-            ),
+            )
         }
     }
 

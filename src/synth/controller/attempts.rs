@@ -201,13 +201,14 @@ impl Attempts<'_> {
             ..
         } = self.problem;
         let can_overlook = delays != Delays::Grid && !composite.empty_signals().is_empty();
-        let observations: &[Observation] = match can_overlook {
-            true => &[
+        let observations: &[Observation] = if can_overlook {
+            &[
                 Observation::Changes,
                 Observation::Everything,
                 Observation::Nothing,
-            ],
-            false => &[Observation::Everything, Observation::Nothing],
+            ]
+        } else {
+            &[Observation::Everything, Observation::Nothing]
         };
         let proactivities: &[bool] = match (objective.path(), delays) {
             (Some(_), _) => &[true],

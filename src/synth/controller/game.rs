@@ -237,7 +237,9 @@ impl<'a> Game<'a> {
             ..
         } = self.problem;
         let mut is_harmless = composite.arcs.map(|arc| arc.is_threat());
-        threats.iter().for_each(|&arc| is_harmless[arc] = false);
+        for &arc in threats.iter() {
+            is_harmless[arc] = false;
+        }
         let (automaton, is_controllable) = self.automaton(&is_harmless)?;
         let timelock = timelock();
         let query = Query::Possibly(automaton.is_lost().or(&timelock.var.term()));

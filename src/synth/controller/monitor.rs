@@ -46,7 +46,9 @@ impl<'a> Monitor<'a> {
         let updates = Vec::from_iter(monitor.steps().filter_map(update));
         let mut is_first = model.edges.map(|_| true);
         for part in model.syncs.values().flat_map(|sync| &sync.parts[1..]) {
-            part.edges.iter().for_each(|&edge| is_first[edge] = false);
+            for &edge in part.edges.iter() {
+                is_first[edge] = false;
+            }
         }
         for edge in model.edges.ids().filter(|&edge| is_first[edge]) {
             model.edges[edge].rule.effect.extend(updates.clone());
@@ -82,9 +84,10 @@ impl<'a> Monitor<'a> {
     /// That the plant is on the path with `also` true of its position, or has come to the end.
     fn keeps_to_path(&self, also: impl Fn(usize) -> Term) -> Query<Term> {
         Query::Invariantly(Term::any((0..self.states.len()).map(|position| {
-            match self.path.ends_at(position) {
-                true => self.is_at(position).or(&self.was_at(position)),
-                false => self.is_at(position).and(&also(position)),
+            if self.path.ends_at(position) {
+                self.is_at(position).or(&self.was_at(position))
+            } else {
+                self.is_at(position).and(&also(position))
             }
         })))
     }

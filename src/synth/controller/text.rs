@@ -246,9 +246,10 @@ fn queries(all: &[Claim]) -> String {
                 ""
             }
         );
-        match head.len() + query.len() < WIDTH {
-            true => format!("{head} {query}\n"),
-            false => format!("{head}\n{}", wrapped(query, " || ", "  ")),
+        if head.len() + query.len() < WIDTH {
+            format!("{head} {query}\n")
+        } else {
+            format!("{head}\n{}", wrapped(query, " || ", "  "))
         }
     };
     format!("\n{}", String::from_iter(all.iter().map(line)))

@@ -93,12 +93,14 @@ impl<'a> Controllable<'a> {
             let bare = unbraced(name).filter(|_| !is_known(name));
             let name = bare.as_deref().unwrap_or(name);
             // An action comes before a component of the same name.
-            let has_it = |(id, edge): (EdgeId, &Edge)| match actions.contains(name) {
-                true => edge
-                    .label
-                    .as_ref()
-                    .is_some_and(|label| label.action == name),
-                false => known[id].iter().any(|other| other == name),
+            let has_it = |(id, edge): (EdgeId, &Edge)| {
+                if actions.contains(name) {
+                    edge.label
+                        .as_ref()
+                        .is_some_and(|label| label.action == name)
+                } else {
+                    known[id].iter().any(|other| other == name)
+                }
             };
             let values = call.map(|(_, values)| without_spaces(values));
             let edges = model.edges.iter().map(has_it).collect();

@@ -54,10 +54,9 @@ fn at_point(model: &Model, question: &Question, values: &Substitution) -> (Model
             ((atom, values.apply_all(&arguments)), values.apply(&term))
         }));
     }
-    fixed
-        .shown
-        .iter_mut()
-        .for_each(|(_, term)| *term = values.apply(term));
+    for (_, term) in fixed.shown.iter_mut() {
+        *term = values.apply(term);
+    }
     fixed.starts = model
         .starts
         .iter()

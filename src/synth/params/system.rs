@@ -222,10 +222,12 @@ fn reopen(
         let Section::Parameters(parameters) = section else {
             continue;
         };
-        parameters
+        for parameter in parameters
             .iter_mut()
             .filter(|parameter| free.contains(&parameter.binding.name.value))
-            .for_each(|parameter| parameter.value = None);
+        {
+            parameter.value = None;
+        }
     }
     let setting = |(name, file): &(String, FileId)| {
         Ok(Setting {

@@ -54,7 +54,7 @@ pub enum Refutation {
     UncontrollableRun {
         constraint: Constraint,
         model: Box<Model>,
-        trace: Trace,
+        trace: Box<Trace>,
         /// Whether the run is one of the net without its intervals.
         ignores_time: bool,
     },
@@ -184,7 +184,7 @@ fn refute(
                     return Verdict::Fails(Refutation::UncontrollableRun {
                         constraint: constraint.clone(),
                         model: model.into(),
-                        trace,
+                        trace: trace.into(),
                         ignores_time: plant.is_timed() && !net.is_timed(),
                     });
                 }

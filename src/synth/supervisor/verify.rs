@@ -65,9 +65,9 @@ impl Checker<'_> {
         uncontrollable: &BTreeSet<TransitionId>,
     ) -> Answer {
         let mut net = net.untimed();
-        net.transitions
-            .ids()
-            .for_each(|id| net.transitions[id].yields_to.clear());
+        for id in net.transitions.ids() {
+            net.transitions[id].yields_to.clear();
+        }
         let model = net.lower(&[]);
         let has = |(place, &count): (&PlaceId, &_)| {
             Term::number(i64::from(count)).at_most(&tokens(&model, *place))

@@ -183,15 +183,15 @@ fn neighbours(parts: &[Term]) -> Vec<Vec<usize>> {
     }
     let mut users: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
     for (index, part) in parts.iter().enumerate() {
-        part.variables()
-            .into_iter()
-            .for_each(|var| users.entry(var).or_default().push(index));
+        for var in part.variables() {
+            users.entry(var).or_default().push(index);
+        }
     }
     let mut neighbours = vec![Vec::new(); parts.len()];
     for group in users.values().filter(|group| group.len() <= MAX_NEIGHBOURS) {
-        group.iter().for_each(|&index| {
+        for &index in group.iter() {
             neighbours[index].extend(group.iter().filter(|&&other| other != index))
-        });
+        }
     }
     neighbours
 }

@@ -33,15 +33,16 @@ impl Hazards {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other
-            .iter()
-            .for_each(|(fault, condition)| self.add(fault, condition));
+        for (fault, condition) in other.iter() {
+            self.add(fault, condition);
+        }
     }
 
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
         let mut changed = Self::default();
-        self.iter()
-            .for_each(|(fault, condition)| changed.add(fault, &change(condition)));
+        for (fault, condition) in self.iter() {
+            changed.add(fault, &change(condition));
+        }
         changed
     }
 

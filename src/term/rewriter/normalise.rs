@@ -90,9 +90,9 @@ impl RewriteSystem {
         }
         let mut begun = Vec::new();
         let result = self.run(term, steps, &mut begun);
-        begun
-            .into_iter()
-            .for_each(|unfinished| self.terms.abandon(unfinished));
+        for unfinished in begun {
+            self.terms.abandon(unfinished);
+        }
         result
     }
 
@@ -119,9 +119,9 @@ impl RewriteSystem {
                 if let Some(normal) = normal {
                     let start = starts.pop().unwrap_or(0);
                     self.check_sign(&begun[start..], normal)?;
-                    begun
-                        .drain(start..)
-                        .for_each(|finished| self.terms.set_normal(finished, normal));
+                    for finished in begun.drain(start..) {
+                        self.terms.set_normal(finished, normal);
+                    }
                     if starts.is_empty() {
                         return Ok(normal);
                     }

@@ -322,8 +322,8 @@ impl TermStore {
             let image = self.apply(symbol, &Vec::from_iter(arguments));
             images.insert(part, image);
         }
-        roots
-            .iter_mut()
-            .for_each(|root| *root = *images.get(root).unwrap_or(root));
+        for root in roots.iter_mut() {
+            *root = *images.get(root).unwrap_or(root);
+        }
     }
 }

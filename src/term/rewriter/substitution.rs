@@ -136,8 +136,8 @@ impl Substitution {
 
 impl Extend<(Var, Term)> for Substitution {
     fn extend<I: IntoIterator<Item = (Var, Term)>>(&mut self, pairs: I) {
-        pairs
-            .into_iter()
-            .for_each(|(var, value)| self.insert(var, value));
+        for (var, value) in pairs {
+            self.insert(var, value);
+        }
     }
 }

@@ -97,9 +97,9 @@ pub fn to_stderr(text: &dyn std::fmt::Display) {
 }
 
 pub fn warn(warnings: &[Message]) {
-    warnings
-        .iter()
-        .for_each(|warning| to_stderr(&format!("{warning}\n")));
+    for warning in warnings.iter() {
+        to_stderr(&format!("{warning}\n"));
+    }
 }
 
 pub fn to_file(path: &Path, text: &str) -> Result<(), Failure> {

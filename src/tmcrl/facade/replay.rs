@@ -74,7 +74,7 @@ impl Specification {
 
 /// So that `put(2)` stands for `put(succ(succ(0)))`, and gives a sum over its sort a value.
 fn evaluate_arguments(source: &Source, theory: &Theory, rows: &mut [Row]) {
-    if theory.spec.functions.len() == 0 {
+    if theory.spec.functions.is_empty() {
         return;
     }
     let mut arguments = Vec::from_iter(rows.iter_mut().flat_map(|row| row.action.arguments()));

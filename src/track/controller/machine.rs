@@ -45,11 +45,9 @@ impl<'a> Machine<'a> {
         rewriter: &Rewriter,
     ) -> Self {
         let mut moves = atomic.states.map(|_| Vec::new());
-        behaviour
-            .moves
-            .iter()
-            .enumerate()
-            .for_each(|(index, transition)| moves[transition.source].push(MoveId(index)));
+        for (index, transition) in behaviour.moves.iter().enumerate() {
+            moves[transition.source].push(MoveId(index));
+        }
         let locals = rewriter.substitution(behaviour.initial.iter().cloned());
         Self {
             name,

@@ -34,7 +34,7 @@ impl Reader<'_> {
                     .push(Lane { piece, heading });
             }
         }
-        if self.layout.pieces.len() == 0 {
+        if self.layout.pieces.is_empty() {
             return Err(self
                 .file
                 .require("pieces")?

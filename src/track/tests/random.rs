@@ -113,7 +113,9 @@ fn shifting_a_scene_in_time_shifts_its_events() {
         let Some(scene) = Reference::new(&early).unwrap().a_second_later() else {
             continue;
         };
-        early.orders.iter_mut().for_each(|(second, _)| *second += 1);
+        for (second, _) in early.orders.iter_mut() {
+            *second += 1;
+        }
 
         // The first second must only lead up to the scene, and leave each moving train in one piece.
         let early_layout = layout(&early.lines().join("\n"));

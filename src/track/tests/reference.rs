@@ -455,10 +455,9 @@ impl<'a> Reference<'a> {
                 Point::Node(node) if train.speed > 0 && ahead.is_none() => {
                     has_changed = true;
                     if self.sketch.nodes[node].len() == 1 && self.sketch.flags[node] {
-                        train
-                            .engines()
-                            .into_iter()
-                            .for_each(|engine| self.halt(engine));
+                        for engine in train.engines() {
+                            self.halt(engine);
+                        }
                     } else {
                         self.criticals
                             .push((1, format!("derailment({})", train.name())));
@@ -497,10 +496,9 @@ impl<'a> Reference<'a> {
                 whole.turn_round();
             }
             if !whole.engines().is_empty() {
-                [whole.engines(), behind.engines()]
-                    .concat()
-                    .iter()
-                    .for_each(|vehicle| self.cabs[vehicle.name.0].stop());
+                for vehicle in [whole.engines(), behind.engines()].concat().iter() {
+                    self.cabs[vehicle.name.0].stop();
+                }
             }
             whole.cells.extend(behind.cells);
             whole.vehicles.extend(behind.vehicles);

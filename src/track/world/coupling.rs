@@ -68,9 +68,9 @@ impl World<'_> {
         body.append(behind);
         let whole = self.lay(body);
         if is_powered {
-            Vec::from_iter(self.units(whole))
-                .into_iter()
-                .for_each(|unit| self.shut_off(unit.engine));
+            for unit in Vec::from_iter(self.units(whole)) {
+                self.shut_off(unit.engine);
+            }
         }
         self.shunting
             .push(Shunting::Coupled([*train, obstacle.train]));

@@ -63,9 +63,10 @@ impl World<'_> {
             .map(|unit| self.levels[unit.engine] * unit.facing)
             .sum();
         for unit in &units {
-            match unit.engine == engine {
-                true => self.levels[engine] = level * unit.facing,
-                false => self.shut_off(unit.engine),
+            if unit.engine == engine {
+                self.levels[engine] = level * unit.facing
+            } else {
+                self.shut_off(unit.engine)
             }
         }
         self.pursue_level(engine);

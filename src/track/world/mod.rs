@@ -136,14 +136,12 @@ impl<'a> World<'a> {
     /// The trains come into time 0 as if they had been under way just before. So what their fronts
     /// have reached counts before any command, as it does at every later instant.
     pub fn start(&mut self) {
-        self.unsettled
-            .clone()
-            .into_iter()
-            .for_each(|train| self.open_overdue_couplings(train));
-        self.unsettled
-            .clone()
-            .into_iter()
-            .for_each(|train| self.take_on_speed(train));
+        for train in self.unsettled.clone() {
+            self.open_overdue_couplings(train);
+        }
+        for train in self.unsettled.clone() {
+            self.take_on_speed(train);
+        }
         self.reschedule();
         self.handle_arrivals();
     }

@@ -30,9 +30,10 @@ impl World<'_> {
         Occupant { train, leg }: &Occupant,
     ) -> Rational {
         let train = &self.trains[*train];
-        let distance = match leg.lane.heading == heading {
-            true => &train.rear(&self.now) - &leg.entry,
-            false => &(self.layout.length(leg.lane) + &leg.entry) - &train.front(&self.now),
+        let distance = if leg.lane.heading == heading {
+            &train.rear(&self.now) - &leg.entry
+        } else {
+            &(self.layout.length(leg.lane) + &leg.entry) - &train.front(&self.now)
         };
         distance.max(Rational::ZERO)
     }

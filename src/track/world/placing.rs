@@ -20,13 +20,13 @@ impl World<'_> {
         }
         let legs = Vec::from(self.trains[id].legs.clone());
         for leg in &legs[..legs.len() - 1] {
-            self.layout
-                .marks(leg.lane)
-                .iter()
-                .for_each(|mark| self.cover_mark(id, leg, mark));
+            for mark in self.layout.marks(leg.lane).iter() {
+                self.cover_mark(id, leg, mark);
+            }
         }
-        legs.into_iter()
-            .for_each(|leg| self.occupy(Occupant { train: id, leg }));
+        for leg in legs {
+            self.occupy(Occupant { train: id, leg });
+        }
         self.move_front(id, &self.trains[id].front(&self.now));
         self.move_rear(id, &self.trains[id].rear(&self.now));
         self.unschedule_around(id);
@@ -38,7 +38,9 @@ impl World<'_> {
         self.unschedule_around(id);
         while self.uncover_mark(id) {}
         let train = std::mem::take(&mut self.trains[id]);
-        train.legs.iter().for_each(|leg| self.vacate(id, leg));
+        for leg in train.legs.iter() {
+            self.vacate(id, leg);
+        }
         train.body(self.layout, &self.now)
     }
 

@@ -370,7 +370,7 @@ fn a_damaged_file_is_read_or_refused_at_a_place() {
             dice.pick(&["", ":", "{", "}", "\n", "é", "(", "-", "@", "#", "0"]),
         );
         match read(&damaged, FileId::default()) {
-            Ok(automata) => accepted += usize::from(automata.lower().components.len() > 0),
+            Ok(automata) => accepted += usize::from(!automata.lower().components.is_empty()),
             Err(errors) => {
                 let spans = errors
                     .iter()

@@ -47,9 +47,9 @@ impl Blocks {
             .partition(|&state| members[state].inert_steps == 0);
         let bottom = order.len() as u32;
         order.extend(rest);
-        (0..)
-            .zip(&order)
-            .for_each(|(position, &state)| members[state].position = position);
+        for (position, &state) in (0..).zip(&order) {
+            members[state].position = position;
+        }
         let whole = Block {
             start: 0,
             marked: 0,
@@ -170,9 +170,9 @@ impl Blocks {
             end,
             parent,
         });
-        self.order[start as usize..end as usize]
-            .iter()
-            .for_each(|&state| self.members[state].block = new);
+        for &state in self.order[start as usize..end as usize].iter() {
+            self.members[state].block = new;
+        }
         self.blocks[parent].marked = self.blocks[parent].start;
     }
 

@@ -103,9 +103,9 @@ impl<'a> Bundles<'a> {
                 bundles.order[take(&mut next_position[transition.label.index()]) as usize] = link;
             }
         });
-        starts
-            .windows(2)
-            .for_each(|ends| bundles.gather(ends[0], ends[1], blocks));
+        for ends in starts.windows(2) {
+            bundles.gather(ends[0], ends[1], blocks);
+        }
         bundles
     }
 
@@ -132,9 +132,9 @@ impl<'a> Bundles<'a> {
             held,
             held_marked: 0,
         });
-        self.order[start as usize..end as usize]
-            .iter()
-            .for_each(|&link| self.links[link].bundle = id);
+        for &link in self.order[start as usize..end as usize].iter() {
+            self.links[link].bundle = id;
+        }
         if held == 0 {
             self.unheld.push(id);
         }
@@ -214,9 +214,9 @@ impl<'a> Bundles<'a> {
     }
 
     pub fn mark_outgoing(&mut self, state: StateId, is_bottom: bool) {
-        self.graph
-            .positions(state)
-            .for_each(|position| self.mark(self.outgoing[position], is_bottom));
+        for position in self.graph.positions(state) {
+            self.mark(self.outgoing[position], is_bottom);
+        }
     }
 
     /// Makes a new bundle of the marked transitions of one that also has others.

@@ -55,12 +55,12 @@ impl LockstepSearch {
             avoiding_steps,
             counted,
         } = self;
-        reaching
-            .drain(..)
-            .for_each(|state| is_reaching[state] = false);
-        counted
-            .drain(..)
-            .for_each(|state| avoiding_steps[state] = 0);
+        for state in reaching.drain(..) {
+            is_reaching[state] = false;
+        }
+        for state in counted.drain(..) {
+            avoiding_steps[state] = 0;
+        }
         avoiding.clear();
         candidates.clear();
         let (marked, unmarked) = blocks.by_mark(block);

@@ -149,10 +149,9 @@ impl Refiner<'_> {
             splitters,
             ..
         } = self;
-        blocks
-            .states(block)
-            .iter()
-            .for_each(|&state| bundles.mark_incoming(state, blocks));
+        for &state in blocks.states(block).iter() {
+            bundles.mark_incoming(state, blocks);
+        }
         while let Some(bundle) = bundles.split_next() {
             bundles.count_anew(bundle, |state, change| match change {
                 _ if !blocks.is_bottom(state) => {}
@@ -170,9 +169,9 @@ impl Refiner<'_> {
         let mut start = 0;
         for list in 0..self.splitters.ends.len() {
             let end = self.splitters.ends[list];
-            self.splitters.states[start..end]
-                .iter()
-                .for_each(|&state| self.blocks.mark(state));
+            for &state in self.splitters.states[start..end].iter() {
+                self.blocks.mark(state);
+            }
             start = end;
             while let Some(block) = self.blocks.next_divided() {
                 if self.blocks.is_flat(block) {
@@ -199,9 +198,9 @@ impl Refiner<'_> {
         } = self;
         let lighter = lockstep.run(blocks, bundles, block, goal);
         blocks.detach(block, lighter);
-        lighter
-            .iter()
-            .for_each(|&state| bundles.mark_outgoing(state, blocks.is_bottom(state)));
+        for &state in lighter.iter() {
+            bundles.mark_outgoing(state, blocks.is_bottom(state));
+        }
         while bundles.split_next().is_some() {}
         let mut fallen = Vec::new();
         for source in bundles.bundle_crossing(lighter, blocks) {

@@ -161,9 +161,10 @@ impl SafetyGame {
     }
 
     fn require_zones(&self, prover: &Prover) -> Result<(), Stop> {
-        match self.suits_zones(prover) {
-            true => Ok(()),
-            false => Err(Unsupported::GameBeyondZones.into()),
+        if self.suits_zones(prover) {
+            Ok(())
+        } else {
+            Err(Unsupported::GameBeyondZones.into())
         }
     }
 

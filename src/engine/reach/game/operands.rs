@@ -108,9 +108,10 @@ impl Arena<'_> {
                 let mut possible = Vec::new();
                 let mut others = Variables::default();
                 for part in parts {
-                    match Cases::of(part, true, &node.slots)?.is_false() {
-                        true => others.add_reads(part),
-                        false => possible.push(part),
+                    if Cases::of(part, true, &node.slots)?.is_false() {
+                        others.add_reads(part)
+                    } else {
+                        possible.push(part)
                     }
                 }
                 if let [only] = possible[..] {

@@ -338,14 +338,16 @@ impl Attribution<'_> {
     /// Whether `guard` has a later bound on the clock of `bound`, or one of the state's on another
     /// clock.
     fn has_other_deadline(&self, guard: &[Face], bound: Face) -> bool {
-        let is_other = |face: &Face| match face.plus == bound.plus {
-            true => face.entry > bound.entry,
-            false => self
-                .node
-                .deadline
-                .iter()
-                .flatten()
-                .any(|of_state| of_state == face),
+        let is_other = |face: &Face| {
+            if face.plus == bound.plus {
+                face.entry > bound.entry
+            } else {
+                self.node
+                    .deadline
+                    .iter()
+                    .flatten()
+                    .any(|of_state| of_state == face)
+            }
         };
         guard.iter().filter(|face| face.is_upper()).any(is_other)
     }

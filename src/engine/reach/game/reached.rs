@@ -97,12 +97,13 @@ impl Arena<'_> {
             let lu_bound = &mut lu_bounds[position - 1];
             *lu_bound = LuBound::both(lu_bound.upper.max(self.space.lu_bounds.ceiling));
         }
-        let waited = match node.is_urgent {
-            true => entry.to_vec(),
-            false => federations.meet(
+        let waited = if node.is_urgent {
+            entry.to_vec()
+        } else {
+            federations.meet(
                 &federations.delayed_avoiding(entry, lost, Direction::Future)?,
                 &node.universe,
-            )?,
+            )?
         };
         let mut widened = Federation::new();
         for mut zone in waited {

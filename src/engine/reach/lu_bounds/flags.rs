@@ -46,9 +46,9 @@ pub fn find(reader: &Reader<'_>) -> Vec<(RealId, Vec<FlaggedRead>)> {
         guarded: BTreeMap::new(),
         unguarded: BTreeSet::new(),
     };
-    model
-        .rules()
-        .for_each(|rule| analysis.note_raisings(&rule.effect, &BTreeSet::new()));
+    for rule in model.rules() {
+        analysis.note_raisings(&rule.effect, &BTreeSet::new());
+    }
     for location in model
         .components
         .values()
@@ -123,7 +123,9 @@ impl Analysis<'_> {
                     }
                 };
                 let up = Vec::from_iter(parts.iter().filter_map(flag).chain(up.iter().copied()));
-                parts.iter().for_each(|part| self.note_reads(part, &up));
+                for part in parts.iter() {
+                    self.note_reads(part, &up);
+                }
             }
             _ => {
                 let reader = self.reader;

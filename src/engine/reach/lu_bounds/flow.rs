@@ -21,7 +21,7 @@ use crate::reach::effort::{MAX_CONTROL_VALUES, MAX_CONTROL_WORK};
 /// For each component and each real that it reads, tables of which each is sound for its reads.
 pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<SlotTable>)> {
     let model = reader.model;
-    if model.reals.len() == 0 {
+    if model.reals.is_empty() {
         return Vec::new();
     }
     let mut is_negated = model.edges.map(|_| false);
@@ -31,13 +31,14 @@ pub fn analyse(reader: &Reader<'_>) -> Vec<(RealId, Vec<SlotTable>)> {
         .flat_map(|sync| &sync.parts)
         .filter(|part| part.need != Need::Strong)
     {
-        part.edges.iter().for_each(|&edge| is_negated[edge] = true);
+        for &edge in part.edges.iter() {
+            is_negated[edge] = true;
+        }
     }
     let mut edges: Table<ComponentId, Vec<EdgeId>> = model.components.map(|_| Vec::new());
-    model
-        .edges
-        .iter()
-        .for_each(|(id, edge)| edges[edge.component].push(id));
+    for (id, edge) in model.edges.iter() {
+        edges[edge.component].push(id);
+    }
     let control_slots = control_slots(model);
     let mut work = 0;
     let mut local = Vec::new();

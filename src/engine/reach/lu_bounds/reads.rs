@@ -117,9 +117,9 @@ impl<'a> Reader<'a> {
             Condition::Formula(id) => self.formula(*id, note),
             Condition::All(parts) | Condition::Any(parts) => {
                 if decided(condition, known).is_none() {
-                    parts
-                        .iter()
-                        .for_each(|part| self.condition(part, known, note));
+                    for part in parts.iter() {
+                        self.condition(part, known, note);
+                    }
                 }
             }
             Condition::Difference {
@@ -174,12 +174,14 @@ impl<'a> Reader<'a> {
                     Some(back) => LuBound::both(copy.symmetric().upper.max(0).saturating_sub(back)),
                     None => LuBound::EXACT,
                 };
-                from.all().for_each(|source| note(source, lu_bound));
+                for source in from.all() {
+                    note(source, lu_bound);
+                }
             }
             _ => {}
         };
-        effect
-            .iter()
-            .for_each(|statement| statement.visit(&mut visit));
+        for statement in effect.iter() {
+            statement.visit(&mut visit);
+        }
     }
 }

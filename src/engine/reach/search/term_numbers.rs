@@ -56,7 +56,7 @@ impl TermNumbers {
     /// What stands for the value of a slot in a row; `None` for a term that has yet to be learnt.
     #[inline]
     pub fn agreed(&self, slot: SlotId, value: Value) -> Option<Value> {
-        if self.holds_terms.len() == 0 || !self.holds_terms[slot] {
+        if self.holds_terms.is_empty() || !self.holds_terms[slot] {
             return Some(value);
         }
         self.agreed.get(value as usize).copied().flatten()

@@ -209,9 +209,10 @@ impl TransitionSystem for &Toy {
                 changed: None,
                 write_set: &mut |into| into.append(&mut vec![target.level; self.width]),
                 is_stuck: false,
-                subsumption: Some(match self.subsumption_is_equality {
-                    true => Subsumption::Equality,
-                    false => Subsumption::Inclusion,
+                subsumption: Some(if self.subsumption_is_equality {
+                    Subsumption::Equality
+                } else {
+                    Subsumption::Inclusion
                 }),
                 step_number: edge.step,
                 write_label: Some(&mut |label| label.push(edge.action)),

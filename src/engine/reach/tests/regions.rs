@@ -108,9 +108,10 @@ impl Region {
     }
 
     fn next(&self, model: &Model) -> Option<Self> {
-        let delay = match self.is_instant() {
-            true => 1,
-            false => PARTS - self.fractions().iter().max().unwrap(),
+        let delay = if self.is_instant() {
+            1
+        } else {
+            PARTS - self.fractions().iter().max().unwrap()
         };
         self.after(model, delay)
     }

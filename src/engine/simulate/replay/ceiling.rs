@@ -45,7 +45,9 @@ pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
                 from: Some(from), ..
             } = part
             {
-                from.all().for_each(|clock| ceilings[clock] = None);
+                for clock in from.all() {
+                    ceilings[clock] = None;
+                }
             }
         });
     }

@@ -229,10 +229,9 @@ impl States {
             return self;
         }
         let mut reduced = Self::default();
-        self.all
-            .into_iter()
-            .rev()
-            .for_each(|state| reduced.insert(space, state));
+        for state in self.all.into_iter().rev() {
+            reduced.insert(space, state);
+        }
         reduced
     }
 }

@@ -354,9 +354,9 @@ fn product(
 ) -> Result<Vec<Vec<String>>, Inexpressible> {
     // In place, or a long conjunction would be copied for each of its parts.
     if let [only] = second {
-        first
-            .iter_mut()
-            .for_each(|case| case.extend_from_slice(only));
+        for case in first.iter_mut() {
+            case.extend_from_slice(only);
+        }
         return Ok(first);
     }
     require_few(first.len() * second.len())?;

@@ -148,13 +148,12 @@ impl Draft {
                 earlier.extend(of_part);
             }
         };
-        self.lone_edges()
-            .chunks(1)
-            .for_each(|edge| run(&mut [edge].into_iter()));
-        self.model
-            .syncs
-            .values()
-            .for_each(|sync| run(&mut sync.parts.iter().map(|part| &part.edges[..])));
+        for edge in self.lone_edges().chunks(1) {
+            run(&mut [edge].into_iter());
+        }
+        for sync in self.model.syncs.values() {
+            run(&mut sync.parts.iter().map(|part| &part.edges[..]));
+        }
         found
     }
 }

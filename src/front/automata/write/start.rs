@@ -22,10 +22,9 @@ impl Draft {
         };
         let model = &mut self.model;
         model.starts.clear();
-        model
-            .slots
-            .ids()
-            .for_each(|id| model.slots[id].initial = first.slots[id.index()]);
+        for id in model.slots.ids() {
+            model.slots[id].initial = first.slots[id.index()];
+        }
         self.initial = model.components.map(|component| {
             Vec::from_iter(BTreeSet::from_iter(
                 points

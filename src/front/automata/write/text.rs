@@ -146,9 +146,9 @@ fn name_labels(
             names.fresh_variable(wanted)
         };
         renamings.extend(renaming("label", wanted, &name));
-        places
-            .iter()
-            .for_each(|&place| by_location.entry(place).or_default().push(name.clone()));
+        for &place in places.iter() {
+            by_location.entry(place).or_default().push(name.clone());
+        }
     }
     (by_location, renamings)
 }
@@ -158,9 +158,9 @@ impl Writer<'_> {
         let model = &self.draft.model;
         let mut lines = Vec::new();
         let mut used = read_anywhere(model);
-        model
-            .rules()
-            .for_each(|rule| used.extend(writes(&rule.effect)));
+        for rule in model.rules() {
+            used.extend(writes(&rule.effect));
+        }
         let slot = |index| &model.slots[SlotId::new(index)];
         let are_alike = |a, b| {
             (slot(a).initial, names::range(slot(a))) == (slot(b).initial, names::range(slot(b)))

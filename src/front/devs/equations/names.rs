@@ -112,13 +112,13 @@ impl Names {
         );
         let mut states = IndexMap::new();
         for (&id, node) in &models {
-            let constants = node
-                .atomic
-                .states
-                .map(|state| match data.0.contains(&state.name) {
-                    true => data.fresh(&format!("{}_{}", node.model.name, state.name)),
-                    false => data.fresh(&state.name),
-                });
+            let constants = node.atomic.states.map(|state| {
+                if data.0.contains(&state.name) {
+                    data.fresh(&format!("{}_{}", node.model.name, state.name))
+                } else {
+                    data.fresh(&state.name)
+                }
+            });
             states.insert(
                 id,
                 StateSort {

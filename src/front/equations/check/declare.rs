@@ -203,15 +203,12 @@ impl Checker {
         if let Some(&extra) = declared.iter().find(|id| is_closed(id)) {
             let sort = &signature.result.value;
             let extra = &self.spec.functions[extra].name;
-            let message = match self.is_classic() {
-                true => {
-                    format!(
-                        "`{sort}` has only the constructors `T` and `F`; declare `{extra}` with `map`"
-                    )
-                }
-                false => format!(
-                    "the values of `{sort}` are fixed, so it takes no constructor; use `map`"
-                ),
+            let message = if self.is_classic() {
+                format!(
+                    "`{sort}` has only the constructors `T` and `F`; declare `{extra}` with `map`"
+                )
+            } else {
+                format!("the values of `{sort}` are fixed, so it takes no constructor; use `map`")
             };
             self.error(signature.result.span, message);
             return Vec::new();

@@ -147,12 +147,10 @@ impl Checker {
                     observable.path[observable.path.len().saturating_sub(length)..].join(".")
                 });
                 let suffixes: Vec<String> = suffixes.collect();
-                let error = match self.spec.is_net {
-                    true => Diagnostic::error(span, format!("the net has no place `{text}`")),
-                    false => Diagnostic::error(
-                        span,
-                        format!("the model has no state or variable `{text}`"),
-                    ),
+                let error = if self.spec.is_net {
+                    Diagnostic::error(span, format!("the net has no place `{text}`"))
+                } else {
+                    Diagnostic::error(span, format!("the model has no state or variable `{text}`"))
                 };
                 match self.within_part(text) {
                     Some(example) => error.help(format!("name one within it, such as `{example}`")),

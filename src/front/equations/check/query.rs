@@ -21,7 +21,7 @@ impl Checker {
     pub(super) fn query(&mut self, query: &Query, span: Span) -> Option<spec::Query<Expr>> {
         self.queried = Some(match &self.spec.init {
             Some(init) => self.spec.reachable_from(init),
-            None if self.spec.observables.len() > 0 || self.spec.is_net => Vec::new(),
+            None if !self.spec.observables.is_empty() || self.spec.is_net => Vec::new(),
             // The model has an error, which is reported.
             None if self.spec.devs_init.is_some() => return None,
             None => {
@@ -211,11 +211,8 @@ impl Checker {
                 .models
                 .values()
                 .flat_map(|model| model.ports.values());
-            self.errors.push(match ports.any(|port| port.name == name.value) {
-                true => error
-                    .help("a message goes by the name of the output port of the atomic model that sends it"),
-                false => error.suggest(&name.value, names),
-            });
+            self.errors.push(if ports.any(|port| port.name == name.value) { error
+                    .help("a message goes by the name of the output port of the atomic model that sends it") } else { error.suggest(&name.value, names) });
         } else if !data.is_empty() {
             self.choose(&name, &overloads, &data);
         }

@@ -158,12 +158,13 @@ impl Quoter<'_> {
         };
         let factor = Scalar::polynomial(shape.clone(), rate);
         let unfactor = if is_divisor { factor } else { factor.inverse() };
-        let belongs = |scalar: &Scalar| match is_divisor {
-            true => {
+        let belongs = |scalar: &Scalar| {
+            if is_divisor {
                 scalar.denominator().degree() == shape.degree()
                     && (scalar * &unfactor).denominator().degree() == 0
+            } else {
+                (scalar * &unfactor).as_rational().is_some()
             }
-            false => (scalar * &unfactor).as_rational().is_some(),
         };
         let group = with(&belongs).scaled(&unfactor);
         let mut addends = self.addends(&with(&|scalar| !belongs(scalar)));

@@ -180,7 +180,7 @@ impl Quoter<'_> {
                 names,
                 domain: domain.iter().map(name).collect(),
             });
-        (theory.spec.actions.len() > 0).then(|| Section::Actions(declarations.collect()))
+        (!theory.spec.actions.is_empty()).then(|| Section::Actions(declarations.collect()))
     }
 
     /// Classic data types are copied with everything that their rules may refer to.

@@ -6,10 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// same as another, goes by its id, with primes added if that is another's name.
 pub fn distinct(nodes: &[(&str, Option<String>)]) -> Vec<String> {
     let mut uses = FxHashMap::<&str, usize>::default();
-    nodes
-        .iter()
-        .filter_map(|(_, name)| name.as_deref())
-        .for_each(|name| *uses.entry(name).or_default() += 1);
+    for name in nodes.iter().filter_map(|(_, name)| name.as_deref()) {
+        *uses.entry(name).or_default() += 1;
+    }
     let mut taken = FxHashSet::from_iter(
         uses.iter()
             .filter(|(_, count)| **count == 1)

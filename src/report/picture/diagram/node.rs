@@ -290,6 +290,7 @@ fn draw_place(canvas: &mut Canvas, centre: Point, tokens: u32) {
         3 => &[point(-5.5, 3.5), point(5.5, 3.5), point(0.0, -6.0)],
         _ => return canvas.text(centre, Anchor::Middle, Style::Strong, &tokens.to_string()),
     };
-    dots.iter()
-        .for_each(|dot| canvas.circle(centre + *dot, 4.0, Style::Ink));
+    for dot in dots.iter() {
+        canvas.circle(centre + *dot, 4.0, Style::Ink);
+    }
 }

@@ -80,15 +80,16 @@ impl Axis {
             true if &high - &low <= Rational::from(MAX_STEPS) => Scale::FewWhole,
             true => Scale::ManyWhole,
         };
-        let (ends, step) = match scale.is_discrete() {
-            true => (
+        let (ends, step) = if scale.is_discrete() {
+            (
                 [
                     &low.floor() - &half(),
                     &(&high.ceil() + &Rational::ONE) + &half(),
                 ],
                 step.ceil(),
-            ),
-            false => ([low, high], step),
+            )
+        } else {
+            ([low, high], step)
         };
         let first = &(&ends[0] / &step).ceil() * &step;
         let round = std::iter::successors(Some(first), |value| Some(value + &step))

@@ -205,9 +205,10 @@ impl Frame<'_> {
         for (dimension, axis) in self.plot.axes.iter().enumerate() {
             let is_upright = dimension == 1;
             let mut taken = Vec::<(f64, f64)>::new();
-            let (length, outwards) = match is_upright {
-                true => (point(0.0, -self.size.y), point(-1.0, 0.0)),
-                false => (point(self.size.x, 0.0), point(0.0, 1.0)),
+            let (length, outwards) = if is_upright {
+                (point(0.0, -self.size.y), point(-1.0, 0.0))
+            } else {
+                (point(self.size.x, 0.0), point(0.0, 1.0))
             };
             for (value, label) in &axis.ticks {
                 let foot = origin + length * axis.share(value);

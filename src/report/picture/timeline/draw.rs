@@ -166,9 +166,9 @@ impl Timeline {
             );
         }
         let events = || self.moments[row.moments.clone()].iter().zip(&places);
-        events().for_each(|(moment, &x)| {
+        for (moment, &x) in events() {
             draw_action(&mut canvas, moment, point(x, head), bottom + LANE_GAP)
-        });
+        }
         for (lane, &middle) in middles.iter().enumerate() {
             canvas.passage(
                 point(left - LABEL_GAP, middle),

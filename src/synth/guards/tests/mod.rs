@@ -36,10 +36,9 @@ impl Case {
             .ids()
             .filter(|edge| edge.index() == 0 || dice.one_in(3))
         {
-            model.edges[edge]
-                .label
-                .iter_mut()
-                .for_each(|label| label.action = CONTROLLABLE.to_owned());
+            for label in model.edges[edge].label.iter_mut() {
+                label.action = CONTROLLABLE.to_owned();
+            }
         }
         let component = ComponentId::new(dice.below(model.components.len()));
         let location = 1 + dice.below(model.components[component].locations.len() - 1);

@@ -74,7 +74,9 @@ impl Point {
             } else {
                 UNIT - fractions().max()?
             };
-            later.clocks.iter_mut().for_each(|clock| *clock += delay);
+            for clock in later.clocks.iter_mut() {
+                *clock += delay;
+            }
             *later.clocks.last_mut()? %= UNIT;
             later.clocks = spaced(&later.clocks);
             if !later.is_in_time(model) {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use tmcrl_base::Verdict;
 use tmcrl_base::source::Diagnostic;
-use tmcrl_engine::reach::{self, Watch};
+use tmcrl_engine::reach::{self, SearchMonitor};
 use tmcrl_front::subject::{Formalism, Subject, Variant};
 use tmcrl_process::{Expr, Query};
 use tmcrl_report::search::Search;
@@ -114,18 +114,18 @@ fn guard(
         _ => None,
     };
     let plant = Plant::new(&subject.spec, net, &system.model, &options.controllable);
-    let mut watch = Watch::new(limits, &theory.prover);
+    let mut monitor = SearchMonitor::new(limits, &theory.prover);
     let outcome = plant.control(
         name,
         &question,
         &|value| system.spell()(value),
         &theory.prover,
-        &mut watch,
+        &mut monitor,
     )?;
     system.model = plant.model;
     let search = Search {
-        figures: watch.figures,
-        method: Some(watch.method),
+        figures: monitor.figures,
+        method: Some(monitor.method),
     };
     let finding = Finding::new(&system.model, &outcome, search, &mut system.spell());
     let mut guarding = Guarding::new(options, finding);

@@ -42,7 +42,9 @@ fn copied_clocks(model: &Model) -> u64 {
                 ..
             } = part
             {
-                clock.all().for_each(|clock| copied |= bit(clock));
+                for clock in clock.all() {
+                    copied |= bit(clock);
+                }
             }
         });
     }

@@ -35,6 +35,7 @@ pub struct RunSearch<'a> {
     pub patience: usize,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a search has one outcome")]
 pub enum Outcome {
     Settled(Finding, Option<Remark>),
     /// The graph is complete, and it is open whether a run goes round one of its cycles.

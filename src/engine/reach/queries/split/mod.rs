@@ -178,11 +178,12 @@ impl Splitter<'_> {
                         self.cut_short(engine, targets, search, work)?;
                     }
                     shortcut_work += self.prover.work() - before;
-                    progress = match shortcuts == self.shortcuts
+                    progress = if shortcuts == self.shortcuts
                         && !self.prover.entails(&last_focus, &domain.focus())
                     {
-                        true => progress.after_round(discrete == last_discrete),
-                        false => Progress::default(),
+                        progress.after_round(discrete == last_discrete)
+                    } else {
+                        Progress::default()
                     };
                     last_focus = domain.focus();
                     last_discrete = discrete;

@@ -128,9 +128,10 @@ where
         let count = self.schedule.batch().len();
         let outcome = halt.map(|halt| self.conclude(halt)).transpose();
         self.schedule.mark_expanded(count);
-        let threads = match division.is_shared {
-            true => self.batches.workers.threads,
-            false => 1,
+        let threads = if division.is_shared {
+            self.batches.workers.threads
+        } else {
+            1
         };
         self.batches.time_per_source = start.elapsed() * threads as u32 / count as u32;
         outcome
@@ -145,9 +146,10 @@ where
         let sources = self.schedule.batch().len();
         let threads = self.batches.workers.threads;
         let is_shared = threads > 1 && self.is_worth_sharing(sources);
-        let chunks = match is_shared {
-            true => (SHARES_PER_THREAD * threads).min(MAX_SHARES).min(sources),
-            false => 1,
+        let chunks = if is_shared {
+            (SHARES_PER_THREAD * threads).min(MAX_SHARES).min(sources)
+        } else {
+            1
         };
         if self.batches.chunks.len() < chunks {
             self.batches.chunks.resize_with(chunks, Chunk::default);

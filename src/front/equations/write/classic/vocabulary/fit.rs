@@ -88,16 +88,15 @@ fn first_result(
     rules
         .map(|rule| (rule.left.arguments.as_slice(), &rule.right))
         .find(|(left, _)| {
-            left.iter()
-                .enumerate()
-                .all(|(position, pattern)| match position == selector {
-                    true => pattern.kind == ExprKind::Bool(value),
-                    false => {
-                        matches!(pattern.kind, ExprKind::Local(_))
-                            && left[..position]
-                                .iter()
-                                .all(|other| other.kind != pattern.kind)
-                    }
-                })
+            left.iter().enumerate().all(|(position, pattern)| {
+                if position == selector {
+                    pattern.kind == ExprKind::Bool(value)
+                } else {
+                    matches!(pattern.kind, ExprKind::Local(_))
+                        && left[..position]
+                            .iter()
+                            .all(|other| other.kind != pattern.kind)
+                }
+            })
         })
 }
