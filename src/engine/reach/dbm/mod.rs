@@ -321,6 +321,11 @@ impl Dbm {
         Ok(())
     }
 
+    /// Leaves only the LU bounds.
+    pub fn clear_invariant(&self, bounds: &mut ClockBounds) {
+        self.fill(&mut bounds.blocks[..self.dimensions.stride], INFINITE);
+    }
+
     /// Makes `bounds` those of a state without invariants, in which no clock is read again.
     pub fn clear_bounds(&self, bounds: &mut ClockBounds) {
         let stride = self.dimensions.stride;

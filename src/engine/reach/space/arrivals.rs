@@ -7,10 +7,18 @@ use tmcrl_base::TableIndex;
 use tmcrl_model::{Bound, Cases, Overdue, Value};
 
 use super::{Arrival, Dynamics, Move, State, Visit, Way};
-use crate::reach::domain::{Domain, Set, Union};
+use crate::reach::domain::{Domain, Pieces, Set, Union};
 use crate::reach::lu_bounds::LuBound;
 use crate::reach::observer::Phase;
 use crate::reach::{Abort, Precision};
+
+/// Who widens the sets that `arrivals` finds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Widening {
+    Here,
+    /// It has the LU bounds at hand. It must leave the sets of the observer's last phase alone.
+    ByVisitor,
+}
 
 /// The memory that `arrivals` works in.
 pub struct ArrivalScratch<Cell> {
@@ -46,6 +54,7 @@ impl<D: Domain> Dynamics<'_, D> {
     pub fn arrivals(
         &self,
         taken: Move<'_, D::Cell>,
+        widening: Widening,
         scratch: &mut ArrivalScratch<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<ControlFlow<()>, Abort> {
@@ -62,7 +71,7 @@ impl<D: Domain> Dynamics<'_, D> {
                 case,
                 reaction: None,
             };
-            return self.enter(way, set, &mut scratch.target, visit);
+            return self.enter(way, set, widening, &mut scratch.target, visit);
         };
         let observed = &mut scratch.observed;
         for reaction in observer.reactions(&step.source) {
@@ -85,7 +94,7 @@ impl<D: Domain> Dynamics<'_, D> {
                     case,
                     reaction: Some((reaction, bounds)),
                 };
-                let flow = self.enter(way, observed, &mut scratch.target, visit)?;
+                let flow = self.enter(way, observed, widening, &mut scratch.target, visit)?;
                 if flow.is_break() {
                     return Ok(flow);
                 }
@@ -99,6 +108,7 @@ impl<D: Domain> Dynamics<'_, D> {
         &self,
         way: Way<'_>,
         moved: &[D::Cell],
+        widening: Widening,
         scratch: &mut TargetScratch<D::Cell>,
         visit: Visit<'_, D>,
     ) -> Result<ControlFlow<()>, Abort> {
@@ -120,12 +130,15 @@ impl<D: Domain> Dynamics<'_, D> {
             });
         }
 
-        self.lu_bounds.fill(slots, &mut scratch.lu_bounds);
+        if widening == Widening::Here {
+            self.lu_bounds.fill(slots, &mut scratch.lu_bounds);
+        }
         let mut target = Target {
             dynamics: self,
             way,
             phase,
             deadline,
+            widening,
             lu_bounds: &scratch.lu_bounds,
             visit,
         };
@@ -174,6 +187,8 @@ struct Target<'t, D: Domain> {
     way: Way<'t>,
     phase: Phase,
     deadline: &'t Cases,
+    widening: Widening,
+    /// Only if the sets are widened here.
     lu_bounds: &'t [LuBound],
     visit: Visit<'t, D>,
 }
@@ -277,6 +292,10 @@ impl<D: Domain> Target<'_, D> {
         let domain = &self.dynamics.domain;
         let way = self.way;
         let slots = way.step.target.as_slice();
+        let widen = |set: &mut [D::Cell], visit: Pieces<'_, D>| match self.widening {
+            Widening::Here => domain.widen(set, self.lu_bounds, visit),
+            Widening::ByVisitor => visit(set),
+        };
         let mut flow = Continue(());
         let mut visit_piece = |set: &[D::Cell]| {
             if flow.is_continue() {
@@ -300,10 +319,10 @@ impl<D: Domain> Target<'_, D> {
             visit_piece(set)?;
         } else if let Some(check) = observer.and_then(|observer| observer.delay_check(self.phase)) {
             for mut part in check.reached(domain, slots, entry, stay, way.is_trigger())? {
-                domain.widen(&mut part, self.lu_bounds, &mut visit_piece)?;
+                widen(&mut part, &mut visit_piece)?;
             }
         } else {
-            domain.widen(set, self.lu_bounds, &mut visit_piece)?;
+            widen(set, &mut visit_piece)?;
         }
         Ok(flow)
     }

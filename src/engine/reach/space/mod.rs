@@ -10,7 +10,7 @@ use std::ops::{ControlFlow, Deref};
 use tmcrl_model::{Bound, Model, Moves, Step, Stepper, Value};
 use tmcrl_term::logic::Prover;
 
-pub use self::arrivals::ArrivalScratch;
+pub use self::arrivals::{ArrivalScratch, Widening};
 use super::domain::{Domain, Set};
 use super::lu_bounds::LuBounds;
 use super::observer::{Observer, Phase, Reaction};
@@ -266,6 +266,8 @@ impl<'a, D: Domain> Dynamics<'a, D> {
         Scratch { moves, arrivals }: &mut Scratch<D>,
         visit: Visit<'_, D>,
     ) -> Result<ControlFlow<()>, Abort> {
-        self.each_move(source, moves, |taken| self.arrivals(taken, arrivals, visit))
+        self.each_move(source, moves, |taken| {
+            self.arrivals(taken, Widening::Here, arrivals, visit)
+        })
     }
 }

@@ -14,7 +14,7 @@ use crate::reach::observer::Phase;
 use crate::reach::search::{
     Flow, Options, PackedState, Reached, Search, StateShape, Successor, TransitionSystem, Writer,
 };
-use crate::reach::space::{ArrivalScratch, Move, MoveScratch, State};
+use crate::reach::space::{Arrival, ArrivalScratch, Move, MoveScratch, State, Widening};
 use crate::reach::store::Subsumption;
 use crate::reach::zones::{
     Block, BoundsTable, Elapsed, OverduePolicy, PackedShape, StateBounds, ZoneStore, Zones,
@@ -89,6 +89,8 @@ struct TargetScratch {
     shape: PackedShape,
     changed: Vec<SlotId>,
     arrivals: ArrivalScratch<Block>,
+    widened: Vec<Block>,
+    spare_bounds: StateBounds,
 }
 
 impl ZoneGraph<'_, '_> {
@@ -170,7 +172,13 @@ impl ZoneGraph<'_, '_> {
             }
             changed = Some(target.changed.as_slice());
         }
-        dynamics.arrivals(taken, &mut target.arrivals, &mut |arrival| {
+        let zones = &dynamics.domain;
+        let widening = if zones.widens_whole() {
+            Widening::ByVisitor
+        } else {
+            Widening::Here
+        };
+        dynamics.arrivals(taken, widening, &mut target.arrivals, &mut |arrival| {
             if let Some(observer) = dynamics.observer
                 && !dynamics.domain.is_trivial()
             {
@@ -182,8 +190,26 @@ impl ZoneGraph<'_, '_> {
                 let differing = if keeps_phase { step.changed() } else { changed };
                 self.revise(source, slots, differing, &mut target.bounds)?;
             }
+            let mut set = arrival.state.set;
+            if widening == Widening::ByVisitor && dynamics.phase(arrival.state.slots) != Phase::Last
+            {
+                zones.copy(&mut target.widened, set);
+                zones.widen_whole(
+                    &mut target.widened,
+                    &target.bounds,
+                    &mut target.spare_bounds,
+                )?;
+                set = &target.widened;
+            }
+            let arrival = &Arrival {
+                state: State {
+                    set,
+                    ..arrival.state
+                },
+                ..*arrival
+            };
             let mut write_set = |into: &mut Vec<Block>| {
-                self.pack(arrival.state.set, &target.bounds, &mut target.shape, into);
+                self.pack(set, &target.bounds, &mut target.shape, into);
             };
             self.view.show(arrival, changed, &mut write_set, visit)
         })

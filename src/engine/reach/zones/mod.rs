@@ -172,6 +172,24 @@ impl<'a> Zones<'a> {
         }
     }
 
+    /// Whether widening leaves each zone in one piece.
+    pub fn widens_whole(&self) -> bool {
+        !self.is_trivial() && self.extrapolation == Extrapolation::Plain
+    }
+
+    /// Does what `widen` does if it `widens_whole`, with bounds that are at hand. `spare` is scratch.
+    pub fn widen_whole(
+        &self,
+        zone: &mut [Block],
+        bounds: &StateBounds,
+        spare: &mut StateBounds,
+    ) -> Result<(), Abort> {
+        spare.copy_from(bounds);
+        // An overdue zone must keep its valuations beyond the invariant.
+        self.dbm.clear_invariant(&mut spare.clocks);
+        Ok(self.dbm.extrapolate(zone, &spare.clocks)?)
+    }
+
     /// Appends the zone of a state with these `bounds`, in a model with clocks. `shape` is scratch.
     #[inline]
     pub fn pack(

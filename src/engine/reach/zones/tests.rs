@@ -11,7 +11,7 @@ use tmcrl_term::logic::Prover;
 use super::*;
 use crate::reach::dbm::tests::variants;
 use crate::reach::observer::{Observer, Reading, Trigger};
-use crate::reach::space::{ArrivalScratch, MoveScratch, OwnedState, Space, State};
+use crate::reach::space::{ArrivalScratch, MoveScratch, OwnedState, Space, State, Widening};
 use crate::reach::store::SetStore;
 use crate::reach::{Engine, Limits, Predicate, SearchMonitor};
 
@@ -129,11 +129,16 @@ fn successors_in_one_pass<'a>(
             Elapsed::Done => found.push((taken.step.target.clone(), zones.faces(taken.set))),
             Elapsed::Refused => {}
             Elapsed::Irregular => {
-                return space.arrivals(taken, &mut ArrivalScratch::default(), &mut |arrival| {
-                    let state = &arrival.state;
-                    found.push((state.slots.to_vec(), zones.faces(state.set)));
-                    Ok(ControlFlow::Continue(()))
-                });
+                return space.arrivals(
+                    taken,
+                    Widening::Here,
+                    &mut ArrivalScratch::default(),
+                    &mut |arrival| {
+                        let state = &arrival.state;
+                        found.push((state.slots.to_vec(), zones.faces(state.set)));
+                        Ok(ControlFlow::Continue(()))
+                    },
+                );
             }
         }
         Ok(ControlFlow::Continue(()))
