@@ -427,6 +427,11 @@ fn values_that_polyhedra_leave_open_are_searched_one_by_one() {
         edge:P:on:on:beat{provided: x == 5 : do: x = 0}\nedge:P:on:hit:hit{provided: x == 0 && y == p}\n";
     let outcome = on_automata(beats, "--free p -q 'E<> P.hit' --max-states 2");
     assert_eq!(outcome.expect_code(3).json()["exact"], false);
+    let enumerated = on_automata(beats, "--free p -q 'E<> P.hit' --max-states 6").expect_code(0);
+    assert!(
+        enumerated.stdout.contains("points one by one"),
+        "{enumerated}"
+    );
     assert_eq!(
         exact(on_automata(beats, "--free p -q 'E<> P.hit'")),
         "p == 0 || p == 5 || p == 10"
@@ -443,7 +448,10 @@ fn an_assigned_integer_is_refused_with_the_edge_that_assigns_it() {
         let message = refused(arguments);
         assert!(message.starts_with(assigned), "{message}");
     }
-    assert_eq!(refused("--free x"), "there is no parameter `x`");
+    assert_eq!(
+        refused("--free x"),
+        "there is no parameter `x`; the parameters are `patience`, `work`"
+    );
     assert_eq!(refused(""), "name the integers to solve for with `--free`");
     assert_eq!(
         refused("--free patience --set work=10"),

@@ -31,7 +31,12 @@ pub fn decide(
     let vars = Vec::from_iter(ranges.iter().map(|range| range.var.clone()));
     let mut runs = Vec::new();
     let mut decided = 0;
-    for point in points(prover, &undecided(split), ranges, &limits) {
+    let points = points(prover, &undecided(split), ranges, &limits);
+    if points.len() == MAX_ENUMERATED_POINTS && !covers(ranges) {
+        // The region would stay inexact, and have hundreds of pieces that are slow to tidy.
+        return 0;
+    }
+    for point in points {
         let values = Vec::from_iter(point.iter().map(|range| Term::number(range.low)));
         let values = prover.rewriter().binding(&vars, &values);
         let holds = match answer_at(&values, model, question, prover, SPARE_WORK, &limits).verdict {
