@@ -452,7 +452,10 @@ fn an_assigned_integer_is_refused_with_the_edge_that_assigns_it() {
         refused("--free x"),
         "there is no parameter `x`; the parameters are `patience`, `work`"
     );
-    assert_eq!(refused(""), "name the integers to solve for with `--free`");
+    assert_eq!(
+        refused(""),
+        "name the integers to solve for with `--free`; the parameters are `patience`, `work`"
+    );
     assert_eq!(
         refused("--free patience --set work=10"),
         "`work` is a whole number from 1 to 9"
