@@ -15,14 +15,7 @@ pub fn ceilings(model: &Model) -> Table<RealId, Option<Rational>> {
                 .any(|formula| formula.mentions(&real.var));
         is_plain.then_some(Rational::ZERO)
     });
-    let locations = model
-        .components
-        .values()
-        .flat_map(|component| component.locations.values());
-    for condition in locations
-        .map(|location| &location.deadline)
-        .chain(model.rules().map(|rule| &rule.guard))
-    {
+    for condition in model.conditions() {
         condition.visit(&mut |literal| {
             let Condition::Difference {
                 plus, minus, bound, ..
